@@ -1,0 +1,66 @@
+"""A look at the load on berths and cranes, before any search."""
+
+import math
+from typing import NamedTuple
+
+from scenarios import Scenario
+from scenarios.errors import listing
+
+
+class BerthLoad(NamedTuple):
+    """A berth if every vessel had all its cranes and they were served in order of arrival."""
+
+    berth: str
+    calls: int
+    hours: float
+    load: float
+    """`hours` over the scenario's span."""
+    longest_wait: float
+
+
+class Capacity(NamedTuple):
+    """The span runs from the first arrival to the last departure if no vessel ever waited."""
+
+    span_hours: float
+    berths: list[BerthLoad]
+    crane_load: float
+    """Crane-hours of work, with full gangs, over the cranes times the span."""
+    warnings: list[str]
+
+
+def capacity(scenario: Scenario) -> Capacity:
+    """The load, and what in it a planner should know."""
+    quay, calls = scenario.quay, sorted(scenario.calls, key=lambda call: call.arrival)
+    stays = {
+        call.vessel: scenario.fastest_handling(call) + 2 * quay.mooring_hours for call in calls
+    }
+    span = max(call.arrival + stays[call.vessel] for call in calls) - calls[0].arrival
+    berths, warnings = [], []
+    for berth in quay.berths:
+        own, free, longest = [call for call in calls if call.berth == berth], -math.inf, 0.0
+        for call in own:
+            longest = max(longest, free - call.arrival)
+            free = max(free, call.arrival) + stays[call.vessel]
+        hours = sum(stays[call.vessel] for call in own)
+        berths.append(BerthLoad(berth, len(own), hours, hours / span, longest))
+        if longest > 0 and (hours > span or longest > 3 * hours / len(own)):
+            warnings.append(
+                f"Berth {berth} is overloaded: its calls need {hours:.1f} h of the {span:.1f}, and even with full cranes "
+                f"a ship waits {longest:.1f} h. Move calls to another berth, or check quay.crane_rate."
+            )
+    crane_load = sum(
+        scenario.fastest_handling(call) * min(call.max_cranes, quay.cranes) for call in calls
+    ) / (quay.cranes * span)
+    if crane_load > 1 + 1e-9:
+        warnings.append(
+            f"The cranes are overloaded: the work is {crane_load:.0%} of their time. Check quay.cranes and quay.crane_rate."
+        )
+    if doomed := [
+        call.vessel
+        for call in calls
+        if call.due is not None and call.arrival + stays[call.vessel] > call.due + 1e-6
+    ]:
+        warnings.append(
+            f"Late even with full cranes and no waiting: {listing(doomed)}. Check their due times and quay.crane_rate."
+        )
+    return Capacity(span, berths, crane_load, warnings)

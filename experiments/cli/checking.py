@@ -1,0 +1,142 @@
+"""The command that shows the input as understood, and checks a plan."""
+
+import logging
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Exit, Option
+
+from experiments.cli import options as opt
+from experiments.cli.output import say, say_json, say_table
+
+if TYPE_CHECKING:
+    from experiments.capacity import Capacity
+    from scenarios import Future, Scenario
+
+_CALLS_SHOWN = 100
+
+
+def _say_scenario(scenario: "Scenario", load: "Capacity", everything: bool) -> None:
+    from experiments.report import assumptions
+
+    say(
+        f"{len(scenario.calls)} calls, {len(scenario.quay.berths)} berths, {scenario.quay.cranes} cranes."
+    )
+    for note in scenario.notes:
+        say(f"  {note}")
+    if scenario.origin:
+        say(f"  Hour 0 is {scenario.origin}.")
+    say()
+    calls = scenario.calls if everything else scenario.calls[:_CALLS_SHOWN]
+
+    def when(hours: float | None) -> object:
+        return (
+            hours
+            if hours is None or not scenario.origin
+            else f"{scenario.timestamp(hours):%Y-%m-%d %H:%M}"
+        )
+
+    rows = (
+        (
+            call.vessel,
+            when(call.arrival),
+            call.berth,
+            float(call.workload),
+            call.max_cranes,
+            when(call.due),
+        )
+        for call in calls
+    )
+    say_table(("vessel", "arrival", "berth", "workload", "max_cranes", "due"), rows)
+    if len(calls) < len(scenario.calls):
+        say(f"And {len(scenario.calls) - len(calls):,} more calls: --all shows them.\n")
+    say_table(
+        ("setting", "value", "source"),
+        assumptions.quay_rows(scenario)
+        + assumptions.uncertainty_rows(scenario)
+        + assumptions.planning_rows(scenario),
+    )
+    say(
+        f"Load over the {load.span_hours:.1f} hours that the calls span, with full cranes on every vessel:"
+    )
+    berths = (
+        (berth.berth, berth.calls, float(berth.hours), round(100 * berth.load), berth.longest_wait)
+        for berth in load.berths
+    )
+    say_table(("berth", "calls", "hours held", "load %", "longest wait"), berths)
+    say(f"Crane load: {load.crane_load:.0%}.")
+
+
+def _future(
+    scenario: "Scenario", plan: Path, actuals: Path | None, settings: list[str] | None
+) -> "Future | None":
+    """What happened in the run whose trace this is; None for a plan."""
+    from scenarios import read_actuals
+
+    beside = plan.with_name("vessels.csv")
+    source = actuals or (beside if plan.name == "trace.csv" and beside.is_file() else None)
+    return read_actuals(source, scenario, opt.settings_of(settings)) if source else None
+
+
+def check(
+    source: opt.Source,
+    plan: Annotated[
+        Path | None,
+        Argument(
+            metavar="[PLAN]", help="A plan to check; or a trace.csv with its vessels.csv beside it."
+        ),
+    ] = None,
+    actuals: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="Check PLAN as the trace of a run with these arrivals."),
+    ] = None,
+    actuals_settings: opt.ActualsSettings = None,
+    cranes: opt.Cranes = None,
+    settings: opt.Settings = None,
+    everything: Annotated[
+        bool, Option("--all", help=f"Show every call, not the first {_CALLS_SHOWN}.")
+    ] = False,
+    json: opt.Json = False,
+) -> None:
+    """Show the input as understood and its load, and name each rule that a plan breaks.
+
+    Example: quaysim check calls.xlsx --cranes 10
+    """
+    from experiments.capacity import capacity
+    from optimizer import check_plan, read_plan
+    from optimizer.plan import costs_of
+    from scenarios.loading import as_settings
+
+    scenario = opt.scenario_of(source, settings, cranes)
+    load = capacity(scenario)
+    for warning in load.warnings:
+        logging.getLogger("quaysim").warning(warning)
+    rows = read_plan(plan, scenario) if plan else None
+    future = _future(scenario, plan, actuals, actuals_settings) if plan else None
+    broken = check_plan(scenario, rows, future) if rows else []
+    costs = costs_of(scenario, rows) if rows and not (broken or future) else None
+    if json:
+        verdict = (
+            {"violations": broken, "costs": costs, "crane_moves": rows.crane_moves} if rows else {}
+        )
+        say_json(**as_settings(scenario), notes=scenario.notes, load=load, **verdict)
+    elif rows is None:
+        _say_scenario(scenario, load, everything)
+    elif broken:
+        say(
+            "\n".join(
+                [
+                    f"{plan} breaks the rules in {len(broken)} place{'s' * (len(broken) > 1)}:",
+                    *map(str, broken),
+                ]
+            )
+        )
+    else:
+        cost = (
+            f"cost {costs.cost:.2f} h, {costs.late_hours:.2f} h late, "
+            if costs
+            else "as the trace of a run, with "
+        )
+        say(f"{plan} obeys every rule: {cost}{rows.crane_moves} crane moves.")
+    if broken:
+        raise Exit(1)

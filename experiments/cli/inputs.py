@@ -1,0 +1,184 @@
+"""The commands that make input: init, generate, calibrate."""
+
+import logging
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+from typer import Argument, Option
+
+from experiments.cli import options as opt
+from experiments.cli.output import say, say_json, say_table
+
+if TYPE_CHECKING:
+    from scenarios import Call
+
+Target = Annotated[
+    Path,
+    Option(
+        "--out", metavar="PATH", help="The scenario file to write, or a folder for scenario.toml."
+    ),
+]
+
+
+def _scenario_path(out: Path) -> Path:
+    return (
+        out.with_suffix(".toml")
+        if out.suffix.casefold() in (".toml", ".csv")
+        else out / "scenario.toml"
+    )
+
+
+def _write_pair(
+    out: Path, calls: "tuple[Call, ...]", berths: int, cranes: int, force: bool, json: bool
+) -> None:
+    from experiments.starter import calls_csv, plain_scenario
+    from experiments.storage.files import refuse_to_overwrite, write_file
+
+    scenario = _scenario_path(out)
+    table = (
+        scenario.with_name("calls.csv") if scenario.parent == out else scenario.with_suffix(".csv")
+    )
+    refuse_to_overwrite((scenario, table), force)
+    write_file(table, calls_csv(calls))
+    write_file(scenario, plain_scenario(table.name, berths, cranes))
+    if json:
+        say_json(scenario=scenario, calls=table, count=len(calls))
+    else:
+        say(f"Wrote {scenario} and {table}, with {len(calls)} calls. Next: quaysim run {scenario}")
+
+
+def init(
+    calls: Annotated[
+        Path | None,
+        Argument(
+            metavar="[FILE]", help="Your table of calls. Without it, an example is written too."
+        ),
+    ] = None,
+    cranes: opt.Cranes = None,
+    settings: Annotated[
+        list[str] | None,
+        Option("--set", metavar="SECTION.KEY=VALUE", help="A columns or input key."),
+    ] = None,
+    out: Target = Path(),
+    force: opt.Force = False,
+    json: opt.Json = False,
+) -> None:
+    """Write a commented scenario to start from.
+
+    Example: quaysim init berth-schedule.xlsx --cranes 10
+    """
+    from experiments.starter import scenario_for
+    from experiments.storage.files import refuse_to_overwrite, write_file
+    from scenarios import InputError, load_scenario
+
+    if calls is None:
+        example = load_scenario("paper", cranes=cranes)
+        _write_pair(out, example.calls, len(example.quay.berths), example.quay.cranes, force, json)
+        return
+    target = _scenario_path(out)
+    refuse_to_overwrite([target], force)
+    write_file(target, scenario_for(calls, target, cranes, opt.settings_of(settings)))
+    try:
+        load_scenario(target)
+    except InputError as error:
+        logging.getLogger("quaysim").warning(f"Settle this in {target} before it will run. {error}")
+    if json:
+        say_json(scenario=target)
+    else:
+        say(f"Wrote {target}. Set your quay's figures in it, then: quaysim check {target}")
+
+
+def generate(
+    days: Annotated[float, Option(metavar="N", help="How long ships keep coming.")] = 7,
+    berths: Annotated[int, Option(min=1, max=100, metavar="N", help="The number of berths.")] = 3,
+    cranes: Annotated[int, Option(min=1, max=200, metavar="N", help="The number of cranes.")] = 10,
+    load: Annotated[
+        float, Option(metavar="SHARE", help="The work, as a share of what the cranes could do.")
+    ] = 0.5,
+    pattern: Annotated[
+        Literal["poisson", "liner"], Option(help="Random arrivals, or weekly services.")
+    ] = "poisson",
+    calls: Annotated[
+        int | None, Option(metavar="N", help="The number of calls. Default: what the load needs.")
+    ] = None,
+    seed: opt.Seed = 0,
+    out: Target = Path("generated"),
+    force: opt.Force = False,
+    json: opt.Json = False,
+) -> None:
+    """Write synthetic traffic of feeder, medium and jumbo ships, with its scenario.
+
+    Example: quaysim generate --berths 8 --cranes 30 --pattern liner --days 28 --out big
+    """
+    from scenarios import Quay, generate_calls
+
+    quay = Quay(tuple(str(number) for number in range(1, berths + 1)), cranes, (400,) * berths)
+    _write_pair(
+        out, generate_calls(quay, days, load, pattern, seed, calls), berths, cranes, force, json
+    )
+
+
+def calibrate(
+    log: Annotated[
+        Path,
+        Argument(
+            metavar="LOG",
+            help="A table of planned and actual arrivals, and perhaps workloads and work times.",
+        ),
+    ],
+    settings: Annotated[
+        list[str] | None,
+        Option("--set", metavar="SECTION.KEY=VALUE", help="A columns or input key."),
+    ] = None,
+    out: Annotated[
+        Path | None,
+        Option(metavar="DIR", help="Where the block and the plot go. Default: results/LOG-fit."),
+    ] = None,
+    force: opt.Force = False,
+    json: opt.Json = False,
+) -> None:
+    """Fit an [uncertainty] block to a log of what happened.
+
+    Example: quaysim calibrate arrivals.csv --set columns.planned=ETB --set columns.actual=ATB
+    """
+    from experiments import calibration, figures
+    from experiments.storage.files import refuse_to_overwrite, write_file
+
+    result = calibration.calibrate(log, opt.settings_of(settings))
+    out = out or Path("results", f"{log.stem}-fit")
+    path, block = out if out.suffix == ".toml" else out / "uncertainty.toml", result.to_toml()
+    if not path.is_file() or path.read_bytes() != block.encode():
+        refuse_to_overwrite([path], force)
+    write_file(path, block)
+    plot = path.with_name(f"{path.stem}-fit")
+    figures.save(figures.calibration_fit(result), plot)
+    distances = {
+        name: {one.distribution: gap for one, gap in fit.candidates}
+        for name, fit in result.fits.items()
+    }
+    if json:
+        fits = {
+            name: {
+                "n": fit.n,
+                "mean": fit.mean,
+                "sd": fit.sd,
+                "distribution": fit.chosen.distribution,
+                "distances": distances[name],
+                "warnings": fit.warnings,
+            }
+            for name, fit in result.fits.items()
+        }
+        say_json(**fits, toml=block, block=path, plot=f"{plot}.png")
+        return
+    say("\n".join(result.notes) + "\n")
+    for name, fit in result.fits.items():
+        unit = " h" * (name == "arrival")
+        say(
+            f"{name}: n = {fit.n}, mean {fit.mean:.2f}{unit}, sd {fit.sd:.2f}{unit}. Chosen: {fit.chosen.distribution}."
+        )
+        say_table(
+            ("candidate", "largest gap from the log's curve"),
+            ((family, f"{gap:.3f}") for family, gap in distances[name].items()),
+        )
+    say(block)
+    say(f"Block: {path}\nPlot: {plot}.png")

@@ -1,0 +1,109 @@
+"""The entry point, and how each kind of failure ends."""
+
+import errno
+import io
+import logging
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from experiments.cli import checking, inputs, montecarlo, plans
+from experiments.cli.output import ToStandardError, say
+
+app = typer.Typer(
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    no_args_is_help=True,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+
+for command in (
+    montecarlo.run,
+    plans.optimize,
+    checking.check,
+    plans.simulate,
+    montecarlo.compare,
+    montecarlo.robustness,
+    montecarlo.sweep,
+    montecarlo.study,
+    montecarlo.report,
+    inputs.init,
+    inputs.generate,
+    inputs.calibrate,
+    plans.reproduce,
+):
+    summary, _, example = (command.__doc__ or "").partition("Example: ")
+    # A paragraph that begins with \b is not wrapped, so the example can be copied.
+    app.command(
+        help=f"{summary.strip()}\n\n\b\nExample:\n  {example.strip()}", short_help=summary.strip()
+    )(command)
+
+
+def _say_version(asked: bool) -> None:
+    if asked:
+        from importlib import metadata
+
+        say(f"quaysim {metadata.version('quaysim')}")
+        raise typer.Exit
+
+
+@app.callback()
+def quaysim(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_say_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Plan quay crane schedules, and find out what they are worth when ships are late.
+
+    Example: quaysim run paper
+    """
+
+
+def _ending(error: Exception) -> tuple[str, int] | None:
+    """The message and exit code of a failure that is not a bug."""
+    from experiments.running.workers import ReplicationError, WorkerError
+    from optimizer import IllegalPlanError
+    from scenarios import InputError
+    from sim import PolicyError
+
+    if isinstance(error, InputError):
+        return str(error), 2
+    if isinstance(error, IllegalPlanError | PolicyError | ReplicationError):
+        return str(error), 1
+    if isinstance(error, WorkerError):
+        return f"{error} The same command carries on from the finished batches.", 3
+    if isinstance(error, OSError):
+        mend = (
+            "Free some space; the same command then carries on."
+            if error.errno in (errno.ENOSPC, errno.EFBIG)
+            else "Check the path and its permissions, and close the file if it is open."
+        )
+        return f"cannot use {error.filename or 'a file'}: {error.strerror or error}. {mend}", 2
+    return None
+
+
+def main() -> None:
+    """Run the command line."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    # The arrays here are tiny, and a BLAS thread for each core in each worker only takes memory.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    log = logging.getLogger("quaysim")
+    log.handlers, log.propagate = [ToStandardError()], False
+    log.setLevel(logging.INFO)
+    try:
+        app(prog_name="quaysim")
+    except SystemExit as ended:
+        if ended.code == 130:
+            say("Stopped. The same command carries on from what was finished.", error=True)
+        raise
+    except Exception as error:
+        if not (ending := _ending(error)):
+            raise
+        say(f"Error: {ending[0]}", error=True)
+        sys.exit(ending[1])

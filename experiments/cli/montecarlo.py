@@ -1,0 +1,351 @@
+"""The commands that run many replications: run, compare, sweep, study, robustness, and report."""
+
+import sys
+from contextlib import redirect_stdout
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from experiments.cli import options as opt
+from experiments.cli.folders import result_folder
+from experiments.cli.output import progress, say, say_frame, say_json, say_sentences
+from experiments.cli.plans import say_front
+
+if TYPE_CHECKING:
+    from experiments.comparison import Comparison, Design
+
+Vary = Annotated[
+    list[str] | None,
+    Option(metavar="SECTION.KEY=A,B,C", help="A key and its values. Repeat it for a grid."),
+]
+
+
+def _say_comparison(result: "Comparison") -> None:
+    keys, summary = [*result.keys, "policy"], result.summary
+    table = summary[summary["metric"] == "score"].rename(columns={"mean": "score"})[
+        [*keys, "score", "ci_low", "ci_high"]
+    ]
+    say_frame(
+        table.merge(
+            result.means()[[*keys, "cost", "time_in_port", "late_hours", "crane_moves"]], on=keys
+        )
+    )
+    if not result.keys and len(result.differences):
+        say_frame(result.differences[result.differences["metric"] == "score"])
+    if "hindsight" in set(summary["policy"]):
+        say("hindsight is a yardstick, not a proven bound.")
+    if "rolling" in result.replan_seconds:
+        say(f"A replan took {1000 * result.replan_seconds['rolling']:.1f} ms (median).")
+
+
+def _tables(result: "Comparison") -> dict[str, Any]:
+    return {
+        "summary": result.summary,
+        "differences": result.differences,
+        "vessel_risk": result.vessel_risk,
+        "replan_seconds": result.replan_seconds,
+    }
+
+
+def _compare(
+    design: "Design",
+    seed: int,
+    jobs: int | None,
+    scheduler: str | None,
+    out: Path | None,
+    force: bool,
+    json: bool,
+) -> None:
+    """Conduct and print a comparison. A sweep, which is hard to read as numbers, gets its report too."""
+    from experiments.comparison import conduct
+    from experiments.running.workers import Workers
+
+    parts = design.parts(seed)
+    with (
+        Workers(jobs, scheduler) as workers,
+        result_folder(out, design.scenario, seed, parts, force) as folder,
+    ):
+        with progress("Comparing") as tell, redirect_stdout(sys.stderr):
+            result = conduct(folder, design, workers, tell)
+        if design.vary:
+            from experiments.report.page import build_report
+
+            build_report(folder.path)
+    if json:
+        say_json(**_tables(result), out=folder.path)
+    else:
+        _say_comparison(result)
+        say(f"Report: {folder.path / 'report.html'}" if design.vary else f"Results: {folder.path}")
+
+
+def run(
+    source: opt.Source,
+    cranes: opt.Cranes = None,
+    policies: opt.Policies = opt.DEFAULT_POLICIES,
+    replications: opt.Replications = None,
+    precision: opt.Precision = None,
+    warmup: opt.Warmup = None,
+    plan: opt.PlanChoice = "cheapest",
+    algorithm: opt.Algorithm = "memetic",
+    time_limit: opt.TimeLimit = None,
+    settings: opt.Settings = None,
+    seed: opt.Seed = 0,
+    jobs: opt.Jobs = None,
+    scheduler: opt.Scheduler = None,
+    out: opt.Out = None,
+    force: opt.Force = False,
+    json: opt.Json = False,
+) -> None:
+    """The main job: optimise, compare policies by Monte Carlo, and report.
+
+    Example: quaysim run calls.xlsx --cranes 10 --out results/july
+    """
+    from experiments.comparison import Design, conduct
+    from experiments.planner import Search
+    from experiments.report.page import build_report
+    from experiments.running.montecarlo import MonteCarlo
+    from experiments.running.workers import Workers
+    from experiments.stress import try_promises
+
+    scenario, search = opt.scenario_of(source, settings, cranes), Search(algorithm, time_limit)
+    design = Design(
+        scenario,
+        opt.split_list(policies),
+        replications,
+        opt.plan_of(plan, scenario),
+        opt.share_of(precision),
+        warmup,
+        search=search,
+    )
+    parts = design.parts(seed) | search.part(scenario, seed) | {"promises": {"policy": "fixed"}}
+    with (
+        Workers(jobs, scheduler) as workers,
+        result_folder(out, scenario, seed, parts, force) as folder,
+    ):
+        front = search.front(folder)
+        with progress("Comparing policies") as tell, redirect_stdout(sys.stderr):
+            result = conduct(folder, design, workers, tell)
+        with progress("Trying the front's plans") as tell:
+            try_promises(
+                folder,
+                front,
+                int(result.summary["replications"].iloc[0]),
+                MonteCarlo(folder, "promises", workers, tell),
+            )
+        made = build_report(folder.path)
+    if json:
+        say_json(
+            answer=dict(made.answer),
+            front=front.to_frame(),
+            **_tables(result),
+            report=made.path,
+            out=folder.path,
+        )
+        return
+    if len(front) <= 20:
+        say_front(front)
+    _say_comparison(result)
+    say_sentences(made.answer)
+    say(f"Report: {made.path}")
+
+
+def compare(
+    source: opt.Source,
+    policies: opt.Policies = opt.DEFAULT_POLICIES,
+    replications: opt.Replications = None,
+    precision: opt.Precision = None,
+    warmup: opt.Warmup = None,
+    plan: opt.PlanChoice = "cheapest",
+    cranes: opt.Cranes = None,
+    settings: opt.Settings = None,
+    seed: opt.Seed = 0,
+    jobs: opt.Jobs = None,
+    scheduler: opt.Scheduler = None,
+    out: opt.Out = None,
+    force: opt.Force = False,
+    json: opt.Json = False,
+) -> None:
+    """Compare policies in the same random futures.
+
+    Example: quaysim compare paper --policies fixed,rolling --precision 1%
+    """
+    from experiments.comparison import Design
+
+    scenario = opt.scenario_of(source, settings, cranes)
+    design = Design(
+        scenario,
+        opt.split_list(policies),
+        replications,
+        opt.plan_of(plan, scenario),
+        opt.share_of(precision),
+        warmup,
+    )
+    _compare(design, seed, jobs, scheduler, out, force, json)
+
+
+def sweep(
+    source: Annotated[
+        str, Argument(metavar="SCENARIO", help="A scenario, or an experiment file that names one.")
+    ],
+    vary: Vary = None,
+    policies: Annotated[
+        str | None, Option(metavar="P,Q,...", help=f"Default: {opt.DEFAULT_POLICIES}.")
+    ] = None,
+    replications: opt.Replications = None,
+    precision: opt.Precision = None,
+    warmup: opt.Warmup = None,
+    plan: Annotated[
+        str | None,
+        Option("--plan", metavar="PLAN", help="As for compare. Default: each cell's cheapest."),
+    ] = None,
+    cranes: opt.Cranes = None,
+    settings: opt.Settings = None,
+    seed: Annotated[int | None, Option(min=0, max=2**63, metavar="N", help="Default: 0.")] = None,
+    jobs: opt.Jobs = None,
+    scheduler: opt.Scheduler = None,
+    out: opt.Out = None,
+    force: opt.Force = False,
+    json: opt.Json = False,
+) -> None:
+    """Compare policies over a grid of settings.
+
+    Example: quaysim sweep paper --vary quay.cranes=8,10,12 --policies fixed,rolling
+    """
+    from experiments.comparison import Design
+    from experiments.studies import read_experiment
+    from scenarios import InputError, load_scenario
+
+    file = read_experiment(source)
+    grid = file.vary | opt.grid_of(vary)
+    if not grid:
+        raise InputError(
+            "a sweep needs something to vary. Give --vary quay.cranes=8,10,12, or an experiment file."
+        )
+    scenario = load_scenario(
+        file.scenario,
+        file.set | opt.settings_of(settings),
+        cranes=cranes or next(iter(grid.get("quay.cranes", ())), None),
+    )
+    design = Design(
+        scenario,
+        file.policies
+        if policies is None and file.policies
+        else opt.split_list(policies or opt.DEFAULT_POLICIES),
+        file.replications if replications is None else replications,
+        opt.plan_of(plan or file.plan or "cheapest", scenario),
+        opt.share_of(precision or file.precision),
+        file.warmup if warmup is None else warmup,
+        grid,
+    )
+    _compare(design, (file.seed or 0) if seed is None else seed, jobs, scheduler, out, force, json)
+
+
+def study(
+    name: Annotated[str, Argument(metavar="NAME", help="replanning, batching or move-delays.")],
+    replications: opt.Replications = None,
+    settings: opt.Settings = None,
+    seed: opt.Seed = 0,
+    jobs: opt.Jobs = None,
+    scheduler: opt.Scheduler = None,
+    out: opt.Out = None,
+    force: opt.Force = False,
+    json: opt.Json = False,
+) -> None:
+    """Run a ready study: a sweep that answers one question.
+
+    Example: quaysim study replanning
+    """
+    from experiments.studies import ready_study
+
+    sweep(
+        str(ready_study(name)),
+        replications=replications,
+        settings=settings,
+        seed=seed,
+        jobs=jobs,
+        scheduler=scheduler,
+        out=out,
+        force=force,
+        json=json,
+    )
+
+
+def robustness(
+    source: opt.Source,
+    replications: Annotated[int, Option(metavar="N", help="Futures for each plan.")] = 200,
+    scales: Annotated[
+        str, Option(metavar="A,B,...", help="Multiples of the noise to try as well.")
+    ] = "0,0.5,2,3",
+    algorithm: opt.Algorithm = "memetic",
+    time_limit: opt.TimeLimit = None,
+    cranes: opt.Cranes = None,
+    settings: opt.Settings = None,
+    seed: opt.Seed = 0,
+    jobs: opt.Jobs = None,
+    scheduler: opt.Scheduler = None,
+    out: opt.Out = None,
+    force: opt.Force = False,
+    json: opt.Json = False,
+) -> None:
+    """Follow every plan of the front under uncertainty, and recommend one.
+
+    Example: quaysim robustness paper --replications 500
+    """
+    from experiments.planner import Search
+    from experiments.report.answer import recommendation
+    from experiments.report.page import build_report
+    from experiments.running.workers import Workers
+    from experiments.stress import stress, stress_parts
+
+    scenario, search, factors = (
+        opt.scenario_of(source, settings, cranes),
+        Search(algorithm, time_limit),
+        opt.numbers_of(scales, "--scales"),
+    )
+    parts = stress_parts(scenario, search, seed, replications, factors)
+    with (
+        Workers(jobs, scheduler) as workers,
+        result_folder(out, scenario, seed, parts, force) as folder,
+    ):
+        front = search.front(folder)
+        with progress("Trying the front's plans") as tell:
+            result = stress(folder, front, replications, factors, workers, tell)
+        made = build_report(folder.path)
+    if json:
+        say_json(recommended=result.recommended, **vars(result), report=made.path, out=folder.path)
+        return
+    say_frame(
+        result.plans[
+            [
+                "plan",
+                "promised_cost",
+                "mean",
+                "ci_low",
+                "ci_high",
+                "p95",
+                "cvar",
+                "mean_score",
+                "non_dominated",
+            ]
+        ]
+    )
+    say_sentences(recommendation(result.recommendation, result.knock_on))
+    say(f"Report: {made.path}")
+
+
+def report(
+    folder: Annotated[Path, Argument(metavar="DIR", help="A result folder.")],
+    json: opt.Json = False,
+) -> None:
+    """Write the report again from stored results.
+
+    Example: quaysim report results/paper
+    """
+    from experiments.report.page import write_report
+
+    path = write_report(folder)
+    if json:
+        say_json(report=path)
+    else:
+        say(f"Report: {path}")

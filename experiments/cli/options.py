@@ -1,0 +1,180 @@
+"""The arguments and flags that commands share, and what their text means."""
+
+import re
+import shlex
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+if TYPE_CHECKING:
+    from optimizer import Plan
+    from scenarios import Scenario
+
+DEFAULT_POLICIES = "fixed,rolling,fcfs,dedicated"
+
+Source = Annotated[
+    str,
+    Argument(
+        metavar="SCENARIO",
+        help="A built-in name (paper, storm, ...), a TOML file, or a table of calls with --cranes.",
+    ),
+]
+Settings = Annotated[
+    list[str] | None,
+    Option("--set", metavar="SECTION.KEY=VALUE", help="Change a key of the scenario. Repeatable."),
+]
+Cranes = Annotated[int | None, Option(metavar="N", help="The number of cranes.")]
+Out = Annotated[
+    Path | None,
+    Option(
+        metavar="DIR", help="The result folder; the same command resumes it. Default: results/NAME."
+    ),
+]
+Force = Annotated[bool, Option("--force", help="Replace what is there.")]
+Seed = Annotated[
+    int,
+    Option(
+        min=0,
+        max=2**63,
+        metavar="N",
+        show_default=False,
+        help="The same seed gives the same results. Default: 0.",
+    ),
+]
+Jobs = Annotated[int | None, Option(metavar="N", help="Worker processes. Default: all cores.")]
+Scheduler = Annotated[
+    str | None, Option(metavar="ADDRESS", help="Run on the Dask cluster with this scheduler.")
+]
+Json = Annotated[bool, Option("--json", help="Print the result as JSON.")]
+Algorithm = Annotated[str, Option(metavar="NAME", help="memetic, paper or exact.")]
+TimeLimit = Annotated[
+    float | None,
+    Option(metavar="S", help="Stop the search after so many seconds, if it has not ended."),
+]
+Policies = Annotated[
+    str,
+    Option(
+        metavar="P,Q,...",
+        help="Any of fixed, rolling, fcfs, dedicated, hindsight and your own module:Class.",
+    ),
+]
+Replications = Annotated[
+    int | None,
+    Option(
+        metavar="N",
+        help="Futures to run. Default: 200. With --precision, the cap (default 10,000).",
+    ),
+]
+Precision = Annotated[
+    str | None,
+    Option(metavar="1%", help="Run until each mean's 95% interval is within this share of it."),
+]
+Warmup = Annotated[
+    float | None, Option(metavar="HOUR", help="Leave out the calls announced before this hour.")
+]
+PlanChoice = Annotated[
+    str,
+    Option(
+        "--plan", metavar="PLAN", help="A plan file, cheapest, compromise, or a name in front.csv."
+    ),
+]
+Actuals = Annotated[
+    Path | None,
+    Option(metavar="FILE", help="A table of what really happened, in place of the random draws."),
+]
+ActualsSettings = Annotated[
+    list[str] | None,
+    Option(
+        "--actuals-set", metavar="SECTION.KEY=VALUE", help="A columns or input key for the actuals."
+    ),
+]
+
+
+def _refusal(message: str) -> Exception:
+    from scenarios import InputError
+
+    return InputError(message)
+
+
+def _pair(text: str, flag: str, example: str) -> tuple[str, str]:
+    key, equals, value = text.partition("=")
+    if not (equals and key.strip()):
+        raise _refusal(f"{flag} {text!r} is not of the form {example}.")
+    return key.strip(), value
+
+
+def settings_of(texts: list[str] | None) -> dict[str, Any]:
+    """The `--set` flags as settings."""
+    from scenarios.settings_file import parse_value
+
+    pairs = (_pair(text, "--set", "quay.cranes=8") for text in texts or ())
+    return {key: parse_value(value) for key, value in pairs}
+
+
+def split_list(text: str) -> list[str]:
+    """The parts between commas, but for commas inside brackets or quotation marks."""
+    parts, depth = [""], 0
+    for token in re.findall(r'"[^"]*"|.', text):
+        depth += (token in ("[", "{")) - (token in ("]", "}"))
+        if token == "," and not depth:
+            parts.append("")
+        else:
+            parts[-1] += token
+    return [part.strip() for part in parts if part.strip()]
+
+
+def grid_of(texts: list[str] | None) -> dict[str, list[Any]]:
+    """The `--vary` flags as lists of values."""
+    from scenarios.settings_file import parse_value
+
+    grid = {}
+    for key, values in (_pair(text, "--vary", "quay.cranes=8,10,12") for text in texts or ()):
+        if key in grid:
+            raise _refusal(f"--vary {key} is given twice. Put all its values in one list.")
+        grid[key] = [parse_value(value) for value in split_list(values)]
+    return grid
+
+
+def numbers_of(text: str, flag: str) -> list[float]:
+    """A list of numbers."""
+    try:
+        return [float(part) for part in split_list(text)]
+    except ValueError:
+        raise _refusal(f"{flag} {text!r} is not a list of numbers such as 0.5,2.") from None
+
+
+def share_of(text: str | float | None) -> float | None:
+    """`--precision`: 1% or 0.01."""
+    try:
+        return (
+            None
+            if text is None
+            else float(str(text).strip().removesuffix("%")) / (100 if "%" in str(text) else 1)
+        )
+    except ValueError:
+        raise _refusal(f"--precision {text!r} is not a share. Write it as 1% or 0.01.") from None
+
+
+def scenario_of(source: str, settings: list[str] | None, cranes: int | None) -> "Scenario":
+    """The scenario that the command line describes."""
+    from scenarios import load_scenario
+
+    return load_scenario(source, settings_of(settings), cranes=cranes)
+
+
+def plan_of(choice: str, scenario: "Scenario") -> "Plan | str":
+    """`--plan`: a name in the front, or else the plan in that file."""
+    from optimizer import read_plan
+
+    return (
+        choice
+        if re.fullmatch(r"cheapest|compromise|moves-\d+", choice)
+        else read_plan(choice, scenario)
+    )
+
+
+def command_line() -> str:
+    """The command that is running, as it could be typed again."""
+    return shlex.join(["quaysim", *(word for word in sys.argv[1:] if word != "--force")])

@@ -1,0 +1,149 @@
+"""The commands about one front, one plan or one run: optimize, simulate, reproduce."""
+
+import sys
+from contextlib import redirect_stdout
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from experiments.cli import options as opt
+from experiments.cli.folders import result_folder
+from experiments.cli.output import say, say_frame, say_json, say_table
+
+if TYPE_CHECKING:
+    from optimizer import Front
+
+
+def say_front(front: "Front") -> None:
+    """Print a front's table."""
+    columns = ["plan", "cost", "time_in_port", "late_hours", "crane_moves"]
+    columns += ["objective"] * (front.scenario.planning.objective != "nominal") + [
+        "bound",
+        "status",
+    ] * (front.algorithm == "exact")
+    say_frame(front.to_frame()[[*columns, "pick"]])
+
+
+def optimize(
+    source: opt.Source,
+    algorithm: opt.Algorithm = "memetic",
+    goal: Annotated[
+        str, Option(metavar="NAME", help="both, time or moves: the paper's three experiments.")
+    ] = "both",
+    time_limit: opt.TimeLimit = None,
+    cranes: opt.Cranes = None,
+    settings: opt.Settings = None,
+    seed: opt.Seed = 0,
+    jobs: Annotated[int | None, Option(hidden=True)] = None,
+    out: opt.Out = None,
+    force: opt.Force = False,
+    json: opt.Json = False,
+) -> None:
+    """Find the front of cost against crane moves.
+
+    Example: quaysim optimize paper --algorithm paper --out fronts/paper
+    """
+    from experiments.planner import Search
+
+    scenario, search = (
+        opt.scenario_of(source, settings, cranes),
+        Search(algorithm, time_limit, goal),
+    )
+    with result_folder(out, scenario, seed, search.part(scenario, seed), force) as folder:
+        front = search.front(folder)
+    if json:
+        say_json(
+            front=front.to_frame(),
+            lower_bound=front.lower_bound,
+            evaluations=front.evaluations,
+            seconds=front.seconds,
+            out=folder.path,
+        )
+        return
+    say_front(front)
+    say(
+        f"No plan costs less than {front.lower_bound:.2f} h. The search took {front.seconds:.2f} s."
+    )
+    say(f"Front and plans: {folder.path}")
+
+
+def simulate(
+    source: opt.Source,
+    policy: Annotated[
+        str,
+        Option(
+            metavar="P", help="fixed, rolling, fcfs, dedicated, hindsight or your own module:Class."
+        ),
+    ] = "rolling",
+    plan: opt.PlanChoice = "cheapest",
+    actuals: opt.Actuals = None,
+    actuals_settings: opt.ActualsSettings = None,
+    replication: Annotated[
+        int,
+        Option(
+            min=0, max=2**31, metavar="K", help="Which future, as numbered in replications.csv."
+        ),
+    ] = 0,
+    sample: Annotated[
+        int,
+        Option(
+            min=0,
+            max=2**31,
+            metavar="N",
+            help="Which set of futures; 1 holds the fresh ones of robustness.",
+        ),
+    ] = 0,
+    cranes: opt.Cranes = None,
+    settings: opt.Settings = None,
+    seed: opt.Seed = 0,
+    jobs: Annotated[int | None, Option(hidden=True)] = None,
+    out: opt.Out = None,
+    force: opt.Force = False,
+    json: opt.Json = False,
+) -> None:
+    """Run one policy in one future, and write out all that happened.
+
+    Example: quaysim simulate paper --policy fixed --replication 7 --out one-run
+    """
+    from experiments.single import SingleRun
+    from scenarios import draw_future, read_actuals
+
+    scenario = opt.scenario_of(source, settings, cranes)
+    given = read_actuals(actuals, scenario, opt.settings_of(actuals_settings)) if actuals else None
+    future = given or draw_future(scenario, seed, replication, sample=sample)
+    single = SingleRun(scenario, policy, opt.plan_of(plan, scenario), future, replication)
+    with (
+        result_folder(out, scenario, seed, single.parts(seed), force) as folder,
+        redirect_stdout(sys.stderr),
+    ):
+        run = single.conduct(folder)
+    totals = run.metrics()
+    if json:
+        say_json(
+            policy=policy, **totals, vessels=run.visits, replan_log=run.replans, out=folder.path
+        )
+        return
+    columns = ("vessel", "berth", "arrival", "start", "finish", "departure", "late_hours")
+    say_table(columns, ([getattr(visit, name) for name in columns] for visit in run.visits))
+    say_table(("metric", policy), totals.items())
+    say(f"Trace and vessels: {folder.path}")
+
+
+def reproduce(seed: opt.Seed = 0, json: opt.Json = False) -> None:
+    """Set the paper's tables beside ours, and show where they break its own rules.
+
+    Example: quaysim reproduce
+    """
+    from experiments.reproduction import reproduction
+
+    sections = reproduction(seed)
+    if json:
+        say_json(sections=sections)
+        return
+    for section in sections:
+        say(f"{section.title}\n{'=' * len(section.title)}")
+        for table in section.tables:
+            say_frame(table)
+        for finding in section.findings:
+            say(f"* {finding}")
+        say()

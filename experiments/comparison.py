@@ -1,0 +1,310 @@
+"""Comparing policies by Monte Carlo, in one scenario or over a grid of settings."""
+
+import itertools
+import json
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from experiments import tables
+from experiments.examples import run_examples, save_examples
+from experiments.planner import Search, plan_identity
+from experiments.running.batch import Arm, policy_identity, policy_name
+from experiments.running.montecarlo import MonteCarlo, Progress
+from experiments.running.workers import Workers
+from experiments.storage.files import write_file, write_frame
+from experiments.storage.folder import Folder, open_folder
+from experiments.storage.plans import write_plan
+from optimizer import Plan
+from optimizer.plan import costs_of
+from scenarios import InputError, Scenario, load_scenario
+from scenarios.errors import shown
+from sim.simulator import NEED_NO_PLAN, PolicyChoice, require_followable
+
+DEFAULT_POLICIES = ("fixed", "rolling", "fcfs", "dedicated")
+DEFAULT_REPLICATIONS = 200
+DEFAULT_CAP = 10_000
+MOST_REPLICATIONS = 10_000_000
+_MOST_CELLS = 1000
+
+
+@dataclass(frozen=True, repr=False)
+class Comparison:
+    """The tables of a comparison, each as in the file of its name. A sweep's have a column per key."""
+
+    replications: pd.DataFrame
+    summary: pd.DataFrame
+    differences: pd.DataFrame
+    vessel_risk: pd.DataFrame
+    keys: tuple[str, ...] = ()
+    replan_seconds: Mapping[str, float] = field(default_factory=dict)
+    """The median time of a replan, by policy."""
+
+    def means(self) -> pd.DataFrame:
+        """A row for each policy (and cell), a column for each metric."""
+        index = [*self.keys, "policy"]
+        return (
+            self.summary.pivot_table("mean", index, "metric", sort=False)
+            .reset_index()
+            .rename_axis(columns=None)
+        )
+
+    def __repr__(self) -> str:
+        return (
+            self.means()[[*self.keys, "policy", *tables.COMPARED]].round(2).to_string(index=False)
+        )
+
+
+def check_replications(replications: int | None) -> None:
+    """Refuse a count that cannot be run."""
+    if replications is not None and not 1 <= replications <= MOST_REPLICATIONS:
+        raise InputError(f"--replications is {replications}. Give 1 to {MOST_REPLICATIONS:,}.")
+
+
+def _label(value: Any) -> str:
+    return (
+        value
+        if isinstance(value, str)
+        else f"{value:.15g}"
+        if isinstance(value, float)
+        else json.dumps(value, default=str)
+    )
+
+
+@dataclass(frozen=True)
+class Design:
+    """What a comparison is to run."""
+
+    scenario: Scenario
+    policies: Sequence[PolicyChoice] = DEFAULT_POLICIES
+    replications: int | None = None
+    plan: Plan | str = "cheapest"
+    precision: float | None = None
+    warmup: float | None = None
+    vary: Mapping[str, Sequence[Any]] = field(default_factory=dict)
+    search: Search = field(default_factory=Search)
+
+    @property
+    def names(self) -> list[str]:
+        """The policies' names in the results."""
+        return [policy_name(policy) for policy in self.policies]
+
+    @property
+    def needs_front(self) -> bool:
+        """Whether any policy starts from a plan that has yet to be made."""
+        return isinstance(self.plan, str) and not set(self.names) <= set(NEED_NO_PLAN)
+
+    def cells(self) -> list[tuple[dict[str, Any], Scenario]]:
+        """Each combination of the varied settings, with its scenario."""
+        if not 1 <= math.prod(map(len, self.vary.values())) <= _MOST_CELLS:
+            raise InputError(
+                f"--vary should give each key a value or more, and at most {_MOST_CELLS} combinations."
+            )
+        for key, values in self.vary.items():
+            if key.split(".")[0] in ("columns", "input") or len(set(map(_label, values))) < len(
+                values
+            ):
+                raise InputError(
+                    f"--vary {key}: give different values of a quay, planning, control or uncertainty key."
+                )
+        grid = [
+            dict(zip(self.vary, values, strict=True))
+            for values in itertools.product(*self.vary.values())
+        ]
+        return [
+            (settings, load_scenario(self.scenario, settings) if settings else self.scenario)
+            for settings in grid
+        ]
+
+    def parts(self, seed: int) -> dict[str, Any]:
+        """What identifies this experiment in a folder. Bad input stops here, before any file is touched."""
+        check_replications(self.replications)
+        if not self.names or len(set(self.names)) < len(self.names):
+            raise InputError(f"the policies are {shown(self.names)}. Give one or more, each once.")
+        if self.precision is not None and not 0 < self.precision < 1:
+            raise InputError(
+                f"--precision is {self.precision:.0%}. Give a share between 0% and 100%, such as 1%."
+            )
+        if self.warmup is not None and not -math.inf < self.warmup <= max(
+            call.arrival for call in self.scenario.calls
+        ):
+            raise InputError(
+                f"--warmup {self.warmup:g} would leave out every call. Give an hour before the last arrival."
+            )
+        front = {}
+        for _, scenario in self.cells():
+            front = self.search.part(scenario, seed)
+            if isinstance(self.plan, Plan):
+                require_followable(scenario, self.plan)
+        part = {
+            "policies": sorted(map(policy_identity, self.policies)),
+            "plan": plan_identity(self.plan),
+            "warmup": self.warmup,
+            "vary": [[key, list(map(_label, values))] for key, values in self.vary.items()],
+            "search": front["front"],
+        }
+        return {"comparison": part} | (front if self.needs_front and not self.vary else {})
+
+
+def _arms(
+    folder: Folder, design: Design, index: int, settings: Mapping[str, Any], scenario: Scenario
+) -> dict[str, Arm]:
+    plan = design.plan if isinstance(design.plan, Plan) else None
+    if design.needs_front:
+        front = (
+            design.search.cell_front(folder, scenario)
+            if design.vary
+            else design.search.front(folder)
+        )
+        plan = front[str(design.plan)].plan
+    replay = [
+        flag for key, value in settings.items() for flag in ("--set", f"{key}={_label(value)}")
+    ]
+    if plan:
+        path = folder.store("comparison") / f"plan-{index}.csv"
+        write_plan(path, scenario, plan)
+        replay += ["--plan", str(path)]
+    return {
+        name: Arm(
+            f"cell-{index}-policy-{sorted(design.names).index(name)}",
+            scenario,
+            policy,
+            plan,
+            warmup=design.warmup,
+            replay=tuple(replay),
+        )
+        for name, policy in zip(design.names, design.policies, strict=True)
+    }
+
+
+def _promises(cells: Sequence[tables.Cell], arms: Sequence[Mapping[str, Arm]]) -> pd.DataFrame:
+    plans = [next(iter(own.values())).plan for own in arms]
+    return pd.DataFrame(
+        {
+            **cell.labels,
+            "promised_cost": costs_of(cell.scenario, plan).cost if plan else None,
+            "promised_moves": plan and plan.crane_moves,
+        }
+        for cell, plan in zip(cells, plans, strict=True)
+    )
+
+
+def conduct(
+    folder: Folder, design: Design, workers: Workers, progress: Progress | None = None
+) -> Comparison:
+    """Run what the folder lacks of the design, and write the tables."""
+    grid = design.cells()
+    arms = [_arms(folder, design, index, *cell) for index, cell in enumerate(grid)]
+    flat, runner = (
+        [arm for own in arms for arm in own.values()],
+        MonteCarlo(folder, "comparison", workers, progress),
+    )
+    if design.precision is None:
+        outcomes = iter(runner.run(flat, design.replications or DEFAULT_REPLICATIONS))
+    else:
+        outcomes = iter(
+            runner.run_until(flat, design.precision, design.replications or DEFAULT_CAP)
+        )
+    cells = [
+        tables.Cell(
+            {key: _label(value) for key, value in settings.items()},
+            scenario,
+            {name: next(outcomes) for name in design.names},
+        )
+        for settings, scenario in grid
+    ]
+    times = {
+        name: np.concatenate([cell.outcomes[name].replan_seconds for cell in cells])
+        for name in design.names
+    }
+    result = Comparison(
+        tables.replications_table(cells),
+        tables.summary_table(cells),
+        tables.differences_table(cells),
+        tables.risk_table(cells, design.warmup),
+        tuple(design.vary),
+        {name: float(np.nanmedian(own)) for name, own in times.items() if np.isfinite(own).any()},
+    )
+    store = folder.store("comparison")
+    write_file(store / "replan_seconds.json", json.dumps(result.replan_seconds))
+    if design.vary:
+        write_frame(folder.path / "cells.csv", _promises(cells, arms))
+        write_frame(folder.path / "cell_differences.csv", tables.cell_differences_table(cells))
+    elif not folder.temporary:
+        save_examples(store, run_examples(arms[0], cells[0].outcomes, folder.seed), flat[0].plan)
+    for name in ("replications", "differences", "vessel_risk", "summary"):
+        write_frame(folder.path / f"{name}.csv", getattr(result, name))
+    return result
+
+
+def sweep(
+    scenario: Scenario,
+    vary: Mapping[str, Sequence[Any]],
+    policies: Sequence[PolicyChoice] = DEFAULT_POLICIES,
+    replications: int | None = None,
+    *,
+    plan: Plan | str = "cheapest",
+    precision: float | None = None,
+    warmup: float | None = None,
+    seed: int = 0,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    out: str | Path | None = None,
+    force: bool = False,
+) -> Comparison:
+    """`compare` for every combination of settings, as in `{"quay.cranes": [8, 10]}`."""
+    design = Design(
+        scenario,
+        [policies] if isinstance(policies, str) else policies,
+        replications,
+        plan,
+        precision,
+        warmup,
+        vary,
+    )
+    parts = design.parts(seed)
+    with (
+        Workers(jobs, scheduler) as workers,
+        open_folder(out, scenario, seed, parts, force) as folder,
+    ):
+        return conduct(folder, design, workers)
+
+
+def compare(
+    scenario: Scenario,
+    policies: Sequence[PolicyChoice] = DEFAULT_POLICIES,
+    replications: int | None = None,
+    *,
+    plan: Plan | str = "cheapest",
+    precision: float | None = None,
+    warmup: float | None = None,
+    seed: int = 0,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    out: str | Path | None = None,
+    force: bool = False,
+) -> Comparison:
+    """Run each policy in the same futures: 200 by default, on all cores.
+
+    With `precision` (0.01 for 1%) it runs until the means are that exact, and `replications` is the
+    cap. `plan` is a plan, or a name in the front. With `out`, results are stored and resumed there.
+    """
+    return sweep(
+        scenario,
+        {},
+        policies,
+        replications,
+        plan=plan,
+        precision=precision,
+        warmup=warmup,
+        seed=seed,
+        jobs=jobs,
+        scheduler=scheduler,
+        out=out,
+        force=force,
+    )

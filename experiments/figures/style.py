@@ -1,0 +1,169 @@
+"""How every figure looks, and how users' text gets into it unharmed."""
+
+import functools
+import io
+import logging
+import warnings
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any, ParamSpec
+
+import matplotlib as mpl
+from matplotlib import font_manager
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.text import Text
+
+from experiments.storage.files import write_file
+
+Arguments = ParamSpec("Arguments")
+
+# The colour-blind safe palette of Okabe and Ito (2008).
+BLUE, ORANGE, GREEN, PINK, SKY, RED, YELLOW = (
+    "#0072B2",
+    "#E69F00",
+    "#009E73",
+    "#CC79A7",
+    "#56B4E9",
+    "#D55E00",
+    "#F0E442",
+)
+INK, GREY = "#1d2733", "#8a949e"
+COLOURS = (BLUE, ORANGE, GREEN, PINK, SKY, RED, YELLOW, GREY)
+MARKERS = "osD^vPX*"
+NARROW = 5.4
+"""Inches. At this width the text can still be read on a phone."""
+WIDE = 10.5
+LABELS = {
+    "score": "Score: cost + moves at their weight (h)",
+    "cost": "Cost: hours in port + weighted hours late (h)",
+}
+
+_POLICIES = ("rolling", "fixed", "fcfs", "dedicated", "hindsight")
+_FONT = "DejaVu Sans"
+_STYLE: dict[Any, Any] = {
+    "text.parse_math": False,
+    "text.usetex": False,
+    "font.family": [_FONT],
+    "font.size": 10,
+    "legend.fontsize": 9,
+    "legend.frameon": False,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.axisbelow": True,
+    "axes.grid": True,
+    "axes.titlesize": 10,
+    "axes.titlelocation": "left",
+    "axes.formatter.useoffset": False,
+    "grid.color": "#e6e9ec",
+    "hatch.linewidth": 0.7,
+    "svg.fonttype": "none",  # The reader's own fonts then show any script.
+    "svg.hashsalt": "quaysim",
+}
+
+log = logging.getLogger("quaysim")
+
+
+def policy_index(policy: str, policies: Sequence[str]) -> int:
+    """A policy's colour and marker. The built-in ones have the same in every figure."""
+    own = [name for name in policies if name not in _POLICIES]
+    return (
+        _POLICIES.index(policy)
+        if policy in _POLICIES
+        else (len(_POLICIES) + own.index(policy)) % len(COLOURS)
+    )
+
+
+def short(text: str, most: int = 24) -> str:
+    """A name that fits beside an axis."""
+    return text if len(text) <= most else f"{text[: most - 7]}\u2026{text[-6:]}"
+
+
+def new_figure(height: float, width: float = NARROW) -> tuple[Figure, Axes]:
+    """A figure with one plot."""
+    figure = Figure(figsize=(width, height), layout="constrained")
+    return figure, figure.add_subplot()
+
+
+def name_rows(axes: Axes, names: Sequence[str], most: int = 24) -> None:
+    """Label rows 0, 1, ... from the top down."""
+    axes.set_yticks(range(len(names)), [short(name, most) for name in names])
+    axes.set_ylim(len(names) - 0.5, -0.5)
+    axes.grid(axis="y", visible=False)
+    axes.tick_params(axis="y", length=0)
+
+
+@functools.cache
+def _characters(path: str) -> frozenset[int]:
+    try:
+        return frozenset(font_manager.get_font(path).get_charmap())
+    except (OSError, RuntimeError):
+        return frozenset()
+
+
+@functools.cache
+def _fonts_for(characters: frozenset[int]) -> list[str]:
+    """Installed fonts that between them have these characters."""
+    missing, families = set(characters), []
+    fonts = sorted(
+        font_manager.fontManager.ttflist, key=lambda font: ("Sans" not in font.name, font.name)
+    )
+    for font in fonts:
+        usable = (
+            missing
+            and font.style == "normal"
+            and font.weight == 400
+            and "Last Resort" not in font.name
+        )
+        if usable and missing & _characters(font.fname):
+            missing -= _characters(font.fname)
+            families.append(font.name)
+    if missing:
+        log.warning(
+            f"No installed font has {''.join(map(chr, sorted(missing)[:8]))}, so PNG figures show boxes for such "
+            "names; the page and the SVG files use the browser's fonts. Install one, such as Noto Sans CJK."
+        )
+    return families
+
+
+def styled(draw: Callable[Arguments, Figure]) -> Callable[Arguments, Figure]:
+    """Draw in the house style, leaving the user's matplotlib settings alone."""
+
+    @functools.wraps(draw)
+    def drawing(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Figure:
+        with mpl.rc_context(_STYLE):
+            figure = draw(*arguments, **keywords)
+            texts = [text for text in figure.findobj(Text) if not text.get_text().isascii()]
+        foreign = {ord(character) for text in texts for character in text.get_text()} - _characters(
+            font_manager.findfont(_FONT)
+        )
+        for text in texts if foreign else ():
+            text.set_fontfamily([_FONT, *_fonts_for(frozenset(foreign))])
+        return figure
+
+    return drawing
+
+
+def render(figure: Figure, form: str) -> bytes:
+    """The figure as `svg`, `png` or `pdf`. The same figure gives the same SVG."""
+    content = io.BytesIO()
+    with mpl.rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # Said once, with the mend, above.
+        figure.savefig(
+            content, format=form, dpi=160, metadata={"Date": None} if form == "svg" else None
+        )
+    figure.set_layout_engine("none")  # It is laid out now, and doing so again is half the time.
+    if form == "svg":
+        # Few readers have DejaVu Sans. Verdana is as wide, so the layout holds.
+        return content.getvalue().replace(
+            f"'{_FONT}'".encode(), f"'{_FONT}', Verdana, sans-serif".encode()
+        )
+    return content.getvalue()
+
+
+def save(figure: Figure, stem: str | Path) -> bytes:
+    """Write STEM.svg and STEM.png, and return the SVG."""
+    write_file(Path(f"{stem}.png"), render(figure, "png"))
+    drawing = render(figure, "svg")
+    write_file(Path(f"{stem}.svg"), drawing)
+    return drawing

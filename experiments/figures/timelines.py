@@ -1,0 +1,211 @@
+"""What berths and cranes do over time, as planned and as it happened."""
+
+import itertools
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from statistics import fmean
+
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+
+from experiments.figures import style
+from experiments.figures.style import name_rows, new_figure, short, styled
+from optimizer import Activity, Plan
+from scenarios import Scenario
+
+Span = tuple[float, float]
+Box = tuple[float, float, float, float]
+"""From and to in time, then top and bottom."""
+
+_STAYS_ACROSS = 11
+"""A chart is at most about this many mean stays wide, so that a vessel's name fits on its bar."""
+_CHARACTERS_ACROSS = 155
+_TINTS = ("#8fc1e3", "#f5cf7f", "#8ad3bd", "#e6bcd3", "#cfe8f8", "#eeb088", "#f6f0a0", "#c5cacf")
+"""Lighter shades of the palette, on which black text can be read."""
+
+
+def _extent(plans: Sequence[Plan | None]) -> Span:
+    rows = [
+        row for plan in plans if plan for row in plan.activities if row.activity in ("work", "move")
+    ]
+    return math.floor(min(row.start for row in rows)), math.ceil(max(row.end for row in rows))
+
+
+def spans(scenario: Scenario, plan: Plan | None, trace: Plan | None) -> list[Span]:
+    """The stretches of time into which a long run is cut so that each chart stays legible."""
+    first, last = _extent([plan, trace])
+    widest = _STAYS_ACROSS * fmean(
+        finish - start for one in (plan, trace) if one for start, finish in one.handling().values()
+    )
+    if last - first <= 1.6 * widest:
+        return [(first, last)]
+    unit = 24 if widest > 20 else 6 if widest > 5 else 1
+    first, width = first // unit * unit, max(round(widest / unit), 1) * unit
+    width = math.ceil((last - first) / math.ceil((last - first) / width) / unit) * unit
+    return [(start, start + width) for start in range(int(first), int(last), width)]
+
+
+def _time_axis(axes: Axes, scenario: Scenario, span: Span) -> None:
+    hours = span[1] - span[0]
+    step = next(
+        (step for step in (1, 2, 3, 6, 12, 24, 48, 168, 720) if hours / step <= 13),
+        math.ceil(hours / 8760) * 720,
+    )
+    ticks = range(math.ceil(span[0] / step) * step, math.floor(span[1]) + 1, step)
+    labels = [str(tick) for tick in ticks]
+    if scenario.origin:
+        moments = [moment for tick in ticks if (moment := scenario.timestamp(tick))]
+        days = [
+            f"{one:%a} {one.day} {one:%b}" if one.hour == 0 or one is moments[0] else ""
+            for one in moments
+        ]
+        labels = (
+            days
+            if step >= 24
+            else [f"{one:%H:%M}\n{day}" for one, day in zip(moments, days, strict=True)]
+        )
+    axes.set_xticks(ticks, labels, fontsize=9)
+    axes.set_xlim(span)
+    start = scenario.timestamp(span[0])
+    axes.set_xlabel(f"Date, {start:%Y}" if start else "Hours from the start")
+
+
+def _boxes(axes: Axes, boxes: Sequence[Box], **look: object) -> None:
+    corners = [
+        [(start, top), (end, top), (end, bottom), (start, bottom)]
+        for start, end, top, bottom in boxes
+    ]
+    axes.add_collection(PolyCollection(corners, **look))  # type: ignore[arg-type]
+
+
+def _crews(rows: Sequence[Activity]) -> list[tuple[float, float, int]]:
+    """From when to when a vessel has how many cranes."""
+    changes: dict[float, int] = defaultdict(int)
+    for row in rows:
+        changes[row.start] += 1
+        changes[row.end] -= 1
+    times = [time for time in sorted(changes) if changes[time]]
+    counts = itertools.accumulate(changes[time] for time in times)
+    return [
+        (start, end, count)
+        for (start, end), count in zip(itertools.pairwise(times), counts, strict=False)
+    ]
+
+
+def _label(axes: Axes, text: str, box: Box, span: Span, least: int) -> None:
+    """Write in a box as much of the text as fits, if that is at least so many characters."""
+    start, end = max(box[0], span[0]), min(box[1], span[1])
+    room = int((end - start) / (span[1] - span[0]) * _CHARACTERS_ACROSS)
+    if not text.isascii():
+        room = room * 6 // 10
+    if room >= min(least, len(text)):
+        fitted = text if len(text) <= room else text[: room - 1] + "\u2026"
+        axes.text(
+            (start + end) / 2,
+            (box[2] + box[3]) / 2,
+            fitted,
+            ha="center",
+            va="center_baseline",
+            fontsize=7,
+            color=style.INK,
+            in_layout=False,
+        )
+
+
+def _berth_lane(
+    axes: Axes, scenario: Scenario, plan: Plan, span: Span, lane: tuple[float, float], tint: str
+) -> None:
+    by_vessel = defaultdict(list)
+    for row in plan.activities:
+        if row.activity == "work":
+            by_vessel[row.vessel].append(row)
+    most = min(max(call.max_cranes for call in scenario.calls), scenario.quay.cranes)
+    outlines, fills = [], []
+    for name, rows in by_vessel.items():
+        crews, place = _crews(rows), scenario.quay.position[rows[0].berth]
+        if not crews or crews[-1][1] < span[0] or crews[0][0] > span[1]:
+            continue
+        top, bottom = place + lane[0], place + lane[1]
+        middle = (top + bottom) / 2
+        outlines.append((crews[0][0], crews[-1][1], top, bottom))
+        _label(axes, name, (crews[0][0], crews[-1][1], top, middle), span, 3)
+        for start, end, count in crews:
+            fills.append((start, end, bottom - (bottom - top) * count / most, bottom))
+            _label(axes, str(count), (start, end, middle, bottom), span, 2)
+    _boxes(axes, fills, facecolors=tint, linewidths=0)
+    _boxes(axes, outlines, facecolors="none", edgecolors=style.INK, linewidths=0.6)
+
+
+def _lanes(plan: Plan | None, trace: Plan | None) -> list[tuple[str, Plan, tuple[float, float]]]:
+    if plan and trace:
+        return [
+            ("Planned (upper)", plan, (-0.42, -0.02)),
+            ("Happened (lower)", trace, (0.02, 0.42)),
+        ]
+    return [
+        (name, one, (-0.35, 0.35)) for name, one in (("Planned", plan), ("Happened", trace)) if one
+    ]
+
+
+@styled
+def berth_chart(
+    scenario: Scenario, plan: Plan | None, trace: Plan | None = None, span: Span | None = None
+) -> Figure:
+    """Each vessel's handling at its berth, filled to the number of cranes on it. `span` is in hours."""
+    span, lanes, berths = span or _extent([plan, trace]), _lanes(plan, trace), scenario.quay.berths
+    figure, axes = new_figure(1.1 + 0.42 * len(lanes) * len(berths), style.WIDE)
+    tints = [_TINTS[name.startswith("Happened")] for name, _, _ in lanes]
+    for (_, one, lane), tint in zip(lanes, tints, strict=True):
+        _berth_lane(axes, scenario, one, span, lane, tint)
+    name_rows(axes, berths, 12)
+    axes.set_ylabel("Berth")
+    _time_axis(axes, scenario, span)
+    keys = [Patch(facecolor=tint, edgecolor=style.INK, linewidth=0.6) for tint in tints]
+    figure.legend(keys, [name for name, _, _ in lanes], loc="outside upper left", ncols=2)
+    return figure
+
+
+@styled
+def crane_chart(
+    scenario: Scenario, plan: Plan | None, trace: Plan | None = None, span: Span | None = None
+) -> Figure:
+    """Each crane's work, coloured by berth, with its travel and its time out of service."""
+    span, lanes, quay = span or _extent([plan, trace]), _lanes(plan, trace), scenario.quay
+    figure, axes = new_figure(1.3 + min(0.17 * len(lanes) * quay.cranes, 20), style.WIDE)
+    thinnest = (span[1] - span[0]) / 600
+    boxes: dict[str | int, list[Box]] = defaultdict(list)
+    for _, one, (top, bottom) in lanes:
+        for row in one.activities:
+            if row.activity != "stand" and row.end >= span[0] and row.start <= span[1]:
+                box = (
+                    row.start,
+                    max(row.end, row.start + thinnest),
+                    row.crane - 1 + top,
+                    row.crane - 1 + bottom,
+                )
+                boxes[quay.position[row.berth] if row.activity == "work" else row.activity].append(
+                    box
+                )
+    looks: dict[str | int, tuple[str, str, str | None]] = {
+        place: (f"At berth {short(name, 10)}", _TINTS[place % len(_TINTS)], None)
+        for place, name in enumerate(quay.berths)
+    }
+    looks |= {"move": ("Travelling", style.INK, None), "down": ("Down", "white", "/////")}
+    keys = []
+    for kind, (label, colour, hatch) in looks.items():
+        if boxes[kind]:
+            edge = style.RED if hatch else "white" if kind != "move" else colour
+            _boxes(
+                axes, boxes[kind], facecolors=colour, edgecolors=edge, linewidths=0.3, hatch=hatch
+            )
+            keys.append(Patch(facecolor=colour, edgecolor=edge, hatch=hatch, label=label))
+    name_rows(axes, [str(crane) for crane in range(1, quay.cranes + 1)])
+    axes.set_ylabel(
+        "Crane" + " (upper: planned; lower: happened)" * (len(lanes) == 2 and quay.cranes > 6)
+    )
+    _time_axis(axes, scenario, span)
+    figure.legend(handles=keys, loc="outside upper left", ncols=6)
+    return figure

@@ -1,0 +1,64 @@
+"""Getting the front and the plan that an experiment starts from, once."""
+
+import logging
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+from experiments.storage.folder import Folder, digest
+from experiments.storage.plans import export_front, load_front, save_front
+from optimizer import Front, Plan, optimize
+from optimizer.planning import check_request
+from scenarios import Scenario
+from scenarios.errors import listing
+from scenarios.loading import as_settings
+
+log = logging.getLogger("quaysim")
+
+
+@dataclass(frozen=True)
+class Search:
+    """How the front is searched for."""
+
+    algorithm: str = "memetic"
+    time_limit: float | None = None
+    goal: str = "both"
+
+    def part(self, scenario: Scenario, seed: int) -> dict[str, Any]:
+        """The folder's `front` part. A request that cannot be met stops here, before any file is touched."""
+        check_request(scenario, self.algorithm, self.goal, self.time_limit, seed)
+        return {"front": asdict(self)}
+
+    def _stored(self, path: Path, scenario: Scenario, seed: int) -> Front:
+        front = load_front(path)
+        if front is None:
+            log.info(f"Planning {len(scenario.calls)} calls by the {self.algorithm} algorithm.")
+            front = optimize(
+                scenario, self.algorithm, seed=seed, time_limit=self.time_limit, goal=self.goal
+            )
+            save_front(path, front)
+        return front
+
+    def front(self, folder: Folder) -> Front:
+        """The folder's front: the stored one, or else a new one, written out."""
+        front = self._stored(folder.store("front") / "front.json", folder.scenario, folder.seed)
+        export_front(folder.path, front)
+        if late := front.cheapest.late_vessels:
+            log.warning(
+                f"Even on schedule, the cheapest plan has these vessels late: {listing(late)}."
+            )
+        return front
+
+    def cell_front(self, folder: Folder, scenario: Scenario) -> Front:
+        """The front of a sweep's cell. Cells that differ only in what planning ignores share one."""
+        settings = as_settings(scenario)
+        if scenario.planning.objective == "nominal":
+            del settings["uncertainty"], settings["control"]
+        return self._stored(
+            folder.store("comparison") / f"front-{digest(settings)}.json", scenario, folder.seed
+        )
+
+
+def plan_identity(plan: Plan | str) -> str:
+    """What tells one choice of plan from another: its name in the front, or its contents."""
+    return plan if isinstance(plan, str) else f"given-{digest(plan.activities)}"

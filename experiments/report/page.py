@@ -1,0 +1,159 @@
+"""Putting the report together."""
+
+import base64
+import math
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import jinja2
+from matplotlib.figure import Figure
+
+from experiments import figures
+from experiments.examples import ranked
+from experiments.figures.policies import MOST_PANELS, MOST_VESSELS
+from experiments.figures.timelines import spans
+from experiments.report import assumptions
+from experiments.report.answer import POLICY_WORDS, Sentence, answer
+from experiments.report.replay import replay_data
+from experiments.report.results import Results, load_results
+from experiments.storage.files import write_file
+from experiments.storage.folder import locked, read_manifest
+from experiments.storage.plans import write_work_lists
+
+_MOST_CHARTS = 8
+_MOST_LOG_ROWS = 300
+
+
+class Report(NamedTuple):
+    """Where the report is, and the sentences that it opens with."""
+
+    path: Path
+    answer: list[Sentence]
+
+
+class _Pictures(dict[str, str]):
+    """Figures by name, as addresses that hold the picture itself. Each is saved for papers too."""
+
+    def __init__(self, folder: Path) -> None:
+        super().__init__()
+        self.folder = folder
+
+    def add(self, name: str, figure: Figure) -> None:
+        drawing = figures.save(figure, self.folder / name)
+        self[name] = "data:image/svg+xml;base64," + base64.b64encode(drawing).decode()
+
+
+def _draw_comparison(results: Results, pictures: _Pictures) -> None:
+    tables = results.tables
+    if results.keys:
+        for metric in ("score", "cost", "crane_moves"):
+            pictures.add(
+                f"sweep-{metric}", figures.sweep_curves(tables["summary"], results.keys, metric)
+            )
+        return
+    pictures.add("distributions", figures.distributions(tables["replications"]))
+    if len(tables["differences"]):
+        pictures.add("differences", figures.differences(tables["differences"]))
+    shown = (
+        list(dict.fromkeys(example.policy for example in results.examples))
+        or ranked(results.means("score"))[:2]
+    )
+    risk = tables["vessel_risk"]
+    if (risk[risk["policy"].isin(shown)]["chance_late"] > 0).any():
+        pictures.add("lateness", figures.lateness_risk(risk, shown))
+
+
+def _draw(results: Results, pictures: _Pictures) -> int:
+    """Draw all that the folder allows. Returns the number of stretches that the run is cut into."""
+    tables, scenario = results.tables, results.scenario
+    if results.front:
+        pictures.add(
+            "front", figures.front(results.front, tables.get("robustness", tables.get("promises")))
+        )
+        pictures.add("convergence", figures.convergence(results.front))
+    if "summary" in tables:
+        _draw_comparison(results, pictures)
+    if "robustness" in tables:
+        pictures.add("noise", figures.noise_curves(tables["noise"]))
+    trace = results.examples[0].trace if results.examples else None
+    stretches = spans(scenario, results.plan, trace) if results.plan or trace else []
+    for number, span in enumerate(stretches[:_MOST_CHARTS], 1):
+        pictures.add(f"berths-{number}", figures.berth_chart(scenario, results.plan, trace, span))
+        pictures.add(f"cranes-{number}", figures.crane_chart(scenario, results.plan, trace, span))
+    return len(stretches)
+
+
+def _policy_rows(results: Results) -> list[dict[str, Any]]:
+    """For each cell and policy, best first, each metric's row of the summary."""
+    rows = []
+    for _, own in results.tables["summary"].groupby([*results.keys, "policy"], sort=False):
+        metrics = {row["metric"]: row for row in own.to_dict("records")}
+        rows.append(
+            {
+                "policy": metrics["score"]["policy"],
+                "labels": [metrics["score"][key] for key in results.keys],
+                **metrics,
+            }
+        )
+    return rows if results.keys else sorted(rows, key=lambda row: row["score"]["mean"])
+
+
+def _number(value: float, decimals: int = 1) -> str:
+    return (
+        "\u2013"
+        if math.isnan(value)
+        else f"{round(value, decimals) + 0:,.{decimals}f}".replace("-", "\u2212")
+    )
+
+
+def build_report(path: Path) -> Report:
+    """Write the report of a folder that is already locked."""
+    results = load_results(path)
+    scenario, pictures = results.scenario, _Pictures(path / "figures")
+    stretches = _draw(results, pictures)
+    if results.plan:
+        write_work_lists(path / "work_lists", scenario, results.plan)
+
+    def when(hours: float) -> str:
+        moment = scenario.timestamp(hours)
+        return f"{moment.day} {moment:%b %H:%M}" if moment else f"{hours:.2f} h"
+
+    pages = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    pages.filters |= {
+        "number": _number,
+        "when": when,
+        "records": lambda frame: frame.to_dict("records"),
+    }
+    sentences = answer(results)
+    page = pages.get_template("report.html").render(
+        results=results,
+        scenario=scenario,
+        tables=results.tables,
+        answer=sentences,
+        pictures=pictures,
+        charts=range(1, min(stretches, _MOST_CHARTS) + 1),
+        stretches=stretches,
+        policy_rows=_policy_rows(results) if "summary" in results.tables else [],
+        policy_words=POLICY_WORDS,
+        logged=next((example for example in results.examples if example.replans), None),
+        replay=replay_data(scenario, results.examples),
+        assumptions=assumptions.uncertainty_rows(scenario)
+        + assumptions.quay_rows(scenario)
+        + assumptions.planning_rows(scenario),
+        most={"vessels": MOST_VESSELS, "panels": MOST_PANELS, "log": _MOST_LOG_ROWS},
+    )
+    write_file(path / "report.html", page)
+    return Report(path / "report.html", sentences)
+
+
+def write_report(folder: str | Path) -> Path:
+    """Write `report.html`, its figures and the cranes' work lists from a folder's stored results."""
+    read_manifest(Path(folder))
+    with locked(Path(folder)):
+        return build_report(Path(folder)).path

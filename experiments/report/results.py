@@ -1,0 +1,86 @@
+"""All that a result folder holds, read back."""
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from experiments.examples import Example, load_examples
+from experiments.storage.files import read_frame
+from experiments.storage.folder import FILES, read_manifest
+from experiments.storage.plans import load_front
+from optimizer import Front, Plan
+from scenarios import InputError, Scenario, load_scenario
+
+_DISPLAYED = (*FILES["comparison"], *FILES["promises"], *FILES["robustness"])
+
+
+@dataclass(frozen=True)
+class Results:
+    """What is missing from the folder is None or empty."""
+
+    path: Path
+    manifest: dict[str, Any]
+    scenario: Scenario
+    front: Front | None
+    tables: dict[str, pd.DataFrame]
+    """By file name, without `.csv`."""
+    keys: list[str]
+    """What a sweep varies."""
+    examples: list[Example]
+    plan: Plan | None
+    """The plan that the policies started from."""
+    replan_seconds: dict[str, float]
+
+    @property
+    def plan_name(self) -> str | None:
+        """The name of `plan` in the front, if it is from there."""
+        return next((point.name for point in self.front or () if point.plan == self.plan), None)
+
+    def means(self, metric: str) -> dict[str, float]:
+        """A metric's mean by policy, for a plain comparison."""
+        summary = self.tables["summary"]
+        own = summary[summary["metric"] == metric]
+        return dict(zip(own["policy"], own["mean"], strict=True))
+
+
+def load_results(path: Path) -> Results:
+    """Read a folder. It must hold some finished result."""
+    manifest, store = read_manifest(path), path / "store"
+    keys = [key for key, _ in manifest["parts"].get("comparison", {}).get("vary", [])]
+    tables = {
+        name.removesuffix(".csv"): read_frame(path / name, keys)
+        for name in _DISPLAYED
+        if (path / name).exists()
+    }
+    front = load_front(store / "front" / "front.json")
+    for last, needed in (
+        ("summary", ("replications", "differences", "vessel_risk")),
+        ("robustness", ("noise", "knock_on", "recommendation")),
+    ):
+        for name in needed:
+            if last in tables and name not in tables:
+                raise InputError(
+                    f"{path / name}.csv is missing. Run the command that made this folder again: it resumes."
+                )
+    examples, plan = load_examples(store / "comparison")
+    if not examples:
+        examples, plan = load_examples(store / "simulation")
+    if not (front or examples or "summary" in tables):
+        raise InputError(
+            f"{path} holds no finished results. Run the command that began it again: it resumes."
+        )
+    timings = store / "comparison" / "replan_seconds.json"
+    return Results(
+        path,
+        manifest,
+        load_scenario(path / "manifest.json"),
+        front,
+        tables,
+        keys,
+        examples,
+        plan if examples or front is None else front.cheapest.plan,
+        json.loads(timings.read_bytes()) if timings.exists() else {},
+    )

@@ -1,0 +1,1 @@
+"""Running replications: here, on all cores, or on a Dask cluster."""

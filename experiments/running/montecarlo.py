@@ -1,0 +1,175 @@
+"""Replications of several arms on common random numbers, stored batch by batch."""
+
+import io
+import logging
+import math
+import shlex
+import zipfile
+from collections.abc import Callable, Sequence
+from contextlib import closing
+from pathlib import Path
+
+import numpy as np
+
+from experiments.running.batch import METRICS, Arm, Outcomes, pack, policy_name
+from experiments.running.workers import ReplicationError, Workers
+from experiments.statistics import mean_interval
+from experiments.storage.files import DECIMALS, csv_text, write_file
+from experiments.storage.folder import Folder
+from sim.simulator import FOLLOW_A_PLAN, Simulator
+
+Progress = Callable[[int, int], None]
+"""Told the replications done and the replications wanted."""
+
+_CALLS_A_BATCH = {"fixed": 3000, "fcfs": 3000, "dedicated": 3000, "rolling": 60, "hindsight": 30}
+"""About half a second of work: little to lose, and much more than it takes to send."""
+_FIRST_LOOK = 30
+
+log = logging.getLogger("quaysim")
+
+
+def _stored(folder: Path) -> list[Outcomes]:
+    batches = []
+    for path in sorted(folder.glob("*.npz")):
+        try:
+            with np.load(path) as arrays:
+                batches.append(Outcomes(*(arrays[name] for name in Outcomes._fields)))
+        except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
+            log.warning(f"{path} is damaged, so its replications are run again.")
+            path.unlink()
+    return batches
+
+
+def _save(folder: Path, outcomes: Outcomes) -> None:
+    content = io.BytesIO()
+    np.savez(content, **outcomes._asdict())
+    write_file(
+        folder / f"{outcomes.replications[0]:09}-{outcomes.replications[-1]:09}.npz",
+        content.getvalue(),
+    )
+
+
+def _first(batches: Sequence[Outcomes], count: int) -> Outcomes:
+    joined = Outcomes(*map(np.concatenate, zip(*batches, strict=True)))
+    rows = np.unique(joined.replications, return_index=True)[1][:count]
+    chosen = Outcomes(*(array[rows] for array in joined))
+    # Statistics are then those of the numbers in replications.csv.
+    return chosen._replace(metrics=chosen.metrics.round(DECIMALS))
+
+
+class MonteCarlo:
+    """Runs what a part of a folder still lacks."""
+
+    def __init__(
+        self, folder: Folder, part: str, workers: Workers, progress: Progress | None = None
+    ) -> None:
+        self.folder, self.store, self.workers = folder, folder.store(part), workers
+        self.progress: Progress = progress or (lambda done, total: None)
+
+    def _batches(self, arm: Arm, missing: list[int], arms: int) -> list[list[int]]:
+        calls = _CALLS_A_BATCH.get(policy_name(arm.policy), 300)
+        spread = math.ceil(len(missing) * arms / (4 * self.workers.count))
+        size = max(min(calls // len(arm.scenario.calls), spread), 1)
+        return [missing[start : start + size] for start in range(0, len(missing), size)]
+
+    def run(self, arms: Sequence[Arm], counts: int | Sequence[int]) -> list[Outcomes]:
+        """The outcomes of each arm's first so many replications."""
+        wanted = [counts] * len(arms) if isinstance(counts, int) else list(counts)
+        held = [_stored(self.store / arm.name) for arm in arms]
+        owners, tasks = [], []
+        for index, (arm, count) in enumerate(zip(arms, wanted, strict=True)):
+            have = {
+                replication for batch in held[index] for replication in batch.replications.tolist()
+            }
+            batches = self._batches(
+                arm, [number for number in range(count) if number not in have], len(arms)
+            )
+            packed = pack(arm, self.folder.seed) if batches else b""
+            owners += [index] * len(batches)
+            tasks += [(packed, batch) for batch in batches]
+        self._compile([arms[index] for index in sorted(set(owners))])
+        done = sum(wanted) - sum(len(batch) for _, batch in tasks)
+        self.progress(done, sum(wanted))
+        with closing(self.workers.run(tasks)) as results:
+            for task, (outcomes, failures) in results:
+                index = owners[task]
+                if len(outcomes.replications):
+                    _save(self.store / arms[index].name, outcomes)
+                    held[index].append(outcomes)
+                if failures:
+                    raise self._failure(arms[index], failures)
+                done += len(outcomes.replications)
+                self.progress(done, sum(wanted))
+        (self.folder.path / "failures.csv").unlink(missing_ok=True)
+        return [_first(batches, count) for batches, count in zip(held, wanted, strict=True)]
+
+    @staticmethod
+    def _compile(arms: Sequence[Arm]) -> None:
+        """Fill the cache of compiled code here, so that the workers do not each compile it."""
+        for arm in [arm for arm in arms if arm.policy in FOLLOW_A_PLAN][:1]:
+            Simulator(arm.scenario, arm.policy, arm.plan)
+        if any(arm.policy in ("rolling", "hindsight") for arm in arms):
+            from optimizer.replanning import warm_up
+
+            warm_up(arms[0].scenario)
+
+    def _failure(self, arm: Arm, failures: dict[int, str]) -> ReplicationError:
+        name = policy_name(arm.policy)
+        start = [
+            "quaysim",
+            "simulate",
+            str(self.folder.path / "manifest.json"),
+            "--policy",
+            name,
+            *arm.replay,
+            "--seed",
+            str(self.folder.seed),
+        ]
+        start += ["--sample", str(arm.sample)] * bool(arm.sample)
+        rows = [
+            (name, number, error, shlex.join([*start, "--replication", str(number)]))
+            for number, error in failures.items()
+        ]
+        write_file(
+            self.folder.path / "failures.csv",
+            csv_text(("policy", "replication", "error", "replay"), rows),
+        )
+        lines = [
+            f"replication {number} of {name} failed: {error}\n  Replay it with: {command}"
+            for _, number, error, command in rows
+        ]
+        return ReplicationError(
+            "\n".join(
+                [
+                    *lines,
+                    "The run stopped there, since leaving failures out would bias its results.",
+                ]
+            )
+        )
+
+    def run_until(self, arms: Sequence[Arm], precision: float, most: int) -> list[Outcomes]:
+        """Run until every arm's mean cost and score are known to within this share of themselves.
+
+        The counts at which that is tested depend on the results alone. It has to hold at two counts
+        running, since one lucky look would stop too early.
+        """
+        count, held_before = min(_FIRST_LOOK, most), False
+        while True:
+            outcomes = self.run(arms, count)
+            intervals = [
+                mean_interval(one.metrics[:, METRICS.index(name)])
+                for one in outcomes
+                for name in ("cost", "score")
+            ]
+            widest = max((high - mean) / max(abs(mean), 1e-12) for mean, _, high in intervals)
+            holds = widest <= precision
+            if (holds and held_before) or count == most:
+                if not holds:
+                    log.warning(
+                        f"Stopped at the cap of {most:,} replications with a precision of {widest:.2%}. Raise --replications."
+                    )
+                return outcomes
+            count, held_before = (
+                min(math.ceil(count * min(max((widest / precision) ** 2, 1.1), 4)), most),
+                holds,
+            )

@@ -1,0 +1,167 @@
+"""Where batches run. Every choice gives the same results, in some order."""
+
+import itertools
+import logging
+import multiprocessing
+import os
+import signal
+import sys
+import threading
+import types
+from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager, suppress
+from typing import Any
+
+from experiments.running.batch import run_batch
+from scenarios import InputError
+
+Task = tuple[bytes, list[int]]
+Results = Generator[tuple[int, Any], None, None]
+"""Each task's index and result, as it finishes."""
+
+_MOST_RESTARTS = 3
+
+log = logging.getLogger("quaysim")
+
+
+class ReplicationError(RuntimeError):
+    """Replications failed. The message gives the command that replays each."""
+
+
+class WorkerError(RuntimeError):
+    """The workers were lost. What they had finished is stored."""
+
+
+def all_cores() -> int:
+    """The cores that this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _start_worker(lifeline: Any) -> None:
+    """Leave Ctrl-C to the parent, and stop as soon as it closes the lifeline or dies."""
+
+    def watch() -> None:
+        with suppress(EOFError, OSError):
+            lifeline.recv()
+        os._exit(0)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    os.dup2(2, 1)  # What a policy prints must not get into the results on standard output.
+    threading.Thread(target=watch, daemon=True).start()
+
+
+@contextmanager
+def _main_hidden() -> Iterator[None]:
+    """Keep a spawned process from running the user's script again. Policies travel by value."""
+    main, sys.modules["__main__"] = sys.modules["__main__"], types.ModuleType("__main__")
+    try:
+        yield
+    finally:
+        sys.modules["__main__"] = main
+
+
+class Workers:
+    """This process, a pool of spawned ones, or a Dask cluster. Started when first needed."""
+
+    def __init__(self, jobs: int | None = None, scheduler: str | None = None) -> None:
+        if jobs is not None and jobs < 1:
+            raise InputError(f"--jobs is {jobs}. Give 1 or more, or leave it out to use all cores.")
+        self.count, self.scheduler = jobs or all_cores(), scheduler
+        self._pool: ProcessPoolExecutor | None = None
+        self._lifeline: Any = None
+        self._client: Any = None
+
+    def __enter__(self) -> "Workers":
+        if self.scheduler:
+            self._client = self._connect(self.scheduler)
+            self.count = max(sum(self._client.nthreads().values()), 2)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._stop_pool()
+        if self._client is not None:
+            self._client.close()
+
+    @staticmethod
+    def _connect(address: str) -> Any:
+        try:
+            import distributed
+        except ImportError:
+            raise InputError(
+                '--scheduler needs Dask, the extra `cluster`. Install it from quaysim\'s folder with: pip install ".[cluster]"'
+            ) from None
+        connect: Callable[..., Any] = distributed.Client
+        try:
+            client = connect(address, timeout=10, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise InputError(
+                f"no Dask scheduler answers at {address} ({error}). Start one with: dask scheduler"
+            ) from None
+        if not client.nthreads():
+            log.warning(f"Waiting for workers. Start them with: dask worker {address}")
+        return client
+
+    def _stop_pool(self) -> None:
+        if self._pool is not None:
+            self._lifeline[1].close()
+            self._pool.shutdown(cancel_futures=True)
+            self._lifeline[0].close()
+            self._pool = None
+
+    def _submit(self, task: Task) -> "Future[Any]":
+        if self._pool is None:
+            context = multiprocessing.get_context("spawn")
+            self._lifeline = context.Pipe(duplex=False)
+            self._pool = ProcessPoolExecutor(
+                self.count, context, _start_worker, (self._lifeline[0],)
+            )
+        with _main_hidden():
+            return self._pool.submit(run_batch, *task)
+
+    def _on_pool(self, tasks: Sequence[Task]) -> Results:
+        left = dict(enumerate(tasks))
+        for _ in range(_MOST_RESTARTS + 1):
+            waiting, running = iter(list(left)), dict["Future[Any]", int]()
+            try:
+                while left:
+                    for index in itertools.islice(waiting, 2 * self.count - len(running)):
+                        running[self._submit(left[index])] = index
+                    for future in wait(running, return_when=FIRST_COMPLETED).done:
+                        yield running[future], future.result()
+                        del left[running.pop(future)]
+                return
+            except BrokenProcessPool:
+                log.warning("A worker died. Starting its batches again.")
+                self._stop_pool()
+        raise WorkerError(
+            "workers keep dying. Is memory short, or does a policy end its process? Try --jobs 1."
+        )
+
+    def _on_cluster(self, tasks: Sequence[Task]) -> Results:
+        import distributed
+
+        futures = {
+            self._client.submit(run_batch, *task, pure=False): index
+            for index, task in enumerate(tasks)
+        }
+        as_completed: Callable[..., Any] = distributed.as_completed
+        try:
+            for future in as_completed(list(futures), loop=self._client.loop):
+                yield futures.pop(future), future.result()
+        except InputError:
+            raise
+        except Exception as error:  # Dask has many ways to say that the cluster has gone.
+            raise WorkerError(
+                f"the cluster failed ({type(error).__name__}: {error}). Is quaysim installed on every worker?"
+            ) from None
+
+    def run(self, tasks: Sequence[Task]) -> Results:
+        """Run the tasks."""
+        if self._client is not None:
+            yield from self._on_cluster(tasks)
+        elif self.count > 1 and len(tasks) > 1:
+            yield from self._on_pool(tasks)
+        else:
+            yield from ((index, run_batch(*task)) for index, task in enumerate(tasks))

@@ -1,0 +1,52 @@
+"""One run, stored in full."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from experiments.examples import Example, save_examples
+from experiments.planner import Search, plan_identity
+from experiments.running.batch import policy_identity
+from experiments.storage.folder import Folder, digest
+from experiments.storage.plans import write_run
+from optimizer import Plan
+from scenarios import Future, Scenario
+from sim import Run
+from sim.simulator import NEED_NO_PLAN, Simulator, require_followable
+
+
+@dataclass(frozen=True)
+class SingleRun:
+    """What `quaysim simulate` is to run."""
+
+    scenario: Scenario
+    policy: str
+    plan: Plan | str
+    future: Future
+    replication: int
+
+    def parts(self, seed: int) -> dict[str, Any]:
+        """What identifies this run in a folder. Bad input stops here, before any file is touched."""
+        part = {
+            "policy": policy_identity(self.policy),
+            "plan": plan_identity(self.plan),
+            "future": digest(asdict(self.future)),
+        }
+        if isinstance(self.plan, Plan):
+            require_followable(self.scenario, self.plan)
+        elif self.policy not in NEED_NO_PLAN:
+            return {"simulation": part} | Search().part(self.scenario, seed)
+        return {"simulation": part}
+
+    def conduct(self, folder: Folder) -> Run:
+        """Run it, and write its files."""
+        plan = self.plan if isinstance(self.plan, Plan) else None
+        if isinstance(self.plan, str) and self.policy not in NEED_NO_PLAN:
+            plan = Search().front(folder)[self.plan].plan
+        run = Simulator(self.scenario, self.policy, plan).run(self.future)
+        write_run(folder.path, run)
+        save_examples(
+            folder.store("simulation"),
+            [Example.of("single", self.replication, self.policy, run)],
+            plan,
+        )
+        return run

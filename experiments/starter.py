@@ -1,0 +1,118 @@
+"""Scenario files to start from."""
+
+import json
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from experiments.storage.files import csv_text
+from scenarios import Call
+from scenarios.errors import listing
+from scenarios.reading.berths import berths_named
+from scenarios.reading.headers import CALL_FIELDS
+from scenarios.reading.table import read_table
+from scenarios.validation import table_settings
+
+_CRANES_A_BERTH = 3
+_SETTINGS = """
+[quay]
+{berths}
+cranes = {cranes}{cranes_note}
+# The rest are assumptions. Set them for your terminal.
+berth_length = 400          # metres; or one for each berth
+crane_rate = 50             # workload units a crane-hour: about 50 for TEU, 25 to 28 for lifts
+max_cranes_per_vessel = 5   # where a call gives none
+move_setup_minutes = 10
+gantry_speed = 45           # metres a minute
+mooring_minutes = 0
+interference = 1.0          # n cranes do the work of n ** interference; 0.9 is usual
+
+[planning]
+period_minutes = 5
+late_weight = 10            # what an hour past due costs, in hours in port
+move_weight = 0.3           # hours in port that one crane move is worth
+
+[control]
+notice_hours = 2            # the true arrival is known this long before it happens
+
+# These defaults are assumptions too. `quaysim calibrate LOG` fits a block to paste here.
+# [uncertainty]
+# arrival = {{ distribution = "normal", mean = 0, sd = 1 }}
+# handling = {{ distribution = "lognormal", cv = 0.15 }}
+# breakdowns = {{ mtbf_hours = 200, mttr_hours = 1 }}
+"""
+_INPUT_HINTS = {
+    "keep": '{ Terminal = "North" }   # only the rows with these values',
+    "since": '"2026-07-01"             # only arrivals from then; `until` likewise',
+    "default_workload": "800           # for calls that give none",
+    "default_berth": '"1"',
+    "date_order": '"dmy"               # or "mdy", where 03/04/2026 could be either',
+}
+
+
+def _toml(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return (
+            "{ "
+            + ", ".join(f"{_toml(key)} = {_toml(entry)}" for key, entry in value.items())
+            + " }"
+        )
+    return json.dumps(value, ensure_ascii=False, default=str)
+
+
+def calls_csv(calls: Sequence[Call]) -> str:
+    """A table of calls."""
+    header = ("vessel", "arrival", "berth", "workload", "max_cranes", "due")
+    return csv_text(header, ([getattr(call, name) for name in header] for call in calls))
+
+
+def plain_scenario(calls: str, berths: int, cranes: int) -> str:
+    """A commented scenario for a table that quaysim wrote itself."""
+    head = f"calls = {_toml(calls)}   # relative to this file\n"
+    return head + _SETTINGS.format(berths=f"berths = {berths}", cranes=cranes, cranes_note="")
+
+
+def scenario_for(calls: Path, target: Path, cranes: int | None, settings: Mapping[str, Any]) -> str:
+    """A commented scenario for a user's table, with the columns and berths that it was seen to have."""
+    mapping, options = table_settings(settings, CALL_FIELDS)
+    table = read_table(
+        calls, [field._replace(required=False) for field in CALL_FIELDS], mapping, options
+    )
+    try:
+        relative = Path(os.path.relpath(calls, target.parent))
+    except ValueError:  # They are on different drives.
+        relative = calls.resolve()
+    lines = [f"calls = {_toml(relative.as_posix())}   # relative to this file", "", "[columns]"]
+    lines.append(
+        f"# The file has: {listing(map(_toml, filter(None, table.headers)), 60)}. A list is summed."
+    )
+    for field in CALL_FIELDS:
+        headers = [table.headers[column] for column in table.columns.get(field.name, ())]
+        need = (
+            "needed"
+            if field.required
+            else "needed, or default_workload below"
+            if field.name == "workload"
+            else "optional"
+        )
+        lines.append(
+            f"{field.name} = {_toml(headers if len(headers) > 1 else headers[0])}"
+            if headers
+            else f'# {field.name} = ""   # not found; {need}'
+        )
+    given = {key: value for key, value in vars(options).items() if value not in (None, {})}
+    lines += ["", "[input]", *(f"{key} = {_toml(value)}" for key, value in given.items())]
+    lines += [f"# {key} = {hint}" for key, hint in _INPUT_HINTS.items() if key not in given]
+    berths = berths_named(table.texts("berth"), None)
+    return (
+        "\n".join(lines)
+        + "\n"
+        + _SETTINGS.format(
+            berths=f"# berths = {_toml(berths[:100])}   # taken from the calls; list them if the quay's order differs",
+            cranes=cranes or min(_CRANES_A_BERTH * max(len(berths), 1), 200),
+            cranes_note=""
+            if cranes
+            else f"                  # a guess, {_CRANES_A_BERTH} a berth: set it",
+        )
+    )

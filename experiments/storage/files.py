@@ -1,0 +1,95 @@
+"""Writing files whole or not at all, and the CSV that every result table uses."""
+
+import csv
+import io
+import math
+import os
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from scenarios import InputError, Scenario
+from scenarios.reading.text import defused, restored
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+DECIMALS = 6
+"""A millionth of an hour is 3.6 ms."""
+_NAMES = ("vessel", "berth", "policy", "plan", "first", "second", "late_vessels")
+
+
+def write_file(path: Path, content: str | bytes) -> None:
+    """Replace a file in one step. A crash or a full disk leaves the old one as it was."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial = path.with_name(f".{path.name}.partial")
+    try:
+        with partial.open("wb") as file:
+            file.write(content.encode("utf-8", "replace") if isinstance(content, str) else content)
+            file.flush()
+            os.fsync(file.fileno())
+        partial.replace(path)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(path)) from None
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def refuse_to_overwrite(paths: Iterable[Path], force: bool) -> None:
+    """Stop unless all the paths are free or `force` is given."""
+    for path in paths:
+        if path.exists() and not force:
+            raise InputError(
+                f"{path} is there already. Give another --out, or --force to replace it."
+            )
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, str):
+        return defused(value)
+    if isinstance(value, float):
+        text = f"{value:.{DECIMALS}f}".rstrip("0").rstrip(".")
+        return "" if math.isnan(value) else "0" if text == "-0" else text
+    return "" if value is None else str(value)
+
+
+def csv_text(header: Sequence[str], rows: Iterable[Iterable[Any]]) -> str:
+    """A table as CSV in which no text can be taken for a formula."""
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(map(_cell, header))
+    writer.writerows(map(_cell, row) for row in rows)
+    return text.getvalue()
+
+
+def timed_csv(
+    scenario: Scenario, header: Sequence[str], rows: Iterable[Sequence[Any]], times: Sequence[str]
+) -> str:
+    """The same, with a timestamp column for each of `times` where the calls have dates."""
+    places = [header.index(name) for name in times] if scenario.origin else []
+    return csv_text(
+        [*header, *(f"{header[place]}_timestamp" for place in places)],
+        ([*row, *(scenario.timestamp(row[place]) for place in places)] for row in rows),
+    )
+
+
+def write_frame(path: Path, frame: "pd.DataFrame") -> None:
+    """Write a DataFrame as a result table."""
+    write_file(path, csv_text(list(frame.columns), frame.itertuples(index=False, name=None)))
+
+
+def read_frame(path: Path, texts: Sequence[str] = ()) -> "pd.DataFrame":
+    """Read a result table back. Names, and the columns in `texts`, stay text."""
+    import pandas as pd
+
+    names = [
+        name for name in (*_NAMES, *texts) if name != "late_vessels" or path.name == "front.csv"
+    ]
+    try:
+        return pd.read_csv(
+            path, converters=dict.fromkeys(names, restored), keep_default_na=False, na_values=[""]
+        )
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"{path} cannot be read ({error}). Run the command that made it again."
+        ) from None

@@ -1,0 +1,217 @@
+"""A result folder: its manifest, its lock, and the rule that experiments are never mixed."""
+
+import hashlib
+import itertools
+import json
+import platform
+import re
+import shutil
+import tempfile
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+import filelock
+
+from experiments.storage.files import refuse_to_overwrite, write_file
+from scenarios import InputError, Scenario, load_scenario
+from scenarios.errors import listing
+from scenarios.loading import as_settings
+
+FORMAT_VERSION = 1
+_PACKAGES = ("quaysim", "simpy", "numpy", "numba", "scipy", "pandas")
+_REPORT = ("report.html", "figures/*.svg", "figures/*.png", "work_lists/crane-*.csv")
+FILES = {
+    "front": ("front.csv", "plans/moves-*.csv", "convergence.csv"),
+    "comparison": (
+        "replications.csv",
+        "summary.csv",
+        "differences.csv",
+        "vessel_risk.csv",
+        "cells.csv",
+        "cell_differences.csv",
+        "failures.csv",
+    ),
+    "promises": ("promises.csv",),
+    "robustness": ("robustness.csv", "noise.csv", "knock_on.csv", "recommendation.csv"),
+    "simulation": ("trace.csv", "vessels.csv", "replans.csv"),
+}
+"""The parts that a folder can hold, with their files. Each also has `store/PART`."""
+
+
+def digest(data: Any) -> str:
+    """A short fingerprint of JSON data."""
+    return hashlib.sha256(json.dumps(data, sort_keys=True, default=str).encode()).hexdigest()[:16]
+
+
+def read_manifest(path: Path) -> dict[str, Any]:
+    """The manifest of the result folder at `path`."""
+    try:
+        manifest: dict[str, Any] = json.loads((path / "manifest.json").read_bytes())
+        version, _ = (
+            int(manifest["format_version"]),
+            (
+                manifest["scenario"],
+                manifest["seed"],
+                manifest["parts"].keys(),
+                manifest["packages"],
+            ),
+        )
+    except (FileNotFoundError, NotADirectoryError):
+        raise InputError(f"{path} is not a result folder: it has no manifest.json.") from None
+    except (ValueError, KeyError, TypeError, AttributeError):
+        raise InputError(
+            f"{path / 'manifest.json'} is damaged or not quaysim's. Give another folder, or --force to start again."
+        ) from None
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"{path} has format {version}, and this quaysim reads up to {FORMAT_VERSION}. Upgrade it."
+        )
+    return manifest
+
+
+def _changed_keys(old: Any, new: Any, prefix: str = "") -> list[str]:
+    if not (isinstance(old, dict) and isinstance(new, dict)):
+        return [] if old == new else [prefix.rstrip(".")]
+    return [
+        key
+        for name in sorted(old.keys() | new.keys())
+        for key in _changed_keys(old.get(name), new.get(name), f"{prefix}{name}.")
+    ]
+
+
+def _new_manifest(scenario: Scenario, seed: int) -> dict[str, Any]:
+    packages = {"python": platform.python_version()} | {
+        name: metadata.version(name) for name in _PACKAGES
+    }
+    return {
+        "format_version": FORMAT_VERSION,
+        "packages": packages,
+        "seed": seed,
+        "commands": {},
+        "parts": {},
+        "scenario": as_settings(scenario),
+    }
+
+
+def _conflicts(
+    path: Path, scenario: Scenario, seed: int, parts: Mapping[str, Any]
+) -> dict[str, list[str]]:
+    """What differs from the stored experiment, by part; "all" where nothing could be kept."""
+    try:
+        old, new = read_manifest(path), _new_manifest(scenario, seed)
+    except InputError:
+        return {"all": ["manifest"]}
+    stored = as_settings(load_scenario(path / "manifest.json"))
+    shared = _changed_keys(stored | {"name": ""}, new["scenario"] | {"name": ""}) + ["seed"] * (
+        old["seed"] != seed
+    )
+    shared += ["quaysim version"] * (old["packages"].get("quaysim") != new["packages"]["quaysim"])
+    found = {
+        name: _changed_keys(old["parts"].get(name, part), part) for name, part in parts.items()
+    }
+    found["all"] = shared + found.pop("front", [])
+    return {name: keys for name, keys in found.items() if keys}
+
+
+def default_folder(scenario: Scenario, seed: int, parts: Mapping[str, Any]) -> Path:
+    """results/NAME; or, if another experiment is there, results/NAME-2 and so on."""
+    name = re.sub(r"[^\w-]+", "-", scenario.name)[:80].strip("-") or "scenario"
+    paths = (Path("results", name + f"-{number}" * (number > 1)) for number in itertools.count(1))
+    return next(
+        path for path in paths if not path.exists() or not _conflicts(path, scenario, seed, parts)
+    )
+
+
+class Folder:
+    """The results of one scenario and seed, locked for this process."""
+
+    def __init__(self, path: Path, scenario: Scenario, seed: int, temporary: bool) -> None:
+        self.path, self.scenario, self.seed, self.temporary = path, scenario, seed, temporary
+        self.manifest = _new_manifest(scenario, seed)
+
+    def store(self, part: str) -> Path:
+        """Where a part keeps what it needs to resume, and what the report needs."""
+        return self.path / "store" / part
+
+    def files(self, part: str) -> list[Path]:
+        """The files of a part that are there."""
+        return [path for pattern in (*FILES[part], *_REPORT) for path in self.path.glob(pattern)]
+
+    def claim(self, parts: Mapping[str, Any], force: bool, command: str | None) -> None:
+        """Take the folder for these parts. They resume or join what is there, but never replace it unasked."""
+        if (self.path / "manifest.json").exists():
+            conflicts = _conflicts(self.path, self.scenario, self.seed, parts)
+            if conflicts and not force:
+                keys = listing(key for keys in conflicts.values() for key in keys)
+                raise InputError(
+                    f"{self.path} holds a different experiment (it differs in: {keys}). Give another --out, or --force to replace it."
+                )
+            stale = list(FILES) if "all" in conflicts else list(conflicts)
+            if "all" not in conflicts:
+                self.manifest = read_manifest(self.path)
+        else:
+            stale = list(parts)
+            refuse_to_overwrite(
+                (
+                    path
+                    for part in parts
+                    for path in (*self.files(part), self.store(part))
+                    if path.parent.name != "figures"
+                ),
+                force,
+            )
+        for part in stale:
+            for path in self.files(part) if force else ():
+                path.unlink(missing_ok=True)
+            if self.store(part).exists():
+                shutil.rmtree(self.store(part))
+        self.manifest["parts"] |= parts
+        self.manifest["commands"] |= {part: command for part in parts if command}
+        write_file(
+            self.path / "manifest.json",
+            json.dumps(self.manifest, indent=1, ensure_ascii=False) + "\n",
+        )
+
+
+@contextmanager
+def locked(path: Path) -> Iterator[None]:
+    """Hold a folder against other runs. The system lets go of it if this process dies."""
+    if path.exists() and not path.is_dir():
+        raise InputError(f"{path} is a file. Give a folder for the results.")
+    path.mkdir(parents=True, exist_ok=True)
+    lock = filelock.FileLock(path / ".lock", timeout=0)
+    try:
+        lock.acquire()
+    except filelock.Timeout:
+        raise InputError(
+            f"{path} is in use by another run. Wait for it, or give another --out."
+        ) from None
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+@contextmanager
+def open_folder(
+    out: str | Path | None,
+    scenario: Scenario,
+    seed: int,
+    parts: Mapping[str, Any],
+    force: bool = False,
+    command: str | None = None,
+) -> Iterator[Folder]:
+    """The folder for an experiment's parts; a temporary one if `out` is None."""
+    with ExitStack() as stack:
+        path = Path(
+            stack.enter_context(tempfile.TemporaryDirectory(prefix="quaysim-"))
+            if out is None
+            else out
+        )
+        stack.enter_context(locked(path))
+        folder = Folder(path, scenario, seed, temporary=out is None)
+        folder.claim(parts, force, command)
+        yield folder

@@ -1,0 +1,97 @@
+"""Fronts, plans and runs as files."""
+
+import json
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from experiments.storage.files import csv_text, timed_csv, write_file, write_frame
+from optimizer import Activity, Front, Plan, Point
+from optimizer.budget import Progress
+from optimizer.front import with_picks
+from scenarios import Scenario, load_scenario
+from scenarios.loading import as_settings
+from sim import Run
+from sim.run import Replan, Visit
+
+
+def plan_from(rows: Sequence[Sequence[Any]]) -> Plan:
+    """A plan from its rows in JSON."""
+    return Plan(tuple(Activity(*row) for row in rows))
+
+
+def write_plan(path: Path, scenario: Scenario, plan: Plan) -> None:
+    """Write a plan or a trace."""
+    write_file(path, timed_csv(scenario, Activity._fields, plan.activities, ("start", "end")))
+
+
+def write_work_lists(folder: Path, scenario: Scenario, plan: Plan) -> None:
+    """One file for each crane, with what it is to do in order."""
+    for crane in range(1, scenario.quay.cranes + 1):
+        own = [row for row in plan.activities if row.crane == crane]
+        rows = [(step, *row[1:], row.end - row.start) for step, row in enumerate(own, 1)]
+        header = ("step", *Activity._fields[1:], "hours")
+        write_file(
+            folder / f"crane-{crane:02}.csv", timed_csv(scenario, header, rows, ("start", "end"))
+        )
+
+
+def write_run(folder: Path, run: Run) -> None:
+    """Write one run in full."""
+    scenario = run.scenario
+    write_plan(folder / "trace.csv", scenario, run.trace)
+    write_file(
+        folder / "vessels.csv",
+        timed_csv(scenario, Visit._fields, run.visits, ("arrival", "start", "finish", "departure")),
+    )
+    if run.replans:
+        write_file(
+            folder / "replans.csv", timed_csv(scenario, Replan._fields, run.replans, ("time",))
+        )
+
+
+def export_front(folder: Path, front: Front) -> None:
+    """Write the front's tables. A plan file that is there is left alone: its user may have edited it."""
+    for point in front:
+        if not (path := folder / "plans" / f"{point.name}.csv").exists():
+            write_plan(path, front.scenario, point.plan)
+    write_frame(folder / "front.csv", front.to_frame())
+    rows = ((step.evaluations, cost, moves) for step in front.history for cost, moves in step.front)
+    write_file(folder / "convergence.csv", csv_text(("evaluations", "cost", "crane_moves"), rows))
+
+
+def save_front(path: Path, front: Front) -> None:
+    """Store a front at full precision."""
+    stored = {
+        "scenario": as_settings(front.scenario),
+        "points": [
+            (point.plan.activities, point.bound, point.objective, point.status) for point in front
+        ],
+    } | {
+        name: getattr(front, name)
+        for name in ("algorithm", "lower_bound", "history", "evaluations", "seconds")
+    }
+    write_file(path, json.dumps(stored))
+
+
+def load_front(path: Path) -> Front | None:
+    """The front that `save_front` stored, or None if it is missing or damaged."""
+    try:
+        stored = json.loads(path.read_bytes())
+    except (FileNotFoundError, ValueError):
+        return None
+    scenario = load_scenario(stored["scenario"])
+    points = [Point.of(scenario, plan_from(rows), *rest) for rows, *rest in stored["points"]]
+    history = tuple(
+        Progress(spent, seconds, tuple(map(tuple, front)))
+        for spent, seconds, front in stored["history"]
+    )
+    return Front(
+        with_picks(points, scenario.planning.move_weight),
+        scenario,
+        stored["algorithm"],
+        stored["lower_bound"],
+        history,
+        stored["evaluations"],
+        stored["seconds"],
+    )

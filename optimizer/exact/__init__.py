@@ -1,0 +1,1 @@
+"""The paper's mixed-integer model, solved by CP-SAT."""

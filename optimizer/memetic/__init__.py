@@ -1,0 +1,1 @@
+"""Our multi-objective genetic algorithm with local search."""

@@ -1,0 +1,92 @@
+"""Choosing anchors for a mutation: moments at which moving a crane is likely to make sense."""
+
+from optimizer.chance import Stream, between, uniform
+from optimizer.compiling import inlined, inner
+from optimizer.memetic.editing import NOWHERE, TOO_FAR
+from optimizer.memetic.layout import Bench, Genome, Problem
+from optimizer.records import Array
+
+Anchor = tuple[int, int]
+
+_REACH = 48
+"""Buckets searched for a neighbouring shift before a coin decides whether to look further."""
+
+
+@inner
+def at_time(checkpoints: Array, time: int, near: int) -> Anchor:
+    """The anchor for a time, looked for from the checkpoint `near`."""
+    time = max(time, checkpoints[0].time)
+    while checkpoints[near].time > time:
+        near -= 1
+    while checkpoints[near + 1].time <= time:
+        near += 1
+    return checkpoints[near].bucket, time
+
+
+@inlined
+def ahead_of(problem: Problem, vessel: int, lead: int) -> Anchor:
+    """Just in time for cranes that travel for `lead` periods to meet the vessel."""
+    call = problem.vessels[vessel]
+    return at_time(problem.checkpoints, call.ready - lead, call.checkpoint)
+
+
+@inlined
+def natural(
+    problem: Problem, genome: Genome, bench: Bench, place: int, near: int, lead: int, stream: Stream
+) -> Anchor:
+    """An event of a vessel that is at, before or after the berth's turn at checkpoint `near`."""
+    berth = bench.saved_berths[near, place]
+    first = bench.saved_berths[0, place].next
+    if first == berth.stop:
+        return at_time(problem.checkpoints, problem.checkpoints[near].time, near)
+    turn = berth.next + int(uniform(stream) * 2.2 + 0.45) - 1
+    vessel = genome.order[min(max(turn, first), berth.stop - 1)]
+    call, outcome = problem.vessels[vessel], bench.outcomes[vessel]
+    kind = uniform(stream)
+    if kind < 0.45:
+        return call.bucket, 0
+    if kind < 0.75:
+        return ahead_of(problem, vessel, lead)
+    if kind < 0.85:
+        rate = problem.rate[min(outcome.crew, call.max_cranes)]
+        return call.bucket, -min(rate * max(lead - problem.changeover, 1), call.work - 1)
+    time = between(stream, outcome.start - lead, outcome.finish)
+    return at_time(problem.checkpoints, time, outcome.first)
+
+
+@inlined
+def nudged(problem: Problem, bench: Bench, anchor: Anchor, stream: Stream) -> Anchor:
+    """An anchor a little earlier or later, on any scale from one period to a part of a call."""
+    periods = int(max(problem.typical / 2, 2.2) * uniform(stream) ** 3) + 1
+    periods *= 2 * between(stream, 0, 1) - 1
+    bucket = problem.buckets[anchor[0]]
+    if bucket.vessel < 0:
+        return at_time(problem.checkpoints, anchor[1] + periods, bucket.checkpoint)
+    call = problem.vessels[bucket.vessel]
+    rate = problem.rate[min(bench.outcomes[bucket.vessel].crew, call.max_cranes)]
+    return anchor[0], min(max(anchor[1] + periods * rate, 1 - call.work), 0)
+
+
+@inner
+def neighbour(
+    genome: Genome, start: int, bucket: int, slot: int, boundary: int, step: int, stream: Stream
+) -> Anchor:
+    """The next (`step` 1) or last (-1) anchor that shifts the boundary, else the plan's end or start.
+
+    A change that reaches far is slow to decode, so it is offered less often the further it reaches.
+    """
+    walked, patience = 0, _REACH
+    while 0 <= bucket < len(genome.count):
+        slot += step
+        if 0 <= slot < genome.count[bucket]:
+            if genome.shift[bucket, slot, boundary] != 0 and uniform(stream) < 0.85:
+                return bucket, genome.at[bucket, slot]
+            continue
+        walked += 1
+        if walked == patience:
+            if uniform(stream) < 0.6:
+                return TOO_FAR, 0
+            patience *= 2
+        bucket += step
+        slot = -1 if step > 0 or bucket < 0 else genome.count[bucket]
+    return (NOWHERE, 0) if step > 0 else (0, start)

@@ -1,0 +1,87 @@
+"""The local search: simulated annealing on cost plus a price for each move."""
+
+import math
+from typing import NamedTuple
+
+from optimizer.chance import Stream, uniform
+from optimizer.compiling import entry, inlined
+from optimizer.memetic import editing
+from optimizer.memetic.decoding import KEEP, TRY, decode, evaluate
+from optimizer.memetic.layout import Bench, Genome, Problem
+from optimizer.memetic.mutation import mutate
+from optimizer.records import Array
+
+_SPANS_AN_EVALUATION = 24
+"""A decoding of more spans counts as several evaluations, so a budget bounds the time taken."""
+CLUTTER = 0.4
+"""What an anchor costs, in temperatures. Without it genomes fill with shifts that do nothing."""
+
+
+class Walk(NamedTuple):
+    """One run of the local search. Prices and temperatures are in periods of cost."""
+
+    evaluations: int
+    hot: float
+    cold: float
+    price: float
+    last_price: float
+    """A move's price goes from one to the other. A low first price lets dear plans be reached."""
+    guide: float
+    """The weight of overhang at the start of the walk; it falls to nothing by the end."""
+    low: int
+    high: int
+    """The first and last vessel near which the genome is changed."""
+
+
+class Shelf(NamedTuple):
+    """The cheapest genome met for each number of moves, up to the length of `cost`."""
+
+    cost: Array
+    genomes: Array
+    """Rows of the buffer that a `Genome`'s fields are views of."""
+    current: Array
+
+
+@inlined
+def offer(shelf: Shelf, cost: float, moves: int) -> None:
+    if moves < len(shelf.cost) and cost < shelf.cost[moves] - 1e-6:
+        shelf.cost[moves] = cost
+        for index in range(len(shelf.current)):
+            shelf.genomes[moves, index] = shelf.current[index]
+
+
+@entry
+def anneal(
+    problem: Problem, genome: Genome, bench: Bench, walk: Walk, shelf: Shelf, stream: Stream
+) -> tuple[float, int]:
+    """Walk from the genome, changing it in place. Returns the cost and moves where it ends."""
+    change = bench.change[0]
+    cost, moves = evaluate(problem, genome, bench, KEEP)
+    if cost == math.inf:
+        return cost, moves
+    offer(shelf, cost, moves)
+    cooling = math.log(walk.cold / walk.hot) / walk.evaluations
+    spent, temperature, cooled = 0, walk.hot, 0
+    price, guide = walk.price, walk.guide
+    while spent < walk.evaluations:
+        spent += 1
+        if not mutate(problem, genome, bench, walk.low, walk.high, stream):
+            continue
+        if spent > cooled + 16:
+            temperature, cooled = walk.hot * math.exp(cooling * spent), spent
+            progress = spent / walk.evaluations
+            price, guide = (
+                walk.price + (walk.last_price - walk.price) * progress**2,
+                walk.guide * (1 - progress**2),
+            )
+        allowance = -temperature * (math.log(1 - uniform(stream)) + CLUTTER * change.anchors)
+        change.effort = 0
+        dearer, more = decode(problem, genome, bench, TRY, price, allowance)
+        offer(shelf, cost + dearer, moves + more)
+        if dearer + price * more + guide * change.overhang <= allowance:
+            decode(problem, genome, bench, KEEP, 0.0, math.inf)
+            cost, moves = cost + dearer, moves + more
+        else:
+            editing.undo(genome, bench)
+        spent += change.effort // _SPANS_AN_EVALUATION
+    return cost, moves

@@ -1,0 +1,226 @@
+"""From a genome to its cost and crane moves, event by event.
+
+The work does not grow with finer periods. A changed genome is decoded only from the checkpoint
+before the change until the quay is again as it was, so it does not grow with the horizon either.
+"""
+
+import math
+
+from optimizer.compiling import entry, inlined, inner
+from optimizer.memetic import rail
+from optimizer.memetic.layout import Bench, Genome, Problem, State
+from optimizer.records import NEVER, WORK
+
+TRY, KEEP, LOG = range(3)
+"""What a decoding leaves on the bench: nothing, its results, or those and a log of events."""
+
+_RECOVERY = 1.0
+"""A trial is dropped once it trails by more than this many typical handling times."""
+
+
+@inlined
+def _fire(genome: Genome, bench: Bench, bucket: int, slot: int, now: int, mode: int) -> None:
+    berths = bench.state.berths
+    for boundary in range(1, len(berths) - 1):
+        berths[boundary].wanted += genome.shift[bucket, slot, boundary]
+    bench.state.clock[0].unsettled = 1
+    if mode == LOG:
+        bench.fired[bucket, slot] = now
+
+
+@inlined
+def _close_work(
+    problem: Problem, genome: Genome, bench: Bench, now: int, checkpoint: int, mode: int
+) -> tuple[float, int]:
+    """Fire the anchors that work has reached and finish vessels. Returns cost and vessels done."""
+    cost, done = 0.0, 0
+    for place in range(len(bench.state.berths) - 1):
+        berth = bench.state.berths[place]
+        if berth.vessel < 0:
+            continue
+        vessel = problem.vessels[berth.vessel]
+        while berth.slot < genome.count[vessel.bucket]:
+            if berth.left > -genome.at[vessel.bucket, berth.slot]:
+                break
+            _fire(genome, bench, vessel.bucket, berth.slot, now, mode)
+            berth.slot += 1
+        if berth.left == 0:
+            cost += now + problem.late_weight * max(now - vessel.due, 0.0)
+            done += 1
+            if mode != TRY:
+                outcome = bench.outcomes[berth.vessel]
+                outcome.finish, outcome.last = now, checkpoint
+            berth.vessel, berth.slot, berth.free_at = -1, 0, now + problem.changeover
+            berth.next += 1
+    return cost, done
+
+
+@inlined
+def _open_work(
+    problem: Problem, genome: Genome, bench: Bench, now: int, checkpoint: int, mode: int
+) -> tuple[float, int]:
+    """Start the vessels that can start. Returns cost and the time of the berths' next event."""
+    state = bench.state
+    cost, upcoming = 0.0, NEVER
+    for place in range(len(state.berths) - 1):
+        berth = state.berths[place]
+        if berth.vessel < 0:
+            if berth.next == berth.stop:
+                continue
+            index = genome.order[berth.next]
+            vessel = problem.vessels[index]
+            earliest = max(vessel.ready, berth.free_at)
+            if earliest > now:
+                upcoming = min(upcoming, earliest)
+                continue
+            if berth.crew == 0:
+                continue
+            threatened = problem.outages[state.clock[0].outage].start < NEVER
+            if (threatened and not problem.may_stall) and not rail.outlasts_outages(
+                problem, state, place, index, now
+            ):
+                continue
+            berth.vessel, berth.left, berth.free_at = index, vessel.work, -NEVER
+            rail.sign(problem, state, now, -index - 1)
+            if vessel.announced < NEVER:
+                cost += problem.change_penalty * abs(now - vessel.announced)
+            if mode != TRY:
+                outcome = bench.outcomes[index]
+                outcome.start, outcome.first, outcome.crew = now, checkpoint, berth.crew
+        vessel = problem.vessels[berth.vessel]
+        if berth.crew > 0:
+            work = berth.left
+            if berth.slot < genome.count[vessel.bucket]:
+                work = max(work + genome.at[vessel.bucket, berth.slot], 1)
+            rate = problem.rate[min(berth.crew, vessel.max_cranes)]
+            upcoming = min(upcoming, now + (work + rate - 1) // rate)
+        elif not problem.may_stall:
+            cost = math.inf
+    return cost, upcoming
+
+
+@inlined
+def _work(problem: Problem, bench: Bench, now: int, until: int, mode: int) -> float:
+    """Do the work up to the next event. Returns the overhang of the vessels that it finishes.
+
+    Overhang is the work left for a delayed vessel's last period. Less of it saves nothing, but
+    leads towards saving the period: on a coarse grid it is the only slope that the search has.
+    """
+    overhang = 0.0
+    for place in range(len(bench.state.berths) - 1):
+        berth = bench.state.berths[place]
+        if berth.vessel >= 0:
+            vessel = problem.vessels[berth.vessel]
+            crew = min(berth.crew, vessel.max_cranes)
+            berth.left -= problem.rate[crew] * (until - now)
+            if berth.left <= 0:
+                if until > vessel.soonest:
+                    overhang += (berth.left + problem.rate[crew]) / problem.rate[vessel.max_cranes]
+                berth.left = 0
+            if mode == LOG and crew > 0:
+                left = berth.left / vessel.work
+                rail.write(bench, WORK, berth.vessel, place, now, until, left, crew)
+    return overhang
+
+
+@inlined
+def _run_span(
+    problem: Problem, genome: Genome, bench: Bench, checkpoint: int, mode: int
+) -> tuple[float, int, int, float]:
+    """Run from a checkpoint to the next. Returns its cost, moves, vessels done and overhang."""
+    state = bench.state
+    clock = state.clock[0]
+    now, end = problem.checkpoints[checkpoint].time, problem.checkpoints[checkpoint + 1].time
+    bucket, slot = problem.checkpoints[checkpoint].bucket, 0
+    cost, moves, done, overhang = 0.0, 0, 0, 0.0
+    while now < end:
+        added, finished = _close_work(problem, genome, bench, now, checkpoint, mode)
+        cost, done = cost + added, done + finished
+        if slot < genome.count[bucket] and genome.at[bucket, slot] <= now:
+            _fire(genome, bench, bucket, slot, now, mode)
+            slot += 1
+        recount = (
+            clock.unsettled or min(clock.next_ready, problem.outages[clock.outage].start) <= now
+        )
+        if recount:
+            rail.begin_outages(problem, bench, now, mode == LOG)
+            if clock.unsettled:
+                moves += rail.rearrange(problem, bench, now, mode == LOG)
+            rail.count_crews(state, now)
+        added, upcoming = _open_work(problem, genome, bench, now, checkpoint, mode)
+        cost += added
+        upcoming = min(
+            min(upcoming, end), min(clock.next_ready, problem.outages[clock.outage].start)
+        )
+        if slot < genome.count[bucket]:
+            upcoming = min(upcoming, genome.at[bucket, slot])
+        if upcoming < NEVER:
+            overhang += _work(problem, bench, now, upcoming, mode)
+            now = upcoming
+        elif cost == math.inf or not rail.fetch_cranes(problem, state, genome.order):
+            break
+        elif problem.free_start and now == problem.checkpoints[0].time:
+            now += 1  # Placing is free at the first instant, and has been done.
+    return cost, moves, done, overhang
+
+
+@inlined
+def _is_as_saved(state: State, bench: Bench, checkpoint: int) -> bool:
+    different = 0
+    for index in range(len(state.flat)):
+        different |= state.flat[index] ^ bench.saved[checkpoint, index]
+    return different == 0
+
+
+@inner
+def decode(
+    problem: Problem, genome: Genome, bench: Bench, mode: int, price: float, allowance: float
+) -> tuple[float, int]:
+    """The change in cost and moves that the edits on the bench make to the genome last kept.
+
+    The cost is infinite for an illegal plan, and for one that falls hopelessly further behind than
+    `allowance`, with moves counted at `price`.
+    """
+    state, change = bench.state, bench.change[0]
+    for index in range(len(state.flat)):
+        state.flat[index] = bench.saved[change.first, index]
+    cost, moves, done, change.overhang = 0.0, 0, 0, 0.0
+    hopeless = allowance + _RECOVERY * problem.typical + 2 * price
+    for checkpoint in range(change.first, len(bench.tallies)):
+        added, moved, finished, overhang = _run_span(problem, genome, bench, checkpoint, mode)
+        change.effort += 1
+        tally = bench.tallies[checkpoint]
+        cost += added - tally.cost
+        moves += moved - tally.moves
+        done += finished - tally.done
+        change.overhang += overhang - tally.overhang
+        if mode != TRY:
+            tally.cost, tally.moves, tally.done, tally.overhang = added, moved, finished, overhang
+        now = problem.checkpoints[checkpoint + 1].time
+        if now == NEVER:
+            break
+        for place in range(len(state.berths) - 1):
+            if state.berths[place].free_at <= now:
+                state.berths[place].free_at = -NEVER
+        if now > change.until and _is_as_saved(state, bench, checkpoint + 1):
+            break
+        if mode != TRY:
+            for index in range(len(state.flat)):
+                bench.saved[checkpoint + 1, index] = state.flat[index]
+        elif cost - done * float(now) + price * moves > hopeless or (
+            now == problem.frozen_until
+            and state.clock[0].signature != bench.saved[checkpoint + 1, -1]
+        ):
+            return math.inf, 0
+    return cost, moves
+
+
+@entry
+def evaluate(problem: Problem, genome: Genome, bench: Bench, mode: int) -> tuple[float, int]:
+    """Decode a whole genome onto the bench. Returns its cost, less a constant, and its moves."""
+    change = bench.change[0]
+    change.first, change.until, change.entries = 0, NEVER, 0
+    for checkpoint in range(len(bench.tallies)):
+        tally = bench.tallies[checkpoint]
+        tally.cost, tally.moves, tally.done = 0.0, 0, 0
+    return decode(problem, genome, bench, mode, 0.0, math.inf)

@@ -1,0 +1,121 @@
+"""Changing a genome in place, so that the change can be located and taken back."""
+
+from optimizer.compiling import inlined, inner
+from optimizer.memetic.layout import MOST_EDITS, SLOTS, Bench, Genome, Problem
+from optimizer.records import NEVER
+
+NOWHERE = -1
+"""The bucket of an anchor that is never reached."""
+TOO_FAR = -2
+"""The bucket of an anchor that was looked for and given up on."""
+_SWAP = -3
+
+
+@inlined
+def begin(bench: Bench) -> None:
+    """Start a new change."""
+    change = bench.change[0]
+    change.edits, change.anchors, change.failed = 0, 0, 0
+    change.first, change.until = NEVER, -NEVER
+
+
+@inlined
+def _copy_slot(genome: Genome, bucket: int, source: int, target: int) -> None:
+    genome.at[bucket, target] = genome.at[bucket, source]
+    for boundary in range(genome.shift.shape[2]):
+        genome.shift[bucket, target, boundary] = genome.shift[bucket, source, boundary]
+
+
+@inner
+def _add(genome: Genome, bucket: int, at: int, low: int, high: int, amount: int) -> int:
+    """Add to boundaries `low` to `high` at an anchor. Returns the anchors gained; 2 if full."""
+    count = genome.count[bucket]
+    slot = 0
+    while slot < count and genome.at[bucket, slot] < at:
+        slot += 1
+    gained = 0
+    if slot == count or genome.at[bucket, slot] != at:
+        if count == SLOTS:
+            return 2
+        for later in range(count, slot, -1):
+            _copy_slot(genome, bucket, later - 1, later)
+        genome.at[bucket, slot] = at
+        for boundary in range(genome.shift.shape[2]):
+            genome.shift[bucket, slot, boundary] = 0
+        gained = 1
+    used = False
+    for boundary in range(genome.shift.shape[2]):
+        if low <= boundary <= high:
+            genome.shift[bucket, slot, boundary] += amount
+        used |= genome.shift[bucket, slot, boundary] != 0
+    if not used:
+        for later in range(slot + 1, count + gained):
+            _copy_slot(genome, bucket, later, later - 1)
+        gained -= 1
+    genome.count[bucket] += gained
+    return gained
+
+
+@inlined
+def shift(bench: Bench, anchor: tuple[int, int], low: int, high: int, amount: int) -> None:
+    """Ask to add `amount` to boundaries `low` to `high` at an anchor: a bucket and its `at`."""
+    change = bench.change[0]
+    if change.edits == MOST_EDITS or anchor[0] == TOO_FAR:
+        change.failed = 1
+    else:
+        edit = bench.edits[change.edits]
+        edit.bucket, edit.at = anchor
+        edit.low, edit.high, edit.amount = low, high, amount
+        change.edits += 1
+
+
+@inlined
+def swap(bench: Bench, one: int, other: int) -> None:
+    """Ask to exchange the vessels at two places of the order."""
+    shift(bench, (_SWAP, 0), one, other, 0)
+
+
+@inlined
+def _exchange(genome: Genome, one: int, other: int) -> None:
+    genome.order[one], genome.order[other] = genome.order[other], genome.order[one]
+
+
+@inlined
+def apply(problem: Problem, genome: Genome, bench: Bench) -> bool:
+    """Make the edits asked for, and note the stretch of time they touch. False if one fails."""
+    change = bench.change[0]
+    for index in range(change.edits):
+        edit = bench.edits[index]
+        if edit.bucket == NOWHERE:
+            change.until = NEVER
+        elif edit.bucket == _SWAP:
+            for vessel in (genome.order[edit.low], genome.order[edit.high]):
+                change.first = min(change.first, problem.vessels[vessel].checkpoint)
+                change.until = max(change.until, bench.outcomes[vessel].finish)
+                change.failed |= problem.vessels[vessel].moored
+            _exchange(genome, edit.low, edit.high)
+        else:
+            gained = _add(genome, edit.bucket, edit.at, edit.low, edit.high, edit.amount)
+            if gained == 2:
+                change.edits = index
+                return False
+            change.anchors += gained
+            bucket = problem.buckets[edit.bucket]
+            if bucket.vessel < 0:
+                first, until = bucket.checkpoint, edit.at
+            else:
+                outcome = bench.outcomes[bucket.vessel]
+                first, until = outcome.first, outcome.finish
+            change.first, change.until = min(change.first, first), max(change.until, until)
+    return not change.failed and change.first < NEVER
+
+
+@inlined
+def undo(genome: Genome, bench: Bench) -> None:
+    """Take back the edits that `apply` made."""
+    for index in range(bench.change[0].edits - 1, -1, -1):
+        edit = bench.edits[index]
+        if edit.bucket == _SWAP:
+            _exchange(genome, edit.low, edit.high)
+        elif edit.bucket != NOWHERE:
+            _add(genome, edit.bucket, edit.at, edit.low, edit.high, -edit.amount)

@@ -1,0 +1,203 @@
+"""The memetic algorithm: non-dominated selection, local search as mutation, spells as crossover.
+
+Temperatures and prices are scaled by the typical handling time and by the slope of the front, so
+the same constants serve any period, workload and quay. They were fitted by CMA-ES to the time taken
+to reach the best known fronts of days of 11 to 14 calls.
+"""
+
+import itertools
+import math
+import random
+from collections import Counter, deque
+from collections.abc import Sequence
+
+import numpy as np
+
+from optimizer.budget import Budget
+from optimizer.chance import new_stream
+from optimizer.memetic.annealing import Walk
+from optimizer.memetic.spells import cross
+from optimizer.memetic.workshop import Individual, Workshop
+from optimizer.pareto import layers, thinned
+from optimizer.records import Array
+
+MOST_PLANS = 100
+SHELVED_UP_TO = 120
+"""With more vessels than this, copying every improvement would cost more than finding it."""
+
+_LEAST_A_VESSEL = 4000
+_MOST_A_VESSEL = 50_000
+_MOST_A_VESSEL_UNSHELVED = 25_000
+_WALK_A_VESSEL = 100
+_WALKS_A_GENERATION = 30
+_WINDOW = (8, 16)
+_RUNNERS_UP = 20
+_RECENT = 30
+
+
+class Evolution:
+    """One search for the front."""
+
+    def __init__(self, workshop: Workshop, budget: Budget, seed: int) -> None:
+        self.workshop, self.budget = workshop, budget
+        self.vessels, self.typical = len(workshop.jobs), workshop.problem.typical
+        self.stream = new_stream(seed, 0)
+        self.random = random.Random(int(new_stream(seed, 1)[0]))
+        room = 6 * self.vessels + workshop.situation.quay.cranes
+        self.shelf = workshop.new_shelf(room if self.vessels <= SHELVED_UP_TO else 0)
+        self._seen_on_shelf = self.shelf.cost.copy()
+        self.front: list[Individual] = []
+        self.population: list[Individual] = []
+        self.recent: deque[Individual] = deque(maxlen=_RECENT)
+        """Where the last walks ended, good or not. They keep other basins within reach."""
+        self.tries = Counter[tuple[float, int]]()
+
+    def run(self, starts: Sequence[Array] = ()) -> list[Individual]:
+        """The front by rising moves, from the plain plan and any warm starts."""
+        workshop, budget = self.workshop, self.budget
+        plain = workshop.plain()
+        workshop.improve(
+            plain.genes, Walk(1, 1.0, 1.0, 0.0, 0.0, 0.0, 0, 0), workshop.no_shelf, new_stream(0)
+        )
+        shelved = self.vessels <= SHELVED_UP_TO
+        budget.start(self.vessels * (_MOST_A_VESSEL if shelved else _MOST_A_VESSEL_UNSHELVED))
+        self._select([plain, *(workshop.assess(genes) for genes in starts)])
+        self._sweep_prices(7, min(350 * self.vessels, budget.left // 2))
+        if not shelved:
+            # A short walk would mend one place of one plan. Long ones and crossover go further.
+            self._sweep_prices(16, budget.left)
+            self._cross()
+        for walks in itertools.count(1):
+            if not budget.left or self._has_settled():
+                break
+            self._mutate()
+            if walks % _WALKS_A_GENERATION == 0:
+                self._cross()
+        return self.front
+
+    def _has_settled(self) -> bool:
+        """Whether a search without a set budget has done enough.
+
+        Difficulty grows with the plans on the front and the boundaries between berths. A search
+        also goes on for half as long again as it took to make its last gain.
+        """
+        if self.budget.asked:
+            return False
+        difficulty = max(len(self.front) * (self.workshop.berths - 1) / 16, 1) ** 2.5
+        enough = max(
+            _LEAST_A_VESSEL * self.vessels * difficulty, 1.5 * self.budget.history[-1].evaluations
+        )
+        return bool(self.budget.spent >= enough)
+
+    def _select(self, newcomers: list[Individual]) -> None:
+        """Keep the non-dominated, and the best of the next layer."""
+        shelf, objectives = self.shelf, Individual.objectives
+        improved = np.flatnonzero(shelf.cost < self._seen_on_shelf).tolist()
+        self._seen_on_shelf[:] = shelf.cost
+        everyone = [
+            *self.population,
+            *(Individual.shelved(shelf, moves) for moves in improved),
+            *newcomers,
+        ]
+        best, *others = layers((one for one in everyone if one.cost < math.inf), objectives)
+        self.front = thinned(best, objectives, MOST_PLANS)
+        runners_up = [
+            one for layer in others[:1] for one in layer if one.moves <= best[-1].moves + 4
+        ]
+        self.population = self.front + thinned(runners_up, objectives, _RUNNERS_UP)
+        self.budget.note((self.workshop.hours(one.cost), one.moves) for one in self.front)
+
+    def _cross(self) -> None:
+        children = cross(self.workshop, [*self.population, *self.recent], MOST_PLANS)
+        offspring = [self.workshop.assess(genes) for genes in children]
+        self.budget.spent += min(len(offspring), self.budget.left)
+        self._select(offspring)
+
+    def _walk(self, parent: Individual, walk: Walk) -> Individual:
+        walk = walk._replace(evaluations=max(min(walk.evaluations, self.budget.left), 1))
+        child = self.workshop.improve(parent.genes, walk, self.shelf, self.stream)
+        self.budget.spent += walk.evaluations
+        if child.cost < math.inf:
+            self.recent.append(child)
+        self._select([child])
+        return child
+
+    def _sweep_prices(self, count: int, evaluations: int) -> None:
+        """Anneal the whole horizon at each of a falling series of prices, to seed the whole front."""
+        last = self.front[0]
+        for done, price in enumerate((self.typical * np.geomspace(4, 0.01, count)).tolist()):
+            parent = min([last, *self.front], key=lambda one: one.cost + price * one.moves)
+            hot = 0.04 * self.typical + 0.15 * price
+            length = min(evaluations // count, self.budget.left // (count - done))
+            if length:
+                last = self._walk(
+                    parent, Walk(length, hot, hot / 7, price, price, 0.0, 0, self.vessels - 1)
+                )
+
+    def _slope(self, index: int) -> float:
+        """What a move saves near a plan of the front."""
+        reach = 1 + len(self.front) // 12
+        fewer, more = (
+            self.front[max(index - reach, 0)],
+            self.front[min(index + reach, len(self.front) - 1)],
+        )
+        return (
+            self.typical / 10
+            if more is fewer
+            else (fewer.cost - more.cost) / (more.moves - fewer.moves)
+        )
+
+    def _least_tried(self) -> int:
+        """Draw a plan of the front, favouring the new, the intricate, and those beyond a gap."""
+        weights = [
+            ((min(one.moves, 16) + 2) * max(one.moves - before.moves, 1)) ** 0.7
+            / math.sqrt(1 + self.tries[one.objectives()])
+            for before, one in zip([self.front[0], *self.front], self.front, strict=False)
+        ]
+        (index,) = self.random.choices(range(len(self.front)), weights)
+        self.tries[self.front[index].objectives()] += 1
+        return index
+
+    def _parent_near(self, plan: Individual) -> Individual:
+        chance = self.random.random()
+        if chance < 0.38:
+            return self.random.choice(
+                [one for one in self.population if abs(one.moves - plan.moves) <= 2]
+            )
+        if chance < 0.6 and self.recent:
+            return min(
+                self.recent, key=lambda one: abs(one.moves - plan.moves) + 2 * self.random.random()
+            )
+        return plan
+
+    def _window(self, parent: Individual) -> tuple[int, int]:
+        """The first and last of a run of vessels, most likely round one that is delayed."""
+        width = self.random.randint(*_WINDOW)
+        if width >= self.vessels:
+            return 0, self.vessels - 1
+        weights = np.minimum(self.workshop.delays(parent.genes), self.typical) + self.typical / 10
+        (centre,) = self.random.choices(range(self.vessels), weights.tolist())
+        low = min(
+            max(centre - self.random.randint(width // 3, 2 * width // 3), 0), self.vessels - width
+        )
+        return low, low + width - 1
+
+    def _mutate(self) -> None:
+        """Improve one plan by a short walk, or push beyond the front's cheapest end."""
+        draw, pushing = self.random, self.random.random() < min(0.5, 4 / len(self.front))
+        index = len(self.front) - 1 if pushing else self._least_tried()
+        parent, slope = self._parent_near(self.front[index]), self._slope(index)
+        hot = (0.03 * self.typical + 0.2 * slope) * draw.uniform(0.6, 1.4)
+        if pushing:
+            # Moves are nearly free at first, and then have to earn their keep.
+            prices, guide = (slope * draw.uniform(0, 0.1), slope * 0.65), 1.1
+            if draw.random() < 0.4:
+                parent = self.front[max(index - draw.randint(1, 2), 0)]
+        else:
+            price = slope * (3 if index == 0 else 0.9 * draw.lognormvariate(0, 0.15))
+            prices, guide = (0.65 * price, price), 0.0
+        low, high = self._window(parent)
+        self._walk(
+            parent,
+            Walk(_WALK_A_VESSEL * (high - low + 1), hot, 0.65 * hot, *prices, guide, low, high),
+        )

@@ -1,0 +1,167 @@
+"""The one way in to the three algorithms."""
+
+import logging
+import math
+from collections.abc import Sequence
+
+from optimizer.bounds import lower_bound
+from optimizer.budget import Budget
+from optimizer.checker import IllegalPlanError, check_plan
+from optimizer.front import Front, Point, with_picks
+from optimizer.pareto import layers
+from optimizer.plan import Plan
+from optimizer.situation import Situation
+from scenarios import InputError, Scenario
+from scenarios.errors import shown, suggestion
+
+ALGORITHMS = ("memetic", "paper", "exact")
+GOALS = ("both", "time", "moves")
+
+log = logging.getLogger("quaysim")
+
+# Each algorithm imports its own machinery: checking a plan should not have to load numba.
+
+
+def _memetic(
+    scenario: Scenario, budget: Budget, seed: int, bound: float, starts: Sequence[Plan]
+) -> list[Point]:
+    from optimizer.conversion import plan_of
+    from optimizer.memetic.evolution import Evolution
+    from optimizer.memetic.warm import genes_from_plan
+    from optimizer.memetic.workshop import Workshop
+
+    workshop = Workshop(Situation.at_start(scenario))
+    front = Evolution(workshop, budget, seed).run(
+        [genes_from_plan(workshop, scenario, plan) for plan in starts]
+    )
+    objectives: Sequence[float | None] = [None] * len(front)
+    if scenario.planning.objective != "nominal":
+        from optimizer.robust.search import harden
+
+        front = harden(workshop, scenario, front, budget, seed)
+        objectives = [individual.cost for individual in front]
+    return [
+        Point.of(
+            scenario,
+            plan_of(scenario, workshop.jobs, workshop.rows(individual.genes)),
+            bound,
+            objective,
+        )
+        for individual, objective in zip(front, objectives, strict=True)
+    ]
+
+
+def _paper(scenario: Scenario, budget: Budget, seed: int, bound: float, goal: str) -> list[Point]:
+    from optimizer.conversion import plan_of
+    from optimizer.idealised import Grid
+    from optimizer.published.moga import evolve
+
+    grid = Grid.of(scenario)
+    return [
+        Point.of(scenario, plan_of(scenario, grid.situation.jobs, rows), bound)
+        for rows in evolve(grid, budget, seed, goal)
+    ]
+
+
+def _exact(scenario: Scenario, budget: Budget, seed: int, bound: float) -> list[Point]:
+    from optimizer.conversion import plan_of
+    from optimizer.idealised import Grid
+
+    try:
+        from optimizer.exact.walk import walk_front
+    except ImportError:
+        raise InputError(
+            "the exact algorithm needs OR-Tools, the extra `exact`. Install it from quaysim's "
+            'folder with: pip install ".[exact]"'
+        ) from None
+    grid = Grid.of(scenario)
+    return [
+        Point.of(
+            scenario,
+            plan_of(scenario, grid.situation.jobs, solved.rows),
+            max(solved.bound, bound),
+            status="proven" if solved.proven else "found",
+        )
+        for solved in walk_front(grid, budget, seed)
+    ]
+
+
+def planned_scenario(scenario: Scenario, algorithm: str) -> Scenario:
+    """What an algorithm plans: for `paper` and `exact`, the scenario on the idealised quay."""
+    if algorithm == "memetic":
+        return scenario
+    from optimizer.idealised import idealise
+
+    ideal, ignored = idealise(scenario)
+    if ignored:
+        log.warning(
+            f"The {algorithm} algorithm plans on the paper's idealised quay and ignores this scenario's "
+            f"{', '.join(ignored)}. Its plans promise too much; --algorithm memetic plans with them."
+        )
+    return ideal
+
+
+def check_request(
+    scenario: Scenario,
+    algorithm: str,
+    goal: str,
+    time_limit: float | None,
+    seed: int,
+    starts: Sequence[Plan] = (),
+) -> None:
+    """Refuse a search that cannot be made."""
+    for name, value, choices in (("algorithm", algorithm, ALGORITHMS), ("goal", goal, GOALS)):
+        if value not in choices:
+            raise InputError(f"{shown(value)} is not a known {name}. {suggestion(value, choices)}")
+    if time_limit is not None and not 0 < time_limit < math.inf:
+        raise InputError(f"the time limit is {time_limit:g}. Give a number of seconds above 0.")
+    if seed < 0:
+        raise InputError(f"the seed is {seed}. Give a whole number from 0.")
+    if algorithm != "memetic" and (starts or scenario.planning.objective != "nominal"):
+        raise InputError(
+            "only the memetic algorithm takes a warm start, or a planning.objective other than nominal."
+        )
+    for plan in starts:
+        if broken := check_plan(scenario, plan):
+            raise IllegalPlanError(broken)
+
+
+def optimize(
+    scenario: Scenario,
+    algorithm: str = "memetic",
+    *,
+    seed: int = 0,
+    time_limit: float | None = None,
+    goal: str = "both",
+    warm_start: Sequence[Plan] = (),
+) -> Front:
+    """The front of cost against crane moves. Every plan has passed the checker.
+
+    The search stops when `planning.evaluations` are spent, or after `time_limit` seconds if that
+    comes first. `goal` "time" or "moves" gives the one plan that is best on that alone.
+    """
+    check_request(scenario, algorithm, goal, time_limit, seed, warm_start)
+    scenario = planned_scenario(scenario, algorithm)
+    bound = lower_bound(Situation.at_start(scenario))
+    budget = Budget(scenario.planning.evaluations, time_limit)
+    if algorithm == "memetic":
+        found = _memetic(scenario, budget, seed, bound, warm_start)
+        if scenario.planning.objective == "nominal":
+            found += [Point.of(scenario, plan, bound) for plan in warm_start]
+    else:
+        found = (
+            _paper(scenario, budget, seed, bound, goal)
+            if algorithm == "paper"
+            else _exact(scenario, budget, seed, bound)
+        )
+    points = layers(found, lambda point: (point.objective, point.crane_moves))[0]
+    points = {"both": points, "time": points[-1:], "moves": points[:1]}[goal]
+    for point in points:
+        if broken := check_plan(scenario, point.plan):
+            raise RuntimeError(
+                f"the {algorithm} algorithm made an illegal plan, which is a bug. {broken[0]}"
+            )
+    picked = with_picks(points, scenario.planning.move_weight)
+    return Front(
+        picked, scenario, algorithm, bound, tuple(budget.history), budget.spent, budget.seconds
+    )

@@ -1,0 +1,72 @@
+"""A short search from the middle of a run, for the one plan that is cheapest at a price for moves."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from optimizer.chance import new_stream
+from optimizer.memetic.annealing import Walk
+from optimizer.memetic.evolution import SHELVED_UP_TO
+from optimizer.memetic.warm import genes_from
+from optimizer.memetic.workshop import Individual, Workshop
+from optimizer.script import Script, script_from_rows
+from optimizer.situation import Situation
+from scenarios import Scenario
+
+_WALK_A_VESSEL = 400
+_MOST_WALKS = 8
+
+
+class Revision(NamedTuple):
+    """The script to follow now, and the forecast score, in hours, of it and of carrying on."""
+
+    script: Script
+    score: float
+    carrying_on: float
+
+
+def replan(
+    situation: Situation, script: Script, move_weight: float, evaluations: int, key: int
+) -> Revision:
+    """Improve on what is left of a script. `key` picks the random numbers.
+
+    The result never scores worse than carrying on, which it falls back to.
+    """
+    workshop = Workshop(situation)
+    vessels, typical = len(workshop.jobs), workshop.problem.typical
+    price = move_weight / situation.period
+
+    def score(individual: Individual) -> float:
+        return individual.cost + price * individual.moves
+
+    best = before = workshop.assess(genes_from(workshop, script))
+    shelf = workshop.new_shelf(
+        (before.moves + 3 * situation.quay.cranes + vessels) * (vessels <= SHELVED_UP_TO)
+    )
+    stream, walks = (
+        new_stream(key),
+        min(max(evaluations // (_WALK_A_VESSEL * vessels), 1), _MOST_WALKS),
+    )
+    for _ in range(walks):
+        hot = 0.06 * typical + 0.3 * price
+        walk = Walk(
+            max(evaluations // walks, 1), hot, 0.01 * typical, price, price, 0.0, 0, vessels - 1
+        )
+        found = [workshop.improve(best.genes, walk, shelf, stream)]
+        if len(shelf.cost):
+            moves = int((shelf.cost + price * np.arange(len(shelf.cost))).argmin())
+            found.append(Individual.shelved(shelf, moves))
+        candidate = min(found, key=score)
+        if score(candidate) < score(best) - 1e-6:
+            best = candidate
+    shares = [job.share for job in workshop.jobs]
+    revised = script_from_rows(situation.quay, workshop.jobs, workshop.rows(best.genes), shares)
+    return Revision(revised, workshop.hours(score(best)), workshop.hours(score(before)))
+
+
+def warm_up(scenario: Scenario) -> None:
+    """Compile, or load from the cache, all that a replan needs."""
+    start = Situation.at_start(scenario)
+    nothing = Script((0,) * start.quay.cranes, ((),) * len(start.quay.berths), (), {}, {})
+    replan(replace(start, jobs=start.jobs[:1], may_stall=True), nothing, 0, 1, 0)

@@ -1,0 +1,122 @@
+"""From the nominal front to the front of mean or CVaR cost against crane moves."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from optimizer.budget import Budget
+from optimizer.chance import Stream, new_stream
+from optimizer.memetic.annealing import Walk
+from optimizer.memetic.evolution import MOST_PLANS
+from optimizer.memetic.workshop import Individual, Workshop
+from optimizer.pareto import layers, thinned
+from optimizer.records import STEP, Array
+from optimizer.robust.annealing import Judge, anneal_robustly
+from optimizer.robust.following import CALL, PLACE, RIDER, Trial
+from optimizer.rows import new_roster
+from optimizer.script import move_table
+from optimizer.ties import TRACK
+from scenarios import Scenario, draw_future
+
+PLANNING_SAMPLE = 2
+TAIL = 0.05
+"""CVaR is the mean of this share of the outcomes: the worst."""
+_EVALUATIONS = 60_000
+_WALKS = 16
+
+
+def _trial(workshop: Workshop, scenario: Scenario, seed: int) -> Trial:
+    quay, calls = scenario.quay, [scenario.call[job.vessel] for job in workshop.jobs]
+    futures = [
+        draw_future(scenario, seed, index, sample=PLANNING_SAMPLE)
+        for index in range(scenario.planning.futures)
+    ]
+    places = np.zeros(len(quay.berths), PLACE)
+    places["first"], places["stop"] = (
+        workshop.bench.saved_berths[0, :-1][field] for field in ("next", "stop")
+    )
+    return Trial(
+        np.array(
+            [
+                (
+                    call.max_cranes,
+                    call.arrival,
+                    call.workload,
+                    math.inf if call.due is None else call.due,
+                    1,
+                )
+                for call in calls
+            ],
+            CALL,
+        ),
+        np.array([[future.arrival[call.vessel] for call in calls] for future in futures]),
+        np.array([[future.handling_factor[call.vessel] for call in calls] for future in futures]),
+        np.array([quay.rate(cranes) for cranes in range(quay.cranes + 1)]),
+        move_table(quay),
+        quay.mooring_hours,
+        float(scenario.control.notice_hours),
+        float(scenario.planning.late_weight),
+        places,
+        np.zeros(quay.cranes, RIDER),
+    )
+
+
+class _Hardening:
+    def __init__(
+        self, workshop: Workshop, scenario: Scenario, nominal: Sequence[Individual], seed: int
+    ) -> None:
+        quay, planning = scenario.quay, scenario.planning
+        entries = 2 * max(len(workshop.log(one.genes)) for one in nominal) + 8 * quay.cranes
+        workshop.make_log_room(entries)
+        entries = len(workshop.bench.log)
+        self.workshop = workshop
+        self.judge = Judge(
+            _trial(workshop, scenario, seed),
+            new_roster(workshop.situation, workshop.crane_berths, entries, entries * quay.cranes),
+            np.array([job.ready for job in workshop.jobs]),
+            np.zeros(quay.cranes, TRACK),
+            np.zeros(len(quay.berths)),
+            np.zeros(entries, STEP),
+            np.zeros((3, planning.futures)),
+            planning.futures
+            if planning.objective == "mean"
+            else math.ceil(TAIL * planning.futures),
+        )
+        self.shelf = workshop.new_shelf(nominal[-1].moves * 3 // 2 + 2 * quay.cranes)
+        self.stream: Stream = new_stream(seed, 2)
+
+    def walk(self, genes: Array, walk: Walk) -> None:
+        shop = self.workshop
+        shop.genes[:] = genes
+        anneal_robustly(
+            shop.problem, shop.genome, shop.bench, self.judge, walk, self.shelf, self.stream
+        )
+
+    def front(self) -> list[Individual]:
+        filled = np.flatnonzero(np.isfinite(self.shelf.cost)).tolist()
+        shelved = [Individual.shelved(self.shelf, moves) for moves in filled]
+        return thinned(layers(shelved, Individual.objectives)[0], Individual.objectives, MOST_PLANS)
+
+
+def harden(
+    workshop: Workshop, scenario: Scenario, nominal: Sequence[Individual], budget: Budget, seed: int
+) -> list[Individual]:
+    """The robust front, starting from the nominal one. Its costs are the objective, in hours.
+
+    Every other walk prices moves at `move_weight`, since the `cheapest` plan is the one most used.
+    """
+    search = _Hardening(workshop, scenario, nominal, seed)
+    typical, last = workshop.problem.typical * workshop.situation.period, len(workshop.jobs) - 1
+    for individual in nominal:
+        search.walk(individual.genes, Walk(0, 1.0, 1.0, 0.0, 0.0, 0.0, 0, last))
+    length = max(min(_EVALUATIONS, budget.spent) // _WALKS, 1)
+    for index, spread in enumerate(np.geomspace(2, 0.01, _WALKS)):
+        if budget.out_of_time:
+            break
+        price = float(typical * spread if index % 2 == 0 else scenario.planning.move_weight)
+        parent = min(search.front(), key=lambda one: one.cost + price * one.moves)
+        hot = 0.1 * typical + 0.15 * price
+        search.walk(parent.genes, Walk(length, hot, hot / 20, price, price, 0.0, 0, last))
+        budget.spent += length
+    return search.front()

@@ -1,0 +1,79 @@
+"""What a search starts from: the whole scenario, or the middle of a run."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from scenarios import Quay, Scenario
+
+
+class Job(NamedTuple):
+    """A call as forecast. `berth` is a position along the quay; times are hours."""
+
+    vessel: str
+    berth: int
+    ready: float
+    """When work could start if the berth were free: arrival plus mooring."""
+    workload: float
+    """What is left, in units handled at the quay's nominal rate."""
+    max_cranes: int
+    due: float | None = None
+    moored: bool = False
+    """It holds the berth already, and so is served first."""
+    begun: bool = False
+    share: float = 1
+    """The part of the call's whole workload that `workload` stands for."""
+    announced: float | None = None
+    """The start that was last promised to it."""
+
+
+@dataclass(frozen=True)
+class Situation:
+    """The quay at `now`, and the work ahead."""
+
+    quay: Quay
+    jobs: tuple[Job, ...]
+    now: float
+    period: float
+    late_weight: float
+    instant_moves: bool = False
+    crane_berths: tuple[int, ...] | None = None
+    """Where each crane stands or is bound. None leaves it to the search."""
+    cranes_ready: tuple[float, ...] | None = None
+    berths_free: tuple[float, ...] | None = None
+    """When each berth can begin to moor a vessel that is not `moored`."""
+    may_stall: bool = False
+    frozen_hours: float = 0
+    change_penalty: float = 0
+
+    @classmethod
+    def at_start(cls, scenario: Scenario) -> "Situation":
+        """The scenario before anything has happened, with every ship on time."""
+        quay, planning = scenario.quay, scenario.planning
+        jobs = tuple(
+            Job(
+                call.vessel,
+                quay.position[call.berth],
+                call.arrival + quay.mooring_hours,
+                call.workload,
+                call.max_cranes,
+                call.due,
+            )
+            for call in scenario.calls
+        )
+        period = planning.period_hours
+        first = min(0.0, *(call.arrival for call in scenario.calls))
+        starts = quay.start_berths and tuple(quay.position[name] for name in quay.start_berths)
+        return cls(
+            quay,
+            jobs,
+            now=math.ceil(first / period - 1e-9) * period,
+            period=period,
+            late_weight=planning.late_weight,
+            instant_moves=planning.instant_moves,
+            crane_berths=starts or None,
+        )
+
+    def periods(self, hours: float) -> int:
+        """Hours as periods, rounded up."""
+        return math.ceil(hours / self.period - 1e-7)

@@ -1,0 +1,22 @@
+"""What is given: the quay, its calls, their uncertainty, and the readers of users' files."""
+
+from scenarios.errors import InputError
+from scenarios.futures import Future, draw_future, on_schedule
+from scenarios.loading import builtin_names, load_scenario
+from scenarios.model import Call, Quay, Scenario
+from scenarios.reading.records import read_actuals
+from scenarios.traffic import generate_calls
+
+__all__ = [
+    "Call",
+    "Future",
+    "InputError",
+    "Quay",
+    "Scenario",
+    "builtin_names",
+    "draw_future",
+    "generate_calls",
+    "load_scenario",
+    "on_schedule",
+    "read_actuals",
+]

@@ -1,0 +1,159 @@
+"""What really happens: seeded draws of arrivals, handling times and breakdowns.
+
+Each stream is keyed by seed, replication, purpose and the vessel's name or the crane's number.
+Adding a vessel, a crane or a policy changes nobody else's draws.
+"""
+
+import functools
+import hashlib
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from enum import IntEnum
+
+import numpy as np
+
+from scenarios.distributions import STANDARD_NORMAL
+from scenarios.model import Call, Scenario, to_the_second
+
+LEAST_FACTOR = 0.05
+"""Handling never takes less than this part of its nominal time, whatever the distribution."""
+
+
+class _Purpose(IntEnum):
+    ARRIVAL = 1
+    HANDLING = 2
+    BREAKDOWN = 3
+    SHARED_DELAY = 4
+    ETA = 5
+
+
+@dataclass(frozen=True)
+class Failures:
+    """The endless breakdowns of every crane in one replication."""
+
+    key: tuple[int, ...]
+    mtbf_hours: float
+    mttr_hours: float
+    since: float
+
+    def of(self, crane: int) -> Iterator[tuple[float, float]]:
+        """When the crane, numbered from 1, fails and is repaired."""
+        random = np.random.default_rng(_sequence(self.key, _Purpose.BREAKDOWN, f"{crane}"))
+        end = self.since
+        while True:
+            start = end + random.exponential(self.mtbf_hours)
+            end = start + random.exponential(self.mttr_hours)
+            yield to_the_second(start), to_the_second(end)
+
+
+@dataclass(frozen=True)
+class Future:
+    """One way in which a scenario can turn out. Times are hours."""
+
+    arrival: dict[str, float]
+    handling_factor: dict[str, float]
+    eta_updates: dict[str, tuple[tuple[float, float], ...]] = field(default_factory=dict)
+    """For each vessel, when a new ETA is announced and what it is."""
+    failures: Failures | None = None
+
+
+@functools.lru_cache(maxsize=2**17)
+def _words(name: str) -> tuple[int, ...]:
+    digest = hashlib.sha256(name.encode("utf-8", "surrogatepass")).digest()
+    return tuple(int.from_bytes(digest[start : start + 4], "little") for start in (0, 4, 8))
+
+
+def _sequence(key: tuple[int, ...], purpose: _Purpose, name: str) -> np.random.SeedSequence:
+    return np.random.SeedSequence(np.array([*key, purpose, *_words(name)], np.uint32))
+
+
+def _shares(key: tuple[int, ...], purpose: _Purpose, name: str, count: int = 1) -> list[float]:
+    """Uniform numbers strictly between 0 and 1."""
+    words = _sequence(key, purpose, name).generate_state(count).tolist()
+    return [(word + 0.5) / 2**32 for word in words]
+
+
+def _arrival_error(scenario: Scenario, call: Call, key: tuple[int, ...]) -> float:
+    noise = scenario.uncertainty
+    own, shared, error = noise.arrival_of(call.vessel), noise.shared_delay, 0.0
+    if own:
+        error += own.quantile(*_shares(key, _Purpose.ARRIVAL, call.vessel))
+    if shared:
+        window = math.floor(call.arrival / shared.window_hours)
+        struck, share = _shares(key, _Purpose.SHARED_DELAY, f"{window}", 2)
+        error += shared.delay.quantile(share) if struck < shared.chance else 0.0
+    return error * noise.scale
+
+
+def _handling_factor(scenario: Scenario, call: Call, key: tuple[int, ...]) -> float:
+    own = scenario.uncertainty.handling_of(call.vessel)
+    if not own:
+        return 1.0
+    factor = own.quantile(*_shares(key, _Purpose.HANDLING, call.vessel))
+    return max(1 + (factor - 1) * scenario.uncertainty.scale, LEAST_FACTOR)
+
+
+def _eta_updates(
+    scenario: Scenario, call: Call, arrival: float, key: tuple[int, ...]
+) -> tuple[tuple[float, float], ...]:
+    """ETAs along a Brownian bridge from the expected arrival to the true one.
+
+    They are issued at times fixed by the schedule, since a time fixed by the true arrival would
+    give that arrival away.
+    """
+    control, noise = scenario.control, scenario.uncertainty
+    own = noise.arrival_of(call.vessel)
+    spread = own.spread * noise.scale if own else 0.0
+    eta = call.arrival + (own.expected * noise.scale if own else 0.0)
+    updates, parts = [], control.eta_updates + 1
+    for done, share in enumerate(_shares(key, _Purpose.ETA, call.vessel, control.eta_updates)):
+        left = parts - done
+        wobble = spread * math.sqrt((left - 1) / left / parts) * STANDARD_NORMAL.inv_cdf(share)
+        eta += (arrival - eta) / left + wobble
+        updates.append(
+            (
+                to_the_second(call.arrival - control.eta_horizon_hours * (left - 1) / parts),
+                to_the_second(eta),
+            )
+        )
+    return tuple(updates)
+
+
+def on_schedule(scenario: Scenario) -> Future:
+    """The future in which everything goes as announced."""
+    return Future(
+        {call.vessel: call.arrival for call in scenario.calls}, dict.fromkeys(scenario.call, 1.0)
+    )
+
+
+def draw_future(
+    scenario: Scenario, seed: int = 0, replication: int = 0, *, sample: int = 0
+) -> Future:
+    """The future of one replication.
+
+    Each `sample` is a separate set of replications. Experiments use sample 0. The others let a plan
+    be judged on futures that played no part in choosing it.
+    """
+    key = (seed % 2**32, seed >> 32 & 0xFFFFFFFF, sample, replication)
+    noise, calls = scenario.uncertainty, scenario.calls
+    arrivals = {
+        call.vessel: to_the_second(call.arrival + _arrival_error(scenario, call, key))
+        for call in calls
+    }
+    failures = None
+    if noise.breakdowns and noise.scale:
+        since = min(0.0, *(call.arrival for call in calls))
+        failures = Failures(
+            key, noise.breakdowns.mtbf_hours, noise.breakdowns.mttr_hours * noise.scale, since
+        )
+    return Future(
+        arrivals,
+        {call.vessel: _handling_factor(scenario, call, key) for call in calls},
+        {
+            call.vessel: _eta_updates(scenario, call, arrivals[call.vessel], key)
+            for call in calls
+            if scenario.control.eta_updates
+        },
+        failures,
+    )

@@ -1,0 +1,176 @@
+"""The scenario: the quay, its calls and the settings, as immutable data.
+
+Times are hours from the scenario's origin. The annotations state the legal range of each setting;
+`scenarios.validation` holds files to them.
+"""
+
+import math
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+from functools import cached_property
+from typing import Annotated, Literal
+
+from annotated_types import Gt, Interval
+
+from scenarios.limits import MOST_CRANES, MOST_HOURS, MOST_WORKLOAD
+from scenarios.uncertainty import Uncertainty
+
+Cranes = Annotated[int, Interval(ge=1, le=MOST_CRANES)]
+Minutes = Annotated[float, Interval(ge=0, le=10_080)]
+Hours = Annotated[float, Interval(ge=0, le=MOST_HOURS)]
+Moment = Annotated[float, Interval(ge=-MOST_HOURS, le=MOST_HOURS)]
+Weight = Annotated[float, Interval(ge=0, le=1e6)]
+Evaluations = Annotated[int, Interval(ge=1, le=10**12)]
+
+
+def to_the_second(hours: float) -> float:
+    """Hours rounded to the second, the precision of every time that is given or drawn."""
+    return round(hours * 3600) / 3600
+
+
+@dataclass(frozen=True)
+class Call:
+    """One visit of a vessel. `vessel` is unique in a scenario."""
+
+    vessel: str
+    arrival: Moment
+    berth: str
+    workload: Annotated[float, Interval(gt=0, le=MOST_WORKLOAD)]
+    max_cranes: Cranes
+    due: Moment | None = None
+    own_limit: bool = field(default=True, compare=False, repr=False)
+    """False where `max_cranes` is the quay's default, and so changes with it."""
+
+
+@dataclass(frozen=True)
+class Outage:
+    """A planned stop of one crane, numbered from 1."""
+
+    crane: Cranes
+    start: Moment
+    end: Moment
+
+
+@dataclass(frozen=True)
+class Quay:
+    """The `[quay]` section."""
+
+    berths: tuple[str, ...]
+    cranes: Cranes
+    berth_length: tuple[Annotated[float, Interval(gt=0, le=100_000)], ...]
+    crane_rate: Annotated[float, Interval(ge=0.001, le=1e9)] = 50
+    max_cranes_per_vessel: Cranes = 5
+    move_setup_minutes: Minutes = 10
+    gantry_speed: Annotated[float, Gt(0.01)] = 45
+    mooring_minutes: Minutes = 0
+    interference: Annotated[float, Interval(gt=0, le=1)] = 1.0
+    start_berths: tuple[str, ...] | None = None
+    outages: tuple[Outage, ...] = ()
+
+    @cached_property
+    def position(self) -> dict[str, int]:
+        """Each berth's place along the quay, counted from 0."""
+        return {name: place for place, name in enumerate(self.berths)}
+
+    @cached_property
+    def _centres(self) -> list[float]:
+        lengths = self.berth_length
+        return [sum(lengths[:place]) + lengths[place] / 2 for place in range(len(lengths))]
+
+    @property
+    def mooring_hours(self) -> float:
+        """The time to moor, and again to unmoor."""
+        return to_the_second(self.mooring_minutes / 60)
+
+    @property
+    def moves_take_time(self) -> bool:
+        """False on the paper's idealised quay."""
+        return self.move_setup_minutes > 0 or math.isfinite(self.gantry_speed)
+
+    def distance(self, source: int, target: int) -> float:
+        """Metres between the centres of the berths at two positions."""
+        return abs(self._centres[source] - self._centres[target])
+
+    def move_hours(self, source: int, target: int) -> float:
+        """The time a crane takes between the berths at two positions."""
+        if source == target:
+            return 0.0
+        return (self.move_setup_minutes + self.distance(source, target) / self.gantry_speed) / 60
+
+    def rate(self, cranes: int) -> float:
+        """The workload that so many cranes handle in an hour on one vessel."""
+        return float(self.crane_rate * cranes**self.interference)
+
+
+@dataclass(frozen=True)
+class Planning:
+    """The `[planning]` section."""
+
+    period_minutes: Annotated[float, Interval(ge=1 / 60, le=1440)] = 5
+    instant_moves: bool = False
+    late_weight: Weight = 10
+    move_weight: Weight = 0.3
+    evaluations: Evaluations | None = None
+    objective: Literal["nominal", "mean", "cvar"] = "nominal"
+    futures: Annotated[int, Interval(ge=2, le=10_000)] = 100
+
+    @property
+    def period_hours(self) -> float:
+        """The length of a period."""
+        return to_the_second(self.period_minutes / 60)
+
+
+@dataclass(frozen=True)
+class Control:
+    """The `[control]` section: what a policy is told, and when `rolling` replans."""
+
+    notice_hours: Hours = 2
+    eta_updates: Annotated[int, Interval(ge=0, le=100)] = 0
+    eta_horizon_hours: Annotated[float, Interval(gt=0, le=MOST_HOURS)] = 24
+    batch_size: Annotated[int, Interval(ge=0, le=100_000)] = 1
+    batch_window_hours: Hours = 0
+    interval_hours: Hours = 0
+    replan_on: tuple[Literal["finish", "eta", "breakdown"], ...] = ("finish", "eta", "breakdown")
+    deviation_minutes: Minutes = 5
+    lookahead_hours: Hours | None = None
+    frozen_hours: Hours = 0
+    change_penalty: Weight = 0
+    evaluations: Evaluations = 250
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """Everything that is given. `origin` is the date of hour 0, where the calls have dates."""
+
+    name: str
+    quay: Quay
+    calls: tuple[Call, ...]
+    planning: Planning = Planning()
+    control: Control = Control()
+    uncertainty: Uncertainty = field(default_factory=Uncertainty)
+    origin: datetime | None = None
+    notes: tuple[str, ...] = field(default=(), compare=False)
+    """How the input was understood: columns, date order, rows left out."""
+    date_order: Literal["dmy", "mdy", "ymd"] | None = field(default=None, compare=False)
+    """How the calls wrote their dates, for a table of actuals that cannot tell by itself."""
+
+    @cached_property
+    def call(self) -> dict[str, Call]:
+        """The calls by vessel."""
+        return {call.vessel: call for call in self.calls}
+
+    def timestamp(self, hours: float) -> datetime | None:
+        """The date and time so many hours from the origin, if there is an origin."""
+        if self.origin is None:
+            return None
+        return self.origin + timedelta(seconds=round(hours * 3600))
+
+    def fastest_handling(self, call: Call) -> float:
+        """The hours a call takes with all the cranes it can use."""
+        return call.workload / self.quay.rate(min(call.max_cranes, self.quay.cranes))
+
+    def __repr__(self) -> str:
+        return (
+            f"<Scenario {self.name!r}: {len(self.calls)} calls, "
+            f"{len(self.quay.berths)} berths, {self.quay.cranes} cranes>"
+        )

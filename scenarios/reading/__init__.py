@@ -1,0 +1,1 @@
+"""The one reader of tables: calls, actuals, logs and plans."""

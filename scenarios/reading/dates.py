@@ -1,0 +1,138 @@
+"""One cell as a clock time or as a date, in each order in which it can be read."""
+
+import re
+import unicodedata
+from datetime import UTC, datetime, timedelta, timezone
+
+_MONTH_NAMES = (
+    "january januar janvier enero janeiro januari gennaio",
+    "february februar fevrier febrero fevereiro februari febbraio",
+    "march marz mrz mars marzo marco maart mrt",
+    "april avril abril aprile",
+    "may mai mayo maio mei maggio",
+    "june juni juin junio junho giugno",
+    "july juli juillet julio julho luglio",
+    "august aout agosto augustus",
+    "september septembre septiembre setembro settembre",
+    "october oktober octobre octubre outubro ottobre",
+    "november novembre noviembre novembro",
+    "december dezember decembre diciembre dezembro dicembre",
+)
+_WEEKDAY = re.compile(
+    r"\b(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?\b\.?|\([월화수목금토일月火水木金土日]\)"
+)
+_ZONE = re.compile(r"\s*(?:(?:utc|gmt)?\s*([-+])(\d\d?):?(\d\d)?|(z|utc|gmt)|lt|hrs?|h|uhr)$")
+_CLOCK = re.compile(
+    r"(?P<before>오전|오후|上午|下午|午前|午後)?\s*(?<![\d:.])(?P<hour>\d{1,6})"
+    r"(?:(?:[:h시時]\s?|(?<=\s\d\d)\.|(?<=\s\d)\.)(?P<minute>[0-5]\d)[분分]?(?:[:.](?P<second>[0-5]\d(?:[.,]\d+)?))?|(?=\s*[ap]\.?m))"
+    r"\s*(?P<after>[ap]\.?m\.?)?(?![\d:.])",
+    re.ASCII,
+)
+_MILITARY = re.compile(
+    r"(?:(?<=\D\d{4}\s)|(?<=\d[-/.]\d\d\s)|(?<=^\d{8})[\st]?)([0-2]\d)([0-5]\d)([0-5]\d)?(?=z?$)"
+)
+_AFTERNOON = ("p", "오후", "下午", "午後")
+
+
+def _folded(text: str) -> str:
+    text = unicodedata.normalize("NFKC", text).casefold().replace("\u2212", "-")
+    return text.translate(str.maketrans("éûäç", "euac"))
+
+
+def _clock_hours(clock: re.Match[str]) -> float | None:
+    hour, half = int(clock["hour"]), clock["before"] or clock["after"]
+    if half:
+        if hour > 12:
+            return None
+        hour = hour % 12 + 12 * half.startswith(_AFTERNOON)
+    return (
+        hour
+        + int(clock["minute"] or 0) / 60
+        + float((clock["second"] or "0").replace(",", ".")) / 3600
+    )
+
+
+def clock_hours(text: str) -> float | None:
+    """The hours in a clock time such as 9:30, 24:00, 51:15, -0:30 or 9:30 PM."""
+    text = _folded(text[:100])
+    clock = _CLOCK.fullmatch(re.sub(r"^-|\s*(hrs?|h|uhr|lt)$", "", text))
+    hours = _clock_hours(clock) if clock else None
+    return -hours if hours and text.startswith("-") else hours
+
+
+def _month(word: str) -> int | None:
+    found = [
+        number
+        for number, names in enumerate(_MONTH_NAMES, 1)
+        if any(name.startswith(word) for name in names.split())
+    ]
+    return found[0] if len(word) >= 3 and len(found) == 1 else None
+
+
+def _days(text: str, year: int | None) -> dict[str, tuple[str, str, str]]:
+    """The year, month and day by order; "" stands for an order that cannot be mistaken."""
+    text = re.sub(
+        r"(?<=\d)(st|nd|rd|th)\b|\b(of|at|de)\b|[년월일年月日]|t$",
+        " ",
+        _WEEKDAY.sub(" ", text).strip(),
+    )
+    parts = re.findall(r"[0-9]+|[^\W0-9]+|[^-\s/.,']", text)
+    if len(parts) == 1 and len(parts[0]) == 8:
+        parts = [parts[0][:4], parts[0][4:6], parts[0][6:]]
+    if len(parts) == 2 and year:
+        parts.append(str(year))
+    digits = [
+        part for part in parts if part.isascii() and part.isdigit() and len(part) in (1, 2, 4)
+    ]
+    if len(parts) == 3 and len(digits) == 2:
+        month = _month(next(part for part in parts if part not in digits))
+        first, last = digits if len(digits[0]) == 4 else digits[::-1]
+        return {"": (first, str(month), last)} if month else {}
+    if len(parts) != 3 or len(digits) != 3:
+        return {}
+    one, two, three = parts
+    if len(one) == 4:
+        return {"": (one, two, three)}
+    orders = {"dmy": (three, two, one), "mdy": (three, one, two)}
+    return orders | {"ymd": (one, two, three)} if len(three) <= 2 and len(one) == 2 else orders
+
+
+def date_readings(text: str, year: int | None = None) -> dict[str, datetime]:
+    """The moments that a text can mean, by date order. The key is "" where there is no doubt."""
+    if len(text) > 100:
+        return {}
+    if re.fullmatch(r"(19|20|21)\d\d-\d\d-\d\d([ T]\d\d:\d\d(:\d\d)?)?", text, re.ASCII):
+        try:
+            return {"": datetime.fromisoformat(text)}
+        except ValueError:
+            pass  # 24:00 is read below.
+    text = _MILITARY.sub(lambda found: f" {found[1]}:{found[2]}:{found[3] or '00'}", _folded(text))
+    hours: float | None = 0.0
+    zone = None
+    if clock := _CLOCK.search(text):
+        hours, rest, text = _clock_hours(clock), text[clock.end() :], text[: clock.start()]
+        if marker := _ZONE.fullmatch(rest):
+            minutes = int(marker[2] or 0) * 60 + int(marker[3] or 0)
+            if minutes > 14 * 60:
+                return {}
+            zone = (
+                timezone(timedelta(minutes=-minutes if marker[1] == "-" else minutes))
+                if marker[1]
+                else UTC
+                if marker[4]
+                else None
+            )
+        else:
+            text += " " + rest
+    if hours is None or hours > 24:
+        return {}
+    moments = {}
+    for order, (years, month, day) in _days(text, year).items():
+        full = int(years) + (2000 if len(years) == 2 else 0)
+        try:
+            midnight = datetime(full, int(month), int(day), tzinfo=zone)
+        except ValueError:
+            continue
+        if 1901 <= full <= 2200:
+            moments[order] = midnight + timedelta(seconds=round(hours * 3600))
+    return moments

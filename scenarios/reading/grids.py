@@ -1,0 +1,221 @@
+"""Files and DataFrames as rows of cells, before any of them is known to be the header."""
+
+import csv
+import io
+import itertools
+import re
+import zipfile
+import zlib
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from datetime import date, datetime, time, timedelta
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from scenarios.errors import InputError, listing, shown
+from scenarios.limits import MOST_BYTES, MOST_CELLS, MOST_COLUMNS, MOST_ROWS
+from scenarios.reading.options import InputOptions, Notes
+from scenarios.reading.text import decode, read_bytes, restored
+
+Cell = str | float | datetime | date | time | timedelta
+Row = tuple[int, Sequence[Any]]
+"""The number that the user's program shows, and the cells."""
+
+HEADER_WITHIN = 60
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
+_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+"""These would drive a terminal, and are not allowed in SVG."""
+_SAVE_A_PART = "Save only the rows and columns that are needed."
+
+
+class Grid(NamedTuple):
+    """A CSV file, a sheet or a DataFrame. `head` holds its first rows and `rest` the others."""
+
+    source: str
+    head: list[Row]
+    rest: Iterator[Row]
+    delimiter: str | None = None
+
+
+def cell_of(raw: Any) -> Cell:
+    """A cell without stray spaces. An empty one is ""."""
+    if isinstance(raw, str):
+        text = raw.strip() if raw.isascii() else raw.translate(_INVISIBLE).strip()
+        if not text.isprintable():
+            text = " ".join(_CONTROL.sub(" ", text).split())
+        return restored(text[2:-1] if text.startswith('="') and text.endswith('"') else text)
+    if isinstance(raw, date | time | timedelta):
+        return raw
+    if isinstance(raw, int | float) and not isinstance(raw, bool) and not abs(raw) >= 1e15:
+        return float(raw)
+    return "" if raw is None else str(raw)
+
+
+def text_of(cell: Cell) -> str:
+    """A cell as its user sees it: a workbook's 2.0 is "2"."""
+    return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell)
+
+
+def _grid(source: str, rows: Iterable[Row], delimiter: str | None = None) -> Grid:
+    rest = _within_limits(source, rows)
+    return Grid(source, list(itertools.islice(rest, HEADER_WITHIN)), rest, delimiter)
+
+
+def _within_limits(source: str, rows: Iterable[Row]) -> Iterator[Row]:
+    cells = 0
+    for number, row in rows:
+        cells += len(row)
+        if number > MOST_ROWS + HEADER_WITHIN * 1000 or cells > MOST_CELLS:
+            raise InputError(
+                f"{source} is over the limit of {MOST_ROWS:,} rows or {MOST_CELLS:,} cells. {_SAVE_A_PART}"
+            )
+        if any(cell != "" for cell in row):
+            yield number, row
+
+
+def _lines(source: str, text: str) -> Iterator[str]:
+    for number, match in enumerate(re.finditer(r"[^\r\n]*(?:\r\r?\n|\r|\n)|[^\r\n]+", text), 1):
+        if match.end() - match.start() > 200 * MOST_COLUMNS:
+            raise InputError(
+                f"{source}, row {number}: the line is too long for a table. {_SAVE_A_PART}"
+            )
+        yield match[0]
+
+
+def _csv_rows(source: str, text: str, delimiter: str) -> Iterator[Row]:
+    reader = csv.reader(
+        _lines(source, text), delimiter=delimiter, skipinitialspace=delimiter != " "
+    )
+    number, line = 0, 0
+    try:
+        for number, row in enumerate(reader, 1):
+            if reader.line_num > line + 1 and any(
+                cell.count(delimiter) >= 3 and cell.count(delimiter) > cell.count(" ")
+                for cell in row
+                if "\n" in cell or "\r" in cell
+            ):
+                raise InputError(
+                    f'{source}, row {number}: a quotation mark (") opens and takes in the rows '
+                    "after it. Close it or remove it."
+                )
+            line = reader.line_num
+            yield number, row
+    except csv.Error as error:
+        raise InputError(
+            f"{source}, row {number + 1}: {error}. Check its quotation marks."
+        ) from None
+
+
+def _text_grid(source: str, text: str, options: InputOptions, score: Callable[[Grid], int]) -> Grid:
+    declared = re.match(r'"?sep=(.)"?[\r\n]', text, re.IGNORECASE)
+    given = options.delimiter or (declared[1] if declared else None)
+    if given in ('"', "\r", "\n"):
+        raise InputError(f"{source}: {shown(given)} cannot be the delimiter. Set input.delimiter.")
+    grids, failure = [], None
+    for delimiter in [given] if given else sorted(",;\t|", key=text[:20_000].count, reverse=True):
+        try:
+            grids.append(_grid(source, _csv_rows(source, text, delimiter), delimiter))
+        except InputError as error:
+            if not grids:
+                failure = failure or error
+    best = max(grids, key=score, default=None)
+    if failure and (best is None or score(best) < 2):
+        raise failure
+    assert best is not None
+    return best
+
+
+def _check_archive(source: str, data: bytes) -> None:
+    """Refuse a workbook that would unpack to too much, or whose sheet spans too many cells."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if sum(part.file_size for part in archive.infolist()) > MOST_BYTES:
+            raise InputError(f"{source} unpacks to over {MOST_BYTES // 10**6} MB. {_SAVE_A_PART}")
+        for part in archive.infolist():
+            content = archive.read(part)  # This also holds each part to its declared size.
+            rows = columns = 0
+            if "worksheets/" in part.filename:
+                for cell in re.finditer(
+                    rb'<(?:\w+:)?c [^>]*?r="([A-Z]+)(\d{1,9})"[^>]*(?<!/)>', content
+                ):
+                    rows = max(rows, int(cell[2]))
+                    columns = max(columns, 26 ** (len(cell[1]) - 1) * (cell[1][0] - 64))
+                    if rows * columns > MOST_CELLS:
+                        raise InputError(
+                            f"{source} has a sheet that spans over {MOST_CELLS:,} cells. {_SAVE_A_PART}"
+                        )
+
+
+def _sheet_grids(source: str, data: bytes, sheet: str | int | None) -> list[Grid]:
+    from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
+
+    try:
+        if data.startswith(b"PK"):
+            _check_archive(source, data)
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        names = book.sheet_names
+        if sheet is None:
+            wanted = [
+                one.name for one in book.sheets_metadata if one.visible == SheetVisibleEnum.Visible
+            ]
+        else:
+            wanted = [
+                name for name in names if name.strip().casefold() == str(sheet).strip().casefold()
+            ]
+            if not wanted and isinstance(sheet, int) and 1 <= sheet <= len(names):
+                wanted = [names[sheet - 1]]
+        if not wanted:
+            raise InputError(
+                f"{source} has no sheet {shown(sheet)}. Set input.sheet to one of: {listing(names)}."
+            )
+        return [
+            _grid(
+                f"{source}, sheet {name!r}",
+                enumerate(book.get_sheet_by_name(name).to_python(skip_empty_area=False), 1),
+            )
+            for name in wanted
+        ]
+    except InputError:
+        raise
+    except (
+        CalamineError,
+        zipfile.BadZipFile,
+        zlib.error,
+        OSError,
+        EOFError,
+        ValueError,
+        RuntimeError,
+        OverflowError,
+    ) as error:
+        raise InputError(
+            f"{source} cannot be opened as a workbook ({error}). Save it again, without a password."
+        ) from None
+
+
+def _frame_grid(frame: Any) -> Grid:
+    if any(name is not None for name in frame.index.names):
+        frame = frame.reset_index(allow_duplicates=True)
+    cells = frame.astype(object).where(frame.notna(), "").itertuples(index=False, name=None)
+    plain = (
+        [cell.to_pydatetime(warn=False) if hasattr(cell, "to_pydatetime") else cell for cell in row]
+        for row in cells
+    )
+    return _grid("the DataFrame", itertools.chain([(0, list(frame.columns))], enumerate(plain, 1)))
+
+
+def open_grids(
+    source: Any, options: InputOptions, notes: Notes, score: Callable[[Grid], int]
+) -> list[Grid]:
+    """The grids of a path or DataFrame: one, or a workbook's sheets. `score` counts known headers."""
+    if hasattr(source, "itertuples"):
+        return [_frame_grid(source)]
+    name, data = str(source), read_bytes(Path(source))
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        return _sheet_grids(name, data, options.sheet)
+
+    def familiar(text: str) -> int:
+        rows = [
+            (0, re.split(r'"?[,;\t|]"?', line.strip('"')))
+            for line in text.splitlines()[:HEADER_WITHIN]
+        ]
+        return score(Grid(name, list(rows), iter(())))
+
+    return [_text_grid(name, decode(data, name, options.encoding, notes, familiar), options, score)]

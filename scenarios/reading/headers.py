@@ -1,0 +1,206 @@
+"""Which column holds what."""
+
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+from scenarios.errors import InputError, listing, shown, suggestion
+
+_OTHER_UNIT = re.compile(r"[(\[]\s*(min|sec|s\b|d\b|days?|weeks?|0{3}|k\b|thousand)")
+_BRACKETS = re.compile(r"[(\[].*?[)\]]")
+
+
+class Field(NamedTuple):
+    """Something that a table can hold, and the headers it goes by."""
+
+    name: str
+    headers: str
+    """Spaces part headers that are as good as each other; a bar comes before lesser ones."""
+    required: bool = False
+    is_time: bool = False
+    parts: tuple[str, ...] = ()
+    """Groups of headers whose columns add up to the field, where no one column has it."""
+
+    def ranks(self) -> list[list[str]]:
+        """The headers, best first."""
+        return [rank.split() for rank in self.headers.split("|")]
+
+
+VESSEL = Field(
+    "vessel",
+    "vessel | vesselname shipname ship vsl vslname vn nameofvessel vehiclename 선명 船名 schiff navire buque"
+    " | vesselid shipid vesselno vesselnumber vesselcode call callid | name | id | voyage voyageno",
+    required=True,
+)
+_ETA = "eta estimatedarrival expectedarrival plannedarrival scheduledarrival arrivalplanned estimatedtimeofarrival"
+_ATA = "ata actualarrival arrivalactual arrivalrealized arrivalrealised realizedarrival realisedarrival actualtimeofarrival"
+ARRIVAL = Field(
+    "arrival",
+    f"arrival | {_ETA} at arrives arrive arr ankunft | etb berthing estimatedberthing 접안예정일시 | {_ATA} | atb",
+    required=True,
+    is_time=True,
+)
+BERTH = Field(
+    "berth",
+    "berth | berthno berthnumber berthid berthname berthcode bp berthposition berthingposition 선석 泊位"
+    " liegeplatz | quay pier wharf dock",
+    required=True,
+)
+WORKLOAD = Field(
+    "workload",
+    "workload | teu teus moves totalmoves totalteu containermoves plannedmoves estmoves lifts containers"
+    " boxes nt tasks numberoftasks movecount | volume units",
+    parts=(
+        "discharge disch dis discharges dischargemoves discharging unload import imports 양하",
+        "load loads loading loadmoves export exports 적하",
+        "restow restows shift shifts shifting",
+    ),
+)
+MAX_CRANES = Field(
+    "max_cranes",
+    "maxcranes | maxqc maxqcs maximumcranes maxcrane mnq qcmax cranesmax cranelimit maxgangs"
+    " maxquaycranes | cranes qc qcs gangs",
+)
+DUE = Field(
+    "due",
+    "due | deadline lt latestdeparture | etd estimateddeparture expecteddeparture planneddeparture"
+    " scheduleddeparture 출항예정일시 | departure departs dep sailing abfahrt",
+    is_time=True,
+)
+CALL_FIELDS = (VESSEL, ARRIVAL, BERTH, WORKLOAD, MAX_CRANES, DUE)
+
+ACTUAL_FIELDS = (
+    VESSEL,
+    Field("arrival", f"{_ATA} actual | arrival arrived at | atb", required=True, is_time=True),
+    Field("handling_factor", "handlingfactor | factor handling"),
+)
+LOG_FIELDS = (
+    Field("planned", f"planned {_ETA} scheduled | etb", is_time=True),
+    Field("actual", f"actual {_ATA} | arrived arrival | atb", is_time=True),
+    WORKLOAD,
+    Field(
+        "work_start",
+        "workstart startofwork opsstart operationsstart firstlift commenced | start",
+        is_time=True,
+    ),
+    Field(
+        "work_end",
+        "workend workfinish endofwork opsend operationsend lastlift completed | finish end",
+        is_time=True,
+    ),
+    Field("work_hours", "workhours handlinghours handlingtime worktime | duration hours"),
+    Field("cranes", "cranes cranesused qc qcs gangs"),
+)
+PLAN_FIELDS = (
+    Field("crane", "crane | qc", required=True),
+    Field("activity", "activity", required=True),
+    VESSEL,
+    BERTH,
+    Field("start", "start", required=True, is_time=True),
+    Field("end", "end | finish", required=True, is_time=True),
+)
+
+
+def plain(header: str) -> str:
+    """A header without case, spaces or punctuation."""
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", header[:200]).casefold()))
+
+
+@lru_cache(maxsize=4096)
+def _spellings(header: str) -> frozenset[str]:
+    """The header as it is, and without a remark in brackets unless that names another unit."""
+    if _OTHER_UNIT.search(header[:200].casefold()):
+        return frozenset({plain(header)})
+    return frozenset({plain(header), plain(_BRACKETS.sub("", header[:200]))})
+
+
+def _matching(
+    headers: Sequence[str], names: Sequence[str], endings: Sequence[str] = ("",)
+) -> list[int]:
+    wanted = {name + ending for name in names for ending in endings}
+    exact = [index for index, header in enumerate(headers) if plain(header) in wanted]
+    return exact or [index for index, header in enumerate(headers) if _spellings(header) & wanted]
+
+
+def candidates(field: Field, headers: Sequence[str]) -> list[tuple[int, ...]]:
+    """The best ways to read a field, each a column or columns to add. Several mean doubt."""
+    for rank in field.ranks():
+        if field.is_time:
+            dates = _matching(headers, rank, ("date", "day"))
+            clocks = _matching(headers, rank, ("time", "hour", "hours", "h", "hrs"))
+            whole = _matching(headers, rank) or _matching(
+                headers, rank, ("datetime", "timestamp", "utc", "local")
+            )
+            if len(dates) == len(clocks + whole) == 1 or (
+                len(whole) == len(clocks) == 1 and not dates
+            ):
+                return [tuple(dates + whole + clocks)]
+            found = whole or dates + clocks
+        else:
+            found = _matching(headers, rank)
+        if found:
+            return [(index,) for index in found]
+    parts = [_matching(headers, part.split(), ("", "teu", "moves")) for part in field.parts]
+    if any(len(part) > 1 for part in parts):
+        return [(index,) for part in parts for index in part]
+    return [tuple(part[0] for part in parts if part)] if any(parts[:2]) else []
+
+
+def find_column(name: str, headers: Sequence[str], source: str, setting: str) -> int:
+    """The column that a setting names."""
+    for same in (str.strip, plain):
+        found = [index for index, header in enumerate(headers) if same(header) == same(name) != ""]
+        if len(found) > 1:
+            raise InputError(
+                f"{source} has {len(found)} columns headed {shown(name)}. Rename all but one."
+            )
+        if found:
+            return found[0]
+    raise InputError(
+        f"{source} has no column {shown(name)}, which {setting} names. {suggestion(name, filter(None, headers))}"
+    )
+
+
+def familiarity(
+    headers: Sequence[str], fields: Sequence[Field], mapping: Mapping[str, Sequence[str]]
+) -> int:
+    """How many of the fields a row would supply if it were the header."""
+    present = set(map(plain, headers))
+    return sum(
+        any(plain(name) in present for name in mapping[field.name])
+        if field.name in mapping
+        else bool(candidates(field, headers))
+        for field in fields
+    )
+
+
+def assign(
+    headers: Sequence[str],
+    fields: Sequence[Field],
+    mapping: Mapping[str, Sequence[str]],
+    source: str,
+) -> dict[str, tuple[int, ...]]:
+    """The columns of each field that the table has. A field mapped to no column is left out."""
+    columns = {
+        name: tuple(find_column(header, headers, source, f"columns.{name}") for header in named)
+        for name, named in mapping.items()
+    }
+    taken = {index for indices in columns.values() for index in indices}
+    free = ["" if index in taken else header for index, header in enumerate(headers)]
+    for field in fields:
+        found = [] if field.name in columns else candidates(field, free)
+        if len(found) > 1:
+            names = [headers[indices[0]] for indices in found]
+            mend = (
+                "Rename all but one."
+                if len(set(map(plain, names))) == 1
+                else f"Choose one with columns.{field.name} = {shown(names[0])}."
+            )
+            raise InputError(
+                f"{source}: columns {listing(map(shown, names))} could each be the {field.name}. {mend}"
+            )
+        if found:
+            columns[field.name] = found[0]
+    return {name: indices for name, indices in columns.items() if indices}

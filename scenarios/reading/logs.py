@@ -1,0 +1,86 @@
+"""A terminal's log of what was planned and what happened."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from scenarios.errors import listing
+from scenarios.limits import MOST_CRANES, MOST_HOURS, MOST_WORKLOAD
+from scenarios.reading.headers import LOG_FIELDS
+from scenarios.reading.numbers import read_numbers
+from scenarios.reading.table import Table, read_table
+from scenarios.reading.times import as_hours, origin_of, read_moments
+from scenarios.validation import table_settings
+
+
+class Log(NamedTuple):
+    """The samples in a log, by row number."""
+
+    arrival_errors: dict[int, float]
+    """Hours late."""
+    handling_paces: dict[int, float]
+    """Hours for a unit of workload; crane-hours, where the log has the cranes."""
+    notes: tuple[str, ...]
+
+
+def _complete(table: Table, what: str, values: list[float | None]) -> dict[int, float]:
+    numbers = [number for number, _ in table.rows]
+    if gaps := [number for number, value in zip(numbers, values, strict=True) if value is None]:
+        table.notes.warn(
+            f"{table.source}: {len(gaps)} rows give no {what} and were left out of its fit: {listing(gaps)}."
+        )
+    return {
+        number: value for number, value in zip(numbers, values, strict=True) if value is not None
+    }
+
+
+def _differences(early: list[float | None], late: list[float | None]) -> list[float | None]:
+    return [
+        None if one is None or other is None else other - one
+        for one, other in zip(early, late, strict=True)
+    ]
+
+
+def read_log(source: Any, settings: Mapping[str, Any] | None = None) -> Log:
+    """Read a log. `settings` are `columns.*` and `input.*` keys."""
+    mapping, options = table_settings(settings or {}, LOG_FIELDS)
+    table = read_table(source, LOG_FIELDS, mapping, options)
+    has = set(table.columns)
+    arrivals = {"planned", "actual"} <= has
+    timed = {"work_start", "work_end"} <= has and "workload" in has
+    handling = timed or {"workload", "work_hours"} <= has
+    for name in ("planned", "actual"):
+        if not (arrivals or handling or name in has):
+            table.lacks(name, f" (a log needs each call's {name} arrival)")
+    moments = read_moments(
+        table, ["planned", "actual"] * arrivals + ["work_start", "work_end"] * timed
+    )
+    origin = origin_of([moment for values in moments.values() for moment in values])
+    hours = {name: as_hours(table, name, values, origin) for name, values in moments.items()}
+    paces: list[float | None] = []
+    if handling:
+        spans = (
+            _differences(hours["work_start"], hours["work_end"])
+            if timed
+            else read_numbers(table, "work_hours", MOST_HOURS)
+        )
+        workloads, cranes = (
+            read_numbers(table, "workload", MOST_WORKLOAD, count=True),
+            read_numbers(table, "cranes", MOST_CRANES),
+        )
+        for index, (span, workload, crew) in enumerate(zip(spans, workloads, cranes, strict=True)):
+            if span is not None and span < 0:
+                table.fault(index, "work_end", "is before the start of work. Mend one of the two.")
+            crew = crew if "cranes" in has else 1
+            paces.append(span * crew / workload if span and workload and crew else None)
+        if "cranes" not in has:
+            table.notes.warn(
+                f"{table.source} does not say how many cranes worked, so differences in their number count as handling variation. Name the column with columns.cranes."
+            )
+    table.raise_faults()
+    return Log(
+        _complete(table, "arrival error", _differences(hours["planned"], hours["actual"]))
+        if arrivals
+        else {},
+        _complete(table, "handling time", paces) if handling else {},
+        tuple(table.notes),
+    )

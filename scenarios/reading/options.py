@@ -1,0 +1,43 @@
+"""The `[input]` section, and the record of how a file was understood."""
+
+import logging
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from typing import Annotated, Literal
+
+from annotated_types import Interval, Len
+
+from scenarios.limits import MOST_WORKLOAD
+
+log = logging.getLogger("quaysim")
+
+Wanted = str | int | tuple[str | int, ...]
+
+
+@dataclass(frozen=True)
+class InputOptions:
+    """What settles an ambiguous file, and which of its rows are wanted."""
+
+    sheet: str | int | None = None
+    encoding: str | None = None
+    delimiter: Annotated[str, Len(1, 1)] | None = None
+    decimal: Literal[".", ","] | None = None
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    year: Annotated[int, Interval(ge=1901, le=2200)] | None = None
+    time_unit: Literal["hours", "minutes", "days", "excel"] | None = None
+    keep: dict[str, Wanted] = field(default_factory=dict)
+    drop: dict[str, Wanted] = field(default_factory=dict)
+    since: str | float | datetime | date | None = None
+    until: str | float | datetime | date | None = None
+    default_workload: Annotated[float, Interval(gt=0, le=MOST_WORKLOAD)] | None = None
+    default_berth: str | int | None = None
+
+
+class Notes(list[str]):
+    """How a file was understood. A guess or a row left out is also logged as a warning."""
+
+    def warn(self, text: str) -> None:
+        """Note something that the user should see without asking."""
+        if text not in self:
+            self.append(text)
+            log.warning(text)

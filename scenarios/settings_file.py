@@ -1,0 +1,46 @@
+"""TOML, as users type it."""
+
+import re
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from scenarios.errors import InputError, shown
+from scenarios.reading.options import Notes
+from scenarios.reading.text import decode, read_bytes
+
+_HINTS = (
+    ("[\u201c\u201d\u2018\u2019]", 'Use straight quotation marks (").'),
+    (r"\\", "Write a path with / instead of \\."),
+    (r"=\s*-?\d+,\d", "Write decimals with a point."),
+    (r"=\s*(True|False|TRUE|FALSE)", "Write true and false in small letters."),
+    (r"=\s*[^\s\d\"'\[{]", "Put text in quotation marks."),
+    ("", "Write each setting once, as key = value."),
+)
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    """A TOML file in any usual encoding."""
+    text = decode(read_bytes(path), str(path), None, Notes(), lambda _: 0)
+    lines = [re.sub(r"^[\s\u200b]+|[\s\u200b]+$", "", line) for line in re.split(r"\r*\n|\r", text)]
+    try:
+        return tomllib.loads("\n".join(lines) + "\n")
+    except (ValueError, RecursionError) as error:
+        place = re.search(r" \(at line (\d+), .*\)", str(error))
+        if not place or int(place[1]) > len(lines):
+            raise InputError(
+                f"{path} is not valid TOML: {error}. Check its brackets and quotation marks."
+            ) from None
+        line = lines[int(place[1]) - 1]
+        hint = next(hint for pattern, hint in _HINTS if re.search(pattern, line))
+        raise InputError(
+            f"{path}, line {place[1]}: {shown(line)} is not valid TOML ({str(error)[: place.start()]}). {hint}"
+        ) from None
+
+
+def parse_value(text: str) -> Any:
+    """A value typed on the command line: as TOML if it is that, else as text."""
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except (ValueError, RecursionError):
+        return text.strip()

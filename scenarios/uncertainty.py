@@ -1,0 +1,66 @@
+"""What may differ from the schedule: arrivals, handling times, weather and breakdowns."""
+
+from dataclasses import dataclass, field
+from typing import Annotated, Literal
+
+from annotated_types import Interval
+
+from scenarios.distributions import ASSUMED, SET_BY_USER, Distribution
+from scenarios.limits import MOST_HOURS
+
+Span = Annotated[float, Interval(ge=0.01, le=MOST_HOURS)]
+
+
+@dataclass(frozen=True)
+class Breakdowns:
+    """Each crane alternates exponential times up and under repair, by the clock."""
+
+    mtbf_hours: Annotated[float, Interval(ge=0.01, le=1e12)] = 200
+    mttr_hours: Span = 1
+    source: str = SET_BY_USER
+
+    def __str__(self) -> str:
+        return f"{self.mtbf_hours:g} h between failures, {self.mttr_hours:g} h to repair"
+
+
+@dataclass(frozen=True)
+class SharedDelay:
+    """With `chance`, all the ships announced within one window are held up by the same delay."""
+
+    delay: Distribution
+    window_hours: Span = 12
+    chance: Annotated[float, Interval(ge=0, le=1)] = 1
+    source: str = SET_BY_USER
+
+    def __str__(self) -> str:
+        return f"{self.chance:.0%} of {self.window_hours:g}-hour windows; hours: {self.delay}"
+
+
+@dataclass(frozen=True)
+class VesselNoise:
+    """One vessel's own distributions. `None` turns one off; "shared" keeps the scenario's."""
+
+    arrival: Distribution | Literal["shared"] | None = "shared"
+    handling: Distribution | Literal["shared"] | None = "shared"
+
+
+@dataclass(frozen=True)
+class Uncertainty:
+    """The `[uncertainty]` section. `scale` stretches every departure from the schedule."""
+
+    arrival: Distribution | None = Distribution("normal", mean=0, sd=1, source=ASSUMED)
+    handling: Distribution | None = Distribution("lognormal", cv=0.15, source=ASSUMED)
+    breakdowns: Breakdowns | None = None
+    shared_delay: SharedDelay | None = None
+    scale: Annotated[float, Interval(ge=0, le=100)] = 1
+    vessels: dict[str, VesselNoise] = field(default_factory=dict)
+
+    def arrival_of(self, vessel: str) -> Distribution | None:
+        """The distribution of the hours added to this vessel's arrival."""
+        own = self.vessels[vessel].arrival if vessel in self.vessels else "shared"
+        return self.arrival if isinstance(own, str) else own
+
+    def handling_of(self, vessel: str) -> Distribution | None:
+        """The distribution of the factor on this vessel's handling time."""
+        own = self.vessels[vessel].handling if vessel in self.vessels else "shared"
+        return self.handling if isinstance(own, str) else own

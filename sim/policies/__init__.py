@@ -1,0 +1,1 @@
+"""The built-in policies. Each sees the same view as a user's own."""

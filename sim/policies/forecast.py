@@ -1,0 +1,118 @@
+"""The controller's picture of the present and the near future, from a view."""
+
+import bisect
+import functools
+from collections.abc import Iterable, Mapping
+from statistics import fmean
+
+from optimizer.situation import Job, Situation
+from scenarios import Scenario
+from scenarios.distributions import Distribution
+from sim.view import VesselView, View
+
+PERIOD = 1 / 60
+"""The controller plans by the minute, whatever `planning.period_minutes` is."""
+_QUANTILES = 200
+_LEAST_WAIT = 0.25
+"""Hours beyond the notice at which a ship is expected when it is later than was thought possible."""
+
+
+@functools.lru_cache(maxsize=256)
+def _errors(distribution: Distribution | None, scale: float) -> tuple[float, ...]:
+    if distribution is None:
+        return (0.0,)
+    return tuple(
+        scale * distribution.quantile((index + 0.5) / _QUANTILES) for index in range(_QUANTILES)
+    )
+
+
+class Forecast:
+    """Expects each ship at the mean of the arrivals that are still possible."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario = scenario
+
+    def arrival(self, view: View, vessel: VesselView) -> float:
+        """When the vessel is expected. Without notice of it, it is at least the notice away."""
+        if vessel.confirmed:
+            return vessel.eta
+        noise = self.scenario.uncertainty
+        errors = _errors(noise.arrival_of(vessel.name), noise.scale)
+        # An updated ETA has taken in the mean delay already.
+        base = vessel.eta - (
+            0 if vessel.eta == self.scenario.call[vessel.name].arrival else fmean(errors)
+        )
+        earliest = view.now + self.scenario.control.notice_hours
+        possible = errors[bisect.bisect_left(errors, earliest - base - 1e-9) :]
+        if possible:
+            return base + fmean(possible)
+        # The longer it is overdue, the longer it is likely to stay so.
+        return earliest + max(_LEAST_WAIT, (earliest - base) / 4)
+
+    def pace(self, view: View, vessel: VesselView) -> float:
+        """The handling factor: as seen so far, or else as expected."""
+        berth, noise = view.berths[vessel.berth], self.scenario.uncertainty
+        if berth.vessel == vessel.name and berth.pace is not None:
+            return berth.pace
+        own = noise.handling_of(vessel.name)
+        return max(1 + (own.expected - 1) * noise.scale, 0.05) if own else 1.0
+
+    def _job(self, view: View, vessel: VesselView, announced: float | None) -> Job:
+        berth = view.berths[vessel.berth]
+        moored = berth.vessel == vessel.name
+        share = berth.left if moored else 1.0
+        ready = (
+            berth.until
+            if moored
+            else max(self.arrival(view, vessel), view.now) + self.scenario.quay.mooring_hours
+        )
+        begun = vessel.status == "alongside" and share < 1
+        workload = vessel.workload * share * self.pace(view, vessel)
+        return Job(
+            vessel.name,
+            vessel.berth,
+            ready,
+            workload,
+            vessel.max_cranes,
+            vessel.due,
+            moored,
+            begun,
+            share,
+            None if begun else announced,
+        )
+
+    def situation(
+        self, view: View, vessels: Iterable[VesselView], starts: Mapping[str, tuple[float, float]]
+    ) -> Situation:
+        """What the search is to plan. `starts` holds the start and finish last announced."""
+        scenario, noise = self.scenario, self.scenario.uncertainty
+        # Repairs have no memory: however long one has taken, it is a mean repair time from its end.
+        repaired = view.now + max(
+            noise.breakdowns.mttr_hours * noise.scale if noise.breakdowns else 1.0, PERIOD
+        )
+        stopped = view.now + PERIOD
+        return Situation(
+            scenario.quay,
+            tuple(
+                self._job(view, vessel, starts[vessel.name][0] if vessel.name in starts else None)
+                for vessel in vessels
+            ),
+            now=view.now,
+            period=PERIOD,
+            late_weight=scenario.planning.late_weight,
+            crane_berths=tuple(crane.berth for crane in view.cranes) or None,
+            cranes_ready=tuple(
+                view.now
+                if crane.status in ("idle", "working")
+                else repaired
+                if crane.ready_at is None
+                else max(crane.ready_at, stopped)
+                for crane in view.cranes
+            ),
+            berths_free=tuple(
+                view.now if berth.vessel is None else berth.until for berth in view.berths
+            ),
+            may_stall=True,
+            frozen_hours=scenario.control.frozen_hours,
+            change_penalty=scenario.control.change_penalty,
+        )

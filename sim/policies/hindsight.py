@@ -1,0 +1,76 @@
+"""The yardstick: a plan made knowing the arrivals and handling times. It is not a proven bound."""
+
+import bisect
+import time
+from collections.abc import Sequence
+from dataclasses import replace
+
+from optimizer.script import Script, Step
+from optimizer.situation import Situation
+from scenarios import Future, Scenario
+from sim.policies.forecast import Forecast
+from sim.policies.rolling import Rolling
+from sim.policies.triggers import Triggers
+from sim.view import VesselView, View
+
+_REPLANS_A_CALL = 5
+"""More than `rolling` makes by default, which is at most at its notice, arrival and finish."""
+
+
+class _Foresight(Forecast):
+    def __init__(self, scenario: Scenario, future: Future) -> None:
+        super().__init__(scenario)
+        self.arrivals, self.factors = future.arrival, future.handling_factor
+
+    def arrival(self, view: View, vessel: VesselView) -> float:
+        return self.arrivals[vessel.name]
+
+    def pace(self, view: View, vessel: VesselView) -> float:
+        return self.factors[vessel.name]
+
+
+class Hindsight(Rolling):
+    """Plans the whole run at the start. It does not know the breakdowns, and replans after each."""
+
+    def __init__(self, scenario: Scenario, script: Script, future: Future) -> None:
+        control = replace(
+            scenario.control,
+            batch_size=0,
+            batch_window_hours=0,
+            interval_hours=0,
+            replan_on=("breakdown",),
+            frozen_hours=0,
+            change_penalty=0,
+        )
+        super().__init__(replace(scenario, control=control), script)
+        self.forecast = _Foresight(self.scenario, future)
+        self.triggers = Triggers(self.scenario, self.forecast)
+        self._arrivals = future.arrival
+        self._interval = scenario.control.interval_hours
+
+    def _evaluations(self) -> int:
+        """At least what `rolling` would spend on the whole run."""
+        arrivals, hours = sorted(self._arrivals.values()), self.horizon.hours
+        seen = [
+            bisect.bisect_right(arrivals, time + hours) - index + len(self.scenario.quay.berths)
+            for index, time in enumerate(arrivals)
+        ]
+        extra = (
+            (arrivals[-1] - arrivals[0] + hours) / self._interval * max(seen)
+            if self._interval
+            else 0
+        )
+        return int(self.scenario.control.evaluations * (_REPLANS_A_CALL * sum(seen) + extra))
+
+    def start(self, view: View) -> Sequence[int]:
+        """Plan everything, the cranes' first berths included if they are free."""
+        situation = self.forecast.situation(view, view.vessels.values(), {})
+        situation = replace(situation, crane_berths=Situation.at_start(self.scenario).crane_berths)
+        self.search(view, situation, self._evaluations(), "hindsight", time.perf_counter())
+        return self.script.crane_berths
+
+    def leaves_at(self, view: View, step: Step, still_working: bool) -> float:
+        """Leave just in time for the true arrival."""
+        if step.toward is None:
+            return view.now
+        return self._arrivals[step.toward] + self.scenario.quay.mooring_hours - step.lead

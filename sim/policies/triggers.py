@@ -1,0 +1,78 @@
+"""When the controller replans."""
+
+import math
+
+from optimizer.script import Script
+from scenarios import Scenario
+from sim.policies.forecast import Forecast
+from sim.view import Event, View
+
+
+class Triggers:
+    """The triggers of `[control]`, any of which is a reason to replan."""
+
+    def __init__(self, scenario: Scenario, forecast: Forecast) -> None:
+        self.control, self.forecast = scenario.control, forecast
+        self.mooring, self.tolerance = (
+            scenario.quay.mooring_hours,
+            scenario.control.deviation_minutes / 60,
+        )
+        self._batch = 0
+        self._batch_closes = self._overdue_at = math.inf
+        interval = self.control.interval_hours
+        self._next_interval = interval or math.inf
+
+    @property
+    def wake_at(self) -> float:
+        """When a trigger will fire without any event."""
+        return min(self._batch_closes, self._next_interval, self._overdue_at)
+
+    def reasons(self, view: View, script: Script) -> list[str]:
+        """Why to replan now, if at all."""
+        control, now = self.control, view.now + 1e-6
+        reasons = [
+            reason for event in view.events if (reason := self._deviation(view, script, event))
+        ]
+        arrivals = sum(event.kind == "arrival" for event in view.events)
+        if arrivals and not self._batch and control.batch_window_hours:
+            self._batch_closes = view.now + control.batch_window_hours
+        self._batch += arrivals
+        if 0 < control.batch_size <= self._batch or now >= self._batch_closes:
+            reasons.append("batch")
+            self._batch, self._batch_closes = 0, math.inf
+        if now >= self._next_interval:
+            reasons.append("interval")
+            self._next_interval = (
+                math.floor(now / control.interval_hours) + 1
+            ) * control.interval_hours
+        if now >= self._overdue_at:
+            self.watch_overdue(view, script)
+            if self._overdue_at <= now:
+                reasons.append("overdue")
+        return list(dict.fromkeys(reasons))
+
+    def watch_overdue(self, view: View, script: Script) -> None:
+        """Note when the lack of notice will first show a ship to be later than the script has it."""
+        expected = [
+            ready for name, ready in script.ready.items() if not view.vessels[name].confirmed
+        ]
+        if expected and "eta" in self.control.replan_on:
+            self._overdue_at = (
+                min(expected) - self.mooring - self.control.notice_hours + max(self.tolerance, 0.5)
+            )
+        else:
+            self._overdue_at = math.inf
+
+    def _deviation(self, view: View, script: Script, event: Event) -> str | None:
+        name, wanted = event.subject, self.control.replan_on
+        if event.kind in ("down", "up"):
+            return "breakdown" if "breakdown" in wanted else None
+        if not isinstance(name, str) or name not in script.handling:
+            return None
+        if event.kind == "finish" and "finish" in wanted:
+            return "finish" if abs(view.now - script.handling[name][1]) >= self.tolerance else None
+        unheralded = event.kind == "arrival" and not self.control.notice_hours
+        if (event.kind == "eta" or unheralded) and "eta" in wanted:
+            ready = self.forecast.arrival(view, view.vessels[name]) + self.mooring
+            return "eta" if abs(ready - script.ready[name]) >= self.tolerance else None
+        return None

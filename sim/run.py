@@ -1,0 +1,136 @@
+"""What happened in one run."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
+
+from optimizer import Activity, Plan
+from scenarios import Future, Scenario
+from sim.clock import TICKS_AN_HOUR
+from sim.crane import Row
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Visit(NamedTuple):
+    """One vessel's stay, in hours."""
+
+    vessel: str
+    berth: str
+    arrival: float
+    start: float
+    finish: float
+    departure: float
+    berthed: float
+    """When mooring began."""
+    waiting: float
+    """From arrival to the start of work, less mooring."""
+    late_hours: float
+    handling_factor: float
+
+
+class Replan(NamedTuple):
+    """One turn of the rolling-horizon controller."""
+
+    time: float
+    reason: str
+    vessels: int
+    predicted_gain: float
+    """Hours of score, by its own forecast, over carrying on."""
+    moves_added: int
+    moves_dropped: int
+    berths_reordered: int
+    starts_shifted: float
+    """Hours by which the starts that were announced have changed, summed over vessels."""
+    evaluations: int
+    seconds: float
+
+
+@dataclass(frozen=True, repr=False)
+class Run:
+    """The outcome of one policy in one future."""
+
+    scenario: Scenario
+    future: Future
+    visits: tuple[Visit, ...]
+    replans: tuple[Replan, ...]
+    events: int
+    """How many SimPy events were processed."""
+    _rows: list[Row] = field(compare=False)
+
+    @cached_property
+    def trace(self) -> Plan:
+        """What each crane did, in the form of a plan."""
+        berths = self.scenario.quay.berths
+        return Plan.of(
+            [
+                Activity(
+                    crane + 1,
+                    activity,
+                    vessel,
+                    berths[place],
+                    start / TICKS_AN_HOUR,
+                    end / TICKS_AN_HOUR,
+                )
+                for crane, activity, vessel, place, start, end in self._rows
+            ]
+        )
+
+    def metrics(self, warmup: float | None = None) -> dict[str, float]:
+        """The run's totals; docs/experiments.md defines them.
+
+        With a `warmup`, calls announced before that hour, and what cranes did before it, are left out.
+        """
+        scenario, quay = self.scenario, self.scenario.quay
+        opening = min(visit.arrival for visit in self.visits) if warmup is None else warmup
+        span = max(max(visit.departure for visit in self.visits) - opening, 1e-9)
+        visits = [
+            v for v in self.visits if warmup is None or scenario.call[v.vessel].arrival >= warmup
+        ]
+        replans = [replan for replan in self.replans if warmup is None or replan.time >= warmup]
+        moves, metres, worked = self._crane_totals(
+            float("-inf") if warmup is None else warmup * TICKS_AN_HOUR
+        )
+        in_port = sum(visit.departure - visit.arrival for visit in visits)
+        late = sum(visit.late_hours for visit in visits)
+        cost = in_port + scenario.planning.late_weight * late
+        held = sum(max(visit.departure - max(visit.berthed, opening), 0) for visit in self.visits)
+        return {
+            "cost": cost,
+            "time_in_port": in_port,
+            "waiting": sum(visit.waiting for visit in visits),
+            "late_hours": late,
+            "crane_moves": moves,
+            "score": cost + scenario.planning.move_weight * moves,
+            "late_vessels": sum(visit.late_hours > 0 for visit in visits),
+            "crane_metres": metres,
+            "crane_utilisation": worked / (quay.cranes * span),
+            "berth_utilisation": held / (len(quay.berths) * span),
+            "replans": len(replans),
+            "instability": sum(replan.starts_shifted for replan in replans),
+        }
+
+    def _crane_totals(self, since: float) -> tuple[int, float, float]:
+        moves, metres, worked = 0, 0.0, 0.0
+        places: dict[int, int] = {}
+        for crane, activity, _, place, start, end in self._rows:
+            if activity == "work" and end > since:
+                worked += end - max(start, since)
+            elif activity == "move" and start >= since:
+                moves, metres = (
+                    moves + 1,
+                    metres + self.scenario.quay.distance(places[crane], place),
+                )
+            places[crane] = place
+        return moves, metres, worked / TICKS_AN_HOUR
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The vessels' stays as a table: the contents of `vessels.csv`."""
+        import pandas as pd
+
+        return pd.DataFrame(list(self.visits), columns=list(Visit._fields))
+
+    def __repr__(self) -> str:
+        totals = self.metrics()
+        return f"<Run of {self.scenario.name}: cost {totals['cost']:.2f} h, {totals['crane_moves']} crane moves>"

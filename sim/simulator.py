@@ -1,0 +1,165 @@
+"""Setting a policy up for a scenario, and running it."""
+
+import copy
+import importlib
+import inspect
+import os
+import sys
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import Any
+
+from optimizer import Plan, check_plan, optimize
+from optimizer.checker import IllegalPlanError
+from optimizer.situation import Situation
+from optimizer.splits import best_split
+from scenarios import Future, InputError, Scenario, draw_future
+from scenarios.errors import shown, suggestion
+from sim.clock import TICKS_AN_HOUR
+from sim.engine import Engine
+from sim.policies.dedicated import Dedicated
+from sim.policies.fcfs import FirstComeFirstServed
+from sim.run import Run, Visit
+from sim.vessel import Vessel
+from sim.view import Policy
+
+POLICIES = ("fixed", "rolling", "fcfs", "dedicated", "hindsight")
+FOLLOW_A_PLAN = ("fixed", "rolling", "hindsight")
+NEED_NO_PLAN = ("fcfs", "dedicated")
+
+PolicyChoice = str | Policy | Callable[[], Policy]
+"""A built-in name, `module:Class`, a class, or an instance to be copied for each run."""
+
+
+def import_policy(name: str) -> Any:
+    """The class that `module:Class` names. The module may be a file in the working folder."""
+    module, colon, attribute = name.partition(":")
+    if not (colon and module and attribute):
+        raise InputError(
+            f"{shown(name)} is not a policy. {suggestion(name, POLICIES)} Your own is module:Class."
+        )
+    if os.getcwd() not in sys.path:
+        sys.path.append(os.getcwd())
+    try:
+        found = getattr(importlib.import_module(module.removesuffix(".py")), attribute)
+    except Exception as error:  # The user's module can fail in any way.
+        raise InputError(
+            f"policy {shown(name)} cannot be loaded: {type(error).__name__}: {error}"
+        ) from None
+    if not callable(getattr(found, "decide", None)):
+        raise InputError(f"policy {shown(name)} has no method decide(view). Give it one.")
+    return found
+
+
+def _visit(vessel: Vessel, mooring: float) -> Visit:
+    call = vessel.call
+    arrival, start, departure = (
+        vessel.arrival / TICKS_AN_HOUR,
+        vessel.start / TICKS_AN_HOUR,
+        vessel.departure / TICKS_AN_HOUR,
+    )
+    late = 0.0 if call.due is None or departure < call.due + 1e-6 else departure - call.due
+    return Visit(
+        call.vessel,
+        call.berth,
+        arrival,
+        start,
+        vessel.finish / TICKS_AN_HOUR,
+        departure,
+        vessel.berthed / TICKS_AN_HOUR,
+        max(start - arrival - mooring, 0.0),
+        late,
+        vessel.factor,
+    )
+
+
+class Simulator:
+    """A policy on a scenario, ready for any number of runs. The plan is taken to be legal."""
+
+    def __init__(self, scenario: Scenario, policy: PolicyChoice, plan: Plan | None = None) -> None:
+        self.scenario, self.plan = scenario, plan
+        self._make = self._maker(
+            import_policy(policy) if isinstance(policy, str) and policy not in POLICIES else policy
+        )
+
+    @cached_property
+    def _split(self) -> tuple[int, ...]:
+        start = Situation.at_start(self.scenario)
+        return best_split(start.quay, start.jobs, start.late_weight)
+
+    def _maker(self, policy: Any) -> Callable[[Future], Policy]:
+        """Only `hindsight` is handed the future."""
+        scenario = self.scenario
+        if inspect.isclass(policy):
+            return lambda _: policy()
+        if not isinstance(policy, str):
+            return lambda _: copy.deepcopy(policy) if hasattr(policy, "decide") else policy()
+        if policy in NEED_NO_PLAN:
+            return lambda _: (
+                FirstComeFirstServed(self._split) if policy == "fcfs" else Dedicated(self._split)
+            )
+        # These load the compiled code, which the others can do without.
+        from optimizer.script import script_of
+        from sim.policies.fixed import Fixed
+        from sim.policies.hindsight import Hindsight
+        from sim.policies.rolling import Rolling
+
+        assert self.plan is not None, f"{policy} needs a plan"
+        script = script_of(scenario, self.plan)
+        if policy == "hindsight":
+            return lambda future: Hindsight(scenario, script, future)
+        return lambda _: Fixed(script) if policy == "fixed" else Rolling(scenario, script)
+
+    def _crane_berths(self, policy: Any, engine: Engine) -> Sequence[int]:
+        quay = self.scenario.quay
+        chosen = policy.start(engine.view()) if hasattr(policy, "start") else None
+        if quay.start_berths:
+            return [quay.position[name] for name in quay.start_berths]
+        if chosen is None and self.plan:
+            return [
+                quay.position[row.berth] for row in self.plan.activities if row.activity == "stand"
+            ]
+        return self._split if chosen is None else list(chosen)
+
+    def run(self, future: Future) -> Run:
+        """One run. A `PolicyError` names an illegal order or a stall."""
+        policy = self._make(future)
+        engine = Engine(self.scenario, future, policy, self.plan)
+        engine.run(self._crane_berths(policy, engine))
+        mooring = self.scenario.quay.mooring_hours
+        visits = tuple(_visit(vessel, mooring) for vessel in engine.vessels.values())
+        return Run(
+            self.scenario,
+            future,
+            visits,
+            tuple(getattr(policy, "replan_log", ())),
+            engine.steps,
+            engine.rows,
+        )
+
+
+def require_followable(scenario: Scenario, plan: Plan) -> None:
+    """Refuse a plan that breaks a rule. Only its timing is let pass, as a run goes by events."""
+    broken = check_plan(scenario, plan)
+    if any(violation.rule not in ("period", "6", "outage") for violation in broken):
+        raise IllegalPlanError(broken)
+
+
+def simulate(
+    scenario: Scenario,
+    policy: PolicyChoice = "rolling",
+    plan: Plan | None = None,
+    *,
+    seed: int = 0,
+    replication: int = 0,
+    future: Future | None = None,
+) -> Run:
+    """Run a policy in the future that the seed and replication draw, or in the one given.
+
+    All but `fcfs` and `dedicated` are given `plan`; by default, the front's `cheapest`.
+    """
+    if plan is not None:
+        require_followable(scenario, plan)
+    elif policy not in NEED_NO_PLAN:
+        plan = optimize(scenario, seed=seed).cheapest.plan
+    return Simulator(scenario, policy, plan).run(future or draw_future(scenario, seed, replication))

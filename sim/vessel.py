@@ -1,0 +1,79 @@
+"""A vessel: it is announced, arrives, queues, moors, is worked and leaves."""
+
+import simpy
+
+from scenarios import Call, Future
+from sim.berth import Berth
+from sim.clock import Clock, ticks
+from sim.crane import Process
+from sim.view import VesselView
+
+_NOT_YET = 2**62
+
+
+class Vessel:
+    """Keeps its own times, in ticks, and its entry in the mapping that policies see."""
+
+    def __init__(
+        self, clock: Clock, call: Call, berth: Berth, future: Future, views: dict[str, VesselView]
+    ) -> None:
+        self.clock, self.call, self.berth, self.views = clock, call, berth, views
+        self.name = call.vessel
+        self.factor = future.handling_factor[self.name]
+        self.effort = call.workload * self.factor
+        self._arrives = future.arrival[self.name]
+        self._updates = future.eta_updates.get(self.name, ())
+        self.arrival = ticks(self._arrives)
+        self.berthed = self.start = self.finish = self.departure = _NOT_YET
+        self._called = simpy.Event(clock)
+        self._show(call.arrival, False, "expected")
+
+    def _show(self, eta: float, confirmed: bool, status: str) -> None:
+        call = self.call
+        self.views[self.name] = VesselView(
+            self.name,
+            self.berth.place,
+            eta,
+            confirmed,
+            status,
+            call.workload,
+            call.max_cranes,
+            call.due,
+        )
+
+    def _become(self, status: str, event: str) -> None:
+        self._show(self._arrives, True, status)
+        self.clock.tell(event, self.name)
+
+    def moor(self) -> None:
+        """Take the berth."""
+        self.berth.admit(self)
+        self._show(self._arrives, True, "mooring")
+        self._called.succeed()
+
+    def visit(self, notice: int, mooring: int) -> Process:
+        """The whole call."""
+        clock, berth = self.clock, self.berth
+        for time, eta in self._updates:
+            if ticks(time) < self.arrival - notice:
+                yield clock.at(ticks(time))
+                self._show(eta, False, "expected")
+                clock.tell("eta", self.name)
+        if notice:
+            yield clock.at(self.arrival - notice)
+            self._become("expected", "eta")
+        yield clock.at(self.arrival)
+        berth.waiting += (self.name,)
+        self._become("waiting", "arrival")
+        yield self._called
+        self.berthed, berth.until = clock.tick, clock.tick + mooring
+        if mooring:
+            yield clock.at(berth.until)
+        self._become("alongside", "moored")
+        yield berth.work()
+        self.finish, berth.until = clock.tick, clock.tick + mooring
+        self._become("unmooring", "finish")
+        if mooring:
+            yield clock.at(berth.until)
+        self.departure, berth.holder = clock.tick, None
+        self._become("gone", "departure")
