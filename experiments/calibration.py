@@ -14,7 +14,7 @@ from scipy import optimize, stats
 
 from experiments.statistics import Sample, mean_interval
 from scenarios import InputError
-from scenarios.distributions import Distribution
+from scenarios.distributions import Distribution, Family
 from scenarios.errors import listing
 from scenarios.reading.logs import read_log
 
@@ -96,17 +96,17 @@ def _distance(sample: Sample, distribution: Distribution) -> float:
 def _candidates(sample: Sample, factor: bool) -> list[Distribution]:
     """Each family with the sample's mean and sd. The skewed ones match its skewness too, by their start."""
     mean, sd = round(float(sample.mean()), 4), round(float(sample.std(ddof=1)), 4)
-    found = [Distribution(family, mean, sd) for family in ("normal", "triangular", "uniform")]
+    symmetric: tuple[Family, ...] = ("normal", "triangular", "uniform")
+    found = [Distribution(family, mean, sd) for family in symmetric]
     if sd and factor:
         found += [Distribution("lognormal", mean, sd), Distribution("gamma", mean, sd)]
     elif sd and (skew := float(stats.skew(sample))) > 0.05:
         ratio = optimize.brentq(lambda ratio: ratio**3 + 3 * ratio - skew, 0, skew)
-        lows = {"lognormal": mean - sd / ratio, "gamma": mean - 2 * sd / skew}
+        reaches: dict[Family, float] = {"lognormal": sd / ratio, "gamma": 2 * sd / skew}
         found += [
-            Distribution(family, mean, sd, low=round(low - 1e-4, 4))
-            for family, low in lows.items()
-            if low > -_LONGEST_ERROR
-        ]  # type: ignore[arg-type]
+            Distribution(family, mean, sd, low=round(mean - reach - 1e-4, 4))
+            for family, reach in reaches.items()
+        ]
     return found
 
 
@@ -147,13 +147,10 @@ def _fit(what: str, values: Mapping[int, float], name: str, factor: bool) -> Fit
     chosen, warnings = ranked[0][0], _warnings(what, values, sample)
     # The 5% point of the distance where the parameters come from the same sample (Lilliefors, 1967).
     if len(sample) >= SMALL_SAMPLE and ranked[0][1] > max(0.886 / math.sqrt(len(sample)), 0.02):
-        kept = (
-            np.sort(sample)
-            if len(sample) <= _MOST_VALUES
-            else np.array(
-                [part.mean() for part in np.array_split(np.sort(sample).repeat(4), _MOST_VALUES)]
-            )
-        )
+        # A long log is cut into equal shares, each kept as its mean, so the mean stays exact.
+        count, totals = min(len(sample), _MOST_VALUES), np.cumsum([0, *np.sort(sample)])
+        cuts = np.interp(np.linspace(0, len(sample), count + 1), range(len(totals)), totals)
+        kept = np.diff(cuts) * count / len(sample)
         chosen = Distribution(
             "empirical",
             values=tuple(np.maximum(kept.round(4), 1e-4 if factor else -np.inf).tolist()),

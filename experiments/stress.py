@@ -72,7 +72,9 @@ def _plans_table(points: Sequence[Point], outcomes: Sequence[Outcomes]) -> pd.Da
         for point, own in zip(points, outcomes, strict=True)
     )
     cost, moves = table["mean"].to_numpy(), table["crane_moves"].to_numpy()
-    table["non_dominated"] = ~((cost[:, None] >= cost) & (moves[:, None] > moves)).any(axis=1)
+    table["non_dominated"] = [
+        not ((cost <= own) & (moves < most)).any() for own, most in zip(cost, moves, strict=True)
+    ]
     return table
 
 

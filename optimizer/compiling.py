@@ -57,7 +57,7 @@ def _cache_folder() -> Path | None:
     return usable / f"compiled-{digest.hexdigest()[:16]}" if usable else None
 
 
-class _Announcer(event.Listener):
+class _Announcer(event.Listener):  # type: ignore[misc]
     """Says once that the wait to come is compilation. Loading from the cache does not fire it."""
 
     said = False

@@ -6,6 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
+Record = Any
+"""One element of a record array. Compiled code reaches its fields as attributes."""
 
 NEVER = 2**60
 STAND, MOVE, WORK, DOWN = range(4)

@@ -34,7 +34,7 @@ def replan(
     The result never scores worse than carrying on, which it falls back to.
     """
     workshop = Workshop(situation)
-    vessels, typical = len(workshop.jobs), workshop.problem.typical
+    vessels = len(workshop.jobs)
     price = move_weight / situation.period
 
     def score(individual: Individual) -> float:
@@ -49,9 +49,8 @@ def replan(
         min(max(evaluations // (_WALK_A_VESSEL * vessels), 1), _MOST_WALKS),
     )
     for _ in range(walks):
-        hot = 0.06 * typical + 0.3 * price
         walk = Walk(
-            max(evaluations // walks, 1), hot, 0.01 * typical, price, price, 0.0, 0, vessels - 1
+            max(evaluations // walks, 1), 0.05, 0.3 * price, 0.1, price, price, 0.0, 0, vessels - 1
         )
         found = [workshop.improve(best.genes, walk, shelf, stream)]
         if len(shelf.cost):

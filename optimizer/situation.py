@@ -63,7 +63,7 @@ class Situation:
         )
         period = planning.period_hours
         first = min(0.0, *(call.arrival for call in scenario.calls))
-        starts = quay.start_berths and tuple(quay.position[name] for name in quay.start_berths)
+        starts = tuple(quay.position[name] for name in quay.start_berths or ())
         return cls(
             quay,
             jobs,

@@ -3,25 +3,25 @@
 import math
 
 from optimizer.compiling import entry, inlined
-from optimizer.records import MOVE, STAND, WORK, Array, record
+from optimizer.records import MOVE, STAND, WORK, Array, Record, record
 
 TRACK = record("berth step after", "left latest")
 _SAME_INSTANT = 1e-4
 
 
 @inlined
-def _may_go_first(step: Array, other: Array) -> bool:
+def _may_go_first(step: Record, other: Record) -> bool:
     """Of cranes leaving together in one direction, the one in front goes first."""
-    rightward = step.target > step.source
+    rightward: bool = step.target > step.source
     if abs(step.start - other.start) > _SAME_INSTANT or step.crane == other.crane:
         return False
     if rightward != (other.target > other.source):
         return rightward
-    return (step.crane > other.crane) == rightward
+    return bool((step.crane > other.crane) == rightward)
 
 
 @inlined
-def _exchange(one: Array, other: Array) -> None:
+def _exchange(one: Record, other: Record) -> None:
     one.crane, other.crane = other.crane, one.crane
     one.source, other.source = other.source, one.source
     one.target, other.target = other.target, one.target

@@ -83,7 +83,9 @@ def _distribution(
     """A distribution. What its table leaves out is as in the default, as far as that fits."""
     if _is_off(value):
         return None
-    table = {"distribution": value} if isinstance(value, str) else as_table(value, where)
+    table: dict[str, Any] = (
+        {"distribution": value} if isinstance(value, str) else as_table(value, where)
+    )
     table = {key: entry for key, entry in table.items() if entry is not None}
     if default:
         table.setdefault("distribution", "empirical" if "values" in table else default.distribution)

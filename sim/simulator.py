@@ -2,7 +2,6 @@
 
 import copy
 import importlib
-import inspect
 import os
 import sys
 from collections.abc import Callable, Sequence
@@ -90,7 +89,7 @@ class Simulator:
     def _maker(self, policy: Any) -> Callable[[Future], Policy]:
         """Only `hindsight` is handed the future."""
         scenario = self.scenario
-        if inspect.isclass(policy):
+        if isinstance(policy, type):
             return lambda _: policy()
         if not isinstance(policy, str):
             return lambda _: copy.deepcopy(policy) if hasattr(policy, "decide") else policy()

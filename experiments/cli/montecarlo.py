@@ -136,7 +136,7 @@ def run(
         made = build_report(folder.path)
     if json:
         say_json(
-            answer=dict(made.answer),
+            answer=[text for _, text in made.answer],
             front=front.to_frame(),
             **_tables(result),
             report=made.path,

@@ -97,13 +97,12 @@ def lateness_risk(vessel_risk: pd.DataFrame, policies: Sequence[str] | None = No
     everyone = sorted(set(vessel_risk["policy"]))
     policies = policies or everyone
     own = vessel_risk[vessel_risk["policy"].isin(policies)]
-    chances = own.pivot_table("chance_late", "vessel", "policy", sort=False)[list(policies)]
-    vessels = list(
-        chances[chances.max(axis=1) > 0]
-        .sort_values(list(policies), ascending=False)
-        .index[:MOST_VESSELS]
+    worst = own.sort_values(["chance_late", "mean_late_hours"], ascending=False)
+    worst = worst[worst["chance_late"] > 0].sort_values(
+        "policy", key=lambda names: names != policies[0], kind="stable"
     )
-    figure, axes = new_figure(1.4 + 0.17 * (len(policies) + 0.3) * max(len(vessels), 1))
+    vessels = list(dict.fromkeys(worst["vessel"]))[:MOST_VESSELS]
+    figure, axes = new_figure(1.4 + 0.13 * (len(policies) + 0.3) * max(len(vessels), 1))
     for place, policy in enumerate(policies):
         rows, index = (
             own[own["policy"] == policy].set_index("vessel").loc[vessels],
@@ -122,7 +121,7 @@ def lateness_risk(vessel_risk: pd.DataFrame, policies: Sequence[str] | None = No
             markersize=5,
         )
     name_rows(axes, vessels or ["none"])
-    axes.set(xlabel="Chance of missing the due time (%)", xlim=(-3, 103))
+    axes.set(xlabel="Chance of missing the due time (%)", ylabel="Vessel", xlim=(-3, 103))
     _legend(figure, policies, everyone)
     return figure
 

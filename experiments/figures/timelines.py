@@ -95,13 +95,13 @@ def _crews(rows: Sequence[Activity]) -> list[tuple[float, float, int]]:
     ]
 
 
-def _label(axes: Axes, text: str, box: Box, span: Span, least: int) -> None:
-    """Write in a box as much of the text as fits, if that is at least so many characters."""
+def _label(axes: Axes, text: str, box: Box, span: Span, is_name: bool) -> None:
+    """Write in a box as much of the text as fits, if that is enough to be of use."""
     start, end = max(box[0], span[0]), min(box[1], span[1])
     room = int((end - start) / (span[1] - span[0]) * _CHARACTERS_ACROSS)
-    if not text.isascii():
-        room = room * 6 // 10
-    if room >= min(least, len(text)):
+    if is_name:
+        room = room * (9 if text.isascii() else 6) // 10
+    if room >= min(3, len(text)):
         fitted = text if len(text) <= room else text[: room - 1] + "\u2026"
         axes.text(
             (start + end) / 2,
@@ -110,6 +110,7 @@ def _label(axes: Axes, text: str, box: Box, span: Span, least: int) -> None:
             ha="center",
             va="center_baseline",
             fontsize=7,
+            fontweight="bold" if is_name else "normal",
             color=style.INK,
             in_layout=False,
         )
@@ -131,10 +132,11 @@ def _berth_lane(
         top, bottom = place + lane[0], place + lane[1]
         middle = (top + bottom) / 2
         outlines.append((crews[0][0], crews[-1][1], top, bottom))
-        _label(axes, name, (crews[0][0], crews[-1][1], top, middle), span, 3)
+        title = f"No. {name}" if name.isdigit() and len(name) < 4 else name
+        _label(axes, title, (crews[0][0], crews[-1][1], top, middle), span, is_name=True)
         for start, end, count in crews:
             fills.append((start, end, bottom - (bottom - top) * count / most, bottom))
-            _label(axes, str(count), (start, end, middle, bottom), span, 2)
+            _label(axes, str(count), (start, end, middle, bottom), span, is_name=False)
     _boxes(axes, fills, facecolors=tint, linewidths=0)
     _boxes(axes, outlines, facecolors="none", edgecolors=style.INK, linewidths=0.6)
 

@@ -39,6 +39,12 @@ class Results:
         """The name of `plan` in the front, if it is from there."""
         return next((point.name for point in self.front or () if point.plan == self.plan), None)
 
+    def risks(self, policy: str) -> pd.DataFrame:
+        """The vessels that have a due time, those most at risk under a policy first."""
+        table = self.tables["vessel_risk"]
+        worst_first = ["chance_late", "mean_late_hours"]
+        return table[table["policy"] == policy].sort_values(worst_first, ascending=False)
+
     def means(self, metric: str) -> dict[str, float]:
         """A metric's mean by policy, for a plain comparison."""
         summary = self.tables["summary"]

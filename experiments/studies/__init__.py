@@ -32,7 +32,7 @@ def _dotted(table: Any, prefix: str = "") -> Any:
     """TOML reads an unquoted `quay.cranes` as a table in a table."""
     if not isinstance(table, dict):
         return table
-    flat = {}
+    flat: dict[str, Any] = {}
     for key, value in table.items():
         flat |= (
             _dotted(value, f"{prefix}{key}.")

@@ -76,9 +76,9 @@ def neighbour(
     A change that reaches far is slow to decode, so it is offered less often the further it reaches.
     """
     walked, patience = 0, _REACH
-    while 0 <= bucket < len(genome.count):
+    while 0 <= bucket < len(genome.counts):
         slot += step
-        if 0 <= slot < genome.count[bucket]:
+        if 0 <= slot < genome.counts[bucket]:
             if genome.shift[bucket, slot, boundary] != 0 and uniform(stream) < 0.85:
                 return bucket, genome.at[bucket, slot]
             continue
@@ -88,5 +88,5 @@ def neighbour(
                 return TOO_FAR, 0
             patience *= 2
         bucket += step
-        slot = -1 if step > 0 or bucket < 0 else genome.count[bucket]
+        slot = -1 if step > 0 or bucket < 0 else genome.counts[bucket]
     return (NOWHERE, 0) if step > 0 else (0, start)

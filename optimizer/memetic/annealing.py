@@ -6,7 +6,7 @@ from typing import NamedTuple
 from optimizer.chance import Stream, uniform
 from optimizer.compiling import entry, inlined
 from optimizer.memetic import editing
-from optimizer.memetic.decoding import KEEP, TRY, decode, evaluate
+from optimizer.memetic.decoding import KEEP, TRY, decode, decode_all
 from optimizer.memetic.layout import Bench, Genome, Problem
 from optimizer.memetic.mutation import mutate
 from optimizer.records import Array
@@ -21,8 +21,11 @@ class Walk(NamedTuple):
     """One run of the local search. Prices and temperatures are in periods of cost."""
 
     evaluations: int
-    hot: float
-    cold: float
+    heat: float
+    extra_heat: float
+    """It starts at `heat` times the cost of delaying a vessel by a typical call, plus this."""
+    cooling: float
+    """The last temperature over the first."""
     price: float
     last_price: float
     """A move's price goes from one to the other. A low first price lets dear plans be reached."""
@@ -31,6 +34,10 @@ class Walk(NamedTuple):
     low: int
     high: int
     """The first and last vessel near which the genome is changed."""
+
+
+STAND_STILL = Walk(0, 1.0, 0.0, 1.0, 0.0, 0.0, 0.0, 0, 0)
+"""A walk that only decodes its start and offers it to the shelf."""
 
 
 class Shelf(NamedTuple):
@@ -50,33 +57,43 @@ def offer(shelf: Shelf, cost: float, moves: int) -> None:
             shelf.genomes[moves, index] = shelf.current[index]
 
 
+@inlined
+def urgency(problem: Problem, bench: Bench, low: int, high: int) -> float:
+    """What a period's delay costs these vessels on average: more than 1 if some are late."""
+    late = 0
+    for vessel in range(low, high + 1):
+        late += bench.outcomes[vessel].finish > problem.vessels[vessel].due
+    return 1 + problem.late_weight * late / (high - low + 1)
+
+
 @entry
 def anneal(
     problem: Problem, genome: Genome, bench: Bench, walk: Walk, shelf: Shelf, stream: Stream
 ) -> tuple[float, int]:
     """Walk from the genome, changing it in place. Returns the cost and moves where it ends."""
     change = bench.change[0]
-    cost, moves = evaluate(problem, genome, bench, KEEP)
+    cost, moves = decode_all(problem, genome, bench, KEEP)
     if cost == math.inf:
         return cost, moves
     offer(shelf, cost, moves)
-    cooling = math.log(walk.cold / walk.hot) / walk.evaluations
-    spent, temperature, cooled = 0, walk.hot, 0
+    scale = problem.typical * urgency(problem, bench, walk.low, walk.high)
+    hot = walk.heat * scale + walk.extra_heat
+    spent, temperature, cooled = 0, hot, 0
     price, guide = walk.price, walk.guide
     while spent < walk.evaluations:
         spent += 1
         if not mutate(problem, genome, bench, walk.low, walk.high, stream):
             continue
         if spent > cooled + 16:
-            temperature, cooled = walk.hot * math.exp(cooling * spent), spent
             progress = spent / walk.evaluations
+            temperature, cooled = hot * walk.cooling**progress, spent
             price, guide = (
                 walk.price + (walk.last_price - walk.price) * progress**2,
                 walk.guide * (1 - progress**2),
             )
         allowance = -temperature * (math.log(1 - uniform(stream)) + CLUTTER * change.anchors)
         change.effort = 0
-        dearer, more = decode(problem, genome, bench, TRY, price, allowance)
+        dearer, more = decode(problem, genome, bench, TRY, price, allowance + scale + 2 * price)
         offer(shelf, cost + dearer, moves + more)
         if dearer + price * more + guide * change.overhang <= allowance:
             decode(problem, genome, bench, KEEP, 0.0, math.inf)

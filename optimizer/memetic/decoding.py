@@ -5,17 +5,23 @@ before the change until the quay is again as it was, so it does not grow with th
 """
 
 import math
+from typing import cast
+
+import numpy as np
 
 from optimizer.compiling import entry, inlined, inner
 from optimizer.memetic import rail
-from optimizer.memetic.layout import Bench, Genome, Problem, State
+from optimizer.memetic.layout import Bench, Genome, Problem
 from optimizer.records import NEVER, WORK
 
-TRY, KEEP, LOG = range(3)
+# Not plain numbers, for each of which numba would compile the decoder anew.
+TRY, KEEP, LOG = cast("list[int]", list(np.arange(3)))
 """What a decoding leaves on the bench: nothing, its results, or those and a log of events."""
 
-_RECOVERY = 1.0
-"""A trial is dropped once it trails by more than this many typical handling times."""
+
+@inlined
+def _cost(problem: Problem, vessel: int, finish: int) -> float:
+    return float(finish + problem.late_weight * max(finish - problem.vessels[vessel].due, 0.0))
 
 
 @inlined
@@ -31,28 +37,26 @@ def _fire(genome: Genome, bench: Bench, bucket: int, slot: int, now: int, mode: 
 @inlined
 def _close_work(
     problem: Problem, genome: Genome, bench: Bench, now: int, checkpoint: int, mode: int
-) -> tuple[float, int]:
-    """Fire the anchors that work has reached and finish vessels. Returns cost and vessels done."""
-    cost, done = 0.0, 0
+) -> float:
+    """Fire the anchors that work has reached, and finish vessels. Returns what they cost."""
+    cost = 0.0
     for place in range(len(bench.state.berths) - 1):
         berth = bench.state.berths[place]
         if berth.vessel < 0:
             continue
-        vessel = problem.vessels[berth.vessel]
-        while berth.slot < genome.count[vessel.bucket]:
-            if berth.left > -genome.at[vessel.bucket, berth.slot]:
-                break
-            _fire(genome, bench, vessel.bucket, berth.slot, now, mode)
+        bucket = problem.vessels[berth.vessel].bucket
+        while berth.slot < genome.counts[bucket] and berth.left <= -genome.at[bucket, berth.slot]:
+            _fire(genome, bench, bucket, berth.slot, now, mode)
             berth.slot += 1
         if berth.left == 0:
-            cost += now + problem.late_weight * max(now - vessel.due, 0.0)
-            done += 1
+            outcome, own = bench.outcomes[berth.vessel], _cost(problem, berth.vessel, now)
+            cost += own
+            bench.change[0].behind += own - outcome.cost
             if mode != TRY:
-                outcome = bench.outcomes[berth.vessel]
-                outcome.finish, outcome.last = now, checkpoint
+                outcome.finish, outcome.last, outcome.cost = now, checkpoint, own
             berth.vessel, berth.slot, berth.free_at = -1, 0, now + problem.changeover
             berth.next += 1
-    return cost, done
+    return cost
 
 
 @inlined
@@ -73,12 +77,7 @@ def _open_work(
             if earliest > now:
                 upcoming = min(upcoming, earliest)
                 continue
-            if berth.crew == 0:
-                continue
-            threatened = problem.outages[state.clock[0].outage].start < NEVER
-            if (threatened and not problem.may_stall) and not rail.outlasts_outages(
-                problem, state, place, index, now
-            ):
+            if berth.crew == 0 or not rail.outlasts_outages(problem, state, place, index, now):
                 continue
             berth.vessel, berth.left, berth.free_at = index, vessel.work, -NEVER
             rail.sign(problem, state, now, -index - 1)
@@ -90,7 +89,7 @@ def _open_work(
         vessel = problem.vessels[berth.vessel]
         if berth.crew > 0:
             work = berth.left
-            if berth.slot < genome.count[vessel.bucket]:
+            if berth.slot < genome.counts[vessel.bucket]:
                 work = max(work + genome.at[vessel.bucket, berth.slot], 1)
             rate = problem.rate[min(berth.crew, vessel.max_cranes)]
             upcoming = min(upcoming, now + (work + rate - 1) // rate)
@@ -126,23 +125,19 @@ def _work(problem: Problem, bench: Bench, now: int, until: int, mode: int) -> fl
 @inlined
 def _run_span(
     problem: Problem, genome: Genome, bench: Bench, checkpoint: int, mode: int
-) -> tuple[float, int, int, float]:
-    """Run from a checkpoint to the next. Returns its cost, moves, vessels done and overhang."""
+) -> tuple[float, int, float]:
+    """Run from a checkpoint to the next. Returns the span's cost, moves and overhang."""
     state = bench.state
     clock = state.clock[0]
     now, end = problem.checkpoints[checkpoint].time, problem.checkpoints[checkpoint + 1].time
     bucket, slot = problem.checkpoints[checkpoint].bucket, 0
-    cost, moves, done, overhang = 0.0, 0, 0, 0.0
+    cost, moves, overhang = 0.0, 0, 0.0
     while now < end:
-        added, finished = _close_work(problem, genome, bench, now, checkpoint, mode)
-        cost, done = cost + added, done + finished
-        if slot < genome.count[bucket] and genome.at[bucket, slot] <= now:
+        cost += _close_work(problem, genome, bench, now, checkpoint, mode)
+        if slot < genome.counts[bucket] and genome.at[bucket, slot] <= now:
             _fire(genome, bench, bucket, slot, now, mode)
             slot += 1
-        recount = (
-            clock.unsettled or min(clock.next_ready, problem.outages[clock.outage].start) <= now
-        )
-        if recount:
+        if clock.unsettled or min(clock.next_ready, problem.outages[clock.outage].start) <= now:
             rail.begin_outages(problem, bench, now, mode == LOG)
             if clock.unsettled:
                 moves += rail.rearrange(problem, bench, now, mode == LOG)
@@ -152,7 +147,7 @@ def _run_span(
         upcoming = min(
             min(upcoming, end), min(clock.next_ready, problem.outages[clock.outage].start)
         )
-        if slot < genome.count[bucket]:
+        if slot < genome.counts[bucket]:
             upcoming = min(upcoming, genome.at[bucket, slot])
         if upcoming < NEVER:
             overhang += _work(problem, bench, now, upcoming, mode)
@@ -161,66 +156,80 @@ def _run_span(
             break
         elif problem.free_start and now == problem.checkpoints[0].time:
             now += 1  # Placing is free at the first instant, and has been done.
-    return cost, moves, done, overhang
+    return cost, moves, overhang
 
 
 @inlined
-def _is_as_saved(state: State, bench: Bench, checkpoint: int) -> bool:
+def _is_as_saved(bench: Bench, checkpoint: int) -> bool:
     different = 0
-    for index in range(len(state.flat)):
-        different |= state.flat[index] ^ bench.saved[checkpoint, index]
+    for index in range(len(bench.state.flat)):
+        different |= bench.state.flat[index] ^ bench.saved[checkpoint, index]
     return different == 0
+
+
+@inlined
+def _behind(problem: Problem, genome: Genome, bench: Bench, now: int) -> float:
+    """How much dearer than in the genome last kept the vessels done, or overdue to be, have been."""
+    behind: float = bench.change[0].behind
+    for place in range(len(bench.state.berths) - 1):
+        berth = bench.state.berths[place]
+        if berth.next < berth.stop:
+            vessel = genome.order[berth.next]
+            behind += max(_cost(problem, vessel, now) - bench.outcomes[vessel].cost, 0.0)
+    return behind
 
 
 @inner
 def decode(
-    problem: Problem, genome: Genome, bench: Bench, mode: int, price: float, allowance: float
+    problem: Problem, genome: Genome, bench: Bench, mode: int, price: float, hopeless: float
 ) -> tuple[float, int]:
     """The change in cost and moves that the edits on the bench make to the genome last kept.
 
-    The cost is infinite for an illegal plan, and for one that falls hopelessly further behind than
-    `allowance`, with moves counted at `price`.
+    The cost is infinite for an illegal plan, and for a trial that on the way falls more than
+    `hopeless` behind, with moves counted at `price`.
     """
     state, change = bench.state, bench.change[0]
     for index in range(len(state.flat)):
         state.flat[index] = bench.saved[change.first, index]
-    cost, moves, done, change.overhang = 0.0, 0, 0, 0.0
-    hopeless = allowance + _RECOVERY * problem.typical + 2 * price
+    cost, moves, change.overhang, change.behind = 0.0, 0, 0.0, 0.0
     for checkpoint in range(change.first, len(bench.tallies)):
-        added, moved, finished, overhang = _run_span(problem, genome, bench, checkpoint, mode)
-        change.effort += 1
+        added, moved, overhang = _run_span(problem, genome, bench, checkpoint, mode)
         tally = bench.tallies[checkpoint]
-        cost += added - tally.cost
-        moves += moved - tally.moves
-        done += finished - tally.done
+        cost, moves = cost + added - tally.cost, moves + moved - tally.moves
         change.overhang += overhang - tally.overhang
+        change.effort += 1
         if mode != TRY:
-            tally.cost, tally.moves, tally.done, tally.overhang = added, moved, finished, overhang
+            tally.cost, tally.moves, tally.overhang = added, moved, overhang
         now = problem.checkpoints[checkpoint + 1].time
         if now == NEVER:
             break
         for place in range(len(state.berths) - 1):
             if state.berths[place].free_at <= now:
                 state.berths[place].free_at = -NEVER
-        if now > change.until and _is_as_saved(state, bench, checkpoint + 1):
+        if now > change.until and _is_as_saved(bench, checkpoint + 1):
             break
         if mode != TRY:
             for index in range(len(state.flat)):
                 bench.saved[checkpoint + 1, index] = state.flat[index]
-        elif cost - done * float(now) + price * moves > hopeless or (
-            now == problem.frozen_until
-            and state.clock[0].signature != bench.saved[checkpoint + 1, -1]
-        ):
+            continue
+        # The signature is the last number of a state.
+        thawed = now == problem.frozen_until and state.flat[-1] != bench.saved[checkpoint + 1, -1]
+        if thawed or _behind(problem, genome, bench, now) + price * moves > hopeless:
             return math.inf, 0
     return cost, moves
 
 
-@entry
-def evaluate(problem: Problem, genome: Genome, bench: Bench, mode: int) -> tuple[float, int]:
+@inlined
+def decode_all(problem: Problem, genome: Genome, bench: Bench, mode: int) -> tuple[float, int]:
     """Decode a whole genome onto the bench. Returns its cost, less a constant, and its moves."""
     change = bench.change[0]
     change.first, change.until, change.entries = 0, NEVER, 0
     for checkpoint in range(len(bench.tallies)):
-        tally = bench.tallies[checkpoint]
-        tally.cost, tally.moves, tally.done = 0.0, 0, 0
+        bench.tallies[checkpoint].cost, bench.tallies[checkpoint].moves = 0.0, 0
     return decode(problem, genome, bench, mode, 0.0, math.inf)
+
+
+@entry
+def evaluate(problem: Problem, genome: Genome, bench: Bench, mode: int) -> tuple[float, int]:
+    """`decode_all`, for Python to call."""
+    return decode_all(problem, genome, bench, mode)

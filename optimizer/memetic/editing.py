@@ -29,7 +29,7 @@ def _copy_slot(genome: Genome, bucket: int, source: int, target: int) -> None:
 @inner
 def _add(genome: Genome, bucket: int, at: int, low: int, high: int, amount: int) -> int:
     """Add to boundaries `low` to `high` at an anchor. Returns the anchors gained; 2 if full."""
-    count = genome.count[bucket]
+    count = genome.counts[bucket]
     slot = 0
     while slot < count and genome.at[bucket, slot] < at:
         slot += 1
@@ -52,7 +52,7 @@ def _add(genome: Genome, bucket: int, at: int, low: int, high: int, amount: int)
         for later in range(slot + 1, count + gained):
             _copy_slot(genome, bucket, later, later - 1)
         gained -= 1
-    genome.count[bucket] += gained
+    genome.counts[bucket] += gained
     return gained
 
 

@@ -15,7 +15,7 @@ import numpy as np
 
 from optimizer.budget import Budget
 from optimizer.chance import new_stream
-from optimizer.memetic.annealing import Walk
+from optimizer.memetic.annealing import STAND_STILL, Walk
 from optimizer.memetic.spells import cross
 from optimizer.memetic.workshop import Individual, Workshop
 from optimizer.pareto import layers, thinned
@@ -56,9 +56,7 @@ class Evolution:
         """The front by rising moves, from the plain plan and any warm starts."""
         workshop, budget = self.workshop, self.budget
         plain = workshop.plain()
-        workshop.improve(
-            plain.genes, Walk(1, 1.0, 1.0, 0.0, 0.0, 0.0, 0, 0), workshop.no_shelf, new_stream(0)
-        )
+        workshop.improve(plain.genes, STAND_STILL, self.shelf, self.stream)  # Compiles, if need be.
         shelved = self.vessels <= SHELVED_UP_TO
         budget.start(self.vessels * (_MOST_A_VESSEL if shelved else _MOST_A_VESSEL_UNSHELVED))
         self._select([plain, *(workshop.assess(genes) for genes in starts)])
@@ -127,11 +125,11 @@ class Evolution:
         last = self.front[0]
         for done, price in enumerate((self.typical * np.geomspace(4, 0.01, count)).tolist()):
             parent = min([last, *self.front], key=lambda one: one.cost + price * one.moves)
-            hot = 0.04 * self.typical + 0.15 * price
             length = min(evaluations // count, self.budget.left // (count - done))
             if length:
                 last = self._walk(
-                    parent, Walk(length, hot, hot / 7, price, price, 0.0, 0, self.vessels - 1)
+                    parent,
+                    Walk(length, 0.04, 0.15 * price, 0.1, price, price, 0.0, 0, self.vessels - 1),
                 )
 
     def _slope(self, index: int) -> float:
@@ -187,7 +185,9 @@ class Evolution:
         draw, pushing = self.random, self.random.random() < min(0.5, 4 / len(self.front))
         index = len(self.front) - 1 if pushing else self._least_tried()
         parent, slope = self._parent_near(self.front[index]), self._slope(index)
-        hot = (0.03 * self.typical + 0.2 * slope) * draw.uniform(0.6, 1.4)
+        heat = draw.uniform(0.6, 1.4)
+        # The finer the periods, the smaller the gains that only a cold walk can hold on to.
+        cooling = 0.65 * min(3 / self.typical, 1) ** draw.random()
         if pushing:
             # Moves are nearly free at first, and then have to earn their keep.
             prices, guide = (slope * draw.uniform(0, 0.1), slope * 0.65), 1.1
@@ -199,5 +199,14 @@ class Evolution:
         low, high = self._window(parent)
         self._walk(
             parent,
-            Walk(_WALK_A_VESSEL * (high - low + 1), hot, 0.65 * hot, *prices, guide, low, high),
+            Walk(
+                _WALK_A_VESSEL * (high - low + 1),
+                0.03 * heat,
+                0.2 * slope * heat,
+                cooling,
+                *prices,
+                guide,
+                low,
+                high,
+            ),
         )

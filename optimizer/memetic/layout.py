@@ -24,10 +24,10 @@ OUTAGE = record("crane start end")
 BERTH = record("next stop vessel left slot free_at crew first wanted")
 CRANE = record("berth ready_at")
 CLOCK = record("outage next_ready unsettled signature")
-TALLY = record("moves done", "cost overhang")
-OUTCOME = record("start finish first last crew")
+TALLY = record("moves", "cost overhang")
+OUTCOME = record("start finish first last crew", "cost")
 EDIT = record("bucket at low high amount")
-CHANGE = record("edits first until anchors failed entries effort", "overhang")
+CHANGE = record("edits first until anchors failed entries effort", "overhang behind")
 
 
 class Problem(NamedTuple):
@@ -59,7 +59,7 @@ class Genome(NamedTuple):
 
     order: Array
     """The vessels of berth 0 in turn, then those of berth 1, and so on."""
-    count: Array
+    counts: Array
     at: Array
     """By bucket and slot, rising: a time, or minus the work left."""
     shift: Array
@@ -83,7 +83,7 @@ class Bench(NamedTuple):
     """`State.flat` at each checkpoint."""
     saved_berths: Array
     tallies: Array
-    """What each checkpoint's span added to cost, moves and vessels done."""
+    """What each checkpoint's span added to cost and moves."""
     outcomes: Array
     fired: Array
     """By bucket and slot: when the anchor was reached."""

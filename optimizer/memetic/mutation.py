@@ -111,7 +111,7 @@ def _reorder(problem: Problem, genome: Genome, bench: Bench, vessel: int, stream
         # What was done at the end of the berth's first call of the two still is, and so the second.
         for giver, taker in ((vessel, ahead), (ahead, vessel)):
             bucket, other = problem.vessels[giver].bucket, problem.vessels[taker].bucket
-            slot = genome.count[bucket] - 1
+            slot = genome.counts[bucket] - 1
             if slot >= 0 and genome.at[bucket, slot] == 0:
                 for boundary in range(1, genome.shift.shape[2] - 1):
                     amount = int(genome.shift[bucket, slot, boundary])
@@ -134,12 +134,12 @@ def mutate(
         reordered = (kind < 0.25 or one_berth) and _reorder(problem, genome, bench, vessel, stream)
         if not (reordered or one_berth):
             bucket = problem.vessels[vessel].bucket - between(stream, 0, 1)
-            stop = min(bucket + 6, len(genome.count) - 1)
-            while bucket < stop and genome.count[bucket] == 0:
+            stop = min(bucket + 6, len(genome.counts) - 1)
+            while bucket < stop and genome.counts[bucket] == 0:
                 bucket += 1
             hurried = bench.outcomes[vessel].finish > problem.vessels[vessel].soonest
-            if kind < (0.68 if hurried else 0.77) and genome.count[bucket] > 0:
-                slot = between(stream, 0, genome.count[bucket] - 1)
+            if kind < (0.68 if hurried else 0.77) and genome.counts[bucket] > 0:
+                slot = between(stream, 0, genome.counts[bucket] - 1)
                 _retime(problem, genome, bench, bucket, slot, stream)
             else:
                 _lend(problem, genome, bench, vessel, stream)

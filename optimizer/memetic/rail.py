@@ -140,6 +140,8 @@ def begin_outages(problem: Problem, bench: Bench, now: int, logging: bool) -> No
 @inlined
 def outlasts_outages(problem: Problem, state: State, place: int, vessel: int, now: int) -> bool:
     """Whether the berth's cranes would finish the vessel before outages take the last of them."""
+    if problem.may_stall or problem.outages[state.clock[0].outage].start == NEVER:
+        return True
     most = min(state.berths[place].crew, problem.vessels[vessel].max_cranes)
     needed = float(problem.vessels[vessel].work)
     counted = 0

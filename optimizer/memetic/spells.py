@@ -7,7 +7,7 @@ join one piece to the next, then gives the cheapest child for every number of mo
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -51,7 +51,7 @@ class _Piece(NamedTuple):
 def _decode(workshop: Workshop, genes: Array) -> _Parent:
     log = workshop.log(genes)
     genome, problem = workshop.genome, workshop.problem
-    buckets, slots = np.nonzero(np.arange(genome.at.shape[1]) < genome.count[:, None])
+    buckets, slots = np.nonzero(np.arange(genome.at.shape[1]) < genome.counts[:, None])
     in_time = np.argsort(workshop.bench.fired[buckets, slots], kind="stable")
     buckets, slots = buckets[in_time], slots[in_time]
     shifts = genome.shift[buckets, slots]
@@ -172,7 +172,7 @@ class _Paths:
 
 def _child(workshop: Workshop, chain: Sequence[_Piece]) -> Array:
     problem = workshop.problem
-    turns, buckets, ats, shifts = [], [], [], []
+    turns, buckets, ats, shifts = (list[Any]() for _ in range(4))
     layout, free = tuple(workshop.boundaries), workshop.start
     for piece in chain:
         parent = piece.parent

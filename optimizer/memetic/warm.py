@@ -33,12 +33,12 @@ def _anchor(
 ) -> tuple[int, int]:
     """Where the step will happen: as its crane's work ends, or else at its time."""
     situation, vessels = workshop.situation, workshop.problem.vessels
-    if step.after in number:
+    if step.after is not None and step.after in number:
         job, vessel = workshop.jobs[number[step.after]], vessels[number[step.after]]
         if step.left < job.share:
             return vessel["bucket"], -int(vessel["work"] * step.left / job.share + 1e-3)
     time = step.start
-    if step.toward in number:
+    if step.toward is not None and step.toward in number:
         time = workshop.jobs[number[step.toward]].ready - step.lead
     period = max(round(time / situation.period - 0.499), workshop.start)
     return workshop.time_bucket(period), period

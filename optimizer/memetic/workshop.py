@@ -125,9 +125,9 @@ class Workshop:
 
     def _new_state(self) -> State:
         sizes = (
-            (self.berths + 1) * len(lay.BERTH),
-            self.situation.quay.cranes * len(lay.CRANE),
-            len(lay.CLOCK),
+            (self.berths + 1) * lay.BERTH.itemsize // 8,
+            self.situation.quay.cranes * lay.CRANE.itemsize // 8,
+            lay.CLOCK.itemsize // 8,
         )
         flat = np.zeros(sum(sizes), np.int64)
         return State(
@@ -171,7 +171,7 @@ class Workshop:
         return Bench(
             state=state,
             saved=saved,
-            saved_berths=saved[:, : len(state.berths) * len(lay.BERTH)].view(lay.BERTH),
+            saved_berths=saved[:, : len(state.berths) * lay.BERTH.itemsize // 8].view(lay.BERTH),
             tallies=np.zeros(len(problem.checkpoints) - 1, lay.TALLY),
             outcomes=outcomes,
             fired=np.zeros((len(problem.buckets), SLOTS), np.int64),
@@ -222,7 +222,7 @@ class Workshop:
             )
             genome.at[buckets, slots] = ats
             np.add.at(genome.shift, (buckets, slots), shifts)
-            genome.count[buckets] = slots + 1
+            genome.counts[buckets] = slots + 1
         return genes
 
     def time_bucket(self, time: int) -> int:

@@ -1,6 +1,7 @@
 """The paper's MoGA: 150 individuals, 500 generations, top-M selection on adaptive weights."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -70,7 +71,7 @@ def _port(grid: Grid) -> Port:
     columns = zip(
         grid.ready, grid.work, grid.most, grid.berth, *zip(*times, strict=True), strict=True
     )
-    fixed = (
+    fixed: Any = (
         np.searchsorted(situation.crane_berths, range(berths + 1)) if situation.crane_berths else []
     )
     return Port(

@@ -6,8 +6,8 @@ from typing import NamedTuple
 from optimizer.chance import Stream, uniform
 from optimizer.compiling import entry, inlined, inner
 from optimizer.memetic import editing
-from optimizer.memetic.annealing import CLUTTER, Shelf, Walk, offer
-from optimizer.memetic.decoding import KEEP, LOG, TRY, decode, evaluate
+from optimizer.memetic.annealing import CLUTTER, Shelf, Walk, offer, urgency
+from optimizer.memetic.decoding import KEEP, LOG, TRY, decode, decode_all
 from optimizer.memetic.layout import Bench, Genome, Problem
 from optimizer.memetic.mutation import mutate
 from optimizer.records import Array
@@ -55,7 +55,7 @@ def _objective(judge: Judge) -> float:
 @inner
 def _judge(problem: Problem, genome: Genome, bench: Bench, judge: Judge, allowance: float) -> float:
     """The objective of the genome, in hours; infinite if it is far worse than `allowance` permits."""
-    evaluate(problem, genome, bench, LOG)
+    decode_all(problem, genome, bench, LOG)
     entries = bench.change[0].entries
     count = fill_rows(bench.log[:entries], judge.roster) if entries <= len(bench.log) else -1
     if count < 0:
@@ -96,18 +96,20 @@ def anneal_robustly(
     stream: Stream,
 ) -> float:
     """Walk from the genome, and return the objective where the walk ends. Costs are in hours."""
-    _, moves = evaluate(problem, genome, bench, KEEP)
+    _, moves = decode_all(problem, genome, bench, KEEP)
     cost = _judge(problem, genome, bench, judge, math.inf)
     _keep(judge)
+    scale = problem.typical * urgency(problem, bench, walk.low, walk.high)
+    hot = walk.heat * scale * judge.roster.period + walk.extra_heat
     offer(shelf, cost, moves)
     for spent in range(walk.evaluations):
         if not mutate(problem, genome, bench, walk.low, walk.high, stream):
             continue
-        temperature = walk.hot * (walk.cold / walk.hot) ** (spent / walk.evaluations)
+        temperature = hot * walk.cooling ** (spent / walk.evaluations)
         allowance = -temperature * (
             math.log(1 - uniform(stream)) + CLUTTER * bench.change[0].anchors
         )
-        dearer, more = decode(problem, genome, bench, TRY, 0.0, 2 * problem.typical)
+        dearer, more = decode(problem, genome, bench, TRY, 0.0, 2 * scale)
         if dearer == math.inf:
             editing.undo(genome, bench)
             continue
@@ -119,5 +121,5 @@ def anneal_robustly(
             _keep(judge)
         else:
             editing.undo(genome, bench)
-            evaluate(problem, genome, bench, KEEP)
+            decode_all(problem, genome, bench, KEEP)
     return cost

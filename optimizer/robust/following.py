@@ -7,7 +7,7 @@ import math
 from typing import NamedTuple
 
 from optimizer.compiling import inlined, inner
-from optimizer.records import STAND, Array, record
+from optimizer.records import STAND, Array, Record, record
 
 CALL = record("max_cranes", "announced workload due left")
 PLACE = record("first next stop vessel head crew", "free_at")
@@ -44,7 +44,7 @@ def _advance_head(trial: Trial, steps: Array, boundary: int, index: int) -> None
 
 
 @inlined
-def _release(trial: Trial, step: Array, future: int) -> float:
+def _release(trial: Trial, step: Record, future: int) -> float:
     """When a crane that is still of use may leave for its next vessel."""
     lead, arrival = step.lead - trial.mooring, trial.arrivals[future, step.toward]
     if lead < trial.notice:

@@ -7,7 +7,7 @@ import numpy as np
 
 from optimizer.budget import Budget
 from optimizer.chance import Stream, new_stream
-from optimizer.memetic.annealing import Walk
+from optimizer.memetic.annealing import STAND_STILL, Walk
 from optimizer.memetic.evolution import MOST_PLANS
 from optimizer.memetic.workshop import Individual, Workshop
 from optimizer.pareto import layers, thinned
@@ -109,14 +109,15 @@ def harden(
     search = _Hardening(workshop, scenario, nominal, seed)
     typical, last = workshop.problem.typical * workshop.situation.period, len(workshop.jobs) - 1
     for individual in nominal:
-        search.walk(individual.genes, Walk(0, 1.0, 1.0, 0.0, 0.0, 0.0, 0, last))
+        search.walk(individual.genes, STAND_STILL)
     length = max(min(_EVALUATIONS, budget.spent) // _WALKS, 1)
     for index, spread in enumerate(np.geomspace(2, 0.01, _WALKS)):
         if budget.out_of_time:
             break
         price = float(typical * spread if index % 2 == 0 else scenario.planning.move_weight)
         parent = min(search.front(), key=lambda one: one.cost + price * one.moves)
-        hot = 0.1 * typical + 0.15 * price
-        search.walk(parent.genes, Walk(length, hot, hot / 20, price, price, 0.0, 0, last))
+        search.walk(
+            parent.genes, Walk(length, 0.05, 0.15 * price, 0.05, price, price, 0.0, 0, last)
+        )
         budget.spent += length
     return search.front()

@@ -1,14 +1,18 @@
 """Which column holds what."""
 
+import functools
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
-from functools import lru_cache
 from typing import NamedTuple
 
 from scenarios.errors import InputError, listing, shown, suggestion
 
 _OTHER_UNIT = re.compile(r"[(\[]\s*(min|sec|s\b|d\b|days?|weeks?|0{3}|k\b|thousand)")
+_DATES = ("date", "day")
+_CLOCKS = ("time", "hour", "hours", "h", "hrs")
+_MOMENTS = ("datetime", "timestamp", "utc", "local")
+_UNITS = ("teu", "moves")
 _BRACKETS = re.compile(r"[(\[].*?[)\]]")
 
 
@@ -103,12 +107,13 @@ PLAN_FIELDS = (
 )
 
 
+@functools.lru_cache(maxsize=8192)
 def plain(header: str) -> str:
     """A header without case, spaces or punctuation."""
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", header[:200]).casefold()))
 
 
-@lru_cache(maxsize=4096)
+@functools.lru_cache(maxsize=8192)
 def _spellings(header: str) -> frozenset[str]:
     """The header as it is, and without a remark in brackets unless that names another unit."""
     if _OTHER_UNIT.search(header[:200].casefold()):
@@ -117,32 +122,38 @@ def _spellings(header: str) -> frozenset[str]:
 
 
 def _matching(
-    headers: Sequence[str], names: Sequence[str], endings: Sequence[str] = ("",)
+    headers: Mapping[int, str], names: Sequence[str], endings: Sequence[str] = ("",)
 ) -> list[int]:
     wanted = {name + ending for name in names for ending in endings}
-    exact = [index for index, header in enumerate(headers) if plain(header) in wanted]
-    return exact or [index for index, header in enumerate(headers) if _spellings(header) & wanted]
+    exact = [index for index, header in headers.items() if plain(header) in wanted]
+    return exact or [index for index, header in headers.items() if _spellings(header) & wanted]
+
+
+@functools.cache
+def _vocabulary(field: Field) -> frozenset[str]:
+    names = " ".join([field.headers, *field.parts]).replace("|", " ").split()
+    endings = ("", *_DATES, *_CLOCKS, *_MOMENTS, *_UNITS)
+    return frozenset(name + ending for name in names for ending in endings)
+
+
+def _time_columns(headers: Mapping[int, str], names: Sequence[str]) -> list[tuple[int, ...]]:
+    whole = _matching(headers, names) or _matching(headers, names, _MOMENTS)
+    others = {index: header for index, header in headers.items() if index not in whole}
+    dates, clocks = _matching(others, names, _DATES), _matching(others, names, _CLOCKS)
+    if len(dates) == len(clocks + whole) == 1 or (len(whole) == len(clocks) == 1 and not dates):
+        return [tuple(dates + whole + clocks)]
+    return [(index,) for index in whole or dates + clocks]
 
 
 def candidates(field: Field, headers: Sequence[str]) -> list[tuple[int, ...]]:
     """The best ways to read a field, each a column or columns to add. Several mean doubt."""
-    for rank in field.ranks():
-        if field.is_time:
-            dates = _matching(headers, rank, ("date", "day"))
-            clocks = _matching(headers, rank, ("time", "hour", "hours", "h", "hrs"))
-            whole = _matching(headers, rank) or _matching(
-                headers, rank, ("datetime", "timestamp", "utc", "local")
-            )
-            if len(dates) == len(clocks + whole) == 1 or (
-                len(whole) == len(clocks) == 1 and not dates
-            ):
-                return [tuple(dates + whole + clocks)]
-            found = whole or dates + clocks
-        else:
-            found = _matching(headers, rank)
-        if found:
-            return [(index,) for index in found]
-    parts = [_matching(headers, part.split(), ("", "teu", "moves")) for part in field.parts]
+    words = _vocabulary(field)
+    known = {index: header for index, header in enumerate(headers) if _spellings(header) & words}
+    for rank in field.ranks() if known else ():
+        singles: list[tuple[int, ...]] = [(index,) for index in _matching(known, rank)]
+        if found := _time_columns(known, rank) if field.is_time else singles:
+            return found
+    parts = [_matching(known, part.split(), ("", *_UNITS)) for part in field.parts if known]
     if any(len(part) > 1 for part in parts):
         return [(index,) for part in parts for index in part]
     return [tuple(part[0] for part in parts if part)] if any(parts[:2]) else []

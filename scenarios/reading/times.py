@@ -184,14 +184,12 @@ def _joined(table: Table, name: str, index: int, parts: Sequence[Moment]) -> Mom
         return parts[0]
     if any(map(math.isnan, hours)):
         return math.nan
-    if len(days) == 1 and hours:
-        return days[0].replace(hour=0, minute=0, second=0) + timedelta(hours=sum(hours))
+    if len(days) == len(hours) == 1 and 0 <= hours[0] <= 24:
+        moment = days[0].replace(hour=0, minute=0, second=0) + timedelta(hours=hours[0])
+        if days[0].time() == time() or abs(moment - days[0]) < timedelta(minutes=1):
+            return moment
     if len(days) == len(parts) and len({day.date() for day in days}) == 1:
         return max(days, key=datetime.time)
-    if len(hours) == len(parts) and not any(
-        "day" in table.headers[column].casefold() for column in table.columns[name]
-    ):
-        return sum(hours)
     table.fault(
         index,
         name,

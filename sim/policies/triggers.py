@@ -18,7 +18,7 @@ class Triggers:
             scenario.control.deviation_minutes / 60,
         )
         self._batch = 0
-        self._batch_closes = self._overdue_at = math.inf
+        self._batch_closes, self._overdue_at = math.inf, -math.inf
         interval = self.control.interval_hours
         self._next_interval = interval or math.inf
 

@@ -1,0 +1,62 @@
+"""Settings and fixtures for all the tests."""
+
+import contextlib
+import io
+import logging
+import sys
+from pathlib import Path
+from typing import NamedTuple
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from experiments.cli.main import main
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+class Ended(NamedTuple):
+    """How a command ended."""
+
+    code: int
+    out: str
+    err: str
+
+
+def run_command(*words):
+    """Run the command line in this process."""
+    out, err, log = io.StringIO(), io.StringIO(), logging.getLogger("quaysim")
+    with (
+        pytest.MonkeyPatch.context() as patch,
+        contextlib.redirect_stdout(out),
+        contextlib.redirect_stderr(err),
+    ):
+        patch.setattr(sys, "argv", ["quaysim", *map(str, words)])
+        for name in ("handlers", "propagate", "level"):
+            patch.setattr(log, name, getattr(log, name))
+        with pytest.raises(SystemExit) as ended:
+            main()
+    return Ended(ended.value.code or 0, out.getvalue(), err.getvalue())
+
+
+@pytest.fixture
+def quaysim(tmp_path, monkeypatch):
+    """The command line, run in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+    return run_command
+
+
+@pytest.fixture
+def real():
+    """Other people's files, which are not part of the project."""
+    folder = Path(__file__).parents[2] / "shared" / "real"
+    if not folder.is_dir():
+        pytest.skip("the real files are not beside the project")
+    return folder

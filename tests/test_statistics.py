@@ -1,0 +1,137 @@
+"""Intervals against known truths, and calibration against known samples."""
+
+import tomllib
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+from experiments import calibrate, compare
+from experiments.statistics import describe, paired, share_interval, tail_estimates
+from scenarios import InputError, load_scenario
+from tests.quays import scenario_of
+
+
+def test_intervals_cover_a_known_mean_95_times_in_100():
+    """End to end: one ship alone stays 2 hours on average, whatever its lognormal handling."""
+    scenario = scenario_of([("A", 0, 1, 100, 1)], 1, 1)
+    runs = (
+        compare(scenario, ["fcfs"], 300 * 30, jobs=1)
+        .replications["cost"]
+        .to_numpy()
+        .reshape(300, 30)
+    )
+    rows = pd.DataFrame(map(describe, runs))
+    assert 0.92 <= ((rows["ci_low"] <= 2) & (rows["ci_high"] >= 2)).mean() <= 0.98
+
+
+def test_bootstrap_intervals_cover_the_normals_tail():
+    """Its median is 0, its P95 1.645 and its CVaR 2.063."""
+    truth = {
+        "p50": 0,
+        "p95": stats.norm.ppf(0.95),
+        "cvar": stats.norm.pdf(stats.norm.ppf(0.95)) / 0.05,
+    }
+    estimates = [
+        tail_estimates(sample) for sample in np.random.default_rng(0).normal(size=(300, 1000))
+    ]
+    for name, value in truth.items():
+        assert (
+            0.9 <= np.mean([one[name].low <= value <= one[name].high for one in estimates]) <= 0.985
+        )
+
+
+def test_the_short_cut_to_the_bootstrap_agrees_with_resampling():
+    """Against SciPy's percentile bootstrap."""
+    sample = np.random.default_rng(1).lognormal(size=400)
+    theirs = stats.bootstrap(
+        [sample],
+        lambda values, axis: np.sort(values, axis)[..., -20:].mean(axis),
+        method="percentile",
+        rng=1,
+    )
+    assert tail_estimates(sample)["cvar"][1:] == pytest.approx(theirs.confidence_interval, rel=0.04)
+
+
+def test_paired_verdicts_hold_their_error_rate_over_many_comparisons():
+    """Six comparisons of equal policies give any false verdict in about 1 experiment in 20."""
+    noise = np.random.default_rng(2).normal(size=(600, 6, 2, 20))
+    wrong = [
+        any(paired(*pair, ("a", "b"), 6)["verdict"] != "too close to call" for pair in six)
+        for six in noise
+    ]
+    assert 0.02 < np.mean(wrong) < 0.08
+    first = noise[0, 0, 0]
+    assert [paired(first, first + gap, ("a", "b"), 6)["verdict"] for gap in (1, 0, -1)] == [
+        "a is lower",
+        "no difference",
+        "b is lower",
+    ]
+
+
+def test_a_chance_has_wilsons_interval():
+    """As SciPy gives it."""
+    assert share_interval(3, 40)[1:] == pytest.approx(
+        stats.binomtest(3, 40).proportion_ci(method="wilson")
+    )
+
+
+def log_of(errors):
+    """A log with these arrival errors."""
+    return pd.DataFrame({"ETA": 100.0, "ATA": 100 + np.asarray(errors)})
+
+
+@pytest.mark.parametrize(
+    ("errors", "families"),
+    [
+        (stats.norm(1, 2).rvs(800, random_state=0), {"normal", "lognormal", "gamma"}),
+        (stats.gamma(2, -1).rvs(800, random_state=0), {"gamma"}),
+        (stats.uniform(-1, 2).rvs(800, random_state=0), {"uniform"}),
+        (stats.norm(np.repeat([0, 12], 400)).rvs(random_state=0), {"empirical"}),
+    ],
+)
+def test_calibration_finds_the_family_and_its_block_loads(errors, families):
+    """With the sample's own mean and spread, marked as fitted."""
+    fitted = load_scenario(
+        "paper", tomllib.loads(calibrate(log_of(errors)).to_toml())
+    ).uncertainty.arrival
+    assert fitted.distribution in families
+    assert (fitted.expected, fitted.spread) == pytest.approx(
+        (errors.mean(), errors.std()), abs=0.02
+    )
+    assert fitted.source.startswith("fitted")
+
+
+def test_handling_variation_is_fitted_net_of_workload_and_cranes():
+    """Only the factor's own spread is left."""
+    random = np.random.default_rng(0)
+    log = pd.DataFrame(
+        {
+            "moves": random.integers(200, 2000, 500),
+            "cranes": random.integers(1, 6, 500),
+            "work start": 10.0,
+        }
+    )
+    log["work end"] = 10 + log["moves"] / log["cranes"] / 27 * random.gamma(25, 1 / 25, 500)
+    fit = calibrate(log).fits["handling"]
+    assert (fit.mean, fit.sd) == pytest.approx((1, 0.2), abs=0.02)
+
+
+def test_small_samples_outliers_and_gaps_are_reported(caplog):
+    """With their rows."""
+    warnings = " ".join(
+        calibrate(log_of([0.1, -0.2, 0.3, 0, 0.2, -0.1, 48, np.nan])).fits["arrival"].warnings
+    )
+    assert "too small" in warnings
+    assert "outliers" in warnings
+    assert "row 7" in warnings
+    assert "left out of its fit: 8" in caplog.text
+    with pytest.raises(InputError, match="too small"):
+        calibrate(log_of([1, 2]))
+
+
+def test_the_hamburg_feeders_calibrate_with_no_mapping(real, quaysim):
+    """To the figures known for that file."""
+    ended = quaysim("calibrate", real / "hamburg-feeder.csv")
+    assert "n = 130, mean 0.10 h, sd 0.52 h" in ended.out
