@@ -33,7 +33,7 @@ class Fit:
 
     sample: Sample
     candidates: tuple[tuple[Distribution, float], ...]
-    """Nearest first. The distance is Kolmogorov-Smirnov's: the largest gap between the two curves."""
+    """Nearest first, by the largest gap between the two curves (Kolmogorov-Smirnov)."""
     chosen: Distribution
     warnings: tuple[str, ...]
 
@@ -94,7 +94,7 @@ def _distance(sample: Sample, distribution: Distribution) -> float:
 
 
 def _candidates(sample: Sample, factor: bool) -> list[Distribution]:
-    """Each family with the sample's mean and sd. The skewed ones match its skewness too, by their start."""
+    """Each family with the sample's mean and sd. Skewed ones are shifted to match its skewness."""
     mean, sd = round(float(sample.mean()), 4), round(float(sample.std(ddof=1)), 4)
     symmetric: tuple[Family, ...] = ("normal", "triangular", "uniform")
     found = [Distribution(family, mean, sd) for family in symmetric]
@@ -115,7 +115,8 @@ def _warnings(what: str, values: Mapping[int, float], sample: Sample) -> list[st
     if len(sample) < SMALL_SAMPLE:
         _, low, high = mean_interval(sample)
         warnings.append(
-            f"The sample of {what} is too small to trust: with {len(sample)} calls the mean could be {low:.2f} to {high:.2f}. Use {SMALL_SAMPLE} or more."
+            f"The sample of {what} is too small to trust: with {len(sample)} calls the mean could "
+            f"be {low:.2f} to {high:.2f}. Use {SMALL_SAMPLE} or more."
         )
     first, third = np.quantile(sample, [0.25, 0.75])
     reach = 3 * ((third - first) or float(sample.std()))
@@ -125,7 +126,8 @@ def _warnings(what: str, values: Mapping[int, float], sample: Sample) -> list[st
         if not first - reach - 1e-9 <= value <= third + reach + 1e-9
     ]:
         warnings.append(
-            f"The {what} has outliers, over three interquartile ranges beyond the quartiles, in row {listing(far)}. "
+            f"The {what} has outliers, over three interquartile ranges beyond the quartiles, in "
+            f"row {listing(far)}. "
             "They are kept and widen the fit: mend or drop any that are mistakes."
         )
     return warnings
@@ -138,14 +140,15 @@ def _fit(what: str, values: Mapping[int, float], name: str, factor: bool) -> Fit
     elif abs(sample).max() > _LONGEST_ERROR:
         row = max(values, key=lambda row: abs(values[row]))
         raise InputError(
-            f"{name}, row {row}: the arrival is {values[row]:,.0f} hours from its plan. Check both dates."
+            f"{name}, row {row}: the arrival is {values[row]:,.0f} hours from its plan. "
+            "Check both dates."
         )
     ranked = sorted(
         ((one, _distance(sample, one)) for one in _candidates(sample, factor)),
         key=lambda pair: pair[1],
     )
     chosen, warnings = ranked[0][0], _warnings(what, values, sample)
-    # The 5% point of the distance where the parameters come from the same sample (Lilliefors, 1967).
+    # The distance's 5% point where parameters come from the same sample (Lilliefors, 1967).
     if len(sample) >= SMALL_SAMPLE and ranked[0][1] > max(0.886 / math.sqrt(len(sample)), 0.02):
         # A long log is cut into equal shares, each kept as its mean, so the mean stays exact.
         count, totals = min(len(sample), _MOST_VALUES), np.cumsum([0, *np.sort(sample)])
@@ -184,7 +187,8 @@ def calibrate(source: Any, settings: Mapping[str, Any] | None = None) -> Calibra
     if not fits:
         most = max(len(values) for _, values in samples.values())
         raise InputError(
-            f"{name} has {most} usable rows, a sample too small to fit. Give {SMALL_SAMPLE} or more."
+            f"{name} has {most} usable rows, a sample too small to fit. "
+            f"Give {SMALL_SAMPLE} or more."
         )
     for key, (what, values) in samples.items():
         if values and key not in fits:

@@ -45,15 +45,18 @@ def capacity(scenario: Scenario) -> Capacity:
         berths.append(BerthLoad(berth, len(own), hours, hours / span, longest))
         if longest > 0 and (hours > span or longest > 3 * hours / len(own)):
             warnings.append(
-                f"Berth {berth} is overloaded: its calls need {hours:.1f} h of the {span:.1f}, and even with full cranes "
-                f"a ship waits {longest:.1f} h. Move calls to another berth, or check quay.crane_rate."
+                f"Berth {berth} is overloaded: its calls need {hours:.1f} h of the {span:.1f}, "
+                "and even with full cranes "
+                f"a ship waits {longest:.1f} h. Move calls to another berth, or check "
+                "quay.crane_rate."
             )
     crane_load = sum(
         scenario.fastest_handling(call) * min(call.max_cranes, quay.cranes) for call in calls
     ) / (quay.cranes * span)
     if crane_load > 1 + 1e-9:
         warnings.append(
-            f"The cranes are overloaded: the work is {crane_load:.0%} of their time. Check quay.cranes and quay.crane_rate."
+            f"The cranes are overloaded: the work is {crane_load:.0%} of their time. "
+            "Check quay.cranes and quay.crane_rate."
         )
     if doomed := [
         call.vessel
@@ -61,6 +64,7 @@ def capacity(scenario: Scenario) -> Capacity:
         if call.due is not None and call.arrival + stays[call.vessel] > call.due + 1e-6
     ]:
         warnings.append(
-            f"Late even with full cranes and no waiting: {listing(doomed)}. Check their due times and quay.crane_rate."
+            f"Late even with full cranes and no waiting: {listing(doomed)}. "
+            "Check their due times and quay.crane_rate."
         )
     return Capacity(span, berths, crane_load, warnings)

@@ -35,7 +35,7 @@ _MOST_CELLS = 1000
 
 @dataclass(frozen=True, repr=False)
 class Comparison:
-    """The tables of a comparison, each as in the file of its name. A sweep's have a column per key."""
+    """A comparison's tables, each as in the file of its name. A sweep's have a column per key."""
 
     replications: pd.DataFrame
     summary: pd.DataFrame
@@ -103,14 +103,16 @@ class Design:
         """Each combination of the varied settings, with its scenario."""
         if not 1 <= math.prod(map(len, self.vary.values())) <= _MOST_CELLS:
             raise InputError(
-                f"--vary should give each key a value or more, and at most {_MOST_CELLS} combinations."
+                f"--vary should give each key a value or more, and at most {_MOST_CELLS} "
+                "combinations."
             )
         for key, values in self.vary.items():
             if key.split(".")[0] in ("columns", "input") or len(set(map(_label, values))) < len(
                 values
             ):
                 raise InputError(
-                    f"--vary {key}: give different values of a quay, planning, control or uncertainty key."
+                    f"--vary {key}: give different values of a quay, planning, control or "
+                    "uncertainty key."
                 )
         grid = [
             dict(zip(self.vary, values, strict=True))
@@ -122,19 +124,21 @@ class Design:
         ]
 
     def parts(self, seed: int) -> dict[str, Any]:
-        """What identifies this experiment in a folder. Bad input stops here, before any file is touched."""
+        """What identifies this experiment in a folder. Bad input stops here, before any writing."""
         check_replications(self.replications)
         if not self.names or len(set(self.names)) < len(self.names):
             raise InputError(f"the policies are {shown(self.names)}. Give one or more, each once.")
         if self.precision is not None and not 0 < self.precision < 1:
             raise InputError(
-                f"--precision is {self.precision:.0%}. Give a share between 0% and 100%, such as 1%."
+                f"--precision is {self.precision:.0%}. "
+                "Give a share between 0% and 100%, such as 1%."
             )
         if self.warmup is not None and not -math.inf < self.warmup <= max(
             call.arrival for call in self.scenario.calls
         ):
             raise InputError(
-                f"--warmup {self.warmup:g} would leave out every call. Give an hour before the last arrival."
+                f"--warmup {self.warmup:g} would leave out every call. "
+                "Give an hour before the last arrival."
             )
         front = {}
         for _, scenario in self.cells():

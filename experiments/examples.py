@@ -45,7 +45,7 @@ def ranked(scores: Mapping[str, float]) -> list[str]:
 def run_examples(
     arms: Mapping[str, Arm], outcomes: Mapping[str, Outcomes], seed: int
 ) -> list[Example]:
-    """The best policy beside `fixed` or the runner-up, at the median and 95th percentile of its score."""
+    """The best policy beside `fixed` or the runner-up, at its score's median and P95."""
     best, *others = ranked(
         {policy: float(metric(own, "score").mean()) for policy, own in outcomes.items()}
     )

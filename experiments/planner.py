@@ -25,7 +25,7 @@ class Search:
     goal: str = "both"
 
     def part(self, scenario: Scenario, seed: int) -> dict[str, Any]:
-        """The folder's `front` part. A request that cannot be met stops here, before any file is touched."""
+        """The folder's `front` part. A bad request stops here, before any writing."""
         check_request(scenario, self.algorithm, self.goal, self.time_limit, seed)
         return {"front": asdict(self)}
 
@@ -50,7 +50,7 @@ class Search:
         return front
 
     def cell_front(self, folder: Folder, scenario: Scenario) -> Front:
-        """The front of a sweep's cell. Cells that differ only in what planning ignores share one."""
+        """A sweep cell's front. Cells that differ only in what planning ignores share one."""
         settings = as_settings(scenario)
         if scenario.planning.objective == "nominal":
             del settings["uncertainty"], settings["control"]

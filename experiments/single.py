@@ -25,7 +25,7 @@ class SingleRun:
     replication: int
 
     def parts(self, seed: int) -> dict[str, Any]:
-        """What identifies this run in a folder. Bad input stops here, before any file is touched."""
+        """What identifies this run in a folder. Bad input stops here, before any writing."""
         part = {
             "policy": policy_identity(self.policy),
             "plan": plan_identity(self.plan),

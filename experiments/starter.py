@@ -74,7 +74,7 @@ def plain_scenario(calls: str, berths: int, cranes: int) -> str:
 
 
 def scenario_for(calls: Path, target: Path, cranes: int | None, settings: Mapping[str, Any]) -> str:
-    """A commented scenario for a user's table, with the columns and berths that it was seen to have."""
+    """A commented scenario for a user's table, with the columns and berths found in it."""
     mapping, options = table_settings(settings, CALL_FIELDS)
     table = read_table(
         calls, [field._replace(required=False) for field in CALL_FIELDS], mapping, options
@@ -109,7 +109,10 @@ def scenario_for(calls: Path, target: Path, cranes: int | None, settings: Mappin
         "\n".join(lines)
         + "\n"
         + _SETTINGS.format(
-            berths=f"# berths = {_toml(berths[:100])}   # taken from the calls; list them if the quay's order differs",
+            berths=(
+                f"# berths = {_toml(berths[:100])}   # taken from the calls; list them if the "
+                "quay's order differs"
+            ),
             cranes=cranes or min(_CRANES_A_BERTH * max(len(berths), 1), 200),
             cranes_note=""
             if cranes

@@ -62,7 +62,7 @@ def _resampled_ranks(count: int) -> tuple[Sample, Sample]:
 
 
 def tail_estimates(sample: Sample) -> dict[str, Estimate]:
-    """The median, the 95th percentile and CVaR (the mean of the worst 5%), with bootstrap intervals."""
+    """The median, P95 and CVaR (the mean of the worst 5%), with bootstrap intervals."""
     ordered = np.sort(sample)
     medians, worst = _resampled_ranks(len(sample))
     tails = ordered[worst]

@@ -79,7 +79,7 @@ def _plans_table(points: Sequence[Point], outcomes: Sequence[Outcomes]) -> pd.Da
 
 
 def try_promises(folder: Folder, front: Front, replications: int, runner: MonteCarlo) -> None:
-    """Write `promises.csv`: what a spread of the front's plans really cost when they are followed."""
+    """Write `promises.csv`: what a spread of the front's plans really cost when followed."""
     spread = set(np.linspace(0, len(front) - 1, _PLANS_IN_A_REPORT).round().astype(int).tolist())
     points = [point for index, point in enumerate(front) if index in spread or point.pick]
     outcomes = runner.run(
@@ -213,7 +213,7 @@ def robustness(
     out: str | Path | None = None,
     force: bool = False,
 ) -> Robustness:
-    """Follow every plan of the front in the same futures, and again with the noise times `scales`."""
+    """Follow every plan of the front in the same futures, then with the noise times `scales`."""
     parts = stress_parts(scenario, Search(), seed, replications, scales)
     with (
         Workers(jobs, scheduler) as workers,

@@ -7,7 +7,7 @@ from optimizer.situation import Situation
 
 
 def _least_sum_of_finishes(jobs: Iterable[tuple[float, float]]) -> float:
-    """For (release, duration) jobs on one machine: shortest remaining time first (Schrage, 1968)."""
+    """For (release, duration) jobs on one machine, by shortest remaining time (Schrage, 1968)."""
     coming = sorted(jobs, reverse=True)
     waiting: list[float] = []
     now = total = 0.0

@@ -25,7 +25,7 @@ class Budget:
         self.start(0)
 
     def start(self, default: int) -> None:
-        """Count time from now, so that compiling is not charged, with the algorithm's own budget."""
+        """Take the algorithm's default budget, and count time from now: compiling is not charged."""
         self.evaluations = self.asked or default
         self._began = time.perf_counter()
 
@@ -41,7 +41,7 @@ class Budget:
 
     @property
     def left(self) -> int:
-        """The evaluations that remain, or that the time limit leaves room for at the pace so far."""
+        """The evaluations that remain, or that fit in the time limit at the pace so far."""
         left = self.evaluations - self.spent
         if self.time_limit is not None and self.spent:
             left = min(left, int(self.spent * (self.time_limit / self.seconds - 1)))

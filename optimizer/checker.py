@@ -70,7 +70,10 @@ class _Checker:
                     "start", f"crane {crane} has {len(stands)} stand rows", 0, crane=crane
                 )
             elif self.quay.start_berths and stands[0].berth != self.quay.start_berths[crane - 1]:
-                detail = f"crane {crane} stands at berth {stands[0].berth}, not {self.quay.start_berths[crane - 1]}"
+                detail = (
+                    f"crane {crane} stands at berth {stands[0].berth}, not "
+                    f"{self.quay.start_berths[crane - 1]}"
+                )
                 yield Violation("start", detail, stands[0].start, crane=crane)
 
     def _travel(self, source: str, target: str) -> float:
@@ -95,7 +98,8 @@ class _Checker:
                 faults.append(
                     (
                         "3",
-                        f"{doing} starts during its {busy.activity}, which lasts until {busy.end:.4f} h",
+                        f"{doing} starts during its {busy.activity}, which lasts until "
+                        f"{busy.end:.4f} h",
                     )
                 )
             if row.activity == "move":
@@ -169,10 +173,16 @@ class _Checker:
         ready = arrival + self.quay.mooring_minutes / 60
         for row in rows:
             if row.start < ready - TOLERANCE:
-                detail = f"crane {row.crane} starts on vessel {name}, which is not ready until {ready:.4f} h"
+                detail = (
+                    f"crane {row.crane} starts on vessel {name}, which is not ready until "
+                    f"{ready:.4f} h"
+                )
                 yield Violation("1", detail, row.start, name, row.crane)
             if row.berth != call.berth:
-                detail = f"crane {row.crane} works vessel {name} at berth {row.berth}, but it lies at {call.berth}"
+                detail = (
+                    f"crane {row.crane} works vessel {name} at berth {row.berth}, but it lies at "
+                    f"{call.berth}"
+                )
                 yield Violation("1", detail, row.start, name, row.crane)
         yield from self._handling(call, rows)
 
@@ -213,7 +223,10 @@ class _Checker:
             holder, until = "", float("-inf")
             for _, start, end, name in own:
                 if start < until - TOLERANCE:
-                    detail = f"vessel {name} takes berth {berth}, which vessel {holder} holds until {until:.4f} h"
+                    detail = (
+                        f"vessel {name} takes berth {berth}, which vessel {holder} holds until "
+                        f"{until:.4f} h"
+                    )
                     yield Violation("2", detail, start, name)
                 holder, until = (name, end) if end > until else (holder, until)
 

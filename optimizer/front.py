@@ -55,7 +55,7 @@ class Point:
 
 
 def with_picks(points: Sequence[Point], move_weight: float) -> tuple[Point, ...]:
-    """The points by rising objective, with `cheapest` and `compromise` marked. Ties go to fewer moves."""
+    """The points by rising objective, `cheapest` and `compromise` marked. Fewer moves win ties."""
     ideal = min(point.objective for point in points), min(point.crane_moves for point in points)
     by_moves = sorted(points, key=lambda point: point.crane_moves)
     picks = {
@@ -134,7 +134,10 @@ class Front:
         )
 
     def __repr__(self) -> str:
-        head = f"Front of {self.scenario.name} by {self.algorithm}; no plan costs under {self.lower_bound:g} h"
+        head = (
+            f"Front of {self.scenario.name} by {self.algorithm}; no plan costs under "
+            f"{self.lower_bound:g} h"
+        )
         lines = [
             f"{point.cost:10.2f} h {point.crane_moves:5} moves  {point.pick}".rstrip()
             for point in self.points

@@ -95,8 +95,10 @@ def planned_scenario(scenario: Scenario, algorithm: str) -> Scenario:
     ideal, ignored = idealise(scenario)
     if ignored:
         log.warning(
-            f"The {algorithm} algorithm plans on the paper's idealised quay and ignores this scenario's "
-            f"{', '.join(ignored)}. Its plans promise too much; --algorithm memetic plans with them."
+            f"The {algorithm} algorithm plans on the paper's idealised quay and ignores this "
+            "scenario's "
+            f"{', '.join(ignored)}. Its plans promise too much; --algorithm memetic plans with "
+            "them."
         )
     return ideal
 
@@ -119,7 +121,8 @@ def check_request(
         raise InputError(f"the seed is {seed}. Give a whole number from 0.")
     if algorithm != "memetic" and (starts or scenario.planning.objective != "nominal"):
         raise InputError(
-            "only the memetic algorithm takes a warm start, or a planning.objective other than nominal."
+            "only the memetic algorithm takes a warm start, or a planning.objective other than "
+            "nominal."
         )
     for plan in starts:
         if broken := check_plan(scenario, plan):

@@ -1,4 +1,4 @@
-"""A short search from the middle of a run, for the one plan that is cheapest at a price for moves."""
+"""A short search from the middle of a run, for the cheapest plan at one price for moves."""
 
 from dataclasses import replace
 from typing import NamedTuple

@@ -3,6 +3,7 @@
 import dataclasses
 import json
 import os
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from datetime import datetime
@@ -52,11 +53,12 @@ def as_settings(scenario: Scenario) -> dict[str, Any]:
 
 def _file_settings(source: str | os.PathLike[str]) -> tuple[dict[str, Any], str]:
     path = Path(source)
-    if str(source) in builtin_names() and not os.path.isfile(path):
+    if str(source) in builtin_names() and not path.is_file():
         path = _BUILT_IN / f"{source}.toml"
-    elif not path.suffix and not os.path.exists(path):
+    elif not path.suffix and not path.exists():
         raise InputError(
-            f"{shown(str(source))} is neither a file nor a built-in scenario. {suggestion(str(source), builtin_names())}"
+            f"{shown(str(source))} is neither a file nor a built-in scenario. "
+            f"{suggestion(str(source), builtin_names())}"
         )
     if path.suffix.casefold() == ".json":
         try:
@@ -72,6 +74,8 @@ def _file_settings(source: str | os.PathLike[str]) -> tuple[dict[str, Any], str]
 
 
 def _berths(value: Any) -> int | tuple[str, ...] | None:
+    if isinstance(value, str) and re.fullmatch(r"[0-9]{1,3}", value):
+        value = int(value)
     if isinstance(value, list | tuple):
         names = tuple(str(name).strip() for name in value)
         if 1 <= len(set(names)) == len(names) <= MOST_BERTHS and all(names):
@@ -79,7 +83,8 @@ def _berths(value: Any) -> int | tuple[str, ...] | None:
     elif value is None or (value in range(1, MOST_BERTHS + 1) and value is not True):
         return value and int(value)
     raise InputError(
-        f"quay.berths = {shown(value)}: give their number, from 1 to {MOST_BERTHS}, or a list of different names."
+        f"quay.berths = {shown(value)}: give their number, from 1 to {MOST_BERTHS}, or a list of "
+        "different names."
     )
 
 
@@ -123,7 +128,8 @@ def _start_berths(value: Any, quay: Quay) -> tuple[str, ...]:
     places = [quay.position.get(matches.get(label) or "", -1) for label in labels]
     if -1 in places:
         raise InputError(
-            f"{where}: {shown(labels[places.index(-1)])} is not one of the berths {listing(quay.berths)}."
+            f"{where}: {shown(labels[places.index(-1)])} is not one of the berths "
+            f"{listing(quay.berths)}."
         )
     if places != sorted(places):
         raise InputError(f"{where}: cranes cannot cross, so list the berths in quay order.")
@@ -136,7 +142,8 @@ def _quay(table: dict[str, Any], schedule: Schedule) -> Quay:
         lengths = [lengths] * len(berths)
     if len(lengths) != len(berths):
         raise InputError(
-            f"quay.berth_length = {shown(lengths)}: give one length, or one for each of the {len(berths)} berths."
+            f"quay.berth_length = {shown(lengths)}: "
+            f"give one length, or one for each of the {len(berths)} berths."
         )
     stops = table.get("outages", [])
     outages = _merged(
@@ -184,12 +191,14 @@ def _check_whole(scenario: Scenario) -> None:
     for name in scenario.uncertainty.vessels:
         if name not in scenario.call:
             raise InputError(
-                f"uncertainty.vessels: {shown(name)} is not a vessel. {suggestion(name, scenario.call)}"
+                f"uncertainty.vessels: {shown(name)} is not a vessel. "
+                f"{suggestion(name, scenario.call)}"
             )
     longest = max(scenario.calls, key=lambda call: call.workload)
     if longest.workload / scenario.quay.crane_rate > MOST_HOURS:
         raise InputError(
-            f"quay.crane_rate = {scenario.quay.crane_rate:g}: one crane would need over {MOST_HOURS // 8766} years "
+            f"quay.crane_rate = {scenario.quay.crane_rate:g}: "
+            f"one crane would need over {MOST_HOURS // 8766} years "
             f"for {shown(longest.vessel)}. Check the units of the rate and the workload."
         )
 
@@ -235,7 +244,7 @@ def load_scenario(
 ) -> Scenario:
     """Load a built-in name, a TOML file, a table of calls, a DataFrame or a `manifest.json`.
 
-    `settings` overrides keys, as in `{"quay.cranes": 8}`. Given a `Scenario`, this returns a changed
+    `settings` overrides keys, as in `{"quay.cranes": 8}`. A `Scenario` gives a changed
     copy. A dictionary is read as a TOML file's contents. A table of calls alone needs `cranes`.
     """
     if isinstance(source, Scenario):
@@ -265,7 +274,8 @@ def load_scenario(
     with _blaming(where):
         if "cranes" not in table:
             raise InputError(
-                "the number of cranes is missing. Give --cranes N, or quay.cranes in a scenario file."
+                "the number of cranes is missing. "
+                "Give --cranes N, or quay.cranes in a scenario file."
             )
         scenario = Scenario(
             str(given.get("name", "scenario")),

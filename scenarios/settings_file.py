@@ -23,6 +23,10 @@ def read_toml(path: Path) -> dict[str, Any]:
     """A TOML file in any usual encoding."""
     text = decode(read_bytes(path), str(path), None, Notes(), lambda _: 0)
     lines = [re.sub(r"^[\s\u200b]+|[\s\u200b]+$", "", line) for line in re.split(r"\r*\n|\r", text)]
+    # Text pasted from a page has no-break spaces. Inside quotation marks they are left alone.
+    lines = [
+        re.sub(r"""("[^"]*"|'[^']*')|\xa0""", lambda found: found[1] or " ", line) for line in lines
+    ]
     try:
         return tomllib.loads("\n".join(lines) + "\n")
     except (ValueError, RecursionError) as error:
@@ -34,7 +38,8 @@ def read_toml(path: Path) -> dict[str, Any]:
         line = lines[int(place[1]) - 1]
         hint = next(hint for pattern, hint in _HINTS if re.search(pattern, line))
         raise InputError(
-            f"{path}, line {place[1]}: {shown(line)} is not valid TOML ({str(error)[: place.start()]}). {hint}"
+            f"{path}, line {place[1]}: {shown(line)} is not valid TOML "
+            f"({str(error)[: place.start()]}). {hint}"
         ) from None
 
 

@@ -10,6 +10,9 @@ from scenarios.limits import MOST_HOURS
 
 Span = Annotated[float, Interval(ge=0.01, le=MOST_HOURS)]
 
+_ARRIVAL = Distribution("normal", mean=0, sd=1, source=ASSUMED)
+_HANDLING = Distribution("lognormal", cv=0.15, source=ASSUMED)
+
 
 @dataclass(frozen=True)
 class Breakdowns:
@@ -48,8 +51,8 @@ class VesselNoise:
 class Uncertainty:
     """The `[uncertainty]` section. `scale` stretches every departure from the schedule."""
 
-    arrival: Distribution | None = Distribution("normal", mean=0, sd=1, source=ASSUMED)
-    handling: Distribution | None = Distribution("lognormal", cv=0.15, source=ASSUMED)
+    arrival: Distribution | None = _ARRIVAL
+    handling: Distribution | None = _HANDLING
     breakdowns: Breakdowns | None = None
     shared_delay: SharedDelay | None = None
     scale: Annotated[float, Interval(ge=0, le=100)] = 1

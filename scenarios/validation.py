@@ -19,7 +19,8 @@ def as_table(value: Any, where: str) -> dict[str, Any]:
     """A copy of a TOML table."""
     if not isinstance(value, Mapping):
         raise InputError(
-            f"{where} = {shown(value)} should be a table of keys, as in {where} = {{ key = value }}."
+            f"{where} = {shown(value)} should be a table of keys, as in {where} = "
+            f"{{ key = value }}."
         )
     return dict(value)
 

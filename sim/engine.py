@@ -1,4 +1,4 @@
-"""One run: the quay's processes, the policy's turn after each instant, and the rules for its orders."""
+"""One run: the quay's processes, the policy's turn after each instant, and its orders' rules."""
 
 import math
 import numbers
@@ -101,7 +101,8 @@ class Engine:
             _is_index(place, len(self.berths)) for place in places
         ):
             raise PolicyError(
-                f"start() should give {self.quay.cranes} berths from 0 to {len(self.berths) - 1}, not {places}."
+                f"start() should give {self.quay.cranes} berths from 0 to {len(self.berths) - 1}, "
+                f"not {places}."
             )
         self._refuse_crossing(places)
         self._crane_views += [CraneView(int(place), "idle") for place in places]
@@ -138,7 +139,8 @@ class Engine:
             if vessel.status != "gone"
         ]
         return PolicyError(
-            f"the policy stalled at {self.clock.tick / TICKS_AN_HOUR:.4f} h: {sign}. Not served: {listing(stuck)}. "
+            f"the policy stalled at {self.clock.tick / TICKS_AN_HOUR:.4f} h: {sign}. Not served: "
+            f"{listing(stuck)}. "
             "Each vessel needs a Moor order and a crane at its berth."
         )
 
@@ -163,7 +165,8 @@ class Engine:
                 vessel.berth.watch(order.left)
             else:
                 raise PolicyError(
-                    f"{order!r} is not an order. Give Moor, Move, Wake (a finite time) or Watch (0 to 1)."
+                    f"{order!r} is not an order. Give Moor, Move, Wake (a finite time) or Watch "
+                    "(0 to 1)."
                 )
         if moves:
             self._refuse_crossing(
@@ -199,7 +202,8 @@ class Engine:
             _is_index(order.crane, len(self.cranes)) and _is_index(order.berth, len(self.berths))
         ):
             raise PolicyError(
-                f"{order}: cranes are 0 to {len(self.cranes) - 1} and berths 0 to {len(self.berths) - 1}."
+                f"{order}: cranes are 0 to {len(self.cranes) - 1} and berths 0 to "
+                f"{len(self.berths) - 1}."
             )
         crane = self._crane_views[order.crane]
         if order.berth != crane.berth:
@@ -207,7 +211,8 @@ class Engine:
                 raise self._refusal(
                     3,
                     order,
-                    f"a crane does one thing at a time, and it is {'down' if crane.status == 'down' else 'moving'}",
+                    "a crane does one thing at a time, and it is "
+                    f"{'down' if crane.status == 'down' else 'moving'}",
                 )
             moves[int(order.crane)] = int(order.berth)
 

@@ -80,7 +80,7 @@ class Run:
     def metrics(self, warmup: float | None = None) -> dict[str, float]:
         """The run's totals; docs/experiments.md defines them.
 
-        With a `warmup`, calls announced before that hour, and what cranes did before it, are left out.
+        A `warmup` leaves out the calls announced before that hour, and what cranes did before it.
         """
         scenario, quay = self.scenario, self.scenario.quay
         opening = min(visit.arrival for visit in self.visits) if warmup is None else warmup
@@ -133,4 +133,7 @@ class Run:
 
     def __repr__(self) -> str:
         totals = self.metrics()
-        return f"<Run of {self.scenario.name}: cost {totals['cost']:.2f} h, {totals['crane_moves']} crane moves>"
+        return (
+            f"<Run of {self.scenario.name}: cost {totals['cost']:.2f} h, {totals['crane_moves']} "
+            "crane moves>"
+        )

@@ -2,10 +2,10 @@
 
 import copy
 import importlib
-import os
 import sys
 from collections.abc import Callable, Sequence
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 from optimizer import Plan, check_plan, optimize
@@ -37,8 +37,8 @@ def import_policy(name: str) -> Any:
         raise InputError(
             f"{shown(name)} is not a policy. {suggestion(name, POLICIES)} Your own is module:Class."
         )
-    if os.getcwd() not in sys.path:
-        sys.path.append(os.getcwd())
+    if str(Path.cwd()) not in sys.path:
+        sys.path.append(str(Path.cwd()))
     try:
         found = getattr(importlib.import_module(module.removesuffix(".py")), attribute)
     except Exception as error:  # The user's module can fail in any way.

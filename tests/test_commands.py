@@ -10,7 +10,10 @@ import pytest
 
 from experiments.cli.main import app
 
-DATED = "Ship;ETA;Berth;Moves;ETD\n007;21.07.2026 08:00;B1;300;21.07.2026 10:00\n=1+1;21.07.2026 09:30;B2;450;\nC;21.07.2026 10:00;B1;200;\n"
+DATED = (
+    "Ship;ETA;Berth;Moves;ETD\n007;21.07.2026 08:00;B1;300;21.07.2026 10:00\n=1+1;21.07.2026 "
+    "09:30;B2;450;\nC;21.07.2026 10:00;B1;200;\n"
+)
 
 
 @pytest.fixture
@@ -184,7 +187,7 @@ def test_a_sweep_from_flags_or_a_file_shares_its_futures_with_compare(quaysim):
 
 
 def test_robustness_finds_the_vessel_that_delays_the_others(quaysim):
-    """A and B share a berth, and only A is uncertain. The recommendation is judged on other futures."""
+    """A and B share a berth, and only A is uncertain. The choice is judged on other futures."""
     Path("calls.csv").write_text(
         "vessel,arrival,berth,teu\nA,0,1,300\nB,2,1,300\nC,1,2,300\nD,40,2,50\n"
     )

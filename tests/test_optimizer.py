@@ -219,8 +219,14 @@ def test_a_large_terminals_front_dominates_first_come_first_served():
 
 def test_compiling_is_announced_once_and_cached_outside_the_package(tmp_path):
     """The second process loads from the cache, and so says nothing."""
-    code = "import scenarios, optimizer.situation as s, optimizer.rows as r, optimizer.records as e, numpy;"
-    code += "r.crane_rows(s.Situation.at_start(scenarios.load_scenario('paper')), numpy.zeros(0, e.ENTRY), [0] * 10)"
+    code = (
+        "import scenarios, optimizer.situation as s, optimizer.rows as r, optimizer.records as e, "
+        "numpy;"
+    )
+    code += (
+        "r.crane_rows(s.Situation.at_start(scenarios.load_scenario('paper')), numpy.zeros(0, "
+        "e.ENTRY), [0] * 10)"
+    )
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
     said = [
         subprocess.run(

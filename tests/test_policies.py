@@ -82,7 +82,7 @@ def test_futures_alike_up_to_a_time_give_the_same_decisions_up_to_it(day, policy
 
 
 def test_a_view_has_no_path_to_the_draws(day):
-    """Everything that can be reached from it is walked, and none of it is the run or an untold arrival."""
+    """Of all that can be reached from it, nothing is the run or an untold arrival."""
     scenario, plan = day
     future, reached = draw_future(scenario), []
 
@@ -184,7 +184,7 @@ def test_fcfs_fills_the_earlier_vessel_from_the_nearest_spares():
 
 
 def test_dedicated_takes_the_best_split_and_moves_only_if_it_must():
-    """By hand, 3 and 1 give 2 + 1 hours; 2 and 2 give 3 + 0.5. One crane has to serve both berths."""
+    """By hand, 3 and 1 give 2 + 1 hours, and 2 and 2 give 3 + 0.5. One crane must serve both."""
     calls = [("A", 0, 1, 300, 4), ("B", 0, 2, 50, 4)]
     four, one = (
         simulate(scenario_of(calls, 2, cranes, CALM), "dedicated").metrics() for cranes in (4, 1)

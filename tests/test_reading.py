@@ -74,12 +74,15 @@ VARIANTS = {
     "title rows": "Berth plan, week 30\n\nPrinted: Monday\n" + CLEAN,
     "blank rows": CLEAN.replace("\n", "\n\n,,,,,\n"),
     "total row": CLEAN + "Total,,,1950,,\n",
+    "row of sums": CLEAN + "TOTAL:,22.75,6,1950,12,44\n",
     "footnote": CLEAN + "Source: the harbour master\n",
     "header again": CLEAN.replace("\nNA", f"\n{HEADER}\nNA"),
     "unnamed columns": "".join(f",{line},,x\n" for line in CLEAN.splitlines()),
     "other headers": CLEAN.replace(HEADER, "Ship Name,ETA (h),BERTH NO.,Moves,Max QC,ETD"),
     "the paper's headers": CLEAN.replace(HEADER, "V.N,A.T,B.P,N.T,M.N.Q,L.T"),
-    "discharge and load": "Ship,ETB,Berth,Discharge,Load,max_cranes,due\nAnna,9.5,1,700,500,4,24\n007,0,2,,350,3,\nNA,13.25,3,400,0,5,20",
+    "discharge and load": (
+        "Ship,ETB,Berth,Discharge,Load,max_cranes,due\nAnna,9.5,1,700,500,4,24\n007,0,2,,350,3,\nNA,13.25,3,400,0,5,20"
+    ),
     "clock times": CLEAN.replace("9.5", "09:30")
     .replace("13.25", "1:15 PM")
     .replace(",24", ",24:00"),
@@ -234,6 +237,16 @@ def test_doubt_is_refused_with_the_setting_that_settles_it(read, content, messag
     assert read(content, settling).calls
 
 
+def test_damage_that_would_pass_unseen_is_named(read, caplog):
+    """A stray byte in UTF-8, two columns of hours for one time, and a formula's error."""
+    with pytest.raises(InputError, match=r"row 4.*not UTF-8"):
+        read(CLEAN.replace("Anna", "Müller Æø").encode().replace(b"NA", b"N\xe9"))
+    with pytest.raises(InputError, match=r"row 2.*columns\.arrival"):
+        read("vessel,berth,arrival,arrival time,teu\nA,1,9,10:30,90\n")
+    read(workbook(Calls=[HEADER.split(","), ["A", 0, 1, 50, 2, "#DIV/0!"]]))
+    assert "F2" in caplog.text
+
+
 def test_all_faulty_rows_are_listed_at_once(read):
     """Each with its row, column and value."""
     rows = [
@@ -266,7 +279,10 @@ def test_all_faulty_rows_are_listed_at_once(read):
 
 def test_rows_are_left_out_only_on_request_and_never_in_silence(read, caplog):
     """Faults in the rows that are left out do not matter."""
-    text = "vessel,terminal,berth,arrival,teu\nA,N,1,2026-07-01,5\nB,S,,never,\nC,N,1,2026-07-02 23:00,5\nD,N,1,2026-07-03,\n"
+    text = (
+        "vessel,terminal,berth,arrival,teu\nA,N,1,2026-07-01,5\nB,S,,never,\nC,N,1,2026-07-02 "
+        "23:00,5\nD,N,1,2026-07-03,\n"
+    )
     scenario = read(
         text, {"input.keep.terminal": "n", "input.since": "2026-07-02", "input.until": "2026-07-02"}
     )
@@ -362,7 +378,7 @@ def test_text_is_defused_and_restored(text):
 
 
 def test_real_schedules(real):
-    """Busan through its mapping; Virginia alone says what it lacks, and loads once that is given."""
+    """Busan through its mapping. Virginia says what it lacks, and loads once that is given."""
     busan = load_scenario(real / "busan.toml")
     assert (len(busan.calls), busan.calls[0].workload, busan.calls[0].arrival) == (
         80,

@@ -111,7 +111,7 @@ def test_a_figure_shows_the_crane_counts_of_its_plan(made):
 
 @pytest.mark.parametrize("width", [1100, 380])
 def test_the_page_works_offline_in_a_browser(made, width):
-    """No error, no request, no sideways scroll, every picture drawn, and the replay plays and scrubs."""
+    """No error, request or sideways scroll; every picture drawn; the replay plays and scrubs."""
     browser_path = next(
         filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
     )

@@ -1,4 +1,4 @@
-"""The same bytes however a run is spread, interrupted or resumed, and failures that are never silent."""
+"""The same bytes however a run is spread, stopped or resumed; and no failure in silence."""
 
 import errno
 import os
@@ -39,7 +39,7 @@ class Mine:
     def decide(self, view):
         if view.vessels["1"].eta > {latest}:
             raise KeyError("too late for me")
-        return [Moor(berth.waiting[0]) for berth in view.berths if berth.waiting and not berth.vessel]
+        return [Moor(one.waiting[0]) for one in view.berths if one.waiting and not one.vessel]
 """
 posix_only = pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals")
 

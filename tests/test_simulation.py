@@ -38,7 +38,7 @@ def finishes(run):
 
 
 def test_a_case_worked_by_hand_matches_to_the_second():
-    """Crane 2 leaves A half done at 1:00 and travels 18:53.3. B has one crane until then, and two after."""
+    """Crane 2 leaves A half done at 1:00 and travels 18:53.3. B has one crane, then two."""
     run = simulate(scenario_of(TWO_SHIPS, 2, 3, CALM), "fixed", BY_HAND)
     assert finishes(run) == pytest.approx([3, 1 + MOVE + (300 - 50 * MOVE) / 100], abs=SECOND / 10)
     totals = run.metrics()
@@ -84,7 +84,7 @@ def test_mooring_interference_queueing_and_lateness_by_hand():
 
 @pytest.mark.parametrize("policy", POLICIES)
 def test_work_stalls_while_every_crane_is_down(policy):
-    """Two hours of work round a stop from 1 to 4 end at 5; a plan may not pause, so waits and ends at 6."""
+    """Two hours' work round a stop from 1 to 4 ends at 5. A plan may not pause, so ends at 6."""
     outages = [{"crane": crane, "start": 1, "end": 4} for crane in (1, 2)]
     scenario = scenario_of([("A", 0, 1, 200, 2)], 1, 2, CALM | {"quay.outages": outages})
     assert finishes(simulate(scenario, policy)) == [5]

@@ -20,7 +20,8 @@ def _say_scenario(scenario: "Scenario", load: "Capacity", everything: bool) -> N
     from experiments.report import assumptions
 
     say(
-        f"{len(scenario.calls)} calls, {len(scenario.quay.berths)} berths, {scenario.quay.cranes} cranes."
+        f"{len(scenario.calls)} calls, {len(scenario.quay.berths)} berths, {scenario.quay.cranes} "
+        "cranes."
     )
     for note in scenario.notes:
         say(f"  {note}")
@@ -57,7 +58,8 @@ def _say_scenario(scenario: "Scenario", load: "Capacity", everything: bool) -> N
         + assumptions.planning_rows(scenario),
     )
     say(
-        f"Load over the {load.span_hours:.1f} hours that the calls span, with full cranes on every vessel:"
+        f"Load over the {load.span_hours:.1f} hours that the calls span, with full cranes on "
+        "every vessel:"
     )
     berths = (
         (berth.berth, berth.calls, float(berth.hours), round(100 * berth.load), berth.longest_wait)

@@ -174,7 +174,8 @@ def calibrate(
     for name, fit in result.fits.items():
         unit = " h" * (name == "arrival")
         say(
-            f"{name}: n = {fit.n}, mean {fit.mean:.2f}{unit}, sd {fit.sd:.2f}{unit}. Chosen: {fit.chosen.distribution}."
+            f"{name}: n = {fit.n}, mean {fit.mean:.2f}{unit}, sd {fit.sd:.2f}{unit}. Chosen: "
+            f"{fit.chosen.distribution}."
         )
         say_table(
             ("candidate", "largest gap from the log's curve"),

@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from experiments.cli import checking, inputs, montecarlo, plans
+from experiments.cli import checking, inputs, montecarlo, plans, sweeps
 from experiments.cli.output import ToStandardError, say
 
 app = typer.Typer(
@@ -27,8 +27,8 @@ for command in (
     plans.simulate,
     montecarlo.compare,
     montecarlo.robustness,
-    montecarlo.sweep,
-    montecarlo.study,
+    sweeps.sweep,
+    sweeps.study,
     montecarlo.report,
     inputs.init,
     inputs.generate,

@@ -1,4 +1,4 @@
-"""The commands that run many replications: run, compare, sweep, study, robustness, and report."""
+"""The commands that run many replications: run, compare, robustness, and report."""
 
 import sys
 from contextlib import redirect_stdout
@@ -14,11 +14,6 @@ from experiments.cli.plans import say_front
 
 if TYPE_CHECKING:
     from experiments.comparison import Comparison, Design
-
-Vary = Annotated[
-    list[str] | None,
-    Option(metavar="SECTION.KEY=A,B,C", help="A key and its values. Repeat it for a grid."),
-]
 
 
 def _say_comparison(result: "Comparison") -> None:
@@ -48,7 +43,7 @@ def _tables(result: "Comparison") -> dict[str, Any]:
     }
 
 
-def _compare(
+def conduct_and_say(
     design: "Design",
     seed: int,
     jobs: int | None,
@@ -57,7 +52,7 @@ def _compare(
     force: bool,
     json: bool,
 ) -> None:
-    """Conduct and print a comparison. A sweep, which is hard to read as numbers, gets its report too."""
+    """Conduct and print a comparison. A sweep, hard to read as numbers, gets a report too."""
     from experiments.comparison import conduct
     from experiments.running.workers import Workers
 
@@ -181,94 +176,7 @@ def compare(
         opt.share_of(precision),
         warmup,
     )
-    _compare(design, seed, jobs, scheduler, out, force, json)
-
-
-def sweep(
-    source: Annotated[
-        str, Argument(metavar="SCENARIO", help="A scenario, or an experiment file that names one.")
-    ],
-    vary: Vary = None,
-    policies: Annotated[
-        str | None, Option(metavar="P,Q,...", help=f"Default: {opt.DEFAULT_POLICIES}.")
-    ] = None,
-    replications: opt.Replications = None,
-    precision: opt.Precision = None,
-    warmup: opt.Warmup = None,
-    plan: Annotated[
-        str | None,
-        Option("--plan", metavar="PLAN", help="As for compare. Default: each cell's cheapest."),
-    ] = None,
-    cranes: opt.Cranes = None,
-    settings: opt.Settings = None,
-    seed: Annotated[int | None, Option(min=0, max=2**63, metavar="N", help="Default: 0.")] = None,
-    jobs: opt.Jobs = None,
-    scheduler: opt.Scheduler = None,
-    out: opt.Out = None,
-    force: opt.Force = False,
-    json: opt.Json = False,
-) -> None:
-    """Compare policies over a grid of settings.
-
-    Example: quaysim sweep paper --vary quay.cranes=8,10,12 --policies fixed,rolling
-    """
-    from experiments.comparison import Design
-    from experiments.studies import read_experiment
-    from scenarios import InputError, load_scenario
-
-    file = read_experiment(source)
-    grid = file.vary | opt.grid_of(vary)
-    if not grid:
-        raise InputError(
-            "a sweep needs something to vary. Give --vary quay.cranes=8,10,12, or an experiment file."
-        )
-    scenario = load_scenario(
-        file.scenario,
-        file.set | opt.settings_of(settings),
-        cranes=cranes or next(iter(grid.get("quay.cranes", ())), None),
-    )
-    design = Design(
-        scenario,
-        file.policies
-        if policies is None and file.policies
-        else opt.split_list(policies or opt.DEFAULT_POLICIES),
-        file.replications if replications is None else replications,
-        opt.plan_of(plan or file.plan or "cheapest", scenario),
-        opt.share_of(precision or file.precision),
-        file.warmup if warmup is None else warmup,
-        grid,
-    )
-    _compare(design, (file.seed or 0) if seed is None else seed, jobs, scheduler, out, force, json)
-
-
-def study(
-    name: Annotated[str, Argument(metavar="NAME", help="replanning, batching or move-delays.")],
-    replications: opt.Replications = None,
-    settings: opt.Settings = None,
-    seed: opt.Seed = 0,
-    jobs: opt.Jobs = None,
-    scheduler: opt.Scheduler = None,
-    out: opt.Out = None,
-    force: opt.Force = False,
-    json: opt.Json = False,
-) -> None:
-    """Run a ready study: a sweep that answers one question.
-
-    Example: quaysim study replanning
-    """
-    from experiments.studies import ready_study
-
-    sweep(
-        str(ready_study(name)),
-        replications=replications,
-        settings=settings,
-        seed=seed,
-        jobs=jobs,
-        scheduler=scheduler,
-        out=out,
-        force=force,
-        json=json,
-    )
+    conduct_and_say(design, seed, jobs, scheduler, out, force, json)
 
 
 def robustness(

@@ -1,4 +1,4 @@
-"""Results to standard output, progress and warnings to standard error. No text is read as markup."""
+"""Results to standard output, progress and warnings to standard error. Nothing is markup."""
 
 import json
 import logging

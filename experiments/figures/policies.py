@@ -64,7 +64,7 @@ def distributions(replications: pd.DataFrame, metric: str = "score") -> Figure:
 
 @styled
 def differences(differences: pd.DataFrame, metric: str = "score") -> Figure:
-    """Each pair's mean difference in the same futures, the worse policy first, with its interval."""
+    """Each pair's mean difference in the same futures, worse policy first, with its interval."""
     own = differences[differences["metric"] == metric].sort_values("difference", key=abs)
     figure, axes = new_figure(1 + 0.36 * len(own))
     names = []

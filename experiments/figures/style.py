@@ -120,8 +120,10 @@ def _fonts_for(characters: frozenset[int]) -> list[str]:
             families.append(font.name)
     if missing:
         log.warning(
-            f"No installed font has {''.join(map(chr, sorted(missing)[:8]))}, so PNG figures show boxes for such "
-            "names; the page and the SVG files use the browser's fonts. Install one, such as Noto Sans CJK."
+            f"No installed font has {''.join(map(chr, sorted(missing)[:8]))}, so PNG figures show "
+            "boxes for such "
+            "names; the page and the SVG files use the browser's fonts. "
+            "Install one, such as Noto Sans CJK."
         )
     return families
 

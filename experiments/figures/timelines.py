@@ -156,7 +156,7 @@ def _lanes(plan: Plan | None, trace: Plan | None) -> list[tuple[str, Plan, tuple
 def berth_chart(
     scenario: Scenario, plan: Plan | None, trace: Plan | None = None, span: Span | None = None
 ) -> Figure:
-    """Each vessel's handling at its berth, filled to the number of cranes on it. `span` is in hours."""
+    """Each vessel's handling at its berth, filled to its number of cranes. `span` is in hours."""
     span, lanes, berths = span or _extent([plan, trace]), _lanes(plan, trace), scenario.quay.berths
     figure, axes = new_figure(1.1 + 0.42 * len(lanes) * len(berths), style.WIDE)
     tints = [_TINTS[name.startswith("Happened")] for name, _, _ in lanes]

@@ -153,7 +153,7 @@ def build_report(path: Path) -> Report:
 
 
 def write_report(folder: str | Path) -> Path:
-    """Write `report.html`, its figures and the cranes' work lists from a folder's stored results."""
+    """Write `report.html`, its figures and the cranes' work lists from a result folder."""
     read_manifest(Path(folder))
     with locked(Path(folder)):
         return build_report(Path(folder)).path

@@ -69,7 +69,8 @@ def load_results(path: Path) -> Results:
         for name in needed:
             if last in tables and name not in tables:
                 raise InputError(
-                    f"{path / name}.csv is missing. Run the command that made this folder again: it resumes."
+                    f"{path / name}.csv is missing. Run the command that made this folder again: "
+                    "it resumes."
                 )
     examples, plan = load_examples(store / "comparison")
     if not examples:

@@ -90,7 +90,7 @@ def policy_identity(policy: PolicyChoice) -> str:
 
 
 def pack(arm: Arm, seed: int) -> bytes:
-    """Everything a worker needs. A user's policy travels as code, so that no shared disk is needed."""
+    """Everything a worker needs. A user's policy travels as code, so no disk need be shared."""
     policy = arm.policy if arm.policy in POLICIES else _own_policy(arm.policy)
     module = sys.modules.get(getattr(policy, "__module__", ""))
     source = getattr(module, "__file__", None) or ""
@@ -113,7 +113,8 @@ def pack(arm: Arm, seed: int) -> bytes:
         )
     except (pickle.PicklingError, TypeError) as error:
         raise InputError(
-            f"policy {policy_name(arm.policy)} cannot be sent to workers: {error}. Create such things in start()."
+            f"policy {policy_name(arm.policy)} cannot be sent to workers: {error}. "
+            "Create such things in start()."
         ) from None
     finally:
         if by_value:
@@ -126,7 +127,8 @@ def _unpack(packed: bytes) -> tuple[Simulator, int, int, float | None]:
     version, scenario, policy, plan, seed, sample, warmup = pickle.loads(packed)
     if version != metadata.version("quaysim"):
         raise InputError(
-            f"a worker has quaysim {metadata.version('quaysim')}, not {version}. Install the same on all."
+            f"a worker has quaysim {metadata.version('quaysim')}, not {version}. "
+            "Install the same on all."
         )
     return Simulator(scenario, policy, plan), seed, sample, warmup
 

@@ -166,7 +166,8 @@ class MonteCarlo:
             if (holds and held_before) or count == most:
                 if not holds:
                     log.warning(
-                        f"Stopped at the cap of {most:,} replications with a precision of {widest:.2%}. Raise --replications."
+                        f"Stopped at the cap of {most:,} replications with a precision of "
+                        f"{widest:.2%}. Raise --replications."
                     )
                 return outcomes
             count, held_before = (

@@ -90,7 +90,8 @@ class Workers:
             import distributed
         except ImportError:
             raise InputError(
-                '--scheduler needs Dask, the extra `cluster`. Install it from quaysim\'s folder with: pip install ".[cluster]"'
+                "--scheduler needs Dask, the extra `cluster`. "
+                'Install it from quaysim\'s folder with: pip install ".[cluster]"'
             ) from None
         connect: Callable[..., Any] = distributed.Client
         try:
@@ -154,7 +155,8 @@ class Workers:
             raise
         except Exception as error:  # Dask has many ways to say that the cluster has gone.
             raise WorkerError(
-                f"the cluster failed ({type(error).__name__}: {error}). Is quaysim installed on every worker?"
+                f"the cluster failed ({type(error).__name__}: {error}). "
+                "Is quaysim installed on every worker?"
             ) from None
 
     def run(self, tasks: Sequence[Task]) -> Results:

@@ -63,11 +63,13 @@ def read_manifest(path: Path) -> dict[str, Any]:
         raise InputError(f"{path} is not a result folder: it has no manifest.json.") from None
     except (ValueError, KeyError, TypeError, AttributeError):
         raise InputError(
-            f"{path / 'manifest.json'} is damaged or not quaysim's. Give another folder, or --force to start again."
+            f"{path / 'manifest.json'} is damaged or not quaysim's. "
+            "Give another folder, or --force to start again."
         ) from None
     if version > FORMAT_VERSION:
         raise InputError(
-            f"{path} has format {version}, and this quaysim reads up to {FORMAT_VERSION}. Upgrade it."
+            f"{path} has format {version}, and this quaysim reads up to {FORMAT_VERSION}. "
+            "Upgrade it."
         )
     return manifest
 
@@ -141,13 +143,14 @@ class Folder:
         return [path for pattern in (*FILES[part], *_REPORT) for path in self.path.glob(pattern)]
 
     def claim(self, parts: Mapping[str, Any], force: bool, command: str | None) -> None:
-        """Take the folder for these parts. They resume or join what is there, but never replace it unasked."""
+        """Let these parts resume or join what is there. They replace it only by force."""
         if (self.path / "manifest.json").exists():
             conflicts = _conflicts(self.path, self.scenario, self.seed, parts)
             if conflicts and not force:
                 keys = listing(key for keys in conflicts.values() for key in keys)
                 raise InputError(
-                    f"{self.path} holds a different experiment (it differs in: {keys}). Give another --out, or --force to replace it."
+                    f"{self.path} holds a different experiment (it differs in: {keys}). "
+                    "Give another --out, or --force to replace it."
                 )
             stale = list(FILES) if "all" in conflicts else list(conflicts)
             if "all" not in conflicts:

@@ -51,7 +51,7 @@ def write_run(folder: Path, run: Run) -> None:
 
 
 def export_front(folder: Path, front: Front) -> None:
-    """Write the front's tables. A plan file that is there is left alone: its user may have edited it."""
+    """Write the front's tables. A plan file that is there is kept: it may have been edited."""
     for point in front:
         if not (path := folder / "plans" / f"{point.name}.csv").exists():
             write_plan(path, front.scenario, point.plan)

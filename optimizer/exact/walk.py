@@ -138,7 +138,7 @@ class _Walk:
 
 
 def walk_front(grid: Grid, budget: Budget, seed: int) -> list[Solved]:
-    """The front by rising moves. A point is proven if no plan beats it, and none with fewer moves ties."""
+    """The front by rising moves. A point is proven if the bounds show that nothing dominates it."""
     walk = _Walk(grid, budget, seed)
     walk.keep_simple_plan()
     budget.start(0)

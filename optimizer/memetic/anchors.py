@@ -71,7 +71,7 @@ def nudged(problem: Problem, bench: Bench, anchor: Anchor, stream: Stream) -> An
 def neighbour(
     genome: Genome, start: int, bucket: int, slot: int, boundary: int, step: int, stream: Stream
 ) -> Anchor:
-    """The next (`step` 1) or last (-1) anchor that shifts the boundary, else the plan's end or start.
+    """The next (`step` 1) or last (-1) anchor that shifts the boundary; else the end or start.
 
     A change that reaches far is slow to decode, so it is offered less often the further it reaches.
     """

@@ -51,6 +51,7 @@ class Shelf(NamedTuple):
 
 @inlined
 def offer(shelf: Shelf, cost: float, moves: int) -> None:
+    """Shelve the current genome if it is the cheapest yet with its moves."""
     if moves < len(shelf.cost) and cost < shelf.cost[moves] - 1e-6:
         shelf.cost[moves] = cost
         for index in range(len(shelf.current)):

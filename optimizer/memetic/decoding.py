@@ -169,7 +169,7 @@ def _is_as_saved(bench: Bench, checkpoint: int) -> bool:
 
 @inlined
 def _behind(problem: Problem, genome: Genome, bench: Bench, now: int) -> float:
-    """How much dearer than in the genome last kept the vessels done, or overdue to be, have been."""
+    """How much dearer than in the kept genome the vessels done, or overdue, have been so far."""
     behind: float = bench.change[0].behind
     for place in range(len(bench.state.berths) - 1):
         berth = bench.state.berths[place]

@@ -121,7 +121,7 @@ class Evolution:
         return child
 
     def _sweep_prices(self, count: int, evaluations: int) -> None:
-        """Anneal the whole horizon at each of a falling series of prices, to seed the whole front."""
+        """Anneal the whole horizon at each of a falling series of prices, to seed the front."""
         last = self.front[0]
         for done, price in enumerate((self.typical * np.geomspace(4, 0.01, count)).tolist()):
             parent = min([last, *self.front], key=lambda one: one.cost + price * one.moves)

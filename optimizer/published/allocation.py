@@ -22,7 +22,7 @@ def _fetch(port: Port, period: int, needy: int) -> None:
 
 @inlined
 def _place_at_start(port: Port, end: int) -> None:
-    """Each berth gets the crew that it first needs, the earliest needs first; the rest go to the last."""
+    """Each berth gets the crew that it first needs, earliest first; the last gets any spare."""
     firsts, berths = port.firsts, len(port.firsts) - 1
     for berth in range(berths + 1):
         firsts[berth] = 0

@@ -91,7 +91,7 @@ def initialise(port: Port, chromosome: Array, turns: Array, stream: Stream) -> N
 
 @inlined
 def cross(mother: Array, father: Array, cut: int, child: Array) -> None:
-    """Single-point crossover: the columns before the cut from one parent, the rest from the other."""
+    """Single-point crossover: columns before the cut from one parent, the rest from the other."""
     for vessel in range(len(child)):
         band = mother[vessel] if vessel < cut else father[vessel]
         for index in range(GENES + band[LENGTH]):
@@ -144,7 +144,7 @@ def _repair_column(port: Port, band: Array, vessel: int) -> None:
 
 @inlined
 def repair(port: Port, chromosome: Array, turns: Array) -> None:
-    """Lay the columns out in order of their starts, each as early as it fits, with its work exact."""
+    """Lay the columns out in order of start, each as early as it fits and with its work exact."""
     for vessel in range(len(turns)):
         place = vessel
         while place and chromosome[turns[place - 1], START] > chromosome[vessel, START]:

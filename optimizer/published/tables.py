@@ -1,4 +1,4 @@
-"""The results that Liang, Li, Lu, Gu, Jo and Ding (2015) report, and what their own data says of them."""
+"""The results of Liang, Li, Lu, Gu, Jo and Ding (2015), and what their data says of them."""
 
 import itertools
 import math
@@ -146,7 +146,8 @@ def faults_of_table_6() -> list[str]:
     """Where the printed distances are not those from the ideal point."""
     ideal = min(hours for hours, _, _ in TABLE_6), min(moves for _, moves, _ in TABLE_6)
     return [
-        f"The distance of ({hours}, {moves}) from the ideal point {ideal} is {math.dist((hours, moves), ideal):.3g}, not {printed:g}."
+        f"The distance of ({hours}, {moves}) from the ideal point {ideal} is "
+        f"{math.dist((hours, moves), ideal):.3g}, not {printed:g}."
         for hours, moves, printed in TABLE_6
         if abs(math.dist((hours, moves), ideal) - printed) > 0.01
     ]

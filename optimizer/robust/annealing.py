@@ -54,7 +54,7 @@ def _objective(judge: Judge) -> float:
 
 @inner
 def _judge(problem: Problem, genome: Genome, bench: Bench, judge: Judge, allowance: float) -> float:
-    """The objective of the genome, in hours; infinite if it is far worse than `allowance` permits."""
+    """The genome's objective in hours; infinite if it is far worse than `allowance` permits."""
     decode_all(problem, genome, bench, LOG)
     entries = bench.change[0].entries
     count = fill_rows(bench.log[:entries], judge.roster) if entries <= len(bench.log) else -1

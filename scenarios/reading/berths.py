@@ -18,7 +18,7 @@ def berth_key(label: str) -> Key:
     Text and numbers alternate, so keys sort in natural order.
     """
     text = _JUST_BERTH.sub("", _SIDE.sub("", unicodedata.normalize("NFKC", label[:200])).casefold())
-    parts = re.split(r"([0-9]+)", re.sub(r"(?<=\d)\.0+$", "", text))
+    parts = re.split(r"([0-9]+)", re.sub(r"(?<=\d)[.,]0+$", "", text))
     return tuple(
         int(part) if index % 2 else re.sub(r"[\W_]", "", part) for index, part in enumerate(parts)
     )
@@ -28,7 +28,9 @@ def berths_named(labels: Sequence[str], count: int | None) -> tuple[str, ...]:
     """The quay's berths, from the calls' labels and perhaps their number."""
     found: dict[Key, str] = {}
     for label in filter(None, labels):
-        found.setdefault(berth_key(label), _SIDE.sub("", label) or label)
+        found.setdefault(
+            berth_key(label), re.sub(r"^(\d+)[.,]0+$", r"\1", _SIDE.sub("", label)) or label
+        )
     in_order = tuple(found[key] for key in sorted(found))
     if count is None:
         return in_order

@@ -62,7 +62,8 @@ def _keep_range(table: Table, moments: dict[str, list[Moment]]) -> None:
             f"{table.source} has no arrival from input.since to input.until. Widen them."
         )
     table.notes.warn(
-        f"{table.source}: input.since and input.until left out {len(table.rows) - len(kept)} rows and kept {len(kept)}."
+        f"{table.source}: input.since and input.until left out {len(table.rows) - len(kept)} rows "
+        f"and kept {len(kept)}."
     )
     gone = {number for number, _ in table.rows} - {table.rows[index][0] for index in kept}
     table.faults[:] = [
@@ -81,7 +82,8 @@ def _workloads(table: Table) -> list[float]:
     missing = [index for index, workload in enumerate(workloads) if not workload]
     if default is not None and missing:
         table.notes.warn(
-            f"{table.source}: {len(missing)} calls have no workload and were given input.default_workload, {default:g}."
+            f"{table.source}: {len(missing)} calls have no workload and were given "
+            f"input.default_workload, {default:g}."
         )
     elif "workload" in table.columns:
         for index in missing:
@@ -116,31 +118,36 @@ def _berths(table: Table, given: int | Sequence[str] | None) -> tuple[tuple[str,
     ]
     if default and not all(typed):
         table.notes.warn(
-            f"{table.source}: {typed.count('')} calls have no berth and were given input.default_berth, {default}."
+            f"{table.source}: {typed.count('')} calls have no berth and were given "
+            f"input.default_berth, {default}."
         )
     labels = [label or default for label in typed]
     berths = named or berths_named(labels, given if isinstance(given, int) else None)
     if len(berths) > MOST_BERTHS:
         raise InputError(
-            f"{table.source} names {len(berths)} berths, over the limit of {MOST_BERTHS}. Check columns.berth."
+            f"{table.source} names {len(berths)} berths, over the limit of {MOST_BERTHS}. "
+            "Check columns.berth."
         )
     matches = match_berths(labels, berths) if berths else {}
     if default and not all(typed) and not matches[default]:
         raise InputError(
-            f"input.default_berth = {shown(default)} is not one of the quay's berths: {listing(berths)}."
+            f"input.default_berth = {shown(default)} is not one of the quay's berths: "
+            f"{listing(berths)}."
         )
     for index, label in enumerate(labels if "berth" in table.columns else ()):
         if not label:
             table.fault(
                 index,
                 "berth",
-                "names no berth. Give one, set input.default_berth, or leave the row out with input.keep or input.drop.",
+                "names no berth. Give one, set input.default_berth, or leave the row out with "
+                "input.keep or input.drop.",
             )
         elif not matches[label]:
             table.fault(
                 index,
                 "berth",
-                f"is not one of the quay's berths ({listing(berths)}). Mend it, or list it in quay.berths.",
+                f"is not one of the quay's berths ({listing(berths)}). "
+                "Mend it, or list it in quay.berths.",
             )
     if renamed := sorted(
         f"{label} is {name}" for label, name in matches.items() if name and name != label
@@ -176,7 +183,8 @@ def _warn_of_oddities(table: Table, calls: Sequence[Call]) -> None:
     ]
     if early:
         table.notes.warn(
-            f"{table.source}, row {listing(early)}: the due time is not after the arrival, so the whole stay counts as late."
+            f"{table.source}, row {listing(early)}: "
+            "the due time is not after the arrival, so the whole stay counts as late."
         )
     first: dict[tuple[str, float], int] = {}
     visits = zip(numbers, table.texts("vessel"), calls, strict=True)
@@ -187,7 +195,8 @@ def _warn_of_oddities(table: Table, calls: Sequence[Call]) -> None:
     ]
     if twins:
         table.notes.warn(
-            f"{table.source}, row {listing(twins)}: an earlier row has the same vessel and arrival. Each counts as a call."
+            f"{table.source}, row {listing(twins)}: "
+            "an earlier row has the same vessel and arrival. Each counts as a call."
         )
 
 

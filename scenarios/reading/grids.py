@@ -1,20 +1,18 @@
 """Files and DataFrames as rows of cells, before any of them is known to be the header."""
 
 import csv
-import io
 import itertools
 import re
-import zipfile
-import zlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import date, datetime, time, timedelta
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from scenarios.errors import InputError, listing, shown
-from scenarios.limits import MOST_BYTES, MOST_CELLS, MOST_COLUMNS, MOST_ROWS
+from scenarios.errors import InputError, shown
+from scenarios.limits import MOST_CELLS, MOST_COLUMNS, MOST_ROWS
 from scenarios.reading.options import InputOptions, Notes
 from scenarios.reading.text import decode, read_bytes, restored
+from scenarios.reading.workbooks import read_sheets
 
 Cell = str | float | datetime | date | time | timedelta
 Row = tuple[int, Sequence[Any]]
@@ -66,7 +64,8 @@ def _within_limits(source: str, rows: Iterable[Row]) -> Iterator[Row]:
         cells += len(row)
         if number > MOST_ROWS + HEADER_WITHIN * 1000 or cells > MOST_CELLS:
             raise InputError(
-                f"{source} is over the limit of {MOST_ROWS:,} rows or {MOST_CELLS:,} cells. {_SAVE_A_PART}"
+                f"{source} is over the limit of {MOST_ROWS:,} rows or {MOST_CELLS:,} cells. "
+                f"{_SAVE_A_PART}"
             )
         if any(cell != "" for cell in row):
             yield number, row
@@ -124,72 +123,6 @@ def _text_grid(source: str, text: str, options: InputOptions, score: Callable[[G
     return best
 
 
-def _check_archive(source: str, data: bytes) -> None:
-    """Refuse a workbook that would unpack to too much, or whose sheet spans too many cells."""
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        if sum(part.file_size for part in archive.infolist()) > MOST_BYTES:
-            raise InputError(f"{source} unpacks to over {MOST_BYTES // 10**6} MB. {_SAVE_A_PART}")
-        for part in archive.infolist():
-            content = archive.read(part)  # This also holds each part to its declared size.
-            rows = columns = 0
-            if "worksheets/" in part.filename:
-                for cell in re.finditer(
-                    rb'<(?:\w+:)?c [^>]*?r="([A-Z]+)(\d{1,9})"[^>]*(?<!/)>', content
-                ):
-                    rows = max(rows, int(cell[2]))
-                    columns = max(columns, 26 ** (len(cell[1]) - 1) * (cell[1][0] - 64))
-                    if rows * columns > MOST_CELLS:
-                        raise InputError(
-                            f"{source} has a sheet that spans over {MOST_CELLS:,} cells. {_SAVE_A_PART}"
-                        )
-
-
-def _sheet_grids(source: str, data: bytes, sheet: str | int | None) -> list[Grid]:
-    from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
-
-    try:
-        if data.startswith(b"PK"):
-            _check_archive(source, data)
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        names = book.sheet_names
-        if sheet is None:
-            wanted = [
-                one.name for one in book.sheets_metadata if one.visible == SheetVisibleEnum.Visible
-            ]
-        else:
-            wanted = [
-                name for name in names if name.strip().casefold() == str(sheet).strip().casefold()
-            ]
-            if not wanted and isinstance(sheet, int) and 1 <= sheet <= len(names):
-                wanted = [names[sheet - 1]]
-        if not wanted:
-            raise InputError(
-                f"{source} has no sheet {shown(sheet)}. Set input.sheet to one of: {listing(names)}."
-            )
-        return [
-            _grid(
-                f"{source}, sheet {name!r}",
-                enumerate(book.get_sheet_by_name(name).to_python(skip_empty_area=False), 1),
-            )
-            for name in wanted
-        ]
-    except InputError:
-        raise
-    except (
-        CalamineError,
-        zipfile.BadZipFile,
-        zlib.error,
-        OSError,
-        EOFError,
-        ValueError,
-        RuntimeError,
-        OverflowError,
-    ) as error:
-        raise InputError(
-            f"{source} cannot be opened as a workbook ({error}). Save it again, without a password."
-        ) from None
-
-
 def _frame_grid(frame: Any) -> Grid:
     if any(name is not None for name in frame.index.names):
         frame = frame.reset_index(allow_duplicates=True)
@@ -204,12 +137,13 @@ def _frame_grid(frame: Any) -> Grid:
 def open_grids(
     source: Any, options: InputOptions, notes: Notes, score: Callable[[Grid], int]
 ) -> list[Grid]:
-    """The grids of a path or DataFrame: one, or a workbook's sheets. `score` counts known headers."""
+    """The one grid of a file or DataFrame, or a workbook's sheets. `score` counts known headers."""
     if hasattr(source, "itertuples"):
         return [_frame_grid(source)]
     name, data = str(source), read_bytes(Path(source))
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        return _sheet_grids(name, data, options.sheet)
+        sheets = read_sheets(name, data, options.sheet, notes)
+        return [_grid(f"{name}, sheet {title!r}", enumerate(rows, 1)) for title, rows in sheets]
 
     def familiar(text: str) -> int:
         rows = [

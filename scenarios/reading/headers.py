@@ -34,27 +34,39 @@ class Field(NamedTuple):
 
 VESSEL = Field(
     "vessel",
-    "vessel | vesselname shipname ship vsl vslname vn nameofvessel vehiclename 선명 船名 schiff navire buque"
+    "vessel | vesselname shipname ship vsl vslname vn nameofvessel vehiclename 선명 船名 schiff "
+    "navire buque"
     " | vesselid shipid vesselno vesselnumber vesselcode call callid | name | id | voyage voyageno",
     required=True,
 )
-_ETA = "eta estimatedarrival expectedarrival plannedarrival scheduledarrival arrivalplanned estimatedtimeofarrival"
-_ATA = "ata actualarrival arrivalactual arrivalrealized arrivalrealised realizedarrival realisedarrival actualtimeofarrival"
+_ETA = (
+    "eta estimatedarrival expectedarrival plannedarrival scheduledarrival arrivalplanned "
+    "estimatedtimeofarrival"
+)
+_ATA = (
+    "ata actualarrival arrivalactual arrivalrealized arrivalrealised realizedarrival "
+    "realisedarrival actualtimeofarrival"
+)
 ARRIVAL = Field(
     "arrival",
-    f"arrival | {_ETA} at arrives arrive arr ankunft | etb berthing estimatedberthing 접안예정일시 | {_ATA} | atb",
+    f"arrival | {_ETA} at arrives arrive arr ankunft | etb berthing estimatedberthing "
+    "접안예정일시 | "
+    f"{_ATA} | atb",
     required=True,
     is_time=True,
 )
 BERTH = Field(
     "berth",
-    "berth | berthno berthnumber berthid berthname berthcode bp berthposition berthingposition 선석 泊位"
+    "berth | berthno berthnumber berthid berthname berthcode bp berthposition berthingposition "
+    "선석 "
+    "泊位"
     " liegeplatz | quay pier wharf dock",
     required=True,
 )
 WORKLOAD = Field(
     "workload",
-    "workload | teu teus moves totalmoves totalteu containermoves plannedmoves estmoves lifts containers"
+    "workload | teu teus moves totalmoves totalteu containermoves plannedmoves estmoves lifts "
+    "containers"
     " boxes nt tasks numberoftasks movecount | volume units",
     parts=(
         "discharge disch dis discharges dischargemoves discharging unload import imports 양하",
@@ -170,7 +182,8 @@ def find_column(name: str, headers: Sequence[str], source: str, setting: str) ->
         if found:
             return found[0]
     raise InputError(
-        f"{source} has no column {shown(name)}, which {setting} names. {suggestion(name, filter(None, headers))}"
+        f"{source} has no column {shown(name)}, which {setting} names. "
+        f"{suggestion(name, filter(None, headers))}"
     )
 
 
@@ -210,7 +223,8 @@ def assign(
                 else f"Choose one with columns.{field.name} = {shown(names[0])}."
             )
             raise InputError(
-                f"{source}: columns {listing(map(shown, names))} could each be the {field.name}. {mend}"
+                f"{source}: columns {listing(map(shown, names))} could each be the {field.name}. "
+                f"{mend}"
             )
         if found:
             columns[field.name] = found[0]

@@ -26,7 +26,8 @@ def _complete(table: Table, what: str, values: list[float | None]) -> dict[int, 
     numbers = [number for number, _ in table.rows]
     if gaps := [number for number, value in zip(numbers, values, strict=True) if value is None]:
         table.notes.warn(
-            f"{table.source}: {len(gaps)} rows give no {what} and were left out of its fit: {listing(gaps)}."
+            f"{table.source}: {len(gaps)} rows give no {what} and were left out of its fit: "
+            f"{listing(gaps)}."
         )
     return {
         number: value for number, value in zip(numbers, values, strict=True) if value is not None
@@ -74,7 +75,8 @@ def read_log(source: Any, settings: Mapping[str, Any] | None = None) -> Log:
             paces.append(span * crew / workload if span and workload and crew else None)
         if "cranes" not in has:
             table.notes.warn(
-                f"{table.source} does not say how many cranes worked, so differences in their number count as handling variation. Name the column with columns.cranes."
+                f"{table.source} does not say how many cranes worked, so differences in their "
+                "number count as handling variation. Name the column with columns.cranes."
             )
     table.raise_faults()
     return Log(

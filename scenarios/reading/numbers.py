@@ -15,7 +15,8 @@ BLANKS = frozenset(
 _UNIT = re.compile(r"\s*(teus?|moves|lifts|boxes|hours?|hrs?|h|qcs?|cranes?)$", re.IGNORECASE)
 _WITH_MARK = {
     mark: re.compile(
-        rf"[-+]?(?:(?:[1-9]\d{{0,2}}(?:[{group} '\u2019]\d{{3}})+|\d+)(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][-+]?\d+)?",
+        rf"[-+]?(?:(?:[1-9]\d{{0,2}}(?:[{group} "
+        rf"'\u2019]\d{{3}})+|\d+)(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][-+]?\d+)?",
         re.ASCII,
     )
     for mark, group in ((".", ","), (",", "."))

@@ -13,7 +13,8 @@ from scenarios.reading.grids import Cell, Grid, Row, cell_of, open_grids, text_o
 from scenarios.reading.options import InputOptions, Notes, Wanted
 
 _TOTAL = re.compile(
-    r"(grand |sub-?)?(totals?|sum|summe|gesamt|totaal|totale)\b|합\s*계|총계|合\s*計|合计|总计|итого",
+    r"(grand |sub-?)?(totals?|sum|summe|gesamt|totaal|totale)\b"
+    r"|합\s*계|총계|合\s*計|合计|总计|итого",
     re.IGNORECASE,
 )
 
@@ -65,7 +66,8 @@ class Table:
         self.faults.append(
             (
                 -1,
-                f"header: no column for the {name} among {listing(map(shown, filter(None, self.headers)), 30)}. "
+                f"header: no column for the {name} among "
+                f"{listing(map(shown, filter(None, self.headers)), 30)}. "
                 f'Name it with columns.{name} = "..."{mend}.',
             )
         )
@@ -122,24 +124,19 @@ def _not_data(
     """What a row is, if it is plainly something other than data."""
     if all(text_of(cell) == table.headers[column] for column, cell in cells.items()):
         return "the header again"
-    first = text_of(cell_of(row[0]))
-    if (
-        not first.startswith("#")
-        and timed
-        and any(char.isdigit() for char in text_of(cells[timed[0]]))
-        and (timed[0] or (len(row) > 1 and row[1] != ""))
-    ):
-        return None
-    filled = [text for text in _headers(row) if text]
-    if not filled:
+    texts = (text for cell in row if (text := text_of(cell_of(cell))))
+    first, alone = next(texts, None), next(texts, None) is None
+    if first is None:
         return "blank"
-    if _TOTAL.match(filled[0]):
+    time = text_of(cells[timed[0]]) if timed else ""
+    # A ship may be called TOTAL ENERGY, but then it has a time. A row of sums has no date.
+    if _TOTAL.fullmatch(first.rstrip(": ")) and not re.search(r"\d[-/:]\d", time):
         return "a total"
-    if first.startswith("# ") or (
-        len(filled) == 1 and re.search(r"^[#*(]|: |\S+ \S+ \S+ \S", filled[0])
-    ):
+    if _TOTAL.match(first) and (time == first or not any(map(str.isdigit, time))):
+        return "a total"
+    if first.startswith("# ") or (alone and re.search(r"^[#*(`]|: |\S+ \S+ \S+ \S", first)):
         return "a remark"
-    if set("".join(filled)) <= set("-=_: "):
+    if not first.strip("-=_: ") and not time.strip("-=_: ") and len(first) > 2:
         return "a rule"
     return None
 
@@ -159,7 +156,8 @@ def _fill(
             filtered += 1
         elif len(table.rows) == most:
             raise InputError(
-                f"{table.source} has over {most:,} rows, the limit. Narrow it with input.keep, or save a part."
+                f"{table.source} has over {most:,} rows, the limit. "
+                "Narrow it with input.keep, or save a part."
             )
         else:
             table.rows.append((number, cells))
@@ -169,14 +167,16 @@ def _fill(
     table.faults += [
         (
             number,
-            f"row {number}: {shown(text)} stands past the last header. Put quotation marks round any cell that holds a {table.delimiter!r}.",
+            f"row {number}: {shown(text)} stands past the last header. "
+            f"Put quotation marks round any cell that holds a {table.delimiter!r}.",
         )
         for number, text in overhanging
         if text[-1].isdigit() and len(overhanging) < len(table.rows)
     ]
     if filtered:
         table.notes.warn(
-            f"{table.source}: input.keep and input.drop left out {filtered} rows and kept {len(table.rows)}."
+            f"{table.source}: input.keep and input.drop left out {filtered} rows and kept "
+            f"{len(table.rows)}."
         )
 
 

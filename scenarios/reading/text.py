@@ -85,6 +85,18 @@ def _code_page(data: bytes, familiar: Callable[[str], int]) -> str | None:
     return best.encoding if best else next(iter(pages), None)
 
 
+def _refuse_damaged_utf8(data: bytes, source: str) -> None:
+    """A few stray bytes in UTF-8 do not make it a code page, which would garble every name."""
+    text = data[:_SAMPLE].decode("utf-8", "replace")
+    bad = text.count("\ufffd")
+    if bad and len(re.findall(r"[^\x00-\x7f\ufffd]", text)) > 2 * bad:
+        number, line = next(pair for pair in enumerate(text.splitlines(), 1) if "\ufffd" in pair[1])
+        raise InputError(
+            f"{source}, row {number}: {shown(line)} has a byte that is not UTF-8, unlike the rest. "
+            "Type that cell again, or set input.encoding."
+        )
+
+
 def decode(
     data: bytes, source: str, encoding: str | None, notes: Notes, familiar: Callable[[str], int]
 ) -> str:
@@ -100,15 +112,23 @@ def decode(
         raise InputError(
             f"input.encoding = {shown(chosen)} is not known. Try 'utf-8' or 'cp1252'."
         ) from None
-    if text is None and not (marked or encoding) and (page := _code_page(data, familiar)):
+    if text is None and not (marked or encoding):
+        _refuse_damaged_utf8(data, source)
+        page = _code_page(data, familiar) or chosen
         text = _decoded(data, page)
         if text and (word := re.search(r"[^,;\t\r\n]{0,20}[^\x00-\x7f][^,;\t\r\n]{0,20}", text)):
             notes.warn(
                 f"{source} is not UTF-8 and was read as {page}, which gives {shown(word[0])}. "
                 "If that looks wrong, set input.encoding."
             )
-    if text is None or "\0" in text.rstrip("\0"):
+    if text is None:
         raise InputError(
             f"{source} is not text in {chosen}. Save it as CSV UTF-8, or set input.encoding."
         )
-    return text.lstrip("\ufeff").rstrip("\0\x1a")
+    text = text.lstrip("\ufeff").rstrip("\0\x1a")
+    if "\0" in text:
+        row = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(
+            f"{source}, row {row}: a NUL byte, which text never has. Save it again as CSV."
+        )
+    return text

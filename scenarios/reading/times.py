@@ -59,7 +59,8 @@ def _numeric(table: Table, column: int, is_clock: bool) -> list[Moment]:
         and (padded or (is_clock and any(number > 24 for _, number in given)))
     ):
         table.notes.warn(
-            f"{where}: numbers such as 0930 were read as clock times. If they are hours, set input.time_unit."
+            f"{where}: numbers such as 0930 were read as clock times. "
+            "If they are hours, set input.time_unit."
         )
         return [None if number is None else number // 100 + number % 100 / 60 for number in numbers]
     if (
@@ -68,7 +69,8 @@ def _numeric(table: Table, column: int, is_clock: bool) -> list[Moment]:
         and all(_EXCEL_RANGE[0] <= number < _EXCEL_RANGE[1] for _, number in given)
     ):
         table.notes.warn(
-            f"{where}: the numbers were read as Excel dates. If they are hours, set input.time_unit."
+            f"{where}: the numbers were read as Excel dates. "
+            "If they are hours, set input.time_unit."
         )
         unit = "excel"
     if unit == "excel":
@@ -152,7 +154,8 @@ def _date_order(table: Table, parsed: dict[int, list[_Parsed]]) -> str:
             table.fault(
                 index,
                 column,
-                f"could be {days}, and no other date tells which. Set input.date_order to {settings}.",
+                f"could be {days}, and no other date tells which. "
+                f"Set input.date_order to {settings}.",
             )
             break
     table.notes.append(f"Dates are {_ORDER_NAMES[orders[0]]}.")
@@ -282,9 +285,15 @@ def as_hours(
             if origin is None:
                 problem = "is a date, but the other times are hours. Write them all one way."
             elif bool(moment.tzinfo) != bool(origin.tzinfo):
-                problem = f"has {'an' if moment.tzinfo else 'no'} offset from UTC, unlike the other times. Write them all one way."
+                problem = (
+                    f"has {'an' if moment.tzinfo else 'no'} offset from UTC, unlike the other "
+                    "times. Write them all one way."
+                )
             elif abs(value := (moment - origin) / timedelta(hours=1)) > MOST_HOURS:
-                problem = f"is over {MOST_HOURS // 8766} years from the first arrival, {origin:%Y-%m-%d}. Check both years."
+                problem = (
+                    f"is over {MOST_HOURS // 8766} years from the first arrival, "
+                    f"{origin:%Y-%m-%d}. Check both years."
+                )
         elif value is not None and not math.isnan(value) and origin and not hours_too:
             problem = "has no date, but the other times have. Write them all one way."
         if problem:

@@ -99,7 +99,7 @@ class Fixed:
 
 
 def just_in_time(view: View, step: Step) -> float:
-    """When a crane has to leave for its next vessel; infinity if notice of that will come in time."""
+    """When a crane must leave for its next vessel; infinity if notice will come in time."""
     if step.toward is None:
         return view.now
     vessel, lead = view.vessels[step.toward], step.lead - view.scenario.quay.mooring_hours

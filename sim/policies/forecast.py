@@ -14,7 +14,7 @@ PERIOD = 1 / 60
 """The controller plans by the minute, whatever `planning.period_minutes` is."""
 _QUANTILES = 200
 _LEAST_WAIT = 0.25
-"""Hours beyond the notice at which a ship is expected when it is later than was thought possible."""
+"""Hours past the notice at which a ship is expected once it is later than seemed possible."""
 
 
 @functools.lru_cache(maxsize=256)

@@ -1,4 +1,4 @@
-"""The vessels that a replan takes in. Finding them does not get slower as the scenario gets longer."""
+"""The vessels that a replan takes in, found in a time that the scenario's length leaves alone."""
 
 from collections import Counter
 from statistics import fmean

@@ -32,7 +32,7 @@ class Shunting:
             self.counts[crane.berth] += crane.status != "down"
 
     def _pass_along(self, donor: int, needy: int) -> bool:
-        """Each berth from the donor on hands its nearest crane to the next, if all of those can go."""
+        """Each berth from the donor on hands its nearest crane to the next, if all can go."""
         places, step = list(self.places), 1 if needy > donor else -1
         for place in range(donor, needy, step):
             here = [number for number, at in enumerate(places) if at == place]
@@ -46,7 +46,7 @@ class Shunting:
         return True
 
     def fetch(self, needy: int, keep: Sequence[int], within: float = float("inf")) -> bool:
-        """Bring one crane from the nearest berth that has more than it keeps, if it takes under `within`."""
+        """Bring a crane, in under `within` hours, from the nearest berth with more than `keep`."""
         quay, counts = self.view.scenario.quay, self.counts
         donors = [
             place for place in range(len(counts)) if place != needy and counts[place] > keep[place]

@@ -52,7 +52,7 @@ class Triggers:
         return list(dict.fromkeys(reasons))
 
     def watch_overdue(self, view: View, script: Script) -> None:
-        """Note when the lack of notice will first show a ship to be later than the script has it."""
+        """Note when the lack of notice will first show a ship to be later than planned."""
         expected = [
             ready for name, ready in script.ready.items() if not view.vessels[name].confirmed
         ]

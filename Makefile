@@ -1,0 +1,33 @@
+PYTHON ?= python3
+BIN = .venv/bin
+# The versions that are tested. `make CONSTRAINTS= ...` takes the newest instead.
+CONSTRAINTS ?= -c constraints.txt
+
+.PHONY: run test lint benchmarks
+
+run: .venv/installed
+	$(BIN)/quaysim run paper
+
+test: .venv/installed-test
+	$(BIN)/python -m pytest
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+benchmarks: .venv/installed-dev
+	$(BIN)/python -m benchmarks
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "quaysim needs Python 3.11 or later: make PYTHON=python3.12 ...")'
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml constraints.txt | $(BIN)/python
+	$(BIN)/python -m pip install --quiet $(CONSTRAINTS) --editable .
+	@touch $@
+
+.venv/installed-%: pyproject.toml constraints.txt | $(BIN)/python
+	$(BIN)/python -m pip install --quiet $(CONSTRAINTS) --editable ".[$*]"
+	@touch $@ .venv/installed

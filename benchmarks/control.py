@@ -1,0 +1,178 @@
+"""The policies against each other, and the speed of replanning and of simulation."""
+
+from collections.abc import Generator
+from statistics import fmean, median
+from typing import Any
+
+import simpy
+
+from benchmarks.measures import Table, case, timed
+from experiments import compare
+from experiments.statistics import mean_interval
+from optimizer import optimize
+from scenarios import Quay, Scenario, draw_future, generate_calls, load_scenario
+from sim.simulator import POLICIES, Simulator
+
+DAYS = ("paper", "day-1", "day-2", "day-4", "day-5")
+REAL_MOVES = {
+    "quay.move_setup_minutes": 10,
+    "quay.gantry_speed": 45,
+    "planning.period_minutes": 5,
+    "columns.due": [],
+}
+"""With the default noise and notice. Due times are ignored."""
+
+
+def _scores(scenario: Scenario, names: Any, count: int, **options: Any) -> dict[str, Any]:
+    runs = compare(scenario, names, count, **options).replications
+    return {name: runs[runs["policy"] == name]["score"].to_numpy() for name in names}
+
+
+def _gap(differences: Any, comparisons: int = 1) -> str:
+    mean, _, high = mean_interval(differences, comparisons)
+    return f"{mean:+.2f} ± {high - mean:.2f}"
+
+
+def policies() -> Table:
+    """Mean scores in 200 common futures, and each policy's excess over `rolling`."""
+    others = [name for name in POLICIES if name != "rolling"]
+    yield "Case", "rolling", *others, "Below fcfs", "Above hindsight"
+    gains, gaps = [], []
+    for name in DAYS:
+        scores = _scores(case(name, REAL_MOVES), POLICIES, 200)
+        ours = scores["rolling"]
+        gains.append(1 - ours.mean() / scores["fcfs"].mean())
+        gaps.append(ours.mean() / scores["hindsight"].mean() - 1)
+        yield (
+            name,
+            f"{ours.mean():.2f}",
+            *(_gap(scores[other] - ours, len(others)) for other in others),
+            f"{gains[-1]:.1%}",
+            f"{gaps[-1]:.1%}",
+        )
+    yield "Mean", *[""] * len(POLICIES), f"{fmean(gains):.1%}", f"{fmean(gaps):.1%}"
+
+
+def settings() -> Table:
+    """What each `[control]` setting changes, summed over the five days in 40 futures each."""
+    changes: list[dict[str, Any]] = [
+        {},
+        {"replan_on": []},
+        {"batch_size": 0},
+        {"batch_size": 3, "replan_on": []},
+        {"lookahead_hours": 4},
+        {"lookahead_hours": 24},
+        {"frozen_hours": 0.5},
+        {"change_penalty": 0.3},
+        {"evaluations": 50},
+        {"evaluations": 1000},
+        {"notice_hours": 0},
+    ]
+    yield "Change from the defaults", "Score", "Replans", "Instability (h)"
+    plans = {name: optimize(case(name, REAL_MOVES)).cheapest.plan for name in DAYS}
+    base = None
+    for change in changes:
+        control = REAL_MOVES | {f"control.{key}": value for key, value in change.items()}
+        runs = [
+            compare(case(name, control), ["rolling"], 40, plan=plans[name]).replications
+            for name in DAYS
+        ]
+        score, replans, instability = (
+            sum(own[metric] for own in runs) / len(DAYS)
+            for metric in ("score", "replans", "instability")
+        )
+        base = score if base is None else base
+        label = ", ".join(f"`{key} = {value}`" for key, value in change.items())
+        yield (
+            label or "none",
+            _gap((score - base).to_numpy()) if change else f"{score.mean():.2f}",
+            f"{replans.mean():.0f}",
+            f"{instability.mean():.1f}",
+        )
+
+
+def robust_plans() -> Table:
+    """Each search's `cheapest` plan under `fixed`, in 1,000 futures that neither search saw."""
+    yield (
+        "Case",
+        "Nominal plan's score",
+        "Robust minus nominal",
+        "With real moves: nominal",
+        "Robust minus nominal",
+    )
+    for name in (f"day-{number}" for number in range(1, 6)):
+        row = [name]
+        for quay in ({}, {key: value for key, value in REAL_MOVES.items() if key != "columns.due"}):
+            nominal, robust = (
+                _scores(case(name, quay | {"planning.objective": objective}), ["fixed"], 1000)[
+                    "fixed"
+                ]
+                for objective in ("nominal", "mean")
+            )
+            row += [f"{nominal.mean():.2f}", _gap(robust - nominal)]
+        yield row
+
+
+def _bare_simpy(events: int) -> None:
+    """Ten processes that only wait, for so many events in all."""
+
+    def wait(environment: simpy.Environment, gap: int) -> Generator[simpy.Event, None, None]:
+        for _ in range(events // 10 - 2):
+            yield environment.timeout(gap)
+
+    environment = simpy.Environment()
+    for gap in range(1, 11):
+        environment.process(wait(environment, gap))
+    environment.run()
+
+
+def _replan_seconds(scenario: Scenario, count: int) -> float:
+    plan = optimize(load_scenario(scenario, {"planning.evaluations": 50_000})).cheapest.plan
+    simulator = Simulator(scenario, "rolling", plan)
+    runs = (simulator.run(draw_future(scenario, 0, number)) for number in range(count))
+    return median(replan.seconds for run in runs for replan in run.replans)
+
+
+def speeds() -> Table:
+    """A replan against a full search; a `fixed` replication, with its draws, against SimPy."""
+    paper = load_scenario("paper")
+    simulator = Simulator(paper, "fixed", optimize(paper).cheapest.plan)
+    search = median(timed(optimize, paper, seed=seed)[1] for seed in range(10))
+    replan = _replan_seconds(paper, 20)
+    yield "What", "Time", "Peer", "Its time", "Ratio"
+    yield (
+        "A replan, paper's case",
+        f"{1e3 * replan:.1f} ms",
+        "a full search",
+        f"{1e3 * search:.0f} ms",
+        f"1/{search / replan:.0f}",
+    )
+    quay = Quay(("1", "2", "3"), 10, (400,) * 3)
+    short, long = (
+        _replan_seconds(Scenario("traffic", quay, generate_calls(quay, days, 0.45)), count)
+        for days, count in ((14, 5), (140, 1))
+    )
+    yield (
+        "A replan in 140 days of calls",
+        f"{1e3 * long:.1f} ms",
+        "in 14 days",
+        f"{1e3 * short:.1f} ms",
+        f"{long / short:.2f}",
+    )
+
+    def replicate(number: int) -> int:
+        run = simulator.run(draw_future(paper, 0, number))
+        run.metrics()
+        return run.events
+
+    ours = bare = 0.0
+    for block in range(10):
+        events, seconds = timed(list, map(replicate, range(100 * block, 100 * block + 100)))
+        ours, bare = ours + seconds, bare + timed(list, map(_bare_simpy, events))[1]
+    yield (
+        f"A `fixed` replication ({1000 / ours:.0f} a second)",
+        f"{ours:.2f} ms",
+        "bare SimPy, as many events",
+        f"{bare:.2f} ms",
+        f"{ours / bare:.1f}",
+    )

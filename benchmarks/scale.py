@@ -1,0 +1,128 @@
+"""Whole commands: how time and memory grow with calls, replications and workers."""
+
+import os
+import tempfile
+from pathlib import Path
+
+import pandas as pd
+
+from benchmarks.measures import Table, command
+from scenarios import load_scenario, on_schedule
+from sim import simulate
+
+
+def _traffic(folder: str, weeks: int) -> Path:
+    """So many weeks of 200 calls at 8 berths with 30 cranes."""
+    out = Path(folder, f"weeks-{weeks}")
+    command(
+        "generate",
+        "--berths",
+        8,
+        "--cranes",
+        30,
+        "--days",
+        7 * weeks,
+        "--calls",
+        200 * weeks,
+        "--out",
+        out,
+    )
+    return out / "scenario.toml"
+
+
+def large_terminal() -> Table:
+    """`optimize` on a week and on ten, against first come, first served with every ship on time."""
+    yield "Calls", "Time", "Over the week's", "Peak memory", "fcfs: cost, moves", "Cheapest plan"
+    with tempfile.TemporaryDirectory() as folder:
+        command("optimize", "paper", "--out", Path(folder, "warm"))
+        week = 0.0
+        for weeks in (1, 10):
+            path = _traffic(folder, weeks)
+            seconds, peak = command("optimize", path, "--out", path.parent / "out")
+            week, scenario = week or seconds, load_scenario(path)
+            theirs = simulate(scenario, "fcfs", future=on_schedule(scenario)).metrics()
+            ours = (
+                pd.read_csv(path.parent / "out" / "front.csv")
+                .dropna(subset="pick")
+                .query("pick.str.contains('cheapest')")
+                .iloc[0]
+            )
+            yield (
+                len(scenario.calls),
+                f"{seconds:.0f} s",
+                f"{seconds / week:.1f}",
+                f"{peak:.0f} MB",
+                f"{theirs['cost']:.0f} h, {theirs['crane_moves']}",
+                f"{ours['cost']:.0f} h, {ours['crane_moves']}",
+            )
+
+
+def compilation() -> Table:
+    """The same command with an empty cache and again. It needs all that `run` does."""
+    with tempfile.TemporaryDirectory() as folder:
+        environment = os.environ | {"NUMBA_CACHE_DIR": folder}
+        first, again = (
+            command("simulate", "paper", "--out", Path(folder, name), environment=environment)[0]
+            for name in "ab"
+        )
+    yield "First use", "Cached", "Compilation"
+    yield f"{first:.0f} s", f"{again:.1f} s", f"{first - again:.0f} s"
+
+
+def monte_carlo() -> Table:
+    """`compare`, start-up and files included."""
+    yield "What", "Time", "Peak memory", "Peer", "Its time", "Ratio"
+    with tempfile.TemporaryDirectory() as folder:
+
+        def run(scenario: object, policy: str, count: int, jobs: int = 2) -> tuple[float, float]:
+            out = tempfile.mkdtemp(dir=folder)
+            quick_plan = ["--set", "planning.evaluations=50000"]
+            return command(
+                "compare",
+                scenario,
+                "--policies",
+                policy,
+                "--replications",
+                count,
+                "--jobs",
+                jobs,
+                *quick_plan,
+                "--out",
+                out,
+            )
+
+        run("paper", "rolling", 1)
+        week, ten_weeks = _traffic(folder, 1), _traffic(folder, 10)
+        pairs = {
+            ("`rolling` x 1,000 on 1 worker", "2 workers"): (
+                run("paper", "rolling", 1000, 1),
+                run("paper", "rolling", 1000),
+            ),
+            ("`fixed` x 100,000", "x 10,000"): (
+                run("paper", "fixed", 100_000),
+                run("paper", "fixed", 10_000),
+            ),
+            ("`fixed` x 200 on 2,000 calls", "200 calls"): (
+                run(ten_weeks, "fixed", 200),
+                run(week, "fixed", 200),
+            ),
+        }
+    for (what, peer), ((seconds, peak), (theirs, _)) in pairs.items():
+        yield (
+            what,
+            f"{seconds:.0f} s",
+            f"{peak:.0f} MB",
+            peer,
+            f"{theirs:.0f} s",
+            f"{seconds / theirs:.2f}",
+        )
+
+
+def whole_runs() -> Table:
+    """What a user waits for, with the compiled code cached."""
+    yield "Command", "Time"
+    with tempfile.TemporaryDirectory() as folder:
+        command("simulate", "paper", "--out", Path(folder, "warm"))
+        for words in (["--help"], ["check", "paper"], ["run", "paper"]):
+            out = ["--out", Path(folder, "run")] * (words[0] == "run")
+            yield f"`quaysim {' '.join(words)}`", f"{command(*words, *out)[0]:.2f} s"

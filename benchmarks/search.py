@@ -1,0 +1,83 @@
+"""The search against the exact solver, pymoo and the paper's algorithm."""
+
+from statistics import fmean, median
+
+from benchmarks.measures import FRONTS, Table, case, share, timed
+from benchmarks.peer import pymoo_front
+from optimizer import Front, optimize
+
+
+def _points(front: Front) -> list[list[float]]:
+    return [[point.cost, point.crane_moves] for point in front]
+
+
+def against_exact() -> Table:
+    """The paper's case. Searches are spread between solver runs, so both see the same machine."""
+    scenario, truth = case("paper"), FRONTS["paper"]["front"]
+    optimize(scenario)
+    exact, memetic = [], []
+    for round_ in range(4):
+        exact.append(timed(optimize, scenario, "exact", seed=round_))
+        memetic += [timed(optimize, scenario, seed=5 * round_ + seed) for seed in range(5)]
+    yield "Algorithm", "Seeds with all 8 proven points", "Median time", "Exact's time over it"
+    slow = median(seconds for _, seconds in exact)
+    for name, runs in (("exact", exact), ("memetic", memetic)):
+        seconds = median(seconds for _, seconds in runs)
+        yield (
+            name,
+            f"{sum(_points(front) == truth for front, _ in runs)} of {len(runs)}",
+            f"{seconds:.3f} s",
+            f"{slow / seconds:.0f}",
+        )
+
+
+def proofs() -> Table:
+    """Whether `exact` reproduces each front that is known to be optimal."""
+    yield "Case", "Same front", "Points proven", "Time"
+    for name in (name for name, known in FRONTS.items() if known["proven"]):
+        front, seconds = timed(optimize, case(name), "exact")
+        proven = sum(point.status == "proven" for point in front)
+        yield (
+            name,
+            "yes" if _points(front) == FRONTS[name]["front"] else "NO",
+            f"{proven} of {len(front)}",
+            f"{seconds:.0f} s",
+        )
+
+
+def _seconds_to_reach(front: Front, seconds: float, name: str, target: float) -> float:
+    """By the search's history. All of its set-up and checking is charged as well."""
+    reached = next(
+        (step.seconds for step in front.history if share(step.front, name) >= target), float("inf")
+    )
+    return reached + seconds - front.seconds
+
+
+def against_pymoo() -> Table:
+    """Hypervolume shares on every case: ten seeds of ours, one of each peer."""
+    optimize(case("paper"))
+    yield (
+        "Case",
+        "memetic: mean",
+        "worst",
+        "time",
+        "pymoo",
+        "time",
+        "pymoo's time over ours to match it",
+        "paper's GA",
+    )
+    for name in FRONTS:
+        ours = [timed(optimize, case(name), seed=seed) for seed in range(10)]
+        theirs, their_seconds = timed(pymoo_front, case(name), 0)
+        shares, target = [share(_points(front), name) for front, _ in ours], share(theirs, name)
+        matched = median(_seconds_to_reach(front, seconds, name, target) for front, seconds in ours)
+        yield (
+            name,
+            f"{fmean(shares):.4f}",
+            f"{min(shares):.4f}",
+            f"{median(seconds for _, seconds in ours):.2f} s",
+            f"{target:.3f}",
+            f"{their_seconds:.0f} s",
+            f"{their_seconds / matched:.0f}",
+            f"{share(_points(optimize(case(name), 'paper')), name):.3f}",
+        )
