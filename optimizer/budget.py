@@ -25,7 +25,7 @@ class Budget:
         self.start(0)
 
     def start(self, default: int) -> None:
-        """Take the algorithm's default budget, and count time from now: compiling is not charged."""
+        """Take the algorithm's default budget, and count time from now, after compiling."""
         self.evaluations = self.asked or default
         self._began = time.perf_counter()
 

@@ -57,9 +57,7 @@ class Fixed:
                 if turns and turns[0] in berth.waiting:
                     orders.append(Moor(turns[0]))
         sent: set[int] = set()
-        while any(
-            [self._try(view, queue[0], sent, orders) for queue in self._by_boundary if queue]
-        ):
+        while any(self._try(view, queue[0], sent, orders) for queue in self._by_boundary if queue):
             pass
         return orders
 

@@ -1,0 +1,94 @@
+"""The examples of the README and the manual, run page by page, and the names that they promise."""
+
+import dataclasses
+import importlib
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+from scenarios import draw_future, load_scenario
+from scenarios.reading.options import InputOptions
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r'^```(\w+)(?: title="(.+?)")?\n(.*?)^```', re.MULTILINE | re.DOTALL)
+HURRY = ["--set", "planning.evaluations=1000", "--set", "control.evaluations=10"]
+FEW = ["--replications", "2", "--jobs", "1"]
+SMALLER = {"optimize": HURRY, "simulate": HURRY} | dict.fromkeys(
+    ("run", "compare", "sweep", "robustness"), HURRY + FEW
+)
+
+
+@pytest.mark.parametrize(
+    "page",
+    [page for page in PAGES if re.search("```(sh|python)", page.read_text("utf-8"))],
+    ids=lambda page: page.name,
+)
+def test_the_examples_run(page, quaysim, monkeypatch):
+    """A block with a title is a file for the later ones. Commands run on a small budget."""
+    monkeypatch.syspath_prepend(Path.cwd())
+    ran = 0
+    for language, title, text in BLOCK.findall(page.read_text("utf-8")):
+        if title:
+            Path(title).write_text(text, "utf-8")
+            importlib.invalidate_caches()
+        elif language == "python":
+            exec(text, {"__name__": "example"})
+            ran += 1
+        for line in text.splitlines() if language == "sh" else ():
+            program, *words = shlex.split(line, comments=True)
+            if program == "quaysim":
+                ended = quaysim(*words, *SMALLER.get(words[0], []))
+                assert ended.code == 0, ended.err
+                ran += 1
+    assert ran
+
+
+def test_the_reference_shows_every_key_with_its_default(tmp_path):
+    """Loading its listing is the same as leaving everything out."""
+    text = (ROOT / "docs" / "scenario.md").read_text("utf-8")
+    for _, title, content in BLOCK.findall(text):
+        (tmp_path / (title or "other")).write_text(content)
+    listed = load_scenario(tmp_path / "defaults.toml")
+    bare = load_scenario(tmp_path / "calls.csv", {"quay.berths": 3}, cranes=10)
+    assert (listed.quay, listed.planning, listed.control) == (
+        bare.quay,
+        bare.planning,
+        bare.control,
+    )
+    assert draw_future(listed) == draw_future(bare)
+    text += (ROOT / "docs" / "spreadsheets.md").read_text("utf-8")
+    sections = (bare.quay, bare.planning, bare.control, bare.uncertainty, InputOptions)
+    assert [
+        field.name
+        for section in sections
+        for field in dataclasses.fields(section)
+        if field.name not in text
+    ] == []
+
+
+def test_the_public_api_is_what_the_manual_promises():
+    """No more and no less."""
+    rows = re.findall(
+        r"^\| `([\w.]+)` \| ((?:`\w+`(?:, )?)+) \|$",
+        (ROOT / "docs" / "architecture.md").read_text("utf-8"),
+        re.MULTILINE,
+    )
+    assert len(rows) == 5
+    for package, names in rows:
+        module = importlib.import_module(package)
+        assert sorted(re.findall(r"\w+", names)) == sorted(module.__all__)
+        assert all(callable(getattr(module, name)) for name in module.__all__)
+
+
+def test_links_lead_somewhere():
+    """Every relative link of every page."""
+    links = [
+        page.parent / link
+        for page in PAGES
+        for link in re.findall(r"\]\(([\w./-]+)[#)]", page.read_text("utf-8"))
+    ]
+    assert links
+    assert [link for link in links if not link.exists()] == []
