@@ -1,6 +1,5 @@
 """Fitting `[uncertainty]` to a terminal's log."""
 
-import json
 import logging
 import math
 import os
@@ -17,6 +16,7 @@ from scenarios import InputError
 from scenarios.distributions import Distribution, Family
 from scenarios.errors import listing
 from scenarios.reading.logs import read_log
+from scenarios.settings_file import toml_text
 
 SMALL_SAMPLE = 30
 _LEAST_SAMPLE = 3
@@ -70,9 +70,7 @@ class Calibration:
             keys = ("distribution", "mean", "sd", "low", "values", "source")
             entries = ((key, getattr(fit.chosen, key)) for key in keys)
             table = ", ".join(
-                f"{key} = {json.dumps(value, ensure_ascii=False)}"
-                for key, value in entries
-                if value is not None
+                f"{key} = {toml_text(value)}" for key, value in entries if value is not None
             )
             lines.append(f"{name} = {{ {table} }}")
         return "\n".join(lines) + "\n"

@@ -2,8 +2,9 @@
 
 import itertools
 import json
+import logging
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Sized
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -14,7 +15,8 @@ import pandas as pd
 from experiments import tables
 from experiments.examples import run_examples, save_examples
 from experiments.planner import Search, plan_identity
-from experiments.running.batch import Arm, policy_identity, policy_name
+from experiments.running.batch import Arm
+from experiments.running.fingerprint import policy_identity, policy_name
 from experiments.running.montecarlo import MonteCarlo, Progress
 from experiments.running.workers import Workers
 from experiments.storage.files import write_file, write_frame
@@ -24,13 +26,16 @@ from optimizer import Plan
 from optimizer.plan import costs_of
 from scenarios import InputError, Scenario, load_scenario
 from scenarios.errors import shown
-from sim.simulator import NEED_NO_PLAN, PolicyChoice, require_followable
+from scenarios.settings_file import toml_text
+from sim.simulator import NEED_NO_PLAN, POLICIES, PolicyChoice, require_followable
 
 DEFAULT_POLICIES = ("fixed", "rolling", "fcfs", "dedicated")
 DEFAULT_REPLICATIONS = 200
 DEFAULT_CAP = 10_000
 MOST_REPLICATIONS = 10_000_000
 _MOST_CELLS = 1000
+
+log = logging.getLogger("quaysim")
 
 
 @dataclass(frozen=True, repr=False)
@@ -67,13 +72,8 @@ def check_replications(replications: int | None) -> None:
 
 
 def _label(value: Any) -> str:
-    return (
-        value
-        if isinstance(value, str)
-        else f"{value:.15g}"
-        if isinstance(value, float)
-        else json.dumps(value, default=str)
-    )
+    """A setting's value as `--set` would take it."""
+    return value if isinstance(value, str) else toml_text(value)
 
 
 @dataclass(frozen=True)
@@ -87,7 +87,7 @@ class Design:
     precision: float | None = None
     warmup: float | None = None
     vary: Mapping[str, Sequence[Any]] = field(default_factory=dict)
-    search: Search = field(default_factory=Search)
+    search: Search = field(default_factory=lambda: Search(adopts=True))
 
     @property
     def names(self) -> list[str]:
@@ -101,9 +101,13 @@ class Design:
 
     def cells(self) -> list[tuple[dict[str, Any], Scenario]]:
         """Each combination of the varied settings, with its scenario."""
-        if not 1 <= math.prod(map(len, self.vary.values())) <= _MOST_CELLS:
+        listed = all(
+            isinstance(values, Sized) and not isinstance(values, str)
+            for values in self.vary.values()
+        )
+        if not listed or not 1 <= math.prod(map(len, self.vary.values())) <= _MOST_CELLS:
             raise InputError(
-                f"--vary should give each key a value or more, and at most {_MOST_CELLS} "
+                f"--vary should give each key a list of values, and at most {_MOST_CELLS} "
                 "combinations."
             )
         for key, values in self.vary.items():
@@ -150,7 +154,7 @@ class Design:
             "plan": plan_identity(self.plan),
             "warmup": self.warmup,
             "vary": [[key, list(map(_label, values))] for key, values in self.vary.items()],
-            "search": front["front"],
+            "own_code": not all(policy in POLICIES for policy in self.policies),
         }
         return {"comparison": part} | (front if self.needs_front and not self.vary else {})
 
@@ -234,6 +238,13 @@ def conduct(
         tuple(design.vary),
         {name: float(np.nanmedian(own)) for name, own in times.items() if np.isfinite(own).any()},
     )
+    count = int(result.summary["replications"].iloc[0])
+    if count < folder.manifest.get("replications", 0):
+        log.warning(
+            f"The tables now hold {count} replications. The others are still stored: "
+            f"--replications {folder.manifest['replications']} brings them back."
+        )
+    folder.save_manifest(replications=count)
     store = folder.store("comparison")
     write_file(store / "replan_seconds.json", json.dumps(result.replan_seconds))
     if design.vary:

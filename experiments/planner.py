@@ -23,6 +23,8 @@ class Search:
     algorithm: str = "memetic"
     time_limit: float | None = None
     goal: str = "both"
+    adopts: bool = False
+    """Whether a front that the folder already has will do, however it was searched for."""
 
     def part(self, scenario: Scenario, seed: int) -> dict[str, Any]:
         """The folder's `front` part. A bad request stops here, before any writing."""
@@ -41,7 +43,8 @@ class Search:
 
     def front(self, folder: Folder) -> Front:
         """The folder's front: the stored one, or else a new one, written out."""
-        front = self._stored(folder.store("front") / "front.json", folder.scenario, folder.seed)
+        search = Search(**folder.manifest["parts"]["front"])
+        front = search._stored(folder.store("front") / "front.json", folder.scenario, folder.seed)
         export_front(folder.path, front)
         if late := front.cheapest.late_vessels:
             log.warning(

@@ -5,13 +5,13 @@ from typing import Any
 
 from experiments.examples import Example, save_examples
 from experiments.planner import Search, plan_identity
-from experiments.running.batch import policy_identity
+from experiments.running.fingerprint import policy_identity
 from experiments.storage.folder import Folder, digest
 from experiments.storage.plans import write_run
 from optimizer import Plan
 from scenarios import Future, Scenario
 from sim import Run
-from sim.simulator import NEED_NO_PLAN, Simulator, require_followable
+from sim.simulator import NEED_NO_PLAN, POLICIES, Simulator, require_followable
 
 
 @dataclass(frozen=True)
@@ -28,13 +28,14 @@ class SingleRun:
         """What identifies this run in a folder. Bad input stops here, before any writing."""
         part = {
             "policy": policy_identity(self.policy),
+            "own_code": self.policy not in POLICIES,
             "plan": plan_identity(self.plan),
             "future": digest(asdict(self.future)),
         }
         if isinstance(self.plan, Plan):
             require_followable(self.scenario, self.plan)
         elif self.policy not in NEED_NO_PLAN:
-            return {"simulation": part} | Search().part(self.scenario, seed)
+            return {"simulation": part} | Search(adopts=True).part(self.scenario, seed)
         return {"simulation": part}
 
     def conduct(self, folder: Folder) -> Run:

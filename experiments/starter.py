@@ -1,6 +1,5 @@
 """Scenario files to start from."""
 
-import json
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -12,6 +11,7 @@ from scenarios.errors import listing
 from scenarios.reading.berths import berths_named
 from scenarios.reading.headers import CALL_FIELDS
 from scenarios.reading.table import read_table
+from scenarios.settings_file import toml_text
 from scenarios.validation import table_settings
 
 _CRANES_A_BERTH = 3
@@ -51,16 +51,6 @@ _INPUT_HINTS = {
 }
 
 
-def _toml(value: Any) -> str:
-    if isinstance(value, Mapping):
-        return (
-            "{ "
-            + ", ".join(f"{_toml(key)} = {_toml(entry)}" for key, entry in value.items())
-            + " }"
-        )
-    return json.dumps(value, ensure_ascii=False, default=str)
-
-
 def calls_csv(calls: Sequence[Call]) -> str:
     """A table of calls."""
     header = ("vessel", "arrival", "berth", "workload", "max_cranes", "due")
@@ -69,7 +59,7 @@ def calls_csv(calls: Sequence[Call]) -> str:
 
 def plain_scenario(calls: str, berths: int, cranes: int) -> str:
     """A commented scenario for a table that quaysim wrote itself."""
-    head = f"calls = {_toml(calls)}   # relative to this file\n"
+    head = f"calls = {toml_text(calls)}   # relative to this file\n"
     return head + _SETTINGS.format(berths=f"berths = {berths}", cranes=cranes, cranes_note="")
 
 
@@ -83,9 +73,15 @@ def scenario_for(calls: Path, target: Path, cranes: int | None, settings: Mappin
         relative = Path(os.path.relpath(calls, target.parent))
     except ValueError:  # They are on different drives.
         relative = calls.resolve()
-    lines = [f"calls = {_toml(relative.as_posix())}   # relative to this file", "", "[columns]"]
+    lines = [f"name = {toml_text(calls.stem)}"]
+    lines += [
+        f"calls = {toml_text(relative.as_posix())}   # relative to this file",
+        "",
+        "[columns]",
+    ]
     lines.append(
-        f"# The file has: {listing(map(_toml, filter(None, table.headers)), 60)}. A list is summed."
+        f"# The file has: {listing(map(toml_text, filter(None, table.headers)), 60)}. "
+        "A list is summed."
     )
     for field in CALL_FIELDS:
         headers = [table.headers[column] for column in table.columns.get(field.name, ())]
@@ -97,12 +93,12 @@ def scenario_for(calls: Path, target: Path, cranes: int | None, settings: Mappin
             else "optional"
         )
         lines.append(
-            f"{field.name} = {_toml(headers if len(headers) > 1 else headers[0])}"
+            f"{field.name} = {toml_text(headers if len(headers) > 1 else headers[0])}"
             if headers
             else f'# {field.name} = ""   # not found; {need}'
         )
     given = {key: value for key, value in vars(options).items() if value not in (None, {})}
-    lines += ["", "[input]", *(f"{key} = {_toml(value)}" for key, value in given.items())]
+    lines += ["", "[input]", *(f"{key} = {toml_text(value)}" for key, value in given.items())]
     lines += [f"# {key} = {hint}" for key, hint in _INPUT_HINTS.items() if key not in given]
     berths = berths_named(table.texts("berth"), None)
     return (
@@ -110,7 +106,7 @@ def scenario_for(calls: Path, target: Path, cranes: int | None, settings: Mappin
         + "\n"
         + _SETTINGS.format(
             berths=(
-                f"# berths = {_toml(berths[:100])}   # taken from the calls; list them if the "
+                f"# berths = {toml_text(berths[:100])}   # taken from the calls; list them if the "
                 "quay's order differs"
             ),
             cranes=cranes or min(_CRANES_A_BERTH * max(len(berths), 1), 200),

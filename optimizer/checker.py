@@ -17,7 +17,7 @@ RULES = {
     "6": "a move takes its set-up and travel time",
     "7": "planned handling is not interrupted",
     "period": "plans change only at multiples of the period",
-    "start": "each crane has one stand row, where the scenario puts it",
+    "start": "each crane has one stand row, and begins where the scenario puts it",
     "outage": "a crane does nothing during its planned outage",
 }
 
@@ -54,6 +54,8 @@ def _cranes(rows: list[Activity]) -> str:
 class _Checker:
     def __init__(self, scenario: Scenario, plan: Plan, future: Future | None) -> None:
         self.scenario, self.quay, self.future = scenario, scenario.quay, future
+        arrivals = future.arrival.values() if future else [call.arrival for call in scenario.calls]
+        self.begin = min(0.0, *arrivals)
         self.by_crane: dict[int, list[Activity]] = defaultdict(list)
         self.by_vessel: dict[str, list[Activity]] = defaultdict(list)
         self.stands: dict[int, list[Activity]] = defaultdict(list)
@@ -92,6 +94,14 @@ class _Checker:
             doing = f"crane {crane}'s {row.activity}" + f" on vessel {row.vessel}" * bool(
                 row.vessel
             )
+            if (
+                row.activity == "move"
+                and self.quay.start_berths
+                and row.start < self.begin - TOLERANCE
+            ):
+                faults.append(
+                    ("start", f"{doing} comes before the quay opens at {self.begin:.4f} h")
+                )
             if row.end < row.start - TOLERANCE:
                 faults.append(("3", f"{doing} ends before it starts"))
             if busy and row.start < busy.end - TOLERANCE:

@@ -112,6 +112,8 @@ def check_request(
     starts: Sequence[Plan] = (),
 ) -> None:
     """Refuse a search that cannot be made."""
+    if not isinstance(scenario, Scenario):
+        raise TypeError("a search takes a Scenario: call load_scenario first")
     for name, value, choices in (("algorithm", algorithm, ALGORITHMS), ("goal", goal, GOALS)):
         if value not in choices:
             raise InputError(f"{shown(value)} is not a known {name}. {suggestion(value, choices)}")

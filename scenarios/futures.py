@@ -79,7 +79,8 @@ def _arrival_error(scenario: Scenario, call: Call, key: tuple[int, ...]) -> floa
     own, shared, error = noise.arrival_of(call.vessel), noise.shared_delay, 0.0
     if own:
         error += own.quantile(*_shares(key, _Purpose.ARRIVAL, call.vessel))
-    if shared:
+    exempt = call.vessel in noise.vessels and own is None
+    if shared and not exempt:
         window = math.floor(call.arrival / shared.window_hours)
         struck, share = _shares(key, _Purpose.SHARED_DELAY, f"{window}", 2)
         error += shared.delay.quantile(share) if struck < shared.chance else 0.0

@@ -2,6 +2,7 @@
 
 import dataclasses
 import json
+import logging
 import os
 import re
 from collections.abc import Iterator, Mapping
@@ -32,6 +33,8 @@ _BUILT_IN = Path(__file__).parent / "builtin"
 _SECTIONS = {"quay": Quay, "planning": Planning, "control": Control}
 _KEYS = ("name", "calls", "origin", "columns", "input", *_SECTIONS, "uncertainty")
 _BERTH_LENGTH = 400
+
+log = logging.getLogger("quaysim")
 
 
 def builtin_names() -> list[str]:
@@ -184,7 +187,7 @@ def _stored_schedule(settings: dict[str, Any], berths: Any, limit: int) -> Sched
     resolved = tuple(
         call if call.own_limit else dataclasses.replace(call, max_cranes=limit) for call in calls
     )
-    return Schedule(resolved, names, origin, (), None)
+    return Schedule(resolved, names, origin, ())
 
 
 def _check_whole(scenario: Scenario) -> None:
@@ -275,7 +278,7 @@ def load_scenario(
         if "cranes" not in table:
             raise InputError(
                 "the number of cranes is missing. "
-                "Give --cranes N, or quay.cranes in a scenario file."
+                "Give --cranes N (cranes=N in Python), or quay.cranes."
             )
         scenario = Scenario(
             str(given.get("name", "scenario")),
@@ -287,4 +290,9 @@ def load_scenario(
             **sections,
         )
         _check_whole(scenario)
+    if schedule.counts_lifts and "crane_rate" not in table:
+        log.warning(
+            "The workload is in moves, but the default quay.crane_rate, 50 an hour, is for TEU. "
+            "Cranes make about 25 to 28 moves an hour: set it."
+        )
     return scenario

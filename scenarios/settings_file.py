@@ -1,7 +1,10 @@
 """TOML, as users type it."""
 
+import json
+import numbers
 import re
 import tomllib
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -48,4 +51,17 @@ def parse_value(text: str) -> Any:
     try:
         return tomllib.loads(f"value = {text}")["value"]
     except (ValueError, RecursionError):
-        return text.strip()
+        listed = re.fullmatch(r"\[(.*)\]", text.strip())  # The shell has taken its quotes away.
+        return [part.strip() for part in listed[1].split(",")] if listed else text.strip()
+
+
+def toml_text(value: Any) -> str:
+    """A value as TOML, on one line."""
+    if isinstance(value, Mapping):
+        pairs = (f"{toml_text(key)} = {toml_text(entry)}" for key, entry in value.items())
+        return f"{{ {', '.join(pairs)} }}"
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(toml_text, value))}]"
+    if isinstance(value, numbers.Real) and not isinstance(value, bool):
+        return f"{float(value):.15g}"
+    return json.dumps(value, ensure_ascii=False, default=str)

@@ -14,7 +14,7 @@ from scenarios.errors import listing
 from sim.berth import Berth
 from sim.clock import TICKS_AN_HOUR, Clock, ticks, ticks_needed
 from sim.crane import Crane, Row
-from sim.errors import PolicyError
+from sim.errors import PolicyError, policy_failure
 from sim.vessel import Vessel
 from sim.view import CraneView, Event, Moor, Move, Order, Policy, VesselView, View, Wake, Watch
 
@@ -117,8 +117,12 @@ class Engine:
     def _decide(self, events: tuple[Event, ...]) -> None:
         view = self.view(events)
         self._watch_for_stall(view)
-        if orders := self.policy.decide(view):
-            self._obey(orders)
+        try:
+            orders = self.policy.decide(view) or ()
+            orders = [orders] if isinstance(orders, Order) else list(orders)
+        except Exception as error:  # A user's policy can fail in any way.
+            raise policy_failure(error, view.now) from error
+        self._obey(orders)
 
     def _watch_for_stall(self, view: View) -> None:
         now = self.clock.tick

@@ -1,5 +1,16 @@
 """How a run can fail."""
 
+import traceback
+
 
 class PolicyError(RuntimeError):
-    """A policy gave an order that breaks a rule, or stalled."""
+    """A policy gave an order that breaks a rule, stalled, or raised an exception."""
+
+
+def policy_failure(error: Exception, now: float) -> PolicyError:
+    """The error for an exception in a policy, with the line that raised it."""
+    frame = traceback.extract_tb(error.__traceback__)[-1]
+    return PolicyError(
+        f"the policy raised {type(error).__name__}: {error}, at {now:.4f} h, "
+        f"in {frame.filename}, line {frame.lineno}."
+    )

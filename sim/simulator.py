@@ -2,6 +2,7 @@
 
 import copy
 import importlib
+import inspect
 import sys
 from collections.abc import Callable, Sequence
 from functools import cached_property
@@ -16,6 +17,7 @@ from scenarios import Future, InputError, Scenario, draw_future
 from scenarios.errors import shown, suggestion
 from sim.clock import TICKS_AN_HOUR
 from sim.engine import Engine
+from sim.errors import policy_failure
 from sim.policies.dedicated import Dedicated
 from sim.policies.fcfs import FirstComeFirstServed
 from sim.run import Run, Visit
@@ -47,6 +49,13 @@ def import_policy(name: str) -> Any:
         ) from None
     if not callable(getattr(found, "decide", None)):
         raise InputError(f"policy {shown(name)} has no method decide(view). Give it one.")
+    try:
+        if isinstance(found, type):
+            inspect.signature(found).bind()
+    except TypeError as error:
+        raise InputError(
+            f"policy {shown(name)} cannot be made ({error}). Give it a default."
+        ) from None
     return found
 
 
@@ -111,7 +120,16 @@ class Simulator:
 
     def _crane_berths(self, policy: Any, engine: Engine) -> Sequence[int]:
         quay = self.scenario.quay
-        chosen = policy.start(engine.view()) if hasattr(policy, "start") else None
+        # The run's own first instant may be a ship's true arrival, which is not to be known yet.
+        opening = min(0.0, *(call.arrival for call in self.scenario.calls))
+        try:
+            chosen = (
+                policy.start(engine.view()._replace(now=opening))
+                if hasattr(policy, "start")
+                else None
+            )
+        except Exception as error:  # A user's policy can fail in any way.
+            raise policy_failure(error, opening) from error
         if quay.start_berths:
             return [quay.position[name] for name in quay.start_berths]
         if chosen is None and self.plan:
@@ -157,6 +175,10 @@ def simulate(
 
     All but `fcfs` and `dedicated` are given `plan`; by default, the front's `cheapest`.
     """
+    if not isinstance(scenario, Scenario):
+        raise TypeError("simulate takes a Scenario: call load_scenario first")
+    if not isinstance(plan, Plan | None) or isinstance(policy, Plan):
+        raise TypeError("simulate takes a policy and then a Plan, such as front.cheapest.plan")
     if plan is not None:
         require_followable(scenario, plan)
     elif policy not in NEED_NO_PLAN:

@@ -64,6 +64,7 @@ class View(NamedTuple):
     now: float
     events: tuple[Event, ...]
     vessels: Mapping[str, VesselView]
+    """Read-only, but always up to date: copy it to keep how things were."""
     berths: tuple[BerthView, ...]
     cranes: tuple[CraneView, ...]
     scenario: Scenario

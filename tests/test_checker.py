@@ -81,6 +81,12 @@ def test_a_trace_may_stall_but_not_overwork():
     assert [one.rule for one in check(overworked, trace=True)] == ["4"]
 
 
+def test_a_crane_cannot_leave_a_fixed_start_before_the_quay_opens():
+    """The run could not do so either."""
+    early = {"stand 3": (3, "stand", "", "1", 0, 0), "early": (3, "move", "", "2", -1, -0.5)}
+    assert [one.rule for one in check(early, {"quay.start_berths": [1, 1, 1]})] == ["start"]
+
+
 def test_instant_moves_excuse_a_plan_but_not_a_trace():
     """The simulation always delays moves."""
     instant, settings = {"move": (2, "move", "", "2", 1, 1)}, {"planning.instant_moves": True}

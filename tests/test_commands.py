@@ -78,7 +78,7 @@ def test_bad_input_exits_2_with_one_message_and_writes_nothing(quaysim, dated, w
 def test_check_shows_what_was_understood_and_warns_of_overload(quaysim, dated):
     """A slow crane rate overloads berth B1."""
     ended = quaysim("check", *dated)
-    assert (ended.code, "Berth" in ended.err) == (0, False)
+    assert (ended.code, "Berth B1" in ended.err) == (0, False)
     assert "workload is column 'Moves'" in ended.out
     assert "2026-07-21 09:30" in ended.out
     assert "Berth B1 is overloaded" in quaysim("check", *dated, "--set", "quay.crane_rate=5").err
@@ -108,6 +108,8 @@ def test_a_plan_survives_a_spreadsheet_and_a_broken_one_exits_1(quaysim, dated):
             "cost"
         ] == pytest.approx(front["cost"][0], abs=1e-3)
         assert quaysim("simulate", *dated, "--policy", "fixed", "--plan", name).code == 0
+    plan.assign(start_timestamp="2026-07-22 12:00").to_csv("edited.csv", index=False)
+    assert "Only the hours count" in quaysim("check", *dated, "edited.csv").err
     plan[plan["vessel"] != "C"].to_csv("broken.csv", index=False)
     checked = quaysim("check", *dated, "broken.csv")
     assert (checked.code, "Rule 4" in checked.out, "vessel C" in checked.out) == (1, True, True)

@@ -134,7 +134,7 @@ def test_deviations_trigger_and_an_overdue_ship_is_not_waited_for():
     """A, planned first on the berth, never gives notice; B is served when it comes, not after A."""
     calls = [("A", 3, 1, 50, 1), ("B", 4, 1, 200, 1), ("C", 30, 1, 50, 1)]
     scenario = scenario_of(calls, 1, 1, {"control.batch_size": 0})
-    future = Future({"A": 20, "B": 4, "C": 30}, {"A": 1, "B": 1.5, "C": 1})
+    future = Future({"A": 20, "B": 4, "C": 30}, {"A": 1.5, "B": 1, "C": 1})
     run = simulate(scenario, "rolling", future=future)
     assert {"overdue", "finish", "eta"} <= {
         reason for replan in run.replans for reason in replan.reason.split("+")

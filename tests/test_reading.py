@@ -86,6 +86,15 @@ VARIANTS = {
     "clock times": CLEAN.replace("9.5", "09:30")
     .replace("13.25", "1:15 PM")
     .replace(",24", ",24:00"),
+    "military times": CLEAN.replace("9.5", "0930")
+    .replace(",0,", ",0000,")
+    .replace("13.25", "1315")
+    .replace(",24", ",2400")
+    .replace(",20\n", ",2000\n"),
+    "two header rows": (
+        "Plan\nShip,Schedule,,Berth,Import,,Export,Max "
+        "QC\n,ETA,ETD,,Full,Empty,,\nAnna,9.5,24,1,600,100,500,4\n007,0,,2,,,350,3\nNA,13.25,20,3,400,0,0,5"
+    ),
     "units": CLEAN.replace("350", "350 TEU").replace("9.5", "9.5 h"),
     "berth labels": CLEAN.replace(",1,", ",Berth 1,")
     .replace(",2,", ",B02,")
@@ -145,6 +154,7 @@ def dated(arrivals, header="arrival"):
         "%d/%m/%Y %H:%M",
         "%m/%d/%Y %I:%M %p",
         "%d.%m.%y %H:%M",
+        "Mi %d.%m.%Y %H:%M",
         "%d-%b-%y %H:%M",
         "%B %d, %Y %I:%M%p",
         "%a %d %b %Y %H%M",
@@ -178,6 +188,29 @@ def test_dates_in_two_columns_as_excel_numbers_and_from_a_dataframe(read):
         load_scenario(frame, cranes=5),
     ]
     assert {way.calls for way in ways} == {read(dated(MOMENTS)).calls}
+
+
+def test_one_day_column_serves_a_row_and_the_empty_cells_below_it(read):
+    """As dates, weekdays or day numbers. A departure before the arrival is on the next day."""
+    table = (
+        "Day,Vessel,Berth,ETA,ETD,TEU\n{},A,1,06:00,18:00,5\n,B,1,22:00,04:00,5\n{},C,1,09:00,,5\n"
+    )
+    for days in (("2026-03-02", "2026-03-03"), ("Mon", "Tuesday"), (1, 2)):
+        assert [(call.arrival, call.due) for call in read(table.format(*days)).calls] == [
+            (6, 18),
+            (22, 28),
+            (33, None),
+        ]
+
+
+def test_likely_slips_are_warned_of(read, caplog):
+    """A wrong year, moves at the rate for TEU, berths in no plain order, and far-off actuals."""
+    scenario = read(
+        "ship,berth,eta,moves\nA,North,2025-03-02,9\nB,Middle,2026-03-02,9\nC,South,2026-03-02,9"
+    )
+    read_actuals(pd.DataFrame({"ship": ["B"], "ATA": ["01:30"]}), scenario)
+    for mend in ("row 2, 3: no ship", "quay.crane_rate", "quay.berths", "announced arrival: B"):
+        assert mend in caplog.text
 
 
 def test_offsets_and_midnight(read):

@@ -8,14 +8,16 @@ import subprocess
 import sys
 import time
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 
+import pandas as pd
 import psutil
 import pytest
 
 from experiments import compare
 from experiments.storage.folder import locked
-from scenarios import load_scenario
+from scenarios import InputError, load_scenario
 from sim.policies.fcfs import FirstComeFirstServed
 from tests.conftest import run_command
 
@@ -240,8 +242,59 @@ def test_a_failed_replication_comes_with_the_command_that_replays_it(quaysim):
         True,
         False,
     )
-    with pytest.raises(KeyError, match="too late for me"):
-        quaysim(*shlex.split(ended.err.split("Replay it with: quaysim ")[1].splitlines()[0]))
+    replayed = quaysim(*shlex.split(ended.err.split("Replay it with: quaysim ")[1].splitlines()[0]))
+    assert (replayed.code, "brittle.py, line 9" in replayed.err) == (1, True)
+
+
+def test_no_file_of_the_users_is_lost(quaysim):
+    """Not calls under a result's name; and, even by force, not their own figure or plan."""
+    mine = [
+        Path("out", name)
+        for name in ("vessels.csv", "figures/photo.png", "plans/moves-4-edited.csv")
+    ]
+    for path in mine:
+        path.parent.mkdir(exist_ok=True)
+        path.write_text("mine")
+    assert quaysim("optimize", "paper", "--out", "out").code == 0
+    assert quaysim("simulate", "paper", "--policy", "fcfs", "--out", "out").code == 2
+    assert quaysim("optimize", "paper", "--seed", 1, "--out", "out", "--force").code == 0
+    assert [path.read_text() for path in mine] == ["mine"] * 3
+
+
+def test_commands_add_up_in_a_folder_and_a_slip_does_not_claim_it(quaysim):
+    """`compare` takes the front that is there."""
+    fixed = [
+        "compare",
+        "paper",
+        "--policies",
+        "fixed",
+        "--replications",
+        2,
+        "--jobs",
+        1,
+        "--out",
+        "out",
+    ]
+    quaysim("optimize", "paper", "--goal", "moves", "--out", "out")
+    assert [quaysim(*fixed, *more).code for more in (["--plan", "moves-99"], [])] == [2, 0]
+    assert set(pd.read_csv("out/replications.csv")["crane_moves"]) == {0}
+    assert quaysim("optimize", "paper", "--out", "out").code == 2
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        partial(partial, FirstComeFirstServed),
+        FirstComeFirstServed,
+        lambda split: lambda: FirstComeFirstServed(split),
+    ],
+)
+def test_policies_that_differ_only_in_their_settings_are_told_apart(tmp_path, make):
+    """A partial, an instance and a closure. The same settings resume."""
+    run = partial(compare, load_scenario("paper"), replications=2, jobs=1, out=tmp_path)
+    assert run([make([0] * 10)]).summary.equals(run([make([0] * 10)]).summary)
+    with pytest.raises(InputError, match="differs in: policies"):
+        run([make([1] * 10)])
 
 
 def test_precision_stops_at_the_same_count_on_any_number_of_workers():

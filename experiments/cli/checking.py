@@ -1,13 +1,14 @@
 """The command that shows the input as understood, and checks a plan."""
 
 import logging
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
 from experiments.cli import options as opt
-from experiments.cli.output import say, say_json, say_table
+from experiments.cli.output import moment, say, say_json, say_table
 
 if TYPE_CHECKING:
     from experiments.capacity import Capacity
@@ -30,13 +31,7 @@ def _say_scenario(scenario: "Scenario", load: "Capacity", everything: bool) -> N
     say()
     calls = scenario.calls if everything else scenario.calls[:_CALLS_SHOWN]
 
-    def when(hours: float | None) -> object:
-        return (
-            hours
-            if hours is None or not scenario.origin
-            else f"{scenario.timestamp(hours):%Y-%m-%d %H:%M}"
-        )
-
+    when = partial(moment, scenario)
     rows = (
         (
             call.vessel,
@@ -107,8 +102,11 @@ def check(
     from experiments.capacity import capacity
     from optimizer import check_plan, read_plan
     from optimizer.plan import costs_of
+    from scenarios import InputError
     from scenarios.loading import as_settings
 
+    if plan and plan.suffix == ".toml":
+        raise InputError(f"the scenario comes first: quaysim check {plan} {source}")
     scenario = opt.scenario_of(source, settings, cranes)
     load = capacity(scenario)
     for warning in load.warnings:

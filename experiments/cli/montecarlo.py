@@ -63,7 +63,7 @@ def conduct_and_say(
     ):
         with progress("Comparing") as tell, redirect_stdout(sys.stderr):
             result = conduct(folder, design, workers, tell)
-        if design.vary:
+        if design.vary or (folder.path / "report.html").exists():
             from experiments.report.page import build_report
 
             build_report(folder.path)

@@ -14,6 +14,8 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     import pandas as pd
 
+    from scenarios import Scenario
+
 _SECONDS_BETWEEN_LINES = 10
 _TERMINAL_CODES = dict.fromkeys([*range(9), *range(11, 32), *range(127, 160)], "?")
 
@@ -45,6 +47,12 @@ def _text(value: Any) -> str:
     if isinstance(value, float):
         return "" if math.isnan(value) else f"{round(value, 2) + 0:.2f}"
     return "" if value is None else str(value)
+
+
+def moment(scenario: "Scenario", hours: float | None) -> float | str | None:
+    """A time for a table: as a date where the calls have dates."""
+    stamp = None if hours is None else scenario.timestamp(hours)
+    return f"{stamp:%Y-%m-%d %H:%M}" if stamp else hours
 
 
 def say_table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:

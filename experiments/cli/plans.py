@@ -8,7 +8,7 @@ from typer import Option
 
 from experiments.cli import options as opt
 from experiments.cli.folders import result_folder
-from experiments.cli.output import say, say_frame, say_json, say_table
+from experiments.cli.output import moment, say, say_frame, say_json, say_table
 
 if TYPE_CHECKING:
     from optimizer import Front
@@ -124,7 +124,13 @@ def simulate(
         )
         return
     columns = ("vessel", "berth", "arrival", "start", "finish", "departure", "late_hours")
-    say_table(columns, ([getattr(visit, name) for name in columns] for visit in run.visits))
+    say_table(
+        columns,
+        (
+            [*visit[:2], *(moment(scenario, time) for time in visit[2:6]), visit.late_hours]
+            for visit in run.visits
+        ),
+    )
     say_table(("metric", policy), totals.items())
     say(f"Trace and vessels: {folder.path}")
 

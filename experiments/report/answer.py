@@ -15,6 +15,7 @@ POLICY_WORDS = {
     "dedicated": "cranes dedicated to berths",
     "hindsight": "planning with hindsight",
 }
+_ENOUGH_RUNS = 100
 _AT_RISK = 0.1
 _MOST_NAMED = 5
 
@@ -53,7 +54,8 @@ def _plan(results: Results) -> list[Sentence]:
     )
     if promise.late_vessels:
         text += f" Even then {_count(len(promise.late_vessels), 'vessel')} will be late."
-    if "summary" in results.tables and "fixed" in (costs := results.means("cost")):
+    whole = "summary" in results.tables and results.warmup is None
+    if whole and "fixed" in (costs := results.means("cost")):
         text += f" Kept to as ships really come, it costs {_figure(costs['fixed'])} on average."
     if "promises" in results.tables:
         steadiest = results.tables["promises"].sort_values("mean_score")["plan"].iloc[0]
@@ -81,20 +83,38 @@ def _policy(results: Results) -> list[Sentence]:
     best, *others = ranked(scores)
     runs = int(results.tables["summary"]["replications"].iloc[0])
     cost, moves = results.means("cost")[best], results.means("crane_moves")[best]
-    text = f"The best is {_named(best)}." if others else f"Only {_named(best)} was run."
+    savings = [
+        _saving(results, best, other, scores[other]) for other in others if other != "hindsight"
+    ]
+    doubtful = any(saving.endswith("too close to call.") for saving in savings)
+    text = (
+        f"The best{' so far' * doubtful} is {_named(best)}."
+        if others
+        else f"Only {_named(best)} was run."
+    )
     text += (
         f" Over {_count(runs, 'simulated run')} it averages a cost of {_figure(cost)} hours and "
         f"{_figure(moves)} crane moves: a score of {_figure(scores[best])}."
     )
-    savings = [
-        ("Saving", _saving(results, best, other, scores[other]))
-        for other in others
-        if other != "hindsight"
-    ]
     if "hindsight" in others:
         gap = scores[best] / scores["hindsight"] - 1
         text += f" That is {gap:+.1%} on hindsight, which is a yardstick and not a proven bound."
-    return [("Policy", text), *savings, ("Risk", _risk(results, best))]
+    cautions = []
+    if doubtful or runs < _ENOUGH_RUNS:
+        cautions.append(
+            f"With {_count(runs, 'run')}, {'the ranking' if doubtful else 'the worst 5%'} is not "
+            "sure. Raise --replications."
+        )
+    if results.warmup is not None:
+        cautions.append(
+            f"The policies' figures leave out the calls before hour {results.warmup:g}."
+        )
+    return [
+        ("Policy", text),
+        *(("Saving", saving) for saving in savings),
+        ("Risk", _risk(results, best)),
+        *(("Caution", caution) for caution in cautions),
+    ]
 
 
 def _risk(results: Results, policy: str) -> str:

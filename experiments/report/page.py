@@ -19,6 +19,7 @@ from experiments.report.results import Results, load_results
 from experiments.storage.files import write_file
 from experiments.storage.folder import locked, read_manifest
 from experiments.storage.plans import write_work_lists
+from scenarios import InputError
 
 _MOST_CHARTS = 8
 _MOST_LOG_ROWS = 300
@@ -156,4 +157,12 @@ def write_report(folder: str | Path) -> Path:
     """Write `report.html`, its figures and the cranes' work lists from a result folder."""
     read_manifest(Path(folder))
     with locked(Path(folder)):
-        return build_report(Path(folder)).path
+        try:
+            return build_report(Path(folder)).path
+        except InputError:
+            raise
+        except (KeyError, IndexError, TypeError, ValueError, jinja2.UndefinedError) as error:
+            raise InputError(
+                f"a file in {folder} is not as quaysim wrote it ({type(error).__name__}: {error}). "
+                "Run the command that made it again: that rewrites the tables from the store."
+            ) from error

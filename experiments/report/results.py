@@ -9,12 +9,12 @@ import pandas as pd
 
 from experiments.examples import Example, load_examples
 from experiments.storage.files import read_frame
-from experiments.storage.folder import FILES, read_manifest
+from experiments.storage.folder import TABLES, read_manifest
 from experiments.storage.plans import load_front
 from optimizer import Front, Plan
 from scenarios import InputError, Scenario, load_scenario
 
-_DISPLAYED = (*FILES["comparison"], *FILES["promises"], *FILES["robustness"])
+_DISPLAYED = (*TABLES["comparison"], *TABLES["promises"], *TABLES["robustness"])
 
 
 @dataclass(frozen=True)
@@ -39,6 +39,12 @@ class Results:
         """The name of `plan` in the front, if it is from there."""
         return next((point.name for point in self.front or () if point.plan == self.plan), None)
 
+    @property
+    def warmup(self) -> float | None:
+        """The hour before which the comparison leaves calls out."""
+        hour: float | None = self.manifest["parts"].get("comparison", {}).get("warmup")
+        return hour
+
     def risks(self, policy: str) -> pd.DataFrame:
         """The vessels that have a due time, those most at risk under a policy first."""
         table = self.tables["vessel_risk"]
@@ -57,9 +63,9 @@ def load_results(path: Path) -> Results:
     manifest, store = read_manifest(path), path / "store"
     keys = [key for key, _ in manifest["parts"].get("comparison", {}).get("vary", [])]
     tables = {
-        name.removesuffix(".csv"): read_frame(path / name, keys)
+        name: read_frame(path / f"{name}.csv", keys)
         for name in _DISPLAYED
-        if (path / name).exists()
+        if (path / f"{name}.csv").exists()
     }
     front = load_front(store / "front" / "front.json")
     for last, needed in (
@@ -79,6 +85,7 @@ def load_results(path: Path) -> Results:
         raise InputError(
             f"{path} holds no finished results. Run the command that began it again: it resumes."
         )
+    chosen = tables["recommendation"]["plan"].iloc[0] if "robustness" in tables else "cheapest"
     timings = store / "comparison" / "replan_seconds.json"
     return Results(
         path,
@@ -88,6 +95,6 @@ def load_results(path: Path) -> Results:
         tables,
         keys,
         examples,
-        plan if examples or front is None else front.cheapest.plan,
+        plan or (front[chosen].plan if front else None),
         json.loads(timings.read_bytes()) if timings.exists() else {},
     )

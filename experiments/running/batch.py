@@ -1,8 +1,6 @@
 """A batch of replications of one arm: what a worker is sent, and what it sends back."""
 
 import functools
-import hashlib
-import inspect
 import pickle
 import statistics
 import sys
@@ -15,10 +13,11 @@ import cloudpickle
 import numpy as np
 from numpy.typing import NDArray
 
+from experiments.running.fingerprint import policy_name, resolved
 from optimizer import Plan
 from scenarios import InputError, Scenario, draw_future
 from sim import PolicyError
-from sim.simulator import POLICIES, PolicyChoice, Simulator, import_policy
+from sim.simulator import PolicyChoice, Simulator
 
 METRICS = (
     "cost",
@@ -64,35 +63,10 @@ class Outcomes(NamedTuple):
     """The median of each replication's replans."""
 
 
-def policy_name(policy: PolicyChoice) -> str:
-    """What a policy is called in the results."""
-    return policy if isinstance(policy, str) else getattr(policy, "__name__", type(policy).__name__)
-
-
-def _own_policy(policy: PolicyChoice) -> Any:
-    return import_policy(policy) if isinstance(policy, str) else policy
-
-
-def policy_identity(policy: PolicyChoice) -> str:
-    """A policy's name; for a user's own, with a fingerprint of its code and its settings."""
-    if policy in POLICIES:
-        return str(policy)
-    own = _own_policy(policy)
-    kind = own if inspect.isclass(own) or inspect.isfunction(own) else type(own)
-    try:
-        code = inspect.getsource(
-            sys.modules[kind.__module__] if kind.__module__ != "__main__" else kind
-        ).encode()
-    except (OSError, TypeError, KeyError):
-        code = cloudpickle.dumps(kind)
-    state = b"" if kind is own else repr(getattr(own, "__dict__", own)).encode()
-    return f"{policy_name(policy)} {hashlib.sha256(code + state).hexdigest()[:12]}"
-
-
 def pack(arm: Arm, seed: int) -> bytes:
     """Everything a worker needs. A user's policy travels as code, so no disk need be shared."""
-    policy = arm.policy if arm.policy in POLICIES else _own_policy(arm.policy)
-    module = sys.modules.get(getattr(policy, "__module__", ""))
+    policy = resolved(arm.policy)
+    module = sys.modules.get(getattr(getattr(policy, "func", policy), "__module__", ""))
     source = getattr(module, "__file__", None) or ""
     by_value = module is not None and not source.startswith(
         (sysconfig.get_path("purelib"), sysconfig.get_path("stdlib"))

@@ -11,11 +11,12 @@ from pathlib import Path
 
 import numpy as np
 
-from experiments.running.batch import METRICS, Arm, Outcomes, pack, policy_name
+from experiments.running.batch import METRICS, Arm, Outcomes, pack
+from experiments.running.fingerprint import policy_name
 from experiments.running.workers import ReplicationError, Workers
 from experiments.statistics import mean_interval
 from experiments.storage.files import DECIMALS, csv_text, write_file
-from experiments.storage.folder import Folder
+from experiments.storage.folder import Folder, digest
 from sim.simulator import FOLLOW_A_PLAN, Simulator
 
 Progress = Callable[[int, int], None]
@@ -75,7 +76,10 @@ class MonteCarlo:
     def run(self, arms: Sequence[Arm], counts: int | Sequence[int]) -> list[Outcomes]:
         """The outcomes of each arm's first so many replications."""
         wanted = [counts] * len(arms) if isinstance(counts, int) else list(counts)
-        held = [_stored(self.store / arm.name) for arm in arms]
+        homes = [
+            self.store / f"{arm.name}-{digest(arm.plan and arm.plan.activities)}" for arm in arms
+        ]
+        held = [_stored(home) for home in homes]
         owners, tasks = [], []
         for index, (arm, count) in enumerate(zip(arms, wanted, strict=True)):
             have = {
@@ -94,7 +98,7 @@ class MonteCarlo:
             for task, (outcomes, failures) in results:
                 index = owners[task]
                 if len(outcomes.replications):
-                    _save(self.store / arms[index].name, outcomes)
+                    _save(homes[index], outcomes)
                     held[index].append(outcomes)
                 if failures:
                     raise self._failure(arms[index], failures)
@@ -113,38 +117,25 @@ class MonteCarlo:
 
             warm_up(arms[0].scenario)
 
+    def _replay(self, arm: Arm, replication: int) -> str:
+        manifest, seed = str(self.folder.path / "manifest.json"), self.folder.seed
+        if not isinstance(arm.policy, str):
+            return f"simulate(scenario, policy, plan, seed={seed}, replication={replication})"
+        words = ["quaysim", "simulate", manifest, "--policy", arm.policy, *arm.replay]
+        words += ["--sample", str(arm.sample)] * bool(arm.sample)
+        return shlex.join([*words, "--seed", str(seed), "--replication", str(replication)])
+
     def _failure(self, arm: Arm, failures: dict[int, str]) -> ReplicationError:
-        name = policy_name(arm.policy)
-        start = [
-            "quaysim",
-            "simulate",
-            str(self.folder.path / "manifest.json"),
-            "--policy",
-            name,
-            *arm.replay,
-            "--seed",
-            str(self.folder.seed),
-        ]
-        start += ["--sample", str(arm.sample)] * bool(arm.sample)
+        name, header = policy_name(arm.policy), ("policy", "replication", "error", "replay")
         rows = [
-            (name, number, error, shlex.join([*start, "--replication", str(number)]))
-            for number, error in failures.items()
+            (name, number, error, self._replay(arm, number)) for number, error in failures.items()
         ]
-        write_file(
-            self.folder.path / "failures.csv",
-            csv_text(("policy", "replication", "error", "replay"), rows),
-        )
-        lines = [
-            f"replication {number} of {name} failed: {error}\n  Replay it with: {command}"
-            for _, number, error, command in rows
-        ]
+        write_file(self.folder.path / "failures.csv", csv_text(header, rows))
+        _, number, error, replay = rows[0]
+        others = f" failures.csv lists {len(rows) - 1} more." * (len(rows) > 1)
         return ReplicationError(
-            "\n".join(
-                [
-                    *lines,
-                    "The run stopped there, since leaving failures out would bias its results.",
-                ]
-            )
+            f"replication {number} of {name} failed: {error}\n  Replay it with: {replay}\n"
+            f"The run stopped there, since leaving failures out would bias its results.{others}"
         )
 
     def run_until(self, arms: Sequence[Arm], precision: float, most: int) -> list[Outcomes]:

@@ -7,8 +7,8 @@ import platform
 import re
 import shutil
 import tempfile
-from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -22,23 +22,28 @@ from scenarios.loading import as_settings
 
 FORMAT_VERSION = 1
 _PACKAGES = ("quaysim", "simpy", "numpy", "numba", "scipy", "pandas")
-_REPORT = ("report.html", "figures/*.svg", "figures/*.png", "work_lists/crane-*.csv")
-FILES = {
-    "front": ("front.csv", "plans/moves-*.csv", "convergence.csv"),
+_REPORT = (
+    r"report\.html",
+    r"figures/(front|convergence|noise|distributions|differences|lateness)\.(svg|png)",
+    r"figures/(sweep-(score|cost|crane_moves)|(berths|cranes)-\d+)\.(svg|png)",
+    r"work_lists/crane-\d+\.csv",
+)
+TABLES = {
+    "front": ("front", "convergence", r"plans/moves-\d+"),
     "comparison": (
-        "replications.csv",
-        "summary.csv",
-        "differences.csv",
-        "vessel_risk.csv",
-        "cells.csv",
-        "cell_differences.csv",
-        "failures.csv",
+        "replications",
+        "summary",
+        "differences",
+        "vessel_risk",
+        "cells",
+        "cell_differences",
+        "failures",
     ),
-    "promises": ("promises.csv",),
-    "robustness": ("robustness.csv", "noise.csv", "knock_on.csv", "recommendation.csv"),
-    "simulation": ("trace.csv", "vessels.csv", "replans.csv"),
+    "promises": ("promises",),
+    "robustness": ("robustness", "noise", "knock_on", "recommendation"),
+    "simulation": ("trace", "vessels", "replans"),
 }
-"""The parts that a folder can hold, with their files. Each also has `store/PART`."""
+"""The parts that a folder can hold, with their CSV files. Each also has `store/PART`."""
 
 
 def digest(data: Any) -> str:
@@ -111,10 +116,13 @@ def _conflicts(
         old["seed"] != seed
     )
     shared += ["quaysim version"] * (old["packages"].get("quaysim") != new["packages"]["quaysim"])
-    found = {
-        name: _changed_keys(old["parts"].get(name, part), part) for name, part in parts.items()
-    }
-    found["all"] = shared + found.pop("front", [])
+    # A part that has stored nothing, as after a mistyped command, stands in nobody's way.
+    held = {name: part for name, part in old["parts"].items() if (path / "store" / name).exists()}
+    found = {name: _changed_keys(held.get(name, part), part) for name, part in parts.items()}
+    search = [
+        key for key in found.pop("front", []) if key != "adopts" and not parts["front"]["adopts"]
+    ]
+    found["all"] = shared + search
     return {name: keys for name, keys in found.items() if keys}
 
 
@@ -138,41 +146,57 @@ class Folder:
         """Where a part keeps what it needs to resume, and what the report needs."""
         return self.path / "store" / part
 
-    def files(self, part: str) -> list[Path]:
-        """The files of a part that are there."""
-        return [path for pattern in (*FILES[part], *_REPORT) for path in self.path.glob(pattern)]
+    def _files(self, parts: Iterable[str], report: bool) -> list[Path]:
+        """The files that are there under the names that these parts, or a report, are given."""
+        patterns = [rf"{name}\.csv" for part in parts for name in TABLES[part]] + [
+            *_REPORT
+        ] * report
+        there = (
+            path
+            for folder in ("", "plans", "figures", "work_lists")
+            for path in (self.path / folder).glob("*")
+        )
+        return [
+            path
+            for path in there
+            if any(re.fullmatch(one, path.relative_to(self.path).as_posix()) for one in patterns)
+        ]
 
     def claim(self, parts: Mapping[str, Any], force: bool, command: str | None) -> None:
         """Let these parts resume or join what is there. They replace it only by force."""
-        if (self.path / "manifest.json").exists():
-            conflicts = _conflicts(self.path, self.scenario, self.seed, parts)
-            if conflicts and not force:
-                keys = listing(key for keys in conflicts.values() for key in keys)
-                raise InputError(
-                    f"{self.path} holds a different experiment (it differs in: {keys}). "
-                    "Give another --out, or --force to replace it."
-                )
-            stale = list(FILES) if "all" in conflicts else list(conflicts)
-            if "all" not in conflicts:
-                self.manifest = read_manifest(self.path)
-        else:
-            stale = list(parts)
-            refuse_to_overwrite(
-                (
-                    path
-                    for part in parts
-                    for path in (*self.files(part), self.store(part))
-                    if path.parent.name != "figures"
-                ),
-                force,
+        is_ours = (self.path / "manifest.json").exists()
+        conflicts = _conflicts(self.path, self.scenario, self.seed, parts) if is_ours else {}
+        if conflicts and not force:
+            keys = listing(key for keys in conflicts.values() for key in keys)
+            raise InputError(
+                f"{self.path} holds a different experiment (it differs in: {keys}). "
+                "Give another --out, or --force to replace it."
             )
+        known = {}
+        if is_ours:
+            with suppress(InputError):
+                stored = read_manifest(self.path)
+                known = stored["parts"]
+                self.manifest = self.manifest if "all" in conflicts else stored
+        new = [part for part in parts if part not in known]
+        refuse_to_overwrite([*self._files(new, not is_ours), *map(self.store, new)], force)
+        # What a user's policy imports may have changed unseen, so force runs it again.
+        stale = [*new, *(part for part in parts if force and parts[part].get("own_code"))]
+        stale += [part for part in known if part in conflicts or "all" in conflicts]
+        for path in self._files(stale, bool(conflicts)):
+            path.unlink()
         for part in stale:
-            for path in self.files(part) if force else ():
-                path.unlink(missing_ok=True)
-            if self.store(part).exists():
-                shutil.rmtree(self.store(part))
-        self.manifest["parts"] |= parts
-        self.manifest["commands"] |= {part: command for part in parts if command}
+            shutil.rmtree(self.store(part), ignore_errors=not self.store(part).exists())
+        kept = {part: self.manifest["parts"][part] for part in parts if self.store(part).exists()}
+        self.manifest["parts"] |= {**parts, **kept}
+        self.manifest["commands"] |= {
+            part: command for part in parts if command and (part != "front" or part not in kept)
+        }
+        self.save_manifest()
+
+    def save_manifest(self, **entries: Any) -> None:
+        """Write the manifest, with any entries that do not identify the experiment."""
+        self.manifest |= entries
         write_file(
             self.path / "manifest.json",
             json.dumps(self.manifest, indent=1, ensure_ascii=False) + "\n",

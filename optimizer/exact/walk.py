@@ -128,7 +128,7 @@ class _Walk:
             self.bounds[most_moves] = self.found[-1][0]
         elif status == cp_model.INFEASIBLE:
             self.bounds[most_moves] = math.inf
-        elif self.budget.time_limit is None:
+        elif solver.wall_time < 0.9 * solver.parameters.max_time_in_seconds - 0.05:
             raise KeyboardInterrupt  # CP-SAT catches Ctrl-C, and returns what it has.
         else:
             self.bounds[most_moves] = solver.best_objective_bound * unit / _UNITS_AN_HOUR

@@ -182,7 +182,8 @@ class Evolution:
 
     def _mutate(self) -> None:
         """Improve one plan by a short walk, or push beyond the front's cheapest end."""
-        draw, pushing = self.random, self.random.random() < min(0.5, 4 / len(self.front))
+        draw = self.random
+        pushing = draw.random() < min(0.5, 4 / len(self.front))
         index = len(self.front) - 1 if pushing else self._least_tried()
         parent, slope = self._parent_near(self.front[index]), self._slope(index)
         heat = draw.uniform(0.6, 1.4)
@@ -197,16 +198,5 @@ class Evolution:
             price = slope * (3 if index == 0 else 0.9 * draw.lognormvariate(0, 0.15))
             prices, guide = (0.65 * price, price), 0.0
         low, high = self._window(parent)
-        self._walk(
-            parent,
-            Walk(
-                _WALK_A_VESSEL * (high - low + 1),
-                0.03 * heat,
-                0.2 * slope * heat,
-                cooling,
-                *prices,
-                guide,
-                low,
-                high,
-            ),
-        )
+        length, heats = _WALK_A_VESSEL * (high - low + 1), (0.03 * heat, 0.2 * slope * heat)
+        self._walk(parent, Walk(length, *heats, cooling, *prices, guide, low, high))

@@ -1,6 +1,7 @@
 """The table of vessel calls."""
 
 import math
+import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from datetime import datetime, timedelta
@@ -13,6 +14,7 @@ from scenarios.reading.berths import berths_named, match_berths
 from scenarios.reading.dates import date_readings
 from scenarios.reading.headers import CALL_FIELDS
 from scenarios.reading.numbers import BLANKS, read_numbers
+from scenarios.reading.oddities import warn_of_oddities
 from scenarios.reading.options import InputOptions
 from scenarios.reading.table import Table, read_table
 from scenarios.reading.times import Moment, as_hours, origin_of, read_moments
@@ -25,7 +27,9 @@ class Schedule(NamedTuple):
     berths: tuple[str, ...]
     origin: datetime | None
     notes: tuple[str, ...]
-    date_order: Any
+    date_order: Any = None
+    counts_lifts: bool = False
+    """Whether the workload's header says that it is in lifts, not TEU."""
 
 
 def _limit(options: InputOptions, setting: str, dated: bool) -> float | datetime | None:
@@ -149,6 +153,11 @@ def _berths(table: Table, given: int | Sequence[str] | None) -> tuple[tuple[str,
                 f"is not one of the quay's berths ({listing(berths)}). "
                 "Mend it, or list it in quay.berths.",
             )
+    if not named and len(berths) > 2 and any(len(name) > 1 and name.isalpha() for name in berths):
+        table.notes.warn(
+            f"The berths were taken to lie in the order {listing(berths)}. "
+            "If they do not, list them in quay.berths."
+        )
     if renamed := sorted(
         f"{label} is {name}" for label, name in matches.items() if name and name != label
     ):
@@ -172,32 +181,6 @@ def _distinct_names(table: Table, arrivals: Sequence[float]) -> list[str]:
     if repeated:
         table.notes.append(f"Later calls of the same ship: {listing(repeated)}.")
     return names
-
-
-def _warn_of_oddities(table: Table, calls: Sequence[Call]) -> None:
-    numbers = [number for number, _ in table.rows]
-    early = [
-        number
-        for number, call in zip(numbers, calls, strict=True)
-        if call.due is not None and call.due <= call.arrival
-    ]
-    if early:
-        table.notes.warn(
-            f"{table.source}, row {listing(early)}: "
-            "the due time is not after the arrival, so the whole stay counts as late."
-        )
-    first: dict[tuple[str, float], int] = {}
-    visits = zip(numbers, table.texts("vessel"), calls, strict=True)
-    twins = [
-        number
-        for number, name, call in visits
-        if first.setdefault((name, call.arrival), number) != number
-    ]
-    if twins:
-        table.notes.warn(
-            f"{table.source}, row {listing(twins)}: "
-            "an earlier row has the same vessel and arrival. Each counts as a call."
-        )
 
 
 def read_calls(
@@ -250,5 +233,8 @@ def read_calls(
             strict=True,
         )
     )
-    _warn_of_oddities(table, calls)
-    return Schedule(calls, quay_berths, origin, tuple(table.notes), table.date_order)
+    warn_of_oddities(table, calls)
+    lifts = "workload" in table.columns and bool(
+        re.search("move|lift|box", table.title("workload").casefold())
+    )
+    return Schedule(calls, quay_berths, origin, tuple(table.notes), table.date_order, lifts)

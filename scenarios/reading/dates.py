@@ -77,6 +77,8 @@ def _days(text: str, year: int | None) -> dict[str, tuple[str, str, str]]:
         _WEEKDAY.sub(" ", text).strip(),
     )
     parts = re.findall(r"[0-9]+|[^\W0-9]+|[^-\s/.,']", text)
+    if len(parts) == 4 and parts[0].isalpha():  # The day of the week, in any language.
+        del parts[0]
     if len(parts) == 1 and len(parts[0]) == 8:
         parts = [parts[0][:4], parts[0][4:6], parts[0][6:]]
     if len(parts) == 2 and year:

@@ -13,6 +13,7 @@ _DATES = ("date", "day")
 _CLOCKS = ("time", "hour", "hours", "h", "hrs")
 _MOMENTS = ("datetime", "timestamp", "utc", "local")
 _UNITS = ("teu", "moves")
+_KINDS = ("full", "laden", "empty", "empties", "mt", "mty", "20", "40", "45", "20ft", "40ft")
 _BRACKETS = re.compile(r"[(\[].*?[)\]]")
 
 
@@ -65,7 +66,8 @@ BERTH = Field(
 )
 WORKLOAD = Field(
     "workload",
-    "workload | teu teus moves totalmoves totalteu containermoves plannedmoves estmoves lifts "
+    "workload | teu teus moves totalmoves movestotal teutotal totalteu containermoves "
+    "plannedmoves estmoves lifts "
     "containers"
     " boxes nt tasks numberoftasks movecount | volume units",
     parts=(
@@ -116,6 +118,8 @@ PLAN_FIELDS = (
     BERTH,
     Field("start", "start", required=True, is_time=True),
     Field("end", "end | finish", required=True, is_time=True),
+    Field("start_timestamp", "starttimestamp"),
+    Field("end_timestamp", "endtimestamp"),
 )
 
 
@@ -144,7 +148,7 @@ def _matching(
 @functools.cache
 def _vocabulary(field: Field) -> frozenset[str]:
     names = " ".join([field.headers, *field.parts]).replace("|", " ").split()
-    endings = ("", *_DATES, *_CLOCKS, *_MOMENTS, *_UNITS)
+    endings = ("", *_DATES, *_CLOCKS, *_MOMENTS, *_UNITS, *_KINDS)
     return frozenset(name + ending for name in names for ending in endings)
 
 
@@ -168,7 +172,12 @@ def candidates(field: Field, headers: Sequence[str]) -> list[tuple[int, ...]]:
     parts = [_matching(known, part.split(), ("", *_UNITS)) for part in field.parts if known]
     if any(len(part) > 1 for part in parts):
         return [(index,) for part in parts for index in part]
-    return [tuple(part[0] for part in parts if part)] if any(parts[:2]) else []
+    # Without a column for a whole part, its kinds add up to it: Import Full and Import Empty.
+    parts = [
+        part or _matching(known, names.split(), _KINDS)
+        for part, names in zip(parts, field.parts, strict=False)
+    ]
+    return [tuple(sorted(index for part in parts for index in part))] if any(parts[:2]) else []
 
 
 def find_column(name: str, headers: Sequence[str], source: str, setting: str) -> int:
@@ -183,7 +192,11 @@ def find_column(name: str, headers: Sequence[str], source: str, setting: str) ->
             return found[0]
     raise InputError(
         f"{source} has no column {shown(name)}, which {setting} names. "
-        f"{suggestion(name, filter(None, headers))}"
+        + (
+            'To add columns, list them: ["A", "B"].'
+            if "+" in name
+            else suggestion(name, filter(None, headers))
+        )
     )
 
 
@@ -220,7 +233,7 @@ def assign(
             mend = (
                 "Rename all but one."
                 if len(set(map(plain, names))) == 1
-                else f"Choose one with columns.{field.name} = {shown(names[0])}."
+                else f"Choose with columns.{field.name} = {' or '.join(map(shown, names))}."
             )
             raise InputError(
                 f"{source}: columns {listing(map(shown, names))} could each be the {field.name}. "

@@ -12,6 +12,7 @@ from scenarios.futures import Future, on_schedule
 from scenarios.limits import MOST_ROWS
 from scenarios.model import Scenario
 from scenarios.reading.berths import match_berths
+from scenarios.reading.dates import date_readings
 from scenarios.reading.headers import ACTUAL_FIELDS, PLAN_FIELDS
 from scenarios.reading.numbers import read_numbers
 from scenarios.reading.options import InputOptions
@@ -19,6 +20,7 @@ from scenarios.reading.table import Table, read_table
 from scenarios.reading.times import as_hours, read_moments
 from scenarios.validation import table_settings
 
+_FAR_HOURS = 12
 _ACTIVITIES = ("stand", "move", "work", "down")
 
 
@@ -92,6 +94,16 @@ def read_actuals(
             )
     table.raise_faults()
     planned = on_schedule(scenario)
+    far = [
+        name
+        for name, index in rows.items()
+        if (time := arrivals[index]) is not None and abs(time - planned.arrival[name]) > _FAR_HOURS
+    ]
+    if far:
+        table.notes.warn(
+            f"{table.source} has these over {_FAR_HOURS} hours from their announced arrival: "
+            f"{listing(far)}. Check the dates; a time without one counts from hour 0."
+        )
     return replace(
         planned,
         arrival=planned.arrival
@@ -101,6 +113,32 @@ def read_actuals(
     )
 
 
+def _warn_of_stale_timestamps(
+    table: Table, scenario: Scenario, times: dict[str, list[float | None]]
+) -> None:
+    """A planner may edit a plan's dates, which are only for reading, instead of its hours."""
+    stale = set()
+    for name, hours in times.items():
+        for (number, _), text, hour in zip(
+            table.rows, table.texts(f"{name}_timestamp"), hours, strict=True
+        ):
+            meant, written = scenario.timestamp(hour or 0.0), date_readings(text).values()
+            if (
+                meant
+                and written
+                and all(
+                    abs(one.replace(tzinfo=meant.tzinfo) - meant).total_seconds() > 90
+                    for one in written
+                )
+            ):
+                stale.add(number)
+    if stale:
+        table.notes.warn(
+            f"{table.source}, row {listing(sorted(stale))}: "
+            "the timestamps differ from the hours in start and end. Only the hours count."
+        )
+
+
 def read_activities(
     source: Any, scenario: Scenario
 ) -> list[tuple[int, str, str, str, float, float]]:
@@ -108,7 +146,7 @@ def read_activities(
     # Plans are written in hours with up to six decimals, so 9.250 is never 9250.
     options = InputOptions(time_unit="hours")
     table = read_table(source, PLAN_FIELDS, options=options, most=MOST_ROWS)
-    if {field.name for field in PLAN_FIELDS} - set(table.columns):
+    if {field.name for field in PLAN_FIELDS if field.required} - set(table.columns):
         table.raise_faults()
     if any(re.fullmatch(r"-?\d+,\d+", text) for text in table.texts("start") + table.texts("end")):
         table.options = replace(options, decimal=",")
@@ -160,4 +198,5 @@ def read_activities(
                 )
             )
     table.raise_faults()
+    _warn_of_stale_timestamps(table, scenario, times)
     return rows

@@ -7,11 +7,13 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from scenarios.errors import InputError, listing, raise_faults, shown
-from scenarios.limits import MOST_CALLS, MOST_COLUMNS
+from scenarios.limits import MOST_CALLS
 from scenarios.reading import headers as heads
 from scenarios.reading.grids import Cell, Grid, Row, cell_of, open_grids, text_of
+from scenarios.reading.heading import find_heading, texts_of
 from scenarios.reading.options import InputOptions, Notes, Wanted
 
+_DAY_HEADERS = ("date", "datum", "day", "weekday")
 _TOTAL = re.compile(
     r"(grand |sub-?)?(totals?|sum|summe|gesamt|totaal|totale)\b"
     r"|합\s*계|총계|合\s*計|合计|总计|итого",
@@ -78,10 +80,6 @@ class Table:
             self.source,
             [text for _, text in sorted(dict.fromkeys(self.faults), key=lambda fault: fault[0])],
         )
-
-
-def _headers(row: Sequence[Any]) -> list[str]:
-    return [text_of(cell_of(cell)) for cell in row[:MOST_COLUMNS]]
 
 
 def _best_grid(grids: list[Grid], score: Callable[[Grid], int], enough: int) -> Grid:
@@ -161,7 +159,7 @@ def _fill(
             )
         else:
             table.rows.append((number, cells))
-            if extra := [text for text in _headers(row[width:]) if text]:
+            if extra := [text for text in texts_of(row[width:]) if text]:
                 overhanging.append((number, extra[-1]))
     # Text past the last header is a remark. A number there has been pushed out of its column.
     table.faults += [
@@ -190,26 +188,14 @@ def read_table(
     """Read a CSV file, a workbook or a DataFrame that holds these fields."""
     named, options, notes = mapping or {}, options or InputOptions(), Notes()
 
-    def row_score(row: Row) -> int:
-        return heads.familiarity(_headers(row[1]), fields, named)
-
     def score(grid: Grid) -> int:
-        return max(map(row_score, grid.head), default=0)
+        return find_heading(grid, fields, named).score
 
-    grid = _best_grid(
-        open_grids(source, options, notes, score), score, max(sum(f.required for f in fields), 2)
-    )
+    enough = max(sum(one.required for one in fields), 2)
+    grid = _best_grid(open_grids(source, options, notes, score), score, enough)
     if not grid.head:
         raise InputError(f"{grid.source} is empty. It needs a header row and a row for each entry.")
-    top = max(
-        range(len(grid.head)),
-        key=lambda i: (
-            row_score(grid.head[i]),
-            score(grid) < 2 and sum(cell != "" for cell in grid.head[i][1]),
-        ),
-    )
-    number, header_row = grid.head[top]
-    headers = _headers(header_row)
+    _, places, headers = find_heading(grid, fields, named)
     table = Table(
         grid.source,
         options,
@@ -218,12 +204,12 @@ def read_table(
         heads.assign(headers, fields, named, grid.source),
         grid.delimiter,
     )
-    notes.append(f"{grid.source}: the header is row {number}.")
+    numbers = [str(grid.head[place][0]) for place in places]
+    notes.append(f"{grid.source}: the header is row {' and '.join(numbers)}.")
     times = [one.name for one in fields if one.is_time and one.name in table.columns]
-    day = [
-        index for index, header in enumerate(headers) if heads.plain(header) in ("date", "datum")
-    ]
-    if len(day) == 1 and not any(day[0] in columns for columns in table.columns.values()):
+    day = [index for index, header in enumerate(headers) if heads.plain(header) in _DAY_HEADERS]
+    day.sort(key=lambda index: _DAY_HEADERS.index(heads.plain(headers[index])))
+    if day and not any(day[0] in columns for columns in table.columns.values()):
         table.columns["date"] = (day[0],)
     for one in fields:
         if one.name in table.columns:
@@ -239,7 +225,7 @@ def read_table(
     ]:
         notes.append(f"Columns not used: {listing(unused, 30)}.")
     timed = [table.columns[name][0] for name in times]
-    _fill(table, itertools.chain(grid.head[top + 1 :], grid.rest), len(header_row), timed, most)
+    _fill(table, itertools.chain(grid.head[places.stop :], grid.rest), len(headers), timed, most)
     if not table.rows:
         table.raise_faults()
         cause = (

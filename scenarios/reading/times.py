@@ -1,5 +1,6 @@
 """A table's times. What one cell leaves open is settled by all of them, or refused."""
 
+import itertools
 import math
 import re
 from collections import Counter
@@ -9,17 +10,15 @@ from datetime import date, datetime, time, timedelta
 from scenarios.limits import MOST_HOURS
 from scenarios.model import to_the_second
 from scenarios.reading.dates import clock_hours, date_readings
-from scenarios.reading.grids import Cell
-from scenarios.reading.numbers import column_numbers, is_blank
+from scenarios.reading.grids import Cell, text_of
+from scenarios.reading.numbers import is_blank
+from scenarios.reading.numeric_times import has_padded_clocks, numeric_times
 from scenarios.reading.table import Table
 
 Moment = float | datetime | None
 """Hours, a date and time, or a blank. A faulty cell is NaN."""
 
-_EXCEL_EPOCH = datetime(1899, 12, 30)
-_EXCEL_RANGE = (36_526, 73_050)
-"""The years 2000 to 2099 as Excel counts days. As hours they would start four years after 0."""
-_HOURS_IN = {"hours": 1.0, "minutes": 1 / 60, "days": 24.0}
+_WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 _ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _FORMS = "Write hours (9.5), a clock time (09:30) or a date and time (2026-07-21 09:30)."
 
@@ -40,56 +39,9 @@ def _typed(cell: Cell) -> Moment:
     return cell / timedelta(hours=1) if isinstance(cell, timedelta) else None
 
 
-def _numeric(table: Table, column: int, is_clock: bool) -> list[Moment]:
-    """The cells that are plain numbers, in the unit that is set or that they show."""
-    cells, unit = table.cells(column), table.options.time_unit
-    numbers = column_numbers(table, column)
-    given = [
-        (cell, number) for cell, number in zip(cells, numbers, strict=True) if number is not None
-    ]
-    where = f"{table.source}, column {table.headers[column]!r}"
-    like_clocks = all(
-        number.is_integer() and 0 <= number <= 2400 and number % 100 < 60 for _, number in given
-    )
-    padded = any(isinstance(cell, str) and re.fullmatch(r"0\d{3}", cell) for cell, _ in given)
-    if (
-        given
-        and like_clocks
-        and not unit
-        and (padded or (is_clock and any(number > 24 for _, number in given)))
-    ):
-        table.notes.warn(
-            f"{where}: numbers such as 0930 were read as clock times. "
-            "If they are hours, set input.time_unit."
-        )
-        return [None if number is None else number // 100 + number % 100 / 60 for number in numbers]
-    if (
-        given
-        and not unit
-        and all(_EXCEL_RANGE[0] <= number < _EXCEL_RANGE[1] for _, number in given)
-    ):
-        table.notes.warn(
-            f"{where}: the numbers were read as Excel dates. "
-            "If they are hours, set input.time_unit."
-        )
-        unit = "excel"
-    if unit == "excel":
-        return [
-            None
-            if number is None
-            else _EXCEL_EPOCH + timedelta(seconds=round(number * 86_400))
-            if 366 < number < 110_000
-            else number * 24
-            for number in numbers
-        ]
-    return [None if number is None else number * _HOURS_IN[unit or "hours"] for number in numbers]
-
-
-def _parse_column(table: Table, column: int, is_clock: bool) -> list[_Parsed]:
+def _parse_column(table: Table, column: int, numbers: Sequence[Moment]) -> list[_Parsed]:
     parsed: list[_Parsed] = []
-    for index, (cell, number) in enumerate(
-        zip(table.cells(column), _numeric(table, column, is_clock), strict=True)
-    ):
+    for index, (cell, number) in enumerate(zip(table.cells(column), numbers, strict=True)):
         value: _Parsed = number if number is not None else _typed(cell)
         if isinstance(cell, str) and not is_blank(cell):
             if value is None:
@@ -201,52 +153,99 @@ def _joined(table: Table, name: str, index: int, parts: Sequence[Moment]) -> Mom
     return math.nan
 
 
+def _day_number(cell: Cell) -> int | None:
+    """Days after the first, for a cell such as Tue or 2."""
+    text = text_of(cell).casefold()
+    if re.fullmatch(r"[a-z]+\.?", text) and text[:3] in _WEEKDAYS:
+        return _WEEKDAYS.index(text[:3])
+    return int(text) - 1 if re.fullmatch(r"[0-9]{1,3}", text) else None
+
+
+def _row_days(table: Table) -> list[_Parsed]:
+    """The column that gives each whole row its day, as dates or as hours from day 1 or Monday."""
+    (column,) = table.columns["date"]
+    for (_, above), (_, cells) in itertools.pairwise(table.rows):
+        if cells[column] == "" != above[column]:
+            cells[column] = above[column]
+            table.notes.warn(
+                f"{table.source}: an empty {table.title('date')} was read as the one above it."
+            )
+    numbers = [number for cell in table.cells(column) if (number := _day_number(cell)) is not None]
+    if len(numbers) < len(table.rows):
+        return _parse_column(table, column, numeric_times(table, column, False, False))
+    table.notes.warn(
+        f"{table.source}, column {table.title('date')}: "
+        "hour 0 begins day 1, or the Monday of a single week."
+    )
+    return [24.0 * number for number in numbers]
+
+
+def _on_days(
+    table: Table, name: str, days: Sequence[Moment], clocks: Sequence[Moment]
+) -> list[Moment]:
+    """A field that has only clock times, on its rows' days."""
+    table.notes.append(f"Column {table.title('date')} gives the day of the {name}.")
+    table.columns[name] = (*table.columns["date"], *table.columns[name])
+    return [
+        None
+        if clock is None
+        else day + clock
+        if isinstance(day, float) and isinstance(clock, float)
+        else _joined(table, name, index, (day, clock))
+        for index, (day, clock) in enumerate(zip(days, clocks, strict=True))
+    ]
+
+
+def _not_before(first: Moment, later: Moment) -> Moment:
+    """One date serves a whole row, so a clock time before the row's first is on the next day."""
+    if isinstance(first, datetime) and isinstance(later, datetime):
+        return later + timedelta(days=later.replace(tzinfo=None) < first.replace(tzinfo=None))
+    if isinstance(first, float) and isinstance(later, float):
+        return later + 24 * (later < first)
+    return later
+
+
 def read_moments(table: Table, names: Sequence[str]) -> dict[str, list[Moment]]:
     """The times of the named fields that the table has."""
-    names = [name for name in names if name in table.columns]
-    clocks = {column for name in names for column in table.columns[name][1:]}
+    fields = {name: table.columns[name] for name in names if name in table.columns}
+    padded = has_padded_clocks(table, (column for own in fields.values() for column in own))
     parsed = {
-        column: _parse_column(table, column, column in clocks)
-        for name in names
-        for column in table.columns[name]
-    }
-    undated = [
-        name
-        for name in names
-        if len(table.columns[name]) == 1
-        and all(isinstance(value, float | None) for value in parsed[table.columns[name][0]])
-    ]
-    if "date" in table.columns and undated:
-        (day,) = table.columns["date"]
-        parsed[day] = _parse_column(table, day, False)
-        table.notes.append(
-            f"Column {table.title('date')} gives the day of each {' and '.join(undated)}."
+        column: _parse_column(
+            table,
+            column,
+            numeric_times(table, column, padded, place > 0 or "date" in table.columns),
         )
-    else:
-        undated = []
+        for own in fields.values()
+        for place, column in enumerate(own)
+    }
+    # Hours past 24 count from the start already, whatever day is written beside them.
+    running = any(
+        isinstance(value, float) and value > 24 for values in parsed.values() for value in values
+    )
+    clock_only = [
+        name
+        for name, own in fields.items()
+        if "date" in table.columns
+        and len(own) == 1
+        and not running
+        and all(isinstance(value, float | None) for value in parsed[own[0]])
+    ]
+    if clock_only:
+        parsed[table.columns["date"][0]] = _row_days(table)
     order = _date_order(table, parsed)
     table.date_order = order or None
     columns = {column: _resolve(table, column, values, order) for column, values in parsed.items()}
-    moments = {}
-    for name in names:
-        own = columns[table.columns[name][0]]
-        if name in undated:
-            table.columns[name] = (*table.columns["date"], *table.columns[name])
-        parts = zip(*(columns[column] for column in table.columns[name]), strict=True)
-        moments[name] = [
-            None if name in undated and own[index] is None else _joined(table, name, index, part)
-            for index, part in enumerate(parts)
+    moments = {
+        name: [
+            _joined(table, name, index, parts)
+            for index, parts in enumerate(zip(*(columns[column] for column in own), strict=True))
         ]
-    for name in undated:
-        # One date serves the whole row, so a time before the row's first is on the next day.
-        for index, (first, later) in enumerate(zip(moments[names[0]], moments[name], strict=True)):
-            if (
-                name == "due"
-                and isinstance(first, datetime)
-                and isinstance(later, datetime)
-                and later.replace(tzinfo=None) < first.replace(tzinfo=None)
-            ):
-                moments[name][index] = later + timedelta(days=1)
+        for name, own in fields.items()
+    }
+    for name in clock_only:
+        moments[name] = _on_days(table, name, columns[table.columns["date"][0]], moments[name])
+    if "due" in clock_only and "arrival" in moments:
+        moments["due"] = list(map(_not_before, moments["arrival"], moments["due"]))
     return moments
 
 

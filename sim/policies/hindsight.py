@@ -64,6 +64,7 @@ class Hindsight(Rolling):
 
     def start(self, view: View) -> Sequence[int]:
         """Plan everything, the cranes' first berths included if they are free."""
+        view = view._replace(now=min(0.0, *self._arrivals.values()))
         situation = self.forecast.situation(view, view.vessels.values(), {})
         situation = replace(situation, crane_berths=Situation.at_start(self.scenario).crane_berths)
         self.search(view, situation, self._evaluations(), "hindsight", time.perf_counter())
