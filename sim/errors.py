@@ -10,7 +10,9 @@ class PolicyError(RuntimeError):
 def policy_failure(error: Exception, now: float) -> PolicyError:
     """The error for an exception in a policy, with the line that raised it."""
     frame = traceback.extract_tb(error.__traceback__)[-1]
+    # Code that was sent to a worker has lost its file's name.
+    place = "" if frame.filename.startswith("<") else f" of {frame.filename}"
     return PolicyError(
         f"the policy raised {type(error).__name__}: {error}, at {now:.4f} h, "
-        f"in {frame.filename}, line {frame.lineno}."
+        f"in {frame.name}, line {frame.lineno}{place}."
     )

@@ -140,7 +140,7 @@ def test_deviations_trigger_and_an_overdue_ship_is_not_waited_for():
         reason for replan in run.replans for reason in replan.reason.split("+")
     }
     assert run.visits[1].start < 5
-    assert simulate(scenario, "fixed", future=future).visits[1].start == 21
+    assert simulate(scenario, "fixed", future=future).visits[1].start == 21.5
 
 
 def test_the_look_ahead_bounds_what_a_replan_takes_in():

@@ -243,7 +243,8 @@ def test_a_failed_replication_comes_with_the_command_that_replays_it(quaysim):
         False,
     )
     replayed = quaysim(*shlex.split(ended.err.split("Replay it with: quaysim ")[1].splitlines()[0]))
-    assert (replayed.code, "brittle.py, line 9" in replayed.err) == (1, True)
+    assert (replayed.code, "brittle.py" in replayed.err) == (1, True)
+    assert replayed.err.removeprefix("Error: ").partition(" of ")[0] in ended.err
 
 
 def test_no_file_of_the_users_is_lost(quaysim):

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from optimizer.chance import Stream, uniform
+from optimizer.chance import Stream, between, uniform
 from optimizer.compiling import entry, inlined
 from optimizer.memetic import editing
 from optimizer.memetic.decoding import KEEP, TRY, decode, decode_all
@@ -13,6 +13,8 @@ from optimizer.records import Array
 
 _SPANS_AN_EVALUATION = 24
 """A decoding of more spans counts as several evaluations, so a budget bounds the time taken."""
+_PATCH = 32
+"""A long horizon is changed about this many vessels at a time, which stay in the CPU's cache."""
 CLUTTER = 0.4
 """What an anchor costs, in temperatures. Without it genomes fill with shifts that do nothing."""
 
@@ -81,9 +83,14 @@ def anneal(
     hot = walk.heat * scale + walk.extra_heat
     spent, temperature, cooled = 0, hot, 0
     price, guide = walk.price, walk.guide
+    low, high, roam_at = walk.low, walk.high, 0
     while spent < walk.evaluations:
         spent += 1
-        if not mutate(problem, genome, bench, walk.low, walk.high, stream):
+        if spent >= roam_at and walk.high - walk.low > 2 * _PATCH:
+            low = between(stream, walk.low - _PATCH, walk.high)
+            low, high = max(low, walk.low), min(low + _PATCH, walk.high)
+            roam_at = spent + 8 * (high - low + 1)
+        if not mutate(problem, genome, bench, low, high, stream):
             continue
         if spent > cooled + 16:
             progress = spent / walk.evaluations

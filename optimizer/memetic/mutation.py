@@ -1,6 +1,7 @@
 """The mutations. Those on cranes add a shift at one anchor and take it away at another.
 
 The boundaries are then as before outside the stretch between the two, which keeps the change local.
+The chances were fitted along with the constants of `evolution`. They affect only the speed.
 """
 
 from optimizer.chance import Stream, between, uniform
@@ -108,7 +109,7 @@ def _reorder(problem: Problem, genome: Genome, bench: Bench, vessel: int, stream
     if turn - 1 > first and uniform(stream) < 0.25:
         editing.swap(bench, turn - 1 - between(stream, 0, 1), turn - 2 + 2 * between(stream, 0, 1))
     elif uniform(stream) < 0.5:
-        # What was done at the end of the berth's first call of the two still is, and so the second.
+        # The shifts at the two finishes keep their turn, instead of going with their vessels.
         for giver, taker in ((vessel, ahead), (ahead, vessel)):
             bucket, other = problem.vessels[giver].bucket, problem.vessels[taker].bucket
             slot = genome.counts[bucket] - 1

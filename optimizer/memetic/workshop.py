@@ -1,20 +1,16 @@
-"""A situation laid out in arrays, with the Python side of the compiled search."""
+"""The Python side of the compiled search."""
 
-import bisect
-import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from optimizer.chance import Stream
-from optimizer.memetic import layout as lay
 from optimizer.memetic.annealing import Shelf, Walk, anneal
 from optimizer.memetic.decoding import KEEP, LOG, evaluate
-from optimizer.memetic.layout import SLOTS, WORK_SCALE, Bench, Genome, Problem, State
-from optimizer.records import ENTRY, NEVER, Array
+from optimizer.memetic.encoding import Encoding
+from optimizer.records import ENTRY, Array
 from optimizer.rows import crane_rows
 from optimizer.situation import Situation
-from optimizer.splits import best_split
 
 
 class Individual(NamedTuple):
@@ -34,201 +30,13 @@ class Individual(NamedTuple):
         return self.cost, self.moves
 
 
-class Workshop:
+class Workshop(Encoding):
     """Decodes and improves the genomes of one situation."""
 
     def __init__(self, situation: Situation) -> None:
-        self.situation = situation
-        self.jobs = sorted(situation.jobs, key=lambda job: job.ready)
-        self.berths = len(situation.quay.berths)
-        self.start = situation.periods(situation.now)
-        if situation.crane_berths is None:
-            self.start = max(self.start, situation.periods(self.jobs[0].ready))
-        self.crane_berths = situation.crane_berths or best_split(
-            situation.quay, self.jobs, situation.late_weight
-        )
-        self.boundaries = np.searchsorted(self.crane_berths, np.arange(self.berths + 1))
-        self.problem = self._problem()
-        self.bench = self._bench()
-        self.genes = self._plain_genes()
-        self.genome = self.open(self.genes)
-        mooring = situation.quay.mooring_hours
-        self._constant = sum(2 * mooring - job.ready for job in self.jobs)
+        super().__init__(situation)
         self.no_shelf = self.new_shelf(0)
-
-    def _problem(self) -> Problem:
-        situation, quay = self.situation, self.situation.quay
-        frozen = self.start + situation.periods(situation.frozen_hours)
-        ready = [max(situation.periods(job.ready), self.start) for job in self.jobs]
-        times = sorted({self.start, frozen, *ready})
-        checkpoints = [bisect.bisect_left(times, time) for time in ready]
-        # A checkpoint's bucket comes before those of the vessels that become ready at it.
-        time_buckets = [index + bisect.bisect_left(ready, time) for index, time in enumerate(times)]
-        buckets = np.zeros(len(times) + len(ready), lay.BUCKET)
-        buckets[time_buckets] = [(-1, index) for index in range(len(times))]
-        vessels = np.array(
-            [self._vessel(index, ready[index], checkpoints[index]) for index in range(len(ready))],
-            lay.VESSEL,
-        )
-        buckets[vessels["bucket"]] = list(enumerate(checkpoints))
-        rate = (np.arange(quay.cranes + 1) ** quay.interference * WORK_SCALE).astype(np.int64)
-        places = range(self.berths)
-        travel = [[situation.periods(quay.move_hours(a, b)) for b in places] for a in places]
-        return Problem(
-            vessels=vessels,
-            checkpoints=np.array(
-                [*zip(times, time_buckets, strict=True), (NEVER, 0)], lay.CHECKPOINT
-            ),
-            buckets=buckets,
-            outages=self._outages(),
-            rate=rate,
-            travel=np.array(travel, np.int64) * (not situation.instant_moves),
-            initial=self._initial_state(vessels).flat,
-            changeover=situation.periods(2 * quay.mooring_hours),
-            frozen_until=frozen,
-            free_start=situation.crane_berths is None,
-            may_stall=situation.may_stall,
-            late_weight=float(situation.late_weight),
-            change_penalty=float(situation.change_penalty),
-            typical=float(np.ceil(vessels["work"] / rate[vessels["max_cranes"]]).mean()),
-        )
-
-    def _vessel(self, index: int, ready: int, checkpoint: int) -> tuple[Any, ...]:
-        job, quay, period = self.jobs[index], self.situation.quay, self.situation.period
-        work = job.workload / (quay.crane_rate * period) * WORK_SCALE
-        return (
-            job.berth,
-            ready,
-            max(math.ceil(work * (1 - 1e-13)), 1),
-            min(job.max_cranes, quay.cranes),
-            checkpoint,
-            checkpoint + index + 1,
-            job.moored,
-            ready
-            + self.situation.periods(job.workload / quay.rate(min(job.max_cranes, quay.cranes))),
-            math.inf if job.due is None else (job.due - quay.mooring_hours) / period,
-            math.inf if job.announced is None else job.announced / period,
-        )
-
-    def _outages(self) -> Array:
-        situation = self.situation
-        spans = sorted(
-            (
-                math.floor(outage.start / situation.period + 1e-7),
-                situation.periods(outage.end),
-                outage.crane,
-            )
-            for outage in situation.quay.outages
-        )
-        rows = [(crane - 1, start, end) for start, end, crane in spans if end > self.start]
-        return np.array([*rows, (-1, NEVER, NEVER)], lay.OUTAGE)
-
-    def _new_state(self) -> State:
-        sizes = (
-            (self.berths + 1) * lay.BERTH.itemsize // 8,
-            self.situation.quay.cranes * lay.CRANE.itemsize // 8,
-            lay.CLOCK.itemsize // 8,
-        )
-        flat = np.zeros(sum(sizes), np.int64)
-        return State(
-            flat,
-            flat[: sizes[0]].view(lay.BERTH),
-            flat[sizes[0] : -sizes[2]].view(lay.CRANE),
-            flat[-sizes[2] :].view(lay.CLOCK),
-        )
-
-    def _initial_state(self, vessels: Array) -> State:
-        situation, state = self.situation, self._new_state()
-        berths, places = state.berths, np.arange(self.berths + 1)
-        berths["next"] = np.searchsorted(np.sort(vessels["berth"]), places)
-        berths["stop"][:-1] = berths["next"][1:]
-        berths["first"] = berths["wanted"] = self.boundaries
-        berths["vessel"], berths["free_at"] = -1, -NEVER
-        for place, free in enumerate(situation.berths_free or ()):
-            berths["free_at"][place] = situation.periods(free + situation.quay.mooring_hours)
-        for index, job in enumerate(self.jobs):
-            if job.moored:
-                berths["free_at"][job.berth] = -NEVER
-            if job.begun:
-                berths["vessel"][job.berth] = index
-                berths["left"][job.berth] = vessels["work"][index]
-        state.cranes["berth"] = self.crane_berths
-        state.cranes["ready_at"] = [
-            situation.periods(time) for time in situation.cranes_ready or ()
-        ] or -NEVER
-        state.clock["next_ready"] = self.start
-        return state
-
-    def _bench(self) -> Bench:
-        problem, state = self.problem, self._new_state()
-        saved = np.tile(problem.initial, (len(problem.checkpoints), 1))
-        outcomes = np.zeros(len(self.jobs), lay.OUTCOME)
-        # Decoding never starts a vessel that is already begun, so these stand for it.
-        outcomes["start"] = self.start
-        outcomes["crew"] = np.diff(self.boundaries)[problem.vessels["berth"]]
-        goal = np.zeros(self.berths + 1, np.int64)
-        goal[-1] = len(state.cranes)
-        return Bench(
-            state=state,
-            saved=saved,
-            saved_berths=saved[:, : len(state.berths) * lay.BERTH.itemsize // 8].view(lay.BERTH),
-            tallies=np.zeros(len(problem.checkpoints) - 1, lay.TALLY),
-            outcomes=outcomes,
-            fired=np.zeros((len(problem.buckets), SLOTS), np.int64),
-            goal=goal,
-            edits=np.zeros(lay.MOST_EDITS, lay.EDIT),
-            change=np.zeros(1, lay.CHANGE),
-            log=np.zeros(8 * len(self.jobs) * self.berths, ENTRY),
-        )
-
-    def _plain_genes(self) -> Array:
-        """No shifts, and each berth's vessels in order of arrival."""
-        slots = len(self.problem.buckets) * SLOTS
-        size = len(self.jobs) + len(self.problem.buckets) + slots + slots * (self.berths + 1) // 4
-        genes = np.zeros(size + 1, np.int64)
-        vessels = self.problem.vessels
-        self.open(genes).order[:] = np.lexsort((-vessels["moored"], vessels["berth"]))
-        return genes
-
-    def open(self, genes: Array) -> Genome:
-        """The genome held in a buffer. Changing one changes the other."""
-        buckets, boundaries = len(self.problem.buckets), self.berths + 1
-        counts_from = len(self.jobs)
-        anchors_from = counts_from + buckets
-        shifts_from = anchors_from + buckets * SLOTS
-        shifts = genes[shifts_from:].view(np.int16)[: buckets * SLOTS * boundaries]
-        return Genome(
-            genes[:counts_from],
-            genes[counts_from:anchors_from],
-            genes[anchors_from:shifts_from].reshape(buckets, SLOTS),
-            shifts.reshape(buckets, SLOTS, boundaries),
-        )
-
-    def assemble(self, order: Array, buckets: Array, ats: Array, shifts: Array) -> Array:
-        """A genome from an order and a list of shifts. Those at one anchor are added together."""
-        genes = np.zeros_like(self.genes)
-        genome = self.open(genes)
-        genome.order[:] = order
-        if len(buckets):
-            by_anchor = np.lexsort((ats, buckets))
-            buckets, ats = buckets[by_anchor], ats[by_anchor]
-            firsts = np.flatnonzero(np.diff(buckets, prepend=-1) | np.diff(ats, prepend=0))
-            shifts = np.add.reduceat(shifts[by_anchor], firsts)
-            used = shifts.any(axis=1)
-            buckets, ats, shifts = buckets[firsts][used], ats[firsts][used], shifts[used]
-            # What a full bucket cannot hold happens with its last anchor.
-            slots = np.minimum(
-                np.arange(len(buckets)) - np.searchsorted(buckets, buckets), SLOTS - 1
-            )
-            genome.at[buckets, slots] = ats
-            np.add.at(genome.shift, (buckets, slots), shifts)
-            genome.counts[buckets] = slots + 1
-        return genes
-
-    def time_bucket(self, time: int) -> int:
-        """The bucket of the anchor at a time no earlier than the start."""
-        checkpoints = self.problem.checkpoints
-        return int(checkpoints["bucket"][np.searchsorted(checkpoints["time"], time, "right") - 1])
+        self._constant = sum(2 * situation.quay.mooring_hours - job.ready for job in self.jobs)
 
     def new_shelf(self, size: int) -> Shelf:
         """An empty shelf for genomes with fewer than `size` moves."""
@@ -236,7 +44,7 @@ class Workshop:
 
     def plain(self) -> Individual:
         """The plan that moves cranes only to a berth that would otherwise never be served."""
-        return self.assess(self._plain_genes())
+        return self.assess(self.plain_genes())
 
     def assess(self, genes: Array) -> Individual:
         """Decode a genome."""
