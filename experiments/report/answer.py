@@ -140,7 +140,7 @@ def _sweep(results: Results) -> list[Sentence]:
     scores = scores[scores["policy"] != "hindsight"] if scores["policy"].nunique() > 1 else scores
     winners = scores.loc[scores.groupby(keys, sort=False)["mean"].idxmin()]
     lowest, highest = (
-        f"{_figure(row['mean'])} hours with {', '.join(f'{key} = {row[key]}' for key in keys)}"
+        f"{_figure(row['mean'])} hours ({', '.join(f'{key} = {row[key]}' for key in keys)})"
         for row in winners.sort_values("mean").iloc[[0, -1]].to_dict("records")
     )
     across = f"Across {_count(len(winners), 'setting')}"

@@ -117,7 +117,7 @@ def build_report(path: Path) -> Report:
 
     def when(hours: float) -> str:
         moment = scenario.timestamp(hours)
-        return f"{moment.day} {moment:%b %H:%M}" if moment else f"hour {round(hours, 2) + 0:g}"
+        return f"{moment.day} {moment:%b %H:%M}" if moment else f"hour\u00a0{round(hours, 2) + 0:g}"
 
     pages = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
