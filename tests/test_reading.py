@@ -343,6 +343,12 @@ def test_berths_in_natural_order_and_a_ship_that_calls_twice(read):
     ).quay.berths == ("N1", "S1")
 
 
+def test_actuals_find_a_name_whose_accents_are_stored_apart(read):
+    """As macOS may save them."""
+    actuals = pd.DataFrame({"ship": ["Noe\u0308l"], "ATA": [8]})
+    assert read_actuals(actuals, read(CLEAN.replace("Anna", "Noël"))).arrival["Noël"] == 8
+
+
 def test_files_past_the_limits_are_refused(read):
     """Too many calls, too much once unpacked, and a sheet that reaches its far corner."""
     bomb = io.BytesIO()

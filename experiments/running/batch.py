@@ -5,7 +5,8 @@ import pickle
 import statistics
 import sys
 import sysconfig
-from dataclasses import dataclass, field
+from contextlib import ExitStack
+from dataclasses import dataclass, field, replace
 from importlib import metadata
 from typing import Any, NamedTuple
 
@@ -63,58 +64,59 @@ class Outcomes(NamedTuple):
     """The median of each replication's replans."""
 
 
-def pack(arm: Arm, seed: int) -> bytes:
-    """Everything a worker needs. A user's policy travels as code, so no disk need be shared."""
-    policy = resolved(arm.policy)
-    module = sys.modules.get(getattr(getattr(policy, "func", policy), "__module__", ""))
-    source = getattr(module, "__file__", None) or ""
-    by_value = module is not None and not source.startswith(
-        (sysconfig.get_path("purelib"), sysconfig.get_path("stdlib"))
-    )
-    if by_value:
-        cloudpickle.register_pickle_by_value(module)
-    try:
-        packed: bytes = cloudpickle.dumps(
-            (
-                metadata.version("quaysim"),
-                arm.scenario,
-                policy,
-                arm.plan,
-                seed,
-                arm.sample,
-                arm.warmup,
-            )
-        )
-    except (pickle.PicklingError, TypeError) as error:
-        raise InputError(
-            f"policy {policy_name(arm.policy)} cannot be sent to workers: {error}. "
-            "Create such things in start()."
-        ) from None
-    finally:
-        if by_value:
-            cloudpickle.unregister_pickle_by_value(module)
-    return packed
+class Parcel:
+    """All that is needed to run an arm's replications, here or on a worker."""
+
+    def __init__(self, arm: Arm, seed: int) -> None:
+        self.arm, self.seed = arm, seed
+
+    @functools.cached_property
+    def simulator(self) -> Simulator:
+        """Set up once, for all the batches that one process runs."""
+        return Simulator(self.arm.scenario, self.arm.policy, self.arm.plan)
+
+    @functools.cached_property
+    def packed(self) -> bytes:
+        """The parcel for a worker. A user's policy travels as code, so no disk need be shared."""
+        arm = replace(self.arm, policy=resolved(self.arm.policy))
+        module = sys.modules.get(getattr(getattr(arm.policy, "func", arm.policy), "__module__", ""))
+        source = getattr(module, "__file__", None) or ""
+        installed = source.startswith((sysconfig.get_path("purelib"), sysconfig.get_path("stdlib")))
+        with ExitStack() as stack:
+            if module is not None and not installed:
+                cloudpickle.register_pickle_by_value(module)
+                stack.callback(cloudpickle.unregister_pickle_by_value, module)
+            try:
+                return bytes(cloudpickle.dumps((metadata.version("quaysim"), arm, self.seed)))
+            except (pickle.PicklingError, TypeError) as error:
+                raise InputError(
+                    f"policy {policy_name(self.arm.policy)} cannot be sent to workers: {error}. "
+                    "Create such things in start(), or use one job."
+                ) from None
 
 
 @functools.lru_cache(maxsize=4)
-def _unpack(packed: bytes) -> tuple[Simulator, int, int, float | None]:
-    version, scenario, policy, plan, seed, sample, warmup = pickle.loads(packed)
+def _unpack(packed: bytes) -> Parcel:
+    version, arm, seed = pickle.loads(packed)
     if version != metadata.version("quaysim"):
         raise InputError(
             f"a worker has quaysim {metadata.version('quaysim')}, not {version}. "
             "Install the same on all."
         )
-    return Simulator(scenario, policy, plan), seed, sample, warmup
+    return Parcel(arm, seed)
 
 
-def run_batch(packed: bytes, replications: list[int]) -> tuple[Outcomes, dict[int, str]]:
+def run_batch(parcel: Parcel | bytes, replications: list[int]) -> tuple[Outcomes, dict[int, str]]:
     """The outcomes of the replications that ran, and the errors of those that did not."""
-    simulator, seed, sample, warmup = _unpack(packed)
+    parcel = _unpack(parcel) if isinstance(parcel, bytes) else parcel
+    arm, simulator = parcel.arm, parcel.simulator
     done, metrics, stays, late, seconds = [], [], [], [], []
     failures: dict[int, str] = {}
     for replication in replications:
         try:
-            run = simulator.run(draw_future(simulator.scenario, seed, replication, sample=sample))
+            run = simulator.run(
+                draw_future(arm.scenario, parcel.seed, replication, sample=arm.sample)
+            )
         except Exception as error:  # A user's policy can fail in any way.
             failures[replication] = (
                 str(error) if isinstance(error, PolicyError) else f"{type(error).__name__}: {error}"
@@ -122,7 +124,7 @@ def run_batch(packed: bytes, replications: list[int]) -> tuple[Outcomes, dict[in
             if len(failures) == _MOST_FAILURES:
                 break
             continue
-        totals = run.metrics(warmup)
+        totals = run.metrics(arm.warmup)
         done.append(replication)
         metrics.append([totals[name] for name in METRICS])
         stays.append([visit.departure - visit.arrival for visit in run.visits])

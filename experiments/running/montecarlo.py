@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from experiments.running.batch import METRICS, Arm, Outcomes, pack
+from experiments.running.batch import METRICS, Arm, Outcomes, Parcel
 from experiments.running.fingerprint import policy_name
 from experiments.running.workers import ReplicationError, Workers
 from experiments.statistics import mean_interval
@@ -88,9 +88,9 @@ class MonteCarlo:
             batches = self._batches(
                 arm, [number for number in range(count) if number not in have], len(arms)
             )
-            packed = pack(arm, self.folder.seed) if batches else b""
+            parcel = Parcel(arm, self.folder.seed)
             owners += [index] * len(batches)
-            tasks += [(packed, batch) for batch in batches]
+            tasks += [(parcel, batch) for batch in batches]
         self._compile([arms[index] for index in sorted(set(owners))])
         done = sum(wanted) - sum(len(batch) for _, batch in tasks)
         self.progress(done, sum(wanted))

@@ -14,10 +14,10 @@ from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from experiments.running.batch import run_batch
+from experiments.running.batch import Parcel, run_batch
 from scenarios import InputError
 
-Task = tuple[bytes, list[int]]
+Task = tuple[Parcel, list[int]]
 Results = Generator[tuple[int, Any], None, None]
 """Each task's index and result, as it finishes."""
 
@@ -60,6 +60,19 @@ def _main_hidden() -> Iterator[None]:
         yield
     finally:
         sys.modules["__main__"] = main
+
+
+@contextmanager
+def _interrupts_held() -> Iterator[None]:
+    """A new process inherits this, so Ctrl-C cannot catch it before it is told to ignore that."""
+    if sys.platform == "win32":
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 class Workers:
@@ -118,8 +131,8 @@ class Workers:
             self._pool = ProcessPoolExecutor(
                 self.count, context, _start_worker, (self._lifeline[0],)
             )
-        with _main_hidden():
-            return self._pool.submit(run_batch, *task)
+        with _main_hidden(), _interrupts_held():
+            return self._pool.submit(run_batch, task[0].packed, task[1])
 
     def _on_pool(self, tasks: Sequence[Task]) -> Results:
         left = dict(enumerate(tasks))
@@ -144,8 +157,8 @@ class Workers:
         import distributed
 
         futures = {
-            self._client.submit(run_batch, *task, pure=False): index
-            for index, task in enumerate(tasks)
+            self._client.submit(run_batch, parcel.packed, batch, pure=False): index
+            for index, (parcel, batch) in enumerate(tasks)
         }
         as_completed: Callable[..., Any] = distributed.as_completed
         try:

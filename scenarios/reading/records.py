@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
@@ -25,8 +26,8 @@ _ACTIVITIES = ("stand", "move", "work", "down")
 
 
 def _loose(name: str) -> str:
-    """A name as a spreadsheet may leave it: 007 becomes 7, and case may change."""
-    return re.sub(r"^0+(?=\d+$)", "", name).casefold()
+    """A name as a spreadsheet may leave it: 007 as 7, in another case, or with accents apart."""
+    return re.sub(r"^0+(?=\d+$)", "", unicodedata.normalize("NFC", name)).casefold()
 
 
 def _vessels(table: Table, scenario: Scenario) -> list[str]:
