@@ -1,6 +1,8 @@
 """Walking the front by epsilon-constraint, with time windows that cannot cut off a better plan."""
 
+import itertools
 import math
+from concurrent.futures import ThreadPoolExecutor, wait
 from typing import NamedTuple
 
 import numpy as np
@@ -26,6 +28,19 @@ class Solved(NamedTuple):
     rows: Array
     bound: float
     proven: bool
+
+
+def _solve_interruptibly(solver: cp_model.CpSolver, model: cp_model.CpModel) -> object:
+    """Left to itself, CP-SAT takes Ctrl-C for a time limit and returns as if nothing were amiss."""
+    solver.parameters.catch_sigint_signal = False
+    with ThreadPoolExecutor(1) as thread:
+        solving = thread.submit(solver.solve, model)
+        try:
+            while not solving.done():
+                wait([solving], timeout=0.2)
+        finally:
+            solver.stop_search()
+        return solving.result()
 
 
 class _Walk:
@@ -121,19 +136,17 @@ class _Walk:
         if self.budget.time_limit is not None:
             left = max(self.budget.time_limit - self.budget.seconds, 0)
             solver.parameters.max_time_in_seconds = left * share_of_time
-        status = solver.solve(quay.model)
+        status = _solve_interruptibly(solver, quay.model)
         if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
             self.keep(*quay.solution(solver))
         if status == cp_model.OPTIMAL:
             self.bounds[most_moves] = self.found[-1][0]
         elif status == cp_model.INFEASIBLE:
             self.bounds[most_moves] = math.inf
-        elif solver.wall_time < 0.9 * solver.parameters.max_time_in_seconds - 0.05:
-            raise KeyboardInterrupt  # CP-SAT catches Ctrl-C, and returns what it has.
         else:
             self.bounds[most_moves] = solver.best_objective_bound * unit / _UNITS_AN_HOUR
 
-    def bound(self, moves: int) -> float:
+    def bound(self, moves: float) -> float:
         return max([self.floor, *(bound for most, bound in self.bounds.items() if most >= moves)])
 
 
@@ -143,10 +156,12 @@ def walk_front(grid: Grid, budget: Budget, seed: int) -> list[Solved]:
     walk.keep_simple_plan()
     budget.start(0)
     walk.solve(math.inf, 0.3)
-    moves = 0
-    while moves < walk.front()[-1][1] and not budget.out_of_time:
-        walk.solve(moves, 1 / min(walk.front()[-1][1] - moves, 6))
-        moves += 1
+    for moves in itertools.count():
+        least, most_moves, _ = walk.front()[-1]
+        settled = walk.bound(math.inf) > least - 1e-6
+        if budget.out_of_time or (settled and moves >= most_moves):
+            break
+        walk.solve(moves, 1 / min(most_moves - moves, 6) if settled else 0.5)
     return [
         Solved(
             cost,
