@@ -14,7 +14,7 @@ import pandas as pd
 
 from experiments import tables
 from experiments.examples import run_examples, save_examples
-from experiments.planner import Search, plan_identity
+from experiments.planner import Search, folder_front, plan_identity
 from experiments.running.batch import Arm
 from experiments.running.fingerprint import policy_identity, policy_name
 from experiments.running.montecarlo import MonteCarlo, Progress
@@ -164,11 +164,7 @@ def _arms(
 ) -> dict[str, Arm]:
     plan = design.plan if isinstance(design.plan, Plan) else None
     if design.needs_front:
-        front = (
-            design.search.cell_front(folder, scenario)
-            if design.vary
-            else design.search.front(folder)
-        )
+        front = design.search.cell_front(folder, scenario) if design.vary else folder_front(folder)
         plan = front[str(design.plan)].plan
     replay = [
         flag for key, value in settings.items() for flag in ("--set", f"{key}={_label(value)}")

@@ -31,7 +31,8 @@ class Search:
         check_request(scenario, self.algorithm, self.goal, self.time_limit, seed)
         return {"front": asdict(self)}
 
-    def _stored(self, path: Path, scenario: Scenario, seed: int) -> Front:
+    def stored(self, path: Path, scenario: Scenario, seed: int) -> Front:
+        """The front stored at a path; searched for and stored if it is not there."""
         front = load_front(path)
         if front is None:
             log.info(f"Planning {len(scenario.calls)} calls by the {self.algorithm} algorithm.")
@@ -41,25 +42,24 @@ class Search:
             save_front(path, front)
         return front
 
-    def front(self, folder: Folder) -> Front:
-        """The folder's front: the stored one, or else a new one, written out."""
-        search = Search(**folder.manifest["parts"]["front"])
-        front = search._stored(folder.store("front") / "front.json", folder.scenario, folder.seed)
-        export_front(folder.path, front)
-        if late := front.cheapest.late_vessels:
-            log.warning(
-                f"Even on schedule, the cheapest plan has these vessels late: {listing(late)}."
-            )
-        return front
-
     def cell_front(self, folder: Folder, scenario: Scenario) -> Front:
         """A sweep cell's front. Cells that differ only in what planning ignores share one."""
         settings = as_settings(scenario)
         if scenario.planning.objective == "nominal":
             del settings["uncertainty"], settings["control"]
-        return self._stored(
+        return self.stored(
             folder.store("comparison") / f"front-{digest(settings)}.json", scenario, folder.seed
         )
+
+
+def folder_front(folder: Folder) -> Front:
+    """The stored front, or else a new one by the search that the manifest names, written out."""
+    search = Search(**folder.manifest["parts"]["front"])
+    front = search.stored(folder.store("front") / "front.json", folder.scenario, folder.seed)
+    export_front(folder.path, front)
+    if late := front.cheapest.late_vessels:
+        log.warning(f"Even on schedule, the cheapest plan has these vessels late: {listing(late)}.")
+    return front
 
 
 def plan_identity(plan: Plan | str) -> str:

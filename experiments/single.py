@@ -4,7 +4,7 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from experiments.examples import Example, save_examples
-from experiments.planner import Search, plan_identity
+from experiments.planner import Search, folder_front, plan_identity
 from experiments.running.fingerprint import policy_identity
 from experiments.storage.folder import Folder, digest
 from experiments.storage.plans import write_run
@@ -42,7 +42,7 @@ class SingleRun:
         """Run it, and write its files."""
         plan = self.plan if isinstance(self.plan, Plan) else None
         if isinstance(self.plan, str) and self.policy not in NEED_NO_PLAN:
-            plan = Search().front(folder)[self.plan].plan
+            plan = folder_front(folder)[self.plan].plan
         run = Simulator(self.scenario, self.policy, plan).run(self.future)
         write_run(folder.path, run)
         save_examples(

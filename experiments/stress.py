@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from experiments.comparison import DEFAULT_REPLICATIONS, check_replications
-from experiments.planner import Search
+from experiments.planner import Search, folder_front
 from experiments.running.batch import Arm, Outcomes
 from experiments.running.montecarlo import MonteCarlo, Progress
 from experiments.running.workers import Workers
@@ -219,4 +219,4 @@ def robustness(
         Workers(jobs, scheduler) as workers,
         open_folder(out, scenario, seed, parts, force) as folder,
     ):
-        return stress(folder, Search().front(folder), replications, scales, workers)
+        return stress(folder, folder_front(folder), replications, scales, workers)

@@ -5,16 +5,17 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from optimizer.plan import TOLERANCE, Activity, Plan
-from optimizer.records import ACTIVITIES, MOVE, ROW, STAND, WORK, Array
+from optimizer.plan import TOLERANCE, Activity, Plan, crews
+from optimizer.records import MOVE, ROW, STAND, WORK, Array
 from optimizer.situation import Job
 from scenarios import Quay, Scenario
+from scenarios.reading.records import ACTIVITIES
 
 
 def plan_of(scenario: Scenario, jobs: Sequence[Job], rows: Array) -> Plan:
     """The plan that the rows describe, with the quay's planned outages written in."""
     quay = scenario.quay
-    begin = min(0.0, *(call.arrival for call in scenario.calls), *(o.start for o in quay.outages))
+    begin = min([scenario.opening, *(outage.start for outage in quay.outages)])
     activities = [
         Activity(
             crane + 1,
@@ -41,16 +42,15 @@ def plan_of(scenario: Scenario, jobs: Sequence[Job], rows: Array) -> Plan:
 
 def _shares_left(quay: Quay, workload: float, spells: Sequence[Activity]) -> dict[float, float]:
     """The share of a vessel's work that is left at each start and end of its spells."""
-    changes: dict[float, int] = defaultdict(int)
-    for spell in spells:
-        changes[spell.start] += 1
-        changes[spell.end] -= 1
-    shares, left, cranes, before, finish = {}, 1.0, 0, min(changes), max(changes)
-    for time in sorted(changes):
-        left -= quay.rate(cranes) * (time - before) / workload
-        shares[time] = 0.0 if left < 1e-9 or time > finish - TOLERANCE else left
-        cranes, before = cranes + changes[time], time
-    return shares
+    start, finish = min(spell.start for spell in spells), max(spell.end for spell in spells)
+    left, shares = 1.0, {start: 1.0}
+    for since, until, cranes in crews(spells):
+        left -= quay.rate(cranes) * (until - since) / workload
+        shares[until] = left
+    return {
+        time: 0.0 if share < 1e-9 or time > finish - TOLERANCE else share
+        for time, share in shares.items()
+    }
 
 
 def rows_of(scenario: Scenario, plan: Plan) -> Array:

@@ -1,5 +1,7 @@
 """The plan type. What was planned and what happened have the same form."""
 
+import itertools
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -66,6 +68,17 @@ class Plan:
 
     def __repr__(self) -> str:
         return f"<Plan: {len(self.handling())} vessels, {self.crane_moves} crane moves>"
+
+
+def crews(spells: Sequence[Activity]) -> list[tuple[float, float, int]]:
+    """From each start or end of one vessel's spells of work to the next, how many cranes it has."""
+    changes: dict[float, int] = defaultdict(int)
+    for spell in spells:
+        changes[spell.start] += 1
+        changes[spell.end] -= 1
+    times = sorted(changes)
+    counts = itertools.accumulate(changes[time] for time in times)
+    return [(*span, count) for span, count in zip(itertools.pairwise(times), counts, strict=False)]
 
 
 def read_plan(source: Any, scenario: Scenario) -> Plan:

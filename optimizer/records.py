@@ -11,7 +11,7 @@ Record = Any
 
 NEVER = 2**60
 STAND, MOVE, WORK, DOWN = range(4)
-ACTIVITIES = ("stand", "move", "work", "down")
+"""Places in `scenarios.reading.records.ACTIVITIES`."""
 
 
 def record(whole: str = "", real: str = "") -> np.dtype[Any]:

@@ -8,6 +8,7 @@ import numpy as np
 from optimizer.compiling import entry, inlined
 from optimizer.records import MOVE, NEVER, ROW, STAND, WORK, Array, record
 from optimizer.situation import Situation
+from scenarios import Quay
 
 _HAND = record("berth free_at leaves row chosen")
 
@@ -24,17 +25,21 @@ class Roster(NamedTuple):
     rows: Array
 
 
+def move_table(quay: Quay) -> Array:
+    """The real hours of a move, by source and target."""
+    places = range(len(quay.berths))
+    return np.array([[quay.move_hours(source, target) for target in places] for source in places])
+
+
 def new_roster(
     situation: Situation, crane_berths: Sequence[int], entries: int, rows: int
 ) -> Roster:
     """Room for a log of so many entries to become so many rows."""
     quay = situation.quay
-    places = range(len(quay.berths))
-    hours = np.array([[quay.move_hours(source, target) for target in places] for source in places])
     ready = [situation.periods(time) for time in situation.cranes_ready or ()]
     return Roster(
         situation.period,
-        hours * (not situation.instant_moves),
+        move_table(quay) * (not situation.instant_moves),
         np.array(crane_berths, np.int64),
         np.array(ready or [-NEVER] * quay.cranes, np.int64),
         np.zeros(quay.cranes, _HAND),

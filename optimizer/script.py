@@ -9,6 +9,7 @@ import numpy as np
 from optimizer.conversion import rows_of
 from optimizer.plan import Plan
 from optimizer.records import MOVE, STAND, STEP, WORK, Array
+from optimizer.rows import move_table
 from optimizer.situation import Job, Situation
 from optimizer.ties import TRACK, tie_moves
 from scenarios import Quay, Scenario
@@ -43,12 +44,6 @@ class Script:
     """When the plan starts and finishes each vessel."""
     ready: dict[str, float]
     """When the plan takes each vessel to be ready for work."""
-
-
-def move_table(quay: Quay) -> Array:
-    """The real hours of a move, by source and target."""
-    places = range(len(quay.berths))
-    return np.array([[quay.move_hours(source, target) for target in places] for source in places])
 
 
 def script_from_rows(

@@ -62,12 +62,11 @@ class Situation:
             for call in scenario.calls
         )
         period = planning.period_hours
-        first = min(0.0, *(call.arrival for call in scenario.calls))
         starts = tuple(quay.position[name] for name in quay.start_berths or ())
         return cls(
             quay,
             jobs,
-            now=math.ceil(first / period - 1e-9) * period,
+            now=math.ceil(scenario.opening / period - 1e-9) * period,
             period=period,
             late_weight=planning.late_weight,
             instant_moves=planning.instant_moves,

@@ -144,9 +144,11 @@ def draw_future(
     }
     failures = None
     if noise.breakdowns and noise.scale:
-        since = min(0.0, *(call.arrival for call in calls))
         failures = Failures(
-            key, noise.breakdowns.mtbf_hours, noise.breakdowns.mttr_hours * noise.scale, since
+            key,
+            noise.breakdowns.mtbf_hours,
+            noise.breakdowns.mttr_hours * noise.scale,
+            scenario.opening,
         )
     return Future(
         arrivals,

@@ -9,3 +9,5 @@ MOST_HOURS = 20 * 8766
 MOST_CRANES = 200
 MOST_BERTHS = 100
 MOST_WORKLOAD = 1_000_000
+
+SAVE_A_PART = "Save only the rows and columns that are needed."

@@ -159,6 +159,11 @@ class Scenario:
         """The calls by vessel."""
         return {call.vessel: call for call in self.calls}
 
+    @cached_property
+    def opening(self) -> float:
+        """When the quay opens by the schedule: at hour 0, or at an earlier first arrival."""
+        return min(0.0, *(call.arrival for call in self.calls))
+
     def timestamp(self, hours: float) -> datetime | None:
         """The date and time so many hours from the origin, if there is an origin."""
         if self.origin is None:

@@ -121,7 +121,7 @@ class Simulator:
     def _crane_berths(self, policy: Any, engine: Engine) -> Sequence[int]:
         quay = self.scenario.quay
         # The run's own first instant may be a ship's true arrival, which is not to be known yet.
-        opening = min(0.0, *(call.arrival for call in self.scenario.calls))
+        opening = self.scenario.opening
         try:
             chosen = (
                 policy.start(engine.view()._replace(now=opening))

@@ -11,6 +11,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from experiments.cli.main import main
+from scenarios import load_scenario
 
 settings.register_profile(
     "seeded",
@@ -51,6 +52,17 @@ def quaysim(tmp_path, monkeypatch):
     """The command line, run in an empty folder."""
     monkeypatch.chdir(tmp_path)
     return run_command
+
+
+@pytest.fixture
+def read(tmp_path):
+    """Load a table given as text or bytes."""
+
+    def load(content, settings=None, name="calls.csv"):
+        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
+        return load_scenario(tmp_path / name, settings, cranes=5)
+
+    return load
 
 
 @pytest.fixture

@@ -14,33 +14,10 @@ from hypothesis import strategies as st
 
 from scenarios import InputError, Scenario, load_scenario, read_actuals
 from scenarios.reading.text import defused, restored
+from tests.sheets import dated, workbook
 
 HEADER = "vessel,arrival,berth,workload,max_cranes,due"
 CLEAN = f"{HEADER}\nAnna,9.5,1,1200,4,24\n007,0,2,350,3,\nNA,13.25,3,400,5,20\n"
-MOMENTS = [datetime(2026, 7, 21, 13, 30), datetime(2026, 7, 3, 0, 0), datetime(2026, 8, 1, 9, 5)]
-
-
-@pytest.fixture
-def read(tmp_path):
-    """Load a table given as text or bytes."""
-
-    def load(content, settings=None, name="calls.csv"):
-        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return load_scenario(tmp_path / name, settings, cranes=5)
-
-    return load
-
-
-def workbook(**sheets):
-    """An Excel file with these rows on these sheets."""
-    book, content = openpyxl.Workbook(), io.BytesIO()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(content)
-    return content.getvalue()
 
 
 def test_the_clean_file_means_what_it_says(read):
@@ -136,73 +113,6 @@ def test_a_code_page_is_recognised_and_said(read, caplog, encoding, names):
     assert "input.encoding" in caplog.text
 
 
-def dated(arrivals, header="arrival"):
-    """A table with these arrivals."""
-    return f"vessel;berth;teu;{header}\n" + "".join(
-        f"V{number};1;50;{text}\n" for number, text in enumerate(arrivals)
-    )
-
-
-@pytest.mark.parametrize(
-    "form",
-    [
-        "%Y-%m-%d %H:%M",
-        "%Y-%m-%dT%H:%M:%S.000",
-        "%Y-%m-%dT%H:%MZ",
-        "%Y-%m-%d %H:%M:%S+09:00",
-        "%Y/%m/%d %H:%M",
-        "%d/%m/%Y %H:%M",
-        "%m/%d/%Y %I:%M %p",
-        "%d.%m.%y %H:%M",
-        "Mi %d.%m.%Y %H:%M",
-        "%d-%b-%y %H:%M",
-        "%B %d, %Y %I:%M%p",
-        "%a %d %b %Y %H%M",
-        "%Y%m%d%H%M",
-        "%Y년 %m월 %d일 %H:%M",
-    ],
-)
-def test_dates_in_every_usual_form(read, form):
-    """Hours count from midnight before the first arrival."""
-    scenario = read(dated(moment.strftime(form) for moment in MOMENTS))
-    assert scenario.origin.replace(tzinfo=None) == datetime(2026, 7, 3)
-    assert [call.arrival for call in scenario.calls] == pytest.approx(
-        [18 * 24 + 13.5, 0, 29 * 24 + 9 + 5 / 60]
-    )
-
-
-def test_dates_in_two_columns_as_excel_numbers_and_from_a_dataframe(read):
-    """All the same as ISO."""
-    serials = [str((moment - datetime(1899, 12, 30)) / timedelta(days=1)) for moment in MOMENTS]
-    frame = pd.DataFrame({"vessel": ["V0", "V1", "V2"], "berth": 1, "teu": 50, "arrival": MOMENTS})
-    ways = [
-        read(dated((f"{moment:%d/%m/%Y;%H:%M}" for moment in MOMENTS), "ETA date;ETA time")),
-        read(dated((f"{moment:%Y-%m-%d;%H:%M}" for moment in MOMENTS), "Date;ETA")),
-        read(
-            dated((f"{moment:%Y-%m-%d;%H%M}" for moment in MOMENTS), "Tag;Zeit"),
-            {"columns.arrival": ["Tag", "Zeit"]},
-        ),
-        read(dated(f"{moment:%d %b %H:%M}" for moment in MOMENTS), {"input.year": 2026}),
-        read(dated(serials)),
-        read(workbook(Sheet=[list(frame.columns), *frame.to_numpy().tolist()])),
-        load_scenario(frame, cranes=5),
-    ]
-    assert {way.calls for way in ways} == {read(dated(MOMENTS)).calls}
-
-
-def test_one_day_column_serves_a_row_and_the_empty_cells_below_it(read):
-    """As dates, weekdays or day numbers. A departure before the arrival is on the next day."""
-    table = (
-        "Day,Vessel,Berth,ETA,ETD,TEU\n{},A,1,06:00,18:00,5\n,B,1,22:00,04:00,5\n{},C,1,09:00,,5\n"
-    )
-    for days in (("2026-03-02", "2026-03-03"), ("Mon", "Tuesday"), (1, 2)):
-        assert [(call.arrival, call.due) for call in read(table.format(*days)).calls] == [
-            (6, 18),
-            (22, 28),
-            (33, None),
-        ]
-
-
 def test_likely_slips_are_warned_of(read, caplog):
     """A wrong year, moves at the rate for TEU, berths in no plain order, and far-off actuals."""
     scenario = read(
@@ -211,14 +121,6 @@ def test_likely_slips_are_warned_of(read, caplog):
     read_actuals(pd.DataFrame({"ship": ["B"], "ATA": ["01:30"]}), scenario)
     for mend in ("row 2, 3: no ship", "quay.crane_rate", "quay.berths", "announced arrival: B"):
         assert mend in caplog.text
-
-
-def test_offsets_and_midnight(read):
-    """The clocks go back between the first two, and 24:00 ends its day."""
-    scenario = read(
-        dated(["2026-10-25T01:00+02:00", "2026-10-25T04:00+01:00", "2026-10-25 24:00+02:00"])
-    )
-    assert [call.arrival for call in scenario.calls] == [1, 5, 24]
 
 
 @pytest.mark.parametrize(

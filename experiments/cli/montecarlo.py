@@ -2,6 +2,7 @@
 
 import sys
 from contextlib import redirect_stdout
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -97,7 +98,7 @@ def run(
     Example: quaysim run calls.xlsx --cranes 10 --out results/july
     """
     from experiments.comparison import Design, conduct
-    from experiments.planner import Search
+    from experiments.planner import Search, folder_front
     from experiments.report.page import build_report
     from experiments.running.montecarlo import MonteCarlo
     from experiments.running.workers import Workers
@@ -118,7 +119,9 @@ def run(
         Workers(jobs, scheduler) as workers,
         result_folder(out, scenario, seed, parts, force) as folder,
     ):
-        front = search.front(folder)
+        front = folder_front(folder)
+        if design.needs_front:  # So that the front is not read and written out a second time.
+            design = replace(design, plan=front[str(design.plan)].plan)
         with progress("Comparing policies") as tell, redirect_stdout(sys.stderr):
             result = conduct(folder, design, workers, tell)
         with progress("Trying the front's plans") as tell:
@@ -200,7 +203,7 @@ def robustness(
 
     Example: quaysim robustness paper --replications 500
     """
-    from experiments.planner import Search
+    from experiments.planner import Search, folder_front
     from experiments.report.answer import recommendation
     from experiments.report.page import build_report
     from experiments.running.workers import Workers
@@ -216,7 +219,7 @@ def robustness(
         Workers(jobs, scheduler) as workers,
         result_folder(out, scenario, seed, parts, force) as folder,
     ):
-        front = search.front(folder)
+        front = folder_front(folder)
         with progress("Trying the front's plans") as tell:
             result = stress(folder, front, replications, factors, workers, tell)
         made = build_report(folder.path)

@@ -43,14 +43,14 @@ def optimize(
 
     Example: quaysim optimize paper --algorithm paper --out fronts/paper
     """
-    from experiments.planner import Search
+    from experiments.planner import Search, folder_front
 
     scenario, search = (
         opt.scenario_of(source, settings, cranes),
         Search(algorithm, time_limit, goal),
     )
     with result_folder(out, scenario, seed, search.part(scenario, seed), force) as folder:
-        front = search.front(folder)
+        front = folder_front(folder)
     if json:
         say_json(
             front=front.to_frame(),

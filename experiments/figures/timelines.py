@@ -14,6 +14,7 @@ from matplotlib.patches import Patch
 from experiments.figures import style
 from experiments.figures.style import name_rows, new_figure, short, styled
 from optimizer import Activity, Plan
+from optimizer.plan import crews
 from scenarios import Scenario
 
 Span = tuple[float, float]
@@ -82,17 +83,9 @@ def _boxes(axes: Axes, boxes: Sequence[Box], **look: object) -> None:
 
 
 def _crews(rows: Sequence[Activity]) -> list[tuple[float, float, int]]:
-    """From when to when a vessel has how many cranes."""
-    changes: dict[float, int] = defaultdict(int)
-    for row in rows:
-        changes[row.start] += 1
-        changes[row.end] -= 1
-    times = [time for time in sorted(changes) if changes[time]]
-    counts = itertools.accumulate(changes[time] for time in times)
-    return [
-        (start, end, count)
-        for (start, end), count in zip(itertools.pairwise(times), counts, strict=False)
-    ]
+    """From when to when a vessel has how many cranes. One crane relieving another is no change."""
+    runs = (list(run) for _, run in itertools.groupby(crews(rows), key=lambda span: span[2]))
+    return [(run[0][0], run[-1][1], run[0][2]) for run in runs]
 
 
 def _label(axes: Axes, text: str, box: Box, span: Span, is_name: bool) -> None:
@@ -126,15 +119,15 @@ def _berth_lane(
     most = min(max(call.max_cranes for call in scenario.calls), scenario.quay.cranes)
     outlines, fills = [], []
     for name, rows in by_vessel.items():
-        crews, place = _crews(rows), scenario.quay.position[rows[0].berth]
-        if not crews or crews[-1][1] < span[0] or crews[0][0] > span[1]:
+        gangs, place = _crews(rows), scenario.quay.position[rows[0].berth]
+        if not gangs or gangs[-1][1] < span[0] or gangs[0][0] > span[1]:
             continue
         top, bottom = place + lane[0], place + lane[1]
         middle = (top + bottom) / 2
-        outlines.append((crews[0][0], crews[-1][1], top, bottom))
+        outlines.append((gangs[0][0], gangs[-1][1], top, bottom))
         title = f"No. {name}" if name.isdigit() and len(name) < 4 else name
-        _label(axes, title, (crews[0][0], crews[-1][1], top, middle), span, is_name=True)
-        for start, end, count in crews:
+        _label(axes, title, (gangs[0][0], gangs[-1][1], top, middle), span, is_name=True)
+        for start, end, count in gangs:
             fills.append((start, end, bottom - (bottom - top) * count / most, bottom))
             _label(axes, str(count), (start, end, middle, bottom), span, is_name=False)
     _boxes(axes, fills, facecolors=tint, linewidths=0)

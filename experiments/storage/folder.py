@@ -148,9 +148,8 @@ class Folder:
 
     def _files(self, parts: Iterable[str], report: bool) -> list[Path]:
         """The files that are there under the names that these parts, or a report, are given."""
-        patterns = [rf"{name}\.csv" for part in parts for name in TABLES[part]] + [
-            *_REPORT
-        ] * report
+        tables = [rf"{name}\.csv" for part in parts for name in TABLES[part]]
+        patterns = [*tables, *_REPORT] if report else tables
         there = (
             path
             for folder in ("", "plans", "figures", "work_lists")
@@ -185,8 +184,8 @@ class Folder:
         stale += [part for part in known if part in conflicts or "all" in conflicts]
         for path in self._files(stale, bool(conflicts)):
             path.unlink()
-        for part in stale:
-            shutil.rmtree(self.store(part), ignore_errors=not self.store(part).exists())
+        for store in filter(Path.exists, map(self.store, stale)):
+            shutil.rmtree(store)
         kept = {part: self.manifest["parts"][part] for part in parts if self.store(part).exists()}
         self.manifest["parts"] |= {**parts, **kept}
         self.manifest["commands"] |= {

@@ -14,8 +14,7 @@ from optimizer.pareto import layers, thinned
 from optimizer.records import STEP, Array
 from optimizer.robust.annealing import Judge, anneal_robustly
 from optimizer.robust.following import CALL, PLACE, RIDER, Trial
-from optimizer.rows import new_roster
-from optimizer.script import move_table
+from optimizer.rows import move_table, new_roster
 from optimizer.ties import TRACK
 from scenarios import Scenario, draw_future
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from scenarios.errors import InputError, shown
-from scenarios.limits import MOST_CELLS, MOST_COLUMNS, MOST_ROWS
+from scenarios.limits import MOST_CELLS, MOST_COLUMNS, MOST_ROWS, SAVE_A_PART
 from scenarios.reading.options import InputOptions, Notes
 from scenarios.reading.text import decode, read_bytes, restored
 from scenarios.reading.workbooks import read_sheets
@@ -22,7 +22,6 @@ HEADER_WITHIN = 60
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 """These would drive a terminal, and are not allowed in SVG."""
-_SAVE_A_PART = "Save only the rows and columns that are needed."
 
 
 class Grid(NamedTuple):
@@ -65,7 +64,7 @@ def _within_limits(source: str, rows: Iterable[Row]) -> Iterator[Row]:
         if number > MOST_ROWS + HEADER_WITHIN * 1000 or cells > MOST_CELLS:
             raise InputError(
                 f"{source} is over the limit of {MOST_ROWS:,} rows or {MOST_CELLS:,} cells. "
-                f"{_SAVE_A_PART}"
+                f"{SAVE_A_PART}"
             )
         if any(cell != "" for cell in row):
             yield number, row
@@ -75,7 +74,7 @@ def _lines(source: str, text: str) -> Iterator[str]:
     for number, match in enumerate(re.finditer(r"[^\r\n]*(?:\r\r?\n|\r|\n)|[^\r\n]+", text), 1):
         if match.end() - match.start() > 200 * MOST_COLUMNS:
             raise InputError(
-                f"{source}, row {number}: the line is too long for a table. {_SAVE_A_PART}"
+                f"{source}, row {number}: the line is too long for a table. {SAVE_A_PART}"
             )
         yield match[0]
 

@@ -22,7 +22,7 @@ from scenarios.reading.times import as_hours, read_moments
 from scenarios.validation import table_settings
 
 _FAR_HOURS = 12
-_ACTIVITIES = ("stand", "move", "work", "down")
+ACTIVITIES = ("stand", "move", "work", "down")
 
 
 def _loose(name: str) -> str:
@@ -172,9 +172,9 @@ def read_activities(
                 "crane",
                 f"is not one of the quay's cranes. Give a number from 1 to {quay.cranes}.",
             )
-        if activity not in _ACTIVITIES:
+        if activity not in ACTIVITIES:
             table.fault(
-                index, "activity", f"is not an activity. {suggestion(activity, _ACTIVITIES)}"
+                index, "activity", f"is not an activity. {suggestion(activity, ACTIVITIES)}"
             )
         if activity == "work" and table.rows[index][1][table.columns["vessel"][0]] == "":
             table.fault(index, "vessel", "names no vessel. Work needs one.")

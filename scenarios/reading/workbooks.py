@@ -7,7 +7,7 @@ import zlib
 from typing import Any
 
 from scenarios.errors import InputError, listing, shown
-from scenarios.limits import MOST_BYTES, MOST_CELLS
+from scenarios.limits import MOST_BYTES, MOST_CELLS, SAVE_A_PART
 from scenarios.reading.options import Notes
 
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?r="([A-Z]+)(\d{1,9})"[^>]*(?<!/)>')
@@ -20,7 +20,6 @@ _DAMAGE = (
     RuntimeError,
     OverflowError,
 )
-_SAVE_A_PART = "Save only the rows and columns that are needed."
 
 
 def _inspect_sheet(source: str, content: bytes, notes: Notes) -> None:
@@ -32,7 +31,7 @@ def _inspect_sheet(source: str, content: bytes, notes: Notes) -> None:
         columns = max(columns, 26 ** (len(cell[1]) - 1) * (cell[1][0] - 64))
         if rows * columns > MOST_CELLS:
             raise InputError(
-                f"{source} has a sheet that spans over {MOST_CELLS:,} cells. {_SAVE_A_PART}"
+                f"{source} has a sheet that spans over {MOST_CELLS:,} cells. {SAVE_A_PART}"
             )
         if b' t="e"' in cell[0]:
             errors.append((cell[1] + cell[2]).decode())
@@ -45,7 +44,7 @@ def _inspect_sheet(source: str, content: bytes, notes: Notes) -> None:
 def _inspect_archive(source: str, data: bytes, notes: Notes) -> None:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if sum(part.file_size for part in archive.infolist()) > MOST_BYTES:
-            raise InputError(f"{source} unpacks to over {MOST_BYTES // 10**6} MB. {_SAVE_A_PART}")
+            raise InputError(f"{source} unpacks to over {MOST_BYTES // 10**6} MB. {SAVE_A_PART}")
         for part in archive.infolist():
             with archive.open(part) as file:
                 content = file.read(part.file_size + 1)  # A part longer than it says fails here.
