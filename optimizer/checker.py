@@ -1,6 +1,7 @@
 """The rule checker. It reads rows only, and shares no logic with the planners or the simulator."""
 
 import itertools
+import math
 from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -15,7 +16,7 @@ RULES = {
     "4": "all the workload is handled",
     "5": "cranes never cross",
     "6": "a move takes its set-up and travel time",
-    "7": "planned handling is not interrupted",
+    "7": "planned handling pauses only while the cranes at the vessel are down",
     "period": "plans change only at multiples of the period",
     "start": "each crane has one stand row, and begins where the scenario puts it",
     "outage": "a crane does nothing during its planned outage",
@@ -208,7 +209,7 @@ class _Checker:
             if len(crew) > call.max_cranes:
                 detail = f"vessel {name} has {_cranes(crew)}, but takes at most {call.max_cranes}"
                 yield Violation("3", detail, start, name, crew[-1].crane)
-            if not crew and not self.future:
+            if not crew and not self.future and not self._is_forced_pause(call.berth, start, end):
                 yield Violation("7", f"vessel {name} has no crane until {end:.4f} h", start, name)
         needed = call.workload * (self.future.handling_factor[name] if self.future else 1)
         if done < needed - 2 * slack or (self.future and done > needed + 2 * slack):
@@ -216,6 +217,35 @@ class _Checker:
                 f"vessel {name} has had {done:.6g} of its {needed:.6g} handled by {_cranes(rows)}"
             )
             yield Violation("4", detail, times[-1], name)
+
+    def _on_grid(self, start: float, end: float) -> tuple[float, float]:
+        """A stretch of time widened to whole periods, as a plan has to take it."""
+        period = round(self.scenario.planning.period_minutes * 60) / 3600
+        return (
+            math.floor(start / period + 1e-7) * period,
+            math.ceil(end / period - 1e-7) * period,
+        )
+
+    def _is_forced_pause(self, berth: str, start: float, end: float) -> bool:
+        """Whether all along a crane at the berth is down, and any other is down or on its way."""
+        down = [
+            (outage.crane, *self._on_grid(outage.start, outage.end)) for outage in self.quay.outages
+        ]
+        down = [stop for stop in down if stop[1] < end and stop[2] > start]
+        moves = [row for rows in self.by_crane.values() for row in rows if row.activity == "move"]
+        edges = {time for _, *times in down for time in times}
+        edges |= {time for row in moves for time in (row.start, self._on_grid(0, row.end)[1])}
+        times = sorted({start, end} | {time for time in edges if start < time < end})
+        for since, until in itertools.pairwise(times):
+            time = (since + until) / 2
+            last = {crane: rows[0] for crane, rows in self.stands.items() if rows}
+            last |= {row.crane: row for row in moves if row.start <= time}
+            here = {crane for crane, row in last.items() if row.berth == berth}
+            stopped = here & {crane for crane, first, final in down if first <= time < final}
+            coming = {crane for crane in here if self._on_grid(0, last[crane].end)[1] > time}
+            if until - since > TOLERANCE and (not stopped or here - stopped - coming):
+                return False
+        return True
 
     def berths(self) -> Iterator[Violation]:
         mooring = self.quay.mooring_minutes / 60

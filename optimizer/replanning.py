@@ -68,4 +68,4 @@ def warm_up(scenario: Scenario) -> None:
     """Compile, or load from the cache, all that a replan needs."""
     start = Situation.at_start(scenario)
     nothing = Script((0,) * start.quay.cranes, ((),) * len(start.quay.berths), (), {}, {})
-    replan(replace(start, jobs=start.jobs[:1], may_stall=True), nothing, 0, 1, 0)
+    replan(replace(start, jobs=start.jobs[:1]), nothing, 0, 1, 0)

@@ -42,7 +42,6 @@ class Situation:
     cranes_ready: tuple[float, ...] | None = None
     berths_free: tuple[float, ...] | None = None
     """When each berth can begin to moor a vessel that is not `moored`."""
-    may_stall: bool = False
     frozen_hours: float = 0
     change_penalty: float = 0
 

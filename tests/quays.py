@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from scenarios import load_scenario
 
 CASES = Path(__file__).parents[1] / "benchmarks" / "cases"
+FAULTS = Path(__file__).parent / "faults"
 FRONTS = json.loads((CASES / "fronts.json").read_text())
 CALM = {"uncertainty": "none"}
 IDEAL = {"quay.move_setup_minutes": 0, "quay.gantry_speed": "inf", "planning.period_minutes": 60}

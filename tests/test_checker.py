@@ -92,3 +92,24 @@ def test_instant_moves_excuse_a_plan_but_not_a_trace():
     instant, settings = {"move": (2, "move", "", "2", 1, 1)}, {"planning.instant_moves": True}
     assert check(instant, settings) == []
     assert [one.rule for one in check(instant, settings, trace=True)] == ["6"]
+
+
+PAUSED = {"C by 1": (1, "work", "C", "1", 1, 1.5), "C": (1, "work", "C", "1", 2, 2.5)}
+STAYS = {"move": None, "B by 2": None, "B by 3": (3, "work", "B", "2", 1, 4)}
+
+
+@pytest.mark.parametrize(
+    ("changes", "outages", "broken"),
+    [
+        ({}, [(1, 1.5, 2)], []),
+        ({}, [(1, 1.6, 1.7)], []),
+        ({"C": (1, "work", "C", "1", 2.5, 3)}, [(1, 1.5, 2)], ["7"]),
+        ({}, [(3, 3, 4)], ["7"]),
+        (STAYS, [(1, 1.5, 2)], ["7"]),
+        (STAYS, [(1, 1.5, 2), (2, 1.5, 2)], []),
+    ],
+)
+def test_a_plan_pauses_only_while_the_cranes_at_the_vessel_are_down(changes, outages, broken):
+    """For the periods that the outage touches and no longer; and not beside an idle crane."""
+    stops = [dict(zip(("crane", "start", "end"), stop, strict=True)) for stop in outages]
+    assert [one.rule for one in check(PAUSED | changes, {"quay.outages": stops})] == broken

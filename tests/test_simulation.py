@@ -84,11 +84,11 @@ def test_mooring_interference_queueing_and_lateness_by_hand():
 
 @pytest.mark.parametrize("policy", POLICIES)
 def test_work_stalls_while_every_crane_is_down(policy):
-    """Two hours' work round a stop from 1 to 4 ends at 5. A plan may not pause, so ends at 6."""
+    """Two hours' work round a stop from 1 to 4 ends at 5, in a plan too."""
     outages = [{"crane": crane, "start": 1, "end": 4} for crane in (1, 2)]
     scenario = scenario_of([("A", 0, 1, 200, 2)], 1, 2, CALM | {"quay.outages": outages})
     assert finishes(simulate(scenario, policy)) == [5]
-    assert optimize(scenario).cheapest.cost == 6
+    assert optimize(scenario).cheapest.cost == 5
 
 
 def test_a_crane_that_is_down_blocks_the_rail():

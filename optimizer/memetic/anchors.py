@@ -16,9 +16,9 @@ _REACH = 48
 def at_time(checkpoints: Array, time: int, near: int) -> Anchor:
     """The anchor for a time, looked for from the checkpoint `near`."""
     time = max(time, checkpoints[0].time)
-    while checkpoints[near].time > time:
+    while near > 0 and checkpoints[near].time > time:
         near -= 1
-    while checkpoints[near + 1].time <= time:
+    while near + 2 < len(checkpoints) and checkpoints[near + 1].time <= time:
         near += 1
     return checkpoints[near].bucket, time
 

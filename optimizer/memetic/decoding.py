@@ -63,7 +63,10 @@ def _close_work(
 def _open_work(
     problem: Problem, genome: Genome, bench: Bench, now: int, checkpoint: int, mode: int
 ) -> tuple[float, int]:
-    """Start the vessels that can start. Returns cost and the time of the berths' next event."""
+    """Start the vessels that can start. Returns cost and the time of the berths' next event.
+
+    A begun vessel always keeps a crane that can work, so it pauses only while its cranes are down.
+    """
     state = bench.state
     cost, upcoming = 0.0, NEVER
     for place in range(len(state.berths) - 1):
@@ -77,7 +80,7 @@ def _open_work(
             if earliest > now:
                 upcoming = min(upcoming, earliest)
                 continue
-            if berth.crew == 0 or not rail.outlasts_outages(problem, state, place, index, now):
+            if berth.crew == 0:
                 continue
             berth.vessel, berth.left, berth.free_at = index, vessel.work, -NEVER
             rail.sign(problem, state, now, -index - 1)
@@ -93,8 +96,6 @@ def _open_work(
                 work = max(work + genome.at[vessel.bucket, berth.slot], 1)
             rate = problem.rate[min(berth.crew, vessel.max_cranes)]
             upcoming = min(upcoming, now + (work + rate - 1) // rate)
-        elif not problem.may_stall:
-            cost = math.inf
     return cost, upcoming
 
 
@@ -132,7 +133,7 @@ def _run_span(
     now, end = problem.checkpoints[checkpoint].time, problem.checkpoints[checkpoint + 1].time
     bucket, slot = problem.checkpoints[checkpoint].bucket, 0
     cost, moves, overhang = 0.0, 0, 0.0
-    while now < end:
+    for _ in range(problem.most_events):
         cost += _close_work(problem, genome, bench, now, checkpoint, mode)
         if slot < genome.counts[bucket] and genome.at[bucket, slot] <= now:
             _fire(genome, bench, bucket, slot, now, mode)
@@ -152,11 +153,13 @@ def _run_span(
         if upcoming < NEVER:
             overhang += _work(problem, bench, now, upcoming, mode)
             now = upcoming
-        elif cost == math.inf or not rail.fetch_cranes(problem, state, genome.order):
-            break
+            if now >= end:
+                return cost, moves, overhang
+        elif not rail.fetch_cranes(problem, state, genome.order):
+            return cost, moves, overhang
         elif problem.free_start and now == problem.checkpoints[0].time:
             now += 1  # Placing is free at the first instant, and has been done.
-    return cost, moves, overhang
+    return math.inf, moves, overhang
 
 
 @inlined

@@ -48,7 +48,7 @@ class Encoding:
         )
         buckets[vessels["bucket"]] = list(enumerate(checkpoints))
         rate = (np.arange(quay.cranes + 1) ** quay.interference * WORK_SCALE).astype(np.int64)
-        places = range(self.berths)
+        places, outages = range(self.berths), self._outages()
         travel = [[situation.periods(quay.move_hours(a, b)) for b in places] for a in places]
         return Problem(
             vessels=vessels,
@@ -56,14 +56,14 @@ class Encoding:
                 [*zip(times, time_buckets, strict=True), (NEVER, 0)], lay.CHECKPOINT
             ),
             buckets=buckets,
-            outages=self._outages(),
+            outages=outages,
             rate=rate,
             travel=np.array(travel, np.int64) * (not situation.instant_moves),
             initial=self._initial_state(vessels).flat,
             changeover=situation.periods(2 * quay.mooring_hours),
             frozen_until=frozen,
             free_start=situation.crane_berths is None,
-            may_stall=situation.may_stall,
+            most_events=(SLOTS + 3) * (len(ready) + len(outages)) * (quay.cranes + 2),
             late_weight=float(situation.late_weight),
             change_penalty=float(situation.change_penalty),
             typical=float(np.ceil(vessels["work"] / rate[vessels["max_cranes"]]).mean()),
@@ -192,13 +192,14 @@ class Encoding:
             shifts = np.add.reduceat(shifts[by_anchor], firsts)
             used = shifts.any(axis=1)
             buckets, ats, shifts = buckets[firsts][used], ats[firsts][used], shifts[used]
-            # What a full bucket cannot hold happens with its last anchor.
+            # What a full bucket cannot hold happens with its last anchor, and may cancel it.
             slots = np.minimum(
                 np.arange(len(buckets)) - np.searchsorted(buckets, buckets), SLOTS - 1
             )
             genome.at[buckets, slots] = ats
             np.add.at(genome.shift, (buckets, slots), shifts)
             genome.counts[buckets] = slots + 1
+            genome.counts[~genome.shift[:, -1].any(axis=1) & (genome.counts == SLOTS)] -= 1
         return genes
 
     def time_bucket(self, time: int) -> int:

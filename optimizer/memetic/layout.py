@@ -47,7 +47,8 @@ class Problem(NamedTuple):
     """Periods from one vessel's finish to the next one's start."""
     frozen_until: int
     free_start: bool
-    may_stall: bool
+    most_events: int
+    """More events than any span between checkpoints can hold."""
     late_weight: float
     change_penalty: float
     typical: float

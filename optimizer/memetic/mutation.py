@@ -9,6 +9,8 @@ from optimizer.compiling import inlined, inner
 from optimizer.memetic import anchors, editing
 from optimizer.memetic.layout import Bench, Genome, Problem
 
+_MOST_AT_ONCE = 16
+
 
 @inlined
 def _lend(problem: Problem, genome: Genome, bench: Bench, vessel: int, stream: Stream) -> None:
@@ -58,7 +60,9 @@ def _retime(
     """Move a shift, or a part of it, to another anchor. Onto an opposite shift, both cancel."""
     shifts = genome.shift[bucket, slot]
     boundary = between(stream, 1, len(shifts) - 2)
-    while shifts[boundary] == 0:
+    for _ in range(len(shifts)):
+        if shifts[boundary] != 0:
+            break
         boundary = boundary % (len(shifts) - 2) + 1
     source = bucket, genome.at[bucket, slot]
     kind = uniform(stream)
@@ -82,9 +86,9 @@ def _retime(
     bench.change[0].failed |= target == source
     single, together = uniform(stream) < 0.6, uniform(stream) < 0.5
     low = high = boundary
-    while together and shifts[low - 1] != 0:
+    while together and low > 1 and shifts[low - 1] != 0:
         low -= 1
-    while together and shifts[high + 1] != 0:
+    while together and high + 2 < len(shifts) and shifts[high + 1] != 0:
         high += 1
     for moved in range(low, high + 1):
         amount = (1 if shifts[moved] > 0 else -1) if single else int(shifts[moved])
@@ -97,7 +101,7 @@ def _reorder(problem: Problem, genome: Genome, bench: Bench, vessel: int, stream
     """Serve a vessel a turn or more earlier, if it would not have to be waited for too long."""
     place = problem.vessels[vessel].berth
     turn = bench.saved_berths[bench.outcomes[vessel].first, place].next
-    while genome.order[turn] != vessel:
+    while turn + 1 < len(genome.order) and genome.order[turn] != vessel:
         turn += 1
     first = bench.saved_berths[0, place].next
     if turn == first:
@@ -130,7 +134,7 @@ def mutate(
     editing.begin(bench)
     vessel = between(stream, low, high)
     one_berth = len(bench.goal) == 2
-    while True:
+    for _ in range(_MOST_AT_ONCE):
         kind = uniform(stream)
         reordered = (kind < 0.25 or one_berth) and _reorder(problem, genome, bench, vessel, stream)
         if not (reordered or one_berth):

@@ -48,14 +48,14 @@ def count_crews(state: State, now: int) -> None:
 @inlined
 def _pin(goal: Array, crane: int, berth: int) -> None:
     """Draw the goal back until the crane stays at its berth."""
-    boundary = berth
-    while goal[boundary] > crane:
+    for boundary in range(berth, 0, -1):
+        if goal[boundary] <= crane:
+            break
         goal[boundary] = crane
-        boundary -= 1
-    boundary = berth + 1
-    while goal[boundary] <= crane:
+    for boundary in range(berth + 1, len(goal)):
+        if goal[boundary] > crane:
+            break
         goal[boundary] = crane + 1
-        boundary += 1
 
 
 @inlined
@@ -85,7 +85,9 @@ def _set_goal(problem: Problem, state: State, goal: Array, now: int) -> None:
                 _pin(goal, index, crane.berth)
                 state.clock[0].unsettled = 1
     place = 0
-    while place < len(berths) - 1:
+    for _ in range(len(berths) * (len(cranes) + 1)):  # Each pin keeps one more crane in place.
+        if place == len(berths) - 1:
+            break
         keep = _crane_to_keep(problem, state, goal, place, now) if berths[place].vessel >= 0 else -1
         place += 1
         if keep >= 0:
@@ -127,35 +129,16 @@ def rearrange(problem: Problem, bench: Bench, now: int, logging: bool) -> int:
 def begin_outages(problem: Problem, bench: Bench, now: int, logging: bool) -> None:
     """Take out of service the cranes whose planned outage has come."""
     clock = bench.state.clock[0]
-    while problem.outages[clock.outage].start <= now:
-        outage = problem.outages[clock.outage]
+    for index in range(clock.outage, len(problem.outages)):
+        outage = problem.outages[index]
+        if outage.start > now:
+            break
         crane = bench.state.cranes[outage.crane]
         crane.ready_at = max(crane.ready_at, outage.end)
         clock.next_ready = min(clock.next_ready, outage.end)
         clock.outage += 1
         if logging:
             write(bench, DOWN, outage.crane, crane.berth, now, outage.end, 0, 0)
-
-
-@inlined
-def outlasts_outages(problem: Problem, state: State, place: int, vessel: int, now: int) -> bool:
-    """Whether the berth's cranes would finish the vessel before outages take the last of them."""
-    if problem.may_stall or problem.outages[state.clock[0].outage].start == NEVER:
-        return True
-    most = min(state.berths[place].crew, problem.vessels[vessel].max_cranes)
-    needed = float(problem.vessels[vessel].work)
-    counted = 0
-    for index in range(state.berths[place].first, state.berths[place + 1].first):
-        if state.cranes[index].ready_at <= now:
-            coming = state.clock[0].outage
-            while problem.outages[coming].start < NEVER and problem.outages[coming].crane != index:
-                coming += 1
-            if problem.outages[coming].start == NEVER:
-                return True
-            if counted < most:
-                needed -= float(problem.outages[coming].start - now) * problem.rate[most] / most
-                counted += 1
-    return needed <= 0
 
 
 @inlined

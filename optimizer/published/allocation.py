@@ -60,7 +60,7 @@ def assess(port: Port, chromosome: Array, layouts: Array) -> tuple[float, int]:
         for boundary in range(len(firsts)):
             before[boundary] = firsts[boundary]
         for berth in range(len(firsts) - 1):
-            while firsts[berth + 1] - firsts[berth] < port.crews[period, berth]:
+            for _ in range(port.crews[period, berth] - (firsts[berth + 1] - firsts[berth])):
                 _fetch(port, period, berth)
         moves += port.cranes
         for berth in range(len(firsts) - 1):

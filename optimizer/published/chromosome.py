@@ -58,7 +58,7 @@ def _draw_column(port: Port, band: Array, vessel: int, stream: Stream) -> None:
     """Steps 1 to 4 of the initialisation."""
     column = port.columns[vessel]
     band[START], band[LENGTH], left = column.ready, 0, column.work
-    while left:
+    while left and band[START] + band[LENGTH] < len(port.crews):
         period = band[START] + band[LENGTH]
         free = _free(port, period, column.berth)
         if free == 0:  # Handling cannot pause, so it begins again after the obstacle.
@@ -119,7 +119,7 @@ def _repair_column(port: Port, band: Array, vessel: int) -> None:
         cut = max(min(-missing, port.wanted[offset] - 1), 0)
         port.wanted[offset], missing = port.wanted[offset] - cut, missing + cut
     band[START], band[LENGTH], left, owed = column.ready, 0, column.work, max(missing, 0)
-    while left:
+    while left and band[START] + band[LENGTH] < len(port.crews):
         offset = band[LENGTH]
         free = _free(port, band[START] + offset, column.berth)
         if free == 0:

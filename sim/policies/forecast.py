@@ -112,7 +112,6 @@ class Forecast:
             berths_free=tuple(
                 view.now if berth.vessel is None else berth.until for berth in view.berths
             ),
-            may_stall=True,
             frozen_hours=scenario.control.frozen_hours,
             change_penalty=scenario.control.change_penalty,
         )
