@@ -27,7 +27,8 @@ from optimizer.plan import costs_of
 from scenarios import InputError, Scenario, load_scenario
 from scenarios.errors import shown
 from scenarios.settings_file import toml_text
-from sim.simulator import NEED_NO_PLAN, POLICIES, PolicyChoice, require_followable
+from sim.followable import require_followable
+from sim.simulator import NEED_NO_PLAN, POLICIES, PolicyChoice
 
 DEFAULT_POLICIES = ("fixed", "rolling", "fcfs", "dedicated")
 DEFAULT_REPLICATIONS = 200

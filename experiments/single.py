@@ -11,7 +11,8 @@ from experiments.storage.plans import write_run
 from optimizer import Plan
 from scenarios import Future, Scenario
 from sim import Run
-from sim.simulator import NEED_NO_PLAN, POLICIES, Simulator, require_followable
+from sim.followable import require_followable
+from sim.simulator import NEED_NO_PLAN, POLICIES, Simulator
 
 
 @dataclass(frozen=True)

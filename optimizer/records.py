@@ -27,5 +27,8 @@ has `crew` cranes and at the end this share of its work `left`."""
 ROW = record("kind crane vessel berth", "start end left")
 """One move or one spell of work of one crane, in hours."""
 
-STEP = record("crane source target before after toward", "start left lead")
+STOP = record("crane", "start end")
+"""A planned outage, in hours."""
+
+STEP = record("crane source target before after toward", "start left lead by")
 """One move, tied to events instead of the clock: see `optimizer.script.Step`."""

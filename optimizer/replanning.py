@@ -1,5 +1,6 @@
 """A short search from the middle of a run, for the cheapest plan at one price for moves."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -26,12 +27,29 @@ class Revision(NamedTuple):
     carrying_on: float
 
 
+def _simple_plans(workshop: Workshop, carrying_on: Individual) -> list[Individual]:
+    """Two dispatching rules; and carrying on, but with the vessels in order of arrival."""
+    in_turn, by_arrival = carrying_on.genes.copy(), workshop.open(workshop.plain_genes()).order
+    in_turn[: len(by_arrival)] = by_arrival
+    plans = [workshop.first_come(), workshop.shortest_first(), workshop.assess(in_turn)]
+    if workshop.situation.frozen_hours:
+        frozen = workshop.frozen_part(carrying_on.genes)
+        return [plan for plan in plans if workshop.frozen_part(plan.genes) == frozen]
+    return plans
+
+
 def replan(
-    situation: Situation, script: Script, move_weight: float, evaluations: int, key: int
+    situation: Situation,
+    script: Script,
+    move_weight: float,
+    evaluations: int,
+    key: int,
+    others: Sequence[Script] = (),
 ) -> Revision:
     """Improve on what is left of a script. `key` picks the random numbers.
 
-    The result never scores worse than carrying on, which it falls back to.
+    The search starts from the best of carrying on, the simple rules and any `others`, and never
+    ends worse than that.
     """
     workshop = Workshop(situation)
     vessels = len(workshop.jobs)
@@ -40,7 +58,13 @@ def replan(
     def score(individual: Individual) -> float:
         return individual.cost + price * individual.moves
 
-    best = before = workshop.assess(genes_from(workshop, script))
+    before = workshop.assess(genes_from(workshop, script))
+    simple = _simple_plans(workshop, before)
+    given = [workshop.assess(genes_from(workshop, other)) for other in others]
+    best = min([before, *simple, *given], key=score)
+    if any(job.vessel not in script.handling for job in workshop.jobs):
+        # The script has nothing for these vessels, so nobody would simply carry on with it.
+        before = best
     shelf = workshop.new_shelf(
         (before.moves + 3 * situation.quay.cranes + vessels) * (vessels <= SHELVED_UP_TO)
     )

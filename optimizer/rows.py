@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from optimizer.compiling import entry, inlined
-from optimizer.records import MOVE, NEVER, ROW, STAND, WORK, Array, record
+from optimizer.records import MOVE, NEVER, ROW, STAND, STOP, WORK, Array, record
 from optimizer.situation import Situation
 from scenarios import Quay
 
@@ -27,8 +27,13 @@ class Roster(NamedTuple):
 
 def move_table(quay: Quay) -> Array:
     """The real hours of a move, by source and target."""
-    places = range(len(quay.berths))
-    return np.array([[quay.move_hours(source, target) for target in places] for source in places])
+    return np.array(quay.move_times)
+
+
+def stop_table(quay: Quay) -> Array:
+    """The planned outages in order of start."""
+    stops = sorted(quay.outages, key=lambda outage: outage.start)
+    return np.array([(stop.crane - 1, stop.start, stop.end) for stop in stops], STOP)
 
 
 def new_roster(

@@ -9,9 +9,9 @@ import numpy as np
 from optimizer.conversion import rows_of
 from optimizer.plan import Plan
 from optimizer.records import MOVE, STAND, STEP, WORK, Array
-from optimizer.rows import move_table
+from optimizer.rows import move_table, stop_table
 from optimizer.situation import Job, Situation
-from optimizer.ties import TRACK, tie_moves
+from optimizer.ties import BOUNDARY, TRACK, tie_moves
 from scenarios import Quay, Scenario
 
 
@@ -31,6 +31,8 @@ class Step(NamedTuple):
     """The vessel that it works next..."""
     lead: float
     """...and how many hours before that one is ready it has to leave."""
+    by: float
+    """The last moment to leave before an outage stops this crane, or one that waits for it."""
 
 
 @dataclass(frozen=True)
@@ -52,8 +54,8 @@ def script_from_rows(
     """The script of rows whose jobs are these `shares` of their calls' whole workloads."""
     steps = np.zeros(int((rows["kind"] == MOVE).sum()), STEP)
     ready = np.array([job.ready for job in jobs])
-    tracks, latest = np.zeros(quay.cranes, TRACK), np.zeros(len(quay.berths))
-    count = tie_moves(rows, ready, move_table(quay), tracks, latest, steps)
+    tracks, boundaries = np.zeros(quay.cranes, TRACK), np.zeros(len(quay.berths), BOUNDARY)
+    count = tie_moves(rows, ready, move_table(quay), stop_table(quay), tracks, boundaries, steps)
     handling: dict[str, tuple[float, float]] = {}
     turns: list[list[str]] = [[] for _ in quay.berths]
     for _, _, vessel, berth, start, end, _ in rows[rows["kind"] == WORK].tolist():
@@ -75,8 +77,11 @@ def script_from_rows(
                 left * shares[after] if after >= 0 else 0.0,
                 jobs[toward].vessel if toward >= 0 else None,
                 lead,
+                by,
             )
-            for crane, source, target, _, after, toward, start, left, lead in steps[:count].tolist()
+            for crane, source, target, _, after, toward, start, left, lead, by in steps[
+                :count
+            ].tolist()
             if source != target
         ),
         handling=handling,

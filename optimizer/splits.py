@@ -1,5 +1,6 @@
 """The best way to share the cranes among the berths once and for all."""
 
+import itertools
 import math
 from collections.abc import Sequence
 
@@ -23,10 +24,17 @@ def _berth_cost(quay: Quay, jobs: Sequence[Job], cranes: int, late_weight: float
     return cost
 
 
-def best_split(quay: Quay, jobs: Sequence[Job], late_weight: float = 0) -> tuple[int, ...]:
+def best_split(
+    quay: Quay,
+    jobs: Sequence[Job],
+    late_weight: float = 0,
+    start: Sequence[int] | None = None,
+    move_weight: float = 0,
+) -> tuple[int, ...]:
     """Each crane's berth in the cheapest fixed split, with vessels served in order of arrival.
 
     Berths are independent once the split is fixed, so a knapsack recursion finds it exactly.
+    If the cranes `start` somewhere, each move to the split costs `move_weight`, or breaks a tie.
     """
     best: dict[int, tuple[float, tuple[int, ...]]] = {0: (0.0, ())}
     in_turn = sorted(jobs, key=lambda job: job.ready)
@@ -34,9 +42,14 @@ def best_split(quay: Quay, jobs: Sequence[Job], late_weight: float = 0) -> tuple
         own = [job for job in in_turn if job.berth == place]
         useful = min(max((job.max_cranes for job in own), default=0), quay.cranes)
         costs = [_berth_cost(quay, own, cranes, late_weight) for cranes in range(useful + 1)]
+        away = (max(move_weight, 1e-9) * (at != place) for at in start or [place] * quay.cranes)
+        moving = [0.0, *itertools.accumulate(away)]
         best = {
             total: min(
-                (cost + costs[min(total - used, useful)], split + (place,) * (total - used))
+                (
+                    cost + costs[min(total - used, useful)] + (moving[total] - moving[used]),
+                    split + (place,) * (total - used),
+                )
                 for used, (cost, split) in best.items()
                 if used <= total
             )

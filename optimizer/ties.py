@@ -5,8 +5,10 @@ import math
 from optimizer.compiling import entry, inlined
 from optimizer.records import MOVE, STAND, WORK, Array, Record, record
 
-TRACK = record("berth step after", "left latest")
+TRACK = record("berth step after", "left latest by")
+BOUNDARY = record("", "latest by")
 _SAME_INSTANT = 1e-4
+_A_SECOND = 1 / 3600
 
 
 @inlined
@@ -63,13 +65,28 @@ def _collect(rows: Array, tracks: Array, steps: Array) -> int:
     return count
 
 
+@inlined
+def _last_chance(stops: Array, step: Record) -> float:
+    """The moment before the next outage of the step's crane."""
+    for index in range(len(stops)):
+        if stops[index].crane == step.crane and stops[index].start > step.start:
+            return float(stops[index].start - _A_SECOND)
+    return math.inf
+
+
 @entry
 def tie_moves(
-    rows: Array, ready: Array, move_hours: Array, tracks: Array, latest: Array, steps: Array
+    rows: Array,
+    ready: Array,
+    move_hours: Array,
+    stops: Array,
+    tracks: Array,
+    boundaries: Array,
+    steps: Array,
 ) -> int:
     """Fill `steps` from the rows, in an order in which each is legal alone. Returns their number.
 
-    `tracks` (one a crane) and `latest` (one a berth) are scratch.
+    `tracks` (one a crane) and `boundaries` (one a berth) are scratch.
     """
     count = _collect(rows, tracks, steps)
     for index in range(1, count):
@@ -78,9 +95,9 @@ def tie_moves(
             _exchange(steps[place], steps[place - 1])
             place -= 1
     for crane in range(len(tracks)):
-        tracks[crane].step, tracks[crane].latest = -1, math.inf
-    for boundary in range(len(latest)):
-        latest[boundary] = math.inf
+        tracks[crane].step, tracks[crane].latest, tracks[crane].by = -1, math.inf, math.inf
+    for boundary in range(len(boundaries)):
+        boundaries[boundary].latest = boundaries[boundary].by = math.inf
     for index in range(count - 1, -1, -1):
         step = steps[index]
         track = tracks[step.crane]
@@ -90,12 +107,13 @@ def tie_moves(
         # How long the move can be put off without holding up its own work or a move behind it.
         travel = move_hours[step.source, step.target]
         leave = min(step.lead, track.latest) - travel
+        by = min(_last_chance(stops, step), track.by - travel - _A_SECOND)
         low, high = min(step.source, step.target), max(step.source, step.target)
         for boundary in range(low, high):
-            leave = min(leave, latest[boundary])
+            leave, by = min(leave, boundaries[boundary].latest), min(by, boundaries[boundary].by)
         leave = max(leave, step.start)
         for boundary in range(low, high):
-            latest[boundary] = leave
-        track.step, track.latest = index, leave
+            boundaries[boundary].latest, boundaries[boundary].by = leave, by
+        track.step, track.latest, track.by, step.by = index, leave, by, by
         step.lead = max(ready[step.toward] - leave, travel) if step.toward >= 0 else 0.0
     return count

@@ -76,11 +76,10 @@ def _shares(key: tuple[int, ...], purpose: _Purpose, name: str, count: int = 1) 
 
 def _arrival_error(scenario: Scenario, call: Call, key: tuple[int, ...]) -> float:
     noise = scenario.uncertainty
-    own, shared, error = noise.arrival_of(call.vessel), noise.shared_delay, 0.0
+    own, shared, error = noise.arrival_of(call.vessel), noise.shared_delay_of(call.vessel), 0.0
     if own:
         error += own.quantile(*_shares(key, _Purpose.ARRIVAL, call.vessel))
-    exempt = call.vessel in noise.vessels and own is None
-    if shared and not exempt:
+    if shared:
         window = math.floor(call.arrival / shared.window_hours)
         struck, share = _shares(key, _Purpose.SHARED_DELAY, f"{window}", 2)
         error += shared.delay.quantile(share) if struck < shared.chance else 0.0
@@ -103,10 +102,9 @@ def _eta_updates(
     They are issued at times fixed by the schedule, since a time fixed by the true arrival would
     give that arrival away.
     """
-    control, noise = scenario.control, scenario.uncertainty
-    own = noise.arrival_of(call.vessel)
-    spread = own.spread * noise.scale if own else 0.0
-    eta = call.arrival + (own.expected * noise.scale if own else 0.0)
+    control = scenario.control
+    mean, spread = scenario.uncertainty.delay_moments(call.vessel)
+    eta = call.arrival + mean
     updates, parts = [], control.eta_updates + 1
     for done, share in enumerate(_shares(key, _Purpose.ETA, call.vessel, control.eta_updates)):
         left = parts - done

@@ -97,6 +97,23 @@ class Quay:
             return 0.0
         return (self.move_setup_minutes + self.distance(source, target) / self.gantry_speed) / 60
 
+    @cached_property
+    def distances(self) -> tuple[tuple[float, ...], ...]:
+        """`distance`, by source and target."""
+        places = range(len(self.berths))
+        return tuple(tuple(self.distance(source, target) for target in places) for source in places)
+
+    @cached_property
+    def move_times(self) -> tuple[tuple[float, ...], ...]:
+        """`move_hours`, by source and target."""
+        places = range(len(self.berths))
+        return tuple(tuple(self.move_hours(one, other) for other in places) for one in places)
+
+    @cached_property
+    def rates(self) -> tuple[float, ...]:
+        """`rate`, from no crane to all."""
+        return tuple(self.rate(cranes) for cranes in range(self.cranes + 1))
+
     def rate(self, cranes: int) -> float:
         """The workload that so many cranes handle in an hour on one vessel."""
         return float(self.crane_rate * cranes**self.interference)

@@ -1,5 +1,6 @@
 """What may differ from the schedule: arrivals, handling times, weather and breakdowns."""
 
+import math
 from dataclasses import dataclass, field
 from typing import Annotated, Literal
 
@@ -62,6 +63,21 @@ class Uncertainty:
         """The distribution of the hours added to this vessel's arrival."""
         own = self.vessels[vessel].arrival if vessel in self.vessels else "shared"
         return self.arrival if isinstance(own, str) else own
+
+    def shared_delay_of(self, vessel: str) -> SharedDelay | None:
+        """The shared delay, unless this vessel's own arrival error is turned off."""
+        spared = vessel in self.vessels and self.arrival_of(vessel) is None
+        return None if spared else self.shared_delay
+
+    def delay_moments(self, vessel: str) -> tuple[float, float]:
+        """The mean and standard deviation of all the hours added to this vessel's arrival."""
+        own, shared = self.arrival_of(vessel), self.shared_delay_of(vessel)
+        mean, spread = (own.expected, own.spread) if own else (0.0, 0.0)
+        if shared:
+            chance, delay = shared.chance, shared.delay
+            variance = chance * (delay.spread**2 + (1 - chance) * delay.expected**2)
+            mean, spread = mean + chance * delay.expected, math.sqrt(spread**2 + variance)
+        return mean * self.scale, spread * self.scale
 
     def handling_of(self, vessel: str) -> Distribution | None:
         """The distribution of the factor on this vessel's handling time."""

@@ -36,7 +36,7 @@ class Engine:
         self.scenario, self.future, self.policy, self.plan = scenario, future, policy, plan
         quay = self.quay = scenario.quay
         self.clock = Clock(ticks(min(0.0, *future.arrival.values())), self._decide)
-        rates = [quay.rate(cranes) for cranes in range(quay.cranes + 1)]
+        rates = list(quay.rates)
         self.berths = [Berth(self.clock, place, rates) for place in range(len(quay.berths))]
         vessel_views: dict[str, VesselView] = {}
         self._vessel_views = MappingProxyType(vessel_views)

@@ -9,8 +9,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from optimizer import Plan, check_plan, optimize
-from optimizer.checker import IllegalPlanError
+from optimizer import Plan, optimize
 from optimizer.situation import Situation
 from optimizer.splits import best_split
 from scenarios import Future, InputError, Scenario, draw_future
@@ -18,6 +17,7 @@ from scenarios.errors import shown, suggestion
 from sim.clock import TICKS_AN_HOUR
 from sim.engine import Engine
 from sim.errors import policy_failure
+from sim.followable import require_followable
 from sim.policies.dedicated import Dedicated
 from sim.policies.fcfs import FirstComeFirstServed
 from sim.run import Run, Visit
@@ -93,7 +93,13 @@ class Simulator:
     @cached_property
     def _split(self) -> tuple[int, ...]:
         start = Situation.at_start(self.scenario)
-        return best_split(start.quay, start.jobs, start.late_weight)
+        return best_split(
+            start.quay,
+            start.jobs,
+            start.late_weight,
+            start.crane_berths,
+            self.scenario.planning.move_weight,
+        )
 
     def _maker(self, policy: Any) -> Callable[[Future], Policy]:
         """Only `hindsight` is handed the future."""
@@ -109,13 +115,13 @@ class Simulator:
         # These load the compiled code, which the others can do without.
         from optimizer.script import script_of
         from sim.policies.fixed import Fixed
-        from sim.policies.hindsight import Hindsight
+        from sim.policies.hindsight import best_with_hindsight
         from sim.policies.rolling import Rolling
 
         assert self.plan is not None, f"{policy} needs a plan"
         script = script_of(scenario, self.plan)
         if policy == "hindsight":
-            return lambda future: Hindsight(scenario, script, future)
+            return lambda future: best_with_hindsight(scenario, script, future, self._run)
         return lambda _: Fixed(script) if policy == "fixed" else Rolling(scenario, script)
 
     def _crane_berths(self, policy: Any, engine: Engine) -> Sequence[int]:
@@ -140,7 +146,9 @@ class Simulator:
 
     def run(self, future: Future) -> Run:
         """One run. A `PolicyError` names an illegal order or a stall."""
-        policy = self._make(future)
+        return self._run(self._make(future), future)
+
+    def _run(self, policy: Policy, future: Future) -> Run:
         engine = Engine(self.scenario, future, policy, self.plan)
         engine.run(self._crane_berths(policy, engine))
         mooring = self.scenario.quay.mooring_hours
@@ -153,13 +161,6 @@ class Simulator:
             engine.steps,
             engine.rows,
         )
-
-
-def require_followable(scenario: Scenario, plan: Plan) -> None:
-    """Refuse a plan that breaks a rule. Only its timing is let pass, as a run goes by events."""
-    broken = check_plan(scenario, plan)
-    if any(violation.rule not in ("period", "6", "outage") for violation in broken):
-        raise IllegalPlanError(broken)
 
 
 def simulate(

@@ -1,9 +1,11 @@
 """The three algorithms against proven fronts, brute force and the checker."""
 
+import _thread
 import os
 import random
 import subprocess
 import sys
+import threading
 
 import numpy as np
 import pytest
@@ -217,8 +219,8 @@ def test_a_large_terminals_front_dominates_first_come_first_served():
     assert covers(objectives(optimize(scenario)), [(baseline["cost"], baseline["crane_moves"])])
 
 
-def test_compiling_is_announced_once_and_cached_outside_the_package(tmp_path):
-    """The second process loads from the cache, and so says nothing."""
+def test_compiling_is_announced_once_cached_and_done_again_if_the_cache_is_damaged(tmp_path):
+    """Of two processes started together one compiles. Files are then cut short, or garbled."""
     code = (
         "import scenarios, optimizer.situation as s, optimizer.rows as r, optimizer.records as e, "
         "numpy;"
@@ -228,15 +230,52 @@ def test_compiling_is_announced_once_and_cached_outside_the_package(tmp_path):
         "e.ENTRY), [0] * 10)"
     )
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
-    said = [
-        subprocess.run(
-            [sys.executable, "-c", code],
-            env=environment,
-            capture_output=True,
-            text=True,
-            check=True,
-        ).stderr
-        for _ in range(2)
-    ]
-    assert [text.count("Compiling") for text in said] == [1, 0]
-    assert list(tmp_path.rglob("*.nbi"))
+
+    def compilations(processes):
+        started = [
+            subprocess.Popen([sys.executable, "-c", code], env=environment, stderr=subprocess.PIPE)
+            for _ in range(processes)
+        ]
+        said = b"".join(process.communicate()[1] for process in started)
+        assert [process.returncode for process in started] == [0] * processes
+        return said.count(b"Compiling")
+
+    assert compilations(2) == 1
+    (index,), (machine_code,) = (list(tmp_path.rglob(name)) for name in ("*.nbi", "*.nbc"))
+    index.write_bytes(b"")
+    assert compilations(1) == 1
+    whole = machine_code.read_bytes()
+    machine_code.write_bytes(whole[:500] + bytes(500) + whole[1000:])
+    assert (compilations(1), compilations(1)) == (1, 0)
+
+
+def test_an_interrupt_ends_a_long_compiled_walk():
+    """The walk would take days. Afterwards no thread is left running it."""
+    workshop = Workshop(Situation.at_start(case("day-5")))
+    plain, threads = workshop.plain(), threading.active_count()
+    walk = Walk(1, 0.05, 0.0, 0.1, 0.1, 0.1, 0.0, 0, 10)
+    workshop.improve(plain.genes, walk, workshop.no_shelf, new_stream(0))
+    timer = threading.Timer(0.2, _thread.interrupt_main)
+    timer.start()
+    with pytest.raises(KeyboardInterrupt):
+        workshop.improve(
+            plain.genes, walk._replace(evaluations=10**12), workshop.no_shelf, new_stream(0)
+        )
+    for thread in threading.enumerate()[threads:]:
+        thread.join(30)
+    assert threading.active_count() <= threads
+
+
+def test_a_model_that_cp_sat_refuses_is_not_taken_for_a_time_out(monkeypatch):
+    """Its objective is made to overflow."""
+    from optimizer.exact.model import QuayModel
+
+    build = QuayModel.__init__
+
+    def overflowing(self, *arguments):
+        build(self, *arguments)
+        self.cost += 2**61 * self.model.new_int_var(0, 2**20, "")
+
+    monkeypatch.setattr(QuayModel, "__init__", overflowing)
+    with pytest.raises(InputError, match="CP-SAT refuses"):
+        optimize(tiny(0), "exact")

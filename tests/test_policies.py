@@ -193,7 +193,6 @@ def test_dedicated_takes_the_best_split_and_moves_only_if_it_must():
 
 
 ROBUST = {
-    "quay.outages": [],
     "uncertainty.breakdowns": "none",
     "control.eta_updates": 0,
     "planning.futures": 20,

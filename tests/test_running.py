@@ -313,3 +313,21 @@ def test_precision_stops_at_the_same_count_on_any_number_of_workers():
     assert one.replications.equals(two.replications)
     assert 0.01 < (costs["ci_high"] / costs["mean"] - 1).max() <= 0.015
     assert len(compare(scenario, ["fcfs"], 45, precision=0.0001, jobs=1).replications) == 45
+
+
+@posix_only
+def test_ctrl_c_ends_a_command_that_native_code_holds_up(tmp_path):
+    """The search is replaced by hours of work in one native call, which never sees the signal."""
+    code = (
+        "import hashlib, pathlib, sys, optimizer;"
+        "optimizer.optimize = lambda *_, **__: (pathlib.Path('begun').touch(),"
+        " hashlib.pbkdf2_hmac('sha256', b'', b'', 2**31 - 1));"
+        "sys.argv = ['quaysim', 'optimize', 'paper'];"
+        "from experiments.cli.main import main; main()"
+    )
+    process = subprocess.Popen([sys.executable, "-c", code], cwd=tmp_path, stderr=subprocess.PIPE)
+    wait_for((tmp_path / "begun").exists)
+    time.sleep(0.2)
+    process.send_signal(signal.SIGINT)
+    said = process.communicate(timeout=60)[1]
+    assert (process.returncode, b"Stopped." in said, b"Traceback" in said) == (130, True, False)

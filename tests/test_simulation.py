@@ -115,7 +115,7 @@ def test_every_policy_leaves_a_legal_trace_with_all_work_done(scenario):
 
 
 @settings(max_examples=150)
-@given(scenarios({"planning.instant_moves": False, "quay.outages": []}))
+@given(scenarios({"planning.instant_moves": False}))
 def test_without_noise_no_vessel_leaves_later_than_planned(scenario):
     """For every plan of the front; and each crane makes its planned moves, in order."""
     for point in optimize(scenario):

@@ -11,6 +11,7 @@ import typer
 
 from experiments.cli import checking, inputs, montecarlo, plans, sweeps
 from experiments.cli.output import ToStandardError, say
+from experiments.cli.stopping import STOPPED, prompt_stop
 
 app = typer.Typer(
     add_completion=False,
@@ -97,10 +98,11 @@ def main() -> None:
     log.handlers, log.propagate = [ToStandardError()], False
     log.setLevel(logging.INFO)
     try:
-        app(prog_name="quaysim")
+        with prompt_stop():
+            app(prog_name="quaysim")
     except SystemExit as ended:
         if ended.code == 130:
-            say("Stopped. The same command carries on from what was finished.", error=True)
+            say(STOPPED, error=True)
         raise
     except Exception as error:
         if not (ending := _ending(error)):

@@ -2,7 +2,6 @@
 
 import itertools
 import math
-from concurrent.futures import ThreadPoolExecutor, wait
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +10,8 @@ from ortools.sat.python import cp_model
 from optimizer.budget import Budget
 from optimizer.exact.model import QuayModel
 from optimizer.idealised import Grid
+from optimizer.interrupts import interruptibly
+from optimizer.memetic.workshop import Workshop
 from optimizer.pareto import layers
 from optimizer.records import Array
 from optimizer.splits import best_split
@@ -28,19 +29,6 @@ class Solved(NamedTuple):
     rows: Array
     bound: float
     proven: bool
-
-
-def _solve_interruptibly(solver: cp_model.CpSolver, model: cp_model.CpModel) -> object:
-    """Left to itself, CP-SAT takes Ctrl-C for a time limit and returns as if nothing were amiss."""
-    solver.parameters.catch_sigint_signal = False
-    with ThreadPoolExecutor(1) as thread:
-        solving = thread.submit(solver.solve, model)
-        try:
-            while not solving.done():
-                wait([solving], timeout=0.2)
-        finally:
-            solver.stop_search()
-        return solving.result()
 
 
 class _Walk:
@@ -92,6 +80,12 @@ class _Walk:
                     free, left = free + 1, left - min(crew, left)
         self.keep(berths, crews)
 
+    def keep_first_come_plan(self) -> None:
+        """What a solver that is cut short should at least return."""
+        workshop = Workshop(self.grid.situation)
+        plan = workshop.first_come()
+        self.found.append((workshop.hours(plan.cost), plan.moves, workshop.rows(plan.genes)))
+
     def _deadlines(self, ceiling: float) -> list[int]:
         """The latest finishes with which a plan could still cost no more than the ceiling."""
         deadlines = []
@@ -136,7 +130,15 @@ class _Walk:
         if self.budget.time_limit is not None:
             left = max(self.budget.time_limit - self.budget.seconds, 0)
             solver.parameters.max_time_in_seconds = left * share_of_time
-        status = _solve_interruptibly(solver, quay.model)
+        # Left to itself, CP-SAT takes Ctrl-C for a time limit, and returns as if all were well.
+        solver.parameters.catch_sigint_signal = False
+        status = interruptibly(lambda: solver.solve(quay.model), solver.stop_search)
+        if status == cp_model.MODEL_INVALID:
+            raise InputError(
+                f"CP-SAT refuses this scenario's model ({quay.model.validate()[:200].strip()}). "
+                "Lower planning.late_weight, lengthen planning.period_minutes, or use --algorithm "
+                "memetic."
+            )
         if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
             self.keep(*quay.solution(solver))
         if status == cp_model.OPTIMAL:
@@ -154,6 +156,8 @@ def walk_front(grid: Grid, budget: Budget, seed: int) -> list[Solved]:
     """The front by rising moves. A point is proven if the bounds show that nothing dominates it."""
     walk = _Walk(grid, budget, seed)
     walk.keep_simple_plan()
+    if budget.time_limit is not None:
+        walk.keep_first_come_plan()
     budget.start(0)
     walk.solve(math.inf, 0.3)
     for moves in itertools.count():

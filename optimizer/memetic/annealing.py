@@ -84,7 +84,7 @@ def anneal(
     spent, temperature, cooled = 0, hot, 0
     price, guide = walk.price, walk.guide
     low, high, roam_at = walk.low, walk.high, 0
-    while spent < walk.evaluations:
+    while spent < walk.evaluations and not change.stop:
         spent += 1
         if spent >= roam_at and walk.high - walk.low > 2 * _PATCH:
             low = between(stream, walk.low - _PATCH, walk.high)

@@ -11,12 +11,14 @@ import numpy as np
 
 from optimizer.compiling import entry, inlined, inner
 from optimizer.memetic import rail
+from optimizer.memetic.dispatching import dispatch
 from optimizer.memetic.layout import Bench, Genome, Problem
 from optimizer.records import NEVER, WORK
 
 # Not plain numbers, for each of which numba would compile the decoder anew.
-TRY, KEEP, LOG = cast("list[int]", list(np.arange(3)))
-"""What a decoding leaves on the bench: nothing, its results, or those and a log of events."""
+TRY, KEEP, LOG, DISPATCH = cast("list[int]", list(np.arange(4)))
+"""What a decoding leaves on the bench: nothing, its results, or those and a log of events. The last
+mode takes a genome without shifts, and gives it those of a dispatching rule."""
 
 
 @inlined
@@ -132,10 +134,14 @@ def _run_span(
     clock = state.clock[0]
     now, end = problem.checkpoints[checkpoint].time, problem.checkpoints[checkpoint + 1].time
     bucket, slot = problem.checkpoints[checkpoint].bucket, 0
-    cost, moves, overhang = 0.0, 0, 0.0
+    cost, moves, overhang, arrival = 0.0, 0, 0.0, NEVER
     for _ in range(problem.most_events):
         cost += _close_work(problem, genome, bench, now, checkpoint, mode)
-        if slot < genome.counts[bucket] and genome.at[bucket, slot] <= now:
+        if mode == DISPATCH:
+            rail.begin_outages(problem, bench, now, False)
+            arrival = dispatch(problem, genome, bench, now, bucket)
+            slot, clock.next_ready = genome.counts[bucket], now
+        elif slot < genome.counts[bucket] and genome.at[bucket, slot] <= now:
             _fire(genome, bench, bucket, slot, now, mode)
             slot += 1
         if clock.unsettled or min(clock.next_ready, problem.outages[clock.outage].start) <= now:
@@ -146,7 +152,8 @@ def _run_span(
         added, upcoming = _open_work(problem, genome, bench, now, checkpoint, mode)
         cost += added
         upcoming = min(
-            min(upcoming, end), min(clock.next_ready, problem.outages[clock.outage].start)
+            min(upcoming, min(arrival, end)),
+            min(clock.next_ready, problem.outages[clock.outage].start),
         )
         if slot < genome.counts[bucket]:
             upcoming = min(upcoming, genome.at[bucket, slot])

@@ -27,7 +27,7 @@ def _copy_slot(genome: Genome, bucket: int, source: int, target: int) -> None:
 
 
 @inner
-def _add(genome: Genome, bucket: int, at: int, low: int, high: int, amount: int) -> int:
+def add_shift(genome: Genome, bucket: int, at: int, low: int, high: int, amount: int) -> int:
     """Add to boundaries `low` to `high` at an anchor. Returns the anchors gained; 2 if full."""
     count = genome.counts[bucket]
     slot = 0
@@ -95,7 +95,7 @@ def apply(problem: Problem, genome: Genome, bench: Bench) -> bool:
                 change.failed |= problem.vessels[vessel].moored
             _exchange(genome, edit.low, edit.high)
         else:
-            gained = _add(genome, edit.bucket, edit.at, edit.low, edit.high, edit.amount)
+            gained = add_shift(genome, edit.bucket, edit.at, edit.low, edit.high, edit.amount)
             if gained == 2:
                 change.edits = index
                 return False
@@ -118,4 +118,4 @@ def undo(genome: Genome, bench: Bench) -> None:
         if edit.bucket == _SWAP:
             _exchange(genome, edit.low, edit.high)
         elif edit.bucket != NOWHERE:
-            _add(genome, edit.bucket, edit.at, edit.low, edit.high, -edit.amount)
+            add_shift(genome, edit.bucket, edit.at, edit.low, edit.high, -edit.amount)

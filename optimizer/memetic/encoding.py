@@ -9,6 +9,7 @@ import numpy as np
 from optimizer.memetic import layout as lay
 from optimizer.memetic.layout import SLOTS, WORK_SCALE, Bench, Genome, Problem, State
 from optimizer.records import ENTRY, NEVER, Array
+from optimizer.shunting import Shunting
 from optimizer.situation import Situation
 from optimizer.splits import best_split
 
@@ -22,7 +23,9 @@ class Encoding:
         self.berths = len(situation.quay.berths)
         self.start = situation.periods(situation.now)
         if situation.crane_berths is None:
-            self.start = max(self.start, situation.periods(self.jobs[0].ready))
+            self.start = max(
+                self.start, situation.periods(self.jobs[0].ready - situation.quay.mooring_hours)
+            )
         self.crane_berths = situation.crane_berths or best_split(
             situation.quay, self.jobs, situation.late_weight
         )
@@ -61,6 +64,7 @@ class Encoding:
             travel=np.array(travel, np.int64) * (not situation.instant_moves),
             initial=self._initial_state(vessels).flat,
             changeover=situation.periods(2 * quay.mooring_hours),
+            mooring=round(quay.mooring_hours / situation.period),
             frozen_until=frozen,
             free_start=situation.crane_berths is None,
             most_events=(SLOTS + 3) * (len(ready) + len(outages)) * (quay.cranes + 2),
@@ -155,6 +159,15 @@ class Encoding:
             edits=np.zeros(lay.MOST_EDITS, lay.EDIT),
             change=np.zeros(1, lay.CHANGE),
             log=np.zeros(8 * len(self.jobs) * self.berths, ENTRY),
+            shunting=Shunting(
+                goal.copy(),
+                np.zeros(self.berths, np.int64),
+                np.zeros(self.berths, np.int64),
+                np.zeros(len(state.cranes), np.int64),
+                np.array(self.situation.quay.distances),
+                problem.travel,
+            ),
+            ranks=np.zeros(len(self.jobs), np.int64),
         )
 
     def plain_genes(self) -> Array:

@@ -53,13 +53,16 @@ class Evolution:
         self.tries = Counter[tuple[float, int]]()
 
     def run(self, starts: Sequence[Array] = ()) -> list[Individual]:
-        """The front by rising moves, from the plain plan and any warm starts."""
+        """The front by rising moves, from the plans of simple rules and any warm starts."""
         workshop, budget = self.workshop, self.budget
         plain = workshop.plain()
         workshop.improve(plain.genes, STAND_STILL, self.shelf, self.stream)  # Compiles, if need be.
         shelved = self.vessels <= SHELVED_UP_TO
         budget.start(self.vessels * (_MOST_A_VESSEL if shelved else _MOST_A_VESSEL_UNSHELVED))
-        self._select([plain, *(workshop.assess(genes) for genes in starts)])
+        rules = [plain, workshop.first_come(), workshop.shortest_first()]
+        if not workshop.problem.free_start:
+            rules.append(workshop.dedicated())
+        self._select([*rules, *(workshop.assess(genes) for genes in starts)])
         self._sweep_prices(7, min(350 * self.vessels, budget.left // 2))
         if not shelved:
             # A short walk would mend one place of one plan. Long ones and crossover go further.

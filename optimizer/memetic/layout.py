@@ -10,6 +10,7 @@ from each *checkpoint* to the next. There is a checkpoint wherever a vessel beco
 from typing import NamedTuple
 
 from optimizer.records import Array, record
+from optimizer.shunting import Shunting
 
 WORK_SCALE = 2**20
 """Work is counted in these parts of a crane-period, so that equal states compare equal."""
@@ -27,7 +28,7 @@ CLOCK = record("outage next_ready unsettled signature")
 TALLY = record("moves", "cost overhang")
 OUTCOME = record("start finish first last crew", "cost")
 EDIT = record("bucket at low high amount")
-CHANGE = record("edits first until anchors failed entries effort", "overhang behind")
+CHANGE = record("edits first until anchors failed entries effort stop yielding", "overhang behind")
 
 
 class Problem(NamedTuple):
@@ -45,6 +46,7 @@ class Problem(NamedTuple):
     """`State.flat` at the first checkpoint."""
     changeover: int
     """Periods from one vessel's finish to the next one's start."""
+    mooring: int
     frozen_until: int
     free_start: bool
     most_events: int
@@ -92,3 +94,6 @@ class Bench(NamedTuple):
     edits: Array
     change: Array
     log: Array
+    shunting: Shunting
+    ranks: Array
+    """For dispatching: each vessel's place in the order of service."""

@@ -1,5 +1,6 @@
 """Warm start: the genome that carries on with a script, in a situation that may have changed."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -40,6 +41,7 @@ def _anchor(
     time = step.start
     if step.toward is not None and step.toward in number:
         time = workshop.jobs[number[step.toward]].ready - step.lead
+    time = min(time, step.by - 0.98 * situation.period)  # An outage takes its whole first period.
     period = max(round(time / situation.period - 0.499), workshop.start)
     return workshop.time_bucket(period), period
 
@@ -70,5 +72,5 @@ def genes_from(workshop: Workshop, script: Script) -> Array:
 def genes_from_plan(workshop: Workshop, scenario: Scenario, plan: Plan) -> Array:
     """A genome that makes a legal plan's moves at the plan's times."""
     script = script_of(scenario, plan)
-    timed = tuple(step._replace(after=None, toward=None) for step in script.steps)
+    timed = tuple(step._replace(after=None, toward=None, by=math.inf) for step in script.steps)
     return genes_from(workshop, replace(script, steps=timed))

@@ -1,16 +1,23 @@
 """The Python side of the compiled search."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from optimizer.chance import Stream
+from optimizer.interrupts import Result, interruptibly
 from optimizer.memetic.annealing import Shelf, Walk, anneal
-from optimizer.memetic.decoding import KEEP, LOG, evaluate
+from optimizer.memetic.decoding import DISPATCH, KEEP, LOG, evaluate
 from optimizer.memetic.encoding import Encoding
 from optimizer.records import ENTRY, Array
 from optimizer.rows import crane_rows
 from optimizer.situation import Situation
+from optimizer.splits import best_split
+
+_BRIEF_WALK = 20_000
+"""A walk of so many evaluations is over before anyone could mind waiting for it."""
 
 
 class Individual(NamedTuple):
@@ -46,10 +53,43 @@ class Workshop(Encoding):
         """The plan that moves cranes only to a berth that would otherwise never be served."""
         return self.assess(self.plain_genes())
 
+    def _dispatched(self, in_order: Array, yielding: bool) -> Individual:
+        self.genes[:] = self.plain_genes()
+        self.bench.ranks[in_order] = np.arange(len(in_order))
+        self.bench.change["yielding"] = yielding
+        evaluate(self.problem, self.genome, self.bench, DISPATCH)
+        return self.assess(self.genes.copy())
+
+    def first_come(self) -> Individual:
+        """The plan that gives each vessel its cranes in order of arrival, as `fcfs` does."""
+        ready = np.array([job.ready for job in self.jobs])
+        return self._dispatched(np.lexsort((self.problem.vessels["berth"], ready)), False)
+
+    def shortest_first(self) -> Individual:
+        """The plan that serves the least work first, and favours vessels that will be late."""
+        vessels = self.problem.vessels
+        pressed = vessels["due"] < vessels["soonest"] + self.problem.typical
+        weights = 1 + self.problem.late_weight * pressed
+        return self._dispatched(np.argsort(vessels["work"] / weights, kind="stable"), True)
+
+    def dedicated(self) -> Individual:
+        """The plan that takes up the best fixed split at once, from where the cranes stand."""
+        situation = self.situation
+        split = best_split(situation.quay, self.jobs, situation.late_weight, self.crane_berths)
+        shift = np.searchsorted(split, np.arange(self.berths + 1)) - self.boundaries
+        order = self.open(self.plain_genes()).order
+        return self.assess(self.assemble(order, np.array([0]), np.array([self.start]), shift[None]))
+
     def assess(self, genes: Array) -> Individual:
         """Decode a genome."""
         self.genes[:] = genes
         return Individual(*evaluate(self.problem, self.genome, self.bench, KEEP), genes)
+
+    def frozen_part(self, genes: Array) -> int:
+        """A number that differs between genomes that decide differently in the frozen window."""
+        self.assess(genes)
+        thaw = np.searchsorted(self.problem.checkpoints["time"], self.problem.frozen_until)
+        return int(self.bench.saved[thaw, -1])
 
     def delays(self, genes: Array) -> Array:
         """The periods by which each vessel finishes later than it could with the quay to itself."""
@@ -79,8 +119,13 @@ class Workshop(Encoding):
     def improve(self, genes: Array, walk: Walk, shelf: Shelf, stream: Stream) -> Individual:
         """Where a walk from the genome ends. The best that it passes is left on the shelf."""
         self.genes[:] = genes
-        cost, moves = anneal(self.problem, self.genome, self.bench, walk, shelf, stream)
+        work = partial(anneal, self.problem, self.genome, self.bench, walk, shelf, stream)
+        cost, moves = self.stoppably(work) if walk.evaluations > _BRIEF_WALK else work()
         return Individual(cost, moves, self.genes.copy())
+
+    def stoppably(self, work: Callable[[], Result]) -> Result:
+        """Run compiled code on this bench so that Ctrl-C ends it."""
+        return interruptibly(work, lambda: self.bench.change["stop"].fill(1))
 
     def hours(self, cost: float) -> float:
         """An individual's cost as the model's: hours in port and weighted hours late."""

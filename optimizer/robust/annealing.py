@@ -26,7 +26,7 @@ class Judge(NamedTuple):
     roster: Roster
     ready: Array
     tracks: Array
-    latest: Array
+    boundaries: Array
     steps: Array
     costs: Array
     """By future: row 0 for the genome last kept, row 1 for the one on trial, row 2 to sort in."""
@@ -63,11 +63,19 @@ def _judge(problem: Problem, genome: Genome, bench: Bench, judge: Judge, allowan
     rows = judge.roster.rows[:count]
     steps = judge.steps[
         : tie_moves(
-            rows, judge.ready, judge.trial.move_hours, judge.tracks, judge.latest, judge.steps
+            rows,
+            judge.ready,
+            judge.trial.move_hours,
+            judge.trial.stops,
+            judge.tracks,
+            judge.boundaries,
+            judge.steps,
         )
     ]
     total = squares = 0.0
     for future in range(judge.costs.shape[1]):
+        if bench.change[0].stop:
+            return math.inf
         judge.costs[1, future] = follow(judge.trial, genome.order, rows, steps, future)
         behind = judge.costs[1, future] - judge.costs[0, future]
         total, squares, seen = total + behind, squares + behind * behind, future + 1
@@ -103,6 +111,8 @@ def anneal_robustly(
     hot = walk.heat * scale * judge.roster.period + walk.extra_heat
     offer(shelf, cost, moves)
     for spent in range(walk.evaluations):
+        if bench.change[0].stop:
+            break
         if not mutate(problem, genome, bench, walk.low, walk.high, stream):
             continue
         temperature = hot * walk.cooling ** (spent / walk.evaluations)

@@ -1,6 +1,6 @@
 """What the `fixed` policy makes of a plan in one future, in compiled code and continuous time.
 
-A test holds this to the SimPy model. It leaves out breakdowns, outages and ETA updates.
+A test holds this to the SimPy model. It leaves out breakdowns and ETA updates.
 """
 
 import math
@@ -24,6 +24,7 @@ class Trial(NamedTuple):
     """Both by future and vessel."""
     rate: Array
     move_hours: Array
+    stops: Array
     mooring: float
     notice: float
     late_weight: float
@@ -66,7 +67,7 @@ def _may_go_at(trial: Trial, steps: Array, index: int, future: int, now: float) 
         return now
     call, place = trial.calls[step.after], trial.places[step.source]
     if call.left <= step.left + _EPSILON:
-        return now if step.toward < 0 else max(now, _release(trial, step, future))
+        return now if step.toward < 0 else max(now, min(_release(trial, step, future), step.by))
     if place.vessel != step.after or place.crew == 0:
         return math.inf
     work = (call.left - step.left) * call.workload * trial.factors[future, step.after]
@@ -76,8 +77,8 @@ def _may_go_at(trial: Trial, steps: Array, index: int, future: int, now: float) 
 @inlined
 def _move_cranes(trial: Trial, steps: Array, future: int, now: float) -> float:
     """Make the moves that are due. Returns when the next one, or a travelling crane, will be."""
-    moved = True
-    while moved:
+    upcoming = math.inf
+    for _ in range(len(steps) + 1):
         upcoming, moved = math.inf, False
         for berth in range(len(trial.places)):
             trial.places[berth].crew = 0
@@ -98,7 +99,18 @@ def _move_cranes(trial: Trial, steps: Array, future: int, now: float) -> float:
                 rider.ready_at = now + trial.move_hours[step.source, step.target]
                 for crossed in range(min(step.source, step.target), max(step.source, step.target)):
                     _advance_head(trial, steps, crossed, index + 1)
+        if not moved:
+            break
     return upcoming
+
+
+@inlined
+def _begin_outages(trial: Trial, begun: int, now: float) -> int:
+    """Stop the cranes whose outages have come. Returns how many have begun in all."""
+    while begun < len(trial.stops) and trial.stops[begun].start <= now + 4 * _EPSILON:
+        rider = trial.riders[trial.stops[begun].crane]
+        rider.ready_at, begun = max(rider.ready_at, trial.stops[begun].end), begun + 1
+    return begun
 
 
 @inlined
@@ -147,13 +159,16 @@ def follow(trial: Trial, order: Array, rows: Array, steps: Array, future: int) -
         if rows[index].kind == STAND:
             rider = trial.riders[rows[index].crane]
             rider.berth, rider.step, rider.ready_at = rows[index].berth, -1, -math.inf
-    cost, done = 0.0, 0
-    while now < math.inf:
+    cost, done, begun = 0.0, 0, 0
+    for _ in range(8 * (len(order) + len(steps) + len(trial.stops))):
+        begun = _begin_outages(trial, begun, now)
         added, upcoming, finished = _turn_berths(trial, order, future, now)
         cost, done = cost + added, done + finished
         if done == len(order):
             return cost
         upcoming = min(upcoming, _move_cranes(trial, steps, future, now))
+        if begun < len(trial.stops):
+            upcoming = min(upcoming, trial.stops[begun].start)
         for berth in range(len(trial.places)):
             place = trial.places[berth]
             if place.vessel >= 0 and place.crew > 0:
@@ -161,8 +176,10 @@ def follow(trial: Trial, order: Array, rows: Array, steps: Array, future: int) -
                     upcoming,
                     now + _EPSILON + trial.calls[place.vessel].left / _speed(trial, berth, future),
                 )
+        if upcoming == math.inf:
+            break
         for berth in range(len(trial.places)):
-            if trial.places[berth].vessel >= 0 and upcoming < math.inf:
+            if trial.places[berth].vessel >= 0:
                 trial.calls[trial.places[berth].vessel].left -= _speed(trial, berth, future) * (
                     upcoming - now
                 )

@@ -1,5 +1,6 @@
 """From the nominal front to the front of mean or CVaR cost against crane moves."""
 
+import logging
 import math
 from collections.abc import Sequence
 
@@ -14,8 +15,8 @@ from optimizer.pareto import layers, thinned
 from optimizer.records import STEP, Array
 from optimizer.robust.annealing import Judge, anneal_robustly
 from optimizer.robust.following import CALL, PLACE, RIDER, Trial
-from optimizer.rows import move_table, new_roster
-from optimizer.ties import TRACK
+from optimizer.rows import move_table, new_roster, stop_table
+from optimizer.ties import BOUNDARY, TRACK
 from scenarios import Scenario, draw_future
 
 PLANNING_SAMPLE = 2
@@ -23,6 +24,8 @@ TAIL = 0.05
 """CVaR is the mean of this share of the outcomes: the worst."""
 _EVALUATIONS = 60_000
 _WALKS = 16
+
+log = logging.getLogger("quaysim")
 
 
 def _trial(workshop: Workshop, scenario: Scenario, seed: int) -> Trial:
@@ -51,8 +54,9 @@ def _trial(workshop: Workshop, scenario: Scenario, seed: int) -> Trial:
         ),
         np.array([[future.arrival[call.vessel] for call in calls] for future in futures]),
         np.array([[future.handling_factor[call.vessel] for call in calls] for future in futures]),
-        np.array([quay.rate(cranes) for cranes in range(quay.cranes + 1)]),
+        np.array(quay.rates),
         move_table(quay),
+        stop_table(quay),
         quay.mooring_hours,
         float(scenario.control.notice_hours),
         float(scenario.planning.late_weight),
@@ -75,7 +79,7 @@ class _Hardening:
             new_roster(workshop.situation, workshop.crane_berths, entries, entries * quay.cranes),
             np.array([job.ready for job in workshop.jobs]),
             np.zeros(quay.cranes, TRACK),
-            np.zeros(len(quay.berths)),
+            np.zeros(len(quay.berths), BOUNDARY),
             np.zeros(entries, STEP),
             np.zeros((3, planning.futures)),
             planning.futures
@@ -88,8 +92,10 @@ class _Hardening:
     def walk(self, genes: Array, walk: Walk) -> None:
         shop = self.workshop
         shop.genes[:] = genes
-        anneal_robustly(
-            shop.problem, shop.genome, shop.bench, self.judge, walk, self.shelf, self.stream
+        shop.stoppably(
+            lambda: anneal_robustly(
+                shop.problem, shop.genome, shop.bench, self.judge, walk, self.shelf, self.stream
+            )
         )
 
     def front(self) -> list[Individual]:
@@ -105,6 +111,15 @@ def harden(
 
     Every other walk prices moves at `move_weight`, since the `cheapest` plan is the one most used.
     """
+    unsampled = {
+        "uncertainty.breakdowns": scenario.uncertainty.breakdowns,
+        "control.eta_updates": scenario.control.eta_updates,
+    }
+    if left_out := [key for key, value in unsampled.items() if value]:
+        log.warning(
+            f"planning.objective judges plans in futures without {' or '.join(left_out)}. "
+            "`quaysim robustness` tries them with all the noise."
+        )
     search = _Hardening(workshop, scenario, nominal, seed)
     typical, last = workshop.problem.typical * workshop.situation.period, len(workshop.jobs) - 1
     for individual in nominal:

@@ -3,7 +3,8 @@
 import math
 from collections.abc import Sequence
 
-from sim.policies.shunting import Shunting, moor_in_order_of_arrival, next_up
+from optimizer.shunting import top_up
+from sim.policies.shunting import moor_in_order_of_arrival, moves_of, next_up, shunting_of
 from sim.view import Order, VesselView, View
 
 
@@ -25,22 +26,18 @@ class FirstComeFirstServed:
         """Moor in order of arrival, and top up each vessel in that order."""
         names = filter(None, (next_up(view, place) for place in range(len(view.berths))))
         vessels = sorted((view.vessels[name] for name in names), key=lambda vessel: vessel.eta)
-        shunting = Shunting(view)
         keep = [0] * len(view.berths)
         for vessel in vessels:
             keep[vessel.berth] = vessel.max_cranes
+        shunting, rates = shunting_of(view, keep), view.scenario.quay.rates
         for vessel in vessels:
-            while shunting.counts[vessel.berth] < keep[vessel.berth]:
-                if not shunting.fetch(
-                    vessel.berth, keep, _hours_left(view, vessel, shunting.counts[vessel.berth])
-                ):
-                    break
-        return [*moor_in_order_of_arrival(view), *shunting.orders()]
+            top_up(shunting, vessel.berth, _work_left(view, vessel), rates)
+        return [*moor_in_order_of_arrival(view), *moves_of(view, shunting)]
 
 
-def _hours_left(view: View, vessel: VesselView, cranes: int) -> float:
-    """When the vessel would be done with these cranes. One that comes later is no use to it."""
-    if vessel.status != "alongside" or not cranes:
+def _work_left(view: View, vessel: VesselView) -> float:
+    """The work that a crane must come in time for. Before work can begin, any crane is in time."""
+    if vessel.status != "alongside":
         return math.inf
     berth = view.berths[vessel.berth]
-    return berth.left * vessel.workload * (berth.pace or 1) / view.scenario.quay.rate(cranes)
+    return berth.left * vessel.workload * (berth.pace or 1)

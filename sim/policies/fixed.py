@@ -79,7 +79,7 @@ class Fixed:
         queues = self._queues(step)
         if any(queue[0] != index for queue in queues):
             return False
-        leaves = self.leaves_at(view, step, still_working)
+        leaves = min(self.leaves_at(view, step, still_working), step.by)
         if leaves > view.now + _SLACK / 10:
             if leaves < math.inf:
                 orders.append(Wake(leaves))

@@ -5,9 +5,12 @@ import functools
 from collections.abc import Iterable, Mapping
 from statistics import fmean
 
+import numpy as np
+
 from optimizer.situation import Job, Situation
 from scenarios import Scenario
 from scenarios.distributions import Distribution
+from scenarios.uncertainty import SharedDelay
 from sim.view import VesselView, View
 
 PERIOD = 1 / 60
@@ -17,13 +20,24 @@ _LEAST_WAIT = 0.25
 """Hours past the notice at which a ship is expected once it is later than seemed possible."""
 
 
+def _quantiles(distribution: Distribution | None) -> list[float]:
+    shares = ((index + 0.5) / _QUANTILES for index in range(_QUANTILES))
+    return [distribution.quantile(share) for share in shares] if distribution else [0.0]
+
+
 @functools.lru_cache(maxsize=256)
-def _errors(distribution: Distribution | None, scale: float) -> tuple[float, ...]:
-    if distribution is None:
-        return (0.0,)
-    return tuple(
-        scale * distribution.quantile((index + 0.5) / _QUANTILES) for index in range(_QUANTILES)
-    )
+def _errors(own: Distribution | None, shared: SharedDelay | None, scale: float) -> list[float]:
+    """Equally likely values of the hours added to an arrival, in rising order."""
+    errors = np.array(_quantiles(own))
+    if shared:
+        shares = (np.arange(_QUANTILES) + 0.5) / _QUANTILES
+        delays = [
+            shared.delay.quantile(share / shared.chance) if share < shared.chance else 0.0
+            for share in shares
+        ]
+        errors = np.sort(np.add.outer(errors, delays), axis=None).reshape(_QUANTILES, -1).mean(1)
+    scaled: list[float] = (scale * errors).tolist()
+    return scaled
 
 
 class Forecast:
@@ -37,7 +51,9 @@ class Forecast:
         if vessel.confirmed:
             return vessel.eta
         noise = self.scenario.uncertainty
-        errors = _errors(noise.arrival_of(vessel.name), noise.scale)
+        errors = _errors(
+            noise.arrival_of(vessel.name), noise.shared_delay_of(vessel.name), noise.scale
+        )
         # An updated ETA has taken in the mean delay already.
         base = vessel.eta - (
             0 if vessel.eta == self.scenario.call[vessel.name].arrival else fmean(errors)

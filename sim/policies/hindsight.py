@@ -1,17 +1,19 @@
 """The yardstick: a plan made knowing the arrivals and handling times. It is not a proven bound."""
 
 import bisect
+import copy
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from optimizer.script import Script, Step
+from optimizer.script import Script, Step, script_of
 from optimizer.situation import Situation
 from scenarios import Future, Scenario
 from sim.policies.forecast import Forecast
 from sim.policies.rolling import Rolling
 from sim.policies.triggers import Triggers
-from sim.view import VesselView, View
+from sim.run import Run
+from sim.view import Policy, VesselView, View
 
 _REPLANS_A_CALL = 5
 """More than `rolling` makes by default, which is at most at its notice, arrival and finish."""
@@ -32,7 +34,7 @@ class _Foresight(Forecast):
 class Hindsight(Rolling):
     """Plans the whole run at the start. It does not know the breakdowns, and replans after each."""
 
-    def __init__(self, scenario: Scenario, script: Script, future: Future) -> None:
+    def __init__(self, scenario: Scenario, script: Script, future: Future, rival: Script) -> None:
         control = replace(
             scenario.control,
             batch_size=0,
@@ -47,6 +49,8 @@ class Hindsight(Rolling):
         self.triggers = Triggers(self.scenario, self.forecast)
         self._arrivals = future.arrival
         self._interval = scenario.control.interval_hours
+        self._rival = rival
+        self._fresh: Hindsight | None = None
 
     def _evaluations(self) -> int:
         """At least what `rolling` would spend on the whole run."""
@@ -64,14 +68,49 @@ class Hindsight(Rolling):
 
     def start(self, view: View) -> Sequence[int]:
         """Plan everything, the cranes' first berths included if they are free."""
+        if self.replan_log:
+            return self.script.crane_berths
         view = view._replace(now=min(0.0, *self._arrivals.values()))
         situation = self.forecast.situation(view, view.vessels.values(), {})
         situation = replace(situation, crane_berths=Situation.at_start(self.scenario).crane_berths)
-        self.search(view, situation, self._evaluations(), "hindsight", time.perf_counter())
+        self.search(
+            view, situation, self._evaluations(), "hindsight", time.perf_counter(), [self._rival]
+        )
+        self._fresh = copy.deepcopy(self, {id(self.scenario): self.scenario})
         return self.script.crane_berths
+
+    def again(self) -> "Hindsight":
+        """The policy as it was at the start of its run, with its plan made."""
+        assert self._fresh is not None, "it has not been run"
+        return self._fresh
 
     def leaves_at(self, view: View, step: Step, still_working: bool) -> float:
         """Leave just in time for the true arrival."""
         if step.toward is None:
             return view.now
         return self._arrivals[step.toward] + self.scenario.quay.mooring_hours - step.lead
+
+
+def best_with_hindsight(
+    scenario: Scenario, script: Script, future: Future, run: Callable[[Policy, Future], Run]
+) -> Policy:
+    """The better of `rolling` and a plan for the whole run, by trying both without breakdowns.
+
+    Whoever knows the future could still do just what `rolling` does, so that is where the search
+    starts, and what is done if its plan turns out worse in continuous time.
+    """
+    known = replace(future, failures=None)
+    rolling = run(Rolling(scenario, script), known)
+    calls = tuple(
+        replace(
+            call,
+            arrival=future.arrival[call.vessel],
+            workload=call.workload * future.handling_factor[call.vessel],
+        )
+        for call in scenario.calls
+    )
+    rival = script_of(replace(scenario, calls=calls), rolling.trace)
+    planner = Hindsight(scenario, script, future, rival)
+    if run(planner, known).metrics()["score"] <= rolling.metrics()["score"]:
+        return planner.again()
+    return Rolling(scenario, script)

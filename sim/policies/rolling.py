@@ -3,6 +3,7 @@
 import math
 import time
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 
 from optimizer.replanning import Revision, replan
@@ -12,6 +13,7 @@ from scenarios import Scenario
 from sim.policies.fixed import Fixed, just_in_time
 from sim.policies.forecast import Forecast
 from sim.policies.horizon import Horizon
+from sim.policies.remainder import FirstPlan, needed_steps
 from sim.policies.triggers import Triggers
 from sim.run import Replan
 from sim.view import Order, View, Wake
@@ -30,6 +32,7 @@ class Rolling(Fixed):
         self.forecast = Forecast(scenario)
         self.triggers = Triggers(scenario, self.forecast)
         self.horizon = Horizon(scenario)
+        self.first_plan = FirstPlan(script)
         self.replan_log: list[Replan] = []
 
     def decide(self, view: View) -> list[Order]:
@@ -62,9 +65,7 @@ class Rolling(Fixed):
             return leaves
         if view.vessels[step.toward].confirmed or leaves == math.inf:
             return leaves
-        noise = self.scenario.uncertainty
-        error = noise.arrival_of(step.toward)
-        return leaves - (2 * error.spread * noise.scale if error else 0.0)
+        return leaves - 2 * self.scenario.uncertainty.delay_moments(step.toward)[1]
 
     def revise(self, view: View, reason: str) -> None:
         """Search from the present state, and follow the result."""
@@ -74,15 +75,28 @@ class Rolling(Fixed):
             return
         situation = self.forecast.situation(view, vessels, self.script.handling)
         evaluations = self.scenario.control.evaluations * len(vessels)
-        self.search(view, situation, evaluations, reason, began)
+        strangers = any(vessel.name not in self.script.handling for vessel in vessels)
+        others = [self.first_plan.resumed(view, situation)] if strangers else []
+        self.search(view, situation, evaluations, reason, began, others)
 
     def search(
-        self, view: View, situation: Situation, evaluations: int, reason: str, began: float
+        self,
+        view: View,
+        situation: Situation,
+        evaluations: int,
+        reason: str,
+        began: float,
+        others: Sequence[Script] = (),
     ) -> None:
-        """Improve on what is left of the script, log the change, and take it up."""
+        """Improve on what is left of the script, or on `others`; log the change, and take it up."""
         before = self._remainder(view, situation)
         revision = replan(
-            situation, before, self.scenario.planning.move_weight, evaluations, len(self.replan_log)
+            situation,
+            before,
+            self.scenario.planning.move_weight,
+            evaluations,
+            len(self.replan_log),
+            others,
         )
         self.follow(revision.script)
         self.triggers.watch_overdue(view, self.script)
@@ -99,20 +113,11 @@ class Rolling(Fixed):
         )
 
     def _remainder(self, view: View, situation: Situation) -> Script:
-        """The script from now until its first move for a vessel beyond the horizon."""
-        inside, steps = {job.vessel for job in situation.jobs}, []
-        for step in self.steps_left():
-            named = (name for name in (step.after, step.toward) if name is not None)
-            if any(
-                name not in inside and view.vessels[name].status not in ("unmooring", "gone")
-                for name in named
-            ):
-                break
-            steps.append(step)
+        """The script from now, for the situation's vessels."""
         return replace(
             self.script,
             crane_berths=situation.crane_berths or self.script.crane_berths,
-            steps=tuple(steps),
+            steps=needed_steps(self.steps_left(), {job.vessel for job in situation.jobs}),
         )
 
 

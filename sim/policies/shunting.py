@@ -1,7 +1,8 @@
-"""Moving cranes without a plan: taking them from the nearest berth that can spare them."""
+"""What the policies without a plan share: mooring in turn, and moving cranes berth by berth."""
 
-from collections.abc import Sequence
+import bisect
 
+from optimizer.shunting import Shunting
 from sim.view import Moor, Move, Order, View
 
 
@@ -20,47 +21,26 @@ def next_up(view: View, place: int) -> str | None:
     return berth.waiting[0] if berth.waiting else None
 
 
-class Shunting:
-    """A rearrangement of the cranes, built up one crane at a time."""
+def shunting_of(view: View, keep: list[int]) -> Shunting:
+    """The cranes as they stand, ready to be rearranged."""
+    places, counts = [crane.berth for crane in view.cranes], [0] * len(view.berths)
+    for crane in view.cranes:
+        counts[crane.berth] += crane.status != "down"
+    return Shunting(
+        [bisect.bisect_left(places, place) for place in range(len(counts) + 1)],
+        counts,
+        keep,
+        [crane.status in ("moving", "down") for crane in view.cranes],
+        view.scenario.quay.distances,
+        view.scenario.quay.move_times,
+    )
 
-    def __init__(self, view: View) -> None:
-        self.view = view
-        self.places = [crane.berth for crane in view.cranes]
-        self.counts = [0] * len(view.berths)
-        """The cranes at or bound for each berth that are not down."""
-        for crane in view.cranes:
-            self.counts[crane.berth] += crane.status != "down"
 
-    def _pass_along(self, donor: int, needy: int) -> bool:
-        """Each berth from the donor on hands its nearest crane to the next, if all can go."""
-        places, step = list(self.places), 1 if needy > donor else -1
-        for place in range(donor, needy, step):
-            here = [number for number, at in enumerate(places) if at == place]
-            crane = here[-1 if step > 0 else 0]
-            if self.view.cranes[crane].status in ("moving", "down"):
-                return False
-            places[crane] += step
-        self.places = places
-        self.counts[donor] -= 1
-        self.counts[needy] += 1
-        return True
-
-    def fetch(self, needy: int, keep: Sequence[int], within: float = float("inf")) -> bool:
-        """Bring a crane, in under `within` hours, from the nearest berth with more than `keep`."""
-        quay, counts = self.view.scenario.quay, self.counts
-        donors = [
-            place for place in range(len(counts)) if place != needy and counts[place] > keep[place]
-        ]
-        donors.sort(key=lambda place: (quay.distance(place, needy), keep[place] - counts[place]))
-        return any(
-            quay.move_hours(donor, needy) < within and self._pass_along(donor, needy)
-            for donor in donors
-        )
-
-    def orders(self) -> list[Move]:
-        """The moves that make the rearrangement."""
-        return [
-            Move(number, place)
-            for number, place in enumerate(self.places)
-            if place != self.view.cranes[number].berth
-        ]
+def moves_of(view: View, shunting: Shunting) -> list[Move]:
+    """The moves that make a rearrangement."""
+    first = shunting.first
+    return [
+        Move(number, bisect.bisect_right(first, number) - 1)
+        for number, crane in enumerate(view.cranes)
+        if not first[crane.berth] <= number < first[crane.berth + 1]
+    ]

@@ -1,0 +1,61 @@
+"""What is checked before a given plan is run. A run goes by events, and not by the plan's clock."""
+
+import bisect
+import logging
+import math
+from collections import defaultdict
+
+from optimizer import Activity, IllegalPlanError, Plan, check_plan
+from optimizer.plan import TOLERANCE
+from scenarios import Scenario
+from scenarios.errors import listing
+
+log = logging.getLogger("quaysim")
+
+
+def _berths_ready(scenario: Scenario, plan: Plan) -> dict[str, float]:
+    """When each vessel could be moored, in the plan's order on its berth."""
+    mooring, free, ready = scenario.quay.mooring_hours, dict[str, float](), {}
+    for name, (_, finish) in sorted(plan.handling().items(), key=lambda pair: pair[1]):
+        call = scenario.call[name]
+        ready[name] = max(call.arrival, free.get(call.berth, -math.inf)) + mooring
+        free[call.berth] = finish + mooring
+    return ready
+
+
+def held_vessels(scenario: Scenario, plan: Plan) -> dict[str, float]:
+    """The vessels that a plan starts later than anything forces it to, and by how many hours."""
+    slack = scenario.planning.period_hours + TOLERANCE
+    ends = [row.end for row in plan.activities] + [stop.end for stop in scenario.quay.outages]
+    ends.sort()
+    ready, handling = _berths_ready(scenario, plan), plan.handling()
+    could: dict[str, float] = defaultdict(lambda: math.inf)
+    before: dict[int, Activity] = {}
+    for row in Plan.of(plan.activities).activities:
+        last, before[row.crane] = before.get(row.crane), row
+        if row.activity == "work" and row.start == handling[row.vessel][0]:
+            free = -math.inf if last is None or last.activity == "stand" else last.end
+            if last and last.activity == "move":
+                # The move could have begun when anything last ended before it.
+                earlier = bisect.bisect_right(ends, last.start + TOLERANCE)
+                idle = last.start - ends[earlier - 1] if earlier else 0.0
+                free -= idle if idle > slack else 0.0
+            stops = (stop for stop in scenario.quay.outages if stop.crane == row.crane)
+            free = max([free, *(stop.end for stop in stops if stop.start < row.start)])
+            could[row.vessel] = min(could[row.vessel], max(free, ready[row.vessel]))
+    waits = {name: handling[name][0] - time for name, time in could.items()}
+    return {name: hours for name, hours in waits.items() if hours > slack}
+
+
+def require_followable(scenario: Scenario, plan: Plan) -> None:
+    """Refuse a plan that breaks a rule other than of timing, and warn of waits that a run drops."""
+    broken = check_plan(scenario, plan)
+    if any(violation.rule not in ("period", "6", "outage") for violation in broken):
+        raise IllegalPlanError(broken)
+    if held := held_vessels(scenario, plan):
+        log.warning(
+            "The plan starts these vessels later than it could: "
+            f"{listing(f'{name} by {hours:.1f} h' for name, hours in held.items())}. "
+            "A run keeps the plan's order, not its clock, so they will not wait. "
+            "To hold a vessel back, give it a later arrival."
+        )
