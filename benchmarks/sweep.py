@@ -1,0 +1,54 @@
+"""Thousands of random quays, with every array index checked: no hang, crash or illegal run."""
+
+import faulthandler
+import logging
+import multiprocessing
+import os
+import tempfile
+from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
+
+from benchmarks.measures import Table
+from benchmarks.random_quays import random_quay
+
+QUAYS = 5000
+_SECONDS_A_QUAY = 300
+
+
+def _faults(seed: int) -> list[str]:
+    """What goes wrong on one quay. A hang ends the process, and with it the sweep."""
+    from optimizer import check_plan, optimize
+    from scenarios import draw_future
+    from sim.simulator import POLICIES, Simulator
+
+    logging.disable(logging.WARNING)
+    faulthandler.dump_traceback_later(_SECONDS_A_QUAY, exit=True)
+    scenario, faults, scores = random_quay(seed), [], {}
+    try:
+        plan, future = optimize(scenario, seed=seed).cheapest.plan, draw_future(scenario, seed)
+        for policy in POLICIES:
+            run = Simulator(scenario, policy, plan).run(future)
+            faults += ["illegal trace"] * bool(check_plan(scenario, run.trace, future))
+            scores[policy] = run.metrics()["score"]
+        if not future.failures and scores["hindsight"] > scores["rolling"]:
+            faults.append("hindsight above rolling")
+    except Exception as error:  # Any failure at all is what is being looked for.
+        faults.append(f"{type(error).__name__}: {error}")
+    faulthandler.cancel_dump_traceback_later()
+    return faults
+
+
+def random_quays() -> Table:
+    """Each quay is planned, and run under every policy."""
+    yield "Quays", "Faults", "First seeds with a fault"
+    with tempfile.TemporaryDirectory() as folder:
+        before = os.environ.copy()
+        os.environ.update(NUMBA_BOUNDSCHECK="1", NUMBA_CACHE_DIR=folder)
+        try:
+            with ProcessPoolExecutor(mp_context=multiprocessing.get_context("spawn")) as pool:
+                found = list(pool.map(_faults, range(QUAYS), chunksize=20))
+        finally:
+            os.environ.clear()
+            os.environ.update(before)
+    kinds = Counter(fault for faults in found for fault in faults)
+    yield QUAYS, dict(kinds) or "none", [seed for seed, faults in enumerate(found) if faults][:10]
