@@ -44,7 +44,7 @@ class Rolling(Fixed):
         if reasons:
             self.revise(view, "+".join(reasons))
         orders = super().decide(view)
-        if view.now < self.triggers.wake_at < math.inf:
+        if view.now + 1e-6 < self.triggers.wake_at < math.inf:
             orders.append(Wake(self.triggers.wake_at))
         return orders
 
