@@ -6,6 +6,9 @@ from typing import NamedTuple
 from scenarios import Scenario
 from scenarios.errors import listing
 
+_BUSY = 0.85
+"""A berth held for more of the time than this has queues however evenly ships come."""
+
 
 class BerthLoad(NamedTuple):
     """A berth if every vessel had all its cranes and they were served in order of arrival."""
@@ -43,7 +46,14 @@ def capacity(scenario: Scenario) -> Capacity:
             free = max(free, call.arrival) + stays[call.vessel]
         hours = sum(stays[call.vessel] for call in own)
         berths.append(BerthLoad(berth, len(own), hours, hours / span, longest))
-        if longest > 0 and (hours > span or longest > 3 * hours / len(own)):
+        if longest > 0 and hours <= _BUSY * span and longest > 3 * hours / len(own):
+            warnings.append(
+                f"Calls bunch at berth {berth}: it is held for only {hours / span:.0%} of the "
+                "time, "
+                f"but even with full cranes a ship waits {longest:.1f} h. Spread them out, or move "
+                "some to another berth."
+            )
+        elif longest > 0 and (hours > span or longest > 3 * hours / len(own)):
             warnings.append(
                 f"Berth {berth} is overloaded: its calls need {hours:.1f} h of the {span:.1f}, "
                 "and even with full cranes "

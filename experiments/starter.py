@@ -9,8 +9,11 @@ from experiments.storage.files import csv_text
 from scenarios import Call
 from scenarios.errors import listing
 from scenarios.reading.berths import berths_named
+from scenarios.reading.calls import counts_lifts
 from scenarios.reading.headers import CALL_FIELDS
-from scenarios.reading.table import read_table
+from scenarios.reading.leftovers import workload_doubt
+from scenarios.reading.opening import read_table
+from scenarios.reading.options import InputOptions
 from scenarios.settings_file import toml_text
 from scenarios.validation import table_settings
 
@@ -21,7 +24,7 @@ _SETTINGS = """
 cranes = {cranes}{cranes_note}
 # The rest are assumptions. Set them for your terminal.
 berth_length = 400          # metres; or one for each berth
-crane_rate = 50             # workload units a crane-hour: about 50 for TEU, 25 to 28 for lifts
+{rate}
 max_cranes_per_vessel = 5   # where a call gives none
 move_setup_minutes = 10
 gantry_speed = 45           # metres a minute
@@ -42,6 +45,8 @@ notice_hours = 2            # the true arrival is known this long before it happ
 # handling = {{ distribution = "lognormal", cv = 0.15 }}
 # breakdowns = {{ mtbf_hours = 200, mttr_hours = 1 }}
 """
+_RATE = "crane_rate = 50             # units a crane-hour: about 50 for TEU, 25 to 28 for lifts"
+_RATE_TO_SET = "# crane_rate = 27           # set it: the default, 50, is for TEU, not lifts"
 _INPUT_HINTS = {
     "keep": '{ Terminal = "North" }   # only the rows with these values',
     "since": '"2026-07-01"             # only arrivals from then; `until` likewise',
@@ -60,7 +65,9 @@ def calls_csv(calls: Sequence[Call]) -> str:
 def plain_scenario(calls: str, berths: int, cranes: int) -> str:
     """A commented scenario for a table that quaysim wrote itself."""
     head = f"calls = {toml_text(calls)}   # relative to this file\n"
-    return head + _SETTINGS.format(berths=f"berths = {berths}", cranes=cranes, cranes_note="")
+    return head + _SETTINGS.format(
+        berths=f"berths = {berths}", cranes=cranes, cranes_note="", rate=_RATE
+    )
 
 
 def scenario_for(calls: Path, target: Path, cranes: int | None, settings: Mapping[str, Any]) -> str:
@@ -69,6 +76,9 @@ def scenario_for(calls: Path, target: Path, cranes: int | None, settings: Mappin
     table = read_table(
         calls, [field._replace(required=False) for field in CALL_FIELDS], mapping, options
     )
+    for field in CALL_FIELDS:
+        if field.name in mapping and not mapping[field.name]:
+            table.columns[field.name] = ()
     try:
         relative = Path(os.path.relpath(calls, target.parent))
     except ValueError:  # They are on different drives.
@@ -92,12 +102,16 @@ def scenario_for(calls: Path, target: Path, cranes: int | None, settings: Mappin
             if field.name == "workload"
             else "optional"
         )
+        # Written out, a doubtful choice would count as the user's, and no longer be warned of.
+        doubt = "# " * (field.name == "workload" and workload_doubt(table) is not None)
         lines.append(
-            f"{field.name} = {toml_text(headers if len(headers) > 1 else headers[0])}"
-            if headers
+            f"{doubt}{field.name} = {toml_text(headers[0] if len(headers) == 1 else headers)}"
+            if field.name in table.columns
             else f'# {field.name} = ""   # not found; {need}'
         )
-    given = {key: value for key, value in vars(options).items() if value not in (None, {})}
+    given = {
+        key: value for key, value in vars(options).items() if value != getattr(InputOptions(), key)
+    }
     lines += ["", "[input]", *(f"{key} = {toml_text(value)}" for key, value in given.items())]
     lines += [f"# {key} = {hint}" for key, hint in _INPUT_HINTS.items() if key not in given]
     berths = berths_named(table.texts("berth"), None)
@@ -109,6 +123,9 @@ def scenario_for(calls: Path, target: Path, cranes: int | None, settings: Mappin
                 f"# berths = {toml_text(berths[:100])}   # taken from the calls; list them if the "
                 "quay's order differs"
             ),
+            rate=_RATE_TO_SET
+            if counts_lifts([table.headers[one] for one in table.columns.get("workload", ())])
+            else _RATE,
             cranes=cranes or min(_CRANES_A_BERTH * max(len(berths), 1), 200),
             cranes_note=""
             if cranes

@@ -4,7 +4,7 @@ from scenarios.errors import InputError
 from scenarios.futures import Future, draw_future, on_schedule
 from scenarios.loading import builtin_names, load_scenario
 from scenarios.model import Call, Quay, Scenario
-from scenarios.reading.records import read_actuals
+from scenarios.reading.actuals import read_actuals
 from scenarios.traffic import generate_calls
 
 __all__ = [

@@ -8,7 +8,7 @@ import functools
 import hashlib
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import IntEnum
 
 import numpy as np
@@ -56,6 +56,8 @@ class Future:
     eta_updates: dict[str, tuple[tuple[float, float], ...]] = field(default_factory=dict)
     """For each vessel, when a new ETA is announced and what it is."""
     failures: Failures | None = None
+    berth: dict[str, str] = field(default_factory=dict)
+    """For each vessel that lay at another berth than the scenario's, that berth."""
 
 
 @functools.lru_cache(maxsize=2**17)
@@ -124,6 +126,16 @@ def on_schedule(scenario: Scenario) -> Future:
     return Future(
         {call.vessel: call.arrival for call in scenario.calls}, dict.fromkeys(scenario.call, 1.0)
     )
+
+
+def as_berthed(scenario: Scenario, future: Future) -> Scenario:
+    """The scenario with each vessel at the berth where it lay in a future."""
+    if not future.berth:
+        return scenario
+    calls = (
+        replace(call, berth=future.berth.get(call.vessel, call.berth)) for call in scenario.calls
+    )
+    return replace(scenario, calls=tuple(calls))
 
 
 def draw_future(

@@ -15,7 +15,7 @@ from scenarios.errors import InputError, listing, shown, suggestion
 from scenarios.limits import MOST_BERTHS, MOST_HOURS
 from scenarios.model import Call, Control, Outage, Planning, Quay, Scenario, to_the_second
 from scenarios.reading.berths import match_berths
-from scenarios.reading.calls import Schedule, read_calls
+from scenarios.reading.calls import Schedule, counts_lifts, read_calls
 from scenarios.reading.dates import date_readings
 from scenarios.reading.headers import CALL_FIELDS
 from scenarios.reading.text import read_bytes
@@ -64,10 +64,12 @@ def _file_settings(source: str | os.PathLike[str]) -> tuple[dict[str, Any], str]
             f"{suggestion(str(source), builtin_names())}"
         )
     if path.suffix.casefold() == ".json":
+        data = read_bytes(path)
         try:
-            return dict(json.loads(read_bytes(path))["scenario"]), str(source)
-        except (KeyError, TypeError, json.JSONDecodeError, UnicodeError):
-            raise InputError(f"{path} is not the manifest.json of a result folder.") from None
+            return dict(json.loads(data)["scenario"]), str(source)
+        except (KeyError, TypeError, ValueError, RecursionError):
+            if path.name == "manifest.json":
+                raise InputError(f"{path} is not the manifest.json of a result folder.") from None
     if path.suffix.casefold() != ".toml":
         return {"name": path.stem, "calls": path}, str(source)
     settings = {"name": path.stem} | read_toml(path)
@@ -174,6 +176,15 @@ def _quay(table: dict[str, Any], schedule: Schedule) -> Quay:
 def _stored_schedule(settings: dict[str, Any], berths: Any, limit: int) -> Schedule:
     """The calls as `as_settings` wrote them."""
     calls = [build(Call, call, "calls") for call in settings["calls"]]
+    columns = settings.get("columns", {})
+    idle = [f"columns.{key}" for key in columns if key != "due" or columns[key]]
+    if idle := idle + [f"input.{key}" for key in settings.get("input", {})]:
+        raise InputError(
+            f"{listing(idle)} would be ignored, since these calls have been read already. "
+            "Give that with the original table."
+        )
+    if "due" in columns:
+        calls = [dataclasses.replace(call, due=None) for call in calls]
     names = (
         berths if isinstance(berths, tuple) else tuple(str(n) for n in range(1, (berths or 0) + 1))
     )
@@ -183,11 +194,25 @@ def _stored_schedule(settings: dict[str, Any], berths: Any, limit: int) -> Sched
         or any(call.berth not in names for call in calls)
     ):
         raise InputError("calls: give the name of a file of calls, each at one of quay.berths.")
-    origin = date_readings(str(settings.get("origin"))).get("")
     resolved = tuple(
         call if call.own_limit else dataclasses.replace(call, max_cranes=limit) for call in calls
     )
-    return Schedule(resolved, names, origin, ())
+    return Schedule(resolved, names, None, ())
+
+
+def _with_origin(schedule: Schedule, value: Any) -> Schedule:
+    """The calls with the `origin` that the scenario gives to their hours."""
+    origin = date_readings(str(value)).get("")
+    if value is None or origin == schedule.origin is not None:
+        return schedule
+    if origin is None or schedule.origin:
+        mend = (
+            "the calls have dates of their own. Remove it"
+            if origin
+            else "give the date of hour 0, as in 2026-07-21"
+        )
+        raise InputError(f"origin = {shown(str(value))}: {mend}.")
+    return schedule._replace(origin=origin)
 
 
 def _check_whole(scenario: Scenario) -> None:
@@ -275,6 +300,9 @@ def load_scenario(
         )
     schedule = stored or read_calls(given["calls"], mapping, options, berths, limit)
     with _blaming(where):
+        schedule = _with_origin(schedule, given.get("origin"))
+        if isinstance(source, Scenario):
+            schedule = schedule._replace(date_order=source.date_order, headers=source.headers)
         if "cranes" not in table:
             raise InputError(
                 "the number of cranes is missing. "
@@ -287,10 +315,11 @@ def load_scenario(
             origin=schedule.origin,
             notes=schedule.notes,
             date_order=schedule.date_order,
+            headers=schedule.headers,
             **sections,
         )
         _check_whole(scenario)
-    if schedule.counts_lifts and "crane_rate" not in table:
+    if counts_lifts(dict(schedule.headers).get("workload", ())) and "crane_rate" not in table:
         log.warning(
             "The workload is in moves, but the default quay.crane_rate, 50 an hour, is for TEU. "
             "Cranes make about 25 to 28 moves an hour: set it."

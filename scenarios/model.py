@@ -170,6 +170,8 @@ class Scenario:
     """How the input was understood: columns, date order, rows left out."""
     date_order: Literal["dmy", "mdy", "ymd"] | None = field(default=None, compare=False)
     """How the calls wrote their dates, for a table of actuals that cannot tell by itself."""
+    headers: tuple[tuple[str, tuple[str, ...]], ...] = field(default=(), compare=False)
+    """The headers of each field in the table of calls, for a table of actuals that has the same."""
 
     @cached_property
     def call(self) -> dict[str, Call]:

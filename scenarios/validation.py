@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 from scenarios.distributions import SET_BY_USER, Distribution
 from scenarios.errors import InputError, shown, suggestion
-from scenarios.reading.headers import Field
+from scenarios.reading.headers import CALL_FIELDS, Field
 from scenarios.reading.options import InputOptions
 from scenarios.uncertainty import Breakdowns, SharedDelay, Uncertainty, VesselNoise
 
@@ -51,7 +51,7 @@ def build(kind: type[Section], table: Any, where: str) -> Section:
     types = {field.name: field.type for field in dataclasses.fields(section)}
     check_keys(table, types, where)
     for key, value in table.items():
-        if isinstance(value, bool) and types[key] is not bool:
+        if isinstance(value, bool) and types[key] not in (bool, bool | None):
             raise InputError(
                 f"{where}.{key} = {str(value).lower()}: this key is not a switch. Give it a value."
             )
@@ -175,4 +175,8 @@ def table_settings(
     """The same from `section.key` settings, for a table that has no scenario file."""
     settings = with_overrides({}, overrides)
     check_keys(settings, ("columns", "input"), "")
-    return reading_settings(settings, fields)
+    mapping, options = reading_settings(settings, fields)
+    for key in ("default_workload", "default_berth", "due_hour") if fields != CALL_FIELDS else ():
+        if getattr(options, key) is not None:
+            raise InputError(f"input.{key} is only for a table of calls. Remove it.")
+    return mapping, options

@@ -4,20 +4,24 @@ import math
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from datetime import datetime, timedelta
+from datetime import datetime, time, timedelta
 from typing import Any, NamedTuple
 
 from scenarios.errors import InputError, listing, shown
 from scenarios.limits import MOST_BERTHS, MOST_CALLS, MOST_CRANES, MOST_WORKLOAD
 from scenarios.model import Call
 from scenarios.reading.berths import berths_named, match_berths
-from scenarios.reading.dates import date_readings
-from scenarios.reading.headers import CALL_FIELDS
+from scenarios.reading.calendars import Moment
+from scenarios.reading.grids import is_error
+from scenarios.reading.headers import CALL_FIELDS, WORKLOAD, names_parts, part_columns
+from scenarios.reading.leftovers import is_bare_date, warn_of_leftovers
 from scenarios.reading.numbers import BLANKS, read_numbers
 from scenarios.reading.oddities import warn_of_oddities
+from scenarios.reading.opening import read_table
 from scenarios.reading.options import InputOptions
-from scenarios.reading.table import Table, read_table
-from scenarios.reading.times import Moment, as_hours, origin_of, read_moments
+from scenarios.reading.ranges import keep_range
+from scenarios.reading.table import Table, without_unreadable
+from scenarios.reading.times import as_hours, origin_of, read_moments
 
 
 class Schedule(NamedTuple):
@@ -28,54 +32,42 @@ class Schedule(NamedTuple):
     origin: datetime | None
     notes: tuple[str, ...]
     date_order: Any = None
-    counts_lifts: bool = False
-    """Whether the workload's header says that it is in lifts, not TEU."""
+    headers: tuple[tuple[str, tuple[str, ...]], ...] = ()
+    """Those of each field."""
 
 
-def _limit(options: InputOptions, setting: str, dated: bool) -> float | datetime | None:
-    """`input.since` or `input.until`. A day alone includes all of that day."""
-    value = getattr(options, setting)
-    if value is None or (isinstance(value, int | float) and not dated):
-        return value
-    moment = date_readings(str(value)).get("") if dated else None
-    if moment is None:
-        form = "a date such as 2026-07-21" if dated else "a number of hours"
-        raise InputError(
-            f"input.{setting} = {shown(str(value))} does not fit the arrivals. Give {form}."
-        )
-    whole_day = setting == "until" and ":" not in str(value)
-    return moment.replace(tzinfo=None) + timedelta(seconds=86_399 * whole_day)
+def counts_lifts(own: Sequence[str]) -> bool:
+    """Whether a workload with these headers is in lifts. Discharge and load are, unless in TEU."""
+    title = " ".join(own).casefold()
+    in_parts = any(part_columns(WORKLOAD, own)) or names_parts(WORKLOAD, title) or len(own) > 1
+    return "teu" not in title and (in_parts or bool(re.search("move|lift|box|container", title)))
 
 
-def _keep_range(table: Table, moments: dict[str, list[Moment]]) -> None:
-    if "arrival" not in moments or table.options.since is table.options.until is None:
-        return
-    dated = origin_of(moments["arrival"]) is not None
-    since: Any = _limit(table.options, "since", dated)
-    until: Any = _limit(table.options, "until", dated)
-
-    def outside(moment: Moment) -> bool:
-        if moment is None or isinstance(moment, datetime) != dated:
-            return False
-        time = moment.replace(tzinfo=None) if isinstance(moment, datetime) else moment
-        return bool((since is not None and time < since) or (until is not None and time > until))
-
-    kept = [index for index, moment in enumerate(moments["arrival"]) if not outside(moment)]
-    if not kept:
-        raise InputError(
-            f"{table.source} has no arrival from input.since to input.until. Widen them."
-        )
-    table.notes.warn(
-        f"{table.source}: input.since and input.until left out {len(table.rows) - len(kept)} rows "
-        f"and kept {len(kept)}."
-    )
-    gone = {number for number, _ in table.rows} - {table.rows[index][0] for index in kept}
-    table.faults[:] = [
-        fault for fault in table.faults if fault[0] not in gone or "input." in fault[1]
+def _timed_dues(table: Table, dues: list[Moment]) -> list[Moment]:
+    """A due date without a time of day lasts to the day's end, or to `input.due_hour`."""
+    if len(table.columns["due"]) > 1:
+        return dues
+    cells, hour = table.cells(table.columns["due"][0]), table.options.due_hour
+    bare = [
+        isinstance(due, datetime) and due.time() == time() and is_bare_date(cell)
+        for due, cell in zip(dues, cells, strict=True)
     ]
-    table.rows = [table.rows[index] for index in kept]
-    for name, values in moments.items():
-        moments[name] = [values[index] for index in kept]
+    if sum(bare) < sum(due is not None for due in dues):
+        # Among times of day, a workbook's bare date is its way to write midnight.
+        bare = [
+            is_bare and isinstance(cell, str) for is_bare, cell in zip(bare, cells, strict=True)
+        ]
+    if any(bare) and hour is None:
+        table.notes.warn(
+            f"{table.source}, column {table.title('due')}: {sum(bare)} dates have no time of day, "
+            "and are due at the day's end. For another hour, set input.due_hour."
+        )
+    return [
+        due + timedelta(hours=24 if hour is None else hour)
+        if is_bare and isinstance(due, datetime)
+        else due
+        for due, is_bare in zip(dues, bare, strict=True)
+    ]
 
 
 def _workloads(table: Table) -> list[float]:
@@ -117,7 +109,9 @@ def _berths(table: Table, given: int | Sequence[str] | None) -> tuple[tuple[str,
     default = "" if table.options.default_berth is None else str(table.options.default_berth)
     named = () if isinstance(given, int | None) else tuple(given)
     typed = [
-        "" if label.casefold() in BLANKS - {"na"} and label not in named else label
+        ""
+        if (label.casefold() in BLANKS - {"na"} or is_error(label)) and label not in named
+        else label
         for label in table.texts("berth")
     ]
     if default and not all(typed):
@@ -198,8 +192,15 @@ def read_calls(
         for one in CALL_FIELDS
     ]
     table = read_table(source, fields, mapping, options, MOST_CALLS)
+    schedule = without_unreadable(table, lambda rows: _schedule(rows, berths, max_cranes))
+    return schedule._replace(notes=tuple(table.notes))
+
+
+def _schedule(table: Table, berths: int | Sequence[str] | None, max_cranes: int) -> Schedule:
     moments = read_moments(table, ("arrival", "due"))
-    _keep_range(table, moments)
+    keep_range(table, moments, "arrival")
+    if "due" in moments:
+        moments["due"] = _timed_dues(table, moments["due"])
     origin = origin_of(moments.get("arrival", ()))
     hours = {
         name: as_hours(table, name, values, origin)
@@ -234,7 +235,9 @@ def read_calls(
         )
     )
     warn_of_oddities(table, calls)
-    lifts = "workload" in table.columns and bool(
-        re.search("move|lift|box", table.title("workload").casefold())
+    warn_of_leftovers(table, ("arrival", "due"))
+    headers = tuple(
+        (name, tuple(table.headers[column] for column in own))
+        for name, own in table.columns.items()
     )
-    return Schedule(calls, quay_berths, origin, tuple(table.notes), table.date_order, lifts)
+    return Schedule(calls, quay_berths, origin, (), table.date_order, headers)

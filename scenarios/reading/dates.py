@@ -36,13 +36,16 @@ _AFTERNOON = ("p", "오후", "下午", "午後")
 
 def _folded(text: str) -> str:
     text = unicodedata.normalize("NFKC", text).casefold().replace("\u2212", "-")
+    if text[:1] + text[-1:] in ("()", "[]") and text.count(text[0]) == 1:
+        text = text[1:-1].strip()  # Port sites put an estimate in brackets.
     return text.translate(str.maketrans("éûäç", "euac"))
 
 
 def _clock_hours(clock: re.Match[str]) -> float | None:
     hour, half = int(clock["hour"]), clock["before"] or clock["after"]
     if half:
-        if hour > 12:
+        # 17:00 PM says the same twice, but 17:00 AM contradicts itself.
+        if hour > (23 if half.startswith(_AFTERNOON) else 12):
             return None
         hour = hour % 12 + 12 * half.startswith(_AFTERNOON)
     return (
@@ -72,7 +75,7 @@ def _month(word: str) -> int | None:
 def _days(text: str, year: int | None) -> dict[str, tuple[str, str, str]]:
     """The year, month and day by order; "" stands for an order that cannot be mistaken."""
     text = re.sub(
-        r"(?<=\d)(st|nd|rd|th)\b|\b(of|at|de)\b|[년월일年月日]|t$",
+        r"(?<=\d)(st|nd|rd|th)\b|\b(of|at|de)\b|[년월일年月日]|(?<![a-z])t$",
         " ",
         _WEEKDAY.sub(" ", text).strip(),
     )

@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 
 from scenarios.errors import InputError, shown
 from scenarios.limits import MOST_CELLS, MOST_COLUMNS, MOST_ROWS, SAVE_A_PART
+from scenarios.reading.formats.sheet import Sheet, chosen_name
 from scenarios.reading.options import InputOptions, Notes
-from scenarios.reading.text import decode, read_bytes, restored
-from scenarios.reading.workbooks import read_sheets
+from scenarios.reading.text import declared_encoding, decode, read_bytes, restored
 
 Cell = str | float | datetime | date | time | timedelta
 Row = tuple[int, Sequence[Any]]
@@ -20,6 +20,9 @@ Row = tuple[int, Sequence[Any]]
 
 HEADER_WITHIN = 60
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
+_MARKUP = re.compile(r"\s*<(?:[!?]|html|head|meta|body|table|style|div|link|title|script)", re.I)
+_JSON = re.compile(r'\s*(?:\[\s*[\[{\]]|\{\s*["}])')
+_ERROR = re.compile(r"#N/A|#NV|#[A-Z/0_]+[!?]|#UNCALCULATED", re.IGNORECASE)
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 """These would drive a terminal, and are not allowed in SVG."""
 
@@ -31,6 +34,12 @@ class Grid(NamedTuple):
     head: list[Row]
     rest: Iterator[Row]
     delimiter: str | None = None
+    sheet: Sheet | None = None
+
+    @property
+    def ragged(self) -> bool:
+        """Whether rows are as long as they were written."""
+        return self.sheet.ragged if self.sheet else self.delimiter is not None
 
 
 def cell_of(raw: Any) -> Cell:
@@ -45,6 +54,11 @@ def cell_of(raw: Any) -> Cell:
     if isinstance(raw, int | float) and not isinstance(raw, bool) and not abs(raw) >= 1e15:
         return float(raw)
     return "" if raw is None else str(raw)
+
+
+def is_error(cell: Cell) -> bool:
+    """Whether a cell holds a spreadsheet's error, such as #N/A."""
+    return isinstance(cell, str) and cell[:1] == "#" and bool(_ERROR.fullmatch(cell))
 
 
 def text_of(cell: Cell) -> str:
@@ -66,7 +80,7 @@ def _within_limits(source: str, rows: Iterable[Row]) -> Iterator[Row]:
                 f"{source} is over the limit of {MOST_ROWS:,} rows or {MOST_CELLS:,} cells. "
                 f"{SAVE_A_PART}"
             )
-        if any(cell != "" for cell in row):
+        if any(cell not in ("", None) for cell in row):
             yield number, row
 
 
@@ -133,16 +147,48 @@ def _frame_grid(frame: Any) -> Grid:
     return _grid("the DataFrame", itertools.chain([(0, list(frame.columns))], enumerate(plain, 1)))
 
 
+def _warn_of_idle_settings(source: str, options: InputOptions, notes: Notes, *keys: str) -> None:
+    for key in keys:
+        if getattr(options, key) is not None:
+            notes.warn(f"input.{key} has no meaning for {source}, and is not used. Remove it.")
+
+
+def _sheet_grids(source: str, sheets: list[Sheet], kind: str | None) -> list[Grid]:
+    return [
+        _grid(
+            f"{source}, {kind or 'part'} {sheet.name!r}" if kind or len(sheets) > 1 else source,
+            enumerate(sheet.rows, sheet.first_row),
+        )._replace(sheet=sheet)
+        for sheet in sheets
+    ]
+
+
+def _embedded_sheets(source: str, text: str) -> list[Sheet] | None:
+    """The tables of a web page or a JSON file, whatever its name; None for any other text."""
+    if _MARKUP.match(text) or (text.lstrip()[:1] == "<" and "<table" in text.casefold()):
+        from scenarios.reading.formats.web import read_page
+
+        return read_page(source, text)
+    if _JSON.match(text) or source.casefold().endswith(".json"):
+        from scenarios.reading.formats.json_lists import read_lists
+
+        return read_lists(source, text)
+    return None
+
+
 def open_grids(
     source: Any, options: InputOptions, notes: Notes, score: Callable[[Grid], int]
 ) -> list[Grid]:
-    """The one grid of a file or DataFrame, or a workbook's sheets. `score` counts known headers."""
+    """The grids that a file or DataFrame holds. `score` counts a grid's known headers."""
     if hasattr(source, "itertuples"):
+        _warn_of_idle_settings("a DataFrame", options, notes, "sheet", "encoding", "delimiter")
         return [_frame_grid(source)]
     name, data = str(source), read_bytes(Path(source))
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        sheets = read_sheets(name, data, options.sheet, notes)
-        return [_grid(f"{name}, sheet {title!r}", enumerate(rows, 1)) for title, rows in sheets]
+        from scenarios.reading.formats.workbooks import read_workbook
+
+        _warn_of_idle_settings(name, options, notes, "encoding", "delimiter")
+        return _sheet_grids(name, read_workbook(name, data, options.sheet, notes), "sheet")
 
     def familiar(text: str) -> int:
         rows = [
@@ -151,4 +197,12 @@ def open_grids(
         ]
         return score(Grid(name, list(rows), iter(())))
 
-    return [_text_grid(name, decode(data, name, options.encoding, notes, familiar), options, score)]
+    text = decode(data, name, options.encoding or declared_encoding(data), notes, familiar)
+    sheets = _embedded_sheets(name, text)
+    _warn_of_idle_settings(name, options, notes, "sheet" if sheets is None else "delimiter")
+    if sheets is None:
+        return [_text_grid(name, text, options, score)]
+    if options.sheet is not None:
+        wanted = chosen_name(name, [sheet.name for sheet in sheets], options.sheet)
+        sheets = [sheet for sheet in sheets if sheet.name == wanted]
+    return _sheet_grids(name, sheets, None)

@@ -8,11 +8,13 @@ from typing import NamedTuple
 
 from scenarios.errors import InputError, listing, shown, suggestion
 
-_OTHER_UNIT = re.compile(r"[(\[]\s*(min|sec|s\b|d\b|days?|weeks?|0{3}|k\b|thousand)")
+OTHER_UNIT = re.compile(
+    r"[(\[]\s*(min|sec|s\b|d\b|days?|weeks?|0{3}|k\b|thousand|.*(capacity|nominal|size)|cap\b)"
+)
 _DATES = ("date", "day")
 _CLOCKS = ("time", "hour", "hours", "h", "hrs")
 _MOMENTS = ("datetime", "timestamp", "utc", "local")
-_UNITS = ("teu", "moves")
+_UNITS = ("teu", "teus", "moves", "qty", "units", "boxes", "count", "수량", "량")
 _KINDS = ("full", "laden", "empty", "empties", "mt", "mty", "20", "40", "45", "20ft", "40ft")
 _BRACKETS = re.compile(r"[(\[].*?[)\]]")
 
@@ -35,7 +37,8 @@ class Field(NamedTuple):
 
 VESSEL = Field(
     "vessel",
-    "vessel | vesselname shipname ship vsl vslname vn nameofvessel vehiclename 선명 船名 schiff "
+    "vessel | vesselname shipname ship vsl vslname vn nameofvessel vehiclename "
+    "선명 모선명 선박명 船名 schiff "
     "navire buque"
     " | vesselid shipid vesselno vesselnumber vesselcode call callid | name | id | voyage voyageno",
     required=True,
@@ -51,7 +54,7 @@ _ATA = (
 ARRIVAL = Field(
     "arrival",
     f"arrival | {_ETA} at arrives arrive arr ankunft | etb berthing estimatedberthing "
-    "접안예정일시 | "
+    "접안예정일시 etaata etbatb | "
     f"{_ATA} | atb",
     required=True,
     is_time=True,
@@ -71,9 +74,10 @@ WORKLOAD = Field(
     "containers"
     " boxes nt tasks numberoftasks movecount | volume units",
     parts=(
-        "discharge disch dis discharges dischargemoves discharging unload import imports 양하",
-        "load loads loading loadmoves export exports 적하",
-        "restow restows shift shifts shifting",
+        "discharge disch dis discharges dischargemoves discharging unload import imports 양하 "
+        "discharged unloading unloaded 卸船 揚",
+        "load loads loading loadmoves export exports 적하 loaded 선적 装船 積",
+        "restow restows shift shifts shifting sh restowed 이적",
     ),
 )
 MAX_CRANES = Field(
@@ -84,7 +88,7 @@ MAX_CRANES = Field(
 DUE = Field(
     "due",
     "due | deadline lt latestdeparture | etd estimateddeparture expecteddeparture planneddeparture"
-    " scheduleddeparture 출항예정일시 | departure departs dep sailing abfahrt",
+    " scheduleddeparture 출항예정일시 etdatd | departure departs dep sailing abfahrt",
     is_time=True,
 )
 CALL_FIELDS = (VESSEL, ARRIVAL, BERTH, WORKLOAD, MAX_CRANES, DUE)
@@ -93,6 +97,8 @@ ACTUAL_FIELDS = (
     VESSEL,
     Field("arrival", f"{_ATA} actual | arrival arrived at | atb", required=True, is_time=True),
     Field("handling_factor", "handlingfactor | factor handling"),
+    BERTH._replace(required=False),
+    WORKLOAD,
 )
 LOG_FIELDS = (
     Field("planned", f"planned {_ETA} scheduled | etb", is_time=True),
@@ -132,7 +138,7 @@ def plain(header: str) -> str:
 @functools.lru_cache(maxsize=8192)
 def _spellings(header: str) -> frozenset[str]:
     """The header as it is, and without a remark in brackets unless that names another unit."""
-    if _OTHER_UNIT.search(header[:200].casefold()):
+    if OTHER_UNIT.search(header[:200].casefold()):
         return frozenset({plain(header)})
     return frozenset({plain(header), plain(_BRACKETS.sub("", header[:200]))})
 
@@ -172,12 +178,38 @@ def candidates(field: Field, headers: Sequence[str]) -> list[tuple[int, ...]]:
     parts = [_matching(known, part.split(), ("", *_UNITS)) for part in field.parts if known]
     if any(len(part) > 1 for part in parts):
         return [(index,) for part in parts for index in part]
-    # Without a column for a whole part, its kinds add up to it: Import Full and Import Empty.
-    parts = [
-        part or _matching(known, names.split(), _KINDS)
-        for part, names in zip(parts, field.parts, strict=False)
+    if known and any((parts := part_columns(field, headers))[:2]):
+        return [tuple(sorted(index for part in parts for index in part))]
+    return [(index,) for index, header in enumerate(headers) if names_parts(field, header)]
+
+
+def part_columns(field: Field, headers: Sequence[str]) -> list[list[int]]:
+    """The columns of each part. Without one for the whole, its kinds add up: Full and Empty."""
+    known = dict(enumerate(headers))
+    return [
+        _matching(known, part.split(), ("", *_UNITS)) or _matching(known, part.split(), _KINDS)
+        for part in field.parts
     ]
-    return [tuple(sorted(index for part in parts for index in part))] if any(parts[:2]) else []
+
+
+def names_parts(field: Field, header: str) -> bool:
+    """Whether a header such as Dis/Load/Shift says that each cell lists the field's parts."""
+    words = header.split("/") if field.parts else []
+    return len(words) > 1 and sum(map(len, part_columns(field, words))) == len(words)
+
+
+def fitting_hints(
+    headers: Sequence[str], fields: Sequence[Field], hints: Mapping[str, Sequence[str]]
+) -> dict[str, Sequence[str]]:
+    """The hints whose headers are all there. For a time, a header of its own kind comes first."""
+    present = [plain(header) for header in headers]
+    return {
+        field.name: hints[field.name]
+        for field in fields
+        if field.name in hints
+        and all(present.count(plain(name)) == 1 for name in hints[field.name])
+        and not (field.is_time and candidates(field, headers))
+    }
 
 
 def find_column(name: str, headers: Sequence[str], source: str, setting: str) -> int:

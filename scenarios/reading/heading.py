@@ -28,6 +28,12 @@ def _is_label(text: str) -> bool:
     return sum(map(str.isalpha, text)) > sum(map(str.isdigit, text))
 
 
+def _likeness(heading: Heading) -> tuple[bool, int, int]:
+    """How like a header a row of mostly unknown words is. Dates and numbers mark a row of data."""
+    texts = [text for text in heading.headers if text]
+    return len(texts) > 1 and all(map(_is_label, texts)), heading.score, len(texts)
+
+
 def _stacked(
     upper: list[str],
     lower: list[str],
@@ -56,7 +62,7 @@ def find_heading(
     ]
     best = max(singles, key=lambda one: one.score, default=Heading(0, range(0), []))
     if best.score < 2:
-        return max(singles, key=lambda one: (one.score, sum(map(bool, one.headers))), default=best)
+        return max(singles, key=_likeness, default=best)
     top = best.rows.start
     for place in (place for place in (top, top - 1) if 0 <= place < len(rows) - 1):
         labels = [text for text in rows[place + 1] if text]

@@ -6,10 +6,21 @@ from typing import Any, NamedTuple
 from scenarios.errors import listing
 from scenarios.limits import MOST_CRANES, MOST_HOURS, MOST_WORKLOAD
 from scenarios.reading.headers import LOG_FIELDS
+from scenarios.reading.leftovers import warn_of_leftovers
 from scenarios.reading.numbers import read_numbers
-from scenarios.reading.table import Table, read_table
+from scenarios.reading.opening import read_table
+from scenarios.reading.ranges import keep_range
+from scenarios.reading.table import Result, Table, without_unreadable
 from scenarios.reading.times import as_hours, origin_of, read_moments
 from scenarios.validation import table_settings
+
+
+class Handling(NamedTuple):
+    """One call's work. Where the log has no cranes, each call counts as having one."""
+
+    hours: float
+    workload: float
+    cranes: float
 
 
 class Log(NamedTuple):
@@ -17,12 +28,12 @@ class Log(NamedTuple):
 
     arrival_errors: dict[int, float]
     """Hours late."""
-    handling_paces: dict[int, float]
-    """Hours for a unit of workload; crane-hours, where the log has the cranes."""
+    handling: dict[int, Handling]
+    has_cranes: bool
     notes: tuple[str, ...]
 
 
-def _complete(table: Table, what: str, values: list[float | None]) -> dict[int, float]:
+def _complete(table: Table, what: str, values: list[Result | None]) -> dict[int, Result]:
     numbers = [number for number, _ in table.rows]
     if gaps := [number for number, value in zip(numbers, values, strict=True) if value is None]:
         table.notes.warn(
@@ -41,10 +52,7 @@ def _differences(early: list[float | None], late: list[float | None]) -> list[fl
     ]
 
 
-def read_log(source: Any, settings: Mapping[str, Any] | None = None) -> Log:
-    """Read a log. `settings` are `columns.*` and `input.*` keys."""
-    mapping, options = table_settings(settings or {}, LOG_FIELDS)
-    table = read_table(source, LOG_FIELDS, mapping, options)
+def _log(table: Table) -> Log:
     has = set(table.columns)
     arrivals = {"planned", "actual"} <= has
     timed = {"work_start", "work_end"} <= has and "workload" in has
@@ -52,12 +60,17 @@ def read_log(source: Any, settings: Mapping[str, Any] | None = None) -> Log:
     for name in ("planned", "actual"):
         if not (arrivals or handling or name in has):
             table.lacks(name, f" (a log needs each call's {name} arrival)")
-    moments = read_moments(
-        table, ["planned", "actual"] * arrivals + ["work_start", "work_end"] * timed
-    )
+    times = ["planned", "actual"] * arrivals + ["work_start", "work_end"] * timed
+    dated = [name for name in ("actual", "planned", "work_start", "work_end") if name in has]
+    ranged = table.options.since is not None or table.options.until is not None
+    moments = read_moments(table, times or dated[:ranged])
+    if moments:
+        keep_range(table, moments, next(name for name in dated if name in moments))
+    elif ranged:
+        table.lacks("actual", " (input.since and input.until need a time on each row)")
     origin = origin_of([moment for values in moments.values() for moment in values])
     hours = {name: as_hours(table, name, values, origin) for name, values in moments.items()}
-    paces: list[float | None] = []
+    calls: list[Handling | None] = []
     if handling:
         spans = (
             _differences(hours["work_start"], hours["work_end"])
@@ -72,17 +85,26 @@ def read_log(source: Any, settings: Mapping[str, Any] | None = None) -> Log:
             if span is not None and span < 0:
                 table.fault(index, "work_end", "is before the start of work. Mend one of the two.")
             crew = crew if "cranes" in has else 1
-            paces.append(span * crew / workload if span and workload and crew else None)
+            calls.append(Handling(span, workload, crew) if span and workload and crew else None)
         if "cranes" not in has:
             table.notes.warn(
                 f"{table.source} does not say how many cranes worked, so differences in their "
                 "number count as handling variation. Name the column with columns.cranes."
             )
     table.raise_faults()
+    warn_of_leftovers(table, tuple(times))
     return Log(
         _complete(table, "arrival error", _differences(hours["planned"], hours["actual"]))
         if arrivals
         else {},
-        _complete(table, "handling time", paces) if handling else {},
-        tuple(table.notes),
+        _complete(table, "handling time", calls) if handling else {},
+        "cranes" in has,
+        (),
     )
+
+
+def read_log(source: Any, settings: Mapping[str, Any] | None = None) -> Log:
+    """Read a log. `settings` are `columns.*` and `input.*` keys."""
+    mapping, options = table_settings(settings or {}, LOG_FIELDS)
+    table = read_table(source, LOG_FIELDS, mapping, options)
+    return without_unreadable(table, _log)._replace(notes=tuple(table.notes))

@@ -5,7 +5,9 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from scenarios.reading.grids import Cell
+from scenarios.errors import listing
+from scenarios.reading.grids import Cell, is_error
+from scenarios.reading.headers import WORKLOAD, names_parts
 from scenarios.reading.table import Table
 
 BLANKS = frozenset(
@@ -25,7 +27,7 @@ _WITH_MARK = {
 
 def is_blank(cell: Cell) -> bool:
     """Whether a cell says that there is no value."""
-    return isinstance(cell, str) and cell.casefold() in BLANKS
+    return isinstance(cell, str) and (cell.casefold() in BLANKS or is_error(cell))
 
 
 def readings(cell: Cell) -> dict[str, float]:
@@ -105,18 +107,45 @@ def column_numbers(table: Table, column: int, count: bool = False) -> list[float
                 index,
                 column,
                 f'could be {values["."]:g} or {values[","]:g}. Set input.decimal to "." or ",".',
+                of_row=False,
             )
         numbers.append(values.get(mark or ".", values.get(",", values.get("."))))
     return numbers
 
 
+def _listed_sum(table: Table, column: int, cell: Cell) -> float | None:
+    """The sum of a cell such as 400 / 600 / 20, under a header with as many parts; or of 4 + 6."""
+    header, text = table.headers[column], str(cell)
+    parts = [part.strip() for part in text.split("/" if "/" in text else "+")]
+    if "/" in text and len(parts) != header.count("/") + 1:
+        return None
+    if len(parts) < 2 or not all(
+        re.fullmatch(r"[0-9]{1,9}|[0-9]{1,3}([,. ][0-9]{3})+|-", one) for one in parts
+    ):
+        return None
+    if "/" in text and not names_parts(WORKLOAD, header):
+        table.notes.warn(f"{table.source}, column {header!r}: the numbers in each cell were added.")
+    return float(sum(int(re.sub(r"\D", "", part) or 0) for part in parts))
+
+
 def read_numbers(table: Table, name: str, most: float, count: bool = False) -> list[float | None]:
     """A field's numbers from 0 to `most`, its columns added. Blank is None; a fault is NaN."""
     totals: list[float | None] = [None] * len(table.rows)
+    unknown = []
     for column in table.columns.get(name, ()):
         for index, number in enumerate(column_numbers(table, column, count)):
-            if number is None and is_blank(table.rows[index][1][column]):
+            cell = table.rows[index][1][column]
+            if number is None and is_blank(cell):
+                if len(table.columns[name]) > 1 and str(cell)[:2].casefold() in (
+                    "tb",
+                    "n/",
+                    "na",
+                    "nu",
+                ):
+                    unknown.append(table.rows[index][0])
                 continue
+            if number is None and count:
+                number = _listed_sum(table, column, cell)
             total = (totals[index] or 0.0) + (math.nan if number is None else number)
             if number is None or not math.isfinite(number):
                 table.fault(index, column, "is not a finite number. Write it in digits.")
@@ -127,4 +156,9 @@ def read_numbers(table: Table, name: str, most: float, count: bool = False) -> l
             totals[index] = (
                 total if number is not None and number >= 0 and total <= most else math.nan
             )
+    if unknown:
+        table.notes.warn(
+            f"{table.source}, row {listing(sorted(set(unknown)))}: a part of {table.title(name)} "
+            "is not known yet, and counts as 0. Give an estimate."
+        )
     return totals

@@ -1,6 +1,7 @@
 """The `[input]` section, and the record of how a file was understood."""
 
 import logging
+import re
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import Annotated, Literal
@@ -31,13 +32,26 @@ class InputOptions:
     until: str | float | datetime | date | None = None
     default_workload: Annotated[float, Interval(gt=0, le=MOST_WORKLOAD)] | None = None
     default_berth: str | int | None = None
+    due_hour: Annotated[float, Interval(ge=0, le=24)] | None = None
+    skip_hidden: bool | None = None
+    skip_unreadable: bool = False
 
 
 class Notes(list[str]):
     """How a file was understood. A guess or a row left out is also logged as a warning."""
 
+    def __init__(self, aside: str = "") -> None:
+        super().__init__()
+        self._aside = aside
+
+    def with_aside(self, text: str) -> str:
+        """A message, followed by where this table's settings go if it names one."""
+        named = self._aside and re.search(r"\b(columns|input)\.\w", text)
+        return f"{text} {self._aside}" if named else text
+
     def warn(self, text: str) -> None:
         """Note something that the user should see without asking."""
+        text = self.with_aside(text)
         if text not in self:
             self.append(text)
             log.warning(text)

@@ -28,6 +28,12 @@ _CODE_PAGES = (
     "cp1253",
     "cp1254",
 )
+_AS_BROWSERS_READ = {
+    "iso8859-1": "cp1252",
+    "euc_kr": "cp949",
+    "shift_jis": "cp932",
+    "gb2312": "gb18030",
+}
 _NOT_WESTERN = re.compile(rb"[\x80-\xff]{3}|[\x81-\x89\x8b\x8d\x8f\x90\x9d]")
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 _SAMPLE = 500_000
@@ -95,6 +101,19 @@ def _refuse_damaged_utf8(data: bytes, source: str) -> None:
             f"{source}, row {number}: {shown(line)} has a byte that is not UTF-8, unlike the rest. "
             "Type that cell again, or set input.encoding."
         )
+
+
+def declared_encoding(data: bytes) -> str | None:
+    """The code page that a web page says it is in, unless it is UTF-8 after all."""
+    found = re.search(rb"<meta[^>]+charset=[\"']?([\w-]+)", data[:5000], re.IGNORECASE)
+    if not found or _decoded(data, "utf-8") is not None:
+        return None
+    try:
+        name = codecs.lookup(found[1].decode()).name
+        page = _AS_BROWSERS_READ.get(name, name)
+        return page if _decoded(data, page) else None
+    except LookupError:
+        return None
 
 
 def decode(

@@ -3,26 +3,20 @@
 import itertools
 import math
 import re
-from collections import Counter
 from collections.abc import Sequence
 from datetime import date, datetime, time, timedelta
 
 from scenarios.limits import MOST_HOURS
 from scenarios.model import to_the_second
+from scenarios.reading.calendars import LEAP_YEAR, Moment, Parsed, date_order, give_years, resolve
 from scenarios.reading.dates import clock_hours, date_readings
 from scenarios.reading.grids import Cell, text_of
 from scenarios.reading.numbers import is_blank
 from scenarios.reading.numeric_times import has_padded_clocks, numeric_times
 from scenarios.reading.table import Table
 
-Moment = float | datetime | None
-"""Hours, a date and time, or a blank. A faulty cell is NaN."""
-
 _WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
-_ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _FORMS = "Write hours (9.5), a clock time (09:30) or a date and time (2026-07-21 09:30)."
-
-_Parsed = Moment | dict[str, datetime]
 
 
 def _typed(cell: Cell) -> Moment:
@@ -39,21 +33,22 @@ def _typed(cell: Cell) -> Moment:
     return cell / timedelta(hours=1) if isinstance(cell, timedelta) else None
 
 
-def _parse_column(table: Table, column: int, numbers: Sequence[Moment]) -> list[_Parsed]:
-    parsed: list[_Parsed] = []
+def _parse_column(table: Table, column: int, numbers: Sequence[Moment]) -> list[Parsed]:
+    parsed: list[Parsed] = []
     for index, (cell, number) in enumerate(zip(table.cells(column), numbers, strict=True)):
-        value: _Parsed = number if number is not None else _typed(cell)
+        value: Parsed = number if number is not None else _typed(cell)
         if isinstance(cell, str) and not is_blank(cell):
             if value is None:
                 value = clock_hours(cell)
             if value is None or (isinstance(value, float) and cell.isdigit() and len(cell) >= 8):
-                value = date_readings(cell, table.options.year) or value
+                value = date_readings(cell, table.options.year and LEAP_YEAR) or value
             if value is None:
-                yearless = date_readings(cell, 2000)
+                yearless = date_readings(cell, LEAP_YEAR)
                 table.fault(
                     index,
                     column,
                     "has no year. Set input.year." if yearless else f"is not a time. {_FORMS}",
+                    of_row=not yearless,
                 )
                 value = math.nan
         if (
@@ -69,66 +64,6 @@ def _parse_column(table: Table, column: int, numbers: Sequence[Moment]) -> list[
             value = math.nan
         parsed.append(value)
     return parsed
-
-
-def _date_order(table: Table, parsed: dict[int, list[_Parsed]]) -> str:
-    """The order of day, month and year that fits the most cells."""
-    open_cells = [
-        (index, column, value)
-        for column, values in parsed.items()
-        for index, value in enumerate(values)
-        if isinstance(value, dict) and "" not in value
-    ]
-    if table.options.date_order or not open_cells:
-        return table.options.date_order or ""
-    votes = Counter(order for *_, value in open_cells for order in value)
-    orders = [order for order in _ORDER_NAMES if votes[order] == max(votes.values())]
-    if "ymd" in orders and len(orders) > 1:
-        # With two-digit years, days taken for years would scatter a schedule over decades.
-        years = {
-            order: len({value[order].year for *_, value in open_cells if order in value})
-            for order in orders
-        }
-        orders = [order for order in orders if years[order] == min(years.values())]
-    dotted = all(
-        re.match(r"\D*\d\d?\. ?\d\d?\.", str(table.rows[index][1][column]))
-        for index, column, _ in open_cells
-    )
-    if dotted and "dmy" in orders:
-        orders = ["dmy"]
-    if table.date_order in orders:
-        orders = [table.date_order]
-    for index, column, value in open_cells:
-        meanings = {value[order].date(): order for order in orders if order in value}
-        if len(meanings) > 1:
-            days = " or ".join(f"{day.day} {day:%B %Y}" for day in meanings)
-            settings = " or ".join(f'"{order}"' for order in meanings.values())
-            table.fault(
-                index,
-                column,
-                f"could be {days}, and no other date tells which. "
-                f"Set input.date_order to {settings}.",
-            )
-            break
-    table.notes.append(f"Dates are {_ORDER_NAMES[orders[0]]}.")
-    return orders[0]
-
-
-def _resolve(table: Table, column: int, parsed: list[_Parsed], order: str) -> list[Moment]:
-    moments: list[Moment] = []
-    for index, value in enumerate(parsed):
-        if not isinstance(value, dict):
-            moments.append(value)
-        elif moment := value.get("", value.get(order)):
-            moments.append(moment)
-        else:
-            table.fault(
-                index,
-                column,
-                f"is not a date with the {_ORDER_NAMES[order]}. Mend it, or set input.date_order.",
-            )
-            moments.append(math.nan)
-    return moments
 
 
 def _joined(table: Table, name: str, index: int, parts: Sequence[Moment]) -> Moment:
@@ -161,7 +96,7 @@ def _day_number(cell: Cell) -> int | None:
     return int(text) - 1 if re.fullmatch(r"[0-9]{1,3}", text) else None
 
 
-def _row_days(table: Table) -> list[_Parsed]:
+def _row_days(table: Table) -> list[Parsed]:
     """The column that gives each whole row its day, as dates or as hours from day 1 or Monday."""
     (column,) = table.columns["date"]
     for (_, above), (_, cells) in itertools.pairwise(table.rows):
@@ -232,9 +167,10 @@ def read_moments(table: Table, names: Sequence[str]) -> dict[str, list[Moment]]:
     ]
     if clock_only:
         parsed[table.columns["date"][0]] = _row_days(table)
-    order = _date_order(table, parsed)
+    order = date_order(table, parsed)
     table.date_order = order or None
-    columns = {column: _resolve(table, column, values, order) for column, values in parsed.items()}
+    columns = {column: resolve(table, column, values, order) for column, values in parsed.items()}
+    give_years(table, columns)
     moments = {
         name: [
             _joined(table, name, index, parts)

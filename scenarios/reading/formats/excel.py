@@ -1,0 +1,175 @@
+"""Hidden rows, merged cells, errors and bare formulas in Excel's three formats.
+
+The library that reads the values passes over these. The layouts are those of ECMA-376 (.xlsx) and
+of Microsoft's [MS-XLSB].
+"""
+
+import io
+import re
+import struct
+import zipfile
+from collections.abc import Iterator
+from typing import Any
+
+from lxml import etree
+
+from scenarios.reading.formats.sheet import UNCALCULATED, Marks, check_span
+
+_ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!"}
+_ROW, _CELL_ERROR, _FORMULA_ERROR, _SHEET, _MERGE = 0, 3, 11, 156, 176
+_HIDDEN_BIT = 0x10
+
+
+def elements(content: bytes, *names: str) -> Iterator[Any]:
+    """The elements of these names, in any namespace, each as it ends. Entities stay unexpanded."""
+    tags = [f"{{*}}{name}" for name in names]
+    for _, element in etree.iterparse(io.BytesIO(content), tag=tags, resolve_entities=False):
+        yield element
+
+
+def _place(reference: str) -> tuple[int, int]:
+    found = re.fullmatch(r"\$?([A-Z]{1,3})\$?(\d{1,9})", reference.upper())
+    if not found:
+        raise ValueError(f"{reference!r} is not a cell")
+    column = 0
+    for letter in found[1]:
+        column = column * 26 + ord(letter) - 64
+    return int(found[2]) - 1, column - 1
+
+
+def _records(content: bytes) -> Iterator[tuple[int, bytes]]:
+    """Each record of a binary part. Its type and its size come first, seven bits to a byte."""
+    at = 0
+    while at < len(content):
+        numbers = [0, 0]
+        for which, most in enumerate((2, 4)):
+            for index in range(most):
+                numbers[which] |= (content[at] & 0x7F) << 7 * index
+                at += 1
+                if content[at - 1] < 0x80:
+                    break
+        yield numbers[0], content[at : at + numbers[1]]
+        at += numbers[1]
+
+
+def _binary_links(content: bytes) -> Iterator[tuple[str, str]]:
+    for kind, record in _records(content):
+        if kind == _SHEET:
+            end = 12 + 2 * struct.unpack_from("<I", record, 8)[0]
+            yield record[end + 4 :].decode("utf-16-le"), record[12:end].decode("utf-16-le")
+
+
+class Package:
+    """An .xlsx or .xlsb file, with the part that holds each sheet."""
+
+    def __init__(self, source: str, archive: zipfile.ZipFile) -> None:
+        self.source, self.archive = source, archive
+        self._names = {name.casefold().replace("\\", "/"): name for name in archive.namelist()}
+        self.binary = "xl/workbook.bin" in self._names
+        main = "workbook.bin" if self.binary else "workbook.xml"
+        book = self._read(f"xl/{main}")
+        targets = {
+            link.get("Id"): link.get("Target", "").removeprefix("/").removeprefix("xl/")
+            for link in elements(self._read(f"xl/_rels/{main}.rels"), "Relationship")
+        }
+        links = (
+            _binary_links(book)
+            if self.binary
+            else (
+                (sheet.get("name"), value)
+                for sheet in elements(book, "sheet")
+                for key, value in sheet.items()
+                if key.endswith("}id")
+            )
+        )
+        self.parts = {name: self._names[f"xl/{targets[link]}".casefold()] for name, link in links}
+        # Programs that cannot calculate store 0 for each formula, and ask Excel to do it.
+        self._zeros_unknown = bool(re.search(rb'fullCalcOnLoad="(1|true)"', book))
+
+    def _read(self, name: str) -> bytes:
+        return self.archive.read(self._names[name])
+
+    def marks(self, sheet: str) -> Marks:
+        """The marks of one sheet."""
+        content = self.archive.read(self.parts[sheet])
+        return self._binary_marks(content) if self.binary else self._xml_marks(content)
+
+    def _flaw(self, cell: Any) -> str | None:
+        kind, value = cell.get("t", "n"), cell.findtext("{*}v")
+        if kind == "e":
+            return str(value or "#N/A")
+        if cell.find("{*}f") is None or kind == "inlineStr" or (kind == "str" and value == ""):
+            return None
+        return UNCALCULATED if not value or (value == "0" and self._zeros_unknown) else None
+
+    def _xml_marks(self, content: bytes) -> Marks:
+        marks, row, height, width = Marks(), -1, 0, 0
+        for element in elements(content, "row", "mergeCell"):
+            if reference := element.get("ref"):
+                (top, left), (bottom, _) = map(_place, (reference.split(":") * 2)[:2])
+                marks.merges.append((top, bottom, left))
+                continue
+            row, column = int(element.get("r", row + 2)) - 1, -1
+            if element.get("hidden") in ("1", "true") or element.get("ht") == "0":
+                marks.hidden.add(row)
+            for cell in element:
+                column = _place(cell.get("r"))[1] if cell.get("r") else column + 1
+                if len(cell):
+                    height, width = max(height, row + 1), max(width, column + 1)
+                    if flaw := self._flaw(cell):
+                        marks.flaws[row, column] = flaw
+            check_span(self.source, height, width)
+            element.clear()
+        return marks
+
+    def _binary_marks(self, content: bytes) -> Marks:
+        marks, row, width = Marks(), 0, 0
+        for kind, record in _records(content):
+            if kind == _ROW:
+                (row,) = struct.unpack_from("<I", record)
+                if record[11] & _HIDDEN_BIT:
+                    marks.hidden.add(row)
+            elif kind == _MERGE:
+                top, bottom, left = struct.unpack_from("<3I", record)
+                marks.merges.append((top, bottom, left))
+            elif 2 <= kind <= _FORMULA_ERROR:  # These are the cells that hold a value.
+                (column,) = struct.unpack_from("<I", record)
+                width = max(width, column + 1)
+                check_span(self.source, row + 1, width)
+                if kind in (_CELL_ERROR, _FORMULA_ERROR):
+                    marks.flaws[row, column] = _ERRORS.get(record[8], "#N/A")
+        return marks
+
+
+def old_excel_marks(data: bytes, sheet: str) -> tuple[Marks, list[tuple[int, int]]]:
+    """The marks of a sheet of an .xls file, and its formulas that show nothing.
+
+    That format stores a formula that was never calculated just as one whose value is empty.
+    """
+    import xlrd
+
+    with xlrd.open_workbook(
+        file_contents=data,
+        formatting_info=True,
+        on_demand=True,
+        ragged_rows=True,
+        logfile=io.StringIO(),
+    ) as book:
+        found = book.sheet_by_name(sheet)
+        cells = [
+            (row, column, cell)
+            for row in range(found.nrows)
+            for column, cell in enumerate(found.row(row))
+            if cell.ctype == xlrd.XL_CELL_ERROR
+            or (cell.ctype == xlrd.XL_CELL_TEXT and not cell.value)
+        ]
+        marks = Marks(
+            {row for row, info in found.rowinfo_map.items() if info.hidden},
+            [(top, stop - 1, left) for top, stop, left, _ in found.merged_cells],
+            {
+                (row, column): _ERRORS.get(cell.value, "#N/A")
+                for row, column, cell in cells
+                if cell.ctype == xlrd.XL_CELL_ERROR
+            },
+        )
+    return marks, [(row, column) for row, column, _ in cells if (row, column) not in marks.flaws]
