@@ -4,13 +4,14 @@ import logging
 import math
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from scipy import optimize, stats
 
+from experiments.handling_fit import HandlingModel, fit_handling
 from experiments.statistics import Sample, mean_interval
 from scenarios import InputError
 from scenarios.distributions import Distribution, Family
@@ -62,6 +63,8 @@ class Calibration:
 
     fits: Mapping[str, Fit]
     notes: tuple[str, ...]
+    quay: Mapping[str, float] = field(default_factory=dict)
+    """The keys of `[quay]` that the handling variation is measured against."""
 
     def to_toml(self) -> str:
         """The `[uncertainty]` block, to paste into a scenario."""
@@ -73,6 +76,9 @@ class Calibration:
                 f"{key} = {toml_text(value)}" for key, value in entries if value is not None
             )
             lines.append(f"{name} = {{ {table} }}")
+        if self.quay:
+            lines.append("# The handling variation is what is left with these under [quay]:")
+            lines += [f"#   {key} = {value:g}" for key, value in self.quay.items()]
         return "\n".join(lines) + "\n"
 
 
@@ -82,13 +88,20 @@ def curve(distribution: Distribution) -> tuple[Sample, Sample]:
 
 
 def _distance(sample: Sample, distribution: Distribution) -> float:
-    """Logs round their times, so tied values are compared at the middle of their step."""
+    """The largest gap between the curves, at the foot and at the top of each of the log's steps."""
     values, counts = np.unique(sample, return_counts=True)
-    middles = (counts.cumsum() - counts / 2) / len(sample)
-    gap = np.abs(
-        np.interp(values, *curve(distribution), left=0, right=1) - middles
-    ).max() + 0.5 / len(sample)
-    return float(gap) if len(values) > 1 else 0.0
+    tops, fitted = counts.cumsum(), np.interp(values, *curve(distribution), left=0, right=1)
+    gaps = np.abs(np.array([tops, tops - counts]) / len(sample) - fitted)
+    return float(gaps.max()) if len(values) > 1 else 0.0
+
+
+def _is_rejected(sample: Sample, distribution: Distribution, distance: float, factor: bool) -> bool:
+    """Whether the log is too unlike a distribution to have come from it."""
+    # The distance's 5% point where parameters come from the same sample (Lilliefors, 1967).
+    if distance > max(0.886 / math.sqrt(len(sample)), 0.02):
+        return True
+    early = float((curve(distribution)[0] < 0).mean())
+    return not factor and sample.min() >= 0 and (1 - early) ** len(sample) < 0.05
 
 
 def _candidates(sample: Sample, factor: bool) -> list[Distribution]:
@@ -133,6 +146,8 @@ def _warnings(what: str, values: Mapping[int, float], sample: Sample) -> list[st
 
 def _fit(what: str, values: Mapping[int, float], name: str, factor: bool) -> Fit:
     sample = np.array(list(values.values()))
+    if sample.std() < 1e-4:
+        sample[:] = sample.mean()
     if factor:
         sample /= sample.mean()
     elif abs(sample).max() > _LONGEST_ERROR:
@@ -146,8 +161,7 @@ def _fit(what: str, values: Mapping[int, float], name: str, factor: bool) -> Fit
         key=lambda pair: pair[1],
     )
     chosen, warnings = ranked[0][0], _warnings(what, values, sample)
-    # The distance's 5% point where parameters come from the same sample (Lilliefors, 1967).
-    if len(sample) >= SMALL_SAMPLE and ranked[0][1] > max(0.886 / math.sqrt(len(sample)), 0.02):
+    if _is_rejected(sample, *ranked[0], factor):
         # A long log is cut into equal shares, each kept as its mean, so the mean stays exact.
         count, totals = min(len(sample), _MOST_VALUES), np.cumsum([0, *np.sort(sample)])
         cuts = np.interp(np.linspace(0, len(sample), count + 1), range(len(totals)), totals)
@@ -166,6 +180,20 @@ def _fit(what: str, values: Mapping[int, float], name: str, factor: bool) -> Fit
     )
 
 
+def _quay_keys(model: HandlingModel, has_cranes: bool) -> dict[str, float]:
+    """A fixed time a call is spent half in mooring, and half in unmooring."""
+    keys = {"crane_rate": round(model.crane_rate, 2), "interference": round(model.interference, 3)}
+    fixed = round(model.fixed_hours * 30)
+    return (keys if has_cranes else {}) | ({"mooring_minutes": fixed} if fixed else {})
+
+
+def _described(model: HandlingModel, has_cranes: bool) -> str:
+    rate = f"{model.crane_rate:.1f} units " + (
+        f"a crane-hour, with interference {model.interference:.2f}" if has_cranes else "an hour"
+    )
+    return f"Handling takes a fixed {model.fixed_hours:.1f} h a call, and does {rate}."
+
+
 def calibrate(source: Any, settings: Mapping[str, Any] | None = None) -> Calibration:
     """Fit arrival error, and handling variation where it can be seen, to a log file or DataFrame.
 
@@ -173,9 +201,15 @@ def calibrate(source: Any, settings: Mapping[str, Any] | None = None) -> Calibra
     """
     found = read_log(source, settings)
     name = Path(source).name if isinstance(source, str | os.PathLike) else "a DataFrame"
+    factors, quay, notes = dict.fromkeys(found.handling, 1.0), {}, found.notes
+    if len(factors) >= _LEAST_SAMPLE:
+        model, sample = fit_handling(list(found.handling.values()))
+        factors = dict(zip(factors, sample.tolist(), strict=True))
+        quay = _quay_keys(model, found.has_cranes)
+        notes += (_described(model, found.has_cranes),)
     samples = {
         "arrival": ("arrival error", found.arrival_errors),
-        "handling": ("handling time", found.handling_paces),
+        "handling": ("handling time", factors),
     }
     fits = {
         key: _fit(what, values, name, key == "handling")
@@ -191,4 +225,4 @@ def calibrate(source: Any, settings: Mapping[str, Any] | None = None) -> Calibra
     for key, (what, values) in samples.items():
         if values and key not in fits:
             log.warning(f"The sample of {what}, {len(values)} calls, is too small to fit.")
-    return Calibration(fits, found.notes)
+    return Calibration(fits, notes, quay)

@@ -10,7 +10,7 @@ from scipy import stats
 from experiments import calibrate, compare
 from experiments.statistics import describe, paired, share_interval, tail_estimates
 from scenarios import InputError, load_scenario
-from tests.quays import scenario_of
+from tests.quays import FAULTS, scenario_of
 
 
 def test_intervals_cover_a_known_mean_95_times_in_100():
@@ -135,3 +135,45 @@ def test_the_hamburg_feeders_calibrate_with_no_mapping(real, quaysim):
     """To the figures known for that file."""
     ended = quaysim("calibrate", real / "hamburg-feeder.csv")
     assert "n = 130, mean 0.10 h, sd 0.52 h" in ended.out
+
+
+@pytest.mark.parametrize("on_time", [37, 9])
+def test_a_log_of_mostly_punctual_ships_gives_no_early_one(on_time):
+    """The best smooth curve is far from the step at 0, and the gap that is reported says so."""
+    errors = [0] * on_time + [2, 4, 8]
+    fit = calibrate(log_of(errors)).fits["arrival"]
+    assert min(fit.chosen.quantile(share) for share in (1e-6, 0.5)) == 0
+    normal, gap = next(pair for pair in fit.candidates if pair[0].distribution == "normal")
+    assert gap == pytest.approx(
+        stats.kstest(errors, stats.norm(normal.mean, normal.sd).cdf).statistic, abs=0.002
+    )
+
+
+@pytest.mark.parametrize(("fixed", "interference"), [(0, 0.8), (1.5, 1), (2, 0.9)])
+@pytest.mark.parametrize("cv", [0, 0.1])
+def test_interference_and_a_fixed_time_are_not_taken_for_noise(fixed, interference, cv):
+    """They are recovered, and the variation that is left is the factor's own."""
+    random = np.random.default_rng(0)
+    log = pd.DataFrame(
+        {"moves": random.integers(50, 2000, 400), "cranes": random.integers(1, 6, 400)}
+    )
+    working = log["moves"] / (27 * log["cranes"] ** interference)
+    log["work hours"] = fixed + working * random.normal(1, cv, 400)
+    result = calibrate(log)
+    assert result.fits["handling"].sd == pytest.approx(cv, abs=0.012 if cv else 1e-9)
+    assert result.quay["interference"] == pytest.approx(interference, abs=0.03)
+    assert result.quay.get("mooring_minutes", 0) == pytest.approx(30 * fixed, abs=4)
+
+
+def test_one_small_call_does_not_make_a_log_noisy():
+    """Each call takes two hours beside its lifts."""
+    result = calibrate(FAULTS / "handling-log.csv")
+    assert result.fits["handling"].sd < 0.05
+    assert result.quay["mooring_minutes"] == pytest.approx(60, abs=8)
+    assert "mooring_minutes" in result.to_toml()
+
+
+def test_calibrate_keeps_to_the_range_that_is_set():
+    """January's two late ships are left out."""
+    fit = calibrate(FAULTS / "log-range.csv", {"input.since": "2026-07-01"}).fits["arrival"]
+    assert (fit.n, fit.mean, fit.sd) == (3, 2, 1)

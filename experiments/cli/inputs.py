@@ -168,7 +168,9 @@ def calibrate(
             }
             for name, fit in result.fits.items()
         }
-        say_json(**fits, toml=block, block=path, plot=f"{plot}.png")
+        say_json(
+            **fits, quay=result.quay, notes=result.notes, toml=block, block=path, plot=f"{plot}.png"
+        )
         return
     say("\n".join(result.notes) + "\n")
     for name, fit in result.fits.items():
