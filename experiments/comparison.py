@@ -14,7 +14,7 @@ import pandas as pd
 
 from experiments import tables
 from experiments.examples import run_examples, save_examples
-from experiments.planner import Search, folder_front, plan_identity
+from experiments.planner import Search, folder_front, plan_identity, warn_of_idle_plan
 from experiments.running.batch import Arm
 from experiments.running.fingerprint import policy_identity, policy_name
 from experiments.running.montecarlo import MonteCarlo, Progress
@@ -145,6 +145,7 @@ class Design:
                 f"--warmup {self.warmup:g} would leave out every call. "
                 "Give an hour before the last arrival."
             )
+        warn_of_idle_plan(self.plan, self.names)
         front = {}
         for _, scenario in self.cells():
             front = self.search.part(scenario, seed)

@@ -1,6 +1,7 @@
 """Getting the front and the plan that an experiment starts from, once."""
 
 import logging
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,7 @@ from optimizer.planning import check_request
 from scenarios import Scenario
 from scenarios.errors import listing
 from scenarios.loading import as_settings
+from sim.simulator import NEED_NO_PLAN
 
 log = logging.getLogger("quaysim")
 
@@ -60,6 +62,12 @@ def folder_front(folder: Folder) -> Front:
     if late := front.cheapest.late_vessels:
         log.warning(f"Even on schedule, the cheapest plan has these vessels late: {listing(late)}.")
     return front
+
+
+def warn_of_idle_plan(plan: Plan | str, policies: Sequence[str]) -> None:
+    """Say so if a plan was chosen for policies that follow none."""
+    if plan != "cheapest" and set(policies) <= set(NEED_NO_PLAN):
+        log.warning(f"--plan changes no run: no plan is followed by {' or '.join(policies)}.")
 
 
 def plan_identity(plan: Plan | str) -> str:

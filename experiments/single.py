@@ -4,7 +4,7 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from experiments.examples import Example, save_examples
-from experiments.planner import Search, folder_front, plan_identity
+from experiments.planner import Search, folder_front, plan_identity, warn_of_idle_plan
 from experiments.running.fingerprint import policy_identity
 from experiments.storage.folder import Folder, digest
 from experiments.storage.plans import write_run
@@ -13,6 +13,11 @@ from scenarios import Future, Scenario
 from sim import Run
 from sim.followable import require_followable
 from sim.simulator import NEED_NO_PLAN, POLICIES, Simulator
+
+
+def _without_berths(future: Future) -> dict[str, Any]:
+    """Real berths are in the scenario already."""
+    return {name: value for name, value in asdict(future).items() if name != "berth"}
 
 
 @dataclass(frozen=True)
@@ -31,8 +36,9 @@ class SingleRun:
             "policy": policy_identity(self.policy),
             "own_code": self.policy not in POLICIES,
             "plan": plan_identity(self.plan),
-            "future": digest(asdict(self.future)),
+            "future": digest(_without_berths(self.future)),
         }
+        warn_of_idle_plan(self.plan, [self.policy])
         if isinstance(self.plan, Plan):
             require_followable(self.scenario, self.plan)
         elif self.policy not in NEED_NO_PLAN:

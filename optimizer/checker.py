@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from optimizer.plan import TOLERANCE, Activity, Plan
 from scenarios import Call, Future, Scenario
+from scenarios.futures import as_berthed
 
 RULES = {
     "1": "work starts after arrival and mooring, by cranes at the berth",
@@ -290,6 +291,7 @@ def check_plan(scenario: Scenario, plan: Plan, future: Future | None = None) -> 
     With a `future`, the rows are the trace of a run in it: moves take their real time, handling
     may stall, and there are no periods.
     """
+    scenario = as_berthed(scenario, future) if future else scenario
     checker = _Checker(scenario, plan, future)
     found = [*checker.starts(), *checker.crossings(), *checker.berths()]
     for crane in list(checker.by_crane):

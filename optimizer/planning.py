@@ -93,6 +93,10 @@ def planned_scenario(scenario: Scenario, algorithm: str) -> Scenario:
     from optimizer.idealised import idealise
 
     ideal, ignored = idealise(scenario)
+    if algorithm == "exact" and scenario.planning.evaluations:
+        log.warning(
+            "The exact algorithm has no use for planning.evaluations. Bound it with --time-limit."
+        )
     if ignored:
         log.warning(
             f"The {algorithm} algorithm plans on the paper's idealised quay and ignores this "

@@ -7,11 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from optimizer.chance import new_stream
+from optimizer.conversion import plan_of
 from optimizer.memetic.annealing import Walk
 from optimizer.memetic.evolution import SHELVED_UP_TO
 from optimizer.memetic.warm import genes_from
 from optimizer.memetic.workshop import Individual, Workshop
-from optimizer.script import Script, script_from_rows
+from optimizer.plan import Plan
+from optimizer.script import Script, script_from_rows, script_of
 from optimizer.situation import Situation
 from scenarios import Scenario
 
@@ -38,20 +40,16 @@ def _simple_plans(workshop: Workshop, carrying_on: Individual) -> list[Individua
     return plans
 
 
-def replan(
-    situation: Situation,
+def _improved(
+    workshop: Workshop,
     script: Script,
     move_weight: float,
     evaluations: int,
     key: int,
     others: Sequence[Script] = (),
-) -> Revision:
-    """Improve on what is left of a script. `key` picks the random numbers.
-
-    The search starts from the best of carrying on, the simple rules and any `others`, and never
-    ends worse than that.
-    """
-    workshop = Workshop(situation)
+) -> tuple[Individual, Individual]:
+    """The best plan found, and the one that carries on with the script."""
+    situation = workshop.situation
     vessels = len(workshop.jobs)
     price = move_weight / situation.period
 
@@ -83,9 +81,28 @@ def replan(
         candidate = min(found, key=score)
         if score(candidate) < score(best) - 1e-6:
             best = candidate
+    return best, before
+
+
+def replan(
+    situation: Situation,
+    script: Script,
+    move_weight: float,
+    evaluations: int,
+    key: int,
+    others: Sequence[Script] = (),
+) -> Revision:
+    """Improve on what is left of a script. `key` picks the random numbers.
+
+    The search starts from the best of carrying on, the simple rules and any `others`, and never
+    ends worse than that.
+    """
+    workshop = Workshop(situation)
+    best, before = _improved(workshop, script, move_weight, evaluations, key, others)
     shares = [job.share for job in workshop.jobs]
     revised = script_from_rows(situation.quay, workshop.jobs, workshop.rows(best.genes), shares)
-    return Revision(revised, workshop.hours(score(best)), workshop.hours(score(before)))
+    scores = (workshop.hours(one.cost) + move_weight * one.moves for one in (best, before))
+    return Revision(revised, *scores)
 
 
 def warm_up(scenario: Scenario) -> None:
@@ -93,3 +110,18 @@ def warm_up(scenario: Scenario) -> None:
     start = Situation.at_start(scenario)
     nothing = Script((0,) * start.quay.cranes, ((),) * len(start.quay.berths), (), {}, {})
     replan(replace(start, jobs=start.jobs[:1]), nothing, 0, 1, 0)
+
+
+def carried_over(plan: Plan, scenario: Scenario, changed: Scenario) -> Plan:
+    """A legal plan for calls whose berths have changed, by a short search from the old one."""
+    script = script_of(scenario, plan)
+    moved = {call.vessel for call in changed.calls if call != scenario.call[call.vessel]}
+    script = replace(
+        script,
+        turns=tuple(tuple(name for name in turns if name not in moved) for turns in script.turns),
+        handling={name: span for name, span in script.handling.items() if name not in moved},
+    )
+    workshop = Workshop(Situation.at_start(changed))
+    evaluations = changed.control.evaluations * len(changed.calls)
+    best, _ = _improved(workshop, script, changed.planning.move_weight, evaluations, 0)
+    return plan_of(changed, workshop.jobs, workshop.rows(best.genes))

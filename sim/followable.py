@@ -7,8 +7,11 @@ from collections import defaultdict
 
 from optimizer import Activity, IllegalPlanError, Plan, check_plan
 from optimizer.plan import TOLERANCE
-from scenarios import Scenario
+from scenarios import Future, Scenario
 from scenarios.errors import listing
+from scenarios.futures import as_berthed
+
+_OF_TIMING = ("period", "6", "outage")
 
 log = logging.getLogger("quaysim")
 
@@ -47,11 +50,15 @@ def held_vessels(scenario: Scenario, plan: Plan) -> dict[str, float]:
     return {name: hours for name, hours in waits.items() if hours > slack}
 
 
+def _refuse_unless_followable(scenario: Scenario, plan: Plan) -> None:
+    broken = check_plan(scenario, plan)
+    if any(violation.rule not in _OF_TIMING for violation in broken):
+        raise IllegalPlanError(broken)
+
+
 def require_followable(scenario: Scenario, plan: Plan) -> None:
     """Refuse a plan that breaks a rule other than of timing, and warn of waits that a run drops."""
-    broken = check_plan(scenario, plan)
-    if any(violation.rule not in ("period", "6", "outage") for violation in broken):
-        raise IllegalPlanError(broken)
+    _refuse_unless_followable(scenario, plan)
     if held := held_vessels(scenario, plan):
         log.warning(
             "The plan starts these vessels later than it could: "
@@ -59,3 +66,23 @@ def require_followable(scenario: Scenario, plan: Plan) -> None:
             "A run keeps the plan's order, not its clock, so they will not wait. "
             "To hold a vessel back, give it a later arrival."
         )
+
+
+def at_real_berths(
+    scenario: Scenario, plan: Plan | None, future: Future
+) -> tuple[Scenario, Plan | None]:
+    """The scenario and a given plan, where the future has vessels at other berths."""
+    real = as_berthed(scenario, future)
+    moved = [call.vessel for call in real.calls if call != scenario.call[call.vessel]]
+    if not moved or plan is None:
+        return real, plan
+    if not [one for one in check_plan(real, plan) if one.rule not in _OF_TIMING]:
+        return real, plan
+    from optimizer.replanning import carried_over
+
+    _refuse_unless_followable(scenario, plan)
+    log.warning(
+        f"The plan has {listing(moved)} at other berths than the actuals, so it was mended by a "
+        "short search. To keep the planned berths, give --actuals-set 'columns.berth=[]'."
+    )
+    return real, carried_over(plan, scenario, real)

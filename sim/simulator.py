@@ -17,7 +17,7 @@ from scenarios.errors import shown, suggestion
 from sim.clock import TICKS_AN_HOUR
 from sim.engine import Engine
 from sim.errors import policy_failure
-from sim.followable import require_followable
+from sim.followable import at_real_berths, require_followable
 from sim.policies.dedicated import Dedicated
 from sim.policies.fcfs import FirstComeFirstServed
 from sim.run import Run, Visit
@@ -180,6 +180,8 @@ def simulate(
         raise TypeError("simulate takes a Scenario: call load_scenario first")
     if not isinstance(plan, Plan | None) or isinstance(policy, Plan):
         raise TypeError("simulate takes a policy and then a Plan, such as front.cheapest.plan")
+    if future is not None:
+        scenario, plan = at_real_berths(scenario, plan, future)
     if plan is not None:
         require_followable(scenario, plan)
     elif policy not in NEED_NO_PLAN:

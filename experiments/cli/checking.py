@@ -107,12 +107,14 @@ def check(
 
     if plan and plan.suffix == ".toml":
         raise InputError(f"the scenario comes first: quaysim check {plan} {source}")
+    opt.refuse_idle("--actuals", actuals and not plan, "is for checking a trace, given as PLAN")
     scenario = opt.scenario_of(source, settings, cranes)
     load = capacity(scenario)
     for warning in load.warnings:
         logging.getLogger("quaysim").warning(warning)
     rows = read_plan(plan, scenario) if plan else None
     future = _future(scenario, plan, actuals, actuals_settings) if plan else None
+    opt.refuse_idle("--actuals-set", actuals_settings and not future, "needs --actuals FILE")
     broken = check_plan(scenario, rows, future) if rows else []
     costs = costs_of(scenario, rows) if rows and not (broken or future) else None
     if json:

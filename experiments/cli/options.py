@@ -98,6 +98,12 @@ def _refusal(message: str) -> Exception:
     return InputError(message)
 
 
+def refuse_idle(flag: str, is_idle: object, why: str) -> None:
+    """Refuse a flag that, with the others given, would change nothing."""
+    if is_idle:
+        raise _refusal(f"{flag} would be ignored here: it {why}.")
+
+
 def _pair(text: str, flag: str, example: str) -> tuple[str, str]:
     key, equals, value = text.partition("=")
     if not (equals and key.strip()):

@@ -107,11 +107,20 @@ def simulate(
     """
     from experiments.single import SingleRun
     from scenarios import draw_future, read_actuals
+    from sim.followable import at_real_berths
 
     scenario = opt.scenario_of(source, settings, cranes)
+    opt.refuse_idle("--actuals-set", actuals_settings and not actuals, "needs --actuals FILE")
+    opt.refuse_idle(
+        "--replication or --sample",
+        (replication or sample) and actuals,
+        "picks random draws, which --actuals replaces",
+    )
     given = read_actuals(actuals, scenario, opt.settings_of(actuals_settings)) if actuals else None
     future = given or draw_future(scenario, seed, replication, sample=sample)
-    single = SingleRun(scenario, policy, opt.plan_of(plan, scenario), future, replication)
+    choice = opt.plan_of(plan, scenario)
+    scenario, mended = at_real_berths(scenario, None if isinstance(choice, str) else choice, future)
+    single = SingleRun(scenario, policy, mended or choice, future, replication)
     with (
         result_folder(out, scenario, seed, single.parts(seed), force) as folder,
         redirect_stdout(sys.stderr),

@@ -1,5 +1,6 @@
 """The commands that compare over a grid of settings: sweep and study."""
 
+import logging
 from typing import Annotated
 
 from typer import Argument, Option
@@ -51,6 +52,11 @@ def sweep(
         raise InputError(
             "a sweep needs something to vary. "
             "Give --vary quay.cranes=8,10,12, or an experiment file."
+        )
+    fixed = [*opt.settings_of(settings), *["quay.cranes"] * bool(cranes)]
+    for key in grid.keys() & set(fixed):
+        logging.getLogger("quaysim").warning(
+            f"{key} is varied, so the one value given for it is not used."
         )
     scenario = load_scenario(
         file.scenario,

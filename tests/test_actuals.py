@@ -1,0 +1,93 @@
+"""Replaying what really happened: all that the table says is used, or named."""
+
+import json
+
+import pandas as pd
+import pytest
+
+from optimizer import check_plan, optimize
+from scenarios import InputError, load_scenario, read_actuals
+from sim import simulate
+from tests.quays import FAULTS
+
+SCHEDULE = (FAULTS / "backtest-plan.csv", "--cranes", 10)
+
+
+def replay(quaysim, name, *more):
+    """`simulate` under fcfs, with one of the tables that once went wrong."""
+    return quaysim("simulate", *SCHEDULE, "--policy", "fcfs", "--actuals", FAULTS / name, *more)
+
+
+def test_the_real_berth_and_workload_are_replayed(quaysim):
+    """1500 TEU take five cranes six hours. The trace checks against the schedule."""
+    ended = replay(quaysim, "backtest-changed.csv", "--json", "--out", "out")
+    alder = json.loads(ended.out)["vessels"][0]
+    assert (alder["berth"], alder["finish"] - alder["start"]) == ("2", pytest.approx(6))
+    assert "1 of the scheduled calls has no actuals, and will run to plan: Cedar Bay" in ended.err
+    checked = quaysim("check", SCHEDULE[0], "out/trace.csv", *SCHEDULE[1:])
+    assert (checked.code, checked.err) == (0, "")
+
+
+@pytest.mark.parametrize("policy", ["fixed", "rolling", "hindsight"])
+def test_a_plan_for_the_scheduled_berths_is_mended_for_the_real_ones(caplog, policy):
+    """With a warning, and to a legal run."""
+    scenario = load_scenario(SCHEDULE[0], cranes=10)
+    future = read_actuals(FAULTS / "backtest-changed.csv", scenario)
+    run = simulate(scenario, policy, optimize(scenario).cheapest.plan, future=future)
+    assert [visit.berth for visit in run.visits] == ["2", "1", "1"]
+    assert check_plan(scenario, run.trace, future) == []
+    assert "Alder Bay, Birch Bay at other berths" in caplog.text
+
+
+def test_a_ship_that_was_not_scheduled_is_named_and_the_others_are_replayed(quaysim):
+    """But a table in which no ship is known is refused."""
+    ended = replay(quaysim, "backtest-extra.csv", "--json")
+    assert [visit["arrival"] for visit in json.loads(ended.out)["vessels"]] == [7, 10, 33]
+    assert "not replayed: Damson Bay (row 4)" in ended.err
+    with pytest.raises(InputError, match="Did you mean 'Alder Bay'"):
+        read_actuals(
+            pd.DataFrame({"ship": ["Alder"], "ATA": [7]}), load_scenario(SCHEDULE[0], cranes=1)
+        )
+
+
+def test_a_missing_column_is_mended_with_the_actuals_own_flag(quaysim):
+    """Not with the scenario's, which would break the schedule."""
+    assert "--actuals-set" in replay(quaysim, "backtest-header.csv").err
+    assert (
+        replay(quaysim, "backtest-header.csv", "--actuals-set", "columns.arrival=Berthed").code == 0
+    )
+
+
+def test_actuals_try_the_schedules_headers_apply_a_range_and_name_other_columns(read, caplog):
+    """The voyage tells the calls apart, as in the schedule, though the ship's name is there too."""
+    mapping = {"columns.vessel": "Reise", "columns.arrival": "Anlegen"}
+    scenario = read("Reise,Ship,Anlegen,Berth,TEU\nR1,A,1,1,50\nR2,A,30,1,50\n", mapping)
+    actuals = pd.DataFrame({"Ship": "A", "Reise": ["R1", "R2"], "Anlegen": [2, 33], "Gangs": 3})
+    assert read_actuals(actuals, scenario).arrival == {"R1": 2, "R2": 33}
+    assert "not used: 'Ship', 'Gangs'" in caplog.text
+    assert read_actuals(actuals, scenario, {"input.until": 24}).arrival == {"R1": 2, "R2": 30}
+    with pytest.raises(InputError, match="only for a table of calls"):
+        read_actuals(actuals, scenario, {"input.default_berth": 1})
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "simulate paper --actuals-set columns.arrival=X",
+        "simulate paper --actuals day.csv --replication 3",
+        "check paper --actuals day.csv",
+    ],
+)
+def test_a_flag_that_would_be_ignored_is_refused(quaysim, words):
+    """Before anything is read."""
+    ended = quaysim(*words.split())
+    assert (ended.code, "would be ignored" in ended.err) == (2, True)
+
+
+def test_busans_july_schedule_takes_septembers_file_as_it_is(real, caplog):
+    """Ships came that were not planned, and many lay elsewhere."""
+    scenario = load_scenario(real / "busan.toml")
+    future = read_actuals(real / "busan-2025-09.csv", scenario)
+    assert len(future.berth) >= 30
+    assert "match no call of the schedule" in caplog.text
+    assert check_plan(scenario, simulate(scenario, "fcfs", future=future).trace, future) == []
