@@ -2,7 +2,7 @@
 
 import sys
 
-from benchmarks import control, scale, search, sweep
+from benchmarks import control, coverage, scale, search, sweep
 
 BENCHMARKS = {
     "exact": search.against_exact,
@@ -16,6 +16,7 @@ BENCHMARKS = {
     "replan": control.speeds,
     "workers": scale.monte_carlo,
     "run": scale.whole_runs,
+    "coverage": coverage.intervals,
     "sweep": sweep.random_quays,
 }
 

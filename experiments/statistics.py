@@ -6,16 +6,22 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import ndtri, stdtrit
+from scipy.special import bdtr, ndtri, stdtrit
 
 Sample = NDArray[Any]
 
 ALPHA = 0.05
 RESAMPLES = 1000
+LEAST_FOR_CVAR = 100
+_UNSEEN = 2
+"""How far past the largest value unseen ones are put, in mean excesses over the tail's start. An
+exponential tail needs 1. The coverage benchmark shows that this also serves heavier ones."""
+_MOST_DRAWN = 20_000
+"""From more values than this, the tail's mean is as good as normal."""
 
 
 class Estimate(NamedTuple):
-    """A value and its interval, which is NaN where one replication is all there is."""
+    """A value and its interval, which is NaN where the sample is too small for one that holds."""
 
     value: float
     low: float
@@ -41,47 +47,69 @@ def share_interval(hits: int, count: int) -> Estimate:
     return Estimate(share, max(centre - half, 0.0), min(centre + half, 1.0))
 
 
-@functools.lru_cache(maxsize=2)
-def _resampled_ranks(count: int) -> tuple[Sample, Sample]:
-    """Of each bootstrap resample, which sorted values are its median and its worst 5%.
+def quantile_interval(ordered: Sample, share: float) -> Estimate:
+    """A quantile of a sorted sample, between two of its values. This holds for any distribution.
 
-    Order statistics of uniform numbers are drawn directly, so nothing is resampled or sorted in
-    full, and 100,000 replications take no longer than a moment.
+    How many values fall below the true quantile is binomial. There is no interval if even the
+    sample's ends are not sure enough to enclose it: under 6 values for the median, 72 for P95.
     """
-    random = np.random.default_rng(count)
-    middle = (count + 1) / 2
-    medians = random.beta(middle, count + 1 - middle, RESAMPLES)
+    count, value = len(ordered), float(np.quantile(ordered, share))
+    below = bdtr(np.arange(count + 1), count, share)
+    low, high = np.searchsorted(below, [ALPHA / 2, 1 - ALPHA / 2]).tolist()
+    if low < 1 or high >= count:
+        return Estimate(value, math.nan, math.nan)
+    return Estimate(value, float(ordered[low - 1]), float(ordered[high]))
+
+
+@functools.lru_cache(maxsize=2)
+def _tail_weights(count: int) -> Sample:
+    """By resample, the share of the worst 5% that lies in each gap between the largest values."""
+    gaps = math.ceil(ALPHA * count + 6 * math.sqrt(ALPHA * count)) + 10
+    chances = (
+        np.random.default_rng(count).exponential(size=(RESAMPLES, gaps)).cumsum(axis=1) / count
+    )
+    weights: Sample = np.diff(np.minimum(chances, ALPHA), prepend=0, axis=1) / ALPHA
+    return weights
+
+
+def cvar_interval(ordered: Sample) -> Estimate:
+    """The mean of the worst 5% of a sorted sample.
+
+    Resampling can never go past the largest value seen, so its interval is too low. Here the chance
+    of each gap between neighbouring values is drawn instead. It counts at the gap's lower end for
+    the lower limit, and at its upper end for the upper. The gap above the largest value has no
+    upper end, and is given one from the spread of the tail. There is no interval from under
+    `LEAST_FOR_CVAR` values, or from a tail whose values are all the same.
+    """
+    count, worst = len(ordered), ordered[::-1]
     tail = math.ceil(ALPHA * count - 1e-9)
-    worst = np.exp(
-        -np.cumsum(random.exponential(size=(RESAMPLES, tail)) / (count - np.arange(tail)), axis=1)
+    value = float(worst[:tail].mean())
+    if count < LEAST_FOR_CVAR or worst[0] == worst[tail]:
+        return Estimate(value, math.nan, math.nan)
+    excess = worst[:tail] - worst[tail]
+    if count > _MOST_DRAWN:
+        variance = (np.square(excess).mean() - ALPHA * excess.mean() ** 2) / tail
+        half = float(ndtri(1 - ALPHA / 2)) * math.sqrt(variance)
+        return Estimate(value, value - half, value + half)
+    weights = _tail_weights(count)
+    ends = np.concatenate(
+        [[worst[0] + _UNSEEN * excess[excess > 0].mean()], worst[: weights.shape[1]]]
     )
-    return (
-        np.minimum(medians * count, count - 1).astype(np.int32),
-        np.minimum(worst * count, count - 1).astype(np.int32),
+    low, high = (
+        np.quantile(weights @ ends[1:], ALPHA / 2),
+        np.quantile(weights @ ends[:-1], 1 - ALPHA / 2),
     )
+    return Estimate(value, min(float(low), value), max(float(high), value))
 
 
 def tail_estimates(sample: Sample) -> dict[str, Estimate]:
-    """The median, P95 and CVaR (the mean of the worst 5%), with bootstrap intervals."""
+    """The median, P95 and CVaR."""
     ordered = np.sort(sample)
-    medians, worst = _resampled_ranks(len(sample))
-    tails = ordered[worst]
-    estimates = {
-        "p50": (np.quantile(ordered, 0.5), ordered[medians]),
-        "p95": (np.quantile(ordered, 1 - ALPHA), tails[:, -1]),
-        "cvar": (ordered[-worst.shape[1] :].mean(), tails.mean(axis=1)),
+    return {
+        "p50": quantile_interval(ordered, 0.5),
+        "p95": quantile_interval(ordered, 1 - ALPHA),
+        "cvar": cvar_interval(ordered),
     }
-    found = {}
-    for name, (value, resampled) in estimates.items():
-        low, high = (
-            np.quantile(resampled, [ALPHA / 2, 1 - ALPHA / 2])
-            if len(sample) > 1
-            else (math.nan, math.nan)
-        )
-        found[name] = Estimate(
-            float(value), float(np.minimum(low, value)), float(np.maximum(high, value))
-        )
-    return found
 
 
 def describe(sample: Sample) -> dict[str, float]:

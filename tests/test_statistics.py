@@ -26,32 +26,37 @@ def test_intervals_cover_a_known_mean_95_times_in_100():
     assert 0.92 <= ((rows["ci_low"] <= 2) & (rows["ci_high"] >= 2)).mean() <= 0.98
 
 
-def test_bootstrap_intervals_cover_the_normals_tail():
-    """Its median is 0, its P95 1.645 and its CVaR 2.063."""
-    truth = {
-        "p50": 0,
-        "p95": stats.norm.ppf(0.95),
-        "cvar": stats.norm.pdf(stats.norm.ppf(0.95)) / 0.05,
-    }
-    estimates = [
-        tail_estimates(sample) for sample in np.random.default_rng(0).normal(size=(300, 1000))
-    ]
+@pytest.mark.parametrize("family", [stats.norm(), stats.expon(), stats.lognorm(0.7)])
+@pytest.mark.parametrize("count", [100, 200, 1000])
+def test_tail_intervals_cover_the_true_tail(family, count):
+    """Against SciPy's quantiles and integrals, for light and heavy tails."""
+    edge = family.ppf(0.95)
+    truth = {"p50": family.median(), "p95": edge, "cvar": family.expect(lb=edge, conditional=True)}
+    estimates = [tail_estimates(sample) for sample in family.rvs((600, count), random_state=0)]
     for name, value in truth.items():
         assert (
-            0.9 <= np.mean([one[name].low <= value <= one[name].high for one in estimates]) <= 0.985
+            0.93 <= np.mean([one[name].low <= value <= one[name].high for one in estimates]) < 0.995
         )
 
 
-def test_the_short_cut_to_the_bootstrap_agrees_with_resampling():
-    """Against SciPy's percentile bootstrap."""
-    sample = np.random.default_rng(1).lognormal(size=400)
+def test_a_long_samples_cvar_interval_agrees_with_resampling():
+    """Against SciPy's percentile bootstrap, which is sound at this size."""
+    sample = np.random.default_rng(1).exponential(size=30_000)
+    np.random.seed(1)  # SciPy has renamed the argument for this.
     theirs = stats.bootstrap(
         [sample],
-        lambda values, axis: np.sort(values, axis)[..., -20:].mean(axis),
+        lambda values, axis: np.sort(values, axis)[..., -1500:].mean(axis),
+        n_resamples=400,
         method="percentile",
-        rng=1,
     )
-    assert tail_estimates(sample)["cvar"][1:] == pytest.approx(theirs.confidence_interval, rel=0.04)
+    assert tail_estimates(sample)["cvar"][1:] == pytest.approx(theirs.confidence_interval, abs=0.02)
+
+
+def test_an_interval_that_cannot_hold_is_withheld():
+    """Fifty values say too little of the tail, and a tail of zeros says nothing of rare events."""
+    few, zeros = describe(np.arange(50.0)), describe(np.zeros(200))
+    assert np.isnan([few["p95_high"], few["cvar_low"], few["cvar_high"], zeros["cvar_high"]]).all()
+    assert (few["cvar"], few["p50_low"], few["p50_high"]) == (48, 17, 32)
 
 
 def test_paired_verdicts_hold_their_error_rate_over_many_comparisons():
