@@ -50,6 +50,7 @@ class Comparison:
     keys: tuple[str, ...] = ()
     replan_seconds: Mapping[str, float] = field(default_factory=dict)
     """The median time of a replan, by policy."""
+    cell_differences: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     def means(self) -> pd.DataFrame:
         """A row for each policy (and cell), a column for each metric."""
@@ -235,6 +236,7 @@ def conduct(
         tables.risk_table(cells, design.warmup),
         tuple(design.vary),
         {name: float(np.nanmedian(own)) for name, own in times.items() if np.isfinite(own).any()},
+        tables.cell_differences_table(cells),
     )
     count = int(result.summary["replications"].iloc[0])
     if count < folder.manifest.get("replications", 0):
@@ -247,7 +249,7 @@ def conduct(
     write_file(store / "replan_seconds.json", json.dumps(result.replan_seconds))
     if design.vary:
         write_frame(folder.path / "cells.csv", _promises(cells, arms))
-        write_frame(folder.path / "cell_differences.csv", tables.cell_differences_table(cells))
+        write_frame(folder.path / "cell_differences.csv", result.cell_differences)
     elif not folder.temporary:
         save_examples(store, run_examples(arms[0], cells[0].outcomes, folder.seed), flat[0].plan)
     for name in ("replications", "differences", "vessel_risk", "summary"):

@@ -163,3 +163,14 @@ def test_a_folder_of_each_released_format_still_opens(archive, tmp_path):
         check_plan(scenario, read_plan(path, scenario)) for path in (tmp_path / "plans").iterdir()
     ] == [[]] * 8
     assert "Start from plan moves-12" in write_report(tmp_path).read_text("utf-8")
+
+
+def test_a_sweeps_report_leads_with_the_paired_difference(quaysim):
+    """The two means' own intervals overlap, though the difference is clear."""
+    words = ["--vary", "quay.cranes=8,9", "--policies", "dedicated", "--replications", 30]
+    ended = quaysim("sweep", "paper", *words, "--jobs", 1, "--out", "out")
+    summary = pd.read_csv("out/summary.csv").query("metric == 'score'")
+    assert summary["ci_low"].max() < summary["ci_high"].min()
+    opening = Path("out/report.html").read_text("utf-8").partition("<dd>")[2].partition("</dd>")[0]
+    assert "quay.cranes = 9 instead of 8 lowers the score by" in opening
+    assert ended.out.startswith("Each setting less the first")

@@ -134,6 +134,38 @@ def _risk(results: Results, policy: str) -> str:
     )
 
 
+def _changes(results: Results) -> list[Sentence]:
+    """Each setting against the first in the same futures, under the policy that does best."""
+    if "cell_differences" not in results.tables or results.tables["cell_differences"].empty:
+        return []
+    summary, keys = results.tables["summary"], results.keys
+    scores = summary[summary["metric"] == "score"]
+    policy = ranked({str(name): own.mean() for name, own in scores.groupby("policy")["mean"]})[0]
+    first, pairs = scores.iloc[0], results.tables["cell_differences"]
+    own = pairs[(pairs["metric"] == "score") & (pairs["policy"] == policy)]
+    largest = own.loc[own["difference"].abs().nlargest(_MOST_NAMED).index].sort_index()
+    sentences = []
+    for row in largest.to_dict("records"):
+        changed = [key for key in keys if row[key] != first[key]]
+        low, high = sorted((abs(row["ci_low"]), abs(row["ci_high"])))
+        if row["verdict"].endswith("is lower"):
+            effect = (
+                f"{'lowers' if row['difference'] < 0 else 'raises'} the score by "
+                f"{_figure(abs(row['difference']))} hours (95% sure: {_figure(low)} to "
+                f"{_figure(high)})"
+            )
+        else:
+            effect = "makes no difference" + " that these runs can show" * (
+                row["verdict"] != "no difference"
+            )
+        setting = " and ".join(f"{key} = {row[key]}" for key in changed)
+        instead = " and ".join(str(first[key]) for key in changed)
+        sentences.append(("Change", f"Under {policy}, {setting} instead of {instead} {effect}."))
+    if len(own) > len(largest):
+        sentences.append(("Change", f"These are the {len(largest)} largest of {len(own)} changes."))
+    return sentences
+
+
 def _sweep(results: Results) -> list[Sentence]:
     summary, keys, pairs = results.tables["summary"], results.keys, results.tables["differences"]
     scores = summary[summary["metric"] == "score"]
@@ -144,7 +176,10 @@ def _sweep(results: Results) -> list[Sentence]:
         for row in winners.sort_values("mean").iloc[[0, -1]].to_dict("records")
     )
     across = f"Across {_count(len(winners), 'setting')}"
-    sentences = [("Settings", f"{across}, the best mean score runs from {lowest} to {highest}.")]
+    sentences = _changes(results)
+    sentences.append(
+        ("Settings", f"{across}, the best mean score runs from {lowest} to {highest}.")
+    )
     if scores["policy"].nunique() > 1:
         real = pairs[(pairs["first"] != "hindsight") & (pairs["second"] != "hindsight")]
         met = real[real["metric"] == "score"].merge(winners[[*keys, "policy"]], on=keys)
