@@ -83,6 +83,6 @@ def at_real_berths(
     _refuse_unless_followable(scenario, plan)
     log.warning(
         f"The plan has {listing(moved)} at other berths than the actuals, so it was mended by a "
-        "short search. To keep the planned berths, give --actuals-set 'columns.berth=[]'."
+        "short search. To keep the planned berths, give columns.berth=[] with --actuals-set."
     )
     return real, carried_over(plan, scenario, real)

@@ -66,7 +66,8 @@ def quaysim(
 
 def _ending(error: Exception) -> tuple[str, int] | None:
     """The message and exit code of a failure that is not a bug."""
-    from experiments.running.workers import ReplicationError, WorkerError
+    from experiments.running.batch import WorkerError
+    from experiments.running.workers import ReplicationError
     from optimizer import IllegalPlanError
     from scenarios import InputError
     from sim import PolicyError

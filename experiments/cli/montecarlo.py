@@ -19,6 +19,9 @@ if TYPE_CHECKING:
 
 def _say_comparison(result: "Comparison") -> None:
     keys, summary = [*result.keys, "policy"], result.summary
+    if len(changes := result.cell_differences):
+        say("Each setting less the first, in the same futures:")
+        say_frame(changes[changes["metric"] == "score"])
     table = summary[summary["metric"] == "score"].rename(columns={"mean": "score"})[
         [*keys, "score", "ci_low", "ci_high"]
     ]
@@ -247,6 +250,9 @@ def robustness(
 
 def report(
     folder: Annotated[Path, Argument(metavar="DIR", help="A result folder.")],
+    workbook: Annotated[
+        bool, Option("--workbook", help="Write its tables as tables.xlsx too, for Excel.")
+    ] = False,
     json: opt.Json = False,
 ) -> None:
     """Write the report again from stored results.
@@ -254,9 +260,15 @@ def report(
     Example: quaysim report results/paper
     """
     from experiments.report.page import write_report
+    from experiments.storage.folder import export_workbook, locked
 
-    path = write_report(folder)
+    path, book = write_report(folder), None
+    if workbook:
+        with locked(folder):
+            book = export_workbook(folder)
     if json:
-        say_json(report=path)
+        say_json(report=path, workbook=book)
     else:
+        if book:
+            say(f"Workbook: {book}")
         say(f"Report: {path}")

@@ -1,12 +1,13 @@
 """The arguments and flags that commands share, and what their text means."""
 
 import re
-import shlex
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
+
+from experiments.shell import as_typed
 
 if TYPE_CHECKING:
     from optimizer import Plan
@@ -183,4 +184,4 @@ def plan_of(choice: str, scenario: "Scenario") -> "Plan | str":
 
 def command_line() -> str:
     """The command that is running, as it could be typed again."""
-    return shlex.join(["quaysim", *(word for word in sys.argv[1:] if word != "--force")])
+    return as_typed(["quaysim", *(word for word in sys.argv[1:] if word != "--force")])

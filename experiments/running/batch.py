@@ -4,7 +4,7 @@ import functools
 import pickle
 import statistics
 import sys
-import sysconfig
+from collections.abc import Generator
 from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from importlib import metadata
@@ -14,7 +14,7 @@ import cloudpickle
 import numpy as np
 from numpy.typing import NDArray
 
-from experiments.running.fingerprint import policy_name, resolved
+from experiments.running.fingerprint import is_users, policy_name, resolved
 from optimizer import Plan
 from scenarios import InputError, Scenario, draw_future
 from sim import PolicyError
@@ -80,10 +80,8 @@ class Parcel:
         """The parcel for a worker. A user's policy travels as code, so no disk need be shared."""
         arm = replace(self.arm, policy=resolved(self.arm.policy))
         module = sys.modules.get(getattr(getattr(arm.policy, "func", arm.policy), "__module__", ""))
-        source = getattr(module, "__file__", None) or ""
-        installed = source.startswith((sysconfig.get_path("purelib"), sysconfig.get_path("stdlib")))
         with ExitStack() as stack:
-            if module is not None and not installed:
+            if module is not None and is_users(module):
                 cloudpickle.register_pickle_by_value(module)
                 stack.callback(cloudpickle.unregister_pickle_by_value, module)
             try:
@@ -93,6 +91,15 @@ class Parcel:
                     f"policy {policy_name(self.arm.policy)} cannot be sent to workers: {error}. "
                     "Create such things in start(), or use one job."
                 ) from None
+
+
+Task = tuple[Parcel, list[int]]
+Results = Generator[tuple[int, Any], None, None]
+"""Each task's index and result, as it finishes."""
+
+
+class WorkerError(RuntimeError):
+    """The workers were lost. What they had finished is stored."""
 
 
 @functools.lru_cache(maxsize=4)

@@ -3,8 +3,6 @@
 import io
 import logging
 import math
-import shlex
-import zipfile
 from collections.abc import Callable, Sequence
 from contextlib import closing
 from pathlib import Path
@@ -12,12 +10,13 @@ from pathlib import Path
 import numpy as np
 
 from experiments.running.batch import METRICS, Arm, Outcomes, Parcel
-from experiments.running.fingerprint import policy_name
+from experiments.running.fingerprint import code_version, policy_name
 from experiments.running.workers import ReplicationError, Workers
+from experiments.shell import as_typed
 from experiments.statistics import mean_interval
 from experiments.storage.files import DECIMALS, csv_text, write_file
 from experiments.storage.folder import Folder, digest
-from sim.simulator import FOLLOW_A_PLAN, Simulator
+from sim.simulator import FOLLOW_A_PLAN, POLICIES, Simulator
 
 Progress = Callable[[int, int], None]
 """Told the replications done and the replications wanted."""
@@ -25,6 +24,7 @@ Progress = Callable[[int, int], None]
 _CALLS_A_BATCH = {"fixed": 3000, "fcfs": 3000, "dedicated": 3000, "rolling": 60, "hindsight": 30}
 """About half a second of work: little to lose, and much more than it takes to send."""
 _FIRST_LOOK = 30
+_SPOT_CHECKS = 5
 
 log = logging.getLogger("quaysim")
 
@@ -33,9 +33,10 @@ def _stored(folder: Path) -> list[Outcomes]:
     batches = []
     for path in sorted(folder.glob("*.npz")):
         try:
-            with np.load(path) as arrays:
+            # Given a path, NumPy leaves a damaged file open, and Windows cannot remove it.
+            with np.load(io.BytesIO(path.read_bytes())) as arrays:
                 batches.append(Outcomes(*(arrays[name] for name in Outcomes._fields)))
-        except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
+        except Exception:  # Damage shows as any of a dozen kinds of error.
             log.warning(f"{path} is damaged, so its replications are run again.")
             path.unlink()
     return batches
@@ -66,6 +67,39 @@ class MonteCarlo:
     ) -> None:
         self.folder, self.store, self.workers = folder, folder.store(part), workers
         self.progress: Progress = progress or (lambda done, total: None)
+        self._homes: dict[str, Path] = {}
+        self._stamps: dict[Path, str] = {}
+        """The version of the code, for each home that has yet to be marked with it."""
+
+    def _home(self, arm: Arm) -> Path:
+        """Where an arm's batches are kept, cleared of any that other code has made."""
+        name = f"{arm.name}-{digest(arm.plan and arm.plan.activities)}"
+        if name not in self._homes:
+            home = self._homes[name] = self.store / name
+            stamp, version = home / "code.txt", code_version(arm.policy)
+            known = stamp.is_file() and stamp.read_bytes() == version.encode()
+            if not (known and self._still_holds(arm, home)):
+                if stale := list(home.glob("*.npz")):
+                    log.warning(
+                        f"The stored runs of {policy_name(arm.policy)} may have been made by other "
+                        "code or data, so they are run again."
+                    )
+                for path in stale:
+                    path.unlink()
+                self._stamps[home] = version
+        return self._homes[name]
+
+    def _still_holds(self, arm: Arm, home: Path) -> bool:
+        """Whether a user's policy repeats some stored runs. It may read what no digest can see."""
+        batches = [] if arm.policy in POLICIES else _stored(home)
+        if not batches:
+            return True
+        stored = _first(batches, _SPOT_CHECKS)
+        with closing(
+            self.workers.run([(Parcel(arm, self.folder.seed), stored.replications.tolist())])
+        ) as results:
+            _, (again, _) = next(results)
+        return np.array_equal(again.metrics.round(DECIMALS), stored.metrics)
 
     def _batches(self, arm: Arm, missing: list[int], arms: int) -> list[list[int]]:
         calls = _CALLS_A_BATCH.get(policy_name(arm.policy), 300)
@@ -76,9 +110,7 @@ class MonteCarlo:
     def run(self, arms: Sequence[Arm], counts: int | Sequence[int]) -> list[Outcomes]:
         """The outcomes of each arm's first so many replications."""
         wanted = [counts] * len(arms) if isinstance(counts, int) else list(counts)
-        homes = [
-            self.store / f"{arm.name}-{digest(arm.plan and arm.plan.activities)}" for arm in arms
-        ]
+        homes = [self._home(arm) for arm in arms]
         held = [_stored(home) for home in homes]
         owners, tasks = [], []
         for index, (arm, count) in enumerate(zip(arms, wanted, strict=True)):
@@ -98,6 +130,8 @@ class MonteCarlo:
             for task, (outcomes, failures) in results:
                 index = owners[task]
                 if len(outcomes.replications):
+                    if version := self._stamps.pop(homes[index], None):
+                        write_file(homes[index] / "code.txt", version)
                     _save(homes[index], outcomes)
                     held[index].append(outcomes)
                 if failures:
@@ -123,7 +157,7 @@ class MonteCarlo:
             return f"simulate(scenario, policy, plan, seed={seed}, replication={replication})"
         words = ["quaysim", "simulate", manifest, "--policy", arm.policy, *arm.replay]
         words += ["--sample", str(arm.sample)] * bool(arm.sample)
-        return shlex.join([*words, "--seed", str(seed), "--replication", str(replication)])
+        return as_typed([*words, "--seed", str(seed), "--replication", str(replication)])
 
     def _failure(self, arm: Arm, failures: dict[int, str]) -> ReplicationError:
         name, header = policy_name(arm.policy), ("policy", "replication", "error", "replay")

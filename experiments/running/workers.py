@@ -2,26 +2,26 @@
 
 import itertools
 import logging
+import math
 import multiprocessing
 import os
 import signal
 import sys
 import threading
 import types
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager, suppress
+from pathlib import Path
 from typing import Any
 
-from experiments.running.batch import Parcel, run_batch
+from experiments.running.batch import Results, Task, WorkerError, run_batch
+from experiments.running.cluster import Cluster
 from scenarios import InputError
 
-Task = tuple[Parcel, list[int]]
-Results = Generator[tuple[int, Any], None, None]
-"""Each task's index and result, as it finishes."""
-
 _MOST_RESTARTS = 3
+_MOST_ON_WINDOWS = 61
 
 log = logging.getLogger("quaysim")
 
@@ -30,13 +30,27 @@ class ReplicationError(RuntimeError):
     """Replications failed. The message gives the command that replays each."""
 
 
-class WorkerError(RuntimeError):
-    """The workers were lost. What they had finished is stored."""
+def _cpu_quota(root: Path) -> float:
+    """The cores' worth of time that a container allows, by either version of control groups."""
+    groups = [root]
+    with suppress(OSError, StopIteration):
+        lines = Path("/proc/self/cgroup").read_text().splitlines()
+        own = Path(next(line[4:] for line in lines if line.startswith("0::/")))
+        groups += [root / part for part in (own, *own.parents)]
+    files = [[group / "cpu.max"] for group in groups]
+    files.append([root / "cpu" / "cpu.cfs_quota_us", root / "cpu" / "cpu.cfs_period_us"])
+    quotas = [math.inf]
+    for paths in files:
+        with suppress(OSError, ValueError, ZeroDivisionError):
+            quota, period = " ".join(path.read_text() for path in paths).split()
+            quotas += [int(quota) / int(period)] * (int(quota) > 0)
+    return min(quotas)
 
 
-def all_cores() -> int:
+def all_cores(control_groups: Path = Path("/sys/fs/cgroup")) -> int:
     """The cores that this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return math.ceil(min(cores or 1, _cpu_quota(control_groups)))
 
 
 def _start_worker(lifeline: Any) -> None:
@@ -82,40 +96,27 @@ class Workers:
         if jobs is not None and jobs < 1:
             raise InputError(f"--jobs is {jobs}. Give 1 or more, or leave it out to use all cores.")
         self.count, self.scheduler = jobs or all_cores(), scheduler
+        if jobs and scheduler:
+            log.warning(
+                "--jobs is not used with --scheduler: the cluster's workers run everything."
+            )
+        elif sys.platform == "win32" and self.count > _MOST_ON_WINDOWS:
+            log.warning(f"Windows allows {_MOST_ON_WINDOWS} workers. For more, use --scheduler.")
+            self.count = _MOST_ON_WINDOWS
         self._pool: ProcessPoolExecutor | None = None
         self._lifeline: Any = None
-        self._client: Any = None
+        self._cluster: Cluster | None = None
 
     def __enter__(self) -> "Workers":
         if self.scheduler:
-            self._client = self._connect(self.scheduler)
-            self.count = max(sum(self._client.nthreads().values()), 2)
+            self._cluster = Cluster(self.scheduler)
+            self.count = max(self._cluster.threads(), 2)
         return self
 
     def __exit__(self, *_: object) -> None:
         self._stop_pool()
-        if self._client is not None:
-            self._client.close()
-
-    @staticmethod
-    def _connect(address: str) -> Any:
-        try:
-            import distributed
-        except ImportError:
-            raise InputError(
-                "--scheduler needs Dask, the extra `cluster`. "
-                'Install it from quaysim\'s folder with: pip install ".[cluster]"'
-            ) from None
-        connect: Callable[..., Any] = distributed.Client
-        try:
-            client = connect(address, timeout=10, set_as_default=False)
-        except (OSError, ValueError) as error:
-            raise InputError(
-                f"no Dask scheduler answers at {address} ({error}). Start one with: dask scheduler"
-            ) from None
-        if not client.nthreads():
-            log.warning(f"Waiting for workers. Start them with: dask worker {address}")
-        return client
+        if self._cluster is not None:
+            self._cluster.close()
 
     def _stop_pool(self) -> None:
         if self._pool is not None:
@@ -153,29 +154,10 @@ class Workers:
             "workers keep dying. Is memory short, or does a policy end its process? Try --jobs 1."
         )
 
-    def _on_cluster(self, tasks: Sequence[Task]) -> Results:
-        import distributed
-
-        futures = {
-            self._client.submit(run_batch, parcel.packed, batch, pure=False): index
-            for index, (parcel, batch) in enumerate(tasks)
-        }
-        as_completed: Callable[..., Any] = distributed.as_completed
-        try:
-            for future in as_completed(list(futures), loop=self._client.loop):
-                yield futures.pop(future), future.result()
-        except InputError:
-            raise
-        except Exception as error:  # Dask has many ways to say that the cluster has gone.
-            raise WorkerError(
-                f"the cluster failed ({type(error).__name__}: {error}). "
-                "Is quaysim installed on every worker?"
-            ) from None
-
     def run(self, tasks: Sequence[Task]) -> Results:
         """Run the tasks."""
-        if self._client is not None:
-            yield from self._on_cluster(tasks)
+        if self._cluster is not None:
+            yield from self._cluster.run(tasks)
         elif self.count > 1 and len(tasks) > 1:
             yield from self._on_pool(tasks)
         else:

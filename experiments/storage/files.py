@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 DECIMALS = 6
 """A millionth of an hour is 3.6 ms."""
-_NAMES = ("vessel", "berth", "policy", "plan", "first", "second", "late_vessels")
+NAMES = ("vessel", "berth", "policy", "plan", "first", "second", "late_vessels")
 
 
 def write_file(path: Path, content: str | bytes) -> None:
@@ -83,7 +83,7 @@ def read_frame(path: Path, texts: Sequence[str] = ()) -> "pd.DataFrame":
     import pandas as pd
 
     names = [
-        name for name in (*_NAMES, *texts) if name != "late_vessels" or path.name == "front.csv"
+        name for name in (*NAMES, *texts) if name != "late_vessels" or path.name == "front.csv"
     ]
     try:
         return pd.read_csv(

@@ -3,6 +3,7 @@
 import hashlib
 import itertools
 import json
+import logging
 import platform
 import re
 import shutil
@@ -15,7 +16,10 @@ from typing import Any
 
 import filelock
 
+from experiments.running.fingerprint import is_unverifiable
 from experiments.storage.files import refuse_to_overwrite, write_file
+from experiments.storage.plans import load_front
+from experiments.storage.workbook import WORKBOOK, write_workbook
 from scenarios import InputError, Scenario, load_scenario
 from scenarios.errors import listing
 from scenarios.loading import as_settings
@@ -44,6 +48,8 @@ TABLES = {
     "simulation": ("trace", "vessels", "replans"),
 }
 """The parts that a folder can hold, with their CSV files. Each also has `store/PART`."""
+
+log = logging.getLogger("quaysim")
 
 
 def digest(data: Any) -> str:
@@ -79,6 +85,10 @@ def read_manifest(path: Path) -> dict[str, Any]:
     return manifest
 
 
+def _write_manifest(path: Path, manifest: Mapping[str, Any]) -> None:
+    write_file(path / "manifest.json", json.dumps(manifest, indent=1, ensure_ascii=False) + "\n")
+
+
 def _changed_keys(old: Any, new: Any, prefix: str = "") -> list[str]:
     if not (isinstance(old, dict) and isinstance(new, dict)):
         return [] if old == new else [prefix.rstrip(".")]
@@ -103,6 +113,20 @@ def _new_manifest(scenario: Scenario, seed: int) -> dict[str, Any]:
     }
 
 
+def _comparable(stored: Any, given: Any) -> Any:
+    """A stored part, with each policy whose digest says too little taken for the given one.
+
+    Its stored runs are then run again, since nothing vouches for them.
+    """
+    if isinstance(stored, dict) and isinstance(given, dict):
+        return {key: _comparable(value, given.get(key)) for key, value in stored.items()}
+    if isinstance(stored, list) and isinstance(given, list) and len(stored) == len(given):
+        return list(map(_comparable, stored, given))
+    if isinstance(stored, str) and isinstance(given, str) and is_unverifiable(stored):
+        return given if stored.rpartition(" ")[0] == given.rpartition(" ")[0] else stored
+    return stored
+
+
 def _conflicts(
     path: Path, scenario: Scenario, seed: int, parts: Mapping[str, Any]
 ) -> dict[str, list[str]]:
@@ -118,7 +142,10 @@ def _conflicts(
     shared += ["quaysim version"] * (old["packages"].get("quaysim") != new["packages"]["quaysim"])
     # A part that has stored nothing, as after a mistyped command, stands in nobody's way.
     held = {name: part for name, part in old["parts"].items() if (path / "store" / name).exists()}
-    found = {name: _changed_keys(held.get(name, part), part) for name, part in parts.items()}
+    found = {
+        name: _changed_keys(_comparable(held.get(name, part), part), part)
+        for name, part in parts.items()
+    }
     search = [
         key for key in found.pop("front", []) if key != "adopts" and not parts["front"]["adopts"]
     ]
@@ -176,6 +203,7 @@ class Folder:
             with suppress(InputError):
                 stored = read_manifest(self.path)
                 known = stored["parts"]
+                self.manifest |= {key: stored[key] for key in stored.keys() & {"files"}}
                 self.manifest = self.manifest if "all" in conflicts else stored
         new = [part for part in parts if part not in known]
         refuse_to_overwrite([*self._files(new, not is_ours), *map(self.store, new)], force)
@@ -196,10 +224,24 @@ class Folder:
     def save_manifest(self, **entries: Any) -> None:
         """Write the manifest, with any entries that do not identify the experiment."""
         self.manifest |= entries
-        write_file(
-            self.path / "manifest.json",
-            json.dumps(self.manifest, indent=1, ensure_ascii=False) + "\n",
-        )
+        _write_manifest(self.path, self.manifest)
+
+
+def export_workbook(path: Path) -> Path | None:
+    """Write a folder's tables, and the plans that its front picks, as a workbook.
+
+    A file of that name that quaysim did not write is left alone.
+    """
+    manifest = read_manifest(path)
+    if (path / WORKBOOK).exists() and WORKBOOK not in manifest.get("files", ()):
+        log.warning(f"{path / WORKBOOK} is not quaysim's, so no workbook was written. Rename it.")
+        return None
+    front = load_front(path / "store" / "front" / "front.json")
+    names = [f"plans/{point.name}" for point in front or () if point.pick]
+    names += [name for part in TABLES.values() for name in part if name.isidentifier()]
+    _write_manifest(path, manifest | {"files": [WORKBOOK]})
+    tables = (path / f"{name}.csv" for name in names)
+    return write_workbook(path / WORKBOOK, list(filter(Path.exists, tables)))
 
 
 @contextmanager
@@ -241,3 +283,8 @@ def open_folder(
         folder = Folder(path, scenario, seed, temporary=out is None)
         folder.claim(parts, force, command)
         yield folder
+        names = [*scenario.call, *scenario.quay.berths]
+        if out is not None and (
+            WORKBOOK in folder.manifest.get("files", ()) or not "".join(names).isascii()
+        ):
+            export_workbook(path)
