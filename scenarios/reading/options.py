@@ -40,9 +40,15 @@ class InputOptions:
 class Notes(list[str]):
     """How a file was understood. A guess or a row left out is also logged as a warning."""
 
-    def __init__(self, aside: str = "") -> None:
+    def __init__(self, aside: str = "", draft: bool = False) -> None:
         super().__init__()
-        self._aside = aside
+        self._aside, self._draft = aside, draft
+        self._warnings: set[str] = set()
+
+    def take(self, draft: "Notes") -> None:
+        """Make a draft's notes count. A draft logs nothing by itself."""
+        for text in draft:
+            (self.warn if text in draft._warnings else self.append)(text)
 
     def with_aside(self, text: str) -> str:
         """A message, followed by where this table's settings go if it names one."""
@@ -54,4 +60,6 @@ class Notes(list[str]):
         text = self.with_aside(text)
         if text not in self:
             self.append(text)
-            log.warning(text)
+            self._warnings.add(text)
+            if not self._draft:
+                log.warning(text)

@@ -105,6 +105,7 @@ def without_unreadable(table: Table, read: Callable[[Table], Result]) -> Result:
     while True:
         trial = replace(
             table,
+            notes=Notes(draft=True),
             columns=dict(table.columns),
             rows=[row for row in table.rows if row[0] not in skipped],
             faults=[fault for fault in table.faults if fault.row not in skipped],
@@ -125,6 +126,7 @@ def without_unreadable(table: Table, read: Callable[[Table], Result]) -> Result:
                     f"{error}\nTo leave such rows out instead, set input.skip_unreadable = true."
                 ) from None
             skipped |= faulty
+    table.notes.take(trial.notes)
     if skipped:
         table.notes.warn(
             f"{table.source}: input.skip_unreadable left out {len(skipped)} of {len(table.rows)} "
