@@ -4,11 +4,11 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from experiments.calibration import calibrate
-    from experiments.comparison import Comparison, compare, sweep
+    from experiments.analyses.calibration import calibrate
+    from experiments.analyses.comparison import Comparison, compare, sweep
+    from experiments.analyses.robustness import Robustness, robustness
     from experiments.report.page import write_report
     from experiments.running.workers import ReplicationError
-    from experiments.stress import Robustness, robustness
 
 __all__ = [
     "Comparison",
@@ -22,13 +22,13 @@ __all__ = [
 ]
 
 _HOMES = {
-    "Comparison": "comparison",
+    "Comparison": "analyses.comparison",
     "ReplicationError": "running.workers",
-    "Robustness": "stress",
-    "calibrate": "calibration",
-    "compare": "comparison",
-    "robustness": "stress",
-    "sweep": "comparison",
+    "Robustness": "analyses.robustness",
+    "calibrate": "analyses.calibration",
+    "compare": "analyses.comparison",
+    "robustness": "analyses.robustness",
+    "sweep": "analyses.comparison",
     "write_report": "report.page",
 }
 

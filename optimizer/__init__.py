@@ -1,9 +1,9 @@
 """Plans: their type, the rule checker, and the algorithms that make them."""
 
-from optimizer.checker import IllegalPlanError, Violation, check_plan
-from optimizer.front import Front, Point
-from optimizer.plan import Activity, Plan, read_plan
 from optimizer.planning import optimize
+from optimizer.plans.checker.checking import IllegalPlanError, Violation, check_plan
+from optimizer.plans.front import Front, Point
+from optimizer.plans.plan import Activity, Plan, read_plan
 
 __all__ = [
     "Activity",

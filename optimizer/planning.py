@@ -4,13 +4,13 @@ import logging
 import math
 from collections.abc import Sequence
 
-from optimizer.bounds import lower_bound
-from optimizer.budget import Budget
-from optimizer.checker import IllegalPlanError, check_plan
-from optimizer.front import Front, Point, with_picks
-from optimizer.pareto import layers
-from optimizer.plan import Plan
-from optimizer.situation import Situation
+from optimizer.plans.checker.checking import IllegalPlanError, check_plan
+from optimizer.plans.front import Front, Point, with_picks
+from optimizer.plans.plan import Plan
+from optimizer.problem.lower_bound import lower_bound
+from optimizer.problem.situation import Situation
+from optimizer.search.budget import Budget
+from optimizer.search.pareto import layers
 from scenarios import InputError, Scenario
 from scenarios.errors import shown, suggestion
 
@@ -25,25 +25,25 @@ log = logging.getLogger("quaysim")
 def _memetic(
     scenario: Scenario, budget: Budget, seed: int, bound: float, starts: Sequence[Plan]
 ) -> list[Point]:
-    from optimizer.conversion import plan_of
+    from optimizer.memetic.decoder import Decoder
     from optimizer.memetic.evolution import Evolution
-    from optimizer.memetic.warm import genes_from_plan
-    from optimizer.memetic.workshop import Workshop
+    from optimizer.memetic.warm_start import genes_from_plan
+    from optimizer.plans.conversion import plan_of
 
-    workshop = Workshop(Situation.at_start(scenario))
-    front = Evolution(workshop, budget, seed).run(
-        [genes_from_plan(workshop, scenario, plan) for plan in starts]
+    decoder = Decoder(Situation.at_start(scenario))
+    front = Evolution(decoder, budget, seed).run(
+        [genes_from_plan(decoder, scenario, plan) for plan in starts]
     )
     objectives: Sequence[float | None] = [None] * len(front)
     if scenario.planning.objective != "nominal":
-        from optimizer.robust.search import harden
+        from optimizer.robust.search import robust_front
 
-        front = harden(workshop, scenario, front, budget, seed)
+        front = robust_front(decoder, scenario, front, budget, seed)
         objectives = [individual.cost for individual in front]
     return [
         Point.of(
             scenario,
-            plan_of(scenario, workshop.jobs, workshop.rows(individual.genes)),
+            plan_of(scenario, decoder.jobs, decoder.rows(individual.genes)),
             bound,
             objective,
         )
@@ -52,9 +52,9 @@ def _memetic(
 
 
 def _paper(scenario: Scenario, budget: Budget, seed: int, bound: float, goal: str) -> list[Point]:
-    from optimizer.conversion import plan_of
-    from optimizer.idealised import Grid
-    from optimizer.published.moga import evolve
+    from optimizer.paper.moga import evolve
+    from optimizer.plans.conversion import plan_of
+    from optimizer.problem.idealised import Grid
 
     grid = Grid.of(scenario)
     return [
@@ -64,11 +64,11 @@ def _paper(scenario: Scenario, budget: Budget, seed: int, bound: float, goal: st
 
 
 def _exact(scenario: Scenario, budget: Budget, seed: int, bound: float) -> list[Point]:
-    from optimizer.conversion import plan_of
-    from optimizer.idealised import Grid
+    from optimizer.plans.conversion import plan_of
+    from optimizer.problem.idealised import Grid
 
     try:
-        from optimizer.exact.walk import walk_front
+        from optimizer.exact.search import walk_front
     except ImportError:
         raise InputError(
             "the exact algorithm needs OR-Tools, the extra `exact`. Install it from quaysim's "
@@ -90,7 +90,7 @@ def planned_scenario(scenario: Scenario, algorithm: str) -> Scenario:
     """What an algorithm plans: for `paper` and `exact`, the scenario on the idealised quay."""
     if algorithm == "memetic":
         return scenario
-    from optimizer.idealised import idealise
+    from optimizer.problem.idealised import idealise
 
     ideal, ignored = idealise(scenario)
     if algorithm == "exact" and scenario.planning.evaluations:

@@ -6,15 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optimizer.chance import new_stream
-from optimizer.conversion import plan_of
+from optimizer.compiled.random_numbers import new_stream
 from optimizer.memetic.annealing import Walk
-from optimizer.memetic.evolution import SHELVED_UP_TO
-from optimizer.memetic.warm import genes_from
-from optimizer.memetic.workshop import Individual, Workshop
-from optimizer.plan import Plan
-from optimizer.script import Script, script_from_rows, script_of
-from optimizer.situation import Situation
+from optimizer.memetic.decoder import Decoder, Individual
+from optimizer.memetic.evolution import ARCHIVED_UP_TO
+from optimizer.memetic.warm_start import genes_from
+from optimizer.plans.conversion import plan_of
+from optimizer.plans.plan import Plan
+from optimizer.problem.situation import Situation
+from optimizer.scripts.script import Script, script_from_rows, script_of
 from scenarios import Scenario
 
 _WALK_A_VESSEL = 400
@@ -29,19 +29,19 @@ class Revision(NamedTuple):
     carrying_on: float
 
 
-def _simple_plans(workshop: Workshop, carrying_on: Individual) -> list[Individual]:
+def _simple_plans(decoder: Decoder, carrying_on: Individual) -> list[Individual]:
     """Two dispatching rules; and carrying on, but with the vessels in order of arrival."""
-    in_turn, by_arrival = carrying_on.genes.copy(), workshop.open(workshop.plain_genes()).order
+    in_turn, by_arrival = carrying_on.genes.copy(), decoder.open(decoder.plain_genes()).order
     in_turn[: len(by_arrival)] = by_arrival
-    plans = [workshop.first_come(), workshop.shortest_first(), workshop.assess(in_turn)]
-    if workshop.situation.frozen_hours:
-        frozen = workshop.frozen_part(carrying_on.genes)
-        return [plan for plan in plans if workshop.frozen_part(plan.genes) == frozen]
+    plans = [decoder.first_come(), decoder.shortest_first(), decoder.assess(in_turn)]
+    if decoder.situation.frozen_hours:
+        frozen = decoder.frozen_part(carrying_on.genes)
+        return [plan for plan in plans if decoder.frozen_part(plan.genes) == frozen]
     return plans
 
 
 def _improved(
-    workshop: Workshop,
+    decoder: Decoder,
     script: Script,
     move_weight: float,
     evaluations: int,
@@ -49,22 +49,22 @@ def _improved(
     others: Sequence[Script] = (),
 ) -> tuple[Individual, Individual]:
     """The best plan found, and the one that carries on with the script."""
-    situation = workshop.situation
-    vessels = len(workshop.jobs)
+    situation = decoder.situation
+    vessels = len(decoder.jobs)
     price = move_weight / situation.period
 
     def score(individual: Individual) -> float:
         return individual.cost + price * individual.moves
 
-    before = workshop.assess(genes_from(workshop, script))
-    simple = _simple_plans(workshop, before)
-    given = [workshop.assess(genes_from(workshop, other)) for other in others]
+    before = decoder.assess(genes_from(decoder, script))
+    simple = _simple_plans(decoder, before)
+    given = [decoder.assess(genes_from(decoder, other)) for other in others]
     best = min([before, *simple, *given], key=score)
-    if any(job.vessel not in script.handling for job in workshop.jobs):
+    if any(job.vessel not in script.handling for job in decoder.jobs):
         # The script has nothing for these vessels, so nobody would simply carry on with it.
         before = best
-    shelf = workshop.new_shelf(
-        (before.moves + 3 * situation.quay.cranes + vessels) * (vessels <= SHELVED_UP_TO)
+    archive = decoder.new_archive(
+        (before.moves + 3 * situation.quay.cranes + vessels) * (vessels <= ARCHIVED_UP_TO)
     )
     stream, walks = (
         new_stream(key),
@@ -74,10 +74,10 @@ def _improved(
         walk = Walk(
             max(evaluations // walks, 1), 0.05, 0.3 * price, 0.1, price, price, 0.0, 0, vessels - 1
         )
-        found = [workshop.improve(best.genes, walk, shelf, stream)]
-        if len(shelf.cost):
-            moves = int((shelf.cost + price * np.arange(len(shelf.cost))).argmin())
-            found.append(Individual.shelved(shelf, moves))
+        found = [decoder.improve(best.genes, walk, archive, stream)]
+        if len(archive.cost):
+            moves = int((archive.cost + price * np.arange(len(archive.cost))).argmin())
+            found.append(Individual.archived(archive, moves))
         candidate = min(found, key=score)
         if score(candidate) < score(best) - 1e-6:
             best = candidate
@@ -97,11 +97,11 @@ def replan(
     The search starts from the best of carrying on, the simple rules and any `others`, and never
     ends worse than that.
     """
-    workshop = Workshop(situation)
-    best, before = _improved(workshop, script, move_weight, evaluations, key, others)
-    shares = [job.share for job in workshop.jobs]
-    revised = script_from_rows(situation.quay, workshop.jobs, workshop.rows(best.genes), shares)
-    scores = (workshop.hours(one.cost) + move_weight * one.moves for one in (best, before))
+    decoder = Decoder(situation)
+    best, before = _improved(decoder, script, move_weight, evaluations, key, others)
+    shares = [job.share for job in decoder.jobs]
+    revised = script_from_rows(situation.quay, decoder.jobs, decoder.rows(best.genes), shares)
+    scores = (decoder.hours(one.cost) + move_weight * one.moves for one in (best, before))
     return Revision(revised, *scores)
 
 
@@ -121,7 +121,7 @@ def carried_over(plan: Plan, scenario: Scenario, changed: Scenario) -> Plan:
         turns=tuple(tuple(name for name in turns if name not in moved) for turns in script.turns),
         handling={name: span for name, span in script.handling.items() if name not in moved},
     )
-    workshop = Workshop(Situation.at_start(changed))
+    decoder = Decoder(Situation.at_start(changed))
     evaluations = changed.control.evaluations * len(changed.calls)
-    best, _ = _improved(workshop, script, changed.planning.move_weight, evaluations, 0)
-    return plan_of(changed, workshop.jobs, workshop.rows(best.genes))
+    best, _ = _improved(decoder, script, changed.planning.move_weight, evaluations, 0)
+    return plan_of(changed, decoder.jobs, decoder.rows(best.genes))

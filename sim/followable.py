@@ -6,7 +6,7 @@ import math
 from collections import defaultdict
 
 from optimizer import Activity, IllegalPlanError, Plan, check_plan
-from optimizer.plan import TOLERANCE
+from optimizer.plans.plan import TOLERANCE
 from scenarios import Future, Scenario
 from scenarios.errors import listing
 from scenarios.futures import as_berthed

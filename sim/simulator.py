@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from optimizer import Plan, optimize
-from optimizer.situation import Situation
-from optimizer.splits import best_split
+from optimizer.problem.fixed_split import best_split
+from optimizer.problem.situation import Situation
 from scenarios import Future, InputError, Scenario, draw_future
 from scenarios.errors import shown, suggestion
 from sim.clock import TICKS_AN_HOUR
@@ -113,7 +113,7 @@ class Simulator:
                 FirstComeFirstServed(self._split) if policy == "fcfs" else Dedicated(self._split)
             )
         # These load the compiled code, which the others can do without.
-        from optimizer.script import script_of
+        from optimizer.scripts.script import script_of
         from sim.policies.fixed import Fixed
         from sim.policies.hindsight import best_with_hindsight
         from sim.policies.rolling import Rolling

@@ -11,7 +11,7 @@ from experiments.cli import options as opt
 from experiments.cli.output import moment, say, say_json, say_table
 
 if TYPE_CHECKING:
-    from experiments.capacity import Capacity
+    from experiments.analyses.capacity import Capacity
     from scenarios import Future, Scenario
 
 _CALLS_SHOWN = 100
@@ -99,9 +99,9 @@ def check(
 
     Example: quaysim check calls.xlsx --cranes 10
     """
-    from experiments.capacity import capacity
+    from experiments.analyses.capacity import capacity
     from optimizer import check_plan, read_plan
-    from optimizer.plan import costs_of
+    from optimizer.plans.plan import costs_of
     from scenarios import InputError
     from scenarios.loading import as_settings
 

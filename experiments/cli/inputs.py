@@ -31,7 +31,7 @@ def _scenario_path(out: Path) -> Path:
 def _write_pair(
     out: Path, calls: "tuple[Call, ...]", berths: int, cranes: int, force: bool, json: bool
 ) -> None:
-    from experiments.starter import calls_csv, plain_scenario
+    from experiments.cli.starter_files import calls_csv, plain_scenario
     from experiments.storage.files import refuse_to_overwrite, write_file
 
     scenario = _scenario_path(out)
@@ -67,7 +67,7 @@ def init(
 
     Example: quaysim init berth-schedule.xlsx --cranes 10
     """
-    from experiments.starter import scenario_for
+    from experiments.cli.starter_files import scenario_for
     from experiments.storage.files import refuse_to_overwrite, write_file
     from scenarios import InputError, load_scenario
 
@@ -141,7 +141,8 @@ def calibrate(
 
     Example: quaysim calibrate arrivals.csv --set columns.planned=ETB --set columns.actual=ATB
     """
-    from experiments import calibration, figures
+    from experiments import figures
+    from experiments.analyses import calibration
     from experiments.storage.files import refuse_to_overwrite, write_file
 
     result = calibration.calibrate(log, opt.settings_of(settings))

@@ -14,7 +14,7 @@ from experiments.cli.output import progress, say, say_frame, say_json, say_sente
 from experiments.cli.plans import say_front
 
 if TYPE_CHECKING:
-    from experiments.comparison import Comparison, Design
+    from experiments.analyses.comparison import Comparison, Design
 
 
 def _say_comparison(result: "Comparison") -> None:
@@ -57,7 +57,7 @@ def conduct_and_say(
     json: bool,
 ) -> None:
     """Conduct and print a comparison. A sweep, hard to read as numbers, gets a report too."""
-    from experiments.comparison import conduct
+    from experiments.analyses.comparison import conduct
     from experiments.running.workers import Workers
 
     parts = design.parts(seed)
@@ -100,12 +100,12 @@ def run(
 
     Example: quaysim run calls.xlsx --cranes 10 --out results/july
     """
-    from experiments.comparison import Design, conduct
-    from experiments.planner import Search, folder_front
+    from experiments.analyses.comparison import Design, conduct
+    from experiments.analyses.robustness import try_promises
     from experiments.report.page import build_report
     from experiments.running.montecarlo import MonteCarlo
     from experiments.running.workers import Workers
-    from experiments.stress import try_promises
+    from experiments.storage.fronts import Search, folder_front
 
     scenario, search = opt.scenario_of(source, settings, cranes), Search(algorithm, time_limit)
     design = Design(
@@ -171,7 +171,7 @@ def compare(
 
     Example: quaysim compare paper --policies fixed,rolling --precision 1%
     """
-    from experiments.comparison import Design
+    from experiments.analyses.comparison import Design
 
     scenario = opt.scenario_of(source, settings, cranes)
     design = Design(
@@ -206,25 +206,25 @@ def robustness(
 
     Example: quaysim robustness paper --replications 500
     """
-    from experiments.planner import Search, folder_front
+    from experiments.analyses.robustness import robustness_parts, try_plans
     from experiments.report.answer import recommendation
     from experiments.report.page import build_report
     from experiments.running.workers import Workers
-    from experiments.stress import stress, stress_parts
+    from experiments.storage.fronts import Search, folder_front
 
     scenario, search, factors = (
         opt.scenario_of(source, settings, cranes),
         Search(algorithm, time_limit),
         opt.numbers_of(scales, "--scales"),
     )
-    parts = stress_parts(scenario, search, seed, replications, factors)
+    parts = robustness_parts(scenario, search, seed, replications, factors)
     with (
         Workers(jobs, scheduler) as workers,
         result_folder(out, scenario, seed, parts, force) as folder,
     ):
         front = folder_front(folder)
         with progress("Trying the front's plans") as tell:
-            result = stress(folder, front, replications, factors, workers, tell)
+            result = try_plans(folder, front, replications, factors, workers, tell)
         made = build_report(folder.path)
     if json:
         say_json(recommended=result.recommended, **vars(result), report=made.path, out=folder.path)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from experiments.shell import as_typed
+from experiments.running.shell import as_typed
 
 if TYPE_CHECKING:
     from optimizer import Plan

@@ -43,7 +43,7 @@ def optimize(
 
     Example: quaysim optimize paper --algorithm paper --out fronts/paper
     """
-    from experiments.planner import Search, folder_front
+    from experiments.storage.fronts import Search, folder_front
 
     scenario, search = (
         opt.scenario_of(source, settings, cranes),
@@ -105,7 +105,7 @@ def simulate(
 
     Example: quaysim simulate paper --policy fixed --replication 7 --out one-run
     """
-    from experiments.single import SingleRun
+    from experiments.analyses.single_run import SingleRun
     from scenarios import draw_future, read_actuals
     from sim.followable import at_real_berths
 
@@ -149,7 +149,7 @@ def reproduce(seed: opt.Seed = 0, json: opt.Json = False) -> None:
 
     Example: quaysim reproduce
     """
-    from experiments.reproduction import reproduction
+    from experiments.analyses.reproduction import reproduction
 
     sections = reproduction(seed)
     if json:

@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from experiments.calibration import Calibration, curve
+from experiments.analyses.calibration import Calibration, curve
 from experiments.figures import style
 from experiments.figures.style import styled
 

@@ -9,7 +9,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 from experiments.figures import style
 from experiments.figures.style import new_figure, styled
 from optimizer import Front
-from optimizer.published.tables import TABLE_6, is_published_case
+from optimizer.paper.tables import TABLE_6, is_published_case
 from scenarios import load_scenario
 
 _MOST_CURVES = 6

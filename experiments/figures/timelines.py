@@ -14,7 +14,7 @@ from matplotlib.patches import Patch
 from experiments.figures import style
 from experiments.figures.style import name_rows, new_figure, short, styled
 from optimizer import Activity, Plan
-from optimizer.plan import crews
+from optimizer.plans.plan import crews
 from scenarios import Scenario
 
 Span = tuple[float, float]

@@ -3,9 +3,9 @@
 import math
 from typing import Any
 
-from experiments.examples import ranked
 from experiments.report.results import Results
-from optimizer.plan import costs_of
+from experiments.storage.kept_runs import ranked
+from optimizer.plans.plan import costs_of
 from scenarios.errors import listing
 
 POLICY_WORDS = {

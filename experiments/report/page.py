@@ -9,7 +9,6 @@ import jinja2
 from matplotlib.figure import Figure
 
 from experiments import figures
-from experiments.examples import ranked
 from experiments.figures.policies import MOST_PANELS, MOST_VESSELS
 from experiments.figures.timelines import spans
 from experiments.report import assumptions
@@ -18,6 +17,7 @@ from experiments.report.replay import replay_data
 from experiments.report.results import Results, load_results
 from experiments.storage.files import write_file
 from experiments.storage.folder import locked, read_manifest
+from experiments.storage.kept_runs import ranked
 from experiments.storage.plans import write_work_lists
 from scenarios import InputError
 

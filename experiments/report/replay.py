@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from experiments.examples import Example
+from experiments.storage.kept_runs import Example
 from scenarios import Scenario
 
 _DECIMALS = 4

@@ -9,11 +9,11 @@ from pathlib import Path
 
 import numpy as np
 
+from experiments.estimates.intervals import mean_interval
 from experiments.running.batch import METRICS, Arm, Outcomes, Parcel
 from experiments.running.fingerprint import code_version, policy_name
+from experiments.running.shell import as_typed
 from experiments.running.workers import ReplicationError, Workers
-from experiments.shell import as_typed
-from experiments.statistics import mean_interval
 from experiments.storage.files import DECIMALS, csv_text, write_file
 from experiments.storage.folder import Folder, digest
 from sim.simulator import FOLLOW_A_PLAN, POLICIES, Simulator

@@ -7,8 +7,8 @@ from typing import Any
 
 from experiments.storage.files import csv_text, timed_csv, write_file, write_frame
 from optimizer import Activity, Front, Plan, Point
-from optimizer.budget import Progress
-from optimizer.front import with_picks
+from optimizer.plans.front import with_picks
+from optimizer.search.budget import Progress
 from scenarios import Scenario, load_scenario
 from scenarios.loading import as_settings
 from sim import Run

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 from ortools.sat.python import cp_model
 
-from optimizer.idealised import Grid
-from optimizer.records import Array
+from optimizer.compiled.records import Array
+from optimizer.problem.idealised import Grid
 
 
 class QuayModel:

@@ -1,10 +1,10 @@
 """Choosing anchors for a mutation: moments at which moving a crane is likely to make sense."""
 
-from optimizer.chance import Stream, between, uniform
-from optimizer.compiling import inlined, inner
+from optimizer.compiled.decorators import inlined, inner
+from optimizer.compiled.random_numbers import Stream, between, uniform
+from optimizer.compiled.records import Array
 from optimizer.memetic.editing import NOWHERE, TOO_FAR
-from optimizer.memetic.layout import Bench, Genome, Problem
-from optimizer.records import Array
+from optimizer.memetic.layout import Genome, Problem, Workspace
 
 Anchor = tuple[int, int]
 
@@ -32,16 +32,22 @@ def ahead_of(problem: Problem, vessel: int, lead: int) -> Anchor:
 
 @inlined
 def natural(
-    problem: Problem, genome: Genome, bench: Bench, place: int, near: int, lead: int, stream: Stream
+    problem: Problem,
+    genome: Genome,
+    workspace: Workspace,
+    place: int,
+    near: int,
+    lead: int,
+    stream: Stream,
 ) -> Anchor:
     """An event of a vessel that is at, before or after the berth's turn at checkpoint `near`."""
-    berth = bench.saved_berths[near, place]
-    first = bench.saved_berths[0, place].next
+    berth = workspace.saved_berths[near, place]
+    first = workspace.saved_berths[0, place].next
     if first == berth.stop:
         return at_time(problem.checkpoints, problem.checkpoints[near].time, near)
     turn = berth.next + int(uniform(stream) * 2.2 + 0.45) - 1
     vessel = genome.order[min(max(turn, first), berth.stop - 1)]
-    call, outcome = problem.vessels[vessel], bench.outcomes[vessel]
+    call, outcome = problem.vessels[vessel], workspace.outcomes[vessel]
     kind = uniform(stream)
     if kind < 0.45:
         return call.bucket, 0
@@ -55,7 +61,7 @@ def natural(
 
 
 @inlined
-def nudged(problem: Problem, bench: Bench, anchor: Anchor, stream: Stream) -> Anchor:
+def nudged(problem: Problem, workspace: Workspace, anchor: Anchor, stream: Stream) -> Anchor:
     """An anchor a little earlier or later, on any scale from one period to a part of a call."""
     periods = int(max(problem.typical / 2, 2.2) * uniform(stream) ** 3) + 1
     periods *= 2 * between(stream, 0, 1) - 1
@@ -63,7 +69,7 @@ def nudged(problem: Problem, bench: Bench, anchor: Anchor, stream: Stream) -> An
     if bucket.vessel < 0:
         return at_time(problem.checkpoints, anchor[1] + periods, bucket.checkpoint)
     call = problem.vessels[bucket.vessel]
-    rate = problem.rate[min(bench.outcomes[bucket.vessel].crew, call.max_cranes)]
+    rate = problem.rate[min(workspace.outcomes[bucket.vessel].crew, call.max_cranes)]
     return anchor[0], min(max(anchor[1] + periods * rate, 1 - call.work), 0)
 
 

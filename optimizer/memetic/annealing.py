@@ -3,13 +3,13 @@
 import math
 from typing import NamedTuple
 
-from optimizer.chance import Stream, between, uniform
-from optimizer.compiling import entry, inlined
+from optimizer.compiled.decorators import entry, inlined
+from optimizer.compiled.random_numbers import Stream, between, uniform
+from optimizer.compiled.records import Array
 from optimizer.memetic import editing
 from optimizer.memetic.decoding import KEEP, TRY, decode, decode_all
-from optimizer.memetic.layout import Bench, Genome, Problem
+from optimizer.memetic.layout import Genome, Problem, Workspace
 from optimizer.memetic.mutation import mutate
-from optimizer.records import Array
 
 _SPANS_AN_EVALUATION = 24
 """A decoding of more spans counts as several evaluations, so a budget bounds the time taken."""
@@ -39,10 +39,10 @@ class Walk(NamedTuple):
 
 
 STAND_STILL = Walk(0, 1.0, 0.0, 1.0, 0.0, 0.0, 0.0, 0, 0)
-"""A walk that only decodes its start and offers it to the shelf."""
+"""A walk that only decodes its start and offers it to the archive."""
 
 
-class Shelf(NamedTuple):
+class Archive(NamedTuple):
     """The cheapest genome met for each number of moves, up to the length of `cost`."""
 
     cost: Array
@@ -52,34 +52,39 @@ class Shelf(NamedTuple):
 
 
 @inlined
-def offer(shelf: Shelf, cost: float, moves: int) -> None:
-    """Shelve the current genome if it is the cheapest yet with its moves."""
-    if moves < len(shelf.cost) and cost < shelf.cost[moves] - 1e-6:
-        shelf.cost[moves] = cost
-        for index in range(len(shelf.current)):
-            shelf.genomes[moves, index] = shelf.current[index]
+def offer(archive: Archive, cost: float, moves: int) -> None:
+    """Archive the current genome if it is the cheapest yet with its moves."""
+    if moves < len(archive.cost) and cost < archive.cost[moves] - 1e-6:
+        archive.cost[moves] = cost
+        for index in range(len(archive.current)):
+            archive.genomes[moves, index] = archive.current[index]
 
 
 @inlined
-def urgency(problem: Problem, bench: Bench, low: int, high: int) -> float:
+def urgency(problem: Problem, workspace: Workspace, low: int, high: int) -> float:
     """What a period's delay costs these vessels on average: more than 1 if some are late."""
     late = 0
     for vessel in range(low, high + 1):
-        late += bench.outcomes[vessel].finish > problem.vessels[vessel].due
+        late += workspace.outcomes[vessel].finish > problem.vessels[vessel].due
     return 1 + problem.late_weight * late / (high - low + 1)
 
 
 @entry
 def anneal(
-    problem: Problem, genome: Genome, bench: Bench, walk: Walk, shelf: Shelf, stream: Stream
+    problem: Problem,
+    genome: Genome,
+    workspace: Workspace,
+    walk: Walk,
+    archive: Archive,
+    stream: Stream,
 ) -> tuple[float, int]:
     """Walk from the genome, changing it in place. Returns the cost and moves where it ends."""
-    change = bench.change[0]
-    cost, moves = decode_all(problem, genome, bench, KEEP)
+    change = workspace.change[0]
+    cost, moves = decode_all(problem, genome, workspace, KEEP)
     if cost == math.inf:
         return cost, moves
-    offer(shelf, cost, moves)
-    scale = problem.typical * urgency(problem, bench, walk.low, walk.high)
+    offer(archive, cost, moves)
+    scale = problem.typical * urgency(problem, workspace, walk.low, walk.high)
     hot = walk.heat * scale + walk.extra_heat
     spent, temperature, cooled = 0, hot, 0
     price, guide = walk.price, walk.guide
@@ -90,7 +95,7 @@ def anneal(
             low = between(stream, walk.low - _PATCH, walk.high)
             low, high = max(low, walk.low), min(low + _PATCH, walk.high)
             roam_at = spent + 8 * (high - low + 1)
-        if not mutate(problem, genome, bench, low, high, stream):
+        if not mutate(problem, genome, workspace, low, high, stream):
             continue
         if spent > cooled + 16:
             progress = spent / walk.evaluations
@@ -101,12 +106,12 @@ def anneal(
             )
         allowance = -temperature * (math.log(1 - uniform(stream)) + CLUTTER * change.anchors)
         change.effort = 0
-        dearer, more = decode(problem, genome, bench, TRY, price, allowance + scale + 2 * price)
-        offer(shelf, cost + dearer, moves + more)
+        dearer, more = decode(problem, genome, workspace, TRY, price, allowance + scale + 2 * price)
+        offer(archive, cost + dearer, moves + more)
         if dearer + price * more + guide * change.overhang <= allowance:
-            decode(problem, genome, bench, KEEP, 0.0, math.inf)
+            decode(problem, genome, workspace, KEEP, 0.0, math.inf)
             cost, moves = cost + dearer, moves + more
         else:
-            editing.undo(genome, bench)
+            editing.undo(genome, workspace)
         spent += change.effort // _SPANS_AN_EVALUATION
     return cost, moves

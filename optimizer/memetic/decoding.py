@@ -9,15 +9,15 @@ from typing import cast
 
 import numpy as np
 
-from optimizer.compiling import entry, inlined, inner
+from optimizer.compiled.decorators import entry, inlined, inner
+from optimizer.compiled.records import NEVER, WORK
 from optimizer.memetic import rail
 from optimizer.memetic.dispatching import dispatch
-from optimizer.memetic.layout import Bench, Genome, Problem
-from optimizer.records import NEVER, WORK
+from optimizer.memetic.layout import Genome, Problem, Workspace
 
 # Not plain numbers, for each of which numba would compile the decoder anew.
 TRY, KEEP, LOG, DISPATCH = cast("list[int]", list(np.arange(4)))
-"""What a decoding leaves on the bench: nothing, its results, or those and a log of events. The last
+"""What a decoding leaves on the workspace: nothing, its results, or those and a log of events. The last
 mode takes a genome without shifts, and gives it those of a dispatching rule."""
 
 
@@ -27,33 +27,35 @@ def _cost(problem: Problem, vessel: int, finish: int) -> float:
 
 
 @inlined
-def _fire(genome: Genome, bench: Bench, bucket: int, slot: int, now: int, mode: int) -> None:
-    berths = bench.state.berths
+def _fire(
+    genome: Genome, workspace: Workspace, bucket: int, slot: int, now: int, mode: int
+) -> None:
+    berths = workspace.state.berths
     for boundary in range(1, len(berths) - 1):
         berths[boundary].wanted += genome.shift[bucket, slot, boundary]
-    bench.state.clock[0].unsettled = 1
+    workspace.state.clock[0].unsettled = 1
     if mode == LOG:
-        bench.fired[bucket, slot] = now
+        workspace.fired[bucket, slot] = now
 
 
 @inlined
 def _close_work(
-    problem: Problem, genome: Genome, bench: Bench, now: int, checkpoint: int, mode: int
+    problem: Problem, genome: Genome, workspace: Workspace, now: int, checkpoint: int, mode: int
 ) -> float:
     """Fire the anchors that work has reached, and finish vessels. Returns what they cost."""
     cost = 0.0
-    for place in range(len(bench.state.berths) - 1):
-        berth = bench.state.berths[place]
+    for place in range(len(workspace.state.berths) - 1):
+        berth = workspace.state.berths[place]
         if berth.vessel < 0:
             continue
         bucket = problem.vessels[berth.vessel].bucket
         while berth.slot < genome.counts[bucket] and berth.left <= -genome.at[bucket, berth.slot]:
-            _fire(genome, bench, bucket, berth.slot, now, mode)
+            _fire(genome, workspace, bucket, berth.slot, now, mode)
             berth.slot += 1
         if berth.left == 0:
-            outcome, own = bench.outcomes[berth.vessel], _cost(problem, berth.vessel, now)
+            outcome, own = workspace.outcomes[berth.vessel], _cost(problem, berth.vessel, now)
             cost += own
-            bench.change[0].behind += own - outcome.cost
+            workspace.change[0].behind += own - outcome.cost
             if mode != TRY:
                 outcome.finish, outcome.last, outcome.cost = now, checkpoint, own
             berth.vessel, berth.slot, berth.free_at = -1, 0, now + problem.changeover
@@ -63,13 +65,13 @@ def _close_work(
 
 @inlined
 def _open_work(
-    problem: Problem, genome: Genome, bench: Bench, now: int, checkpoint: int, mode: int
+    problem: Problem, genome: Genome, workspace: Workspace, now: int, checkpoint: int, mode: int
 ) -> tuple[float, int]:
     """Start the vessels that can start. Returns cost and the time of the berths' next event.
 
     A begun vessel always keeps a crane that can work, so it pauses only while its cranes are down.
     """
-    state = bench.state
+    state = workspace.state
     cost, upcoming = 0.0, NEVER
     for place in range(len(state.berths) - 1):
         berth = state.berths[place]
@@ -89,7 +91,7 @@ def _open_work(
             if vessel.announced < NEVER:
                 cost += problem.change_penalty * abs(now - vessel.announced)
             if mode != TRY:
-                outcome = bench.outcomes[index]
+                outcome = workspace.outcomes[index]
                 outcome.start, outcome.first, outcome.crew = now, checkpoint, berth.crew
         vessel = problem.vessels[berth.vessel]
         if berth.crew > 0:
@@ -102,15 +104,15 @@ def _open_work(
 
 
 @inlined
-def _work(problem: Problem, bench: Bench, now: int, until: int, mode: int) -> float:
+def _work(problem: Problem, workspace: Workspace, now: int, until: int, mode: int) -> float:
     """Do the work up to the next event. Returns the overhang of the vessels that it finishes.
 
     Overhang is the work left for a delayed vessel's last period. Less of it saves nothing, but
     leads towards saving the period: on a coarse grid it is the only slope that the search has.
     """
     overhang = 0.0
-    for place in range(len(bench.state.berths) - 1):
-        berth = bench.state.berths[place]
+    for place in range(len(workspace.state.berths) - 1):
+        berth = workspace.state.berths[place]
         if berth.vessel >= 0:
             vessel = problem.vessels[berth.vessel]
             crew = min(berth.crew, vessel.max_cranes)
@@ -121,35 +123,35 @@ def _work(problem: Problem, bench: Bench, now: int, until: int, mode: int) -> fl
                 berth.left = 0
             if mode == LOG and crew > 0:
                 left = berth.left / vessel.work
-                rail.write(bench, WORK, berth.vessel, place, now, until, left, crew)
+                rail.write(workspace, WORK, berth.vessel, place, now, until, left, crew)
     return overhang
 
 
 @inlined
 def _run_span(
-    problem: Problem, genome: Genome, bench: Bench, checkpoint: int, mode: int
+    problem: Problem, genome: Genome, workspace: Workspace, checkpoint: int, mode: int
 ) -> tuple[float, int, float]:
     """Run from a checkpoint to the next. Returns the span's cost, moves and overhang."""
-    state = bench.state
+    state = workspace.state
     clock = state.clock[0]
     now, end = problem.checkpoints[checkpoint].time, problem.checkpoints[checkpoint + 1].time
     bucket, slot = problem.checkpoints[checkpoint].bucket, 0
     cost, moves, overhang, arrival = 0.0, 0, 0.0, NEVER
     for _ in range(problem.most_events):
-        cost += _close_work(problem, genome, bench, now, checkpoint, mode)
+        cost += _close_work(problem, genome, workspace, now, checkpoint, mode)
         if mode == DISPATCH:
-            rail.begin_outages(problem, bench, now, False)
-            arrival = dispatch(problem, genome, bench, now, bucket)
+            rail.begin_outages(problem, workspace, now, False)
+            arrival = dispatch(problem, genome, workspace, now, bucket)
             slot, clock.next_ready = genome.counts[bucket], now
         elif slot < genome.counts[bucket] and genome.at[bucket, slot] <= now:
-            _fire(genome, bench, bucket, slot, now, mode)
+            _fire(genome, workspace, bucket, slot, now, mode)
             slot += 1
         if clock.unsettled or min(clock.next_ready, problem.outages[clock.outage].start) <= now:
-            rail.begin_outages(problem, bench, now, mode == LOG)
+            rail.begin_outages(problem, workspace, now, mode == LOG)
             if clock.unsettled:
-                moves += rail.rearrange(problem, bench, now, mode == LOG)
+                moves += rail.rearrange(problem, workspace, now, mode == LOG)
             rail.count_crews(state, now)
-        added, upcoming = _open_work(problem, genome, bench, now, checkpoint, mode)
+        added, upcoming = _open_work(problem, genome, workspace, now, checkpoint, mode)
         cost += added
         upcoming = min(
             min(upcoming, min(arrival, end)),
@@ -158,7 +160,7 @@ def _run_span(
         if slot < genome.counts[bucket]:
             upcoming = min(upcoming, genome.at[bucket, slot])
         if upcoming < NEVER:
-            overhang += _work(problem, bench, now, upcoming, mode)
+            overhang += _work(problem, workspace, now, upcoming, mode)
             now = upcoming
             if now >= end:
                 return cost, moves, overhang
@@ -170,41 +172,41 @@ def _run_span(
 
 
 @inlined
-def _is_as_saved(bench: Bench, checkpoint: int) -> bool:
+def _is_as_saved(workspace: Workspace, checkpoint: int) -> bool:
     different = 0
-    for index in range(len(bench.state.flat)):
-        different |= bench.state.flat[index] ^ bench.saved[checkpoint, index]
+    for index in range(len(workspace.state.flat)):
+        different |= workspace.state.flat[index] ^ workspace.saved[checkpoint, index]
     return different == 0
 
 
 @inlined
-def _behind(problem: Problem, genome: Genome, bench: Bench, now: int) -> float:
+def _behind(problem: Problem, genome: Genome, workspace: Workspace, now: int) -> float:
     """How much dearer than in the kept genome the vessels done, or overdue, have been so far."""
-    behind: float = bench.change[0].behind
-    for place in range(len(bench.state.berths) - 1):
-        berth = bench.state.berths[place]
+    behind: float = workspace.change[0].behind
+    for place in range(len(workspace.state.berths) - 1):
+        berth = workspace.state.berths[place]
         if berth.next < berth.stop:
             vessel = genome.order[berth.next]
-            behind += max(_cost(problem, vessel, now) - bench.outcomes[vessel].cost, 0.0)
+            behind += max(_cost(problem, vessel, now) - workspace.outcomes[vessel].cost, 0.0)
     return behind
 
 
 @inner
 def decode(
-    problem: Problem, genome: Genome, bench: Bench, mode: int, price: float, hopeless: float
+    problem: Problem, genome: Genome, workspace: Workspace, mode: int, price: float, hopeless: float
 ) -> tuple[float, int]:
-    """The change in cost and moves that the edits on the bench make to the genome last kept.
+    """The change in cost and moves that the edits on the workspace make to the genome last kept.
 
     The cost is infinite for an illegal plan, and for a trial that on the way falls more than
     `hopeless` behind, with moves counted at `price`.
     """
-    state, change = bench.state, bench.change[0]
+    state, change = workspace.state, workspace.change[0]
     for index in range(len(state.flat)):
-        state.flat[index] = bench.saved[change.first, index]
+        state.flat[index] = workspace.saved[change.first, index]
     cost, moves, change.overhang, change.behind = 0.0, 0, 0.0, 0.0
-    for checkpoint in range(change.first, len(bench.tallies)):
-        added, moved, overhang = _run_span(problem, genome, bench, checkpoint, mode)
-        tally = bench.tallies[checkpoint]
+    for checkpoint in range(change.first, len(workspace.tallies)):
+        added, moved, overhang = _run_span(problem, genome, workspace, checkpoint, mode)
+        tally = workspace.tallies[checkpoint]
         cost, moves = cost + added - tally.cost, moves + moved - tally.moves
         change.overhang += overhang - tally.overhang
         change.effort += 1
@@ -216,30 +218,36 @@ def decode(
         for place in range(len(state.berths) - 1):
             if state.berths[place].free_at <= now:
                 state.berths[place].free_at = -NEVER
-        if now > change.until and _is_as_saved(bench, checkpoint + 1):
+        if now > change.until and _is_as_saved(workspace, checkpoint + 1):
             break
         if mode != TRY:
             for index in range(len(state.flat)):
-                bench.saved[checkpoint + 1, index] = state.flat[index]
+                workspace.saved[checkpoint + 1, index] = state.flat[index]
             continue
         # The signature is the last number of a state.
-        thawed = now == problem.frozen_until and state.flat[-1] != bench.saved[checkpoint + 1, -1]
-        if thawed or _behind(problem, genome, bench, now) + price * moves > hopeless:
+        thawed = (
+            now == problem.frozen_until and state.flat[-1] != workspace.saved[checkpoint + 1, -1]
+        )
+        if thawed or _behind(problem, genome, workspace, now) + price * moves > hopeless:
             return math.inf, 0
     return cost, moves
 
 
 @inlined
-def decode_all(problem: Problem, genome: Genome, bench: Bench, mode: int) -> tuple[float, int]:
-    """Decode a whole genome onto the bench. Returns its cost, less a constant, and its moves."""
-    change = bench.change[0]
+def decode_all(
+    problem: Problem, genome: Genome, workspace: Workspace, mode: int
+) -> tuple[float, int]:
+    """Decode a whole genome onto the workspace. Returns its cost, less a constant, and its moves."""
+    change = workspace.change[0]
     change.first, change.until, change.entries = 0, NEVER, 0
-    for checkpoint in range(len(bench.tallies)):
-        bench.tallies[checkpoint].cost, bench.tallies[checkpoint].moves = 0.0, 0
-    return decode(problem, genome, bench, mode, 0.0, math.inf)
+    for checkpoint in range(len(workspace.tallies)):
+        workspace.tallies[checkpoint].cost, workspace.tallies[checkpoint].moves = 0.0, 0
+    return decode(problem, genome, workspace, mode, 0.0, math.inf)
 
 
 @entry
-def evaluate(problem: Problem, genome: Genome, bench: Bench, mode: int) -> tuple[float, int]:
+def evaluate(
+    problem: Problem, genome: Genome, workspace: Workspace, mode: int
+) -> tuple[float, int]:
     """`decode_all`, for Python to call."""
-    return decode_all(problem, genome, bench, mode)
+    return decode_all(problem, genome, workspace, mode)

@@ -1,16 +1,16 @@
 """A dispatching rule as a genome: the rule is asked at each event, and what it does is recorded.
 
-The rule serves the vessels in port by their `ranks` on the bench. If it is `yielding`, a vessel
+The rule serves the vessels in port by their `ranks` on the workspace. If it is `yielding`, a vessel
 that has not begun gives up its cranes to one of better rank.
 """
 
 import math
 
-from optimizer.compiling import also_compiled, inlined, inner
+from optimizer.compiled.decorators import also_compiled, inlined, inner
+from optimizer.compiled.records import NEVER
 from optimizer.memetic import editing
-from optimizer.memetic.layout import SLOTS, Bench, Genome, Problem
-from optimizer.records import NEVER
-from optimizer.shunting import fetch, pass_along, top_up
+from optimizer.memetic.layout import SLOTS, Genome, Problem, Workspace
+from optimizer.problem.shunting import fetch, pass_along, top_up
 
 also_compiled(pass_along, fetch, top_up)
 
@@ -22,15 +22,15 @@ def _is_in(problem: Problem, vessel: int, now: int) -> bool:
 
 
 @inlined
-def _call_next(problem: Problem, genome: Genome, bench: Bench, place: int, now: int) -> int:
+def _call_next(problem: Problem, genome: Genome, workspace: Workspace, place: int, now: int) -> int:
     """Put the best ranked of a berth's waiting vessels first. Returns when the next arrives."""
-    berth, order = bench.state.berths[place], genome.order
+    berth, order = workspace.state.berths[place], genome.order
     best, upcoming = berth.next, NEVER
     for turn in range(berth.next, berth.stop):
         if not _is_in(problem, order[turn], now):
             upcoming = problem.vessels[order[turn]].ready - problem.mooring
             break
-        if bench.ranks[order[turn]] < bench.ranks[order[best]]:
+        if workspace.ranks[order[turn]] < workspace.ranks[order[best]]:
             best = turn
     if berth.vessel < 0 and best > berth.next and not problem.vessels[order[berth.next]].moored:
         for turn in range(best, berth.next, -1):
@@ -39,23 +39,23 @@ def _call_next(problem: Problem, genome: Genome, bench: Bench, place: int, now: 
 
 
 @inlined
-def _next_up(problem: Problem, genome: Genome, bench: Bench, place: int, now: int) -> int:
+def _next_up(problem: Problem, genome: Genome, workspace: Workspace, place: int, now: int) -> int:
     """The vessel that needs a berth's cranes now, or will as soon as the berth is free; or -1."""
-    berth = bench.state.berths[place]
+    berth = workspace.state.berths[place]
     waits = berth.next < berth.stop and _is_in(problem, genome.order[berth.next], now)
     return int(genome.order[berth.next]) if waits else -1
 
 
 @inlined
-def _survey(problem: Problem, genome: Genome, bench: Bench, now: int) -> int:
+def _survey(problem: Problem, genome: Genome, workspace: Workspace, now: int) -> int:
     """Show the rule the cranes and what each berth keeps. Returns when the next vessel arrives."""
-    state, shunting, upcoming = bench.state, bench.shunting, NEVER
+    state, shunting, upcoming = workspace.state, workspace.shunting, NEVER
     for place in range(len(state.berths) - 1):
         berth = state.berths[place]
         shunting.first[place], shunting.counts[place], shunting.keep[place] = berth.first, 0, 0
-        upcoming = min(upcoming, _call_next(problem, genome, bench, place, now))
-        vessel = _next_up(problem, genome, bench, place, now)
-        if vessel >= 0 and (berth.vessel >= 0 or not bench.change[0].yielding):
+        upcoming = min(upcoming, _call_next(problem, genome, workspace, place, now))
+        vessel = _next_up(problem, genome, workspace, place, now)
+        if vessel >= 0 and (berth.vessel >= 0 or not workspace.change[0].yielding):
             shunting.keep[place] = problem.vessels[vessel].max_cranes
     for index in range(len(state.cranes)):
         crane = state.cranes[index]
@@ -70,36 +70,36 @@ def _survey(problem: Problem, genome: Genome, bench: Bench, now: int) -> int:
 
 
 @inlined
-def _serve_in_turn(problem: Problem, genome: Genome, bench: Bench, now: int) -> None:
+def _serve_in_turn(problem: Problem, genome: Genome, workspace: Workspace, now: int) -> None:
     """Top up each berth's vessel, in order of rank."""
-    berths, served = bench.state.berths, -1
+    berths, served = workspace.state.berths, -1
     for _ in range(len(berths) - 1):
         vessel, turn = -1, len(genome.order)
         for place in range(len(berths) - 1):
-            other = _next_up(problem, genome, bench, place, now)
-            if other >= 0 and served < bench.ranks[other] < turn:
-                vessel, turn = other, bench.ranks[other]
+            other = _next_up(problem, genome, workspace, place, now)
+            if other >= 0 and served < workspace.ranks[other] < turn:
+                vessel, turn = other, workspace.ranks[other]
         if vessel < 0:
             return
         call, served = problem.vessels[vessel], turn
         berth, work = berths[call.berth], math.inf
         if berth.vessel >= 0 or max(call.ready, berth.free_at) <= now:
             work = float(berth.left if berth.vessel >= 0 else call.work)
-        bench.shunting.keep[call.berth] = call.max_cranes
-        top_up(bench.shunting, call.berth, work, problem.rate)
+        workspace.shunting.keep[call.berth] = call.max_cranes
+        top_up(workspace.shunting, call.berth, work, problem.rate)
 
 
 @inlined
 def _anchor(
-    problem: Problem, genome: Genome, bench: Bench, now: int, bucket: int
+    problem: Problem, genome: Genome, workspace: Workspace, now: int, bucket: int
 ) -> tuple[int, int]:
     """An anchor that is reached now and has room: a finish, else the time, else a level of work."""
-    berths = bench.state.berths
+    berths = workspace.state.berths
     for place in range(len(berths) - 1):
-        if berths[place].next > bench.saved_berths[0, place].next:
+        if berths[place].next > workspace.saved_berths[0, place].next:
             done = genome.order[berths[place].next - 1]
             own = problem.vessels[done].bucket
-            if bench.outcomes[done].finish == now and genome.counts[own] < SLOTS:
+            if workspace.outcomes[done].finish == now and genome.counts[own] < SLOTS:
                 return own, 0
     if genome.counts[bucket] < SLOTS:
         return bucket, now
@@ -111,21 +111,21 @@ def _anchor(
 
 
 @inner
-def dispatch(problem: Problem, genome: Genome, bench: Bench, now: int, bucket: int) -> int:
+def dispatch(problem: Problem, genome: Genome, workspace: Workspace, now: int, bucket: int) -> int:
     """Want the cranes where the rule does, and add that to the genome as a shift already made.
 
     `bucket` is that of the present time. Returns when the next vessel arrives.
     """
-    upcoming = _survey(problem, genome, bench, now)
-    _serve_in_turn(problem, genome, bench, now)
-    berths = bench.state.berths
-    home, at = _anchor(problem, genome, bench, now, bucket)
+    upcoming = _survey(problem, genome, workspace, now)
+    _serve_in_turn(problem, genome, workspace, now)
+    berths = workspace.state.berths
+    home, at = _anchor(problem, genome, workspace, now, bucket)
     for boundary in range(1, len(berths) - 1 if home != editing.NOWHERE else 0):
-        amount = bench.shunting.first[boundary] - berths[boundary].wanted
+        amount = workspace.shunting.first[boundary] - berths[boundary].wanted
         if amount:
             editing.add_shift(genome, home, at, boundary, boundary, amount)
             berths[boundary].wanted += amount
-            bench.state.clock[0].unsettled = 1
+            workspace.state.clock[0].unsettled = 1
     for place in range(len(berths) - 1):
         if berths[place].vessel >= 0:
             berths[place].slot = genome.counts[problem.vessels[berths[place].vessel].bucket]

@@ -1,8 +1,8 @@
 """Changing a genome in place, so that the change can be located and taken back."""
 
-from optimizer.compiling import inlined, inner
-from optimizer.memetic.layout import MOST_EDITS, SLOTS, Bench, Genome, Problem
-from optimizer.records import NEVER
+from optimizer.compiled.decorators import inlined, inner
+from optimizer.compiled.records import NEVER
+from optimizer.memetic.layout import MOST_EDITS, SLOTS, Genome, Problem, Workspace
 
 NOWHERE = -1
 """The bucket of an anchor that is never reached."""
@@ -12,9 +12,9 @@ _SWAP = -3
 
 
 @inlined
-def begin(bench: Bench) -> None:
+def begin(workspace: Workspace) -> None:
     """Start a new change."""
-    change = bench.change[0]
+    change = workspace.change[0]
     change.edits, change.anchors, change.failed = 0, 0, 0
     change.first, change.until = NEVER, -NEVER
 
@@ -57,22 +57,22 @@ def add_shift(genome: Genome, bucket: int, at: int, low: int, high: int, amount:
 
 
 @inlined
-def shift(bench: Bench, anchor: tuple[int, int], low: int, high: int, amount: int) -> None:
+def shift(workspace: Workspace, anchor: tuple[int, int], low: int, high: int, amount: int) -> None:
     """Ask to add `amount` to boundaries `low` to `high` at an anchor: a bucket and its `at`."""
-    change = bench.change[0]
+    change = workspace.change[0]
     if change.edits == MOST_EDITS or anchor[0] == TOO_FAR:
         change.failed = 1
     else:
-        edit = bench.edits[change.edits]
+        edit = workspace.edits[change.edits]
         edit.bucket, edit.at = anchor
         edit.low, edit.high, edit.amount = low, high, amount
         change.edits += 1
 
 
 @inlined
-def swap(bench: Bench, one: int, other: int) -> None:
+def swap(workspace: Workspace, one: int, other: int) -> None:
     """Ask to exchange the vessels at two places of the order."""
-    shift(bench, (_SWAP, 0), one, other, 0)
+    shift(workspace, (_SWAP, 0), one, other, 0)
 
 
 @inlined
@@ -81,17 +81,17 @@ def _exchange(genome: Genome, one: int, other: int) -> None:
 
 
 @inlined
-def apply(problem: Problem, genome: Genome, bench: Bench) -> bool:
+def apply(problem: Problem, genome: Genome, workspace: Workspace) -> bool:
     """Make the edits asked for, and note the stretch of time they touch. False if one fails."""
-    change = bench.change[0]
+    change = workspace.change[0]
     for index in range(change.edits):
-        edit = bench.edits[index]
+        edit = workspace.edits[index]
         if edit.bucket == NOWHERE:
             change.until = NEVER
         elif edit.bucket == _SWAP:
             for vessel in (genome.order[edit.low], genome.order[edit.high]):
                 change.first = min(change.first, problem.vessels[vessel].checkpoint)
-                change.until = max(change.until, bench.outcomes[vessel].finish)
+                change.until = max(change.until, workspace.outcomes[vessel].finish)
                 change.failed |= problem.vessels[vessel].moored
             _exchange(genome, edit.low, edit.high)
         else:
@@ -104,17 +104,17 @@ def apply(problem: Problem, genome: Genome, bench: Bench) -> bool:
             if bucket.vessel < 0:
                 first, until = bucket.checkpoint, edit.at
             else:
-                outcome = bench.outcomes[bucket.vessel]
+                outcome = workspace.outcomes[bucket.vessel]
                 first, until = outcome.first, outcome.finish
             change.first, change.until = min(change.first, first), max(change.until, until)
     return not change.failed and change.first < NEVER
 
 
 @inlined
-def undo(genome: Genome, bench: Bench) -> None:
+def undo(genome: Genome, workspace: Workspace) -> None:
     """Take back the edits that `apply` made."""
-    for index in range(bench.change[0].edits - 1, -1, -1):
-        edit = bench.edits[index]
+    for index in range(workspace.change[0].edits - 1, -1, -1):
+        edit = workspace.edits[index]
         if edit.bucket == _SWAP:
             _exchange(genome, edit.low, edit.high)
         elif edit.bucket != NOWHERE:

@@ -6,16 +6,16 @@ from typing import Any
 
 import numpy as np
 
+from optimizer.compiled.records import ENTRY, NEVER, Array
 from optimizer.memetic import layout as lay
-from optimizer.memetic.layout import SLOTS, WORK_SCALE, Bench, Genome, Problem, State
-from optimizer.records import ENTRY, NEVER, Array
-from optimizer.shunting import Shunting
-from optimizer.situation import Situation
-from optimizer.splits import best_split
+from optimizer.memetic.layout import SLOTS, WORK_SCALE, Genome, Problem, State, Workspace
+from optimizer.problem.fixed_split import best_split
+from optimizer.problem.shunting import Shunting
+from optimizer.problem.situation import Situation
 
 
 class Encoding:
-    """The problem, a bench, and one genome's buffer to work in."""
+    """The problem, a workspace, and one genome's buffer to work in."""
 
     def __init__(self, situation: Situation) -> None:
         self.situation = situation
@@ -31,7 +31,7 @@ class Encoding:
         )
         self.boundaries = np.searchsorted(self.crane_berths, np.arange(self.berths + 1))
         self.problem = self._problem()
-        self.bench = self._bench()
+        self.workspace = self._workspace()
         self.genes = self.plain_genes()
         self.genome = self.open(self.genes)
 
@@ -139,7 +139,7 @@ class Encoding:
         state.clock["next_ready"] = self.start
         return state
 
-    def _bench(self) -> Bench:
+    def _workspace(self) -> Workspace:
         problem, state = self.problem, self._new_state()
         saved = np.tile(problem.initial, (len(problem.checkpoints), 1))
         outcomes = np.zeros(len(self.jobs), lay.OUTCOME)
@@ -148,7 +148,7 @@ class Encoding:
         outcomes["crew"] = np.diff(self.boundaries)[problem.vessels["berth"]]
         goal = np.zeros(self.berths + 1, np.int64)
         goal[-1] = len(state.cranes)
-        return Bench(
+        return Workspace(
             state=state,
             saved=saved,
             saved_berths=saved[:, : len(state.berths) * lay.BERTH.itemsize // 8].view(lay.BERTH),

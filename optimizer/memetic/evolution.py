@@ -13,21 +13,21 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from optimizer.budget import Budget
-from optimizer.chance import new_stream
+from optimizer.compiled.random_numbers import new_stream
+from optimizer.compiled.records import Array
 from optimizer.memetic.annealing import STAND_STILL, Walk
-from optimizer.memetic.spells import cross
-from optimizer.memetic.workshop import Individual, Workshop
-from optimizer.pareto import layers, thinned
-from optimizer.records import Array
+from optimizer.memetic.crossover import cross
+from optimizer.memetic.decoder import Decoder, Individual
+from optimizer.search.budget import Budget
+from optimizer.search.pareto import layers, thinned
 
 MOST_PLANS = 100
-SHELVED_UP_TO = 120
+ARCHIVED_UP_TO = 120
 """With more vessels than this, copying every improvement would cost more than finding it."""
 
 _LEAST_A_VESSEL = 4000
 _MOST_A_VESSEL = 50_000
-_MOST_A_VESSEL_UNSHELVED = 25_000
+_MOST_A_VESSEL_UNARCHIVED = 25_000
 _WALK_A_VESSEL = 100
 _WALKS_A_GENERATION = 30
 _WINDOW = (8, 16)
@@ -38,14 +38,14 @@ _RECENT = 30
 class Evolution:
     """One search for the front."""
 
-    def __init__(self, workshop: Workshop, budget: Budget, seed: int) -> None:
-        self.workshop, self.budget = workshop, budget
-        self.vessels, self.typical = len(workshop.jobs), workshop.problem.typical
+    def __init__(self, decoder: Decoder, budget: Budget, seed: int) -> None:
+        self.decoder, self.budget = decoder, budget
+        self.vessels, self.typical = len(decoder.jobs), decoder.problem.typical
         self.stream = new_stream(seed, 0)
         self.random = random.Random(int(new_stream(seed, 1)[0]))
-        room = 6 * self.vessels + workshop.situation.quay.cranes
-        self.shelf = workshop.new_shelf(room if self.vessels <= SHELVED_UP_TO else 0)
-        self._seen_on_shelf = self.shelf.cost.copy()
+        room = 6 * self.vessels + decoder.situation.quay.cranes
+        self.archive = decoder.new_archive(room if self.vessels <= ARCHIVED_UP_TO else 0)
+        self._seen_on_archive = self.archive.cost.copy()
         self.front: list[Individual] = []
         self.population: list[Individual] = []
         self.recent: deque[Individual] = deque(maxlen=_RECENT)
@@ -54,17 +54,19 @@ class Evolution:
 
     def run(self, starts: Sequence[Array] = ()) -> list[Individual]:
         """The front by rising moves, from the plans of simple rules and any warm starts."""
-        workshop, budget = self.workshop, self.budget
-        plain = workshop.plain()
-        workshop.improve(plain.genes, STAND_STILL, self.shelf, self.stream)  # Compiles, if need be.
-        shelved = self.vessels <= SHELVED_UP_TO
-        budget.start(self.vessels * (_MOST_A_VESSEL if shelved else _MOST_A_VESSEL_UNSHELVED))
-        rules = [plain, workshop.first_come(), workshop.shortest_first()]
-        if not workshop.problem.free_start:
-            rules.append(workshop.dedicated())
-        self._select([*rules, *(workshop.assess(genes) for genes in starts)])
+        decoder, budget = self.decoder, self.budget
+        plain = decoder.plain()
+        decoder.improve(
+            plain.genes, STAND_STILL, self.archive, self.stream
+        )  # Compiles, if need be.
+        archived = self.vessels <= ARCHIVED_UP_TO
+        budget.start(self.vessels * (_MOST_A_VESSEL if archived else _MOST_A_VESSEL_UNARCHIVED))
+        rules = [plain, decoder.first_come(), decoder.shortest_first()]
+        if not decoder.problem.free_start:
+            rules.append(decoder.dedicated())
+        self._select([*rules, *(decoder.assess(genes) for genes in starts)])
         self._sweep_prices(7, min(350 * self.vessels, budget.left // 2))
-        if not shelved:
+        if not archived:
             # A short walk would mend one place of one plan. Long ones and crossover go further.
             self._sweep_prices(16, budget.left)
             self._cross()
@@ -84,7 +86,7 @@ class Evolution:
         """
         if self.budget.asked:
             return False
-        difficulty = max(len(self.front) * (self.workshop.berths - 1) / 16, 1) ** 2.5
+        difficulty = max(len(self.front) * (self.decoder.berths - 1) / 16, 1) ** 2.5
         enough = max(
             _LEAST_A_VESSEL * self.vessels * difficulty, 1.5 * self.budget.history[-1].evaluations
         )
@@ -92,12 +94,12 @@ class Evolution:
 
     def _select(self, newcomers: list[Individual]) -> None:
         """Keep the non-dominated, and the best of the next layer."""
-        shelf, objectives = self.shelf, Individual.objectives
-        improved = np.flatnonzero(shelf.cost < self._seen_on_shelf).tolist()
-        self._seen_on_shelf[:] = shelf.cost
+        archive, objectives = self.archive, Individual.objectives
+        improved = np.flatnonzero(archive.cost < self._seen_on_archive).tolist()
+        self._seen_on_archive[:] = archive.cost
         everyone = [
             *self.population,
-            *(Individual.shelved(shelf, moves) for moves in improved),
+            *(Individual.archived(archive, moves) for moves in improved),
             *newcomers,
         ]
         best, *others = layers((one for one in everyone if one.cost < math.inf), objectives)
@@ -106,17 +108,17 @@ class Evolution:
             one for layer in others[:1] for one in layer if one.moves <= best[-1].moves + 4
         ]
         self.population = self.front + thinned(runners_up, objectives, _RUNNERS_UP)
-        self.budget.note((self.workshop.hours(one.cost), one.moves) for one in self.front)
+        self.budget.note((self.decoder.hours(one.cost), one.moves) for one in self.front)
 
     def _cross(self) -> None:
-        children = cross(self.workshop, [*self.population, *self.recent], MOST_PLANS)
-        offspring = [self.workshop.assess(genes) for genes in children]
+        children = cross(self.decoder, [*self.population, *self.recent], MOST_PLANS)
+        offspring = [self.decoder.assess(genes) for genes in children]
         self.budget.spent += min(len(offspring), self.budget.left)
         self._select(offspring)
 
     def _walk(self, parent: Individual, walk: Walk) -> Individual:
         walk = walk._replace(evaluations=max(min(walk.evaluations, self.budget.left), 1))
-        child = self.workshop.improve(parent.genes, walk, self.shelf, self.stream)
+        child = self.decoder.improve(parent.genes, walk, self.archive, self.stream)
         self.budget.spent += walk.evaluations
         if child.cost < math.inf:
             self.recent.append(child)
@@ -176,7 +178,7 @@ class Evolution:
         width = self.random.randint(*_WINDOW)
         if width >= self.vessels:
             return 0, self.vessels - 1
-        weights = np.minimum(self.workshop.delays(parent.genes), self.typical) + self.typical / 10
+        weights = np.minimum(self.decoder.delays(parent.genes), self.typical) + self.typical / 10
         (centre,) = self.random.choices(range(self.vessels), weights.tolist())
         low = min(
             max(centre - self.random.randint(width // 3, 2 * width // 3), 0), self.vessels - width

@@ -9,8 +9,8 @@ from each *checkpoint* to the next. There is a checkpoint wherever a vessel beco
 
 from typing import NamedTuple
 
-from optimizer.records import Array, record
-from optimizer.shunting import Shunting
+from optimizer.compiled.records import Array, record
+from optimizer.problem.shunting import Shunting
 
 WORK_SCALE = 2**20
 """Work is counted in these parts of a crane-period, so that equal states compare equal."""
@@ -78,7 +78,7 @@ class State(NamedTuple):
     clock: Array
 
 
-class Bench(NamedTuple):
+class Workspace(NamedTuple):
     """What is known of the genome last accepted, and room to try a change to it."""
 
     state: State

@@ -4,24 +4,26 @@ The boundaries are then as before outside the stretch between the two, which kee
 The chances were fitted along with the constants of `evolution`. They affect only the speed.
 """
 
-from optimizer.chance import Stream, between, uniform
-from optimizer.compiling import inlined, inner
+from optimizer.compiled.decorators import inlined, inner
+from optimizer.compiled.random_numbers import Stream, between, uniform
 from optimizer.memetic import anchors, editing
-from optimizer.memetic.layout import Bench, Genome, Problem
+from optimizer.memetic.layout import Genome, Problem, Workspace
 
 _MOST_AT_ONCE = 16
 
 
 @inlined
-def _lend(problem: Problem, genome: Genome, bench: Bench, vessel: int, stream: Stream) -> None:
+def _lend(
+    problem: Problem, genome: Genome, workspace: Workspace, vessel: int, stream: Stream
+) -> None:
     """Give a vessel's berth more cranes, or fewer, from about its start to about its finish."""
-    call, outcome = problem.vessels[vessel], bench.outcomes[vessel]
-    last = len(bench.goal) - 2
+    call, outcome = problem.vessels[vessel], workspace.outcomes[vessel]
+    last = len(workspace.goal) - 2
     side = 1 if call.berth == 0 or (call.berth < last and uniform(stream) < 0.5) else -1
     lack = call.max_cranes - outcome.crew
     amount = 1 if uniform(stream) < 0.55 else between(stream, 1, max(abs(lack), 2))
     donor = call.berth + side
-    berths = bench.saved_berths[outcome.first]
+    berths = workspace.saved_berths[outcome.first]
     while 0 <= donor + side <= last:
         bare = berths[donor + 1].first - berths[donor].first < amount
         if uniform(stream) > (0.8 if bare else 0.6):
@@ -49,13 +51,13 @@ def _lend(problem: Problem, genome: Genome, bench: Bench, vessel: int, stream: S
         else:
             place = call.berth if uniform(stream) < 0.4 else donor
             near = outcome.first if step < 0 else outcome.last
-            anchor = anchors.natural(problem, genome, bench, place, near, lead, stream)
-        editing.shift(bench, anchor, low, high, -step * side * amount)
+            anchor = anchors.natural(problem, genome, workspace, place, near, lead, stream)
+        editing.shift(workspace, anchor, low, high, -step * side * amount)
 
 
 @inlined
 def _retime(
-    problem: Problem, genome: Genome, bench: Bench, bucket: int, slot: int, stream: Stream
+    problem: Problem, genome: Genome, workspace: Workspace, bucket: int, slot: int, stream: Stream
 ) -> None:
     """Move a shift, or a part of it, to another anchor. Onto an opposite shift, both cancel."""
     shifts = genome.shift[bucket, slot]
@@ -74,16 +76,16 @@ def _retime(
             other = min(max(boundary + 2 * between(stream, 0, 1) - 1, 1), len(shifts) - 2)
         target = anchors.neighbour(genome, start, bucket, slot, other, step, stream)
     elif kind < 0.86:
-        target = anchors.nudged(problem, bench, source, stream)
+        target = anchors.nudged(problem, workspace, source, stream)
     else:
         owner = problem.buckets[bucket]
-        near = owner.checkpoint if owner.vessel < 0 else bench.outcomes[owner.vessel].last
+        near = owner.checkpoint if owner.vessel < 0 else workspace.outcomes[owner.vessel].last
         place = boundary - between(stream, 0, 1)
         if uniform(stream) < 0.2:
             place = min(max(place + between(stream, -1, 1), 0), len(shifts) - 2)
         lead = problem.travel[boundary - 1, boundary]
-        target = anchors.natural(problem, genome, bench, place, near, lead, stream)
-    bench.change[0].failed |= target == source
+        target = anchors.natural(problem, genome, workspace, place, near, lead, stream)
+    workspace.change[0].failed |= target == source
     single, together = uniform(stream) < 0.6, uniform(stream) < 0.5
     low = high = boundary
     while together and low > 1 and shifts[low - 1] != 0:
@@ -92,26 +94,30 @@ def _retime(
         high += 1
     for moved in range(low, high + 1):
         amount = (1 if shifts[moved] > 0 else -1) if single else int(shifts[moved])
-        editing.shift(bench, source, moved, moved, -amount)
-        editing.shift(bench, target, moved, moved, amount)
+        editing.shift(workspace, source, moved, moved, -amount)
+        editing.shift(workspace, target, moved, moved, amount)
 
 
 @inlined
-def _reorder(problem: Problem, genome: Genome, bench: Bench, vessel: int, stream: Stream) -> bool:
+def _reorder(
+    problem: Problem, genome: Genome, workspace: Workspace, vessel: int, stream: Stream
+) -> bool:
     """Serve a vessel a turn or more earlier, if it would not have to be waited for too long."""
     place = problem.vessels[vessel].berth
-    turn = bench.saved_berths[bench.outcomes[vessel].first, place].next
+    turn = workspace.saved_berths[workspace.outcomes[vessel].first, place].next
     while turn + 1 < len(genome.order) and genome.order[turn] != vessel:
         turn += 1
-    first = bench.saved_berths[0, place].next
+    first = workspace.saved_berths[0, place].next
     if turn == first:
         return False
     ahead = genome.order[turn - 1]
-    if problem.vessels[vessel].ready >= bench.outcomes[ahead].finish + problem.changeover:
+    if problem.vessels[vessel].ready >= workspace.outcomes[ahead].finish + problem.changeover:
         return False
-    editing.swap(bench, turn - 1, turn)
+    editing.swap(workspace, turn - 1, turn)
     if turn - 1 > first and uniform(stream) < 0.25:
-        editing.swap(bench, turn - 1 - between(stream, 0, 1), turn - 2 + 2 * between(stream, 0, 1))
+        editing.swap(
+            workspace, turn - 1 - between(stream, 0, 1), turn - 2 + 2 * between(stream, 0, 1)
+        )
     elif uniform(stream) < 0.5:
         # The shifts at the two finishes keep their turn, instead of going with their vessels.
         for giver, taker in ((vessel, ahead), (ahead, vessel)):
@@ -121,39 +127,41 @@ def _reorder(problem: Problem, genome: Genome, bench: Bench, vessel: int, stream
                 for boundary in range(1, genome.shift.shape[2] - 1):
                     amount = int(genome.shift[bucket, slot, boundary])
                     if amount != 0:
-                        editing.shift(bench, (bucket, 0), boundary, boundary, -amount)
-                        editing.shift(bench, (other, 0), boundary, boundary, amount)
+                        editing.shift(workspace, (bucket, 0), boundary, boundary, -amount)
+                        editing.shift(workspace, (other, 0), boundary, boundary, amount)
     return True
 
 
 @inner
 def mutate(
-    problem: Problem, genome: Genome, bench: Bench, low: int, high: int, stream: Stream
+    problem: Problem, genome: Genome, workspace: Workspace, low: int, high: int, stream: Stream
 ) -> bool:
     """Change the genome near vessels `low` to `high`. False if nothing came of it."""
-    editing.begin(bench)
+    editing.begin(workspace)
     vessel = between(stream, low, high)
-    one_berth = len(bench.goal) == 2
+    one_berth = len(workspace.goal) == 2
     for _ in range(_MOST_AT_ONCE):
         kind = uniform(stream)
-        reordered = (kind < 0.25 or one_berth) and _reorder(problem, genome, bench, vessel, stream)
+        reordered = (kind < 0.25 or one_berth) and _reorder(
+            problem, genome, workspace, vessel, stream
+        )
         if not (reordered or one_berth):
             bucket = problem.vessels[vessel].bucket - between(stream, 0, 1)
             stop = min(bucket + 6, len(genome.counts) - 1)
             while bucket < stop and genome.counts[bucket] == 0:
                 bucket += 1
-            hurried = bench.outcomes[vessel].finish > problem.vessels[vessel].soonest
+            hurried = workspace.outcomes[vessel].finish > problem.vessels[vessel].soonest
             if kind < (0.68 if hurried else 0.77) and genome.counts[bucket] > 0:
                 slot = between(stream, 0, genome.counts[bucket] - 1)
-                _retime(problem, genome, bench, bucket, slot, stream)
+                _retime(problem, genome, workspace, bucket, slot, stream)
             else:
-                _lend(problem, genome, bench, vessel, stream)
+                _lend(problem, genome, workspace, vessel, stream)
         if uniform(stream) > 0.04:
             break
         vessel = min(max(vessel + between(stream, -2, 2), low), high)
-    if bench.change[0].failed:
-        bench.change[0].edits = 0
-    if editing.apply(problem, genome, bench):
+    if workspace.change[0].failed:
+        workspace.change[0].edits = 0
+    if editing.apply(problem, genome, workspace):
         return True
-    editing.undo(genome, bench)
+    editing.undo(genome, workspace)
     return False

@@ -1,20 +1,27 @@
 """Moving cranes while a genome is decoded: as near to the wanted boundaries as the rules allow."""
 
-from optimizer.compiling import inlined
-from optimizer.memetic.layout import Bench, Problem, State
-from optimizer.records import DOWN, MOVE, NEVER, STAND, Array
+from optimizer.compiled.decorators import inlined
+from optimizer.compiled.records import DOWN, MOVE, NEVER, STAND, Array
+from optimizer.memetic.layout import Problem, State, Workspace
 
 _SIGNATURE_MODULUS = 2**31 - 1
 
 
 @inlined
 def write(
-    bench: Bench, kind: int, who: int, berth: int, start: int, end: int, left: float, crew: int
+    workspace: Workspace,
+    kind: int,
+    who: int,
+    berth: int,
+    start: int,
+    end: int,
+    left: float,
+    crew: int,
 ) -> None:
     """Add an entry to the log. Entries that do not fit are counted, so that it can be enlarged."""
-    change = bench.change[0]
-    if change.entries < len(bench.log):
-        entry = bench.log[change.entries]
+    change = workspace.change[0]
+    if change.entries < len(workspace.log):
+        entry = workspace.log[change.entries]
         entry.kind, entry.who, entry.berth = kind, who, berth
         entry.start, entry.end, entry.left, entry.crew = start, end, left, crew
     change.entries += 1
@@ -97,9 +104,9 @@ def _set_goal(problem: Problem, state: State, goal: Array, now: int) -> None:
 
 
 @inlined
-def rearrange(problem: Problem, bench: Bench, now: int, logging: bool) -> int:
+def rearrange(problem: Problem, workspace: Workspace, now: int, logging: bool) -> int:
     """Start every move that is wanted and allowed now, and return how many there are."""
-    state, goal = bench.state, bench.goal
+    state, goal = workspace.state, workspace.goal
     _set_goal(problem, state, goal, now)
     placing = problem.free_start and now == problem.checkpoints[0].time
     moves = 0
@@ -120,25 +127,27 @@ def rearrange(problem: Problem, bench: Bench, now: int, logging: bool) -> int:
                     moves += 1
                     sign(problem, state, now, index * len(goal) + place)
                 if logging:
-                    write(bench, STAND if placing else MOVE, index, place, now, now + travel, 0, 0)
+                    write(
+                        workspace, STAND if placing else MOVE, index, place, now, now + travel, 0, 0
+                    )
                 crane.berth = place
     return moves
 
 
 @inlined
-def begin_outages(problem: Problem, bench: Bench, now: int, logging: bool) -> None:
+def begin_outages(problem: Problem, workspace: Workspace, now: int, logging: bool) -> None:
     """Take out of service the cranes whose planned outage has come."""
-    clock = bench.state.clock[0]
+    clock = workspace.state.clock[0]
     for index in range(clock.outage, len(problem.outages)):
         outage = problem.outages[index]
         if outage.start > now:
             break
-        crane = bench.state.cranes[outage.crane]
+        crane = workspace.state.cranes[outage.crane]
         crane.ready_at = max(crane.ready_at, outage.end)
         clock.next_ready = min(clock.next_ready, outage.end)
         clock.outage += 1
         if logging:
-            write(bench, DOWN, outage.crane, crane.berth, now, outage.end, 0, 0)
+            write(workspace, DOWN, outage.crane, crane.berth, now, outage.end, 0, 0)
 
 
 @inlined

@@ -6,17 +6,17 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from optimizer.budget import Budget
-from optimizer.chance import Stream, new_stream
+from optimizer.compiled.random_numbers import Stream, new_stream
+from optimizer.compiled.records import STEP, Array
 from optimizer.memetic.annealing import STAND_STILL, Walk
+from optimizer.memetic.decoder import Decoder, Individual
 from optimizer.memetic.evolution import MOST_PLANS
-from optimizer.memetic.workshop import Individual, Workshop
-from optimizer.pareto import layers, thinned
-from optimizer.records import STEP, Array
-from optimizer.robust.annealing import Judge, anneal_robustly
-from optimizer.robust.following import CALL, PLACE, RIDER, Trial
-from optimizer.rows import move_table, new_roster, stop_table
-from optimizer.ties import BOUNDARY, TRACK
+from optimizer.plans.assignment import move_table, new_assignment, stop_table
+from optimizer.robust.annealing import Scorer, anneal_robustly
+from optimizer.robust.simulation import CALL, CRANE, PLACE, Trial
+from optimizer.scripts.steps import BOUNDARY, TRACK
+from optimizer.search.budget import Budget
+from optimizer.search.pareto import layers, thinned
 from scenarios import Scenario, draw_future
 
 PLANNING_SAMPLE = 2
@@ -28,15 +28,15 @@ _WALKS = 16
 log = logging.getLogger("quaysim")
 
 
-def _trial(workshop: Workshop, scenario: Scenario, seed: int) -> Trial:
-    quay, calls = scenario.quay, [scenario.call[job.vessel] for job in workshop.jobs]
+def _trial(decoder: Decoder, scenario: Scenario, seed: int) -> Trial:
+    quay, calls = scenario.quay, [scenario.call[job.vessel] for job in decoder.jobs]
     futures = [
         draw_future(scenario, seed, index, sample=PLANNING_SAMPLE)
         for index in range(scenario.planning.futures)
     ]
     places = np.zeros(len(quay.berths), PLACE)
     places["first"], places["stop"] = (
-        workshop.bench.saved_berths[0, :-1][field] for field in ("next", "stop")
+        decoder.workspace.saved_berths[0, :-1][field] for field in ("next", "stop")
     )
     return Trial(
         np.array(
@@ -61,23 +61,23 @@ def _trial(workshop: Workshop, scenario: Scenario, seed: int) -> Trial:
         float(scenario.control.notice_hours),
         float(scenario.planning.late_weight),
         places,
-        np.zeros(quay.cranes, RIDER),
+        np.zeros(quay.cranes, CRANE),
     )
 
 
-class _Hardening:
+class _RobustSearch:
     def __init__(
-        self, workshop: Workshop, scenario: Scenario, nominal: Sequence[Individual], seed: int
+        self, decoder: Decoder, scenario: Scenario, nominal: Sequence[Individual], seed: int
     ) -> None:
         quay, planning = scenario.quay, scenario.planning
-        entries = 2 * max(len(workshop.log(one.genes)) for one in nominal) + 8 * quay.cranes
-        workshop.make_log_room(entries)
-        entries = len(workshop.bench.log)
-        self.workshop = workshop
-        self.judge = Judge(
-            _trial(workshop, scenario, seed),
-            new_roster(workshop.situation, workshop.crane_berths, entries, entries * quay.cranes),
-            np.array([job.ready for job in workshop.jobs]),
+        entries = 2 * max(len(decoder.log(one.genes)) for one in nominal) + 8 * quay.cranes
+        decoder.make_log_room(entries)
+        entries = len(decoder.workspace.log)
+        self.decoder = decoder
+        self.scorer = Scorer(
+            _trial(decoder, scenario, seed),
+            new_assignment(decoder.situation, decoder.crane_berths, entries, entries * quay.cranes),
+            np.array([job.ready for job in decoder.jobs]),
             np.zeros(quay.cranes, TRACK),
             np.zeros(len(quay.berths), BOUNDARY),
             np.zeros(entries, STEP),
@@ -86,26 +86,34 @@ class _Hardening:
             if planning.objective == "mean"
             else math.ceil(TAIL * planning.futures),
         )
-        self.shelf = workshop.new_shelf(nominal[-1].moves * 3 // 2 + 2 * quay.cranes)
+        self.archive = decoder.new_archive(nominal[-1].moves * 3 // 2 + 2 * quay.cranes)
         self.stream: Stream = new_stream(seed, 2)
 
     def walk(self, genes: Array, walk: Walk) -> None:
-        shop = self.workshop
-        shop.genes[:] = genes
-        shop.stoppably(
+        decoder = self.decoder
+        decoder.genes[:] = genes
+        decoder.stoppably(
             lambda: anneal_robustly(
-                shop.problem, shop.genome, shop.bench, self.judge, walk, self.shelf, self.stream
+                decoder.problem,
+                decoder.genome,
+                decoder.workspace,
+                self.scorer,
+                walk,
+                self.archive,
+                self.stream,
             )
         )
 
     def front(self) -> list[Individual]:
-        filled = np.flatnonzero(np.isfinite(self.shelf.cost)).tolist()
-        shelved = [Individual.shelved(self.shelf, moves) for moves in filled]
-        return thinned(layers(shelved, Individual.objectives)[0], Individual.objectives, MOST_PLANS)
+        filled = np.flatnonzero(np.isfinite(self.archive.cost)).tolist()
+        archived = [Individual.archived(self.archive, moves) for moves in filled]
+        return thinned(
+            layers(archived, Individual.objectives)[0], Individual.objectives, MOST_PLANS
+        )
 
 
-def harden(
-    workshop: Workshop, scenario: Scenario, nominal: Sequence[Individual], budget: Budget, seed: int
+def robust_front(
+    decoder: Decoder, scenario: Scenario, nominal: Sequence[Individual], budget: Budget, seed: int
 ) -> list[Individual]:
     """The robust front, starting from the nominal one. Its costs are the objective, in hours.
 
@@ -120,8 +128,8 @@ def harden(
             f"planning.objective judges plans in futures without {' or '.join(left_out)}. "
             "`quaysim robustness` tries them with all the noise."
         )
-    search = _Hardening(workshop, scenario, nominal, seed)
-    typical, last = workshop.problem.typical * workshop.situation.period, len(workshop.jobs) - 1
+    search = _RobustSearch(decoder, scenario, nominal, seed)
+    typical, last = decoder.problem.typical * decoder.situation.period, len(decoder.jobs) - 1
     for individual in nominal:
         search.walk(individual.genes, STAND_STILL)
     length = max(min(_EVALUATIONS, budget.spent) // _WALKS, 1)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from optimizer.shunting import top_up
+from optimizer.problem.shunting import top_up
 from sim.policies.shunting import moor_in_order_of_arrival, moves_of, next_up, shunting_of
 from sim.view import Order, VesselView, View
 

@@ -10,7 +10,7 @@ import math
 from collections import deque
 from collections.abc import Sequence
 
-from optimizer.script import Script, Step
+from optimizer.scripts.script import Script, Step
 from sim.view import Moor, Move, Order, View, Wake, Watch
 
 _SLACK = 1e-6

@@ -7,7 +7,7 @@ from statistics import fmean
 
 import numpy as np
 
-from optimizer.situation import Job, Situation
+from optimizer.problem.situation import Job, Situation
 from scenarios import Scenario
 from scenarios.distributions import Distribution
 from scenarios.uncertainty import SharedDelay

@@ -6,8 +6,8 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from optimizer.script import Script, Step, script_of
-from optimizer.situation import Situation
+from optimizer.problem.situation import Situation
+from optimizer.scripts.script import Script, Step, script_of
 from scenarios import Future, Scenario
 from sim.policies.forecast import Forecast
 from sim.policies.rolling import Rolling

@@ -3,8 +3,8 @@
 from collections.abc import Container, Sequence
 from dataclasses import replace
 
-from optimizer.script import Script, Step
-from optimizer.situation import Situation
+from optimizer.problem.situation import Situation
+from optimizer.scripts.script import Script, Step
 from sim.view import View
 
 

@@ -6,9 +6,9 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
+from optimizer.problem.situation import Situation
 from optimizer.replanning import Revision, replan
-from optimizer.script import Script, Step
-from optimizer.situation import Situation
+from optimizer.scripts.script import Script, Step
 from scenarios import Scenario
 from sim.policies.fixed import Fixed, just_in_time
 from sim.policies.forecast import Forecast

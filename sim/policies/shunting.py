@@ -2,7 +2,7 @@
 
 import bisect
 
-from optimizer.shunting import Shunting
+from optimizer.problem.shunting import Shunting
 from sim.view import Moor, Move, Order, View
 
 

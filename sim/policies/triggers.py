@@ -2,7 +2,7 @@
 
 import math
 
-from optimizer.script import Script
+from optimizer.scripts.script import Script
 from scenarios import Scenario
 from sim.policies.forecast import Forecast
 from sim.view import Event, View

@@ -1,0 +1,1 @@
+"""From the outcomes of runs to estimates with intervals, and their tables."""

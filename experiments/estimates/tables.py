@@ -1,0 +1,117 @@
+"""From the outcomes of arms to the result tables."""
+
+import itertools
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from experiments.estimates.intervals import Sample, describe, paired, share_interval
+from experiments.running.batch import METRICS, Outcomes
+from scenarios import Scenario
+
+COMPARED = ("score", "cost", "time_in_port", "waiting", "late_hours", "crane_moves")
+_COUNTS = ("crane_moves", "late_vessels", "replans")
+_PAIRED_COLUMNS = ("metric", "difference", "ci_low", "ci_high", "verdict")
+
+
+class Cell(NamedTuple):
+    """One setting of a sweep, or the whole of a plain comparison."""
+
+    labels: Mapping[str, str]
+    scenario: Scenario
+    outcomes: Mapping[str, Outcomes]
+    """By policy."""
+
+
+def metric(outcomes: Outcomes, name: str) -> Sample:
+    """One metric, by replication."""
+    return outcomes.metrics[:, METRICS.index(name)]
+
+
+def replications_table(cells: Sequence[Cell]) -> pd.DataFrame:
+    """A row for each run, by cell, policy name and replication."""
+    frames = [
+        pd.DataFrame(
+            {**cell.labels, "policy": policy, "replication": outcomes.replications}
+            | {name: metric(outcomes, name) for name in METRICS}
+        )
+        for cell in cells
+        for policy, outcomes in sorted(cell.outcomes.items())
+    ]
+    return pd.concat(frames, ignore_index=True).astype(dict.fromkeys(_COUNTS, int))
+
+
+def summary_table(cells: Sequence[Cell]) -> pd.DataFrame:
+    """Each metric's mean, median and tail."""
+    return pd.DataFrame(
+        {**cell.labels, "policy": policy, "metric": name, **describe(metric(outcomes, name))}
+        for cell in cells
+        for policy, outcomes in cell.outcomes.items()
+        for name in METRICS
+    )
+
+
+def differences_table(cells: Sequence[Cell]) -> pd.DataFrame:
+    """Every pair of policies in every cell. For each metric, the intervals hold all together."""
+    pairs = [(cell, pair) for cell in cells for pair in itertools.combinations(cell.outcomes, 2)]
+    rows = [
+        {**cell.labels, "first": first, "second": second, "metric": name}
+        | paired(
+            metric(cell.outcomes[first], name),
+            metric(cell.outcomes[second], name),
+            (first, second),
+            len(pairs),
+        )
+        for cell, (first, second) in pairs
+        for name in COMPARED
+    ]
+    return pd.DataFrame(rows, columns=[*cells[0].labels, "first", "second", *_PAIRED_COLUMNS])
+
+
+def cell_differences_table(cells: Sequence[Cell]) -> pd.DataFrame:
+    """Every later cell minus the first, under each policy."""
+    pairs = [(cell, policy) for cell in cells[1:] for policy in cell.outcomes]
+    rows = [
+        {**cell.labels, "policy": policy, "metric": name}
+        | paired(
+            metric(cell.outcomes[policy], name),
+            metric(cells[0].outcomes[policy], name),
+            ("this cell", "the first cell"),
+            len(pairs),
+        )
+        for cell, policy in pairs
+        for name in COMPARED
+    ]
+    return pd.DataFrame(rows, columns=[*cells[0].labels, "policy", *_PAIRED_COLUMNS])
+
+
+def risk_table(cells: Sequence[Cell], warmup: float | None) -> pd.DataFrame:
+    """Each vessel's chance of missing its due time. Vessels without one are left out."""
+    rows: list[tuple[Any, ...]] = []
+    for cell in cells:
+        for policy, outcomes in cell.outcomes.items():
+            misses, hours = (outcomes.late > 0).sum(axis=0), outcomes.late.mean(axis=0, dtype=float)
+            rows += [
+                (
+                    *cell.labels.values(),
+                    policy,
+                    call.vessel,
+                    *share_interval(int(misses[index]), len(outcomes.late)),
+                    hours[index],
+                )
+                for index, call in enumerate(cell.scenario.calls)
+                if call.due is not None and (warmup is None or call.arrival >= warmup)
+            ]
+    return pd.DataFrame(
+        rows,
+        columns=[
+            *cells[0].labels,
+            "policy",
+            "vessel",
+            "chance_late",
+            "ci_low",
+            "ci_high",
+            "mean_late_hours",
+        ],
+    )

@@ -1,0 +1,1 @@
+"""The support for compiled code."""

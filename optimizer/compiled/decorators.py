@@ -1,0 +1,91 @@
+"""How the inner loops are compiled.
+
+Every compiled loop is bounded: it is a `for`, or a `while` that tests a counter against a limit.
+"""
+
+import logging
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, ParamSpec, TypeVar, cast
+
+import numba
+from numba.core import event
+from numba.extending import register_jitable
+
+from optimizer.compiled.cache import cache_folder, guarded
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+
+# No kernel allocates. Without reference counting, passing a tuple of arrays costs nothing.
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+log = logging.getLogger("quaysim")
+
+
+class _Announcer(event.Listener):  # type: ignore[misc]
+    """Says once that the wait to come is compilation. Loading from the cache does not fire it."""
+
+    said = False
+
+    def on_start(self, compilation: Any) -> None:
+        if not self.said and compilation.data["dispatcher"].__module__.startswith("optimizer."):
+            self.said = True
+            log.warning(
+                "Compiling the search: about half a minute, on first use only.",
+                extra={"notice": True},
+            )
+
+    def on_end(self, compilation: Any) -> None:
+        """Nothing to say: the work goes on."""
+
+
+event.register("numba:compile", _Announcer())
+
+
+def _compile(function: Callable[Arguments, Result], **options: Any) -> Callable[Arguments, Result]:
+    return cast("Callable[Arguments, Result]", numba.njit(**_OPTIONS, **options)(function))
+
+
+def also_compiled(*functions: Callable[..., Any]) -> None:
+    """Let compiled code call these plain functions. Python still runs them as they are.
+
+    Their file must mention `optimizer.compiled.decorators`, so that a change to it starts a new cache.
+    """
+    for function in functions:
+        register_jitable(**_OPTIONS, forceinline=True)(function)
+
+
+def inlined(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """Compile a function into its callers. Python cannot call it."""
+    return _compile(function, forceinline=True, no_cpython_wrapper=True)
+
+
+def inner(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """Compile a function too large to copy into its callers. Python cannot call it."""
+    return _compile(function, no_cpython_wrapper=True)
+
+
+def _under_guard(load: Callable[[Any], Any], folder: Path, name: str) -> Callable[[Any], Any]:
+    def load_or_compile(signature: Any) -> Any:
+        with guarded(folder, name):
+            return load(signature)
+
+    return load_or_compile
+
+
+def entry(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """Compile a function that Python calls, and cache it with all that it calls."""
+    folder = cache_folder()
+    if folder is None:
+        return _compile(function, nogil=True)
+    config: Any = numba.config
+    before, config.CACHE_DIR = config.CACHE_DIR, str(folder)
+    try:
+        compiled: Any = _compile(function, cache=True, nogil=True)
+    finally:
+        config.CACHE_DIR = before
+    if not config.DISABLE_JIT:
+        name = f"{Path(function.__code__.co_filename).stem}.{function.__name__}"
+        compiled.compile = _under_guard(compiled.compile, folder, name)
+    return cast("Callable[Arguments, Result]", compiled)

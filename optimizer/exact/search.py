@@ -1,0 +1,178 @@
+"""Walking the front by epsilon-constraint, with time windows that cannot cut off a better plan."""
+
+import itertools
+import math
+from typing import NamedTuple
+
+import numpy as np
+from ortools.sat.python import cp_model
+
+from optimizer.compiled.records import Array
+from optimizer.exact.model import QuayModel
+from optimizer.memetic.decoder import Decoder
+from optimizer.problem.fixed_split import best_split
+from optimizer.problem.idealised import Grid
+from optimizer.search.budget import Budget
+from optimizer.search.interrupts import interruptibly
+from optimizer.search.pareto import layers
+from scenarios import InputError
+
+MOST_VARIABLES = 2_000_000
+_UNITS_AN_HOUR = 3_600_000
+
+
+class Solved(NamedTuple):
+    """A plan, and a cost that no plan with as few moves can beat."""
+
+    cost: float
+    moves: int
+    rows: Array
+    bound: float
+    proven: bool
+
+
+class _Walk:
+    def __init__(self, grid: Grid, budget: Budget, seed: int) -> None:
+        self.grid, self.budget, self.seed = grid, budget, seed
+        vessels = range(len(grid.work))
+        self.earliest = [grid.ready[v] + math.ceil(grid.work[v] / grid.most[v]) for v in vessels]
+        self.floor = sum(grid.cost(v, self.earliest[v]) for v in vessels)
+        # After the last arrival a period without work can be cut out, at no cost in moves.
+        self.horizon = max(grid.ready) + sum(grid.work)
+        self.found: list[tuple[float, int, Array]] = []
+        self.bounds: dict[float, float] = {}
+        """By most moves allowed."""
+
+    def keep(self, berths: Array, crews: Array) -> None:
+        finishes = len(crews) - (crews[::-1] > 0).argmax(axis=0)
+        cost = sum(
+            self.grid.cost(vessel, finish) for vessel, finish in enumerate(finishes.tolist())
+        )
+        first = self.grid.situation.crane_berths or berths[0]
+        moves = int((np.diff(berths, axis=0, prepend=[first]) != 0).sum())
+        self.found.append((cost, moves, self.grid.rows(berths, crews)))
+        self.budget.spent += 1
+        self.budget.note(point[:2] for point in self.front())
+
+    def front(self) -> list[tuple[float, int, Array]]:
+        return layers(self.found, lambda point: point[:2])[0]
+
+    def keep_simple_plan(self) -> None:
+        """Serve in order of arrival from a fixed split; berths without cranes wait until last."""
+        grid, situation = self.grid, self.grid.situation
+        split = situation.crane_berths or best_split(
+            situation.quay, situation.jobs, situation.late_weight
+        )
+        berths = np.tile(split, (self.horizon, 1))
+        crews = np.zeros((self.horizon, len(grid.work)), int)
+        free = 0
+        for berth in sorted(set(grid.berth), key=lambda berth: berth not in split):
+            if berth in split:
+                free = 0
+            else:
+                free = int(np.flatnonzero(crews.any(axis=1)).max(initial=-1)) + 1
+                berths[free:] = berth
+            for vessel in (vessel for vessel, at in enumerate(grid.berth) if at == berth):
+                free, left = max(free, grid.ready[vessel]), grid.work[vessel]
+                crew = min(grid.most[vessel], split.count(berth) or len(split))
+                while left:
+                    crews[free, vessel] = min(crew, left)
+                    free, left = free + 1, left - min(crew, left)
+        self.keep(berths, crews)
+
+    def keep_first_come_plan(self) -> None:
+        """What a solver that is cut short should at least return."""
+        decoder = Decoder(self.grid.situation)
+        plan = decoder.first_come()
+        self.found.append((decoder.hours(plan.cost), plan.moves, decoder.rows(plan.genes)))
+
+    def _deadlines(self, ceiling: float) -> list[int]:
+        """The latest finishes with which a plan could still cost no more than the ceiling."""
+        deadlines = []
+        for vessel, finish in enumerate(self.earliest):
+            allowed = ceiling - self.floor + self.grid.cost(vessel, finish) + 1e-6
+            while finish < self.horizon and self.grid.cost(vessel, finish + 1) <= allowed:
+                finish += 1
+            deadlines.append(finish)
+        quay = self.grid.situation.quay
+        size = max(deadlines) * quay.cranes * (len(quay.berths) + 1)
+        if size + 4 * (sum(deadlines) - sum(self.grid.ready)) > MOST_VARIABLES:
+            raise InputError(
+                f"the exact model of this scenario would have over {MOST_VARIABLES:,} variables. "
+                "Lengthen planning.period_minutes, keep fewer calls, or use --algorithm memetic."
+            )
+        return deadlines
+
+    def solve(self, most_moves: float, share_of_time: float) -> None:
+        """Find the cheapest plan with at most so many moves, and note the bound proved."""
+        ceiling = min(
+            (cost for cost, moves, _ in self.found if moves <= most_moves), default=math.inf
+        )
+        deadlines = self._deadlines(ceiling)
+        prices = [
+            {
+                finish: round(self.grid.cost(vessel, finish) * _UNITS_AN_HOUR)
+                for finish in range(self.earliest[vessel], deadline + 1)
+            }
+            for vessel, deadline in enumerate(deadlines)
+        ]
+        unit = math.gcd(*(price for own in prices for price in own.values())) or 1
+        quay = QuayModel(
+            self.grid, deadlines, [{f: p // unit for f, p in own.items()} for own in prices]
+        )
+        if most_moves < math.inf:
+            quay.model.add(quay.moves <= int(most_moves))
+        quay.model.minimize(quay.cost)
+        solver = cp_model.CpSolver()
+        solver.parameters.random_seed = self.seed % 2**31
+        solver.parameters.num_workers = 1  # Several workers race, and would return different plans.
+        solver.parameters.linearization_level = 0  # The relaxation is weak: 4 to 10 times faster.
+        if self.budget.time_limit is not None:
+            left = max(self.budget.time_limit - self.budget.seconds, 0)
+            solver.parameters.max_time_in_seconds = left * share_of_time
+        # Left to itself, CP-SAT takes Ctrl-C for a time limit, and returns as if all were well.
+        solver.parameters.catch_sigint_signal = False
+        status = interruptibly(lambda: solver.solve(quay.model), solver.stop_search)
+        if status == cp_model.MODEL_INVALID:
+            raise InputError(
+                f"CP-SAT refuses this scenario's model ({quay.model.validate()[:200].strip()}). "
+                "Lower planning.late_weight, lengthen planning.period_minutes, or use --algorithm "
+                "memetic."
+            )
+        if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+            self.keep(*quay.solution(solver))
+        if status == cp_model.OPTIMAL:
+            self.bounds[most_moves] = self.found[-1][0]
+        elif status == cp_model.INFEASIBLE:
+            self.bounds[most_moves] = math.inf
+        else:
+            self.bounds[most_moves] = solver.best_objective_bound * unit / _UNITS_AN_HOUR
+
+    def bound(self, moves: float) -> float:
+        return max([self.floor, *(bound for most, bound in self.bounds.items() if most >= moves)])
+
+
+def walk_front(grid: Grid, budget: Budget, seed: int) -> list[Solved]:
+    """The front by rising moves. A point is proven if the bounds show that nothing dominates it."""
+    walk = _Walk(grid, budget, seed)
+    walk.keep_simple_plan()
+    if budget.time_limit is not None:
+        walk.keep_first_come_plan()
+    budget.start(0)
+    walk.solve(math.inf, 0.3)
+    for moves in itertools.count():
+        least, most_moves, _ = walk.front()[-1]
+        settled = walk.bound(math.inf) > least - 1e-6
+        if budget.out_of_time or (settled and moves >= most_moves):
+            break
+        walk.solve(moves, 1 / min(most_moves - moves, 6) if settled else 0.5)
+    return [
+        Solved(
+            cost,
+            moves,
+            rows,
+            round(min(walk.bound(moves), cost), 6),
+            walk.bound(moves) > cost - 1e-6 and (moves == 0 or walk.bound(moves - 1) > cost + 1e-6),
+        )
+        for cost, moves, rows in walk.front()
+    ]

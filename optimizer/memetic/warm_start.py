@@ -1,0 +1,76 @@
+"""Warm start: the genome that carries on with a script, in a situation that may have changed."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from optimizer.compiled.records import Array
+from optimizer.memetic.decoder import Decoder
+from optimizer.plans.plan import Plan
+from optimizer.scripts.script import Script, Step, script_of
+from scenarios import Scenario
+
+
+def _order(decoder: Decoder, script: Script) -> list[int]:
+    """The script's turns. A vessel that it does not know goes before those that come after it."""
+    number = {job.vessel: index for index, job in enumerate(decoder.jobs)}
+    order = []
+    for place, turns in enumerate(script.turns):
+        own = [number[name] for name in turns if name in number]
+        for index, job in enumerate(decoder.jobs):
+            if job.berth == place and job.vessel not in script.handling:
+                turn = len(own)
+                while turn and own[turn - 1] > index:
+                    turn -= 1
+                own.insert(turn, index)
+        order += sorted(own, key=lambda index: not decoder.jobs[index].moored)
+    return order
+
+
+def _anchor(
+    decoder: Decoder, script: Script, step: Step, number: Mapping[str, int]
+) -> tuple[int, int]:
+    """Where the step will happen: as its crane's work ends, or else at its time."""
+    situation, vessels = decoder.situation, decoder.problem.vessels
+    if step.after is not None and step.after in number:
+        job, vessel = decoder.jobs[number[step.after]], vessels[number[step.after]]
+        if step.left < job.share:
+            return vessel["bucket"], -int(vessel["work"] * step.left / job.share + 1e-3)
+    time = step.start
+    if step.toward is not None and step.toward in number:
+        time = decoder.jobs[number[step.toward]].ready - step.lead
+    time = min(time, step.by - 0.98 * situation.period)  # An outage takes its whole first period.
+    period = max(round(time / situation.period - 0.499), decoder.start)
+    return decoder.time_bucket(period), period
+
+
+def genes_from(decoder: Decoder, script: Script) -> Array:
+    """A genome that does what the script has yet to do."""
+    number = {job.vessel: index for index, job in enumerate(decoder.jobs)}
+    places = np.arange(decoder.berths + 1)
+    anchors = [(0, decoder.start)]
+    shifts = np.zeros((len(script.steps) + 1, len(places)), np.int16)
+    shifts[0] = np.searchsorted(script.crane_berths, places) - decoder.boundaries
+    last: dict[int, tuple[float, tuple[int, int]]] = {}
+    for index, step in enumerate(script.steps, 1):
+        low, high = sorted((step.source, step.target))
+        shifts[index, low + 1 : high + 1] = 1 if step.target < step.source else -1
+        anchor = _anchor(decoder, script, step, number)
+        for boundary in range(low, high):
+            # An idle crane that the plan moved together with a busy one still goes with it.
+            together = boundary in last and last[boundary][0] == step.start
+            if together and step.after not in number:
+                anchor = last[boundary][1]
+            last[boundary] = step.start, anchor
+        anchors.append(anchor)
+    buckets, ats = np.array(anchors, np.int64).T
+    return decoder.assemble(np.array(_order(decoder, script)), buckets, ats, shifts)
+
+
+def genes_from_plan(decoder: Decoder, scenario: Scenario, plan: Plan) -> Array:
+    """A genome that makes a legal plan's moves at the plan's times."""
+    script = script_of(scenario, plan)
+    timed = tuple(step._replace(after=None, toward=None, by=math.inf) for step in script.steps)
+    return genes_from(decoder, replace(script, steps=timed))

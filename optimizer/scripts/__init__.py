@@ -1,0 +1,1 @@
+"""Scripts: plans freed from the clock, and how they are followed."""

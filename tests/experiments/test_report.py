@@ -1,0 +1,176 @@
+"""The report in a real browser, with names that try to be something other than text."""
+
+import csv
+import shutil
+import zipfile
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pandas as pd
+import pytest
+
+from experiments import figures, write_report
+from optimizer import check_plan, read_plan
+from scenarios import load_scenario
+from tests.conftest import run_command
+
+NAMES = ["</script>", "=1+1", "$\\x$", "[/red]", "<img src=x>", "현대 부산", "@SUM(A1)"]
+
+
+@pytest.fixture(scope="module")
+def made(tmp_path_factory):
+    """The folder of a whole run, and what the command printed."""
+    folder = tmp_path_factory.mktemp("report")
+    calls = pd.DataFrame(
+        {
+            "vessel": NAMES,
+            "arrival": range(7),
+            "berth": ["-a", "<b>"] * 3 + ["-a"],
+            "teu": 400,
+            "due": range(1, 8),
+        }
+    )
+    calls.to_csv(folder / "calls.csv", index=False)
+    flags = [
+        "--cranes",
+        6,
+        "--replications",
+        6,
+        "--jobs",
+        1,
+        "--set",
+        "uncertainty.breakdowns.mtbf_hours=30",
+        "--set",
+        "planning.evaluations=5000",
+    ]
+    ended = run_command("run", folder / "calls.csv", *flags, "--out", folder / "out")
+    assert ended.code == 0
+    return folder / "out", ended.out + run_command("check", folder / "calls.csv", *flags[:2]).out
+
+
+def test_names_stay_text_in_tables_figures_and_the_terminal(made):
+    """No cell starts a formula, every SVG parses, and plans read back."""
+    folder, printed = made
+    for path in folder.rglob("*.csv"):
+        cells = {cell for row in csv.reader(path.read_text("utf-8").splitlines()) for cell in row}
+        assert not [
+            cell
+            for cell in cells
+            if cell.startswith(("=", "@", "+", "-")) and not cell[1].isdigit()
+        ]
+    drawn = {
+        text.strip()
+        for text in ElementTree.parse(folder / "figures" / "lateness.svg").getroot().itertext()
+    }
+    assert set(NAMES) <= drawn
+    assert all(name in printed for name in NAMES)
+    scenario = load_scenario(folder / "manifest.json")
+    assert [call.vessel for call in scenario.calls] == NAMES
+    assert all(
+        check_plan(scenario, read_plan(path, scenario)) == []
+        for path in (folder / "plans").iterdir()
+    )
+
+
+def test_the_report_is_made_again_from_the_folder_alone(made, tmp_path):
+    """To the byte, with its figures for papers and a work list for each crane."""
+    copy = shutil.copytree(
+        made[0], tmp_path / "moved", ignore=shutil.ignore_patterns("report.html", "figures")
+    )
+    assert write_report(copy).read_bytes() == (made[0] / "report.html").read_bytes()
+    assert (
+        {path.stem for path in copy.glob("figures/*.png")}
+        == {path.stem for path in copy.glob("figures/*.svg")}
+        >= {"front", "cranes-1"}
+    )
+    assert len(list(copy.glob("work_lists/*.csv"))) == 6
+
+
+def test_the_opening_states_the_numbers_of_the_tables(made):
+    """The best policy and its mean score."""
+    summary = pd.read_csv(made[0] / "summary.csv")
+    best = summary[summary["metric"] == "score"].sort_values("mean").iloc[0]
+    page = (made[0] / "report.html").read_text("utf-8")
+    assert f"({best['policy']}). Over 6 simulated runs" in page
+    assert f"a score of {best['mean']:,.0f}." in page
+    assert page.count("default assumption</td>") >= 2
+
+
+def test_a_figure_shows_the_crane_counts_of_its_plan(made):
+    """Called from Python."""
+    scenario = load_scenario(made[0] / "manifest.json")
+    plan = read_plan(made[0] / "plans" / "moves-0.csv", scenario)
+    at_berth = {
+        str(sum(row.activity == "stand" and row.berth == berth for row in plan.activities))
+        for berth in scenario.quay.berths
+    }
+    assert at_berth <= {
+        text.get_text() for text in figures.berth_chart(scenario, plan).axes[0].texts
+    }
+
+
+@pytest.mark.parametrize("width", [1100, 380])
+def test_the_page_works_offline_in_a_browser(made, width):
+    """No error, request or sideways scroll; every picture drawn; the replay plays and scrubs."""
+    browser_path = next(
+        filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
+    )
+    if not browser_path:
+        pytest.skip("there is no Chromium on PATH")
+    from playwright.sync_api import sync_playwright
+
+    problems, requests = [], []
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=browser_path)
+        page = browser.new_page(viewport={"width": width, "height": 800})
+        page.on("console", lambda message: problems.append(message.text))
+        page.on("pageerror", problems.append)
+        page.on("request", lambda request: requests.append(request.url))
+        page.goto((made[0] / "report.html").as_uri())
+        assert page.evaluate("document.documentElement.scrollWidth") == width
+        assert page.evaluate("[...document.images].every((image) => image.naturalWidth > 0)")
+        assert all(name in page.inner_text("#lateness") for name in NAMES)
+        first = page.inner_text("#replay-clock"), page.inner_html("#replay-quays")
+        page.click("#replay-play")
+        page.wait_for_function(
+            "(before) => document.getElementById('replay-clock').textContent !== before",
+            arg=first[0],
+        )
+        page.click("#replay-play")
+        assert page.inner_html("#replay-quays") != first[1]
+        page.select_option("#replay-case", "1")
+        page.press("#replay-time", "End")
+        assert page.inner_text("#replay-quays").count("crane moves") == 2
+        assert " 0.0 hours" not in page.inner_text("#replay-quays")
+    assert problems == []
+    assert [url for url in requests if not url.startswith("data:")] == [
+        (made[0] / "report.html").as_uri()
+    ]
+
+
+@pytest.mark.parametrize(
+    "archive",
+    sorted((Path(__file__).parents[1] / "released").glob("*.zip")),
+    ids=lambda path: path.stem,
+)
+def test_a_folder_of_each_released_format_still_opens(archive, tmp_path):
+    """Its scenario, its plans and its report."""
+    with zipfile.ZipFile(archive) as stored:
+        stored.extractall(tmp_path)
+    scenario = load_scenario(tmp_path / "manifest.json")
+    assert scenario.calls == load_scenario("paper").calls
+    assert [
+        check_plan(scenario, read_plan(path, scenario)) for path in (tmp_path / "plans").iterdir()
+    ] == [[]] * 8
+    assert "Start from plan moves-12" in write_report(tmp_path).read_text("utf-8")
+
+
+def test_a_sweeps_report_leads_with_the_paired_difference(quaysim):
+    """The two means' own intervals overlap, though the difference is clear."""
+    words = ["--vary", "quay.cranes=8,9", "--policies", "dedicated", "--replications", 30]
+    ended = quaysim("sweep", "paper", *words, "--jobs", 1, "--out", "out")
+    summary = pd.read_csv("out/summary.csv").query("metric == 'score'")
+    assert summary["ci_low"].max() < summary["ci_high"].min()
+    opening = Path("out/report.html").read_text("utf-8").partition("<dd>")[2].partition("</dd>")[0]
+    assert "quay.cranes = 9 instead of 8 lowers the score by" in opening
+    assert ended.out.startswith("Each setting less the first")

@@ -1,0 +1,184 @@
+"""Intervals against known truths, and calibration against known samples."""
+
+import tomllib
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+from experiments import calibrate, compare
+from experiments.estimates.intervals import describe, paired, share_interval, tail_estimates
+from scenarios import InputError, load_scenario
+from tests.quays import FAULTS, scenario_of
+
+
+def test_intervals_cover_a_known_mean_95_times_in_100():
+    """End to end: one ship alone stays 2 hours on average, whatever its lognormal handling."""
+    scenario = scenario_of([("A", 0, 1, 100, 1)], 1, 1)
+    runs = (
+        compare(scenario, ["fcfs"], 300 * 30, jobs=1)
+        .replications["cost"]
+        .to_numpy()
+        .reshape(300, 30)
+    )
+    rows = pd.DataFrame(map(describe, runs))
+    assert 0.92 <= ((rows["ci_low"] <= 2) & (rows["ci_high"] >= 2)).mean() <= 0.98
+
+
+@pytest.mark.parametrize("family", [stats.norm(), stats.expon(), stats.lognorm(0.7)])
+@pytest.mark.parametrize("count", [100, 200, 1000])
+def test_tail_intervals_cover_the_true_tail(family, count):
+    """Against SciPy's quantiles and integrals, for light and heavy tails."""
+    edge = family.ppf(0.95)
+    truth = {"p50": family.median(), "p95": edge, "cvar": family.expect(lb=edge, conditional=True)}
+    estimates = [tail_estimates(sample) for sample in family.rvs((600, count), random_state=0)]
+    for name, value in truth.items():
+        assert (
+            0.93 <= np.mean([one[name].low <= value <= one[name].high for one in estimates]) < 0.995
+        )
+
+
+def test_a_long_samples_cvar_interval_agrees_with_resampling():
+    """Against SciPy's percentile bootstrap, which is sound at this size."""
+    sample = np.random.default_rng(1).exponential(size=30_000)
+    np.random.seed(1)  # SciPy has renamed the argument for this.
+    theirs = stats.bootstrap(
+        [sample],
+        lambda values, axis: np.sort(values, axis)[..., -1500:].mean(axis),
+        n_resamples=400,
+        method="percentile",
+    )
+    assert tail_estimates(sample)["cvar"][1:] == pytest.approx(theirs.confidence_interval, abs=0.02)
+
+
+def test_an_interval_that_cannot_hold_is_withheld():
+    """Fifty values say too little of the tail, and a tail of zeros says nothing of rare events."""
+    few, zeros = describe(np.arange(50.0)), describe(np.zeros(200))
+    assert np.isnan([few["p95_high"], few["cvar_low"], few["cvar_high"], zeros["cvar_high"]]).all()
+    assert (few["cvar"], few["p50_low"], few["p50_high"]) == (48, 17, 32)
+
+
+def test_paired_verdicts_hold_their_error_rate_over_many_comparisons():
+    """Six comparisons of equal policies give any false verdict in about 1 experiment in 20."""
+    noise = np.random.default_rng(2).normal(size=(600, 6, 2, 20))
+    wrong = [
+        any(paired(*pair, ("a", "b"), 6)["verdict"] != "too close to call" for pair in six)
+        for six in noise
+    ]
+    assert 0.02 < np.mean(wrong) < 0.08
+    first = noise[0, 0, 0]
+    assert [paired(first, first + gap, ("a", "b"), 6)["verdict"] for gap in (1, 0, -1)] == [
+        "a is lower",
+        "no difference",
+        "b is lower",
+    ]
+
+
+def test_a_chance_has_wilsons_interval():
+    """As SciPy gives it."""
+    assert share_interval(3, 40)[1:] == pytest.approx(
+        stats.binomtest(3, 40).proportion_ci(method="wilson")
+    )
+
+
+def log_of(errors):
+    """A log with these arrival errors."""
+    return pd.DataFrame({"ETA": 100.0, "ATA": 100 + np.asarray(errors)})
+
+
+@pytest.mark.parametrize(
+    ("errors", "families"),
+    [
+        (stats.norm(1, 2).rvs(800, random_state=0), {"normal", "lognormal", "gamma"}),
+        (stats.gamma(2, -1).rvs(800, random_state=0), {"gamma"}),
+        (stats.uniform(-1, 2).rvs(800, random_state=0), {"uniform"}),
+        (stats.norm(np.repeat([0, 12], 400)).rvs(random_state=0), {"empirical"}),
+    ],
+)
+def test_calibration_finds_the_family_and_its_block_loads(errors, families):
+    """With the sample's own mean and spread, marked as fitted."""
+    fitted = load_scenario(
+        "paper", tomllib.loads(calibrate(log_of(errors)).to_toml())
+    ).uncertainty.arrival
+    assert fitted.distribution in families
+    assert (fitted.expected, fitted.spread) == pytest.approx(
+        (errors.mean(), errors.std()), abs=0.02
+    )
+    assert fitted.source.startswith("fitted")
+
+
+def test_handling_variation_is_fitted_net_of_workload_and_cranes():
+    """Only the factor's own spread is left."""
+    random = np.random.default_rng(0)
+    log = pd.DataFrame(
+        {
+            "moves": random.integers(200, 2000, 500),
+            "cranes": random.integers(1, 6, 500),
+            "work start": 10.0,
+        }
+    )
+    log["work end"] = 10 + log["moves"] / log["cranes"] / 27 * random.gamma(25, 1 / 25, 500)
+    fit = calibrate(log).fits["handling"]
+    assert (fit.mean, fit.sd) == pytest.approx((1, 0.2), abs=0.02)
+
+
+def test_small_samples_outliers_and_gaps_are_reported(caplog):
+    """With their rows."""
+    warnings = " ".join(
+        calibrate(log_of([0.1, -0.2, 0.3, 0, 0.2, -0.1, 48, np.nan])).fits["arrival"].warnings
+    )
+    assert "too small" in warnings
+    assert "outliers" in warnings
+    assert "row 7" in warnings
+    assert "left out of its fit: 8" in caplog.text
+    with pytest.raises(InputError, match="too small"):
+        calibrate(log_of([1, 2]))
+
+
+def test_the_hamburg_feeders_calibrate_with_no_mapping(real, quaysim):
+    """To the figures known for that file."""
+    ended = quaysim("calibrate", real / "hamburg-feeder.csv")
+    assert "n = 130, mean 0.10 h, sd 0.52 h" in ended.out
+
+
+@pytest.mark.parametrize("on_time", [37, 9])
+def test_a_log_of_mostly_punctual_ships_gives_no_early_one(on_time):
+    """The best smooth curve is far from the step at 0, and the gap that is reported says so."""
+    errors = [0] * on_time + [2, 4, 8]
+    fit = calibrate(log_of(errors)).fits["arrival"]
+    assert min(fit.chosen.quantile(share) for share in (1e-6, 0.5)) == 0
+    normal, gap = next(pair for pair in fit.candidates if pair[0].distribution == "normal")
+    assert gap == pytest.approx(
+        stats.kstest(errors, stats.norm(normal.mean, normal.sd).cdf).statistic, abs=0.002
+    )
+
+
+@pytest.mark.parametrize(("fixed", "interference"), [(0, 0.8), (1.5, 1), (2, 0.9)])
+@pytest.mark.parametrize("cv", [0, 0.1])
+def test_interference_and_a_fixed_time_are_not_taken_for_noise(fixed, interference, cv):
+    """They are recovered, and the variation that is left is the factor's own."""
+    random = np.random.default_rng(0)
+    log = pd.DataFrame(
+        {"moves": random.integers(50, 2000, 400), "cranes": random.integers(1, 6, 400)}
+    )
+    working = log["moves"] / (27 * log["cranes"] ** interference)
+    log["work hours"] = fixed + working * random.normal(1, cv, 400)
+    result = calibrate(log)
+    assert result.fits["handling"].sd == pytest.approx(cv, abs=0.012 if cv else 1e-9)
+    assert result.quay["interference"] == pytest.approx(interference, abs=0.03)
+    assert result.quay.get("mooring_minutes", 0) == pytest.approx(30 * fixed, abs=4)
+
+
+def test_one_small_call_does_not_make_a_log_noisy():
+    """Each call takes two hours beside its lifts."""
+    result = calibrate(FAULTS / "handling-log.csv")
+    assert result.fits["handling"].sd < 0.05
+    assert result.quay["mooring_minutes"] == pytest.approx(60, abs=8)
+    assert "mooring_minutes" in result.to_toml()
+
+
+def test_calibrate_keeps_to_the_range_that_is_set():
+    """January's two late ships are left out."""
+    fit = calibrate(FAULTS / "log-range.csv", {"input.since": "2026-07-01"}).fits["arrival"]
+    assert (fit.n, fit.mean, fit.sd) == (3, 2, 1)

@@ -1,0 +1,222 @@
+"""A table that says more than was read: the rest is used, warned of by name, or refused."""
+
+from datetime import date, datetime, time
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from scenarios import InputError, load_scenario
+from tests.quays import FAULTS
+from tests.scenarios.sheets import workbook
+
+
+def load(name, settings=None):
+    """One of the files that once went wrong."""
+    return load_scenario(FAULTS / name, settings, cranes=6)
+
+
+SLASHED = {"columns.arrival": "ETB/ATB", "columns.workload": "Dis/Load/Shift"}
+RANGED = {"input.since": "2026-07-01", "input.skip_unreadable": True}
+
+
+@pytest.mark.parametrize(
+    ("name", "settings", "field", "expected"),
+    [
+        ("half-workload-en.csv", {}, "workload", [1020, 1200]),
+        ("half-workload-ko.csv", {}, "workload", [1020, 1200]),
+        ("bracket-korean.csv", {}, "workload", [1020, 1200]),
+        ("capacity-teu.csv", {}, "workload", [1000, 1200]),
+        ("slash-moves.csv", SLASHED, "workload", [1020, 1200]),
+        ("slash-moves.csv", {}, "due", [20, 27]),
+        ("date-only-eta.csv", {}, "arrival", [6, 42.5]),
+        ("date-only-etd.csv", {}, "due", [48, 48]),
+        ("date-only-etd.csv", {"input.due_hour": 6}, "due", [30, 30]),
+        ("year-end.csv", {"input.year": 2026}, "due", [22, 58, 92]),
+        ("pm-24h.csv", {}, "due", [17]),
+        ("units-row.csv", {}, "workload", [400, 900]),
+        ("range-bad-row.csv", RANGED, "vessel", ["Birch Bay", "Cedar Bay"]),
+    ],
+)
+def test_a_file_that_was_misread_gives_its_right_result(name, settings, field, expected):
+    """As its author meant it."""
+    assert [getattr(call, field) for call in load(name, settings).calls] == expected
+
+
+@pytest.mark.parametrize(
+    ("name", "settings", "message"),
+    [
+        ("shifted-row.csv", {}, "row 3: it has 8 cells"),
+        ("range-bad-row.csv", {"input.since": "2026-07-01"}, "input.skip_unreadable"),
+        ("margin-note.csv", {}, "among 'PortcallRef', 'berthingQuay'"),
+        ("two-terminals.csv", {"input.keep.Terminal": "East"}, "holds 'North', 'South'"),
+        ("pm-24h.csv", {"origin": "2026-01-01"}, "dates of their own"),
+        ("hang/manifest.json", {"input.since": 2}, "input.since would be ignored"),
+    ],
+)
+def test_what_cannot_be_read_or_applied_is_refused_by_name(name, settings, message):
+    """The row, the true header, the values that are there, or the setting."""
+    with pytest.raises(InputError, match=message):
+        load(name, settings)
+
+
+def table(headers, *rows):
+    """Two calls with these further columns."""
+    starts = ("Vessel,Berth,", "A,1,", "B,1,")
+    return "".join(f"{start}{rest}\n" for start, rest in zip(starts, (headers, *rows), strict=True))
+
+
+DOUBTS = {
+    "half a workload": (
+        table("ETA,Discharge,LOA,Geladen", "1,400,300,600", "2,300,200,900"),
+        "only 'Discharge'. The numbers in column 'Geladen' are",
+        {"columns.workload": ["Discharge", "Geladen"]},
+    ),
+    "a third part": (
+        table("ETA,Disch,Load,Umstau", "1,400,600,20", "2,300,900,0"),
+        "'Umstau' are not counted",
+        {"columns.workload": ["Disch", "Load"]},
+    ),
+    "a total that is not one": (
+        table("ETA,TEU,Disch,Load", "1,8000,400,600", "2,4250,300,900"),
+        "'TEU' was taken as the workload, but is not the sum",
+        {"columns.workload": "TEU"},
+    ),
+    "a clock further off": (
+        table("ETA,TEU,Pilot", "2026-07-21,5,06:00", "2026-07-22,5,18:30"),
+        'columns.arrival = ["ETA", "Pilot"]',
+        {"columns.arrival": ["ETA", "Pilot"]},
+    ),
+    "a date further off": (
+        table("ETA,TEU,Tag", "06:00,5,2026-07-21", "18:30,5,2026-07-22"),
+        'columns.arrival = ["Tag", "ETA"]',
+        {"columns.arrival": ["Tag", "ETA"]},
+    ),
+    "called off in a remark": (
+        table("ETA,TEU,Note", "1,5,", "2,5,Blank sailing"),
+        "row 3: column 'Note' says 'Blank sailing'",
+        {"input.drop.Note": "Blank sailing"},
+    ),
+    "an unknown status": (
+        table("ETA,TEU,Call status", "1,5,Planned", "2,5,X"),
+        "row 3: column 'Call status' says 'X'",
+        {"input.keep.Call status": ["Planned", "X"]},
+    ),
+    "a flag": (
+        table("ETA,TEU,Cancelled?", "1,5,no", "2,5,yes"),
+        "row 3: column 'Cancelled?' says 'yes'",
+        {"input.drop.Cancelled?": "yes"},
+    ),
+    "cancelled": (
+        (FAULTS / "cancelled.csv").read_text(),
+        "row 3, 4: column 'Status'",
+        {"input.drop.Status": ["CANCELLED", "OMIT"]},
+    ),
+    "two terminals": (
+        (FAULTS / "two-terminals.csv").read_text(),
+        "'Terminal' holds 'North', 'South'",
+        {"input.keep.Terminal": "North"},
+    ),
+    "a year at either end": (
+        (FAULTS / "yy-first-dots.csv").read_text(),
+        "could be 21 July 2026. Set input.date_order",
+        {"input.date_order": "ymd"},
+    ),
+    "a bare due date": (
+        (FAULTS / "date-only-etd.csv").read_text(),
+        "due at the day's end",
+        {"input.due_hour": 24},
+    ),
+}
+
+
+@pytest.mark.parametrize("kind", DOUBTS)
+def test_a_doubt_is_warned_of_until_its_setting_settles_it(read, caplog, kind):
+    """By the name of its column."""
+    content, warning, settling = DOUBTS[kind]
+    read(content, {"quay.crane_rate": 27})
+    assert warning in caplog.text
+    caplog.clear()
+    read(content, settling | {"quay.crane_rate": 27})
+    assert [text for text in caplog.messages if "left out" not in text] == []
+
+
+def test_columns_that_cannot_change_the_answer_pass_without_a_word(read, caplog):
+    """Sizes, one terminal, ordinary statuses, and a total that adds up."""
+    headers = "ETA,LOA,Disch,Load,Total moves,Terminal,Next port,Status"
+    read(
+        table(headers, "1,300,4,6,10,N,Kobe,Arrived", "2,200,3,9,12,N,Riga,Planned"),
+        {"quay.crane_rate": 27},
+    )
+    assert caplog.messages == []
+
+
+def test_init_silences_no_warning(quaysim):
+    """Not that the rate is for TEU, nor that half the workload is missing."""
+    Path("half.csv").write_text(DOUBTS["half a workload"][0])
+    quaysim("init", "half.csv", "--cranes", 4)
+    said = quaysim("check", "scenario.toml").err
+    assert "quay.crane_rate" in said
+    assert "'Geladen' are not counted" in said
+
+
+def test_each_bare_date_takes_the_time_beside_it(read):
+    """In a workbook, under two headers that are the same."""
+    rows = [
+        ["Vessel", "Berth", "TEU", "Arrival", "Time", "Departure", "Time"],
+        ["A", 1, 50, date(2026, 7, 21), time(6), date(2026, 7, 22), time(2, 30)],
+    ]
+    (call,) = read(workbook(Calls=rows)).calls
+    assert (call.arrival, call.due) == (6, 26.5)
+
+
+def test_midnight_stays_midnight_where_it_is_written_or_among_other_times(read):
+    """Only a date with no time at all lasts to the end of its day."""
+    assert (
+        read(table("TEU,ETA,ETD", *["5,2026-07-21 06:00,2026-07-22 00:00"] * 2)).calls[0].due == 24
+    )
+    frame = pd.DataFrame(
+        {"ship": ["A", "B"], "berth": 1, "teu": 5, "eta": datetime(2026, 7, 21, 6)}
+    )
+    frame["etd"] = [datetime(2026, 7, 22), datetime(2026, 7, 22, 5)]
+    assert [call.due for call in load_scenario(frame, cranes=2).calls] == [24, 29]
+
+
+@pytest.mark.parametrize(
+    ("days", "years"),
+    [
+        (["02 Jan", "30 Dec", "29 Feb"], [2028, 2027, 2028]),
+        (["05 Jan", "01 Apr", "01 Jul", "01 Oct", "30 Dec"], [2027] * 5),
+    ],
+)
+def test_a_table_without_years_crosses_new_year_only_if_it_must(read, days, years):
+    """In any order of rows, and into a leap year. A whole year stays one."""
+    text = "ship,berth,teu,eta\n" + "".join(f"A,1,5,{day} 06:00\n" for day in days)
+    scenario = read(text, {"input.year": 2027})
+    assert [scenario.timestamp(call.arrival).year for call in scenario.calls] == years
+
+
+def test_skipping_unreadable_rows_counts_them_and_answers_no_question(read, caplog):
+    """A doubtful date order is still asked about."""
+    skip = {"input.skip_unreadable": True}
+    assert len(read(table("ETA,TEU", "soon,5", "2,5"), skip).calls) == 1
+    assert "left out 1 of 2 rows: row 2" in caplog.text
+    with pytest.raises(InputError, match=r"input\.date_order"):
+        read(table("ETA,TEU", "03/04/2026 06:00,5", "04/04/2026 06:00,5"), skip)
+
+
+def test_settings_are_applied_or_named(read, caplog):
+    """An origin dates the hours; stored calls can lose their due times; a CSV has no sheet."""
+    scenario = read(
+        table("ETA,TEU,ETD", "1,5,9", "2,5,9"), {"origin": "2026-07-21", "input.sheet": 2}
+    )
+    assert scenario.timestamp(1) == datetime(2026, 7, 21, 1)
+    assert "input.sheet has no meaning" in caplog.text
+    assert {call.due for call in load_scenario(scenario, {"columns.due": []}).calls} == {None}
+
+
+def test_calls_that_bunch_are_not_called_an_overload(quaysim):
+    """The berth is held for 3% of the month."""
+    said = quaysim("check", FAULTS / "false-overload.csv", "--cranes", 6).err
+    assert "Calls bunch at berth 1" in said
+    assert "overloaded" not in said
