@@ -1,7 +1,8 @@
 """Plans: their type, the rule checker, and the algorithms that make them."""
 
 from optimizer.planning import optimize
-from optimizer.plans.checker.checking import IllegalPlanError, Violation, check_plan
+from optimizer.plans.checker.checking import check_plan
+from optimizer.plans.checker.violations import IllegalPlanError, Violation
 from optimizer.plans.front import Front, Point
 from optimizer.plans.plan import Activity, Plan, read_plan
 
