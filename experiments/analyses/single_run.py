@@ -4,9 +4,10 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from experiments.running.fingerprint import policy_identity
-from experiments.storage.folder import Folder, digest
+from experiments.storage.folder import Folder
 from experiments.storage.fronts import Search, folder_front, plan_identity, warn_of_idle_plan
 from experiments.storage.kept_runs import Example, save_examples
+from experiments.storage.manifest import digest
 from experiments.storage.plans import write_run
 from optimizer import Plan
 from scenarios import Future, Scenario

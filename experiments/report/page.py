@@ -16,8 +16,9 @@ from experiments.report.answer import POLICY_WORDS, Sentence, answer
 from experiments.report.replay import replay_data
 from experiments.report.results import Results, load_results
 from experiments.storage.files import write_file
-from experiments.storage.folder import locked, read_manifest
+from experiments.storage.folder import locked
 from experiments.storage.kept_runs import ranked
+from experiments.storage.manifest import read_manifest
 from experiments.storage.plans import write_work_lists
 from scenarios import InputError
 

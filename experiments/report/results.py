@@ -8,8 +8,9 @@ from typing import Any
 import pandas as pd
 
 from experiments.storage.files import read_frame
-from experiments.storage.folder import TABLES, read_manifest
+from experiments.storage.folder import TABLES
 from experiments.storage.kept_runs import Example, load_examples
+from experiments.storage.manifest import read_manifest
 from experiments.storage.plans import load_front
 from optimizer import Front, Plan
 from scenarios import InputError, Scenario, load_scenario

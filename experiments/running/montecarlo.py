@@ -15,7 +15,8 @@ from experiments.running.fingerprint import code_version, policy_name
 from experiments.running.shell import as_typed
 from experiments.running.workers import ReplicationError, Workers
 from experiments.storage.files import DECIMALS, csv_text, write_file
-from experiments.storage.folder import Folder, digest
+from experiments.storage.folder import Folder
+from experiments.storage.manifest import digest
 from sim.simulator import FOLLOW_A_PLAN, POLICIES, Simulator
 
 Progress = Callable[[int, int], None]
@@ -144,12 +145,12 @@ class MonteCarlo:
     @staticmethod
     def _compile(arms: Sequence[Arm]) -> None:
         """Fill the cache of compiled code here, so that the workers do not each compile it."""
-        for arm in [arm for arm in arms if arm.policy in FOLLOW_A_PLAN][:1]:
-            Simulator(arm.scenario, arm.policy, arm.plan)
-        if any(arm.policy in ("rolling", "hindsight") for arm in arms):
-            from optimizer.replanning import warm_up
+        for arm in {str(arm.policy): arm for arm in arms if arm.policy in FOLLOW_A_PLAN}.values():
+            simulator = Simulator(arm.scenario, arm.policy, arm.plan)
+            if arm.policy != "fixed":
+                from optimizer.replanning import warm_up
 
-            warm_up(arms[0].scenario)
+                warm_up(simulator.situation)
 
     def _replay(self, arm: Arm, replication: int) -> str:
         manifest, seed = str(self.folder.path / "manifest.json"), self.folder.seed

@@ -6,7 +6,8 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
-from experiments.storage.folder import Folder, digest
+from experiments.storage.folder import Folder
+from experiments.storage.manifest import digest
 from experiments.storage.plans import export_front, load_front, save_front
 from optimizer import Front, Plan, optimize
 from optimizer.planning import check_request

@@ -1,0 +1,120 @@
+"""A result folder's manifest, and what tells one experiment from another."""
+
+import hashlib
+import json
+import platform
+from collections.abc import Mapping
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from experiments.running.fingerprint import is_unverifiable
+from experiments.storage.files import write_file
+from scenarios import InputError, Scenario, load_scenario
+from scenarios.loading import as_settings
+
+FORMAT_VERSION = 1
+_PACKAGES = ("quaysim", "simpy", "numpy", "numba", "scipy", "pandas")
+
+
+def digest(data: Any) -> str:
+    """A short fingerprint of JSON data."""
+    return hashlib.sha256(json.dumps(data, sort_keys=True, default=str).encode()).hexdigest()[:16]
+
+
+def read_manifest(path: Path) -> dict[str, Any]:
+    """The manifest of the result folder at `path`."""
+    try:
+        manifest: dict[str, Any] = json.loads((path / "manifest.json").read_bytes())
+        version, _ = (
+            int(manifest["format_version"]),
+            (
+                manifest["scenario"],
+                manifest["seed"],
+                manifest["parts"].keys(),
+                manifest["packages"],
+            ),
+        )
+    except (FileNotFoundError, NotADirectoryError):
+        raise InputError(f"{path} is not a result folder: it has no manifest.json.") from None
+    except (ValueError, KeyError, TypeError, AttributeError):
+        raise InputError(
+            f"{path / 'manifest.json'} is damaged or not quaysim's. "
+            "Give another folder, or --force to start again."
+        ) from None
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"{path} has format {version}, and this quaysim reads up to {FORMAT_VERSION}. "
+            "Upgrade it."
+        )
+    return manifest
+
+
+def write_manifest(path: Path, manifest: Mapping[str, Any]) -> None:
+    """Write the manifest of the result folder at `path`."""
+    write_file(path / "manifest.json", json.dumps(manifest, indent=1, ensure_ascii=False) + "\n")
+
+
+def _changed_keys(old: Any, new: Any, prefix: str = "") -> list[str]:
+    if not (isinstance(old, dict) and isinstance(new, dict)):
+        return [] if old == new else [prefix.rstrip(".")]
+    return [
+        key
+        for name in sorted(old.keys() | new.keys())
+        for key in _changed_keys(old.get(name), new.get(name), f"{prefix}{name}.")
+    ]
+
+
+def new_manifest(scenario: Scenario, seed: int) -> dict[str, Any]:
+    """The manifest of a folder that has no parts yet."""
+    packages = {"python": platform.python_version()} | {
+        name: metadata.version(name) for name in _PACKAGES
+    }
+    return {
+        "format_version": FORMAT_VERSION,
+        "packages": packages,
+        "seed": seed,
+        "commands": {},
+        "parts": {},
+        "scenario": as_settings(scenario),
+    }
+
+
+def _comparable(stored: Any, given: Any) -> Any:
+    """A stored part, with each policy whose digest says too little taken for the given one.
+
+    Its stored runs are then run again, since nothing vouches for them.
+    """
+    if isinstance(stored, dict) and isinstance(given, dict):
+        return {key: _comparable(value, given.get(key)) for key, value in stored.items()}
+    if isinstance(stored, list) and isinstance(given, list) and len(stored) == len(given):
+        return list(map(_comparable, stored, given))
+    if isinstance(stored, str) and isinstance(given, str) and is_unverifiable(stored):
+        return given if stored.rpartition(" ")[0] == given.rpartition(" ")[0] else stored
+    return stored
+
+
+def differences(
+    path: Path, scenario: Scenario, seed: int, parts: Mapping[str, Any]
+) -> dict[str, list[str]]:
+    """What differs from the stored experiment, by part; "all" where nothing could be kept."""
+    try:
+        old, new = read_manifest(path), new_manifest(scenario, seed)
+    except InputError:
+        return {"all": ["manifest"]}
+    stored = as_settings(load_scenario(path / "manifest.json"))
+    shared = _changed_keys(stored | {"name": ""}, new["scenario"] | {"name": ""}) + ["seed"] * (
+        old["seed"] != seed
+    )
+    shared += ["quaysim version"] * (old["packages"].get("quaysim") != new["packages"]["quaysim"])
+    # A part that has stored nothing, as after a mistyped command, stands in nobody's way.
+    held = {name: part for name, part in old["parts"].items() if (path / "store" / name).exists()}
+    found = {
+        name: _changed_keys(_comparable(held.get(name, part), part), part)
+        for name, part in parts.items()
+    }
+    search = [
+        key for key in found.pop("front", []) if key != "adopts" and not parts["front"]["adopts"]
+    ]
+    found["all"] = shared + search
+    return {name: keys for name, keys in found.items() if keys}
