@@ -4,7 +4,8 @@ import logging
 import math
 from collections.abc import Sequence
 
-from optimizer.plans.checker.checking import IllegalPlanError, check_plan
+from optimizer.plans.checker.checking import check_plan
+from optimizer.plans.checker.violations import IllegalPlanError
 from optimizer.plans.front import Front, Point, with_picks
 from optimizer.plans.plan import Plan
 from optimizer.problem.lower_bound import lower_bound
@@ -23,16 +24,21 @@ log = logging.getLogger("quaysim")
 
 
 def _memetic(
-    scenario: Scenario, budget: Budget, seed: int, bound: float, starts: Sequence[Plan]
+    scenario: Scenario,
+    situation: Situation,
+    budget: Budget,
+    seed: int,
+    bound: float,
+    starts: Sequence[Plan],
 ) -> list[Point]:
     from optimizer.memetic.decoder import Decoder
     from optimizer.memetic.evolution import Evolution
     from optimizer.memetic.warm_start import genes_from_plan
     from optimizer.plans.conversion import plan_of
 
-    decoder = Decoder(Situation.at_start(scenario))
+    decoder = Decoder(situation)
     front = Evolution(decoder, budget, seed).run(
-        [genes_from_plan(decoder, scenario, plan) for plan in starts]
+        [genes_from_plan(decoder, plan) for plan in starts]
     )
     objectives: Sequence[float | None] = [None] * len(front)
     if scenario.planning.objective != "nominal":
@@ -51,19 +57,23 @@ def _memetic(
     ]
 
 
-def _paper(scenario: Scenario, budget: Budget, seed: int, bound: float, goal: str) -> list[Point]:
+def _paper(
+    scenario: Scenario, situation: Situation, budget: Budget, seed: int, bound: float, goal: str
+) -> list[Point]:
     from optimizer.paper.moga import evolve
     from optimizer.plans.conversion import plan_of
     from optimizer.problem.idealised import Grid
 
-    grid = Grid.of(scenario)
+    grid = Grid.of(situation)
     return [
         Point.of(scenario, plan_of(scenario, grid.situation.jobs, rows), bound)
         for rows in evolve(grid, budget, seed, goal)
     ]
 
 
-def _exact(scenario: Scenario, budget: Budget, seed: int, bound: float) -> list[Point]:
+def _exact(
+    scenario: Scenario, situation: Situation, budget: Budget, seed: int, bound: float
+) -> list[Point]:
     from optimizer.plans.conversion import plan_of
     from optimizer.problem.idealised import Grid
 
@@ -74,7 +84,7 @@ def _exact(scenario: Scenario, budget: Budget, seed: int, bound: float) -> list[
             "the exact algorithm needs OR-Tools, the extra `exact`. Install it from quaysim's "
             'folder with: pip install ".[exact]"'
         ) from None
-    grid = Grid.of(scenario)
+    grid = Grid.of(situation)
     return [
         Point.of(
             scenario,
@@ -151,17 +161,18 @@ def optimize(
     """
     check_request(scenario, algorithm, goal, time_limit, seed, warm_start)
     scenario = planned_scenario(scenario, algorithm)
-    bound = lower_bound(Situation.at_start(scenario))
+    situation = Situation.at_start(scenario)
+    bound = lower_bound(situation)
     budget = Budget(scenario.planning.evaluations, time_limit)
     if algorithm == "memetic":
-        found = _memetic(scenario, budget, seed, bound, warm_start)
+        found = _memetic(scenario, situation, budget, seed, bound, warm_start)
         if scenario.planning.objective == "nominal":
             found += [Point.of(scenario, plan, bound) for plan in warm_start]
     else:
         found = (
-            _paper(scenario, budget, seed, bound, goal)
+            _paper(scenario, situation, budget, seed, bound, goal)
             if algorithm == "paper"
-            else _exact(scenario, budget, seed, bound)
+            else _exact(scenario, situation, budget, seed, bound)
         )
     points = layers(found, lambda point: (point.objective, point.crane_moves))[0]
     points = {"both": points, "time": points[-1:], "moves": points[:1]}[goal]

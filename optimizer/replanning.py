@@ -105,16 +105,15 @@ def replan(
     return Revision(revised, *scores)
 
 
-def warm_up(scenario: Scenario) -> None:
+def warm_up(start: Situation) -> None:
     """Compile, or load from the cache, all that a replan needs."""
-    start = Situation.at_start(scenario)
     nothing = Script((0,) * start.quay.cranes, ((),) * len(start.quay.berths), (), {}, {})
     replan(replace(start, jobs=start.jobs[:1]), nothing, 0, 1, 0)
 
 
 def carried_over(plan: Plan, scenario: Scenario, changed: Scenario) -> Plan:
     """A legal plan for calls whose berths have changed, by a short search from the old one."""
-    script = script_of(scenario, plan)
+    script = script_of(Situation.at_start(scenario), plan)
     moved = {call.vessel for call in changed.calls if call != scenario.call[call.vessel]}
     script = replace(
         script,

@@ -1,15 +1,11 @@
 """A berth: its queue, and the progress of the vessel that holds it."""
 
-from typing import TYPE_CHECKING
-
 import simpy
 
+from scenarios import Call
 from sim.clock import TICKS_AN_HOUR, Clock, ticks_needed
+from sim.crane import Crane
 from sim.view import BerthView
-
-if TYPE_CHECKING:
-    from sim.crane import Crane
-    from sim.vessel import Vessel
 
 
 class Berth:
@@ -18,7 +14,8 @@ class Berth:
     def __init__(self, clock: Clock, place: int, rates: list[float]) -> None:
         self.clock, self.place, self.rates = clock, place, rates
         self.waiting: tuple[str, ...] = ()
-        self.holder: Vessel | None = None
+        self.holder: Call | None = None
+        self._factor = 1.0
         self.until = 0
         self.able: list[Crane] = []
         """The cranes here that are neither travelling nor down, those at work first."""
@@ -37,13 +34,13 @@ class Berth:
         left = self._left - self._speed * (self.clock.tick - self._since)
         # The factor is constant, so any work at all shows it.
         return BerthView(
-            holder.name, self.waiting, left, holder.factor if left < 1 else None, until
+            holder.vessel, self.waiting, left, self._factor if left < 1 else None, until
         )
 
-    def admit(self, vessel: "Vessel") -> None:
-        """Give the berth to a vessel."""
-        self.holder, self._left, self._marks = vessel, 1.0, []
-        self.waiting = tuple(name for name in self.waiting if name != vessel.name)
+    def admit(self, call: Call, factor: float) -> None:
+        """Give the berth to a vessel whose handling takes `factor` times as long as planned."""
+        self.holder, self._factor, self._left, self._marks = call, factor, 1.0, []
+        self.waiting = tuple(name for name in self.waiting if name != call.vessel)
 
     def work(self) -> simpy.Event:
         """Begin handling the vessel. The event is its finish."""
@@ -57,12 +54,12 @@ class Berth:
             self._marks.append(left)
             self.restaff()
 
-    def join(self, crane: "Crane") -> None:
+    def join(self, crane: Crane) -> None:
         """A crane has come, or is repaired."""
         self.able.append(crane)
         self.restaff()
 
-    def leave(self, crane: "Crane") -> None:
+    def leave(self, crane: Crane) -> None:
         """A crane goes, or is down."""
         if self.able.index(crane) < self._crew:
             crane.stop_work()
@@ -72,8 +69,8 @@ class Berth:
 
     def restaff(self) -> None:
         """Settle the work done, put spare cranes to work, and set the alarm for what comes next."""
-        vessel, now = self.holder, self.clock.tick
-        if vessel is None or self._done is None:
+        call, now = self.holder, self.clock.tick
+        if call is None or self._done is None:
             return
         self._left -= self._speed * (now - self._since)
         self._since = now
@@ -85,10 +82,13 @@ class Berth:
         if reached <= 0:
             self._finish(self._done)
             return
-        while self._crew < min(len(self.able), vessel.call.max_cranes):
-            self.able[self._crew].start_work(vessel)
+        while self._crew < min(len(self.able), call.max_cranes):
+            self.able[self._crew].start_work(call.vessel)
             self._crew += 1
-        self._speed, self._alarm = self.rates[self._crew] / vessel.effort / TICKS_AN_HOUR, None
+        self._speed, self._alarm = (
+            self.rates[self._crew] / (call.workload * self._factor) / TICKS_AN_HOUR,
+            None,
+        )
         if self._crew:
             hours = (self._left - max(self._marks, default=0.0)) / self._speed / TICKS_AN_HOUR
             self._alarm = simpy.Timeout(self.clock, max(ticks_needed(hours), 1))

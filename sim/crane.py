@@ -1,27 +1,35 @@
 """A crane: it works, sets up and travels, and breaks down."""
 
 from collections.abc import Generator, Iterable
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 import simpy
 
 from sim.clock import TICKS_AN_HOUR, Clock, ticks
 from sim.view import CraneView
 
-if TYPE_CHECKING:
-    from sim.berth import Berth
-    from sim.vessel import Vessel
-
 Process = Generator[simpy.Event, Any, None]
 Row = tuple[int, str, str, int, int, int]
 """Crane, activity, vessel, berth, start and end, in ticks."""
+
+
+class Place(Protocol):
+    """Where a crane stands. It is told whenever the crane can work there, or no longer can."""
+
+    place: int
+
+    def join(self, crane: "Crane") -> None:
+        """The crane has come, or is repaired."""
+
+    def leave(self, crane: "Crane") -> None:
+        """The crane goes, or is down."""
 
 
 class Crane:
     """Keeps its own rows of the trace, and its entry in the list that policies see."""
 
     def __init__(
-        self, clock: Clock, number: int, berth: "Berth", rows: list[Row], views: list[CraneView]
+        self, clock: Clock, number: int, berth: Place, rows: list[Row], views: list[CraneView]
     ) -> None:
         self.clock, self.number, self.berth, self.rows, self.views = (
             clock,
@@ -30,7 +38,7 @@ class Crane:
             rows,
             views,
         )
-        self._vessel: Vessel | None = None
+        self._vessel: str | None = None
         self._since = clock.tick
         self._trip: simpy.Process | None = None
         self._stops: list[float | None] = []
@@ -42,7 +50,7 @@ class Crane:
         self.views[self.number] = CraneView(self.berth.place, "idle")
         self.berth.join(self)
 
-    def start_work(self, vessel: "Vessel") -> None:
+    def start_work(self, vessel: str) -> None:
         """Begin on the berth's vessel."""
         self._vessel, self._since = vessel, self.clock.tick
         self.views[self.number] = CraneView(self.berth.place, "working")
@@ -51,12 +59,11 @@ class Crane:
         """Leave off, and write the spell down unless it took no time."""
         vessel, now = self._vessel, self.clock.tick
         if vessel is not None and now > self._since:
-            self.rows.append((self.number, "work", vessel.name, self.berth.place, self._since, now))
-            vessel.start = min(vessel.start, self._since)
+            self.rows.append((self.number, "work", vessel, self.berth.place, self._since, now))
         self._vessel = None
         self.views[self.number] = CraneView(self.berth.place, "idle")
 
-    def send(self, target: "Berth", duration: int) -> None:
+    def send(self, target: Place, duration: int) -> None:
         """Set off for another berth."""
         now = self.clock.tick
         self.berth.leave(self)

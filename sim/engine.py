@@ -164,7 +164,7 @@ class Engine:
                 self._wake(ticks_needed(order.at))
             elif isinstance(order, Watch) and 0 <= order.left <= 1:
                 vessel = self._vessel(order)
-                if vessel.berth.holder is not vessel:
+                if vessel.berth.holder is not vessel.call:
                     raise PolicyError(f"{order}: only a vessel at its berth can be watched.")
                 vessel.berth.watch(order.left)
             else:
@@ -197,7 +197,7 @@ class Engine:
             raise self._refusal(
                 2,
                 order,
-                f"a berth holds one vessel at a time, and {vessel.berth.holder.name} is there",
+                f"a berth holds one vessel at a time, and {vessel.berth.holder.vessel} is there",
             )
         vessel.moor()
 

@@ -59,11 +59,11 @@ def import_policy(name: str) -> Any:
     return found
 
 
-def _visit(vessel: Vessel, mooring: float) -> Visit:
+def _visit(vessel: Vessel, first_work: int, mooring: float) -> Visit:
     call = vessel.call
     arrival, start, departure = (
         vessel.arrival / TICKS_AN_HOUR,
-        vessel.start / TICKS_AN_HOUR,
+        first_work / TICKS_AN_HOUR,
         vessel.departure / TICKS_AN_HOUR,
     )
     late = 0.0 if call.due is None or departure < call.due + 1e-6 else departure - call.due
@@ -86,13 +86,14 @@ class Simulator:
 
     def __init__(self, scenario: Scenario, policy: PolicyChoice, plan: Plan | None = None) -> None:
         self.scenario, self.plan = scenario, plan
+        self.situation = Situation.at_start(scenario)
         self._make = self._maker(
             import_policy(policy) if isinstance(policy, str) and policy not in POLICIES else policy
         )
 
     @cached_property
     def _split(self) -> tuple[int, ...]:
-        start = Situation.at_start(self.scenario)
+        start = self.situation
         return best_split(
             start.quay,
             start.jobs,
@@ -119,9 +120,11 @@ class Simulator:
         from sim.policies.rolling import Rolling
 
         assert self.plan is not None, f"{policy} needs a plan"
-        script = script_of(scenario, self.plan)
+        script = script_of(self.situation, self.plan)
         if policy == "hindsight":
-            return lambda future: best_with_hindsight(scenario, script, future, self._run)
+            return lambda future: best_with_hindsight(
+                scenario, self.situation, script, future, self._run
+            )
         return lambda _: Fixed(script) if policy == "fixed" else Rolling(scenario, script)
 
     def _crane_berths(self, policy: Any, engine: Engine) -> Sequence[int]:
@@ -152,7 +155,13 @@ class Simulator:
         engine = Engine(self.scenario, future, policy, self.plan)
         engine.run(self._crane_berths(policy, engine))
         mooring = self.scenario.quay.mooring_hours
-        visits = tuple(_visit(vessel, mooring) for vessel in engine.vessels.values())
+        starts: dict[str, int] = {}
+        for _, _, name, _, start, _ in engine.rows:
+            if name and start < starts.get(name, start + 1):
+                starts[name] = start
+        visits = tuple(
+            _visit(vessel, starts[name], mooring) for name, vessel in engine.vessels.items()
+        )
         return Run(
             self.scenario,
             future,

@@ -20,11 +20,10 @@ class Vessel:
         self.clock, self.call, self.berth, self.views = clock, call, berth, views
         self.name = call.vessel
         self.factor = future.handling_factor[self.name]
-        self.effort = call.workload * self.factor
         self._arrives = future.arrival[self.name]
         self._updates = future.eta_updates.get(self.name, ())
         self.arrival = ticks(self._arrives)
-        self.berthed = self.start = self.finish = self.departure = _NOT_YET
+        self.berthed = self.finish = self.departure = _NOT_YET
         self._called = simpy.Event(clock)
         self._show(call.arrival, False, "expected")
 
@@ -47,7 +46,7 @@ class Vessel:
 
     def moor(self) -> None:
         """Take the berth."""
-        self.berth.admit(self)
+        self.berth.admit(self.call, self.factor)
         self._show(self._arrives, True, "mooring")
         self._called.succeed()
 

@@ -3,6 +3,7 @@
 Every compiled loop is bounded: it is a `for`, or a `while` that tests a counter against a limit.
 """
 
+import functools
 import logging
 from collections.abc import Callable
 from pathlib import Path
@@ -10,7 +11,7 @@ from typing import Any, ParamSpec, TypeVar, cast
 
 import numba
 from numba.core import event
-from numba.extending import register_jitable
+from numba.extending import overload_method, register_jitable
 
 from optimizer.compiled.cache import cache_folder, guarded
 
@@ -50,10 +51,26 @@ def _compile(function: Callable[Arguments, Result], **options: Any) -> Callable[
 def also_compiled(*functions: Callable[..., Any]) -> None:
     """Let compiled code call these plain functions. Python still runs them as they are.
 
-    Their file must mention `optimizer.compiled.decorators`, so that a change to it starts a new cache.
+    Their file must mention `optimizer.compiled.decorators`, so that an edit starts a new cache.
     """
     for function in functions:
         register_jitable(**_OPTIONS, forceinline=True)(function)
+
+
+def method_of(kind: type) -> Callable[[Callable[Arguments, Result]], Callable[Arguments, Result]]:
+    """Make a function a method of a kind of named tuple, in compiled code too."""
+
+    def register(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+        @functools.wraps(function)
+        def choose(owner: Any, *_: Any) -> Any:
+            return function if owner.instance_class is kind else None
+
+        options = _OPTIONS | {"forceinline": True}
+        overload_method(numba.types.BaseNamedTuple, function.__name__, jit_options=options)(choose)
+        setattr(kind, function.__name__, function)
+        return function
+
+    return register
 
 
 def inlined(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:

@@ -1,5 +1,6 @@
 """Record arrays that all the algorithms share. Cranes, berths and vessels count from 0."""
 
+import os
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,9 @@ STAND, MOVE, WORK, DOWN = range(4)
 def record(whole: str = "", real: str = "") -> np.dtype[Any]:
     """A record type with these 64-bit whole and real fields."""
     fields = [(name, "i8") for name in whole.split()] + [(name, "f8") for name in real.split()]
-    return np.dtype(fields, align=True)
+    plain = np.dtype(fields, align=True)
+    # With compilation off, as for measuring coverage, Python needs the fields as attributes.
+    return np.dtype((np.record, plain)) if os.environ.get("NUMBA_DISABLE_JIT") == "1" else plain
 
 
 ENTRY = record("kind who berth start end crew", "left")
@@ -30,5 +33,7 @@ ROW = record("kind crane vessel berth", "start end left")
 STOP = record("crane", "start end")
 """A planned outage, in hours."""
 
-STEP = record("crane source target before after toward", "start left lead by")
+STEP = record(
+    "crane source target before then behind_left behind_right after toward", "start left lead by"
+)
 """One move, tied to events instead of the clock: see `optimizer.scripts.script.Step`."""

@@ -17,8 +17,8 @@ from optimizer.memetic.layout import Genome, Problem, Workspace
 
 # Not plain numbers, for each of which numba would compile the decoder anew.
 TRY, KEEP, LOG, DISPATCH = cast("list[int]", list(np.arange(4)))
-"""What a decoding leaves on the workspace: nothing, its results, or those and a log of events. The last
-mode takes a genome without shifts, and gives it those of a dispatching rule."""
+"""What a decoding leaves in the workspace: nothing, its results, or those and a log of events. The
+last mode takes a genome without shifts, and gives it those of a dispatching rule."""
 
 
 @inlined
@@ -237,7 +237,7 @@ def decode(
 def decode_all(
     problem: Problem, genome: Genome, workspace: Workspace, mode: int
 ) -> tuple[float, int]:
-    """Decode a whole genome onto the workspace. Returns its cost, less a constant, and its moves."""
+    """Decode a whole genome. Returns its cost, less a constant, and its moves."""
     change = workspace.change[0]
     change.first, change.until, change.entries = 0, NEVER, 0
     for checkpoint in range(len(workspace.tallies)):

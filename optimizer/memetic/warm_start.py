@@ -10,7 +10,6 @@ from optimizer.compiled.records import Array
 from optimizer.memetic.decoder import Decoder
 from optimizer.plans.plan import Plan
 from optimizer.scripts.script import Script, Step, script_of
-from scenarios import Scenario
 
 
 def _order(decoder: Decoder, script: Script) -> list[int]:
@@ -69,8 +68,8 @@ def genes_from(decoder: Decoder, script: Script) -> Array:
     return decoder.assemble(np.array(_order(decoder, script)), buckets, ats, shifts)
 
 
-def genes_from_plan(decoder: Decoder, scenario: Scenario, plan: Plan) -> Array:
+def genes_from_plan(decoder: Decoder, plan: Plan) -> Array:
     """A genome that makes a legal plan's moves at the plan's times."""
-    script = script_of(scenario, plan)
+    script = script_of(decoder.situation, plan)
     timed = tuple(step._replace(after=None, toward=None, by=math.inf) for step in script.steps)
     return genes_from(decoder, replace(script, steps=timed))

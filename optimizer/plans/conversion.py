@@ -7,7 +7,7 @@ import numpy as np
 
 from optimizer.compiled.records import MOVE, ROW, STAND, WORK, Array
 from optimizer.plans.plan import TOLERANCE, Activity, Plan, crews
-from optimizer.problem.situation import Job
+from optimizer.problem.situation import Job, Situation
 from scenarios import Quay, Scenario
 from scenarios.reading.plans import ACTIVITIES
 
@@ -53,16 +53,16 @@ def _shares_left(quay: Quay, workload: float, spells: Sequence[Activity]) -> dic
     }
 
 
-def rows_of(scenario: Scenario, plan: Plan) -> Array:
-    """A legal plan as rows in order of start. Vessels are numbered as in `scenario.calls`."""
-    quay = scenario.quay
-    number = {call.vessel: index for index, call in enumerate(scenario.calls)}
+def rows_of(situation: Situation, plan: Plan) -> Array:
+    """A legal plan as rows in order of start. Vessels are numbered as in `situation.jobs`."""
+    quay, jobs = situation.quay, situation.jobs
+    number = {job.vessel: index for index, job in enumerate(jobs)}
     spells = defaultdict(list)
     for row in plan.activities:
         if row.activity == "work":
             spells[row.vessel].append(row)
     left = {
-        name: _shares_left(quay, scenario.call[name].workload, own) for name, own in spells.items()
+        name: _shares_left(quay, jobs[number[name]].workload, own) for name, own in spells.items()
     }
     rows: list[tuple[int, int, int, int, float, float, float]] = []
     for row in Plan.of(plan.activities).activities:

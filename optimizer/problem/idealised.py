@@ -41,11 +41,10 @@ class Grid(NamedTuple):
     berth: list[int]
 
     @classmethod
-    def of(cls, scenario: Scenario) -> "Grid":
-        """The grid of an idealised scenario."""
-        situation = Situation.at_start(scenario)
+    def of(cls, situation: Situation) -> "Grid":
+        """The grid of an idealised scenario at its start."""
         jobs = tuple(sorted(situation.jobs, key=lambda job: job.ready))
-        start, quay = situation.periods(jobs[0].ready), scenario.quay
+        start, quay = situation.periods(jobs[0].ready), situation.quay
         return cls(
             replace(situation, jobs=jobs),
             start,

@@ -13,7 +13,7 @@ from optimizer.memetic.decoder import Decoder, Individual
 from optimizer.memetic.evolution import MOST_PLANS
 from optimizer.plans.assignment import move_table, new_assignment, stop_table
 from optimizer.robust.annealing import Scorer, anneal_robustly
-from optimizer.robust.simulation import CALL, CRANE, PLACE, Trial
+from optimizer.robust.simulation import CALL, CLOCK, CRANE, PLACE, Trial
 from optimizer.scripts.steps import BOUNDARY, TRACK
 from optimizer.search.budget import Budget
 from optimizer.search.pareto import layers, thinned
@@ -62,6 +62,8 @@ def _trial(decoder: Decoder, scenario: Scenario, seed: int) -> Trial:
         float(scenario.planning.late_weight),
         places,
         np.zeros(quay.cranes, CRANE),
+        np.zeros(quay.cranes, np.int64),
+        np.zeros(1, CLOCK),
     )
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ from optimizer.plans.conversion import rows_of
 from optimizer.plans.plan import Plan
 from optimizer.problem.situation import Job, Situation
 from optimizer.scripts.steps import BOUNDARY, TRACK, tie_moves
-from scenarios import Quay, Scenario
+from scenarios import Quay
 
 
 class Step(NamedTuple):
@@ -33,6 +34,11 @@ class Step(NamedTuple):
     """...and how many hours before that one is ready it has to leave."""
     by: float
     """The last moment to leave before an outage stops this crane, or one that waits for it."""
+    then: int
+    """The crane's next step, or the number of steps."""
+    behind_left: int
+    behind_right: int
+    """The steps of its two neighbours that come first, or -1."""
 
 
 @dataclass(frozen=True)
@@ -46,6 +52,21 @@ class Script:
     """When the plan starts and finishes each vessel."""
     ready: dict[str, float]
     """When the plan takes each vessel to be ready for work."""
+
+    @cached_property
+    def ahead(self) -> dict[str, tuple[str, ...]]:
+        """For each vessel, those that have its place just before it."""
+        return {
+            name: turns[max(turn - 1, 0) : turn]
+            for turns in self.turns
+            for turn, name in enumerate(turns)
+        }
+
+    @cached_property
+    def first_steps(self) -> list[int]:
+        """Each crane's first step, or the number of steps."""
+        first = {step.crane: index for index, step in reversed(list(enumerate(self.steps)))}
+        return [first.get(crane, len(self.steps)) for crane in range(len(self.crane_berths))]
 
 
 def script_from_rows(
@@ -78,18 +99,18 @@ def script_from_rows(
                 jobs[toward].vessel if toward >= 0 else None,
                 lead,
                 by,
+                *links,
             )
-            for crane, source, target, _, after, toward, start, left, lead, by in steps[
+            for crane, source, target, _, *links, after, toward, start, left, lead, by in steps[
                 :count
             ].tolist()
-            if source != target
         ),
         handling=handling,
         ready={job.vessel: job.ready for job in jobs},
     )
 
 
-def script_of(scenario: Scenario, plan: Plan) -> Script:
-    """The script of a legal plan."""
-    jobs = Situation.at_start(scenario).jobs
-    return script_from_rows(scenario.quay, jobs, rows_of(scenario, plan), [1.0] * len(jobs))
+def script_of(situation: Situation, plan: Plan) -> Script:
+    """The script of a legal plan, for a scenario at its start."""
+    jobs = situation.jobs
+    return script_from_rows(situation.quay, jobs, rows_of(situation, plan), [1.0] * len(jobs))

@@ -74,6 +74,47 @@ def _last_chance(stops: Array, step: Record) -> float:
     return math.inf
 
 
+@inlined
+def _last_in_the_way(steps: Array, step: Record, index: int, known: int) -> int:
+    """A neighbour's last step, from `index` back to `known`, past a point that this one passes."""
+    low, high = min(step.source, step.target), max(step.source, step.target)
+    while index > known:
+        other = steps[index]
+        if min(other.source, other.target) < high and low < max(other.source, other.target):
+            break
+        index = other.before
+    return index
+
+
+@inlined
+def _link(steps: Array, tracks: Array) -> int:
+    """Drop the steps that lead nowhere, and chain the others. Returns how many are left.
+
+    Only neighbours can pass a point one after the other. So a step that waits for its own crane's
+    last, and for the last of each neighbour that was in its way, keeps the order at every point.
+    """
+    count = 0
+    for index in range(len(steps)):
+        if steps[index].source != steps[index].target:
+            steps[count] = steps[index]
+            count += 1
+    for crane in range(len(tracks)):
+        tracks[crane].step = -1
+    for index in range(count):
+        step = steps[index]
+        step.before, step.then = tracks[step.crane].step, count
+        left = right = -1
+        if step.before >= 0:
+            last = steps[step.before]
+            last.then, left, right = index, last.behind_left, last.behind_right
+        if step.crane > 0:
+            left = _last_in_the_way(steps, step, tracks[step.crane - 1].step, left)
+        if step.crane + 1 < len(tracks):
+            right = _last_in_the_way(steps, step, tracks[step.crane + 1].step, right)
+        step.behind_left, step.behind_right, tracks[step.crane].step = left, right, index
+    return count
+
+
 @entry
 def tie_moves(
     rows: Array,
@@ -95,15 +136,12 @@ def tie_moves(
             _exchange(steps[place], steps[place - 1])
             place -= 1
     for crane in range(len(tracks)):
-        tracks[crane].step, tracks[crane].latest, tracks[crane].by = -1, math.inf, math.inf
+        tracks[crane].latest = tracks[crane].by = math.inf
     for boundary in range(len(boundaries)):
         boundaries[boundary].latest = boundaries[boundary].by = math.inf
     for index in range(count - 1, -1, -1):
         step = steps[index]
         track = tracks[step.crane]
-        step.before = -1
-        if track.step >= 0:
-            steps[track.step].before = index
         # How long the move can be put off without holding up its own work or a move behind it.
         travel = move_hours[step.source, step.target]
         leave = min(step.lead, track.latest) - travel
@@ -114,6 +152,6 @@ def tie_moves(
         leave = max(leave, step.start)
         for boundary in range(low, high):
             boundaries[boundary].latest, boundaries[boundary].by = leave, by
-        track.step, track.latest, track.by, step.by = index, leave, by, by
+        track.latest, track.by, step.by = leave, by, by
         step.lead = max(ready[step.toward] - leave, travel) if step.toward >= 0 else 0.0
-    return count
+    return _link(steps[:count], tracks)

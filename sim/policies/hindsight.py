@@ -34,7 +34,14 @@ class _Foresight(Forecast):
 class Hindsight(Rolling):
     """Plans the whole run at the start. It does not know the breakdowns, and replans after each."""
 
-    def __init__(self, scenario: Scenario, script: Script, future: Future, rival: Script) -> None:
+    def __init__(
+        self,
+        scenario: Scenario,
+        script: Script,
+        future: Future,
+        rival: Script,
+        given_start: tuple[int, ...] | None,
+    ) -> None:
         control = replace(
             scenario.control,
             batch_size=0,
@@ -49,7 +56,7 @@ class Hindsight(Rolling):
         self.triggers = Triggers(self.scenario, self.forecast)
         self._arrivals = future.arrival
         self._interval = scenario.control.interval_hours
-        self._rival = rival
+        self._rival, self._given_start = rival, given_start
         self._fresh: Hindsight | None = None
 
     def _evaluations(self) -> int:
@@ -72,7 +79,7 @@ class Hindsight(Rolling):
             return self.script.crane_berths
         view = view._replace(now=min(0.0, *self._arrivals.values()))
         situation = self.forecast.situation(view, view.vessels.values(), {})
-        situation = replace(situation, crane_berths=Situation.at_start(self.scenario).crane_berths)
+        situation = replace(situation, crane_berths=self._given_start)
         self.search(
             view, situation, self._evaluations(), "hindsight", time.perf_counter(), [self._rival]
         )
@@ -84,15 +91,19 @@ class Hindsight(Rolling):
         assert self._fresh is not None, "it has not been run"
         return self._fresh
 
-    def leaves_at(self, view: View, step: Step, still_working: bool) -> float:
+    def departure(self, step: Step, still_working: bool) -> float:
         """Leave just in time for the true arrival."""
         if step.toward is None:
-            return view.now
+            return self.view.now
         return self._arrivals[step.toward] + self.scenario.quay.mooring_hours - step.lead
 
 
 def best_with_hindsight(
-    scenario: Scenario, script: Script, future: Future, run: Callable[[Policy, Future], Run]
+    scenario: Scenario,
+    start: Situation,
+    script: Script,
+    future: Future,
+    run: Callable[[Policy, Future], Run],
 ) -> Policy:
     """The better of `rolling` and a plan for the whole run, by trying both without breakdowns.
 
@@ -101,16 +112,15 @@ def best_with_hindsight(
     """
     known = replace(future, failures=None)
     rolling = run(Rolling(scenario, script), known)
-    calls = tuple(
-        replace(
-            call,
-            arrival=future.arrival[call.vessel],
-            workload=call.workload * future.handling_factor[call.vessel],
+    jobs = tuple(
+        job._replace(
+            ready=future.arrival[job.vessel] + scenario.quay.mooring_hours,
+            workload=job.workload * future.handling_factor[job.vessel],
         )
-        for call in scenario.calls
+        for job in start.jobs
     )
-    rival = script_of(replace(scenario, calls=calls), rolling.trace)
-    planner = Hindsight(scenario, script, future, rival)
+    rival = script_of(replace(start, jobs=jobs), rolling.trace)
+    planner = Hindsight(scenario, script, future, rival, start.crane_berths)
     if run(planner, known).metrics()["score"] <= rolling.metrics()["score"]:
         return planner.again()
     return Rolling(scenario, script)

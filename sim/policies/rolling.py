@@ -8,9 +8,10 @@ from dataclasses import replace
 
 from optimizer.problem.situation import Situation
 from optimizer.replanning import Revision, replan
+from optimizer.scripts.following import just_in_time
 from optimizer.scripts.script import Script, Step
 from scenarios import Scenario
-from sim.policies.fixed import Fixed, just_in_time
+from sim.policies.fixed import Fixed
 from sim.policies.forecast import Forecast
 from sim.policies.horizon import Horizon
 from sim.policies.remainder import FirstPlan, needed_steps
@@ -58,12 +59,15 @@ class Rolling(Fixed):
             for berth in view.berths
         )
 
-    def leaves_at(self, view: View, step: Step, still_working: bool) -> float:
+    def departure(self, step: Step, still_working: bool) -> float:
         """An idle crane waits too, if notice will come in time: a move not made can be dropped."""
-        leaves = just_in_time(view, step)
+        scenario = self.scenario
+        leaves = just_in_time(
+            self, step, scenario.quay.mooring_hours, scenario.control.notice_hours
+        )
         if still_working or step.toward is None:
             return leaves
-        if view.vessels[step.toward].confirmed or leaves == math.inf:
+        if self.view.vessels[step.toward].confirmed or leaves == math.inf:
             return leaves
         return leaves - 2 * self.scenario.uncertainty.delay_moments(step.toward)[1]
 

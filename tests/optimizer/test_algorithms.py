@@ -219,15 +219,13 @@ def test_a_large_terminals_front_dominates_first_come_first_served():
 
 def test_compiling_is_announced_once_cached_and_done_again_if_the_cache_is_damaged(tmp_path):
     """Of two processes started together one compiles. Files are then cut short, or garbled."""
-    code = (
-        "import scenarios, optimizer.problem.situation as s, optimizer.plans.assignment as r, "
-        "optimizer.compiled.records as e, "
-        "numpy;"
-    )
-    code += (
-        "r.crane_rows(s.Situation.at_start(scenarios.load_scenario('paper')), numpy.zeros(0, "
-        "e.ENTRY), [0] * 10)"
-    )
+    code = """
+import numpy, scenarios
+from optimizer.compiled.records import ENTRY
+from optimizer.plans.assignment import crane_rows
+from optimizer.problem.situation import Situation
+crane_rows(Situation.at_start(scenarios.load_scenario("paper")), numpy.zeros(0, ENTRY), [0] * 10)
+"""
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
 
     def compilations(processes):
