@@ -3,7 +3,7 @@ BIN = .venv/bin
 # The versions that are tested. `make CONSTRAINTS= ...` takes the newest instead.
 CONSTRAINTS ?= -c constraints.txt
 
-.PHONY: run test lint benchmarks
+.PHONY: run test lint coverage benchmarks
 
 run: .venv/installed
 	$(BIN)/quaysim run paper
@@ -16,6 +16,11 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# Branch coverage. The kernels' own tests run first with compilation off, so that it sees them.
+coverage: .venv/installed-dev
+	NUMBA_DISABLE_JIT=1 $(BIN)/python -m pytest tests/optimizer/test_kernels.py --cov --cov-report=
+	$(BIN)/python -m pytest --cov --cov-append --cov-report=term-missing:skip-covered
 
 benchmarks: .venv/installed-dev
 	$(BIN)/python -m benchmarks

@@ -1,0 +1,56 @@
+"""The compiled code on budgets so small that `make coverage` can run it as plain Python."""
+
+import numpy as np
+import pytest
+
+from benchmarks.random_quays import random_quay
+from optimizer import check_plan, optimize
+from optimizer.compiled.random_numbers import new_stream
+from optimizer.memetic.annealing import Walk
+from optimizer.memetic.decoder import Decoder
+from optimizer.problem.situation import Situation
+from scenarios import Quay, Scenario, draw_future, generate_calls, load_scenario
+from sim import simulate
+from tests.quays import scenario_of
+
+pytestmark = pytest.mark.filterwarnings("ignore:overflow encountered")
+SMALL = {"planning.evaluations": 200, "control.evaluations": 3}
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_plans_and_replans_are_legal(seed):
+    """On hard quays, for every objective."""
+    scenario = load_scenario(random_quay(seed, 10), SMALL)
+    plan, future = optimize(scenario).cheapest.plan, draw_future(scenario, seed)
+    assert (
+        check_plan(scenario, simulate(scenario, "rolling", plan, future=future).trace, future) == []
+    )
+
+
+@pytest.mark.parametrize("days", [1, 12])
+def test_decoding_only_what_changed_gives_the_cost_of_decoding_everything(days):
+    """After a hot walk of many accepted changes, on a horizon short and long."""
+    quay = Quay(("1", "2", "3", "4"), 9, (400,) * 4, mooring_minutes=20)
+    decoder = Decoder(
+        Situation.at_start(Scenario("traffic", quay, generate_calls(quay, days, 0.6)))
+    )
+    walk = Walk(1500, 0.5, 0.0, 1.0, 1.0, 1.0, 0.0, 0, len(decoder.jobs) - 1)
+    end = decoder.improve(decoder.first_come().genes, walk, decoder.no_archive, new_stream(days))
+    assert end.objectives() != decoder.first_come().objectives()
+    assert decoder.assess(end.genes).objectives() == pytest.approx(end.objectives())
+
+
+def test_the_papers_algorithm_gives_legal_plans():
+    """Two generations, from fixed starting berths."""
+    settings = {"planning.evaluations": 300, "quay.start_berths": [1] * 5 + [3] * 5}
+    front = optimize(load_scenario("paper", settings), "paper")
+    assert [check_plan(front.scenario, point.plan) for point in front] == [[]] * len(front)
+
+
+def test_shifts_that_cancel_in_a_full_bucket_leave_no_empty_anchor():
+    """Seven at different times do not fit six slots, and the last two add up to nothing."""
+    decoder = Decoder(Situation.at_start(scenario_of([("A", 0, 1, 900, 2)], 2, 2)))
+    shifts = np.array([[0, (-1) ** number, 0] for number in range(7)])
+    genome = decoder.open(decoder.assemble(np.array([0]), np.zeros(7, int), np.arange(7), shifts))
+    assert genome.counts[0] == 5
+    assert genome.shift[0, :5].any(axis=1).all()
