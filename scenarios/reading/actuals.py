@@ -170,10 +170,14 @@ def _future(table: Table, scenario: Scenario) -> Future:
         )
     warn_of_leftovers(table, ("arrival",))
     ours = "handling_factor" in table.columns
+    announced = {plain(header) for header in dict(scenario.headers).get("arrival", ())} | {
+        "",
+        "eta",
+    }
     others = [
         shown(header)
-        for column in table.unused
-        if (header := table.headers[column]) and not (ours and _OUR_OWN.fullmatch(plain(header)))
+        for header in (table.headers[column] for column in table.unused)
+        if plain(header) not in announced and not (ours and _OUR_OWN.fullmatch(plain(header)))
     ]
     if others:
         table.notes.warn(

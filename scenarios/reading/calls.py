@@ -12,9 +12,10 @@ from scenarios.limits import MOST_BERTHS, MOST_CALLS, MOST_CRANES, MOST_WORKLOAD
 from scenarios.model import Call
 from scenarios.reading.berths import berths_named, match_berths
 from scenarios.reading.calendars import Moment
+from scenarios.reading.dates import is_bare_date
 from scenarios.reading.grids import is_error
 from scenarios.reading.headers import CALL_FIELDS, WORKLOAD, names_parts, part_columns
-from scenarios.reading.leftovers import is_bare_date, warn_of_leftovers
+from scenarios.reading.leftovers import warn_of_leftovers
 from scenarios.reading.numbers import BLANKS, read_numbers
 from scenarios.reading.oddities import warn_of_oddities
 from scenarios.reading.opening import read_table

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from datetime import UTC, datetime, timedelta, timezone
+from datetime import UTC, date, datetime, time, timedelta, timezone
 
 _MONTH_NAMES = (
     "january januar janvier enero janeiro januari gennaio",
@@ -141,3 +141,15 @@ def date_readings(text: str, year: int | None = None) -> dict[str, datetime]:
         if 1901 <= full <= 2200:
             moments[order] = midnight + timedelta(seconds=round(hours * 3600))
     return moments
+
+
+def is_bare_date(cell: object) -> bool:
+    """Whether a cell gives a day and no time of day. A workbook's midnight looks the same."""
+    if isinstance(cell, date):
+        return not isinstance(cell, datetime) or cell.time() == time()
+    if not isinstance(cell, str) or re.search(
+        r"\d[:h시時]|\b(0000|2400)$|\d{12}|\s(00?|24)\.00$", cell
+    ):
+        return False
+    moments = date_readings(cell, 2000).values()
+    return bool(moments) and all(moment.time() == time() for moment in moments)

@@ -163,16 +163,19 @@ def _sheet_grids(source: str, sheets: list[Sheet], kind: str | None) -> list[Gri
     ]
 
 
-def _embedded_sheets(source: str, text: str) -> list[Sheet] | None:
+def _embedded_sheets(source: str, text: str, notes: Notes) -> list[Sheet] | None:
     """The tables of a web page or a JSON file, whatever its name; None for any other text."""
     if _MARKUP.match(text) or (text.lstrip()[:1] == "<" and "<table" in text.casefold()):
         from scenarios.reading.formats.web import read_page
 
-        return read_page(source, text)
+        try:
+            return read_page(source, text)
+        except RecursionError:
+            raise InputError(f"{source} is nested too deeply. Save its table as CSV.") from None
     if _JSON.match(text) or source.casefold().endswith(".json"):
         from scenarios.reading.formats.json_lists import read_lists
 
-        return read_lists(source, text)
+        return read_lists(source, text, notes)
     return None
 
 
@@ -198,7 +201,7 @@ def open_grids(
         return score(Grid(name, list(rows), iter(())))
 
     text = decode(data, name, options.encoding or declared_encoding(data), notes, familiar)
-    sheets = _embedded_sheets(name, text)
+    sheets = _embedded_sheets(name, text, notes)
     _warn_of_idle_settings(name, options, notes, "sheet" if sheets is None else "delimiter")
     if sheets is None:
         return [_text_grid(name, text, options, score)]

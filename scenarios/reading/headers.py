@@ -9,7 +9,7 @@ from typing import NamedTuple
 from scenarios.errors import InputError, listing, shown, suggestion
 
 OTHER_UNIT = re.compile(
-    r"[(\[]\s*(min|sec|s\b|d\b|days?|weeks?|0{3}|k\b|thousand|.*(capacity|nominal|size)|cap\b)"
+    r"[(\[]\s*(min|sec|s\b|d\b|days?|weeks?|['\u2019x]?0{3}|k\b|thousand|.*(capacity|nominal|size)|cap\b)"
 )
 _DATES = ("date", "day")
 _CLOCKS = ("time", "hour", "hours", "h", "hrs")
@@ -97,8 +97,8 @@ ACTUAL_FIELDS = (
     VESSEL,
     Field("arrival", f"{_ATA} actual | arrival arrived at | atb", required=True, is_time=True),
     Field("handling_factor", "handlingfactor | factor handling"),
-    BERTH._replace(required=False),
-    WORKLOAD,
+    BERTH._replace(headers=f"actualberth berthactual | {BERTH.headers}", required=False),
+    WORKLOAD._replace(headers=f"actualteu actualmoves actualworkload | {WORKLOAD.headers}"),
 )
 LOG_FIELDS = (
     Field("planned", f"planned {_ETA} scheduled | etb", is_time=True),
@@ -201,7 +201,7 @@ def names_parts(field: Field, header: str) -> bool:
 def fitting_hints(
     headers: Sequence[str], fields: Sequence[Field], hints: Mapping[str, Sequence[str]]
 ) -> dict[str, Sequence[str]]:
-    """The hints whose headers are all there. For a time, a header of its own kind comes first."""
+    """The hints whose headers are all there. A header that says it is actual comes first."""
     present = [plain(header) for header in headers]
     return {
         field.name: hints[field.name]
@@ -209,6 +209,7 @@ def fitting_hints(
         if field.name in hints
         and all(present.count(plain(name)) == 1 for name in hints[field.name])
         and not (field.is_time and candidates(field, headers))
+        and not any(name.startswith("actual") and name in present for name in field.ranks()[0])
     }
 
 
@@ -264,7 +265,7 @@ def assign(
             names = [headers[indices[0]] for indices in found]
             mend = (
                 "Rename all but one."
-                if len(set(map(plain, names))) == 1
+                if len(set(map(plain, names))) < len(names)
                 else f"Choose with columns.{field.name} = {' or '.join(map(shown, names))}."
             )
             raise InputError(

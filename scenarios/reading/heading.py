@@ -1,12 +1,16 @@
 """Finding a table's header, which may come after title rows and may take two rows."""
 
 import itertools
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from scenarios.limits import MOST_COLUMNS
 from scenarios.reading.grids import Grid, cell_of, text_of
 from scenarios.reading.headers import Field, familiarity
+
+_SIZE = re.compile(r"(20|40|45) ?('|ft)?")
+"""A container's size, under Discharge or Load."""
 
 
 class Heading(NamedTuple):
@@ -66,8 +70,13 @@ def find_heading(
     top = best.rows.start
     for place in (place for place in (top, top - 1) if 0 <= place < len(rows) - 1):
         labels = [text for text in rows[place + 1] if text]
+        sizes = not any(rows[place + 1][:1])
         gaps = not all(rows[place]) or not all(rows[place + 1])
-        if gaps and len(labels) > 1 and all(map(_is_label, labels)):
+        if (
+            gaps
+            and len(labels) > 1
+            and all(_is_label(text) or (sizes and _SIZE.fullmatch(text)) for text in labels)
+        ):
             headers = _stacked(rows[place], rows[place + 1], fields, mapping)
             score = familiarity(headers, fields, mapping)
             # A row of words above is a title unless it helps. One below cannot be data.

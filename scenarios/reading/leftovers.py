@@ -3,13 +3,14 @@
 import re
 from collections import defaultdict
 from collections.abc import Callable
-from datetime import date, datetime, time, timedelta
+from datetime import date, time, timedelta
 
 from scenarios.errors import listing, shown
-from scenarios.reading.dates import clock_hours, date_readings
+from scenarios.reading.dates import clock_hours, date_readings, is_bare_date
 from scenarios.reading.grids import Cell, text_of
 from scenarios.reading.headers import WORKLOAD, part_columns, plain
 from scenarios.reading.numbers import is_blank, readings
+from scenarios.reading.oddities import warn_of_doubtful_times
 from scenarios.reading.table import Table
 from scenarios.settings_file import toml_text
 
@@ -21,6 +22,8 @@ _NOT_WORK = re.compile(
     r"^(loa|length|len|beam|dra(f|ugh)t|depth|imo|mmsi|gr?t|dwt|no|nr|id|seq|week|year|prio)"
     r"|voy|capacity|tonnage|crane|gang|berth|rate|hours|톤수|항차|길이"
 )
+_MORE_WORK = re.compile(r"trans?s?hip|^ts$|restow|shift|hatch|환적")
+_PARTICULARS = re.compile(r"^(imo|flag|built|yearbuilt|dwt|gt|grt|beam)(no|number)?$")
 _TERMINAL = re.compile(r"terminal|facility|터미널|부두|码头|碼頭|ターミナル|^(tml|term|site)$")
 _PLACE = re.compile(
     r"^(port|harbou?r|quay|pier|wharf|dock|kai|basin|location|area)(name|code|id)?$"
@@ -28,7 +31,8 @@ _PLACE = re.compile(
 _ELSEWHERE = re.compile(r"next|last|prev|from|origin|dest|^to")
 _STATUS = re.compile(r"status|^state$|phase|상태|状态|状態|estado|statut|^[eé]tat$")
 _CALLED_OFF = re.compile(
-    r"cancel|annul|storn|omit|blank.?sail|\b(void(ed)?|cn?xl?|cnl|canx|skip(ped)?|deleted|withdrawn|"
+    r"(?<!not )cancel|annul|storn|omit|omission|blank.?sail|"
+    r"\b(void(ed)?|cn?xl?|cnl|canx|skip(ped)?|deleted|withdrawn|"
     r"diverted|no.?show|abgesagt|entfällt)\b|취소|取消|抜港|キャンセル",
     re.IGNORECASE,
 )
@@ -41,18 +45,6 @@ _GOING_AHEAD = re.compile(
 
 def _filled(table: Table, column: int) -> list[Cell]:
     return [cell for cell in table.cells(column) if not is_blank(cell)]
-
-
-def is_bare_date(cell: Cell) -> bool:
-    """Whether a cell gives a day and no time of day. A workbook's midnight looks the same."""
-    if isinstance(cell, date):
-        return not isinstance(cell, datetime) or cell.time() == time()
-    if not isinstance(cell, str) or re.search(
-        r"\d[:h시時]|\b(0000|2400)$|\d{12}|\s(00?|24)\.00$", cell
-    ):
-        return False
-    moments = date_readings(cell, 2000).values()
-    return bool(moments) and all(moment.time() == time() for moment in moments)
 
 
 def _is_clock(cell: Cell) -> bool:
@@ -145,12 +137,25 @@ def workload_doubt(table: Table) -> str | None:
                 f"column {table.title('workload')} was taken as the workload, but is not the sum "
                 f"of {_named(table, every)}. Say which is meant with {setting}."
             )
+        particulars = [
+            one for one in table.unused if _PARTICULARS.search(plain(table.headers[one]))
+        ]
+        if len(particulars) > 1 and plain(table.title("workload")) in ("teu", "teus"):
+            return (
+                f"column {table.title('workload')} was taken as the workload, but beside "
+                f"{_named(table, particulars)} it may be the ship's size. Confirm it, or name "
+                f"another, with {setting}."
+            )
         return None
     half = not (parts[0] and parts[1])
     numbers = [
         column
         for column in table.unused
-        if (half or min(own) - 1 <= column <= max(own) + 1)
+        if (
+            half
+            or min(own) - 1 <= column <= max(own) + 1
+            or _MORE_WORK.search(plain(table.headers[column]))
+        )
         and not _NOT_WORK.search(plain(table.headers[column]))
         and _holds(table, column, readings)
         and _sums(table, [column]) != _sums(table, own)
@@ -210,12 +215,36 @@ def _warn_of_status(table: Table, column: int) -> None:
         )
 
 
+def _warn_of_spills(table: Table) -> None:
+    """An unquoted 1,000 leaves 1 in the workload, and 000 in the column after it."""
+    for column in table.columns.get("workload", ()) if table.delimiter == "," else ():
+        after = (
+            [text_of(cell) for cell in table.cells(column + 1)]
+            if column + 1 in table.unused
+            else []
+        )
+        spilt = [
+            number
+            for (number, cells), text in zip(table.rows, after, strict=False)
+            if re.fullmatch(r"\d{1,2},\d{3}", f"{cells[column]},{text}")
+        ]
+        if spilt and any(text and not readings(text) for text in after):
+            table.notes.warn(
+                f"{table.source}, row {listing(spilt)}: the workload seems to run on into column "
+                f"{_named(table, [column + 1])}. Put quotation marks round a number with a comma."
+            )
+
+
 def warn_of_leftovers(table: Table, times: tuple[str, ...]) -> None:
     """Name each unused column that may say more about the rows than was read."""
     for name in times:
         warn_of_split_times(table, name)
+    warn_of_doubtful_times(table, times)
     if doubt := workload_doubt(table):
         table.notes.warn(f"{table.source}: {doubt}")
     for column in table.unused:
         _warn_of_terminals(table, column)
         _warn_of_status(table, column)
+    for column in table.columns.get("vessel", ()):
+        _warn_of_status(table, column)
+    _warn_of_spills(table)

@@ -1,13 +1,17 @@
 """A terminal's log of what was planned and what happened."""
 
+import re
 from collections.abc import Mapping
+from datetime import timedelta
 from typing import Any, NamedTuple
 
 from scenarios.errors import listing
 from scenarios.limits import MOST_CRANES, MOST_HOURS, MOST_WORKLOAD
-from scenarios.reading.headers import LOG_FIELDS
+from scenarios.reading.dates import clock_hours
+from scenarios.reading.grids import text_of
+from scenarios.reading.headers import LOG_FIELDS, plain
 from scenarios.reading.leftovers import warn_of_leftovers
-from scenarios.reading.numbers import read_numbers
+from scenarios.reading.numbers import is_blank, read_numbers
 from scenarios.reading.opening import read_table
 from scenarios.reading.ranges import keep_range
 from scenarios.reading.table import Result, Table, without_unreadable
@@ -45,11 +49,65 @@ def _complete(table: Table, what: str, values: list[Result | None]) -> dict[int,
     }
 
 
-def _differences(early: list[float | None], late: list[float | None]) -> list[float | None]:
-    return [
+def _differences(
+    table: Table, hours: dict[str, list[float | None]], first: str, last: str, least: float
+) -> list[float | None]:
+    """The hours between two fields. For bare clock times: from `least` to a day more."""
+    gaps = [
         None if one is None or other is None else other - one
-        for one, other in zip(early, late, strict=True)
+        for one, other in zip(hours[first], hours[last], strict=True)
     ]
+    clocks = [
+        cell
+        for name in (first, last)
+        for cell in table.cells(table.columns[name][-1])
+        if not is_blank(cell)
+    ]
+    own_day = any(
+        set(table.columns[name][:-1]) - set(table.columns.get("date", ())) for name in (first, last)
+    )
+    if own_day or not all(
+        0 <= (hour if (hour := clock_hours(text_of(cell))) is not None else -1) <= 24
+        for cell in clocks
+    ):
+        return gaps
+    wrapped = [gap and (gap - least) % 24 + least for gap in gaps]
+    if past := [
+        number
+        for (number, _), gap in zip(table.rows, gaps, strict=True)
+        if gap and not least <= gap < least + 24
+    ]:
+        table.notes.warn(
+            f"{table.source}, row {listing(past)}: midnight was taken to lie between "
+            f"{table.title(first)} and {table.title(last)}. If not, give each its date."
+        )
+    return wrapped
+
+
+def _work_hours(table: Table) -> list[float | None]:
+    """The hours of work, which may be written as 10:30."""
+    for column in table.columns["work_hours"]:
+        for _, cells in table.rows:
+            cell = cells[column]
+            clock = (
+                cell / timedelta(hours=1)
+                if isinstance(cell, timedelta)
+                else clock_hours(text_of(cell))
+            )
+            cells[column] = cell if clock is None else clock
+    return read_numbers(table, "work_hours", MOST_HOURS)
+
+
+def _warn_of_unlike_times(table: Table) -> None:
+    """The time to berth holds the wait for a berth, and the time of arrival does not."""
+    headers = (plain(table.title(name)) for name in ("planned", "actual"))
+    kinds = [header[-1] for header in headers if re.fullmatch("[ea]t[ab]", header)]
+    if len(set(kinds)) > 1 and not {"planned", "actual"} <= table.mapped:
+        table.notes.warn(
+            f"{table.source}: {table.title('planned')} is set against {table.title('actual')}, so "
+            "waiting for a berth counts as arrival error. Name two of a kind with columns.planned "
+            "and columns.actual."
+        )
 
 
 def _log(table: Table) -> Log:
@@ -59,7 +117,9 @@ def _log(table: Table) -> Log:
     handling = timed or {"workload", "work_hours"} <= has
     for name in ("planned", "actual"):
         if not (arrivals or handling or name in has):
-            table.lacks(name, f" (a log needs each call's {name} arrival)")
+            table.lacks(
+                name, " (or, to fit handling alone, columns.workload and columns.work_hours)"
+            )
     times = ["planned", "actual"] * arrivals + ["work_start", "work_end"] * timed
     dated = [name for name in ("actual", "planned", "work_start", "work_end") if name in has]
     ranged = table.options.since is not None or table.options.until is not None
@@ -73,9 +133,7 @@ def _log(table: Table) -> Log:
     calls: list[Handling | None] = []
     if handling:
         spans = (
-            _differences(hours["work_start"], hours["work_end"])
-            if timed
-            else read_numbers(table, "work_hours", MOST_HOURS)
+            _differences(table, hours, "work_start", "work_end", 0) if timed else _work_hours(table)
         )
         workloads, cranes = (
             read_numbers(table, "workload", MOST_WORKLOAD, count=True),
@@ -93,8 +151,10 @@ def _log(table: Table) -> Log:
             )
     table.raise_faults()
     warn_of_leftovers(table, tuple(times))
+    if arrivals:
+        _warn_of_unlike_times(table)
     return Log(
-        _complete(table, "arrival error", _differences(hours["planned"], hours["actual"]))
+        _complete(table, "arrival error", _differences(table, hours, "planned", "actual", -12))
         if arrivals
         else {},
         _complete(table, "handling time", calls) if handling else {},

@@ -1,13 +1,18 @@
-"""Things in a table of calls that are legal, but more likely a slip than meant."""
+"""Things in a table that are legal, but more likely a slip than meant."""
 
 import itertools
+import re
 from collections.abc import Sequence
 
 from scenarios.errors import listing
 from scenarios.model import Call
+from scenarios.reading.dates import is_bare_date
 from scenarios.reading.table import Table
 
 _LONGEST_LULL = 90 * 24
+_MOST_GANGS = 40
+_WINDOW = re.compile(r"(?<![:T\d])\d\d?:\d\d ?- ?\d\d?:\d\d$")
+_UTC = re.compile(r"\b(utc|gmt|z)\b|utc$", re.IGNORECASE)
 
 
 def warn_of_oddities(table: Table, calls: Sequence[Call]) -> None:
@@ -24,6 +29,10 @@ def warn_of_oddities(table: Table, calls: Sequence[Call]) -> None:
             for (number, call), name in zip(rows, table.texts("vessel"), strict=True)
             if first.setdefault((name, call.arrival), number) != number
         ],
+        "the most cranes is more than any ship can take. If it is a crane's number, set "
+        "columns.max_cranes = []": [
+            number for number, call in rows if call.own_limit and call.max_cranes > _MOST_GANGS
+        ],
         "no ship comes for over 90 days between these arrivals. Check their dates": [
             number
             for before, after in itertools.pairwise(in_time)
@@ -34,3 +43,34 @@ def warn_of_oddities(table: Table, calls: Sequence[Call]) -> None:
     for problem, numbers in found.items():
         if numbers:
             table.notes.warn(f"{table.source}, row {listing(numbers)}: {problem}.")
+
+
+def warn_of_doubtful_times(table: Table, names: Sequence[str]) -> None:
+    """Warn of a bare date among times, a window read as an offset, and headers of two zones."""
+    names = [name for name in names if name in table.columns]
+    for name in (name for name in names if len(table.columns[name]) == 1):
+        cells = table.cells(table.columns[name][0])
+        texts = {
+            number: cell
+            for (number, _), cell in zip(table.rows, cells, strict=True)
+            if isinstance(cell, str) and cell
+        }
+        bare = [number for number, text in texts.items() if ":" not in text and is_bare_date(text)]
+        found = {
+            "there is no time of day, so it counts from midnight. Give one": bare
+            * (len(bare) < len(texts) and name != "due"),
+            "its last time was read as an offset from UTC. If it ends a window, remove it": [
+                number for number, text in texts.items() if _WINDOW.search(text)
+            ],
+        }
+        for problem, numbers in found.items():
+            if numbers:
+                table.notes.warn(
+                    f"{table.source}, row {listing(numbers)}, column {table.title(name)}: "
+                    f"{problem}."
+                )
+    if len({bool(_UTC.search(table.title(name).strip("'"))) for name in names}) > 1:
+        table.notes.warn(
+            f"{table.source}: of columns {listing(map(table.title, names))}, only some say UTC. A "
+            "header's zone is not applied, so write all the times in one zone, or with offsets."
+        )

@@ -228,7 +228,8 @@ def _tell_of_hidden(table: Table, hidden: list[int]) -> None:
         table.notes.warn(f"{table.source}: input.skip_hidden left out row {listing(hidden)}.")
     elif hidden and table.options.skip_hidden is None:
         table.notes.warn(
-            f"{table.source}: hidden rows count like any other: row {listing(hidden)}. Set "
+            f"{table.source}: hidden or struck-out rows count like any other: row "
+            f"{listing(hidden)}. Set "
             "input.skip_hidden to true to leave them out, or to false to keep them."
         )
 

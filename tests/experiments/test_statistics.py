@@ -182,3 +182,14 @@ def test_calibrate_keeps_to_the_range_that_is_set():
     """January's two late ships are left out."""
     fit = calibrate(FAULTS / "log-range.csv", {"input.since": "2026-07-01"}).fits["arrival"]
     assert (fit.n, fit.mean, fit.sd) == (3, 2, 1)
+
+
+def test_a_log_of_clock_times_crosses_midnight_and_says_what_it_compares(caplog):
+    """23:30 to 00:10 is 40 minutes late, 10:30 is ten and a half hours, and ATB is no arrival."""
+    log = pd.DataFrame({"ETA": "23:30", "ATB": ["00:10", "23:50", "23:30"]})
+    result = calibrate(
+        log.assign(moves=[210, 420, 105], cranes=1, hours=["10:30", "21:00", "5:15"])
+    )
+    assert result.fits["arrival"].mean == pytest.approx(1 / 3)
+    assert result.quay["crane_rate"] == 20
+    assert "waiting for a berth counts as arrival error" in caplog.text

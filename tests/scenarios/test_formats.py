@@ -5,6 +5,7 @@ import json
 import zipfile
 from pathlib import Path
 
+import openpyxl
 import pytest
 import xlsxwriter
 
@@ -33,7 +34,7 @@ def test_merged_cells_hidden_rows_and_errors_in_every_format(read, caplog, kind)
     """A merged cell counts for all its rows. An error matters only in a column that is used."""
     north = read(MARKED[kind], {"input.keep.Terminal": "North"})
     assert [(call.vessel, call.due) for call in north.calls] == [("A", 14), ("B", 14)]
-    assert "hidden rows count like any other" in caplog.text
+    assert "rows count like any other" in caplog.text
     assert list(read(MARKED[kind], {"input.skip_hidden": True}).call) == ["A", "C"]
     with pytest.raises(InputError, match=r"'Spare': '#N/A' is a formula's error"):
         read(MARKED[kind], {"columns.workload": ["TEU", "Spare"]})
@@ -92,6 +93,7 @@ def test_a_port_sites_exports_are_read(name):
     ]
 
 
+HEAD = "<table><tr><th>Ship<th>ETA<th>Berth<th>TEU"
 CALLS = [{"vessel": {"name": "A"}, "eta": 6, "berth": 1, "teu": 400, "etd": None}] * 2
 
 
@@ -100,13 +102,18 @@ CALLS = [{"vessel": {"name": "A"}, "eta": 6, "berth": 1, "teu": 400, "etd": None
     [
         json.dumps({"meta": {"n": 2, "links": [{"to": "x"}]}, "data": {"calls": CALLS}}),
         "\n".join(map(json.dumps, CALLS)),
+        json.dumps({"berths": [{"berth": 1, "calls": [{"ship": "A", "eta": 6, "teu": 400}] * 2}]}),
+        json.dumps({"columns": ["ship", "eta", "berth", "teu"], "data": [["A", 6, 1, 400]] * 2}),
+        json.dumps([CALLS[0] | {"eta": 1784613600000}] * 2),
+        HEAD + "<tr><td>A<td>6<td>1<td>400<sup>1</sup></table><table><tr><td>A<td>6<td>1<td>400",
+        HEAD + "<tr><td>A<td>6<td>1<td><s>300</s> 400<tr><td>A<td>6<td>1<td><i hidden>400</i>400",
         json.dumps([["ship", "eta", "berth", "teu"], ["A", 6, 1, 400], ["A", 6, 1, 400]]),
         "<table><tr><th>Ship<th>ETA<th>Berth<th>TEU</table><table>"
         + "<tr><td>A<td>6<td>1<td>400" * 2,
     ],
 )
 def test_lists_are_found_wherever_a_site_puts_them(read, text):
-    """Nested, an object a line, as rows, and under a header that has a table to itself."""
+    """Nested, grouped, an object a line, as rows, over two tables, and among footnote marks."""
     assert [call.workload for call in read(text, name="calls.json").calls] == [400, 400]
 
 
@@ -120,12 +127,24 @@ def test_lists_are_found_wherever_a_site_puts_them(read, text):
         (json.dumps([CALLS[0], CALLS[0] | {"teu": "many"}]), "row 2, column 'teu'"),
         (json.dumps([{f"k{key}": 1 for key in range(1001)}]), "over 1,000 different keys"),
         (json.dumps({"may": CALLS, "june": CALLS}), "'may', 'june'.*input.sheet"),
+        (HEAD + "<tr><td>A<td>6<td>1<td>40<br>600", r"'40 \| 600' is not a finite number"),
         ("<html><body>Please log in</body></html>", "no HTML table"),
         ("<table>" + "<tr><td colspan=1000>x" * 10_001, "10,000,000 cells"),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_pages_and_json_are_refused_by_name_and_have_the_same_limits(read, text, message):
     """Never with another exception."""
     with pytest.raises(InputError, match=message):
         read(text, name="calls.json" if text[0] != "<" else "calls.xls")
+
+
+def test_a_row_that_is_struck_out_is_treated_as_a_hidden_one(read):
+    """In a workbook and on a page."""
+    book, content = openpyxl.load_workbook(FAULTS / "merged-due.xlsx"), io.BytesIO()
+    for cell in book.active[3][:4]:
+        cell.font = openpyxl.styles.Font(strike=True)
+    book.save(content)
+    page = HEAD + "".join(f"<tr><td>{name}<td>6<td>1<td>5" for name in ("A", "<del>B</del>", "C"))
+    for file in (content.getvalue(), page):
+        assert list(read(file, {"input.skip_hidden": True}).call) == ["A", "C"]

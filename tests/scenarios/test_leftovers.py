@@ -220,3 +220,33 @@ def test_calls_that_bunch_are_not_called_an_overload(quaysim):
     said = quaysim("check", FAULTS / "false-overload.csv", "--cranes", 6).err
     assert "Calls bunch at berth 1" in said
     assert "overloaded" not in said
+
+
+@pytest.mark.parametrize(
+    ("content", "warning"),
+    [
+        (table("TEU,ETA", "5,21/07/2026 06:00-08:00", "5,22/07/2026 10:00-12:00"), "ends a window"),
+        (
+            table("TEU,ETA", "5,2026-07-21 06:00", "5,2026-07-22"),
+            "row 3, column 'ETA': there is no",
+        ),
+        (table("TEU,ETA (UTC),ETD (LT)", "5,1,9", "5,2,9"), "only some say UTC"),
+        (table("TEU,ETA", "5,06.30", "5,18.45"), "clock times, as in 06.30"),
+        (table("ETA,IMO,Flag,TEU", "1,9321483,PA,8500", "2,9454436,LR,900"), "the ship's size"),
+        (table("ETA,Disch,Load,Note,T/S", "1,4,6,x,2", "2,5,7,y,3"), "'T/S' are not counted"),
+        (table("ETA,TEU,QC", "1,5,101", "2,5,104"), "a crane's number"),
+        (table("ETA,TEU,Note", "1,1,000", "2,900,ok"), "row 2: the workload seems to run on"),
+        (table("ETA,TEU", "1,5", "2,5").replace("B,1", "B (CANCELLED),1"), "called off"),
+    ],
+    ids=range(9),
+)
+def test_a_cell_that_may_mean_something_else_is_named(read, caplog, content, warning):
+    """Each is legal as it stands, and more likely a slip."""
+    read(content)
+    assert warning in caplog.text
+
+
+def test_container_sizes_under_discharge_and_load_add_up(read):
+    """They are a second row of the header, not a call."""
+    text = "Vessel,Berth,ETA,Discharge,,Load,\n,,,20,40,20,40\nA,1,6,100,200,300,400\n"
+    assert [call.workload for call in read(text).calls] == [1000]

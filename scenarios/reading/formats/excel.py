@@ -9,6 +9,7 @@ import re
 import struct
 import zipfile
 from collections.abc import Iterator
+from functools import cached_property
 from typing import Any
 
 from lxml import etree
@@ -86,6 +87,26 @@ class Package:
         # Programs that cannot calculate store 0 for each formula, and ask Excel to do it.
         self._zeros_unknown = bool(re.search(rb'fullCalcOnLoad="(1|true)"', book))
 
+    @cached_property
+    def _struck_styles(self) -> set[str]:
+        if "xl/styles.xml" not in self._names:
+            return set()
+        lists = {
+            etree.QName(one).localname: one
+            for one in elements(self._read("xl/styles.xml"), "fonts", "cellXfs")
+        }
+        strikes = (font.find("{*}strike") for font in lists.get("fonts", ()))
+        fonts = {
+            str(number)
+            for number, one in enumerate(strikes)
+            if one is not None and one.get("val") not in ("0", "false")
+        }
+        return {
+            str(number)
+            for number, style in enumerate(lists.get("cellXfs", ()))
+            if style.get("fontId") in fonts
+        }
+
     def _read(self, name: str) -> bytes:
         return self.archive.read(self._names[name])
 
@@ -110,7 +131,9 @@ class Package:
                 marks.merges.append((top, bottom, left))
                 continue
             row, column = int(element.get("r", row + 2)) - 1, -1
-            if element.get("hidden") in ("1", "true") or element.get("ht") == "0":
+            styles = [cell.get("s") for cell in element if len(cell)]
+            struck = 2 * sum(style in self._struck_styles for style in styles) > len(styles)
+            if struck or element.get("hidden") in ("1", "true") or element.get("ht") == "0":
                 marks.hidden.add(row)
             for cell in element:
                 column = _place(cell.get("r"))[1] if cell.get("r") else column + 1

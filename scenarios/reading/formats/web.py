@@ -1,6 +1,7 @@
 """The tables of a web page, which port sites often save under the name .xls."""
 
 import re
+from collections.abc import Iterator
 from typing import Any
 
 from lxml import etree
@@ -10,6 +11,8 @@ from scenarios.limits import MOST_COLUMNS, MOST_ROWS
 from scenarios.reading.formats.sheet import Sheet, check_span
 
 _HIDDEN = re.compile(r"display\s*:\s*none", re.IGNORECASE)
+_BLOCKS = ("br", "p", "div", "li")
+_STRUCK = ("s", "del", "strike")
 
 
 def _span(cell: Any, name: str, most: int) -> int:
@@ -17,13 +20,33 @@ def _span(cell: Any, name: str, most: int) -> int:
     return min(max(int(digits[1]), 1), most) if digits else 1
 
 
-def _text(cell: Any) -> str:
+def _is_hidden(element: Any) -> bool:
+    return element.get("hidden") is not None or bool(_HIDDEN.search(element.get("style", "")))
+
+
+def _pieces(element: Any, leave_out: tuple[str, ...]) -> Iterator[str]:
+    yield "\0" * (element.tag in _BLOCKS) + (element.text or "")
+    for part in element:
+        if part.tag not in leave_out and not _is_hidden(part):
+            yield from _pieces(part, leave_out)
+        yield "\0" * (part.tag in _BLOCKS) + (part.tail or "")
+
+
+def _text(cell: Any, leave_out: tuple[str, ...]) -> str:
     """A cell as a browser shows it. One that holds a table is only layout."""
     if cell.find(".//table") is not None:
         return ""
-    for part in cell.iter("br", "p", "div", "li"):
-        part.text, part.tail = f" {part.text or ''}", f" {part.tail or ''}"
-    return " ".join("".join(cell.itertext()).split())
+    lines = [" ".join(line.split()) for line in "".join(_pieces(cell, leave_out)).split("\0")]
+    lines = list(filter(None, lines))
+    # Two numbers on two lines must not run together as one with a space for its thousands.
+    return (" | " if all(re.fullmatch(r"[\d,. ]+", line) for line in lines) else " ").join(lines)
+
+
+def _is_struck_out(line: Any) -> bool:
+    first = next((cell for cell in line.iterchildren("td", "th") if _text(cell, ())), None)
+    return "line-through" in line.get("style", "") or (
+        first is not None and not _text(first, _STRUCK)
+    )
 
 
 def _sheet(source: str, name: str, lines: list[Any]) -> Sheet:
@@ -41,14 +64,25 @@ def _sheet(source: str, name: str, lines: list[Any]) -> Sheet:
             if last > number:
                 sheet.marks.merges.append((number, last, len(row)))
                 covered |= dict.fromkeys(range(len(row), len(row) + width), last)
-            row += [_text(cell), *[""] * (width - 1)]
+            row += [_text(cell, ("sup", *_STRUCK)) or _text(cell, ("sup",)), *[""] * (width - 1)]
             check_span(source, len(lines), len(row))
         while covered.get(len(row), -1) >= number:
             row.append("")
-        if line.get("hidden") is not None or _HIDDEN.search(line.get("style", "")):
+        if _is_hidden(line) or _is_struck_out(line):
             sheet.marks.hidden.add(number)
         rows.append(row)
     return sheet
+
+
+def _continues(before: list[Any], lines: list[Any]) -> bool:
+    """Whether a table without a header is the rest of the last, as on a page that scrolls."""
+    if lines[0].find("th") is not None or lines[0].find(".//table") is not None:
+        return False
+    first, last = ([_text(cell, ()) for cell in line] for line in (lines[0], before[-1]))
+    only_header = all(line.find("td") is None for line in before)
+    return only_header or (
+        len(first) == len(last) > 2 and any(text[:1].isdigit() for text in first)
+    )
 
 
 def read_page(source: str, text: str) -> list[Sheet]:
@@ -72,12 +106,7 @@ def read_page(source: str, text: str) -> list[Sheet]:
         )
     joined: list[list[Any]] = []
     for lines in tables.values():
-        # A page with a scrolling body keeps the header in a table of its own.
-        if (
-            joined
-            and lines[0].find("th") is None
-            and all(one.find("td") is None for one in joined[-1])
-        ):
+        if joined and _continues(joined[-1], lines):
             joined[-1] += lines
         else:
             joined.append(lines)
