@@ -92,3 +92,20 @@ def test_links_lead_somewhere():
     ]
     assert links
     assert [link for link in links if not link.exists()] == []
+
+
+def test_the_files_that_the_architecture_page_names_are_there():
+    """So that its directions stay true."""
+    named = re.findall(
+        r"`([\w/]+(?:\.py|/))`", (ROOT / "docs" / "architecture.md").read_text("utf-8")
+    )
+    folders = ("scenarios", "optimizer", "sim", "experiments", "tests")
+    there = [
+        f"/{path.relative_to(ROOT).as_posix()}"
+        for top in folders
+        for path in (ROOT / top, *(ROOT / top).rglob("*"))
+    ]
+    assert len(named) > 40
+    assert [
+        name for name in named if not any(path.endswith(f"/{name.rstrip('/')}") for path in there)
+    ] == []

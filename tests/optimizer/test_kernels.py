@@ -11,7 +11,7 @@ from optimizer.memetic.decoder import Decoder
 from optimizer.problem.situation import Situation
 from scenarios import Quay, Scenario, draw_future, generate_calls, load_scenario
 from sim import simulate
-from tests.quays import scenario_of
+from tests.quays import IDEAL, scenario_of
 
 pytestmark = pytest.mark.filterwarnings("ignore:overflow encountered")
 SMALL = {"planning.evaluations": 200, "control.evaluations": 3}
@@ -54,3 +54,16 @@ def test_shifts_that_cancel_in_a_full_bucket_leave_no_empty_anchor():
     genome = decoder.open(decoder.assemble(np.array([0]), np.zeros(7, int), np.arange(7), shifts))
     assert genome.counts[0] == 5
     assert genome.shift[0, :5].any(axis=1).all()
+
+
+def test_the_glossarys_genome_decodes_as_the_manual_says():
+    """Five hours and two moves."""
+    settings = IDEAL | {"quay.start_berths": [1, 1, 2]}
+    decoder = Decoder(
+        Situation.at_start(scenario_of([("A", 0, 1, 200, 3), ("B", 1, 2, 250, 3)], 2, 3, settings))
+    )
+    bucket = decoder.problem.vessels["bucket"][:1]
+    plan = decoder.assess(
+        decoder.assemble(np.arange(2), bucket, np.array([0]), np.array([[0, -2, 0]]))
+    )
+    assert (decoder.hours(plan.cost), plan.moves) == (5, 2)
