@@ -101,5 +101,6 @@ def make_due_moves(quay: Quayside, steps: Any, heads: Any) -> None:
                 if is_due(quay, step):
                     heads[crane], moved = step.then, True
                     quay.send(step)
+                    break
         if not moved:
             break
