@@ -3,6 +3,7 @@
 import contextlib
 import io
 import logging
+import signal
 import sys
 from pathlib import Path
 from typing import NamedTuple
@@ -21,6 +22,8 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+# A run in the background starts deaf to Ctrl-C, and so would the commands that the tests stop.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 class Ended(NamedTuple):
