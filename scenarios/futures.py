@@ -133,7 +133,10 @@ def as_berthed(scenario: Scenario, future: Future) -> Scenario:
     if not future.berth:
         return scenario
     calls = (
-        replace(call, berth=future.berth.get(call.vessel, call.berth)) for call in scenario.calls
+        replace(call, berth=future.berth[call.vessel], allowed=(), position=None)
+        if call.vessel in future.berth
+        else call
+        for call in scenario.calls
     )
     return replace(scenario, calls=tuple(calls))
 

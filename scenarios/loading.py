@@ -4,20 +4,20 @@ import dataclasses
 import json
 import logging
 import os
-import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from datetime import datetime
 from pathlib import Path
 from typing import Any
 
 from scenarios.errors import InputError, listing, shown, suggestion
-from scenarios.limits import MOST_BERTHS, MOST_HOURS
-from scenarios.model import Call, Control, Outage, Planning, Quay, Scenario, to_the_second
+from scenarios.feasibility import require_servable
+from scenarios.limits import MOST_CRANES, MOST_HOURS
+from scenarios.model import Call, Control, Outage, Planning, Quay, Scenario
+from scenarios.quay_settings import build_quay, given_berths, hours_of
 from scenarios.reading.berths import match_berths
-from scenarios.reading.calls import Schedule, counts_lifts, read_calls
+from scenarios.reading.calls import BY_NAME, Schedule, counts_lifts, read_calls
 from scenarios.reading.dates import date_readings
-from scenarios.reading.headers import CALL_FIELDS
+from scenarios.reading.headers import CALL_FIELDS, OPTIONAL_FIELDS
 from scenarios.reading.text import read_bytes
 from scenarios.settings_file import read_toml
 from scenarios.validation import (
@@ -31,8 +31,30 @@ from scenarios.validation import (
 
 _BUILT_IN = Path(__file__).parent / "builtin"
 _SECTIONS = {"quay": Quay, "planning": Planning, "control": Control}
-_KEYS = ("name", "calls", "origin", "columns", "input", *_SECTIONS, "uncertainty")
-_BERTH_LENGTH = 400
+_KEYS = ("name", "calls", "origin", "columns", "input", "vessels", *_SECTIONS, "uncertainty")
+_OF_A_VESSEL = (
+    "berth",
+    "position",
+    "length",
+    "draft",
+    "min_cranes",
+    "priority",
+    "not_before",
+    "pinned",
+)
+_CRANES_A_BERTH = 3
+_SPARSE = {
+    field.name: field.default
+    for kind, last in (
+        (Quay, "outages"),
+        (Planning, "futures"),
+        (Call, "own_limit"),
+        (Outage, "end"),
+    )
+    for fields in [dataclasses.fields(kind)]
+    for field in fields[[one.name for one in fields].index(last) + 1 :]
+}
+"""Keys that are stored only where they are set, so a plain scenario is stored as in format 1."""
 
 log = logging.getLogger("quaysim")
 
@@ -45,6 +67,10 @@ def builtin_names() -> list[str]:
 def as_settings(scenario: Scenario) -> dict[str, Any]:
     """The whole scenario as JSON data, from which `load_scenario` makes an equal one."""
     whole = dataclasses.asdict(scenario)
+    for table in (whole["quay"], whole["planning"], *whole["calls"], *whole["quay"]["outages"]):
+        for key in table.keys() & _SPARSE.keys():
+            if table[key] == _SPARSE[key]:
+                del table[key]
     whole["origin"] = scenario.origin and scenario.origin.isoformat()
     if scenario.quay.gantry_speed == float("inf"):
         whole["quay"]["gantry_speed"] = "inf"
@@ -78,99 +104,54 @@ def _file_settings(source: str | os.PathLike[str]) -> tuple[dict[str, Any], str]
     return settings, str(source)
 
 
-def _berths(value: Any) -> int | tuple[str, ...] | None:
-    if isinstance(value, str) and re.fullmatch(r"[0-9]{1,3}", value):
-        value = int(value)
-    if isinstance(value, list | tuple):
-        names = tuple(str(name).strip() for name in value)
-        if 1 <= len(set(names)) == len(names) <= MOST_BERTHS and all(names):
-            return names
-    elif value is None or (value in range(1, MOST_BERTHS + 1) and value is not True):
-        return value and int(value)
-    raise InputError(
-        f"quay.berths = {shown(value)}: give their number, from 1 to {MOST_BERTHS}, or a list of "
-        "different names."
-    )
+def _asked_fields(table: dict[str, Any], planning: Planning) -> set[str]:
+    """The optional columns that the settings call for."""
+    asked = {"length", "position", "pinned"} if table.get("length") else set()
+    asked |= {"length", "pinned"} if planning.choose_berths else set()
+    asked |= {"draft"} if table.get("berth_depth") or table.get("tides") else set()
+    others = any(table.get(key) for key in ("crane_factors", "crane_reach", "closures"))
+    return asked | ({BY_NAME} if asked or others or planning.crews == "fixed" else set())
 
 
-def _outage(value: Any, origin: datetime | None) -> Outage:
-    table = as_table(value, "quay.outages")
-    for key in ("start", "end"):
-        moment = date_readings(str(table.get(key))).get("")
-        if moment and origin:
-            table[key] = (
-                moment.replace(
-                    tzinfo=moment.tzinfo if origin.tzinfo and moment.tzinfo else origin.tzinfo
+def _with_own_settings(schedule: Schedule, value: Any) -> Schedule:
+    """The calls with what `[vessels]` says of some of them."""
+    calls = {call.vessel: call for call in schedule.calls}
+    for name, own in as_table(value, "vessels").items():
+        if name not in calls:
+            raise InputError(f"vessels: {shown(name)} is not a vessel. {suggestion(name, calls)}")
+        table, where = as_table(own, f"vessels.{name}"), f"vessels.{name}"
+        check_keys(table, _OF_A_VESSEL, where)
+        table |= {
+            key: hours_of(table[key], schedule.origin) for key in ("not_before",) if key in table
+        }
+        if "berth" in table:
+            label = str(table["berth"])
+            table |= {"berth": match_berths([label], schedule.berths).get(label), "allowed": ()}
+            if table["berth"] is None:
+                raise InputError(
+                    f"{where}.berth = {shown(label)} is not one of the berths "
+                    f"{listing(schedule.berths)}."
                 )
-                - origin
-            ).total_seconds() / 3600
-    outage = build(Outage, table, "quay.outages")
-    outage = Outage(outage.crane, to_the_second(outage.start), to_the_second(outage.end))
-    if outage.end <= outage.start:
-        raise InputError(f"quay.outages: {shown(value)} should end after it starts.")
-    return outage
+        calls[name] = build(Call, dataclasses.asdict(calls[name]) | table, where)
+    return schedule._replace(calls=tuple(calls.values()))
 
 
-def _merged(outages: list[Outage]) -> tuple[Outage, ...]:
-    """Outages of one crane that touch or overlap are one."""
-    merged: list[Outage] = []
-    for outage in sorted(outages, key=lambda outage: (outage.crane, outage.start)):
-        if merged and merged[-1].crane == outage.crane and outage.start <= merged[-1].end:
-            merged[-1] = dataclasses.replace(merged[-1], end=max(outage.end, merged[-1].end))
-        else:
-            merged.append(outage)
-    return tuple(merged)
-
-
-def _start_berths(value: Any, quay: Quay) -> tuple[str, ...]:
-    where = f"quay.start_berths = {shown(value)}"
-    if not isinstance(value, list | tuple) or len(value) != quay.cranes:
-        raise InputError(
-            f"{where}: give a list with one berth for each of the {quay.cranes} cranes."
+def _berths_for(table: dict[str, Any]) -> tuple[str, ...]:
+    """The berths, where neither the calls nor `quay.berths` name any."""
+    lists = [
+        len(one)
+        for key in ("berth_length", "berth_depth")
+        if isinstance(one := table.get(key), list)
+    ]
+    count = lists[0] if lists and lists[0] else 1
+    if not (lists or table.get("length")):
+        cranes = table["cranes"] if table["cranes"] in range(1, MOST_CRANES + 1) else 1
+        count = max(round(cranes / _CRANES_A_BERTH), 1)
+        log.warning(
+            f"The calls name no berth, so the quay is taken to have {count}: one for every "
+            f"{_CRANES_A_BERTH} cranes. Set quay.berths, or quay.length for a continuous quay."
         )
-    labels = [str(label) for label in value]
-    matches = match_berths(labels, quay.berths)
-    places = [quay.position.get(matches.get(label) or "", -1) for label in labels]
-    if -1 in places:
-        raise InputError(
-            f"{where}: {shown(labels[places.index(-1)])} is not one of the berths "
-            f"{listing(quay.berths)}."
-        )
-    if places != sorted(places):
-        raise InputError(f"{where}: cranes cannot cross, so list the berths in quay order.")
-    return tuple(quay.berths[place] for place in places)
-
-
-def _quay(table: dict[str, Any], schedule: Schedule) -> Quay:
-    berths, lengths = schedule.berths, table.get("berth_length", _BERTH_LENGTH)
-    if not isinstance(lengths, list | tuple):
-        lengths = [lengths] * len(berths)
-    if len(lengths) != len(berths):
-        raise InputError(
-            f"quay.berth_length = {shown(lengths)}: "
-            f"give one length, or one for each of the {len(berths)} berths."
-        )
-    stops = table.get("outages", [])
-    outages = _merged(
-        [
-            _outage(stop, schedule.origin)
-            for stop in (stops if isinstance(stops, list | tuple) else [stops])
-        ]
-    )
-    quay = build(
-        Quay,
-        table
-        | {"berths": berths, "berth_length": lengths, "outages": outages, "start_berths": None},
-        "quay",
-    )
-    for outage in outages:
-        if outage.crane > quay.cranes:
-            raise InputError(
-                f"quay.outages: there is no crane {outage.crane}. Give one from 1 to {quay.cranes}."
-            )
-    if table.get("start_berths") in (None, "none"):
-        return quay
-    return dataclasses.replace(quay, start_berths=_start_berths(table["start_berths"], quay))
+    return tuple(str(number) for number in range(1, count + 1))
 
 
 def _stored_schedule(settings: dict[str, Any], berths: Any, limit: int) -> Schedule:
@@ -191,7 +172,7 @@ def _stored_schedule(settings: dict[str, Any], berths: Any, limit: int) -> Sched
     if (
         not calls
         or len({call.vessel for call in calls}) < len(calls)
-        or any(call.berth not in names for call in calls)
+        or any({call.berth, *call.allowed} - {"", *names} for call in calls)
     ):
         raise InputError("calls: give the name of a file of calls, each at one of quay.berths.")
     resolved = tuple(
@@ -213,6 +194,27 @@ def _with_origin(schedule: Schedule, value: Any) -> Schedule:
         )
         raise InputError(f"origin = {shown(str(value))}: {mend}.")
     return schedule._replace(origin=origin)
+
+
+def _warn_of_idle_settings(scenario: Scenario) -> None:
+    quay, planning, calls = scenario.quay, scenario.planning, scenario.calls
+    chosen = [call for call in calls if scenario.berthing.is_chosen(call)]
+    idle = {
+        "quay.clearance is for a continuous quay: set quay.length": quay.clearance != Quay.clearance
+        and not quay.length,
+        "The calls' positions are for a continuous quay: set quay.length": not quay.length
+        and any(call.position is not None for call in calls),
+        "No call has a draft, so tides and depths hold for none: set columns.draft": (
+            quay.tides or quay.berth_depth
+        )
+        and not any(call.draft for call in calls),
+        "The weights for lying elsewhere are idle: no call wants a place that it may leave": (
+            planning.berth_change_weight or planning.position_weight
+        )
+        and all(scenario.berthing.wanted(call) is None for call in chosen),
+    }
+    for text in (text for text, holds in idle.items() if holds):
+        log.warning(f"{text}.")
 
 
 def _check_whole(scenario: Scenario) -> None:
@@ -289,8 +291,8 @@ def load_scenario(
     with _blaming(where):
         sections, table = _sections(given), as_table(given.get("quay", {}), "quay")
         check_keys(table, [field.name for field in dataclasses.fields(Quay)], "quay")
-        berths = _berths(table.get("berths"))
-        mapping, options = reading_settings(given, CALL_FIELDS)
+        berths = given_berths(table.get("berths"))
+        mapping, options = reading_settings(given, (*CALL_FIELDS, *OPTIONAL_FIELDS))
         limits = {key: table[key] for key in ("max_cranes_per_vessel",) if key in table}
         limit = build(
             Quay, {"berths": (), "berth_length": (), "cranes": 1} | limits, "quay"
@@ -298,7 +300,9 @@ def load_scenario(
         stored = (
             _stored_schedule(given, berths, limit) if isinstance(given["calls"], list) else None
         )
-    schedule = stored or read_calls(given["calls"], mapping, options, berths, limit)
+    schedule = stored or read_calls(
+        given["calls"], mapping, options, berths, limit, _asked_fields(table, sections["planning"])
+    )
     with _blaming(where):
         schedule = _with_origin(schedule, given.get("origin"))
         if isinstance(source, Scenario):
@@ -308,9 +312,11 @@ def load_scenario(
                 "the number of cranes is missing. "
                 "Give --cranes N (cranes=N in Python), or quay.cranes."
             )
+        schedule = schedule._replace(berths=schedule.berths or _berths_for(table))
+        schedule = _with_own_settings(schedule, given.get("vessels", {}))
         scenario = Scenario(
             str(given.get("name", "scenario")),
-            _quay(table, schedule),
+            build_quay(table, schedule.berths, schedule.origin),
             schedule.calls,
             origin=schedule.origin,
             notes=schedule.notes,
@@ -319,6 +325,8 @@ def load_scenario(
             **sections,
         )
         _check_whole(scenario)
+        require_servable(scenario)
+    _warn_of_idle_settings(scenario)
     if counts_lifts(dict(schedule.headers).get("workload", ())) and "crane_rate" not in table:
         log.warning(
             "The workload is in moves, but the default quay.crane_rate, 50 an hour, is for TEU. "

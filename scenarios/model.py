@@ -4,6 +4,7 @@ Times are hours from the scenario's origin. The annotations state the legal rang
 `scenarios.validation` holds files to them.
 """
 
+import itertools
 import math
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
@@ -12,6 +13,7 @@ from typing import Annotated, Literal
 
 from annotated_types import Gt, Interval
 
+from scenarios.berthing import Berthing
 from scenarios.limits import MOST_CRANES, MOST_HOURS, MOST_WORKLOAD
 from scenarios.uncertainty import Uncertainty
 
@@ -20,6 +22,9 @@ Minutes = Annotated[float, Interval(ge=0, le=10_080)]
 Hours = Annotated[float, Interval(ge=0, le=MOST_HOURS)]
 Moment = Annotated[float, Interval(ge=-MOST_HOURS, le=MOST_HOURS)]
 Weight = Annotated[float, Interval(ge=0, le=1e6)]
+Metres = Annotated[float, Interval(ge=-100_000, le=10_000_000)]
+Length = Annotated[float, Interval(gt=0, le=100_000)]
+Repeat = Annotated[float, Interval(ge=0.1, le=MOST_HOURS)]
 Evaluations = Annotated[int, Interval(ge=1, le=10**12)]
 
 
@@ -30,7 +35,7 @@ def to_the_second(hours: float) -> float:
 
 @dataclass(frozen=True)
 class Call:
-    """One visit of a vessel. `vessel` is unique in a scenario."""
+    """One visit of a vessel. `vessel` is unique in a scenario. `berth` is "" where it has none."""
 
     vessel: str
     arrival: Moment
@@ -40,6 +45,18 @@ class Call:
     due: Moment | None = None
     own_limit: bool = field(default=True, compare=False, repr=False)
     """False where `max_cranes` is the quay's default, and so changes with it."""
+    length: Length | None = None
+    draft: Annotated[float, Interval(gt=0, le=100)] | None = None
+    position: Metres | None = None
+    """Where its near end wants to be, on a continuous quay."""
+    min_cranes: Cranes = 1
+    priority: Annotated[float, Interval(gt=0, le=1e6)] = 1
+    not_before: Moment | None = None
+    pinned: bool = False
+    allowed: tuple[str, ...] = ()
+    """The berths that it may choose from, where it names several."""
+    departed: Moment | None = None
+    """When it really left, in a log."""
 
 
 @dataclass(frozen=True)
@@ -49,6 +66,35 @@ class Outage:
     crane: Cranes
     start: Moment
     end: Moment
+    every_hours: Repeat | None = None
+
+
+@dataclass(frozen=True)
+class Reach:
+    """The metres of the rail that one crane stays within."""
+
+    crane: Cranes
+    metres: tuple[Metres, Metres]
+
+
+@dataclass(frozen=True)
+class Closure:
+    """A stretch of the quay in which no vessel may lie for a time."""
+
+    metres: tuple[Metres, Metres]
+    start: Moment
+    end: Moment
+    every_hours: Repeat | None = None
+
+
+@dataclass(frozen=True)
+class Tide:
+    """A window in which vessels deeper than `draft_over` may begin to moor, or leave."""
+
+    draft_over: Annotated[float, Interval(ge=0, le=100)]
+    start: Moment
+    end: Moment
+    every_hours: Repeat | None = None
 
 
 @dataclass(frozen=True)
@@ -57,7 +103,7 @@ class Quay:
 
     berths: tuple[str, ...]
     cranes: Cranes
-    berth_length: tuple[Annotated[float, Interval(gt=0, le=100_000)], ...]
+    berth_length: tuple[Length, ...]
     crane_rate: Annotated[float, Interval(ge=0.001, le=1e9)] = 50
     max_cranes_per_vessel: Cranes = 5
     move_setup_minutes: Minutes = 10
@@ -66,11 +112,29 @@ class Quay:
     interference: Annotated[float, Interval(gt=0, le=1)] = 1.0
     start_berths: tuple[str, ...] | None = None
     outages: tuple[Outage, ...] = ()
+    length: Length | None = None
+    """Makes the quay continuous. Its berths then only label stretches."""
+    clearance: Annotated[float, Interval(ge=0, le=1000)] = 20
+    berth_depth: tuple[Annotated[float, Interval(gt=0, le=1000)], ...] = ()
+    crane_factors: tuple[Annotated[float, Interval(ge=0.01, le=100)], ...] = ()
+    crane_reach: tuple[Reach, ...] = ()
+    closures: tuple[Closure, ...] = ()
+    tides: tuple[Tide, ...] = ()
 
     @cached_property
     def position(self) -> dict[str, int]:
         """Each berth's place along the quay, counted from 0."""
         return {name: place for place, name in enumerate(self.berths)}
+
+    @cached_property
+    def edges(self) -> tuple[float, ...]:
+        """Where each berth begins, and the last one ends, in metres."""
+        return (0.0, *itertools.accumulate(self.berth_length))
+
+    @cached_property
+    def factors(self) -> tuple[float, ...]:
+        """Each crane's speed, as a multiple of `crane_rate`."""
+        return self.crane_factors or (1.0,) * self.cranes
 
     @cached_property
     def _centres(self) -> list[float]:
@@ -83,16 +147,25 @@ class Quay:
         return to_the_second(self.mooring_minutes / 60)
 
     @property
+    def extent(self) -> str:
+        """Its size in words."""
+        return f"{self.length:g} m of quay" if self.length else f"{len(self.berths)} berths"
+
+    @property
     def moves_take_time(self) -> bool:
         """False on the paper's idealised quay."""
         return self.move_setup_minutes > 0 or math.isfinite(self.gantry_speed)
 
-    def distance(self, source: int, target: int) -> float:
-        """Metres between the centres of the berths at two positions."""
-        return abs(self._centres[source] - self._centres[target])
+    def metres(self, place: float) -> float:
+        """Where a crane's place is. A place is a berth's position; on a continuous quay, metres."""
+        return place if self.length else self._centres[int(place)]
 
-    def move_hours(self, source: int, target: int) -> float:
-        """The time a crane takes between the berths at two positions."""
+    def distance(self, source: float, target: float) -> float:
+        """Metres between two places."""
+        return abs(self.metres(source) - self.metres(target))
+
+    def move_hours(self, source: float, target: float) -> float:
+        """The time a crane takes between two places."""
         if source == target:
             return 0.0
         return (self.move_setup_minutes + self.distance(source, target) / self.gantry_speed) / 60
@@ -130,6 +203,10 @@ class Planning:
     evaluations: Evaluations | None = None
     objective: Literal["nominal", "mean", "cvar"] = "nominal"
     futures: Annotated[int, Interval(ge=2, le=10_000)] = 100
+    choose_berths: bool = False
+    berth_change_weight: Weight = 0
+    position_weight: Weight = 0
+    crews: Literal["flexible", "fixed"] = "flexible"
 
     @property
     def period_hours(self) -> float:
@@ -183,6 +260,11 @@ class Scenario:
         """When the quay opens by the schedule: at hour 0, or at an earlier first arrival."""
         return min(0.0, *(call.arrival for call in self.calls))
 
+    @cached_property
+    def berthing(self) -> Berthing:
+        """Where and when each call may lie, and where each crane may go."""
+        return Berthing(self.quay, self.planning, self.calls)
+
     def timestamp(self, hours: float) -> datetime | None:
         """The date and time so many hours from the origin, if there is an origin."""
         if self.origin is None:
@@ -191,10 +273,10 @@ class Scenario:
 
     def fastest_handling(self, call: Call) -> float:
         """The hours a call takes with all the cranes it can use."""
-        return call.workload / self.quay.rate(min(call.max_cranes, self.quay.cranes))
+        return self.berthing.fastest_handling(call)
 
     def __repr__(self) -> str:
         return (
             f"<Scenario {self.name!r}: {len(self.calls)} calls, "
-            f"{len(self.quay.berths)} berths, {self.quay.cranes} cranes>"
+            f"{self.quay.extent}, {self.quay.cranes} cranes>"
         )

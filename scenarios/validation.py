@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 from scenarios.distributions import SET_BY_USER, Distribution
 from scenarios.errors import InputError, shown, suggestion
-from scenarios.reading.headers import CALL_FIELDS, Field
+from scenarios.reading.headers import ARRIVAL, Field
 from scenarios.reading.options import InputOptions
 from scenarios.uncertainty import Breakdowns, SharedDelay, Uncertainty, VesselNoise
 
@@ -176,7 +176,7 @@ def table_settings(
     settings = with_overrides({}, overrides)
     check_keys(settings, ("columns", "input"), "")
     mapping, options = reading_settings(settings, fields)
-    for key in ("default_workload", "default_berth", "due_hour") if fields != CALL_FIELDS else ():
+    for key in ("default_workload", "default_berth", "due_hour") if ARRIVAL not in fields else ():
         if getattr(options, key) is not None:
             raise InputError(f"input.{key} is only for a table of calls. Remove it.")
     return mapping, options

@@ -48,8 +48,8 @@ def _private_temporary_folder() -> Path | None:
 @functools.cache
 def cache_folder() -> Path | None:
     """The folder for this version of the compiled code, if there is anywhere to write."""
-    digest = hashlib.sha256()
-    for source in sorted(Path(__file__).parents[1].rglob("*.py")):
+    digest, package = hashlib.sha256(), Path(__file__).parents[1]
+    for source in [*sorted(package.rglob("*.py")), package.with_name("scenarios") / "windows.py"]:
         text = source.read_bytes()
         if b"optimizer.compiled.decorators" in text or b" = record(" in text:
             digest.update(text)

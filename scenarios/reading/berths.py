@@ -5,6 +5,12 @@ import unicodedata
 from collections.abc import Sequence
 from functools import lru_cache
 
+from scenarios.errors import InputError, listing, shown
+from scenarios.limits import MOST_BERTHS
+from scenarios.reading.grids import is_error
+from scenarios.reading.numbers import BLANKS
+from scenarios.reading.table import Table
+
 _SIDE = re.compile(r"\s*\(\s*(s|p|sb|ps|stbd|port|starboard)(\s*side)?\s*\)$", re.IGNORECASE)
 _JUST_BERTH = re.compile(r"^(berth|b(?=\W*\d))?\W*(no\b|nr\b)?")
 
@@ -54,3 +60,74 @@ def match_berths(labels: Sequence[str], berths: Sequence[str]) -> dict[str, str 
         loose = by_key.get((keys[0][0], *key[1:])) if by_number and len(key) > 1 else None
         matches[label] = label if label in berths else by_key.get(key, loose)
     return matches
+
+
+def _choices(labels: Sequence[str], given: int | Sequence[str] | None) -> list[list[str]]:
+    """Each label as the berths that it allows: 1/2 is two, if the quay is known to have them."""
+    named = () if isinstance(given, int | None) else tuple(given)
+    plain = [label for label in labels if "/" not in label]
+    known = named or berths_named(plain, given if isinstance(given, int) else None)
+
+    def parts(label: str) -> list[str]:
+        own = [part.strip() for part in label.split("/")]
+        if len(own) == 1 or label in named or not (known and all(own)):
+            return [label] * bool(label)
+        found = match_berths(own, known)
+        numbered = not given and any(found.values()) and all(re.search(r"\d", one) for one in own)
+        return own if all(found.values()) or numbered else [label]
+
+    return list(map(lru_cache(None)(parts), labels))
+
+
+def _labels(table: Table, named: Sequence[str]) -> list[str]:
+    default = "" if table.options.default_berth is None else str(table.options.default_berth)
+    typed = [
+        ""
+        if (label.casefold() in BLANKS - {"na"} or is_error(label)) and label not in named
+        else label
+        for label in table.texts("berth")
+    ]
+    if not all(typed) and (default or "berth" in table.columns):
+        fate = f"were given input.default_berth, {default}" if default else "will have one chosen"
+        table.notes.warn(f"{table.source}: {typed.count('')} calls have no berth and {fate}.")
+    return [label or default for label in typed]
+
+
+def read_berths(
+    table: Table, given: int | Sequence[str] | None
+) -> tuple[tuple[str, ...], list[tuple[str, ...]]]:
+    """The quay's berths, and those that each row names: none, one or several."""
+    named = () if isinstance(given, int | None) else tuple(given)
+    choices = _choices(_labels(table, named), given)
+    labels = [label for own in choices for label in own]
+    berths = named or berths_named(labels, given if isinstance(given, int) else None)
+    if len(berths) > MOST_BERTHS:
+        raise InputError(
+            f"{table.source} names {len(berths)} berths, over the limit of {MOST_BERTHS}. "
+            "Check columns.berth."
+        )
+    matches, default = (
+        match_berths(labels, berths) if berths else {},
+        str(table.options.default_berth),
+    )
+    if table.options.default_berth is not None and not matches.get(default, True):
+        raise InputError(
+            f"input.default_berth = {shown(default)} is not one of the quay's berths: "
+            f"{listing(berths)}."
+        )
+    for index, own in enumerate(choices if "berth" in table.columns else ()):
+        if not all(matches[label] for label in own):
+            mend = "Mend it, or list it in quay.berths."
+            table.fault(
+                index, "berth", f"is not one of the quay's berths ({listing(berths)}). {mend}"
+            )
+    if not named and len(berths) > 2 and any(len(name) > 1 and name.isalpha() for name in berths):
+        table.notes.warn(
+            f"The berths were taken to lie in the order {listing(berths)}. "
+            "If they do not, list them in quay.berths."
+        )
+    if renamed := sorted(
+        f"{label} is {name}" for label, name in matches.items() if name and name != label
+    ):
+        table.notes.append(f"Berths: {listing(renamed)}.")
+    return berths, [tuple(dict.fromkeys(matches[label] or "" for label in own)) for own in choices]

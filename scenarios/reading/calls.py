@@ -3,26 +3,41 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 from datetime import datetime, time, timedelta
 from typing import Any, NamedTuple
 
-from scenarios.errors import InputError, listing, shown
-from scenarios.limits import MOST_BERTHS, MOST_CALLS, MOST_CRANES, MOST_WORKLOAD
+from scenarios.errors import listing, shown
+from scenarios.limits import MOST_CALLS, MOST_CRANES, MOST_WORKLOAD
 from scenarios.model import Call
-from scenarios.reading.berths import berths_named, match_berths
+from scenarios.reading.berths import read_berths
 from scenarios.reading.calendars import Moment
 from scenarios.reading.dates import is_bare_date
-from scenarios.reading.grids import is_error
-from scenarios.reading.headers import CALL_FIELDS, WORKLOAD, names_parts, part_columns
+from scenarios.reading.headers import (
+    CALL_FIELDS,
+    OPTIONAL_FIELDS,
+    WORKLOAD,
+    assign,
+    candidates,
+    names_parts,
+    part_columns,
+)
 from scenarios.reading.leftovers import warn_of_leftovers
-from scenarios.reading.numbers import BLANKS, read_numbers
+from scenarios.reading.numbers import read_numbers
 from scenarios.reading.oddities import warn_of_oddities
 from scenarios.reading.opening import read_table
 from scenarios.reading.options import InputOptions
 from scenarios.reading.ranges import keep_range
 from scenarios.reading.table import Table, without_unreadable
 from scenarios.reading.times import as_hours, origin_of, read_moments
+from scenarios.settings_file import toml_text
+
+BY_NAME = "by name"
+"""Among the fields asked for: any whose column has just the field's own name."""
+_LARGEST = {"length": 100_000, "draft": 100, "position": 100_000, "priority": 1_000_000}
+_SWITCHES = dict.fromkeys(("", "-", "0", "n", "no", "false"), False) | dict.fromkeys(
+    ("1", "x", "y", "yes", "true", "pinned"), True
+)
 
 
 class Schedule(NamedTuple):
@@ -92,72 +107,71 @@ def _workloads(table: Table) -> list[float]:
     return [workload or default or math.nan for workload in workloads]
 
 
-def _crane_limits(table: Table) -> list[int | None]:
-    limits: list[int | None] = []
-    for index, limit in enumerate(read_numbers(table, "max_cranes", MOST_CRANES)):
-        usable = limit is not None and limit >= 1 and limit.is_integer()
-        if limit is not None and not usable and not math.isnan(limit):
+def _crane_counts(table: Table, name: str) -> list[int | None]:
+    counts: list[int | None] = []
+    for index, count in enumerate(read_numbers(table, name, MOST_CRANES)):
+        usable = count is not None and count >= 1 and count.is_integer()
+        if count is not None and not usable and not math.isnan(count):
             table.fault(
                 index,
-                "max_cranes",
+                name,
                 "is not a number of cranes. Give a whole number from 1, or leave it empty.",
             )
-        limits.append(int(limit) if limit and usable else None)
-    return limits
+        counts.append(int(count) if count and usable else None)
+    return counts
 
 
-def _berths(table: Table, given: int | Sequence[str] | None) -> tuple[tuple[str, ...], list[str]]:
-    default = "" if table.options.default_berth is None else str(table.options.default_berth)
-    named = () if isinstance(given, int | None) else tuple(given)
-    typed = [
-        ""
-        if (label.casefold() in BLANKS - {"na"} or is_error(label)) and label not in named
-        else label
-        for label in table.texts("berth")
+def _pins(table: Table) -> list[bool | None]:
+    pins = [_SWITCHES.get(text.casefold()) for text in table.texts("pinned")]
+    for index in (index for index, pin in enumerate(pins) if pin is None):
+        table.fault(index, "pinned", "is neither yes nor no. Write yes, or leave it empty.")
+    return pins
+
+
+def _optional_values(table: Table, hours: dict[str, list[float | None]]) -> list[dict[str, Any]]:
+    """For each row, the fields of `OPTIONAL_FIELDS` that it gives."""
+    columns: dict[str, Sequence[Any]] = {
+        name: read_numbers(table, name, most)
+        for name, most in _LARGEST.items()
+        if name in table.columns
+    }
+    for name in columns.keys() - {"position"}:
+        for index in (index for index, value in enumerate(columns[name]) if value == 0):
+            table.fault(index, name, f"is not a {name}. Give a number above 0, or leave it empty.")
+    if set(columns.get("priority", ())) == {1, None}:
+        table.notes.warn(
+            f"{table.source}, column {table.title('priority')}: a priority multiplies a call's "
+            "hours, so 1 is the same as none. Give more, there or under [vessels]."
+        )
+    columns |= {name: hours[name] for name in ("not_before", "departed") if name in hours}
+    if "min_cranes" in table.columns:
+        columns["min_cranes"] = _crane_counts(table, "min_cranes")
+    if "pinned" in table.columns:
+        columns["pinned"] = _pins(table)
+    return [
+        {name: values[index] for name, values in columns.items() if values[index] is not None}
+        for index in range(len(table.rows))
     ]
-    if default and not all(typed):
-        table.notes.warn(
-            f"{table.source}: {typed.count('')} calls have no berth and were given "
-            f"input.default_berth, {default}."
-        )
-    labels = [label or default for label in typed]
-    berths = named or berths_named(labels, given if isinstance(given, int) else None)
-    if len(berths) > MOST_BERTHS:
-        raise InputError(
-            f"{table.source} names {len(berths)} berths, over the limit of {MOST_BERTHS}. "
-            "Check columns.berth."
-        )
-    matches = match_berths(labels, berths) if berths else {}
-    if default and not all(typed) and not matches[default]:
-        raise InputError(
-            f"input.default_berth = {shown(default)} is not one of the quay's berths: "
-            f"{listing(berths)}."
-        )
-    for index, label in enumerate(labels if "berth" in table.columns else ()):
-        if not label:
-            table.fault(
-                index,
-                "berth",
-                "names no berth. Give one, set input.default_berth, or leave the row out with "
-                "input.keep or input.drop.",
+
+
+def _take_optional_columns(table: Table, asked: Set[str]) -> None:
+    """Use the optional columns that are asked for, and point out the others."""
+    free = [header * (column in table.unused) for column, header in enumerate(table.headers)]
+    lacks_berths = not all(table.texts("berth")) and table.options.default_berth is None
+    for one in (one for one in OPTIONAL_FIELDS if one.name not in table.mapped):
+        found = candidates(one, free)
+        wanted = one.name in asked or (one.name == "length" and lacks_berths)
+        if found and (wanted or (BY_NAME in asked and one.name in free)):
+            table.use(one.name, assign(free, [one], {}, table.source)[one.name])
+            table.notes.append(f"{one.name} is column {table.title(one.name)}.")
+        elif found and one.name != "departed":
+            header = table.headers[found[0][0]]
+            table.notes.append(
+                f"Column {shown(header)} changes nothing until it is asked for: columns.{one.name} "
+                f"= {toml_text(header)}."
             )
-        elif not matches[label]:
-            table.fault(
-                index,
-                "berth",
-                f"is not one of the quay's berths ({listing(berths)}). "
-                "Mend it, or list it in quay.berths.",
-            )
-    if not named and len(berths) > 2 and any(len(name) > 1 and name.isalpha() for name in berths):
-        table.notes.warn(
-            f"The berths were taken to lie in the order {listing(berths)}. "
-            "If they do not, list them in quay.berths."
-        )
-    if renamed := sorted(
-        f"{label} is {name}" for label, name in matches.items() if name and name != label
-    ):
-        table.notes.append(f"Berths: {listing(renamed)}.")
-    return berths, [matches.get(label) or "" for label in labels]
+        elif wanted and one.name == "length" and "position" in asked:
+            table.lacks("length", ", which a continuous quay needs")
 
 
 def _distinct_names(table: Table, arrivals: Sequence[float]) -> list[str]:
@@ -184,21 +198,22 @@ def read_calls(
     options: InputOptions,
     berths: int | Sequence[str] | None,
     max_cranes: int,
+    asked: Set[str] = frozenset(),
 ) -> Schedule:
-    """Read the calls, or raise an error that lists every faulty row."""
-    fields = [
-        one._replace(required=False)
-        if one.name == "berth" and options.default_berth is not None
-        else one
-        for one in CALL_FIELDS
-    ]
+    """Read the calls, or raise an error that lists every faulty row.
+
+    `asked` names the optional fields that the scenario has a use for.
+    """
+    fields = [*CALL_FIELDS, *(one for one in OPTIONAL_FIELDS if one.name in mapping)]
     table = read_table(source, fields, mapping, options, MOST_CALLS)
+    _take_optional_columns(table, asked)
+    table.note_unused()
     schedule = without_unreadable(table, lambda rows: _schedule(rows, berths, max_cranes))
     return schedule._replace(notes=tuple(table.notes))
 
 
 def _schedule(table: Table, berths: int | Sequence[str] | None, max_cranes: int) -> Schedule:
-    moments = read_moments(table, ("arrival", "due"))
+    moments = read_moments(table, ("arrival", "due", "not_before", "departed"))
     keep_range(table, moments, "arrival")
     if "due" in moments:
         moments["due"] = _timed_dues(table, moments["due"])
@@ -218,20 +233,31 @@ def _schedule(table: Table, berths: int | Sequence[str] | None, max_cranes: int)
     for index, name in enumerate(table.texts("vessel") if "vessel" in table.columns else ()):
         if not name:
             table.fault(index, "vessel", "names no vessel. Give a name or a number.")
-    workloads, limits = _workloads(table), _crane_limits(table)
-    quay_berths, call_berths = _berths(table, berths)
+    workloads, limits = _workloads(table), _crane_counts(table, "max_cranes")
+    (quay_berths, call_berths), extras = read_berths(table, berths), _optional_values(table, hours)
     table.raise_faults()
     arrivals = [arrival or 0.0 for arrival in hours["arrival"]]
     dues = hours.get("due", [None] * len(arrivals))
     calls = tuple(
-        Call(name, arrival, berth, workload, limit or max_cranes, due, own_limit=limit is not None)
-        for name, arrival, berth, workload, limit, due in zip(
+        Call(
+            name,
+            arrival,
+            own[0] if len(own) == 1 else "",
+            workload,
+            limit or max_cranes,
+            due,
+            limit is not None,
+            allowed=own * (len(own) > 1),
+            **extra,
+        )
+        for name, arrival, own, workload, limit, due, extra in zip(
             _distinct_names(table, arrivals),
             arrivals,
             call_berths,
             workloads,
             limits,
             dues,
+            extras,
             strict=True,
         )
     )

@@ -65,7 +65,6 @@ BERTH = Field(
     "선석 "
     "泊位"
     " liegeplatz | quay pier wharf dock",
-    required=True,
 )
 WORKLOAD = Field(
     "workload",
@@ -92,12 +91,23 @@ DUE = Field(
     is_time=True,
 )
 CALL_FIELDS = (VESSEL, ARRIVAL, BERTH, WORKLOAD, MAX_CRANES, DUE)
+OPTIONAL_FIELDS = (
+    Field("length", "length | loa lengthoverall vessellength shiplength 전장 船长 länge"),
+    Field("draft", "draft | draught arrivaldraft arrivaldraught maxdraft 흘수 吃水 tiefgang"),
+    Field("position", "position | wantedposition preferredposition metremark metermark"),
+    Field("min_cranes", "mincranes | minqc minqcs minimumcranes mingangs"),
+    Field("priority", "priority | prio"),
+    Field("not_before", "notbefore | earlieststart", is_time=True),
+    Field("pinned", "pinned | pin"),
+    Field("departed", "departed | atd actualdeparture", is_time=True),
+)
+"""Those that count only if `[columns]` or another setting asks for them."""
 
 ACTUAL_FIELDS = (
     VESSEL,
     Field("arrival", f"{_ATA} actual | arrival arrived at | atb", required=True, is_time=True),
     Field("handling_factor", "handlingfactor | factor handling"),
-    BERTH._replace(headers=f"actualberth berthactual | {BERTH.headers}", required=False),
+    BERTH._replace(headers=f"actualberth berthactual | {BERTH.headers}"),
     WORKLOAD._replace(headers=f"actualteu actualmoves actualworkload | {WORKLOAD.headers}"),
 )
 LOG_FIELDS = (
@@ -122,6 +132,8 @@ PLAN_FIELDS = (
     Field("activity", "activity", required=True),
     VESSEL,
     BERTH,
+    Field("position", "position"),
+    Field("berthed", "berthed", is_time=True),
     Field("start", "start", required=True, is_time=True),
     Field("end", "end | finish", required=True, is_time=True),
     Field("start_timestamp", "starttimestamp"),

@@ -83,9 +83,7 @@ def join_clock_column(table: Table, name: str) -> None:
         table, own[0] + 1, lambda cell: re.fullmatch(r"0\d{3}|[12]?\d[0-5]\d", text_of(cell))
     )
     if digits or _holds(table, own[0] + 1, _is_clock):
-        for (_, cells), clock in zip(table.rows, table.cells(own[0] + 1), strict=True):
-            cells[own[0] + 1] = clock
-        table.columns[name] = (own[0], own[0] + 1)
+        table.use(name, (own[0], own[0] + 1))
 
 
 def warn_of_split_times(table: Table, name: str) -> None:

@@ -167,4 +167,5 @@ def read_log(source: Any, settings: Mapping[str, Any] | None = None) -> Log:
     """Read a log. `settings` are `columns.*` and `input.*` keys."""
     mapping, options = table_settings(settings or {}, LOG_FIELDS)
     table = read_table(source, LOG_FIELDS, mapping, options)
+    table.note_unused()
     return without_unreadable(table, _log)._replace(notes=tuple(table.notes))

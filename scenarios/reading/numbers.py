@@ -14,7 +14,7 @@ BLANKS = frozenset(
     {"", "-", "--", "\u2013", "\u2014", "n/a", "na", "#n/a", "null", "none", "tba", "tbc", "tbd"}
 )
 
-_UNIT = re.compile(r"\s*(teus?|moves|lifts|boxes|hours?|hrs?|h|qcs?|cranes?)$", re.IGNORECASE)
+_UNIT = re.compile(r"\s*(teus?|moves|lifts|boxes|hours?|hrs?|h|qcs?|cranes?|m)$", re.IGNORECASE)
 _WITH_MARK = {
     mark: re.compile(
         rf"[-+]?(?:(?:[1-9]\d{{0,2}}(?:[{group} "

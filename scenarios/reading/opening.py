@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from scenarios.errors import InputError, listing, shown
+from scenarios.errors import InputError, listing
 from scenarios.limits import MOST_CALLS
 from scenarios.reading import headers as heads
 from scenarios.reading.grids import Grid, open_grids
@@ -90,6 +90,4 @@ def read_table(
     notes += [
         f"{one.name} is column {table.title(one.name)}." for one in fields if one.name in columns
     ]
-    if unused := [shown(headers[column]) for column in table.unused if headers[column]]:
-        notes.append(f"Columns not used: {listing(unused, 30)}.")
     return table

@@ -52,6 +52,20 @@ class Table:
         used = {column for columns in self.columns.values() for column in columns}
         return [column for column in range(len(self.headers)) if column not in used]
 
+    def use(self, name: str, columns: tuple[int, ...]) -> None:
+        """Give a field columns that no field had when the rows were read."""
+        for column in columns:
+            for (_, cells), cell in zip(self.rows, self.cells(column), strict=True):
+                cells[column] = cell
+        self.columns[name] = columns
+
+    def note_unused(self) -> None:
+        """Say which columns no field uses."""
+        if unused := [
+            shown(self.headers[column]) for column in self.unused if self.headers[column]
+        ]:
+            self.notes.append(f"Columns not used: {listing(unused, 30)}.")
+
     def texts(self, name: str) -> list[str]:
         """A field as typed. Several columns are joined by a space."""
         columns = self.columns.get(name, ())

@@ -151,11 +151,6 @@ def test_likely_slips_are_warned_of(read, caplog):
             r"input\.default_workload",
             {"input.default_workload": 100},
         ),
-        (
-            "vessel,berth,arrival,teu\nA,,0,9\n",
-            r"row 2.*input\.default_berth",
-            {"input.default_berth": 1},
-        ),
         (dated(["21 Jul 08:00"]), r"input\.year", {"input.year": 2026}),
         (
             workbook(**{month: [HEADER.split(","), ["A", 0, 1, 50]] for month in ("May", "June")}),
@@ -326,7 +321,7 @@ def test_real_schedules(real):
         987 + 670 + 212,
         12.2,
     )
-    with pytest.raises(InputError, match=r"(?s)no column for the workload.*names no berth"):
+    with pytest.raises(InputError, match=r"no column for the workload"):
         load_scenario(real / "virginia-2026-08.csv", cranes=8)
     north = load_scenario(
         real / "virginia-2026-08.csv",

@@ -1,0 +1,117 @@
+"""Refusing a scenario that no plan could serve, with the ship and the reason."""
+
+import logging
+import math
+
+from scenarios.berthing import TIDAL_HOURS
+from scenarios.errors import InputError, listing, raise_faults, shown
+from scenarios.model import Call, Scenario
+
+log = logging.getLogger("quaysim")
+
+
+def _why_no_place(scenario: Scenario, call: Call) -> str:
+    """The first rule that leaves a call no place, or that rules out the one that it must have."""
+    berthing, quay = scenario.berthing, scenario.quay
+    limits = list(berthing.limits(call))
+    own = [allowed for name, allowed in limits if name in ("pin", "allowed")]
+    if not berthing.narrowed([*own, [(-1e9, 1e9)]]):
+        return "is pinned, but has no one berth or position. Give it one, or do not pin it"
+    where = (
+        f"position {call.position:g} m"
+        if quay.length and call.position is not None
+        else f"berth {call.berth or '/'.join(call.allowed)}"
+    )
+    where = f"its {'pinned ' * call.pinned}{where}" if own else "any place"
+    others = [limit for limit in limits if limit[0] not in ("pin", "allowed")]
+    rule = next(
+        name
+        for count, (name, _) in enumerate(others, 1)
+        if not berthing.narrowed([*own, *(allowed for _, allowed in others[:count])])
+    )
+    setting = "quay.length" if quay.length else "quay.berth_length"
+    reason = {
+        "length": f"is {call.length or 0:g} m long, too long for {where}. Check {setting}",
+        "depth": f"draws {call.draft or 0:g} m, too deep for {where} that it fits. "
+        "Check quay.berth_depth",
+        "reach": f"needs {call.min_cranes} crane{'s' * (call.min_cranes > 1)}, but too few reach "
+        f"{where} that it fits. Check quay.crane_reach",
+        "closure": f"cannot be worked between the repeated closures of {where} "
+        "that it fits. Check quay.closures",
+    }[rule]
+    free = ", or set planning.choose_berths" * bool(own and call.berth and not call.pinned)
+    return (reason.replace(" that it fits", "") if own else reason) + free
+
+
+def _fault(scenario: Scenario, call: Call) -> str | None:
+    berthing, quay = scenario.berthing, scenario.quay
+    if call.min_cranes > min(call.max_cranes, quay.cranes):
+        return (
+            f"needs {call.min_cranes} cranes, but can have only "
+            f"{min(call.max_cranes, quay.cranes)}. Lower its min_cranes"
+        )
+    if quay.length and call.length is None:
+        return "has no length, which a continuous quay needs. Give one in the table"
+    ranges = berthing.ranges(call)
+    if not ranges:
+        return _why_no_place(scenario, call)
+    if (
+        call.pinned
+        and call.berth
+        and berthing.label(berthing.centre(call, ranges[0][0])) != call.berth
+        and call.position is not None
+    ):
+        return (
+            f"is pinned both to berth {call.berth} and to {call.position:g} m, which is not in it. "
+            "Remove one"
+        )
+    first = min(
+        berthing.first_mooring(call, place, call.arrival) for one in ranges for place in one
+    )
+    if first == math.inf:
+        return (
+            "finds no time at which the tides and closures let it stay. Check quay.tides and "
+            "quay.closures"
+        )
+    leaves = berthing.departure(call, first + quay.mooring_hours + berthing.fastest_handling(call))
+    for tide in berthing.tides:
+        if tide.since > -math.inf and tide.low < (call.draft or 0) and leaves > tide.end + 1e-6:
+            return (
+                f"draws {call.draft:g} m, and cannot be gone by the last listed tide, which ends "
+                f"at hour {tide.end:g}. List more in quay.tides, or give every_hours"
+            )
+    return None
+
+
+def _check_cranes(scenario: Scenario) -> None:
+    berthing, quay = scenario.berthing, scenario.quay
+    for crane, (low, high) in enumerate(berthing.reach, 1):
+        if low > high:
+            raise InputError(
+                f"quay.crane_reach leaves crane {crane} no place, since cranes cannot pass each "
+                "other. Number them in quay order."
+            )
+        if quay.start_berths and not low <= berthing.place_of(quay.start_berths[crane - 1]) <= high:
+            raise InputError(
+                f"quay.start_berths puts crane {crane} at berth {quay.start_berths[crane - 1]}, "
+                "which quay.crane_reach keeps it from. Mend one of the two."
+            )
+
+
+def require_servable(scenario: Scenario) -> None:
+    """Refuse a scenario in which some call could not be served even with the quay to itself."""
+    quay = scenario.quay
+    if scenario.berthing.is_plain and not (
+        quay.berth_depth or any(call.length for call in scenario.calls)
+    ):
+        return
+    _check_cranes(scenario)
+    faults = ((call.vessel, _fault(scenario, call)) for call in scenario.calls)
+    raise_faults(
+        "the list of calls", [f"vessel {shown(name)} {fault}." for name, fault in faults if fault]
+    )
+    if ends := [f"{tide.end:g}" for tide in scenario.berthing.tides if tide.since > -math.inf]:
+        log.warning(
+            f"quay.tides ends at hour {listing(ends)}. For a ship that is delayed past that, the "
+            f"last window is taken to repeat every {TIDAL_HOURS} hours."
+        )
