@@ -103,13 +103,18 @@ class Berthing:
     def place_cost(self, call: "Call", place: float) -> float:
         """What it costs, in hours, that a call lies here and not where it wants."""
         planning, wanted = self.planning, self.wanted(call)
-        if wanted is None:
+        if wanted is None or (place == wanted and not self.continuous):
             return 0.0
         elsewhere = bool(call.berth) and self.label(self.centre(call, place)) != call.berth
         return (
             planning.berth_change_weight * elsewhere
             + planning.position_weight * self.quay.distance(place, wanted)
         )
+
+    def surcharge(self, call: "Call", place: float, in_port: float, late: float) -> float:
+        """What a call's priority and place add to its hours in port and its weighted hours late."""
+        hours = in_port + self.planning.late_weight * late
+        return (call.priority - 1) * hours + self.place_cost(call, place)
 
     def _places_within(self, metres: Range) -> Range:
         if self.continuous:

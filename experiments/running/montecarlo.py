@@ -74,7 +74,7 @@ class MonteCarlo:
 
     def _home(self, arm: Arm) -> Path:
         """Where an arm's batches are kept, cleared of any that other code has made."""
-        name = f"{arm.name}-{digest(arm.plan and arm.plan.activities)}"
+        name = f"{arm.name}-{digest(arm.plan and arm.plan.in_full())}"
         if name not in self._homes:
             home = self._homes[name] = self.store / name
             stamp, version = home / "code.txt", code_version(arm.policy)

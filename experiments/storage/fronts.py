@@ -73,4 +73,4 @@ def warn_of_idle_plan(plan: Plan | str, policies: Sequence[str]) -> None:
 
 def plan_identity(plan: Plan | str) -> str:
     """What tells one choice of plan from another: its name in the front, or its contents."""
-    return plan if isinstance(plan, str) else f"given-{digest(plan.activities)}"
+    return plan if isinstance(plan, str) else f"given-{digest(plan.in_full())}"

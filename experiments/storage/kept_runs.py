@@ -65,10 +65,8 @@ def run_examples(
 
 def save_examples(store: Path, examples: list[Example], plan: Plan | None) -> None:
     """Store the runs, and the plan that they started from."""
-    runs = [example._asdict() | {"trace": example.trace.activities} for example in examples]
-    write_file(
-        store / "examples.json", json.dumps({"plan": plan and plan.activities, "runs": runs})
-    )
+    runs = [example._asdict() | {"trace": example.trace.in_full()} for example in examples]
+    write_file(store / "examples.json", json.dumps({"plan": plan and plan.in_full(), "runs": runs}))
 
 
 def load_examples(store: Path) -> tuple[list[Example], Plan | None]:

@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from experiments.storage.files import csv_text, timed_csv, write_file, write_frame
-from optimizer import Activity, Front, Plan, Point
+from optimizer import Front, Plan, Point
 from optimizer.plans.front import with_picks
+from optimizer.plans.plan import activity_of
 from optimizer.search.budget import Progress
 from scenarios import Scenario, load_scenario
 from scenarios.loading import as_settings
@@ -17,20 +18,21 @@ from sim.run import Replan, Visit
 
 def plan_from(rows: Sequence[Sequence[Any]]) -> Plan:
     """A plan from its rows in JSON."""
-    return Plan(tuple(Activity(*row) for row in rows))
+    return Plan(tuple(map(activity_of, rows)))
 
 
 def write_plan(path: Path, scenario: Scenario, plan: Plan) -> None:
     """Write a plan or a trace."""
-    write_file(path, timed_csv(scenario, Activity._fields, plan.activities, ("start", "end")))
+    write_file(path, timed_csv(scenario, *plan.table(), ("start", "end")))
 
 
 def write_work_lists(folder: Path, scenario: Scenario, plan: Plan) -> None:
     """One file for each crane, with what it is to do in order."""
+    fields, table = plan.table()
     for crane in range(1, scenario.quay.cranes + 1):
-        own = [row for row in plan.activities if row.crane == crane]
-        rows = [(step, *row[1:], row.end - row.start) for step, row in enumerate(own, 1)]
-        header = ("step", *Activity._fields[1:], "hours")
+        own = [row for row in table if row[0] == crane]
+        rows = [(step, *row[1:], row[5] - row[4]) for step, row in enumerate(own, 1)]
+        header = ("step", *fields[1:], "hours")
         write_file(
             folder / f"crane-{crane:02}.csv", timed_csv(scenario, header, rows, ("start", "end"))
         )
@@ -65,7 +67,7 @@ def save_front(path: Path, front: Front) -> None:
     stored = {
         "scenario": as_settings(front.scenario),
         "points": [
-            (point.plan.activities, point.bound, point.objective, point.status) for point in front
+            (point.plan.in_full(), point.bound, point.objective, point.status) for point in front
         ],
     } | {
         name: getattr(front, name)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from scenarios import Scenario
+from scenarios import Quay, Scenario
 from scenarios.reading.plans import read_activities
 
 if TYPE_CHECKING:
@@ -26,6 +26,57 @@ class Activity(NamedTuple):
     berth: str
     start: float
     end: float
+
+    @property
+    def position(self) -> float | None:
+        """On a continuous quay, the metres of the vessel's near end for work, else of the crane."""
+        return None
+
+    @property
+    def berthed(self) -> float | None:
+        """For work, when the vessel began to moor. None means just in time for its first work."""
+        return None
+
+    def at(self, position: float | None, berthed: float | None = None) -> "Activity":
+        """This row with a position, or a time of mooring. It still unpacks into six values."""
+        if position is None and berthed is None:
+            return Activity(*self)
+        row = _Placed(*self)
+        vars(row).update(position=position, berthed=berthed)
+        return row
+
+    def in_full(self) -> tuple[Any, ...]:
+        """The six values, followed by the other two if it has either."""
+        return tuple(self)
+
+
+class _Placed(Activity):
+    position: float | None = None
+    berthed: float | None = None
+
+    def in_full(self) -> tuple[Any, ...]:
+        return (*self, self.position, self.berthed)
+
+    def _replace(self, **changes: Any) -> Any:
+        extras = changes.pop("position", self.position), changes.pop("berthed", self.berthed)
+        return Activity(*self)._replace(**changes).at(*extras)
+
+    def __eq__(self, other: object) -> bool:
+        return self.in_full() == (other.in_full() if isinstance(other, Activity) else other)
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    def __hash__(self) -> int:
+        return hash(self.in_full())
+
+    def __repr__(self) -> str:
+        return f"{Activity(*self)!r}.at({self.position}, {self.berthed})"
+
+
+def activity_of(values: Sequence[Any]) -> Activity:
+    """The row of which these are `in_full`."""
+    return Activity(*values[:6]).at(*values[6:]) if len(values) > 6 else Activity(*values)
 
 
 @dataclass(frozen=True, repr=False)
@@ -48,7 +99,7 @@ class Plan:
 
     @property
     def crane_moves(self) -> int:
-        """How often a crane changes berth."""
+        """How often a crane changes its place."""
         return sum(row.activity == "move" for row in self.activities)
 
     def handling(self) -> dict[str, tuple[float, float]]:
@@ -60,14 +111,44 @@ class Plan:
                 spans[row.vessel] = min(start, row.start), max(finish, row.end)
         return spans
 
+    def in_full(self) -> list[tuple[Any, ...]]:
+        """The rows as plain values, for storing."""
+        return [row.in_full() for row in self.activities]
+
+    def table(self) -> tuple[list[str], list[tuple[Any, ...]]]:
+        """The header and the rows, with `position` and `berthed` where any row has them."""
+        rows = self.activities
+        extras = [
+            name
+            for name in ("position", "berthed")
+            if any(getattr(row, name) is not None for row in rows)
+        ]
+        return [*Activity._fields, *extras], [
+            (*row, *(getattr(row, name) for name in extras)) for row in rows
+        ]
+
+    def places(self, quay: Quay) -> dict[str, float]:
+        """Where each vessel lies: its berth's position, or on a continuous quay its near end."""
+        return {
+            row.vessel: place_of(quay, row)
+            for row in reversed(self.activities)
+            if row.activity == "work"
+        }
+
     def to_frame(self) -> "pd.DataFrame":
         """The rows as a table."""
         import pandas as pd
 
-        return pd.DataFrame(list(self.activities), columns=list(Activity._fields))
+        header, rows = self.table()
+        return pd.DataFrame(rows, columns=header)
 
     def __repr__(self) -> str:
         return f"<Plan: {len(self.handling())} vessels, {self.crane_moves} crane moves>"
+
+
+def place_of(quay: Quay, row: Activity) -> float:
+    """The place that a row names: its position on a continuous quay, and else its berth's."""
+    return (row.position or 0.0) if quay.length else quay.position[row.berth]
 
 
 def crews(spells: Sequence[Activity]) -> list[tuple[float, float, int]]:
@@ -83,7 +164,7 @@ def crews(spells: Sequence[Activity]) -> list[tuple[float, float, int]]:
 
 def read_plan(source: Any, scenario: Scenario) -> Plan:
     """Read a plan or a trace from a CSV file, a workbook or a DataFrame. It is not yet checked."""
-    return Plan.of([Activity(*row) for row in read_activities(source, scenario)])
+    return Plan.of([activity_of(row) for row in read_activities(source, scenario)])
 
 
 class Costs(NamedTuple):
@@ -97,14 +178,14 @@ class Costs(NamedTuple):
 
 def costs_of(scenario: Scenario, plan: Plan) -> Costs:
     """The costs of a plan that serves every call."""
-    in_port = late_hours = 0.0
-    late = []
-    handling = plan.handling()
+    in_port = late_hours = extra = 0.0
+    late, late_weight = [], scenario.planning.late_weight
+    handling, places, berthing = plan.handling(), plan.places(scenario.quay), scenario.berthing
     for call in scenario.calls:
-        departure = handling[call.vessel][1] + scenario.quay.mooring_hours
-        in_port += departure - call.arrival
-        if call.due is not None and departure > call.due + 1e-6:
-            late_hours += departure - call.due
-            late.append(call.vessel)
-    cost = in_port + scenario.planning.late_weight * late_hours
+        departure = berthing.departure(call, handling[call.vessel][1])
+        overdue = 0.0 if call.due is None or departure <= call.due + 1e-6 else departure - call.due
+        in_port, late_hours = in_port + (departure - call.arrival), late_hours + overdue
+        late += [call.vessel] * (overdue > 0)
+        extra += berthing.surcharge(call, places[call.vessel], departure - call.arrival, overdue)
+    cost = in_port + late_weight * late_hours + extra
     return Costs(round(cost, 6), round(in_port, 6), round(late_hours, 6), tuple(late))

@@ -57,13 +57,24 @@ def _warn_of_stale_timestamps(
         )
 
 
-def read_activities(
-    source: Any, scenario: Scenario
-) -> list[tuple[int, str, str, str, float, float]]:
-    """The rows of a plan or a trace: crane, activity, vessel, berth, start and end."""
+def _positions(table: Table, scenario: Scenario) -> list[float | None]:
+    """Metres, which every row on a continuous quay needs."""
+    if not scenario.quay.length:
+        return [None] * len(table.rows)
+    positions = read_numbers(table, "position", 10**7)
+    for index in (index for index, position in enumerate(positions) if position is None):
+        table.fault(index, "position", "gives no position. Give metres from the quay's start.")
+    return positions
+
+
+def read_activities(source: Any, scenario: Scenario) -> list[tuple[Any, ...]]:
+    """The rows of a plan or a trace: the six values of each, its position and its `berthed`."""
     # Plans are written in hours with up to six decimals, so 9.250 is never 9250.
     options = InputOptions(time_unit="hours", skip_hidden=False)
     table = read_table(source, PLAN_FIELDS, options=options, most=MOST_ROWS)
+    for name in {"position" if scenario.quay.length else "berth"} - set(table.columns):
+        table.lacks(name)
+        table.raise_faults()
     if {field.name for field in PLAN_FIELDS if field.required} - set(table.columns):
         table.raise_faults()
     if any(re.fullmatch(r"-?\d+,\d+", text) for text in table.texts("start") + table.texts("end")):
@@ -71,7 +82,8 @@ def read_activities(
     quay, labels = scenario.quay, table.texts("berth")
     table.date_order = scenario.date_order
     berths = match_berths(labels, quay.berths)
-    times = scenario_hours(table, scenario, read_moments(table, ("start", "end")))
+    times = scenario_hours(table, scenario, read_moments(table, ("start", "end", "berthed")))
+    positions, berthed = _positions(table, scenario), times.pop("berthed", [None] * len(labels))
     rows = []
     for index, (crane, activity, vessel, label, start, end) in enumerate(
         zip(
@@ -97,7 +109,7 @@ def read_activities(
             )
         if activity == "work" and table.rows[index][1][table.columns["vessel"][0]] == "":
             table.fault(index, "vessel", "names no vessel. Work needs one.")
-        if not berths.get(label):
+        if not berths.get(label) and (label or not quay.length):
             table.fault(
                 index,
                 "berth",
@@ -112,9 +124,11 @@ def read_activities(
                     int(crane or 0),
                     activity,
                     vessel if activity == "work" else "",
-                    berths[label] or "",
+                    berths.get(label) or quay.berths[0],
                     start or 0.0,
                     (start if end is None else end) or 0.0,
+                    positions[index],
+                    berthed[index],
                 )
             )
     table.raise_faults()

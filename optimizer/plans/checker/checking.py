@@ -1,6 +1,6 @@
 """Putting a plan or a trace through every rule."""
 
-from optimizer.plans.checker import cranes, vessels
+from optimizer.plans.checker import cranes, places, vessels
 from optimizer.plans.checker.evidence import Evidence
 from optimizer.plans.checker.violations import Violation
 from optimizer.plans.plan import Plan
@@ -10,16 +10,23 @@ from scenarios.futures import as_berthed
 _CHECKS = (
     cranes.begin_where_they_should,
     cranes.never_cross,
-    vessels.have_a_berth_to_themselves,
+    places.have_their_place_to_themselves,
     cranes.wait_for_the_opening,
     cranes.do_one_thing_at_a_time,
     cranes.take_time_to_move,
     cranes.act_where_they_stand,
     cranes.rest_in_outages,
     vessels.are_ready_for_work,
-    vessels.are_worked_where_they_lie,
+    places.are_worked_where_they_lie,
+    places.fit_their_place,
+    places.lie_where_they_may,
+    places.keep_out_of_closures,
+    places.moor_on_the_tide,
+    cranes.stay_within_reach,
+    vessels.wait_for_their_time,
+    vessels.keep_their_crews,
     vessels.have_no_more_cranes_than_they_take,
-    vessels.pause_only_for_outages,
+    vessels.lack_cranes_only_for_outages,
     vessels.have_all_their_work_done,
     cranes.keep_to_the_periods,
 )

@@ -1,8 +1,10 @@
 """The rules for cranes, one function each."""
 
+import itertools
+import math
 from collections.abc import Iterator
 
-from optimizer.plans.checker.evidence import Evidence
+from optimizer.plans.checker.evidence import NEAR, Evidence, occurrences
 from optimizer.plans.checker.violations import Violation
 from optimizer.plans.plan import TOLERANCE, Activity
 
@@ -15,6 +17,11 @@ def _broken(rule: str, row: Activity, detail: str) -> Violation:
     return Violation(rule, detail, row.start, row.vessel or None, row.crane)
 
 
+def _middle(facts: Evidence, berth: str) -> float:
+    index, lengths = facts.quay.berths.index(berth), facts.quay.berth_length
+    return sum(lengths[:index]) + lengths[index] / 2
+
+
 def begin_where_they_should(facts: Evidence) -> Iterator[Violation]:
     """Each crane has one stand row, at its berth of `start_berths` if those are given."""
     given = facts.quay.start_berths
@@ -22,8 +29,10 @@ def begin_where_they_should(facts: Evidence) -> Iterator[Violation]:
         stands = facts.stands[crane]
         if len(stands) != 1:
             yield Violation("start", f"crane {crane} has {len(stands)} stand rows", 0, crane=crane)
-        elif given and stands[0].berth != given[crane - 1]:
-            detail = f"crane {crane} stands at berth {stands[0].berth}, not {given[crane - 1]}"
+        elif given and abs(facts.place(stands[0]) - _middle(facts, given[crane - 1])) > NEAR:
+            place = facts.named(facts.place(stands[0]))
+            meant = facts.named(_middle(facts, given[crane - 1])).removeprefix("berth ")
+            detail = f"crane {crane} stands at {place}, not {meant}"
             yield _broken("start", stands[0], detail)
 
 
@@ -52,69 +61,73 @@ def do_one_thing_at_a_time(facts: Evidence) -> Iterator[Violation]:
 
 def act_where_they_stand(facts: Evidence) -> Iterator[Violation]:
     """Rule 1, for the crane."""
-    for row, berth in facts.placed_rows():
-        if row.activity != "move" and row.berth != berth:
-            detail = f"{_doing(row)} is at berth {row.berth}, but the crane stands at {berth}"
-            yield _broken("1", row, detail)
-
-
-def _travel(facts: Evidence, source: str, target: str) -> float:
-    if facts.future is None and facts.scenario.planning.instant_moves:
-        return 0.0
-    quay, lengths = facts.quay, facts.quay.berth_length
-    low, high = sorted((quay.berths.index(source), quay.berths.index(target)))
-    metres = sum(lengths[low : high + 1]) - (lengths[low] + lengths[high]) / 2
-    return (quay.move_setup_minutes + metres / quay.gantry_speed) / 60
+    for row in facts.rows:
+        is_free = row.activity == "move" or (row.activity == "down" and facts.quay.length)
+        if not is_free and row.crane in facts.tracks:
+            place, meant = facts.place_at(row.crane, row.start), facts.place(row)
+            if abs(place - meant) > NEAR:
+                stands = facts.named(place).removeprefix("berth ")
+                detail = (
+                    f"{_doing(row)} is at {facts.named(meant)}, but the crane stands at {stands}"
+                )
+                yield _broken("1", row, detail)
 
 
 def take_time_to_move(facts: Evidence) -> Iterator[Violation]:
     """Rule 6. A plan may allow a move more time than it needs, but in a run it takes just that."""
-    for row, berth in facts.placed_rows():
-        if row.activity != "move":
-            continue
-        taken, needed = row.end - row.start, _travel(facts, berth, row.berth)
-        if row.berth == berth:
-            yield _broken(
-                "6", row, f"crane {row.crane} moves to berth {berth}, where it already is"
-            )
-        elif taken < needed - TOLERANCE or (facts.future and taken > needed + TOLERANCE):
-            minutes = f"{taken * 60:.1f} minutes, not {needed * 60:.1f}"
-            yield _broken(
-                "6", row, f"crane {row.crane} goes from berth {berth} to {row.berth} in {minutes}"
-            )
+    for track in facts.tracks.values():
+        for (_, source, _), (_, target, row) in itertools.pairwise(track):
+            if row is None:
+                continue
+            needed = facts.travel(source, target)
+            taken = row.end - row.start
+            if abs(target - source) < 1e-6:
+                yield _broken(
+                    "6",
+                    row,
+                    f"crane {row.crane} moves to {facts.named(target)}, where it already is",
+                )
+            elif taken < needed - TOLERANCE or (facts.future and taken > needed + TOLERANCE):
+                way = f"{facts.named(source)} to {facts.named(target).removeprefix('berth ')}"
+                minutes = f"{taken * 60:.1f} minutes, not {needed * 60:.1f}"
+                yield _broken("6", row, f"crane {row.crane} goes from {way} in {minutes}")
 
 
 def rest_in_outages(facts: Evidence) -> Iterator[Violation]:
     """A move that is under way when an outage begins may be completed."""
     for outage in facts.quay.outages:
         for row in facts.by_crane.get(outage.crane, ()):
-            latest = {"work": row.end, "move": row.start}.get(row.activity, outage.start)
-            if row.start < outage.end - TOLERANCE and latest > outage.start + TOLERANCE:
-                yield _broken("outage", row, f"{_doing(row)} falls in its outage")
+            for start, end in occurrences(outage, row.start, row.end):
+                latest = {"work": row.end, "move": row.start}.get(row.activity, start)
+                if row.start < end - TOLERANCE and latest > start + TOLERANCE:
+                    yield _broken("outage", row, f"{_doing(row)} falls in its outage")
 
 
 def never_cross(facts: Evidence) -> Iterator[Violation]:
     """Rule 5, at the start and after the moves of each instant."""
-    berths, stands = facts.quay.berths, facts.first_stands
-    place = {crane: berths.index(row.berth) for crane, row in stands.items()}
-
-    def crossed(cranes: set[int], time: float) -> Iterator[Violation]:
-        for crane in sorted(cranes):
-            if crane in place and place[crane] > place.get(crane + 1, place[crane]):
-                left, right = berths[place[crane]], berths[place[crane + 1]]
+    first = min((row.start for row in facts.first_stands.values()), default=0.0)
+    for crane in sorted(facts.tracks.keys() & {number - 1 for number in facts.tracks}):
+        times = sorted(
+            {time for one in (crane, crane + 1) for time, _, row in facts.tracks[one] if row}
+        )
+        for time, following in zip(times, [*times[1:], math.inf], strict=True):
+            left, right = facts.place_at(crane, time), facts.place_at(crane + 1, time)
+            if left > right + NEAR and following >= time + TOLERANCE / 2:
                 detail = (
-                    f"crane {crane} is at berth {left}, beyond crane {crane + 1} at berth {right}"
+                    f"crane {crane} is at {facts.named(left)}, beyond crane {crane + 1} at "
+                    f"{facts.named(right)}"
                 )
-                yield Violation("5", detail, time, crane=crane)
+                yield Violation("5", detail, max(time, first), crane=crane)
 
-    yield from crossed(set(place), min((row.start for row in stands.values()), default=0.0))
-    moved: set[int] = set()
-    for row, following in zip(facts.moves, [*facts.moves[1:], None], strict=False):
-        place[row.crane] = berths.index(row.berth)
-        moved |= {row.crane - 1, row.crane}
-        if following is None or following.start > row.start + TOLERANCE / 2:
-            yield from crossed(moved, row.start)
-            moved = set()
+
+def stay_within_reach(facts: Evidence) -> Iterator[Violation]:
+    """And on the rail."""
+    rails = [(crane, 0.0, facts.quay.length) for crane in facts.tracks if facts.quay.length]
+    for crane, low, high in [*rails, *((one.crane, *one.metres) for one in facts.quay.crane_reach)]:
+        for _, place, row in facts.tracks.get(crane, ()):
+            if row and not low - NEAR <= place <= high + NEAR:
+                detail = f"crane {crane} is at {facts.named(place)}, outside {low:g} to {high:g} m"
+                yield _broken("reach", row, detail)
 
 
 def keep_to_the_periods(facts: Evidence) -> Iterator[Violation]:

@@ -2,8 +2,9 @@
 
 import itertools
 from collections.abc import Iterator
+from statistics import fmean
 
-from optimizer.plans.checker.evidence import Evidence
+from optimizer.plans.checker.evidence import NEAR, Evidence, Gang, Stay
 from optimizer.plans.checker.violations import Violation
 from optimizer.plans.plan import TOLERANCE, Activity
 
@@ -26,40 +27,21 @@ def are_ready_for_work(facts: Evidence) -> Iterator[Violation]:
                 yield Violation("1", detail, row.start, name, row.crane)
 
 
-def are_worked_where_they_lie(facts: Evidence) -> Iterator[Violation]:
-    """Rule 1: by cranes at the vessel's berth."""
-    for name in facts.gangs:
-        berth = facts.scenario.call[name].berth
-        for row in facts.by_vessel[name]:
-            if row.berth != berth:
-                detail = (
-                    f"crane {row.crane} works vessel {name} at berth {row.berth}, "
-                    f"but it lies at {berth}"
-                )
-                yield Violation("1", detail, row.start, name, row.crane)
-
-
-def have_a_berth_to_themselves(facts: Evidence) -> Iterator[Violation]:
-    """Rule 2."""
-    stays = sorted(
-        (
-            facts.scenario.call[name].berth,
-            facts.by_vessel[name][0].start - facts.mooring,
-            max(row.end for row in facts.by_vessel[name]) + facts.mooring,
-            name,
+def wait_for_their_time(facts: Evidence) -> Iterator[Violation]:
+    """`not_before`; and a time of mooring that is given has to fit the arrival and the work."""
+    for name, stay in facts.stays.items():
+        earliest = stay.call.not_before
+        if earliest is not None and stay.start < earliest - TOLERANCE:
+            detail = f"vessel {name} is started before {earliest:.4f} h"
+            yield Violation("not_before", detail, stay.start, name)
+        fits = (
+            facts.arrival[name] - TOLERANCE
+            <= stay.berthed
+            <= stay.start - facts.mooring + TOLERANCE
         )
-        for name in facts.gangs
-    )
-    for berth, own in itertools.groupby(stays, key=lambda stay: stay[0]):
-        holder, until = "", float("-inf")
-        for _, start, end, name in own:
-            if start < until - TOLERANCE:
-                detail = (
-                    f"vessel {name} takes berth {berth}, "
-                    f"which vessel {holder} holds until {until:.4f} h"
-                )
-                yield Violation("2", detail, start, name)
-            holder, until = (name, end) if end > until else (holder, until)
+        if facts.by_vessel[name][0].berthed is not None and not fits:
+            detail = f"vessel {name} moors before it arrives, or too late for its first work"
+            yield Violation("1", detail, stay.berthed, name)
 
 
 def have_no_more_cranes_than_they_take(facts: Evidence) -> Iterator[Violation]:
@@ -72,9 +54,15 @@ def have_no_more_cranes_than_they_take(facts: Evidence) -> Iterator[Violation]:
                 yield Violation("3", detail, start, name, rows[-1].crane)
 
 
+def _rate(facts: Evidence, rows: list[Activity]) -> float:
+    quay = facts.quay
+    factors = [quay.crane_factors[row.crane - 1] if quay.crane_factors else 1 for row in rows]
+    return float(quay.crane_rate * fmean(factors) * len(rows) ** quay.interference) if rows else 0.0
+
+
 def have_all_their_work_done(facts: Evidence) -> Iterator[Violation]:
     """Rule 4. A plan may hold a vessel that is done, but a run does no more than the work."""
-    quay, future = facts.quay, facts.future
+    future = facts.future
     for name, call in facts.scenario.call.items():
         if name not in facts.gangs:
             yield Violation(
@@ -82,7 +70,7 @@ def have_all_their_work_done(facts: Evidence) -> Iterator[Violation]:
             )
             continue
         gangs, rows = facts.gangs[name], facts.by_vessel[name]
-        rates = [quay.crane_rate * len(gang.rows) ** quay.interference for gang in gangs]
+        rates = [_rate(facts, gang.rows) for gang in gangs]
         done = sum(rate * (gang.end - gang.start) for rate, gang in zip(rates, gangs, strict=True))
         needed = call.workload * (future.handling_factor[name] if future else 1)
         slack = 2 * max(rates, default=0.0) * TOLERANCE
@@ -93,35 +81,57 @@ def have_all_their_work_done(facts: Evidence) -> Iterator[Violation]:
             yield Violation("4", detail, max(row.end for row in rows), name)
 
 
-def _is_forced_pause(facts: Evidence, berth: str, start: float, end: float) -> bool:
-    """Whether all along a crane at the berth is down, and any other is down or on its way."""
-    down = [
-        (outage.crane, facts.grid_before(outage.start), facts.grid_after(outage.end))
-        for outage in facts.quay.outages
-    ]
-    down = [stop for stop in down if stop[1] < end and stop[2] > start]
-    edges = {time for _, *times in down for time in times}
-    edges |= {time for row in facts.moves for time in (row.start, facts.grid_after(row.end))}
-    times = sorted({start, end} | {time for time in edges if start < time < end})
-    for since, until in itertools.pairwise(times):
+def _is_short_by_force(facts: Evidence, stay: Stay, gang: Gang) -> bool:
+    """Whether all along a crane at the vessel is down, and any other is too, works or is coming."""
+    down = list(facts.outages(gang.start, gang.end))
+    trips = [(row.crane, row.start, facts.grid_after(row.end)) for row in facts.moves]
+    trips = [trip for trip in trips if trip[1] < gang.end and trip[2] >= gang.start]
+    edges = {time for _, *times in down + trips for time in times if gang.start < time < gang.end}
+    for since, until in itertools.pairwise(sorted({gang.start, gang.end, *edges})):
         time = (since + until) / 2
-        last = facts.first_stands | {row.crane: row for row in facts.moves if row.start <= time}
-        here = {crane for crane, row in last.items() if row.berth == berth}
-        stopped = here & {crane for crane, first, final in down if first <= time < final}
-        coming = {crane for crane in here if facts.grid_after(last[crane].end) > time}
-        if until - since > TOLERANCE and (not stopped or here - stopped - coming):
+        here = {
+            crane for crane in facts.tracks if abs(facts.place_at(crane, time) - stay.centre) < NEAR
+        }
+        stopped, coming = (
+            {crane for crane, start, end in own if start <= time < end} for own in (down, trips)
+        )
+        idle = here - stopped - coming - {row.crane for row in gang.rows}
+        if until - since > TOLERANCE and (idle or not here & stopped):
             return False
     return True
 
 
-def pause_only_for_outages(facts: Evidence) -> Iterator[Violation]:
-    """Rule 7, which is for plans alone."""
-    for name, gangs in () if facts.future else facts.gangs.items():
-        berth = facts.scenario.call[name].berth
-        for start, end, rows in gangs:
-            if (
-                not rows
-                and end - start > TOLERANCE
-                and not _is_forced_pause(facts, berth, start, end)
-            ):
+def lack_cranes_only_for_outages(facts: Evidence) -> Iterator[Violation]:
+    """Rule 7 and `min_cranes`, which are for plans alone."""
+    for name, stay in () if facts.future else facts.stays.items():
+        for gang in facts.gangs[name]:
+            start, end, rows = gang
+            short = len(rows) < stay.call.min_cranes and end - start > TOLERANCE
+            if not short or _is_short_by_force(facts, stay, gang):
+                continue
+            if rows:
+                detail = f"vessel {name} has {_cranes(rows)}, but needs {stay.call.min_cranes}"
+                yield Violation("min_cranes", detail, start, name)
+            else:
                 yield Violation("7", f"vessel {name} has no crane until {end:.4f} h", start, name)
+
+
+def keep_their_crews(facts: Evidence) -> Iterator[Violation]:
+    """With fixed crews, each of a vessel's cranes works it all along, except while it is down."""
+    for name, stay in facts.stays.items() if facts.scenario.planning.crews == "fixed" else ():
+        down = [] if facts.future else list(facts.outages(stay.start, stay.finish))
+        for crane in sorted({row.crane for row in facts.by_vessel[name]}):
+            rows = (
+                row
+                for row in facts.by_crane[crane]
+                if row.vessel == name or (facts.future and row.activity == "down")
+            )
+            spans = [(row.start, row.end) for row in rows] + [
+                one[1:] for one in down if one[0] == crane
+            ]
+            reached = stay.start
+            for start, end in sorted(spans):
+                reached = max(reached, end) if start <= reached + TOLERANCE else reached
+            if reached < stay.finish - TOLERANCE:
+                detail = f"crane {crane} is of vessel {name}'s crew, but is not working it"
+                yield Violation("crew", detail, reached, name, crane)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 RULES = {
     "1": "work starts after arrival and mooring, by cranes at the berth",
-    "2": "a berth holds one vessel at a time",
+    "2": "a berth, or a stretch of the quay, holds one vessel at a time",
     "3": "a vessel has at most max_cranes, and a crane does one thing at a time",
     "4": "all the workload is handled",
     "5": "cranes never cross",
@@ -13,6 +13,13 @@ RULES = {
     "period": "plans change only at multiples of the period",
     "start": "each crane has one stand row, and begins where the scenario puts it",
     "outage": "a crane does nothing during its planned outage",
+    "place": "a vessel stays in one place that it fits, is allowed and is pinned to",
+    "reach": "a crane stays within its reach",
+    "closure": "no vessel lies in a closed berth or stretch",
+    "tide": "a deep vessel begins to moor only within a window",
+    "min_cranes": "a plan gives a vessel its least cranes, outages aside",
+    "crew": "with fixed crews, the same cranes work a vessel from start to finish",
+    "not_before": "work on a vessel starts no earlier than its not_before",
 }
 
 
