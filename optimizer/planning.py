@@ -31,14 +31,14 @@ def _memetic(
     bound: float,
     starts: Sequence[Plan],
 ) -> list[Point]:
-    from optimizer.memetic.decoder import Decoder
+    from optimizer.memetic.decoder import decoder_for
     from optimizer.memetic.evolution import Evolution
-    from optimizer.memetic.warm_start import genes_from_plan
     from optimizer.plans.conversion import plan_of
+    from optimizer.scripts.script import script_of
 
-    decoder = Decoder(situation)
+    decoder = decoder_for(situation)
     front = Evolution(decoder, budget, seed).run(
-        [genes_from_plan(decoder, plan) for plan in starts]
+        [decoder.carrying_on(script_of(situation, plan), by_the_clock=True) for plan in starts]
     )
     objectives: Sequence[float | None] = [None] * len(front)
     if scenario.planning.objective != "nominal":

@@ -1,5 +1,6 @@
 """A short search from the middle of a run, for the cheapest plan at one price for moves."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -8,9 +9,8 @@ import numpy as np
 
 from optimizer.compiled.random_numbers import new_stream
 from optimizer.memetic.annealing import Walk
-from optimizer.memetic.decoder import Decoder, Individual
+from optimizer.memetic.decoder import Decoder, Individual, decoder_for
 from optimizer.memetic.evolution import ARCHIVED_UP_TO
-from optimizer.memetic.warm_start import genes_from
 from optimizer.plans.conversion import plan_of
 from optimizer.plans.plan import Plan
 from optimizer.problem.situation import Situation
@@ -30,11 +30,8 @@ class Revision(NamedTuple):
 
 
 def _simple_plans(decoder: Decoder, carrying_on: Individual) -> list[Individual]:
-    """Two dispatching rules; and carrying on, but with the vessels in order of arrival."""
-    in_turn, by_arrival = carrying_on.genes.copy(), decoder.open(decoder.plain_genes()).order
-    in_turn[: len(by_arrival)] = by_arrival
-    plans = [decoder.first_come(), decoder.shortest_first(), decoder.assess(in_turn)]
-    if decoder.situation.frozen_hours:
+    plans = decoder.alternatives(carrying_on)
+    if decoder.situation.frozen_hours and carrying_on.cost < math.inf:
         frozen = decoder.frozen_part(carrying_on.genes)
         return [plan for plan in plans if decoder.frozen_part(plan.genes) == frozen]
     return plans
@@ -56,11 +53,11 @@ def _improved(
     def score(individual: Individual) -> float:
         return individual.cost + price * individual.moves
 
-    before = decoder.assess(genes_from(decoder, script))
+    before = decoder.carrying_on(script)
     simple = _simple_plans(decoder, before)
-    given = [decoder.assess(genes_from(decoder, other)) for other in others]
+    given = [decoder.carrying_on(other) for other in others]
     best = min([before, *simple, *given], key=score)
-    if any(job.vessel not in script.handling for job in decoder.jobs):
+    if before.cost == math.inf or any(job.vessel not in script.handling for job in decoder.jobs):
         # The script has nothing for these vessels, so nobody would simply carry on with it.
         before = best
     archive = decoder.new_archive(
@@ -97,17 +94,16 @@ def replan(
     The search starts from the best of carrying on, the simple rules and any `others`, and never
     ends worse than that.
     """
-    decoder = Decoder(situation)
+    decoder = decoder_for(situation)
     best, before = _improved(decoder, script, move_weight, evaluations, key, others)
-    shares = [job.share for job in decoder.jobs]
-    revised = script_from_rows(situation.quay, decoder.jobs, decoder.rows(best.genes), shares)
+    revised = script_from_rows(situation, decoder.jobs, decoder.rows(best.genes))
     scores = (decoder.hours(one.cost) + move_weight * one.moves for one in (best, before))
     return Revision(revised, *scores)
 
 
 def warm_up(start: Situation) -> None:
     """Compile, or load from the cache, all that a replan needs."""
-    nothing = Script((0,) * start.quay.cranes, ((),) * len(start.quay.berths), (), {}, {})
+    nothing = Script((0,) * start.quay.cranes, (), (), {})
     replan(replace(start, jobs=start.jobs[:1]), nothing, 0, 1, 0)
 
 
@@ -115,12 +111,8 @@ def carried_over(plan: Plan, scenario: Scenario, changed: Scenario) -> Plan:
     """A legal plan for calls whose berths have changed, by a short search from the old one."""
     script = script_of(Situation.at_start(scenario), plan)
     moved = {call.vessel for call in changed.calls if call != scenario.call[call.vessel]}
-    script = replace(
-        script,
-        turns=tuple(tuple(name for name in turns if name not in moved) for turns in script.turns),
-        handling={name: span for name, span in script.handling.items() if name not in moved},
-    )
-    decoder = Decoder(Situation.at_start(changed))
+    script = replace(script, stays=tuple(one for one in script.stays if one.vessel not in moved))
+    decoder = decoder_for(Situation.at_start(changed))
     evaluations = changed.control.evaluations * len(changed.calls)
     best, _ = _improved(decoder, script, changed.planning.move_weight, evaluations, 0)
     return plan_of(changed, decoder.jobs, decoder.rows(best.genes))

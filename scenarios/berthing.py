@@ -45,9 +45,11 @@ class Berthing:
 
     def __init__(self, quay: "Quay", planning: "Planning", calls: Sequence["Call"]) -> None:
         self.quay, self.planning, self.calls = quay, planning, calls
+        self.call = {call.vessel: call for call in calls}
         self.continuous, self.fixed_crews = bool(quay.length), planning.crews == "fixed"
         self.gap = quay.clearance if self.continuous else 1.0
         """Two vessels clash if less than this lies between them."""
+        self.last_place = quay.length or len(quay.berths) - 1
         self._ranges: dict[str, list[Range]] = {}
 
     @cached_property
@@ -80,6 +82,15 @@ class Berthing:
         """Where the cranes stand that work a vessel."""
         return round(place + self.span(call) / 2, 2) if self.continuous else place
 
+    def brought(self, crane: int, place: float, near: float, centre: float) -> float:
+        """A crane's place once a vessel takes a stretch: its centre, if that is in reach."""
+        low, high = self.reach[crane]
+        return (
+            centre
+            if abs(place - centre) <= centre - near + 1e-6 and low <= centre <= high
+            else place
+        )
+
     def label(self, place: float) -> str:
         """The berth in which a crane's place lies."""
         if not self.continuous:
@@ -99,6 +110,13 @@ class Berthing:
             return self.quay.position.get(call.berth)
         last = (self.quay.length or 0) - self.span(call)
         return round(min(max(self.place_of(call.berth) - self.span(call) / 2, 0), last), 2)
+
+    def home(self, call: "Call") -> Range:
+        """From where, and up to but not including where, a call's centre is at its own berth."""
+        if not call.berth:
+            return -math.inf, math.inf
+        at, edges = self.quay.position[call.berth], (-math.inf, *self.quay.edges[1:-1], math.inf)
+        return (edges[at], edges[at + 1]) if self.continuous else (at, at + 1)
 
     def place_cost(self, call: "Call", place: float) -> float:
         """What it costs, in hours, that a call lies here and not where it wants."""
@@ -126,7 +144,7 @@ class Berthing:
     def reach(self) -> tuple[Range, ...]:
         """The places that each crane can go to. Its neighbours' reach binds it too."""
         lows = [0.0] * self.quay.cranes
-        highs = [self.quay.length or len(self.quay.berths) - 1] * self.quay.cranes
+        highs = [self.last_place] * self.quay.cranes
         for limit in self.quay.crane_reach:
             low, high = self._places_within(limit.metres)
             lows[limit.crane - 1] = max(lows[limit.crane - 1], low)
@@ -249,3 +267,27 @@ class Berthing:
         if call.vessel not in self._ranges:
             self._ranges[call.vessel] = self.narrowed(allowed for _, allowed in self.limits(call))
         return self._ranges[call.vessel]
+
+    def first_guess(self, call: "Call") -> float:
+        """The centre of the place that a call is likeliest to have."""
+        wanted = self.wanted(call)
+        return self.centre(call, self.ranges(call)[0][0] if wanted is None else wanted)
+
+    def clashes(self, call: "Call", place: float, ends: Range) -> bool:
+        """Whether a call at a place would be too near a vessel with these ends."""
+        room = self.gap - 1e-6
+        return place < ends[1] + room and ends[0] < place + self.span(call) + room
+
+    def free(self, call: "Call", taken: Iterable[Range]) -> list[Range]:
+        """The places at which a call may lie, clear of vessels with these ends."""
+        span = self.span(call)
+        clear = (
+            [(-math.inf, low - self.gap - span), (high + self.gap, math.inf)] for low, high in taken
+        )
+        return self.narrowed([self.ranges(call), *clear])
+
+    @cached_property
+    def room(self) -> int:
+        """How many vessels the quay holds at once; if it is continuous, of the mean length."""
+        mean = sum(map(self.span, self.calls)) / len(self.calls)
+        return max(int((self.last_place + self.gap) / (mean + self.gap)), 1)

@@ -6,6 +6,7 @@ Times are hours from the scenario's origin. The annotations state the legal rang
 
 import itertools
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from functools import cached_property
@@ -187,6 +188,12 @@ class Quay:
         """`rate`, from no crane to all."""
         return tuple(self.rate(cranes) for cranes in range(self.cranes + 1))
 
+    def crew_rate(self, cranes: Sequence[int]) -> float:
+        """The workload that these cranes, counted from 0, handle in an hour on one vessel."""
+        if not (self.crane_factors and cranes):
+            return self.rate(len(cranes))
+        return self.rate(len(cranes)) * sum(self.factors[crane] for crane in cranes) / len(cranes)
+
     def rate(self, cranes: int) -> float:
         """The workload that so many cranes handle in an hour on one vessel."""
         return float(self.crane_rate * cranes**self.interference)
@@ -253,7 +260,7 @@ class Scenario:
     @cached_property
     def call(self) -> dict[str, Call]:
         """The calls by vessel."""
-        return {call.vessel: call for call in self.calls}
+        return self.berthing.call
 
     @cached_property
     def opening(self) -> float:

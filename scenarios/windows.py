@@ -5,6 +5,7 @@ of such records, which the search also runs through `optimizer.compiled.decorato
 """
 
 import math
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 _INSTANT = 1e-7
@@ -58,7 +59,7 @@ def next_closure(closures: Any, low: float, high: float, time: float) -> tuple[f
         if closure.low < high and low < closure.high:
             start = next_start(closure, time)
             if start < first:
-                first, last = start, start + closure.end - closure.start
+                first, last = start, closure.end + (start - closure.start)
     return first, last
 
 
@@ -80,3 +81,22 @@ def first_mooring(
             return time
         time = reopens
     return math.inf
+
+
+def each_outage(
+    outages: Any, crane: int, since: float, until: float
+) -> Iterator[tuple[float, float]]:
+    """A crane's outages from a time on, with any that overlap as one. Repeats stop at `until`."""
+    own, time = [one for one in outages if one.low == crane], since
+    while True:
+        own = [one for one in own if not one.every or next_start(one, time) < until]
+        start, end = next_outage(own, crane, time)
+        if start == math.inf:
+            return
+        for _ in range(_MOST_TRIES):
+            follows, ends = next_outage(own, crane, end)
+            if follows > end:
+                break
+            end = ends
+        yield max(start, since), end
+        time = end

@@ -48,24 +48,29 @@ def _compile(function: Callable[Arguments, Result], **options: Any) -> Callable[
     return cast("Callable[Arguments, Result]", numba.njit(**_OPTIONS, **options)(function))
 
 
-def also_compiled(*functions: Callable[..., Any]) -> None:
+def also_compiled(*functions: Callable[..., Any], inline: bool = True) -> None:
     """Let compiled code call these plain functions. Python still runs them as they are.
 
     Their file must mention `optimizer.compiled.decorators`, so that an edit starts a new cache.
     """
     for function in functions:
-        register_jitable(**_OPTIONS, forceinline=True)(function)
+        register_jitable(**_OPTIONS, forceinline=inline)(function)
 
 
 def method_of(kind: type) -> Callable[[Callable[Arguments, Result]], Callable[Arguments, Result]]:
-    """Make a function a method of a kind of named tuple, in compiled code too."""
+    """Make a function a method of a kind of named tuple, in compiled code too.
+
+    A plain function is compiled into its callers, and one that is marked as compiled is not.
+    """
 
     def register(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
-        @functools.wraps(function)
-        def choose(owner: Any, *_: Any) -> Any:
-            return function if owner.instance_class is kind else None
+        plain = getattr(function, "py_func", function)
 
-        options = _OPTIONS | {"forceinline": True}
+        @functools.wraps(plain)
+        def choose(owner: Any, *_: Any) -> Any:
+            return plain if owner.instance_class is kind else None
+
+        options = _OPTIONS | {"forceinline": plain is function}
         overload_method(numba.types.BaseNamedTuple, function.__name__, jit_options=options)(choose)
         setattr(kind, function.__name__, function)
         return function

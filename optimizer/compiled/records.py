@@ -1,7 +1,7 @@
 """Record arrays that all the algorithms share. Cranes, berths and vessels count from 0."""
 
 import os
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,9 +15,19 @@ STAND, MOVE, WORK, DOWN = range(4)
 """Places in `scenarios.reading.plans.ACTIVITIES`."""
 
 
+TRY, KEEP, LOG, DISPATCH = cast("list[int]", list(np.arange(4)))
+"""What a decoding leaves in its workspace: nothing, its results, or those and a log of events. The
+last mode fills a genome by a dispatching rule. They are not plain numbers, for each of which numba
+would compile a decoder anew."""
+
+
 def record(whole: str = "", real: str = "") -> np.dtype[Any]:
-    """A record type with these 64-bit whole and real fields."""
-    fields = [(name, "i8") for name in whole.split()] + [(name, "f8") for name in real.split()]
+    """A record type with these 64-bit whole and real fields. `name*4` is an array of four."""
+    fields = [
+        (name, kind, (int(size),)) if size else (name, kind)
+        for names, kind in ((whole, "i8"), (real, "f8"))
+        for name, _, size in (word.partition("*") for word in names.split())
+    ]
     plain = np.dtype(fields, align=True)
     # With compilation off, as for measuring coverage, Python needs the fields as attributes.
     return np.dtype((np.record, plain)) if os.environ.get("NUMBA_DISABLE_JIT") == "1" else plain
@@ -27,13 +37,18 @@ ENTRY = record("kind who berth start end crew", "left")
 """One event of a search's log, in periods. `who` is a crane; for work it is the vessel, which then
 has `crew` cranes and at the end this share of its work `left`."""
 
-ROW = record("kind crane vessel berth", "start end left")
-"""One move or one spell of work of one crane, in hours."""
+ROW = record("kind crane vessel", "place origin start end left berthed")
+"""One move or one spell of work of one crane, in hours. `place` is the crane's. `origin` is where
+a move comes from, or the near end of the vessel that is worked."""
 
-STOP = record("crane", "start end")
-"""A planned outage, in hours."""
+WINDOW = record("", "start end every since low high")
+"""See `scenarios.windows.Window`."""
 
 STEP = record(
-    "crane source target before then behind_left behind_right after toward", "start left lead by"
+    "crane before then behind_left behind_right moorings after toward",
+    "source target start left lead by latest",
 )
 """One move, tied to events instead of the clock: see `optimizer.scripts.script.Step`."""
+
+STAY = record("vessel first last", "low high centre berthed start finish")
+"""One vessel at its place: see `optimizer.scripts.script.Stay`."""

@@ -78,10 +78,10 @@ class QuayModel:
     def _add_moves(self) -> Any:
         situation = self.grid.situation
         places: list[Any] = list(self.place.values())
-        if situation.crane_berths:
+        if situation.crane_places:
             berths = range(len(situation.quay.berths))
             places.insert(
-                0, [[int(berth == at) for berth in berths] for at in situation.crane_berths]
+                0, [[int(berth == at) for berth in berths] for at in situation.crane_places]
             )
         moves = []
         for before, after in itertools.pairwise(places):

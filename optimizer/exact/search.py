@@ -9,7 +9,7 @@ from ortools.sat.python import cp_model
 
 from optimizer.compiled.records import Array
 from optimizer.exact.model import QuayModel
-from optimizer.memetic.decoder import Decoder
+from optimizer.memetic.boundaries.decoder import BoundaryDecoder
 from optimizer.problem.fixed_split import best_split
 from optimizer.problem.idealised import Grid
 from optimizer.search.budget import Budget
@@ -48,7 +48,7 @@ class _Walk:
         cost = sum(
             self.grid.cost(vessel, finish) for vessel, finish in enumerate(finishes.tolist())
         )
-        first = self.grid.situation.crane_berths or berths[0]
+        first = self.grid.situation.crane_places or berths[0]
         moves = int((np.diff(berths, axis=0, prepend=[first]) != 0).sum())
         self.found.append((cost, moves, self.grid.rows(berths, crews)))
         self.budget.spent += 1
@@ -60,7 +60,7 @@ class _Walk:
     def keep_simple_plan(self) -> None:
         """Serve in order of arrival from a fixed split; berths without cranes wait until last."""
         grid, situation = self.grid, self.grid.situation
-        split = situation.crane_berths or best_split(
+        split = situation.crane_places or best_split(
             situation.quay, situation.jobs, situation.late_weight
         )
         berths = np.tile(split, (self.horizon, 1))
@@ -82,7 +82,7 @@ class _Walk:
 
     def keep_first_come_plan(self) -> None:
         """What a solver that is cut short should at least return."""
-        decoder = Decoder(self.grid.situation)
+        decoder = BoundaryDecoder(self.grid.situation)
         plan = decoder.first_come()
         self.found.append((decoder.hours(plan.cost), plan.moves, decoder.rows(plan.genes)))
 

@@ -1,15 +1,15 @@
-"""The local search: simulated annealing on cost plus a price for each move."""
+"""The local search: simulated annealing on cost plus a price for each move.
+
+It serves any genome whose `problem` has the compiled methods `mutate`, `undo`, `decode` and
+`decode_all`, and whose `workspace` has `change` and `outcomes`.
+"""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from optimizer.compiled.decorators import entry, inlined
 from optimizer.compiled.random_numbers import Stream, between, uniform
-from optimizer.compiled.records import Array
-from optimizer.memetic import editing
-from optimizer.memetic.decoding import KEEP, TRY, decode, decode_all
-from optimizer.memetic.layout import Genome, Problem, Workspace
-from optimizer.memetic.mutation import mutate
+from optimizer.compiled.records import KEEP, TRY, Array
 
 _SPANS_AN_EVALUATION = 24
 """A decoding of more spans counts as several evaluations, so a budget bounds the time taken."""
@@ -61,7 +61,7 @@ def offer(archive: Archive, cost: float, moves: int) -> None:
 
 
 @inlined
-def urgency(problem: Problem, workspace: Workspace, low: int, high: int) -> float:
+def urgency(problem: Any, workspace: Any, low: int, high: int) -> float:
     """What a period's delay costs these vessels on average: more than 1 if some are late."""
     late = 0
     for vessel in range(low, high + 1):
@@ -71,16 +71,16 @@ def urgency(problem: Problem, workspace: Workspace, low: int, high: int) -> floa
 
 @entry
 def anneal(
-    problem: Problem,
-    genome: Genome,
-    workspace: Workspace,
+    problem: Any,
+    genome: Any,
+    workspace: Any,
     walk: Walk,
     archive: Archive,
     stream: Stream,
 ) -> tuple[float, int]:
     """Walk from the genome, changing it in place. Returns the cost and moves where it ends."""
     change = workspace.change[0]
-    cost, moves = decode_all(problem, genome, workspace, KEEP)
+    cost, moves = problem.decode_all(genome, workspace, KEEP)
     if cost == math.inf:
         return cost, moves
     offer(archive, cost, moves)
@@ -95,7 +95,7 @@ def anneal(
             low = between(stream, walk.low - _PATCH, walk.high)
             low, high = max(low, walk.low), min(low + _PATCH, walk.high)
             roam_at = spent + 8 * (high - low + 1)
-        if not mutate(problem, genome, workspace, low, high, stream):
+        if not problem.mutate(genome, workspace, low, high, stream):
             continue
         if spent > cooled + 16:
             progress = spent / walk.evaluations
@@ -106,12 +106,12 @@ def anneal(
             )
         allowance = -temperature * (math.log(1 - uniform(stream)) + CLUTTER * change.anchors)
         change.effort = 0
-        dearer, more = decode(problem, genome, workspace, TRY, price, allowance + scale + 2 * price)
+        dearer, more = problem.decode(genome, workspace, TRY, price, allowance + scale + 2 * price)
         offer(archive, cost + dearer, moves + more)
         if dearer + price * more + guide * change.overhang <= allowance:
-            decode(problem, genome, workspace, KEEP, 0.0, math.inf)
+            problem.decode(genome, workspace, KEEP, 0.0, math.inf)
             cost, moves = cost + dearer, moves + more
         else:
-            editing.undo(genome, workspace)
+            problem.undo(genome, workspace)
         spent += change.effort // _SPANS_AN_EVALUATION
     return cost, moves

@@ -14,9 +14,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from optimizer.compiled.random_numbers import new_stream
-from optimizer.compiled.records import Array
 from optimizer.memetic.annealing import STAND_STILL, Walk
-from optimizer.memetic.crossover import cross
 from optimizer.memetic.decoder import Decoder, Individual
 from optimizer.search.budget import Budget
 from optimizer.search.pareto import layers, thinned
@@ -52,19 +50,16 @@ class Evolution:
         """Where the last walks ended, good or not. They keep other basins within reach."""
         self.tries = Counter[tuple[float, int]]()
 
-    def run(self, starts: Sequence[Array] = ()) -> list[Individual]:
+    def run(self, starts: Sequence[Individual] = ()) -> list[Individual]:
         """The front by rising moves, from the plans of simple rules and any warm starts."""
         decoder, budget = self.decoder, self.budget
-        plain = decoder.plain()
+        simple = decoder.simple_plans()
         decoder.improve(
-            plain.genes, STAND_STILL, self.archive, self.stream
+            simple[0].genes, STAND_STILL, self.archive, self.stream
         )  # Compiles, if need be.
         archived = self.vessels <= ARCHIVED_UP_TO
         budget.start(self.vessels * (_MOST_A_VESSEL if archived else _MOST_A_VESSEL_UNARCHIVED))
-        rules = [plain, decoder.first_come(), decoder.shortest_first()]
-        if not decoder.problem.free_start:
-            rules.append(decoder.dedicated())
-        self._select([*rules, *(decoder.assess(genes) for genes in starts)])
+        self._select([*simple, *starts])
         self._sweep_prices(7, min(350 * self.vessels, budget.left // 2))
         if not archived:
             # A short walk would mend one place of one plan. Long ones and crossover go further.
@@ -86,9 +81,10 @@ class Evolution:
         """
         if self.budget.asked:
             return False
-        difficulty = max(len(self.front) * (self.decoder.berths - 1) / 16, 1) ** 2.5
+        difficulty = max(len(self.front) * (self.decoder.places - 1) / 16, 1) ** 2.5
         enough = max(
-            _LEAST_A_VESSEL * self.vessels * difficulty, 1.5 * self.budget.history[-1].evaluations
+            _LEAST_A_VESSEL * self.vessels * difficulty * self.decoder.effort,
+            1.5 * self.budget.history[-1].evaluations,
         )
         return bool(self.budget.spent >= enough)
 
@@ -111,8 +107,9 @@ class Evolution:
         self.budget.note((self.decoder.hours(one.cost), one.moves) for one in self.front)
 
     def _cross(self) -> None:
-        children = cross(self.decoder, [*self.population, *self.recent], MOST_PLANS)
-        offspring = [self.decoder.assess(genes) for genes in children]
+        offspring = self.decoder.offspring(
+            [*self.population, *self.recent], MOST_PLANS, self.stream
+        )
         self.budget.spent += min(len(offspring), self.budget.left)
         self._select(offspring)
 

@@ -72,7 +72,7 @@ def _port(grid: Grid) -> Port:
         grid.ready, grid.work, grid.most, grid.berth, *zip(*times, strict=True), strict=True
     )
     fixed: Any = (
-        np.searchsorted(situation.crane_berths, range(berths + 1)) if situation.crane_berths else []
+        np.searchsorted(situation.crane_places, range(berths + 1)) if situation.crane_places else []
     )
     return Port(
         np.array(list(columns), COLUMN),

@@ -6,9 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from optimizer.compiled.decorators import entry, inlined
-from optimizer.compiled.records import MOVE, NEVER, ROW, STAND, STOP, WORK, Array, record
+from optimizer.compiled.records import MOVE, NEVER, ROW, STAND, WORK, Array, record
 from optimizer.problem.situation import Situation
-from scenarios import Quay
 
 _CRANE = record("berth free_at leaves row chosen")
 
@@ -25,26 +24,15 @@ class Assignment(NamedTuple):
     rows: Array
 
 
-def move_table(quay: Quay) -> Array:
-    """The real hours of a move, by source and target."""
-    return np.array(quay.move_times)
-
-
-def stop_table(quay: Quay) -> Array:
-    """The planned outages in order of start."""
-    stops = sorted(quay.outages, key=lambda outage: outage.start)
-    return np.array([(stop.crane - 1, stop.start, stop.end) for stop in stops], STOP)
-
-
 def new_assignment(
-    situation: Situation, crane_berths: Sequence[int], entries: int, rows: int
+    situation: Situation, crane_berths: Sequence[float], entries: int, rows: int
 ) -> Assignment:
     """Room for a log of so many entries to become so many rows."""
     quay = situation.quay
     ready = [situation.periods(time) for time in situation.cranes_ready or ()]
     return Assignment(
         situation.period,
-        move_table(quay) * (not situation.instant_moves),
+        np.array(quay.move_times) * (not situation.instant_moves),
         np.array(crane_berths, np.int64),
         np.array(ready or [-NEVER] * quay.cranes, np.int64),
         np.zeros(quay.cranes, _CRANE),
@@ -58,8 +46,9 @@ def _add_row(
     assignment: Assignment, count: int, kind: int, crane: int, berth: int, start: int
 ) -> None:
     row = assignment.rows[count]
-    row.kind, row.crane, row.vessel, row.berth = kind, crane, -1, berth
-    row.start = row.end = start * assignment.period
+    row.kind, row.crane, row.vessel = kind, crane, -1
+    row.place = row.origin = berth
+    row.start = row.end = row.berthed = start * assignment.period
 
 
 @inlined
@@ -121,6 +110,7 @@ def fill_rows(log: Array, assignment: Assignment) -> int:
             crane.free_at = max(crane.free_at, event.end)
             if event.kind == MOVE:
                 _add_row(assignment, count, MOVE, event.who, event.berth, event.start)
+                assignment.rows[count].origin = crane.berth
                 assignment.rows[count].end += assignment.move_hours[crane.berth, event.berth]
                 crane.berth, crane.leaves, crane.row = (
                     event.berth,
@@ -131,7 +121,7 @@ def fill_rows(log: Array, assignment: Assignment) -> int:
     return count
 
 
-def crane_rows(situation: Situation, log: Array, crane_berths: Sequence[int]) -> Array:
+def crane_rows(situation: Situation, log: Array, crane_berths: Sequence[float]) -> Array:
     """One row for where each crane stands, then its moves and spells of work in order of start."""
     room = 2 * situation.quay.cranes + int(np.maximum(log["crew"], 1).sum())
     assignment = new_assignment(situation, crane_berths, len(log), room)

@@ -1,56 +1,86 @@
 """Between a `Plan` and the rows that compiled code works on."""
 
+import bisect
+import itertools
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from optimizer.compiled.records import MOVE, ROW, STAND, WORK, Array
-from optimizer.plans.plan import TOLERANCE, Activity, Plan, crews
+from optimizer.plans.plan import TOLERANCE, Activity, Plan, place_of
 from optimizer.problem.situation import Job, Situation
 from scenarios import Quay, Scenario
 from scenarios.reading.plans import ACTIVITIES
+from scenarios.windows import each_outage
+
+
+def _down_rows(
+    scenario: Scenario, crane: int, rows: list[Activity], centres: list[float], until: float
+) -> Iterator[Activity]:
+    """A crane's planned outages, each at the place of its last row. Repeats end with the plan."""
+    starts = [row.start for row in rows]
+    for start, end in each_outage(scenario.berthing.outages, crane - 1, starts[0], until):
+        index = bisect.bisect_right(starts, start) - 1
+        last = rows[index]
+        start = max(start, last.end) if last.activity == "move" else start
+        if start < end:
+            row = Activity(crane, "down", "", last.berth, start, end)
+            yield row.at(centres[index]) if scenario.quay.length else row
 
 
 def plan_of(scenario: Scenario, jobs: Sequence[Job], rows: Array) -> Plan:
     """The plan that the rows describe, with the quay's planned outages written in."""
-    quay = scenario.quay
-    begin = min([scenario.opening, *(outage.start for outage in quay.outages)])
-    activities = [
-        Activity(
-            crane + 1,
-            ACTIVITIES[kind],
-            jobs[vessel].vessel if kind == WORK else "",
-            quay.berths[berth],
-            begin if kind == STAND else round(start, 9),
-            begin if kind == STAND else round(end, 9),
-        )
-        for kind, crane, vessel, berth, start, end, _ in rows.tolist()
-    ]
-    for outage in quay.outages:
-        places = [
-            row
-            for row in activities
-            if row.crane == outage.crane and row.activity in ("stand", "move")
-        ]
-        last = [row for row in places if row.start <= outage.start][-1]
-        if last.end < outage.end:
-            start = max(outage.start, last.end)
-            activities.append(Activity(outage.crane, "down", "", last.berth, start, outage.end))
-    return Plan.of(activities)
+    quay, berthing = scenario.quay, scenario.berthing
+    begin = min([scenario.opening, *(one.start for one in quay.outages if not one.every_hours)])
+    by_crane, centres = defaultdict(list), defaultdict(list)
+    for kind, crane, vessel, place, origin, start, end, _, _ in rows.tolist():
+        name = jobs[vessel].vessel if kind == WORK else ""
+        times = (begin, begin) if kind == STAND else (round(start, 9), round(end, 9))
+        row = Activity(crane + 1, ACTIVITIES[kind], name, berthing.label(place), *times)
+        by_crane[crane + 1].append(row.at(origin if name else place) if quay.length else row)
+        centres[crane + 1].append(place)
+    until = float(rows["end"].max())
+    down = (
+        _down_rows(scenario, crane, own, centres[crane], until) for crane, own in by_crane.items()
+    )
+    return Plan.of(list(itertools.chain(*by_crane.values(), *(down if quay.outages else ()))))
 
 
 def _shares_left(quay: Quay, workload: float, spells: Sequence[Activity]) -> dict[float, float]:
     """The share of a vessel's work that is left at each start and end of its spells."""
-    start, finish = min(spell.start for spell in spells), max(spell.end for spell in spells)
-    left, shares = 1.0, {start: 1.0}
-    for since, until, cranes in crews(spells):
-        left -= quay.rate(cranes) * (until - since) / workload
+    times = sorted({time for spell in spells for time in (spell.start, spell.end)})
+    left, shares = 1.0, {times[0]: 1.0}
+    for since, until in itertools.pairwise(times):
+        crew = [spell.crane - 1 for spell in spells if spell.start <= since < spell.end]
+        left -= quay.crew_rate(crew) * (until - since) / workload
         shares[until] = left
     return {
-        time: 0.0 if share < 1e-9 or time > finish - TOLERANCE else share
+        time: 0.0 if share < 1e-9 or time > times[-1] - TOLERANCE else share
         for time, share in shares.items()
     }
+
+
+def _trace_origins(situation: Situation, rows: Array) -> None:
+    """Give each move the place that it comes from, to which a vessel may have brought its crane."""
+    berthing, work = situation.berthing, rows[rows["kind"] == WORK]
+    stays = (
+        {row[2]: (row[8] - 1e-6, WORK, row[4], row[3]) for row in work.tolist()}
+        if berthing.continuous
+        else {}
+    )
+    moves = [
+        (rows["start"][index], MOVE, index, 0.0) for index in np.flatnonzero(rows["kind"] == MOVE)
+    ]
+    places = rows["place"][rows["kind"] == STAND].tolist()
+    for _, kind, first, centre in sorted([*stays.values(), *moves], key=lambda event: event[0]):
+        if kind == MOVE:
+            crane = rows["crane"][first]
+            rows["origin"][first], places[crane] = places[crane], rows["place"][first]
+        else:
+            places = [
+                berthing.brought(crane, place, first, centre) for crane, place in enumerate(places)
+            ]
 
 
 def rows_of(situation: Situation, plan: Plan) -> Array:
@@ -64,22 +94,21 @@ def rows_of(situation: Situation, plan: Plan) -> Array:
     left = {
         name: _shares_left(quay, jobs[number[name]].workload, own) for name, own in spells.items()
     }
-    rows: list[tuple[int, int, int, int, float, float, float]] = []
+    starts = plan.handling()
+    rows = []
     for row in Plan.of(plan.activities).activities:
-        kind, berth = ACTIVITIES.index(row.activity), quay.position[row.berth]
+        kind, place = ACTIVITIES.index(row.activity), round(place_of(quay, row), 2)
         if kind == WORK:
-            rows.append(
-                (
-                    kind,
-                    row.crane - 1,
-                    number[row.vessel],
-                    berth,
-                    row.start,
-                    row.end,
-                    left[row.vessel][row.end],
-                )
+            centre = situation.berthing.centre(situation.berthing.call[row.vessel], place)
+            berthed = (
+                starts[row.vessel][0] - quay.mooring_hours if row.berthed is None else row.berthed
             )
+            spell = row.start, row.end, left[row.vessel][row.end], berthed
+            rows.append((kind, row.crane - 1, number[row.vessel], centre, place, *spell))
         elif kind in (STAND, MOVE):
-            rows.append((kind, row.crane - 1, -1, berth, row.start, row.end, 0.0))
+            rows.append((kind, row.crane - 1, -1, place, place, row.start, row.end, 0.0, 0.0))
     table = np.array(rows, ROW)
-    return table[np.lexsort((table["start"], table["kind"] != STAND))]
+    stands = table["kind"] == STAND
+    table = table[np.lexsort((np.where(stands, 0, table["start"]), ~stands))]
+    _trace_origins(situation, table)
+    return table

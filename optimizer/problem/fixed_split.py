@@ -4,8 +4,9 @@ import itertools
 import math
 from collections.abc import Sequence
 
-from optimizer.problem.situation import Job
+from optimizer.problem.situation import Job, Situation
 from scenarios import Quay
+from scenarios.berthing import Range
 
 
 def _berth_cost(quay: Quay, jobs: Sequence[Job], cranes: int, late_weight: float) -> float:
@@ -28,8 +29,9 @@ def best_split(
     quay: Quay,
     jobs: Sequence[Job],
     late_weight: float = 0,
-    start: Sequence[int] | None = None,
+    start: Sequence[float] | None = None,
     move_weight: float = 0,
+    reach: Sequence[Range] = (),
 ) -> tuple[int, ...]:
     """Each crane's berth in the cheapest fixed split, with vessels served in order of arrival.
 
@@ -44,10 +46,14 @@ def best_split(
         costs = [_berth_cost(quay, own, cranes, late_weight) for cranes in range(useful + 1)]
         away = (max(move_weight, 1e-9) * (at != place) for at in start or [place] * quay.cranes)
         moving = [0.0, *itertools.accumulate(away)]
+        first = sum(high < place for _, high in reach)
+        stop = quay.cranes - sum(low > place for low, _ in reach)
         best = {
             total: min(
                 (
-                    cost + costs[min(total - used, useful)] + (moving[total] - moving[used]),
+                    cost + costs[min(total - used, useful)] + (moving[total] - moving[used])
+                    if used == total or first <= used < total <= stop
+                    else math.inf,
                     split + (place,) * (total - used),
                 )
                 for used, (cost, split) in best.items()
@@ -56,3 +62,20 @@ def best_split(
             for total in range(quay.cranes + 1)
         }
     return best[quay.cranes][1]
+
+
+def split_for(start: Situation) -> tuple[float, ...]:
+    """Where cranes stand without a plan: the best split, or if places are chosen, an even one."""
+    berthing, quay = start.berthing, start.quay
+    if not (berthing.continuous or any(map(berthing.is_chosen, berthing.calls))):
+        weights = start.late_weight, start.crane_places, berthing.planning.move_weight
+        return best_split(quay, start.jobs, *weights, berthing.reach)
+    places: Sequence[float]
+    if quay.length:
+        places = [round((at + 0.5) * quay.length / berthing.room, 2) for at in range(berthing.room)]
+    else:
+        places = sorted({int(low) for call in berthing.calls for low, _ in berthing.ranges(call)})
+    return tuple(
+        min(max(places[int((crane + 0.5) * len(places) / quay.cranes)], low), high)
+        for crane, (low, high) in enumerate(berthing.reach)
+    )

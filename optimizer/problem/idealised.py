@@ -65,7 +65,7 @@ class Grid(NamedTuple):
 
     def rows(self, crane_berths: Array, crews: Array) -> Array:
         """The rows of a plan, from berths by period and crane and crews by period and vessel."""
-        first = self.situation.crane_berths or tuple(crane_berths[0].tolist())
+        first = self.situation.crane_places or tuple(crane_berths[0].tolist())
         log, before, left = [], np.array(first), np.array(self.work)
         for period, (berths, crew) in enumerate(zip(crane_berths, crews, strict=True), self.start):
             log += [

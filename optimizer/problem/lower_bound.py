@@ -26,12 +26,36 @@ def _least_sum_of_finishes(jobs: Iterable[tuple[float, float]]) -> float:
     return total
 
 
+def _for_any_quay(situation: Situation) -> float:
+    """Each vessel with the quay to itself; and all the cranes together as one machine."""
+    berthing, quay, period = situation.berthing, situation.quay, situation.period
+    alone, pooled, finishes = 0.0, [], 0.0
+    for job in situation.jobs:
+        call = situation.call(job)
+        release = (
+            situation.periods(
+                max(job.ready, job.ready if call.not_before is None else call.not_before)
+            )
+            * period
+        )
+        finish = release + situation.periods(berthing.fastest_handling(call)) * period
+        departure = berthing.departure(call, finish)
+        late = 0.0 if job.due is None else max(departure - job.due, 0.0)
+        alone += call.priority * (departure - call.arrival + situation.late_weight * late)
+        pooled.append((release, job.workload / (quay.crane_rate * sum(quay.factors))))
+        finishes += departure - quay.mooring_hours
+    queueing = max(_least_sum_of_finishes(pooled) - finishes, 0.0)
+    return round(alone + queueing * min(call.priority for call in berthing.calls), 6)
+
+
 def lower_bound(situation: Situation) -> float:
     """No plan from the scenario's start costs less, however many moves it makes.
 
     Each berth is one machine on which a vessel has all its cranes. All the cranes together are one
     machine too. The larger of the two sums counts, plus the lateness that no plan can avoid.
     """
+    if not situation.berthing.is_plain:
+        return _for_any_quay(situation)
     quay, period = situation.quay, situation.period
     changeover = situation.periods(2 * quay.mooring_hours) * period
     by_berth: list[list[tuple[float, float]]] = [[] for _ in quay.berths]

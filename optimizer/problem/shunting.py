@@ -22,6 +22,8 @@ class Shunting(NamedTuple):
     distance: Any
     travel: Any
     """Both from berth to berth: metres, and the time of a move."""
+    reach: Any
+    """By crane: the first and last berth that it can go to. Empty if there is no limit."""
 
 
 def pass_along(shunting: Shunting, donor: int, needy: int) -> bool:
@@ -30,6 +32,10 @@ def pass_along(shunting: Shunting, donor: int, needy: int) -> bool:
     boundaries = range(min(donor, needy) + 1, max(donor, needy) + 1)
     for boundary in boundaries:
         if shunting.stuck[shunting.first[boundary] - rightward]:
+            return False
+    for boundary in boundaries if len(shunting.reach) else range(0):
+        reach = shunting.reach[shunting.first[boundary] - rightward]
+        if not reach[0] <= boundary - 1 + rightward <= reach[1]:
             return False
     for boundary in boundaries:
         shunting.first[boundary] += -1 if rightward else 1

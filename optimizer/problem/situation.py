@@ -4,11 +4,12 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from scenarios import Quay, Scenario
+from scenarios import Call, Quay, Scenario
+from scenarios.berthing import Berthing
 
 
 class Job(NamedTuple):
-    """A call as forecast. `berth` is a position along the quay; times are hours."""
+    """A call as forecast. `berth` is its position on a plain quay, and times are hours."""
 
     vessel: str
     berth: int
@@ -25,23 +26,27 @@ class Job(NamedTuple):
     """The part of the call's whole workload that `workload` stands for."""
     announced: float | None = None
     """The start that was last promised to it."""
+    place: float | None = None
+    """Where it lies, if it is `moored`."""
+    crew: tuple[int, ...] = ()
+    """Its cranes, once work has begun with a fixed crew."""
 
 
 @dataclass(frozen=True)
 class Situation:
     """The quay at `now`, and the work ahead."""
 
-    quay: Quay
+    berthing: Berthing
     jobs: tuple[Job, ...]
     now: float
     period: float
     late_weight: float
     instant_moves: bool = False
-    crane_berths: tuple[int, ...] | None = None
+    crane_places: tuple[float, ...] | None = None
     """Where each crane stands or is bound. None leaves it to the search."""
     cranes_ready: tuple[float, ...] | None = None
-    berths_free: tuple[float, ...] | None = None
-    """When each berth can begin to moor a vessel that is not `moored`."""
+    leaving: tuple[tuple[float, float, float], ...] = ()
+    """The two ends of each vessel whose work is done, and when it will be gone."""
     frozen_hours: float = 0
     change_penalty: float = 0
 
@@ -52,7 +57,7 @@ class Situation:
         jobs = tuple(
             Job(
                 call.vessel,
-                quay.position[call.berth],
+                quay.position.get(call.berth, 0),
                 call.arrival + quay.mooring_hours,
                 call.workload,
                 call.max_cranes,
@@ -61,16 +66,25 @@ class Situation:
             for call in scenario.calls
         )
         period = planning.period_hours
-        starts = tuple(quay.position[name] for name in quay.start_berths or ())
+        starts = tuple(map(scenario.berthing.place_of, quay.start_berths or ()))
         return cls(
-            quay,
+            scenario.berthing,
             jobs,
             now=math.ceil(scenario.opening / period - 1e-9) * period,
             period=period,
             late_weight=planning.late_weight,
             instant_moves=planning.instant_moves,
-            crane_berths=starts or None,
+            crane_places=starts or None,
         )
+
+    @property
+    def quay(self) -> Quay:
+        """The quay."""
+        return self.berthing.quay
+
+    def call(self, job: Job) -> Call:
+        """What the scenario says of a job."""
+        return self.berthing.call[job.vessel]
 
     def periods(self, hours: float) -> int:
         """Hours as periods, rounded up."""

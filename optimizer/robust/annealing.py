@@ -1,19 +1,14 @@
 """The local search again, with each trial judged by how it fares in the sampled futures."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from optimizer.compiled.decorators import entry, inlined, inner
 from optimizer.compiled.random_numbers import Stream, uniform
-from optimizer.compiled.records import Array
-from optimizer.memetic import editing
+from optimizer.compiled.records import KEEP, TRY, Array
 from optimizer.memetic.annealing import CLUTTER, Archive, Walk, offer, urgency
-from optimizer.memetic.decoding import KEEP, LOG, TRY, decode, decode_all
-from optimizer.memetic.layout import Genome, Problem, Workspace
-from optimizer.memetic.mutation import mutate
-from optimizer.plans.assignment import Assignment, fill_rows
 from optimizer.robust.simulation import Trial, follow
-from optimizer.scripts.steps import tie_moves
+from optimizer.scripts.steps import Ties, tie_moves
 
 _FIRST_LOOK = 12
 """A trial that is clearly behind after this many futures is not run in the others."""
@@ -23,11 +18,11 @@ class Scorer(NamedTuple):
     """All that is needed to take a genome through the futures."""
 
     trial: Trial
-    assignment: Assignment
-    ready: Array
-    tracks: Array
-    boundaries: Array
-    steps: Array
+    room: Any
+    rows: Array
+    """What the genome needs to write its rows, and where it leaves them."""
+    ties: Ties
+    period: float
     costs: Array
     """By future: row 0 for the genome last kept, row 1 for the one on trial, row 2 to sort in."""
     tail: int
@@ -53,36 +48,17 @@ def _objective(scorer: Scorer) -> float:
 
 
 @inner
-def _score(
-    problem: Problem, genome: Genome, workspace: Workspace, scorer: Scorer, allowance: float
-) -> float:
+def _score(problem: Any, genome: Any, workspace: Any, scorer: Scorer, allowance: float) -> float:
     """The genome's objective in hours; infinite if it is far worse than `allowance` permits."""
-    decode_all(problem, genome, workspace, LOG)
-    entries = workspace.change[0].entries
-    count = (
-        fill_rows(workspace.log[:entries], scorer.assignment)
-        if entries <= len(workspace.log)
-        else -1
-    )
-    if count < 0:
+    rows = scorer.rows[: problem.write_rows(genome, workspace, scorer.room)]
+    if not 0 < len(rows) <= len(scorer.ties.steps):
         return math.inf
-    rows = scorer.assignment.rows[:count]
-    steps = scorer.steps[
-        : tie_moves(
-            rows,
-            scorer.ready,
-            scorer.trial.move_hours,
-            scorer.trial.stops,
-            scorer.tracks,
-            scorer.boundaries,
-            scorer.steps,
-        )
-    ]
+    steps = scorer.ties.steps[: tie_moves(rows, scorer.trial.rail, scorer.ties)]
     total = squares = 0.0
     for future in range(scorer.costs.shape[1]):
         if workspace.change[0].stop:
             return math.inf
-        scorer.costs[1, future] = follow(scorer.trial, genome.order, rows, steps, future)
+        scorer.costs[1, future] = follow(scorer.trial, rows, steps, future)
         behind = scorer.costs[1, future] - scorer.costs[0, future]
         total, squares, seen = total + behind, squares + behind * behind, future + 1
         if seen % _FIRST_LOOK == 0 and allowance < math.inf:
@@ -104,33 +80,33 @@ def _keep(scorer: Scorer) -> None:
 
 @entry
 def anneal_robustly(
-    problem: Problem,
-    genome: Genome,
-    workspace: Workspace,
+    problem: Any,
+    genome: Any,
+    workspace: Any,
     scorer: Scorer,
     walk: Walk,
     archive: Archive,
     stream: Stream,
 ) -> float:
     """Walk from the genome, and return the objective where the walk ends. Costs are in hours."""
-    _, moves = decode_all(problem, genome, workspace, KEEP)
+    _, moves = problem.decode_all(genome, workspace, KEEP)
     cost = _score(problem, genome, workspace, scorer, math.inf)
     _keep(scorer)
     scale = problem.typical * urgency(problem, workspace, walk.low, walk.high)
-    hot = walk.heat * scale * scorer.assignment.period + walk.extra_heat
+    hot = walk.heat * scale * scorer.period + walk.extra_heat
     offer(archive, cost, moves)
     for spent in range(walk.evaluations):
         if workspace.change[0].stop:
             break
-        if not mutate(problem, genome, workspace, walk.low, walk.high, stream):
+        if not problem.mutate(genome, workspace, walk.low, walk.high, stream):
             continue
         temperature = hot * walk.cooling ** (spent / walk.evaluations)
         allowance = -temperature * (
             math.log(1 - uniform(stream)) + CLUTTER * workspace.change[0].anchors
         )
-        dearer, more = decode(problem, genome, workspace, TRY, 0.0, 2 * scale)
+        dearer, more = problem.decode(genome, workspace, TRY, 0.0, 2 * scale)
         if dearer == math.inf:
-            editing.undo(genome, workspace)
+            problem.undo(genome, workspace)
             continue
         allowance -= walk.price * more
         tried = _score(problem, genome, workspace, scorer, allowance)
@@ -139,6 +115,6 @@ def anneal_robustly(
             cost, moves = tried, moves + more
             _keep(scorer)
         else:
-            editing.undo(genome, workspace)
-            decode_all(problem, genome, workspace, KEEP)
+            problem.undo(genome, workspace)
+            problem.decode_all(genome, workspace, KEEP)
     return cost

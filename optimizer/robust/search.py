@@ -7,17 +7,18 @@ from collections.abc import Sequence
 import numpy as np
 
 from optimizer.compiled.random_numbers import Stream, new_stream
-from optimizer.compiled.records import STEP, Array
+from optimizer.compiled.records import Array
 from optimizer.memetic.annealing import STAND_STILL, Walk
 from optimizer.memetic.decoder import Decoder, Individual
 from optimizer.memetic.evolution import MOST_PLANS
-from optimizer.plans.assignment import move_table, new_assignment, stop_table
+from optimizer.problem.rail import rail_of
 from optimizer.robust.annealing import Scorer, anneal_robustly
-from optimizer.robust.simulation import CALL, CLOCK, CRANE, PLACE, Trial
-from optimizer.scripts.steps import BOUNDARY, TRACK
+from optimizer.robust.simulation import CALL, CLOCK, CRANE, Trial
+from optimizer.scripts.steps import new_ties
 from optimizer.search.budget import Budget
 from optimizer.search.pareto import layers, thinned
-from scenarios import Scenario, draw_future
+from scenarios import Call, Scenario, draw_future
+from scenarios.berthing import Berthing
 
 PLANNING_SAMPLE = 2
 TAIL = 0.05
@@ -28,42 +29,48 @@ _WALKS = 16
 log = logging.getLogger("quaysim")
 
 
-def _trial(decoder: Decoder, scenario: Scenario, seed: int) -> Trial:
-    quay, calls = scenario.quay, [scenario.call[job.vessel] for job in decoder.jobs]
+def _call(berthing: Berthing, call: Call) -> tuple[float, ...]:
+    wanted = berthing.wanted(call)
+    return (
+        *(call.min_cranes, call.max_cranes, 0, call.arrival, call.workload),
+        math.inf if call.due is None else call.due,
+        call.draft or 0,
+        -math.inf if call.not_before is None else call.not_before,
+        call.priority,
+        math.nan if wanted is None else wanted,
+        *berthing.home(call),
+        *(0, 0, 0, 0),
+    )
+
+
+def _trial(decoder: Decoder, scenario: Scenario, stays: Array, seed: int) -> Trial:
+    planning, cranes = scenario.planning, scenario.quay.cranes
+    calls = [scenario.call[job.vessel] for job in decoder.jobs]
     futures = [
         draw_future(scenario, seed, index, sample=PLANNING_SAMPLE)
-        for index in range(scenario.planning.futures)
+        for index in range(planning.futures)
     ]
-    places = np.zeros(len(quay.berths), PLACE)
-    places["first"], places["stop"] = (
-        decoder.workspace.saved_berths[0, :-1][field] for field in ("next", "stop")
-    )
+    arrivals = np.array([[future.arrival[call.vessel] for call in calls] for future in futures])
     return Trial(
-        np.array(
-            [
-                (
-                    call.max_cranes,
-                    call.arrival,
-                    call.workload,
-                    math.inf if call.due is None else call.due,
-                    1,
-                )
-                for call in calls
-            ],
-            CALL,
+        rail=rail_of(scenario.berthing),
+        calls=np.array([_call(scenario.berthing, call) for call in calls], CALL),
+        arrivals=arrivals,
+        factors=np.array(
+            [[future.handling_factor[call.vessel] for call in calls] for future in futures]
         ),
-        np.array([[future.arrival[call.vessel] for call in calls] for future in futures]),
-        np.array([[future.handling_factor[call.vessel] for call in calls] for future in futures]),
-        np.array(quay.rates),
-        move_table(quay),
-        stop_table(quay),
-        quay.mooring_hours,
-        float(scenario.control.notice_hours),
-        float(scenario.planning.late_weight),
-        places,
-        np.zeros(quay.cranes, CRANE),
-        np.zeros(quay.cranes, np.int64),
-        np.zeros(1, CLOCK),
+        comers=np.argsort(arrivals, axis=1, kind="stable"),
+        notice=float(scenario.control.notice_hours),
+        late_weight=float(planning.late_weight),
+        berth_change_weight=float(planning.berth_change_weight),
+        position_weight=float(planning.position_weight),
+        stays=stays,
+        turns=np.zeros(len(calls), np.int64),
+        open=np.zeros(len(calls), np.int64),
+        cranes=np.zeros(cranes, CRANE),
+        able=np.zeros(cranes, np.int64),
+        heads=np.zeros(cranes, np.int64),
+        progress=np.zeros(2, np.int64),
+        clock=np.zeros(1, CLOCK),
     )
 
 
@@ -72,17 +79,16 @@ class _RobustSearch:
         self, decoder: Decoder, scenario: Scenario, nominal: Sequence[Individual], seed: int
     ) -> None:
         quay, planning = scenario.quay, scenario.planning
-        entries = 2 * max(len(decoder.log(one.genes)) for one in nominal) + 8 * quay.cranes
-        decoder.make_log_room(entries)
-        entries = len(decoder.workspace.log)
+        room = decoder.row_room(nominal)
+        rows = getattr(room, "rows", room)
+        ties = new_ties(decoder.situation, decoder.jobs, len(rows))
         self.decoder = decoder
         self.scorer = Scorer(
-            _trial(decoder, scenario, seed),
-            new_assignment(decoder.situation, decoder.crane_berths, entries, entries * quay.cranes),
-            np.array([job.ready for job in decoder.jobs]),
-            np.zeros(quay.cranes, TRACK),
-            np.zeros(len(quay.berths), BOUNDARY),
-            np.zeros(entries, STEP),
+            _trial(decoder, scenario, ties.stays, seed),
+            room,
+            rows,
+            ties,
+            decoder.situation.period,
             np.zeros((3, planning.futures)),
             planning.futures
             if planning.objective == "mean"

@@ -9,37 +9,58 @@ from typing import Any, NamedTuple
 
 from optimizer.compiled.decorators import also_compiled, inlined, inner, method_of
 from optimizer.compiled.records import Array, Record, record
+from optimizer.problem.rail import Rail, distance, move_hours, staff
 from optimizer.scripts import following
-from optimizer.scripts.following import has_its_turn, make_due_moves, usual_departure
+from optimizer.scripts.following import has_its_turn, make_due_moves, mooring_time, usual_departure
+from scenarios.windows import next_outage, tide_opens
 
-CALL = record("max_cranes", "announced workload due left")
-PLACE = record("first next stop vessel crew", "free_at mark")
-CRANE = record("berth", "ready_at")
-CLOCK = record("future", "now upcoming")
+CALL = record(
+    "least most status",
+    "announced workload due draft not_before priority wanted home_low home_high "
+    "left until mark speed",
+)
+"""`until` is when its status next changes, and `mark` the next share that a crane waits for."""
+CRANE = record("", "place ready_at stop_at stop_until")
+CLOCK = record("future open", "now upcoming")
+_EXPECTED, _WAITING, _MOORING, _ALONGSIDE, _WORKED, _UNMOORING, _GONE = range(7)
 _EPSILON = 1e-9
 
 also_compiled(
-    has_its_turn, following.just_in_time, usual_departure, following.is_due, make_due_moves
+    following.first_present,
+    has_its_turn,
+    mooring_time,
+    following.awaits_a_mooring,
+    following.real_target,
+    following.just_in_time,
+    usual_departure,
+    following.is_due,
+    make_due_moves,
 )
 
 
 class Trial(NamedTuple):
     """The sampled futures, and the state of a run in one of them. Times are hours."""
 
+    rail: Rail
     calls: Array
     arrivals: Array
     factors: Array
     """Both by future and vessel."""
-    rate: Array
-    move_hours: Array
-    stops: Array
-    mooring: float
+    comers: Array
+    """By future: the vessels in order of arrival."""
     notice: float
     late_weight: float
-    places: Array
-    """By berth. `mark` is the next share of its vessel's work that a crane waits for."""
+    berth_change_weight: float
+    position_weight: float
+    stays: Array
+    turns: Array
+    """Each vessel's number among the stays."""
+    open: Array
+    """The vessels that are in port."""
     cranes: Array
+    able: Array
     heads: Array
+    progress: Array
     clock: Array
 
 
@@ -57,23 +78,30 @@ def wake(trial: Trial, time: float) -> None:
 
 @method_of(Trial)
 def is_gone(trial: Trial, vessel: int) -> bool:
-    """Whether a vessel's work is done. Its place's `free_at` covers its unmooring."""
-    return bool(trial.calls[vessel].left == 0)
+    """Whether a vessel has left."""
+    return bool(trial.calls[vessel].status == _GONE)
+
+
+@method_of(Trial)
+def has_moored(trial: Trial, vessel: int) -> bool:
+    """Whether a vessel has taken its place."""
+    return bool(trial.calls[vessel].status > _WAITING)
 
 
 @method_of(Trial)
 def is_free(trial: Trial, crane: int) -> bool:
     """Whether a crane is neither moving nor down."""
-    return bool(trial.cranes[crane].ready_at <= trial.clock[0].now)
+    own, now = trial.cranes[crane], trial.clock[0].now + 4 * _EPSILON
+    return bool(own.ready_at <= now < own.stop_at)
 
 
 @method_of(Trial)
 def share_left(trial: Trial, step: Record) -> float:
     """The share of work left on the vessel that the crane works before it goes."""
-    if step.after < 0 or trial.calls[step.after].left == 0:
+    if step.after < 0 or trial.calls[step.after].status > _WORKED:
         return 0.0
-    alongside = trial.places[step.source].vessel == step.after
-    return float(trial.calls[step.after].left) if alongside else math.inf
+    call = trial.calls[step.after]
+    return float(call.left) if call.status >= _ALONGSIDE else math.inf
 
 
 @method_of(Trial)
@@ -91,111 +119,175 @@ def needed_at(trial: Any, step: Record) -> tuple[float, bool]:
 @method_of(Trial)
 def departure(trial: Any, step: Record, still_working: bool) -> float:
     """When a crane that has done its part should leave."""
-    return usual_departure(trial, step, still_working, trial.mooring, trial.notice)
+    return usual_departure(trial, step, still_working, trial.rail.mooring, trial.notice)
 
 
 @method_of(Trial)
-def send(trial: Trial, step: Record) -> None:
+def send(trial: Trial, step: Record, target: float) -> None:
     """Make the move."""
     crane = trial.cranes[step.crane]
-    crane.berth = step.target
-    crane.ready_at = trial.clock[0].now + trial.move_hours[step.source, step.target]
+    crane.ready_at = trial.clock[0].now + move_hours(trial.rail, crane.place, target)
+    crane.place = target
 
 
 @method_of(Trial)
 def watch(trial: Trial, step: Record) -> None:
     """Make an event of the crane's having done its part."""
-    trial.places[step.source].mark = max(trial.places[step.source].mark, step.left)
+    trial.calls[step.after].mark = max(trial.calls[step.after].mark, step.left)
 
 
 @inlined
-def _begin_outages(trial: Any, begun: int) -> int:
-    """Stop the cranes whose outages have come. Returns how many have begun in all."""
-    while begun < len(trial.stops) and trial.stops[begun].start <= trial.time() + 4 * _EPSILON:
-        crane = trial.cranes[trial.stops[begun].crane]
-        crane.ready_at, begun = max(crane.ready_at, trial.stops[begun].end), begun + 1
-    if begun < len(trial.stops):
-        trial.wake(trial.stops[begun].start)
-    return begun
+def _cost(trial: Trial, stay: Record, departure: float) -> float:
+    call = trial.calls[stay.vessel]
+    hours = departure - trial.arrivals[trial.clock[0].future, stay.vessel]
+    cost = call.priority * (hours + trial.late_weight * max(departure - call.due, 0.0))
+    if not math.isnan(call.wanted):
+        cost += trial.position_weight * distance(trial.rail, stay.low, call.wanted)
+        cost += trial.berth_change_weight * (not call.home_low <= stay.centre < call.home_high)
+    return float(cost)
 
 
 @inlined
-def _turn_berths(trial: Any, order: Array, future: int) -> tuple[float, int]:
-    """Finish and begin vessels. Returns the cost and the number of those finished."""
-    cost, done, now = 0.0, 0, trial.time()
-    for berth in range(len(trial.places)):
-        place = trial.places[berth]
-        place.crew, place.mark = 0, 0.0
-        if place.vessel >= 0 and trial.calls[place.vessel].left <= _EPSILON:
-            call, place.free_at = trial.calls[place.vessel], now + trial.mooring
-            cost += place.free_at - trial.arrivals[future, place.vessel]
-            cost += trial.late_weight * max(place.free_at - call.due, 0.0)
-            call.left, place.vessel, done = 0.0, -1, done + 1
-        ahead = order[max(place.next - 1, place.first) : place.next]
-        if place.next < place.stop and has_its_turn(trial, ahead):
-            ready = max(trial.arrivals[future, order[place.next]], place.free_at) + trial.mooring
-            if ready <= now:
-                place.vessel, place.next = order[place.next], place.next + 1
-            else:
-                trial.wake(ready)
-    return cost, done
+def _see_off(trial: Any) -> float:
+    """End the work that is done, and let go the vessels that have unmoored. Returns their cost."""
+    clock, cost, count = trial.clock[0], 0.0, 0
+    for index in range(clock.open):
+        vessel = trial.open[index]
+        call = trial.calls[vessel]
+        call.mark = 0.0
+        if call.status == _WORKED and call.left <= _EPSILON:
+            call.status, call.until = _UNMOORING, clock.now + trial.rail.mooring
+            if len(trial.rail.tides):
+                call.until = tide_opens(trial.rail.tides, call.draft, call.until)
+            cost += _cost(trial, trial.stays[trial.turns[vessel]], call.until)
+        if call.status == _UNMOORING and call.until <= clock.now:
+            call.status = _GONE
+        else:
+            trial.open[count], count = vessel, count + 1
+    clock.open = count
+    return cost
 
 
 @inlined
-def _speed(trial: Trial, place: Record, future: int) -> float:
-    """The share of its workload that a place's vessel has handled in an hour."""
-    call = trial.calls[place.vessel]
-    work = call.workload * trial.factors[future, place.vessel]
-    return float(trial.rate[min(place.crew, call.max_cranes)] / work)
+def _moor(trial: Any, turn: int) -> None:
+    """Moor a waiting vessel, if it may."""
+    stay, rail, now = trial.stays[turn], trial.rail, trial.time()
+    call = trial.calls[stay.vessel]
+    if not has_its_turn(trial, rail, trial.stays, turn, trial.progress):
+        return
+    begins = max(now, call.not_before - rail.mooring)
+    if len(rail.tides) or len(rail.closures):
+        begins = mooring_time(rail, stay, call.draft, rail.mooring, begins)
+    if begins > now + _EPSILON:
+        trial.wake(begins)
+        return
+    call.status, call.until = _MOORING, now + rail.mooring
+    trial.progress[1] = max(trial.progress[1], turn + 1)
+    for number in range(len(trial.cranes) if rail.continuous else 0):
+        crane, reach = trial.cranes[number], rail.reach[number]
+        if (
+            stay.low - 1e-6 <= crane.place <= stay.high + 1e-6
+            and reach[0] <= stay.centre <= reach[1]
+        ):
+            crane.place = stay.centre
 
 
 @inlined
-def _work(trial: Any, future: int) -> None:
+def _take_in(trial: Any, come: int) -> int:
+    """Let vessels arrive and moor. Returns how many have arrived in all."""
+    clock, comers = trial.clock[0], trial.comers[trial.clock[0].future]
+    while come < len(comers) and trial.arrivals[clock.future, comers[come]] <= clock.now:
+        trial.calls[comers[come]].status, trial.open[clock.open] = _WAITING, comers[come]
+        come, clock.open = come + 1, clock.open + 1
+    if come < len(comers):
+        trial.wake(trial.arrivals[clock.future, comers[come]])
+    for index in range(clock.open):
+        call = trial.calls[trial.open[index]]
+        if call.status == _WAITING:
+            _moor(trial, trial.turns[trial.open[index]])
+        if call.status == _MOORING and call.until <= clock.now:
+            call.status = _ALONGSIDE
+        if call.status == _MOORING or call.status == _UNMOORING:
+            trial.wake(call.until)
+    return come
+
+
+@inlined
+def _speed(trial: Any, stay: Record) -> float:
+    """The share of a vessel's workload that is handled in an hour. A fixed crew starts together."""
+    call, fixed, count, there = trial.calls[stay.vessel], trial.rail.fixed_crews, 0, 0
+    for number in range(stay.first if fixed else 0, stay.last + 1 if fixed else len(trial.cranes)):
+        crane = trial.cranes[number]
+        if crane.place == stay.centre and crane.ready_at <= trial.time() + 4 * _EPSILON:
+            there += 1
+            if trial.is_free(number):
+                trial.able[count], count = number, count + 1
+    if count and (not fixed or there == stay.last + 1 - stay.first):
+        call.status = _WORKED
+    rate = staff(trial.rail, trial.able, count, call.most if fixed else call.least, call.most)[1]
+    work = call.workload * trial.factors[trial.clock[0].future, stay.vessel]
+    return float(rate / work) if call.status == _WORKED else 0.0
+
+
+@inlined
+def _work(trial: Any) -> None:
     """Work until the next event."""
     clock = trial.clock[0]
     for number in range(len(trial.cranes)):
-        if trial.is_free(number):
-            trial.places[trial.cranes[number].berth].crew += 1
-        else:
-            trial.wake(trial.cranes[number].ready_at)
-    for berth in range(len(trial.places)):
-        place = trial.places[berth]
-        if place.vessel >= 0 and place.crew > 0:
-            share = trial.calls[place.vessel].left - place.mark
-            trial.wake(clock.now + _EPSILON + share / _speed(trial, place, future))
-    for berth in range(len(trial.places)):
-        place = trial.places[berth]
-        if place.vessel >= 0 and place.crew > 0:
-            done = _speed(trial, place, future) * (clock.upcoming - clock.now)
-            trial.calls[place.vessel].left -= done
+        crane = trial.cranes[number]
+        trial.wake(crane.stop_at if crane.stop_at > clock.now + 4 * _EPSILON else crane.stop_until)
+        if crane.ready_at > clock.now + 4 * _EPSILON:
+            trial.wake(crane.ready_at)
+    for index in range(clock.open):
+        call = trial.calls[trial.open[index]]
+        is_there = _ALONGSIDE <= call.status <= _WORKED
+        call.speed = _speed(trial, trial.stays[trial.turns[trial.open[index]]]) if is_there else 0.0
+        if call.speed:
+            trial.wake(clock.now + _EPSILON + (call.left - call.mark) / call.speed)
+    for index in range(clock.open):
+        call = trial.calls[trial.open[index]]
+        if call.speed:
+            call.left -= call.speed * (clock.upcoming - clock.now)
     clock.now, clock.upcoming = clock.upcoming, math.inf
 
 
-@inner
-def follow(trial: Any, order: Array, rows: Array, steps: Array, future: int) -> float:
-    """The cost of following a plan, given as its order, its rows and its steps, in one future."""
+@inlined
+def _reset(trial: Any, rows: Array, steps: Array, future: int) -> None:
     clock = trial.clock[0]
-    clock.future, clock.now, clock.upcoming = future, 0.0, math.inf
-    for vessel in range(len(order)):
-        trial.calls[vessel].left = 1.0
-        clock.now = min(clock.now, trial.arrivals[future, vessel])
-    for berth in range(len(trial.places)):
-        place = trial.places[berth]
-        place.next, place.vessel, place.free_at = place.first, -1, -math.inf
+    clock.future, clock.open, clock.upcoming = future, 0, math.inf
+    clock.now = min(trial.arrivals[future, trial.comers[future, 0]], 0.0)
+    trial.progress[0] = trial.progress[1] = 0
+    for turn in range(len(trial.stays)):
+        vessel = trial.stays[turn].vessel
+        trial.calls[vessel].left, trial.calls[vessel].status, trial.turns[vessel] = (
+            1.0,
+            _EXPECTED,
+            turn,
+        )
     for number in range(len(trial.cranes)):  # The rows begin with where each crane stands.
-        trial.cranes[number].berth, trial.cranes[number].ready_at = rows[number].berth, -math.inf
+        crane = trial.cranes[number]
+        crane.place, crane.ready_at, crane.stop_until = rows[number].place, -math.inf, -math.inf
         trial.heads[number] = len(steps)
     for index in range(len(steps) - 1, -1, -1):
         trial.heads[steps[index].crane] = index
-    cost, done, begun = 0.0, 0, 0
-    for _ in range(8 * (len(order) + len(steps) + len(trial.stops))):
-        begun = _begin_outages(trial, begun)
-        added, finished = _turn_berths(trial, order, future)
-        cost, done = cost + added, done + finished
-        if done == len(order):
+
+
+@inner
+def follow(trial: Any, rows: Array, steps: Array, future: int) -> float:
+    """The cost of following a plan, given as its rows, its steps and `stays`, in one future."""
+    _reset(trial, rows, steps, future)
+    clock, cost, come = trial.clock[0], 0.0, 0
+    for _ in range(40 * len(rows) + 1000 * len(trial.rail.outages)):
+        for number in range(len(trial.cranes)):
+            crane = trial.cranes[number]
+            if crane.stop_until <= clock.now + 4 * _EPSILON:
+                crane.stop_at, crane.stop_until = next_outage(trial.rail.outages, number, clock.now)
+        cost += _see_off(trial)
+        if come == len(trial.calls) and not clock.open:
             return cost
-        make_due_moves(trial, steps, trial.heads)
-        _work(trial, future)
+        come = _take_in(trial, come)
+        make_due_moves(trial, trial.rail, steps, trial.stays, trial.heads, trial.progress)
+        _work(trial)
         if clock.now == math.inf:
             break
     return math.inf

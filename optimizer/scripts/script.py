@@ -1,27 +1,25 @@
 """A plan freed from the clock, so that it can be followed however early or late ships are."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
-import numpy as np
-
-from optimizer.compiled.records import MOVE, STAND, STEP, WORK, Array
-from optimizer.plans.assignment import move_table, stop_table
+from optimizer.compiled.records import MOVE, STAND, Array
 from optimizer.plans.conversion import rows_of
 from optimizer.plans.plan import Plan
+from optimizer.problem.rail import rail_of
 from optimizer.problem.situation import Job, Situation
-from optimizer.scripts.steps import BOUNDARY, TRACK, tie_moves
-from scenarios import Quay
+from optimizer.scripts.gangs import Gangs, gangs_of
+from optimizer.scripts.steps import new_ties, tie_moves
 
 
 class Step(NamedTuple):
-    """One move. Cranes and berths count from 0."""
+    """One move. Cranes count from 0, and places are as in `scenarios.berthing`."""
 
     crane: int
-    source: int
-    target: int
+    source: float
+    target: float
     start: float
     """When the plan has it."""
     after: str | None
@@ -39,78 +37,90 @@ class Step(NamedTuple):
     behind_left: int
     behind_right: int
     """The steps of its two neighbours that come first, or -1."""
+    moorings: int
+    """How many of the script's stays begin before it."""
+
+
+class Stay(NamedTuple):
+    """One vessel at its place."""
+
+    vessel: str
+    first: int
+    last: int
+    """The lowest and highest of the cranes that work it."""
+    low: float
+    high: float
+    centre: float
+    berthed: float
+    start: float
+    finish: float
 
 
 @dataclass(frozen=True)
 class Script:
-    """The order of vessels on each berth, and the moves in order."""
+    """The vessels in order, each at its place, and the moves in order."""
 
-    crane_berths: tuple[int, ...]
-    turns: tuple[tuple[str, ...], ...]
+    crane_places: tuple[float, ...]
+    stays: tuple[Stay, ...]
     steps: tuple[Step, ...]
-    handling: dict[str, tuple[float, float]]
-    """When the plan starts and finishes each vessel."""
     ready: dict[str, float]
     """When the plan takes each vessel to be ready for work."""
+    gangs: dict[str, Gangs] = field(default_factory=dict)
+    """Which cranes each vessel has as its work goes on. A plain quay's search has no use for it."""
 
     @cached_property
-    def ahead(self) -> dict[str, tuple[str, ...]]:
-        """For each vessel, those that have its place just before it."""
-        return {
-            name: turns[max(turn - 1, 0) : turn]
-            for turns in self.turns
-            for turn, name in enumerate(turns)
-        }
+    def turn(self) -> dict[str, int]:
+        """Each vessel's number among the stays."""
+        return {stay.vessel: index for index, stay in enumerate(self.stays)}
+
+    @cached_property
+    def handling(self) -> dict[str, tuple[float, float]]:
+        """When the plan starts and finishes each vessel."""
+        return {stay.vessel: (stay.start, stay.finish) for stay in self.stays}
+
+    @cached_property
+    def turns(self) -> dict[float, list[str]]:
+        """The vessels of each place, in order."""
+        turns: dict[float, list[str]] = {}
+        for stay in self.stays:
+            turns.setdefault(stay.low, []).append(stay.vessel)
+        return turns
 
     @cached_property
     def first_steps(self) -> list[int]:
         """Each crane's first step, or the number of steps."""
         first = {step.crane: index for index, step in reversed(list(enumerate(self.steps)))}
-        return [first.get(crane, len(self.steps)) for crane in range(len(self.crane_berths))]
+        return [first.get(crane, len(self.steps)) for crane in range(len(self.crane_places))]
 
 
-def script_from_rows(
-    quay: Quay, jobs: Sequence[Job], rows: Array, shares: Sequence[float]
-) -> Script:
-    """The script of rows whose jobs are these `shares` of their calls' whole workloads."""
-    steps = np.zeros(int((rows["kind"] == MOVE).sum()), STEP)
-    ready = np.array([job.ready for job in jobs])
-    tracks, boundaries = np.zeros(quay.cranes, TRACK), np.zeros(len(quay.berths), BOUNDARY)
-    count = tie_moves(rows, ready, move_table(quay), stop_table(quay), tracks, boundaries, steps)
-    handling: dict[str, tuple[float, float]] = {}
-    turns: list[list[str]] = [[] for _ in quay.berths]
-    for _, _, vessel, berth, start, end, _ in rows[rows["kind"] == WORK].tolist():
-        name = jobs[vessel].vessel
-        if name not in handling:
-            turns[berth].append(name)
-        first, last = handling.get(name, (start, end))
-        handling[name] = first, max(last, end)
+def script_from_rows(situation: Situation, jobs: Sequence[Job], rows: Array) -> Script:
+    """The script of rows in which vessels are numbered as in `jobs`."""
+    ties = new_ties(situation, jobs, int((rows["kind"] == MOVE).sum()))
+    steps = ties.steps[: tie_moves(rows, rail_of(situation.berthing), ties)].tolist()
+    names = [*(job.vessel for job in jobs), None]
     return Script(
-        crane_berths=tuple(rows["berth"][rows["kind"] == STAND].tolist()),
-        turns=tuple(tuple(turn) for turn in turns),
+        crane_places=tuple(rows["place"][rows["kind"] == STAND].tolist()),
+        stays=tuple(Stay(jobs[vessel].vessel, *rest) for vessel, *rest in ties.stays.tolist()),
         steps=tuple(
             Step(
                 crane,
                 source,
                 target,
                 start,
-                jobs[after].vessel if after >= 0 else None,
-                left * shares[after] if after >= 0 else 0.0,
-                jobs[toward].vessel if toward >= 0 else None,
+                names[after],
+                left * jobs[after].share * (after >= 0),
+                names[toward],
                 lead,
                 by,
                 *links,
             )
-            for crane, source, target, _, *links, after, toward, start, left, lead, by in steps[
-                :count
-            ].tolist()
+            for crane, _, *links, after, toward, source, target, start, left, lead, by, _ in steps
         ),
-        handling=handling,
         ready={job.vessel: job.ready for job in jobs},
+        gangs={} if situation.berthing.is_plain else gangs_of(jobs, rows),
     )
 
 
 def script_of(situation: Situation, plan: Plan) -> Script:
     """The script of a legal plan, for a scenario at its start."""
-    jobs = situation.jobs
-    return script_from_rows(situation.quay, jobs, rows_of(situation, plan), [1.0] * len(jobs))
+    return script_from_rows(situation, situation.jobs, rows_of(situation, plan))

@@ -14,8 +14,8 @@ from hypothesis import given, settings
 from optimizer import IllegalPlanError, Plan, check_plan, optimize
 from optimizer.compiled.random_numbers import new_stream
 from optimizer.memetic.annealing import Walk
-from optimizer.memetic.crossover import cross
-from optimizer.memetic.decoder import Decoder
+from optimizer.memetic.boundaries.crossover import cross
+from optimizer.memetic.boundaries.decoder import BoundaryDecoder
 from optimizer.paper.moga import AdaptiveWeights
 from optimizer.paper.tables import SOLUTIONS, TABLE_6, faults_of, faults_of_table_6
 from optimizer.problem.situation import Situation
@@ -195,7 +195,7 @@ def test_crossover_joins_the_best_spells_of_its_parents():
     """Two like days far apart, each improved in one parent: a child has both gains."""
     day = [("A", 0, 1, 200, 4), ("B", 1, 2, 200, 4), ("C", 2, 1, 200, 4)]
     calls = day + [(name * 2, hour + 50, *rest) for name, hour, *rest in day]
-    decoder = Decoder(Situation.at_start(scenario_of(calls, 2, 4, IDEAL)))
+    decoder = BoundaryDecoder(Situation.at_start(scenario_of(calls, 2, 4, IDEAL)))
     plain, stream = decoder.plain(), new_stream(0)
     parents = [
         decoder.improve(
@@ -248,7 +248,7 @@ crane_rows(Situation.at_start(scenarios.load_scenario("paper")), numpy.zeros(0, 
 
 def test_an_interrupt_ends_a_long_compiled_walk():
     """The walk would take days. Afterwards no thread is left running it."""
-    decoder = Decoder(Situation.at_start(case("day-5")))
+    decoder = BoundaryDecoder(Situation.at_start(case("day-5")))
     plain, threads = decoder.plain(), threading.active_count()
     walk = Walk(1, 0.05, 0.0, 0.1, 0.1, 0.1, 0.0, 0, 10)
     decoder.improve(plain.genes, walk, decoder.no_archive, new_stream(0))

@@ -7,7 +7,7 @@ from benchmarks.random_quays import random_quay
 from optimizer import check_plan, optimize
 from optimizer.compiled.random_numbers import new_stream
 from optimizer.memetic.annealing import Walk
-from optimizer.memetic.decoder import Decoder
+from optimizer.memetic.boundaries.decoder import BoundaryDecoder
 from optimizer.problem.situation import Situation
 from scenarios import Quay, Scenario, draw_future, generate_calls, load_scenario
 from sim import simulate
@@ -31,7 +31,7 @@ def test_plans_and_replans_are_legal(seed):
 def test_decoding_only_what_changed_gives_the_cost_of_decoding_everything(days):
     """After a hot walk of many accepted changes, on a horizon short and long."""
     quay = Quay(("1", "2", "3", "4"), 9, (400,) * 4, mooring_minutes=20)
-    decoder = Decoder(
+    decoder = BoundaryDecoder(
         Situation.at_start(Scenario("traffic", quay, generate_calls(quay, days, 0.6)))
     )
     walk = Walk(1500, 0.5, 0.0, 1.0, 1.0, 1.0, 0.0, 0, len(decoder.jobs) - 1)
@@ -49,7 +49,7 @@ def test_the_papers_algorithm_gives_legal_plans():
 
 def test_shifts_that_cancel_in_a_full_bucket_leave_no_empty_anchor():
     """Seven at different times do not fit six slots, and the last two add up to nothing."""
-    decoder = Decoder(Situation.at_start(scenario_of([("A", 0, 1, 900, 2)], 2, 2)))
+    decoder = BoundaryDecoder(Situation.at_start(scenario_of([("A", 0, 1, 900, 2)], 2, 2)))
     shifts = np.array([[0, (-1) ** number, 0] for number in range(7)])
     genome = decoder.open(decoder.assemble(np.array([0]), np.zeros(7, int), np.arange(7), shifts))
     assert genome.counts[0] == 5
@@ -59,7 +59,7 @@ def test_shifts_that_cancel_in_a_full_bucket_leave_no_empty_anchor():
 def test_the_glossarys_genome_decodes_as_the_manual_says():
     """Five hours and two moves."""
     settings = IDEAL | {"quay.start_berths": [1, 1, 2]}
-    decoder = Decoder(
+    decoder = BoundaryDecoder(
         Situation.at_start(scenario_of([("A", 0, 1, 200, 3), ("B", 1, 2, 250, 3)], 2, 3, settings))
     )
     bucket = decoder.problem.vessels["bucket"][:1]

@@ -194,6 +194,16 @@ class Evidence:
         return {stay.call.vessel: stay for stay in sorted(stays, key=lambda stay: stay.berthed)}
 
     @cached_property
+    def _moorings(self) -> list[list[Stay]]:
+        """On a continuous quay, the vessels that take their stretches at each instant."""
+        groups: list[list[Stay]] = []
+        for stay in self.stays.values() if self.quay.length else ():
+            if not groups or stay.berthed > groups[-1][0].berthed + _INSTANT:
+                groups.append([])
+            groups[-1].append(stay)
+        return groups
+
+    @cached_property
     def tracks(self) -> dict[int, list[tuple[float, float, Activity | None]]]:
         """For each crane, each time that its place changes, the new place, and the row, if any.
 
@@ -206,11 +216,14 @@ class Evidence:
                 (-math.inf, self.place(stand), stand)
             ]
             moves = deque(row for row in self.by_crane[crane] if row.activity == "move")
-            for stay in self.stays.values() if self.quay.length else ():
-                while moves and self._comes_first(moves[0], track[-1][1], stay):
+            for together in self._moorings:
+                while moves and moves[0].start < together[0].berthed - _INSTANT:
                     track.append((moves[0].start, self.place(moves[0]), moves.popleft()))
-                if stay.holds(track[-1][1]) and self.can_reach(crane, stay.centre):
-                    track.append((stay.berthed, stay.centre, None))
+                for stay in sorted(together, key=lambda stay: not stay.holds(track[-1][1])):
+                    while moves and self._comes_first(moves[0], track[-1][1], stay):
+                        track.append((moves[0].start, self.place(moves[0]), moves.popleft()))
+                    if stay.holds(track[-1][1]) and self.can_reach(crane, stay.centre):
+                        track.append((stay.berthed, stay.centre, None))
             tracks[crane] = track + [(row.start, self.place(row), row) for row in moves]
         return tracks
 

@@ -92,6 +92,8 @@ def _is_short_by_force(facts: Evidence, stay: Stay, gang: Gang) -> bool:
         here = {
             crane for crane in facts.tracks if abs(facts.place_at(crane, time) - stay.centre) < NEAR
         }
+        if facts.scenario.planning.crews == "fixed":
+            here &= {row.crane for row in facts.by_vessel[stay.call.vessel]}
         stopped, coming = (
             {crane for crane, start, end in own if start <= time < end} for own in (down, trips)
         )

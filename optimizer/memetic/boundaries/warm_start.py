@@ -1,23 +1,20 @@
 """Warm start: the genome that carries on with a script, in a situation that may have changed."""
 
-import math
 from collections.abc import Mapping
-from dataclasses import replace
 
 import numpy as np
 
 from optimizer.compiled.records import Array
-from optimizer.memetic.decoder import Decoder
-from optimizer.plans.plan import Plan
-from optimizer.scripts.script import Script, Step, script_of
+from optimizer.memetic.boundaries.encoding import Encoding
+from optimizer.scripts.script import Script, Step
 
 
-def _order(decoder: Decoder, script: Script) -> list[int]:
+def _order(decoder: Encoding, script: Script) -> list[int]:
     """The script's turns. A vessel that it does not know goes before those that come after it."""
     number = {job.vessel: index for index, job in enumerate(decoder.jobs)}
     order = []
-    for place, turns in enumerate(script.turns):
-        own = [number[name] for name in turns if name in number]
+    for place in range(decoder.berths):
+        own = [number[name] for name in script.turns.get(place, ()) if name in number]
         for index, job in enumerate(decoder.jobs):
             if job.berth == place and job.vessel not in script.handling:
                 turn = len(own)
@@ -29,7 +26,7 @@ def _order(decoder: Decoder, script: Script) -> list[int]:
 
 
 def _anchor(
-    decoder: Decoder, script: Script, step: Step, number: Mapping[str, int]
+    decoder: Encoding, script: Script, step: Step, number: Mapping[str, int]
 ) -> tuple[int, int]:
     """Where the step will happen: as its crane's work ends, or else at its time."""
     situation, vessels = decoder.situation, decoder.problem.vessels
@@ -45,16 +42,16 @@ def _anchor(
     return decoder.time_bucket(period), period
 
 
-def genes_from(decoder: Decoder, script: Script) -> Array:
+def genes_from(decoder: Encoding, script: Script) -> Array:
     """A genome that does what the script has yet to do."""
     number = {job.vessel: index for index, job in enumerate(decoder.jobs)}
     places = np.arange(decoder.berths + 1)
     anchors = [(0, decoder.start)]
     shifts = np.zeros((len(script.steps) + 1, len(places)), np.int16)
-    shifts[0] = np.searchsorted(script.crane_berths, places) - decoder.boundaries
+    shifts[0] = np.searchsorted(script.crane_places, places) - decoder.boundaries
     last: dict[int, tuple[float, tuple[int, int]]] = {}
     for index, step in enumerate(script.steps, 1):
-        low, high = sorted((step.source, step.target))
+        low, high = sorted((int(step.source), int(step.target)))
         shifts[index, low + 1 : high + 1] = 1 if step.target < step.source else -1
         anchor = _anchor(decoder, script, step, number)
         for boundary in range(low, high):
@@ -66,10 +63,3 @@ def genes_from(decoder: Decoder, script: Script) -> Array:
         anchors.append(anchor)
     buckets, ats = np.array(anchors, np.int64).T
     return decoder.assemble(np.array(_order(decoder, script)), buckets, ats, shifts)
-
-
-def genes_from_plan(decoder: Decoder, plan: Plan) -> Array:
-    """A genome that makes a legal plan's moves at the plan's times."""
-    script = script_of(decoder.situation, plan)
-    timed = tuple(step._replace(after=None, toward=None, by=math.inf) for step in script.steps)
-    return genes_from(decoder, replace(script, steps=timed))

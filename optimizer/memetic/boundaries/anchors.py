@@ -3,8 +3,8 @@
 from optimizer.compiled.decorators import inlined, inner
 from optimizer.compiled.random_numbers import Stream, between, uniform
 from optimizer.compiled.records import Array
-from optimizer.memetic.editing import NOWHERE, TOO_FAR
-from optimizer.memetic.layout import Genome, Problem, Workspace
+from optimizer.memetic.boundaries.editing import NOWHERE, TOO_FAR
+from optimizer.memetic.boundaries.layout import Genome, Problem, Workspace
 
 Anchor = tuple[int, int]
 

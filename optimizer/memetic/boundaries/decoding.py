@@ -5,20 +5,12 @@ before the change until the quay is again as it was, so it does not grow with th
 """
 
 import math
-from typing import cast
-
-import numpy as np
 
 from optimizer.compiled.decorators import entry, inlined, inner
-from optimizer.compiled.records import NEVER, WORK
-from optimizer.memetic import rail
-from optimizer.memetic.dispatching import dispatch
-from optimizer.memetic.layout import Genome, Problem, Workspace
-
-# Not plain numbers, for each of which numba would compile the decoder anew.
-TRY, KEEP, LOG, DISPATCH = cast("list[int]", list(np.arange(4)))
-"""What a decoding leaves in the workspace: nothing, its results, or those and a log of events. The
-last mode takes a genome without shifts, and gives it those of a dispatching rule."""
+from optimizer.compiled.records import DISPATCH, LOG, NEVER, TRY, WORK
+from optimizer.memetic.boundaries import rail
+from optimizer.memetic.boundaries.dispatching import dispatch
+from optimizer.memetic.boundaries.layout import Genome, Problem, Workspace
 
 
 @inlined

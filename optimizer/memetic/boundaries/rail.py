@@ -2,7 +2,7 @@
 
 from optimizer.compiled.decorators import inlined
 from optimizer.compiled.records import DOWN, MOVE, NEVER, STAND, Array
-from optimizer.memetic.layout import Problem, State, Workspace
+from optimizer.memetic.boundaries.layout import Problem, State, Workspace
 
 _SIGNATURE_MODULUS = 2**31 - 1
 

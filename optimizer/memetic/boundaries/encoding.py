@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from optimizer.compiled.records import ENTRY, NEVER, Array
-from optimizer.memetic import layout as lay
-from optimizer.memetic.layout import SLOTS, WORK_SCALE, Genome, Problem, State, Workspace
+from optimizer.memetic.boundaries import layout as lay
+from optimizer.memetic.boundaries.layout import SLOTS, WORK_SCALE, Genome, Problem, State, Workspace
 from optimizer.problem.fixed_split import best_split
 from optimizer.problem.shunting import Shunting
 from optimizer.problem.situation import Situation
@@ -22,11 +22,11 @@ class Encoding:
         self.jobs = sorted(situation.jobs, key=lambda job: job.ready)
         self.berths = len(situation.quay.berths)
         self.start = situation.periods(situation.now)
-        if situation.crane_berths is None:
+        if situation.crane_places is None:
             self.start = max(
                 self.start, situation.periods(self.jobs[0].ready - situation.quay.mooring_hours)
             )
-        self.crane_berths = situation.crane_berths or best_split(
+        self.crane_berths = situation.crane_places or best_split(
             situation.quay, self.jobs, situation.late_weight
         )
         self.boundaries = np.searchsorted(self.crane_berths, np.arange(self.berths + 1))
@@ -66,7 +66,7 @@ class Encoding:
             changeover=situation.periods(2 * quay.mooring_hours),
             mooring=round(quay.mooring_hours / situation.period),
             frozen_until=frozen,
-            free_start=situation.crane_berths is None,
+            free_start=situation.crane_places is None,
             most_events=(SLOTS + 3) * (len(ready) + len(outages)) * (quay.cranes + 2),
             late_weight=float(situation.late_weight),
             change_penalty=float(situation.change_penalty),
@@ -124,7 +124,8 @@ class Encoding:
         berths["stop"][:-1] = berths["next"][1:]
         berths["first"] = berths["wanted"] = self.boundaries
         berths["vessel"], berths["free_at"] = -1, -NEVER
-        for place, free in enumerate(situation.berths_free or ()):
+        free_at = dict.fromkeys(range(self.berths), situation.now) if situation.cranes_ready else {}
+        for place, free in (free_at | {int(at): gone for at, _, gone in situation.leaving}).items():
             berths["free_at"][place] = situation.periods(free + situation.quay.mooring_hours)
         for index, job in enumerate(self.jobs):
             if job.moored:
@@ -166,6 +167,7 @@ class Encoding:
                 np.zeros(len(state.cranes), np.int64),
                 np.array(self.situation.quay.distances),
                 problem.travel,
+                np.zeros((0, 2), np.int64),
             ),
             ranks=np.zeros(len(self.jobs), np.int64),
         )

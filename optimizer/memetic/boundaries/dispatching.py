@@ -8,8 +8,8 @@ import math
 
 from optimizer.compiled.decorators import also_compiled, inlined, inner
 from optimizer.compiled.records import NEVER
-from optimizer.memetic import editing
-from optimizer.memetic.layout import SLOTS, Genome, Problem, Workspace
+from optimizer.memetic.boundaries import editing
+from optimizer.memetic.boundaries.layout import SLOTS, Genome, Problem, Workspace
 from optimizer.problem.shunting import fetch, pass_along, top_up
 
 also_compiled(pass_along, fetch, top_up)

@@ -6,8 +6,8 @@ The chances were fitted along with the constants of `evolution`. They affect onl
 
 from optimizer.compiled.decorators import inlined, inner
 from optimizer.compiled.random_numbers import Stream, between, uniform
-from optimizer.memetic import anchors, editing
-from optimizer.memetic.layout import Genome, Problem, Workspace
+from optimizer.memetic.boundaries import anchors, editing
+from optimizer.memetic.boundaries.layout import Genome, Problem, Workspace
 
 _MOST_AT_ONCE = 16
 

@@ -7,12 +7,15 @@ join one piece to the next, then gives the cheapest child for every number of mo
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from optimizer.compiled.records import MOVE, NEVER, Array
-from optimizer.memetic.decoder import Decoder, Individual
+from optimizer.memetic.decoder import Individual
+
+if TYPE_CHECKING:
+    from optimizer.memetic.boundaries.decoder import BoundaryDecoder
 
 MOST_CUTS = 32
 """More cuts than this add little, and the recursion's memory grows with them."""
@@ -48,7 +51,7 @@ class _Piece(NamedTuple):
     shifts: slice
 
 
-def _decode(decoder: Decoder, genes: Array) -> _Parent:
+def _decode(decoder: "BoundaryDecoder", genes: Array) -> _Parent:
     log = decoder.log(genes)
     genome, problem = decoder.genome, decoder.problem
     buckets, slots = np.nonzero(np.arange(genome.at.shape[1]) < genome.counts[:, None])
@@ -70,7 +73,7 @@ def _decode(decoder: Decoder, genes: Array) -> _Parent:
     )
 
 
-def _pieces(decoder: Decoder, parents: Sequence[_Parent]) -> dict[int, list[_Piece]]:
+def _pieces(decoder: "BoundaryDecoder", parents: Sequence[_Parent]) -> dict[int, list[_Piece]]:
     """The distinct pieces of the parents, by their first vessel."""
     problem = decoder.problem
     ready = problem.vessels["ready"]
@@ -116,7 +119,9 @@ def _crane_berths(layouts: Sequence[Layout], cranes: int) -> Array:
 class _Paths:
     """The cheapest chain of pieces up to each cut, by the cranes' places there and by moves."""
 
-    def __init__(self, decoder: Decoder, pieces: dict[int, list[_Piece]], most: int) -> None:
+    def __init__(
+        self, decoder: "BoundaryDecoder", pieces: dict[int, list[_Piece]], most: int
+    ) -> None:
         self.most = most
         self.cranes = decoder.situation.quay.cranes
         self.cost: dict[int, dict[Layout, Array]] = defaultdict(dict)
@@ -170,7 +175,7 @@ class _Paths:
             layout, moves = list(self.cost[cut])[sources[moves]], moves - distances[sources[moves]]
 
 
-def _child(decoder: Decoder, chain: Sequence[_Piece]) -> Array:
+def _child(decoder: "BoundaryDecoder", chain: Sequence[_Piece]) -> Array:
     problem = decoder.problem
     turns, buckets, ats, shifts = (list[Any]() for _ in range(4))
     layout, free = tuple(decoder.boundaries), decoder.start
@@ -188,7 +193,7 @@ def _child(decoder: Decoder, chain: Sequence[_Piece]) -> Array:
     )
 
 
-def cross(decoder: Decoder, parents: Sequence[Individual], most: int) -> Iterator[Array]:
+def cross(decoder: "BoundaryDecoder", parents: Sequence[Individual], most: int) -> Iterator[Array]:
     """At most so many children, each of which promises to beat every parent with no more moves."""
     pieces = _pieces(decoder, [_decode(decoder, parent.genes) for parent in parents])
     if len(pieces) < 2:

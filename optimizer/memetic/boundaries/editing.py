@@ -2,7 +2,7 @@
 
 from optimizer.compiled.decorators import inlined, inner
 from optimizer.compiled.records import NEVER
-from optimizer.memetic.layout import MOST_EDITS, SLOTS, Genome, Problem, Workspace
+from optimizer.memetic.boundaries.layout import MOST_EDITS, SLOTS, Genome, Problem, Workspace
 
 NOWHERE = -1
 """The bucket of an anchor that is never reached."""

@@ -1,0 +1,175 @@
+"""The Python side of the search on any quay."""
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from optimizer.compiled.decorators import method_of
+from optimizer.compiled.random_numbers import Stream, new_stream
+from optimizer.compiled.records import KEEP, LOG, ROW, Array
+from optimizer.memetic.blocks import decoding, mutation
+from optimizer.memetic.blocks.decoding import evaluate
+from optimizer.memetic.blocks.encoding import problem_of, workspace_of
+from optimizer.memetic.blocks.genes import complete
+from optimizer.memetic.blocks.layout import BLOCKS, GENE, WAITING, Problem, Workspace
+from optimizer.memetic.decoder import Decoder, Individual
+from optimizer.problem.situation import Situation
+from optimizer.scripts.gangs import Gangs
+from optimizer.scripts.script import Script
+from scenarios import InputError
+
+_REPAIRS_A_VESSEL = 20
+_CHILDREN = 24
+
+method_of(Problem)(decoding.decode)
+method_of(Problem)(decoding.decode_all)
+method_of(Problem)(mutation.mutate)
+method_of(Problem)(mutation.undo)
+
+
+@method_of(Problem)
+def write_rows(problem: Problem, genome: Array, workspace: Workspace, room: Any) -> int:
+    """Decode a genome into rows, and return their number: 0 if they do not fit."""
+    decoding.decode_all(problem, genome, workspace, LOG)
+    count: int = workspace.change[0].entries
+    return count if count < len(workspace.rows) else 0
+
+
+class BlockDecoder(Decoder):
+    """Decodes and improves the genomes of one situation, under every rule."""
+
+    effort = 4
+
+    def __init__(self, situation: Situation) -> None:
+        self.situation = situation
+        self.jobs = sorted(situation.jobs, key=lambda job: (not job.moored, job.ready))
+        self.problem = problem_of(situation, self.jobs)
+        self.workspace = workspace_of(situation, self.problem)
+        self.genes = np.zeros(len(self.jobs) * GENE.itemsize // 8, np.int64)
+        self.genome = self.genes.view(GENE)
+        arrivals = np.array([job.ready for job in self.jobs]) - situation.quay.mooring_hours
+        self.constant = -float(self.problem.vessels["priority"] @ arrivals)
+
+    @property
+    def places(self) -> int:
+        """The berths, or the mean vessels that fit the quay's length."""
+        return self.situation.berthing.room
+
+    def assess(self, genes: Array) -> Individual:
+        """Decode a genome."""
+        self.genes[:] = genes
+        return Individual(*evaluate(self.problem, self.genome, self.workspace, KEEP), genes)
+
+    def _completed(self, genome: Array, share: float = 1, counted: bool = True) -> Individual:
+        """Fill in what a genome lacks. A vessel that runs into a closure then waits it out."""
+        self.genome[:] = genome
+        complete(self.problem, self.genome, self.workspace, float(share), counted, new_stream(0))
+        change = self.workspace.change[0]
+        for _ in range(_REPAIRS_A_VESSEL * len(genome)):
+            cost, moves = evaluate(self.problem, self.genome, self.workspace, KEEP)
+            if change["culprit"] < 0:
+                break
+            self.genome["hold"][change["culprit"]] = change["reopens"]
+        return Individual(cost, moves, self.genes.copy())
+
+    def _blank(self, turns: Any) -> Array:
+        """Genes without places or blocks, in order of `turns`, behind those that have moored."""
+        genome = np.zeros(len(self.jobs), GENE)
+        genome["vessel"] = np.lexsort((turns, self.problem.vessels["status"] == WAITING))
+        genome["place"] = math.nan
+        return genome
+
+    def simple_plans(self) -> list[Individual]:
+        """By arrival and by earliest finish, with full gangs and with smaller ones."""
+        vessels = self.problem.vessels
+        plans = [
+            self._completed(self._blank(turns), share, counted)
+            for turns in (vessels["earliest"], vessels["soonest"])
+            for share in (1, 0.6, 0.3)
+            for counted in (True, False)
+        ]
+        if plans := [plan for plan in plans if plan.cost < math.inf]:
+            return plans
+        raise InputError(
+            "no plan was found that fits every vessel between the tides, closures and outages. "
+            "Widen their windows, or shorten planning.period_minutes."
+        )
+
+    def alternatives(self, carrying_on: Individual) -> list[Individual]:
+        """In order of arrival: the same places and blocks, and the first free places."""
+        earliest, genome = self.problem.vessels["earliest"], carrying_on.genes.view(GENE)
+        blank = self._blank(earliest)
+        in_turn = genome[np.argsort(genome["vessel"])][blank["vessel"]]
+        return [self._completed(in_turn), self._completed(blank)]
+
+    def _follow(self, gene: Any, gangs: Gangs, share: float, work: int) -> None:
+        """Give a gene the blocks of a script, from the one that it has reached."""
+        reached = max(sum(level >= share - 1e-9 for level, _, _ in gangs.blocks) - 1, 0)
+        blocks = gangs.blocks[reached:]
+        blocks = blocks if len(blocks) <= BLOCKS else (*blocks[: BLOCKS - 1], blocks[-1])
+        for index, (level, low, high) in enumerate(blocks):
+            gene["level"][index] = work * level / share + 1e-3
+            gene["low"][index], gene["high"][index] = low, high
+        gene["blocks"], gene["wait"] = len(blocks), 1
+        gene["lead"] = min(self.situation.periods(gangs.lead), self.problem.longest_lead)
+
+    def carrying_on(self, script: Script, by_the_clock: bool = False) -> Individual:
+        """The script's order, places and gangs. A vessel that it lacks comes in its turn."""
+        stays = [
+            script.stays[script.turn[job.vessel]] if job.vessel in script.turn else None
+            for job in self.jobs
+        ]
+        genome = self._blank(
+            [stay.start if stay else job.ready for stay, job in zip(stays, self.jobs, strict=True)]
+        )
+        for gene in genome:
+            job, stay, vessel = (
+                self.jobs[gene["vessel"]],
+                stays[gene["vessel"]],
+                self.problem.vessels[gene["vessel"]],
+            )
+            if stay:
+                gene["place"] = stay.low
+                if gangs := script.gangs.get(job.vessel):
+                    self._follow(gene, gangs, job.share, vessel["work"])
+                if by_the_clock:
+                    gene["hold"] = self.situation.periods(stay.start) - vessel["approach"]
+        return self._completed(genome)
+
+    def frozen_part(self, genes: Array) -> int:
+        """A number that differs between genomes that decide differently in the frozen window."""
+        self.assess(genes)
+        return int(self.workspace.change["signature"][0])
+
+    def rows(self, genes: Array) -> Array:
+        """What each crane does under a genome. Vessels are numbered as in `jobs`."""
+        self.genes[:] = genes
+        while True:
+            evaluate(self.problem, self.genome, self.workspace, LOG)
+            count = int(self.workspace.change["entries"][0])
+            if count < len(self.workspace.rows):
+                rows: Array = self.workspace.rows[:count].copy()
+                return rows
+            self.workspace = self.workspace._replace(rows=np.zeros(2 * count, ROW))
+
+    def row_room(self, plans: Iterable[Individual]) -> Any:
+        """The workspace holds the rows itself."""
+        count = 2 * max(len(self.rows(one.genes)) for one in plans) + 8 * self.situation.quay.cranes
+        self.workspace = self.workspace._replace(rows=np.zeros(count, ROW))
+        return self.workspace.rows
+
+    def offspring(
+        self, parents: Sequence[Individual], most: int, stream: Stream
+    ) -> list[Individual]:
+        """Each child has one parent's genes up to a point in its list, and then another's."""
+        random, children = np.random.default_rng(int(stream[0])), []
+        for _ in range(min(most, _CHILDREN) if len(self.jobs) > 1 else 0):
+            mother, father = (
+                parents[at].genes.view(GENE) for at in random.integers(len(parents), size=2)
+            )
+            head = mother[: random.integers(1, len(mother))]
+            child = np.concatenate([head, father[~np.isin(father["vessel"], head["vessel"])]])
+            children.append(self.assess(child.astype(GENE).view(np.int64)))
+        return children

@@ -1,0 +1,147 @@
+"""The Python side of the search on a plain quay."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from optimizer.compiled.decorators import method_of
+from optimizer.compiled.random_numbers import Stream
+from optimizer.compiled.records import DISPATCH, ENTRY, KEEP, LOG, Array
+from optimizer.memetic.boundaries import decoding, editing, mutation
+from optimizer.memetic.boundaries.crossover import cross
+from optimizer.memetic.boundaries.decoding import evaluate
+from optimizer.memetic.boundaries.encoding import Encoding
+from optimizer.memetic.boundaries.layout import Genome, Problem, Workspace
+from optimizer.memetic.boundaries.warm_start import genes_from
+from optimizer.memetic.decoder import Decoder, Individual
+from optimizer.plans.assignment import Assignment, crane_rows, fill_rows, new_assignment
+from optimizer.problem.fixed_split import best_split
+from optimizer.problem.situation import Situation
+from optimizer.scripts.script import Script
+
+method_of(Problem)(decoding.decode)
+method_of(Problem)(decoding.decode_all)
+method_of(Problem)(mutation.mutate)
+
+
+@method_of(Problem)
+def undo(problem: Problem, genome: Genome, workspace: Workspace) -> None:
+    """Take back the last mutation."""
+    editing.undo(genome, workspace)
+
+
+@method_of(Problem)
+def write_rows(problem: Problem, genome: Genome, workspace: Workspace, room: Assignment) -> int:
+    """Decode a genome into rows, and return their number: 0 if they do not fit."""
+    decoding.decode_all(problem, genome, workspace, LOG)
+    entries = workspace.change[0].entries
+    count = fill_rows(workspace.log[:entries], room) if entries <= len(workspace.log) else 0
+    return max(count, 0)
+
+
+class BoundaryDecoder(Encoding, Decoder):
+    """Decodes and improves the genomes of one situation on a plain quay."""
+
+    def __init__(self, situation: Situation) -> None:
+        super().__init__(situation)
+        self.constant = sum(2 * situation.quay.mooring_hours - job.ready for job in self.jobs)
+
+    @property
+    def places(self) -> int:
+        """The berths."""
+        return self.berths
+
+    def plain(self) -> Individual:
+        """The plan that moves cranes only to a berth that would otherwise never be served."""
+        return self.assess(self.plain_genes())
+
+    def _dispatched(self, in_order: Array, yielding: bool) -> Individual:
+        self.genes[:] = self.plain_genes()
+        self.workspace.ranks[in_order] = np.arange(len(in_order))
+        self.workspace.change["yielding"] = yielding
+        evaluate(self.problem, self.genome, self.workspace, DISPATCH)
+        return self.assess(self.genes.copy())
+
+    def first_come(self) -> Individual:
+        """The plan that gives each vessel its cranes in order of arrival, as `fcfs` does."""
+        ready = np.array([job.ready for job in self.jobs])
+        return self._dispatched(np.lexsort((self.problem.vessels["berth"], ready)), False)
+
+    def shortest_first(self) -> Individual:
+        """The plan that serves the least work first, and favours vessels that will be late."""
+        vessels = self.problem.vessels
+        pressed = vessels["due"] < vessels["soonest"] + self.problem.typical
+        weights = 1 + self.problem.late_weight * pressed
+        return self._dispatched(np.argsort(vessels["work"] / weights, kind="stable"), True)
+
+    def dedicated(self) -> Individual:
+        """The plan that takes up the best fixed split at once, from where the cranes stand."""
+        situation = self.situation
+        split = best_split(situation.quay, self.jobs, situation.late_weight, self.crane_berths)
+        shift = np.searchsorted(split, np.arange(self.berths + 1)) - self.boundaries
+        order = self.open(self.plain_genes()).order
+        return self.assess(self.assemble(order, np.array([0]), np.array([self.start]), shift[None]))
+
+    def assess(self, genes: Array) -> Individual:
+        """Decode a genome."""
+        self.genes[:] = genes
+        return Individual(*evaluate(self.problem, self.genome, self.workspace, KEEP), genes)
+
+    def frozen_part(self, genes: Array) -> int:
+        """A number that differs between genomes that decide differently in the frozen window."""
+        self.assess(genes)
+        thaw = np.searchsorted(self.problem.checkpoints["time"], self.problem.frozen_until)
+        return int(self.workspace.saved[thaw, -1])
+
+    def log(self, genes: Array) -> Array:
+        """Decode a genome, and return its moves and spells of work in order of time."""
+        self.genes[:] = genes
+        while True:
+            evaluate(self.problem, self.genome, self.workspace, LOG)
+            entries = int(self.workspace.change["entries"][0])
+            if entries <= len(self.workspace.log):
+                return self.workspace.log[:entries]
+            self.make_log_room(2 * entries)
+
+    def make_log_room(self, entries: int) -> None:
+        """Let the workspace's log hold at least so many entries."""
+        if entries > len(self.workspace.log):
+            self.workspace = self.workspace._replace(log=np.zeros(entries, ENTRY))
+
+    def rows(self, genes: Array) -> Array:
+        """What each crane does under a genome. Vessels are numbered as in `jobs`."""
+        return crane_rows(self.situation, self.log(genes), self.crane_berths)
+
+    def row_room(self, plans: Iterable[Individual]) -> Any:
+        """Room for the log, and for the rows that are made from it."""
+        cranes = self.situation.quay.cranes
+        self.make_log_room(2 * max(len(self.log(one.genes)) for one in plans) + 8 * cranes)
+        entries = len(self.workspace.log)
+        return new_assignment(self.situation, self.crane_berths, entries, entries * cranes)
+
+    def simple_plans(self) -> list[Individual]:
+        """Cranes that stay put, two dispatching rules, and the best fixed split."""
+        plans = [self.plain(), self.first_come(), self.shortest_first()]
+        return plans if self.problem.free_start else [*plans, self.dedicated()]
+
+    def alternatives(self, carrying_on: Individual) -> list[Individual]:
+        """Two dispatching rules; and carrying on, but with the vessels in order of arrival."""
+        in_turn, by_arrival = carrying_on.genes.copy(), self.open(self.plain_genes()).order
+        in_turn[: len(by_arrival)] = by_arrival
+        return [self.first_come(), self.shortest_first(), self.assess(in_turn)]
+
+    def carrying_on(self, script: Script, by_the_clock: bool = False) -> Individual:
+        """With each move tied to the work before it, or else made at its planned time."""
+        if by_the_clock:
+            timed = (step._replace(after=None, toward=None, by=math.inf) for step in script.steps)
+            script = replace(script, steps=tuple(timed))
+        return self.assess(genes_from(self, script))
+
+    def offspring(
+        self, parents: Sequence[Individual], most: int, stream: Stream
+    ) -> list[Individual]:
+        """The best plans that can be pieced together from the parents' busy spells."""
+        return [self.assess(genes) for genes in cross(self, parents, most)]
