@@ -1,15 +1,16 @@
 """Random quays, hard on purpose, in which to look for hangs, crashes and absurd results."""
 
 import random
+from typing import Any
 
 import pandas as pd
 
-from scenarios import Scenario, load_scenario
+from scenarios import InputError, Scenario, load_scenario
+
+_MOST_DRAWS = 100
 
 
-def random_quay(seed: int, most_cranes: int = 40) -> Scenario:
-    """Up to 14 calls, with outages, fixed starts, heavy noise and tiny budgets mixed at random."""
-    draw = random.Random(seed)
+def _plain(draw: random.Random, most_cranes: int) -> tuple[pd.DataFrame, dict[str, Any]]:
     berths = draw.randint(1, 6)
     cranes = draw.choice([draw.randint(1, 4), draw.randint(4, 12), draw.randint(4, most_cranes)])
     span = draw.choice([0, 3, 12, 36])
@@ -55,4 +56,85 @@ def random_quay(seed: int, most_cranes: int = 40) -> Scenario:
         "uncertainty.breakdowns": ["none", "none", {"mtbf_hours": 15}],
     }
     settings = {key: draw.choice(values) for key, values in choices.items()}
-    return load_scenario(calls, settings | {"quay.berths": berths}, cranes=cranes)
+    return calls, settings | {"quay.berths": berths, "quay.cranes": cranes}
+
+
+def random_quay(seed: int, most_cranes: int = 40) -> Scenario:
+    """Up to 14 calls, with outages, fixed starts, heavy noise and tiny budgets mixed at random."""
+    return load_scenario(*_plain(random.Random(seed), most_cranes))
+
+
+def _columns(
+    draw: random.Random, calls: pd.DataFrame, berths: int, cranes: int
+) -> dict[str, list[Any]]:
+    def some(*values: Any) -> list[Any]:
+        return draw.choices(values, k=len(calls))
+
+    limits, names = calls["max_cranes"], range(1, berths + 1)
+    optional = {
+        "min_cranes": [draw.randint(1, min(most, cranes, 3)) for most in limits],
+        "priority": some(1, 1, 0.5, 4),
+        "not_before": [draw.choice([None, None, at + 2.3]) for at in calls["arrival"]],
+        "pinned": some("no", "no", "no", "yes"),
+        "berth": some(None, *names, *(f"{at}/{at + 1}" for at in names[:-1])),
+    }
+    always = {"length": some(90, 151.3, 220, 290), "draft": some(9, 12, 14.5)}
+    return always | {name: cells for name, cells in optional.items() if draw.random() < 0.3}
+
+
+def _rules(draw: random.Random, berths: int, cranes: int, continuous: bool) -> dict[str, Any]:
+    def when(hours: float, *repeats: float | None) -> dict[str, float]:
+        start, every = round(draw.uniform(0, 20), 1), draw.choice(repeats)
+        return {"start": start, "end": start + hours} | ({"every_hours": every} if every else {})
+
+    def closed() -> dict[str, Any]:
+        low = draw.randint(0, 300 * berths - 50)
+        return {"metres": [low, low + 50]} if continuous else {"berth": draw.randint(1, berths)}
+
+    cut = draw.randint(1, berths)
+    reach = [{"crane": draw.randint(1, cranes), "berths": list(range(1, cut + 1))}]
+    if draw.random() < 0.4:
+        reach.append(
+            {"crane": cranes, "metres": [draw.randint(0, 300 * berths - 160), 300 * berths]}
+        )
+    optional = {
+        "quay.crane_factors": draw.choices([0.3, 0.7, 1, 1.2], k=cranes),
+        "quay.crane_reach": reach,
+        "quay.berth_depth": draw.choices([12.5, 15, 17], k=berths),
+        "quay.outages": [
+            {"crane": draw.choice(["all", 1]), **when(0.5, 4, 8)},
+            {"crane": cranes, **when(3, None, 24)},
+        ],
+        "quay.closures": [
+            closed() | when(draw.choice([1, 9]), None, None, 72) for _ in range(draw.randint(1, 2))
+        ],
+        "quay.tides": [
+            {"draft_over": over, **when(4, 12.42)} for over in draw.choice([[14], [10]])
+        ],
+        "planning.choose_berths": True,
+        "planning.berth_change_weight": 1.5,
+        "planning.position_weight": 0.004,
+        "planning.crews": "fixed",
+    }
+    rules = {key: value for key, value in optional.items() if draw.random() < 0.35}
+    rules |= (
+        {"quay.length": 300 * berths, "quay.clearance": draw.choice([0, 20])} if continuous else {}
+    )
+    return rules | {"quay.berth_length": 300}
+
+
+def random_real_quay(seed: int, most_cranes: int = 14) -> Scenario:
+    """The same, with the rules of a real quay mixed in. A draw that is refused is made again."""
+    for attempt in range(_MOST_DRAWS):
+        draw = random.Random(f"{seed} {attempt}")
+        calls, settings = _plain(draw, most_cranes)
+        berths, cranes = settings["quay.berths"], settings["quay.cranes"]
+        columns = _columns(draw, calls, berths, cranes)
+        settings |= _rules(draw, berths, cranes, draw.random() < 0.5)
+        try:
+            return load_scenario(
+                calls.assign(**columns), settings | {f"columns.{name}": name for name in columns}
+            )
+        except InputError:
+            continue
+    raise RuntimeError(f"seed {seed} gave no quay that can be served")

@@ -3,6 +3,19 @@
 from sim.errors import PolicyError
 from sim.run import Run
 from sim.simulator import simulate
-from sim.view import Moor, Move, Policy, View, Wake, Watch
+from sim.view import Assign, Moor, MoorAt, Move, MoveTo, Policy, View, Wake, Watch
 
-__all__ = ["Moor", "Move", "Policy", "PolicyError", "Run", "View", "Wake", "Watch", "simulate"]
+__all__ = [
+    "Assign",
+    "Moor",
+    "MoorAt",
+    "Move",
+    "MoveTo",
+    "Policy",
+    "PolicyError",
+    "Run",
+    "View",
+    "Wake",
+    "Watch",
+    "simulate",
+]

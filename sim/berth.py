@@ -1,8 +1,11 @@
 """A berth: its queue, and the progress of the vessel that holds it."""
 
+from typing import Any
+
 import simpy
 
 from scenarios import Call
+from scenarios.berthing import Berthing, Range
 from sim.clock import TICKS_AN_HOUR, Clock, ticks_needed
 from sim.crane import Crane
 from sim.view import BerthView
@@ -11,8 +14,15 @@ from sim.view import BerthView
 class Berth:
     """Work goes on at the rate of the cranes on the vessel, and is settled when they change."""
 
-    def __init__(self, clock: Clock, place: int, rates: list[float]) -> None:
-        self.clock, self.place, self.rates = clock, place, rates
+    def __init__(self, clock: Clock, place: float, berthing: Berthing) -> None:
+        self.clock, self.quay = clock, berthing.quay
+        self.place: Any = place
+        self._fixed_crews = berthing.fixed_crews
+        self.ends: Range = place, place
+        """Those of the vessel that holds it."""
+        self.booked: tuple[int, ...] = ()
+        self.crew: tuple[int, ...] = ()
+        """With fixed crews: the cranes that the policy has asked for, and those that have begun."""
         self.waiting: tuple[str, ...] = ()
         self.holder: Call | None = None
         self._factor = 1.0
@@ -20,7 +30,7 @@ class Berth:
         self.able: list[Crane] = []
         """The cranes here that are neither travelling nor down, those at work first."""
         self._done: simpy.Event | None = None
-        self._crew = 0
+        self._working = 0
         self._left = self._speed = 0.0
         self._since = 0
         self._marks: list[float] = []
@@ -37,10 +47,10 @@ class Berth:
             holder.vessel, self.waiting, left, self._factor if left < 1 else None, until
         )
 
-    def admit(self, call: Call, factor: float) -> None:
+    def admit(self, call: Call, factor: float, near: float) -> None:
         """Give the berth to a vessel whose handling takes `factor` times as long as planned."""
         self.holder, self._factor, self._left, self._marks = call, factor, 1.0, []
-        self.waiting = tuple(name for name in self.waiting if name != call.vessel)
+        self.ends = near, 2 * self.place - near
 
     def work(self) -> simpy.Event:
         """Begin handling the vessel. The event is its finish."""
@@ -61,11 +71,52 @@ class Berth:
 
     def leave(self, crane: Crane) -> None:
         """A crane goes, or is down."""
-        if self.able.index(crane) < self._crew:
+        if self.able.index(crane) < self._working:
             crane.stop_work()
-            self._crew -= 1
+            self._working -= 1
         self.able.remove(crane)
         self.restaff()
+
+    def muster(self, here: list[Crane]) -> None:
+        """Start a fixed crew, once all have come: the one booked, or else the best cranes here."""
+        call = self.holder
+        if call is None or self._done is None or self.crew:
+            return
+        crew = [crane for crane in here if not self.booked or crane.number in self.booked]
+        if len(crew) < (len(self.booked) or call.min_cranes) or any(one.travels for one in crew):
+            return
+        crew.sort(key=lambda crane: (crane not in self.able, -self.quay.factors[crane.number]))
+        if crew[0] in self.able:
+            self.crew = tuple(sorted(crane.number for crane in crew[: call.max_cranes]))
+            self.restaff()
+
+    def _choose(self, call: Call) -> float:
+        """Put the fixed crew to work, or else the cranes that are fastest together."""
+        factors, crew_rate = self.quay.factors, self.quay.crew_rate
+        if self._fixed_crews:
+            chosen = [crane for crane in self.able if crane.number in self.crew]
+        else:
+            best = sorted(self.able, key=lambda crane: -factors[crane.number])[: call.max_cranes]
+            sizes = range(len(best), min(call.min_cranes, len(best)) - 1, -1)
+            chosen = best[: max(sizes, key=lambda n: crew_rate([one.number for one in best[:n]]))]
+        working = self.able[: self._working]
+        for crane in self.able:
+            if crane in working and crane not in chosen:
+                crane.stop_work()
+            elif crane in chosen and crane not in working:
+                crane.start_work(call.vessel)
+        self.able = chosen + [crane for crane in self.able if crane not in chosen]
+        self._working = len(chosen)
+        return crew_rate([crane.number for crane in chosen])
+
+    def _staff(self, call: Call) -> float:
+        """Put spare cranes to work. Returns the rate of all that are."""
+        if self._fixed_crews or self.quay.crane_factors:
+            return self._choose(call)
+        while self._working < min(len(self.able), call.max_cranes):
+            self.able[self._working].start_work(call.vessel)
+            self._working += 1
+        return self.quay.rates[self._working]
 
     def restaff(self) -> None:
         """Settle the work done, put spare cranes to work, and set the alarm for what comes next."""
@@ -82,14 +133,9 @@ class Berth:
         if reached <= 0:
             self._finish(self._done)
             return
-        while self._crew < min(len(self.able), call.max_cranes):
-            self.able[self._crew].start_work(call.vessel)
-            self._crew += 1
-        self._speed, self._alarm = (
-            self.rates[self._crew] / (call.workload * self._factor) / TICKS_AN_HOUR,
-            None,
-        )
-        if self._crew:
+        self._speed = self._staff(call) / (call.workload * self._factor) / TICKS_AN_HOUR
+        self._alarm = None
+        if self._working:
             hours = (self._left - max(self._marks, default=0.0)) / self._speed / TICKS_AN_HOUR
             self._alarm = simpy.Timeout(self.clock, max(ticks_needed(hours), 1))
             self._alarm.callbacks.append(self._ring)
@@ -99,7 +145,8 @@ class Berth:
             self.restaff()
 
     def _finish(self, done: simpy.Event) -> None:
-        for crane in self.able[: self._crew]:
+        for crane in self.able[: self._working]:
             crane.stop_work()
-        self._crew, self._left, self._speed, self._alarm, self._done = 0, 0.0, 0.0, None, None
+        self._working, self._left, self._speed, self._alarm, self._done = 0, 0.0, 0.0, None, None
+        self.crew = self.booked = ()
         done.succeed()

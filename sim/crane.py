@@ -9,14 +9,18 @@ from sim.clock import TICKS_AN_HOUR, Clock, ticks
 from sim.view import CraneView
 
 Process = Generator[simpy.Event, Any, None]
-Row = tuple[int, str, str, int, int, int]
-"""Crane, activity, vessel, berth, start and end, in ticks."""
+Row = tuple[int, str, str, float, int, int]
+"""Crane, activity, vessel, place, start and end, in ticks."""
+BROUGHT = "brought"
+"""A row that no trace shows: a vessel has taken the stretch in which the crane stands."""
 
 
 class Place(Protocol):
     """Where a crane stands. It is told whenever the crane can work there, or no longer can."""
 
-    place: int
+    place: Any
+    """The number of a berth, or metres."""
+    crew: tuple[int, ...]
 
     def join(self, crane: "Crane") -> None:
         """The crane has come, or is repaired."""
@@ -62,6 +66,20 @@ class Crane:
             self.rows.append((self.number, "work", vessel, self.berth.place, self._since, now))
         self._vessel = None
         self.views[self.number] = CraneView(self.berth.place, "idle")
+
+    @property
+    def travels(self) -> bool:
+        """Whether it is on its way."""
+        return self._trip is not None
+
+    def bring(self, target: Place) -> None:
+        """Be at a vessel's centre, with no move."""
+        source, self.berth, view = self.berth, target, self.views[self.number]
+        self.rows.append((self.number, BROUGHT, "", target.place, self.clock.tick, self.clock.tick))
+        self.views[self.number] = view._replace(berth=target.place)
+        if view.status == "idle":
+            source.leave(self)
+            target.join(self)
 
     def send(self, target: Place, duration: int) -> None:
         """Set off for another berth."""

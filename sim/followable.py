@@ -10,6 +10,7 @@ from optimizer.plans.plan import TOLERANCE
 from scenarios import Future, Scenario
 from scenarios.errors import listing
 from scenarios.futures import as_berthed
+from scenarios.model import Outage
 
 _OF_TIMING = ("period", "6", "outage")
 
@@ -18,12 +19,31 @@ log = logging.getLogger("quaysim")
 
 def _berths_ready(scenario: Scenario, plan: Plan) -> dict[str, float]:
     """When each vessel could be moored, in the plan's order on its berth."""
-    mooring, free, ready = scenario.quay.mooring_hours, dict[str, float](), {}
-    for name, (_, finish) in sorted(plan.handling().items(), key=lambda pair: pair[1]):
-        call = scenario.call[name]
-        ready[name] = max(call.arrival, free.get(call.berth, -math.inf)) + mooring
-        free[call.berth] = finish + mooring
+    berthing, mooring, places = (
+        scenario.berthing,
+        scenario.quay.mooring_hours,
+        plan.places(scenario.quay),
+    )
+    gone, ready = dict[tuple[float, float], float](), {}
+    for name, (start, finish) in sorted(plan.handling().items(), key=lambda pair: pair[1]):
+        call, place = scenario.call[name], places[name]
+        free = max(
+            [
+                call.arrival,
+                *(time for ends, time in gone.items() if berthing.clashes(call, place, ends)),
+            ]
+        )
+        first = berthing.first_mooring(call, place, free, finish - start + 2 * mooring)
+        ready[name] = min(first + mooring, start)
+        gone[place, place + berthing.span(call)] = berthing.departure(call, finish)
     return ready
+
+
+def _last_end(stop: Outage, time: float) -> float:
+    """The end of the outage, or of its last repeat, that begins before a time."""
+    if stop.every_hours:
+        return stop.end + (math.ceil((time - stop.start) / stop.every_hours) - 1) * stop.every_hours
+    return stop.end if stop.start < time else -math.inf
 
 
 def held_vessels(scenario: Scenario, plan: Plan) -> dict[str, float]:
@@ -32,7 +52,7 @@ def held_vessels(scenario: Scenario, plan: Plan) -> dict[str, float]:
     ends = [row.end for row in plan.activities] + [stop.end for stop in scenario.quay.outages]
     ends.sort()
     ready, handling = _berths_ready(scenario, plan), plan.handling()
-    could: dict[str, float] = defaultdict(lambda: math.inf)
+    each: dict[str, list[float]] = defaultdict(list)
     before: dict[int, Activity] = {}
     for row in Plan.of(plan.activities).activities:
         last, before[row.crane] = before.get(row.crane), row
@@ -44,8 +64,10 @@ def held_vessels(scenario: Scenario, plan: Plan) -> dict[str, float]:
                 idle = last.start - ends[earlier - 1] if earlier else 0.0
                 free -= idle if idle > slack else 0.0
             stops = (stop for stop in scenario.quay.outages if stop.crane == row.crane)
-            free = max([free, *(stop.end for stop in stops if stop.start < row.start)])
-            could[row.vessel] = min(could[row.vessel], max(free, ready[row.vessel]))
+            free = max([free, *(_last_end(stop, row.start) for stop in stops)])
+            each[row.vessel].append(max(free, ready[row.vessel]))
+    first = max if scenario.berthing.fixed_crews else min  # A crew waits for its last crane.
+    could = {name: first(times) for name, times in each.items()}
     waits = {name: handling[name][0] - time for name, time in could.items()}
     return {name: hours for name, hours in waits.items() if hours > slack}
 
@@ -64,7 +86,7 @@ def require_followable(scenario: Scenario, plan: Plan) -> None:
             "The plan starts these vessels later than it could: "
             f"{listing(f'{name} by {hours:.1f} h' for name, hours in held.items())}. "
             "A run keeps the plan's order, not its clock, so they will not wait. "
-            "To hold a vessel back, give it a later arrival."
+            "To hold a vessel back, give it a not_before."
         )
 
 

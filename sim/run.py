@@ -1,5 +1,6 @@
 """What happened in one run."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
@@ -7,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from optimizer import Activity, Plan
 from scenarios import Future, Scenario
 from sim.clock import TICKS_AN_HOUR
-from sim.crane import Row
+from sim.crane import BROUGHT, Row
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -58,24 +59,21 @@ class Run:
     events: int
     """How many SimPy events were processed."""
     _rows: list[Row] = field(compare=False)
+    places: Mapping[str, float] = field(default_factory=dict)
+    """Where each vessel lay: its berth's number from 0, or on a continuous quay, its near end."""
 
     @cached_property
     def trace(self) -> Plan:
         """What each crane did, in the form of a plan."""
-        berths = self.scenario.quay.berths
-        return Plan.of(
-            [
-                Activity(
-                    crane + 1,
-                    activity,
-                    vessel,
-                    berths[place],
-                    start / TICKS_AN_HOUR,
-                    end / TICKS_AN_HOUR,
-                )
-                for crane, activity, vessel, place, start, end in self._rows
-            ]
-        )
+        berthing, rows = self.scenario.berthing, []
+        berthed = {} if berthing.is_plain else {one.vessel: one.berthed for one in self.visits}
+        for crane, activity, vessel, place, start, end in self._rows:
+            if activity != BROUGHT:
+                times = start / TICKS_AN_HOUR, end / TICKS_AN_HOUR
+                row = Activity(crane + 1, activity, vessel, berthing.label(place), *times)
+                position = self.places.get(vessel, place) if berthing.continuous else None
+                rows.append(row.at(position, berthed.get(vessel)) if berthed else row)
+        return Plan.of(rows)
 
     def metrics(self, warmup: float | None = None) -> dict[str, float]:
         """The run's totals; docs/experiments.md defines them.
@@ -94,8 +92,12 @@ class Run:
         )
         in_port = sum(visit.departure - visit.arrival for visit in visits)
         late = sum(visit.late_hours for visit in visits)
-        cost = in_port + scenario.planning.late_weight * late
-        held = sum(max(visit.departure - max(visit.berthed, opening), 0) for visit in self.visits)
+        cost = in_port + scenario.planning.late_weight * late + self._surcharges(visits)
+        held = sum(
+            max(visit.departure - max(visit.berthed, opening), 0)
+            * (scenario.berthing.span(scenario.call[visit.vessel]) or 1)
+            for visit in self.visits
+        )
         return {
             "cost": cost,
             "time_in_port": in_port,
@@ -106,14 +108,26 @@ class Run:
             "late_vessels": sum(visit.late_hours > 0 for visit in visits),
             "crane_metres": metres,
             "crane_utilisation": worked / (quay.cranes * span),
-            "berth_utilisation": held / (len(quay.berths) * span),
+            "berth_utilisation": held / ((quay.length or len(quay.berths)) * span),
             "replans": len(replans),
             "instability": sum(replan.starts_shifted for replan in replans),
         }
 
+    def _surcharges(self, visits: list[Visit]) -> float:
+        berthing = self.scenario.berthing
+        return sum(
+            berthing.surcharge(
+                berthing.call[one.vessel],
+                self.places[one.vessel],
+                one.departure - one.arrival,
+                one.late_hours,
+            )
+            for one in (() if berthing.is_plain else visits)
+        )
+
     def _crane_totals(self, since: float) -> tuple[int, float, float]:
         moves, metres, worked = 0, 0.0, 0.0
-        places: dict[int, int] = {}
+        places: dict[int, float] = {}
         for crane, activity, _, place, start, end in self._rows:
             if activity == "work" and end > since:
                 worked += end - max(start, since)
@@ -129,7 +143,10 @@ class Run:
         """The vessels' stays as a table: the contents of `vessels.csv`."""
         import pandas as pd
 
-        return pd.DataFrame(list(self.visits), columns=list(Visit._fields))
+        frame = pd.DataFrame(list(self.visits), columns=list(Visit._fields))
+        if self.scenario.quay.length:
+            frame["position"] = [self.places[visit.vessel] for visit in self.visits]
+        return frame
 
     def __repr__(self) -> str:
         totals = self.metrics()

@@ -10,14 +10,16 @@ from pathlib import Path
 from typing import Any
 
 from optimizer import Plan, optimize
-from optimizer.problem.fixed_split import best_split
+from optimizer.plans.plan import place_of
+from optimizer.problem.fixed_split import split_for
 from optimizer.problem.situation import Situation
 from scenarios import Future, InputError, Scenario, draw_future
 from scenarios.errors import shown, suggestion
 from sim.clock import TICKS_AN_HOUR
 from sim.engine import Engine
-from sim.errors import policy_failure
+from sim.errors import PolicyError, policy_failure
 from sim.followable import at_real_berths, require_followable
+from sim.orders import is_index
 from sim.policies.dedicated import Dedicated
 from sim.policies.fcfs import FirstComeFirstServed
 from sim.run import Run, Visit
@@ -59,8 +61,8 @@ def import_policy(name: str) -> Any:
     return found
 
 
-def _visit(vessel: Vessel, first_work: int, mooring: float) -> Visit:
-    call = vessel.call
+def _visit(vessel: Vessel, first_work: int, scenario: Scenario) -> Visit:
+    call, mooring = vessel.call, scenario.quay.mooring_hours
     arrival, start, departure = (
         vessel.arrival / TICKS_AN_HOUR,
         first_work / TICKS_AN_HOUR,
@@ -69,7 +71,7 @@ def _visit(vessel: Vessel, first_work: int, mooring: float) -> Visit:
     late = 0.0 if call.due is None or departure < call.due + 1e-6 else departure - call.due
     return Visit(
         call.vessel,
-        call.berth,
+        scenario.berthing.label(vessel.berth.place),
         arrival,
         start,
         vessel.finish / TICKS_AN_HOUR,
@@ -92,15 +94,8 @@ class Simulator:
         )
 
     @cached_property
-    def _split(self) -> tuple[int, ...]:
-        start = self.situation
-        return best_split(
-            start.quay,
-            start.jobs,
-            start.late_weight,
-            start.crane_berths,
-            self.scenario.planning.move_weight,
-        )
+    def _split(self) -> tuple[float, ...]:
+        return split_for(self.situation)
 
     def _maker(self, policy: Any) -> Callable[[Future], Policy]:
         """Only `hindsight` is handed the future."""
@@ -127,25 +122,34 @@ class Simulator:
             )
         return lambda _: Fixed(script) if policy == "fixed" else Rolling(scenario, script)
 
-    def _crane_berths(self, policy: Any, engine: Engine) -> Sequence[int]:
-        quay = self.scenario.quay
+    def _crane_places(self, policy: Any, engine: Engine) -> Sequence[float]:
+        quay, berthing = self.scenario.quay, self.scenario.berthing
         # The run's own first instant may be a ship's true arrival, which is not to be known yet.
-        opening = self.scenario.opening
+        opening, method = (
+            self.scenario.opening,
+            "start_at" if hasattr(policy, "start_at") else "start",
+        )
         try:
             chosen = (
-                policy.start(engine.view()._replace(now=opening))
-                if hasattr(policy, "start")
+                getattr(policy, method)(engine.view()._replace(now=opening))
+                if hasattr(policy, method)
                 else None
             )
         except Exception as error:  # A user's policy can fail in any way.
             raise policy_failure(error, opening) from error
         if quay.start_berths:
-            return [quay.position[name] for name in quay.start_berths]
+            return [berthing.place_of(name) for name in quay.start_berths]
         if chosen is None and self.plan:
-            return [
-                quay.position[row.berth] for row in self.plan.activities if row.activity == "stand"
-            ]
-        return self._split if chosen is None else list(chosen)
+            return [place_of(quay, row) for row in self.plan.activities if row.activity == "stand"]
+        if chosen is None:
+            return self._split
+        places = list(chosen)
+        if method == "start_at" and len(places) == quay.cranes:
+            return places
+        if len(places) != quay.cranes or not all(is_index(at, len(quay.berths)) for at in places):
+            wanted = f"berths from 0 to {len(quay.berths) - 1}" if method == "start" else "places"
+            raise PolicyError(f"{method}() should give {quay.cranes} {wanted}, not {places}.")
+        return [berthing.place_of(quay.berths[at]) for at in places]
 
     def run(self, future: Future) -> Run:
         """One run. A `PolicyError` names an illegal order or a stall."""
@@ -153,14 +157,14 @@ class Simulator:
 
     def _run(self, policy: Policy, future: Future) -> Run:
         engine = Engine(self.scenario, future, policy, self.plan)
-        engine.run(self._crane_berths(policy, engine))
-        mooring = self.scenario.quay.mooring_hours
+        engine.run(self._crane_places(policy, engine))
+        rows, vessels = engine.terminal.rows, engine.terminal.vessels
         starts: dict[str, int] = {}
-        for _, _, name, _, start, _ in engine.rows:
+        for _, _, name, _, start, _ in rows:
             if name and start < starts.get(name, start + 1):
                 starts[name] = start
         visits = tuple(
-            _visit(vessel, starts[name], mooring) for name, vessel in engine.vessels.items()
+            _visit(vessel, starts[name], self.scenario) for name, vessel in vessels.items()
         )
         return Run(
             self.scenario,
@@ -168,7 +172,8 @@ class Simulator:
             visits,
             tuple(getattr(policy, "replan_log", ())),
             engine.steps,
-            engine.rows,
+            rows,
+            {name: vessel.place for name, vessel in vessels.items()},
         )
 
 

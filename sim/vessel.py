@@ -3,8 +3,9 @@
 import simpy
 
 from scenarios import Call, Future
+from scenarios.berthing import Berthing
 from sim.berth import Berth
-from sim.clock import Clock, ticks
+from sim.clock import TICKS_AN_HOUR, Clock, ticks, ticks_needed
 from sim.crane import Process
 from sim.view import VesselView
 
@@ -24,6 +25,8 @@ class Vessel:
         self._updates = future.eta_updates.get(self.name, ())
         self.arrival = ticks(self._arrives)
         self.berthed = self.finish = self.departure = _NOT_YET
+        self.place: float = berth.place
+        """Where it lies, once it has moored."""
         self._called = simpy.Event(clock)
         self._show(call.arrival, False, "expected")
 
@@ -44,15 +47,17 @@ class Vessel:
         self._show(self._arrives, True, status)
         self.clock.tell(event, self.name)
 
-    def moor(self) -> None:
-        """Take the berth."""
-        self.berth.admit(self.call, self.factor)
+    def moor(self, berth: Berth, place: float) -> None:
+        """Take a place, whose cranes are those of a berth."""
+        self.berth.waiting = tuple(name for name in self.berth.waiting if name != self.name)
+        self.berth, self.place, self.berthed = berth, place, self.clock.tick
+        berth.admit(self.call, self.factor, place)
         self._show(self._arrives, True, "mooring")
         self._called.succeed()
 
-    def visit(self, notice: int, mooring: int) -> Process:
+    def visit(self, notice: int, berthing: Berthing) -> Process:
         """The whole call."""
-        clock, berth = self.clock, self.berth
+        clock, mooring = self.clock, ticks(berthing.quay.mooring_hours)
         for time, eta in self._updates:
             if ticks(time) < self.arrival - notice:
                 yield clock.at(ticks(time))
@@ -62,17 +67,21 @@ class Vessel:
             yield clock.at(self.arrival - notice)
             self._become("expected", "eta")
         yield clock.at(self.arrival)
-        berth.waiting += (self.name,)
+        self.berth.waiting += (self.name,)
         self._become("waiting", "arrival")
         yield self._called
-        self.berthed, berth.until = clock.tick, clock.tick + mooring
+        berth = self.berth
+        berth.until = clock.tick + mooring
         if mooring:
             yield clock.at(berth.until)
         self._become("alongside", "moored")
         yield berth.work()
         self.finish, berth.until = clock.tick, clock.tick + mooring
+        if berthing.tides:
+            leaves = berthing.departure(self.call, clock.tick / TICKS_AN_HOUR)
+            berth.until = max(berth.until, ticks_needed(leaves))
         self._become("unmooring", "finish")
-        if mooring:
+        if berth.until > clock.tick:
             yield clock.at(berth.until)
         self.departure, berth.holder = clock.tick, None
         self._become("gone", "departure")

@@ -4,8 +4,9 @@ A view is made of immutable records of what a planner could know. It holds no re
 simulation, the draws or the seed.
 """
 
-from collections.abc import Iterable, Mapping
-from typing import NamedTuple, Protocol
+from collections.abc import Iterable, Mapping, Sequence
+from types import MappingProxyType
+from typing import Any, NamedTuple, Protocol
 
 from optimizer import Plan
 from scenarios import Scenario
@@ -70,6 +71,50 @@ class View(NamedTuple):
     scenario: Scenario
     plan: Plan | None
 
+    @property
+    def places(self) -> Sequence[float]:
+        """Where the cranes of each of `berths` stand: its number, or metres if continuous."""
+        return range(len(self.berths))
+
+    @property
+    def waiting(self) -> Sequence[str]:
+        """Every vessel that has arrived and has no place yet, in order of arrival."""
+        names = [name for berth in self.berths for name in berth.waiting]
+        return sorted(names, key=lambda name: self.vessels[name].eta)
+
+    @property
+    def crews(self) -> Mapping[str, tuple[int, ...]]:
+        """With fixed crews, the cranes of each vessel whose work is under way."""
+        return {}
+
+    def ends(self, berth: int) -> tuple[float, float]:
+        """The places of the two ends of the vessel that holds one of `berths`."""
+        berthing, name = self.scenario.berthing, self.berths[berth].vessel
+        half = berthing.span(berthing.call[name]) / 2 if name else 0
+        return round(self.places[berth] - half, 2), round(self.places[berth] + half, 2)
+
+    def free_places(self, vessel: str) -> list[tuple[float, float]]:
+        """The lowest and highest place of each stretch that fits a vessel, clear of others."""
+        taken = [self.ends(at) for at, berth in enumerate(self.berths) if berth.vessel]
+        return self.scenario.berthing.free(self.scenario.call[vessel], taken)
+
+    def surveyed(
+        self, places: Sequence[float], waiting: Sequence[str], crews: Mapping[str, tuple[int, ...]]
+    ) -> "View":
+        """This view with what only a quay that is not plain has. It unpacks as before."""
+        view = _Surveyed(*self)
+        vars(view).update(places=places, waiting=waiting, crews=crews)
+        return view
+
+
+class _Surveyed(View):
+    places: Sequence[float] = ()
+    waiting: Sequence[str] = ()
+    crews: Mapping[str, tuple[int, ...]] = MappingProxyType({})
+
+    def _replace(self, **changes: Any) -> Any:
+        return View(*self)._replace(**changes).surveyed(self.places, self.waiting, self.crews)
+
 
 class Moor(NamedTuple):
     """Bring a waiting vessel to its berth. Cranes there work it as soon as it is moored."""
@@ -82,6 +127,27 @@ class Move(NamedTuple):
 
     crane: int
     berth: int
+
+
+class MoorAt(NamedTuple):
+    """Bring a waiting vessel to a place: a berth, or on a continuous quay its near end's metres."""
+
+    vessel: str
+    place: float
+
+
+class MoveTo(NamedTuple):
+    """Send a crane to a place: a berth, or on a continuous quay, metres."""
+
+    crane: int
+    place: float
+
+
+class Assign(NamedTuple):
+    """With fixed crews, name a moored vessel's cranes. Its work starts once they are all there."""
+
+    vessel: str
+    cranes: tuple[int, ...]
 
 
 class Wake(NamedTuple):
@@ -97,14 +163,15 @@ class Watch(NamedTuple):
     left: float
 
 
-Order = Moor | Move | Wake | Watch
+Order = Moor | MoorAt | Move | MoveTo | Assign | Wake | Watch
 
 
 class Policy(Protocol):
     """Decides what the quay does. A new one is made for each run.
 
-    It may also have `start(view)`, which returns each crane's first berth. That is asked before
-    anything happens, and is overruled by `quay.start_berths`.
+    It may also have `start(view)`, which returns each crane's first berth, or `start_at(view)`,
+    which returns their places. That is asked before anything happens,
+    and is overruled by `quay.start_berths`.
     """
 
     def decide(self, view: View) -> Iterable[Order] | None:

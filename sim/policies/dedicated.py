@@ -4,33 +4,56 @@ import math
 from collections.abc import Sequence
 
 from optimizer.problem.shunting import fetch
-from sim.policies.shunting import moor_in_order_of_arrival, moves_of, next_up, shunting_of
-from sim.view import Move, Order, View
+from sim.policies.shunting import (
+    moor_in_order_of_arrival,
+    moves_of,
+    next_up,
+    serve_in_turn,
+    shunting_of,
+)
+from sim.view import Move, Order, VesselView, View
 
 
 class Dedicated:
-    """The best fixed split. Once there, cranes move only to a vessel whose berth has none."""
+    """The best fixed split. Once there, cranes move only to a vessel whose berth has none.
 
-    def __init__(self, split: Sequence[int]) -> None:
-        self._split = split
+    A continuous quay has no berths to dedicate cranes to, so there each vessel gets an equal share.
+    """
+
+    def __init__(self, split: Sequence[float]) -> None:
+        self._places, self._split = split, [int(place) for place in split]
         self._enough = True
         self._in_place = False
 
-    def start(self, view: View) -> Sequence[int]:
+    def start_at(self, view: View) -> Sequence[float]:
         """Stand in the split, if the scenario leaves that free."""
-        self._enough = {vessel.berth for vessel in view.vessels.values()} <= set(self._split)
-        return self._split
+        berthing = view.scenario.berthing
+        self._enough = not berthing.continuous and all(
+            self._split.count(int(place)) >= call.min_cranes
+            for call in berthing.calls
+            for place, _ in berthing.ranges(call)
+        )
+        return self._places
+
+    def _share(self, view: View, vessel: VesselView) -> int:
+        berthing = view.scenario.berthing
+        even = len(view.cranes) // berthing.room
+        share = even if berthing.continuous else self._split.count(vessel.berth)
+        return min(max(share, berthing.call[vessel.name].min_cranes), vessel.max_cranes)
 
     def decide(self, view: View) -> list[Order]:
         """Moor in order of arrival, and take up the split or serve a berth that has no crane."""
+        if not (self._enough or view.scenario.berthing.is_plain):
+            return serve_in_turn(view, lambda vessel: self._share(view, vessel))
         moves = [] if self._in_place else self._take_up_split(view)
         return [*moor_in_order_of_arrival(view), *(moves or self._serve_bare_berths(view))]
 
     def _take_up_split(self, view: View) -> list[Move]:
         """Send each crane as near to its berth as those that cannot move yet allow."""
         places = list(self._split)
+        bound = {crane for crew in view.crews.values() for crane in crew}
         for stuck, crane in enumerate(view.cranes):
-            if crane.status in ("moving", "down"):
+            if crane.status in ("moving", "down") or stuck in bound:
                 places[:stuck] = [min(place, crane.berth) for place in places[:stuck]]
                 places[stuck:] = [max(place, crane.berth) for place in places[stuck:]]
                 places[stuck] = crane.berth

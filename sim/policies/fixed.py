@@ -3,9 +3,11 @@
 import math
 from collections.abc import Sequence
 
-from optimizer.scripts.following import has_its_turn, make_due_moves, usual_departure
-from optimizer.scripts.script import Script, Step
-from sim.view import Moor, Move, Order, View, Wake, Watch
+from optimizer.scripts.following import has_its_turn, make_due_moves, mooring_time, usual_departure
+from optimizer.scripts.script import Script, Stay, Step
+from sim.view import Assign, Moor, MoorAt, MoveTo, Order, View, Wake, Watch
+
+_A_MOMENT = 1e-5
 
 
 class Fixed:
@@ -16,32 +18,78 @@ class Fixed:
     def __init__(self, script: Script) -> None:
         self._orders: list[Order] = []
         self._sent: set[int] = set()
+        self._just_moored: list[tuple[float, Stay]] = []
         self.follow(script)
 
     def follow(self, script: Script) -> None:
         """Take up a script that starts from the present state."""
         self.script, self._heads = script, list(script.first_steps)
+        self._progress = [0, 0]
 
     def steps_left(self) -> list[Step]:
         """The moves not yet made."""
         steps, heads = self.script.steps, self._heads
         return [step for index, step in enumerate(steps) if index >= heads[step.crane]]
 
-    def start(self, view: View) -> Sequence[int]:
+    def start_at(self, view: View) -> Sequence[float]:
         """Stand where the plan does."""
-        return self.script.crane_berths
+        return self.script.crane_places
 
     def decide(self, view: View) -> list[Order]:
         """Moor each vessel whose turn it is, and make the moves that are due."""
-        self.view, self._orders, ahead = view, [], self.script.ahead
+        self.view, self._orders = view, []
+        script, rules = self.script, view.scenario.berthing
         self._sent.clear()
-        for berth in view.berths:
-            if berth.vessel is None:
-                for name in berth.waiting:
-                    if name in ahead and has_its_turn(self, ahead[name]):
-                        self._orders.append(Moor(name))
-        make_due_moves(self, self.script.steps, self._heads)
+        if rules.is_plain:
+            for berth in view.berths:
+                if berth.vessel is None and berth.waiting:
+                    self._orders += [
+                        Moor(name) for name in berth.waiting if self._has_its_turn(name)
+                    ]
+        elif [name for name in view.waiting if self._moor(name)] and rules.continuous:
+            return self._orders  # Mooring moves cranes, and the policy is then asked again.
+        if rules.fixed_crews:
+            self._book_crews()
+        make_due_moves(self, rules, script.steps, script.stays, self._heads, self._progress)
         return self._orders
+
+    def _has_its_turn(self, name: str) -> bool:
+        script, rules = self.script, self.view.scenario.berthing
+        return name in script.turn and has_its_turn(
+            self, rules, script.stays, script.turn[name], self._progress
+        )
+
+    def _moor(self, name: str) -> bool:
+        """Order a waiting vessel to its place, if it may go now."""
+        if not self._has_its_turn(name):
+            return False
+        view, rules, turn = self.view, self.view.scenario.berthing, self.script.turn[name]
+        call, stay, mooring = rules.call[name], self.script.stays[turn], rules.quay.mooring_hours
+        held = (view.ends(at) for at, berth in enumerate(view.berths) if berth.vessel)
+        if any(rules.clashes(call, stay.low, ends) for ends in held):
+            return False
+        begins = view.now if call.not_before is None else max(view.now, call.not_before - mooring)
+        begins = mooring_time(rules, stay, call.draft or 0, mooring, begins)
+        if begins > view.now + 1e-7:
+            self.wake(begins)
+            return False
+        self._progress[1] = max(self._progress[1], turn + 1)
+        self._orders.append(MoorAt(name, stay.low))
+        if rules.continuous:
+            self._just_moored = [one for one in self._just_moored if one[0] == view.now]
+            self._just_moored.append((view.now, stay))
+        return True
+
+    def _book_crews(self) -> None:
+        view, gangs = self.view, self.script.gangs
+        self._orders += [
+            Assign(berth.vessel, gangs[berth.vessel].cranes)
+            for berth in view.berths
+            if berth.vessel
+            and berth.left
+            and berth.vessel in gangs
+            and berth.vessel not in view.crews
+        ]
 
     def time(self) -> float:
         """The present."""
@@ -51,16 +99,35 @@ class Fixed:
         """Whether a vessel has left."""
         return self.view.vessels[vessel].status == "gone"
 
+    def has_moored(self, vessel: str) -> bool:
+        """Whether a vessel has taken its place, or has been there."""
+        return self.view.vessels[vessel].status not in ("expected", "waiting")
+
     def is_free(self, crane: int) -> bool:
         """Whether a crane can be sent."""
-        return crane not in self._sent and self.view.cranes[crane].status not in ("moving", "down")
+        if crane in self._sent or self.view.cranes[crane].status in ("moving", "down"):
+            return False
+        if self._just_moored and self._would_be_caught(self.script.steps[self._heads[crane]]):
+            self.wake(self.view.now + _A_MOMENT)
+            return False
+        return not any(crane in crew for crew in self.view.crews.values())
+
+    def _would_be_caught(self, step: Step) -> bool:
+        """Whether a vessel that moors at this instant would take a crane meant for a later one."""
+        return any(
+            stay.low - 1e-6 <= step.target <= stay.high + 1e-6 and step.target != stay.centre
+            for time, stay in self._just_moored
+            if time == self.view.now
+        )
 
     def share_left(self, step: Step) -> float:
         """The share of work left on the vessel that the crane works before it goes."""
-        status = "gone" if step.after is None else self.view.vessels[step.after].status
-        if status == "alongside":
-            return self.view.berths[step.source].left
-        return 0.0 if status in ("unmooring", "gone") else math.inf
+        if step.after is None:
+            return 0.0
+        vessel = self.view.vessels[step.after]
+        if vessel.status == "alongside":
+            return self.view.berths[vessel.berth].left
+        return 0.0 if vessel.status in ("unmooring", "gone") else math.inf
 
     def departure(self, step: Step, still_working: bool) -> float:
         """When a crane that has done its part should leave."""
@@ -76,10 +143,11 @@ class Fixed:
         vessel = self.view.vessels[step.toward]
         return vessel.eta, vessel.confirmed
 
-    def send(self, step: Step) -> None:
+    def send(self, step: Step, target: float) -> None:
         """Order the move."""
-        self._sent.add(step.crane)
-        self._orders.append(Move(step.crane, step.target))
+        if target != self.view.places[self.view.cranes[step.crane].berth]:
+            self._sent.add(step.crane)
+            self._orders.append(MoveTo(step.crane, target))
 
     def watch(self, step: Step) -> None:
         """Ask to decide again when the crane has done its part."""

@@ -82,7 +82,8 @@ class Forecast:
             if moored
             else max(self.arrival(view, vessel), view.now) + self.scenario.quay.mooring_hours
         )
-        begun = vessel.status == "alongside" and share < 1
+        crew = view.crews.get(vessel.name, ())
+        begun = vessel.status == "alongside" and (share < 1 or bool(crew))
         workload = vessel.workload * share * self.pace(view, vessel)
         return Job(
             vessel.name,
@@ -95,6 +96,8 @@ class Forecast:
             begun,
             share,
             None if begun else announced,
+            view.ends(vessel.berth)[0] if moored else None,
+            crew,
         )
 
     def situation(
@@ -108,7 +111,7 @@ class Forecast:
         )
         stopped = view.now + PERIOD
         return Situation(
-            scenario.quay,
+            scenario.berthing,
             tuple(
                 self._job(view, vessel, starts[vessel.name][0] if vessel.name in starts else None)
                 for vessel in vessels
@@ -116,7 +119,7 @@ class Forecast:
             now=view.now,
             period=PERIOD,
             late_weight=scenario.planning.late_weight,
-            crane_berths=tuple(crane.berth for crane in view.cranes) or None,
+            crane_places=tuple(view.places[crane.berth] for crane in view.cranes) or None,
             cranes_ready=tuple(
                 view.now
                 if crane.status in ("idle", "working")
@@ -125,8 +128,10 @@ class Forecast:
                 else max(crane.ready_at, stopped)
                 for crane in view.cranes
             ),
-            berths_free=tuple(
-                view.now if berth.vessel is None else berth.until for berth in view.berths
+            leaving=tuple(
+                (*view.ends(at), berth.until)
+                for at, berth in enumerate(view.berths)
+                if berth.vessel and view.vessels[berth.vessel].status == "unmooring"
             ),
             frozen_hours=scenario.control.frozen_hours,
             change_penalty=scenario.control.change_penalty,

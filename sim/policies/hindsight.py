@@ -40,7 +40,7 @@ class Hindsight(Rolling):
         script: Script,
         future: Future,
         rival: Script,
-        given_start: tuple[int, ...] | None,
+        given_start: tuple[float, ...] | None,
     ) -> None:
         control = replace(
             scenario.control,
@@ -63,7 +63,7 @@ class Hindsight(Rolling):
         """At least what `rolling` would spend on the whole run."""
         arrivals, hours = sorted(self._arrivals.values()), self.horizon.hours
         seen = [
-            bisect.bisect_right(arrivals, time + hours) - index + len(self.scenario.quay.berths)
+            bisect.bisect_right(arrivals, time + hours) - index + self.scenario.berthing.room
             for index, time in enumerate(arrivals)
         ]
         extra = (
@@ -73,18 +73,18 @@ class Hindsight(Rolling):
         )
         return int(self.scenario.control.evaluations * (_REPLANS_A_CALL * sum(seen) + extra))
 
-    def start(self, view: View) -> Sequence[int]:
+    def start_at(self, view: View) -> Sequence[float]:
         """Plan everything, the cranes' first berths included if they are free."""
         if self.replan_log:
-            return self.script.crane_berths
+            return self.script.crane_places
         view = view._replace(now=min(0.0, *self._arrivals.values()))
         situation = self.forecast.situation(view, view.vessels.values(), {})
-        situation = replace(situation, crane_berths=self._given_start)
+        situation = replace(situation, crane_places=self._given_start)
         self.search(
             view, situation, self._evaluations(), "hindsight", time.perf_counter(), [self._rival]
         )
         self._fresh = copy.deepcopy(self, {id(self.scenario): self.scenario})
-        return self.script.crane_berths
+        return self.script.crane_places
 
     def again(self) -> "Hindsight":
         """The policy as it was at the start of its run, with its plan made."""
@@ -120,7 +120,7 @@ def best_with_hindsight(
         for job in start.jobs
     )
     rival = script_of(replace(start, jobs=jobs), rolling.trace)
-    planner = Hindsight(scenario, script, future, rival, start.crane_berths)
+    planner = Hindsight(scenario, script, future, rival, start.crane_places)
     if run(planner, known).metrics()["score"] <= rolling.metrics()["score"]:
         return planner.again()
     return Rolling(scenario, script)

@@ -22,6 +22,7 @@ class Horizon:
         given = scenario.control.lookahead_hours
         self.hours = LOOKAHEAD_IN_STAYS * stay if given is None else given
         self._coming = sorted(scenario.calls, key=lambda call: call.arrival)[::-1]
+        self._berthing = scenario.berthing
         self._open: dict[str, None] = {}
 
     def note(self, view: View) -> None:
@@ -45,9 +46,13 @@ class Horizon:
         for vessel in sorted(
             (view.vessels[name] for name in self._open), key=lambda one: (turn[one.status], one.eta)
         ):
-            if (vessel.status != "expected" or vessel.eta <= until) and queued[
-                vessel.berth
-            ] < MOST_A_BERTH:
-                queued[vessel.berth] += 1
+            chosen = self._berthing.continuous or self._berthing.is_chosen(
+                self._berthing.call[vessel.name]
+            )
+            queue, most = (
+                (-1, MOST_A_BERTH * self._berthing.room) if chosen else (vessel.berth, MOST_A_BERTH)
+            )
+            if (vessel.status != "expected" or vessel.eta <= until) and queued[queue] < most:
+                queued[queue] += 1
                 vessels.append(vessel)
         return vessels

@@ -10,13 +10,13 @@ from sim.view import View
 
 def needed_steps(steps: Sequence[Step], vessels: Container[str]) -> tuple[Step, ...]:
     """The moves towards these vessels, and those that they have to wait for."""
-    needed, crossed, moved = [], set[int](), set[int]()
+    needed, crossed, moved = [], set[tuple[float, float]](), set[int]()
     for step in reversed(steps):
-        boundaries = range(min(step.source, step.target), max(step.source, step.target))
+        low, high = sorted((step.source, step.target))
         serves = step.toward is not None and step.toward in vessels
-        if serves or step.crane in moved or not crossed.isdisjoint(boundaries):
+        if serves or step.crane in moved or any(a < high and low < b for a, b in crossed):
             needed.append(step)
-            crossed.update(boundaries)
+            crossed.add((low, high))
             moved.add(step.crane)
     return tuple(reversed(needed))
 
@@ -26,7 +26,7 @@ class FirstPlan:
 
     def __init__(self, script: Script) -> None:
         self.script = script
-        self._berths, self._passed = list(script.crane_berths), 0
+        self._berths, self._passed = list(script.crane_places), 0
         self._last_step = {step.toward: index for index, step in enumerate(script.steps)}
 
     def resumed(self, view: View, situation: Situation) -> Script:
@@ -42,10 +42,7 @@ class FirstPlan:
         last = max(self._last_step.get(job.vessel, -1) for job in jobs)
         return replace(
             script,
-            crane_berths=tuple(self._berths),
-            turns=tuple(
-                tuple(job.vessel for job in jobs if job.berth == place)
-                for place in range(len(script.turns))
-            ),
+            crane_places=tuple(self._berths),
+            stays=tuple(script.stays[script.turn[job.vessel]] for job in jobs),
             steps=needed_steps(steps[self._passed : last + 1], {job.vessel for job in jobs}),
         )

@@ -120,7 +120,7 @@ class Rolling(Fixed):
         """The script from now, for the situation's vessels."""
         return replace(
             self.script,
-            crane_berths=situation.crane_berths or self.script.crane_berths,
+            crane_places=situation.crane_places or self.script.crane_places,
             steps=needed_steps(self.steps_left(), {job.vessel for job in situation.jobs}),
         )
 
@@ -134,8 +134,9 @@ def _changes(
     )
     shared = before.handling.keys() & after.handling.keys()
     reordered = sum(
-        [name for name in was if name in shared] != [name for name in now if name in shared]
-        for was, now in zip(before.turns, after.turns, strict=True)
+        [name for name in before.turns.get(place, ()) if name in shared]
+        != [name for name in now if name in shared]
+        for place, now in after.turns.items()
     )
     shifted = sum(
         abs(after.handling[job.vessel][0] - job.announced)

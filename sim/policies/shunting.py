@@ -1,9 +1,11 @@
 """What the policies without a plan share: mooring in turn, and moving cranes berth by berth."""
 
 import bisect
+import math
+from collections.abc import Callable
 
-from optimizer.problem.shunting import Shunting
-from sim.view import Moor, Move, Order, View
+from optimizer.problem.shunting import Shunting, top_up
+from sim.view import Moor, Move, Order, VesselView, View
 
 
 def moor_in_order_of_arrival(view: View) -> list[Order]:
@@ -26,13 +28,27 @@ def shunting_of(view: View, keep: list[int]) -> Shunting:
     places, counts = [crane.berth for crane in view.cranes], [0] * len(view.berths)
     for crane in view.cranes:
         counts[crane.berth] += crane.status != "down"
+    quay, berthing, spots = view.scenario.quay, view.scenario.berthing, view.places
+    bound = {crane for crew in view.crews.values() for crane in crew}
+    distances, travel = (
+        (
+            [[measure(one, other) for other in spots] for one in spots]
+            for measure in (quay.distance, quay.move_hours)
+        )
+        if quay.length
+        else (quay.distances, quay.move_times)
+    )
     return Shunting(
         [bisect.bisect_left(places, place) for place in range(len(counts) + 1)],
         counts,
         keep,
-        [crane.status in ("moving", "down") for crane in view.cranes],
-        view.scenario.quay.distances,
-        view.scenario.quay.move_times,
+        [one.status in ("moving", "down") or at in bound for at, one in enumerate(view.cranes)],
+        distances,
+        travel,
+        [
+            (bisect.bisect_left(spots, low), bisect.bisect_right(spots, high) - 1)
+            for low, high in (berthing.reach if quay.crane_reach else ())
+        ],
     )
 
 
@@ -44,3 +60,37 @@ def moves_of(view: View, shunting: Shunting) -> list[Move]:
         for number, crane in enumerate(view.cranes)
         if not first[crane.berth] <= number < first[crane.berth + 1]
     ]
+
+
+def _work_left(view: View, vessel: VesselView) -> float:
+    """The work that a crane must come in time for. Before work can begin, any crane is in time."""
+    if vessel.status != "alongside" or view.scenario.berthing.fixed_crews:
+        return math.inf
+    berth = view.berths[vessel.berth]
+    return berth.left * vessel.workload * (berth.pace or 1)
+
+
+def serve_in_turn(view: View, wanted: Callable[[VesselView], int]) -> list[Order]:
+    """Moor in order of arrival, and in that order top each vessel up to the cranes that it wants.
+
+    A vessel keeps those that it has. But a fixed crew is gathered at the cost of later vessels, or
+    two might each hold too few to begin.
+    """
+    berthing, orders = view.scenario.berthing, moor_in_order_of_arrival(view)
+    if orders and berthing.continuous:
+        return orders  # Mooring moves cranes, and the policy is then asked again.
+    names = filter(None, (next_up(view, place) for place in range(len(view.berths))))
+    vessels = sorted((view.vessels[name] for name in names), key=lambda vessel: vessel.eta)
+    keep = [0] * len(view.berths)
+    for vessel in vessels:
+        keep[vessel.berth] = (
+            len(view.crews.get(vessel.name, ())) if berthing.fixed_crews else wanted(vessel)
+        )
+    shunting = shunting_of(view, keep)
+    if berthing.fixed_crews:
+        vessels.sort(key=lambda vessel: vessel.status == "waiting")
+    for vessel in vessels:
+        if vessel.name not in view.crews:
+            keep[vessel.berth] = wanted(vessel)
+            top_up(shunting, vessel.berth, _work_left(view, vessel), view.scenario.quay.rates)
+    return [*orders, *moves_of(view, shunting)]

@@ -63,10 +63,21 @@ class Triggers:
         else:
             self._overdue_at = math.inf
 
+    def _is_a_break(self, view: View, event: Event) -> bool:
+        """Whether a crane stops or starts for an outage that repeats, which every plan knows of."""
+        for outage in view.scenario.berthing.outages:
+            if outage.every and outage.low == event.subject:
+                edge = outage.start if event.kind == "down" else outage.end
+                if abs(math.remainder(view.now - edge, outage.every)) < 1e-6:
+                    return True
+        return False
+
     def _deviation(self, view: View, script: Script, event: Event) -> str | None:
         name, wanted = event.subject, self.control.replan_on
         if event.kind in ("down", "up"):
-            return "breakdown" if "breakdown" in wanted else None
+            return (
+                "breakdown" if "breakdown" in wanted and not self._is_a_break(view, event) else None
+            )
         if not isinstance(name, str) or name not in script.handling:
             return None
         if event.kind == "finish" and "finish" in wanted:
