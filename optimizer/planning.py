@@ -102,7 +102,12 @@ def planned_scenario(scenario: Scenario, algorithm: str) -> Scenario:
         return scenario
     from optimizer.problem.idealised import idealise
 
-    ideal, ignored = idealise(scenario)
+    if algorithm == "exact" and scenario.quay.length and not scenario.berthing.fixed_crews:
+        raise InputError(
+            "on a continuous quay the exact algorithm needs fixed crews. "
+            'Set planning.crews="fixed", or use --algorithm memetic.'
+        )
+    ideal, ignored = idealise(scenario, algorithm)
     if algorithm == "exact" and scenario.planning.evaluations:
         log.warning(
             "The exact algorithm has no use for planning.evaluations. Bound it with --time-limit."

@@ -54,7 +54,12 @@ class Berthing:
 
     @cached_property
     def is_plain(self) -> bool:
-        """Whether berths are given, cranes are alike, and no other rule of place or time holds."""
+        """Whether the quay is simple, and every call's berth is given."""
+        return self.is_simple and not any(map(self.is_chosen, self.calls))
+
+    @cached_property
+    def is_simple(self) -> bool:
+        """Whether it has berths and cranes that are alike, and no other rule of place or time."""
         quay = self.quay
         extras = quay.length, quay.crane_factors, quay.crane_reach, quay.closures, quay.tides
         return not (
@@ -62,8 +67,7 @@ class Berthing:
             or self.fixed_crews
             or any(outage.every_hours for outage in quay.outages)
             or any(
-                self.is_chosen(call)
-                or (call.min_cranes, call.priority, call.not_before) != (1, 1, None)
+                (call.min_cranes, call.priority, call.not_before) != (1, 1, None)
                 for call in self.calls
             )
         )

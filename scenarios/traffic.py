@@ -1,6 +1,8 @@
 """Synthetic traffic: random arrivals, or weekly liner services."""
 
 import math
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -18,14 +20,27 @@ class _Class(NamedTuple):
     least: int
     most: int
     max_cranes: int
+    length: tuple[int, int]
+    draft: tuple[float, float]
 
 
 # Assumptions, in TEU exchanged a call: of the order of the paper's calls, with larger ships added.
 _CLASSES = (
-    _Class("Feeder", 0.5, 150, 400, 3),
-    _Class("Medium", 0.35, 400, 1000, 5),
-    _Class("Jumbo", 0.15, 1000, 2000, 7),
+    _Class("Feeder", 0.5, 150, 400, 3, (100, 210), (7, 10.5)),
+    _Class("Medium", 0.35, 400, 1000, 5, (210, 300), (10.5, 13.5)),
+    _Class("Jumbo", 0.15, 1000, 2000, 7, (300, 400), (13.5, 16)),
 )
+
+
+def with_sizes(calls: Sequence[Call], seed: int) -> tuple[Call, ...]:
+    """Generated calls with a length and a draft for their class. A service keeps its size."""
+    kinds, sized = {kind.name: kind for kind in _CLASSES}, []
+    for call in calls:
+        name, number, *_ = call.vessel.split("-")
+        kind, share = kinds[name], np.random.default_rng([seed, int(number)]).random()
+        length, draft = (low + share * (high - low) for low, high in (kind.length, kind.draft))
+        sized.append(replace(call, length=round(length), draft=round(draft, 1)))
+    return tuple(sized)
 
 
 def generate_calls(
@@ -41,6 +56,7 @@ def generate_calls(
     Poisson arrivals are conditioned on their number, which follows from the load unless `calls`
     gives it. A liner service calls each week at the same hour and berth, with a varying workload.
     Each call gets the berth that would be free first, and is due after twice its shortest stay.
+    On a continuous quay, each also gets a length and a draft.
     """
     hours, shares = days * 24, [kind.share for kind in _CLASSES]
     if not (0 < hours <= MOST_HOURS and 0 < load <= 10):
@@ -87,4 +103,4 @@ def generate_calls(
                 name, arrival, quay.berths[place], workload, most, arrival + math.ceil(2 * stay + 2)
             )
         )
-    return tuple(generated)
+    return with_sizes(generated, seed) if quay.length else tuple(generated)

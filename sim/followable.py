@@ -12,7 +12,7 @@ from scenarios.errors import listing
 from scenarios.futures import as_berthed
 from scenarios.model import Outage
 
-_OF_TIMING = ("period", "6", "outage")
+_OF_TIMING = ("period", "6", "outage", "tide", "closure", "not_before")
 
 log = logging.getLogger("quaysim")
 

@@ -19,7 +19,8 @@ _A_MOMENT = 3 / 3600
 
 def is_index(value: Any, size: int) -> bool:
     """Whether a value is a whole number from 0 and below a size."""
-    return bool((type(value) is int or isinstance(value, numbers.Integral)) and 0 <= value < size)
+    is_whole = type(value) is int or isinstance(value, numbers.Integral)
+    return bool(is_whole and 0 <= value < size)
 
 
 class Orders:
@@ -39,7 +40,8 @@ class Orders:
     def place(self, order: object, value: Any) -> float:
         """A place on the quay, in whole berths or centimetres."""
         berthing = self.berthing
-        if isinstance(value, float | int | numbers.Real) and 0 <= value <= berthing.last_place:
+        is_number = type(value) is float or isinstance(value, numbers.Real)
+        if is_number and 0 <= value <= berthing.last_place:
             if berthing.continuous:
                 return round(float(value), 2)
             if value == int(value):

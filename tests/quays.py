@@ -83,3 +83,15 @@ def scenarios(draw, settings=None):
         ),
     }
     return scenario_of(calls, berths, cranes, draw(st.fixed_dictionaries(drawn)) | (settings or {}))
+
+
+def quay_of(calls, settings, cranes):
+    """A scenario from calls given as dictionaries, with every column asked for."""
+    frame = pd.DataFrame(calls)
+    asked = {f"columns.{name}": name for name in frame.columns}
+    return load_scenario(frame, asked | settings, cranes=cranes)
+
+
+def call(vessel, arrival=0, workload=100, **fields):
+    """One call for `quay_of`."""
+    return {"vessel": vessel, "arrival": arrival, "workload": workload, "max_cranes": 2} | fields

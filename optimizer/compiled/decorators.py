@@ -20,6 +20,7 @@ Result = TypeVar("Result")
 
 # No kernel allocates. Without reference counting, passing a tuple of arrays costs nothing.
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_METHODS: dict[str, dict[type, Callable[..., Any]]] = {}
 
 log = logging.getLogger("quaysim")
 
@@ -66,12 +67,17 @@ def method_of(kind: type) -> Callable[[Callable[Arguments, Result]], Callable[Ar
     def register(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
         plain = getattr(function, "py_func", function)
 
+        by_kind = _METHODS.setdefault(function.__name__, {})
+
         @functools.wraps(plain)
         def choose(owner: Any, *_: Any) -> Any:
-            return plain if owner.instance_class is kind else None
+            return by_kind.get(owner.instance_class)
 
-        options = _OPTIONS | {"forceinline": plain is function}
-        overload_method(numba.types.BaseNamedTuple, function.__name__, jit_options=options)(choose)
+        if not by_kind:  # Numba asks only the first overload of a name.
+            options = _OPTIONS | {"forceinline": plain is function}
+            tuples = numba.types.BaseNamedTuple
+            overload_method(tuples, function.__name__, jit_options=options, strict=False)(choose)
+        by_kind[kind] = plain
         setattr(kind, function.__name__, function)
         return function
 

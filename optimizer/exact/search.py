@@ -7,9 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from ortools.sat.python import cp_model
 
-from optimizer.compiled.records import Array
+from optimizer.compiled.records import MOVE, WORK, Array
+from optimizer.exact.crews import UNITS_AN_HOUR, CrewModel
 from optimizer.exact.model import QuayModel
-from optimizer.memetic.boundaries.decoder import BoundaryDecoder
+from optimizer.memetic.decoder import decoder_for
 from optimizer.problem.fixed_split import best_split
 from optimizer.problem.idealised import Grid
 from optimizer.search.budget import Budget
@@ -18,7 +19,6 @@ from optimizer.search.pareto import layers
 from scenarios import InputError
 
 MOST_VARIABLES = 2_000_000
-_UNITS_AN_HOUR = 3_600_000
 
 
 class Solved(NamedTuple):
@@ -35,7 +35,7 @@ class _Walk:
     def __init__(self, grid: Grid, budget: Budget, seed: int) -> None:
         self.grid, self.budget, self.seed = grid, budget, seed
         vessels = range(len(grid.work))
-        self.earliest = [grid.ready[v] + math.ceil(grid.work[v] / grid.most[v]) for v in vessels]
+        self.earliest = [grid.earliest(v) for v in vessels]
         self.floor = sum(grid.cost(v, self.earliest[v]) for v in vessels)
         # After the last arrival a period without work can be cut out, at no cost in moves.
         self.horizon = max(grid.ready) + sum(grid.work)
@@ -43,14 +43,14 @@ class _Walk:
         self.bounds: dict[float, float] = {}
         """By most moves allowed."""
 
-    def keep(self, berths: Array, crews: Array) -> None:
-        finishes = len(crews) - (crews[::-1] > 0).argmax(axis=0)
-        cost = sum(
-            self.grid.cost(vessel, finish) for vessel, finish in enumerate(finishes.tolist())
-        )
-        first = self.grid.situation.crane_places or berths[0]
-        moves = int((np.diff(berths, axis=0, prepend=[first]) != 0).sum())
-        self.found.append((cost, moves, self.grid.rows(berths, crews)))
+    def keep(self, rows: Array) -> None:
+        grid, situation, work = self.grid, self.grid.situation, rows[rows["kind"] == WORK]
+        cost = 0.0
+        for vessel, job in enumerate(situation.jobs):
+            own = work[work["vessel"] == vessel]
+            cost += grid.cost(vessel, situation.periods(own["end"].max()) - grid.start)
+            cost += situation.berthing.place_cost(situation.call(job), float(own["origin"][0]))
+        self.found.append((cost, int((rows["kind"] == MOVE).sum()), rows))
         self.budget.spent += 1
         self.budget.note(point[:2] for point in self.front())
 
@@ -61,30 +61,36 @@ class _Walk:
         """Serve in order of arrival from a fixed split; berths without cranes wait until last."""
         grid, situation = self.grid, self.grid.situation
         split = situation.crane_places or best_split(
-            situation.quay, situation.jobs, situation.late_weight
+            situation.quay, situation.jobs, situation.late_weight, reach=situation.berthing.reach
         )
-        berths = np.tile(split, (self.horizon, 1))
+        berths = np.tile(np.array(split, int), (self.horizon, 1))
         crews = np.zeros((self.horizon, len(grid.work)), int)
+        least = [situation.call(job).min_cranes for job in situation.jobs]
+        short = {
+            at for at, needed in zip(grid.berth, least, strict=True) if split.count(at) < needed
+        }
         free = 0
-        for berth in sorted(set(grid.berth), key=lambda berth: berth not in split):
-            if berth in split:
+        for berth in sorted(set(grid.berth), key=lambda berth: berth in short):
+            if berth not in short:
                 free = 0
             else:
                 free = int(np.flatnonzero(crews.any(axis=1)).max(initial=-1)) + 1
-                berths[free:] = berth
+                berths[free:] = np.clip(berth, *np.array(situation.berthing.reach).T)
             for vessel in (vessel for vessel, at in enumerate(grid.berth) if at == berth):
                 free, left = max(free, grid.ready[vessel]), grid.work[vessel]
-                crew = min(grid.most[vessel], split.count(berth) or len(split))
+                crew = min(grid.most[vessel], int((berths[free] == berth).sum()))
                 while left:
-                    crews[free, vessel] = min(crew, left)
+                    crews[free, vessel] = max(min(crew, left), least[vessel])
                     free, left = free + 1, left - min(crew, left)
-        self.keep(berths, crews)
+        self.keep(grid.rows(berths, crews))
 
-    def keep_first_come_plan(self) -> None:
+    def keep_dispatched_plans(self) -> None:
         """What a solver that is cut short should at least return."""
-        decoder = BoundaryDecoder(self.grid.situation)
-        plan = decoder.first_come()
-        self.found.append((decoder.hours(plan.cost), plan.moves, decoder.rows(plan.genes)))
+        decoder = decoder_for(self.grid.situation)
+        self.found += [
+            (decoder.hours(plan.cost), plan.moves, decoder.rows(plan.genes))
+            for plan in decoder.simple_plans()
+        ]
 
     def _deadlines(self, ceiling: float) -> list[int]:
         """The latest finishes with which a plan could still cost no more than the ceiling."""
@@ -96,7 +102,10 @@ class _Walk:
             deadlines.append(finish)
         quay = self.grid.situation.quay
         size = max(deadlines) * quay.cranes * (len(quay.berths) + 1)
-        if size + 4 * (sum(deadlines) - sum(self.grid.ready)) > MOST_VARIABLES:
+        if (
+            not self.grid.situation.berthing.fixed_crews
+            and size + 4 * (sum(deadlines) - sum(self.grid.ready)) > MOST_VARIABLES
+        ):
             raise InputError(
                 f"the exact model of this scenario would have over {MOST_VARIABLES:,} variables. "
                 "Lengthen planning.period_minutes, keep fewer calls, or use --algorithm memetic."
@@ -109,16 +118,10 @@ class _Walk:
             (cost for cost, moves, _ in self.found if moves <= most_moves), default=math.inf
         )
         deadlines = self._deadlines(ceiling)
-        prices = [
-            {
-                finish: round(self.grid.cost(vessel, finish) * _UNITS_AN_HOUR)
-                for finish in range(self.earliest[vessel], deadline + 1)
-            }
-            for vessel, deadline in enumerate(deadlines)
-        ]
-        unit = math.gcd(*(price for own in prices for price in own.values())) or 1
-        quay = QuayModel(
-            self.grid, deadlines, [{f: p // unit for f, p in own.items()} for own in prices]
+        quay = (
+            CrewModel(self.grid, deadlines, most_moves < math.inf)
+            if self.grid.situation.berthing.fixed_crews
+            else QuayModel(self.grid, deadlines)
         )
         if most_moves < math.inf:
             quay.model.add(quay.moves <= int(most_moves))
@@ -126,7 +129,8 @@ class _Walk:
         solver = cp_model.CpSolver()
         solver.parameters.random_seed = self.seed % 2**31
         solver.parameters.num_workers = 1  # Several workers race, and would return different plans.
-        solver.parameters.linearization_level = 0  # The relaxation is weak: 4 to 10 times faster.
+        # By periods, the relaxation is weak, and the solver is 4 to 10 times faster without it.
+        solver.parameters.linearization_level = 2 * isinstance(quay, CrewModel)
         if self.budget.time_limit is not None:
             left = max(self.budget.time_limit - self.budget.seconds, 0)
             solver.parameters.max_time_in_seconds = left * share_of_time
@@ -140,13 +144,13 @@ class _Walk:
                 "memetic."
             )
         if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-            self.keep(*quay.solution(solver))
+            self.keep(quay.rows(solver))
         if status == cp_model.OPTIMAL:
             self.bounds[most_moves] = self.found[-1][0]
         elif status == cp_model.INFEASIBLE:
             self.bounds[most_moves] = math.inf
         else:
-            self.bounds[most_moves] = solver.best_objective_bound * unit / _UNITS_AN_HOUR
+            self.bounds[most_moves] = solver.best_objective_bound * quay.unit / UNITS_AN_HOUR
 
     def bound(self, moves: float) -> float:
         return max([self.floor, *(bound for most, bound in self.bounds.items() if most >= moves)])
@@ -155,9 +159,10 @@ class _Walk:
 def walk_front(grid: Grid, budget: Budget, seed: int) -> list[Solved]:
     """The front by rising moves. A point is proven if the bounds show that nothing dominates it."""
     walk = _Walk(grid, budget, seed)
-    walk.keep_simple_plan()
+    if not grid.situation.berthing.fixed_crews:
+        walk.keep_simple_plan()
     if budget.time_limit is not None:
-        walk.keep_first_come_plan()
+        walk.keep_dispatched_plans()
     budget.start(0)
     walk.solve(math.inf, 0.3)
     for moves in itertools.count():

@@ -1,5 +1,6 @@
 """What the genetic algorithm needs of a genome, whichever kind it is."""
 
+import random
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property, partial
@@ -89,6 +90,14 @@ class Decoder(ABC):
     def places(self) -> int:
         """About how many vessels the quay holds at once."""
 
+    def budget(self, plain: int) -> int:
+        """The most evaluations for a whole search, from those that a plain quay would get."""
+        return plain
+
+    def shaken(self, parent: Individual, draw: random.Random) -> Individual | None:
+        """A parent with some places changed and the cranes shared out afresh, if there is such."""
+        return None
+
     def new_archive(self, size: int) -> Archive:
         """An empty archive for genomes with fewer than `size` moves."""
         return Archive(
@@ -123,8 +132,8 @@ class Decoder(ABC):
 
 
 def decoder_for(situation: Situation) -> Decoder:
-    """The faster genome on a plain quay, and else the one that knows every rule."""
-    if situation.berthing.is_plain:
+    """The faster genome on a simple quay, and else the one that knows every rule."""
+    if situation.berthing.is_simple:
         from optimizer.memetic.boundaries.decoder import BoundaryDecoder
 
         return BoundaryDecoder(situation)

@@ -31,6 +31,8 @@ _WALKS_A_GENERATION = 30
 _WINDOW = (8, 16)
 _RUNNERS_UP = 20
 _RECENT = 30
+_RESTARTS_A_GENERATION = 30
+_RESTARTED_UP_TO = 24
 
 
 class Evolution:
@@ -58,10 +60,15 @@ class Evolution:
             simple[0].genes, STAND_STILL, self.archive, self.stream
         )  # Compiles, if need be.
         archived = self.vessels <= ARCHIVED_UP_TO
-        budget.start(self.vessels * (_MOST_A_VESSEL if archived else _MOST_A_VESSEL_UNARCHIVED))
+        most = self.vessels * (_MOST_A_VESSEL if archived else _MOST_A_VESSEL_UNARCHIVED)
+        budget.start(decoder.budget(most))
         self._select([*simple, *starts])
         self._sweep_prices(7, min(350 * self.vessels, budget.left // 2))
-        if not archived:
+        if decoder.effort > 1 and self.vessels > _RESTARTED_UP_TO:
+            # Places and turns settle only if they start far hotter than cranes need to.
+            self._sweep_prices(6, budget.left * (4 if archived else 5) // 5, 0.3, 0.02)
+            self._cross()
+        elif not archived:
             # A short walk would mend one place of one plan. Long ones and crossover go further.
             self._sweep_prices(16, budget.left)
             self._cross()
@@ -71,7 +78,26 @@ class Evolution:
             self._mutate()
             if walks % _WALKS_A_GENERATION == 0:
                 self._cross()
+                if decoder.effort > 1:
+                    self._restart()
         return self.front
+
+    def _restart(self) -> None:
+        """Shake a plan's places, and anneal it while the price of moves rises towards the front's.
+
+        Many short walks do better than a few long ones. On a long horizon none would catch up.
+        """
+        draw = self.random
+        for _ in range(_RESTARTS_A_GENERATION if self.vessels <= _RESTARTED_UP_TO else 0):
+            index = int(len(self.front) * math.sqrt(draw.random()))
+            start, slope = self.decoder.shaken(self.front[index], draw), self._slope(index)
+            if start is None or not self.budget.left:
+                return
+            heats = 0.1 * draw.uniform(0.6, 1.4), 0.2 * slope
+            prices = 0.5 * slope * draw.random(), 1.2 * slope * draw.random()
+            self._walk(
+                start, Walk(250 * self.vessels, *heats, 0.3, *prices, 1.1, 0, self.vessels - 1)
+            )
 
     def _has_settled(self) -> bool:
         """Whether a search without a set budget has done enough.
@@ -122,7 +148,9 @@ class Evolution:
         self._select([child])
         return child
 
-    def _sweep_prices(self, count: int, evaluations: int) -> None:
+    def _sweep_prices(
+        self, count: int, evaluations: int, heat: float = 0.04, cooling: float = 0.1
+    ) -> None:
         """Anneal the whole horizon at each of a falling series of prices, to seed the front."""
         last = self.front[0]
         for done, price in enumerate((self.typical * np.geomspace(4, 0.01, count)).tolist()):
@@ -131,7 +159,17 @@ class Evolution:
             if length:
                 last = self._walk(
                     parent,
-                    Walk(length, 0.04, 0.15 * price, 0.1, price, price, 0.0, 0, self.vessels - 1),
+                    Walk(
+                        length,
+                        heat,
+                        0.15 * price,
+                        cooling,
+                        price,
+                        price,
+                        0.0,
+                        0,
+                        self.vessels - 1,
+                    ),
                 )
 
     def _slope(self, index: int) -> float:

@@ -70,7 +70,8 @@ def _trace_origins(situation: Situation, rows: Array) -> None:
         else {}
     )
     moves = [
-        (rows["start"][index], MOVE, index, 0.0) for index in np.flatnonzero(rows["kind"] == MOVE)
+        (rows["start"][index], MOVE, index, 0.0)
+        for index in np.flatnonzero(rows["kind"] == MOVE).tolist()
     ]
     places = rows["place"][rows["kind"] == STAND].tolist()
     for _, kind, first, centre in sorted([*stays.values(), *moves], key=lambda event: event[0]):
@@ -87,10 +88,7 @@ def rows_of(situation: Situation, plan: Plan) -> Array:
     """A legal plan as rows in order of start. Vessels are numbered as in `situation.jobs`."""
     quay, jobs = situation.quay, situation.jobs
     number = {job.vessel: index for index, job in enumerate(jobs)}
-    spells = defaultdict(list)
-    for row in plan.activities:
-        if row.activity == "work":
-            spells[row.vessel].append(row)
+    spells = plan.spells()
     left = {
         name: _shares_left(quay, jobs[number[name]].workload, own) for name, own in spells.items()
     }

@@ -111,6 +111,14 @@ class Plan:
                 spans[row.vessel] = min(start, row.start), max(finish, row.end)
         return spans
 
+    def spells(self) -> dict[str, list[Activity]]:
+        """The rows of work, by vessel."""
+        spells = defaultdict(list)
+        for row in self.activities:
+            if row.activity == "work":
+                spells[row.vessel].append(row)
+        return dict(spells)
+
     def in_full(self) -> list[tuple[Any, ...]]:
         """The rows as plain values, for storing."""
         return [row.in_full() for row in self.activities]

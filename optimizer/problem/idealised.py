@@ -1,6 +1,7 @@
 """The paper's idealised quay, on which its own GA and the exact model plan."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -8,25 +9,96 @@ import numpy as np
 
 from optimizer.compiled.records import ENTRY, MOVE, WORK, Array
 from optimizer.plans.assignment import crane_rows
+from optimizer.problem.first_free import with_berths
 from optimizer.problem.situation import Situation
 from scenarios import Scenario
 
 
-def idealise(scenario: Scenario) -> tuple[Scenario, list[str]]:
-    """The scenario with instant moves and nothing else that the paper lacks, and what that was."""
+def _at_given_berths(scenario: Scenario) -> Scenario:
+    """Each call pinned to its own berth, or to the first free. A continuous quay is cut up."""
+    quay, calls = scenario.quay, scenario.calls
+    if quay.length:
+        count = int(quay.length / (max(call.length or 0 for call in calls) + quay.clearance)) or 1
+        names, width = tuple(map(str, range(1, count + 1))), quay.length / count
+        places = map(scenario.berthing.place_of, quay.start_berths or ())
+        starts = tuple(names[min(int(place / width), count - 1)] for place in places) or None
+        quay = replace(
+            quay,
+            length=None,
+            berths=names,
+            berth_length=(width,) * count,
+            berth_depth=(),
+            start_berths=starts,
+        )
+        calls = tuple(
+            replace(call, berth="", allowed=(), position=None, pinned=False) for call in calls
+        )
+    choosing = replace(
+        scenario,
+        quay=quay,
+        calls=calls,
+        planning=replace(scenario.planning, berth_change_weight=1e6),
+    )
+    berths = {
+        job.vessel: quay.berths[job.berth] for job in with_berths(Situation.at_start(choosing)).jobs
+    }
+    calls = tuple(replace(call, berth=berths[call.vessel], allowed=()) for call in calls)
+    return replace(
+        scenario, quay=quay, calls=calls, planning=replace(scenario.planning, choose_berths=False)
+    )
+
+
+def _as_in_the_paper(scenario: Scenario) -> tuple[Scenario, dict[str, bool]]:
+    quay, calls, berthing = scenario.quay, scenario.calls, scenario.berthing
+    extras = {
+        "continuous quay (it is cut into equal berths)": berthing.continuous,
+        "choice of berths (a call gets its own, or the first free)": any(
+            map(berthing.is_chosen, calls)
+        ),
+        "crane reach": bool(quay.crane_reach),
+        "fixed crews": berthing.fixed_crews,
+        "min_cranes": any(call.min_cranes > 1 for call in calls),
+        "priorities": any(call.priority != 1 for call in calls),
+        "not_before": any(call.not_before is not None for call in calls),
+    }
+    if not any(extras.values()):
+        return scenario, {}
+    simple = replace(
+        scenario,
+        quay=replace(quay, crane_reach=()),
+        calls=tuple(replace(call, min_cranes=1, priority=1, not_before=None) for call in calls),
+        planning=replace(scenario.planning, crews="flexible"),
+    )
+    return _at_given_berths(simple), extras
+
+
+def idealise(scenario: Scenario, algorithm: str = "paper") -> tuple[Scenario, list[str]]:
+    """The scenario with instant moves and nothing that an algorithm lacks, and what that was."""
     quay, planning = scenario.quay, scenario.planning
     extras = {
         "move delays": quay.moves_take_time and not planning.instant_moves,
         "mooring time": quay.mooring_minutes > 0,
         "interference": quay.interference != 1,
         "planned outages": bool(quay.outages),
+        "crane factors": any(factor != 1 for factor in quay.crane_factors),
+        "closures": bool(quay.closures),
+        "tides": bool(quay.tides),
     }
     ideal = replace(
         scenario,
-        quay=replace(quay, mooring_minutes=0, interference=1.0, outages=()),
+        quay=replace(
+            quay,
+            mooring_minutes=0,
+            interference=1.0,
+            outages=(),
+            crane_factors=(),
+            closures=(),
+            tides=(),
+        ),
         planning=replace(planning, instant_moves=True),
     )
-    return ideal, [name for name, present in extras.items() if present]
+    ideal, more = _as_in_the_paper(ideal) if algorithm == "paper" else (ideal, {})
+    return ideal, [name for name, present in (extras | more).items() if present]
 
 
 class Grid(NamedTuple):
@@ -39,16 +111,27 @@ class Grid(NamedTuple):
     """Crane-periods."""
     most: list[int]
     berth: list[int]
+    """Where berths are chosen, a first guess."""
 
     @classmethod
     def of(cls, situation: Situation) -> "Grid":
         """The grid of an idealised scenario at its start."""
         jobs = tuple(sorted(situation.jobs, key=lambda job: job.ready))
+        jobs = jobs if situation.quay.length else with_berths(situation).jobs
         start, quay = situation.periods(jobs[0].ready), situation.quay
         return cls(
             replace(situation, jobs=jobs),
             start,
-            [situation.periods(job.ready) - start for job in jobs],
+            [
+                situation.periods(
+                    max(
+                        job.ready,
+                        job.ready if (held := situation.call(job).not_before) is None else held,
+                    )
+                )
+                - start
+                for job in jobs
+            ],
             [
                 max(math.ceil(job.workload / quay.crane_rate / situation.period - 1e-9), 1)
                 for job in jobs
@@ -57,14 +140,20 @@ class Grid(NamedTuple):
             [job.berth for job in jobs],
         )
 
+    def earliest(self, vessel: int) -> int:
+        """The first period by which a vessel could be finished."""
+        return self.ready[vessel] + math.ceil(self.work[vessel] / self.most[vessel])
+
     def cost(self, vessel: int, finish: int) -> float:
         """What a vessel costs if its work ends after so many periods."""
         job, departure = self.situation.jobs[vessel], (self.start + finish) * self.situation.period
         late = 0.0 if job.due is None else max(departure - job.due, 0.0)
-        return departure - job.ready + self.situation.late_weight * late
+        hours = departure - job.ready + self.situation.late_weight * late
+        return self.situation.call(job).priority * hours
 
-    def rows(self, crane_berths: Array, crews: Array) -> Array:
+    def rows(self, crane_berths: Array, crews: Array, berth: Sequence[int] = ()) -> Array:
         """The rows of a plan, from berths by period and crane and crews by period and vessel."""
+        berth = berth or self.berth
         first = self.situation.crane_places or tuple(crane_berths[0].tolist())
         log, before, left = [], np.array(first), np.array(self.work)
         for period, (berths, crew) in enumerate(zip(crane_berths, crews, strict=True), self.start):
@@ -72,17 +161,17 @@ class Grid(NamedTuple):
                 (MOVE, crane, berths[crane], period, period, 0, 0.0)
                 for crane in np.flatnonzero(berths != before)
             ]
-            before, left = berths, left - crew
+            before, left = berths, np.maximum(left - crew, 0)
             log += [
                 (
                     WORK,
                     vessel,
-                    self.berth[vessel],
+                    berth[vessel],
                     period,
                     period + 1,
                     crew[vessel],
                     left[vessel] / self.work[vessel],
                 )
-                for vessel in np.flatnonzero(crew)
+                for vessel in np.flatnonzero(crew).tolist()
             ]
         return crane_rows(self.situation, np.array(log, ENTRY), first)

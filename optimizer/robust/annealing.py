@@ -21,6 +21,8 @@ class Scorer(NamedTuple):
     room: Any
     rows: Array
     """What the genome needs to write its rows, and where it leaves them."""
+    kept: Array
+    """The genes last accepted."""
     ties: Ties
     period: float
     costs: Array
@@ -73,9 +75,15 @@ def _score(problem: Any, genome: Any, workspace: Any, scorer: Scorer, allowance:
 
 
 @inlined
-def _keep(scorer: Scorer) -> None:
-    for future in range(scorer.costs.shape[1]):
-        scorer.costs[0, future] = scorer.costs[1, future]
+def _copy(source: Array, target: Array) -> None:
+    for index in range(len(source)):
+        target[index] = source[index]
+
+
+@inlined
+def _keep(scorer: Scorer, archive: Archive) -> None:
+    _copy(scorer.costs[1], scorer.costs[0])
+    _copy(archive.current, scorer.kept)
 
 
 @entry
@@ -91,7 +99,7 @@ def anneal_robustly(
     """Walk from the genome, and return the objective where the walk ends. Costs are in hours."""
     _, moves = problem.decode_all(genome, workspace, KEEP)
     cost = _score(problem, genome, workspace, scorer, math.inf)
-    _keep(scorer)
+    _keep(scorer, archive)
     scale = problem.typical * urgency(problem, workspace, walk.low, walk.high)
     hot = walk.heat * scale * scorer.period + walk.extra_heat
     offer(archive, cost, moves)
@@ -113,8 +121,8 @@ def anneal_robustly(
         offer(archive, tried, moves + more)
         if tried - cost <= allowance:
             cost, moves = tried, moves + more
-            _keep(scorer)
+            _keep(scorer, archive)
         else:
-            problem.undo(genome, workspace)
+            _copy(scorer.kept, archive.current)
             problem.decode_all(genome, workspace, KEEP)
     return cost

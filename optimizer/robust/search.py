@@ -87,6 +87,7 @@ class _RobustSearch:
             _trial(decoder, scenario, ties.stays, seed),
             room,
             rows,
+            decoder.genes.copy(),
             ties,
             decoder.situation.period,
             np.zeros((3, planning.futures)),

@@ -88,11 +88,20 @@ def has_moored(trial: Trial, vessel: int) -> bool:
     return bool(trial.calls[vessel].status > _WAITING)
 
 
-@method_of(Trial)
-def is_free(trial: Trial, crane: int) -> bool:
-    """Whether a crane is neither moving nor down."""
+@inlined
+def _is_able(trial: Trial, crane: int) -> bool:
     own, now = trial.cranes[crane], trial.clock[0].now + 4 * _EPSILON
     return bool(own.ready_at <= now < own.stop_at)
+
+
+@method_of(Trial)
+def is_free(trial: Trial, crane: int) -> bool:
+    """Whether a crane is able, and is not of a fixed crew that has begun."""
+    for index in range(trial.clock[0].open if trial.rail.fixed_crews else 0):
+        stay = trial.stays[trial.turns[trial.open[index]]]
+        if trial.calls[stay.vessel].status == _WORKED and stay.first <= crane <= stay.last:
+            return False
+    return _is_able(trial, crane)
 
 
 @method_of(Trial)
@@ -220,7 +229,7 @@ def _speed(trial: Any, stay: Record) -> float:
         crane = trial.cranes[number]
         if crane.place == stay.centre and crane.ready_at <= trial.time() + 4 * _EPSILON:
             there += 1
-            if trial.is_free(number):
+            if _is_able(trial, number):
                 trial.able[count], count = number, count + 1
     if count and (not fixed or there == stay.last + 1 - stay.first):
         call.status = _WORKED

@@ -31,7 +31,7 @@ def _gangs(job: Job, spells: list[tuple[int, float, float, float, float]]) -> Ga
         held[crane] = held.get(crane, (called, end))[0], end
     marks = sorted({(start, 1.0), *((end, left) for *_, end, left in spells)})
     changes = sorted({max(time, start) for span in held.values() for time in span} - {finish})
-    shares = np.interp(changes, *zip(*marks, strict=True)).tolist()
+    shares = np.interp(changes, [time for time, _ in marks], [left for _, left in marks]).tolist()
     blocks: list[tuple[float, int, int]] = []
     for time, share in zip(changes, shares, strict=True):
         own = [crane for crane, (since, until) in held.items() if since <= time < until]

@@ -66,7 +66,7 @@ class Script:
     ready: dict[str, float]
     """When the plan takes each vessel to be ready for work."""
     gangs: dict[str, Gangs] = field(default_factory=dict)
-    """Which cranes each vessel has as its work goes on. A plain quay's search has no use for it."""
+    """Which cranes each vessel has as its work goes on. Left out on a simple quay."""
 
     @cached_property
     def turn(self) -> dict[str, int]:
@@ -117,7 +117,7 @@ def script_from_rows(situation: Situation, jobs: Sequence[Job], rows: Array) -> 
             for crane, _, *links, after, toward, source, target, start, left, lead, by, _ in steps
         ),
         ready={job.vessel: job.ready for job in jobs},
-        gangs={} if situation.berthing.is_plain else gangs_of(jobs, rows),
+        gangs={} if situation.berthing.is_simple else gangs_of(jobs, rows),
     )
 
 

@@ -40,6 +40,8 @@ class Fixed:
         self.view, self._orders = view, []
         script, rules = self.script, view.scenario.berthing
         self._sent.clear()
+        if rules.fixed_crews:
+            self._book_crews()
         if rules.is_plain:
             for berth in view.berths:
                 if berth.vessel is None and berth.waiting:
@@ -48,8 +50,6 @@ class Fixed:
                     ]
         elif [name for name in view.waiting if self._moor(name)] and rules.continuous:
             return self._orders  # Mooring moves cranes, and the policy is then asked again.
-        if rules.fixed_crews:
-            self._book_crews()
         make_due_moves(self, rules, script.steps, script.stays, self._heads, self._progress)
         return self._orders
 

@@ -78,7 +78,7 @@ def is_at(problem: Problem, claim: Record, number: int, place: float) -> bool:
 @inlined
 def choose_block(workspace: Workspace, gene: Record, block: int, claim: Record) -> None:
     """Settle which cranes a vessel asks for now."""
-    size, cranes = gene.size[block], workspace.state.cranes
+    size, cranes = gene.crew[block], workspace.state.cranes
     if not size:
         claim.first, claim.last = gene.low[block], gene.high[block]
         return
@@ -131,7 +131,7 @@ def _claim(
 ) -> None:
     """Give a vessel the cranes of its block that can come; if `holding`, those that are there."""
     slot, claim, goals = workspace.state.slots[index], workspace.claims[index], workspace.goals
-    counted = slot.status == WORKING and genome[slot.gene].size[slot.block] > 0
+    counted = slot.status == WORKING and genome[slot.gene].crew[slot.block] > 0
     if holding and counted:
         return  # It keeps a number of cranes, and does not mind which.
     for number in range(claim.first, claim.last + 1):
@@ -223,7 +223,7 @@ def rearrange(problem: Problem, genome: Array, workspace: Workspace, logging: bo
         for index in range(state.clock[0].count):
             if state.slots[index].status == WORKING and keep < 0:
                 gene = genome[state.slots[index].gene]
-                size = gene.size[state.slots[index].block] * (gene.rank >= highest)
+                size = gene.crew[state.slots[index].block] * (gene.rank >= highest)
                 least = max(problem.vessels[gene.vessel].least, size)
                 keep = _crane_to_keep(problem, workspace, index, least)
         if keep < 0:

@@ -1,6 +1,7 @@
 """The Python side of the search on any quay."""
 
 import math
+import random
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -40,7 +41,7 @@ def write_rows(problem: Problem, genome: Array, workspace: Workspace, room: Any)
 class BlockDecoder(Decoder):
     """Decodes and improves the genomes of one situation, under every rule."""
 
-    effort = 4
+    effort = 15
 
     def __init__(self, situation: Situation) -> None:
         self.situation = situation
@@ -96,6 +97,17 @@ class BlockDecoder(Decoder):
             "no plan was found that fits every vessel between the tides, closures and outages. "
             "Widen their windows, or shorten planning.period_minutes."
         )
+
+    def budget(self, plain: int) -> int:
+        """An evaluation takes longer here: a day gets more of them, and a season fewer."""
+        return max(plain // 3, min(3 * plain, 3_000_000))
+
+    def shaken(self, parent: Individual, draw: random.Random) -> Individual | None:
+        """Some vessels placed afresh, first come, first served, with cranes to match."""
+        genome = parent.genes.view(GENE).copy()
+        for position in draw.sample(range(len(genome)), draw.randint(1, min(len(genome), 8))):
+            genome["place"][position], genome["blocks"][position] = math.nan, 0
+        return self._completed(genome, draw.choice((1, 1, 0.6)))
 
     def alternatives(self, carrying_on: Individual) -> list[Individual]:
         """In order of arrival: the same places and blocks, and the first free places."""

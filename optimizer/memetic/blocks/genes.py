@@ -33,7 +33,7 @@ def copy_block(gene: Record, source: int, target: int) -> None:
         gene.low[source],
         gene.high[source],
     )
-    gene.size[target], gene.side[target] = gene.size[source], gene.side[source]
+    gene.crew[target], gene.side[target] = gene.crew[source], gene.side[source]
 
 
 @inlined
@@ -41,7 +41,7 @@ def is_same_block(gene: Record, block: int, other: Record, its: int) -> bool:
     """Whether two blocks ask for the same, at whatever level."""
     same = gene.low[block] == other.low[its] and gene.high[block] == other.high[its]
     return bool(
-        same and gene.size[block] == other.size[its] and gene.side[block] == other.side[its]
+        same and gene.crew[block] == other.crew[its] and gene.side[block] == other.side[its]
     )
 
 
@@ -62,9 +62,9 @@ def tidy(problem: Problem, gene: Record) -> None:
             low,
             min(high, low + vessel.most - 1) if rail.fixed_crews else high,
         )
-        if gene.size[block]:
-            gene.size[block] = min(
-                max(gene.size[block], vessel.least), min(vessel.most, last + 1 - first)
+        if gene.crew[block]:
+            gene.crew[block] = min(
+                max(gene.crew[block], vessel.least), min(vessel.most, last + 1 - first)
             )
         if count <= 1 and (block == 0 or gene.level[block] >= vessel.work):
             count, gene.level[block] = 0, vessel.work + 1
@@ -74,7 +74,7 @@ def tidy(problem: Problem, gene: Record) -> None:
         ):
             copy_block(gene, block, count)
             count += 1
-    gene.blocks, size = count, gene.size[0] or gene.high[0] - gene.low[0] + 1
+    gene.blocks, size = count, gene.crew[0] or gene.high[0] - gene.low[0] + 1
     gene.wait = max(min(min(gene.wait, vessel.most), size), vessel.least)
 
 
@@ -95,7 +95,7 @@ def adopt(problem: Problem, gene: Record, layout: Array, size: int) -> None:
             low -= 1
         else:
             high += 1
-    gene.blocks, gene.low[0], gene.high[0], gene.size[0] = 1, low, high, 0
+    gene.blocks, gene.low[0], gene.high[0], gene.crew[0] = 1, low, high, 0
 
 
 @inlined
@@ -209,7 +209,7 @@ def complete(
             )
             gene.blocks, gene.low[0] = 1, min(max(round(middle - size / 2), 0), count - size)
             gene.high[0], gene.lead = gene.low[0] + size - 1, problem.longest_lead // 2
-            gene.size[0] = size * counted
+            gene.crew[0] = size * counted
         if vessel.first <= vessel.last:
             gene.low[0], gene.high[0] = vessel.first, vessel.last
         tidy(problem, gene)

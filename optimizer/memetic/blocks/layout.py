@@ -21,10 +21,10 @@ PLACED_BY = 16
 """Where the cranes' first places are free, they follow from so many of the first genes."""
 WAITING, MOORED, WORKING, LEAVING = range(4)
 
-_BLOCK = " ".join(f"{name}*{BLOCKS}" for name in ("level", "low", "high", "size", "side"))
+_BLOCK = " ".join(f"{name}*{BLOCKS}" for name in ("level", "low", "high", "crew", "side"))
 GENE = record(f"vessel blocks {_BLOCK} rank wait lead hold first last", "place")
-"""A block with a `size` is not cranes `low` to `high`, but those that stand at the vessel and as
-many more from `side` as make up that size. A vessel of higher `rank` takes cranes from one of
+"""A block with a `crew` is not cranes `low` to `high`, but those that stand at the vessel and as
+many more from `side` as make up that crew. A vessel of higher `rank` takes cranes from one of
 lower. It starts once it has `wait` cranes, calls them `lead` periods before it could start, and
 does not moor before `hold`. Cranes `first` to `last` can reach it."""
 VESSEL = record(

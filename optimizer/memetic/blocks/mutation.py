@@ -69,7 +69,7 @@ def _move_border(
 ) -> None:
     """Give a vessel a crane more on one side. Others may give it up, or keep it there."""
     gene, side = _touched(genome, workspace, position), 2 * between(stream, 0, 1) - 1
-    if gene.size[0] and (position >= PLACED_BY or not problem.free_start or uniform(stream) < 0.4):
+    if gene.crew[0] and (position >= PLACED_BY or not problem.free_start or uniform(stream) < 0.4):
         adopt(problem, gene, workspace.layouts[gene.vessel], 1)
     block, kind = between(stream, -1, gene.blocks - 1), uniform(stream)
     amount = 1 if uniform(stream) < 0.8 else 2
@@ -139,7 +139,7 @@ def _settle(
         adopt(problem, gene, workspace.layouts[gene.vessel], size)
     else:
         adopt(problem, gene, workspace.layouts[gene.vessel], 1)
-        gene.size[0], gene.side[0] = size if uniform(stream) < 0.5 else 1, between(stream, -1, 1)
+        gene.crew[0], gene.side[0] = size if uniform(stream) < 0.5 else 1, between(stream, -1, 1)
 
 
 @inner
@@ -149,7 +149,7 @@ def _recount(
     """Let a vessel ask for a number of cranes: what stands there, one more or less, or all."""
     gene, kind = _touched(genome, workspace, position), uniform(stream)
     block = between(stream, 0, gene.blocks - 1)
-    size = gene.size[block] or gene.high[block] - gene.low[block] + 1
+    size = gene.crew[block] or gene.high[block] - gene.low[block] + 1
     if kind < 0.3:
         gene.blocks, block, size = 1, 0, 1
     elif kind < 0.5:
@@ -158,7 +158,7 @@ def _recount(
         size = max(size + between(stream, -1, 1), 1)
     else:
         size = between(stream, 1, problem.vessels[gene.vessel].most)
-    gene.size[block], gene.side[block] = size, between(stream, -1, 1)
+    gene.crew[block], gene.side[block] = size, between(stream, -1, 1)
 
 
 @inlined
@@ -228,7 +228,7 @@ def _exchange(
     one.low[0], other.low[0] = other.low[0], one.low[0]
     one.high[0], other.high[0] = other.high[0], one.high[0]
     if uniform(stream) < 0.6:
-        one.size[0], other.size[0] = other.size[0], one.size[0]
+        one.crew[0], other.crew[0] = other.crew[0], one.crew[0]
         one.side[0], other.side[0] = other.side[0], one.side[0]
     one.blocks = other.blocks = 1
     one.hold = other.hold = 0
@@ -281,8 +281,8 @@ def _rephase(
         workspace.change[0].anchors += 1
         amount = between(stream, 1, 2) * (1 if uniform(stream) < 0.4 else -1)
         block, side = block - (uniform(stream) < 0.25), 2 * between(stream, 0, 1) - 1
-        if gene.size[block]:
-            gene.size[block], gene.side[block] = (
+        if gene.crew[block]:
+            gene.crew[block], gene.side[block] = (
                 between(stream, 1, problem.vessels[gene.vessel].most),
                 side,
             )

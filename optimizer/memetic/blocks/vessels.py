@@ -85,7 +85,7 @@ def close_work(problem: Problem, genome: Array, workspace: Workspace, mode: int)
 def _when_allowed(problem: Problem, gene: Record, time: int) -> int:
     """When tides and closures next let a vessel moor, if it has all the cranes of its block."""
     vessel, rail = problem.vessels[gene.vessel], problem.rail
-    crew = min(gene.size[0] or gene.high[0] - gene.low[0] + 1, vessel.most)
+    crew = min(gene.crew[0] or gene.high[0] - gene.low[0] + 1, vessel.most)
     stay = (
         vessel.fastest * (rail.rates[vessel.most] * vessel.most) / (rail.rates[crew] * crew)
         + 2 * rail.mooring

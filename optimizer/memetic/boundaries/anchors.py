@@ -3,7 +3,7 @@
 from optimizer.compiled.decorators import inlined, inner
 from optimizer.compiled.random_numbers import Stream, between, uniform
 from optimizer.compiled.records import Array
-from optimizer.memetic.boundaries.editing import NOWHERE, TOO_FAR
+from optimizer.memetic.boundaries.editing import NOWHERE, TOO_FAR, step_from
 from optimizer.memetic.boundaries.layout import Genome, Problem, Workspace
 
 Anchor = tuple[int, int]
@@ -43,10 +43,19 @@ def natural(
     """An event of a vessel that is at, before or after the berth's turn at checkpoint `near`."""
     berth = workspace.saved_berths[near, place]
     first = workspace.saved_berths[0, place].next
-    if first == berth.stop:
+    order = genome.order
+    ahead, behind = (
+        step_from(order, berth.next, 1, berth.stop),
+        step_from(order, berth.next - 1, -1, first - 1),
+    )
+    if ahead == berth.stop and behind < first:
         return at_time(problem.checkpoints, problem.checkpoints[near].time, near)
-    turn = berth.next + int(uniform(stream) * 2.2 + 0.45) - 1
-    vessel = genome.order[min(max(turn, first), berth.stop - 1)]
+    choice = int(uniform(stream) * 2.2 + 0.45)
+    turn = behind if ahead == berth.stop or (choice == 0 and behind >= first) else ahead
+    if choice == 2:
+        following = step_from(order, turn + 1, 1, berth.stop)
+        turn = following if following < berth.stop else turn
+    vessel = order[turn]
     call, outcome = problem.vessels[vessel], workspace.outcomes[vessel]
     kind = uniform(stream)
     if kind < 0.45:

@@ -26,6 +26,7 @@ Layout = tuple[int, ...]
 class _Parent(NamedTuple):
     """A decoded genome. Its shifts are in the order in which they happen."""
 
+    berths: Array
     turns: Array
     buckets: Array
     ats: Array
@@ -60,8 +61,10 @@ def _decode(decoder: "BoundaryDecoder", genes: Array) -> _Parent:
     shifts = genome.shift[buckets, slots]
     finish = decoder.workspace.outcomes["finish"]
     costs = finish + problem.late_weight * np.maximum(finish - problem.vessels["due"], 0)
+    costs += problem.berth_costs[np.arange(len(finish)), genome.berth]
     return _Parent(
-        turns=np.argsort(genome.order),
+        berths=genome.berth.copy(),
+        turns=decoder.turns_of(genes),
         buckets=buckets,
         ats=genome.at[buckets, slots],
         shifts=shifts,
@@ -177,20 +180,20 @@ class _Paths:
 
 def _child(decoder: "BoundaryDecoder", chain: Sequence[_Piece]) -> Array:
     problem = decoder.problem
-    turns, buckets, ats, shifts = (list[Any]() for _ in range(4))
+    berths, turns, buckets, ats, shifts = (list[Any]() for _ in range(5))
     layout, free = tuple(decoder.boundaries), decoder.start
     for piece in chain:
         parent = piece.parent
         time = max(free, problem.vessels["ready"][piece.first] - problem.travel.max())
-        turns.append(parent.turns[piece.first : piece.stop])
+        berths.append(parent.berths[piece.first : piece.stop])
+        turns.append(
+            parent.turns[piece.first : piece.stop] + piece.first * len(decoder.genome.order)
+        )
         buckets += [[decoder.time_bucket(time)], parent.buckets[piece.shifts]]
         ats += [[time], parent.ats[piece.shifts]]
         shifts += [[np.subtract(piece.entry, layout)], parent.shifts[piece.shifts]]
         layout, free = piece.exit, parent.finished[piece.stop]
-    order = np.argsort(np.concatenate(turns))
-    return decoder.assemble(
-        order, np.concatenate(buckets), np.concatenate(ats), np.concatenate(shifts)
-    )
+    return decoder.assemble(*map(np.concatenate, (berths, turns, buckets, ats, shifts)))
 
 
 def cross(decoder: "BoundaryDecoder", parents: Sequence[Individual], most: int) -> Iterator[Array]:

@@ -1,6 +1,7 @@
-"""The Python side of the search on a plain quay."""
+"""The Python side of the search on a simple quay."""
 
 import math
+import random
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
@@ -18,9 +19,12 @@ from optimizer.memetic.boundaries.layout import Genome, Problem, Workspace
 from optimizer.memetic.boundaries.warm_start import genes_from
 from optimizer.memetic.decoder import Decoder, Individual
 from optimizer.plans.assignment import Assignment, crane_rows, fill_rows, new_assignment
+from optimizer.problem.first_free import first_free
 from optimizer.problem.fixed_split import best_split
 from optimizer.problem.situation import Situation
 from optimizer.scripts.script import Script
+
+_MOST_SHAKEN = 8
 
 method_of(Problem)(decoding.decode)
 method_of(Problem)(decoding.decode_all)
@@ -43,10 +47,11 @@ def write_rows(problem: Problem, genome: Genome, workspace: Workspace, room: Ass
 
 
 class BoundaryDecoder(Encoding, Decoder):
-    """Decodes and improves the genomes of one situation on a plain quay."""
+    """Decodes and improves the genomes of one situation on a simple quay."""
 
     def __init__(self, situation: Situation) -> None:
         super().__init__(situation)
+        self.effort = 100 if self.choosing else 1
         self.constant = sum(2 * situation.quay.mooring_hours - job.ready for job in self.jobs)
 
     @property
@@ -58,17 +63,21 @@ class BoundaryDecoder(Encoding, Decoder):
         """The plan that moves cranes only to a berth that would otherwise never be served."""
         return self.assess(self.plain_genes())
 
-    def _dispatched(self, in_order: Array, yielding: bool) -> Individual:
-        self.genes[:] = self.plain_genes()
+    def _dispatched(
+        self, in_order: Array, yielding: bool, berths: Array | None = None
+    ) -> Individual:
+        self.genes[:] = self.plain_genes(berths, packed=True)
         self.workspace.ranks[in_order] = np.arange(len(in_order))
         self.workspace.change["yielding"] = yielding
         evaluate(self.problem, self.genome, self.workspace, DISPATCH)
+        if self.choosing:
+            self.line_up(self.genes, self.genome.berth.copy(), self.turns_of(self.genes))
         return self.assess(self.genes.copy())
 
-    def first_come(self) -> Individual:
+    def first_come(self, berths: Array | None = None) -> Individual:
         """The plan that gives each vessel its cranes in order of arrival, as `fcfs` does."""
         ready = np.array([job.ready for job in self.jobs])
-        return self._dispatched(np.lexsort((self.problem.vessels["berth"], ready)), False)
+        return self._dispatched(np.lexsort((self.first_berths, ready)), False, berths)
 
     def shortest_first(self) -> Individual:
         """The plan that serves the least work first, and favours vessels that will be late."""
@@ -77,13 +86,15 @@ class BoundaryDecoder(Encoding, Decoder):
         weights = 1 + self.problem.late_weight * pressed
         return self._dispatched(np.argsort(vessels["work"] / weights, kind="stable"), True)
 
-    def dedicated(self) -> Individual:
+    def dedicated(self, berths: Array) -> Individual:
         """The plan that takes up the best fixed split at once, from where the cranes stand."""
-        situation = self.situation
-        split = best_split(situation.quay, self.jobs, situation.late_weight, self.crane_berths)
+        situation, turns = self.situation, -self.problem.vessels["moored"]
+        jobs = [job._replace(berth=at) for job, at in zip(self.jobs, berths.tolist(), strict=True)]
+        split = best_split(situation.quay, jobs, situation.late_weight, self.crane_berths)
         shift = np.searchsorted(split, np.arange(self.berths + 1)) - self.boundaries
-        order = self.open(self.plain_genes()).order
-        return self.assess(self.assemble(order, np.array([0]), np.array([self.start]), shift[None]))
+        return self.assess(
+            self.assemble(berths, turns, np.array([0]), np.array([self.start]), shift[None])
+        )
 
     def assess(self, genes: Array) -> Individual:
         """Decode a genome."""
@@ -125,12 +136,30 @@ class BoundaryDecoder(Encoding, Decoder):
     def simple_plans(self) -> list[Individual]:
         """Cranes that stay put, two dispatching rules, and the best fixed split."""
         plans = [self.plain(), self.first_come(), self.shortest_first()]
-        return plans if self.problem.free_start else [*plans, self.dedicated()]
+        for count in range(1, self.berths if self.choosing else 0):
+            # Fewer berths, with more cranes each, may be the better use of the quay.
+            used = range((self.berths - count) // 2, (self.berths + count) // 2)
+            berths = np.array(first_free(self.situation, self.jobs, used))
+            plans += [self.first_come(berths), self.dedicated(berths)]
+        return plans if self.problem.free_start else [*plans, self.dedicated(self.first_berths)]
+
+    def budget(self, plain: int) -> int:
+        """Choosing berths is worth more, up to what takes about a minute."""
+        return max(plain, min(10 * plain, 7_000_000)) if self.choosing else plain
+
+    def shaken(self, parent: Individual, draw: random.Random) -> Individual | None:
+        """Some vessels, or all, at random berths, and dispatched first come, first served."""
+        if not self.choosing:
+            return None
+        berths, count = self.open(parent.genes).berth.copy(), len(self.jobs)
+        for vessel in draw.sample(range(count), draw.randint(1, min(count, _MOST_SHAKEN))):
+            berths[vessel] = draw.choice(np.flatnonzero(self.problem.berth_costs[vessel] < np.inf))
+        return self.first_come(berths)
 
     def alternatives(self, carrying_on: Individual) -> list[Individual]:
         """Two dispatching rules; and carrying on, but with the vessels in order of arrival."""
-        in_turn, by_arrival = carrying_on.genes.copy(), self.open(self.plain_genes()).order
-        in_turn[: len(by_arrival)] = by_arrival
+        in_turn = carrying_on.genes.copy()
+        self.line_up(in_turn, self.open(carrying_on.genes).berth, -self.problem.vessels["moored"])
         return [self.first_come(), self.shortest_first(), self.assess(in_turn)]
 
     def carrying_on(self, script: Script, by_the_clock: bool = False) -> Individual:

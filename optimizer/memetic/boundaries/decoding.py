@@ -10,12 +10,13 @@ from optimizer.compiled.decorators import entry, inlined, inner
 from optimizer.compiled.records import DISPATCH, LOG, NEVER, TRY, WORK
 from optimizer.memetic.boundaries import rail
 from optimizer.memetic.boundaries.dispatching import dispatch
-from optimizer.memetic.boundaries.layout import Genome, Problem, Workspace
+from optimizer.memetic.boundaries.layout import HOLE, Genome, Problem, Workspace
 
 
 @inlined
-def _cost(problem: Problem, vessel: int, finish: int) -> float:
-    return float(finish + problem.late_weight * max(finish - problem.vessels[vessel].due, 0.0))
+def _cost(problem: Problem, vessel: int, place: int, finish: int) -> float:
+    late = max(finish - problem.vessels[vessel].due, 0.0)
+    return float(finish + problem.late_weight * late + problem.berth_costs[vessel, place])
 
 
 @inlined
@@ -45,7 +46,10 @@ def _close_work(
             _fire(genome, workspace, bucket, berth.slot, now, mode)
             berth.slot += 1
         if berth.left == 0:
-            outcome, own = workspace.outcomes[berth.vessel], _cost(problem, berth.vessel, now)
+            outcome, own = (
+                workspace.outcomes[berth.vessel],
+                _cost(problem, berth.vessel, place, now),
+            )
             cost += own
             workspace.change[0].behind += own - outcome.cost
             if mode != TRY:
@@ -68,6 +72,8 @@ def _open_work(
     for place in range(len(state.berths) - 1):
         berth = state.berths[place]
         if berth.vessel < 0:
+            while berth.next < berth.stop and genome.order[berth.next] == HOLE:
+                berth.next += 1
             if berth.next == berth.stop:
                 continue
             index = genome.order[berth.next]
@@ -177,9 +183,9 @@ def _behind(problem: Problem, genome: Genome, workspace: Workspace, now: int) ->
     behind: float = workspace.change[0].behind
     for place in range(len(workspace.state.berths) - 1):
         berth = workspace.state.berths[place]
-        if berth.next < berth.stop:
+        if berth.next < berth.stop and genome.order[berth.next] != HOLE:
             vessel = genome.order[berth.next]
-            behind += max(_cost(problem, vessel, now) - workspace.outcomes[vessel].cost, 0.0)
+            behind += max(_cost(problem, vessel, place, now) - workspace.outcomes[vessel].cost, 0.0)
     return behind
 
 

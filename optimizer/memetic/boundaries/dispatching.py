@@ -9,7 +9,7 @@ import math
 from optimizer.compiled.decorators import also_compiled, inlined, inner
 from optimizer.compiled.records import NEVER
 from optimizer.memetic.boundaries import editing
-from optimizer.memetic.boundaries.layout import SLOTS, Genome, Problem, Workspace
+from optimizer.memetic.boundaries.layout import HOLE, SLOTS, Genome, Problem, Workspace
 from optimizer.problem.shunting import fetch, pass_along, top_up
 
 also_compiled(pass_along, fetch, top_up)
@@ -27,6 +27,8 @@ def _call_next(problem: Problem, genome: Genome, workspace: Workspace, place: in
     berth, order = workspace.state.berths[place], genome.order
     best, upcoming = berth.next, NEVER
     for turn in range(berth.next, berth.stop):
+        if order[turn] == HOLE:  # For dispatching, a berth's holes all come last.
+            break
         if not _is_in(problem, order[turn], now):
             upcoming = problem.vessels[order[turn]].ready - problem.mooring
             break
@@ -42,7 +44,11 @@ def _call_next(problem: Problem, genome: Genome, workspace: Workspace, place: in
 def _next_up(problem: Problem, genome: Genome, workspace: Workspace, place: int, now: int) -> int:
     """The vessel that needs a berth's cranes now, or will as soon as the berth is free; or -1."""
     berth = workspace.state.berths[place]
-    waits = berth.next < berth.stop and _is_in(problem, genome.order[berth.next], now)
+    waits = (
+        berth.next < berth.stop
+        and genome.order[berth.next] != HOLE
+        and _is_in(problem, genome.order[berth.next], now)
+    )
     return int(genome.order[berth.next]) if waits else -1
 
 
@@ -82,11 +88,12 @@ def _serve_in_turn(problem: Problem, genome: Genome, workspace: Workspace, now: 
         if vessel < 0:
             return
         call, served = problem.vessels[vessel], turn
-        berth, work = berths[call.berth], math.inf
+        own = genome.berth[vessel]
+        berth, work = berths[own], math.inf
         if berth.vessel >= 0 or max(call.ready, berth.free_at) <= now:
             work = float(berth.left if berth.vessel >= 0 else call.work)
-        workspace.shunting.keep[call.berth] = call.max_cranes
-        top_up(workspace.shunting, call.berth, work, problem.rate)
+        workspace.shunting.keep[own] = call.max_cranes
+        top_up(workspace.shunting, own, work, problem.rate)
 
 
 @inlined
@@ -98,8 +105,12 @@ def _anchor(
     for place in range(len(berths) - 1):
         if berths[place].next > workspace.saved_berths[0, place].next:
             done = genome.order[berths[place].next - 1]
-            own = problem.vessels[done].bucket
-            if workspace.outcomes[done].finish == now and genome.counts[own] < SLOTS:
+            own = problem.vessels[max(done, 0)].bucket
+            if (
+                done != HOLE
+                and workspace.outcomes[done].finish == now
+                and genome.counts[own] < SLOTS
+            ):
                 return own, 0
     if genome.counts[bucket] < SLOTS:
         return bucket, now

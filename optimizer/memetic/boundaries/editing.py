@@ -1,8 +1,8 @@
 """Changing a genome in place, so that the change can be located and taken back."""
 
 from optimizer.compiled.decorators import inlined, inner
-from optimizer.compiled.records import NEVER
-from optimizer.memetic.boundaries.layout import MOST_EDITS, SLOTS, Genome, Problem, Workspace
+from optimizer.compiled.records import NEVER, Array
+from optimizer.memetic.boundaries.layout import HOLE, MOST_EDITS, SLOTS, Genome, Problem, Workspace
 
 NOWHERE = -1
 """The bucket of an anchor that is never reached."""
@@ -78,6 +78,36 @@ def swap(workspace: Workspace, one: int, other: int) -> None:
 @inlined
 def _exchange(genome: Genome, one: int, other: int) -> None:
     genome.order[one], genome.order[other] = genome.order[other], genome.order[one]
+    for turn in (one, other):
+        if len(genome.order) > len(genome.berth) and genome.order[turn] != HOLE:
+            genome.berth[genome.order[turn]] = turn // len(genome.berth)
+
+
+@inner
+def step_from(order: Array, turn: int, step: int, end: int) -> int:
+    """The first turn from this one, forwards or back, that is not a hole; else `end`."""
+    while turn != end and order[turn] == HOLE:
+        turn += step
+    return turn
+
+
+@inner
+def _touch_turn(problem: Problem, genome: Genome, workspace: Workspace, turn: int) -> None:
+    """Widen a change from before a chosen berth could reach a turn, until it has passed it."""
+    change, berth, saved = workspace.change[0], turn // len(genome.berth), workspace.saved_berths
+    stop, last = saved[0, berth].stop, len(workspace.tallies) - 1
+    first = passed = problem.vessels[turn % len(genome.berth)].checkpoint
+    for near in (turn, step_from(genome.order, turn + 1, 1, stop)):
+        if near < stop and genome.order[near] != HOLE:
+            first = min(first, problem.vessels[genome.order[near]].checkpoint)
+    while first > 0 and saved[first, berth].next > turn:
+        first -= 1
+    while passed <= last and saved[passed, berth].next <= turn:
+        passed += 1
+    change.first = min(change.first, first)
+    change.until = max(change.until, problem.checkpoints[passed].time - (passed <= last))
+    if genome.order[turn] != HOLE:
+        change.failed |= problem.vessels[genome.order[turn]].moored
 
 
 @inlined
@@ -88,6 +118,10 @@ def apply(problem: Problem, genome: Genome, workspace: Workspace) -> bool:
         edit = workspace.edits[index]
         if edit.bucket == NOWHERE:
             change.until = NEVER
+        elif edit.bucket == _SWAP and problem.choosing:
+            _touch_turn(problem, genome, workspace, edit.low)
+            _touch_turn(problem, genome, workspace, edit.high)
+            _exchange(genome, edit.low, edit.high)
         elif edit.bucket == _SWAP:
             for vessel in (genome.order[edit.low], genome.order[edit.high]):
                 change.first = min(change.first, problem.vessels[vessel].checkpoint)

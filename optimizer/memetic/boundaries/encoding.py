@@ -8,7 +8,16 @@ import numpy as np
 
 from optimizer.compiled.records import ENTRY, NEVER, Array
 from optimizer.memetic.boundaries import layout as lay
-from optimizer.memetic.boundaries.layout import SLOTS, WORK_SCALE, Genome, Problem, State, Workspace
+from optimizer.memetic.boundaries.layout import (
+    HOLE,
+    SLOTS,
+    WORK_SCALE,
+    Genome,
+    Problem,
+    State,
+    Workspace,
+)
+from optimizer.problem.first_free import berth_costs, with_berths
 from optimizer.problem.fixed_split import best_split
 from optimizer.problem.shunting import Shunting
 from optimizer.problem.situation import Situation
@@ -19,8 +28,10 @@ class Encoding:
 
     def __init__(self, situation: Situation) -> None:
         self.situation = situation
-        self.jobs = sorted(situation.jobs, key=lambda job: job.ready)
+        self.jobs = list(with_berths(situation).jobs)
         self.berths = len(situation.quay.berths)
+        self.choosing = self.berths > 1 and not situation.berthing.is_plain
+        self.first_berths = np.array([job.berth for job in self.jobs])
         self.start = situation.periods(situation.now)
         if situation.crane_places is None:
             self.start = max(
@@ -62,6 +73,11 @@ class Encoding:
             outages=outages,
             rate=rate,
             travel=np.array(travel, np.int64) * (not situation.instant_moves),
+            berth_costs=np.array([berth_costs(situation, job) for job in self.jobs])
+            / situation.period
+            if self.choosing
+            else np.zeros((len(ready), self.berths)),
+            choosing=self.choosing,
             initial=self._initial_state(vessels).flat,
             changeover=situation.periods(2 * quay.mooring_hours),
             mooring=round(quay.mooring_hours / situation.period),
@@ -77,7 +93,6 @@ class Encoding:
         job, quay, period = self.jobs[index], self.situation.quay, self.situation.period
         work = job.workload / (quay.crane_rate * period) * WORK_SCALE
         return (
-            job.berth,
             ready,
             max(math.ceil(work * (1 - 1e-13)), 1),
             min(job.max_cranes, quay.cranes),
@@ -120,7 +135,11 @@ class Encoding:
     def _initial_state(self, vessels: Array) -> State:
         situation, state = self.situation, self._new_state()
         berths, places = state.berths, np.arange(self.berths + 1)
-        berths["next"] = np.searchsorted(np.sort(vessels["berth"]), places)
+        berths["next"] = (
+            places * len(vessels)
+            if self.choosing
+            else np.searchsorted(np.sort(self.first_berths), places)
+        )
         berths["stop"][:-1] = berths["next"][1:]
         berths["first"] = berths["wanted"] = self.boundaries
         berths["vessel"], berths["free_at"] = -1, -NEVER
@@ -146,7 +165,7 @@ class Encoding:
         outcomes = np.zeros(len(self.jobs), lay.OUTCOME)
         # Decoding never starts a vessel that is already begun, so these stand for it.
         outcomes["start"] = self.start
-        outcomes["crew"] = np.diff(self.boundaries)[problem.vessels["berth"]]
+        outcomes["crew"] = np.diff(self.boundaries)[self.first_berths]
         goal = np.zeros(self.berths + 1, np.int64)
         goal[-1] = len(state.cranes)
         return Workspace(
@@ -172,34 +191,68 @@ class Encoding:
             ranks=np.zeros(len(self.jobs), np.int64),
         )
 
-    def plain_genes(self) -> Array:
+    @property
+    def _turns(self) -> int:
+        return len(self.jobs) * (self.berths if self.choosing else 1)
+
+    def plain_genes(self, berths: Array | None = None, packed: bool = False) -> Array:
         """No shifts, and each berth's vessels in order of arrival."""
         slots = len(self.problem.buckets) * SLOTS
-        size = len(self.jobs) + len(self.problem.buckets) + slots + slots * (self.berths + 1) // 4
+        size = (
+            self._turns
+            + len(self.jobs)
+            + len(self.problem.buckets)
+            + slots
+            + slots * (self.berths + 1) // 4
+        )
         genes = np.zeros(size + 1, np.int64)
-        vessels = self.problem.vessels
-        self.open(genes).order[:] = np.lexsort((-vessels["moored"], vessels["berth"]))
+        berths = self.first_berths if berths is None else berths
+        self.line_up(genes, berths, -self.problem.vessels["moored"], packed)
         return genes
+
+    def line_up(self, genes: Array, berths: Array, turns: Array, packed: bool = False) -> None:
+        """Give each vessel its berth, and a turn there in order of `turns`, then of arrival.
+
+        Holes are left where the other berths' vessels would come, unless the order is `packed`.
+        """
+        genome, in_turn = self.open(genes), np.lexsort((turns, berths))
+        genome.berth[:] = berths
+        if not self.choosing:
+            genome.order[:] = in_turn
+            return
+        grouped = berths[in_turn]
+        ranks = np.arange(len(grouped)) - np.searchsorted(grouped, grouped)
+        # No hole may come before a vessel that has moored.
+        spread = np.argsort(berths, kind="stable") * (1 - self.problem.vessels["moored"][in_turn])
+        genome.order[:] = HOLE
+        genome.order[grouped * len(grouped) + (ranks if packed else spread)] = in_turn
+
+    def turns_of(self, genes: Array) -> Array:
+        """By vessel, where it is in the order."""
+        return np.argsort(self.open(genes).order)[-len(self.jobs) :]
 
     def open(self, genes: Array) -> Genome:
         """The genome held in a buffer. Changing one changes the other."""
         buckets, boundaries = len(self.problem.buckets), self.berths + 1
-        counts_from = len(self.jobs)
+        counts_from = self._turns + len(self.jobs)
         anchors_from = counts_from + buckets
         shifts_from = anchors_from + buckets * SLOTS
         shifts = genes[shifts_from:].view(np.int16)[: buckets * SLOTS * boundaries]
         return Genome(
-            genes[:counts_from],
+            genes[: self._turns],
+            genes[self._turns : counts_from],
             genes[counts_from:anchors_from],
             genes[anchors_from:shifts_from].reshape(buckets, SLOTS),
             shifts.reshape(buckets, SLOTS, boundaries),
         )
 
-    def assemble(self, order: Array, buckets: Array, ats: Array, shifts: Array) -> Array:
-        """A genome from an order and a list of shifts. Those at one anchor are added together."""
+    def assemble(
+        self, berths: Array, turns: Array, buckets: Array, ats: Array, shifts: Array
+    ) -> Array:
+        """A genome from berths, turns and a list of shifts. Those at one anchor are added up."""
         genes = np.zeros_like(self.genes)
         genome = self.open(genes)
-        genome.order[:] = order
+        self.line_up(genes, berths, turns)
         if len(buckets):
             by_anchor = np.lexsort((ats, buckets))
             buckets, ats = buckets[by_anchor], ats[by_anchor]

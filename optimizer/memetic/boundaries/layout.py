@@ -17,8 +17,9 @@ WORK_SCALE = 2**20
 SLOTS = 6
 """Anchors in a bucket."""
 MOST_EDITS = 256
+HOLE = -1
 
-VESSEL = record("berth ready work max_cranes checkpoint bucket moored soonest", "due announced")
+VESSEL = record("ready work max_cranes checkpoint bucket moored soonest", "due announced")
 CHECKPOINT = record("time bucket")
 BUCKET = record("vessel checkpoint")
 OUTAGE = record("crane start end")
@@ -42,6 +43,10 @@ class Problem(NamedTuple):
     """Work a period, by number of cranes."""
     travel: Array
     """Periods from berth to berth."""
+    berth_costs: Array
+    """By vessel and berth; infinite where it may not lie."""
+    choosing: bool
+    """Whether the berths are chosen."""
     initial: Array
     """`State.flat` at the first checkpoint."""
     changeover: int
@@ -61,7 +66,13 @@ class Genome(NamedTuple):
     """One plan in the form that is searched."""
 
     order: Array
-    """The vessels of berth 0 in turn, then those of berth 1, and so on."""
+    """The vessels of berth 0 in turn, then those of berth 1, and so on.
+
+    If berths are chosen, each has as many turns as there are vessels, and the unused are holes. So
+    a vessel can change its berth and leave all the others' turns as they were.
+    """
+    berth: Array
+    """By vessel."""
     counts: Array
     at: Array
     """By bucket and slot, rising: a time, or minus the work left."""

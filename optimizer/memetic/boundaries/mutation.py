@@ -8,8 +8,10 @@ from optimizer.compiled.decorators import inlined, inner
 from optimizer.compiled.random_numbers import Stream, between, uniform
 from optimizer.memetic.boundaries import anchors, editing
 from optimizer.memetic.boundaries.layout import Genome, Problem, Workspace
+from optimizer.memetic.boundaries.reberthing import reberth
 
 _MOST_AT_ONCE = 16
+_REBERTHING = 0.35
 
 
 @inlined
@@ -18,11 +20,11 @@ def _lend(
 ) -> None:
     """Give a vessel's berth more cranes, or fewer, from about its start to about its finish."""
     call, outcome = problem.vessels[vessel], workspace.outcomes[vessel]
-    last = len(workspace.goal) - 2
-    side = 1 if call.berth == 0 or (call.berth < last and uniform(stream) < 0.5) else -1
+    last, own = len(workspace.goal) - 2, genome.berth[vessel]
+    side = 1 if own == 0 or (own < last and uniform(stream) < 0.5) else -1
     lack = call.max_cranes - outcome.crew
     amount = 1 if uniform(stream) < 0.55 else between(stream, 1, max(abs(lack), 2))
-    donor = call.berth + side
+    donor = own + side
     berths = workspace.saved_berths[outcome.first]
     while 0 <= donor + side <= last:
         bare = berths[donor + 1].first - berths[donor].first < amount
@@ -31,8 +33,8 @@ def _lend(
         donor += side
     if uniform(stream) < (0.1 if lack > 0 else 0.6):
         amount = -amount
-    low, high = min(call.berth, donor) + 1, max(call.berth, donor)
-    lead = problem.travel[call.berth, call.berth + side if uniform(stream) < 0.7 else donor]
+    low, high = min(own, donor) + 1, max(own, donor)
+    lead = problem.travel[own, own + side if uniform(stream) < 0.7 else donor]
     brief = uniform(stream) < 0.24
     time = between(stream, outcome.start, outcome.finish - 1) - lead
     for step in (-1, 1):
@@ -49,7 +51,7 @@ def _lend(
         elif kind < 0.54:
             anchor = anchors.ahead_of(problem, vessel, lead) if step < 0 else (call.bucket, 0)
         else:
-            place = call.berth if uniform(stream) < 0.4 else donor
+            place = own if uniform(stream) < 0.4 else donor
             near = outcome.first if step < 0 else outcome.last
             anchor = anchors.natural(problem, genome, workspace, place, near, lead, stream)
         editing.shift(workspace, anchor, low, high, -step * side * amount)
@@ -103,21 +105,22 @@ def _reorder(
     problem: Problem, genome: Genome, workspace: Workspace, vessel: int, stream: Stream
 ) -> bool:
     """Serve a vessel a turn or more earlier, if it would not have to be waited for too long."""
-    place = problem.vessels[vessel].berth
+    place = genome.berth[vessel]
     turn = workspace.saved_berths[workspace.outcomes[vessel].first, place].next
     while turn + 1 < len(genome.order) and genome.order[turn] != vessel:
         turn += 1
     first = workspace.saved_berths[0, place].next
-    if turn == first:
+    before = editing.step_from(genome.order, turn - 1, -1, first - 1)
+    if before < first:
         return False
-    ahead = genome.order[turn - 1]
+    ahead = genome.order[before]
     if problem.vessels[vessel].ready >= workspace.outcomes[ahead].finish + problem.changeover:
         return False
-    editing.swap(workspace, turn - 1, turn)
-    if turn - 1 > first and uniform(stream) < 0.25:
-        editing.swap(
-            workspace, turn - 1 - between(stream, 0, 1), turn - 2 + 2 * between(stream, 0, 1)
-        )
+    editing.swap(workspace, before, turn)
+    earlier = editing.step_from(genome.order, before - 1, -1, first - 1)
+    if earlier >= first and uniform(stream) < 0.25:
+        one = earlier if between(stream, 0, 1) else before
+        editing.swap(workspace, one, turn if between(stream, 0, 1) else earlier)
     elif uniform(stream) < 0.5:
         # The shifts at the two finishes keep their turn, instead of going with their vessels.
         for giver, taker in ((vessel, ahead), (ahead, vessel)):
@@ -141,6 +144,11 @@ def mutate(
     vessel = between(stream, low, high)
     one_berth = len(workspace.goal) == 2
     for _ in range(_MOST_AT_ONCE):
+        if problem.choosing and uniform(stream) < _REBERTHING:
+            reberth(problem, genome, workspace, vessel, stream)
+            if uniform(stream) < 0.6:
+                break
+            vessel = min(max(vessel + between(stream, -2, 2), low), high)
         kind = uniform(stream)
         reordered = (kind < 0.25 or one_berth) and _reorder(
             problem, genome, workspace, vessel, stream

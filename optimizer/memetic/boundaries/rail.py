@@ -154,14 +154,13 @@ def begin_outages(problem: Problem, workspace: Workspace, now: int, logging: boo
 def fetch_cranes(problem: Problem, state: State, order: Array) -> bool:
     """When nothing else will happen, want cranes for the longest waiting vessel, if one waits."""
     berths = state.berths
-    vessel = len(order)
+    vessel, needy = len(order), 0
     for place in range(len(berths) - 1):
         berths[place].wanted = berths[place].first
-        if berths[place].next < berths[place].stop:
-            vessel = min(vessel, order[berths[place].next])
+        if berths[place].next < berths[place].stop and order[berths[place].next] < vessel:
+            vessel, needy = order[berths[place].next], place
     if vessel == len(order):
         return False
-    needy = problem.vessels[vessel].berth
     crew = problem.vessels[vessel].max_cranes
     first = min(max(berths[needy].first - crew // 2, 0), len(state.cranes) - crew)
     for place in range(1, len(berths) - 1):

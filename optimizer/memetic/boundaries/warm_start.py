@@ -9,14 +9,31 @@ from optimizer.memetic.boundaries.encoding import Encoding
 from optimizer.scripts.script import Script, Step
 
 
-def _order(decoder: Encoding, script: Script) -> list[int]:
+def _berths(decoder: Encoding, script: Script) -> Array:
+    """The script's berths, for the vessels that it knows and that may lie there."""
+    berths = decoder.first_berths.copy()
+    for index, job in enumerate(decoder.jobs if decoder.choosing else ()):
+        if job.vessel in script.turn:
+            berth = int(script.stays[script.turn[job.vessel]].low)
+            berths[index] = (
+                berth if decoder.problem.berth_costs[index, berth] < np.inf else job.berth
+            )
+    return berths
+
+
+def _order(decoder: Encoding, script: Script, berths: Array) -> list[int]:
     """The script's turns. A vessel that it does not know goes before those that come after it."""
     number = {job.vessel: index for index, job in enumerate(decoder.jobs)}
     order = []
     for place in range(decoder.berths):
-        own = [number[name] for name in script.turns.get(place, ()) if name in number]
-        for index, job in enumerate(decoder.jobs):
-            if job.berth == place and job.vessel not in script.handling:
+        own = [
+            number[name]
+            for name in script.turns.get(place, ())
+            if name in number and berths[number[name]] == place
+        ]
+        known = set(own)
+        for index in range(len(berths)):
+            if berths[index] == place and index not in known:
                 turn = len(own)
                 while turn and own[turn - 1] > index:
                     turn -= 1
@@ -62,4 +79,7 @@ def genes_from(decoder: Encoding, script: Script) -> Array:
             last[boundary] = step.start, anchor
         anchors.append(anchor)
     buckets, ats = np.array(anchors, np.int64).T
-    return decoder.assemble(np.array(_order(decoder, script)), buckets, ats, shifts)
+    berths = _berths(decoder, script)
+    return decoder.assemble(
+        berths, np.argsort(_order(decoder, script, berths)), buckets, ats, shifts
+    )

@@ -216,10 +216,16 @@ class Evidence:
                 (-math.inf, self.place(stand), stand)
             ]
             moves = deque(row for row in self.by_crane[crane] if row.activity == "move")
+            worked = {row.vessel for row in self.by_crane[crane]}
             for together in self._moorings:
                 while moves and moves[0].start < together[0].berthed - _INSTANT:
                     track.append((moves[0].start, self.place(moves[0]), moves.popleft()))
-                for stay in sorted(together, key=lambda stay: not stay.holds(track[-1][1])):
+                # With no clearance it may be in two stretches, and goes to the one that it works.
+                in_turn = sorted(
+                    together,
+                    key=lambda stay: (not stay.holds(track[-1][1]), stay.call.vessel not in worked),
+                )
+                for stay in in_turn:
                     while moves and self._comes_first(moves[0], track[-1][1], stay):
                         track.append((moves[0].start, self.place(moves[0]), moves.popleft()))
                     if stay.holds(track[-1][1]) and self.can_reach(crane, stay.centre):
