@@ -3,6 +3,8 @@
 import math
 from typing import NamedTuple
 
+from optimizer.problem.first_free import with_berths
+from optimizer.problem.situation import Situation
 from scenarios import Scenario
 from scenarios.errors import listing
 
@@ -11,7 +13,10 @@ _BUSY = 0.85
 
 
 class BerthLoad(NamedTuple):
-    """A berth if every vessel had all its cranes and they were served in order of arrival."""
+    """A berth if every vessel had all its cranes and they were served in order of arrival.
+
+    A call whose berth is chosen is counted at the first free one.
+    """
 
     berth: str
     calls: int
@@ -29,6 +34,8 @@ class Capacity(NamedTuple):
     crane_load: float
     """Crane-hours of work, with full gangs, over the cranes times the span."""
     warnings: list[str]
+    quay_load: float | None = None
+    """On a continuous quay, the share of its metres and hours that vessels fill."""
 
 
 def capacity(scenario: Scenario) -> Capacity:
@@ -39,8 +46,22 @@ def capacity(scenario: Scenario) -> Capacity:
     }
     span = max(call.arrival + stays[call.vessel] for call in calls) - calls[0].arrival
     berths, warnings = [], []
-    for berth in quay.berths:
-        own, free, longest = [call for call in calls if call.berth == berth], -math.inf, 0.0
+    advice = (
+        "." if scenario.planning.choose_berths else ". Or let planning.choose_berths move them."
+    )
+    jobs = () if quay.length else with_berths(Situation.at_start(scenario)).jobs
+    held = sum(
+        stays[call.vessel] * (scenario.berthing.span(call) + quay.clearance) for call in calls
+    )
+    filled = held / span / (quay.length + quay.clearance) if quay.length else None
+    if filled and filled > _BUSY:
+        warnings.append(
+            f"The quay is overloaded: even with full cranes, vessels fill {filled:.0%} of it. "
+            "Check quay.length and quay.crane_rate."
+        )
+    for place, berth in enumerate(() if quay.length else quay.berths):
+        own = [scenario.call[job.vessel] for job in jobs if job.berth == place]
+        free, longest = -math.inf, 0.0
         for call in own:
             longest = max(longest, free - call.arrival)
             free = max(free, call.arrival) + stays[call.vessel]
@@ -51,14 +72,14 @@ def capacity(scenario: Scenario) -> Capacity:
                 f"Calls bunch at berth {berth}: it is held for only {hours / span:.0%} of the "
                 "time, "
                 f"but even with full cranes a ship waits {longest:.1f} h. Spread them out, or move "
-                "some to another berth."
+                "some to another berth" + advice
             )
         elif longest > 0 and (hours > span or longest > 3 * hours / len(own)):
             warnings.append(
                 f"Berth {berth} is overloaded: its calls need {hours:.1f} h of the {span:.1f}, "
                 "and even with full cranes "
                 f"a ship waits {longest:.1f} h. Move calls to another berth, or check "
-                "quay.crane_rate."
+                "quay.crane_rate" + advice
             )
     crane_load = sum(
         scenario.fastest_handling(call) * min(call.max_cranes, quay.cranes) for call in calls
@@ -77,4 +98,4 @@ def capacity(scenario: Scenario) -> Capacity:
             f"Late even with full cranes and no waiting: {listing(doomed)}. "
             "Check their due times and quay.crane_rate."
         )
-    return Capacity(span, berths, crane_load, warnings)
+    return Capacity(span, berths, crane_load, warnings, filled)

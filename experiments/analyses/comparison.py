@@ -22,6 +22,7 @@ from experiments.storage.folder import Folder, open_folder
 from experiments.storage.fronts import Search, folder_front, plan_identity, warn_of_idle_plan
 from experiments.storage.kept_runs import run_examples, save_examples
 from experiments.storage.plans import write_plan
+from experiments.storage.timetable import save_departures, write_timetable
 from optimizer import Plan
 from optimizer.plans.plan import costs_of
 from scenarios import InputError, Scenario, load_scenario
@@ -150,6 +151,7 @@ class Design:
         front = {}
         for _, scenario in self.cells():
             front = self.search.part(scenario, seed)
+            self.search.require_runnable(scenario)
             if isinstance(self.plan, Plan):
                 require_followable(scenario, self.plan)
         part = {
@@ -199,6 +201,17 @@ def _promises(cells: Sequence[tables.Cell], arms: Sequence[Mapping[str, Arm]]) -
         }
         for cell, plan in zip(cells, plans, strict=True)
     )
+
+
+def _keep_examples(folder: Folder, arms: Mapping[str, Arm], cell: tables.Cell) -> None:
+    """Store some runs in full, and write the timetable with the best policy's departures."""
+    examples, store = run_examples(arms, cell.outcomes, folder.seed), folder.store("comparison")
+    best = examples[0].policy
+    save_examples(store, examples, arms[best].plan)
+    if plan := arms[best].plan:
+        departures = tables.departure_quantiles(cell.scenario, cell.outcomes[best], folder.seed)
+        save_departures(store, departures)
+        write_timetable(folder.path, cell.scenario, plan, departures)
 
 
 def conduct(
@@ -251,7 +264,7 @@ def conduct(
         write_frame(folder.path / "cells.csv", _promises(cells, arms))
         write_frame(folder.path / "cell_differences.csv", result.cell_differences)
     elif not folder.temporary:
-        save_examples(store, run_examples(arms[0], cells[0].outcomes, folder.seed), flat[0].plan)
+        _keep_examples(folder, arms[0], cells[0])
     for name in ("replications", "differences", "vessel_risk", "summary"):
         write_frame(folder.path / f"{name}.csv", getattr(result, name))
     return result

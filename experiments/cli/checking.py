@@ -12,18 +12,24 @@ from experiments.cli.output import moment, say, say_json, say_table
 
 if TYPE_CHECKING:
     from experiments.analyses.capacity import Capacity
-    from scenarios import Future, Scenario
+    from scenarios import Call, Future, Scenario
 
 _CALLS_SHOWN = 100
 
 
+def _shown(scenario: "Scenario", call: "Call", field: str) -> object:
+    value = getattr(call, field)
+    if field in ("not_before", "departed"):
+        return moment(scenario, value)
+    return "" if value is None or value is False else "yes" if value is True else f"{value:g}"
+
+
 def _say_scenario(scenario: "Scenario", load: "Capacity", everything: bool) -> None:
     from experiments.report import assumptions
+    from scenarios import Call
+    from scenarios.reading.headers import OPTIONAL_FIELDS
 
-    say(
-        f"{len(scenario.calls)} calls, {len(scenario.quay.berths)} berths, {scenario.quay.cranes} "
-        "cranes."
-    )
+    say(f"{len(scenario.calls)} calls, {scenario.quay.extent}, {scenario.quay.cranes} cranes.")
     for note in scenario.notes:
         say(f"  {note}")
     if scenario.origin:
@@ -32,18 +38,24 @@ def _say_scenario(scenario: "Scenario", load: "Capacity", everything: bool) -> N
     calls = scenario.calls if everything else scenario.calls[:_CALLS_SHOWN]
 
     when = partial(moment, scenario)
+    more = [
+        one.name
+        for one in OPTIONAL_FIELDS
+        if any(getattr(call, one.name) != getattr(Call, one.name) for call in scenario.calls)
+    ]
     rows = (
         (
             call.vessel,
             when(call.arrival),
-            call.berth,
+            call.berth or "/".join(call.allowed),
             float(call.workload),
             call.max_cranes,
             when(call.due),
+            *(_shown(scenario, call, name) for name in more),
         )
         for call in calls
     )
-    say_table(("vessel", "arrival", "berth", "workload", "max_cranes", "due"), rows)
+    say_table(("vessel", "arrival", "berth", "workload", "max_cranes", "due", *more), rows)
     if len(calls) < len(scenario.calls):
         say(f"And {len(scenario.calls) - len(calls):,} more calls: --all shows them.\n")
     say_table(
@@ -60,7 +72,10 @@ def _say_scenario(scenario: "Scenario", load: "Capacity", everything: bool) -> N
         (berth.berth, berth.calls, float(berth.hours), round(100 * berth.load), berth.longest_wait)
         for berth in load.berths
     )
-    say_table(("berth", "calls", "hours held", "load %", "longest wait"), berths)
+    if load.quay_load is None:
+        say_table(("berth", "calls", "hours held", "load %", "longest wait"), berths)
+    else:
+        say(f"Quay load: {load.quay_load:.0%}.")
     say(f"Crane load: {load.crane_load:.0%}.")
 
 

@@ -10,7 +10,7 @@ from experiments.cli import options as opt
 from experiments.cli.output import say, say_json, say_table
 
 if TYPE_CHECKING:
-    from scenarios import Call
+    from scenarios import Call, Quay
 
 Target = Annotated[
     Path,
@@ -29,7 +29,12 @@ def _scenario_path(out: Path) -> Path:
 
 
 def _write_pair(
-    out: Path, calls: "tuple[Call, ...]", berths: int, cranes: int, force: bool, json: bool
+    out: Path,
+    calls: "tuple[Call, ...]",
+    quay: "Quay",
+    force: bool,
+    json: bool,
+    choosing: bool = False,
 ) -> None:
     from experiments.cli.starter_files import calls_csv, plain_scenario
     from experiments.storage.files import refuse_to_overwrite, write_file
@@ -40,7 +45,9 @@ def _write_pair(
     )
     refuse_to_overwrite((scenario, table), force)
     write_file(table, calls_csv(calls))
-    write_file(scenario, plain_scenario(table.name, berths, cranes))
+    write_file(
+        scenario, plain_scenario(table.name, len(quay.berths), quay.cranes, quay.length, choosing)
+    )
     if json:
         say_json(scenario=scenario, calls=table, count=len(calls))
     else:
@@ -73,7 +80,7 @@ def init(
 
     if calls is None:
         example = load_scenario("paper", cranes=cranes)
-        _write_pair(out, example.calls, len(example.quay.berths), example.quay.cranes, force, json)
+        _write_pair(out, example.calls, example.quay, force, json)
         return
     target = _scenario_path(out)
     refuse_to_overwrite([target], force)
@@ -105,16 +112,37 @@ def generate(
     out: Target = Path("generated"),
     force: opt.Force = False,
     json: opt.Json = False,
+    length: Annotated[
+        float | None,
+        Option(
+            min=400, max=100_000, metavar="METRES", help="Make the quay continuous, and this long."
+        ),
+    ] = None,
+    choose_berths: Annotated[
+        bool, Option("--choose-berths", help="Leave the berths to the planner.")
+    ] = False,
 ) -> None:
     """Write synthetic traffic of feeder, medium and jumbo ships, with its scenario.
 
     Example: quaysim generate --berths 8 --cranes 30 --pattern liner --days 28 --out big
     """
     from scenarios import Quay, generate_calls
+    from scenarios.traffic import with_sizes
 
-    quay = Quay(tuple(str(number) for number in range(1, berths + 1)), cranes, (400,) * berths)
+    quay = Quay(
+        tuple(str(number) for number in range(1, berths + 1)),
+        cranes,
+        (400,) * berths,
+        length=length,
+    )
+    made = generate_calls(quay, days, load, pattern, seed, calls)
     _write_pair(
-        out, generate_calls(quay, days, load, pattern, seed, calls), berths, cranes, force, json
+        out,
+        with_sizes(made, seed) if choose_berths and not length else made,
+        quay,
+        force,
+        json,
+        choose_berths,
     )
 
 

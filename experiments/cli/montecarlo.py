@@ -217,6 +217,7 @@ def robustness(
         Search(algorithm, time_limit),
         opt.numbers_of(scales, "--scales"),
     )
+    search.require_runnable(scenario)
     parts = robustness_parts(scenario, search, seed, replications, factors)
     with (
         Workers(jobs, scheduler) as workers,

@@ -10,7 +10,7 @@ from scenarios import Call
 from scenarios.errors import listing
 from scenarios.reading.berths import berths_named
 from scenarios.reading.calls import counts_lifts
-from scenarios.reading.headers import CALL_FIELDS
+from scenarios.reading.headers import CALL_FIELDS, OPTIONAL_FIELDS
 from scenarios.reading.leftovers import workload_doubt
 from scenarios.reading.opening import read_table
 from scenarios.reading.options import InputOptions
@@ -30,11 +30,23 @@ move_setup_minutes = 10
 gantry_speed = 45           # metres a minute
 mooring_minutes = 0
 interference = 1.0          # n cranes do the work of n ** interference; 0.9 is usual
+{length}
+# What else your terminal has. Times are hours or dates; `every_hours` repeats an entry.
+# berth_depth = 16          # metres; or one for each berth. Needs the calls' drafts
+# crane_factors = {factors}   # each crane's speed, as a share of crane_rate
+# crane_reach = [{{ crane = [1], metres = [0, 700] }}]                # or berths = ["1", "2"]
+# outages = [{{ crane = "all", start = 2, end = 2.5, every_hours = 8 }}]   # meal breaks
+# closures = [{{ metres = [0, 200], start = 30, end = 54 }}]          # or berth = "1"
+# tides = [{{ draft_over = 14, start = 3, end = 7, every_hours = 12.42 }}]
 
 [planning]
 period_minutes = 5
 late_weight = 10            # what an hour past due costs, in hours in port
 move_weight = 0.3           # hours in port that one crane move is worth
+{choosing}   # true: the table's berth is only the wanted one
+# berth_change_weight = 0   # hours in port that lying at another berth costs
+# position_weight = 0       # the same for each metre from the wanted place
+# crews = "flexible"        # or "fixed": the same cranes for a whole call
 
 [control]
 notice_hours = 2            # the true arrival is known this long before it happens
@@ -45,6 +57,7 @@ notice_hours = 2            # the true arrival is known this long before it happ
 # handling = {{ distribution = "lognormal", cv = 0.15 }}
 # breakdowns = {{ mtbf_hours = 200, mttr_hours = 1 }}
 """
+_CONTINUOUS = "length = {:g}               # metres: a continuous quay. Needs the calls' lengths"
 _RATE = "crane_rate = 50             # units a crane-hour: about 50 for TEU, 25 to 28 for lifts"
 _RATE_TO_SET = "# crane_rate = 27           # set it: the default, 50, is for TEU, not lifts"
 _INPUT_HINTS = {
@@ -58,23 +71,51 @@ _INPUT_HINTS = {
 
 def calls_csv(calls: Sequence[Call]) -> str:
     """A table of calls."""
-    header = ("vessel", "arrival", "berth", "workload", "max_cranes", "due")
+    header = ["vessel", "arrival", "berth", "workload", "max_cranes", "due"]
+    header += ["length", "draft"] * any(call.length for call in calls)
     return csv_text(header, ([getattr(call, name) for name in header] for call in calls))
 
 
-def plain_scenario(calls: str, berths: int, cranes: int) -> str:
+def _settings(
+    berths: str,
+    cranes: int,
+    rate: str = _RATE,
+    note: str = "",
+    length: float | None = None,
+    choosing: bool = False,
+) -> str:
+    return _SETTINGS.format(
+        berths=berths,
+        cranes=cranes,
+        cranes_note=note,
+        rate=rate,
+        length=_CONTINUOUS.format(length) if length else "# " + _CONTINUOUS.format(1200),
+        factors=toml_text([1] * cranes),
+        choosing=f"choose_berths = {toml_text(choosing)}   ",
+    )
+
+
+def plain_scenario(
+    calls: str, berths: int, cranes: int, length: float | None = None, choosing: bool = False
+) -> str:
     """A commented scenario for a table that quaysim wrote itself."""
     head = f"calls = {toml_text(calls)}   # relative to this file\n"
-    return head + _SETTINGS.format(
-        berths=f"berths = {berths}", cranes=cranes, cranes_note="", rate=_RATE
+    text = _settings(f"berths = {berths}", cranes, length=length, choosing=choosing)
+    return head + (
+        text.replace("berth_length = 400 ", f"berth_length = {length / berths:.10g} ")
+        if length
+        else text
     )
 
 
 def scenario_for(calls: Path, target: Path, cranes: int | None, settings: Mapping[str, Any]) -> str:
     """A commented scenario for a user's table, with the columns and berths found in it."""
-    mapping, options = table_settings(settings, CALL_FIELDS)
+    mapping, options = table_settings(settings, (*CALL_FIELDS, *OPTIONAL_FIELDS))
     table = read_table(
-        calls, [field._replace(required=False) for field in CALL_FIELDS], mapping, options
+        calls,
+        [field._replace(required=False) for field in (*CALL_FIELDS, *OPTIONAL_FIELDS)],
+        mapping,
+        options,
     )
     for field in CALL_FIELDS:
         if field.name in mapping and not mapping[field.name]:
@@ -109,6 +150,13 @@ def scenario_for(calls: Path, target: Path, cranes: int | None, settings: Mappin
             if field.name in table.columns
             else f'# {field.name} = ""   # not found; {need}'
         )
+    for field in (field for field in OPTIONAL_FIELDS if table.columns.get(field.name)):
+        line = f"{field.name} = {toml_text(table.headers[table.columns[field.name][0]])}"
+        lines.append(
+            line
+            if field.name in mapping
+            else f"# {line}   # found, but used only if you ask for it"
+        )
     given = {
         key: value for key, value in vars(options).items() if value != getattr(InputOptions(), key)
     }
@@ -118,16 +166,18 @@ def scenario_for(calls: Path, target: Path, cranes: int | None, settings: Mappin
     return (
         "\n".join(lines)
         + "\n"
-        + _SETTINGS.format(
+        + _settings(
             berths=(
                 f"# berths = {toml_text(berths[:100])}   # taken from the calls; list them if the "
                 "quay's order differs"
-            ),
+            )
+            if berths
+            else "berths = 3                  # a guess, since the calls name none: set it",
             rate=_RATE_TO_SET
             if counts_lifts([table.headers[one] for one in table.columns.get("workload", ())])
             else _RATE,
-            cranes=cranes or min(_CRANES_A_BERTH * max(len(berths), 1), 200),
-            cranes_note=""
+            cranes=cranes or min(_CRANES_A_BERTH * (len(berths) or 3), 200),
+            note=""
             if cranes
             else f"                  # a guess, {_CRANES_A_BERTH} a berth: set it",
         )

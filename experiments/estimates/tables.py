@@ -4,14 +4,16 @@ import itertools
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from experiments.estimates.intervals import Sample, describe, paired, share_interval
 from experiments.running.batch import METRICS, Outcomes
-from scenarios import Scenario
+from scenarios import Scenario, draw_future
 
 COMPARED = ("score", "cost", "time_in_port", "waiting", "late_hours", "crane_moves")
 _COUNTS = ("crane_moves", "late_vessels", "replans")
+_MOST_FOR_DEPARTURES = 5000
 _PAIRED_COLUMNS = ("metric", "difference", "ci_low", "ci_high", "verdict")
 
 
@@ -115,3 +117,16 @@ def risk_table(cells: Sequence[Cell], warmup: float | None) -> pd.DataFrame:
             "mean_late_hours",
         ],
     )
+
+
+def departure_quantiles(
+    scenario: Scenario, outcomes: Outcomes, seed: int
+) -> dict[str, list[float]]:
+    """By vessel, the median and the 90% point of its departure, in the first few thousand runs."""
+    futures = (
+        draw_future(scenario, seed, int(one))
+        for one in outcomes.replications[:_MOST_FOR_DEPARTURES]
+    )
+    arrivals = np.array([[future.arrival[name] for name in scenario.call] for future in futures])
+    points = np.quantile(arrivals + outcomes.stays[: len(arrivals)], (0.5, 0.9), axis=0)
+    return dict(zip(scenario.call, (np.round(points.T * 3600) / 3600).tolist(), strict=True))

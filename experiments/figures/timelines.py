@@ -7,19 +7,15 @@ from collections.abc import Sequence
 from statistics import fmean
 
 from matplotlib.axes import Axes
-from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from experiments.figures import style
+from experiments.figures.quayside import Box, Span, draw_boxes, draw_limits
 from experiments.figures.style import name_rows, new_figure, short, styled
 from optimizer import Activity, Plan
 from optimizer.plans.plan import crews
 from scenarios import Scenario
-
-Span = tuple[float, float]
-Box = tuple[float, float, float, float]
-"""From and to in time, then top and bottom."""
 
 _STAYS_ACROSS = 11
 """A chart is at most about this many mean stays wide, so that a vessel's name fits on its bar."""
@@ -74,14 +70,6 @@ def _time_axis(axes: Axes, scenario: Scenario, span: Span) -> None:
     axes.set_xlabel(f"Date, {start:%Y}" if start else "Hours from the start")
 
 
-def _boxes(axes: Axes, boxes: Sequence[Box], **look: object) -> None:
-    corners = [
-        [(start, top), (end, top), (end, bottom), (start, bottom)]
-        for start, end, top, bottom in boxes
-    ]
-    axes.add_collection(PolyCollection(corners, **look))  # type: ignore[arg-type]
-
-
 def _crews(rows: Sequence[Activity]) -> list[tuple[float, float, int]]:
     """From when to when a vessel has how many cranes. One crane relieving another is no change."""
     runs = (list(run) for _, run in itertools.groupby(crews(rows), key=lambda span: span[2]))
@@ -112,13 +100,9 @@ def _label(axes: Axes, text: str, box: Box, span: Span, is_name: bool) -> None:
 def _berth_lane(
     axes: Axes, scenario: Scenario, plan: Plan, span: Span, lane: tuple[float, float], tint: str
 ) -> None:
-    by_vessel = defaultdict(list)
-    for row in plan.activities:
-        if row.activity == "work":
-            by_vessel[row.vessel].append(row)
     most = min(max(call.max_cranes for call in scenario.calls), scenario.quay.cranes)
     outlines, fills = [], []
-    for name, rows in by_vessel.items():
+    for name, rows in plan.spells().items():
         gangs, place = _crews(rows), scenario.quay.position[rows[0].berth]
         if not gangs or gangs[-1][1] < span[0] or gangs[0][0] > span[1]:
             continue
@@ -130,8 +114,8 @@ def _berth_lane(
         for start, end, count in gangs:
             fills.append((start, end, bottom - (bottom - top) * count / most, bottom))
             _label(axes, str(count), (start, end, middle, bottom), span, is_name=False)
-    _boxes(axes, fills, facecolors=tint, linewidths=0)
-    _boxes(axes, outlines, facecolors="none", edgecolors=style.INK, linewidths=0.6)
+    draw_boxes(axes, fills, facecolors=tint, linewidths=0)
+    draw_boxes(axes, outlines, facecolors="none", edgecolors=style.INK, linewidths=0.6)
 
 
 def _lanes(plan: Plan | None, trace: Plan | None) -> list[tuple[str, Plan, tuple[float, float]]]:
@@ -145,12 +129,65 @@ def _lanes(plan: Plan | None, trace: Plan | None) -> list[tuple[str, Plan, tuple
     ]
 
 
+def _stretches(axes: Axes, scenario: Scenario, plan: Plan, span: Span, tint: str) -> None:
+    """Each vessel on a continuous quay, from mooring to departure."""
+    berthing, outlines, fills = scenario.berthing, [], []
+    for name, rows in plan.spells().items():
+        gangs, call, low = _crews(rows), scenario.call[name], rows[0].position or 0
+        berthed = (
+            gangs[0][0] - scenario.quay.mooring_hours
+            if rows[0].berthed is None
+            else rows[0].berthed
+        )
+        gone, high = berthing.departure(call, gangs[-1][1]), low + berthing.span(call)
+        if gone < span[0] or berthed > span[1]:
+            continue
+        middle, line = (low + high) / 2, berthing.last_place / 11
+        outlines.append((berthed, gone, low, high))
+        title = f"No. {name}" if name.isdigit() and len(name) < 4 else name
+        _label(axes, title, (berthed, gone, middle, min(middle + line, high)), span, is_name=True)
+        for start, end, count in (gang for gang in gangs if gang[2]):
+            fills.append((start, end, low, high))
+            _label(
+                axes, str(count), (start, end, max(middle - line, low), middle), span, is_name=False
+            )
+    draw_boxes(axes, outlines, facecolors="white", linewidths=0)
+    draw_boxes(axes, fills, facecolors=tint, linewidths=0)
+    draw_boxes(axes, outlines, facecolors="none", edgecolors=style.INK, linewidths=0.6)
+
+
+def _quay_chart(scenario: Scenario, plans: dict[str, Plan], span: Span) -> Figure:
+    """Metres against time, in a panel for the plan and one for what happened."""
+    quay = scenario.quay
+    height = min(max(1.0 + 0.4 * scenario.berthing.room, 2.6), 7)
+    figure = Figure(figsize=(style.WIDE, 0.9 + height * len(plans)), layout="constrained")
+    panels = figure.subplots(len(plans), sharex=True, squeeze=False)[:, 0]
+    for axes, (name, plan) in zip(panels, plans.items(), strict=True):
+        _stretches(axes, scenario, plan, span, _TINTS[name == "Happened"])
+        keys = draw_limits(axes, scenario, span)
+        axes.set_ylim(0, quay.length)
+        axes.set_ylabel(f"{name}: metres along the quay")
+        if len(quay.berths) > 1:
+            labels = axes.secondary_yaxis("right")
+            middles = [scenario.berthing.place_of(berth) for berth in quay.berths]
+            labels.set_ticks(middles, [short(berth, 12) for berth in quay.berths], fontsize=8)
+            labels.set_ticks(quay.edges, minor=True)
+            labels.tick_params(which="major", length=0)
+            labels.tick_params(which="minor", length=8)
+    _time_axis(panels[-1], scenario, span)
+    if keys:
+        figure.legend(handles=keys, loc="outside upper left", ncols=5)
+    return figure
+
+
 @styled
 def berth_chart(
     scenario: Scenario, plan: Plan | None, trace: Plan | None = None, span: Span | None = None
 ) -> Figure:
-    """Each vessel's handling at its berth, filled to its number of cranes. `span` is in hours."""
+    """Each vessel at its berth, or at its metres, with its cranes. `span` is in hours."""
     span, lanes, berths = span or _extent([plan, trace]), _lanes(plan, trace), scenario.quay.berths
+    if scenario.quay.length:
+        return _quay_chart(scenario, {name.split()[0]: one for name, one, _ in lanes}, span)
     figure, axes = new_figure(1.1 + 0.42 * len(lanes) * len(berths), style.WIDE)
     tints = [_TINTS[name.startswith("Happened")] for name, _, _ in lanes]
     for (_, one, lane), tint in zip(lanes, tints, strict=True):
@@ -158,8 +195,13 @@ def berth_chart(
     name_rows(axes, berths, 12)
     axes.set_ylabel("Berth")
     _time_axis(axes, scenario, span)
-    keys = [Patch(facecolor=tint, edgecolor=style.INK, linewidth=0.6) for tint in tints]
-    figure.legend(keys, [name for name, _, _ in lanes], loc="outside upper left", ncols=2)
+    keys = [
+        Patch(facecolor=tint, edgecolor=style.INK, linewidth=0.6, label=name)
+        for tint, (name, _, _) in zip(tints, lanes, strict=True)
+    ]
+    figure.legend(
+        handles=keys + draw_limits(axes, scenario, span), loc="outside upper left", ncols=6
+    )
     return figure
 
 
@@ -185,7 +227,11 @@ def crane_chart(
                     box
                 )
     looks: dict[str | int, tuple[str, str, str | None]] = {
-        place: (f"At berth {short(name, 10)}", _TINTS[place % len(_TINTS)], None)
+        place: (
+            f"At berth {short(name, 10)}" if len(quay.berths) > 1 else "Working",
+            _TINTS[place % len(_TINTS)],
+            None,
+        )
         for place, name in enumerate(quay.berths)
     }
     looks |= {"move": ("Travelling", style.INK, None), "down": ("Down", "white", "/////")}
@@ -193,7 +239,7 @@ def crane_chart(
     for kind, (label, colour, hatch) in looks.items():
         if boxes[kind]:
             edge = style.RED if hatch else "white" if kind != "move" else colour
-            _boxes(
+            draw_boxes(
                 axes, boxes[kind], facecolors=colour, edgecolors=edge, linewidths=0.3, hatch=hatch
             )
             keys.append(Patch(facecolor=colour, edgecolor=edge, hatch=hatch, label=label))

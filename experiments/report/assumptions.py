@@ -1,10 +1,13 @@
 """What a result rests on, and where each figure came from."""
 
 import math
+from collections import defaultdict
+from collections.abc import Iterable
 
 from scenarios import Quay, Scenario
 from scenarios.distributions import ASSUMED, SET_BY_USER
 from scenarios.errors import listing
+from scenarios.model import Closure, Outage, Tide
 
 Row = tuple[str, str, str]
 """What, its value, and its source."""
@@ -65,13 +68,99 @@ def quay_rows(scenario: Scenario) -> list[Row]:
             _source(scenario, "mooring_minutes"),
         ),
     ]
-    if quay.outages:
-        stops = listing(
-            f"crane {outage.crane} from {outage.start:g} to {outage.end:g} h"
-            for outage in quay.outages
-        )
-        rows.append(("Planned outages", stops, SET_BY_USER))
-    return rows
+    if quay.length:
+        rows[:1] = [
+            (
+                "Continuous quay",
+                f"{quay.length:g} m, with {quay.clearance:g} m between vessels",
+                SET_BY_USER,
+            ),
+            *rows[: len(quay.berths) > 1],
+        ]
+    rules = _rules(scenario) | _call_rules(scenario)
+    return rows + [(name, listing(values), SET_BY_USER) for name, values in rules.items() if values]
+
+
+def _when(entry: Outage | Closure | Tide) -> str:
+    every = f", every {entry.every_hours:g} h" if entry.every_hours else ""
+    return f"from {entry.start:g} to {entry.end:g} h{every}"
+
+
+def _where(scenario: Scenario, metres: tuple[float, float]) -> str:
+    quay = scenario.quay
+    if quay.length:
+        return f"{metres[0]:g} to {metres[1]:g} m"
+    middles = ((name, quay.metres(place)) for place, name in enumerate(quay.berths))
+    names = [name for name, middle in middles if metres[0] <= middle <= metres[1]]
+    return (
+        "berths " + " to ".join(dict.fromkeys(names[:1] + names[-1:]))
+        if names
+        else f"{metres[0]:g} to {metres[1]:g} m"
+    )
+
+
+def _by_cranes(scenario: Scenario, entries: Iterable[tuple[int, str]]) -> list[str]:
+    """Each thing that is said of cranes, once, with the cranes that it is said of."""
+    cranes = defaultdict(list)
+    for crane, text in entries:
+        cranes[text].append(str(crane))
+    return [
+        f"all cranes {text}"
+        if 1 < len(own) == scenario.quay.cranes
+        else f"crane{'s' * (len(own) > 1)} {' and '.join(own)} {text}"
+        for text, own in cranes.items()
+    ]
+
+
+def _rules(scenario: Scenario) -> dict[str, list[str]]:
+    quay = scenario.quay
+    return {
+        "Planned outages": _by_cranes(scenario, ((one.crane, _when(one)) for one in quay.outages)),
+        "Berth depths": [f"{depth:g} m" for depth in quay.berth_depth],
+        "Crane factors": _by_cranes(
+            scenario,
+            ((at, f"at {one:g}") for at, one in enumerate(quay.crane_factors, 1) if one != 1),
+        ),
+        "Crane reach": _by_cranes(
+            scenario,
+            ((one.crane, f"within {_where(scenario, one.metres)}") for one in quay.crane_reach),
+        ),
+        "Closures": [f"{_where(scenario, one.metres)} {_when(one)}" for one in quay.closures],
+        "Tides": [f"over {one.draft_over:g} m {_when(one)}" for one in quay.tides],
+    }
+
+
+def _call_rules(scenario: Scenario) -> dict[str, list[str]]:
+    calls = scenario.calls
+    shallow = min((tide.draft_over for tide in scenario.quay.tides), default=math.inf)
+    return {
+        "Vessels that need the tide": [
+            call.vessel for call in calls if (call.draft or 0) > shallow
+        ],
+        "Priorities": [f"{call.vessel} {call.priority:g}" for call in calls if call.priority != 1],
+        "Pinned": [call.vessel for call in calls if call.pinned],
+        "Held back": [
+            f"{call.vessel} until {call.not_before:g} h"
+            for call in calls
+            if call.not_before is not None
+        ],
+        "Least cranes": [
+            f"{call.vessel} {call.min_cranes}" for call in calls if call.min_cranes > 1
+        ],
+    }
+
+
+def _choices(scenario: Scenario) -> list[Row]:
+    planning, chosen = scenario.planning, sum(map(scenario.berthing.is_chosen, scenario.calls))
+    rows = {
+        "Places are chosen for": f"{chosen} of {len(scenario.calls)} calls" * bool(chosen),
+        "Another berth costs": f"{planning.berth_change_weight:g} hours"
+        * bool(planning.berth_change_weight),
+        "A metre from the wanted place costs": f"{planning.position_weight:g} hours"
+        * bool(planning.position_weight),
+        "Crews": "fixed for the whole call" * scenario.berthing.fixed_crews,
+    }
+    return [(name, value, "") for name, value in rows.items() if value]
 
 
 def planning_rows(scenario: Scenario) -> list[Row]:
@@ -103,6 +192,7 @@ def planning_rows(scenario: Scenario) -> list[Row]:
         ),
         ("An hour late costs", f"{planning.late_weight:g} hours", ""),
         ("A crane move costs", f"{planning.move_weight:g} hours", ""),
+        *_choices(scenario),
         ("Notice of arrival", f"{control.notice_hours:g} hours", ""),
         ("Rolling replans on", "; ".join(triggers) or "nothing", ""),
     ]

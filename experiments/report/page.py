@@ -20,10 +20,12 @@ from experiments.storage.folder import locked
 from experiments.storage.kept_runs import ranked
 from experiments.storage.manifest import read_manifest
 from experiments.storage.plans import write_work_lists
+from experiments.storage.timetable import timetable, write_timetable
 from scenarios import InputError
 
 _MOST_CHARTS = 8
 _MOST_LOG_ROWS = 300
+_MOST_LINES = 500
 
 
 class Report(NamedTuple):
@@ -67,7 +69,7 @@ def _draw_comparison(results: Results, pictures: _Pictures) -> None:
 
 def _draw(results: Results, pictures: _Pictures) -> int:
     """Draw all that the folder allows. Returns the number of stretches that the run is cut into."""
-    tables, scenario = results.tables, results.scenario
+    tables, scenario = results.tables, results.drawn
     if results.front:
         pictures.add(
             "front", figures.front(results.front, tables.get("robustness", tables.get("promises")))
@@ -115,6 +117,7 @@ def build_report(path: Path) -> Report:
     stretches = _draw(results, pictures)
     if results.plan:
         write_work_lists(path / "work_lists", scenario, results.plan)
+        write_timetable(path, results.drawn, results.plan, results.departures)
 
     def when(hours: float) -> str:
         moment = scenario.timestamp(hours)
@@ -136,6 +139,8 @@ def build_report(path: Path) -> Report:
     page = pages.get_template("report.html").render(
         results=results,
         scenario=scenario,
+        drawn=results.drawn,
+        timetable=timetable(results.drawn, results.plan) if results.plan else [],
         tables=results.tables,
         answer=sentences,
         pictures=pictures,
@@ -148,7 +153,12 @@ def build_report(path: Path) -> Report:
         assumptions=assumptions.uncertainty_rows(scenario)
         + assumptions.quay_rows(scenario)
         + assumptions.planning_rows(scenario),
-        most={"vessels": MOST_VESSELS, "panels": MOST_PANELS, "log": _MOST_LOG_ROWS},
+        most={
+            "vessels": MOST_VESSELS,
+            "panels": MOST_PANELS,
+            "log": _MOST_LOG_ROWS,
+            "lines": _MOST_LINES,
+        },
     )
     write_file(path / "report.html", page)
     return Report(path / "report.html", sentences)

@@ -12,6 +12,7 @@ from experiments.storage.folder import TABLES
 from experiments.storage.kept_runs import Example, load_examples
 from experiments.storage.manifest import read_manifest
 from experiments.storage.plans import load_front
+from experiments.storage.timetable import Departures, load_departures
 from optimizer import Front, Plan
 from scenarios import InputError, Scenario, load_scenario
 
@@ -34,11 +35,17 @@ class Results:
     plan: Plan | None
     """The plan that the policies started from."""
     replan_seconds: dict[str, float]
+    departures: Departures
 
     @property
     def plan_name(self) -> str | None:
         """The name of `plan` in the front, if it is from there."""
         return next((point.name for point in self.front or () if point.plan == self.plan), None)
+
+    @property
+    def drawn(self) -> Scenario:
+        """The quay of `plan`: the front's own if that is idealised and nothing has been run."""
+        return self.front.scenario if self.front and not self.examples else self.scenario
 
     @property
     def warmup(self) -> float | None:
@@ -98,4 +105,5 @@ def load_results(path: Path) -> Results:
         examples,
         plan or (front[chosen].plan if front else None),
         json.loads(timings.read_bytes()) if timings.exists() else {},
+        load_departures(store / "comparison"),
     )

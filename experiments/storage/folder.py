@@ -13,8 +13,15 @@ from typing import Any
 import filelock
 
 from experiments.storage.files import refuse_to_overwrite
-from experiments.storage.manifest import differences, new_manifest, read_manifest, write_manifest
+from experiments.storage.manifest import (
+    FORMAT_VERSION,
+    differences,
+    new_manifest,
+    read_manifest,
+    write_manifest,
+)
 from experiments.storage.plans import load_front
+from experiments.storage.timetable import TIMETABLE, is_our_timetable
 from experiments.storage.workbook import WORKBOOK, write_workbook
 from scenarios import InputError, Scenario
 from scenarios.errors import listing
@@ -100,11 +107,14 @@ class Folder:
         except InputError:
             return []
         self.manifest |= {key: stored[key] for key in stored if key == "files" or not afresh}
+        self.manifest["format_version"] = FORMAT_VERSION  # What is added is of today's format.
         return list(stored["parts"])
 
     def _remove(self, parts: list[str], report: bool) -> None:
         for path in self._files(parts, report):
             path.unlink()
+        if report and is_our_timetable(self.path):
+            (self.path / TIMETABLE).unlink()
         for store in filter(Path.exists, map(self.store, parts)):
             shutil.rmtree(store)
 
@@ -145,7 +155,8 @@ def export_workbook(path: Path) -> Path | None:
         log.warning(f"{path / WORKBOOK} is not quaysim's, so no workbook was written. Rename it.")
         return None
     front = load_front(path / "store" / "front" / "front.json")
-    names = [f"plans/{point.name}" for point in front or () if point.pick]
+    names = ["timetable"] * is_our_timetable(path)
+    names += [f"plans/{point.name}" for point in front or () if point.pick]
     names += [name for part in TABLES.values() for name in part if name.isidentifier()]
     write_manifest(path, manifest | {"files": [WORKBOOK]})
     tables = (path / f"{name}.csv" for name in names)

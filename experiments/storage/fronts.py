@@ -9,9 +9,10 @@ from typing import Any
 from experiments.storage.folder import Folder
 from experiments.storage.manifest import digest
 from experiments.storage.plans import export_front, load_front, save_front
+from experiments.storage.timetable import is_our_timetable, write_timetable
 from optimizer import Front, Plan, optimize
 from optimizer.planning import check_request
-from scenarios import Scenario
+from scenarios import InputError, Scenario
 from scenarios.errors import listing
 from scenarios.loading import as_settings
 from sim.simulator import NEED_NO_PLAN
@@ -33,6 +34,20 @@ class Search:
         """The folder's `front` part. A bad request stops here, before any writing."""
         check_request(scenario, self.algorithm, self.goal, self.time_limit, seed)
         return {"front": asdict(self)}
+
+    def require_runnable(self, scenario: Scenario) -> None:
+        """Refuse to run plans that were made without rules that a run cannot make up for."""
+        berthing = scenario.berthing
+        rules = {
+            "quay.length": berthing.continuous,
+            "quay.crane_reach": scenario.quay.crane_reach,
+            "planning.crews": berthing.fixed_crews,
+        }
+        if self.algorithm == "paper" and (broken := [key for key, on in rules.items() if on]):
+            raise InputError(
+                f"the paper algorithm ignores {listing(broken)}, so its plans cannot be run on "
+                "this quay. `quaysim optimize` shows them; here, use --algorithm memetic."
+            )
 
     def stored(self, path: Path, scenario: Scenario, seed: int) -> Front:
         """The front stored at a path; searched for and stored if it is not there."""
@@ -60,6 +75,8 @@ def folder_front(folder: Folder) -> Front:
     search = Search(**folder.manifest["parts"]["front"])
     front = search.stored(folder.store("front") / "front.json", folder.scenario, folder.seed)
     export_front(folder.path, front)
+    if not is_our_timetable(folder.path):  # One that is there may hold simulated departures.
+        write_timetable(folder.path, front.scenario, front.cheapest.plan)
     if late := front.cheapest.late_vessels:
         log.warning(f"Even on schedule, the cheapest plan has these vessels late: {listing(late)}.")
     return front

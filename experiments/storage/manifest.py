@@ -13,7 +13,7 @@ from experiments.storage.files import write_file
 from scenarios import InputError, Scenario, load_scenario
 from scenarios.loading import as_settings
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _PACKAGES = ("quaysim", "simpy", "numpy", "numba", "scipy", "pandas")
 
 

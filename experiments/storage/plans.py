@@ -42,9 +42,11 @@ def write_run(folder: Path, run: Run) -> None:
     """Write one run in full."""
     scenario = run.scenario
     write_plan(folder / "trace.csv", scenario, run.trace)
+    header = (*Visit._fields, *["position"] * bool(scenario.quay.length))
+    rows = ((*visit, run.places[visit.vessel])[: len(header)] for visit in run.visits)
     write_file(
         folder / "vessels.csv",
-        timed_csv(scenario, Visit._fields, run.visits, ("arrival", "start", "finish", "departure")),
+        timed_csv(scenario, header, rows, ("arrival", "start", "finish", "departure")),
     )
     if run.replans:
         write_file(

@@ -5,6 +5,7 @@
   const data = JSON.parse(byId("data").textContent);
   const [play, slider, clock, cases, speed, quays] = ["play", "time", "clock", "case", "speed", "quays"].map(byId);
   const BERTH = 128, QUAY = 62, HEIGHT = 190, MOST_WAITING = 3, SECONDS_A_STAY = 3;
+  const WIDTH = BERTH * data.room;
   let stages = [], playing = false, lastFrame = 0, hoursASecond = 1;
 
   function add(parent, tag, attributes, text) {
@@ -22,10 +23,11 @@
   }
 
   function craneAt(rows, time) {
-    const crane = { berth: rows[0][1], status: "idle", moves: 0, since: 0, progress: 1 };
-    for (const [activity, berth, start, end] of rows.slice(1)) {
+    const crane = { place: rows[0][1], status: "idle", moves: 0, since: 0, progress: 1 };
+    for (const [activity, place, start, end] of rows.slice(1)) {
       if (start > time) break;
-      crane.berth = berth;
+      crane.place = place;
+      if (activity === "stand") continue;
       crane.status = time < end ? activity : "idle";
       crane.moves += activity === "move";
       crane.since = start;
@@ -34,13 +36,16 @@
     return crane;
   }
 
-  // Cranes share a berth's length evenly, in their order on the rail.
+  // Cranes at one place stand side by side, in their order on the rail.
   function places(cranes) {
-    return cranes.map((crane, number) => {
-      const fellows = cranes.filter((other) => other.berth === crane.berth).length;
-      const rank = number - cranes.findIndex((other) => other.berth === crane.berth);
-      return BERTH * (crane.berth + 0.5) + (rank - (fellows - 1) / 2) * Math.min(16, (BERTH - 8) / fellows);
+    const xs = cranes.map((crane, number) => {
+      const fellows = cranes.filter((other) => other.place === crane.place).length;
+      const rank = number - cranes.findIndex((other) => other.place === crane.place);
+      return WIDTH * crane.place + (rank - (fellows - 1) / 2) * Math.min(13, (BERTH - 8) / fellows);
     });
+    for (let at = 0; at < xs.length; at++) xs[at] = Math.max(xs[at], at ? xs[at - 1] + 4 : 6);
+    for (let at = xs.length - 1; at >= 0; at--) xs[at] = Math.min(xs[at], (xs[at + 1] ?? WIDTH - 2) - 4);
+    return xs;
   }
 
   function drawCranes(layer, run, time) {
@@ -59,23 +64,25 @@
   }
 
   function drawShips(layer, run, time) {
-    const queues = data.berths.map(() => 0);
-    let hours = 0;
+    const queued = [];
+    let hours = 0, unseen = 0;
     for (const ship of run.vessels) {
       hours += Math.max(Math.min(time, ship.departure) - ship.arrival, 0);
       if (time < ship.arrival || time >= ship.departure) continue;
-      const waiting = time < ship.berthed, turn = waiting ? ++queues[ship.berth] : 0;
-      if (turn > MOST_WAITING) continue;
-      const x = BERTH * ship.berth + 5, y = waiting ? QUAY + 24 + 22 * turn : QUAY + 4, height = waiting ? 19 : 34;
-      const hull = `M${x} ${y}h${BERTH - 22}l12 ${height / 2}l-12 ${height / 2}h${22 - BERTH}z`;
+      const waiting = time < ship.berthed, [low, high] = ship.ends;
+      let turn = Number(waiting);
+      while (queued.some((other) => other.turn === turn && other.low < high && low < other.high)) turn++;
+      if (turn > MOST_WAITING) { unseen++; continue; }
+      if (waiting) queued.push({ turn, low, high });
+      const length = WIDTH * (high - low), bow = Math.min(12, length / 4);
+      const x = WIDTH * low, y = waiting ? QUAY + 24 + 22 * turn : QUAY + 4, height = waiting ? 19 : 34;
+      const hull = `M${x} ${y}h${length - bow}l${bow} ${height / 2}l${-bow} ${height / 2}h${bow - length}z`;
       add(add(layer, "path", { class: waiting ? "ship waiting" : "ship", d: hull }), "title", {}, ship.name);
-      const letters = [...ship.name], room = /[^\x00-\u04ff]/.test(ship.name) ? 8 : 12;
+      const letters = [...ship.name], room = Math.max(Math.floor((length - bow) / (/[^\x00-\u04ff]/.test(ship.name) ? 13 : 8.5)), 2);
       const name = letters.length > room ? `${letters.slice(0, room - 1).join("")}\u2026` : ship.name;
-      add(layer, "text", { x: x + BERTH / 2 - 9, y: y + height - (waiting ? 5 : 8) }, ship.due !== null && time > ship.due ? `${name} !` : name);
+      add(layer, "text", { x: x + (length - bow / 2) / 2, y: y + height - (waiting ? 5 : 8) }, ship.due !== null && time > ship.due ? `${name} !` : name);
     }
-    queues.forEach((count, berth) => {
-      if (count > MOST_WAITING) add(layer, "text", { x: BERTH * (berth + 0.5), y: HEIGHT - 5 }, `and ${count - MOST_WAITING} more`);
-    });
+    if (unseen) add(layer, "text", { x: WIDTH / 2, y: HEIGHT - 5 }, `and ${unseen} more waiting`);
     return hours;
   }
 
@@ -90,16 +97,16 @@
   }
 
   function buildStage(run) {
-    const box = add(quays, "div", {}), heading = add(box, "p", {}), width = BERTH * data.berths.length;
+    const box = add(quays, "div", {}), heading = add(box, "p", {}), width = WIDTH;
     add(heading, "b", {}, run.policy);
     const svg = add(box, "div", { class: "scrolls" }).appendChild(document.createElementNS("http://www.w3.org/2000/svg", "svg"));
     svg.setAttribute("viewBox", `0 0 ${width} ${HEIGHT}`);
     Object.assign(svg.style, { minWidth: `${width * 0.8}px`, maxWidth: `${width * 1.4}px` });
     add(svg, "rect", { class: "sea", width, height: HEIGHT });
-    data.berths.forEach((name, berth) => {
-      add(svg, "rect", { class: "quay", x: BERTH * berth, width: BERTH, height: QUAY });
-      add(svg, "text", { x: BERTH * (berth + 0.5), y: 14 }, `Berth ${name}`.slice(0, 18));
-    });
+    for (const [name, low, high] of data.stretches) {
+      add(svg, "rect", { class: "quay", x: WIDTH * low, width: WIDTH * (high - low), height: QUAY });
+      add(svg, "text", { x: (WIDTH * (low + high)) / 2, y: 14 }, name.slice(0, 18));
+    }
     return { run, layer: add(svg, "g", {}), totals: add(heading, "span", {}) };
   }
 
@@ -137,6 +144,6 @@
   slider.addEventListener("input", draw);
   cases.addEventListener("change", chooseCase);
   data.cases.forEach((one, index) => add(cases, "option", { value: index }, `A ${one.name} run (no. ${one.replication})`));
-  quays.classList.toggle("stacked", data.berths.length > 4);
+  quays.classList.toggle("stacked", data.room > 4);
   chooseCase();
 })();

@@ -1,0 +1,77 @@
+"""The timetable: a plan as one line for each ship."""
+
+import json
+import logging
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from experiments.storage.files import timed_csv, write_file
+from optimizer import Plan
+from optimizer.plans.plan import crews
+from scenarios import Scenario
+
+TIMETABLE = "timetable.csv"
+_QUANTILES = ("departure_p50", "departure_p90")
+
+Departures = Mapping[str, Sequence[float]]
+"""By vessel, the times by which it had left in half of the runs, and in nine of ten."""
+
+log = logging.getLogger("quaysim")
+
+
+class Line(NamedTuple):
+    """One ship, as planned."""
+
+    vessel: str
+    berth: str
+    position: float | None
+    arrival: float
+    start: float
+    finish: float
+    departure: float
+    cranes: int
+    """The most that work it at once."""
+    crane_numbers: str
+
+
+def timetable(scenario: Scenario, plan: Plan) -> list[Line]:
+    """The lines, in order of start."""
+    spells, lines = plan.spells(), []
+    for name, (start, finish) in plan.handling().items():
+        call, rows = scenario.call[name], spells[name]
+        times = call.arrival, start, finish, scenario.berthing.departure(call, finish)
+        most = max(count for _, _, count in crews(rows))
+        numbers = " ".join(map(str, sorted({row.crane for row in rows})))
+        lines.append(Line(name, rows[0].berth, rows[0].position, *times, most, numbers))
+    return sorted(lines, key=lambda line: (line.start, line.arrival, line.vessel))
+
+
+def is_our_timetable(path: Path) -> bool:
+    """Whether there is a timetable in a folder, and quaysim wrote it."""
+    file = path / TIMETABLE
+    return file.is_file() and file.read_bytes().startswith(",".join(Line._fields).encode())
+
+
+def write_timetable(
+    path: Path, scenario: Scenario, plan: Plan, departures: Departures | None = None
+) -> None:
+    """Write a folder's timetable. A file of that name that quaysim did not write is left alone."""
+    if (path / TIMETABLE).exists() and not is_our_timetable(path):
+        log.warning(f"{path / TIMETABLE} is not quaysim's, so no timetable was written. Rename it.")
+        return
+    more = _QUANTILES if departures else ()
+    rows = ((*line, *(departures or {}).get(line.vessel, ())) for line in timetable(scenario, plan))
+    times = ("arrival", "start", "finish", "departure", *more)
+    write_file(path / TIMETABLE, timed_csv(scenario, (*Line._fields, *more), rows, times))
+
+
+def save_departures(store: Path, departures: Departures) -> None:
+    """Keep the simulated departures for the report."""
+    write_file(store / "departures.json", json.dumps(departures))
+
+
+def load_departures(store: Path) -> Departures:
+    """What `save_departures` stored, if anything."""
+    path = store / "departures.json"
+    return dict(json.loads(path.read_bytes())) if path.exists() else {}
