@@ -2,12 +2,15 @@
 
 import sys
 
-from benchmarks import control, coverage, scale, search, sweep
+from benchmarks import control, coverage, real_quays, scale, search, sweep
 
 BENCHMARKS = {
     "exact": search.against_exact,
     "proofs": search.proofs,
     "fronts": search.against_pymoo,
+    "chosen": real_quays.chosen_berths,
+    "month": real_quays.real_month,
+    "season": real_quays.real_season,
     "large": scale.large_terminal,
     "compile": scale.compilation,
     "policies": control.policies,

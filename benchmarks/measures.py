@@ -34,8 +34,13 @@ def timed(work: Callable[..., Result], *arguments: Any, **keywords: Any) -> tupl
 
 
 def share(points: Any, name: str) -> float:
+    """`share_of` a case's reference front."""
+    return share_of(points, FRONTS[name]["front"])
+
+
+def share_of(points: Any, front: Any) -> float:
     """The area dominated, from one unit beyond the reference front's ends, over the reference's."""
-    reference = np.array(FRONTS[name]["front"], float)
+    reference = np.array(front, float)
     corner = reference.max(axis=0) + 1
     return float(
         moocore.hypervolume(np.array(points, float), ref=corner)

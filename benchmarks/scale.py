@@ -59,14 +59,18 @@ def large_terminal() -> Table:
 
 def compilation() -> Table:
     """The same command with an empty cache and again. It needs all that `run` does."""
+    yield "Quay", "First use", "Cached", "Compilation"
     with tempfile.TemporaryDirectory() as folder:
-        environment = os.environ | {"NUMBA_CACHE_DIR": folder}
-        first, again = (
-            command("simulate", "paper", "--out", Path(folder, name), environment=environment)[0]
-            for name in "ab"
-        )
-    yield "First use", "Cached", "Compilation"
-    yield f"{first:.0f} s", f"{again:.1f} s", f"{first - again:.0f} s"
+        command("generate", "--days", 1, "--length", 1000, "--out", Path(folder, "made"))
+        kinds = {"Berths": "paper", "Continuous": Path(folder, "made", "scenario.toml")}
+        for kind, source in kinds.items():
+            environment = os.environ | {"NUMBA_CACHE_DIR": str(Path(folder, kind))}
+            words = "simulate", source, "--set", "planning.evaluations=50000", "--out"
+            first, again = (
+                command(*words, Path(folder, kind + name), environment=environment)[0]
+                for name in "ab"
+            )
+            yield kind, f"{first:.0f} s", f"{again:.1f} s", f"{first - again:.0f} s"
 
 
 def monte_carlo() -> Table:

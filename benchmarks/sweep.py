@@ -7,15 +7,16 @@ import os
 import tempfile
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 
 from benchmarks.measures import Table
-from benchmarks.random_quays import random_quay
+from benchmarks.random_quays import random_quay, random_real_quay
 
-QUAYS = 5000
+QUAYS = {"Plain": 5000, "Real": 1000}
 _SECONDS_A_QUAY = 300
 
 
-def _faults(seed: int) -> list[str]:
+def _faults(kind: str, seed: int) -> list[str]:
     """What goes wrong on one quay. A hang ends the process, and with it the sweep."""
     from optimizer import check_plan, optimize
     from scenarios import draw_future
@@ -23,7 +24,7 @@ def _faults(seed: int) -> list[str]:
 
     logging.disable(logging.WARNING)
     faulthandler.dump_traceback_later(_SECONDS_A_QUAY, exit=True)
-    scenario, faults, scores = random_quay(seed), [], {}
+    scenario, faults, scores = (random_quay if kind == "Plain" else random_real_quay)(seed), [], {}
     try:
         plan, future = optimize(scenario, seed=seed).cheapest.plan, draw_future(scenario, seed)
         for policy in POLICIES:
@@ -40,15 +41,24 @@ def _faults(seed: int) -> list[str]:
 
 def random_quays() -> Table:
     """Each quay is planned, and run under every policy."""
-    yield "Quays", "Faults", "First seeds with a fault"
+    yield "Kind", "Quays", "Faults", "First seeds with a fault"
     with tempfile.TemporaryDirectory() as folder:
         before = os.environ.copy()
         os.environ.update(NUMBA_BOUNDSCHECK="1", NUMBA_CACHE_DIR=folder)
         try:
             with ProcessPoolExecutor(mp_context=multiprocessing.get_context("spawn")) as pool:
-                found = list(pool.map(_faults, range(QUAYS), chunksize=20))
+                found = {
+                    kind: list(pool.map(partial(_faults, kind), range(count), chunksize=20))
+                    for kind, count in QUAYS.items()
+                }
         finally:
             os.environ.clear()
             os.environ.update(before)
-    kinds = Counter(fault for faults in found for fault in faults)
-    yield QUAYS, dict(kinds) or "none", [seed for seed, faults in enumerate(found) if faults][:10]
+    for kind, own in found.items():
+        counts = Counter(fault for faults in own for fault in faults)
+        yield (
+            kind,
+            len(own),
+            dict(counts) or "none",
+            [seed for seed, faults in enumerate(own) if faults][:10],
+        )

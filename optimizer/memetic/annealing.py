@@ -66,7 +66,7 @@ def urgency(problem: Any, workspace: Any, low: int, high: int) -> float:
     late = 0
     for vessel in range(low, high + 1):
         late += workspace.outcomes[vessel].finish > problem.vessels[vessel].due
-    return 1 + problem.late_weight * late / (high - low + 1)
+    return float(1 + problem.late_weight * late / (high - low + 1))
 
 
 @entry

@@ -33,6 +33,8 @@ _RUNNERS_UP = 20
 _RECENT = 30
 _RESTARTS_A_GENERATION = 30
 _RESTARTED_UP_TO = 24
+_HOT_A_VESSEL = 40_000
+"""With fewer evaluations than this, a hot walk would not recover what it had undone."""
 
 
 class Evolution:
@@ -64,9 +66,9 @@ class Evolution:
         budget.start(decoder.budget(most))
         self._select([*simple, *starts])
         self._sweep_prices(7, min(350 * self.vessels, budget.left // 2))
-        if decoder.effort > 1 and self.vessels > _RESTARTED_UP_TO:
+        if decoder.effort > 1 and _RESTARTED_UP_TO < self.vessels < budget.left / _HOT_A_VESSEL:
             # Places and turns settle only if they start far hotter than cranes need to.
-            self._sweep_prices(6, budget.left * (4 if archived else 5) // 5, 0.3, 0.02)
+            self._sweep_prices(6, budget.left * (4 if archived else 5) // 5, 0.6, 0.012)
             self._cross()
         elif not archived:
             # A short walk would mend one place of one plan. Long ones and crossover go further.

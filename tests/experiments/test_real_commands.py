@@ -15,6 +15,7 @@ COLUMNS = ["vessel", "berth", "position", "arrival", "start", "finish", "departu
 
 
 def test_a_real_week_is_planned_from_a_short_file(quaysim):
+    """Breaks, two slow cranes that stop short of berth 3, a tide, a priority and a pin."""
     source = FAULTS / "week-real.toml"
     assert len(source.read_text().splitlines()) < 30
     assert quaysim("optimize", source, *QUICK, "--out", "week").code == 0
@@ -31,6 +32,7 @@ def test_a_real_week_is_planned_from_a_short_file(quaysim):
 
 
 def test_a_continuous_quay_goes_from_generate_to_a_report(quaysim):
+    """The timetable comes first, and the replay has ships at their true length."""
     assert quaysim("generate", "--days", 2, "--length", 1000, "--out", "made").code == 0
     source = "made/scenario.toml"
     assert "1000 m of quay" in quaysim("check", source).out
@@ -55,6 +57,7 @@ def test_a_continuous_quay_goes_from_generate_to_a_report(quaysim):
 
 
 def test_a_table_with_no_berth_column_just_works(quaysim):
+    """The two ships get a berth each, and five cranes."""
     Path("calls.csv").write_text("vessel,arrival,workload,LOA\nA,0,500,200\nB,0,500,300\n")
     assert quaysim("optimize", "calls.csv", "--cranes", 10, *QUICK, "--out", "out").code == 0
     assert pd.read_csv("out/timetable.csv").departure.tolist() == [2, 2]
@@ -64,6 +67,7 @@ def test_a_table_with_no_berth_column_just_works(quaysim):
 
 
 def test_every_setting_that_init_suggests_is_taken(quaysim):
+    """With the comment signs removed, the file still loads."""
     quaysim("generate", "--days", 2, "--choose-berths", "--out", "made")
     path = Path("made/scenario.toml")
     quay, rest = path.read_text().split("[control]")
@@ -72,6 +76,7 @@ def test_every_setting_that_init_suggests_is_taken(quaysim):
 
 
 def test_a_timetable_of_the_users_own_is_kept(quaysim):
+    """And a warning says that ours was not written."""
     Path("out").mkdir()
     Path("out/timetable.csv").write_text("mine")
     assert "no timetable was written" in quaysim("optimize", "paper", "--out", "out").err

@@ -66,6 +66,7 @@ def test_the_plans_are_legal():
     ],
 )
 def test_each_rule_at_berths(rule, settings, a):
+    """The plan stays the same, and the scenario gains the rule."""
     assert {one.rule for one in check_plan(at_berths(settings, a), Plan.of(AT_BERTHS))} == {rule}
 
 
@@ -80,10 +81,12 @@ def test_each_rule_at_berths(rule, settings, a):
     ],
 )
 def test_each_rule_on_a_continuous_quay(rule, settings, a):
+    """Likewise."""
     assert {one.rule for one in check_plan(along(settings, a), Plan.of(ALONG))} == {rule}
 
 
 def test_a_crane_outside_the_stretch_has_to_move():
+    """One metre beyond the far end is not at the vessel."""
     rows = [ALONG[1].at(201) if row is ALONG[1] else row for row in ALONG]
     assert {(one.rule, one.crane) for one in check_plan(along({}), Plan.of(rows))} == {("1", 2)}
 
@@ -119,5 +122,6 @@ def test_costs_worked_by_hand():
     ],
 )
 def test_what_cannot_be_served_is_refused_by_ship_and_reason(settings, a, reason):
+    """On loading, before any search."""
     with pytest.raises(InputError, match=f"'A' .*{reason}"):
         at_berths(settings, a)

@@ -49,6 +49,7 @@ def best_over_berths(scenario):
 
 @pytest.mark.parametrize("seed", [0, 2, 4, 6])
 def test_chosen_berths_agree_with_brute_force(seed):
+    """The whole front, with and without a price for another berth."""
     settings = {
         "quay.berths": 2,
         "planning.choose_berths": True,
@@ -111,6 +112,7 @@ def test_a_continuous_quay_agrees_with_brute_force(seed):
 @pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize("crews", ["flexible", "fixed"])
 def test_the_search_finds_what_exact_proves_under_mixed_rules(seed, crews):
+    """Allowed berths, reach, least cranes, priority and not_before together."""
     calls = tiny(
         seed, berth=[1, 2, "2/3"], min_cranes=[1, 2], priority=[1, 3], not_before=[None, 2]
     )
@@ -124,11 +126,13 @@ def test_the_search_finds_what_exact_proves_under_mixed_rules(seed, crews):
 
 
 def test_the_search_finds_the_papers_proven_front_with_chosen_berths():
+    """All four points."""
     proven = json.loads((CASES / "fronts-chosen-berths.json").read_text())["paper"]["front"]
     assert objectives(optimize(case("paper", {"planning.choose_berths": True}))) == proven
 
 
 def test_paper_and_exact_say_what_they_ignore(caplog):
+    """Or refuse, where they could only mislead."""
     tides = [{"draft_over": 12, "start": 0, "end": 1, "every_hours": 12}]
     calls = tiny(1, length=[100, 200], draft=[14], priority=[2])
     scenario = quay_of(

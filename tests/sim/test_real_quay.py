@@ -1,4 +1,4 @@
-"""Runs on a real quay: worked by hand, under users' policies, and with all rules mixed at random."""
+"""Runs on a real quay: worked by hand, under users' policies, and with rules mixed at random."""
 
 from dataclasses import replace
 
@@ -21,6 +21,7 @@ TIDES = {"quay.tides": [{"draft_over": 12, "start": 3, "end": 4, "every_hours": 
 
 @pytest.mark.parametrize("seed", range(70))
 def test_every_plan_and_trace_is_legal_under_random_rules(seed):
+    """Under every built-in policy, with heavy noise."""
     scenario = random_real_quay(seed)
     scenario = replace(scenario, planning=replace(scenario.planning, objective="nominal"))
     front, future = optimize(scenario, seed=seed), draw_future(scenario, seed)
@@ -32,6 +33,7 @@ def test_every_plan_and_trace_is_legal_under_random_rules(seed):
 
 @pytest.mark.parametrize("seed", range(25))
 def test_robust_planning_expects_what_the_simulator_gives(seed):
+    """Its quick model follows a plan as `fixed` does, under every rule."""
     settings = {
         "planning.objective": "mean",
         "planning.futures": 3,
@@ -73,11 +75,13 @@ def test_unlike_cranes_and_a_repeating_break(policy):
 
 @pytest.mark.parametrize("policy", POLICIES)
 def test_a_ship_waits_out_a_closure_that_it_would_run_into(policy):
+    """It needs an hour, and the berth closes in half of one."""
     settings = {"quay.berths": 1, "quay.closures": [{"berth": "1", "start": 0.5, "end": 6}]}
     assert simulate(quay_of([call("A")], QUICK | settings, 2), policy).visits[0].berthed == 6
 
 
 def test_baselines_take_the_nearest_free_place_that_fits():
+    """At berths, and then along a continuous quay."""
     calls = [
         call("A", 0, 900, berth=2, length=200),
         call("B", 1, berth=2, length=350),
@@ -101,6 +105,7 @@ def test_baselines_take_the_nearest_free_place_that_fits():
 
 
 def test_the_controller_sends_a_ship_to_another_berth_when_its_own_is_still_held():
+    """A takes 10 hours instead of 2."""
     calls = [call("A", 0, 200, berth=1), call("B", 2, 100, berth=1)]
     settings = {"quay.berths": 2, "planning.choose_berths": True, "planning.berth_change_weight": 1}
     scenario = quay_of(calls, QUICK | settings, 4)
@@ -116,6 +121,7 @@ class AllOnOne:
     """Knows only berths, Moor and Move: every crane goes to the vessel that came first."""
 
     def decide(self, view):
+        """Moor whoever waits, and gather the cranes."""
         orders = [Moor(one.waiting[0]) for one in view.berths if one.waiting and not one.vessel]
         busy = [view.vessels[one.vessel] for one in view.berths if one.vessel and one.left]
         if busy and all(crane.status in ("idle", "working") for crane in view.cranes):
@@ -129,6 +135,7 @@ class AllOnOne:
     [{"quay.berths": 2}, {"quay.length": 700}, {"quay.length": 700, "planning.crews": "fixed"}],
 )
 def test_a_policy_that_knows_only_berths_works_on_every_kind(settings):
+    """The deep ship is offered a place only once the tide is in."""
     calls = [
         call(name, hour, length=200, draft=draft)
         for name, hour, draft in zip("ABCD", (0, 0, 1, 2), (9, 14, 9, 9), strict=True)
@@ -146,9 +153,11 @@ class Scripted:
         self.decisions = list(decisions)
 
     def start_at(self, view):
+        """In metres."""
         return [50, 150, 600]
 
     def decide(self, view):
+        """The next list."""
         return self.decisions.pop(0) if self.decisions else []
 
 
@@ -195,6 +204,7 @@ def test_a_policy_may_choose_metres_and_crews():
     ],
 )
 def test_an_illegal_order_is_refused_by_its_rule(rule, decisions, settings, a):
+    """The message names the rule."""
     breaks = {"quay.outages": [{"crane": 3, "start": 1, "end": 2}]}
     with pytest.raises(PolicyError, match=rule):
         scripted(decisions, breaks | settings, a)

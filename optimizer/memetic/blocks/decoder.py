@@ -41,7 +41,7 @@ def write_rows(problem: Problem, genome: Array, workspace: Workspace, room: Any)
 class BlockDecoder(Decoder):
     """Decodes and improves the genomes of one situation, under every rule."""
 
-    effort = 15
+    effort = 40
 
     def __init__(self, situation: Situation) -> None:
         self.situation = situation
@@ -99,8 +99,8 @@ class BlockDecoder(Decoder):
         )
 
     def budget(self, plain: int) -> int:
-        """An evaluation takes longer here: a day gets more of them, and a season fewer."""
-        return max(plain // 3, min(3 * plain, 3_000_000))
+        """A day's calls get more than on a plain quay, up to what takes about half a minute."""
+        return max(plain * 2 // 3, min(6 * plain, 6_000_000))
 
     def shaken(self, parent: Individual, draw: random.Random) -> Individual | None:
         """Some vessels placed afresh, first come, first served, with cranes to match."""

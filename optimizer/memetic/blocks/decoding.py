@@ -21,6 +21,8 @@ from optimizer.memetic.blocks.layout import (
 )
 
 _MOST_EVENTS = 10_000_000
+_EFFORT_A_SPAN = 24
+"""A span here takes as long as a whole evaluation of the boundary genome, and counts as one."""
 _CLOCK_SIZE, _CRANE_SIZE, _SLOT_SIZE = (kind.itemsize // 8 for kind in (CLOCK, CRANE, SLOT))
 
 
@@ -204,7 +206,7 @@ def decode(
         tally = workspace.tallies[position]
         cost, moves = cost + added - tally.cost, moves + moved - tally.moves
         change.overhang += overhang - tally.overhang
-        change.effort += 1
+        change.effort += _EFFORT_A_SPAN
         thawed = clock.now >= problem.frozen_until or position + 1 == len(genome)
         if cost == math.inf or (mode == TRY and thawed and clock.signature != change.signature):
             return math.inf, 0

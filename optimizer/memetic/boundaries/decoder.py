@@ -145,7 +145,7 @@ class BoundaryDecoder(Encoding, Decoder):
 
     def budget(self, plain: int) -> int:
         """Choosing berths is worth more, up to what takes about a minute."""
-        return max(plain, min(10 * plain, 7_000_000)) if self.choosing else plain
+        return max(plain, min(10 * plain, 10_000_000)) if self.choosing else plain
 
     def shaken(self, parent: Individual, draw: random.Random) -> Individual | None:
         """Some vessels, or all, at random berths, and dispatched first come, first served."""

@@ -1,0 +1,78 @@
+"""Chosen berths and a continuous quay: against proven fronts, and on a real terminal's calls."""
+
+import json
+import os
+import tempfile
+from pathlib import Path
+from statistics import fmean, median
+
+import pandas as pd
+
+from benchmarks.measures import CASES, Table, case, command, share_of, timed
+from optimizer import optimize
+from scenarios import load_scenario
+
+CHOOSING = {"planning.choose_berths": True}
+_REAL = Path(os.environ.get("QUAYSIM_REAL", Path(__file__).parents[2] / "shared" / "real"))
+"""The folder with the Busan files, which are not part of the project."""
+
+
+def chosen_berths() -> Table:
+    """Hypervolume shares over ten seeds, and whether `exact` proves the paper's case."""
+    fronts = json.loads((CASES / "fronts-chosen-berths.json").read_text())
+    yield "Case", "Mean share", "Worst", "Time"
+    for name, known in fronts.items():
+        runs = [timed(optimize, case(name, CHOOSING), seed=seed) for seed in range(10)]
+        points = ([(one.cost, one.crane_moves) for one in front] for front, _ in runs)
+        shares = [share_of(own, known["front"]) for own in points]
+        seconds = median(seconds for _, seconds in runs)
+        yield name, f"{fmean(shares):.4f}", f"{min(shares):.4f}", f"{seconds:.0f} s"
+    front, seconds = timed(optimize, case("paper", CHOOSING), "exact")
+    proven = [(one.cost, one.crane_moves) for one in front if one.status == "proven"]
+    whole = f"{share_of(proven, fronts['paper']['front']):.4f}"
+    yield "paper, proven by `exact`", whole, "", f"{seconds:.0f} s"
+
+
+def real_month() -> Table:
+    """The score of the Busan month's cheapest plan."""
+    yield "Berths", "Seed", "Score", "Time"
+    for choosing, seeds in ((False, 1), (True, 3)) if _REAL.is_dir() else ():
+        scenario = load_scenario(_REAL / "busan.toml", {"planning.choose_berths": choosing})
+        for seed in range(seeds):
+            front, seconds = timed(optimize, scenario, seed=seed)
+            score = front.cheapest.cost + scenario.planning.move_weight * front.cheapest.crane_moves
+            yield "chosen" if choosing else "given", seed, f"{score:,.0f}", f"{seconds:.0f} s"
+
+
+def real_season() -> Table:
+    """`run` with 20 replications on the first tenth of half a year's calls, and on them all."""
+    yield "Calls", "Time", "Peak memory", "rolling", "fixed", "fcfs", "dedicated"
+    if not _REAL.is_dir():
+        return
+    source = _REAL / "busan-2024.toml"
+    scenario = load_scenario(source)
+    arrivals = sorted(call.arrival for call in scenario.calls)
+    tenth = ["--set", f"input.until='{scenario.timestamp(arrivals[len(arrivals) // 10]):%F %R}'"]
+    with tempfile.TemporaryDirectory() as folder:
+        command(
+            "simulate",
+            source,
+            *tenth,
+            "--set",
+            "planning.evaluations=1",
+            "--out",
+            Path(folder, "warm"),
+        )
+        for name, flags in (("tenth", tenth), ("all", [])):
+            out = Path(folder, name)
+            seconds, peak = command("run", source, *flags, "--replications", 20, "--out", out)
+            scores = pd.read_csv(out / "summary.csv").query("metric == 'score'").set_index("policy")
+            means = (
+                f"{scores['mean'][one]:,.0f}" for one in ("rolling", "fixed", "fcfs", "dedicated")
+            )
+            yield (
+                len(pd.read_csv(out / "timetable.csv")),
+                f"{seconds:.0f} s",
+                f"{peak:.0f} MB",
+                *means,
+            )
