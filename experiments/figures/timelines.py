@@ -228,7 +228,9 @@ def crane_chart(
                 )
     looks: dict[str | int, tuple[str, str, str | None]] = {
         place: (
-            f"At berth {short(name, 10)}" if len(quay.berths) > 1 else "Working",
+            f"At {'berth ' * (not name.lower().startswith('berth'))}{short(name, 10)}"
+            if len(quay.berths) > 1
+            else "Working",
             _TINTS[place % len(_TINTS)],
             None,
         )

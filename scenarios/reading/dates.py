@@ -153,3 +153,8 @@ def is_bare_date(cell: object) -> bool:
         return False
     moments = date_readings(cell, 2000).values()
     return bool(moments) and all(moment.time() == time() for moment in moments)
+
+
+def lacks_a_time(cell: object) -> bool:
+    """Whether a cell that stands alone is a bare date. Alone, 2.25 is hours and not 25 February."""
+    return is_bare_date(cell) and not re.fullmatch(r"\d+[.,]\d+", str(cell).strip())

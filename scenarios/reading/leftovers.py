@@ -6,7 +6,7 @@ from collections.abc import Callable
 from datetime import date, time, timedelta
 
 from scenarios.errors import listing, shown
-from scenarios.reading.dates import clock_hours, date_readings, is_bare_date
+from scenarios.reading.dates import clock_hours, date_readings, is_bare_date, lacks_a_time
 from scenarios.reading.grids import Cell, text_of
 from scenarios.reading.headers import WORKLOAD, part_columns, plain
 from scenarios.reading.numbers import is_blank, readings
@@ -92,7 +92,7 @@ def warn_of_split_times(table: Table, name: str) -> None:
     cells = _filled(table, own[0])[:_SAMPLE] if len(own) == 1 else []
     if not cells:
         return
-    if all(map(is_bare_date, cells)):
+    if all(map(lacks_a_time, cells)):
         lacks, others = (
             "time of day",
             [one for one in table.unused if _holds(table, one, _is_clock)],

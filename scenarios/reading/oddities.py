@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from scenarios.errors import listing
 from scenarios.model import Call
-from scenarios.reading.dates import is_bare_date
+from scenarios.reading.dates import lacks_a_time
 from scenarios.reading.table import Table
 
 _LONGEST_LULL = 90 * 24
@@ -55,7 +55,7 @@ def warn_of_doubtful_times(table: Table, names: Sequence[str]) -> None:
             for (number, _), cell in zip(table.rows, cells, strict=True)
             if isinstance(cell, str) and cell
         }
-        bare = [number for number, text in texts.items() if ":" not in text and is_bare_date(text)]
+        bare = [number for number, text in texts.items() if ":" not in text and lacks_a_time(text)]
         found = {
             "there is no time of day, so it counts from midnight. Give one": bare
             * (len(bare) < len(texts) and name != "due"),

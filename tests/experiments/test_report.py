@@ -11,6 +11,7 @@ import pytest
 
 from experiments import figures, write_report
 from optimizer import check_plan, read_plan
+from optimizer.plans.plan import costs_of
 from scenarios import load_scenario
 from tests.conftest import run_command
 
@@ -158,11 +159,15 @@ def test_a_folder_of_each_released_format_still_opens(archive, tmp_path):
     with zipfile.ZipFile(archive) as stored:
         stored.extractall(tmp_path)
     scenario = load_scenario(tmp_path / "manifest.json")
-    assert scenario.calls == load_scenario("paper").calls
-    assert [
-        check_plan(scenario, read_plan(path, scenario)) for path in (tmp_path / "plans").iterdir()
-    ] == [[]] * 8
-    assert "Start from plan moves-12" in write_report(tmp_path).read_text("utf-8")
+    front = pd.read_csv(tmp_path / "front.csv")
+    for name, cost in zip(front["plan"], front["cost"], strict=True):
+        plan = read_plan(tmp_path / "plans" / f"{name}.csv", scenario)
+        assert check_plan(scenario, plan) == []
+        assert costs_of(scenario, plan).cost == pytest.approx(cost, abs=1e-4)
+    if archive.stem == "format-1":
+        assert (scenario.calls, len(front)) == (load_scenario("paper").calls, 8)
+    (cheapest,) = front["plan"][front["pick"].str.contains("cheapest", na=False)]
+    assert f"Start from plan {cheapest}" in write_report(tmp_path).read_text("utf-8")
 
 
 def test_a_sweeps_report_leads_with_the_paired_difference(quaysim):

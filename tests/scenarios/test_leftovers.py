@@ -250,3 +250,12 @@ def test_container_sizes_under_discharge_and_load_add_up(read):
     """They are a second row of the header, not a call."""
     text = "Vessel,Berth,ETA,Discharge,,Load,\n,,,20,40,20,40\nA,1,6,100,200,300,400\n"
     assert [call.workload for call in read(text).calls] == [1000]
+
+
+@pytest.mark.parametrize("arrivals", [("2.25", "3.5"), ("2", "2.25"), ("1.10", "11.12")])
+def test_decimal_hours_are_not_taken_for_days_without_a_time(arrivals, read, caplog):
+    """2.25 could be the 25th of February, but not in a column of hours."""
+    rows = "".join(f"V{at},{hour},1,100\n" for at, hour in enumerate(arrivals))
+    scenario = read("vessel,arrival,berth,workload\n" + rows)
+    assert [call.arrival for call in scenario.calls] == list(map(float, arrivals))
+    assert "midnight" not in caplog.text

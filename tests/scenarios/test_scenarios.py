@@ -266,3 +266,10 @@ def test_generated_traffic_has_its_load_and_its_pattern():
         (call.arrival, call.berth) for call in liner if call.arrival < 168
     }
     assert poisson == generate_calls(quay, 28, 0.6, seed=1) != generate_calls(quay, 28, 0.6, seed=2)
+
+
+@pytest.mark.parametrize("name", builtin_names())
+def test_a_built_in_scenario_loads_without_a_warning(name, caplog):
+    """A warning that cries wolf teaches users to skip the others."""
+    load_scenario(name)
+    assert not caplog.records
