@@ -11,7 +11,8 @@ from typing import Any, ParamSpec, TypeVar, cast
 
 import numba
 from numba.core import event
-from numba.extending import overload_method, register_jitable
+from numba.core.typing.templates import AttributeTemplate
+from numba.extending import infer_getattr, lower_getattr, overload_method, register_jitable
 
 from optimizer.compiled.cache import cache_folder, guarded
 
@@ -20,7 +21,7 @@ Result = TypeVar("Result")
 
 # No kernel allocates. Without reference counting, passing a tuple of arrays costs nothing.
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-_METHODS: dict[str, dict[type, Callable[..., Any]]] = {}
+_ATTACHED: dict[tuple[type, str], Callable[..., Any]] = {}
 
 log = logging.getLogger("quaysim")
 
@@ -46,7 +47,13 @@ event.register("numba:compile", _Announcer())
 
 
 def _compile(function: Callable[Arguments, Result], **options: Any) -> Callable[Arguments, Result]:
-    return cast("Callable[Arguments, Result]", numba.njit(**_OPTIONS, **options)(function))
+    compiled = numba.njit(**_OPTIONS, **options)(function)
+    if template := getattr(compiled, "get_call_template", None):
+        # Left alone, numba compiles a function again for each constant that it is called with.
+        compiled.get_call_template = lambda arguments, keywords: template(
+            tuple(map(numba.types.unliteral, arguments)), keywords
+        )
+    return cast("Callable[Arguments, Result]", compiled)
 
 
 def also_compiled(*functions: Callable[..., Any], inline: bool = True) -> None:
@@ -59,29 +66,44 @@ def also_compiled(*functions: Callable[..., Any], inline: bool = True) -> None:
 
 
 def method_of(kind: type) -> Callable[[Callable[Arguments, Result]], Callable[Arguments, Result]]:
-    """Make a function a method of a kind of named tuple, in compiled code too.
-
-    A plain function is compiled into its callers, and one that is marked as compiled is not.
-    """
+    """Make a small plain function a method of a kind of named tuple, in compiled code too."""
 
     def register(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
-        plain = getattr(function, "py_func", function)
-
-        by_kind = _METHODS.setdefault(function.__name__, {})
-
-        @functools.wraps(plain)
+        @functools.wraps(function)
         def choose(owner: Any, *_: Any) -> Any:
-            return by_kind.get(owner.instance_class)
+            return function if owner.instance_class is kind else None
 
-        if not by_kind:  # Numba asks only the first overload of a name.
-            options = _OPTIONS | {"forceinline": plain is function}
-            tuples = numba.types.BaseNamedTuple
-            overload_method(tuples, function.__name__, jit_options=options, strict=False)(choose)
-        by_kind[kind] = plain
+        options = _OPTIONS | {"forceinline": True}
+        overload_method(numba.types.BaseNamedTuple, function.__name__, jit_options=options)(choose)
         setattr(kind, function.__name__, function)
         return function
 
     return register
+
+
+@infer_getattr
+class _Attached(AttributeTemplate):  # type: ignore[misc]
+    key = numba.types.BaseNamedTuple
+
+    def generic_resolve(self, owner: Any, name: str) -> Any:
+        function = _ATTACHED.get((owner.instance_class, name))
+        return function and numba.types.Dispatcher(function)
+
+
+def attach(kind: type, *functions: Callable[..., Any]) -> None:
+    """Let compiled code find these compiled functions by name on a kind of named tuple.
+
+    So one piece of code serves several kinds. Unlike a method, none is compiled a second time.
+    """
+    for function in functions:
+        name = function.__name__
+        if not any(name == known for _, known in _ATTACHED):
+            # Its type says which function it is, so it needs no value.
+            lower_getattr(numba.types.BaseNamedTuple, name)(
+                lambda context, *_: context.get_dummy_value()
+            )
+        _ATTACHED[kind, name] = function
+        setattr(kind, name, staticmethod(function))
 
 
 def inlined(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:

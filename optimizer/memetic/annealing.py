@@ -1,7 +1,7 @@
 """The local search: simulated annealing on cost plus a price for each move.
 
-It serves any genome whose `problem` has the compiled methods `mutate`, `undo`, `decode` and
-`decode_all`, and whose `workspace` has `change` and `outcomes`.
+It serves any genome whose `problem` has attached to it `mutate`, `undo`, `decode` and
+`forget`, and whose `workspace` has `change` and `outcomes`.
 """
 
 import math
@@ -80,7 +80,8 @@ def anneal(
 ) -> tuple[float, int]:
     """Walk from the genome, changing it in place. Returns the cost and moves where it ends."""
     change = workspace.change[0]
-    cost, moves = problem.decode_all(genome, workspace, KEEP)
+    problem.forget(genome, workspace)
+    cost, moves = problem.decode(problem, genome, workspace, KEEP, 0.0, math.inf)
     if cost == math.inf:
         return cost, moves
     offer(archive, cost, moves)
@@ -95,7 +96,7 @@ def anneal(
             low = between(stream, walk.low - _PATCH, walk.high)
             low, high = max(low, walk.low), min(low + _PATCH, walk.high)
             roam_at = spent + 8 * (high - low + 1)
-        if not problem.mutate(genome, workspace, low, high, stream):
+        if not problem.mutate(problem, genome, workspace, low, high, stream):
             continue
         if spent > cooled + 16:
             progress = spent / walk.evaluations
@@ -106,12 +107,14 @@ def anneal(
             )
         allowance = -temperature * (math.log(1 - uniform(stream)) + CLUTTER * change.anchors)
         change.effort = 0
-        dearer, more = problem.decode(genome, workspace, TRY, price, allowance + scale + 2 * price)
+        dearer, more = problem.decode(
+            problem, genome, workspace, TRY, price, allowance + scale + 2 * price
+        )
         offer(archive, cost + dearer, moves + more)
         if dearer + price * more + guide * change.overhang <= allowance:
-            problem.decode(genome, workspace, KEEP, 0.0, math.inf)
+            problem.decode(problem, genome, workspace, KEEP, 0.0, math.inf)
             cost, moves = cost + dearer, moves + more
         else:
-            problem.undo(genome, workspace)
+            problem.undo(problem, genome, workspace)
         spent += change.effort // _SPANS_AN_EVALUATION
     return cost, moves

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -155,7 +155,7 @@ class Grid(NamedTuple):
         """The rows of a plan, from berths by period and crane and crews by period and vessel."""
         berth = berth or self.berth
         first = self.situation.crane_places or tuple(crane_berths[0].tolist())
-        log, before, left = list[tuple[float, ...]](), np.array(first), np.array(self.work)
+        log, before, left = list[tuple[Any, ...]](), np.array(first), np.array(self.work)
         for period, (berths, crew) in enumerate(zip(crane_berths, crews, strict=True), self.start):
             log += [
                 (MOVE, crane, berths[crane], period, period, 0, 0.0)

@@ -52,7 +52,7 @@ def _objective(scorer: Scorer) -> float:
 @inner
 def _score(problem: Any, genome: Any, workspace: Any, scorer: Scorer, allowance: float) -> float:
     """The genome's objective in hours; infinite if it is far worse than `allowance` permits."""
-    rows = scorer.rows[: problem.write_rows(genome, workspace, scorer.room)]
+    rows = scorer.rows[: problem.write_rows(problem, genome, workspace, scorer.room)]
     if not 0 < len(rows) <= len(scorer.ties.steps):
         return math.inf
     steps = scorer.ties.steps[: tie_moves(rows, scorer.trial.rail, scorer.ties)]
@@ -97,7 +97,8 @@ def anneal_robustly(
     stream: Stream,
 ) -> float:
     """Walk from the genome, and return the objective where the walk ends. Costs are in hours."""
-    _, moves = problem.decode_all(genome, workspace, KEEP)
+    problem.forget(genome, workspace)
+    _, moves = problem.decode(problem, genome, workspace, KEEP, 0.0, math.inf)
     cost = _score(problem, genome, workspace, scorer, math.inf)
     _keep(scorer, archive)
     scale = problem.typical * urgency(problem, workspace, walk.low, walk.high)
@@ -106,15 +107,15 @@ def anneal_robustly(
     for spent in range(walk.evaluations):
         if workspace.change[0].stop:
             break
-        if not problem.mutate(genome, workspace, walk.low, walk.high, stream):
+        if not problem.mutate(problem, genome, workspace, walk.low, walk.high, stream):
             continue
         temperature = hot * walk.cooling ** (spent / walk.evaluations)
         allowance = -temperature * (
             math.log(1 - uniform(stream)) + CLUTTER * workspace.change[0].anchors
         )
-        dearer, more = problem.decode(genome, workspace, TRY, 0.0, 2 * scale)
+        dearer, more = problem.decode(problem, genome, workspace, TRY, 0.0, 2 * scale)
         if dearer == math.inf:
-            problem.undo(genome, workspace)
+            problem.undo(problem, genome, workspace)
             continue
         allowance -= walk.price * more
         tried = _score(problem, genome, workspace, scorer, allowance)
@@ -124,5 +125,6 @@ def anneal_robustly(
             _keep(scorer, archive)
         else:
             _copy(scorer.kept, archive.current)
-            problem.decode_all(genome, workspace, KEEP)
+            problem.forget(genome, workspace)
+            problem.decode(problem, genome, workspace, KEEP, 0.0, math.inf)
     return cost

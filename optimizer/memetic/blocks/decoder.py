@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from optimizer.compiled.decorators import method_of
+from optimizer.compiled.decorators import attach, inlined
 from optimizer.compiled.random_numbers import Stream, new_stream
 from optimizer.compiled.records import KEEP, LOG, ROW, Array
 from optimizer.memetic.blocks import decoding, mutation
@@ -24,18 +24,17 @@ from scenarios import InputError
 _REPAIRS_A_VESSEL = 20
 _CHILDREN = 24
 
-method_of(Problem)(decoding.decode)
-method_of(Problem)(decoding.decode_all)
-method_of(Problem)(mutation.mutate)
-method_of(Problem)(mutation.undo)
 
-
-@method_of(Problem)
+@inlined
 def write_rows(problem: Problem, genome: Array, workspace: Workspace, room: Any) -> int:
     """Decode a genome into rows, and return their number: 0 if they do not fit."""
-    decoding.decode_all(problem, genome, workspace, LOG)
+    decoding.forget(genome, workspace)
+    decoding.decode(problem, genome, workspace, LOG, 0.0, math.inf)
     count: int = workspace.change[0].entries
     return count if count < len(workspace.rows) else 0
+
+
+attach(Problem, decoding.decode, decoding.forget, mutation.mutate, mutation.undo, write_rows)
 
 
 class BlockDecoder(Decoder):

@@ -225,18 +225,16 @@ def decode(
 
 
 @inlined
-def decode_all(
-    problem: Problem, genome: Array, workspace: Workspace, mode: int
-) -> tuple[float, int]:
-    """Decode a whole genome. Returns its cost, less a constant, and its moves."""
+def forget(genome: Array, workspace: Workspace) -> None:
+    """Have the next decoding be of the whole genome, and give its whole cost, less a constant."""
     change = workspace.change[0]
     change.first, change.until, change.entries, change.culprit = 0, len(genome), 0, -1
     for position in range(len(genome)):
         workspace.tallies[position].cost, workspace.tallies[position].moves = 0.0, 0
-    return decode(problem, genome, workspace, mode, 0.0, math.inf)
 
 
 @entry
 def evaluate(problem: Problem, genome: Array, workspace: Workspace, mode: int) -> tuple[float, int]:
-    """`decode_all`, for Python to call."""
-    return decode_all(problem, genome, workspace, mode)
+    """Decode a whole genome. Returns its cost, less a constant, and its moves."""
+    forget(genome, workspace)
+    return decode(problem, genome, workspace, mode, 0.0, math.inf)

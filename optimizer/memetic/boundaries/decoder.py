@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from optimizer.compiled.decorators import method_of
+from optimizer.compiled.decorators import attach, inlined
 from optimizer.compiled.random_numbers import Stream
 from optimizer.compiled.records import DISPATCH, ENTRY, KEEP, LOG, Array
 from optimizer.memetic.boundaries import decoding, editing, mutation
@@ -26,24 +26,24 @@ from optimizer.scripts.script import Script
 
 _MOST_SHAKEN = 8
 
-method_of(Problem)(decoding.decode)
-method_of(Problem)(decoding.decode_all)
-method_of(Problem)(mutation.mutate)
 
-
-@method_of(Problem)
+@inlined
 def undo(problem: Problem, genome: Genome, workspace: Workspace) -> None:
     """Take back the last mutation."""
     editing.undo(genome, workspace)
 
 
-@method_of(Problem)
+@inlined
 def write_rows(problem: Problem, genome: Genome, workspace: Workspace, room: Assignment) -> int:
     """Decode a genome into rows, and return their number: 0 if they do not fit."""
-    decoding.decode_all(problem, genome, workspace, LOG)
+    decoding.forget(genome, workspace)
+    decoding.decode(problem, genome, workspace, LOG, 0.0, math.inf)
     entries = workspace.change[0].entries
     count = fill_rows(workspace.log[:entries], room) if entries <= len(workspace.log) else 0
     return max(count, 0)
+
+
+attach(Problem, decoding.decode, decoding.forget, mutation.mutate, undo, write_rows)
 
 
 class BoundaryDecoder(Encoding, Decoder):

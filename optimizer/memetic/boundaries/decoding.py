@@ -232,20 +232,18 @@ def decode(
 
 
 @inlined
-def decode_all(
-    problem: Problem, genome: Genome, workspace: Workspace, mode: int
-) -> tuple[float, int]:
-    """Decode a whole genome. Returns its cost, less a constant, and its moves."""
+def forget(genome: Genome, workspace: Workspace) -> None:
+    """Have the next decoding be of the whole genome, and give its whole cost, less a constant."""
     change = workspace.change[0]
     change.first, change.until, change.entries = 0, NEVER, 0
     for checkpoint in range(len(workspace.tallies)):
         workspace.tallies[checkpoint].cost, workspace.tallies[checkpoint].moves = 0.0, 0
-    return decode(problem, genome, workspace, mode, 0.0, math.inf)
 
 
 @entry
 def evaluate(
     problem: Problem, genome: Genome, workspace: Workspace, mode: int
 ) -> tuple[float, int]:
-    """`decode_all`, for Python to call."""
-    return decode_all(problem, genome, workspace, mode)
+    """Decode a whole genome. Returns its cost, less a constant, and its moves."""
+    forget(genome, workspace)
+    return decode(problem, genome, workspace, mode, 0.0, math.inf)
