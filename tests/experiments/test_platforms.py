@@ -83,7 +83,8 @@ def test_names_that_excel_would_garble_come_with_a_workbook(quaysim):
     quaysim("optimize", "paper", "--out", "plain")
     assert not Path("plain/tables.xlsx").exists()
     quaysim("report", "plain", "--workbook")
-    assert openpyxl.load_workbook("plain/tables.xlsx").sheetnames[:3] == [
+    assert openpyxl.load_workbook("plain/tables.xlsx").sheetnames[:4] == [
+        "timetable",
         "moves-12",
         "moves-3",
         "front",

@@ -51,7 +51,9 @@ def test_shifts_that_cancel_in_a_full_bucket_leave_no_empty_anchor():
     """Seven at different times do not fit six slots, and the last two add up to nothing."""
     decoder = BoundaryDecoder(Situation.at_start(scenario_of([("A", 0, 1, 900, 2)], 2, 2)))
     shifts = np.array([[0, (-1) ** number, 0] for number in range(7)])
-    genome = decoder.open(decoder.assemble(np.array([0]), np.zeros(7, int), np.arange(7), shifts))
+    genome = decoder.open(
+        decoder.assemble(np.array([0]), np.array([0]), np.zeros(7, int), np.arange(7), shifts)
+    )
     assert genome.counts[0] == 5
     assert genome.shift[0, :5].any(axis=1).all()
 
@@ -64,6 +66,6 @@ def test_the_glossarys_genome_decodes_as_the_manual_says():
     )
     bucket = decoder.problem.vessels["bucket"][:1]
     plan = decoder.assess(
-        decoder.assemble(np.arange(2), bucket, np.array([0]), np.array([[0, -2, 0]]))
+        decoder.assemble(np.arange(2), np.arange(2), bucket, np.array([0]), np.array([[0, -2, 0]]))
     )
     assert (decoder.hours(plan.cost), plan.moves) == (5, 2)
