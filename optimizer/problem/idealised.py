@@ -44,7 +44,12 @@ def _at_given_berths(scenario: Scenario) -> Scenario:
     }
     calls = tuple(replace(call, berth=berths[call.vessel], allowed=()) for call in calls)
     return replace(
-        scenario, quay=quay, calls=calls, planning=replace(scenario.planning, choose_berths=False)
+        scenario,
+        quay=quay,
+        calls=calls,
+        planning=replace(
+            scenario.planning, choose_berths=False, berth_change_weight=0, position_weight=0
+        ),
     )
 
 

@@ -59,6 +59,7 @@ def _trial(decoder: Decoder, scenario: Scenario, stays: Array, seed: int) -> Tri
             [[future.handling_factor[call.vessel] for call in calls] for future in futures]
         ),
         comers=np.argsort(arrivals, axis=1, kind="stable"),
+        unlike=bool(scenario.quay.crane_factors),
         notice=float(scenario.control.notice_hours),
         late_weight=float(planning.late_weight),
         berth_change_weight=float(planning.berth_change_weight),

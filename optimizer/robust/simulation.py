@@ -48,6 +48,8 @@ class Trial(NamedTuple):
     """Both by future and vessel."""
     comers: Array
     """By future: the vessels in order of arrival."""
+    unlike: bool
+    """Whether the cranes have factors."""
     notice: float
     late_weight: float
     berth_change_weight: float
@@ -88,12 +90,6 @@ def has_moored(trial: Trial, vessel: int) -> bool:
     return bool(trial.calls[vessel].status > _WAITING)
 
 
-@inlined
-def _is_able(trial: Trial, crane: int) -> bool:
-    own, now = trial.cranes[crane], trial.clock[0].now + 4 * _EPSILON
-    return bool(own.ready_at <= now < own.stop_at)
-
-
 @method_of(Trial)
 def is_free(trial: Trial, crane: int) -> bool:
     """Whether a crane is able, and is not of a fixed crew that has begun."""
@@ -101,7 +97,8 @@ def is_free(trial: Trial, crane: int) -> bool:
         stay = trial.stays[trial.turns[trial.open[index]]]
         if trial.calls[stay.vessel].status == _WORKED and stay.first <= crane <= stay.last:
             return False
-    return _is_able(trial, crane)
+    own, now = trial.cranes[crane], trial.clock[0].now + 4 * _EPSILON
+    return bool(own.ready_at <= now < own.stop_at)
 
 
 @method_of(Trial)
@@ -225,15 +222,23 @@ def _take_in(trial: Any, come: int) -> int:
 def _speed(trial: Any, stay: Record) -> float:
     """The share of a vessel's workload that is handled in an hour. A fixed crew starts together."""
     call, fixed, count, there = trial.calls[stay.vessel], trial.rail.fixed_crews, 0, 0
+    centre, now = stay.centre, trial.clock[0].now + 4 * _EPSILON
     for number in range(stay.first if fixed else 0, stay.last + 1 if fixed else len(trial.cranes)):
         crane = trial.cranes[number]
-        if crane.place == stay.centre and crane.ready_at <= trial.time() + 4 * _EPSILON:
+        if crane.place > centre:
+            break
+        if crane.place == centre and crane.ready_at <= now:
             there += 1
-            if _is_able(trial, number):
+            if now < crane.stop_at:
                 trial.able[count], count = number, count + 1
     if count and (not fixed or there == stay.last + 1 - stay.first):
         call.status = _WORKED
-    rate = staff(trial.rail, trial.able, count, call.most if fixed else call.least, call.most)[1]
+    crew = min(count, call.most)
+    rate = crew * trial.rail.rates[crew]
+    if trial.unlike:
+        rate = staff(trial.rail, trial.able, count, call.most if fixed else call.least, call.most)[
+            1
+        ]
     work = call.workload * trial.factors[trial.clock[0].future, stay.vessel]
     return float(rate / work) if call.status == _WORKED else 0.0
 
@@ -242,11 +247,12 @@ def _speed(trial: Any, stay: Record) -> float:
 def _work(trial: Any) -> None:
     """Work until the next event."""
     clock = trial.clock[0]
+    now, upcoming = clock.now + 4 * _EPSILON, clock.upcoming
     for number in range(len(trial.cranes)):
         crane = trial.cranes[number]
-        trial.wake(crane.stop_at if crane.stop_at > clock.now + 4 * _EPSILON else crane.stop_until)
-        if crane.ready_at > clock.now + 4 * _EPSILON:
-            trial.wake(crane.ready_at)
+        upcoming = min(upcoming, crane.stop_at if crane.stop_at > now else crane.stop_until)
+        upcoming = min(upcoming, crane.ready_at if crane.ready_at > now else math.inf)
+    clock.upcoming = upcoming
     for index in range(clock.open):
         call = trial.calls[trial.open[index]]
         is_there = _ALONGSIDE <= call.status <= _WORKED
@@ -276,6 +282,8 @@ def _reset(trial: Any, rows: Array, steps: Array, future: int) -> None:
     for number in range(len(trial.cranes)):  # The rows begin with where each crane stands.
         crane = trial.cranes[number]
         crane.place, crane.ready_at, crane.stop_until = rows[number].place, -math.inf, -math.inf
+        if not len(trial.rail.outages):
+            crane.stop_at = crane.stop_until = math.inf
         trial.heads[number] = len(steps)
     for index in range(len(steps) - 1, -1, -1):
         trial.heads[steps[index].crane] = index
@@ -287,7 +295,7 @@ def follow(trial: Any, rows: Array, steps: Array, future: int) -> float:
     _reset(trial, rows, steps, future)
     clock, cost, come = trial.clock[0], 0.0, 0
     for _ in range(40 * len(rows) + 1000 * len(trial.rail.outages)):
-        for number in range(len(trial.cranes)):
+        for number in range(len(trial.cranes) if len(trial.rail.outages) else 0):
             crane = trial.cranes[number]
             if crane.stop_until <= clock.now + 4 * _EPSILON:
                 crane.stop_at, crane.stop_until = next_outage(trial.rail.outages, number, clock.now)
