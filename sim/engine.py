@@ -97,10 +97,13 @@ class Engine:
         self._watch_for_stall(view)
         try:
             orders = self.policy.decide(view) or ()
-            orders = [orders] if isinstance(orders, Order) else list(orders)
+            orders = (
+                [orders] if type(orders) is not list and isinstance(orders, Order) else list(orders)
+            )
         except Exception as error:  # A user's policy can fail in any way.
             raise policy_failure(error, view.now) from error
-        self._orders.obey(orders, view)
+        if orders or self._survey:
+            self._orders.obey(orders, view)
 
     def _watch_for_stall(self, view: View) -> None:
         now = self.clock.tick

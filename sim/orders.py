@@ -2,7 +2,7 @@
 
 import math
 import numbers
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import Any
 
 from scenarios.windows import next_closure, tide_opens
@@ -13,6 +13,7 @@ from sim.terminal import Terminal
 from sim.vessel import Vessel
 from sim.view import Assign, Moor, MoorAt, Move, MoveTo, Order, View, Wake, Watch
 
+_MOVES, _MOORINGS = (Move, MoveTo), (Moor, MoorAt)
 _SLACK = 1e-6
 _A_MOMENT = 3 / 3600
 
@@ -49,27 +50,27 @@ class Orders:
         unit = "metres" if berthing.continuous else "the number of a berth"
         raise PolicyError(f"{order}: a place is {unit}, from 0 to {berthing.last_place:g}.")
 
-    def check_rail(self, places: Sequence[float]) -> None:
+    def check_rail(self, places: list[float]) -> None:
         """Refuse places for the cranes that cross, or are out of reach."""
         where = "metres" if self.berthing.continuous else "berths"
-        if list(places) != sorted(places):
+        if places != sorted(places):
             raise self._refusal(
                 5,
-                f"cranes at {where} {list(places)}",
+                f"cranes at {where} {places}",
                 "cranes never cross, so move those in the way too",
             )
         for number, (low, high) in enumerate(self.berthing.reach if self.survey else ()):
             if not low <= places[number] <= high:
                 why = f"crane {number} stays within {low:g} to {high:g}"
-                raise self._refusal("reach", f"cranes at {where} {list(places)}", why)
+                raise self._refusal("reach", f"cranes at {where} {places}", why)
 
     def obey(self, orders: Iterable[Order], view: View) -> None:
         """Carry out one decision. Vessels moor before cranes move."""
         moves: list[Move | MoveTo] = []
         for order in orders:
-            if isinstance(order, Move | MoveTo):
+            if isinstance(order, _MOVES):
                 moves.append(order)
-            elif isinstance(order, Moor | MoorAt):
+            elif isinstance(order, _MOORINGS):
                 self._moor(order)
             elif isinstance(order, Wake) and math.isfinite(order.at):
                 self.terminal.wake(ticks_needed(order.at))

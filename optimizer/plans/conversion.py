@@ -1,6 +1,7 @@
 """Between a `Plan` and the rows that compiled code works on."""
 
 import bisect
+import functools
 import itertools
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -33,11 +34,12 @@ def plan_of(scenario: Scenario, jobs: Sequence[Job], rows: Array) -> Plan:
     """The plan that the rows describe, with the quay's planned outages written in."""
     quay, berthing = scenario.quay, scenario.berthing
     begin = min([scenario.opening, *(one.start for one in quay.outages if not one.every_hours)])
+    labels = functools.cache(berthing.label)
     by_crane, centres = defaultdict(list), defaultdict(list)
     for kind, crane, vessel, place, origin, start, end, _, _ in rows.tolist():
         name = jobs[vessel].vessel if kind == WORK else ""
         times = (begin, begin) if kind == STAND else (round(start, 9), round(end, 9))
-        row = Activity(crane + 1, ACTIVITIES[kind], name, berthing.label(place), *times)
+        row = Activity(crane + 1, ACTIVITIES[kind], name, labels(place), *times)
         by_crane[crane + 1].append(row.at(origin if name else place) if quay.length else row)
         centres[crane + 1].append(place)
     until = float(rows["end"].max())

@@ -188,12 +188,15 @@ def costs_of(scenario: Scenario, plan: Plan) -> Costs:
     """The costs of a plan that serves every call."""
     in_port = late_hours = extra = 0.0
     late, late_weight = [], scenario.planning.late_weight
-    handling, places, berthing = plan.handling(), plan.places(scenario.quay), scenario.berthing
+    handling, berthing = plan.handling(), scenario.berthing
+    places = {} if berthing.is_plain else plan.places(scenario.quay)
     for call in scenario.calls:
         departure = berthing.departure(call, handling[call.vessel][1])
         overdue = 0.0 if call.due is None or departure <= call.due + 1e-6 else departure - call.due
         in_port, late_hours = in_port + (departure - call.arrival), late_hours + overdue
         late += [call.vessel] * (overdue > 0)
-        extra += berthing.surcharge(call, places[call.vessel], departure - call.arrival, overdue)
+        if places:
+            stay = departure - call.arrival
+            extra += berthing.surcharge(call, places[call.vessel], stay, overdue)
     cost = in_port + late_weight * late_hours + extra
     return Costs(round(cost, 6), round(in_port, 6), round(late_hours, 6), tuple(late))

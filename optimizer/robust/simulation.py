@@ -21,7 +21,8 @@ CALL = record(
 )
 """`until` is when its status next changes, and `mark` the next share that a crane waits for."""
 CRANE = record("", "place ready_at stop_at stop_until")
-CLOCK = record("future open", "now upcoming")
+CLOCK = record("future open", "now upcoming restaff_at")
+"""Until `restaff_at`, every vessel keeps the cranes that it has."""
 _EXPECTED, _WAITING, _MOORING, _ALONGSIDE, _WORKED, _UNMOORING, _GONE = range(7)
 _EPSILON = 1e-9
 
@@ -133,7 +134,7 @@ def send(trial: Trial, step: Record, target: float) -> None:
     """Make the move."""
     crane = trial.cranes[step.crane]
     crane.ready_at = trial.clock[0].now + move_hours(trial.rail, crane.place, target)
-    crane.place = target
+    crane.place, trial.clock[0].restaff_at = target, -math.inf
 
 
 @method_of(Trial)
@@ -162,7 +163,7 @@ def _see_off(trial: Any) -> float:
         call = trial.calls[vessel]
         call.mark = 0.0
         if call.status == _WORKED and call.left <= _EPSILON:
-            call.status, call.until = _UNMOORING, clock.now + trial.rail.mooring
+            call.status, call.until, call.speed = _UNMOORING, clock.now + trial.rail.mooring, 0.0
             if len(trial.rail.tides):
                 call.until = tide_opens(trial.rail.tides, call.draft, call.until)
             cost += _cost(trial, trial.stays[trial.turns[vessel]], call.until)
@@ -212,7 +213,7 @@ def _take_in(trial: Any, come: int) -> int:
         if call.status == _WAITING:
             _moor(trial, trial.turns[trial.open[index]])
         if call.status == _MOORING and call.until <= clock.now:
-            call.status = _ALONGSIDE
+            call.status, clock.restaff_at = _ALONGSIDE, -math.inf
         if call.status == _MOORING or call.status == _UNMOORING:
             trial.wake(call.until)
     return come
@@ -244,21 +245,33 @@ def _speed(trial: Any, stay: Record) -> float:
 
 
 @inlined
-def _work(trial: Any) -> None:
-    """Work until the next event."""
+def _restaff(trial: Any) -> None:
+    """Work out each vessel's speed, and when a crane will next stop or be ready."""
     clock = trial.clock[0]
-    now, upcoming = clock.now + 4 * _EPSILON, clock.upcoming
+    now, upcoming = clock.now + 4 * _EPSILON, math.inf
     for number in range(len(trial.cranes)):
         crane = trial.cranes[number]
         upcoming = min(upcoming, crane.stop_at if crane.stop_at > now else crane.stop_until)
         upcoming = min(upcoming, crane.ready_at if crane.ready_at > now else math.inf)
-    clock.upcoming = upcoming
+    clock.restaff_at = upcoming
     for index in range(clock.open):
         call = trial.calls[trial.open[index]]
-        is_there = _ALONGSIDE <= call.status <= _WORKED
-        call.speed = _speed(trial, trial.stays[trial.turns[trial.open[index]]]) if is_there else 0.0
+        if _ALONGSIDE <= call.status <= _WORKED:
+            call.speed = _speed(trial, trial.stays[trial.turns[trial.open[index]]])
+
+
+@inlined
+def _work(trial: Any) -> None:
+    """Work until the next event."""
+    clock = trial.clock[0]
+    if clock.restaff_at <= clock.now + 4 * _EPSILON:
+        _restaff(trial)
+    upcoming = min(clock.upcoming, clock.restaff_at)
+    for index in range(clock.open):
+        call = trial.calls[trial.open[index]]
         if call.speed:
-            trial.wake(clock.now + _EPSILON + (call.left - call.mark) / call.speed)
+            upcoming = min(upcoming, clock.now + _EPSILON + (call.left - call.mark) / call.speed)
+    clock.upcoming = upcoming
     for index in range(clock.open):
         call = trial.calls[trial.open[index]]
         if call.speed:
@@ -269,16 +282,13 @@ def _work(trial: Any) -> None:
 @inlined
 def _reset(trial: Any, rows: Array, steps: Array, future: int) -> None:
     clock = trial.clock[0]
-    clock.future, clock.open, clock.upcoming = future, 0, math.inf
+    clock.future, clock.open, clock.upcoming, clock.restaff_at = future, 0, math.inf, -math.inf
     clock.now = min(trial.arrivals[future, trial.comers[future, 0]], 0.0)
     trial.progress[0] = trial.progress[1] = 0
     for turn in range(len(trial.stays)):
         vessel = trial.stays[turn].vessel
-        trial.calls[vessel].left, trial.calls[vessel].status, trial.turns[vessel] = (
-            1.0,
-            _EXPECTED,
-            turn,
-        )
+        call, trial.turns[vessel] = trial.calls[vessel], turn
+        call.left, call.status, call.speed = 1.0, _EXPECTED, 0.0
     for number in range(len(trial.cranes)):  # The rows begin with where each crane stands.
         crane = trial.cranes[number]
         crane.place, crane.ready_at, crane.stop_until = rows[number].place, -math.inf, -math.inf

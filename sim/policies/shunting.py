@@ -28,8 +28,19 @@ def shunting_of(view: View, keep: list[int]) -> Shunting:
     places, counts = [crane.berth for crane in view.cranes], [0] * len(view.berths)
     for crane in view.cranes:
         counts[crane.berth] += crane.status != "down"
-    quay, berthing, spots = view.scenario.quay, view.scenario.berthing, view.places
-    bound = {crane for crew in view.crews.values() for crane in crew}
+    quay, spots = view.scenario.quay, view.places
+    stuck = [crane.status in ("moving", "down") for crane in view.cranes]
+    for crew in view.crews.values():
+        for number in crew:
+            stuck[number] = True
+    reach = (
+        [
+            (bisect.bisect_left(spots, low), bisect.bisect_right(spots, high) - 1)
+            for low, high in view.scenario.berthing.reach
+        ]
+        if quay.crane_reach
+        else []
+    )
     distances, travel = (
         (
             [[measure(one, other) for other in spots] for one in spots]
@@ -42,13 +53,10 @@ def shunting_of(view: View, keep: list[int]) -> Shunting:
         [bisect.bisect_left(places, place) for place in range(len(counts) + 1)],
         counts,
         keep,
-        [one.status in ("moving", "down") or at in bound for at, one in enumerate(view.cranes)],
+        stuck,
         distances,
         travel,
-        [
-            (bisect.bisect_left(spots, low), bisect.bisect_right(spots, high) - 1)
-            for low, high in (berthing.reach if quay.crane_reach else ())
-        ],
+        reach,
     )
 
 
@@ -81,16 +89,19 @@ def serve_in_turn(view: View, wanted: Callable[[VesselView], int]) -> list[Order
         return orders  # Mooring moves cranes, and the policy is then asked again.
     names = filter(None, (next_up(view, place) for place in range(len(view.berths))))
     vessels = sorted((view.vessels[name] for name in names), key=lambda vessel: vessel.eta)
-    keep = [0] * len(view.berths)
+    keep, crews = [0] * len(view.berths), view.crews
     for vessel in vessels:
         keep[vessel.berth] = (
-            len(view.crews.get(vessel.name, ())) if berthing.fixed_crews else wanted(vessel)
+            len(crews.get(vessel.name, ())) if berthing.fixed_crews else wanted(vessel)
         )
     shunting = shunting_of(view, keep)
+    before = shunting.first.copy()
     if berthing.fixed_crews:
         vessels.sort(key=lambda vessel: vessel.status == "waiting")
     for vessel in vessels:
-        if vessel.name not in view.crews:
-            keep[vessel.berth] = wanted(vessel)
+        if vessel.name in crews:
+            continue
+        keep[vessel.berth] = wanted(vessel)
+        if shunting.counts[vessel.berth] < keep[vessel.berth]:
             top_up(shunting, vessel.berth, _work_left(view, vessel), view.scenario.quay.rates)
-    return [*orders, *moves_of(view, shunting)]
+    return orders if shunting.first == before else [*orders, *moves_of(view, shunting)]

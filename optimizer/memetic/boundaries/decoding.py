@@ -15,8 +15,8 @@ from optimizer.memetic.boundaries.layout import HOLE, Genome, Problem, Workspace
 
 @inlined
 def _cost(problem: Problem, vessel: int, place: int, finish: int) -> float:
-    late = max(finish - problem.vessels[vessel].due, 0.0)
-    return float(finish + problem.late_weight * late + problem.berth_costs[vessel, place])
+    cost = finish + problem.late_weight * max(finish - problem.vessels[vessel].due, 0.0)
+    return float(cost + problem.berth_costs[vessel, place] if problem.choosing else cost)
 
 
 @inlined

@@ -83,7 +83,7 @@ def _exchange(genome: Genome, one: int, other: int) -> None:
             genome.berth[genome.order[turn]] = turn // len(genome.berth)
 
 
-@inner
+@inlined
 def step_from(order: Array, turn: int, step: int, end: int) -> int:
     """The first turn from this one, forwards or back, that is not a hole; else `end`."""
     while turn != end and order[turn] == HOLE:

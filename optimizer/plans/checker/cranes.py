@@ -8,6 +8,9 @@ from optimizer.plans.checker.evidence import NEAR, Evidence, occurrences
 from optimizer.plans.checker.violations import Violation
 from optimizer.plans.plan import TOLERANCE, Activity
 
+_ON_THE_GRID = {"work": 2, "move": 1}
+"""How many of a row's start and end."""
+
 
 def _doing(row: Activity) -> str:
     return f"crane {row.crane}'s {row.activity}" + f" on vessel {row.vessel}" * bool(row.vessel)
@@ -134,8 +137,8 @@ def keep_to_the_periods(facts: Evidence) -> Iterator[Violation]:
     """In a plan, work starts and ends, and moves start, at multiples of the period."""
     period = facts.period
     for row in () if facts.future else facts.rows:
-        times = {"work": (row.start, row.end), "move": (row.start,)}.get(row.activity, ())
-        off = [time for time in times if abs(time - round(time / period) * period) > TOLERANCE]
-        if off:
-            detail = f"{_doing(row)} starts or ends inside a {period * 60:g}-minute period"
-            yield _broken("period", row, detail)._replace(time=off[0])
+        for time in (row.start, row.end)[: _ON_THE_GRID.get(row.activity, 0)]:
+            if abs(math.remainder(time, period)) > TOLERANCE:
+                detail = f"{_doing(row)} starts or ends inside a {period * 60:g}-minute period"
+                yield _broken("period", row, detail)._replace(time=time)
+                break

@@ -3,6 +3,7 @@
 import bisect
 import itertools
 import math
+import operator
 from collections import defaultdict, deque
 from collections.abc import Iterable, Iterator
 from functools import cached_property
@@ -14,6 +15,7 @@ from scenarios import Call, Future, Scenario
 NEAR = 0.021
 """Places are good to the centimetre, and lengths to two."""
 _TIDAL_HOURS = 12.42
+_TIME = operator.itemgetter(0)
 _INSTANT = 1.5e-6
 """Stored times are good to a millionth of an hour."""
 
@@ -90,10 +92,11 @@ class Evidence:
         ends = list(itertools.accumulate(self.quay.berth_length))
         ends[-1] = self.quay.length or ends[-1]
         self.berths = dict(zip(self.quay.berths, itertools.pairwise([0.0, *ends]), strict=True))
+        self._middles = {name: sum(ends) / 2 for name, ends in self.berths.items()}
         self.by_crane: dict[int, list[Activity]] = defaultdict(list)
         self.by_vessel: dict[str, list[Activity]] = defaultdict(list)
         self.stands: dict[int, list[Activity]] = defaultdict(list)
-        for row in sorted(plan.activities, key=lambda row: (row.start, row.end)):
+        for row in sorted(plan.activities, key=operator.attrgetter("start", "end")):
             (self.stands if row.activity == "stand" else self.by_crane)[row.crane].append(row)
             if row.activity == "work":
                 self.by_vessel[row.vessel].append(row)
@@ -108,7 +111,7 @@ class Evidence:
 
     def place(self, row: Activity) -> float:
         """Where a row has its crane."""
-        return sum(self.stretch(row)) / 2
+        return sum(self.stretch(row)) / 2 if self.quay.length else self._middles[row.berth]
 
     def named(self, place: float) -> str:
         """A crane's place in words."""
@@ -168,6 +171,8 @@ class Evidence:
 
     def high_water(self, call: Call, time: float) -> float:
         """The first moment from a time that is in a window for each draft that a call is over."""
+        if not self.quay.tides:
+            return time
         drafts = {
             tide.draft_over for tide in self.quay.tides if (call.draft or 0) > tide.draft_over
         }
@@ -252,7 +257,7 @@ class Evidence:
     def place_at(self, crane: int, time: float) -> float:
         """Where a crane is, or is bound, once all that happens at a time has."""
         track = self.tracks[crane]
-        return track[bisect.bisect_right(track, time + _INSTANT, key=lambda entry: entry[0]) - 1][1]
+        return track[bisect.bisect_right(track, time + _INSTANT, key=_TIME) - 1][1]
 
     def outages(self, since: float, until: float) -> Iterable[tuple[int, float, float]]:
         """The planned outages that touch a stretch of time. A plan has them in whole periods."""

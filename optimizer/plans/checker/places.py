@@ -62,7 +62,7 @@ def have_their_place_to_themselves(facts: Evidence) -> Iterator[Violation]:
 def fit_their_place(facts: Evidence) -> Iterator[Violation]:
     """In length and in depth."""
     quay = facts.quay
-    for stay in facts.stays.values():
+    for stay in (stay for stay in facts.stays.values() if stay.call.length or stay.call.draft):
         low, high = (0, quay.length) if quay.length else (stay.low, stay.high)
         if stay.low < low - NEAR or stay.low + (stay.call.length or 0) > high + NEAR:
             yield _broken(
@@ -81,6 +81,8 @@ def lie_where_they_may(facts: Evidence) -> Iterator[Violation]:
     """At one of the berths that a call allows; on a continuous quay, at its pin."""
     for stay in facts.stays.values():
         call = stay.call
+        if not (call.allowed or call.pinned):
+            continue
         names = call.allowed or [call.berth] * bool(
             call.pinned and facts.quay.length and call.berth
         )
@@ -113,7 +115,7 @@ def keep_out_of_closures(facts: Evidence) -> Iterator[Violation]:
 
 def moor_on_the_tide(facts: Evidence) -> Iterator[Violation]:
     """Leaving needs no check: a vessel is taken to hold its place until it has the water."""
-    for name, stay in facts.stays.items():
+    for name, stay in facts.stays.items() if facts.quay.tides else ():
         opens = facts.high_water(stay.call, stay.berthed - TOLERANCE)
         if opens > stay.berthed + TOLERANCE:
             detail = f"vessel {name} begins to moor, but has no water until {opens:.4f} h"
