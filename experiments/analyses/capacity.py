@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from optimizer.problem.first_free import with_berths
+from optimizer.problem.first_free import in_order_of_arrival
 from optimizer.problem.situation import Situation
 from scenarios import Scenario
 from scenarios.errors import listing
@@ -49,7 +49,7 @@ def capacity(scenario: Scenario) -> Capacity:
     advice = (
         "." if scenario.planning.choose_berths else ". Or let planning.choose_berths move them."
     )
-    jobs = () if quay.length else with_berths(Situation.at_start(scenario)).jobs
+    jobs = () if quay.length else tuple(in_order_of_arrival(Situation.at_start(scenario)))
     held = sum(
         stays[call.vessel] * (scenario.berthing.span(call) + quay.clearance) for call in calls
     )

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 
 from optimizer.problem.situation import Job, Situation
 
@@ -41,10 +40,10 @@ def first_free(situation: Situation, jobs: Sequence[Job], used: Sequence[int] = 
     return berths
 
 
-def with_berths(situation: Situation) -> Situation:
-    """The situation with its jobs in order of arrival, each at the berth of `first_free`."""
+def in_order_of_arrival(situation: Situation) -> list[Job]:
+    """The jobs in order of arrival, each at the berth of `first_free`."""
     jobs = sorted(situation.jobs, key=lambda job: job.ready)
     if not situation.berthing.is_plain:
         berths = first_free(situation, jobs)
         jobs = [job._replace(berth=berth) for job, berth in zip(jobs, berths, strict=True)]
-    return replace(situation, jobs=tuple(jobs))
+    return jobs

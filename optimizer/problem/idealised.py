@@ -9,7 +9,7 @@ import numpy as np
 
 from optimizer.compiled.records import ENTRY, MOVE, WORK, Array
 from optimizer.plans.assignment import crane_rows
-from optimizer.problem.first_free import with_berths
+from optimizer.problem.first_free import in_order_of_arrival
 from optimizer.problem.situation import Situation
 from scenarios import Scenario
 
@@ -40,7 +40,8 @@ def _at_given_berths(scenario: Scenario) -> Scenario:
         planning=replace(scenario.planning, berth_change_weight=1e6),
     )
     berths = {
-        job.vessel: quay.berths[job.berth] for job in with_berths(Situation.at_start(choosing)).jobs
+        job.vessel: quay.berths[job.berth]
+        for job in tuple(in_order_of_arrival(Situation.at_start(choosing)))
     }
     calls = tuple(replace(call, berth=berths[call.vessel], allowed=()) for call in calls)
     return replace(
@@ -122,7 +123,7 @@ class Grid(NamedTuple):
     def of(cls, situation: Situation) -> "Grid":
         """The grid of an idealised scenario at its start."""
         jobs = tuple(sorted(situation.jobs, key=lambda job: job.ready))
-        jobs = jobs if situation.quay.length else with_berths(situation).jobs
+        jobs = jobs if situation.quay.length else tuple(in_order_of_arrival(situation))
         start, quay = situation.periods(jobs[0].ready), situation.quay
         return cls(
             replace(situation, jobs=jobs),

@@ -69,7 +69,7 @@ class BoundaryDecoder(Encoding, Decoder):
         self.genes[:] = self.plain_genes(berths, packed=True)
         self.workspace.ranks[in_order] = np.arange(len(in_order))
         self.workspace.change["yielding"] = yielding
-        evaluate(self.problem, self.genome, self.workspace, DISPATCH)
+        evaluate(self.problem, self.genome, self.workspace, DISPATCH, self.shunting)
         if self.choosing:
             self.line_up(self.genes, self.genome.berth.copy(), self.turns_of(self.genes))
         return self.assess(self.genes.copy())
@@ -99,7 +99,9 @@ class BoundaryDecoder(Encoding, Decoder):
     def assess(self, genes: Array) -> Individual:
         """Decode a genome."""
         self.genes[:] = genes
-        return Individual(*evaluate(self.problem, self.genome, self.workspace, KEEP), genes)
+        return Individual(
+            *evaluate(self.problem, self.genome, self.workspace, KEEP, self.shunting), genes
+        )
 
     def frozen_part(self, genes: Array) -> int:
         """A number that differs between genomes that decide differently in the frozen window."""
@@ -111,7 +113,7 @@ class BoundaryDecoder(Encoding, Decoder):
         """Decode a genome, and return its moves and spells of work in order of time."""
         self.genes[:] = genes
         while True:
-            evaluate(self.problem, self.genome, self.workspace, LOG)
+            evaluate(self.problem, self.genome, self.workspace, LOG, self.shunting)
             entries = int(self.workspace.change["entries"][0])
             if entries <= len(self.workspace.log):
                 return self.workspace.log[:entries]
@@ -159,7 +161,10 @@ class BoundaryDecoder(Encoding, Decoder):
     def alternatives(self, carrying_on: Individual) -> list[Individual]:
         """Two dispatching rules; and carrying on, but with the vessels in order of arrival."""
         in_turn = carrying_on.genes.copy()
-        self.line_up(in_turn, self.open(carrying_on.genes).berth, -self.problem.vessels["moored"])
+        if self.choosing:
+            self.line_up(in_turn, self.open(in_turn).berth.copy(), -self.problem.vessels["moored"])
+        else:
+            in_turn[: self._turns] = self._plain[: self._turns]
         return [self.first_come(), self.shortest_first(), self.assess(in_turn)]
 
     def carrying_on(self, script: Script, by_the_clock: bool = False) -> Individual:

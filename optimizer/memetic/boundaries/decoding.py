@@ -11,6 +11,7 @@ from optimizer.compiled.records import DISPATCH, LOG, NEVER, TRY, WORK
 from optimizer.memetic.boundaries import rail
 from optimizer.memetic.boundaries.dispatching import dispatch
 from optimizer.memetic.boundaries.layout import HOLE, Genome, Problem, Workspace
+from optimizer.problem.shunting import Shunting
 
 
 @inlined
@@ -127,7 +128,12 @@ def _work(problem: Problem, workspace: Workspace, now: int, until: int, mode: in
 
 @inlined
 def _run_span(
-    problem: Problem, genome: Genome, workspace: Workspace, checkpoint: int, mode: int
+    problem: Problem,
+    genome: Genome,
+    workspace: Workspace,
+    checkpoint: int,
+    mode: int,
+    rule: Shunting | None,
 ) -> tuple[float, int, float]:
     """Run from a checkpoint to the next. Returns the span's cost, moves and overhang."""
     state = workspace.state
@@ -137,11 +143,12 @@ def _run_span(
     cost, moves, overhang, arrival = 0.0, 0, 0.0, NEVER
     for _ in range(problem.most_events):
         cost += _close_work(problem, genome, workspace, now, checkpoint, mode)
-        if mode == DISPATCH:
-            rail.begin_outages(problem, workspace, now, False)
-            arrival = dispatch(problem, genome, workspace, now, bucket)
-            slot, clock.next_ready = genome.counts[bucket], now
-        elif slot < genome.counts[bucket] and genome.at[bucket, slot] <= now:
+        if rule is not None:  # noqa: SIM102 (numba drops a branch only if it tests nothing else)
+            if mode == DISPATCH:
+                rail.begin_outages(problem, workspace, now, False)
+                arrival = dispatch(problem, genome, workspace, rule, now, bucket)
+                slot, clock.next_ready = genome.counts[bucket], now
+        if slot < genome.counts[bucket] and genome.at[bucket, slot] <= now:
             _fire(genome, workspace, bucket, slot, now, mode)
             slot += 1
         if clock.unsettled or min(clock.next_ready, problem.outages[clock.outage].start) <= now:
@@ -191,19 +198,26 @@ def _behind(problem: Problem, genome: Genome, workspace: Workspace, now: int) ->
 
 @inner
 def decode(
-    problem: Problem, genome: Genome, workspace: Workspace, mode: int, price: float, hopeless: float
+    problem: Problem,
+    genome: Genome,
+    workspace: Workspace,
+    mode: int,
+    price: float,
+    hopeless: float,
+    rule: Shunting | None = None,
 ) -> tuple[float, int]:
     """The change in cost and moves that the edits on the workspace make to the genome last kept.
 
     The cost is infinite for an illegal plan, and for a trial that on the way falls more than
-    `hopeless` behind, with moves counted at `price`.
+    `hopeless` behind, with moves counted at `price`. Dispatching needs the `rule`'s arrays.
+    Without them it is not even compiled in, which keeps the search fast.
     """
     state, change = workspace.state, workspace.change[0]
     for index in range(len(state.flat)):
         state.flat[index] = workspace.saved[change.first, index]
     cost, moves, change.overhang, change.behind = 0.0, 0, 0.0, 0.0
     for checkpoint in range(change.first, len(workspace.tallies)):
-        added, moved, overhang = _run_span(problem, genome, workspace, checkpoint, mode)
+        added, moved, overhang = _run_span(problem, genome, workspace, checkpoint, mode, rule)
         tally = workspace.tallies[checkpoint]
         cost, moves = cost + added - tally.cost, moves + moved - tally.moves
         change.overhang += overhang - tally.overhang
@@ -242,8 +256,8 @@ def forget(genome: Genome, workspace: Workspace) -> None:
 
 @entry
 def evaluate(
-    problem: Problem, genome: Genome, workspace: Workspace, mode: int
+    problem: Problem, genome: Genome, workspace: Workspace, mode: int, rule: Shunting
 ) -> tuple[float, int]:
     """Decode a whole genome. Returns its cost, less a constant, and its moves."""
     forget(genome, workspace)
-    return decode(problem, genome, workspace, mode, 0.0, math.inf)
+    return decode(problem, genome, workspace, mode, 0.0, math.inf, rule)

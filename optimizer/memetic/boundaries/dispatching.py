@@ -10,7 +10,7 @@ from optimizer.compiled.decorators import also_compiled, inlined, inner
 from optimizer.compiled.records import NEVER
 from optimizer.memetic.boundaries import editing
 from optimizer.memetic.boundaries.layout import HOLE, SLOTS, Genome, Problem, Workspace
-from optimizer.problem.shunting import fetch, pass_along, top_up
+from optimizer.problem.shunting import Shunting, fetch, pass_along, top_up
 
 also_compiled(pass_along, fetch, top_up)
 
@@ -53,9 +53,11 @@ def _next_up(problem: Problem, genome: Genome, workspace: Workspace, place: int,
 
 
 @inlined
-def _survey(problem: Problem, genome: Genome, workspace: Workspace, now: int) -> int:
+def _survey(
+    problem: Problem, genome: Genome, workspace: Workspace, shunting: Shunting, now: int
+) -> int:
     """Show the rule the cranes and what each berth keeps. Returns when the next vessel arrives."""
-    state, shunting, upcoming = workspace.state, workspace.shunting, NEVER
+    state, upcoming = workspace.state, NEVER
     for place in range(len(state.berths) - 1):
         berth = state.berths[place]
         shunting.first[place], shunting.counts[place], shunting.keep[place] = berth.first, 0, 0
@@ -76,7 +78,9 @@ def _survey(problem: Problem, genome: Genome, workspace: Workspace, now: int) ->
 
 
 @inlined
-def _serve_in_turn(problem: Problem, genome: Genome, workspace: Workspace, now: int) -> None:
+def _serve_in_turn(
+    problem: Problem, genome: Genome, workspace: Workspace, shunting: Shunting, now: int
+) -> None:
     """Top up each berth's vessel, in order of rank."""
     berths, served = workspace.state.berths, -1
     for _ in range(len(berths) - 1):
@@ -92,8 +96,8 @@ def _serve_in_turn(problem: Problem, genome: Genome, workspace: Workspace, now: 
         berth, work = berths[own], math.inf
         if berth.vessel >= 0 or max(call.ready, berth.free_at) <= now:
             work = float(berth.left if berth.vessel >= 0 else call.work)
-        workspace.shunting.keep[own] = call.max_cranes
-        top_up(workspace.shunting, own, work, problem.rate)
+        shunting.keep[own] = call.max_cranes
+        top_up(shunting, own, work, problem.rate)
 
 
 @inlined
@@ -122,17 +126,24 @@ def _anchor(
 
 
 @inner
-def dispatch(problem: Problem, genome: Genome, workspace: Workspace, now: int, bucket: int) -> int:
+def dispatch(
+    problem: Problem,
+    genome: Genome,
+    workspace: Workspace,
+    shunting: Shunting,
+    now: int,
+    bucket: int,
+) -> int:
     """Want the cranes where the rule does, and add that to the genome as a shift already made.
 
     `bucket` is that of the present time. Returns when the next vessel arrives.
     """
-    upcoming = _survey(problem, genome, workspace, now)
-    _serve_in_turn(problem, genome, workspace, now)
+    upcoming = _survey(problem, genome, workspace, shunting, now)
+    _serve_in_turn(problem, genome, workspace, shunting, now)
     berths = workspace.state.berths
     home, at = _anchor(problem, genome, workspace, now, bucket)
     for boundary in range(1, len(berths) - 1 if home != editing.NOWHERE else 0):
-        amount = workspace.shunting.first[boundary] - berths[boundary].wanted
+        amount = shunting.first[boundary] - berths[boundary].wanted
         if amount:
             editing.add_shift(genome, home, at, boundary, boundary, amount)
             berths[boundary].wanted += amount

@@ -17,7 +17,7 @@ from optimizer.memetic.boundaries.layout import (
     State,
     Workspace,
 )
-from optimizer.problem.first_free import berth_costs, with_berths
+from optimizer.problem.first_free import berth_costs, in_order_of_arrival
 from optimizer.problem.fixed_split import best_split
 from optimizer.problem.shunting import Shunting
 from optimizer.problem.situation import Situation
@@ -28,7 +28,7 @@ class Encoding:
 
     def __init__(self, situation: Situation) -> None:
         self.situation = situation
-        self.jobs = list(with_berths(situation).jobs)
+        self.jobs = in_order_of_arrival(situation)
         self.berths = len(situation.quay.berths)
         self.choosing = self.berths > 1 and not situation.berthing.is_plain
         self.first_berths = np.array([job.berth for job in self.jobs])
@@ -43,6 +43,8 @@ class Encoding:
         self.boundaries = np.searchsorted(self.crane_berths, np.arange(self.berths + 1))
         self.problem = self._problem()
         self.workspace = self._workspace()
+        self.shunting = self._shunting()
+        self._plain = self._lined_up(self.first_berths, False)
         self.genes = self.plain_genes()
         self.genome = self.open(self.genes)
 
@@ -54,6 +56,7 @@ class Encoding:
         checkpoints = [bisect.bisect_left(times, time) for time in ready]
         # A checkpoint's bucket comes before those of the vessels that become ready at it.
         time_buckets = [index + bisect.bisect_left(ready, time) for index, time in enumerate(times)]
+        self._times, self._time_buckets = times, time_buckets
         buckets = np.zeros(len(times) + len(ready), lay.BUCKET)
         buckets[time_buckets] = [(-1, index) for index in range(len(times))]
         vessels = np.array(
@@ -62,8 +65,7 @@ class Encoding:
         )
         buckets[vessels["bucket"]] = list(enumerate(checkpoints))
         rate = (np.arange(quay.cranes + 1) ** quay.interference * WORK_SCALE).astype(np.int64)
-        places, outages = range(self.berths), self._outages()
-        travel = [[situation.periods(quay.move_hours(a, b)) for b in places] for a in places]
+        outages, travel = self._outages(), np.array(quay.move_times) / situation.period
         return Problem(
             vessels=vessels,
             checkpoints=np.array(
@@ -72,7 +74,7 @@ class Encoding:
             buckets=buckets,
             outages=outages,
             rate=rate,
-            travel=np.array(travel, np.int64) * (not situation.instant_moves),
+            travel=np.ceil(travel - 1e-7).astype(np.int64) * (not situation.instant_moves),
             berth_costs=np.array([berth_costs(situation, job) for job in self.jobs])
             / situation.period
             if self.choosing
@@ -86,7 +88,9 @@ class Encoding:
             most_events=(SLOTS + 3) * (len(ready) + len(outages)) * (quay.cranes + 2),
             late_weight=float(situation.late_weight),
             change_penalty=float(situation.change_penalty),
-            typical=float(np.ceil(vessels["work"] / rate[vessels["max_cranes"]]).mean()),
+            typical=float(
+                np.ceil(vessels["work"] / rate[vessels["max_cranes"]]).sum() / len(ready)
+            ),
         )
 
     def _vessel(self, index: int, ready: int, checkpoint: int) -> tuple[Any, ...]:
@@ -161,11 +165,11 @@ class Encoding:
 
     def _workspace(self) -> Workspace:
         problem, state = self.problem, self._new_state()
-        saved = np.tile(problem.initial, (len(problem.checkpoints), 1))
+        saved = problem.initial[None].repeat(len(problem.checkpoints), 0)
         outcomes = np.zeros(len(self.jobs), lay.OUTCOME)
         # Decoding never starts a vessel that is already begun, so these stand for it.
         outcomes["start"] = self.start
-        outcomes["crew"] = np.diff(self.boundaries)[self.first_berths]
+        outcomes["crew"] = (self.boundaries[1:] - self.boundaries[:-1])[self.first_berths]
         goal = np.zeros(self.berths + 1, np.int64)
         goal[-1] = len(state.cranes)
         return Workspace(
@@ -179,16 +183,18 @@ class Encoding:
             edits=np.zeros(lay.MOST_EDITS, lay.EDIT),
             change=np.zeros(1, lay.CHANGE),
             log=np.zeros(8 * len(self.jobs) * self.berths, ENTRY),
-            shunting=Shunting(
-                goal.copy(),
-                np.zeros(self.berths, np.int64),
-                np.zeros(self.berths, np.int64),
-                np.zeros(len(state.cranes), np.int64),
-                np.array(self.situation.quay.distances),
-                problem.travel,
-                np.zeros((0, 2), np.int64),
-            ),
             ranks=np.zeros(len(self.jobs), np.int64),
+        )
+
+    def _shunting(self) -> Shunting:
+        return Shunting(
+            self.workspace.goal.copy(),
+            np.zeros(self.berths, np.int64),
+            np.zeros(self.berths, np.int64),
+            np.zeros(self.situation.quay.cranes, np.int64),
+            np.array(self.situation.quay.distances),
+            self.problem.travel,
+            np.zeros((0, 2), np.int64),
         )
 
     @property
@@ -197,6 +203,11 @@ class Encoding:
 
     def plain_genes(self, berths: Array | None = None, packed: bool = False) -> Array:
         """No shifts, and each berth's vessels in order of arrival."""
+        if berths is None and not (packed and self.choosing):
+            return self._plain.copy()
+        return self._lined_up(self.first_berths if berths is None else berths, packed)
+
+    def _lined_up(self, berths: Array, packed: bool) -> Array:
         slots = len(self.problem.buckets) * SLOTS
         size = (
             self._turns
@@ -206,7 +217,6 @@ class Encoding:
             + slots * (self.berths + 1) // 4
         )
         genes = np.zeros(size + 1, np.int64)
-        berths = self.first_berths if berths is None else berths
         self.line_up(genes, berths, -self.problem.vessels["moored"], packed)
         return genes
 
@@ -229,7 +239,7 @@ class Encoding:
 
     def turns_of(self, genes: Array) -> Array:
         """By vessel, where it is in the order."""
-        return np.argsort(self.open(genes).order)[-len(self.jobs) :]
+        return genes[: self._turns].argsort()[-len(self.jobs) :]
 
     def open(self, genes: Array) -> Genome:
         """The genome held in a buffer. Changing one changes the other."""
@@ -256,7 +266,9 @@ class Encoding:
         if len(buckets):
             by_anchor = np.lexsort((ats, buckets))
             buckets, ats = buckets[by_anchor], ats[by_anchor]
-            firsts = np.flatnonzero(np.diff(buckets, prepend=-1) | np.diff(ats, prepend=0))
+            is_new = np.ones(len(buckets), bool)
+            is_new[1:] = (buckets[1:] != buckets[:-1]) | (ats[1:] != ats[:-1])
+            firsts = is_new.nonzero()[0]
             shifts = np.add.reduceat(shifts[by_anchor], firsts)
             used = shifts.any(axis=1)
             buckets, ats, shifts = buckets[firsts][used], ats[firsts][used], shifts[used]
@@ -265,12 +277,14 @@ class Encoding:
                 np.arange(len(buckets)) - np.searchsorted(buckets, buckets), SLOTS - 1
             )
             genome.at[buckets, slots] = ats
-            np.add.at(genome.shift, (buckets, slots), shifts)
             genome.counts[buckets] = slots + 1
-            genome.counts[~genome.shift[:, -1].any(axis=1) & (genome.counts == SLOTS)] -= 1
+            if SLOTS - 1 in slots:
+                np.add.at(genome.shift, (buckets, slots), shifts)
+                genome.counts[~genome.shift[:, -1].any(axis=1) & (genome.counts == SLOTS)] -= 1
+            else:
+                genome.shift[buckets, slots] = shifts
         return genes
 
     def time_bucket(self, time: int) -> int:
         """The bucket of the anchor at a time no earlier than the start."""
-        checkpoints = self.problem.checkpoints
-        return int(checkpoints["bucket"][np.searchsorted(checkpoints["time"], time, "right") - 1])
+        return self._time_buckets[bisect.bisect_right(self._times, time) - 1]

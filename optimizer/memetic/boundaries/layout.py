@@ -10,7 +10,6 @@ from each *checkpoint* to the next. There is a checkpoint wherever a vessel beco
 from typing import NamedTuple
 
 from optimizer.compiled.records import Array, record
-from optimizer.problem.shunting import Shunting
 
 WORK_SCALE = 2**20
 """Work is counted in these parts of a crane-period, so that equal states compare equal."""
@@ -105,6 +104,5 @@ class Workspace(NamedTuple):
     edits: Array
     change: Array
     log: Array
-    shunting: Shunting
     ranks: Array
     """For dispatching: each vessel's place in the order of service."""

@@ -21,7 +21,7 @@ def _berths(decoder: Encoding, script: Script) -> Array:
     return berths
 
 
-def _order(decoder: Encoding, script: Script, berths: Array) -> list[int]:
+def _order(decoder: Encoding, script: Script, berths: list[int]) -> list[int]:
     """The script's turns. A vessel that it does not know goes before those that come after it."""
     number = {job.vessel: index for index, job in enumerate(decoder.jobs)}
     order = []
@@ -81,5 +81,5 @@ def genes_from(decoder: Encoding, script: Script) -> Array:
     buckets, ats = np.array(anchors, np.int64).T
     berths = _berths(decoder, script)
     return decoder.assemble(
-        berths, np.argsort(_order(decoder, script, berths)), buckets, ats, shifts
+        berths, np.argsort(_order(decoder, script, berths.tolist())), buckets, ats, shifts
     )
