@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from benchmarks.random_quays import random_real_quay
+from benchmarks.random_quays import random_quay, random_real_quay
 from optimizer import check_plan, optimize
 from scenarios import draw_future, load_scenario, on_schedule
 from sim import Assign, Moor, MoorAt, Move, MoveTo, PolicyError, simulate
@@ -208,3 +208,14 @@ def test_an_illegal_order_is_refused_by_its_rule(rule, decisions, settings, a):
     breaks = {"quay.outages": [{"crane": 3, "start": 1, "end": 2}]}
     with pytest.raises(PolicyError, match=rule):
         scripted(decisions, breaks | settings, a)
+
+
+@pytest.mark.parametrize(
+    ("quay", "seed", "policy"),
+    [(random_quay, 1382, "rolling"), (random_real_quay, 963, "dedicated")],
+)
+def test_close_calls_are_not_taken_for_broken_rules(quay, seed, policy):
+    """A millisecond's work before a move; and a crane where two ships touch as both moor."""
+    scenario = quay(seed)
+    run = simulate(scenario, policy, seed=seed)
+    assert check_plan(scenario, run.trace, run.future) == []

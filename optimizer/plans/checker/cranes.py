@@ -8,6 +8,8 @@ from optimizer.plans.checker.evidence import NEAR, Evidence, occurrences
 from optimizer.plans.checker.violations import Violation
 from optimizer.plans.plan import TOLERANCE, Activity
 
+_SLIVER = 1e-5
+"""Hours too few to tell a row's start from that of the move after it."""
 _ON_THE_GRID = {"work": 2, "move": 1}
 """How many of a row's start and end."""
 
@@ -66,7 +68,7 @@ def act_where_they_stand(facts: Evidence) -> Iterator[Violation]:
     """Rule 1, for the crane."""
     for row in facts.rows:
         is_free = row.activity == "move" or (row.activity == "down" and facts.quay.length)
-        if not is_free and row.crane in facts.tracks:
+        if not is_free and row.crane in facts.tracks and abs(row.end - row.start) > _SLIVER:
             place, meant = facts.place_at(row.crane, row.start), facts.place(row)
             if abs(place - meant) > NEAR:
                 stands = facts.named(place).removeprefix("berth ")

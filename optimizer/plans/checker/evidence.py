@@ -225,10 +225,17 @@ class Evidence:
             for together in self._moorings:
                 while moves and moves[0].start < together[0].berthed - _INSTANT:
                     track.append((moves[0].start, self.place(moves[0]), moves.popleft()))
-                # With no clearance it may be in two stretches, and goes to the one that it works.
+                # With no clearance it may be in two stretches. It goes to the one that it works,
+                # unless it needs a move to get there.
+                leaves = moves and moves[0].start <= together[0].berthed + _INSTANT
+                goal = self.place(moves[0]) if leaves else math.nan
                 in_turn = sorted(
                     together,
-                    key=lambda stay: (not stay.holds(track[-1][1]), stay.call.vessel not in worked),
+                    key=lambda stay: (
+                        not stay.holds(track[-1][1]),
+                        stay.holds(goal),
+                        stay.call.vessel not in worked,
+                    ),
                 )
                 for stay in in_turn:
                     while moves and self._comes_first(moves[0], track[-1][1], stay):
