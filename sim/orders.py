@@ -85,7 +85,7 @@ class Orders:
                 )
         if moves:
             self._move(moves, view)
-        for vessel in list(self._put_off.values()) if self._put_off else ():
+        for vessel in list(self._put_off.values()):
             self._moor_when_possible(vessel)
         if self.berthing.fixed_crews:
             self.terminal.muster()

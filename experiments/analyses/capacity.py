@@ -49,7 +49,7 @@ def capacity(scenario: Scenario) -> Capacity:
     advice = (
         "." if scenario.planning.choose_berths else ". Or let planning.choose_berths move them."
     )
-    jobs = () if quay.length else tuple(in_order_of_arrival(Situation.at_start(scenario)))
+    jobs = [] if quay.length else in_order_of_arrival(Situation.at_start(scenario))
     held = sum(
         stays[call.vessel] * (scenario.berthing.span(call) + quay.clearance) for call in calls
     )

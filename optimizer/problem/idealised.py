@@ -41,7 +41,7 @@ def _at_given_berths(scenario: Scenario) -> Scenario:
     )
     berths = {
         job.vessel: quay.berths[job.berth]
-        for job in tuple(in_order_of_arrival(Situation.at_start(choosing)))
+        for job in in_order_of_arrival(Situation.at_start(choosing))
     }
     calls = tuple(replace(call, berth=berths[call.vessel], allowed=()) for call in calls)
     return replace(

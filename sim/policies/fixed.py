@@ -48,8 +48,10 @@ class Fixed:
                     self._orders += [
                         Moor(name) for name in berth.waiting if self._has_its_turn(name)
                     ]
-        elif [name for name in view.waiting if self._moor(name)] and rules.continuous:
-            return self._orders  # Mooring moves cranes, and the policy is then asked again.
+        else:
+            moored = [self._moor(name) for name in view.waiting]
+            if rules.continuous and any(moored):
+                return self._orders  # Mooring moves cranes, and the policy is then asked again.
         make_due_moves(self, rules, script.steps, script.stays, self._heads, self._progress)
         return self._orders
 
