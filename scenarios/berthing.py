@@ -10,7 +10,7 @@ import itertools
 import math
 from collections.abc import Iterable, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from scenarios.windows import Window, first_mooring, tide_opens
 
@@ -23,6 +23,15 @@ Range = tuple[float, float]
 TIDAL_HOURS = 12.42
 """Where the listed tides end, the last is taken to repeat at this interval."""
 _CENTIMETRE = 0.01
+
+
+class Weights(NamedTuple):
+    """What one call's hours cost, with its priority counted in, and each metre from its place."""
+
+    waiting: float
+    handling: float
+    late: float
+    position: float
 
 
 def _common(ones: Iterable[Range], others: Sequence[Range]) -> list[Range]:
@@ -65,9 +74,12 @@ class Berthing:
         return not (
             any(extras)
             or self.fixed_crews
+            or self.planning.horizon_hours is not None
             or any(outage.every_hours for outage in quay.outages)
             or any(
                 (call.min_cranes, call.priority, call.not_before) != (1, 1, None)
+                or (call.waiting_weight, call.handling_weight, call.late_weight) != (1, 1, None)
+                or call.hours_by_cranes
                 for call in self.calls
             )
         )
@@ -122,21 +134,48 @@ class Berthing:
         at, edges = self.quay.position[call.berth], (-math.inf, *self.quay.edges[1:-1], math.inf)
         return (edges[at], edges[at + 1]) if self.continuous else (at, at + 1)
 
+    def weights(self, call: "Call") -> Weights:
+        """A call's own weights, or else the scenario's."""
+        planning = self.planning
+        late = planning.late_weight if call.late_weight is None else call.late_weight
+        return Weights(
+            call.priority * call.waiting_weight,
+            call.priority * call.handling_weight,
+            call.priority * late,
+            planning.position_weight if call.position_weight is None else call.position_weight,
+        )
+
     def place_cost(self, call: "Call", place: float) -> float:
         """What it costs, in hours, that a call lies here and not where it wants."""
         planning, wanted = self.planning, self.wanted(call)
         if wanted is None or (place == wanted and not self.continuous):
             return 0.0
         elsewhere = bool(call.berth) and self.label(self.centre(call, place)) != call.berth
+        return planning.berth_change_weight * elsewhere + self.weights(
+            call
+        ).position * self.quay.distance(place, wanted)
+
+    def least_place_cost(self, call: "Call") -> float:
+        """No place that a call may have costs less."""
+        wanted = self.wanted(call)
+        if wanted is None or not self.continuous:
+            return min(self.place_cost(call, low) for low, _ in self.ranges(call))
+        away = min(max(low - wanted, wanted - high, 0) for low, high in self.ranges(call))
+        return self.weights(call).position * away
+
+    def time_cost(self, call: "Call", in_port: float, waiting: float, late: float) -> float:
+        """What a call's hours cost. `waiting` is the part of `in_port` before it begins to moor."""
+        weights = self.weights(call)
         return (
-            planning.berth_change_weight * elsewhere
-            + planning.position_weight * self.quay.distance(place, wanted)
+            weights.waiting * waiting + weights.handling * (in_port - waiting) + weights.late * late
         )
 
-    def surcharge(self, call: "Call", place: float, in_port: float, late: float) -> float:
-        """What a call's priority and place add to its hours in port and its weighted hours late."""
-        hours = in_port + self.planning.late_weight * late
-        return (call.priority - 1) * hours + self.place_cost(call, place)
+    def surcharge(
+        self, call: "Call", place: float, in_port: float, waiting: float, late: float
+    ) -> float:
+        """What a call's weights and place add to its hours in port and its weighted hours late."""
+        plain = in_port + self.planning.late_weight * late
+        return self.time_cost(call, in_port, waiting, late) - plain + self.place_cost(call, place)
 
     def _places_within(self, metres: Range) -> Range:
         if self.continuous:
@@ -193,13 +232,33 @@ class Berthing:
             windows += own
         return tuple(windows)
 
+    def rates(self, call: "Call") -> tuple[float, ...]:
+        """The workload that a call has handled in an hour, from no crane to all.
+
+        With `hours_by_cranes`, fewer than its least cranes work as each of those would.
+        """
+        hours, least = call.hours_by_cranes, call.min_cranes
+        if not hours:
+            return self.quay.rates
+        return tuple(
+            call.workload / hours[min(max(n - least, 0), len(hours) - 1)] * min(n / least, 1)
+            for n in range(self.quay.cranes + 1)
+        )
+
+    def crew_rate(self, call: "Call", cranes: Sequence[int]) -> float:
+        """The workload that these cranes, counted from 0, handle in an hour on a call."""
+        rate, factors = self.rates(call)[len(cranes)], self.quay.crane_factors
+        return (
+            rate * sum(factors[one] for one in cranes) / len(cranes) if factors and cranes else rate
+        )
+
     def fastest_handling(self, call: "Call") -> float:
         """The hours that a call takes with the best cranes that it could have."""
-        quay, most = self.quay, min(call.max_cranes, self.quay.cranes)
+        quay, most, rates = self.quay, min(call.max_cranes, self.quay.cranes), self.rates(call)
         if not quay.crane_factors:
-            return call.workload / quay.rate(most)
+            return call.workload / rates[most]
         sums = itertools.accumulate(sorted(quay.crane_factors, reverse=True)[:most])
-        return call.workload / max(quay.rate(n) * total / n for n, total in enumerate(sums, 1))
+        return call.workload / max(rates[n] * total / n for n, total in enumerate(sums, 1))
 
     def first_mooring(
         self, call: "Call", place: float, time: float, stay: float | None = None

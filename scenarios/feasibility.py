@@ -50,6 +50,17 @@ def _fault(scenario: Scenario, call: Call) -> str | None:
             f"needs {call.min_cranes} cranes, but can have only "
             f"{min(call.max_cranes, quay.cranes)}. Lower its min_cranes"
         )
+    hours, crews = call.hours_by_cranes, min(call.max_cranes, quay.cranes) - call.min_cranes + 1
+    if 0 < len(hours) < crews:
+        return (
+            f"takes {call.min_cranes} to {call.max_cranes} cranes, but its hours_by_cranes lists "
+            f"only {len(hours)}. Give one for each number, or lower its max_cranes"
+        )
+    if list(hours) != sorted(hours, reverse=True):
+        return (
+            f"has hours_by_cranes {listing(f'{one:g}' for one in hours)}, in which more cranes are "
+            "slower. List them from the least cranes to the most"
+        )
     if quay.length and call.length is None:
         return "has no length, which a continuous quay needs. Give one in the table"
     ranges = berthing.ranges(call)
@@ -73,7 +84,10 @@ def _fault(scenario: Scenario, call: Call) -> str | None:
             "finds no time at which the tides and closures let it stay. Check quay.tides and "
             "quay.closures"
         )
-    leaves = berthing.departure(call, first + quay.mooring_hours + berthing.fastest_handling(call))
+    finish = first + quay.mooring_hours + berthing.fastest_handling(call)
+    leaves, horizon = berthing.departure(call, finish), scenario.planning.horizon_hours
+    if horizon is not None and finish > horizon + 1e-6:
+        return f"cannot be done by planning.horizon_hours, {horizon:g}. Raise that, or remove it"
     for tide in berthing.tides:
         if tide.since > -math.inf and tide.low < (call.draft or 0) and leaves > tide.end + 1e-6:
             return (

@@ -18,6 +18,7 @@ from scenarios.reading.berths import match_berths
 from scenarios.reading.calls import BY_NAME, Schedule, counts_lifts, read_calls
 from scenarios.reading.dates import date_readings
 from scenarios.reading.headers import CALL_FIELDS, OPTIONAL_FIELDS
+from scenarios.reading.published import INSTANCE_NOTES, instance_settings, is_instance
 from scenarios.reading.text import read_bytes
 from scenarios.settings_file import read_toml
 from scenarios.validation import (
@@ -41,6 +42,11 @@ _OF_A_VESSEL = (
     "priority",
     "not_before",
     "pinned",
+    "hours_by_cranes",
+    "waiting_weight",
+    "handling_weight",
+    "late_weight",
+    "position_weight",
 )
 _CRANES_A_BERTH = 3
 _SPARSE = {
@@ -96,6 +102,8 @@ def _file_settings(source: str | os.PathLike[str]) -> tuple[dict[str, Any], str]
         except (KeyError, TypeError, ValueError, RecursionError):
             if path.name == "manifest.json":
                 raise InputError(f"{path} is not the manifest.json of a result folder.") from None
+    if is_instance(path):
+        return {"name": path.stem} | instance_settings(path), str(source)
     if path.suffix.casefold() != ".toml":
         return {"name": path.stem, "calls": path}, str(source)
     settings = {"name": path.stem} | read_toml(path)
@@ -133,7 +141,14 @@ def _with_own_settings(schedule: Schedule, value: Any) -> Schedule:
                     f"{listing(schedule.berths)}."
                 )
         calls[name] = build(Call, dataclasses.asdict(calls[name]) | table, where)
-    return schedule._replace(calls=tuple(calls.values()))
+    return schedule._replace(calls=tuple(map(_with_listed_crews, calls.values())))
+
+
+def _with_listed_crews(call: Call) -> Call:
+    """A call with `hours_by_cranes` and no limit of its own takes as many cranes as that lists."""
+    if call.own_limit or not call.hours_by_cranes:
+        return call
+    return dataclasses.replace(call, max_cranes=call.min_cranes + len(call.hours_by_cranes) - 1)
 
 
 def _berths_for(table: dict[str, Any]) -> tuple[str, ...]:
@@ -209,7 +224,8 @@ def _warn_of_idle_settings(scenario: Scenario) -> None:
         )
         and not any(call.draft for call in calls),
         "The weights for lying elsewhere are idle: no call wants a place that it may leave": (
-            planning.berth_change_weight or planning.position_weight
+            planning.berth_change_weight
+            or any(scenario.berthing.weights(call).position for call in calls)
         )
         and all(scenario.berthing.wanted(call) is None for call in chosen),
     }
@@ -307,6 +323,8 @@ def load_scenario(
         schedule = _with_origin(schedule, given.get("origin"))
         if isinstance(source, Scenario):
             schedule = schedule._replace(date_order=source.date_order, headers=source.headers)
+        elif stored and is_instance(source):
+            schedule = schedule._replace(notes=INSTANCE_NOTES)
         if "cranes" not in table:
             raise InputError(
                 "the number of cranes is missing. "

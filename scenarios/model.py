@@ -6,7 +6,6 @@ Times are hours from the scenario's origin. The annotations state the legal rang
 
 import itertools
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from functools import cached_property
@@ -58,6 +57,14 @@ class Call:
     """The berths that it may choose from, where it names several."""
     departed: Moment | None = None
     """When it really left, in a log."""
+    hours_by_cranes: tuple[Annotated[float, Interval(ge=0.001, le=MOST_HOURS)], ...] = ()
+    """Its handling time with `min_cranes`, with one more, and so on, whatever the rate."""
+    waiting_weight: Weight = 1
+    handling_weight: Weight = 1
+    """What an hour costs before it begins to moor, and each other hour in port."""
+    late_weight: Weight | None = None
+    position_weight: Weight | None = None
+    """Both stand in for those of `Planning`."""
 
 
 @dataclass(frozen=True)
@@ -188,12 +195,6 @@ class Quay:
         """`rate`, from no crane to all."""
         return tuple(self.rate(cranes) for cranes in range(self.cranes + 1))
 
-    def crew_rate(self, cranes: Sequence[int]) -> float:
-        """The workload that these cranes, counted from 0, handle in an hour on one vessel."""
-        if not (self.crane_factors and cranes):
-            return self.rate(len(cranes))
-        return self.rate(len(cranes)) * sum(self.factors[crane] for crane in cranes) / len(cranes)
-
     def rate(self, cranes: int) -> float:
         """The workload that so many cranes handle in an hour on one vessel."""
         return float(self.crane_rate * cranes**self.interference)
@@ -214,6 +215,8 @@ class Planning:
     berth_change_weight: Weight = 0
     position_weight: Weight = 0
     crews: Literal["flexible", "fixed"] = "flexible"
+    horizon_hours: Moment | None = None
+    """A plan has to finish all its work by this hour."""
 
     @property
     def period_hours(self) -> float:
@@ -271,6 +274,17 @@ class Scenario:
     def berthing(self) -> Berthing:
         """Where and when each call may lie, and where each crane may go."""
         return Berthing(self.quay, self.planning, self.calls)
+
+    @cached_property
+    def cost_unit(self) -> str:
+        """What cost is counted in. With weights for hours in port, it is no longer hours."""
+        weighted = any((one.waiting_weight, one.handling_weight) != (1, 1) for one in self.calls)
+        return "units" if weighted else "hours"
+
+    @property
+    def cost_symbol(self) -> str:
+        """`cost_unit` for short."""
+        return self.cost_unit.replace("hours", "h")
 
     def timestamp(self, hours: float) -> datetime | None:
         """The date and time so many hours from the origin, if there is an origin."""

@@ -1,5 +1,6 @@
 """A berth: its queue, and the progress of the vessel that holds it."""
 
+from functools import partial
 from typing import Any
 
 import simpy
@@ -15,7 +16,7 @@ class Berth:
     """Work goes on at the rate of the cranes on the vessel, and is settled when they change."""
 
     def __init__(self, clock: Clock, place: float, berthing: Berthing) -> None:
-        self.clock, self.quay = clock, berthing.quay
+        self.clock, self.quay, self._berthing = clock, berthing.quay, berthing
         self.place: Any = place
         self._fixed_crews = berthing.fixed_crews
         self.ends: Range = place, place
@@ -25,7 +26,7 @@ class Berth:
         """With fixed crews: the cranes that the policy has asked for, and those that have begun."""
         self.waiting: tuple[str, ...] = ()
         self.holder: Call | None = None
-        self._factor = 1.0
+        self._factor, self._rates = 1.0, self.quay.rates
         self.until = 0
         self.able: list[Crane] = []
         """The cranes here that are neither travelling nor down, those at work first."""
@@ -50,7 +51,7 @@ class Berth:
     def admit(self, call: Call, factor: float, near: float) -> None:
         """Give the berth to a vessel whose handling takes `factor` times as long as planned."""
         self.holder, self._factor, self._left, self._marks = call, factor, 1.0, []
-        self.ends = near, 2 * self.place - near
+        self.ends, self._rates = (near, 2 * self.place - near), self._berthing.rates(call)
 
     def work(self) -> simpy.Event:
         """Begin handling the vessel. The event is its finish."""
@@ -92,7 +93,7 @@ class Berth:
 
     def _choose(self, call: Call) -> float:
         """Put the fixed crew to work, or else the cranes that are fastest together."""
-        factors, crew_rate = self.quay.factors, self.quay.crew_rate
+        factors, crew_rate = self.quay.factors, partial(self._berthing.crew_rate, call)
         if self._fixed_crews:
             chosen = [crane for crane in self.able if crane.number in self.crew]
         else:
@@ -116,7 +117,7 @@ class Berth:
         while self._working < min(len(self.able), call.max_cranes):
             self.able[self._working].start_work(call.vessel)
             self._working += 1
-        return self.quay.rates[self._working]
+        return self._rates[self._working]
 
     def restaff(self) -> None:
         """Settle the work done, put spare cranes to work, and set the alarm for what comes next."""

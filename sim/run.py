@@ -120,6 +120,7 @@ class Run:
                 berthing.call[one.vessel],
                 self.places[one.vessel],
                 one.departure - one.arrival,
+                one.waiting,
                 one.late_hours,
             )
             for one in (() if berthing.is_plain else visits)
@@ -151,6 +152,7 @@ class Run:
     def __repr__(self) -> str:
         totals = self.metrics()
         return (
-            f"<Run of {self.scenario.name}: cost {totals['cost']:.2f} h, {totals['crane_moves']} "
+            f"<Run of {self.scenario.name}: cost {totals['cost']:.2f} {self.scenario.cost_symbol}, "
+            f"{totals['crane_moves']} "
             "crane moves>"
         )

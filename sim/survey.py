@@ -60,7 +60,10 @@ class Survey:
         if known.get(place, -math.inf) < now:
             quay = berthing.quay
             crew = min(max(quay.cranes // berthing.room, call.min_cranes), call.max_cranes)
-            stay = _SLOWER * call.workload / quay.rate(crew) + 2 * quay.mooring_hours
+            stay = (
+                _SLOWER * call.workload / berthing.rates(call)[min(crew, quay.cranes)]
+                + 2 * quay.mooring_hours
+            )
             time = berthing.first_mooring(call, place, now, stay)
             known[place] = time if time < math.inf else berthing.first_mooring(call, place, now)
         return known[place]

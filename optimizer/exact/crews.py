@@ -10,11 +10,12 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
 from ortools.sat.python import cp_model
 
-from optimizer.compiled.records import MOVE, ROW, STAND, WORK, Array
+from optimizer.compiled.records import Array
+from optimizer.plans.bookings import booked_rows
 from optimizer.problem.idealised import Grid
+from scenarios.reading.published import Booking
 
 UNITS_AN_HOUR = 3_600_000
 """Costs are whole numbers of these."""
@@ -58,10 +59,8 @@ class CrewModel:
         }
         model.add_exactly_one(sizes.values())
         model.add(stop == first + sum(size * chosen for size, chosen in sizes.items()))
-        model.add(
-            end
-            == start + sum(math.ceil(grid.work[vessel] / size) * one for size, one in sizes.items())
-        )
+        length = sum(grid.length(vessel, size) * one for size, one in sizes.items())
+        model.add(end == start + length)
         if self.berthing.quay.crane_reach:
             lowest, highest = (
                 model.new_int_var(0, self._steps(self.berthing.last_place), "") for _ in range(2)
@@ -80,12 +79,13 @@ class CrewModel:
             strict=True,
         ):
             own.append(value)
-        return self._time_cost(vessel, deadline) + self._place_cost(vessel)
+        premium = round(grid.premium(vessel) * UNITS_AN_HOUR) * length
+        return self._time_cost(vessel, deadline) + premium + self._place_cost(vessel)
 
     def _time_cost(self, vessel: int, deadline: int) -> Any:
         """The cost of a finish is convex, so it is the highest of the lines through its steps."""
         finishes = range(self.grid.ready[vessel], deadline + 2)
-        prices = [self.grid.cost(vessel, finish) * UNITS_AN_HOUR for finish in finishes]
+        prices = [self.grid.cost(vessel, finish, 0) * UNITS_AN_HOUR for finish in finishes]
         cost, slope = self.model.new_int_var(0, round(prices[-1]), ""), -1.0
         for finish, (price, following) in zip(finishes, itertools.pairwise(prices), strict=False):
             if following - price > slope + 0.5:
@@ -101,7 +101,8 @@ class CrewModel:
             self.centre[vessel],
         )
         wanted, planning = berthing.wanted(call), berthing.planning
-        if wanted is None or not (planning.position_weight or planning.berth_change_weight):
+        a_metre = berthing.weights(call).position
+        if wanted is None or not (a_metre or planning.berth_change_weight):
             return 0
         if not berthing.continuous:
             prices = [
@@ -117,7 +118,7 @@ class CrewModel:
         low, high = berthing.home(call)
         home = self._steps(max(low, 0)), self._steps(min(high, berthing.last_place + 1)) - 1
         model.add_linear_constraint(centre, *home).only_enforce_if(~elsewhere)
-        a_step = round(planning.position_weight * UNITS_AN_HOUR / self.steps)
+        a_step = round(a_metre * UNITS_AN_HOUR / self.steps)
         return a_step * away + round(planning.berth_change_weight * UNITS_AN_HOUR) * elsewhere
 
     def _keep_apart(self, one: int, other: int) -> None:
@@ -220,50 +221,25 @@ class CrewModel:
         for place, own in zip(self.layouts[vessel], works, strict=True):
             self.model.add(place == self.centre[busy]).only_enforce_if([*under_way, *own])
 
-    def _pushed(self, places: list[float], first: int, stop: int, centre: float) -> list[float]:
-        return [
-            min(place, centre) if crane < first else centre if crane < stop else max(place, centre)
-            for crane, place in enumerate(places)
-        ]
-
     def rows(self, solver: cp_model.CpSolver) -> Array:
         """The plan found. If moves were not counted, cranes move only when they have to."""
-        value, period, situation = solver.value, self.grid.situation.period, self.grid.situation
-        layouts = [[value(place) / self.steps for place in layout] for layout in self.layouts]
+        value, grid = solver.value, self.grid
         vessels = sorted(
             range(len(self.calls)),
-            key=lambda v: (value(self.start[v]), value(self.turn[v]) if layouts else 0),
+            key=lambda v: (value(self.start[v]), value(self.turn[v]) if self.layouts else 0),
         )
-        places = (
-            layouts[-1]
-            if layouts
-            else list(situation.crane_places or (low for low, _ in self.berthing.reach))
-        )
-        rows: list[tuple[Any, ...]] = [
-            (STAND, crane, -1, at, at, 0, 0, 0, 0) for crane, at in enumerate(places)
+        bookings = [
+            Booking(
+                self.calls[v].vessel,
+                round((value(self.centre[v]) - self.half[v]) / self.steps, 2),
+                (grid.start + value(self.start[v])) * grid.situation.period,
+                (grid.start + value(self.end[v])) * grid.situation.period,
+                tuple(range(value(self.first[v]), value(self.stop[v]))),
+            )
+            for v in vessels
         ]
-        for tick, group in itertools.groupby(vessels, lambda v: value(self.start[v])):
-            time, stay, goal, work = (self.grid.start + tick) * period, places, places, list[Any]()
-            for vessel in group:
-                first, stop, centre = (
-                    value(self.first[vessel]),
-                    value(self.stop[vessel]),
-                    value(self.centre[vessel]) / self.steps,
-                )
-                near = round(centre - self.half[vessel] / self.steps, 2)
-                goal = layouts[vessel] if layouts else self._pushed(goal, first, stop, centre)
-                stay, goal = (
-                    [self.berthing.brought(crane, at, near, centre) for crane, at in enumerate(own)]
-                    for own in (stay, goal)
-                )
-                end = (self.grid.start + value(self.end[vessel])) * period
-                work += [
-                    (WORK, crane, vessel, centre, near, time, end, 0, time)
-                    for crane in range(first, stop)
-                ]
-            moved = (crane for crane, at in enumerate(goal) if at != stay[crane])
-            rows += [
-                (MOVE, crane, -1, goal[crane], stay[crane], time, time, 0, 0) for crane in moved
-            ] + work
-            places = goal
-        return np.array(rows, ROW)
+        layouts = [
+            [value(place) / self.steps for place in self.layouts[v]]
+            for v in ([-1, *vessels] if self.layouts else ())
+        ]
+        return booked_rows(grid.situation, bookings, layouts)

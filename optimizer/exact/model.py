@@ -25,7 +25,7 @@ class QuayModel:
         self.grid, self.model = grid, cp_model.CpModel()
         prices = [
             {
-                finish: round(grid.cost(vessel, finish) * UNITS_AN_HOUR)
+                finish: round(grid.cost(vessel, finish, 0) * UNITS_AN_HOUR)
                 for finish in range(grid.earliest(vessel), deadline + 1)
             }
             for vessel, deadline in enumerate(deadlines)

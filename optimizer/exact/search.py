@@ -36,9 +36,14 @@ class _Walk:
         self.grid, self.budget, self.seed = grid, budget, seed
         vessels = range(len(grid.work))
         self.earliest = [grid.earliest(v) for v in vessels]
-        self.floor = sum(grid.cost(v, self.earliest[v]) for v in vessels)
+        self.floor = sum(grid.least_cost(v, self.earliest[v]) for v in vessels)
         # After the last arrival a period without work can be cut out, at no cost in moves.
-        self.horizon = max(grid.ready) + sum(grid.work)
+        self.horizon = max(grid.ready) + sum(max(grid.work[v], grid.slowest(v)) for v in vessels)
+        situation, limit = grid.situation, grid.situation.horizon
+        self.last = self.horizon
+        """The latest finish that a plan may have."""
+        if limit is not None:
+            self.last = min(math.floor(limit / situation.period + 1e-7) - grid.start, self.last)
         self.found: list[tuple[float, int, Array]] = []
         self.bounds: dict[float, float] = {}
         """By most moves allowed."""
@@ -48,14 +53,16 @@ class _Walk:
         cost = 0.0
         for vessel, job in enumerate(situation.jobs):
             own = work[work["vessel"] == vessel]
-            cost += grid.cost(vessel, situation.periods(own["end"].max()) - grid.start)
+            start, finish = map(situation.periods, (own["start"].min(), own["end"].max()))
+            if finish - grid.start > self.last:
+                return
+            cost += grid.cost(vessel, finish - grid.start, finish - start)
             cost += situation.berthing.place_cost(situation.call(job), float(own["origin"][0]))
         self.found.append((cost, int((rows["kind"] == MOVE).sum()), rows))
-        self.budget.spent += 1
         self.budget.note(point[:2] for point in self.front())
 
     def front(self) -> list[tuple[float, int, Array]]:
-        return layers(self.found, lambda point: point[:2])[0]
+        return layers(self.found, lambda point: point[:2])[0] if self.found else []
 
     def keep_simple_plan(self) -> None:
         """Serve in order of arrival from a fixed split; berths without cranes wait until last."""
@@ -87,17 +94,15 @@ class _Walk:
     def keep_dispatched_plans(self) -> None:
         """What a solver that is cut short should at least return."""
         decoder = decoder_for(self.grid.situation)
-        self.found += [
-            (decoder.hours(plan.cost), plan.moves, decoder.rows(plan.genes))
-            for plan in decoder.simple_plans()
-        ]
+        for plan in decoder.simple_plans():
+            self.keep(decoder.rows(plan.genes))
 
     def _deadlines(self, ceiling: float) -> list[int]:
         """The latest finishes with which a plan could still cost no more than the ceiling."""
         deadlines = []
         for vessel, finish in enumerate(self.earliest):
-            allowed = ceiling - self.floor + self.grid.cost(vessel, finish) + 1e-6
-            while finish < self.horizon and self.grid.cost(vessel, finish + 1) <= allowed:
+            allowed = ceiling - self.floor + self.grid.least_cost(vessel, finish) + 1e-6
+            while finish < self.last and self.grid.least_cost(vessel, finish + 1) <= allowed:
                 finish += 1
             deadlines.append(finish)
         quay = self.grid.situation.quay
@@ -137,6 +142,7 @@ class _Walk:
         # Left to itself, CP-SAT takes Ctrl-C for a time limit, and returns as if all were well.
         solver.parameters.catch_sigint_signal = False
         status = interruptibly(lambda: solver.solve(quay.model), solver.stop_search)
+        self.budget.spent += 1
         if status == cp_model.MODEL_INVALID:
             raise InputError(
                 f"CP-SAT refuses this scenario's model ({quay.model.validate()[:200].strip()}). "
@@ -156,22 +162,27 @@ class _Walk:
         return max([self.floor, *(bound for most, bound in self.bounds.items() if most >= moves)])
 
 
-def walk_front(grid: Grid, budget: Budget, seed: int) -> list[Solved]:
-    """The front by rising moves. A point is proven if the bounds show that nothing dominates it."""
+def walk_front(grid: Grid, budget: Budget, seed: int, goal: str) -> tuple[list[Solved], float]:
+    """The front by rising moves, and a cost that no plan can beat.
+
+    A point is proven if the bounds show that nothing dominates it.
+    """
     walk = _Walk(grid, budget, seed)
     if not grid.situation.berthing.fixed_crews:
         walk.keep_simple_plan()
     if budget.time_limit is not None:
         walk.keep_dispatched_plans()
     budget.start(0)
-    walk.solve(math.inf, 0.3)
-    for moves in itertools.count():
+    walk.solve(math.inf, 1 if goal == "time" else 0.3)
+    # With fixed crews, counting moves makes the model many times larger.
+    counting = walk.found and not (goal == "time" and grid.situation.berthing.fixed_crews)
+    for moves in itertools.count() if counting else ():
         least, most_moves, _ = walk.front()[-1]
         settled = walk.bound(math.inf) > least - 1e-6
         if budget.out_of_time or (settled and moves >= most_moves):
             break
         walk.solve(moves, 1 / min(most_moves - moves, 6) if settled else 0.5)
-    return [
+    solved = [
         Solved(
             cost,
             moves,
@@ -181,3 +192,4 @@ def walk_front(grid: Grid, budget: Budget, seed: int) -> list[Solved]:
         )
         for cost, moves, rows in walk.front()
     ]
+    return solved, round(min([walk.bound(math.inf), *(one.cost for one in solved)]), 6)

@@ -11,7 +11,7 @@ import numpy as np
 from optimizer.compiled.records import MOVE, ROW, STAND, WORK, Array
 from optimizer.plans.plan import TOLERANCE, Activity, Plan, place_of
 from optimizer.problem.situation import Job, Situation
-from scenarios import Quay, Scenario
+from scenarios import Scenario
 from scenarios.reading.plans import ACTIVITIES
 from scenarios.windows import each_outage
 
@@ -49,13 +49,15 @@ def plan_of(scenario: Scenario, jobs: Sequence[Job], rows: Array) -> Plan:
     return Plan.of(list(itertools.chain(*by_crane.values(), *(down if quay.outages else ()))))
 
 
-def _shares_left(quay: Quay, workload: float, spells: Sequence[Activity]) -> dict[float, float]:
+def _shares_left(situation: Situation, job: Job, spells: Sequence[Activity]) -> dict[float, float]:
     """The share of a vessel's work that is left at each start and end of its spells."""
     times = sorted({time for spell in spells for time in (spell.start, spell.end)})
     left, shares = 1.0, {times[0]: 1.0}
     for since, until in itertools.pairwise(times):
         crew = [spell.crane - 1 for spell in spells if spell.start <= since < spell.end]
-        left -= quay.crew_rate(crew) * (until - since) / workload
+        left -= (
+            situation.berthing.crew_rate(situation.call(job), crew) * (until - since) / job.workload
+        )
         shares[until] = left
     return {
         time: 0.0 if share < 1e-9 or time > times[-1] - TOLERANCE else share
@@ -91,9 +93,7 @@ def rows_of(situation: Situation, plan: Plan) -> Array:
     quay, jobs = situation.quay, situation.jobs
     number = {job.vessel: index for index, job in enumerate(jobs)}
     spells = plan.spells()
-    left = {
-        name: _shares_left(quay, jobs[number[name]].workload, own) for name, own in spells.items()
-    }
+    left = {name: _shares_left(situation, jobs[number[name]], own) for name, own in spells.items()}
     starts = plan.handling()
     rows = []
     for row in Plan.of(plan.activities).activities:

@@ -112,6 +112,19 @@ class Front:
         """The nearest to the ideal point, by plain Euclidean distance as in the paper."""
         return self["compromise"]
 
+    @property
+    def gap(self) -> float:
+        """The share of the least cost found that a better plan could at most save."""
+        least = min(point.cost for point in self.points)
+        return max(1 - self.lower_bound / least, 0.0) if least > 0 else 0.0
+
+    def bound_in_words(self) -> str:
+        """The lower bound and the gap, as a sentence."""
+        least = f"No plan costs less than {self.lower_bound:.2f} {self.scenario.cost_symbol}"
+        if self.gap < 1e-9:
+            return f"{least}, so the least cost found is the least possible."
+        return f"{least}, which is {self.gap:.1%} below the least cost found."
+
     def to_frame(self) -> "pd.DataFrame":
         """The points as a table: the contents of `front.csv`."""
         import pandas as pd
@@ -134,12 +147,13 @@ class Front:
         )
 
     def __repr__(self) -> str:
+        unit = self.scenario.cost_symbol
         head = (
             f"Front of {self.scenario.name} by {self.algorithm}; no plan costs under "
-            f"{self.lower_bound:g} h"
+            f"{self.lower_bound:g} {unit}"
         )
         lines = [
-            f"{point.cost:10.2f} h {point.crane_moves:5} moves  {point.pick}".rstrip()
+            f"{point.cost:10.2f} {unit} {point.crane_moves:5} moves  {point.pick}".rstrip()
             for point in self.points
         ]
         return "\n".join([head, *lines])

@@ -6,8 +6,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from optimizer.problem.situation import Situation
 from scenarios import Quay, Scenario
 from scenarios.reading.plans import read_activities
+from scenarios.reading.published import is_solution, read_bookings
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -172,11 +174,18 @@ def crews(spells: Sequence[Activity]) -> list[tuple[float, float, int]]:
 
 def read_plan(source: Any, scenario: Scenario) -> Plan:
     """Read a plan or a trace from a CSV file, a workbook or a DataFrame. It is not yet checked."""
+    if is_solution(source):
+        from optimizer.plans.bookings import booked_rows
+        from optimizer.plans.conversion import plan_of
+
+        situation = Situation.at_start(scenario)
+        bookings = sorted(read_bookings(source, scenario), key=lambda one: one.start)
+        return plan_of(scenario, situation.jobs, booked_rows(situation, bookings))
     return Plan.of([activity_of(row) for row in read_activities(source, scenario)])
 
 
 class Costs(NamedTuple):
-    """What a plan promises, in hours, if every ship is on time."""
+    """What a plan promises if every ship is on time."""
 
     cost: float
     time_in_port: float
@@ -197,6 +206,7 @@ def costs_of(scenario: Scenario, plan: Plan) -> Costs:
         late += [call.vessel] * (overdue > 0)
         if places:
             stay = departure - call.arrival
-            extra += berthing.surcharge(call, places[call.vessel], stay, overdue)
+            waiting = handling[call.vessel][0] - scenario.quay.mooring_hours - call.arrival
+            extra += berthing.surcharge(call, places[call.vessel], stay, waiting, overdue)
     cost = in_port + late_weight * late_hours + extra
     return Costs(round(cost, 6), round(in_port, 6), round(late_hours, 6), tuple(late))

@@ -35,7 +35,11 @@ def first_free(situation: Situation, jobs: Sequence[Job], used: Sequence[int] = 
         )
         crew = min(max(quay.cranes // len(used), 1), job.max_cranes)
         start = max(free[berth], job.ready)
-        free[berth] = start + job.workload / quay.rate(crew) + 2 * quay.mooring_hours
+        free[berth] = (
+            start
+            + job.workload / situation.berthing.rates(situation.call(job))[crew]
+            + 2 * quay.mooring_hours
+        )
         berths.append(berth)
     return berths
 

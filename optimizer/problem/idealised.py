@@ -66,16 +66,41 @@ def _as_in_the_paper(scenario: Scenario) -> tuple[Scenario, dict[str, bool]]:
         "min_cranes": any(call.min_cranes > 1 for call in calls),
         "priorities": any(call.priority != 1 for call in calls),
         "not_before": any(call.not_before is not None for call in calls),
+        "late weights by call": any(call.late_weight is not None for call in calls),
+        "horizon": scenario.planning.horizon_hours is not None,
     }
     if not any(extras.values()):
         return scenario, {}
     simple = replace(
         scenario,
         quay=replace(quay, crane_reach=()),
-        calls=tuple(replace(call, min_cranes=1, priority=1, not_before=None) for call in calls),
-        planning=replace(scenario.planning, crews="flexible"),
+        calls=tuple(
+            replace(
+                call,
+                min_cranes=1,
+                priority=1,
+                not_before=None,
+                late_weight=None,
+                position_weight=None,
+            )
+            for call in calls
+        ),
+        planning=replace(scenario.planning, crews="flexible", horizon_hours=None),
     )
     return _at_given_berths(simple), extras
+
+
+def _in_crane_periods(scenario: Scenario) -> tuple[Scenario, dict[str, bool]]:
+    """For a model in which each crane adds as much work, and only a vessel's finish has a cost."""
+    extras = {
+        "hours_by_cranes": any(call.hours_by_cranes for call in scenario.calls),
+        "weights for waiting and handling": scenario.cost_unit != "hours",
+    }
+    calls = tuple(
+        replace(call, hours_by_cranes=(), waiting_weight=1, handling_weight=1)
+        for call in scenario.calls
+    )
+    return replace(scenario, calls=calls), extras
 
 
 def idealise(scenario: Scenario, algorithm: str = "paper") -> tuple[Scenario, list[str]]:
@@ -103,8 +128,13 @@ def idealise(scenario: Scenario, algorithm: str = "paper") -> tuple[Scenario, li
         ),
         planning=replace(planning, instant_moves=True),
     )
-    ideal, more = _as_in_the_paper(ideal) if algorithm == "paper" else (ideal, {})
-    return ideal, [name for name, present in (extras | more).items() if present]
+    if algorithm == "paper" or not scenario.berthing.fixed_crews:
+        ideal, more = _in_crane_periods(ideal)
+        extras |= more
+    if algorithm == "paper":
+        ideal, more = _as_in_the_paper(ideal)
+        extras |= more
+    return ideal, [name for name, present in extras.items() if present]
 
 
 class Grid(NamedTuple):
@@ -128,16 +158,7 @@ class Grid(NamedTuple):
         return cls(
             replace(situation, jobs=jobs),
             start,
-            [
-                situation.periods(
-                    max(
-                        job.ready,
-                        job.ready if (held := situation.call(job).not_before) is None else held,
-                    )
-                )
-                - start
-                for job in jobs
-            ],
+            [situation.periods(situation.first_start(job)) - start for job in jobs],
             [
                 max(math.ceil(job.workload / quay.crane_rate / situation.period - 1e-9), 1)
                 for job in jobs
@@ -146,16 +167,42 @@ class Grid(NamedTuple):
             [job.berth for job in jobs],
         )
 
+    def length(self, vessel: int, crew: int) -> int:
+        """The periods that a vessel's work takes with so many cranes all along."""
+        situation = self.situation
+        call = situation.call(situation.jobs[vessel])
+        if call.hours_by_cranes:
+            return max(situation.periods(call.hours_by_cranes[crew - call.min_cranes]), 1)
+        return math.ceil(self.work[vessel] / crew)
+
+    def slowest(self, vessel: int) -> int:
+        """The periods that a vessel's work takes with its least cranes."""
+        return self.length(vessel, self.situation.call(self.situation.jobs[vessel]).min_cranes)
+
     def earliest(self, vessel: int) -> int:
         """The first period by which a vessel could be finished."""
-        return self.ready[vessel] + math.ceil(self.work[vessel] / self.most[vessel])
+        return self.ready[vessel] + self.length(vessel, self.most[vessel])
 
-    def cost(self, vessel: int, finish: int) -> float:
-        """What a vessel costs if its work ends after so many periods."""
-        job, departure = self.situation.jobs[vessel], (self.start + finish) * self.situation.period
+    def premium(self, vessel: int) -> float:
+        """What a period of a vessel's handling costs more than one of its waiting."""
+        situation = self.situation
+        weights = situation.berthing.weights(situation.call(situation.jobs[vessel]))
+        return (weights.handling - weights.waiting) * situation.period
+
+    def cost(self, vessel: int, finish: int, length: int) -> float:
+        """What a vessel costs if its work takes `length` periods, and ends after `finish`."""
+        situation = self.situation
+        job, departure = situation.jobs[vessel], (self.start + finish) * situation.period
         late = 0.0 if job.due is None else max(departure - job.due, 0.0)
-        hours = departure - job.ready + self.situation.late_weight * late
-        return self.situation.call(job).priority * hours
+        in_port = departure - job.ready
+        waiting = in_port - length * situation.period
+        return situation.berthing.time_cost(situation.call(job), in_port, waiting, late)
+
+    def least_cost(self, vessel: int, finish: int) -> float:
+        """No less than this is what a vessel costs if its work ends then, or later."""
+        shortest = self.length(vessel, self.most[vessel])
+        longest = max(min(self.slowest(vessel), finish - self.ready[vessel]), shortest)
+        return self.cost(vessel, finish, longest if self.premium(vessel) < 0 else shortest)
 
     def rows(self, crane_berths: Array, crews: Array, berth: Sequence[int] = ()) -> Array:
         """The rows of a plan, from berths by period and crane and crews by period and vessel."""

@@ -28,16 +28,24 @@ class Rail(NamedTuple):
     reach: Array
     factors: Array
     rates: Array
-    """By number of cranes: the work of an hour, for each unit of the sum of their factors."""
+    """By `rate_rows` and number of cranes: an hour's work for each unit of their factors' sum."""
     outages: Array
     closures: Array
     tides: Array
 
 
 @functools.lru_cache(maxsize=8)
+def rate_rows(berthing: Berthing) -> dict[str, int]:
+    """The row of `Rail.rates` for each call that has its own. Row 0 is the quay's."""
+    own = (call.vessel for call in berthing.calls if call.hours_by_cranes)
+    return {vessel: row for row, vessel in enumerate(own, 1)}
+
+
+@functools.lru_cache(maxsize=8)
 def rail_of(berthing: Berthing) -> Rail:
     """A scenario's rules."""
     quay = berthing.quay
+    rates = [quay.rates, *(berthing.rates(berthing.call[name]) for name in rate_rows(berthing))]
     return Rail(
         berthing.continuous,
         berthing.fixed_crews,
@@ -48,7 +56,7 @@ def rail_of(berthing: Berthing) -> Rail:
         np.array([quay.metres(place) for place in range(len(quay.berths))], float),
         np.array(berthing.reach, float),
         np.array(quay.factors, float),
-        np.array(quay.rates) / np.maximum(np.arange(quay.cranes + 1), 1),
+        np.array(rates) / np.maximum(np.arange(quay.cranes + 1), 1),
         *(
             np.array(list(own), WINDOW)
             for own in (berthing.outages, berthing.closures, berthing.tides)
@@ -79,7 +87,9 @@ def centre_of(place: float, span: float) -> float:
 
 
 @inlined
-def staff(rail: Rail, able: Array, count: int, least: int, most: int) -> tuple[int, float]:
+def staff(
+    rail: Rail, row: int, able: Array, count: int, least: int, most: int
+) -> tuple[int, float]:
     """Put the fastest of the able cranes first. Returns how many should work, and their rate."""
     total = best = 0.0
     crew = 0
@@ -88,6 +98,6 @@ def staff(rail: Rail, able: Array, count: int, least: int, most: int) -> tuple[i
             if rail.factors[able[other]] > rail.factors[able[size - 1]]:
                 able[other], able[size - 1] = able[size - 1], able[other]
         total += rail.factors[able[size - 1]]
-        if size <= least or total * rail.rates[size] >= best:
-            crew, best = size, total * rail.rates[size]
+        if size <= least or total * rail.rates[row, size] >= best:
+            crew, best = size, total * rail.rates[row, size]
     return crew, best

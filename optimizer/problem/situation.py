@@ -49,6 +49,8 @@ class Situation:
     """The two ends of each vessel whose work is done, and when it will be gone."""
     frozen_hours: float = 0
     change_penalty: float = 0
+    horizon: float | None = None
+    """When all work has to be done. A replan has none."""
 
     @classmethod
     def at_start(cls, scenario: Scenario) -> "Situation":
@@ -75,6 +77,7 @@ class Situation:
             late_weight=planning.late_weight,
             instant_moves=planning.instant_moves,
             crane_places=starts or None,
+            horizon=planning.horizon_hours,
         )
 
     @property
@@ -85,6 +88,11 @@ class Situation:
     def call(self, job: Job) -> Call:
         """What the scenario says of a job."""
         return self.berthing.call[job.vessel]
+
+    def first_start(self, job: Job) -> float:
+        """The first start of a period at which a job's work may begin."""
+        held = self.call(job).not_before
+        return self.periods(job.ready if held is None else max(job.ready, held)) * self.period
 
     def periods(self, hours: float) -> int:
         """Hours as periods, rounded up."""

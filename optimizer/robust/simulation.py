@@ -15,9 +15,9 @@ from optimizer.scripts.following import has_its_turn, make_due_moves, mooring_ti
 from scenarios.windows import next_outage, tide_opens
 
 CALL = record(
-    "least most status",
-    "announced workload due draft not_before priority wanted home_low home_high "
-    "left until mark speed",
+    "least most rates status",
+    "announced workload due draft not_before waiting handling late position wanted "
+    "home_low home_high started left until mark speed",
 )
 """`until` is when its status next changes, and `mark` the next share that a crane waits for."""
 CRANE = record("", "place ready_at stop_at stop_until")
@@ -52,9 +52,7 @@ class Trial(NamedTuple):
     unlike: bool
     """Whether the cranes have factors."""
     notice: float
-    late_weight: float
     berth_change_weight: float
-    position_weight: float
     stays: Array
     turns: Array
     """Each vessel's number among the stays."""
@@ -147,9 +145,11 @@ def watch(trial: Trial, step: Record) -> None:
 def _cost(trial: Trial, stay: Record, departure: float) -> float:
     call = trial.calls[stay.vessel]
     hours = departure - trial.arrivals[trial.clock[0].future, stay.vessel]
-    cost = call.priority * (hours + trial.late_weight * max(departure - call.due, 0.0))
+    waiting = hours - (departure - call.started) - trial.rail.mooring
+    cost = call.handling * hours + call.late * max(departure - call.due, 0.0)
+    cost += (call.waiting - call.handling) * waiting
     if not math.isnan(call.wanted):
-        cost += trial.position_weight * distance(trial.rail, stay.low, call.wanted)
+        cost += call.position * distance(trial.rail, stay.low, call.wanted)
         cost += trial.berth_change_weight * (not call.home_low <= stay.centre < call.home_high)
     return float(cost)
 
@@ -232,14 +232,13 @@ def _speed(trial: Any, stay: Record) -> float:
             there += 1
             if now < crane.stop_at:
                 trial.able[count], count = number, count + 1
-    if count and (not fixed or there == stay.last + 1 - stay.first):
-        call.status = _WORKED
+    if call.status != _WORKED and count and (not fixed or there == stay.last + 1 - stay.first):
+        call.status, call.started = _WORKED, trial.clock[0].now
     crew = min(count, call.most)
-    rate = crew * trial.rail.rates[crew]
+    rate = crew * trial.rail.rates[call.rates, crew]
     if trial.unlike:
-        rate = staff(trial.rail, trial.able, count, call.most if fixed else call.least, call.most)[
-            1
-        ]
+        least = call.most if fixed else call.least
+        _, rate = staff(trial.rail, call.rates, trial.able, count, least, call.most)
     work = call.workload * trial.factors[trial.clock[0].future, stay.vessel]
     return float(rate / work) if call.status == _WORKED else 0.0
 

@@ -8,7 +8,7 @@ from datetime import datetime, time, timedelta
 from typing import Any, NamedTuple
 
 from scenarios.errors import listing, shown
-from scenarios.limits import MOST_CALLS, MOST_CRANES, MOST_WORKLOAD
+from scenarios.limits import MOST_CALLS, MOST_CRANES, MOST_HOURS, MOST_WORKLOAD
 from scenarios.model import Call
 from scenarios.reading.berths import read_berths
 from scenarios.reading.calendars import Moment
@@ -34,7 +34,11 @@ from scenarios.settings_file import toml_text
 
 BY_NAME = "by name"
 """Among the fields asked for: any whose column has just the field's own name."""
-_LARGEST = {"length": 100_000, "draft": 100, "position": 100_000, "priority": 1_000_000}
+_MAY_BE_ZERO = {"position": 100_000} | dict.fromkeys(
+    ("waiting_weight", "handling_weight", "late_weight", "position_weight"), 1_000_000
+)
+_LARGEST = {"length": 100_000, "draft": 100, "priority": 1_000_000} | _MAY_BE_ZERO
+_PLAIN_NUMBER = r"[0-9]+([.,][0-9]+)?"
 _SWITCHES = dict.fromkeys(("", "-", "0", "n", "no", "false"), False) | dict.fromkeys(
     ("1", "x", "y", "yes", "true", "pinned"), True
 )
@@ -128,6 +132,20 @@ def _pins(table: Table) -> list[bool | None]:
     return pins
 
 
+def _hours_by_cranes(table: Table) -> list[tuple[float, ...]]:
+    lists = []
+    for index, text in enumerate(table.texts("hours_by_cranes")):
+        parts = re.findall(r"[^\s/;]+", text)
+        hours = [
+            float(part.replace(",", ".")) for part in parts if re.fullmatch(_PLAIN_NUMBER, part)
+        ]
+        if len(hours) < len(parts) or not all(0.001 <= one <= MOST_HOURS for one in hours):
+            mend = "Give hours above 0, from the least cranes to the most, as in 22 15 11."
+            table.fault(index, "hours_by_cranes", f"is not a list of hours. {mend}")
+        lists.append(tuple(hours))
+    return lists
+
+
 def _optional_values(table: Table, hours: dict[str, list[float | None]]) -> list[dict[str, Any]]:
     """For each row, the fields of `OPTIONAL_FIELDS` that it gives."""
     columns: dict[str, Sequence[Any]] = {
@@ -135,7 +153,7 @@ def _optional_values(table: Table, hours: dict[str, list[float | None]]) -> list
         for name, most in _LARGEST.items()
         if name in table.columns
     }
-    for name in columns.keys() - {"position"}:
+    for name in columns.keys() - _MAY_BE_ZERO.keys():
         for index in (index for index, value in enumerate(columns[name]) if value == 0):
             table.fault(index, name, f"is not a {name}. Give a number above 0, or leave it empty.")
     if set(columns.get("priority", ())) == {1, None}:
@@ -146,6 +164,8 @@ def _optional_values(table: Table, hours: dict[str, list[float | None]]) -> list
     columns |= {name: hours[name] for name in ("not_before", "departed") if name in hours}
     if "min_cranes" in table.columns:
         columns["min_cranes"] = _crane_counts(table, "min_cranes")
+    if "hours_by_cranes" in table.columns:
+        columns["hours_by_cranes"] = _hours_by_cranes(table)
     if "pinned" in table.columns:
         columns["pinned"] = _pins(table)
     return [

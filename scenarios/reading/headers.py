@@ -99,6 +99,11 @@ OPTIONAL_FIELDS = (
     Field("priority", "priority | prio"),
     Field("not_before", "notbefore | earlieststart", is_time=True),
     Field("pinned", "pinned | pin"),
+    Field("hours_by_cranes", "hoursbycranes"),
+    Field("waiting_weight", "waitingweight"),
+    Field("handling_weight", "handlingweight"),
+    Field("late_weight", "lateweight"),
+    Field("position_weight", "positionweight"),
     Field("departed", "departed | atd actualdeparture", is_time=True),
 )
 """Those that count only if `[columns]` or another setting asks for them."""

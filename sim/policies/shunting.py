@@ -103,5 +103,6 @@ def serve_in_turn(view: View, wanted: Callable[[VesselView], int]) -> list[Order
             continue
         keep[vessel.berth] = wanted(vessel)
         if shunting.counts[vessel.berth] < keep[vessel.berth]:
-            top_up(shunting, vessel.berth, _work_left(view, vessel), view.scenario.quay.rates)
+            rates = berthing.rates(berthing.call[vessel.name])
+            top_up(shunting, vessel.berth, _work_left(view, vessel), rates)
     return orders if shunting.first == before else [*orders, *moves_of(view, shunting)]

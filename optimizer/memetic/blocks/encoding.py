@@ -1,6 +1,8 @@
 """A situation laid out in the arrays of `layout`."""
 
+import functools
 import math
+import statistics
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,8 +11,9 @@ import numpy as np
 from optimizer.compiled.records import NEVER, ROW, Array
 from optimizer.memetic.blocks import layout as lay
 from optimizer.memetic.blocks.layout import Problem, State, Workspace
-from optimizer.problem.rail import rail_of
+from optimizer.problem.rail import rail_of, rate_rows
 from optimizer.problem.situation import Job, Situation
+from scenarios.berthing import Berthing
 
 WORK_SCALE = 2**20
 """Work is counted in these parts of a crane-period, so that equal states compare equal."""
@@ -28,6 +31,25 @@ def _new_state(situation: Situation) -> State:
     )
     flat = np.zeros(ends[-1], np.int64)
     return State(flat, *(flat[ends[at] : ends[at + 1]].view(kind) for at, kind in enumerate(kinds)))
+
+
+@functools.lru_cache(maxsize=8)
+def worth_of(berthing: Berthing) -> float:
+    """What an hour of a usual vessel's time costs. The search divides all weights by it."""
+    own = [berthing.weights(call) for call in berthing.calls]
+    return statistics.median(max(one.waiting, one.handling) or one.late or 1 for one in own)
+
+
+def _work(situation: Situation, job: Job) -> int:
+    """A job's work, less what rounding rates down could lose, but by no more than half a second.
+
+    Else work that exactly fills its periods would take one more.
+    """
+    quay = situation.quay
+    work = job.workload / (quay.crane_rate * situation.period) * WORK_SCALE
+    slowest = situation.berthing.rates(situation.call(job))[1] * min(quay.factors) / quay.crane_rate
+    spare = min(work / (slowest * WORK_SCALE), slowest * WORK_SCALE / (7200 * situation.period))
+    return max(math.ceil(work * (1 - 1e-13) - spare), 1)
 
 
 def _vessel(situation: Situation, job: Job, longest_lead: int, ranges: range) -> tuple[Any, ...]:
@@ -49,11 +71,12 @@ def _vessel(situation: Situation, job: Job, longest_lead: int, ranges: range) ->
     fastest = berthing.fastest_handling(call) * job.workload / call.workload
     wanted = berthing.wanted(call)
     due = math.inf if call.due is None else call.due
+    waiting, handling, late, position = (one / worth_of(berthing) for one in berthing.weights(call))
     return (
         now if job.moored else earliest - max(longest_lead - approach, 0),
         earliest,
         approach,
-        max(math.ceil(job.workload / (quay.crane_rate * period) * WORK_SCALE * (1 - 1e-13)), 1),
+        _work(situation, job),
         call.min_cranes,
         min(call.max_cranes, quay.cranes),
         ranges.start,
@@ -62,16 +85,17 @@ def _vessel(situation: Situation, job: Job, longest_lead: int, ranges: range) ->
         lay.WORKING if job.begun else lay.MOORED if job.moored else lay.WAITING,
         min(job.crew, default=0),
         max(job.crew, default=-1),
+        rate_rows(berthing).get(job.vessel, 0),
         berthing.span(call),
         approach * period - mooring,
         call.draft or 0.0,
-        call.priority,
         (due - mooring) / period,
         due,
         math.inf if job.announced is None else job.announced / period,
         math.nan if wanted is None else wanted,
         *berthing.home(call),
         fastest,
+        *(waiting, handling, late, position / period),
     )
 
 
@@ -100,7 +124,8 @@ def _horizon(situation: Situation, vessels: Array) -> int:
         + 2 * quay.mooring_hours
         + 2 * quay.move_hours(0, berthing.last_place)
     )
-    work = float(vessels["work"].sum()) / WORK_SCALE / min(quay.factors) / (1 - down)
+    by_one = vessels["work"] * quay.crane_rate / rail_of(berthing).rates[vessels["rates"], 1]
+    work = float(by_one.sum()) / WORK_SCALE / min(quay.factors) / (1 - down)
     return int(
         max(int(vessels["earliest"].max()), situation.periods(calm))
         + work
@@ -130,6 +155,7 @@ def problem_of(situation: Situation, jobs: Sequence[Job]) -> Problem:
     ] or -NEVER
     state.cranes["stop_at"] = state.cranes["stop_until"] = start if quay.outages else NEVER
     state.cranes["bound_to"] = -1
+    worth, horizon = worth_of(berthing), situation.horizon
     return Problem(
         rail=rail_of(berthing),
         vessels=vessels,
@@ -145,10 +171,10 @@ def problem_of(situation: Situation, jobs: Sequence[Job]) -> Problem:
         instant_moves=instant,
         last_place=float(berthing.last_place),
         work_scale=WORK_SCALE / quay.crane_rate,
-        late_weight=float(situation.late_weight),
-        change_penalty=float(situation.change_penalty),
-        berth_change_weight=float(planning.berth_change_weight),
-        position_weight=float(planning.position_weight),
+        deadline=NEVER if horizon is None else math.floor(horizon / situation.period + 1e-7),
+        late_weight=float(vessels["late"].mean()),
+        change_penalty=situation.change_penalty / worth,
+        berth_change_weight=planning.berth_change_weight / (worth * situation.period),
         typical=float(np.ceil(vessels["fastest"] / situation.period - 1e-7).clip(1).mean()),
     )
 

@@ -128,12 +128,12 @@ def _burden(
     vessel = problem.vessels[genome[position].vessel]
     start = _start_at(problem, genome, workspace, position, place)
     gone = start + periods(problem, vessel.fastest + 2 * problem.rail.mooring)
-    burden = vessel.priority * (start - vessel.earliest) + place_cost(problem, vessel, place)
+    burden = vessel.waiting * (start - vessel.earliest) + place_cost(problem, vessel, place)
     for behind in range(position + 1, min(position + NEIGHBOURS, placed)):
         other = genome[behind]
         call = problem.vessels[other.vessel]
         if clashes(problem, place, place + vessel.span, other.place, other.place + call.span):
-            burden += call.priority * max(gone - workspace.outcomes[other.vessel].start, 0)
+            burden += call.waiting * max(gone - workspace.outcomes[other.vessel].start, 0)
     return float(burden)
 
 

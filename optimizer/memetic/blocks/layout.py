@@ -19,6 +19,8 @@ MOST_OPEN = 64
 """Vessels that the decoder holds at once. Any more wait for room, as they would for the quay."""
 PLACED_BY = 16
 """Where the cranes' first places are free, they follow from so many of the first genes."""
+OVERTIME = 1e4
+"""The cost of each period of work past the horizon."""
 WAITING, MOORED, WORKING, LEAVING = range(4)
 
 _BLOCK = " ".join(f"{name}*{BLOCKS}" for name in ("level", "low", "high", "crew", "side"))
@@ -28,12 +30,15 @@ many more from `side` as make up that crew. A vessel of higher `rank` takes cran
 lower. It starts once it has `wait` cranes, calls them `lead` periods before it could start, and
 does not moor before `hold`. Cranes `first` to `last` can reach it."""
 VESSEL = record(
-    "enters earliest approach work least most ranges_from ranges_to soonest status first last",
-    "span slack draft priority due due_hours announced wanted home_low home_high fastest",
+    "enters earliest approach work least most ranges_from ranges_to soonest status first last "
+    "rates",
+    "span slack draft due due_hours announced wanted home_low home_high fastest "
+    "waiting handling late position",
 )
 """It can first begin to moor at `earliest`, which is `approach` periods before its work can start
 and `slack` hours before it really begins. `status`, and the crew `first` to `last`, are as the
-situation has them. Its centre is at its wanted berth from `home_low` to `home_high`."""
+situation has them. Its centre is at its wanted berth from `home_low` to `home_high`. The last four
+are its weights, in the search's unit of cost."""
 CLOCK = record("now count signature")
 CRANE = record("ready_at stop_at stop_until bound_to", "place")
 """`stop_at` to `stop_until` is its next outage. It cannot leave the gene `bound_to`, unless -1."""
@@ -73,10 +78,12 @@ class Problem(NamedTuple):
     last_place: float
     work_scale: float
     """Turns a rate of the rail into work a period."""
+    deadline: int
+    """Work after this period breaks `horizon_hours`. It costs `OVERTIME`, so that it is mended."""
     late_weight: float
+    """The vessels' mean."""
     change_penalty: float
     berth_change_weight: float
-    position_weight: float
     typical: float
     """The mean of the vessels' shortest handling times: the scale of every cost."""
 

@@ -6,7 +6,15 @@ from optimizer.compiled.decorators import inlined, inner
 from optimizer.compiled.records import LOG, NEVER, TRY, WORK, Array, Record
 from optimizer.memetic.blocks import cranes
 from optimizer.memetic.blocks.cranes import NEAR, is_able, is_at, periods
-from optimizer.memetic.blocks.layout import LEAVING, MOORED, WAITING, WORKING, Problem, Workspace
+from optimizer.memetic.blocks.layout import (
+    LEAVING,
+    MOORED,
+    OVERTIME,
+    WAITING,
+    WORKING,
+    Problem,
+    Workspace,
+)
 from optimizer.problem.rail import centre_of, distance, staff
 from scenarios.windows import first_mooring, next_closure, tide_opens
 
@@ -24,8 +32,8 @@ def place_cost(problem: Problem, vessel: Record, place: float) -> float:
     if math.isnan(vessel.wanted):
         return 0.0
     at_home = vessel.home_low <= centre_of(place, vessel.span) < vessel.home_high
-    hours = problem.position_weight * distance(problem.rail, place, vessel.wanted)
-    return (hours + problem.berth_change_weight * (not at_home)) / problem.period
+    cost = vessel.position * distance(problem.rail, place, vessel.wanted)
+    return float(cost + problem.berth_change_weight * (not at_home))
 
 
 @inner
@@ -42,8 +50,10 @@ def _finish(problem: Problem, gene: Record, workspace: Workspace, slot: Record, 
         if closes < slot.gone_hours - NEAR:
             change.culprit, change.reopens = slot.gene, periods(problem, reopens - vessel.slack)
             return math.inf
-    hours = slot.gone_hours + problem.late_weight * max(slot.gone_hours - vessel.due_hours, 0.0)
-    cost = float(vessel.priority * hours / problem.period + place_cost(problem, vessel, gene.place))
+    late = max(slot.gone_hours - vessel.due_hours, 0.0)
+    cost = float(vessel.handling * slot.gone_hours + vessel.late * late) / problem.period
+    cost += float((vessel.waiting - vessel.handling) * slot.until)
+    cost += place_cost(problem, vessel, gene.place) + OVERTIME * max(int(now) - problem.deadline, 0)
     change.behind += cost - outcome.cost
     if mode != TRY:
         outcome.finish, outcome.gone, outcome.cost = now, periods(problem, slot.gone_hours), cost
@@ -86,8 +96,9 @@ def _when_allowed(problem: Problem, gene: Record, time: int) -> int:
     """When tides and closures next let a vessel moor, if it has all the cranes of its block."""
     vessel, rail = problem.vessels[gene.vessel], problem.rail
     crew = min(gene.crew[0] or gene.high[0] - gene.low[0] + 1, vessel.most)
+    rates = rail.rates[vessel.rates]
     stay = (
-        vessel.fastest * (rail.rates[vessel.most] * vessel.most) / (rail.rates[crew] * crew)
+        vessel.fastest * (rates[vessel.most] * vessel.most) / (rates[crew] * crew)
         + 2 * rail.mooring
     )
     hours = time * problem.period + vessel.slack
@@ -238,7 +249,7 @@ def crew_of(problem: Problem, gene: Record, workspace: Workspace, index: int) ->
         if is_own and is_able(crane, state.clock[0].now):
             workspace.able[count], count = number, count + 1
     least = vessel.most if problem.rail.fixed_crews else vessel.least
-    crew, rate = staff(problem.rail, workspace.able, count, least, vessel.most)
+    crew, rate = staff(problem.rail, vessel.rates, workspace.able, count, least, vessel.most)
     return crew, int(rate * problem.work_scale + 1e-6)
 
 

@@ -24,6 +24,7 @@ _CHECKS = (
     places.moor_on_the_tide,
     cranes.stay_within_reach,
     vessels.wait_for_their_time,
+    vessels.are_done_by_the_horizon,
     vessels.keep_their_crews,
     vessels.have_no_more_cranes_than_they_take,
     vessels.lack_cranes_only_for_outages,

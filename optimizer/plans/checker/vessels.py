@@ -7,6 +7,7 @@ from statistics import fmean
 from optimizer.plans.checker.evidence import NEAR, Evidence, Gang, Stay
 from optimizer.plans.checker.violations import Violation
 from optimizer.plans.plan import TOLERANCE, Activity
+from scenarios import Call
 
 
 def _cranes(rows: list[Activity]) -> str:
@@ -44,6 +45,15 @@ def wait_for_their_time(facts: Evidence) -> Iterator[Violation]:
             yield Violation("1", detail, stay.berthed, name)
 
 
+def are_done_by_the_horizon(facts: Evidence) -> Iterator[Violation]:
+    """In a plan. A run takes as long as it takes."""
+    horizon = facts.scenario.planning.horizon_hours
+    for name, stay in facts.stays.items():
+        if not facts.future and horizon is not None and stay.finish > horizon + TOLERANCE:
+            detail = f"vessel {name} is still worked after {horizon:.4f} h"
+            yield Violation("horizon", detail, stay.finish, name)
+
+
 def have_no_more_cranes_than_they_take(facts: Evidence) -> Iterator[Violation]:
     """Rule 3, for the vessel."""
     for name, gangs in facts.gangs.items():
@@ -54,10 +64,18 @@ def have_no_more_cranes_than_they_take(facts: Evidence) -> Iterator[Violation]:
                 yield Violation("3", detail, start, name, rows[-1].crane)
 
 
-def _rate(facts: Evidence, rows: list[Activity]) -> float:
+def _rate(facts: Evidence, call: Call, rows: list[Activity]) -> float:
     quay = facts.quay
     factors = [quay.crane_factors[row.crane - 1] if quay.crane_factors else 1 for row in rows]
-    return float(quay.crane_rate * fmean(factors) * len(rows) ** quay.interference) if rows else 0.0
+    if not rows:
+        return 0.0
+    if not call.hours_by_cranes:
+        return float(quay.crane_rate * fmean(factors) * len(rows) ** quay.interference)
+    spare = len(rows) - call.min_cranes
+    hours = call.hours_by_cranes[: max(spare, 0) + 1][-1]
+    return (
+        call.workload / hours * fmean(factors) * (len(rows) / call.min_cranes if spare < 0 else 1)
+    )
 
 
 def have_all_their_work_done(facts: Evidence) -> Iterator[Violation]:
@@ -70,7 +88,7 @@ def have_all_their_work_done(facts: Evidence) -> Iterator[Violation]:
             )
             continue
         gangs, rows = facts.gangs[name], facts.by_vessel[name]
-        rates = [_rate(facts, gang.rows) for gang in gangs]
+        rates = [_rate(facts, call, gang.rows) for gang in gangs]
         done = sum(rate * (gang.end - gang.start) for rate, gang in zip(rates, gangs, strict=True))
         needed = call.workload * (future.handling_factor[name] if future else 1)
         slack = 2 * max(rates, default=0.0) * TOLERANCE

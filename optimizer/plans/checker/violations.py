@@ -20,6 +20,7 @@ RULES = {
     "min_cranes": "a plan gives a vessel its least cranes, outages aside",
     "crew": "with fixed crews, the same cranes work a vessel from start to finish",
     "not_before": "work on a vessel starts no earlier than its not_before",
+    "horizon": "a plan finishes all its work by horizon_hours",
 }
 
 
