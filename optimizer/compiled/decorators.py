@@ -35,7 +35,7 @@ class _Announcer(event.Listener):  # type: ignore[misc]
         if not self.said and compilation.data["dispatcher"].__module__.startswith("optimizer."):
             self.said = True
             log.warning(
-                "Compiling the search: about half a minute, on first use only.",
+                "Compiling the search: up to a minute, on first use only.",
                 extra={"notice": True},
             )
 

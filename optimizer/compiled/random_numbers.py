@@ -14,8 +14,10 @@ Stream = NDArray[Any]
 
 
 def new_stream(*key: int) -> Stream:
-    """An independent stream for each key."""
-    return np.random.SeedSequence(list(key)).generate_state(1, np.uint64)
+    """An independent stream for each key. It has a cache line to itself, for other cores' sake."""
+    line = np.zeros(16, np.uint64)
+    line[8:9] = np.random.SeedSequence(list(key)).generate_state(1, np.uint64)
+    return line[8:9]
 
 
 @inlined
@@ -33,3 +35,11 @@ def uniform(stream: Stream) -> float:
 def between(stream: Stream, low: int, high: int) -> int:
     """A whole number from `low` to `high`, both included."""
     return low + int(uniform(stream) * (high - low + 1))
+
+
+@inlined
+def scrambled(number: int) -> int:
+    """A number below 2 ** 58 that looks random, for hashing. A few of them add up safely."""
+    bits = np.uint64(number) * np.uint64(0x9E3779B97F4A7C15)
+    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    return int(np.int64(bits >> np.uint64(6)))

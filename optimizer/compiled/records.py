@@ -21,12 +21,12 @@ last mode fills a genome by a dispatching rule. They are not plain numbers, for 
 would compile a decoder anew."""
 
 
-def record(whole: str = "", real: str = "") -> np.dtype[Any]:
-    """A record type with these 64-bit whole and real fields. `name*4` is an array of four."""
+def record(whole: str = "", real: str = "", size: int = 8) -> np.dtype[Any]:
+    """A record type with whole and real fields of `size` bytes. `name*4` is an array of four."""
     fields = [
-        (name, kind, (int(size),)) if size else (name, kind)
-        for names, kind in ((whole, "i8"), (real, "f8"))
-        for name, _, size in (word.partition("*") for word in names.split())
+        (name, kind, (int(count),)) if count else (name, kind)
+        for names, kind in ((whole, f"i{size}"), (real, f"f{size}"))
+        for name, _, count in (word.partition("*") for word in names.split())
     ]
     plain = np.dtype(fields, align=True)
     # With compilation off, as for measuring coverage, Python needs the fields as attributes.

@@ -285,6 +285,18 @@ class Encoding:
                 genome.shift[buckets, slots] = shifts
         return genes
 
+    def is_checkpoint(self, time: int) -> bool:
+        """Whether there is a checkpoint at a time no earlier than the start."""
+        return self._times[bisect.bisect_right(self._times, time) - 1] == time
+
+    def first_boundaries(self, genes: Array) -> Array:
+        """Where a genome has the boundaries before any crane moves."""
+        genome = self.open(genes)
+        if not (self.problem.free_start and genome.counts[0] and genome.at[0, 0] == self.start):
+            return self.boundaries
+        placed = np.clip(self.boundaries + genome.shift[0, 0], 0, self.situation.quay.cranes)
+        return np.maximum.accumulate(placed)
+
     def time_bucket(self, time: int) -> int:
         """The bucket of the anchor at a time no earlier than the start."""
         return self._time_buckets[bisect.bisect_right(self._times, time) - 1]
