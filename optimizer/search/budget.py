@@ -29,6 +29,10 @@ class Budget:
         self.evaluations = self.asked or default
         self._began = time.perf_counter()
 
+    def shorten(self, evaluations: int) -> None:
+        """Leave no more than so many evaluations."""
+        self.evaluations = min(self.evaluations, self.spent + evaluations)
+
     @property
     def seconds(self) -> float:
         """The time used."""
