@@ -7,10 +7,11 @@ from collections.abc import Sequence
 from optimizer.plans.checker.checking import check_plan
 from optimizer.plans.checker.violations import IllegalPlanError
 from optimizer.plans.front import Front, Point, with_picks
-from optimizer.plans.plan import Plan
+from optimizer.plans.plan import TOLERANCE, Plan
 from optimizer.problem.lower_bound import lower_bound
 from optimizer.problem.situation import Situation
 from optimizer.search.budget import Budget
+from optimizer.search.cores import all_cores, require_cores
 from optimizer.search.pareto import layers
 from scenarios import InputError, Scenario
 from scenarios.errors import shown, suggestion
@@ -29,7 +30,9 @@ def _memetic(
     budget: Budget,
     seed: int,
     bound: float,
+    goal: str,
     starts: Sequence[Plan],
+    jobs: int,
 ) -> list[Point]:
     from optimizer.memetic.decoder import decoder_for
     from optimizer.memetic.evolution import Evolution
@@ -37,7 +40,7 @@ def _memetic(
     from optimizer.scripts.script import script_of
 
     decoder = decoder_for(situation)
-    front = Evolution(decoder, budget, seed).run(
+    front = Evolution(decoder, budget, seed, jobs, goal == "time").run(
         [decoder.carrying_on(script_of(situation, plan), by_the_clock=True) for plan in starts]
     )
     objectives: Sequence[float | None] = [None] * len(front)
@@ -72,8 +75,8 @@ def _paper(
 
 
 def _exact(
-    scenario: Scenario, situation: Situation, budget: Budget, seed: int, bound: float
-) -> list[Point]:
+    scenario: Scenario, situation: Situation, budget: Budget, seed: int, bound: float, goal: str
+) -> tuple[list[Point], float]:
     from optimizer.plans.conversion import plan_of
     from optimizer.problem.idealised import Grid
 
@@ -85,15 +88,31 @@ def _exact(
             'folder with: pip install ".[exact]"'
         ) from None
     grid = Grid.of(situation)
-    return [
+    front, proven = walk_front(grid, budget, seed, goal)
+    points = [
         Point.of(
             scenario,
             plan_of(scenario, grid.situation.jobs, solved.rows),
             max(solved.bound, bound),
             status="proven" if solved.proven else "found",
         )
-        for solved in walk_front(grid, budget, seed)
+        for solved in front
     ]
+    return points, max(bound, proven)
+
+
+def _within_the_horizon(scenario: Scenario, points: list[Point]) -> list[Point]:
+    horizon = scenario.planning.horizon_hours
+    if horizon is None:
+        return points
+    ends = [max(finish for _, finish in point.plan.handling().values()) for point in points]
+    if min(ends, default=math.inf) > horizon + TOLERANCE:
+        raise InputError(
+            f"no plan was found that is done by planning.horizon_hours, {horizon:g}. Raise that, "
+            "or "
+            "give the search more evaluations or time."
+        )
+    return [point for point, end in zip(points, ends, strict=True) if end <= horizon + TOLERANCE]
 
 
 def planned_scenario(scenario: Scenario, algorithm: str) -> Scenario:
@@ -158,27 +177,31 @@ def optimize(
     time_limit: float | None = None,
     goal: str = "both",
     warm_start: Sequence[Plan] = (),
+    jobs: int | None = None,
 ) -> Front:
     """The front of cost against crane moves. Every plan has passed the checker.
 
     The search stops when `planning.evaluations` are spent, or after `time_limit` seconds if that
     comes first. `goal` "time" or "moves" gives the one plan that is best on that alone.
+    The memetic algorithm uses `jobs` cores, by default all, and their number changes no result.
     """
+    require_cores(jobs)
     check_request(scenario, algorithm, goal, time_limit, seed, warm_start)
     scenario = planned_scenario(scenario, algorithm)
     situation = Situation.at_start(scenario)
     bound = lower_bound(situation)
     budget = Budget(scenario.planning.evaluations, time_limit)
     if algorithm == "memetic":
-        found = _memetic(scenario, situation, budget, seed, bound, warm_start)
+        found = _memetic(
+            scenario, situation, budget, seed, bound, goal, warm_start, jobs or all_cores()
+        )
         if scenario.planning.objective == "nominal":
             found += [Point.of(scenario, plan, bound) for plan in warm_start]
+    elif algorithm == "paper":
+        found = _paper(scenario, situation, budget, seed, bound, goal)
     else:
-        found = (
-            _paper(scenario, situation, budget, seed, bound, goal)
-            if algorithm == "paper"
-            else _exact(scenario, situation, budget, seed, bound)
-        )
+        found, bound = _exact(scenario, situation, budget, seed, bound, goal)
+    found = _within_the_horizon(scenario, found)
     points = layers(found, lambda point: (point.objective, point.crane_moves))[0]
     points = {"both": points, "time": points[-1:], "moves": points[:1]}[goal]
     for point in points:

@@ -48,7 +48,7 @@ def _improved(
     """The best plan found, and the one that carries on with the script."""
     situation = decoder.situation
     vessels = len(decoder.jobs)
-    price = move_weight / situation.period
+    price = move_weight / decoder.unit
 
     def score(individual: Individual) -> float:
         return individual.cost + price * individual.moves

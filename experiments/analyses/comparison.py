@@ -165,11 +165,20 @@ class Design:
 
 
 def _arms(
-    folder: Folder, design: Design, index: int, settings: Mapping[str, Any], scenario: Scenario
+    folder: Folder,
+    design: Design,
+    index: int,
+    settings: Mapping[str, Any],
+    scenario: Scenario,
+    jobs: int | None,
 ) -> dict[str, Arm]:
     plan = design.plan if isinstance(design.plan, Plan) else None
     if design.needs_front:
-        front = design.search.cell_front(folder, scenario) if design.vary else folder_front(folder)
+        front = (
+            design.search.cell_front(folder, scenario, jobs)
+            if design.vary
+            else folder_front(folder, jobs)
+        )
         plan = front[str(design.plan)].plan
     replay = [
         flag for key, value in settings.items() for flag in ("--set", f"{key}={_label(value)}")
@@ -219,7 +228,7 @@ def conduct(
 ) -> Comparison:
     """Run what the folder lacks of the design, and write the tables."""
     grid = design.cells()
-    arms = [_arms(folder, design, index, *cell) for index, cell in enumerate(grid)]
+    arms = [_arms(folder, design, index, *cell, workers.jobs) for index, cell in enumerate(grid)]
     flat, runner = (
         [arm for own in arms for arm in own.values()],
         MonteCarlo(folder, "comparison", workers, progress),

@@ -219,4 +219,4 @@ def robustness(
         Workers(jobs, scheduler) as workers,
         open_folder(out, scenario, seed, parts, force) as folder,
     ):
-        return try_plans(folder, folder_front(folder), replications, scales, workers)
+        return try_plans(folder, folder_front(folder, workers.jobs), replications, scales, workers)

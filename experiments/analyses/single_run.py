@@ -46,11 +46,11 @@ class SingleRun:
             return {"simulation": part} | Search(adopts=True).part(self.scenario, seed)
         return {"simulation": part}
 
-    def conduct(self, folder: Folder) -> Run:
+    def conduct(self, folder: Folder, jobs: int | None) -> Run:
         """Run it, and write its files."""
         plan = self.plan if isinstance(self.plan, Plan) else None
         if isinstance(self.plan, str) and self.policy not in NEED_NO_PLAN:
-            plan = folder_front(folder)[self.plan].plan
+            plan = folder_front(folder, jobs)[self.plan].plan
         run = Simulator(self.scenario, self.policy, plan).run(self.future)
         write_run(folder.path, run)
         save_examples(

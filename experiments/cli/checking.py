@@ -21,6 +21,8 @@ def _shown(scenario: "Scenario", call: "Call", field: str) -> object:
     value = getattr(call, field)
     if field in ("not_before", "departed"):
         return moment(scenario, value)
+    if field == "hours_by_cranes":
+        return " ".join(f"{hours:g}" for hours in value)
     return "" if value is None or value is False else "yes" if value is True else f"{value:g}"
 
 
@@ -150,7 +152,7 @@ def check(
         )
     else:
         cost = (
-            f"cost {costs.cost:.2f} h, {costs.late_hours:.2f} h late, "
+            f"cost {costs.cost:.2f} {scenario.cost_symbol}, {costs.late_hours:.2f} h late, "
             if costs
             else "as the trace of a run, with "
         )

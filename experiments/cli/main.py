@@ -1,6 +1,7 @@
 """The entry point, and how each kind of failure ends."""
 
 import errno
+import gc
 import io
 import logging
 import os
@@ -95,6 +96,7 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")
     # The arrays here are tiny, and a BLAS thread for each core in each worker only takes memory.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(50_000)  # Plans are many small tuples, and looking through them takes long.
     log = logging.getLogger("quaysim")
     log.handlers, log.propagate = [ToStandardError()], False
     log.setLevel(logging.INFO)

@@ -122,7 +122,7 @@ def run(
         Workers(jobs, scheduler) as workers,
         result_folder(out, scenario, seed, parts, force) as folder,
     ):
-        front = folder_front(folder)
+        front = folder_front(folder, workers.jobs)
         if design.needs_front:  # So that the front is not read and written out a second time.
             design = replace(design, plan=front[str(design.plan)].plan)
         with progress("Comparing policies") as tell, redirect_stdout(sys.stderr):
@@ -223,7 +223,7 @@ def robustness(
         Workers(jobs, scheduler) as workers,
         result_folder(out, scenario, seed, parts, force) as folder,
     ):
-        front = folder_front(folder)
+        front = folder_front(folder, workers.jobs)
         with progress("Trying the front's plans") as tell:
             result = try_plans(folder, front, replications, factors, workers, tell)
         made = build_report(folder.path)
@@ -245,7 +245,7 @@ def robustness(
             ]
         ]
     )
-    say_sentences(recommendation(result.recommendation, result.knock_on))
+    say_sentences(recommendation(result.recommendation, result.knock_on, scenario.cost_unit))
     say(f"Report: {made.path}")
 
 

@@ -44,7 +44,7 @@ Seed = Annotated[
         help="The same seed gives the same results. Default: 0.",
     ),
 ]
-Jobs = Annotated[int | None, Option(metavar="N", help="Worker processes. Default: all cores.")]
+Jobs = Annotated[int | None, Option(metavar="N", help="Cores to use. Default: all.")]
 Scheduler = Annotated[
     str | None, Option(metavar="ADDRESS", help="Run on the Dask cluster with this scheduler.")
 ]

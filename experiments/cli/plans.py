@@ -34,7 +34,7 @@ def optimize(
     cranes: opt.Cranes = None,
     settings: opt.Settings = None,
     seed: opt.Seed = 0,
-    jobs: Annotated[int | None, Option(hidden=True)] = None,
+    jobs: opt.Jobs = None,
     out: opt.Out = None,
     force: opt.Force = False,
     json: opt.Json = False,
@@ -44,26 +44,27 @@ def optimize(
     Example: quaysim optimize paper --algorithm paper --out fronts/paper
     """
     from experiments.storage.fronts import Search, folder_front
+    from optimizer.search.cores import require_cores
 
+    require_cores(jobs)
     scenario, search = (
         opt.scenario_of(source, settings, cranes),
         Search(algorithm, time_limit, goal),
     )
     with result_folder(out, scenario, seed, search.part(scenario, seed), force) as folder:
-        front = folder_front(folder)
+        front = folder_front(folder, jobs)
     if json:
         say_json(
             front=front.to_frame(),
             lower_bound=front.lower_bound,
+            gap=front.gap,
             evaluations=front.evaluations,
             seconds=front.seconds,
             out=folder.path,
         )
         return
     say_front(front)
-    say(
-        f"No plan costs less than {front.lower_bound:.2f} h. The search took {front.seconds:.2f} s."
-    )
+    say(f"{front.bound_in_words()} The search took {front.seconds:.2f} s.")
     say(f"Front and plans: {folder.path}")
 
 
@@ -96,7 +97,7 @@ def simulate(
     cranes: opt.Cranes = None,
     settings: opt.Settings = None,
     seed: opt.Seed = 0,
-    jobs: Annotated[int | None, Option(hidden=True)] = None,
+    jobs: opt.Jobs = None,
     out: opt.Out = None,
     force: opt.Force = False,
     json: opt.Json = False,
@@ -125,7 +126,7 @@ def simulate(
         result_folder(out, scenario, seed, single.parts(seed), force) as folder,
         redirect_stdout(sys.stderr),
     ):
-        run = single.conduct(folder)
+        run = single.conduct(folder, jobs)
     totals = run.metrics()
     if json:
         say_json(

@@ -3,6 +3,7 @@
 import functools
 import io
 import logging
+import re
 import warnings
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -39,6 +40,9 @@ LABELS = {
     "cost": "Cost: hours in port + weighted hours late (h)",
 }
 
+_COST_IN_HOURS = re.compile(
+    r"((?:Mean |Difference in )?(?:[Cc]ost|[Ss]core))(?::.*)? \((?:h|hours)\)"
+)
 _POLICIES = ("rolling", "fixed", "fcfs", "dedicated", "hindsight")
 _FONT = "DejaVu Sans"
 _STYLE: dict[Any, Any] = {
@@ -144,6 +148,13 @@ def styled(draw: Callable[Arguments, Figure]) -> Callable[Arguments, Figure]:
         return figure
 
     return drawing
+
+
+def name_the_unit(figure: Figure, unit: str) -> None:
+    """Figures that are drawn from tables take cost to be in hours. Say so if it is not."""
+    for text in figure.findobj(Text) if unit != "hours" else ():
+        if match := _COST_IN_HOURS.fullmatch(text.get_text()):
+            text.set_text(f"{match[1]} ({unit})")
 
 
 def render(figure: Figure, form: str) -> bytes:

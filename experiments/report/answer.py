@@ -50,7 +50,7 @@ def _plan(results: Results) -> list[Sentence]:
         text += f", the cheapest on paper of the {len(front)} found"
     text += (
         f". With {_count(plan.crane_moves, 'crane move')} it promises a cost of "
-        f"{_figure(promise.cost)} hours if every ship is on time."
+        f"{_figure(promise.cost)} {results.scenario.cost_unit} if every ship is on time."
     )
     if promise.late_vessels:
         text += f" Even then {_count(len(promise.late_vessels), 'vessel')} will be late."
@@ -73,7 +73,8 @@ def _saving(results: Results, best: str, other: str, score: float) -> str:
     low, high = sorted((abs(pair["ci_low"]), abs(pair["ci_high"])))
     saved = abs(pair["difference"])
     return (
-        f"Against {_named(other)} it saves {_figure(saved)} hours of score, or {saved / score:.0%} "
+        f"Against {_named(other)} it saves {_figure(saved)} {results.scenario.cost_unit} of score, "
+        f"or {saved / score:.0%} "
         f"(95% sure: {_figure(low)} to {_figure(high)})."
     )
 
@@ -93,7 +94,8 @@ def _policy(results: Results) -> list[Sentence]:
         else f"Only {_named(best)} was run."
     )
     text += (
-        f" Over {_count(runs, 'simulated run')} it averages a cost of {_figure(cost)} hours and "
+        f" Over {_count(runs, 'simulated run')} it averages a cost of {_figure(cost)} "
+        f"{results.scenario.cost_unit} and "
         f"{_figure(moves)} crane moves: a score of {_figure(scores[best])}."
     )
     if "hindsight" in others:
@@ -151,7 +153,8 @@ def _changes(results: Results) -> list[Sentence]:
         if row["verdict"].endswith("is lower"):
             effect = (
                 f"{'lowers' if row['difference'] < 0 else 'raises'} the score by "
-                f"{_figure(abs(row['difference']))} hours (95% sure: {_figure(low)} to "
+                f"{_figure(abs(row['difference']))} {results.scenario.cost_unit} (95% sure: "
+                f"{_figure(low)} to "
                 f"{_figure(high)})"
             )
         else:
@@ -172,7 +175,8 @@ def _sweep(results: Results) -> list[Sentence]:
     scores = scores[scores["policy"] != "hindsight"] if scores["policy"].nunique() > 1 else scores
     winners = scores.loc[scores.groupby(keys, sort=False)["mean"].idxmin()]
     lowest, highest = (
-        f"{_figure(row['mean'])} hours ({', '.join(f'{key} = {row[key]}' for key in keys)})"
+        f"{_figure(row['mean'])} {results.scenario.cost_unit} "
+        f"({', '.join(f'{key} = {row[key]}' for key in keys)})"
         for row in winners.sort_values("mean").iloc[[0, -1]].to_dict("records")
     )
     across = f"Across {_count(len(winners), 'setting')}"
@@ -192,20 +196,20 @@ def _sweep(results: Results) -> list[Sentence]:
     return sentences
 
 
-def recommendation(fresh: Any, knock_on: Any) -> list[Sentence]:
+def recommendation(fresh: Any, knock_on: Any, unit: str) -> list[Sentence]:
     """What a robustness experiment concludes, from its `recommendation` and `knock_on` tables."""
     row = fresh.iloc[0]
     interval = f" (95% sure: {_figure(row['ci_low'])} to {_figure(row['ci_high'])})"
     text = (
         f"If the plan is to be followed without replanning, choose {row['plan']}. It promises "
-        f"{_figure(row['promised_cost'])} hours; in {_count(row['replications'], 'fresh run')} it "
+        f"{_figure(row['promised_cost'])} {unit}; in {_count(row['replications'], 'fresh run')} it "
         f"cost {_figure(row['mean'])}{'' if math.isnan(row['ci_low']) else interval}, and "
         f"{_figure(row['cvar'])} in the worst 5%."
     )
     if len(fresh) > 1:
         text += (
             f" Its score against {fresh['plan'].iloc[1]}, the cheapest on paper, was "
-            f"{row['score_minus_cheapest']:+,.2f} hours: {row['verdict']}."
+            f"{row['score_minus_cheapest']:+,.2f} {unit}: {row['verdict']}."
         )
     culprits = knock_on[knock_on["ci_low"] > 0].head(3).to_dict("records")
     named = listing(
@@ -223,7 +227,8 @@ def _single(results: Results) -> Sentence:
     late = listing(_ship(visit.vessel) for visit in run.visits if visit.late_hours > 0)
     return (
         "Run",
-        f"In this one run, {_named(run.policy)} scored {_figure(run.score)} hours with "
+        f"In this one run, {_named(run.policy)} scored {_figure(run.score)} "
+        f"{results.scenario.cost_unit} with "
         f"{_count(run.trace.crane_moves, 'crane move')}. Late: {late or 'none'}.",
     )
 
@@ -232,7 +237,9 @@ def answer(results: Results) -> list[Sentence]:
     """Which plan and policy, what they save and how sure that is, and which vessels are at risk."""
     tables, sentences = results.tables, list[Sentence]()
     if "robustness" in tables:
-        sentences += recommendation(tables["recommendation"], tables["knock_on"])
+        sentences += recommendation(
+            tables["recommendation"], tables["knock_on"], results.scenario.cost_unit
+        )
     if "summary" in tables:
         return (_sweep(results) if results.keys else _plan(results) + _policy(results)) + sentences
     if results.examples:

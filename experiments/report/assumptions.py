@@ -138,6 +138,15 @@ def _call_rules(scenario: Scenario) -> dict[str, list[str]]:
             call.vessel for call in calls if (call.draft or 0) > shallow
         ],
         "Priorities": [f"{call.vessel} {call.priority:g}" for call in calls if call.priority != 1],
+        "Vessels with their own hours_by_cranes": [
+            call.vessel for call in calls if call.hours_by_cranes
+        ],
+        "Vessels with their own weights": [
+            call.vessel
+            for call in calls
+            if (call.waiting_weight, call.handling_weight) != (1, 1)
+            or (call.late_weight, call.position_weight) != (None, None)
+        ],
         "Pinned": [call.vessel for call in calls if call.pinned],
         "Held back": [
             f"{call.vessel} until {call.not_before:g} h"
@@ -154,10 +163,13 @@ def _choices(scenario: Scenario) -> list[Row]:
     planning, chosen = scenario.planning, sum(map(scenario.berthing.is_chosen, scenario.calls))
     rows = {
         "Places are chosen for": f"{chosen} of {len(scenario.calls)} calls" * bool(chosen),
-        "Another berth costs": f"{planning.berth_change_weight:g} hours"
+        "Another berth costs": f"{planning.berth_change_weight:g} {scenario.cost_unit}"
         * bool(planning.berth_change_weight),
-        "A metre from the wanted place costs": f"{planning.position_weight:g} hours"
+        "A metre from the wanted place costs": f"{planning.position_weight:g} {scenario.cost_unit}"
         * bool(planning.position_weight),
+        "A plan is done by": ""
+        if planning.horizon_hours is None
+        else f"hour {planning.horizon_hours:g}",
         "Crews": "fixed for the whole call" * scenario.berthing.fixed_crews,
     }
     return [(name, value, "") for name, value in rows.items() if value]
@@ -190,8 +202,14 @@ def planning_rows(scenario: Scenario) -> list[Row]:
             }[planning.objective],
             "",
         ),
-        ("An hour late costs", f"{planning.late_weight:g} hours", ""),
-        ("A crane move costs", f"{planning.move_weight:g} hours", ""),
+        (
+            "An hour late costs",
+            f"{planning.late_weight:g} {scenario.cost_unit}"
+            if any(call.late_weight is None for call in scenario.calls)
+            else "each vessel's own weight",
+            "",
+        ),
+        ("A crane move costs", f"{planning.move_weight:g} {scenario.cost_unit}", ""),
         *_choices(scenario),
         ("Notice of arrival", f"{control.notice_hours:g} hours", ""),
         ("Rolling replans on", "; ".join(triggers) or "nothing", ""),

@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 
 from experiments import figures
 from experiments.figures.policies import MOST_PANELS, MOST_VESSELS
+from experiments.figures.style import name_the_unit
 from experiments.figures.timelines import spans
 from experiments.report import assumptions
 from experiments.report.answer import POLICY_WORDS, Sentence, answer
@@ -38,11 +39,12 @@ class Report(NamedTuple):
 class _Pictures(dict[str, str]):
     """Figures by name, as addresses that hold the picture itself. Each is saved for papers too."""
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, cost_unit: str) -> None:
         super().__init__()
-        self.folder = folder
+        self.folder, self.cost_unit = folder, cost_unit
 
     def add(self, name: str, figure: Figure) -> None:
+        name_the_unit(figure, self.cost_unit)
         drawing = figures.save(figure, self.folder / name)
         self[name] = "data:image/svg+xml;base64," + base64.b64encode(drawing).decode()
 
@@ -113,7 +115,7 @@ def _number(value: float, decimals: int = 1) -> str:
 def build_report(path: Path) -> Report:
     """Write the report of a folder that is already locked."""
     results = load_results(path)
-    scenario, pictures = results.scenario, _Pictures(path / "figures")
+    scenario, pictures = results.scenario, _Pictures(path / "figures", results.scenario.cost_unit)
     stretches = _draw(results, pictures)
     if results.plan:
         write_work_lists(path / "work_lists", scenario, results.plan)

@@ -2,7 +2,6 @@
 
 import itertools
 import logging
-import math
 import multiprocessing
 import os
 import signal
@@ -13,12 +12,11 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager, suppress
-from pathlib import Path
 from typing import Any
 
 from experiments.running.batch import Results, Task, WorkerError, run_batch
 from experiments.running.cluster import Cluster
-from scenarios import InputError
+from optimizer.search.cores import all_cores, require_cores
 
 _MOST_RESTARTS = 3
 _MOST_ON_WINDOWS = 61
@@ -28,29 +26,6 @@ log = logging.getLogger("quaysim")
 
 class ReplicationError(RuntimeError):
     """Replications failed. The message gives the command that replays each."""
-
-
-def _cpu_quota(root: Path) -> float:
-    """The cores' worth of time that a container allows, by either version of control groups."""
-    groups = [root]
-    with suppress(OSError, StopIteration):
-        lines = Path("/proc/self/cgroup").read_text().splitlines()
-        own = Path(next(line[4:] for line in lines if line.startswith("0::/")))
-        groups += [root / part for part in (own, *own.parents)]
-    files = [[group / "cpu.max"] for group in groups]
-    files.append([root / "cpu" / "cpu.cfs_quota_us", root / "cpu" / "cpu.cfs_period_us"])
-    quotas = [math.inf]
-    for paths in files:
-        with suppress(OSError, ValueError, ZeroDivisionError):
-            quota, period = " ".join(path.read_text() for path in paths).split()
-            quotas += [int(quota) / int(period)] * (int(quota) > 0)
-    return min(quotas)
-
-
-def all_cores(control_groups: Path = Path("/sys/fs/cgroup")) -> int:
-    """The cores that this process may use."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return math.ceil(min(cores or 1, _cpu_quota(control_groups)))
 
 
 def _start_worker(lifeline: Any) -> None:
@@ -93,9 +68,10 @@ class Workers:
     """This process, a pool of spawned ones, or a Dask cluster. Started when first needed."""
 
     def __init__(self, jobs: int | None = None, scheduler: str | None = None) -> None:
-        if jobs is not None and jobs < 1:
-            raise InputError(f"--jobs is {jobs}. Give 1 or more, or leave it out to use all cores.")
+        require_cores(jobs)
         self.count, self.scheduler = jobs or all_cores(), scheduler
+        self.jobs = None if scheduler else jobs
+        """The cores for a search, which runs in this process. None means all."""
         if jobs and scheduler:
             log.warning(
                 "--jobs is not used with --scheduler: the cluster's workers run everything."

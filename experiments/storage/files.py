@@ -1,6 +1,7 @@
 """Writing files whole or not at all, and the CSV that every result table uses."""
 
 import csv
+import functools
 import io
 import math
 import os
@@ -44,12 +45,17 @@ def refuse_to_overwrite(paths: Iterable[Path], force: bool) -> None:
             )
 
 
+@functools.lru_cache(maxsize=4096)
+def _decimal(value: float) -> str:
+    text = f"{value:.{DECIMALS}f}".rstrip("0").rstrip(".")
+    return "" if math.isnan(value) else "0" if text == "-0" else text
+
+
 def _cell(value: Any) -> str:
     if isinstance(value, str):
         return defused(value)
     if isinstance(value, float):
-        text = f"{value:.{DECIMALS}f}".rstrip("0").rstrip(".")
-        return "" if math.isnan(value) else "0" if text == "-0" else text
+        return _decimal(value)
     return "" if value is None else str(value)
 
 

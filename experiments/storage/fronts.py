@@ -49,31 +49,39 @@ class Search:
                 "this quay. `quaysim optimize` shows them; here, use --algorithm memetic."
             )
 
-    def stored(self, path: Path, scenario: Scenario, seed: int) -> Front:
+    def stored(self, path: Path, scenario: Scenario, seed: int, jobs: int | None) -> Front:
         """The front stored at a path; searched for and stored if it is not there."""
         front = load_front(path)
         if front is None:
             log.info(f"Planning {len(scenario.calls)} calls by the {self.algorithm} algorithm.")
             front = optimize(
-                scenario, self.algorithm, seed=seed, time_limit=self.time_limit, goal=self.goal
+                scenario,
+                self.algorithm,
+                seed=seed,
+                time_limit=self.time_limit,
+                goal=self.goal,
+                jobs=jobs,
             )
             save_front(path, front)
         return front
 
-    def cell_front(self, folder: Folder, scenario: Scenario) -> Front:
+    def cell_front(self, folder: Folder, scenario: Scenario, jobs: int | None) -> Front:
         """A sweep cell's front. Cells that differ only in what planning ignores share one."""
         settings = as_settings(scenario)
         if scenario.planning.objective == "nominal":
             del settings["uncertainty"], settings["control"]
         return self.stored(
-            folder.store("comparison") / f"front-{digest(settings)}.json", scenario, folder.seed
+            folder.store("comparison") / f"front-{digest(settings)}.json",
+            scenario,
+            folder.seed,
+            jobs,
         )
 
 
-def folder_front(folder: Folder) -> Front:
+def folder_front(folder: Folder, jobs: int | None) -> Front:
     """The stored front, or else a new one by the search that the manifest names, written out."""
     search = Search(**folder.manifest["parts"]["front"])
-    front = search.stored(folder.store("front") / "front.json", folder.scenario, folder.seed)
+    front = search.stored(folder.store("front") / "front.json", folder.scenario, folder.seed, jobs)
     export_front(folder.path, front)
     if not is_our_timetable(folder.path):  # One that is there may hold simulated departures.
         write_timetable(folder.path, front.scenario, front.cheapest.plan)

@@ -3,8 +3,8 @@
 import random
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
-from functools import cached_property, partial
-from typing import Any, NamedTuple
+from functools import partial
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -15,7 +15,10 @@ from optimizer.problem.situation import Job, Situation
 from optimizer.scripts.script import Script
 from optimizer.search.interrupts import Result, interruptibly
 
-_BRIEF_WALK = 20_000
+if TYPE_CHECKING:
+    from optimizer.memetic.packing.islands import Islands
+
+BRIEF_WALK = 20_000
 """A walk of so many evaluations is over before anyone could mind waiting for it."""
 
 
@@ -48,8 +51,12 @@ class Decoder(ABC):
     genome: Any
     constant: float
     """The hours that every plan's cost has beside its own."""
+    unit: float
+    """The model's cost for one of the search's: about a period of a usual vessel's time."""
     effort: float = 1
     """How many times a plain quay's budget a search deserves."""
+    rebuilds = False
+    _archive: Archive | None = None
 
     @abstractmethod
     def assess(self, genes: Array) -> Individual:
@@ -94,8 +101,18 @@ class Decoder(ABC):
         """The most evaluations for a whole search, from those that a plain quay would get."""
         return plain
 
-    def shaken(self, parent: Individual, draw: random.Random) -> Individual | None:
-        """A parent with some places changed and the cranes shared out afresh, if there is such."""
+    @abstractmethod
+    def shaken(self, parent: Individual, draw: random.Random) -> Individual:
+        """A parent with some places changed, and the cranes shared out afresh."""
+
+    def rebuilt(
+        self, genes: Array, price: float, width: int, evaluations: int, seed: int
+    ) -> tuple[list[Individual], int]:
+        """What a beam search makes of a genome, if it `rebuilds`, and the evaluations that took."""
+        return [], 0
+
+    def packer(self) -> "Islands | None":
+        """A search for plans to start from, where the vessels can be packed as boxes."""
         return None
 
     def new_archive(self, size: int) -> Archive:
@@ -104,10 +121,12 @@ class Decoder(ABC):
             np.full(size, np.inf), np.zeros((size, len(self.genes)), np.int64), self.genes
         )
 
-    @cached_property
-    def no_archive(self) -> Archive:
-        """An archive that keeps nothing."""
-        return self.new_archive(0)
+    def archive_for(self, records: Array) -> Archive:
+        """This decoder's own archive, which from now on keeps what beats these costs."""
+        if self._archive is None or len(self._archive.cost) != len(records):
+            self._archive = self.new_archive(len(records))
+        self._archive.cost[:] = records
+        return self._archive
 
     def delays(self, genes: Array) -> Array:
         """The periods by which each vessel finishes later than it could with the quay to itself."""
@@ -119,16 +138,24 @@ class Decoder(ABC):
         """Where a walk from the genome ends. The best that it passes is left in the archive."""
         self.genes[:] = genes
         work = partial(anneal, self.problem, self.genome, self.workspace, walk, archive, stream)
-        cost, moves = self.stoppably(work) if walk.evaluations > _BRIEF_WALK else work()
+        cost, moves = self.stoppably(work) if walk.evaluations > BRIEF_WALK else work()
         return Individual(cost, moves, self.genes.copy())
+
+    def twin(self) -> "Decoder":
+        """Another decoder of the same situation, for another thread."""
+        return decoder_for(self.situation)
+
+    def stop(self) -> None:
+        """End the walk that is under way, and any later one."""
+        self.workspace.change["stop"] = 1
 
     def stoppably(self, work: Callable[[], Result]) -> Result:
         """Run compiled code on this workspace so that Ctrl-C ends it."""
-        return interruptibly(work, lambda: self.workspace.change["stop"].fill(1))
+        return interruptibly(work, self.stop)
 
     def hours(self, cost: float) -> float:
         """An individual's cost as the model's."""
-        return float(cost * self.situation.period + self.constant)
+        return float(cost * self.unit + self.constant)
 
 
 def decoder_for(situation: Situation) -> Decoder:

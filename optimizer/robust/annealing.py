@@ -24,7 +24,8 @@ class Scorer(NamedTuple):
     kept: Array
     """The genes last accepted."""
     ties: Ties
-    period: float
+    unit: float
+    """See `Decoder.unit`."""
     costs: Array
     """By future: row 0 for the genome last kept, row 1 for the one on trial, row 2 to sort in."""
     tail: int
@@ -102,7 +103,7 @@ def anneal_robustly(
     cost = _score(problem, genome, workspace, scorer, math.inf)
     _keep(scorer, archive)
     scale = problem.typical * urgency(problem, workspace, walk.low, walk.high)
-    hot = walk.heat * scale * scorer.period + walk.extra_heat
+    hot = walk.heat * scale * scorer.unit + walk.extra_heat
     offer(archive, cost, moves)
     for spent in range(walk.evaluations):
         if workspace.change[0].stop:

@@ -10,8 +10,8 @@ from optimizer.compiled.random_numbers import Stream, new_stream
 from optimizer.compiled.records import Array
 from optimizer.memetic.annealing import STAND_STILL, Walk
 from optimizer.memetic.decoder import Decoder, Individual
-from optimizer.memetic.evolution import MOST_PLANS
-from optimizer.problem.rail import rail_of
+from optimizer.memetic.population import MOST_PLANS
+from optimizer.problem.rail import rail_of, rate_rows
 from optimizer.robust.annealing import Scorer, anneal_robustly
 from optimizer.robust.simulation import CALL, CLOCK, CRANE, Trial
 from optimizer.scripts.steps import new_ties
@@ -32,14 +32,15 @@ log = logging.getLogger("quaysim")
 def _call(berthing: Berthing, call: Call) -> tuple[float, ...]:
     wanted = berthing.wanted(call)
     return (
-        *(call.min_cranes, call.max_cranes, 0, call.arrival, call.workload),
+        *(call.min_cranes, call.max_cranes, rate_rows(berthing).get(call.vessel, 0), 0),
+        *(call.arrival, call.workload),
         math.inf if call.due is None else call.due,
         call.draft or 0,
         -math.inf if call.not_before is None else call.not_before,
-        call.priority,
+        *berthing.weights(call),
         math.nan if wanted is None else wanted,
         *berthing.home(call),
-        *(0, 0, 0, 0),
+        *(0, 0, 0, 0, 0),
     )
 
 
@@ -61,9 +62,7 @@ def _trial(decoder: Decoder, scenario: Scenario, stays: Array, seed: int) -> Tri
         comers=np.argsort(arrivals, axis=1, kind="stable"),
         unlike=bool(scenario.quay.crane_factors),
         notice=float(scenario.control.notice_hours),
-        late_weight=float(planning.late_weight),
         berth_change_weight=float(planning.berth_change_weight),
-        position_weight=float(planning.position_weight),
         stays=stays,
         turns=np.zeros(len(calls), np.int64),
         open=np.zeros(len(calls), np.int64),
@@ -90,7 +89,7 @@ class _RobustSearch:
             rows,
             decoder.genes.copy(),
             ties,
-            decoder.situation.period,
+            decoder.unit,
             np.zeros((3, planning.futures)),
             planning.futures
             if planning.objective == "mean"
@@ -139,7 +138,7 @@ def robust_front(
             "`quaysim robustness` tries them with all the noise."
         )
     search = _RobustSearch(decoder, scenario, nominal, seed)
-    typical, last = decoder.problem.typical * decoder.situation.period, len(decoder.jobs) - 1
+    typical, last = decoder.problem.typical * decoder.unit, len(decoder.jobs) - 1
     for individual in nominal:
         search.walk(individual.genes, STAND_STILL)
     length = max(min(_EVALUATIONS, budget.spent) // _WALKS, 1)

@@ -14,7 +14,8 @@ from experiments import compare
 from experiments.running import cluster
 from experiments.running.batch import WorkerError
 from experiments.running.shell import as_typed
-from experiments.running.workers import Workers, all_cores
+from experiments.running.workers import Workers
+from optimizer.search.cores import all_cores
 from scenarios import load_scenario
 
 

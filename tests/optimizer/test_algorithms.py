@@ -201,7 +201,7 @@ def test_crossover_joins_the_best_spells_of_its_parents():
         decoder.improve(
             plain.genes,
             Walk(3000, 0.05, 0.0, 0.1, 0.01, 0.01, 0.0, low, low + 1),
-            decoder.no_archive,
+            decoder.new_archive(0),
             stream,
         )
         for low in (0, 4)
@@ -251,12 +251,12 @@ def test_an_interrupt_ends_a_long_compiled_walk():
     decoder = BoundaryDecoder(Situation.at_start(case("day-5")))
     plain, threads = decoder.plain(), threading.active_count()
     walk = Walk(1, 0.05, 0.0, 0.1, 0.1, 0.1, 0.0, 0, 10)
-    decoder.improve(plain.genes, walk, decoder.no_archive, new_stream(0))
+    decoder.improve(plain.genes, walk, decoder.new_archive(0), new_stream(0))
     timer = threading.Timer(0.2, _thread.interrupt_main)
     timer.start()
     with pytest.raises(KeyboardInterrupt):
         decoder.improve(
-            plain.genes, walk._replace(evaluations=10**12), decoder.no_archive, new_stream(0)
+            plain.genes, walk._replace(evaluations=10**12), decoder.new_archive(0), new_stream(0)
         )
     for thread in threading.enumerate()[threads:]:
         thread.join(30)

@@ -11,7 +11,7 @@ from optimizer.memetic.boundaries.decoder import BoundaryDecoder
 from optimizer.problem.situation import Situation
 from scenarios import Quay, Scenario, draw_future, generate_calls, load_scenario
 from sim import simulate
-from tests.quays import IDEAL, scenario_of
+from tests.quays import IDEAL, call, quay_of, scenario_of
 
 pytestmark = pytest.mark.filterwarnings("ignore:overflow encountered")
 SMALL = {"planning.evaluations": 200, "control.evaluations": 3}
@@ -35,9 +35,40 @@ def test_decoding_only_what_changed_gives_the_cost_of_decoding_everything(days):
         Situation.at_start(Scenario("traffic", quay, generate_calls(quay, days, 0.6)))
     )
     walk = Walk(1500, 0.5, 0.0, 1.0, 1.0, 1.0, 0.0, 0, len(decoder.jobs) - 1)
-    end = decoder.improve(decoder.first_come().genes, walk, decoder.no_archive, new_stream(days))
+    end = decoder.improve(
+        decoder.first_come().genes, walk, decoder.new_archive(0), new_stream(days)
+    )
     assert end.objectives() != decoder.first_come().objectives()
     assert decoder.assess(end.genes).objectives() == pytest.approx(end.objectives())
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_narrow_beam_serves_every_vessel(seed):
+    """On hard quays."""
+    decoder = BoundaryDecoder(Situation.at_start(random_quay(seed, 10)))
+    plans = [
+        plan
+        for key in range(2)
+        for plan in decoder.rebuilt(decoder.plain().genes, 1.0, 3, 10**6, key)[0]
+    ]
+    assert plans
+    assert all(plan.cost < np.inf for plan in plans)
+
+
+def test_fixed_crews_are_packed_round_tides_and_closures():
+    """The plan passes the checker."""
+    rules = {
+        "quay.length": 500,
+        "quay.tides": [{"draft_over": 12, "start": 2, "end": 4, "every_hours": 12}],
+        "quay.closures": [{"metres": [0, 100], "start": 0, "end": 6}],
+        "planning.crews": "fixed",
+        "planning.position_weight": 0.01,
+    }
+    calls = [
+        call(f"V{at}", at, 300, length=150, draft=11 + at % 3, position=40 * at) for at in range(7)
+    ]
+    scenario = quay_of(calls, IDEAL | SMALL | rules, 4)
+    assert check_plan(scenario, optimize(scenario, goal="time").cheapest.plan) == []
 
 
 def test_the_papers_algorithm_gives_legal_plans():

@@ -12,10 +12,11 @@ from optimizer.compiled.random_numbers import Stream, new_stream
 from optimizer.compiled.records import KEEP, LOG, ROW, Array
 from optimizer.memetic.blocks import decoding, mutation
 from optimizer.memetic.blocks.decoding import evaluate
-from optimizer.memetic.blocks.encoding import problem_of, workspace_of
+from optimizer.memetic.blocks.encoding import problem_of, workspace_of, worth_of
 from optimizer.memetic.blocks.genes import complete
 from optimizer.memetic.blocks.layout import BLOCKS, GENE, WAITING, Problem, Workspace
 from optimizer.memetic.decoder import Decoder, Individual
+from optimizer.memetic.packing.islands import Islands
 from optimizer.problem.situation import Situation
 from optimizer.scripts.gangs import Gangs
 from optimizer.scripts.script import Script
@@ -49,8 +50,12 @@ class BlockDecoder(Decoder):
         self.workspace = workspace_of(situation, self.problem)
         self.genes = np.zeros(len(self.jobs) * GENE.itemsize // 8, np.int64)
         self.genome = self.genes.view(GENE)
-        arrivals = np.array([job.ready for job in self.jobs]) - situation.quay.mooring_hours
-        self.constant = -float(self.problem.vessels["priority"] @ arrivals)
+        vessels, worth = self.problem.vessels, worth_of(situation.berthing)
+        moorings = vessels["handling"].sum() * situation.quay.mooring_hours
+        self.constant = worth * float(
+            moorings - vessels["waiting"] @ [job.ready for job in self.jobs]
+        )
+        self.unit = worth * situation.period
 
     @property
     def places(self) -> int:
@@ -62,7 +67,7 @@ class BlockDecoder(Decoder):
         self.genes[:] = genes
         return Individual(*evaluate(self.problem, self.genome, self.workspace, KEEP), genes)
 
-    def _completed(self, genome: Array, share: float = 1, counted: bool = True) -> Individual:
+    def completed(self, genome: Array, share: float = 1, counted: bool = True) -> Individual:
         """Fill in what a genome lacks. A vessel that runs into a closure then waits it out."""
         self.genome[:] = genome
         complete(self.problem, self.genome, self.workspace, float(share), counted, new_stream(0))
@@ -85,7 +90,7 @@ class BlockDecoder(Decoder):
         """By arrival and by earliest finish, with full gangs and with smaller ones."""
         vessels = self.problem.vessels
         plans = [
-            self._completed(self._blank(turns), share, counted)
+            self.completed(self._blank(turns), share, counted)
             for turns in (vessels["earliest"], vessels["soonest"])
             for share in (1, 0.6, 0.3)
             for counted in (True, False)
@@ -101,19 +106,23 @@ class BlockDecoder(Decoder):
         """A day's calls get more than on a plain quay, up to what takes about half a minute."""
         return max(plain * 2 // 3, min(6 * plain, 6_000_000))
 
-    def shaken(self, parent: Individual, draw: random.Random) -> Individual | None:
+    def shaken(self, parent: Individual, draw: random.Random) -> Individual:
         """Some vessels placed afresh, first come, first served, with cranes to match."""
         genome = parent.genes.view(GENE).copy()
         for position in draw.sample(range(len(genome)), draw.randint(1, min(len(genome), 8))):
             genome["place"][position], genome["blocks"][position] = math.nan, 0
-        return self._completed(genome, draw.choice((1, 1, 0.6)))
+        return self.completed(genome, draw.choice((1, 1, 0.6)))
+
+    def packer(self) -> Islands | None:
+        """With fixed crews."""
+        return Islands(self) if self.problem.rail.fixed_crews else None
 
     def alternatives(self, carrying_on: Individual) -> list[Individual]:
         """In order of arrival: the same places and blocks, and the first free places."""
         earliest, genome = self.problem.vessels["earliest"], carrying_on.genes.view(GENE)
         blank = self._blank(earliest)
         in_turn = genome[np.argsort(genome["vessel"])][blank["vessel"]]
-        return [self._completed(in_turn), self._completed(blank)]
+        return [self.completed(in_turn), self.completed(blank)]
 
     def _follow(self, gene: Any, gangs: Gangs, share: float, work: int) -> None:
         """Give a gene the blocks of a script, from the one that it has reached."""
@@ -147,7 +156,7 @@ class BlockDecoder(Decoder):
                     self._follow(gene, gangs, job.share, vessel["work"])
                 if by_the_clock:
                     gene["hold"] = self.situation.periods(stay.start) - vessel["approach"]
-        return self._completed(genome)
+        return self.completed(genome)
 
     def frozen_part(self, genes: Array) -> int:
         """A number that differs between genomes that decide differently in the frozen window."""

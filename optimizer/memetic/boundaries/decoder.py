@@ -11,6 +11,7 @@ import numpy as np
 from optimizer.compiled.decorators import attach, inlined
 from optimizer.compiled.random_numbers import Stream
 from optimizer.compiled.records import DISPATCH, ENTRY, KEEP, LOG, Array
+from optimizer.memetic.beam.plans import rebuild
 from optimizer.memetic.boundaries import decoding, editing, mutation
 from optimizer.memetic.boundaries.crossover import cross
 from optimizer.memetic.boundaries.decoding import evaluate
@@ -49,9 +50,11 @@ attach(Problem, decoding.decode, decoding.forget, mutation.mutate, undo, write_r
 class BoundaryDecoder(Encoding, Decoder):
     """Decodes and improves the genomes of one situation on a simple quay."""
 
+    rebuilds = True
+
     def __init__(self, situation: Situation) -> None:
         super().__init__(situation)
-        self.effort = 100 if self.choosing else 1
+        self.effort, self.unit = 100 if self.choosing else 1, situation.period
         self.constant = sum(2 * situation.quay.mooring_hours - job.ready for job in self.jobs)
 
     @property
@@ -146,17 +149,24 @@ class BoundaryDecoder(Encoding, Decoder):
         return plans if self.problem.free_start else [*plans, self.dedicated(self.first_berths)]
 
     def budget(self, plain: int) -> int:
-        """Choosing berths is worth more, up to what takes about a minute."""
-        return max(plain, min(10 * plain, 10_000_000)) if self.choosing else plain
+        """A few days' calls may get more, and more again if berths are chosen."""
+        return max(
+            plain, min(10 * plain, 10_000_000) if self.choosing else min(4 * plain, 8_000_000)
+        )
 
-    def shaken(self, parent: Individual, draw: random.Random) -> Individual | None:
+    def shaken(self, parent: Individual, draw: random.Random) -> Individual:
         """Some vessels, or all, at random berths, and dispatched first come, first served."""
-        if not self.choosing:
-            return None
         berths, count = self.open(parent.genes).berth.copy(), len(self.jobs)
         for vessel in draw.sample(range(count), draw.randint(1, min(count, _MOST_SHAKEN))):
             berths[vessel] = draw.choice(np.flatnonzero(self.problem.berth_costs[vessel] < np.inf))
         return self.first_come(berths)
+
+    def rebuilt(
+        self, genes: Array, price: float, width: int, evaluations: int, seed: int
+    ) -> tuple[list[Individual], int]:
+        """New orders and crane moves for a genome's berths."""
+        genomes, spent = rebuild(self, genes, price, width, evaluations, seed)
+        return [self.assess(one) for one in genomes], spent
 
     def alternatives(self, carrying_on: Individual) -> list[Individual]:
         """Two dispatching rules; and carrying on, but with the vessels in order of arrival."""
