@@ -1,13 +1,18 @@
 """Run the benchmarks that are named, or all of them, and print their tables as Markdown."""
 
-import sys
+import argparse
+from functools import partial
+from pathlib import Path
 
-from benchmarks import control, coverage, real_quays, scale, search, sweep
+from benchmarks import congested, control, coverage, published, real_quays, scale, search, sweep
 
 BENCHMARKS = {
     "exact": search.against_exact,
     "proofs": search.proofs,
     "fronts": search.against_pymoo,
+    "congested": congested.congested_cases,
+    "published": published.published_instances,
+    "cores": scale.cores,
     "chosen": real_quays.chosen_berths,
     "month": real_quays.real_month,
     "season": real_quays.real_season,
@@ -24,9 +29,17 @@ BENCHMARKS = {
 }
 
 if __name__ == "__main__":
-    if unknown := set(sys.argv[1:]) - set(BENCHMARKS):
-        sys.exit(f"No benchmark {', '.join(unknown)}. Choose from: {', '.join(BENCHMARKS)}.")
-    for name in sys.argv[1:] or BENCHMARKS:
+    parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
+    parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(BENCHMARKS))
+    parser.add_argument("--published", type=Path, metavar="FOLDER", help="the published instances")
+    given = parser.parse_args()
+    if unknown := set(given.names) - set(BENCHMARKS):
+        parser.error(f"no benchmark {', '.join(unknown)}. Choose from: {', '.join(BENCHMARKS)}.")
+    if given.published:
+        if not (given.published / "best.csv").is_file():
+            parser.error(f"{given.published} has no best.csv. docs/benchmarks.md has the layout.")
+        BENCHMARKS["published"] = partial(published.published_instances, given.published)
+    for name in given.names or BENCHMARKS:
         print(f"\n## {name}\n", flush=True)
         for number, row in enumerate(BENCHMARKS[name]()):
             print(f"| {' | '.join(map(str, row))} |", flush=True)

@@ -82,6 +82,20 @@ def _columns(
     return always | {name: cells for name, cells in optional.items() if draw.random() < 0.3}
 
 
+def _own_terms(draw: random.Random, calls: pd.DataFrame) -> dict[str, list[Any]]:
+    optional: dict[str, list[Any]] = {
+        "waiting_weight": draw.choices([1, 0, 3], k=len(calls)),
+        "handling_weight": draw.choices([1, 0, 2], k=len(calls)),
+        "late_weight": draw.choices([None, 0, 25], k=len(calls)),
+        "position_weight": draw.choices([None, 0.01], k=len(calls)),
+        "hours_by_cranes": [
+            draw.choice(["", " ".join(f"{work / 40 / n**0.7:.3f}" for n in range(1, most + 1))])
+            for work, most in zip(calls["workload"], calls["max_cranes"], strict=True)
+        ],
+    }
+    return {name: cells for name, cells in optional.items() if draw.random() < 0.15}
+
+
 def _rules(draw: random.Random, berths: int, cranes: int, continuous: bool) -> dict[str, Any]:
     def when(hours: float, *repeats: float | None) -> dict[str, float]:
         start, every = round(draw.uniform(0, 20), 1), draw.choice(repeats)
@@ -131,6 +145,7 @@ def random_real_quay(seed: int, most_cranes: int = 14) -> Scenario:
         berths, cranes = settings["quay.berths"], settings["quay.cranes"]
         columns = _columns(draw, calls, berths, cranes)
         settings |= _rules(draw, berths, cranes, draw.random() < 0.5)
+        columns |= _own_terms(draw, calls)
         try:
             return load_scenario(
                 calls.assign(**columns), settings | {f"columns.{name}": name for name in columns}

@@ -3,10 +3,12 @@
 import os
 import tempfile
 from pathlib import Path
+from statistics import median
 
 import pandas as pd
 
-from benchmarks.measures import Table, command
+from benchmarks.measures import Table, command, timed
+from optimizer import optimize
 from scenarios import load_scenario, on_schedule
 from sim import simulate
 
@@ -55,6 +57,24 @@ def large_terminal() -> Table:
                 f"{theirs['cost']:.0f} h, {theirs['crane_moves']}",
                 f"{ours['cost']:.0f} h, {ours['crane_moves']}",
             )
+
+
+def cores() -> Table:
+    """`large-terminal` on one core and on two, by turns: in Python, and as a whole command."""
+    scenario, searches, commands = load_scenario("large-terminal"), [], []
+    optimize(load_scenario("paper"))
+    with tempfile.TemporaryDirectory() as folder:
+        for turn, jobs in enumerate((1, 2, 2, 1, 1, 2)):
+            out = Path(folder, str(turn))
+            front, seconds = timed(optimize, scenario, jobs=jobs)
+            searches.append((jobs, seconds, front.points))
+            seconds, _ = command("optimize", "large-terminal", "--jobs", jobs, "--out", out)
+            commands.append((jobs, seconds, (out / "front.csv").read_text()))
+    yield "What", "One core", "Two cores", "Ratio", "Same plans"
+    for name, runs in (("`optimize()`", searches), ("`quaysim optimize`", commands)):
+        one, two = (median(run[1] for run in runs if run[0] == jobs) for jobs in (1, 2))
+        same = all(run[2] == runs[0][2] for run in runs)
+        yield name, f"{one:.1f} s", f"{two:.1f} s", f"{one / two:.2f}", "yes" if same else "NO"
 
 
 def compilation() -> Table:

@@ -68,10 +68,20 @@ def read(tmp_path):
     return load
 
 
+def _beside_the_project(*names):
+    folder = Path(__file__).parents[2].joinpath("shared", *names)
+    if not folder.is_dir():
+        pytest.skip("other people's files are not beside the project")
+    return folder
+
+
 @pytest.fixture
 def real():
-    """Other people's files, which are not part of the project."""
-    folder = Path(__file__).parents[2] / "shared" / "real"
-    if not folder.is_dir():
-        pytest.skip("the real files are not beside the project")
-    return folder
+    """Real terminals' files, which are not part of the project."""
+    return _beside_the_project("real")
+
+
+@pytest.fixture
+def published():
+    """The published instances, which are not either."""
+    return _beside_the_project("benchmarks", "correcher")

@@ -1,0 +1,160 @@
+"""The parts of the search that keep it from sticking, its cores, and its bounds."""
+
+import random
+
+import numpy as np
+import pytest
+
+from benchmarks.congested import congested
+from benchmarks.measures import share
+from benchmarks.random_quays import random_real_quay
+from optimizer import optimize
+from optimizer.compiled.random_numbers import new_stream
+from optimizer.memetic.annealing import Walk
+from optimizer.memetic.decoder import decoder_for
+from optimizer.memetic.packing.annealing import pack
+from optimizer.memetic.packing.encoding import genome_of, new_board, packing_of
+from optimizer.memetic.packing.layout import CHOICE
+from optimizer.problem.lower_bound import lower_bound
+from optimizer.problem.priced_bound import priced_bound
+from optimizer.problem.situation import Situation
+from scenarios import InputError, load_scenario
+from tests.quays import FRONTS, IDEAL, REAL_MOVES, call, case, objectives, quay_of, scenario_of
+
+
+def boxes(seed, count, settings=None):
+    """A crowded continuous quay with fixed crews, and calls that have their own terms."""
+    draw = random.Random(seed)
+    calls = [
+        call(
+            f"V{number}",
+            arrival := draw.randint(0, 2 * count),
+            max_cranes=3,
+            due=arrival + draw.randint(3, 9),
+            length=10 * draw.randint(8, 30),
+            position=10 * draw.randint(0, 60),
+            hours_by_cranes=" ".join(str(-(-work // crew)) for crew in (1, 2, 3)),
+            waiting_weight=draw.choice([5, 10]),
+            handling_weight=draw.choice([0, 2, 12]),
+            late_weight=20,
+            position_weight=draw.choice([0.1, 0.2]),
+        )
+        for number, work in enumerate(draw.choices(range(3, 15), k=count))
+    ]
+    rules = {"quay.length": 700, "quay.clearance": 10, "planning.crews": "fixed"}
+    return quay_of(calls, IDEAL | rules | (settings or {}), 6)
+
+
+@pytest.mark.parametrize("name", ["paper", "day-1", "day-2", "rush-1"])
+def test_a_beam_alone_reaches_the_cheapest_end_of_a_known_front(name):
+    """With no walk after it. Three of the four are proven."""
+    decoder = decoder_for(Situation.at_start(case(name)))
+    plans = [
+        plan
+        for seed in range(3)
+        for plan in decoder.rebuilt(decoder.plain().genes, 0.03, 200, 10**9, seed)[0]
+    ]
+    cost, moves = min(plan.objectives() for plan in plans)
+    assert [decoder.hours(cost), moves] == FRONTS[name]["front"][0]
+
+
+def test_a_beam_works_round_a_crane_that_is_down():
+    """Crane 2 cannot go until hour 3, and crane 1 cannot pass it. B is then done by 5, not 7."""
+    settings = {"quay.start_berths": [1, 1], "quay.outages": [{"crane": 2, "start": 0, "end": 3}]}
+    scenario = scenario_of([("A", 0, 1, 100, 2), ("B", 0, 2, 200, 2)], 2, 2, IDEAL | settings)
+    decoder = decoder_for(Situation.at_start(scenario))
+    plans, _ = decoder.rebuilt(decoder.plain().genes, 0.1, 20, 10**9, 0)
+    assert (decoder.hours(plans[0].cost), plans[0].moves) == (2 + 5, 2)
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_the_search_gets_out_of_the_wrong_order_on_a_rush(seed):
+    """Walks alone settle at 0.85 to 0.92 of this front."""
+    front = optimize(case("rush-1", {"planning.evaluations": 600_000}), seed=seed)
+    assert share(objectives(front), "rush-1") >= 0.98
+
+
+def test_the_same_holds_with_real_moves_and_fine_periods():
+    """Walks alone end at a score of about 97."""
+    point = optimize(case("rush-1", REAL_MOVES | {"planning.evaluations": 1_000_000})).cheapest
+    assert point.cost + 0.3 * point.crane_moves < 94.5
+
+
+@pytest.mark.parametrize(
+    "scenario",
+    [
+        congested(0, 22),
+        load_scenario(congested(3, 30, False), {"planning.choose_berths": True}),
+        congested(1, 130),
+        boxes(0, 14, REAL_MOVES),
+        random_real_quay(3),
+    ],
+    ids=["hourly", "chosen berths", "long", "fixed crews", "mixed rules"],
+)
+def test_the_number_of_cores_changes_no_plan(scenario):
+    """Nor the evaluations after which each was found."""
+    scenario = load_scenario(
+        scenario, {"planning.evaluations": 60_000, "planning.objective": "nominal"}
+    )
+    one, three = (optimize(scenario, jobs=jobs) for jobs in (1, 3))
+    assert one.points == three.points
+    assert [(step[0], step[2]) for step in one.history] == [
+        (step[0], step[2]) for step in three.history
+    ]
+    assert one.evaluations == three.evaluations == 60_000
+
+
+def test_no_cores_are_refused():
+    """As for the workers."""
+    with pytest.raises(InputError, match="Give 1 or more"):
+        optimize(case("paper"), jobs=0)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_packing_costs_what_the_decoder_finds(seed):
+    """After a hot walk, with its pushes, slides and ejections; in half the cases, with reach."""
+    reach = [{"crane": [1, 2], "metres": [0, 400]}, {"crane": 6, "metres": [300, 700]}]
+    decoder = decoder_for(
+        Situation.at_start(boxes(seed, 25, {"quay.crane_reach": reach * (seed % 2)}))
+    )
+    packing, choices = packing_of(decoder), np.zeros(25, CHOICE)
+    board, walk = (
+        new_board(packing, decoder.workspace.change),
+        Walk(300, 2.0, 0.0, 1.0, 0.0, 0.0, 0.0, 0, 24),
+    )
+    cost = pack(packing, board, choices, walk, new_stream(seed))
+    assert pack(packing, board, choices, walk._replace(evaluations=0), new_stream(0)) <= cost + 1e-6
+    cost = pack(packing, board, choices, walk._replace(evaluations=0), new_stream(0))
+    decoded = decoder.hours(decoder.completed(genome_of(decoder, packing, board)).cost)
+    assert decoded == pytest.approx((cost + packing.ships["least_cost"].sum()) * decoder.unit)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_packing_finds_what_exact_proves_and_the_bound_is_below_it(seed):
+    """Seven calls with their own hours and weights."""
+    scenario = boxes(seed, 7)
+    proven = optimize(scenario, "exact", goal="time")
+    assert proven.gap == 0
+    found = optimize(load_scenario(scenario, {"planning.evaluations": 20_000}), goal="time")
+    assert found.points[0].cost == pytest.approx(proven.points[0].cost)
+    assert 0 < found.lower_bound <= found.points[0].cost
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_no_plan_beats_the_priced_bound(seed):
+    """On random quays with every rule mixed in."""
+    scenario = load_scenario(random_real_quay(seed), {"planning.objective": "nominal"})
+    least = optimize(scenario, goal="time").points[0].cost
+    assert priced_bound(Situation.at_start(scenario)) <= least + 1e-6
+
+
+def test_the_bound_counts_the_lateness_that_a_queue_causes():
+    """Five like ships at one berth leave at 2, 4, ... 10, and are due at 2: 30 + 10 x 20."""
+    scenario = scenario_of([(f"V{number}", 0, 1, 100, 1, 2) for number in range(5)], 1, 1, IDEAL)
+    assert 0.95 * 230 < lower_bound(Situation.at_start(scenario)) <= 230
+    assert optimize(scenario).gap < 0.05
+
+
+def test_the_bound_is_near_the_best_plan_for_a_real_month(real):
+    """The best known plan costs about 4,440 hours."""
+    assert 0.8 * 4440 < lower_bound(Situation.at_start(load_scenario(real / "busan.toml"))) < 4400
