@@ -111,8 +111,8 @@ class Decoder(ABC):
         """What a beam search makes of a genome, if it `rebuilds`, and the evaluations that took."""
         return [], 0
 
-    def packer(self) -> "Islands | None":
-        """A search for plans to start from, where the vessels can be packed as boxes."""
+    def packer(self, simple: Sequence[Individual]) -> "Islands | None":
+        """A search for plans to start from, if the `simple` ones leave a need for it."""
         return None
 
     def new_archive(self, size: int) -> Archive:
@@ -133,6 +133,10 @@ class Decoder(ABC):
         self.assess(genes)
         delays: Array = self.workspace.outcomes["finish"] - self.problem.vessels["soonest"]
         return delays
+
+    def held_up(self, plan: Individual) -> float:
+        """The vessels' mean delay in a plan, in typical calls."""
+        return float(self.delays(plan.genes).mean() / self.problem.typical)
 
     def improve(self, genes: Array, walk: Walk, archive: Archive, stream: Stream) -> Individual:
         """Where a walk from the genome ends. The best that it passes is left in the archive."""

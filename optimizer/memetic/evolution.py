@@ -31,7 +31,7 @@ _MOST_A_VESSEL = 50_000
 _MOST_A_VESSEL_UNARCHIVED = 25_000
 _WALK_A_VESSEL = 100
 _WINDOW = (8, 16)
-_FIRST_WIDTH = 8
+_FIRST_WIDTH = 16
 _LEAST_BEAM_A_VESSEL = 10
 """With fewer evaluations than this, even a narrow beam would not get to the end."""
 _MOST_WIDTH = 10_000
@@ -54,13 +54,14 @@ class Evolution:
         room = (6 * self.vessels + decoder.situation.quay.cranes) * (self.vessels <= ARCHIVED_UP_TO)
         self.population = Population(room, self.typical, self.random)
         self.team = Team(decoder.twin, jobs, budget)
-        self.width, self.walked, self.rebuilt = _FIRST_WIDTH, 0, 0
+        self.width, self.walked, self.widened = _FIRST_WIDTH, 0, 0
         """The next beam's width, and the evaluations spent on walks and on beams."""
 
     def run(self, starts: Sequence[Individual] = ()) -> list[Individual]:
         """The front by rising moves, from the plans of simple rules and any warm starts."""
         decoder, budget, archived = self.decoder, self.budget, self.vessels <= ARCHIVED_UP_TO
-        simple, packer = decoder.simple_plans(), decoder.packer()
+        simple = decoder.simple_plans()
+        packer = decoder.packer(simple)
         first = Outing(simple[0].genes, STAND_STILL, 0, int(decoder.rebuilds))
         go(self.population.records, decoder, first)  # Compiles, if need be.
         most = self.vessels * (_MOST_A_VESSEL if archived else _MOST_A_VESSEL_UNARCHIVED)
@@ -95,7 +96,9 @@ class Evolution:
 
     def _generation(self) -> None:
         for _ in range(_ROUNDS_A_GENERATION):
-            if self.decoder.rebuilds and self.rebuilt <= self.walked:
+            # Where berths are chosen, most of the budget is needed for them, which a beam keeps.
+            share = 1 if self.decoder.effort == 1 else 1 / 8
+            if self.decoder.rebuilds and self.widened <= share * self.walked:
                 self._rebuild()
             self._send([self._mutation() for _ in range(_ROUND)])
             if not self.budget.left or self._has_settled():
@@ -103,8 +106,7 @@ class Evolution:
         self._cross()
         if self.decoder.effort > 1 and self.vessels <= _RESTARTED_UP_TO:
             # Many short walks beat a few long ones. On a long horizon none would catch up.
-            for _ in range(_ROUNDS_A_GENERATION):
-                self._send([self._restart() for _ in range(_ROUND)])
+            self._send([self._restart() for _ in range(_ROUND * _ROUNDS_A_GENERATION)])
 
     def _has_settled(self) -> bool:
         """Whether a search without a set budget has done enough.
@@ -117,8 +119,8 @@ class Evolution:
         if budget.asked or budget.spent < 1.5 * budget.history[-1].evaluations:
             return False
         difficulty = max(len(front) * (decoder.places - 1) / 16, 1) ** 2.5
-        held_up = min(float(decoder.delays(front[-1].genes).mean()) / self.typical, 1)
-        effort = max(decoder.effort * (decoder.effort > 1), 0.5 + 8 * held_up)
+        held_up = min(decoder.held_up(front[-1]), 1)
+        effort = max(decoder.effort * (decoder.effort > 1), 0.2 + 2 * held_up + 8 * held_up**2)
         return bool(budget.spent >= _LEAST_A_VESSEL * self.vessels * difficulty * effort)
 
     def _select(self, newcomers: Sequence[Individual]) -> None:
@@ -145,8 +147,7 @@ class Evolution:
         brief = all(one.walk.evaluations + one.most_rebuilding <= BRIEF_WALK for one in afforded)
         found = self.team.map(partial(go, self.population.records), afforded, brief)
         self.walked += (walked := sum(one.walked for one in found))
-        self.rebuilt += (rebuilt := sum(one.rebuilt for one in found))
-        self.budget.spent += walked + rebuilt
+        self.budget.spent += walked + sum(one.rebuilt for one in found)
         self.population.recent.extend(one.end for one in found if one.end.cost < math.inf)
         self._select([plan for one in found for plan in (*one.records, one.end)])
         return found
@@ -180,7 +181,8 @@ class Evolution:
             price = slope * (draw.uniform(0.02, 0.3) if share == 1 else draw.lognormvariate(0, 0.3))
             outing = self._at_price(price, min(length, most // 8), 0.015, 0.3)
             outings.append(outing._replace(width=self.width, most_rebuilding=most))
-        dearest = max((one.rebuilt for one in self._send(outings)), default=0)
+        spent = [one.rebuilt for one in self._send(outings)]
+        self.widened, dearest = self.widened + sum(spent), max(spent, default=0)
         # The next round has to fit in what will be left once the walks have had as much.
         room = (self.budget.left - _ROUND * dearest) / (_ROUND + 2) / 1.3
         self.width = min(max(int(self.width * min(2, room / max(dearest, 1))), 1), _MOST_WIDTH)

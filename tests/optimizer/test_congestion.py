@@ -80,6 +80,14 @@ def test_the_same_holds_with_real_moves_and_fine_periods():
     assert point.cost + 0.3 * point.crane_moves < 94.5
 
 
+def test_a_congested_quay_with_meal_breaks_starts_from_a_packing():
+    """The block genome's walks alone end at a score of 128 to 136, with five times the budget."""
+    breaks = [{"crane": "all", "start": 2, "end": 2.5, "every_hours": 8}]
+    settings = {"quay.outages": breaks, "planning.evaluations": 300_000}
+    point = optimize(load_scenario(congested(3, 22, False), settings)).cheapest
+    assert point.cost + 0.3 * point.crane_moves < 127
+
+
 @pytest.mark.parametrize(
     "scenario",
     [

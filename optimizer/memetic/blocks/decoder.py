@@ -24,6 +24,8 @@ from scenarios import InputError
 
 _REPAIRS_A_VESSEL = 20
 _CHILDREN = 24
+_CONGESTED = 0.5
+"""The mean delay, in typical calls, under the best simple rule."""
 
 
 @inlined
@@ -113,9 +115,13 @@ class BlockDecoder(Decoder):
             genome["place"][position], genome["blocks"][position] = math.nan, 0
         return self.completed(genome, draw.choice((1, 1, 0.6)))
 
-    def packer(self) -> Islands | None:
-        """With fixed crews."""
-        return Islands(self) if self.problem.rail.fixed_crews else None
+    def packer(self, simple: Sequence[Individual]) -> Islands | None:
+        """With fixed crews; and on a congested quay, where a plan that has them is a good start.
+
+        Elsewhere it would gain nothing, and it takes a while to compile.
+        """
+        congested = self.held_up(min(simple, key=Individual.objectives)) > _CONGESTED
+        return Islands(self) if congested or self.problem.rail.fixed_crews else None
 
     def alternatives(self, carrying_on: Individual) -> list[Individual]:
         """In order of arrival: the same places and blocks, and the first free places."""

@@ -1,1 +1,1 @@
-"""For fixed crews: packing the vessels as boxes in time and place, by removing and reinserting."""
+"""Packing vessels with fixed crews as boxes in time and place, by removing and reinserting."""

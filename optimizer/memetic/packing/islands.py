@@ -45,10 +45,12 @@ class Islands:
         self.decoder, self.packing = decoder, packing_of(decoder)
         self.vessels = len(decoder.jobs)
         quay = decoder.situation.quay
-        self.knows_every_rule = decoder.problem.instant_moves and not (
-            quay.outages or quay.crane_factors or quay.mooring_minutes
+        self.knows_every_rule = (
+            decoder.problem.rail.fixed_crews
+            and decoder.problem.instant_moves
+            and not (quay.outages or quay.crane_factors or quay.mooring_minutes)
         )
-        """Whether a packing costs what it seems to."""
+        """Whether a packing costs what it seems to, and the cheapest plan is one."""
         self.blank = np.zeros(self.vessels, CHOICE)
         self._pack(decoder, _Task(self.blank, STAND_STILL, 0))  # Compiles, if need be.
 
