@@ -4,7 +4,7 @@ import argparse
 from functools import partial
 from pathlib import Path
 
-from benchmarks import congested, control, coverage, published, real_quays, scale, search, sweep
+from benchmarks import bounds, congested, control, coverage, published, real_quays, scale, search, sweep
 
 BENCHMARKS = {
     "exact": search.against_exact,
@@ -13,6 +13,7 @@ BENCHMARKS = {
     "congested": congested.congested_cases,
     "published": published.published_instances,
     "cores": scale.cores,
+    "bounds": bounds.lower_bounds,
     "chosen": real_quays.chosen_berths,
     "month": real_quays.real_month,
     "season": real_quays.real_season,

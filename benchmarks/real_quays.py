@@ -13,7 +13,7 @@ from optimizer import optimize
 from scenarios import load_scenario
 
 CHOOSING = {"planning.choose_berths": True}
-_REAL = Path(os.environ.get("QUAYSIM_REAL", Path(__file__).parents[2] / "shared" / "real"))
+REAL = Path(os.environ.get("QUAYSIM_REAL", Path(__file__).parents[2] / "shared" / "real"))
 """The folder with the Busan files, which are not part of the project."""
 
 
@@ -36,8 +36,8 @@ def chosen_berths() -> Table:
 def real_month() -> Table:
     """The score of the Busan month's cheapest plan."""
     yield "Berths", "Seed", "Score", "Time"
-    for choosing, seeds in ((False, 1), (True, 3)) if _REAL.is_dir() else ():
-        scenario = load_scenario(_REAL / "busan.toml", {"planning.choose_berths": choosing})
+    for choosing, seeds in ((False, 1), (True, 3)) if REAL.is_dir() else ():
+        scenario = load_scenario(REAL / "busan.toml", {"planning.choose_berths": choosing})
         for seed in range(seeds):
             front, seconds = timed(optimize, scenario, seed=seed)
             score = front.cheapest.cost + scenario.planning.move_weight * front.cheapest.crane_moves
@@ -47,9 +47,9 @@ def real_month() -> Table:
 def real_season() -> Table:
     """`run` with 20 replications on the first tenth of half a year's calls, and on them all."""
     yield "Calls", "Time", "Peak memory", "rolling", "fixed", "fcfs", "dedicated"
-    if not _REAL.is_dir():
+    if not REAL.is_dir():
         return
-    source = _REAL / "busan-2024.toml"
+    source = REAL / "busan-2024.toml"
     scenario = load_scenario(source)
     arrivals = sorted(call.arrival for call in scenario.calls)
     tenth = ["--set", f"input.until='{scenario.timestamp(arrivals[len(arrivals) // 10]):%F %R}'"]

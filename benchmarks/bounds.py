@@ -1,0 +1,22 @@
+"""How near the lower bound comes to the least cost that the search finds."""
+
+from benchmarks.congested import congested
+from benchmarks.measures import Table, case, timed
+from benchmarks.real_quays import CHOOSING, REAL
+from optimizer import optimize
+from optimizer.problem.lower_bound import lower_bound
+from optimizer.problem.situation import Situation
+from scenarios import load_scenario
+
+
+def lower_bounds() -> Table:
+    """On some cases, and on a real month if its files are there."""
+    scenarios = {name: case(name) for name in ("paper", "rush-1", "week")}
+    scenarios["A congested day with real moves"] = congested(15, 22, False)
+    for berths, settings in (("given", {}), ("chosen", CHOOSING)) if REAL.is_dir() else ():
+        scenarios[f"Busan month, berths {berths}"] = load_scenario(REAL / "busan.toml", settings)
+    yield "Case", "Bound", "Least cost found", "Bound over it", "The bound's time"
+    for name, scenario in scenarios.items():
+        bound, seconds = timed(lower_bound, Situation.at_start(scenario))
+        least = optimize(scenario, goal="time").points[0].cost
+        yield name, f"{bound:,.1f}", f"{least:,.1f}", f"{bound / least:.0%}", f"{seconds:.3f} s"
