@@ -4,7 +4,17 @@ import argparse
 from functools import partial
 from pathlib import Path
 
-from benchmarks import bounds, congested, control, coverage, published, real_quays, scale, search, sweep
+from benchmarks import (
+    bounds,
+    congested,
+    control,
+    coverage,
+    published,
+    real_quays,
+    scale,
+    search,
+    sweep,
+)
 
 BENCHMARKS = {
     "exact": search.against_exact,

@@ -10,10 +10,11 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from enum import IntEnum
+from statistics import fmean
 
 import numpy as np
 
-from scenarios.distributions import STANDARD_NORMAL
+from scenarios.distributions import STANDARD_NORMAL, Distribution
 from scenarios.model import Call, Scenario, to_the_second
 
 LEAST_FACTOR = 0.05
@@ -26,20 +27,24 @@ class _Purpose(IntEnum):
     BREAKDOWN = 3
     SHARED_DELAY = 4
     ETA = 5
+    PACE = 6
+    WIND = 7
 
 
 @dataclass(frozen=True)
 class Failures:
-    """The endless breakdowns of every crane in one replication."""
+    """The endless breakdowns of every crane in one replication; or its gales, which all share."""
 
     key: tuple[int, ...]
     mtbf_hours: float
     mttr_hours: float
     since: float
+    shared: bool = False
 
     def of(self, crane: int) -> Iterator[tuple[float, float]]:
         """When the crane, numbered from 1, fails and is repaired."""
-        random = np.random.default_rng(_sequence(self.key, _Purpose.BREAKDOWN, f"{crane}"))
+        stream = (_Purpose.WIND, "") if self.shared else (_Purpose.BREAKDOWN, f"{crane}")
+        random = np.random.default_rng(_sequence(self.key, *stream))
         end = self.since
         while True:
             start = end + random.exponential(self.mtbf_hours)
@@ -58,6 +63,14 @@ class Future:
     failures: Failures | None = None
     berth: dict[str, str] = field(default_factory=dict)
     """For each vessel that lay at another berth than the scenario's, that berth."""
+    paces: dict[str, tuple[float, ...]] = field(default_factory=dict)
+    """Where pace varies, each equal part's time over the mean part's. So their mean is 1."""
+    wind: Failures | None = None
+
+    @property
+    def stoppages(self) -> tuple[Failures, ...]:
+        """All that stops cranes without warning."""
+        return tuple(one for one in (self.failures, self.wind) if one)
 
 
 @functools.lru_cache(maxsize=2**17)
@@ -94,6 +107,16 @@ def _handling_factor(scenario: Scenario, call: Call, key: tuple[int, ...]) -> fl
         return 1.0
     factor = own.quantile(*_shares(key, _Purpose.HANDLING, call.vessel))
     return max(1 + (factor - 1) * scenario.uncertainty.scale, LEAST_FACTOR)
+
+
+def _part_factors(scenario: Scenario, call: Call, key: tuple[int, ...]) -> list[float]:
+    """The factor of each part of a call; none if its pace does not vary."""
+    noise = scenario.uncertainty
+    if not (pace := noise.pace_of(call.vessel)):
+        return []
+    shape = Distribution("lognormal", mean=1, cv=pace.cv)
+    shares = _shares(key, _Purpose.PACE, call.vessel, pace.parts)
+    return [max(1 + (shape.quantile(share) - 1) * noise.scale, LEAST_FACTOR) for share in shares]
 
 
 def _eta_updates(
@@ -155,7 +178,16 @@ def draw_future(
         call.vessel: to_the_second(call.arrival + _arrival_error(scenario, call, key))
         for call in calls
     }
-    failures = None
+    factors, paces = {call.vessel: _handling_factor(scenario, call, key) for call in calls}, {}
+    for call in calls if noise.pace else ():
+        if parts := _part_factors(scenario, call, key):
+            mean = fmean(parts)
+            factors[call.vessel] *= mean
+            paces[call.vessel] = tuple(part / mean for part in parts)
+    failures = wind = None
+    if noise.wind and noise.scale:
+        gale_hours = noise.wind.gale_hours * noise.scale
+        wind = Failures(key, noise.wind.calm_hours, gale_hours, scenario.opening, shared=True)
     if noise.breakdowns and noise.scale:
         failures = Failures(
             key,
@@ -165,11 +197,13 @@ def draw_future(
         )
     return Future(
         arrivals,
-        {call.vessel: _handling_factor(scenario, call, key) for call in calls},
+        factors,
         {
             call.vessel: _eta_updates(scenario, call, arrivals[call.vessel], key)
             for call in calls
             if scenario.control.eta_updates
         },
         failures,
+        paces=paces,
+        wind=wind,
     )

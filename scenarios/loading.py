@@ -1,6 +1,7 @@
 """A scenario from a built-in name, a TOML file, a table of calls, a DataFrame or a manifest."""
 
 import dataclasses
+import itertools
 import json
 import logging
 import os
@@ -21,6 +22,7 @@ from scenarios.reading.headers import CALL_FIELDS, OPTIONAL_FIELDS
 from scenarios.reading.published import INSTANCE_NOTES, instance_settings, is_instance
 from scenarios.reading.text import read_bytes
 from scenarios.settings_file import read_toml
+from scenarios.uncertainty import Uncertainty
 from scenarios.validation import (
     as_table,
     build,
@@ -50,15 +52,18 @@ _OF_A_VESSEL = (
 )
 _CRANES_A_BERTH = 3
 _SPARSE = {
-    field.name: field.default
+    kind: {
+        field.name: field.default
+        for field in fields[[one.name for one in fields].index(last) + 1 :]
+    }
     for kind, last in (
         (Quay, "outages"),
         (Planning, "futures"),
         (Call, "own_limit"),
         (Outage, "end"),
+        (Uncertainty, "vessels"),
     )
     for fields in [dataclasses.fields(kind)]
-    for field in fields[[one.name for one in fields].index(last) + 1 :]
 }
 """Keys that are stored only where they are set, so a plain scenario is stored as in format 1."""
 
@@ -73,9 +78,16 @@ def builtin_names() -> list[str]:
 def as_settings(scenario: Scenario) -> dict[str, Any]:
     """The whole scenario as JSON data, from which `load_scenario` makes an equal one."""
     whole = dataclasses.asdict(scenario)
-    for table in (whole["quay"], whole["planning"], *whole["calls"], *whole["quay"]["outages"]):
-        for key in table.keys() & _SPARSE.keys():
-            if table[key] == _SPARSE[key]:
+    tables = {
+        Quay: [whole["quay"]],
+        Planning: [whole["planning"]],
+        Call: whole["calls"],
+        Outage: whole["quay"]["outages"],
+        Uncertainty: [whole["uncertainty"]],
+    }
+    for kind, own in tables.items():
+        for table, (key, default) in itertools.product(own, _SPARSE[kind].items()):
+            if table[key] == default:
                 del table[key]
     whole["origin"] = scenario.origin and scenario.origin.isoformat()
     if scenario.quay.gantry_speed == float("inf"):

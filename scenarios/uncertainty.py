@@ -28,6 +28,30 @@ class Breakdowns:
 
 
 @dataclass(frozen=True)
+class Wind:
+    """All cranes stop together. Calms and gales alternate, and each lasts an exponential time."""
+
+    calm_hours: Annotated[float, Interval(ge=0.01, le=1e12)] = 200
+    gale_hours: Span = 4
+    source: str = SET_BY_USER
+
+    def __str__(self) -> str:
+        return f"{self.calm_hours:g} h between gales, each of {self.gale_hours:g} h"
+
+
+@dataclass(frozen=True)
+class Pace:
+    """Each of a call's equal `parts` has its own lognormal factor, on top of the call's."""
+
+    cv: Annotated[float, Interval(gt=0, le=3)] = 0.25
+    parts: Annotated[int, Interval(ge=2, le=100)] = 8
+    source: str = SET_BY_USER
+
+    def __str__(self) -> str:
+        return f"{self.parts} parts, each lognormal with cv {self.cv:g}"
+
+
+@dataclass(frozen=True)
 class SharedDelay:
     """With `chance`, all the ships announced within one window are held up by the same delay."""
 
@@ -58,6 +82,8 @@ class Uncertainty:
     shared_delay: SharedDelay | None = None
     scale: Annotated[float, Interval(ge=0, le=100)] = 1
     vessels: dict[str, VesselNoise] = field(default_factory=dict)
+    pace: Pace | None = None
+    wind: Wind | None = None
 
     def arrival_of(self, vessel: str) -> Distribution | None:
         """The distribution of the hours added to this vessel's arrival."""
@@ -83,3 +109,8 @@ class Uncertainty:
         """The distribution of the factor on this vessel's handling time."""
         own = self.vessels[vessel].handling if vessel in self.vessels else "shared"
         return self.handling if isinstance(own, str) else own
+
+    def pace_of(self, vessel: str) -> Pace | None:
+        """How pace varies within a call, unless this vessel's own handling noise is turned off."""
+        spared = vessel in self.vessels and self.handling_of(vessel) is None
+        return None if spared or not self.scale else self.pace

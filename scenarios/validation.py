@@ -10,7 +10,7 @@ from scenarios.distributions import SET_BY_USER, Distribution
 from scenarios.errors import InputError, shown, suggestion
 from scenarios.reading.headers import ARRIVAL, Field
 from scenarios.reading.options import InputOptions
-from scenarios.uncertainty import Breakdowns, SharedDelay, Uncertainty, VesselNoise
+from scenarios.uncertainty import Breakdowns, Pace, SharedDelay, Uncertainty, VesselNoise, Wind
 
 Section = TypeVar("Section")
 
@@ -119,11 +119,12 @@ def build_uncertainty(value: Any) -> Uncertainty:
     table = _noises(
         {"arrival": None, "handling": None} if _is_off(value) else as_table(value, where), where
     )
-    for key in ("breakdowns", "shared_delay"):
+    for key in ("breakdowns", "wind", "pace", "shared_delay"):
         if _is_off(table.get(key)):
             table[key] = None
-    if table["breakdowns"] is not None:
-        table["breakdowns"] = build(Breakdowns, table["breakdowns"], f"{where}.breakdowns")
+    for key, kind in (("breakdowns", Breakdowns), ("wind", Wind), ("pace", Pace)):
+        if table[key] is not None:
+            table[key] = build(kind, table[key], f"{where}.{key}")
     if table["shared_delay"] is not None:
         shared = {"source": SET_BY_USER} | as_table(table["shared_delay"], f"{where}.shared_delay")
         if "delay" in shared:

@@ -1,5 +1,7 @@
 """A berth: its queue, and the progress of the vessel that holds it."""
 
+import math
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
@@ -26,7 +28,9 @@ class Berth:
         """With fixed crews: the cranes that the policy has asked for, and those that have begun."""
         self.waiting: tuple[str, ...] = ()
         self.holder: Call | None = None
-        self._factor, self._rates = 1.0, self.quay.rates
+        self._paces: Sequence[float] = ()
+        """The handling factor of each equal part of the holder's work."""
+        self._rates = self.quay.rates
         self.until = 0
         self.able: list[Crane] = []
         """The cranes here that are neither travelling nor down, those at work first."""
@@ -43,14 +47,19 @@ class Berth:
         if holder is None:
             return BerthView(None, self.waiting, 0.0, None, until)
         left = self._left - self._speed * (self.clock.tick - self._since)
-        # The factor is constant, so any work at all shows it.
-        return BerthView(
-            holder.vessel, self.waiting, left, self._factor if left < 1 else None, until
-        )
+        pace = None if left >= 1 else self._pace_so_far(1 - left)
+        return BerthView(holder.vessel, self.waiting, left, pace, until)
 
-    def admit(self, call: Call, factor: float, near: float) -> None:
-        """Give the berth to a vessel whose handling takes `factor` times as long as planned."""
-        self.holder, self._factor, self._left, self._marks = call, factor, 1.0, []
+    def _pace_so_far(self, done: float) -> float:
+        paces = self._paces
+        part = min(int(done * len(paces)), len(paces) - 1)
+        if not part:
+            return paces[0]
+        return (sum(paces[:part]) + paces[part] * (done * len(paces) - part)) / (done * len(paces))
+
+    def admit(self, call: Call, paces: Sequence[float], near: float) -> None:
+        """Give the berth to a vessel, each part of whose work takes so many times the planned."""
+        self.holder, self._paces, self._left, self._marks = call, paces, 1.0, []
         self.ends, self._rates = (near, 2 * self.place - near), self._berthing.rates(call)
 
     def work(self) -> simpy.Event:
@@ -134,10 +143,12 @@ class Berth:
         if reached <= 0:
             self._finish(self._done)
             return
-        self._speed = self._staff(call) / (call.workload * self._factor) / TICKS_AN_HOUR
+        parts = len(self._paces)
+        later = min(math.ceil(reached * parts), parts) - 1  # The parts after the one in hand.
+        self._speed = self._staff(call) / (call.workload * self._paces[-1 - later]) / TICKS_AN_HOUR
         self._alarm = None
         if self._working:
-            hours = (self._left - max(self._marks, default=0.0)) / self._speed / TICKS_AN_HOUR
+            hours = (self._left - max([later / parts, *self._marks])) / self._speed / TICKS_AN_HOUR
             self._alarm = simpy.Timeout(self.clock, max(ticks_needed(hours), 1))
             self._alarm.callbacks.append(self._ring)
 

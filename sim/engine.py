@@ -85,7 +85,7 @@ class Engine:
             crane = cranes[int(outage.low)]
             repeats = each_outage([outage], crane.number, clock.tick / TICKS_AN_HOUR, math.inf)
             clock.process(crane.suffer(repeats if outage.every else [outage[:2]], planned=True))
-        if failures := self.future.failures:
+        for failures in self.future.stoppages:
             for crane in cranes:
                 clock.process(crane.suffer(failures.of(crane.number + 1), planned=False))
 

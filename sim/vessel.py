@@ -21,6 +21,7 @@ class Vessel:
         self.clock, self.call, self.berth, self.views = clock, call, berth, views
         self.name = call.vessel
         self.factor = future.handling_factor[self.name]
+        self._paces = [self.factor * part for part in future.paces.get(self.name, (1.0,))]
         self._arrives = future.arrival[self.name]
         self._updates = future.eta_updates.get(self.name, ())
         self.arrival = ticks(self._arrives)
@@ -51,7 +52,7 @@ class Vessel:
         """Take a place, whose cranes are those of a berth."""
         self.berth.waiting = tuple(name for name in self.berth.waiting if name != self.name)
         self.berth, self.place, self.berthed = berth, place, self.clock.tick
-        berth.admit(self.call, self.factor, place)
+        berth.admit(self.call, self._paces, place)
         self._show(self._arrives, True, "mooring")
         self._called.succeed()
 

@@ -48,7 +48,7 @@ class CraneView(NamedTuple):
     status: str
     """idle, working, moving or down."""
     ready_at: float | None = None
-    """When a move or planned outage ends. Nobody knows when a repair will."""
+    """When a move or planned outage ends. Nobody knows when a repair or a gale will."""
 
 
 class Event(NamedTuple):

@@ -56,6 +56,8 @@ notice_hours = 2            # the true arrival is known this long before it happ
 # arrival = {{ distribution = "normal", mean = 0, sd = 1 }}
 # handling = {{ distribution = "lognormal", cv = 0.15 }}
 # breakdowns = {{ mtbf_hours = 200, mttr_hours = 1 }}
+# wind = {{ calm_hours = 200, gale_hours = 4 }}   # stops all cranes
+# pace = {{ cv = 0.25, parts = 8 }}               # varies within a call
 """
 _CONTINUOUS = "length = {:g}               # metres: a continuous quay. Needs the calls' lengths"
 _RATE = "crane_rate = 50             # units a crane-hour: about 50 for TEU, 25 to 28 for lifts"

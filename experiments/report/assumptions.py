@@ -32,6 +32,8 @@ def uncertainty_rows(scenario: Scenario) -> list[Row]:
         (name, str(part), part.source) if part else (name, "none", off.get(name, SET_BY_USER))
         for name, part in parts.items()
     ]
+    more = {"Pace within a call": noise.pace, "Wind": noise.wind}
+    rows += [(name, str(part), part.source) for name, part in more.items() if part]
     if noise.scale != 1:
         rows.append(("All of these, scaled by", f"{noise.scale:g}", SET_BY_USER))
     if noise.vessels:

@@ -1,6 +1,5 @@
 """From the nominal front to the front of mean or CVaR cost against crane moves."""
 
-import logging
 import math
 from collections.abc import Sequence
 
@@ -13,26 +12,24 @@ from optimizer.memetic.decoder import Decoder, Individual
 from optimizer.memetic.population import MOST_PLANS
 from optimizer.problem.rail import rail_of, rate_rows
 from optimizer.robust.annealing import Scorer, anneal_robustly
+from optimizer.robust.futures import sampled_futures
 from optimizer.robust.simulation import CALL, CLOCK, CRANE, Trial
 from optimizer.scripts.steps import new_ties
 from optimizer.search.budget import Budget
 from optimizer.search.pareto import layers, thinned
-from scenarios import Call, Scenario, draw_future
+from scenarios import Call, Scenario
 from scenarios.berthing import Berthing
 
-PLANNING_SAMPLE = 2
 TAIL = 0.05
 """CVaR is the mean of this share of the outcomes: the worst."""
 _EVALUATIONS = 60_000
 _WALKS = 16
 
-log = logging.getLogger("quaysim")
-
 
 def _call(berthing: Berthing, call: Call) -> tuple[float, ...]:
     wanted = berthing.wanted(call)
     return (
-        *(call.min_cranes, call.max_cranes, rate_rows(berthing).get(call.vessel, 0), 0),
+        *(call.min_cranes, call.max_cranes, rate_rows(berthing).get(call.vessel, 0), 0, 0),
         *(call.arrival, call.workload),
         math.inf if call.due is None else call.due,
         call.draft or 0,
@@ -44,22 +41,13 @@ def _call(berthing: Berthing, call: Call) -> tuple[float, ...]:
     )
 
 
-def _trial(decoder: Decoder, scenario: Scenario, stays: Array, seed: int) -> Trial:
+def _trial(decoder: Decoder, scenario: Scenario, stays: Array, seed: int, finish: float) -> Trial:
     planning, cranes = scenario.planning, scenario.quay.cranes
     calls = [scenario.call[job.vessel] for job in decoder.jobs]
-    futures = [
-        draw_future(scenario, seed, index, sample=PLANNING_SAMPLE)
-        for index in range(planning.futures)
-    ]
-    arrivals = np.array([[future.arrival[call.vessel] for call in calls] for future in futures])
     return Trial(
         rail=rail_of(scenario.berthing),
         calls=np.array([_call(scenario.berthing, call) for call in calls], CALL),
-        arrivals=arrivals,
-        factors=np.array(
-            [[future.handling_factor[call.vessel] for call in calls] for future in futures]
-        ),
-        comers=np.argsort(arrivals, axis=1, kind="stable"),
+        futures=sampled_futures(scenario, calls, seed, finish),
         unlike=bool(scenario.quay.crane_factors),
         notice=float(scenario.control.notice_hours),
         berth_change_weight=float(planning.berth_change_weight),
@@ -82,9 +70,10 @@ class _RobustSearch:
         room = decoder.row_room(nominal)
         rows = getattr(room, "rows", room)
         ties = new_ties(decoder.situation, decoder.jobs, len(rows))
+        finish = float(decoder.rows(nominal[0].genes)["end"].max())
         self.decoder = decoder
         self.scorer = Scorer(
-            _trial(decoder, scenario, ties.stays, seed),
+            _trial(decoder, scenario, ties.stays, seed, finish),
             room,
             rows,
             decoder.genes.copy(),
@@ -128,15 +117,6 @@ def robust_front(
 
     Every other walk prices moves at `move_weight`, since the `cheapest` plan is the one most used.
     """
-    unsampled = {
-        "uncertainty.breakdowns": scenario.uncertainty.breakdowns,
-        "control.eta_updates": scenario.control.eta_updates,
-    }
-    if left_out := [key for key, value in unsampled.items() if value]:
-        log.warning(
-            f"planning.objective judges plans in futures without {' or '.join(left_out)}. "
-            "`quaysim robustness` tries them with all the noise."
-        )
     search = _RobustSearch(decoder, scenario, nominal, seed)
     typical, last = decoder.problem.typical * decoder.unit, len(decoder.jobs) - 1
     for individual in nominal:

@@ -1,7 +1,7 @@
 """A quick model of the quay in one future, in compiled code and continuous time.
 
 It follows a script by the same logic as the `fixed` policy, and a test holds its results to those
-of the SimPy model. It leaves out breakdowns and ETA updates.
+of the SimPy model.
 """
 
 import math
@@ -10,17 +10,20 @@ from typing import Any, NamedTuple
 from optimizer.compiled.decorators import also_compiled, inlined, inner, method_of
 from optimizer.compiled.records import Array, Record, record
 from optimizer.problem.rail import Rail, distance, move_hours, staff
+from optimizer.robust.futures import Futures
 from optimizer.scripts import following
 from optimizer.scripts.following import has_its_turn, make_due_moves, mooring_time, usual_departure
 from scenarios.windows import next_outage, tide_opens
 
 CALL = record(
-    "least most rates status",
+    "least most rates status later",
     "announced workload due draft not_before waiting handling late position wanted "
     "home_low home_high started left until mark speed",
 )
-"""`until` is when its status next changes, and `mark` the next share that a crane waits for."""
-CRANE = record("", "place ready_at stop_at stop_until")
+"""`until` is when its status next changes, and `mark` the next share that a crane waits for.
+`later` is how many parts of its work come after the one in hand."""
+CRANE = record("stopped", "place ready_at stop_at stop_until")
+"""`stopped` counts its breakdowns and gales that are over."""
 CLOCK = record("future open", "now upcoming restaff_at")
 """Until `restaff_at`, every vessel keeps the cranes that it has."""
 _EXPECTED, _WAITING, _MOORING, _ALONGSIDE, _WORKED, _UNMOORING, _GONE = range(7)
@@ -44,11 +47,7 @@ class Trial(NamedTuple):
 
     rail: Rail
     calls: Array
-    arrivals: Array
-    factors: Array
-    """Both by future and vessel."""
-    comers: Array
-    """By future: the vessels in order of arrival."""
+    futures: Futures
     unlike: bool
     """Whether the cranes have factors."""
     notice: float
@@ -111,14 +110,21 @@ def share_left(trial: Trial, step: Record) -> float:
 
 @method_of(Trial)
 def needed_at(trial: Any, step: Record) -> tuple[float, bool]:
-    """The ETA of the vessel that the crane goes to. Its notice is an event."""
+    """The ETA of the vessel that the crane goes to. Its notice and each update are events."""
     if step.toward < 0:
         return -math.inf, True
-    arrival = trial.arrivals[trial.clock[0].future, step.toward]
+    arrival = trial.futures.arrivals[trial.clock[0].future, step.toward]
     if trial.clock[0].now >= arrival - trial.notice:
         return arrival, True
     trial.wake(arrival - trial.notice)
-    return trial.calls[step.toward].announced, False
+    eta, updates = trial.calls[step.toward].announced, trial.futures.updates
+    for update in range(updates.shape[2]):
+        issued = updates[trial.clock[0].future, step.toward, update, 0]
+        if issued > trial.clock[0].now:
+            trial.wake(issued)
+            break
+        eta = updates[trial.clock[0].future, step.toward, update, 1]
+    return eta, False
 
 
 @method_of(Trial)
@@ -144,7 +150,7 @@ def watch(trial: Trial, step: Record) -> None:
 @inlined
 def _cost(trial: Trial, stay: Record, departure: float) -> float:
     call = trial.calls[stay.vessel]
-    hours = departure - trial.arrivals[trial.clock[0].future, stay.vessel]
+    hours = departure - trial.futures.arrivals[trial.clock[0].future, stay.vessel]
     waiting = hours - (departure - call.started) - trial.rail.mooring
     cost = call.handling * hours + call.late * max(departure - call.due, 0.0)
     cost += (call.waiting - call.handling) * waiting
@@ -202,12 +208,12 @@ def _moor(trial: Any, turn: int) -> None:
 @inlined
 def _take_in(trial: Any, come: int) -> int:
     """Let vessels arrive and moor. Returns how many have arrived in all."""
-    clock, comers = trial.clock[0], trial.comers[trial.clock[0].future]
-    while come < len(comers) and trial.arrivals[clock.future, comers[come]] <= clock.now:
+    clock, comers = trial.clock[0], trial.futures.comers[trial.clock[0].future]
+    while come < len(comers) and trial.futures.arrivals[clock.future, comers[come]] <= clock.now:
         trial.calls[comers[come]].status, trial.open[clock.open] = _WAITING, comers[come]
         come, clock.open = come + 1, clock.open + 1
     if come < len(comers):
-        trial.wake(trial.arrivals[clock.future, comers[come]])
+        trial.wake(trial.futures.arrivals[clock.future, comers[come]])
     for index in range(clock.open):
         call = trial.calls[trial.open[index]]
         if call.status == _WAITING:
@@ -239,7 +245,7 @@ def _speed(trial: Any, stay: Record) -> float:
     if trial.unlike:
         least = call.most if fixed else call.least
         _, rate = staff(trial.rail, call.rates, trial.able, count, least, call.most)
-    work = call.workload * trial.factors[trial.clock[0].future, stay.vessel]
+    work = call.workload * trial.futures.factors[trial.clock[0].future, stay.vessel, call.later]
     return float(rate / work) if call.status == _WORKED else 0.0
 
 
@@ -262,38 +268,60 @@ def _restaff(trial: Any) -> None:
 @inlined
 def _work(trial: Any) -> None:
     """Work until the next event."""
-    clock = trial.clock[0]
+    clock, parts = trial.clock[0], trial.futures.factors.shape[2]
     if clock.restaff_at <= clock.now + 4 * _EPSILON:
         _restaff(trial)
     upcoming = min(clock.upcoming, clock.restaff_at)
     for index in range(clock.open):
         call = trial.calls[trial.open[index]]
         if call.speed:
-            upcoming = min(upcoming, clock.now + _EPSILON + (call.left - call.mark) / call.speed)
+            level = max(call.mark, call.later / parts) if call.later else call.mark
+            upcoming = min(upcoming, clock.now + _EPSILON + (call.left - level) / call.speed)
     clock.upcoming = upcoming
     for index in range(clock.open):
         call = trial.calls[trial.open[index]]
         if call.speed:
             call.left -= call.speed * (clock.upcoming - clock.now)
+            if call.later and call.left <= call.later / parts:
+                call.later, clock.restaff_at = call.later - 1, -math.inf
     clock.now, clock.upcoming = clock.upcoming, math.inf
+
+
+@inlined
+def _kinds_of_stop(trial: Any) -> int:
+    """The planned outages, and the most breakdowns and gales of any crane."""
+    return len(trial.rail.outages) + int(trial.futures.stops.shape[2])
+
+
+@inlined
+def _find_next_stop(trial: Any, number: int) -> None:
+    """Give a crane its first outage, breakdown or gale that is not over."""
+    crane, clock = trial.cranes[number], trial.clock[0]
+    crane.stop_at, crane.stop_until = next_outage(trial.rail.outages, number, clock.now)
+    stops = trial.futures.stops[clock.future, number]
+    while crane.stopped < len(stops) and stops[crane.stopped, 1] <= clock.now + 4 * _EPSILON:
+        crane.stopped += 1
+    if crane.stopped < len(stops) and stops[crane.stopped, 0] < crane.stop_at:
+        crane.stop_at, crane.stop_until = stops[crane.stopped, 0], stops[crane.stopped, 1]
 
 
 @inlined
 def _reset(trial: Any, rows: Array, steps: Array, future: int) -> None:
     clock = trial.clock[0]
     clock.future, clock.open, clock.upcoming, clock.restaff_at = future, 0, math.inf, -math.inf
-    clock.now = min(trial.arrivals[future, trial.comers[future, 0]], 0.0)
+    clock.now = min(trial.futures.arrivals[future, trial.futures.comers[future, 0]], 0.0)
     trial.progress[0] = trial.progress[1] = 0
     for turn in range(len(trial.stays)):
         vessel = trial.stays[turn].vessel
         call, trial.turns[vessel] = trial.calls[vessel], turn
         call.left, call.status, call.speed = 1.0, _EXPECTED, 0.0
+        call.later = trial.futures.factors.shape[2] - 1
     for number in range(len(trial.cranes)):  # The rows begin with where each crane stands.
         crane = trial.cranes[number]
         crane.place, crane.ready_at, crane.stop_until = rows[number].place, -math.inf, -math.inf
-        if not len(trial.rail.outages):
+        if not _kinds_of_stop(trial):
             crane.stop_at = crane.stop_until = math.inf
-        trial.heads[number] = len(steps)
+        trial.heads[number], crane.stopped = len(steps), 0
     for index in range(len(steps) - 1, -1, -1):
         trial.heads[steps[index].crane] = index
 
@@ -303,11 +331,11 @@ def follow(trial: Any, rows: Array, steps: Array, future: int) -> float:
     """The cost of following a plan, given as its rows, its steps and `stays`, in one future."""
     _reset(trial, rows, steps, future)
     clock, cost, come = trial.clock[0], 0.0, 0
-    for _ in range(40 * len(rows) + 1000 * len(trial.rail.outages)):
-        for number in range(len(trial.cranes) if len(trial.rail.outages) else 0):
-            crane = trial.cranes[number]
-            if crane.stop_until <= clock.now + 4 * _EPSILON:
-                crane.stop_at, crane.stop_until = next_outage(trial.rail.outages, number, clock.now)
+    draws = trial.futures.factors.shape[2] + trial.futures.updates.shape[2]
+    for _ in range((40 + draws) * len(rows) + 1000 * _kinds_of_stop(trial)):
+        for number in range(len(trial.cranes) if _kinds_of_stop(trial) else 0):
+            if trial.cranes[number].stop_until <= clock.now + 4 * _EPSILON:
+                _find_next_stop(trial, number)
         cost += _see_off(trial)
         if come == len(trial.calls) and not clock.open:
             return cost

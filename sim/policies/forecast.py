@@ -66,12 +66,31 @@ class Forecast:
         return earliest + max(_LEAST_WAIT, (earliest - base) / 4)
 
     def pace(self, view: View, vessel: VesselView) -> float:
-        """The handling factor: as seen so far, or else as expected."""
+        """The handling factor that is expected of the work that is left.
+
+        Where pace varies within a call, what has been seen counts for more as more parts are done.
+        """
         berth, noise = view.berths[vessel.berth], self.scenario.uncertainty
-        if berth.vessel == vessel.name and berth.pace is not None:
-            return berth.pace
-        own = noise.handling_of(vessel.name)
-        return max(1 + (own.expected - 1) * noise.scale, 0.05) if own else 1.0
+        own, varies = noise.handling_of(vessel.name), noise.pace_of(vessel.name)
+        seen = berth.pace if berth.vessel == vessel.name else None
+        if seen is not None and not varies:
+            return seen
+        usual = max(1 + (own.expected - 1) * noise.scale, 0.05) if own else 1.0
+        if seen is None or not (own and varies):
+            return usual
+        blur = (usual * varies.cv) ** 2 / max((1 - berth.left) * varies.parts, 1)
+        return usual + (seen - usual) * own.spread**2 / (own.spread**2 + blur)
+
+    def back_at(self, view: View) -> float:
+        """When a crane that has stopped without warning is expected to work again.
+
+        Repairs and gales have no memory: however long one has lasted, its mean time is left.
+        """
+        noise = self.scenario.uncertainty
+        hours = noise.breakdowns.mttr_hours * noise.scale if noise.breakdowns else 1.0
+        if noise.wind and not any(crane.status in ("idle", "working") for crane in view.cranes):
+            hours = noise.wind.gale_hours * noise.scale
+        return view.now + max(hours, PERIOD)
 
     def _job(self, view: View, vessel: VesselView, announced: float | None) -> Job:
         berth = view.berths[vessel.berth]
@@ -104,12 +123,7 @@ class Forecast:
         self, view: View, vessels: Iterable[VesselView], starts: Mapping[str, tuple[float, float]]
     ) -> Situation:
         """What the search is to plan. `starts` holds the start and finish last announced."""
-        scenario, noise = self.scenario, self.scenario.uncertainty
-        # Repairs have no memory: however long one has taken, it is a mean repair time from its end.
-        repaired = view.now + max(
-            noise.breakdowns.mttr_hours * noise.scale if noise.breakdowns else 1.0, PERIOD
-        )
-        stopped = view.now + PERIOD
+        scenario, repaired, stopped = self.scenario, self.back_at(view), view.now + PERIOD
         return Situation(
             scenario.berthing,
             tuple(

@@ -9,6 +9,7 @@ from dataclasses import replace
 from optimizer.problem.situation import Situation
 from optimizer.scripts.script import Script, Step, script_of
 from scenarios import Future, Scenario
+from scenarios.futures import LEAST_FACTOR
 from sim.policies.forecast import Forecast
 from sim.policies.rolling import Rolling
 from sim.policies.triggers import Triggers
@@ -22,17 +23,24 @@ _REPLANS_A_CALL = 5
 class _Foresight(Forecast):
     def __init__(self, scenario: Scenario, future: Future) -> None:
         super().__init__(scenario)
-        self.arrivals, self.factors = future.arrival, future.handling_factor
+        self.arrivals, self.factors, self.paces = (
+            future.arrival,
+            future.handling_factor,
+            future.paces,
+        )
 
     def arrival(self, view: View, vessel: VesselView) -> float:
         return self.arrivals[vessel.name]
 
     def pace(self, view: View, vessel: VesselView) -> float:
-        return self.factors[vessel.name]
+        berth, whole = view.berths[vessel.berth], self.factors[vessel.name]
+        if vessel.name not in self.paces or berth.vessel != vessel.name or not berth.pace:
+            return whole
+        return max((whole - berth.pace * (1 - berth.left)) / max(berth.left, 1e-6), LEAST_FACTOR)
 
 
 class Hindsight(Rolling):
-    """Plans the whole run at the start. It does not know the breakdowns, and replans after each."""
+    """Plans the whole run at the start. It knows no breakdown or gale, and replans after each."""
 
     def __init__(
         self,
@@ -105,12 +113,12 @@ def best_with_hindsight(
     future: Future,
     run: Callable[[Policy, Future], Run],
 ) -> Policy:
-    """The better of `rolling` and a plan for the whole run, by trying both without breakdowns.
+    """The better of `rolling` and a plan for the whole run, by trying both with no stoppage.
 
     Whoever knows the future could still do just what `rolling` does, so that is where the search
     starts, and what is done if its plan turns out worse in continuous time.
     """
-    known = replace(future, failures=None)
+    known = replace(future, failures=None, wind=None)
     rolling = run(Rolling(scenario, script), known)
     jobs = tuple(
         job._replace(

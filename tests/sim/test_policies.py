@@ -10,7 +10,7 @@ from hypothesis import given, settings
 
 from experiments.estimates.intervals import mean_interval
 from optimizer import optimize
-from optimizer.robust.search import PLANNING_SAMPLE
+from optimizer.robust.futures import PLANNING_SAMPLE
 from scenarios import Future, draw_future, load_scenario
 from sim import simulate
 from sim.engine import Engine
