@@ -7,7 +7,8 @@ from optimizer.compiled.decorators import entry, inlined, inner
 from optimizer.compiled.random_numbers import Stream, uniform
 from optimizer.compiled.records import KEEP, TRY, Array
 from optimizer.memetic.annealing import CLUTTER, Archive, Walk, offer, urgency
-from optimizer.robust.simulation import Trial, follow
+from optimizer.quick.layout import Trial
+from optimizer.quick.scripted import follow
 from optimizer.scripts.steps import Ties, tie_moves
 
 _FIRST_LOOK = 12
@@ -61,7 +62,7 @@ def _score(problem: Any, genome: Any, workspace: Any, scorer: Scorer, allowance:
     for future in range(scorer.costs.shape[1]):
         if workspace.change[0].stop:
             return math.inf
-        scorer.costs[1, future] = follow(scorer.trial, rows, steps, future)
+        scorer.costs[1, future] = follow(scorer.trial, rows, steps, future, math.inf)
         behind = scorer.costs[1, future] - scorer.costs[0, future]
         total, squares, seen = total + behind, squares + behind * behind, future + 1
         if seen % _FIRST_LOOK == 0 and allowance < math.inf:

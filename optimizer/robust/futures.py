@@ -4,11 +4,11 @@ import heapq
 import itertools
 import logging
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
 from optimizer.compiled.records import Array
+from optimizer.quick.layout import Futures
 from scenarios import Call, Future, Scenario, draw_future
 
 PLANNING_SAMPLE = 2
@@ -16,20 +16,6 @@ _MOST_STOPS = 5_000_000
 """Of all cranes in all futures: 80 MB."""
 
 log = logging.getLogger("quaysim")
-
-
-class Futures(NamedTuple):
-    """Each array is first by future. Times are hours."""
-
-    arrivals: Array
-    comers: Array
-    """The vessels in order of arrival."""
-    factors: Array
-    """By vessel, and by how many parts of its work come after the one in hand."""
-    updates: Array
-    """By vessel and in turn: when a new ETA is announced, and what it is."""
-    stops: Array
-    """By crane and in order of start: the start and end of each breakdown and gale."""
 
 
 def _stops(scenario: Scenario, futures: Sequence[Future], until: float) -> Array:

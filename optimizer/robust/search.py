@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,15 +11,14 @@ from optimizer.compiled.records import Array
 from optimizer.memetic.annealing import STAND_STILL, Walk
 from optimizer.memetic.decoder import Decoder, Individual
 from optimizer.memetic.population import MOST_PLANS
-from optimizer.problem.rail import rail_of, rate_rows
+from optimizer.quick.layout import Trial
+from optimizer.quick.trials import new_trial
 from optimizer.robust.annealing import Scorer, anneal_robustly
 from optimizer.robust.futures import sampled_futures
-from optimizer.robust.simulation import CALL, CLOCK, CRANE, Trial
 from optimizer.scripts.steps import new_ties
 from optimizer.search.budget import Budget
 from optimizer.search.pareto import layers, thinned
-from scenarios import Call, Scenario
-from scenarios.berthing import Berthing
+from scenarios import Scenario
 
 TAIL = 0.05
 """CVaR is the mean of this share of the outcomes: the worst."""
@@ -26,40 +26,11 @@ _EVALUATIONS = 60_000
 _WALKS = 16
 
 
-def _call(berthing: Berthing, call: Call) -> tuple[float, ...]:
-    wanted = berthing.wanted(call)
-    return (
-        *(call.min_cranes, call.max_cranes, rate_rows(berthing).get(call.vessel, 0), 0, 0),
-        *(call.arrival, call.workload),
-        math.inf if call.due is None else call.due,
-        call.draft or 0,
-        -math.inf if call.not_before is None else call.not_before,
-        *berthing.weights(call),
-        math.nan if wanted is None else wanted,
-        *berthing.home(call),
-        *(0, 0, 0, 0, 0),
-    )
-
-
 def _trial(decoder: Decoder, scenario: Scenario, stays: Array, seed: int, finish: float) -> Trial:
-    planning, cranes = scenario.planning, scenario.quay.cranes
     calls = [scenario.call[job.vessel] for job in decoder.jobs]
-    return Trial(
-        rail=rail_of(scenario.berthing),
-        calls=np.array([_call(scenario.berthing, call) for call in calls], CALL),
-        futures=sampled_futures(scenario, calls, seed, finish),
-        unlike=bool(scenario.quay.crane_factors),
-        notice=float(scenario.control.notice_hours),
-        berth_change_weight=float(planning.berth_change_weight),
-        stays=stays,
-        turns=np.zeros(len(calls), np.int64),
-        open=np.zeros(len(calls), np.int64),
-        cranes=np.zeros(cranes, CRANE),
-        able=np.zeros(cranes, np.int64),
-        heads=np.zeros(cranes, np.int64),
-        progress=np.zeros(2, np.int64),
-        clock=np.zeros(1, CLOCK),
-    )
+    situation = replace(decoder.situation, jobs=tuple(decoder.jobs), now=0.0)
+    futures = sampled_futures(scenario, calls, seed, finish)
+    return new_trial(situation, futures, 0, scenario.control.notice_hours)._replace(stays=stays)
 
 
 class _RobustSearch:

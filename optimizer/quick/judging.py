@@ -1,0 +1,190 @@
+"""Judging a plan against the rule in sampled futures, and asking the rule what it would do.
+
+This is rollout (Bertsekas, Tsitsiklis and Wu, 1997): each choice is tried for as long as it would
+stand, and the rule plays out the rest, as a cheap stand-in for all the replans to come.
+"""
+
+import itertools
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from optimizer.compiled.records import ROW, STEP, Array
+from optimizer.problem.situation import Job, Situation
+from optimizer.quick.layout import WAITING, Futures, Trial, Twist
+from optimizer.quick.runs import rehearse
+from optimizer.quick.trials import new_trial
+from optimizer.scripts.steps import new_ties, tie_moves
+
+_TWISTS = (
+    *(Twist(price) for price in (1.0, 0.5, 1.8, 0.2, 4.0)),
+    *(Twist(price, lean) for price in (1.0, 0.5) for lean in (1.0, -1.0)),
+)
+_OTHER_PLACES = (Twist(shun=1), Twist(shun=2))
+_NEWS = 0.2
+"""A ship that is off its forecast by this share of a typical call is a reason to think again."""
+_MOST_UNSURE = 8
+"""What is decided now makes little difference to the ships after so many."""
+_FIRST_LOOK = 12
+_CLEARLY = 1.5
+"""A choice that is behind by so many standard errors is not run in the other futures."""
+_STALLED = 1e9
+_NO_STEPS = np.zeros(0, STEP)
+
+
+_Choice = tuple[Trial, Array, Array, Twist, Array]
+"""The arguments of `rehearse` that say what is done."""
+
+
+class Doubts(NamedTuple):
+    """What may happen to a situation's jobs."""
+
+    futures: Futures
+    spreads: Sequence[float]
+    """The standard deviation of each arrival."""
+    notice: float
+
+
+class Candidate(NamedTuple):
+    """A plan for a situation. Its rows number the vessels as in `jobs`."""
+
+    jobs: Sequence[Job]
+    rows: Array
+
+
+class Advice(NamedTuple):
+    """What the rule does now: the places of vessels and of cranes, and when to ask it again."""
+
+    moorings: dict[str, float]
+    moves: dict[int, float]
+    crews: dict[str, tuple[int, ...]]
+    wake: float
+
+
+def _decide(trial: Trial, twist: Twist) -> None:
+    rehearse(trial, np.zeros(0, ROW), _NO_STEPS, twist, np.zeros(0), np.zeros((0, 1)), 0)
+
+
+def _advice(situation: Situation, trial: Trial, twist: Twist) -> Advice:
+    _decide(trial, twist)
+    states = trial.vessels[["status", "low", "first", "last"]].tolist()
+    there = {
+        job: (low, range(first, last + 1))
+        for job, (status, low, first, last) in zip(situation.jobs, states, strict=True)
+        if status > WAITING
+    }
+    places = zip(trial.cranes["place"].tolist(), situation.crane_places or (), strict=True)
+    return Advice(
+        {job.vessel: low for job, (low, _) in there.items() if not job.moored},
+        {crane: new for crane, (new, old) in enumerate(places) if new != old},
+        {job.vessel: tuple(crew) for job, (_, crew) in there.items() if crew and not job.begun},
+        float(trial.clock["upcoming"][0]),
+    )
+
+
+def advice(situation: Situation, known: Doubts, twist: Twist) -> Advice:
+    """The rule's decision. Of the first future, it looks only at what is known by now."""
+    return _advice(situation, new_trial(situation, *known), twist)
+
+
+class Judge:
+    """Runs choices in the same futures. Unless it is to be `whole`, a run leaves out far ships."""
+
+    def __init__(self, situation: Situation, doubts: Doubts, whole: bool = False) -> None:
+        futures, unsure = doubts.futures, np.array(doubts.spreads) > 0
+        comers = futures.comers
+        kept = comers.shape[1] if whole else comers.shape[1] - int(unsure.sum()) + _MOST_UNSURE
+        near = futures._replace(comers=np.ascontiguousarray(comers[:, :kept]))
+        self.situation, self.trial = situation, new_trial(situation, near, *doubts[1:])
+        self.count = len(comers)
+        real, expected = futures.arrivals[:, unsure], self.trial.calls["announced"][unsure]
+        slack, starts = _NEWS * self.trial.terms.typical, futures.stops[..., 0]
+        off = np.where(abs(real - expected) > slack, np.minimum(real, expected + slack), math.inf)
+        news = (
+            off - doubts.notice,
+            np.take_along_axis(futures.arrivals, comers[:, kept : kept + 1], axis=1),
+            np.where(starts > situation.now, starts, math.inf).reshape(self.count, -1),
+        )
+        first = np.hstack(news).min(axis=1, initial=math.inf)
+        self.news = np.maximum(first, situation.now + 1e-6)
+        """By future, when a plan would first be given up."""
+
+    def _following(self, plan: Candidate, until: Array) -> _Choice:
+        jobs, rows = self.situation.jobs, plan.rows.copy()
+        number = {job.vessel: index for index, job in enumerate(jobs)}
+        rows["vessel"] = np.array([*(number[job.vessel] for job in plan.jobs), -1])[rows["vessel"]]
+        ties = new_ties(self.situation, jobs, len(rows))
+        steps = ties.steps[: tie_moves(rows, self.trial.rail, ties)]
+        return self.trial._replace(stays=ties.stays), rows, steps, Twist(), until
+
+    def _ruling(self, twist: Twist, places: Sequence[float]) -> _Choice:
+        rows = np.zeros(len(places), ROW)
+        rows["place"] = places
+        return self.trial, rows, _NO_STEPS, twist, np.full(self.count, -math.inf)
+
+    def _race(self, choices: Sequence[_Choice]) -> tuple[int, float]:
+        """The best choice, and by how much it beat the first in the futures that both ran."""
+        scores, alive = np.zeros((len(choices), self.count, 1)), np.arange(len(choices))
+        done, best, lead = 0, 0, 0.0
+        for seen in sorted({min(self.count, _FIRST_LOOK), -(-self.count // 2), self.count}):
+            for index in alive.tolist():
+                rehearse(*choices[index], scores[index, :seen], done)
+            own = np.minimum(scores[alive, :seen, 0], _STALLED)
+            leader = int((own.mean(axis=1) - 1e-6 * (alive == 0)).argmin())
+            gaps, best = own - own[leader], int(alive[leader])
+            lead = float(gaps[0][gaps[0] < _STALLED / 2].sum() / seen) if alive[0] == 0 else lead
+            errors = gaps.std(axis=1) / math.sqrt(seen)
+            if seen >= _FIRST_LOOK:
+                alive = alive[gaps.mean(axis=1) <= _CLEARLY * errors + 1e-6]
+            done = seen
+            if len(alive) == 1:
+                break
+        return best, lead
+
+    def better_rule(self, plan: Candidate) -> tuple[Twist | None, float]:
+        """The twist of the rule that does better than a plan, if any does, and by how much."""
+        trial, distinct = self.trial, dict[tuple[bytes, ...], Twist]()
+        for twist in _TWISTS + _OTHER_PLACES * (not self.situation.berthing.is_plain):
+            _decide(trial, twist)
+            done = trial.cranes["place"], trial.vessels["low"], trial.vessels["status"]
+            distinct.setdefault(tuple(part.tobytes() for part in done), twist)
+        twists = list(distinct.values())
+        ruled = (self._ruling(twist, self.situation.crane_places or ()) for twist in twists)
+        best, lead = self._race([self._following(plan, self.news), *ruled])
+        return (twists[best - 1], lead) if best else (None, 0.0)
+
+    def advice(self, twist: Twist) -> Advice:
+        """What the rule does now."""
+        return _advice(self.situation, self.trial, twist)
+
+    def best_start(self, places: Sequence[float]) -> tuple[float, ...]:
+        """First places for the cranes: these, changed one crane at a time while that helps."""
+        berthing, best = self.situation.berthing, tuple(places)
+        spots = sorted({*best, *map(berthing.place_of, berthing.quay.berths)})
+        for _ in places:
+            near = [best]
+            for source, target in itertools.permutations(range(len(spots)), 2):
+                if spots[source] in best and abs(source - target) <= 3:
+                    at = best.index(spots[source])
+                    near.append(tuple(sorted((*best[:at], spots[target], *best[at + 1 :]))))
+            near = [
+                one
+                for one in near
+                if all(
+                    low <= at <= high for at, (low, high) in zip(one, berthing.reach, strict=True)
+                )
+            ]
+            found = near[self._race([self._ruling(Twist(), one) for one in near])[0]]
+            if found == best:
+                break
+            best = found
+        return best
+
+    def departures(self, plan: Candidate) -> Array:
+        """By future and job: if the plan is kept to, or given up at the first news if that pays."""
+        runs = np.zeros((2, self.count, len(self.situation.jobs) + 1))
+        for until, results in zip((self.news, np.full(self.count, math.inf)), runs, strict=True):
+            rehearse(*self._following(plan, until), results, 0)
+        return np.where(runs[0, :, :1] < runs[1, :, :1], runs[0, :, 1:], runs[1, :, 1:])
