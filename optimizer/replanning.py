@@ -1,7 +1,7 @@
 """A short search from the middle of a run, for the cheapest plan at one price for moves."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -14,19 +14,25 @@ from optimizer.memetic.evolution import ARCHIVED_UP_TO
 from optimizer.plans.conversion import plan_of
 from optimizer.plans.plan import Plan
 from optimizer.problem.situation import Situation
+from optimizer.quick.judging import Candidate, Doubts, Judge, advice
+from optimizer.quick.layout import Futures, Twist
 from optimizer.scripts.script import Script, script_from_rows, script_of
 from scenarios import Scenario
 
 _WALK_A_VESSEL = 400
 _MOST_WALKS = 8
+_TIMES_A_REPLAN, _MOST_VESSELS_PAID_FOR = 40, 60
+_A_MOMENT = 0.25
+"""Hours. A plan that moors a vessel so soon is not keeping its place for another."""
 
 
 class Revision(NamedTuple):
-    """The script to follow now, and the forecast score, in hours, of it and of carrying on."""
+    """The new script, and the score that it is expected to gain on carrying on."""
 
     script: Script
-    score: float
-    carrying_on: float
+    gain: float
+    twist: Twist | None
+    """If the rule with this twist did better in sampled futures, it stands in for the script."""
 
 
 def _simple_plans(decoder: Decoder, carrying_on: Individual) -> list[Individual]:
@@ -37,31 +43,24 @@ def _simple_plans(decoder: Decoder, carrying_on: Individual) -> list[Individual]
     return plans
 
 
-def _improved(
-    decoder: Decoder,
-    script: Script,
-    move_weight: float,
-    evaluations: int,
-    key: int,
-    others: Sequence[Script] = (),
-) -> tuple[Individual, Individual]:
-    """The best plan found, and the one that carries on with the script."""
-    situation = decoder.situation
-    vessels = len(decoder.jobs)
-    price = move_weight / decoder.unit
+def _scorer(decoder: Decoder) -> Callable[[Individual], float]:
+    """A plan's score, in hours."""
+    weight = decoder.situation.berthing.planning.move_weight
+    return lambda plan: decoder.hours(plan.cost) + weight * plan.moves
 
-    def score(individual: Individual) -> float:
-        return individual.cost + price * individual.moves
 
-    before = decoder.carrying_on(script)
-    simple = _simple_plans(decoder, before)
+def _first(decoder: Decoder, carrying_on: Individual, others: Sequence[Script] = ()) -> Individual:
+    """The best of carrying on, the simple rules and any other scripts."""
     given = [decoder.carrying_on(other) for other in others]
-    best = min([before, *simple, *given], key=score)
-    if before.cost == math.inf or any(job.vessel not in script.handling for job in decoder.jobs):
-        # The script has nothing for these vessels, so nobody would simply carry on with it.
-        before = best
+    return min([carrying_on, *_simple_plans(decoder, carrying_on), *given], key=_scorer(decoder))
+
+
+def _improved(decoder: Decoder, best: Individual, evaluations: int, key: int) -> Individual:
+    """The best plan that some walks find, each from the best so far."""
+    situation, vessels, score = decoder.situation, len(decoder.jobs), _scorer(decoder)
+    price = situation.berthing.planning.move_weight / decoder.unit
     archive = decoder.new_archive(
-        (before.moves + 3 * situation.quay.cranes + vessels) * (vessels <= ARCHIVED_UP_TO)
+        (best.moves + 3 * situation.quay.cranes + vessels) * (vessels <= ARCHIVED_UP_TO)
     )
     stream, walks = (
         new_stream(key),
@@ -76,43 +75,113 @@ def _improved(
             moves = int((archive.cost + price * np.arange(len(archive.cost))).argmin())
             found.append(Individual.archived(archive, moves))
         candidate = min(found, key=score)
-        if score(candidate) < score(best) - 1e-6:
+        if score(candidate) < score(best) - 1e-6 * decoder.unit:
             best = candidate
-    return best, before
+    return best
+
+
+def _candidate(decoder: Decoder, plan: Individual) -> Candidate:
+    return Candidate(decoder.jobs, decoder.rows(plan.genes))
 
 
 def replan(
     situation: Situation,
     script: Script,
-    move_weight: float,
     evaluations: int,
     key: int,
     others: Sequence[Script] = (),
+    doubts: Doubts | None = None,
 ) -> Revision:
     """Improve on what is left of a script. `key` picks the random numbers.
 
     The search starts from the best of carrying on, the simple rules and any `others`, and never
-    ends worse than that.
+    ends worse than that. With `doubts`, its plan is then judged against the rule.
     """
     decoder = decoder_for(situation)
-    best, before = _improved(decoder, script, move_weight, evaluations, key, others)
-    revised = script_from_rows(situation, decoder.jobs, decoder.rows(best.genes))
-    scores = (decoder.hours(one.cost) + move_weight * one.moves for one in (best, before))
-    return Revision(revised, *scores)
+    before, score = decoder.carrying_on(script), _scorer(decoder)
+    first = _first(decoder, before, others)
+    if before.cost == math.inf or any(job.vessel not in script.handling for job in decoder.jobs):
+        # The script has nothing for these vessels, so nobody would simply carry on with it.
+        before = first
+    best = _improved(decoder, first, evaluations, key)
+    plan = _candidate(decoder, best)
+    twist, lead = Judge(situation, doubts).better_rule(plan) if doubts else (None, 0.0)
+    return Revision(script_from_rows(situation, *plan), score(before) - score(best) + lead, twist)
 
 
-def warm_up(start: Situation) -> None:
-    """Compile, or load from the cache, all that a replan needs."""
-    nothing = Script((0,) * start.quay.cranes, (), (), {})
-    replan(replace(start, jobs=start.jobs[:1]), nothing, 0, 1, 0)
+def _thorough(situation: Situation, evaluations: int) -> int:
+    """The budget of a search that is made once, from a replan's for each vessel."""
+    vessels = len(situation.jobs)
+    return evaluations * (_TIMES_A_REPLAN * min(vessels, _MOST_VESSELS_PAID_FOR) + 2 * vessels)
 
 
-def carried_over(plan: Plan, scenario: Scenario, changed: Scenario) -> Plan:
-    """A legal plan for calls whose berths have changed, by a short search from the old one."""
+def _with_moorings(situation: Situation, places: Mapping[str, float]) -> Situation:
+    """The situation once some waiting vessels have begun to moor."""
+    berthing, jobs, cranes = situation.berthing, [], situation.crane_places or ()
+    for job in situation.jobs:
+        near = places.get(job.vessel)
+        if near is not None:
+            centre = berthing.centre(situation.call(job), near)
+            cranes = tuple(berthing.brought(*crane, near, centre) for crane in enumerate(cranes))
+            berth = job.berth if berthing.continuous else int(near)
+            job = job._replace(moored=True, place=near, berth=berth)
+        jobs.append(job)
+    return replace(situation, jobs=tuple(jobs), crane_places=cranes)
+
+
+def replan_to_the_end(
+    situation: Situation, script: Script, evaluations: int, key: int, doubts: Doubts | None
+) -> tuple[Candidate, Candidate, Collection[str]]:
+    """A thorough replan that is a plan whatever wins, and the plan that carries on.
+
+    If the rule wins, the vessels that it would moor now are moored, and all is planned again round
+    them. Their names are returned too.
+    """
+    decoder, budget = decoder_for(situation), _thorough(situation, evaluations)
+    kept = min(
+        (decoder.carrying_on(script, clock) for clock in (True, False)), key=_scorer(decoder)
+    )
+    if situation.frozen_hours and (timed := decoder.carrying_on(script, True)).cost < math.inf:
+        kept = timed
+    first = _first(decoder, kept)
+    plan = _candidate(decoder, _improved(decoder, first, budget, key))
+    carrying_on = _candidate(decoder, kept if kept.cost < math.inf else first)
+    judge = Judge(situation, doubts) if doubts else None
+    twist, _ = judge.better_rule(plan) if judge else (None, 0.0)
+    moorings = judge.advice(twist).moorings if judge and twist else {}
+    found = script_from_rows(situation, *plan)
+    at_once = {
+        stay.vessel: stay.low for stay in found.stays if stay.berthed < situation.now + _A_MOMENT
+    }
+    if moorings.items() <= at_once.items():
+        return plan, carrying_on, ()
+    again = decoder_for(_with_moorings(situation, moorings))
+    best = _improved(again, _first(again, again.carrying_on(found)), budget // 2, key)
+    if best.cost == math.inf:
+        return plan, carrying_on, ()
+    return _candidate(again, best), carrying_on, moorings
+
+
+def warm_up(start: Situation, searches: bool, judges: bool) -> None:
+    """Compile, or load from the cache, all that a search or the rule needs."""
+    cranes = start.quay.cranes
+    small = replace(start, jobs=start.jobs[:1])
+    if searches:
+        replan(small, Script((0,) * cranes, (), (), {}), 1, 0)
+    if judges:
+        shapes = (1, 1), (1, 1), (1, 1, 1), (1, 1, 0, 2), (1, cranes, 0, 2)
+        arrays = (np.zeros(shape, int if at == 1 else float) for at, shape in enumerate(shapes))
+        advice(
+            replace(small, crane_places=(0,) * cranes), Doubts(Futures(*arrays), [0], 0), Twist()
+        )
+
+
+def carried_over(plan: Plan, scenario: Scenario, changed: Scenario, thorough: bool = False) -> Plan:
+    """A legal plan for other berths or another grid, by a short search from the old one."""
     script = script_of(Situation.at_start(scenario), plan)
     moved = {call.vessel for call in changed.calls if call != scenario.call[call.vessel]}
     script = replace(script, stays=tuple(one for one in script.stays if one.vessel not in moved))
-    decoder = decoder_for(Situation.at_start(changed))
-    evaluations = changed.control.evaluations * len(changed.calls)
-    best, _ = _improved(decoder, script, changed.planning.move_weight, evaluations, 0)
-    return plan_of(changed, decoder.jobs, decoder.rows(best.genes))
+    decoder, each = decoder_for(Situation.at_start(changed)), changed.control.evaluations
+    budget = _thorough(decoder.situation, each) if thorough else each * len(changed.calls)
+    best = _improved(decoder, _first(decoder, decoder.carrying_on(script)), budget, 0)
+    return plan_of(changed, *_candidate(decoder, best))

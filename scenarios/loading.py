@@ -59,6 +59,7 @@ _SPARSE = {
     for kind, last in (
         (Quay, "outages"),
         (Planning, "futures"),
+        (Control, "evaluations"),
         (Call, "own_limit"),
         (Outage, "end"),
         (Uncertainty, "vessels"),
@@ -78,9 +79,10 @@ def builtin_names() -> list[str]:
 def as_settings(scenario: Scenario) -> dict[str, Any]:
     """The whole scenario as JSON data, from which `load_scenario` makes an equal one."""
     whole = dataclasses.asdict(scenario)
-    tables = {
+    tables: dict[Any, list[dict[str, Any]]] = {
         Quay: [whole["quay"]],
         Planning: [whole["planning"]],
+        Control: [whole["control"]],
         Call: whole["calls"],
         Outage: whole["quay"]["outages"],
         Uncertainty: [whole["uncertainty"]],

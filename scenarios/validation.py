@@ -146,6 +146,8 @@ def with_overrides(settings: Mapping[str, Any], overrides: Mapping[str, Any]) ->
         table = merged
         for section in sections:
             inner = table.get(section)
+            if table is merged and section == "uncertainty" and _is_off(inner or ""):
+                inner = {"arrival": "none", "handling": "none"}  # One noise on is not all on.
             table[section] = table = dict(inner) if isinstance(inner, Mapping) else {}
             table.pop("source", None)  # A changed distribution is no longer the fitted one.
         if key in ("sd", "cv", "shape"):

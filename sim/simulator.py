@@ -26,9 +26,9 @@ from sim.run import Run, Visit
 from sim.vessel import Vessel
 from sim.view import Policy
 
-POLICIES = ("fixed", "rolling", "fcfs", "dedicated", "hindsight")
+POLICIES = ("fixed", "rolling", "fcfs", "dedicated", "dispatch", "hindsight")
 FOLLOW_A_PLAN = ("fixed", "rolling", "hindsight")
-NEED_NO_PLAN = ("fcfs", "dedicated")
+NEED_NO_PLAN = ("fcfs", "dedicated", "dispatch")
 
 PolicyChoice = str | Policy | Callable[[], Policy]
 """A built-in name, `module:Class`, a class, or an instance to be copied for each run."""
@@ -104,23 +104,26 @@ class Simulator:
             return lambda _: policy()
         if not isinstance(policy, str):
             return lambda _: copy.deepcopy(policy) if hasattr(policy, "decide") else policy()
-        if policy in NEED_NO_PLAN:
+        if policy in ("fcfs", "dedicated"):
             return lambda _: (
                 FirstComeFirstServed(self._split) if policy == "fcfs" else Dedicated(self._split)
             )
         # These load the compiled code, which the others can do without.
         from optimizer.scripts.script import script_of
+        from sim.policies.dispatch import Dispatch
         from sim.policies.fixed import Fixed
         from sim.policies.hindsight import best_with_hindsight
         from sim.policies.rolling import Rolling
 
+        if policy == "dispatch":
+            return lambda _: Dispatch(scenario, self._split)
         assert self.plan is not None, f"{policy} needs a plan"
-        script = script_of(self.situation, self.plan)
+        script, starts = script_of(self.situation, self.plan), list[tuple[float, ...]]()
         if policy == "hindsight":
             return lambda future: best_with_hindsight(
-                scenario, self.situation, script, future, self._run
+                scenario, self.situation, script, future, self._run, starts
             )
-        return lambda _: Fixed(script) if policy == "fixed" else Rolling(scenario, script)
+        return lambda _: Fixed(script) if policy == "fixed" else Rolling(scenario, script, starts)
 
     def _crane_places(self, policy: Any, engine: Engine) -> Sequence[float]:
         quay, berthing = self.scenario.quay, self.scenario.berthing
@@ -188,7 +191,7 @@ def simulate(
 ) -> Run:
     """Run a policy in the future that the seed and replication draw, or in the one given.
 
-    All but `fcfs` and `dedicated` are given `plan`; by default, the front's `cheapest`.
+    All but `fcfs`, `dedicated` and `dispatch` are given `plan`; by default, the front's `cheapest`.
     """
     if not isinstance(scenario, Scenario):
         raise TypeError("simulate takes a Scenario: call load_scenario first")

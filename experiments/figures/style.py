@@ -43,7 +43,7 @@ LABELS = {
 _COST_IN_HOURS = re.compile(
     r"((?:Mean |Difference in )?(?:[Cc]ost|[Ss]core))(?::.*)? \((?:h|hours)\)"
 )
-_POLICIES = ("rolling", "fixed", "fcfs", "dedicated", "hindsight")
+_POLICIES = ("rolling", "fixed", "fcfs", "dedicated", "hindsight", "dispatch")
 _FONT = "DejaVu Sans"
 _STYLE: dict[Any, Any] = {
     "text.parse_math": False,

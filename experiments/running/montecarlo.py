@@ -22,7 +22,14 @@ from sim.simulator import FOLLOW_A_PLAN, POLICIES, Simulator
 Progress = Callable[[int, int], None]
 """Told the replications done and the replications wanted."""
 
-_CALLS_A_BATCH = {"fixed": 3000, "fcfs": 3000, "dedicated": 3000, "rolling": 60, "hindsight": 30}
+_CALLS_A_BATCH = {
+    "fixed": 3000,
+    "fcfs": 3000,
+    "dedicated": 3000,
+    "dispatch": 600,
+    "rolling": 60,
+    "hindsight": 30,
+}
 """About half a second of work: little to lose, and much more than it takes to send."""
 _FIRST_LOOK = 30
 _SPOT_CHECKS = 5
@@ -145,12 +152,15 @@ class MonteCarlo:
     @staticmethod
     def _compile(arms: Sequence[Arm]) -> None:
         """Fill the cache of compiled code here, so that the workers do not each compile it."""
-        for arm in {str(arm.policy): arm for arm in arms if arm.policy in FOLLOW_A_PLAN}.values():
+        compiled = (*FOLLOW_A_PLAN, "dispatch")
+        for arm in {str(arm.policy): arm for arm in arms if arm.policy in compiled}.values():
             simulator = Simulator(arm.scenario, arm.policy, arm.plan)
             if arm.policy != "fixed":
                 from optimizer.replanning import warm_up
 
-                warm_up(simulator.situation)
+                noise, rules = arm.scenario.uncertainty, arm.policy == "dispatch"
+                unsure = any(noise.delay_moments(name)[1] for name in arm.scenario.call)
+                warm_up(simulator.situation, not rules, rules or unsure)
 
     def _replay(self, arm: Arm, replication: int) -> str:
         manifest, seed = str(self.folder.path / "manifest.json"), self.folder.seed

@@ -1,43 +1,74 @@
 """The controller's picture of the present and the near future, from a view."""
 
-import bisect
 import functools
+import math
 from collections.abc import Iterable, Mapping
-from statistics import fmean
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from optimizer.compiled.records import Array
 from optimizer.problem.situation import Job, Situation
 from scenarios import Scenario
 from scenarios.distributions import Distribution
+from scenarios.futures import LEAST_FACTOR
 from scenarios.uncertainty import SharedDelay
 from sim.view import VesselView, View
 
 PERIOD = 1 / 60
 """The controller plans by the minute, whatever `planning.period_minutes` is."""
-_QUANTILES = 200
+_SHARES = [(index + 0.5) / 200 for index in range(200)]
+_EXPONENTIAL = -np.log1p(-np.array(_SHARES))
+_NO_ERROR = np.zeros(1)
 _LEAST_WAIT = 0.25
 """Hours past the notice at which a ship is expected once it is later than seemed possible."""
 
 
-def _quantiles(distribution: Distribution | None) -> list[float]:
-    shares = ((index + 0.5) / _QUANTILES for index in range(_QUANTILES))
-    return [distribution.quantile(share) for share in shares] if distribution else [0.0]
+@functools.lru_cache(maxsize=256)
+def quantiles(distribution: Distribution | None) -> Array:
+    """Equally likely values, in rising order."""
+    return np.array([distribution.quantile(share) if distribution else 0.0 for share in _SHARES])
 
 
 @functools.lru_cache(maxsize=256)
-def _errors(own: Distribution | None, shared: SharedDelay | None, scale: float) -> list[float]:
-    """Equally likely values of the hours added to an arrival, in rising order."""
-    errors = np.array(_quantiles(own))
+def _errors(own: Distribution | None, shared: SharedDelay | None, scale: float) -> Array:
+    """The same for all the hours added to an arrival."""
+    errors = quantiles(own)
     if shared:
-        shares = (np.arange(_QUANTILES) + 0.5) / _QUANTILES
         delays = [
             shared.delay.quantile(share / shared.chance) if share < shared.chance else 0.0
-            for share in shares
+            for share in _SHARES
         ]
-        errors = np.sort(np.add.outer(errors, delays), axis=None).reshape(_QUANTILES, -1).mean(1)
-    scaled: list[float] = (scale * errors).tolist()
-    return scaled
+        errors = np.sort(np.add.outer(errors, delays), axis=None).reshape(len(_SHARES), -1).mean(1)
+    return scale * errors
+
+
+class Outlook(NamedTuple):
+    """When a ship may come: at `base` plus any of the `errors`, which are equally likely."""
+
+    base: float
+    errors: Array
+    mean: float
+    spread: float
+
+
+@functools.lru_cache(maxsize=4096)
+def _tail(noise: tuple[Any, ...], shrunk: float, passed: int) -> tuple[Array, float, float]:
+    errors = _shrunk(noise, shrunk)[passed:]
+    return errors, float(errors.mean()), round(float(errors.std()), 9)
+
+
+@functools.lru_cache(maxsize=256)
+def _shrunk(noise: tuple[Any, ...], shrunk: float) -> Array:
+    """An updated ETA has taken in the mean delay already, and some of the spread."""
+    errors = _errors(*noise)
+    return errors if shrunk == 1 else shrunk * (errors - errors.mean())
+
+
+def usual_pace(scenario: Scenario, vessel: str) -> float:
+    """The handling factor that is expected before any work is seen."""
+    own, scale = scenario.uncertainty.handling_of(vessel), scenario.uncertainty.scale
+    return max(1 + (own.expected - 1) * scale, LEAST_FACTOR) if own else 1.0
 
 
 class Forecast:
@@ -46,24 +77,37 @@ class Forecast:
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
 
-    def arrival(self, view: View, vessel: VesselView) -> float:
-        """When the vessel is expected. Without notice of it, it is at least the notice away."""
+    def _still_open(self, now: float, vessel: VesselView) -> float:
+        """The share of an arrival's spread that the ETA updates so far have left."""
+        control, announced = self.scenario.control, self.scenario.call[vessel.name].arrival
+        if vessel.eta == announced or not control.eta_updates:
+            return 1.0
+        parts = control.eta_updates + 1
+        left = math.ceil((announced - now) / control.eta_horizon_hours * parts - 1e-3)
+        return math.sqrt(min(max(left, 1), parts - 1) / parts)
+
+    def outlook(self, now: float, vessel: VesselView) -> Outlook:
+        """Without notice of it, a ship is at least the notice away."""
         if vessel.confirmed:
-            return vessel.eta
-        noise = self.scenario.uncertainty
-        errors = _errors(
-            noise.arrival_of(vessel.name), noise.shared_delay_of(vessel.name), noise.scale
-        )
-        # An updated ETA has taken in the mean delay already.
-        base = vessel.eta - (
-            0 if vessel.eta == self.scenario.call[vessel.name].arrival else fmean(errors)
-        )
-        earliest = view.now + self.scenario.control.notice_hours
-        possible = errors[bisect.bisect_left(errors, earliest - base - 1e-9) :]
-        if possible:
-            return base + fmean(possible)
+            return Outlook(vessel.eta, _NO_ERROR, vessel.eta, 0.0)
+        noise, shrunk = self.scenario.uncertainty, self._still_open(now, vessel)
+        own = noise.arrival_of(vessel.name), noise.shared_delay_of(vessel.name), noise.scale
+        earliest = now + self.scenario.control.notice_hours
+        passed = int(_shrunk(own, shrunk).searchsorted(earliest - vessel.eta - 1e-9))
+        if passed < len(_SHARES):
+            errors, mean, spread = _tail(own, shrunk, passed)
+            return Outlook(vessel.eta, errors, vessel.eta + mean, spread)
         # The longer it is overdue, the longer it is likely to stay so.
-        return earliest + max(_LEAST_WAIT, (earliest - base) / 4)
+        wait = max(_LEAST_WAIT, (earliest - vessel.eta) / 4)
+        return Outlook(earliest, wait * _EXPONENTIAL, earliest + wait, wait)
+
+    def outlooks(self, view: View, situation: Situation) -> list[Outlook]:
+        """That of each job."""
+        return [self.outlook(view.now, view.vessels[job.vessel]) for job in situation.jobs]
+
+    def arrival(self, view: View, vessel: VesselView) -> float:
+        """When the vessel is expected."""
+        return self.outlook(view.now, vessel).mean
 
     def pace(self, view: View, vessel: VesselView) -> float:
         """The handling factor that is expected of the work that is left.
@@ -75,7 +119,7 @@ class Forecast:
         seen = berth.pace if berth.vessel == vessel.name else None
         if seen is not None and not varies:
             return seen
-        usual = max(1 + (own.expected - 1) * noise.scale, 0.05) if own else 1.0
+        usual = usual_pace(self.scenario, vessel.name)
         if seen is None or not (own and varies):
             return usual
         blur = (usual * varies.cv) ** 2 / max((1 - berth.left) * varies.parts, 1)
@@ -124,12 +168,13 @@ class Forecast:
     ) -> Situation:
         """What the search is to plan. `starts` holds the start and finish last announced."""
         scenario, repaired, stopped = self.scenario, self.back_at(view), view.now + PERIOD
+        jobs = (
+            self._job(view, vessel, starts[vessel.name][0] if vessel.name in starts else None)
+            for vessel in vessels
+        )
         return Situation(
             scenario.berthing,
-            tuple(
-                self._job(view, vessel, starts[vessel.name][0] if vessel.name in starts else None)
-                for vessel in vessels
-            ),
+            tuple(sorted(jobs, key=lambda job: (not job.moored, job.ready))),
             now=view.now,
             period=PERIOD,
             late_weight=scenario.planning.late_weight,

@@ -11,7 +11,7 @@ from optimizer.scripts.script import Script, Step, script_of
 from scenarios import Future, Scenario
 from scenarios.futures import LEAST_FACTOR
 from sim.policies.forecast import Forecast
-from sim.policies.rolling import Rolling
+from sim.policies.rolling import Rolling, Starts
 from sim.policies.triggers import Triggers
 from sim.run import Run
 from sim.view import Policy, VesselView, View
@@ -112,6 +112,7 @@ def best_with_hindsight(
     script: Script,
     future: Future,
     run: Callable[[Policy, Future], Run],
+    starts: Starts,
 ) -> Policy:
     """The better of `rolling` and a plan for the whole run, by trying both with no stoppage.
 
@@ -119,7 +120,7 @@ def best_with_hindsight(
     starts, and what is done if its plan turns out worse in continuous time.
     """
     known = replace(future, failures=None, wind=None)
-    rolling = run(Rolling(scenario, script), known)
+    rolling = run(Rolling(scenario, script, starts), known)
     jobs = tuple(
         job._replace(
             ready=future.arrival[job.vessel] + scenario.quay.mooring_hours,
@@ -131,4 +132,4 @@ def best_with_hindsight(
     planner = Hindsight(scenario, script, future, rival, start.crane_places)
     if run(planner, known).metrics()["score"] <= rolling.metrics()["score"]:
         return planner.again()
-    return Rolling(scenario, script)
+    return Rolling(scenario, script, starts)

@@ -7,47 +7,92 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from optimizer.problem.situation import Situation
+from optimizer.quick.judging import Doubts, Judge
+from optimizer.quick.layout import Twist
+from optimizer.quick.trials import typical_hours
 from optimizer.replanning import Revision, replan
 from optimizer.scripts.following import just_in_time
 from optimizer.scripts.script import Script, Step
 from scenarios import Scenario
+from sim.policies.dispatch import orders_by_rule
 from sim.policies.fixed import Fixed
 from sim.policies.forecast import Forecast
-from sim.policies.horizon import Horizon
+from sim.policies.horizon import MOST_A_BERTH, Horizon
 from sim.policies.remainder import FirstPlan, needed_steps
-from sim.policies.triggers import Triggers
+from sim.policies.sampling import sampled
+from sim.policies.triggers import Triggers, judges
 from sim.run import Replan
 from sim.view import Order, View, Wake
+
+Starts = list[tuple[float, ...]]
+_FUTURES_FOR_THE_START = 300
 
 
 class Rolling(Fixed):
     """Follows its latest script, and searches again from the true state whenever a trigger fires.
 
-    The search's random numbers depend on the count of replans alone. Given the run's seed, a policy
-    could draw the future for itself.
+    While arrivals are open, each new script is judged in sampled futures against the rule of
+    `dispatch`. If that does better, it is followed instead until the next event.
+
+    The random numbers depend on the count of replans alone. Given the run's seed, a policy could
+    draw the future for itself.
     """
 
-    def __init__(self, scenario: Scenario, script: Script) -> None:
+    def __init__(self, scenario: Scenario, script: Script, starts: Starts | None = None) -> None:
+        """Runs that share `starts` work out the cranes' first places only once."""
         super().__init__(script)
-        self.scenario = scenario
+        self.scenario, self._starts = scenario, [] if starts is None else starts
         self.forecast = Forecast(scenario)
         self.triggers = Triggers(scenario, self.forecast)
         self.horizon = Horizon(scenario)
         self.first_plan = FirstPlan(script)
         self.replan_log: list[Replan] = []
+        self._twist: Twist | None = None
+        self._in_doubt = self._doubts_the_plan = False
+
+    def start_at(self, view: View) -> Sequence[float]:
+        """As in the plan, unless ships are off by more than a call lasts: then by the futures."""
+        scenario, first = self.scenario, min(self.scenario.calls, key=lambda call: call.arrival)
+        spread = scenario.uncertainty.delay_moments(first.vessel)[1]
+        self._doubts_the_plan = judges(scenario.control) and spread > typical_hours(
+            scenario.berthing
+        )
+        if not self._doubts_the_plan or scenario.quay.start_berths:
+            return self.script.crane_places
+        if not self._starts:
+            before = view._replace(now=first.arrival - spread - scenario.control.notice_hours)
+            soonest = sorted(view.vessels.values(), key=lambda one: one.eta)[: 2 * MOST_A_BERTH]
+            situation = self.forecast.situation(before, soonest, {})
+            outlooks = self.forecast.outlooks(before, situation)
+            doubts = sampled(scenario, situation, outlooks, _FUTURES_FOR_THE_START, 0)
+            self._starts.append(Judge(situation, doubts).best_start(self.script.crane_places))
+        return self._starts[0]
 
     def decide(self, view: View) -> list[Order]:
-        """Replan if there is a reason to, then follow the script."""
+        """Replan if there is a reason to, then follow the script or the rule."""
         self.horizon.note(view)
-        reasons = self.triggers.reasons(view, self.script)
-        if not reasons and self._meets_a_stranger(view):
-            reasons = ["horizon"]
+        reasons = self.triggers.reasons(view, self.script) or self._other_reasons(view)
         if reasons:
             self.revise(view, "+".join(reasons))
-        orders = super().decide(view)
+        if self._twist:
+            orders = orders_by_rule(view, self.forecast, self.horizon, self._twist)
+        else:
+            orders = super().decide(view)
         if view.now + 1e-6 < self.triggers.wake_at < math.inf:
             orders.append(Wake(self.triggers.wake_at))
         return orders
+
+    def _other_reasons(self, view: View) -> list[str]:
+        """A choice that was judged in futures stands only until the next vessel's event."""
+        kinds, wanted = {event.kind for event in view.events}, self.scenario.control.replan_on
+        if self._doubts_the_plan and not self.replan_log:
+            self._twist, self._doubts_the_plan = Twist(), False
+            return ["start"]
+        if self._in_doubt and "finish" in kinds and "finish" in wanted:
+            return ["finish"]
+        if self._twist and kinds & {"finish", "eta", "arrival"}:
+            return ["finish" if "finish" in kinds else "eta"]
+        return ["horizon"] if not self._twist and self._meets_a_stranger(view) else []
 
     def _meets_a_stranger(self, view: View) -> bool:
         """Whether a vessel that the script does not know could be served now."""
@@ -59,17 +104,31 @@ class Rolling(Fixed):
             for berth in view.berths
         )
 
+    def needed_at(self, step: Step) -> tuple[float, bool]:
+        """A ship without notice is awaited when the script expects it."""
+        eta, confirmed = super().needed_at(step)
+        if step.toward is not None and not confirmed:
+            eta = self.script.ready[step.toward] - self.scenario.quay.mooring_hours
+        return eta, confirmed
+
     def departure(self, step: Step, still_working: bool) -> float:
-        """An idle crane waits too, if notice will come in time: a move not made can be dropped."""
+        """An idle crane waits too, until it must leave: a move not made can be dropped."""
         scenario = self.scenario
-        leaves = just_in_time(
-            self, step, scenario.quay.mooring_hours, scenario.control.notice_hours
-        )
-        if still_working or step.toward is None:
-            return leaves
-        if self.view.vessels[step.toward].confirmed or leaves == math.inf:
-            return leaves
-        return leaves - 2 * self.scenario.uncertainty.delay_moments(step.toward)[1]
+        return just_in_time(self, step, scenario.quay.mooring_hours, scenario.control.notice_hours)
+
+    def _doubts(self, view: View, situation: Situation) -> Doubts | None:
+        """Futures to judge in, while any arrival is open."""
+        control = self.scenario.control
+        outlooks = self.forecast.outlooks(view, situation) if judges(control) else []
+        if not any(outlook.spread for outlook in outlooks):
+            return None
+        stopped = [
+            number
+            for number, crane in enumerate(view.cranes)
+            if crane.status == "down" and crane.ready_at is None
+        ]
+        key = len(self.replan_log)
+        return sampled(self.scenario, situation, outlooks, control.futures, key, stopped)
 
     def revise(self, view: View, reason: str) -> None:
         """Search from the present state, and follow the result."""
@@ -81,7 +140,9 @@ class Rolling(Fixed):
         evaluations = self.scenario.control.evaluations * len(vessels)
         strangers = any(vessel.name not in self.script.handling for vessel in vessels)
         others = [self.first_plan.resumed(view, situation)] if strangers else []
-        self.search(view, situation, evaluations, reason, began, others)
+        self.search(
+            view, situation, evaluations, reason, began, others, self._doubts(view, situation)
+        )
 
     def search(
         self,
@@ -91,18 +152,13 @@ class Rolling(Fixed):
         reason: str,
         began: float,
         others: Sequence[Script] = (),
+        doubts: Doubts | None = None,
     ) -> None:
         """Improve on what is left of the script, or on `others`; log the change, and take it up."""
         before = self._remainder(view, situation)
-        revision = replan(
-            situation,
-            before,
-            self.scenario.planning.move_weight,
-            evaluations,
-            len(self.replan_log),
-            others,
-        )
+        revision = replan(situation, before, evaluations, len(self.replan_log), others, doubts)
         self.follow(revision.script)
+        self._twist, self._in_doubt = revision.twist, doubts is not None
         self.triggers.watch_overdue(view, self.script)
         changes = _changes(before, revision, situation)
         self.replan_log.append(
@@ -144,7 +200,7 @@ def _changes(
         if job.announced is not None
     )
     return (
-        revision.carrying_on - revision.score,
+        revision.gain,
         (new - old).total(),
         (old - new).total(),
         reordered,

@@ -144,6 +144,12 @@ def test_robust_planning_samples_every_kind_of_noise(noise):
         )
 
 
+def test_one_noise_turned_on_leaves_the_others_off():
+    """After `uncertainty = "none"`."""
+    noise = case("paper", CALM | BOTH).uncertainty
+    assert (noise.arrival, noise.handling, bool(noise.wind)) == (None, None, True)
+
+
 def test_settings_out_of_range_are_refused():
     """By their keys."""
     for key, value in (("pace.parts", 1), ("pace.cv", 0), ("wind.gale_hours", 0)):

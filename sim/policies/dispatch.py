@@ -1,0 +1,47 @@
+"""The strongest rule without search. It knows what `rolling` does, and minds what moves cost."""
+
+import math
+from collections.abc import Sequence
+
+from optimizer.quick.judging import advice
+from optimizer.quick.layout import Twist
+from scenarios import Scenario
+from sim.policies.forecast import Forecast
+from sim.policies.horizon import Horizon
+from sim.policies.sampling import as_known
+from sim.view import Assign, MoorAt, MoveTo, Order, View, Wake
+
+
+def orders_by_rule(view: View, forecast: Forecast, horizon: Horizon, twist: Twist) -> list[Order]:
+    """Moor the vessels whose turn it is, and share the cranes."""
+    vessels, berthing = horizon.vessels(view), view.scenario.berthing
+    if not any(vessel.confirmed for vessel in vessels):
+        return []
+    situation = forecast.situation(view, vessels, {})
+    advised = advice(
+        situation, as_known(view, situation, forecast.outlooks(view, situation)), twist
+    )
+    if any(view.vessels[name].status != "waiting" for name in advised.moorings):
+        return []  # It comes within a tick, and the policy is asked again then.
+    orders: list[Order] = [MoorAt(*mooring) for mooring in advised.moorings.items()]
+    if orders and berthing.continuous:
+        return orders  # Mooring moves cranes, and the policy is then asked again.
+    orders += [MoveTo(*move) for move in advised.moves.items()]
+    orders += [Assign(*crew) for crew in advised.crews.items() if berthing.fixed_crews]
+    return [*orders, Wake(advised.wake)] if advised.wake < math.inf else orders
+
+
+class Dispatch:
+    """Asks the rule of `optimizer.quick.lining_up` and `sharing` at each event."""
+
+    def __init__(self, scenario: Scenario, split: Sequence[float]) -> None:
+        self.forecast, self.horizon, self._split = Forecast(scenario), Horizon(scenario), split
+
+    def start_at(self, view: View) -> Sequence[float]:
+        """Begin from the best fixed split."""
+        return self._split
+
+    def decide(self, view: View) -> list[Order]:
+        """Do as the rule says."""
+        self.horizon.note(view)
+        return orders_by_rule(view, self.forecast, self.horizon, Twist())
