@@ -4,7 +4,8 @@ from optimizer.planning import optimize
 from optimizer.plans.checker.checking import check_plan
 from optimizer.plans.checker.violations import IllegalPlanError, Violation
 from optimizer.plans.front import Front, Point
-from optimizer.plans.plan import Activity, Plan, read_plan
+from optimizer.plans.plan import Activity, Plan
+from optimizer.plans.reading import read_plan
 
 __all__ = [
     "Activity",

@@ -7,7 +7,7 @@ from collections import defaultdict
 
 from optimizer import Activity, IllegalPlanError, Plan, check_plan
 from optimizer.plans.plan import TOLERANCE
-from scenarios import Future, Scenario
+from scenarios import Future, InputError, Scenario
 from scenarios.errors import listing
 from scenarios.futures import as_berthed
 from scenarios.model import Outage
@@ -74,6 +74,11 @@ def held_vessels(scenario: Scenario, plan: Plan) -> dict[str, float]:
 
 def _refuse_unless_followable(scenario: Scenario, plan: Plan) -> None:
     broken = check_plan(scenario, plan)
+    if plan.reported is not None and any(one.rule in ("1", "4") for one in broken):
+        raise InputError(
+            "this plan is from `quaysim replan`, and begins in the middle of the calls. A run "
+            "begins at their start. Give a plan from `quaysim optimize`, or this one to `replan`."
+        )
     if any(violation.rule not in _OF_TIMING for violation in broken):
         raise IllegalPlanError(broken)
 

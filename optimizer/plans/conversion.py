@@ -3,6 +3,7 @@
 import bisect
 import functools
 import itertools
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
@@ -49,7 +50,7 @@ def plan_of(scenario: Scenario, jobs: Sequence[Job], rows: Array) -> Plan:
     return Plan.of(list(itertools.chain(*by_crane.values(), *(down if quay.outages else ()))))
 
 
-def _shares_left(situation: Situation, job: Job, spells: Sequence[Activity]) -> dict[float, float]:
+def shares_left(situation: Situation, job: Job, spells: Sequence[Activity]) -> dict[float, float]:
     """The share of a vessel's work that is left at each start and end of its spells."""
     times = sorted({time for spell in spells for time in (spell.start, spell.end)})
     left, shares = 1.0, {times[0]: 1.0}
@@ -65,8 +66,11 @@ def _shares_left(situation: Situation, job: Job, spells: Sequence[Activity]) -> 
     }
 
 
-def _trace_origins(situation: Situation, rows: Array) -> None:
-    """Give each move the place that it comes from, to which a vessel may have brought its crane."""
+def track_cranes(situation: Situation, rows: Array, until: float = math.inf) -> list[float]:
+    """Where the cranes stand or are bound just before a time.
+
+    Each earlier move is given its origin, to which a vessel may have brought its crane.
+    """
     berthing, work = situation.berthing, rows[rows["kind"] == WORK]
     stays = (
         {row[2]: (row[8] - 1e-6, WORK, row[4], row[3]) for row in work.tolist()}
@@ -77,8 +81,10 @@ def _trace_origins(situation: Situation, rows: Array) -> None:
         (rows["start"][index], MOVE, index, 0.0)
         for index in np.flatnonzero(rows["kind"] == MOVE).tolist()
     ]
-    places = rows["place"][rows["kind"] == STAND].tolist()
-    for _, kind, first, centre in sorted([*stays.values(), *moves], key=lambda event: event[0]):
+    places: list[float] = rows["place"][rows["kind"] == STAND].tolist()
+    for time, kind, first, centre in sorted([*stays.values(), *moves], key=lambda event: event[0]):
+        if time > until - 1e-5:
+            break
         if kind == MOVE:
             crane = rows["crane"][first]
             rows["origin"][first], places[crane] = places[crane], rows["place"][first]
@@ -86,6 +92,7 @@ def _trace_origins(situation: Situation, rows: Array) -> None:
             places = [
                 berthing.brought(crane, place, first, centre) for crane, place in enumerate(places)
             ]
+    return places
 
 
 def rows_of(situation: Situation, plan: Plan) -> Array:
@@ -93,7 +100,7 @@ def rows_of(situation: Situation, plan: Plan) -> Array:
     quay, jobs = situation.quay, situation.jobs
     number = {job.vessel: index for index, job in enumerate(jobs)}
     spells = plan.spells()
-    left = {name: _shares_left(situation, jobs[number[name]], own) for name, own in spells.items()}
+    left = {name: shares_left(situation, jobs[number[name]], own) for name, own in spells.items()}
     starts = plan.handling()
     rows = []
     for row in Plan.of(plan.activities).activities:
@@ -110,5 +117,5 @@ def rows_of(situation: Situation, plan: Plan) -> Array:
     table = np.array(rows, ROW)
     stands = table["kind"] == STAND
     table = table[np.lexsort((np.where(stands, 0, table["start"]), ~stands))]
-    _trace_origins(situation, table)
+    track_cranes(situation, table)
     return table

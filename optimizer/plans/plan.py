@@ -6,10 +6,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from optimizer.problem.situation import Situation
 from scenarios import Quay, Scenario
-from scenarios.reading.plans import read_activities
-from scenarios.reading.published import is_solution, read_bookings
+from scenarios.reading.plans import REPORTED, reported_cells
+from scenarios.status import Status
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -86,6 +85,8 @@ class Plan:
     """What every crane does, as planned or as it happened."""
 
     activities: tuple[Activity, ...]
+    reported: tuple[Status, ...] | None = None
+    """Only in a plan from the middle of a run: the calls that then stood other than scheduled."""
 
     @classmethod
     def of(cls, activities: Sequence[Activity]) -> "Plan":
@@ -98,6 +99,11 @@ class Plan:
                 )
             )
         )
+
+    @property
+    def since(self) -> float:
+        """When it begins."""
+        return min(row.start for row in self.activities)
 
     @property
     def crane_moves(self) -> int:
@@ -133,8 +139,12 @@ class Plan:
             for name in ("position", "berthed")
             if any(getattr(row, name) is not None for row in rows)
         ]
-        return [*Activity._fields, *extras], [
-            (*row, *(getattr(row, name) for name in extras)) for row in rows
+        table = [(*row, *(getattr(row, name) for name in extras)) for row in rows]
+        if self.reported is None:
+            return [*Activity._fields, *extras], table
+        cells = reported_cells(self.reported, [row.vessel for row in rows])
+        return [*Activity._fields, *extras, REPORTED], [
+            (*row, cell) for row, cell in zip(table, cells, strict=True)
         ]
 
     def places(self, quay: Quay) -> dict[str, float]:
@@ -170,18 +180,6 @@ def crews(spells: Sequence[Activity]) -> list[tuple[float, float, int]]:
     times = sorted(changes)
     counts = itertools.accumulate(changes[time] for time in times)
     return [(*span, count) for span, count in zip(itertools.pairwise(times), counts, strict=False)]
-
-
-def read_plan(source: Any, scenario: Scenario) -> Plan:
-    """Read a plan or a trace from a CSV file, a workbook or a DataFrame. It is not yet checked."""
-    if is_solution(source):
-        from optimizer.plans.bookings import booked_rows
-        from optimizer.plans.conversion import plan_of
-
-        situation = Situation.at_start(scenario)
-        bookings = sorted(read_bookings(source, scenario), key=lambda one: one.start)
-        return plan_of(scenario, situation.jobs, booked_rows(situation, bookings))
-    return Plan.of([activity_of(row) for row in read_activities(source, scenario)])
 
 
 class Costs(NamedTuple):

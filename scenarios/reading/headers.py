@@ -115,6 +115,16 @@ ACTUAL_FIELDS = (
     BERTH._replace(headers=f"actualberth berthactual | {BERTH.headers}"),
     WORKLOAD._replace(headers=f"actualteu actualmoves actualworkload | {WORKLOAD.headers}"),
 )
+STATUS_FIELDS = (
+    VESSEL,
+    Field("status", "status | state", required=True),
+    Field("arrival", f"arrival | {_ETA} etaata | {_ATA} arrived", is_time=True),
+    BERTH,
+    Field("position", "position"),
+    Field(
+        "remaining", "remaining | remainingworkload remainingmoves workleft movesleft teuleft left"
+    ),
+)
 LOG_FIELDS = (
     Field("planned", f"planned {_ETA} scheduled | etb", is_time=True),
     Field("actual", f"actual {_ATA} | arrived arrival | atb", is_time=True),
@@ -143,6 +153,7 @@ PLAN_FIELDS = (
     Field("end", "end | finish", required=True, is_time=True),
     Field("start_timestamp", "starttimestamp"),
     Field("end_timestamp", "endtimestamp"),
+    Field("status", "statusatstart"),
 )
 
 

@@ -1,7 +1,9 @@
 """The rows of a plan or a trace."""
 
+import json
 import math
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -17,8 +19,47 @@ from scenarios.reading.options import InputOptions
 from scenarios.reading.references import calls_named, scenario_hours
 from scenarios.reading.table import Table
 from scenarios.reading.times import read_moments
+from scenarios.status import STATUSES, Status
 
 ACTIVITIES = ("stand", "move", "work", "down")
+REPORTED = "status_at_start"
+"""The column in which a replan passes its status table on to the next."""
+
+
+def reported_cells(reported: Sequence[Status], vessels: Sequence[str]) -> list[str]:
+    """Each status as JSON in the first row of its vessel, or else in the first row of all."""
+    firsts = {name: index for index, name in reversed(list(enumerate(vessels)))}
+    cells: dict[int, list[dict[str, Any]]] = {0: []}
+    for one in reported:
+        given = {key: value for key, value in one._asdict().items() if value is not None}
+        cells.setdefault(firsts.get(one.vessel, 0), []).append(given)
+    return [
+        json.dumps(cells[index], ensure_ascii=False) if index in cells else ""
+        for index in range(len(vessels))
+    ]
+
+
+def _status(entry: dict[str, Any], scenario: Scenario) -> Status:
+    entry = {"position": None, **entry}
+    one = Status(**entry)
+    numbers = one.arrival, one.remaining, one.position or 0, one.until or 0
+    known = one.status in STATUSES and one.berth in ("", *scenario.quay.berths)
+    if not (known and all(map(math.isfinite, numbers)) and one.remaining >= 0):
+        raise ValueError(entry)
+    return one
+
+
+def _reported(table: Table, scenario: Scenario) -> tuple[Status, ...] | None:
+    if "status" not in table.columns:
+        return None
+    reported: list[Status] = []
+    for index, text in enumerate(table.texts("status")):
+        try:
+            own = (_status(entry, scenario) for entry in json.loads(text or "[]"))
+            reported += [one for one in own if one.vessel in scenario.call]
+        except (ValueError, TypeError):
+            table.fault(index, "status", "is not as `replan` wrote it. Empty the cell.")
+    return tuple(sorted(reported, key=lambda one: one.vessel))
 
 
 def _vessels(table: Table, scenario: Scenario) -> list[str]:
@@ -67,8 +108,13 @@ def _positions(table: Table, scenario: Scenario) -> list[float | None]:
     return positions
 
 
-def read_activities(source: Any, scenario: Scenario) -> list[tuple[Any, ...]]:
-    """The rows of a plan or a trace: the six values of each, its position and its `berthed`."""
+def read_activities(
+    source: Any, scenario: Scenario
+) -> tuple[list[tuple[Any, ...]], tuple[Status, ...] | None]:
+    """The rows of a plan or a trace, and what a replan has reported in them.
+
+    Each row has its six values, its position and its `berthed`.
+    """
     # Plans are written in hours with up to six decimals, so 9.250 is never 9250.
     options = InputOptions(time_unit="hours", skip_hidden=False)
     table = read_table(source, PLAN_FIELDS, options=options, most=MOST_ROWS)
@@ -131,6 +177,7 @@ def read_activities(source: Any, scenario: Scenario) -> list[tuple[Any, ...]]:
                     berthed[index],
                 )
             )
+    reported = _reported(table, scenario)
     table.raise_faults()
     _warn_of_stale_timestamps(table, scenario, times)
-    return rows
+    return rows, reported

@@ -3,11 +3,18 @@
 import re
 import unicodedata
 from collections import defaultdict
+from datetime import datetime
 
-from scenarios.model import Scenario
+from scenarios.errors import InputError, shown
+from scenarios.limits import MOST_HOURS
+from scenarios.model import Scenario, to_the_second
+from scenarios.quay_settings import hours_of
 from scenarios.reading.calendars import Moment
+from scenarios.reading.dates import clock_hours, date_readings
 from scenarios.reading.table import Table
 from scenarios.reading.times import as_hours
+
+_WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 
 
 def _loose(name: str) -> str:
@@ -35,3 +42,43 @@ def scenario_hours(
         name: as_hours(table, name, own, scenario.origin, hours_too=True)
         for name, own in moments.items()
     }
+
+
+def _on_a_weekday(text: str, scenario: Scenario) -> list[float]:
+    """For text such as Wed 14:00, each such moment in the days that the calls span."""
+    day, _, clock = text.replace(",", " ").partition(" ")
+    hours, day = clock_hours(clock.strip()), day.casefold().rstrip(".")
+    wanted = [len(day) > 2 and name.startswith(day) for name in _WEEKDAYS]
+    if hours is None or not (scenario.origin and any(wanted)):
+        return []
+    first = (wanted.index(True) - scenario.origin.weekday()) % 7
+    last = int(max(call.arrival for call in scenario.calls) // 24)
+    return [24 * day + hours for day in range(first, max(last, first) + 1, 7)]
+
+
+def hours_at(value: float | str | datetime, scenario: Scenario, what: str) -> float:
+    """A time that the user gives as `what`, in hours from the scenario's origin."""
+    text, origin = str(value).strip(), scenario.origin
+    dates, clock = date_readings(text), clock_hours(text)
+    if re.fullmatch(r"[-+]?(\d{1,7}(\.\d*)?|\.\d+)", text):
+        found = [float(text)]
+    elif dates and origin:
+        meant = [dates[scenario.date_order]] if scenario.date_order in dates else dates.values()
+        found = sorted({hours_of(one.isoformat(" "), origin) for one in meant})
+    elif clock is not None and not (origin and max(one.arrival for one in scenario.calls) >= 24):
+        found = [clock]
+    else:
+        found = _on_a_weekday(text, scenario)
+    if len(found) == 1 and abs(found[0]) <= MOST_HOURS:
+        return to_the_second(found[0])
+    problem = "could be several times" if len(found) > 1 else "is not a time of this scenario"
+    form = f'a date and time, such as "{origin:%Y-%m-%d} 14:00", or ' if origin else ""
+    raise InputError(f"{what} {shown(text)} {problem}. Give {form}hours from hour 0, such as 14.5.")
+
+
+def in_words(scenario: Scenario, hours: float) -> str:
+    """A time for a message."""
+    moment = scenario.timestamp(hours)
+    return (
+        f"{moment:%a} {moment.day} {moment:%b %H:%M}" if moment else f"hour {round(hours, 2) + 0:g}"
+    )

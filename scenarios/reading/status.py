@@ -1,0 +1,220 @@
+"""A status table: how some of a scenario's calls stand now."""
+
+import itertools
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from scenarios.errors import InputError, listing, shown, suggestion
+from scenarios.limits import MOST_WORKLOAD
+from scenarios.model import Scenario
+from scenarios.reading.berths import match_berths
+from scenarios.reading.headers import STATUS_FIELDS, plain
+from scenarios.reading.numbers import is_blank, read_numbers
+from scenarios.reading.opening import read_table
+from scenarios.reading.options import Notes
+from scenarios.reading.references import calls_named, in_words, scenario_hours
+from scenarios.reading.table import Table, without_unreadable
+from scenarios.reading.times import read_moments
+from scenarios.status import LEEWAY, STATUSES, Status, call_as_it_stands, in_each_others_way
+from scenarios.validation import table_settings
+
+_MEANINGS = {
+    word: words.split()[0]
+    for words in (
+        "expected due",
+        "waiting anchored atanchor",
+        "alongside berthed working",
+        "gone departed sailed left cancelled canceled",
+    )
+    for word in words.split()
+}
+_ASIDE = "For the status table, give that with --status-set (from Python, in status_settings)."
+_A_MINUTE = 1 / 60
+
+
+def in_whole_units(remaining: float, workload: float) -> float:
+    """The work left, as a status table is written. Read back unchanged, it means the exact one."""
+    return min(math.ceil(remaining), round(workload, 6), workload)
+
+
+class _Reader:
+    """Checks each row, and fills its blanks from how the old plan has that vessel."""
+
+    def __init__(
+        self, table: Table, scenario: Scenario, now: float, planned: Mapping[str, Status]
+    ) -> None:
+        self.table, self.scenario, self.now, self.planned = table, scenario, now, planned
+        table.date_order = scenario.date_order
+        blanks: list[Any] = [None] * len(table.rows)
+        moments = read_moments(table, ("arrival",))
+        self.arrivals = scenario_hours(table, scenario, moments).get("arrival", blanks)
+        self.undated = [isinstance(one, float) for one in moments.get("arrival", blanks)]
+        self.typed = table.texts("arrival")
+        self.labels = ["" if is_blank(label) else label for label in table.texts("berth")]
+        self.berths = match_berths(self.labels, scenario.quay.berths)
+        self.positions = read_numbers(table, "position", 10**7)
+        self.remaining = read_numbers(table, "remaining", MOST_WORKLOAD, count=True)
+
+    def fault(self, index: int, field: str, problem: str) -> None:
+        """Note a fault in a field, or in the status if the table lacks that field."""
+        self.table.fault(index, field if field in self.table.columns else "status", problem)
+
+    def _arrival(self, index: int, status: str, old: Status) -> float:
+        given, now = self.arrivals[index], self.now
+        when = f"{in_words(self.scenario, now)}, the time of this replan"
+        if given is None or math.isnan(given):
+            return old.arrival if status in ("expected", "gone") else min(old.arrival, now)
+        if self.undated[index] and ":" in self.typed[index] and self.scenario.origin and now >= 24:
+            self.fault(index, "arrival", "has no date. Write the day too.")
+        elif status == "expected" and given < now - LEEWAY:
+            mend = "Give its new ETA, or call it waiting."
+            self.fault(index, "arrival", f"is before {when}, but the ship is expected. {mend}")
+        elif status != "expected" and given > now + _A_MINUTE:
+            mend = "Give the time that it came, or empty the cell."
+            self.fault(index, "arrival", f"is after {when}, but the ship is {status}. {mend}")
+        return old.arrival if abs(given - old.arrival) < _A_MINUTE else given
+
+    def _remaining(self, index: int, status: str, old: Status) -> float:
+        given, whole = self.remaining[index], self.scenario.call[old.vessel].workload
+        if status == old.status == "alongside" and given == in_whole_units(old.remaining, whole):
+            return old.remaining
+        if status == "gone" and given:
+            self.fault(index, "remaining", "is work left on a ship that is gone. Empty the cell.")
+        elif given is not None and given > whole:
+            mend = "If the call has grown, raise its workload in the scenario."
+            self.fault(index, "remaining", f"is more than its workload, {whole:g}. {mend}")
+        elif status in ("expected", "waiting") and given is not None and given < whole:
+            problem = f"is less than its workload, {whole:g}, but the ship is {status}."
+            self.fault(index, "remaining", f"{problem} Empty the cell, or call it alongside.")
+        elif given and given < 1 <= whole / 10:
+            self.fault(index, "remaining", f"looks like a share. Give what is left of {whole:g}.")
+        elif status == "alongside" and given is None and old.status == "gone":
+            problem = "does not say how much work remains, and the old plan has it all done."
+            self.fault(index, "remaining", f"{problem} Give remaining, from 0 to {whole:g}.")
+        if status != "alongside":
+            return 0.0 if status == "gone" else whole
+        return old.remaining if given is None else given
+
+    def _place(self, index: int, status: str, old: Status, lay: Status) -> tuple[str, float | None]:
+        """`lay` has the place at which the old plan works it."""
+        label, position, quay = self.labels[index], self.positions[index], self.scenario.quay
+        berthing, call = self.scenario.berthing, self.scenario.call[old.vessel]
+        berth = self.berths.get(label) or ""
+        if label and not berth:
+            self.fault(index, "berth", f"is not one of the berths {listing(quay.berths)}.")
+        if position is not None and not quay.length:
+            self.fault(index, "position", "is in metres, but this quay has berths. Give a berth.")
+        elif position is not None and not math.isnan(position):
+            at = berthing.label(berthing.centre(call, position))
+            if berth and berth != at:
+                self.fault(
+                    index, "position", f"is at berth {at}, not {berth}. Mend one of the two."
+                )
+            return at, round(position, 2)
+        if status != "alongside":
+            own = (call.berth, call.position) if old.status in STATUSES[2:] else old[3:5]
+            return (berth, None) if berth and berth != own[0] else own
+        if not (berth or lay.berth) or (
+            quay.length and (lay.position is None or berth not in ("", lay.berth))
+        ):
+            what = "position" if quay.length else "berth"
+            self.fault(index, what, f"does not say where the ship lies. Give its {what}.")
+        return berth or lay.berth, lay.position
+
+    def status(self, index: int, name: str, status: str, lay: Status) -> Status:
+        """One row."""
+        old, before = self.planned[name], len(self.table.faults)
+        arrival, place = self._arrival(index, status, old), self._place(index, status, old, lay)
+        row = Status(name, status, arrival, *place, self._remaining(index, status, old))
+        if row[:2] + row[3:6] == old[:2] + old[3:6]:
+            row = row._replace(until=old.until)
+        if len(self.table.faults) == before and row.is_to_do:
+            berthing, call = self.scenario.berthing, call_as_it_stands(self.scenario, row, self.now)
+            if not berthing.narrowed(places for _, places in berthing.limits(call)):
+                rules = [rule for rule, _ in berthing.limits(call) if rule != "pin"]
+                self.fault(
+                    index,
+                    "position" if self.positions[index] is not None else "berth",
+                    f"is a place that this ship does not fit. Check the {' and '.join(rules)}.",
+                )
+        return row
+
+
+def _refuse_clashes(reader: _Reader, rows: Mapping[int, Status]) -> None:
+    scenario, table = reader.scenario, reader.table
+    faulty = {fault.row for fault in table.faults}
+    alongside = [
+        (index, one)
+        for index, one in rows.items()
+        if one.status == "alongside" and table.rows[index][0] not in faulty
+    ]
+    for (first, one), (second, other) in itertools.combinations(alongside, 2):
+        if in_each_others_way(scenario, one, other):
+            reader.fault(
+                second,
+                "position" if scenario.quay.length else "berth",
+                f"puts {other.vessel} where {one.vessel} is alongside (row "
+                f"{table.rows[first][0]}). "
+                "Change the place or the status of one of them.",
+            )
+
+
+def _statuses(
+    table: Table,
+    scenario: Scenario,
+    now: float,
+    planned: Mapping[str, Status],
+    places: Mapping[str, tuple[str, float | None]],
+) -> dict[str, Status]:
+    if {"vessel", "status"} - set(table.columns):
+        table.raise_faults()
+    reader, rows, seen = _Reader(table, scenario, now, planned), {}, dict[str, int]()
+    cells = calls_named(table, scenario), table.texts("vessel"), table.texts("status")
+    for index, (name, typed, word) in enumerate(zip(*cells, strict=True)):
+        status = _MEANINGS.get(plain(word))
+        if not name:
+            hint = suggestion(typed, scenario.call) if len(table.faults) < 20 else ""
+            table.fault(index, "vessel", f"is not a vessel of the scenario. {hint}")
+        elif name in seen:
+            table.fault(index, "vessel", f"is in row {table.rows[seen[name]][0]} too. Keep one.")
+        if not status:
+            table.fault(
+                index, "status", f"is not a status. {suggestion(word.casefold(), STATUSES)}"
+            )
+        if name and status and seen.setdefault(name, index) == index:
+            berth, position = places.get(name, planned[name][3:5])
+            lay = planned[name]._replace(berth=berth, position=position)
+            rows[index] = reader.status(index, name, status, lay)
+    _refuse_clashes(reader, rows)
+    table.raise_faults()
+    if unused := [shown(table.headers[column]) for column in table.unused if table.headers[column]]:
+        table.notes.warn(f"{table.source}: these columns are not used: {listing(unused, 30)}.")
+    return {one.vessel: one for one in rows.values()}
+
+
+def read_status(
+    source: Any,
+    scenario: Scenario,
+    now: float,
+    planned: Mapping[str, Status],
+    places: Mapping[str, tuple[str, float | None]],
+    settings: Mapping[str, Any] | None = None,
+) -> dict[str, Status]:
+    """The vessels that a table lists. A blank is filled from the old plan.
+
+    That has each vessel as `planned` now, and works it at its berth and position in `places`.
+    """
+    mapping, options = table_settings(settings or {}, STATUS_FIELDS)
+    hints = {name: own for name, own in scenario.headers if name in ("vessel", "berth")}
+    notes = Notes(_ASIDE)
+    try:
+        # A planner who filters the table to find a ship has not withdrawn the other rows.
+        options = replace(options, skip_hidden=False)
+        table = read_table(source, STATUS_FIELDS, mapping, options, hints=hints, notes=notes)
+        return without_unreadable(
+            table, lambda rows: _statuses(rows, scenario, now, planned, places)
+        )
+    except InputError as error:
+        raise InputError(notes.with_aside(str(error))) from None

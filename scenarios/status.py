@@ -1,0 +1,84 @@
+"""How each call stands at some moment, and the scenario of what is then left to do."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import NamedTuple
+
+from scenarios.model import Call, Scenario
+
+STATUSES = ("expected", "waiting", "alongside", "gone")
+LEEWAY = 5 / 60
+"""A replan may begin so many hours after the time that its status table is for."""
+
+
+class Status(NamedTuple):
+    """One row of a status table, with nothing left open. Times are hours."""
+
+    vessel: str
+    status: str
+    arrival: float
+    """When it came, or is now expected."""
+    berth: str
+    position: float | None
+    """Where it lies. For one that is not alongside: the place that it is given, or wants."""
+    remaining: float
+    until: float | None = None
+    """When a vessel that is alongside will have moored; or, with nothing remaining, have left."""
+
+    @property
+    def is_to_do(self) -> bool:
+        """Whether cranes have yet to work it."""
+        return self.status != "gone" and self.remaining > 0
+
+
+def on_its_way(call: Call) -> Status:
+    """A call as scheduled, before it has come."""
+    return Status(call.vessel, "expected", call.arrival, call.berth, call.position, call.workload)
+
+
+def call_as_it_stands(scenario: Scenario, status: Status, now: float) -> Call:
+    """A call with the work that is left. One that is alongside is pinned where it lies."""
+    call = scenario.call[status.vessel]
+    if (status.berth, status.position) != (call.berth, call.position):
+        call = replace(call, berth=status.berth, position=status.position, allowed=())
+    if status.status != "alongside":
+        return replace(call, arrival=status.arrival)
+    share = status.remaining / call.workload
+    ready = now if status.until is None else status.until
+    return replace(
+        call,
+        arrival=min(status.arrival, ready - scenario.quay.mooring_hours),
+        workload=status.remaining,
+        hours_by_cranes=tuple(max(hours * share, 0.001) for hours in call.hours_by_cranes),
+        pinned=True,
+        allowed=(),
+        not_before=None,
+    )
+
+
+def what_is_left(scenario: Scenario, statuses: Iterable[Status], now: float) -> Scenario:
+    """The scenario of the calls that cranes have yet to work, wherever the cranes stand."""
+    calls = tuple(call_as_it_stands(scenario, one, now) for one in statuses if one.is_to_do)
+    noise, names = scenario.uncertainty, {call.vessel for call in calls}
+    own = {name: one for name, one in noise.vessels.items() if name in names}
+    return replace(
+        scenario,
+        calls=calls,
+        quay=replace(scenario.quay, start_berths=None),
+        planning=replace(scenario.planning, horizon_hours=None),
+        uncertainty=replace(noise, vessels=own),
+    )
+
+
+def ends_of(scenario: Scenario, status: Status) -> tuple[float, float]:
+    """The places of the two ends of a vessel that is alongside."""
+    if not scenario.quay.length:
+        return (scenario.quay.position[status.berth],) * 2
+    near = status.position or 0.0
+    return near, near + scenario.berthing.span(scenario.call[status.vessel])
+
+
+def in_each_others_way(scenario: Scenario, one: Status, other: Status) -> bool:
+    """Whether two vessels could not both be alongside where they are said to be."""
+    near = ends_of(scenario, other)[0]
+    return scenario.berthing.clashes(scenario.call[other.vessel], near, ends_of(scenario, one))
