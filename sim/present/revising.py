@@ -1,0 +1,105 @@
+"""A new plan from the present, what carrying on would be, and the departures to promise."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from optimizer import Plan
+from optimizer.plans.conversion import plan_of
+from optimizer.plans.progress import Progress, check_from_the_middle
+from optimizer.problem.situation import Situation
+from optimizer.quick.judging import Candidate, Doubts, Judge
+from optimizer.replanning import replan_to_the_end
+from optimizer.scripts.script import Script, script_of
+from scenarios import Scenario
+from scenarios.status import Status
+from sim.policies.forecast import Forecast
+from sim.policies.sampling import sampled
+from sim.policies.triggers import judges
+from sim.present.state import left_to_do, situation_of
+from sim.view import VesselView
+
+_TIMES_A_REPLANS_FUTURES = 8
+_VISITS = 40_000
+"""The futures for promises hold about so many calls in all, within the two limits below."""
+_FEWEST_FUTURES, _MOST_FUTURES = 199, 1999
+
+
+class Revised(NamedTuple):
+    """Both plans are for the calls that are `left`."""
+
+    left: Scenario
+    plan: Plan
+    carrying_on: Plan
+    departures: Mapping[str, Sequence[float]]
+    """By vessel, in each of some futures."""
+
+
+def _doubts(left: Scenario, situation: Situation, count: int, key: int) -> Doubts:
+    """A ship that is due within the notice comes at its ETA."""
+    forecast, notice, outlooks = Forecast(left), left.control.notice_hours, []
+    for job in situation.jobs:
+        eta = left.call[job.vessel].arrival
+        known = VesselView(job.vessel, 0, eta, eta <= situation.now + notice, "", 0, 0, None)
+        outlooks.append(forecast.outlook(situation.now, known))
+    # The pace so far is not told, so the work that is left is as uncertain as a whole call's.
+    unseen = replace(situation, jobs=tuple(job._replace(share=1) for job in situation.jobs))
+    return sampled(left, unseen, outlooks, count, key, nominal=True)
+
+
+def _old_script(old: Progress) -> Script:
+    script = script_of(old.situation, old.plan)
+    steps = tuple(step for step in script.steps if step.start > old.now - 1e-5)
+    return replace(script, crane_places=tuple(old.cranes()[0]), steps=steps)
+
+
+def _worth_passing_on(scenario: Scenario, one: Status, now: float) -> bool:
+    """Whether the next replan could not tell a status from the scenario and the new plan."""
+    call = scenario.call[one.vessel]
+    if one.status == "gone":
+        return call.arrival >= now
+    return one.status == "alongside" or one[2:5] != (call.arrival, call.berth, call.position)
+
+
+def _from_now(
+    situation: Situation, left: Scenario, found: Candidate, moored: Collection[str] = ()
+) -> Plan:
+    """The vessels that are `moored` begin to at once, even if their cranes come later."""
+    now, rows = situation.now, []
+    for row in plan_of(left, *found).activities:
+        if row.activity == "stand":
+            place = (situation.crane_places or ())[row.crane - 1]
+            row = row._replace(berth=left.berthing.label(place), start=now, end=now)
+            rows.append(row.at(place) if left.quay.length else row)
+        elif row.activity != "down" or row.end > now:
+            row = row._replace(start=max(row.start, now))
+            rows.append(row.at(row.position, now) if row.vessel in moored else row)
+    return Plan.of(rows)
+
+
+def revise(old: Progress, statuses: Mapping[str, Status], seed: int) -> Revised:
+    """Replan all that is left. The new plan has passed the checker."""
+    left, now = left_to_do(old, statuses), old.now
+    situation, control = situation_of(old, statuses, left), left.control
+    count = _TIMES_A_REPLANS_FUTURES * control.futures
+    doubts = _doubts(left, situation, count, seed) if judges(control) else None
+    new, kept, moored = replan_to_the_end(
+        situation,
+        _old_script(old),
+        control.evaluations,
+        seed,
+        doubts if doubts and any(doubts.spreads) else None,
+    )
+    passed_on = (one for one in statuses.values() if _worth_passing_on(old.scenario, one, now))
+    reported = tuple(sorted(passed_on, key=lambda one: one.vessel))
+    plan, carrying_on = (
+        replace(_from_now(situation, left, *one), reported=reported)
+        for one in ((new, moored), (kept, ()))
+    )
+    if broken := check_from_the_middle(left, plan):
+        raise RuntimeError(f"the new plan breaks a rule, which is a bug. {broken[0]}")
+    count = min(max(_VISITS // len(situation.jobs), _FEWEST_FUTURES), _MOST_FUTURES)
+    judge = Judge(situation, _doubts(left, situation, count, seed + 1), whole=True)
+    times = judge.departures(new).T.tolist()
+    departures = {job.vessel: own for job, own in zip(situation.jobs, times, strict=True)}
+    return Revised(left, plan, carrying_on, departures)

@@ -1,0 +1,172 @@
+"""The present: a status table, with the old plan for all that it leaves out."""
+
+import logging
+import math
+from collections.abc import Mapping
+
+from optimizer.plans.progress import Progress, on_a_common_grid
+from optimizer.problem.situation import Job, Situation
+from scenarios import InputError, Scenario
+from scenarios.errors import listing
+from scenarios.reading.references import in_words
+from scenarios.status import LEEWAY, Status, ends_of, in_each_others_way, on_its_way, what_is_left
+from scenarios.windows import next_outage
+from sim.policies.forecast import PERIOD, Forecast
+from sim.view import VesselView
+
+_LEAST_CHANGE_PENALTY = 0.01
+"""So that of two plans that are as good, the one nearer to the old is taken."""
+
+log = logging.getLogger("quaysim")
+
+
+def _warn(names: list[str], text: str) -> None:
+    if names:
+        log.warning(text.format(listing(names)))
+
+
+def merged(old: Progress, given: Mapping[str, Status]) -> dict[str, Status]:
+    """Every call's status. One that the table leaves out gives way to those that it lists."""
+    scenario, now, statuses = old.scenario, old.now, old.statuses | dict(given)
+    starts = {name: start for name, (start, _) in old.plan.handling().items()}
+    listed = [one for one in given.values() if one.status == "alongside"]
+    gone, waiting, doubtful = [], [], []
+    for name, one in old.statuses.items():
+        if name in given or name not in starts or one.status in ("expected", "waiting"):
+            continue
+        rivals = [other for other in listed if in_each_others_way(scenario, one, other)]
+        behind = any(starts.get(other.vessel, -math.inf) < starts[name] for other in rivals)
+        if one.status == "gone":
+            doubtful += [name] * any(
+                starts.get(other.vessel, now) < starts[name] for other in rivals
+            )
+        elif behind:
+            waiting.append(name)
+            statuses[name] = on_its_way(scenario.call[name])._replace(
+                status="waiting", arrival=one.arrival
+            )
+        elif rivals:
+            gone.append(name)
+            statuses[name] = one._replace(status="gone", remaining=0.0, until=None)
+    mend = "If that is wrong, give each a row in the status table."
+    taken = "The status table has another ship where the old plan has {}"
+    _warn(waiting, f"{taken}, which is taken to be waiting. {mend}")
+    _warn(gone, f"{taken}, which is taken to be gone. {mend}")
+    _warn(
+        doubtful,
+        f"Taken to be gone, though a ship that was to go first is still there: {{}}. {mend}",
+    )
+    new = [name for name, one in statuses.items() if one.is_to_do and name not in (*starts, *given)]
+    _warn(new, f"The old plan does not have {{}}: each is taken to be a new call. {mend}")
+    for name, one in given.items():
+        if one.status == "alongside" and not one.remaining and one.until is None:
+            statuses[name] = one._replace(
+                until=scenario.berthing.departure(scenario.call[name], now)
+            )
+    return _with_new_etas(scenario, now, statuses)
+
+
+def _with_new_etas(
+    scenario: Scenario, now: float, statuses: dict[str, Status]
+) -> dict[str, Status]:
+    """A ship that is expected, but past its ETA, comes when the controller would expect it."""
+    forecast, guesses = Forecast(scenario), []
+    for name, one in statuses.items():
+        if one.status == "expected" and one.arrival < now - LEEWAY:
+            unseen = VesselView(name, 0, scenario.call[name].arrival, False, "expected", 0, 0, None)
+            eta = math.ceil(forecast.outlook(now, unseen).mean / PERIOD) * PERIOD
+            statuses[name] = one._replace(arrival=eta)
+            guesses.append(f"{name} ({in_words(scenario, eta)})")
+    _warn(
+        guesses, "These are past their ETA, so a new one was guessed: {}. Give it as the arrival."
+    )
+    return statuses
+
+
+def left_to_do(old: Progress, statuses: Mapping[str, Status]) -> Scenario:
+    """The scenario that the new plan is for."""
+    if not any(one.is_to_do for one in statuses.values()):
+        raise InputError(
+            f"at {in_words(old.scenario, old.now)} every call is done, so there is "
+            "nothing to plan. "
+            "Check the time, or list the ships that are not done in the status table."
+        )
+    left = what_is_left(old.scenario, statuses.values(), old.now)
+    return on_a_common_grid(left, old.plan, old.now)
+
+
+def _cranes(old: Progress, statuses: Mapping[str, Status]) -> tuple[list[float], list[float]]:
+    """Each crane's place, and when it can next work or move."""
+    scenario, berthing = old.scenario, old.scenario.berthing
+    places, ready = old.cranes()
+    if scenario.quay.start_berths:
+        given = list(map(berthing.place_of, scenario.quay.start_berths))
+        if list(map(berthing.label, places)) != list(scenario.quay.start_berths):
+            log.warning(
+                "The cranes are taken to stand at quay.start_berths now, and not as the old plan "
+                "has them. If those were only for the start, set quay.start_berths=none."
+            )
+            places, ready = given, [old.now] * len(given)
+    for one in statuses.values():
+        if one.status == "alongside" and berthing.continuous:
+            near = ends_of(scenario, one)[0]
+            centre = berthing.centre(scenario.call[one.vessel], near)
+            places = [berthing.brought(crane, at, near, centre) for crane, at in enumerate(places)]
+    for crane in range(len(places)):
+        start, end = next_outage(berthing.outages, crane, old.now)
+        ready[crane] = max(ready[crane], end) if start <= old.now else ready[crane]
+    return places, ready
+
+
+def _job(
+    old: Progress, left: Scenario, one: Status, places: list[float], ready: list[float]
+) -> Job:
+    call, now, name = left.call[one.vessel], old.now, one.vessel
+    spells = old.spells.get(name, [])
+    job = Job(
+        name,
+        left.quay.position.get(call.berth, 0),
+        max(call.arrival, now) + left.quay.mooring_hours,
+        call.workload,
+        call.max_cranes,
+        call.due,
+        share=call.workload / old.situation.berthing.call.get(name, call).workload,
+        announced=min((row.start for row in spells), default=None),
+    )
+    if one.status != "alongside":
+        return job
+    near = ends_of(left, one)[0]
+    here = [crane for crane, at in enumerate(places) if at == left.berthing.centre(call, near)]
+    crew = sorted({row.crane - 1 for row in spells})
+    if not (left.berthing.fixed_crews and crew and set(crew) <= set(here)):
+        crew = [crane for crane in here if ready[crane] <= now][: call.max_cranes]
+    unbroken = not left.berthing.fixed_crews or (crew and crew[-1] - crew[0] + 1 == len(crew))
+    under_way = call.workload < old.scenario.call[name].workload and one.until is None
+    begun = bool(under_way and unbroken and len(crew) >= call.min_cranes)
+    return job._replace(
+        ready=now if one.until is None else one.until,
+        moored=True,
+        begun=begun,
+        announced=None if under_way else job.announced,
+        place=near,
+        crew=tuple(crew) * (begun and left.berthing.fixed_crews),
+    )
+
+
+def situation_of(old: Progress, statuses: Mapping[str, Status], left: Scenario) -> Situation:
+    """What the search is to plan, with each ship at its ETA."""
+    scenario, (places, ready) = old.scenario, _cranes(old, statuses)
+    jobs = (_job(old, left, one, places, ready) for one in statuses.values() if one.is_to_do)
+    done = (one for one in statuses.values() if one.status == "alongside" and not one.remaining)
+    return Situation(
+        left.berthing,
+        tuple(sorted(jobs, key=lambda job: (not job.moored, job.ready))),
+        now=old.now,
+        period=left.planning.period_hours,
+        late_weight=left.planning.late_weight,
+        crane_places=tuple(places),
+        cranes_ready=tuple(ready),
+        leaving=tuple((*ends_of(scenario, one), one.until or old.now) for one in done),
+        frozen_hours=scenario.control.frozen_hours,
+        change_penalty=scenario.control.change_penalty or _LEAST_CHANGE_PENALTY,
+    )
