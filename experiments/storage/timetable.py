@@ -2,9 +2,9 @@
 
 import json
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from experiments.storage.files import timed_csv, write_file
 from optimizer import Plan
@@ -47,6 +47,25 @@ def timetable(scenario: Scenario, plan: Plan) -> list[Line]:
     return sorted(lines, key=lambda line: (line.start, line.arrival, line.vessel))
 
 
+def timetable_table(
+    scenario: Scenario, plan: Plan, departures: Departures | None
+) -> tuple[list[str], list[tuple[Any, ...]]]:
+    """The header and the rows, with the simulated departures if there are any."""
+    rows = [(*line, *(departures or {}).get(line.vessel, ())) for line in timetable(scenario, plan)]
+    return [*Line._fields, *(_QUANTILES if departures else ())], rows
+
+
+def promises(vessels: Iterable[str], times: Any) -> Departures:
+    """From departures by run and vessel. The k-th of n runs is taken for the k/(n+1) point.
+
+    A fresh future then keeps each promise with just the chance that it states.
+    """
+    import numpy as np
+
+    points = np.quantile(times, (0.5, 0.9), axis=0, method="weibull")
+    return dict(zip(vessels, (np.ceil(points.T * 3600 - 0.1) / 3600).tolist(), strict=True))
+
+
 def is_our_timetable(path: Path) -> bool:
     """Whether there is a timetable in a folder, and quaysim wrote it."""
     file = path / TIMETABLE
@@ -60,10 +79,9 @@ def write_timetable(
     if (path / TIMETABLE).exists() and not is_our_timetable(path):
         log.warning(f"{path / TIMETABLE} is not quaysim's, so no timetable was written. Rename it.")
         return
-    more = _QUANTILES if departures else ()
-    rows = ((*line, *(departures or {}).get(line.vessel, ())) for line in timetable(scenario, plan))
-    times = ("arrival", "start", "finish", "departure", *more)
-    write_file(path / TIMETABLE, timed_csv(scenario, (*Line._fields, *more), rows, times))
+    header, rows = timetable_table(scenario, plan, departures)
+    times = ("arrival", "start", "finish", "departure", *header[len(Line._fields) :])
+    write_file(path / TIMETABLE, timed_csv(scenario, header, rows, times))
 
 
 def save_departures(store: Path, departures: Departures) -> None:

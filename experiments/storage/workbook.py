@@ -3,6 +3,8 @@
 import csv
 import io
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -29,21 +31,31 @@ def _write_sheet(book: Any, name: str, rows: list[list[str]], styles: dict[str, 
                 sheet.write_datetime(
                     number, column, datetime.fromisoformat(moment[0]), styles["time"]
                 )
-            elif _NUMBER.fullmatch(text) and (
-                title not in NAMES or (title == "late_vessels" and name != "front")
+            elif (
+                _NUMBER.fullmatch(text)
+                and (title not in NAMES or (title == "late_vessels" and name != "front"))
+                and not (name == "changes" and row[1] in NAMES)
             ):
                 sheet.write_number(number, column, float(text))
             elif text:
                 sheet.write_string(number, column, restored(text))
 
 
-def write_workbook(path: Path, tables: list[Path]) -> Path:
-    """Write a sheet for each CSV file. Text is stored as text, so none can be a formula."""
+@contextmanager
+def new_workbook(path: Path, **properties: str) -> Iterator[Any]:
+    """A workbook that is written whole or not at all. The same contents give the same bytes."""
     import xlsxwriter
 
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
-        book.set_properties({"created": datetime(2000, 1, 1)})  # The same tables, the same bytes.
+        book.set_properties({"created": datetime(2000, 1, 1), **properties})
+        yield book
+    write_file(path, content.getvalue())
+
+
+def write_workbook(path: Path, tables: list[Path]) -> Path:
+    """Write a sheet for each CSV file. Text is stored as text, so none can be a formula."""
+    with new_workbook(path) as book:
         styles = {
             "header": book.add_format({"bold": True}),
             "time": book.add_format({"num_format": "yyyy-mm-dd hh:mm"}),
@@ -59,5 +71,4 @@ def write_workbook(path: Path, tables: list[Path]) -> Path:
                 rows = [[f"This table has over {MOST_ROWS:,} rows. See {table.name}."]]
             if rows and all(len(row) == len(rows[0]) for row in rows):
                 _write_sheet(book, table.stem[:31], rows, styles)
-    write_file(path, content.getvalue())
     return path
