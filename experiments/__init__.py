@@ -6,28 +6,36 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from experiments.analyses.calibration import calibrate
     from experiments.analyses.comparison import Comparison, compare, sweep
+    from experiments.analyses.replanning import replan, status_table
     from experiments.analyses.robustness import Robustness, robustness
     from experiments.report.page import write_report
     from experiments.running.workers import ReplicationError
+    from experiments.storage.replans import Replanned
 
 __all__ = [
     "Comparison",
+    "Replanned",
     "ReplicationError",
     "Robustness",
     "calibrate",
     "compare",
+    "replan",
     "robustness",
+    "status_table",
     "sweep",
     "write_report",
 ]
 
 _HOMES = {
     "Comparison": "analyses.comparison",
+    "Replanned": "storage.replans",
     "ReplicationError": "running.workers",
     "Robustness": "analyses.robustness",
     "calibrate": "analyses.calibration",
     "compare": "analyses.comparison",
+    "replan": "analyses.replanning",
     "robustness": "analyses.robustness",
+    "status_table": "analyses.replanning",
     "sweep": "analyses.comparison",
     "write_report": "report.page",
 }

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from experiments.analyses.finer_plan import try_a_finer_plan
 from experiments.estimates import tables
 from experiments.running.batch import Arm
 from experiments.running.fingerprint import policy_identity, policy_name
@@ -22,7 +23,7 @@ from experiments.storage.folder import Folder, open_folder
 from experiments.storage.fronts import Search, folder_front, plan_identity, warn_of_idle_plan
 from experiments.storage.kept_runs import run_examples, save_examples
 from experiments.storage.plans import write_plan
-from experiments.storage.timetable import save_departures, write_timetable
+from experiments.storage.timetable import promises, save_departures, write_timetable
 from optimizer import Plan
 from optimizer.plans.plan import costs_of
 from scenarios import InputError, Scenario, load_scenario
@@ -200,7 +201,7 @@ def _arms(
     }
 
 
-def _promises(cells: Sequence[tables.Cell], arms: Sequence[Mapping[str, Arm]]) -> pd.DataFrame:
+def _cell_promises(cells: Sequence[tables.Cell], arms: Sequence[Mapping[str, Arm]]) -> pd.DataFrame:
     plans = [next(iter(own.values())).plan for own in arms]
     return pd.DataFrame(
         {
@@ -218,7 +219,8 @@ def _keep_examples(folder: Folder, arms: Mapping[str, Arm], cell: tables.Cell) -
     best = examples[0].policy
     save_examples(store, examples, arms[best].plan)
     if plan := arms[best].plan:
-        departures = tables.departure_quantiles(cell.scenario, cell.outcomes[best], folder.seed)
+        times = tables.departure_times(cell.scenario, cell.outcomes[best], folder.seed)
+        departures = promises(cell.scenario.call, times)
         save_departures(store, departures)
         write_timetable(folder.path, cell.scenario, plan, departures)
 
@@ -270,10 +272,13 @@ def conduct(
     store = folder.store("comparison")
     write_file(store / "replan_seconds.json", json.dumps(result.replan_seconds))
     if design.vary:
-        write_frame(folder.path / "cells.csv", _promises(cells, arms))
+        write_frame(folder.path / "cells.csv", _cell_promises(cells, arms))
         write_frame(folder.path / "cell_differences.csv", result.cell_differences)
     elif not folder.temporary:
         _keep_examples(folder, arms[0], cells[0])
+        if {"fixed", "rolling"} <= set(design.names):
+            silent = MonteCarlo(folder, "comparison", workers)
+            try_a_finer_plan(silent, arms[0]["fixed"], cells[0].outcomes)
     for name in ("replications", "differences", "vessel_risk", "summary"):
         write_frame(folder.path / f"{name}.csv", getattr(result, name))
     return result

@@ -119,6 +119,7 @@ def check(
     from experiments.analyses.capacity import capacity
     from optimizer import check_plan, read_plan
     from optimizer.plans.plan import costs_of
+    from optimizer.plans.progress import as_planned, check_from_the_middle
     from scenarios import InputError
     from scenarios.loading import as_settings
 
@@ -132,7 +133,11 @@ def check(
     rows = read_plan(plan, scenario) if plan else None
     future = _future(scenario, plan, actuals, actuals_settings) if plan else None
     opt.refuse_idle("--actuals-set", actuals_settings and not future, "needs --actuals FILE")
-    broken = check_plan(scenario, rows, future) if rows else []
+    if rows and rows.reported is not None and rows.handling():
+        scenario = as_planned(scenario, rows)
+        broken = check_from_the_middle(scenario, rows)
+    else:
+        broken = check_plan(scenario, rows, future) if rows else []
     costs = costs_of(scenario, rows) if rows and not (broken or future) else None
     if json:
         verdict = (

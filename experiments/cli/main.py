@@ -10,7 +10,7 @@ from typing import Annotated
 
 import typer
 
-from experiments.cli import checking, inputs, montecarlo, plans, sweeps
+from experiments.cli import checking, inputs, montecarlo, plans, replanning, sweeps
 from experiments.cli.output import ToStandardError, say
 from experiments.cli.stopping import STOPPED, prompt_stop
 
@@ -24,6 +24,7 @@ app = typer.Typer(
 
 for command in (
     montecarlo.run,
+    replanning.replan,
     plans.optimize,
     checking.check,
     plans.simulate,

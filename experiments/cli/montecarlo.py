@@ -1,7 +1,7 @@
 """The commands that run many replications: run, compare, robustness, and report."""
 
 import sys
-from contextlib import redirect_stdout
+from contextlib import redirect_stdout, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -15,6 +15,23 @@ from experiments.cli.plans import say_front
 
 if TYPE_CHECKING:
     from experiments.analyses.comparison import Comparison, Design
+
+
+_RUN_POLICIES = f"{opt.DEFAULT_POLICIES},dispatch"
+
+
+def _policies_of_run(policies: str, out: Path | None) -> list[str]:
+    """By default, a folder that holds the default policies of `compare` is resumed with those."""
+    from experiments.storage.manifest import read_manifest
+    from scenarios import InputError
+
+    with suppress(InputError):
+        if out and policies == _RUN_POLICIES:
+            stored = read_manifest(out)["parts"].get("comparison", {}).get("policies")
+            if stored == sorted(opt.split_list(opt.DEFAULT_POLICIES)):
+                say(f"{out} was begun without dispatch, and goes on without it.", error=True)
+                return opt.split_list(opt.DEFAULT_POLICIES)
+    return opt.split_list(policies)
 
 
 def _say_comparison(result: "Comparison") -> None:
@@ -81,13 +98,14 @@ def conduct_and_say(
 def run(
     source: opt.Source,
     cranes: opt.Cranes = None,
-    policies: opt.Policies = opt.DEFAULT_POLICIES,
+    policies: opt.Policies = _RUN_POLICIES,
     replications: opt.Replications = None,
     precision: opt.Precision = None,
     warmup: opt.Warmup = None,
     plan: opt.PlanChoice = "cheapest",
     algorithm: opt.Algorithm = "memetic",
     time_limit: opt.TimeLimit = None,
+    shifts: opt.Shifts = None,
     settings: opt.Settings = None,
     seed: opt.Seed = 0,
     jobs: opt.Jobs = None,
@@ -106,11 +124,13 @@ def run(
     from experiments.running.montecarlo import MonteCarlo
     from experiments.running.workers import Workers
     from experiments.storage.fronts import Search, folder_front
+    from experiments.storage.shifts import SHIFT_BOOK, shift_starts
 
     scenario, search = opt.scenario_of(source, settings, cranes), Search(algorithm, time_limit)
+    starts = shift_starts(shifts)
     design = Design(
         scenario,
-        opt.split_list(policies),
+        _policies_of_run(policies, None if force else out),
         replications,
         opt.plan_of(plan, scenario),
         opt.share_of(precision),
@@ -134,6 +154,8 @@ def run(
                 int(result.summary["replications"].iloc[0]),
                 MonteCarlo(folder, "promises", workers, tell),
             )
+        if starts:
+            folder.save_manifest(shifts=starts)
         made = build_report(folder.path)
     if json:
         say_json(
@@ -148,6 +170,7 @@ def run(
         say_front(front)
     _say_comparison(result)
     say_sentences(made.answer)
+    say(f"Timetable, promised departures and shifts: {folder.path / SHIFT_BOOK}")
     say(f"Report: {made.path}")
 
 
@@ -254,6 +277,7 @@ def report(
     workbook: Annotated[
         bool, Option("--workbook", help="Write its tables as tables.xlsx too, for Excel.")
     ] = False,
+    shifts: opt.Shifts = None,
     json: opt.Json = False,
 ) -> None:
     """Write the report again from stored results.
@@ -262,7 +286,13 @@ def report(
     """
     from experiments.report.page import write_report
     from experiments.storage.folder import export_workbook, locked
+    from experiments.storage.manifest import read_manifest, write_manifest
+    from experiments.storage.shifts import shift_starts
 
+    if starts := shift_starts(shifts):
+        manifest = read_manifest(folder)
+        with locked(folder):
+            write_manifest(folder, manifest | {"shifts": starts})
     path, book = write_report(folder), None
     if workbook:
         with locked(folder):

@@ -58,7 +58,9 @@ Policies = Annotated[
     str,
     Option(
         metavar="P,Q,...",
-        help="Any of fixed, rolling, fcfs, dedicated, hindsight and your own module:Class.",
+        help=(
+            "Any of fixed, rolling, fcfs, dedicated, dispatch, hindsight and your own module:Class."
+        ),
     ),
 ]
 Replications = Annotated[
@@ -79,6 +81,12 @@ PlanChoice = Annotated[
     str,
     Option(
         "--plan", metavar="PLAN", help="A plan file, cheapest, compromise, or a name in front.csv."
+    ),
+]
+Shifts = Annotated[
+    str | None,
+    Option(
+        metavar="T,T,...", help="When shifts begin, for timetable.xlsx. Default: 6:00,14:00,22:00."
     ),
 ]
 Actuals = Annotated[
@@ -162,6 +170,17 @@ def share_of(text: str | float | None) -> float | None:
         )
     except ValueError:
         raise _refusal(f"--precision {text!r} is not a share. Write it as 1% or 0.01.") from None
+
+
+def cranes_down(texts: list[str] | None) -> dict[int, str | None]:
+    """The `--broken` flags: by crane, when it is back."""
+    down: dict[int, str | None] = {}
+    for text in texts or ():
+        numbers, _, until = text.partition("=")
+        if not re.fullmatch(r"\s*[0-9]{1,4}(\s*,\s*[0-9]{1,4})*\s*", numbers):
+            raise _refusal(f'--broken {text!r} is not of the form 5, or "5=2026-03-05 08:00".')
+        down |= dict.fromkeys(map(int, numbers.split(",")), until.strip() or None)
+    return down
 
 
 def scenario_of(source: str, settings: list[str] | None, cranes: int | None) -> "Scenario":

@@ -73,7 +73,8 @@ def simulate(
     policy: Annotated[
         str,
         Option(
-            metavar="P", help="fixed, rolling, fcfs, dedicated, hindsight or your own module:Class."
+            metavar="P",
+            help="fixed, rolling, fcfs, dedicated, dispatch, hindsight or your own module:Class.",
         ),
     ] = "rolling",
     plan: opt.PlanChoice = "cheapest",

@@ -119,14 +119,12 @@ def risk_table(cells: Sequence[Cell], warmup: float | None) -> pd.DataFrame:
     )
 
 
-def departure_quantiles(
-    scenario: Scenario, outcomes: Outcomes, seed: int
-) -> dict[str, list[float]]:
-    """By vessel, the median and the 90% point of its departure, in the first few thousand runs."""
+def departure_times(scenario: Scenario, outcomes: Outcomes, seed: int) -> Sample:
+    """By run and vessel, in the first few thousand runs."""
     futures = (
         draw_future(scenario, seed, int(one))
         for one in outcomes.replications[:_MOST_FOR_DEPARTURES]
     )
     arrivals = np.array([[future.arrival[name] for name in scenario.call] for future in futures])
-    points = np.quantile(arrivals + outcomes.stays[: len(arrivals)], (0.5, 0.9), axis=0)
-    return dict(zip(scenario.call, (np.round(points.T * 3600) / 3600).tolist(), strict=True))
+    times: Sample = arrivals + outcomes.stays[: len(arrivals)]
+    return times

@@ -13,6 +13,7 @@ POLICY_WORDS = {
     "fixed": "keeping to the plan",
     "fcfs": "first come, first served",
     "dedicated": "cranes dedicated to berths",
+    "dispatch": "dispatching by a rule",
     "hindsight": "planning with hindsight",
 }
 _ENOUGH_RUNS = 100
@@ -27,15 +28,17 @@ def _named(policy: str) -> str:
     return f"{POLICY_WORDS[policy]} ({policy})" if policy in POLICY_WORDS else policy
 
 
-def _ship(vessel: str) -> str:
+def ship(vessel: str) -> str:
+    """A name that can stand in a sentence."""
     return f"vessel {vessel}" if vessel.isdigit() else vessel
 
 
-def _count(number: float, noun: str) -> str:
+def counted(number: float, noun: str) -> str:
+    """A number with its noun."""
     return f"{number:,.0f} {noun}{'s' * (round(number) != 1)}"
 
 
-def _figure(number: float) -> str:
+def figure(number: float) -> str:
     """No more digits than a reader can use."""
     return f"{number:,.{0 if abs(number) >= 100 else 2 if 0 < abs(number) < 1 else 1}f}"
 
@@ -49,14 +52,14 @@ def _plan(results: Results) -> list[Sentence]:
     if front and len(front) > 1 and name == front.cheapest.name:
         text += f", the cheapest on paper of the {len(front)} found"
     text += (
-        f". With {_count(plan.crane_moves, 'crane move')} it promises a cost of "
-        f"{_figure(promise.cost)} {results.scenario.cost_unit} if every ship is on time."
+        f". With {counted(plan.crane_moves, 'crane move')} it promises a cost of "
+        f"{figure(promise.cost)} {results.scenario.cost_unit} if every ship is on time."
     )
     if promise.late_vessels:
-        text += f" Even then {_count(len(promise.late_vessels), 'vessel')} will be late."
+        text += f" Even then {counted(len(promise.late_vessels), 'vessel')} will be late."
     whole = "summary" in results.tables and results.warmup is None
     if whole and "fixed" in (costs := results.means("cost")):
-        text += f" Kept to as ships really come, it costs {_figure(costs['fixed'])} on average."
+        text += f" Kept to as ships really come, it costs {figure(costs['fixed'])} on average."
     if "promises" in results.tables:
         steadiest = results.tables["promises"].sort_values("mean_score")["plan"].iloc[0]
         if steadiest != name:
@@ -73,10 +76,33 @@ def _saving(results: Results, best: str, other: str, score: float) -> str:
     low, high = sorted((abs(pair["ci_low"]), abs(pair["ci_high"])))
     saved = abs(pair["difference"])
     return (
-        f"Against {_named(other)} it saves {_figure(saved)} {results.scenario.cost_unit} of score, "
+        f"Against {_named(other)} it saves {figure(saved)} {results.scenario.cost_unit} of score, "
         f"or {saved / score:.0%} "
-        f"(95% sure: {_figure(low)} to {_figure(high)})."
+        f"(95% sure: {figure(low)} to {figure(high)})."
     )
+
+
+def _finer_plan(results: Results) -> list[Sentence]:
+    """What `rolling` saves on `fixed`, parted into the plan's own share and replanning's."""
+    if "finer_plan" not in results.tables:
+        return []
+    rows = results.tables["finer_plan"].set_index("saving")
+    unit, words = results.scenario.cost_unit, {}
+    for name, row in rows.iterrows():
+        interval = f" (95% sure: {figure(row['ci_low'])} to {figure(row['ci_high'])})"
+        sure = row["ci_low"] != row["ci_high"] and not math.isnan(row["ci_low"])
+        words[name] = f"{figure(row['difference'])} {unit}{interval * bool(sure)}"
+    text = (
+        "Part of what replanning saves on keeping to the plan needs no replanning: a plan made by "
+        f"the minute, with real crane moves, and then kept to, saves {words['finer plan']}. "
+        f"Replanning itself saves {words['replanning']} more."
+    )
+    if not rows["ci_low"]["finer plan"] > 0:
+        text = (
+            "A plan made by the minute, with real crane moves, and then kept to, is not clearly "
+            f"better than this one. Against that plan, replanning saves {words['replanning']}."
+        )
+    return [("Finer plan", text)]
 
 
 def _policy(results: Results) -> list[Sentence]:
@@ -94,9 +120,9 @@ def _policy(results: Results) -> list[Sentence]:
         else f"Only {_named(best)} was run."
     )
     text += (
-        f" Over {_count(runs, 'simulated run')} it averages a cost of {_figure(cost)} "
+        f" Over {counted(runs, 'simulated run')} it averages a cost of {figure(cost)} "
         f"{results.scenario.cost_unit} and "
-        f"{_figure(moves)} crane moves: a score of {_figure(scores[best])}."
+        f"{figure(moves)} crane moves: a score of {figure(scores[best])}."
     )
     if "hindsight" in others:
         gap = scores[best] / scores["hindsight"] - 1
@@ -104,7 +130,7 @@ def _policy(results: Results) -> list[Sentence]:
     cautions = []
     if doubtful or runs < _ENOUGH_RUNS:
         cautions.append(
-            f"With {_count(runs, 'run')}, {'the ranking' if doubtful else 'the worst 5%'} is not "
+            f"With {counted(runs, 'run')}, {'the ranking' if doubtful else 'the worst 5%'} is not "
             "sure. Raise --replications."
         )
     if results.warmup is not None:
@@ -114,6 +140,7 @@ def _policy(results: Results) -> list[Sentence]:
     return [
         ("Policy", text),
         *(("Saving", saving) for saving in savings),
+        *_finer_plan(results),
         ("Risk", _risk(results, best)),
         *(("Caution", caution) for caution in cautions),
     ]
@@ -124,7 +151,7 @@ def _risk(results: Results, policy: str) -> str:
     if own.empty:
         return "No call has a due time, so none can be late."
     named = [
-        f"{_ship(vessel)} ({chance:.0%})"
+        f"{ship(vessel)} ({chance:.0%})"
         for vessel, chance in zip(own["vessel"], own["chance_late"], strict=True)
         if chance >= _AT_RISK
     ]
@@ -132,7 +159,7 @@ def _risk(results: Results, policy: str) -> str:
         return f"Under {policy}, no vessel has a {_AT_RISK:.0%} chance of missing its due time."
     return (
         f"Under {policy}, the chance of missing the due time is {_AT_RISK:.0%} or more for "
-        f"{len(named)} of {_count(len(own), 'vessel')}: {listing(named, _MOST_NAMED)}."
+        f"{len(named)} of {counted(len(own), 'vessel')}: {listing(named, _MOST_NAMED)}."
     )
 
 
@@ -153,9 +180,9 @@ def _changes(results: Results) -> list[Sentence]:
         if row["verdict"].endswith("is lower"):
             effect = (
                 f"{'lowers' if row['difference'] < 0 else 'raises'} the score by "
-                f"{_figure(abs(row['difference']))} {results.scenario.cost_unit} (95% sure: "
-                f"{_figure(low)} to "
-                f"{_figure(high)})"
+                f"{figure(abs(row['difference']))} {results.scenario.cost_unit} (95% sure: "
+                f"{figure(low)} to "
+                f"{figure(high)})"
             )
         else:
             effect = "makes no difference" + " that these runs can show" * (
@@ -175,11 +202,11 @@ def _sweep(results: Results) -> list[Sentence]:
     scores = scores[scores["policy"] != "hindsight"] if scores["policy"].nunique() > 1 else scores
     winners = scores.loc[scores.groupby(keys, sort=False)["mean"].idxmin()]
     lowest, highest = (
-        f"{_figure(row['mean'])} {results.scenario.cost_unit} "
+        f"{figure(row['mean'])} {results.scenario.cost_unit} "
         f"({', '.join(f'{key} = {row[key]}' for key in keys)})"
         for row in winners.sort_values("mean").iloc[[0, -1]].to_dict("records")
     )
-    across = f"Across {_count(len(winners), 'setting')}"
+    across = f"Across {counted(len(winners), 'setting')}"
     sentences = _changes(results)
     sentences.append(
         ("Settings", f"{across}, the best mean score runs from {lowest} to {highest}.")
@@ -199,12 +226,12 @@ def _sweep(results: Results) -> list[Sentence]:
 def recommendation(fresh: Any, knock_on: Any, unit: str) -> list[Sentence]:
     """What a robustness experiment concludes, from its `recommendation` and `knock_on` tables."""
     row = fresh.iloc[0]
-    interval = f" (95% sure: {_figure(row['ci_low'])} to {_figure(row['ci_high'])})"
+    interval = f" (95% sure: {figure(row['ci_low'])} to {figure(row['ci_high'])})"
     text = (
         f"If the plan is to be followed without replanning, choose {row['plan']}. It promises "
-        f"{_figure(row['promised_cost'])} {unit}; in {_count(row['replications'], 'fresh run')} it "
-        f"cost {_figure(row['mean'])}{'' if math.isnan(row['ci_low']) else interval}, and "
-        f"{_figure(row['cvar'])} in the worst 5%."
+        f"{figure(row['promised_cost'])} {unit}; in {counted(row['replications'], 'fresh run')} it "
+        f"cost {figure(row['mean'])}{'' if math.isnan(row['ci_low']) else interval}, and "
+        f"{figure(row['cvar'])} in the worst 5%."
     )
     if len(fresh) > 1:
         text += (
@@ -213,7 +240,7 @@ def recommendation(fresh: Any, knock_on: Any, unit: str) -> list[Sentence]:
         )
     culprits = knock_on[knock_on["ci_low"] > 0].head(3).to_dict("records")
     named = listing(
-        f"{_ship(one['vessel'])} ({_figure(one['knock_on_hours'])} h)" for one in culprits
+        f"{ship(one['vessel'])} ({figure(one['knock_on_hours'])} h)" for one in culprits
     )
     blame = f"The uncertainty that delays other ships most is that of {named}."
     return [
@@ -224,12 +251,12 @@ def recommendation(fresh: Any, knock_on: Any, unit: str) -> list[Sentence]:
 
 def _single(results: Results) -> Sentence:
     run = results.examples[0]
-    late = listing(_ship(visit.vessel) for visit in run.visits if visit.late_hours > 0)
+    late = listing(ship(visit.vessel) for visit in run.visits if visit.late_hours > 0)
     return (
         "Run",
-        f"In this one run, {_named(run.policy)} scored {_figure(run.score)} "
+        f"In this one run, {_named(run.policy)} scored {figure(run.score)} "
         f"{results.scenario.cost_unit} with "
-        f"{_count(run.trace.crane_moves, 'crane move')}. Late: {late or 'none'}.",
+        f"{counted(run.trace.crane_moves, 'crane move')}. Late: {late or 'none'}.",
     )
 
 

@@ -10,9 +10,9 @@ from matplotlib.figure import Figure
 
 from experiments import figures
 from experiments.figures.policies import MOST_PANELS, MOST_VESSELS
-from experiments.figures.style import name_the_unit
+from experiments.figures.style import name_the_unit, render
 from experiments.figures.timelines import spans
-from experiments.report import assumptions
+from experiments.report import assumptions, replanned
 from experiments.report.answer import POLICY_WORDS, Sentence, answer
 from experiments.report.replay import replay_data
 from experiments.report.results import Results, load_results
@@ -21,8 +21,11 @@ from experiments.storage.folder import locked
 from experiments.storage.kept_runs import ranked
 from experiments.storage.manifest import read_manifest
 from experiments.storage.plans import write_work_lists
-from experiments.storage.timetable import timetable, write_timetable
-from scenarios import InputError
+from experiments.storage.replans import Replanned, load_replanned
+from experiments.storage.shifts import write_shift_book
+from experiments.storage.timetable import Departures, timetable, write_timetable
+from optimizer import Plan
+from scenarios import InputError, Scenario
 
 _MOST_CHARTS = 8
 _MOST_LOG_ROWS = 300
@@ -37,15 +40,15 @@ class Report(NamedTuple):
 
 
 class _Pictures(dict[str, str]):
-    """Figures by name, as addresses that hold the picture itself. Each is saved for papers too."""
+    """Figures by name, as addresses that hold the picture itself. A folder gets a copy of each."""
 
-    def __init__(self, folder: Path, cost_unit: str) -> None:
+    def __init__(self, folder: Path | None, cost_unit: str) -> None:
         super().__init__()
         self.folder, self.cost_unit = folder, cost_unit
 
     def add(self, name: str, figure: Figure) -> None:
         name_the_unit(figure, self.cost_unit)
-        drawing = figures.save(figure, self.folder / name)
+        drawing = figures.save(figure, self.folder / name) if self.folder else render(figure, "svg")
         self[name] = "data:image/svg+xml;base64," + base64.b64encode(drawing).decode()
 
 
@@ -112,19 +115,16 @@ def _number(value: float, decimals: int = 1) -> str:
     )
 
 
-def build_report(path: Path) -> Report:
-    """Write the report of a folder that is already locked."""
-    results = load_results(path)
-    scenario, pictures = results.scenario, _Pictures(path / "figures", results.scenario.cost_unit)
-    stretches = _draw(results, pictures)
-    if results.plan:
-        write_work_lists(path / "work_lists", scenario, results.plan)
-        write_timetable(path, results.drawn, results.plan, results.departures)
+def _hand_out(path: Path, scenario: Scenario, plan: Plan, departures: Departures) -> None:
+    """Write the files that tell the quay what to do."""
+    write_work_lists(path / "work_lists", scenario, plan)
+    write_timetable(path, scenario, plan, departures)
+    write_shift_book(path, scenario, plan, departures, read_manifest(path).get("shifts"))
 
-    def when(hours: float) -> str:
-        moment = scenario.timestamp(hours)
-        return f"{moment.day} {moment:%b %H:%M}" if moment else f"hour\u00a0{round(hours, 2) + 0:g}"
 
+def _write_page(
+    path: Path, template: str, scenario: Scenario, answer: list[Sentence], **parts: Any
+) -> Report:
     pages = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
         autoescape=True,
@@ -132,26 +132,20 @@ def build_report(path: Path) -> Report:
         trim_blocks=True,
         lstrip_blocks=True,
     )
+
+    def when(hours: float) -> str:
+        moment = scenario.timestamp(hours)
+        return f"{moment.day} {moment:%b %H:%M}" if moment else f"hour\u00a0{round(hours, 2) + 0:g}"
+
     pages.filters |= {
         "number": _number,
         "when": when,
         "records": lambda frame: frame.to_dict("records"),
     }
-    sentences = answer(results)
-    page = pages.get_template("report.html").render(
-        results=results,
+    page = pages.get_template(template).render(
         scenario=scenario,
-        drawn=results.drawn,
-        timetable=timetable(results.drawn, results.plan) if results.plan else [],
-        tables=results.tables,
-        answer=sentences,
-        pictures=pictures,
-        charts=range(1, min(stretches, _MOST_CHARTS) + 1),
-        stretches=stretches,
-        policy_rows=_policy_rows(results) if "summary" in results.tables else [],
-        policy_words=POLICY_WORDS,
-        logged=next((example for example in results.examples if example.replans), None),
-        replay=replay_data(scenario, results.examples),
+        answer=answer,
+        manifest=read_manifest(path),
         assumptions=assumptions.uncertainty_rows(scenario)
         + assumptions.quay_rows(scenario)
         + assumptions.planning_rows(scenario),
@@ -161,9 +155,67 @@ def build_report(path: Path) -> Report:
             "log": _MOST_LOG_ROWS,
             "lines": _MOST_LINES,
         },
+        **parts,
     )
     write_file(path / "report.html", page)
-    return Report(path / "report.html", sentences)
+    return Report(path / "report.html", answer)
+
+
+def _replan_report(path: Path, result: Replanned) -> Report:
+    scenario, plan = result.scenario, result.plan
+    pictures, stretches = _Pictures(None, scenario.cost_unit), spans(scenario, plan, None)
+    first = max(stretches[0][0], math.floor(plan.since))
+    span = first, min(first + stretches[0][1] - stretches[0][0], stretches[-1][1])
+    pictures.add("berths-1", figures.berth_chart(scenario, plan, None, span))
+    pictures.add("cranes-1", figures.crane_chart(scenario, plan, None, span))
+    _hand_out(path, scenario, plan, result._departures)
+    return _write_page(
+        path,
+        "replan.html",
+        scenario,
+        replanned.answer(result),
+        title=f"New crane plan for {scenario.name}",
+        keys=[],
+        drawn=scenario,
+        changes=replanned.ship_by_ship(result),
+        timetable=timetable(scenario, plan),
+        promised=result._departures,
+        promised_under="if the quay is replanned when ships do not come as expected",
+        pictures=pictures,
+        drawn_until=span[1] if span[1] < stretches[-1][1] else None,
+    )
+
+
+def build_report(path: Path) -> Report:
+    """Write the report of a folder that is already locked."""
+    if result := load_replanned(path):
+        return _replan_report(path, result)
+    results = load_results(path)
+    scenario, pictures = results.scenario, _Pictures(path / "figures", results.scenario.cost_unit)
+    stretches = _draw(results, pictures)
+    if results.plan:
+        _hand_out(path, results.drawn, results.plan, results.departures)
+    return _write_page(
+        path,
+        "report.html",
+        scenario,
+        answer(results),
+        title=f"Crane plan for {scenario.name}",
+        keys=results.keys,
+        results=results,
+        drawn=results.drawn,
+        timetable=timetable(results.drawn, results.plan) if results.plan else [],
+        promised=results.departures,
+        promised_under=f"under {results.examples[0].policy}" if results.examples else "",
+        tables=results.tables,
+        pictures=pictures,
+        charts=range(1, min(stretches, _MOST_CHARTS) + 1),
+        stretches=stretches,
+        policy_rows=_policy_rows(results) if "summary" in results.tables else [],
+        policy_words=POLICY_WORDS,
+        logged=next((example for example in results.examples if example.replans), None),
+        replay=replay_data(scenario, results.examples),
+    )
 
 
 def write_report(folder: str | Path) -> Path:

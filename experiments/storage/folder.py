@@ -21,6 +21,7 @@ from experiments.storage.manifest import (
     write_manifest,
 )
 from experiments.storage.plans import load_front
+from experiments.storage.shifts import SHIFT_BOOK, is_our_shift_book
 from experiments.storage.timetable import TIMETABLE, is_our_timetable
 from experiments.storage.workbook import WORKBOOK, write_workbook
 from scenarios import InputError, Scenario
@@ -42,10 +43,12 @@ TABLES = {
         "cells",
         "cell_differences",
         "failures",
+        "finer_plan",
     ),
     "promises": ("promises",),
     "robustness": ("robustness", "noise", "knock_on", "recommendation"),
     "simulation": ("trace", "vessels", "replans"),
+    "replan": ("plan", "changes"),
 }
 """The parts that a folder can hold, with their CSV files. Each also has `store/PART`."""
 
@@ -55,6 +58,7 @@ log = logging.getLogger("quaysim")
 def default_folder(scenario: Scenario, seed: int, parts: Mapping[str, Any]) -> Path:
     """results/NAME; or, if another experiment is there, results/NAME-2 and so on."""
     name = re.sub(r"[^\w-]+", "-", scenario.name)[:80].strip("-") or "scenario"
+    name += "-replan" * ("replan" in parts)
     paths = (Path("results", name + f"-{number}" * (number > 1)) for number in itertools.count(1))
     return next(
         path for path in paths if not path.exists() or not differences(path, scenario, seed, parts)
@@ -115,6 +119,8 @@ class Folder:
             path.unlink()
         if report and is_our_timetable(self.path):
             (self.path / TIMETABLE).unlink()
+        if report and is_our_shift_book(self.path):
+            (self.path / SHIFT_BOOK).unlink()
         for store in filter(Path.exists, map(self.store, parts)):
             shutil.rmtree(store)
 

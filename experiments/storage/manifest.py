@@ -116,5 +116,8 @@ def differences(
     search = [
         key for key in found.pop("front", []) if key != "adopts" and not parts["front"]["adopts"]
     ]
-    found["all"] = shared + search
+    # A replan has a timetable and a report of its own.
+    found["all"] = (
+        shared + search + ["command"] * bool(held and ("replan" in held) != ("replan" in parts))
+    )
     return {name: keys for name, keys in found.items() if keys}

@@ -1,0 +1,98 @@
+"""The command that replans a real quay."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from experiments.cli import options as opt
+from experiments.cli.folders import result_folder
+from experiments.cli.output import say, say_json, say_sentences
+
+_SHIPS_SHOWN = 25
+
+
+def replan(
+    source: opt.Source,
+    now: Annotated[
+        str, Option(metavar="TIME", help='The present: "2026-03-04 14:00", "Wed 14:00" or hours.')
+    ],
+    status: Annotated[
+        Path | None, Option(metavar="FILE", help="The ships that do not stand as planned.")
+    ] = None,
+    plan: Annotated[
+        Path | None,
+        Option("--plan", metavar="OLD.csv", help="The plan in force, or the folder that has it."),
+    ] = None,
+    broken: Annotated[
+        list[str] | None,
+        Option(
+            metavar="CRANE[=TIME]", help="A crane that is down, and when it is back. Repeatable."
+        ),
+    ] = None,
+    write_status: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="Only write the status table for --now, as .csv or .xlsx."),
+    ] = None,
+    status_settings: Annotated[
+        list[str] | None,
+        Option(
+            "--status-set", metavar="SECTION.KEY=VALUE", help="A columns or input key for --status."
+        ),
+    ] = None,
+    shifts: opt.Shifts = None,
+    cranes: opt.Cranes = None,
+    settings: opt.Settings = None,
+    seed: opt.Seed = 0,
+    out: opt.Out = None,
+    force: opt.Force = False,
+    json: opt.Json = False,
+) -> None:
+    """Make a new plan from the present, and say what changes.
+
+    Example: quaysim replan week.toml --now "Wed 14:00" --plan results/week --status status.csv
+    """
+    from experiments.analyses.replanning import Present
+    from experiments.report.replanned import answer, ship_by_ship
+    from experiments.storage import status_table
+    from experiments.storage.files import refuse_to_overwrite
+    from experiments.storage.shifts import SHIFT_BOOK, shift_starts
+
+    opt.refuse_idle("--status-set", status_settings and not status, "needs --status FILE")
+    opt.refuse_idle(
+        "--out or --shifts",
+        write_status and (out or shifts),
+        "is for a new plan, and --write-status makes none",
+    )
+    refuse_to_overwrite([write_status] if write_status else [], force)
+    scenario, starts = opt.scenario_of(source, settings, cranes), shift_starts(shifts)
+    told = status, opt.settings_of(status_settings), opt.cranes_down(broken)
+    present = Present.of(scenario, now, plan, *told, seed)
+    if write_status:
+        status_table.write_status(write_status, scenario, present.statuses.values(), present.now)
+        if json:
+            say_json(status=write_status)
+        else:
+            say(f"Edit {write_status}, and then give it as --status in place of --write-status.")
+        return
+    with result_folder(out, present.scenario, seed, present.parts(), force) as folder:
+        result = present.conduct(folder, starts)
+    sentences, ships, path = answer(result), ship_by_ship(result), folder.path
+    if json:
+        say_json(
+            answer=[text for _, text in sentences],
+            score=result.score,
+            gain=result.gain,
+            changes=result.changes,
+            timetable=result.timetable,
+            report=path / "report.html",
+            out=path,
+        )
+        return
+    if ships:
+        more = [("More", f"changes.csv has {len(ships) - _SHIPS_SHOWN} more ships.")]
+        say_sentences(ships[:_SHIPS_SHOWN] + more * (len(ships) > _SHIPS_SHOWN))
+    say_sentences(sentences)
+    say(f"New plan: {path / 'plan.csv'}")
+    say(f"Timetable and shifts: {path / SHIFT_BOOK}")
+    say(f"Report: {path / 'report.html'}")

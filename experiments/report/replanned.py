@@ -1,0 +1,145 @@
+"""What a replan's report says."""
+
+import itertools
+from collections import Counter
+from collections.abc import Callable, Mapping
+
+from experiments.report.answer import Sentence, counted, figure, ship
+from experiments.storage.replans import Change, Replanned
+from optimizer.plans.plan import costs_of
+from scenarios import Scenario
+from scenarios.errors import listing
+from scenarios.reading.references import in_words
+
+_MOST_NAMED = 5
+
+
+def _moved(scenario: Scenario, change: Change) -> str:
+    if change.before is None:
+        return f"at {in_words(scenario, change.after)}"
+    hours = abs(change.after - change.before)
+    amount = f"{hours:.1f} h" if hours >= 1 else f"{hours * 60:.0f} min"
+    way = "later" if change.after > change.before else "earlier"
+    return f"{amount} {way} ({in_words(scenario, change.after)})"
+
+
+def _runs(numbers: str) -> str:
+    """1 2 3 5 as 1-3, 5."""
+    together = itertools.groupby(enumerate(map(int, numbers.split())), lambda one: one[1] - one[0])
+    runs = ([number for _, number in run] for _, run in together)
+    return ", ".join(f"{run[0]}-{run[-1]}" if run[1:] else f"{run[0]}" for run in runs)
+
+
+def _clauses(scenario: Scenario, own: Mapping[str, Change]) -> list[str]:
+    def instead(field: str, form: str) -> str:
+        before, after = own[field][2:]
+        return form.format(after) + (
+            f" instead of {form.format(before)}" if before is not None else ""
+        )
+
+    wording: dict[str, Callable[[], str]] = {
+        "status": lambda: "is {3}, not {2}".format(*own["status"]),
+        "remaining": lambda: (
+            f"has {own['remaining'].after:,.0f} left to do, not {own['remaining'].before:,.0f}"
+        ),
+        "arrival": lambda: f"arrives {_moved(scenario, own['arrival'])}",
+        "berth": lambda: f"berth {instead('berth', '{}')}",
+        "position": lambda: f"lies at {instead('position', '{:.0f} m')}",
+        "start": lambda: f"starts {_moved(scenario, own['start'])}",
+        "departure": lambda: f"leaves {_moved(scenario, own['departure'])}",
+        "crane_numbers": lambda: (
+            "cranes "
+            + " instead of ".join(_runs(one) for one in own["crane_numbers"][:1:-1] if one)
+        ),
+        "cranes": lambda: f"at most {instead('cranes', '{}')} cranes at once",
+    }
+    said = own.keys() - {"cranes"} if "crane_numbers" in own else own.keys()
+    return [words() for field, words in wording.items() if field in said]
+
+
+def ship_by_ship(result: Replanned) -> list[Sentence]:
+    """Each ship for which anything has changed, and what has."""
+    groups = itertools.groupby(result._changes, key=lambda change: change.vessel)
+    return [
+        (name, "; ".join(clauses) + ".")
+        for name, own in groups
+        if (clauses := _clauses(result.scenario, {change.field: change for change in own}))
+    ]
+
+
+def _gain(result: Replanned) -> str:
+    scenario, unit = result.scenario, result.scenario.cost_unit
+    text = "Carrying on means keeping the old plan's berths, order and crane moves. "
+    if abs(result.gain) < 0.05:
+        return text + "That is as good as any plan that was found."
+    if result.gain < 0:
+        return text + (
+            f"If every ship comes at its ETA, that scores {figure(-result.gain)} {unit} "
+            "better. The "
+            "new plan gives this up to be steadier, or not to count on ships that may be late."
+        )
+    new, old = (costs_of(scenario, plan) for plan in (result.plan, result.carrying_on))
+    return text + (
+        f"The new plan gains {figure(result.gain)} {unit} of score on that: "
+        f"{result.score:,.1f} against {result.score + result.gain:,.1f}. Hours in port are "
+        f"{figure(new.time_in_port)} against {figure(old.time_in_port)}, hours late "
+        f"{figure(new.late_hours)} against {figure(old.late_hours)}, and crane moves "
+        f"{result.plan.crane_moves} against {result.carrying_on.crane_moves}."
+    )
+
+
+def _risk(result: Replanned) -> str:
+    scenario = result.scenario
+    late = costs_of(scenario, result.plan).late_vessels
+    unsure = [
+        call.vessel
+        for call in scenario.calls
+        if call.due is not None
+        and result._departures[call.vessel][1] > call.due + 1e-6
+        and call.vessel not in late
+    ]
+    if all(call.due is None for call in scenario.calls):
+        return "No call has a due time, so none can be late."
+    text = f"Late even as planned: {listing(map(ship, late), _MOST_NAMED)}. " if late else ""
+    if unsure:
+        return (
+            f"{text}On time as planned, but less than 90% sure: "
+            f"{listing(map(ship, unsure), _MOST_NAMED)}."
+        )
+    return f"{text}Every {'other ' * bool(late)}ship is 90% sure to leave by its due time."
+
+
+def answer(result: Replanned) -> list[Sentence]:
+    """How things stand, what the new plan gains, how much it changes, and who is at risk."""
+    scenario, plan, now = result.scenario, result.plan, result.plan.since
+    alongside = {one.vessel for one in plan.reported or () if one.status == "alongside"}
+    counts = Counter(
+        "alongside" if call.vessel in alongside else "expected" if call.arrival > now else "waiting"
+        for call in scenario.calls
+    )
+    standing = ", ".join(f"{counts[name]} {name}" for name in ("alongside", "waiting", "expected"))
+    down = [
+        f" Crane {one.crane} is down until {in_words(scenario, one.end)}."
+        for one in scenario.quay.outages
+        if one.start <= now < one.end and not one.every_hours
+    ]
+    ships = {change.vessel for change in result._changes} & scenario.call.keys()
+    shifts = [
+        one.after - one.before
+        for one in result._changes
+        if one.field == "departure" and one.before is not None
+    ]
+    changed = f"The plan changes for {len(ships)} of {counted(len(scenario.calls), 'ship')}."
+    if shifts:
+        changed += (
+            f" Departures: {sum(one > 0 for one in shifts)} later, "
+            f"{sum(one < 0 for one in shifts)} earlier."
+        )
+    caution = "No old plan was given, so one was made from the schedule. Give yours with --plan."
+    return [
+        ("Now", f"{in_words(scenario, now)}. Ships still to work: {standing}.{''.join(down)}"),
+        ("Gain", _gain(result)),
+        ("Changes", changed if ships else "Nothing changes for any ship that is still to work."),
+        ("Risk", _risk(result)),
+        *[("Caution", caution)] * result._from_schedule,
+    ]
