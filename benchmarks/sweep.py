@@ -2,18 +2,44 @@
 
 import faulthandler
 import logging
+import math
 import multiprocessing
 import os
+import random
 import tempfile
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from typing import TYPE_CHECKING
 
 from benchmarks.measures import Table
 from benchmarks.random_quays import random_quay, random_real_quay
 
+if TYPE_CHECKING:
+    from optimizer import Plan
+    from sim import Run
+
 QUAYS = {"Plain": 5000, "Real": 1000}
 _SECONDS_A_QUAY = 300
+
+
+def _replan_faults(run: "Run", plan: "Plan", seed: int) -> list[str]:
+    """Replan in the middle of a run, and again from that plan. Each checks its own plan."""
+    from benchmarks.moments import status_in
+    from experiments import replan
+    from scenarios import InputError
+
+    draw = random.Random(seed)
+    visit = draw.choice(run.visits)
+    now = math.floor(12 * draw.uniform(visit.arrival, visit.finish)) / 12
+    try:
+        broken = [draw.randint(1, run.scenario.quay.cranes)] * (draw.random() < 0.3)
+        first = replan(run.scenario, now, status_in(run, now), plan, broken=broken)
+        last = max(finish for _, finish in first.plan.handling().values())
+        second = replan(run.scenario, draw.uniform(first.plan.since, last), plan=first.plan)
+    except InputError as error:
+        return [] if "nothing to plan" in str(error) else [f"refused: {error}"]
+    return ["a replan in the past"] * (min(first.plan.since, second.plan.since) < now - 1e-6)
 
 
 def _faults(kind: str, seed: int) -> list[str]:
@@ -31,7 +57,8 @@ def _faults(kind: str, seed: int) -> list[str]:
             run = Simulator(scenario, policy, plan).run(future)
             faults += ["illegal trace"] * bool(check_plan(scenario, run.trace, future))
             scores[policy] = run.metrics()["score"]
-        if not future.failures and scores["hindsight"] > scores["rolling"]:
+        faults += _replan_faults(run, plan, seed)
+        if not future.stoppages and scores["hindsight"] > scores["rolling"]:
             faults.append("hindsight above rolling")
     except Exception as error:  # Any failure at all is what is being looked for.
         faults.append(f"{type(error).__name__}: {error}")
@@ -40,7 +67,7 @@ def _faults(kind: str, seed: int) -> list[str]:
 
 
 def random_quays() -> Table:
-    """Each quay is planned, and run under every policy."""
+    """Each quay is planned, run under every policy, and replanned from the middle."""
     yield "Kind", "Quays", "Faults", "First seeds with a fault"
     with tempfile.TemporaryDirectory() as folder:
         before = os.environ.copy()
