@@ -1,12 +1,13 @@
 """The policies against each other, and the speed of replanning and of simulation."""
 
-from collections.abc import Generator
+from collections.abc import Generator, Sequence
 from statistics import fmean, median
 from typing import Any
 
 import simpy
 
 from benchmarks.measures import Table, case, timed
+from benchmarks.real_quays import REAL
 from experiments import compare
 from experiments.estimates.intervals import mean_interval
 from optimizer import optimize
@@ -21,6 +22,11 @@ REAL_MOVES = {
     "columns.due": [],
 }
 """With the default noise and notice. Due times are ignored."""
+LATE = {
+    "control.notice_hours": 0,
+    "uncertainty.arrival": {"distribution": "gamma", "mean": 2.6, "sd": 4.4, "low": -3},
+}
+_WITHOUT_HINDSIGHT = [name for name in POLICIES if name != "hindsight"]
 
 
 def _scores(scenario: Scenario, names: Any, count: int, **options: Any) -> dict[str, Any]:
@@ -28,53 +34,74 @@ def _scores(scenario: Scenario, names: Any, count: int, **options: Any) -> dict[
     return {name: runs[runs["policy"] == name]["score"].to_numpy() for name in names}
 
 
-def _gap(differences: Any, comparisons: int = 1) -> str:
+def _gap(differences: Any, comparisons: int = 1, decimals: int = 2) -> str:
     mean, _, high = mean_interval(differences, comparisons)
-    return f"{mean:+.2f} ± {high - mean:.2f}"
+    return f"{mean:+,.{decimals}f} ± {high - mean:,.{decimals}f}"
 
 
-def policies() -> Table:
-    """Mean scores in 200 common futures, and each policy's excess over `rolling`."""
-    others = [name for name in POLICIES if name != "rolling"]
-    yield "Case", "rolling", *others, "Below fcfs", "Above hindsight"
-    gains, gaps = [], []
+def _policies(title: str, settings: dict[str, Any], count: int, names: Sequence[str]) -> Table:
+    """Mean scores in common futures, and each policy's excess over `rolling`."""
+    others, gains, gaps = [name for name in names if name != "rolling"], [], []
+    yield (
+        title,
+        "rolling",
+        *others,
+        "Below the best baseline",
+        *["Above hindsight"] * ("hindsight" in names),
+    )
     for name in DAYS:
-        scores = _scores(case(name, REAL_MOVES), POLICIES, 200)
-        ours = scores["rolling"]
-        gains.append(1 - ours.mean() / scores["fcfs"].mean())
-        gaps.append(ours.mean() / scores["hindsight"].mean() - 1)
+        scores = _scores(case(name, REAL_MOVES | settings), names, count)
+        ours, means = scores["rolling"], {policy: own.mean() for policy, own in scores.items()}
+        gains.append(1 - ours.mean() / min(means[one] for one in others if one != "hindsight"))
+        gaps += [ours.mean() / means[one] - 1 for one in others if one == "hindsight"]
+        excess = (_gap(scores[other] - ours, len(others)) for other in others)
         yield (
             name,
             f"{ours.mean():.2f}",
-            *(_gap(scores[other] - ours, len(others)) for other in others),
-            f"{gains[-1]:.1%}",
-            f"{gaps[-1]:.1%}",
+            *excess,
+            *(f"{own[-1]:.1%}" for own in (gains, gaps) if own),
         )
-    yield "Mean", *[""] * len(POLICIES), f"{fmean(gains):.1%}", f"{fmean(gaps):.1%}"
+    yield "Mean", *[""] * len(names), *(f"{fmean(own):.1%}" for own in (gains, gaps) if own)
 
 
-def settings() -> Table:
-    """What each `[control]` setting changes, summed over the five days in 40 futures each."""
-    changes: list[dict[str, Any]] = [
-        {},
-        {"replan_on": []},
-        {"batch_size": 0},
-        {"batch_size": 3, "replan_on": []},
-        {"lookahead_hours": 4},
-        {"lookahead_hours": 24},
-        {"frozen_hours": 0.5},
-        {"change_penalty": 0.3},
-        {"evaluations": 50},
-        {"evaluations": 1000},
-        {"notice_hours": 0},
-    ]
+def calm_days() -> Table:
+    """With the default noise and notice."""
+    return _policies("Calm day", {}, 100, POLICIES)
+
+
+def late_days() -> Table:
+    """With the delays seen in Hong Kong, and no notice."""
+    return _policies("Late day", LATE, 100, _WITHOUT_HINDSIGHT)
+
+
+def chosen_days() -> Table:
+    """Both kinds of day, with berths chosen. The first plan has a small budget, to save time."""
+    choosing = {"planning.choose_berths": True, "planning.evaluations": 500_000}
+    names = "rolling", "fcfs", "dedicated", "dispatch"
+    yield from _policies("Calm, berths chosen", choosing, 50, names)
+    yield from _policies("Late, berths chosen", choosing | LATE, 50, names)
+
+
+def real_month() -> Table:
+    """The Busan month in 20 futures."""
+    yield "Berths", "rolling", *_WITHOUT_HINDSIGHT[:1], *_WITHOUT_HINDSIGHT[2:]
+    for choosing in (False, True) if REAL.is_dir() else ():
+        scenario = load_scenario(REAL / "busan.toml", {"planning.choose_berths": choosing})
+        scores = _scores(scenario, _WITHOUT_HINDSIGHT, 20)
+        ours = scores.pop("rolling")
+        excess = (_gap(own - ours, len(scores), 0) for own in scores.values())
+        yield "chosen" if choosing else "given", f"{ours.mean():,.0f}", *excess
+
+
+def _settings(day: dict[str, Any], changes: list[dict[str, Any]], count: int) -> Table:
+    """What `[control]` settings change, as means over the five days."""
     yield "Change from the defaults", "Score", "Replans", "Instability (h)"
     plans = {name: optimize(case(name, REAL_MOVES)).cheapest.plan for name in DAYS}
     base = None
-    for change in changes:
-        control = REAL_MOVES | {f"control.{key}": value for key, value in change.items()}
+    for change in ({}, *changes):
+        control = REAL_MOVES | day | {f"control.{key}": value for key, value in change.items()}
         runs = [
-            compare(case(name, control), ["rolling"], 40, plan=plans[name]).replications
+            compare(case(name, control), ["rolling"], count, plan=plans[name]).replications
             for name in DAYS
         ]
         score, replans, instability = (
@@ -89,6 +116,27 @@ def settings() -> Table:
             f"{replans.mean():.0f}",
             f"{instability.mean():.1f}",
         )
+
+
+def settings() -> Table:
+    """On calm days, in 20 futures each."""
+    changes: list[dict[str, Any]] = [
+        {"futures": 0},
+        {"batch_size": 0},
+        {"batch_size": 3, "replan_on": []},
+        {"lookahead_hours": 4},
+        {"frozen_hours": 0.5},
+        {"change_penalty": 0.3},
+        {"evaluations": 50},
+        {"notice_hours": 0},
+    ]
+    return _settings({}, changes, 20)
+
+
+def late_settings() -> Table:
+    """On late days, in 40 futures each."""
+    changes = [{"futures": 0}, *({"lookahead_hours": hours} for hours in (1, 3, 48))]
+    return _settings(LATE, changes, 40)
 
 
 def robust_plans() -> Table:
@@ -142,6 +190,15 @@ def speeds() -> Table:
     yield "What", "Time", "Peer", "Its time", "Ratio"
     yield (
         "A replan, paper's case",
+        f"{1e3 * replan:.1f} ms",
+        "a full search",
+        f"{1e3 * search:.0f} ms",
+        f"1/{search / replan:.0f}",
+    )
+    day = case("day-5", REAL_MOVES | LATE)
+    replan, search = _replan_seconds(day, 20), timed(optimize, day)[1]
+    yield (
+        "A replan, day-5, late",
         f"{1e3 * replan:.1f} ms",
         "a full search",
         f"{1e3 * search:.0f} ms",

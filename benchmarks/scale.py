@@ -150,3 +150,8 @@ def whole_runs() -> Table:
         for words in (["--help"], ["check", "paper"], ["run", "paper"]):
             out = ["--out", Path(folder, "run")] * (words[0] == "run")
             yield f"`quaysim {' '.join(words)}`", f"{command(*words, *out)[0]:.2f} s"
+        old = Path(folder, "old")
+        command("optimize", "large-terminal", "--set", "planning.evaluations=300000", "--out", old)
+        told = "--now", 20, "--plan", old, "--broken", 5
+        seconds, _ = command("replan", "large-terminal", *told, "--out", Path(folder, "new"))
+        yield "`quaysim replan`, a week of 200 calls with a crane broken", f"{seconds:.2f} s"

@@ -21,7 +21,7 @@ from scenarios import Scenario
 
 _WALK_A_VESSEL = 400
 _MOST_WALKS = 8
-_TIMES_A_REPLAN, _MOST_VESSELS_PAID_FOR = 40, 60
+_TIMES_A_REPLAN, _MOST_VESSELS_PAID_FOR = 40, 15
 _A_MOMENT = 0.25
 """Hours. A plan that moors a vessel so soon is not keeping its place for another."""
 

@@ -28,10 +28,6 @@ def case(name, settings=None):
     return load_scenario(CASES / f"{name}.toml", settings)
 
 
-HONG_KONG = {"distribution": "gamma", "mean": 2.6, "sd": 4.4, "low": -3}
-LATE = {"control.notice_hours": 0, "uncertainty.arrival": HONG_KONG}
-
-
 def objectives(front):
     """A front as fronts.json lists it."""
     return [[point.cost, point.crane_moves] for point in front]

@@ -1,8 +1,10 @@
 """Replanning a real quay from the present."""
 
+import importlib
 import logging
 import math
 from collections.abc import Iterable, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, dataclass, replace
 from datetime import datetime
 from functools import cached_property
@@ -186,13 +188,16 @@ class Present:
 
     def conduct(self, folder: Folder, shifts: tuple[float, ...] | None) -> Replanned:
         """Search, and write all the files."""
-        from experiments.report.page import build_report
+        import sim.present.revising  # noqa: F401
 
-        result = self.replanned()
+        # The search leaves Python free, and loading what draws the report takes over a second.
+        with ThreadPoolExecutor(1) as aside:
+            page = aside.submit(importlib.import_module, "experiments.report.page")
+            result = self.replanned()
         save_replanned(folder.path, result)
         if shifts:
             folder.save_manifest(shifts=shifts)
-        build_report(folder.path)
+        page.result().build_report(folder.path)
         return result
 
 

@@ -1,5 +1,6 @@
 """The entry point, and how each kind of failure ends."""
 
+import atexit
 import errno
 import gc
 import io
@@ -98,6 +99,7 @@ def main() -> None:
     # The arrays here are tiny, and a BLAS thread for each core in each worker only takes memory.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(50_000)  # Plans are many small tuples, and looking through them takes long.
+    atexit.register(gc.freeze)  # Or Python takes a second at the end to look through them all.
     log = logging.getLogger("quaysim")
     log.handlers, log.propagate = [ToStandardError()], False
     log.setLevel(logging.INFO)

@@ -130,6 +130,15 @@ class Rolling(Fixed):
         key = len(self.replan_log)
         return sampled(self.scenario, situation, outlooks, control.futures, key, stopped)
 
+    def _was_foreseen(self, view: View) -> bool:
+        """Whether the last replan knew of this arrival, and its plan stood up in the futures.
+
+        That is then not judged again, and half the search is enough.
+        """
+        control = self.scenario.control
+        alone = control.batch_size == 1 and len(view.waiting) == 1
+        return bool(control.notice_hours and alone and self._in_doubt and not self._twist)
+
     def revise(self, view: View, reason: str) -> None:
         """Search from the present state, and follow the result."""
         began = time.perf_counter()
@@ -140,9 +149,13 @@ class Rolling(Fixed):
         evaluations = self.scenario.control.evaluations * len(vessels)
         strangers = any(vessel.name not in self.script.handling for vessel in vessels)
         others = [self.first_plan.resumed(view, situation)] if strangers else []
-        self.search(
-            view, situation, evaluations, reason, began, others, self._doubts(view, situation)
-        )
+        doubts = None
+        if reason == "batch" and self._was_foreseen(view) and not strangers:
+            evaluations = -(-evaluations // 2)
+        else:
+            doubts = self._doubts(view, situation)
+            self._in_doubt = doubts is not None
+        self.search(view, situation, evaluations, reason, began, others, doubts)
 
     def search(
         self,
@@ -158,7 +171,7 @@ class Rolling(Fixed):
         before = self._remainder(view, situation)
         revision = replan(situation, before, evaluations, len(self.replan_log), others, doubts)
         self.follow(revision.script)
-        self._twist, self._in_doubt = revision.twist, doubts is not None
+        self._twist = revision.twist
         self.triggers.watch_overdue(view, self.script)
         changes = _changes(before, revision, situation)
         self.replan_log.append(

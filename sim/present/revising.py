@@ -20,7 +20,7 @@ from sim.present.state import left_to_do, situation_of
 from sim.view import VesselView
 
 _TIMES_A_REPLANS_FUTURES = 8
-_VISITS = 40_000
+_VISITS = 20_000
 """The futures for promises hold about so many calls in all, within the two limits below."""
 _FEWEST_FUTURES, _MOST_FUTURES = 199, 1999
 

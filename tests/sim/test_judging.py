@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from benchmarks.control import LATE
 from optimizer import check_plan, optimize
 from optimizer.compiled.records import ROW, STEP
 from optimizer.problem.fixed_split import split_for
@@ -22,7 +23,7 @@ from sim.policies.forecast import Forecast
 from sim.policies.sampling import sampled
 from sim.simulator import Simulator
 from sim.view import VesselView
-from tests.quays import CALM, LATE, REAL_MOVES, case, scenario_of
+from tests.quays import CALM, REAL_MOVES, case, scenario_of
 
 MOVE = 10 / 60 + 400 / 45 / 60
 
