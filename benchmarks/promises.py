@@ -1,5 +1,6 @@
 """How often the departures that are promised with 90% confidence hold in fresh futures."""
 
+import logging
 import tempfile
 from collections.abc import Mapping
 from concurrent.futures import ProcessPoolExecutor
@@ -27,6 +28,7 @@ def _kept(
     scenario: Scenario, plan: Plan, promised: Mapping[str, float], number: int
 ) -> list[tuple[bool, bool]]:
     """For each ship: whether the promise of `run` held, and if it had one, that of `replan`."""
+    logging.disable(logging.WARNING)
     run = Simulator(scenario, "rolling", plan).run(draw_future(scenario, 99, number))
     now = round(12 * sorted(call.arrival for call in scenario.calls)[len(scenario.calls) // 3]) / 12
     table = status_in(run, now)

@@ -240,7 +240,7 @@ class Control:
     frozen_hours: Hours = 0
     change_penalty: Weight = 0
     evaluations: Evaluations = 250
-    futures: Annotated[int, Interval(ge=0, le=10_000)] = 48
+    futures: Annotated[int, Interval(ge=0, le=10_000)] = 40
 
 
 @dataclass(frozen=True)

@@ -188,8 +188,9 @@ class Present:
 
     def conduct(self, folder: Folder, shifts: tuple[float, ...] | None) -> Replanned:
         """Search, and write all the files."""
-        import sim.present.revising  # noqa: F401
+        from optimizer.replanning import warm_up
 
+        warm_up(self.old.situation, searches=True, judges=True)
         # The search leaves Python free, and loading what draws the report takes over a second.
         with ThreadPoolExecutor(1) as aside:
             page = aside.submit(importlib.import_module, "experiments.report.page")

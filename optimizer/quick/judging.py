@@ -4,9 +4,11 @@ This is rollout (Bertsekas, Tsitsiklis and Wu, 1997): each choice is tried for a
 stand, and the rule plays out the rest, as a cheap stand-in for all the replans to come.
 """
 
+import copy
 import itertools
 import math
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
@@ -89,6 +91,13 @@ def advice(situation: Situation, known: Doubts, twist: Twist) -> Advice:
     return _advice(situation, new_trial(situation, *known), twist)
 
 
+def _is_clear(gaps: Array) -> bool:
+    """Whether the mean of these differences is clearly above 0."""
+    total, count = float(gaps.sum()), len(gaps)
+    error = math.sqrt(max(float(gaps @ gaps) - total * total / count, 0.0))
+    return total > _CLEARLY * error + 1e-6 * count
+
+
 class Judge:
     """Runs choices in the same futures. Unless it is to be `whole`, a run leaves out far ships."""
 
@@ -124,35 +133,51 @@ class Judge:
         rows["place"] = places
         return self.trial, rows, _NO_STEPS, twist, np.full(self.count, -math.inf)
 
-    def _race(self, choices: Sequence[_Choice]) -> tuple[int, float]:
-        """The best choice, and by how much it beat the first in the futures that both ran."""
-        scores, alive = np.zeros((len(choices), self.count, 1)), np.arange(len(choices))
-        done, best, lead = 0, 0, 0.0
-        for seen in sorted({min(self.count, _FIRST_LOOK), -(-self.count // 2), self.count}):
-            for index in alive.tolist():
-                rehearse(*choices[index], scores[index, :seen], done)
-            own = np.minimum(scores[alive, :seen, 0], _STALLED)
-            leader = int((own.mean(axis=1) - 1e-6 * (alive == 0)).argmin())
-            gaps, best = own - own[leader], int(alive[leader])
-            lead = float(gaps[0][gaps[0] < _STALLED / 2].sum() / seen) if alive[0] == 0 else lead
-            errors = gaps.std(axis=1) / math.sqrt(seen)
-            if seen >= _FIRST_LOOK:
-                alive = alive[gaps.mean(axis=1) <= _CLEARLY * errors + 1e-6]
-            done = seen
-            if len(alive) == 1:
+    def _scores(self, choice: _Choice, known: Array, count: int) -> Array:
+        """A choice's scores in the first so many futures, of which some are known."""
+        if len(known) >= count:
+            return known
+        results = np.empty((count, 1))
+        rehearse(*choice, results, len(known))
+        results[: len(known), 0] = known
+        scores: Array = np.minimum(results[:, 0], _STALLED)
+        return scores
+
+    def _race(self, choices: Sequence[_Choice], *known: Array) -> tuple[int, float]:
+        """The best choice, and by how much it beat the first in the futures that both ran.
+
+        The first few choices may have scores that are `known` already.
+        """
+        scores = dict(enumerate([*known, *[np.zeros(0)] * (len(choices) - len(known))]))
+        best, lead = 0, 0.0
+        for seen in sorted(
+            {min(self.count, _FIRST_LOOK), max(self.count // 2, _FIRST_LOOK), self.count}
+        ):
+            if len(scores) == 1 or seen > self.count:
                 break
+            scores = {at: self._scores(choices[at], own, seen) for at, own in scores.items()}
+            best = min(scores, key=lambda at: scores[at].sum() - 1e-6 * (at == 0))
+            gaps = {at: own - scores[best] for at, own in scores.items()}
+            lead = float(gaps[0][gaps[0] < _STALLED / 2].sum() / seen) if 0 in gaps else lead
+            scores = {at: own for at, own in scores.items() if not _is_clear(gaps[at])}
         return best, lead
 
     def better_rule(self, plan: Candidate) -> tuple[Twist | None, float]:
         """The twist of the rule that does better than a plan, if any does, and by how much."""
-        trial, distinct = self.trial, dict[tuple[bytes, ...], Twist]()
+        trial, places = self.trial, self.situation.crane_places or ()
+        choices = [self._following(plan, self.news), self._ruling(Twist(), places)]
+        known = [self._scores(one, np.zeros(0), min(self.count, _FIRST_LOOK)) for one in choices]
+        if _is_clear(known[1] - known[0] - trial.terms.move_weight):
+            return None, 0.0  # The rule is behind by more than a twist could mend.
+        distinct: dict[tuple[bytes, ...], Twist] = {}
         for twist in _TWISTS + _OTHER_PLACES * (not self.situation.berthing.is_plain):
             _decide(trial, twist)
             done = trial.cranes["place"], trial.vessels["low"], trial.vessels["status"]
             distinct.setdefault(tuple(part.tobytes() for part in done), twist)
         twists = list(distinct.values())
-        ruled = (self._ruling(twist, self.situation.crane_places or ()) for twist in twists)
-        best, lead = self._race([self._following(plan, self.news), *ruled])
+        best, lead = self._race(
+            [*choices, *(self._ruling(one, places) for one in twists[1:])], *known
+        )
         return (twists[best - 1], lead) if best else (None, 0.0)
 
     def advice(self, twist: Twist) -> Advice:
@@ -185,6 +210,10 @@ class Judge:
     def departures(self, plan: Candidate) -> Array:
         """By future and job: if the plan is kept to, or given up at the first news if that pays."""
         runs = np.zeros((2, self.count, len(self.situation.jobs) + 1))
-        for until, results in zip((self.news, np.full(self.count, math.inf)), runs, strict=True):
-            rehearse(*self._following(plan, until), results, 0)
+        choices = [
+            copy.deepcopy(self._following(plan, until))
+            for until in (self.news, np.full(self.count, math.inf))
+        ]
+        with ThreadPoolExecutor(2) as threads:
+            list(threads.map(rehearse, *zip(*choices, strict=True), runs, (0, 0)))
         return np.where(runs[0, :, :1] < runs[1, :, :1], runs[0, :, 1:], runs[1, :, 1:])

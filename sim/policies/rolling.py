@@ -85,10 +85,10 @@ class Rolling(Fixed):
     def _other_reasons(self, view: View) -> list[str]:
         """A choice that was judged in futures stands only until the next vessel's event."""
         kinds, wanted = {event.kind for event in view.events}, self.scenario.control.replan_on
-        if self._doubts_the_plan and not self.replan_log:
-            self._twist, self._doubts_the_plan = Twist(), False
+        if self._doubts_the_plan and not (self.replan_log or self._twist):
+            self._twist = Twist()
             return ["start"]
-        if self._in_doubt and "finish" in kinds and "finish" in wanted:
+        if self._doubts_the_plan and self._in_doubt and "finish" in kinds and "finish" in wanted:
             return ["finish"]
         if self._twist and kinds & {"finish", "eta", "arrival"}:
             return ["finish" if "finish" in kinds else "eta"]
@@ -133,7 +133,7 @@ class Rolling(Fixed):
     def _was_foreseen(self, view: View) -> bool:
         """Whether the last replan knew of this arrival, and its plan stood up in the futures.
 
-        That is then not judged again, and half the search is enough.
+        That is then not judged again, and a quarter of the search is enough.
         """
         control = self.scenario.control
         alone = control.batch_size == 1 and len(view.waiting) == 1
@@ -151,10 +151,12 @@ class Rolling(Fixed):
         others = [self.first_plan.resumed(view, situation)] if strangers else []
         doubts = None
         if reason == "batch" and self._was_foreseen(view) and not strangers:
-            evaluations = -(-evaluations // 2)
+            evaluations = -(-evaluations // 4)
         else:
             doubts = self._doubts(view, situation)
             self._in_doubt = doubts is not None
+            if doubts and not strangers:  # The judging takes the other half of the time.
+                evaluations = -(-evaluations // 2)
         self.search(view, situation, evaluations, reason, began, others, doubts)
 
     def search(

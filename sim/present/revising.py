@@ -2,22 +2,21 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 from optimizer import Plan
 from optimizer.plans.conversion import plan_of
 from optimizer.plans.progress import Progress, check_from_the_middle
 from optimizer.problem.situation import Situation
-from optimizer.quick.judging import Candidate, Doubts, Judge
+from optimizer.quick.judging import Candidate, Judge
 from optimizer.replanning import replan_to_the_end
 from optimizer.scripts.script import Script, script_of
 from scenarios import Scenario
 from scenarios.status import Status
-from sim.policies.forecast import Forecast
 from sim.policies.sampling import sampled
 from sim.policies.triggers import judges
-from sim.present.state import left_to_do, situation_of
-from sim.view import VesselView
+from sim.present.state import left_to_do, outlook_of, situation_of
 
 _TIMES_A_REPLANS_FUTURES = 8
 _VISITS = 20_000
@@ -33,18 +32,6 @@ class Revised(NamedTuple):
     carrying_on: Plan
     departures: Mapping[str, Sequence[float]]
     """By vessel, in each of some futures."""
-
-
-def _doubts(left: Scenario, situation: Situation, count: int, key: int) -> Doubts:
-    """A ship that is due within the notice comes at its ETA."""
-    forecast, notice, outlooks = Forecast(left), left.control.notice_hours, []
-    for job in situation.jobs:
-        eta = left.call[job.vessel].arrival
-        known = VesselView(job.vessel, 0, eta, eta <= situation.now + notice, "", 0, 0, None)
-        outlooks.append(forecast.outlook(situation.now, known))
-    # The pace so far is not told, so the work that is left is as uncertain as a whole call's.
-    unseen = replace(situation, jobs=tuple(job._replace(share=1) for job in situation.jobs))
-    return sampled(left, unseen, outlooks, count, key, nominal=True)
 
 
 def _old_script(old: Progress) -> Script:
@@ -81,14 +68,14 @@ def revise(old: Progress, statuses: Mapping[str, Status], seed: int) -> Revised:
     """Replan all that is left. The new plan has passed the checker."""
     left, now = left_to_do(old, statuses), old.now
     situation, control = situation_of(old, statuses, left), left.control
-    count = _TIMES_A_REPLANS_FUTURES * control.futures
-    doubts = _doubts(left, situation, count, seed) if judges(control) else None
+    outlooks = [outlook_of(old.scenario, now, statuses[job.vessel]) for job in situation.jobs]
+    # The pace so far is not told, so the work that is left is as uncertain as a whole call's.
+    unseen = replace(situation, jobs=tuple(job._replace(share=1) for job in situation.jobs))
+    futures = partial(sampled, left, unseen, outlooks, nominal=True)
+    in_doubt = judges(control) and any(outlook.spread for outlook in outlooks)
+    doubts = futures(_TIMES_A_REPLANS_FUTURES * control.futures, seed) if in_doubt else None
     new, kept, moored = replan_to_the_end(
-        situation,
-        _old_script(old),
-        control.evaluations,
-        seed,
-        doubts if doubts and any(doubts.spreads) else None,
+        situation, _old_script(old), control.evaluations, seed, doubts
     )
     passed_on = (one for one in statuses.values() if _worth_passing_on(old.scenario, one, now))
     reported = tuple(sorted(passed_on, key=lambda one: one.vessel))
@@ -99,7 +86,7 @@ def revise(old: Progress, statuses: Mapping[str, Status], seed: int) -> Revised:
     if broken := check_from_the_middle(left, plan):
         raise RuntimeError(f"the new plan breaks a rule, which is a bug. {broken[0]}")
     count = min(max(_VISITS // len(situation.jobs), _FEWEST_FUTURES), _MOST_FUTURES)
-    judge = Judge(situation, _doubts(left, situation, count, seed + 1), whole=True)
+    judge = Judge(situation, futures(count, seed + 1), whole=True)
     times = judge.departures(new).T.tolist()
     departures = {job.vessel: own for job, own in zip(situation.jobs, times, strict=True)}
     return Revised(left, plan, carrying_on, departures)
