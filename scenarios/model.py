@@ -242,6 +242,12 @@ class Control:
     evaluations: Evaluations = 250
     futures: Annotated[int, Interval(ge=0, le=10_000)] = 40
 
+    @property
+    def judges(self) -> bool:
+        """Whether plans are set against the rule, which announces nothing and needs all news."""
+        steady = self.frozen_hours or self.change_penalty
+        return bool(self.futures and "eta" in self.replan_on and not steady)
+
 
 @dataclass(frozen=True)
 class Scenario:

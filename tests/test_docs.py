@@ -16,7 +16,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r'^```(\w+)(?: title="(.+?)")?\n(.*?)^```', re.MULTILINE | re.DOTALL)
 HURRY = ["--set", "planning.evaluations=1000", "--set", "control.evaluations=10"]
 FEW = ["--replications", "2", "--jobs", "1"]
-SMALLER = {"optimize": HURRY, "simulate": HURRY} | dict.fromkeys(
+SMALLER = {"optimize": HURRY, "simulate": HURRY, "replan": HURRY} | dict.fromkeys(
     ("run", "compare", "sweep", "robustness"), HURRY + FEW
 )
 

@@ -215,4 +215,9 @@ def planning_rows(scenario: Scenario) -> list[Row]:
         *_choices(scenario),
         ("Notice of arrival", f"{control.notice_hours:g} hours", ""),
         ("Rolling replans on", "; ".join(triggers) or "nothing", ""),
+        (
+            "A replan is judged in",
+            f"{control.futures} sampled futures" if control.judges else "its forecast alone",
+            "",
+        ),
     ]

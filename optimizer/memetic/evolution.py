@@ -120,7 +120,10 @@ class Evolution:
             return False
         difficulty = max(len(front) * (decoder.places - 1) / 16, 1) ** 2.5
         held_up = min(decoder.held_up(front[-1]), 1)
-        effort = max(decoder.effort * (decoder.effort > 1), 0.2 + 2 * held_up + 8 * held_up**2 + 20 * held_up**4)
+        effort = max(
+            decoder.effort * (decoder.effort > 1),
+            0.2 + 2 * held_up + 8 * held_up**2 + 20 * held_up**4,
+        )
         return bool(budget.spent >= _LEAST_A_VESSEL * self.vessels * difficulty * effort)
 
     def _select(self, newcomers: Sequence[Individual]) -> None:

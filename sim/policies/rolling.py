@@ -20,7 +20,7 @@ from sim.policies.forecast import Forecast
 from sim.policies.horizon import MOST_A_BERTH, Horizon
 from sim.policies.remainder import FirstPlan, needed_steps
 from sim.policies.sampling import sampled
-from sim.policies.triggers import Triggers, judges
+from sim.policies.triggers import Triggers
 from sim.run import Replan
 from sim.view import Order, View, Wake
 
@@ -54,7 +54,7 @@ class Rolling(Fixed):
         """As in the plan, unless ships are off by more than a call lasts: then by the futures."""
         scenario, first = self.scenario, min(self.scenario.calls, key=lambda call: call.arrival)
         spread = scenario.uncertainty.delay_moments(first.vessel)[1]
-        self._doubts_the_plan = judges(scenario.control) and spread > typical_hours(
+        self._doubts_the_plan = scenario.control.judges and spread > typical_hours(
             scenario.berthing
         )
         if not self._doubts_the_plan or scenario.quay.start_berths:
@@ -119,7 +119,7 @@ class Rolling(Fixed):
     def _doubts(self, view: View, situation: Situation) -> Doubts | None:
         """Futures to judge in, while any arrival is open."""
         control = self.scenario.control
-        outlooks = self.forecast.outlooks(view, situation) if judges(control) else []
+        outlooks = self.forecast.outlooks(view, situation) if control.judges else []
         if not any(outlook.spread for outlook in outlooks):
             return None
         stopped = [

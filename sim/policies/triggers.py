@@ -4,15 +4,8 @@ import math
 
 from optimizer.scripts.script import Script
 from scenarios import Scenario
-from scenarios.model import Control
 from sim.policies.forecast import Forecast
 from sim.view import Event, View
-
-
-def judges(control: Control) -> bool:
-    """Whether plans are judged against the rule, which announces nothing and needs all the news."""
-    steady = control.frozen_hours or control.change_penalty
-    return bool(control.futures and "eta" in control.replan_on and not steady)
 
 
 class Triggers:

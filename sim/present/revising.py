@@ -15,7 +15,6 @@ from optimizer.scripts.script import Script, script_of
 from scenarios import Scenario
 from scenarios.status import Status
 from sim.policies.sampling import sampled
-from sim.policies.triggers import judges
 from sim.present.state import left_to_do, outlook_of, situation_of
 
 _TIMES_A_REPLANS_FUTURES = 8
@@ -72,7 +71,7 @@ def revise(old: Progress, statuses: Mapping[str, Status], seed: int) -> Revised:
     # The pace so far is not told, so the work that is left is as uncertain as a whole call's.
     unseen = replace(situation, jobs=tuple(job._replace(share=1) for job in situation.jobs))
     futures = partial(sampled, left, unseen, outlooks, nominal=True)
-    in_doubt = judges(control) and any(outlook.spread for outlook in outlooks)
+    in_doubt = control.judges and any(outlook.spread for outlook in outlooks)
     doubts = futures(_TIMES_A_REPLANS_FUTURES * control.futures, seed) if in_doubt else None
     new, kept, moored = replan_to_the_end(
         situation, _old_script(old), control.evaluations, seed, doubts
