@@ -20,7 +20,7 @@ from optimizer import Plan, optimize
 from scenarios import Scenario, draw_future
 from sim.simulator import Simulator
 
-_FRESH = 150
+_FRESH = 200
 _CASES = ("day-2", "day-5")
 
 

@@ -52,11 +52,10 @@ def as_planned(scenario: Scenario, plan: Plan) -> Scenario:
 def check_from_the_middle(left: Scenario, plan: Plan) -> list[Violation]:
     """The rules that a replan breaks. It does not answer for where ships already lay."""
     alongside = {one.vessel for one in plan.reported or () if one.status == "alongside"}
-    return [
-        one
-        for one in check_plan(left, plan)
-        if not (one.vessel in alongside and one.rule in ("tide", "closure"))
-    ]
+    # A crane of a fixed crew may be down for all the rest, and then no row shows it to be of it.
+    excused = "tide", "closure", *("min_cranes", "7") * left.berthing.fixed_crews
+    broken = check_plan(left, plan)
+    return [one for one in broken if not (one.vessel in alongside and one.rule in excused)]
 
 
 class Progress:

@@ -1,7 +1,7 @@
 """The strongest rule without search. It knows what `rolling` does, and minds what moves cost."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from optimizer.quick.judging import advice
 from optimizer.quick.layout import Twist
@@ -10,6 +10,17 @@ from sim.policies.forecast import Forecast
 from sim.policies.horizon import Horizon
 from sim.policies.sampling import as_known
 from sim.view import Assign, MoorAt, MoveTo, Order, View, Wake
+
+
+def _is_dithering(view: View, moves: Collection[int]) -> bool:
+    """Whether cranes would be taken off their work for no other reason than that some have come.
+
+    The rule compares two vessels at a time, so it could send cranes to and fro for ever.
+    """
+    if any(event.kind != "moved" for event in view.events):
+        return False
+    come, instant = {event.subject for event in view.events}, not view.scenario.quay.moves_take_time
+    return any(view.cranes[one].status == "working" and (instant or one in come) for one in moves)
 
 
 def orders_by_rule(view: View, forecast: Forecast, horizon: Horizon, twist: Twist) -> list[Order]:
@@ -26,8 +37,9 @@ def orders_by_rule(view: View, forecast: Forecast, horizon: Horizon, twist: Twis
     orders: list[Order] = [MoorAt(*mooring) for mooring in advised.moorings.items()]
     if orders and berthing.continuous:
         return orders  # Mooring moves cranes, and the policy is then asked again.
-    orders += [MoveTo(*move) for move in advised.moves.items()]
-    orders += [Assign(*crew) for crew in advised.crews.items() if berthing.fixed_crews]
+    if not _is_dithering(view, advised.moves):
+        orders += [MoveTo(*move) for move in advised.moves.items()]
+        orders += [Assign(*crew) for crew in advised.crews.items() if berthing.fixed_crews]
     return [*orders, Wake(advised.wake)] if advised.wake < math.inf else orders
 
 

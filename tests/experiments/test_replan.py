@@ -104,6 +104,19 @@ def test_a_broken_crane_does_nothing_and_is_not_passed(small):
     assert check_plan(result.scenario, result.plan) == []
 
 
+def test_a_fixed_crew_works_on_without_its_broken_crane():
+    """The one that is left does the last 200 alone."""
+    calls = [call("A", workload=400, berth=1, min_cranes=2)]
+    scenario = quay_of(calls, CALM | QUICK | {"planning.crews": "fixed"}, 2)
+    rows = [
+        (crane, kind, "A", 1, 0, end)
+        for crane in (1, 2)
+        for kind, end in (("stand", 0), ("work", 4))
+    ]
+    old = pd.DataFrame(rows, columns=["crane", "activity", "vessel", "berth", "start", "end"])
+    assert times(replan(scenario, 2, plan=old, broken=2)) == {"A": (2, 6)}
+
+
 def test_ships_alongside_stay_and_others_are_sent_to_another_berth():
     """A turns out to have all its work left, so B goes to the free berth."""
     settings = (

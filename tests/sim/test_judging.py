@@ -9,6 +9,7 @@ import pytest
 from scipy import stats
 
 from benchmarks.control import LATE
+from benchmarks.random_quays import random_real_quay
 from optimizer import check_plan, optimize
 from optimizer.compiled.records import ROW, STEP
 from optimizer.problem.fixed_split import split_for
@@ -78,6 +79,13 @@ def test_the_quick_model_runs_the_rule_as_simpy_does(more):
     real = (draw_future(scenario, 0, index, sample=PLANNING_SAMPLE) for index in range(5))
     runs = map(Simulator(scenario, "dispatch").run, real)
     assert [run.metrics()["score"] for run in runs] == pytest.approx(scores[:, 0], abs=1e-3)
+
+
+def test_dispatch_does_not_send_cranes_to_and_fro_for_ever():
+    """Two cranes that move instantly, and four ships alongside."""
+    scenario = random_real_quay(312)
+    run = simulate(scenario, "dispatch", seed=312)
+    assert check_plan(scenario, run.trace, run.future) == []
 
 
 def futures_of(scenario, now, count=2000, **job):
