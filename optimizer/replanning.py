@@ -130,20 +130,25 @@ def _with_moorings(situation: Situation, places: Mapping[str, float]) -> Situati
 
 
 def replan_to_the_end(
-    situation: Situation, script: Script, evaluations: int, key: int, doubts: Doubts | None
+    situation: Situation,
+    tied: Script,
+    timed: Script,
+    evaluations: int,
+    key: int,
+    doubts: Doubts | None,
 ) -> tuple[Candidate, Candidate, Collection[str]]:
     """A thorough replan that is a plan whatever wins, and the plan that carries on.
 
-    If the rule wins, the vessels that it would moor now are moored, and all is planned again round
-    them. Their names are returned too.
+    Carrying on is the better of two scripts: one `tied` to events, and one `timed` by the clock,
+    which is what a frozen window keeps to. If the rule wins, the vessels that it would moor now are
+    moored, and all is planned again round them. Their names are returned too.
     """
     decoder, budget = decoder_for(situation), _thorough(situation, evaluations)
-    kept = min(
-        (decoder.carrying_on(script, clock) for clock in (True, False)), key=_scorer(decoder)
-    )
-    if situation.frozen_hours and (timed := decoder.carrying_on(script, True)).cost < math.inf:
-        kept = timed
-    first = _first(decoder, kept)
+    # Only the block genome has starts of its own to hold to the clock.
+    by_the_clock = decoder.carrying_on(timed, not situation.berthing.is_simple)
+    kept = min(by_the_clock, decoder.carrying_on(tied), key=_scorer(decoder))
+    frozen = situation.frozen_hours and by_the_clock.cost < math.inf
+    first = _first(decoder, by_the_clock if frozen else kept)
     plan = _candidate(decoder, _improved(decoder, first, budget, key))
     carrying_on = _candidate(decoder, kept if kept.cost < math.inf else first)
     judge = Judge(situation, doubts) if doubts else None

@@ -81,6 +81,13 @@ def _old_plan(given: Any, scenario: Scenario) -> Plan | None:
     """A plan, a table of one, or a result folder: then the plan that its timetable shows."""
     if isinstance(given, Plan | None):
         return given
+    is_a_table = isinstance(given, str | Path) and Path(given).stem in (
+        "timetable",
+        "front",
+        "changes",
+    )
+    if is_a_table and Path(given).with_name("manifest.json").is_file():
+        raise InputError(f"{given} does not say what each crane does. Give its folder instead.")
     if not (isinstance(given, str | Path) and Path(given).is_dir()):
         return read_plan(given, scenario)
     if "replan" in read_manifest(Path(given))["parts"]:
@@ -91,6 +98,7 @@ def _old_plan(given: Any, scenario: Scenario) -> Plan | None:
     if not results.plan:
         raise InputError(f"{given} holds no one plan. Give the file of the plan that is in force.")
     file = Path(given, "plans", f"{results.plan_name}.csv")  # It may have been edited.
+    log.info(f"The old plan is that of the timetable in {given}: {results.plan_name or 'yours'}.")
     return read_plan(file if file.is_file() else results.plan.to_frame(), scenario)
 
 

@@ -64,7 +64,7 @@ def replan(
         write_status and (out or shifts),
         "is for a new plan, and --write-status makes none",
     )
-    refuse_to_overwrite([write_status] if write_status else [], force)
+    refuse_to_overwrite([write_status] if write_status else [], force, "--write-status")
     scenario, starts = opt.scenario_of(source, settings, cranes), shift_starts(shifts)
     told = status, opt.settings_of(status_settings), opt.cranes_down(broken)
     present = Present.of(scenario, now, plan, *told, seed)

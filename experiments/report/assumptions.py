@@ -8,6 +8,7 @@ from scenarios import Quay, Scenario
 from scenarios.distributions import ASSUMED, SET_BY_USER
 from scenarios.errors import listing
 from scenarios.model import Closure, Outage, Tide
+from scenarios.reading.references import in_words
 
 Row = tuple[str, str, str]
 """What, its value, and its source."""
@@ -83,7 +84,9 @@ def quay_rows(scenario: Scenario) -> list[Row]:
     return rows + [(name, listing(values), SET_BY_USER) for name, values in rules.items() if values]
 
 
-def _when(entry: Outage | Closure | Tide) -> str:
+def _when(scenario: Scenario, entry: Outage | Closure | Tide) -> str:
+    if scenario.origin and not entry.every_hours:
+        return f"from {in_words(scenario, entry.start)} to {in_words(scenario, entry.end)}"
     every = f", every {entry.every_hours:g} h" if entry.every_hours else ""
     return f"from {entry.start:g} to {entry.end:g} h{every}"
 
@@ -117,7 +120,9 @@ def _by_cranes(scenario: Scenario, entries: Iterable[tuple[int, str]]) -> list[s
 def _rules(scenario: Scenario) -> dict[str, list[str]]:
     quay = scenario.quay
     return {
-        "Planned outages": _by_cranes(scenario, ((one.crane, _when(one)) for one in quay.outages)),
+        "Planned outages": _by_cranes(
+            scenario, ((one.crane, _when(scenario, one)) for one in quay.outages)
+        ),
         "Berth depths": [f"{depth:g} m" for depth in quay.berth_depth],
         "Crane factors": _by_cranes(
             scenario,
@@ -127,8 +132,10 @@ def _rules(scenario: Scenario) -> dict[str, list[str]]:
             scenario,
             ((one.crane, f"within {_where(scenario, one.metres)}") for one in quay.crane_reach),
         ),
-        "Closures": [f"{_where(scenario, one.metres)} {_when(one)}" for one in quay.closures],
-        "Tides": [f"over {one.draft_over:g} m {_when(one)}" for one in quay.tides],
+        "Closures": [
+            f"{_where(scenario, one.metres)} {_when(scenario, one)}" for one in quay.closures
+        ],
+        "Tides": [f"over {one.draft_over:g} m {_when(scenario, one)}" for one in quay.tides],
     }
 
 

@@ -25,7 +25,7 @@ from experiments.storage.replans import Replanned, load_replanned
 from experiments.storage.shifts import write_shift_book
 from experiments.storage.timetable import Departures, timetable, write_timetable
 from optimizer import Plan
-from scenarios import InputError, Scenario
+from scenarios import InputError, Scenario, load_scenario
 
 _MOST_CHARTS = 8
 _MOST_LOG_ROWS = 300
@@ -117,7 +117,7 @@ def _number(value: float, decimals: int = 1) -> str:
 
 def _hand_out(path: Path, scenario: Scenario, plan: Plan, departures: Departures) -> None:
     """Write the files that tell the quay what to do."""
-    write_work_lists(path / "work_lists", scenario, plan)
+    write_work_lists(path / "work_lists", scenario, Plan(plan.activities))
     write_timetable(path, scenario, plan, departures)
     write_shift_book(path, scenario, plan, departures, read_manifest(path).get("shifts"))
 
@@ -142,13 +142,14 @@ def _write_page(
         "when": when,
         "records": lambda frame: frame.to_dict("records"),
     }
+    given = load_scenario(path / "manifest.json") if template == "replan.html" else scenario
     page = pages.get_template(template).render(
         scenario=scenario,
         answer=answer,
         manifest=read_manifest(path),
-        assumptions=assumptions.uncertainty_rows(scenario)
-        + assumptions.quay_rows(scenario)
-        + assumptions.planning_rows(scenario),
+        assumptions=assumptions.uncertainty_rows(given)
+        + assumptions.quay_rows(given)
+        + assumptions.planning_rows(given),
         most={
             "vessels": MOST_VESSELS,
             "panels": MOST_PANELS,

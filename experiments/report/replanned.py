@@ -1,11 +1,13 @@
 """What a replan's report says."""
 
 import itertools
+import math
 from collections import Counter
 from collections.abc import Callable, Mapping
 
 from experiments.report.answer import Sentence, counted, figure, ship
 from experiments.storage.replans import Change, Replanned
+from experiments.storage.timetable import timetable
 from optimizer.plans.plan import costs_of
 from scenarios import Scenario
 from scenarios.errors import listing
@@ -39,22 +41,24 @@ def _clauses(scenario: Scenario, own: Mapping[str, Change]) -> list[str]:
 
     wording: dict[str, Callable[[], str]] = {
         "status": lambda: "is {3}, not {2}".format(*own["status"]),
-        "remaining": lambda: (
-            f"has {own['remaining'].after:,.0f} left to do, not {own['remaining'].before:,.0f}"
+        "remaining": lambda: "has {1:,} left to do, not {0:,}".format(
+            *map(math.ceil, own["remaining"][2:])
         ),
         "arrival": lambda: f"arrives {_moved(scenario, own['arrival'])}",
-        "berth": lambda: f"berth {instead('berth', '{}')}",
-        "position": lambda: f"lies at {instead('position', '{:.0f} m')}",
+        "berth": lambda: (
+            "lies at "
+            f"{'berth ' * ('berth' not in own['berth'].after.casefold())}{instead('berth', '{}')}"
+        ),
+        "position": lambda: f"near end at {instead('position', '{:.0f} m')}",
         "start": lambda: f"starts {_moved(scenario, own['start'])}",
         "departure": lambda: f"leaves {_moved(scenario, own['departure'])}",
+        "cranes": lambda: f"cranes at once: at most {instead('cranes', '{}')}",
         "crane_numbers": lambda: (
-            "cranes "
+            "worked at some time by cranes "
             + " instead of ".join(_runs(one) for one in own["crane_numbers"][:1:-1] if one)
         ),
-        "cranes": lambda: f"at most {instead('cranes', '{}')} cranes at once",
     }
-    said = own.keys() - {"cranes"} if "crane_numbers" in own else own.keys()
-    return [words() for field, words in wording.items() if field in said]
+    return [words() for field, words in wording.items() if field in own]
 
 
 def ship_by_ship(result: Replanned) -> list[Sentence]:
@@ -100,7 +104,13 @@ def _risk(result: Replanned) -> str:
     ]
     if all(call.due is None for call in scenario.calls):
         return "No call has a due time, so none can be late."
-    text = f"Late even as planned: {listing(map(ship, late), _MOST_NAMED)}. " if late else ""
+    gone = {line.vessel: line.departure for line in timetable(scenario, result.plan)}
+    hours = {name: gone[name] - (scenario.call[name].due or 0) for name in late}
+    named = (
+        f"{ship(name)} ({figure(hours[name])} h)"
+        for name in sorted(late, key=lambda one: -hours[one])
+    )
+    text = f"Late even as planned: {listing(named, _MOST_NAMED)}. " if late else ""
     if unsure:
         return (
             f"{text}On time as planned, but less than 90% sure: "
@@ -134,6 +144,11 @@ def answer(result: Replanned) -> list[Sentence]:
         changed += (
             f" Departures: {sum(one > 0 for one in shifts)} later, "
             f"{sum(one < 0 for one in shifts)} earlier."
+        )
+    if frozen := scenario.control.frozen_hours:
+        changed += (
+            f" Moves and starts of the next {frozen:g} hours were frozen, as far as the ships "
+            "allow."
         )
     caution = "No old plan was given, so one was made from the schedule. Give yours with --plan."
     return [

@@ -36,12 +36,12 @@ def write_file(path: Path, content: str | bytes) -> None:
         partial.unlink(missing_ok=True)
 
 
-def refuse_to_overwrite(paths: Iterable[Path], force: bool) -> None:
+def refuse_to_overwrite(paths: Iterable[Path], force: bool, flag: str = "--out") -> None:
     """Stop unless all the paths are free or `force` is given."""
     for path in paths:
         if path.exists() and not force:
             raise InputError(
-                f"{path} is there already. Give another --out, or --force to replace it."
+                f"{path} is there already. Give another {flag}, or --force to replace it."
             )
 
 

@@ -10,7 +10,7 @@ from experiments.storage.files import csv_text, write_file
 from experiments.storage.plans import plan_from, write_plan
 from experiments.storage.timetable import Departures, timetable_table
 from optimizer import Plan
-from optimizer.plans.plan import costs_of
+from optimizer.plans.plan import score_of
 from optimizer.plans.progress import as_planned
 from scenarios import InputError, Scenario, load_scenario
 from scenarios.status import Status
@@ -42,19 +42,15 @@ class Replanned:
     _departures: Departures
     _from_schedule: bool
 
-    def _score(self, plan: Plan) -> float:
-        moves = self.scenario.planning.move_weight * plan.crane_moves
-        return costs_of(self.scenario, plan).cost + moves
-
     @cached_property
     def score(self) -> float:
         """That of the calls that are left, if each comes at its ETA."""
-        return self._score(self.plan)
+        return score_of(self.scenario, self.plan)
 
     @cached_property
     def gain(self) -> float:
         """By how much that is less than the score of carrying on."""
-        return round(self._score(self.carrying_on) - self.score, 6)
+        return round(score_of(self.scenario, self.carrying_on) - self.score, 6)
 
     @property
     def changes(self) -> "pd.DataFrame":

@@ -95,6 +95,7 @@ def tasks_by_shift(
         by_vessel[row.vessel] += _pieces(row, edges) if row.activity != "stand" else []
     shifts: dict[tuple[float, float], list[Task]] = {span: [] for span in itertools.pairwise(edges)}
     for name, rows in by_vessel.items():
+        rows.sort(key=lambda row: row.start)  # So that rounding evens out within each shift.
         lifts: Sequence[int | None] = _lifts(scenario, rows) if name else [None] * len(rows)
         for row, count in zip(rows, lifts, strict=True):
             at = min(bisect.bisect_right(edges, row.start + 1e-6), len(edges) - 1)
@@ -187,11 +188,21 @@ def _timetable_sheet(book: _Book, plan: Plan, departures: Departures, remark: st
         *["Promised departure (90%)"] * bool(departures),
     ]
     columns = [("Vessel", vessel), ("Berth", berth), *[("Metres", 9)] * bool(scenario.quay.length)]
-    columns += [*((name, 18) for name in times), ("Most cranes", 8), ("Crane numbers", 18)]
+    dues = any(call.due is not None for call in scenario.calls)
+    columns += [
+        *((name, 18) for name in (*times, *["Due"] * dues)),
+        ("Most cranes", 8),
+        ("Crane numbers", 18),
+    ]
     sheet = book.sheet("Timetable", f"Timetable for {scenario.name}", remark, columns)
     sheet.set_landscape()
     for number, line in enumerate(timetable(scenario, plan)):
-        moments = map(book.time, (*line[3:7], *departures.get(line.vessel, ())[1:]))
+        hours = (
+            *line[3:7],
+            *departures.get(line.vessel, ())[1:],
+            *[scenario.call[line.vessel].due] * dues,
+        )
+        moments = (None if time is None else book.time(time) for time in hours)
         metres = [(line.position, "0")] * bool(scenario.quay.length)
         book.line(sheet, number, [*line[:2], *metres, *moments, *line[7:]], True)
 

@@ -58,12 +58,13 @@ def timetable_table(
 def promises(vessels: Iterable[str], times: Any) -> Departures:
     """From departures by run and vessel. The k-th of n runs is taken for the k/(n+1) point.
 
-    A fresh future then keeps each promise with just the chance that it states.
+    A fresh future then keeps each promise with the chance that it states. Each is rounded up to
+    the minute.
     """
     import numpy as np
 
     points = np.quantile(times, (0.5, 0.9), axis=0, method="weibull")
-    return dict(zip(vessels, (np.ceil(points.T * 3600 - 0.1) / 3600).tolist(), strict=True))
+    return dict(zip(vessels, (np.ceil(points.T * 60 - 0.01) / 60).tolist(), strict=True))
 
 
 def is_our_timetable(path: Path) -> bool:

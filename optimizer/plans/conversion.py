@@ -50,7 +50,7 @@ def plan_of(scenario: Scenario, jobs: Sequence[Job], rows: Array) -> Plan:
     return Plan.of(list(itertools.chain(*by_crane.values(), *(down if quay.outages else ()))))
 
 
-def shares_left(situation: Situation, job: Job, spells: Sequence[Activity]) -> dict[float, float]:
+def _shares_left(situation: Situation, job: Job, spells: Sequence[Activity]) -> dict[float, float]:
     """The share of a vessel's work that is left at each start and end of its spells."""
     times = sorted({time for spell in spells for time in (spell.start, spell.end)})
     left, shares = 1.0, {times[0]: 1.0}
@@ -100,7 +100,7 @@ def rows_of(situation: Situation, plan: Plan) -> Array:
     quay, jobs = situation.quay, situation.jobs
     number = {job.vessel: index for index, job in enumerate(jobs)}
     spells = plan.spells()
-    left = {name: shares_left(situation, jobs[number[name]], own) for name, own in spells.items()}
+    left = {name: _shares_left(situation, jobs[number[name]], own) for name, own in spells.items()}
     starts = plan.handling()
     rows = []
     for row in Plan.of(plan.activities).activities:

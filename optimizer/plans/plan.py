@@ -208,3 +208,8 @@ def costs_of(scenario: Scenario, plan: Plan) -> Costs:
             extra += berthing.surcharge(call, places[call.vessel], stay, waiting, overdue)
     cost = in_port + late_weight * late_hours + extra
     return Costs(round(cost, 6), round(in_port, 6), round(late_hours, 6), tuple(late))
+
+
+def score_of(scenario: Scenario, plan: Plan) -> float:
+    """Its cost, and its moves at their weight."""
+    return costs_of(scenario, plan).cost + scenario.planning.move_weight * plan.crane_moves

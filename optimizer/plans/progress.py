@@ -1,15 +1,14 @@
 """How far a plan has got at some time, if all has gone as it says."""
 
+import itertools
 import logging
 import math
 from dataclasses import replace
 from functools import cached_property
 
-import numpy as np
-
 from optimizer.plans.checker.checking import check_plan
 from optimizer.plans.checker.violations import IllegalPlanError, Violation
-from optimizer.plans.conversion import rows_of, shares_left, track_cranes
+from optimizer.plans.conversion import rows_of, track_cranes
 from optimizer.plans.plan import Plan
 from optimizer.problem.situation import Situation
 from scenarios import Call, InputError, Scenario
@@ -75,7 +74,6 @@ class Progress:
         if broken := [one for one in broken if one.rule in _OF_THE_RAIL]:
             raise IllegalPlanError(broken)
         self.spells = plan.spells()
-        self._jobs = {job.vessel: job for job in self.situation.jobs}
 
     @cached_property
     def places(self) -> dict[str, tuple[str, float | None]]:
@@ -104,13 +102,15 @@ class Progress:
         if departure < now + _INSTANT:
             berth, position = self.places[call.vessel]
             return Status(call.vessel, "gone", known.arrival, berth, position, 0.0)
-        shares = shares_left(self.situation, self._jobs[call.vessel], rows)
-        left = round(
-            known.remaining * float(np.interp(now, list(shares), list(shares.values()))), 4
-        )
-        until = (ready if ready > now + _INSTANT else None) if left else departure
+        left = known.remaining
+        times = sorted({min(time, now) for row in rows for time in (row.start, row.end)})
+        for since, until in itertools.pairwise(times):
+            crew = [row.crane - 1 for row in rows if row.start <= since < row.end]
+            left -= self.scenario.berthing.crew_rate(call, crew) * (until - since)
+        left = max(round(left, 4), 0.0) if now < finish - _INSTANT else 0.0
+        ends = (ready if ready > now + _INSTANT else None) if left else departure
         return Status(
-            call.vessel, "alongside", known.arrival, *self.places[call.vessel], left, until
+            call.vessel, "alongside", known.arrival, *self.places[call.vessel], left, ends
         )
 
     @cached_property

@@ -44,7 +44,7 @@ def scenario_hours(
     }
 
 
-def _on_a_weekday(text: str, scenario: Scenario) -> list[float]:
+def on_a_weekday(text: str, scenario: Scenario) -> list[float]:
     """For text such as Wed 14:00, each such moment in the days that the calls span."""
     day, _, clock = text.replace(",", " ").partition(" ")
     hours, day = clock_hours(clock.strip()), day.casefold().rstrip(".")
@@ -68,7 +68,7 @@ def hours_at(value: float | str | datetime, scenario: Scenario, what: str) -> fl
     elif clock is not None and not (origin and max(one.arrival for one in scenario.calls) >= 24):
         found = [clock]
     else:
-        found = _on_a_weekday(text, scenario)
+        found = on_a_weekday(text, scenario)
     if len(found) == 1 and abs(found[0]) <= MOST_HOURS:
         return to_the_second(found[0])
     problem = "could be several times" if len(found) > 1 else "is not a time of this scenario"

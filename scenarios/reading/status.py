@@ -2,19 +2,23 @@
 
 import itertools
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from scenarios.errors import InputError, listing, shown, suggestion
 from scenarios.limits import MOST_WORKLOAD
 from scenarios.model import Scenario
+from scenarios.quay_settings import hours_of
 from scenarios.reading.berths import match_berths
+from scenarios.reading.dates import date_readings
 from scenarios.reading.headers import STATUS_FIELDS, plain
 from scenarios.reading.numbers import is_blank, read_numbers
 from scenarios.reading.opening import read_table
 from scenarios.reading.options import Notes
-from scenarios.reading.references import calls_named, in_words, scenario_hours
+from scenarios.reading.references import calls_named, in_words, on_a_weekday, scenario_hours
 from scenarios.reading.table import Table, without_unreadable
 from scenarios.reading.times import read_moments
 from scenarios.status import LEEWAY, STATUSES, Status, call_as_it_stands, in_each_others_way
@@ -31,12 +35,30 @@ _MEANINGS = {
     for word in words.split()
 }
 _ASIDE = "For the status table, give that with --status-set (from Python, in status_settings)."
-_A_MINUTE = 1 / 60
+_A_MINUTE, _A_WEEK = 1 / 60, 168
+_FAR_HOURS = 72
 
 
 def in_whole_units(remaining: float, workload: float) -> float:
     """The work left, as a status table is written. Read back unchanged, it means the exact one."""
     return min(math.ceil(remaining), round(workload, 6), workload)
+
+
+def _settle_days(table: Table, scenario: Scenario) -> None:
+    """Read Thu 01:00, and dates that could be in either order, as times of the scenario."""
+    table.date_order, origin = scenario.date_order, scenario.origin
+    if origin is None or len(table.columns.get("arrival", ())) != 1:
+        return
+    (column,), last = table.columns["arrival"], max(call.arrival for call in scenario.calls)
+    near: dict[str, bool] = {}
+    for text, (_, cells) in zip(table.texts("arrival"), table.rows, strict=True):
+        if len(days := on_a_weekday(text, scenario)) == 1:
+            cells[column] = scenario.timestamp(days[0]) or text
+        for order, moment in date_readings(text).items():
+            hours = hours_of(moment.isoformat(" "), origin)
+            near[order] = near.get(order, True) and -_A_WEEK < hours < last + _A_WEEK
+    if len(orders := [order for order, fits in near.items() if fits and order]) == 1:
+        table.date_order = orders[0]
 
 
 class _Reader:
@@ -46,7 +68,7 @@ class _Reader:
         self, table: Table, scenario: Scenario, now: float, planned: Mapping[str, Status]
     ) -> None:
         self.table, self.scenario, self.now, self.planned = table, scenario, now, planned
-        table.date_order = scenario.date_order
+        _settle_days(table, scenario)
         blanks: list[Any] = [None] * len(table.rows)
         moments = read_moments(table, ("arrival",))
         self.arrivals = scenario_hours(table, scenario, moments).get("arrival", blanks)
@@ -55,6 +77,12 @@ class _Reader:
         self.labels = ["" if is_blank(label) else label for label in table.texts("berth")]
         self.berths = match_berths(self.labels, scenario.quay.berths)
         self.positions = read_numbers(table, "position", 10**7)
+        shares = [index for index, text in enumerate(table.texts("remaining")) if "%" in text]
+        for index in shares:
+            self.fault(
+                index, "remaining", "is a share. Give the work left, as workloads are given."
+            )
+            table.rows[index][1].update(dict.fromkeys(table.columns["remaining"], ""))
         self.remaining = read_numbers(table, "remaining", MOST_WORKLOAD, count=True)
 
     def fault(self, index: int, field: str, problem: str) -> None:
@@ -74,7 +102,28 @@ class _Reader:
         elif status != "expected" and given > now + _A_MINUTE:
             mend = "Give the time that it came, or empty the cell."
             self.fault(index, "arrival", f"is after {when}, but the ship is {status}. {mend}")
+        elif abs(given - old.arrival) > _FAR_HOURS:
+            self.table.notes.warn(
+                f"{self.table.source}, row {self.table.rows[index][0]}: {old.vessel} arrives "
+                f"{in_words(self.scenario, given)}, {abs(given - old.arrival) / 24:.0f} days from "
+                "when it was last expected. Check the date."
+            )
         return old.arrival if abs(given - old.arrival) < _A_MINUTE else given
+
+    def _refuse_another_call(self, index: int, old: Status) -> None:
+        """A ship's second call is `Name (2)`. The plain name would have the first done again."""
+        given = self.arrivals[index]
+        time = self.now if given is None else given
+        calls = (
+            one
+            for one in self.planned.values()
+            if re.sub(r" \(\d+\)$", "", one.vessel) == old.vessel
+        )
+        meant = min(calls, key=lambda one: abs(one.arrival - time), default=old)
+        if meant.vessel != old.vessel and meant.status != "gone":
+            problem = f"is the call of {in_words(self.scenario, old.arrival)}, which is gone."
+            mend = f"Did you mean {meant.vessel!r}? If not, give an arrival near this call's."
+            self.fault(index, "vessel", f"{problem} {mend}")
 
     def _remaining(self, index: int, status: str, old: Status) -> float:
         given, whole = self.remaining[index], self.scenario.call[old.vessel].workload
@@ -126,6 +175,8 @@ class _Reader:
     def status(self, index: int, name: str, status: str, lay: Status) -> Status:
         """One row."""
         old, before = self.planned[name], len(self.table.faults)
+        if old.status == "gone" != status:
+            self._refuse_another_call(index, old)
         arrival, place = self._arrival(index, status, old), self._place(index, status, old, lay)
         row = Status(name, status, arrival, *place, self._remaining(index, status, old))
         if row[:2] + row[3:6] == old[:2] + old[3:6]:
@@ -213,8 +264,7 @@ def read_status(
         # A planner who filters the table to find a ship has not withdrawn the other rows.
         options = replace(options, skip_hidden=False)
         table = read_table(source, STATUS_FIELDS, mapping, options, hints=hints, notes=notes)
-        return without_unreadable(
-            table, lambda rows: _statuses(rows, scenario, now, planned, places)
-        )
+        read = partial(_statuses, scenario=scenario, now=now, planned=planned, places=places)
+        return without_unreadable(table, read) if options.skip_unreadable else read(table)
     except InputError as error:
         raise InputError(notes.with_aside(str(error))) from None

@@ -1,12 +1,15 @@
 """A new plan from the present, what carrying on would be, and the departures to promise."""
 
+import math
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from statistics import median
 from typing import NamedTuple
 
 from optimizer import Plan
 from optimizer.plans.conversion import plan_of
+from optimizer.plans.plan import score_of
 from optimizer.plans.progress import Progress, check_from_the_middle
 from optimizer.problem.situation import Situation
 from optimizer.quick.judging import Candidate, Judge
@@ -17,6 +20,9 @@ from scenarios.status import Status
 from sim.policies.sampling import sampled
 from sim.present.state import left_to_do, outlook_of, situation_of
 
+_INSTANT = 1e-5
+_LEAST_GAIN = 0.25
+"""In hours of a usual ship's time."""
 _TIMES_A_REPLANS_FUTURES = 8
 _VISITS = 20_000
 """The futures for promises hold about so many calls in all, within the two limits below."""
@@ -33,10 +39,43 @@ class Revised(NamedTuple):
     """By vessel, in each of some futures."""
 
 
-def _old_script(old: Progress) -> Script:
-    script = script_of(old.situation, old.plan)
-    steps = tuple(step for step in script.steps if step.start > old.now - 1e-5)
-    return replace(script, crane_places=tuple(old.cranes()[0]), steps=steps)
+def _old_scripts(old: Progress, statuses: Mapping[str, Status]) -> tuple[Script, Script]:
+    """What is left of the old plan: tied to events, and by the clock where the ships allow.
+
+    In both, a crane waits until a ship that is now later needs it.
+    """
+    script, tied, timed = script_of(old.situation, old.plan), [], []
+    late = {name for name, one in statuses.items() if one.arrival > old.statuses[name].arrival}
+    slow = {name for name, one in statuses.items() if one.remaining > old.statuses[name].remaining}
+    for step in script.steps:
+        if step.start > old.now - _INSTANT:
+            waits = step.toward in late and statuses[step.toward or ""].status == "expected"
+            tied.append(step._replace(after=None) if waits else step)
+            free = not (waits or step.after in slow)
+            timed.append(step._replace(after=None, toward=None, by=math.inf) if free else tied[-1])
+    script = replace(script, crane_places=tuple(old.cranes()[0]))
+    return replace(script, steps=tuple(tied)), replace(script, steps=tuple(timed))
+
+
+def _unchanged(old: Progress, left: Scenario, kept: Plan) -> Plan | None:
+    """The old plan's own rows from now on, if they are still legal and as good as `kept`."""
+    now = old.now
+    rows = [row for row in kept.activities if row.activity in ("stand", "down")]
+    for row in old.plan.activities:
+        if row.activity == "move" and row.start > now - _INSTANT:
+            rows.append(row)
+        elif row.vessel in left.call and row.end > now + _INSTANT:
+            rows.append(row._replace(start=max(row.start, now)))
+    plan = replace(Plan.of(rows), reported=kept.reported)
+    if plan.handling().keys() != left.call.keys() or check_from_the_middle(left, plan):
+        return None
+    return None if _is_better(left, kept, plan) else plan
+
+
+def _is_better(left: Scenario, plan: Plan, other: Plan) -> bool:
+    """Whether a plan gains enough on another to be worth telling the quay about."""
+    hour = median(max(left.berthing.weights(call)[:2]) for call in left.calls)
+    return score_of(left, plan) < score_of(left, other) - _LEAST_GAIN * hour
 
 
 def _worth_passing_on(scenario: Scenario, one: Status, now: float) -> bool:
@@ -74,7 +113,7 @@ def revise(old: Progress, statuses: Mapping[str, Status], seed: int) -> Revised:
     in_doubt = control.judges and any(outlook.spread for outlook in outlooks)
     doubts = futures(_TIMES_A_REPLANS_FUTURES * control.futures, seed) if in_doubt else None
     new, kept, moored = replan_to_the_end(
-        situation, _old_script(old), control.evaluations, seed, doubts
+        situation, *_old_scripts(old, statuses), control.evaluations, seed, doubts
     )
     passed_on = (one for one in statuses.values() if _worth_passing_on(old.scenario, one, now))
     reported = tuple(sorted(passed_on, key=lambda one: one.vessel))
@@ -82,6 +121,10 @@ def revise(old: Progress, statuses: Mapping[str, Status], seed: int) -> Revised:
         replace(_from_now(situation, left, *one), reported=reported)
         for one in ((new, moored), (kept, ()))
     )
+    unchanged = _unchanged(old, left, carrying_on)
+    carrying_on, may_carry_on = unchanged or carrying_on, unchanged or not control.frozen_hours
+    if may_carry_on and not (moored or _is_better(left, plan, carrying_on)):
+        plan, new = carrying_on, kept
     if broken := check_from_the_middle(left, plan):
         raise RuntimeError(f"the new plan breaks a rule, which is a bug. {broken[0]}")
     count = min(max(_VISITS // len(situation.jobs), _FEWEST_FUTURES), _MOST_FUTURES)

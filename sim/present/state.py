@@ -62,6 +62,14 @@ def merged(old: Progress, given: Mapping[str, Status]) -> dict[str, Status]:
     )
     new = [name for name, one in statuses.items() if one.is_to_do and name not in (*starts, *given)]
     _warn(new, f"The old plan does not have {{}}: each is taken to be a new call. {mend}")
+    before = {one.vessel: one.remaining for one in old.plan.reported or () if one.remaining}
+    stale = [
+        one.vessel
+        for one in listed
+        if before.get(one.vessel) == one.remaining > old.statuses[one.vessel].remaining
+    ]
+    since = in_words(scenario, old.plan.since)
+    _warn(stale, f"The status table has no work done on {{}} since {since}. Is it an old table?")
     for name, one in given.items():
         if one.status == "alongside" and not one.remaining and one.until is None:
             statuses[name] = one._replace(

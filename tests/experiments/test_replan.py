@@ -244,6 +244,44 @@ def test_a_time_may_be_a_date_a_weekday_or_hours(week):
             replan(week[0], now, plan=week[1])
 
 
+def test_a_planners_slips_in_a_dated_table(week, caplog):
+    """Days are settled by the week. A second call and a share are refused, and a far ETA named."""
+    scenario, plan = week
+
+    def told(*row):
+        return replan(scenario, 62, status(row), plan).scenario.call[row[0]].arrival
+
+    for eta in ("Thu 01:00", "04/03/2027 01:00", "3/4/2027 01:00"):
+        assert told("Skua Feeder", "expected", eta) == 73
+    with pytest.raises(InputError, match=r"Did you mean 'Kestrel Bay \(2\)'"):
+        told("Kestrel Bay", "expected", "2027-03-05 19:00")
+    with pytest.raises(InputError, match=r"'50%' is a share. Give the work left[^.]*\.$"):
+        told("Halcyon Titan", "alongside", None, None, "50%")
+    told("Skua Feeder", "expected", "2027-04-03 01:00")
+    assert "30 days from when it was last expected" in caplog.text
+
+
+def test_without_news_the_next_replan_changes_nothing(week, caplog):
+    """Not even which crane works which ship. The same table again gets a warning."""
+    scenario, table = (
+        load_scenario(week[0], {"control.evaluations": 100}),
+        status(("Halcyon Titan", "alongside", None, None, 1500)),
+    )
+    first = replan(scenario, 62, table, week[1], broken={5: 80})
+    assert replan(scenario, 70, plan=first.plan, broken={5: 80}).changes.empty
+    replan(week[0], 70, table, first.plan, broken={5: 80})
+    assert "no work done on Halcyon Titan since Wed 3 Mar 14:00" in caplog.text
+
+
+def test_a_freeze_sends_no_crane_off_to_a_ship_that_is_not_coming():
+    """The old plan has A give up a crane at hour 2, for B."""
+    calls, settings = [("A", 0, 1, 600, 2), ("B", 2, 2, 50, 1)], CALM | QUICK | INSTANT
+    old = optimize(scenario_of(calls, 2, 2, settings)).cheapest.plan
+    assert old.handling()["B"] == (2, 3)
+    frozen = scenario_of(calls, 2, 2, settings | {"control.frozen_hours": 4})
+    assert times(replan(frozen, 1, status(("B", "expected", 20)), old))["A"] == (1, 6)
+
+
 def test_a_promise_from_few_runs_holds_nine_times_in_ten():
     """For 19 runs, the usual quantile would hold only 86% of the time."""
     times = np.random.default_rng(0).normal(size=(20, 20_000))

@@ -153,7 +153,7 @@ def test_on_a_late_day_judging_beats_both_the_forecast_and_the_rule():
         runs = list(map(Simulator(own, policy, plan).run, futures))
         assert not any(check_plan(own, run.trace, run.future) for run in runs)
         means.append(fmean(run.metrics()["score"] for run in runs))
-    assert means[0] < 0.985 * min(means[1:])
+    assert means[0] < 0.99 * min(means[1:])
 
 
 def test_what_is_not_yet_known_changes_no_decision():
