@@ -99,6 +99,9 @@ def replan(
     """
     decoder = decoder_for(situation)
     before, score = decoder.carrying_on(script), _scorer(decoder)
+    if situation.berthing.is_simple:
+        # That genome cannot say that one move waits for another, so the clock may be truer.
+        before = min(before, decoder.carrying_on(script, by_the_clock=True), key=score)
     first = _first(decoder, before, others)
     if before.cost == math.inf or any(job.vessel not in script.handling for job in decoder.jobs):
         # The script has nothing for these vessels, so nobody would simply carry on with it.
