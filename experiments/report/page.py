@@ -123,8 +123,14 @@ def _hand_out(path: Path, scenario: Scenario, plan: Plan, departures: Departures
 
 
 def _write_page(
-    path: Path, template: str, scenario: Scenario, answer: list[Sentence], **parts: Any
+    path: Path,
+    template: str,
+    scenario: Scenario,
+    given: Scenario,
+    answer: list[Sentence],
+    **parts: Any,
 ) -> Report:
+    """The page is about `scenario`, and lists the assumptions of the one that was `given`."""
     pages = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
         autoescape=True,
@@ -142,7 +148,6 @@ def _write_page(
         "when": when,
         "records": lambda frame: frame.to_dict("records"),
     }
-    given = load_scenario(path / "manifest.json") if template == "replan.html" else scenario
     page = pages.get_template(template).render(
         scenario=scenario,
         answer=answer,
@@ -174,6 +179,7 @@ def _replan_report(path: Path, result: Replanned) -> Report:
         path,
         "replan.html",
         scenario,
+        load_scenario(path / "manifest.json"),
         replanned.answer(result),
         title=f"New crane plan for {scenario.name}",
         keys=[],
@@ -199,6 +205,7 @@ def build_report(path: Path) -> Report:
     return _write_page(
         path,
         "report.html",
+        scenario,
         scenario,
         answer(results),
         title=f"Crane plan for {scenario.name}",

@@ -123,7 +123,8 @@ class Progress:
             statuses[name] = self._status(call, known) if planned else self._unplanned(known)
         return statuses
 
-    def cranes(self) -> tuple[list[float], list[float]]:
+    @cached_property
+    def cranes(self) -> tuple[tuple[float, ...], tuple[float, ...]]:
         """Where each crane stands or is bound, and when it is there.
 
         One that is in an outage has stayed where that found it.
@@ -152,4 +153,4 @@ class Progress:
                 f"The old plan moved crane {listing(stranded)} after it went down, so it is taken "
                 "to have stayed. If the cranes stand otherwise, set quay.start_berths."
             )
-        return places, ready
+        return tuple(places), tuple(ready)

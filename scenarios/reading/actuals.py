@@ -19,7 +19,7 @@ from scenarios.reading.numbers import is_blank, read_numbers
 from scenarios.reading.opening import read_table
 from scenarios.reading.options import Notes
 from scenarios.reading.ranges import keep_range
-from scenarios.reading.references import calls_named, scenario_hours
+from scenarios.reading.references import calls_named, scenario_hours, ship_of
 from scenarios.reading.table import Table, without_unreadable
 from scenarios.reading.times import read_moments
 from scenarios.validation import table_settings
@@ -34,7 +34,7 @@ def _rows_by_call(table: Table, scenario: Scenario, arrivals: list[float | None]
     """The row of each call. A ship that calls more than once is matched by the nearest arrival."""
     visits, nearest = defaultdict(list), []
     for call in sorted(scenario.calls, key=lambda call: call.arrival):
-        ship = re.sub(r" \(\d+\)$", "", call.vessel)
+        ship = ship_of(call.vessel)
         visits[ship if ship in scenario.call else call.vessel].append(call)
     names, typed = calls_named(table, scenario), table.texts("vessel")
     for index, (name, arrival) in enumerate(zip(names, arrivals, strict=True)):

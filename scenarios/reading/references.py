@@ -22,6 +22,11 @@ def _loose(name: str) -> str:
     return re.sub(r"^0+(?=\d+$)", "", unicodedata.normalize("NFC", name)).casefold()
 
 
+def ship_of(call: str) -> str:
+    """The ship that makes a call. Its second call is named `Name (2)`."""
+    return re.sub(r" \(\d+\)$", "", call)
+
+
 def calls_named(table: Table, scenario: Scenario) -> list[str]:
     """The call that each row names; "" for a blank, or a name that is not the scenario's."""
     alike = defaultdict(list)

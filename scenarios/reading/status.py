@@ -2,7 +2,6 @@
 
 import itertools
 import math
-import re
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
@@ -18,7 +17,13 @@ from scenarios.reading.headers import STATUS_FIELDS, plain
 from scenarios.reading.numbers import is_blank, read_numbers
 from scenarios.reading.opening import read_table
 from scenarios.reading.options import Notes
-from scenarios.reading.references import calls_named, in_words, on_a_weekday, scenario_hours
+from scenarios.reading.references import (
+    calls_named,
+    in_words,
+    on_a_weekday,
+    scenario_hours,
+    ship_of,
+)
 from scenarios.reading.table import Table, without_unreadable
 from scenarios.reading.times import read_moments
 from scenarios.status import LEEWAY, STATUSES, Status, call_as_it_stands, in_each_others_way
@@ -114,11 +119,7 @@ class _Reader:
         """A ship's second call is `Name (2)`. The plain name would have the first done again."""
         given = self.arrivals[index]
         time = self.now if given is None else given
-        calls = (
-            one
-            for one in self.planned.values()
-            if re.sub(r" \(\d+\)$", "", one.vessel) == old.vessel
-        )
+        calls = (one for one in self.planned.values() if ship_of(one.vessel) == old.vessel)
         meant = min(calls, key=lambda one: abs(one.arrival - time), default=old)
         if meant.vessel != old.vessel and meant.status != "gone":
             problem = f"is the call of {in_words(self.scenario, old.arrival)}, which is gone."

@@ -53,7 +53,7 @@ def _old_scripts(old: Progress, statuses: Mapping[str, Status]) -> tuple[Script,
             tied.append(step._replace(after=None) if waits else step)
             free = not (waits or step.after in slow)
             timed.append(step._replace(after=None, toward=None, by=math.inf) if free else tied[-1])
-    script = replace(script, crane_places=tuple(old.cranes()[0]))
+    script = replace(script, crane_places=old.cranes[0])
     return replace(script, steps=tuple(tied)), replace(script, steps=tuple(timed))
 
 

@@ -133,7 +133,7 @@ def left_to_do(old: Progress, statuses: Mapping[str, Status]) -> Scenario:
 def _cranes(old: Progress, statuses: Mapping[str, Status]) -> tuple[list[float], list[float]]:
     """Each crane's place, and when it can next work or move."""
     scenario, berthing = old.scenario, old.scenario.berthing
-    places, ready = old.cranes()
+    places, ready = map(list, old.cranes)
     if scenario.quay.start_berths:
         given = list(map(berthing.place_of, scenario.quay.start_berths))
         if list(map(berthing.label, places)) != list(scenario.quay.start_berths):
