@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from statistics import fmean
+from typing import Any
 
 import numpy as np
 
@@ -90,7 +91,7 @@ def _shares(key: tuple[int, ...], purpose: _Purpose, name: str, count: int = 1) 
 
 
 def _arrival_error(scenario: Scenario, call: Call, key: tuple[int, ...]) -> float:
-    noise = scenario.uncertainty
+    noise = scenario.noise
     own, shared, error = noise.arrival_of(call.vessel), noise.shared_delay_of(call.vessel), 0.0
     if own:
         error += own.quantile(*_shares(key, _Purpose.ARRIVAL, call.vessel))
@@ -101,11 +102,19 @@ def _arrival_error(scenario: Scenario, call: Call, key: tuple[int, ...]) -> floa
     return error * noise.scale
 
 
-def _handling_factor(scenario: Scenario, call: Call, key: tuple[int, ...]) -> float:
+@functools.lru_cache(maxsize=2**15)
+def _ranks(key: tuple[int, ...], vessel: str, count: int) -> Any:
+    return np.random.default_rng(_sequence(key, _Purpose.HANDLING, vessel)).permutation(count)
+
+
+def _handling_factor(scenario: Scenario, call: Call, key: tuple[int, ...], strata: int) -> float:
     own = scenario.uncertainty.handling_of(call.vessel)
     if not own:
         return 1.0
-    factor = own.quantile(*_shares(key, _Purpose.HANDLING, call.vessel))
+    (share,) = _shares(key, _Purpose.HANDLING, call.vessel)
+    if strata:
+        share = (int(_ranks(key[:-1], call.vessel, strata)[key[-1] % strata]) + share) / strata
+    factor = own.quantile(share)
     return max(1 + (factor - 1) * scenario.uncertainty.scale, LEAST_FACTOR)
 
 
@@ -128,7 +137,7 @@ def _eta_updates(
     give that arrival away.
     """
     control = scenario.control
-    mean, spread = scenario.uncertainty.delay_moments(call.vessel)
+    mean, spread = scenario.noise.delay_moments(call.vessel)
     eta = call.arrival + mean
     updates, parts = [], control.eta_updates + 1
     for done, share in enumerate(_shares(key, _Purpose.ETA, call.vessel, control.eta_updates)):
@@ -165,12 +174,15 @@ def as_berthed(scenario: Scenario, future: Future) -> Scenario:
 
 
 def draw_future(
-    scenario: Scenario, seed: int = 0, replication: int = 0, *, sample: int = 0
+    scenario: Scenario, seed: int = 0, replication: int = 0, *, sample: int = 0, strata: int = 0
 ) -> Future:
     """The future of one replication.
 
     Each `sample` is a separate set of replications. Experiments use sample 0. The others let a plan
     be judged on futures that played no part in choosing it.
+
+    With `strata`, each call's handling factor falls once in each of that many equally likely parts
+    of its distribution, over that many replications. That steadies a call's median and its band.
     """
     key = (seed % 2**32, seed >> 32 & 0xFFFFFFFF, sample, replication)
     noise, calls = scenario.uncertainty, scenario.calls
@@ -178,7 +190,10 @@ def draw_future(
         call.vessel: to_the_second(call.arrival + _arrival_error(scenario, call, key))
         for call in calls
     }
-    factors, paces = {call.vessel: _handling_factor(scenario, call, key) for call in calls}, {}
+    factors, paces = (
+        {call.vessel: _handling_factor(scenario, call, key, strata) for call in calls},
+        {},
+    )
     for call in calls if noise.pace else ():
         if parts := _part_factors(scenario, call, key):
             mean = fmean(parts)

@@ -1,11 +1,10 @@
 """A scenario from a built-in name, a TOML file, a table of calls, a DataFrame or a manifest."""
 
 import dataclasses
-import itertools
 import json
 import logging
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Set
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -13,7 +12,7 @@ from typing import Any
 from scenarios.errors import InputError, listing, shown, suggestion
 from scenarios.feasibility import require_servable
 from scenarios.limits import MOST_CRANES, MOST_HOURS
-from scenarios.model import Call, Control, Outage, Planning, Quay, Scenario
+from scenarios.model import Call, Control, Fitted, Planning, Quay, Scenario
 from scenarios.quay_settings import build_quay, given_berths, hours_of
 from scenarios.reading.berths import match_berths
 from scenarios.reading.calls import BY_NAME, Schedule, counts_lifts, read_calls
@@ -22,6 +21,7 @@ from scenarios.reading.headers import CALL_FIELDS, OPTIONAL_FIELDS
 from scenarios.reading.published import INSTANCE_NOTES, instance_settings, is_instance
 from scenarios.reading.text import read_bytes
 from scenarios.settings_file import read_toml
+from scenarios.storing import as_settings
 from scenarios.uncertainty import Uncertainty
 from scenarios.validation import (
     as_table,
@@ -29,12 +29,14 @@ from scenarios.validation import (
     build_uncertainty,
     check_keys,
     reading_settings,
+    tables_in,
     with_overrides,
 )
 
 _BUILT_IN = Path(__file__).parent / "builtin"
 _SECTIONS = {"quay": Quay, "planning": Planning, "control": Control}
-_KEYS = ("name", "calls", "origin", "columns", "input", "vessels", *_SECTIONS, "uncertainty")
+_READING = ("calls", "origin", "columns", "input", "vessels")
+_KEYS = ("name", *_READING, *_SECTIONS, "uncertainty", "fit")
 _OF_A_VESSEL = (
     "berth",
     "position",
@@ -51,22 +53,6 @@ _OF_A_VESSEL = (
     "position_weight",
 )
 _CRANES_A_BERTH = 3
-_SPARSE = {
-    kind: {
-        field.name: field.default
-        for field in fields[[one.name for one in fields].index(last) + 1 :]
-    }
-    for kind, last in (
-        (Quay, "outages"),
-        (Planning, "futures"),
-        (Control, "evaluations"),
-        (Call, "own_limit"),
-        (Outage, "end"),
-        (Uncertainty, "vessels"),
-    )
-    for fields in [dataclasses.fields(kind)]
-}
-"""Keys that are stored only where they are set, so a plain scenario is stored as in format 1."""
 
 log = logging.getLogger("quaysim")
 
@@ -74,30 +60,6 @@ log = logging.getLogger("quaysim")
 def builtin_names() -> list[str]:
     """The scenarios that come with quaysim."""
     return sorted(path.stem for path in _BUILT_IN.glob("*.toml"))
-
-
-def as_settings(scenario: Scenario) -> dict[str, Any]:
-    """The whole scenario as JSON data, from which `load_scenario` makes an equal one."""
-    whole = dataclasses.asdict(scenario)
-    tables: dict[Any, list[dict[str, Any]]] = {
-        Quay: [whole["quay"]],
-        Planning: [whole["planning"]],
-        Control: [whole["control"]],
-        Call: whole["calls"],
-        Outage: whole["quay"]["outages"],
-        Uncertainty: [whole["uncertainty"]],
-    }
-    for kind, own in tables.items():
-        for table, (key, default) in itertools.product(own, _SPARSE[kind].items()):
-            if table[key] == default:
-                del table[key]
-    whole["origin"] = scenario.origin and scenario.origin.isoformat()
-    if scenario.quay.gantry_speed == float("inf"):
-        whole["quay"]["gantry_speed"] = "inf"
-    settings: dict[str, Any] = json.loads(
-        json.dumps({key: whole[key] for key in _KEYS if key in whole})
-    )
-    return settings
 
 
 def _file_settings(source: str | os.PathLike[str]) -> tuple[dict[str, Any], str]:
@@ -132,7 +94,9 @@ def _asked_fields(table: dict[str, Any], planning: Planning) -> set[str]:
     asked |= {"length", "pinned"} if planning.choose_berths else set()
     asked |= {"draft"} if table.get("berth_depth") or table.get("tides") else set()
     others = any(table.get(key) for key in ("crane_factors", "crane_reach", "closures"))
-    return asked | ({BY_NAME} if asked or others or planning.crews == "fixed" else set())
+    asked |= {BY_NAME} if asked or others or planning.crews == "fixed" else set()
+    sizes = tables_in(table, "cranes_by_size", "quay")
+    return asked | {"length" for entry in sizes if "length_over" in entry}
 
 
 def _with_own_settings(schedule: Schedule, value: Any) -> Schedule:
@@ -155,14 +119,16 @@ def _with_own_settings(schedule: Schedule, value: Any) -> Schedule:
                     f"{listing(schedule.berths)}."
                 )
         calls[name] = build(Call, dataclasses.asdict(calls[name]) | table, where)
-    return schedule._replace(calls=tuple(map(_with_listed_crews, calls.values())))
+    return schedule._replace(calls=tuple(calls.values()))
 
 
-def _with_listed_crews(call: Call) -> Call:
-    """A call with `hours_by_cranes` and no limit of its own takes as many cranes as that lists."""
-    if call.own_limit or not call.hours_by_cranes:
-        return call
-    return dataclasses.replace(call, max_cranes=call.min_cranes + len(call.hours_by_cranes) - 1)
+def with_crane_limits(quay: Quay, calls: Iterable[Call]) -> tuple[Call, ...]:
+    """The calls, each with the most cranes that it can have on this quay."""
+    limits = ((call, quay.most_cranes(call)) for call in calls)
+    return tuple(
+        call if call.max_cranes == most else dataclasses.replace(call, max_cranes=most)
+        for call, most in limits
+    )
 
 
 def _berths_for(table: dict[str, Any]) -> tuple[str, ...]:
@@ -183,7 +149,7 @@ def _berths_for(table: dict[str, Any]) -> tuple[str, ...]:
     return tuple(str(number) for number in range(1, count + 1))
 
 
-def _stored_schedule(settings: dict[str, Any], berths: Any, limit: int) -> Schedule:
+def _stored_schedule(settings: dict[str, Any], berths: Any) -> Schedule:
     """The calls as `as_settings` wrote them."""
     calls = [build(Call, call, "calls") for call in settings["calls"]]
     columns = settings.get("columns", {})
@@ -204,10 +170,7 @@ def _stored_schedule(settings: dict[str, Any], berths: Any, limit: int) -> Sched
         or any({call.berth, *call.allowed} - {"", *names} for call in calls)
     ):
         raise InputError("calls: give the name of a file of calls, each at one of quay.berths.")
-    resolved = tuple(
-        call if call.own_limit else dataclasses.replace(call, max_cranes=limit) for call in calls
-    )
-    return Schedule(resolved, names, None, ())
+    return Schedule(tuple(calls), names, None, ())
 
 
 def _with_origin(schedule: Schedule, value: Any) -> Schedule:
@@ -237,6 +200,12 @@ def _warn_of_idle_settings(scenario: Scenario) -> None:
             quay.tides or quay.berth_depth
         )
         and not any(call.draft for call in calls),
+        "quay.cranes_by_size goes by length, and some calls have none: set columns.length": any(
+            one.length_over is not None for one in quay.cranes_by_size
+        )
+        and not all(call.length for call in calls),
+        "quay.cranes_by_size is idle, since every call has its own max_cranes": quay.cranes_by_size
+        and all(call.own_limit for call in calls),
         "The weights for lying elsewhere are idle: no call wants a place that it may leave": (
             planning.berth_change_weight
             or any(scenario.berthing.weights(call).position for call in calls)
@@ -286,8 +255,15 @@ def _sections(settings: dict[str, Any]) -> dict[str, Any]:
     return {
         "planning": build(Planning, settings.get("planning", {}), "planning"),
         "control": build(Control, control, "control"),
-        "uncertainty": build_uncertainty(settings.get("uncertainty", {})),
+        "fit": build(Fitted, settings["fit"], "fit") if settings.get("fit") else None,
     }
+
+
+def _uncertainty(settings: dict[str, Any], schedule: Schedule) -> Uncertainty:
+    noise = settings.get("uncertainty", {})
+    if isinstance(noise, Mapping) and "as_of" in noise:
+        noise = {**noise, "as_of": hours_of(noise["as_of"], schedule.origin)}
+    return build_uncertainty(noise)
 
 
 @contextmanager
@@ -307,6 +283,26 @@ def load_scenario(
     `settings` overrides keys, as in `{"quay.cranes": 8}`. A `Scenario` gives a changed
     copy. A dictionary is read as a TOML file's contents. A table of calls alone needs `cranes`.
     """
+    overrides = {**({} if cranes is None else {"quay.cranes": cranes}), **(settings or {})}
+    return _load(source, overrides)
+
+
+def with_columns(scenario: Scenario, fields: Set[str]) -> Scenario:
+    """The scenario with more optional columns of its table of calls, as far as that has them."""
+    lacking = {name for name in fields if all(getattr(one, name) is None for one in scenario.calls)}
+    if not (lacking and scenario.reading):
+        return scenario
+    again = _load(settings_with_its_table(scenario), {}, lacking)
+    bare = [dataclasses.replace(one, **dict.fromkeys(lacking)) for one in again.calls]  # type: ignore[arg-type]
+    return again if tuple(bare) == scenario.calls else scenario
+
+
+def settings_with_its_table(scenario: Scenario) -> dict[str, Any]:
+    """`as_settings`, with the file of calls and the way to read it in place of the calls."""
+    return as_settings(scenario) | {"origin": None} | scenario.reading
+
+
+def _load(source: Any, overrides: Mapping[str, Any], also: Set[str] = frozenset()) -> Scenario:
     if isinstance(source, Scenario):
         given, where = as_settings(source), source.name
     elif isinstance(source, Mapping):
@@ -315,9 +311,10 @@ def load_scenario(
         given, where = _file_settings(source)
     else:
         given, where = {"name": "calls", "calls": source}, "the scenario"
-    given = with_overrides(
-        given, {**({} if cranes is None else {"quay.cranes": cranes}), **(settings or {})}
-    )
+    given = with_overrides(given, overrides)
+    reading = {key: given[key] for key in _READING if given.get(key) is not None}
+    if not isinstance(given.get("calls"), str | Path):
+        reading = source.reading if isinstance(source, Scenario) else {}
     with _blaming(where):
         sections, table = _sections(given), as_table(given.get("quay", {}), "quay")
         check_keys(table, [field.name for field in dataclasses.fields(Quay)], "quay")
@@ -327,12 +324,9 @@ def load_scenario(
         limit = build(
             Quay, {"berths": (), "berth_length": (), "cranes": 1} | limits, "quay"
         ).max_cranes_per_vessel
-        stored = (
-            _stored_schedule(given, berths, limit) if isinstance(given["calls"], list) else None
-        )
-    schedule = stored or read_calls(
-        given["calls"], mapping, options, berths, limit, _asked_fields(table, sections["planning"])
-    )
+        stored = _stored_schedule(given, berths) if isinstance(given["calls"], list) else None
+        asked = _asked_fields(table, sections["planning"]) | set(also)
+    schedule = stored or read_calls(given["calls"], mapping, options, berths, limit, asked)
     with _blaming(where):
         schedule = _with_origin(schedule, given.get("origin"))
         if isinstance(source, Scenario):
@@ -346,10 +340,13 @@ def load_scenario(
             )
         schedule = schedule._replace(berths=schedule.berths or _berths_for(table))
         schedule = _with_own_settings(schedule, given.get("vessels", {}))
+        quay = build_quay(table, schedule.berths, schedule.origin)
         scenario = Scenario(
             str(given.get("name", "scenario")),
-            build_quay(table, schedule.berths, schedule.origin),
-            schedule.calls,
+            quay,
+            with_crane_limits(quay, schedule.calls),
+            uncertainty=_uncertainty(given, schedule),
+            reading=reading,
             origin=schedule.origin,
             notes=schedule.notes,
             date_order=schedule.date_order,

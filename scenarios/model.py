@@ -9,7 +9,7 @@ import math
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from functools import cached_property
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from annotated_types import Gt, Interval
 
@@ -106,6 +106,30 @@ class Tide:
 
 
 @dataclass(frozen=True)
+class SizeClass:
+    """The most cranes for a vessel above a size, which is either its length or its workload."""
+
+    cranes: Cranes
+    length_over: Annotated[float, Interval(ge=0, le=100_000)] | None = None
+    workload_over: Annotated[float, Interval(ge=0, le=MOST_WORKLOAD)] | None = None
+
+    def __post_init__(self) -> None:
+        if (self.length_over is None) == (self.workload_over is None):
+            raise ValueError("give either length_over or workload_over")
+
+    def holds(self, call: Call) -> bool:
+        """Whether a call is above this size."""
+        if self.length_over is not None:
+            return (call.length or 0) > self.length_over
+        return call.workload > (self.workload_over or 0)
+
+    def __str__(self) -> str:
+        size = self.length_over or self.workload_over
+        unit = "units" if self.length_over is None else "m"
+        return f"{self.cranes} over {size:g} {unit}" if size else f"{self.cranes} on the smallest"
+
+
+@dataclass(frozen=True)
 class Quay:
     """The `[quay]` section."""
 
@@ -128,6 +152,16 @@ class Quay:
     crane_reach: tuple[Reach, ...] = ()
     closures: tuple[Closure, ...] = ()
     tides: tuple[Tide, ...] = ()
+    cranes_by_size: tuple[SizeClass, ...] = ()
+
+    def most_cranes(self, call: Call) -> int:
+        """The most cranes for a call: by its own figures, its size, or else the quay's default."""
+        if call.own_limit:
+            return call.max_cranes
+        if call.hours_by_cranes:
+            return call.min_cranes + len(call.hours_by_cranes) - 1
+        sized = [one.cranes for one in self.cranes_by_size if one.holds(call)]
+        return max(*sized, call.min_cranes) if sized else self.max_cranes_per_vessel
 
     @cached_property
     def position(self) -> dict[str, int]:
@@ -250,6 +284,18 @@ class Control:
 
 
 @dataclass(frozen=True)
+class Fitted:
+    """The `[fit]` section, in which `backtest` says what it fitted, and how well that did."""
+
+    source: str
+    verdict: str
+    keys: tuple[str, ...] = ()
+    """Those of `[quay]` that were fitted."""
+    digest: str = ""
+    """Of the quay and the handling noise, to tell whether they have been changed since."""
+
+
+@dataclass(frozen=True)
 class Scenario:
     """Everything that is given. `origin` is the date of hour 0, where the calls have dates."""
 
@@ -266,6 +312,14 @@ class Scenario:
     """How the calls wrote their dates, for a table of actuals that cannot tell by itself."""
     headers: tuple[tuple[str, tuple[str, ...]], ...] = field(default=(), compare=False)
     """The headers of each field in the table of calls, for a table of actuals that has the same."""
+    fit: Fitted | None = None
+    reading: dict[str, Any] = field(default_factory=dict, compare=False, repr=False)
+    """The settings by which the calls were read, where they came from a file."""
+
+    @cached_property
+    def noise(self) -> Uncertainty:
+        """The uncertainty, with each call's arrival error picked by how far ahead it lies."""
+        return self.uncertainty.for_arrivals({call.vessel: call.arrival for call in self.calls})
 
     @cached_property
     def call(self) -> dict[str, Call]:

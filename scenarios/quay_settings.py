@@ -8,15 +8,15 @@ from typing import Any, TypeVar
 
 from scenarios.errors import InputError, listing, shown
 from scenarios.limits import MOST_BERTHS
-from scenarios.model import Closure, Outage, Quay, Reach, Tide, to_the_second
+from scenarios.model import Closure, Outage, Quay, Reach, SizeClass, Tide, to_the_second
 from scenarios.reading.berths import match_berths
 from scenarios.reading.dates import date_readings
-from scenarios.validation import as_table, build, check_keys
+from scenarios.validation import build, check_keys, tables_in
 
 Timed = TypeVar("Timed", Outage, Closure, Tide)
 
 _BERTH_LENGTH = 400
-_LISTS = ("outages", "crane_reach", "closures", "tides")
+_LISTS = ("outages", "crane_reach", "closures", "tides", "cranes_by_size")
 
 
 def given_berths(value: Any) -> int | tuple[str, ...] | None:
@@ -42,12 +42,6 @@ def hours_of(value: Any, origin: datetime | None) -> Any:
         return value
     zone = moment.tzinfo if origin.tzinfo and moment.tzinfo else origin.tzinfo
     return (moment.replace(tzinfo=zone) - origin).total_seconds() / 3600
-
-
-def _entries(table: dict[str, Any], key: str) -> Iterator[dict[str, Any]]:
-    value = table.get(key) or []
-    for entry in value if isinstance(value, list | tuple) else [value]:
-        yield {name: one for name, one in as_table(entry, f"quay.{key}").items() if one is not None}
 
 
 def _timed(kind: type[Timed], entry: dict[str, Any], key: str, origin: datetime | None) -> Timed:
@@ -105,7 +99,7 @@ def _stretches(entry: dict[str, Any], key: str, quay: Quay) -> list[Any]:
 
 
 def _reaches(table: dict[str, Any], quay: Quay) -> Iterator[Reach]:
-    for entry in _entries(table, "crane_reach"):
+    for entry in tables_in(table, "crane_reach", "quay"):
         check_keys(entry, ("crane", "berths", "berth", "metres"), "quay.crane_reach")
         stretches = _stretches(entry, "crane_reach", quay)
         for own in _for_each_crane(entry, "crane_reach", quay):
@@ -176,12 +170,12 @@ def build_quay(table: dict[str, Any], berths: tuple[str, ...], origin: datetime 
         )
     outages = [
         _timed(Outage, own, "outages", origin)
-        for entry in _entries(table, "outages")
+        for entry in tables_in(table, "outages", "quay")
         for own in _for_each_crane(entry, "outages", quay)
     ]
     closures = [
         _timed(Closure, entry | {"metres": metres}, "closures", origin)
-        for entry in _entries(table, "closures")
+        for entry in tables_in(table, "closures", "quay")
         for metres in _stretches(entry, "closures", quay)
     ]
     starts = table.get("start_berths")
@@ -190,6 +184,12 @@ def build_quay(table: dict[str, Any], berths: tuple[str, ...], origin: datetime 
         outages=_merged(outages),
         crane_reach=tuple(_reaches(table, quay)),
         closures=tuple(closures),
-        tides=tuple(_timed(Tide, entry, "tides", origin) for entry in _entries(table, "tides")),
+        tides=tuple(
+            _timed(Tide, entry, "tides", origin) for entry in tables_in(table, "tides", "quay")
+        ),
+        cranes_by_size=tuple(
+            build(SizeClass, entry, "quay.cranes_by_size")
+            for entry in tables_in(table, "cranes_by_size", "quay")
+        ),
         start_berths=None if starts in (None, "none") else _start_berths(starts, quay),
     )

@@ -1,7 +1,8 @@
 """What may differ from the schedule: arrivals, handling times, weather and breakdowns."""
 
 import math
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from typing import Annotated, Literal
 
 from annotated_types import Interval
@@ -65,6 +66,14 @@ class SharedDelay:
 
 
 @dataclass(frozen=True)
+class LeadError:
+    """The arrival error of the calls that were over so many hours away when they were announced."""
+
+    over_hours: Annotated[float, Interval(ge=0, le=MOST_HOURS)]
+    error: Distribution
+
+
+@dataclass(frozen=True)
 class VesselNoise:
     """One vessel's own distributions. `None` turns one off; "shared" keeps the scenario's."""
 
@@ -84,6 +93,26 @@ class Uncertainty:
     vessels: dict[str, VesselNoise] = field(default_factory=dict)
     pace: Pace | None = None
     wind: Wind | None = None
+    arrival_by_lead: tuple[LeadError, ...] = ()
+    as_of: Annotated[float, Interval(ge=-MOST_HOURS, le=MOST_HOURS)] | None = None
+    """When the schedule was made. Leads count from then, or else from hour 0."""
+
+    def _error_at(self, arrival: float) -> Distribution | None:
+        lead = arrival - (self.as_of or 0)
+        if self.as_of is not None and lead <= 0:
+            return None  # It had come already.
+        passed = [one for one in self.arrival_by_lead if lead > one.over_hours]
+        return max(passed, key=lambda one: one.over_hours).error if passed else self.arrival
+
+    def for_arrivals(self, arrivals: Mapping[str, float]) -> "Uncertainty":
+        """The same, in which each vessel has the error of its lead as its own."""
+        if not self.arrival or not (self.arrival_by_lead or self.as_of is not None):
+            return self
+        vessels = {name: self.vessels.get(name, VesselNoise()) for name in arrivals}
+        for name, own in vessels.items():
+            if own.arrival == "shared":
+                vessels[name] = replace(own, arrival=self._error_at(arrivals[name]))
+        return replace(self, vessels=vessels)
 
     def arrival_of(self, vessel: str) -> Distribution | None:
         """The distribution of the hours added to this vessel's arrival."""

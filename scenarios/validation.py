@@ -3,14 +3,22 @@
 import dataclasses
 import functools
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, TypeVar
 
 from scenarios.distributions import SET_BY_USER, Distribution
 from scenarios.errors import InputError, shown, suggestion
 from scenarios.reading.headers import ARRIVAL, Field
 from scenarios.reading.options import InputOptions
-from scenarios.uncertainty import Breakdowns, Pace, SharedDelay, Uncertainty, VesselNoise, Wind
+from scenarios.uncertainty import (
+    Breakdowns,
+    LeadError,
+    Pace,
+    SharedDelay,
+    Uncertainty,
+    VesselNoise,
+    Wind,
+)
 
 Section = TypeVar("Section")
 
@@ -23,6 +31,14 @@ def as_table(value: Any, where: str) -> dict[str, Any]:
             f"{{ key = value }}."
         )
     return dict(value)
+
+
+def tables_in(table: Mapping[str, Any], key: str, section: str) -> Iterator[dict[str, Any]]:
+    """The tables that a key lists. One alone needs no list, and "none" is an empty one."""
+    value = [] if _is_off(table.get(key)) else table[key] or []
+    for entry in value if isinstance(value, list | tuple) else [value]:
+        own = as_table(entry, f"{section}.{key}")
+        yield {name: one for name, one in own.items() if one is not None}
 
 
 def check_keys(table: Mapping[str, Any], known: Iterable[str], where: str) -> None:
@@ -113,6 +129,13 @@ def _noises(table: dict[str, Any], where: str) -> dict[str, Any]:
     return table
 
 
+def _lead_error(entry: dict[str, Any]) -> LeadError:
+    where = "uncertainty.arrival_by_lead"
+    if "error" in entry:
+        entry["error"] = _distribution(entry["error"], f"{where}.error", None)
+    return build(LeadError, entry, where)
+
+
 def build_uncertainty(value: Any) -> Uncertainty:
     """The `[uncertainty]` section, in which "none" turns a part off."""
     where = "uncertainty"
@@ -130,6 +153,7 @@ def build_uncertainty(value: Any) -> Uncertainty:
         if "delay" in shared:
             shared["delay"] = _distribution(shared["delay"], f"{where}.shared_delay.delay", None)
         table["shared_delay"] = build(SharedDelay, shared, f"{where}.shared_delay")
+    table["arrival_by_lead"] = tuple(map(_lead_error, tables_in(table, "arrival_by_lead", where)))
     table["vessels"] = {
         name: build(VesselNoise, _noises(as_table(own, place), place), place)
         for name, own in as_table(table.get("vessels", {}), f"{where}.vessels").items()

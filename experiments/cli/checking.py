@@ -121,7 +121,7 @@ def check(
     from optimizer.plans.plan import costs_of
     from optimizer.plans.progress import as_planned, check_from_the_middle
     from scenarios import InputError
-    from scenarios.loading import as_settings
+    from scenarios.storing import as_settings
 
     if plan and plan.suffix == ".toml":
         raise InputError(f"the scenario comes first: quaysim check {plan} {source}")

@@ -158,7 +158,7 @@ class MonteCarlo:
             if arm.policy != "fixed":
                 from optimizer.replanning import warm_up
 
-                noise, rules = arm.scenario.uncertainty, arm.policy == "dispatch"
+                noise, rules = arm.scenario.noise, arm.policy == "dispatch"
                 unsure = any(noise.delay_moments(name)[1] for name in arm.scenario.call)
                 warm_up(simulator.situation, not rules, rules or unsure)
 

@@ -14,7 +14,7 @@ from optimizer import Front, Plan, optimize
 from optimizer.planning import check_request
 from scenarios import InputError, Scenario
 from scenarios.errors import listing
-from scenarios.loading import as_settings
+from scenarios.storing import as_settings
 from sim.simulator import NEED_NO_PLAN
 
 log = logging.getLogger("quaysim")

@@ -11,9 +11,11 @@ from typing import Any
 from experiments.running.fingerprint import is_unverifiable
 from experiments.storage.files import write_file
 from scenarios import InputError, Scenario, load_scenario
-from scenarios.loading import as_settings
+from scenarios.storing import as_settings
 
 FORMAT_VERSION = 2
+ALONE = ("replan", "backtest", "benchmark")
+"""The parts that have a report of their own, and so share their folder with no other."""
 _PACKAGES = ("quaysim", "simpy", "numpy", "numba", "scipy", "pandas")
 
 
@@ -116,8 +118,6 @@ def differences(
     search = [
         key for key in found.pop("front", []) if key != "adopts" and not parts["front"]["adopts"]
     ]
-    # A replan has a timetable and a report of its own.
-    found["all"] = (
-        shared + search + ["command"] * bool(held and ("replan" in held) != ("replan" in parts))
-    )
+    clash = bool(held) and any((name in held) != (name in parts) for name in ALONE)
+    found["all"] = shared + search + ["command"] * clash
     return {name: keys for name, keys in found.items() if keys}

@@ -11,7 +11,7 @@ from optimizer.plans.front import with_picks
 from optimizer.plans.plan import activity_of
 from optimizer.search.budget import Progress
 from scenarios import Scenario, load_scenario
-from scenarios.loading import as_settings
+from scenarios.storing import as_settings
 from sim import Run
 from sim.run import Replan, Visit
 

@@ -90,7 +90,7 @@ class Forecast:
         """Without notice of it, a ship is at least the notice away."""
         if vessel.confirmed:
             return Outlook(vessel.eta, _NO_ERROR, vessel.eta, 0.0)
-        noise, shrunk = self.scenario.uncertainty, self._still_open(now, vessel)
+        noise, shrunk = self.scenario.noise, self._still_open(now, vessel)
         own = noise.arrival_of(vessel.name), noise.shared_delay_of(vessel.name), noise.scale
         earliest = now + self.scenario.control.notice_hours
         passed = int(_shrunk(own, shrunk).searchsorted(earliest - vessel.eta - 1e-9))

@@ -53,7 +53,7 @@ class Rolling(Fixed):
     def start_at(self, view: View) -> Sequence[float]:
         """As in the plan, unless ships are off by more than a call lasts: then by the futures."""
         scenario, first = self.scenario, min(self.scenario.calls, key=lambda call: call.arrival)
-        spread = scenario.uncertainty.delay_moments(first.vessel)[1]
+        spread = scenario.noise.delay_moments(first.vessel)[1]
         self._doubts_the_plan = scenario.control.judges and spread > typical_hours(
             scenario.berthing
         )

@@ -10,7 +10,7 @@ import pytest
 from optimizer import check_plan, optimize
 from optimizer.robust.futures import PLANNING_SAMPLE
 from scenarios import InputError, draw_future, load_scenario, on_schedule
-from scenarios.loading import as_settings
+from scenarios.storing import as_settings
 from sim import Moor, Wake, simulate
 from sim.policies.forecast import Forecast
 from sim.simulator import POLICIES, Simulator

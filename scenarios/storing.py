@@ -1,0 +1,63 @@
+"""A scenario as data, from which `load_scenario` makes an equal one."""
+
+import dataclasses
+import hashlib
+import itertools
+import json
+from typing import Any
+
+from scenarios.model import Call, Control, Outage, Planning, Quay, Scenario
+from scenarios.uncertainty import Uncertainty
+
+_STORED = ("name", "calls", "origin", "quay", "planning", "control", "uncertainty")
+_SPARSE = {
+    kind: {
+        field.name: field.default
+        for field in fields[[one.name for one in fields].index(last) + 1 :]
+    }
+    for kind, last in (
+        (Quay, "outages"),
+        (Planning, "futures"),
+        (Control, "evaluations"),
+        (Call, "own_limit"),
+        (Outage, "end"),
+        (Uncertainty, "vessels"),
+    )
+    for fields in [dataclasses.fields(kind)]
+}
+"""Keys that are stored only where they are set, so a plain scenario is stored as in format 1."""
+
+
+def as_settings(scenario: Scenario) -> dict[str, Any]:
+    """The whole scenario as JSON data."""
+    whole = dataclasses.asdict(dataclasses.replace(scenario, reading={}))
+    tables: dict[Any, list[dict[str, Any]]] = {
+        Quay: [whole["quay"]],
+        Planning: [whole["planning"]],
+        Control: [whole["control"]],
+        Call: whole["calls"],
+        Outage: whole["quay"]["outages"],
+        Uncertainty: [whole["uncertainty"]],
+    }
+    for kind, own in tables.items():
+        for table, (key, default) in itertools.product(own, _SPARSE[kind].items()):
+            if table[key] == default:
+                del table[key]
+    whole["origin"] = scenario.origin and scenario.origin.isoformat()
+    if scenario.quay.gantry_speed == float("inf"):
+        whole["quay"]["gantry_speed"] = "inf"
+    keys = (*_STORED, "fit") if scenario.fit else _STORED
+    settings: dict[str, Any] = json.loads(json.dumps({key: whole[key] for key in keys}))
+    return settings
+
+
+def fit_digest(scenario: Scenario) -> str:
+    """A fingerprint of what a fit's verdict rests on: the quay's figures and handling noise."""
+    quay, handling = scenario.quay, scenario.uncertainty.handling
+    sizes = quay.cranes, quay.length or len(quay.berths), quay.max_cranes_per_vessel
+    pace = quay.crane_rate, quay.interference, quay.mooring_minutes, *quay.crane_factors
+    noise = (handling.expected, handling.spread * scenario.uncertainty.scale) if handling else ()
+    text = " ".join(
+        [*(f"{one:g}" for one in (*sizes, *pace, *noise)), *map(str, quay.cranes_by_size)]
+    )
+    return hashlib.sha256(text.encode()).hexdigest()[:8]
