@@ -4,7 +4,8 @@ import logging
 import math
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -12,12 +13,13 @@ import numpy as np
 from scipy import optimize, stats
 
 from experiments.analyses.handling_fit import HandlingModel, fit_handling
+from experiments.analyses.lead_times import errors_by_lead
 from experiments.estimates.intervals import Sample, mean_interval
 from scenarios import InputError
 from scenarios.distributions import Distribution, Family
 from scenarios.errors import listing
 from scenarios.reading.logs import read_log
-from scenarios.settings_file import toml_text
+from scenarios.settings_file import toml_line
 
 SMALL_SAMPLE = 30
 _LEAST_SAMPLE = 3
@@ -65,17 +67,23 @@ class Calibration:
     notes: tuple[str, ...]
     quay: Mapping[str, float] = field(default_factory=dict)
     """The keys of `[quay]` that the handling variation is measured against."""
+    leads: Mapping[str, float] = field(default_factory=dict)
+    """For each of `fits` that is of calls announced far ahead, the hours that they were over."""
 
     def to_toml(self) -> str:
         """The `[uncertainty]` block, to paste into a scenario."""
         lines = ["[uncertainty]"]
-        for name, fit in self.fits.items():
-            keys = ("distribution", "mean", "sd", "low", "values", "source")
-            entries = ((key, getattr(fit.chosen, key)) for key in keys)
-            table = ", ".join(
-                f"{key} = {toml_text(value)}" for key, value in entries if value is not None
-            )
-            lines.append(f"{name} = {{ {table} }}")
+        tables = {name: asdict(fit.chosen) for name, fit in self.fits.items()}
+        lines += [toml_line(name, tables[name]) for name in tables if name not in self.leads]
+        if self.leads:
+            bands = [
+                {"over_hours": over, "error": tables[name]} for name, over in self.leads.items()
+            ]
+            lines += [
+                toml_line("arrival_by_lead", bands),
+                "# Hours ahead count from hour 0, unless as_of says when your schedule was made:",
+                '# as_of = "2026-07-24 12:00"',
+            ]
         if self.quay:
             lines.append("# The handling variation is what is left with these under [quay]:")
             lines += [f"#   {key} = {value:g}" for key, value in self.quay.items()]
@@ -194,13 +202,39 @@ def _described(model: HandlingModel, has_cranes: bool) -> str:
     return f"Handling takes a fixed {model.fixed_hours:.1f} h a call, and does {rate}."
 
 
-def calibrate(source: Any, settings: Mapping[str, Any] | None = None) -> Calibration:
+def source_name(source: Any) -> str:
+    """What a table is called in a note."""
+    return Path(source).name if isinstance(source, str | os.PathLike) else "a DataFrame"
+
+
+def calibrate(
+    source: Any,
+    settings: Mapping[str, Any] | None = None,
+    *,
+    actuals: Any = None,
+    actuals_settings: Mapping[str, Any] | None = None,
+    as_of: float | str | datetime | None = None,
+) -> Calibration:
     """Fit arrival error, and handling variation where it can be seen, to a log file or DataFrame.
 
-    `settings` are `columns.*` and `input.*` keys, as for a table of calls.
+    `settings` are `columns.*` and `input.*` keys, as for a table of calls. With `actuals`, a second
+    table, `source` is a schedule or a scenario that was made at the time `as_of`, and the arrival
+    error is fitted by how far ahead each call then was.
     """
-    found = read_log(source, settings)
-    name = Path(source).name if isinstance(source, str | os.PathLike) else "a DataFrame"
+    if actuals is not None:
+        bands, told = errors_by_lead(source, settings or {}, actuals, actuals_settings or {}, as_of)
+        keys = ["arrival", *(f"arrival {band.words}" for band in bands[1:])]
+        return Calibration(
+            {
+                key: _fit(f"arrival error {band.words}", band.errors, source_name(actuals), False)
+                for key, band in zip(keys, bands, strict=True)
+            },
+            told,
+            leads={key: band.over_hours for key, band in zip(keys[1:], bands[1:], strict=True)},
+        )
+    if as_of is not None or actuals_settings:
+        raise InputError("--as-of and --actuals-set are for two tables. Give --actuals FILE too.")
+    found, name = read_log(source, settings), source_name(source)
     factors, quay, notes = dict.fromkeys(found.handling, 1.0), {}, found.notes
     if len(factors) >= _LEAST_SAMPLE:
         model, sample = fit_handling(list(found.handling.values()))

@@ -151,7 +151,8 @@ def calibrate(
         Path,
         Argument(
             metavar="LOG",
-            help="A table of planned and actual arrivals, and perhaps workloads and work times.",
+            help="A table of planned and actual arrivals, and perhaps workloads and work times. "
+            "With --actuals, a schedule or its scenario.",
         ),
     ],
     settings: Annotated[
@@ -164,6 +165,14 @@ def calibrate(
     ] = None,
     force: opt.Force = False,
     json: opt.Json = False,
+    actuals: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="A later table, to fit the error by how far ahead a call was."),
+    ] = None,
+    actuals_settings: opt.ActualsSettings = None,
+    as_of: Annotated[
+        str | None, Option(metavar="TIME", help="When the schedule was made, for --actuals.")
+    ] = None,
 ) -> None:
     """Fit an [uncertainty] block to a log of what happened.
 
@@ -173,7 +182,13 @@ def calibrate(
     from experiments.analyses import calibration
     from experiments.storage.files import refuse_to_overwrite, write_file
 
-    result = calibration.calibrate(log, opt.settings_of(settings))
+    result = calibration.calibrate(
+        log,
+        opt.settings_of(settings),
+        actuals=actuals,
+        actuals_settings=opt.settings_of(actuals_settings),
+        as_of=as_of,
+    )
     out = out or Path("results", f"{log.stem}-fit")
     path, block = out if out.suffix == ".toml" else out / "uncertainty.toml", result.to_toml()
     if not path.is_file() or path.read_bytes() != block.encode():
@@ -203,7 +218,7 @@ def calibrate(
         return
     say("\n".join(result.notes) + "\n")
     for name, fit in result.fits.items():
-        unit = " h" * (name == "arrival")
+        unit = " h" * name.startswith("arrival")
         say(
             f"{name}: n = {fit.n}, mean {fit.mean:.2f}{unit}, sd {fit.sd:.2f}{unit}. Chosen: "
             f"{fit.chosen.distribution}."

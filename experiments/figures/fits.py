@@ -43,10 +43,11 @@ def calibration_fit(calibration: Calibration) -> Figure:
             )
         margin = max(0.1 * (ordered[-1] - ordered[0]), 0.01)
         axes.set(
-            xlabel=_AXES[name],
+            xlabel=_AXES[name.split()[0]],
             ylabel="Calls at or below (%)",
             xlim=(ordered[0] - margin, ordered[-1] + margin),
         )
-        axes.set_title(f"Chosen: {fit.chosen}")
+        lead = f"{name.removeprefix('arrival ').capitalize()}. " * (name in calibration.leads)
+        axes.set_title(f"{lead}Chosen: {fit.chosen}")
         axes.legend(loc="lower right")
     return figure

@@ -2,77 +2,36 @@
 
 import difflib
 import re
-from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from scenarios.errors import InputError, listing, shown, suggestion
+from scenarios.errors import InputError, listing, shown
 from scenarios.futures import Future, on_schedule
 from scenarios.limits import MOST_WORKLOAD
 from scenarios.model import Scenario
 from scenarios.reading.berths import match_berths
 from scenarios.reading.calls import counts_lifts
-from scenarios.reading.headers import ACTUAL_FIELDS, plain
+from scenarios.reading.headers import ACTUAL_FIELDS, Field, plain
 from scenarios.reading.leftovers import warn_of_leftovers
 from scenarios.reading.numbers import is_blank, read_numbers
 from scenarios.reading.opening import read_table
 from scenarios.reading.options import Notes
 from scenarios.reading.ranges import keep_range
-from scenarios.reading.references import calls_named, scenario_hours, ship_of
-from scenarios.reading.table import Table, without_unreadable
+from scenarios.reading.references import rows_by_call, scenario_hours
+from scenarios.reading.table import Result, Table, without_unreadable
 from scenarios.reading.times import read_moments
 from scenarios.validation import table_settings
 
 _FAR_HOURS = 12
 _OUR_OWN = re.compile(r"(start|finish|departure|berthed|waiting|latehours)|.*timestamp")
 """The other columns of `vessels.csv`, which follow from those that are read."""
-_ASIDE = "For actuals, give that with --actuals-set (from Python, in read_actuals' settings)."
+_ASIDE = "For actuals, give that with --actuals-set (from Python, in the actuals' own settings)."
 
 
-def _rows_by_call(table: Table, scenario: Scenario, arrivals: list[float | None]) -> dict[str, int]:
-    """The row of each call. A ship that calls more than once is matched by the nearest arrival."""
-    visits, nearest = defaultdict(list), []
-    for call in sorted(scenario.calls, key=lambda call: call.arrival):
-        ship = ship_of(call.vessel)
-        visits[ship if ship in scenario.call else call.vessel].append(call)
-    names, typed = calls_named(table, scenario), table.texts("vessel")
-    for index, (name, arrival) in enumerate(zip(names, arrivals, strict=True)):
-        if not typed[index]:
-            table.fault(index, "vessel", "names no vessel. Give one of the scenario's.")
-        for call in visits.get(name) or [scenario.call[name]] if name else ():
-            gap = abs(call.arrival - arrival) if arrival is not None else 0.0
-            if arrival is not None or call.vessel == name:
-                nearest.append((gap, index, call.vessel))
-    rows: dict[str, int] = {}
-    taken: set[int] = set()
-    for _, index, name in sorted(nearest):
-        if name not in rows and index not in taken:
-            rows[name] = index
-            taken.add(index)
-    extra = [index for index in range(len(names)) if index not in taken and typed[index]]
-    for index in extra:
-        twin = rows.get(names[index])
-        if (
-            twin is not None
-            and not abs((arrivals[twin] or 0) - (arrivals[index] or 0)) > 2 * _FAR_HOURS
-        ):
-            table.fault(index, "vessel", f"is in row {table.rows[twin][0]} too. Keep one of them.")
-    if extra and not rows:
-        hint = suggestion(typed[extra[0]], scenario.call)
-        table.fault(
-            extra[0],
-            "vessel",
-            f"is not a vessel of the scenario, and nor is any other. {hint}",
-            False,
-        )
-    table.raise_faults()
-    _warn_of_unmatched(table, [name for name in scenario.call if name not in rows], extra)
-    return rows
-
-
-def _warn_of_unmatched(table: Table, missing: list[str], extra: list[int]) -> None:
-    typed = table.texts("vessel")
+def _warn_of_unmatched(table: Table, scenario: Scenario, rows: dict[str, int]) -> None:
+    typed, missing = table.texts("vessel"), [name for name in scenario.call if name not in rows]
+    extra = sorted(set(range(len(typed))) - set(rows.values()))
 
     def described(index: int) -> str:
         near = (
@@ -95,25 +54,38 @@ def _warn_of_unmatched(table: Table, missing: list[str], extra: list[int]) -> No
         )
 
 
-def _berths(table: Table, scenario: Scenario, rows: dict[str, int]) -> dict[str, str]:
-    """The calls that lay at another berth than planned."""
+def real_berths(table: Table, scenario: Scenario, indices: Collection[int]) -> dict[int, str]:
+    """The berth of each of these rows that names one."""
     labels = ["" if is_blank(label) else label for label in table.texts("berth")]
-    matches, moved = (
-        match_berths([labels[index] for index in rows.values()], scenario.quay.berths),
-        {},
-    )
-    for name, index in rows.items():
-        berth = matches.get(labels[index])
-        if labels[index] and not berth:
+    matches = match_berths([labels[index] for index in indices], scenario.quay.berths)
+    for index in indices:
+        if labels[index] and not matches.get(labels[index]):
             table.fault(
                 index,
                 "berth",
                 f"is not one of the quay's berths ({listing(scenario.quay.berths)}). List it in "
                 "the scenario's quay.berths, or keep the planned berths with columns.berth = [].",
             )
-        elif berth and berth != scenario.call[name].berth:
-            moved[name] = berth
-    return moved
+    return {index: berth for index in indices if (berth := matches.get(labels[index]))}
+
+
+def _moved(table: Table, scenario: Scenario, rows: dict[str, int]) -> dict[str, str]:
+    """The calls that lay at another berth than planned."""
+    berths = real_berths(table, scenario, rows.values())
+    real = {name: berths[index] for name, index in rows.items() if index in berths}
+    return {name: berth for name, berth in real.items() if berth != scenario.call[name].berth}
+
+
+def real_times(
+    table: Table, scenario: Scenario, names: tuple[str, ...]
+) -> dict[str, list[float | None]]:
+    """Some fields as hours from the scenario's origin, in the rows that are to be kept."""
+    if {"vessel", *names} - set(table.columns):
+        table.raise_faults()
+    table.date_order = scenario.date_order
+    moments = read_moments(table, names)
+    keep_range(table, moments, "arrival")
+    return scenario_hours(table, scenario, moments)
 
 
 def _factors(table: Table, scenario: Scenario, rows: dict[str, int]) -> dict[str, float]:
@@ -147,14 +119,10 @@ def _factors(table: Table, scenario: Scenario, rows: dict[str, int]) -> dict[str
 
 
 def _future(table: Table, scenario: Scenario) -> Future:
-    if {"vessel", "arrival"} - set(table.columns):
-        table.raise_faults()
-    table.date_order = scenario.date_order
-    moments = read_moments(table, ("arrival",))
-    keep_range(table, moments, "arrival")
-    arrivals = scenario_hours(table, scenario, moments)["arrival"]
-    rows, planned = _rows_by_call(table, scenario, arrivals), on_schedule(scenario)
-    berths, factors = _berths(table, scenario, rows), _factors(table, scenario, rows)
+    arrivals = real_times(table, scenario, ("arrival",))["arrival"]
+    rows, planned = rows_by_call(table, scenario, arrivals), on_schedule(scenario)
+    _warn_of_unmatched(table, scenario, rows)
+    berths, factors = _moved(table, scenario, rows), _factors(table, scenario, rows)
     table.raise_faults()
     real = {name: time for name, index in rows.items() if (time := arrivals[index]) is not None}
     if blank := [name for name in rows if name not in real]:
@@ -193,6 +161,30 @@ def _future(table: Table, scenario: Scenario) -> Future:
     )
 
 
+def read_beside(
+    source: Any,
+    scenario: Scenario,
+    settings: Mapping[str, Any],
+    fields: Sequence[Field],
+    read: Callable[[Table], Result],
+) -> Result:
+    """What `read` makes of a table of actuals, for which the scenario's own headers are tried too.
+
+    A later copy of a schedule has the real departures where that had its due times.
+    """
+    mapping, options = table_settings(settings, fields)
+    own = dict(scenario.headers)
+    hints = {one.name: own[one.name] for one in fields if one.name in own}
+    if "due" in own and any(one.name == "departed" for one in fields):
+        hints.setdefault("departed", own["due"])
+    notes = Notes(_ASIDE)
+    try:
+        table = read_table(source, fields, mapping, options, hints=hints, notes=notes)
+        return without_unreadable(table, read)
+    except InputError as error:
+        raise InputError(notes.with_aside(str(error))) from None
+
+
 def read_actuals(
     source: Any, scenario: Scenario, settings: Mapping[str, Any] | None = None
 ) -> Future:
@@ -201,15 +193,6 @@ def read_actuals(
     A vessel left out runs to plan. `settings` are `columns.*` and `input.*` keys for this table;
     without them, the headers of the scenario's own table are tried too.
     """
-    mapping, options = table_settings(settings or {}, ACTUAL_FIELDS)
-    hints = {
-        name: own
-        for name, own in scenario.headers
-        if name in ("vessel", "arrival", "berth", "workload")
-    }
-    notes = Notes(_ASIDE)
-    try:
-        table = read_table(source, ACTUAL_FIELDS, mapping, options, hints=hints, notes=notes)
-        return without_unreadable(table, lambda rows: _future(rows, scenario))
-    except InputError as error:
-        raise InputError(notes.with_aside(str(error))) from None
+    return read_beside(
+        source, scenario, settings or {}, ACTUAL_FIELDS, lambda rows: _future(rows, scenario)
+    )

@@ -194,9 +194,8 @@ def _take_optional_columns(table: Table, asked: Set[str]) -> None:
             table.lacks("length", ", which a continuous quay needs")
 
 
-def _distinct_names(table: Table, arrivals: Sequence[float]) -> list[str]:
+def distinct_names(table: Table, arrivals: Sequence[float], names: list[str]) -> list[str]:
     """A ship's later calls are NAME (2), NAME (3) and so on, in order of arrival."""
-    names = table.texts("vessel")
     taken, seen, repeated = set(names), Counter[str](), []
     for index in sorted(range(len(names)), key=arrivals.__getitem__):
         name = names[index]
@@ -271,7 +270,7 @@ def _schedule(table: Table, berths: int | Sequence[str] | None, max_cranes: int)
             **extra,
         )
         for name, arrival, own, workload, limit, due, extra in zip(
-            _distinct_names(table, arrivals),
+            distinct_names(table, arrivals, table.texts("vessel")),
             arrivals,
             call_berths,
             workloads,
@@ -283,8 +282,4 @@ def _schedule(table: Table, berths: int | Sequence[str] | None, max_cranes: int)
     )
     warn_of_oddities(table, calls)
     warn_of_leftovers(table, ("arrival", "due"))
-    headers = tuple(
-        (name, tuple(table.headers[column] for column in own))
-        for name, own in table.columns.items()
-    )
-    return Schedule(calls, quay_berths, origin, (), table.date_order, headers)
+    return Schedule(calls, quay_berths, origin, (), table.date_order, table.headers_by_field)

@@ -115,6 +115,16 @@ ACTUAL_FIELDS = (
     BERTH._replace(headers=f"actualberth berthactual | {BERTH.headers}"),
     WORKLOAD._replace(headers=f"actualteu actualmoves actualworkload | {WORKLOAD.headers}"),
 )
+HISTORY_FIELDS = (
+    *(one for one in ACTUAL_FIELDS if one.name != "handling_factor"),
+    Field(
+        "departed",
+        "departed atd actualdeparture departureactual actualtimeofdeparture | sailed departure",
+        required=True,
+        is_time=True,
+    ),
+    *(one for one in OPTIONAL_FIELDS if one.name in ("length", "draft", "position")),
+)
 STATUS_FIELDS = (
     VESSEL,
     Field("status", "status | state", required=True),

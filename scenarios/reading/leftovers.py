@@ -42,6 +42,11 @@ _GOING_AHEAD = re.compile(
     re.IGNORECASE,
 )
 
+_NOT_OVER = re.compile(
+    r"plan|sched|expect|arriv|berth|moor|along|work|inbound|anchor|in port|예정|접안|입항|작업",
+    re.IGNORECASE,
+)
+
 
 def _filled(table: Table, column: int) -> list[Cell]:
     return [cell for cell in table.cells(column) if not is_blank(cell)]
@@ -211,6 +216,18 @@ def _warn_of_status(table: Table, column: int) -> None:
             f"{listing(map(shown, sorted(doubtful)))}, and every row counts as a call. If these "
             f"are called off, {mend}."
         )
+
+
+def warn_of_unfinished_calls(table: Table) -> None:
+    """In a table of what happened, the times of a call that is not over are still estimates."""
+    for column in (one for one in table.unused if _STATUS.search(plain(table.headers[one]))):
+        values = sorted(filter(_NOT_OVER.search, set(map(text_of, table.cells(column)))))
+        if values:
+            table.notes.warn(
+                f"{table.source}, column {_named(table, [column])} says "
+                f"{listing(map(shown, values))}, and every row's times count as real. If these "
+                f"are estimates, set input.drop = {toml_text({table.headers[column]: values})}."
+            )
 
 
 def _warn_of_spills(table: Table) -> None:

@@ -5,7 +5,7 @@ import unicodedata
 from collections import defaultdict
 from datetime import datetime
 
-from scenarios.errors import InputError, shown
+from scenarios.errors import InputError, shown, suggestion
 from scenarios.limits import MOST_HOURS
 from scenarios.model import Scenario, to_the_second
 from scenarios.quay_settings import hours_of
@@ -14,6 +14,7 @@ from scenarios.reading.dates import clock_hours, date_readings
 from scenarios.reading.table import Table
 from scenarios.reading.times import as_hours
 
+_SAME_CALL_HOURS = 24
 _WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 
 
@@ -37,6 +38,46 @@ def calls_named(table: Table, scenario: Scenario) -> list[str]:
         for typed in table.texts("vessel")
     )
     return [names[0] if len(names) == 1 else "" for names in found]
+
+
+def rows_by_call(table: Table, scenario: Scenario, arrivals: list[float | None]) -> dict[str, int]:
+    """The row of each call. A ship that calls more than once is matched by the nearest arrival."""
+    visits, nearest = defaultdict(list), []
+    for call in sorted(scenario.calls, key=lambda call: call.arrival):
+        ship = ship_of(call.vessel)
+        visits[ship if ship in scenario.call else call.vessel].append(call)
+    names, typed = calls_named(table, scenario), table.texts("vessel")
+    for index, (name, arrival) in enumerate(zip(names, arrivals, strict=True)):
+        if not typed[index]:
+            table.fault(index, "vessel", "names no vessel. Give one of the scenario's.")
+        for call in visits.get(name) or [scenario.call[name]] if name else ():
+            gap = abs(call.arrival - arrival) if arrival is not None else 0.0
+            if arrival is not None or call.vessel == name:
+                nearest.append((gap, index, call.vessel))
+    rows: dict[str, int] = {}
+    taken: set[int] = set()
+    for _, index, name in sorted(nearest):
+        if name not in rows and index not in taken:
+            rows[name] = index
+            taken.add(index)
+    extra = [index for index in range(len(names)) if index not in taken and typed[index]]
+    for index in extra:
+        twin = rows.get(names[index])
+        if (
+            twin is not None
+            and not abs((arrivals[twin] or 0) - (arrivals[index] or 0)) > _SAME_CALL_HOURS
+        ):
+            table.fault(index, "vessel", f"is in row {table.rows[twin][0]} too. Keep one of them.")
+    if extra and not rows:
+        hint = suggestion(typed[extra[0]], scenario.call)
+        table.fault(
+            extra[0],
+            "vessel",
+            f"is not a vessel of the scenario, and nor is any other. {hint}",
+            False,
+        )
+    table.raise_faults()
+    return rows
 
 
 def scenario_hours(

@@ -52,6 +52,14 @@ class Table:
         used = {column for columns in self.columns.values() for column in columns}
         return [column for column in range(len(self.headers)) if column not in used]
 
+    @property
+    def headers_by_field(self) -> tuple[tuple[str, tuple[str, ...]], ...]:
+        """The headers of each field's columns."""
+        return tuple(
+            (name, tuple(self.headers[column] for column in own))
+            for name, own in self.columns.items()
+        )
+
     def use(self, name: str, columns: tuple[int, ...]) -> None:
         """Give a field columns that no field had when the rows were read."""
         for column in columns:

@@ -1,0 +1,183 @@
+"""A schedule joined to a later table of what became of it, with its dropped and added calls."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from scenarios.errors import InputError, listing, shown
+from scenarios.feasibility import require_servable
+from scenarios.limits import MOST_WORKLOAD
+from scenarios.loading import with_crane_limits
+from scenarios.model import Call, Quay, Scenario
+from scenarios.reading.actuals import read_beside, real_berths, real_times
+from scenarios.reading.calls import distinct_names
+from scenarios.reading.headers import ARRIVAL, HISTORY_FIELDS, VESSEL
+from scenarios.reading.leftovers import warn_of_leftovers, warn_of_unfinished_calls
+from scenarios.reading.numbers import read_numbers
+from scenarios.reading.opening import read_table
+from scenarios.reading.ranges import keep_range
+from scenarios.reading.references import rows_by_call, ship_of
+from scenarios.reading.table import Table, without_unreadable
+from scenarios.reading.times import as_hours, origin_of, read_moments
+from scenarios.validation import table_settings
+
+_SIZES = {"length": 100_000, "draft": 100, "position": 100_000}
+
+
+class History(NamedTuple):
+    """What happened, and how that differs from the schedule."""
+
+    real: Scenario
+    """The calls as they came: each with its real arrival, workload, berth and departure."""
+    announced: dict[str, float]
+    """The scheduled arrival of each call that was in the schedule."""
+    dropped: tuple[str, ...]
+    added: tuple[str, ...]
+    reberthed: tuple[str, ...]
+
+
+class Arrivals(NamedTuple):
+    """The real arrivals of a schedule's calls."""
+
+    real: dict[str, float]
+    rows: dict[str, int]
+    """The number of each one's row."""
+    added: int
+
+
+def _matched(table: Table, scenario: Scenario, arrivals: list[float | None]) -> dict[str, int]:
+    for index in (index for index, time in enumerate(arrivals) if time is None):
+        table.fault(
+            index, "arrival", "gives no arrival. Give one, or leave the row out with input.drop."
+        )
+    rows = rows_by_call(table, scenario, arrivals)
+    if again := sorted({ship_of(name) for name in rows if ship_of(name) != name}):
+        table.notes.warn(
+            f"{table.source}: each call of {listing(again)} was matched by the nearest arrival, "
+            "which hides a delay of over half the time between two calls. If both tables have a "
+            "voyage number, name it with columns.vessel."
+        )
+    warn_of_leftovers(table, ("arrival",))
+    warn_of_unfinished_calls(table)
+    return rows
+
+
+def _names(table: Table, scenario: Scenario, rows: dict[str, int]) -> list[str]:
+    """A name for each row. That of an added call is none of the schedule's."""
+    known = {index: name for name, index in rows.items()}
+    added = [index for index in range(len(table.rows)) if index not in known]
+    typed = table.texts("vessel")
+    names = [*scenario.call, *(typed[index] for index in added)]
+    names = distinct_names(table, range(len(names)), names)[len(scenario.call) :]
+    return [name for _, name in sorted((known | dict(zip(added, names, strict=True))).items())]
+
+
+def _calls(table: Table, scenario: Scenario) -> tuple[Call, ...]:
+    times = real_times(table, scenario, ("arrival", "departed"))
+    names = _names(table, scenario, _matched(table, scenario, times["arrival"]))
+    berths = real_berths(table, scenario, range(len(names)))
+    workloads = read_numbers(table, "workload", MOST_WORKLOAD, count=True)
+    used = [name for name in _SIZES if any(getattr(one, name) for one in scenario.calls)]
+    used += ["position"] * bool(scenario.quay.length)
+    sizes = {name: read_numbers(table, name, _SIZES[name]) for name in used}
+    calls = []
+    for index, name in enumerate(names):
+        call = scenario.call.get(name) or Call(name, 0, "", math.nan, 1, own_limit=False)
+        real: dict[str, Any] = {field: own[index] for field, own in (times | sizes).items()}
+        real["workload"] = workloads[index] or None
+        if index in berths and berths[index] != call.berth:
+            call = replace(call, berth=berths[index], allowed=(), position=None)
+        calls.append(replace(call, **{key: one for key, one in real.items() if one is not None}))
+        if math.isnan(calls[-1].workload):
+            table.fault(
+                index,
+                "workload" if "workload" in table.columns else "vessel",
+                "leaves a call that is not in the schedule without a workload. Give it one, "
+                "or leave the row out with input.drop.",
+            )
+    table.raise_faults()
+    if planned := [name for name, work in zip(names, workloads, strict=True) if not work]:
+        table.notes.warn(
+            f"{table.source} gives no workload for {listing(planned)}: the planned one is used."
+        )
+    if dict(table.headers_by_field)["departed"] == dict(scenario.headers).get("due"):
+        table.notes.warn(
+            f"{table.source}, column {table.title('departed')} is taken for when each vessel "
+            "really left. If another column says that, set columns.departed."
+        )
+    return tuple(calls)
+
+
+def read_history(source: Any, scenario: Scenario, settings: Mapping[str, Any]) -> History:
+    """Join a scenario's calls to a table of real arrivals and departures."""
+    unnamed = len(scenario.quay.berths) == 1 and not any(call.berth for call in scenario.calls)
+    settings = {"columns.berth": [], **settings} if unnamed else settings
+    calls = read_beside(
+        source, scenario, settings, HISTORY_FIELDS, lambda table: _calls(table, scenario)
+    )
+    real = replace(scenario, calls=with_crane_limits(scenario.quay, calls), reading={})
+    try:
+        require_servable(real)
+    except InputError as error:
+        raise InputError(f"in the actuals, {error}") from None
+    matched = [call for call in calls if call.vessel in scenario.call]
+    return History(
+        real,
+        {call.vessel: scenario.call[call.vessel].arrival for call in matched},
+        tuple(name for name in scenario.call if name not in real.call),
+        tuple(name for name in real.call if name not in scenario.call),
+        tuple(
+            one.vessel for one in matched if scenario.call[one.vessel].berth not in ("", one.berth)
+        ),
+    )
+
+
+def read_arrivals(source: Any, scenario: Scenario, settings: Mapping[str, Any]) -> Arrivals:
+    """The real arrivals alone."""
+
+    def read(table: Table) -> Arrivals:
+        hours = real_times(table, scenario, ("arrival",))["arrival"]
+        rows = _matched(table, scenario, hours)
+        return Arrivals(
+            {name: hours[index] or 0.0 for name, index in rows.items()},
+            {name: table.rows[index][0] for name, index in rows.items()},
+            len(hours) - len(rows),
+        )
+
+    return read_beside(source, scenario, settings, HISTORY_FIELDS[:2], read)
+
+
+def _announced(table: Table) -> Scenario:
+    if {"vessel", "arrival"} - set(table.columns):
+        table.raise_faults()
+    moments = read_moments(table, ("arrival",))
+    keep_range(table, moments, "arrival")
+    origin = origin_of(moments["arrival"])
+    hours = as_hours(table, "arrival", moments["arrival"], origin)
+    for index, (name, hour) in enumerate(zip(table.texts("vessel"), hours, strict=True)):
+        if not name or hour is None:
+            lacking = "arrival" if name else "vessel"
+            table.fault(index, lacking, f"gives no {lacking}. Give one, or remove the row.")
+    table.raise_faults()
+    warn_of_leftovers(table, ("arrival",))
+    arrivals = [hour or 0.0 for hour in hours]
+    names = distinct_names(table, arrivals, table.texts("vessel"))
+    order: Any = table.date_order
+    return Scenario(
+        shown(table.source),
+        Quay(("1",), 1, (400,)),
+        tuple(Call(name, hour, "1", 1, 1) for name, hour in zip(names, arrivals, strict=True)),
+        origin=origin,
+        date_order=order,
+        headers=table.headers_by_field,
+    )
+
+
+def read_announced(source: Any, settings: Mapping[str, Any]) -> Scenario:
+    """A table of vessels and their planned arrivals, as a scenario that says nothing else."""
+    named = {
+        key.replace("columns.planned", "columns.arrival"): one for key, one in settings.items()
+    }
+    mapping, options = table_settings(named, (VESSEL, ARRIVAL))
+    return without_unreadable(read_table(source, (VESSEL, ARRIVAL), mapping, options), _announced)
