@@ -34,6 +34,11 @@ PolicyChoice = str | Policy | Callable[[], Policy]
 """A built-in name, `module:Class`, a class, or an instance to be copied for each run."""
 
 
+def needs_a_plan(policy: PolicyChoice) -> bool:
+    """Whether a plan has to be searched for before a policy can run."""
+    return policy not in NEED_NO_PLAN
+
+
 def import_policy(name: str) -> Any:
     """The class that `module:Class` names. The module may be a file in the working folder."""
     module, colon, attribute = name.partition(":")

@@ -1,0 +1,107 @@
+"""What a backtest replays, and which of its calls are fitted and which are judged."""
+
+import logging
+from collections.abc import Mapping
+from dataclasses import replace
+from datetime import date, datetime
+from typing import Any
+
+from scenarios import Call, InputError, Scenario
+from scenarios.errors import listing
+from scenarios.feasibility import require_servable
+from scenarios.reading.dates import date_readings
+from scenarios.reading.history import History, read_history
+from scenarios.reading.references import hours_at, in_words
+
+LEAST_TO_FIT = 10
+
+log = logging.getLogger("quaysim")
+
+
+def history_of(scenario: Scenario, actuals: Any, settings: Mapping[str, Any]) -> History:
+    """The real calls: those of the actuals, or else the scenario's own."""
+    if actuals is not None:
+        history = read_history(actuals, scenario, settings)
+    elif all(call.departed is None for call in scenario.calls):
+        due = dict(scenario.headers).get("due")
+        raise InputError(
+            f"{scenario.name} does not say when its vessels really left. Name that column with "
+            f'columns.departed = "{due[0] if due else "..."}", or give a later table as --actuals.'
+        )
+    else:
+        history = History(scenario, {}, (), (), ())
+    if unknown := [call.vessel for call in history.real.calls if not has_a_stay(call)]:
+        if len(unknown) == len(history.real.calls):
+            raise InputError("no call has a departure after its arrival. Check columns.departed.")
+        log.warning(
+            f"{len(unknown)} calls have no departure after their arrival. They are replayed, but "
+            f"neither fitted nor judged: {listing(unknown)}."
+        )
+    return history
+
+
+def has_a_stay(call: Call) -> bool:
+    """Whether it is known how long a call really took."""
+    return call.departed is not None and call.departed > call.arrival
+
+
+def end_of(until: float | str | date, scenario: Scenario) -> float:
+    """The hour at which `--fit-until` ends. A day alone includes all of that day."""
+    whole_day = ":" not in str(until) and scenario.origin and date_readings(str(until))
+    moment = until if isinstance(until, float | int | datetime) else str(until)
+    return hours_at(moment, scenario, "--fit-until") + (24 - 1 / 3600 if whole_day else 0)
+
+
+def calls_to_fit(real: Scenario, end: float) -> list[Call]:
+    """Those that had come and gone by an hour. Of one that was still there, nothing was known."""
+    calls = [call for call in real.calls if has_a_stay(call) and (call.departed or 0) <= end + 1e-6]
+    if len(calls) < LEAST_TO_FIT:
+        arrivals = [call.arrival for call in real.calls]
+        raise InputError(
+            f"{len(calls)} calls had come and gone by {in_words(real, end)}, and a fit needs "
+            f"{LEAST_TO_FIT}. Give a later --fit-until: the arrivals run from "
+            f"{in_words(real, min(arrivals))} to {in_words(real, max(arrivals))}."
+        )
+    return calls
+
+
+def _where_it_lay(call: Call, continuous: bool) -> Call:
+    """Without its due time, which in a log is often the real departure under another name."""
+    call = replace(call, due=None, departed=None)
+    if continuous and call.position is not None:
+        return replace(call, pinned=True)
+    return replace(call, allowed=(call.berth,)) if continuous and call.berth else call
+
+
+def as_announced(history: History) -> Scenario:
+    """The real calls at their real places, as the schedule had them arrive."""
+    real = history.real
+    calls = (
+        _where_it_lay(
+            replace(call, arrival=history.announced.get(call.vessel, call.arrival)),
+            real.berthing.continuous,
+        )
+        for call in real.calls
+    )
+    scenario = replace(
+        real,
+        calls=tuple(calls),
+        planning=replace(real.planning, choose_berths=False, horizon_hours=None),
+        control=replace(real.control, eta_updates=0),
+    )
+    require_servable(scenario)
+    return scenario
+
+
+def as_it_came(history: History) -> Scenario:
+    """The same with the real arrivals, so that only the noise of the work is left."""
+    scenario = as_announced(history._replace(announced={}))
+    noise = scenario.uncertainty
+    vessels = {
+        name: replace(own, arrival="shared")
+        for name, own in noise.vessels.items()
+        if name in scenario.call
+    }
+    return replace(
+        scenario, uncertainty=replace(noise, arrival=None, shared_delay=None, vessels=vessels)
+    )
