@@ -5,6 +5,7 @@ from functools import partial
 from pathlib import Path
 
 from benchmarks import (
+    backtests,
     bounds,
     congested,
     control,
@@ -28,6 +29,8 @@ BENCHMARKS = {
     "chosen": real_quays.chosen_berths,
     "month": real_quays.real_month,
     "season": real_quays.real_season,
+    "backtest": backtests.fitted_log,
+    "actuals": backtests.schedule_against_actuals,
     "large": scale.large_terminal,
     "compile": scale.compilation,
     "policies": control.calm_days,

@@ -8,15 +8,19 @@ if TYPE_CHECKING:
     from experiments.analyses.comparison import Comparison, compare, sweep
     from experiments.analyses.replanning import replan, status_table
     from experiments.analyses.robustness import Robustness, robustness
+    from experiments.backtests.backtesting import backtest
     from experiments.report.page import write_report
     from experiments.running.workers import ReplicationError
+    from experiments.storage.backtests import Backtest
     from experiments.storage.replans import Replanned
 
 __all__ = [
+    "Backtest",
     "Comparison",
     "Replanned",
     "ReplicationError",
     "Robustness",
+    "backtest",
     "calibrate",
     "compare",
     "replan",
@@ -27,10 +31,12 @@ __all__ = [
 ]
 
 _HOMES = {
+    "Backtest": "storage.backtests",
     "Comparison": "analyses.comparison",
     "Replanned": "storage.replans",
     "ReplicationError": "running.workers",
     "Robustness": "analyses.robustness",
+    "backtest": "backtests.backtesting",
     "calibrate": "analyses.calibration",
     "compare": "analyses.comparison",
     "replan": "analyses.replanning",

@@ -11,7 +11,7 @@ from typing import Annotated
 
 import typer
 
-from experiments.cli import checking, inputs, montecarlo, plans, replanning, sweeps
+from experiments.cli import backtesting, checking, inputs, montecarlo, plans, replanning, sweeps
 from experiments.cli.output import ToStandardError, say
 from experiments.cli.stopping import STOPPED, prompt_stop
 
@@ -37,6 +37,7 @@ for command in (
     inputs.init,
     inputs.generate,
     inputs.calibrate,
+    backtesting.backtest,
     plans.reproduce,
 ):
     summary, _, example = (command.__doc__ or "").partition("Example: ")

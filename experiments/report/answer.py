@@ -24,7 +24,8 @@ Sentence = tuple[str, str]
 """A heading of a word or two, and the text."""
 
 
-def _named(policy: str) -> str:
+def named(policy: str) -> str:
+    """A policy in words, with its name."""
     return f"{POLICY_WORDS[policy]} ({policy})" if policy in POLICY_WORDS else policy
 
 
@@ -72,11 +73,11 @@ def _saving(results: Results, best: str, other: str, score: float) -> str:
     both = pairs["first"].isin([best, other]) & pairs["second"].isin([best, other])
     pair: Any = pairs[both & (pairs["metric"] == "score")].iloc[0]
     if not pair["verdict"].endswith("is lower"):
-        return f"Against {_named(other)}: {pair['verdict']}."
+        return f"Against {named(other)}: {pair['verdict']}."
     low, high = sorted((abs(pair["ci_low"]), abs(pair["ci_high"])))
     saved = abs(pair["difference"])
     return (
-        f"Against {_named(other)} it saves {figure(saved)} {results.scenario.cost_unit} of score, "
+        f"Against {named(other)} it saves {figure(saved)} {results.scenario.cost_unit} of score, "
         f"or {saved / score:.0%} "
         f"(95% sure: {figure(low)} to {figure(high)})."
     )
@@ -115,9 +116,9 @@ def _policy(results: Results) -> list[Sentence]:
     ]
     doubtful = any(saving.endswith("too close to call.") for saving in savings)
     text = (
-        f"The best{' so far' * doubtful} is {_named(best)}."
+        f"The best{' so far' * doubtful} is {named(best)}."
         if others
-        else f"Only {_named(best)} was run."
+        else f"Only {named(best)} was run."
     )
     text += (
         f" Over {counted(runs, 'simulated run')} it averages a cost of {figure(cost)} "
@@ -150,16 +151,16 @@ def _risk(results: Results, policy: str) -> str:
     own = results.risks(policy)
     if own.empty:
         return "No call has a due time, so none can be late."
-    named = [
+    at_risk = [
         f"{ship(vessel)} ({chance:.0%})"
         for vessel, chance in zip(own["vessel"], own["chance_late"], strict=True)
         if chance >= _AT_RISK
     ]
-    if not named:
+    if not at_risk:
         return f"Under {policy}, no vessel has a {_AT_RISK:.0%} chance of missing its due time."
     return (
         f"Under {policy}, the chance of missing the due time is {_AT_RISK:.0%} or more for "
-        f"{len(named)} of {counted(len(own), 'vessel')}: {listing(named, _MOST_NAMED)}."
+        f"{len(at_risk)} of {counted(len(own), 'vessel')}: {listing(at_risk, _MOST_NAMED)}."
     )
 
 
@@ -217,7 +218,7 @@ def _sweep(results: Results) -> list[Sentence]:
         met = met[(met["first"] == met["policy"]) | (met["second"] == met["policy"])]
         close = len(met[~met["verdict"].str.endswith("is lower")].drop_duplicates(keys))
         counts = winners["policy"].value_counts().items()
-        wins = "; ".join(f"{_named(str(policy))} in {count}" for policy, count in counts)
+        wins = "; ".join(f"{named(str(policy))} in {count}" for policy, count in counts)
         sure = f"In {close} the lead is too close to call." if close else "Every lead is 95% sure."
         sentences.append(("Policy", f"Of the {len(winners)}, the best policy is {wins}. {sure}"))
     return sentences
@@ -239,13 +240,13 @@ def recommendation(fresh: Any, knock_on: Any, unit: str) -> list[Sentence]:
             f"{row['score_minus_cheapest']:+,.2f} {unit}: {row['verdict']}."
         )
     culprits = knock_on[knock_on["ci_low"] > 0].head(3).to_dict("records")
-    named = listing(
+    ships = listing(
         f"{ship(one['vessel'])} ({figure(one['knock_on_hours'])} h)" for one in culprits
     )
-    blame = f"The uncertainty that delays other ships most is that of {named}."
+    blame = f"The uncertainty that delays other ships most is that of {ships}."
     return [
         ("Robust plan", text),
-        ("Knock-on", blame if named else "No one vessel clearly delays the others."),
+        ("Knock-on", blame if ships else "No one vessel clearly delays the others."),
     ]
 
 
@@ -254,7 +255,7 @@ def _single(results: Results) -> Sentence:
     late = listing(ship(visit.vessel) for visit in run.visits if visit.late_hours > 0)
     return (
         "Run",
-        f"In this one run, {_named(run.policy)} scored {figure(run.score)} "
+        f"In this one run, {named(run.policy)} scored {figure(run.score)} "
         f"{results.scenario.cost_unit} with "
         f"{counted(run.trace.crane_moves, 'crane move')}. Late: {late or 'none'}.",
     )

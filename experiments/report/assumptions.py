@@ -9,12 +9,33 @@ from scenarios.distributions import ASSUMED, SET_BY_USER
 from scenarios.errors import listing
 from scenarios.model import Closure, Outage, Tide
 from scenarios.reading.references import in_words
+from scenarios.storing import fit_digest
 
 Row = tuple[str, str, str]
 """What, its value, and its source."""
 
 
+def _is_as_fitted(scenario: Scenario) -> bool:
+    return scenario.fit is not None and scenario.fit.digest == fit_digest(scenario)
+
+
+def trust(scenario: Scenario) -> tuple[str, str]:
+    """Whether the quay was ever held against a real one, and with what verdict."""
+    if not scenario.fit:
+        return "Trust", (
+            "This quay is assumed: its crane rate, mooring time and handling noise were not fitted "
+            "to a log of real departures. quaysim backtest does that."
+        )
+    changed = " The quay has been changed since, so that verdict may no longer hold."
+    return "Trust", (
+        f"This quay was {scenario.fit.source}. {scenario.fit.verdict}"
+        f"{changed * (not _is_as_fitted(scenario))}"
+    )
+
+
 def _source(scenario: Scenario, *keys: str) -> str:
+    if scenario.fit and set(keys) <= set(scenario.fit.keys) and _is_as_fitted(scenario):
+        return scenario.fit.source
     at_default = all(getattr(scenario.quay, key) == getattr(Quay, key) for key in keys)
     return ASSUMED if at_default else SET_BY_USER
 
@@ -32,6 +53,16 @@ def uncertainty_rows(scenario: Scenario) -> list[Row]:
     rows = [
         (name, str(part), part.source) if part else (name, "none", off.get(name, SET_BY_USER))
         for name, part in parts.items()
+    ]
+    made = in_words(scenario, noise.as_of or 0)
+    rows[1:1] = [
+        (
+            f"The same, over {one.over_hours / 24:g} days after {made}",
+            str(one.error),
+            one.error.source,
+        )
+        for one in noise.arrival_by_lead
+        if noise.arrival
     ]
     more = {"Pace within a call": noise.pace, "Wind": noise.wind}
     rows += [(name, str(part), part.source) for name, part in more.items() if part]
@@ -57,6 +88,16 @@ def quay_rows(scenario: Scenario) -> list[Row]:
     rows = [
         ("Berths, in quay order", f"{listing(quay.berths)} ({lengths} m)", ""),
         ("Cranes", f"{quay.cranes}", SET_BY_USER),
+        (
+            "Most cranes on a vessel",
+            listing(map(str, quay.cranes_by_size))
+            or (
+                "its own limit"
+                if all(one.own_limit for one in scenario.calls)
+                else f"{quay.max_cranes_per_vessel}"
+            ),
+            _source(scenario, "max_cranes_per_vessel", "cranes_by_size"),
+        ),
         ("Crane rate", f"{quay.crane_rate:g} units an hour", _source(scenario, "crane_rate")),
         ("Interference exponent", f"{quay.interference:g}", _source(scenario, "interference")),
         (

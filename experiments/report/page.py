@@ -1,22 +1,20 @@
 """Putting the report together."""
 
-import base64
 import math
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import jinja2
-from matplotlib.figure import Figure
 
 from experiments import figures
-from experiments.figures.policies import MOST_PANELS, MOST_VESSELS
-from experiments.figures.style import name_the_unit, render
 from experiments.figures.timelines import spans
 from experiments.report import assumptions, replanned
-from experiments.report.answer import POLICY_WORDS, Sentence, answer
+from experiments.report.answer import POLICY_WORDS, answer
+from experiments.report.backtested import backtest_report
+from experiments.report.rendering import Pictures, Report, write_page
 from experiments.report.replay import replay_data
 from experiments.report.results import Results, load_results
-from experiments.storage.files import write_file
+from experiments.storage.backtests import load_backtest
 from experiments.storage.folder import locked
 from experiments.storage.kept_runs import ranked
 from experiments.storage.manifest import read_manifest
@@ -28,31 +26,9 @@ from optimizer import Plan
 from scenarios import InputError, Scenario, load_scenario
 
 _MOST_CHARTS = 8
-_MOST_LOG_ROWS = 300
-_MOST_LINES = 500
 
 
-class Report(NamedTuple):
-    """Where the report is, and the sentences that it opens with."""
-
-    path: Path
-    answer: list[Sentence]
-
-
-class _Pictures(dict[str, str]):
-    """Figures by name, as addresses that hold the picture itself. A folder gets a copy of each."""
-
-    def __init__(self, folder: Path | None, cost_unit: str) -> None:
-        super().__init__()
-        self.folder, self.cost_unit = folder, cost_unit
-
-    def add(self, name: str, figure: Figure) -> None:
-        name_the_unit(figure, self.cost_unit)
-        drawing = figures.save(figure, self.folder / name) if self.folder else render(figure, "svg")
-        self[name] = "data:image/svg+xml;base64," + base64.b64encode(drawing).decode()
-
-
-def _draw_comparison(results: Results, pictures: _Pictures) -> None:
+def _draw_comparison(results: Results, pictures: Pictures) -> None:
     tables = results.tables
     if results.keys:
         for metric in ("score", "cost", "crane_moves"):
@@ -72,7 +48,7 @@ def _draw_comparison(results: Results, pictures: _Pictures) -> None:
         pictures.add("lateness", figures.lateness_risk(risk, shown))
 
 
-def _draw(results: Results, pictures: _Pictures) -> int:
+def _draw(results: Results, pictures: Pictures) -> int:
     """Draw all that the folder allows. Returns the number of stretches that the run is cut into."""
     tables, scenario = results.tables, results.drawn
     if results.front:
@@ -107,14 +83,6 @@ def _policy_rows(results: Results) -> list[dict[str, Any]]:
     return rows if results.keys else sorted(rows, key=lambda row: row["score"]["mean"])
 
 
-def _number(value: float, decimals: int = 1) -> str:
-    return (
-        "\u2013"
-        if math.isnan(value)
-        else f"{round(value, decimals) + 0:,.{decimals}f}".replace("-", "\u2212")
-    )
-
-
 def _hand_out(path: Path, scenario: Scenario, plan: Plan, departures: Departures) -> None:
     """Write the files that tell the quay what to do."""
     write_work_lists(path / "work_lists", scenario, Plan(plan.activities))
@@ -122,65 +90,20 @@ def _hand_out(path: Path, scenario: Scenario, plan: Plan, departures: Departures
     write_shift_book(path, scenario, plan, departures, read_manifest(path).get("shifts"))
 
 
-def _write_page(
-    path: Path,
-    template: str,
-    scenario: Scenario,
-    given: Scenario,
-    answer: list[Sentence],
-    **parts: Any,
-) -> Report:
-    """The page is about `scenario`, and lists the assumptions of the one that was `given`."""
-    pages = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-
-    def when(hours: float) -> str:
-        moment = scenario.timestamp(hours)
-        return f"{moment.day} {moment:%b %H:%M}" if moment else f"hour\u00a0{round(hours, 2) + 0:g}"
-
-    pages.filters |= {
-        "number": _number,
-        "when": when,
-        "records": lambda frame: frame.to_dict("records"),
-    }
-    page = pages.get_template(template).render(
-        scenario=scenario,
-        answer=answer,
-        manifest=read_manifest(path),
-        assumptions=assumptions.uncertainty_rows(given)
-        + assumptions.quay_rows(given)
-        + assumptions.planning_rows(given),
-        most={
-            "vessels": MOST_VESSELS,
-            "panels": MOST_PANELS,
-            "log": _MOST_LOG_ROWS,
-            "lines": _MOST_LINES,
-        },
-        **parts,
-    )
-    write_file(path / "report.html", page)
-    return Report(path / "report.html", answer)
-
-
 def _replan_report(path: Path, result: Replanned) -> Report:
     scenario, plan = result.scenario, result.plan
-    pictures, stretches = _Pictures(None, scenario.cost_unit), spans(scenario, plan, None)
+    pictures, stretches = Pictures(None, scenario.cost_unit), spans(scenario, plan, None)
     first = max(stretches[0][0], math.floor(plan.since))
     span = first, min(first + stretches[0][1] - stretches[0][0], stretches[-1][1])
     pictures.add("berths-1", figures.berth_chart(scenario, plan, None, span))
     pictures.add("cranes-1", figures.crane_chart(scenario, plan, None, span))
     _hand_out(path, scenario, plan, result._departures)
-    return _write_page(
+    return write_page(
         path,
         "replan.html",
         scenario,
         load_scenario(path / "manifest.json"),
-        replanned.answer(result),
+        [*replanned.answer(result), assumptions.trust(scenario)],
         title=f"New crane plan for {scenario.name}",
         keys=[],
         drawn=scenario,
@@ -197,17 +120,19 @@ def build_report(path: Path) -> Report:
     """Write the report of a folder that is already locked."""
     if result := load_replanned(path):
         return _replan_report(path, result)
+    if tested := load_backtest(path):
+        return backtest_report(path, tested)
     results = load_results(path)
-    scenario, pictures = results.scenario, _Pictures(path / "figures", results.scenario.cost_unit)
+    scenario, pictures = results.scenario, Pictures(path / "figures", results.scenario.cost_unit)
     stretches = _draw(results, pictures)
     if results.plan:
         _hand_out(path, results.drawn, results.plan, results.departures)
-    return _write_page(
+    return write_page(
         path,
         "report.html",
         scenario,
         scenario,
-        answer(results),
+        [*answer(results), assumptions.trust(scenario)],
         title=f"Crane plan for {scenario.name}",
         keys=results.keys,
         results=results,

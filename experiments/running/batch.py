@@ -4,7 +4,7 @@ import functools
 import pickle
 import statistics
 import sys
-from collections.abc import Generator
+from collections.abc import Generator, Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from importlib import metadata
@@ -50,6 +50,9 @@ class Arm:
     warmup: float | None = None
     replay: tuple[str, ...] = field(default=(), compare=False)
     """The flags with which `quaysim simulate` runs the same."""
+    arrivals: Mapping[str, float] | None = None
+    """The real ones, in place of those that are drawn."""
+    strata: int = 0
 
 
 class Outcomes(NamedTuple):
@@ -120,10 +123,12 @@ def run_batch(parcel: Parcel | bytes, replications: list[int]) -> tuple[Outcomes
     done, metrics, stays, late, seconds = [], [], [], [], []
     failures: dict[int, str] = {}
     for replication in replications:
+        future = draw_future(
+            arm.scenario, parcel.seed, replication, sample=arm.sample, strata=arm.strata
+        )
+        future.arrival.update(arm.arrivals or {})
         try:
-            run = simulator.run(
-                draw_future(arm.scenario, parcel.seed, replication, sample=arm.sample)
-            )
+            run = simulator.run(future)
         except Exception as error:  # A user's policy can fail in any way.
             failures[replication] = (
                 str(error) if isinstance(error, PolicyError) else f"{type(error).__name__}: {error}"

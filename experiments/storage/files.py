@@ -3,6 +3,7 @@
 import csv
 import functools
 import io
+import json
 import math
 import os
 from collections.abc import Iterable, Sequence
@@ -34,6 +35,14 @@ def write_file(path: Path, content: str | bytes) -> None:
         raise OSError(error.errno, error.strerror, str(path)) from None
     finally:
         partial.unlink(missing_ok=True)
+
+
+def read_stored(path: Path) -> Any:
+    """The JSON data that a part has stored; None if it has not."""
+    try:
+        return json.loads(path.read_bytes()) if path.exists() else None
+    except ValueError:
+        raise InputError(f"{path} is damaged. Run the command that made it again.") from None
 
 
 def refuse_to_overwrite(paths: Iterable[Path], force: bool, flag: str = "--out") -> None:
@@ -72,10 +81,14 @@ def timed_csv(
     scenario: Scenario, header: Sequence[str], rows: Iterable[Sequence[Any]], times: Sequence[str]
 ) -> str:
     """The same, with a timestamp column for each of `times` where the calls have dates."""
+
+    def stamp(hours: float | None) -> Any:
+        return None if hours is None else scenario.timestamp(hours)
+
     places = [header.index(name) for name in times] if scenario.origin else []
     return csv_text(
         [*header, *(f"{header[place]}_timestamp" for place in places)],
-        ([*row, *(scenario.timestamp(row[place]) for place in places)] for row in rows),
+        ([*row, *(stamp(row[place]) for place in places)] for row in rows),
     )
 
 

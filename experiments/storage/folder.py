@@ -5,7 +5,7 @@ import logging
 import re
 import shutil
 import tempfile
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
@@ -14,6 +14,7 @@ import filelock
 
 from experiments.storage.files import refuse_to_overwrite
 from experiments.storage.manifest import (
+    ALONE,
     FORMAT_VERSION,
     differences,
     new_manifest,
@@ -31,6 +32,7 @@ _REPORT = (
     r"report\.html",
     r"figures/(front|convergence|noise|distributions|differences|lateness)\.(svg|png)",
     r"figures/(sweep-(score|cost|crane_moves)|(berths|cranes)-\d+)\.(svg|png)",
+    r"figures/backtest-(stays|sizes|months|alongside)\.(svg|png)",
     r"work_lists/crane-\d+\.csv",
 )
 TABLES = {
@@ -49,8 +51,10 @@ TABLES = {
     "robustness": ("robustness", "noise", "knock_on", "recommendation"),
     "simulation": ("trace", "vessels", "replans"),
     "replan": ("plan", "changes"),
+    "backtest": ("backtest", "policies"),
 }
 """The parts that a folder can hold, with their CSV files. Each also has `store/PART`."""
+_OTHER_FILES = {"backtest": (r"fitted\.toml", r"fitted-calls\.\w+")}
 
 log = logging.getLogger("quaysim")
 
@@ -58,7 +62,7 @@ log = logging.getLogger("quaysim")
 def default_folder(scenario: Scenario, seed: int, parts: Mapping[str, Any]) -> Path:
     """results/NAME; or, if another experiment is there, results/NAME-2 and so on."""
     name = re.sub(r"[^\w-]+", "-", scenario.name)[:80].strip("-") or "scenario"
-    name += "-replan" * ("replan" in parts)
+    name += "".join(f"-{part}" for part in ALONE if part in parts)
     paths = (Path("results", name + f"-{number}" * (number > 1)) for number in itertools.count(1))
     return next(
         path for path in paths if not path.exists() or not differences(path, scenario, seed, parts)
@@ -76,9 +80,10 @@ class Folder:
         """Where a part keeps what it needs to resume, and what the report needs."""
         return self.path / "store" / part
 
-    def _files(self, parts: Iterable[str], report: bool) -> list[Path]:
+    def _files(self, parts: Collection[str], report: bool) -> list[Path]:
         """The files that are there under the names that these parts, or a report, are given."""
         tables = [rf"{name}\.csv" for part in parts for name in TABLES[part]]
+        tables += [name for part in parts for name in _OTHER_FILES.get(part, ())]
         patterns = [*tables, *_REPORT] if report else tables
         there = (
             path

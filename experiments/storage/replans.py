@@ -6,13 +6,13 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from experiments.storage.files import csv_text, write_file
+from experiments.storage.files import csv_text, read_stored, write_file
 from experiments.storage.plans import plan_from, write_plan
 from experiments.storage.timetable import Departures, timetable_table
 from optimizer import Plan
 from optimizer.plans.plan import score_of
 from optimizer.plans.progress import as_planned
-from scenarios import InputError, Scenario, load_scenario
+from scenarios import Scenario, load_scenario
 from scenarios.status import Status
 
 if TYPE_CHECKING:
@@ -109,14 +109,8 @@ def save_replanned(path: Path, result: Replanned) -> None:
 
 def load_replanned(path: Path) -> Replanned | None:
     """What `save_replanned` stored, if anything."""
-    if not _stored(path).exists():
+    if not (stored := read_stored(_stored(path))):
         return None
-    try:
-        stored = json.loads(_stored(path).read_bytes())
-    except ValueError:
-        raise InputError(
-            f"{_stored(path)} is damaged. Run the command that made it again."
-        ) from None
     reported = tuple(Status(*row) for row in stored["reported"])
     plan, carrying_on = (Plan(plan_from(rows).activities, reported) for rows in stored["plans"])
     return Replanned(

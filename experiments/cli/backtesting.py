@@ -1,0 +1,102 @@
+"""The command that holds the model against a real terminal."""
+
+import sys
+from contextlib import redirect_stdout
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from experiments.cli import options as opt
+from experiments.cli.folders import result_folder
+from experiments.cli.output import progress, say, say_frame, say_json, say_sentences
+
+
+def backtest(
+    source: opt.Source,
+    actuals: Annotated[
+        Path | None,
+        Option(
+            metavar="FILE",
+            help="What became of the calls. Without it, the scenario's own table is the log.",
+        ),
+    ] = None,
+    fit_until: Annotated[
+        str | None,
+        Option(
+            metavar="DATE", help="First fit the quay to the calls up to and including this day."
+        ),
+    ] = None,
+    policy: Annotated[
+        str,
+        Option(
+            metavar="P",
+            help="How the terminal was run: dispatch, fcfs, dedicated or your own module:Class.",
+        ),
+    ] = "dispatch",
+    policies: Annotated[
+        str | None,
+        Option(
+            metavar="P,Q,...",
+            help="Policies to try on the real calls, or none. Default: five, with --actuals.",
+        ),
+    ] = None,
+    replications: Annotated[int, Option(metavar="N", help="Replays of the log.")] = 100,
+    actuals_settings: opt.ActualsSettings = None,
+    cranes: opt.Cranes = None,
+    settings: opt.Settings = None,
+    seed: opt.Seed = 0,
+    jobs: opt.Jobs = None,
+    scheduler: opt.Scheduler = None,
+    out: opt.Out = None,
+    force: opt.Force = False,
+    json: opt.Json = False,
+) -> None:
+    """Hold the model against what really happened, and fit it to a log.
+
+    Example: quaysim backtest log.toml --fit-until 2024-06-30
+    """
+    from experiments.backtests.backtesting import Backtesting
+    from experiments.report.backtested import backtest_report
+    from experiments.running.workers import Workers
+    from experiments.storage.backtests import FITTED
+
+    opt.refuse_idle("--actuals-set", actuals_settings and not actuals, "needs --actuals FILE")
+    asked = Backtesting.of(
+        opt.scenario_of(source, settings, cranes),
+        actuals,
+        opt.settings_of(actuals_settings),
+        fit_until,
+        policy,
+        None if policies is None else [] if policies == "none" else opt.split_list(policies),
+        replications,
+    )
+    with (
+        Workers(jobs, scheduler) as workers,
+        result_folder(out, asked.scenario, seed, asked.parts(), force) as folder,
+    ):
+        with progress("Replaying") as tell, redirect_stdout(sys.stderr):
+            result = asked.conduct(folder, workers, tell)
+        made = backtest_report(folder.path, result)
+    fitted = folder.path / FITTED if result.fitted else None
+    if json:
+        say_json(
+            answer=[text for _, text in made.answer],
+            **result.accuracy._asdict(),
+            **{
+                name: getattr(result, name)
+                for name in ("dropped", "added", "reberthed", "policies")
+            },
+            values=result.fitted,
+            fitted=fitted,
+            report=made.path,
+            out=folder.path,
+        )
+        return
+    if len(result.policies):
+        say_frame(result.policies)
+    say_sentences(made.answer)
+    if fitted:
+        say(f"Fitted scenario: {fitted}")
+    say(f"Every call: {folder.path / 'backtest.csv'}")
+    say(f"Report: {made.path}")

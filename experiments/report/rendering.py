@@ -1,0 +1,95 @@
+"""What every report page shares: its pictures, its numbers and its frame."""
+
+import base64
+import math
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import jinja2
+from matplotlib.figure import Figure
+
+from experiments import figures
+from experiments.figures.policies import MOST_PANELS, MOST_VESSELS
+from experiments.figures.style import name_the_unit, render
+from experiments.report import assumptions
+from experiments.report.answer import Sentence
+from experiments.storage.files import write_file
+from experiments.storage.manifest import read_manifest
+from scenarios import Scenario
+
+_MOST_LOG_ROWS = 300
+_MOST_LINES = 500
+
+
+class Report(NamedTuple):
+    """Where the report is, and the sentences that it opens with."""
+
+    path: Path
+    answer: list[Sentence]
+
+
+class Pictures(dict[str, str]):
+    """Figures by name, as addresses that hold the picture itself. A folder gets a copy of each."""
+
+    def __init__(self, folder: Path | None, cost_unit: str) -> None:
+        super().__init__()
+        self.folder, self.cost_unit = folder, cost_unit
+
+    def add(self, name: str, figure: Figure) -> None:
+        """Draw a figure."""
+        name_the_unit(figure, self.cost_unit)
+        drawing = figures.save(figure, self.folder / name) if self.folder else render(figure, "svg")
+        self[name] = "data:image/svg+xml;base64," + base64.b64encode(drawing).decode()
+
+
+def _number(value: float, decimals: int = 1) -> str:
+    return (
+        "\u2013"
+        if math.isnan(value)
+        else f"{round(value, decimals) + 0:,.{decimals}f}".replace("-", "\u2212")
+    )
+
+
+def write_page(
+    path: Path,
+    template: str,
+    scenario: Scenario,
+    given: Scenario,
+    answer: list[Sentence],
+    **parts: Any,
+) -> Report:
+    """The page is about `scenario`, and lists the assumptions of the one that was `given`."""
+    pages = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+
+    def when(hours: float) -> str:
+        moment = scenario.timestamp(hours)
+        return f"{moment.day} {moment:%b %H:%M}" if moment else f"hour\u00a0{round(hours, 2) + 0:g}"
+
+    pages.filters |= {
+        "number": _number,
+        "when": when,
+        "records": lambda frame: frame.to_dict("records"),
+    }
+    page = pages.get_template(template).render(
+        scenario=scenario,
+        answer=answer,
+        manifest=read_manifest(path),
+        assumptions=assumptions.uncertainty_rows(given)
+        + assumptions.quay_rows(given)
+        + assumptions.planning_rows(given),
+        most={
+            "vessels": MOST_VESSELS,
+            "panels": MOST_PANELS,
+            "log": _MOST_LOG_ROWS,
+            "lines": _MOST_LINES,
+        },
+        **parts,
+    )
+    write_file(path / "report.html", page)
+    return Report(path / "report.html", answer)
