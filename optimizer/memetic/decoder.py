@@ -161,6 +161,10 @@ class Decoder(ABC):
         """An individual's cost as the model's."""
         return float(cost * self.unit + self.constant)
 
+    def score(self, plan: Individual) -> float:
+        """An individual's cost as the model's, with its moves at their weight."""
+        return self.hours(plan.cost) + self.situation.berthing.planning.move_weight * plan.moves
+
 
 def decoder_for(situation: Situation) -> Decoder:
     """The faster genome on a simple quay, and else the one that knows every rule."""

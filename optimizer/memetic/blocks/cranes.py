@@ -4,7 +4,15 @@ import math
 
 from optimizer.compiled.decorators import inlined, inner
 from optimizer.compiled.records import MOVE, NEVER, Array, Record
-from optimizer.memetic.blocks.layout import PLACED_BY, RANKS, WAITING, WORKING, Problem, Workspace
+from optimizer.memetic.blocks.layout import (
+    PLACED_BY,
+    RANKS,
+    THRIFTY,
+    WAITING,
+    WORKING,
+    Problem,
+    Workspace,
+)
 from optimizer.problem.rail import centre_of, move_hours
 from scenarios.windows import next_outage
 
@@ -91,6 +99,61 @@ def choose_block(workspace: Workspace, gene: Record, block: int, claim: Record) 
         0 if gene.side[block] > 0 else lacking if gene.side[block] < 0 else lacking // 2
     )
     claim.first = max(min(first, gene.last + 1 - size), gene.first)
+    claim.last = claim.first + size - 1
+
+
+@inlined
+def _crew_wanted(problem: Problem, gene: Record, slot: Record) -> int:
+    """The crew of a vessel's block. A thrifty one lets cranes go that its last period can spare."""
+    size, vessel = int(gene.crew[slot.block]), problem.vessels[gene.vessel]
+    if gene.side[slot.block] == THRIFTY and not problem.rail.fixed_crews:
+        for fewer in range(size - 1, vessel.least - 1, -1):
+            if fewer * problem.rail.rates[vessel.rates, fewer] * problem.work_scale < slot.left:
+                break
+            size = fewer
+    return size
+
+
+@inlined
+def _moves_to_a_spare(
+    problem: Problem, genome: Array, workspace: Workspace, number: int, step: int
+) -> int:
+    """How many vessels have to hand a crane on, if this one is taken and those beyond follow."""
+    state, moves, there = workspace.state, 0, 0
+    for at in range(number, len(state.cranes) if step > 0 else -1, step):
+        place, needed = state.cranes[at].place, 0
+        there = there + 1 if at != number and state.cranes[at - step].place == place else 1
+        moves += there == 1
+        for index in range(state.clock[0].count):
+            slot, claim = state.slots[index], workspace.claims[index]
+            if (claim.called or slot.status == WORKING) and claim.low <= place <= claim.high:
+                needed = max(needed, _crew_wanted(problem, genome[slot.gene], slot))
+        if there > needed:
+            return moves
+    return NEVER
+
+
+@inner
+def choose_thriftily(problem: Problem, genome: Array, workspace: Workspace, index: int) -> None:
+    """Take each crane that a vessel lacks from the side on which it costs fewer moves."""
+    slot, claim, cranes = (
+        workspace.state.slots[index],
+        workspace.claims[index],
+        workspace.state.cranes,
+    )
+    gene, first, last = genome[slot.gene], 0, -1
+    size = _crew_wanted(problem, gene, slot)
+    for number in range(len(cranes)):
+        first += cranes[number].place < claim.low - NEAR
+        last += cranes[number].place <= claim.high + NEAR
+    for _ in range(size - (last + 1 - first)):
+        left = _moves_to_a_spare(problem, genome, workspace, first - 1, -1)
+        right = _moves_to_a_spare(problem, genome, workspace, last + 1, 1)
+        if last >= gene.last or (first > gene.first and left < right):
+            first -= 1
+        else:
+            last += 1
+    claim.first = max(min(first + (last + 1 - first - size) // 2, gene.last + 1 - size), gene.first)
     claim.last = claim.first + size - 1
 
 
@@ -223,7 +286,7 @@ def rearrange(problem: Problem, genome: Array, workspace: Workspace, logging: bo
         for index in range(state.clock[0].count):
             if state.slots[index].status == WORKING and keep < 0:
                 gene = genome[state.slots[index].gene]
-                size = gene.crew[state.slots[index].block] * (gene.rank >= highest)
+                size = _crew_wanted(problem, gene, state.slots[index]) * (gene.rank >= highest)
                 least = max(problem.vessels[gene.vessel].least, size)
                 keep = _crane_to_keep(problem, workspace, index, least)
         if keep < 0:

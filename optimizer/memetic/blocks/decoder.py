@@ -13,8 +13,8 @@ from optimizer.compiled.records import KEEP, LOG, ROW, Array
 from optimizer.memetic.blocks import decoding, mutation
 from optimizer.memetic.blocks.decoding import evaluate
 from optimizer.memetic.blocks.encoding import problem_of, workspace_of, worth_of
-from optimizer.memetic.blocks.genes import complete
 from optimizer.memetic.blocks.layout import BLOCKS, GENE, WAITING, Problem, Workspace
+from optimizer.memetic.blocks.settling import settle
 from optimizer.memetic.decoder import Decoder, Individual
 from optimizer.memetic.packing.islands import Islands
 from optimizer.problem.situation import Situation
@@ -22,7 +22,6 @@ from optimizer.scripts.gangs import Gangs
 from optimizer.scripts.script import Script
 from scenarios import InputError
 
-_REPAIRS_A_VESSEL = 20
 _CHILDREN = 24
 _CONGESTED = 0.5
 """The mean delay, in typical calls, under the best simple rule."""
@@ -72,13 +71,10 @@ class BlockDecoder(Decoder):
     def completed(self, genome: Array, share: float = 1, counted: bool = True) -> Individual:
         """Fill in what a genome lacks. A vessel that runs into a closure then waits it out."""
         self.genome[:] = genome
-        complete(self.problem, self.genome, self.workspace, float(share), counted, new_stream(0))
-        change = self.workspace.change[0]
-        for _ in range(_REPAIRS_A_VESSEL * len(genome)):
-            cost, moves = evaluate(self.problem, self.genome, self.workspace, KEEP)
-            if change["culprit"] < 0:
-                break
-            self.genome["hold"][change["culprit"]] = change["reopens"]
+        sizes = np.maximum(np.rint(share * self.problem.vessels["most"]), 1).astype(np.int64)
+        cost, moves = settle(
+            self.problem, self.genome, self.workspace, sizes, counted, new_stream(0)
+        )
         return Individual(cost, moves, self.genes.copy())
 
     def _blank(self, turns: Any) -> Array:

@@ -2,7 +2,7 @@
 
 import math
 
-from optimizer.compiled.decorators import entry, inlined, inner
+from optimizer.compiled.decorators import inlined, inner
 from optimizer.compiled.random_numbers import Stream, uniform
 from optimizer.compiled.records import Array, Record
 from optimizer.memetic.blocks.cranes import NEAR, periods
@@ -179,19 +179,19 @@ def good_place(
     return best
 
 
-@entry
+@inner
 def complete(
     problem: Problem,
     genome: Array,
     workspace: Workspace,
-    share: float,
+    sizes: Array,
     counted: bool,
     stream: Stream,
 ) -> None:
     """Fill in, first come, first served, each place that is NaN and each gene that has no block.
 
-    Such a vessel asks for `share` of its most cranes, from an even spread of them along the quay.
-    If `counted`, it asks for that number instead, and takes the nearest.
+    Such a vessel asks for as many cranes as `sizes` gives it, from an even spread of them along the
+    quay. If `counted`, it asks for that number instead, and takes the nearest.
     """
     count = len(workspace.goals)
     for position in range(len(genome)):
@@ -201,7 +201,7 @@ def complete(
             gene.place = good_place(problem, genome, workspace, position, position, 0.0, stream)
         gene.place = nearest_place(problem, vessel, gene.place)
         if gene.blocks == 0:
-            size, edge = max(round(share * vessel.most), 1), 0.0 if problem.rail.continuous else 0.5
+            size, edge = sizes[gene.vessel], 0.0 if problem.rail.continuous else 0.5
             middle = (
                 (centre_of(gene.place, vessel.span) + edge)
                 / (problem.last_place + 2 * edge)

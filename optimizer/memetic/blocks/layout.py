@@ -21,6 +21,8 @@ PLACED_BY = 16
 """Where the cranes' first places are free, they follow from so many of the first genes."""
 OVERTIME = 1e4
 """The cost of each period of work past the horizon."""
+THRIFTY = 2
+"""The `side` of a crew that takes the cranes that are spare, and no more than it has work for."""
 WAITING, MOORED, WORKING, LEAVING = range(4)
 
 _BLOCK = " ".join(f"{name}*{BLOCKS}" for name in ("level", "low", "high", "crew", "side"))

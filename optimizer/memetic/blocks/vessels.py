@@ -10,6 +10,7 @@ from optimizer.memetic.blocks.layout import (
     LEAVING,
     MOORED,
     OVERTIME,
+    THRIFTY,
     WAITING,
     WORKING,
     Problem,
@@ -137,7 +138,7 @@ def _mooring_due(problem: Problem, genome: Array, workspace: Workspace, index: i
 def call_cranes(problem: Problem, genome: Array, workspace: Workspace) -> int:
     """Settle which vessels want their cranes now. Returns when the next one will, or may moor."""
     slots, now = workspace.state.slots, workspace.state.clock[0].now
-    upcoming = NEVER
+    upcoming, thrifty = NEVER, False
     for index in range(workspace.state.clock[0].count):
         slot, claim = slots[index], workspace.claims[index]
         gene = genome[slot.gene]
@@ -158,6 +159,10 @@ def call_cranes(problem: Problem, genome: Array, workspace: Workspace) -> int:
                 upcoming = min(upcoming, claim.due if claim.called else calls_at)
         if claim.called:
             cranes.choose_block(workspace, gene, slot.block, claim)
+            thrifty |= gene.side[slot.block] == THRIFTY and gene.crew[slot.block] > 0
+    for index in range(workspace.state.clock[0].count if thrifty else 0):
+        if workspace.claims[index].called:
+            cranes.choose_thriftily(problem, genome, workspace, index)
     return upcoming
 
 
