@@ -1,5 +1,6 @@
 """Plans: their type, the rule checker, and the algorithms that make them."""
 
+from optimizer.planners.task import Planner, PlannerError, Solution, Task
 from optimizer.planning import optimize
 from optimizer.plans.checker.checking import check_plan
 from optimizer.plans.checker.violations import IllegalPlanError, Violation
@@ -12,7 +13,11 @@ __all__ = [
     "Front",
     "IllegalPlanError",
     "Plan",
+    "Planner",
+    "PlannerError",
     "Point",
+    "Solution",
+    "Task",
     "Violation",
     "check_plan",
     "optimize",

@@ -1,9 +1,12 @@
-"""The one way in to the three algorithms."""
+"""The one way in to the three algorithms, and to a user's planner."""
 
 import logging
 import math
 from collections.abc import Sequence
 
+from optimizer.planners.asking import ask
+from optimizer.planners.task import Planner, Solution, Task
+from optimizer.planners.users_code import find_planner, fresh, name_of
 from optimizer.plans.checker.checking import check_plan
 from optimizer.plans.checker.violations import IllegalPlanError
 from optimizer.plans.front import Front, Point, with_picks
@@ -18,6 +21,10 @@ from scenarios.errors import shown, suggestion
 
 ALGORITHMS = ("memetic", "paper", "exact")
 GOALS = ("both", "time", "moves")
+A_USERS_BUDGET = 20_000
+
+Algorithm = str | Planner | type[Planner]
+"""A built-in name, `module:name`, a class, or an instance to be copied for each search."""
 
 log = logging.getLogger("quaysim")
 
@@ -101,6 +108,23 @@ def _exact(
     return points, max(bound, proven)
 
 
+def _users(
+    algorithm: Algorithm, scenario: Scenario, situation: Situation, budget: Budget, seed: int
+) -> list[Plan]:
+    planner, task = (
+        fresh(find_planner(algorithm, ALGORITHMS)),
+        Task._of(scenario, situation, budget),
+    )
+    task._evaluator.costs(task._evaluator.choices(None, None, None), 0)  # Compiles, if need be.
+    budget.start(A_USERS_BUDGET)
+    found = ask(planner, name_of(algorithm), task, seed)
+    solutions = [one for one in found if isinstance(one, Solution)]
+    best = layers(solutions, lambda one: (one.cost, one.crane_moves))[:1]
+    return [one.plan for layer in best for one in layer] + [
+        one for one in found if isinstance(one, Plan)
+    ]
+
+
 def _within_the_horizon(scenario: Scenario, points: list[Point]) -> list[Point]:
     horizon = scenario.planning.horizon_hours
     if horizon is None:
@@ -115,9 +139,9 @@ def _within_the_horizon(scenario: Scenario, points: list[Point]) -> list[Point]:
     return [point for point, end in zip(points, ends, strict=True) if end <= horizon + TOLERANCE]
 
 
-def planned_scenario(scenario: Scenario, algorithm: str) -> Scenario:
+def planned_scenario(scenario: Scenario, algorithm: Algorithm) -> Scenario:
     """What an algorithm plans: for `paper` and `exact`, the scenario on the idealised quay."""
-    if algorithm == "memetic":
+    if not isinstance(algorithm, str) or algorithm not in ("paper", "exact"):
         return scenario
     from optimizer.problem.idealised import idealise
 
@@ -143,7 +167,7 @@ def planned_scenario(scenario: Scenario, algorithm: str) -> Scenario:
 
 def check_request(
     scenario: Scenario,
-    algorithm: str,
+    algorithm: Algorithm,
     goal: str,
     time_limit: float | None,
     seed: int,
@@ -152,9 +176,9 @@ def check_request(
     """Refuse a search that cannot be made."""
     if not isinstance(scenario, Scenario):
         raise TypeError("a search takes a Scenario: call load_scenario first")
-    for name, value, choices in (("algorithm", algorithm, ALGORITHMS), ("goal", goal, GOALS)):
-        if value not in choices:
-            raise InputError(f"{shown(value)} is not a known {name}. {suggestion(value, choices)}")
+    find_planner(algorithm, ALGORITHMS)
+    if goal not in GOALS:
+        raise InputError(f"{shown(goal)} is not a known goal. {suggestion(goal, GOALS)}")
     if time_limit is not None and not 0 < time_limit < math.inf:
         raise InputError(f"the time limit is {time_limit:g}. Give a number of seconds above 0.")
     if seed < 0:
@@ -171,7 +195,7 @@ def check_request(
 
 def optimize(
     scenario: Scenario,
-    algorithm: str = "memetic",
+    algorithm: Algorithm = "memetic",
     *,
     seed: int = 0,
     time_limit: float | None = None,
@@ -184,6 +208,7 @@ def optimize(
     The search stops when `planning.evaluations` are spent, or after `time_limit` seconds if that
     comes first. `goal` "time" or "moves" gives the one plan that is best on that alone.
     The memetic algorithm uses `jobs` cores, by default all, and their number changes no result.
+    A `Planner` of your own may stand for the algorithm: its class, an instance, or `module:name`.
     """
     require_cores(jobs)
     check_request(scenario, algorithm, goal, time_limit, seed, warm_start)
@@ -199,17 +224,21 @@ def optimize(
             found += [Point.of(scenario, plan, bound) for plan in warm_start]
     elif algorithm == "paper":
         found = _paper(scenario, situation, budget, seed, bound, goal)
-    else:
+    elif algorithm == "exact":
         found, bound = _exact(scenario, situation, budget, seed, bound, goal)
+    else:
+        plans = _users(algorithm, scenario, situation, budget, seed)
+        found = [Point.of(scenario, plan, bound) for plan in plans]
+        best = layers(found, lambda point: (point.cost, point.crane_moves))[0]
+        budget.note((point.cost, point.crane_moves) for point in best)
+    name = name_of(algorithm)
     found = _within_the_horizon(scenario, found)
     points = layers(found, lambda point: (point.objective, point.crane_moves))[0]
     points = {"both": points, "time": points[-1:], "moves": points[:1]}[goal]
     for point in points:
         if broken := check_plan(scenario, point.plan):
             raise RuntimeError(
-                f"the {algorithm} algorithm made an illegal plan, which is a bug. {broken[0]}"
+                f"quaysim made an illegal plan for {name}, which is a bug. {broken[0]}"
             )
     picked = with_picks(points, scenario.planning.move_weight)
-    return Front(
-        picked, scenario, algorithm, bound, tuple(budget.history), budget.spent, budget.seconds
-    )
+    return Front(picked, scenario, name, bound, tuple(budget.history), budget.spent, budget.seconds)

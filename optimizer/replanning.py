@@ -1,7 +1,7 @@
 """A short search from the middle of a run, for the cheapest plan at one price for moves."""
 
 import math
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -11,6 +11,7 @@ from optimizer.compiled.random_numbers import new_stream
 from optimizer.memetic.annealing import Walk
 from optimizer.memetic.decoder import Decoder, Individual, decoder_for
 from optimizer.memetic.evolution import ARCHIVED_UP_TO
+from optimizer.planners.replanners import Replanner
 from optimizer.plans.conversion import plan_of
 from optimizer.plans.plan import Plan
 from optimizer.problem.situation import Situation
@@ -43,21 +44,15 @@ def _simple_plans(decoder: Decoder, carrying_on: Individual) -> list[Individual]
     return plans
 
 
-def _scorer(decoder: Decoder) -> Callable[[Individual], float]:
-    """A plan's score, in hours."""
-    weight = decoder.situation.berthing.planning.move_weight
-    return lambda plan: decoder.hours(plan.cost) + weight * plan.moves
-
-
 def _first(decoder: Decoder, carrying_on: Individual, others: Sequence[Script] = ()) -> Individual:
     """The best of carrying on, the simple rules and any other scripts."""
     given = [decoder.carrying_on(other) for other in others]
-    return min([carrying_on, *_simple_plans(decoder, carrying_on), *given], key=_scorer(decoder))
+    return min([carrying_on, *_simple_plans(decoder, carrying_on), *given], key=decoder.score)
 
 
 def _improved(decoder: Decoder, best: Individual, evaluations: int, key: int) -> Individual:
     """The best plan that some walks find, each from the best so far."""
-    situation, vessels, score = decoder.situation, len(decoder.jobs), _scorer(decoder)
+    situation, vessels, score = decoder.situation, len(decoder.jobs), decoder.score
     price = situation.berthing.planning.move_weight / decoder.unit
     archive = decoder.new_archive(
         (best.moves + 3 * situation.quay.cranes + vessels) * (vessels <= ARCHIVED_UP_TO)
@@ -91,14 +86,16 @@ def replan(
     key: int,
     others: Sequence[Script] = (),
     doubts: Doubts | None = None,
+    planner: Replanner | None = None,
 ) -> Revision:
     """Improve on what is left of a script. `key` picks the random numbers.
 
     The search starts from the best of carrying on, the simple rules and any `others`, and never
-    ends worse than that. With `doubts`, its plan is then judged against the rule.
+    ends worse than that. With `doubts`, its plan is then judged against the rule. Another
+    `planner` gets none of that help: its best plan is taken, even if carrying on would be better.
     """
     decoder = decoder_for(situation)
-    before, score = decoder.carrying_on(script), _scorer(decoder)
+    before, score = decoder.carrying_on(script), decoder.score
     if situation.berthing.is_simple:
         # That genome cannot say that one move waits for another, so the clock may be truer.
         before = min(before, decoder.carrying_on(script, by_the_clock=True), key=score)
@@ -106,10 +103,13 @@ def replan(
     if before.cost == math.inf or any(job.vessel not in script.handling for job in decoder.jobs):
         # The script has nothing for these vessels, so nobody would simply carry on with it.
         before = first
-    best = _improved(decoder, first, evaluations, key)
-    plan = _candidate(decoder, best)
+    if planner:
+        plan, found = planner(situation, script, evaluations, key)
+    else:
+        best = _improved(decoder, first, evaluations, key)
+        plan, found = _candidate(decoder, best), score(best)
     twist, lead = Judge(situation, doubts).better_rule(plan) if doubts else (None, 0.0)
-    return Revision(script_from_rows(situation, *plan), score(before) - score(best) + lead, twist)
+    return Revision(script_from_rows(situation, *plan), score(before) - found + lead, twist)
 
 
 def _thorough(situation: Situation, evaluations: int) -> int:
@@ -139,6 +139,7 @@ def replan_to_the_end(
     evaluations: int,
     key: int,
     doubts: Doubts | None,
+    planner: Replanner | None = None,
 ) -> tuple[Candidate, Candidate, Collection[str]]:
     """A thorough replan that is a plan whatever wins, and the plan that carries on.
 
@@ -149,10 +150,13 @@ def replan_to_the_end(
     decoder, budget = decoder_for(situation), _thorough(situation, evaluations)
     # Only the block genome has starts of its own to hold to the clock.
     by_the_clock = decoder.carrying_on(timed, not situation.berthing.is_simple)
-    kept = min(by_the_clock, decoder.carrying_on(tied), key=_scorer(decoder))
+    kept = min(by_the_clock, decoder.carrying_on(tied), key=decoder.score)
     frozen = situation.frozen_hours and by_the_clock.cost < math.inf
     first = _first(decoder, by_the_clock if frozen else kept)
-    plan = _candidate(decoder, _improved(decoder, first, budget, key))
+    if planner:
+        plan, _ = planner(situation, tied, budget, key)
+    else:
+        plan = _candidate(decoder, _improved(decoder, first, budget, key))
     carrying_on = _candidate(decoder, kept if kept.cost < math.inf else first)
     judge = Judge(situation, doubts) if doubts else None
     twist, _ = judge.better_rule(plan) if judge else (None, 0.0)
@@ -163,6 +167,9 @@ def replan_to_the_end(
     }
     if moorings.items() <= at_once.items():
         return plan, carrying_on, ()
+    if planner:
+        moored = _with_moorings(situation, moorings)
+        return planner(moored, found, budget // 2, key)[0], carrying_on, moorings
     again = decoder_for(_with_moorings(situation, moorings))
     best = _improved(again, _first(again, again.carrying_on(found)), budget // 2, key)
     if best.cost == math.inf:

@@ -188,6 +188,24 @@ def _with_origin(schedule: Schedule, value: Any) -> Schedule:
     return schedule._replace(origin=origin)
 
 
+def _on_the_same_clock(schedule: Schedule, scenario: Scenario) -> Schedule:
+    """Other calls for a scenario, whose outages and tides count from its own hour 0."""
+    own, origin = schedule.origin, scenario.origin
+    if not (own and origin):
+        return schedule._replace(origin=own or origin)
+    shift, times = (
+        hours_of(own.isoformat(" "), origin),
+        ("arrival", "due", "not_before", "departed"),
+    )
+    calls = (
+        dataclasses.replace(
+            call, **{name: at + shift for name in times if (at := getattr(call, name)) is not None}
+        )
+        for call in schedule.calls
+    )
+    return schedule._replace(calls=tuple(calls), origin=origin)
+
+
 def _warn_of_idle_settings(scenario: Scenario) -> None:
     quay, planning, calls = scenario.quay, scenario.planning, scenario.calls
     chosen = [call for call in calls if scenario.berthing.is_chosen(call)]
@@ -252,6 +270,13 @@ def _sections(settings: dict[str, Any]) -> dict[str, Any]:
         control["replan_on"] = (
             [] if control["replan_on"] == "none" else control["replan_on"].split("+")
         )
+    if isinstance(planner := control.get("planner"), type):
+        control["planner"] = f"{planner.__module__}:{planner.__name__}"
+    elif hasattr(planner, "plan"):
+        raise InputError(
+            "control.planner is stored by its name, so give a class, or the name of a variable "
+            'that holds this planner, as in "mine:cautious" or "__main__:cautious".'
+        )
     return {
         "planning": build(Planning, settings.get("planning", {}), "planning"),
         "control": build(Control, control, "control"),
@@ -305,6 +330,7 @@ def settings_with_its_table(scenario: Scenario) -> dict[str, Any]:
 def _load(source: Any, overrides: Mapping[str, Any], also: Set[str] = frozenset()) -> Scenario:
     if isinstance(source, Scenario):
         given, where = as_settings(source), source.name
+        given |= source.reading | {"origin": None} if "calls" in overrides else {}
     elif isinstance(source, Mapping):
         given, where = dict(source), "the scenario"
     elif isinstance(source, str | os.PathLike):
@@ -314,7 +340,9 @@ def _load(source: Any, overrides: Mapping[str, Any], also: Set[str] = frozenset(
     given = with_overrides(given, overrides)
     reading = {key: given[key] for key in _READING if given.get(key) is not None}
     if not isinstance(given.get("calls"), str | Path):
-        reading = source.reading if isinstance(source, Scenario) else {}
+        reading = (
+            source.reading if isinstance(source, Scenario) and "calls" not in overrides else {}
+        )
     with _blaming(where):
         sections, table = _sections(given), as_table(given.get("quay", {}), "quay")
         check_keys(table, [field.name for field in dataclasses.fields(Quay)], "quay")
@@ -329,7 +357,9 @@ def _load(source: Any, overrides: Mapping[str, Any], also: Set[str] = frozenset(
     schedule = stored or read_calls(given["calls"], mapping, options, berths, limit, asked)
     with _blaming(where):
         schedule = _with_origin(schedule, given.get("origin"))
-        if isinstance(source, Scenario):
+        if isinstance(source, Scenario) and "calls" in overrides:
+            schedule = _on_the_same_clock(schedule, source)
+        elif isinstance(source, Scenario):
             schedule = schedule._replace(date_order=source.date_order, headers=source.headers)
         elif stored and is_instance(source):
             schedule = schedule._replace(notes=INSTANCE_NOTES)

@@ -275,6 +275,8 @@ class Control:
     change_penalty: Weight = 0
     evaluations: Evaluations = 250
     futures: Annotated[int, Interval(ge=0, le=10_000)] = 40
+    planner: str = "memetic"
+    """Or "paper", or a user's "module:name"."""
 
     @property
     def judges(self) -> bool:

@@ -2,6 +2,8 @@
 
 import traceback
 
+from optimizer import PlannerError
+
 
 class PolicyError(RuntimeError):
     """A policy gave an order that breaks a rule, stalled, or raised an exception."""
@@ -9,6 +11,8 @@ class PolicyError(RuntimeError):
 
 def policy_failure(error: Exception, now: float) -> PolicyError:
     """The error for an exception in a policy, with the line that raised it."""
+    if isinstance(error, PlannerError):
+        return PolicyError(f"in the replan at {now:.4f} h, {error}")
     frame = traceback.extract_tb(error.__traceback__)[-1]
     # Code that was sent to a worker has lost its file's name.
     place = "" if frame.filename.startswith("<") else f" of {frame.filename}"

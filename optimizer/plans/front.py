@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from optimizer.plans.plan import Plan, costs_of
 from optimizer.search.budget import Progress
 from scenarios import InputError, Scenario
+from scenarios.display import Displayed
 from scenarios.errors import shown, suggestion
 
 if TYPE_CHECKING:
@@ -73,7 +74,7 @@ def with_picks(points: Sequence[Point], move_weight: float) -> tuple[Point, ...]
 
 
 @dataclass(frozen=True, repr=False)
-class Front:
+class Front(Displayed):
     """The plans that no other plan found beats on both cost and crane moves."""
 
     points: tuple[Point, ...]
@@ -145,6 +146,9 @@ class Front:
             | {"late_vessels": "; ".join(point.late_vessels)}
             for point in self.points
         )
+
+    def _caption(self) -> str:
+        return repr(self).partition("\n")[0]
 
     def __repr__(self) -> str:
         unit = self.scenario.cost_symbol

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from scenarios import Quay, Scenario
+from scenarios.display import Displayed
 from scenarios.reading.plans import REPORTED, reported_cells
 from scenarios.status import Status
 
@@ -81,7 +82,7 @@ def activity_of(values: Sequence[Any]) -> Activity:
 
 
 @dataclass(frozen=True, repr=False)
-class Plan:
+class Plan(Displayed):
     """What every crane does, as planned or as it happened."""
 
     activities: tuple[Activity, ...]

@@ -6,6 +6,7 @@ import math
 from dataclasses import replace
 from functools import cached_property
 
+from optimizer.planners.middle import excused_alongside
 from optimizer.plans.checker.checking import check_plan
 from optimizer.plans.checker.violations import IllegalPlanError, Violation
 from optimizer.plans.conversion import rows_of, track_cranes
@@ -51,9 +52,7 @@ def as_planned(scenario: Scenario, plan: Plan) -> Scenario:
 def check_from_the_middle(left: Scenario, plan: Plan) -> list[Violation]:
     """The rules that a replan breaks. It does not answer for where ships already lay."""
     alongside = {one.vessel for one in plan.reported or () if one.status == "alongside"}
-    # A crane of a fixed crew may be down for all the rest, and then no row shows it to be of it.
-    excused = "tide", "closure", *("min_cranes", "7") * left.berthing.fixed_crews
-    broken = check_plan(left, plan)
+    broken, excused = check_plan(left, plan), excused_alongside(left)
     return [one for one in broken if not (one.vessel in alongside and one.rule in excused)]
 
 

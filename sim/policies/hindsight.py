@@ -58,6 +58,7 @@ class Hindsight(Rolling):
             replan_on=("breakdown",),
             frozen_hours=0,
             change_penalty=0,
+            planner="memetic",
         )
         super().__init__(replace(scenario, control=control), script)
         self.forecast = _Foresight(self.scenario, future)

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
+from optimizer.planners.replanners import replanner_for
 from optimizer.problem.situation import Situation
 from optimizer.quick.judging import Doubts, Judge
 from optimizer.quick.layout import Twist
@@ -45,6 +46,7 @@ class Rolling(Fixed):
         self.forecast = Forecast(scenario)
         self.triggers = Triggers(scenario, self.forecast)
         self.horizon = Horizon(scenario)
+        self.planner = replanner_for(scenario)
         self.first_plan = FirstPlan(script)
         self.replan_log: list[Replan] = []
         self._twist: Twist | None = None
@@ -171,7 +173,8 @@ class Rolling(Fixed):
     ) -> None:
         """Improve on what is left of the script, or on `others`; log the change, and take it up."""
         before = self._remainder(view, situation)
-        revision = replan(situation, before, evaluations, len(self.replan_log), others, doubts)
+        key = len(self.replan_log)
+        revision = replan(situation, before, evaluations, key, others, doubts, self.planner)
         self.follow(revision.script)
         self._twist = revision.twist
         self.triggers.watch_overdue(view, self.script)

@@ -1,18 +1,19 @@
 """A new plan from the present, what carrying on would be, and the departures to promise."""
 
 import math
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from statistics import median
 from typing import NamedTuple
 
 from optimizer import Plan
+from optimizer.planners.middle import from_now
+from optimizer.planners.replanners import replanner_for
 from optimizer.plans.conversion import plan_of
 from optimizer.plans.plan import score_of
 from optimizer.plans.progress import Progress, check_from_the_middle
-from optimizer.problem.situation import Situation
-from optimizer.quick.judging import Candidate, Judge
+from optimizer.quick.judging import Judge
 from optimizer.replanning import replan_to_the_end
 from optimizer.scripts.script import Script, script_of
 from scenarios import Scenario
@@ -86,22 +87,6 @@ def _worth_passing_on(scenario: Scenario, one: Status, now: float) -> bool:
     return one.status == "alongside" or one[2:5] != (call.arrival, call.berth, call.position)
 
 
-def _from_now(
-    situation: Situation, left: Scenario, found: Candidate, moored: Collection[str] = ()
-) -> Plan:
-    """The vessels that are `moored` begin to at once, even if their cranes come later."""
-    now, rows = situation.now, []
-    for row in plan_of(left, *found).activities:
-        if row.activity == "stand":
-            place = (situation.crane_places or ())[row.crane - 1]
-            row = row._replace(berth=left.berthing.label(place), start=now, end=now)
-            rows.append(row.at(place) if left.quay.length else row)
-        elif row.activity != "down" or row.end > now:
-            row = row._replace(start=max(row.start, now))
-            rows.append(row.at(row.position, now) if row.vessel in moored else row)
-    return Plan.of(rows)
-
-
 def revise(old: Progress, statuses: Mapping[str, Status], seed: int) -> Revised:
     """Replan all that is left. The new plan has passed the checker."""
     left, now = left_to_do(old, statuses), old.now
@@ -113,13 +98,18 @@ def revise(old: Progress, statuses: Mapping[str, Status], seed: int) -> Revised:
     in_doubt = control.judges and any(outlook.spread for outlook in outlooks)
     doubts = futures(_TIMES_A_REPLANS_FUTURES * control.futures, seed) if in_doubt else None
     new, kept, moored = replan_to_the_end(
-        situation, *_old_scripts(old, statuses), control.evaluations, seed, doubts
+        situation,
+        *_old_scripts(old, statuses),
+        control.evaluations,
+        seed,
+        doubts,
+        replanner_for(left),
     )
     passed_on = (one for one in statuses.values() if _worth_passing_on(old.scenario, one, now))
     reported = tuple(sorted(passed_on, key=lambda one: one.vessel))
     plan, carrying_on = (
-        replace(_from_now(situation, left, *one), reported=reported)
-        for one in ((new, moored), (kept, ()))
+        replace(from_now(situation, left, plan_of(left, *found), names), reported=reported)
+        for found, names in ((new, moored), (kept, ()))
     )
     unchanged = _unchanged(old, left, carrying_on)
     carrying_on, may_carry_on = unchanged or carrying_on, unchanged or not control.frozen_hours

@@ -1,0 +1,112 @@
+"""The middle of a run as a scenario, and plans that begin there."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+
+from optimizer.plans.checker.checking import check_plan
+from optimizer.plans.checker.violations import Violation
+from optimizer.plans.plan import TOLERANCE, Plan, place_of
+from optimizer.problem.situation import Job, Situation
+from scenarios import Call, Scenario
+from scenarios.model import Outage
+from scenarios.status import Status, what_is_left
+
+
+def _status(situation: Situation, job: Job) -> Status:
+    berthing, call = situation.berthing, situation.call(job)
+    arrival = job.ready - situation.quay.mooring_hours
+    if job.place is None:
+        return Status(job.vessel, "expected", arrival, call.berth, call.position, job.workload)
+    berth = berthing.label(berthing.centre(call, job.place))
+    position = job.place if berthing.continuous else None
+    return Status(job.vessel, "alongside", arrival, berth, position, job.workload, job.ready)
+
+
+def _with_its_work(call: Call, whole: Call, job: Job) -> Call:
+    hours = tuple(max(one * job.workload / whole.workload, 0.001) for one in whole.hours_by_cranes)
+    return replace(call, workload=job.workload, hours_by_cranes=hours)
+
+
+def scenario_left(scenario: Scenario, situation: Situation) -> Scenario:
+    """The situation's jobs as calls, as they are forecast. A crane that is not ready is out."""
+    jobs, now = situation.jobs, situation.now
+    left = what_is_left(scenario, (_status(situation, job) for job in jobs), now)
+    pairs = zip(left.calls, jobs, strict=True)
+    ready = enumerate(situation.cranes_ready or (), 1)
+    stops = (Outage(crane, now, time) for crane, time in ready if time > now)
+    return replace(
+        left,
+        calls=tuple(_with_its_work(call, situation.call(job), job) for call, job in pairs),
+        quay=replace(left.quay, outages=(*left.quay.outages, *stops)),
+        planning=replace(left.planning, period_minutes=60 * situation.period, instant_moves=False),
+    )
+
+
+def from_now(
+    situation: Situation, left: Scenario, plan: Plan, moored: Collection[str] = ()
+) -> Plan:
+    """A plan cut to begin at the present. Vessels that are `moored` begin to at once."""
+    now, rows = situation.now, []
+    for row in plan.activities:
+        if row.activity == "stand":
+            place = (situation.crane_places or ())[row.crane - 1]
+            row = row._replace(berth=left.berthing.label(place), start=now, end=now)
+            rows.append(row.at(place) if left.quay.length else row)
+        elif row.activity != "down" or row.end > now:
+            row = row._replace(start=max(row.start, now))
+            rows.append(row.at(row.position, now) if row.vessel in moored else row)
+    return Plan.of(rows)
+
+
+def _against_the_present(situation: Situation, plan: Plan) -> Iterator[Violation]:
+    quay, berthing, now = situation.quay, situation.berthing, situation.now
+    moored = {job.vessel: job.place for job in situation.jobs if job.moored}
+    for row in plan.activities:
+        if row.activity == "stand":
+            real = (situation.crane_places or ())[row.crane - 1]
+            if abs(place_of(quay, row) - real) > 0.02:
+                yield Violation(
+                    "start", f"crane {row.crane} is at place {real:g}", now, crane=row.crane
+                )
+        elif row.activity != "down" and row.start < now - TOLERANCE:
+            detail = f"crane {row.crane}'s {row.activity} begins before the present, {now:.4f} h"
+            yield Violation("start", detail, row.start, crane=row.crane)
+    taken = [(*ends, gone) for *ends, gone in situation.leaving]
+    places, handling = plan.places(quay), plan.handling()
+    for name in places.keys() & berthing.call.keys():
+        call, begins = berthing.call[name], handling[name][0] - quay.mooring_hours
+        if name in moored:
+            if abs(places[name] - (moored[name] or 0)) > 0.02:
+                yield Violation("place", f"vessel {name} lies at place {moored[name]:g}", now, name)
+            taken.append((places[name], places[name] + berthing.span(call), handling[name][1]))
+        elif begins < now - TOLERANCE:
+            yield Violation("1", f"vessel {name} begins to moor before the present", begins, name)
+    for name in sorted(places.keys() & berthing.call.keys() - moored.keys()):
+        call, begins = berthing.call[name], handling[name][0] - quay.mooring_hours
+        for low, high, gone in taken:
+            if begins < gone - TOLERANCE and berthing.clashes(call, places[name], (low, high)):
+                yield Violation(
+                    "2",
+                    f"vessel {name} takes a place that is held until {gone:.4f} h",
+                    begins,
+                    name,
+                )
+
+
+def check_in_the_middle(left: Scenario, situation: Situation, plan: Plan) -> list[Violation]:
+    """The rules that a replan breaks. It does not answer for how a vessel came to be alongside."""
+    moored = {job.vessel for job in situation.jobs if job.moored}
+    broken = [
+        one
+        for one in check_plan(left, plan)
+        if not (one.vessel in moored and one.rule in excused_alongside(left))
+    ]
+    return sorted([*broken, *_against_the_present(situation, plan)], key=lambda one: one.time)
+
+
+def excused_alongside(left: Scenario) -> tuple[str, ...]:
+    """The rules that a vessel already alongside may seem to break.
+
+    A crane of a fixed crew may be down for all the rest, and then no row shows it to be of it.
+    """
+    return ("tide", "closure", *("min_cranes", "7") * left.berthing.fixed_crews)

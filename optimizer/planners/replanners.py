@@ -1,0 +1,114 @@
+"""A replan by the paper's algorithm, or by a user's planner, in place of the memetic search."""
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from optimizer.compiled.records import Array
+from optimizer.memetic.decoder import Decoder, Individual, decoder_for
+from optimizer.planners.asking import ask
+from optimizer.planners.middle import scenario_left
+from optimizer.planners.task import Solution, Task
+from optimizer.planners.users_code import find_planner, fresh
+from optimizer.plans.conversion import rows_of
+from optimizer.plans.plan import Plan, score_of
+from optimizer.problem.idealised import Grid, idealise
+from optimizer.problem.situation import Situation
+from optimizer.quick.judging import Candidate
+from optimizer.scripts.gangs import gangs_of
+from optimizer.scripts.script import Script, script_from_rows
+from optimizer.search.budget import Budget
+from scenarios import InputError, Scenario
+
+Replanner = Callable[[Situation, Script, int, int], tuple[Candidate, float]]
+"""From the situation, the last script, a budget and a seed, to a plan and its score."""
+
+
+def onto_the_real_quay(decoder: Decoder, ideal: Situation, rows: Array) -> Individual:
+    """The legal plan with the order, places and crane moves of one for an idealised quay.
+
+    Nothing is searched. If they cannot be kept to, it is first come, first served.
+    """
+    real, script = decoder.situation, script_from_rows(ideal, ideal.jobs, rows)
+    if not real.berthing.is_simple:
+        width = (real.quay.length or 0) / len(ideal.quay.berths) * (not ideal.quay.length) or 1
+        stays = tuple(stay._replace(low=stay.low * width) for stay in script.stays)
+        script = replace(script, stays=stays, gangs=gangs_of(ideal.jobs, rows))
+    plan = decoder.carrying_on(script)
+    return plan if plan.cost < math.inf else decoder.simple_plans()[0]
+
+
+def _idealised(scenario: Scenario, situation: Situation) -> Situation:
+    """Vessels that wait are a period later than those alongside, so that they stay behind."""
+    left, period = scenario_left(scenario, situation), scenario.planning.period_hours
+    first = math.floor(situation.now / period) * period
+    calls = tuple(
+        replace(call, arrival=first if job.moored else max(job.ready, first + period))
+        for call, job in zip(left.calls, situation.jobs, strict=True)
+    )
+    ideal, _ = idealise(replace(left, calls=calls, planning=scenario.planning))
+    count, length = len(ideal.quay.berths), situation.quay.length
+    places = situation.crane_places or ()
+    berths = [min(int(at * count / length), count - 1) if length else int(at) for at in places]
+    return replace(Situation.at_start(ideal), now=first, crane_places=tuple(berths) or None)
+
+
+def _by_the_paper(
+    scenario: Scenario, situation: Situation, _: Script, evaluations: int, seed: int
+) -> tuple[Candidate, float]:
+    from optimizer.paper.moga import evolve
+
+    grid, decoder = Grid.of(_idealised(scenario, situation)), decoder_for(situation)
+    found = evolve(grid, Budget(evaluations), seed, "both")
+    plans = (onto_the_real_quay(decoder, grid.situation, rows) for rows in found)
+    best = min(plans, key=decoder.score)
+    return Candidate(decoder.jobs, decoder.rows(best.genes)), decoder.score(best)
+
+
+def _shifts(situation: Situation, plan: Plan) -> Iterable[float]:
+    handling = plan.handling()
+    return (
+        abs(handling[one.vessel][0] - one.announced)
+        for one in situation.jobs
+        if one.announced is not None
+    )
+
+
+def _by_a_user(
+    planner: Any,
+    scenario: Scenario,
+    situation: Situation,
+    last: Script,
+    evaluations: int,
+    seed: int,
+) -> tuple[Candidate, float]:
+    task = Task._of(scenario, situation, Budget(evaluations), last)
+
+    def score(one: Solution | Plan) -> float:
+        if isinstance(one, Solution):
+            return one.score
+        return score_of(task.scenario, one) + situation.change_penalty * sum(
+            _shifts(situation, one)
+        )
+
+    best = min(ask(planner, scenario.control.planner, task, seed), key=score)
+    if isinstance(best, Solution):
+        return Candidate(task._evaluator.jobs, task._evaluator.rows(best._choices)), best.score
+    return Candidate(situation.jobs, rows_of(situation, best)), score(best)
+
+
+def replanner_for(scenario: Scenario) -> Replanner | None:
+    """That of `control.planner`, for one run. None is the memetic search."""
+    control, planner = scenario.control, find_planner(scenario.control.planner)
+    if planner == "memetic":
+        return None
+    if control.frozen_hours:
+        raise InputError(
+            f"only the memetic planner keeps to control.frozen_hours, and not {control.planner}. "
+            "Set it to 0, and steady the plan with control.change_penalty."
+        )
+    if planner == "paper":
+        return partial(_by_the_paper, scenario)
+    return partial(_by_a_user, fresh(planner), scenario)

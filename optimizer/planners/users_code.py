@@ -1,0 +1,72 @@
+"""Finding a user's planner or policy by its name."""
+
+import copy
+import functools
+import importlib
+import inspect
+import sys
+from pathlib import Path
+from typing import Any
+
+from scenarios import InputError
+from scenarios.errors import shown, suggestion
+
+PLANNERS = ("memetic", "paper")
+"""Those that the controller has built in."""
+SENT: dict[str, Any] = {}
+"""On a worker, the planners that came with its work. Their modules need not be there."""
+
+
+def load_users(name: str, kind: str, method: str, built_in: tuple[str, ...]) -> Any:
+    """What `module:name` names. The module may be a file in the working folder."""
+    module, colon, attribute = name.partition(":")
+    if not (colon and module and attribute):
+        raise InputError(
+            f"{shown(name)} is not a known {kind}. {suggestion(name, built_in)} "
+            "Your own is module:Class."
+        )
+    if str(Path.cwd()) not in sys.path:
+        sys.path.append(str(Path.cwd()))
+    try:
+        found = getattr(importlib.import_module(module.removesuffix(".py")), attribute)
+    except Exception as error:  # The user's module can fail in any way.
+        raise InputError(
+            f"{kind} {shown(name)} cannot be loaded: {type(error).__name__}: {error}"
+        ) from None
+    return require_usable(found, name, kind, method)
+
+
+def require_usable(found: Any, name: str, kind: str, method: str) -> Any:
+    """Refuse a class or an instance that lacks its method, or that cannot be made."""
+    if not callable(getattr(found, method.partition("(")[0], None)):
+        raise InputError(f"{kind} {shown(name)} has no method {method}. Give it one.")
+    try:
+        if isinstance(found, type):
+            inspect.signature(found).bind()
+    except TypeError as error:
+        raise InputError(
+            f"{kind} {shown(name)} cannot be made ({error}). Give it a default."
+        ) from None
+    return found
+
+
+def name_of(thing: Any) -> str:
+    """What a planner or a policy is called in the results."""
+    if isinstance(thing, functools.partial):
+        return name_of(thing.func)
+    return thing if isinstance(thing, str) else getattr(thing, "__name__", type(thing).__name__)
+
+
+def find_planner(choice: Any, built_in: tuple[str, ...] = PLANNERS) -> Any:
+    """A built-in name as it is; any other planner as its class or instance."""
+    method = "plan(task, budget, seed)"
+    if not isinstance(choice, str):
+        return require_usable(choice, name_of(choice), "planner", method)
+    if choice in built_in or choice in SENT:
+        return SENT.get(choice, choice)
+    return load_users(choice, "planner" if built_in == PLANNERS else "algorithm", method, built_in)
+
+
+def fresh(planner: Any) -> Any:
+    """An instance that no earlier search has changed."""
+    return planner() if isinstance(planner, type) else copy.deepcopy(planner)
