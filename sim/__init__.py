@@ -1,11 +1,13 @@
 """What happens: the SimPy model of the quay, and the policies that run it."""
 
+from sim.agents.pilot import AgentPolicy
 from sim.errors import PolicyError
 from sim.run import Run
 from sim.simulator import simulate
 from sim.view import Assign, Moor, MoorAt, Move, MoveTo, Policy, View, Wake, Watch
 
 __all__ = [
+    "AgentPolicy",
     "Assign",
     "Moor",
     "MoorAt",

@@ -1,7 +1,7 @@
 """One run: the quay's processes, and the policy's turn after each instant."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from types import MappingProxyType
 
 import simpy
@@ -24,13 +24,12 @@ _MOST_IDLE_DECISIONS = 50_000
 
 
 class Engine:
-    """Runs a policy in one future."""
+    """One future, decision by decision."""
 
-    def __init__(
-        self, scenario: Scenario, future: Future, policy: Policy, plan: Plan | None
-    ) -> None:
-        self.scenario, self.future, self.policy, self.plan = scenario, future, policy, plan
-        self.clock = Clock(ticks(min(0.0, *future.arrival.values())), self._decide)
+    def __init__(self, scenario: Scenario, future: Future, plan: Plan | None) -> None:
+        self.scenario, self.future, self.plan = scenario, future, plan
+        self._news: list[tuple[Event, ...]] = []
+        self.clock = Clock(ticks(min(0.0, *future.arrival.values())), self._news.append)
         self.terminal = Terminal(scenario, future, self.clock)
         self._survey = None if scenario.berthing.is_plain else Survey(self.terminal)
         self._orders = Orders(self.terminal, self._survey)
@@ -57,9 +56,28 @@ class Engine:
         survey.note(events)
         return survey.complete(view)
 
-    def run(self, crane_places: Sequence[float]) -> None:
-        """Place the cranes, and run until the last vessel has gone."""
-        clock, terminal = self.clock, self.terminal
+    def run(self, policy: Policy, crane_places: Sequence[float]) -> None:
+        """Run a policy until the last vessel has gone."""
+        for view in self.views(crane_places):
+            try:
+                orders = policy.decide(view) or ()
+                orders = (
+                    [orders]
+                    if type(orders) is not list and isinstance(orders, Order)
+                    else list(orders)
+                )
+            except Exception as error:  # A user's policy can fail in any way.
+                raise policy_failure(error, view.now) from error
+            self.obey(orders, view)
+
+    def obey(self, orders: Sequence[Order], view: View) -> None:
+        """Carry out the decision on the latest of `views`. Each needs one, even if it is empty."""
+        if orders or self._survey:
+            self._orders.obey(orders, view)
+
+    def views(self, crane_places: Sequence[float]) -> Iterator[View]:
+        """Place the cranes, and stop after each instant at which something has happened."""
+        clock, terminal, news = self.clock, self.terminal, self._news
         places = [self._orders.place("start_at()", place) for place in crane_places]
         self._orders.check_rail(places)
         terminal.stand(places)
@@ -74,6 +92,10 @@ class Engine:
             while self._in_port:
                 clock.step()
                 self.steps += 1
+                if news:
+                    view = self.view(news.pop())
+                    self._watch_for_stall(view)
+                    yield view
         except EmptySchedule:
             raise self._stall("nothing more will happen") from None
         for crane in terminal.cranes:
@@ -91,19 +113,6 @@ class Engine:
 
     def _count_out(self, _: simpy.Event) -> None:
         self._in_port -= 1
-
-    def _decide(self, events: tuple[Event, ...]) -> None:
-        view = self.view(events)
-        self._watch_for_stall(view)
-        try:
-            orders = self.policy.decide(view) or ()
-            orders = (
-                [orders] if type(orders) is not list and isinstance(orders, Order) else list(orders)
-            )
-        except Exception as error:  # A user's policy can fail in any way.
-            raise policy_failure(error, view.now) from error
-        if orders or self._survey:
-            self._orders.obey(orders, view)
 
     def _watch_for_stall(self, view: View) -> None:
         now = self.clock.tick

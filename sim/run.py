@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from optimizer import Activity, Plan
 from scenarios import Future, Scenario
+from scenarios.display import Displayed
 from sim.clock import TICKS_AN_HOUR
 from sim.crane import BROUGHT, Row
 
@@ -49,7 +50,7 @@ class Replan(NamedTuple):
 
 
 @dataclass(frozen=True, repr=False)
-class Run:
+class Run(Displayed):
     """The outcome of one policy in one future."""
 
     scenario: Scenario

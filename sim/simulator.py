@@ -1,28 +1,25 @@
 """Setting a policy up for a scenario, and running it."""
 
 import copy
-import importlib
-import inspect
-import sys
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
 from optimizer import Plan, optimize
+from optimizer.planners.users_code import load_users
 from optimizer.plans.plan import place_of
 from optimizer.problem.fixed_split import split_for
 from optimizer.problem.situation import Situation
-from scenarios import Future, InputError, Scenario, draw_future
-from scenarios.errors import shown, suggestion
+from scenarios import Future, Scenario, draw_future
 from sim.clock import TICKS_AN_HOUR
 from sim.engine import Engine
 from sim.errors import PolicyError, policy_failure
 from sim.followable import at_real_berths, require_followable
 from sim.orders import is_index
+from sim.plan_use import PlanOnDemand, reads_the_plan
 from sim.policies.dedicated import Dedicated
 from sim.policies.fcfs import FirstComeFirstServed
-from sim.run import Run, Visit
+from sim.run import Replan, Run, Visit
 from sim.vessel import Vessel
 from sim.view import Policy
 
@@ -34,36 +31,21 @@ PolicyChoice = str | Policy | Callable[[], Policy]
 """A built-in name, `module:Class`, a class, or an instance to be copied for each run."""
 
 
-def needs_a_plan(policy: PolicyChoice) -> bool:
-    """Whether a plan has to be searched for before a policy can run."""
-    return policy not in NEED_NO_PLAN
-
-
 def import_policy(name: str) -> Any:
     """The class that `module:Class` names. The module may be a file in the working folder."""
-    module, colon, attribute = name.partition(":")
-    if not (colon and module and attribute):
-        raise InputError(
-            f"{shown(name)} is not a policy. {suggestion(name, POLICIES)} Your own is module:Class."
-        )
-    if str(Path.cwd()) not in sys.path:
-        sys.path.append(str(Path.cwd()))
-    try:
-        found = getattr(importlib.import_module(module.removesuffix(".py")), attribute)
-    except Exception as error:  # The user's module can fail in any way.
-        raise InputError(
-            f"policy {shown(name)} cannot be loaded: {type(error).__name__}: {error}"
-        ) from None
-    if not callable(getattr(found, "decide", None)):
-        raise InputError(f"policy {shown(name)} has no method decide(view). Give it one.")
-    try:
-        if isinstance(found, type):
-            inspect.signature(found).bind()
-    except TypeError as error:
-        raise InputError(
-            f"policy {shown(name)} cannot be made ({error}). Give it a default."
-        ) from None
-    return found
+    return load_users(name, "policy", "decide(view)", POLICIES)
+
+
+def needs_a_plan(policy: PolicyChoice) -> bool:
+    """Whether a plan has to be searched for before a policy can run."""
+    if isinstance(policy, str) and policy in POLICIES:
+        return policy not in NEED_NO_PLAN
+    return reads_the_plan(import_policy(policy) if isinstance(policy, str) else policy)
+
+
+def is_given_a_plan(policy: PolicyChoice, choice: Plan | str) -> bool:
+    """A user's policy that reads no plan still starts from the cranes of one that is chosen."""
+    return needs_a_plan(policy) or (choice != "cheapest" and policy not in NEED_NO_PLAN)
 
 
 def _visit(vessel: Vessel, first_work: int, scenario: Scenario) -> Visit:
@@ -91,8 +73,11 @@ def _visit(vessel: Vessel, first_work: int, scenario: Scenario) -> Visit:
 class Simulator:
     """A policy on a scenario, ready for any number of runs. The plan is taken to be legal."""
 
-    def __init__(self, scenario: Scenario, policy: PolicyChoice, plan: Plan | None = None) -> None:
+    def __init__(
+        self, scenario: Scenario, policy: PolicyChoice, plan: Plan | None = None, seed: int = 0
+    ) -> None:
         self.scenario, self.plan = scenario, plan
+        self._shown = plan or (None if policy in POLICIES else PlanOnDemand(scenario, seed))
         self.situation = Situation.at_start(scenario)
         self._make = self._maker(
             import_policy(policy) if isinstance(policy, str) and policy not in POLICIES else policy
@@ -130,7 +115,8 @@ class Simulator:
             )
         return lambda _: Fixed(script) if policy == "fixed" else Rolling(scenario, script, starts)
 
-    def _crane_places(self, policy: Any, engine: Engine) -> Sequence[float]:
+    def crane_places(self, policy: Any, engine: Engine) -> Sequence[float]:
+        """Where the cranes begin: as the scenario, the policy or the plan says, or best split."""
         quay, berthing = self.scenario.quay, self.scenario.berthing
         # The run's own first instant may be a ship's true arrival, which is not to be known yet.
         opening, method = (
@@ -164,8 +150,12 @@ class Simulator:
         return self._run(self._make(future), future)
 
     def _run(self, policy: Policy, future: Future) -> Run:
-        engine = Engine(self.scenario, future, policy, self.plan)
-        engine.run(self._crane_places(policy, engine))
+        engine = Engine(self.scenario, future, self._shown)
+        engine.run(policy, self.crane_places(policy, engine))
+        return self.outcome(engine, getattr(policy, "replan_log", ()))
+
+    def outcome(self, engine: Engine, replans: Sequence[Replan] = ()) -> Run:
+        """What happened in a run that is over."""
         rows, vessels = engine.terminal.rows, engine.terminal.vessels
         starts: dict[str, int] = {}
         for _, _, name, _, start, _ in rows:
@@ -176,9 +166,9 @@ class Simulator:
         )
         return Run(
             self.scenario,
-            future,
+            engine.future,
             visits,
-            tuple(getattr(policy, "replan_log", ())),
+            tuple(replans),
             engine.steps,
             rows,
             {name: vessel.place for name, vessel in vessels.items()},
@@ -196,7 +186,7 @@ def simulate(
 ) -> Run:
     """Run a policy in the future that the seed and replication draw, or in the one given.
 
-    All but `fcfs`, `dedicated` and `dispatch` are given `plan`; by default, the front's `cheapest`.
+    A policy that uses a plan is given `plan`; by default, the front's `cheapest`.
     """
     if not isinstance(scenario, Scenario):
         raise TypeError("simulate takes a Scenario: call load_scenario first")
@@ -206,6 +196,8 @@ def simulate(
         scenario, plan = at_real_berths(scenario, plan, future)
     if plan is not None:
         require_followable(scenario, plan)
-    elif policy not in NEED_NO_PLAN:
+    elif needs_a_plan(policy):
         plan = optimize(scenario, seed=seed).cheapest.plan
-    return Simulator(scenario, policy, plan).run(future or draw_future(scenario, seed, replication))
+    return Simulator(scenario, policy, plan, seed).run(
+        future or draw_future(scenario, seed, replication)
+    )

@@ -173,7 +173,7 @@ def test_the_forecast_of_an_overdue_ship_knows_of_shared_delays():
         )
         - call.arrival
     )
-    view = Engine(scenario, on_schedule(scenario), None, None).view()._replace(now=call.arrival)
+    view = Engine(scenario, on_schedule(scenario), None).view()._replace(now=call.arrival)
     expected = Forecast(scenario).arrival(view, view.vessels[call.vessel]) - call.arrival
     assert expected == pytest.approx(delays[delays > 2].mean(), abs=0.2)
     assert expected == pytest.approx(7.9, abs=0.1)

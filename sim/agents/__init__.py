@@ -1,0 +1,1 @@
+"""The quay as numbers and numbered actions, for agents that learn."""

@@ -1,0 +1,158 @@
+"""One decision as a series of numbered actions. docs/learning.md has the numbers."""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from scenarios import Scenario
+from sim.view import Moor, MoorAt, Move, Order, View
+
+GO_ON = 0
+_LEAST_QUEUE = 8
+_STUCK = ("moving", "down")
+
+
+class Numbering:
+    """The sizes that a scenario fixes."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        berthing, quay = scenario.berthing, scenario.quay
+        self.cranes, self.room = quay.cranes, len(quay.berths)
+        """The most vessels that can be at the quay at once."""
+        self.spots = self.room * any(map(berthing.is_chosen, scenario.calls))
+        """The places that an agent can choose for a vessel, beside the one that it is offered."""
+        if berthing.continuous:
+            shortest = min(map(berthing.span, scenario.calls)) + berthing.gap
+            self.room = min(
+                int((berthing.last_place + berthing.gap) / shortest), len(scenario.calls)
+            )
+            self.spots = 2 * berthing.room
+        self.queue = max(_LEAST_QUEUE, 2 * self.room)
+        self.first_mooring = 1 + 2 * self.cranes
+        self.count = self.first_mooring + self.queue * (1 + self.spots)
+
+
+class Decision:
+    """The orders of one instant, as they are gathered. None takes effect until it is `over`."""
+
+    def __init__(self, numbering: Numbering, view: View) -> None:
+        self.numbering, self.view, self.berthing = numbering, view, view.scenario.berthing
+        self.goals = [crane.berth for crane in view.cranes]
+        """Where each crane is to go, as a number of `view.berths`."""
+        self.moorings: dict[str, Moor | MoorAt] = {}
+        self.over = False
+        self._free = [crane.status not in _STUCK for crane in view.cranes]
+        for crew in view.crews.values():
+            for crane in crew:
+                self._free[crane] = False
+        self.queue = self._queue()
+        self._choices = self._mooring_choices()
+
+    def _queue(self) -> list[str]:
+        """The waiting vessels by arrival. If there are too many, those that can moor stay in."""
+        waiting, room = list(self.view.waiting), self.numbering.queue
+        if len(waiting) <= room:
+            return waiting
+        first = {one.waiting[0] for one in self.view.berths if one.waiting and not one.vessel}
+        kept = set(sorted(waiting, key=lambda name: name not in first)[:room])
+        return [name for name in waiting if name in kept]
+
+    def _spots(self, name: str) -> Iterable[tuple[int, float]]:
+        """Each berth; or on a continuous quay, both ends of each free stretch."""
+        free = self.view.free_places(name)
+        if self.berthing.continuous:
+            return zip(
+                range(self.numbering.spots), (end for own in free for end in own), strict=False
+            )
+        return ((int(low), low) for low, _ in free)
+
+    def _mooring_choices(self) -> dict[int, tuple[Moor | MoorAt, float]]:
+        """By action: the order, and the place that it would take."""
+        view, berthing, numbering = self.view, self.berthing, self.numbering
+        choices: dict[int, tuple[Moor | MoorAt, float]] = {}
+        for slot, name in enumerate(self.queue):
+            call, at = berthing.call[name], view.vessels[name].berth
+            action = numbering.first_mooring + slot * (1 + numbering.spots)
+            if view.berths[at].vessel is None and name in view.berths[at].waiting:
+                choices[action] = Moor(name), view.places[at] - berthing.span(call) / 2
+            for spot, place in (
+                self._spots(name) if not berthing.is_plain and numbering.spots else ()
+            ):
+                if berthing.first_mooring(call, place, view.now) <= view.now:
+                    choices[action + 1 + spot] = MoorAt(name, place), place
+        if not berthing.is_plain and not numbering.spots:
+            choices |= self._out_of_turn(choices)
+        return choices
+
+    def _out_of_turn(self, offered: Iterable[int]) -> dict[int, tuple[Moor | MoorAt, float]]:
+        """At given berths, the vessels that could moor in place of the one that has the offer."""
+        view, berthing, first = self.view, self.berthing, self.numbering.first_mooring
+        return {
+            first + slot: (MoorAt(name, place), place)
+            for slot, name in enumerate(self.queue)
+            for place, _ in view.free_places(name)
+            if first + slot not in offered
+            and berthing.first_mooring(berthing.call[name], place, view.now) <= view.now
+        }
+
+    def _can_go(self, crane: int, step: int) -> bool:
+        goals, goal = self.goals, self.goals[crane] + step
+        neighbour = goals[crane + step] if 0 <= crane + step < len(goals) else math.nan
+        turns_back = (goals[crane] - self.view.cranes[crane].berth) * step < 0
+        if turns_back or neighbour == goals[crane] or not 0 <= goal < len(self.view.berths):
+            return False
+        low, high = self.berthing.reach[crane]
+        return low <= self.view.places[goal] <= high
+
+    def mask(self) -> NDArray[Any]:
+        """1 for each action that is allowed now."""
+        mask, goals, last = np.zeros(self.numbering.count, np.int8), self.goals, len(self.goals) - 1
+        mask[GO_ON] = 1
+        # On a continuous quay mooring moves cranes, so one decision has moorings or moves.
+        apart = self.berthing.continuous
+        for crane, goal in enumerate(goals if not (apart and self.moorings) else ()):
+            if self._free[crane]:
+                if (crane == 0 or goals[crane - 1] != goal) and self._can_go(crane, -1):
+                    mask[1 + 2 * crane] = 1
+                if (crane == last or goals[crane + 1] != goal) and self._can_go(crane, 1):
+                    mask[2 + 2 * crane] = 1
+        for action in () if apart and self._moves() else self._choices:
+            mask[action] = 1
+        return mask
+
+    def take(self, action: int) -> None:
+        """Take an action that is allowed."""
+        if action == GO_ON:
+            self.over = True
+        elif action < self.numbering.first_mooring:
+            self.goals[(action - 1) // 2] += 1 if action % 2 == 0 else -1
+        else:
+            order, place = self._choices[action]
+            self.moorings[order.vessel], calls = order, self.berthing.call
+            ends = place, place + self.berthing.span(calls[order.vessel])
+            self._choices = {
+                number: (other, its)
+                for number, (other, its) in self._choices.items()
+                if other.vessel != order.vessel
+                and not self.berthing.clashes(calls[other.vessel], its, ends)
+            }
+
+    def _moves(self) -> list[Move]:
+        pairs = enumerate(zip(self.goals, self.view.cranes, strict=True))
+        return [Move(number, goal) for number, (goal, crane) in pairs if goal != crane.berth]
+
+    def orders(self) -> list[Order]:
+        """All that has been gathered."""
+        return [*self.moorings.values(), *self._moves()]
+
+    def action_toward(self, orders: Iterable[Order]) -> int:
+        """The next of the actions that give these `Moor` and `Move` orders; `GO_ON` when done."""
+        mask, orders = self.mask(), list(orders)
+        wanted = [number for number, (order, _) in self._choices.items() if order in orders]
+        for order in orders:
+            if isinstance(order, Move) and order.berth != self.goals[order.crane]:
+                wanted.append(1 + 2 * order.crane + (order.berth > self.goals[order.crane]))
+        return next((action for action in wanted if mask[action]), GO_ON)

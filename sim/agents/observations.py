@@ -1,0 +1,89 @@
+"""What an agent sees, as numbers from -1 to 1. docs/learning.md has the layout."""
+
+import itertools
+from collections.abc import Iterable
+from statistics import fmean
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from scenarios import Scenario
+from sim.agents.actions import Decision, Numbering
+from sim.view import VesselView, View
+
+_A_CRANE, _A_VESSEL = 5, 8
+_HORIZON_IN_CALLS = 10
+_PROGRESS = {"expected": -1.0, "waiting": -0.5, "mooring": 0.25, "alongside": 0.5, "unmooring": 1.0}
+_CRANE_STATES = {"idle": (0, 0, 0), "working": (1, 0, 0), "moving": (0, 1, 0), "down": (0, 0, 1)}
+_NOBODY = (0.0,) * _A_VESSEL
+
+
+class Observer:
+    """For one run."""
+
+    def __init__(self, scenario: Scenario, numbering: Numbering) -> None:
+        berthing, calls, self.numbering = scenario.berthing, scenario.calls, numbering
+        self.size = _A_CRANE * numbering.cranes + _A_VESSEL * (numbering.room + numbering.queue)
+        self._hours = _HORIZON_IN_CALLS * fmean(map(berthing.fastest_handling, calls))
+        self._extent = berthing.last_place or 1
+        weights = {call.vessel: max(berthing.weights(call)[:2]) for call in calls}
+        heaviest = max(weights.values()) or 1
+        self._given = {
+            call.vessel: (
+                berthing.fastest_handling(call) / self._hours,
+                weights[call.vessel] / heaviest,
+            )
+            for call in calls
+        }
+        self._in_turn = [call.vessel for call in sorted(calls, key=lambda call: call.arrival)]
+        self.begin()
+
+    def begin(self) -> None:
+        """Forget the last run."""
+        self._coming = dict.fromkeys(self._in_turn)
+        self._heard: dict[str, None] = {}
+
+    def note(self, view: View) -> None:
+        """Take in a new view."""
+        for kind, subject in view.events:
+            if kind == "arrival":
+                self._coming.pop(str(subject))
+                self._heard.pop(str(subject), None)
+            elif kind == "eta":
+                self._heard[str(subject)] = None
+
+    def _expected(self, view: View, count: int) -> list[VesselView]:
+        names = self._heard | dict.fromkeys(itertools.islice(self._coming, count))
+        return sorted((view.vessels[name] for name in names), key=lambda one: one.eta)[:count]
+
+    def _vessel(self, decision: Decision, vessel: VesselView, left: float) -> Iterable[float]:
+        view, (work, weight) = decision.view, self._given[vessel.name]
+        return (
+            0.25 if vessel.name in decision.moorings else _PROGRESS[vessel.status],
+            view.places[vessel.berth] / self._extent,
+            (vessel.eta - view.now) / self._hours,
+            work * left,
+            vessel.max_cranes / len(decision.goals),
+            decision.goals.count(vessel.berth) / len(decision.goals),
+            1.0 if vessel.due is None else (vessel.due - view.now) / self._hours,
+            weight,
+        )
+
+    def observe(self, decision: Decision) -> NDArray[Any]:
+        """The cranes, then the vessels at the quay, then those that wait or are to come."""
+        view, numbering, values = decision.view, self.numbering, list[float]()
+        for crane, goal in zip(view.cranes, decision.goals, strict=True):
+            wait = 0.0 if crane.ready_at is None else (crane.ready_at - view.now) / self._hours
+            values += (view.places[goal] / self._extent, *_CRANE_STATES[crane.status], wait)
+        berths = [one for one in view.berths if one.vessel or not decision.berthing.continuous]
+        for one in berths:
+            name = one.vessel
+            values += self._vessel(decision, view.vessels[name], one.left) if name else _NOBODY
+        values += _NOBODY * (numbering.room - len(berths))
+        queue = [view.vessels[name] for name in decision.queue]
+        for vessel in queue + self._expected(view, numbering.queue - len(queue)):
+            values += self._vessel(decision, vessel, 1.0)
+        observation = np.zeros(self.size, np.float32)
+        observation[: len(values)] = values
+        return np.maximum(np.minimum(observation, 1), -1)
