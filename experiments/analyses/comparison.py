@@ -1,10 +1,8 @@
 """Comparing policies by Monte Carlo, in one scenario or over a grid of settings."""
 
-import itertools
 import json
 import logging
-import math
-from collections.abc import Mapping, Sequence, Sized
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -12,37 +10,32 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from experiments.analyses.design import DEFAULT_POLICIES, Design, Policies, label_of
 from experiments.analyses.finer_plan import try_a_finer_plan
 from experiments.estimates import tables
 from experiments.running.batch import Arm
-from experiments.running.fingerprint import policy_identity, policy_name
 from experiments.running.montecarlo import MonteCarlo, Progress
 from experiments.running.workers import Workers
 from experiments.storage.files import write_file, write_frame
 from experiments.storage.folder import Folder, open_folder
-from experiments.storage.fronts import Search, folder_front, plan_identity, warn_of_idle_plan
+from experiments.storage.fronts import folder_front
 from experiments.storage.kept_runs import run_examples, save_examples
 from experiments.storage.plans import write_plan
 from experiments.storage.timetable import promises, save_departures, write_timetable
-from optimizer import Plan
+from optimizer import Front, Plan
 from optimizer.plans.plan import costs_of
-from scenarios import InputError, Scenario, load_scenario
-from scenarios.errors import shown
-from scenarios.settings_file import toml_text
-from sim.followable import require_followable
-from sim.simulator import NEED_NO_PLAN, POLICIES, PolicyChoice
+from scenarios import Scenario
+from scenarios.display import Displayed
+from sim.simulator import POLICIES
 
-DEFAULT_POLICIES = ("fixed", "rolling", "fcfs", "dedicated")
 DEFAULT_REPLICATIONS = 200
 DEFAULT_CAP = 10_000
-MOST_REPLICATIONS = 10_000_000
-_MOST_CELLS = 1000
 
 log = logging.getLogger("quaysim")
 
 
 @dataclass(frozen=True, repr=False)
-class Comparison:
+class Comparison(Displayed):
     """A comparison's tables, each as in the file of its name. A sweep's have a column per key."""
 
     replications: pd.DataFrame
@@ -63,106 +56,11 @@ class Comparison:
             .rename_axis(columns=None)
         )
 
+    def _table(self) -> pd.DataFrame:
+        return self.means()[[*self.keys, "policy", *tables.COMPARED]]
+
     def __repr__(self) -> str:
-        return (
-            self.means()[[*self.keys, "policy", *tables.COMPARED]].round(2).to_string(index=False)
-        )
-
-
-def check_replications(replications: int | None) -> None:
-    """Refuse a count that cannot be run."""
-    if replications is not None and not 1 <= replications <= MOST_REPLICATIONS:
-        raise InputError(f"--replications is {replications}. Give 1 to {MOST_REPLICATIONS:,}.")
-
-
-def _label(value: Any) -> str:
-    """A setting's value as `--set` would take it."""
-    return value if isinstance(value, str) else toml_text(value)
-
-
-@dataclass(frozen=True)
-class Design:
-    """What a comparison is to run."""
-
-    scenario: Scenario
-    policies: Sequence[PolicyChoice] = DEFAULT_POLICIES
-    replications: int | None = None
-    plan: Plan | str = "cheapest"
-    precision: float | None = None
-    warmup: float | None = None
-    vary: Mapping[str, Sequence[Any]] = field(default_factory=dict)
-    search: Search = field(default_factory=lambda: Search(adopts=True))
-
-    @property
-    def names(self) -> list[str]:
-        """The policies' names in the results."""
-        return [policy_name(policy) for policy in self.policies]
-
-    @property
-    def needs_front(self) -> bool:
-        """Whether any policy starts from a plan that has yet to be made."""
-        return isinstance(self.plan, str) and not set(self.names) <= set(NEED_NO_PLAN)
-
-    def cells(self) -> list[tuple[dict[str, Any], Scenario]]:
-        """Each combination of the varied settings, with its scenario."""
-        listed = all(
-            isinstance(values, Sized) and not isinstance(values, str)
-            for values in self.vary.values()
-        )
-        if not listed or not 1 <= math.prod(map(len, self.vary.values())) <= _MOST_CELLS:
-            raise InputError(
-                f"--vary should give each key a list of values, and at most {_MOST_CELLS} "
-                "combinations."
-            )
-        for key, values in self.vary.items():
-            if key.split(".")[0] in ("columns", "input") or len(set(map(_label, values))) < len(
-                values
-            ):
-                raise InputError(
-                    f"--vary {key}: give different values of a quay, planning, control or "
-                    "uncertainty key."
-                )
-        grid = [
-            dict(zip(self.vary, values, strict=True))
-            for values in itertools.product(*self.vary.values())
-        ]
-        return [
-            (settings, load_scenario(self.scenario, settings) if settings else self.scenario)
-            for settings in grid
-        ]
-
-    def parts(self, seed: int) -> dict[str, Any]:
-        """What identifies this experiment in a folder. Bad input stops here, before any writing."""
-        check_replications(self.replications)
-        if not self.names or len(set(self.names)) < len(self.names):
-            raise InputError(f"the policies are {shown(self.names)}. Give one or more, each once.")
-        if self.precision is not None and not 0 < self.precision < 1:
-            raise InputError(
-                f"--precision is {self.precision:.0%}. "
-                "Give a share between 0% and 100%, such as 1%."
-            )
-        if self.warmup is not None and not -math.inf < self.warmup <= max(
-            call.arrival for call in self.scenario.calls
-        ):
-            raise InputError(
-                f"--warmup {self.warmup:g} would leave out every call. "
-                "Give an hour before the last arrival."
-            )
-        warn_of_idle_plan(self.plan, self.names)
-        front = {}
-        for _, scenario in self.cells():
-            front = self.search.part(scenario, seed)
-            self.search.require_runnable(scenario)
-            if isinstance(self.plan, Plan):
-                require_followable(scenario, self.plan)
-        part = {
-            "policies": sorted(map(policy_identity, self.policies)),
-            "plan": plan_identity(self.plan),
-            "warmup": self.warmup,
-            "vary": [[key, list(map(_label, values))] for key, values in self.vary.items()],
-            "own_code": not all(policy in POLICIES for policy in self.policies),
-        }
-        return {"comparison": part} | (front if self.needs_front and not self.vary else {})
+        return self._table().round(2).to_string(index=False)
 
 
 def _arms(
@@ -172,37 +70,43 @@ def _arms(
     settings: Mapping[str, Any],
     scenario: Scenario,
     jobs: int | None,
+    front: Front | None,
 ) -> dict[str, Arm]:
     plan = design.plan if isinstance(design.plan, Plan) else None
     if design.needs_front:
-        front = (
+        front = front or (
             design.search.cell_front(folder, scenario, jobs)
             if design.vary
             else folder_front(folder, jobs)
         )
         plan = front[str(design.plan)].plan
     replay = [
-        flag for key, value in settings.items() for flag in ("--set", f"{key}={_label(value)}")
+        flag for key, value in settings.items() for flag in ("--set", f"{key}={label_of(value)}")
     ]
+    from_file = []
     if plan:
         path = folder.store("comparison") / f"plan-{index}.csv"
         write_plan(path, scenario, plan)
-        replay += ["--plan", str(path)]
+        from_file = ["--plan", str(path)]
     return {
         name: Arm(
             f"cell-{index}-policy-{sorted(design.names).index(name)}",
             scenario,
             policy,
-            plan,
+            plan if name in design.planned or policy in POLICIES else None,
             warmup=design.warmup,
-            replay=tuple(replay),
+            replay=tuple(replay + from_file * (name in design.planned or policy in POLICIES)),
         )
-        for name, policy in zip(design.names, design.policies, strict=True)
+        for name, policy in design.named.items()
     }
 
 
+def _plan_of(arms: Mapping[str, Arm]) -> Plan | None:
+    return next((arm.plan for arm in arms.values() if arm.plan), None)
+
+
 def _cell_promises(cells: Sequence[tables.Cell], arms: Sequence[Mapping[str, Arm]]) -> pd.DataFrame:
-    plans = [next(iter(own.values())).plan for own in arms]
+    plans = list(map(_plan_of, arms))
     return pd.DataFrame(
         {
             **cell.labels,
@@ -217,8 +121,8 @@ def _keep_examples(folder: Folder, arms: Mapping[str, Arm], cell: tables.Cell) -
     """Store some runs in full, and write the timetable with the best policy's departures."""
     examples, store = run_examples(arms, cell.outcomes, folder.seed), folder.store("comparison")
     best = examples[0].policy
-    save_examples(store, examples, arms[best].plan)
-    if plan := arms[best].plan:
+    save_examples(store, examples, _plan_of(arms))
+    if plan := _plan_of(arms):
         times = tables.departure_times(cell.scenario, cell.outcomes[best], folder.seed)
         departures = promises(cell.scenario.call, times)
         save_departures(store, departures)
@@ -226,11 +130,17 @@ def _keep_examples(folder: Folder, arms: Mapping[str, Arm], cell: tables.Cell) -
 
 
 def conduct(
-    folder: Folder, design: Design, workers: Workers, progress: Progress | None = None
+    folder: Folder,
+    design: Design,
+    workers: Workers,
+    progress: Progress | None = None,
+    front: Front | None = None,
 ) -> Comparison:
-    """Run what the folder lacks of the design, and write the tables."""
+    """Run what the folder lacks, and write the tables. `front` is its own, if that is at hand."""
     grid = design.cells()
-    arms = [_arms(folder, design, index, *cell, workers.jobs) for index, cell in enumerate(grid)]
+    arms = [
+        _arms(folder, design, index, *cell, workers.jobs, front) for index, cell in enumerate(grid)
+    ]
     flat, runner = (
         [arm for own in arms for arm in own.values()],
         MonteCarlo(folder, "comparison", workers, progress),
@@ -243,7 +153,7 @@ def conduct(
         )
     cells = [
         tables.Cell(
-            {key: _label(value) for key, value in settings.items()},
+            {key: label_of(value) for key, value in settings.items()},
             scenario,
             {name: next(outcomes) for name in design.names},
         )
@@ -260,7 +170,7 @@ def conduct(
         tables.risk_table(cells, design.warmup),
         tuple(design.vary),
         {name: float(np.nanmedian(own)) for name, own in times.items() if np.isfinite(own).any()},
-        tables.cell_differences_table(cells),
+        tables.cell_differences_table(cells, design.warmup),
     )
     count = int(result.summary["replications"].iloc[0])
     if count < folder.manifest.get("replications", 0):
@@ -286,8 +196,8 @@ def conduct(
 
 def sweep(
     scenario: Scenario,
-    vary: Mapping[str, Sequence[Any]],
-    policies: Sequence[PolicyChoice] = DEFAULT_POLICIES,
+    vary: Mapping[str, Any],
+    policies: Policies = DEFAULT_POLICIES,
     replications: int | None = None,
     *,
     plan: Plan | str = "cheapest",
@@ -299,10 +209,13 @@ def sweep(
     out: str | Path | None = None,
     force: bool = False,
 ) -> Comparison:
-    """`compare` for every combination of settings, as in `{"quay.cranes": [8, 10]}`."""
+    """`compare` for every combination of settings, as in `{"quay.cranes": [8, 10]}`.
+
+    `{"calls": {"today": one, "more": other}}` compares tables of calls on the same quay.
+    """
     design = Design(
         scenario,
-        [policies] if isinstance(policies, str) else policies,
+        policies,
         replications,
         plan,
         precision,
@@ -319,7 +232,7 @@ def sweep(
 
 def compare(
     scenario: Scenario,
-    policies: Sequence[PolicyChoice] = DEFAULT_POLICIES,
+    policies: Policies = DEFAULT_POLICIES,
     replications: int | None = None,
     *,
     plan: Plan | str = "cheapest",
@@ -335,6 +248,7 @@ def compare(
 
     With `precision` (0.01 for 1%) it runs until the means are that exact, and `replications` is the
     cap. `plan` is a plan, or a name in the front. With `out`, results are stored and resumed there.
+    A dictionary of policies gives each its name in the results.
     """
     return sweep(
         scenario,

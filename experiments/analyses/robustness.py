@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from experiments.analyses.comparison import DEFAULT_REPLICATIONS, check_replications
+from experiments.analyses.comparison import DEFAULT_REPLICATIONS
+from experiments.analyses.design import check_replications
 from experiments.estimates.intervals import describe, mean_interval, paired
 from experiments.estimates.tables import metric
 from experiments.running.batch import Arm, Outcomes
@@ -20,6 +21,7 @@ from experiments.storage.folder import Folder, open_folder
 from experiments.storage.fronts import Search, folder_front
 from optimizer import Front, Point
 from scenarios import InputError, Scenario
+from scenarios.display import Displayed
 from scenarios.uncertainty import VesselNoise
 
 SCALES = (0, 0.5, 2, 3)
@@ -30,7 +32,7 @@ _VESSEL_RUNS = 4000
 
 
 @dataclass(frozen=True, repr=False)
-class Robustness:
+class Robustness(Displayed):
     """The tables of `robustness.csv`, `noise.csv`, `knock_on.csv` and `recommendation.csv`."""
 
     plans: pd.DataFrame
@@ -43,9 +45,12 @@ class Robustness:
         """The name of the plan with the least mean score."""
         return str(self.recommendation["plan"].iloc[0])
 
-    def __repr__(self) -> str:
+    def _table(self) -> pd.DataFrame:
         columns = ["plan", "promised_cost", "mean", "p95", "cvar", "non_dominated", "recommended"]
-        return self.plans[columns].round(2).to_string(index=False)
+        return self.plans[columns]
+
+    def __repr__(self) -> str:
+        return self._table().round(2).to_string(index=False)
 
 
 def _arm(folder: Folder, point: Point, name: str, *flags: str, **changes: Any) -> Arm:

@@ -5,7 +5,13 @@ from typing import Any
 
 from experiments.running.fingerprint import policy_identity
 from experiments.storage.folder import Folder
-from experiments.storage.fronts import Search, folder_front, plan_identity, warn_of_idle_plan
+from experiments.storage.fronts import (
+    Search,
+    folder_front,
+    plan_identity,
+    require_a_planner,
+    warn_of_idle_plan,
+)
 from experiments.storage.kept_runs import Example, save_examples
 from experiments.storage.manifest import digest
 from experiments.storage.plans import write_run
@@ -13,7 +19,7 @@ from optimizer import Plan
 from scenarios import Future, Scenario
 from sim import Run
 from sim.followable import require_followable
-from sim.simulator import NEED_NO_PLAN, POLICIES, Simulator
+from sim.simulator import POLICIES, Simulator, is_given_a_plan
 
 
 def _without_berths(future: Future) -> dict[str, Any]:
@@ -31,6 +37,10 @@ class SingleRun:
     future: Future
     replication: int
 
+    @property
+    def _needs_a_plan(self) -> bool:
+        return is_given_a_plan(self.policy, self.plan)
+
     def parts(self, seed: int) -> dict[str, Any]:
         """What identifies this run in a folder. Bad input stops here, before any writing."""
         part = {
@@ -39,19 +49,20 @@ class SingleRun:
             "plan": plan_identity(self.plan),
             "future": digest(_without_berths(self.future)),
         }
+        require_a_planner(self.scenario, [self.policy])
         warn_of_idle_plan(self.plan, [self.policy])
         if isinstance(self.plan, Plan):
             require_followable(self.scenario, self.plan)
-        elif self.policy not in NEED_NO_PLAN:
+        elif self._needs_a_plan:
             return {"simulation": part} | Search(adopts=True).part(self.scenario, seed)
         return {"simulation": part}
 
     def conduct(self, folder: Folder, jobs: int | None) -> Run:
         """Run it, and write its files."""
         plan = self.plan if isinstance(self.plan, Plan) else None
-        if isinstance(self.plan, str) and self.policy not in NEED_NO_PLAN:
+        if isinstance(self.plan, str) and self._needs_a_plan:
             plan = folder_front(folder, jobs)[self.plan].plan
-        run = Simulator(self.scenario, self.policy, plan).run(self.future)
+        run = Simulator(self.scenario, self.policy, plan, folder.seed).run(self.future)
         write_run(folder.path, run)
         save_examples(
             folder.store("simulation"),

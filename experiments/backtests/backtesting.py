@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from experiments.analyses.calibration import source_name
-from experiments.analyses.comparison import check_replications
+from experiments.analyses.design import Policies, by_name, check_replications
 from experiments.backtests import log as logs
 from experiments.backtests.accuracy import Accuracy, straight_line, verdict
 from experiments.backtests.findings import doubts, findings
@@ -19,23 +19,23 @@ from experiments.backtests.fitting import Fit, band, fit_quay
 from experiments.estimates.intervals import Sample, mean_interval
 from experiments.estimates.tables import metric
 from experiments.running.batch import Arm, Outcomes
-from experiments.running.fingerprint import policy_identity, policy_name
+from experiments.running.fingerprint import policy_identity
 from experiments.running.montecarlo import MonteCarlo, Progress
 from experiments.running.workers import Workers
 from experiments.storage.backtests import Backtest, save_backtest
 from experiments.storage.folder import Folder, open_folder
-from experiments.storage.fronts import Search
+from experiments.storage.fronts import Search, require_a_planner
 from experiments.storage.manifest import digest
+from optimizer.planners.users_code import name_of
 from optimizer.search.cores import all_cores
 from scenarios import Call, InputError, Scenario, draw_future
-from scenarios.errors import shown
 from scenarios.loading import with_columns
 from scenarios.model import Fitted
 from scenarios.reading.history import History
 from scenarios.storing import as_settings, fit_digest
-from sim.simulator import FOLLOW_A_PLAN, POLICIES, PolicyChoice, Simulator, needs_a_plan
+from sim.simulator import POLICIES, PolicyChoice, Simulator, needs_a_plan
 
-DEFAULT_REPLICATIONS = 100
+DEFAULT_REPLICATIONS = 80
 _WITH_ACTUALS = ("fixed", "rolling", "fcfs", "dedicated", "dispatch")
 _MOST_FOR_POLICIES = 20
 """With the arrivals given, a policy's mean over a month is steady long before a call's band is."""
@@ -75,7 +75,7 @@ class Backtesting:
     end: float | None
     """The hour up to which calls are fitted."""
     policy: PolicyChoice
-    policies: Sequence[PolicyChoice]
+    policies: Mapping[str, PolicyChoice]
     replications: int
 
     @classmethod
@@ -86,17 +86,17 @@ class Backtesting:
         settings: Mapping[str, Any],
         fit_until: float | str | date | None,
         policy: PolicyChoice,
-        policies: Sequence[PolicyChoice] | None,
+        policies: Policies | None,
         replications: int,
     ) -> "Backtesting":
         """From the arguments of `backtest`."""
         if not isinstance(scenario, Scenario):
             raise TypeError("backtest takes a Scenario: call load_scenario first")
         check_replications(replications)
-        if policy in FOLLOW_A_PLAN:
+        if needs_a_plan(policy):
             raise InputError(
-                f"--policy {policy} needs a plan, which a log does not have. Give dispatch, fcfs, "
-                "dedicated or your own. To see what another would have done, use --policies."
+                f"--policy {name_of(policy)} needs a plan, which a log does not have. Give one "
+                "that does not, such as dispatch. To try this one as well, use --policies."
             )
         if fit_until is not None and not scenario.uncertainty.scale:
             raise InputError("uncertainty.scale = 0 leaves no handling noise to fit. Remove it.")
@@ -109,11 +109,11 @@ class Backtesting:
             logs.calls_to_fit(history.real, end)
         logs.as_it_came(history)
         policies = (() if own else _WITH_ACTUALS) if policies is None else policies
-        if len(set(names := list(map(policy_name, policies)))) < len(names):
-            raise InputError(f"the policies are {shown(names)}. Give each once.")
+        named = by_name(policies, "policies", (*POLICIES, "real")) if policies else {}
+        require_a_planner(scenario, named.values() or ["rolling"])
         table = scenario.reading.get("calls") if own else actuals
         name = scenario.name if table is None else source_name(table)
-        return cls(scenario, history, name, end, policy, policies, replications)
+        return cls(scenario, history, name, end, policy, named, replications)
 
     def parts(self) -> dict[str, Any]:
         """What identifies this backtest in a folder."""
@@ -121,8 +121,8 @@ class Backtesting:
             "actuals": digest(as_settings(self.history.real)["calls"]),
             "fit_until": self.end,
             "policy": policy_identity(self.policy),
-            "policies": sorted(map(policy_identity, self.policies)),
-            "own_code": not all(one in POLICIES for one in (self.policy, *self.policies)),
+            "policies": sorted(map(policy_identity, self.policies.values())),
+            "own_code": not all(one in POLICIES for one in (self.policy, *self.policies.values())),
         }
         return {"backtest": part}
 
@@ -139,20 +139,20 @@ class Backtesting:
     def _policy_arms(self, folder: Folder, history: History, jobs: int | None) -> list[Arm]:
         scenario = logs.as_announced(history) if history.announced else logs.as_it_came(history)
         key, plan = digest(as_settings(scenario)), None
-        if any(map(needs_a_plan, self.policies)):
+        if any(map(needs_a_plan, self.policies.values())):
             path = folder.store("backtest") / f"front-{key}.json"
             plan = Search().stored(path, scenario, folder.seed, jobs).cheapest.plan
         arrivals = {call.vessel: call.arrival for call in history.real.calls}
-        names = sorted(map(policy_name, self.policies))
+        names = sorted(self.policies)
         return [
             Arm(
-                f"policy-{names.index(policy_name(one))}-{key}",
+                f"policy-{names.index(name)}-{key}",
                 scenario,
                 one,
-                plan,
+                plan if needs_a_plan(one) else None,
                 arrivals=arrivals,
             )
-            for one in self.policies
+            for name, one in self.policies.items()
         ]
 
     def _policies_table(self, outcomes: Sequence[Outcomes]) -> pd.DataFrame:
@@ -170,7 +170,7 @@ class Backtesting:
 
         rows = [
             row(
-                policy_name(policy),
+                policy,
                 own.stays[:, known],
                 mean_wait=float(metric(own, "waiting").mean()) / len(calls),
                 crane_moves=float(metric(own, "crane_moves").mean()),
@@ -222,7 +222,9 @@ class Backtesting:
         calls = _calls_table(history.real, own.stays.astype(float), self._uses(fitted))
         said, run = (
             self._verdict(calls),
-            Simulator(replayed, self.policy).run(draw_future(replayed, folder.seed)),
+            Simulator(replayed, self.policy, None, folder.seed).run(
+                draw_future(replayed, folder.seed)
+            ),
         )
         scenario = self._fitted_scenario(fit, len(fitted), said) if fit else self.scenario
         result = Backtest(
@@ -236,7 +238,7 @@ class Backtesting:
             {
                 "log": self.log_name,
                 "matched": len(history.announced),
-                "policy": policy_name(self.policy),
+                "policy": name_of(self.policy),
                 "replications": self.replications,
                 "fit_until": self.end,
                 "wait": float(metric(own, "waiting").mean()) / len(calls),
@@ -254,7 +256,7 @@ def backtest(
     *,
     actuals_settings: Mapping[str, Any] | None = None,
     policy: PolicyChoice = "dispatch",
-    policies: Sequence[PolicyChoice] | None = None,
+    policies: Policies | None = None,
     replications: int = DEFAULT_REPLICATIONS,
     seed: int = 0,
     jobs: int | None = None,

@@ -41,7 +41,7 @@ def backtest(
             help="Policies to try on the real calls, or none. Default: five, with --actuals.",
         ),
     ] = None,
-    replications: Annotated[int, Option(metavar="N", help="Replays of the log.")] = 100,
+    replications: Annotated[int, Option(metavar="N", help="Replays of the log.")] = 80,
     actuals_settings: opt.ActualsSettings = None,
     cranes: opt.Cranes = None,
     settings: opt.Settings = None,

@@ -2,7 +2,6 @@
 
 import sys
 from contextlib import redirect_stdout, suppress
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -14,7 +13,8 @@ from experiments.cli.output import progress, say, say_frame, say_json, say_sente
 from experiments.cli.plans import say_front
 
 if TYPE_CHECKING:
-    from experiments.analyses.comparison import Comparison, Design
+    from experiments.analyses.comparison import Comparison
+    from experiments.analyses.design import Design
 
 
 _RUN_POLICIES = f"{opt.DEFAULT_POLICIES},dispatch"
@@ -35,10 +35,12 @@ def _policies_of_run(policies: str, out: Path | None) -> list[str]:
 
 
 def _say_comparison(result: "Comparison") -> None:
+    from experiments.estimates.tables import OF_THE_OTHERS
+
     keys, summary = [*result.keys, "policy"], result.summary
     if len(changes := result.cell_differences):
         say("Each setting less the first, in the same futures:")
-        say_frame(changes[changes["metric"] == "score"])
+        say_frame(changes[changes["metric"].isin(["score", *OF_THE_OTHERS])])
     table = summary[summary["metric"] == "score"].rename(columns={"mean": "score"})[
         [*keys, "score", "ci_low", "ci_high"]
     ]
@@ -118,7 +120,8 @@ def run(
 
     Example: quaysim run calls.xlsx --cranes 10 --out results/july
     """
-    from experiments.analyses.comparison import Design, conduct
+    from experiments.analyses.comparison import conduct
+    from experiments.analyses.design import Design
     from experiments.analyses.robustness import try_promises
     from experiments.report.page import build_report
     from experiments.running.montecarlo import MonteCarlo
@@ -143,10 +146,8 @@ def run(
         result_folder(out, scenario, seed, parts, force) as folder,
     ):
         front = folder_front(folder, workers.jobs)
-        if design.needs_front:  # So that the front is not read and written out a second time.
-            design = replace(design, plan=front[str(design.plan)].plan)
         with progress("Comparing policies") as tell, redirect_stdout(sys.stderr):
-            result = conduct(folder, design, workers, tell)
+            result = conduct(folder, design, workers, tell, front)
         with progress("Trying the front's plans") as tell:
             try_promises(
                 folder,
@@ -194,7 +195,7 @@ def compare(
 
     Example: quaysim compare paper --policies fixed,rolling --precision 1%
     """
-    from experiments.analyses.comparison import Design
+    from experiments.analyses.design import Design
 
     scenario = opt.scenario_of(source, settings, cranes)
     design = Design(

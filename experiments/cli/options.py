@@ -49,7 +49,9 @@ Scheduler = Annotated[
     str | None, Option(metavar="ADDRESS", help="Run on the Dask cluster with this scheduler.")
 ]
 Json = Annotated[bool, Option("--json", help="Print the result as JSON.")]
-Algorithm = Annotated[str, Option(metavar="NAME", help="memetic, paper or exact.")]
+Algorithm = Annotated[
+    str, Option(metavar="NAME", help="memetic, paper, exact or your own module:name.")
+]
 TimeLimit = Annotated[
     float | None,
     Option(metavar="S", help="Stop the search after so many seconds, if it has not ended."),
@@ -160,8 +162,8 @@ def numbers_of(text: str, flag: str) -> list[float]:
         raise _refusal(f"{flag} {text!r} is not a list of numbers such as 0.5,2.") from None
 
 
-def share_of(text: str | float | None) -> float | None:
-    """`--precision`: 1% or 0.01."""
+def share_of(text: str | float | None, flag: str = "--precision") -> float | None:
+    """A share, written as 1% or 0.01."""
     try:
         return (
             None
@@ -169,7 +171,7 @@ def share_of(text: str | float | None) -> float | None:
             else float(str(text).strip().removesuffix("%")) / (100 if "%" in str(text) else 1)
         )
     except ValueError:
-        raise _refusal(f"--precision {text!r} is not a share. Write it as 1% or 0.01.") from None
+        raise _refusal(f"{flag} {text!r} is not a share. Write it as 1% or 0.01.") from None
 
 
 def cranes_down(texts: list[str] | None) -> dict[int, str | None]:

@@ -12,6 +12,8 @@ from experiments.running.batch import METRICS, Outcomes
 from scenarios import Scenario, draw_future
 
 COMPARED = ("score", "cost", "time_in_port", "waiting", "late_hours", "crane_moves")
+OF_THE_OTHERS = ("others_time_in_port", "others_late_hours")
+"""Where two cells have different calls, the hours of those calls that both have."""
 _COUNTS = ("crane_moves", "late_vessels", "replans")
 _MOST_FOR_DEPARTURES = 5000
 _PAIRED_COLUMNS = ("metric", "difference", "ci_low", "ci_high", "verdict")
@@ -71,20 +73,37 @@ def differences_table(cells: Sequence[Cell]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=[*cells[0].labels, "first", "second", *_PAIRED_COLUMNS])
 
 
-def cell_differences_table(cells: Sequence[Cell]) -> pd.DataFrame:
+def _measures(cell: Cell, policy: str, shared: Sequence[str]) -> dict[str, Sample]:
+    """By replication: the compared metrics, and those of any calls that are named."""
+    outcomes, column = (
+        cell.outcomes[policy],
+        {name: at for at, name in enumerate(cell.scenario.call)},
+    )
+    columns = [column[name] for name in shared]
+    hours = (own[:, columns].sum(axis=1, dtype=float) for own in (outcomes.stays, outcomes.late))
+    whole = {name: metric(outcomes, name) for name in COMPARED}
+    return whole | (dict(zip(OF_THE_OTHERS, hours, strict=True)) if shared else {})
+
+
+def _shared_calls(first: Cell, cell: Cell, warmup: float | None) -> list[str]:
+    """None, if the two have the same."""
+    calls, own = first.scenario.call, cell.scenario.call
+    counted = (name for name, call in calls.items() if warmup is None or call.arrival >= warmup)
+    return [name for name in counted if name in own and calls.keys() != own.keys()]
+
+
+def cell_differences_table(cells: Sequence[Cell], warmup: float | None = None) -> pd.DataFrame:
     """Every later cell minus the first, under each policy."""
     pairs = [(cell, policy) for cell in cells[1:] for policy in cell.outcomes]
-    rows = [
-        {**cell.labels, "policy": policy, "metric": name}
-        | paired(
-            metric(cell.outcomes[policy], name),
-            metric(cells[0].outcomes[policy], name),
-            ("this cell", "the first cell"),
-            len(pairs),
-        )
-        for cell, policy in pairs
-        for name in COMPARED
-    ]
+    rows, words = list[dict[str, Any]](), ("this cell", "the first cell")
+    for cell, policy in pairs:
+        shared = _shared_calls(cells[0], cell, warmup)
+        own, first = (_measures(one, policy, shared) for one in (cell, cells[0]))
+        rows += [
+            {**cell.labels, "policy": policy, "metric": name}
+            | paired(own[name], first[name], words, len(pairs))
+            for name in own
+        ]
     return pd.DataFrame(rows, columns=[*cells[0].labels, "policy", *_PAIRED_COLUMNS])
 
 

@@ -1,4 +1,4 @@
-"""A batch of replications of one arm: what a worker is sent, and what it sends back."""
+"""A batch of work, such as replications: what a worker is sent, and what it sends back."""
 
 import functools
 import pickle
@@ -8,14 +8,15 @@ from collections.abc import Generator, Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from importlib import metadata
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import cloudpickle
 import numpy as np
 from numpy.typing import NDArray
 
-from experiments.running.fingerprint import is_users, policy_name, resolved
+from experiments.running.fingerprint import is_users, resolved, users_planners
 from optimizer import Plan
+from optimizer.planners.users_code import SENT, name_of
 from scenarios import InputError, Scenario, draw_future
 from sim import PolicyError
 from sim.simulator import PolicyChoice, Simulator
@@ -67,32 +68,66 @@ class Outcomes(NamedTuple):
     """The median of each replication's replans."""
 
 
-class Parcel:
-    """All that is needed to run an arm's replications, here or on a worker."""
+class Errand(Protocol):
+    """Numbered pieces of work that any worker can do."""
 
-    def __init__(self, arm: Arm, seed: int) -> None:
-        self.arm, self.seed = arm, seed
+    def loaded(self) -> tuple["Errand", dict[str, Any]]:
+        """Itself with the user's code in place of its names, and that code by name."""
+
+    def run(self, numbers: list[int]) -> Any:
+        """Do some pieces."""
+
+
+@dataclass(frozen=True)
+class Replications:
+    """The errand of running an arm."""
+
+    arm: Arm
+    seed: int
+    planners: Mapping[str, Any] = field(default_factory=dict)
 
     @functools.cached_property
     def simulator(self) -> Simulator:
         """Set up once, for all the batches that one process runs."""
-        return Simulator(self.arm.scenario, self.arm.policy, self.arm.plan)
+        return Simulator(self.arm.scenario, self.arm.policy, self.arm.plan, self.seed)
+
+    def loaded(self) -> tuple["Replications", dict[str, Any]]:
+        """With its policy, and any planner that the policy calls on."""
+        arm = replace(self.arm, policy=resolved(self.arm.policy))
+        planners = users_planners(arm.policy, arm.scenario)
+        return Replications(arm, self.seed, planners), {
+            name_of(self.arm.policy): arm.policy,
+            **planners,
+        }
+
+    def run(self, numbers: list[int]) -> tuple[Outcomes, dict[int, str]]:
+        """The outcomes of the replications that ran, and the errors of those that did not."""
+        SENT.update(self.planners)
+        return _replicate(self, numbers)
+
+
+class Parcel:
+    """An errand, to be run here or on a worker."""
+
+    def __init__(self, errand: Errand) -> None:
+        self.errand = errand
 
     @functools.cached_property
     def packed(self) -> bytes:
-        """The parcel for a worker. A user's policy travels as code, so no disk need be shared."""
-        arm = replace(self.arm, policy=resolved(self.arm.policy))
-        module = sys.modules.get(getattr(getattr(arm.policy, "func", arm.policy), "__module__", ""))
+        """The parcel for a worker. A user's code travels with it, so no disk need be shared."""
+        errand, code = self.errand.loaded()
+        inner = (getattr(one, "func", None) or getattr(one, "agent", one) for one in code.values())
+        modules = {sys.modules.get(getattr(one, "__module__", "")) for one in inner}
         with ExitStack() as stack:
-            if module is not None and is_users(module):
+            for module in (one for one in modules if one is not None and is_users(one)):
                 cloudpickle.register_pickle_by_value(module)
                 stack.callback(cloudpickle.unregister_pickle_by_value, module)
             try:
-                return bytes(cloudpickle.dumps((metadata.version("quaysim"), arm, self.seed)))
+                return bytes(cloudpickle.dumps((metadata.version("quaysim"), errand)))
             except (pickle.PicklingError, TypeError) as error:
                 raise InputError(
-                    f"policy {policy_name(self.arm.policy)} cannot be sent to workers: {error}. "
-                    "Create such things in start(), or use one job."
+                    f"{' or '.join(code)} cannot be sent to workers: {error}. "
+                    "Create such things only once it runs, or use one job."
                 ) from None
 
 
@@ -107,24 +142,27 @@ class WorkerError(RuntimeError):
 
 @functools.lru_cache(maxsize=4)
 def _unpack(packed: bytes) -> Parcel:
-    version, arm, seed = pickle.loads(packed)
+    version, errand = pickle.loads(packed)
     if version != metadata.version("quaysim"):
         raise InputError(
             f"a worker has quaysim {metadata.version('quaysim')}, not {version}. "
             "Install the same on all."
         )
-    return Parcel(arm, seed)
+    return Parcel(errand)
 
 
-def run_batch(parcel: Parcel | bytes, replications: list[int]) -> tuple[Outcomes, dict[int, str]]:
-    """The outcomes of the replications that ran, and the errors of those that did not."""
-    parcel = _unpack(parcel) if isinstance(parcel, bytes) else parcel
-    arm, simulator = parcel.arm, parcel.simulator
+def run_batch(parcel: Parcel | bytes, numbers: list[int]) -> Any:
+    """What some pieces of a parcel's errand give."""
+    return (_unpack(parcel) if isinstance(parcel, bytes) else parcel).errand.run(numbers)
+
+
+def _replicate(errand: Replications, replications: list[int]) -> tuple[Outcomes, dict[int, str]]:
+    arm, simulator = errand.arm, errand.simulator
     done, metrics, stays, late, seconds = [], [], [], [], []
     failures: dict[int, str] = {}
     for replication in replications:
         future = draw_future(
-            arm.scenario, parcel.seed, replication, sample=arm.sample, strata=arm.strata
+            arm.scenario, errand.seed, replication, sample=arm.sample, strata=arm.strata
         )
         future.arrival.update(arm.arrivals or {})
         try:

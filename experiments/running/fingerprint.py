@@ -1,4 +1,4 @@
-"""Telling one policy from another, and from itself once edited, so results are never mixed."""
+"""Telling a policy or planner from others, and from itself once edited, so results never mix."""
 
 import dis
 import functools
@@ -15,6 +15,9 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
+from optimizer.planners.users_code import find_planner, name_of
+from optimizer.planning import ALGORITHMS, Algorithm
+from scenarios import Scenario
 from sim.simulator import POLICIES, PolicyChoice, import_policy
 
 _PACKAGES = ("scenarios", "optimizer", "sim")
@@ -25,13 +28,6 @@ _NOT_BEHAVIOUR = re.compile(
     r"__(dict|weakref|doc|module|firstlineno|slotnames|annotat\w+|static_attributes)__|_abc_impl"
 )
 _LONGEST_PATH = 1000
-
-
-def policy_name(policy: PolicyChoice) -> str:
-    """What a policy is called in the results."""
-    if isinstance(policy, functools.partial):
-        return policy_name(policy.func)
-    return policy if isinstance(policy, str) else getattr(policy, "__name__", type(policy).__name__)
 
 
 def resolved(policy: PolicyChoice) -> Any:
@@ -150,9 +146,9 @@ class _Description:
         )
 
 
-def _described(policy: PolicyChoice, thorough: bool) -> tuple[str, bool]:
-    """A digest of a user's policy, and whether something that it uses could not be seen."""
-    description, loaded = _Description(thorough), resolved(policy)
+def _described(loaded: Any, thorough: bool) -> tuple[str, bool]:
+    """A digest of a user's code, and whether something that it uses could not be seen."""
+    description = _Description(thorough)
     try:
         text = repr(description.of(loaded))
     except Exception:  # A user's objects can resist inspection in any way.
@@ -165,8 +161,21 @@ def policy_identity(policy: PolicyChoice) -> str:
     return (
         str(policy)
         if policy in POLICIES
-        else f"{policy_name(policy)} {_described(policy, False)[0]}"
+        else f"{name_of(policy)} {_described(resolved(policy), False)[0]}"
     )
+
+
+def planner_digest(algorithm: Algorithm) -> str:
+    """A digest of a user's planner's code and settings; "" for one that is built in."""
+    found = find_planner(algorithm, ALGORITHMS)
+    return "" if isinstance(found, str) else _described(found, False)[0]
+
+
+def users_planners(policy: PolicyChoice, scenario: Scenario) -> dict[str, Any]:
+    """The user's planner that a policy's runs call on, if any, by its name."""
+    name = scenario.control.planner
+    found = find_planner(name) if policy == "rolling" else name
+    return {} if isinstance(found, str) else {name: found}
 
 
 def is_unverifiable(identity: str) -> bool:
@@ -182,9 +191,12 @@ def _own_code() -> str:
     return digest.hexdigest()[:16]
 
 
-def code_version(policy: PolicyChoice) -> str:
-    """What stored runs of a policy must have been made with. When in doubt, it is new each time."""
-    if policy in POLICIES:
-        return _own_code()
-    digest, doubtful = _described(policy, True)
-    return uuid.uuid4().hex if doubtful else f"{_own_code()} {digest}"
+def code_version(*used: Any) -> str:
+    """What stored runs must have been made with. When in doubt, it is new each time.
+
+    `used` are policies and planners: built-in names, or else loaded.
+    """
+    described = [_described(one, True) for one in used if not isinstance(one, str)]
+    if any(doubtful for _, doubtful in described):
+        return uuid.uuid4().hex
+    return " ".join([_own_code(), *(digest for digest, _ in described)])

@@ -10,13 +10,14 @@ from pathlib import Path
 import numpy as np
 
 from experiments.estimates.intervals import mean_interval
-from experiments.running.batch import METRICS, Arm, Outcomes, Parcel
-from experiments.running.fingerprint import code_version, policy_name
+from experiments.running.batch import METRICS, Arm, Outcomes, Parcel, Replications
+from experiments.running.fingerprint import code_version, resolved, users_planners
 from experiments.running.shell import as_typed
 from experiments.running.workers import ReplicationError, Workers
 from experiments.storage.files import DECIMALS, csv_text, write_file
 from experiments.storage.folder import Folder
 from experiments.storage.manifest import digest
+from optimizer.planners.users_code import name_of
 from sim.simulator import FOLLOW_A_PLAN, POLICIES, Simulator
 
 Progress = Callable[[int, int], None]
@@ -84,12 +85,13 @@ class MonteCarlo:
         name = f"{arm.name}-{digest(arm.plan and arm.plan.in_full())}"
         if name not in self._homes:
             home = self._homes[name] = self.store / name
-            stamp, version = home / "code.txt", code_version(arm.policy)
+            planners = users_planners(arm.policy, arm.scenario).values()
+            stamp, version = home / "code.txt", code_version(resolved(arm.policy), *planners)
             known = stamp.is_file() and stamp.read_bytes() == version.encode()
             if not (known and self._still_holds(arm, home)):
                 if stale := list(home.glob("*.npz")):
                     log.warning(
-                        f"The stored runs of {policy_name(arm.policy)} may have been made by other "
+                        f"The stored runs of {name_of(arm.policy)} may have been made by other "
                         "code or data, so they are run again."
                     )
                 for path in stale:
@@ -99,18 +101,21 @@ class MonteCarlo:
 
     def _still_holds(self, arm: Arm, home: Path) -> bool:
         """Whether a user's policy repeats some stored runs. It may read what no digest can see."""
-        batches = [] if arm.policy in POLICIES else _stored(home)
+        is_own = arm.policy not in POLICIES or users_planners(arm.policy, arm.scenario)
+        batches = _stored(home) if is_own else []
         if not batches:
             return True
         stored = _first(batches, _SPOT_CHECKS)
         with closing(
-            self.workers.run([(Parcel(arm, self.folder.seed), stored.replications.tolist())])
+            self.workers.run(
+                [(Parcel(Replications(arm, self.folder.seed)), stored.replications.tolist())]
+            )
         ) as results:
             _, (again, _) = next(results)
         return np.array_equal(again.metrics.round(DECIMALS), stored.metrics)
 
     def _batches(self, arm: Arm, missing: list[int], arms: int) -> list[list[int]]:
-        calls = _CALLS_A_BATCH.get(policy_name(arm.policy), 300)
+        calls = _CALLS_A_BATCH.get(name_of(arm.policy), 300)
         spread = math.ceil(len(missing) * arms / (4 * self.workers.count))
         size = max(min(calls // len(arm.scenario.calls), spread), 1)
         return [missing[start : start + size] for start in range(0, len(missing), size)]
@@ -128,7 +133,7 @@ class MonteCarlo:
             batches = self._batches(
                 arm, [number for number in range(count) if number not in have], len(arms)
             )
-            parcel = Parcel(arm, self.folder.seed)
+            parcel = Parcel(Replications(arm, self.folder.seed))
             owners += [index] * len(batches)
             tasks += [(parcel, batch) for batch in batches]
         self._compile([arms[index] for index in sorted(set(owners))])
@@ -171,7 +176,7 @@ class MonteCarlo:
         return as_typed([*words, "--seed", str(seed), "--replication", str(replication)])
 
     def _failure(self, arm: Arm, failures: dict[int, str]) -> ReplicationError:
-        name, header = policy_name(arm.policy), ("policy", "replication", "error", "replay")
+        name, header = name_of(arm.policy), ("policy", "replication", "error", "replay")
         rows = [
             (name, number, error, self._replay(arm, number)) for number, error in failures.items()
         ]

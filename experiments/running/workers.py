@@ -108,8 +108,9 @@ class Workers:
             self._pool = ProcessPoolExecutor(
                 self.count, context, _start_worker, (self._lifeline[0],)
             )
+        packed = task[0].packed  # While the user's script can still be found.
         with _main_hidden(), _interrupts_held():
-            return self._pool.submit(run_batch, task[0].packed, task[1])
+            return self._pool.submit(run_batch, packed, task[1])
 
     def _on_pool(self, tasks: Sequence[Task]) -> Results:
         left = dict(enumerate(tasks))

@@ -13,6 +13,7 @@ from experiments.backtests.findings import Finding
 from experiments.storage.files import read_stored, timed_csv, write_file, write_frame
 from experiments.storage.scenario_file import scenario_text
 from scenarios import Scenario, load_scenario
+from scenarios.display import Displayed
 from scenarios.storing import as_settings
 
 TIMES = ("arrival", "departed", "simulated", "low", "high", "line")
@@ -24,7 +25,7 @@ log = logging.getLogger("quaysim")
 
 
 @dataclass(frozen=True, repr=False)
-class Backtest:
+class Backtest(Displayed):
     """Each real departure beside the simulated one, and the verdict on the model."""
 
     scenario: Scenario
@@ -52,6 +53,9 @@ class Backtest:
     def accuracy(self) -> Accuracy:
         """Over those calls."""
         return Accuracy.of(self.judged)
+
+    def _table(self) -> pd.DataFrame:
+        return pd.DataFrame([self.accuracy])
 
     def __repr__(self) -> str:
         return f"<Backtest of {self.scenario.name}. {self.verdict}>"

@@ -1,11 +1,12 @@
 """Getting the front and the plan that an experiment starts from, once."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
+from experiments.running.fingerprint import planner_digest
 from experiments.storage.folder import Folder
 from experiments.storage.manifest import digest
 from experiments.storage.plans import export_front, load_front, save_front
@@ -15,7 +16,7 @@ from optimizer.planning import check_request
 from scenarios import InputError, Scenario
 from scenarios.errors import listing
 from scenarios.storing import as_settings
-from sim.simulator import NEED_NO_PLAN
+from sim.simulator import NEED_NO_PLAN, PolicyChoice
 
 log = logging.getLogger("quaysim")
 
@@ -29,11 +30,14 @@ class Search:
     goal: str = "both"
     adopts: bool = False
     """Whether a front that the folder already has will do, however it was searched for."""
+    own_code: str = ""
+    """A digest of a user's planner."""
 
     def part(self, scenario: Scenario, seed: int) -> dict[str, Any]:
         """The folder's `front` part. A bad request stops here, before any writing."""
         check_request(scenario, self.algorithm, self.goal, self.time_limit, seed)
-        return {"front": asdict(self)}
+        part = asdict(self) | {"own_code": planner_digest(self.algorithm)}
+        return {"front": {key: value for key, value in part.items() if value != ""}}
 
     def require_runnable(self, scenario: Scenario) -> None:
         """Refuse to run plans that were made without rules that a run cannot make up for."""
@@ -94,6 +98,16 @@ def warn_of_idle_plan(plan: Plan | str, policies: Sequence[str]) -> None:
     """Say so if a plan was chosen for policies that follow none."""
     if plan != "cheapest" and set(policies) <= set(NEED_NO_PLAN):
         log.warning(f"--plan changes no run: no plan is followed by {' or '.join(policies)}.")
+
+
+def require_a_planner(scenario: Scenario, policies: Iterable[PolicyChoice]) -> None:
+    """Refuse a `control.planner` that cannot replan, and say so if no policy would ask it to."""
+    if scenario.control.planner != "memetic":
+        from optimizer.planners.replanners import replanner_for
+
+        replanner_for(scenario)
+        if "rolling" not in policies:
+            log.warning("control.planner changes no run: only the policy rolling replans.")
 
 
 def plan_identity(plan: Plan | str) -> str:

@@ -56,7 +56,7 @@ def run_examples(
         replication = int(by_score[int(share * len(by_score))])
         for policy in shown:
             arm = arms[policy]
-            run = Simulator(arm.scenario, arm.policy, arm.plan).run(
+            run = Simulator(arm.scenario, arm.policy, arm.plan, seed).run(
                 draw_future(arm.scenario, seed, replication)
             )
             examples.append(Example.of(case, replication, policy, run))

@@ -13,6 +13,7 @@ from optimizer import Plan
 from optimizer.plans.plan import score_of
 from optimizer.plans.progress import as_planned
 from scenarios import Scenario, load_scenario
+from scenarios.display import Displayed
 from scenarios.status import Status
 
 if TYPE_CHECKING:
@@ -31,7 +32,7 @@ class Change(NamedTuple):
 
 
 @dataclass(frozen=True, repr=False)
-class Replanned:
+class Replanned(Displayed):
     """A new plan from the present. `carrying_on` keeps the old plan's order and moves instead."""
 
     scenario: Scenario
@@ -66,6 +67,9 @@ class Replanned:
 
         header, rows = timetable_table(self.scenario, self.plan, self._departures)
         return pd.DataFrame(rows, columns=header)
+
+    def _table(self) -> "pd.DataFrame":
+        return self.timetable
 
     def __repr__(self) -> str:
         ships = len({change.vessel for change in self._changes})
