@@ -9,18 +9,22 @@ if TYPE_CHECKING:
     from experiments.analyses.replanning import replan, status_table
     from experiments.analyses.robustness import Robustness, robustness
     from experiments.backtests.backtesting import backtest
+    from experiments.contests.benchmarking import benchmark
     from experiments.report.page import write_report
     from experiments.running.workers import ReplicationError
     from experiments.storage.backtests import Backtest
+    from experiments.storage.benchmarks import Benchmark
     from experiments.storage.replans import Replanned
 
 __all__ = [
     "Backtest",
+    "Benchmark",
     "Comparison",
     "Replanned",
     "ReplicationError",
     "Robustness",
     "backtest",
+    "benchmark",
     "calibrate",
     "compare",
     "replan",
@@ -32,11 +36,13 @@ __all__ = [
 
 _HOMES = {
     "Backtest": "storage.backtests",
+    "Benchmark": "storage.benchmarks",
     "Comparison": "analyses.comparison",
     "Replanned": "storage.replans",
     "ReplicationError": "running.workers",
     "Robustness": "analyses.robustness",
     "backtest": "backtests.backtesting",
+    "benchmark": "contests.benchmarking",
     "calibrate": "analyses.calibration",
     "compare": "analyses.comparison",
     "replan": "analyses.replanning",

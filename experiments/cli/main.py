@@ -11,7 +11,16 @@ from typing import Annotated
 
 import typer
 
-from experiments.cli import backtesting, checking, inputs, montecarlo, plans, replanning, sweeps
+from experiments.cli import (
+    backtesting,
+    benchmarking,
+    checking,
+    inputs,
+    montecarlo,
+    plans,
+    replanning,
+    sweeps,
+)
 from experiments.cli.output import ToStandardError, say
 from experiments.cli.stopping import STOPPED, prompt_stop
 
@@ -38,6 +47,7 @@ for command in (
     inputs.generate,
     inputs.calibrate,
     backtesting.backtest,
+    benchmarking.benchmark,
     plans.reproduce,
 ):
     summary, _, example = (command.__doc__ or "").partition("Example: ")
@@ -72,13 +82,13 @@ def _ending(error: Exception) -> tuple[str, int] | None:
     """The message and exit code of a failure that is not a bug."""
     from experiments.running.batch import WorkerError
     from experiments.running.workers import ReplicationError
-    from optimizer import IllegalPlanError
+    from optimizer import IllegalPlanError, PlannerError
     from scenarios import InputError
     from sim import PolicyError
 
     if isinstance(error, InputError):
         return str(error), 2
-    if isinstance(error, IllegalPlanError | PolicyError | ReplicationError):
+    if isinstance(error, IllegalPlanError | PlannerError | PolicyError | ReplicationError):
         return str(error), 1
     if isinstance(error, WorkerError):
         return f"{error} The same command carries on from the finished batches.", 3

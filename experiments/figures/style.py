@@ -44,6 +44,7 @@ _COST_IN_HOURS = re.compile(
     r"((?:Mean |Difference in )?(?:[Cc]ost|[Ss]core))(?::.*)? \((?:h|hours)\)"
 )
 _POLICIES = ("rolling", "fixed", "fcfs", "dedicated", "hindsight", "dispatch")
+_NOTEBOOK_DPI = 100
 _FONT = "DejaVu Sans"
 _STYLE: dict[Any, Any] = {
     "text.parse_math": False,
@@ -145,6 +146,8 @@ def styled(draw: Callable[Arguments, Figure]) -> Callable[Arguments, Figure]:
         )
         for text in texts if foreign else ():
             text.set_fontfamily([_FONT, *_fonts_for(frozenset(foreign))])
+        # A notebook shows a figure that pyplot did not make only if the figure itself knows how.
+        vars(figure)["_repr_png_"] = functools.partial(render, figure, "png", _NOTEBOOK_DPI)
         return figure
 
     return drawing
@@ -157,13 +160,13 @@ def name_the_unit(figure: Figure, unit: str) -> None:
             text.set_text(f"{match[1]} ({unit})")
 
 
-def render(figure: Figure, form: str) -> bytes:
+def render(figure: Figure, form: str, dpi: int = 160) -> bytes:
     """The figure as `svg`, `png` or `pdf`. The same figure gives the same SVG."""
     content = io.BytesIO()
     with mpl.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # Said once, with the mend, above.
         figure.savefig(
-            content, format=form, dpi=160, metadata={"Date": None} if form == "svg" else None
+            content, format=form, dpi=dpi, metadata={"Date": None} if form == "svg" else None
         )
     figure.set_layout_engine("none")  # It is laid out now, and doing so again is half the time.
     if form == "svg":

@@ -33,6 +33,7 @@ _REPORT = (
     r"figures/(front|convergence|noise|distributions|differences|lateness)\.(svg|png)",
     r"figures/(sweep-(score|cost|crane_moves)|(berths|cranes)-\d+)\.(svg|png)",
     r"figures/backtest-(stays|sizes|months|alongside)\.(svg|png)",
+    r"figures/curves-\d+\.(svg|png)",
     r"work_lists/crane-\d+\.csv",
 )
 TABLES = {
@@ -52,9 +53,13 @@ TABLES = {
     "simulation": ("trace", "vessels", "replans"),
     "replan": ("plan", "changes"),
     "backtest": ("backtest", "policies"),
+    "benchmark": ("benchmark", "table", "rank_tests", "curves"),
 }
 """The parts that a folder can hold, with their CSV files. Each also has `store/PART`."""
-_OTHER_FILES = {"backtest": (r"fitted\.toml", r"fitted-calls\.\w+")}
+_OTHER_FILES = {
+    "backtest": (r"fitted\.toml", r"fitted-calls\.\w+"),
+    "benchmark": (r"table\.(md|tex)",),
+}
 
 log = logging.getLogger("quaysim")
 

@@ -1,0 +1,87 @@
+"""The command that sets planners side by side."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from experiments.cli import options as opt
+from experiments.cli.folders import result_folder
+from experiments.cli.output import progress, say, say_json, say_sentences, say_table
+
+
+def benchmark(
+    sources: Annotated[
+        list[str], Argument(metavar="SCENARIO...", help="Built-in names, TOML files or instances.")
+    ],
+    algorithms: Annotated[
+        str,
+        Option(metavar="A,B,...", help="Any of memetic, paper, exact and your own module:name."),
+    ] = "memetic,paper",
+    seeds: Annotated[int, Option(metavar="N", help="Searches of each on each scenario.")] = 10,
+    evaluations: Annotated[
+        int | None,
+        Option(metavar="N", help="Each search's budget. Default: planning.evaluations, or 20,000."),
+    ] = None,
+    time_limit: Annotated[
+        float | None, Option(metavar="S", help="Seconds for each search, in place of that default.")
+    ] = None,
+    goal: Annotated[
+        str, Option(metavar="NAME", help="both, for fronts; or time, for the least cost alone.")
+    ] = "both",
+    target: Annotated[
+        str, Option(metavar="1%", help="Time each search until it is this near the best cost.")
+    ] = "1%",
+    best_known: Annotated[
+        Path | None, Option(metavar="FILE", help="A table of scenario, cost and crane_moves.")
+    ] = None,
+    cranes: opt.Cranes = None,
+    settings: opt.Settings = None,
+    seed: opt.Seed = 0,
+    jobs: opt.Jobs = None,
+    scheduler: opt.Scheduler = None,
+    out: opt.Out = None,
+    force: opt.Force = False,
+    json: opt.Json = False,
+) -> None:
+    """Set planners side by side, over scenarios and seeds, at equal budgets.
+
+    Example: quaysim benchmark paper congested-day --algorithms memetic,paper --seeds 10
+    """
+    from experiments.contests.benchmarking import Contest
+    from experiments.report.benchmarked import benchmark_report
+    from experiments.running.workers import Workers
+
+    asked = Contest.of(
+        [opt.scenario_of(source, settings, cranes) for source in sources],
+        opt.split_list(algorithms),
+        seeds,
+        evaluations,
+        time_limit,
+        goal,
+        opt.share_of(target, "--target") or 0.0,
+        best_known,
+    )
+    with (
+        Workers(jobs, scheduler) as workers,
+        result_folder(out, asked.first, seed, asked.parts(), force) as folder,
+    ):
+        with progress("Searching") as tell:
+            result = asked.conduct(folder, workers, tell)
+        made = benchmark_report(folder.path, result)
+    if json:
+        answer = [text for _, text in made.answer]
+        say_json(
+            answer=answer,
+            summary=result.summary,
+            tests=result.tests,
+            report=made.path,
+            out=folder.path,
+        )
+        return
+    table = result._table()
+    say_table(list(table.columns), table.itertuples(index=False, name=None))
+    say_sentences(made.answer)
+    say(f"Every run: {folder.path / 'benchmark.csv'}")
+    say(f"The table: {folder.path / 'table'}.csv, .md and .tex")
+    say(f"Report: {made.path}")

@@ -1,0 +1,81 @@
+"""The report of a benchmark."""
+
+from pathlib import Path
+
+from experiments.figures.benchmarks import benchmark_curves
+from experiments.report.answer import Sentence, counted
+from experiments.report.rendering import Pictures, Report, write_page
+from experiments.storage.benchmarks import Benchmark
+from scenarios import load_scenario
+from scenarios.errors import listing
+
+_MOST_FIGURES = 12
+_LEAST_PAIRS = 6
+"""With fewer, no result of a signed-rank test is below 5%."""
+
+
+def _ranking(result: Benchmark) -> list[Sentence]:
+    shares = result._details["goal"] == "both"
+    measure, words = ("hypervolume_share", "hypervolume share") if shares else ("gap", "gap")
+    means = result.runs.groupby("algorithm", sort=False)[measure].mean()
+    means = means.sort_values(ascending=not shares, kind="stable")
+    values = listing(
+        f"{name} {value:{'.3f' if shares else '.1%'}}" for name, value in means.items()
+    )
+    sentences, best = [("Ranking", f"By mean {words}, best first: {values}.")], means.index[0]
+    for row in result.tests[result.tests["measure"] == measure].to_dict("records"):
+        if best in (row["first"], row["second"]):
+            wins, losses = (row["wins"], row["losses"])[:: 1 if row["first"] == best else -1]
+            other = row["second" if row["first"] == best else "first"]
+            text = (
+                f"Against {other}, {best} won {counted(wins, 'run')}, tied {row['ties']} and lost "
+                f"{losses}: {row['verdict']} (p = {row['p_value']:.2g})."
+            )
+            sentences.append(("Test", text))
+    return sentences
+
+
+def answer(result: Benchmark) -> list[Sentence]:
+    """Which algorithm leads, how sure that is, and on what terms."""
+    details, runs, sentences = result._details, result.runs, _ranking(result)
+    limits = [" or ".join(f"{one:,}" for one in details["budgets"]) + " evaluations"] * bool(
+        details["budgets"]
+    )
+    limits += [f"{details['time_limit']:g} seconds"] if details["time_limit"] else []
+    terms = (
+        f"{counted(runs['scenario'].nunique(), 'scenario')} and "
+        f"{counted(runs['seed'].nunique(), 'seed')}. "
+        f"Each search had one core, and at most {' and '.join(limits)}."
+    )
+    sentences.append(("Terms", terms))
+    if details["carried_over"]:
+        text = (
+            f"{listing(details['carried_over'])} plans on an idealised quay, with instant moves. "
+            "So that costs compare, its final plans were costed again on the real quay, with their "
+            "order, places and crane moves kept."
+        )
+        sentences.append(("Caution", text))
+    if len(result.tests) and len(runs) / runs["algorithm"].nunique() < _LEAST_PAIRS:
+        text = f"A rank test needs at least {_LEAST_PAIRS} runs of each algorithm. Raise --seeds."
+        sentences.append(("Caution", text))
+    return sentences
+
+
+def benchmark_report(path: Path, result: Benchmark) -> Report:
+    """Write the page and its figures."""
+    pictures, names = Pictures(path / "figures", "hours"), list(result._details["best"])
+    for number, name in enumerate(names[:_MOST_FIGURES], 1):
+        pictures.add(f"curves-{number}", benchmark_curves(result, name))
+    first = load_scenario(path / "manifest.json")
+    return write_page(
+        path,
+        "benchmark.html",
+        first,
+        first,
+        answer(result),
+        title="Planners side by side",
+        result=result,
+        details=result._details,
+        table=result._table(),
+        pictures=pictures,
+    )
