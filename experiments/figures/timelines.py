@@ -1,4 +1,4 @@
-"""What berths and cranes do over time, as planned and as it happened."""
+"""What berths and cranes do over time, as planned and as simulated."""
 
 import itertools
 import math
@@ -122,10 +122,10 @@ def _lanes(plan: Plan | None, trace: Plan | None) -> list[tuple[str, Plan, tuple
     if plan and trace:
         return [
             ("Planned (upper)", plan, (-0.42, -0.02)),
-            ("Happened (lower)", trace, (0.02, 0.42)),
+            ("Simulated (lower)", trace, (0.02, 0.42)),
         ]
     return [
-        (name, one, (-0.35, 0.35)) for name, one in (("Planned", plan), ("Happened", trace)) if one
+        (name, one, (-0.35, 0.35)) for name, one in (("Planned", plan), ("Simulated", trace)) if one
     ]
 
 
@@ -157,13 +157,13 @@ def _stretches(axes: Axes, scenario: Scenario, plan: Plan, span: Span, tint: str
 
 
 def _quay_chart(scenario: Scenario, plans: dict[str, Plan], span: Span) -> Figure:
-    """Metres against time, in a panel for the plan and one for what happened."""
+    """Metres against time, in a panel for the plan and one for the run."""
     quay = scenario.quay
     height = min(max(1.0 + 0.4 * scenario.berthing.room, 2.6), 7)
     figure = Figure(figsize=(style.WIDE, 0.9 + height * len(plans)), layout="constrained")
     panels = figure.subplots(len(plans), sharex=True, squeeze=False)[:, 0]
     for axes, (name, plan) in zip(panels, plans.items(), strict=True):
-        _stretches(axes, scenario, plan, span, _TINTS[name == "Happened"])
+        _stretches(axes, scenario, plan, span, _TINTS[name == "Simulated"])
         keys = draw_limits(axes, scenario, span)
         axes.set_ylim(0, quay.length)
         axes.set_ylabel(f"{name}: metres along the quay")
@@ -189,7 +189,7 @@ def berth_chart(
     if scenario.quay.length:
         return _quay_chart(scenario, {name.split()[0]: one for name, one, _ in lanes}, span)
     figure, axes = new_figure(1.1 + 0.42 * len(lanes) * len(berths), style.WIDE)
-    tints = [_TINTS[name.startswith("Happened")] for name, _, _ in lanes]
+    tints = [_TINTS[name.startswith("Simulated")] for name, _, _ in lanes]
     for (_, one, lane), tint in zip(lanes, tints, strict=True):
         _berth_lane(axes, scenario, one, span, lane, tint)
     name_rows(axes, berths, 12)
@@ -247,7 +247,7 @@ def crane_chart(
             keys.append(Patch(facecolor=colour, edgecolor=edge, hatch=hatch, label=label))
     name_rows(axes, [str(crane) for crane in range(1, quay.cranes + 1)])
     axes.set_ylabel(
-        "Crane" + " (upper: planned; lower: happened)" * (len(lanes) == 2 and quay.cranes > 6)
+        "Crane" + " (upper: planned; lower: simulated)" * (len(lanes) == 2 and quay.cranes > 6)
     )
     _time_axis(axes, scenario, span)
     figure.legend(handles=keys, loc="outside upper left", ncols=6)

@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+from experiments.estimates.tables import OF_THE_OTHERS
 from experiments.report.results import Results
 from experiments.storage.kept_runs import ranked
 from optimizer.plans.plan import costs_of
@@ -16,6 +17,7 @@ POLICY_WORDS = {
     "dispatch": "dispatching by a rule",
     "hindsight": "planning with hindsight",
 }
+OTHERS_WORDS = dict(zip(OF_THE_OTHERS, ("in port", "late"), strict=True))
 _ENOUGH_RUNS = 100
 _AT_RISK = 0.1
 _MOST_NAMED = 5
@@ -57,7 +59,8 @@ def _plan(results: Results) -> list[Sentence]:
         f"{figure(promise.cost)} {results.scenario.cost_unit} if every ship is on time."
     )
     if promise.late_vessels:
-        text += f" Even then {counted(len(promise.late_vessels), 'vessel')} will be late."
+        late = listing(map(ship, promise.late_vessels), 2 * _MOST_NAMED)
+        text += f" Even then {counted(len(promise.late_vessels), 'vessel')} will be late: {late}."
     whole = "summary" in results.tables and results.warmup is None
     if whole and "fixed" in (costs := results.means("cost")):
         text += f" Kept to as ships really come, it costs {figure(costs['fixed'])} on average."
@@ -164,6 +167,32 @@ def _risk(results: Results, policy: str) -> str:
     )
 
 
+def _to_the_others(pairs: Any) -> list[Sentence]:
+    """Where two settings have different calls, what the change does to those that both have."""
+    effects = []
+    for row in pairs[pairs["metric"].isin(OF_THE_OTHERS)].to_dict("records"):
+        low, high = row["ci_low"], row["ci_high"]
+        interval = f" (95% sure: {low:+,.1f} to {high:+,.1f})" * (low < high)
+        effects.append(f"{row['difference']:+,.1f} hours {OTHERS_WORDS[row['metric']]}{interval}")
+    text = f"For the ships that both lists have, it means {' and '.join(effects)}."
+    return [("Other ships", text)] * bool(effects)
+
+
+def _planners(results: Results) -> list[Sentence]:
+    """Who planned and who replanned, unless all is as by default."""
+    replanner, front = results.scenario.control.planner, results.front
+    policies = {one.policy for one in results.examples}
+    policies |= set(results.tables["summary"]["policy"]) if "summary" in results.tables else set()
+    if replanner == "memetic" or "rolling" not in policies or "control.planner" in results.keys:
+        return []
+    first = (
+        f" The plan that it began with is by {front.algorithm}."
+        if front and results.plan_name
+        else ""
+    )
+    return [("Planner", f"Under rolling, the quay was replanned by {replanner}.{first}")]
+
+
 def _changes(results: Results) -> list[Sentence]:
     """Each setting against the first in the same futures, under the policy that does best."""
     if "cell_differences" not in results.tables or results.tables["cell_differences"].empty:
@@ -191,7 +220,9 @@ def _changes(results: Results) -> list[Sentence]:
             )
         setting = " and ".join(f"{key} = {row[key]}" for key in changed)
         instead = " and ".join(str(first[key]) for key in changed)
-        sentences.append(("Change", f"Under {policy}, {setting} instead of {instead} {effect}."))
+        text = f"Under {policy}, {setting} instead of {instead} {effect}."
+        same = (pairs[[*keys, "policy"]] == [row[key] for key in (*keys, "policy")]).all(axis=1)
+        sentences += [("Change", text), *_to_the_others(pairs[same])]
     if len(own) > len(largest):
         sentences.append(("Change", f"These are the {len(largest)} largest of {len(own)} changes."))
     return sentences
@@ -263,7 +294,7 @@ def _single(results: Results) -> Sentence:
 
 def answer(results: Results) -> list[Sentence]:
     """Which plan and policy, what they save and how sure that is, and which vessels are at risk."""
-    tables, sentences = results.tables, list[Sentence]()
+    tables, sentences = results.tables, _planners(results)
     if "robustness" in tables:
         sentences += recommendation(
             tables["recommendation"], tables["knock_on"], results.scenario.cost_unit

@@ -262,6 +262,7 @@ def planning_rows(scenario: Scenario) -> list[Row]:
         ("A crane move costs", f"{planning.move_weight:g} {scenario.cost_unit}", ""),
         *_choices(scenario),
         ("Notice of arrival", f"{control.notice_hours:g} hours", ""),
+        ("The planner that replans", control.planner, ""),
         ("Rolling replans on", "; ".join(triggers) or "nothing", ""),
         (
             "A replan is judged in",

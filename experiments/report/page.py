@@ -9,12 +9,14 @@ import jinja2
 from experiments import figures
 from experiments.figures.timelines import spans
 from experiments.report import assumptions, replanned
-from experiments.report.answer import POLICY_WORDS, answer
+from experiments.report.answer import OTHERS_WORDS, POLICY_WORDS, answer
 from experiments.report.backtested import backtest_report
+from experiments.report.benchmarked import benchmark_report
 from experiments.report.rendering import Pictures, Report, write_page
 from experiments.report.replay import replay_data
 from experiments.report.results import Results, load_results
 from experiments.storage.backtests import load_backtest
+from experiments.storage.benchmarks import load_benchmark
 from experiments.storage.folder import locked
 from experiments.storage.kept_runs import ranked
 from experiments.storage.manifest import read_manifest
@@ -122,6 +124,8 @@ def build_report(path: Path) -> Report:
         return _replan_report(path, result)
     if tested := load_backtest(path):
         return backtest_report(path, tested)
+    if contest := load_benchmark(path):
+        return benchmark_report(path, contest)
     results = load_results(path)
     scenario, pictures = results.scenario, Pictures(path / "figures", results.scenario.cost_unit)
     stretches = _draw(results, pictures)
@@ -146,6 +150,7 @@ def build_report(path: Path) -> Report:
         stretches=stretches,
         policy_rows=_policy_rows(results) if "summary" in results.tables else [],
         policy_words=POLICY_WORDS,
+        others_words=OTHERS_WORDS,
         logged=next((example for example in results.examples if example.replans), None),
         replay=replay_data(scenario, results.examples),
     )

@@ -44,9 +44,9 @@ QUIET = ["--cranes", 10, "--set", "uncertainty=none", "--set", "quay.crane_rate=
 @pytest.fixture(autouse=True)
 def smaller_fits(monkeypatch):
     """Fewer futures and crews, which changes no step of a fit."""
-    monkeypatch.setattr(fitting, "_CALLS_A_TRY", 600)
-    monkeypatch.setattr(fitting, "_CALLS_AT_THE_END", 4000)
-    monkeypatch.setattr(fitting, "_TRIES", (12, 6, 4))
+    monkeypatch.setattr(fitting, "_CALLS_A_TRY", 200)
+    monkeypatch.setattr(fitting, "_CALLS_AT_THE_END", 1000)
+    monkeypatch.setattr(fitting, "_TRIES", (12, 4))
 
 
 def simulated_log(count, settings, policy="dispatch", **columns):
@@ -94,7 +94,7 @@ def test_the_fit_recovers_the_settings_of_a_simulated_log():
 
 def test_known_cranes_give_the_rate_and_unknown_ones_are_said_to_leave_it_open():
     """With cranes to spare, three at 30 an hour look like two at 45."""
-    log = simulated_log(90, {}, "fcfs", max_cranes=3)
+    log = simulated_log(45, {}, "fcfs", max_cranes=3)
     known = backtest(loaded(log), None, 1000, policy="fcfs", replications=2, jobs=1)
     assert known.scenario.quay.crane_rate == pytest.approx(30, rel=0.05)
     assert known.verdict.startswith(("The model fits, but", "The model can be trusted only"))

@@ -43,7 +43,7 @@ def test_a_continuous_quay_goes_from_generate_to_a_report(quaysim):
     assert (table.departure_p90 >= table.departure_p50).all()
     assert (table.departure_p50 > table.arrival).all()
     page = Path("out/report.html").read_text()
-    assert page.index("<h3>Timetable") < page.index("<h3>The quay")
+    assert page.index("Berth-time chart") < page.index("<h3>Timetable")
     replay = json.loads(re.search(r'type="application/json">(.*?)</script>', page)[1])
     for ship in replay["cases"][0]["runs"][0]["vessels"]:
         drawn = 1000 * (ship["ends"][1] - ship["ends"][0])
