@@ -1,16 +1,22 @@
-"""The peer: pymoo's NSGA-II over random keys, with a Python decoder for hourly cases."""
+"""The peer: pymoo's NSGA-II over random keys, with a Python decoder or with our evaluator."""
 
 import math
 from typing import Any
 
 import numpy as np
 from pymoo.algorithms.moo.nsga2 import NSGA2
-from pymoo.core.problem import ElementwiseProblem
+from pymoo.core.problem import ElementwiseProblem, Problem
+from pymoo.operators.crossover.sbx import cross_sbx
+from pymoo.operators.mutation.pm import mut_pm
+from pymoo.operators.survival.rank_and_crowding.metrics import calc_crowding_distance
 from pymoo.optimize import minimize
+from pymoo.util.nds.non_dominated_sorting import NonDominatedSorting
 
+from optimizer import Task
 from scenarios import Scenario
 
 POPULATION, GENERATIONS = 100, 400
+_HOURS_OUT_OF_TURN = 6
 
 
 class RandomKeys(ElementwiseProblem):
@@ -72,9 +78,59 @@ class RandomKeys(ElementwiseProblem):
         out["F"] = cost, moves
 
 
-def pymoo_front(scenario: Scenario, seed: int) -> Any:
-    """The (cost, moves) points that NSGA-II ends with."""
+class OnTheEvaluator(Problem):
+    """Keys give each vessel's turn and its cranes, and quaysim's evaluator does the rest."""
+
+    def __init__(self, task: Task) -> None:
+        self.task = task
+        self.ready = np.array([vessel.ready for vessel in task.vessels])
+        self.most = np.array([vessel.max_cranes for vessel in task.vessels])
+        super().__init__(n_var=2 * len(self.most), n_obj=2, xl=0.0, xu=1.0)
+
+    def _evaluate(self, keys: Any, out: dict[str, Any], *_: Any, **__: Any) -> None:
+        turns, crews = np.hsplit(keys, 2)
+        orders = np.argsort(self.ready + _HOURS_OUT_OF_TURN * turns, axis=1)
+        out["F"] = self.task.evaluate_many(orders, cranes=0.5 + crews * self.most)
+
+
+def by_the_class(problem: Problem, seed: int) -> Any:
+    """The (cost, moves) points that pymoo's `NSGA2` ends with."""
     return np.unique(
-        minimize(RandomKeys(scenario), NSGA2(POPULATION), ("n_gen", GENERATIONS), seed=seed).F,
-        axis=0,
+        minimize(problem, NSGA2(POPULATION), ("n_gen", GENERATIONS), seed=seed).F, axis=0
     )
+
+
+def pymoo_front(scenario: Scenario, seed: int) -> Any:
+    """The same with the Python decoder."""
+    return by_the_class(RandomKeys(scenario), seed)
+
+
+def _survivors(scores: Any) -> Any:
+    """Best first: by pymoo's fronts, and in each by its crowding distance."""
+    fronts = NonDominatedSorting().do(scores, n_stop_if_ranked=POPULATION)
+    ranked = [
+        one[np.argsort(-calc_crowding_distance(scores[one]), kind="stable")] for one in fronts
+    ]
+    return np.concatenate(ranked)[:POPULATION]
+
+
+def by_the_operators(problem: Problem, seed: int) -> Any:
+    """NSGA-II from the same operators of pymoo, on plain arrays: no object for each child."""
+    random, half, size = np.random.default_rng(seed), (POPULATION // 2, 1), problem.n_var
+    keys, scores, children = (
+        np.zeros((0, size)),
+        np.zeros((0, 2)),
+        random.random((POPULATION, size)),
+    )
+    crossing = np.full(half, 15.0), np.full(half, 0.5), np.full(half, 0.5)
+    mutating = np.full(POPULATION, 20.0), np.full(POPULATION, 1 / size), False
+    for _ in range(GENERATIONS):
+        keys, scores = np.vstack([keys, children]), np.vstack([scores, problem.evaluate(children)])
+        kept = _survivors(scores)
+        keys, scores = keys[kept], scores[kept]
+        parents = keys[random.integers(POPULATION, size=(2, 2, POPULATION // 2)).min(axis=0)]
+        crossed = cross_sbx(parents, problem.xl, problem.xu, *crossing, random_state=random)
+        children = mut_pm(
+            np.vstack(crossed), problem.xl, problem.xu, *mutating, random_state=random
+        )
+    return np.unique(scores, axis=0)
