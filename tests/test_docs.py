@@ -3,22 +3,16 @@
 import dataclasses
 import importlib
 import re
-import shlex
 from pathlib import Path
 
 import pytest
 
 from scenarios import draw_future, load_scenario
 from scenarios.reading.options import InputOptions
+from tests.manual import BLOCK, run_page
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-BLOCK = re.compile(r'^```(\w+)(?: title="(.+?)")?\n(.*?)^```', re.MULTILINE | re.DOTALL)
-HURRY = ["--set", "planning.evaluations=1000", "--set", "control.evaluations=10"]
-FEW = ["--replications", "2", "--jobs", "1"]
-SMALLER = {"optimize": HURRY, "simulate": HURRY, "replan": HURRY} | dict.fromkeys(
-    ("run", "compare", "sweep", "robustness"), HURRY + FEW
-)
 
 
 @pytest.mark.parametrize(
@@ -27,23 +21,16 @@ SMALLER = {"optimize": HURRY, "simulate": HURRY, "replan": HURRY} | dict.fromkey
     ids=lambda page: page.name,
 )
 def test_the_examples_run(page, quaysim, monkeypatch):
-    """A block with a title is a file for the later ones. Commands run on a small budget."""
+    """Each in an empty folder."""
+    if "import NSGA2" in page.read_text("utf-8"):
+        pytest.importorskip("pymoo")
     monkeypatch.syspath_prepend(Path.cwd())
-    ran = 0
-    for language, title, text in BLOCK.findall(page.read_text("utf-8")):
-        if title:
-            Path(title).write_text(text, "utf-8")
-            importlib.invalidate_caches()
-        elif language == "python":
-            exec(text, {"__name__": "example"})
-            ran += 1
-        for line in text.splitlines() if language == "sh" else ():
-            program, *words = shlex.split(line, comments=True)
-            if program == "quaysim":
-                ended = quaysim(*words, *SMALLER.get(words[0], []))
-                assert ended.code == 0, ended.err
-                ran += 1
-    assert ran
+
+    def command(*words):
+        ended = quaysim(*words)
+        assert ended.code == 0, ended.err
+
+    assert run_page(page, command)
 
 
 def test_the_reference_shows_every_key_with_its_default(tmp_path):

@@ -160,7 +160,7 @@ def _risk(results: Results, policy: str) -> str:
         if chance >= _AT_RISK
     ]
     if not at_risk:
-        return f"Under {policy}, no vessel has a {_AT_RISK:.0%} chance of missing its due time."
+        return f"Under {policy}, every vessel is over {1 - _AT_RISK:.0%} sure to meet its due time."
     return (
         f"Under {policy}, the chance of missing the due time is {_AT_RISK:.0%} or more for "
         f"{len(at_risk)} of {counted(len(own), 'vessel')}: {listing(at_risk, _MOST_NAMED)}."

@@ -44,9 +44,9 @@ QUIET = ["--cranes", 10, "--set", "uncertainty=none", "--set", "quay.crane_rate=
 @pytest.fixture(autouse=True)
 def smaller_fits(monkeypatch):
     """Fewer futures and crews, which changes no step of a fit."""
-    monkeypatch.setattr(fitting, "_CALLS_A_TRY", 200)
+    monkeypatch.setattr(fitting, "_CALLS_A_TRY", 600)
     monkeypatch.setattr(fitting, "_CALLS_AT_THE_END", 1000)
-    monkeypatch.setattr(fitting, "_TRIES", (12, 4))
+    monkeypatch.setattr(fitting, "_TRIES", (12, 6, 4))
 
 
 def simulated_log(count, settings, policy="dispatch", **columns):
