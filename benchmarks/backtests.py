@@ -10,17 +10,11 @@ from benchmarks.measures import Table, command
 from benchmarks.real_quays import REAL
 from experiments.backtests.accuracy import Accuracy
 
-_FITS = (
-    ("2024-06-30", 0),
-    ("2024-06-30", 1),
-    ("2024-06-30", 2),
-    ("2024-05-31", 0),
-    ("2024-07-31", 0),
-)
+_FITS = tuple(("2024-06-30", seed) for seed in range(3))
 
 
 def fitted_log() -> Table:
-    """The calls after each date, as assumed and as fitted up to that date."""
+    """All the calls on the assumed quay, and the later half on one fitted to the earlier."""
     yield (
         "Fitted until",
         "Seed",

@@ -3,9 +3,10 @@
 import importlib
 import logging
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import asdict, dataclass, replace
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass, field, replace
 from datetime import datetime
 from functools import cached_property
 from pathlib import Path
@@ -112,6 +113,21 @@ class Present:
     status: Any
     status_settings: Mapping[str, Any] | None
     seed: int
+    warnings: list[str] = field(default_factory=list)
+    """What was said of the old plan and the status table. Whoever reads the report needs it too."""
+
+    @contextmanager
+    def _noting(self) -> Iterator[None]:
+        def note(record: logging.LogRecord) -> bool:
+            if record.levelno >= logging.WARNING and not hasattr(record, "notice"):
+                self.warnings.append(record.getMessage())
+            return True
+
+        log.addFilter(note)
+        try:
+            yield
+        finally:
+            log.removeFilter(note)
 
     @classmethod
     def of(
@@ -163,21 +179,22 @@ class Present:
             for crane in sorted(down)
             if next_outage(outages, crane - 1, self.now)[0] > self.now
         ]:
-            log.warning(
-                f"The old plan has crane {listing(mended)} down, but it is now taken to "
-                "work. If it "
-                f"does not, give --broken {mended[0]}=TIME."
-            )
+            with self._noting():
+                log.warning(
+                    f"The old plan has crane {listing(mended)} down, but it is now taken to work. "
+                    f"If it does not, give --broken {mended[0]}=TIME."
+                )
         return Progress(self.scenario, plan, self.now)
 
     @cached_property
     def statuses(self) -> dict[str, Status]:
         """Every call's status."""
         old = self.old
-        if self.status is None:
-            return merged(old, {})
-        known = old.statuses, old.places, self.status_settings
-        return merged(old, read_status(self.status, self.scenario, self.now, *known))
+        with self._noting():
+            if self.status is None:
+                return merged(old, {})
+            known = old.statuses, old.places, self.status_settings
+            return merged(old, read_status(self.status, self.scenario, self.now, *known))
 
     def parts(self) -> dict[str, Any]:
         """What identifies this replan in a folder."""
@@ -192,7 +209,8 @@ class Present:
         left, plan, carrying_on, times = revise(self.old, self.statuses, self.seed)
         promised = promises(times, np.transpose(list(times.values())))
         changed = tuple(changes(self.old, self.statuses, left, plan))
-        return Replanned(left, plan, carrying_on, changed, promised, self.plan is None)
+        said = tuple(dict.fromkeys(self.warnings))
+        return Replanned(left, plan, carrying_on, changed, promised, self.plan is None, said)
 
     def conduct(self, folder: Folder, shifts: tuple[float, ...] | None) -> Replanned:
         """Search, and write all the files."""

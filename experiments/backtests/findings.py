@@ -96,6 +96,6 @@ def doubts(fit: Fit, scenario: Scenario) -> list[str]:
         "A log of stays cannot tell mooring from unmooring or any other idle time at the berth, so "
         "the fixed time is shared equally between the two. Nor can it tell the crane rate from "
         f"quay.interference ({quay.interference:g}) or the number of cranes ({quay.cranes}), which "
-        "were kept as given."
+        "were kept as given. Where ships compete for cranes, all rests on the --policy too."
     )
     return said

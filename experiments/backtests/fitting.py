@@ -28,8 +28,11 @@ _CALLS_A_TRY, _CALLS_AT_THE_END = 4000, 30_000
 """How many calls are simulated to judge some crews, and to settle the values for those chosen."""
 _TRIES = (48, 12, 12, 12)
 """How many crews are simulated in each round."""
-_AS_GOOD = 6.0
-"""Twice the log of a likelihood ratio. Within this, a log does not tell two quays apart."""
+_AS_GOOD = 12.0
+"""Twice the log of a likelihood ratio. Within this, a log does not tell two quays apart. It is
+twice the usual 6, since few futures leave each misfit some noise of its own."""
+_RETRIED = 3
+"""The best crews that are tried again under a policy other than the compiled one."""
 _A_STEP = 5.0
 """What is charged, on that scale, for each step in the crews that follows no regular growth."""
 _AS_GIVEN = 3.0
@@ -254,7 +257,7 @@ def _most_central(ranked: Sequence[Trial], weights: Sample) -> Trial:
         np.array([one.misfit for one in ranked]),
         np.array([one.stays for one in ranked]),
     )
-    consensus = special.softmax(-misfits / (2 * _AS_GOOD)) @ stays
+    consensus = special.softmax(-misfits / _AS_GOOD) @ stays
     return ranked[int(np.square((stays - consensus) * weights).sum(axis=1).argmin())]
 
 
@@ -265,6 +268,10 @@ def fit_quay(
     problem = _Problem(scenario, scored, seed)
     first = _first_values(problem)
     ranked = _search(problem, first, jobs)
+    if policy != "dispatch":
+        best_few = dict.fromkeys(one.values for one in (first, *ranked[:_RETRIED]))
+        first, *others = (problem.solve(one, policy, steps=2) for one in best_few)
+        ranked = sorted([first, *others], key=lambda trial: trial.misfit)
     rivals = [trial for trial in ranked if trial.misfit <= ranked[0].misfit + _AS_GOOD]
     # The scenario's own crews stand if no others do clearly better.
     stands = first.misfit <= ranked[0].misfit + _AS_GIVEN

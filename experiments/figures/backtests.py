@@ -85,7 +85,7 @@ def ships_alongside(result: Backtest) -> Figure:
         axes.axvline(zero + hour * end, color=style.INK, linestyle="--", label="End of the fit")
     if origin:
         axes.xaxis_date()
-        axes.xaxis.set_major_formatter(dates.DateFormatter("%d %b"))  # type: ignore[no-untyped-call]
+        axes.xaxis.set_major_formatter(dates.DateFormatter("%d %b" + "\n%H:%M" * (step < 6)))  # type: ignore[no-untyped-call]
     axes.set(xlabel="" if origin else "Hour", ylabel=f"Ships, mean over {step} h")
     axes.margins(x=0)
     figure.legend(loc="outside upper left", ncols=4)

@@ -53,7 +53,7 @@ def _plan(results: Results) -> list[Sentence]:
     promise = costs_of(front.scenario if front and name else results.scenario, plan)
     text = f"Start from plan {name}" if name else "The plan that you gave was used"
     if front and len(front) > 1 and name == front.cheapest.name:
-        text += f", the cheapest on paper of the {len(front)} found"
+        text += f", which has the best score of the {len(front)} found"
     text += (
         f". With {counted(plan.crane_moves, 'crane move')} it promises a cost of "
         f"{figure(promise.cost)} {results.scenario.cost_unit} if every ship is on time."
@@ -63,7 +63,10 @@ def _plan(results: Results) -> list[Sentence]:
         text += f" Even then {counted(len(promise.late_vessels), 'vessel')} will be late: {late}."
     whole = "summary" in results.tables and results.warmup is None
     if whole and "fixed" in (costs := results.means("cost")):
-        text += f" Kept to as ships really come, it costs {figure(costs['fixed'])} on average."
+        text += (
+            " If you keep to it while ships run early or late, it costs "
+            f"{figure(costs['fixed'])} on average."
+        )
     if "promises" in results.tables:
         steadiest = results.tables["promises"].sort_values("mean_score")["plan"].iloc[0]
         if steadiest != name:
@@ -103,8 +106,8 @@ def _finer_plan(results: Results) -> list[Sentence]:
     )
     if not rows["ci_low"]["finer plan"] > 0:
         text = (
-            "A plan made by the minute, with real crane moves, and then kept to, is not clearly "
-            f"better than this one. Against that plan, replanning saves {words['replanning']}."
+            "Planning to the minute, and then keeping to that, would not clearly help. Replanning "
+            f"would still save {words['replanning']}."
         )
     return [("Finer plan", text)]
 
@@ -267,7 +270,7 @@ def recommendation(fresh: Any, knock_on: Any, unit: str) -> list[Sentence]:
     )
     if len(fresh) > 1:
         text += (
-            f" Its score against {fresh['plan'].iloc[1]}, the cheapest on paper, was "
+            f" Its score against {fresh['plan'].iloc[1]}, the best if all are on time, was "
             f"{row['score_minus_cheapest']:+,.2f} {unit}: {row['verdict']}."
         )
     culprits = knock_on[knock_on["ci_low"] > 0].head(3).to_dict("records")

@@ -23,8 +23,8 @@ def trust(scenario: Scenario) -> tuple[str, str]:
     """Whether the quay was ever held against a real one, and with what verdict."""
     if not scenario.fit:
         return "Trust", (
-            "This quay is assumed: its crane rate, mooring time and handling noise were not fitted "
-            "to a log of real departures. quaysim backtest does that."
+            "This quay is assumed: its crane rate and mooring time have not been fitted to the "
+            "terminal's records. quaysim backtest does that."
         )
     changed = " The quay has been changed since, so that verdict may no longer hold."
     return "Trust", (

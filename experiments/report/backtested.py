@@ -17,9 +17,9 @@ def _matching(result: Backtest) -> list[Sentence]:
     if not (matched := result._details["matched"]):
         return []
     text = (
-        f"Of the schedule's {counted(matched + len(result.dropped), 'call')}, {matched} came and "
-        f"{len(result.dropped)} were dropped. {len(result.added)} were added, and "
-        f"{len(result.reberthed)} were re-berthed: they lay at another berth than scheduled."
+        f"The schedule had {counted(matched + len(result.dropped), 'call')}: {matched} came, and "
+        f"{len(result.dropped)} dropped out. Added: {len(result.added)}. Re-berthed, at another "
+        f"berth than scheduled: {len(result.reberthed)}."
     )
     return [("Calls", text)]
 
@@ -28,13 +28,13 @@ def _policies(result: Backtest) -> list[Sentence]:
     if result.policies.empty:
         return []
     real, *rows = result.policies.to_dict("records")
-    best, worst = (pick(rows, key=lambda row: row["score"]) for pick in (min, max))
+    rows.sort(key=lambda row: row["mean_stay"])
+    stays = "; ".join(f"{figure(row['mean_stay'])} h with {named(row['policy'])}" for row in rows)
     text = (
-        f"A ship really stayed {figure(real['mean_stay'])} h. Simulated on the same calls, "
-        f"{named(best['policy'])} has the best score, with {figure(best['mean_stay'])} h"
+        f"On average a ship really stayed {figure(real['mean_stay'])} h. Simulated on the same "
+        f"calls, it stays {stays}."
     )
-    last = f", and {named(worst['policy'])} the worst, with {figure(worst['mean_stay'])} h"
-    return [("Policies", f"{text}{last * (len(rows) > 1)}.")]
+    return [("Policies", text)]
 
 
 def answer(result: Backtest) -> list[Sentence]:
@@ -47,11 +47,11 @@ def answer(result: Backtest) -> list[Sentence]:
         sentences += [("Not told apart", doubt) for doubt in result.doubts]
     elif not result.scenario.fit:
         sentences.append(("Quay", "This quay is assumed. To fit it to the log, give --fit-until."))
+    wait = f", and the simulated wait of {figure(details['wait'])} h a call comes on top of it"
     caution = (
         "Real berthing times already hold the terminal's own queueing. If the log's arrivals are "
-        "berthing times, no ship really waited after them, and the simulated wait of "
-        f"{figure(details['wait'])} h a call comes on top of the real one. So compare policies "
-        "with each other, and not with the terminal."
+        f"berthing times, no simulation can shorten that queue{wait * (details['wait'] >= 0.05)}. "
+        "So compare policies with each other, and not with the terminal."
     )
     return [*sentences, ("Caution", caution)]
 

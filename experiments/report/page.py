@@ -105,7 +105,11 @@ def _replan_report(path: Path, result: Replanned) -> Report:
         "replan.html",
         scenario,
         load_scenario(path / "manifest.json"),
-        [*replanned.answer(result), assumptions.trust(scenario)],
+        [
+            *(("Check", text) for text in result._warnings),
+            *replanned.answer(result),
+            assumptions.trust(scenario),
+        ],
         title=f"New crane plan for {scenario.name}",
         keys=[],
         drawn=scenario,

@@ -16,11 +16,14 @@ from scenarios.reading.references import in_words
 _MOST_NAMED = 5
 
 
+def _lasting(hours: float) -> str:
+    return f"{hours:.1f} h" if hours >= 1 else f"{hours * 60:.0f} min"
+
+
 def _moved(scenario: Scenario, change: Change) -> str:
     if change.before is None:
         return f"at {in_words(scenario, change.after)}"
-    hours = abs(change.after - change.before)
-    amount = f"{hours:.1f} h" if hours >= 1 else f"{hours * 60:.0f} min"
+    amount = _lasting(abs(change.after - change.before))
     way = "later" if change.after > change.before else "earlier"
     return f"{amount} {way} ({in_words(scenario, change.after)})"
 
@@ -73,20 +76,20 @@ def ship_by_ship(result: Replanned) -> list[Sentence]:
 
 def _gain(result: Replanned) -> str:
     scenario, unit = result.scenario, result.scenario.cost_unit
-    text = "Carrying on means keeping the old plan's berths, order and crane moves. "
+    old_way = "Carrying on with the old plan's berths, order and crane moves"
     if abs(result.gain) < 0.05:
-        return text + "That is as good as any plan that was found."
+        return f"{old_way} is as good as any plan that was found."
     if result.gain < 0:
-        return text + (
-            f"If every ship comes at its ETA, that scores {figure(-result.gain)} {unit} "
-            "better. The "
-            "new plan gives this up to be steadier, or not to count on ships that may be late."
+        return (
+            f"{old_way} scores {figure(-result.gain)} {unit} better, if every ship comes at its "
+            "ETA. The new plan gives this up to be steadier, or not to count on ships that may be "
+            "late."
         )
     new, old = (costs_of(scenario, plan) for plan in (result.plan, result.carrying_on))
-    return text + (
-        f"The new plan gains {figure(result.gain)} {unit} of score on that: "
-        f"{result.score:,.1f} against {result.score + result.gain:,.1f}. Hours in port are "
-        f"{figure(new.time_in_port)} against {figure(old.time_in_port)}, hours late "
+    return (
+        f"The new plan scores {result.score:,.1f}. {old_way} would now score "
+        f"{result.score + result.gain:,.1f}, so you gain {figure(result.gain)} {unit}. Hours in "
+        f"port are {figure(new.time_in_port)} against {figure(old.time_in_port)}, hours late "
         f"{figure(new.late_hours)} against {figure(old.late_hours)}, and crane moves "
         f"{result.plan.crane_moves} against {result.carrying_on.crane_moves}."
     )
@@ -107,13 +110,13 @@ def _risk(result: Replanned) -> str:
     gone = {line.vessel: line.departure for line in timetable(scenario, result.plan)}
     hours = {name: gone[name] - (scenario.call[name].due or 0) for name in late}
     named = (
-        f"{ship(name)} ({figure(hours[name])} h)"
+        f"{ship(name)} by {_lasting(hours[name])}"
         for name in sorted(late, key=lambda one: -hours[one])
     )
-    text = f"Late even as planned: {listing(named, _MOST_NAMED)}. " if late else ""
+    text = f"Late even if all goes to plan: {listing(named, _MOST_NAMED)}. " if late else ""
     if unsure:
         return (
-            f"{text}On time as planned, but less than 90% sure: "
+            f"{text}On time as planned, but with over a 10% chance of being late: "
             f"{listing(map(ship, unsure), _MOST_NAMED)}."
         )
     return f"{text}Every {'other ' * bool(late)}ship is 90% sure to leave by its due time."
@@ -142,8 +145,8 @@ def answer(result: Replanned) -> list[Sentence]:
     changed = f"The plan changes for {len(ships)} of {counted(len(scenario.calls), 'ship')}."
     if shifts:
         changed += (
-            f" Departures: {sum(one > 0 for one in shifts)} later, "
-            f"{sum(one < 0 for one in shifts)} earlier."
+            f" Against the old timetable, the departures are {sum(one > 0 for one in shifts)} "
+            f"later and {sum(one < 0 for one in shifts)} earlier."
         )
     if frozen := scenario.control.frozen_hours:
         changed += (

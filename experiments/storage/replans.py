@@ -42,6 +42,7 @@ class Replanned(Displayed):
     _changes: tuple[Change, ...]
     _departures: Departures
     _from_schedule: bool
+    _warnings: tuple[str, ...] = ()
 
     @cached_property
     def score(self) -> float:
@@ -102,6 +103,7 @@ def save_replanned(path: Path, result: Replanned) -> None:
         "changes": result._changes,
         "departures": result._departures,
         "from_schedule": result._from_schedule,
+        "warnings": result._warnings,
     }
     text = json.dumps(stored)
     same = _stored(path).exists() and _stored(path).read_text() == text
@@ -124,4 +126,5 @@ def load_replanned(path: Path) -> Replanned | None:
         tuple(Change(*row) for row in stored["changes"]),
         stored["departures"],
         stored["from_schedule"],
+        tuple(stored.get("warnings", ())),
     )

@@ -374,3 +374,12 @@ def test_the_report_parts_the_finer_plan_from_replanning(quaysim):
         "Day 0 2200",
         "Day 1 0600",
     ]
+
+
+def test_what_was_warned_of_heads_the_report_too(tmp_path):
+    """A manager reads the page, and not the terminal."""
+    scenario = load_scenario("paper", {"planning.evaluations": 500, "control.evaluations": 5})
+    first = replan(scenario, 8, broken={2: 20})
+    replan(scenario, 10, plan=first.plan, out=tmp_path)
+    page = (tmp_path / "report.html").read_text()
+    assert page.index("crane 2 down, but it is now taken to work") < page.index("<dt>Now")
