@@ -319,7 +319,11 @@ def with_columns(scenario: Scenario, fields: Set[str]) -> Scenario:
         return scenario
     again = _load(settings_with_its_table(scenario), {}, lacking)
     bare = [dataclasses.replace(one, **dict.fromkeys(lacking)) for one in again.calls]  # type: ignore[arg-type]
-    return again if tuple(bare) == scenario.calls else scenario
+    if tuple(bare) != scenario.calls:
+        return scenario
+    found = {name: list(own) for name, own in again.headers if name in lacking}
+    columns = {**scenario.reading.get("columns", {}), **found}
+    return dataclasses.replace(again, reading=again.reading | {"columns": columns})
 
 
 def settings_with_its_table(scenario: Scenario) -> dict[str, Any]:

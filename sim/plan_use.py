@@ -38,7 +38,7 @@ def _parts(thing: Any, packages: set[str]) -> Iterable[Any]:
         return []
     if isinstance(thing, types.FunctionType):
         used = (thing.__globals__.get(name) for name in _names(thing.__code__))
-        held = (cell.cell_contents for cell in thing.__closure__ or ())
+        held = (cell.cell_contents for cell in thing.__closure__ or () if cell != types.CellType())
         return [*held, *(one for one in used if _package(one) in packages)]
     own = list(vars(thing).values())
     return [*own, *thing.__bases__] if isinstance(thing, type) else [*own, type(thing)]

@@ -145,8 +145,8 @@ def answer(result: Replanned) -> list[Sentence]:
     changed = f"The plan changes for {len(ships)} of {counted(len(scenario.calls), 'ship')}."
     if shifts:
         changed += (
-            f" Against the old timetable, the departures are {sum(one > 0 for one in shifts)} "
-            f"later and {sum(one < 0 for one in shifts)} earlier."
+            f" Against the old timetable, {sum(one > 0 for one in shifts)} "
+            f"will leave later and {sum(one < 0 for one in shifts)} earlier."
         )
     if frozen := scenario.control.frozen_hours:
         changed += (

@@ -19,7 +19,7 @@ from scenarios.storing import as_settings
 TIMES = ("arrival", "departed", "simulated", "low", "high", "line")
 FITTED = "fitted.toml"
 _HEADING = """Written by quaysim backtest. [fit] says what was fitted, and how well it did.
-To plan other calls on this quay, name their table in `calls`."""
+To plan other calls on this quay, name their table in `calls`, and change [columns] to suit it."""
 
 log = logging.getLogger("quaysim")
 

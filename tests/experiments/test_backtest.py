@@ -126,7 +126,9 @@ def test_later_departures_change_no_prediction_and_the_fitted_file_carries_its_v
     assert pd.isna(tables[0]["use"][25])
 
     Path("same.csv").unlink()
-    said = tomllib.loads(Path("same/fitted.toml").read_text())["fit"]["verdict"]
+    fitted = tomllib.loads(Path("same/fitted.toml").read_text())
+    said = fitted["fit"]["verdict"]
+    assert (fitted["calls"], fitted["columns"]["departed"]) == ("fitted-calls.csv", ["ATD"])
     run = ["--policies", "fcfs", "--replications", 2, "--set", "planning.evaluations=200", "--json"]
     for out, more, changed in (("as-is", [], False), ("more", ["--cranes", 11], True)):
         ended = quaysim("run", "same/fitted.toml", *run, *more, "--jobs", 1, "--out", out)
