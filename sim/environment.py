@@ -126,7 +126,7 @@ class QuayEnvironment(gymnasium.Env[Observation, Any]):
         if self.run or not self._future:
             raise gymnasium.error.ResetNeeded("there is no episode under way: call reset()")
         pilot, before = self._pilot, self._bill.total
-        allowed = pilot.take(int(action))
+        allowed = pilot.take(pilot.number(action))
         if pilot.decision.over:
             self._go_on()
         info = {"action_mask": pilot.mask.copy(), "allowed": allowed}

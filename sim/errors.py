@@ -11,6 +11,8 @@ class PolicyError(RuntimeError):
 
 def policy_failure(error: Exception, now: float) -> PolicyError:
     """The error for an exception in a policy, with the line that raised it."""
+    if isinstance(error, PolicyError):
+        return error
     if isinstance(error, PlannerError):
         return PolicyError(f"in the replan at {now:.4f} h, {error}")
     frame = traceback.extract_tb(error.__traceback__)[-1]

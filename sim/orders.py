@@ -11,17 +11,11 @@ from sim.errors import PolicyError
 from sim.survey import Survey
 from sim.terminal import Terminal
 from sim.vessel import Vessel
-from sim.view import Assign, Moor, MoorAt, Move, MoveTo, Order, View, Wake, Watch
+from sim.view import Assign, Moor, MoorAt, Move, MoveTo, Order, View, Wake, Watch, is_index
 
 _MOVES, _MOORINGS = (Move, MoveTo), (Moor, MoorAt)
 _SLACK = 1e-6
 _A_MOMENT = 3 / 3600
-
-
-def is_index(value: Any, size: int) -> bool:
-    """Whether a value is a whole number from 0 and below a size."""
-    is_whole = type(value) is int or isinstance(value, numbers.Integral)
-    return bool(is_whole and 0 <= value < size)
 
 
 class Orders:

@@ -15,13 +15,12 @@ from sim.clock import TICKS_AN_HOUR
 from sim.engine import Engine
 from sim.errors import PolicyError, policy_failure
 from sim.followable import at_real_berths, require_followable
-from sim.orders import is_index
 from sim.plan_use import PlanOnDemand, reads_the_plan
 from sim.policies.dedicated import Dedicated
 from sim.policies.fcfs import FirstComeFirstServed
 from sim.run import Replan, Run, Visit
 from sim.vessel import Vessel
-from sim.view import Policy
+from sim.view import Policy, is_index
 
 POLICIES = ("fixed", "rolling", "fcfs", "dedicated", "dispatch", "hindsight")
 FOLLOW_A_PLAN = ("fixed", "rolling", "hindsight")

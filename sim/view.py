@@ -4,12 +4,19 @@ A view is made of immutable records of what a planner could know. It holds no re
 simulation, the draws or the seed.
 """
 
+import numbers
 from collections.abc import Iterable, Mapping, Sequence
 from types import MappingProxyType
 from typing import Any, NamedTuple, Protocol
 
 from optimizer import Plan
 from scenarios import Scenario
+
+
+def is_index(value: Any, size: int) -> bool:
+    """Whether a value is a whole number from 0 and below a size."""
+    is_whole = type(value) is int or isinstance(value, numbers.Integral)
+    return bool(is_whole and 0 <= value < size)
 
 
 class VesselView(NamedTuple):

@@ -39,7 +39,7 @@ def _say_comparison(result: "Comparison") -> None:
 
     keys, summary = [*result.keys, "policy"], result.summary
     if len(changes := result.cell_differences):
-        say("Each setting less the first, in the same futures:")
+        say("Each setting minus the first, under the same random delays:")
         say_frame(changes[changes["metric"].isin(["score", *OF_THE_OTHERS])])
     table = summary[summary["metric"] == "score"].rename(columns={"mean": "score"})[
         [*keys, "score", "ci_low", "ci_high"]
@@ -148,7 +148,7 @@ def run(
         front = folder_front(folder, workers.jobs)
         with progress("Comparing policies") as tell, redirect_stdout(sys.stderr):
             result = conduct(folder, design, workers, tell, front)
-        with progress("Trying the front's plans") as tell:
+        with progress("Testing the other plans") as tell:
             try_promises(
                 folder,
                 front,

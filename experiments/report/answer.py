@@ -83,9 +83,8 @@ def _saving(results: Results, best: str, other: str, score: float) -> str:
     low, high = sorted((abs(pair["ci_low"]), abs(pair["ci_high"])))
     saved = abs(pair["difference"])
     return (
-        f"Against {named(other)} it saves {figure(saved)} {results.scenario.cost_unit} of score, "
-        f"or {saved / score:.0%} "
-        f"(95% sure: {figure(low)} to {figure(high)})."
+        f"Against {named(other)} it saves {figure(saved)} {results.scenario.cost_unit} of score "
+        f"(95% sure: {figure(low)} to {figure(high)}), or {saved / score:.0%}."
     )
 
 

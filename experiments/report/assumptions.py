@@ -161,7 +161,7 @@ def _by_cranes(scenario: Scenario, entries: Iterable[tuple[int, str]]) -> list[s
 def _rules(scenario: Scenario) -> dict[str, list[str]]:
     quay = scenario.quay
     return {
-        "Planned outages": _by_cranes(
+        "Cranes out of service": _by_cranes(
             scenario, ((one.crane, _when(scenario, one)) for one in quay.outages)
         ),
         "Berth depths": [f"{depth:g} m" for depth in quay.berth_depth],

@@ -50,7 +50,8 @@ def answer(result: Benchmark) -> list[Sentence]:
     sentences.append(("Terms", terms))
     if details["carried_over"]:
         text = (
-            f"{listing(details['carried_over'])} plans on an idealised quay, with instant moves. "
+            f"The algorithm {listing(details['carried_over'])} plans on an idealised quay, with "
+            "instant moves. "
             "So that costs compare, its final plans were costed again on the real quay, with their "
             "order, places and crane moves kept."
         )

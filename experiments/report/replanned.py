@@ -88,9 +88,9 @@ def _gain(result: Replanned) -> str:
     new, old = (costs_of(scenario, plan) for plan in (result.plan, result.carrying_on))
     return (
         f"The new plan scores {result.score:,.1f}. {old_way} would now score "
-        f"{result.score + result.gain:,.1f}, so you gain {figure(result.gain)} {unit}. Hours in "
-        f"port are {figure(new.time_in_port)} against {figure(old.time_in_port)}, hours late "
-        f"{figure(new.late_hours)} against {figure(old.late_hours)}, and crane moves "
+        f"{result.score + result.gain:,.1f}, so you gain {figure(result.gain)} {unit} of score. "
+        f"Hours in port are {figure(new.time_in_port)} against {figure(old.time_in_port)}, "
+        f"hours late {figure(new.late_hours)} against {figure(old.late_hours)}, and crane moves "
         f"{result.plan.crane_moves} against {result.carrying_on.crane_moves}."
     )
 
@@ -145,7 +145,7 @@ def answer(result: Replanned) -> list[Sentence]:
     changed = f"The plan changes for {len(ships)} of {counted(len(scenario.calls), 'ship')}."
     if shifts:
         changed += (
-            f" Against the old timetable, {sum(one > 0 for one in shifts)} "
+            f" Against the timetable before this news, {sum(one > 0 for one in shifts)} "
             f"will leave later and {sum(one < 0 for one in shifts)} earlier."
         )
     if frozen := scenario.control.frozen_hours:

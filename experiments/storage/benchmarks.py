@@ -50,7 +50,7 @@ class Benchmark(Displayed):
                 f"Within {target}": rows["reached"].astype(str)
                 + " of "
                 + rows["seeds"].astype(str),
-                "After (s)": shown("seconds_to_target", "{:.3f}"),
+                f"Time to {target} (s)": shown("seconds_to_target", "{:.3f}"),
                 "Time (s)": shown("seconds", "{:.2f}"),
             }
         )

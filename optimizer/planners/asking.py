@@ -5,9 +5,9 @@ import traceback
 from typing import Any
 
 from optimizer.planners.task import BudgetSpent, PlannerError, Solution, Task
-from optimizer.plans.plan import Plan
+from optimizer.plans.plan import Activity, Plan
 from scenarios import Scenario
-from scenarios.errors import shown
+from scenarios.errors import listing, shown
 from scenarios.reading.plans import ACTIVITIES
 
 _MOST_NAMED = 5
@@ -29,7 +29,8 @@ def _nonsense(scenario: Scenario, plan: Plan) -> str | None:
         faults = {
             f"cranes are 1 to {quay.cranes}": row.crane not in range(1, quay.cranes + 1),
             f"an activity is one of {', '.join(ACTIVITIES)}": row.activity not in ACTIVITIES,
-            "there is no such berth": row.berth not in quay.berths,
+            f"berths go by their names, {listing(map(shown, quay.berths))}": row.berth
+            not in quay.berths,
             "there is no such vessel to plan": row.activity == "work"
             and row.vessel not in scenario.call,
             "times must be finite": not math.isfinite(row.start + row.end),
@@ -43,8 +44,13 @@ def _nonsense(scenario: Scenario, plan: Plan) -> str | None:
 def _faults(task: Task, found: Any) -> list[str]:
     if isinstance(found, Solution):
         return [] if found._task is task else ["it is a solution of another task."]
+    if isinstance(found, Activity):
+        return ["it is one row. Return Plan.of(rows)."]
     if not isinstance(found, Plan):
-        return [f"{shown(found)} is neither a Plan, nor a Solution from task.evaluate."]
+        return [
+            f"{shown(found)} is neither a Plan, nor a Solution from task.evaluate. After "
+            "task.evaluate_many, return task.front."
+        ]
     try:
         nonsense = _nonsense(task.scenario, found)
     except (AttributeError, TypeError):

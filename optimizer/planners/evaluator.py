@@ -1,5 +1,6 @@
 """A planner's choices, checked and put through the block genome, which knows every rule."""
 
+import logging
 import math
 from typing import Any
 
@@ -19,6 +20,8 @@ from scenarios import Scenario
 Choices = tuple[Array, Array, Array]
 """Orders, places and crane counts, with a row for each plan."""
 
+log = logging.getLogger("quaysim")
+
 
 class Evaluator:
     """For one situation. Compiled code checks no index, so `choices` lets only sound ones in."""
@@ -31,6 +34,8 @@ class Evaluator:
         ranges, self._last = self.decoder.problem.ranges, situation.berthing.last_place
         lowest, highest = ranges[vessels["ranges_from"], 0], ranges[vessels["ranges_to"] - 1, 1]
         self._open = np.where(lowest == highest, lowest, np.nan)
+        self._minds_places = situation.cranes_ready is None and not np.isnan(self._open).any()
+        """Whether to say, once, that places are idle. In a replan they often are."""
         self._blank, self._stream = np.zeros(1, GENE), new_stream(0)
         self._blank["side"] = THRIFTY
 
@@ -56,6 +61,12 @@ class Evaluator:
         spots = np.minimum(
             np.maximum(self._table(places, "places", self._open, rows), 0.0), self._last
         )
+        if self._minds_places and (abs(spots - self._open) > 0.5).any():
+            self._minds_places = False
+            log.warning(
+                "The places given to the evaluator change nothing, since every vessel's is fixed. "
+                "Were they meant as cranes=...?"
+            )
         return order.astype(np.int64), spots, counts.astype(np.int64)
 
     def costs(self, choices: Choices, count: int) -> Array:

@@ -1,21 +1,27 @@
 """Between an agent and a run: the same for the environment, and for an agent as a policy."""
 
+import logging
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 from scenarios import Scenario
+from scenarios.errors import shown
 from sim.agents.actions import GO_ON, Decision, Numbering
 from sim.agents.observations import Observer
+from sim.errors import PolicyError
 from sim.policies.fcfs import FirstComeFirstServed
-from sim.view import Order, View
+from sim.view import Order, View, is_index
 
 Agent = Callable[[NDArray[Any], NDArray[Any]], int]
 """From an observation and its action mask, to an action."""
 
 _FRUITLESS_DECISIONS = 200
 _UNDER_WAY = ("expected", "mooring", "unmooring")
+
+log = logging.getLogger("quaysim")
 
 
 class Pilot:
@@ -44,9 +50,21 @@ class Pilot:
         is_idle = work == self._work and bool(any(work) or view.waiting)
         self._work, self._fruitless = work, (self._fruitless + 1) * is_idle
 
+    def number(self, action: Any) -> int:
+        """An action as a plain number. Anything that is no action is refused."""
+        value = (
+            action.item() if hasattr(action, "item") and np.asarray(action).size == 1 else action
+        )
+        if not is_index(value, self.numbering.count):
+            raise PolicyError(
+                f"the agent gave {shown(action)}, and an action is one whole number from 0 to "
+                f"{self.numbering.count - 1}."
+            )
+        return int(value)
+
     def take(self, action: int) -> bool:
         """Take an action. One that is not allowed counts as going on. Returns whether it was."""
-        allowed = 0 <= action < len(self.mask) and bool(self.mask[action])
+        allowed = bool(self.mask[action])
         self.decision.take(action if allowed else GO_ON)
         if not self.decision.over:
             self.mask = self.decision.mask()
@@ -78,6 +96,7 @@ class AgentPolicy:
     def __init__(self, agent: Agent) -> None:
         self.agent = agent
         self._pilot: Pilot | None = None
+        self._warned = False
 
     def __deepcopy__(self, _: object) -> "AgentPolicy":
         return AgentPolicy(self.agent)
@@ -87,5 +106,8 @@ class AgentPolicy:
         pilot = self._pilot = self._pilot or Pilot(view.scenario)
         pilot.open(view)
         while not pilot.decision.over:
-            pilot.take(int(self.agent(pilot.observe(), pilot.mask.copy())))
+            action = pilot.number(self.agent(pilot.observe(), pilot.mask.copy()))
+            if not pilot.take(action) and not self._warned:
+                self._warned = True
+                log.warning("The agent took an action that its mask forbids. Each counts as 0.")
         return pilot.orders()

@@ -157,7 +157,7 @@ def test_a_real_quay_is_replanned_by_the_planner_of_its_scenario(planner, tmp_pa
     scenario = load_scenario("paper", {"control.planner": planner, "control.evaluations": 1})
     result = replan(scenario, 12, plan=Task(scenario).evaluate().plan, out=tmp_path)
     assert check_plan(result.scenario, result.plan) == []
-    assert f"planner <b>{planner}</b>" in (tmp_path / "report.html").read_text()
+    assert f"found it is <b>{planner}</b>" in (tmp_path / "report.html").read_text()
 
 
 def test_policies_go_by_the_names_given_and_no_plan_is_searched_for_them(monkeypatch):

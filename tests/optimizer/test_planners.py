@@ -161,3 +161,12 @@ def test_a_planner_that_cannot_be_used_is_refused(settings, message):
     """Before the run begins."""
     with pytest.raises(InputError, match=message):
         simulate(case("paper", settings), plan=Task(case("paper")).evaluate().plan)
+
+
+def test_crane_counts_given_as_places_are_pointed_out(caplog):
+    """Once, and not for the places that the vessels have."""
+    task = Task(case("paper"))
+    task.evaluate(*task.last_choices)
+    assert not caplog.text
+    assert task.evaluate(None, [2] * 11) == task.evaluate(None, [3] * 11)
+    assert caplog.text.count("change nothing") == 1

@@ -11,7 +11,7 @@ from gymnasium.utils.env_checker import check_env
 from benchmarks.random_quays import random_quay, random_real_quay
 from optimizer import check_plan
 from scenarios import load_scenario
-from sim import AgentPolicy, simulate
+from sim import AgentPolicy, PolicyError, simulate
 
 NAME = "sim.environment:quaysim/Quay-v0"
 
@@ -73,3 +73,16 @@ def test_any_agent_ends_legally_and_does_the_same_as_a_policy(agent):
         assert check_plan(scenario, run.trace, run.future) == [], seed
         assert -sum(rewards) == pytest.approx(run.metrics()["score"])
         assert simulate(scenario, AgentPolicy(agent), seed=seed).trace == run.trace
+
+
+@pytest.mark.parametrize("action", [999, -1, None, (21, None), 0.5])
+def test_what_is_no_action_is_refused(action):
+    """Or a slip would look like a weak agent."""
+    with pytest.raises(PolicyError, match="an action is one whole number from 0 to 28"):
+        simulate(load_scenario("paper"), AgentPolicy(lambda *_: action))
+
+
+def test_an_agent_that_ignores_its_mask_is_told_so_once_a_run(caplog):
+    """An array of one number will do as an action."""
+    simulate(load_scenario("paper"), AgentPolicy(lambda *_: np.array([28])))
+    assert caplog.text.count("its mask forbids") == 1
