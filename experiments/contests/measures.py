@@ -105,7 +105,9 @@ def rank_tests(runs: pd.DataFrame, measures: Sequence[str]) -> pd.DataFrame:
         ]
         for pair, lead, chance in zip(pairs, leads, _holm(chances), strict=True):
             ahead = pair[bool(stats.rankdata(abs(lead[lead != 0])) @ np.sign(lead[lead != 0]) < 0)]
-            unclear = "too close to call" if lead.any() else "no difference"
+            hopeless = 2.0 ** (1 - len(lead)) * len(pairs) >= ALPHA  # Even if one won every run.
+            unclear = "too few runs to tell" if hopeless else "too close to call"
+            unclear = unclear if lead.any() else "no difference"
             counts = (int(one.sum()) for one in (lead > 0, lead == 0, lead < 0))
             rows.append(
                 (

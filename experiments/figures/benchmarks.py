@@ -46,7 +46,11 @@ def benchmark_curves(result: Benchmark, scenario: str | None = None) -> Figure:
         axes.plot(
             grid, np.median(runs, axis=0), _DASHES[index % 4], color=colour, label=short(str(name))
         )
-    axes.set(xscale="log", xlabel=across.capitalize(), title=short(scenario, 50))
+    axes.set(
+        xscale="log",
+        xlabel=across.capitalize(),
+        title=f"{short(scenario, 30)}: median and range of the seeds",
+    )
     axes.set_ylabel("Hypervolume share" if shares else "Gap to the best known (%)")
     axes.xaxis.set_major_formatter("{x:,g}")
     axes.xaxis.set_minor_formatter("")

@@ -10,8 +10,6 @@ from scenarios import load_scenario
 from scenarios.errors import listing
 
 _MOST_FIGURES = 12
-_LEAST_PAIRS = 6
-"""With fewer, no result of a signed-rank test is below 5%."""
 
 
 def _ranking(result: Benchmark) -> list[Sentence]:
@@ -56,9 +54,8 @@ def answer(result: Benchmark) -> list[Sentence]:
             "order, places and crane moves kept."
         )
         sentences.append(("Caution", text))
-    if len(result.tests) and len(runs) / runs["algorithm"].nunique() < _LEAST_PAIRS:
-        text = f"A rank test needs at least {_LEAST_PAIRS} runs of each algorithm. Raise --seeds."
-        sentences.append(("Caution", text))
+    if (result.tests["verdict"] == "too few runs to tell").any():
+        sentences.append(("Caution", "With so few runs, no rank test can succeed. Raise --seeds."))
     return sentences
 
 

@@ -61,6 +61,10 @@ def test_rank_tests_are_paired_and_hold_for_all_pairs_at_once():
     assert list(tests["verdict"]) == ["a is better", "no difference", "c is better"]
     assert list(tests["p_value"]) == pytest.approx([3 / 128, 1, 3 / 128])
     assert list(tests["wins"]) == [8, 0, 0]
+    few = rank_tests(
+        pd.DataFrame(rows[:18], columns=["scenario", "algorithm", "seed", "gap"]), ["gap"]
+    )
+    assert few["verdict"][0] == "too few runs to tell"
 
 
 def test_a_benchmark_is_the_same_on_workers_resumes_and_sees_an_edit(quaysim, monkeypatch):
