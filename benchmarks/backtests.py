@@ -49,7 +49,7 @@ def schedule_against_actuals() -> Table:
         return
     with tempfile.TemporaryDirectory() as out:
         later = ["--actuals", REAL / "busan-2025-09.csv"]
-        seconds, _ = command("backtest", REAL / "busan.toml", *later, "--out", out)
+        command("backtest", REAL / "busan.toml", *later, "--out", out)
         rows = json.loads(pd.read_csv(Path(out, "policies.csv")).to_json(orient="records"))
     for row in rows:
         simulated = (
@@ -58,4 +58,3 @@ def schedule_against_actuals() -> Table:
             else (f"{row['mean_wait']:.1f} h", f"{row['crane_moves']:.0f}")
         )
         yield row["policy"], f"{row['mean_stay']:.1f} h", *simulated
-    yield "The command's time", f"{seconds:.0f} s", "", ""
