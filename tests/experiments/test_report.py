@@ -178,4 +178,4 @@ def test_a_sweeps_report_leads_with_the_paired_difference(quaysim):
     assert summary["ci_low"].max() < summary["ci_high"].min()
     opening = Path("out/report.html").read_text("utf-8").partition("<dd>")[2].partition("</dd>")[0]
     assert "quay.cranes = 9 instead of 8 lowers the score by" in opening
-    assert ended.out.startswith("Each setting less the first")
+    assert ended.out.startswith("Each setting minus the first")
