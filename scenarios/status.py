@@ -36,6 +36,13 @@ def on_its_way(call: Call) -> Status:
     return Status(call.vessel, "expected", call.arrival, call.berth, call.position, call.workload)
 
 
+def with_work(call: Call, workload: float) -> Call:
+    """A call with another workload, and its own handling times in proportion."""
+    share = workload / call.workload
+    hours = tuple(max(one * share, 0.001) for one in call.hours_by_cranes)
+    return replace(call, workload=workload, hours_by_cranes=hours)
+
+
 def call_as_it_stands(scenario: Scenario, status: Status, now: float) -> Call:
     """A call with the work that is left. One that is alongside is pinned where it lies."""
     call = scenario.call[status.vessel]
@@ -43,13 +50,10 @@ def call_as_it_stands(scenario: Scenario, status: Status, now: float) -> Call:
         call = replace(call, berth=status.berth, position=status.position, allowed=())
     if status.status != "alongside":
         return replace(call, arrival=status.arrival)
-    share = status.remaining / call.workload
     ready = now if status.until is None else status.until
     return replace(
-        call,
+        with_work(call, status.remaining),
         arrival=min(status.arrival, ready - scenario.quay.mooring_hours),
-        workload=status.remaining,
-        hours_by_cranes=tuple(max(hours * share, 0.001) for hours in call.hours_by_cranes),
         pinned=True,
         allowed=(),
         not_before=None,

@@ -88,14 +88,15 @@ def _arms(
         path = folder.store("comparison") / f"plan-{index}.csv"
         write_plan(path, scenario, plan)
         from_file = ["--plan", str(path)]
+    with_plan = {*design.planned, *(name for name, one in design.named.items() if one in POLICIES)}
     return {
         name: Arm(
             f"cell-{index}-policy-{sorted(design.names).index(name)}",
             scenario,
             policy,
-            plan if name in design.planned or policy in POLICIES else None,
+            plan if name in with_plan else None,
             warmup=design.warmup,
-            replay=tuple(replay + from_file * (name in design.planned or policy in POLICIES)),
+            replay=tuple(replay + from_file * (name in with_plan)),
         )
         for name, policy in design.named.items()
     }

@@ -3,9 +3,8 @@
 import importlib
 import logging
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field, replace
 from datetime import datetime
 from functools import cached_property
@@ -15,6 +14,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from experiments.analyses.changes import changes
+from experiments.running.messages import filtered
 from experiments.storage.folder import Folder, open_folder
 from experiments.storage.manifest import digest, read_manifest
 from experiments.storage.replans import Replanned, save_replanned
@@ -116,18 +116,10 @@ class Present:
     warnings: list[str] = field(default_factory=list)
     """What was said of the old plan and the status table. Whoever reads the report needs it too."""
 
-    @contextmanager
-    def _noting(self) -> Iterator[None]:
-        def note(record: logging.LogRecord) -> bool:
-            if record.levelno >= logging.WARNING and not hasattr(record, "notice"):
-                self.warnings.append(record.getMessage())
-            return True
-
-        log.addFilter(note)
-        try:
-            yield
-        finally:
-            log.removeFilter(note)
+    def _note(self, record: logging.LogRecord) -> bool:
+        if record.levelno >= logging.WARNING and not hasattr(record, "notice"):
+            self.warnings.append(record.getMessage())
+        return True
 
     @classmethod
     def of(
@@ -179,7 +171,7 @@ class Present:
             for crane in sorted(down)
             if next_outage(outages, crane - 1, self.now)[0] > self.now
         ]:
-            with self._noting():
+            with filtered(self._note):
                 log.warning(
                     f"The old plan has crane {listing(mended)} down, but it is now taken to work. "
                     f"If it does not, give --broken {mended[0]}=TIME."
@@ -190,7 +182,7 @@ class Present:
     def statuses(self) -> dict[str, Status]:
         """Every call's status."""
         old = self.old
-        with self._noting():
+        with filtered(self._note):
             if self.status is None:
                 return merged(old, {})
             known = old.statuses, old.places, self.status_settings

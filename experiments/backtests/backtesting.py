@@ -101,8 +101,9 @@ class Backtesting:
         if fit_until is not None and not scenario.uncertainty.scale:
             raise InputError("uncertainty.scale = 0 leaves no handling noise to fit. Remove it.")
         own = actuals is None
-        scenario = with_columns(scenario, {"departed"} if own else set())
-        scenario = with_columns(scenario, {"length"} if own and fit_until is not None else set())
+        if own:
+            wanted = {"departed"} if fit_until is None else {"departed", "length"}
+            scenario = with_columns(scenario, wanted)
         history = logs.history_of(scenario, actuals, settings)
         end = None if fit_until is None else logs.end_of(fit_until, scenario)
         if end is not None:

@@ -2,11 +2,11 @@
 
 import logging
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager, redirect_stdout
+from contextlib import redirect_stdout
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
+from experiments.running.messages import filtered
 from optimizer import Front, PlannerError, optimize
 from optimizer.planners.users_code import find_planner
 from optimizer.planning import ALGORITHMS, Algorithm
@@ -28,19 +28,9 @@ class Outcome(NamedTuple):
     """Whether its plans were for an idealised quay, and were costed again on the real one."""
 
 
-@contextmanager
-def _without_warnings() -> Iterator[None]:
+def _is_news(record: logging.LogRecord) -> bool:
     """That an algorithm plans on an idealised quay is said once, with the results."""
-
-    def is_news(record: logging.LogRecord) -> bool:
-        return "idealised quay" not in record.getMessage()
-
-    log = logging.getLogger("quaysim")
-    log.addFilter(is_news)
-    try:
-        yield
-    finally:
-        log.removeFilter(is_news)
+    return "idealised quay" not in record.getMessage()
 
 
 def _on_the_real_quay(scenario: Scenario, front: Front) -> Points:
@@ -82,7 +72,7 @@ class Entry:
         """On one core, so that its seconds compare with the others'."""
         from optimizer.problem.idealised import idealise
 
-        with redirect_stdout(sys.stderr), _without_warnings():
+        with redirect_stdout(sys.stderr), filtered(_is_news):
             front = optimize(
                 self._budgeted(),
                 self.algorithm,

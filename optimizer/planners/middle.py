@@ -7,9 +7,9 @@ from optimizer.plans.checker.checking import check_plan
 from optimizer.plans.checker.violations import Violation
 from optimizer.plans.plan import TOLERANCE, Plan, place_of
 from optimizer.problem.situation import Job, Situation
-from scenarios import Call, Scenario
+from scenarios import Scenario
 from scenarios.model import Outage
-from scenarios.status import Status, what_is_left
+from scenarios.status import Status, what_is_left, with_work
 
 
 def _status(situation: Situation, job: Job) -> Status:
@@ -22,11 +22,6 @@ def _status(situation: Situation, job: Job) -> Status:
     return Status(job.vessel, "alongside", arrival, berth, position, job.workload, job.ready)
 
 
-def _with_its_work(call: Call, whole: Call, job: Job) -> Call:
-    hours = tuple(max(one * job.workload / whole.workload, 0.001) for one in whole.hours_by_cranes)
-    return replace(call, workload=job.workload, hours_by_cranes=hours)
-
-
 def scenario_left(scenario: Scenario, situation: Situation) -> Scenario:
     """The situation's jobs as calls, as they are forecast. A crane that is not ready is out."""
     jobs, now = situation.jobs, situation.now
@@ -36,7 +31,7 @@ def scenario_left(scenario: Scenario, situation: Situation) -> Scenario:
     stops = (Outage(crane, now, time) for crane, time in ready if time > now)
     return replace(
         left,
-        calls=tuple(_with_its_work(call, situation.call(job), job) for call, job in pairs),
+        calls=tuple(with_work(call, job.workload) for call, job in pairs),
         quay=replace(left.quay, outages=(*left.quay.outages, *stops)),
         planning=replace(left.planning, period_minutes=60 * situation.period, instant_moves=False),
     )

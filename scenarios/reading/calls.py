@@ -37,7 +37,7 @@ BY_NAME = "by name"
 _MAY_BE_ZERO = {"position": 100_000} | dict.fromkeys(
     ("waiting_weight", "handling_weight", "late_weight", "position_weight"), 1_000_000
 )
-_LARGEST = {"length": 100_000, "draft": 100, "priority": 1_000_000} | _MAY_BE_ZERO
+LARGEST = {"length": 100_000, "draft": 100, "priority": 1_000_000} | _MAY_BE_ZERO
 _PLAIN_NUMBER = r"[0-9]+([.,][0-9]+)?"
 _SWITCHES = dict.fromkeys(("", "-", "0", "n", "no", "false"), False) | dict.fromkeys(
     ("1", "x", "y", "yes", "true", "pinned"), True
@@ -150,7 +150,7 @@ def _optional_values(table: Table, hours: dict[str, list[float | None]]) -> list
     """For each row, the fields of `OPTIONAL_FIELDS` that it gives."""
     columns: dict[str, Sequence[Any]] = {
         name: read_numbers(table, name, most)
-        for name, most in _LARGEST.items()
+        for name, most in LARGEST.items()
         if name in table.columns
     }
     for name in columns.keys() - _MAY_BE_ZERO.keys():

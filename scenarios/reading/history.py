@@ -11,7 +11,7 @@ from scenarios.limits import MOST_WORKLOAD
 from scenarios.loading import with_crane_limits
 from scenarios.model import Call, Quay, Scenario
 from scenarios.reading.actuals import read_beside, real_berths, real_times
-from scenarios.reading.calls import distinct_names
+from scenarios.reading.calls import LARGEST, distinct_names
 from scenarios.reading.headers import ARRIVAL, HISTORY_FIELDS, VESSEL
 from scenarios.reading.leftovers import warn_of_leftovers, warn_of_unfinished_calls
 from scenarios.reading.numbers import read_numbers
@@ -22,7 +22,7 @@ from scenarios.reading.table import Table, without_unreadable
 from scenarios.reading.times import as_hours, origin_of, read_moments
 from scenarios.validation import table_settings
 
-_SIZES = {"length": 100_000, "draft": 100, "position": 100_000}
+_SIZES = ("length", "draft", "position")
 
 
 class History(NamedTuple):
@@ -80,7 +80,7 @@ def _calls(table: Table, scenario: Scenario) -> tuple[Call, ...]:
     workloads = read_numbers(table, "workload", MOST_WORKLOAD, count=True)
     used = [name for name in _SIZES if any(getattr(one, name) for one in scenario.calls)]
     used += ["position"] * bool(scenario.quay.length)
-    sizes = {name: read_numbers(table, name, _SIZES[name]) for name in used}
+    sizes = {name: read_numbers(table, name, LARGEST[name]) for name in used}
     calls = []
     for index, name in enumerate(names):
         call = scenario.call.get(name) or Call(name, 0, "", math.nan, 1, own_limit=False)
