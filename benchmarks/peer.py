@@ -79,18 +79,21 @@ class RandomKeys(ElementwiseProblem):
 
 
 class OnTheEvaluator(Problem):
-    """Keys give each vessel's turn and its cranes, and quaysim's evaluator does the rest."""
+    """The same keys as `RandomKeys` has, and quaysim's evaluator does the rest."""
 
     def __init__(self, task: Task) -> None:
         self.task = task
         self.ready = np.array([vessel.ready for vessel in task.vessels])
         self.most = np.array([vessel.max_cranes for vessel in task.vessels])
-        super().__init__(n_var=2 * len(self.most), n_obj=2, xl=0.0, xu=1.0)
+        quay = task.scenario.quay
+        self.middles = (np.arange(quay.cranes)[:, None] + 0.5) / quay.cranes
+        super().__init__(n_var=2 * len(self.most) + len(quay.berths) - 1, n_obj=2, xl=0.0, xu=1.0)
 
     def _evaluate(self, keys: Any, out: dict[str, Any], *_: Any, **__: Any) -> None:
-        turns, crews = np.hsplit(keys, 2)
+        turns, crews, splits = np.hsplit(keys, [len(self.most), 2 * len(self.most)])
+        start = (splits[:, None] < self.middles).sum(axis=2)
         orders = np.argsort(self.ready + _HOURS_OUT_OF_TURN * turns, axis=1)
-        out["F"] = self.task.evaluate_many(orders, cranes=0.5 + crews * self.most)
+        out["F"] = self.task.evaluate_many(orders, cranes=0.5 + crews * self.most, start=start)
 
 
 def by_the_class(problem: Problem, seed: int) -> Any:

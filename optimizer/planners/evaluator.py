@@ -17,10 +17,26 @@ from optimizer.plans.plan import Plan
 from optimizer.problem.situation import Situation
 from scenarios import Scenario
 
-Choices = tuple[Array, Array, Array]
-"""Orders, places and crane counts, with a row for each plan."""
+Choices = tuple[Array, Array, Array, Array]
+"""Orders, places, crane counts and the cranes' first places, with a row for each plan.
+
+The last has no columns if the cranes' places are not chosen.
+"""
 
 log = logging.getLogger("quaysim")
+
+
+def _table(values: Any, name: str, default: Array, rows: int, of: str = "vessels") -> Array:
+    """So many rows of numbers, each as long as the default."""
+    if values is None:
+        return default[None].repeat(rows, axis=0)
+    table = np.array(values, float, order="C")
+    if table.shape != (rows, len(default)):
+        raise ValueError(
+            f"{name} should have one number for each of the {len(default)} {of}"
+            f"{f', in each of {rows} rows' * (rows != 1)}"
+        )
+    return table
 
 
 class Evaluator:
@@ -34,44 +50,56 @@ class Evaluator:
         ranges, self._last = self.decoder.problem.ranges, situation.berthing.last_place
         lowest, highest = ranges[vessels["ranges_from"], 0], ranges[vessels["ranges_to"] - 1, 1]
         self._open = np.where(lowest == highest, lowest, np.nan)
-        self._minds_places = situation.cranes_ready is None and not np.isnan(self._open).any()
-        """Whether to say, once, that places are idle. In a replan they often are."""
+        self._problem, self._said = self.decoder.problem, set[str]()
+        self._placed = self._problem._replace(free_start=False)
+        self._all_fixed = not np.isnan(self._open).any()
         self._blank, self._stream = np.zeros(1, GENE), new_stream(0)
         self._blank["side"] = THRIFTY
 
-    def _table(self, values: Any, name: str, default: Array, rows: int) -> Array:
-        if values is None:
-            return default[None].repeat(rows, axis=0)
-        table = np.array(values, float, order="C")
-        if table.shape != (rows, len(self.jobs)):
-            raise ValueError(
-                f"{name} should have one number for each of the {len(self.jobs)} vessels"
-                f"{f', in each of {rows} rows' * (rows != 1)}"
-            )
-        return table
+    def _say_once(self, text: str) -> None:
+        """That a choice is idle. In a replan they often are, so then nothing is said."""
+        if self.decoder.situation.cranes_ready is None and text not in self._said:
+            self._said.add(text)
+            log.warning(text)
 
-    def choices(self, orders: Any, places: Any, cranes: Any) -> Choices:
+    def _first_places(self, start: Any, rows: int) -> Array:
+        """In the cranes' order on the rail, and within each one's reach."""
+        if start is None:
+            return np.zeros((rows, 0))
+        rail = self._problem.rail
+        table = _table(start, "start", rail.factors, rows, "cranes")
+        if np.isnan(table).any():
+            raise ValueError("start should have a place for every crane, and no NaN")
+        if not self._problem.free_start:
+            self._say_once(
+                "The start given to the evaluator changes nothing, since the scenario says where "
+                "the cranes start."
+            )
+            return np.zeros((rows, 0))
+        table = np.round(np.sort(table), 2 if rail.continuous else 0)
+        return np.minimum(np.maximum(table, rail.reach[:, 0]), rail.reach[:, 1]) + 0.0
+
+    def choices(self, orders: Any, places: Any, cranes: Any, start: Any) -> Choices:
         """As arrays. Crane counts are rounded, and brought within each vessel's limits."""
-        rows = next((len(one) for one in (orders, places, cranes) if one is not None), 1)
-        order = self._table(orders, "order", self._numbers, rows)
+        rows = next((len(one) for one in (orders, places, cranes, start) if one is not None), 1)
+        order = _table(orders, "order", self._numbers, rows)
         if (np.sort(order) != self._numbers).any():
             raise ValueError(f"order should list each number from 0 to {len(self.jobs) - 1} once")
-        counts = self._table(cranes, "cranes", self._most, rows)
+        counts = _table(cranes, "cranes", self._most, rows)
         counts = np.fmax(np.fmin(np.rint(counts), self._most), self._least)
-        spots = np.minimum(
-            np.maximum(self._table(places, "places", self._open, rows), 0.0), self._last
-        )
-        if self._minds_places and (abs(spots - self._open) > 0.5).any():
-            self._minds_places = False
-            log.warning(
+        spots = np.minimum(np.maximum(_table(places, "places", self._open, rows), 0.0), self._last)
+        if self._all_fixed and places is not None and (abs(spots - self._open) > 0.5).any():
+            self._say_once(
                 "The places given to the evaluator change nothing, since every vessel's is fixed. "
                 "Were they meant as cranes=...?"
             )
-        return order.astype(np.int64), spots, counts.astype(np.int64)
+        first = self._first_places(start, rows)
+        return order.astype(np.int64), spots, counts.astype(np.int64), first
 
     def costs(self, choices: Choices, count: int) -> Array:
         """The cost and the moves of the first so many rows."""
         decoder, results = self.decoder, np.empty((count, 2))
+        decoder.problem = self._placed if choices[-1].shape[1] else self._problem
         state = decoder.problem, decoder.genome, decoder.workspace
         settle_each(*state, self._blank, choices, self._stream, results)
         results[:, 0] = np.rint((results[:, 0] * decoder.unit + decoder.constant) * 1e6) / 1e6

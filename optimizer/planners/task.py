@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, cast
 
 import numpy as np
 
@@ -182,8 +182,8 @@ class Task:
         for row, (cost, moves) in enumerate(results.tolist()):
             known = self._best.get(moves)
             if cost < (known.cost if known else np.inf):
-                orders, places, cranes = (part[row : row + 1].copy() for part in choices)
-                self._best[int(moves)] = self._solution(cost, moves, (orders, places, cranes))
+                own = cast("Choices", tuple(part[row : row + 1].copy() for part in choices))
+                self._best[int(moves)] = self._solution(cost, moves, own)
                 improved = True
         if improved:
             budget.note((one.cost, one.crane_moves) for one in self.front)
@@ -196,6 +196,7 @@ class Task:
         order: Sequence[int] | None = None,
         places: Sequence[float] | None = None,
         cranes: Sequence[int] | None = None,
+        start: Sequence[float] | None = None,
     ) -> Solution:
         """The legal plan that some choices make. It counts as one evaluation.
 
@@ -203,10 +204,11 @@ class Task:
         crane, the earlier in it goes first. By default that is the order of arrival. `places` has
         each vessel's berth or, on a continuous quay, the metres of its near end. The nearest legal
         place is taken, and for NaN the one that is free first. `cranes` has how many each vessel
-        fetches, by default its most. The cost is infinite in the rare case that no plan fits.
+        fetches, by default its most. `start` has the place at which each crane begins, and counts
+        only while `crane_places` is None. The cost is infinite in the rare case that no plan fits.
         """
         choices = self._evaluator.choices(
-            *(None if one is None else [one] for one in (order, places, cranes))
+            *(None if one is None else [one] for one in (order, places, cranes, start))
         )
         cost, moves = self._spend(choices)[0].tolist()
         return self._solution(cost, moves, choices)
@@ -216,9 +218,10 @@ class Task:
         orders: "ArrayLike | None" = None,
         places: "ArrayLike | None" = None,
         cranes: "ArrayLike | None" = None,
+        start: "ArrayLike | None" = None,
     ) -> "NDArray[Any]":
         """The same, much faster, for a row of choices each: an array of costs and crane moves."""
-        return self._spend(self._evaluator.choices(orders, places, cranes))
+        return self._spend(self._evaluator.choices(orders, places, cranes, start))
 
     def check(self, plan: Plan) -> list[Violation]:
         """Every rule that a plan for this task breaks."""

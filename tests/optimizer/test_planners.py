@@ -43,6 +43,33 @@ def test_the_evaluator_gives_the_costs_worked_by_hand():
     assert [(one.cost, one.crane_moves) for one in task.front] == [(4, 0)]
 
 
+def test_cranes_start_where_the_planner_stands_them():
+    """A has 4 crane-hours of work at the first berth, and B has 3 at the second."""
+    calls = [("A", 0, 1, 200, 4), ("B", 0, 2, 150, 4)]
+    task, starts = Task(scenario_of(calls, 2, 4, IDEAL)), [[0, 1, 1, 1], [1, 0, 1, 0], [0, 0, 0, 9]]
+    by_itself = task.evaluate(cranes=[1, 1])
+    found = [task.evaluate(cranes=[1, 1], start=start) for start in starts]
+    assert [(one.cost, one.crane_moves) for one in found] == [(4 + 1, 0), (2 + 2, 0), (2 + 3, 0)]
+    assert task.evaluate_many(cranes=np.ones((3, 2)), start=starts)[:, 0].tolist() == [5, 4, 5]
+    stands = [row.berth for row in found[0].plan.activities if row.activity == "stand"]
+    assert stands == ["1", "2", "2", "2"]
+    assert task.evaluate(cranes=[1, 1]).plan == by_itself.plan
+
+
+@pytest.mark.parametrize("start", [[0], [0, math.nan], [[0, 0]]])
+def test_a_start_needs_a_place_for_each_crane(start):
+    """None is guessed."""
+    with pytest.raises(ValueError, match="start should"):
+        Task(scenario_of([("A", 0, 1, 9, 2)], 1, 2)).evaluate(start=start)
+
+
+def test_a_start_that_the_scenario_overrules_is_pointed_out(caplog):
+    """Both cranes stand at the second berth, so they have to be fetched."""
+    task = Task(scenario_of([("A", 0, 1, 200, 2)], 2, 2, IDEAL | {"quay.start_berths": [2, 2]}))
+    assert [task.evaluate(start=[0, 0]).crane_moves for _ in range(2)] == [2, 2]
+    assert caplog.text.count("changes nothing") == 1
+
+
 @pytest.mark.parametrize("first", [0, 40])
 def test_any_choices_make_a_legal_plan_that_costs_what_was_said(first):
     """On quays with every rule, and with places and counts that are out of range."""
@@ -50,10 +77,12 @@ def test_any_choices_make_a_legal_plan_that_costs_what_was_said(first):
     for seed in range(first, first + 40):
         scenario, random = small(seed), np.random.default_rng(seed)
         task, count = Task(scenario), len(scenario.calls)
-        for _ in range(3):
-            places = random.uniform(-1, 1.2 * scenario.berthing.last_place, count)
+        beyond = 1.2 * scenario.berthing.last_place
+        for start in (None, random.uniform(-1, beyond, scenario.quay.cranes), None):
+            places = random.uniform(-1, beyond, count)
             places[random.random(count) < 0.3] = random.choice([math.nan, math.inf])
-            found = task.evaluate(random.permutation(count), places, random.integers(-1, 9, count))
+            order, cranes = random.permutation(count), random.integers(-1, 9, count)
+            found = task.evaluate(order, places, cranes, start)
             if found.cost == math.inf:
                 lost += 1
                 continue

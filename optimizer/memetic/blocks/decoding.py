@@ -151,6 +151,15 @@ def _save(workspace: Workspace, checkpoint: int) -> None:
 
 
 @inlined
+def begin_at(workspace: Workspace, places: Array) -> None:
+    """Stand the cranes at these places at the first checkpoint. With none, leave them be."""
+    _load(workspace, 0)
+    for number in range(len(places)):
+        workspace.state.cranes[number].place = places[number]
+    _save(workspace, 0)
+
+
+@inlined
 def _is_as_saved(workspace: Workspace, checkpoint: int) -> bool:
     """Whether the change is over: none of its vessels is left, and all else is as it was."""
     state, until = workspace.state, workspace.change[0].until

@@ -5,7 +5,7 @@ import math
 from optimizer.compiled.decorators import entry, inlined, inner
 from optimizer.compiled.random_numbers import Stream
 from optimizer.compiled.records import KEEP, Array
-from optimizer.memetic.blocks.decoding import decode, forget
+from optimizer.memetic.blocks.decoding import begin_at, decode, forget
 from optimizer.memetic.blocks.genes import complete
 from optimizer.memetic.blocks.layout import WAITING, Problem, Workspace
 
@@ -63,13 +63,14 @@ def settle_each(
     genome: Array,
     workspace: Workspace,
     blank: Array,
-    choices: tuple[Array, Array, Array],
+    choices: tuple[Array, Array, Array, Array],
     stream: Stream,
     results: Array,
 ) -> None:
-    """The cost and moves of each row of orders, places and crane counts. The last stays decoded."""
-    orders, places, sizes = choices
+    """The cost and moves of each row of the evaluator's `Choices`. The last stays decoded."""
+    orders, places, sizes, starts = choices
     for row in range(len(results)):
+        begin_at(workspace, starts[row])
         for named in range(2):  # If vessels wait for each other's nearest cranes, name the cranes.
             _line_up(problem, genome, blank, orders[row], places[row])
             cost, moves = _settle(problem, genome, workspace, sizes[row], named == 0, stream)
