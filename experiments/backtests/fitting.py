@@ -18,8 +18,8 @@ from scipy import optimize, special, stats
 from experiments.backtests.crews import Crews, Sizes
 from experiments.estimates.intervals import Sample
 from scenarios import Call, Quay, Scenario
+from scenarios.call_settings import with_crane_limits
 from scenarios.distributions import Distribution
-from scenarios.loading import with_crane_limits
 from sim.replaying import Replays
 from sim.simulator import PolicyChoice
 

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from scenarios.call_settings import with_crane_limits
 from scenarios.errors import InputError, listing, shown
 from scenarios.feasibility import require_servable
 from scenarios.limits import MOST_WORKLOAD
-from scenarios.loading import with_crane_limits
 from scenarios.model import Call, Quay, Scenario
 from scenarios.reading.actuals import read_beside, real_berths, real_times
 from scenarios.reading.calls import LARGEST, distinct_names
