@@ -160,7 +160,8 @@ def planned_scenario(scenario: Scenario, algorithm: Algorithm) -> Scenario:
             f"The {algorithm} algorithm plans on the paper's idealised quay and ignores this "
             "scenario's "
             f"{', '.join(ignored)}. Its plans promise too much; --algorithm memetic plans with "
-            "them."
+            "them.",
+            extra={"idealised": True},
         )
     return ideal
 

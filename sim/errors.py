@@ -1,8 +1,7 @@
 """How a run can fail."""
 
-import traceback
-
 from optimizer import PlannerError
+from optimizer.planners.users_code import what_was_raised
 
 
 class PolicyError(RuntimeError):
@@ -15,10 +14,4 @@ def policy_failure(error: Exception, now: float) -> PolicyError:
         return error
     if isinstance(error, PlannerError):
         return PolicyError(f"in the replan at {now:.4f} h, {error}")
-    frame = traceback.extract_tb(error.__traceback__)[-1]
-    # Code that was sent to a worker has lost its file's name.
-    place = "" if frame.filename.startswith("<") else f" of {frame.filename}"
-    return PolicyError(
-        f"the policy raised {type(error).__name__}: {error}, at {now:.4f} h, "
-        f"in {frame.name}, line {frame.lineno}{place}."
-    )
+    return PolicyError(f"the policy raised {what_was_raised(error, f'at {now:.4f} h, ')}.")

@@ -30,7 +30,7 @@ class Outcome(NamedTuple):
 
 def _is_news(record: logging.LogRecord) -> bool:
     """That an algorithm plans on an idealised quay is said once, with the results."""
-    return "idealised quay" not in record.getMessage()
+    return not hasattr(record, "idealised")
 
 
 def _on_the_real_quay(scenario: Scenario, front: Front) -> Points:

@@ -1,25 +1,16 @@
 """Running a user's planner, and holding its plans to the rules."""
 
 import math
-import traceback
 from typing import Any
 
 from optimizer.planners.task import BudgetSpent, PlannerError, Solution, Task
+from optimizer.planners.users_code import what_was_raised
 from optimizer.plans.plan import Activity, Plan
 from scenarios import Scenario
 from scenarios.errors import listing, shown
 from scenarios.reading.plans import ACTIVITIES
 
 _MOST_NAMED = 5
-
-
-def what_was_raised(error: Exception) -> str:
-    """An exception, with the last line of the user's own code that it passed."""
-    frames = traceback.extract_tb(error.__traceback__)
-    ours = frames[0].filename.rpartition("optimizer")[0] + "optimizer"
-    frame = next((one for one in frames[::-1] if not one.filename.startswith(ours)), frames[-1])
-    place = "" if frame.filename.startswith("<") else f" of {frame.filename}"
-    return f"{type(error).__name__}: {error}, in {frame.name}, line {frame.lineno}{place}"
 
 
 def _nonsense(scenario: Scenario, plan: Plan) -> str | None:

@@ -1,5 +1,6 @@
 """Between an agent and a run: the same for the environment, and for an agent as a policy."""
 
+import inspect
 import logging
 from collections.abc import Callable
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from scenarios import Scenario
+from scenarios import InputError, Scenario
 from scenarios.errors import shown
 from sim.agents.actions import GO_ON, Decision, Numbering
 from sim.agents.observations import Observer
@@ -94,6 +95,15 @@ class AgentPolicy:
     uses_plan = False
 
     def __init__(self, agent: Agent) -> None:
+        try:
+            inspect.signature(agent).bind(None, None)
+        except ValueError:
+            pass  # Compiled code may have no signature.
+        except TypeError as error:
+            raise InputError(
+                f"an agent is called as agent(observation, mask), and this one cannot be: {error}. "
+                "Wrap it, as in lambda observation, mask: ..."
+            ) from None
         self.agent = agent
         self._pilot: Pilot | None = None
         self._warned = False

@@ -10,7 +10,7 @@ from gymnasium.utils.env_checker import check_env
 
 from benchmarks.random_quays import random_quay, random_real_quay
 from optimizer import check_plan
-from scenarios import load_scenario
+from scenarios import InputError, load_scenario
 from sim import AgentPolicy, PolicyError, simulate
 
 NAME = "sim.environment:quaysim/Quay-v0"
@@ -86,3 +86,10 @@ def test_an_agent_that_ignores_its_mask_is_told_so_once_a_run(caplog):
     """An array of one number will do as an action."""
     simulate(load_scenario("paper"), AgentPolicy(lambda *_: np.array([28])))
     assert caplog.text.count("its mask forbids") == 1
+
+
+@pytest.mark.parametrize("agent", [lambda observation: 0, object()])
+def test_an_agent_that_cannot_take_its_arguments_is_refused_at_once(agent):
+    """And not from a worker, with a line of ours."""
+    with pytest.raises(InputError, match=r"agent\(observation, mask\)"):
+        AgentPolicy(agent)
