@@ -176,6 +176,7 @@ def _optional_values(table: Table, hours: dict[str, list[float | None]]) -> list
 
 def _take_optional_columns(table: Table, asked: Set[str]) -> None:
     """Use the optional columns that are asked for, and point out the others."""
+    hints = []
     free = [header * (column in table.unused) for column, header in enumerate(table.headers)]
     lacks_berths = not all(table.texts("berth")) and table.options.default_berth is None
     for one in (one for one in OPTIONAL_FIELDS if one.name not in table.mapped):
@@ -186,12 +187,11 @@ def _take_optional_columns(table: Table, asked: Set[str]) -> None:
             table.notes.append(f"{one.name} is column {table.title(one.name)}.")
         elif found and one.name != "departed":
             header = table.headers[found[0][0]]
-            table.notes.append(
-                f"Column {shown(header)} changes nothing until it is asked for: columns.{one.name} "
-                f"= {toml_text(header)}."
-            )
+            hints.append(f"To use {shown(header)}, set columns.{one.name} = {toml_text(header)}.")
         elif wanted and one.name == "length" and "position" in asked:
             table.lacks("length", ", which a continuous quay needs")
+    table.note_unused()
+    table.notes.extend(hints)
 
 
 def distinct_names(table: Table, arrivals: Sequence[float], names: list[str]) -> list[str]:
@@ -226,7 +226,6 @@ def read_calls(
     fields = [*CALL_FIELDS, *(one for one in OPTIONAL_FIELDS if one.name in mapping)]
     table = read_table(source, fields, mapping, options, MOST_CALLS)
     _take_optional_columns(table, asked)
-    table.note_unused()
     schedule = without_unreadable(table, lambda rows: _schedule(rows, berths, max_cranes))
     return schedule._replace(notes=tuple(table.notes))
 
