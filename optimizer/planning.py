@@ -115,7 +115,7 @@ def _users(
         fresh(find_planner(algorithm, ALGORITHMS)),
         Task._of(scenario, situation, budget),
     )
-    task._evaluator.costs(task._evaluator.choices(None, None, None), 0)  # Compiles, if need be.
+    task._evaluator.costs(task._evaluator.choices(), 0)  # Compiles, if need be.
     budget.start(A_USERS_BUDGET)
     found = ask(planner, name_of(algorithm), task, seed)
     solutions = [one for one in found if isinstance(one, Solution)]

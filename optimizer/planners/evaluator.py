@@ -77,9 +77,12 @@ class Evaluator:
             )
             return np.zeros((rows, 0))
         table = np.round(np.sort(table), 2 if rail.continuous else 0)
-        return np.minimum(np.maximum(table, rail.reach[:, 0]), rail.reach[:, 1]) + 0.0
+        within: Array = np.minimum(np.maximum(table, rail.reach[:, 0]), rail.reach[:, 1])
+        return within + 0.0  # Not -0.0, which a plan's file would show.
 
-    def choices(self, orders: Any, places: Any, cranes: Any, start: Any) -> Choices:
+    def choices(
+        self, orders: Any = None, places: Any = None, cranes: Any = None, start: Any = None
+    ) -> Choices:
         """As arrays. Crane counts are rounded, and brought within each vessel's limits."""
         rows = next((len(one) for one in (orders, places, cranes, start) if one is not None), 1)
         order = _table(orders, "order", self._numbers, rows)
