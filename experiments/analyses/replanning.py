@@ -202,7 +202,12 @@ class Present:
         promised = promises(times, np.transpose(list(times.values())))
         changed = tuple(changes(self.old, self.statuses, left, plan))
         said = tuple(dict.fromkeys(self.warnings))
-        return Replanned(left, plan, carrying_on, changed, promised, self.plan is None, said)
+        late = {
+            call.vessel: float(np.mean(np.array(times[call.vessel]) > call.due + 1e-6))
+            for call in left.calls
+            if call.due is not None
+        }
+        return Replanned(left, plan, carrying_on, changed, promised, self.plan is None, said, late)
 
     def conduct(self, folder: Folder, shifts: tuple[float, ...] | None) -> Replanned:
         """Search, and write all the files."""

@@ -35,12 +35,13 @@ def _policies_of_run(policies: str, out: Path | None) -> list[str]:
 
 
 def _say_comparison(result: "Comparison") -> None:
-    from experiments.estimates.tables import OF_THE_OTHERS
+    from experiments.estimates.tables import BETTER_OR_WORSE, OF_THE_OTHERS
 
     keys, summary = [*result.keys, "policy"], result.summary
     if len(changes := result.cell_differences):
         say("Each setting minus the first, under the same random delays:")
-        say_frame(changes[changes["metric"].isin(["score", *OF_THE_OTHERS])])
+        shown = changes[changes["metric"].isin(["score", *OF_THE_OTHERS])]
+        say_frame(shown.replace({"verdict": BETTER_OR_WORSE}))
     table = summary[summary["metric"] == "score"].rename(columns={"mean": "score"})[
         [*keys, "score", "ci_low", "ci_high"]
     ]

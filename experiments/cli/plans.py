@@ -17,11 +17,11 @@ if TYPE_CHECKING:
 def say_front(front: "Front") -> None:
     """Print a front's table."""
     columns = ["plan", "cost", "time_in_port", "late_hours", "crane_moves"]
-    columns += ["objective"] * (front.scenario.planning.objective != "nominal") + [
-        "bound",
-        "status",
-    ] * (front.algorithm == "exact")
-    say_frame(front.to_frame()[[*columns, "pick"]])
+    planning, table = front.scenario.planning, front.to_frame()
+    columns += ["objective"] * (planning.objective != "nominal") + ["score"]
+    columns += ["bound", "status"] * (front.algorithm == "exact")
+    table["score"] = table["objective"] + float(planning.move_weight) * table["crane_moves"]
+    say_frame(table[[*columns, "pick"]])
 
 
 def optimize(

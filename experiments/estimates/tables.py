@@ -16,6 +16,9 @@ OF_THE_OTHERS = ("others_time_in_port", "others_late_hours")
 """Where two cells have different calls, the hours of those calls that both have."""
 _COUNTS = ("crane_moves", "late_vessels", "replans")
 _MOST_FOR_DEPARTURES = 5000
+_CELLS = ("this cell", "the first cell")
+BETTER_OR_WORSE = {f"{_CELLS[0]} is lower": "better", f"{_CELLS[1]} is lower": "worse"}
+"""The verdicts of `cell_differences_table`, as a reader is shown them."""
 _PAIRED_COLUMNS = ("metric", "difference", "ci_low", "ci_high", "verdict")
 
 
@@ -95,13 +98,13 @@ def _shared_calls(first: Cell, cell: Cell, warmup: float | None) -> list[str]:
 def cell_differences_table(cells: Sequence[Cell], warmup: float | None = None) -> pd.DataFrame:
     """Every later cell minus the first, under each policy."""
     pairs = [(cell, policy) for cell in cells[1:] for policy in cell.outcomes]
-    rows, words = list[dict[str, Any]](), ("this cell", "the first cell")
+    rows: list[dict[str, Any]] = []
     for cell, policy in pairs:
         shared = _shared_calls(cells[0], cell, warmup)
         own, first = (_measures(one, policy, shared) for one in (cell, cells[0]))
         rows += [
             {**cell.labels, "policy": policy, "metric": name}
-            | paired(own[name], first[name], words, len(pairs))
+            | paired(own[name], first[name], _CELLS, len(pairs))
             for name in own
         ]
     return pd.DataFrame(rows, columns=[*cells[0].labels, "policy", *_PAIRED_COLUMNS])

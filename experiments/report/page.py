@@ -7,6 +7,7 @@ from typing import Any
 import jinja2
 
 from experiments import figures
+from experiments.estimates.tables import BETTER_OR_WORSE
 from experiments.figures.timelines import spans
 from experiments.report import assumptions, replanned
 from experiments.report.answer import OTHERS_WORDS, POLICY_WORDS, answer
@@ -116,6 +117,7 @@ def _replan_report(path: Path, result: Replanned) -> Report:
         changes=replanned.ship_by_ship(result),
         timetable=timetable(scenario, plan),
         promised=result._departures,
+        chances_late=result._chances_late,
         promised_under="if the quay is replanned when ships do not come as expected",
         pictures=pictures,
         drawn_until=span[1] if span[1] < stretches[-1][1] else None,
@@ -155,6 +157,7 @@ def build_report(path: Path) -> Report:
         policy_rows=_policy_rows(results) if "summary" in results.tables else [],
         policy_words=POLICY_WORDS,
         others_words=OTHERS_WORDS,
+        better_or_worse=BETTER_OR_WORSE,
         logged=next((example for example in results.examples if example.replans), None),
         replay=replay_data(scenario, results.examples),
     )

@@ -57,7 +57,7 @@ def _clauses(scenario: Scenario, own: Mapping[str, Change]) -> list[str]:
         "departure": lambda: f"leaves {_moved(scenario, own['departure'])}",
         "cranes": lambda: f"cranes at once: at most {instead('cranes', '{}')}",
         "crane_numbers": lambda: (
-            "worked at some time by cranes "
+            "gets cranes "
             + " instead of ".join(_runs(one) for one in own["crane_numbers"][:1:-1] if one)
         ),
     }
@@ -115,9 +115,14 @@ def _risk(result: Replanned) -> str:
     )
     text = f"Late even if all goes to plan: {listing(named, _MOST_NAMED)}. " if late else ""
     if unsure:
+        chances = result._chances_late
+        at_risk = (
+            ship(name) + (f" ({chances[name]:.0%})" if name in chances else "")
+            for name in sorted(unsure, key=lambda one: -chances.get(one, 0))
+        )
         return (
             f"{text}On time as planned, but with over a 10% chance of being late: "
-            f"{listing(map(ship, unsure), _MOST_NAMED)}."
+            f"{listing(at_risk, _MOST_NAMED)}."
         )
     return f"{text}Every {'other ' * bool(late)}ship is 90% sure to leave by its due time."
 

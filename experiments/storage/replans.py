@@ -1,6 +1,7 @@
 """A replan's result, and its files."""
 
 import json
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -42,7 +43,9 @@ class Replanned(Displayed):
     _changes: tuple[Change, ...]
     _departures: Departures
     _from_schedule: bool
-    _warnings: tuple[str, ...] = ()
+    _warnings: tuple[str, ...]
+    _chances_late: Mapping[str, float]
+    """For each ship with a due time, the share of the sampled futures in which it left later."""
 
     @cached_property
     def score(self) -> float:
@@ -104,6 +107,7 @@ def save_replanned(path: Path, result: Replanned) -> None:
         "departures": result._departures,
         "from_schedule": result._from_schedule,
         "warnings": result._warnings,
+        "chances_late": result._chances_late,
     }
     text = json.dumps(stored)
     same = _stored(path).exists() and _stored(path).read_text() == text
@@ -127,4 +131,5 @@ def load_replanned(path: Path) -> Replanned | None:
         stored["departures"],
         stored["from_schedule"],
         tuple(stored.get("warnings", ())),
+        stored.get("chances_late", {}),
     )

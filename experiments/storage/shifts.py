@@ -133,10 +133,11 @@ class _Book:
         return self._styles[key]
 
     def sheet(self, name: str, title: str, remark: str, columns: Sequence[tuple[str, int]]) -> Any:
-        """A new sheet, down to its header."""
+        """A new sheet, down to its header. There is room for a remark of two lines."""
         sheet = self.book.add_worksheet(name)
         sheet.write_string(0, 0, title, self._style(bold=True, font_size=14))
-        sheet.write_string(1, 0, remark, self._style(italic=True))
+        for row, line in enumerate(remark.splitlines(), 1):
+            sheet.write_string(row, 0, line, self._style(italic=True))
         for column, (header, width) in enumerate(columns):
             looks = self._style(bold=True, bottom=2, text_wrap=True, align="left")
             sheet.write_string(3, column, header, looks)
@@ -255,6 +256,8 @@ def write_shift_book(
     shifts = list(tasks_by_shift(scenario, plan, starts or SHIFTS).items())
     remark = "The plan, if every ship is on time."
     remark += " A ship is gone by its promised departure in 9 futures of 10." * bool(departures)
+    if any(one.status == "alongside" for one in plan.reported or ()):
+        remark += "\nFor a ship that is already being worked, Start is when this plan takes over."
     if len(shifts) > MOST_SHIFTS:
         remark += f" The sheets for shifts stop at {in_words(scenario, shifts[MOST_SHIFTS][0][0])}."
     with new_workbook(path / SHIFT_BOOK, comments=_OUR_MARK) as content:

@@ -300,6 +300,19 @@ def test_a_replans_promises_hold_in_fresh_futures(week):
     assert 0.86 < np.mean(kept) < 0.92
 
 
+def test_a_ships_chance_of_being_late_is_that_of_its_handling_time(tmp_path):
+    """Due after 4.4 hours for 4 of work: late if its factor, even from 0.7 to 1.3, is over 1.1."""
+    noise = {"uncertainty.handling": {"distribution": "uniform", "low": 0.7, "high": 1.3}}
+    scenario = quay_of(
+        [call("A", 0, 400, berth=1, due=4.4)], QUICK | noise | {"uncertainty.arrival": "none"}, 2
+    )
+    replan(scenario, 0, plan=optimize(scenario).cheapest.plan, out=tmp_path)
+    page = write_report(tmp_path).read_text("utf-8")
+    said = re.search(r"chance of being late: \D*\((\d+)%\)", page)[1]
+    assert int(said) == pytest.approx(100 / 3, abs=3)
+    assert f"<td>{said}%</td>" in page
+
+
 def test_each_shift_has_its_part_of_the_work(small):
     """A's 400 lifts are 50 an hour for each of two cranes, and the shift changes at 3."""
     shifts = tasks_by_shift(*small, (3, 15))
@@ -330,6 +343,7 @@ def test_wednesday_afternoon(quaysim):
     assert plan.query("crane == 5 and activity in ('work', 'move')")["start"].min() >= 80
     assert "obeys every rule" in quaysim("check", WEEK, "wed/plan.csv").out
     book = CalamineWorkbook.from_path("wed/timetable.xlsx")
+    assert "already being worked" in book.get_sheet_by_index(0).to_python()[2][0]
     assert book.sheet_names[:3] == ["Timetable", "Wed 3 Mar 0600", "Wed 3 Mar 1800"]
     rows = [
         row for name in book.sheet_names[1:] for row in book.get_sheet_by_name(name).to_python()
