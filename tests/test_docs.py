@@ -70,15 +70,24 @@ def test_the_public_api_is_what_the_manual_promises():
         assert all(callable(getattr(module, name)) for name in module.__all__)
 
 
+def anchors(page):
+    """Those that GitHub gives a page's headings."""
+    headings = re.findall(r"^#+ (.+)$", page.read_text("utf-8"), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", one).lower().replace(" ", "-") for one in headings}
+
+
 def test_links_lead_somewhere():
-    """Every relative link of every page."""
+    """Every relative link of every page, and its heading."""
     links = [
-        page.parent / link
+        (page.parent / file if file else page, anchor)
         for page in PAGES
-        for link in re.findall(r"\]\(([\w./-]+)[#)]", page.read_text("utf-8"))
+        for file, anchor in re.findall(r"\]\(([\w./-]*)(?:#([\w-]+))?\)", page.read_text("utf-8"))
     ]
-    assert links
-    assert [link for link in links if not link.exists()] == []
+    assert any(anchor for _, anchor in links)
+    assert [file for file, _ in links if not file.exists()] == []
+    assert [
+        (file, anchor) for file, anchor in links if anchor and anchor not in anchors(file)
+    ] == []
 
 
 def test_the_files_that_the_architecture_page_names_are_there():
