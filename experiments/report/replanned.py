@@ -57,7 +57,7 @@ def _clauses(scenario: Scenario, own: Mapping[str, Change]) -> list[str]:
         "departure": lambda: f"leaves {_moved(scenario, own['departure'])}",
         "cranes": lambda: f"cranes at once: at most {instead('cranes', '{}')}",
         "crane_numbers": lambda: (
-            "gets cranes "
+            "cranes over its stay: "
             + " instead of ".join(_runs(one) for one in own["crane_numbers"][:1:-1] if one)
         ),
     }
