@@ -26,6 +26,11 @@ def listing(items: Iterable[object], most: int = 12) -> str:
     return ", ".join(texts[:most]) + rest
 
 
+def counted(number: float, noun: str) -> str:
+    """A number with its noun."""
+    return f"{number:,.0f} {noun}{'s' * (round(number) != 1)}"
+
+
 def shown(value: object) -> str:
     """A user's value in quotes, short enough for a message."""
     text = repr(value)

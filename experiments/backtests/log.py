@@ -7,7 +7,7 @@ from datetime import date, datetime
 from typing import Any
 
 from scenarios import Call, InputError, Scenario
-from scenarios.errors import listing
+from scenarios.errors import counted, listing
 from scenarios.feasibility import require_servable
 from scenarios.reading.dates import date_readings
 from scenarios.reading.history import History, read_history
@@ -34,8 +34,8 @@ def history_of(scenario: Scenario, actuals: Any, settings: Mapping[str, Any]) ->
         if len(unknown) == len(history.real.calls):
             raise InputError("no call has a departure after its arrival. Check columns.departed.")
         log.warning(
-            f"{len(unknown)} calls have no departure after their arrival. They are replayed, but "
-            f"neither fitted nor judged: {listing(unknown)}."
+            f"Replayed, but neither fitted nor judged: {counted(len(unknown), 'call')} with no "
+            f"departure after the arrival ({listing(unknown)})."
         )
     return history
 

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Sequence
 from functools import lru_cache
 
-from scenarios.errors import InputError, listing, shown
+from scenarios.errors import InputError, counted, listing, shown
 from scenarios.limits import MOST_BERTHS
 from scenarios.reading.grids import is_error
 from scenarios.reading.numbers import BLANKS
@@ -88,8 +88,10 @@ def _labels(table: Table, named: Sequence[str]) -> list[str]:
         for label in table.texts("berth")
     ]
     if not all(typed) and (default or "berth" in table.columns):
-        fate = f"were given input.default_berth, {default}" if default else "will have one chosen"
-        table.notes.warn(f"{table.source}: {typed.count('')} calls have no berth and {fate}.")
+        fate = f"input.default_berth, {default}, is taken" if default else "one will be chosen"
+        table.notes.warn(
+            f"{table.source}: for {counted(typed.count(''), 'call')} with no berth, {fate}."
+        )
     return [label or default for label in typed]
 
 

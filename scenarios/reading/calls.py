@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence, Set
 from datetime import datetime, time, timedelta
 from typing import Any, NamedTuple
 
-from scenarios.errors import listing, shown
+from scenarios.errors import counted, listing, shown
 from scenarios.limits import MOST_CALLS, MOST_CRANES, MOST_HOURS, MOST_WORKLOAD
 from scenarios.model import Call
 from scenarios.reading.berths import read_berths
@@ -98,8 +98,8 @@ def _workloads(table: Table) -> list[float]:
     missing = [index for index, workload in enumerate(workloads) if not workload]
     if default is not None and missing:
         table.notes.warn(
-            f"{table.source}: {len(missing)} calls have no workload and were given "
-            f"input.default_workload, {default:g}."
+            f"{table.source}: for {counted(len(missing), 'call')} with no workload, "
+            f"input.default_workload, {default:g}, is taken."
         )
     elif "workload" in table.columns:
         for index in missing:

@@ -3,7 +3,7 @@
 from datetime import datetime, timedelta
 from typing import Any
 
-from scenarios.errors import InputError, shown
+from scenarios.errors import InputError, counted, shown
 from scenarios.reading.calendars import Moment
 from scenarios.reading.dates import date_readings
 from scenarios.reading.options import InputOptions
@@ -46,8 +46,8 @@ def keep_range(table: Table, moments: dict[str, list[Moment]], name: str) -> Non
             f"{table.source} has no arrival from input.since to input.until. Widen them."
         )
     table.notes.warn(
-        f"{table.source}: input.since and input.until left out {len(table.rows) - len(kept)} rows "
-        f"and kept {len(kept)}."
+        f"{table.source}: input.since and input.until left out "
+        f"{counted(len(table.rows) - len(kept), 'row')} and kept {len(kept)}."
     )
     gone = {number for number, _ in table.rows} - {table.rows[index][0] for index in kept}
     table.faults[:] = [fault for fault in table.faults if fault.row not in gone or not fault.of_row]

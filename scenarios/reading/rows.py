@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
-from scenarios.errors import InputError, listing, shown
+from scenarios.errors import InputError, counted, listing, shown
 from scenarios.reading.formats.sheet import UNCALCULATED, cell_name
 from scenarios.reading.grids import Cell, Grid, Row, cell_of, is_error, text_of
 from scenarios.reading.headers import OTHER_UNIT, find_column
@@ -80,8 +80,8 @@ class _Filter:
                 )
         if self.left_out:
             table.notes.warn(
-                f"{table.source}: input.keep and input.drop left out {self.left_out} rows and kept "
-                f"{len(table.rows)}."
+                f"{table.source}: input.keep and input.drop left out "
+                f"{counted(self.left_out, 'row')} and kept {len(table.rows)}."
             )
 
 

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from scenarios.errors import InputError, listing, raise_faults, shown
 from scenarios.reading.grids import Cell, cell_of, text_of
+from scenarios.reading.headers import plain
 from scenarios.reading.options import InputOptions, Notes
 
 Result = TypeVar("Result")
@@ -68,10 +69,10 @@ class Table:
         self.columns[name] = columns
 
     def note_unused(self) -> None:
-        """Say which columns no field uses."""
-        if unused := [
-            shown(self.headers[column]) for column in self.unused if self.headers[column]
-        ]:
+        """Say which columns no field uses, and no filter."""
+        filters = {plain(name) for name in (*self.options.keep, *self.options.drop)}
+        headers = (self.headers[column] for column in self.unused)
+        if unused := [shown(one) for one in headers if one and plain(one) not in filters]:
             self.notes.append(f"Columns not used: {listing(unused, 30)}.")
 
     def texts(self, name: str) -> list[str]:

@@ -217,7 +217,7 @@ def test_rows_are_left_out_only_on_request_and_never_in_silence(read, caplog):
         text, {"input.keep.terminal": "n", "input.since": "2026-07-02", "input.until": "2026-07-02"}
     )
     assert [call.vessel for call in scenario.calls] == ["C"]
-    assert "left out 1 rows" in caplog.text
+    assert "left out 1 row and" in caplog.text
     assert "left out 2 rows" in caplog.text
 
 
