@@ -22,6 +22,7 @@ from scenarios.model import Control, Fitted, Planning, Quay, Scenario
 from scenarios.quay_settings import build_quay, given_berths, hours_of
 from scenarios.reading.calls import Schedule, read_calls
 from scenarios.reading.headers import CALL_FIELDS, OPTIONAL_FIELDS
+from scenarios.reading.options import InputOptions
 from scenarios.reading.published import INSTANCE_NOTES, instance_settings, is_instance
 from scenarios.reading.text import read_bytes
 from scenarios.settings_file import read_toml
@@ -74,13 +75,22 @@ def _file_settings(source: str | os.PathLike[str]) -> tuple[dict[str, Any], str]
     return settings, str(source)
 
 
+def _refuse_strays(settings: dict[str, Any]) -> None:
+    """Keys of another section, as when a line is added at the end of the file."""
+    kinds = {"uncertainty": Uncertainty, "input": InputOptions, **_SECTIONS}
+    keys = {name: [one.name for one in dataclasses.fields(kind)] for name, kind in kinds.items()}
+    homes = {key: name for name, own in keys.items() for key in own}
+    for name, known in {"": _KEYS, **keys}.items():
+        table = settings.get(name) if name else settings
+        for key in table if isinstance(table, Mapping) else ():
+            if key in homes and key not in known:
+                where = f"{name}.{key}" if name else key
+                raise InputError(f"{where} belongs under [{homes[key]}], as {homes[key]}.{key}.")
+
+
 def _sections(settings: dict[str, Any]) -> dict[str, Any]:
     """Everything that can be checked before the calls are read."""
-    homes = {
-        field.name: name for name, kind in _SECTIONS.items() for field in dataclasses.fields(kind)
-    }
-    for key in settings.keys() & homes.keys():
-        raise InputError(f"{key} belongs under [{homes[key]}], as {homes[key]}.{key}.")
+    _refuse_strays(settings)
     check_keys(settings, _KEYS, "")
     if not (
         isinstance(settings.get("calls"), str | Path | list)

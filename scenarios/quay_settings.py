@@ -3,14 +3,14 @@
 import dataclasses
 import re
 from collections.abc import Iterator
-from datetime import datetime
+from datetime import date, datetime, time
 from typing import Any, TypeVar
 
 from scenarios.errors import InputError, listing, shown
 from scenarios.limits import MOST_BERTHS
 from scenarios.model import Closure, Outage, Quay, Reach, SizeClass, Tide, to_the_second
 from scenarios.reading.berths import match_berths
-from scenarios.reading.dates import date_readings
+from scenarios.reading.dates import clock_hours, date_readings
 from scenarios.validation import build, check_keys, tables_in
 
 Timed = TypeVar("Timed", Outage, Closure, Tide)
@@ -44,9 +44,29 @@ def hours_of(value: Any, origin: datetime | None) -> Any:
     return (moment.replace(tzinfo=zone) - origin).total_seconds() / 3600
 
 
+def _times(entry: dict[str, Any], key: str, origin: datetime | None) -> dict[str, Any]:
+    """An entry's start and end as hours. Times of day will do if it is the same every day."""
+    times = {name: hours_of(one, origin) for name, one in entry.items() if name in ("start", "end")}
+    texts = {name: str(one) for name, one in times.items() if isinstance(one, str | date | time)}
+    clocks = [hours for text in texts.values() if (hours := clock_hours(text)) is not None]
+    every = entry.get("every_hours")
+    if len(clocks) == 2 and isinstance(every, int | float) and every > 0 and 24 % every == 0:
+        midnight = origin and origin.replace(hour=0, minute=0, second=0)
+        start = clocks[0] + (hours_of(midnight, origin) if midnight else 0)
+        return {"start": start, "end": start + (clocks[1] - clocks[0]) % 24}
+    for name, text in texts.items():
+        if not re.fullmatch(r"[-+.\deE ]+", text) or date_readings(text):
+            form = f'a date and time, such as "{origin:%Y-%m-%d} 12:00", or ' if origin else ""
+            raise InputError(
+                f"quay.{key}: {name} = {shown(text)} is not a time of this scenario. Give "
+                f"{form}hours from hour 0, such as 14.5. Two times of day will do only if "
+                "every_hours divides 24."
+            )
+    return times
+
+
 def _timed(kind: type[Timed], entry: dict[str, Any], key: str, origin: datetime | None) -> Timed:
-    times = {name: hours_of(entry[name], origin) for name in ("start", "end") if name in entry}
-    built = build(kind, entry | times, f"quay.{key}")
+    built = build(kind, entry | _times(entry, key, origin), f"quay.{key}")
     built = dataclasses.replace(
         built, start=to_the_second(built.start), end=to_the_second(built.end)
     )

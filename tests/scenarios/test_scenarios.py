@@ -273,3 +273,46 @@ def test_a_built_in_scenario_loads_without_a_warning(name, caplog):
     """A warning that cries wolf teaches users to skip the others."""
     load_scenario(name)
     assert not caplog.records
+
+
+@pytest.mark.parametrize(
+    ("origin", "start", "end", "hours"),
+    [
+        (None, "12:00", "12:30", (12, 12.5)),
+        ("2027-03-01", "23:45", "00:15", (23.75, 24.25)),
+        ("2027-03-01 06:00", "12:00", "1:00 PM", (6, 7)),
+    ],
+)
+def test_a_daily_break_may_be_given_by_the_clock(origin, start, end, hours):
+    """Also across midnight, and where hour 0 is not midnight."""
+    meal = {"crane": 1, "start": start, "end": end, "every_hours": 8}
+    (outage,) = case("paper", {"origin": origin, "quay.outages": [meal]}).quay.outages
+    assert (outage.start, outage.end) == hours
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        (
+            {
+                "quay.tides": [
+                    {"draft_over": 9, "start": "3:00", "end": "7:00", "every_hours": 12.4}
+                ]
+            },
+            "start = '3:00' is not a time of this scenario. Give hours",
+        ),
+        (
+            {
+                "origin": "2027-03-01",
+                "quay.closures": [{"berth": 1, "start": "Tue 6:00", "end": 99}],
+            },
+            'such as "2027-03-01 12:00"',
+        ),
+        ({"uncertainty.outages": []}, r"uncertainty.outages belongs under \[quay\]"),
+        ({"quay.decimal": ","}, r"quay.decimal belongs under \[input\]"),
+    ],
+)
+def test_a_time_with_no_day_or_a_key_in_the_wrong_section_is_told_its_mend(settings, message):
+    """No day is guessed for a tide, which comes later each day."""
+    with pytest.raises(InputError, match=message):
+        case("paper", settings)
