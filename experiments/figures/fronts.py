@@ -49,7 +49,7 @@ def front(front: Front, simulated: pd.DataFrame | None = None) -> Figure:
             color=style.INK,
             label="Published (Table 6)",
         )
-    for name, marker in (("cheapest", "o"), ("compromise", "D")):
+    for name, words, marker in (("cheapest", "Best score", "o"), ("compromise", "Compromise", "D")):
         point = front[name]
         axes.plot(
             point.crane_moves,
@@ -58,7 +58,7 @@ def front(front: Front, simulated: pd.DataFrame | None = None) -> Figure:
             color=style.INK,
             fillstyle="none",
             markersize=12,
-            label=f"{name.capitalize()}: {point.name}",
+            label=f"{words}: {point.name}",
         )
     axes.set(xlabel="Crane moves", ylabel="Cost (hours)")
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))

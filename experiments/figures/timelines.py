@@ -236,7 +236,8 @@ def crane_chart(
         )
         for place, name in enumerate(quay.berths)
     }
-    looks |= {"move": ("Travelling", style.INK, None), "down": ("Down", "white", "/////")}
+    down = "Down, or on a break" if any(one.every_hours for one in quay.outages) else "Down"
+    looks |= {"move": ("Travelling", style.INK, None), "down": (down, "white", "/////")}
     keys = []
     for kind, (label, colour, hatch) in looks.items():
         if boxes[kind]:

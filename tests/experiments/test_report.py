@@ -179,3 +179,13 @@ def test_a_sweeps_report_leads_with_the_paired_difference(quaysim):
     opening = Path("out/report.html").read_text("utf-8").partition("<dd>")[2].partition("</dd>")[0]
     assert "quay.cranes = 9 instead of 8 lowers the score by" in opening
     assert ended.out.startswith("Each setting minus the first")
+
+
+@pytest.mark.parametrize(("far", "texts"), [(14, 0), (500, 1)])
+def test_a_policy_far_behind_does_not_squash_the_others(far, texts):
+    """It is given in words instead."""
+    scores = {"a": [10, 11, 12], "b": [11, 12, 13], "c": [far, far + 1, far + 2]}
+    runs = pd.DataFrame([(name, one) for name in scores for one in scores[name]])
+    (axes,) = figures.distributions(runs.set_axis(["policy", "score"], axis=1)).axes
+    assert axes.get_xlim()[1] < 20
+    assert ["501.0" in text.get_text() for text in axes.texts] == [True] * texts
