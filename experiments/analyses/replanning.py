@@ -14,14 +14,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from experiments.analyses.changes import changes
+from experiments.analyses.old_plans import old_plan, warn_of_other_settings
 from experiments.running.messages import filtered
 from experiments.storage.folder import Folder, open_folder
-from experiments.storage.manifest import digest, read_manifest
+from experiments.storage.manifest import digest
 from experiments.storage.replans import Replanned, save_replanned
 from experiments.storage.shifts import shift_starts
 from experiments.storage.status_table import STATUS_COLUMNS, status_rows
 from experiments.storage.timetable import promises
-from optimizer import Plan, optimize, read_plan
+from optimizer import Plan, optimize
 from optimizer.plans.progress import Progress
 from scenarios import InputError, Scenario, load_scenario
 from scenarios.errors import listing, shown
@@ -78,31 +79,6 @@ def _on_the_grid(scenario: Scenario, now: float) -> float:
     return begins
 
 
-def _old_plan(given: Any, scenario: Scenario) -> Plan | None:
-    """A plan, a table of one, or a result folder: then the plan that its timetable shows."""
-    if isinstance(given, Plan | None):
-        return given
-    is_a_table = isinstance(given, str | Path) and Path(given).stem in (
-        "timetable",
-        "front",
-        "changes",
-    )
-    if is_a_table and Path(given).with_name("manifest.json").is_file():
-        raise InputError(f"{given} does not say what each crane does. Give its folder instead.")
-    if not (isinstance(given, str | Path) and Path(given).is_dir()):
-        return read_plan(given, scenario)
-    if "replan" in read_manifest(Path(given))["parts"]:
-        return read_plan(Path(given, "plan.csv"), scenario)
-    from experiments.report.results import load_results
-
-    results = load_results(Path(given))
-    if not results.plan:
-        raise InputError(f"{given} holds no one plan. Give the file of the plan that is in force.")
-    file = Path(given, "plans", f"{results.plan_name}.csv")  # It may have been edited.
-    log.info(f"The old plan is that of the timetable in {given}: {results.plan_name or 'yours'}.")
-    return read_plan(file if file.is_file() else results.plan.to_frame(), scenario)
-
-
 @dataclass(frozen=True)
 class Present:
     """What a replan is told. Bad input stops at `parts`, before any writing."""
@@ -138,8 +114,11 @@ class Present:
         if seed < 0:
             raise InputError(f"the seed is {seed}. Give a whole number from 0.")
         hours = _on_the_grid(scenario, hours_at(now, scenario, "--now"))
-        old = _old_plan(plan, scenario)
-        return cls(_with_broken(scenario, hours, broken), hours, old, status, status_settings, seed)
+        old, whole = old_plan(plan, scenario), _with_broken(scenario, hours, broken)
+        present = cls(whole, hours, old, status, status_settings, seed)
+        with filtered(present._note):
+            warn_of_other_settings(plan, whole, hours)
+        return present
 
     def _from_the_schedule(self) -> Plan:
         """A plan that knew nothing of the outages that have a crane down now."""
@@ -173,8 +152,8 @@ class Present:
         ]:
             with filtered(self._note):
                 log.warning(
-                    f"The old plan has crane {listing(mended)} down, but it is now taken to work. "
-                    f"If it does not, give --broken {mended[0]}=TIME."
+                    f"The old plan has crane {listing(mended)} down, but it is now taken to be "
+                    f"mended. If it is not, give --broken {mended[0]}=TIME."
                 )
         return Progress(self.scenario, plan, self.now)
 
@@ -207,7 +186,17 @@ class Present:
             for call in left.calls
             if call.due is not None
         }
-        return Replanned(left, plan, carrying_on, changed, promised, self.plan is None, said, late)
+        told = changed, promised, self.plan is None, said, late, self._leaving()
+        return Replanned(left, plan, carrying_on, *told)
+
+    def _leaving(self) -> dict[str, tuple[float, float]]:
+        done = (one for one in self.statuses.values() if one.status == "alongside")
+        times = {one.vessel: one.until or self.now for one in done if not one.remaining}
+        dues = {name: self.scenario.call[name].due for name in times}
+        return {
+            name: (time, 0.0 if (due := dues[name]) is None else max(time - due, 0.0))
+            for name, time in times.items()
+        }
 
     def conduct(self, folder: Folder, shifts: tuple[float, ...] | None) -> Replanned:
         """Search, and write all the files."""

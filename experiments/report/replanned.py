@@ -5,12 +5,12 @@ import math
 from collections import Counter
 from collections.abc import Callable, Mapping
 
-from experiments.report.answer import Sentence, counted, figure, ship
+from experiments.report.answer import Sentence, figure, ship
 from experiments.storage.replans import Change, Replanned
 from experiments.storage.timetable import timetable
 from optimizer.plans.plan import costs_of
 from scenarios import Scenario
-from scenarios.errors import listing
+from scenarios.errors import counted, listing
 from scenarios.reading.references import in_words
 
 _MOST_NAMED = 5
@@ -43,7 +43,7 @@ def _clauses(scenario: Scenario, own: Mapping[str, Change]) -> list[str]:
         )
 
     wording: dict[str, Callable[[], str]] = {
-        "status": lambda: "is {3}, not {2}".format(*own["status"]),
+        "status": lambda: "is {3}, where the old plan has it {2}".format(*own["status"]),
         "remaining": lambda: "has {1:,} left to do, not {0:,}".format(
             *map(math.ceil, own["remaining"][2:])
         ),
@@ -57,7 +57,7 @@ def _clauses(scenario: Scenario, own: Mapping[str, Change]) -> list[str]:
         "departure": lambda: f"leaves {_moved(scenario, own['departure'])}",
         "cranes": lambda: f"cranes at once: at most {instead('cranes', '{}')}",
         "crane_numbers": lambda: (
-            "cranes over its stay: "
+            "cranes from now on: "
             + " instead of ".join(_runs(one) for one in own["crane_numbers"][:1:-1] if one)
         ),
     }
@@ -105,15 +105,16 @@ def _risk(result: Replanned) -> str:
         and result._departures[call.vessel][1] > call.due + 1e-6
         and call.vessel not in late
     ]
-    if all(call.due is None for call in scenario.calls):
-        return "No call has a due time, so none can be late."
+    overdue = {name: hours for name, (_, hours) in result._leaving.items() if hours > 1e-6}
+    if not overdue and all(call.due is None for call in scenario.calls):
+        return "No call that is left has a due time, so none can be late."
     gone = {line.vessel: line.departure for line in timetable(scenario, result.plan)}
-    hours = {name: gone[name] - (scenario.call[name].due or 0) for name in late}
+    hours = overdue | {name: gone[name] - (scenario.call[name].due or 0) for name in late}
     named = (
         f"{ship(name)} by {_lasting(hours[name])}"
-        for name in sorted(late, key=lambda one: -hours[one])
+        for name in sorted(hours, key=lambda one: -hours[one])
     )
-    text = f"Late even if all goes to plan: {listing(named, _MOST_NAMED)}. " if late else ""
+    text = f"Late even if all goes to plan: {listing(named, _MOST_NAMED)}. " if hours else ""
     if unsure:
         chances = result._chances_late
         at_risk = (
@@ -124,7 +125,7 @@ def _risk(result: Replanned) -> str:
             f"{text}On time as planned, but with over a 10% chance of being late: "
             f"{listing(at_risk, _MOST_NAMED)}."
         )
-    return f"{text}Every {'other ' * bool(late)}ship is 90% sure to leave by its due time."
+    return f"{text}Every {'other ' * bool(hours)}ship is 90% sure to leave by its due time."
 
 
 def answer(result: Replanned) -> list[Sentence]:
@@ -141,13 +142,18 @@ def answer(result: Replanned) -> list[Sentence]:
         for one in scenario.quay.outages
         if one.start <= now < one.end and not one.every_hours
     ]
+    done = [
+        f" Finished, but still at the quay: {ship(name)}, until {in_words(scenario, until)}."
+        for name, (until, _) in result._leaving.items()
+    ]
     ships = {change.vessel for change in result._changes} & scenario.call.keys()
     shifts = [
         one.after - one.before
         for one in result._changes
         if one.field == "departure" and one.before is not None
     ]
-    changed = f"The plan changes for {len(ships)} of {counted(len(scenario.calls), 'ship')}."
+    what = "Even so, times or cranes change" if plan == result.carrying_on else "The plan changes"
+    changed = f"{what} for {len(ships)} of {counted(len(scenario.calls), 'ship')}."
     if shifts:
         changed += (
             f" Against the timetable before this news, {sum(one > 0 for one in shifts)} "
@@ -160,7 +166,10 @@ def answer(result: Replanned) -> list[Sentence]:
         )
     caution = "No old plan was given, so one was made from the schedule. Give yours with --plan."
     return [
-        ("Now", f"{in_words(scenario, now)}. Ships still to work: {standing}.{''.join(down)}"),
+        (
+            "Now",
+            f"{in_words(scenario, now)}. Ships still to work: {standing}.{''.join(done + down)}",
+        ),
         ("Gain", _gain(result)),
         ("Changes", changed if ships else "Nothing changes for any ship that is still to work."),
         ("Risk", _risk(result)),

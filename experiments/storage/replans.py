@@ -1,7 +1,7 @@
 """A replan's result, and its files."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -46,6 +46,8 @@ class Replanned(Displayed):
     _warnings: tuple[str, ...]
     _chances_late: Mapping[str, float]
     """For each ship with a due time, the share of the sampled futures in which it left later."""
+    _leaving: Mapping[str, Sequence[float]]
+    """For each ship that is finished but still at the quay: when it leaves, and how late."""
 
     @cached_property
     def score(self) -> float:
@@ -108,6 +110,7 @@ def save_replanned(path: Path, result: Replanned) -> None:
         "from_schedule": result._from_schedule,
         "warnings": result._warnings,
         "chances_late": result._chances_late,
+        "leaving": result._leaving,
     }
     text = json.dumps(stored)
     same = _stored(path).exists() and _stored(path).read_text() == text
@@ -132,4 +135,5 @@ def load_replanned(path: Path) -> Replanned | None:
         stored["from_schedule"],
         tuple(stored.get("warnings", ())),
         stored.get("chances_late", {}),
+        stored.get("leaving", {}),
     )

@@ -23,7 +23,6 @@ SHIFTS = (6.0, 14.0, 22.0)
 """The hours of the day at which shifts begin."""
 MOST_SHIFTS = 120
 _OUR_MARK = "Written by quaysim, which replaces it."
-_WORDS = {"move": "Travel", "down": "Out of service"}
 
 log = logging.getLogger("quaysim")
 
@@ -208,6 +207,15 @@ def _timetable_sheet(book: _Book, plan: Plan, departures: Departures, remark: st
         book.line(sheet, number, [*line[:2], *metres, *moments, *line[7:]], True)
 
 
+def _idle_for(scenario: Scenario, row: Activity) -> str:
+    """Why a crane does no work. An outage is a break if it repeats."""
+    if row.activity == "move":
+        return "Travel"
+    once = (one for one in scenario.quay.outages if one.crane == row.crane and not one.every_hours)
+    broken = any(one.start < row.end and row.start < one.end for one in once)
+    return "Out of service" if broken else "Break"
+
+
 def _shift_sheet(book: _Book, span: tuple[float, float], tasks: Sequence[Task]) -> None:
     scenario, (vessel, berth) = book.scenario, _widths(book.scenario)
     day, (start, end) = _day(scenario, span[0]), map(_clock, span)
@@ -224,7 +232,7 @@ def _shift_sheet(book: _Book, span: tuple[float, float], tasks: Sequence[Task]) 
         clocks = [(round(time * 60) % 1440 / 1440, "hh:mm") for time in (row.start, row.end)]
         cells = [
             row.crane,
-            row.vessel or f"({_WORDS[row.activity]})",
+            row.vessel or f"({_idle_for(scenario, row)})",
             row.berth,
             *metres,
             *clocks,
@@ -255,7 +263,9 @@ def write_shift_book(
         return
     shifts = list(tasks_by_shift(scenario, plan, starts or SHIFTS).items())
     remark = "The plan, if every ship is on time."
-    remark += " A ship is gone by its promised departure in 9 futures of 10." * bool(departures)
+    remark += " A ship is gone by its promised departure in 9 simulated runs of 10." * bool(
+        departures
+    )
     if any(one.status == "alongside" for one in plan.reported or ()):
         remark += "\nFor a ship that is already being worked, Start is when this plan takes over."
     if len(shifts) > MOST_SHIFTS:

@@ -61,7 +61,7 @@ def merged(old: Progress, given: Mapping[str, Status]) -> dict[str, Status]:
         f"Taken to be gone, though a ship that was to go first is still there: {{}}. {mend}",
     )
     new = [name for name, one in statuses.items() if one.is_to_do and name not in (*starts, *given)]
-    _warn(new, f"The old plan does not have {{}}: each is taken to be a new call. {mend}")
+    _warn(new, f"Taken to be new, since the old plan lacks them: {{}}. {mend}")
     before = {one.vessel: one.remaining for one in old.plan.reported or () if one.remaining}
     stale = [
         one.vessel

@@ -355,7 +355,7 @@ def test_wednesday_afternoon(quaysim):
     ended = quaysim(
         "replan", WEEK, *hurry, "--now", "Wed 22:00", "--plan", "wed/plan.csv", "--json"
     )
-    assert "has crane 5 down, but it is now taken to work" in ended.err
+    assert "has crane 5 down, but it is now taken to be mended" in ended.err
     lines = {line["vessel"]: line for line in json.loads(ended.out)["timetable"]}
     assert lines["Skua Feeder"]["arrival"] == 73
 
@@ -396,4 +396,40 @@ def test_what_was_warned_of_heads_the_report_too(tmp_path):
     first = replan(scenario, 8, broken={2: 20})
     replan(scenario, 10, plan=first.plan, out=tmp_path)
     page = (tmp_path / "report.html").read_text()
-    assert page.index("crane 2 down, but it is now taken to work") < page.index("<dt>Now")
+    assert page.index("crane 2 down, but it is now taken to be mended") < page.index("<dt>Now")
+
+
+@pytest.mark.parametrize("given", ["monday", "monday/plans/moves-0.csv"])
+def test_a_setting_of_the_old_plan_that_is_forgotten_is_named(quaysim, given):
+    """Or ships would be sent back to the table's berths, as if that were a gain."""
+    Path("calls.csv").write_text("vessel,arrival,berth,teu\nA,0,1,400\nB,1,1,400\nC,9,2,50\n")
+    scenario = ["calls.csv", "--cranes", 4, "--set", "control.evaluations=10"]
+    meals = "quay.outages=[{crane='all', start='3:00', end='3:30', every_hours=24}]"
+    own = ["--set", "planning.choose_berths=true", "--set", meals]
+    hurry = ["--set", "planning.evaluations=5000"]
+    assert quaysim("optimize", *scenario, *own, *hurry, "--out", "monday").code == 0
+    again = ["replan", *scenario, "--now", 0.5, "--plan", given, "--broken", "1=2"]
+    assert "other settings" not in quaysim(*again, *own, "--out", "same").err
+    named = "other settings than this replan has: quay.outages, planning.choose_berths = true"
+    assert named in quaysim(*again, "--out", "other").err
+    assert named in Path("other/report.html").read_text("utf-8")
+    assert (
+        "other settings" not in quaysim("replan", *scenario, *own, "--now", 1, "--plan", "same").err
+    )
+    sheets = CalamineWorkbook.from_path("same/timetable.xlsx")
+    rows = [
+        row for name in sheets.sheet_names for row in sheets.get_sheet_by_name(name).to_python()
+    ]
+    assert {row[0] for row in rows if row[1] == "(Out of service)"} == {1}
+    assert {row[0] for row in rows if row[1] == "(Break)"} == {1, 2, 3, 4}
+
+
+def test_a_ship_that_waits_for_the_tide_is_not_forgotten(tmp_path):
+    """A is finished at 2 and due at 3, but cannot leave until 6."""
+    tides = {"quay.tides": [{"draft_over": 12, "start": 0, "end": 1, "every_hours": 6}]}
+    calls = [call("A", 0, 200, berth=1, due=3, draft=14), call("B", 1, 100, berth=1, draft=9)]
+    scenario = quay_of(calls, CALM | QUICK | tides | {"planning.evaluations": 500}, 2)
+    replan(scenario, 4, plan=optimize(scenario).cheapest.plan, out=tmp_path)
+    page = write_report(tmp_path).read_text("utf-8")
+    assert "still at the quay: A, until hour 6" in page
+    assert "Late even if all goes to plan: A by 3.0 h" in page
