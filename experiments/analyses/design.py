@@ -1,5 +1,6 @@
 """What a comparison is to run: its policies, its plan, and its grid of settings."""
 
+import inspect
 import itertools
 import math
 from collections.abc import Container, Iterable, Mapping, Sequence, Sized
@@ -17,7 +18,7 @@ from experiments.storage.fronts import (
 )
 from experiments.storage.manifest import digest
 from optimizer import Plan
-from optimizer.planners.users_code import name_of
+from optimizer.planners.users_code import name_of, why_not_callable
 from scenarios import InputError, Scenario, load_scenario
 from scenarios.errors import shown
 from scenarios.settings_file import toml_text
@@ -136,6 +137,14 @@ class Design:
 
     def parts(self, seed: int) -> dict[str, Any]:
         """What identifies this experiment in a folder. Bad input stops here, before any writing."""
+        if not isinstance(self.scenario, Scenario):
+            raise TypeError("a comparison takes a Scenario: call load_scenario first")
+        for name, one in self.named.items():
+            if inspect.isfunction(one) and (fault := why_not_callable(one, 0)):
+                raise InputError(
+                    f"{shown(name)} is a function, and makes no policy: {fault}. If it is an "
+                    "agent, give AgentPolicy(agent)."
+                )
         check_replications(self.replications)
         if self.precision is not None and not 0 < self.precision < 1:
             raise InputError(

@@ -53,6 +53,8 @@ class Arm:
     """The flags with which `quaysim simulate` runs the same."""
     arrivals: Mapping[str, float] | None = None
     """The real ones, in place of those that are drawn."""
+    label: str = field(default="", compare=False, kw_only=True)
+    """What the user calls the policy, if not by its own name."""
     strata: int = 0
 
 

@@ -176,7 +176,10 @@ class MonteCarlo:
         return as_typed([*words, "--seed", str(seed), "--replication", str(replication)])
 
     def _failure(self, arm: Arm, failures: dict[int, str]) -> ReplicationError:
-        name, header = name_of(arm.policy), ("policy", "replication", "error", "replay")
+        name, header = (
+            arm.label or name_of(arm.policy),
+            ("policy", "replication", "error", "replay"),
+        )
         rows = [
             (name, number, error, self._replay(arm, number)) for number, error in failures.items()
         ]

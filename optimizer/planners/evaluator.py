@@ -30,7 +30,15 @@ def _table(values: Any, name: str, default: Array, rows: int, of: str = "vessels
     """So many rows of numbers, each as long as the default."""
     if values is None:
         return default[None].repeat(rows, axis=0)
-    table = np.array(values, float, order="C")
+    try:
+        table = np.array(values, float, order="C")
+    except (TypeError, ValueError) as error:
+        raise ValueError(
+            f"{name} should hold only numbers, in rows of one length. Vessels and berths go by "
+            f"their numbers, from 0: {error}"
+        ) from None
+    if table.ndim == 1:
+        raise ValueError(f"{name} should be a table for evaluate_many, with a row for each plan")
     if table.shape != (rows, len(default)):
         raise ValueError(
             f"{name} should have one number for each of the {len(default)} {of}"
@@ -76,6 +84,11 @@ class Evaluator:
                 "the cranes start."
             )
             return np.zeros((rows, 0))
+        if not rail.continuous and table.max(initial=0) > self._last + 0.5:
+            self._say_once(
+                f"The start given to the evaluator goes past the last berth, {self._last:g}. "
+                "Berths count from 0."
+            )
         table = np.round(np.sort(table), 2 if rail.continuous else 0)
         within: Array = np.minimum(np.maximum(table, rail.reach[:, 0]), rail.reach[:, 1])
         return within + 0.0  # Not -0.0, which a plan's file would show.

@@ -223,11 +223,12 @@ class Task:
         """The same, much faster, for a row of choices each: an array of costs and crane moves."""
         return self._spend(self._evaluator.choices(orders, places, cranes, start))
 
-    def check(self, plan: Plan) -> list[Violation]:
+    def check(self, plan: Plan | Solution) -> list[Violation]:
         """Every rule that a plan for this task breaks."""
         from optimizer.planners.middle import check_in_the_middle
         from optimizer.plans.checker.checking import check_plan
 
+        plan = plan.plan if isinstance(plan, Solution) else plan
         if self._script:
             return check_in_the_middle(self.scenario, self._situation, plan)
         return check_plan(self.scenario, plan)

@@ -44,16 +44,29 @@ def load_users(name: str, kind: str, method: str, built_in: tuple[str, ...]) -> 
 
 def require_usable(found: Any, name: str, kind: str, method: str) -> Any:
     """Refuse a class or an instance that lacks its method, or that cannot be made."""
-    if not callable(getattr(found, method.partition("(")[0], None)):
+    word, is_class = method.partition("(")[0], isinstance(found, type)
+    if not callable(getattr(found, word, None)):
         raise InputError(f"{kind} {shown(name)} has no method {method}. Give it one.")
-    try:
-        if isinstance(found, type):
-            inspect.signature(found).bind()
-    except TypeError as error:
+    takes_self = is_class and inspect.isfunction(inspect.getattr_static(found, word, None))
+    if fault := why_not_callable(getattr(found, word), method.count(",") + 1 + takes_self):
         raise InputError(
-            f"{kind} {shown(name)} cannot be made ({error}). Give it a default."
-        ) from None
+            f"{kind} {shown(name)} cannot be called as {method}: {fault}. Give its method those "
+            "arguments, after self."
+        )
+    if is_class and (fault := why_not_callable(found, 0)):
+        raise InputError(f"{kind} {shown(name)} cannot be made ({fault}). Give it a default.")
     return found
+
+
+def why_not_callable(thing: Any, arguments: int) -> str | None:
+    """What stands in the way of calling something with so many arguments, as far as is known."""
+    try:
+        inspect.signature(thing).bind(*[None] * arguments)
+    except ValueError:
+        return None  # Compiled code may have no signature.
+    except TypeError as error:
+        return str(error)
+    return None
 
 
 def name_of(thing: Any) -> str:

@@ -1,6 +1,5 @@
 """Between an agent and a run: the same for the environment, and for an agent as a policy."""
 
-import inspect
 import logging
 from collections.abc import Callable
 from typing import Any
@@ -8,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from optimizer.planners.users_code import why_not_callable
 from scenarios import InputError, Scenario
 from scenarios.errors import shown
 from sim.agents.actions import GO_ON, Decision, Numbering
@@ -95,15 +95,11 @@ class AgentPolicy:
     uses_plan = False
 
     def __init__(self, agent: Agent) -> None:
-        try:
-            inspect.signature(agent).bind(None, None)
-        except ValueError:
-            pass  # Compiled code may have no signature.
-        except TypeError as error:
+        if fault := why_not_callable(agent, 2):
             raise InputError(
-                f"an agent is called as agent(observation, mask), and this one cannot be: {error}. "
+                f"an agent is called as agent(observation, mask), and this one cannot be: {fault}. "
                 "Wrap it, as in lambda observation, mask: ..."
-            ) from None
+            )
         self.agent = agent
         self._pilot: Pilot | None = None
         self._warned = False

@@ -199,3 +199,22 @@ def test_crane_counts_given_as_places_are_pointed_out(caplog):
     assert not caplog.text
     assert task.evaluate(None, [2] * 11) == task.evaluate(None, [3] * 11)
     assert caplog.text.count("change nothing") == 1
+
+
+def test_a_newcomers_slips_are_told_in_their_own_terms(caplog):
+    """A forgotten seed, one plan for many, berths by name or from 1, and a solution for a plan."""
+    task = Task(case("paper"))
+    with pytest.raises(InputError, match=r"cannot be called as plan\(task, budget, seed\)"):
+        optimize(case("paper"), type("Mine", (), {"plan": lambda self, task, budget: None}))
+    with pytest.raises(ValueError, match="a row for each plan"):
+        task.evaluate_many(list(range(11)))
+    with pytest.raises(ValueError, match="berths go by their numbers"):
+        task.evaluate(start=["B1"] * 10)
+    assert task.check(task.evaluate(start=[1, 1, 1, 2, 2, 2, 3, 3, 3, 3])) == []
+    assert "Berths count from 0" in caplog.text
+
+
+def test_a_planners_method_may_be_static():
+    """It then has no self to count."""
+    planner = type("Mine", (), {"plan": staticmethod(lambda task, budget, seed: task.evaluate())})
+    assert len(optimize(case("paper"), planner)) == 1
