@@ -97,6 +97,7 @@ def _arms(
             plan if name in with_plan else None,
             warmup=design.warmup,
             replay=tuple(replay + from_file * (name in with_plan)),
+            label=name,
         )
         for name, policy in design.named.items()
     }
@@ -185,6 +186,8 @@ def conduct(
     if design.vary:
         write_frame(folder.path / "cells.csv", _cell_promises(cells, arms))
         write_frame(folder.path / "cell_differences.csv", result.cell_differences)
+        if len(ships := tables.ship_differences_table(cells, design.warmup)):
+            write_frame(folder.path / "ship_differences.csv", ships)
     elif not folder.temporary:
         _keep_examples(folder, arms[0], cells[0])
         if {"fixed", "rolling"} <= set(design.names):

@@ -1,5 +1,6 @@
 """The command that sets planners side by side."""
 
+import re
 from pathlib import Path
 from typing import Annotated
 
@@ -48,12 +49,16 @@ def benchmark(
 
     Example: quaysim benchmark paper congested-day --algorithms memetic,paper --seeds 10
     """
-    from experiments.contests.benchmarking import Contest
+    from experiments.contests.benchmarking import Contest, named_for
     from experiments.report.benchmarked import benchmark_report
     from experiments.running.workers import Workers
+    from scenarios import InputError
 
+    for stray in (one for one in sources if re.fullmatch(r"memetic|exact|[\w.]+:\w+", one)):
+        if not Path(stray).exists():
+            raise InputError(f"{stray} is no scenario. Separate --algorithms by commas alone.")
     asked = Contest.of(
-        [opt.scenario_of(source, settings, cranes) for source in sources],
+        [named_for(source, opt.scenario_of(source, settings, cranes)) for source in sources],
         opt.split_list(algorithms),
         seeds,
         evaluations,

@@ -87,14 +87,17 @@ def conduct_and_say(
     ):
         with progress("Comparing") as tell, redirect_stdout(sys.stderr):
             result = conduct(folder, design, workers, tell)
+        answer = []
         if design.vary or (folder.path / "report.html").exists():
             from experiments.report.page import build_report
 
-            build_report(folder.path)
+            answer = list(build_report(folder.path).answer)
     if json:
         say_json(**_tables(result), out=folder.path)
     else:
         _say_comparison(result)
+        if design.vary:
+            say_sentences(answer)
         say(f"Report: {folder.path / 'report.html'}" if design.vary else f"Results: {folder.path}")
 
 

@@ -50,6 +50,13 @@ def _outcome_at(path: Path, version: str) -> Outcome | None:
     return None
 
 
+def named_for(source: Any, scenario: Scenario) -> Scenario:
+    """`generate` and `init` call every file scenario.toml, so that takes its folder's name."""
+    if scenario.name != "scenario" or not isinstance(source, str | os.PathLike):
+        return scenario
+    return replace(scenario, name=Path(source).absolute().parent.name or scenario.name)
+
+
 def _by_their_names(scenarios: Any) -> dict[str, Scenario]:
     alone = isinstance(scenarios, str | os.PathLike | Scenario)
     given = (
@@ -59,7 +66,9 @@ def _by_their_names(scenarios: Any) -> dict[str, Scenario]:
         if alone
         else scenarios
     )
-    loaded = [one if isinstance(one, Scenario) else load_scenario(one) for one in given]
+    loaded = [
+        one if isinstance(one, Scenario) else named_for(one, load_scenario(one)) for one in given
+    ]
     names = (
         list(map(str, scenarios))
         if isinstance(scenarios, Mapping)
@@ -67,7 +76,8 @@ def _by_their_names(scenarios: Any) -> dict[str, Scenario]:
     )
     if not names or len(set(names)) < len(names):
         raise InputError(
-            f"the scenarios are {listing(names) or 'none'}. Give one or more, each name once."
+            f"the scenarios are {listing(names) or 'none'}. Give one or more, each name once. "
+            'To tell two apart, set name = "..." at the top of one.'
         )
     return {name: replace(one, name=name) for name, one in zip(names, loaded, strict=True)}
 
@@ -218,6 +228,11 @@ class Contest:
                 "time_limit": self.time_limit,
                 "has_known": bool(self.known),
                 "best": {name: one.cost for name, one in references.items()},
+                "counted_by_vessel": {
+                    name: len(one.calls)
+                    for name, one in self.scenarios.items()
+                    if "memetic" in self.algorithms and budgets and not one.berthing.is_simple
+                },
                 "carried_over": sorted(
                     {key[1] for key, one in outcomes.items() if one.carried_over}
                 ),

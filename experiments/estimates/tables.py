@@ -110,6 +110,26 @@ def cell_differences_table(cells: Sequence[Cell], warmup: float | None = None) -
     return pd.DataFrame(rows, columns=[*cells[0].labels, "policy", *_PAIRED_COLUMNS])
 
 
+def ship_differences_table(cells: Sequence[Cell], warmup: float | None = None) -> pd.DataFrame:
+    """Where a later cell has other calls than the first, each shared call's change of stay."""
+    rows, first = list[dict[str, Any]](), cells[0]
+    for cell in cells[1:]:
+        shared = _shared_calls(first, cell, warmup)
+        for policy in cell.outcomes if shared else ():
+            own, before = (
+                dict(
+                    zip(one.scenario.call, one.outcomes[policy].stays.T.astype(float), strict=True)
+                )
+                for one in (cell, first)
+            )
+            rows += [
+                {**cell.labels, "policy": policy, "vessel": name}
+                | paired(own[name], before[name], _CELLS, len(shared))
+                for name in shared
+            ]
+    return pd.DataFrame(rows, columns=[*first.labels, "policy", "vessel", *_PAIRED_COLUMNS[1:]])
+
+
 def risk_table(cells: Sequence[Cell], warmup: float | None) -> pd.DataFrame:
     """Each vessel's chance of missing its due time. Vessels without one are left out."""
     rows: list[tuple[Any, ...]] = []

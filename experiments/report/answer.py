@@ -1,13 +1,14 @@
 """The report's opening: a few sentences computed from the results."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 from experiments.estimates.tables import OF_THE_OTHERS
 from experiments.report.results import Results
 from experiments.storage.kept_runs import ranked
 from optimizer.plans.plan import costs_of
-from scenarios.errors import listing
+from scenarios.errors import counted, listing
 
 POLICY_WORDS = {
     "rolling": "replanning as ships arrive",
@@ -20,6 +21,7 @@ POLICY_WORDS = {
 OTHERS_WORDS = dict(zip(OF_THE_OTHERS, ("in port", "late"), strict=True))
 _ENOUGH_RUNS = 100
 _AT_RISK = 0.1
+_CLEARLY_LESS = 0.9
 _MOST_NAMED = 5
 
 Sentence = tuple[str, str]
@@ -34,11 +36,6 @@ def named(policy: str) -> str:
 def ship(vessel: str) -> str:
     """A name that can stand in a sentence."""
     return f"vessel {vessel}" if vessel.isdigit() else vessel
-
-
-def counted(number: float, noun: str) -> str:
-    """A number with its noun."""
-    return f"{number:,.0f} {noun}{'s' * (round(number) != 1)}"
 
 
 def figure(number: float) -> str:
@@ -74,6 +71,15 @@ def _plan(results: Results) -> list[Sentence]:
     return [("Plan", text)]
 
 
+def _without_moves(results: Results, dedicated: float) -> str:
+    """Lest all that is saved on `dedicated` be taken for what moving cranes is worth."""
+    plans = results.tables.get("promises")
+    still = [] if plans is None else plans.loc[plans["crane_moves"] == 0, "mean_score"].tolist()
+    if not still or still[0] > _CLEARLY_LESS * dedicated:
+        return ""
+    return f" Some of that needs no crane move: keeping to plan moves-0 scores {figure(still[0])}."
+
+
 def _saving(results: Results, best: str, other: str, score: float) -> str:
     pairs = results.tables["differences"]
     both = pairs["first"].isin([best, other]) & pairs["second"].isin([best, other])
@@ -85,6 +91,7 @@ def _saving(results: Results, best: str, other: str, score: float) -> str:
     return (
         f"Against {named(other)} it saves {figure(saved)} {results.scenario.cost_unit} of score "
         f"(95% sure: {figure(low)} to {figure(high)}), or {saved / score:.0%}."
+        f"{_without_moves(results, score) if other == 'dedicated' else ''}"
     )
 
 
@@ -105,8 +112,8 @@ def _finer_plan(results: Results) -> list[Sentence]:
     )
     if not rows["ci_low"]["finer plan"] > 0:
         text = (
-            "Planning to the minute, and then keeping to that, would not clearly help. Replanning "
-            f"would still save {words['replanning']}."
+            "A plan made to the minute, and then kept to, would not clearly be better than this "
+            f"one. Against that plan, replanning saves {words['replanning']}."
         )
     return [("Finer plan", text)]
 
@@ -169,7 +176,7 @@ def _risk(results: Results, policy: str) -> str:
     )
 
 
-def _to_the_others(pairs: Any) -> list[Sentence]:
+def _to_the_others(pairs: Any, ships: Any) -> list[Sentence]:
     """Where two settings have different calls, what the change does to those that both have."""
     effects = []
     for row in pairs[pairs["metric"].isin(OF_THE_OTHERS)].to_dict("records"):
@@ -177,7 +184,19 @@ def _to_the_others(pairs: Any) -> list[Sentence]:
         interval = f" (95% sure: {low:+,.1f} to {high:+,.1f})" * (low < high)
         effects.append(f"{row['difference']:+,.1f} hours {OTHERS_WORDS[row['metric']]}{interval}")
     text = f"For the ships that both lists have, it means {' and '.join(effects)}."
+    if ships is not None and len(harmed := ships[ships["ci_low"] > 0]):
+        worst = harmed.sort_values("difference", ascending=False).to_dict("records")
+        named = (f"{ship(one['vessel'])} ({one['difference']:+,.1f} h)" for one in worst)
+        text += f" These clearly stay longer: {listing(named, _MOST_NAMED)}."
     return [("Other ships", text)] * bool(effects)
+
+
+def _rows_like(table: Any, row: Any, keys: Sequence[str]) -> Any:
+    """Those of the same cell and policy, if there is such a table."""
+    columns = [*keys, "policy"]
+    if table is None:
+        return None
+    return table[(table[columns] == [row[key] for key in columns]).all(axis=1)]
 
 
 def _planners(results: Results) -> list[Sentence]:
@@ -223,8 +242,9 @@ def _changes(results: Results) -> list[Sentence]:
         setting = " and ".join(f"{key} = {row[key]}" for key in changed)
         instead = " and ".join(str(first[key]) for key in changed)
         text = f"Under {policy}, {setting} instead of {instead} {effect}."
-        same = (pairs[[*keys, "policy"]] == [row[key] for key in (*keys, "policy")]).all(axis=1)
-        sentences += [("Change", text), *_to_the_others(pairs[same])]
+        tables = pairs, results.tables.get("ship_differences")
+        others = _to_the_others(*(_rows_like(table, row, keys) for table in tables))
+        sentences += [("Change", text), *others]
     if len(own) > len(largest):
         sentences.append(("Change", f"These are the {len(largest)} largest of {len(own)} changes."))
     return sentences

@@ -23,8 +23,8 @@ def trust(scenario: Scenario) -> tuple[str, str]:
     """Whether the quay was ever held against a real one, and with what verdict."""
     if not scenario.fit:
         return "Trust", (
-            "This quay is assumed: its crane rate and mooring time have not been fitted to the "
-            "terminal's records. quaysim backtest does that."
+            "The crane rate and the mooring time are assumed. They have not been fitted to the "
+            "terminal's records, which quaysim backtest does."
         )
     changed = " The quay has been changed since, so that verdict may no longer hold."
     return "Trust", (
@@ -126,9 +126,9 @@ def quay_rows(scenario: Scenario) -> list[Row]:
 
 
 def _when(scenario: Scenario, entry: Outage | Closure | Tide) -> str:
-    if scenario.origin and not entry.every_hours:
-        return f"from {in_words(scenario, entry.start)} to {in_words(scenario, entry.end)}"
     every = f", every {entry.every_hours:g} h" if entry.every_hours else ""
+    if scenario.origin:
+        return f"from {in_words(scenario, entry.start)} to {in_words(scenario, entry.end)}{every}"
     return f"from {entry.start:g} to {entry.end:g} h{every}"
 
 
@@ -139,7 +139,7 @@ def _where(scenario: Scenario, metres: tuple[float, float]) -> str:
     middles = ((name, quay.metres(place)) for place, name in enumerate(quay.berths))
     names = [name for name, middle in middles if metres[0] <= middle <= metres[1]]
     return (
-        "berths " + " to ".join(dict.fromkeys(names[:1] + names[-1:]))
+        f"berth{'s' * (len(names) > 1)} " + " to ".join(dict.fromkeys(names[:1] + names[-1:]))
         if names
         else f"{metres[0]:g} to {metres[1]:g} m"
     )

@@ -6,9 +6,10 @@ import pandas as pd
 
 from experiments.backtests.accuracy import Accuracy, by_group, by_size
 from experiments.figures import backtests as figures
-from experiments.report.answer import POLICY_WORDS, Sentence, counted, figure, named
+from experiments.report.answer import POLICY_WORDS, Sentence, figure, named
 from experiments.report.rendering import Pictures, Report, write_page
 from experiments.storage.backtests import FITTED, Backtest
+from scenarios.errors import counted
 
 _WORST = 10
 

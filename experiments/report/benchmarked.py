@@ -3,11 +3,11 @@
 from pathlib import Path
 
 from experiments.figures.benchmarks import benchmark_curves
-from experiments.report.answer import Sentence, counted
+from experiments.report.answer import Sentence
 from experiments.report.rendering import Pictures, Report, write_page
 from experiments.storage.benchmarks import Benchmark
 from scenarios import load_scenario
-from scenarios.errors import listing
+from scenarios.errors import counted, listing
 
 _MOST_FIGURES = 12
 
@@ -52,6 +52,20 @@ def answer(result: Benchmark) -> list[Sentence]:
             "instant moves. "
             "So that costs compare, its final plans were costed again on the real quay, with their "
             "order, places and crane moves kept."
+        )
+        sentences.append(("Caution", text))
+    if (sizes := details.get("counted_by_vessel")) and runs["algorithm"].nunique() > 1:
+        text = (
+            f"With the rules of a real quay ({listing(sizes)}), memetic spends an evaluation on "
+            "each vessel that a trial decodes. The public evaluator spends one on a whole plan, of "
+            f"up to {max(sizes.values()):,} vessels. So equal budgets give memetic far less work "
+            "there. Compare with --time-limit too."
+        )
+        sentences.append(("Caution", text))
+    if details["goal"] == "both" and (runs["hypervolume_share"] == 0).any():
+        text = (
+            "A share of 0 means that a run found no plan near the best known front. If that front "
+            "is short, a few percent of cost can do this, so read the gap too."
         )
         sentences.append(("Caution", text))
     if (result.tests["verdict"] == "too few runs to tell").any():

@@ -143,7 +143,7 @@ def build_report(path: Path) -> Report:
         scenario,
         scenario,
         [*answer(results), assumptions.trust(scenario)],
-        title=f"Crane plan for {scenario.name}",
+        title=f"{'Settings compared' if results.keys else 'Crane plan'} for {scenario.name}",
         keys=results.keys,
         results=results,
         drawn=results.drawn,

@@ -45,6 +45,7 @@ TABLES = {
         "vessel_risk",
         "cells",
         "cell_differences",
+        "ship_differences",
         "failures",
         "finer_plan",
     ),

@@ -6,12 +6,12 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from experiments import benchmark, compare, figures, replan, sweep, write_report
+from experiments import ReplicationError, benchmark, compare, figures, replan, sweep, write_report
 from experiments.contests.measures import Reference, rank_tests
 from optimizer import Task, check_plan, optimize, planning
 from optimizer.search.budget import Progress
 from scenarios import InputError, load_scenario
-from sim import simulate
+from sim import AgentPolicy, simulate
 from sim.policies.fcfs import FirstComeFirstServed
 from sim.policies.shunting import serve_in_turn
 from sim.simulator import needs_a_plan
@@ -161,7 +161,7 @@ def test_a_real_quay_is_replanned_by_the_planner_of_its_scenario(planner, tmp_pa
     scenario = load_scenario("paper", {"control.planner": planner, "control.evaluations": 1})
     result = replan(scenario, 12, plan=Task(scenario).evaluate().plan, out=tmp_path)
     assert check_plan(result.scenario, result.plan) == []
-    assert f"found it is <b>{planner}</b>" in (tmp_path / "report.html").read_text()
+    assert f"found by the search <b>{planner}</b>" in (tmp_path / "report.html").read_text()
 
 
 def test_policies_go_by_the_names_given_and_no_plan_is_searched_for_them(monkeypatch):
@@ -203,6 +203,28 @@ def test_a_policy_that_reads_the_plan_gets_it_even_by_a_way_that_cannot_be_seen(
     assert set(seen) == {optimize(scenario).cheapest.crane_moves}
 
 
+def test_a_comparison_tells_a_newcomers_slips_in_their_own_terms():
+    """A name for a scenario, a bare agent, and one that fails under the name that it was given."""
+    with pytest.raises(TypeError, match="call load_scenario first"):
+        compare("paper", ["fcfs"], 2)
+    with pytest.raises(InputError, match="give AgentPolicy"):
+        compare(case("paper"), {"mine": lambda observation, mask: 0}, 2)
+    with pytest.raises(ReplicationError, match=r"of mine failed: .*test_benchmark"):
+        compare(case("paper"), {"mine": AgentPolicy(lambda *_: 1 / 0)}, 2, jobs=1)
+
+
+def test_generated_scenarios_go_by_their_folders_and_unequal_work_is_pointed_out(quaysim):
+    """Only a continuous quay needs the block genome."""
+    for name, flags in (("berthed", []), ("open", ["--length", 900])):
+        assert quaysim("generate", "--days", 1, *flags, "--out", name).code == 0
+    words = ["benchmark", "berthed/scenario.toml", "open/scenario.toml", "--seeds", 1, "--jobs", 1]
+    words += ["--evaluations", 50, "--out", "out", "--algorithms"]
+    ended = quaysim(*words, "memetic,tests.planners:Shuffler")
+    assert set(pd.read_csv("out/benchmark.csv")["scenario"]) == {"berthed", "open"}
+    assert "With the rules of a real quay (open)" in " ".join(ended.out.split())
+    assert "by commas" in quaysim(*words, "memetic", "tests.planners:Shuffler").err
+
+
 def test_two_lists_of_calls_show_the_harm_to_the_others_apart(quaysim):
     """By hand: N comes the day before and stays 4 hours. A waits for 2, and is 1 late."""
     rows = "Schiff,Anlegen,Berth,TEU,ETD\nA,2026-07-21 01:00,1,100,2026-07-21 04:00\n"
@@ -219,6 +241,7 @@ def test_two_lists_of_calls_show_the_harm_to_the_others_apart(quaysim):
         1,
     ]
     assert "+2.0 hours in port and +1.0 hours late" in Path("out/report.html").read_text()
+    assert "These clearly stay longer: A (+2.0 h)" in " ".join(ended.out.split())
     Path("more.csv").write_text(rows + "N,2026-07-20 23:00,1,300,\n")
     assert (
         "differs in: calls"
@@ -258,7 +281,7 @@ def test_the_report_names_late_vessels_and_puts_the_quay_first(quaysim):
         quaysim("run", "calls.csv", "--set", "planning.evaluations=200", *words).out
     )["answer"]
     assert "1 vessel will be late: Alder." in answer[0]
-    assert answer[-1].startswith("This quay is assumed")
+    assert answer[-1].startswith("The crane rate and the mooring time are assumed")
     page = Path("out/report.html").read_text()
     drawn = "".join(path.read_text() for path in Path("out/figures").glob("*.svg"))
     assert page.index("Berth-time chart") < page.index("<table")
