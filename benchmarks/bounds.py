@@ -15,7 +15,7 @@ def lower_bounds() -> Table:
     scenarios["A congested day with real moves"] = congested(15, 22, False)
     for berths, settings in (("given", {}), ("chosen", CHOOSING)) if REAL.is_dir() else ():
         scenarios[f"Busan month, berths {berths}"] = load_scenario(REAL / "busan.toml", settings)
-    yield "Case", "Bound", "Least cost found", "Bound over it", "The bound's time"
+    yield "Case", "Bound", "Least cost found", "Bound / that cost", "The bound's time"
     for name, scenario in scenarios.items():
         bound, seconds = timed(lower_bound, Situation.at_start(scenario))
         least = optimize(scenario, goal="time").points[0].cost

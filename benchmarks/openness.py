@@ -64,7 +64,7 @@ def environment() -> Table:
         "Agent on the paper's case",
         "Steps a second",
         "Steps an episode",
-        "An episode over a plain run of `fcfs`",
+        "An episode's time / a run's under `fcfs`",
     )
     env = gymnasium.make("sim.environment:quaysim/Quay-v0", scenario="paper")
     scenario = env.unwrapped.scenario

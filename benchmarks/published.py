@@ -88,7 +88,7 @@ def published_instances(folder: Path = _FOLDER) -> Table:
         "Published",
         "Their time",
         "memetic",
-        "Over published",
+        "Above published",
         "Reached after",
         "Stopped after",
         "exact",

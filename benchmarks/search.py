@@ -19,7 +19,7 @@ def against_exact() -> Table:
     for round_ in range(4):
         exact.append(timed(optimize, scenario, "exact", seed=round_))
         memetic += [timed(optimize, scenario, seed=5 * round_ + seed) for seed in range(5)]
-    yield "Algorithm", "Seeds with all 8 proven points", "Median time", "Exact's time over it"
+    yield "Algorithm", "Seeds with all 8 proven points", "Median time", "Exact's time / this"
     slow = median(seconds for _, seconds in exact)
     for name, runs in (("exact", exact), ("memetic", memetic)):
         seconds = median(seconds for _, seconds in runs)
@@ -63,7 +63,7 @@ def against_pymoo() -> Table:
         "time",
         "pymoo",
         "time",
-        "pymoo's time over ours to match it",
+        "pymoo's time / ours to match it",
         "paper's GA",
     )
     for name in FRONTS:
