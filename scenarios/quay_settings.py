@@ -16,6 +16,7 @@ from scenarios.validation import build, check_keys, tables_in
 Timed = TypeVar("Timed", Outage, Closure, Tide)
 
 _BERTH_LENGTH = 400
+_NUMBER = re.compile(r"[-+]?[\d_]*\.?[\d_]*([eE][-+]?\d+)?")
 _LISTS = ("outages", "crane_reach", "closures", "tides", "cranes_by_size")
 
 
@@ -47,7 +48,11 @@ def hours_of(value: Any, origin: datetime | None) -> Any:
 def _times(entry: dict[str, Any], key: str, origin: datetime | None) -> dict[str, Any]:
     """An entry's start and end as hours. Times of day will do if it is the same every day."""
     times = {name: hours_of(one, origin) for name, one in entry.items() if name in ("start", "end")}
-    texts = {name: str(one) for name, one in times.items() if isinstance(one, str | date | time)}
+    texts = {
+        name: str(one)
+        for name, one in times.items()
+        if isinstance(one, str | date | time) and not _NUMBER.fullmatch(str(one).strip())
+    }
     clocks = [hours for text in texts.values() if (hours := clock_hours(text)) is not None]
     every = entry.get("every_hours")
     if len(clocks) == 2 and isinstance(every, int | float) and every > 0 and 24 % every == 0:
@@ -55,13 +60,11 @@ def _times(entry: dict[str, Any], key: str, origin: datetime | None) -> dict[str
         start = clocks[0] + (hours_of(midnight, origin) if midnight else 0)
         return {"start": start, "end": start + (clocks[1] - clocks[0]) % 24}
     for name, text in texts.items():
-        if not re.fullmatch(r"[-+.\deE ]+", text) or date_readings(text):
-            form = f'a date and time, such as "{origin:%Y-%m-%d} 12:00", or ' if origin else ""
-            raise InputError(
-                f"quay.{key}: {name} = {shown(text)} is not a time of this scenario. Give "
-                f"{form}hours from hour 0, such as 14.5. Two times of day will do only if "
-                "every_hours divides 24."
-            )
+        form = f'a date and time, such as "{origin:%Y-%m-%d} 12:00", or ' if origin else ""
+        raise InputError(
+            f"quay.{key}: {name} = {shown(text)} is not a time of this scenario. Give {form}hours "
+            "from hour 0, such as 14.5. Two times of day will do only if every_hours divides 24."
+        )
     return times
 
 

@@ -279,12 +279,13 @@ def test_a_built_in_scenario_loads_without_a_warning(name, caplog):
     ("origin", "start", "end", "hours"),
     [
         (None, "12:00", "12:30", (12, 12.5)),
+        ("2027-03-01 06:00", "2", "2.5", (2, 2.5)),
         ("2027-03-01", "23:45", "00:15", (23.75, 24.25)),
         ("2027-03-01 06:00", "12:00", "1:00 PM", (6, 7)),
     ],
 )
 def test_a_daily_break_may_be_given_by_the_clock(origin, start, end, hours):
-    """Also across midnight, and where hour 0 is not midnight."""
+    """Also across midnight, and where hour 0 is not midnight. Numbers in quotes are still hours."""
     meal = {"crane": 1, "start": start, "end": end, "every_hours": 8}
     (outage,) = case("paper", {"origin": origin, "quay.outages": [meal]}).quay.outages
     assert (outage.start, outage.end) == hours
