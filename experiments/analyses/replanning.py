@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from experiments.analyses.changes import changes
+from experiments.analyses.changes import changes, displaced
 from experiments.analyses.old_plans import old_plan, warn_of_other_settings
 from experiments.running.messages import filtered
 from experiments.storage.folder import Folder, open_folder
@@ -187,7 +187,7 @@ class Present:
             if call.due is not None
         }
         told = changed, promised, self.plan is None, said, late, self._leaving()
-        return Replanned(left, plan, carrying_on, *told)
+        return Replanned(left, plan, carrying_on, *told, displaced(self.old.plan, carrying_on))
 
     def _leaving(self) -> dict[str, tuple[float, float]]:
         done = (one for one in self.statuses.values() if one.status == "alongside")

@@ -26,8 +26,8 @@ def _ranking(result: Benchmark) -> list[Sentence]:
             wins, losses = (row["wins"], row["losses"])[:: 1 if row["first"] == best else -1]
             other = row["second" if row["first"] == best else "first"]
             text = (
-                f"Against {other}, {best} won {counted(wins, 'run')}, tied {row['ties']} and lost "
-                f"{losses}: {row['verdict']} (p = {row['p_value']:.2g})."
+                f"By {words} against {other}, {best} won {counted(wins, 'run')}, tied "
+                f"{row['ties']} and lost {losses}: {row['verdict']} (p = {row['p_value']:.2g})."
             )
             sentences.append(("Test", text))
     return sentences

@@ -77,6 +77,12 @@ def ship_by_ship(result: Replanned) -> list[Sentence]:
 def _gain(result: Replanned) -> str:
     scenario, unit = result.scenario, result.scenario.cost_unit
     old_way = "Carrying on with the old plan's berths, order and crane moves"
+    if result._displaced:
+        moved = listing(map(ship, result._displaced), _MOST_NAMED)
+        old_way = (
+            f"The old plan can no longer be kept to, since it has the wrong place for {moved}. "
+            "Carrying on with only its order and crane moves"
+        )
     if abs(result.gain) < 0.05:
         return f"{old_way} is as good as any plan that was found."
     if result.gain < 0:
@@ -89,7 +95,8 @@ def _gain(result: Replanned) -> str:
     return (
         f"The new plan scores {result.score:,.1f}. {old_way} would now score "
         f"{result.score + result.gain:,.1f}, so you gain {figure(result.gain)} {unit} of score. "
-        f"Hours in port are {figure(new.time_in_port)} against {figure(old.time_in_port)}, "
+        f"For the ships still to work, hours in port are {figure(new.time_in_port)} against "
+        f"{figure(old.time_in_port)}, "
         f"hours late {figure(new.late_hours)} against {figure(old.late_hours)}, and crane moves "
         f"{result.plan.crane_moves} against {result.carrying_on.crane_moves}."
     )

@@ -48,6 +48,8 @@ class Replanned(Displayed):
     """For each ship with a due time, the share of the sampled futures in which it left later."""
     _leaving: Mapping[str, Sequence[float]]
     """For each ship that is finished but still at the quay: when it leaves, and how late."""
+    _displaced: Sequence[str]
+    """The ships that `carrying_on` cannot have where the old plan has them."""
 
     @cached_property
     def score(self) -> float:
@@ -111,6 +113,7 @@ def save_replanned(path: Path, result: Replanned) -> None:
         "warnings": result._warnings,
         "chances_late": result._chances_late,
         "leaving": result._leaving,
+        "displaced": result._displaced,
     }
     text = json.dumps(stored)
     same = _stored(path).exists() and _stored(path).read_text() == text
@@ -136,4 +139,5 @@ def load_replanned(path: Path) -> Replanned | None:
         tuple(stored.get("warnings", ())),
         stored.get("chances_late", {}),
         stored.get("leaving", {}),
+        stored.get("displaced", ()),
     )

@@ -413,6 +413,8 @@ def test_a_setting_of_the_old_plan_that_is_forgotten_is_named(quaysim, given):
     named = "other settings than this replan has: quay.outages, planning.choose_berths = true"
     assert named in quaysim(*again, "--out", "other").err
     assert named in Path("other/report.html").read_text("utf-8")
+    assert "can no longer be kept to" in Path("other/report.html").read_text("utf-8")
+    assert "can no longer be kept to" not in Path("same/report.html").read_text("utf-8")
     assert (
         "other settings" not in quaysim("replan", *scenario, *own, "--now", 1, "--plan", "same").err
     )
