@@ -10,6 +10,7 @@ from experiments.storage.manifest import read_manifest
 from optimizer import Plan, read_plan
 from scenarios import InputError, Scenario, load_scenario
 from scenarios.errors import listing
+from scenarios.model import Outage
 from scenarios.settings_file import toml_text
 
 _OF_THE_FIRST_SEARCH = ("evaluations", "objective", "futures", "instant_moves", "start_berths")
@@ -53,10 +54,15 @@ def _made_for(given: Any) -> Scenario | None:
         return None
 
 
+def _covers(outage: Outage, other: Outage) -> bool:
+    same = (outage.crane, outage.every_hours) == (other.crane, other.every_hours)
+    return same and outage.start <= other.start and other.end <= outage.end
+
+
 def _other_settings(old: Scenario, new: Scenario, now: float) -> list[str]:
-    """Outages may be added, and those that have begun may be over."""
+    """Outages may be added or lengthened, and those that have begun may be over."""
     coming = [one for one in old.quay.outages if one.every_hours or one.start > now]
-    dropped = any(one not in new.quay.outages for one in coming)
+    dropped = not all(any(_covers(other, one) for other in new.quay.outages) for one in coming)
     found = ["quay.outages"] * dropped
     for section in ("quay", "planning"):
         before, after = getattr(old, section), getattr(new, section)

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from datetime import timedelta
 from typing import Any, NamedTuple
 
-from scenarios.errors import counted, listing
+from scenarios.errors import listing
 from scenarios.limits import MOST_CRANES, MOST_HOURS, MOST_WORKLOAD
 from scenarios.reading.dates import clock_hours
 from scenarios.reading.grids import text_of
@@ -41,7 +41,7 @@ def _complete(table: Table, what: str, values: list[Result | None]) -> dict[int,
     numbers = [number for number, _ in table.rows]
     if gaps := [number for number, value in zip(numbers, values, strict=True) if value is None]:
         table.notes.warn(
-            f"{table.source}: the fit leaves out {counted(len(gaps), 'row')} with no {what}: "
+            f"{table.source}: each of these rows gives no {what}, and is left out of its fit: "
             f"{listing(gaps)}."
         )
     return {

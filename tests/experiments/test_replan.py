@@ -426,6 +426,23 @@ def test_a_setting_of_the_old_plan_that_is_forgotten_is_named(quaysim, given):
     assert {row[0] for row in rows if row[1] == "(Break)"} == {1, 2, 3, 4}
 
 
+def test_on_a_continuous_quay_a_stored_plan_can_be_carried_on(quaysim):
+    """Its places survive the file, and a planned outage may grow without a warning."""
+    quaysim("generate", "--length", 900, "--cranes", 8, "--days", 1, "--out", "open")
+    words = [
+        "open/scenario.toml",
+        "--set",
+        "planning.evaluations=9000",
+        "--set",
+        "control.evaluations=5",
+    ]
+    words += ["--set", "quay.outages=[{crane=1, start=12, end=13}]"]
+    assert quaysim("optimize", *words, "--out", "first").code == 0
+    ended = quaysim("replan", *words, "--now", 6, "--plan", "first", "--broken", "1=14")
+    assert "Carrying on with the old plan's berths" in " ".join(ended.out.split())
+    assert "other settings" not in ended.err
+
+
 def test_a_ship_that_waits_for_the_tide_is_not_forgotten(tmp_path):
     """A is finished at 2 and due at 3, but cannot leave until 6."""
     tides = {"quay.tides": [{"draft_over": 12, "start": 0, "end": 1, "every_hours": 6}]}
