@@ -50,6 +50,11 @@ def _first(decoder: Decoder, carrying_on: Individual, others: Sequence[Script] =
     return min([carrying_on, *_simple_plans(decoder, carrying_on), *given], key=decoder.score)
 
 
+def _legal(decoder: Decoder, plan: Individual) -> Individual:
+    """That plan if it fits, or else one of all the simple rules. The user is told if none does."""
+    return plan if plan.cost < math.inf else min(decoder.simple_plans(), key=decoder.score)
+
+
 def _improved(decoder: Decoder, best: Individual, evaluations: int, key: int) -> Individual:
     """The best plan that some walks find, each from the best so far."""
     situation, vessels, score = decoder.situation, len(decoder.jobs), decoder.score
@@ -93,6 +98,9 @@ def replan(
     The search starts from the best of carrying on, the simple rules and any `others`, and never
     ends worse than that. With `doubts`, its plan is then judged against the rule. Another
     `planner` gets none of that help: its best plan is taken, even if carrying on would be better.
+
+    No plan may fit, if a ship is expected to stay for longer than its place is ever open. The rule
+    then takes over, since a run lets a ship overstay.
     """
     decoder = decoder_for(situation)
     before, score = decoder.carrying_on(script), decoder.score
@@ -103,10 +111,12 @@ def replan(
     if before.cost == math.inf or any(job.vessel not in script.handling for job in decoder.jobs):
         # The script has nothing for these vessels, so nobody would simply carry on with it.
         before = first
+    best = first if planner else _improved(decoder, first, evaluations, key)
+    if best.cost == math.inf:
+        return Revision(script, 0.0, Twist())
     if planner:
         plan, found = planner(situation, script, evaluations, key)
     else:
-        best = _improved(decoder, first, evaluations, key)
         plan, found = _candidate(decoder, best), score(best)
     twist, lead = Judge(situation, doubts).better_rule(plan) if doubts else (None, 0.0)
     return Revision(script_from_rows(situation, *plan), score(before) - found + lead, twist)
@@ -152,7 +162,7 @@ def replan_to_the_end(
     by_the_clock = decoder.carrying_on(timed, not situation.berthing.is_simple)
     kept = min(by_the_clock, decoder.carrying_on(tied), key=decoder.score)
     frozen = situation.frozen_hours and by_the_clock.cost < math.inf
-    first = _first(decoder, by_the_clock if frozen else kept)
+    first = _legal(decoder, _first(decoder, by_the_clock if frozen else kept))
     if planner:
         plan, _ = planner(situation, tied, budget, key)
     else:
@@ -198,5 +208,5 @@ def carried_over(plan: Plan, scenario: Scenario, changed: Scenario, thorough: bo
     script = replace(script, stays=tuple(one for one in script.stays if one.vessel not in moved))
     decoder, each = decoder_for(Situation.at_start(changed)), changed.control.evaluations
     budget = _thorough(decoder.situation, each) if thorough else each * len(changed.calls)
-    best = _improved(decoder, _first(decoder, decoder.carrying_on(script)), budget, 0)
-    return plan_of(changed, *_candidate(decoder, best))
+    first = _legal(decoder, _first(decoder, decoder.carrying_on(script)))
+    return plan_of(changed, *_candidate(decoder, _improved(decoder, first, budget, 0)))

@@ -219,3 +219,20 @@ def test_close_calls_are_not_taken_for_broken_rules(quay, seed, policy):
     scenario = quay(seed)
     run = simulate(scenario, policy, seed=seed)
     assert check_plan(scenario, run.trace, run.future) == []
+
+
+@pytest.mark.parametrize("policy", ["rolling", "hindsight"])
+def test_a_ship_too_slow_for_any_gap_between_closures_is_still_served(policy):
+    """B has 8 hours of work and the berth opens for 10, but all work takes half as long again."""
+    calls = [call("A", 0, 100, berth=1), call("B", 3, 800, berth=1), call("C", 30, 100, berth=1)]
+    settings = {
+        "quay.closures": [{"berth": 1, "start": 10, "end": 12, "every_hours": 12}],
+        "uncertainty.arrival": "none",
+        "uncertainty.handling": {"distribution": "uniform", "low": 1.45, "high": 1.55},
+        "planning.evaluations": 200,
+        "control.evaluations": 5,
+    }
+    scenario = quay_of(calls, settings, 2)
+    run = simulate(scenario, policy)
+    assert sorted(visit.vessel for visit in run.visits) == ["A", "B", "C"]
+    assert check_plan(scenario, run.trace, run.future) == []
