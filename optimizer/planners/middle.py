@@ -8,6 +8,7 @@ from optimizer.plans.checker.violations import Violation
 from optimizer.plans.plan import TOLERANCE, Plan, place_of
 from optimizer.problem.situation import Job, Situation
 from scenarios import Scenario
+from scenarios.berthing import Berthing
 from scenarios.model import Outage
 from scenarios.status import Status, what_is_left, with_work
 
@@ -66,18 +67,31 @@ def _against_the_present(situation: Situation, plan: Plan) -> Iterator[Violation
         elif row.activity != "down" and row.start < now - TOLERANCE:
             detail = f"crane {row.crane}'s {row.activity} begins before the present, {now:.4f} h"
             yield Violation("start", detail, row.start, crane=row.crane)
-    taken = [(*ends, gone) for *ends, gone in situation.leaving]
     places, handling = plan.places(quay), plan.handling()
     for name in places.keys() & berthing.call.keys():
-        call, begins = berthing.call[name], handling[name][0] - quay.mooring_hours
+        begins = handling[name][0] - quay.mooring_hours
         if name in moored:
             if abs(places[name] - (moored[name] or 0)) > 0.02:
                 yield Violation("place", f"vessel {name} lies at place {moored[name]:g}", now, name)
-            taken.append((places[name], places[name] + berthing.span(call), handling[name][1]))
         elif begins < now - TOLERANCE:
             yield Violation("1", f"vessel {name} begins to moor before the present", begins, name)
-    for name in sorted(places.keys() & berthing.call.keys() - moored.keys()):
-        call, begins = berthing.call[name], handling[name][0] - quay.mooring_hours
+    yield from places_held(berthing, plan, moored, situation.leaving)
+
+
+def places_held(
+    berthing: Berthing,
+    plan: Plan,
+    moored: Collection[str],
+    leaving: Collection[tuple[float, float, float]] = (),
+) -> Iterator[Violation]:
+    """A vessel that has moored holds its place from now on, however late its work begins."""
+    places, handling = plan.places(berthing.quay), plan.handling()
+    known, taken = places.keys() & berthing.call.keys(), list(leaving)
+    for name in known & set(moored):
+        ends = places[name], places[name] + berthing.span(berthing.call[name])
+        taken.append((*ends, handling[name][1]))
+    for name in sorted(known - set(moored)):
+        call, begins = berthing.call[name], handling[name][0] - berthing.quay.mooring_hours
         for low, high, gone in taken:
             if begins < gone - TOLERANCE and berthing.clashes(call, places[name], (low, high)):
                 yield Violation(

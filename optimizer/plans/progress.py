@@ -6,7 +6,7 @@ import math
 from dataclasses import replace
 from functools import cached_property
 
-from optimizer.planners.middle import excused_alongside
+from optimizer.planners.middle import excused_alongside, places_held
 from optimizer.plans.checker.checking import check_plan
 from optimizer.plans.checker.violations import IllegalPlanError, Violation
 from optimizer.plans.conversion import rows_of, track_cranes
@@ -53,7 +53,10 @@ def check_from_the_middle(left: Scenario, plan: Plan) -> list[Violation]:
     """The rules that a replan breaks. It does not answer for where ships already lay."""
     alongside = {one.vessel for one in plan.reported or () if one.status == "alongside"}
     broken, excused = check_plan(left, plan), excused_alongside(left)
-    return [one for one in broken if not (one.vessel in alongside and one.rule in excused)]
+    kept = [one for one in broken if not (one.vessel in alongside and one.rule in excused)]
+    named = {(one.rule, one.vessel) for one in kept}
+    held = places_held(left.berthing, plan, alongside)
+    return kept + [one for one in held if (one.rule, one.vessel) not in named]
 
 
 class Progress:

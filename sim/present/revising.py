@@ -8,11 +8,12 @@ from statistics import median
 from typing import NamedTuple
 
 from optimizer import Plan
-from optimizer.planners.middle import from_now
+from optimizer.planners.middle import check_in_the_middle, from_now
 from optimizer.planners.replanners import replanner_for
 from optimizer.plans.conversion import plan_of
 from optimizer.plans.plan import score_of
 from optimizer.plans.progress import Progress, check_from_the_middle
+from optimizer.problem.situation import Situation
 from optimizer.quick.judging import Judge
 from optimizer.replanning import replan_to_the_end
 from optimizer.scripts.script import Script, script_of
@@ -58,7 +59,7 @@ def _old_scripts(old: Progress, statuses: Mapping[str, Status]) -> tuple[Script,
     return replace(script, steps=tuple(tied)), replace(script, steps=tuple(timed))
 
 
-def _unchanged(old: Progress, left: Scenario, kept: Plan) -> Plan | None:
+def _unchanged(old: Progress, left: Scenario, situation: Situation, kept: Plan) -> Plan | None:
     """The old plan's own rows from now on, if they are still legal and as good as `kept`."""
     now = old.now
     rows = [row for row in kept.activities if row.activity in ("stand", "down")]
@@ -68,7 +69,7 @@ def _unchanged(old: Progress, left: Scenario, kept: Plan) -> Plan | None:
         elif row.vessel in left.call and row.end > now + _INSTANT:
             rows.append(row._replace(start=max(row.start, now)))
     plan = replace(Plan.of(rows), reported=kept.reported)
-    if plan.handling().keys() != left.call.keys() or check_from_the_middle(left, plan):
+    if plan.handling().keys() != left.call.keys() or check_in_the_middle(left, situation, plan):
         return None
     return None if _is_better(left, kept, plan) else plan
 
@@ -111,7 +112,7 @@ def revise(old: Progress, statuses: Mapping[str, Status], seed: int) -> Revised:
         replace(from_now(situation, left, plan_of(left, *found), names), reported=reported)
         for found, names in ((new, moored), (kept, ()))
     )
-    unchanged = _unchanged(old, left, carrying_on)
+    unchanged = _unchanged(old, left, situation, carrying_on)
     carrying_on, may_carry_on = unchanged or carrying_on, unchanged or not control.frozen_hours
     if may_carry_on and not (moored or _is_better(left, plan, carrying_on)):
         plan, new = carrying_on, kept

@@ -2,6 +2,7 @@
 
 import json
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +16,7 @@ from experiments import replan, status_table, write_report
 from experiments.storage.shifts import tasks_by_shift
 from experiments.storage.timetable import promises
 from optimizer import check_plan, optimize, read_plan
+from optimizer.plans.progress import check_from_the_middle
 from scenarios import InputError, draw_future, load_scenario
 from sim import simulate
 from sim.simulator import Simulator
@@ -452,3 +454,29 @@ def test_a_ship_that_waits_for_the_tide_is_not_forgotten(tmp_path):
     page = write_report(tmp_path).read_text("utf-8")
     assert "still at the quay: A, until hour 6" in page
     assert "Late even if all goes to plan: A by 3.0 h" in page
+
+
+def test_a_ship_that_has_moored_early_is_not_passed_by_the_old_plan(small, tmp_path):
+    """C came at 3 and took A's berth, so B cannot be worked there first, as was planned."""
+    scenario, plan = small
+    result = replan(scenario, 4, status(("A", "gone"), ("C", "alongside", 3, "1", 100)), plan)
+    assert times(result) == {"C": (4, 5), "B": (5, 7), "D": (4, 6)}
+    swap = {"B": (4, 6), "C": (6, 7)}
+    rows = (
+        row._replace(start=swap[row.vessel][0], end=swap[row.vessel][1])
+        if row.vessel in swap
+        else row
+        for row in result.plan.activities
+    )
+    (broken,) = check_from_the_middle(result.scenario, replace(result.plan, activities=tuple(rows)))
+    assert (broken.rule, broken.vessel) == ("2", "B")
+
+
+def test_a_ship_that_is_slow_to_leave_is_not_passed_by_the_old_plan():
+    """A should have gone at 3, but is only now unmooring, so B cannot moor until 4."""
+    calls = [("A", 0, 1, 100, 2), ("B", 1, 1, 200, 2)]
+    scenario = scenario_of(calls, 1, 2, CALM | QUICK | {"quay.mooring_minutes": 60})
+    plan = optimize(scenario).cheapest.plan
+    assert plan.handling() == {"A": (1, 2), "B": (4, 6)}
+    told = status(("A", "alongside", None, "1", 0), ("B", "waiting"))
+    assert times(replan(scenario, 3, told, plan)) == {"B": (5, 7)}
