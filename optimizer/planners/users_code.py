@@ -61,7 +61,7 @@ def require_usable(found: Any, name: str, kind: str, method: str) -> Any:
 def why_not_callable(thing: Any, arguments: int) -> str | None:
     """What stands in the way of calling something with so many arguments, as far as is known."""
     try:
-        inspect.signature(thing).bind(*[None] * arguments)
+        inspect.signature(thing, follow_wrapped=False).bind(*[None] * arguments)
     except ValueError:
         return None  # Compiled code may have no signature.
     except TypeError as error:

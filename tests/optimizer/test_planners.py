@@ -1,5 +1,6 @@
 """Other people's planners, and the evaluator that they are given."""
 
+import functools
 import math
 from dataclasses import replace
 
@@ -218,3 +219,13 @@ def test_a_planners_method_may_be_static():
     """It then has no self to count."""
     planner = type("Mine", (), {"plan": staticmethod(lambda task, budget, seed: task.evaluate())})
     assert len(optimize(case("paper"), planner)) == 1
+
+
+def test_a_decorator_may_supply_a_methods_other_arguments():
+    """Policies go through the same check, and those that worked must not be refused."""
+
+    def plan(self, task, budget, seed, cranes):
+        return task.evaluate(cranes=cranes)
+
+    method = functools.wraps(plan)(lambda *given: plan(*given, [2] * 11))
+    assert optimize(case("paper"), type("Mine", (), {"plan": method})).cheapest.crane_moves == 0
