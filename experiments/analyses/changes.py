@@ -34,13 +34,10 @@ def _pairs(
             yield field, source and getattr(source, field), getattr(new, field)
 
 
-def displaced(old: Plan, carrying_on: Plan) -> list[str]:
+def displaced(old: Progress, carrying_on: Plan) -> list[str]:
     """The ships that lie elsewhere even if the old plan is carried on."""
-    before, after = (
-        {name: (rows[0].berth, rows[0].position) for name, rows in plan.spells().items()}
-        for plan in (old, carrying_on)
-    )
-    return [name for name, place in after.items() if before.get(name, place) != place]
+    after = {name: (rows[0].berth, rows[0].position) for name, rows in carrying_on.spells().items()}
+    return [name for name, place in after.items() if old.places.get(name, place) != place]
 
 
 def changes(

@@ -187,7 +187,7 @@ class Present:
             if call.due is not None
         }
         told = changed, promised, self.plan is None, said, late, self._leaving()
-        return Replanned(left, plan, carrying_on, *told, displaced(self.old.plan, carrying_on))
+        return Replanned(left, plan, carrying_on, *told, displaced(self.old, carrying_on))
 
     def _leaving(self) -> dict[str, tuple[float, float]]:
         done = (one for one in self.statuses.values() if one.status == "alongside")
