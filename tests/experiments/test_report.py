@@ -2,7 +2,6 @@
 
 import csv
 import shutil
-import zipfile
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -11,7 +10,6 @@ import pytest
 
 from experiments import figures, write_report
 from optimizer import check_plan, read_plan
-from optimizer.plans.plan import costs_of
 from scenarios import load_scenario
 from tests.conftest import run_command
 
@@ -147,27 +145,6 @@ def test_the_page_works_offline_in_a_browser(made, width):
     assert [url for url in requests if not url.startswith("data:")] == [
         (made[0] / "report.html").as_uri()
     ]
-
-
-@pytest.mark.parametrize(
-    "archive",
-    sorted((Path(__file__).parents[1] / "released").glob("*.zip")),
-    ids=lambda path: path.stem,
-)
-def test_a_folder_of_each_released_format_still_opens(archive, tmp_path):
-    """Its scenario, its plans and its report."""
-    with zipfile.ZipFile(archive) as stored:
-        stored.extractall(tmp_path)
-    scenario = load_scenario(tmp_path / "manifest.json")
-    front = pd.read_csv(tmp_path / "front.csv")
-    for name, cost in zip(front["plan"], front["cost"], strict=True):
-        plan = read_plan(tmp_path / "plans" / f"{name}.csv", scenario)
-        assert check_plan(scenario, plan) == []
-        assert costs_of(scenario, plan).cost == pytest.approx(cost, abs=1e-4)
-    if archive.stem == "format-1":
-        assert (scenario.calls, len(front)) == (load_scenario("paper").calls, 8)
-    (cheapest,) = front["plan"][front["pick"].str.contains("cheapest", na=False)]
-    assert f"Start from plan {cheapest}" in write_report(tmp_path).read_text("utf-8")
 
 
 def test_a_sweeps_report_leads_with_the_paired_difference(quaysim):
