@@ -12,10 +12,12 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
+from scenarios.clock import LocalClock
+from scenarios.limits import MOST_HOURS
 from scenarios.windows import Window, first_mooring, tide_opens
 
 if TYPE_CHECKING:
-    from scenarios.model import Call, Planning, Quay
+    from scenarios.model import Call, Closure, Outage, Planning, Quay
 
 Range = tuple[float, float]
 """The lowest and highest of some places."""
@@ -23,6 +25,7 @@ Range = tuple[float, float]
 TIDAL_HOURS = 12.42
 """Where the listed tides end, the last is taken to repeat at this interval."""
 _CENTIMETRE = 0.01
+_MARGIN_HOURS = 60 * 24
 
 
 class Weights(NamedTuple):
@@ -52,8 +55,10 @@ def _joined(ranges: Iterable[Range]) -> list[Range]:
 class Berthing:
     """The rules of place for one scenario."""
 
-    def __init__(self, quay: "Quay", planning: "Planning", calls: Sequence["Call"]) -> None:
-        self.quay, self.planning, self.calls = quay, planning, calls
+    def __init__(
+        self, quay: "Quay", planning: "Planning", calls: Sequence["Call"], clock: LocalClock
+    ) -> None:
+        self.quay, self.planning, self.calls, self.clock = quay, planning, calls, clock
         self.call = {call.vessel: call for call in calls}
         self.continuous, self.fixed_crews = bool(quay.length), planning.crews == "fixed"
         self.gap = quay.clearance if self.continuous else 1.0
@@ -196,14 +201,22 @@ class Berthing:
         return tuple(zip(itertools.accumulate(lows, max), highs, strict=True))
 
     @cached_property
+    def _span(self) -> tuple[float, float]:
+        """A stretch of time that holds any run, even one in which a single crane does it all."""
+        arrivals = [0.0, *(call.arrival for call in self.calls)]
+        work = sum(call.workload / self.rates(call)[1] for call in self.calls)
+        latest = max(arrivals) + min(2 * work, MOST_HOURS)
+        return min(arrivals) - _MARGIN_HOURS, latest + _MARGIN_HOURS
+
+    def _windows(self, entry: "Outage | Closure", low: float, high: float) -> list[Window]:
+        parts = self.clock.repeats(entry.start, entry.end, entry.every_hours, self._span)
+        return [Window(*one[:2], entry.every_hours or 0, *one[2:], low, high) for one in parts]
+
+    @cached_property
     def outages(self) -> tuple[Window, ...]:
         """By crane, counted from 0."""
-        return tuple(
-            Window(
-                one.start, one.end, one.every_hours or 0, -math.inf, one.crane - 1, one.crane - 1
-            )
-            for one in self.quay.outages
-        )
+        each = (self._windows(one, one.crane - 1, one.crane - 1) for one in self.quay.outages)
+        return tuple(itertools.chain(*each))
 
     @cached_property
     def closures(self) -> tuple[Window, ...]:
@@ -214,7 +227,7 @@ class Berthing:
             if not self.continuous:
                 low = bisect.bisect_right(self.quay.edges, low + 1e-6) - 1.5
                 high = bisect.bisect_left(self.quay.edges, high - 1e-6) - 0.5
-            windows.append(Window(one.start, one.end, one.every_hours or 0, -math.inf, low, high))
+            windows += self._windows(one, low, high)
         return tuple(windows)
 
     @cached_property
@@ -224,7 +237,7 @@ class Berthing:
         in_order = sorted(self.quay.tides, key=lambda tide: (tide.draft_over, tide.start))
         for draft, group in itertools.groupby(in_order, lambda tide: tide.draft_over):
             own = [
-                Window(one.start, one.end, one.every_hours or 0, -math.inf, draft, draft)
+                Window(one.start, one.end, one.every_hours or 0, -math.inf, math.inf, draft, draft)
                 for one in group
             ]
             if not any(one.every for one in own):

@@ -5,13 +5,14 @@ import logging
 from collections.abc import Iterable
 from typing import Any
 
+from scenarios.clock import LocalClock
 from scenarios.errors import InputError, listing, shown, suggestion
 from scenarios.limits import MOST_CRANES
 from scenarios.model import Call, Planning, Quay, Scenario
-from scenarios.quay_settings import hours_of
 from scenarios.reading.berths import match_berths
 from scenarios.reading.calls import BY_NAME, Schedule
 from scenarios.reading.dates import date_readings
+from scenarios.reading.typed_times import hours_of
 from scenarios.validation import (
     as_table,
     build,
@@ -59,7 +60,7 @@ def with_own_settings(schedule: Schedule, value: Any) -> Schedule:
         table, where = as_table(own, f"vessels.{name}"), f"vessels.{name}"
         check_keys(table, _OF_A_VESSEL, where)
         table |= {
-            key: hours_of(table[key], schedule.origin) for key in ("not_before",) if key in table
+            key: hours_of(table[key], schedule.clock) for key in ("not_before",) if key in table
         }
         if "berth" in table:
             label = str(table["berth"])
@@ -105,7 +106,9 @@ def stored_schedule(settings: dict[str, Any], berths: Any) -> Schedule:
     calls = [build(Call, call, "calls") for call in settings["calls"]]
     columns = settings.get("columns", {})
     idle = [f"columns.{key}" for key in columns if key != "due" or columns[key]]
-    if idle := idle + [f"input.{key}" for key in settings.get("input", {})]:
+    origin = date_readings(str(settings.get("origin"))).get("")
+    applies = {"time_zone"} if origin and origin.tzinfo else set()
+    if idle := idle + [f"input.{key}" for key in settings.get("input", {}) if key not in applies]:
         raise InputError(
             f"{listing(idle)} would be ignored, since these calls have been read already. "
             "Give that with the original table."
@@ -121,37 +124,34 @@ def stored_schedule(settings: dict[str, Any], berths: Any) -> Schedule:
         or any({call.berth, *call.allowed} - {"", *names} for call in calls)
     ):
         raise InputError("calls: give the name of a file of calls, each at one of quay.berths.")
-    return Schedule(tuple(calls), names, None, ())
+    return Schedule(tuple(calls), names, LocalClock(), ())
 
 
-def with_origin(schedule: Schedule, value: Any) -> Schedule:
+def with_origin(schedule: Schedule, value: Any, zone: str | None) -> Schedule:
     """The calls with the `origin` that the scenario gives to their hours."""
-    origin = date_readings(str(value)).get("")
-    if value is None or origin == schedule.origin is not None:
+    origin, own = date_readings(str(value)).get(""), schedule.clock.origin
+    if value is None or (origin and own and schedule.clock.hours(origin) == 0):
         return schedule
-    if origin is None or schedule.origin:
+    if origin is None or own:
         mend = (
             "the calls have dates of their own. Remove it"
             if origin
             else "give the date of hour 0, as in 2026-07-21"
         )
         raise InputError(f"origin = {shown(str(value))}: {mend}.")
-    return schedule._replace(origin=origin)
+    return schedule._replace(clock=LocalClock.starting(origin, zone))
 
 
 def on_the_same_clock(schedule: Schedule, scenario: Scenario) -> Schedule:
     """Other calls for a scenario, whose outages and tides count from its own hour 0."""
-    own, origin = schedule.origin, scenario.origin
-    if not (own and origin):
-        return schedule._replace(origin=own or origin)
-    shift, times = (
-        hours_of(own.isoformat(" "), origin),
-        ("arrival", "due", "not_before", "departed"),
-    )
+    own, clock = schedule.clock, scenario.clock
+    if not (own.origin and clock.origin):
+        return schedule._replace(clock=own if own.origin else clock)
+    shift, times = clock.hours(own.origin), ("arrival", "due", "not_before", "departed")
     calls = (
         dataclasses.replace(
             call, **{name: at + shift for name in times if (at := getattr(call, name)) is not None}
         )
         for call in schedule.calls
     )
-    return schedule._replace(calls=tuple(calls), origin=origin)
+    return schedule._replace(calls=tuple(calls), clock=clock)

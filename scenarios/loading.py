@@ -19,12 +19,13 @@ from scenarios.call_settings import (
 )
 from scenarios.errors import InputError, shown, suggestion
 from scenarios.model import Control, Fitted, Planning, Quay, Scenario
-from scenarios.quay_settings import build_quay, given_berths, hours_of
+from scenarios.quay_settings import build_quay, given_berths
 from scenarios.reading.calls import Schedule, read_calls
 from scenarios.reading.headers import CALL_FIELDS, OPTIONAL_FIELDS
 from scenarios.reading.options import InputOptions
 from scenarios.reading.published import INSTANCE_NOTES, instance_settings, is_instance
 from scenarios.reading.text import read_bytes
+from scenarios.reading.typed_times import hours_of
 from scenarios.settings_file import read_toml
 from scenarios.storing import as_settings
 from scenarios.uncertainty import Uncertainty
@@ -36,7 +37,7 @@ from scenarios.validation import (
     reading_settings,
     with_overrides,
 )
-from scenarios.whole import check_whole, warn_of_idle_settings, warn_of_lifts
+from scenarios.whole import check_whole, warn_of_idle_settings, warn_of_lifts, warn_of_the_clock
 
 _BUILT_IN = Path(__file__).parent / "builtin"
 _SECTIONS = {"quay": Quay, "planning": Planning, "control": Control}
@@ -121,7 +122,7 @@ def _sections(settings: dict[str, Any]) -> dict[str, Any]:
 def _uncertainty(settings: dict[str, Any], schedule: Schedule) -> Uncertainty:
     noise = settings.get("uncertainty", {})
     if isinstance(noise, Mapping) and "as_of" in noise:
-        noise = {**noise, "as_of": hours_of(noise["as_of"], schedule.origin)}
+        noise = {**noise, "as_of": hours_of(noise["as_of"], schedule.clock)}
     return build_uncertainty(noise)
 
 
@@ -162,13 +163,15 @@ def with_columns(scenario: Scenario, fields: Set[str]) -> Scenario:
 
 def settings_with_its_table(scenario: Scenario) -> dict[str, Any]:
     """`as_settings`, with the file of calls and the way to read it in place of the calls."""
-    return as_settings(scenario) | {"origin": None} | scenario.reading
+    stored = as_settings(scenario)
+    options = {**stored.get("input", {}), **scenario.reading.get("input", {})}
+    return stored | {"origin": None} | scenario.reading | {"input": options}
 
 
 def _load(source: Any, overrides: Mapping[str, Any], also: Set[str] = frozenset()) -> Scenario:
     if isinstance(source, Scenario):
-        given, where = as_settings(source), source.name
-        given |= source.reading | {"origin": None} if "calls" in overrides else {}
+        given = settings_with_its_table(source) if "calls" in overrides else as_settings(source)
+        where = source.name
     elif isinstance(source, Mapping):
         given, where = dict(source), "the scenario"
     elif isinstance(source, str | os.PathLike):
@@ -194,7 +197,7 @@ def _load(source: Any, overrides: Mapping[str, Any], also: Set[str] = frozenset(
         asked = asked_fields(table, sections["planning"]) | set(also)
     schedule = stored or read_calls(given["calls"], mapping, options, berths, limit, asked)
     with _blaming(where):
-        schedule = with_origin(schedule, given.get("origin"))
+        schedule = with_origin(schedule, given.get("origin"), options.time_zone)
         if isinstance(source, Scenario) and "calls" in overrides:
             schedule = on_the_same_clock(schedule, source)
         elif isinstance(source, Scenario):
@@ -208,14 +211,15 @@ def _load(source: Any, overrides: Mapping[str, Any], also: Set[str] = frozenset(
             )
         schedule = schedule._replace(berths=schedule.berths or berths_for(table))
         schedule = with_own_settings(schedule, given.get("vessels", {}))
-        quay = build_quay(table, schedule.berths, schedule.origin)
+        quay = build_quay(table, schedule.berths, schedule.clock)
         scenario = Scenario(
             str(given.get("name", "scenario")),
             quay,
             with_crane_limits(quay, schedule.calls),
             uncertainty=_uncertainty(given, schedule),
             reading=reading,
-            origin=schedule.origin,
+            origin=schedule.clock.origin,
+            time_zone=schedule.clock.zone,
             notes=schedule.notes,
             date_order=schedule.date_order,
             headers=schedule.headers,
@@ -223,6 +227,7 @@ def _load(source: Any, overrides: Mapping[str, Any], also: Set[str] = frozenset(
         )
         check_whole(scenario)
     warn_of_idle_settings(scenario)
+    warn_of_the_clock(scenario, options.time_zone)
     if "crane_rate" not in table:
         warn_of_lifts(scenario)
     return scenario

@@ -7,13 +7,14 @@ Times are hours from the scenario's origin. The annotations state the legal rang
 import itertools
 import math
 from dataclasses import dataclass, field
-from datetime import datetime, timedelta
+from datetime import datetime
 from functools import cached_property
 from typing import Annotated, Any, Literal
 
 from annotated_types import Gt, Interval
 
 from scenarios.berthing import Berthing
+from scenarios.clock import LocalClock
 from scenarios.limits import MOST_CRANES, MOST_HOURS, MOST_WORKLOAD
 from scenarios.uncertainty import Uncertainty
 
@@ -317,6 +318,13 @@ class Scenario:
     fit: Fitted | None = None
     reading: dict[str, Any] = field(default_factory=dict, compare=False, repr=False)
     """The settings by which the calls were read, where they came from a file."""
+    time_zone: str | None = None
+    """That of the terminal's clock, as in Europe/Berlin. Hours are those that really pass."""
+
+    @cached_property
+    def clock(self) -> LocalClock:
+        """Between hours and local times."""
+        return LocalClock(self.origin, self.time_zone)
 
     @cached_property
     def noise(self) -> Uncertainty:
@@ -336,7 +344,7 @@ class Scenario:
     @cached_property
     def berthing(self) -> Berthing:
         """Where and when each call may lie, and where each crane may go."""
-        return Berthing(self.quay, self.planning, self.calls)
+        return Berthing(self.quay, self.planning, self.calls, self.clock)
 
     @cached_property
     def cost_unit(self) -> str:
@@ -350,10 +358,8 @@ class Scenario:
         return self.cost_unit.replace("hours", "h")
 
     def timestamp(self, hours: float) -> datetime | None:
-        """The date and time so many hours from the origin, if there is an origin."""
-        if self.origin is None:
-            return None
-        return self.origin + timedelta(seconds=round(hours * 3600))
+        """The local date and time so many hours from the origin, if there is an origin."""
+        return self.clock.timestamp(hours)
 
     def fastest_handling(self, call: Call) -> float:
         """The hours a call takes with all the cranes it can use."""

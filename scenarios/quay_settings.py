@@ -3,14 +3,16 @@
 import dataclasses
 import re
 from collections.abc import Iterator
-from datetime import date, datetime, time
+from datetime import date, time
 from typing import Any, TypeVar
 
+from scenarios.clock import LocalClock
 from scenarios.errors import InputError, listing, shown
 from scenarios.limits import MOST_BERTHS
 from scenarios.model import Closure, Outage, Quay, Reach, SizeClass, Tide, to_the_second
 from scenarios.reading.berths import match_berths
-from scenarios.reading.dates import clock_hours, date_readings
+from scenarios.reading.dates import clock_hours
+from scenarios.reading.typed_times import hours_of, not_a_time
 from scenarios.validation import build, check_keys, tables_in
 
 Timed = TypeVar("Timed", Outage, Closure, Tide)
@@ -36,40 +38,30 @@ def given_berths(value: Any) -> int | tuple[str, ...] | None:
     )
 
 
-def hours_of(value: Any, origin: datetime | None) -> Any:
-    """A setting's date as hours from the origin. Anything else is left to be checked later."""
-    moment = date_readings(str(value)).get("")
-    if not (moment and origin):
-        return value
-    zone = moment.tzinfo if origin.tzinfo and moment.tzinfo else origin.tzinfo
-    return (moment.replace(tzinfo=zone) - origin).total_seconds() / 3600
-
-
-def _times(entry: dict[str, Any], key: str, origin: datetime | None) -> dict[str, Any]:
+def _times(entry: dict[str, Any], key: str, clock: LocalClock) -> dict[str, Any]:
     """An entry's start and end as hours. Times of day will do if it is the same every day."""
-    times = {name: hours_of(one, origin) for name, one in entry.items() if name in ("start", "end")}
+    times = {name: hours_of(one, clock) for name, one in entry.items() if name in ("start", "end")}
     texts = {
         name: str(one)
         for name, one in times.items()
         if isinstance(one, str | date | time) and not _NUMBER.fullmatch(str(one).strip())
     }
-    clocks = [hours for text in texts.values() if (hours := clock_hours(text)) is not None]
+    clocks = {name: at for name, text in texts.items() if (at := clock_hours(text)) is not None}
     every = entry.get("every_hours")
     if len(clocks) == 2 and isinstance(every, int | float) and every > 0 and 24 % every == 0:
-        midnight = origin and origin.replace(hour=0, minute=0, second=0)
-        start = clocks[0] + (hours_of(midnight, origin) if midnight else 0)
-        return {"start": start, "end": start + (clocks[1] - clocks[0]) % 24}
+        start, end = clocks["start"], clocks["start"] + (clocks["end"] - clocks["start"]) % 24
+        later = 24 * bool(clock.doubt(start) or clock.doubt(end))  # A day that has both times.
+        return {"start": clock.when(start + later), "end": clock.when(end + later)}
     for name, text in texts.items():
-        form = f'a date and time, such as "{origin:%Y-%m-%d} 12:00", or ' if origin else ""
         raise InputError(
-            f"quay.{key}: {name} = {shown(text)} is not a time of this scenario. Give {form}hours "
-            "from hour 0, such as 14.5. Two times of day will do only if every_hours divides 24."
+            f"{not_a_time(f'quay.{key}: {name} =', text, clock)} Two times of day will do only if "
+            "every_hours divides 24."
         )
     return times
 
 
-def _timed(kind: type[Timed], entry: dict[str, Any], key: str, origin: datetime | None) -> Timed:
-    built = build(kind, entry | _times(entry, key, origin), f"quay.{key}")
+def _timed(kind: type[Timed], entry: dict[str, Any], key: str, clock: LocalClock) -> Timed:
+    built = build(kind, entry | _times(entry, key, clock), f"quay.{key}")
     built = dataclasses.replace(
         built, start=to_the_second(built.start), end=to_the_second(built.end)
     )
@@ -175,7 +167,7 @@ def _one_each(table: dict[str, Any], key: str, count: int, what: str, default: A
     return values
 
 
-def build_quay(table: dict[str, Any], berths: tuple[str, ...], origin: datetime | None) -> Quay:
+def build_quay(table: dict[str, Any], berths: tuple[str, ...], clock: LocalClock) -> Quay:
     """The quay with these berths."""
     later = dict.fromkeys((*_LISTS, "berth_length", "berth_depth", "crane_factors"), ())
     quay = build(Quay, table | later | {"berths": berths, "start_berths": None}, "quay")
@@ -192,12 +184,12 @@ def build_quay(table: dict[str, Any], berths: tuple[str, ...], origin: datetime 
             "Mend one of the two."
         )
     outages = [
-        _timed(Outage, own, "outages", origin)
+        _timed(Outage, own, "outages", clock)
         for entry in tables_in(table, "outages", "quay")
         for own in _for_each_crane(entry, "outages", quay)
     ]
     closures = [
-        _timed(Closure, entry | {"metres": metres}, "closures", origin)
+        _timed(Closure, entry | {"metres": metres}, "closures", clock)
         for entry in tables_in(table, "closures", "quay")
         for metres in _stretches(entry, "closures", quay)
     ]
@@ -208,7 +200,7 @@ def build_quay(table: dict[str, Any], berths: tuple[str, ...], origin: datetime 
         crane_reach=tuple(_reaches(table, quay)),
         closures=tuple(closures),
         tides=tuple(
-            _timed(Tide, entry, "tides", origin) for entry in tables_in(table, "tides", "quay")
+            _timed(Tide, entry, "tides", clock) for entry in tables_in(table, "tides", "quay")
         ),
         cranes_by_size=tuple(
             build(SizeClass, entry, "quay.cranes_by_size")

@@ -46,7 +46,8 @@ def as_settings(scenario: Scenario) -> dict[str, Any]:
     whole["origin"] = scenario.origin and scenario.origin.isoformat()
     if scenario.quay.gantry_speed == float("inf"):
         whole["quay"]["gantry_speed"] = "inf"
-    keys = (*_STORED, "fit") if scenario.fit else _STORED
+    whole["input"] = scenario.time_zone and {"time_zone": scenario.time_zone}
+    keys = (*_STORED, *(key for key in ("fit", "input") if whole[key]))
     settings: dict[str, Any] = json.loads(json.dumps({key: whole[key] for key in keys}))
     return settings
 

@@ -1,12 +1,15 @@
 """Errors and warnings that need the calls and the settings together."""
 
+import itertools
 import logging
 
+from scenarios.clock import keeps_time
 from scenarios.errors import InputError, shown, suggestion
 from scenarios.feasibility import require_servable
 from scenarios.limits import MOST_HOURS
 from scenarios.model import Quay, Scenario
 from scenarios.reading.calls import counts_lifts
+from scenarios.reading.typed_times import in_words
 
 log = logging.getLogger("quaysim")
 
@@ -65,3 +68,25 @@ def warn_of_lifts(scenario: Scenario) -> None:
             "The workload is in moves, but the default quay.crane_rate, 50 an hour, is for TEU. "
             "Cranes make about 25 to 28 moves an hour: set it."
         )
+
+
+def warn_of_the_clock(scenario: Scenario, zone: str | None) -> None:
+    """Name a zone that is idle, and a break that starts in an hour that is skipped or repeated."""
+    if zone and not scenario.origin:
+        log.warning("input.time_zone is idle, since the calls have no dates: set origin.")
+    clock, quay = scenario.clock, scenario.quay
+    last = max(call.arrival for call in scenario.calls) + 48
+    for key, entries in (("outages", quay.outages), ("closures", quay.closures)):
+        starts = {(one.start, one.every_hours) for one in entries if keeps_time(one.every_hours)}
+        for (start, every), change in itertools.product(
+            sorted(starts), clock.changes(scenario.opening, last)
+        ):
+            # The doubtful hour begins with the lower of the readings either side of the change.
+            first = change + min(clock.ahead(change - 1), clock.ahead(change))
+            reading = first + (clock.reading(start) - first) % (every or 1)
+            if clock.doubt(reading):
+                log.warning(
+                    f"quay.{key}: one starts at {clock.date_of(reading):%H:%M on %d %B}, in the "
+                    "hour that the change of the clocks skips or repeats. That day it starts once, "
+                    f"on {in_words(scenario, clock.when(reading))}, and lasts as long as usual."
+                )

@@ -19,7 +19,8 @@ class Window(NamedTuple):
     end: float
     every: float
     since: float
-    """Repeats before this do not count."""
+    until: float
+    """Only the repeats between these count."""
     low: float
     high: float
     """The places that a closure covers. Both hold an outage's crane, or a tide's draft."""
@@ -30,7 +31,8 @@ def next_start(window: Any, time: float) -> float:
     if not window.every:
         return float(window.start) if window.end > time + _INSTANT else math.inf
     passed = math.floor((max(time, window.since) + _INSTANT - window.end) / window.every) + 1
-    return float(window.start + passed * window.every)
+    start = float(window.start + passed * window.every)
+    return start if start < window.until else math.inf
 
 
 def tide_opens(tides: Any, draft: float, time: float) -> float:

@@ -10,7 +10,7 @@ from optimizer.plans.plan import TOLERANCE
 from scenarios import Future, InputError, Scenario
 from scenarios.errors import listing
 from scenarios.futures import as_berthed
-from scenarios.model import Outage
+from scenarios.windows import Window
 
 _OF_TIMING = ("period", "6", "outage", "tide", "closure", "not_before")
 
@@ -39,11 +39,11 @@ def _berths_ready(scenario: Scenario, plan: Plan) -> dict[str, float]:
     return ready
 
 
-def _last_end(stop: Outage, time: float) -> float:
+def _last_end(stop: Window, time: float) -> float:
     """The end of the outage, or of its last repeat, that begins before a time."""
-    if stop.every_hours:
-        return stop.end + (math.ceil((time - stop.start) / stop.every_hours) - 1) * stop.every_hours
-    return stop.end if stop.start < time else -math.inf
+    passed = math.ceil((min(time, stop.until) - stop.start) / stop.every) - 1 if stop.every else 0
+    start = stop.start + passed * stop.every
+    return stop.end + passed * stop.every if stop.since <= start < time else -math.inf
 
 
 def held_vessels(scenario: Scenario, plan: Plan) -> dict[str, float]:
@@ -63,7 +63,7 @@ def held_vessels(scenario: Scenario, plan: Plan) -> dict[str, float]:
                 earlier = bisect.bisect_right(ends, last.start + TOLERANCE)
                 idle = last.start - ends[earlier - 1] if earlier else 0.0
                 free -= idle if idle > slack else 0.0
-            stops = (stop for stop in scenario.quay.outages if stop.crane == row.crane)
+            stops = (stop for stop in scenario.berthing.outages if stop.low == row.crane - 1)
             free = max([free, *(_last_end(stop, row.start) for stop in stops)])
             each[row.vessel].append(max(free, ready[row.vessel]))
     first = max if scenario.berthing.fixed_crews else min  # A crew waits for its last crane.

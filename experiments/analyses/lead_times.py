@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from scenarios import InputError, Scenario, load_scenario
 from scenarios.reading.history import Arrivals, read_announced, read_arrivals
-from scenarios.reading.references import hours_at, in_words
+from scenarios.reading.typed_times import hours_at, in_words
 
 _DAYS = (0, 1, 3, 7, 14, 21, 28)
 _LEAST_IN_A_BAND = 5

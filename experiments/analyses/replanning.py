@@ -27,8 +27,8 @@ from optimizer.plans.progress import Progress
 from scenarios import InputError, Scenario, load_scenario
 from scenarios.errors import listing, shown
 from scenarios.model import to_the_second
-from scenarios.reading.references import hours_at, in_words
 from scenarios.reading.status import read_status
+from scenarios.reading.typed_times import hours_at, in_words
 from scenarios.status import LEEWAY, Status
 from scenarios.windows import next_outage
 from sim.present.state import left_to_do, merged

@@ -32,6 +32,7 @@ from scenarios import Call, InputError, Scenario, draw_future
 from scenarios.loading import with_columns
 from scenarios.model import Fitted
 from scenarios.reading.history import History
+from scenarios.reading.typed_times import hours_at
 from scenarios.storing import as_settings, fit_digest
 from sim.simulator import POLICIES, PolicyChoice, Simulator, needs_a_plan
 
@@ -105,7 +106,7 @@ class Backtesting:
             wanted = {"departed"} if fit_until is None else {"departed", "length"}
             scenario = with_columns(scenario, wanted)
         history = logs.history_of(scenario, actuals, settings)
-        end = None if fit_until is None else logs.end_of(fit_until, scenario)
+        end = None if fit_until is None else hours_at(fit_until, scenario, "--fit-until", True)
         if end is not None:
             logs.calls_to_fit(history.real, end)
         logs.as_it_came(history)

@@ -3,15 +3,13 @@
 import logging
 from collections.abc import Mapping
 from dataclasses import replace
-from datetime import date, datetime
 from typing import Any
 
 from scenarios import Call, InputError, Scenario
 from scenarios.errors import counted, listing
 from scenarios.feasibility import require_servable
-from scenarios.reading.dates import date_readings
 from scenarios.reading.history import History, read_history
-from scenarios.reading.references import hours_at, in_words
+from scenarios.reading.typed_times import in_words
 
 LEAST_TO_FIT = 10
 
@@ -43,13 +41,6 @@ def history_of(scenario: Scenario, actuals: Any, settings: Mapping[str, Any]) ->
 def has_a_stay(call: Call) -> bool:
     """Whether it is known how long a call really took."""
     return call.departed is not None and call.departed > call.arrival
-
-
-def end_of(until: float | str | date, scenario: Scenario) -> float:
-    """The hour at which `--fit-until` ends. A day alone includes all of that day."""
-    whole_day = ":" not in str(until) and scenario.origin and date_readings(str(until))
-    moment = until if isinstance(until, float | int | datetime) else str(until)
-    return hours_at(moment, scenario, "--fit-until") + (24 - 1 / 3600 if whole_day else 0)
 
 
 def calls_to_fit(real: Scenario, end: float) -> list[Call]:

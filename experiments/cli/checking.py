@@ -35,7 +35,8 @@ def _say_scenario(scenario: "Scenario", load: "Capacity", everything: bool) -> N
     for note in scenario.notes:
         say(f"  {note}")
     if scenario.origin:
-        say(f"  Hour 0 is {scenario.origin}.")
+        zone = f" Times are those of {scenario.time_zone}." * bool(scenario.time_zone)
+        say(f"  Hour 0 is {scenario.origin}.{zone}")
     say()
     calls = scenario.calls if everything else scenario.calls[:_CALLS_SHOWN]
 

@@ -65,6 +65,7 @@ _RATE_TO_SET = "# crane_rate = 27           # set it: the default, 50, is for TE
 _INPUT_HINTS = {
     "keep": '{ Terminal = "North" }   # only the rows with these values',
     "since": '"2026-07-01"             # only arrivals from then; `until` likewise',
+    "time_zone": '"Europe/Berlin"      # so that hours stay true when the clocks change',
     "default_workload": "800           # for calls that give none",
     "default_berth": '"1"',
     "date_order": '"dmy"               # or "mdy", where 03/04/2026 could be either',

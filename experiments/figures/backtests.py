@@ -74,15 +74,19 @@ def ships_alongside(result: Backtest) -> Figure:
         (one for one in (1, 3, 6, 12, 24, 48, 168) if one * _STEPS * 1.2 > last - first), 720
     )
     edges, origin = np.arange(first // step * step, last + step, step), result.scenario.origin
-    zero, hour = (dates.date2num(origin.replace(tzinfo=None)), 1 / 24) if origin else (0, 1)  # type: ignore[no-untyped-call]
+    clock = result.scenario.clock
+
+    def along(hours: float) -> float:
+        return dates.date2num(clock.date_of(clock.reading(hours))) if origin else hours  # type: ignore[no-untyped-call]
+
     for (starts, ends), label, looks in (
         ((arrival, departed), "Really alongside", {"color": "#c9d0d6", "fill": True}),
         ((berthed, left), "Alongside in a simulated run", {"color": style.BLUE, "linewidth": 1.4}),
         ((arrival, berthed), "Waiting in that run", {"color": style.RED, "linewidth": 1.1}),
     ):
-        axes.stairs(_mean_count(starts, ends, edges), zero + hour * edges, label=label, **looks)  # type: ignore[arg-type]
+        axes.stairs(_mean_count(starts, ends, edges), list(map(along, edges)), label=label, **looks)  # type: ignore[arg-type]
     if (end := result._details["fit_until"]) is not None and end < last:
-        axes.axvline(zero + hour * end, color=style.INK, linestyle="--", label="End of the fit")
+        axes.axvline(along(end), color=style.INK, linestyle="--", label="End of the fit")
     if origin:
         axes.xaxis_date()
         axes.xaxis.set_major_formatter(dates.DateFormatter("%d %b" + "\n%H:%M" * (step < 6)))  # type: ignore[no-untyped-call]

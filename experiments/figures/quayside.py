@@ -32,7 +32,7 @@ def draw_boxes(axes: Axes, extents: Sequence[Box], **look: object) -> None:
 
 def _repeats(window: Window, span: Span) -> Iterator[Span]:
     start = next_start(window, span[0])
-    while start < span[1]:
+    while start < min(span[1], window.until):
         yield start, start + window.end - window.start
         start += window.every or math.inf
 

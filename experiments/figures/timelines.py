@@ -51,7 +51,10 @@ def _time_axis(axes: Axes, scenario: Scenario, span: Span) -> None:
         (step for step in (1, 2, 3, 6, 12, 24, 48, 168, 720) if hours / step <= 13),
         math.ceil(hours / 8760) * 720,
     )
-    ticks = range(math.ceil(span[0] / step) * step, math.floor(span[1]) + 1, step)
+    clock = scenario.clock
+    first, last = map(clock.reading, span)
+    readings = range(math.ceil(first / step) * step, math.floor(last) + 1, step)
+    ticks = [clock.when(one) for one in readings if clock.reading(clock.when(one)) == one]
     labels = [str(tick) for tick in ticks]
     if scenario.origin:
         moments = [moment for tick in ticks if (moment := scenario.timestamp(tick))]

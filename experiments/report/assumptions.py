@@ -8,7 +8,7 @@ from scenarios import Quay, Scenario
 from scenarios.distributions import ASSUMED, SET_BY_USER
 from scenarios.errors import listing
 from scenarios.model import Closure, Outage, Tide
-from scenarios.reading.references import in_words
+from scenarios.reading.typed_times import in_words
 from scenarios.storing import fit_digest
 
 Row = tuple[str, str, str]

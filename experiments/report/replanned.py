@@ -11,7 +11,7 @@ from experiments.storage.timetable import timetable
 from optimizer.plans.plan import costs_of
 from scenarios import Scenario
 from scenarios.errors import counted, listing
-from scenarios.reading.references import in_words
+from scenarios.reading.typed_times import in_words
 
 _MOST_NAMED = 5
 

@@ -97,8 +97,14 @@ def replay_data(scenario: Scenario, examples: Sequence[Example]) -> dict[str, An
         )
         case["runs"].append(_run(scenario, example))
     origin = scenario.origin and scenario.origin.replace(tzinfo=None).isoformat() + "Z"
+    clock, times = (
+        scenario.clock,
+        [0, *(at for one in examples for v in one.visits for at in v[2:6])],
+    )
+    changes = clock.changes(min(times), max(times) + 24)
     return {
         "origin": origin,
+        "clock": [(at, clock.ahead(at) - clock.ahead(0)) for at in (min(times), *changes)],
         "stretches": _stretches(scenario),
         "room": scenario.berthing.room + scenario.berthing.continuous,
         "cases": list(cases.values()),

@@ -13,7 +13,7 @@ from experiments.storage.files import write_file
 from scenarios import InputError, Scenario, load_scenario
 from scenarios.storing import as_settings
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 ALONE = ("replan", "backtest", "benchmark")
 """The parts that have a report of their own, and so share their folder with no other."""
 _PACKAGES = ("quaysim", "simpy", "numpy", "numba", "scipy", "pandas")

@@ -14,9 +14,10 @@ from experiments.storage.timetable import Departures, timetable
 from experiments.storage.workbook import new_workbook
 from optimizer import Activity, Plan
 from scenarios import InputError, Scenario
+from scenarios.clock import LocalClock
 from scenarios.errors import shown
 from scenarios.reading.dates import clock_hours
-from scenarios.reading.references import in_words
+from scenarios.reading.typed_times import in_words
 
 SHIFT_BOOK = "timetable.xlsx"
 SHIFTS = (6.0, 14.0, 22.0)
@@ -51,12 +52,12 @@ def shift_starts(given: str | Sequence[str | float] | None) -> tuple[float, ...]
     return tuple(sorted(hours))
 
 
-def _edges(plan: Plan, starts: Sequence[float]) -> list[float]:
+def _edges(clock: LocalClock, plan: Plan, starts: Sequence[float]) -> list[float]:
     """The changes of shift, from the last before the plan's work to the first after it."""
     busy = [row for row in plan.activities if row.activity in ("work", "move")]
     first, last = min(row.start for row in busy), max(row.end for row in busy)
-    days = range(math.floor(first / 24) - 1, math.floor(last / 24) + 2)
-    edges = [24 * day + start for day in days for start in starts]
+    days = range(math.floor(first / 24) - 2, math.floor(last / 24) + 4)
+    edges = sorted({clock.when(24 * day + start) for day in days for start in starts})
     return edges[
         bisect.bisect_right(edges, first + 1e-6) - 1 : bisect.bisect_left(edges, last - 1e-6) + 1
     ]
@@ -89,7 +90,7 @@ def tasks_by_shift(
     scenario: Scenario, plan: Plan, starts: Sequence[float]
 ) -> dict[tuple[float, float], list[Task]]:
     """By the start and end of each shift in which cranes work or move, what each does in turn."""
-    edges, by_vessel = _edges(plan, starts), defaultdict[str, list[Activity]](list)
+    edges, by_vessel = _edges(scenario.clock, plan, starts), defaultdict[str, list[Activity]](list)
     for row in plan.activities:
         by_vessel[row.vessel] += _pieces(row, edges) if row.activity != "stand" else []
     shifts: dict[tuple[float, float], list[Task]] = {span: [] for span in itertools.pairwise(edges)}
@@ -107,8 +108,13 @@ def tasks_by_shift(
     }
 
 
-def _clock(hours: float) -> str:
-    return "{:02}:{:02}".format(*divmod(round(hours * 60) % 1440, 60))
+def _minute(scenario: Scenario, hours: float) -> int:
+    """Of the local day."""
+    return round(scenario.clock.reading(round(hours * 60) / 60) * 60) % 1440
+
+
+def _clock(scenario: Scenario, hours: float) -> str:
+    return "{:02}:{:02}".format(*divmod(_minute(scenario, hours), 60))
 
 
 def _day(scenario: Scenario, hours: float) -> str:
@@ -166,7 +172,7 @@ class _Book:
         moment = self.scenario.timestamp(round(hours * 60) / 60)
         if moment:
             return moment.replace(tzinfo=None), "ddd d mmm hh:mm"
-        return f"{_day(self.scenario, round(hours * 60) / 60)} {_clock(hours)}"
+        return f"{_day(self.scenario, round(hours * 60) / 60)} {_clock(self.scenario, hours)}"
 
 
 def _widths(scenario: Scenario) -> tuple[int, int]:
@@ -218,7 +224,7 @@ def _idle_for(scenario: Scenario, row: Activity) -> str:
 
 def _shift_sheet(book: _Book, span: tuple[float, float], tasks: Sequence[Task]) -> None:
     scenario, (vessel, berth) = book.scenario, _widths(book.scenario)
-    day, (start, end) = _day(scenario, span[0]), map(_clock, span)
+    day, (start, end) = _day(scenario, span[0]), (_clock(scenario, at) for at in span)
     name = f"{day} {start.replace(':', '')}"
     name += f" ({len(book.book.sheetnames)})" * (name in book.book.sheetnames)
     columns = [("Crane", 8), ("Ship", vessel), ("Berth", berth)]
@@ -229,7 +235,7 @@ def _shift_sheet(book: _Book, span: tuple[float, float], tasks: Sequence[Task]) 
     sheet = book.sheet(name, f"{day}, {start} to {end}", remark, columns)
     for number, (row, lifts) in enumerate(tasks):
         metres = [(row.position, "0")] * bool(scenario.quay.length)
-        clocks = [(round(time * 60) % 1440 / 1440, "hh:mm") for time in (row.start, row.end)]
+        clocks = [(_minute(scenario, time) / 1440, "hh:mm") for time in (row.start, row.end)]
         cells = [
             row.crane,
             row.vessel or f"({_idle_for(scenario, row)})",

@@ -41,7 +41,7 @@ ROW = record("kind crane vessel", "place origin start end left berthed")
 """One move or one spell of work of one crane, in hours. `place` is the crane's. `origin` is where
 a move comes from, or the near end of the vessel that is worked."""
 
-WINDOW = record("", "start end every since low high")
+WINDOW = record("", "start end every since until low high")
 """See `scenarios.windows.Window`."""
 
 STEP = record(

@@ -14,7 +14,7 @@ from optimizer.plans.plan import Plan
 from optimizer.problem.situation import Situation
 from scenarios import Call, InputError, Scenario
 from scenarios.errors import listing
-from scenarios.reading.references import in_words
+from scenarios.reading.typed_times import in_words
 from scenarios.status import Status, on_its_way, what_is_left
 from scenarios.windows import next_outage
 

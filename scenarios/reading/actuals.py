@@ -17,10 +17,8 @@ from scenarios.reading.leftovers import warn_of_leftovers
 from scenarios.reading.numbers import is_blank, read_numbers
 from scenarios.reading.opening import read_table
 from scenarios.reading.options import Notes
-from scenarios.reading.ranges import keep_range
-from scenarios.reading.references import rows_by_call, scenario_hours
+from scenarios.reading.references import read_hours, rows_by_call
 from scenarios.reading.table import Result, Table, without_unreadable
-from scenarios.reading.times import read_moments
 from scenarios.validation import table_settings
 
 _FAR_HOURS = 12
@@ -82,10 +80,7 @@ def real_times(
     """Some fields as hours from the scenario's origin, in the rows that are to be kept."""
     if {"vessel", *names} - set(table.columns):
         table.raise_faults()
-    table.date_order = scenario.date_order
-    moments = read_moments(table, names)
-    keep_range(table, moments, "arrival")
-    return scenario_hours(table, scenario, moments)
+    return read_hours(table, scenario, names)
 
 
 def _factors(table: Table, scenario: Scenario, rows: dict[str, int]) -> dict[str, float]:

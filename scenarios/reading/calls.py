@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence, Set
 from datetime import datetime, time, timedelta
 from typing import Any, NamedTuple
 
+from scenarios.clock import LocalClock
 from scenarios.errors import counted, listing, shown
 from scenarios.limits import MOST_CALLS, MOST_CRANES, MOST_HOURS, MOST_WORKLOAD
 from scenarios.model import Call
@@ -27,9 +28,9 @@ from scenarios.reading.numbers import read_numbers
 from scenarios.reading.oddities import warn_of_oddities
 from scenarios.reading.opening import read_table
 from scenarios.reading.options import InputOptions
-from scenarios.reading.ranges import keep_range
+from scenarios.reading.ranges import own_clock
 from scenarios.reading.table import Table, without_unreadable
-from scenarios.reading.times import as_hours, origin_of, read_moments
+from scenarios.reading.times import as_hours, read_moments
 from scenarios.settings_file import toml_text
 
 BY_NAME = "by name"
@@ -49,7 +50,7 @@ class Schedule(NamedTuple):
 
     calls: tuple[Call, ...]
     berths: tuple[str, ...]
-    origin: datetime | None
+    clock: LocalClock
     notes: tuple[str, ...]
     date_order: Any = None
     headers: tuple[tuple[str, tuple[str, ...]], ...] = ()
@@ -232,12 +233,11 @@ def read_calls(
 
 def _schedule(table: Table, berths: int | Sequence[str] | None, max_cranes: int) -> Schedule:
     moments = read_moments(table, ("arrival", "due", "not_before", "departed"))
-    keep_range(table, moments, "arrival")
+    clock = own_clock(table, moments, "arrival")
     if "due" in moments:
         moments["due"] = _timed_dues(table, moments["due"])
-    origin = origin_of(moments.get("arrival", ()))
     hours = {
-        name: as_hours(table, name, values, origin)
+        name: as_hours(table, name, values, clock)
         for name, values in moments.items()
         if "arrival" in moments
     }
@@ -281,4 +281,4 @@ def _schedule(table: Table, berths: int | Sequence[str] | None, max_cranes: int)
     )
     warn_of_oddities(table, calls)
     warn_of_leftovers(table, ("arrival", "due"))
-    return Schedule(calls, quay_berths, origin, (), table.date_order, table.headers_by_field)
+    return Schedule(calls, quay_berths, clock, (), table.date_order, table.headers_by_field)

@@ -29,7 +29,8 @@ _CLOCK = re.compile(
     re.ASCII,
 )
 _MILITARY = re.compile(
-    r"(?:(?<=\D\d{4}\s)|(?<=\d[-/.]\d\d\s)|(?<=^\d{8})[\st]?)([0-2]\d)([0-5]\d)([0-5]\d)?(?=z?$)"
+    r"(?:(?<=\D\d{4}\s)|(?<=\d[-/.]\d\d\s)|(?<=\d-\d\d)t|(?<=^\d{8})[\st]?)"
+    r"([0-2]\d)([0-5]\d)([0-5]\d)?(?=\s*(z|utc|gmt|lt|hrs?|h|[-+]\d\d:\d\d|\+\d{2,4})?$)"
 )
 _AFTERNOON = ("p", "오후", "下午", "午後")
 
@@ -102,6 +103,10 @@ def _days(text: str, year: int | None) -> dict[str, tuple[str, str, str]]:
     return orders | {"ymd": (one, two, three)} if len(three) <= 2 and len(one) == 2 else orders
 
 
+def _with_colons(text: str) -> str:
+    return _MILITARY.sub(lambda found: f" {found[1]}:{found[2]}:{found[3] or '00'}", _folded(text))
+
+
 def date_readings(text: str, year: int | None = None) -> dict[str, datetime]:
     """The moments that a text can mean, by date order. The key is "" where there is no doubt."""
     if len(text) > 100:
@@ -111,7 +116,7 @@ def date_readings(text: str, year: int | None = None) -> dict[str, datetime]:
             return {"": datetime.fromisoformat(text)}
         except ValueError:
             pass  # 24:00 is read below.
-    text = _MILITARY.sub(lambda found: f" {found[1]}:{found[2]}:{found[3] or '00'}", _folded(text))
+    text = _with_colons(text)
     hours: float | None = 0.0
     zone = None
     if clock := _CLOCK.search(text):
@@ -147,12 +152,9 @@ def is_bare_date(cell: object) -> bool:
     """Whether a cell gives a day and no time of day. A workbook's midnight looks the same."""
     if isinstance(cell, date):
         return not isinstance(cell, datetime) or cell.time() == time()
-    if not isinstance(cell, str) or re.search(
-        r"\d[:h시時]|\b(0000|2400)$|\d{12}|\s(00?|24)\.00$", cell
-    ):
+    if not isinstance(cell, str) or not date_readings(cell, 2000):
         return False
-    moments = date_readings(cell, 2000).values()
-    return bool(moments) and all(moment.time() == time() for moment in moments)
+    return not _CLOCK.search(_with_colons(cell))
 
 
 def lacks_a_time(cell: object) -> bool:

@@ -16,10 +16,10 @@ from scenarios.reading.headers import ARRIVAL, HISTORY_FIELDS, VESSEL
 from scenarios.reading.leftovers import warn_of_leftovers, warn_of_unfinished_calls
 from scenarios.reading.numbers import read_numbers
 from scenarios.reading.opening import read_table
-from scenarios.reading.ranges import keep_range
+from scenarios.reading.ranges import own_clock
 from scenarios.reading.references import rows_by_call, ship_of
 from scenarios.reading.table import Table, without_unreadable
-from scenarios.reading.times import as_hours, origin_of, read_moments
+from scenarios.reading.times import as_hours, read_moments
 from scenarios.validation import table_settings
 
 _SIZES = ("length", "draft", "position")
@@ -152,9 +152,8 @@ def _announced(table: Table) -> Scenario:
     if {"vessel", "arrival"} - set(table.columns):
         table.raise_faults()
     moments = read_moments(table, ("arrival",))
-    keep_range(table, moments, "arrival")
-    origin = origin_of(moments["arrival"])
-    hours = as_hours(table, "arrival", moments["arrival"], origin)
+    clock = own_clock(table, moments, "arrival")
+    hours = as_hours(table, "arrival", moments["arrival"], clock)
     for index, (name, hour) in enumerate(zip(table.texts("vessel"), hours, strict=True)):
         if not name or hour is None:
             lacking = "arrival" if name else "vessel"
@@ -168,7 +167,8 @@ def _announced(table: Table) -> Scenario:
         shown(table.source),
         Quay(("1",), 1, (400,)),
         tuple(Call(name, hour, "1", 1, 1) for name, hour in zip(names, arrivals, strict=True)),
-        origin=origin,
+        origin=clock.origin,
+        time_zone=clock.zone,
         date_order=order,
         headers=table.headers_by_field,
     )

@@ -1,5 +1,6 @@
 """A terminal's log of what was planned and what happened."""
 
+import itertools
 import re
 from collections.abc import Mapping
 from datetime import timedelta
@@ -13,9 +14,10 @@ from scenarios.reading.headers import LOG_FIELDS, plain
 from scenarios.reading.leftovers import warn_of_leftovers
 from scenarios.reading.numbers import is_blank, read_numbers
 from scenarios.reading.opening import read_table
-from scenarios.reading.ranges import keep_range
+from scenarios.reading.ranges import own_clock
 from scenarios.reading.table import Result, Table, without_unreadable
-from scenarios.reading.times import as_hours, origin_of, read_moments
+from scenarios.reading.times import as_hours, read_moments
+from scenarios.reading.zones import from_midnight
 from scenarios.validation import table_settings
 
 
@@ -124,12 +126,11 @@ def _log(table: Table) -> Log:
     dated = [name for name in ("actual", "planned", "work_start", "work_end") if name in has]
     ranged = table.options.since is not None or table.options.until is not None
     moments = read_moments(table, times or dated[:ranged])
-    if moments:
-        keep_range(table, moments, next(name for name in dated if name in moments))
-    elif ranged:
+    if ranged and not moments:
         table.lacks("actual", " (input.since and input.until need a time on each row)")
-    origin = origin_of([moment for values in moments.values() for moment in values])
-    hours = {name: as_hours(table, name, values, origin) for name, values in moments.items()}
+    clock = own_clock(table, moments, next((name for name in dated if name in moments), ""))
+    clock = clock if clock.origin else from_midnight([*itertools.chain(*moments.values())], None)
+    hours = {name: as_hours(table, name, values, clock) for name, values in moments.items()}
     calls: list[Handling | None] = []
     if handling:
         spans = (

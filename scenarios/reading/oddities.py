@@ -8,11 +8,11 @@ from scenarios.errors import listing
 from scenarios.model import Call
 from scenarios.reading.dates import lacks_a_time
 from scenarios.reading.table import Table
+from scenarios.reading.zones import zone_in
 
 _LONGEST_LULL = 90 * 24
 _MOST_GANGS = 40
 _WINDOW = re.compile(r"(?<![:T\d])\d\d?:\d\d ?- ?\d\d?:\d\d$")
-_UTC = re.compile(r"\b(utc|gmt|z)\b|utc$", re.IGNORECASE)
 
 
 def warn_of_oddities(table: Table, calls: Sequence[Call]) -> None:
@@ -69,8 +69,8 @@ def warn_of_doubtful_times(table: Table, names: Sequence[str]) -> None:
                     f"{table.source}, row {listing(numbers)}, column {table.title(name)}: "
                     f"{problem}."
                 )
-    if len({bool(_UTC.search(table.title(name).strip("'"))) for name in names}) > 1:
+    if not table.options.time_zone and len({zone_in(table.title(name)) for name in names}) > 1:
         table.notes.warn(
             f"{table.source}: of columns {listing(map(table.title, names))}, only some say UTC. A "
-            "header's zone is not applied, so write all the times in one zone, or with offsets."
+            "header's zone is applied only with input.time_zone, so set that."
         )

@@ -1,13 +1,16 @@
 """The `[input]` section, and the record of how a file was understood."""
 
+import difflib
 import logging
 import re
+import zoneinfo
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import Annotated, Literal
 
 from annotated_types import Interval, Len
 
+from scenarios.errors import shown
 from scenarios.limits import MOST_WORKLOAD
 
 log = logging.getLogger("quaysim")
@@ -35,6 +38,22 @@ class InputOptions:
     due_hour: Annotated[float, Interval(ge=0, le=24)] | None = None
     skip_hidden: bool | None = None
     skip_unreadable: bool = False
+    time_zone: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.time_zone is None:
+            return
+        try:
+            zoneinfo.ZoneInfo(self.time_zone)
+        except (zoneinfo.ZoneInfoNotFoundError, ValueError, OSError):
+            names, typed = sorted(zoneinfo.available_timezones()), self.time_zone.casefold()
+            near = [
+                one for one in names if typed in (one.casefold(), one.casefold().split("/")[-1])
+            ]
+            near += [*difflib.get_close_matches(self.time_zone, names), "Europe/Berlin"]
+            raise ValueError(
+                f'time_zone = {shown(self.time_zone)} is not known. Give one such as "{near[0]}"'
+            ) from None
 
 
 class Notes(list[str]):

@@ -16,9 +16,8 @@ from scenarios.reading.headers import PLAN_FIELDS
 from scenarios.reading.numbers import read_numbers
 from scenarios.reading.opening import read_table
 from scenarios.reading.options import InputOptions
-from scenarios.reading.references import calls_named, scenario_hours
+from scenarios.reading.references import calls_named, read_hours
 from scenarios.reading.table import Table
-from scenarios.reading.times import read_moments
 from scenarios.status import STATUSES, Status
 
 ACTIVITIES = ("stand", "move", "work", "down")
@@ -81,14 +80,9 @@ def _warn_of_stale_timestamps(
         for (number, _), text, hour in zip(
             table.rows, table.texts(f"{name}_timestamp"), hours, strict=True
         ):
-            meant, written = scenario.timestamp(hour or 0.0), date_readings(text).values()
-            if (
-                meant
-                and written
-                and all(
-                    abs(one.replace(tzinfo=meant.tzinfo) - meant).total_seconds() > 90
-                    for one in written
-                )
+            written = date_readings(text).values() if scenario.origin else ()
+            if written and all(
+                abs(scenario.clock.hours(one) - (hour or 0.0)) > 1.5 / 60 for one in written
             ):
                 stale.add(number)
     if stale:
@@ -126,9 +120,8 @@ def read_activities(
     if any(re.fullmatch(r"-?\d+,\d+", text) for text in table.texts("start") + table.texts("end")):
         table.options = replace(options, decimal=",")
     quay, labels = scenario.quay, table.texts("berth")
-    table.date_order = scenario.date_order
     berths = match_berths(labels, quay.berths)
-    times = scenario_hours(table, scenario, read_moments(table, ("start", "end", "berthed")))
+    times = read_hours(table, scenario, ("start", "end", "berthed"))
     positions, berthed = _positions(table, scenario), times.pop("berthed", [None] * len(labels))
     rows = []
     for index, (crane, activity, vessel, label, start, end) in enumerate(

@@ -1,44 +1,55 @@
 """`input.since` and `input.until`: keeping a table's rows by their time."""
 
-from datetime import datetime, timedelta
-from typing import Any
+import itertools
+import math
+from datetime import datetime
 
+from scenarios.clock import LocalClock
 from scenarios.errors import InputError, counted, shown
 from scenarios.reading.calendars import Moment
 from scenarios.reading.dates import date_readings
-from scenarios.reading.options import InputOptions
 from scenarios.reading.table import Table
-from scenarios.reading.times import origin_of
+from scenarios.reading.typed_times import hours_of_date, last_moment_of
+from scenarios.reading.zones import from_midnight, zone_of
 
 
-def _limit(options: InputOptions, setting: str, dated: bool) -> float | datetime | None:
-    """`input.since` or `input.until`. A day alone includes all of that day."""
-    value = getattr(options, setting)
-    if value is None or (isinstance(value, int | float) and not dated):
-        return value
-    moment = date_readings(str(value)).get("") if dated else None
+def _limit(table: Table, setting: str, clock: LocalClock, default: float) -> float:
+    """`input.since` or `input.until`, in hours. A day alone includes all of that day."""
+    value = getattr(table.options, setting)
+    if value is None or (isinstance(value, int | float) and not clock.origin):
+        return default if value is None else value
+    readings = date_readings(str(value))
+    moment = readings.get("", readings.get(table.date_order or "")) if clock.origin else None
     if moment is None:
-        form = "a date such as 2026-07-21" if dated else "a number of hours"
+        form = "a date such as 2026-07-21" if clock.origin else "a number of hours"
         raise InputError(
             f"input.{setting} = {shown(str(value))} does not fit the arrivals. Give {form}."
         )
-    whole_day = setting == "until" and ":" not in str(value)
-    return moment.replace(tzinfo=None) + timedelta(seconds=86_399 * whole_day)
+    return hours_of_date(last_moment_of(value, moment) if setting == "until" else moment, clock)
 
 
-def keep_range(table: Table, moments: dict[str, list[Moment]], name: str) -> None:
+def own_clock(table: Table, moments: dict[str, list[Moment]], name: str) -> LocalClock:
+    """Keep the rows in range. Returns a clock that begins on the day of the first that is left."""
+    if name not in moments:
+        return LocalClock()
+    zone = zone_of(table, itertools.chain(*moments.values()))
+    keep_range(table, moments, name, from_midnight(moments[name], zone))
+    return from_midnight(moments[name], zone)
+
+
+def keep_range(
+    table: Table, moments: dict[str, list[Moment]], name: str, clock: LocalClock
+) -> None:
     """Leave out the rows, and their moments, whose time in field `name` is out of the range."""
     if name not in moments or table.options.since is table.options.until is None:
         return
-    dated = origin_of(moments[name]) is not None
-    since: Any = _limit(table.options, "since", dated)
-    until: Any = _limit(table.options, "until", dated)
+    since, until = _limit(table, "since", clock, -math.inf), _limit(table, "until", clock, math.inf)
 
     def outside(moment: Moment) -> bool:
-        if moment is None or isinstance(moment, datetime) != dated:
+        if moment is None or isinstance(moment, datetime) != bool(clock.origin):
             return False
-        time = moment.replace(tzinfo=None) if isinstance(moment, datetime) else moment
-        return bool((since is not None and time < since) or (until is not None and time > until))
+        hours = clock.hours(moment) if isinstance(moment, datetime) else moment
+        return hours < since or hours > until
 
     kept = [index for index, moment in enumerate(moments[name]) if not outside(moment)]
     if not kept:

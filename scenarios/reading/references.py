@@ -3,19 +3,19 @@
 import re
 import unicodedata
 from collections import defaultdict
-from datetime import datetime
+from collections.abc import Sequence
+from dataclasses import replace
 
-from scenarios.errors import InputError, shown, suggestion
-from scenarios.limits import MOST_HOURS
-from scenarios.model import Scenario, to_the_second
-from scenarios.quay_settings import hours_of
+from scenarios.clock import LocalClock
+from scenarios.errors import listing, shown, suggestion
+from scenarios.model import Scenario
 from scenarios.reading.calendars import Moment
-from scenarios.reading.dates import clock_hours, date_readings
+from scenarios.reading.ranges import keep_range
 from scenarios.reading.table import Table
-from scenarios.reading.times import as_hours
+from scenarios.reading.times import as_hours, read_moments
+from scenarios.reading.zones import are_dated, zone_in
 
 _SAME_CALL_HOURS = 24
-_WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 
 
 def _loose(name: str) -> str:
@@ -80,51 +80,39 @@ def rows_by_call(table: Table, scenario: Scenario, arrivals: list[float | None])
     return rows
 
 
-def scenario_hours(
+def read_hours(
+    table: Table, scenario: Scenario, names: Sequence[str]
+) -> dict[str, list[float | None]]:
+    """Some fields as hours from the scenario's origin, in the rows that are to be kept."""
+    return hours_beside(table, scenario, moments_beside(table, scenario, names))
+
+
+def moments_beside(
+    table: Table, scenario: Scenario, names: Sequence[str]
+) -> dict[str, list[Moment]]:
+    """Times as the table has them. Unless it says otherwise, it writes them as the calls do."""
+    table.date_order = table.date_order or scenario.date_order
+    zone = table.options.time_zone or scenario.time_zone
+    table.options = replace(table.options, time_zone=zone)
+    moments = read_moments(table, names)
+    if "arrival" in moments:
+        own = dict(scenario.headers).get("arrival", ())
+        if own and not zone and zone_in(" ".join(own)) != zone_in(table.title("arrival")):
+            table.notes.warn(
+                f"{table.source}: column {table.title('arrival')} and the schedule's "
+                f"{listing(map(shown, own))} seem to be in different zones, and are compared as "
+                "they stand. Give the scenario a time_zone under [input]."
+            )
+        dated = are_dated(moments["arrival"])
+        keep_range(table, moments, "arrival", scenario.clock if dated else LocalClock())
+    return moments
+
+
+def hours_beside(
     table: Table, scenario: Scenario, moments: dict[str, list[Moment]]
 ) -> dict[str, list[float | None]]:
     """Each field's times as hours from the scenario's origin."""
     return {
-        name: as_hours(table, name, own, scenario.origin, hours_too=True)
+        name: as_hours(table, name, own, scenario.clock, hours_too=True)
         for name, own in moments.items()
     }
-
-
-def on_a_weekday(text: str, scenario: Scenario) -> list[float]:
-    """For text such as Wed 14:00, each such moment in the days that the calls span."""
-    day, _, clock = text.replace(",", " ").partition(" ")
-    hours, day = clock_hours(clock.strip()), day.casefold().rstrip(".")
-    wanted = [len(day) > 2 and name.startswith(day) for name in _WEEKDAYS]
-    if hours is None or not (scenario.origin and any(wanted)):
-        return []
-    first = (wanted.index(True) - scenario.origin.weekday()) % 7
-    last = int(max(call.arrival for call in scenario.calls) // 24)
-    return [24 * day + hours for day in range(first, max(last, first) + 1, 7)]
-
-
-def hours_at(value: float | str | datetime, scenario: Scenario, what: str) -> float:
-    """A time that the user gives as `what`, in hours from the scenario's origin."""
-    text, origin = str(value).strip(), scenario.origin
-    dates, clock = date_readings(text), clock_hours(text)
-    if re.fullmatch(r"[-+]?(\d{1,7}(\.\d*)?|\.\d+)", text):
-        found = [float(text)]
-    elif dates and origin:
-        meant = [dates[scenario.date_order]] if scenario.date_order in dates else dates.values()
-        found = sorted({hours_of(one.isoformat(" "), origin) for one in meant})
-    elif clock is not None and not (origin and max(one.arrival for one in scenario.calls) >= 24):
-        found = [clock]
-    else:
-        found = on_a_weekday(text, scenario)
-    if len(found) == 1 and abs(found[0]) <= MOST_HOURS:
-        return to_the_second(found[0])
-    problem = "could be several times" if len(found) > 1 else "is not a time of this scenario"
-    form = f'a date and time, such as "{origin:%Y-%m-%d} 14:00", or ' if origin else ""
-    raise InputError(f"{what} {shown(text)} {problem}. Give {form}hours from hour 0, such as 14.5.")
-
-
-def in_words(scenario: Scenario, hours: float) -> str:
-    """A time for a message."""
-    moment = scenario.timestamp(hours)
-    return (
-        f"{moment:%a} {moment.day} {moment:%b %H:%M}" if moment else f"hour {round(hours, 2) + 0:g}"
-    )

@@ -10,22 +10,15 @@ from typing import Any
 from scenarios.errors import InputError, listing, shown, suggestion
 from scenarios.limits import MOST_WORKLOAD
 from scenarios.model import Scenario
-from scenarios.quay_settings import hours_of
 from scenarios.reading.berths import match_berths
 from scenarios.reading.dates import date_readings
 from scenarios.reading.headers import STATUS_FIELDS, plain
 from scenarios.reading.numbers import is_blank, read_numbers
 from scenarios.reading.opening import read_table
 from scenarios.reading.options import Notes
-from scenarios.reading.references import (
-    calls_named,
-    in_words,
-    on_a_weekday,
-    scenario_hours,
-    ship_of,
-)
+from scenarios.reading.references import calls_named, hours_beside, moments_beside, ship_of
 from scenarios.reading.table import Table, without_unreadable
-from scenarios.reading.times import read_moments
+from scenarios.reading.typed_times import in_words, on_a_weekday
 from scenarios.status import LEEWAY, STATUSES, Status, call_as_it_stands, in_each_others_way
 from scenarios.validation import table_settings
 
@@ -51,16 +44,15 @@ def in_whole_units(remaining: float, workload: float) -> float:
 
 def _settle_days(table: Table, scenario: Scenario) -> None:
     """Read Thu 01:00, and dates that could be in either order, as times of the scenario."""
-    table.date_order, origin = scenario.date_order, scenario.origin
-    if origin is None or len(table.columns.get("arrival", ())) != 1:
+    if scenario.origin is None or len(table.columns.get("arrival", ())) != 1:
         return
     (column,), last = table.columns["arrival"], max(call.arrival for call in scenario.calls)
     near: dict[str, bool] = {}
     for text, (_, cells) in zip(table.texts("arrival"), table.rows, strict=True):
         if len(days := on_a_weekday(text, scenario)) == 1:
-            cells[column] = scenario.timestamp(days[0]) or text
+            cells[column] = days[0] if scenario.time_zone else scenario.clock.placed(days[0])
         for order, moment in date_readings(text).items():
-            hours = hours_of(moment.isoformat(" "), origin)
+            hours = scenario.clock.hours(moment)
             near[order] = near.get(order, True) and -_A_WEEK < hours < last + _A_WEEK
     if len(orders := [order for order, fits in near.items() if fits and order]) == 1:
         table.date_order = orders[0]
@@ -74,9 +66,9 @@ class _Reader:
     ) -> None:
         self.table, self.scenario, self.now, self.planned = table, scenario, now, planned
         _settle_days(table, scenario)
+        moments = moments_beside(table, scenario, ("arrival",))
         blanks: list[Any] = [None] * len(table.rows)
-        moments = read_moments(table, ("arrival",))
-        self.arrivals = scenario_hours(table, scenario, moments).get("arrival", blanks)
+        self.arrivals = hours_beside(table, scenario, moments).get("arrival", blanks)
         self.undated = [isinstance(one, float) for one in moments.get("arrival", blanks)]
         self.typed = table.texts("arrival")
         self.labels = ["" if is_blank(label) else label for label in table.texts("berth")]

@@ -6,6 +6,7 @@ import re
 from collections.abc import Sequence
 from datetime import date, datetime, time, timedelta
 
+from scenarios.clock import LocalClock
 from scenarios.limits import MOST_HOURS
 from scenarios.model import to_the_second
 from scenarios.reading.calendars import LEAP_YEAR, Moment, Parsed, date_order, give_years, resolve
@@ -14,6 +15,7 @@ from scenarios.reading.grids import Cell, text_of
 from scenarios.reading.numbers import is_blank
 from scenarios.reading.numeric_times import has_padded_clocks, numeric_times
 from scenarios.reading.table import Table
+from scenarios.reading.zones import in_zone
 
 _WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 _FORMS = "Write hours (9.5), a clock time (09:30) or a date and time (2026-07-21 09:30)."
@@ -180,40 +182,22 @@ def read_moments(table: Table, names: Sequence[str]) -> dict[str, list[Moment]]:
     }
     for name in clock_only:
         moments[name] = _on_days(table, name, columns[table.columns["date"][0]], moments[name])
+    moments = {name: in_zone(table, table.columns[name], own) for name, own in moments.items()}
     if "due" in clock_only and "arrival" in moments:
         moments["due"] = list(map(_not_before, moments["arrival"], moments["due"]))
     return moments
-
-
-def origin_of(moments: Sequence[Moment]) -> datetime | None:
-    """Midnight before the first of the moments, if most of them have dates."""
-    dated = [moment for moment in moments if isinstance(moment, datetime)]
-    if 2 * len(dated) <= sum(
-        isinstance(moment, datetime) or (moment is not None and not math.isnan(moment))
-        for moment in moments
-    ):
-        return None
-    zoned = [moment for moment in dated if moment.tzinfo]
-    first = (
-        min(zoned)
-        if 2 * len(zoned) >= len(dated)
-        else min(moment for moment in dated if not moment.tzinfo)
-    )
-    # A fixed offset, so that hours stay hours across a change of the clocks.
-    return datetime.fromisoformat(first.isoformat()).replace(
-        hour=0, minute=0, second=0, microsecond=0
-    )
 
 
 def as_hours(
     table: Table,
     name: str,
     moments: Sequence[Moment],
-    origin: datetime | None,
+    clock: LocalClock,
     hours_too: bool = False,
 ) -> list[float | None]:
     """Hours from the origin. `hours_too` lets hours stand beside a dated scenario."""
     hours: list[float | None] = []
+    origin = clock.origin
     for index, moment in enumerate(moments):
         problem, value = None, None if isinstance(moment, datetime) else moment
         if isinstance(moment, datetime):
@@ -222,9 +206,9 @@ def as_hours(
             elif bool(moment.tzinfo) != bool(origin.tzinfo):
                 problem = (
                     f"has {'an' if moment.tzinfo else 'no'} offset from UTC, unlike the other "
-                    "times. Write them all one way."
+                    "times. Write them all one way, or give the scenario a time_zone under [input]."
                 )
-            elif abs(value := (moment - origin) / timedelta(hours=1)) > MOST_HOURS:
+            elif abs(value := clock.hours(moment)) > MOST_HOURS:
                 problem = (
                     f"is over {MOST_HOURS // 8766} years from the first arrival, "
                     f"{origin:%Y-%m-%d}. Check both years."

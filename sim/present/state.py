@@ -12,7 +12,7 @@ from optimizer.problem.situation import Job, Situation
 from scenarios import InputError, Scenario
 from scenarios.errors import listing
 from scenarios.model import to_the_second
-from scenarios.reading.references import in_words
+from scenarios.reading.typed_times import in_words
 from scenarios.status import LEEWAY, Status, ends_of, in_each_others_way, on_its_way, what_is_left
 from scenarios.windows import next_outage
 from sim.policies.forecast import PERIOD, Forecast, Outlook

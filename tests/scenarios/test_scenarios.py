@@ -307,7 +307,7 @@ def test_a_daily_break_may_be_given_by_the_clock(origin, start, end, hours):
                 "origin": "2027-03-01",
                 "quay.closures": [{"berth": 1, "start": "Tue 6:00", "end": 99}],
             },
-            'such as "2027-03-01 12:00"',
+            'such as "2027-03-01 14:00"',
         ),
         ({"uncertainty.outages": []}, r"uncertainty.outages belongs under \[quay\]"),
         ({"quay.decimal": ","}, r"quay.decimal belongs under \[input\]"),

@@ -17,7 +17,8 @@
 
   function clockText(hours) {
     if (!data.origin) return `Hour ${hours.toFixed(1)}`;
-    const moment = new Date(Date.parse(data.origin) + hours * 3600e3);
+    const [, ahead] = data.clock.findLast(([since]) => since <= hours) ?? data.clock[0];
+    const moment = new Date(Date.parse(data.origin) + (hours + ahead) * 3600e3);
     const form = { timeZone: "UTC", weekday: "short", day: "numeric", month: "short", hour: "2-digit", minute: "2-digit" };
     return moment.toLocaleString("en-GB", form);
   }

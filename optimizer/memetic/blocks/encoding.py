@@ -113,9 +113,9 @@ def _horizon(situation: Situation, vessels: Array) -> int:
     )
     down = min(
         sum(
-            (one.end - one.start + 2 * situation.period) / one.every
-            for one in berthing.outages
-            if one.every
+            (one.end - one.start + 2 * situation.period) / one.every_hours
+            for one in quay.outages
+            if one.every_hours
         ),
         0.98,
     )

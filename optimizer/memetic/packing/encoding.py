@@ -60,7 +60,9 @@ def packing_of(decoder: "BlockDecoder") -> Packing:
     berthing, quay, vessels = situation.berthing, situation.quay, problem.vessels[order]
     calls = [situation.call(decoder.jobs[number]) for number in order.tolist()]
     steps, mooring = _steps(berthing), situation.periods(quay.mooring_hours)
-    down = sum((one.end - one.start) / one.every for one in berthing.outages if one.every)
+    down = sum(
+        (one.end - one.start) / one.every_hours for one in berthing.quay.outages if one.every_hours
+    )
     speed = float(np.mean(quay.factors)) * max(1 - down / quay.cranes, 0.1)
     rates = np.array([berthing.rates(call)[1:] for call in calls]) * speed
     handling = np.array([call.workload for call in calls])[:, None] / rates / situation.period

@@ -4,7 +4,7 @@ import itertools
 import math
 from collections.abc import Iterator
 
-from optimizer.plans.checker.evidence import NEAR, Evidence, occurrences
+from optimizer.plans.checker.evidence import NEAR, Evidence
 from optimizer.plans.checker.violations import Violation
 from optimizer.plans.plan import TOLERANCE, Activity
 
@@ -102,7 +102,7 @@ def rest_in_outages(facts: Evidence) -> Iterator[Violation]:
     """A move that is under way when an outage begins may be completed."""
     for outage in facts.quay.outages:
         for row in facts.by_crane.get(outage.crane, ()):
-            for start, end in occurrences(outage, row.start, row.end):
+            for start, end in facts.by_the_clock(outage, row.start, row.end):
                 latest = {"work": row.end, "move": row.start}.get(row.activity, start)
                 if row.start < end - TOLERANCE and latest > start + TOLERANCE:
                     yield _broken("outage", row, f"{_doing(row)} falls in its outage")

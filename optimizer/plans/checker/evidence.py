@@ -6,8 +6,10 @@ import math
 import operator
 from collections import defaultdict, deque
 from collections.abc import Iterable, Iterator
+from datetime import timedelta
 from functools import cached_property
 from typing import NamedTuple, Protocol
+from zoneinfo import ZoneInfo
 
 from optimizer.plans.plan import TOLERANCE, Activity, Plan
 from scenarios import Call, Future, Scenario
@@ -15,6 +17,7 @@ from scenarios import Call, Future, Scenario
 NEAR = 0.021
 """Places are good to the centimetre, and lengths to two."""
 _TIDAL_HOURS = 12.42
+_HOUR = timedelta(hours=1)
 _TIME = operator.itemgetter(0)
 _INSTANT = 1.5e-6
 """Stored times are good to a millionth of an hour."""
@@ -266,10 +269,30 @@ class Evidence:
         track = self.tracks[crane]
         return track[bisect.bisect_right(track, time + _INSTANT, key=_TIME) - 1][1]
 
+    def by_the_clock(
+        self, entry: Repeating, since: float, until: float
+    ) -> Iterator[tuple[float, float]]:
+        """The `occurrences` of a break or a closure. A daily or weekly one keeps to local time."""
+        every, origin, zone = entry.every_hours, self.scenario.origin, self.scenario.time_zone
+        if not (every and origin and zone) or (24 % every and every % 24):
+            yield from occurrences(entry, since, until)
+            return
+        first, last = (
+            (origin + timedelta(hours=at)).astimezone(ZoneInfo(zone))
+            for at in (entry.start, entry.end)
+        )
+        for even, _ in occurrences(entry, since - 3, until + 3):
+            later = timedelta(seconds=round((even - entry.start) * 3600))
+            start, end = ((one + later - origin) / _HOUR for one in (first, last))
+            if (first + later).utcoffset() != (first + later).replace(fold=1).utcoffset():
+                end = start + (last - first) / _HOUR
+            if start <= until and end >= since:
+                yield start, end
+
     def outages(self, since: float, until: float) -> Iterable[tuple[int, float, float]]:
         """The planned outages that touch a stretch of time. A plan has them in whole periods."""
         for outage in self.quay.outages:
-            for start, end in occurrences(outage, since - self.period, until + self.period):
+            for start, end in self.by_the_clock(outage, since - self.period, until + self.period):
                 yield outage.crane, self.grid_before(start), self.grid_after(end)
 
     def grid_before(self, time: float) -> float:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from optimizer.plans.checker.evidence import NEAR, Evidence, Stay, occurrences
+from optimizer.plans.checker.evidence import NEAR, Evidence, Stay
 from optimizer.plans.checker.violations import Violation
 from optimizer.plans.plan import TOLERANCE
 
@@ -106,7 +106,7 @@ def keep_out_of_closures(facts: Evidence) -> Iterator[Violation]:
         for stay in facts.stays.values():
             until = stay.berthed + 2 * TOLERANCE if facts.future else stay.departure
             inside = low < stay.high - NEAR and stay.low + NEAR < high
-            for start, end in occurrences(closure, stay.berthed, until) if inside else ():
+            for start, end in facts.by_the_clock(closure, stay.berthed, until) if inside else ():
                 if start < until - TOLERANCE and stay.berthed < end - TOLERANCE:
                     yield _broken(
                         "closure", facts, stay, f"which is closed from {start:.4f} to {end:.4f} h"
