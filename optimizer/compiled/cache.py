@@ -10,6 +10,7 @@ import getpass
 import hashlib
 import logging
 import os
+import shutil
 import tempfile
 import zlib
 from collections.abc import Iterator
@@ -25,10 +26,12 @@ _LONGEST_WAIT = 600
 log = logging.getLogger("quaysim")
 
 
-def _writable(folder: Path) -> bool:
+def _writable(folder: Path, mode: int = 0o755) -> bool:
+    """Whether files can be made in a folder, and in each that numba has made in it."""
     try:
-        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
+        folder.mkdir(mode=mode, parents=True, exist_ok=True)
+        for one in (folder, *filter(Path.is_dir, folder.iterdir())):
+            tempfile.TemporaryFile(dir=one).close()
     except OSError:
         return False
     return True
@@ -40,22 +43,31 @@ def _private_temporary_folder() -> Path | None:
         folder = Path(tempfile.gettempdir(), f"quaysim-{getpass.getuser()}")
     except (KeyError, OSError):
         return None
-    if not _writable(folder) or (hasattr(os, "getuid") and folder.stat().st_uid != os.getuid()):
+    if not _writable(folder, 0o700) or (
+        hasattr(os, "getuid") and folder.stat().st_uid != os.getuid()
+    ):
         return None
     return folder
 
 
 @functools.cache
-def cache_folder() -> Path | None:
-    """The folder for this version of the compiled code, if there is anywhere to write."""
+def _usual_folder() -> Path:
     digest, package = hashlib.sha256(), Path(__file__).parents[1]
     for source in [*sorted(package.rglob("*.py")), package.with_name("scenarios") / "windows.py"]:
         text = source.read_bytes()
         if b"optimizer.compiled.decorators" in text or b" = record(" in text:
             digest.update(text)
     root = Path(os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("quaysim"))
-    usable = root if _writable(root) else _private_temporary_folder()
-    return usable / f"compiled-{digest.hexdigest()[:16]}" if usable else None
+    return root / f"compiled-{digest.hexdigest()[:16]}"
+
+
+@functools.cache
+def cache_folder() -> Path | None:
+    """The folder for this version of the compiled code, if there is anywhere to write."""
+    if _writable(usual := _usual_folder()):
+        return usual
+    private = _private_temporary_folder()
+    return private and private / usual.name
 
 
 @functools.cache
@@ -71,6 +83,16 @@ def _checksums(files: list[Path]) -> bytes:
     return "".join(f"{zlib.crc32(path.read_bytes()):08x}\n" for path in files).encode()
 
 
+def _borrow(folder: Path, name: str) -> None:
+    """Copy a function's files from a cache that is read-only, where numba would not look."""
+    usual, record = _usual_folder(), f"{name}.checksums"
+    if usual != folder and not (folder / record).exists():
+        for path in (*_files(usual, name), usual / record):
+            copy = folder / path.relative_to(usual)
+            copy.parent.mkdir(exist_ok=True)
+            shutil.copyfile(path, copy)
+
+
 @contextmanager
 def guarded(folder: Path, name: str) -> Iterator[None]:
     """Round the loading or compiling of one function, which is named as `module.function`.
@@ -83,6 +105,8 @@ def guarded(folder: Path, name: str) -> Iterator[None]:
         with suppress(OSError):
             folder.mkdir(mode=0o700, parents=True, exist_ok=True)
             stack.enter_context(_lock(folder))
+        with suppress(OSError):
+            _borrow(folder, name)
         with suppress(OSError):
             before = record.read_bytes()
         with suppress(OSError):

@@ -12,6 +12,7 @@ from typing import Any, ParamSpec, TypeVar, cast
 import numba
 from numba.core import event
 from numba.core.typing.templates import AttributeTemplate
+from numba.cpython.tupleobj import namedtuple_getattr
 from numba.extending import infer_getattr, lower_getattr, overload_method, register_jitable
 
 from optimizer.compiled.cache import cache_folder, guarded
@@ -21,6 +22,7 @@ Result = TypeVar("Result")
 
 # No kernel allocates. Without reference counting, passing a tuple of arrays costs nothing.
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_OURS: set[Any] = set()
 _ATTACHED: dict[tuple[type, str], Callable[..., Any]] = {}
 
 log = logging.getLogger("quaysim")
@@ -32,7 +34,7 @@ class _Announcer(event.Listener):  # type: ignore[misc]
     said = False
 
     def on_start(self, compilation: Any) -> None:
-        if not self.said and compilation.data["dispatcher"].__module__.startswith("optimizer."):
+        if not self.said and compilation.data["dispatcher"] in _OURS:
             self.said = True
             log.warning(
                 "Compiling the search: up to a minute, on first use only.",
@@ -48,6 +50,7 @@ event.register("numba:compile", _Announcer())
 
 def _compile(function: Callable[Arguments, Result], **options: Any) -> Callable[Arguments, Result]:
     compiled = numba.njit(**_OPTIONS, **options)(function)
+    _OURS.add(compiled)
     if template := getattr(compiled, "get_call_template", None):
         # Left alone, numba compiles a function again for each constant that it is called with.
         compiled.get_call_template = lambda arguments, keywords: template(
@@ -81,13 +84,25 @@ def method_of(kind: type) -> Callable[[Callable[Arguments, Result]], Callable[Ar
     return register
 
 
-@infer_getattr
-class _Attached(AttributeTemplate):  # type: ignore[misc]
-    key = numba.types.BaseNamedTuple
+class _Attributes(AttributeTemplate):  # type: ignore[misc]
+    """Numba knows methods for all named tuples or none. A user's field of that name comes first."""
 
     def generic_resolve(self, owner: Any, name: str) -> Any:
+        if name in owner.fields:
+            return owner[owner.fields.index(name)]
         function = _ATTACHED.get((owner.instance_class, name))
         return function and numba.types.Dispatcher(function)
+
+
+for _kind in (numba.types.NamedTuple, numba.types.NamedUniTuple):
+    infer_getattr(type(f"_{_kind.__name__}Attributes", (_Attributes,), {"key": _kind}))
+
+
+def _attribute(name: str, context: Any, builder: Any, owner: Any, value: Any) -> Any:
+    """An attached function's type says which it is, so it needs no value."""
+    if name in owner.fields:
+        return namedtuple_getattr(context, builder, owner, value, name)
+    return context.get_dummy_value()
 
 
 def attach(kind: type, *functions: Callable[..., Any]) -> None:
@@ -98,10 +113,7 @@ def attach(kind: type, *functions: Callable[..., Any]) -> None:
     for function in functions:
         name = function.__name__
         if not any(name == known for _, known in _ATTACHED):
-            # Its type says which function it is, so it needs no value.
-            lower_getattr(numba.types.BaseNamedTuple, name)(
-                lambda context, *_: context.get_dummy_value()
-            )
+            lower_getattr(numba.types.BaseNamedTuple, name)(functools.partial(_attribute, name))
         _ATTACHED[kind, name] = function
         setattr(kind, name, staticmethod(function))
 

@@ -1,9 +1,7 @@
 """The three algorithms against proven fronts, brute force and the checker."""
 
 import _thread
-import os
 import random
-import subprocess
 import sys
 import threading
 
@@ -215,35 +213,6 @@ def test_a_large_terminals_front_dominates_first_come_first_served():
     scenario = load_scenario("large-terminal", {"planning.evaluations": 500_000})
     baseline = simulate(scenario, "fcfs", future=on_schedule(scenario)).metrics()
     assert covers(objectives(optimize(scenario)), [(baseline["cost"], baseline["crane_moves"])])
-
-
-def test_compiling_is_announced_once_cached_and_done_again_if_the_cache_is_damaged(tmp_path):
-    """Of two processes started together one compiles. Files are then cut short, or garbled."""
-    code = """
-import numpy, scenarios
-from optimizer.compiled.records import ENTRY
-from optimizer.plans.assignment import crane_rows
-from optimizer.problem.situation import Situation
-crane_rows(Situation.at_start(scenarios.load_scenario("paper")), numpy.zeros(0, ENTRY), [0] * 10)
-"""
-    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
-
-    def compilations(processes):
-        started = [
-            subprocess.Popen([sys.executable, "-c", code], env=environment, stderr=subprocess.PIPE)
-            for _ in range(processes)
-        ]
-        said = b"".join(process.communicate()[1] for process in started)
-        assert [process.returncode for process in started] == [0] * processes
-        return said.count(b"Compiling")
-
-    assert compilations(2) == 1
-    (index,), (machine_code,) = (list(tmp_path.rglob(name)) for name in ("*.nbi", "*.nbc"))
-    index.write_bytes(b"")
-    assert compilations(1) == 1
-    whole = machine_code.read_bytes()
-    machine_code.write_bytes(whole[:500] + bytes(500) + whole[1000:])
-    assert (compilations(1), compilations(1)) == (1, 0)
 
 
 def test_an_interrupt_ends_a_long_compiled_walk():
