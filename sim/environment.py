@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from scenarios import Scenario, draw_future, load_scenario
+from scenarios import draw_future, load_scenario
 from sim.agents.pilot import Pilot
 from sim.engine import Engine
+from sim.rewards import Bill
 from sim.run import Run
 from sim.simulator import Simulator
 from sim.view import View
@@ -22,31 +23,6 @@ except ImportError as error:
     ) from error
 
 Observation = NDArray[Any]
-
-
-class _Bill:
-    """The score of a run so far."""
-
-    def __init__(self, scenario: Scenario) -> None:
-        self.berthing, self.total = scenario.berthing, 0.0
-        self._weights = {call.vessel: self.berthing.weights(call) for call in scenario.calls}
-        self._rates: dict[str, float] = {}
-        """What an hour costs, for each vessel in port."""
-        self._since = 0.0
-
-    def until(self, view: View) -> None:
-        """Add the hours since the last view. Any change of rate is an event, and so has one."""
-        now, since, calls = view.now, self._since, self.berthing.call
-        for name, rate in self._rates.items():
-            self.total += rate * (now - since)
-            if (due := calls[name].due) is not None and now > due:
-                self.total += self._weights[name].late * (now - max(since, due))
-        for kind, subject in view.events:
-            if kind == "departure":
-                del self._rates[str(subject)]
-            elif kind in ("arrival", "moored"):
-                self._rates[str(subject)] = self._weights[str(subject)][kind == "moored"]
-        self._since = now
 
 
 class QuayEnvironment(gymnasium.Env[Observation, Any]):
@@ -64,7 +40,13 @@ class QuayEnvironment(gymnasium.Env[Observation, Any]):
         scenario: Any = "paper",
         settings: Mapping[str, Any] | None = None,
         cranes: int | None = None,
+        render_mode: str | None = None,
     ) -> None:
+        if render_mode is not None:
+            raise ValueError(
+                f"render_mode is {render_mode!r}, and this environment draws nothing. Give None, "
+                "and draw env.unwrapped.run.trace with experiments.figures.berth_chart."
+            )
         self.scenario = load_scenario(scenario, settings, cranes=cranes)
         self._simulator, self._pilot = Simulator(self.scenario, "fcfs"), Pilot(self.scenario)
         self.action_space = gymnasium.spaces.Discrete(self._pilot.numbering.count)
@@ -102,35 +84,31 @@ class QuayEnvironment(gymnasium.Env[Observation, Any]):
         self._future = seed, (options or {}).get("replication", replication)
         self._engine = Engine(self.scenario, draw_future(self.scenario, *self._future), None)
         self._views = self._engine.views(self._simulator.crane_places(None, self._engine))
-        self._bill, self.run = _Bill(self.scenario), None
+        self._bill, self.run = Bill(self._engine.terminal), None
         self._pilot.begin()
-        self._bill.until(view := next(self._views))
+        view = next(self._views)
+        self._bill.for_time(view.events)
         self._pilot.open(view)
         return self._pilot.observe(), {"action_mask": self._pilot.mask.copy()}
 
-    def _go_on(self) -> None:
-        engine, pilot, bill = self._engine, self._pilot, self._bill
-        before = len(engine.terminal.rows)
-        engine.obey(pilot.orders(), self.view)
-        moves = sum(row[1] == "move" for row in engine.terminal.rows[before:])
-        bill.total += self.scenario.planning.move_weight * moves
+    def _go_on(self) -> float:
+        """Carry out the decision, and wait for the next. Returns what both have cost."""
+        self._engine.obey(self._pilot.orders(), self.view)
+        cost = self._bill.for_orders()
         if (view := next(self._views, None)) is not None:
-            bill.until(view)
-            pilot.open(view)
+            self._pilot.open(view)
         else:
-            self.run = self._simulator.outcome(engine)
-            bill.total = self.run.metrics()["score"]  # With what lying elsewhere has cost.
+            self.run = self._simulator.outcome(self._engine)
+        return cost + self._bill.for_time(view.events if view else ())
 
     def step(self, action: Any) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
         """Add an order to the present decision; or with action 0, carry them out and go on."""
         if self.run or not self._future:
             raise gymnasium.error.ResetNeeded("there is no episode under way: call reset()")
-        pilot, before = self._pilot, self._bill.total
+        pilot = self._pilot
         allowed = pilot.take(pilot.number(action))
-        if pilot.decision.over:
-            self._go_on()
+        reward = 0.0 - self._go_on() if pilot.decision.over else 0.0
         info = {"action_mask": pilot.mask.copy(), "allowed": allowed}
-        reward = before - self._bill.total
         if self.run:
             empty = np.zeros(pilot.observer.size, np.float32)
             return empty, reward, True, False, info | self.run.metrics()

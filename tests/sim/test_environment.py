@@ -1,7 +1,10 @@
 """The learning environment is the same quay as the policies meet."""
 
+import itertools
+import math
 import threading
 import warnings
+from collections import Counter
 
 import gymnasium
 import numpy as np
@@ -12,6 +15,7 @@ from benchmarks.random_quays import random_quay, random_real_quay
 from optimizer import check_plan
 from scenarios import InputError, load_scenario
 from sim import AgentPolicy, PolicyError, simulate
+from tests.quays import CALM, scenario_of
 
 NAME = "sim.environment:quaysim/Quay-v0"
 
@@ -54,13 +58,75 @@ def test_an_agent_that_mimics_fcfs_gets_its_score(seed):
             assert -sum(rewards) == pytest.approx(run.metrics()["score"]), scenario
 
 
-def test_rewards_come_as_the_cost_is_incurred():
-    """None is a gain, and the last is only for the last ship's last hours."""
-    env = gymnasium.make(NAME, scenario="congested-day")
-    rewards = episode(env, lambda *_: env.unwrapped.fcfs_action(), seed=1)
-    assert max(rewards) <= 1e-9
-    last, before = sorted(visit.departure for visit in env.unwrapped.run.visits)[:-3:-1]
-    assert -rewards[-1] <= last - before + 1e-6
+def timed_episode(scenario, seed):
+    """The run of an agent that mimics `fcfs`, and the rewards between each two instants."""
+    env = gymnasium.make(NAME, scenario=scenario, render_mode=None).unwrapped
+    env.reset(seed=seed)
+    steps, over = Counter(), False
+    while not over:
+        since = env.view.now
+        _, reward, over, _, _ = env.step(env.fcfs_action())
+        steps[since] += reward
+    return env.run, steps
+
+
+def test_each_step_of_a_day_worked_by_hand():
+    """One berth. A takes 2 h of work, B 1 h, and each an hour to moor and another to unmoor."""
+    calls = [("A", 0, 1, 100, 1), ("B", 0.5, 1, 50, 1, 6.5)]
+    own = {"vessels.A.waiting_weight": 7, "vessels.B.waiting_weight": 5}
+    scenario = scenario_of(calls, 1, 1, CALM | own | {"quay.mooring_minutes": 60})
+    _, steps = timed_episode(scenario, 0)
+    assert {time: -one for time, one in steps.items() if one} == pytest.approx(
+        {0: 0.5, 0.5: 0.5 + 2.5, 1: 2 + 10, 3: 1 + 5, 4: 1, 5: 1, 6: 1 + 5}
+    )
+
+
+def incurred(run, since, until):
+    """What the finished run says was spent from one instant up to the next."""
+    scenario, mooring, cost = run.scenario, run.scenario.quay.mooring_hours, 0.0
+
+    def within(start, end):
+        return max(min(end, until) - max(start, since), 0)
+
+    for one in run.visits:
+        call = scenario.call[one.vessel]
+        weights = scenario.berthing.weights(call)
+        waits = within(one.arrival, one.berthed) + within(one.berthed + mooring, one.start)
+        cost += weights.waiting * waits
+        cost += weights.handling * (within(one.arrival, one.departure) - waits)
+        cost += (
+            0
+            if call.due is None
+            else weights.late * within(max(call.due, one.arrival), one.departure)
+        )
+        overdue = 0 if call.due is None else max(one.arrival - call.due, 0)
+        cost += (one.arrival == since) * weights.late * overdue
+        cost += (one.berthed == since) * scenario.berthing.place_cost(call, run.places[one.vessel])
+    moves = sum(row.activity == "move" and row.start == since for row in run.trace.activities)
+    return cost + scenario.planning.move_weight * moves
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_each_cost_is_charged_in_the_step_that_causes_it(seed):
+    """With mooring, weights for waiting and handling, and prices for lying elsewhere."""
+    scenario = random_real_quay(seed) if seed else load_scenario("paper")
+    weights = {
+        name: {"waiting_weight": 1 + number % 5, "handling_weight": 0.5 + number % 3}
+        for number, name in enumerate(scenario.call)
+    }
+    priced = {"planning.berth_change_weight": 2, "planning.position_weight": 0.01}
+    scenario = load_scenario(scenario, priced | {"vessels": weights, "quay.mooring_minutes": 60})
+    run, steps = timed_episode(scenario, 1)
+    for since, until in itertools.pairwise([*steps, math.inf]):
+        assert -steps[since] == pytest.approx(incurred(run, since, until), abs=1e-5), since
+    assert -sum(steps.values()) == pytest.approx(run.metrics()["score"])
+
+
+def test_a_way_of_drawing_is_refused():
+    """There is none."""
+    with pytest.raises(ValueError, match="draws nothing"), warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        gymnasium.make(NAME, render_mode="ansi")
 
 
 @pytest.mark.parametrize("agent", [scatter, lambda *_: 0, lambda _, mask: len(mask) - 1])
