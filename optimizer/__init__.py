@@ -2,9 +2,9 @@
 
 from optimizer.planners.task import Planner, PlannerError, Solution, Task
 from optimizer.planning import optimize
-from optimizer.plans.checker.checking import check_plan
 from optimizer.plans.checker.violations import IllegalPlanError, Violation
 from optimizer.plans.front import Front, Point
+from optimizer.plans.handmade import check_plan
 from optimizer.plans.plan import Activity, Plan
 from optimizer.plans.reading import read_plan
 

@@ -7,9 +7,10 @@ from collections.abc import Sequence
 from optimizer.planners.asking import ask
 from optimizer.planners.task import Planner, Solution, Task
 from optimizer.planners.users_code import find_planner, fresh, name_of
-from optimizer.plans.checker.checking import check_plan
+from optimizer.plans.checker.checking import violations_of
 from optimizer.plans.checker.violations import IllegalPlanError
 from optimizer.plans.front import Front, Point, with_picks
+from optimizer.plans.handmade import check_plan
 from optimizer.plans.plan import TOLERANCE, Plan
 from optimizer.problem.lower_bound import lower_bound
 from optimizer.problem.situation import Situation
@@ -18,6 +19,7 @@ from optimizer.search.cores import all_cores, require_cores
 from optimizer.search.pareto import layers
 from scenarios import InputError, Scenario
 from scenarios.errors import shown, suggestion
+from scenarios.handmade import require_scenario
 
 ALGORITHMS = ("memetic", "paper", "exact")
 GOALS = ("both", "time", "moves")
@@ -175,8 +177,7 @@ def check_request(
     starts: Sequence[Plan] = (),
 ) -> None:
     """Refuse a search that cannot be made."""
-    if not isinstance(scenario, Scenario):
-        raise TypeError("a search takes a Scenario: call load_scenario first")
+    require_scenario(scenario, "a search")
     find_planner(algorithm, ALGORITHMS)
     if goal not in GOALS:
         raise InputError(f"{shown(goal)} is not a known goal. {suggestion(goal, GOALS)}")
@@ -237,7 +238,7 @@ def optimize(
     points = layers(found, lambda point: (point.objective, point.crane_moves))[0]
     points = {"both": points, "time": points[-1:], "moves": points[:1]}[goal]
     for point in points:
-        if broken := check_plan(scenario, point.plan):
+        if broken := violations_of(scenario, point.plan):
             raise RuntimeError(
                 f"quaysim made an illegal plan for {name}, which is a bug. {broken[0]}"
             )

@@ -18,6 +18,7 @@ from scenarios.call_settings import (
     with_own_settings,
 )
 from scenarios.errors import InputError, shown, suggestion
+from scenarios.handmade import vouch_for
 from scenarios.model import Control, Fitted, Planning, Quay, Scenario
 from scenarios.quay_settings import build_quay, given_berths
 from scenarios.reading.calls import Schedule, read_calls
@@ -226,6 +227,7 @@ def _load(source: Any, overrides: Mapping[str, Any], also: Set[str] = frozenset(
             **sections,
         )
         check_whole(scenario)
+    vouch_for(scenario)
     warn_of_idle_settings(scenario)
     warn_of_the_clock(scenario, options.time_zone)
     if "crane_rate" not in table:

@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
@@ -11,11 +12,12 @@ from optimizer.plans.plan import place_of
 from optimizer.problem.fixed_split import split_for
 from optimizer.problem.situation import Situation
 from scenarios import Future, Scenario, draw_future
+from scenarios.handmade import require_future, require_scenario
 from sim.clock import TICKS_AN_HOUR
 from sim.engine import Engine
 from sim.errors import PolicyError, policy_failure
 from sim.followable import at_real_berths, require_followable
-from sim.plan_use import PlanOnDemand, reads_the_plan
+from sim.plan_on_demand import PlanOnDemand
 from sim.policies.dedicated import Dedicated
 from sim.policies.fcfs import FirstComeFirstServed
 from sim.run import Replan, Run, Visit
@@ -35,11 +37,16 @@ def import_policy(name: str) -> Any:
     return load_users(name, "policy", "decide(view)", POLICIES)
 
 
-def needs_a_plan(policy: PolicyChoice) -> bool:
-    """Whether a plan has to be searched for before a policy can run."""
+def needs_a_plan(policy: PolicyChoice, unless_it_says: bool = True) -> bool:
+    """Whether to search for a plan before a policy runs. A user's own may say, by `uses_plan`."""
     if isinstance(policy, str) and policy in POLICIES:
         return policy not in NEED_NO_PLAN
-    return reads_the_plan(import_policy(policy) if isinstance(policy, str) else policy)
+    found: Any = import_policy(policy) if isinstance(policy, str) else policy
+    is_made = hasattr(found, "decide") and not isinstance(found, type)
+    if not (is_made or isinstance(getattr(found, "uses_plan", None), bool)):
+        with suppress(Exception):  # Its first run will say how it fails.
+            found = found()
+    return bool(getattr(found, "uses_plan", unless_it_says))
 
 
 def is_given_a_plan(policy: PolicyChoice, choice: Plan | str) -> bool:
@@ -187,11 +194,11 @@ def simulate(
 
     A policy that uses a plan is given `plan`; by default, the front's `cheapest`.
     """
-    if not isinstance(scenario, Scenario):
-        raise TypeError("simulate takes a Scenario: call load_scenario first")
+    require_scenario(scenario, "simulate")
     if not isinstance(plan, Plan | None) or isinstance(policy, Plan):
         raise TypeError("simulate takes a policy and then a Plan, such as front.cheapest.plan")
     if future is not None:
+        require_future(scenario, future)
         scenario, plan = at_real_berths(scenario, plan, future)
     if plan is not None:
         require_followable(scenario, plan)

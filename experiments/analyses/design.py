@@ -21,6 +21,7 @@ from optimizer import Plan
 from optimizer.planners.users_code import name_of, why_not_callable
 from scenarios import InputError, Scenario, load_scenario
 from scenarios.errors import shown
+from scenarios.handmade import require_scenario
 from scenarios.settings_file import toml_text
 from scenarios.storing import as_settings
 from sim.followable import require_followable
@@ -137,8 +138,7 @@ class Design:
 
     def parts(self, seed: int) -> dict[str, Any]:
         """What identifies this experiment in a folder. Bad input stops here, before any writing."""
-        if not isinstance(self.scenario, Scenario):
-            raise TypeError("a comparison takes a Scenario: call load_scenario first")
+        require_scenario(self.scenario, "a comparison")
         for name, one in self.named.items():
             if inspect.isfunction(one) and (fault := why_not_callable(one, 0)):
                 raise InputError(

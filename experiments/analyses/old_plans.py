@@ -8,6 +8,7 @@ from typing import Any
 from experiments.running.messages import filtered
 from experiments.storage.manifest import read_manifest
 from optimizer import Plan, read_plan
+from optimizer.plans.handmade import require_plan
 from scenarios import InputError, Scenario, load_scenario
 from scenarios.errors import listing
 from scenarios.model import Outage
@@ -21,6 +22,8 @@ log = logging.getLogger("quaysim")
 
 def old_plan(given: Any, scenario: Scenario) -> Plan | None:
     """A plan, a table of one, or a result folder: then the plan that its timetable shows."""
+    if isinstance(given, Plan):
+        require_plan(scenario, given)
     if isinstance(given, Plan | None):
         return given
     tables = "timetable", "front", "changes"

@@ -26,6 +26,7 @@ from optimizer import Plan, optimize
 from optimizer.plans.progress import Progress
 from scenarios import InputError, Scenario, load_scenario
 from scenarios.errors import listing, shown
+from scenarios.handmade import require_scenario
 from scenarios.model import to_the_second
 from scenarios.reading.status import read_status
 from scenarios.reading.typed_times import hours_at, in_words
@@ -109,8 +110,7 @@ class Present:
         seed: int = 0,
     ) -> "Present":
         """From the arguments of `replan`."""
-        if not isinstance(scenario, Scenario):
-            raise TypeError("a replan takes a Scenario: call load_scenario first")
+        require_scenario(scenario, "a replan")
         if seed < 0:
             raise InputError(f"the seed is {seed}. Give a whole number from 0.")
         hours = _on_the_grid(scenario, hours_at(now, scenario, "--now"))

@@ -29,6 +29,7 @@ from experiments.storage.manifest import digest
 from optimizer.planners.users_code import name_of
 from optimizer.search.cores import all_cores
 from scenarios import Call, InputError, Scenario, draw_future
+from scenarios.handmade import require_scenario
 from scenarios.loading import with_columns
 from scenarios.model import Fitted
 from scenarios.reading.history import History
@@ -91,10 +92,9 @@ class Backtesting:
         replications: int,
     ) -> "Backtesting":
         """From the arguments of `backtest`."""
-        if not isinstance(scenario, Scenario):
-            raise TypeError("backtest takes a Scenario: call load_scenario first")
+        require_scenario(scenario, "backtest")
         check_replications(replications)
-        if needs_a_plan(policy):
+        if needs_a_plan(policy, unless_it_says=False):
             raise InputError(
                 f"--policy {name_of(policy)} needs a plan, which a log does not have. Give one "
                 "that does not, such as dispatch. To try this one as well, use --policies."

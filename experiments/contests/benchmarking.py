@@ -27,6 +27,7 @@ from optimizer.planning import A_USERS_BUDGET, ALGORITHMS, Algorithm, check_requ
 from optimizer.search.budget import Progress
 from scenarios import InputError, Scenario, load_scenario
 from scenarios.errors import listing
+from scenarios.handmade import require_scenario
 from scenarios.reading.best_known import Known, read_best_known
 from scenarios.storing import as_settings
 
@@ -69,6 +70,8 @@ def _by_their_names(scenarios: Any) -> dict[str, Scenario]:
     loaded = [
         one if isinstance(one, Scenario) else named_for(one, load_scenario(one)) for one in given
     ]
+    for one in loaded:
+        require_scenario(one, "benchmark")
     names = (
         list(map(str, scenarios))
         if isinstance(scenarios, Mapping)

@@ -5,31 +5,11 @@ from typing import Any
 
 from optimizer.planners.task import BudgetSpent, PlannerError, Solution, Task
 from optimizer.planners.users_code import what_was_raised
+from optimizer.plans.handmade import nonsense_in
 from optimizer.plans.plan import Activity, Plan
-from scenarios import Scenario
-from scenarios.errors import listing, shown
-from scenarios.reading.plans import ACTIVITIES
+from scenarios.errors import shown
 
 _MOST_NAMED = 5
-
-
-def _nonsense(scenario: Scenario, plan: Plan) -> str | None:
-    """The checker takes it that the rows name cranes, berths and vessels that there are."""
-    quay = scenario.quay
-    for row in plan.activities:
-        faults = {
-            f"cranes are 1 to {quay.cranes}": row.crane not in range(1, quay.cranes + 1),
-            f"an activity is one of {', '.join(ACTIVITIES)}": row.activity not in ACTIVITIES,
-            f"berths go by their names, {listing(map(shown, quay.berths))}": row.berth
-            not in quay.berths,
-            "there is no such vessel to plan": row.activity == "work"
-            and row.vessel not in scenario.call,
-            "times must be finite": not math.isfinite(row.start + row.end),
-            "a continuous quay needs a position": bool(quay.length) and row.position is None,
-        }
-        for fault in (fault for fault, holds in faults.items() if holds):
-            return f"{row}: {fault}."
-    return None
 
 
 def _faults(task: Task, found: Any) -> list[str]:
@@ -42,10 +22,7 @@ def _faults(task: Task, found: Any) -> list[str]:
             f"{shown(found)} is neither a Plan, nor a Solution from task.evaluate. After "
             "task.evaluate_many, return task.front."
         ]
-    try:
-        nonsense = _nonsense(task.scenario, found)
-    except (AttributeError, TypeError):
-        nonsense = "its rows should be Activity(crane, activity, vessel, berth, start, end)."
+    nonsense = next(nonsense_in(task.scenario, found), None)
     return [nonsense] if nonsense else list(map(str, task.check(found)))
 
 

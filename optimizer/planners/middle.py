@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator
 from dataclasses import replace
 
-from optimizer.plans.checker.checking import check_plan
+from optimizer.plans.checker.checking import violations_of
 from optimizer.plans.checker.violations import Violation
 from optimizer.plans.plan import TOLERANCE, Plan, place_of
 from optimizer.problem.situation import Job, Situation
@@ -107,7 +107,7 @@ def check_in_the_middle(left: Scenario, situation: Situation, plan: Plan) -> lis
     moored = {job.vessel for job in situation.jobs if job.moored}
     broken = [
         one
-        for one in check_plan(left, plan)
+        for one in violations_of(left, plan)
         if not (one.vessel in moored and one.rule in excused_alongside(left))
     ]
     return sorted([*broken, *_against_the_present(situation, plan)], key=lambda one: one.time)

@@ -12,6 +12,7 @@ from optimizer.plans.plan import Plan
 from optimizer.problem.situation import Situation
 from optimizer.search.budget import Budget
 from scenarios import Scenario
+from scenarios.handmade import require_scenario
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray
@@ -71,8 +72,7 @@ class Task:
     """
 
     def __init__(self, scenario: Scenario) -> None:
-        if not isinstance(scenario, Scenario):
-            raise TypeError("a Task takes a Scenario: call load_scenario first")
+        require_scenario(scenario, "a Task")
         self._whole, self._budget = scenario, Budget(2**62)
         self._script: Script | None = None
         self._best: dict[int, Solution] = {}
@@ -226,12 +226,14 @@ class Task:
     def check(self, plan: Plan | Solution) -> list[Violation]:
         """Every rule that a plan for this task breaks."""
         from optimizer.planners.middle import check_in_the_middle
-        from optimizer.plans.checker.checking import check_plan
+        from optimizer.plans.checker.checking import violations_of
+        from optimizer.plans.handmade import require_plan
 
         plan = plan.plan if isinstance(plan, Solution) else plan
+        require_plan(self.scenario, plan)
         if self._script:
             return check_in_the_middle(self.scenario, self._situation, plan)
-        return check_plan(self.scenario, plan)
+        return violations_of(self.scenario, plan)
 
     def __repr__(self) -> str:
         return f"<Task: {len(self._situation.jobs)} vessels from hour {self.now:g}>"

@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import cached_property
 
 from optimizer.planners.middle import excused_alongside, places_held
-from optimizer.plans.checker.checking import check_plan
+from optimizer.plans.checker.checking import violations_of
 from optimizer.plans.checker.violations import IllegalPlanError, Violation
 from optimizer.plans.conversion import rows_of, track_cranes
 from optimizer.plans.plan import Plan
@@ -52,7 +52,7 @@ def as_planned(scenario: Scenario, plan: Plan) -> Scenario:
 def check_from_the_middle(left: Scenario, plan: Plan) -> list[Violation]:
     """The rules that a replan breaks. It does not answer for where ships already lay."""
     alongside = {one.vessel for one in plan.reported or () if one.status == "alongside"}
-    broken, excused = check_plan(left, plan), excused_alongside(left)
+    broken, excused = violations_of(left, plan), excused_alongside(left)
     kept = [one for one in broken if not (one.vessel in alongside and one.rule in excused)]
     named = {(one.rule, one.vessel) for one in kept}
     held = places_held(left.berthing, plan, alongside)
@@ -72,7 +72,7 @@ class Progress:
                 f"{in_words(scenario, now)}. Give a later time, or an earlier plan."
             )
         self.then = as_planned(scenario, plan)
-        self.situation, broken = Situation.at_start(self.then), check_plan(self.then, plan)
+        self.situation, broken = Situation.at_start(self.then), violations_of(self.then, plan)
         if broken := [one for one in broken if one.rule in _OF_THE_RAIL]:
             raise IllegalPlanError(broken)
         self.spells = plan.spells()

@@ -179,28 +179,32 @@ def test_policies_go_by_the_names_given_and_no_plan_is_searched_for_them(monkeyp
         compare(scenario, [Capped(1), Capped(2)])
 
 
-def test_a_policy_that_reads_the_plan_gets_it_even_by_a_way_that_cannot_be_seen():
-    """Through a helper it is seen beforehand. By its place in the view, it is made on demand."""
+def test_a_policy_gets_the_plan_unless_it_says_otherwise_however_it_is_spelled():
+    """As a class, an instance or a function that makes one. One that looks all the same gets it."""
     seen = []
 
-    def moves_of(view):
-        return view.plan.crane_moves
-
-    class Open(Capped):
-        def decide(self, view):
-            seen.append(moves_of(view))
-            return super().decide(view)
-
-    class Hidden(FirstComeFirstServed):
+    class Quiet:
         def decide(self, view):
             seen.append(view[-1].crane_moves)
-            return super().decide(view)
+            return FirstComeFirstServed(()).decide(view)
+
+    class Wordy(Quiet):
+        def decide(self, view):
+            plan = super().decide(view)
+            return plan
+
+    class Without(Wordy):
+        def __init__(self):
+            self.uses_plan = False
 
     scenario = load_scenario("paper", {"planning.evaluations": 500})
-    assert [needs_a_plan(one) for one in (Open, Capped, Hidden([0] * 10))] == [True, False, False]
-    simulate(scenario, Open)
-    simulate(scenario, Hidden([0] * 10))
-    assert set(seen) == {optimize(scenario).cheapest.crane_moves}
+    assert all(map(needs_a_plan, (Quiet, Wordy, Quiet(), lambda: Quiet())))
+    assert not any(map(needs_a_plan, (Without, Without(), lambda: Without())))
+    plan = optimize(scenario).cheapest.plan
+    scores = [simulate(scenario, one).metrics()["score"] for one in (Quiet, Wordy, Without)]
+    assert scores[0] == scores[1] == simulate(scenario, Quiet, plan).metrics()["score"]
+    assert scores[2] == simulate(scenario, "fcfs").metrics()["score"] != scores[0]
+    assert set(seen) == {plan.crane_moves}
 
 
 def test_a_comparison_tells_a_newcomers_slips_in_their_own_terms():

@@ -33,12 +33,8 @@ _CHECKS = (
 )
 
 
-def check_plan(scenario: Scenario, plan: Plan, future: Future | None = None) -> list[Violation]:
-    """Every rule that a plan breaks, in order of time.
-
-    With a `future`, the rows are the trace of a run in it: moves take their real time, handling
-    may stall, and there are no periods.
-    """
+def violations_of(scenario: Scenario, plan: Plan, future: Future | None = None) -> list[Violation]:
+    """`check_plan`, for rows that are known to name cranes, berths and vessels that there are."""
     scenario = as_berthed(scenario, future) if future else scenario
     facts = Evidence(scenario, plan, future)
     found = [violation for check in _CHECKS for violation in check(facts)]
