@@ -10,6 +10,8 @@ from typing import Any, NamedTuple
 
 from scenarios.errors import InputError, shown
 from scenarios.limits import MOST_CELLS, MOST_COLUMNS, MOST_ROWS, SAVE_A_PART
+from scenarios.reading.formats.json_text import parse_json
+from scenarios.reading.formats.records import Familiarity, read_records
 from scenarios.reading.formats.sheet import Sheet, chosen_name
 from scenarios.reading.options import InputOptions, Notes
 from scenarios.reading.text import declared_encoding, decode, read_bytes, restored
@@ -21,6 +23,10 @@ Row = tuple[int, Sequence[Any]]
 HEADER_WITHIN = 60
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
 _MARKUP = re.compile(r"\s*<(?:[!?]|html|head|meta|body|table|style|div|link|title|script)", re.I)
+_TAGS = re.compile(r"</\w|/>|<table", re.IGNORECASE)
+_PAGE = re.compile(r"<(?:html|tr|!doctype\s+html)[\s>]", re.IGNORECASE)
+_STACKED = re.compile(r"^(\d{1,3}(?:[,. ]\d{3})*) *[\r\n]+ *(?=\d{3}(?![\d:]))")
+"""Two numbers on two lines must not run together as one with a space for its thousands."""
 _JSON = re.compile(r'\s*(?:\[\s*[\[{\]]|\{\s*["}])')
 _ERROR = re.compile(r"#N/A|#NV|#[A-Z/0_]+[!?]|#UNCALCULATED", re.IGNORECASE)
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
@@ -47,7 +53,7 @@ def cell_of(raw: Any) -> Cell:
     if isinstance(raw, str):
         text = raw.strip() if raw.isascii() else raw.translate(_INVISIBLE).strip()
         if not text.isprintable():
-            text = " ".join(_CONTROL.sub(" ", text).split())
+            text = " ".join(_CONTROL.sub(" ", _STACKED.sub(r"\1 | ", text)).split())
         return restored(text[2:-1] if text.startswith('="') and text.endswith('"') else text)
     if isinstance(raw, date | time | timedelta):
         return raw
@@ -163,19 +169,23 @@ def _sheet_grids(source: str, sheets: list[Sheet], kind: str | None) -> list[Gri
     ]
 
 
-def _embedded_sheets(source: str, text: str, notes: Notes) -> list[Sheet] | None:
-    """The tables of a web page or a JSON file, whatever its name; None for any other text."""
-    if _MARKUP.match(text) or (text.lstrip()[:1] == "<" and "<table" in text.casefold()):
-        from scenarios.reading.formats.web import read_page
+def _embedded_sheets(
+    source: str, text: str, options: InputOptions, notes: Notes, familiar: Familiarity
+) -> list[Sheet] | None:
+    """The tables of a web page, XML or JSON, whatever the file's name; None for any other text."""
+    if text.lstrip()[:1] == "<" and (_MARKUP.match(text) or _TAGS.search(text)):
+        from scenarios.reading.formats import web, xml_text, xml_workbook
 
-        try:
-            return read_page(source, text)
-        except RecursionError:
-            raise InputError(f"{source} is nested too deeply. Save its table as CSV.") from None
+        if "<!ENTITY" in text:
+            raise xml_text.entities_refused(source)
+        if _PAGE.search(text):
+            return web.read_page(source, text)
+        root = xml_text.parse_xml(source, text)
+        if root.tag == f"{xml_workbook.NAMESPACE}Workbook":
+            return xml_workbook.read_xml_workbook(source, root, options.sheet is not None)
+        return read_records(source, xml_text.records_in(root), notes, familiar)
     if _JSON.match(text) or source.casefold().endswith(".json"):
-        from scenarios.reading.formats.json_lists import read_lists
-
-        return read_lists(source, text, notes)
+        return read_records(source, parse_json(source, text), notes, familiar)
     return None
 
 
@@ -201,7 +211,16 @@ def open_grids(
         return score(Grid(name, list(rows), iter(())))
 
     text = decode(data, name, options.encoding or declared_encoding(data), notes, familiar)
-    sheets = _embedded_sheets(name, text, notes)
+    try:
+        sheets = _embedded_sheets(
+            name, text, options, notes, lambda headers: score(Grid(name, [(0, headers)], iter(())))
+        )
+    except RecursionError:
+        raise InputError(f"{name} is nested too deeply. Save its table as CSV.") from None
+    if sheets == []:
+        raise InputError(
+            f'{name} holds no list of objects. Write one for each row, as in [{{"vessel": ...}}].'
+        )
     _warn_of_idle_settings(name, options, notes, "sheet" if sheets is None else "delimiter")
     if sheets is None:
         return [_text_grid(name, text, options, score)]

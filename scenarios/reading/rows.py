@@ -7,12 +7,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from scenarios.errors import InputError, counted, listing, shown
-from scenarios.reading.formats.sheet import UNCALCULATED, cell_name
+from scenarios.reading.formats.sheet import UNCALCULATED, Marks, cell_name
 from scenarios.reading.grids import Cell, Grid, Row, cell_of, is_error, text_of
 from scenarios.reading.headers import OTHER_UNIT, find_column
 from scenarios.reading.heading import texts_of
 from scenarios.reading.options import Wanted
 from scenarios.reading.table import Fault, Table
+from scenarios.reading.unseen import is_withdrawn, tell_of_unseen
 
 _TOTAL = re.compile(
     r"(grand |sub-?)?(totals?|sum|summe|gesamt|totaal|totale)\b"
@@ -25,6 +26,7 @@ _UNIT = re.compile(
     r"|lt|local( time)?|(utc|gmt)\S*|date( ?(/|and|&) ?time)?|time|[dmyhs]+([-/.: ]+[dmyhs]+)+)",
     re.IGNORECASE,
 )
+_DASHES = "-=_: \u2010\u2012\u2013\u2014\u2015\u2212\u2500\uff0d"
 _MOST_NOTES = 1000
 
 
@@ -130,7 +132,8 @@ def _not_data(
         return "a remark"
     if not table.rows and _is_units(table, cells):
         return "a row of units"
-    if not first.strip("-=_: ") and not time.strip("-=_: ") and len(first) > 2:
+    ruled = not first.strip(_DASHES) and not time.strip(_DASHES) and len(first) > 2
+    if ruled or not any(text.strip(_DASHES) for text in texts_of(row)):
         return "a rule"
     return None
 
@@ -223,20 +226,9 @@ def _check_flaws(table: Table, filtered: Iterable[int]) -> None:
         table.notes.warn(f"{table.source}: errors were read as empty cells: {listing(errors)}.")
 
 
-def _tell_of_hidden(table: Table, hidden: list[int]) -> None:
-    if hidden and table.options.skip_hidden:
-        table.notes.warn(f"{table.source}: input.skip_hidden left out row {listing(hidden)}.")
-    elif hidden and table.options.skip_hidden is None:
-        table.notes.warn(
-            f"{table.source}: hidden or struck-out rows count like any other: row "
-            f"{listing(hidden)}. Set "
-            "input.skip_hidden to true to leave them out, or to false to keep them."
-        )
-
-
 def fill(table: Table, grid: Grid, rows: Iterable[Row], timed: list[int], most: int) -> None:
     """Put the wanted rows of data into the table. `timed` are the columns that hold times."""
-    wanted, hidden = _Filter(table), []
+    wanted, hidden, marks = _Filter(table), [], grid.sheet.marks if grid.sheet else Marks()
     used = sorted(set(itertools.chain(*table.columns.values())))
     for number, own, row in _unmerged(grid, rows):
         cells = {column: cell_of(row[column]) if column < len(row) else "" for column in used}
@@ -248,7 +240,7 @@ def fill(table: Table, grid: Grid, rows: Iterable[Row], timed: list[int], most: 
             continue
         if not wanted.lets_through(row):
             continue
-        if grid.sheet and number - 1 in grid.sheet.marks.hidden:
+        if is_withdrawn(table, marks, number, own):
             hidden.append(number)
             if table.options.skip_hidden:
                 continue
@@ -260,7 +252,7 @@ def fill(table: Table, grid: Grid, rows: Iterable[Row], timed: list[int], most: 
         table.rows.append((number, cells))
         table.whole_rows[number] = row
     wanted.report()
-    _tell_of_hidden(table, hidden)
+    tell_of_unseen(table, marks, hidden)
     if table.rows:
         _check_widths(table, grid)
         _check_flaws(table, wanted.seen)

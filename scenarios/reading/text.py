@@ -104,8 +104,10 @@ def _refuse_damaged_utf8(data: bytes, source: str) -> None:
 
 
 def declared_encoding(data: bytes) -> str | None:
-    """The code page that a web page says it is in, unless it is UTF-8 after all."""
-    found = re.search(rb"<meta[^>]+charset=[\"']?([\w-]+)", data[:5000], re.IGNORECASE)
+    """The code page that a web page or XML says it is in, unless it is UTF-8 after all."""
+    found = re.search(
+        rb"(?:<meta[^>]+charset|<\?xml[^>]+encoding)=[\"']?([\w-]+)", data[:5000], re.IGNORECASE
+    )
     if not found or _decoded(data, "utf-8") is not None:
         return None
     try:

@@ -1,10 +1,11 @@
-"""Hidden rows, merged cells, errors and bare formulas in Excel's three formats.
+"""What is hidden, merged or struck out in Excel's three formats, and errors and bare formulas.
 
 The library that reads the values passes over these. The layouts are those of ECMA-376 (.xlsx) and
 of Microsoft's [MS-XLSB].
 """
 
 import io
+import itertools
 import re
 import struct
 import zipfile
@@ -14,7 +15,8 @@ from typing import Any
 
 from lxml import etree
 
-from scenarios.reading.formats.sheet import UNCALCULATED, Marks, check_span
+from scenarios.limits import MOST_COLUMNS
+from scenarios.reading.formats.sheet import UNCALCULATED, Marks, Run, check_span
 
 _ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!"}
 _ROW, _CELL_ERROR, _FORMULA_ERROR, _SHEET, _MERGE = 0, 3, 11, 156, 176
@@ -60,6 +62,11 @@ def _binary_links(content: bytes) -> Iterator[tuple[str, str]]:
             yield record[end + 4 :].decode("utf-16-le"), record[12:end].decode("utf-16-le")
 
 
+def _strikes(font: Any) -> bool:
+    strike = font.find("{*}strike")
+    return strike is not None and strike.get("val") not in ("0", "false")
+
+
 class Package:
     """An .xlsx or .xlsb file, with the part that holds each sheet."""
 
@@ -95,17 +102,34 @@ class Package:
             etree.QName(one).localname: one
             for one in elements(self._read("xl/styles.xml"), "fonts", "cellXfs")
         }
-        strikes = (font.find("{*}strike") for font in lists.get("fonts", ()))
-        fonts = {
-            str(number)
-            for number, one in enumerate(strikes)
-            if one is not None and one.get("val") not in ("0", "false")
-        }
+        fonts = {str(at) for at, font in enumerate(lists.get("fonts", ())) if _strikes(font)}
         return {
             str(number)
             for number, style in enumerate(lists.get("cellXfs", ()))
             if style.get("fontId") in fonts
         }
+
+    @cached_property
+    def _rich_texts(self) -> dict[str, Any]:
+        """By its number, each shared text that has parts in different fonts."""
+        name = "xl/sharedstrings.xml"
+        content = self._read(name) if name in self._names else b""
+        if not (content and (self._struck_styles or b"strike" in content)):
+            return {}
+        texts = enumerate(elements(content, "si"))
+        return {str(at): one for at, one in texts if one.find("{*}r") is not None}
+
+    def _runs(self, cell: Any) -> list[Run]:
+        """A part that names no font has the cell's."""
+        struck, value = cell.get("s") in self._struck_styles, cell.findtext("{*}v")
+        text = self._rich_texts.get(value) if cell.get("t") == "s" else cell.find("{*}is")
+        return [
+            (
+                part.findtext("{*}t") or "",
+                struck if (font := part.find("{*}rPr")) is None else _strikes(font),
+            )
+            for part in (() if text is None else text.iterchildren("{*}r"))
+        ] or [(value or "text", struck)]
 
     def _read(self, name: str) -> bytes:
         return self.archive.read(self._names[name])
@@ -125,20 +149,24 @@ class Package:
 
     def _xml_marks(self, content: bytes) -> Marks:
         marks, row, height, width = Marks(), -1, 0, 0
-        for element in elements(content, "row", "mergeCell"):
+        for element in elements(content, "row", "mergeCell", "col"):
+            if first := element.get("min"):
+                if element.get("hidden") in ("1", "true"):
+                    last = min(int(element.get("max", first)), MOST_COLUMNS)
+                    marks.hidden_columns.update(range(int(first) - 1, last))
+                continue
             if reference := element.get("ref"):
                 (top, left), (bottom, _) = map(_place, (reference.split(":") * 2)[:2])
                 marks.merges.append((top, bottom, left))
                 continue
             row, column = int(element.get("r", row + 2)) - 1, -1
-            styles = [cell.get("s") for cell in element if len(cell)]
-            struck = 2 * sum(style in self._struck_styles for style in styles) > len(styles)
-            if struck or element.get("hidden") in ("1", "true") or element.get("ht") == "0":
+            if element.get("hidden") in ("1", "true") or element.get("ht") == "0":
                 marks.hidden.add(row)
             for cell in element:
                 column = _place(cell.get("r"))[1] if cell.get("r") else column + 1
                 if len(cell):
                     height, width = max(height, row + 1), max(width, column + 1)
+                    marks.note(row, column, self._runs(cell))
                     if flaw := self._flaw(cell):
                         marks.flaws[row, column] = flaw
             check_span(self.source, height, width)
@@ -162,6 +190,16 @@ class Package:
                 if kind in (_CELL_ERROR, _FORMULA_ERROR):
                     marks.flaws[row, column] = _ERRORS.get(record[8], "#N/A")
         return marks
+
+
+def _old_runs(book: Any, sheet: Any, row: int, column: int) -> list[Run]:
+    text = str(sheet.cell_value(row, column))
+    own = book.xf_list[sheet.cell_xf_index(row, column)].font_index
+    fonts = [(0, own), *sheet.rich_text_runlist_map.get((row, column), ()), (len(text), own)]
+    return [
+        (text[start:end], bool(book.font_list[font].struck_out))
+        for (start, font), (end, _) in itertools.pairwise(fonts)
+    ]
 
 
 def old_excel_marks(data: bytes, sheet: str) -> tuple[Marks, list[tuple[int, int]]]:
@@ -194,5 +232,9 @@ def old_excel_marks(data: bytes, sheet: str) -> tuple[Marks, list[tuple[int, int
                 for row, column, cell in cells
                 if cell.ctype == xlrd.XL_CELL_ERROR
             },
+            {column for column, info in found.colinfo_map.items() if info.hidden},
         )
+        for row in range(found.nrows) if any(font.struck_out for font in book.font_list) else ():
+            for column in range(found.row_len(row)):
+                marks.note(row, column, _old_runs(book, found, row, column))
     return marks, [(row, column) for row, column, _ in cells if (row, column) not in marks.flaws]

@@ -1,7 +1,7 @@
 """What every format is read into."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from scenarios.errors import InputError, listing, shown
@@ -9,6 +9,9 @@ from scenarios.limits import MOST_CELLS, SAVE_A_PART
 
 UNCALCULATED = "#UNCALCULATED"
 """Stands for a formula whose value the file does not hold."""
+
+Run = tuple[str, bool]
+"""A part of a cell's text, and whether it is struck out."""
 
 
 @dataclass
@@ -20,11 +23,27 @@ class Marks:
     """The first row, last row and first column of each merged cell."""
     flaws: dict[tuple[int, int], str] = field(default_factory=dict)
     """By row and column: an error such as #N/A, or `UNCALCULATED`."""
+    hidden_columns: set[int] = field(default_factory=set)
+    withdrawn: set[int] = field(default_factory=set)
+    """The rows that a page does not show. Unlike a workbook's, no reader has filtered them."""
+    struck: set[tuple[int, int]] = field(default_factory=set)
+    """The cells that are wholly struck out."""
+    revised: dict[tuple[int, int], str] = field(default_factory=dict)
+    """What is left of each cell that is partly struck out."""
+
+    def note(self, row: int, column: int, runs: Iterable[Run]) -> None:
+        """Mark a cell by how much of its text is struck out."""
+        pieces = list(runs)
+        if any(struck and text.strip() for text, struck in pieces):
+            if left := "".join(text for text, struck in pieces if not struck).strip():
+                self.revised[row, column] = left
+            else:
+                self.struck.add((row, column))
 
 
 @dataclass
 class Sheet:
-    """A sheet of a workbook, a table of a web page, or a list in a JSON file."""
+    """A sheet of a workbook, a table of a web page, or a list in JSON or XML."""
 
     name: str
     rows: Iterable[Sequence[Any]]
@@ -33,6 +52,17 @@ class Sheet:
     """The number by which the user knows its first row."""
     ragged: bool = False
     """Whether rows are as long as they were written, so that a cell too many shows."""
+    doubt: str = ""
+    """What to tell the user of how it was made, should it be the one that is read."""
+
+    def amended(self) -> "Sheet":
+        """The same, with the marks' flaws and revisions in place of their cells."""
+        rows: list[Any] = list(self.rows)
+        for (row, column), text in (self.marks.revised | self.marks.flaws).items():
+            rows += [[] for _ in range(row + 1 - len(rows))]
+            rows[row] += [""] * (column + 1 - len(rows[row]))
+            rows[row][column] = text
+        return replace(self, rows=rows)
 
 
 def cell_name(row: int, column: int) -> str:

@@ -1,18 +1,17 @@
 """The tables of a web page, which port sites often save under the name .xls."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from lxml import etree
 
 from scenarios.errors import InputError
 from scenarios.limits import MOST_COLUMNS, MOST_ROWS
-from scenarios.reading.formats.sheet import Sheet, check_span
+from scenarios.reading.formats.sheet import Run, Sheet, check_span
+from scenarios.reading.formats.styles import Looks
 
-_HIDDEN = re.compile(r"display\s*:\s*none", re.IGNORECASE)
 _BLOCKS = ("br", "p", "div", "li")
-_STRUCK = ("s", "del", "strike")
 
 
 def _span(cell: Any, name: str, most: int) -> int:
@@ -20,36 +19,43 @@ def _span(cell: Any, name: str, most: int) -> int:
     return min(max(int(digits[1]), 1), most) if digits else 1
 
 
-def _is_hidden(element: Any) -> bool:
-    return element.get("hidden") is not None or bool(_HIDDEN.search(element.get("style", "")))
+def _runs(element: Any, looks: Looks, struck: bool) -> Iterator[Run]:
+    """The text that shows, without footnote marks. A NUL stands for the end of a line."""
+    struck = struck or element in looks.struck
+    edge = "\0" * (element.tag in _BLOCKS)
+    if element.tag == "input" and element.get("type", "text") not in ("hidden", "checkbox"):
+        yield element.get("value", ""), struck
+    yield edge + (element.text or ""), struck
+    for part in element.xpath(".//option[@selected]") if element.tag == "select" else element:
+        if part.tag != "sup" and part not in looks.hidden:
+            yield from _runs(part, looks, struck)
+        yield part.tail or "", struck
+    yield edge, struck
 
 
-def _pieces(element: Any, leave_out: tuple[str, ...]) -> Iterator[str]:
-    yield "\0" * (element.tag in _BLOCKS) + (element.text or "")
-    for part in element:
-        if part.tag not in leave_out and not _is_hidden(part):
-            yield from _pieces(part, leave_out)
-        yield "\0" * (part.tag in _BLOCKS) + (part.tail or "")
+def _joined(pieces: Iterable[str]) -> str:
+    """Digits of two elements are two figures, perhaps an old and a new, and never one."""
+    text = ""
+    for piece in pieces:
+        text += "\0" * (text.rstrip()[-1:].isdigit() and piece.lstrip()[:1].isdigit()) + piece
+    return "\n".join(filter(None, (" ".join(line.split()) for line in text.split("\0"))))
 
 
-def _text(cell: Any, leave_out: tuple[str, ...]) -> str:
-    """A cell as a browser shows it. One that holds a table is only layout."""
+def _text(cell: Any, looks: Looks) -> tuple[str, bool]:
+    """A cell as a browser shows it, and whether all of that is struck out.
+
+    One that holds a table is only layout.
+    """
     if cell.find(".//table") is not None:
-        return ""
-    lines = [" ".join(line.split()) for line in "".join(_pieces(cell, leave_out)).split("\0")]
-    lines = list(filter(None, lines))
-    # Two numbers on two lines must not run together as one with a space for its thousands.
-    return (" | " if all(re.fullmatch(r"[\d,. ]+", line) for line in lines) else " ").join(lines)
+        return "", False
+    runs = list(_runs(cell, looks, not looks.struck.isdisjoint(cell.iterancestors())))
+    if left := _joined(text for text, struck in runs if not struck):
+        return left, False
+    whole = _joined(text for text, _ in runs)
+    return whole, bool(whole)
 
 
-def _is_struck_out(line: Any) -> bool:
-    first = next((cell for cell in line.iterchildren("td", "th") if _text(cell, ())), None)
-    return "line-through" in line.get("style", "") or (
-        first is not None and not _text(first, _STRUCK)
-    )
-
-
-def _sheet(source: str, name: str, lines: list[Any]) -> Sheet:
+def _sheet(source: str, name: str, lines: list[Any], looks: Looks) -> Sheet:
     rows: list[list[str]] = []
     sheet, covered = Sheet(name, rows, ragged=True), dict[int, int]()
     for number, line in enumerate(lines):
@@ -64,21 +70,26 @@ def _sheet(source: str, name: str, lines: list[Any]) -> Sheet:
             if last > number:
                 sheet.marks.merges.append((number, last, len(row)))
                 covered |= dict.fromkeys(range(len(row), len(row) + width), last)
-            row += [_text(cell, ("sup", *_STRUCK)) or _text(cell, ("sup",)), *[""] * (width - 1)]
+            text, struck = _text(cell, looks)
+            if struck:
+                sheet.marks.struck.add((number, len(row)))
+            if cell in looks.hidden:
+                sheet.marks.hidden_columns.add(len(row))
+            row += [text, *[""] * (width - 1)]
             check_span(source, len(lines), len(row))
         while covered.get(len(row), -1) >= number:
             row.append("")
-        if _is_hidden(line) or _is_struck_out(line):
-            sheet.marks.hidden.add(number)
+        if not looks.hidden.isdisjoint((line, *line.iterancestors())):
+            sheet.marks.withdrawn.add(number)
         rows.append(row)
     return sheet
 
 
-def _continues(before: list[Any], lines: list[Any]) -> bool:
+def _continues(before: list[Any], lines: list[Any], looks: Looks) -> bool:
     """Whether a table without a header is the rest of the last, as on a page that scrolls."""
     if lines[0].find("th") is not None or lines[0].find(".//table") is not None:
         return False
-    first, last = ([_text(cell, ()) for cell in line] for line in (lines[0], before[-1]))
+    first, last = ([_text(cell, looks)[0] for cell in line] for line in (lines[0], before[-1]))
     only_header = all(line.find("td") is None for line in before)
     return only_header or (
         len(first) == len(last) > 2 and any(text[:1].isdigit() for text in first)
@@ -96,18 +107,19 @@ def read_page(source: str, text: str) -> list[Sheet]:
         )
     tables: dict[Any, list[Any]] = {}
     if page is not None:
+        looks = Looks(page)
         etree.strip_elements(page, "script", "style", with_tail=False)
         for line in page.iter("tr"):
             tables.setdefault(next(line.iterancestors("table"), page), []).append(line)
     if not tables:
         raise InputError(
-            f"{source} is a web page or XML with no HTML table in it. "
+            f"{source} is a web page with no HTML table in it. "
             "Open it in a spreadsheet, and save it as .xlsx or CSV."
         )
     joined: list[list[Any]] = []
     for lines in tables.values():
-        if joined and _continues(joined[-1], lines):
+        if joined and _continues(joined[-1], lines, looks):
             joined[-1] += lines
         else:
             joined.append(lines)
-    return [_sheet(source, str(number), lines) for number, lines in enumerate(joined, 1)]
+    return [_sheet(source, str(number), lines, looks) for number, lines in enumerate(joined, 1)]

@@ -13,6 +13,7 @@ from scenarios.limits import MOST_BYTES, SAVE_A_PART
 from scenarios.reading.formats.excel import Package, old_excel_marks
 from scenarios.reading.formats.opendocument import opendocument_marks
 from scenarios.reading.formats.sheet import Marks, Sheet, cell_name, chosen_name
+from scenarios.reading.formats.xml_text import entities_refused
 from scenarios.reading.options import Notes
 
 _VAST_NUMBER = re.compile(
@@ -27,7 +28,9 @@ def _opened(source: str, data: bytes) -> zipfile.ZipFile:
         raise InputError(f"{source} unpacks to over {MOST_BYTES // 10**6} MB. {SAVE_A_PART}")
     for part in archive.infolist():
         with archive.open(part) as file:
-            file.read(part.file_size + 1)  # A part longer than it says fails here.
+            content = file.read(part.file_size + 1)  # A part longer than it says fails here.
+        if part.filename.endswith(".xml") and b"<!ENTITY" in content:
+            raise entities_refused(source)
     return archive
 
 
@@ -67,12 +70,9 @@ def _inspected(source: str, data: bytes, notes: Notes) -> tuple[bytes, Callable[
 
 
 def _sheet(book: Any, name: str, marks: Marks) -> Sheet:
-    rows = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-    for (row, column), flaw in marks.flaws.items():
-        rows += [[] for _ in range(row + 1 - len(rows))]
-        rows[row] += [""] * (column + 1 - len(rows[row]))
-        rows[row][column] = flaw
-    return Sheet(name, rows, marks)
+    return Sheet(
+        name, book.get_sheet_by_name(name).to_python(skip_empty_area=False), marks
+    ).amended()
 
 
 def read_workbook(source: str, data: bytes, wanted: str | int | None, notes: Notes) -> list[Sheet]:

@@ -1,0 +1,142 @@
+"""Lists of calls in nested data, from JSON or XML, as sheets with a column for each path."""
+
+import itertools
+import json
+import re
+from collections.abc import Callable, Iterator, Set
+from typing import Any
+
+from scenarios.errors import InputError, counted, listing, shown
+from scenarios.limits import MOST_COLUMNS, MOST_ROWS, SAVE_A_PART
+from scenarios.reading.formats.sheet import Sheet, check_span
+from scenarios.reading.options import Notes
+
+Familiarity = Callable[[list[str]], int]
+"""How many of the wanted fields some headers supply."""
+
+
+def _members(value: Any) -> list[dict[str, Any]] | None:
+    """An object alone, or a list of objects; None for any other value."""
+    listed = value if isinstance(value, list) else [value]
+    return listed if listed and all(isinstance(one, dict) for one in listed) else None
+
+
+def _paths(entry: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, int]]:
+    """The path to each value, with its number of objects, or 0 if it is plain."""
+    for key, value in entry.items():
+        members = _members(value) or []
+        yield prefix + key, len(members)
+        for member in members:
+            yield from _paths(member, f"{prefix}{key}.")
+
+
+def _lists_to_open(
+    entries: list[dict[str, Any]], familiar: Familiarity
+) -> tuple[set[str], set[str]]:
+    """The lists of several objects that hold a wanted field which is nowhere else; and the rest."""
+    found = dict.fromkeys(pair for entry in entries for pair in _paths(entry))
+    closed = {path for path, count in found if count > 1}
+    plain, opened = [path for path, count in found if not count], set[str]()
+
+    def leading_to(path: str) -> set[str]:
+        return {one for one in closed if f"{path}.".startswith(f"{one}.")}
+
+    def score(more: Set[str]) -> int:
+        shut = tuple(f"{one}." for one in closed - more)
+        return familiar([path for path in plain if not path.startswith(shut)][:MOST_COLUMNS])
+
+    while closed and len(closed) <= MOST_COLUMNS:
+        best = max(map(leading_to, sorted(closed)), key=lambda own: (score(own), -len(own)))
+        if score(best) <= score(set()):
+            break
+        opened, closed = opened | best, closed - best
+    return opened, closed
+
+
+def _rows(entry: dict[str, Any], closed: Set[str], prefix: str = "") -> Iterator[dict[str, Any]]:
+    """An object's values under their paths: one row, or one for each object of a list in it."""
+    plain, nested = {}, []
+    for key, value in entry.items():
+        if (members := _members(value)) and prefix + key not in closed:
+            inner = (row for one in members for row in _rows(one, closed, f"{prefix}{key}."))
+            nested.append(list(itertools.islice(inner, MOST_ROWS + 1)))
+        elif value != []:
+            is_cell = not isinstance(value, dict | list | bool)
+            plain[prefix + key] = value if is_cell else json.dumps(value, ensure_ascii=False)
+    for parts in itertools.product(*nested):
+        yield plain | {path: value for part in parts for path, value in part.items()}
+
+
+def _sheet(source: str, name: str, entries: list[Any], familiar: Familiarity) -> Sheet:
+    if all(isinstance(entry, list) for entry in entries):
+        return Sheet(name, entries, ragged=True)
+    for number, entry in enumerate(entries, 1):
+        if not isinstance(entry, dict):
+            raise InputError(
+                f"{source}, entry {number} of {name} is not an object like the others. Remove it."
+            )
+    opened, closed = _lists_to_open(entries, familiar)
+    flat, keys = [], dict[str, None]()
+    for row in (row for entry in entries for row in _rows(entry, closed)):
+        flat.append(row)
+        keys |= dict.fromkeys(row)
+        if len(keys) > MOST_COLUMNS:
+            raise InputError(f"{source} has over {MOST_COLUMNS:,} different keys. {SAVE_A_PART}")
+        check_span(source, len(flat), len(keys))
+    rows = ([entry.get(key) for key in keys] for entry in flat)
+    sheet = Sheet(name, itertools.chain([list(keys)], rows), first_row=0)
+    if opened:
+        sheet.doubt = (
+            f"each entry of {listing(map(shown, sorted(opened)))} gives a row, which repeats the "
+            f"values round it. That makes {counted(len(flat), 'row')} of {len(entries)}. To keep "
+            "only some, set input.keep."
+        )
+    return sheet
+
+
+def _ungrouped(entries: list[Any]) -> list[Any]:
+    """Calls that are listed under their berths or days, as one list with their groups' keys."""
+    if not all(isinstance(entry, dict) for entry in entries):
+        return entries
+    for key in dict.fromkeys(key for entry in entries for key in entry):
+        lists = [entry.get(key) or [] for entry in entries]
+        if all(
+            isinstance(own, list) and all(isinstance(one, dict) for one in own) for own in lists
+        ):
+            members = [
+                {name: value for name, value in entry.items() if name != key} | one
+                for entry, own in zip(entries, lists, strict=True)
+                for one in own
+            ]
+            if members and len(members[0]) >= 2 * len(entries[0]) - 1 and len(entries[0]) <= 3:
+                return members
+    return entries
+
+
+def _lists(value: Any, name: str) -> Iterator[tuple[str, list[Any]]]:
+    if isinstance(value, list) and value and isinstance(value[0], dict | list):
+        yield name or "the list", _ungrouped(value)
+    elif isinstance(value, dict):
+        header = value.get("columns")
+        named = isinstance(header, list) and all(isinstance(one, str) for one in header)
+        for key, inner in value.items():
+            for path, entries in _lists(inner, f"{name}.{key}".lstrip(".")):
+                yield path, [header] * (named and isinstance(entries[0], list)) + entries
+
+
+def _has_more_pages(value: Any) -> bool:
+    return isinstance(value, dict) and any(
+        _has_more_pages(entry)
+        or (
+            re.match("next|has_?next|has_?more", key.casefold())
+            and entry not in (None, "", "false", False)
+        )
+        for key, entry in value.items()
+    )
+
+
+def read_records(source: str, whole: Any, notes: Notes, familiar: Familiarity) -> list[Sheet]:
+    """Each list of objects, named by the keys that lead to it. Its entries count from 1."""
+    if _has_more_pages(whole):
+        notes.warn(f"{source} points to a next page. Only the entries in this file are read.")
+    return [_sheet(source, *found, familiar) for found in _lists(whole, "")]
