@@ -147,7 +147,7 @@ def on_the_same_clock(schedule: Schedule, scenario: Scenario) -> Schedule:
     own, clock = schedule.clock, scenario.clock
     if not (own.origin and clock.origin):
         return schedule._replace(clock=own if own.origin else clock)
-    shift, times = clock.hours(own.origin), ("arrival", "due", "not_before", "departed")
+    shift, times = clock.hours(own.origin), ("arrival", "due", "not_before", "departed", "arrived")
     calls = (
         dataclasses.replace(
             call, **{name: at + shift for name in times if (at := getattr(call, name)) is not None}

@@ -1,9 +1,26 @@
-"""How a result shows itself in a notebook."""
+"""How a result shows itself: in a notebook, and as a table with a row for each call."""
 
 import html
+from collections.abc import Iterable, Sequence
 from typing import Any
 
+from scenarios.model import Scenario
+
 _MOST_ROWS = 60
+
+
+def by_call(
+    scenario: Scenario, header: Sequence[str], rows: Iterable[Sequence[Any]]
+) -> tuple[list[str], list[tuple[Any, ...]]]:
+    """Rows that begin with a vessel and its berth, with the voyage added where calls have one.
+
+    A quay that is all one stretch has no berth to name: its ships are found by their metres.
+    """
+    voyages, named = scenario.has_voyages, scenario.quay.names_berths
+    return [*header, *["voyage"] * voyages], [
+        (name, berth * named, *rest, *[scenario.call[name].voyage] * voyages)
+        for name, berth, *rest in rows
+    ]
 
 
 class Displayed:

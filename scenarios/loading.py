@@ -148,18 +148,30 @@ def load_scenario(
     return _load(source, overrides)
 
 
+def load_log(source: Any, settings: Mapping[str, Any], cranes: int | None) -> Scenario:
+    """`load_scenario`, for calls that say when they really came and left."""
+    overrides = {**({} if cranes is None else {"quay.cranes": cranes}), **settings}
+    return _named(_load(source, overrides, {"departed"}), {"departed", "arrived"})
+
+
+def _named(scenario: Scenario, fields: Set[str]) -> Scenario:
+    """With the columns that were found for these fields among the settings that read its table."""
+    found = {name: list(own) for name, own in scenario.headers if name in fields}
+    if not (found and scenario.reading):
+        return scenario
+    columns = {**scenario.reading.get("columns", {}), **found}
+    return dataclasses.replace(scenario, reading=scenario.reading | {"columns": columns})
+
+
 def with_columns(scenario: Scenario, fields: Set[str]) -> Scenario:
     """The scenario with more optional columns of its table of calls, as far as that has them."""
     lacking = {name for name in fields if all(getattr(one, name) is None for one in scenario.calls)}
     if not (lacking and scenario.reading):
         return scenario
     again = _load(settings_with_its_table(scenario), {}, lacking)
+    lacking |= {"arrived"} if "departed" in lacking else set()
     bare = [dataclasses.replace(one, **dict.fromkeys(lacking)) for one in again.calls]  # type: ignore[arg-type]
-    if tuple(bare) != scenario.calls:
-        return scenario
-    found = {name: list(own) for name, own in again.headers if name in lacking}
-    columns = {**scenario.reading.get("columns", {}), **found}
-    return dataclasses.replace(again, reading=again.reading | {"columns": columns})
+    return _named(again, lacking) if tuple(bare) == scenario.calls else scenario
 
 
 def settings_with_its_table(scenario: Scenario) -> dict[str, Any]:
@@ -196,7 +208,13 @@ def _load(source: Any, overrides: Mapping[str, Any], also: Set[str] = frozenset(
         ).max_cranes_per_vessel
         stored = stored_schedule(given, berths) if isinstance(given["calls"], list) else None
         asked = asked_fields(table, sections["planning"]) | set(also)
-    schedule = stored or read_calls(given["calls"], mapping, options, berths, limit, asked)
+        vessels = as_table(given.get("vessels", {}), "vessels")
+        measured = {
+            name for name, own in vessels.items() if "length" in as_table(own, f"vessels.{name}")
+        }
+    schedule = stored or read_calls(
+        given["calls"], mapping, options, berths, limit, asked, measured
+    )
     with _blaming(where):
         schedule = with_origin(schedule, given.get("origin"), options.time_zone)
         if isinstance(source, Scenario) and "calls" in overrides:
@@ -211,7 +229,7 @@ def _load(source: Any, overrides: Mapping[str, Any], also: Set[str] = frozenset(
                 "Give --cranes N (cranes=N in Python), or quay.cranes."
             )
         schedule = schedule._replace(berths=schedule.berths or berths_for(table))
-        schedule = with_own_settings(schedule, given.get("vessels", {}))
+        schedule = with_own_settings(schedule, vessels)
         quay = build_quay(table, schedule.berths, schedule.clock)
         scenario = Scenario(
             str(given.get("name", "scenario")),

@@ -66,6 +66,10 @@ class Call:
     late_weight: Weight | None = None
     position_weight: Weight | None = None
     """Both stand in for those of `Planning`."""
+    voyage: str = ""
+    """With the ship, it tells this call from the ship's others in any table."""
+    arrived: Moment | None = None
+    """When it really came, in a log whose `arrival` is the planned one."""
 
 
 @dataclass(frozen=True)
@@ -128,6 +132,10 @@ class SizeClass:
         size = self.length_over or self.workload_over
         unit = "units" if self.length_over is None else "m"
         return f"{self.cranes} over {size:g} {unit}" if size else f"{self.cranes} on the smallest"
+
+
+BY_LENGTH = tuple(SizeClass(count, 50 * count - 1 if count > 1 else 0) for count in range(1, 8))
+"""An assumption to start from: one crane for each 50 m of a ship, from 1 to 7."""
 
 
 @dataclass(frozen=True)
@@ -193,6 +201,11 @@ class Quay:
     def extent(self) -> str:
         """Its size in words."""
         return f"{self.length:g} m of quay" if self.length else f"{len(self.berths)} berths"
+
+    @property
+    def names_berths(self) -> bool:
+        """False for a continuous quay that is all one stretch."""
+        return not self.length or len(self.berths) > 1
 
     @property
     def moves_take_time(self) -> bool:
@@ -335,6 +348,11 @@ class Scenario:
     def call(self) -> dict[str, Call]:
         """The calls by vessel."""
         return self.berthing.call
+
+    @property
+    def has_voyages(self) -> bool:
+        """Whether any call has one."""
+        return any(call.voyage for call in self.calls)
 
     @cached_property
     def opening(self) -> float:

@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from optimizer import Activity, Plan
 from scenarios import Future, Scenario
-from scenarios.display import Displayed
+from scenarios.display import Displayed, by_call
 from sim.clock import TICKS_AN_HOUR
 from sim.crane import BROUGHT, Row
 
@@ -141,14 +141,18 @@ class Run(Displayed):
             places[crane] = place
         return moves, metres, worked / TICKS_AN_HOUR
 
+    def table(self) -> tuple[list[str], list[tuple[Any, ...]]]:
+        """The header and the rows of `to_frame`."""
+        header = (*Visit._fields, *["position"] * bool(self.scenario.quay.length))
+        rows = ((*visit, self.places[visit.vessel])[: len(header)] for visit in self.visits)
+        return by_call(self.scenario, header, rows)
+
     def to_frame(self) -> "pd.DataFrame":
         """The vessels' stays as a table: the contents of `vessels.csv`."""
         import pandas as pd
 
-        frame = pd.DataFrame(list(self.visits), columns=list(Visit._fields))
-        if self.scenario.quay.length:
-            frame["position"] = [self.places[visit.vessel] for visit in self.visits]
-        return frame
+        header, rows = self.table()
+        return pd.DataFrame(rows, columns=header)
 
     def __repr__(self) -> str:
         totals = self.metrics()

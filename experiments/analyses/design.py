@@ -16,14 +16,13 @@ from experiments.storage.fronts import (
     require_a_planner,
     warn_of_idle_plan,
 )
-from experiments.storage.manifest import digest
+from experiments.storage.manifest import digest, without_voyages
 from optimizer import Plan
 from optimizer.planners.users_code import name_of, why_not_callable
 from scenarios import InputError, Scenario, load_scenario
 from scenarios.errors import shown
 from scenarios.handmade import require_scenario
 from scenarios.settings_file import toml_text
-from scenarios.storing import as_settings
 from sim.followable import require_followable
 from sim.simulator import POLICIES, PolicyChoice, is_given_a_plan
 
@@ -162,7 +161,7 @@ class Design:
         front, calls = {}, list[Any]()
         for _, scenario in self.cells():
             require_a_planner(scenario, self.named.values())
-            calls += [digest(as_settings(scenario)["calls"])] if "calls" in self.vary else []
+            calls += [digest(without_voyages(scenario)["calls"])] if "calls" in self.vary else []
             front = self.search.part(scenario, seed)
             self.search.require_runnable(scenario)
             if isinstance(self.plan, Plan):

@@ -25,7 +25,7 @@ from experiments.running.workers import Workers
 from experiments.storage.backtests import Backtest, save_backtest
 from experiments.storage.folder import Folder, open_folder
 from experiments.storage.fronts import Search, require_a_planner
-from experiments.storage.manifest import digest
+from experiments.storage.manifest import digest, without_voyages
 from optimizer.planners.users_code import name_of
 from optimizer.search.cores import all_cores
 from scenarios import Call, InputError, Scenario, draw_future
@@ -34,7 +34,7 @@ from scenarios.loading import with_columns
 from scenarios.model import Fitted
 from scenarios.reading.history import History
 from scenarios.reading.typed_times import hours_at
-from scenarios.storing import as_settings, fit_digest
+from scenarios.storing import fit_digest
 from sim.simulator import POLICIES, PolicyChoice, Simulator, needs_a_plan
 
 DEFAULT_REPLICATIONS = 80
@@ -103,8 +103,7 @@ class Backtesting:
             raise InputError("uncertainty.scale = 0 leaves no handling noise to fit. Remove it.")
         own = actuals is None
         if own:
-            wanted = {"departed"} if fit_until is None else {"departed", "length"}
-            scenario = with_columns(scenario, wanted)
+            scenario = with_columns(scenario, {"departed", *["length"] * (fit_until is not None)})
         history = logs.history_of(scenario, actuals, settings)
         end = None if fit_until is None else hours_at(fit_until, scenario, "--fit-until", True)
         if end is not None:
@@ -120,7 +119,7 @@ class Backtesting:
     def parts(self) -> dict[str, Any]:
         """What identifies this backtest in a folder."""
         part = {
-            "actuals": digest(as_settings(self.history.real)["calls"]),
+            "actuals": digest(without_voyages(self.history.real)["calls"]),
             "fit_until": self.end,
             "policy": policy_identity(self.policy),
             "policies": sorted(map(policy_identity, self.policies.values())),
@@ -140,7 +139,7 @@ class Backtesting:
 
     def _policy_arms(self, folder: Folder, history: History, jobs: int | None) -> list[Arm]:
         scenario = logs.as_announced(history) if history.announced else logs.as_it_came(history)
-        key, plan = digest(as_settings(scenario)), None
+        key, plan = digest(without_voyages(scenario)), None
         if any(map(needs_a_plan, self.policies.values())):
             path = folder.store("backtest") / f"front-{key}.json"
             plan = Search().stored(path, scenario, folder.seed, jobs).cheapest.plan
@@ -216,7 +215,7 @@ class Backtesting:
             logs.as_it_came(history),
             self._policy_arms(folder, history, workers.jobs),
         )
-        name = f"replay-{self.replications}-{digest(as_settings(replayed))}"
+        name = f"replay-{self.replications}-{digest(without_voyages(replayed))}"
         own, *outcomes = MonteCarlo(folder, "backtest", workers, progress).run(
             [Arm(name, replayed, self.policy, None, strata=self.replications), *others],
             [self.replications, *[min(self.replications, _MOST_FOR_POLICIES)] * len(others)],

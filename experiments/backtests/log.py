@@ -6,14 +6,35 @@ from dataclasses import replace
 from typing import Any
 
 from scenarios import Call, InputError, Scenario
-from scenarios.errors import counted, listing
+from scenarios.errors import counted, listing, shown
 from scenarios.feasibility import require_servable
+from scenarios.reading.headers import is_planned
 from scenarios.reading.history import History, read_history
 from scenarios.reading.typed_times import in_words
 
 LEAST_TO_FIT = 10
 
 log = logging.getLogger("quaysim")
+
+
+def _at_actual_times(scenario: Scenario) -> Scenario:
+    """A stay runs from the actual arrival. A call that has only a planned one has no known stay."""
+    headers = dict(scenario.headers)
+    if all(call.arrived is None for call in scenario.calls):
+        if any(map(is_planned, own := headers.get("arrival", ()))):
+            log.warning(
+                f"Stays are measured from {listing(map(shown, own))}, which is a planned time. If "
+                "a column says when ships really came, name it with columns.arrived."
+            )
+        return scenario
+    log.info(f"Stays run from {listing(map(shown, headers.get('arrived', ['arrived'])))}.")
+    calls = (
+        replace(call, departed=None)
+        if call.arrived is None
+        else replace(call, arrival=call.arrived)
+        for call in scenario.calls
+    )
+    return replace(scenario, calls=tuple(calls))
 
 
 def history_of(scenario: Scenario, actuals: Any, settings: Mapping[str, Any]) -> History:
@@ -27,13 +48,13 @@ def history_of(scenario: Scenario, actuals: Any, settings: Mapping[str, Any]) ->
             f'columns.departed = "{due[0] if due else "..."}", or give a later table as --actuals.'
         )
     else:
-        history = History(scenario, {}, (), (), ())
+        history = History(_at_actual_times(scenario), {}, (), (), ())
     if unknown := [call.vessel for call in history.real.calls if not has_a_stay(call)]:
         if len(unknown) == len(history.real.calls):
             raise InputError("no call has a departure after its arrival. Check columns.departed.")
         log.warning(
             f"Replayed, but neither fitted nor judged: {counted(len(unknown), 'call')} with no "
-            f"departure after the arrival ({listing(unknown)})."
+            f"actual arrival, or no departure after it ({listing(unknown)})."
         )
     return history
 

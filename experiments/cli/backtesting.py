@@ -60,10 +60,13 @@ def backtest(
     from experiments.report.backtested import backtest_report
     from experiments.running.workers import Workers
     from experiments.storage.backtests import FITTED
+    from scenarios.loading import load_log
 
     opt.refuse_idle("--actuals-set", actuals_settings and not actuals, "needs --actuals FILE")
     asked = Backtesting.of(
-        opt.scenario_of(source, settings, cranes),
+        opt.scenario_of(source, settings, cranes)
+        if actuals
+        else load_log(source, opt.settings_of(settings), cranes),
         actuals,
         opt.settings_of(actuals_settings),
         fit_until,

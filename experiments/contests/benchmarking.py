@@ -22,14 +22,13 @@ from experiments.running.workers import Workers
 from experiments.storage.benchmarks import Benchmark, save_benchmark
 from experiments.storage.files import write_file
 from experiments.storage.folder import Folder, open_folder
-from experiments.storage.manifest import digest
+from experiments.storage.manifest import digest, without_voyages
 from optimizer.planning import A_USERS_BUDGET, ALGORITHMS, Algorithm, check_request
 from optimizer.search.budget import Progress
 from scenarios import InputError, Scenario, load_scenario
 from scenarios.errors import listing
 from scenarios.handmade import require_scenario
 from scenarios.reading.best_known import Known, read_best_known
-from scenarios.storing import as_settings
 
 DEFAULT_SEEDS = 10
 _MOST_SEEDS = 10_000
@@ -150,7 +149,7 @@ class Contest:
 
     def parts(self) -> dict[str, Any]:
         """What identifies it in a folder. More seeds and other algorithms can be added."""
-        scenarios = {name: digest(as_settings(one)) for name, one in self.scenarios.items()}
+        scenarios = {name: digest(without_voyages(one)) for name, one in self.scenarios.items()}
         return {
             "benchmark": {"scenarios": scenarios, "goal": self.goal, "time_limit": self.time_limit}
         }

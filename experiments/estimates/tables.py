@@ -10,6 +10,7 @@ import pandas as pd
 from experiments.estimates.intervals import Sample, describe, paired, share_interval
 from experiments.running.batch import METRICS, Outcomes
 from scenarios import Scenario, draw_future
+from scenarios.identity import Mention, Roster
 
 COMPARED = ("score", "cost", "time_in_port", "waiting", "late_hours", "crane_moves")
 OF_THE_OTHERS = ("others_time_in_port", "others_late_hours")
@@ -88,11 +89,13 @@ def _measures(cell: Cell, policy: str, shared: Sequence[str]) -> dict[str, Sampl
     return whole | (dict(zip(OF_THE_OTHERS, hours, strict=True)) if shared else {})
 
 
-def _shared_calls(first: Cell, cell: Cell, warmup: float | None) -> list[str]:
-    """None, if the two have the same."""
-    calls, own = first.scenario.call, cell.scenario.call
-    counted = (name for name, call in calls.items() if warmup is None or call.arrival >= warmup)
-    return [name for name in counted if name in own and calls.keys() != own.keys()]
+def _shared_calls(first: Cell, cell: Cell, warmup: float | None) -> dict[str, str]:
+    """The name in a cell of each call that the first has too. None, if the two have the same."""
+    calls, own = first.scenario.calls, cell.scenario.calls
+    places = Roster(calls).match([Mention(call.vessel, call.voyage) for call in own])
+    counted = (call.vessel for call in calls if warmup is None or call.arrival >= warmup)
+    shared = {name: own[places[name]].vessel for name in counted if name in places}
+    return {} if len(places) == len(calls) == len(own) else shared
 
 
 def cell_differences_table(cells: Sequence[Cell], warmup: float | None = None) -> pd.DataFrame:
@@ -101,7 +104,8 @@ def cell_differences_table(cells: Sequence[Cell], warmup: float | None = None) -
     rows: list[dict[str, Any]] = []
     for cell, policy in pairs:
         shared = _shared_calls(cells[0], cell, warmup)
-        own, first = (_measures(one, policy, shared) for one in (cell, cells[0]))
+        own = _measures(cell, policy, list(shared.values()))
+        first = _measures(cells[0], policy, list(shared))
         rows += [
             {**cell.labels, "policy": policy, "metric": name}
             | paired(own[name], first[name], _CELLS, len(pairs))
@@ -124,7 +128,7 @@ def ship_differences_table(cells: Sequence[Cell], warmup: float | None = None) -
             )
             rows += [
                 {**cell.labels, "policy": policy, "vessel": name}
-                | paired(own[name], before[name], _CELLS, len(shared))
+                | paired(own[shared[name]], before[name], _CELLS, len(shared))
                 for name in shared
             ]
     return pd.DataFrame(rows, columns=[*first.labels, "policy", "vessel", *_PAIRED_COLUMNS[1:]])

@@ -18,7 +18,17 @@ if TYPE_CHECKING:
 
 DECIMALS = 6
 """A millionth of an hour is 3.6 ms."""
-NAMES = ("vessel", "berth", "policy", "plan", "first", "second", "late_vessels", "crane_numbers")
+NAMES = (
+    "vessel",
+    "voyage",
+    "berth",
+    "policy",
+    "plan",
+    "first",
+    "second",
+    "late_vessels",
+    "crane_numbers",
+)
 
 
 def write_file(path: Path, content: str | bytes) -> None:

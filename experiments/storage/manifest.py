@@ -24,6 +24,14 @@ def digest(data: Any) -> str:
     return hashlib.sha256(json.dumps(data, sort_keys=True, default=str).encode()).hexdigest()[:16]
 
 
+def without_voyages(scenario: Scenario) -> dict[str, Any]:
+    """`as_settings`, as far as it changes a plan or a run. Formats 1 and 2 held no more."""
+    settings = as_settings(scenario)
+    for call in settings["calls"]:
+        call.pop("voyage", None)
+    return settings
+
+
 def read_manifest(path: Path) -> dict[str, Any]:
     """The manifest of the result folder at `path`."""
     try:
@@ -104,10 +112,10 @@ def differences(
         old, new = read_manifest(path), new_manifest(scenario, seed)
     except InputError:
         return {"all": ["manifest"]}
-    stored = as_settings(load_scenario(path / "manifest.json"))
-    shared = _changed_keys(stored | {"name": ""}, new["scenario"] | {"name": ""}) + ["seed"] * (
-        old["seed"] != seed
-    )
+    stored = load_scenario(path / "manifest.json")
+    given = new["scenario"] if stored.has_voyages else without_voyages(scenario)
+    shared = _changed_keys(as_settings(stored) | {"name": ""}, given | {"name": ""})
+    shared += ["seed"] * (old["seed"] != seed)
     shared += ["quaysim version"] * (old["packages"].get("quaysim") != new["packages"]["quaysim"])
     # A part that has stored nothing, as after a mistyped command, stands in nobody's way.
     held = {name: part for name, part in old["parts"].items() if (path / "store" / name).exists()}

@@ -13,7 +13,7 @@ from optimizer.search.budget import Progress
 from scenarios import Scenario, load_scenario
 from scenarios.storing import as_settings
 from sim import Run
-from sim.run import Replan, Visit
+from sim.run import Replan
 
 
 def plan_from(rows: Sequence[Sequence[Any]]) -> Plan:
@@ -31,7 +31,10 @@ def write_work_lists(folder: Path, scenario: Scenario, plan: Plan) -> None:
     fields, table = plan.table()
     for crane in range(1, scenario.quay.cranes + 1):
         own = [row for row in table if row[0] == crane]
-        rows = [(step, *row[1:], row[5] - row[4]) for step, row in enumerate(own, 1)]
+        rows = [
+            (step, *row[1:3], row[3] * scenario.quay.names_berths, *row[4:], row[5] - row[4])
+            for step, row in enumerate(own, 1)
+        ]
         header = ("step", *fields[1:], "hours")
         write_file(
             folder / f"crane-{crane:02}.csv", timed_csv(scenario, header, rows, ("start", "end"))
@@ -42,11 +45,9 @@ def write_run(folder: Path, run: Run) -> None:
     """Write one run in full."""
     scenario = run.scenario
     write_plan(folder / "trace.csv", scenario, run.trace)
-    header = (*Visit._fields, *["position"] * bool(scenario.quay.length))
-    rows = ((*visit, run.places[visit.vessel])[: len(header)] for visit in run.visits)
     write_file(
         folder / "vessels.csv",
-        timed_csv(scenario, header, rows, ("arrival", "start", "finish", "departure")),
+        timed_csv(scenario, *run.table(), ("arrival", "start", "finish", "departure")),
     )
     if run.replans:
         write_file(

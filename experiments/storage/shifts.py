@@ -6,7 +6,7 @@ import logging
 import math
 import zipfile
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -175,17 +175,22 @@ class _Book:
         return f"{_day(self.scenario, round(hours * 60) / 60)} {_clock(self.scenario, hours)}"
 
 
-def _widths(scenario: Scenario) -> tuple[int, int]:
-    """For vessels' and berths' names."""
-    longest = (
-        max(len(name.encode("utf-8", "replace")) for name in names)
-        for names in (scenario.call, scenario.quay.berths)
-    )
-    return min(max(next(longest), 14), 40) + 4, min(max(next(longest), 5), 30) + 3
+def _width(names: Iterable[str], least: int, most: int) -> int:
+    return min(max(least, *(len(name.encode("utf-8", "replace")) for name in names)), most)
+
+
+def _place_columns(scenario: Scenario) -> list[tuple[str, int]]:
+    quay = scenario.quay
+    berth = [("Berth", _width(quay.berths, 5, 30) + 3)] * quay.names_berths
+    return berth + [("Metres", 9)] * bool(quay.length)
+
+
+def _place_cells(scenario: Scenario, berth: str, position: float | None) -> list[Any]:
+    return [*[berth] * scenario.quay.names_berths, *[(position, "0")] * bool(scenario.quay.length)]
 
 
 def _timetable_sheet(book: _Book, plan: Plan, departures: Departures, remark: str) -> None:
-    scenario, (vessel, berth) = book.scenario, _widths(book.scenario)
+    scenario, voyages = book.scenario, book.scenario.has_voyages
     times = [
         "Arrival",
         "Start",
@@ -193,12 +198,13 @@ def _timetable_sheet(book: _Book, plan: Plan, departures: Departures, remark: st
         "Departure",
         *["Promised departure (90%)"] * bool(departures),
     ]
-    columns = [("Vessel", vessel), ("Berth", berth), *[("Metres", 9)] * bool(scenario.quay.length)]
+    columns = [("Vessel", _width(scenario.call, 14, 40) + 4), *_place_columns(scenario)]
     dues = any(call.due is not None for call in scenario.calls)
     columns += [
         *((name, 18) for name in (*times, *["Due"] * dues)),
         ("Most cranes", 8),
         ("Crane numbers", 18),
+        *[("Voyage", _width((call.voyage for call in scenario.calls), 7, 30) + 3)] * voyages,
     ]
     sheet = book.sheet("Timetable", f"Timetable for {scenario.name}", remark, columns)
     sheet.set_landscape()
@@ -209,8 +215,9 @@ def _timetable_sheet(book: _Book, plan: Plan, departures: Departures, remark: st
             *[scenario.call[line.vessel].due] * dues,
         )
         moments = (None if time is None else book.time(time) for time in hours)
-        metres = [(line.position, "0")] * bool(scenario.quay.length)
-        book.line(sheet, number, [*line[:2], *metres, *moments, *line[7:]], True)
+        place, voyage = _place_cells(scenario, *line[1:3]), scenario.call[line.vessel].voyage
+        cells = [line.vessel, *place, *moments, *line[7:], *[voyage] * voyages]
+        book.line(sheet, number, cells, True)
 
 
 def _idle_for(scenario: Scenario, row: Activity) -> str:
@@ -223,24 +230,22 @@ def _idle_for(scenario: Scenario, row: Activity) -> str:
 
 
 def _shift_sheet(book: _Book, span: tuple[float, float], tasks: Sequence[Task]) -> None:
-    scenario, (vessel, berth) = book.scenario, _widths(book.scenario)
+    scenario = book.scenario
     day, (start, end) = _day(scenario, span[0]), (_clock(scenario, at) for at in span)
     name = f"{day} {start.replace(':', '')}"
     name += f" ({len(book.book.sheetnames)})" * (name in book.book.sheetnames)
-    columns = [("Crane", 8), ("Ship", vessel), ("Berth", berth)]
-    columns += [*[("Metres", 9)] * bool(scenario.quay.length), ("From", 9), ("To", 9), ("Lifts", 9)]
+    columns = [("Crane", 8), ("Ship", _width(scenario.call, 14, 40) + 4)]
+    columns += [*_place_columns(scenario), ("From", 9), ("To", 9), ("Lifts", 9)]
     remark = (
         f"{sum(task.lifts or 0 for task in tasks):,} lifts, in the unit of the calls' workloads."
     )
     sheet = book.sheet(name, f"{day}, {start} to {end}", remark, columns)
     for number, (row, lifts) in enumerate(tasks):
-        metres = [(row.position, "0")] * bool(scenario.quay.length)
         clocks = [(_minute(scenario, time) / 1440, "hh:mm") for time in (row.start, row.end)]
         cells = [
             row.crane,
             row.vessel or f"({_idle_for(scenario, row)})",
-            row.berth,
-            *metres,
+            *_place_cells(scenario, row.berth, row.position),
             *clocks,
             lifts,
         ]

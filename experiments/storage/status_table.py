@@ -21,7 +21,8 @@ def status_rows(scenario: Scenario, statuses: Iterable[Status], now: float) -> l
         moment, whole = scenario.timestamp(one.arrival), scenario.call[one.vessel].workload
         arrival = moment.isoformat(" ", "minutes") if moment else round(one.arrival, 6)
         never_came = one.status == "gone" and one.arrival > now
-        there = [one.berth, one.position, in_whole_units(one.remaining, whole)]
+        berth = one.berth if scenario.quay.names_berths else None
+        there = [berth, one.position, in_whole_units(one.remaining, whole)]
         cells = there if one.status == "alongside" else [None] * len(there)
         rows.append([one.vessel, one.status, None if never_came else arrival, *cells])
     return rows

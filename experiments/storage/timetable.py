@@ -10,6 +10,7 @@ from experiments.storage.files import timed_csv, write_file
 from optimizer import Plan
 from optimizer.plans.plan import crews
 from scenarios import Scenario
+from scenarios.display import by_call
 
 TIMETABLE = "timetable.csv"
 _QUANTILES = ("departure_p50", "departure_p90")
@@ -52,7 +53,7 @@ def timetable_table(
 ) -> tuple[list[str], list[tuple[Any, ...]]]:
     """The header and the rows, with the simulated departures if there are any."""
     rows = [(*line, *(departures or {}).get(line.vessel, ())) for line in timetable(scenario, plan)]
-    return [*Line._fields, *(_QUANTILES if departures else ())], rows
+    return by_call(scenario, [*Line._fields, *(_QUANTILES if departures else ())], rows)
 
 
 def promises(vessels: Iterable[str], times: Any) -> Departures:
@@ -81,7 +82,7 @@ def write_timetable(
         log.warning(f"{path / TIMETABLE} is not quaysim's, so no timetable was written. Rename it.")
         return
     header, rows = timetable_table(scenario, plan, departures)
-    times = ("arrival", "start", "finish", "departure", *header[len(Line._fields) :])
+    times = ("arrival", "start", "finish", "departure", *(_QUANTILES if departures else ()))
     write_file(path / TIMETABLE, timed_csv(scenario, header, rows, times))
 
 

@@ -17,7 +17,7 @@ from scenarios.reading.leftovers import warn_of_leftovers
 from scenarios.reading.numbers import is_blank, read_numbers
 from scenarios.reading.opening import read_table
 from scenarios.reading.options import Notes
-from scenarios.reading.references import read_hours, rows_by_call
+from scenarios.reading.references import read_hours, read_voyages, rows_by_call
 from scenarios.reading.table import Result, Table, without_unreadable
 from scenarios.validation import table_settings
 
@@ -31,13 +31,16 @@ def _warn_of_unmatched(table: Table, scenario: Scenario, rows: dict[str, int]) -
     typed, missing = table.texts("vessel"), [name for name in scenario.call if name not in rows]
     extra = sorted(set(range(len(typed))) - set(rows.values()))
 
+    voyages = read_voyages(table)
+
     def described(index: int) -> str:
         near = (
             difflib.get_close_matches(typed[index], missing[:1000], 1, 0.8)
-            if len(extra) < 50
+            if len(extra) < 50 and not voyages[index]
             else []
         )
-        return f"{typed[index]} (row {table.rows[index][0]}{f'; is it {near[0]}?' if near else ''})"
+        name = f"{typed[index]} {voyages[index]}".strip()
+        return f"{name} (row {table.rows[index][0]}{f'; is it {near[0]}?' if near else ''})"
 
     if extra:
         table.notes.warn(

@@ -1,5 +1,6 @@
 """Berth labels, as terminals write them."""
 
+import itertools
 import re
 import unicodedata
 from collections.abc import Sequence
@@ -13,6 +14,10 @@ from scenarios.reading.table import Table
 
 _SIDE = re.compile(r"\s*\(\s*(s|p|sb|ps|stbd|port|starboard)(\s*side)?\s*\)$", re.IGNORECASE)
 _JUST_BERTH = re.compile(r"^(berth|b(?=\W*\d))?\W*(no\b|nr\b)?")
+_SEVERAL = re.compile(
+    r"(?P<first>\D*[0-9]{1,4})"
+    r"(?P<rest>(?:\s*(?:[-+&,/~\u2013\u2014]|to|and|bis|\.\.)\s*[^\W\d]*\s*[0-9]{1,4})+)\D*"
+)
 
 Key = tuple[str | int, ...]
 
@@ -95,6 +100,35 @@ def _labels(table: Table, named: Sequence[str]) -> list[str]:
     return [label or default for label in typed]
 
 
+def _sections(label: str) -> set[tuple[str | int, int]]:
+    """The numbered parts of the quay that a label covers: 8-11 has four, and 1+2 has two."""
+    found = _SEVERAL.fullmatch(unicodedata.normalize("NFKC", label[:200]).casefold())
+    key = berth_key(found["first"] if found else label)
+    if len(key) != 3:
+        return set()
+    first = int(key[1])
+    numbers = [first, *(map(int, re.findall("[0-9]+", found["rest"])) if found else ())]
+    if found and not re.match(r"\s*([+&,/]|and)", found["rest"]):
+        numbers = list(range(min(numbers), max(numbers) + 1))
+    return {(f"{key[0]} {key[2]}", number) for number in numbers}
+
+
+def _warn_of_shared_sections(table: Table, berths: Sequence[str]) -> None:
+    sections = {name: _sections(name) for name in berths}
+    pairs = [
+        f"{shown(one)} and {shown(other)}"
+        for one, other in itertools.combinations(berths, 2)
+        if sections[one] & sections[other]
+    ]
+    if pairs and "berth" in table.columns:
+        table.notes.warn(
+            f"{table.source}, column {table.title('berth')}: {listing(pairs, 6)} seem to share a "
+            "part of the quay, but count as separate berths, at which ships lie together. For "
+            "ships by the metre, set quay.length and columns.berth = []. If they are separate, "
+            "list them in quay.berths."
+        )
+
+
 def read_berths(
     table: Table, given: int | Sequence[str] | None
 ) -> tuple[tuple[str, ...], list[tuple[str, ...]]]:
@@ -128,6 +162,8 @@ def read_berths(
             f"The berths were taken to lie in the order {listing(berths)}. "
             "If they do not, list them in quay.berths."
         )
+    if not named:
+        _warn_of_shared_sections(table, berths)
     if renamed := sorted(
         f"{label} is {name}" for label, name in matches.items() if name and name != label
     ):

@@ -3,18 +3,20 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence, Set
+from collections.abc import Container, Mapping, Sequence, Set
 from datetime import datetime, time, timedelta
 from typing import Any, NamedTuple
 
 from scenarios.clock import LocalClock
 from scenarios.errors import counted, listing, shown
-from scenarios.limits import MOST_CALLS, MOST_CRANES, MOST_HOURS, MOST_WORKLOAD
+from scenarios.limits import MOST_CALLS, MOST_WORKLOAD
 from scenarios.model import Call
 from scenarios.reading.berths import read_berths
 from scenarios.reading.calendars import Moment
+from scenarios.reading.cells import crane_counts, hours_by_cranes, metres_or_number, pins
 from scenarios.reading.dates import is_bare_date
 from scenarios.reading.headers import (
+    ARRIVED,
     CALL_FIELDS,
     OPTIONAL_FIELDS,
     WORKLOAD,
@@ -28,7 +30,9 @@ from scenarios.reading.numbers import read_numbers
 from scenarios.reading.oddities import warn_of_oddities
 from scenarios.reading.opening import read_table
 from scenarios.reading.options import InputOptions
+from scenarios.reading.planned_or_actual import actual_arrival, warn_of_unused_actuals
 from scenarios.reading.ranges import own_clock
+from scenarios.reading.references import read_voyages
 from scenarios.reading.table import Table, without_unreadable
 from scenarios.reading.times import as_hours, read_moments
 from scenarios.settings_file import toml_text
@@ -39,10 +43,7 @@ _MAY_BE_ZERO = {"position": 100_000} | dict.fromkeys(
     ("waiting_weight", "handling_weight", "late_weight", "position_weight"), 1_000_000
 )
 LARGEST = {"length": 100_000, "draft": 100, "priority": 1_000_000} | _MAY_BE_ZERO
-_PLAIN_NUMBER = r"[0-9]+([.,][0-9]+)?"
-_SWITCHES = dict.fromkeys(("", "-", "0", "n", "no", "false"), False) | dict.fromkeys(
-    ("1", "x", "y", "yes", "true", "pinned"), True
-)
+_TIMES = ("arrival", "due", "not_before", "departed", "arrived")
 
 
 class Schedule(NamedTuple):
@@ -112,45 +113,10 @@ def _workloads(table: Table) -> list[float]:
     return [workload or default or math.nan for workload in workloads]
 
 
-def _crane_counts(table: Table, name: str) -> list[int | None]:
-    counts: list[int | None] = []
-    for index, count in enumerate(read_numbers(table, name, MOST_CRANES)):
-        usable = count is not None and count >= 1 and count.is_integer()
-        if count is not None and not usable and not math.isnan(count):
-            table.fault(
-                index,
-                name,
-                "is not a number of cranes. Give a whole number from 1, or leave it empty.",
-            )
-        counts.append(int(count) if count and usable else None)
-    return counts
-
-
-def _pins(table: Table) -> list[bool | None]:
-    pins = [_SWITCHES.get(text.casefold()) for text in table.texts("pinned")]
-    for index in (index for index, pin in enumerate(pins) if pin is None):
-        table.fault(index, "pinned", "is neither yes nor no. Write yes, or leave it empty.")
-    return pins
-
-
-def _hours_by_cranes(table: Table) -> list[tuple[float, ...]]:
-    lists = []
-    for index, text in enumerate(table.texts("hours_by_cranes")):
-        parts = re.findall(r"[^\s/;]+", text)
-        hours = [
-            float(part.replace(",", ".")) for part in parts if re.fullmatch(_PLAIN_NUMBER, part)
-        ]
-        if len(hours) < len(parts) or not all(0.001 <= one <= MOST_HOURS for one in hours):
-            mend = "Give hours above 0, from the least cranes to the most, as in 22 15 11."
-            table.fault(index, "hours_by_cranes", f"is not a list of hours. {mend}")
-        lists.append(tuple(hours))
-    return lists
-
-
 def _optional_values(table: Table, hours: dict[str, list[float | None]]) -> list[dict[str, Any]]:
     """For each row, the fields of `OPTIONAL_FIELDS` that it gives."""
     columns: dict[str, Sequence[Any]] = {
-        name: read_numbers(table, name, most)
+        name: metres_or_number(table, name, most)
         for name, most in LARGEST.items()
         if name in table.columns
     }
@@ -162,13 +128,14 @@ def _optional_values(table: Table, hours: dict[str, list[float | None]]) -> list
             f"{table.source}, column {table.title('priority')}: a priority multiplies a call's "
             "hours, so 1 is the same as none. Give more, there or under [vessels]."
         )
-    columns |= {name: hours[name] for name in ("not_before", "departed") if name in hours}
+    columns |= {name: hours[name] for name in _TIMES[2:] if name in hours}
+    columns |= {"voyage": read_voyages(table)}
     if "min_cranes" in table.columns:
-        columns["min_cranes"] = _crane_counts(table, "min_cranes")
+        columns["min_cranes"] = crane_counts(table, "min_cranes")
     if "hours_by_cranes" in table.columns:
-        columns["hours_by_cranes"] = _hours_by_cranes(table)
+        columns["hours_by_cranes"] = hours_by_cranes(table)
     if "pinned" in table.columns:
-        columns["pinned"] = _pins(table)
+        columns["pinned"] = pins(table)
     return [
         {name: values[index] for name, values in columns.items() if values[index] is not None}
         for index in range(len(table.rows))
@@ -180,7 +147,7 @@ def _take_optional_columns(table: Table, asked: Set[str]) -> None:
     hints = []
     free = [header * (column in table.unused) for column, header in enumerate(table.headers)]
     lacks_berths = not all(table.texts("berth")) and table.options.default_berth is None
-    for one in (one for one in OPTIONAL_FIELDS if one.name not in table.mapped):
+    for one in (one for one in OPTIONAL_FIELDS if one.name not in (*table.mapped, ARRIVED.name)):
         found = candidates(one, free)
         wanted = one.name in asked or (one.name == "length" and lacks_berths)
         if found and (wanted or (BY_NAME in asked and one.name in free)):
@@ -191,6 +158,10 @@ def _take_optional_columns(table: Table, asked: Set[str]) -> None:
             hints.append(f"To use {shown(header)}, set columns.{one.name} = {toml_text(header)}.")
         elif wanted and one.name == "length" and "position" in asked:
             table.lacks("length", ", which a continuous quay needs")
+    is_a_log = "departed" in table.columns and "arrived" not in table.mapped
+    if is_a_log and (actual := actual_arrival(table)):
+        table.use("arrived", actual)
+        table.notes.append(f"arrived is column {table.title('arrived')}.")
     table.note_unused()
     table.notes.extend(hints)
 
@@ -219,20 +190,33 @@ def read_calls(
     berths: int | Sequence[str] | None,
     max_cranes: int,
     asked: Set[str] = frozenset(),
+    measured: Container[str] = (),
 ) -> Schedule:
     """Read the calls, or raise an error that lists every faulty row.
 
-    `asked` names the optional fields that the scenario has a use for.
+    `asked` names the optional fields that the scenario has a use for. The vessels that are
+    `measured` get their lengths from elsewhere.
     """
     fields = [*CALL_FIELDS, *(one for one in OPTIONAL_FIELDS if one.name in mapping)]
     table = read_table(source, fields, mapping, options, MOST_CALLS)
+    if "departed" not in asked:
+        warn_of_unused_actuals(table)
     _take_optional_columns(table, asked)
-    schedule = without_unreadable(table, lambda rows: _schedule(rows, berths, max_cranes))
+    schedule = without_unreadable(
+        table,
+        lambda rows: _schedule(rows, berths, max_cranes, measured if "position" in asked else None),
+    )
     return schedule._replace(notes=tuple(table.notes))
 
 
-def _schedule(table: Table, berths: int | Sequence[str] | None, max_cranes: int) -> Schedule:
-    moments = read_moments(table, ("arrival", "due", "not_before", "departed"))
+def _schedule(
+    table: Table,
+    berths: int | Sequence[str] | None,
+    max_cranes: int,
+    measured: Container[str] | None,
+) -> Schedule:
+    """`measured` is None unless every call needs a length."""
+    moments = read_moments(table, _TIMES)
     clock = own_clock(table, moments, "arrival")
     if "due" in moments:
         moments["due"] = _timed_dues(table, moments["due"])
@@ -251,10 +235,18 @@ def _schedule(table: Table, berths: int | Sequence[str] | None, max_cranes: int)
     for index, name in enumerate(table.texts("vessel") if "vessel" in table.columns else ()):
         if not name:
             table.fault(index, "vessel", "names no vessel. Give a name or a number.")
-    workloads, limits = _workloads(table), _crane_counts(table, "max_cranes")
+    workloads, limits = _workloads(table), crane_counts(table, "max_cranes")
     (quay_berths, call_berths), extras = read_berths(table, berths), _optional_values(table, hours)
-    table.raise_faults()
+    if "arrival" not in hours:
+        table.raise_faults()
     arrivals = [arrival or 0.0 for arrival in hours["arrival"]]
+    names = distinct_names(table, arrivals, table.texts("vessel"))
+    for index, extra in enumerate(extras if "length" in table.columns else ()):
+        if measured is not None and "length" not in extra and names[index] not in measured:
+            table.fault(
+                index, "length", "gives no length, which a continuous quay needs. Give one."
+            )
+    table.raise_faults()
     dues = hours.get("due", [None] * len(arrivals))
     calls = tuple(
         Call(
@@ -269,7 +261,7 @@ def _schedule(table: Table, berths: int | Sequence[str] | None, max_cranes: int)
             **extra,
         )
         for name, arrival, own, workload, limit, due, extra in zip(
-            distinct_names(table, arrivals, table.texts("vessel")),
+            names,
             arrivals,
             call_berths,
             workloads,

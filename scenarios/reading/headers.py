@@ -11,11 +11,26 @@ from scenarios.errors import InputError, listing, shown, suggestion
 OTHER_UNIT = re.compile(
     r"[(\[]\s*(min|sec|s\b|d\b|days?|weeks?|['\u2019x]?0{3}|k\b|thousand|.*(capacity|nominal|size)|cap\b)"
 )
-_DATES = ("date", "day")
-_CLOCKS = ("time", "hour", "hours", "h", "hrs")
-_MOMENTS = ("datetime", "timestamp", "utc", "local")
+_DATES = ("date", "day", "일", "일자")
+_CLOCKS = ("time", "hour", "hours", "h", "hrs", "시간", "시각")
+_MOMENTS = ("datetime", "timestamp", "utc", "local", "일시")
 _UNITS = ("teu", "teus", "moves", "qty", "units", "boxes", "count", "수량", "량")
 _KINDS = ("full", "laden", "empty", "empties", "mt", "mty", "20", "40", "45", "20ft", "40ft")
+_PLANNED = re.compile(
+    r"(?<![a-z])e\.?t\.?[abd](?![a-z])|estim|expect|plan|sched|예정|预计|予定", re.IGNORECASE
+)
+_ACTUAL = re.compile(
+    r"(?<![a-z])(a\.?t\.?[abd]|act|real)(?![a-z])|actual|reali[sz]ed|arrived|berthed|실제|实际|実績"
+    r"|(입항|접안|출항)일시",
+    re.IGNORECASE,
+)
+_SHORT_PARTS = {"양": "양하", "적": "적하", "이": "이적", "d": "dis", "l": "load", "r": "restow"}
+_PATH = re.compile(r"\w{4,}(\.\w+)+")
+_GENERIC = ("name", "id", "at", "call", "units", "position")
+_ELSEWHERE = re.compile(
+    r"(^|\.)(next|last|prev|orig|dest|from|hist|old)\w*\.|(vessel|ship)\w*\.\w*teu|capacity",
+    re.IGNORECASE,
+)
 _BRACKETS = re.compile(r"[(\[].*?[)\]]")
 
 
@@ -29,6 +44,8 @@ class Field(NamedTuple):
     is_time: bool = False
     parts: tuple[str, ...] = ()
     """Groups of headers whose columns add up to the field, where no one column has it."""
+    totals: str = ""
+    """Headers of the whole that count only where there are no parts, since they may lack one."""
 
     def ranks(self) -> list[list[str]]:
         """The headers, best first."""
@@ -51,11 +68,25 @@ _ATA = (
     "ata actualarrival arrivalactual arrivalrealized arrivalrealised realizedarrival "
     "realisedarrival actualtimeofarrival"
 )
+_ATB = (
+    "atb | actualberthing actualtimeofberthing berthingactual 접안일시 实际靠泊时间 | "
+    "입항일시 实际到港时间"
+)
+_ATD = "atd actualdeparture departureactual actualtimeofdeparture"
+VOYAGE = Field(
+    "voyage",
+    "voyage | voyageno voyagenumber voyagenr voyageid voyagecode voyageref voyagereference voy "
+    "voyno vyg 모선항차 항차 航次 次航 reise reisenr viaje | inboundvoyage voyagein invoyage "
+    "ibvoyage ibvoy invoy voyin importvoyage voyageinout inoutvoyage carrierimportvoyagenumber "
+    "进口航次 | outboundvoyage voyageout outvoyage obvoyage obvoy outvoy voyout exportvoyage "
+    "선사항차 出口航次",
+)
+ARRIVED = Field("arrived", f"{_ATA} | arrived | {_ATB}", is_time=True)
 ARRIVAL = Field(
     "arrival",
     f"arrival | {_ETA} at arrives arrive arr ankunft | etb berthing estimatedberthing "
-    "접안예정일시 etaata etbatb | "
-    f"{_ATA} | atb",
+    "접안예정일시 etaata etbatb | 접안예정 | 입항예정 预计到港时间 预计抵港时间 入港予定 "
+    f"入港予定日時 | {_ATA} | {_ATB}",
     required=True,
     is_time=True,
 )
@@ -72,6 +103,7 @@ WORKLOAD = Field(
     "plannedmoves estmoves lifts "
     "containers"
     " boxes nt tasks numberoftasks movecount | volume units",
+    totals="작업량 작업물량 양적하 양적하물량 물량 箱量",
     parts=(
         "discharge disch dis discharges dischargemoves discharging unload import imports 양하 "
         "discharged unloading unloaded 卸船 揚",
@@ -90,7 +122,7 @@ DUE = Field(
     " scheduleddeparture 출항예정일시 etdatd | departure departs dep sailing abfahrt",
     is_time=True,
 )
-CALL_FIELDS = (VESSEL, ARRIVAL, BERTH, WORKLOAD, MAX_CRANES, DUE)
+CALL_FIELDS = (VESSEL, VOYAGE, ARRIVAL, BERTH, WORKLOAD, MAX_CRANES, DUE)
 OPTIONAL_FIELDS = (
     Field("length", "length | loa lengthoverall vessellength shiplength 전장 船长 länge"),
     Field("draft", "draft | draught arrivaldraft arrivaldraught maxdraft 흘수 吃水 tiefgang"),
@@ -104,13 +136,15 @@ OPTIONAL_FIELDS = (
     Field("handling_weight", "handlingweight"),
     Field("late_weight", "lateweight"),
     Field("position_weight", "positionweight"),
-    Field("departed", "departed | atd actualdeparture", is_time=True),
+    Field("departed", f"departed | {_ATD} | 출항일시", is_time=True),
+    ARRIVED,
 )
 """Those that count only if `[columns]` or another setting asks for them."""
 
 ACTUAL_FIELDS = (
     VESSEL,
-    Field("arrival", f"{_ATA} actual | arrival arrived at | atb", required=True, is_time=True),
+    VOYAGE,
+    Field("arrival", f"{_ATA} actual | arrival arrived at | {_ATB}", required=True, is_time=True),
     Field("handling_factor", "handlingfactor | factor handling"),
     BERTH._replace(headers=f"actualberth berthactual | {BERTH.headers}"),
     WORKLOAD._replace(headers=f"actualteu actualmoves actualworkload | {WORKLOAD.headers}"),
@@ -119,7 +153,7 @@ HISTORY_FIELDS = (
     *(one for one in ACTUAL_FIELDS if one.name != "handling_factor"),
     Field(
         "departed",
-        "departed atd actualdeparture departureactual actualtimeofdeparture | sailed departure",
+        f"departed {_ATD} | sailed departure | 출항일시",
         required=True,
         is_time=True,
     ),
@@ -127,6 +161,7 @@ HISTORY_FIELDS = (
 )
 STATUS_FIELDS = (
     VESSEL,
+    VOYAGE,
     Field("status", "status | state", required=True),
     Field("arrival", f"arrival | {_ETA} etaata | {_ATA} arrived", is_time=True),
     BERTH,
@@ -137,7 +172,7 @@ STATUS_FIELDS = (
 )
 LOG_FIELDS = (
     Field("planned", f"planned {_ETA} scheduled | etb", is_time=True),
-    Field("actual", f"actual {_ATA} | arrived arrival | atb", is_time=True),
+    Field("actual", f"actual {_ATA} | arrived arrival | {_ATB}", is_time=True),
     WORKLOAD,
     Field(
         "work_start",
@@ -173,12 +208,33 @@ def plain(header: str) -> str:
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", header[:200]).casefold()))
 
 
+def _tails(header: str) -> list[str]:
+    """The ends of a path such as details.berth.code, unless it leads to another port's values."""
+    parts = header.split(".")
+    if not _PATH.fullmatch(header) or _ELSEWHERE.search(header):
+        return []
+    tails = [plain("".join(parts[first:])) for first in range(1, len(parts))]
+    tails += [plain(parts[-1] + parts[-2])] * (plain(parts[-1]) not in _GENERIC)
+    return [tail for tail in tails if tail not in _GENERIC]
+
+
 @functools.lru_cache(maxsize=8192)
 def _spellings(header: str) -> frozenset[str]:
     """The header as it is, and without a remark in brackets unless that names another unit."""
-    if OTHER_UNIT.search(header[:200].casefold()):
+    header = header[:200]
+    if OTHER_UNIT.search(header.casefold()):
         return frozenset({plain(header)})
-    return frozenset({plain(header), plain(_BRACKETS.sub("", header[:200]))})
+    return frozenset({plain(header), plain(_BRACKETS.sub("", header)), *_tails(header)})
+
+
+def is_actual(header: str) -> bool:
+    """Whether a header says that its times are of what happened."""
+    return bool(_ACTUAL.search(header[:200])) and not _PLANNED.search(header[:200])
+
+
+def is_planned(header: str) -> bool:
+    """Whether a header says that its times are of what is expected."""
+    return bool(_PLANNED.search(header[:200])) and not _ACTUAL.search(header[:200])
 
 
 def _matching(
@@ -191,7 +247,7 @@ def _matching(
 
 @functools.cache
 def _vocabulary(field: Field) -> frozenset[str]:
-    names = " ".join([field.headers, *field.parts]).replace("|", " ").split()
+    names = " ".join([field.headers, *field.parts, field.totals]).replace("|", " ").split()
     endings = ("", *_DATES, *_CLOCKS, *_MOMENTS, *_UNITS, *_KINDS)
     return frozenset(name + ending for name in names for ending in endings)
 
@@ -218,7 +274,8 @@ def candidates(field: Field, headers: Sequence[str]) -> list[tuple[int, ...]]:
         return [(index,) for part in parts for index in part]
     if known and any((parts := part_columns(field, headers))[:2]):
         return [tuple(sorted(index for part in parts for index in part))]
-    return [(index,) for index, header in enumerate(headers) if names_parts(field, header)]
+    listed = [index for index, header in enumerate(headers) if names_parts(field, header)]
+    return [(index,) for index in listed or _matching(known, field.totals.split())]
 
 
 def part_columns(field: Field, headers: Sequence[str]) -> list[list[int]]:
@@ -232,7 +289,8 @@ def part_columns(field: Field, headers: Sequence[str]) -> list[list[int]]:
 
 def names_parts(field: Field, header: str) -> bool:
     """Whether a header such as Dis/Load/Shift says that each cell lists the field's parts."""
-    words = header.split("/") if field.parts else []
+    listed = re.sub(r"^.*[(\[](.*/.*)[)\]].*$", r"\1", header[:200]) if field.parts else ""
+    words = [_SHORT_PARTS.get(plain(word), word) for word in listed.split("/")]
     return len(words) > 1 and sum(map(len, part_columns(field, words))) == len(words)
 
 

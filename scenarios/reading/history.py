@@ -8,16 +8,19 @@ from typing import Any, NamedTuple
 from scenarios.call_settings import with_crane_limits
 from scenarios.errors import InputError, listing, shown
 from scenarios.feasibility import require_servable
+from scenarios.identity import ship_of
 from scenarios.limits import MOST_WORKLOAD
 from scenarios.model import Call, Quay, Scenario
 from scenarios.reading.actuals import read_beside, real_berths, real_times
 from scenarios.reading.calls import LARGEST, distinct_names
-from scenarios.reading.headers import ARRIVAL, HISTORY_FIELDS, VESSEL
+from scenarios.reading.cells import metres_or_number
+from scenarios.reading.headers import ARRIVAL, HISTORY_FIELDS, VESSEL, VOYAGE
 from scenarios.reading.leftovers import warn_of_leftovers, warn_of_unfinished_calls
 from scenarios.reading.numbers import read_numbers
 from scenarios.reading.opening import read_table
+from scenarios.reading.planned_or_actual import warn_of_unused_actuals
 from scenarios.reading.ranges import own_clock
-from scenarios.reading.references import rows_by_call, ship_of
+from scenarios.reading.references import read_voyages, rows_by_call
 from scenarios.reading.table import Table, without_unreadable
 from scenarios.reading.times import as_hours, read_moments
 from scenarios.validation import table_settings
@@ -51,15 +54,17 @@ def _matched(table: Table, scenario: Scenario, arrivals: list[float | None]) -> 
         table.fault(
             index, "arrival", "gives no arrival. Give one, or leave the row out with input.drop."
         )
-    rows = rows_by_call(table, scenario, arrivals)
-    if again := sorted({ship_of(name) for name in rows if ship_of(name) != name}):
+    rows, voyages = rows_by_call(table, scenario, arrivals), read_voyages(table)
+    unsure = (name for name, at in rows.items() if not (voyages[at] and scenario.call[name].voyage))
+    if again := sorted({ship_of(name) for name in unsure if ship_of(name) != name}):
         table.notes.warn(
             f"{table.source}: each call of {listing(again)} was matched by the nearest arrival, "
             "which hides a delay of over half the time between two calls. If both tables have a "
-            "voyage number, name it with columns.vessel."
+            "voyage number, name it with columns.voyage."
         )
     warn_of_leftovers(table, ("arrival",))
     warn_of_unfinished_calls(table)
+    warn_of_unused_actuals(table)
     return rows
 
 
@@ -80,12 +85,12 @@ def _calls(table: Table, scenario: Scenario) -> tuple[Call, ...]:
     workloads = read_numbers(table, "workload", MOST_WORKLOAD, count=True)
     used = [name for name in _SIZES if any(getattr(one, name) for one in scenario.calls)]
     used += ["position"] * bool(scenario.quay.length)
-    sizes = {name: read_numbers(table, name, LARGEST[name]) for name in used}
-    calls = []
+    sizes = {name: metres_or_number(table, name, LARGEST[name]) for name in used}
+    calls, voyages = [], read_voyages(table)
     for index, name in enumerate(names):
         call = scenario.call.get(name) or Call(name, 0, "", math.nan, 1, own_limit=False)
         real: dict[str, Any] = {field: own[index] for field, own in (times | sizes).items()}
-        real["workload"] = workloads[index] or None
+        real |= {"workload": workloads[index] or None, "voyage": voyages[index] or None}
         if index in berths and berths[index] != call.berth:
             call = replace(call, berth=berths[index], allowed=(), position=None)
         calls.append(replace(call, **{key: one for key, one in real.items() if one is not None}))
@@ -145,7 +150,7 @@ def read_arrivals(source: Any, scenario: Scenario, settings: Mapping[str, Any]) 
             len(hours) - len(rows),
         )
 
-    return read_beside(source, scenario, settings, HISTORY_FIELDS[:2], read)
+    return read_beside(source, scenario, settings, HISTORY_FIELDS[:3], read)
 
 
 def _announced(table: Table) -> Scenario:
@@ -166,7 +171,10 @@ def _announced(table: Table) -> Scenario:
     return Scenario(
         shown(table.source),
         Quay(("1",), 1, (400,)),
-        tuple(Call(name, hour, "1", 1, 1) for name, hour in zip(names, arrivals, strict=True)),
+        tuple(
+            Call(name, hour, "1", 1, 1, voyage=voyage)
+            for name, hour, voyage in zip(names, arrivals, read_voyages(table), strict=True)
+        ),
         origin=clock.origin,
         time_zone=clock.zone,
         date_order=order,
@@ -179,5 +187,6 @@ def read_announced(source: Any, settings: Mapping[str, Any]) -> Scenario:
     named = {
         key.replace("columns.planned", "columns.arrival"): one for key, one in settings.items()
     }
-    mapping, options = table_settings(named, (VESSEL, ARRIVAL))
-    return without_unreadable(read_table(source, (VESSEL, ARRIVAL), mapping, options), _announced)
+    fields = VESSEL, VOYAGE, ARRIVAL
+    mapping, options = table_settings(named, fields)
+    return without_unreadable(read_table(source, fields, mapping, options), _announced)

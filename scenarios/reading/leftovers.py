@@ -8,7 +8,7 @@ from datetime import date, time, timedelta
 from scenarios.errors import listing, shown
 from scenarios.reading.dates import clock_hours, date_readings, is_bare_date, lacks_a_time
 from scenarios.reading.grids import Cell, text_of
-from scenarios.reading.headers import WORKLOAD, part_columns, plain
+from scenarios.reading.headers import WORKLOAD, is_planned, part_columns, plain
 from scenarios.reading.numbers import is_blank, readings
 from scenarios.reading.oddities import warn_of_doubtful_times
 from scenarios.reading.table import Table
@@ -29,6 +29,7 @@ _PLACE = re.compile(
     r"^(port|harbou?r|quay|pier|wharf|dock|kai|basin|location|area)(name|code|id)?$"
 )
 _ELSEWHERE = re.compile(r"next|last|prev|from|origin|dest|^to")
+_LEAVING = re.compile(r"depart|sail|출항|이안|离港|离泊|出港", re.IGNORECASE)
 _STATUS = re.compile(r"status|^state$|phase|상태|状态|状態|estado|statut|^[eé]tat$")
 _CALLED_OFF = re.compile(
     r"(?<!not )cancel|annul|storn|omit|omission|blank.?sail|"
@@ -250,6 +251,19 @@ def _warn_of_spills(table: Table) -> None:
             )
 
 
+def _warn_of_unused_departures(table: Table) -> None:
+    for header in (table.headers[column] for column in table.unused):
+        if (
+            _LEAVING.search(header)
+            and is_planned(header)
+            and _holds(table, table.headers.index(header), _is_date)
+        ):
+            table.notes.warn(
+                f"{table.source}: no call has a due time. To take column {shown(header)} for it, "
+                f"set columns.due = {toml_text(header)}; to have none, columns.due = []."
+            )
+
+
 def warn_of_leftovers(table: Table, times: tuple[str, ...]) -> None:
     """Name each unused column that may say more about the rows than was read."""
     for name in times:
@@ -262,4 +276,6 @@ def warn_of_leftovers(table: Table, times: tuple[str, ...]) -> None:
         _warn_of_status(table, column)
     for column in table.columns.get("vessel", ()):
         _warn_of_status(table, column)
+    if "due" in times and "due" not in (*table.columns, *table.mapped):
+        _warn_of_unused_departures(table)
     _warn_of_spills(table)

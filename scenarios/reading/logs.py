@@ -7,7 +7,8 @@ from datetime import timedelta
 from typing import Any, NamedTuple
 
 from scenarios.errors import listing
-from scenarios.limits import MOST_CRANES, MOST_HOURS, MOST_WORKLOAD
+from scenarios.limits import MOST_HOURS, MOST_WORKLOAD
+from scenarios.reading.cells import read_gangs
 from scenarios.reading.dates import clock_hours
 from scenarios.reading.grids import text_of
 from scenarios.reading.headers import LOG_FIELDS, plain
@@ -138,7 +139,7 @@ def _log(table: Table) -> Log:
         )
         workloads, cranes = (
             read_numbers(table, "workload", MOST_WORKLOAD, count=True),
-            read_numbers(table, "cranes", MOST_CRANES),
+            read_gangs(table, "cranes"),
         )
         for index, (span, workload, crew) in enumerate(zip(spans, workloads, cranes, strict=True)):
             if span is not None and span < 0:

@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from scenarios.errors import listing
 from scenarios.reading.grids import Cell, is_error
@@ -50,7 +50,8 @@ def readings(cell: Cell) -> dict[str, float]:
 
 def _file_mark(table: Table) -> str | None:
     """The decimal mark that the cells show, if they show just one."""
-    textual = {column for name in ("vessel", "berth") for column in table.columns.get(name, ())}
+    names = ("vessel", "voyage", "berth")
+    textual = {column for name in names for column in table.columns.get(name, ())}
     marks = {
         next(iter(values))
         for _, cells in table.rows
@@ -128,8 +129,17 @@ def _listed_sum(table: Table, column: int, cell: Cell) -> float | None:
     return float(sum(int(re.sub(r"\D", "", part) or 0) for part in parts))
 
 
-def read_numbers(table: Table, name: str, most: float, count: bool = False) -> list[float | None]:
-    """A field's numbers from 0 to `most`, its columns added. Blank is None; a fault is NaN."""
+def read_numbers(
+    table: Table,
+    name: str,
+    most: float,
+    count: bool = False,
+    notation: Callable[[str], float | None] = lambda _: None,
+) -> list[float | None]:
+    """A field's numbers from 0 to `most`, its columns added. Blank is None; a fault is NaN.
+
+    `notation` reads a cell that is no plain number, if it can.
+    """
     totals: list[float | None] = [None] * len(table.rows)
     unknown = []
     for column in table.columns.get(name, ()):
@@ -144,8 +154,8 @@ def read_numbers(table: Table, name: str, most: float, count: bool = False) -> l
                 ):
                     unknown.append(table.rows[index][0])
                 continue
-            if number is None and count:
-                number = _listed_sum(table, column, cell)
+            if number is None:
+                number = _listed_sum(table, column, cell) if count else notation(str(cell))
             total = (totals[index] or 0.0) + (math.nan if number is None else number)
             if number is None or not math.isfinite(number):
                 table.fault(index, column, "is not a finite number. Write it in digits.")

@@ -38,6 +38,25 @@ def _take_day_column(table: Table) -> None:
         table.columns["date"] = (day,)
 
 
+def _take_voyage(table: Table, mapping: Columns, hints: Columns) -> None:
+    """It is taken last, so that it changes neither the header nor the rows.
+
+    Of an inbound and an outbound one, the first will do. Calls that are named by it need none.
+    """
+    free = [header * (column in table.unused) for column, header in enumerate(table.headers)]
+    named = [table.headers[column] for column in table.columns.get("vessel", ())]
+    chosen = {**heads.fitting_hints(free, [heads.VOYAGE], hints), **mapping}
+    if "voyage" in chosen:
+        own = {"voyage": chosen["voyage"]}
+        found = list(heads.assign(table.headers, [], own, table.source).values())
+    else:
+        found = (
+            [] if heads.candidates(heads.VOYAGE, named) else heads.candidates(heads.VOYAGE, free)
+        )
+    if found:
+        table.use("voyage", found[0])
+
+
 def read_table(
     source: Any,
     fields: Sequence[heads.Field],
@@ -46,12 +65,16 @@ def read_table(
     most: int = MOST_CALLS,
     hints: Columns | None = None,
     notes: Notes | None = None,
+    filtered: bool = False,
 ) -> Table:
     """Read a file or a DataFrame that holds these fields.
 
     `hints` are the headers that a related table used. They are tried where `mapping` is silent.
+    A table that people edit may be left `filtered`: its hidden rows then count without a word.
     """
-    named, options = mapping or {}, options or InputOptions()
+    every, fields = fields, [one for one in fields if one != heads.VOYAGE]
+    named = {name: own for name, own in (mapping or {}).items() if name != "voyage"}
+    options = options or InputOptions()
     notes = Notes() if notes is None else notes
 
     def score(grid: Grid) -> int:
@@ -60,6 +83,10 @@ def read_table(
     trials = [named, {**hints, **named}] if hints else [named]
     enough = max(sum(one.required for one in fields), 2)
     grid = _best_grid(source, open_grids(source, options, notes, score), score, enough)
+    if grid.sheet and grid.sheet.doubt:
+        notes.warn(f"{grid.source}: {grid.sheet.doubt}")
+    if grid.sheet and filtered:
+        grid.sheet.marks.hidden.clear()
     if not grid.head:
         raise InputError(f"{grid.source} is empty. It needs a header row and a row for each entry.")
     _, places, headers = max(
@@ -87,7 +114,9 @@ def read_table(
         raise InputError(f"{grid.source} has no rows under its header. It needs at least one.")
     for name in times:
         join_clock_column(table, name)
+    if heads.VOYAGE in every:
+        _take_voyage(table, mapping or {}, hints or {})
     notes += [
-        f"{one.name} is column {table.title(one.name)}." for one in fields if one.name in columns
+        f"{one.name} is column {table.title(one.name)}." for one in every if one.name in columns
     ]
     return table

@@ -61,16 +61,6 @@ def _reported(table: Table, scenario: Scenario) -> tuple[Status, ...] | None:
     return tuple(sorted(reported, key=lambda one: one.vessel))
 
 
-def _vessels(table: Table, scenario: Scenario) -> list[str]:
-    """The call that each row names; "" for a blank or a fault."""
-    names = calls_named(table, scenario)
-    for index, (name, typed) in enumerate(zip(names, table.texts("vessel"), strict=True)):
-        if typed and not name:
-            hint = suggestion(typed, scenario.call) if len(table.faults) < 20 else ""
-            table.fault(index, "vessel", f"is not a vessel of the scenario. {hint}")
-    return names
-
-
 def _warn_of_stale_timestamps(
     table: Table, scenario: Scenario, times: dict[str, list[float | None]]
 ) -> None:
@@ -110,8 +100,8 @@ def read_activities(
     Each row has its six values, its position and its `berthed`.
     """
     # Plans are written in hours with up to six decimals, so 9.250 is never 9250.
-    options = InputOptions(time_unit="hours", skip_hidden=False)
-    table = read_table(source, PLAN_FIELDS, options=options, most=MOST_ROWS)
+    options = InputOptions(time_unit="hours")
+    table = read_table(source, PLAN_FIELDS, options=options, most=MOST_ROWS, filtered=True)
     for name in {"position" if scenario.quay.length else "berth"} - set(table.columns):
         table.lacks(name)
         table.raise_faults()
@@ -128,7 +118,7 @@ def read_activities(
         zip(
             read_numbers(table, "crane", 10**6),
             table.texts("activity"),
-            _vessels(table, scenario),
+            calls_named(table, scenario),
             labels,
             times["start"],
             times["end"],

@@ -1,82 +1,98 @@
 """What the tables that refer to a scenario share: its vessels' names, and its clock."""
 
-import re
-import unicodedata
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
 from scenarios.clock import LocalClock
 from scenarios.errors import listing, shown, suggestion
+from scenarios.identity import Mention, Roster
 from scenarios.model import Scenario
 from scenarios.reading.calendars import Moment
+from scenarios.reading.grids import text_of
+from scenarios.reading.numbers import is_blank
 from scenarios.reading.ranges import keep_range
 from scenarios.reading.table import Table
 from scenarios.reading.times import as_hours, read_moments
 from scenarios.reading.zones import are_dated, zone_in
 
 _SAME_CALL_HOURS = 24
+_NO_VOYAGE = ("TBN", "tbn", "?", "0", 0.0)
+_OTHER_NUMBERS = "If the two tables number voyages differently, set columns.voyage = []."
 
 
-def _loose(name: str) -> str:
-    """A name as a spreadsheet may leave it: 007 as 7, in another case, or with accents apart."""
-    return re.sub(r"^0+(?=\d+$)", "", unicodedata.normalize("NFC", name)).casefold()
+def read_voyages(table: Table) -> list[str]:
+    """Each row's voyage; "" if it has none yet. An inbound and an outbound one are joined."""
+    rows = zip(*map(table.cells, table.columns.get("voyage", ())), strict=True)
+    known = (
+        "/".join(text_of(one) for one in row if not is_blank(one) and one not in _NO_VOYAGE)
+        for row in rows
+    )
+    return list(known) or [""] * len(table.rows)
 
 
-def ship_of(call: str) -> str:
-    """The ship that makes a call. Its second call is named `Name (2)`."""
-    return re.sub(r" \(\d+\)$", "", call)
+def mentions_in(table: Table, arrivals: Sequence[float | None] = ()) -> list[Mention]:
+    """What each row says of which call it is."""
+    times = arrivals or [None] * len(table.rows)
+    return list(map(Mention, table.texts("vessel"), read_voyages(table), times))
+
+
+def why_no_call(roster: Roster, scenario: Scenario, mention: Mention, hint: bool = True) -> str:
+    """For a row that fits none of a scenario's calls. A `hint` is slow to find among many."""
+    if mention.voyage and (visits := roster.visits(mention.vessel)):
+        return (
+            f"has no voyage {shown(mention.voyage)} in the scenario, only "
+            f"{listing(shown(call.voyage) for call in visits)}. {_OTHER_NUMBERS}"
+        )
+    nearest = suggestion(mention.vessel, scenario.call) if hint else ""
+    return f"is not a vessel of the scenario. {nearest}"
 
 
 def calls_named(table: Table, scenario: Scenario) -> list[str]:
-    """The call that each row names; "" for a blank, or a name that is not the scenario's."""
-    alike = defaultdict(list)
-    for name in scenario.call:
-        alike[_loose(name)].append(name)
-    found = (
-        [typed] if typed in scenario.call else alike.get(_loose(typed), [])
-        for typed in table.texts("vessel")
-    )
-    return [names[0] if len(names) == 1 else "" for names in found]
+    """The call that each row names; "" for a blank. A name that fits none is a fault."""
+    roster, mentions = Roster(scenario.calls), mentions_in(table)
+    names = list(map(roster.meant, mentions))
+    for index, (name, mention) in enumerate(zip(names, mentions, strict=True)):
+        if mention.vessel and not name:
+            why = why_no_call(roster, scenario, mention, len(table.faults) < 20)
+            table.fault(index, "vessel", why)
+    return names
+
+
+def _is_near(one: float | None, other: float | None) -> bool:
+    return not abs((one or 0) - (other or 0)) > _SAME_CALL_HOURS
 
 
 def rows_by_call(table: Table, scenario: Scenario, arrivals: list[float | None]) -> dict[str, int]:
-    """The row of each call. A ship that calls more than once is matched by the nearest arrival."""
-    visits, nearest = defaultdict(list), []
-    for call in sorted(scenario.calls, key=lambda call: call.arrival):
-        ship = ship_of(call.vessel)
-        visits[ship if ship in scenario.call else call.vessel].append(call)
-    names, typed = calls_named(table, scenario), table.texts("vessel")
-    for index, (name, arrival) in enumerate(zip(names, arrivals, strict=True)):
-        if not typed[index]:
+    """The row of each call that has one. A row may also be of a call that the scenario lacks."""
+    roster, mentions = Roster(scenario.calls), mentions_in(table, arrivals)
+    rows = roster.match(mentions)
+    extra, renumbered = sorted(set(range(len(mentions))) - set(rows.values())), []
+    for index, one in ((index, mentions[index]) for index in extra):
+        if not one.vessel:
             table.fault(index, "vessel", "names no vessel. Give one of the scenario's.")
-        for call in visits.get(name) or [scenario.call[name]] if name else ():
-            gap = abs(call.arrival - arrival) if arrival is not None else 0.0
-            if arrival is not None or call.vessel == name:
-                nearest.append((gap, index, call.vessel))
-    rows: dict[str, int] = {}
-    taken: set[int] = set()
-    for _, index, name in sorted(nearest):
-        if name not in rows and index not in taken:
-            rows[name] = index
-            taken.add(index)
-    extra = [index for index in range(len(names)) if index not in taken and typed[index]]
-    for index in extra:
-        twin = rows.get(names[index])
-        if (
-            twin is not None
-            and not abs((arrivals[twin] or 0) - (arrivals[index] or 0)) > _SAME_CALL_HOURS
-        ):
-            table.fault(index, "vessel", f"is in row {table.rows[twin][0]} too. Keep one of them.")
-    if extra and not rows:
-        hint = suggestion(typed[extra[0]], scenario.call)
+        for call in roster.visits(one.vessel):
+            twin = mentions[rows[call.vessel]] if call.vessel in rows else None
+            if twin is None and _is_near(call.arrival, one.arrival):
+                renumbered.append(f"{one.vessel} {one.voyage} (not {call.voyage})")
+            elif (
+                twin
+                and (roster.named(twin.vessel), twin.voyage)
+                == (roster.named(one.vessel), one.voyage)
+                and _is_near(twin.arrival, one.arrival)
+            ):
+                number = table.rows[rows[call.vessel]][0]
+                table.fault(index, "vessel", f"is in row {number} too. Keep one of them.")
+    if not rows and (first := next((at for at in extra if mentions[at].vessel), None)) is not None:
+        why = why_no_call(roster, scenario, mentions[first])
         table.fault(
-            extra[0],
-            "vessel",
-            f"is not a vessel of the scenario, and nor is any other. {hint}",
-            False,
+            first, "vessel", why.replace("scenario.", "scenario, and nor is any other."), False
         )
     table.raise_faults()
+    if renumbered and "voyage" in table.columns:
+        table.notes.warn(
+            f"{table.source}: these come within a day of a scheduled call of the ship, but on "
+            f"another voyage, and so count as other calls: {listing(renumbered)}. {_OTHER_NUMBERS}"
+        )
     return rows
 
 

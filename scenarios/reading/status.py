@@ -3,11 +3,11 @@
 import itertools
 import math
 from collections.abc import Mapping
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from scenarios.errors import InputError, listing, shown, suggestion
+from scenarios.identity import ship_of
 from scenarios.limits import MOST_WORKLOAD
 from scenarios.model import Scenario
 from scenarios.reading.berths import match_berths
@@ -16,7 +16,8 @@ from scenarios.reading.headers import STATUS_FIELDS, plain
 from scenarios.reading.numbers import is_blank, read_numbers
 from scenarios.reading.opening import read_table
 from scenarios.reading.options import Notes
-from scenarios.reading.references import calls_named, hours_beside, moments_beside, ship_of
+from scenarios.reading.planned_or_actual import actual_arrival, actual_first
+from scenarios.reading.references import calls_named, hours_beside, moments_beside, read_voyages
 from scenarios.reading.table import Table, without_unreadable
 from scenarios.reading.typed_times import in_words, on_a_weekday
 from scenarios.status import LEEWAY, STATUSES, Status, call_as_it_stands, in_each_others_way
@@ -70,7 +71,7 @@ class _Reader:
         blanks: list[Any] = [None] * len(table.rows)
         self.arrivals = hours_beside(table, scenario, moments).get("arrival", blanks)
         self.undated = [isinstance(one, float) for one in moments.get("arrival", blanks)]
-        self.typed = table.texts("arrival")
+        self.typed, self.voyages = table.texts("arrival"), read_voyages(table)
         self.labels = ["" if is_blank(label) else label for label in table.texts("berth")]
         self.berths = match_berths(self.labels, scenario.quay.berths)
         self.positions = read_numbers(table, "position", 10**7)
@@ -168,7 +169,9 @@ class _Reader:
     def status(self, index: int, name: str, status: str, lay: Status) -> Status:
         """One row."""
         old, before = self.planned[name], len(self.table.faults)
-        if old.status == "gone" != status:
+        if old.status == "gone" != status and not (
+            self.voyages[index] and self.scenario.call[name].voyage
+        ):
             self._refuse_another_call(index, old)
         arrival, place = self._arrival(index, status, old), self._place(index, status, old, lay)
         row = Status(name, status, arrival, *place, self._remaining(index, status, old))
@@ -218,9 +221,8 @@ def _statuses(
     cells = calls_named(table, scenario), table.texts("vessel"), table.texts("status")
     for index, (name, typed, word) in enumerate(zip(*cells, strict=True)):
         status = _MEANINGS.get(plain(word))
-        if not name:
-            hint = suggestion(typed, scenario.call) if len(table.faults) < 20 else ""
-            table.fault(index, "vessel", f"is not a vessel of the scenario. {hint}")
+        if not typed:
+            table.fault(index, "vessel", "names no vessel. Give one of the scenario's.")
         elif name in seen:
             table.fault(index, "vessel", f"is in row {table.rows[seen[name]][0]} too. Keep one.")
         if not status:
@@ -251,12 +253,15 @@ def read_status(
     That has each vessel as `planned` now, and works it at its berth and position in `places`.
     """
     mapping, options = table_settings(settings or {}, STATUS_FIELDS)
-    hints = {name: own for name, own in scenario.headers if name in ("vessel", "berth")}
+    hints = {name: own for name, own in scenario.headers if name in ("vessel", "voyage", "berth")}
     notes = Notes(_ASIDE)
     try:
         # A planner who filters the table to find a ship has not withdrawn the other rows.
-        options = replace(options, skip_hidden=False)
-        table = read_table(source, STATUS_FIELDS, mapping, options, hints=hints, notes=notes)
+        table = read_table(
+            source, STATUS_FIELDS, mapping, options, hints=hints, notes=notes, filtered=True
+        )
+        if "arrival" not in table.mapped and actual_first(table):
+            table.use("arrival", (*actual_arrival(table), *table.columns["arrival"]))
         read = partial(_statuses, scenario=scenario, now=now, planned=planned, places=places)
         return without_unreadable(table, read) if options.skip_unreadable else read(table)
     except InputError as error:

@@ -14,6 +14,7 @@ from scenarios.reading.dates import clock_hours, date_readings
 from scenarios.reading.grids import Cell, text_of
 from scenarios.reading.numbers import is_blank
 from scenarios.reading.numeric_times import has_padded_clocks, numeric_times
+from scenarios.reading.planned_or_actual import are_rivals
 from scenarios.reading.table import Table
 from scenarios.reading.zones import in_zone
 
@@ -121,8 +122,6 @@ def _on_days(
     table: Table, name: str, days: Sequence[Moment], clocks: Sequence[Moment]
 ) -> list[Moment]:
     """A field that has only clock times, on its rows' days."""
-    table.notes.append(f"Column {table.title('date')} gives the day of the {name}.")
-    table.columns[name] = (*table.columns["date"], *table.columns[name])
     return [
         None
         if clock is None
@@ -142,19 +141,46 @@ def _not_before(first: Moment, later: Moment) -> Moment:
     return later
 
 
-def read_moments(table: Table, names: Sequence[str]) -> dict[str, list[Moment]]:
-    """The times of the named fields that the table has."""
-    fields = {name: table.columns[name] for name in names if name in table.columns}
-    padded = has_padded_clocks(table, (column for own in fields.values() for column in own))
-    parsed = {
+def _choices(table: Table, own: Sequence[int], times: dict[int, list[Moment]]) -> list[list[int]]:
+    """A field's columns, parted into its sources. Each is one column, or a date and a time."""
+
+    def is_whole(column: int) -> bool:
+        return any(isinstance(one, datetime) and one.time() != time() for one in times[column])
+
+    def completes(first: int, second: int) -> bool:
+        wholes = [is_whole(one) for one in (first, second)]
+        filled = all(any(one is not None for one in times[column]) for column in (first, second))
+        rivals = are_rivals(table.headers[first], table.headers[second])
+        return not (rivals or all(wholes) or (any(wholes) and not filled))
+
+    groups: list[list[int]] = []
+    for column in own:
+        if groups and len(groups[-1]) == 1 and completes(groups[-1][0], column):
+            groups[-1].append(column)
+        else:
+            groups.append([column])
+    return groups
+
+
+def _parse_field(table: Table, own: Sequence[int], padded: bool) -> dict[int, list[Parsed]]:
+    """Numbers are likelier to be clock times in a column that follows a date's."""
+    headers = [table.headers[column] for column in own]
+    follows = [False, *(not are_rivals(*pair) for pair in itertools.pairwise(headers))]
+    return {
         column: _parse_column(
-            table,
-            column,
-            numeric_times(table, column, padded, place > 0 or "date" in table.columns),
+            table, column, numeric_times(table, column, padded, later or "date" in table.columns)
         )
-        for own in fields.values()
-        for place, column in enumerate(own)
+        for column, later in zip(own, follows, strict=True)
     }
+
+
+def read_moments(table: Table, names: Sequence[str]) -> dict[str, list[Moment]]:
+    """The times of the named fields. Of a field's several sources, the first one filled counts."""
+    fields = {name: table.columns[name] for name in names if name in table.columns}
+    padded = has_padded_clocks(table, itertools.chain(*fields.values()))
+    parsed: dict[int, list[Parsed]] = {}
+    for own in fields.values():
+        parsed |= _parse_field(table, own, padded)
     # Hours past 24 count from the start already, whatever day is written beside them.
     running = any(
         isinstance(value, float) and value > 24 for values in parsed.values() for value in values
@@ -163,28 +189,33 @@ def read_moments(table: Table, names: Sequence[str]) -> dict[str, list[Moment]]:
         name
         for name, own in fields.items()
         if "date" in table.columns
-        and len(own) == 1
         and not running
-        and all(isinstance(value, float | None) for value in parsed[own[0]])
+        and all(isinstance(value, float | None) for column in own for value in parsed[column])
     ]
     if clock_only:
         parsed[table.columns["date"][0]] = _row_days(table)
     order = date_order(table, parsed)
     table.date_order = order or None
-    columns = {column: resolve(table, column, values, order) for column, values in parsed.items()}
-    give_years(table, columns)
-    moments = {
-        name: [
-            _joined(table, name, index, parts)
-            for index, parts in enumerate(zip(*(columns[column] for column in own), strict=True))
+    times = {column: resolve(table, column, values, order) for column, values in parsed.items()}
+    give_years(table, times)
+    moments: dict[str, list[Moment]] = {}
+    for name, own in fields.items():
+        if name in clock_only:
+            table.notes.append(f"Column {table.title('date')} gives the day of the {name}.")
+            table.columns[name] = (*table.columns["date"], *own)
+        sources = []
+        for group in _choices(table, own, times):
+            rows = enumerate(zip(*(times[column] for column in group), strict=True))
+            values = [_joined(table, name, index, parts) for index, parts in rows]
+            if name in clock_only:
+                values = _on_days(table, name, times[table.columns["date"][0]], values)
+            sources.append(in_zone(table, group, values))
+        moments[name] = [
+            next((one for one in row if one is not None), None)
+            for row in zip(*sources, strict=True)
         ]
-        for name, own in fields.items()
-    }
-    for name in clock_only:
-        moments[name] = _on_days(table, name, columns[table.columns["date"][0]], moments[name])
-    moments = {name: in_zone(table, table.columns[name], own) for name, own in moments.items()}
-    if "due" in clock_only and "arrival" in moments:
-        moments["due"] = list(map(_not_before, moments["arrival"], moments["due"]))
+    for name in {"due", "departed"} & set(clock_only) if "arrival" in moments else ():
+        moments[name] = list(map(_not_before, moments["arrival"], moments[name]))
     return moments
 
 
