@@ -1,12 +1,19 @@
 """A look at the load on berths and cranes, before any search."""
 
 import math
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from statistics import fmean
+from typing import Any, NamedTuple
 
+from experiments.running.messages import filtered
 from optimizer.problem.first_free import in_order_of_arrival
 from optimizer.problem.situation import Situation
-from scenarios import Scenario
+from scenarios import InputError, Scenario
 from scenarios.errors import listing
+from scenarios.loading import with_columns
+from scenarios.model import BY_LENGTH
 
 _BUSY = 0.85
 """A berth held for more of the time than this has queues however evenly ships come."""
@@ -99,3 +106,49 @@ def capacity(scenario: Scenario) -> Capacity:
             "Check their due times and quay.crane_rate."
         )
     return Capacity(span, berths, crane_load, warnings, filled)
+
+
+def too_many_cranes(scenario: Scenario) -> list[str]:
+    """A warning, if the quay's one limit gives ships more cranes than their lengths suggest."""
+    quay = scenario.quay
+    if quay.cranes_by_size or all(call.own_limit for call in scenario.calls):
+        return []
+    with (
+        suppress(InputError),
+        filtered(lambda _: False),
+    ):  # Unused lengths may be faulty.
+        scenario = with_columns(scenario, {"length"})
+    by_length = replace(quay, cranes_by_size=BY_LENGTH)
+    short = [
+        f"{call.vessel} ({call.length:g} m)"
+        for call in sorted(scenario.calls, key=lambda call: call.length or 0)
+        if call.length and by_length.most_cranes(call) < min(call.max_cranes, quay.cranes)
+    ]
+    return [
+        f"{listing(short, 5)} can have {min(quay.max_cranes_per_vessel, quay.cranes)} cranes, by "
+        "quay.max_cranes_per_vessel. That is more than one for each 50 m of length. Set "
+        "quay.cranes_by_size, as `quaysim init` writes it, or give the calls their max_cranes."
+    ] * bool(short)
+
+
+def overload(scenario: Scenario) -> float | None:
+    """The load on what is busiest, if that leaves a backlog of more than two usual stays."""
+    found = capacity(scenario)
+    load = max(found.crane_load, found.quay_load or 0, *(berth.load for berth in found.berths))
+    stay = fmean(map(scenario.fastest_handling, scenario.calls)) + 2 * scenario.quay.mooring_hours
+    return load if (load - 1) * found.span_hours > 2 * stay else None
+
+
+def overload_in_words(cells: Sequence[tuple[Mapping[str, Any], float | None]]) -> str:
+    """From the settings and the `overload` of each cell of a comparison; "" if none has one."""
+    over = [(settings, load) for settings, load in cells if load and load > 1]
+    if not over:
+        return ""
+    named = (" and ".join(f"{key} = {one}" for key, one in own.items()) for own, _ in over)
+    where = f" with {listing(named, 5)}" * (len(over) < len(cells))
+    return (
+        f"The quay is overloaded{where}: the calls need up to {max(load for _, load in over):.0%} "
+        "of the time that its cranes or berths have. The queue grows for as long as ships keep "
+        "coming, and the scores show little else. Check quay.cranes, quay.crane_rate and the "
+        "berths: `quaysim check` gives the load on each."
+    )

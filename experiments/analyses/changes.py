@@ -55,5 +55,5 @@ def changes(
         for pair in _pairs(
             old.statuses[name], statuses[name], before.get(name), rest.get(name), after.get(name)
         )
-        if _differ(*pair)
+        if _differ(*pair) and (pair[0] != "berth" or left.quay.names_berths)
     ]

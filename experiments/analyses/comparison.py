@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from experiments.analyses.capacity import overload, overload_in_words
 from experiments.analyses.design import DEFAULT_POLICIES, Design, Policies, label_of
 from experiments.analyses.finer_plan import try_a_finer_plan
 from experiments.estimates import tables
@@ -114,6 +115,7 @@ def _cell_promises(cells: Sequence[tables.Cell], arms: Sequence[Mapping[str, Arm
             **cell.labels,
             "promised_cost": costs_of(cell.scenario, plan).cost if plan else None,
             "promised_moves": plan and plan.crane_moves,
+            "overload": overload(cell.scenario),
         }
         for cell, plan in zip(cells, plans, strict=True)
     )
@@ -140,6 +142,8 @@ def conduct(
 ) -> Comparison:
     """Run what the folder lacks, and write the tables. `front` is its own, if that is at hand."""
     grid = design.cells()
+    if text := overload_in_words([(settings, overload(one)) for settings, one in grid]):
+        log.warning(text)
     arms = [
         _arms(folder, design, index, *cell, workers.jobs, front) for index, cell in enumerate(grid)
     ]

@@ -19,8 +19,10 @@ _CALLS_SHOWN = 100
 
 def _shown(scenario: "Scenario", call: "Call", field: str) -> object:
     value = getattr(call, field)
-    if field in ("not_before", "departed"):
+    if field in ("not_before", "departed", "arrived"):
         return moment(scenario, value)
+    if field == "voyage":
+        return value
     if field == "hours_by_cranes":
         return " ".join(f"{hours:g}" for hours in value)
     return "" if value is None or value is False else "yes" if value is True else f"{value:g}"
@@ -29,7 +31,7 @@ def _shown(scenario: "Scenario", call: "Call", field: str) -> object:
 def _say_scenario(scenario: "Scenario", load: "Capacity", everything: bool) -> None:
     from experiments.report import assumptions
     from scenarios import Call
-    from scenarios.reading.headers import OPTIONAL_FIELDS
+    from scenarios.reading.headers import OPTIONAL_FIELDS, VOYAGE
 
     say(f"{len(scenario.calls)} calls, {scenario.quay.extent}, {scenario.quay.cranes} cranes.")
     for note in scenario.notes:
@@ -43,7 +45,7 @@ def _say_scenario(scenario: "Scenario", load: "Capacity", everything: bool) -> N
     when = partial(moment, scenario)
     more = [
         one.name
-        for one in OPTIONAL_FIELDS
+        for one in (VOYAGE, *OPTIONAL_FIELDS)
         if any(getattr(call, one.name) != getattr(Call, one.name) for call in scenario.calls)
     ]
     rows = (
@@ -117,7 +119,7 @@ def check(
 
     Example: quaysim check calls.xlsx --cranes 10
     """
-    from experiments.analyses.capacity import capacity
+    from experiments.analyses.capacity import capacity, too_many_cranes
     from optimizer import check_plan, read_plan
     from optimizer.plans.plan import costs_of
     from optimizer.plans.progress import as_planned, check_from_the_middle
@@ -129,6 +131,7 @@ def check(
     opt.refuse_idle("--actuals", actuals and not plan, "is for checking a trace, given as PLAN")
     scenario = opt.scenario_of(source, settings, cranes)
     load = capacity(scenario)
+    load.warnings.extend(too_many_cranes(scenario))
     for warning in load.warnings:
         logging.getLogger("quaysim").warning(warning)
     rows = read_plan(plan, scenario) if plan else None

@@ -95,9 +95,11 @@ def conduct_and_say(
     if json:
         say_json(**_tables(result), out=folder.path)
     else:
+        if first := [one for one in answer[:1] if one[0] == "Overloaded"]:
+            say_sentences(first)
         _say_comparison(result)
         if design.vary:
-            say_sentences(answer)
+            say_sentences(answer[len(first) :])
         say(f"Report: {folder.path / 'report.html'}" if design.vary else f"Results: {folder.path}")
 
 

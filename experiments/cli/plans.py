@@ -134,11 +134,25 @@ def simulate(
             policy=policy, **totals, vessels=run.visits, replan_log=run.replans, out=folder.path
         )
         return
-    columns = ("vessel", "berth", "arrival", "start", "finish", "departure", "late_hours")
+    by_berth = scenario.quay.names_berths
+    columns = (
+        "vessel",
+        "berth" if by_berth else "metres",
+        "arrival",
+        "start",
+        "finish",
+        "departure",
+        "late_hours",
+    )
     say_table(
         columns,
         (
-            [*visit[:2], *(moment(scenario, time) for time in visit[2:6]), visit.late_hours]
+            [
+                visit.vessel,
+                visit.berth if by_berth else round(run.places[visit.vessel]),
+                *(moment(scenario, time) for time in visit[2:6]),
+                visit.late_hours,
+            ]
             for visit in run.visits
         ),
     )

@@ -2,19 +2,22 @@
 
 import os
 from collections.abc import Mapping, Sequence
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from experiments.storage.files import csv_text
 from scenarios import Call
 from scenarios.errors import listing
+from scenarios.model import BY_LENGTH
 from scenarios.reading.berths import berths_named
 from scenarios.reading.calls import counts_lifts
 from scenarios.reading.headers import CALL_FIELDS, OPTIONAL_FIELDS
 from scenarios.reading.leftovers import workload_doubt
 from scenarios.reading.opening import read_table
 from scenarios.reading.options import InputOptions
-from scenarios.settings_file import toml_text
+from scenarios.reading.planned_or_actual import actual_first
+from scenarios.settings_file import toml_line, toml_text
 from scenarios.validation import table_settings
 
 _CRANES_A_BERTH = 3
@@ -26,6 +29,7 @@ cranes = {cranes}{cranes_note}
 berth_length = 400          # metres; or one for each berth
 {rate}
 max_cranes_per_vessel = 5   # where a call gives none
+{sizes}
 move_setup_minutes = 10
 gantry_speed = 45           # metres a minute
 mooring_minutes = 0
@@ -73,9 +77,10 @@ _INPUT_HINTS = {
 
 
 def calls_csv(calls: Sequence[Call]) -> str:
-    """A table of calls."""
-    header = ["vessel", "arrival", "berth", "workload", "max_cranes", "due"]
-    header += ["length", "draft"] * any(call.length for call in calls)
+    """A table of calls. Those that have lengths get their cranes by them."""
+    sized = any(call.length for call in calls)
+    header = ["vessel", "arrival", "berth", "workload", *["max_cranes"] * (not sized), "due"]
+    header += ["length", "draft"] * sized
     return csv_text(header, ([getattr(call, name) for name in header] for call in calls))
 
 
@@ -86,8 +91,17 @@ def _settings(
     note: str = "",
     length: float | None = None,
     choosing: bool = False,
+    sized: bool = False,
 ) -> str:
+    sizes = [
+        "# An assumption: one crane for each 50 m of a ship, from 1 to 7. Needs their lengths.",
+        *(
+            "# " * (not sized) + line
+            for line in toml_line("cranes_by_size", list(map(asdict, BY_LENGTH))).splitlines()
+        ),
+    ]
     return _SETTINGS.format(
+        sizes="\n".join(sizes),
         berths=berths,
         cranes=cranes,
         cranes_note=note,
@@ -103,7 +117,13 @@ def plain_scenario(
 ) -> str:
     """A commented scenario for a table that quaysim wrote itself."""
     head = f"calls = {toml_text(calls)}   # relative to this file\n"
-    text = _settings(f"berths = {berths}", cranes, length=length, choosing=choosing)
+    text = _settings(
+        f"berths = {berths}",
+        cranes,
+        length=length,
+        choosing=choosing,
+        sized=bool(length or choosing),
+    )
     return head + (
         text.replace("berth_length = 400 ", f"berth_length = {length / berths:.10g} ")
         if length
@@ -116,7 +136,11 @@ def scenario_for(calls: Path, target: Path, cranes: int | None, settings: Mappin
     mapping, options = table_settings(settings, (*CALL_FIELDS, *OPTIONAL_FIELDS))
     table = read_table(
         calls,
-        [field._replace(required=False) for field in (*CALL_FIELDS, *OPTIONAL_FIELDS)],
+        [
+            field._replace(required=False)
+            for field in (*CALL_FIELDS, *OPTIONAL_FIELDS)
+            if field.name != "arrived" or field.name in mapping
+        ],
         mapping,
         options,
     )
@@ -137,6 +161,7 @@ def scenario_for(calls: Path, target: Path, cranes: int | None, settings: Mappin
         f"# The file has: {listing(map(toml_text, filter(None, table.headers)), 60)}. "
         "A list is summed."
     )
+    doubts = {"workload": workload_doubt(table), "arrival": actual_first(table)}
     for field in CALL_FIELDS:
         headers = [table.headers[column] for column in table.columns.get(field.name, ())]
         need = (
@@ -147,17 +172,18 @@ def scenario_for(calls: Path, target: Path, cranes: int | None, settings: Mappin
             else "optional"
         )
         # Written out, a doubtful choice would count as the user's, and no longer be warned of.
-        doubt = "# " * (field.name == "workload" and workload_doubt(table) is not None)
+        doubt = "# " * bool(doubts.get(field.name) and field.name not in mapping)
         lines.append(
             f"{doubt}{field.name} = {toml_text(headers[0] if len(headers) == 1 else headers)}"
             if field.name in table.columns
             else f'# {field.name} = ""   # not found; {need}'
         )
+    sized = bool(table.columns.get("length")) and not all(table.texts("max_cranes"))
     for field in (field for field in OPTIONAL_FIELDS if table.columns.get(field.name)):
         line = f"{field.name} = {toml_text(table.headers[table.columns[field.name][0]])}"
         lines.append(
             line
-            if field.name in mapping
+            if field.name in mapping or (sized and field.name == "length")
             else f"# {line}   # found, but used only if you ask for it"
         )
     given = {
@@ -179,6 +205,7 @@ def scenario_for(calls: Path, target: Path, cranes: int | None, settings: Mappin
             rate=_RATE_TO_SET
             if counts_lifts([table.headers[one] for one in table.columns.get("workload", ())])
             else _RATE,
+            sized=sized,
             cranes=cranes or min(_CRANES_A_BERTH * (len(berths) or 3), 200),
             note=""
             if cranes

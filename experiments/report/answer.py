@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+from experiments.analyses.capacity import overload, overload_in_words
 from experiments.estimates.tables import OF_THE_OTHERS
 from experiments.report.results import Results
 from experiments.storage.kept_runs import ranked
@@ -314,8 +315,23 @@ def _single(results: Results) -> Sentence:
     )
 
 
+def _overload(results: Results) -> list[Sentence]:
+    """Under such a load the queue sets the score, and hides what any choice is worth."""
+    cells = results.tables["cells"].to_dict("records") if "cells" in results.tables else []
+    text = overload_in_words(
+        [({key: cell[key] for key in results.keys}, cell.get("overload")) for cell in cells]
+        if results.keys
+        else [({}, overload(results.scenario))]
+    )
+    return [("Overloaded", text)] * bool(text)
+
+
 def answer(results: Results) -> list[Sentence]:
     """Which plan and policy, what they save and how sure that is, and which vessels are at risk."""
+    return _overload(results) + _findings(results)
+
+
+def _findings(results: Results) -> list[Sentence]:
     tables, sentences = results.tables, _planners(results)
     if "robustness" in tables:
         sentences += recommendation(

@@ -77,7 +77,7 @@ def _stretches(scenario: Scenario) -> list[tuple[str, float, float]]:
         if quay.length
         else [at - 0.5 for at in range(len(quay.berths) + 1)]
     )
-    whole = quay.length and len(quay.berths) == 1
+    whole = not quay.names_berths
     return [
         (
             quay.extent if whole else name if name.lower().startswith("berth") else f"Berth {name}",

@@ -133,15 +133,15 @@ class Progress:
         """
         rows, now = rows_of(self.situation, self.plan), self.now
         places, stranded = track_cranes(self.situation, rows, now), []
-        ready = [now] * len(places)
+        ready, last_move = [now] * len(places), dict[int, float]()
         for row in self.plan.activities:
             if row.activity == "move" and row.start < now - _INSTANT:
-                ready[row.crane - 1] = max(row.end, now)
+                ready[row.crane - 1], last_move[row.crane - 1] = max(row.end, now), row.start
         for crane in range(len(places)):
             start, _ = next_outage(self.scenario.berthing.outages, crane, now)
-            place = (
-                track_cranes(self.situation, rows, start)[crane] if start < now else places[crane]
-            )
+            # A vessel that moors round a crane changes its place too, but that is no move.
+            moved = last_move.get(crane, -math.inf) > start - _INSTANT
+            place = track_cranes(self.situation, rows, start)[crane] if moved else places[crane]
             if place != places[crane]:
                 stranded.append(crane + 1)
                 before, after = places[:crane], places[crane + 1 :]

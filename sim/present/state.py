@@ -134,14 +134,16 @@ def _cranes(old: Progress, statuses: Mapping[str, Status]) -> tuple[list[float],
     """Each crane's place, and when it can next work or move."""
     scenario, berthing = old.scenario, old.scenario.berthing
     places, ready = map(list, old.cranes)
-    if scenario.quay.start_berths:
-        given = list(map(berthing.place_of, scenario.quay.start_berths))
-        if list(map(berthing.label, places)) != list(scenario.quay.start_berths):
-            log.warning(
-                "The cranes are taken to stand at quay.start_berths now, and not as the old plan "
-                "has them. If those were only for the start, set quay.start_berths=none."
-            )
-            places, ready = given, [old.now] * len(given)
+    given = list(scenario.quay.start_berths or ())
+    began = [row.berth for row in old.plan.activities if row.activity == "stand"]
+    if given and given == began:
+        log.info("The old plan began at quay.start_berths, so the cranes stand as it has them now.")
+    elif given and given != list(map(berthing.label, places)):
+        log.warning(
+            "The cranes are taken to stand at quay.start_berths now, and not as the old plan "
+            "has them. If those were only for the start, set quay.start_berths=none."
+        )
+        places, ready = list(map(berthing.place_of, given)), [old.now] * len(given)
     for one in statuses.values():
         if one.status == "alongside" and berthing.continuous:
             near = ends_of(scenario, one)[0]

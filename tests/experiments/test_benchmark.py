@@ -29,6 +29,8 @@ class Mine:
 class Capped:
     """First come, first served, with so many cranes at most."""
 
+    uses_plan = False
+
     def __init__(self, most=2):
         self.most = most
 
