@@ -10,6 +10,7 @@ from benchmarks import (
     congested,
     control,
     coverage,
+    digests,
     openness,
     promises,
     published,
@@ -49,6 +50,7 @@ BENCHMARKS = {
     "run": scale.whole_runs,
     "coverage": coverage.intervals,
     "sweep": sweep.random_quays,
+    "digests": digests.digests,
 }
 
 if __name__ == "__main__":
