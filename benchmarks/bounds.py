@@ -4,8 +4,8 @@ from benchmarks.congested import congested
 from benchmarks.measures import Table, case, timed
 from benchmarks.real_quays import CHOOSING, REAL
 from optimizer import optimize
-from optimizer.problem.lower_bound import lower_bound
-from optimizer.problem.situation import Situation
+from optimizer.model.lower_bound import lower_bound
+from optimizer.model.situation import Situation
 from scenarios import load_scenario
 
 

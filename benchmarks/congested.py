@@ -8,7 +8,7 @@ import pandas as pd
 
 from benchmarks.measures import Table, share_of, timed
 from optimizer import optimize
-from optimizer.search.pareto import layers
+from optimizer.model.pareto import layers
 from scenarios import Scenario, load_scenario
 
 _SHIPS = (

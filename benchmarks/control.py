@@ -9,7 +9,7 @@ import simpy
 from benchmarks.measures import Table, case, timed
 from benchmarks.real_quays import REAL
 from experiments import compare
-from experiments.estimates.intervals import mean_interval
+from experiments.intervals import mean_interval
 from optimizer import optimize
 from scenarios import Quay, Scenario, draw_future, generate_calls, load_scenario
 from sim.simulator import POLICIES, Simulator

@@ -4,7 +4,7 @@ import numpy as np
 
 from benchmarks.measures import Table
 from experiments import compare
-from experiments.estimates.intervals import describe
+from experiments.intervals import describe
 from scenarios import load_scenario
 
 _POPULATIONS = (("paper", "fixed", 40_000), ("congested-day", "fcfs", 20_000))

@@ -4,7 +4,7 @@ import math
 
 import pandas as pd
 
-from optimizer.plans.plan import crews
+from optimizer.model.plan import crews
 from sim import Run
 
 

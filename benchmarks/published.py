@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 from benchmarks.measures import Table
 from optimizer import Front, check_plan, optimize, read_plan
-from optimizer.plans.plan import costs_of
-from optimizer.search.cores import all_cores
+from optimizer.model.plan import costs_of
 from scenarios import InputError, Scenario, load_scenario
+from scenarios.cores import all_cores
 
 SECONDS = 30
 _FOLDER = Path(__file__).parents[2] / "shared" / "benchmarks" / "correcher"

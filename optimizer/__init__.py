@@ -1,12 +1,17 @@
 """Plans: their type, the rule checker, and the algorithms that make them."""
 
+from optimizer.check.handmade import check_plan
+from optimizer.check.handmade import require_plan as require_plan
+from optimizer.check.violations import IllegalPlanError, Violation
+from optimizer.model.front import Front, Point
+from optimizer.model.plan import Activity, Plan
+from optimizer.model.reading import read_plan
 from optimizer.planners.task import Planner, PlannerError, Solution, Task
+from optimizer.planning import A_USERS_BUDGET as A_USERS_BUDGET
+from optimizer.planning import ALGORITHMS as ALGORITHMS
+from optimizer.planning import Algorithm as Algorithm
+from optimizer.planning import check_request as check_request
 from optimizer.planning import optimize
-from optimizer.plans.checker.violations import IllegalPlanError, Violation
-from optimizer.plans.front import Front, Point
-from optimizer.plans.handmade import check_plan
-from optimizer.plans.plan import Activity, Plan
-from optimizer.plans.reading import read_plan
 
 __all__ = [
     "Activity",

@@ -4,22 +4,22 @@ import logging
 import math
 from collections.abc import Sequence
 
+from optimizer.check.checking import violations_of
+from optimizer.check.handmade import check_plan
+from optimizer.check.violations import IllegalPlanError
+from optimizer.model.budget import Budget
+from optimizer.model.front import Front, Point, with_picks
+from optimizer.model.lower_bound import lower_bound
+from optimizer.model.pareto import layers
+from optimizer.model.plan import TOLERANCE, Plan
+from optimizer.model.situation import Situation
+from optimizer.model.users_code import find_planner, fresh, name_of
 from optimizer.planners.asking import ask
 from optimizer.planners.task import Planner, Solution, Task
-from optimizer.planners.users_code import find_planner, fresh, name_of
-from optimizer.plans.checker.checking import violations_of
-from optimizer.plans.checker.violations import IllegalPlanError
-from optimizer.plans.front import Front, Point, with_picks
-from optimizer.plans.handmade import check_plan
-from optimizer.plans.plan import TOLERANCE, Plan
-from optimizer.problem.lower_bound import lower_bound
-from optimizer.problem.situation import Situation
-from optimizer.search.budget import Budget
-from optimizer.search.cores import all_cores, require_cores
-from optimizer.search.pareto import layers
 from scenarios import InputError, Scenario
+from scenarios.cores import all_cores, require_cores
 from scenarios.errors import shown, suggestion
-from scenarios.handmade import require_scenario
+from scenarios.settings.handmade import require_scenario
 
 ALGORITHMS = ("memetic", "paper", "exact")
 GOALS = ("both", "time", "moves")
@@ -43,10 +43,10 @@ def _memetic(
     starts: Sequence[Plan],
     jobs: int,
 ) -> list[Point]:
-    from optimizer.memetic.decoder import decoder_for
-    from optimizer.memetic.evolution import Evolution
-    from optimizer.plans.conversion import plan_of
-    from optimizer.scripts.script import script_of
+    from optimizer.model.conversion import plan_of
+    from optimizer.model.partial_order.order import script_of
+    from optimizer.search.memetic.evolution import Evolution
+    from optimizer.search.memetic.genomes import decoder_for
 
     decoder = decoder_for(situation)
     front = Evolution(decoder, budget, seed, jobs, goal == "time").run(
@@ -54,7 +54,7 @@ def _memetic(
     )
     objectives: Sequence[float | None] = [None] * len(front)
     if scenario.planning.objective != "nominal":
-        from optimizer.robust.search import robust_front
+        from optimizer.search.robust.search import robust_front
 
         front = robust_front(decoder, scenario, front, budget, seed)
         objectives = [individual.cost for individual in front]
@@ -72,9 +72,9 @@ def _memetic(
 def _paper(
     scenario: Scenario, situation: Situation, budget: Budget, seed: int, bound: float, goal: str
 ) -> list[Point]:
+    from optimizer.model.conversion import plan_of
+    from optimizer.model.idealised import Grid
     from optimizer.paper.moga import evolve
-    from optimizer.plans.conversion import plan_of
-    from optimizer.problem.idealised import Grid
 
     grid = Grid.of(situation)
     return [
@@ -86,8 +86,8 @@ def _paper(
 def _exact(
     scenario: Scenario, situation: Situation, budget: Budget, seed: int, bound: float, goal: str
 ) -> tuple[list[Point], float]:
-    from optimizer.plans.conversion import plan_of
-    from optimizer.problem.idealised import Grid
+    from optimizer.model.conversion import plan_of
+    from optimizer.model.idealised import Grid
 
     try:
         from optimizer.exact.search import walk_front
@@ -145,7 +145,7 @@ def planned_scenario(scenario: Scenario, algorithm: Algorithm) -> Scenario:
     """What an algorithm plans: for `paper` and `exact`, the scenario on the idealised quay."""
     if not isinstance(algorithm, str) or algorithm not in ("paper", "exact"):
         return scenario
-    from optimizer.problem.idealised import idealise
+    from optimizer.model.idealised import idealise
 
     if algorithm == "exact" and scenario.quay.length and not scenario.berthing.fixed_crews:
         raise InputError(

@@ -3,8 +3,10 @@
 from scenarios.errors import InputError
 from scenarios.futures import Future, draw_future, on_schedule
 from scenarios.loading import builtin_names, load_scenario
-from scenarios.model import Call, Quay, Scenario
+from scenarios.model import Scenario
+from scenarios.quay.model import Quay
 from scenarios.reading.actuals import read_actuals
+from scenarios.schedule.call import Call
 from scenarios.traffic import generate_calls
 
 __all__ = [

@@ -3,9 +3,10 @@
 import logging
 import math
 
-from scenarios.berthing import TIDAL_HOURS
 from scenarios.errors import InputError, listing, raise_faults, shown
-from scenarios.model import Call, Scenario
+from scenarios.model import Scenario
+from scenarios.quay.rules import TIDAL_HOURS
+from scenarios.schedule.call import Call
 
 log = logging.getLogger("quaysim")
 

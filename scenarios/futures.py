@@ -15,8 +15,10 @@ from typing import Any
 
 import numpy as np
 
-from scenarios.distributions import STANDARD_NORMAL, Distribution
-from scenarios.model import Call, Scenario, to_the_second
+from scenarios.limits import to_the_second
+from scenarios.model import Scenario
+from scenarios.noise.distributions import STANDARD_NORMAL, Distribution
+from scenarios.schedule.call import Call
 
 LEAST_FACTOR = 0.05
 """Handling never takes less than this part of its nominal time, whatever the distribution."""

@@ -1,4 +1,8 @@
-"""Sizes past which input is refused. All are well above real use."""
+"""Sizes past which input is refused, all well above real use, and the ranges of settings."""
+
+from typing import Annotated
+
+from annotated_types import Interval
 
 MOST_CALLS = 100_000
 MOST_ROWS = 1_000_000
@@ -11,3 +15,18 @@ MOST_BERTHS = 100
 MOST_WORKLOAD = 1_000_000
 
 SAVE_A_PART = "Save only the rows and columns that are needed."
+
+Cranes = Annotated[int, Interval(ge=1, le=MOST_CRANES)]
+Minutes = Annotated[float, Interval(ge=0, le=10_080)]
+Hours = Annotated[float, Interval(ge=0, le=MOST_HOURS)]
+Moment = Annotated[float, Interval(ge=-MOST_HOURS, le=MOST_HOURS)]
+Weight = Annotated[float, Interval(ge=0, le=1e6)]
+Metres = Annotated[float, Interval(ge=-100_000, le=10_000_000)]
+Length = Annotated[float, Interval(gt=0, le=100_000)]
+Repeat = Annotated[float, Interval(ge=0.1, le=MOST_HOURS)]
+Evaluations = Annotated[int, Interval(ge=1, le=10**12)]
+
+
+def to_the_second(hours: float) -> float:
+    """Hours rounded to the second, the precision of every time that is given or drawn."""
+    return round(hours * 3600) / 3600

@@ -8,29 +8,18 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from scenarios.call_settings import (
-    asked_fields,
-    berths_for,
-    on_the_same_clock,
-    stored_schedule,
-    with_crane_limits,
-    with_origin,
-    with_own_settings,
-)
 from scenarios.errors import InputError, shown, suggestion
-from scenarios.handmade import vouch_for
-from scenarios.model import Control, Fitted, Planning, Quay, Scenario
-from scenarios.quay_settings import build_quay, given_berths
+from scenarios.model import Control, Fitted, Scenario
+from scenarios.noise.uncertainty import Uncertainty
+from scenarios.quay.model import Planning, Quay, with_crane_limits
 from scenarios.reading.calls import Schedule, read_calls
-from scenarios.reading.headers import CALL_FIELDS, OPTIONAL_FIELDS
+from scenarios.reading.formats.text import read_bytes
+from scenarios.reading.formats.toml import read_toml
 from scenarios.reading.options import InputOptions
 from scenarios.reading.published import INSTANCE_NOTES, instance_settings, is_instance
-from scenarios.reading.text import read_bytes
-from scenarios.reading.typed_times import hours_of
-from scenarios.settings_file import read_toml
-from scenarios.storing import as_settings
-from scenarios.uncertainty import Uncertainty
-from scenarios.validation import (
+from scenarios.reading.tables.headers import CALL_FIELDS, OPTIONAL_FIELDS
+from scenarios.reading.tables.typed_times import hours_of
+from scenarios.reading.validation import (
     as_table,
     build,
     build_uncertainty,
@@ -38,7 +27,23 @@ from scenarios.validation import (
     reading_settings,
     with_overrides,
 )
-from scenarios.whole import check_whole, warn_of_idle_settings, warn_of_lifts, warn_of_the_clock
+from scenarios.settings.calls import (
+    asked_fields,
+    berths_for,
+    on_the_same_clock,
+    stored_schedule,
+    with_origin,
+    with_own_settings,
+)
+from scenarios.settings.handmade import vouch_for
+from scenarios.settings.quay import build_quay, given_berths
+from scenarios.settings.whole import (
+    check_whole,
+    warn_of_idle_settings,
+    warn_of_lifts,
+    warn_of_the_clock,
+)
+from scenarios.storing import as_settings
 
 _BUILT_IN = Path(__file__).parent / "builtin"
 _SECTIONS = {"quay": Quay, "planning": Planning, "control": Control}

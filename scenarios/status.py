@@ -4,7 +4,8 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
-from scenarios.model import Call, Scenario
+from scenarios.model import Scenario
+from scenarios.schedule.call import Call
 
 STATUSES = ("expected", "waiting", "alongside", "gone")
 LEEWAY = 5 / 60

@@ -6,8 +6,10 @@ import itertools
 import json
 from typing import Any
 
-from scenarios.model import Call, Control, Outage, Planning, Quay, Scenario
-from scenarios.uncertainty import Uncertainty
+from scenarios.model import Control, Scenario
+from scenarios.noise.uncertainty import Uncertainty
+from scenarios.quay.model import Outage, Planning, Quay
+from scenarios.schedule.call import Call
 
 _STORED = ("name", "calls", "origin", "quay", "planning", "control", "uncertainty")
 _SPARSE = {

@@ -9,7 +9,8 @@ import numpy as np
 
 from scenarios.errors import InputError
 from scenarios.limits import MOST_CALLS, MOST_HOURS
-from scenarios.model import Call, Quay
+from scenarios.quay.model import Quay
+from scenarios.schedule.call import Call
 
 _WEEK = 168
 

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from scenarios import draw_future, load_scenario
 from sim.agents.pilot import Pilot
-from sim.engine import Engine
+from sim.quay.engine import Engine
 from sim.rewards import Bill
 from sim.run import Run
 from sim.simulator import Simulator

@@ -1,7 +1,7 @@
 """How a run can fail."""
 
 from optimizer import PlannerError
-from optimizer.planners.users_code import what_was_raised
+from optimizer.model.users_code import what_was_raised
 
 
 class PolicyError(RuntimeError):

@@ -6,11 +6,11 @@ import math
 from collections import defaultdict
 
 from optimizer import Activity, IllegalPlanError, Plan, check_plan
-from optimizer.plans.plan import TOLERANCE
+from optimizer.model.plan import TOLERANCE
 from scenarios import Future, InputError, Scenario
 from scenarios.errors import listing
 from scenarios.futures import as_berthed
-from scenarios.windows import Window
+from scenarios.quay.windows import Window
 
 _OF_TIMING = ("period", "6", "outage", "tide", "closure", "not_before")
 
@@ -105,7 +105,7 @@ def at_real_berths(
         return real, plan
     if not [one for one in check_plan(real, plan) if one.rule not in _OF_TIMING]:
         return real, plan
-    from optimizer.replanning import carried_over
+    from optimizer.control.replanning import carried_over
 
     _refuse_unless_followable(scenario, plan)
     log.warning(

@@ -6,16 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from optimizer.compiled.records import ROW, STEP, Array
-from optimizer.problem.fixed_split import split_for
-from optimizer.problem.situation import Situation
-from optimizer.quick.layout import Twist
-from optimizer.quick.runs import rehearse
-from optimizer.quick.trials import new_trial
-from optimizer.robust.futures import PLANNING_SAMPLE, sampled_futures
+from optimizer.control.rollouts import stays_by_rule
+from optimizer.model.futures import PLANNING_SAMPLE, Array, sampled_futures
+from optimizer.model.situation import Situation
 from scenarios import Scenario, draw_future
-from scenarios.distributions import Distribution
 from scenarios.futures import LEAST_FACTOR
+from scenarios.noise.distributions import Distribution
 from sim.simulator import PolicyChoice, Simulator
 
 
@@ -60,17 +56,9 @@ class Replays:
             return self._simulated(scenario, policy)
         start, futures = Situation.at_start(scenario), self._futures
         factors = np.ascontiguousarray(futures.factors * self._factors(scenario)[:, :, None])
-        trial = new_trial(
-            start, futures._replace(factors=factors), 0, scenario.control.notice_hours
+        return stays_by_rule(
+            start, futures._replace(factors=factors), scenario.control.notice_hours
         )
-        # As in a run, where an idle crane waits until its next vessel needs it.
-        trial = trial._replace(terms=trial.terms._replace(patient=True))
-        rows, count = np.zeros(scenario.quay.cranes, ROW), len(factors)
-        rows["place"] = start.crane_places or split_for(start)
-        results = np.zeros((count, len(scenario.calls) + 1))
-        rehearse(trial, rows, np.zeros(0, STEP), Twist(), np.full(count, -np.inf), results, 0)
-        stays: Array = np.maximum(results[:, 1:] - futures.arrivals, 0)
-        return stays
 
     def _simulated(self, scenario: Scenario, policy: PolicyChoice) -> Array:
         simulator, stays = Simulator(scenario, policy), list[Sequence[float]]()

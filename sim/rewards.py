@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable
 
-from scenarios.berthing import Weights
-from sim.clock import TICKS_AN_HOUR
-from sim.terminal import Terminal
+from scenarios.quay.rules import Weights
+from sim.quay.clock import TICKS_AN_HOUR
+from sim.quay.terminal import Terminal
 from sim.view import Event
 
 

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from optimizer import Activity, Plan
 from scenarios import Future, Scenario
 from scenarios.display import Displayed, by_call
-from sim.clock import TICKS_AN_HOUR
-from sim.crane import BROUGHT, Row
+from sim.quay.clock import TICKS_AN_HOUR
+from sim.quay.crane import BROUGHT, Row
 
 if TYPE_CHECKING:
     import pandas as pd

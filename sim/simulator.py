@@ -7,21 +7,21 @@ from functools import cached_property
 from typing import Any
 
 from optimizer import Plan, optimize
-from optimizer.planners.users_code import load_users
-from optimizer.plans.plan import place_of
-from optimizer.problem.fixed_split import split_for
-from optimizer.problem.situation import Situation
+from optimizer.model.fixed_split import split_for
+from optimizer.model.plan import place_of
+from optimizer.model.situation import Situation
+from optimizer.model.users_code import load_users
 from scenarios import Future, Scenario, draw_future
-from scenarios.handmade import require_future, require_scenario
-from sim.clock import TICKS_AN_HOUR
-from sim.engine import Engine
+from scenarios.settings.handmade import require_future, require_scenario
 from sim.errors import PolicyError, policy_failure
 from sim.followable import at_real_berths, require_followable
 from sim.plan_on_demand import PlanOnDemand
 from sim.policies.dedicated import Dedicated
 from sim.policies.fcfs import FirstComeFirstServed
+from sim.quay.clock import TICKS_AN_HOUR
+from sim.quay.engine import Engine
+from sim.quay.vessel import Vessel
 from sim.run import Replan, Run, Visit
-from sim.vessel import Vessel
 from sim.view import Policy, is_index
 
 POLICIES = ("fixed", "rolling", "fcfs", "dedicated", "dispatch", "hindsight")
@@ -105,7 +105,7 @@ class Simulator:
                 FirstComeFirstServed(self._split) if policy == "fcfs" else Dedicated(self._split)
             )
         # These load the compiled code, which the others can do without.
-        from optimizer.scripts.script import script_of
+        from optimizer.model.partial_order.order import script_of
         from sim.policies.dispatch import Dispatch
         from sim.policies.fixed import Fixed
         from sim.policies.hindsight import best_with_hindsight

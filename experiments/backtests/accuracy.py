@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from experiments.estimates.intervals import Sample, share_interval
+from experiments.intervals import Sample, share_interval
 
 ENOUGH_CALLS = 30
 _MEAN_WITHIN, _HELD_WITHIN, _LINE_WITHIN = 0.05, 0.05, 0.05

@@ -10,30 +10,30 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from experiments.analyses.calibration import source_name
-from experiments.analyses.design import Policies, by_name, check_replications
 from experiments.backtests import log as logs
 from experiments.backtests.accuracy import Accuracy, straight_line, verdict
+from experiments.backtests.files import Backtest, save_backtest
 from experiments.backtests.findings import doubts, findings
 from experiments.backtests.fitting import Fit, band, fit_quay
-from experiments.estimates.intervals import Sample, mean_interval
-from experiments.estimates.tables import metric
+from experiments.calibration.calibrating import source_name
+from experiments.comparison.design import Policies, by_name, check_replications
+from experiments.comparison.tables import metric
+from experiments.intervals import Sample, mean_interval
 from experiments.running.batch import Arm, Outcomes
 from experiments.running.fingerprint import policy_identity
+from experiments.running.fronts import Search, require_a_planner
 from experiments.running.montecarlo import MonteCarlo, Progress
 from experiments.running.workers import Workers
-from experiments.storage.backtests import Backtest, save_backtest
 from experiments.storage.folder import Folder, open_folder
-from experiments.storage.fronts import Search, require_a_planner
 from experiments.storage.manifest import digest, without_voyages
-from optimizer.planners.users_code import name_of
-from optimizer.search.cores import all_cores
+from optimizer.model.users_code import name_of
 from scenarios import Call, InputError, Scenario, draw_future
-from scenarios.handmade import require_scenario
+from scenarios.cores import all_cores
 from scenarios.loading import with_columns
 from scenarios.model import Fitted
 from scenarios.reading.history import History
-from scenarios.reading.typed_times import hours_at
+from scenarios.reading.tables.typed_times import hours_at
+from scenarios.settings.handmade import require_scenario
 from scenarios.storing import fit_digest
 from sim.simulator import POLICIES, PolicyChoice, Simulator, needs_a_plan
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from experiments.estimates.intervals import Sample
+from experiments.intervals import Sample
 from scenarios import Call, Scenario
-from scenarios.model import SizeClass
+from scenarios.quay.model import SizeClass
 
 _MOST_ON_A_SHIP = 8
 _GROWTH = (0.25, 0.4, 0.55, 0.75, 1.0)

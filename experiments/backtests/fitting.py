@@ -16,10 +16,10 @@ import numpy as np
 from scipy import optimize, special, stats
 
 from experiments.backtests.crews import Crews, Sizes
-from experiments.estimates.intervals import Sample
+from experiments.intervals import Sample
 from scenarios import Call, Quay, Scenario
-from scenarios.call_settings import with_crane_limits
-from scenarios.distributions import Distribution
+from scenarios.noise.distributions import Distribution
+from scenarios.quay.model import with_crane_limits
 from sim.replaying import Replays
 from sim.simulator import PolicyChoice
 

@@ -8,9 +8,9 @@ from typing import Any
 from scenarios import Call, InputError, Scenario
 from scenarios.errors import counted, listing, shown
 from scenarios.feasibility import require_servable
-from scenarios.reading.headers import is_planned
 from scenarios.reading.history import History, read_history
-from scenarios.reading.typed_times import in_words
+from scenarios.reading.tables.headers import is_planned
+from scenarios.reading.tables.typed_times import in_words
 
 LEAST_TO_FIT = 10
 

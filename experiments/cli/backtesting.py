@@ -57,9 +57,9 @@ def backtest(
     Example: quaysim backtest log.toml --fit-until 2024-06-30
     """
     from experiments.backtests.backtesting import Backtesting
-    from experiments.report.backtested import backtest_report
+    from experiments.backtests.files import FITTED
+    from experiments.backtests.page import backtest_report
     from experiments.running.workers import Workers
-    from experiments.storage.backtests import FITTED
     from scenarios.loading import load_log
 
     opt.refuse_idle("--actuals-set", actuals_settings and not actuals, "needs --actuals FILE")

@@ -49,8 +49,8 @@ def benchmark(
 
     Example: quaysim benchmark paper congested-day --algorithms memetic,paper --seeds 10
     """
-    from experiments.contests.benchmarking import Contest, named_for
-    from experiments.report.benchmarked import benchmark_report
+    from experiments.benchmarking.contest import Contest, named_for
+    from experiments.benchmarking.page import benchmark_report
     from experiments.running.workers import Workers
     from scenarios import InputError
 

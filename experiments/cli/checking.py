@@ -11,7 +11,7 @@ from experiments.cli import options as opt
 from experiments.cli.output import moment, say, say_json, say_table
 
 if TYPE_CHECKING:
-    from experiments.analyses.capacity import Capacity
+    from experiments.load import Capacity
     from scenarios import Call, Future, Scenario
 
 _CALLS_SHOWN = 100
@@ -31,7 +31,7 @@ def _shown(scenario: "Scenario", call: "Call", field: str) -> object:
 def _say_scenario(scenario: "Scenario", load: "Capacity", everything: bool) -> None:
     from experiments.report import assumptions
     from scenarios import Call
-    from scenarios.reading.headers import OPTIONAL_FIELDS, VOYAGE
+    from scenarios.reading.tables.headers import OPTIONAL_FIELDS, VOYAGE
 
     say(f"{len(scenario.calls)} calls, {scenario.quay.extent}, {scenario.quay.cranes} cranes.")
     for note in scenario.notes:
@@ -119,10 +119,10 @@ def check(
 
     Example: quaysim check calls.xlsx --cranes 10
     """
-    from experiments.analyses.capacity import capacity, too_many_cranes
+    from experiments.load import capacity, too_many_cranes
     from optimizer import check_plan, read_plan
-    from optimizer.plans.plan import costs_of
-    from optimizer.plans.progress import as_planned, check_from_the_middle
+    from optimizer.control.progress import as_planned, check_from_the_middle
+    from optimizer.model.plan import costs_of
     from scenarios import InputError
     from scenarios.storing import as_settings
 

@@ -179,7 +179,7 @@ def calibrate(
     Example: quaysim calibrate arrivals.csv --set columns.planned=ETB --set columns.actual=ATB
     """
     from experiments import figures
-    from experiments.analyses import calibration
+    from experiments.calibration import calibrating as calibration
     from experiments.storage.files import refuse_to_overwrite, write_file
 
     result = calibration.calibrate(

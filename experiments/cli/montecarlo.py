@@ -13,8 +13,8 @@ from experiments.cli.output import progress, say, say_frame, say_json, say_sente
 from experiments.cli.plans import say_front
 
 if TYPE_CHECKING:
-    from experiments.analyses.comparison import Comparison
-    from experiments.analyses.design import Design
+    from experiments.comparison.comparing import Comparison
+    from experiments.comparison.design import Design
 
 
 _RUN_POLICIES = f"{opt.DEFAULT_POLICIES},dispatch"
@@ -35,7 +35,7 @@ def _policies_of_run(policies: str, out: Path | None) -> list[str]:
 
 
 def _say_comparison(result: "Comparison") -> None:
-    from experiments.estimates.tables import BETTER_OR_WORSE, OF_THE_OTHERS
+    from experiments.comparison.tables import BETTER_OR_WORSE, OF_THE_OTHERS
 
     keys, summary = [*result.keys, "policy"], result.summary
     if len(changes := result.cell_differences):
@@ -77,7 +77,7 @@ def conduct_and_say(
     json: bool,
 ) -> None:
     """Conduct and print a comparison. A sweep, hard to read as numbers, gets a report too."""
-    from experiments.analyses.comparison import conduct
+    from experiments.comparison.comparing import conduct
     from experiments.running.workers import Workers
 
     parts = design.parts(seed)
@@ -89,9 +89,9 @@ def conduct_and_say(
             result = conduct(folder, design, workers, tell)
         answer = []
         if design.vary or (folder.path / "report.html").exists():
-            from experiments.report.page import build_report
+            from experiments.comparison.page import comparison_report
 
-            answer = list(build_report(folder.path).answer)
+            answer = list(comparison_report(folder.path).answer)
     if json:
         say_json(**_tables(result), out=folder.path)
     else:
@@ -126,13 +126,13 @@ def run(
 
     Example: quaysim run calls.xlsx --cranes 10 --out results/july
     """
-    from experiments.analyses.comparison import conduct
-    from experiments.analyses.design import Design
-    from experiments.analyses.robustness import try_promises
-    from experiments.report.page import build_report
+    from experiments.comparison.comparing import conduct
+    from experiments.comparison.design import Design
+    from experiments.comparison.page import comparison_report
+    from experiments.comparison.robustness import try_promises
+    from experiments.running.fronts import Search, folder_front
     from experiments.running.montecarlo import MonteCarlo
     from experiments.running.workers import Workers
-    from experiments.storage.fronts import Search, folder_front
     from experiments.storage.shifts import SHIFT_BOOK, shift_starts
 
     scenario, search = opt.scenario_of(source, settings, cranes), Search(algorithm, time_limit)
@@ -163,7 +163,7 @@ def run(
             )
         if starts:
             folder.save_manifest(shifts=starts)
-        made = build_report(folder.path)
+        made = comparison_report(folder.path)
     if json:
         say_json(
             answer=[text for _, text in made.answer],
@@ -201,7 +201,7 @@ def compare(
 
     Example: quaysim compare paper --policies fixed,rolling --precision 1%
     """
-    from experiments.analyses.design import Design
+    from experiments.comparison.design import Design
 
     scenario = opt.scenario_of(source, settings, cranes)
     design = Design(
@@ -236,11 +236,11 @@ def robustness(
 
     Example: quaysim robustness paper --replications 500
     """
-    from experiments.analyses.robustness import robustness_parts, try_plans
-    from experiments.report.answer import recommendation
-    from experiments.report.page import build_report
+    from experiments.comparison.answer import recommendation
+    from experiments.comparison.page import comparison_report
+    from experiments.comparison.robustness import robustness_parts, try_plans
+    from experiments.running.fronts import Search, folder_front
     from experiments.running.workers import Workers
-    from experiments.storage.fronts import Search, folder_front
 
     scenario, search, factors = (
         opt.scenario_of(source, settings, cranes),
@@ -256,7 +256,7 @@ def robustness(
         front = folder_front(folder, workers.jobs)
         with progress("Trying the front's plans") as tell:
             result = try_plans(folder, front, replications, factors, workers, tell)
-        made = build_report(folder.path)
+        made = comparison_report(folder.path)
     if json:
         say_json(recommended=result.recommended, **vars(result), report=made.path, out=folder.path)
         return
@@ -291,7 +291,7 @@ def report(
 
     Example: quaysim report results/paper
     """
-    from experiments.report.page import write_report
+    from experiments.reporting import write_report
     from experiments.storage.folder import export_workbook, locked
     from experiments.storage.manifest import read_manifest, write_manifest
     from experiments.storage.shifts import shift_starts

@@ -124,7 +124,7 @@ def _pair(text: str, flag: str, example: str) -> tuple[str, str]:
 
 def settings_of(texts: list[str] | None) -> dict[str, Any]:
     """The `--set` flags as settings."""
-    from scenarios.settings_file import parse_value
+    from scenarios.reading.formats.toml import parse_value
 
     pairs = (_pair(text, "--set", "quay.cranes=8") for text in texts or ())
     return {key: parse_value(value) for key, value in pairs}
@@ -144,7 +144,7 @@ def split_list(text: str) -> list[str]:
 
 def grid_of(texts: list[str] | None) -> dict[str, list[Any]]:
     """The `--vary` flags as lists of values."""
-    from scenarios.settings_file import parse_value
+    from scenarios.reading.formats.toml import parse_value
 
     grid = {}
     for key, values in (_pair(text, "--vary", "quay.cranes=8,10,12") for text in texts or ()):

@@ -43,8 +43,8 @@ def optimize(
 
     Example: quaysim optimize paper --algorithm paper --out fronts/paper
     """
-    from experiments.storage.fronts import Search, folder_front
-    from optimizer.search.cores import require_cores
+    from experiments.running.fronts import Search, folder_front
+    from scenarios.cores import require_cores
 
     require_cores(jobs)
     scenario, search = (
@@ -107,7 +107,7 @@ def simulate(
 
     Example: quaysim simulate paper --policy fixed --replication 7 --out one-run
     """
-    from experiments.analyses.single_run import SingleRun
+    from experiments.comparison.single_run import SingleRun
     from scenarios import draw_future, read_actuals
     from sim.followable import at_real_berths
 
@@ -165,7 +165,7 @@ def reproduce(seed: opt.Seed = 0, json: opt.Json = False) -> None:
 
     Example: quaysim reproduce
     """
-    from experiments.analyses.reproduction import reproduction
+    from experiments.reproduction import reproduction
 
     sections = reproduction(seed)
     if json:

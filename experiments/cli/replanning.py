@@ -52,9 +52,9 @@ def replan(
 
     Example: quaysim replan week.toml --now "Wed 14:00" --plan results/week --status status.csv
     """
-    from experiments.analyses.replanning import Present
-    from experiments.report.replanned import answer, ship_by_ship
-    from experiments.storage import status_table
+    from experiments.replanning import status_table
+    from experiments.replanning.answer import answer, ship_by_ship
+    from experiments.replanning.present import Present
     from experiments.storage.files import refuse_to_overwrite
     from experiments.storage.shifts import SHIFT_BOOK, shift_starts
 

@@ -9,16 +9,16 @@ from typing import Any
 from experiments.storage.files import csv_text
 from scenarios import Call
 from scenarios.errors import listing
-from scenarios.model import BY_LENGTH
-from scenarios.reading.berths import berths_named
+from scenarios.quay.model import BY_LENGTH
 from scenarios.reading.calls import counts_lifts
-from scenarios.reading.headers import CALL_FIELDS, OPTIONAL_FIELDS
-from scenarios.reading.leftovers import workload_doubt
-from scenarios.reading.opening import read_table
+from scenarios.reading.formats.toml import toml_line, toml_text
 from scenarios.reading.options import InputOptions
-from scenarios.reading.planned_or_actual import actual_first
-from scenarios.settings_file import toml_line, toml_text
-from scenarios.validation import table_settings
+from scenarios.reading.tables.berths import berths_named
+from scenarios.reading.tables.headers import CALL_FIELDS, OPTIONAL_FIELDS
+from scenarios.reading.tables.leftovers import workload_doubt
+from scenarios.reading.tables.opening import read_table
+from scenarios.reading.tables.planned_or_actual import actual_first
+from scenarios.reading.validation import table_settings
 
 _CRANES_A_BERTH = 3
 _SETTINGS = """

@@ -42,7 +42,7 @@ def sweep(
 
     Example: quaysim sweep paper --vary quay.cranes=8,10,12 --policies fixed,rolling
     """
-    from experiments.analyses.design import Design
+    from experiments.comparison.design import Design
     from experiments.studies import read_experiment
     from scenarios import InputError, load_scenario
 

@@ -1,1 +1,1 @@
-"""The report: one HTML file made from a result folder."""
+"""What every report shares: its frame, its words and its list of assumptions."""

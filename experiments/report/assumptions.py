@@ -5,10 +5,10 @@ from collections import defaultdict
 from collections.abc import Iterable
 
 from scenarios import Quay, Scenario
-from scenarios.distributions import ASSUMED, SET_BY_USER
 from scenarios.errors import listing
-from scenarios.model import Closure, Outage, Tide
-from scenarios.reading.typed_times import in_words
+from scenarios.noise.distributions import ASSUMED, SET_BY_USER
+from scenarios.quay.model import Closure, Outage, Tide
+from scenarios.reading.tables.typed_times import in_words
 from scenarios.storing import fit_digest
 
 Row = tuple[str, str, str]

@@ -8,13 +8,15 @@ from typing import Any, NamedTuple
 import jinja2
 from matplotlib.figure import Figure
 
-from experiments import figures
-from experiments.figures.policies import MOST_PANELS, MOST_VESSELS
-from experiments.figures.style import name_the_unit, render
+from experiments.drawing.style import name_the_unit, render, save
 from experiments.report import assumptions
-from experiments.report.answer import Sentence
+from experiments.report.words import Sentence
 from experiments.storage.files import write_file
 from experiments.storage.manifest import read_manifest
+from experiments.storage.plans import write_work_lists
+from experiments.storage.shifts import write_shift_book
+from experiments.storage.timetable import Departures, write_timetable
+from optimizer import Plan
 from scenarios import Scenario
 
 _MOST_LOG_ROWS = 300
@@ -38,7 +40,7 @@ class Pictures(dict[str, str]):
     def add(self, name: str, figure: Figure) -> None:
         """Draw a figure."""
         name_the_unit(figure, self.cost_unit)
-        drawing = figures.save(figure, self.folder / name) if self.folder else render(figure, "svg")
+        drawing = save(figure, self.folder / name) if self.folder else render(figure, "svg")
         self[name] = "data:image/svg+xml;base64," + base64.b64encode(drawing).decode()
 
 
@@ -50,9 +52,16 @@ def _number(value: float, decimals: int = 1) -> str:
     )
 
 
+def hand_out(path: Path, scenario: Scenario, plan: Plan, departures: Departures) -> None:
+    """Write the files that tell the quay what to do."""
+    write_work_lists(path / "work_lists", scenario, Plan(plan.activities))
+    write_timetable(path, scenario, plan, departures)
+    write_shift_book(path, scenario, plan, departures, read_manifest(path).get("shifts"))
+
+
 def write_page(
     path: Path,
-    template: str,
+    template: Path,
     scenario: Scenario,
     given: Scenario,
     answer: list[Sentence],
@@ -60,7 +69,7 @@ def write_page(
 ) -> Report:
     """The page is about `scenario`, and lists the assumptions of the one that was `given`."""
     pages = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
+        loader=jinja2.FileSystemLoader([template.parent, Path(__file__).with_name("templates")]),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
@@ -76,19 +85,14 @@ def write_page(
         "when": when,
         "records": lambda frame: frame.to_dict("records"),
     }
-    page = pages.get_template(template).render(
+    page = pages.get_template(template.name).render(
         scenario=scenario,
         answer=answer,
         manifest=read_manifest(path),
         assumptions=assumptions.uncertainty_rows(given)
         + assumptions.quay_rows(given)
         + assumptions.planning_rows(given),
-        most={
-            "vessels": MOST_VESSELS,
-            "panels": MOST_PANELS,
-            "log": _MOST_LOG_ROWS,
-            "lines": _MOST_LINES,
-        },
+        most={"log": _MOST_LOG_ROWS, "lines": _MOST_LINES},
         **parts,
     )
     write_file(path / "report.html", page)

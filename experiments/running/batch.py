@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from experiments.running.fingerprint import is_users, resolved, users_planners
 from optimizer import Plan
-from optimizer.planners.users_code import SENT, name_of
+from optimizer.model.users_code import SENT, name_of
 from scenarios import InputError, Scenario, draw_future
 from sim import PolicyError
 from sim.simulator import PolicyChoice, Simulator

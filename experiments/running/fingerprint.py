@@ -15,8 +15,8 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-from optimizer.planners.users_code import find_planner, name_of
-from optimizer.planning import ALGORITHMS, Algorithm
+from optimizer import ALGORITHMS, Algorithm
+from optimizer.model.users_code import find_planner, name_of
 from scenarios import Scenario
 from sim.simulator import POLICIES, PolicyChoice, import_policy
 
@@ -176,11 +176,6 @@ def users_planners(policy: PolicyChoice, scenario: Scenario) -> dict[str, Any]:
     name = scenario.control.planner
     found = find_planner(name) if policy == "rolling" else name
     return {} if isinstance(found, str) else {name: found}
-
-
-def is_unverifiable(identity: str) -> bool:
-    """Whether a stored identity has the short digest, which covers only the policy's own source."""
-    return bool(re.search(r" [0-9a-f]{12}$", identity))
 
 
 @functools.cache

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from experiments.estimates.intervals import mean_interval
+from experiments.intervals import mean_interval
 from experiments.running.batch import METRICS, Arm, Outcomes, Parcel, Replications
 from experiments.running.fingerprint import code_version, resolved, users_planners
 from experiments.running.shell import as_typed
@@ -17,7 +17,7 @@ from experiments.running.workers import ReplicationError, Workers
 from experiments.storage.files import DECIMALS, csv_text, write_file
 from experiments.storage.folder import Folder
 from experiments.storage.manifest import digest
-from optimizer.planners.users_code import name_of
+from optimizer.model.users_code import name_of
 from sim.simulator import FOLLOW_A_PLAN, POLICIES, Simulator
 
 Progress = Callable[[int, int], None]
@@ -161,7 +161,7 @@ class MonteCarlo:
         for arm in {str(arm.policy): arm for arm in arms if arm.policy in compiled}.values():
             simulator = Simulator(arm.scenario, arm.policy, arm.plan)
             if arm.policy != "fixed":
-                from optimizer.replanning import warm_up
+                from optimizer.control.replanning import warm_up
 
                 noise, rules = arm.scenario.noise, arm.policy == "dispatch"
                 unsure = any(noise.delay_moments(name)[1] for name in arm.scenario.call)

@@ -16,7 +16,7 @@ from typing import Any
 
 from experiments.running.batch import Results, Task, WorkerError, run_batch
 from experiments.running.cluster import Cluster
-from optimizer.search.cores import all_cores, require_cores
+from scenarios.cores import all_cores, require_cores
 
 _MOST_RESTARTS = 3
 _MOST_ON_WINDOWS = 61

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from scenarios import InputError, Scenario
-from scenarios.reading.text import defused, restored
+from scenarios.reading.formats.text import defused, restored
 
 if TYPE_CHECKING:
     import pandas as pd

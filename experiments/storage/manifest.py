@@ -3,12 +3,12 @@
 import hashlib
 import json
 import platform
+import re
 from collections.abc import Mapping
 from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from experiments.running.fingerprint import is_unverifiable
 from experiments.storage.files import write_file
 from scenarios import InputError, Scenario, load_scenario
 from scenarios.storing import as_settings
@@ -88,6 +88,11 @@ def new_manifest(scenario: Scenario, seed: int) -> dict[str, Any]:
         "parts": {},
         "scenario": as_settings(scenario),
     }
+
+
+def is_unverifiable(identity: str) -> bool:
+    """Whether a stored identity has the short digest, which covers only the policy's own source."""
+    return bool(re.search(r" [0-9a-f]{12}$", identity))
 
 
 def _comparable(stored: Any, given: Any) -> Any:

@@ -7,9 +7,9 @@ from typing import Any
 
 from experiments.storage.files import csv_text, timed_csv, write_file, write_frame
 from optimizer import Front, Plan, Point
-from optimizer.plans.front import with_picks
-from optimizer.plans.plan import activity_of
-from optimizer.search.budget import Progress
+from optimizer.model.budget import Progress
+from optimizer.model.front import with_picks
+from optimizer.model.plan import activity_of
 from scenarios import Scenario, load_scenario
 from scenarios.storing import as_settings
 from sim import Run

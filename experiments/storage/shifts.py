@@ -14,10 +14,10 @@ from experiments.storage.timetable import Departures, timetable
 from experiments.storage.workbook import new_workbook
 from optimizer import Activity, Plan
 from scenarios import InputError, Scenario
-from scenarios.clock import LocalClock
 from scenarios.errors import shown
-from scenarios.reading.dates import clock_hours
-from scenarios.reading.typed_times import in_words
+from scenarios.quay.clock import LocalClock
+from scenarios.reading.tables.dates import clock_hours
+from scenarios.reading.tables.typed_times import in_words
 
 SHIFT_BOOK = "timetable.xlsx"
 SHIFTS = (6.0, 14.0, 22.0)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from experiments.storage.files import timed_csv, write_file
 from optimizer import Plan
-from optimizer.plans.plan import crews
+from optimizer.model.plan import crews
 from scenarios import Scenario
 from scenarios.display import by_call
 

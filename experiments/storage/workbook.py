@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from experiments.storage.files import NAMES, write_file
-from scenarios.reading.text import restored
+from scenarios.reading.formats.text import restored
 
 WORKBOOK = "tables.xlsx"
 MOST_ROWS = 50_000

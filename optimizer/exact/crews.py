@@ -12,9 +12,9 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
-from optimizer.compiled.records import Array
-from optimizer.plans.bookings import booked_rows
-from optimizer.problem.idealised import Grid
+from optimizer.kernels.records import Array
+from optimizer.model.bookings import booked_rows
+from optimizer.model.idealised import Grid
 from scenarios.reading.published import Booking
 
 UNITS_AN_HOUR = 3_600_000

@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 from ortools.sat.python import cp_model
 
-from optimizer.compiled.records import Array
 from optimizer.exact.crews import UNITS_AN_HOUR
-from optimizer.problem.first_free import berth_costs
-from optimizer.problem.idealised import Grid
+from optimizer.kernels.records import Array
+from optimizer.model.first_free import berth_costs
+from optimizer.model.idealised import Grid
 
 
 class QuayModel:

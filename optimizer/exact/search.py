@@ -7,15 +7,15 @@ from typing import NamedTuple
 import numpy as np
 from ortools.sat.python import cp_model
 
-from optimizer.compiled.records import MOVE, WORK, Array
 from optimizer.exact.crews import UNITS_AN_HOUR, CrewModel
 from optimizer.exact.model import QuayModel
-from optimizer.memetic.decoder import decoder_for
-from optimizer.problem.fixed_split import best_split
-from optimizer.problem.idealised import Grid
-from optimizer.search.budget import Budget
+from optimizer.kernels.records import MOVE, WORK, Array
+from optimizer.model.budget import Budget
+from optimizer.model.fixed_split import best_split
+from optimizer.model.idealised import Grid
+from optimizer.model.pareto import layers
 from optimizer.search.interrupts import interruptibly
-from optimizer.search.pareto import layers
+from optimizer.search.memetic.genomes import decoder_for
 from scenarios import InputError
 
 MOST_VARIABLES = 2_000_000

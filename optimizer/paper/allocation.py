@@ -1,7 +1,7 @@
 """The paper's heuristic from crane counts to individual cranes, and the two objectives."""
 
-from optimizer.compiled.decorators import inlined, inner
-from optimizer.compiled.records import Array
+from optimizer.kernels.decorators import inlined, inner
+from optimizer.kernels.records import Array
 from optimizer.paper.chromosome import LENGTH, START, Port
 
 

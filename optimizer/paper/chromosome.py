@@ -6,9 +6,9 @@ unbroken band, so only the band is stored: its first period, its length, then it
 
 from typing import NamedTuple
 
-from optimizer.compiled.decorators import inlined, inner
-from optimizer.compiled.random_numbers import Stream, between, uniform
-from optimizer.compiled.records import Array, record
+from optimizer.kernels.decorators import inlined, inner
+from optimizer.kernels.random_numbers import Stream, between, uniform
+from optimizer.kernels.records import Array, record
 
 COLUMN = record("ready work most berth", "arrival due")
 START, LENGTH, GENES = range(3)

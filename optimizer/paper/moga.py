@@ -5,18 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from optimizer.compiled.decorators import entry
-from optimizer.compiled.random_numbers import Stream, between, new_stream
-from optimizer.compiled.records import Array
+from optimizer.kernels.decorators import entry
+from optimizer.kernels.random_numbers import Stream, between, new_stream
+from optimizer.kernels.records import Array
+from optimizer.model.budget import Budget
+from optimizer.model.idealised import Grid
+from optimizer.model.pareto import layers
+from optimizer.model.published import POPULATION
 from optimizer.paper import chromosome as operators
 from optimizer.paper.allocation import assess
 from optimizer.paper.chromosome import COLUMN, GENES, LENGTH, START, Port
-from optimizer.problem.idealised import Grid
-from optimizer.search.budget import Budget
-from optimizer.search.pareto import layers
 from scenarios import InputError
 
-POPULATION = 150
 GENERATIONS = 500
 _MOST_GENES = 100_000_000
 

@@ -3,10 +3,10 @@
 import math
 from typing import Any
 
+from optimizer.check.handmade import nonsense_in
+from optimizer.model.plan import Activity, Plan
+from optimizer.model.users_code import what_was_raised
 from optimizer.planners.task import BudgetSpent, PlannerError, Solution, Task
-from optimizer.planners.users_code import what_was_raised
-from optimizer.plans.handmade import nonsense_in
-from optimizer.plans.plan import Activity, Plan
 from scenarios.errors import shown
 
 _MOST_NAMED = 5

@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from optimizer.compiled.random_numbers import new_stream
-from optimizer.compiled.records import Array
-from optimizer.memetic.blocks.decoder import BlockDecoder
-from optimizer.memetic.blocks.layout import GENE, THRIFTY
-from optimizer.memetic.blocks.settling import settle_each
+from optimizer.kernels.random_numbers import new_stream
+from optimizer.kernels.records import Array
+from optimizer.model.conversion import plan_of
+from optimizer.model.plan import Plan
+from optimizer.model.situation import Situation
 from optimizer.planners.middle import from_now
-from optimizer.plans.conversion import plan_of
-from optimizer.plans.plan import Plan
-from optimizer.problem.situation import Situation
+from optimizer.search.memetic.blocks.decoder import BlockDecoder
+from optimizer.search.memetic.blocks.layout import GENE, THRIFTY
+from optimizer.search.memetic.blocks.settling import settle_each
 from scenarios import Scenario
 
 Choices = tuple[Array, Array, Array, Array]

@@ -3,13 +3,13 @@
 from collections.abc import Collection, Iterator
 from dataclasses import replace
 
-from optimizer.plans.checker.checking import violations_of
-from optimizer.plans.checker.violations import Violation
-from optimizer.plans.plan import TOLERANCE, Plan, place_of
-from optimizer.problem.situation import Job, Situation
+from optimizer.check.checking import violations_of
+from optimizer.check.violations import Violation
+from optimizer.model.plan import TOLERANCE, Plan, place_of
+from optimizer.model.situation import Job, Situation
 from scenarios import Scenario
-from scenarios.berthing import Berthing
-from scenarios.model import Outage
+from scenarios.quay.model import Outage
+from scenarios.quay.rules import Berthing
 from scenarios.status import Status, what_is_left, with_work
 
 

@@ -6,20 +6,20 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from optimizer.compiled.records import Array
-from optimizer.memetic.decoder import Decoder, Individual, decoder_for
+from optimizer.kernels.records import Array
+from optimizer.model.budget import Budget
+from optimizer.model.conversion import Candidate, rows_of
+from optimizer.model.idealised import Grid, idealise
+from optimizer.model.partial_order.crews import gangs_of
+from optimizer.model.partial_order.order import Script, script_from_rows
+from optimizer.model.plan import Plan, score_of
+from optimizer.model.situation import Situation
+from optimizer.model.users_code import find_planner, fresh
 from optimizer.planners.asking import ask
 from optimizer.planners.middle import scenario_left
 from optimizer.planners.task import Solution, Task
-from optimizer.planners.users_code import find_planner, fresh
-from optimizer.plans.conversion import rows_of
-from optimizer.plans.plan import Plan, score_of
-from optimizer.problem.idealised import Grid, idealise
-from optimizer.problem.situation import Situation
-from optimizer.quick.judging import Candidate
-from optimizer.scripts.gangs import gangs_of
-from optimizer.scripts.script import Script, script_from_rows
-from optimizer.search.budget import Budget
+from optimizer.search.memetic.decoder import Decoder, Individual
+from optimizer.search.memetic.genomes import decoder_for
 from scenarios import InputError, Scenario
 
 Replanner = Callable[[Situation, Script, int, int], tuple[Candidate, float]]

@@ -7,18 +7,18 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, cast
 
 import numpy as np
 
-from optimizer.plans.checker.violations import Violation
-from optimizer.plans.plan import Plan
-from optimizer.problem.situation import Situation
-from optimizer.search.budget import Budget
+from optimizer.check.violations import Violation
+from optimizer.model.budget import Budget
+from optimizer.model.plan import Plan
+from optimizer.model.situation import Situation
 from scenarios import Scenario
-from scenarios.handmade import require_scenario
+from scenarios.settings.handmade import require_scenario
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray
 
+    from optimizer.model.partial_order.order import Script
     from optimizer.planners.evaluator import Choices, Evaluator
-    from optimizer.scripts.script import Script
 
 
 class PlannerError(RuntimeError):
@@ -225,9 +225,9 @@ class Task:
 
     def check(self, plan: Plan | Solution) -> list[Violation]:
         """Every rule that a plan for this task breaks."""
+        from optimizer.check.checking import violations_of
+        from optimizer.check.handmade import require_plan
         from optimizer.planners.middle import check_in_the_middle
-        from optimizer.plans.checker.checking import violations_of
-        from optimizer.plans.handmade import require_plan
 
         plan = plan.plan if isinstance(plan, Solution) else plan
         require_plan(self.scenario, plan)

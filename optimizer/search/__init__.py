@@ -1,1 +1,1 @@
-"""What every search needs: a budget, non-dominated sorting, and a way to be stopped."""
+"""The memetic search, and the robust one that goes on from it."""

@@ -10,7 +10,7 @@ from queue import SimpleQueue
 from types import TracebackType
 from typing import Generic, Protocol, Self, TypeVar
 
-from optimizer.search.budget import Budget
+from optimizer.model.budget import Budget
 
 _NAP = 0.05
 """Seconds. Python handles Ctrl-C only between naps."""

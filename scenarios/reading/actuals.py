@@ -10,16 +10,16 @@ from scenarios.errors import InputError, listing, shown
 from scenarios.futures import Future, on_schedule
 from scenarios.limits import MOST_WORKLOAD
 from scenarios.model import Scenario
-from scenarios.reading.berths import match_berths
 from scenarios.reading.calls import counts_lifts
-from scenarios.reading.headers import ACTUAL_FIELDS, Field, plain
-from scenarios.reading.leftovers import warn_of_leftovers
-from scenarios.reading.numbers import is_blank, read_numbers
-from scenarios.reading.opening import read_table
 from scenarios.reading.options import Notes
-from scenarios.reading.references import read_hours, read_voyages, rows_by_call
-from scenarios.reading.table import Result, Table, without_unreadable
-from scenarios.validation import table_settings
+from scenarios.reading.tables.berths import match_berths
+from scenarios.reading.tables.headers import ACTUAL_FIELDS, Field, plain
+from scenarios.reading.tables.leftovers import warn_of_leftovers
+from scenarios.reading.tables.numbers import is_blank, read_numbers
+from scenarios.reading.tables.opening import read_table
+from scenarios.reading.tables.references import read_hours, read_voyages, rows_by_call
+from scenarios.reading.tables.table import Result, Table, without_unreadable
+from scenarios.reading.validation import table_settings
 
 _FAR_HOURS = 12
 _OUR_OWN = re.compile(r"(start|finish|departure|berthed|waiting|latehours)|.*timestamp")

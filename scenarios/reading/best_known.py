@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from scenarios.errors import InputError, listing
-from scenarios.reading.headers import Field
-from scenarios.reading.numbers import read_numbers
-from scenarios.reading.opening import read_table
+from scenarios.reading.tables.headers import Field
+from scenarios.reading.tables.numbers import read_numbers
+from scenarios.reading.tables.opening import read_table
 
 _FIELDS = (
     Field("scenario", "scenario | instance case | name file", required=True),

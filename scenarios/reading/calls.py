@@ -7,15 +7,16 @@ from collections.abc import Container, Mapping, Sequence, Set
 from datetime import datetime, time, timedelta
 from typing import Any, NamedTuple
 
-from scenarios.clock import LocalClock
 from scenarios.errors import counted, listing, shown
 from scenarios.limits import MOST_CALLS, MOST_WORKLOAD
-from scenarios.model import Call
-from scenarios.reading.berths import read_berths
-from scenarios.reading.calendars import Moment
-from scenarios.reading.cells import crane_counts, hours_by_cranes, metres_or_number, pins
-from scenarios.reading.dates import is_bare_date
-from scenarios.reading.headers import (
+from scenarios.quay.clock import LocalClock
+from scenarios.reading.formats.toml import toml_text
+from scenarios.reading.options import InputOptions
+from scenarios.reading.tables.berths import read_berths
+from scenarios.reading.tables.calendars import Moment
+from scenarios.reading.tables.cells import crane_counts, hours_by_cranes, metres_or_number, pins
+from scenarios.reading.tables.dates import is_bare_date
+from scenarios.reading.tables.headers import (
     ARRIVED,
     CALL_FIELDS,
     OPTIONAL_FIELDS,
@@ -25,17 +26,16 @@ from scenarios.reading.headers import (
     names_parts,
     part_columns,
 )
-from scenarios.reading.leftovers import warn_of_leftovers
-from scenarios.reading.numbers import read_numbers
-from scenarios.reading.oddities import warn_of_oddities
-from scenarios.reading.opening import read_table
-from scenarios.reading.options import InputOptions
-from scenarios.reading.planned_or_actual import actual_arrival, warn_of_unused_actuals
-from scenarios.reading.ranges import own_clock
-from scenarios.reading.references import read_voyages
-from scenarios.reading.table import Table, without_unreadable
-from scenarios.reading.times import as_hours, read_moments
-from scenarios.settings_file import toml_text
+from scenarios.reading.tables.leftovers import warn_of_leftovers
+from scenarios.reading.tables.numbers import read_numbers
+from scenarios.reading.tables.oddities import warn_of_oddities
+from scenarios.reading.tables.opening import read_table
+from scenarios.reading.tables.planned_or_actual import actual_arrival, warn_of_unused_actuals
+from scenarios.reading.tables.ranges import own_clock
+from scenarios.reading.tables.references import read_voyages
+from scenarios.reading.tables.table import Table, without_unreadable
+from scenarios.reading.tables.times import as_hours, read_moments
+from scenarios.schedule.call import Call
 
 BY_NAME = "by name"
 """Among the fields asked for: any whose column has just the field's own name."""

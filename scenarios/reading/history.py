@@ -5,25 +5,26 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from scenarios.call_settings import with_crane_limits
 from scenarios.errors import InputError, listing, shown
 from scenarios.feasibility import require_servable
-from scenarios.identity import ship_of
 from scenarios.limits import MOST_WORKLOAD
-from scenarios.model import Call, Quay, Scenario
+from scenarios.model import Scenario
+from scenarios.quay.model import Quay, with_crane_limits
 from scenarios.reading.actuals import read_beside, real_berths, real_times
 from scenarios.reading.calls import LARGEST, distinct_names
-from scenarios.reading.cells import metres_or_number
-from scenarios.reading.headers import ARRIVAL, HISTORY_FIELDS, VESSEL, VOYAGE
-from scenarios.reading.leftovers import warn_of_leftovers, warn_of_unfinished_calls
-from scenarios.reading.numbers import read_numbers
-from scenarios.reading.opening import read_table
-from scenarios.reading.planned_or_actual import warn_of_unused_actuals
-from scenarios.reading.ranges import own_clock
-from scenarios.reading.references import read_voyages, rows_by_call
-from scenarios.reading.table import Table, without_unreadable
-from scenarios.reading.times import as_hours, read_moments
-from scenarios.validation import table_settings
+from scenarios.reading.tables.cells import metres_or_number
+from scenarios.reading.tables.headers import ARRIVAL, HISTORY_FIELDS, VESSEL, VOYAGE
+from scenarios.reading.tables.leftovers import warn_of_leftovers, warn_of_unfinished_calls
+from scenarios.reading.tables.numbers import read_numbers
+from scenarios.reading.tables.opening import read_table
+from scenarios.reading.tables.planned_or_actual import warn_of_unused_actuals
+from scenarios.reading.tables.ranges import own_clock
+from scenarios.reading.tables.references import read_voyages, rows_by_call
+from scenarios.reading.tables.table import Table, without_unreadable
+from scenarios.reading.tables.times import as_hours, read_moments
+from scenarios.reading.validation import table_settings
+from scenarios.schedule.call import Call
+from scenarios.schedule.identity import ship_of
 
 _SIZES = ("length", "draft", "position")
 

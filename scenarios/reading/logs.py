@@ -8,18 +8,18 @@ from typing import Any, NamedTuple
 
 from scenarios.errors import listing
 from scenarios.limits import MOST_HOURS, MOST_WORKLOAD
-from scenarios.reading.cells import read_gangs
-from scenarios.reading.dates import clock_hours
-from scenarios.reading.grids import text_of
-from scenarios.reading.headers import LOG_FIELDS, plain
-from scenarios.reading.leftovers import warn_of_leftovers
-from scenarios.reading.numbers import is_blank, read_numbers
-from scenarios.reading.opening import read_table
-from scenarios.reading.ranges import own_clock
-from scenarios.reading.table import Result, Table, without_unreadable
-from scenarios.reading.times import as_hours, read_moments
-from scenarios.reading.zones import from_midnight
-from scenarios.validation import table_settings
+from scenarios.reading.formats.grids import text_of
+from scenarios.reading.tables.cells import read_gangs
+from scenarios.reading.tables.dates import clock_hours
+from scenarios.reading.tables.headers import LOG_FIELDS, plain
+from scenarios.reading.tables.leftovers import warn_of_leftovers
+from scenarios.reading.tables.numbers import is_blank, read_numbers
+from scenarios.reading.tables.opening import read_table
+from scenarios.reading.tables.ranges import own_clock
+from scenarios.reading.tables.table import Result, Table, without_unreadable
+from scenarios.reading.tables.times import as_hours, read_moments
+from scenarios.reading.tables.zones import from_midnight
+from scenarios.reading.validation import table_settings
 
 
 class Handling(NamedTuple):

@@ -10,14 +10,14 @@ from typing import Any
 from scenarios.errors import listing, suggestion
 from scenarios.limits import MOST_ROWS
 from scenarios.model import Scenario
-from scenarios.reading.berths import match_berths
-from scenarios.reading.dates import date_readings
-from scenarios.reading.headers import PLAN_FIELDS
-from scenarios.reading.numbers import read_numbers
-from scenarios.reading.opening import read_table
 from scenarios.reading.options import InputOptions
-from scenarios.reading.references import calls_named, read_hours
-from scenarios.reading.table import Table
+from scenarios.reading.tables.berths import match_berths
+from scenarios.reading.tables.dates import date_readings
+from scenarios.reading.tables.headers import PLAN_FIELDS
+from scenarios.reading.tables.numbers import read_numbers
+from scenarios.reading.tables.opening import read_table
+from scenarios.reading.tables.references import calls_named, read_hours
+from scenarios.reading.tables.table import Table
 from scenarios.status import STATUSES, Status
 
 ACTIVITIES = ("stand", "move", "work", "down")

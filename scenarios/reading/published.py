@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from scenarios.errors import InputError, raise_faults, shown
 from scenarios.limits import MOST_CALLS, MOST_CRANES, MOST_HOURS
 from scenarios.model import Scenario
-from scenarios.reading.text import read_bytes
+from scenarios.reading.formats.text import read_bytes
 
 INSTANCE_NOTES = (
     "This is a published instance. Its sections are 10 m, and section 1 begins at 0 m.",

@@ -7,21 +7,26 @@ from functools import partial
 from typing import Any
 
 from scenarios.errors import InputError, listing, shown, suggestion
-from scenarios.identity import ship_of
 from scenarios.limits import MOST_WORKLOAD
 from scenarios.model import Scenario
-from scenarios.reading.berths import match_berths
-from scenarios.reading.dates import date_readings
-from scenarios.reading.headers import STATUS_FIELDS, plain
-from scenarios.reading.numbers import is_blank, read_numbers
-from scenarios.reading.opening import read_table
 from scenarios.reading.options import Notes
-from scenarios.reading.planned_or_actual import actual_arrival, actual_first
-from scenarios.reading.references import calls_named, hours_beside, moments_beside, read_voyages
-from scenarios.reading.table import Table, without_unreadable
-from scenarios.reading.typed_times import in_words, on_a_weekday
+from scenarios.reading.tables.berths import match_berths
+from scenarios.reading.tables.dates import date_readings
+from scenarios.reading.tables.headers import STATUS_FIELDS, plain
+from scenarios.reading.tables.numbers import is_blank, read_numbers
+from scenarios.reading.tables.opening import read_table
+from scenarios.reading.tables.planned_or_actual import actual_arrival, actual_first
+from scenarios.reading.tables.references import (
+    calls_named,
+    hours_beside,
+    moments_beside,
+    read_voyages,
+)
+from scenarios.reading.tables.table import Table, without_unreadable
+from scenarios.reading.tables.typed_times import in_words, on_a_weekday
+from scenarios.reading.validation import table_settings
+from scenarios.schedule.identity import ship_of
 from scenarios.status import LEEWAY, STATUSES, Status, call_as_it_stands, in_each_others_way
-from scenarios.validation import table_settings
 
 _MEANINGS = {
     word: words.split()[0]

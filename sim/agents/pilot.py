@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from optimizer.planners.users_code import why_not_callable
+from optimizer.model.users_code import why_not_callable
 from scenarios import InputError, Scenario
 from scenarios.errors import shown
 from sim.agents.actions import GO_ON, Decision, Numbering

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from optimizer.problem.shunting import fetch
+from optimizer.model.shunting import fetch
 from sim.policies.shunting import (
     moor_in_order_of_arrival,
     moves_of,

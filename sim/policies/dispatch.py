@@ -3,12 +3,11 @@
 import math
 from collections.abc import Collection, Sequence
 
-from optimizer.quick.judging import advice
-from optimizer.quick.layout import Twist
+from optimizer.control.rollouts import Twist, advice
 from scenarios import Scenario
-from sim.policies.forecast import Forecast
+from sim.forecast.forecast import Forecast
+from sim.forecast.sampling import as_known
 from sim.policies.horizon import Horizon
-from sim.policies.sampling import as_known
 from sim.view import Assign, MoorAt, MoveTo, Order, View, Wake
 
 
@@ -44,7 +43,7 @@ def orders_by_rule(view: View, forecast: Forecast, horizon: Horizon, twist: Twis
 
 
 class Dispatch:
-    """Asks the rule of `optimizer.quick.lining_up` and `sharing` at each event."""
+    """Asks the rule of `optimizer.rollout.lining_up` and `sharing` at each event."""
 
     def __init__(self, scenario: Scenario, split: Sequence[float]) -> None:
         self.forecast, self.horizon, self._split = Forecast(scenario), Horizon(scenario), split

@@ -1,10 +1,15 @@
-"""Following a plan however early or late the ships are, by `optimizer.scripts.following`."""
+"""Following a plan however early or late the ships are."""
 
 import math
 from collections.abc import Sequence
 
-from optimizer.scripts.following import has_its_turn, make_due_moves, mooring_time, usual_departure
-from optimizer.scripts.script import Script, Stay, Step
+from optimizer.model.partial_order.following import (
+    has_its_turn,
+    make_due_moves,
+    mooring_time,
+    usual_departure,
+)
+from optimizer.model.partial_order.order import Script, Stay, Step
 from sim.view import Assign, Moor, MoorAt, MoveTo, Order, View, Wake, Watch
 
 _A_MOMENT = 1e-5

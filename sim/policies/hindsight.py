@@ -6,11 +6,11 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from optimizer.problem.situation import Situation
-from optimizer.scripts.script import Script, Step, script_of
+from optimizer.model.partial_order.order import Script, Step, script_of
+from optimizer.model.situation import Situation
 from scenarios import Future, Scenario
 from scenarios.futures import LEAST_FACTOR
-from sim.policies.forecast import Forecast
+from sim.forecast.forecast import Forecast
 from sim.policies.rolling import Rolling, Starts
 from sim.policies.triggers import Triggers
 from sim.run import Run

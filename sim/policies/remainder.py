@@ -3,8 +3,8 @@
 from collections.abc import Container, Sequence
 from dataclasses import replace
 
-from optimizer.problem.situation import Situation
-from optimizer.scripts.script import Script, Step
+from optimizer.model.partial_order.order import Script, Step
+from optimizer.model.situation import Situation
 from sim.view import View
 
 

@@ -6,21 +6,19 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
-from optimizer.planners.replanners import replanner_for
-from optimizer.problem.situation import Situation
-from optimizer.quick.judging import Doubts, Judge
-from optimizer.quick.layout import Twist
-from optimizer.quick.trials import typical_hours
-from optimizer.replanning import Revision, replan
-from optimizer.scripts.following import just_in_time
-from optimizer.scripts.script import Script, Step
+from optimizer.control.replanning import Revision, replan, replanner_for
+from optimizer.control.rollouts import Judge, Twist, typical_hours
+from optimizer.model.futures import Doubts
+from optimizer.model.partial_order.following import just_in_time
+from optimizer.model.partial_order.order import Script, Step
+from optimizer.model.situation import Situation
 from scenarios import Scenario
+from sim.forecast.forecast import Forecast
+from sim.forecast.sampling import sampled
 from sim.policies.dispatch import orders_by_rule
 from sim.policies.fixed import Fixed
-from sim.policies.forecast import Forecast
 from sim.policies.horizon import MOST_A_BERTH, Horizon
 from sim.policies.remainder import FirstPlan, needed_steps
-from sim.policies.sampling import sampled
 from sim.policies.triggers import Triggers
 from sim.run import Replan
 from sim.view import Order, View, Wake

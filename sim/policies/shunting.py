@@ -4,7 +4,7 @@ import bisect
 import math
 from collections.abc import Callable
 
-from optimizer.problem.shunting import Shunting, top_up
+from optimizer.model.shunting import Shunting, top_up
 from sim.view import Moor, Move, Order, VesselView, View
 
 

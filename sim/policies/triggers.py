@@ -2,9 +2,9 @@
 
 import math
 
-from optimizer.scripts.script import Script
+from optimizer.model.partial_order.order import Script
 from scenarios import Scenario
-from sim.policies.forecast import Forecast
+from sim.forecast.forecast import Forecast
 from sim.view import Event, View
 
 

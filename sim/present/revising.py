@@ -8,18 +8,21 @@ from statistics import median
 from typing import NamedTuple
 
 from optimizer import Plan
-from optimizer.planners.middle import check_in_the_middle, from_now
-from optimizer.planners.replanners import replanner_for
-from optimizer.plans.conversion import plan_of
-from optimizer.plans.plan import score_of
-from optimizer.plans.progress import Progress, check_from_the_middle
-from optimizer.problem.situation import Situation
-from optimizer.quick.judging import Judge
-from optimizer.replanning import replan_to_the_end
-from optimizer.scripts.script import Script, script_of
+from optimizer.control.progress import (
+    Progress,
+    check_from_the_middle,
+    check_in_the_middle,
+    from_now,
+)
+from optimizer.control.replanning import replan_to_the_end, replanner_for
+from optimizer.control.rollouts import Judge
+from optimizer.model.conversion import plan_of
+from optimizer.model.partial_order.order import Script, script_of
+from optimizer.model.plan import score_of
+from optimizer.model.situation import Situation
 from scenarios import Scenario
 from scenarios.status import Status
-from sim.policies.sampling import sampled
+from sim.forecast.sampling import sampled
 from sim.present.state import left_to_do, outlook_of, situation_of
 
 _INSTANT = 1e-5

@@ -7,15 +7,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from optimizer.plans.progress import Progress, on_a_common_grid
-from optimizer.problem.situation import Job, Situation
+from optimizer.control.progress import Progress, on_a_common_grid
+from optimizer.model.situation import Job, Situation
 from scenarios import InputError, Scenario
 from scenarios.errors import listing
-from scenarios.model import to_the_second
-from scenarios.reading.typed_times import in_words
+from scenarios.limits import to_the_second
+from scenarios.quay.windows import next_outage
+from scenarios.reading.tables.typed_times import in_words
 from scenarios.status import LEEWAY, Status, ends_of, in_each_others_way, on_its_way, what_is_left
-from scenarios.windows import next_outage
-from sim.policies.forecast import PERIOD, Forecast, Outlook
+from sim.forecast.forecast import PERIOD, Forecast, Outlook
 from sim.view import VesselView
 
 _LEAST_CHANGE_PENALTY = 0.01

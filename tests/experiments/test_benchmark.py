@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 
 from experiments import ReplicationError, benchmark, compare, figures, replan, sweep, write_report
-from experiments.contests.measures import Reference, rank_tests
+from experiments.benchmarking.measures import Reference, rank_tests
 from optimizer import Task, check_plan, optimize, planning
-from optimizer.search.budget import Progress
+from optimizer.model.budget import Progress
 from scenarios import InputError, load_scenario
 from sim import AgentPolicy, simulate
 from sim.policies.fcfs import FirstComeFirstServed

@@ -15,8 +15,8 @@ from experiments.running import cluster
 from experiments.running.batch import WorkerError
 from experiments.running.shell import as_typed
 from experiments.running.workers import Workers
-from optimizer.search.cores import all_cores
 from scenarios import load_scenario
+from scenarios.cores import all_cores
 
 
 def test_windows_gets_at_most_61_workers_and_its_own_quotes(monkeypatch):

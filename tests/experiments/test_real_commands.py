@@ -62,7 +62,7 @@ def test_a_table_with_no_berth_column_just_works(quaysim):
     assert quaysim("optimize", "calls.csv", "--cranes", 10, *QUICK, "--out", "out").code == 0
     assert pd.read_csv("out/timetable.csv").departure.tolist() == [2, 2]
     assert quaysim("init", "calls.csv").code == 0
-    assert '# length = "LOA"' in Path("scenario.toml").read_text()
+    assert '\nlength = "LOA"' in Path("scenario.toml").read_text()
     assert quaysim("check", "scenario.toml").code == 0
 
 

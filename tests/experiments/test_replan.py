@@ -16,7 +16,7 @@ from experiments import replan, status_table, write_report
 from experiments.storage.shifts import tasks_by_shift
 from experiments.storage.timetable import promises
 from optimizer import check_plan, optimize, read_plan
-from optimizer.plans.progress import check_from_the_middle
+from optimizer.control.progress import check_from_the_middle
 from scenarios import InputError, draw_future, load_scenario
 from sim import simulate
 from sim.simulator import Simulator

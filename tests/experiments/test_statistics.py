@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 from experiments import calibrate, compare
-from experiments.estimates.intervals import describe, paired, share_interval, tail_estimates
+from experiments.intervals import describe, paired, share_interval, tail_estimates
 from scenarios import InputError, load_scenario
 from tests.quays import FAULTS, scenario_of
 

@@ -10,13 +10,13 @@ import pytest
 from hypothesis import given, settings
 
 from optimizer import IllegalPlanError, Plan, check_plan, optimize
-from optimizer.compiled.random_numbers import new_stream
-from optimizer.memetic.annealing import Walk
-from optimizer.memetic.boundaries.crossover import cross
-from optimizer.memetic.boundaries.decoder import BoundaryDecoder
+from optimizer.kernels.random_numbers import new_stream
+from optimizer.model.published import SOLUTIONS, TABLE_6, faults_of, faults_of_table_6
+from optimizer.model.situation import Situation
 from optimizer.paper.moga import AdaptiveWeights
-from optimizer.paper.tables import SOLUTIONS, TABLE_6, faults_of, faults_of_table_6
-from optimizer.problem.situation import Situation
+from optimizer.search.memetic.annealing import Walk
+from optimizer.search.memetic.boundaries.crossover import cross
+from optimizer.search.memetic.boundaries.decoder import BoundaryDecoder
 from scenarios import InputError, load_scenario, on_schedule
 from sim import simulate
 from tests.optimizer.brute_force import true_front

@@ -8,14 +8,13 @@ from collections import namedtuple
 import numba
 import pytest
 
-import optimizer.memetic.blocks.decoder
-import optimizer.quick.scripted  # noqa: F401
+import optimizer.rollout.following  # noqa: F401
 
 CODE = """
 import numpy, scenarios
-from optimizer.compiled.records import ENTRY
-from optimizer.plans.assignment import crane_rows
-from optimizer.problem.situation import Situation
+from optimizer.kernels.records import ENTRY
+from optimizer.model.assignment import crane_rows
+from optimizer.model.situation import Situation
 crane_rows(Situation.at_start(scenarios.load_scenario("paper")), numpy.zeros(0, ENTRY), [0] * 10)
 """
 # File modes do not bind root, so the process itself refuses what they would.

@@ -9,15 +9,15 @@ from benchmarks.congested import congested
 from benchmarks.measures import share
 from benchmarks.random_quays import random_real_quay
 from optimizer import optimize
-from optimizer.compiled.random_numbers import new_stream
-from optimizer.memetic.annealing import Walk
-from optimizer.memetic.decoder import decoder_for
-from optimizer.memetic.packing.annealing import pack
-from optimizer.memetic.packing.encoding import genome_of, new_board, packing_of
-from optimizer.memetic.packing.layout import CHOICE
-from optimizer.problem.lower_bound import lower_bound
-from optimizer.problem.priced_bound import priced_bound
-from optimizer.problem.situation import Situation
+from optimizer.kernels.random_numbers import new_stream
+from optimizer.model.lower_bound import lower_bound
+from optimizer.model.priced_bound import priced_bound
+from optimizer.model.situation import Situation
+from optimizer.search.memetic.annealing import Walk
+from optimizer.search.memetic.blocks.packing.annealing import pack
+from optimizer.search.memetic.blocks.packing.encoding import genome_of, new_board, packing_of
+from optimizer.search.memetic.blocks.packing.layout import CHOICE
+from optimizer.search.memetic.genomes import decoder_for
 from scenarios import InputError, load_scenario
 from tests.quays import FRONTS, IDEAL, REAL_MOVES, call, case, objectives, quay_of, scenario_of
 

@@ -5,10 +5,10 @@ import pytest
 
 from benchmarks.random_quays import random_quay
 from optimizer import check_plan, optimize
-from optimizer.compiled.random_numbers import new_stream
-from optimizer.memetic.annealing import Walk
-from optimizer.memetic.boundaries.decoder import BoundaryDecoder
-from optimizer.problem.situation import Situation
+from optimizer.kernels.random_numbers import new_stream
+from optimizer.model.situation import Situation
+from optimizer.search.memetic.annealing import Walk
+from optimizer.search.memetic.boundaries.decoder import BoundaryDecoder
 from scenarios import Quay, Scenario, draw_future, generate_calls, load_scenario
 from sim import simulate
 from tests.quays import IDEAL, call, quay_of, scenario_of

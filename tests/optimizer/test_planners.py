@@ -9,7 +9,7 @@ import pytest
 
 from benchmarks.random_quays import random_quay, random_real_quay
 from optimizer import Activity, Plan, PlannerError, Task, check_plan, optimize
-from optimizer.plans.plan import costs_of
+from optimizer.model.plan import costs_of
 from scenarios import InputError, load_scenario
 from sim import PolicyError, simulate
 from tests.planners import ByHand, Forgetful, Shuffler

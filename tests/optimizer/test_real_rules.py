@@ -3,7 +3,7 @@
 import pytest
 
 from optimizer import Activity, Plan, check_plan
-from optimizer.plans.plan import costs_of
+from optimizer.model.plan import costs_of
 from scenarios import InputError
 from tests.quays import IDEAL, call, quay_of
 

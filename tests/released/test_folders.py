@@ -13,7 +13,7 @@ import pytest
 
 from experiments import write_report
 from optimizer import check_plan, read_plan
-from optimizer.plans.plan import costs_of
+from optimizer.model.plan import costs_of
 from scenarios import load_scenario
 
 HERE = Path(__file__).parent

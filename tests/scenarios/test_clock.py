@@ -14,12 +14,12 @@ from hypothesis import strategies as st
 
 from experiments import figures, replan, status_table
 from optimizer import check_plan, optimize
-from optimizer.plans.checker.evidence import Evidence
-from optimizer.plans.plan import Plan
+from optimizer.check.evidence import Evidence
+from optimizer.model.plan import Plan
 from scenarios import InputError, load_scenario, read_actuals
-from scenarios.reading.typed_times import hours_at
+from scenarios.quay.windows import each_outage
+from scenarios.reading.tables.typed_times import hours_at
 from scenarios.storing import as_settings
-from scenarios.windows import each_outage
 from sim import simulate
 from tests.quays import FAULTS
 from tests.scenarios.sheets import dated

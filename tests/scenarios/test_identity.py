@@ -7,7 +7,7 @@ import pytest
 
 from experiments import backtest, calibrate, replan, sweep
 from scenarios import Call, InputError, load_scenario, read_actuals
-from scenarios.identity import Mention, Roster
+from scenarios.schedule.identity import Mention, Roster
 from sim import simulate
 from tests.quays import CALM, FAULTS
 

@@ -5,7 +5,7 @@ import csv
 import pytest
 
 from optimizer import check_plan, optimize, read_plan
-from optimizer.plans.plan import costs_of
+from optimizer.model.plan import costs_of
 from scenarios import InputError, load_scenario
 
 INSTANCE = """50 30 4 3

@@ -13,7 +13,7 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from scenarios import InputError, Scenario, load_scenario, read_actuals
-from scenarios.reading.text import defused, restored
+from scenarios.reading.formats.text import defused, restored
 from tests.scenarios.sheets import dated, workbook
 
 HEADER = "vessel,arrival,berth,workload,max_cranes,due"

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from scenarios import InputError, Quay, builtin_names, draw_future, generate_calls, load_scenario
-from scenarios.distributions import Distribution
+from scenarios.noise.distributions import Distribution
 from tests.quays import case, scenario_of
 
 TOML = 'calls = "calls.csv"  # Zürich\n\n[quay]\ncranes = 4\nberth_length = [300, 500]\n'

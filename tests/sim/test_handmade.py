@@ -10,7 +10,7 @@ from experiments import backtest, benchmark, compare, replan, robustness
 from optimizer import Activity, Plan, Task, check_plan, optimize
 from scenarios import Call, Future, InputError, Quay, Scenario, load_scenario, on_schedule
 from scenarios.futures import Failures
-from scenarios.model import Outage, Planning
+from scenarios.quay.model import Outage, Planning
 from sim import simulate
 
 QUAY = Quay(("1", "2"), 2, (400, 400))

@@ -11,17 +11,17 @@ from scipy import stats
 from benchmarks.control import LATE
 from benchmarks.random_quays import random_real_quay
 from optimizer import check_plan, optimize
-from optimizer.compiled.records import ROW, STEP
-from optimizer.problem.fixed_split import split_for
-from optimizer.problem.situation import Situation
-from optimizer.quick.layout import Twist
-from optimizer.quick.runs import rehearse
-from optimizer.quick.trials import new_trial
-from optimizer.robust.futures import PLANNING_SAMPLE, sampled_futures
+from optimizer.kernels.records import ROW, STEP
+from optimizer.model.fixed_split import split_for
+from optimizer.model.futures import PLANNING_SAMPLE, sampled_futures
+from optimizer.model.situation import Situation
+from optimizer.rollout.encoding import new_trial
+from optimizer.rollout.layout import Twist
+from optimizer.rollout.runs import rehearse
 from scenarios import draw_future, on_schedule
 from sim import simulate
-from sim.policies.forecast import Forecast
-from sim.policies.sampling import sampled
+from sim.forecast.forecast import Forecast
+from sim.forecast.sampling import sampled
 from sim.simulator import Simulator
 from sim.view import VesselView
 from tests.quays import CALM, REAL_MOVES, case, scenario_of

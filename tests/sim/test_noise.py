@@ -8,11 +8,11 @@ import numpy as np
 import pytest
 
 from optimizer import check_plan, optimize
-from optimizer.robust.futures import PLANNING_SAMPLE
+from optimizer.model.futures import PLANNING_SAMPLE
 from scenarios import InputError, draw_future, load_scenario, on_schedule
 from scenarios.storing import as_settings
 from sim import Moor, Wake, simulate
-from sim.policies.forecast import Forecast
+from sim.forecast.forecast import Forecast
 from sim.simulator import POLICIES, Simulator
 from tests.quays import CALM, REAL_MOVES, case, scenario_of
 

@@ -8,15 +8,15 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
-from experiments.estimates.intervals import mean_interval
+from experiments.intervals import mean_interval
 from optimizer import optimize
-from optimizer.robust.futures import PLANNING_SAMPLE
+from optimizer.model.futures import PLANNING_SAMPLE
 from scenarios import Future, draw_future, load_scenario
 from sim import simulate
-from sim.engine import Engine
 from sim.policies.fcfs import FirstComeFirstServed
+from sim.quay.engine import Engine
+from sim.quay.vessel import Vessel
 from sim.simulator import Simulator
-from sim.vessel import Vessel
 from tests.quays import CALM, REAL_MOVES, case, scenario_of, scenarios
 
 QUIET = {"control.batch_size": 0, "control.replan_on": []}

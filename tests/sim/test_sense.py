@@ -10,9 +10,9 @@ from benchmarks.random_quays import random_quay
 from optimizer import Plan, check_plan, optimize, read_plan
 from scenarios import draw_future, load_scenario, on_schedule
 from sim import simulate
-from sim.engine import Engine
 from sim.followable import held_vessels
-from sim.policies.forecast import Forecast
+from sim.forecast.forecast import Forecast
+from sim.quay.engine import Engine
 from tests.quays import CALM, FAULTS, REAL_MOVES, case, scenario_of, scenarios
 
 NOMINAL = {"planning.objective": "nominal", "planning.instant_moves": False}

@@ -1,0 +1,100 @@
+"""The report of a backtest."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from experiments.backtests import figures
+from experiments.backtests.accuracy import Accuracy, by_group, by_size
+from experiments.backtests.files import FITTED, Backtest
+from experiments.report.rendering import Pictures, Report, write_page
+from experiments.report.words import POLICY_WORDS, Sentence, figure, named
+from scenarios.errors import counted
+
+_WORST = 10
+
+
+def _matching(result: Backtest) -> list[Sentence]:
+    if not (matched := result._details["matched"]):
+        return []
+    text = (
+        f"The schedule had {counted(matched + len(result.dropped), 'call')}: {matched} came, and "
+        f"{len(result.dropped)} dropped out. Added: {len(result.added)}. Re-berthed, at another "
+        f"berth than scheduled: {len(result.reberthed)}."
+    )
+    return [("Calls", text)]
+
+
+def _policies(result: Backtest) -> list[Sentence]:
+    if result.policies.empty:
+        return []
+    real, *rows = result.policies.to_dict("records")
+    rows.sort(key=lambda row: row["mean_stay"])
+    stays = "; ".join(f"{figure(row['mean_stay'])} h with {named(row['policy'])}" for row in rows)
+    text = (
+        f"On average a ship really stayed {figure(real['mean_stay'])} h. Simulated on the same "
+        f"calls, it stays {stays}."
+    )
+    return [("Policies", text)]
+
+
+def answer(result: Backtest) -> list[Sentence]:
+    """The verdict first, then what was fitted and what to bear in mind."""
+    sentences, details = [("Verdict", result.verdict)], result._details
+    sentences += _matching(result) + _policies(result)
+    if result.fitted:
+        values = "; ".join(f"{one.what.lower()}: {one.value}" for one in result.fitted)
+        sentences.append(("Fitted", f"{values[0].upper()}{values[1:]}. They are in {FITTED}."))
+        sentences += [("Not told apart", doubt) for doubt in result.doubts]
+    elif not result.scenario.fit:
+        sentences.append(("Quay", "This quay is assumed. To fit it to the log, give --fit-until."))
+    wait = f", and the simulated wait of {figure(details['wait'])} h a call comes on top of it"
+    caution = (
+        "Real berthing times already hold the terminal's own queueing. If the log's arrivals are "
+        f"berthing times, no simulation can shorten that queue{wait * (details['wait'] >= 0.05)}. "
+        "So compare policies with each other, and not with the terminal."
+    )
+    return [*sentences, ("Caution", caution)]
+
+
+def _by_month(result: Backtest) -> dict[str, Accuracy]:
+    """Over all calls, so that the months that were fitted can be set beside the later ones."""
+    calls, stamp = (
+        result.calls[result.calls["use"] != ""].sort_values("arrival"),
+        result.scenario.timestamp,
+    )
+    months = pd.Series(
+        [
+            (f"{moment:%b %Y}" if (moment := stamp(hour)) else f"From day {hour // 720 * 30:.0f}")
+            + ", fitted" * (use == "fitted")
+            for hour, use in zip(calls["arrival"], calls["use"], strict=True)
+        ],
+        calls.index,
+    )
+    return by_group(calls, months)
+
+
+def backtest_report(path: Path, result: Backtest) -> Report:
+    """Write the page and its figures."""
+    pictures, judged = Pictures(path / "figures", "hours"), result.judged
+    groups = {"sizes": by_size(judged), "months": _by_month(result)}
+    pictures.add("backtest-stays", figures.backtest_stays(result))
+    pictures.add("backtest-alongside", figures.ships_alongside(result))
+    for name, own in groups.items():
+        pictures.add(f"backtest-{name}", figures.misses(own))
+    misses = (judged["simulated"] - judged["departed"]).abs()
+    return write_page(
+        path,
+        Path(__file__).with_name("templates") / "backtest.html",
+        result.scenario,
+        result.scenario,
+        answer(result),
+        title=f"Backtest of {result.scenario.name}",
+        keys=[],
+        result=result,
+        details=result._details,
+        groups=groups,
+        worst=judged.loc[misses.nlargest(_WORST).index],
+        pictures=pictures,
+        policy_words=POLICY_WORDS,
+    )

@@ -1,0 +1,1 @@
+"""How uncertain are arrivals and handling? Distributions fitted to a log."""

@@ -1,0 +1,262 @@
+"""Fitting `[uncertainty]` to a terminal's log."""
+
+import logging
+import math
+import os
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, replace
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy import optimize, stats
+
+from experiments.calibration.handling_fit import HandlingModel, fit_handling
+from experiments.calibration.lead_times import errors_by_lead
+from experiments.intervals import Sample, mean_interval
+from scenarios import InputError
+from scenarios.errors import listing
+from scenarios.noise.distributions import Distribution, Family
+from scenarios.reading.formats.toml import toml_line
+from scenarios.reading.logs import read_log
+
+SMALL_SAMPLE = 30
+_LEAST_SAMPLE = 3
+_MOST_VALUES = 500
+_LONGEST_ERROR = 10_000
+_SHARES = (np.arange(2000) + 0.5) / 2000
+
+log = logging.getLogger("quaysim")
+
+
+@dataclass(frozen=True, repr=False)
+class Fit:
+    """One quantity's sample, the candidates with their distances from it, and the one chosen."""
+
+    sample: Sample
+    candidates: tuple[tuple[Distribution, float], ...]
+    """Nearest first, by the largest gap between the two curves (Kolmogorov-Smirnov)."""
+    chosen: Distribution
+    warnings: tuple[str, ...]
+
+    @property
+    def n(self) -> int:
+        """The size of the sample."""
+        return len(self.sample)
+
+    @property
+    def mean(self) -> float:
+        """The sample's mean."""
+        return float(self.sample.mean())
+
+    @property
+    def sd(self) -> float:
+        """The sample's standard deviation."""
+        return float(self.sample.std(ddof=1))
+
+    def __repr__(self) -> str:
+        return f"n = {self.n}, mean {self.mean:.2f}, sd {self.sd:.2f}: {self.chosen.distribution}"
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """The fits that a log allows, by key of `[uncertainty]`: `arrival`, `handling` or both."""
+
+    fits: Mapping[str, Fit]
+    notes: tuple[str, ...]
+    quay: Mapping[str, float] = field(default_factory=dict)
+    """The keys of `[quay]` that the handling variation is measured against."""
+    leads: Mapping[str, float] = field(default_factory=dict)
+    """For each of `fits` that is of calls announced far ahead, the hours that they were over."""
+
+    def to_toml(self) -> str:
+        """The `[uncertainty]` block, to paste into a scenario."""
+        lines = ["[uncertainty]"]
+        tables = {name: asdict(fit.chosen) for name, fit in self.fits.items()}
+        lines += [toml_line(name, tables[name]) for name in tables if name not in self.leads]
+        if self.leads:
+            bands = [
+                {"over_hours": over, "error": tables[name]} for name, over in self.leads.items()
+            ]
+            lines += [
+                toml_line("arrival_by_lead", bands),
+                "# Hours ahead count from hour 0, unless as_of says when your schedule was made:",
+                '# as_of = "2026-07-24 12:00"',
+            ]
+        if self.quay:
+            lines.append("# The handling variation is what is left with these under [quay]:")
+            lines += [f"#   {key} = {value:g}" for key, value in self.quay.items()]
+        return "\n".join(lines) + "\n"
+
+
+def curve(distribution: Distribution) -> tuple[Sample, Sample]:
+    """Points of the cumulative distribution, as the simulation draws from it."""
+    return np.array([distribution.quantile(share) for share in _SHARES]), _SHARES
+
+
+def _distance(sample: Sample, distribution: Distribution) -> float:
+    """The largest gap between the curves, at the foot and at the top of each of the log's steps."""
+    values, counts = np.unique(sample, return_counts=True)
+    tops, fitted = counts.cumsum(), np.interp(values, *curve(distribution), left=0, right=1)
+    gaps = np.abs(np.array([tops, tops - counts]) / len(sample) - fitted)
+    return float(gaps.max()) if len(values) > 1 else 0.0
+
+
+def _is_rejected(sample: Sample, distribution: Distribution, distance: float, factor: bool) -> bool:
+    """Whether the log is too unlike a distribution to have come from it."""
+    # The distance's 5% point where parameters come from the same sample (Lilliefors, 1967).
+    if distance > max(0.886 / math.sqrt(len(sample)), 0.02):
+        return True
+    early = float((curve(distribution)[0] < 0).mean())
+    return not factor and sample.min() >= 0 and (1 - early) ** len(sample) < 0.05
+
+
+def _candidates(sample: Sample, factor: bool) -> list[Distribution]:
+    """Each family with the sample's mean and sd. Skewed ones are shifted to match its skewness."""
+    mean, sd = round(float(sample.mean()), 4), round(float(sample.std(ddof=1)), 4)
+    symmetric: tuple[Family, ...] = ("normal", "triangular", "uniform")
+    found = [Distribution(family, mean, sd) for family in symmetric]
+    if sd and factor:
+        found += [Distribution("lognormal", mean, sd), Distribution("gamma", mean, sd)]
+    elif sd and (skew := float(stats.skew(sample))) > 0.05:
+        ratio = optimize.brentq(lambda ratio: ratio**3 + 3 * ratio - skew, 0, skew)
+        reaches: dict[Family, float] = {"lognormal": sd / ratio, "gamma": 2 * sd / skew}
+        found += [
+            Distribution(family, mean, sd, low=round(mean - reach - 1e-4, 4))
+            for family, reach in reaches.items()
+        ]
+    return found
+
+
+def _warnings(what: str, values: Mapping[int, float], sample: Sample) -> list[str]:
+    warnings = []
+    if len(sample) < SMALL_SAMPLE:
+        _, low, high = mean_interval(sample)
+        warnings.append(
+            f"The sample of {what} is too small to trust: with {len(sample)} calls the mean could "
+            f"be {low:.2f} to {high:.2f}. Use {SMALL_SAMPLE} or more."
+        )
+    first, third = np.quantile(sample, [0.25, 0.75])
+    reach = 3 * ((third - first) or float(sample.std()))
+    if far := [
+        row
+        for row, value in zip(values, sample, strict=True)
+        if not first - reach - 1e-9 <= value <= third + reach + 1e-9
+    ]:
+        warnings.append(
+            f"The {what} has outliers, over three interquartile ranges beyond the quartiles, in "
+            f"row {listing(far)}. "
+            "They are kept and widen the fit: mend or drop any that are mistakes."
+        )
+    return warnings
+
+
+def _fit(what: str, values: Mapping[int, float], name: str, factor: bool) -> Fit:
+    sample = np.array(list(values.values()))
+    if sample.std() < 1e-4:
+        sample[:] = sample.mean()
+    if factor:
+        sample /= sample.mean()
+    elif abs(sample).max() > _LONGEST_ERROR:
+        row = max(values, key=lambda row: abs(values[row]))
+        raise InputError(
+            f"{name}, row {row}: the arrival is {values[row]:,.0f} hours from its plan. "
+            "Check both dates."
+        )
+    ranked = sorted(
+        ((one, _distance(sample, one)) for one in _candidates(sample, factor)),
+        key=lambda pair: pair[1],
+    )
+    chosen, warnings = ranked[0][0], _warnings(what, values, sample)
+    if _is_rejected(sample, *ranked[0], factor):
+        # A long log is cut into equal shares, each kept as its mean, so the mean stays exact.
+        count, totals = min(len(sample), _MOST_VALUES), np.cumsum([0, *np.sort(sample)])
+        cuts = np.interp(np.linspace(0, len(sample), count + 1), range(len(totals)), totals)
+        kept = np.diff(cuts) * count / len(sample)
+        chosen = Distribution(
+            "empirical",
+            values=tuple(np.maximum(kept.round(4), 1e-4 if factor else -np.inf).tolist()),
+        )
+    for warning in warnings:
+        log.warning(warning)
+    return Fit(
+        sample,
+        tuple(ranked),
+        replace(chosen, source=f"fitted to {name}, n = {len(sample)}"),
+        tuple(warnings),
+    )
+
+
+def _quay_keys(model: HandlingModel, has_cranes: bool) -> dict[str, float]:
+    """A fixed time a call is spent half in mooring, and half in unmooring."""
+    keys = {"crane_rate": round(model.crane_rate, 2), "interference": round(model.interference, 3)}
+    fixed = round(model.fixed_hours * 30)
+    return (keys if has_cranes else {}) | ({"mooring_minutes": fixed} if fixed else {})
+
+
+def _described(model: HandlingModel, has_cranes: bool) -> str:
+    rate = f"{model.crane_rate:.1f} units " + (
+        f"a crane-hour, with interference {model.interference:.2f}" if has_cranes else "an hour"
+    )
+    return f"Handling takes a fixed {model.fixed_hours:.1f} h a call, and does {rate}."
+
+
+def source_name(source: Any) -> str:
+    """What a table is called in a note."""
+    return Path(source).name if isinstance(source, str | os.PathLike) else "a DataFrame"
+
+
+def calibrate(
+    source: Any,
+    settings: Mapping[str, Any] | None = None,
+    *,
+    actuals: Any = None,
+    actuals_settings: Mapping[str, Any] | None = None,
+    as_of: float | str | datetime | None = None,
+) -> Calibration:
+    """Fit arrival error, and handling variation where it can be seen, to a log file or DataFrame.
+
+    `settings` are `columns.*` and `input.*` keys, as for a table of calls. With `actuals`, a second
+    table, `source` is a schedule or a scenario that was made at the time `as_of`, and the arrival
+    error is fitted by how far ahead each call then was.
+    """
+    if actuals is not None:
+        bands, told = errors_by_lead(source, settings or {}, actuals, actuals_settings or {}, as_of)
+        keys = ["arrival", *(f"arrival {band.words}" for band in bands[1:])]
+        return Calibration(
+            {
+                key: _fit(f"arrival error {band.words}", band.errors, source_name(actuals), False)
+                for key, band in zip(keys, bands, strict=True)
+            },
+            told,
+            leads={key: band.over_hours for key, band in zip(keys[1:], bands[1:], strict=True)},
+        )
+    if as_of is not None or actuals_settings:
+        raise InputError("--as-of and --actuals-set are for two tables. Give --actuals FILE too.")
+    found, name = read_log(source, settings), source_name(source)
+    factors, quay, notes = dict.fromkeys(found.handling, 1.0), {}, found.notes
+    if len(factors) >= _LEAST_SAMPLE:
+        model, sample = fit_handling(list(found.handling.values()))
+        factors = dict(zip(factors, sample.tolist(), strict=True))
+        quay = _quay_keys(model, found.has_cranes)
+        notes += (_described(model, found.has_cranes),)
+    samples = {
+        "arrival": ("arrival error", found.arrival_errors),
+        "handling": ("handling time", factors),
+    }
+    fits = {
+        key: _fit(what, values, name, key == "handling")
+        for key, (what, values) in samples.items()
+        if len(values) >= _LEAST_SAMPLE
+    }
+    if not fits:
+        most = max(len(values) for _, values in samples.values())
+        raise InputError(
+            f"{name} has {most} usable rows, a sample too small to fit. "
+            f"Give {SMALL_SAMPLE} or more."
+        )
+    for key, (what, values) in samples.items():
+        if values and key not in fits:
+            log.warning(f"The sample of {what}, {len(values)} calls, is too small to fit.")
+    return Calibration(fits, notes, quay)

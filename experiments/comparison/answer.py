@@ -1,0 +1,320 @@
+"""The report's opening: a few sentences computed from the results."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from experiments.comparison.kept_runs import ranked
+from experiments.comparison.results import Results
+from experiments.comparison.tables import OF_THE_OTHERS
+from experiments.load import overload, overload_in_words
+from experiments.report.words import Sentence, figure, named, ship
+from optimizer.model.plan import costs_of
+from scenarios.errors import counted, listing
+
+OTHERS_WORDS = dict(zip(OF_THE_OTHERS, ("in port", "late"), strict=True))
+_ENOUGH_RUNS = 100
+_AT_RISK = 0.1
+_CLEARLY_LESS = 0.9
+_MOST_NAMED = 5
+
+
+def _plan(results: Results) -> list[Sentence]:
+    front, plan, name = results.front, results.plan, results.plan_name
+    if plan is None:
+        return []
+    promise = costs_of(front.scenario if front and name else results.scenario, plan)
+    text = f"Start from plan {name}" if name else "The plan that you gave was used"
+    if front and len(front) > 1 and name == front.cheapest.name:
+        text += f", which has the best score of the {len(front)} found"
+    text += (
+        f". With {counted(plan.crane_moves, 'crane move')} it promises a cost of "
+        f"{figure(promise.cost)} {results.scenario.cost_unit} if every ship is on time."
+    )
+    if promise.late_vessels:
+        late = listing(map(ship, promise.late_vessels), 2 * _MOST_NAMED)
+        text += f" Even then {counted(len(promise.late_vessels), 'vessel')} will be late: {late}."
+    whole = "summary" in results.tables and results.warmup is None
+    if whole and "fixed" in (costs := results.means("cost")):
+        text += (
+            " If you keep to it while ships run early or late, it costs "
+            f"{figure(costs['fixed'])} on average."
+        )
+    if "promises" in results.tables:
+        steadiest = results.tables["promises"].sort_values("mean_score")["plan"].iloc[0]
+        if steadiest != name:
+            text += f" If you will not replan, {steadiest} did best in these runs."
+    return [("Plan", text)]
+
+
+def _without_moves(results: Results, dedicated: float) -> str:
+    """Lest all that is saved on `dedicated` be taken for what moving cranes is worth."""
+    plans = results.tables.get("promises")
+    still = [] if plans is None else plans.loc[plans["crane_moves"] == 0, "mean_score"].tolist()
+    if not still or still[0] > _CLEARLY_LESS * dedicated:
+        return ""
+    return f" Some of that needs no crane move: keeping to plan moves-0 scores {figure(still[0])}."
+
+
+def _saving(results: Results, best: str, other: str, score: float) -> str:
+    pairs = results.tables["differences"]
+    both = pairs["first"].isin([best, other]) & pairs["second"].isin([best, other])
+    pair: Any = pairs[both & (pairs["metric"] == "score")].iloc[0]
+    if not pair["verdict"].endswith("is lower"):
+        return f"Against {named(other)}: {pair['verdict']}."
+    low, high = sorted((abs(pair["ci_low"]), abs(pair["ci_high"])))
+    saved = abs(pair["difference"])
+    return (
+        f"Against {named(other)} it saves {figure(saved)} {results.scenario.cost_unit} of score "
+        f"(95% sure: {figure(low)} to {figure(high)}), or {saved / score:.0%}."
+        f"{_without_moves(results, score) if other == 'dedicated' else ''}"
+    )
+
+
+def _finer_plan(results: Results) -> list[Sentence]:
+    """What `rolling` saves on `fixed`, parted into the plan's own share and replanning's."""
+    if "finer_plan" not in results.tables:
+        return []
+    rows = results.tables["finer_plan"].set_index("saving")
+    unit, words = results.scenario.cost_unit, {}
+    for name, row in rows.iterrows():
+        interval = f" (95% sure: {figure(row['ci_low'])} to {figure(row['ci_high'])})"
+        sure = row["ci_low"] != row["ci_high"] and not math.isnan(row["ci_low"])
+        words[name] = f"{figure(row['difference'])} {unit}{interval * bool(sure)}"
+    text = (
+        "Part of what replanning saves on keeping to the plan needs no replanning: a plan made by "
+        f"the minute, with real crane moves, and then kept to, saves {words['finer plan']}. "
+        f"Replanning itself saves {words['replanning']} more."
+    )
+    if not rows["ci_low"]["finer plan"] > 0:
+        text = (
+            "A plan made to the minute, and then kept to, would not clearly be better than this "
+            f"one. Against that plan, replanning saves {words['replanning']}."
+        )
+    return [("Finer plan", text)]
+
+
+def _policy(results: Results) -> list[Sentence]:
+    scores = results.means("score")
+    best, *others = ranked(scores)
+    runs = int(results.tables["summary"]["replications"].iloc[0])
+    cost, moves = results.means("cost")[best], results.means("crane_moves")[best]
+    savings = [
+        _saving(results, best, other, scores[other]) for other in others if other != "hindsight"
+    ]
+    doubtful = any(saving.endswith("too close to call.") for saving in savings)
+    text = (
+        f"The best{' so far' * doubtful} is {named(best)}."
+        if others
+        else f"Only {named(best)} was run."
+    )
+    text += (
+        f" Over {counted(runs, 'simulated run')} it averages a cost of {figure(cost)} "
+        f"{results.scenario.cost_unit} and "
+        f"{figure(moves)} crane moves: a score of {figure(scores[best])}."
+    )
+    if "hindsight" in others:
+        gap = scores[best] / scores["hindsight"] - 1
+        text += f" That is {gap:+.1%} on hindsight, which is a yardstick and not a proven bound."
+    cautions = []
+    if doubtful or runs < _ENOUGH_RUNS:
+        cautions.append(
+            f"With {counted(runs, 'run')}, {'the ranking' if doubtful else 'the worst 5%'} is not "
+            "sure. Raise --replications."
+        )
+    if results.warmup is not None:
+        cautions.append(
+            f"The policies' figures leave out the calls before hour {results.warmup:g}."
+        )
+    return [
+        ("Policy", text),
+        *(("Saving", saving) for saving in savings),
+        *_finer_plan(results),
+        ("Risk", _risk(results, best)),
+        *(("Caution", caution) for caution in cautions),
+    ]
+
+
+def _risk(results: Results, policy: str) -> str:
+    own = results.risks(policy)
+    if own.empty:
+        return "No call has a due time, so none can be late."
+    at_risk = [
+        f"{ship(vessel)} ({chance:.0%})"
+        for vessel, chance in zip(own["vessel"], own["chance_late"], strict=True)
+        if chance >= _AT_RISK
+    ]
+    if not at_risk:
+        return f"Under {policy}, every vessel is over {1 - _AT_RISK:.0%} sure to meet its due time."
+    return (
+        f"Under {policy}, the chance of missing the due time is {_AT_RISK:.0%} or more for "
+        f"{len(at_risk)} of {counted(len(own), 'vessel')}: {listing(at_risk, _MOST_NAMED)}."
+    )
+
+
+def _to_the_others(pairs: Any, ships: Any) -> list[Sentence]:
+    """Where two settings have different calls, what the change does to those that both have."""
+    effects = []
+    for row in pairs[pairs["metric"].isin(OF_THE_OTHERS)].to_dict("records"):
+        low, high = row["ci_low"], row["ci_high"]
+        interval = f" (95% sure: {low:+,.1f} to {high:+,.1f})" * (low < high)
+        effects.append(f"{row['difference']:+,.1f} hours {OTHERS_WORDS[row['metric']]}{interval}")
+    text = f"For the ships that both lists have, it means {' and '.join(effects)}."
+    if ships is not None and len(harmed := ships[ships["ci_low"] > 0]):
+        worst = harmed.sort_values("difference", ascending=False).to_dict("records")
+        named = (f"{ship(one['vessel'])} ({one['difference']:+,.1f} h)" for one in worst)
+        text += f" These clearly stay longer: {listing(named, _MOST_NAMED)}."
+    return [("Other ships", text)] * bool(effects)
+
+
+def _rows_like(table: Any, row: Any, keys: Sequence[str]) -> Any:
+    """Those of the same cell and policy, if there is such a table."""
+    columns = [*keys, "policy"]
+    if table is None:
+        return None
+    return table[(table[columns] == [row[key] for key in columns]).all(axis=1)]
+
+
+def _planners(results: Results) -> list[Sentence]:
+    """Who planned and who replanned, unless all is as by default."""
+    replanner, front = results.scenario.control.planner, results.front
+    policies = {one.policy for one in results.examples}
+    policies |= set(results.tables["summary"]["policy"]) if "summary" in results.tables else set()
+    if replanner == "memetic" or "rolling" not in policies or "control.planner" in results.keys:
+        return []
+    first = (
+        f" The plan that it began with is by {front.algorithm}."
+        if front and results.plan_name
+        else ""
+    )
+    return [("Planner", f"Under rolling, the quay was replanned by {replanner}.{first}")]
+
+
+def _changes(results: Results) -> list[Sentence]:
+    """Each setting against the first in the same futures, under the policy that does best."""
+    if "cell_differences" not in results.tables or results.tables["cell_differences"].empty:
+        return []
+    summary, keys = results.tables["summary"], results.keys
+    scores = summary[summary["metric"] == "score"]
+    policy = ranked({str(name): own.mean() for name, own in scores.groupby("policy")["mean"]})[0]
+    first, pairs = scores.iloc[0], results.tables["cell_differences"]
+    own = pairs[(pairs["metric"] == "score") & (pairs["policy"] == policy)]
+    largest = own.loc[own["difference"].abs().nlargest(_MOST_NAMED).index].sort_index()
+    sentences = []
+    for row in largest.to_dict("records"):
+        changed = [key for key in keys if row[key] != first[key]]
+        low, high = sorted((abs(row["ci_low"]), abs(row["ci_high"])))
+        if row["verdict"].endswith("is lower"):
+            effect = (
+                f"{'lowers' if row['difference'] < 0 else 'raises'} the score by "
+                f"{figure(abs(row['difference']))} {results.scenario.cost_unit} (95% sure: "
+                f"{figure(low)} to "
+                f"{figure(high)})"
+            )
+        else:
+            effect = "makes no difference" + " that these runs can show" * (
+                row["verdict"] != "no difference"
+            )
+        setting = " and ".join(f"{key} = {row[key]}" for key in changed)
+        instead = " and ".join(str(first[key]) for key in changed)
+        text = f"Under {policy}, {setting} instead of {instead} {effect}."
+        tables = pairs, results.tables.get("ship_differences")
+        others = _to_the_others(*(_rows_like(table, row, keys) for table in tables))
+        sentences += [("Change", text), *others]
+    if len(own) > len(largest):
+        sentences.append(("Change", f"These are the {len(largest)} largest of {len(own)} changes."))
+    return sentences
+
+
+def _sweep(results: Results) -> list[Sentence]:
+    summary, keys, pairs = results.tables["summary"], results.keys, results.tables["differences"]
+    scores = summary[summary["metric"] == "score"]
+    scores = scores[scores["policy"] != "hindsight"] if scores["policy"].nunique() > 1 else scores
+    winners = scores.loc[scores.groupby(keys, sort=False)["mean"].idxmin()]
+    lowest, highest = (
+        f"{figure(row['mean'])} {results.scenario.cost_unit} "
+        f"({', '.join(f'{key} = {row[key]}' for key in keys)})"
+        for row in winners.sort_values("mean").iloc[[0, -1]].to_dict("records")
+    )
+    across = f"Across {counted(len(winners), 'setting')}"
+    sentences = _changes(results)
+    sentences.append(
+        ("Settings", f"{across}, the best mean score runs from {lowest} to {highest}.")
+    )
+    if scores["policy"].nunique() > 1:
+        real = pairs[(pairs["first"] != "hindsight") & (pairs["second"] != "hindsight")]
+        met = real[real["metric"] == "score"].merge(winners[[*keys, "policy"]], on=keys)
+        met = met[(met["first"] == met["policy"]) | (met["second"] == met["policy"])]
+        close = len(met[~met["verdict"].str.endswith("is lower")].drop_duplicates(keys))
+        counts = winners["policy"].value_counts().items()
+        wins = "; ".join(f"{named(str(policy))} in {count}" for policy, count in counts)
+        sure = f"In {close} the lead is too close to call." if close else "Every lead is 95% sure."
+        sentences.append(("Policy", f"Of the {len(winners)}, the best policy is {wins}. {sure}"))
+    return sentences
+
+
+def recommendation(fresh: Any, knock_on: Any, unit: str) -> list[Sentence]:
+    """What a robustness experiment concludes, from its `recommendation` and `knock_on` tables."""
+    row = fresh.iloc[0]
+    interval = f" (95% sure: {figure(row['ci_low'])} to {figure(row['ci_high'])})"
+    text = (
+        f"If the plan is to be followed without replanning, choose {row['plan']}. It promises "
+        f"{figure(row['promised_cost'])} {unit}; in {counted(row['replications'], 'fresh run')} it "
+        f"cost {figure(row['mean'])}{'' if math.isnan(row['ci_low']) else interval}, and "
+        f"{figure(row['cvar'])} in the worst 5%."
+    )
+    if len(fresh) > 1:
+        text += (
+            f" Its score against {fresh['plan'].iloc[1]}, the best if all are on time, was "
+            f"{row['score_minus_cheapest']:+,.2f} {unit}: {row['verdict']}."
+        )
+    culprits = knock_on[knock_on["ci_low"] > 0].head(3).to_dict("records")
+    ships = listing(
+        f"{ship(one['vessel'])} ({figure(one['knock_on_hours'])} h)" for one in culprits
+    )
+    blame = f"The uncertainty that delays other ships most is that of {ships}."
+    return [
+        ("Robust plan", text),
+        ("Knock-on", blame if ships else "No one vessel clearly delays the others."),
+    ]
+
+
+def _single(results: Results) -> Sentence:
+    run = results.examples[0]
+    late = listing(ship(visit.vessel) for visit in run.visits if visit.late_hours > 0)
+    return (
+        "Run",
+        f"In this one run, {named(run.policy)} scored {figure(run.score)} "
+        f"{results.scenario.cost_unit} with "
+        f"{counted(run.trace.crane_moves, 'crane move')}. Late: {late or 'none'}.",
+    )
+
+
+def _overload(results: Results) -> list[Sentence]:
+    """Under such a load the queue sets the score, and hides what any choice is worth."""
+    cells = results.tables["cells"].to_dict("records") if "cells" in results.tables else []
+    text = overload_in_words(
+        [({key: cell[key] for key in results.keys}, cell.get("overload")) for cell in cells]
+        if results.keys
+        else [({}, overload(results.scenario))]
+    )
+    return [("Overloaded", text)] * bool(text)
+
+
+def answer(results: Results) -> list[Sentence]:
+    """Which plan and policy, what they save and how sure that is, and which vessels are at risk."""
+    return _overload(results) + _findings(results)
+
+
+def _findings(results: Results) -> list[Sentence]:
+    tables, sentences = results.tables, _planners(results)
+    if "robustness" in tables:
+        sentences += recommendation(
+            tables["recommendation"], tables["knock_on"], results.scenario.cost_unit
+        )
+    if "summary" in tables:
+        return (_sweep(results) if results.keys else _plan(results) + _policy(results)) + sentences
+    if results.examples:
+        return [*sentences, *_plan(results), _single(results)]
+    caution = "Nothing here has been simulated. Use quaysim run to see what the plan really costs."
+    return sentences or [*_plan(results), ("Caution", caution)]

@@ -1,0 +1,274 @@
+"""Comparing policies by Monte Carlo, in one scenario or over a grid of settings."""
+
+import json
+import logging
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from experiments.comparison import tables
+from experiments.comparison.design import DEFAULT_POLICIES, Design, Policies, label_of
+from experiments.comparison.finer_plan import try_a_finer_plan
+from experiments.comparison.kept_runs import run_examples, save_examples
+from experiments.load import overload, overload_in_words
+from experiments.running.batch import Arm
+from experiments.running.fronts import folder_front
+from experiments.running.montecarlo import MonteCarlo, Progress
+from experiments.running.workers import Workers
+from experiments.storage.files import write_file, write_frame
+from experiments.storage.folder import Folder, open_folder
+from experiments.storage.plans import write_plan
+from experiments.storage.timetable import promises, save_departures, write_timetable
+from optimizer import Front, Plan
+from optimizer.model.plan import costs_of
+from scenarios import Scenario
+from scenarios.display import Displayed
+from sim.simulator import POLICIES
+
+DEFAULT_REPLICATIONS = 200
+DEFAULT_CAP = 10_000
+
+log = logging.getLogger("quaysim")
+
+
+@dataclass(frozen=True, repr=False)
+class Comparison(Displayed):
+    """A comparison's tables, each as in the file of its name. A sweep's have a column per key."""
+
+    replications: pd.DataFrame
+    summary: pd.DataFrame
+    differences: pd.DataFrame
+    vessel_risk: pd.DataFrame
+    keys: tuple[str, ...] = ()
+    replan_seconds: Mapping[str, float] = field(default_factory=dict)
+    """The median time of a replan, by policy."""
+    cell_differences: pd.DataFrame = field(default_factory=pd.DataFrame)
+
+    def means(self) -> pd.DataFrame:
+        """A row for each policy (and cell), a column for each metric."""
+        index = [*self.keys, "policy"]
+        return (
+            self.summary.pivot_table("mean", index, "metric", sort=False)
+            .reset_index()
+            .rename_axis(columns=None)
+        )
+
+    def _table(self) -> pd.DataFrame:
+        return self.means()[[*self.keys, "policy", *tables.COMPARED]]
+
+    def __repr__(self) -> str:
+        return self._table().round(2).to_string(index=False)
+
+
+def _arms(
+    folder: Folder,
+    design: Design,
+    index: int,
+    settings: Mapping[str, Any],
+    scenario: Scenario,
+    jobs: int | None,
+    front: Front | None,
+) -> dict[str, Arm]:
+    plan = design.plan if isinstance(design.plan, Plan) else None
+    if design.needs_front:
+        front = front or (
+            design.search.cell_front(folder, scenario, jobs)
+            if design.vary
+            else folder_front(folder, jobs)
+        )
+        plan = front[str(design.plan)].plan
+    replay = [
+        flag for key, value in settings.items() for flag in ("--set", f"{key}={label_of(value)}")
+    ]
+    from_file = []
+    if plan:
+        path = folder.store("comparison") / f"plan-{index}.csv"
+        write_plan(path, scenario, plan)
+        from_file = ["--plan", str(path)]
+    with_plan = {*design.planned, *(name for name, one in design.named.items() if one in POLICIES)}
+    return {
+        name: Arm(
+            f"cell-{index}-policy-{sorted(design.names).index(name)}",
+            scenario,
+            policy,
+            plan if name in with_plan else None,
+            warmup=design.warmup,
+            replay=tuple(replay + from_file * (name in with_plan)),
+            label=name,
+        )
+        for name, policy in design.named.items()
+    }
+
+
+def _plan_of(arms: Mapping[str, Arm]) -> Plan | None:
+    return next((arm.plan for arm in arms.values() if arm.plan), None)
+
+
+def _cell_promises(cells: Sequence[tables.Cell], arms: Sequence[Mapping[str, Arm]]) -> pd.DataFrame:
+    plans = list(map(_plan_of, arms))
+    return pd.DataFrame(
+        {
+            **cell.labels,
+            "promised_cost": costs_of(cell.scenario, plan).cost if plan else None,
+            "promised_moves": plan and plan.crane_moves,
+            "overload": overload(cell.scenario),
+        }
+        for cell, plan in zip(cells, plans, strict=True)
+    )
+
+
+def _keep_examples(folder: Folder, arms: Mapping[str, Arm], cell: tables.Cell) -> None:
+    """Store some runs in full, and write the timetable with the best policy's departures."""
+    examples, store = run_examples(arms, cell.outcomes, folder.seed), folder.store("comparison")
+    best = examples[0].policy
+    save_examples(store, examples, _plan_of(arms))
+    if plan := _plan_of(arms):
+        times = tables.departure_times(cell.scenario, cell.outcomes[best], folder.seed)
+        departures = promises(cell.scenario.call, times)
+        save_departures(store, departures)
+        write_timetable(folder.path, cell.scenario, plan, departures)
+
+
+def conduct(
+    folder: Folder,
+    design: Design,
+    workers: Workers,
+    progress: Progress | None = None,
+    front: Front | None = None,
+) -> Comparison:
+    """Run what the folder lacks, and write the tables. `front` is its own, if that is at hand."""
+    grid = design.cells()
+    if text := overload_in_words([(settings, overload(one)) for settings, one in grid]):
+        log.warning(text)
+    arms = [
+        _arms(folder, design, index, *cell, workers.jobs, front) for index, cell in enumerate(grid)
+    ]
+    flat, runner = (
+        [arm for own in arms for arm in own.values()],
+        MonteCarlo(folder, "comparison", workers, progress),
+    )
+    if design.precision is None:
+        outcomes = iter(runner.run(flat, design.replications or DEFAULT_REPLICATIONS))
+    else:
+        outcomes = iter(
+            runner.run_until(flat, design.precision, design.replications or DEFAULT_CAP)
+        )
+    cells = [
+        tables.Cell(
+            {key: label_of(value) for key, value in settings.items()},
+            scenario,
+            {name: next(outcomes) for name in design.names},
+        )
+        for settings, scenario in grid
+    ]
+    times = {
+        name: np.concatenate([cell.outcomes[name].replan_seconds for cell in cells])
+        for name in design.names
+    }
+    result = Comparison(
+        tables.replications_table(cells),
+        tables.summary_table(cells),
+        tables.differences_table(cells),
+        tables.risk_table(cells, design.warmup),
+        tuple(design.vary),
+        {name: float(np.nanmedian(own)) for name, own in times.items() if np.isfinite(own).any()},
+        tables.cell_differences_table(cells, design.warmup),
+    )
+    count = int(result.summary["replications"].iloc[0])
+    if count < folder.manifest.get("replications", 0):
+        log.warning(
+            f"The tables now hold {count} replications. The others are still stored: "
+            f"--replications {folder.manifest['replications']} brings them back."
+        )
+    folder.save_manifest(replications=count)
+    store = folder.store("comparison")
+    write_file(store / "replan_seconds.json", json.dumps(result.replan_seconds))
+    if design.vary:
+        write_frame(folder.path / "cells.csv", _cell_promises(cells, arms))
+        write_frame(folder.path / "cell_differences.csv", result.cell_differences)
+        if len(ships := tables.ship_differences_table(cells, design.warmup)):
+            write_frame(folder.path / "ship_differences.csv", ships)
+    elif not folder.temporary:
+        _keep_examples(folder, arms[0], cells[0])
+        if {"fixed", "rolling"} <= set(design.names):
+            silent = MonteCarlo(folder, "comparison", workers)
+            try_a_finer_plan(silent, arms[0]["fixed"], cells[0].outcomes)
+    for name in ("replications", "differences", "vessel_risk", "summary"):
+        write_frame(folder.path / f"{name}.csv", getattr(result, name))
+    return result
+
+
+def sweep(
+    scenario: Scenario,
+    vary: Mapping[str, Any],
+    policies: Policies = DEFAULT_POLICIES,
+    replications: int | None = None,
+    *,
+    plan: Plan | str = "cheapest",
+    precision: float | None = None,
+    warmup: float | None = None,
+    seed: int = 0,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    out: str | Path | None = None,
+    force: bool = False,
+) -> Comparison:
+    """`compare` for every combination of settings, as in `{"quay.cranes": [8, 10]}`.
+
+    `{"calls": {"today": one, "more": other}}` compares tables of calls on the same quay.
+    """
+    design = Design(
+        scenario,
+        policies,
+        replications,
+        plan,
+        precision,
+        warmup,
+        vary,
+    )
+    parts = design.parts(seed)
+    with (
+        Workers(jobs, scheduler) as workers,
+        open_folder(out, scenario, seed, parts, force) as folder,
+    ):
+        return conduct(folder, design, workers)
+
+
+def compare(
+    scenario: Scenario,
+    policies: Policies = DEFAULT_POLICIES,
+    replications: int | None = None,
+    *,
+    plan: Plan | str = "cheapest",
+    precision: float | None = None,
+    warmup: float | None = None,
+    seed: int = 0,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    out: str | Path | None = None,
+    force: bool = False,
+) -> Comparison:
+    """Run each policy in the same futures: 200 by default, on all cores.
+
+    With `precision` (0.01 for 1%) it runs until the means are that exact, and `replications` is the
+    cap. `plan` is a plan, or a name in the front. With `out`, results are stored and resumed there.
+    A dictionary of policies gives each its name in the results.
+    """
+    return sweep(
+        scenario,
+        {},
+        policies,
+        replications,
+        plan=plan,
+        precision=precision,
+        warmup=warmup,
+        seed=seed,
+        jobs=jobs,
+        scheduler=scheduler,
+        out=out,
+        force=force,
+    )

@@ -1,0 +1,44 @@
+"""How much of what replanning saves would a finer plan save as well?
+
+The controller plans by the minute, with real moves. A plan that was made by the hour loses to it
+even if nothing unforeseen happens.
+"""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import pandas as pd
+
+from experiments.comparison.tables import metric
+from experiments.intervals import mean_interval
+from experiments.running.batch import Arm, Outcomes
+from experiments.running.montecarlo import MonteCarlo
+from experiments.storage.files import write_frame
+from experiments.storage.plans import write_plan
+from sim.forecast.forecast import PERIOD
+
+_MOST_RUNS = 2000
+
+
+def try_a_finer_plan(runner: MonteCarlo, fixed: Arm, outcomes: Mapping[str, Outcomes]) -> None:
+    """Write `finer_plan.csv`. Its two savings add up to that of `rolling` on `fixed`."""
+    from optimizer.control.replanning import carried_over
+
+    assert fixed.plan
+    scenario, path = fixed.scenario, runner.store / "finer-plan.csv"
+    minutes = min(scenario.planning.period_minutes, 60 * PERIOD)
+    fine = replace(scenario.planning, period_minutes=minutes, instant_moves=False)
+    plan = carried_over(fixed.plan, scenario, replace(scenario, planning=fine), thorough=True)
+    write_plan(path, scenario, plan)
+    count = min(len(outcomes["fixed"].replications), _MOST_RUNS)
+    arm = replace(fixed, name="finer-plan", plan=plan, replay=("--plan", str(path)))
+    kept, finer, rolling = (
+        metric(one, "score")[:count]
+        for one in (outcomes["fixed"], *runner.run([arm], count), outcomes["rolling"])
+    )
+    rows = [
+        (name, *mean_interval(saved), count)
+        for name, saved in (("finer plan", kept - finer), ("replanning", finer - rolling))
+    ]
+    columns = ["saving", "difference", "ci_low", "ci_high", "replications"]
+    write_frame(runner.folder.path / "finer_plan.csv", pd.DataFrame(rows, columns=columns))

@@ -1,0 +1,114 @@
+"""Figures of the front and of the search for it."""
+
+import moocore
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
+
+from experiments.drawing import style
+from experiments.drawing.style import new_figure, styled
+from optimizer import Front
+from optimizer.model.published import TABLE_6, is_published_case
+from scenarios import load_scenario
+
+_MOST_CURVES = 6
+
+
+@styled
+def front(front: Front, simulated: pd.DataFrame | None = None) -> Figure:
+    """Cost against crane moves, as promised and, given `Robustness.plans`, as simulated."""
+    figure, axes = new_figure(4.3)
+    moves, costs = [point.crane_moves for point in front], [point.cost for point in front]
+    size = 5 if len(front) < 30 else 2.5
+    axes.plot(moves, costs, "o-", color=style.BLUE, markersize=size, label="Promised: all on time")
+    if simulated is not None:
+        errors = np.nan_to_num(simulated["ci_high"] - simulated["mean"])
+        axes.errorbar(
+            simulated["crane_moves"],
+            simulated["mean"],
+            errors,
+            fmt="s-",
+            color=style.ORANGE,
+            markersize=size,
+            label="Simulated: mean",
+        )
+        axes.plot(
+            simulated["crane_moves"],
+            simulated["p95"],
+            "^:",
+            color=style.RED,
+            markersize=size,
+            label="Simulated: 1 run in 20 is worse",
+        )
+    if is_published_case(front.scenario, load_scenario("paper")):
+        axes.plot(
+            [row[1] for row in TABLE_6],
+            [row[0] for row in TABLE_6],
+            "x",
+            color=style.INK,
+            label="Published (Table 6)",
+        )
+    for name, words, marker in (("cheapest", "Best score", "o"), ("compromise", "Compromise", "D")):
+        point = front[name]
+        axes.plot(
+            point.crane_moves,
+            point.cost,
+            marker,
+            color=style.INK,
+            fillstyle="none",
+            markersize=12,
+            label=f"{words}: {point.name}",
+        )
+    axes.set(xlabel="Crane moves", ylabel="Cost (hours)")
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    figure.legend(loc="outside lower center", ncols=2, columnspacing=1)
+    return figure
+
+
+@styled
+def convergence(front: Front) -> Figure:
+    """How much of the final front's hypervolume the search had after so many evaluations."""
+    figure, axes = new_figure(2.9)
+    corner = np.max(front.history[-1].front, axis=0) + 1
+    areas = [moocore.hypervolume(np.array(step.front), ref=corner) for step in front.history]
+    spent = [max(step.evaluations, 1) for step in front.history]
+    first = int(len(spent) > 1 and front.history[0].evaluations == 0)
+    shares = [100 * area / areas[-1] for area in areas]
+    axes.step(
+        [*spent[first:], max(front.evaluations, spent[-1] + 1)],
+        [*shares[first:], 100],
+        where="post",
+        color=style.BLUE,
+    )
+    axes.set(
+        xscale="log",
+        xlabel="Solver runs" if front.algorithm == "exact" else "Evaluations",
+        ylabel="Share of the final front (%)",
+    )
+    axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.0f}"))
+    axes.xaxis.set_minor_formatter(NullFormatter())
+    return figure
+
+
+@styled
+def noise_curves(noise: pd.DataFrame) -> Figure:
+    """Mean cost as the noise is scaled up, from `Robustness.noise`, for a spread of the plans."""
+    figure, axes = new_figure(3.9)
+    plans = list(dict.fromkeys(noise["plan"]))
+    for index, place in enumerate(
+        sorted(set(np.linspace(0, len(plans) - 1, _MOST_CURVES).round().astype(int).tolist()))
+    ):
+        own = noise[noise["plan"] == plans[place]]
+        errors = np.nan_to_num(own["ci_high"] - own["mean"])
+        axes.errorbar(
+            own["scale"],
+            own["mean"],
+            errors,
+            marker=style.MARKERS[index],
+            color=style.COLOURS[index],
+            label=plans[place],
+        )
+    axes.set(xlabel="Noise, as a multiple of the scenario's", ylabel="Mean cost (hours)")
+    figure.legend(loc="outside lower center", ncols=3)
+    return figure

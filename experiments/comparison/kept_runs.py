@@ -1,0 +1,89 @@
+"""Runs kept in full for the report: two policies in a typical future and in a bad one."""
+
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from experiments.comparison.tables import metric
+from experiments.running.batch import Arm, Outcomes
+from experiments.storage.files import write_file
+from experiments.storage.plans import plan_from
+from optimizer import Plan
+from scenarios import draw_future
+from sim import Run
+from sim.run import Replan, Visit
+from sim.simulator import Simulator
+
+
+class Example(NamedTuple):
+    """One run."""
+
+    case: str
+    replication: int
+    policy: str
+    score: float
+    trace: Plan
+    visits: tuple[Visit, ...]
+    replans: tuple[Replan, ...]
+
+    @classmethod
+    def of(cls, case: str, replication: int, policy: str, run: Run) -> "Example":
+        """The parts of a run that are kept."""
+        return cls(
+            case, replication, policy, run.metrics()["score"], run.trace, run.visits, run.replans
+        )
+
+
+def ranked(scores: Mapping[str, float]) -> list[str]:
+    """The policies from best to worst. Hindsight cannot be chosen, so it comes last."""
+    return sorted(scores, key=lambda policy: (policy == "hindsight", scores[policy]))
+
+
+def run_examples(
+    arms: Mapping[str, Arm], outcomes: Mapping[str, Outcomes], seed: int
+) -> list[Example]:
+    """The best policy beside `fixed` or the runner-up, at its score's median and P95."""
+    best, *others = ranked(
+        {policy: float(metric(own, "score").mean()) for policy, own in outcomes.items()}
+    )
+    shown = [best, *sorted(others, key=lambda policy: policy != "fixed")[:1]]
+    by_score = np.argsort(metric(outcomes[best], "score"), kind="stable")
+    examples = []
+    for case, share in (("typical", 0.5), ("bad", 0.95)):
+        replication = int(by_score[int(share * len(by_score))])
+        for policy in shown:
+            arm = arms[policy]
+            run = Simulator(arm.scenario, arm.policy, arm.plan, seed).run(
+                draw_future(arm.scenario, seed, replication)
+            )
+            examples.append(Example.of(case, replication, policy, run))
+    return examples
+
+
+def save_examples(store: Path, examples: list[Example], plan: Plan | None) -> None:
+    """Store the runs, and the plan that they started from."""
+    runs = [example._asdict() | {"trace": example.trace.in_full()} for example in examples]
+    write_file(store / "examples.json", json.dumps({"plan": plan and plan.in_full(), "runs": runs}))
+
+
+def load_examples(store: Path) -> tuple[list[Example], Plan | None]:
+    """What `save_examples` stored, if anything."""
+    if not (store / "examples.json").exists():
+        return [], None
+    stored = json.loads((store / "examples.json").read_bytes())
+    examples = [
+        Example(
+            run["case"],
+            run["replication"],
+            run["policy"],
+            run["score"],
+            plan_from(run["trace"]),
+            tuple(Visit(*row) for row in run["visits"]),
+            tuple(Replan(*row) for row in run["replans"]),
+        )
+        for run in stored["runs"]
+    ]
+    return examples, stored["plan"] and plan_from(stored["plan"])

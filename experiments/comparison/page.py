@@ -1,0 +1,110 @@
+"""Putting the report together."""
+
+from pathlib import Path
+from typing import Any
+
+from experiments.comparison import front_figures, policy_figures
+from experiments.comparison.answer import OTHERS_WORDS, answer
+from experiments.comparison.kept_runs import ranked
+from experiments.comparison.replay import replay_data
+from experiments.comparison.results import Results, load_results
+from experiments.comparison.tables import BETTER_OR_WORSE
+from experiments.drawing.timelines import berth_chart, crane_chart, spans
+from experiments.report import assumptions
+from experiments.report.rendering import Pictures, Report, hand_out, write_page
+from experiments.report.words import POLICY_WORDS
+from experiments.storage.timetable import timetable
+
+_MOST_CHARTS = 8
+
+
+def _draw_comparison(results: Results, pictures: Pictures) -> None:
+    tables = results.tables
+    if results.keys:
+        for metric in ("score", "cost", "crane_moves"):
+            pictures.add(
+                f"sweep-{metric}",
+                policy_figures.sweep_curves(tables["summary"], results.keys, metric),
+            )
+        return
+    pictures.add("distributions", policy_figures.distributions(tables["replications"]))
+    if len(tables["differences"]):
+        pictures.add("differences", policy_figures.differences(tables["differences"]))
+    shown = (
+        list(dict.fromkeys(example.policy for example in results.examples))
+        or ranked(results.means("score"))[:2]
+    )
+    risk = tables["vessel_risk"]
+    if (risk[risk["policy"].isin(shown)]["chance_late"] > 0).any():
+        pictures.add("lateness", policy_figures.lateness_risk(risk, shown))
+
+
+def _draw(results: Results, pictures: Pictures) -> int:
+    """Draw all that the folder allows. Returns the number of stretches that the run is cut into."""
+    tables, scenario = results.tables, results.drawn
+    if results.front:
+        pictures.add(
+            "front",
+            front_figures.front(results.front, tables.get("robustness", tables.get("promises"))),
+        )
+        pictures.add("convergence", front_figures.convergence(results.front))
+    if "summary" in tables:
+        _draw_comparison(results, pictures)
+    if "robustness" in tables:
+        pictures.add("noise", front_figures.noise_curves(tables["noise"]))
+    trace = results.examples[0].trace if results.examples else None
+    stretches = spans(scenario, results.plan, trace) if results.plan or trace else []
+    for number, span in enumerate(stretches[:_MOST_CHARTS], 1):
+        pictures.add(f"berths-{number}", berth_chart(scenario, results.plan, trace, span))
+        pictures.add(f"cranes-{number}", crane_chart(scenario, results.plan, trace, span))
+    return len(stretches)
+
+
+def _policy_rows(results: Results) -> list[dict[str, Any]]:
+    """For each cell and policy, best first, each metric's row of the summary."""
+    rows = []
+    for _, own in results.tables["summary"].groupby([*results.keys, "policy"], sort=False):
+        metrics = {row["metric"]: row for row in own.to_dict("records")}
+        rows.append(
+            {
+                "policy": metrics["score"]["policy"],
+                "labels": [metrics["score"][key] for key in results.keys],
+                **metrics,
+            }
+        )
+    return rows if results.keys else sorted(rows, key=lambda row: row["score"]["mean"])
+
+
+def comparison_report(path: Path) -> Report:
+    """Write the report of a front, a run, a comparison or a sweep."""
+    results = load_results(path)
+    scenario, pictures = results.scenario, Pictures(path / "figures", results.scenario.cost_unit)
+    stretches = _draw(results, pictures)
+    if results.plan:
+        hand_out(path, results.drawn, results.plan, results.departures)
+    return write_page(
+        path,
+        Path(__file__).with_name("templates") / "report.html",
+        scenario,
+        scenario,
+        [*answer(results), assumptions.trust(scenario)],
+        title=f"{'Settings compared' if results.keys else 'Crane plan'} for {scenario.name}",
+        keys=results.keys,
+        results=results,
+        most_vessels=policy_figures.MOST_VESSELS,
+        most_panels=policy_figures.MOST_PANELS,
+        drawn=results.drawn,
+        timetable=timetable(results.drawn, results.plan) if results.plan else [],
+        promised=results.departures,
+        promised_under=f"under {results.examples[0].policy}" if results.examples else "",
+        tables=results.tables,
+        pictures=pictures,
+        charts=range(1, min(stretches, _MOST_CHARTS) + 1),
+        stretches=stretches,
+        policy_rows=_policy_rows(results) if "summary" in results.tables else [],
+        policy_words=POLICY_WORDS,
+        others_words=OTHERS_WORDS,
+        better_or_worse=BETTER_OR_WORSE,
+        logged=next((example for example in results.examples if example.replans), None),
+        replay=replay_data(scenario, results.examples),
+    )

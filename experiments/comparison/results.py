@@ -1,0 +1,109 @@
+"""All that a result folder holds, read back."""
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from experiments.comparison.kept_runs import Example, load_examples
+from experiments.storage.files import read_frame
+from experiments.storage.folder import TABLES
+from experiments.storage.manifest import read_manifest
+from experiments.storage.plans import load_front
+from experiments.storage.timetable import Departures, load_departures
+from optimizer import Front, Plan
+from scenarios import InputError, Scenario, load_scenario
+
+_DISPLAYED = (*TABLES["comparison"], *TABLES["promises"], *TABLES["robustness"])
+
+
+@dataclass(frozen=True)
+class Results:
+    """What is missing from the folder is None or empty."""
+
+    path: Path
+    manifest: dict[str, Any]
+    scenario: Scenario
+    front: Front | None
+    tables: dict[str, pd.DataFrame]
+    """By file name, without `.csv`."""
+    keys: list[str]
+    """What a sweep varies."""
+    examples: list[Example]
+    plan: Plan | None
+    """The plan that the policies started from."""
+    replan_seconds: dict[str, float]
+    departures: Departures
+
+    @property
+    def plan_name(self) -> str | None:
+        """The name of `plan` in the front, if it is from there."""
+        return next((point.name for point in self.front or () if point.plan == self.plan), None)
+
+    @property
+    def drawn(self) -> Scenario:
+        """The quay of `plan`: the front's own if that is idealised and nothing has been run."""
+        return self.front.scenario if self.front and not self.examples else self.scenario
+
+    @property
+    def warmup(self) -> float | None:
+        """The hour before which the comparison leaves calls out."""
+        hour: float | None = self.manifest["parts"].get("comparison", {}).get("warmup")
+        return hour
+
+    def risks(self, policy: str) -> pd.DataFrame:
+        """The vessels that have a due time, those most at risk under a policy first."""
+        table = self.tables["vessel_risk"]
+        worst_first = ["chance_late", "mean_late_hours"]
+        return table[table["policy"] == policy].sort_values(worst_first, ascending=False)
+
+    def means(self, metric: str) -> dict[str, float]:
+        """A metric's mean by policy, for a plain comparison."""
+        summary = self.tables["summary"]
+        own = summary[summary["metric"] == metric]
+        return dict(zip(own["policy"], own["mean"], strict=True))
+
+
+def load_results(path: Path) -> Results:
+    """Read a folder. It must hold some finished result."""
+    manifest, store = read_manifest(path), path / "store"
+    keys = [key for key, _ in manifest["parts"].get("comparison", {}).get("vary", [])]
+    tables = {
+        name: read_frame(path / f"{name}.csv", keys)
+        for name in _DISPLAYED
+        if (path / f"{name}.csv").exists()
+    }
+    front = load_front(store / "front" / "front.json")
+    for last, needed in (
+        ("summary", ("replications", "differences", "vessel_risk")),
+        ("robustness", ("noise", "knock_on", "recommendation")),
+    ):
+        for name in needed:
+            if last in tables and name not in tables:
+                raise InputError(
+                    f"{path / name}.csv is missing. Run the command that made this folder again: "
+                    "it resumes."
+                )
+    examples, plan = load_examples(store / "comparison")
+    if not examples:
+        examples, plan = load_examples(store / "simulation")
+    if not (front or examples or "summary" in tables):
+        raise InputError(
+            f"{path} holds no finished results. Run the command that began it again: it resumes."
+        )
+    chosen = tables["recommendation"]["plan"].iloc[0] if "robustness" in tables else "cheapest"
+    timings = store / "comparison" / "replan_seconds.json"
+    return Results(
+        path,
+        manifest,
+        load_scenario(path / "manifest.json"),
+        front,
+        tables,
+        keys,
+        examples,
+        plan or (front[chosen].plan if front else None),
+        json.loads(timings.read_bytes()) if timings.exists() else {},
+        load_departures(store / "comparison"),
+    )

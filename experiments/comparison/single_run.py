@@ -1,0 +1,72 @@
+"""One run, stored in full."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from experiments.comparison.kept_runs import Example, save_examples
+from experiments.running.fingerprint import policy_identity
+from experiments.running.fronts import (
+    Search,
+    folder_front,
+    plan_identity,
+    require_a_planner,
+    warn_of_idle_plan,
+)
+from experiments.storage.folder import Folder
+from experiments.storage.manifest import digest
+from experiments.storage.plans import write_run
+from optimizer import Plan
+from scenarios import Future, Scenario
+from sim import Run
+from sim.followable import require_followable
+from sim.simulator import POLICIES, Simulator, is_given_a_plan
+
+
+def _without_berths(future: Future) -> dict[str, Any]:
+    """Real berths are in the scenario already."""
+    return {name: value for name, value in asdict(future).items() if name != "berth"}
+
+
+@dataclass(frozen=True)
+class SingleRun:
+    """What `quaysim simulate` is to run."""
+
+    scenario: Scenario
+    policy: str
+    plan: Plan | str
+    future: Future
+    replication: int
+
+    @property
+    def _needs_a_plan(self) -> bool:
+        return is_given_a_plan(self.policy, self.plan)
+
+    def parts(self, seed: int) -> dict[str, Any]:
+        """What identifies this run in a folder. Bad input stops here, before any writing."""
+        part = {
+            "policy": policy_identity(self.policy),
+            "own_code": self.policy not in POLICIES,
+            "plan": plan_identity(self.plan),
+            "future": digest(_without_berths(self.future)),
+        }
+        require_a_planner(self.scenario, [self.policy])
+        warn_of_idle_plan(self.plan, [self.policy])
+        if isinstance(self.plan, Plan):
+            require_followable(self.scenario, self.plan)
+        elif self._needs_a_plan:
+            return {"simulation": part} | Search(adopts=True).part(self.scenario, seed)
+        return {"simulation": part}
+
+    def conduct(self, folder: Folder, jobs: int | None) -> Run:
+        """Run it, and write its files."""
+        plan = self.plan if isinstance(self.plan, Plan) else None
+        if isinstance(self.plan, str) and self._needs_a_plan:
+            plan = folder_front(folder, jobs)[self.plan].plan
+        run = Simulator(self.scenario, self.policy, plan, folder.seed).run(self.future)
+        write_run(folder.path, run)
+        save_examples(
+            folder.store("simulation"),
+            [Example.of("single", self.replication, self.policy, run)],
+            plan,
+        )
+        return run

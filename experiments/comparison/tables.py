@@ -1,0 +1,176 @@
+"""From the outcomes of arms to the result tables."""
+
+import itertools
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from experiments.intervals import Sample, describe, paired, share_interval
+from experiments.running.batch import METRICS, Outcomes
+from scenarios import Scenario, draw_future
+from scenarios.schedule.identity import Mention, Roster
+
+COMPARED = ("score", "cost", "time_in_port", "waiting", "late_hours", "crane_moves")
+OF_THE_OTHERS = ("others_time_in_port", "others_late_hours")
+"""Where two cells have different calls, the hours of those calls that both have."""
+_COUNTS = ("crane_moves", "late_vessels", "replans")
+_MOST_FOR_DEPARTURES = 5000
+_CELLS = ("this cell", "the first cell")
+BETTER_OR_WORSE = {f"{_CELLS[0]} is lower": "better", f"{_CELLS[1]} is lower": "worse"}
+"""The verdicts of `cell_differences_table`, as a reader is shown them."""
+_PAIRED_COLUMNS = ("metric", "difference", "ci_low", "ci_high", "verdict")
+
+
+class Cell(NamedTuple):
+    """One setting of a sweep, or the whole of a plain comparison."""
+
+    labels: Mapping[str, str]
+    scenario: Scenario
+    outcomes: Mapping[str, Outcomes]
+    """By policy."""
+
+
+def metric(outcomes: Outcomes, name: str) -> Sample:
+    """One metric, by replication."""
+    return outcomes.metrics[:, METRICS.index(name)]
+
+
+def replications_table(cells: Sequence[Cell]) -> pd.DataFrame:
+    """A row for each run, by cell, policy name and replication."""
+    frames = [
+        pd.DataFrame(
+            {**cell.labels, "policy": policy, "replication": outcomes.replications}
+            | {name: metric(outcomes, name) for name in METRICS}
+        )
+        for cell in cells
+        for policy, outcomes in sorted(cell.outcomes.items())
+    ]
+    return pd.concat(frames, ignore_index=True).astype(dict.fromkeys(_COUNTS, int))
+
+
+def summary_table(cells: Sequence[Cell]) -> pd.DataFrame:
+    """Each metric's mean, median and tail."""
+    return pd.DataFrame(
+        {**cell.labels, "policy": policy, "metric": name, **describe(metric(outcomes, name))}
+        for cell in cells
+        for policy, outcomes in cell.outcomes.items()
+        for name in METRICS
+    )
+
+
+def differences_table(cells: Sequence[Cell]) -> pd.DataFrame:
+    """Every pair of policies in every cell. For each metric, the intervals hold all together."""
+    pairs = [(cell, pair) for cell in cells for pair in itertools.combinations(cell.outcomes, 2)]
+    rows = [
+        {**cell.labels, "first": first, "second": second, "metric": name}
+        | paired(
+            metric(cell.outcomes[first], name),
+            metric(cell.outcomes[second], name),
+            (first, second),
+            len(pairs),
+        )
+        for cell, (first, second) in pairs
+        for name in COMPARED
+    ]
+    return pd.DataFrame(rows, columns=[*cells[0].labels, "first", "second", *_PAIRED_COLUMNS])
+
+
+def _measures(cell: Cell, policy: str, shared: Sequence[str]) -> dict[str, Sample]:
+    """By replication: the compared metrics, and those of any calls that are named."""
+    outcomes, column = (
+        cell.outcomes[policy],
+        {name: at for at, name in enumerate(cell.scenario.call)},
+    )
+    columns = [column[name] for name in shared]
+    hours = (own[:, columns].sum(axis=1, dtype=float) for own in (outcomes.stays, outcomes.late))
+    whole = {name: metric(outcomes, name) for name in COMPARED}
+    return whole | (dict(zip(OF_THE_OTHERS, hours, strict=True)) if shared else {})
+
+
+def _shared_calls(first: Cell, cell: Cell, warmup: float | None) -> dict[str, str]:
+    """The name in a cell of each call that the first has too. None, if the two have the same."""
+    calls, own = first.scenario.calls, cell.scenario.calls
+    places = Roster(calls).match([Mention(call.vessel, call.voyage) for call in own])
+    counted = (call.vessel for call in calls if warmup is None or call.arrival >= warmup)
+    shared = {name: own[places[name]].vessel for name in counted if name in places}
+    return {} if len(places) == len(calls) == len(own) else shared
+
+
+def cell_differences_table(cells: Sequence[Cell], warmup: float | None = None) -> pd.DataFrame:
+    """Every later cell minus the first, under each policy."""
+    pairs = [(cell, policy) for cell in cells[1:] for policy in cell.outcomes]
+    rows: list[dict[str, Any]] = []
+    for cell, policy in pairs:
+        shared = _shared_calls(cells[0], cell, warmup)
+        own = _measures(cell, policy, list(shared.values()))
+        first = _measures(cells[0], policy, list(shared))
+        rows += [
+            {**cell.labels, "policy": policy, "metric": name}
+            | paired(own[name], first[name], _CELLS, len(pairs))
+            for name in own
+        ]
+    return pd.DataFrame(rows, columns=[*cells[0].labels, "policy", *_PAIRED_COLUMNS])
+
+
+def ship_differences_table(cells: Sequence[Cell], warmup: float | None = None) -> pd.DataFrame:
+    """Where a later cell has other calls than the first, each shared call's change of stay."""
+    rows, first = list[dict[str, Any]](), cells[0]
+    for cell in cells[1:]:
+        shared = _shared_calls(first, cell, warmup)
+        for policy in cell.outcomes if shared else ():
+            own, before = (
+                dict(
+                    zip(one.scenario.call, one.outcomes[policy].stays.T.astype(float), strict=True)
+                )
+                for one in (cell, first)
+            )
+            rows += [
+                {**cell.labels, "policy": policy, "vessel": name}
+                | paired(own[shared[name]], before[name], _CELLS, len(shared))
+                for name in shared
+            ]
+    return pd.DataFrame(rows, columns=[*first.labels, "policy", "vessel", *_PAIRED_COLUMNS[1:]])
+
+
+def risk_table(cells: Sequence[Cell], warmup: float | None) -> pd.DataFrame:
+    """Each vessel's chance of missing its due time. Vessels without one are left out."""
+    rows: list[tuple[Any, ...]] = []
+    for cell in cells:
+        for policy, outcomes in cell.outcomes.items():
+            misses, hours = (outcomes.late > 0).sum(axis=0), outcomes.late.mean(axis=0, dtype=float)
+            rows += [
+                (
+                    *cell.labels.values(),
+                    policy,
+                    call.vessel,
+                    *share_interval(int(misses[index]), len(outcomes.late)),
+                    hours[index],
+                )
+                for index, call in enumerate(cell.scenario.calls)
+                if call.due is not None and (warmup is None or call.arrival >= warmup)
+            ]
+    return pd.DataFrame(
+        rows,
+        columns=[
+            *cells[0].labels,
+            "policy",
+            "vessel",
+            "chance_late",
+            "ci_low",
+            "ci_high",
+            "mean_late_hours",
+        ],
+    )
+
+
+def departure_times(scenario: Scenario, outcomes: Outcomes, seed: int) -> Sample:
+    """By run and vessel, in the first few thousand runs."""
+    futures = (
+        draw_future(scenario, seed, int(one))
+        for one in outcomes.replications[:_MOST_FOR_DEPARTURES]
+    )
+    arrivals = np.array([[future.arrival[name] for name in scenario.call] for future in futures])
+    times: Sample = arrivals + outcomes.stays[: len(arrivals)]
+    return times

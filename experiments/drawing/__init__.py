@@ -1,0 +1,1 @@
+"""What every figure shares, and the charts of the quay over time."""

@@ -1,0 +1,72 @@
+"""What holds a quay up, drawn behind its vessels: breaks, closures and tides."""
+
+import itertools
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.patches import Patch
+
+from experiments.drawing import style
+from scenarios import Scenario
+from scenarios.quay.windows import Window, next_start
+
+Span = tuple[float, float]
+Box = tuple[float, float, float, float]
+"""From and to in time, then top and bottom."""
+
+_TIDE_STRIP = 0.03
+"""The height of one draft's windows, as a share of the chart."""
+
+
+def draw_boxes(axes: Axes, extents: Sequence[Box], **look: object) -> None:
+    """Draw rectangles that look alike."""
+    corners = [
+        [(start, top), (end, top), (end, bottom), (start, bottom)]
+        for start, end, top, bottom in extents
+    ]
+    axes.add_collection(PolyCollection(corners, **look), autolim=False)  # type: ignore[arg-type]
+
+
+def _repeats(window: Window, span: Span) -> Iterator[Span]:
+    start = next_start(window, span[0])
+    while start < min(span[1], window.until):
+        yield start, start + window.end - window.start
+        start += window.every or math.inf
+
+
+def _breaks(scenario: Scenario, span: Span) -> list[Span]:
+    """The outages that stop every crane at once."""
+    cranes = defaultdict(set)
+    for outage in scenario.berthing.outages:
+        for times in _repeats(outage, span):
+            cranes[times].add(outage.low)
+    return [times for times, own in cranes.items() if len(own) == scenario.quay.cranes]
+
+
+def draw_limits(axes: Axes, scenario: Scenario, span: Span) -> list[Patch]:
+    """Draw on a chart of places against time, and return the keys for its legend."""
+    berthing, keys, across = scenario.berthing, [], axes.get_xaxis_transform()
+    if breaks := _breaks(scenario, span):
+        look = {"facecolor": style.GREY, "alpha": 0.4, "linewidth": 0}
+        draw_boxes(axes, [(*times, 0, 1) for times in breaks], transform=across, zorder=1.5, **look)
+        keys.append(Patch(label="Break", **look))  # type: ignore[arg-type]
+    closed = [
+        (*times, one.low, one.high) for one in berthing.closures for times in _repeats(one, span)
+    ]
+    if closed:
+        look = {"facecolor": "none", "edgecolor": style.RED, "hatch": "////", "linewidth": 0.6}
+        draw_boxes(axes, closed, zorder=0.9, **look)
+        keys.append(Patch(label="Closed", **look))  # type: ignore[arg-type]
+    for level, (draft, own) in enumerate(itertools.groupby(berthing.tides, lambda tide: tide.low)):
+        low, colour = 1.01 + level * _TIDE_STRIP, (style.BLUE, style.GREEN, style.PINK)[level % 3]
+        windows = [
+            (max(start, span[0]), min(end, span[1]), low, low + 0.8 * _TIDE_STRIP)
+            for tide in own
+            for start, end in _repeats(tide, span)
+        ]
+        draw_boxes(axes, windows, transform=across, facecolor=colour, linewidth=0, clip_on=False)
+        keys.append(Patch(label=f"Tide for over {draft:g} m (on top)", facecolor=colour))
+    return keys

@@ -1,0 +1,258 @@
+"""What berths and cranes do over time, as planned and as simulated."""
+
+import itertools
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from statistics import fmean
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+
+from experiments.drawing import style
+from experiments.drawing.quayside import Box, Span, draw_boxes, draw_limits
+from experiments.drawing.style import name_rows, new_figure, short, styled
+from optimizer import Activity, Plan
+from optimizer.model.plan import crews
+from scenarios import Scenario
+
+_STAYS_ACROSS = 11
+"""A chart is at most about this many mean stays wide, so that a vessel's name fits on its bar."""
+_CHARACTERS_ACROSS = 155
+_TINTS = ("#8fc1e3", "#f5cf7f", "#8ad3bd", "#e6bcd3", "#cfe8f8", "#eeb088", "#f6f0a0", "#c5cacf")
+"""Lighter shades of the palette, on which black text can be read."""
+
+
+def _extent(plans: Sequence[Plan | None]) -> Span:
+    rows = [
+        row for plan in plans if plan for row in plan.activities if row.activity in ("work", "move")
+    ]
+    return math.floor(min(row.start for row in rows)), math.ceil(max(row.end for row in rows))
+
+
+def spans(scenario: Scenario, plan: Plan | None, trace: Plan | None) -> list[Span]:
+    """The stretches of time into which a long run is cut so that each chart stays legible."""
+    first, last = _extent([plan, trace])
+    widest = _STAYS_ACROSS * fmean(
+        finish - start for one in (plan, trace) if one for start, finish in one.handling().values()
+    )
+    if last - first <= 1.6 * widest:
+        return [(first, last)]
+    unit = 24 if widest > 20 else 6 if widest > 5 else 1
+    first, width = first // unit * unit, max(round(widest / unit), 1) * unit
+    width = math.ceil((last - first) / math.ceil((last - first) / width) / unit) * unit
+    return [(start, start + width) for start in range(int(first), int(last), width)]
+
+
+def _time_axis(axes: Axes, scenario: Scenario, span: Span) -> None:
+    hours = span[1] - span[0]
+    step = next(
+        (step for step in (1, 2, 3, 6, 12, 24, 48, 168, 720) if hours / step <= 13),
+        math.ceil(hours / 8760) * 720,
+    )
+    clock = scenario.clock
+    first, last = map(clock.reading, span)
+    readings = range(math.ceil(first / step) * step, math.floor(last) + 1, step)
+    ticks = [clock.when(one) for one in readings if clock.reading(clock.when(one)) == one]
+    labels = [str(tick) for tick in ticks]
+    if scenario.origin:
+        moments = [moment for tick in ticks if (moment := scenario.timestamp(tick))]
+        days = [
+            f"{one:%a} {one.day} {one:%b}" if one.hour == 0 or one is moments[0] else ""
+            for one in moments
+        ]
+        labels = (
+            days
+            if step >= 24
+            else [f"{one:%H:%M}\n{day}" for one, day in zip(moments, days, strict=True)]
+        )
+    axes.set_xticks(ticks, labels, fontsize=9)
+    axes.set_xlim(span)
+    start = scenario.timestamp(span[0])
+    axes.set_xlabel(f"Date, {start:%Y}" if start else "Hours from the start")
+
+
+def _crews(rows: Sequence[Activity]) -> list[tuple[float, float, int]]:
+    """From when to when a vessel has how many cranes. One crane relieving another is no change."""
+    runs = (list(run) for _, run in itertools.groupby(crews(rows), key=lambda span: span[2]))
+    return [(run[0][0], run[-1][1], run[0][2]) for run in runs]
+
+
+def _label(axes: Axes, text: str, box: Box, span: Span, is_name: bool) -> None:
+    """Write in a box as much of the text as fits, if that is enough to be of use."""
+    start, end = max(box[0], span[0]), min(box[1], span[1])
+    room = int((end - start) / (span[1] - span[0]) * _CHARACTERS_ACROSS)
+    if is_name:
+        room = room * (9 if text.isascii() else 6) // 10
+    if room >= min(3, len(text)):
+        fitted = text if len(text) <= room else text[: room - 1] + "\u2026"
+        axes.text(
+            (start + end) / 2,
+            (box[2] + box[3]) / 2,
+            fitted,
+            ha="center",
+            va="center_baseline",
+            fontsize=7,
+            fontweight="bold" if is_name else "normal",
+            color=style.INK,
+            in_layout=False,
+        )
+
+
+def _berth_lane(
+    axes: Axes, scenario: Scenario, plan: Plan, span: Span, lane: tuple[float, float], tint: str
+) -> None:
+    most = min(max(call.max_cranes for call in scenario.calls), scenario.quay.cranes)
+    outlines, fills = [], []
+    for name, rows in plan.spells().items():
+        gangs, place = _crews(rows), scenario.quay.position[rows[0].berth]
+        if not gangs or gangs[-1][1] < span[0] or gangs[0][0] > span[1]:
+            continue
+        top, bottom = place + lane[0], place + lane[1]
+        middle = (top + bottom) / 2
+        outlines.append((gangs[0][0], gangs[-1][1], top, bottom))
+        title = f"No. {name}" if name.isdigit() and len(name) < 4 else name
+        _label(axes, title, (gangs[0][0], gangs[-1][1], top, middle), span, is_name=True)
+        for start, end, count in gangs:
+            fills.append((start, end, bottom - (bottom - top) * count / most, bottom))
+            _label(axes, str(count), (start, end, middle, bottom), span, is_name=False)
+    draw_boxes(axes, fills, facecolors=tint, linewidths=0)
+    draw_boxes(axes, outlines, facecolors="none", edgecolors=style.INK, linewidths=0.6)
+
+
+def _lanes(plan: Plan | None, trace: Plan | None) -> list[tuple[str, Plan, tuple[float, float]]]:
+    if plan and trace:
+        return [
+            ("Planned (upper)", plan, (-0.42, -0.02)),
+            ("Simulated (lower)", trace, (0.02, 0.42)),
+        ]
+    return [
+        (name, one, (-0.35, 0.35)) for name, one in (("Planned", plan), ("Simulated", trace)) if one
+    ]
+
+
+def _stretches(axes: Axes, scenario: Scenario, plan: Plan, span: Span, tint: str) -> None:
+    """Each vessel on a continuous quay, from mooring to departure."""
+    berthing, outlines, fills = scenario.berthing, [], []
+    for name, rows in plan.spells().items():
+        gangs, call, low = _crews(rows), scenario.call[name], rows[0].position or 0
+        berthed = (
+            gangs[0][0] - scenario.quay.mooring_hours
+            if rows[0].berthed is None
+            else rows[0].berthed
+        )
+        gone, high = berthing.departure(call, gangs[-1][1]), low + berthing.span(call)
+        if gone < span[0] or berthed > span[1]:
+            continue
+        middle, line = (low + high) / 2, berthing.last_place / 11
+        outlines.append((berthed, gone, low, high))
+        title = f"No. {name}" if name.isdigit() and len(name) < 4 else name
+        _label(axes, title, (berthed, gone, middle, min(middle + line, high)), span, is_name=True)
+        for start, end, count in (gang for gang in gangs if gang[2]):
+            fills.append((start, end, low, high))
+            _label(
+                axes, str(count), (start, end, max(middle - line, low), middle), span, is_name=False
+            )
+    draw_boxes(axes, outlines, facecolors="white", linewidths=0)
+    draw_boxes(axes, fills, facecolors=tint, linewidths=0)
+    draw_boxes(axes, outlines, facecolors="none", edgecolors=style.INK, linewidths=0.6)
+
+
+def _quay_chart(scenario: Scenario, plans: dict[str, Plan], span: Span) -> Figure:
+    """Metres against time, in a panel for the plan and one for the run."""
+    quay = scenario.quay
+    height = min(max(1.0 + 0.4 * scenario.berthing.room, 2.6), 7)
+    figure = Figure(figsize=(style.WIDE, 0.9 + height * len(plans)), layout="constrained")
+    panels = figure.subplots(len(plans), sharex=True, squeeze=False)[:, 0]
+    for axes, (name, plan) in zip(panels, plans.items(), strict=True):
+        _stretches(axes, scenario, plan, span, _TINTS[name == "Simulated"])
+        keys = draw_limits(axes, scenario, span)
+        axes.set_ylim(0, quay.length)
+        axes.set_ylabel(f"{name}: metres along the quay")
+        if len(quay.berths) > 1:
+            labels = axes.secondary_yaxis("right")
+            middles = [scenario.berthing.place_of(berth) for berth in quay.berths]
+            labels.set_ticks(middles, [short(berth, 12) for berth in quay.berths], fontsize=8)
+            labels.set_ticks(quay.edges, minor=True)
+            labels.tick_params(which="major", length=0)
+            labels.tick_params(which="minor", length=8)
+    _time_axis(panels[-1], scenario, span)
+    if keys:
+        figure.legend(handles=keys, loc="outside upper left", ncols=5)
+    return figure
+
+
+@styled
+def berth_chart(
+    scenario: Scenario, plan: Plan | None, trace: Plan | None = None, span: Span | None = None
+) -> Figure:
+    """Each vessel at its berth, or at its metres, with its cranes. `span` is in hours."""
+    span, lanes, berths = span or _extent([plan, trace]), _lanes(plan, trace), scenario.quay.berths
+    if scenario.quay.length:
+        return _quay_chart(scenario, {name.split()[0]: one for name, one, _ in lanes}, span)
+    figure, axes = new_figure(1.1 + 0.42 * len(lanes) * len(berths), style.WIDE)
+    tints = [_TINTS[name.startswith("Simulated")] for name, _, _ in lanes]
+    for (_, one, lane), tint in zip(lanes, tints, strict=True):
+        _berth_lane(axes, scenario, one, span, lane, tint)
+    name_rows(axes, berths, 12)
+    axes.set_ylabel("Berth")
+    _time_axis(axes, scenario, span)
+    keys = [
+        Patch(facecolor=tint, edgecolor=style.INK, linewidth=0.6, label=name)
+        for tint, (name, _, _) in zip(tints, lanes, strict=True)
+    ]
+    figure.legend(
+        handles=keys + draw_limits(axes, scenario, span), loc="outside upper left", ncols=6
+    )
+    return figure
+
+
+@styled
+def crane_chart(
+    scenario: Scenario, plan: Plan | None, trace: Plan | None = None, span: Span | None = None
+) -> Figure:
+    """Each crane's work, coloured by berth, with its travel and its time out of service."""
+    span, lanes, quay = span or _extent([plan, trace]), _lanes(plan, trace), scenario.quay
+    figure, axes = new_figure(1.3 + min(0.17 * len(lanes) * quay.cranes, 20), style.WIDE)
+    thinnest = (span[1] - span[0]) / 600
+    boxes: dict[str | int, list[Box]] = defaultdict(list)
+    for _, one, (top, bottom) in lanes:
+        for row in one.activities:
+            if row.activity != "stand" and row.end >= span[0] and row.start <= span[1]:
+                box = (
+                    row.start,
+                    max(row.end, row.start + thinnest),
+                    row.crane - 1 + top,
+                    row.crane - 1 + bottom,
+                )
+                boxes[quay.position[row.berth] if row.activity == "work" else row.activity].append(
+                    box
+                )
+    looks: dict[str | int, tuple[str, str, str | None]] = {
+        place: (
+            f"At {'berth ' * (not name.lower().startswith('berth'))}{short(name, 10)}"
+            if len(quay.berths) > 1
+            else "Working",
+            _TINTS[place % len(_TINTS)],
+            None,
+        )
+        for place, name in enumerate(quay.berths)
+    }
+    down = "Down, or on a break" if any(one.every_hours for one in quay.outages) else "Down"
+    looks |= {"move": ("Travelling", style.INK, None), "down": (down, "white", "/////")}
+    keys = []
+    for kind, (label, colour, hatch) in looks.items():
+        if boxes[kind]:
+            edge = style.RED if hatch else "white" if kind != "move" else colour
+            draw_boxes(
+                axes, boxes[kind], facecolors=colour, edgecolors=edge, linewidths=0.3, hatch=hatch
+            )
+            keys.append(Patch(facecolor=colour, edgecolor=edge, hatch=hatch, label=label))
+    name_rows(axes, [str(crane) for crane in range(1, quay.cranes + 1)])
+    axes.set_ylabel(
+        "Crane" + " (upper: planned; lower: simulated)" * (len(lanes) == 2 and quay.cranes > 6)
+    )
+    _time_axis(axes, scenario, span)
+    figure.legend(handles=keys, loc="outside upper left", ncols=6)
+    return figure

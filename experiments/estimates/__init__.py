@@ -1,1 +1,0 @@
-"""From the outcomes of runs to estimates with intervals, and their tables."""

@@ -1,0 +1,154 @@
+"""A look at the load on berths and cranes, before any search."""
+
+import math
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from statistics import fmean
+from typing import Any, NamedTuple
+
+from experiments.running.messages import filtered
+from optimizer.model.first_free import in_order_of_arrival
+from optimizer.model.situation import Situation
+from scenarios import InputError, Scenario
+from scenarios.errors import listing
+from scenarios.loading import with_columns
+from scenarios.quay.model import BY_LENGTH
+
+_BUSY = 0.85
+"""A berth held for more of the time than this has queues however evenly ships come."""
+
+
+class BerthLoad(NamedTuple):
+    """A berth if every vessel had all its cranes and they were served in order of arrival.
+
+    A call whose berth is chosen is counted at the first free one.
+    """
+
+    berth: str
+    calls: int
+    hours: float
+    load: float
+    """`hours` over the scenario's span."""
+    longest_wait: float
+
+
+class Capacity(NamedTuple):
+    """The span runs from the first arrival to the last departure if no vessel ever waited."""
+
+    span_hours: float
+    berths: list[BerthLoad]
+    crane_load: float
+    """Crane-hours of work, with full gangs, over the cranes times the span."""
+    warnings: list[str]
+    quay_load: float | None = None
+    """On a continuous quay, the share of its metres and hours that vessels fill."""
+
+
+def capacity(scenario: Scenario) -> Capacity:
+    """The load, and what in it a planner should know."""
+    quay, calls = scenario.quay, sorted(scenario.calls, key=lambda call: call.arrival)
+    stays = {
+        call.vessel: scenario.fastest_handling(call) + 2 * quay.mooring_hours for call in calls
+    }
+    span = max(call.arrival + stays[call.vessel] for call in calls) - calls[0].arrival
+    berths, warnings = [], []
+    advice = (
+        "." if scenario.planning.choose_berths else ". Or let planning.choose_berths move them."
+    )
+    jobs = [] if quay.length else in_order_of_arrival(Situation.at_start(scenario))
+    held = sum(
+        stays[call.vessel] * (scenario.berthing.span(call) + quay.clearance) for call in calls
+    )
+    filled = held / span / (quay.length + quay.clearance) if quay.length else None
+    if filled and filled > _BUSY:
+        warnings.append(
+            f"The quay is overloaded: even with full cranes, vessels fill {filled:.0%} of it. "
+            "Check quay.length and quay.crane_rate."
+        )
+    for place, berth in enumerate(() if quay.length else quay.berths):
+        own = [scenario.call[job.vessel] for job in jobs if job.berth == place]
+        free, longest = -math.inf, 0.0
+        for call in own:
+            longest = max(longest, free - call.arrival)
+            free = max(free, call.arrival) + stays[call.vessel]
+        hours = sum(stays[call.vessel] for call in own)
+        berths.append(BerthLoad(berth, len(own), hours, hours / span, longest))
+        if longest > 0 and hours <= _BUSY * span and longest > 3 * hours / len(own):
+            warnings.append(
+                f"Calls bunch at berth {berth}: it is held for only {hours / span:.0%} of the "
+                "time, "
+                f"but even with full cranes a ship waits {longest:.1f} h. Spread them out, or move "
+                "some to another berth" + advice
+            )
+        elif longest > 0 and (hours > span or longest > 3 * hours / len(own)):
+            warnings.append(
+                f"Berth {berth} is overloaded: its calls need {hours:.1f} h of the {span:.1f}, "
+                "and even with full cranes "
+                f"a ship waits {longest:.1f} h. Move calls to another berth, or check "
+                "quay.crane_rate" + advice
+            )
+    crane_load = sum(
+        scenario.fastest_handling(call) * min(call.max_cranes, quay.cranes) for call in calls
+    ) / (quay.cranes * span)
+    if crane_load > 1 + 1e-9:
+        warnings.append(
+            f"The cranes are overloaded: the work is {crane_load:.0%} of their time. "
+            "Check quay.cranes and quay.crane_rate."
+        )
+    if doomed := [
+        call.vessel
+        for call in calls
+        if call.due is not None and call.arrival + stays[call.vessel] > call.due + 1e-6
+    ]:
+        warnings.append(
+            f"Late even with full cranes and no waiting: {listing(doomed)}. "
+            "Check their due times and quay.crane_rate."
+        )
+    return Capacity(span, berths, crane_load, warnings, filled)
+
+
+def too_many_cranes(scenario: Scenario) -> list[str]:
+    """A warning, if the quay's one limit gives ships more cranes than their lengths suggest."""
+    quay = scenario.quay
+    if quay.cranes_by_size or all(call.own_limit for call in scenario.calls):
+        return []
+    with (
+        suppress(InputError),
+        filtered(lambda _: False),
+    ):  # Unused lengths may be faulty.
+        scenario = with_columns(scenario, {"length"})
+    by_length = replace(quay, cranes_by_size=BY_LENGTH)
+    short = [
+        f"{call.vessel} ({call.length:g} m)"
+        for call in sorted(scenario.calls, key=lambda call: call.length or 0)
+        if call.length and by_length.most_cranes(call) < min(call.max_cranes, quay.cranes)
+    ]
+    return [
+        f"{listing(short, 5)} can have {min(quay.max_cranes_per_vessel, quay.cranes)} cranes, by "
+        "quay.max_cranes_per_vessel. That is more than one for each 50 m of length. Set "
+        "quay.cranes_by_size, as `quaysim init` writes it, or give the calls their max_cranes."
+    ] * bool(short)
+
+
+def overload(scenario: Scenario) -> float | None:
+    """The load on what is busiest, if that leaves a backlog of more than two usual stays."""
+    found = capacity(scenario)
+    load = max(found.crane_load, found.quay_load or 0, *(berth.load for berth in found.berths))
+    stay = fmean(map(scenario.fastest_handling, scenario.calls)) + 2 * scenario.quay.mooring_hours
+    return load if (load - 1) * found.span_hours > 2 * stay else None
+
+
+def overload_in_words(cells: Sequence[tuple[Mapping[str, Any], float | None]]) -> str:
+    """From the settings and the `overload` of each cell of a comparison; "" if none has one."""
+    over = [(settings, load) for settings, load in cells if load and load > 1]
+    if not over:
+        return ""
+    named = (" and ".join(f"{key} = {one}" for key, one in own.items()) for own, _ in over)
+    where = f" with {listing(named, 5)}" * (len(over) < len(cells))
+    return (
+        f"The quay is overloaded{where}: the calls need up to {max(load for _, load in over):.0%} "
+        "of the time that its cranes or berths have. The queue grows for as long as ships keep "
+        "coming, and the scores show little else. Check quay.cranes, quay.crane_rate and the "
+        "berths: `quaysim check` gives the load on each."
+    )

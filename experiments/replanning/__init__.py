@@ -1,0 +1,1 @@
+"""What should the quay do now? A new plan from a real present."""

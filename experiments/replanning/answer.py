@@ -1,0 +1,184 @@
+"""What a replan's report says."""
+
+import itertools
+import math
+from collections import Counter
+from collections.abc import Callable, Mapping
+
+from experiments.replanning.files import Change, Replanned
+from experiments.report.words import Sentence, figure, ship
+from experiments.storage.timetable import timetable
+from optimizer.model.plan import costs_of
+from scenarios import Scenario
+from scenarios.errors import counted, listing
+from scenarios.reading.tables.typed_times import in_words
+
+_MOST_NAMED = 5
+
+
+def _lasting(hours: float) -> str:
+    return f"{hours:.1f} h" if hours >= 1 else f"{hours * 60:.0f} min"
+
+
+def _moved(scenario: Scenario, change: Change) -> str:
+    if change.before is None:
+        return f"at {in_words(scenario, change.after)}"
+    amount = _lasting(abs(change.after - change.before))
+    way = "later" if change.after > change.before else "earlier"
+    return f"{amount} {way} ({in_words(scenario, change.after)})"
+
+
+def _runs(numbers: str) -> str:
+    """1 2 3 5 as 1-3, 5."""
+    together = itertools.groupby(enumerate(map(int, numbers.split())), lambda one: one[1] - one[0])
+    runs = ([number for _, number in run] for _, run in together)
+    return ", ".join(f"{run[0]}-{run[-1]}" if run[1:] else f"{run[0]}" for run in runs)
+
+
+def _clauses(scenario: Scenario, own: Mapping[str, Change]) -> list[str]:
+    def instead(field: str, form: str) -> str:
+        before, after = own[field][2:]
+        return form.format(after) + (
+            f" instead of {form.format(before)}" if before is not None else ""
+        )
+
+    wording: dict[str, Callable[[], str]] = {
+        "status": lambda: "is {3}, where the old plan has it {2}".format(*own["status"]),
+        "remaining": lambda: "has {1:,} left to do, not {0:,}".format(
+            *map(math.ceil, own["remaining"][2:])
+        ),
+        "arrival": lambda: f"arrives {_moved(scenario, own['arrival'])}",
+        "berth": lambda: (
+            "lies at "
+            f"{'berth ' * ('berth' not in own['berth'].after.casefold())}{instead('berth', '{}')}"
+        ),
+        "position": lambda: f"near end at {instead('position', '{:.0f} m')}",
+        "start": lambda: f"starts {_moved(scenario, own['start'])}",
+        "departure": lambda: f"leaves {_moved(scenario, own['departure'])}",
+        "cranes": lambda: f"cranes at once: at most {instead('cranes', '{}')}",
+        "crane_numbers": lambda: (
+            "cranes from now on: "
+            + " instead of ".join(_runs(one) for one in own["crane_numbers"][:1:-1] if one)
+        ),
+    }
+    return [words() for field, words in wording.items() if field in own]
+
+
+def ship_by_ship(result: Replanned) -> list[Sentence]:
+    """Each ship for which anything has changed, and what has."""
+    groups = itertools.groupby(result._changes, key=lambda change: change.vessel)
+    return [
+        (name, "; ".join(clauses) + ".")
+        for name, own in groups
+        if (clauses := _clauses(result.scenario, {change.field: change for change in own}))
+    ]
+
+
+def _gain(result: Replanned) -> str:
+    scenario, unit = result.scenario, result.scenario.cost_unit
+    old_way = "Carrying on with the old plan's berths, order and crane moves"
+    if result._displaced:
+        moved = listing(map(ship, result._displaced), _MOST_NAMED)
+        old_way = (
+            f"The old plan can no longer be kept to, since it has the wrong place for {moved}. "
+            "Carrying on with only its order and crane moves"
+        )
+    if abs(result.gain) < 0.05:
+        return f"{old_way} is as good as any plan that was found."
+    if result.gain < 0:
+        return (
+            f"{old_way} scores {figure(-result.gain)} {unit} better, if every ship comes at its "
+            "ETA. The new plan gives this up to be steadier, or not to count on ships that may be "
+            "late."
+        )
+    new, old = (costs_of(scenario, plan) for plan in (result.plan, result.carrying_on))
+    return (
+        f"The new plan scores {result.score:,.1f}. {old_way} would now score "
+        f"{result.score + result.gain:,.1f}, so you gain {figure(result.gain)} {unit} of score. "
+        f"For the ships still to work, hours in port are {figure(new.time_in_port)} against "
+        f"{figure(old.time_in_port)}, "
+        f"hours late {figure(new.late_hours)} against {figure(old.late_hours)}, and crane moves "
+        f"{result.plan.crane_moves} against {result.carrying_on.crane_moves}."
+    )
+
+
+def _risk(result: Replanned) -> str:
+    scenario = result.scenario
+    late = costs_of(scenario, result.plan).late_vessels
+    unsure = [
+        call.vessel
+        for call in scenario.calls
+        if call.due is not None
+        and result._departures[call.vessel][1] > call.due + 1e-6
+        and call.vessel not in late
+    ]
+    overdue = {name: hours for name, (_, hours) in result._leaving.items() if hours > 1e-6}
+    if not overdue and all(call.due is None for call in scenario.calls):
+        return "No call that is left has a due time, so none can be late."
+    gone = {line.vessel: line.departure for line in timetable(scenario, result.plan)}
+    hours = overdue | {name: gone[name] - (scenario.call[name].due or 0) for name in late}
+    named = (
+        f"{ship(name)} by {_lasting(hours[name])}"
+        for name in sorted(hours, key=lambda one: -hours[one])
+    )
+    text = f"Late even if all goes to plan: {listing(named, _MOST_NAMED)}. " if hours else ""
+    if unsure:
+        chances = result._chances_late
+        at_risk = (
+            ship(name) + (f" ({chances[name]:.0%})" if name in chances else "")
+            for name in sorted(unsure, key=lambda one: -chances.get(one, 0))
+        )
+        return (
+            f"{text}On time as planned, but with over a 10% chance of being late: "
+            f"{listing(at_risk, _MOST_NAMED)}."
+        )
+    return f"{text}Every {'other ' * bool(hours)}ship is 90% sure to leave by its due time."
+
+
+def answer(result: Replanned) -> list[Sentence]:
+    """How things stand, what the new plan gains, how much it changes, and who is at risk."""
+    scenario, plan, now = result.scenario, result.plan, result.plan.since
+    alongside = {one.vessel for one in plan.reported or () if one.status == "alongside"}
+    counts = Counter(
+        "alongside" if call.vessel in alongside else "expected" if call.arrival > now else "waiting"
+        for call in scenario.calls
+    )
+    standing = ", ".join(f"{counts[name]} {name}" for name in ("alongside", "waiting", "expected"))
+    down = [
+        f" Crane {one.crane} is down until {in_words(scenario, one.end)}."
+        for one in scenario.quay.outages
+        if one.start <= now < one.end and not one.every_hours
+    ]
+    done = [
+        f" Finished, but still at the quay: {ship(name)}, until {in_words(scenario, until)}."
+        for name, (until, _) in result._leaving.items()
+    ]
+    ships = {change.vessel for change in result._changes} & scenario.call.keys()
+    shifts = [
+        one.after - one.before
+        for one in result._changes
+        if one.field == "departure" and one.before is not None
+    ]
+    what = "Even so, times or cranes change" if plan == result.carrying_on else "The plan changes"
+    changed = f"{what} for {len(ships)} of {counted(len(scenario.calls), 'ship')}."
+    if shifts:
+        changed += (
+            f" Against the timetable before this news, {sum(one > 0 for one in shifts)} "
+            f"will leave later and {sum(one < 0 for one in shifts)} earlier."
+        )
+    if frozen := scenario.control.frozen_hours:
+        changed += (
+            f" Moves and starts of the next {frozen:g} hours were frozen, as far as the ships "
+            "allow."
+        )
+    caution = "No old plan was given, so one was made from the schedule. Give yours with --plan."
+    return [
+        (
+            "Now",
+            f"{in_words(scenario, now)}. Ships still to work: {standing}.{''.join(done + down)}",
+        ),
+        ("Gain", _gain(result)),
+        ("Changes", changed if ships else "Nothing changes for any ship that is still to work."),
+        ("Risk", _risk(result)),
+        *[("Caution", caution)] * result._from_schedule,
+    ]

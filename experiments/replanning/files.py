@@ -1,0 +1,143 @@
+"""A replan's result, and its files."""
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from experiments.storage.files import csv_text, read_stored, write_file
+from experiments.storage.plans import plan_from, write_plan
+from experiments.storage.timetable import Departures, timetable_table
+from optimizer import Plan
+from optimizer.control.progress import as_planned
+from optimizer.model.plan import score_of
+from scenarios import Scenario, load_scenario
+from scenarios.display import Displayed
+from scenarios.status import Status
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+TIMES = ("arrival", "start", "finish", "departure")
+
+
+class Change(NamedTuple):
+    """One row of `changes.csv`."""
+
+    vessel: str
+    field: str
+    before: Any
+    after: Any
+
+
+@dataclass(frozen=True, repr=False)
+class Replanned(Displayed):
+    """A new plan from the present. `carrying_on` keeps the old plan's order and moves instead."""
+
+    scenario: Scenario
+    """The calls that are left, as they stand."""
+    plan: Plan
+    carrying_on: Plan
+    _changes: tuple[Change, ...]
+    _departures: Departures
+    _from_schedule: bool
+    _warnings: tuple[str, ...]
+    _chances_late: Mapping[str, float]
+    """For each ship with a due time, the share of the sampled futures in which it left later."""
+    _leaving: Mapping[str, Sequence[float]]
+    """For each ship that is finished but still at the quay: when it leaves, and how late."""
+    _displaced: Sequence[str]
+    """The ships that `carrying_on` cannot have where the old plan has them."""
+
+    @cached_property
+    def score(self) -> float:
+        """That of the calls that are left, if each comes at its ETA."""
+        return score_of(self.scenario, self.plan)
+
+    @cached_property
+    def gain(self) -> float:
+        """By how much that is less than the score of carrying on."""
+        return round(score_of(self.scenario, self.carrying_on) - self.score, 6)
+
+    @property
+    def changes(self) -> "pd.DataFrame":
+        """The rows of `changes.csv`."""
+        import pandas as pd
+
+        return pd.DataFrame(list(self._changes), columns=list(Change._fields), dtype=object)
+
+    @property
+    def timetable(self) -> "pd.DataFrame":
+        """The rows of `timetable.csv`."""
+        import pandas as pd
+
+        header, rows = timetable_table(self.scenario, self.plan, self._departures)
+        return pd.DataFrame(rows, columns=header)
+
+    def _table(self) -> "pd.DataFrame":
+        return self.timetable
+
+    def __repr__(self) -> str:
+        ships = len({change.vessel for change in self._changes})
+        return (
+            f"<Replanned: {len(self.scenario.calls)} calls left, {ships} changed, "
+            f"{self.gain:.2f} {self.scenario.cost_symbol} gained over carrying on>"
+        )
+
+
+def _changes_csv(result: Replanned) -> str:
+    stamp = result.scenario.timestamp
+    if not result.scenario.origin:
+        return csv_text(Change._fields, result._changes)
+    rows = (
+        (*one, *(stamp(at) if one.field in TIMES and at is not None else None for at in one[2:]))
+        for one in result._changes
+    )
+    return csv_text((*Change._fields, "before_timestamp", "after_timestamp"), rows)
+
+
+def _stored(path: Path) -> Path:
+    return path / "store" / "replan" / "replan.json"
+
+
+def save_replanned(path: Path, result: Replanned) -> None:
+    """Write a folder's plan and changes. A plan that is there is kept: it may have been edited."""
+    stored = {
+        "reported": result.plan.reported,
+        "plans": [result.plan.in_full(), result.carrying_on.in_full()],
+        "changes": result._changes,
+        "departures": result._departures,
+        "from_schedule": result._from_schedule,
+        "warnings": result._warnings,
+        "chances_late": result._chances_late,
+        "leaving": result._leaving,
+        "displaced": result._displaced,
+    }
+    text = json.dumps(stored)
+    same = _stored(path).exists() and _stored(path).read_text() == text
+    if not (same and (path / "plan.csv").exists()):
+        write_plan(path / "plan.csv", result.scenario, result.plan)
+    write_file(path / "changes.csv", _changes_csv(result))
+    write_file(_stored(path), text)
+
+
+def load_replanned(path: Path) -> Replanned | None:
+    """What `save_replanned` stored, if anything."""
+    if not (stored := read_stored(_stored(path))):
+        return None
+    reported = tuple(Status(*row) for row in stored["reported"])
+    plan, carrying_on = (Plan(plan_from(rows).activities, reported) for rows in stored["plans"])
+    return Replanned(
+        as_planned(load_scenario(path / "manifest.json"), plan),
+        plan,
+        carrying_on,
+        tuple(Change(*row) for row in stored["changes"]),
+        stored["departures"],
+        stored["from_schedule"],
+        tuple(stored.get("warnings", ())),
+        stored.get("chances_late", {}),
+        stored.get("leaving", {}),
+        stored.get("displaced", ()),
+    )

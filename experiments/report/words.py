@@ -1,0 +1,28 @@
+"""The words and figures of a report's sentences."""
+
+POLICY_WORDS = {
+    "rolling": "replanning as ships arrive",
+    "fixed": "keeping to the plan",
+    "fcfs": "first come, first served",
+    "dedicated": "cranes dedicated to berths",
+    "dispatch": "dispatching by a rule",
+    "hindsight": "planning with hindsight",
+}
+
+Sentence = tuple[str, str]
+"""A heading of a word or two, and the text."""
+
+
+def named(policy: str) -> str:
+    """A policy in words, with its name."""
+    return f"{POLICY_WORDS[policy]} ({policy})" if policy in POLICY_WORDS else policy
+
+
+def ship(vessel: str) -> str:
+    """A name that can stand in a sentence."""
+    return f"vessel {vessel}" if vessel.isdigit() else vessel
+
+
+def figure(number: float) -> str:
+    """No more digits than a reader can use."""
+    return f"{number:,.{0 if abs(number) >= 100 else 2 if 0 < abs(number) < 1 else 1}f}"

@@ -1,0 +1,114 @@
+"""Getting the front and the plan that an experiment starts from, once."""
+
+import logging
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+from experiments.running.fingerprint import planner_digest
+from experiments.storage.folder import Folder
+from experiments.storage.manifest import digest
+from experiments.storage.plans import export_front, load_front, save_front
+from experiments.storage.timetable import is_our_timetable, write_timetable
+from optimizer import Front, Plan, check_request, optimize
+from scenarios import InputError, Scenario
+from scenarios.errors import listing
+from scenarios.storing import as_settings
+from sim.simulator import NEED_NO_PLAN, PolicyChoice
+
+log = logging.getLogger("quaysim")
+
+
+@dataclass(frozen=True)
+class Search:
+    """How the front is searched for."""
+
+    algorithm: str = "memetic"
+    time_limit: float | None = None
+    goal: str = "both"
+    adopts: bool = False
+    """Whether a front that the folder already has will do, however it was searched for."""
+    own_code: str = ""
+    """A digest of a user's planner."""
+
+    def part(self, scenario: Scenario, seed: int) -> dict[str, Any]:
+        """The folder's `front` part. A bad request stops here, before any writing."""
+        check_request(scenario, self.algorithm, self.goal, self.time_limit, seed)
+        part = asdict(self) | {"own_code": planner_digest(self.algorithm)}
+        return {"front": {key: value for key, value in part.items() if value != ""}}
+
+    def require_runnable(self, scenario: Scenario) -> None:
+        """Refuse to run plans that were made without rules that a run cannot make up for."""
+        berthing = scenario.berthing
+        rules = {
+            "quay.length": berthing.continuous,
+            "quay.crane_reach": scenario.quay.crane_reach,
+            "planning.crews": berthing.fixed_crews,
+        }
+        if self.algorithm == "paper" and (broken := [key for key, on in rules.items() if on]):
+            raise InputError(
+                f"the paper algorithm ignores {listing(broken)}, so its plans cannot be run on "
+                "this quay. `quaysim optimize` shows them; here, use --algorithm memetic."
+            )
+
+    def stored(self, path: Path, scenario: Scenario, seed: int, jobs: int | None) -> Front:
+        """The front stored at a path; searched for and stored if it is not there."""
+        front = load_front(path)
+        if front is None:
+            log.info(f"Planning {len(scenario.calls)} calls by the {self.algorithm} algorithm.")
+            front = optimize(
+                scenario,
+                self.algorithm,
+                seed=seed,
+                time_limit=self.time_limit,
+                goal=self.goal,
+                jobs=jobs,
+            )
+            save_front(path, front)
+        return front
+
+    def cell_front(self, folder: Folder, scenario: Scenario, jobs: int | None) -> Front:
+        """A sweep cell's front. Cells that differ only in what planning ignores share one."""
+        settings = as_settings(scenario)
+        if scenario.planning.objective == "nominal":
+            del settings["uncertainty"], settings["control"]
+        return self.stored(
+            folder.store("comparison") / f"front-{digest(settings)}.json",
+            scenario,
+            folder.seed,
+            jobs,
+        )
+
+
+def folder_front(folder: Folder, jobs: int | None) -> Front:
+    """The stored front, or else a new one by the search that the manifest names, written out."""
+    search = Search(**folder.manifest["parts"]["front"])
+    front = search.stored(folder.store("front") / "front.json", folder.scenario, folder.seed, jobs)
+    export_front(folder.path, front)
+    if not is_our_timetable(folder.path):  # One that is there may hold simulated departures.
+        write_timetable(folder.path, front.scenario, front.cheapest.plan)
+    if late := front.cheapest.late_vessels:
+        log.warning(f"Even on schedule, the cheapest plan has these vessels late: {listing(late)}.")
+    return front
+
+
+def warn_of_idle_plan(plan: Plan | str, policies: Sequence[str]) -> None:
+    """Say so if a plan was chosen for policies that follow none."""
+    if plan != "cheapest" and set(policies) <= set(NEED_NO_PLAN):
+        log.warning(f"--plan changes no run: no plan is followed by {' or '.join(policies)}.")
+
+
+def require_a_planner(scenario: Scenario, policies: Iterable[PolicyChoice]) -> None:
+    """Refuse a `control.planner` that cannot replan, and say so if no policy would ask it to."""
+    if scenario.control.planner != "memetic":
+        from optimizer.control.replanning import replanner_for
+
+        replanner_for(scenario)
+        if "rolling" not in policies:
+            log.warning("control.planner changes no run: only the policy rolling replans.")
+
+
+def plan_identity(plan: Plan | str) -> str:
+    """What tells one choice of plan from another: its name in the front, or its contents."""
+    return plan if isinstance(plan, str) else f"given-{digest(plan.in_full())}"

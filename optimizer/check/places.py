@@ -1,0 +1,122 @@
+"""The rules for where and when a vessel lies, one function each."""
+
+from collections.abc import Iterator
+
+from optimizer.check.evidence import NEAR, Evidence, Stay
+from optimizer.check.violations import Violation
+from optimizer.model.plan import TOLERANCE
+
+
+def _where(facts: Evidence, stay: Stay) -> str:
+    return f"{stay.low:g} to {stay.high:g} m" if facts.quay.length else facts.named(stay.centre)
+
+
+def _broken(rule: str, facts: Evidence, stay: Stay, detail: str) -> Violation:
+    name = stay.call.vessel
+    return Violation(
+        rule, f"vessel {name} lies at {_where(facts, stay)}, {detail}", stay.berthed, name
+    )
+
+
+def _has_its_berth(facts: Evidence, stay: Stay) -> bool:
+    chosen = facts.quay.length or (facts.scenario.planning.choose_berths and not stay.call.pinned)
+    return bool(stay.call.berth and not chosen)
+
+
+def are_worked_where_they_lie(facts: Evidence) -> Iterator[Violation]:
+    """Rule 1: at the berth that is given, or else where the work began."""
+    for name, stay in facts.stays.items():
+        given = _has_its_berth(facts, stay)
+        centre = sum(facts.berths[stay.call.berth]) / 2 if given else stay.centre
+        for row in facts.by_vessel[name]:
+            if abs(facts.place(row) - centre) > NEAR:
+                detail = (
+                    f"crane {row.crane} works vessel {name} at {facts.named(facts.place(row))}, "
+                    f"but it lies at {facts.named(centre).removeprefix('berth ')}"
+                )
+                yield Violation("1", detail, row.start, name, row.crane)
+
+
+def have_their_place_to_themselves(facts: Evidence) -> Iterator[Violation]:
+    """Rule 2, with the clearance on a continuous quay."""
+    room = (facts.quay.clearance if facts.quay.length else 0) - NEAR
+    present: list[Stay] = []
+    for name, stay in facts.stays.items():
+        present = [other for other in present if stay.berthed < other.departure - TOLERANCE]
+        near = [one for one in present if stay.low < one.high + room and one.low < stay.high + room]
+        if near:
+            holder = max(near, key=lambda other: other.departure)
+            place = (
+                f"{_where(facts, stay)}, too near what"
+                if facts.quay.length
+                else f"{_where(facts, stay)}, which"
+            )
+            detail = (
+                f"vessel {name} takes {place} vessel {holder.call.vessel} holds until "
+                f"{holder.departure:.4f} h"
+            )
+            yield Violation("2", detail, stay.berthed, name)
+        present.append(stay)
+
+
+def fit_their_place(facts: Evidence) -> Iterator[Violation]:
+    """In length and in depth."""
+    quay = facts.quay
+    for stay in (stay for stay in facts.stays.values() if stay.call.length or stay.call.draft):
+        low, high = (0, quay.length) if quay.length else (stay.low, stay.high)
+        if stay.low < low - NEAR or stay.low + (stay.call.length or 0) > high + NEAR:
+            yield _broken(
+                "place", facts, stay, f"where there is no room for its {stay.call.length:g} m"
+            )
+        for (start, end), depth in zip(facts.berths.values(), quay.berth_depth, strict=False):
+            if (
+                start < stay.high - NEAR
+                and stay.low + NEAR < end
+                and depth < (stay.call.draft or 0)
+            ):
+                yield _broken("place", facts, stay, f"but draws {stay.call.draft:g} m in {depth:g}")
+
+
+def lie_where_they_may(facts: Evidence) -> Iterator[Violation]:
+    """At one of the berths that a call allows; on a continuous quay, at its pin."""
+    for stay in facts.stays.values():
+        call = stay.call
+        if not (call.allowed or call.pinned):
+            continue
+        names = call.allowed or [call.berth] * bool(
+            call.pinned and facts.quay.length and call.berth
+        )
+        if names and not any(
+            facts.berths[one][0] - NEAR <= stay.centre <= facts.berths[one][1] for one in names
+        ):
+            yield _broken("place", facts, stay, f"and not at berth {' or '.join(names)}")
+        elif (
+            call.pinned
+            and call.position is not None
+            and facts.quay.length
+            and abs(stay.low - call.position) > NEAR
+        ):
+            yield _broken("place", facts, stay, f"but is pinned to {call.position:g} m")
+
+
+def keep_out_of_closures(facts: Evidence) -> Iterator[Violation]:
+    """In a run, a vessel that is slower than expected may be caught by one, and is finished."""
+    for closure in facts.quay.closures:
+        low, high = closure.metres
+        for stay in facts.stays.values():
+            until = stay.berthed + 2 * TOLERANCE if facts.future else stay.departure
+            inside = low < stay.high - NEAR and stay.low + NEAR < high
+            for start, end in facts.by_the_clock(closure, stay.berthed, until) if inside else ():
+                if start < until - TOLERANCE and stay.berthed < end - TOLERANCE:
+                    yield _broken(
+                        "closure", facts, stay, f"which is closed from {start:.4f} to {end:.4f} h"
+                    )
+
+
+def moor_on_the_tide(facts: Evidence) -> Iterator[Violation]:
+    """Leaving needs no check: a vessel is taken to hold its place until it has the water."""
+    for name, stay in facts.stays.items() if facts.quay.tides else ():
+        opens = facts.high_water(stay.call, stay.berthed - TOLERANCE)
+        if opens > stay.berthed + TOLERANCE:
+            detail = f"vessel {name} begins to moor, but has no water until {opens:.4f} h"
+            yield Violation("tide", detail, stay.berthed, name)

@@ -1,0 +1,157 @@
+"""The rules for vessels, one function each."""
+
+import itertools
+from collections.abc import Iterator
+from statistics import fmean
+
+from optimizer.check.evidence import NEAR, Evidence, Gang, Stay
+from optimizer.check.violations import Violation
+from optimizer.model.plan import TOLERANCE, Activity
+from scenarios import Call
+
+
+def _cranes(rows: list[Activity]) -> str:
+    numbers = sorted({row.crane for row in rows})
+    return f"crane{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers))}"
+
+
+def are_ready_for_work(facts: Evidence) -> Iterator[Violation]:
+    """Rule 1: not before arrival and mooring."""
+    for name in facts.gangs:
+        ready = facts.arrival[name] + facts.mooring
+        for row in facts.by_vessel[name]:
+            if row.start < ready - TOLERANCE:
+                detail = (
+                    f"crane {row.crane} starts on vessel {name}, "
+                    f"which is not ready until {ready:.4f} h"
+                )
+                yield Violation("1", detail, row.start, name, row.crane)
+
+
+def wait_for_their_time(facts: Evidence) -> Iterator[Violation]:
+    """`not_before`; and a time of mooring that is given has to fit the arrival and the work."""
+    for name, stay in facts.stays.items():
+        earliest = stay.call.not_before
+        if earliest is not None and stay.start < earliest - TOLERANCE:
+            detail = f"vessel {name} is started before {earliest:.4f} h"
+            yield Violation("not_before", detail, stay.start, name)
+        fits = (
+            facts.arrival[name] - TOLERANCE
+            <= stay.berthed
+            <= stay.start - facts.mooring + TOLERANCE
+        )
+        if facts.by_vessel[name][0].berthed is not None and not fits:
+            detail = f"vessel {name} moors before it arrives, or too late for its first work"
+            yield Violation("1", detail, stay.berthed, name)
+
+
+def are_done_by_the_horizon(facts: Evidence) -> Iterator[Violation]:
+    """In a plan. A run takes as long as it takes."""
+    horizon = facts.scenario.planning.horizon_hours
+    for name, stay in facts.stays.items():
+        if not facts.future and horizon is not None and stay.finish > horizon + TOLERANCE:
+            detail = f"vessel {name} is still worked after {horizon:.4f} h"
+            yield Violation("horizon", detail, stay.finish, name)
+
+
+def have_no_more_cranes_than_they_take(facts: Evidence) -> Iterator[Violation]:
+    """Rule 3, for the vessel."""
+    for name, gangs in facts.gangs.items():
+        most = facts.scenario.call[name].max_cranes
+        for start, end, rows in gangs:
+            if len(rows) > most and end - start > TOLERANCE:
+                detail = f"vessel {name} has {_cranes(rows)}, but takes at most {most}"
+                yield Violation("3", detail, start, name, rows[-1].crane)
+
+
+def _rate(facts: Evidence, call: Call, rows: list[Activity]) -> float:
+    quay = facts.quay
+    factors = [quay.crane_factors[row.crane - 1] if quay.crane_factors else 1 for row in rows]
+    if not rows:
+        return 0.0
+    if not call.hours_by_cranes:
+        return float(quay.crane_rate * fmean(factors) * len(rows) ** quay.interference)
+    spare = len(rows) - call.min_cranes
+    hours = call.hours_by_cranes[: max(spare, 0) + 1][-1]
+    return (
+        call.workload / hours * fmean(factors) * (len(rows) / call.min_cranes if spare < 0 else 1)
+    )
+
+
+def have_all_their_work_done(facts: Evidence) -> Iterator[Violation]:
+    """Rule 4. A plan may hold a vessel that is done, but a run does no more than the work."""
+    future = facts.future
+    for name, call in facts.scenario.call.items():
+        if name not in facts.gangs:
+            yield Violation(
+                "4", f"vessel {name} arrives and is never worked", facts.arrival[name], name
+            )
+            continue
+        gangs, rows = facts.gangs[name], facts.by_vessel[name]
+        rates = [_rate(facts, call, gang.rows) for gang in gangs]
+        done = sum(rate * (gang.end - gang.start) for rate, gang in zip(rates, gangs, strict=True))
+        needed = call.workload * (future.handling_factor[name] if future else 1)
+        slack = 2 * max(rates, default=0.0) * TOLERANCE
+        if done < needed - slack or (future and done > needed + slack):
+            detail = (
+                f"vessel {name} has had {done:.6g} of its {needed:.6g} handled by {_cranes(rows)}"
+            )
+            yield Violation("4", detail, max(row.end for row in rows), name)
+
+
+def _is_short_by_force(facts: Evidence, stay: Stay, gang: Gang) -> bool:
+    """Whether all along a crane at the vessel is down, and any other is too, works or is coming."""
+    down = list(facts.outages(gang.start, gang.end))
+    trips = [(row.crane, row.start, facts.grid_after(row.end)) for row in facts.moves]
+    trips = [trip for trip in trips if trip[1] < gang.end and trip[2] >= gang.start]
+    edges = {time for _, *times in down + trips for time in times if gang.start < time < gang.end}
+    for since, until in itertools.pairwise(sorted({gang.start, gang.end, *edges})):
+        time = (since + until) / 2
+        here = {
+            crane for crane in facts.tracks if abs(facts.place_at(crane, time) - stay.centre) < NEAR
+        }
+        if facts.scenario.planning.crews == "fixed":
+            here &= {row.crane for row in facts.by_vessel[stay.call.vessel]}
+        stopped, coming = (
+            {crane for crane, start, end in own if start <= time < end} for own in (down, trips)
+        )
+        idle = here - stopped - coming - {row.crane for row in gang.rows}
+        if until - since > TOLERANCE and (idle or not here & stopped):
+            return False
+    return True
+
+
+def lack_cranes_only_for_outages(facts: Evidence) -> Iterator[Violation]:
+    """Rule 7 and `min_cranes`, which are for plans alone."""
+    for name, stay in () if facts.future else facts.stays.items():
+        for gang in facts.gangs[name]:
+            start, end, rows = gang
+            short = len(rows) < stay.call.min_cranes and end - start > TOLERANCE
+            if not short or _is_short_by_force(facts, stay, gang):
+                continue
+            if rows:
+                detail = f"vessel {name} has {_cranes(rows)}, but needs {stay.call.min_cranes}"
+                yield Violation("min_cranes", detail, start, name)
+            else:
+                yield Violation("7", f"vessel {name} has no crane until {end:.4f} h", start, name)
+
+
+def keep_their_crews(facts: Evidence) -> Iterator[Violation]:
+    """With fixed crews, each of a vessel's cranes works it all along, except while it is down."""
+    for name, stay in facts.stays.items() if facts.scenario.planning.crews == "fixed" else ():
+        down = [] if facts.future else list(facts.outages(stay.start, stay.finish))
+        for crane in sorted({row.crane for row in facts.by_vessel[name]}):
+            rows = (
+                row
+                for row in facts.by_crane[crane]
+                if row.vessel == name or (facts.future and row.activity == "down")
+            )
+            spans = [(row.start, row.end) for row in rows] + [
+                one[1:] for one in down if one[0] == crane
+            ]
+            reached = stay.start
+            for start, end in sorted(spans):
+                reached = max(reached, end) if start <= reached + TOLERANCE else reached
+            if reached < stay.finish - TOLERANCE:
+                detail = f"crane {crane} is of vessel {name}'s crew, but is not working it"
+                yield Violation("crew", detail, reached, name, crane)

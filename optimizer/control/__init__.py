@@ -1,0 +1,1 @@
+"""Planning from the middle of a run. Other packages may enter here."""

@@ -1,0 +1,160 @@
+"""How far a plan has got at some time, if all has gone as it says."""
+
+import itertools
+import logging
+import math
+from dataclasses import replace
+from functools import cached_property
+
+from optimizer.check.checking import violations_of
+from optimizer.check.violations import IllegalPlanError, Violation
+from optimizer.model.conversion import rows_of, track_cranes
+from optimizer.model.plan import Plan
+from optimizer.model.situation import Situation
+from optimizer.planners.middle import check_in_the_middle as check_in_the_middle
+from optimizer.planners.middle import excused_alongside, places_held
+from optimizer.planners.middle import from_now as from_now
+from scenarios import Call, InputError, Scenario
+from scenarios.errors import listing
+from scenarios.quay.windows import next_outage
+from scenarios.reading.tables.typed_times import in_words
+from scenarios.status import Status, on_its_way, what_is_left
+
+_INSTANT = 1e-5
+_OF_THE_RAIL = ("start", "5")
+
+log = logging.getLogger("quaysim")
+
+
+def on_a_common_grid(scenario: Scenario, plan: Plan, now: float) -> Scenario:
+    """With real moves, and the longest part of the period on which a time and a plan both lie.
+
+    That is the controller's minute at the least, and always if moves were planned as instant.
+    """
+    planning, rows = scenario.planning, plan.activities
+    times = [now, *(row.start for row in rows if row.activity in ("work", "move"))]
+    times += [row.end for row in rows if row.activity == "work"]
+    period = round(planning.period_hours * 3600)
+    least, common = math.gcd(period, 60), math.gcd(period, *(round(at * 3600) for at in times))
+    idealised = planning.instant_moves and scenario.quay.moves_take_time
+    seconds = least if idealised else max(common, least)
+    return replace(
+        scenario, planning=replace(planning, period_minutes=seconds / 60, instant_moves=False)
+    )
+
+
+def as_planned(scenario: Scenario, plan: Plan) -> Scenario:
+    """The calls that a plan works, as they stood when it began."""
+    reported, worked = {one.vessel: one for one in plan.reported or ()}, plan.handling()
+    known = (reported.get(name) or on_its_way(call) for name, call in scenario.call.items())
+    left = what_is_left(scenario, (one for one in known if one.vessel in worked), plan.since)
+    return left if plan.reported is None else on_a_common_grid(left, plan, plan.since)
+
+
+def check_from_the_middle(left: Scenario, plan: Plan) -> list[Violation]:
+    """The rules that a replan breaks. It does not answer for where ships already lay."""
+    alongside = {one.vessel for one in plan.reported or () if one.status == "alongside"}
+    broken, excused = violations_of(left, plan), excused_alongside(left)
+    kept = [one for one in broken if not (one.vessel in alongside and one.rule in excused)]
+    named = {(one.rule, one.vessel) for one in kept}
+    held = places_held(left.berthing, plan, alongside)
+    return kept + [one for one in held if (one.rule, one.vessel) not in named]
+
+
+class Progress:
+    """An old plan, which may have been made for other arrivals, workloads and outages."""
+
+    def __init__(self, scenario: Scenario, plan: Plan, now: float) -> None:
+        self.scenario, self.plan, self.now = scenario, plan, now
+        if not plan.handling():
+            raise InputError("the old plan has no work in it. Give the plan that is in force.")
+        if plan.reported is not None and now < plan.since - _INSTANT:
+            raise InputError(
+                f"the old plan begins at {in_words(scenario, plan.since)}, which is after "
+                f"{in_words(scenario, now)}. Give a later time, or an earlier plan."
+            )
+        self.then = as_planned(scenario, plan)
+        self.situation, broken = Situation.at_start(self.then), violations_of(self.then, plan)
+        if broken := [one for one in broken if one.rule in _OF_THE_RAIL]:
+            raise IllegalPlanError(broken)
+        self.spells = plan.spells()
+
+    @cached_property
+    def places(self) -> dict[str, tuple[str, float | None]]:
+        """The berth and position at which the plan works each vessel."""
+        return {name: (rows[0].berth, rows[0].position) for name, rows in self.spells.items()}
+
+    def _unplanned(self, known: Status) -> Status:
+        """A vessel that the plan does not work was done before it began, or is a new call."""
+        if known.status == "alongside" and (known.until or 0) > self.now + _INSTANT:
+            return known
+        earlier = self.plan.reported is not None and known.arrival < self.plan.since
+        if earlier or not known.is_to_do:
+            return known._replace(status="gone", remaining=0.0, until=None)
+        return known._replace(status="expected" if known.arrival > self.now else "waiting")
+
+    def _status(self, call: Call, known: Status) -> Status:
+        rows, now, mooring = self.spells[call.vessel], self.now, self.scenario.quay.mooring_hours
+        start, finish = min(row.start for row in rows), max(row.end for row in rows)
+        berthed = start - mooring if rows[0].berthed is None else rows[0].berthed
+        ready = berthed + mooring
+        if known.status == "alongside":
+            ready = known.until or now
+        elif known.arrival > now or berthed > now - _INSTANT:
+            return known._replace(status="expected" if known.arrival > now else "waiting")
+        departure = self.scenario.berthing.departure(call, finish)
+        if departure < now + _INSTANT:
+            berth, position = self.places[call.vessel]
+            return Status(call.vessel, "gone", known.arrival, berth, position, 0.0)
+        left = known.remaining
+        times = sorted({min(time, now) for row in rows for time in (row.start, row.end)})
+        for since, until in itertools.pairwise(times):
+            crew = [row.crane - 1 for row in rows if row.start <= since < row.end]
+            left -= self.scenario.berthing.crew_rate(call, crew) * (until - since)
+        left = max(round(left, 4), 0.0) if now < finish - _INSTANT else 0.0
+        ends = (ready if ready > now + _INSTANT else None) if left else departure
+        return Status(
+            call.vessel, "alongside", known.arrival, *self.places[call.vessel], left, ends
+        )
+
+    @cached_property
+    def statuses(self) -> dict[str, Status]:
+        """Each call of the scenario, as the plan has it now."""
+        reported, statuses = {one.vessel: one for one in self.plan.reported or ()}, {}
+        for name, call in self.scenario.call.items():
+            known = reported.get(name) or on_its_way(call)
+            planned = name in self.spells
+            statuses[name] = self._status(call, known) if planned else self._unplanned(known)
+        return statuses
+
+    @cached_property
+    def cranes(self) -> tuple[tuple[float, ...], tuple[float, ...]]:
+        """Where each crane stands or is bound, and when it is there.
+
+        One that is in an outage has stayed where that found it.
+        """
+        rows, now = rows_of(self.situation, self.plan), self.now
+        places, stranded = track_cranes(self.situation, rows, now), []
+        ready, last_move = [now] * len(places), dict[int, float]()
+        for row in self.plan.activities:
+            if row.activity == "move" and row.start < now - _INSTANT:
+                ready[row.crane - 1], last_move[row.crane - 1] = max(row.end, now), row.start
+        for crane in range(len(places)):
+            start, _ = next_outage(self.scenario.berthing.outages, crane, now)
+            # A vessel that moors round a crane changes its place too, but that is no move.
+            moved = last_move.get(crane, -math.inf) > start - _INSTANT
+            place = track_cranes(self.situation, rows, start)[crane] if moved else places[crane]
+            if place != places[crane]:
+                stranded.append(crane + 1)
+                before, after = places[:crane], places[crane + 1 :]
+                places = [
+                    *(min(at, place) for at in before),
+                    place,
+                    *(max(at, place) for at in after),
+                ]
+        if stranded:
+            log.warning(
+                f"The old plan moved crane {listing(stranded)} after it went down, so it is taken "
+                "to have stayed. If the cranes stand otherwise, set quay.start_berths."
+            )
+        return tuple(places), tuple(ready)

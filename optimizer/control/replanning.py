@@ -1,0 +1,226 @@
+"""A short search from the middle of a run, for the cheapest plan at one price for moves."""
+
+import math
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from optimizer.control.rollouts import Judge, advice
+from optimizer.kernels.random_numbers import new_stream
+from optimizer.model.conversion import Candidate, plan_of, rows_of
+from optimizer.model.front import Front
+from optimizer.model.futures import Doubts, Futures
+from optimizer.model.pareto import layers
+from optimizer.model.partial_order.order import Script, script_from_rows, script_of
+from optimizer.model.plan import Plan, costs_of
+from optimizer.model.situation import Situation
+from optimizer.planners.replanners import Replanner, onto_the_real_quay
+from optimizer.planners.replanners import replanner_for as replanner_for
+from optimizer.rollout.layout import Twist
+from optimizer.search.memetic.annealing import Walk
+from optimizer.search.memetic.decoder import Decoder, Individual
+from optimizer.search.memetic.evolution import ARCHIVED_UP_TO
+from optimizer.search.memetic.genomes import decoder_for
+from scenarios import Scenario
+
+_WALK_A_VESSEL = 400
+_MOST_WALKS = 8
+_TIMES_A_REPLAN, _MOST_VESSELS_PAID_FOR = 40, 15
+_A_MOMENT = 0.25
+"""Hours. A plan that moors a vessel so soon is not keeping its place for another."""
+
+
+class Revision(NamedTuple):
+    """The new script, and the score that it is expected to gain on carrying on."""
+
+    script: Script
+    gain: float
+    twist: Twist | None
+    """If the rule with this twist did better in sampled futures, it stands in for the script."""
+
+
+def _simple_plans(decoder: Decoder, carrying_on: Individual) -> list[Individual]:
+    plans = decoder.alternatives(carrying_on)
+    if decoder.situation.frozen_hours and carrying_on.cost < math.inf:
+        frozen = decoder.frozen_part(carrying_on.genes)
+        return [plan for plan in plans if decoder.frozen_part(plan.genes) == frozen]
+    return plans
+
+
+def _first(decoder: Decoder, carrying_on: Individual, others: Sequence[Script] = ()) -> Individual:
+    """The best of carrying on, the simple rules and any other scripts."""
+    given = [decoder.carrying_on(other) for other in others]
+    return min([carrying_on, *_simple_plans(decoder, carrying_on), *given], key=decoder.score)
+
+
+def _legal(decoder: Decoder, plan: Individual) -> Individual:
+    """That plan if it fits, or else one of all the simple rules. The user is told if none does."""
+    return plan if plan.cost < math.inf else min(decoder.simple_plans(), key=decoder.score)
+
+
+def _improved(decoder: Decoder, best: Individual, evaluations: int, key: int) -> Individual:
+    """The best plan that some walks find, each from the best so far."""
+    situation, vessels, score = decoder.situation, len(decoder.jobs), decoder.score
+    price = situation.berthing.planning.move_weight / decoder.unit
+    archive = decoder.new_archive(
+        (best.moves + 3 * situation.quay.cranes + vessels) * (vessels <= ARCHIVED_UP_TO)
+    )
+    stream, walks = (
+        new_stream(key),
+        min(max(evaluations // (_WALK_A_VESSEL * vessels), 1), _MOST_WALKS),
+    )
+    for _ in range(walks):
+        walk = Walk(
+            max(evaluations // walks, 1), 0.05, 0.3 * price, 0.1, price, price, 0.0, 0, vessels - 1
+        )
+        found = [decoder.improve(best.genes, walk, archive, stream)]
+        if len(archive.cost):
+            moves = int((archive.cost + price * np.arange(len(archive.cost))).argmin())
+            found.append(Individual.archived(archive, moves))
+        candidate = min(found, key=score)
+        if score(candidate) < score(best) - 1e-6 * decoder.unit:
+            best = candidate
+    return best
+
+
+def _candidate(decoder: Decoder, plan: Individual) -> Candidate:
+    return Candidate(decoder.jobs, decoder.rows(plan.genes))
+
+
+def replan(
+    situation: Situation,
+    script: Script,
+    evaluations: int,
+    key: int,
+    others: Sequence[Script] = (),
+    doubts: Doubts | None = None,
+    planner: Replanner | None = None,
+) -> Revision:
+    """Improve on what is left of a script. `key` picks the random numbers.
+
+    The search starts from the best of carrying on, the simple rules and any `others`, and never
+    ends worse than that. With `doubts`, its plan is then judged against the rule. Another
+    `planner` gets none of that help: its best plan is taken, even if carrying on would be better.
+
+    No plan may fit, if a ship is expected to stay for longer than its place is ever open. The rule
+    then takes over, since a run lets a ship overstay.
+    """
+    decoder = decoder_for(situation)
+    before, score = decoder.carrying_on(script), decoder.score
+    if situation.berthing.is_simple:
+        # That genome cannot say that one move waits for another, so the clock may be truer.
+        before = min(before, decoder.carrying_on(script, by_the_clock=True), key=score)
+    first = _first(decoder, before, others)
+    if before.cost == math.inf or any(job.vessel not in script.handling for job in decoder.jobs):
+        # The script has nothing for these vessels, so nobody would simply carry on with it.
+        before = first
+    best = first if planner else _improved(decoder, first, evaluations, key)
+    if best.cost == math.inf:
+        return Revision(script, 0.0, Twist())
+    if planner:
+        plan, found = planner(situation, script, evaluations, key)
+    else:
+        plan, found = _candidate(decoder, best), score(best)
+    twist, lead = Judge(situation, doubts).better_rule(plan) if doubts else (None, 0.0)
+    return Revision(script_from_rows(situation, *plan), score(before) - found + lead, twist)
+
+
+def _thorough(situation: Situation, evaluations: int) -> int:
+    """The budget of a search that is made once, from a replan's for each vessel."""
+    vessels = len(situation.jobs)
+    return evaluations * (_TIMES_A_REPLAN * min(vessels, _MOST_VESSELS_PAID_FOR) + 2 * vessels)
+
+
+def _with_moorings(situation: Situation, places: Mapping[str, float]) -> Situation:
+    """The situation once some waiting vessels have begun to moor."""
+    berthing, jobs, cranes = situation.berthing, [], situation.crane_places or ()
+    for job in situation.jobs:
+        near = places.get(job.vessel)
+        if near is not None:
+            centre = berthing.centre(situation.call(job), near)
+            cranes = tuple(berthing.brought(*crane, near, centre) for crane in enumerate(cranes))
+            berth = job.berth if berthing.continuous else int(near)
+            job = job._replace(moored=True, place=near, berth=berth)
+        jobs.append(job)
+    return replace(situation, jobs=tuple(jobs), crane_places=cranes)
+
+
+def replan_to_the_end(
+    situation: Situation,
+    tied: Script,
+    timed: Script,
+    evaluations: int,
+    key: int,
+    doubts: Doubts | None,
+    planner: Replanner | None = None,
+) -> tuple[Candidate, Candidate, Collection[str]]:
+    """A thorough replan that is a plan whatever wins, and the plan that carries on.
+
+    Carrying on is the better of two scripts: one `tied` to events, and one `timed` by the clock,
+    which is what a frozen window keeps to. If the rule wins, the vessels that it would moor now are
+    moored, and all is planned again round them. Their names are returned too.
+    """
+    decoder, budget = decoder_for(situation), _thorough(situation, evaluations)
+    # Only the block genome has starts of its own to hold to the clock.
+    by_the_clock = decoder.carrying_on(timed, not situation.berthing.is_simple)
+    kept = min(by_the_clock, decoder.carrying_on(tied), key=decoder.score)
+    frozen = situation.frozen_hours and by_the_clock.cost < math.inf
+    first = _legal(decoder, _first(decoder, by_the_clock if frozen else kept))
+    if planner:
+        plan, _ = planner(situation, tied, budget, key)
+    else:
+        plan = _candidate(decoder, _improved(decoder, first, budget, key))
+    carrying_on = _candidate(decoder, kept if kept.cost < math.inf else first)
+    judge = Judge(situation, doubts) if doubts else None
+    twist, _ = judge.better_rule(plan) if judge else (None, 0.0)
+    moorings = judge.advice(twist).moorings if judge and twist else {}
+    found = script_from_rows(situation, *plan)
+    at_once = {
+        stay.vessel: stay.low for stay in found.stays if stay.berthed < situation.now + _A_MOMENT
+    }
+    if moorings.items() <= at_once.items():
+        return plan, carrying_on, ()
+    if planner:
+        moored = _with_moorings(situation, moorings)
+        return planner(moored, found, budget // 2, key)[0], carrying_on, moorings
+    again = decoder_for(_with_moorings(situation, moorings))
+    best = _improved(again, _first(again, again.carrying_on(found)), budget // 2, key)
+    if best.cost == math.inf:
+        return plan, carrying_on, ()
+    return _candidate(again, best), carrying_on, moorings
+
+
+def warm_up(start: Situation, searches: bool, judges: bool) -> None:
+    """Compile, or load from the cache, all that a search or the rule needs."""
+    cranes = start.quay.cranes
+    small = replace(start, jobs=start.jobs[:1])
+    if searches:
+        replan(small, Script((0,) * cranes, (), (), {}), 1, 0)
+    if judges:
+        shapes = (1, 1), (1, 1), (1, 1, 1), (1, 1, 0, 2), (1, cranes, 0, 2)
+        arrays = (np.zeros(shape, int if at == 1 else float) for at, shape in enumerate(shapes))
+        advice(
+            replace(small, crane_places=(0,) * cranes), Doubts(Futures(*arrays), [0], 0), Twist()
+        )
+
+
+def carried_over(plan: Plan, scenario: Scenario, changed: Scenario, thorough: bool = False) -> Plan:
+    """A legal plan for other berths or another grid, by a short search from the old one."""
+    script = script_of(Situation.at_start(scenario), plan)
+    moved = {call.vessel for call in changed.calls if call != scenario.call[call.vessel]}
+    script = replace(script, stays=tuple(one for one in script.stays if one.vessel not in moved))
+    decoder, each = decoder_for(Situation.at_start(changed)), changed.control.evaluations
+    budget = _thorough(decoder.situation, each) if thorough else each * len(changed.calls)
+    first = _legal(decoder, _first(decoder, decoder.carrying_on(script)))
+    return plan_of(changed, *_candidate(decoder, _improved(decoder, first, budget, 0)))
+
+
+def costed_again(scenario: Scenario, ideal: Front) -> tuple[tuple[float, int], ...]:
+    """The costs and moves of a front for an idealised quay, once its plans are on the real one."""
+    decoder, start = decoder_for(Situation.at_start(scenario)), Situation.at_start(ideal.scenario)
+    found = (onto_the_real_quay(decoder, start, rows_of(start, point.plan)) for point in ideal)
+    plans = (plan_of(scenario, *_candidate(decoder, one)) for one in found)
+    points = [(costs_of(scenario, plan).cost, plan.crane_moves) for plan in plans]
+    return tuple(layers(points, lambda point: point)[0])

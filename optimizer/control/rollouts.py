@@ -1,0 +1,220 @@
+"""Judging a plan against the rule in sampled futures, and asking the rule what it would do.
+
+This is rollout (Bertsekas, Tsitsiklis and Wu, 1997): each choice is tried for as long as it would
+stand, and the rule plays out the rest, as a cheap stand-in for all the replans to come.
+"""
+
+import copy
+import itertools
+import math
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
+
+import numpy as np
+
+from optimizer.kernels.records import ROW, STEP, Array
+from optimizer.model.conversion import Candidate
+from optimizer.model.fixed_split import split_for
+from optimizer.model.futures import Doubts, Futures
+from optimizer.model.partial_order.steps import new_ties, tie_moves
+from optimizer.model.situation import Situation
+from optimizer.rollout.encoding import new_trial
+from optimizer.rollout.encoding import typical_hours as typical_hours
+from optimizer.rollout.layout import WAITING, Trial
+from optimizer.rollout.layout import Twist as Twist
+from optimizer.rollout.runs import rehearse
+
+_TWISTS = (
+    *(Twist(price) for price in (1.0, 0.5, 1.8, 0.2, 4.0)),
+    *(Twist(price, lean) for price in (1.0, 0.5) for lean in (1.0, -1.0)),
+)
+_OTHER_PLACES = (Twist(shun=1), Twist(shun=2))
+_NEWS = 0.2
+"""A ship that is off its forecast by this share of a typical call is a reason to think again."""
+_MOST_UNSURE = 8
+"""What is decided now makes little difference to the ships after so many."""
+_FIRST_LOOK = 12
+_CLEARLY = 1.5
+"""A choice that is behind by so many standard errors is not run in the other futures."""
+_STALLED = 1e9
+_NO_STEPS = np.zeros(0, STEP)
+
+
+_Choice = tuple[Trial, Array, Array, Twist, Array]
+"""The arguments of `rehearse` that say what is done."""
+
+
+class Advice(NamedTuple):
+    """What the rule does now: the places of vessels and of cranes, and when to ask it again."""
+
+    moorings: dict[str, float]
+    moves: dict[int, float]
+    crews: dict[str, tuple[int, ...]]
+    wake: float
+
+
+def _decide(trial: Trial, twist: Twist) -> None:
+    rehearse(trial, np.zeros(0, ROW), _NO_STEPS, twist, np.zeros(0), np.zeros((0, 1)), 0)
+
+
+def _advice(situation: Situation, trial: Trial, twist: Twist) -> Advice:
+    _decide(trial, twist)
+    states = trial.vessels[["status", "low", "first", "last"]].tolist()
+    there = {
+        job: (low, range(first, last + 1))
+        for job, (status, low, first, last) in zip(situation.jobs, states, strict=True)
+        if status > WAITING
+    }
+    places = zip(trial.cranes["place"].tolist(), situation.crane_places or (), strict=True)
+    return Advice(
+        {job.vessel: low for job, (low, _) in there.items() if not job.moored},
+        {crane: new for crane, (new, old) in enumerate(places) if new != old},
+        {job.vessel: tuple(crew) for job, (_, crew) in there.items() if crew and not job.begun},
+        float(trial.clock["upcoming"][0]),
+    )
+
+
+def advice(situation: Situation, known: Doubts, twist: Twist) -> Advice:
+    """The rule's decision. Of the first future, it looks only at what is known by now."""
+    return _advice(situation, new_trial(situation, *known), twist)
+
+
+def stays_by_rule(start: Situation, futures: Futures, notice: float) -> Array:
+    """By future and job, the hours in port under the rule, from the start of a run."""
+    trial, count = new_trial(start, futures, 0, notice), len(futures.arrivals)
+    # As in a run, where an idle crane waits until its next vessel needs it.
+    trial = trial._replace(terms=trial.terms._replace(patient=True))
+    rows, results = np.zeros(start.quay.cranes, ROW), np.zeros((count, len(start.jobs) + 1))
+    rows["place"] = start.crane_places or split_for(start)
+    rehearse(trial, rows, _NO_STEPS, Twist(), np.full(count, -np.inf), results, 0)
+    stays: Array = np.maximum(results[:, 1:] - futures.arrivals, 0)
+    return stays
+
+
+def _is_clear(gaps: Array) -> bool:
+    """Whether the mean of these differences is clearly above 0."""
+    total, count = float(gaps.sum()), len(gaps)
+    error = math.sqrt(max(float(gaps @ gaps) - total * total / count, 0.0))
+    return total > _CLEARLY * error + 1e-6 * count
+
+
+class Judge:
+    """Runs choices in the same futures. Unless it is to be `whole`, a run leaves out far ships."""
+
+    def __init__(self, situation: Situation, doubts: Doubts, whole: bool = False) -> None:
+        futures, unsure = doubts.futures, np.array(doubts.spreads) > 0
+        comers = futures.comers
+        kept = comers.shape[1] if whole else comers.shape[1] - int(unsure.sum()) + _MOST_UNSURE
+        near = futures._replace(comers=np.ascontiguousarray(comers[:, :kept]))
+        self.situation, self.trial = situation, new_trial(situation, near, *doubts[1:])
+        self.count = len(comers)
+        real, expected = futures.arrivals[:, unsure], self.trial.calls["announced"][unsure]
+        slack, starts = _NEWS * self.trial.terms.typical, futures.stops[..., 0]
+        off = np.where(abs(real - expected) > slack, np.minimum(real, expected + slack), math.inf)
+        news = (
+            off - doubts.notice,
+            np.take_along_axis(futures.arrivals, comers[:, kept : kept + 1], axis=1),
+            np.where(starts > situation.now, starts, math.inf).reshape(self.count, -1),
+        )
+        first = np.hstack(news).min(axis=1, initial=math.inf)
+        self.news = np.maximum(first, situation.now + 1e-6)
+        """By future, when a plan would first be given up."""
+
+    def _following(self, plan: Candidate, until: Array) -> _Choice:
+        jobs, rows = self.situation.jobs, plan.rows.copy()
+        number = {job.vessel: index for index, job in enumerate(jobs)}
+        rows["vessel"] = np.array([*(number[job.vessel] for job in plan.jobs), -1])[rows["vessel"]]
+        ties = new_ties(self.situation, jobs, len(rows))
+        steps = ties.steps[: tie_moves(rows, self.trial.rail, ties)]
+        return self.trial._replace(stays=ties.stays), rows, steps, Twist(), until
+
+    def _ruling(self, twist: Twist, places: Sequence[float]) -> _Choice:
+        rows = np.zeros(len(places), ROW)
+        rows["place"] = places
+        return self.trial, rows, _NO_STEPS, twist, np.full(self.count, -math.inf)
+
+    def _scores(self, choice: _Choice, known: Array, count: int) -> Array:
+        """A choice's scores in the first so many futures, of which some are known."""
+        if len(known) >= count:
+            return known
+        results = np.empty((count, 1))
+        rehearse(*choice, results, len(known))
+        results[: len(known), 0] = known
+        scores: Array = np.minimum(results[:, 0], _STALLED)
+        return scores
+
+    def _race(self, choices: Sequence[_Choice], *known: Array) -> tuple[int, float]:
+        """The best choice, and by how much it beat the first in the futures that both ran.
+
+        The first few choices may have scores that are `known` already.
+        """
+        scores = dict(enumerate([*known, *[np.zeros(0)] * (len(choices) - len(known))]))
+        best, lead = 0, 0.0
+        for seen in sorted(
+            {min(self.count, _FIRST_LOOK), max(self.count // 2, _FIRST_LOOK), self.count}
+        ):
+            if len(scores) == 1 or seen > self.count:
+                break
+            scores = {at: self._scores(choices[at], own, seen) for at, own in scores.items()}
+            best = min(scores, key=lambda at: scores[at].sum() - 1e-6 * (at == 0))
+            gaps = {at: own - scores[best] for at, own in scores.items()}
+            lead = float(gaps[0][gaps[0] < _STALLED / 2].sum() / seen) if 0 in gaps else lead
+            scores = {at: own for at, own in scores.items() if not _is_clear(gaps[at])}
+        return best, lead
+
+    def better_rule(self, plan: Candidate) -> tuple[Twist | None, float]:
+        """The twist of the rule that does better than a plan, if any does, and by how much."""
+        trial, places = self.trial, self.situation.crane_places or ()
+        choices = [self._following(plan, self.news), self._ruling(Twist(), places)]
+        known = [self._scores(one, np.zeros(0), min(self.count, _FIRST_LOOK)) for one in choices]
+        if _is_clear(known[1] - known[0] - trial.terms.move_weight):
+            return None, 0.0  # The rule is behind by more than a twist could mend.
+        distinct: dict[tuple[bytes, ...], Twist] = {}
+        for twist in _TWISTS + _OTHER_PLACES * (not self.situation.berthing.is_plain):
+            _decide(trial, twist)
+            done = trial.cranes["place"], trial.vessels["low"], trial.vessels["status"]
+            distinct.setdefault(tuple(part.tobytes() for part in done), twist)
+        twists = list(distinct.values())
+        best, lead = self._race(
+            [*choices, *(self._ruling(one, places) for one in twists[1:])], *known
+        )
+        return (twists[best - 1], lead) if best else (None, 0.0)
+
+    def advice(self, twist: Twist) -> Advice:
+        """What the rule does now."""
+        return _advice(self.situation, self.trial, twist)
+
+    def best_start(self, places: Sequence[float]) -> tuple[float, ...]:
+        """First places for the cranes: these, changed one crane at a time while that helps."""
+        berthing, best = self.situation.berthing, tuple(places)
+        spots = sorted({*best, *map(berthing.place_of, berthing.quay.berths)})
+        for _ in places:
+            near = [best]
+            for source, target in itertools.permutations(range(len(spots)), 2):
+                if spots[source] in best and abs(source - target) <= 3:
+                    at = best.index(spots[source])
+                    near.append(tuple(sorted((*best[:at], spots[target], *best[at + 1 :]))))
+            near = [
+                one
+                for one in near
+                if all(
+                    low <= at <= high for at, (low, high) in zip(one, berthing.reach, strict=True)
+                )
+            ]
+            found = near[self._race([self._ruling(Twist(), one) for one in near])[0]]
+            if found == best:
+                break
+            best = found
+        return best
+
+    def departures(self, plan: Candidate) -> Array:
+        """By future and job: if the plan is kept to, or given up at the first news if that pays."""
+        runs = np.zeros((2, self.count, len(self.situation.jobs) + 1))
+        choices = [
+            copy.deepcopy(self._following(plan, until))
+            for until in (self.news, np.full(self.count, math.inf))
+        ]
+        with ThreadPoolExecutor(2) as threads:
+            list(threads.map(rehearse, *zip(*choices, strict=True), runs, (0, 0)))
+        return np.where(runs[0, :, :1] < runs[1, :, :1], runs[0, :, 1:], runs[1, :, 1:])

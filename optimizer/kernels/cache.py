@@ -1,0 +1,124 @@
+"""Where compiled code is kept, and how a damaged copy is told from a sound one.
+
+Numba keys its cache on the file of the cached function alone, so a change to a function that it
+calls from another file would go unseen. The folder is therefore named after all the compiled
+sources. It lies outside the package, which may be read-only.
+"""
+
+import functools
+import getpass
+import hashlib
+import logging
+import os
+import shutil
+import tempfile
+import zlib
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+
+import filelock
+import platformdirs
+
+_LONGEST_WAIT = 600
+"""Seconds to wait for another process's compilation before doing the same work."""
+
+log = logging.getLogger("quaysim")
+
+
+def _writable(folder: Path, mode: int = 0o755) -> bool:
+    """Whether files can be made in a folder, and in each that numba has made in it."""
+    try:
+        folder.mkdir(mode=mode, parents=True, exist_ok=True)
+        for one in (folder, *filter(Path.is_dir, folder.iterdir())):
+            tempfile.TemporaryFile(dir=one).close()
+    except OSError:
+        return False
+    return True
+
+
+def _private_temporary_folder() -> Path | None:
+    """A folder that only this user controls: the cache holds code that will be run."""
+    try:
+        folder = Path(tempfile.gettempdir(), f"quaysim-{getpass.getuser()}")
+    except (KeyError, OSError):
+        return None
+    if not _writable(folder, 0o700) or (
+        hasattr(os, "getuid") and folder.stat().st_uid != os.getuid()
+    ):
+        return None
+    return folder
+
+
+@functools.cache
+def _usual_folder() -> Path:
+    digest, package = hashlib.sha256(), Path(__file__).parents[1]
+    for source in [
+        *sorted(package.rglob("*.py")),
+        package.with_name("scenarios") / "quay" / "windows.py",
+    ]:
+        text = source.read_bytes()
+        if b"optimizer.kernels.decorators" in text or b" = record(" in text:
+            digest.update(text)
+    root = Path(os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("quaysim"))
+    return root / f"compiled-{digest.hexdigest()[:16]}"
+
+
+@functools.cache
+def cache_folder() -> Path | None:
+    """The folder for this version of the compiled code, if there is anywhere to write."""
+    if _writable(usual := _usual_folder()):
+        return usual
+    private = _private_temporary_folder()
+    return private and private / usual.name
+
+
+@functools.cache
+def _lock(folder: Path) -> filelock.BaseFileLock:
+    return filelock.FileLock(folder / "compiling.lock", timeout=_LONGEST_WAIT)
+
+
+def _files(folder: Path, name: str) -> list[Path]:
+    return sorted(folder.glob(f"*/{name}-*.nb[ic]"))
+
+
+def _checksums(files: list[Path]) -> bytes:
+    return "".join(f"{zlib.crc32(path.read_bytes()):08x}\n" for path in files).encode()
+
+
+def _borrow(folder: Path, name: str) -> None:
+    """Copy a function's files from a cache that is read-only, where numba would not look."""
+    usual, record = _usual_folder(), f"{name}.checksums"
+    if usual != folder and not (folder / record).exists():
+        for path in (*_files(usual, name), usual / record):
+            copy = folder / path.relative_to(usual)
+            copy.parent.mkdir(exist_ok=True)
+            shutil.copyfile(path, copy)
+
+
+@contextmanager
+def guarded(folder: Path, name: str) -> Iterator[None]:
+    """Round the loading or compiling of one function, which is named as `module.function`.
+
+    Numba would fail on a cached file that is cut short, and run one that is garbled. So files that
+    differ from their checksums are removed first. The lock lets one process compile for all.
+    """
+    record, before = folder / f"{name}.checksums", b""
+    with ExitStack() as stack:
+        with suppress(OSError):
+            folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+            stack.enter_context(_lock(folder))
+        with suppress(OSError):
+            _borrow(folder, name)
+        with suppress(OSError):
+            before = record.read_bytes()
+        with suppress(OSError):
+            files = _files(folder, name)
+            if _checksums(files) != before:
+                log.info("The cache of compiled code was damaged or unfinished, and is made again.")
+                for path in files:
+                    path.unlink()
+        yield
+        with suppress(OSError):
+            if (after := _checksums(_files(folder, name))) != before:
+                record.write_bytes(after)

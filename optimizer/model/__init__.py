@@ -1,0 +1,1 @@
+"""What is to be planned, and the forms that a plan takes. Other packages may enter here."""

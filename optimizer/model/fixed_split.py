@@ -1,0 +1,81 @@
+"""The best way to share the cranes among the berths once and for all."""
+
+import itertools
+import math
+from collections.abc import Sequence
+
+from optimizer.model.situation import Job, Situation
+from scenarios import Quay
+from scenarios.quay.rules import Range
+
+
+def _berth_cost(quay: Quay, jobs: Sequence[Job], cranes: int, late_weight: float) -> float:
+    """The cost, less a constant, of serving a berth's jobs in turn with so many cranes."""
+    if not cranes:
+        # Worse than any berth that has a crane; and the more work goes unserved, the worse.
+        return 1e12 * sum(job.workload for job in jobs)
+    cost, free = 0.0, -math.inf
+    for job in jobs:
+        handling = job.workload / quay.rate(min(cranes, job.max_cranes))
+        departure = max(job.ready, free) + handling + quay.mooring_hours
+        free = departure + quay.mooring_hours
+        cost += departure - job.ready
+        if job.due is not None:
+            cost += late_weight * max(departure - job.due, 0)
+    return cost
+
+
+def best_split(
+    quay: Quay,
+    jobs: Sequence[Job],
+    late_weight: float = 0,
+    start: Sequence[float] | None = None,
+    move_weight: float = 0,
+    reach: Sequence[Range] = (),
+) -> tuple[int, ...]:
+    """Each crane's berth in the cheapest fixed split, with vessels served in order of arrival.
+
+    Berths are independent once the split is fixed, so a knapsack recursion finds it exactly.
+    If the cranes `start` somewhere, each move to the split costs `move_weight`, or breaks a tie.
+    """
+    best: dict[int, tuple[float, tuple[int, ...]]] = {0: (0.0, ())}
+    in_turn = sorted(jobs, key=lambda job: job.ready)
+    for place in range(len(quay.berths)):
+        own = [job for job in in_turn if job.berth == place]
+        useful = min(max((job.max_cranes for job in own), default=0), quay.cranes)
+        costs = [_berth_cost(quay, own, cranes, late_weight) for cranes in range(useful + 1)]
+        away = (max(move_weight, 1e-9) * (at != place) for at in start or [place] * quay.cranes)
+        moving = [0.0, *itertools.accumulate(away)]
+        first = sum(high < place for _, high in reach)
+        stop = quay.cranes - sum(low > place for low, _ in reach)
+        best = {
+            total: min(
+                (
+                    cost + costs[min(total - used, useful)] + (moving[total] - moving[used])
+                    if used == total or first <= used < total <= stop
+                    else math.inf,
+                    split + (place,) * (total - used),
+                )
+                for used, (cost, split) in best.items()
+                if used <= total
+            )
+            for total in range(quay.cranes + 1)
+        }
+    return best[quay.cranes][1]
+
+
+def split_for(start: Situation) -> tuple[float, ...]:
+    """Where cranes stand without a plan: the best split, or if places are chosen, an even one."""
+    berthing, quay = start.berthing, start.quay
+    if not (berthing.continuous or any(map(berthing.is_chosen, berthing.calls))):
+        weights = start.late_weight, start.crane_places, berthing.planning.move_weight
+        return best_split(quay, start.jobs, *weights, berthing.reach)
+    places: Sequence[float]
+    if quay.length:
+        places = [round((at + 0.5) * quay.length / berthing.room, 2) for at in range(berthing.room)]
+    else:
+        places = sorted({int(low) for call in berthing.calls for low, _ in berthing.ranges(call)})
+    return tuple(
+        min(max(places[int((crane + 0.5) * len(places) / quay.cranes)], low), high)
+        for crane, (low, high) in enumerate(berthing.reach)
+    )

@@ -1,0 +1,88 @@
+"""A cheap lower bound on cost. Cranes move for nothing, and some other rules are relaxed."""
+
+import heapq
+from collections import defaultdict
+from collections.abc import Iterable
+
+from optimizer.model.priced_bound import priced_bound
+from optimizer.model.situation import Job, Situation
+
+
+def _least_sum_of_finishes(jobs: Iterable[tuple[float, float]]) -> float:
+    """For (release, duration) jobs on one machine, by shortest remaining time (Schrage, 1968)."""
+    coming = sorted(jobs, reverse=True)
+    waiting: list[float] = []
+    now = total = 0.0
+    while coming or waiting:
+        if not waiting:
+            now = coming[-1][0]
+        while coming and coming[-1][0] <= now:
+            heapq.heappush(waiting, coming.pop()[1])
+        left = heapq.heappop(waiting)
+        if coming and now + left > coming[-1][0]:
+            heapq.heappush(waiting, left - (coming[-1][0] - now))
+            now = coming[-1][0]
+        else:
+            now += left
+            total += now
+    return total
+
+
+def _alone(situation: Situation, job: Job) -> tuple[float, float]:
+    """A job's finish and least cost with the quay to itself."""
+    berthing, call, start = situation.berthing, situation.call(job), situation.first_start(job)
+    finish = start + situation.periods(berthing.fastest_handling(call)) * situation.period
+    departure = berthing.departure(call, finish)
+    late = 0.0 if job.due is None else max(departure - job.due, 0.0)
+    weights = berthing.weights(call)
+    # Waiting for the tide at anchor may cost less than at the berth.
+    waiting = start - job.ready
+    if weights.waiting < weights.handling:
+        waiting += departure - finish - situation.quay.mooring_hours
+    cost = berthing.time_cost(call, departure - call.arrival, waiting, late)
+    return departure - situation.quay.mooring_hours, cost + berthing.least_place_cost(call)
+
+
+def _least_finishes(situation: Situation) -> float:
+    """A bound on the sum of the finishes, if work can be interrupted.
+
+    Each berth that is given is one machine, on which a vessel has all its cranes. All the cranes
+    together are one machine too. The larger of the two sums counts.
+    """
+    berthing, quay, period = situation.berthing, situation.quay, situation.period
+    changeover = situation.periods(2 * quay.mooring_hours) * period
+    queues, pooled = defaultdict(list), []
+    for job in situation.jobs:
+        call, start = situation.call(job), situation.first_start(job)
+        fastest = situation.periods(berthing.fastest_handling(call)) * period
+        is_given = not (berthing.continuous or berthing.is_chosen(call))
+        queues[job.berth if is_given else job.vessel].append((start, fastest + changeover))
+        a_crane = max(rate / crew for crew, rate in enumerate(berthing.rates(call)[1:], 1))
+        pooled.append((start, job.workload / (a_crane * sum(quay.factors))))
+    by_berth = sum(map(_least_sum_of_finishes, queues.values())) - changeover * len(pooled)
+    return max(by_berth, _least_sum_of_finishes(pooled))
+
+
+def _queues_make_late(situation: Situation) -> bool:
+    """Whether a vessel that waits its turn at a given berth is late. If not, prices add little."""
+    free, mooring = dict[int, float](), situation.quay.mooring_hours
+    for job in sorted(situation.jobs, key=lambda job: job.ready):
+        start = max(job.ready, free.get(job.berth, job.ready))
+        departure = start + situation.berthing.fastest_handling(situation.call(job)) + mooring
+        if start > job.ready and job.due is not None and departure > job.due:
+            return True
+        free[job.berth] = departure + mooring
+    return False
+
+
+def lower_bound(situation: Situation) -> float:
+    """No plan from the scenario's start costs less, however many moves it makes."""
+    berthing = situation.berthing
+    finishes, alone = map(
+        sum, zip(*(_alone(situation, job) for job in situation.jobs), strict=True)
+    )
+    least_weight = min(min(berthing.weights(call)[:2]) for call in berthing.calls)
+    bound = alone + max(_least_finishes(situation) - finishes, 0.0) * least_weight
+    if not berthing.is_plain or _queues_make_late(situation):
+        bound = max(bound, priced_bound(situation) - 1e-6)
+    return float(round(bound, 6))

@@ -1,0 +1,176 @@
+"""How a script is followed, however early or late the ships are.
+
+The `fixed` and `rolling` policies run these functions as plain Python, on the SimPy model. Robust
+planning runs them on its own quick model, through `optimizer.kernels.decorators`.
+
+The order of vessels at each place is kept, and so is the order of each crane's moves and of the
+moves past each point of the rail. Nothing waits for the clock. A crane leaves when the work that
+the plan had it do is done, so the first move still to be made waits only for work that its own
+crane can do. That is why following cannot deadlock.
+
+`rules` are a scenario's `Berthing`, or its `Rail`. `progress` holds two numbers: how many of the
+script's first stays are over, and one more than the last that has begun.
+"""
+
+import math
+from typing import Any, Protocol
+
+from scenarios.quay.windows import first_mooring, next_closure
+
+_SLACK = 1e-6
+_MOST_CLOSURES = 1000
+_A_MINUTE = 1 / 60
+
+
+class Quayside(Protocol):
+    """What following asks of a running quay, and tells it. A `step` is one move of the script."""
+
+    def time(self) -> float:
+        """The present."""
+
+    def is_gone(self, vessel: Any) -> bool:
+        """Whether a vessel has left its place."""
+
+    def has_moored(self, vessel: Any) -> bool:
+        """Whether a vessel has taken its place, or has been there."""
+
+    def is_free(self, crane: int) -> bool:
+        """Whether a crane can be sent."""
+
+    def share_left(self, step: Any) -> float:
+        """Of the step's `after` vessel: 0 if there is none, and over 1 until it is alongside."""
+
+    def departure(self, step: Any, still_working: bool) -> float:
+        """When a crane that has done its part should leave. See `usual_departure`."""
+
+    def needed_at(self, step: Any) -> tuple[float, bool]:
+        """When the step's `toward` vessel is said to arrive, and whether that is certain.
+
+        For a step towards no vessel, that is minus infinity.
+        """
+
+    def send(self, step: Any, target: float) -> None:
+        """Make the move, unless the crane is there already."""
+
+    def watch(self, step: Any) -> None:
+        """Look again when only the step's `left` of its `after` vessel is."""
+
+    def wake(self, time: float) -> None:
+        """Look again at a time."""
+
+
+def first_present(quay: Quayside, stays: Any, progress: Any) -> int:
+    """The first stay that is not over."""
+    while progress[0] < len(stays) and quay.is_gone(stays[progress[0]].vessel):
+        progress[0] += 1
+    return int(progress[0])
+
+
+def has_its_turn(quay: Quayside, rules: Any, stays: Any, turn: int, progress: Any) -> bool:
+    """Whether all the vessels that the script puts ahead of one at its place have gone."""
+    own = stays[turn]
+    for earlier in range(turn - 1, first_present(quay, stays, progress) - 1, -1):
+        other = stays[earlier]
+        if other.low < own.high + rules.gap - _SLACK and own.low < other.high + rules.gap - _SLACK:
+            if not quay.is_gone(other.vessel):
+                return False
+            if other.low <= own.low and own.high <= other.high:
+                break
+    return True
+
+
+def mooring_time(rules: Any, stay: Any, draft: float, mooring: float, time: float) -> float:
+    """When a vessel whose turn it is begins to moor: on the tide, and clear of closures.
+
+    It waits out each closure that the plan has it wait out, and any that its planned stay would now
+    run into.
+    """
+    for _ in range(_MOST_CLOSURES):
+        closes, reopens = next_closure(rules.closures, stay.low, stay.high, time)
+        if closes >= stay.berthed:
+            break
+        time = reopens
+    hours = stay.finish - stay.start + 2 * mooring
+    begins = first_mooring(rules.tides, rules.closures, draft, stay.low, stay.high, time, hours)
+    if begins < math.inf:
+        return begins
+    # So long a stay will never fit again. It had better overstay than wait for ever.
+    return first_mooring(rules.tides, rules.closures, draft, stay.low, stay.high, time, _A_MINUTE)
+
+
+def awaits_a_mooring(quay: Quayside, step: Any, stays: Any, progress: Any) -> bool:
+    """Whether a vessel is still to moor that, in the plan, has moved the cranes in a step's way."""
+    low, high = min(step.source, step.target), max(step.source, step.target)
+    for turn in range(first_present(quay, stays, progress), step.moorings):
+        stay = stays[turn]
+        if (
+            stay.low <= high + _SLACK
+            and low <= stay.high + _SLACK
+            and not quay.has_moored(stay.vessel)
+        ):
+            return True
+    return False
+
+
+def real_target(quay: Quayside, rules: Any, step: Any, stays: Any, progress: Any) -> float:
+    """Where a step leads, now that some vessels may have moored there sooner than planned."""
+    target, reach = float(step.target), rules.reach[step.crane]
+    for turn in range(step.moorings, progress[1] if rules.continuous else 0):
+        stay = stays[turn]
+        inside = stay.low - _SLACK <= target <= stay.high + _SLACK
+        if inside and reach[0] <= stay.centre <= reach[1] and quay.has_moored(stay.vessel):
+            target = stay.centre
+    return target
+
+
+def just_in_time(quay: Quayside, step: Any, mooring: float, notice: float) -> float:
+    """When a crane must leave for its next vessel; infinity if notice will come in time."""
+    (eta, confirmed), lead = quay.needed_at(step), step.lead - mooring
+    return math.inf if not confirmed and lead < notice else float(eta - lead)
+
+
+def usual_departure(
+    quay: Quayside, step: Any, still_working: bool, mooring: float, notice: float
+) -> float:
+    """A crane that is of use where it is stays until its next vessel needs it. Others go now."""
+    return just_in_time(quay, step, mooring, notice) if still_working else quay.time()
+
+
+def is_due(quay: Quayside, step: Any) -> bool:
+    """Whether to make a step whose turn it is. If not, the quay is asked to say when it may be."""
+    left = quay.share_left(step)
+    if left > 0 and (left > 1 or not step.left):
+        return False
+    if left > step.left + _SLACK:
+        quay.watch(step)
+        return False
+    if not quay.is_free(step.crane):
+        return False
+    leaves = min(quay.departure(step, left > 0), step.by)
+    if quay.time() + _SLACK / 10 < leaves < math.inf:
+        quay.wake(leaves)
+    return bool(leaves <= quay.time() + _SLACK / 10)
+
+
+def make_due_moves(
+    quay: Quayside, rules: Any, steps: Any, stays: Any, heads: Any, progress: Any
+) -> None:
+    """Make every move that is due. `heads` holds each crane's next step, or else `len(steps)`."""
+    count = len(steps)
+    for _ in range(count):
+        moved = False
+        for crane in range(len(heads)):
+            if heads[crane] < count:
+                step = steps[heads[crane]]
+                if step.behind_left >= 0 and heads[crane - 1] <= step.behind_left:
+                    continue
+                if step.behind_right >= 0 and heads[crane + 1] <= step.behind_right:
+                    continue
+                if rules.continuous and awaits_a_mooring(quay, step, stays, progress):
+                    continue
+                if is_due(quay, step):
+                    heads[crane], moved = step.then, True
+                    quay.send(step, real_target(quay, rules, step, stays, progress))
+                    break
+        if not moved:
+            break

@@ -1,0 +1,126 @@
+"""A plan freed from the clock, so that it can be followed however early or late ships are."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+from optimizer.kernels.rail import rail_of
+from optimizer.kernels.records import MOVE, STAND, Array
+from optimizer.model.conversion import rows_of
+from optimizer.model.partial_order.crews import Gangs, gangs_of
+from optimizer.model.partial_order.steps import new_ties, tie_moves
+from optimizer.model.plan import Plan
+from optimizer.model.situation import Job, Situation
+
+
+class Step(NamedTuple):
+    """One move. Cranes count from 0, and places are as in `scenarios.quay.rules`."""
+
+    crane: int
+    source: float
+    target: float
+    start: float
+    """When the plan has it."""
+    after: str | None
+    """The vessel that the crane works last before it goes..."""
+    left: float
+    """...until this share of that vessel's workload is left."""
+    toward: str | None
+    """The vessel that it works next..."""
+    lead: float
+    """...and how many hours before that one is ready it has to leave."""
+    by: float
+    """The last moment to leave before an outage stops this crane, or one that waits for it."""
+    then: int
+    """The crane's next step, or the number of steps."""
+    behind_left: int
+    behind_right: int
+    """The steps of its two neighbours that come first, or -1."""
+    moorings: int
+    """How many of the script's stays begin before it."""
+
+
+class Stay(NamedTuple):
+    """One vessel at its place."""
+
+    vessel: str
+    first: int
+    last: int
+    """The lowest and highest of the cranes that work it."""
+    low: float
+    high: float
+    centre: float
+    berthed: float
+    start: float
+    finish: float
+
+
+@dataclass(frozen=True)
+class Script:
+    """The vessels in order, each at its place, and the moves in order."""
+
+    crane_places: tuple[float, ...]
+    stays: tuple[Stay, ...]
+    steps: tuple[Step, ...]
+    ready: dict[str, float]
+    """When the plan takes each vessel to be ready for work."""
+    gangs: dict[str, Gangs] = field(default_factory=dict)
+    """Which cranes each vessel has as its work goes on. Left out on a simple quay."""
+
+    @cached_property
+    def turn(self) -> dict[str, int]:
+        """Each vessel's number among the stays."""
+        return {stay.vessel: index for index, stay in enumerate(self.stays)}
+
+    @cached_property
+    def handling(self) -> dict[str, tuple[float, float]]:
+        """When the plan starts and finishes each vessel."""
+        return {stay.vessel: (stay.start, stay.finish) for stay in self.stays}
+
+    @cached_property
+    def turns(self) -> dict[float, list[str]]:
+        """The vessels of each place, in order."""
+        turns: dict[float, list[str]] = {}
+        for stay in self.stays:
+            turns.setdefault(stay.low, []).append(stay.vessel)
+        return turns
+
+    @cached_property
+    def first_steps(self) -> list[int]:
+        """Each crane's first step, or the number of steps."""
+        first = {step.crane: index for index, step in reversed(list(enumerate(self.steps)))}
+        return [first.get(crane, len(self.steps)) for crane in range(len(self.crane_places))]
+
+
+def script_from_rows(situation: Situation, jobs: Sequence[Job], rows: Array) -> Script:
+    """The script of rows in which vessels are numbered as in `jobs`."""
+    ties = new_ties(situation, jobs, int((rows["kind"] == MOVE).sum()))
+    steps = ties.steps[: tie_moves(rows, rail_of(situation.berthing), ties)].tolist()
+    names = [*(job.vessel for job in jobs), None]
+    return Script(
+        crane_places=tuple(rows["place"][rows["kind"] == STAND].tolist()),
+        stays=tuple(Stay(jobs[vessel].vessel, *rest) for vessel, *rest in ties.stays.tolist()),
+        steps=tuple(
+            Step(
+                crane,
+                source,
+                target,
+                start,
+                names[after],
+                left * jobs[after].share * (after >= 0),
+                names[toward],
+                lead,
+                by,
+                *links,
+            )
+            for crane, _, *links, after, toward, source, target, start, left, lead, by, _ in steps
+        ),
+        ready={job.vessel: job.ready for job in jobs},
+        gangs={} if situation.berthing.is_simple else gangs_of(jobs, rows),
+    )
+
+
+def script_of(situation: Situation, plan: Plan) -> Script:
+    """The script of a legal plan, for a scenario at its start."""
+    return script_from_rows(situation, situation.jobs, rows_of(situation, plan))

@@ -1,0 +1,22 @@
+"""A plan from a file."""
+
+from typing import Any
+
+from optimizer.model.plan import Plan, activity_of
+from optimizer.model.situation import Situation
+from scenarios import Scenario
+from scenarios.reading.plans import read_activities
+from scenarios.reading.published import is_solution, read_bookings
+
+
+def read_plan(source: Any, scenario: Scenario) -> Plan:
+    """Read a plan or a trace from a CSV file, a workbook or a DataFrame. It is not yet checked."""
+    if is_solution(source):
+        from optimizer.model.bookings import booked_rows
+        from optimizer.model.conversion import plan_of
+
+        situation = Situation.at_start(scenario)
+        bookings = sorted(read_bookings(source, scenario), key=lambda one: one.start)
+        return plan_of(scenario, situation.jobs, booked_rows(situation, bookings))
+    rows, reported = read_activities(source, scenario)
+    return Plan(Plan.of(list(map(activity_of, rows))).activities, reported)

@@ -1,0 +1,99 @@
+"""What a search starts from: the whole scenario, or the middle of a run."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from scenarios import Call, Quay, Scenario
+from scenarios.quay.rules import Berthing
+
+
+class Job(NamedTuple):
+    """A call as forecast. `berth` is its position on a plain quay, and times are hours."""
+
+    vessel: str
+    berth: int
+    ready: float
+    """When work could start if the berth were free: arrival plus mooring."""
+    workload: float
+    """What is left, in units handled at the quay's nominal rate."""
+    max_cranes: int
+    due: float | None = None
+    moored: bool = False
+    """It holds the berth already, and so is served first."""
+    begun: bool = False
+    share: float = 1
+    """The part of the call's whole workload that `workload` stands for."""
+    announced: float | None = None
+    """The start that was last promised to it."""
+    place: float | None = None
+    """Where it lies, if it is `moored`."""
+    crew: tuple[int, ...] = ()
+    """Its cranes, once work has begun with a fixed crew."""
+
+
+@dataclass(frozen=True)
+class Situation:
+    """The quay at `now`, and the work ahead."""
+
+    berthing: Berthing
+    jobs: tuple[Job, ...]
+    now: float
+    period: float
+    late_weight: float
+    instant_moves: bool = False
+    crane_places: tuple[float, ...] | None = None
+    """Where each crane stands or is bound. None leaves it to the search."""
+    cranes_ready: tuple[float, ...] | None = None
+    leaving: tuple[tuple[float, float, float], ...] = ()
+    """The two ends of each vessel whose work is done, and when it will be gone."""
+    frozen_hours: float = 0
+    change_penalty: float = 0
+    horizon: float | None = None
+    """When all work has to be done. A replan has none."""
+
+    @classmethod
+    def at_start(cls, scenario: Scenario) -> "Situation":
+        """The scenario before anything has happened, with every ship on time."""
+        quay, planning = scenario.quay, scenario.planning
+        jobs = tuple(
+            Job(
+                call.vessel,
+                quay.position.get(call.berth, 0),
+                call.arrival + quay.mooring_hours,
+                call.workload,
+                call.max_cranes,
+                call.due,
+            )
+            for call in scenario.calls
+        )
+        period = planning.period_hours
+        starts = tuple(map(scenario.berthing.place_of, quay.start_berths or ()))
+        return cls(
+            scenario.berthing,
+            jobs,
+            now=math.ceil(scenario.opening / period - 1e-9) * period,
+            period=period,
+            late_weight=planning.late_weight,
+            instant_moves=planning.instant_moves,
+            crane_places=starts or None,
+            horizon=planning.horizon_hours,
+        )
+
+    @property
+    def quay(self) -> Quay:
+        """The quay."""
+        return self.berthing.quay
+
+    def call(self, job: Job) -> Call:
+        """What the scenario says of a job."""
+        return self.berthing.call[job.vessel]
+
+    def first_start(self, job: Job) -> float:
+        """The first start of a period at which a job's work may begin."""
+        held = self.call(job).not_before
+        return self.periods(job.ready if held is None else max(job.ready, held)) * self.period
+
+    def periods(self, hours: float) -> int:
+        """Hours as periods, rounded up."""
+        return math.ceil(hours / self.period - 1e-7)

@@ -1,1 +1,0 @@
-"""Plans: their type, their checker, the front that holds them, and their form as arrays."""

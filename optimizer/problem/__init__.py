@@ -1,1 +1,0 @@
-"""The problem to be solved, and what can be said of it without a search."""

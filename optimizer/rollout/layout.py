@@ -1,0 +1,89 @@
+"""The quick model's arrays. Times are hours."""
+
+from typing import NamedTuple
+
+from optimizer.kernels.rail import Rail
+from optimizer.kernels.records import Array, record
+from optimizer.model.futures import Futures
+
+EXPECTED, WAITING, MOORING, ALONGSIDE, WORKED, UNMOORING, GONE = range(7)
+EPSILON = 1e-9
+
+CALL = record(
+    "least most rates ranges_from ranges_to",
+    "announced spread workload due draft not_before span waiting handling late position wanted "
+    "home_low home_high",
+)
+"""What is given of a vessel. `spread` is the standard deviation of its arrival."""
+VESSEL = record("status later first last turn", "low centre started left until mark speed")
+"""What changes. `later` is how many parts of its work come after the one in hand, `first` and
+`last` are the ends of a fixed crew, and `turn` is its number among the stays. `until` is when its
+status next changes, and `mark` the next share of work that a crane waits for."""
+CRANE = record("stopped", "place ready_at stop_at stop_until goal")
+"""`stopped` counts its breakdowns and gales that are over. `goal` is where the rule wants it."""
+CLOCK = record("future open come unseen moves shun", "now upcoming restaff_at cost price lean")
+"""So many vessels have `come`, and `open` of them are in port. Until `restaff_at`, every vessel
+keeps the cranes that it has. No vessel before number `unseen` is still expected. `price`, `lean`
+and `shun` are those of the `Twist` in force."""
+CLAIM = record("vessel next behind", "rank low begins gone work weight queued")
+"""The rule's idea of one vessel: it `begins` to moor at `low`, and is `gone` when that is free
+again. It is `next` if no other has to be worked there first, and else it may have to wait for the
+claim that it is `behind`. An hour more of its stay costs its `weight`, and `queued` for the vessels
+that wait for it."""
+SITE = record("claim first count able most", "centre start work weight due late")
+"""A vessel that needs cranes now or next. It has `count` of them, from `first`, and `able` are not
+down. Its `work` includes what is lost while they travel."""
+
+
+class Twist(NamedTuple):
+    """A change to the rule, which lasts until a vessel next comes or is finished."""
+
+    price: float = 1.0
+    """A factor on the price of a move."""
+    lean: float = 0.0
+    """What a crane from the right costs more than one from the left, in moves."""
+    shun: int = 0
+    """The first vessel with a choice passes over so many of its best places."""
+
+
+class Terms(NamedTuple):
+    """The numbers that hold for a whole trial."""
+
+    start: float
+    notice: float
+    move_weight: float
+    berth_change_weight: float
+    typical: float
+    """The mean of the calls' shortest handling times."""
+    share: float
+    """The cranes over the number of vessels that the quay holds."""
+    unlike: bool
+    """Whether the cranes have factors."""
+    patient: bool
+    """Whether an idle crane waits until its next vessel needs it, as under `rolling`."""
+
+
+class Trial(NamedTuple):
+    """A situation, its futures, and the state of a run in one of them."""
+
+    rail: Rail
+    terms: Terms
+    calls: Array
+    ranges: Array
+    leaving: Array
+    futures: Futures
+    first_vessels: Array
+    first_cranes: Array
+    """How each run begins."""
+    vessels: Array
+    cranes: Array
+    open: Array
+    """The vessels that are in port."""
+    able: Array
+    clock: Array
+    stays: Array
+    heads: Array
+    progress: Array
+    """These three are for following a script, and the next two for the rule."""
+    claims: Array
+    sites: Array

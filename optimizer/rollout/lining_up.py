@@ -1,0 +1,267 @@
+"""The rule for vessels: the quickest for its weight goes first, to the place where it costs least.
+
+The order is Smith's (1956), with due times weighed as by Vepsalainen and Morton (1987). Each vessel
+that is here, or has given notice, claims a place in that order. One that may not come claims none.
+"""
+
+import math
+from typing import Any
+
+from optimizer.kernels.decorators import inlined, inner
+from optimizer.kernels.rail import centre_of
+from optimizer.kernels.records import Record
+from optimizer.rollout import events
+from optimizer.rollout.events import clash
+from optimizer.rollout.layout import EPSILON, EXPECTED, MOORING, UNMOORING, WAITING, WORKED, Trial
+from scenarios.quay.windows import first_mooring, tide_opens
+
+# These six, and the constants of `sharing`, were fitted together. docs/policies.md says on what.
+_SLACK_THAT_COUNTS = 0.6
+"""In typical calls. With so much time to spare, a due time has 37% of its weight."""
+_IDLE_BERTH = 4.6
+"""An hour for which a place is kept for a vessel counts as so many hours of that vessel's stay."""
+_WAITING = 1.6
+"""What an hour's wait for a place counts as, beside an hour of work."""
+_A_SPARE_CRANE, _A_BUSY_CRANE = 1.45, 2.1
+"""The moves that fetching a crane is taken to need, and so many more if none is idle."""
+_SET_UPS_LOST = 3.9
+"""A fetched crane's travel and its knock-on, in set-up times."""
+_SLOWER = 1.25
+"""A vessel takes a place before a closure only if it would be gone even at this pace."""
+_A_MINUTE = 1 / 60
+
+
+@inlined
+def rate_of(trial: Trial, number: int, cranes: int) -> float:
+    """The work that so many usual cranes do on a vessel in an hour."""
+    crew = min(cranes, trial.calls[number].most)
+    return float(crew * trial.rail.rates[trial.calls[number].rates, crew])
+
+
+@inlined
+def _stay(trial: Trial, claim: Record, cranes: int) -> float:
+    """The hours that a vessel would hold its place."""
+    return float(claim.work / rate_of(trial, claim.vessel, cranes) + 2 * trial.rail.mooring)
+
+
+@inlined
+def _size_up(trial: Trial, claim: Record, number: int) -> None:
+    """A vessel's work, weight and rank, and when it could moor or will be gone."""
+    call, vessel, clock = trial.calls[number], trial.vessels[number], trial.clock[0]
+    mooring = trial.rail.mooring
+    claim.vessel, claim.low, claim.next, claim.behind, claim.queued = number, vessel.low, 1, -1, 0.0
+    claim.work = call.workload * vessel.left
+    if vessel.status == WORKED:
+        claim.work *= trial.futures.factors[clock.future, number, vessel.later]
+    if vessel.status > WAITING:
+        ready = vessel.until if vessel.status == MOORING else clock.now
+        claim.begins = max(ready, clock.now) - mooring
+    else:
+        arrival = trial.futures.arrivals[clock.future, number]
+        claim.begins = max(arrival, clock.now, call.not_before - mooring)
+        if len(trial.rail.tides):
+            claim.begins = tide_opens(trial.rail.tides, call.draft, claim.begins)
+    shortest = _stay(trial, claim, call.most)
+    claim.weight = call.waiting
+    if call.due < math.inf:
+        slack = max(call.due - claim.begins - shortest, 0.0)
+        claim.weight += call.late * math.exp(-slack / (_SLACK_THAT_COUNTS * trial.terms.typical))
+    idle = _IDLE_BERTH * (claim.begins - clock.now)
+    claim.rank = (idle + shortest) / (claim.weight + EPSILON)
+    if vessel.status > WAITING:
+        claim.rank, cranes = -1.0, 0
+        for index in range(len(trial.cranes) if vessel.status == WORKED else 0):
+            cranes += trial.cranes[index].place == vessel.centre
+        claim.gone = claim.begins + (_stay(trial, claim, cranes) if cranes else shortest)
+        claim.gone = vessel.until if vessel.status == UNMOORING else claim.gone
+
+
+@inlined
+def _list(trial: Trial) -> int:
+    """Make a claim for each vessel that is in port or has given notice, in order of rank."""
+    clock, claims, count = trial.clock[0], trial.claims, 0
+    comers = trial.futures.comers[clock.future]
+    for index in range(clock.open + len(comers) - clock.come):
+        if index < clock.open:
+            number = trial.open[index]
+        else:
+            number = comers[clock.come + index - clock.open]
+            if trial.futures.arrivals[clock.future, number] > clock.now + trial.terms.notice + 1e-7:
+                break
+        _size_up(trial, claims[-1], number)
+        turn = count
+        while turn and claims[turn - 1].rank > claims[-1].rank:
+            claims[turn], turn = claims[turn - 1], turn - 1
+        claims[turn], count = claims[-1], count + 1
+    return count
+
+
+@inlined
+def _overlap(trial: Trial, claim: Record, low: float, high: float) -> bool:
+    return clash(trial, low, high, claim.low, claim.low + trial.calls[claim.vessel].span)
+
+
+@inlined
+def _first_chance(trial: Trial, turn: int, low: float) -> tuple[float, int]:
+    """When a vessel could begin to moor at a place, and the last claim that it would wait for."""
+    claim, rail, behind = trial.claims[turn], trial.rail, -1
+    call = trial.calls[claim.vessel]
+    high, stay = low + call.span, _stay(trial, claim, call.most)
+    begins = max(claim.begins, events.vacated(trial, low, high))
+    for earlier in range(turn):
+        other = trial.claims[earlier]
+        if _overlap(trial, other, low, high) and other.begins < begins + stay:
+            behind, begins = earlier, max(begins, other.gone, trial.clock[0].now + 1e-6)
+    if not (len(rail.tides) or len(rail.closures)):
+        return begins, behind
+    shared = _stay(trial, claim, max(int(trial.terms.share), call.least))
+    # Where no stay will ever fit again, it had better overstay than wait for ever.
+    for hours in (_SLOWER * shared, stay, _A_MINUTE):
+        fits = first_mooring(rail.tides, rail.closures, call.draft, low, high, begins, hours)
+        if fits < math.inf:
+            return fits, behind
+    return begins, behind
+
+
+@inlined
+def _is_claimed(trial: Trial, turn: int, place: float) -> bool:
+    """Whether an earlier claim needs the cranes at a place."""
+    for earlier in range(turn):
+        other = trial.claims[earlier]
+        inside = other.low <= place <= other.low + trial.calls[other.vessel].span
+        if inside and trial.vessels[other.vessel].status != UNMOORING:
+            return True
+    return False
+
+
+@inner
+def _cost_at(trial: Any, turn: int, low: float) -> float:
+    """What a place would cost a vessel, with the moves of the idle cranes worth fetching."""
+    claim, cranes, first, there = trial.claims[turn], trial.cranes, 0, 0
+    call = trial.calls[claim.vessel]
+    for number in range(len(cranes)):
+        first += cranes[number].place < low
+        there += low <= cranes[number].place <= low + call.span
+    spare = 0
+    for number in range(first - 1, -1, -1):
+        if _is_claimed(trial, turn, cranes[number].place):
+            break
+        spare += 1
+    for number in range(first + there, len(cranes)):
+        if _is_claimed(trial, turn, cranes[number].place):
+            break
+        spare += 1
+    price = trial.terms.move_weight
+    least = math.inf
+    for crew in range(max(min(there, call.most), 1), call.most + 1):
+        fetched = _A_SPARE_CRANE * max(crew - there, 0) + _A_BUSY_CRANE * max(
+            crew - there - spare, 0
+        )
+        travel = _SET_UPS_LOST * trial.rail.setup_minutes / 60 * max(crew - there, 0) / crew
+        least = min(least, claim.weight * (_stay(trial, claim, crew) + travel) + price * fetched)
+    begins, _ = _first_chance(trial, turn, low)
+    waits = _WAITING * (begins - claim.begins)
+    return float(least + claim.weight * waits + events.place_cost(trial, claim.vessel, low))
+
+
+@inlined
+def _marks(trial: Trial, turn: int) -> int:
+    """How many places of a stretch are worth trying."""
+    return 3 + 2 * (turn + len(trial.leaving) + len(trial.rail.closures)) + len(trial.cranes)
+
+
+@inlined
+def _mark(trial: Trial, turn: int, index: int) -> float:
+    """The wanted place, each end, each side of whatever is in the way, and round each crane."""
+    call, gap = trial.calls[trial.claims[turn].vessel], trial.rail.gap
+    if index < 3:
+        return -math.inf if index == 1 else math.inf if index == 2 else call.wanted
+    if index < 3 + len(trial.cranes):
+        return float(trial.cranes[index - 3].place - call.span / 2)
+    other, before = divmod(index - 3 - len(trial.cranes), 2)
+    if other < turn:
+        low = trial.claims[other].low
+        high = low + trial.calls[trial.claims[other].vessel].span
+    elif other < turn + len(trial.leaving):
+        low, high = trial.leaving[other - turn, 0], trial.leaving[other - turn, 1]
+    else:
+        closure = trial.rail.closures[other - turn - len(trial.leaving)]
+        low, high, gap = closure.low, closure.high, 0.0
+    return float(low - gap - call.span - 0.005 if before else high + gap + 0.005)
+
+
+@inlined
+def _best_place(trial: Trial, turn: int, above: float) -> tuple[float, float]:
+    """The cheapest place of those that cost more than `above`, and its cost."""
+    call = trial.calls[trial.claims[turn].vessel]
+    best, least = trial.ranges[call.ranges_from, 0], math.inf
+    for stretch in range(call.ranges_from, call.ranges_to):
+        first, last, tried = trial.ranges[stretch, 0], trial.ranges[stretch, 1], math.nan
+        for index in range(_marks(trial, turn) if first < last else 1):
+            low = first
+            if first < last:
+                mark = _mark(trial, turn, index)
+                low = centre_of(min(max(mark, first), last), 0.0) if mark == mark else first
+            if low != tried:
+                cost, tried = _cost_at(trial, turn, low) + 1e-7 * low, low
+                if above < cost < least:
+                    best, least = low, cost
+    return float(best), least
+
+
+@inlined
+def _place(trial: Trial, turn: int, shun: int) -> float:
+    """A vessel's best place, or the best after so many that it passes over."""
+    low, cost = 0.0, -math.inf
+    for passed in range(shun + 1):
+        found, cost = _best_place(trial, turn, cost)
+        low = found if cost < math.inf or not passed else low
+    return low
+
+
+@inlined
+def _has_a_choice(trial: Trial, call: Record) -> bool:
+    """Whether a vessel may lie at more than one place."""
+    first = trial.ranges[call.ranges_from]
+    return bool(call.ranges_to > call.ranges_from + 1 or first[0] < first[1])
+
+
+@inlined
+def _pass_on_weights(trial: Trial, count: int) -> None:
+    """Let each claim bear the weight of those that wait for it."""
+    for turn in range(count - 1, 0, -1):
+        claim = trial.claims[turn]
+        if claim.behind >= 0:
+            trial.claims[claim.behind].queued += claim.queued + claim.weight
+
+
+@inner
+def line_up(trial: Any) -> int:
+    """Fill the claims, and moor each vessel whose time it is. Returns how many claims there are."""
+    count, now, shun = _list(trial), trial.clock[0].now, trial.clock[0].shun
+    for turn in range(count):
+        claim = trial.claims[turn]
+        vessel = trial.vessels[claim.vessel]
+        if vessel.status > WAITING:
+            continue
+        call = trial.calls[claim.vessel]
+        ready, claim.low = claim.begins, trial.ranges[call.ranges_from, 0]
+        if _has_a_choice(trial, call):
+            claim.low, shun = _place(trial, turn, shun), 0
+        claim.begins, behind = _first_chance(trial, turn, claim.low)
+        claim.gone = claim.begins + _stay(trial, claim, trial.calls[claim.vessel].most)
+        if behind >= 0 and trial.vessels[trial.claims[behind].vessel].status != UNMOORING:
+            claim.next, claim.behind = 0, behind if claim.begins > ready else -1
+        if behind >= 0 or vessel.status == EXPECTED:
+            continue
+        if claim.begins > now + EPSILON:
+            events.wake_at(trial, claim.begins)
+        else:
+            vessel.low, vessel.centre = (
+                claim.low,
+                centre_of(claim.low, trial.calls[claim.vessel].span),
+            )
+            events.moor(trial, claim.vessel)
+            trial.clock[0].shun = 0
+    _pass_on_weights(trial, count)
+    return count

@@ -1,0 +1,120 @@
+"""The local search: simulated annealing on cost plus a price for each move.
+
+It serves any genome whose `problem` has attached to it `mutate`, `undo`, `decode` and
+`forget`, and whose `workspace` has `change` and `outcomes`.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+from optimizer.kernels.decorators import entry, inlined
+from optimizer.kernels.random_numbers import Stream, between, uniform
+from optimizer.kernels.records import KEEP, TRY, Array
+
+_SPANS_AN_EVALUATION = 24
+"""A decoding of more spans counts as several evaluations, so a budget bounds the time taken."""
+_PATCH = 32
+"""A long horizon is changed about this many vessels at a time, which stay in the CPU's cache."""
+CLUTTER = 0.4
+"""What an anchor costs, in temperatures. Without it genomes fill with shifts that do nothing."""
+
+
+class Walk(NamedTuple):
+    """One run of the local search. Prices and temperatures are in periods of cost."""
+
+    evaluations: int
+    heat: float
+    extra_heat: float
+    """It starts at `heat` times the cost of delaying a vessel by a typical call, plus this."""
+    cooling: float
+    """The last temperature over the first."""
+    price: float
+    last_price: float
+    """A move's price goes from one to the other. A low first price lets dear plans be reached."""
+    guide: float
+    """The weight of overhang at the start of the walk; it falls to nothing by the end."""
+    low: int
+    high: int
+    """The first and last vessel near which the genome is changed."""
+
+
+STAND_STILL = Walk(0, 1.0, 0.0, 1.0, 0.0, 0.0, 0.0, 0, 0)
+"""A walk that only decodes its start and offers it to the archive."""
+
+
+class Archive(NamedTuple):
+    """The cheapest genome met for each number of moves, up to the length of `cost`."""
+
+    cost: Array
+    genomes: Array
+    """Rows of the buffer that a `Genome`'s fields are views of."""
+    current: Array
+
+
+@inlined
+def offer(archive: Archive, cost: float, moves: int) -> None:
+    """Archive the current genome if it is the cheapest yet with its moves."""
+    if moves < len(archive.cost) and cost < archive.cost[moves] - 1e-6:
+        archive.cost[moves] = cost
+        for index in range(len(archive.current)):
+            archive.genomes[moves, index] = archive.current[index]
+
+
+@inlined
+def urgency(problem: Any, workspace: Any, low: int, high: int) -> float:
+    """What a period's delay costs these vessels on average: more than 1 if some are late."""
+    late = 0
+    for vessel in range(low, high + 1):
+        late += workspace.outcomes[vessel].finish > problem.vessels[vessel].due
+    return float(1 + problem.late_weight * late / (high - low + 1))
+
+
+@entry
+def anneal(
+    problem: Any,
+    genome: Any,
+    workspace: Any,
+    walk: Walk,
+    archive: Archive,
+    stream: Stream,
+) -> tuple[float, int]:
+    """Walk from the genome, changing it in place. Returns the cost and moves where it ends."""
+    change = workspace.change[0]
+    problem.forget(genome, workspace)
+    cost, moves = problem.decode(problem, genome, workspace, KEEP, 0.0, math.inf)
+    if cost == math.inf:
+        return cost, moves
+    offer(archive, cost, moves)
+    scale = problem.typical * urgency(problem, workspace, walk.low, walk.high)
+    hot = walk.heat * scale + walk.extra_heat
+    spent, temperature, cooled = 0, hot, 0
+    price, guide = walk.price, walk.guide
+    low, high, roam_at = walk.low, walk.high, 0
+    while spent < walk.evaluations and not change.stop:
+        spent += 1
+        if spent >= roam_at and walk.high - walk.low > 2 * _PATCH:
+            low = between(stream, walk.low - _PATCH, walk.high)
+            low, high = max(low, walk.low), min(low + _PATCH, walk.high)
+            roam_at = spent + 8 * (high - low + 1)
+        if not problem.mutate(problem, genome, workspace, low, high, stream):
+            continue
+        if spent > cooled + 16:
+            progress = spent / walk.evaluations
+            temperature, cooled = hot * walk.cooling**progress, spent
+            price, guide = (
+                walk.price + (walk.last_price - walk.price) * progress**2,
+                walk.guide * (1 - progress**2),
+            )
+        allowance = -temperature * (math.log(1 - uniform(stream)) + CLUTTER * change.anchors)
+        change.effort = 0
+        dearer, more = problem.decode(
+            problem, genome, workspace, TRY, price, allowance + scale + 2 * price
+        )
+        offer(archive, cost + dearer, moves + more)
+        if dearer + price * more + guide * change.overhang <= allowance:
+            problem.decode(problem, genome, workspace, KEEP, 0.0, math.inf)
+            cost, moves = cost + dearer, moves + more
+        else:
+            problem.undo(problem, genome, workspace)
+        spent += change.effort // _SPANS_AN_EVALUATION
+    return cost, moves

@@ -1,0 +1,197 @@
+"""The Python side of the search on any quay."""
+
+import math
+import random
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from optimizer.kernels.decorators import attach, inlined
+from optimizer.kernels.random_numbers import Stream, new_stream
+from optimizer.kernels.records import KEEP, LOG, ROW, Array
+from optimizer.model.partial_order.crews import Gangs
+from optimizer.model.partial_order.order import Script
+from optimizer.model.situation import Situation
+from optimizer.search.memetic.blocks import decoding, mutation
+from optimizer.search.memetic.blocks.decoding import evaluate
+from optimizer.search.memetic.blocks.encoding import problem_of, workspace_of, worth_of
+from optimizer.search.memetic.blocks.layout import BLOCKS, GENE, WAITING, Problem, Workspace
+from optimizer.search.memetic.blocks.packing.islands import Islands
+from optimizer.search.memetic.blocks.settling import settle
+from optimizer.search.memetic.decoder import Decoder, Individual
+from scenarios import InputError
+
+_CHILDREN = 24
+_CONGESTED = 0.5
+"""The mean delay, in typical calls, under the best simple rule."""
+
+
+@inlined
+def write_rows(problem: Problem, genome: Array, workspace: Workspace, room: Any) -> int:
+    """Decode a genome into rows, and return their number: 0 if they do not fit."""
+    decoding.forget(genome, workspace)
+    decoding.decode(problem, genome, workspace, LOG, 0.0, math.inf)
+    count: int = workspace.change[0].entries
+    return count if count < len(workspace.rows) else 0
+
+
+attach(Problem, decoding.decode, decoding.forget, mutation.mutate, mutation.undo, write_rows)
+
+
+class BlockDecoder(Decoder):
+    """Decodes and improves the genomes of one situation, under every rule."""
+
+    effort = 40
+
+    def __init__(self, situation: Situation) -> None:
+        self.situation = situation
+        self.jobs = sorted(situation.jobs, key=lambda job: (not job.moored, job.ready))
+        self.problem = problem_of(situation, self.jobs)
+        self.workspace = workspace_of(situation, self.problem)
+        self.genes = np.zeros(len(self.jobs) * GENE.itemsize // 8, np.int64)
+        self.genome = self.genes.view(GENE)
+        vessels, worth = self.problem.vessels, worth_of(situation.berthing)
+        moorings = vessels["handling"].sum() * situation.quay.mooring_hours
+        self.constant = worth * float(
+            moorings - vessels["waiting"] @ [job.ready for job in self.jobs]
+        )
+        self.unit = worth * situation.period
+
+    @property
+    def places(self) -> int:
+        """The berths, or the mean vessels that fit the quay's length."""
+        return self.situation.berthing.room
+
+    def assess(self, genes: Array) -> Individual:
+        """Decode a genome."""
+        self.genes[:] = genes
+        return Individual(*evaluate(self.problem, self.genome, self.workspace, KEEP), genes)
+
+    def completed(self, genome: Array, share: float = 1, counted: bool = True) -> Individual:
+        """Fill in what a genome lacks. A vessel that runs into a closure then waits it out."""
+        self.genome[:] = genome
+        sizes = np.maximum(np.rint(share * self.problem.vessels["most"]), 1).astype(np.int64)
+        cost, moves = settle(
+            self.problem, self.genome, self.workspace, sizes, counted, new_stream(0)
+        )
+        return Individual(cost, moves, self.genes.copy())
+
+    def _blank(self, turns: Any) -> Array:
+        """Genes without places or blocks, in order of `turns`, behind those that have moored."""
+        genome = np.zeros(len(self.jobs), GENE)
+        genome["vessel"] = np.lexsort((turns, self.problem.vessels["status"] == WAITING))
+        genome["place"] = math.nan
+        return genome
+
+    def simple_plans(self) -> list[Individual]:
+        """By arrival and by earliest finish, with full gangs and with smaller ones."""
+        vessels = self.problem.vessels
+        plans = [
+            self.completed(self._blank(turns), share, counted)
+            for turns in (vessels["earliest"], vessels["soonest"])
+            for share in (1, 0.6, 0.3)
+            for counted in (True, False)
+        ]
+        if plans := [plan for plan in plans if plan.cost < math.inf]:
+            return plans
+        raise InputError(
+            "no plan was found that fits every vessel between the tides, closures and outages. "
+            "Widen their windows, or shorten planning.period_minutes."
+        )
+
+    def budget(self, plain: int) -> int:
+        """A day's calls get more than on a plain quay, up to what takes about half a minute."""
+        return max(plain * 2 // 3, min(6 * plain, 6_000_000))
+
+    def shaken(self, parent: Individual, draw: random.Random) -> Individual:
+        """Some vessels placed afresh, first come, first served, with cranes to match."""
+        genome = parent.genes.view(GENE).copy()
+        for position in draw.sample(range(len(genome)), draw.randint(1, min(len(genome), 8))):
+            genome["place"][position], genome["blocks"][position] = math.nan, 0
+        return self.completed(genome, draw.choice((1, 1, 0.6)))
+
+    def packer(self, simple: Sequence[Individual]) -> Islands | None:
+        """With fixed crews; and on a congested quay, where a plan that has them is a good start.
+
+        Elsewhere it would gain nothing, and it takes a while to compile.
+        """
+        congested = self.held_up(min(simple, key=Individual.objectives)) > _CONGESTED
+        return Islands(self, self.completed) if congested or self.problem.rail.fixed_crews else None
+
+    def alternatives(self, carrying_on: Individual) -> list[Individual]:
+        """In order of arrival: the same places and blocks, and the first free places."""
+        earliest, genome = self.problem.vessels["earliest"], carrying_on.genes.view(GENE)
+        blank = self._blank(earliest)
+        in_turn = genome[np.argsort(genome["vessel"])][blank["vessel"]]
+        return [self.completed(in_turn), self.completed(blank)]
+
+    def _follow(self, gene: Any, gangs: Gangs, share: float, work: int) -> None:
+        """Give a gene the blocks of a script, from the one that it has reached."""
+        reached = max(sum(level >= share - 1e-9 for level, _, _ in gangs.blocks) - 1, 0)
+        blocks = gangs.blocks[reached:]
+        blocks = blocks if len(blocks) <= BLOCKS else (*blocks[: BLOCKS - 1], blocks[-1])
+        for index, (level, low, high) in enumerate(blocks):
+            gene["level"][index] = work * level / share + 1e-3
+            gene["low"][index], gene["high"][index] = low, high
+        gene["blocks"], gene["wait"] = len(blocks), 1
+        gene["lead"] = min(self.situation.periods(gangs.lead), self.problem.longest_lead)
+
+    def carrying_on(self, script: Script, by_the_clock: bool = False) -> Individual:
+        """The script's order, places and gangs. A vessel that it lacks comes in its turn."""
+        stays = [
+            script.stays[script.turn[job.vessel]] if job.vessel in script.turn else None
+            for job in self.jobs
+        ]
+        genome = self._blank(
+            [stay.start if stay else job.ready for stay, job in zip(stays, self.jobs, strict=True)]
+        )
+        for gene in genome:
+            job, stay, vessel = (
+                self.jobs[gene["vessel"]],
+                stays[gene["vessel"]],
+                self.problem.vessels[gene["vessel"]],
+            )
+            if stay:
+                gene["place"] = stay.low
+                if gangs := script.gangs.get(job.vessel):
+                    self._follow(gene, gangs, job.share, vessel["work"])
+                if by_the_clock:
+                    gene["hold"] = self.situation.periods(stay.start) - vessel["approach"]
+        return self.completed(genome)
+
+    def frozen_part(self, genes: Array) -> int:
+        """A number that differs between genomes that decide differently in the frozen window."""
+        self.assess(genes)
+        return int(self.workspace.change["signature"][0])
+
+    def rows(self, genes: Array) -> Array:
+        """What each crane does under a genome. Vessels are numbered as in `jobs`."""
+        self.genes[:] = genes
+        while True:
+            evaluate(self.problem, self.genome, self.workspace, LOG)
+            count = int(self.workspace.change["entries"][0])
+            if count < len(self.workspace.rows):
+                rows: Array = self.workspace.rows[:count].copy()
+                return rows
+            self.workspace = self.workspace._replace(rows=np.zeros(2 * count, ROW))
+
+    def row_room(self, plans: Iterable[Individual]) -> Any:
+        """The workspace holds the rows itself."""
+        count = 2 * max(len(self.rows(one.genes)) for one in plans) + 8 * self.situation.quay.cranes
+        self.workspace = self.workspace._replace(rows=np.zeros(count, ROW))
+        return self.workspace.rows
+
+    def offspring(
+        self, parents: Sequence[Individual], most: int, stream: Stream
+    ) -> list[Individual]:
+        """Each child has one parent's genes up to a point in its list, and then another's."""
+        random, children = np.random.default_rng(int(stream[0])), []
+        for _ in range(min(most, _CHILDREN) if len(self.jobs) > 1 else 0):
+            mother, father = (
+                parents[at].genes.view(GENE) for at in random.integers(len(parents), size=2)
+            )
+            head = mother[: random.integers(1, len(mother))]
+            child = np.concatenate([head, father[~np.isin(father["vessel"], head["vessel"])]])
+            children.append(self.assess(child.astype(GENE).view(np.int64)))
+        return children

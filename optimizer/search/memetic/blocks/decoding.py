@@ -1,0 +1,249 @@
+"""From a genome to its cost and crane moves, event by event.
+
+A changed genome is decoded only from the checkpoint before the change until the quay is again as it
+was, so the work does not grow with the horizon.
+"""
+
+import math
+
+from optimizer.kernels.decorators import entry, inlined, inner
+from optimizer.kernels.records import LOG, NEVER, STAND, TRY, Array
+from optimizer.search.memetic.blocks import cranes, vessels
+from optimizer.search.memetic.blocks.layout import (
+    CLOCK,
+    CRANE,
+    PLACED_BY,
+    SLOT,
+    WAITING,
+    WORKING,
+    Problem,
+    Workspace,
+)
+
+_MOST_EVENTS = 10_000_000
+_EFFORT_A_SPAN = 24
+"""A span here takes as long as a whole evaluation of the boundary genome, and counts as one."""
+_CLOCK_SIZE, _CRANE_SIZE, _SLOT_SIZE = (kind.itemsize // 8 for kind in (CLOCK, CRANE, SLOT))
+
+
+@inlined
+def _tend_cranes(problem: Problem, workspace: Workspace) -> None:
+    """Forget the moves and outages that are over, so that equal states compare equal."""
+    now = workspace.state.clock[0].now
+    for number in range(len(workspace.state.cranes)):
+        crane = workspace.state.cranes[number]
+        if crane.ready_at <= now:
+            crane.ready_at = -NEVER
+        if crane.stop_until <= now:
+            crane.stop_at, crane.stop_until = cranes.outage_after(problem, number, now)
+
+
+@inlined
+def _next_for_cranes(workspace: Workspace) -> int:
+    state, upcoming = workspace.state, NEVER
+    now = state.clock[0].now
+    for number in range(len(state.cranes) if state.clock[0].count else 0):
+        crane = state.cranes[number]
+        upcoming = min(upcoming, crane.stop_at if crane.stop_at > now else crane.stop_until)
+        if crane.ready_at > now:
+            upcoming = min(upcoming, crane.ready_at)
+    return upcoming
+
+
+@inlined
+def _next_for_work(problem: Problem, genome: Array, workspace: Workspace) -> int:
+    state, upcoming = workspace.state, NEVER
+    for index in range(state.clock[0].count):
+        slot = state.slots[index]
+        if slot.status == WORKING:
+            gene = genome[slot.gene]
+            rate = workspace.claims[index].rate = vessels.crew_of(problem, gene, workspace, index)[
+                1
+            ]
+            if rate:
+                work = slot.left - (
+                    gene.level[slot.block + 1] if slot.block + 1 < gene.blocks else 0
+                )
+                upcoming = min(upcoming, state.clock[0].now + (max(work, 1) + rate - 1) // rate)
+    return upcoming
+
+
+@inlined
+def _work(problem: Problem, genome: Array, workspace: Workspace, until: int, mode: int) -> float:
+    """Do the work up to the next event. Returns the overhang of the vessels that it finishes."""
+    state, overhang = workspace.state, 0.0
+    for index in range(state.clock[0].count):
+        slot, rate = state.slots[index], workspace.claims[index].rate
+        if slot.status == WORKING and rate:
+            vessel = problem.vessels[genome[slot.gene].vessel]
+            slot.left -= rate * (until - state.clock[0].now)
+            if slot.left <= 0:
+                if until > vessel.soonest:
+                    overhang += (slot.left + rate) * vessel.fastest / (vessel.work * problem.period)
+                slot.left = 0
+            if mode == LOG:
+                vessels.log_work(problem, genome[slot.gene], workspace, index, until)
+    state.clock[0].now = until
+    return overhang
+
+
+@inlined
+def _take_in(problem: Problem, genome: Array, workspace: Workspace, position: int) -> None:
+    state, gene = workspace.state, genome[position]
+    slot, vessel = state.slots[state.clock[0].count], problem.vessels[gene.vessel]
+    slot.gene, slot.status, slot.block, slot.left = position, vessel.status, 0, vessel.work
+    slot.until, slot.gone_hours = 0 if vessel.status == WAITING else vessel.earliest, 0.0
+    for number in range(vessel.first, vessel.last + 1):
+        state.cranes[number].bound_to = position
+    state.clock[0].count += 1
+
+
+@inlined
+def _run_span(
+    problem: Problem, genome: Array, workspace: Workspace, position: int, mode: int
+) -> tuple[float, int, float]:
+    """Take a gene in, and run until the next is due. Returns cost, moves and overhang."""
+    state, clock = workspace.state, workspace.state.clock[0]
+    _take_in(problem, genome, workspace, position)
+    end = workspace.enters[position + 1]
+    cost, moves, overhang = 0.0, 0, 0.0
+    for _ in range(_MOST_EVENTS):
+        _tend_cranes(problem, workspace)
+        cost += vessels.close_work(problem, genome, workspace, mode)
+        if clock.now > problem.horizon or cost == math.inf:
+            break
+        if end <= clock.now and clock.count < len(state.slots):
+            return cost, moves, overhang
+        upcoming = vessels.call_cranes(problem, genome, workspace)
+        moves += cranes.rearrange(problem, genome, workspace, mode == LOG)
+        added, starts = vessels.open_work(problem, genome, workspace, mode)
+        cost += added
+        upcoming = min(min(upcoming, starts), _next_for_work(problem, genome, workspace))
+        done = True
+        for index in range(clock.count):
+            done &= state.slots[index].status > WORKING
+        if done and end == NEVER:
+            return cost, moves, overhang
+        upcoming = min(upcoming, end if end > clock.now else clock.now + 1 if done else NEVER)
+        if not done:
+            upcoming = min(upcoming, _next_for_cranes(workspace))
+        if upcoming == NEVER:
+            break
+        overhang += _work(problem, genome, workspace, upcoming, mode)
+    return math.inf, moves, overhang
+
+
+@inlined
+def _size(workspace: Workspace, count: int) -> int:
+    return _CLOCK_SIZE + _CRANE_SIZE * len(workspace.state.cranes) + _SLOT_SIZE * count
+
+
+@inlined
+def _load(workspace: Workspace, checkpoint: int) -> None:
+    for index in range(_size(workspace, workspace.saved[checkpoint, 1])):  # The count comes second.
+        workspace.state.flat[index] = workspace.saved[checkpoint, index]
+
+
+@inlined
+def _save(workspace: Workspace, checkpoint: int) -> None:
+    for index in range(_size(workspace, workspace.state.clock[0].count)):
+        workspace.saved[checkpoint, index] = workspace.state.flat[index]
+
+
+@inlined
+def begin_at(workspace: Workspace, places: Array) -> None:
+    """Stand the cranes at these places at the first checkpoint. With none, leave them be."""
+    _load(workspace, 0)
+    for number in range(len(places)):
+        workspace.state.cranes[number].place = places[number]
+    _save(workspace, 0)
+
+
+@inlined
+def _is_as_saved(workspace: Workspace, checkpoint: int) -> bool:
+    """Whether the change is over: none of its vessels is left, and all else is as it was."""
+    state, until = workspace.state, workspace.change[0].until
+    if checkpoint <= until or (state.clock[0].count and state.slots[0].gene <= until):
+        return False
+    different = 0
+    for index in range(_size(workspace, state.clock[0].count)):
+        different |= state.flat[index] ^ workspace.saved[checkpoint, index]
+    return different == 0
+
+
+@inlined
+def set_entries(problem: Problem, genome: Array, workspace: Workspace) -> None:
+    """A gene is taken in before its vessel, or any after it in the list, could call cranes."""
+    change = workspace.change[0]
+    for position in range(min(change.until, len(genome) - 1), change.first - 1, -1):
+        own = problem.vessels[genome[position].vessel].enters
+        workspace.enters[position] = min(own, workspace.enters[position + 1])
+
+
+@inlined
+def _first_checkpoint(problem: Problem, genome: Array, workspace: Workspace, mode: int) -> int:
+    """Load the state from which the change has to be decoded."""
+    first: int = workspace.change[0].first
+    if first < PLACED_BY and problem.free_start:
+        _load(workspace, 0)
+        if cranes.place_at_start(problem, genome, workspace):
+            if mode != TRY:
+                _save(workspace, 0)
+            return 0
+    _load(workspace, first)
+    return first
+
+
+@inner
+def decode(
+    problem: Problem, genome: Array, workspace: Workspace, mode: int, price: float, hopeless: float
+) -> tuple[float, int]:
+    """The change in cost and moves from the genome last kept.
+
+    The cost is infinite for an illegal plan, and for a trial that on the way falls more than
+    `hopeless` behind, with moves counted at `price`.
+    """
+    change, clock = workspace.change[0], workspace.state.clock[0]
+    set_entries(problem, genome, workspace)
+    first = _first_checkpoint(problem, genome, workspace, mode)
+    for number in range(len(workspace.goals) if mode == LOG else 0):
+        place = workspace.state.cranes[number].place
+        cranes.write(workspace, STAND, number, place, place, 0.0)
+    cost, moves, change.overhang, change.behind = 0.0, 0, 0.0, 0.0
+    for position in range(first, len(genome)):
+        added, moved, overhang = _run_span(problem, genome, workspace, position, mode)
+        tally = workspace.tallies[position]
+        cost, moves = cost + added - tally.cost, moves + moved - tally.moves
+        change.overhang += overhang - tally.overhang
+        change.effort += _EFFORT_A_SPAN
+        thawed = clock.now >= problem.frozen_until or position + 1 == len(genome)
+        if cost == math.inf or (mode == TRY and thawed and clock.signature != change.signature):
+            return math.inf, 0
+        if mode != TRY:
+            tally.cost, tally.moves, tally.overhang = added, moved, overhang
+            change.signature = clock.signature if thawed else change.signature
+        if position + 1 == len(genome) or _is_as_saved(workspace, position + 1):
+            break
+        if mode != TRY:
+            _save(workspace, position + 1)
+        elif change.behind + price * moves > hopeless:
+            return math.inf, 0
+    for position in range(change.first, min(change.until + 1, len(genome)) if mode != TRY else 0):
+        workspace.kept[position] = genome[position]
+    return cost, moves
+
+
+@inlined
+def forget(genome: Array, workspace: Workspace) -> None:
+    """Have the next decoding be of the whole genome, and give its whole cost, less a constant."""
+    change = workspace.change[0]
+    change.first, change.until, change.entries, change.culprit = 0, len(genome), 0, -1
+    for position in range(len(genome)):
+        workspace.tallies[position].cost, workspace.tallies[position].moves = 0.0, 0
+
+
+@entry
+def evaluate(problem: Problem, genome: Array, workspace: Workspace, mode: int) -> tuple[float, int]:
+    """Decode a whole genome. Returns its cost, less a constant, and its moves."""
+    forget(genome, workspace)
+    return decode(problem, genome, workspace, mode, 0.0, math.inf)

@@ -1,0 +1,395 @@
+"""The mutations of the block genome. Each notes the stretch of the list that it has touched."""
+
+from optimizer.kernels.decorators import inlined, inner
+from optimizer.kernels.rail import move_hours
+from optimizer.kernels.random_numbers import Stream, between, uniform
+from optimizer.kernels.records import NEVER, Array, Record
+from optimizer.search.memetic.blocks.cranes import periods
+from optimizer.search.memetic.blocks.decoding import set_entries
+from optimizer.search.memetic.blocks.genes import (
+    NEIGHBOURS,
+    adopt,
+    copy_block,
+    good_place,
+    is_same_block,
+    nearest_place,
+    tidy,
+)
+from optimizer.search.memetic.blocks.layout import (
+    BLOCKS,
+    PLACED_BY,
+    RANKS,
+    WAITING,
+    Problem,
+    Workspace,
+)
+from optimizer.search.memetic.blocks.vessels import clashes
+
+_MOST_AT_ONCE = 6
+
+
+@inlined
+def _touched(genome: Array, workspace: Workspace, position: int) -> Record:
+    change = workspace.change[0]
+    change.first, change.until = min(change.first, position), max(change.until, position)
+    return genome[position]
+
+
+@inlined
+def _near(genome: Array, position: int, stream: Stream) -> int:
+    """Another position, most likely a close one."""
+    step = 1 + int(uniform(stream) ** 2 * NEIGHBOURS / 2)
+    return min(max(position + step * (2 * between(stream, 0, 1) - 1), 0), len(genome) - 1)
+
+
+@inlined
+def _together(workspace: Workspace, one: Record, other: Record) -> bool:
+    """Whether two vessels were last worked at the same time."""
+    first, second = workspace.outcomes[one.vessel], workspace.outcomes[other.vessel]
+    return bool(first.start < second.finish and second.start < first.finish)
+
+
+@inlined
+def _widen(gene: Record, block: int, side: int, amount: int) -> None:
+    """Move one edge of a block, or of all blocks if `block` is -1, outwards."""
+    for index in range(max(block, 0), gene.blocks if block < 0 else block + 1):
+        if side > 0:
+            gene.high[index] += amount
+        else:
+            gene.low[index] -= amount
+
+
+@inner
+def _cede(gene: Record, crane: int, side: int, slide: bool) -> None:
+    """Take a crane, and all on one side of it, out of a vessel's blocks."""
+    for block in range(gene.blocks):
+        lost = crane + 1 - gene.low[block] if side > 0 else gene.high[block] + 1 - crane
+        if lost > 0:
+            _widen(gene, block, -side, -lost)
+            _widen(gene, block, side, lost * slide)
+            _widen(gene, block, side, max(gene.low[block] - gene.high[block], 0))
+
+
+@inner
+def _move_border(
+    problem: Problem, genome: Array, workspace: Workspace, position: int, stream: Stream
+) -> None:
+    """Give a vessel a crane more on one side. Others may give it up, or keep it there."""
+    gene, side = _touched(genome, workspace, position), 2 * between(stream, 0, 1) - 1
+    if gene.crew[0] and (position >= PLACED_BY or not problem.free_start or uniform(stream) < 0.4):
+        adopt(problem, gene, workspace.layouts[gene.vessel], 1)
+    block, kind = between(stream, -1, gene.blocks - 1), uniform(stream)
+    amount = 1 if uniform(stream) < 0.8 else 2
+    if kind < 0.25:
+        _widen(gene, block, side, -amount)
+        return
+    _widen(gene, block, side, amount)
+    if uniform(stream) < 0.2:
+        _widen(gene, block, -side, -amount)
+    if kind < 0.45:
+        return
+    crane = gene.high[max(block, 0)] if side > 0 else gene.low[max(block, 0)]
+    span, lasting, slide = problem.vessels[gene.vessel].span, kind > 0.7, uniform(stream) < 0.3
+    first, last = position - NEIGHBOURS // 2, position + NEIGHBOURS // 2
+    if lasting:
+        first, last = (
+            position - int(2 * NEIGHBOURS * uniform(stream) ** 3),
+            position + int(2 * NEIGHBOURS * uniform(stream) ** 2),
+        )
+    for index in range(max(first, 0), min(last + 1, len(genome))):
+        other = genome[index]
+        if index == position or not (lasting or _together(workspace, gene, other)):
+            continue
+        if not clashes(
+            problem,
+            gene.place,
+            gene.place + span,
+            other.place,
+            other.place + problem.vessels[other.vessel].span,
+        ):
+            if (other.place > gene.place) == (side > 0):
+                _cede(_touched(genome, workspace, index), crane, side, slide)
+        elif lasting:
+            for own in range(other.blocks):
+                gap = crane - other.high[own] if side > 0 else other.low[own] - crane
+                _widen(_touched(genome, workspace, index), own, side, gap * (0 < gap <= amount))
+
+
+@inner
+def _reorder(
+    problem: Problem, genome: Array, workspace: Workspace, source: int, target: int
+) -> None:
+    """Move a gene along the list. Vessels that have moored stay at its head."""
+    step = 1 if target > source else -1
+    for position in range(source, target, step):
+        one, other = genome[position], genome[position + step]
+        if (
+            problem.vessels[one.vessel].status != WAITING
+            or problem.vessels[other.vessel].status != WAITING
+        ):
+            return
+        spare = workspace.kept[len(genome) :]
+        spare[0] = _touched(genome, workspace, position)
+        genome[position] = _touched(genome, workspace, position + step)
+        genome[position + step] = spare[0]
+
+
+@inner
+def _settle(
+    problem: Problem, gene: Record, workspace: Workspace, place: float, stream: Stream
+) -> None:
+    """Put a vessel at a place, with the cranes that stood there and perhaps more."""
+    vessel = problem.vessels[gene.vessel]
+    gene.place, gene.hold = nearest_place(problem, vessel, place), 0
+    size = vessel.most if uniform(stream) < 0.5 else between(stream, 1, vessel.most)
+    if uniform(stream) < 0.3:
+        adopt(problem, gene, workspace.layouts[gene.vessel], size)
+    else:
+        adopt(problem, gene, workspace.layouts[gene.vessel], 1)
+        gene.crew[0], gene.side[0] = size if uniform(stream) < 0.5 else 1, between(stream, -1, 1)
+
+
+@inner
+def _recount(
+    problem: Problem, genome: Array, workspace: Workspace, position: int, stream: Stream
+) -> None:
+    """Let a vessel ask for a number of cranes: what stands there, one more or less, or all."""
+    gene, kind = _touched(genome, workspace, position), uniform(stream)
+    block = between(stream, 0, gene.blocks - 1)
+    size = gene.crew[block] or gene.high[block] - gene.low[block] + 1
+    if kind < 0.3:
+        gene.blocks, block, size = 1, 0, 1
+    elif kind < 0.5:
+        size = problem.vessels[gene.vessel].most
+    elif kind < 0.8:
+        size = max(size + between(stream, -1, 1), 1)
+    else:
+        size = between(stream, 1, problem.vessels[gene.vessel].most)
+    gene.crew[block], gene.side[block] = size, between(stream, -1, 1)
+
+
+@inlined
+def _make_room(problem: Problem, genome: Array, workspace: Workspace, position: int) -> None:
+    """Slide aside the vessels that lay at the same time where this one now does."""
+    gene, gap = genome[position], problem.rail.gap
+    high = gene.place + problem.vessels[gene.vessel].span
+    for index in range(
+        max(position - NEIGHBOURS // 2, 0), min(position + NEIGHBOURS // 2, len(genome))
+    ):
+        other = genome[index]
+        call = problem.vessels[other.vessel]
+        if (
+            index != position
+            and _together(workspace, gene, other)
+            and clashes(problem, gene.place, high, other.place, other.place + call.span)
+        ):
+            beyond = 2 * other.place + call.span > gene.place + high
+            aside = high + gap if beyond else gene.place - gap - call.span
+            _touched(genome, workspace, index).place = nearest_place(problem, call, aside)
+
+
+@inner
+def _relocate(
+    problem: Problem, genome: Array, workspace: Workspace, position: int, stream: Stream
+) -> None:
+    """Give a vessel another place, and perhaps another turn."""
+    gene, kind = _touched(genome, workspace, position), uniform(stream)
+    vessel = problem.vessels[gene.vessel]
+    if problem.rail.continuous and kind < 0.25:
+        step = round(vessel.span * uniform(stream) ** 2 + 0.5) * (2 * between(stream, 0, 1) - 1)
+        gene.place = nearest_place(problem, vessel, gene.place + step)
+    else:
+        noise = problem.typical * 3 * uniform(stream) ** 2 + 0.01
+        place = good_place(problem, genome, workspace, position, len(genome), noise, stream)
+        if abs(place - gene.place) < vessel.span / 2:
+            gene.place = place
+        else:
+            _settle(problem, gene, workspace, place, stream)
+    if problem.rail.continuous and uniform(stream) < 0.4:
+        _make_room(problem, genome, workspace, position)
+    if uniform(stream) < 0.25:
+        tidy(problem, gene)
+        _reorder(problem, genome, workspace, position, _near(genome, position, stream))
+
+
+@inner
+def _exchange(
+    problem: Problem, genome: Array, workspace: Workspace, position: int, stream: Stream
+) -> None:
+    """Let two vessels take each other's places and cranes; at berths, perhaps later ones too."""
+    partner = _near(genome, position, stream)
+    one, other = _touched(genome, workspace, position), _touched(genome, workspace, partner)
+    first, second = problem.vessels[one.vessel], problem.vessels[other.vessel]
+    here, there = one.place, other.place
+    if not problem.rail.continuous and uniform(stream) < 0.4:
+        start = min(position, partner)
+        for index in range(start, min(start + between(stream, 2, NEIGHBOURS), len(genome))):
+            if genome[index].place == here or genome[index].place == there:
+                gene = _touched(genome, workspace, index)
+                _settle(problem, gene, workspace, here + there - gene.place, stream)
+        return
+    # The two keep to the outer ends of what they took up together.
+    longer = second.span - first.span
+    one.place = nearest_place(problem, first, there + longer * (there > here))
+    other.place = nearest_place(problem, second, here - longer * (here > there))
+    one.low[0], other.low[0] = other.low[0], one.low[0]
+    one.high[0], other.high[0] = other.high[0], one.high[0]
+    if uniform(stream) < 0.6:
+        one.crew[0], other.crew[0] = other.crew[0], one.crew[0]
+        one.side[0], other.side[0] = other.side[0], one.side[0]
+    one.blocks = other.blocks = 1
+    one.hold = other.hold = 0
+
+
+@inlined
+def _level(
+    problem: Problem, genome: Array, workspace: Workspace, position: int, stream: Stream
+) -> int:
+    """The work that a vessel had left as a neighbour came or went, near its end, or at random."""
+    gene, kind = genome[position], uniform(stream)
+    own, other = (
+        workspace.outcomes[gene.vessel],
+        workspace.outcomes[genome[_near(genome, position, stream)].vessel],
+    )
+    if kind < 0.5:
+        time = other.start - gene.lead if kind < 0.35 else other.finish
+    elif kind < 0.75:
+        time = own.finish - 1 - int((own.finish - own.start) * uniform(stream) ** 3)
+    else:
+        time = between(stream, own.start, own.finish)
+    share = (own.finish - time) / max(own.finish - own.start, 1)
+    return int(problem.vessels[gene.vessel].work * share)
+
+
+@inner
+def _rephase(
+    problem: Problem, genome: Array, workspace: Workspace, position: int, stream: Stream
+) -> None:
+    """Add, drop or retime one of the blocks that a vessel has in turn."""
+    gene, kind = _touched(genome, workspace, position), uniform(stream)
+    if gene.blocks > 1 and kind < 0.3:
+        for block in range(between(stream, 0, gene.blocks - 1), gene.blocks - 1):
+            copy_block(gene, block + 1, block)
+        gene.blocks -= 1
+        workspace.change[0].anchors -= 1
+    elif gene.blocks > 1 and kind < 0.55:
+        step = problem.vessels[gene.vessel].work * uniform(stream) ** 3 / 2
+        gene.level[between(stream, 1, gene.blocks - 1)] += int(step) * (
+            2 * between(stream, 0, 1) - 1
+        )
+    elif gene.blocks < BLOCKS:
+        level, block = _level(problem, genome, workspace, position, stream), gene.blocks
+        while block > 1 and gene.level[block - 1] < level:
+            copy_block(gene, block - 1, block)
+            block -= 1
+        copy_block(gene, block - 1, block)
+        gene.level[block] = level
+        gene.blocks += 1
+        workspace.change[0].anchors += 1
+        amount = between(stream, 1, 2) * (1 if uniform(stream) < 0.4 else -1)
+        block, side = block - (uniform(stream) < 0.25), 2 * between(stream, 0, 1) - 1
+        if gene.crew[block]:
+            gene.crew[block], gene.side[block] = (
+                between(stream, 1, problem.vessels[gene.vessel].most),
+                side,
+            )
+        else:
+            _widen(gene, block, side, amount)
+
+
+@inner
+def _retune(
+    problem: Problem, genome: Array, workspace: Workspace, position: int, stream: Stream
+) -> None:
+    """Change a vessel's rank, lead or patience, or let it make do with the cranes that it found."""
+    gene, kind = _touched(genome, workspace, position), uniform(stream)
+    if kind < 0.3:
+        rank = between(stream, 0, RANKS - 1)
+        workspace.change[0].anchors += (rank > 0) - (gene.rank > 0)
+        gene.rank = rank
+    elif kind < 0.55 and problem.longest_lead:
+        place = workspace.layouts[
+            genome[max(position - 1, 0)].vessel, between(stream, gene.low[0], gene.high[0])
+        ]
+        just = periods(
+            problem,
+            move_hours(problem.rail, place, gene.place + problem.vessels[gene.vessel].span / 2),
+        )
+        gene.lead = (
+            min(just, problem.longest_lead)
+            if uniform(stream) < 0.5
+            else between(stream, 0, problem.longest_lead)
+        )
+    elif kind < 0.65:
+        gene.wait = between(stream, 1, problem.vessels[gene.vessel].most) * between(stream, 0, 1)
+    elif kind < 0.72:
+        other = workspace.outcomes[genome[_near(genome, position, stream)].vessel]
+        gene.hold = 0 if gene.hold else other.start if uniform(stream) < 0.5 else other.finish
+        workspace.change[0].anchors += 1 if gene.hold else -1
+    else:
+        before = genome[max(position - between(stream, 1, 3), 0)].vessel
+        adopt(problem, gene, workspace.layouts[before], 1)
+
+
+@inlined
+def undo(problem: Problem, genome: Array, workspace: Workspace) -> None:
+    """Take back the last mutation."""
+    change = workspace.change[0]
+    for position in range(change.first, change.until + 1):
+        genome[position] = workspace.kept[position]
+    set_entries(problem, genome, workspace)
+
+
+@inlined
+def _is_same(one: Record, other: Record) -> bool:
+    same = one.vessel == other.vessel and one.place == other.place and one.blocks == other.blocks
+    same &= (
+        one.rank == other.rank
+        and one.wait == other.wait
+        and one.lead == other.lead
+        and one.hold == other.hold
+    )
+    for block in range(one.blocks):
+        same &= one.level[block] == other.level[block] and is_same_block(one, block, other, block)
+    return bool(same)
+
+
+@inner
+def mutate(
+    problem: Problem, genome: Array, workspace: Workspace, low: int, high: int, stream: Stream
+) -> bool:
+    """Change the genome near positions `low` to `high`. False if nothing came of it."""
+    change, position = workspace.change[0], between(stream, low, high)
+    change.first, change.until, change.anchors = NEVER, -1, 0
+    for _ in range(_MOST_AT_ONCE):
+        vessel = problem.vessels[genome[position].vessel]
+        movable = problem.ranges[vessel.ranges_from, 0] < problem.ranges[vessel.ranges_to - 1, 1]
+        kind = uniform(stream) * (1 if movable else 0.68)
+        if kind < 0.18:
+            _recount(problem, genome, workspace, position, stream)
+        elif kind < 0.36:
+            _move_border(problem, genome, workspace, position, stream)
+        elif kind < 0.48 and not problem.rail.fixed_crews:
+            _rephase(problem, genome, workspace, position, stream)
+        elif kind < 0.58:
+            _retune(problem, genome, workspace, position, stream)
+        elif kind < 0.68:
+            _reorder(problem, genome, workspace, position, _near(genome, position, stream))
+        elif kind < 0.9:
+            _relocate(problem, genome, workspace, position, stream)
+        else:
+            _exchange(problem, genome, workspace, position, stream)
+        for index in range(change.first, change.until + 1):
+            tidy(problem, genome[index])
+        if uniform(stream) > 0.3:
+            break
+        position = _near(genome, position, stream)
+    while change.first <= change.until and _is_same(
+        genome[change.first], workspace.kept[change.first]
+    ):
+        change.first += 1
+    while change.first <= change.until and _is_same(
+        genome[change.until], workspace.kept[change.until]
+    ):
+        change.until -= 1
+    return bool(change.first <= change.until)

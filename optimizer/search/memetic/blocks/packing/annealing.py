@@ -1,0 +1,156 @@
+"""Simulated annealing in which each trial takes out some boxes and puts them back one by one.
+
+This is ruin and recreate (Schrimpf, Schneider, Stamm-Wilbrandt and Dueck, 2000). A box that goes
+back may eject later ones, and those that waited for a box that has gone are tried again. So a
+change runs down a queue of vessels as far as it needs to.
+"""
+
+import math
+
+from optimizer.kernels.decorators import entry, inlined
+from optimizer.kernels.random_numbers import Stream, between, uniform
+from optimizer.kernels.records import Array
+from optimizer.search.memetic.annealing import Walk
+from optimizer.search.memetic.blocks.packing.boxes import take_out, undo
+from optimizer.search.memetic.blocks.packing.insertion import first_around, insert, insert_as
+from optimizer.search.memetic.blocks.packing.layout import Board, Packing
+from optimizer.search.memetic.blocks.packing.sliding import slide
+
+_MOST_TAKEN = 7
+_MOST_FOLLOWING = 24
+"""After so many boxes, a trial ejects no more and tries no more again."""
+
+
+@inlined
+def _begin(board: Board) -> None:
+    trial = board.trial[0]
+    trial.number, trial.saved, trial.waiting, trial.cost = trial.number + 1, 0, 0, 0.0
+    trial.noise, trial.soft = 0.0, 0
+
+
+@inlined
+def _load(packing: Packing, board: Board, choices: Array, stream: Stream) -> float:
+    """Pack as the choices say. Vessels that have none, or do not fit, go where they best can."""
+    for box in board.boxes:
+        box.crew = box.count[0] = box.count[1] = 0
+    _begin(board)
+    board.trial[0].longest = 0
+    for vessel in range(len(choices)):
+        if choices[vessel].crew:
+            insert_as(packing, board, vessel, choices[vessel], stream)
+    for vessel in range(len(choices)):
+        if not (board.boxes[vessel].crew or insert(packing, board, vessel, math.inf, stream)):
+            return math.inf
+    slide(packing, board)
+    return float(board.trial[0].cost)
+
+
+@inlined
+def _store(board: Board, choices: Array) -> None:
+    for vessel in range(len(choices)):
+        choice, box = choices[vessel], board.boxes[vessel]
+        choice.begin, choice.crew, choice.spot, choice.place = (
+            box.begin,
+            box.crew,
+            box.spot,
+            box.place,
+        )
+
+
+@inlined
+def _scale(packing: Packing, board: Board, low: int, high: int) -> float:
+    """What it costs on average to delay one of these vessels by a typical call."""
+    total = 0.0
+    for vessel in range(low, high + 1):
+        ship = packing.ships[vessel]
+        total += max(ship.waiting, ship.handling) + ship.late * (board.boxes[vessel].end > ship.due)
+    return packing.typical * max(total / (high - low + 1), 0.1)
+
+
+@inlined
+def _ruin(packing: Packing, board: Board, vessel: int, stream: Stream) -> None:
+    """Take out a box, and some of those that are in port at about the same time."""
+    box, count = board.boxes[vessel], 0
+    time, reach = between(stream, box.begin, box.end), between(stream, 0, int(packing.typical))
+    take_out(packing, board, vessel)
+    for other in range(first_around(packing, board, vessel, time - reach - 1), len(board.boxes)):
+        if packing.ships[other].earliest > time + reach:
+            break
+        if other != vessel and board.boxes[other].end >= time - reach:
+            board.group[count], count = other, count + 1
+    for _ in range(min(between(stream, 0, _MOST_TAKEN - 1), count)):
+        index, count = between(stream, 0, count - 1), count - 1
+        take_out(packing, board, board.group[index])
+        board.group[index] = board.group[count]
+    slide(packing, board)
+    waiting = board.waiting
+    for index in range(1, board.trial[0].waiting if uniform(stream) < 0.3 else 0):
+        while index and waiting[index - 1] > waiting[index]:  # In order of arrival.
+            waiting[index - 1], waiting[index] = waiting[index], waiting[index - 1]
+            index -= 1
+
+
+@inlined
+def _follower(packing: Packing, board: Board, vessel: int) -> int:
+    """A box that waited for this one to end as it used to, and has not been tried again; or -1."""
+    old, box = board.old_boxes[vessel], board.boxes[vessel]
+    if old.end == box.end and old.place == box.place and old.crew == box.crew:
+        return -1
+    for other in range(first_around(packing, board, vessel, old.end), len(board.boxes)):
+        if packing.ships[other].earliest >= old.end:
+            break
+        if board.boxes[other].begin == old.end and board.boxes[other].put != board.trial[0].number:
+            return other
+    return -1
+
+
+@inlined
+def _recreate(
+    packing: Packing, board: Board, allowance: float, scale: float, stream: Stream
+) -> bool:
+    """Put the boxes back. False as soon as it is plain that they cost more than the allowance."""
+    trial, limit, followed = board.trial[0], allowance + 0.15 * scale, 0
+    trial.noise, trial.price = 0.25 * scale * uniform(stream), 0.3 + 1.2 * uniform(stream)
+    trial.soft = between(stream, 1, math.ceil(packing.typical)) if uniform(stream) < 0.85 else 0
+    for turn in range(len(board.boxes)):
+        if turn == trial.waiting:
+            slide(packing, board)
+            trial.noise, trial.soft = 0.0, 0
+            while turn == trial.waiting and followed < turn < _MOST_FOLLOWING:
+                other = _follower(packing, board, board.waiting[followed])
+                if other < 0:
+                    followed += 1
+                else:
+                    take_out(packing, board, other)
+            if turn == trial.waiting:
+                break
+        trial.soft *= trial.waiting < _MOST_FOLLOWING
+        if not insert(packing, board, board.waiting[turn], limit - trial.cost, stream):
+            return False
+    slide(packing, board)
+    return True
+
+
+@entry
+def pack(packing: Packing, board: Board, choices: Array, walk: Walk, stream: Stream) -> float:
+    """Walk from the choices, and leave the best packing in them. Returns its cost."""
+    best = cost = _load(packing, board, choices, stream)
+    if cost == math.inf:
+        return cost
+    _store(board, choices)
+    scale = _scale(packing, board, walk.low, walk.high)
+    for spent in range(walk.evaluations):
+        if board.stop[0].stop:
+            break
+        temperature = walk.heat * scale * walk.cooling ** (spent / walk.evaluations)
+        allowance = -temperature * math.log(1 - uniform(stream))
+        _begin(board)
+        _ruin(packing, board, between(stream, walk.low, walk.high), stream)
+        if _recreate(packing, board, allowance, scale, stream) and board.trial[0].cost <= allowance:
+            cost += board.trial[0].cost
+            if cost < best + 1e-7:
+                best = min(cost, best)
+                _store(board, choices)
+        else:
+            undo(board)
+    return best

@@ -1,0 +1,142 @@
+"""A situation laid out for packing, and a packing read back as a block genome."""
+
+import itertools
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from optimizer.kernels.records import Array
+from optimizer.search.memetic.blocks.layout import GENE
+from optimizer.search.memetic.blocks.packing import layout as lay
+from optimizer.search.memetic.blocks.packing.layout import Board, Packing
+from optimizer.search.memetic.decoder import Decoder
+from scenarios import Call
+from scenarios.quay.rules import TIDAL_HOURS, Berthing
+
+
+def _steps(berthing: Berthing) -> int:
+    return 100 if berthing.continuous else 1
+
+
+def _spots(berthing: Berthing, call: Call, unit: float) -> Iterator[tuple[Any, ...]]:
+    """A call's places, cut wherever the cranes in reach, the closures or the berth's fee change."""
+    steps, span = _steps(berthing), berthing.span(call)
+    edges = [at - span / 2 for low, high in berthing.reach for at in (low, high + 1 / steps)]
+    edges += [at for one in berthing.closures for at in (one.low - span + 1 / steps, one.high)]
+    edges += [at - span / 2 for at in berthing.home(call) if berthing.planning.berth_change_weight]
+    cuts = sorted({math.ceil(at * steps - 1e-4) for at in edges if math.isfinite(at)})
+    for low, high in berthing.ranges(call):
+        first, last = round(low * steps), round(high * steps)
+        inside = [first, *(cut for cut in cuts if first < cut <= last), last + 1]
+        for start, stop in itertools.pairwise(inside):
+            centre = berthing.centre(call, start / steps)
+            cranes = [
+                at for at, reach in enumerate(berthing.reach) if reach[0] <= centre <= reach[1]
+            ]
+            fee = berthing.place_cost(call, start / steps)
+            if berthing.continuous:  # There the distance is counted as a box is pushed.
+                home = berthing.home(call)
+                fee = berthing.planning.berth_change_weight * (not home[0] <= centre < home[1])
+            if len(cranes) >= call.min_cranes:
+                yield start, stop - 1, cranes[0], cranes[-1] + 1, fee / unit
+
+
+def in_packing_order(decoder: Decoder) -> Array:
+    """For each of the packing's vessels, the decoder's number for it."""
+    return np.argsort(decoder.problem.vessels["earliest"], kind="stable")
+
+
+def packing_of(decoder: Decoder) -> Packing:
+    """What is to be packed, in the decoder's unit of cost.
+
+    Moves take no time here, every crane is as fast as the mean one, and only outages that repeat
+    count, by the share of the time that they take. The decoder then finds what a packing is worth.
+    """
+    situation, problem, order = decoder.situation, decoder.problem, in_packing_order(decoder)
+    berthing, quay, vessels = situation.berthing, situation.quay, problem.vessels[order]
+    calls = [situation.call(decoder.jobs[number]) for number in order.tolist()]
+    steps, mooring = _steps(berthing), situation.periods(quay.mooring_hours)
+    down = sum(
+        (one.end - one.start) / one.every_hours for one in berthing.quay.outages if one.every_hours
+    )
+    speed = float(np.mean(quay.factors)) * max(1 - down / quay.cranes, 0.1)
+    rates = np.array([berthing.rates(call)[1:] for call in calls]) * speed
+    handling = np.array([call.workload for call in calls])[:, None] / rates / situation.period
+    stays = np.ceil(handling - 1e-7).clip(1).astype(np.int64) + situation.periods(
+        2 * quay.mooring_hours
+    )
+    stays = np.column_stack([stays[:, 0], stays])
+    spots = [list(_spots(berthing, call, decoder.unit)) for call in calls]
+    ships = np.zeros(len(calls), lay.SHIP)
+    for name in ("least", "most", "waiting", "handling", "late", "draft"):
+        ships[name] = vessels[name]
+    ships["earliest"] = vessels["earliest"] + vessels["approach"] - mooring
+    ships["length"] = np.ceil((vessels["span"] + berthing.gap) * steps - 1e-4)
+    ships["spots_to"] = np.cumsum([len(own) for own in spots])
+    ships["spots_from"][1:] = ships["spots_to"][:-1]
+    ships["wanted"] = np.rint(np.nan_to_num(vessels["wanted"]) * steps)
+    ships["position"] = (
+        vessels["position"] / steps * np.isfinite(vessels["wanted"]) * berthing.continuous
+    )
+    ships["due"] = (vessels["due_hours"] - quay.mooring_hours) / situation.period
+    after = situation.periods(2 * quay.mooring_hours) - mooring
+    ships["due"] += after
+    ships["least_cost"] = ships["handling"] * stays[np.arange(len(calls)), ships["most"]]
+    return Packing(
+        rail=problem.rail,
+        ships=ships,
+        spots=np.array([spot for own in spots for spot in own], lay.SPOT),
+        stays=stays,
+        period=situation.period,
+        steps_a_place=float(steps),
+        slack=mooring * situation.period - quay.mooring_hours,
+        tide=situation.periods(2 * TIDAL_HOURS) * bool(quay.tides),
+        deadline=problem.deadline + after,
+        typical=problem.typical,
+    )
+
+
+def new_board(packing: Packing, stop: Array) -> Board:
+    """Room to pack in."""
+    count = len(packing.ships)
+    lists = {
+        name: np.zeros(count, np.int64) for name in ("saved", "waiting", "queue", "loose", "group")
+    }
+    return Board(
+        boxes=np.zeros(count, lay.BOX),
+        near=np.zeros((count, 2, lay.MOST_NEAR), np.int32),
+        old_boxes=np.zeros(count, lay.BOX),
+        old_near=np.zeros((count, 2, lay.MOST_NEAR), np.int32),
+        is_queued=np.zeros(count, bool),
+        is_loose=np.zeros(count, bool),
+        around=np.zeros((count, 2), np.int64),
+        splits=np.zeros(lay.MOST_NEAR + 1, lay.SPLIT),
+        neighbours=np.zeros(lay.MOST_NEAR, lay.SPLIT),
+        whims=np.zeros(packing.stays.shape[1]),
+        trial=np.zeros(1, lay.TRIAL),
+        stop=stop,
+        **lists,
+    )
+
+
+def genome_of(decoder: Decoder, packing: Packing, board: Board) -> Array:
+    """The block genome of the packing on a board, with each vessel held back until its time.
+
+    From left to right, each vessel gets the block that is nearest to an even spread of the cranes.
+    """
+    boxes, genome, order = board.boxes, np.zeros(len(board.boxes), GENE), in_packing_order(decoder)
+    vessels, problem = decoder.problem.vessels[order], decoder.problem
+    genome["vessel"], genome["place"] = order, boxes["place"] / packing.steps_a_place
+    edge = 0 if problem.rail.continuous else 0.5
+    along = (genome["place"] + vessels["span"] / 2 + edge) / (problem.last_place + 2 * edge)
+    even = np.rint(along * len(problem.rail.factors) - boxes["crew"] / 2).astype(int)
+    first = np.clip(even, boxes["cranes"][:, lay.LEFT], -boxes["cranes"][:, lay.RIGHT])
+    for vessel in np.argsort(boxes["place"], kind="stable").tolist():
+        left = board.near[vessel, lay.LEFT, : boxes["count"][vessel, lay.LEFT]]
+        first[vessel] = (first[left] + boxes["crew"][left]).max(initial=first[vessel])
+    genome["low"][:, 0], genome["high"][:, 0] = first, first + boxes["crew"] - 1
+    genome["blocks"], genome["lead"] = 1, problem.longest_lead
+    genome["hold"] = vessels["earliest"] + boxes["begin"] - packing.ships["earliest"]
+    return genome[np.argsort(boxes["begin"], kind="stable")]

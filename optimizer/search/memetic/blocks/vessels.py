@@ -1,0 +1,276 @@
+"""What happens to the vessels at one event, while a genome is decoded."""
+
+import math
+
+from optimizer.kernels.decorators import inlined, inner
+from optimizer.kernels.rail import centre_of, distance, staff
+from optimizer.kernels.records import LOG, NEVER, TRY, WORK, Array, Record
+from optimizer.search.memetic.blocks import cranes
+from optimizer.search.memetic.blocks.cranes import NEAR, is_able, is_at, periods
+from optimizer.search.memetic.blocks.layout import (
+    LEAVING,
+    MOORED,
+    OVERTIME,
+    THRIFTY,
+    WAITING,
+    WORKING,
+    Problem,
+    Workspace,
+)
+from scenarios.quay.windows import first_mooring, next_closure, tide_opens
+
+
+@inlined
+def clashes(problem: Problem, low: float, high: float, other_low: float, other_high: float) -> bool:
+    """Whether two vessels are too near to lie together."""
+    room = problem.rail.gap - NEAR
+    return low < other_high + room and other_low < high + room
+
+
+@inlined
+def place_cost(problem: Problem, vessel: Record, place: float) -> float:
+    """What it costs, in periods, to lie here and not where the vessel wants."""
+    if math.isnan(vessel.wanted):
+        return 0.0
+    at_home = vessel.home_low <= centre_of(place, vessel.span) < vessel.home_high
+    cost = vessel.position * distance(problem.rail, place, vessel.wanted)
+    return float(cost + problem.berth_change_weight * (not at_home))
+
+
+@inner
+def _finish(problem: Problem, gene: Record, workspace: Workspace, slot: Record, mode: int) -> float:
+    """End a vessel's work. Returns its cost, which is infinite if it runs into a closure."""
+    vessel, rail, change = problem.vessels[gene.vessel], problem.rail, workspace.change[0]
+    now, outcome = workspace.state.clock[0].now, workspace.outcomes[gene.vessel]
+    slot.status, slot.block, slot.gone_hours = LEAVING, 0, now * problem.period + rail.mooring
+    if len(rail.tides):
+        slot.gone_hours = tide_opens(rail.tides, vessel.draft, slot.gone_hours)
+    if len(rail.closures) and vessel.status == WAITING:
+        berthed = slot.until * problem.period - rail.mooring
+        closes, reopens = next_closure(rail.closures, gene.place, gene.place + vessel.span, berthed)
+        if closes < slot.gone_hours - NEAR:
+            change.culprit, change.reopens = slot.gene, periods(problem, reopens - vessel.slack)
+            return math.inf
+    late = max(slot.gone_hours - vessel.due_hours, 0.0)
+    cost = float(vessel.handling * slot.gone_hours + vessel.late * late) / problem.period
+    cost += float((vessel.waiting - vessel.handling) * slot.until)
+    cost += place_cost(problem, vessel, gene.place) + OVERTIME * max(int(now) - problem.deadline, 0)
+    change.behind += cost - outcome.cost
+    if mode != TRY:
+        outcome.finish, outcome.gone, outcome.cost = now, periods(problem, slot.gone_hours), cost
+    slot.until = 0
+    for number in range(len(workspace.state.cranes)):
+        if workspace.state.cranes[number].bound_to == slot.gene:
+            workspace.state.cranes[number].bound_to = -1
+    return cost
+
+
+@inlined
+def close_work(problem: Problem, genome: Array, workspace: Workspace, mode: int) -> float:
+    """Finish vessels, pass on to their next blocks, and forget those long gone. Returns cost."""
+    slots, clock = workspace.state.slots, workspace.state.clock[0]
+    cost, count = 0.0, 0
+    for index in range(clock.count):
+        slot = slots[index]
+        gene = genome[slot.gene]
+        if slot.status == WORKING and slot.left == 0:
+            cost += _finish(problem, gene, workspace, slot, mode)
+        while (
+            slot.status == WORKING
+            and slot.block + 1 < gene.blocks
+            and slot.left <= gene.level[slot.block + 1]
+        ):
+            slot.block += 1
+        if (
+            slot.status != LEAVING
+            or slot.gone_hours + problem.rail.mooring > clock.now * problem.period
+        ):
+            if count < index:
+                slots[count] = slot
+            count += 1
+    clock.count = count
+    return cost
+
+
+@inner
+def _when_allowed(problem: Problem, gene: Record, time: int) -> int:
+    """When tides and closures next let a vessel moor, if it has all the cranes of its block."""
+    vessel, rail = problem.vessels[gene.vessel], problem.rail
+    crew = min(gene.crew[0] or gene.high[0] - gene.low[0] + 1, vessel.most)
+    rates = rail.rates[vessel.rates]
+    stay = (
+        vessel.fastest * (rates[vessel.most] * vessel.most) / (rates[crew] * crew)
+        + 2 * rail.mooring
+    )
+    hours = time * problem.period + vessel.slack
+    first = first_mooring(
+        rail.tides, rail.closures, vessel.draft, gene.place, gene.place + vessel.span, hours, stay
+    )
+    return max(time, periods(problem, first - vessel.slack))
+
+
+@inlined
+def _mooring_due(problem: Problem, genome: Array, workspace: Workspace, index: int) -> int:
+    """When a waiting vessel may begin to moor; never, while one ahead of it has work left."""
+    slots, claim = workspace.state.slots, workspace.claims[index]
+    gene = genome[slots[index].gene]
+    vessel, free = problem.vessels[gene.vessel], -math.inf
+    for ahead in range(index):
+        other = workspace.claims[ahead]
+        if clashes(problem, claim.low, claim.high, other.low, other.high):
+            if slots[ahead].status != LEAVING:
+                return NEVER
+            free = max(free, slots[ahead].gone_hours)
+    for other in range(len(problem.leaving)):
+        if clashes(
+            problem, claim.low, claim.high, problem.leaving[other, 0], problem.leaving[other, 1]
+        ):
+            free = max(free, problem.leaving[other, 2])
+    due = int(max(max(vessel.earliest, gene.hold), workspace.state.clock[0].now))
+    if free > -math.inf:
+        due = max(due, periods(problem, free - vessel.slack))
+    if len(problem.rail.tides) or len(problem.rail.closures):
+        due = _when_allowed(problem, gene, due)
+    return due
+
+
+@inlined
+def call_cranes(problem: Problem, genome: Array, workspace: Workspace) -> int:
+    """Settle which vessels want their cranes now. Returns when the next one will, or may moor."""
+    slots, now = workspace.state.slots, workspace.state.clock[0].now
+    upcoming, thrifty = NEVER, False
+    for index in range(workspace.state.clock[0].count):
+        slot, claim = slots[index], workspace.claims[index]
+        gene = genome[slot.gene]
+        vessel = problem.vessels[gene.vessel]
+        claim.low, claim.high, claim.centre = (
+            gene.place,
+            gene.place + vessel.span,
+            centre_of(gene.place, vessel.span),
+        )
+        claim.called = slot.status == MOORED or (
+            slot.status == WORKING and not problem.rail.fixed_crews
+        )
+        if slot.status == WAITING:
+            claim.due = _mooring_due(problem, genome, workspace, index)
+            calls_at = claim.due - max(gene.lead - vessel.approach, 0)
+            claim.called = calls_at <= now
+            if now < claim.due < NEVER:
+                upcoming = min(upcoming, claim.due if claim.called else calls_at)
+        if claim.called:
+            cranes.choose_block(workspace, gene, slot.block, claim)
+            thrifty |= gene.side[slot.block] == THRIFTY and gene.crew[slot.block] > 0
+    for index in range(workspace.state.clock[0].count if thrifty else 0):
+        if workspace.claims[index].called:
+            cranes.choose_thriftily(problem, genome, workspace, index)
+    return upcoming
+
+
+@inlined
+def _muster(
+    problem: Problem, gene: Record, workspace: Workspace, index: int, time: int
+) -> tuple[bool, int]:
+    """Whether a vessel will have the cranes to start at a time, or else when to look again.
+
+    Those that it needs are left first in `workspace.able`.
+    """
+    state, claim, fixed = workspace.state, workspace.claims[index], problem.rail.fixed_crews
+    needed = claim.last - claim.first + 1 if fixed else gene.wait
+    count, again = 0, NEVER
+    for number in range(
+        claim.first if fixed else 0, claim.last + 1 if fixed else len(state.cranes)
+    ):
+        if is_at(problem, claim, number, state.cranes[number].place):
+            able = cranes.able_from(problem, workspace, number, time)
+            if able == time:
+                workspace.able[count], count = number, count + 1
+            else:
+                again = min(again, able)
+    return count >= needed, needed if count >= needed else again
+
+
+@inlined
+def _moor(problem: Problem, workspace: Workspace, index: int, at_once: bool, mode: int) -> None:
+    """Take the stretch, which brings the cranes in it to the vessel's centre."""
+    claim, state = workspace.claims[index], workspace.state
+    for number in range(len(state.cranes) if problem.rail.continuous else 0):
+        crane, goal = state.cranes[number], workspace.goals[number]
+        if is_at(problem, claim, number, crane.place):
+            crane.place = claim.centre
+            if mode == LOG and goal.moved and at_once:
+                workspace.rows[goal.row].place = claim.centre
+
+
+@inlined
+def open_work(
+    problem: Problem, genome: Array, workspace: Workspace, mode: int
+) -> tuple[float, int]:
+    """Moor and start the vessels that can. Returns cost, and when the next may."""
+    state, now = workspace.state, workspace.state.clock[0].now
+    cost, upcoming = 0.0, NEVER
+    for index in range(state.clock[0].count):
+        slot = state.slots[index]
+        if slot.status > MOORED or (slot.status == WAITING and workspace.claims[index].due > now):
+            continue
+        gene = genome[slot.gene]
+        vessel = problem.vessels[gene.vessel]
+        start = now + vessel.approach if slot.status == WAITING else max(slot.until, now)
+        enough, answer = _muster(problem, gene, workspace, index, start)
+        if not enough:
+            upcoming = min(upcoming, answer - (start - now) if answer < NEVER else NEVER)
+            continue
+        if slot.status == WAITING:
+            _moor(problem, workspace, index, vessel.slack < NEAR, mode)
+            cranes.sign(problem, workspace, -gene.vessel - 1 - 2003 * int(gene.place))
+        for number in range(len(state.cranes)):
+            if state.cranes[number].bound_to == slot.gene:
+                state.cranes[number].bound_to = -1
+        for chosen in range(answer if start > now or problem.rail.fixed_crews else 0):
+            state.cranes[workspace.able[chosen]].bound_to = slot.gene
+        slot.status, slot.until = MOORED if start > now else WORKING, start
+        if start > now:
+            upcoming = min(upcoming, start)
+            continue
+        if vessel.announced < math.inf:
+            cost += problem.change_penalty * abs(now - vessel.announced)
+        if mode != TRY:
+            workspace.outcomes[gene.vessel].start = now
+            for number in range(len(state.cranes)):
+                workspace.layouts[gene.vessel, number] = state.cranes[number].place
+    return cost, upcoming
+
+
+@inlined
+def crew_of(problem: Problem, gene: Record, workspace: Workspace, index: int) -> tuple[int, int]:
+    """How many cranes work a begun vessel, and their work a period. They are first in `able`."""
+    state, vessel, count = workspace.state, problem.vessels[gene.vessel], 0
+    for number in range(len(state.cranes)):
+        crane = state.cranes[number]
+        is_own = (
+            crane.bound_to == state.slots[index].gene
+            if problem.rail.fixed_crews
+            else crane.place == workspace.claims[index].centre
+        )
+        if is_own and is_able(crane, state.clock[0].now):
+            workspace.able[count], count = number, count + 1
+    least = vessel.most if problem.rail.fixed_crews else vessel.least
+    crew, rate = staff(problem.rail, vessel.rates, workspace.able, count, least, vessel.most)
+    return crew, int(rate * problem.work_scale + 1e-6)
+
+
+@inner
+def log_work(problem: Problem, gene: Record, workspace: Workspace, index: int, until: int) -> None:
+    """Write down, or lengthen, the spells of a vessel's cranes."""
+    slot, claim, start = (
+        workspace.state.slots[index],
+        workspace.claims[index],
+        workspace.state.clock[0].now * problem.period,
+    )
+    for chosen in range(crew_of(problem, gene, workspace, index)[0]):
+        number = workspace.able[chosen]
+        row = workspace.rows[workspace.goals[number].row]
+        if row.kind != WORK or row.vessel != gene.vessel or row.end != start:
+            row = cranes.write(workspace, WORK, number, claim.centre, claim.low, start)
+        row.vessel, row.end = gene.vessel, until * problem.period
+        row.left = slot.left / problem.vessels[gene.vessel].work
+        row.berthed = slot.until * problem.period - problem.rail.mooring

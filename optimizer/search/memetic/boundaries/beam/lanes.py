@@ -1,0 +1,157 @@
+"""What becomes of one berth in one step, and a guess at what its queue will cost after that."""
+
+import math
+
+from optimizer.kernels.decorators import inlined, inner
+from optimizer.kernels.random_numbers import scrambled
+from optimizer.kernels.records import Record
+from optimizer.search.memetic.boundaries.beam.layout import CHOICES, Beam, Course
+from optimizer.search.memetic.boundaries.layout import WORK_SCALE, Problem
+
+_BITS = 60
+"""A vessel is not called up before one that is so many places ahead of it in the queue."""
+
+
+@inlined
+def _cost(problem: Problem, call: Record, finish: float) -> float:
+    return float(finish - call.soonest + problem.late_weight * max(finish - call.due, 0.0))
+
+
+@inlined
+def _is_taken(taken: int, offset: int) -> bool:
+    return offset < _BITS and taken >> offset & 1 == 1
+
+
+@inlined
+def _call_up(
+    problem: Problem, course: Course, lane: Record, stop: int, time: int, choice: int
+) -> bool:
+    """Call up one of the vessels that are worth waiting for. False if there are not so many."""
+    first = problem.vessels[course.queue[lane.base]]
+    too_late = max(time, first.ready) + 2 * (first.soonest - first.ready)
+    for offset in range(min(stop - lane.base, _BITS)):
+        vessel = course.queue[lane.base + offset]
+        if problem.vessels[vessel].ready >= too_late:
+            break
+        if _is_taken(lane.taken, offset):
+            continue
+        if choice == 0:
+            lane.vessel, lane.called, lane.left = vessel, vessel, problem.vessels[vessel].work
+            lane.taken |= 1 << offset
+            while lane.taken & 1:
+                lane.base, lane.taken = lane.base + 1, lane.taken >> 1
+            return True
+        choice -= 1
+    return False
+
+
+@inlined
+def _guessed_time(problem: Problem, course: Course, call: Record, work: int, fastest: int) -> float:
+    """How long the outlook takes some work to last, which is `fastest` with all its cranes."""
+    short_handed = work / problem.rate[min(call.max_cranes, course.scarce_crew)]
+    return float(fastest + course.scarcity * (short_handed - fastest))
+
+
+@inlined
+def _look_ahead(
+    problem: Problem, course: Course, beam: Beam, lane: Record, stop: int, now: int
+) -> None:
+    """Set a lane's outlook and needs, as if the quickest of its vessels always went first."""
+    time, cost, work, lane.needs = float(max(now, lane.free_at)), 0.0, lane.left, 0
+    soon = now + course.ahead // 5
+    if lane.vessel >= 0:
+        call = problem.vessels[lane.vessel]
+        rate = problem.rate[call.max_cranes]
+        fastest = (lane.left + rate - 1) // rate
+        time = max(time, call.ready) + _guessed_time(problem, course, call, lane.left, fastest)
+        cost, time = _cost(problem, call, time), time + problem.changeover
+        work -= call.work * (call.ready > now)
+        lane.needs = min(call.max_cranes, (lane.left - 1) // WORK_SCALE + 1)
+    base, taken, end = lane.base, lane.taken, lane.base
+    while end < stop and problem.vessels[course.queue[end]].ready <= now + course.ahead:
+        end += 1
+    for _ in range(end - base):
+        best, least = -1, math.inf
+        for offset in range(min(end - base, 2 * CHOICES)):
+            vessel = course.queue[base + offset]
+            if 2 * problem.vessels[vessel].ready >= least:
+                break
+            burden = 2 * max(time, problem.vessels[vessel].ready) + course.guesses[vessel]
+            if burden < least and not _is_taken(taken, offset):
+                best, least = offset, burden
+        if best < 0:
+            break
+        call = problem.vessels[course.queue[base + best]]
+        time = max(time, call.ready)
+        lane.needs = max(lane.needs, call.max_cranes * (time <= soon))
+        time += course.guesses[course.queue[base + best]]
+        cost, time = cost + _cost(problem, call, time), time + problem.changeover
+        work += call.work * (call.ready <= now)
+        taken |= 1 << best
+        while taken & 1:
+            base, taken = base + 1, taken >> 1
+        beam.tally[0].effort += 1
+    lane.outlook = cost + course.work_weight * work / WORK_SCALE
+
+
+@inlined
+def _work(problem: Problem, lane: Record, time: int, until: int, cranes: int) -> int:
+    """Work the vessel that is called up. Returns its finish, or else `until`."""
+    call = problem.vessels[lane.vessel]
+    time, rate = max(time, call.ready), problem.rate[min(cranes, call.max_cranes)]
+    if time >= until:
+        return until
+    crew = call.max_cranes
+    while crew > 1 and problem.rate[crew - 1] >= lane.left:
+        crew -= 1
+    lane.wants = max(lane.wants, crew)
+    if rate * (until - time) < lane.left:
+        lane.left -= rate * (until - time)
+        return until
+    finish = time + (lane.left + rate - 1) // rate
+    lane.cost += _cost(problem, call, finish)
+    lane.vessel, lane.left, lane.free_at = -1, 0, finish + problem.changeover
+    return int(finish)
+
+
+@inner
+def advance(
+    problem: Problem,
+    course: Course,
+    beam: Beam,
+    lane: Record,
+    berth: int,
+    at_first: int,
+    later: int,
+    choice: int,
+) -> bool:
+    """Take a lane through a step, with so many cranes until the others have come, and after.
+
+    Returns False if the berth has no such `choice` of next vessel.
+    """
+    time, stop = beam.tally[0].now, course.queue_from[berth + 1]
+    joined, end, chosen = time + course.travel, time + course.step, False
+    lane.cost, lane.wants, lane.called = 0.0, 0, -1
+    for _ in range(5):  # Two vessels' work, one of them with two crews, and the waits between.
+        time = max(time, lane.free_at)
+        if time >= end:
+            break
+        if lane.vessel < 0:
+            if chosen or lane.base == stop or problem.vessels[course.queue[lane.base]].ready >= end:
+                break
+            if not _call_up(problem, course, lane, stop, time, choice):
+                return False
+            chosen = True
+        early = time < joined
+        time = _work(problem, lane, time, joined if early else end, at_first if early else later)
+    if choice and not chosen:
+        return False
+    for offset in range(min(stop - lane.base, 2) + 1 if course.travel else 0):
+        vessel = course.queue[lane.base + offset - 1] if offset else lane.vessel
+        if vessel >= 0 and problem.vessels[vessel].ready < end + course.travel:
+            lane.wants = max(lane.wants, problem.vessels[vessel].max_cranes)
+    lane.free_at = max(lane.free_at, end)
+    _look_ahead(problem, course, beam, lane, stop, end)
+    mark = scrambled(scrambled(lane.taken) + lane.left) + lane.free_at
+    lane.mark = scrambled(scrambled(mark) + (lane.base << 24) + lane.vessel)
+    return True

@@ -1,0 +1,158 @@
+"""Running the beam search from Python, and reading its plans back as boundary genomes."""
+
+import random
+from collections.abc import Iterator
+
+import numpy as np
+
+from optimizer.kernels.records import NEVER, Array
+from optimizer.model.pareto import layers
+from optimizer.search.memetic.boundaries.beam import layout as lay
+from optimizer.search.memetic.boundaries.beam.layout import Beam, Course
+from optimizer.search.memetic.boundaries.beam.stepping import run_beam
+from optimizer.search.memetic.boundaries.encoding import Encoding
+
+EFFORT_AN_EVALUATION = 100
+"""So much of the beam's effort takes about as long as one trial of a genome."""
+_MOST_TRAIL = 3_000_000
+"""Lanes that one search remembers: 60 MB."""
+_MOST_PLANS = 4
+
+
+def _course(
+    decoder: Encoding, berths: Array, price: float, evaluations: int, draw: random.Random
+) -> Course:
+    """The guesses differ from search to search, since none suits every case."""
+    problem, typical = decoder.problem, decoder.problem.typical
+    travel = int(np.median(np.diagonal(problem.travel, 1))) if decoder.berths > 1 else 0
+    has_dues = np.isfinite(problem.vessels["due"]).any()
+    scarcity = max(draw.uniform(-0.7, 0.9), 0.0)
+    crew = max(round(decoder.situation.quay.cranes / decoder.berths * draw.uniform(0.8, 1.4)), 1)
+    fastest = problem.vessels["soonest"] - problem.vessels["ready"]
+    short_handed = (
+        problem.vessels["work"] / problem.rate[problem.vessels["max_cranes"].clip(max=crew)]
+    )
+    return Course(
+        queue=np.argsort(berths, kind="stable"),
+        queue_from=np.searchsorted(np.sort(berths), np.arange(decoder.berths + 1)),
+        step=max(round(typical / draw.uniform(4, 8)), travel, 1),
+        travel=travel,
+        ahead=round(4 * typical),
+        price=float(price),
+        work_weight=draw.uniform(0.1, 0.7) * (1 - scarcity),
+        lack_price=draw.uniform(0.2, 0.7) * min(price, typical / 2),
+        scarcity=scarcity,
+        scarce_crew=crew,
+        guesses=fastest + scarcity * (short_handed - fastest),
+        slack=float(3 * typical * (1 + problem.late_weight * has_dues) + 6 * price),
+        most_effort=evaluations * EFFORT_AN_EVALUATION,
+        salt=draw.getrandbits(48),
+    )
+
+
+def _most_steps(decoder: Encoding, course: Course) -> int:
+    """Enough for any plan worth having: three times the vessels' own time, beside the outages."""
+    problem = decoder.problem
+    vessels, outages = problem.vessels, problem.outages[:-1]
+    stays = vessels["soonest"] - vessels["ready"] + problem.changeover + course.step
+    down = int((outages["end"] - outages["start"]).max(initial=0))
+    span = int(vessels["ready"][-1] - decoder.start)
+    own = int(3 * stays.sum())
+    steps = (min(own, span + own // 2) + down) // course.step + 8
+    return min(steps, _MOST_TRAIL // decoder.berths)
+
+
+def _new_beam(decoder: Encoding, course: Course, start: Array, width: int) -> Beam:
+    berths, cranes, steps = (
+        decoder.berths,
+        decoder.situation.quay.cranes,
+        _most_steps(decoder, course),
+    )
+    width = max(min(width, _MOST_TRAIL // (steps * berths)), 1)
+    crews = min(int(decoder.problem.vessels["max_cranes"].max()), lay.MOST_CREW) + 1
+    lanes = np.zeros((2, lay.ROOM * width, berths + 1), lay.LANE)
+    lanes["first"][:, :, -1], lanes["first"][0, 0] = cranes, start
+    lanes["base"][0, 0], lanes["vessel"][0, 0], lanes["free_at"][0, 0] = (
+        course.queue_from,
+        -1,
+        -NEVER,
+    )
+    rest, tally = np.full((berths + 1, cranes + 1), np.inf), np.zeros(1, lay.TALLY)
+    rest[-1, -1], tally["now"] = 0, decoder.start
+    return Beam(
+        lanes=lanes,
+        nodes=np.zeros((2, lay.ROOM * width), lay.NODE),
+        options=np.zeros((berths, crews, crews, lay.CHOICES), lay.LANE),
+        counts=np.zeros((berths, crews, crews, 2), np.int64),
+        rest=rest,
+        useful=np.zeros(berths, np.int64),
+        forks=np.zeros(berths + 1, lay.FORK),
+        chosen=np.zeros(berths, lay.LANE),
+        down=np.zeros(cranes + 1, np.int64),
+        table=np.zeros(1 << (2 * lay.ROOM * width).bit_length(), np.int32),
+        heap=np.zeros(width),
+        trail=np.empty((steps, width, berths), lay.TRAIL),
+        times=np.zeros(steps, np.int64),
+        tally=tally,
+        stop=decoder.workspace.change,
+    )
+
+
+def _anchors(
+    decoder: Encoding, path: Array, times: Array, step: int, shifted: Array, losses: Array
+) -> Iterator[tuple[int, int]]:
+    """For the shift at each of these layers, an event that comes just then.
+
+    A vessel's work is better than the clock, for the shift then keeps up with later changes.
+    """
+    vessels, left = decoder.problem.vessels, path["left"].tolist()
+    working, called = path["vessel"].tolist(), path["called"].tolist()
+    for layer, lost in zip(shifted.tolist(), losses.tolist(), strict=True):
+        time, events = int(times[layer]), []
+        for berth in range(decoder.berths if layer else 0):
+            before = working[layer - 2][berth] if layer > 1 else -1
+            now, level = working[layer - 1][berth], left[layer - 1][berth]
+            done = before if before >= 0 else called[layer - 1][berth]
+            if done >= 0 and done != now and lost[berth] > 0 and time - times[layer - 1] == step:
+                events.append((0, vessels["bucket"][done], 0))
+            elif now >= 0 and level < (left[layer - 2][berth] if before == now else 0):
+                events.append((1, vessels["bucket"][now], -int(level * (1 + 1e-6))))
+        rank, *anchor = min(events, default=(2, 0, 0))
+        by_clock = rank == 2 or (rank == 1 and decoder.is_checkpoint(time))
+        yield (decoder.time_bucket(time), time) if by_clock else (anchor[0], anchor[1])
+
+
+def _genes(decoder: Encoding, course: Course, beam: Beam, berths: Array, slot: int) -> Array:
+    count = int(beam.tally["layer"][0]) + 1
+    parents, slots = beam.trail["parent"], [slot]
+    for layer in range(count - 1, 0, -1):
+        slots.append(int(parents[layer, slots[-1], 0]))
+    path = beam.trail[np.arange(count), slots[::-1]]
+    called = path["called"][path["called"] >= 0]
+    firsts = np.column_stack([path["first"], np.full(count, decoder.boundaries[-1])])
+    shifts = np.diff(firsts, axis=0, prepend=decoder.boundaries[None])
+    shifted = np.flatnonzero(shifts.any(axis=1))
+    anchors = _anchors(decoder, path, beam.times, course.step, shifted, -np.diff(shifts[shifted]))
+    buckets, ats = np.array(list(anchors), np.int64).reshape(-1, 2).T
+    return decoder.assemble(berths, np.argsort(called), buckets, ats, shifts[shifted])
+
+
+def rebuild(
+    decoder: Encoding, genes: Array, price: float, width: int, evaluations: int, seed: int
+) -> tuple[list[Array], int]:
+    """The best plans at a price for moves, with a genome's berths and about its first cranes.
+
+    Returns them and the evaluations taken. There are none if it would take more than `evaluations`.
+    """
+    berths = decoder.open(genes).berth.copy()
+    course = _course(decoder, berths, price, evaluations, random.Random(seed))
+    beam = _new_beam(decoder, course, decoder.first_boundaries(genes), width)
+    count = run_beam(decoder.problem, course, beam)
+    nodes = beam.nodes[1 - beam.tally["layer"][0] % 2, :count]
+    costs, moves, promises = (nodes[name].tolist() for name in ("cost", "moves", "promise"))
+    front = layers(range(count), lambda slot: (costs[slot], moves[slot]))[0] if count else []
+    best = sorted(front, key=promises.__getitem__)[:_MOST_PLANS]
+    return (
+        [_genes(decoder, course, beam, berths, slot) for slot in best],
+        min(int(beam.tally["effort"][0]) // EFFORT_AN_EVALUATION + 1, evaluations),
+    )

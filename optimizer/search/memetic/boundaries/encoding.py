@@ -1,0 +1,302 @@
+"""A situation laid out in the arrays of `layout`."""
+
+import bisect
+import math
+from typing import Any
+
+import numpy as np
+
+from optimizer.kernels.records import ENTRY, NEVER, Array
+from optimizer.model.first_free import berth_costs, in_order_of_arrival
+from optimizer.model.fixed_split import best_split
+from optimizer.model.shunting import Shunting
+from optimizer.model.situation import Situation
+from optimizer.search.memetic.boundaries import layout as lay
+from optimizer.search.memetic.boundaries.layout import (
+    HOLE,
+    SLOTS,
+    WORK_SCALE,
+    Genome,
+    Problem,
+    State,
+    Workspace,
+)
+
+
+class Encoding:
+    """The problem, a workspace, and one genome's buffer to work in."""
+
+    def __init__(self, situation: Situation) -> None:
+        self.situation = situation
+        self.jobs = in_order_of_arrival(situation)
+        self.berths = len(situation.quay.berths)
+        self.choosing = self.berths > 1 and not situation.berthing.is_plain
+        self.first_berths = np.array([job.berth for job in self.jobs])
+        self.start = situation.periods(situation.now)
+        if situation.crane_places is None:
+            self.start = max(
+                self.start, situation.periods(self.jobs[0].ready - situation.quay.mooring_hours)
+            )
+        self.crane_berths = situation.crane_places or best_split(
+            situation.quay, self.jobs, situation.late_weight
+        )
+        self.boundaries = np.searchsorted(self.crane_berths, np.arange(self.berths + 1))
+        self.problem = self._problem()
+        self.workspace = self._workspace()
+        self.shunting = self._shunting()
+        self._plain = self._lined_up(self.first_berths, False)
+        self.genes = self.plain_genes()
+        self.genome = self.open(self.genes)
+
+    def _problem(self) -> Problem:
+        situation, quay = self.situation, self.situation.quay
+        frozen = self.start + situation.periods(situation.frozen_hours)
+        ready = [max(situation.periods(job.ready), self.start) for job in self.jobs]
+        times = sorted({self.start, frozen, *ready})
+        checkpoints = [bisect.bisect_left(times, time) for time in ready]
+        # A checkpoint's bucket comes before those of the vessels that become ready at it.
+        time_buckets = [index + bisect.bisect_left(ready, time) for index, time in enumerate(times)]
+        self._times, self._time_buckets = times, time_buckets
+        buckets = np.zeros(len(times) + len(ready), lay.BUCKET)
+        buckets[time_buckets] = [(-1, index) for index in range(len(times))]
+        vessels = np.array(
+            [self._vessel(index, ready[index], checkpoints[index]) for index in range(len(ready))],
+            lay.VESSEL,
+        )
+        buckets[vessels["bucket"]] = list(enumerate(checkpoints))
+        rate = (np.arange(quay.cranes + 1) ** quay.interference * WORK_SCALE).astype(np.int64)
+        outages, travel = self._outages(), np.array(quay.move_times) / situation.period
+        return Problem(
+            vessels=vessels,
+            checkpoints=np.array(
+                [*zip(times, time_buckets, strict=True), (NEVER, 0)], lay.CHECKPOINT
+            ),
+            buckets=buckets,
+            outages=outages,
+            rate=rate,
+            travel=np.ceil(travel - 1e-7).astype(np.int64) * (not situation.instant_moves),
+            berth_costs=np.array([berth_costs(situation, job) for job in self.jobs])
+            / situation.period
+            if self.choosing
+            else np.zeros((len(ready), self.berths)),
+            choosing=self.choosing,
+            initial=self._initial_state(vessels).flat,
+            changeover=situation.periods(2 * quay.mooring_hours),
+            mooring=round(quay.mooring_hours / situation.period),
+            frozen_until=frozen,
+            free_start=situation.crane_places is None,
+            most_events=(SLOTS + 3) * (len(ready) + len(outages)) * (quay.cranes + 2),
+            late_weight=float(situation.late_weight),
+            change_penalty=float(situation.change_penalty),
+            typical=float(
+                np.ceil(vessels["work"] / rate[vessels["max_cranes"]]).sum() / len(ready)
+            ),
+        )
+
+    def _vessel(self, index: int, ready: int, checkpoint: int) -> tuple[Any, ...]:
+        job, quay, period = self.jobs[index], self.situation.quay, self.situation.period
+        work = job.workload / (quay.crane_rate * period) * WORK_SCALE
+        return (
+            ready,
+            max(math.ceil(work * (1 - 1e-13)), 1),
+            min(job.max_cranes, quay.cranes),
+            checkpoint,
+            checkpoint + index + 1,
+            job.moored,
+            ready
+            + self.situation.periods(job.workload / quay.rate(min(job.max_cranes, quay.cranes))),
+            math.inf if job.due is None else (job.due - quay.mooring_hours) / period,
+            math.inf if job.announced is None else job.announced / period,
+        )
+
+    def _outages(self) -> Array:
+        situation = self.situation
+        spans = sorted(
+            (
+                math.floor(outage.start / situation.period + 1e-7),
+                situation.periods(outage.end),
+                outage.crane,
+            )
+            for outage in situation.quay.outages
+        )
+        rows = [(crane - 1, start, end) for start, end, crane in spans if end > self.start]
+        return np.array([*rows, (-1, NEVER, NEVER)], lay.OUTAGE)
+
+    def _new_state(self) -> State:
+        sizes = (
+            (self.berths + 1) * lay.BERTH.itemsize // 8,
+            self.situation.quay.cranes * lay.CRANE.itemsize // 8,
+            lay.CLOCK.itemsize // 8,
+        )
+        flat = np.zeros(sum(sizes), np.int64)
+        return State(
+            flat,
+            flat[: sizes[0]].view(lay.BERTH),
+            flat[sizes[0] : -sizes[2]].view(lay.CRANE),
+            flat[-sizes[2] :].view(lay.CLOCK),
+        )
+
+    def _initial_state(self, vessels: Array) -> State:
+        situation, state = self.situation, self._new_state()
+        berths, places = state.berths, np.arange(self.berths + 1)
+        berths["next"] = (
+            places * len(vessels)
+            if self.choosing
+            else np.searchsorted(np.sort(self.first_berths), places)
+        )
+        berths["stop"][:-1] = berths["next"][1:]
+        berths["first"] = berths["wanted"] = self.boundaries
+        berths["vessel"], berths["free_at"] = -1, -NEVER
+        free_at = dict.fromkeys(range(self.berths), situation.now) if situation.cranes_ready else {}
+        for place, free in (free_at | {int(at): gone for at, _, gone in situation.leaving}).items():
+            berths["free_at"][place] = situation.periods(free + situation.quay.mooring_hours)
+        for index, job in enumerate(self.jobs):
+            if job.moored:
+                berths["free_at"][job.berth] = -NEVER
+            if job.begun:
+                berths["vessel"][job.berth] = index
+                berths["left"][job.berth] = vessels["work"][index]
+        state.cranes["berth"] = self.crane_berths
+        state.cranes["ready_at"] = [
+            situation.periods(time) for time in situation.cranes_ready or ()
+        ] or -NEVER
+        state.clock["next_ready"] = self.start
+        return state
+
+    def _workspace(self) -> Workspace:
+        problem, state = self.problem, self._new_state()
+        saved = problem.initial[None].repeat(len(problem.checkpoints), 0)
+        outcomes = np.zeros(len(self.jobs), lay.OUTCOME)
+        # Decoding never starts a vessel that is already begun, so these stand for it.
+        outcomes["start"] = self.start
+        outcomes["crew"] = (self.boundaries[1:] - self.boundaries[:-1])[self.first_berths]
+        goal = np.zeros(self.berths + 1, np.int64)
+        goal[-1] = len(state.cranes)
+        return Workspace(
+            state=state,
+            saved=saved,
+            saved_berths=saved[:, : len(state.berths) * lay.BERTH.itemsize // 8].view(lay.BERTH),
+            tallies=np.zeros(len(problem.checkpoints) - 1, lay.TALLY),
+            outcomes=outcomes,
+            fired=np.zeros((len(problem.buckets), SLOTS), np.int64),
+            goal=goal,
+            edits=np.zeros(lay.MOST_EDITS, lay.EDIT),
+            change=np.zeros(1, lay.CHANGE),
+            log=np.zeros(8 * len(self.jobs) * self.berths, ENTRY),
+            ranks=np.zeros(len(self.jobs), np.int64),
+        )
+
+    def _shunting(self) -> Shunting:
+        return Shunting(
+            self.workspace.goal.copy(),
+            np.zeros(self.berths, np.int64),
+            np.zeros(self.berths, np.int64),
+            np.zeros(self.situation.quay.cranes, np.int64),
+            np.array(self.situation.quay.distances),
+            self.problem.travel,
+            np.zeros((0, 2), np.int64),
+        )
+
+    @property
+    def _turns(self) -> int:
+        return len(self.jobs) * (self.berths if self.choosing else 1)
+
+    def plain_genes(self, berths: Array | None = None, packed: bool = False) -> Array:
+        """No shifts, and each berth's vessels in order of arrival."""
+        if berths is None and not (packed and self.choosing):
+            return self._plain.copy()
+        return self._lined_up(self.first_berths if berths is None else berths, packed)
+
+    def _lined_up(self, berths: Array, packed: bool) -> Array:
+        slots = len(self.problem.buckets) * SLOTS
+        size = (
+            self._turns
+            + len(self.jobs)
+            + len(self.problem.buckets)
+            + slots
+            + slots * (self.berths + 1) // 4
+        )
+        genes = np.zeros(size + 1, np.int64)
+        self.line_up(genes, berths, -self.problem.vessels["moored"], packed)
+        return genes
+
+    def line_up(self, genes: Array, berths: Array, turns: Array, packed: bool = False) -> None:
+        """Give each vessel its berth, and a turn there in order of `turns`, then of arrival.
+
+        Holes are left where the other berths' vessels would come, unless the order is `packed`.
+        """
+        genome, in_turn = self.open(genes), np.lexsort((turns, berths))
+        genome.berth[:] = berths
+        if not self.choosing:
+            genome.order[:] = in_turn
+            return
+        grouped = berths[in_turn]
+        ranks = np.arange(len(grouped)) - np.searchsorted(grouped, grouped)
+        # No hole may come before a vessel that has moored.
+        spread = np.argsort(berths, kind="stable") * (1 - self.problem.vessels["moored"][in_turn])
+        genome.order[:] = HOLE
+        genome.order[grouped * len(grouped) + (ranks if packed else spread)] = in_turn
+
+    def turns_of(self, genes: Array) -> Array:
+        """By vessel, where it is in the order."""
+        return genes[: self._turns].argsort()[-len(self.jobs) :]
+
+    def open(self, genes: Array) -> Genome:
+        """The genome held in a buffer. Changing one changes the other."""
+        buckets, boundaries = len(self.problem.buckets), self.berths + 1
+        counts_from = self._turns + len(self.jobs)
+        anchors_from = counts_from + buckets
+        shifts_from = anchors_from + buckets * SLOTS
+        shifts = genes[shifts_from:].view(np.int16)[: buckets * SLOTS * boundaries]
+        return Genome(
+            genes[: self._turns],
+            genes[self._turns : counts_from],
+            genes[counts_from:anchors_from],
+            genes[anchors_from:shifts_from].reshape(buckets, SLOTS),
+            shifts.reshape(buckets, SLOTS, boundaries),
+        )
+
+    def assemble(
+        self, berths: Array, turns: Array, buckets: Array, ats: Array, shifts: Array
+    ) -> Array:
+        """A genome from berths, turns and a list of shifts. Those at one anchor are added up."""
+        genes = np.zeros_like(self.genes)
+        genome = self.open(genes)
+        self.line_up(genes, berths, turns)
+        if len(buckets):
+            by_anchor = np.lexsort((ats, buckets))
+            buckets, ats = buckets[by_anchor], ats[by_anchor]
+            is_new = np.ones(len(buckets), bool)
+            is_new[1:] = (buckets[1:] != buckets[:-1]) | (ats[1:] != ats[:-1])
+            firsts = is_new.nonzero()[0]
+            shifts = np.add.reduceat(shifts[by_anchor], firsts)
+            used = shifts.any(axis=1)
+            buckets, ats, shifts = buckets[firsts][used], ats[firsts][used], shifts[used]
+            # What a full bucket cannot hold happens with its last anchor, and may cancel it.
+            slots = np.minimum(
+                np.arange(len(buckets)) - np.searchsorted(buckets, buckets), SLOTS - 1
+            )
+            genome.at[buckets, slots] = ats
+            genome.counts[buckets] = slots + 1
+            if SLOTS - 1 in slots:
+                np.add.at(genome.shift, (buckets, slots), shifts)
+                genome.counts[~genome.shift[:, -1].any(axis=1) & (genome.counts == SLOTS)] -= 1
+            else:
+                genome.shift[buckets, slots] = shifts
+        return genes
+
+    def is_checkpoint(self, time: int) -> bool:
+        """Whether there is a checkpoint at a time no earlier than the start."""
+        return self._times[bisect.bisect_right(self._times, time) - 1] == time
+
+    def first_boundaries(self, genes: Array) -> Array:
+        """Where a genome has the boundaries before any crane moves."""
+        genome = self.open(genes)
+        if not (self.problem.free_start and genome.counts[0] and genome.at[0, 0] == self.start):
+            return self.boundaries
+        placed = np.clip(self.boundaries + genome.shift[0, 0], 0, self.situation.quay.cranes)
+        return np.maximum.accumulate(placed)
+
+    def time_bucket(self, time: int) -> int:
+        """The bucket of the anchor at a time no earlier than the start."""
+        return self._time_buckets[bisect.bisect_right(self._times, time) - 1]

@@ -1,0 +1,132 @@
+"""The local search again, with each trial judged by how it fares in the sampled futures."""
+
+import math
+from typing import Any, NamedTuple
+
+from optimizer.kernels.decorators import entry, inlined, inner
+from optimizer.kernels.random_numbers import Stream, uniform
+from optimizer.kernels.records import KEEP, TRY, Array
+from optimizer.model.partial_order.steps import Ties, tie_moves
+from optimizer.rollout.following import follow
+from optimizer.rollout.layout import Trial
+from optimizer.search.memetic.annealing import CLUTTER, Archive, Walk, offer, urgency
+
+_FIRST_LOOK = 12
+"""A trial that is clearly behind after this many futures is not run in the others."""
+
+
+class Scorer(NamedTuple):
+    """All that is needed to take a genome through the futures."""
+
+    trial: Trial
+    room: Any
+    rows: Array
+    """What the genome needs to write its rows, and where it leaves them."""
+    kept: Array
+    """The genes last accepted."""
+    ties: Ties
+    unit: float
+    """See `Decoder.unit`."""
+    costs: Array
+    """By future: row 0 for the genome last kept, row 1 for the one on trial, row 2 to sort in."""
+    tail: int
+    """The objective is the mean of this many of the worst costs."""
+
+
+@inlined
+def _objective(scorer: Scorer) -> float:
+    costs, worst, total = scorer.costs[1], scorer.costs[2], 0.0
+    if scorer.tail == len(costs):
+        for future in range(len(costs)):
+            total += costs[future]
+        return total / len(costs)
+    for future in range(len(costs)):
+        place = min(future, scorer.tail)
+        while place and worst[place - 1] < costs[future]:
+            worst[place] = worst[place - 1]
+            place -= 1
+        worst[place] = costs[future]
+    for place in range(scorer.tail):
+        total += worst[place]
+    return total / scorer.tail
+
+
+@inner
+def _score(problem: Any, genome: Any, workspace: Any, scorer: Scorer, allowance: float) -> float:
+    """The genome's objective in hours; infinite if it is far worse than `allowance` permits."""
+    rows = scorer.rows[: problem.write_rows(problem, genome, workspace, scorer.room)]
+    if not 0 < len(rows) <= len(scorer.ties.steps):
+        return math.inf
+    steps = scorer.ties.steps[: tie_moves(rows, scorer.trial.rail, scorer.ties)]
+    total = squares = 0.0
+    for future in range(scorer.costs.shape[1]):
+        if workspace.change[0].stop:
+            return math.inf
+        scorer.costs[1, future] = follow(scorer.trial, rows, steps, future, math.inf)
+        behind = scorer.costs[1, future] - scorer.costs[0, future]
+        total, squares, seen = total + behind, squares + behind * behind, future + 1
+        if seen % _FIRST_LOOK == 0 and allowance < math.inf:
+            error = math.sqrt(max(squares - total * total / seen, 0.0)) / seen
+            # A plan can be behind on average and still have the lighter tail, so give that room.
+            if (
+                total / seen - (2 if scorer.tail == scorer.costs.shape[1] else 6) * error
+                > allowance
+            ):
+                return math.inf
+    return _objective(scorer)
+
+
+@inlined
+def _copy(source: Array, target: Array) -> None:
+    for index in range(len(source)):
+        target[index] = source[index]
+
+
+@inlined
+def _keep(scorer: Scorer, archive: Archive) -> None:
+    _copy(scorer.costs[1], scorer.costs[0])
+    _copy(archive.current, scorer.kept)
+
+
+@entry
+def anneal_robustly(
+    problem: Any,
+    genome: Any,
+    workspace: Any,
+    scorer: Scorer,
+    walk: Walk,
+    archive: Archive,
+    stream: Stream,
+) -> float:
+    """Walk from the genome, and return the objective where the walk ends. Costs are in hours."""
+    problem.forget(genome, workspace)
+    _, moves = problem.decode(problem, genome, workspace, KEEP, 0.0, math.inf)
+    cost = _score(problem, genome, workspace, scorer, math.inf)
+    _keep(scorer, archive)
+    scale = problem.typical * urgency(problem, workspace, walk.low, walk.high)
+    hot = walk.heat * scale * scorer.unit + walk.extra_heat
+    offer(archive, cost, moves)
+    for spent in range(walk.evaluations):
+        if workspace.change[0].stop:
+            break
+        if not problem.mutate(problem, genome, workspace, walk.low, walk.high, stream):
+            continue
+        temperature = hot * walk.cooling ** (spent / walk.evaluations)
+        allowance = -temperature * (
+            math.log(1 - uniform(stream)) + CLUTTER * workspace.change[0].anchors
+        )
+        dearer, more = problem.decode(problem, genome, workspace, TRY, 0.0, 2 * scale)
+        if dearer == math.inf:
+            problem.undo(problem, genome, workspace)
+            continue
+        allowance -= walk.price * more
+        tried = _score(problem, genome, workspace, scorer, allowance)
+        offer(archive, tried, moves + more)
+        if tried - cost <= allowance:
+            cost, moves = tried, moves + more
+            _keep(scorer, archive)
+        else:
+            _copy(scorer.kept, archive.current)
+            problem.forget(genome, workspace)
+            problem.decode(problem, genome, workspace, KEEP, 0.0, math.inf)
+    return cost

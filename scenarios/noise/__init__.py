@@ -1,0 +1,1 @@
+"""The distributions of all that may differ from the schedule."""

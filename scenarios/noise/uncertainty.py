@@ -1,0 +1,145 @@
+"""What may differ from the schedule: arrivals, handling times, weather and breakdowns."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Annotated, Literal
+
+from annotated_types import Interval
+
+from scenarios.limits import MOST_HOURS
+from scenarios.noise.distributions import ASSUMED, SET_BY_USER, Distribution
+
+Span = Annotated[float, Interval(ge=0.01, le=MOST_HOURS)]
+
+_ARRIVAL = Distribution("normal", mean=0, sd=1, source=ASSUMED)
+_HANDLING = Distribution("lognormal", cv=0.15, source=ASSUMED)
+
+
+@dataclass(frozen=True)
+class Breakdowns:
+    """Each crane alternates exponential times up and under repair, by the clock."""
+
+    mtbf_hours: Annotated[float, Interval(ge=0.01, le=1e12)] = 200
+    mttr_hours: Span = 1
+    source: str = SET_BY_USER
+
+    def __str__(self) -> str:
+        return f"{self.mtbf_hours:g} h between failures, {self.mttr_hours:g} h to repair"
+
+
+@dataclass(frozen=True)
+class Wind:
+    """All cranes stop together. Calms and gales alternate, and each lasts an exponential time."""
+
+    calm_hours: Annotated[float, Interval(ge=0.01, le=1e12)] = 200
+    gale_hours: Span = 4
+    source: str = SET_BY_USER
+
+    def __str__(self) -> str:
+        return f"{self.calm_hours:g} h between gales, each of {self.gale_hours:g} h"
+
+
+@dataclass(frozen=True)
+class Pace:
+    """Each of a call's equal `parts` has its own lognormal factor, on top of the call's."""
+
+    cv: Annotated[float, Interval(gt=0, le=3)] = 0.25
+    parts: Annotated[int, Interval(ge=2, le=100)] = 8
+    source: str = SET_BY_USER
+
+    def __str__(self) -> str:
+        return f"{self.parts} parts, each lognormal with cv {self.cv:g}"
+
+
+@dataclass(frozen=True)
+class SharedDelay:
+    """With `chance`, all the ships announced within one window are held up by the same delay."""
+
+    delay: Distribution
+    window_hours: Span = 12
+    chance: Annotated[float, Interval(ge=0, le=1)] = 1
+    source: str = SET_BY_USER
+
+    def __str__(self) -> str:
+        return f"{self.chance:.0%} of {self.window_hours:g}-hour windows; hours: {self.delay}"
+
+
+@dataclass(frozen=True)
+class LeadError:
+    """The arrival error of the calls that were over so many hours away when they were announced."""
+
+    over_hours: Annotated[float, Interval(ge=0, le=MOST_HOURS)]
+    error: Distribution
+
+
+@dataclass(frozen=True)
+class VesselNoise:
+    """One vessel's own distributions. `None` turns one off; "shared" keeps the scenario's."""
+
+    arrival: Distribution | Literal["shared"] | None = "shared"
+    handling: Distribution | Literal["shared"] | None = "shared"
+
+
+@dataclass(frozen=True)
+class Uncertainty:
+    """The `[uncertainty]` section. `scale` stretches every departure from the schedule."""
+
+    arrival: Distribution | None = _ARRIVAL
+    handling: Distribution | None = _HANDLING
+    breakdowns: Breakdowns | None = None
+    shared_delay: SharedDelay | None = None
+    scale: Annotated[float, Interval(ge=0, le=100)] = 1
+    vessels: dict[str, VesselNoise] = field(default_factory=dict)
+    pace: Pace | None = None
+    wind: Wind | None = None
+    arrival_by_lead: tuple[LeadError, ...] = ()
+    as_of: Annotated[float, Interval(ge=-MOST_HOURS, le=MOST_HOURS)] | None = None
+    """When the schedule was made. Leads count from then, or else from hour 0."""
+
+    def _error_at(self, arrival: float) -> Distribution | None:
+        lead = arrival - (self.as_of or 0)
+        if self.as_of is not None and lead <= 0:
+            return None  # It had come already.
+        passed = [one for one in self.arrival_by_lead if lead > one.over_hours]
+        return max(passed, key=lambda one: one.over_hours).error if passed else self.arrival
+
+    def for_arrivals(self, arrivals: Mapping[str, float]) -> "Uncertainty":
+        """The same, in which each vessel has the error of its lead as its own."""
+        if not self.arrival or not (self.arrival_by_lead or self.as_of is not None):
+            return self
+        vessels = {name: self.vessels.get(name, VesselNoise()) for name in arrivals}
+        for name, own in vessels.items():
+            if own.arrival == "shared":
+                vessels[name] = replace(own, arrival=self._error_at(arrivals[name]))
+        return replace(self, vessels=vessels)
+
+    def arrival_of(self, vessel: str) -> Distribution | None:
+        """The distribution of the hours added to this vessel's arrival."""
+        own = self.vessels[vessel].arrival if vessel in self.vessels else "shared"
+        return self.arrival if isinstance(own, str) else own
+
+    def shared_delay_of(self, vessel: str) -> SharedDelay | None:
+        """The shared delay, unless this vessel's own arrival error is turned off."""
+        spared = vessel in self.vessels and self.arrival_of(vessel) is None
+        return None if spared else self.shared_delay
+
+    def delay_moments(self, vessel: str) -> tuple[float, float]:
+        """The mean and standard deviation of all the hours added to this vessel's arrival."""
+        own, shared = self.arrival_of(vessel), self.shared_delay_of(vessel)
+        mean, spread = (own.expected, own.spread) if own else (0.0, 0.0)
+        if shared:
+            chance, delay = shared.chance, shared.delay
+            variance = chance * (delay.spread**2 + (1 - chance) * delay.expected**2)
+            mean, spread = mean + chance * delay.expected, math.sqrt(spread**2 + variance)
+        return mean * self.scale, spread * self.scale
+
+    def handling_of(self, vessel: str) -> Distribution | None:
+        """The distribution of the factor on this vessel's handling time."""
+        own = self.vessels[vessel].handling if vessel in self.vessels else "shared"
+        return self.handling if isinstance(own, str) else own
+
+    def pace_of(self, vessel: str) -> Pace | None:
+        """How pace varies within a call, unless this vessel's own handling noise is turned off."""
+        spared = vessel in self.vessels and self.handling_of(vessel) is None
+        return None if spared or not self.scale else self.pace

@@ -1,0 +1,232 @@
+"""The `[quay]` and `[planning]` sections. The annotations give each setting's legal range."""
+
+import itertools
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Annotated, Literal
+
+from annotated_types import Gt, Interval
+
+from scenarios.limits import (
+    MOST_WORKLOAD,
+    Cranes,
+    Evaluations,
+    Length,
+    Metres,
+    Minutes,
+    Moment,
+    Repeat,
+    Weight,
+    to_the_second,
+)
+from scenarios.schedule.call import Call
+
+
+@dataclass(frozen=True)
+class Outage:
+    """A planned stop of one crane, numbered from 1."""
+
+    crane: Cranes
+    start: Moment
+    end: Moment
+    every_hours: Repeat | None = None
+
+
+@dataclass(frozen=True)
+class Reach:
+    """The metres of the rail that one crane stays within."""
+
+    crane: Cranes
+    metres: tuple[Metres, Metres]
+
+
+@dataclass(frozen=True)
+class Closure:
+    """A stretch of the quay in which no vessel may lie for a time."""
+
+    metres: tuple[Metres, Metres]
+    start: Moment
+    end: Moment
+    every_hours: Repeat | None = None
+
+
+@dataclass(frozen=True)
+class Tide:
+    """A window in which vessels deeper than `draft_over` may begin to moor, or leave."""
+
+    draft_over: Annotated[float, Interval(ge=0, le=100)]
+    start: Moment
+    end: Moment
+    every_hours: Repeat | None = None
+
+
+@dataclass(frozen=True)
+class SizeClass:
+    """The most cranes for a vessel above a size, which is either its length or its workload."""
+
+    cranes: Cranes
+    length_over: Annotated[float, Interval(ge=0, le=100_000)] | None = None
+    workload_over: Annotated[float, Interval(ge=0, le=MOST_WORKLOAD)] | None = None
+
+    def __post_init__(self) -> None:
+        if (self.length_over is None) == (self.workload_over is None):
+            raise ValueError("give either length_over or workload_over")
+
+    def holds(self, call: Call) -> bool:
+        """Whether a call is above this size."""
+        if self.length_over is not None:
+            return (call.length or 0) > self.length_over
+        return call.workload > (self.workload_over or 0)
+
+    def __str__(self) -> str:
+        size = self.length_over or self.workload_over
+        unit = "units" if self.length_over is None else "m"
+        return f"{self.cranes} over {size:g} {unit}" if size else f"{self.cranes} on the smallest"
+
+
+BY_LENGTH = tuple(SizeClass(count, 50 * count - 1 if count > 1 else 0) for count in range(1, 8))
+"""An assumption to start from: one crane for each 50 m of a ship, from 1 to 7."""
+
+
+@dataclass(frozen=True)
+class Quay:
+    """The `[quay]` section."""
+
+    berths: tuple[str, ...]
+    cranes: Cranes
+    berth_length: tuple[Length, ...]
+    crane_rate: Annotated[float, Interval(ge=0.001, le=1e9)] = 50
+    max_cranes_per_vessel: Cranes = 5
+    move_setup_minutes: Minutes = 10
+    gantry_speed: Annotated[float, Gt(0.01)] = 45
+    mooring_minutes: Minutes = 0
+    interference: Annotated[float, Interval(gt=0, le=1)] = 1.0
+    start_berths: tuple[str, ...] | None = None
+    outages: tuple[Outage, ...] = ()
+    length: Length | None = None
+    """Makes the quay continuous. Its berths then only label stretches."""
+    clearance: Annotated[float, Interval(ge=0, le=1000)] = 20
+    berth_depth: tuple[Annotated[float, Interval(gt=0, le=1000)], ...] = ()
+    crane_factors: tuple[Annotated[float, Interval(ge=0.01, le=100)], ...] = ()
+    crane_reach: tuple[Reach, ...] = ()
+    closures: tuple[Closure, ...] = ()
+    tides: tuple[Tide, ...] = ()
+    cranes_by_size: tuple[SizeClass, ...] = ()
+
+    def most_cranes(self, call: Call) -> int:
+        """The most cranes for a call: by its own figures, its size, or else the quay's default."""
+        if call.own_limit:
+            return call.max_cranes
+        if call.hours_by_cranes:
+            return call.min_cranes + len(call.hours_by_cranes) - 1
+        sized = [one.cranes for one in self.cranes_by_size if one.holds(call)]
+        return max(*sized, call.min_cranes) if sized else self.max_cranes_per_vessel
+
+    @cached_property
+    def position(self) -> dict[str, int]:
+        """Each berth's place along the quay, counted from 0."""
+        return {name: place for place, name in enumerate(self.berths)}
+
+    @cached_property
+    def edges(self) -> tuple[float, ...]:
+        """Where each berth begins, and the last one ends, in metres."""
+        return (0.0, *itertools.accumulate(self.berth_length))
+
+    @cached_property
+    def factors(self) -> tuple[float, ...]:
+        """Each crane's speed, as a multiple of `crane_rate`."""
+        return self.crane_factors or (1.0,) * self.cranes
+
+    @cached_property
+    def _centres(self) -> list[float]:
+        lengths = self.berth_length
+        return [sum(lengths[:place]) + lengths[place] / 2 for place in range(len(lengths))]
+
+    @property
+    def mooring_hours(self) -> float:
+        """The time to moor, and again to unmoor."""
+        return to_the_second(self.mooring_minutes / 60)
+
+    @property
+    def extent(self) -> str:
+        """Its size in words."""
+        return f"{self.length:g} m of quay" if self.length else f"{len(self.berths)} berths"
+
+    @property
+    def names_berths(self) -> bool:
+        """False for a continuous quay that is all one stretch."""
+        return not self.length or len(self.berths) > 1
+
+    @property
+    def moves_take_time(self) -> bool:
+        """False on the paper's idealised quay."""
+        return self.move_setup_minutes > 0 or math.isfinite(self.gantry_speed)
+
+    def metres(self, place: float) -> float:
+        """Where a crane's place is. A place is a berth's position; on a continuous quay, metres."""
+        return place if self.length else self._centres[int(place)]
+
+    def distance(self, source: float, target: float) -> float:
+        """Metres between two places."""
+        return abs(self.metres(source) - self.metres(target))
+
+    def move_hours(self, source: float, target: float) -> float:
+        """The time a crane takes between two places."""
+        if source == target:
+            return 0.0
+        return (self.move_setup_minutes + self.distance(source, target) / self.gantry_speed) / 60
+
+    @cached_property
+    def distances(self) -> tuple[tuple[float, ...], ...]:
+        """`distance`, by source and target."""
+        places = range(len(self.berths))
+        return tuple(tuple(self.distance(source, target) for target in places) for source in places)
+
+    @cached_property
+    def move_times(self) -> tuple[tuple[float, ...], ...]:
+        """`move_hours`, by source and target."""
+        places = range(len(self.berths))
+        return tuple(tuple(self.move_hours(one, other) for other in places) for one in places)
+
+    @cached_property
+    def rates(self) -> tuple[float, ...]:
+        """`rate`, from no crane to all."""
+        return tuple(self.rate(cranes) for cranes in range(self.cranes + 1))
+
+    def rate(self, cranes: int) -> float:
+        """The workload that so many cranes handle in an hour on one vessel."""
+        return float(self.crane_rate * cranes**self.interference)
+
+
+@dataclass(frozen=True)
+class Planning:
+    """The `[planning]` section."""
+
+    period_minutes: Annotated[float, Interval(ge=1 / 60, le=1440)] = 5
+    instant_moves: bool = False
+    late_weight: Weight = 10
+    move_weight: Weight = 0.3
+    evaluations: Evaluations | None = None
+    objective: Literal["nominal", "mean", "cvar"] = "nominal"
+    futures: Annotated[int, Interval(ge=2, le=10_000)] = 100
+    choose_berths: bool = False
+    berth_change_weight: Weight = 0
+    position_weight: Weight = 0
+    crews: Literal["flexible", "fixed"] = "flexible"
+    horizon_hours: Moment | None = None
+    """A plan has to finish all its work by this hour."""
+
+    @property
+    def period_hours(self) -> float:
+        """The length of a period."""
+        return to_the_second(self.period_minutes / 60)
+
+
+def with_crane_limits(quay: Quay, calls: Iterable[Call]) -> tuple[Call, ...]:
+    """The calls, each with the most cranes that it can have on this quay."""
+    limits = ((call, quay.most_cranes(call)) for call in calls)
+    return tuple(
+        call if call.max_cranes == most else replace(call, max_cranes=most) for call, most in limits
+    )

@@ -1,0 +1,368 @@
+"""Where and when each call may lie, and where each crane may go, on any kind of quay.
+
+A *place* is a number along the quay: a berth's position counted from 0, or on a continuous quay,
+metres. A vessel's place is that of its near end. A berth is a stretch that one vessel fills, so
+there its two ends and its centre are one place.
+"""
+
+import bisect
+import itertools
+import math
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+from scenarios.limits import MOST_HOURS
+from scenarios.quay.clock import LocalClock
+from scenarios.quay.model import Closure, Outage, Planning, Quay
+from scenarios.quay.windows import Window, first_mooring, tide_opens
+from scenarios.schedule.call import Call
+
+Range = tuple[float, float]
+"""The lowest and highest of some places."""
+
+TIDAL_HOURS = 12.42
+"""Where the listed tides end, the last is taken to repeat at this interval."""
+_CENTIMETRE = 0.01
+_MARGIN_HOURS = 60 * 24
+
+
+class Weights(NamedTuple):
+    """What one call's hours cost, with its priority counted in, and each metre from its place."""
+
+    waiting: float
+    handling: float
+    late: float
+    position: float
+
+
+def _common(ones: Iterable[Range], others: Sequence[Range]) -> list[Range]:
+    pairs = ((max(a, c), min(b, d)) for (a, b), (c, d) in itertools.product(ones, others))
+    return [(low, high) for low, high in pairs if low <= high + 1e-9]
+
+
+def _joined(ranges: Iterable[Range]) -> list[Range]:
+    joined: list[Range] = []
+    for low, high in sorted(ranges):
+        if joined and low <= joined[-1][1]:
+            joined[-1] = joined[-1][0], max(high, joined[-1][1])
+        else:
+            joined.append((low, high))
+    return joined
+
+
+class Berthing:
+    """The rules of place for one scenario."""
+
+    def __init__(
+        self, quay: Quay, planning: Planning, calls: Sequence[Call], clock: LocalClock
+    ) -> None:
+        self.quay, self.planning, self.calls, self.clock = quay, planning, calls, clock
+        self.call = {call.vessel: call for call in calls}
+        self.continuous, self.fixed_crews = bool(quay.length), planning.crews == "fixed"
+        self.gap = quay.clearance if self.continuous else 1.0
+        """Two vessels clash if less than this lies between them."""
+        self.last_place = quay.length or len(quay.berths) - 1
+        self._ranges: dict[str, list[Range]] = {}
+
+    @cached_property
+    def is_plain(self) -> bool:
+        """Whether the quay is simple, and every call's berth is given."""
+        return self.is_simple and not any(map(self.is_chosen, self.calls))
+
+    @cached_property
+    def is_simple(self) -> bool:
+        """Whether it has berths and cranes that are alike, and no other rule of place or time."""
+        quay = self.quay
+        extras = quay.length, quay.crane_factors, quay.crane_reach, quay.closures, quay.tides
+        return not (
+            any(extras)
+            or self.fixed_crews
+            or self.planning.horizon_hours is not None
+            or any(outage.every_hours for outage in quay.outages)
+            or any(
+                (call.min_cranes, call.priority, call.not_before) != (1, 1, None)
+                or (call.waiting_weight, call.handling_weight, call.late_weight) != (1, 1, None)
+                or call.hours_by_cranes
+                for call in self.calls
+            )
+        )
+
+    def is_chosen(self, call: Call) -> bool:
+        """Whether a call's place is left to the planner."""
+        return not call.pinned and (
+            self.continuous or self.planning.choose_berths or not call.berth
+        )
+
+    def span(self, call: Call) -> float:
+        """From a vessel's near end to its far end, in places. Its half is whole centimetres."""
+        return math.ceil((call.length or 0) * 50 - 1e-6) / 50 if self.continuous else 0
+
+    def centre(self, call: Call, place: float) -> float:
+        """Where the cranes stand that work a vessel."""
+        return round(place + self.span(call) / 2, 2) if self.continuous else place
+
+    def brought(self, crane: int, place: float, near: float, centre: float) -> float:
+        """A crane's place once a vessel takes a stretch: its centre, if that is in reach."""
+        low, high = self.reach[crane]
+        return (
+            centre
+            if abs(place - centre) <= centre - near + 1e-6 and low <= centre <= high
+            else place
+        )
+
+    def label(self, place: float) -> str:
+        """The berth in which a crane's place lies."""
+        if not self.continuous:
+            return self.quay.berths[int(place)]
+        return self.quay.berths[bisect.bisect_right(self.quay.edges[1:-1], place)]
+
+    def place_of(self, berth: str) -> float:
+        """The place of a berth's centre."""
+        index = self.quay.position[berth]
+        return round(sum(self.quay.edges[index : index + 2]) / 2, 2) if self.continuous else index
+
+    def wanted(self, call: Call) -> float | None:
+        """The place that a call asks for, if any."""
+        if self.continuous and call.position is not None:
+            return call.position
+        if not (self.continuous and call.berth):
+            return self.quay.position.get(call.berth)
+        last = (self.quay.length or 0) - self.span(call)
+        return round(min(max(self.place_of(call.berth) - self.span(call) / 2, 0), last), 2)
+
+    def home(self, call: Call) -> Range:
+        """From where, and up to but not including where, a call's centre is at its own berth."""
+        if not call.berth:
+            return -math.inf, math.inf
+        at, edges = self.quay.position[call.berth], (-math.inf, *self.quay.edges[1:-1], math.inf)
+        return (edges[at], edges[at + 1]) if self.continuous else (at, at + 1)
+
+    def weights(self, call: Call) -> Weights:
+        """A call's own weights, or else the scenario's."""
+        planning = self.planning
+        late = planning.late_weight if call.late_weight is None else call.late_weight
+        return Weights(
+            call.priority * call.waiting_weight,
+            call.priority * call.handling_weight,
+            call.priority * late,
+            planning.position_weight if call.position_weight is None else call.position_weight,
+        )
+
+    def place_cost(self, call: Call, place: float) -> float:
+        """What it costs, in hours, that a call lies here and not where it wants."""
+        planning, wanted = self.planning, self.wanted(call)
+        if wanted is None or (place == wanted and not self.continuous):
+            return 0.0
+        elsewhere = bool(call.berth) and self.label(self.centre(call, place)) != call.berth
+        return planning.berth_change_weight * elsewhere + self.weights(
+            call
+        ).position * self.quay.distance(place, wanted)
+
+    def least_place_cost(self, call: Call) -> float:
+        """No place that a call may have costs less."""
+        wanted = self.wanted(call)
+        if wanted is None or not self.continuous:
+            return min(self.place_cost(call, low) for low, _ in self.ranges(call))
+        away = min(max(low - wanted, wanted - high, 0) for low, high in self.ranges(call))
+        return self.weights(call).position * away
+
+    def time_cost(self, call: Call, in_port: float, waiting: float, late: float) -> float:
+        """What a call's hours cost. `waiting` is the part of `in_port` before it begins to moor."""
+        weights = self.weights(call)
+        return (
+            weights.waiting * waiting + weights.handling * (in_port - waiting) + weights.late * late
+        )
+
+    def surcharge(
+        self, call: Call, place: float, in_port: float, waiting: float, late: float
+    ) -> float:
+        """What a call's weights and place add to its hours in port and its weighted hours late."""
+        plain = in_port + self.planning.late_weight * late
+        return self.time_cost(call, in_port, waiting, late) - plain + self.place_cost(call, place)
+
+    def _places_within(self, metres: Range) -> Range:
+        if self.continuous:
+            return metres
+        centres = [self.quay.metres(place) for place in range(len(self.quay.berths))]
+        return bisect.bisect_left(centres, metres[0]), bisect.bisect_right(centres, metres[1]) - 1
+
+    @cached_property
+    def reach(self) -> tuple[Range, ...]:
+        """The places that each crane can go to. Its neighbours' reach binds it too."""
+        lows = [0.0] * self.quay.cranes
+        highs = [self.last_place] * self.quay.cranes
+        for limit in self.quay.crane_reach:
+            low, high = self._places_within(limit.metres)
+            lows[limit.crane - 1] = max(lows[limit.crane - 1], low)
+            highs[limit.crane - 1] = min(highs[limit.crane - 1], high)
+        highs = list(itertools.accumulate(highs[::-1], min))[::-1]
+        return tuple(zip(itertools.accumulate(lows, max), highs, strict=True))
+
+    @cached_property
+    def _span(self) -> tuple[float, float]:
+        """A stretch of time that holds any run, even one in which a single crane does it all."""
+        arrivals = [0.0, *(call.arrival for call in self.calls)]
+        work = sum(call.workload / self.rates(call)[1] for call in self.calls)
+        latest = max(arrivals) + min(2 * work, MOST_HOURS)
+        return min(arrivals) - _MARGIN_HOURS, latest + _MARGIN_HOURS
+
+    def _windows(self, entry: Outage | Closure, low: float, high: float) -> list[Window]:
+        parts = self.clock.repeats(entry.start, entry.end, entry.every_hours, self._span)
+        return [Window(*one[:2], entry.every_hours or 0, *one[2:], low, high) for one in parts]
+
+    @cached_property
+    def outages(self) -> tuple[Window, ...]:
+        """By crane, counted from 0."""
+        each = (self._windows(one, one.crane - 1, one.crane - 1) for one in self.quay.outages)
+        return tuple(itertools.chain(*each))
+
+    @cached_property
+    def closures(self) -> tuple[Window, ...]:
+        """A closure of berths reaches half a place past them, so that it covers their points."""
+        windows = []
+        for one in self.quay.closures:
+            low, high = one.metres
+            if not self.continuous:
+                low = bisect.bisect_right(self.quay.edges, low + 1e-6) - 1.5
+                high = bisect.bisect_left(self.quay.edges, high - 1e-6) - 0.5
+            windows += self._windows(one, low, high)
+        return tuple(windows)
+
+    @cached_property
+    def tides(self) -> tuple[Window, ...]:
+        """In order of draft. A list that never repeats goes on with its last window."""
+        windows = []
+        in_order = sorted(self.quay.tides, key=lambda tide: (tide.draft_over, tide.start))
+        for draft, group in itertools.groupby(in_order, lambda tide: tide.draft_over):
+            own = [
+                Window(one.start, one.end, one.every_hours or 0, -math.inf, math.inf, draft, draft)
+                for one in group
+            ]
+            if not any(one.every for one in own):
+                own[-1] = own[-1]._replace(every=TIDAL_HOURS, since=own[-1].start)
+            windows += own
+        return tuple(windows)
+
+    def rates(self, call: Call) -> tuple[float, ...]:
+        """The workload that a call has handled in an hour, from no crane to all.
+
+        With `hours_by_cranes`, fewer than its least cranes work as each of those would.
+        """
+        hours, least = call.hours_by_cranes, call.min_cranes
+        if not hours:
+            return self.quay.rates
+        return tuple(
+            call.workload / hours[min(max(n - least, 0), len(hours) - 1)] * min(n / least, 1)
+            for n in range(self.quay.cranes + 1)
+        )
+
+    def crew_rate(self, call: Call, cranes: Sequence[int]) -> float:
+        """The workload that these cranes, counted from 0, handle in an hour on a call."""
+        rate, factors = self.rates(call)[len(cranes)], self.quay.crane_factors
+        return (
+            rate * sum(factors[one] for one in cranes) / len(cranes) if factors and cranes else rate
+        )
+
+    def fastest_handling(self, call: Call) -> float:
+        """The hours that a call takes with the best cranes that it could have."""
+        quay, most, rates = self.quay, min(call.max_cranes, self.quay.cranes), self.rates(call)
+        if not quay.crane_factors:
+            return call.workload / rates[most]
+        sums = itertools.accumulate(sorted(quay.crane_factors, reverse=True)[:most])
+        return call.workload / max(rates[n] * total / n for n, total in enumerate(sums, 1))
+
+    def first_mooring(
+        self, call: Call, place: float, time: float, stay: float | None = None
+    ) -> float:
+        """When a call can begin to moor at a place, from a time, for a stay or its shortest."""
+        mooring = self.quay.mooring_hours
+        time = time if call.not_before is None else max(time, call.not_before - mooring)
+        if not (self.tides or self.closures):
+            return time
+        stay = self.fastest_handling(call) + 2 * mooring if stay is None else stay
+        far = place + self.span(call)
+        return first_mooring(self.tides, self.closures, call.draft or 0, place, far, time, stay)
+
+    def departure(self, call: Call, finish: float) -> float:
+        """When a vessel whose work ends at `finish` has unmoored and has the water to leave."""
+        time = finish + self.quay.mooring_hours
+        return tide_opens(self.tides, call.draft or 0, time) if self.tides else time
+
+    def _at_berths(self, call: Call, indices: Iterable[int], whole: bool) -> list[Range]:
+        """The places at which a vessel's centre, or else its whole length, is at these berths."""
+        if not self.continuous:
+            return [(index, index) for index in indices]
+        edges, span = (*self.quay.edges[:-1], self.quay.length or 0), self.span(call)
+        stretches = _joined((edges[index], edges[index + 1]) for index in indices)
+        if whole:
+            return [(low, high - span) for low, high in stretches]
+        return [(low - span / 2, high - span / 2 - _CENTIMETRE) for low, high in stretches]
+
+    def _outside(self, call: Call, closure: Window) -> list[Range]:
+        return [(-math.inf, closure.low - self.span(call)), (closure.high, math.inf)]
+
+    def limits(self, call: Call) -> Iterable[tuple[str, list[Range]]]:
+        """Each rule that narrows a call's places, by name, with the places that it leaves."""
+        quay, span, wanted = self.quay, self.span(call), self.wanted(call)
+        berths = range(len(quay.berths))
+        fitting = (
+            at for at in berths if self.continuous or (call.length or 0) <= quay.berth_length[at]
+        )
+        yield "length", self._at_berths(call, fitting, True)
+        if quay.berth_depth:
+            deep = (at for at in berths if (call.draft or 0) <= quay.berth_depth[at])
+            yield "depth", self._at_berths(call, deep, True)
+        crews = zip(self.reach, self.reach[call.min_cranes - 1 :], strict=False)
+        yield "reach", _joined((low - span / 2, high - span / 2) for (_, high), (low, _) in crews)
+        stay = self.fastest_handling(call) + 2 * quay.mooring_hours
+        for closure in self.closures:
+            if closure.every and closure.every - (closure.end - closure.start) < stay:
+                yield "closure", self._outside(call, closure)
+        if call.allowed:
+            yield (
+                "allowed",
+                self._at_berths(call, map(quay.position.__getitem__, call.allowed), False),
+            )
+        if not self.is_chosen(call):
+            yield "pin", [] if wanted is None else [(wanted, wanted)]
+
+    def narrowed(self, limits: Iterable[list[Range]]) -> list[Range]:
+        """The places that all of some limits leave, in whole centimetres or berths."""
+        ranges, unit = [(-math.inf, math.inf)], 100 if self.continuous else 1
+        for allowed in limits:
+            ranges = _common(ranges, allowed)
+        whole = (
+            (math.ceil(low * unit - 1e-4), math.floor(high * unit + 1e-4)) for low, high in ranges
+        )
+        return sorted((low / unit, high / unit) for low, high in whole if low <= high)
+
+    def ranges(self, call: Call) -> list[Range]:
+        """The places at which a call may lie."""
+        if call.vessel not in self._ranges:
+            self._ranges[call.vessel] = self.narrowed(allowed for _, allowed in self.limits(call))
+        return self._ranges[call.vessel]
+
+    def first_guess(self, call: Call) -> float:
+        """The centre of the place that a call is likeliest to have."""
+        wanted = self.wanted(call)
+        return self.centre(call, self.ranges(call)[0][0] if wanted is None else wanted)
+
+    def clashes(self, call: Call, place: float, ends: Range) -> bool:
+        """Whether a call at a place would be too near a vessel with these ends."""
+        room = self.gap - 1e-6
+        return place < ends[1] + room and ends[0] < place + self.span(call) + room
+
+    def free(self, call: Call, taken: Iterable[Range]) -> list[Range]:
+        """The places at which a call may lie, clear of vessels with these ends."""
+        span = self.span(call)
+        clear = (
+            [(-math.inf, low - self.gap - span), (high + self.gap, math.inf)] for low, high in taken
+        )
+        return self.narrowed([self.ranges(call), *clear])
+
+    @cached_property
+    def room(self) -> int:
+        """How many vessels the quay holds at once; if it is continuous, of the mean length."""
+        mean = sum(map(self.span, self.calls)) / len(self.calls)
+        return max(int((self.last_place + self.gap) / (mean + self.gap)), 1)

@@ -1,0 +1,1 @@
+"""From a grid of cells to a table's fields: its header, rows, numbers, times and doubts."""

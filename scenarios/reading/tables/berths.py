@@ -1,0 +1,171 @@
+"""Berth labels, as terminals write them."""
+
+import itertools
+import re
+import unicodedata
+from collections.abc import Sequence
+from functools import lru_cache
+
+from scenarios.errors import InputError, counted, listing, shown
+from scenarios.limits import MOST_BERTHS
+from scenarios.reading.formats.grids import is_error
+from scenarios.reading.tables.numbers import BLANKS
+from scenarios.reading.tables.table import Table
+
+_SIDE = re.compile(r"\s*\(\s*(s|p|sb|ps|stbd|port|starboard)(\s*side)?\s*\)$", re.IGNORECASE)
+_JUST_BERTH = re.compile(r"^(berth|b(?=\W*\d))?\W*(no\b|nr\b)?")
+_SEVERAL = re.compile(
+    r"(?P<first>\D*[0-9]{1,4})"
+    r"(?P<rest>(?:\s*(?:[-+&,/~\u2013\u2014]|to|and|bis|\.\.)\s*[^\W\d]*\s*[0-9]{1,4})+)\D*"
+)
+
+Key = tuple[str | int, ...]
+
+
+@lru_cache(maxsize=4096)
+def berth_key(label: str) -> Key:
+    """What is left of a label without case, leading zeros, the side alongside or the word berth.
+
+    Text and numbers alternate, so keys sort in natural order.
+    """
+    text = _JUST_BERTH.sub("", _SIDE.sub("", unicodedata.normalize("NFKC", label[:200])).casefold())
+    parts = re.split(r"([0-9]+)", re.sub(r"(?<=\d)[.,]0+$", "", text))
+    return tuple(
+        int(part) if index % 2 else re.sub(r"[\W_]", "", part) for index, part in enumerate(parts)
+    )
+
+
+def berths_named(labels: Sequence[str], count: int | None) -> tuple[str, ...]:
+    """The quay's berths, from the calls' labels and perhaps their number."""
+    found: dict[Key, str] = {}
+    for label in filter(None, labels):
+        found.setdefault(
+            berth_key(label), re.sub(r"^(\d+)[.,]0+$", r"\1", _SIDE.sub("", label)) or label
+        )
+    in_order = tuple(found[key] for key in sorted(found))
+    if count is None:
+        return in_order
+    numbered = tuple(str(number) for number in range(1, count + 1))
+    if len(found) == count and not any(match_berths(in_order, numbered).values()):
+        return in_order
+    return numbered
+
+
+def match_berths(labels: Sequence[str], berths: Sequence[str]) -> dict[str, str | None]:
+    """The berth that each label means: by its name, its key, or else its number alone."""
+    keys = [berth_key(name) for name in berths]
+    by_key = {key: name for key, name in zip(keys, berths, strict=True) if keys.count(key) == 1}
+    distinct = set(filter(None, labels))
+    # A number alone is enough unless prefixes tell berths apart, as with N1 and S1.
+    ours, theirs = {key[0] for key in keys}, {berth_key(label)[0] for label in distinct} - {""}
+    by_number = len(ours) == 1 and len(theirs) <= 1 and ("" in ours or not theirs)
+    matches = {}
+    for label in distinct:
+        key = berth_key(label)
+        loose = by_key.get((keys[0][0], *key[1:])) if by_number and len(key) > 1 else None
+        matches[label] = label if label in berths else by_key.get(key, loose)
+    return matches
+
+
+def _choices(labels: Sequence[str], given: int | Sequence[str] | None) -> list[list[str]]:
+    """Each label as the berths that it allows: 1/2 is two, if the quay is known to have them."""
+    named = () if isinstance(given, int | None) else tuple(given)
+    plain = [label for label in labels if "/" not in label]
+    known = named or berths_named(plain, given if isinstance(given, int) else None)
+
+    def parts(label: str) -> list[str]:
+        own = [part.strip() for part in label.split("/")]
+        if len(own) == 1 or label in named or not (known and all(own)):
+            return [label] * bool(label)
+        found = match_berths(own, known)
+        numbered = not given and any(found.values()) and all(re.search(r"\d", one) for one in own)
+        return own if all(found.values()) or numbered else [label]
+
+    return list(map(lru_cache(None)(parts), labels))
+
+
+def _labels(table: Table, named: Sequence[str]) -> list[str]:
+    default = "" if table.options.default_berth is None else str(table.options.default_berth)
+    typed = [
+        ""
+        if (label.casefold() in BLANKS - {"na"} or is_error(label)) and label not in named
+        else label
+        for label in table.texts("berth")
+    ]
+    if not all(typed) and (default or "berth" in table.columns):
+        fate = f"input.default_berth, {default}, is taken" if default else "one will be chosen"
+        table.notes.warn(
+            f"{table.source}: for {counted(typed.count(''), 'call')} with no berth, {fate}."
+        )
+    return [label or default for label in typed]
+
+
+def _sections(label: str) -> set[tuple[str | int, int]]:
+    """The numbered parts of the quay that a label covers: 8-11 has four, and 1+2 has two."""
+    found = _SEVERAL.fullmatch(unicodedata.normalize("NFKC", label[:200]).casefold())
+    key = berth_key(found["first"] if found else label)
+    if len(key) != 3:
+        return set()
+    first = int(key[1])
+    numbers = [first, *(map(int, re.findall("[0-9]+", found["rest"])) if found else ())]
+    if found and not re.match(r"\s*([+&,/]|and)", found["rest"]):
+        numbers = list(range(min(numbers), max(numbers) + 1))
+    return {(f"{key[0]} {key[2]}", number) for number in numbers}
+
+
+def _warn_of_shared_sections(table: Table, berths: Sequence[str]) -> None:
+    sections = {name: _sections(name) for name in berths}
+    pairs = [
+        f"{shown(one)} and {shown(other)}"
+        for one, other in itertools.combinations(berths, 2)
+        if sections[one] & sections[other]
+    ]
+    if pairs and "berth" in table.columns:
+        table.notes.warn(
+            f"{table.source}, column {table.title('berth')}: {listing(pairs, 6)} seem to share a "
+            "part of the quay, but count as separate berths, at which ships lie together. For "
+            "ships by the metre, set quay.length and columns.berth = []. If they are separate, "
+            "list them in quay.berths."
+        )
+
+
+def read_berths(
+    table: Table, given: int | Sequence[str] | None
+) -> tuple[tuple[str, ...], list[tuple[str, ...]]]:
+    """The quay's berths, and those that each row names: none, one or several."""
+    named = () if isinstance(given, int | None) else tuple(given)
+    choices = _choices(_labels(table, named), given)
+    labels = [label for own in choices for label in own]
+    berths = named or berths_named(labels, given if isinstance(given, int) else None)
+    if len(berths) > MOST_BERTHS:
+        raise InputError(
+            f"{table.source} names {len(berths)} berths, over the limit of {MOST_BERTHS}. "
+            "Check columns.berth."
+        )
+    matches, default = (
+        match_berths(labels, berths) if berths else {},
+        str(table.options.default_berth),
+    )
+    if table.options.default_berth is not None and not matches.get(default, True):
+        raise InputError(
+            f"input.default_berth = {shown(default)} is not one of the quay's berths: "
+            f"{listing(berths)}."
+        )
+    for index, own in enumerate(choices if "berth" in table.columns else ()):
+        if not all(matches[label] for label in own):
+            mend = "Mend it, or list it in quay.berths."
+            table.fault(
+                index, "berth", f"is not one of the quay's berths ({listing(berths)}). {mend}"
+            )
+    if not named and len(berths) > 2 and any(len(name) > 1 and name.isalpha() for name in berths):
+        table.notes.warn(
+            f"The berths were taken to lie in the order {listing(berths)}. "
+            "If they do not, list them in quay.berths."
+        )
+    if not named:
+        _warn_of_shared_sections(table, berths)
+    if renamed := sorted(
+        f"{label} is {name}" for label, name in matches.items() if name and name != label
+    ):
+        table.notes.append(f"Berths: {listing(renamed)}.")
+    return berths, [tuple(dict.fromkeys(matches[label] or "" for label in own)) for own in choices]

@@ -1,0 +1,84 @@
+"""The fields of a call that have a notation of their own."""
+
+import math
+import re
+
+from scenarios.errors import shown
+from scenarios.limits import MOST_CRANES, MOST_HOURS
+from scenarios.reading.tables.numbers import read_numbers
+from scenarios.reading.tables.table import Table
+
+_PLAIN_NUMBER = r"[0-9]+([.,][0-9]+)?"
+_SWITCHES = dict.fromkeys(("", "-", "0", "n", "no", "false"), False) | dict.fromkeys(
+    ("1", "x", "y", "yes", "true", "pinned"), True
+)
+_GANGS = r"(?:x\s*)?[0-9]{1,2}\s*(?:x\s*)?(?:g|g/?c|gangs?|qcs?|sts|cranes?|갱|대)?"
+_THEN = r"\s*(?:[-=]?>|[-~\u2013\u2192]|to|then)\s*"
+_CREW = re.compile(rf"{_GANGS}(?:{_THEN}{_GANGS})*", re.IGNORECASE)
+_IN_FEET = re.compile(r"\b(ft|feet)\b", re.IGNORECASE)
+_A_FOOT = 0.3048
+
+
+def read_gangs(table: Table, name: str) -> list[float | None]:
+    """Numbers of cranes, which may be written 4G or 2 gangs. Of 2>4G, the bound that is meant."""
+    bound, which = (min, "least") if name == "min_cranes" else (max, "most")
+
+    def gangs(text: str) -> float | None:
+        counts = list(map(float, re.findall("[0-9]+", text))) if _CREW.fullmatch(text) else []
+        if len(counts) < 2 or name == "cranes":  # A log needs the mean, which is not known.
+            return counts[0] if len(counts) == 1 else None
+        table.notes.warn(
+            f"{table.source}, column {table.title(name)}: {shown(text)} was read as at {which} "
+            f"{bound(counts):g} cranes. If these are the cranes' own numbers, set "
+            f"columns.{name} = []."
+        )
+        return bound(counts)
+
+    return read_numbers(table, name, MOST_CRANES, notation=gangs)
+
+
+def crane_counts(table: Table, name: str) -> list[int | None]:
+    """The most or the least cranes of each call."""
+    counts: list[int | None] = []
+    for index, count in enumerate(read_gangs(table, name)):
+        usable = count is not None and count >= 1 and count.is_integer()
+        if count is not None and not usable and not math.isnan(count):
+            table.fault(
+                index,
+                name,
+                "is not a number of cranes. Give a whole number from 1, or leave it empty.",
+            )
+        counts.append(int(count) if count and usable else None)
+    return counts
+
+
+def metres_or_number(table: Table, name: str, most: float) -> list[float | None]:
+    """A field's numbers. Under a header that says feet, they are turned into metres."""
+    numbers = read_numbers(table, name, most)
+    if name not in table.columns or not _IN_FEET.search(table.title(name)):
+        return numbers
+    table.notes.append(f"Column {table.title(name)} was turned into metres.")
+    return [one and round(one * _A_FOOT, 2) for one in numbers]
+
+
+def pins(table: Table) -> list[bool | None]:
+    """Whether each call is pinned."""
+    switches = [_SWITCHES.get(text.casefold()) for text in table.texts("pinned")]
+    for index in (index for index, pin in enumerate(switches) if pin is None):
+        table.fault(index, "pinned", "is neither yes nor no. Write yes, or leave it empty.")
+    return switches
+
+
+def hours_by_cranes(table: Table) -> list[tuple[float, ...]]:
+    """Each call's handling times, from its least cranes to its most."""
+    lists = []
+    for index, text in enumerate(table.texts("hours_by_cranes")):
+        parts = re.findall(r"[^\s/;]+", text)
+        hours = [
+            float(part.replace(",", ".")) for part in parts if re.fullmatch(_PLAIN_NUMBER, part)
+        ]
+        if len(hours) < len(parts) or not all(0.001 <= one <= MOST_HOURS for one in hours):
+            mend = "Give hours above 0, from the least cranes to the most, as in 22 15 11."
+            table.fault(index, "hours_by_cranes", f"is not a list of hours. {mend}")
+        lists.append(tuple(hours))
+    return lists

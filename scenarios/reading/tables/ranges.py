@@ -1,0 +1,67 @@
+"""`input.since` and `input.until`: keeping a table's rows by their time."""
+
+import itertools
+import math
+from datetime import datetime
+
+from scenarios.errors import InputError, counted, shown
+from scenarios.quay.clock import LocalClock
+from scenarios.reading.tables.calendars import Moment
+from scenarios.reading.tables.dates import date_readings
+from scenarios.reading.tables.table import Table
+from scenarios.reading.tables.typed_times import hours_of_date, last_moment_of
+from scenarios.reading.tables.zones import from_midnight, zone_of
+
+
+def _limit(table: Table, setting: str, clock: LocalClock, default: float) -> float:
+    """`input.since` or `input.until`, in hours. A day alone includes all of that day."""
+    value = getattr(table.options, setting)
+    if value is None or (isinstance(value, int | float) and not clock.origin):
+        return default if value is None else value
+    readings = date_readings(str(value))
+    moment = readings.get("", readings.get(table.date_order or "")) if clock.origin else None
+    if moment is None:
+        form = "a date such as 2026-07-21" if clock.origin else "a number of hours"
+        raise InputError(
+            f"input.{setting} = {shown(str(value))} does not fit the arrivals. Give {form}."
+        )
+    return hours_of_date(last_moment_of(value, moment) if setting == "until" else moment, clock)
+
+
+def own_clock(table: Table, moments: dict[str, list[Moment]], name: str) -> LocalClock:
+    """Keep the rows in range. Returns a clock that begins on the day of the first that is left."""
+    if name not in moments:
+        return LocalClock()
+    zone = zone_of(table, itertools.chain(*moments.values()))
+    keep_range(table, moments, name, from_midnight(moments[name], zone))
+    return from_midnight(moments[name], zone)
+
+
+def keep_range(
+    table: Table, moments: dict[str, list[Moment]], name: str, clock: LocalClock
+) -> None:
+    """Leave out the rows, and their moments, whose time in field `name` is out of the range."""
+    if name not in moments or table.options.since is table.options.until is None:
+        return
+    since, until = _limit(table, "since", clock, -math.inf), _limit(table, "until", clock, math.inf)
+
+    def outside(moment: Moment) -> bool:
+        if moment is None or isinstance(moment, datetime) != bool(clock.origin):
+            return False
+        hours = clock.hours(moment) if isinstance(moment, datetime) else moment
+        return hours < since or hours > until
+
+    kept = [index for index, moment in enumerate(moments[name]) if not outside(moment)]
+    if not kept:
+        raise InputError(
+            f"{table.source} has no arrival from input.since to input.until. Widen them."
+        )
+    table.notes.warn(
+        f"{table.source}: input.since and input.until left out "
+        f"{counted(len(table.rows) - len(kept), 'row')} and kept {len(kept)}."
+    )
+    gone = {number for number, _ in table.rows} - {table.rows[index][0] for index in kept}
+    table.faults[:] = [fault for fault in table.faults if fault.row not in gone or not fault.of_row]
+    table.rows = [table.rows[index] for index in kept]
+    for field, values in moments.items():
+        moments[field] = [values[index] for index in kept]

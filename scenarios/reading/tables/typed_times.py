@@ -1,0 +1,96 @@
+"""Times that a user types in a setting or a flag, and times in words for a message."""
+
+import logging
+import re
+from datetime import date, datetime, timedelta
+from typing import Any
+
+from scenarios.errors import InputError, shown
+from scenarios.limits import MOST_HOURS, to_the_second
+from scenarios.model import Scenario
+from scenarios.quay.clock import LocalClock, doubt_about
+from scenarios.reading.tables.dates import clock_hours, date_readings, is_bare_date
+
+_WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+
+log = logging.getLogger("quaysim")
+
+
+def hours_of_date(moment: datetime, clock: LocalClock) -> float:
+    """A typed date as hours, with a warning if the terminal's clock leaves it in doubt."""
+    placed, text = clock.placed(moment), moment.isoformat(" ", "minutes")
+    if moment.tzinfo and not placed.tzinfo:
+        log.warning(
+            f"The offset of {text} is not applied, since the calls' times have none. Set "
+            "input.time_zone."
+        )
+    elif doubt := doubt_about(placed):
+        log.warning(f"{text} {doubt}.")
+    return clock.hours(moment)
+
+
+def last_moment_of(typed: object, moment: datetime) -> datetime:
+    """The end of a range, which was read as `moment`. A day alone includes all of that day."""
+    return moment + timedelta(seconds=86_399 * is_bare_date(str(typed)))
+
+
+def hours_of(value: Any, clock: LocalClock) -> Any:
+    """A setting's date as hours from the origin. Anything else is left to be checked later."""
+    moment = date_readings(str(value)).get("")
+    return hours_of_date(moment, clock) if moment and clock.origin else value
+
+
+def not_a_time(
+    what: str, text: str, clock: LocalClock, problem: str = "is not a time of this scenario"
+) -> str:
+    """The message for a time that cannot be used."""
+    form = f'a date and time, such as "{clock.origin:%Y-%m-%d} 14:00", or ' if clock.origin else ""
+    return f"{what} {shown(text)} {problem}. Give {form}hours from hour 0, such as 14.5."
+
+
+def on_a_weekday(text: str, scenario: Scenario) -> list[datetime]:
+    """For text such as Wed 14:00, each such local time in the days that the calls span."""
+    day, _, clock = text.replace(",", " ").partition(" ")
+    hours, day = clock_hours(clock.strip()), day.casefold().rstrip(".")
+    wanted = [len(day) > 2 and name.startswith(day) for name in _WEEKDAYS]
+    if hours is None or not (scenario.origin and any(wanted)):
+        return []
+    first = (wanted.index(True) - scenario.origin.weekday()) % 7
+    last = int(scenario.clock.reading(max(call.arrival for call in scenario.calls)) // 24)
+    return [
+        scenario.clock.date_of(24 * day + hours) for day in range(first, max(last, first) + 1, 7)
+    ]
+
+
+def _dates_meant(text: str, scenario: Scenario) -> list[datetime]:
+    if dates := date_readings(text):
+        return [dates[scenario.date_order]] if scenario.date_order in dates else [*dates.values()]
+    clock = clock_hours(text)
+    if clock is not None and max(call.arrival for call in scenario.calls) < 24:
+        return [scenario.clock.date_of(clock)]
+    return on_a_weekday(text, scenario)
+
+
+def hours_at(value: float | str | date, scenario: Scenario, what: str, end: bool = False) -> float:
+    """A time that the user gives as `what`, in hours. As an `end`, a day alone is all of it."""
+    text, clock = str(value).strip(), scenario.clock
+    if re.fullmatch(r"[-+]?(\d{1,7}(\.\d*)?|\.\d+)", text):
+        found = [float(text)]
+    elif clock.origin:
+        dates = {last_moment_of(text, one) if end else one for one in _dates_meant(text, scenario)}
+        found = [hours_of_date(one, clock) for one in dates]
+    else:
+        found = [hours] if (hours := clock_hours(text)) is not None else []
+    if len(found) > 1:
+        raise InputError(not_a_time(what, text, clock, "could be several times"))
+    if not found or abs(found[0]) > MOST_HOURS:
+        raise InputError(not_a_time(what, text, clock))
+    return to_the_second(found[0])
+
+
+def in_words(scenario: Scenario, hours: float) -> str:
+    """A time for a message."""
+    moment = scenario.timestamp(hours)
+    return (
+        f"{moment:%a} {moment.day} {moment:%b %H:%M}" if moment else f"hour {round(hours, 2) + 0:g}"
+    )

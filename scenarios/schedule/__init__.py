@@ -1,0 +1,1 @@
+"""The calls, and which call is which."""

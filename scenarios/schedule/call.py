@@ -1,0 +1,46 @@
+"""One visit of a vessel. Times are hours from the scenario's origin."""
+
+from dataclasses import dataclass, field
+from typing import Annotated
+
+from annotated_types import Interval
+
+from scenarios.limits import MOST_HOURS, MOST_WORKLOAD, Cranes, Length, Metres, Moment, Weight
+
+
+@dataclass(frozen=True)
+class Call:
+    """One visit of a vessel. `vessel` is unique in a scenario. `berth` is "" where it has none."""
+
+    vessel: str
+    arrival: Moment
+    berth: str
+    workload: Annotated[float, Interval(gt=0, le=MOST_WORKLOAD)]
+    max_cranes: Cranes
+    due: Moment | None = None
+    own_limit: bool = field(default=True, compare=False, repr=False)
+    """False where `max_cranes` is the quay's default, and so changes with it."""
+    length: Length | None = None
+    draft: Annotated[float, Interval(gt=0, le=100)] | None = None
+    position: Metres | None = None
+    """Where its near end wants to be, on a continuous quay."""
+    min_cranes: Cranes = 1
+    priority: Annotated[float, Interval(gt=0, le=1e6)] = 1
+    not_before: Moment | None = None
+    pinned: bool = False
+    allowed: tuple[str, ...] = ()
+    """The berths that it may choose from, where it names several."""
+    departed: Moment | None = None
+    """When it really left, in a log."""
+    hours_by_cranes: tuple[Annotated[float, Interval(ge=0.001, le=MOST_HOURS)], ...] = ()
+    """Its handling time with `min_cranes`, with one more, and so on, whatever the rate."""
+    waiting_weight: Weight = 1
+    handling_weight: Weight = 1
+    """What an hour costs before it begins to moor, and each other hour in port."""
+    late_weight: Weight | None = None
+    position_weight: Weight | None = None
+    """Both stand in for those of `Planning`."""
+    voyage: str = ""
+    """With the ship, it tells this call from the ship's others in any table."""
+    arrived: Moment | None = None
+    """When it really came, in a log whose `arrival` is the planned one."""

@@ -1,0 +1,102 @@
+"""Which call is which. Any two lists of calls are matched here."""
+
+import functools
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+from scenarios.schedule.call import Call
+
+_SAME_VOYAGE, _PART_OF_IT, _BY_NAME = range(3)
+
+
+class Mention(NamedTuple):
+    """What another table says of a call. It may lack the voyage, or the arrival."""
+
+    vessel: str
+    voyage: str = ""
+    arrival: float | None = None
+
+
+def ship_of(call: str) -> str:
+    """The ship that makes a call. Its second call is named `Name (2)`."""
+    return re.sub(r" \(\d+\)$", "", call)
+
+
+def loosely(name: str) -> str:
+    """A name as a spreadsheet may leave it: 007 as 7, in another case, or with accents apart."""
+    text = " ".join(unicodedata.normalize("NFC", name).split())
+    return re.sub(r"^0+(?=\d+$)", "", text).casefold()
+
+
+@functools.lru_cache(maxsize=2**16)
+def voyage_key(voyage: str) -> tuple[str, ...]:
+    """Its numbers, inbound and outbound, without case, punctuation or leading zeros."""
+    parts = unicodedata.normalize("NFKC", voyage).casefold().split("/")
+    plain = (re.sub(r"^\s*v(oy)?\.|[\W_]", "", part) for part in parts)
+    return tuple(dict.fromkeys(re.sub(r"(?<!\d)0+(?=\d)", "", part) for part in plain if part))
+
+
+def likeness(voyage: str, other: str) -> int | None:
+    """How surely two voyages of a ship are one, best first; None if they are not."""
+    ours, theirs = voyage_key(voyage), voyage_key(other)
+    if not (ours and theirs):
+        return _BY_NAME
+    if ours == theirs:
+        return _SAME_VOYAGE
+    # One table may give 101E/102W, and the other just one of the two.
+    return _PART_OF_IT if set(ours) < set(theirs) or set(theirs) < set(ours) else None
+
+
+class Roster:
+    """A list of calls, in which to look up those of another table."""
+
+    def __init__(self, calls: Iterable[Call]) -> None:
+        self._calls = {call.vessel: call for call in calls}
+        self._alike, self._of_ship = defaultdict(list), defaultdict(list)
+        for name, call in self._calls.items():
+            self._alike[loosely(name)].append(name)
+            self._of_ship[ship_of(name)].append(call)
+
+    def named(self, typed: str) -> str:
+        """The call of just this name; "" if there is none."""
+        names = [typed] if typed in self._calls else self._alike.get(loosely(typed), [])
+        return names[0] if len(names) == 1 else ""
+
+    def visits(self, typed: str) -> list[Call]:
+        """All the calls of the ship that a name belongs to."""
+        return self._of_ship.get(ship_of(self.named(typed) or self.named(ship_of(typed))), [])
+
+    def _candidates(self, mention: Mention) -> Iterator[tuple[int, float, str]]:
+        name, arrival = self.named(mention.vessel), mention.arrival
+        for call in self.visits(mention.vessel):
+            rank = likeness(call.voyage, mention.voyage)
+            any_visit = arrival is not None and name == ship_of(call.vessel)
+            if rank is not None and (rank != _BY_NAME or any_visit or name == call.vessel):
+                gap = name != call.vessel if arrival is None else abs(call.arrival - arrival)
+                yield rank, gap, call.vessel
+
+    def meant(self, mention: Mention) -> str:
+        """The call that one mention fits best; "" if it fits none."""
+        return min(self._candidates(mention), default=(0, 0, ""))[2]
+
+    def match(self, mentions: Sequence[Mention]) -> dict[str, int]:
+        """The place of each call among the mentions. No mention is of two calls.
+
+        They are matched by vessel and voyage where both have a voyage. Otherwise it is by vessel,
+        and for a ship that calls more than once, by the nearest arrival.
+        """
+        pairs = sorted(
+            (rank, gap, index, name)
+            for index, mention in enumerate(mentions)
+            for rank, gap, name in self._candidates(mention)
+        )
+        places: dict[str, int] = {}
+        taken: set[int] = set()
+        for *_, index, name in pairs:
+            if name not in places and index not in taken:
+                places[name] = index
+                taken.add(index)
+        return places

@@ -1,0 +1,1 @@
+"""A scenario's settings, from how users write them to what they mean for these calls."""

@@ -1,0 +1,149 @@
+"""What a scenario's settings ask of its table of calls, and what they change in it."""
+
+import dataclasses
+import logging
+from typing import Any
+
+from scenarios.errors import InputError, listing, shown, suggestion
+from scenarios.limits import MOST_CRANES
+from scenarios.model import Scenario
+from scenarios.quay.clock import LocalClock
+from scenarios.quay.model import Planning
+from scenarios.reading.calls import BY_NAME, Schedule
+from scenarios.reading.tables.berths import match_berths
+from scenarios.reading.tables.dates import date_readings
+from scenarios.reading.tables.typed_times import hours_of
+from scenarios.reading.validation import (
+    as_table,
+    build,
+    check_keys,
+    tables_in,
+)
+from scenarios.schedule.call import Call
+
+_OF_A_VESSEL = (
+    "berth",
+    "position",
+    "length",
+    "draft",
+    "min_cranes",
+    "priority",
+    "not_before",
+    "pinned",
+    "hours_by_cranes",
+    "waiting_weight",
+    "handling_weight",
+    "late_weight",
+    "position_weight",
+)
+_CRANES_A_BERTH = 3
+
+log = logging.getLogger("quaysim")
+
+
+def asked_fields(table: dict[str, Any], planning: Planning) -> set[str]:
+    """The optional columns that the settings call for."""
+    asked = {"length", "position", "pinned"} if table.get("length") else set()
+    asked |= {"length", "pinned"} if planning.choose_berths else set()
+    asked |= {"draft"} if table.get("berth_depth") or table.get("tides") else set()
+    others = any(table.get(key) for key in ("crane_factors", "crane_reach", "closures"))
+    asked |= {BY_NAME} if asked or others or planning.crews == "fixed" else set()
+    sizes = tables_in(table, "cranes_by_size", "quay")
+    return asked | {"length" for entry in sizes if "length_over" in entry}
+
+
+def with_own_settings(schedule: Schedule, value: Any) -> Schedule:
+    """The calls with what `[vessels]` says of some of them."""
+    calls = {call.vessel: call for call in schedule.calls}
+    for name, own in as_table(value, "vessels").items():
+        if name not in calls:
+            raise InputError(f"vessels: {shown(name)} is not a vessel. {suggestion(name, calls)}")
+        table, where = as_table(own, f"vessels.{name}"), f"vessels.{name}"
+        check_keys(table, _OF_A_VESSEL, where)
+        table |= {
+            key: hours_of(table[key], schedule.clock) for key in ("not_before",) if key in table
+        }
+        if "berth" in table:
+            label = str(table["berth"])
+            table |= {"berth": match_berths([label], schedule.berths).get(label), "allowed": ()}
+            if table["berth"] is None:
+                raise InputError(
+                    f"{where}.berth = {shown(label)} is not one of the berths "
+                    f"{listing(schedule.berths)}."
+                )
+        calls[name] = build(Call, dataclasses.asdict(calls[name]) | table, where)
+    return schedule._replace(calls=tuple(calls.values()))
+
+
+def berths_for(table: dict[str, Any]) -> tuple[str, ...]:
+    """The berths, where neither the calls nor `quay.berths` name any."""
+    lists = [
+        len(one)
+        for key in ("berth_length", "berth_depth")
+        if isinstance(one := table.get(key), list)
+    ]
+    count = lists[0] if lists and lists[0] else 1
+    if not (lists or table.get("length")):
+        cranes = table["cranes"] if table["cranes"] in range(1, MOST_CRANES + 1) else 1
+        count = max(round(cranes / _CRANES_A_BERTH), 1)
+        log.warning(
+            f"The calls name no berth, so the quay is taken to have {count}: one for every "
+            f"{_CRANES_A_BERTH} cranes. Set quay.berths, or quay.length for a continuous quay."
+        )
+    return tuple(str(number) for number in range(1, count + 1))
+
+
+def stored_schedule(settings: dict[str, Any], berths: Any) -> Schedule:
+    """The calls as `as_settings` wrote them."""
+    calls = [build(Call, call, "calls") for call in settings["calls"]]
+    columns = settings.get("columns", {})
+    idle = [f"columns.{key}" for key in columns if key != "due" or columns[key]]
+    origin = date_readings(str(settings.get("origin"))).get("")
+    applies = {"time_zone"} if origin and origin.tzinfo else set()
+    if idle := idle + [f"input.{key}" for key in settings.get("input", {}) if key not in applies]:
+        raise InputError(
+            f"{listing(idle)} would be ignored, since these calls have been read already. "
+            "Give that with the original table."
+        )
+    if "due" in columns:
+        calls = [dataclasses.replace(call, due=None) for call in calls]
+    names = (
+        berths if isinstance(berths, tuple) else tuple(str(n) for n in range(1, (berths or 0) + 1))
+    )
+    if (
+        not calls
+        or len({call.vessel for call in calls}) < len(calls)
+        or any({call.berth, *call.allowed} - {"", *names} for call in calls)
+    ):
+        raise InputError("calls: give the name of a file of calls, each at one of quay.berths.")
+    return Schedule(tuple(calls), names, LocalClock(), ())
+
+
+def with_origin(schedule: Schedule, value: Any, zone: str | None) -> Schedule:
+    """The calls with the `origin` that the scenario gives to their hours."""
+    origin, own = date_readings(str(value)).get(""), schedule.clock.origin
+    if value is None or (origin and own and schedule.clock.hours(origin) == 0):
+        return schedule
+    if origin is None or own:
+        mend = (
+            "the calls have dates of their own. Remove it"
+            if origin
+            else "give the date of hour 0, as in 2026-07-21"
+        )
+        raise InputError(f"origin = {shown(str(value))}: {mend}.")
+    return schedule._replace(clock=LocalClock.starting(origin, zone))
+
+
+def on_the_same_clock(schedule: Schedule, scenario: Scenario) -> Schedule:
+    """Other calls for a scenario, whose outages and tides count from its own hour 0."""
+    own, clock = schedule.clock, scenario.clock
+    if not (own.origin and clock.origin):
+        return schedule._replace(clock=own if own.origin else clock)
+    shift, times = clock.hours(own.origin), ("arrival", "due", "not_before", "departed", "arrived")
+    calls = (
+        dataclasses.replace(
+            call, **{name: at + shift for name in times if (at := getattr(call, name)) is not None}
+        )
+        for call in schedule.calls
+    )
+    return schedule._replace(calls=tuple(calls), clock=clock)

@@ -1,0 +1,210 @@
+"""The `[quay]` section as users write it: with berths' names, lists of cranes, and dates."""
+
+import dataclasses
+import re
+from collections.abc import Iterator
+from datetime import date, time
+from typing import Any, TypeVar
+
+from scenarios.errors import InputError, listing, shown
+from scenarios.limits import MOST_BERTHS, to_the_second
+from scenarios.quay.clock import LocalClock
+from scenarios.quay.model import Closure, Outage, Quay, Reach, SizeClass, Tide
+from scenarios.reading.tables.berths import match_berths
+from scenarios.reading.tables.dates import clock_hours
+from scenarios.reading.tables.typed_times import hours_of, not_a_time
+from scenarios.reading.validation import build, check_keys, tables_in
+
+Timed = TypeVar("Timed", Outage, Closure, Tide)
+
+_BERTH_LENGTH = 400
+_NUMBER = re.compile(r"[-+]?[\d_]*\.?[\d_]*([eE][-+]?\d+)?")
+_LISTS = ("outages", "crane_reach", "closures", "tides", "cranes_by_size")
+
+
+def given_berths(value: Any) -> int | tuple[str, ...] | None:
+    """`quay.berths`: a number, names, or nothing."""
+    if isinstance(value, str) and re.fullmatch(r"[0-9]{1,3}", value):
+        value = int(value)
+    if isinstance(value, list | tuple):
+        names = tuple(str(name).strip() for name in value)
+        if 1 <= len(set(names)) == len(names) <= MOST_BERTHS and all(names):
+            return names
+    elif value is None or (value in range(1, MOST_BERTHS + 1) and value is not True):
+        return value and int(value)
+    raise InputError(
+        f"quay.berths = {shown(value)}: give their number, from 1 to {MOST_BERTHS}, or a list of "
+        "different names."
+    )
+
+
+def _times(entry: dict[str, Any], key: str, clock: LocalClock) -> dict[str, Any]:
+    """An entry's start and end as hours. Times of day will do if it is the same every day."""
+    times = {name: hours_of(one, clock) for name, one in entry.items() if name in ("start", "end")}
+    texts = {
+        name: str(one)
+        for name, one in times.items()
+        if isinstance(one, str | date | time) and not _NUMBER.fullmatch(str(one).strip())
+    }
+    clocks = {name: at for name, text in texts.items() if (at := clock_hours(text)) is not None}
+    every = entry.get("every_hours")
+    if len(clocks) == 2 and isinstance(every, int | float) and every > 0 and 24 % every == 0:
+        start, end = clocks["start"], clocks["start"] + (clocks["end"] - clocks["start"]) % 24
+        later = 24 * bool(clock.doubt(start) or clock.doubt(end))  # A day that has both times.
+        return {"start": clock.when(start + later), "end": clock.when(end + later)}
+    for name, text in texts.items():
+        raise InputError(
+            f"{not_a_time(f'quay.{key}: {name} =', text, clock)} Two times of day will do only if "
+            "every_hours divides 24."
+        )
+    return times
+
+
+def _timed(kind: type[Timed], entry: dict[str, Any], key: str, clock: LocalClock) -> Timed:
+    built = build(kind, entry | _times(entry, key, clock), f"quay.{key}")
+    built = dataclasses.replace(
+        built, start=to_the_second(built.start), end=to_the_second(built.end)
+    )
+    if built.end <= built.start:
+        raise InputError(f"quay.{key}: {shown(entry)} should end after it starts.")
+    if kind is Outage and built.end - built.start >= (built.every_hours or float("inf")):
+        raise InputError(f"quay.{key}: {shown(entry)} never ends. Make every_hours longer than it.")
+    return built
+
+
+def _for_each_crane(entry: dict[str, Any], key: str, quay: Quay) -> Iterator[dict[str, Any]]:
+    value = entry.get("crane")
+    for crane in (
+        range(1, quay.cranes + 1)
+        if value == "all"
+        else value
+        if isinstance(value, list | tuple)
+        else [value]
+    ):
+        if crane not in range(1, quay.cranes + 1):
+            raise InputError(
+                f"quay.{key}: there is no crane {shown(crane)}. Give one from 1 to {quay.cranes}, "
+                'a list of them, or "all".'
+            )
+        yield entry | {"crane": crane}
+
+
+def _stretches(entry: dict[str, Any], key: str, quay: Quay) -> list[Any]:
+    """The metres of an entry: as given, or those of each berth that it names."""
+    named = [entry.pop(name) for name in ("berth", "berths") if name in entry]
+    if len(named) + ("metres" in entry) != 1:
+        raise InputError(f"quay.{key}: give either berths = [...] or metres = [from, to].")
+    if not named:
+        metres = build(Reach, {"crane": 1, "metres": entry["metres"]}, f"quay.{key}").metres
+        if not (
+            metres[0] < metres[1] and metres[0] < (quay.length or quay.edges[-1]) and metres[1] > 0
+        ):
+            raise InputError(
+                f"quay.{key}: metres = {list(metres)} should rise, and lie on the quay."
+            )
+        return [metres]
+    labels = [str(label) for label in (named[0] if isinstance(named[0], list | tuple) else named)]
+    matches = match_berths(labels, quay.berths)
+    if unknown := [label for label in labels or [""] if not matches.get(label)]:
+        raise InputError(
+            f"quay.{key}: {shown(unknown[0])} is not one of the berths {listing(quay.berths)}."
+        )
+    places = sorted({quay.position[matches[label] or ""] for label in labels})
+    return [(quay.edges[place], quay.edges[place + 1]) for place in places]
+
+
+def _reaches(table: dict[str, Any], quay: Quay) -> Iterator[Reach]:
+    for entry in tables_in(table, "crane_reach", "quay"):
+        check_keys(entry, ("crane", "berths", "berth", "metres"), "quay.crane_reach")
+        stretches = _stretches(entry, "crane_reach", quay)
+        for own in _for_each_crane(entry, "crane_reach", quay):
+            metres = stretches[0][0], stretches[-1][1]
+            yield build(Reach, own | {"metres": metres}, "quay.crane_reach")
+
+
+def _merged(outages: list[Outage]) -> tuple[Outage, ...]:
+    """Outages of one crane that touch or overlap are one, unless they repeat."""
+    merged: list[Outage] = []
+    for outage in sorted(
+        (one for one in outages if not one.every_hours),
+        key=lambda outage: (outage.crane, outage.start),
+    ):
+        if merged and merged[-1].crane == outage.crane and outage.start <= merged[-1].end:
+            merged[-1] = dataclasses.replace(merged[-1], end=max(outage.end, merged[-1].end))
+        else:
+            merged.append(outage)
+    return (*merged, *dict.fromkeys(one for one in outages if one.every_hours))
+
+
+def _start_berths(value: Any, quay: Quay) -> tuple[str, ...]:
+    where = f"quay.start_berths = {shown(value)}"
+    if not isinstance(value, list | tuple) or len(value) != quay.cranes:
+        raise InputError(
+            f"{where}: give a list with one berth for each of the {quay.cranes} cranes."
+        )
+    labels = [str(label) for label in value]
+    matches = match_berths(labels, quay.berths)
+    places = [quay.position.get(matches.get(label) or "", -1) for label in labels]
+    if -1 in places:
+        raise InputError(
+            f"{where}: {shown(labels[places.index(-1)])} is not one of the berths "
+            f"{listing(quay.berths)}."
+        )
+    if places != sorted(places):
+        raise InputError(f"{where}: cranes cannot cross, so list the berths in quay order.")
+    return tuple(quay.berths[place] for place in places)
+
+
+def _one_each(table: dict[str, Any], key: str, count: int, what: str, default: Any) -> Any:
+    value = table.get(key, default)
+    values = value if isinstance(value, list | tuple) else [value] * count
+    if len(values) != count and (values or key == "berth_length"):
+        raise InputError(
+            f"quay.{key} = {shown(values)}: give one "
+            f"{'length' if key == 'berth_length' else 'number'}, "
+            f"or one for each of the {count} {what}."
+        )
+    return values
+
+
+def build_quay(table: dict[str, Any], berths: tuple[str, ...], clock: LocalClock) -> Quay:
+    """The quay with these berths."""
+    later = dict.fromkeys((*_LISTS, "berth_length", "berth_depth", "crane_factors"), ())
+    quay = build(Quay, table | later | {"berths": berths, "start_berths": None}, "quay")
+    even = quay.length / len(berths) if quay.length else _BERTH_LENGTH
+    sizes = {
+        "berth_length": _one_each(table, "berth_length", len(berths), "berths", even),
+        "berth_depth": _one_each(table, "berth_depth", len(berths), "berths", ()),
+        "crane_factors": _one_each(table, "crane_factors", quay.cranes, "cranes", ()),
+    }
+    quay = build(Quay, dataclasses.asdict(quay) | sizes, "quay")
+    if quay.length and quay.edges[-2] >= quay.length:
+        raise InputError(
+            f"quay.berth_length puts berth {berths[-1]} beyond quay.length, {quay.length:g} m. "
+            "Mend one of the two."
+        )
+    outages = [
+        _timed(Outage, own, "outages", clock)
+        for entry in tables_in(table, "outages", "quay")
+        for own in _for_each_crane(entry, "outages", quay)
+    ]
+    closures = [
+        _timed(Closure, entry | {"metres": metres}, "closures", clock)
+        for entry in tables_in(table, "closures", "quay")
+        for metres in _stretches(entry, "closures", quay)
+    ]
+    starts = table.get("start_berths")
+    return dataclasses.replace(
+        quay,
+        outages=_merged(outages),
+        crane_reach=tuple(_reaches(table, quay)),
+        closures=tuple(closures),
+        tides=tuple(
+            _timed(Tide, entry, "tides", clock) for entry in tables_in(table, "tides", "quay")
+        ),
+        cranes_by_size=tuple(
+            build(SizeClass, entry, "quay.cranes_by_size")
+            for entry in tables_in(table, "cranes_by_size", "quay")
+        ),
+        start_berths=None if starts in (None, "none") else _start_berths(starts, quay),
+    )

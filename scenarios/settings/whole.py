@@ -1,0 +1,93 @@
+"""Errors and warnings that need the calls and the settings together."""
+
+import itertools
+import logging
+
+from scenarios.errors import InputError, shown, suggestion
+from scenarios.feasibility import require_servable
+from scenarios.limits import MOST_HOURS
+from scenarios.model import Scenario
+from scenarios.quay.clock import keeps_time
+from scenarios.quay.model import Quay
+from scenarios.reading.calls import counts_lifts
+from scenarios.reading.tables.typed_times import in_words
+
+log = logging.getLogger("quaysim")
+
+
+def check_whole(scenario: Scenario) -> None:
+    """Refuse settings that are sound by themselves, but not with these calls."""
+    for name in scenario.uncertainty.vessels:
+        if name not in scenario.call:
+            raise InputError(
+                f"uncertainty.vessels: {shown(name)} is not a vessel. "
+                f"{suggestion(name, scenario.call)}"
+            )
+    longest = max(scenario.calls, key=lambda call: call.workload)
+    if longest.workload / scenario.quay.crane_rate > MOST_HOURS:
+        raise InputError(
+            f"quay.crane_rate = {scenario.quay.crane_rate:g}: "
+            f"one crane would need over {MOST_HOURS // 8766} years "
+            f"for {shown(longest.vessel)}. Check the units of the rate and the workload."
+        )
+    require_servable(scenario)
+
+
+def warn_of_idle_settings(scenario: Scenario) -> None:
+    """Name each setting that changes nothing for these calls."""
+    quay, planning, calls = scenario.quay, scenario.planning, scenario.calls
+    chosen = [call for call in calls if scenario.berthing.is_chosen(call)]
+    idle = {
+        "quay.clearance is for a continuous quay: set quay.length": quay.clearance != Quay.clearance
+        and not quay.length,
+        "The calls' positions are for a continuous quay: set quay.length": not quay.length
+        and any(call.position is not None for call in calls),
+        "No call has a draft, so tides and depths hold for none: set columns.draft": (
+            quay.tides or quay.berth_depth
+        )
+        and not any(call.draft for call in calls),
+        "quay.cranes_by_size goes by length, and some calls have none: set columns.length": any(
+            one.length_over is not None for one in quay.cranes_by_size
+        )
+        and not all(call.length for call in calls),
+        "quay.cranes_by_size is idle, since every call has its own max_cranes": quay.cranes_by_size
+        and all(call.own_limit for call in calls),
+        "The weights for lying elsewhere are idle: no call wants a place that it may leave": (
+            planning.berth_change_weight
+            or any(scenario.berthing.weights(call).position for call in calls)
+        )
+        and all(scenario.berthing.wanted(call) is None for call in chosen),
+    }
+    for text in (text for text, holds in idle.items() if holds):
+        log.warning(f"{text}.")
+
+
+def warn_of_lifts(scenario: Scenario) -> None:
+    """For a scenario with the default crane rate."""
+    if counts_lifts(dict(scenario.headers).get("workload", ())):
+        log.warning(
+            "The workload is in moves, but the default quay.crane_rate, 50 an hour, is for TEU. "
+            "Cranes make about 25 to 28 moves an hour: set it."
+        )
+
+
+def warn_of_the_clock(scenario: Scenario, zone: str | None) -> None:
+    """Name a zone that is idle, and a break that starts in an hour that is skipped or repeated."""
+    if zone and not scenario.origin:
+        log.warning("input.time_zone is idle, since the calls have no dates: set origin.")
+    clock, quay = scenario.clock, scenario.quay
+    last = max(call.arrival for call in scenario.calls) + 48
+    for key, entries in (("outages", quay.outages), ("closures", quay.closures)):
+        starts = {(one.start, one.every_hours) for one in entries if keeps_time(one.every_hours)}
+        for (start, every), change in itertools.product(
+            sorted(starts), clock.changes(scenario.opening, last)
+        ):
+            # The doubtful hour begins with the lower of the readings either side of the change.
+            first = change + min(clock.ahead(change - 1), clock.ahead(change))
+            reading = first + (clock.reading(start) - first) % (every or 1)
+            if clock.doubt(reading):
+                log.warning(
+                    f"quay.{key}: one starts at {clock.date_of(reading):%H:%M on %d %B}, in the "
+                    "hour that the change of the clocks skips or repeats. That day it starts once, "
+                    f"on {in_words(scenario, clock.when(reading))}, and lasts as long as usual."
+                )

@@ -1,0 +1,160 @@
+"""Futures that agree with what is known. They come from the scenario's distributions alone."""
+
+import functools
+import math
+from collections.abc import Collection, Sequence
+
+import numpy as np
+
+from optimizer.model.futures import Array, Doubts, Futures
+from optimizer.model.situation import Job, Situation
+from scenarios import Scenario
+from scenarios.futures import LEAST_FACTOR
+from scenarios.noise.distributions import Distribution
+from sim.forecast.forecast import Outlook, quantiles, usual_pace
+from sim.view import View
+
+_NORMAL = quantiles(Distribution("normal", mean=0, sd=1))
+_COLUMNS = 509
+_MOST_STOPS = 200
+
+
+@functools.lru_cache(maxsize=8)
+def _strata(count: int, columns: int) -> Array:
+    """Shares from 0 to 1. Each row has one from each of `count` equal parts, in its own order."""
+    random = np.random.default_rng(count)
+    ranks = random.permuted(np.tile(np.arange(count), (columns, 1)), axis=1)
+    shares: Array = (ranks + random.random(ranks.shape)) / count
+    return shares
+
+
+def _picked(values: Array, shares: Array) -> Array:
+    picked: Array = values[(shares * len(values)).astype(int)]
+    return picked
+
+
+def _factors(scenario: Scenario, job: Job, shares: Array) -> Array | float:
+    """What the work left may take, over what it is expected to."""
+    noise = scenario.uncertainty
+    own, varies = noise.handling_of(job.vessel), noise.pace_of(job.vessel)
+    if not noise.scale or not (varies or (own and job.share == 1)):
+        return 1.0
+    if own and not varies:
+        factors = np.maximum(1 + (quantiles(own) - 1) * noise.scale, LEAST_FACTOR)
+        return _picked(factors / factors.mean(), shares)
+    assert varies
+    variance, done = (
+        (own.spread / own.expected) ** 2 if own else 0.0,
+        (1 - job.share) * varies.parts,
+    )
+    variance /= 1 + variance * done / varies.cv**2
+    variance += varies.cv**2 / max(job.share * varies.parts, 1)
+    spread = math.sqrt(math.log1p(variance * noise.scale**2))
+    return np.exp(spread * _picked(_NORMAL, shares) - spread**2 / 2)
+
+
+def _spells(
+    random: np.random.Generator, shape: tuple[int, int], up: float, down: float, hours: float
+) -> Array:
+    """The start and end of each stop in so many hours from now, and of a few more."""
+    expected = hours / (up + down)
+    count = min(int(expected + 3 * math.sqrt(expected)) + 1, _MOST_STOPS)
+    lengths = random.exponential((up, down), (*shape, count, 2))
+    return lengths.reshape(*shape, -1).cumsum(axis=2).reshape(lengths.shape)
+
+
+def _stops(
+    scenario: Scenario, now: float, hours: float, count: int, stopped: Collection[int], key: int
+) -> Array:
+    """Breakdowns and gales. Those under way have no memory, and so begin afresh."""
+    noise, cranes = scenario.uncertainty, scenario.quay.cranes
+    if not (noise.scale and (noise.breakdowns or noise.wind)):
+        return np.zeros((count, cranes, 0, 2))
+    random, kinds = np.random.default_rng(key), []
+    in_a_gale = bool(noise.wind) and len(stopped) == cranes
+    if noise.breakdowns:
+        up, down = noise.breakdowns.mtbf_hours, noise.breakdowns.mttr_hours * noise.scale
+        kinds.append(_spells(random, (count, cranes), up, down, hours))
+        for crane in () if in_a_gale else stopped:
+            kinds[-1][:, crane] -= kinds[-1][:, crane, :1, :1].copy()
+    if noise.wind:
+        up, down = noise.wind.calm_hours, noise.wind.gale_hours * noise.scale
+        gales = _spells(random, (count, 1), up, down, hours)
+        kinds.append((gales - in_a_gale * gales[:, :, :1, :1]).repeat(cranes, axis=1))
+    stops = now + np.concatenate(kinds, axis=2)
+    return np.take_along_axis(stops, stops[..., :1].argsort(axis=2), axis=2)
+
+
+def _futures(
+    scenario: Scenario,
+    situation: Situation,
+    outlooks: Sequence[Outlook],
+    count: int,
+    key: int,
+) -> tuple[Array, Array]:
+    """By future and job: the arrivals, and the factors on the work that is left."""
+    jobs, now = situation.jobs, situation.now
+    strata = _strata(count, max(_COLUMNS, 2 * len(jobs) + 1))
+    arrivals, factors = np.full((count, len(jobs)), now, float), np.ones((count, len(jobs), 1))
+    for index, (job, outlook) in enumerate(zip(jobs, outlooks, strict=True)):
+        first = 37 * key + 2 * index
+        if outlook.spread:
+            arrivals[:, index] = outlook.base + _picked(outlook.errors, strata[first % len(strata)])
+        elif not job.moored:
+            arrivals[:, index] = outlook.mean
+        factors[:, index, 0] = _factors(scenario, job, strata[(first + 1) % len(strata)])
+    return np.maximum(arrivals, now), factors
+
+
+def _doubts(
+    scenario: Scenario,
+    situation: Situation,
+    outlooks: Sequence[Outlook],
+    arrivals: Array,
+    factors: Array,
+    stops: Array,
+) -> Doubts:
+    moored = sum(job.moored for job in situation.jobs)
+    comers = moored + arrivals[:, moored:].argsort(axis=1, kind="stable")
+    futures = Futures(arrivals, comers, factors, np.zeros((*arrivals.shape, 0, 2)), stops)
+    return Doubts(futures, [one.spread for one in outlooks], scenario.control.notice_hours)
+
+
+def sampled(
+    scenario: Scenario,
+    situation: Situation,
+    outlooks: Sequence[Outlook],
+    count: int,
+    key: int,
+    stopped: Collection[int] = (),
+    nominal: bool = False,
+) -> Doubts:
+    """So many futures for a situation's jobs, each with its outlook. `key` picks the numbers.
+
+    `stopped` are the cranes that have gone down without warning. If the jobs' workloads are
+    `nominal`, they do not yet hold the handling factor that is expected.
+    """
+    jobs, now = situation.jobs, situation.now
+    arrivals, factors = _futures(scenario, situation, outlooks, count, key)
+    if nominal:
+        factors *= np.array([usual_pace(scenario, job.vessel) for job in jobs])[:, None]
+    work = sum(job.workload for job in jobs) / scenario.quay.rate(1) / scenario.quay.cranes
+    stops = _stops(
+        scenario, now, max(job.ready for job in jobs) - now + 2 * work, count, stopped, key
+    )
+    return _doubts(scenario, situation, outlooks, arrivals, factors, stops)
+
+
+def as_known(view: View, situation: Situation, outlooks: Sequence[Outlook]) -> Doubts:
+    """One future, in which nothing happens that is not known now."""
+    jobs, now = situation.jobs, situation.now
+    arrivals = [
+        max(outlook.mean, now) if view.vessels[job.vessel].confirmed else math.inf
+        for job, outlook in zip(jobs, outlooks, strict=True)
+    ]
+    stops = [
+        (now, ready) if crane.status == "down" else (math.inf, math.inf)
+        for crane, ready in zip(view.cranes, situation.cranes_ready or (), strict=True)
+    ]
+    arrays = np.array([arrivals]), np.ones((1, len(jobs), 1)), np.reshape(stops, (1, -1, 1, 2))
+    return _doubts(view.scenario, situation, outlooks, *arrays)

@@ -1,0 +1,1 @@
+"""The SimPy model: vessels, berths and cranes as processes, and the orders that they obey."""

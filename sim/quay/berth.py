@@ -1,0 +1,164 @@
+"""A berth: its queue, and the progress of the vessel that holds it."""
+
+import math
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import simpy
+
+from scenarios import Call
+from scenarios.quay.rules import Berthing, Range
+from sim.quay.clock import TICKS_AN_HOUR, Clock, ticks_needed
+from sim.quay.crane import Crane
+from sim.view import BerthView
+
+
+class Berth:
+    """Work goes on at the rate of the cranes on the vessel, and is settled when they change."""
+
+    def __init__(self, clock: Clock, place: float, berthing: Berthing) -> None:
+        self.clock, self.quay, self._berthing = clock, berthing.quay, berthing
+        self.place: Any = place
+        self._fixed_crews = berthing.fixed_crews
+        self.ends: Range = place, place
+        """Those of the vessel that holds it."""
+        self.booked: tuple[int, ...] = ()
+        self.crew: tuple[int, ...] = ()
+        """With fixed crews: the cranes that the policy has asked for, and those that have begun."""
+        self.waiting: tuple[str, ...] = ()
+        self.holder: Call | None = None
+        self._paces: Sequence[float] = ()
+        """The handling factor of each equal part of the holder's work."""
+        self._rates = self.quay.rates
+        self.until = 0
+        self.able: list[Crane] = []
+        """The cranes here that are neither travelling nor down, those at work first."""
+        self._done: simpy.Event | None = None
+        self._working = 0
+        self._left = self._speed = 0.0
+        self._since = 0
+        self._marks: list[float] = []
+        self._alarm: simpy.Timeout | None = None
+
+    def view(self) -> BerthView:
+        """The berth as a policy sees it now."""
+        holder, until = self.holder, self.until / TICKS_AN_HOUR
+        if holder is None:
+            return BerthView(None, self.waiting, 0.0, None, until)
+        left = self._left - self._speed * (self.clock.tick - self._since)
+        pace = None if left >= 1 else self._pace_so_far(1 - left)
+        return BerthView(holder.vessel, self.waiting, left, pace, until)
+
+    def _pace_so_far(self, done: float) -> float:
+        paces = self._paces
+        part = min(int(done * len(paces)), len(paces) - 1)
+        if not part:
+            return paces[0]
+        return (sum(paces[:part]) + paces[part] * (done * len(paces) - part)) / (done * len(paces))
+
+    def admit(self, call: Call, paces: Sequence[float], near: float) -> None:
+        """Give the berth to a vessel, each part of whose work takes so many times the planned."""
+        self.holder, self._paces, self._left, self._marks = call, paces, 1.0, []
+        self.ends, self._rates = (near, 2 * self.place - near), self._berthing.rates(call)
+
+    def work(self) -> simpy.Event:
+        """Begin handling the vessel. The event is its finish."""
+        self._done = simpy.Event(self.clock)
+        self.restaff()
+        return self._done
+
+    def watch(self, left: float) -> None:
+        """Tell the policy when this share of the work is left."""
+        if left not in self._marks:
+            self._marks.append(left)
+            self.restaff()
+
+    def join(self, crane: Crane) -> None:
+        """A crane has come, or is repaired."""
+        self.able.append(crane)
+        self.restaff()
+
+    def leave(self, crane: Crane) -> None:
+        """A crane goes, or is down."""
+        if self.able.index(crane) < self._working:
+            crane.stop_work()
+            self._working -= 1
+        self.able.remove(crane)
+        self.restaff()
+
+    def muster(self, here: list[Crane]) -> None:
+        """Start a fixed crew, once all have come: the one booked, or else the best cranes here."""
+        call = self.holder
+        if call is None or self._done is None or self.crew:
+            return
+        crew = [crane for crane in here if not self.booked or crane.number in self.booked]
+        if len(crew) < (len(self.booked) or call.min_cranes) or any(one.travels for one in crew):
+            return
+        crew.sort(key=lambda crane: (crane not in self.able, -self.quay.factors[crane.number]))
+        if crew[0] in self.able:
+            self.crew = tuple(sorted(crane.number for crane in crew[: call.max_cranes]))
+            self.restaff()
+
+    def _choose(self, call: Call) -> float:
+        """Put the fixed crew to work, or else the cranes that are fastest together."""
+        factors, crew_rate = self.quay.factors, partial(self._berthing.crew_rate, call)
+        if self._fixed_crews:
+            chosen = [crane for crane in self.able if crane.number in self.crew]
+        else:
+            best = sorted(self.able, key=lambda crane: -factors[crane.number])[: call.max_cranes]
+            sizes = range(len(best), min(call.min_cranes, len(best)) - 1, -1)
+            chosen = best[: max(sizes, key=lambda n: crew_rate([one.number for one in best[:n]]))]
+        working = self.able[: self._working]
+        for crane in self.able:
+            if crane in working and crane not in chosen:
+                crane.stop_work()
+            elif crane in chosen and crane not in working:
+                crane.start_work(call.vessel)
+        self.able = chosen + [crane for crane in self.able if crane not in chosen]
+        self._working = len(chosen)
+        return crew_rate([crane.number for crane in chosen])
+
+    def _staff(self, call: Call) -> float:
+        """Put spare cranes to work. Returns the rate of all that are."""
+        if self._fixed_crews or self.quay.crane_factors:
+            return self._choose(call)
+        while self._working < min(len(self.able), call.max_cranes):
+            self.able[self._working].start_work(call.vessel)
+            self._working += 1
+        return self._rates[self._working]
+
+    def restaff(self) -> None:
+        """Settle the work done, put spare cranes to work, and set the alarm for what comes next."""
+        call, now = self.holder, self.clock.tick
+        if call is None or self._done is None:
+            return
+        self._left -= self._speed * (now - self._since)
+        self._since = now
+        # The alarm rings on the first tick at which a level is reached; allow for its rounding.
+        reached = self._left - self._speed * 2e-3
+        if any(mark >= reached for mark in self._marks):
+            self._marks = [mark for mark in self._marks if mark < reached]
+            self.clock.tell("wake")
+        if reached <= 0:
+            self._finish(self._done)
+            return
+        parts = len(self._paces)
+        later = min(math.ceil(reached * parts), parts) - 1  # The parts after the one in hand.
+        self._speed = self._staff(call) / (call.workload * self._paces[-1 - later]) / TICKS_AN_HOUR
+        self._alarm = None
+        if self._working:
+            hours = (self._left - max([later / parts, *self._marks])) / self._speed / TICKS_AN_HOUR
+            self._alarm = simpy.Timeout(self.clock, max(ticks_needed(hours), 1))
+            self._alarm.callbacks.append(self._ring)
+
+    def _ring(self, alarm: simpy.Event) -> None:
+        if alarm is self._alarm:
+            self.restaff()
+
+    def _finish(self, done: simpy.Event) -> None:
+        for crane in self.able[: self._working]:
+            crane.stop_work()
+        self._working, self._left, self._speed, self._alarm, self._done = 0, 0.0, 0.0, None, None
+        self.crew = self.booked = ()
+        done.succeed()

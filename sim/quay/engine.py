@@ -1,0 +1,144 @@
+"""One run: the quay's processes, and the policy's turn after each instant."""
+
+import math
+from collections.abc import Iterator, Sequence
+from types import MappingProxyType
+
+import simpy
+from simpy.core import EmptySchedule
+
+from optimizer import Plan
+from scenarios import Future, Scenario
+from scenarios.errors import listing
+from scenarios.quay.windows import each_outage
+from sim.errors import PolicyError, policy_failure
+from sim.quay.clock import TICKS_AN_HOUR, Clock, ticks
+from sim.quay.orders import Orders
+from sim.quay.survey import Survey
+from sim.quay.terminal import Terminal
+from sim.view import Event, Order, Policy, View
+
+_MOST_DECISIONS_AN_INSTANT = 10_000
+_MOST_IDLE_DECISIONS = 50_000
+"""So many decisions with every ship in, a crane able to work and none working are a stall."""
+
+
+class Engine:
+    """One future, decision by decision."""
+
+    def __init__(self, scenario: Scenario, future: Future, plan: Plan | None) -> None:
+        self.scenario, self.future, self.plan = scenario, future, plan
+        self._news: list[tuple[Event, ...]] = []
+        self.clock = Clock(ticks(min(0.0, *future.arrival.values())), self._news.append)
+        self.terminal = Terminal(scenario, future, self.clock)
+        self._survey = None if scenario.berthing.is_plain else Survey(self.terminal)
+        self._orders = Orders(self.terminal, self._survey)
+        self._vessel_views = MappingProxyType(self.terminal.vessel_views)
+        self._last_arrival = ticks(max(future.arrival.values()))
+        self._in_port = len(scenario.calls)
+        self._decided_at, self._repeats, self._idle = self.clock.tick, 0, 0
+        self.steps = 0
+
+    def view(self, events: tuple[Event, ...] = ()) -> View:
+        """What a policy may know now."""
+        survey, terminal = self._survey, self.terminal
+        view = View(
+            self.clock.tick / TICKS_AN_HOUR,
+            events,
+            self._vessel_views,
+            () if survey else tuple([berth.view() for berth in terminal.berths]),
+            tuple(terminal.crane_views),
+            self.scenario,
+            self.plan,
+        )
+        if not survey:
+            return view
+        survey.note(events)
+        return survey.complete(view)
+
+    def run(self, policy: Policy, crane_places: Sequence[float]) -> None:
+        """Run a policy until the last vessel has gone."""
+        for view in self.views(crane_places):
+            try:
+                orders = policy.decide(view) or ()
+                orders = (
+                    [orders]
+                    if type(orders) is not list and isinstance(orders, Order)
+                    else list(orders)
+                )
+            except Exception as error:  # A user's policy can fail in any way.
+                raise policy_failure(error, view.now) from error
+            self.obey(orders, view)
+
+    def obey(self, orders: Sequence[Order], view: View) -> None:
+        """Carry out the decision on the latest of `views`. Each needs one, even if it is empty."""
+        if orders or self._survey:
+            self._orders.obey(orders, view)
+
+    def views(self, crane_places: Sequence[float]) -> Iterator[View]:
+        """Place the cranes, and stop after each instant at which something has happened."""
+        clock, terminal, news = self.clock, self.terminal, self._news
+        places = [self._orders.place("start_at()", place) for place in crane_places]
+        self._orders.check_rail(places)
+        terminal.stand(places)
+        notice = ticks(self.scenario.control.notice_hours)
+        for vessel in terminal.vessels.values():
+            simpy.Process(clock, vessel.visit(notice, terminal.berthing)).callbacks.append(
+                self._count_out
+            )
+        self._start_outages()
+        clock.tell("wake")
+        try:
+            while self._in_port:
+                clock.step()
+                self.steps += 1
+                if news:
+                    view = self.view(news.pop())
+                    self._watch_for_stall(view)
+                    yield view
+        except EmptySchedule:
+            raise self._stall("nothing more will happen") from None
+        for crane in terminal.cranes:
+            crane.close_downtime()
+
+    def _start_outages(self) -> None:
+        clock, cranes = self.clock, self.terminal.cranes
+        for outage in self.scenario.berthing.outages:
+            crane = cranes[int(outage.low)]
+            repeats = each_outage([outage], crane.number, clock.tick / TICKS_AN_HOUR, math.inf)
+            clock.process(crane.suffer(repeats if outage.every else [outage[:2]], planned=True))
+        for failures in self.future.stoppages:
+            for crane in cranes:
+                clock.process(crane.suffer(failures.of(crane.number + 1), planned=False))
+
+    def _count_out(self, _: simpy.Event) -> None:
+        self._in_port -= 1
+
+    def _watch_for_stall(self, view: View) -> None:
+        now = self.clock.tick
+        self._repeats = self._repeats + 1 if now == self._decided_at else 0
+        self._decided_at = now
+        if self._repeats > _MOST_DECISIONS_AN_INSTANT:
+            raise self._stall("it keeps giving orders without letting time pass")
+        if now >= self._last_arrival:
+            statuses = {crane.status for crane in view.cranes}
+            self._idle = 0 if "working" in statuses else self._idle + (statuses != {"down"})
+            if self._idle > _MOST_IDLE_DECISIONS:
+                raise self._stall(f"no work was done in {_MOST_IDLE_DECISIONS:,} decisions")
+
+    def _stall(self, sign: str) -> PolicyError:
+        stuck = [
+            f"{vessel.name} ({vessel.status})"
+            for vessel in self.terminal.vessel_views.values()
+            if vessel.status != "gone"
+        ]
+        return PolicyError(
+            f"the policy stalled at {self.clock.tick / TICKS_AN_HOUR:.4f} h: {sign}. Not served: "
+            f"{listing(stuck)}. "
+            "Each vessel needs a Moor order and a crane at its berth"
+            + (
+                ", or with fixed crews its min_cranes."
+                if self.terminal.berthing.fixed_crews
+                else "."
+            )
+        )

@@ -1,0 +1,212 @@
+"""Carrying out a policy's orders, and refusing those that break a rule."""
+
+import math
+import numbers
+from collections.abc import Iterable
+from typing import Any
+
+from scenarios.quay.windows import next_closure, tide_opens
+from sim.errors import PolicyError
+from sim.quay.clock import TICKS_AN_HOUR, ticks_needed
+from sim.quay.survey import Survey
+from sim.quay.terminal import Terminal
+from sim.quay.vessel import Vessel
+from sim.view import Assign, Moor, MoorAt, Move, MoveTo, Order, View, Wake, Watch, is_index
+
+_MOVES, _MOORINGS = (Move, MoveTo), (Moor, MoorAt)
+_SLACK = 1e-6
+_A_MOMENT = 3 / 3600
+
+
+class Orders:
+    """The harbour master of one run. There is a `survey` unless the quay is plain."""
+
+    def __init__(self, terminal: Terminal, survey: Survey | None) -> None:
+        self.terminal, self.survey, self.berthing = terminal, survey, terminal.berthing
+        self._put_off: dict[str, Vessel] = {}
+        """Vessels that were told to moor before there was a place or a tide for them."""
+
+    def _refusal(self, rule: int | str, order: object, why: str) -> PolicyError:
+        name = f"rule {rule}" if isinstance(rule, int) else f"the rule `{rule}`"
+        return PolicyError(
+            f"{name} forbids {order} at {self.terminal.clock.tick / TICKS_AN_HOUR:.4f} h: {why}."
+        )
+
+    def place(self, order: object, value: Any) -> float:
+        """A place on the quay, in whole berths or centimetres."""
+        berthing = self.berthing
+        is_number = type(value) is float or isinstance(value, numbers.Real)
+        if is_number and 0 <= value <= berthing.last_place:
+            if berthing.continuous:
+                return round(float(value), 2)
+            if value == int(value):
+                return int(value)
+        unit = "metres" if berthing.continuous else "the number of a berth"
+        raise PolicyError(f"{order}: a place is {unit}, from 0 to {berthing.last_place:g}.")
+
+    def check_rail(self, places: list[float]) -> None:
+        """Refuse places for the cranes that cross, or are out of reach."""
+        where = "metres" if self.berthing.continuous else "berths"
+        if places != sorted(places):
+            raise self._refusal(
+                5,
+                f"cranes at {where} {places}",
+                "cranes never cross, so move those in the way too",
+            )
+        for number, (low, high) in enumerate(self.berthing.reach if self.survey else ()):
+            if not low <= places[number] <= high:
+                why = f"crane {number} stays within {low:g} to {high:g}"
+                raise self._refusal("reach", f"cranes at {where} {places}", why)
+
+    def obey(self, orders: Iterable[Order], view: View) -> None:
+        """Carry out one decision. Vessels moor before cranes move."""
+        moves: list[Move | MoveTo] = []
+        for order in orders:
+            if isinstance(order, _MOVES):
+                moves.append(order)
+            elif isinstance(order, _MOORINGS):
+                self._moor(order)
+            elif isinstance(order, Wake) and math.isfinite(order.at):
+                self.terminal.wake(ticks_needed(order.at))
+            elif isinstance(order, Watch) and 0 <= order.left <= 1:
+                self._at_its_berth(order, "be watched").berth.watch(order.left)
+            elif isinstance(order, Assign):
+                self._assign(order)
+            else:
+                raise PolicyError(
+                    f"{order!r} is not an order. Give Moor, MoorAt, Move, MoveTo, Assign, "
+                    "Wake (a finite time) or Watch (0 to 1)."
+                )
+        if moves:
+            self._move(moves, view)
+        for vessel in list(self._put_off.values()):
+            self._moor_when_possible(vessel)
+        if self.berthing.fixed_crews:
+            self.terminal.muster()
+
+    def _vessel(self, order: Moor | MoorAt | Watch | Assign) -> Vessel:
+        if order.vessel not in self.terminal.vessels:
+            raise PolicyError(f"{order}: there is no such vessel.")
+        return self.terminal.vessels[order.vessel]
+
+    def _at_its_berth(self, order: Watch | Assign, what: str) -> Vessel:
+        vessel = self._vessel(order)
+        if vessel.berth.holder is not vessel.call:
+            raise PolicyError(f"{order}: only a vessel at its berth can {what}.")
+        return vessel
+
+    def _moor(self, order: Moor | MoorAt) -> None:
+        vessel, status = self._vessel(order), self.terminal.vessel_views[order.vessel].status
+        if status != "waiting":
+            raise self._refusal(
+                1, order, f"only a vessel that has arrived and waits can moor, and it is {status}"
+            )
+        self._put_off.pop(vessel.name, None)
+        if isinstance(order, MoorAt):
+            place = self.place(order, order.place)
+            self._check_place(order, vessel, place)
+            self._check_time(order, vessel, place)
+            self.terminal.moor(vessel, place)
+        elif vessel.berth.holder and not (
+            self.berthing.continuous or self.berthing.is_chosen(vessel.call)
+        ):
+            why = f"a berth holds one vessel at a time, and {vessel.berth.holder.vessel} is there"
+            raise self._refusal(2, order, why)
+        elif self.survey:
+            self._moor_when_possible(vessel)
+        else:
+            self.terminal.moor(vessel, vessel.berth.place)
+
+    def _moor_when_possible(self, vessel: Vessel) -> None:
+        assert self.survey
+        taken, place = self.survey.taken(), self.survey.offers.get(vessel.name)
+        if place is None or any(self.berthing.clashes(vessel.call, place, ends) for ends in taken):
+            place = self.survey.offer(vessel.call, taken)
+        if place is None:
+            self._put_off[vessel.name] = vessel
+        else:
+            self._put_off.pop(vessel.name, None)
+            self.terminal.moor(vessel, place)
+
+    def _check_place(self, order: MoorAt, vessel: Vessel, place: float) -> None:
+        ranges = self.berthing.ranges(vessel.call)
+        if not any(low <= place <= high for low, high in ranges):
+            places = ", ".join(f"{low:g}" + f" to {high:g}" * (low < high) for low, high in ranges)
+            raise self._refusal("place", order, f"the vessel can lie only at {places}")
+        for berth in self.terminal.held():
+            if berth.holder and self.berthing.clashes(vessel.call, place, berth.ends):
+                raise self._refusal(2, order, f"{berth.holder.vessel} is in the way")
+
+    def _check_time(self, order: MoorAt, vessel: Vessel, place: float) -> None:
+        berthing, call, now = self.berthing, vessel.call, self.terminal.clock.tick / TICKS_AN_HOUR
+        if (
+            call.not_before is not None
+            and now + berthing.quay.mooring_hours + _SLACK < call.not_before
+        ):
+            raise self._refusal(
+                "not_before", order, f"work may not start until {call.not_before:.4f} h"
+            )
+        opens = tide_opens(berthing.tides, call.draft or 0, now - _SLACK)
+        if opens > now + _SLACK:
+            raise self._refusal("tide", order, f"it has no water until {opens:.4f} h")
+        closes, reopens = next_closure(
+            berthing.closures, place, place + berthing.span(call), now + _SLACK
+        )
+        if closes < now + _A_MOMENT:
+            raise self._refusal("closure", order, f"that place is closed until {reopens:.4f} h")
+
+    def _assign(self, order: Assign) -> None:
+        vessel, count = self._at_its_berth(order, "be given a crew"), len(self.terminal.cranes)
+        call, cranes = vessel.call, set(order.cranes)
+        if not self.berthing.fixed_crews:
+            raise PolicyError(f'{order}: crews are assigned only if planning.crews is "fixed".')
+        if not all(is_index(crane, count) for crane in cranes):
+            raise PolicyError(f"{order}: cranes are 0 to {count - 1}.")
+        if vessel.berth.crew:
+            raise self._refusal("crew", order, "its work has begun, so its crew stays")
+        if not call.min_cranes <= len(cranes) <= call.max_cranes:
+            raise self._refusal(
+                "crew", order, f"it takes {call.min_cranes} to {call.max_cranes} cranes"
+            )
+        vessel.berth.booked = tuple(sorted(cranes))
+
+    def _target(self, order: Move | MoveTo, view: View) -> float:
+        terminal, count = self.terminal, len(self.terminal.cranes)
+        if not is_index(order.crane, count) or (
+            isinstance(order, Move) and not is_index(order.berth, len(view.berths))
+        ):
+            raise PolicyError(
+                f"{order}: cranes are 0 to {count - 1} and berths 0 to {len(view.berths) - 1}."
+            )
+        place = (
+            view.places[order.berth] if isinstance(order, Move) else self.place(order, order.place)
+        )
+        for berth in terminal.held() if self.berthing.continuous else ():
+            if (
+                berth.holder
+                and terminal.vessels[berth.holder.vessel].berthed == terminal.clock.tick
+            ):
+                place = self.berthing.brought(order.crane, place, berth.ends[0], berth.place)
+        return place
+
+    def _move(self, orders: list[Move | MoveTo], view: View) -> None:
+        terminal, moves = self.terminal, dict[int, float]()
+        for order in orders:
+            place = self._target(order, view)
+            crane, status = terminal.cranes[order.crane], terminal.crane_views[order.crane].status
+            if place == crane.berth.place:
+                continue
+            if status in ("moving", "down") or order.crane in moves:
+                doing = "down" if status == "down" else "moving"
+                raise self._refusal(
+                    3, order, f"a crane does one thing at a time, and it is {doing}"
+                )
+            if order.crane in crane.berth.crew:
+                raise self._refusal("crew", order, "a crew stays until its vessel is finished")
+            moves[int(order.crane)] = place
+        if moves:
+            self.check_rail(
+                [moves.get(crane.number, crane.berth.place) for crane in terminal.cranes]
+            )
+        for number, place in moves.items():
+            terminal.send(terminal.cranes[number], place)

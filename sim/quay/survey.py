@@ -1,0 +1,153 @@
+"""A policy's view of a quay that is not plain, where the place of a waiting vessel is not given.
+
+Each waiting vessel, in order of arrival, is *offered* the nearest free place that fits it, as soon
+as tides, closures and `not_before` allow. So a policy that knows only `Moor` and `Move` works here.
+"""
+
+import bisect
+import math
+from collections.abc import Iterator, Mapping
+
+from scenarios import Call
+from scenarios.quay.rules import Range
+from sim.quay.clock import TICKS_AN_HOUR, ticks_needed
+from sim.quay.terminal import Terminal
+from sim.view import BerthView, Event, VesselView, View
+
+_SLOWER = 1.25
+"""A place is offered before a closure only if the vessel would be gone even at this pace."""
+_SLACK = 1e-6
+
+
+class _Numbered(Mapping[str, VesselView]):
+    """The vessels, each with the number of the listed berth that is nearest to its place."""
+
+    def __init__(
+        self, views: Mapping[str, VesselView], places: list[float], offered: dict[str, float]
+    ) -> None:
+        self._views, self._places, self._offered = views, places, offered
+
+    def __getitem__(self, name: str) -> VesselView:
+        view, places = self._views[name], self._places
+        index = min(
+            bisect.bisect_left(places, self._offered.get(name, view.berth)), len(places) - 1
+        )
+        return VesselView(name, index, *view[2:])
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._views)
+
+    def __len__(self) -> int:
+        return len(self._views)
+
+
+class Survey:
+    """Keeps the queue of waiting vessels, and makes the offers and the views."""
+
+    def __init__(self, terminal: Terminal) -> None:
+        self.terminal, self.berthing = terminal, terminal.berthing
+        self._queue: dict[str, Call] = {}
+        self._first: dict[str, dict[float, float]] = {}
+        """By vessel and place, when it could next moor there."""
+        self.offers: dict[str, float] = {}
+
+    def taken(self) -> list[Range]:
+        """The two ends of each vessel at the quay."""
+        return [berth.ends for berth in self.terminal.held()]
+
+    def _first_mooring(self, call: Call, place: float, now: float) -> float:
+        berthing, known = self.berthing, self._first.setdefault(call.vessel, {})
+        if known.get(place, -math.inf) < now:
+            quay = berthing.quay
+            crew = min(max(quay.cranes // berthing.room, call.min_cranes), call.max_cranes)
+            stay = (
+                _SLOWER * call.workload / berthing.rates(call)[min(crew, quay.cranes)]
+                + 2 * quay.mooring_hours
+            )
+            time = berthing.first_mooring(call, place, now, stay)
+            known[place] = time if time < math.inf else berthing.first_mooring(call, place, now)
+        return known[place]
+
+    def _worth_trying(self, call: Call, taken: list[Range]) -> list[float]:
+        """Nearest to the wanted place first; of places equally near, the one with most cranes."""
+        berthing, span, wanted = self.berthing, self.berthing.span(call), self.berthing.wanted(call)
+        marks = [-math.inf, math.inf] + ([] if wanted is None else [wanted])
+        for closure in berthing.closures if berthing.continuous else ():
+            marks += [
+                math.floor((closure.low - span) * 100) / 100,
+                math.ceil(closure.high * 100) / 100,
+            ]
+        places = {
+            min(max(mark, low), high) for low, high in berthing.free(call, taken) for mark in marks
+        }
+        cranes = [crane.berth.place for crane in self.terminal.cranes]
+        return sorted(
+            places,
+            key=lambda place: (
+                0 if wanted is None else berthing.quay.distance(place, wanted),
+                -min(sum(place <= at <= place + span for at in cranes), call.max_cranes),
+                place,
+            ),
+        )
+
+    def offer(self, call: Call, taken: list[Range]) -> float | None:
+        """Where a vessel could moor now. If it has to wait, the policy will be woken."""
+        now, soonest = self.terminal.clock.tick / TICKS_AN_HOUR, math.inf
+        for place in self._worth_trying(call, taken):
+            soonest = min(soonest, self._first_mooring(call, place, now))
+            if soonest <= now + _SLACK:
+                return place
+        if soonest < math.inf:
+            self.terminal.wake(ticks_needed(soonest))
+        return None
+
+    def note(self, events: tuple[Event, ...]) -> None:
+        """Bring the queue and the offers up to date."""
+        vessels, views = self.terminal.vessels, self.terminal.vessel_views
+        for event in events:
+            if event.kind == "arrival":
+                self._queue[str(event.subject)] = vessels[str(event.subject)].call
+        for name in [name for name in self._queue if views[name].status != "waiting"]:
+            del self._queue[name]
+            self._first.pop(name, None)
+        taken, self.offers = self.taken(), {}
+        for name, call in self._queue.items():
+            if (place := self.offer(call, taken)) is not None:
+                self.offers[name] = place
+                taken.append((place, place + self.berthing.span(call)))
+
+    def complete(self, view: View) -> View:
+        """Add the offers to a view. On a continuous quay, list the places that are in use."""
+        terminal, berthing = self.terminal, self.berthing
+        offered = {name: berthing.centre(self._queue[name], at) for name, at in self.offers.items()}
+        held = terminal.held()
+        if berthing.continuous and view.cranes:
+            in_use = {
+                *offered.values(),
+                *(one.place for one in held),
+                *(one.berth for one in view.cranes),
+            }
+            places = sorted(in_use)
+        else:
+            places = [berth.place for berth in terminal.berths]
+        vessels = _Numbered(view.vessels, places, offered)
+        berths = [terminal.berth_at(place).view() for place in places]
+        queues: list[list[str]] = [[] for _ in places]
+        for name in self._queue:
+            index = vessels[name].berth
+            if name in offered or berths[index].vessel is not None:
+                queues[index].append(name)
+        return view._replace(
+            vessels=vessels,
+            berths=tuple(
+                BerthView(one.vessel, tuple(queue), *one[2:])
+                for one, queue in zip(berths, queues, strict=True)
+            ),
+            cranes=tuple(
+                one._replace(berth=bisect.bisect_left(places, one.berth)) for one in view.cranes
+            ),
+        ).surveyed(
+            tuple(places),
+            tuple(self._queue),
+            {berth.holder.vessel: berth.crew for berth in held if berth.holder and berth.crew},
+        )

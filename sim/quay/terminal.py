@@ -1,0 +1,92 @@
+"""The berths, cranes and vessels of one run, and what can be done to them."""
+
+from collections.abc import Sequence
+
+import simpy
+
+from scenarios import Future, Scenario
+from sim.quay.berth import Berth
+from sim.quay.clock import Clock, ticks_needed
+from sim.quay.crane import Crane, Row
+from sim.quay.vessel import Vessel
+from sim.view import CraneView, VesselView
+
+
+class Terminal:
+    """Holds the state, and asks no questions: `sim.quay.orders` does that.
+
+    On a continuous quay, a `Berth` is made for any point at which a crane or a vessel's centre is.
+    """
+
+    def __init__(self, scenario: Scenario, future: Future, clock: Clock) -> None:
+        self.scenario, self.clock = scenario, clock
+        berthing = self.berthing = scenario.berthing
+        self.berths = [
+            Berth(clock, berthing.place_of(name), berthing) for name in scenario.quay.berths
+        ]
+        self._at = {berth.place: berth for berth in self.berths}
+        self._held: dict[Berth, None] = {}
+        self.vessel_views: dict[str, VesselView] = {}
+        self.vessels = {
+            call.vessel: Vessel(
+                clock, call, self.berth_at(berthing.first_guess(call)), future, self.vessel_views
+            )
+            for call in scenario.calls
+        }
+        self.rows: list[Row] = []
+        self.cranes: list[Crane] = []
+        self.crane_views: list[CraneView] = []
+        """Here, `berth` is the crane's place."""
+        self._wakes: set[int] = set()
+
+    def berth_at(self, place: float) -> Berth:
+        """Where cranes at a place stand."""
+        if place not in self._at:
+            self._at[place] = Berth(self.clock, place, self.berthing)
+        return self._at[place]
+
+    def held(self) -> list[Berth]:
+        """The berths at which a vessel lies."""
+        self._held = {berth: None for berth in self._held if berth.holder}
+        return list(self._held)
+
+    def stand(self, places: Sequence[float]) -> None:
+        """Put the cranes on the rail."""
+        self.crane_views += [CraneView(0, "idle")] * len(places)
+        self.cranes += [
+            Crane(self.clock, number, self.berth_at(place), self.rows, self.crane_views)
+            for number, place in enumerate(places)
+        ]
+
+    def moor(self, vessel: Vessel, place: float) -> None:
+        """Give a vessel a place, and with it the cranes that stand there."""
+        berth = self.berth_at(self.berthing.centre(vessel.call, place))
+        vessel.moor(berth, place)
+        self._held[berth] = None
+        if self.berthing.continuous:
+            for crane in self.cranes:
+                now_at = self.berthing.brought(crane.number, crane.berth.place, place, berth.place)
+                if now_at != crane.berth.place:
+                    crane.bring(berth)
+            self.clock.tell("wake")
+
+    def send(self, crane: Crane, place: float) -> None:
+        """Start a move."""
+        hours = self.scenario.quay.move_hours(crane.berth.place, place)
+        crane.send(self.berth_at(place), ticks_needed(hours))
+
+    def muster(self) -> None:
+        """Start each fixed crew that is complete."""
+        for berth in self.held():
+            berth.muster([crane for crane in self.cranes if crane.berth is berth])
+
+    def wake(self, time: int) -> None:
+        """Have the policy decide at a time."""
+        time = max(time, self.clock.tick)
+        if time not in self._wakes:
+            self._wakes.add(time)
+            self.clock.at(time).callbacks.append(self._ring)
+
+    def _ring(self, _: simpy.Event) -> None:
+        self._wakes.discard(self.clock.tick)
+        self.clock.tell("wake")
