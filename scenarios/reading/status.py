@@ -113,16 +113,23 @@ class _Reader:
             )
         return old.arrival if abs(given - old.arrival) < _A_MINUTE else given
 
-    def _refuse_another_call(self, index: int, old: Status) -> None:
+    def _doubt_the_call(self, index: int, old: Status, status: str) -> None:
         """A ship's second call is `Name (2)`. The plain name would have the first done again."""
         given = self.arrivals[index]
         time = self.now if given is None else given
         calls = (one for one in self.planned.values() if ship_of(one.vessel) == old.vessel)
         meant = min(calls, key=lambda one: abs(one.arrival - time), default=old)
-        if meant.vessel != old.vessel and meant.status != "gone":
-            problem = f"is the call of {in_words(self.scenario, old.arrival)}, which is gone."
+        if meant.vessel == old.vessel or meant.status == "gone":
+            return
+        which = f"is the call of {in_words(self.scenario, old.arrival)}"
+        if old.status == "gone" != status:
             mend = f"Did you mean {meant.vessel!r}? If not, give an arrival near this call's."
-            self.fault(index, "vessel", f"{problem} {mend}")
+            self.fault(index, "vessel", f"{which}, which is gone. {mend}")
+        elif given is not None:
+            self.table.notes.warn(
+                f"{self.table.source}, row {self.table.rows[index][0]}: {old.vessel} {which}, but "
+                f"that arrival is nearer to {meant.vessel!r}. If that is meant, write its name."
+            )
 
     def _remaining(self, index: int, status: str, old: Status) -> float:
         given, whole = self.remaining[index], self.scenario.call[old.vessel].workload
@@ -174,10 +181,8 @@ class _Reader:
     def status(self, index: int, name: str, status: str, lay: Status) -> Status:
         """One row."""
         old, before = self.planned[name], len(self.table.faults)
-        if old.status == "gone" != status and not (
-            self.voyages[index] and self.scenario.call[name].voyage
-        ):
-            self._refuse_another_call(index, old)
+        if not (self.voyages[index] and self.scenario.call[name].voyage):
+            self._doubt_the_call(index, old, status)
         arrival, place = self._arrival(index, status, old), self._place(index, status, old, lay)
         row = Status(name, status, arrival, *place, self._remaining(index, status, old))
         if row[:2] + row[3:6] == old[:2] + old[3:6]:

@@ -34,9 +34,16 @@ def loosely(name: str) -> str:
 @functools.lru_cache(maxsize=2**16)
 def voyage_key(voyage: str) -> tuple[str, ...]:
     """Its numbers, inbound and outbound, without case, punctuation or leading zeros."""
-    parts = unicodedata.normalize("NFKC", voyage).casefold().split("/")
+    text = re.sub(r"\.0$", "", unicodedata.normalize("NFKC", voyage).casefold())
+    text = re.sub(r"^(\w*\d)([nsew])/([nsew])$", r"\1\2/\1\3", text)
+    parts = re.split(r"/|(?<=\d[nsew])\s*-\s*(?=\w*\d[nsew]$)", text)
     plain = (re.sub(r"^\s*v(oy)?\.|[\W_]", "", part) for part in parts)
     return tuple(dict.fromkeys(re.sub(r"(?<!\d)0+(?=\d)", "", part) for part in plain if part))
+
+
+def _is_within(part: tuple[str, ...], whole: tuple[str, ...]) -> bool:
+    """One table may give 101E/102W, and the other just one of the two, or no direction."""
+    return set(part) <= {*whole, *(one.rstrip("nsew") for one in whole)}
 
 
 def likeness(voyage: str, other: str) -> int | None:
@@ -46,8 +53,7 @@ def likeness(voyage: str, other: str) -> int | None:
         return _BY_NAME
     if ours == theirs:
         return _SAME_VOYAGE
-    # One table may give 101E/102W, and the other just one of the two.
-    return _PART_OF_IT if set(ours) < set(theirs) or set(theirs) < set(ours) else None
+    return _PART_OF_IT if _is_within(ours, theirs) or _is_within(theirs, ours) else None
 
 
 class Roster:

@@ -6,12 +6,15 @@ import numbers
 import weakref
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
+from datetime import datetime
 from typing import Any
 
 from scenarios.errors import InputError, listing, raise_faults, shown, suggestion
 from scenarios.futures import Failures, Future, as_berthed
 from scenarios.limits import MOST_HOURS
-from scenarios.model import Scenario
+from scenarios.model import Control, Scenario
+from scenarios.noise.uncertainty import Uncertainty
+from scenarios.quay.model import Planning, Quay
 from scenarios.reading.options import InputOptions
 from scenarios.reading.validation import build
 from scenarios.schedule.call import Call
@@ -36,8 +39,11 @@ def _require_legal(section: Any, where: str) -> None:
     """Hold a dataclass to its annotations. A file may have a number in quotes, but this may not."""
     given = dataclasses.asdict(section)
     for key, value in vars(build(type(section), given, where)).items():
-        if isinstance(given[key], str) != isinstance(value, str):
-            raise InputError(f"{where}.{key} = {shown(given[key])} is text. Give {value!r}.")
+        is_whole = type(value) is not int or isinstance(given[key], numbers.Integral)
+        if isinstance(given[key], str) != isinstance(value, str) or not is_whole:
+            raise InputError(
+                f"{where}.{key} = {shown(given[key])} has the wrong type. Give {value!r}."
+            )
 
 
 def _call_faults(scenario: Scenario) -> Iterator[str]:
@@ -77,7 +83,14 @@ def require_scenario(scenario: Any, taker: str, servable: bool = True) -> None:
         raise TypeError(f"{taker} takes a Scenario: call load_scenario first")
     if id(scenario) in _SOUND:
         return
-    for name in ("quay", "planning", "control", "uncertainty"):
+    if not isinstance(scenario.origin, datetime | None):
+        raise InputError(f"origin = {shown(scenario.origin)} is no datetime. Give one, or None.")
+    for kind in (Quay, Planning, Control, Uncertainty):
+        if not isinstance(getattr(scenario, name := kind.__name__.lower()), kind):
+            raise InputError(
+                f"{name} = {shown(getattr(scenario, name))} is no {kind.__name__}. Set it through "
+                f'load_scenario(scenario, {{"{name}": ...}}).'
+            )
         _require_legal(getattr(scenario, name), name)
     build(InputOptions, {"time_zone": scenario.time_zone}, "the scenario")
     if scenario.time_zone and not (scenario.origin and scenario.origin.tzinfo):

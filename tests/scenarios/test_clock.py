@@ -83,6 +83,12 @@ def test_a_headers_zone_comes_before_the_terminals(read, header, time):
     assert shown(read(dated(["2026-07-01 06:00"], header), BERLIN)) == [time]
 
 
+def test_a_zone_in_a_title_is_named(read, caplog):
+    """It may be meant for the times, or not."""
+    read("Berth plan (all times UTC)\n" + dated(["2026-07-01 06:00"]), BERLIN)
+    assert "says 'Berth plan (all times UTC)', but" in caplog.text
+
+
 def test_actuals_in_another_zone_are_not_compared_in_silence(read, caplog):
     """With a zone they are converted."""
     actuals = pd.DataFrame({"vessel": ["V0"], "ATA (UTC)": ["2026-07-01 05:00"]})

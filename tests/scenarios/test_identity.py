@@ -41,6 +41,7 @@ def test_a_ships_next_voyage_is_no_delay(caplog):
         ([("a", "v.0102-e", 7)], {"A (2)": 0}),
         ([("A (2)", "101E", None)], {"A": 0}),
         ([("A", "102E/102W", 7)], {"A (2)": 0}),
+        *(([("A", one, 7)], {"A (2)": 0}) for one in ("102E-103W", "102W/E", "102", "102.0")),
         ([("A", "", 49)], {"A (2)": 0}),
         ([("A", "", 7), ("A", "101E", 60)], {"A": 1, "A (2)": 0}),
         ([("A", "103E", 6)], {}),
@@ -82,6 +83,19 @@ def test_voyages_that_are_numbered_otherwise_are_named(read, caplog):
         read_actuals(frame("Vessel,Voyage,ATA;A,X1,7"), scenario)
     read_actuals(frame("Vessel,Voyage,ATA;A,101W,7;B,7,8"), scenario)
     assert "count as other calls: A 101W (not 101E)" in caplog.text
+
+
+def test_an_inbound_voyage_is_not_set_against_an_outbound_one(read, caplog):
+    """The calls are then matched by time."""
+    scenario = read(WEEKLY.replace("Voyage", "Voy In"))
+    assert read_actuals(frame("Vessel,Voy Out,ATA;A,102W,7"), scenario).arrival["A"] == 7
+    assert "one table has the inbound voyage" in caplog.text
+
+
+def test_a_status_that_is_nearer_to_the_ships_next_call_is_doubted(read, caplog):
+    """It has no voyage, and the plain name is the first call's."""
+    replan(read(WEEKLY, {"planning.evaluations": 200}), 1, frame("Vessel,Status,ETA;A,expected,55"))
+    assert "nearer to 'A (2)'" in caplog.text
 
 
 def test_results_carry_the_voyage_and_a_status_table_goes_by_it(read, quaysim):
@@ -137,6 +151,7 @@ BOTH = [
         "A,2026-03-02,10:00,2026-03-02,09:00,1,5\nB,2026-03-02,14:00,,,1,5",
         ["ATA date", "ATA time", "ETA date", "ETA time"],
     ),
+    ("Ship,ETA,Actual,Berth,TEU\nA,06:00,09:00,1,5\nB,14:00,,1,5", ["Actual", "ETA"]),
     (
         "Ship,Arrival,Real arrival,Berth,TEU\n"
         "A,2026-03-02 11:00,2026-03-02 09:00,1,5\nB,2026-03-02 14:00,,1,5",

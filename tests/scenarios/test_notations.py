@@ -44,6 +44,8 @@ def test_gangs(read, caplog):
         (("2-6", "8-11"), False),
         (("N1-2", "S1-2"), False),
         (("1A", "1B"), False),
+        (("T1-1", "T1-2", "T2-1"), False),
+        (("CT1-02", "CT1-03"), False),
     ],
 )
 def test_berths_that_share_a_section_are_named(read, caplog, labels, shared):
@@ -61,7 +63,9 @@ def test_berth_ranges(caplog):
     assert "column 'Berth': '8-11' and '10-14' seem to share" in caplog.text
 
 
-@pytest.mark.parametrize("rule", ["-,-,-,-", ",-,,-", "–,,,", "--,,—,", "---,---,:-:,---"])
+@pytest.mark.parametrize(
+    "rule", ["-,-,-,-", ",-,,-", "–,,,", "--,,—,", "---,---,:-:,---", "----+---+--"]
+)
 def test_a_row_of_dashes_is_left_out(read, caplog, rule):
     """Aloud, as a row of units is."""
     assert list(read(f"Ship,ETA,Berth,TEU\n{rule}\nA,6,1,50").call) == ["A"]

@@ -64,6 +64,7 @@ def page(cell, style=""):
         ("<i class='a b'>750</i>", ".a.b { display: inline } .a { display: none }"),
         ("<i class=a style='display: inline'>750</i>", ".a, a:hover, p::after { display: none }"),
         ("<span class='d-none'>000900</span>750", ""),
+        ("<del>900</del> → <ins>750</ins>", ""),
         ("<input value=750>", "{ broken"),
     ],
 )

@@ -85,6 +85,7 @@ DOORS = [
                 ("due", math.nan),
                 ("max_cranes", 0),
                 ("max_cranes", 1.5),
+                ("max_cranes", 2.0),
                 ("berth", 2),
                 ("min_cranes", 2),
                 ("priority", -1),
@@ -99,6 +100,8 @@ DOORS = [
         ({"quay": replace(QUAY, berth_length=(400,))}, "quay.berth_length"),
         ({"quay": replace(QUAY, outages=(Outage(3, 1, 2),))}, "there is no crane 3"),
         ({"planning": Planning(period_minutes=0)}, "planning.period_minutes"),
+        ({"uncertainty": "none"}, "is no Uncertainty"),
+        ({"origin": "2026-03-02"}, "is no datetime"),
         ({"time_zone": "Europe/Berlin"}, "needs an origin"),
     ],
 )

@@ -160,7 +160,7 @@ class Package:
                 marks.merges.append((top, bottom, left))
                 continue
             row, column = int(element.get("r", row + 2)) - 1, -1
-            if element.get("hidden") in ("1", "true") or element.get("ht") == "0":
+            if element.get("hidden") in ("1", "true") or float(element.get("ht", 1)) == 0:
                 marks.hidden.add(row)
             for cell in element:
                 column = _place(cell.get("r"))[1] if cell.get("r") else column + 1

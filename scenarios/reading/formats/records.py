@@ -55,12 +55,14 @@ def _lists_to_open(
 
 def _rows(entry: dict[str, Any], closed: Set[str], prefix: str = "") -> Iterator[dict[str, Any]]:
     """An object's values under their paths: one row, or one for each object of a list in it."""
-    plain, nested = {}, []
+    plain, nested = dict[str, Any](), []
     for key, value in entry.items():
         if (members := _members(value)) and prefix + key not in closed:
             inner = (row for one in members for row in _rows(one, closed, f"{prefix}{key}."))
             nested.append(list(itertools.islice(inner, MOST_ROWS + 1)))
-        elif value != []:
+        elif isinstance(value, list) and all(type(one) in (str, int, float) for one in value):
+            plain |= {prefix + key: "/".join(map(str, value))} if value else {}
+        else:
             is_cell = not isinstance(value, dict | list | bool)
             plain[prefix + key] = value if is_cell else json.dumps(value, ensure_ascii=False)
     for parts in itertools.product(*nested):

@@ -1,5 +1,6 @@
 """What every format is read into."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -12,6 +13,11 @@ UNCALCULATED = "#UNCALCULATED"
 
 Run = tuple[str, bool]
 """A part of a cell's text, and whether it is struck out."""
+
+
+def what_is_left(text: str) -> str:
+    """A cell's new value, without the arrow that led to it from the old."""
+    return re.sub(r"^\s*([-=]?>|\u2192|\u21d2)", "", text).strip()
 
 
 @dataclass
@@ -35,7 +41,7 @@ class Marks:
         """Mark a cell by how much of its text is struck out."""
         pieces = list(runs)
         if any(struck and text.strip() for text, struck in pieces):
-            if left := "".join(text for text, struck in pieces if not struck).strip():
+            if left := what_is_left("".join(text for text, struck in pieces if not struck)):
                 self.revised[row, column] = left
             else:
                 self.struck.add((row, column))

@@ -8,7 +8,7 @@ from lxml import etree
 
 from scenarios.errors import InputError
 from scenarios.limits import MOST_COLUMNS, MOST_ROWS
-from scenarios.reading.formats.sheet import Run, Sheet, check_span
+from scenarios.reading.formats.sheet import Run, Sheet, check_span, what_is_left
 from scenarios.reading.formats.styles import Looks
 
 _BLOCKS = ("br", "p", "div", "li")
@@ -50,7 +50,7 @@ def _text(cell: Any, looks: Looks) -> tuple[str, bool]:
         return "", False
     runs = list(_runs(cell, looks, not looks.struck.isdisjoint(cell.iterancestors())))
     if left := _joined(text for text, struck in runs if not struck):
-        return left, False
+        return what_is_left(left) if any(struck for _, struck in runs) else left, False
     whole = _joined(text for text, _ in runs)
     return whole, bool(whole)
 

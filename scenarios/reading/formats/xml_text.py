@@ -1,5 +1,6 @@
 """XML with an element for each call. Nothing outside the file is read, and no entity expanded."""
 
+import re
 from collections import Counter
 from typing import Any
 
@@ -8,6 +9,10 @@ from lxml import etree
 from scenarios.errors import InputError
 
 _DEEPEST = 50
+_GROUP = re.compile("berth|quay|terminal", re.IGNORECASE)
+"""The elements that may hold calls, and whose attributes are then not the calls' own."""
+_FLAG = re.compile("cancel+ed$|omitted$", re.IGNORECASE)
+"""The elements that say yes by being there."""
 _NAMING = ("name", "key", "column", "field")
 """The attributes by which `<field name="eta">` says what it holds."""
 
@@ -72,10 +77,12 @@ def _children(element: Any) -> list[tuple[str, Any]]:
 
 def _data(element: Any, repeated: set[str]) -> Any:
     values, lists = _own_values(element), dict[str, list[Any]]()
+    if len(element) and _GROUP.fullmatch(tag := _name(element.tag)):
+        values = {f"{tag}.{name}": value for name, value in values.items()}
     for key, child in _children(element):
         if isinstance(child, str) or not (len(child) or (child.attrib and not child.text)):
             text = child if isinstance(child, str) else child.text or ""
-            lists.setdefault(key, []).append(text)
+            lists.setdefault(key, []).append(text or "yes" * bool(_FLAG.match(key)))
             more = {} if isinstance(child, str) else _own_values(child)
             values |= {f"{key}.{name}": value for name, value in more.items()}
         else:
@@ -88,6 +95,10 @@ def _data(element: Any, repeated: set[str]) -> Any:
     return values
 
 
+def _shape(element: Any) -> frozenset[str]:
+    return frozenset([*element.keys(), *(one.tag for one in element)])
+
+
 def records_in(root: Any) -> Any:
     """The document as JSON would have it. An element that is ever repeated makes a list."""
     repeated = {
@@ -96,6 +107,12 @@ def records_in(root: Any) -> Any:
         for tag, count in Counter(one.tag for one in parent).items()
         if count > 1
     }
+    for parent in root.iter():
+        # A lone bargeCall beside the vesselCalls is a list too, and must not be lost.
+        shapes = {_shape(one) for one in parent if _name(one.tag) in repeated}
+        repeated |= {
+            _name(one.tag) for one in parent if any(len(_shape(one) & own) > 2 for own in shapes)
+        }
     whole = _data(root, repeated)
     lists = (one for one in root.iter() if _name(one.tag) in repeated)
     if any(len(one) or len(one.attrib) > 2 for one in lists):

@@ -73,7 +73,7 @@ def _sheet(source: str, worksheet: Any, struck_styles: set[str]) -> Sheet:
                 if data is not None:
                     struck = _get(cell, "StyleID", _get(line, "StyleID")) in struck_styles
                     sheet.marks.note(number, column, _runs(data, struck and not len(data)))
-            if _get(line, "Hidden") == "1":
+            if _get(line, "Hidden") == "1" or _get(line, "Height") == "0":
                 sheet.marks.hidden.add(number)
             rows += [*([] for _ in range(number - len(rows))), row] * bool(row)
     return sheet.amended()
@@ -86,6 +86,9 @@ def read_xml_workbook(source: str, root: Any, hidden_too: bool) -> list[Sheet]:
         for font in root.iter(NAMESPACE + "Font")
         if _get(font, "StrikeThrough") == "1"
     }
+    for style in root.iter(NAMESPACE + "Style"):
+        if _get(style, "Parent") in struck_styles:
+            struck_styles.add(_get(style, "ID"))
     every = list(root.iterchildren(NAMESPACE + "Worksheet"))
     shown = [one for one in every if "Hidden" not in one.findtext(".//{*}Visible", "")]
     return [_sheet(source, one, struck_styles) for one in (every if hidden_too else shown or every)]

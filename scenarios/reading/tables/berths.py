@@ -114,6 +114,8 @@ def _sections(label: str) -> set[tuple[str | int, int]]:
 
 
 def _warn_of_shared_sections(table: Table, berths: Sequence[str]) -> None:
+    if any(re.search(r"(?<!\d)(\d+)-(\1(?!\d)|(?<=\D\d-)0\d)", name) for name in berths):
+        return  # As in T1-1 and CT1-02, the dash parts a pier from its berth.
     sections = {name: _sections(name) for name in berths}
     pairs = [
         f"{shown(one)} and {shown(other)}"

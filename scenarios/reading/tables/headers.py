@@ -3,10 +3,11 @@
 import functools
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from typing import NamedTuple
 
 from scenarios.errors import InputError, listing, shown, suggestion
+from scenarios.reading.tables.paths import end_of_path, is_path
 
 OTHER_UNIT = re.compile(
     r"[(\[]\s*(min|sec|s\b|d\b|days?|weeks?|['\u2019x]?0{3}|k\b|thousand|.*(capacity|nominal|size)|cap\b)"
@@ -25,12 +26,6 @@ _ACTUAL = re.compile(
     re.IGNORECASE,
 )
 _SHORT_PARTS = {"양": "양하", "적": "적하", "이": "이적", "d": "dis", "l": "load", "r": "restow"}
-_PATH = re.compile(r"\w{4,}(\.\w+)+")
-_GENERIC = ("name", "id", "at", "call", "units", "position")
-_ELSEWHERE = re.compile(
-    r"(^|\.)(next|last|prev|orig|dest|from|hist|old)\w*\.|(vessel|ship)\w*\.\w*teu|capacity",
-    re.IGNORECASE,
-)
 _BRACKETS = re.compile(r"[(\[].*?[)\]]")
 
 
@@ -81,7 +76,7 @@ VOYAGE = Field(
     "进口航次 | outboundvoyage voyageout outvoyage obvoyage obvoy outvoy voyout exportvoyage "
     "선사항차 出口航次",
 )
-ARRIVED = Field("arrived", f"{_ATA} | arrived | {_ATB}", is_time=True)
+ARRIVED = Field("arrived", f"{_ATA} | arrived actual | {_ATB}", is_time=True)
 ARRIVAL = Field(
     "arrival",
     f"arrival | {_ETA} at arrives arrive arr ankunft | etb berthing estimatedberthing "
@@ -208,23 +203,13 @@ def plain(header: str) -> str:
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", header[:200]).casefold()))
 
 
-def _tails(header: str) -> list[str]:
-    """The ends of a path such as details.berth.code, unless it leads to another port's values."""
-    parts = header.split(".")
-    if not _PATH.fullmatch(header) or _ELSEWHERE.search(header):
-        return []
-    tails = [plain("".join(parts[first:])) for first in range(1, len(parts))]
-    tails += [plain(parts[-1] + parts[-2])] * (plain(parts[-1]) not in _GENERIC)
-    return [tail for tail in tails if tail not in _GENERIC]
-
-
 @functools.lru_cache(maxsize=8192)
 def _spellings(header: str) -> frozenset[str]:
     """The header as it is, and without a remark in brackets unless that names another unit."""
     header = header[:200]
     if OTHER_UNIT.search(header.casefold()):
         return frozenset({plain(header)})
-    return frozenset({plain(header), plain(_BRACKETS.sub("", header)), *_tails(header)})
+    return frozenset({plain(header), plain(_BRACKETS.sub("", header))})
 
 
 def is_actual(header: str) -> bool:
@@ -263,6 +248,20 @@ def _time_columns(headers: Mapping[int, str], names: Sequence[str]) -> list[tupl
 
 def candidates(field: Field, headers: Sequence[str]) -> list[tuple[int, ...]]:
     """The best ways to read a field, each a column or columns to add. Several mean doubt."""
+    if (found := _named(field, headers)) or not any(map(is_path, headers)):
+        return found
+    beside_arrival = [] if _named(ARRIVAL, headers) else _ends(ARRIVAL, headers, ())
+    parents = {
+        one.rpartition(".")[0] for one, end in zip(headers, beside_arrival, strict=False) if end
+    }
+    return _named(field, _ends(field, headers, parents))
+
+
+def _ends(field: Field, headers: Sequence[str], parents: Container[str]) -> list[str]:
+    return [end_of_path(one, field.name, _vocabulary(field), parents) for one in headers]
+
+
+def _named(field: Field, headers: Sequence[str]) -> list[tuple[int, ...]]:
     words = _vocabulary(field)
     known = {index: header for index, header in enumerate(headers) if _spellings(header) & words}
     for rank in field.ranks() if known else ():

@@ -29,7 +29,11 @@ _PLACE = re.compile(
     r"^(port|harbou?r|quay|pier|wharf|dock|kai|basin|location|area)(name|code|id)?$"
 )
 _ELSEWHERE = re.compile(r"next|last|prev|from|origin|dest|^to")
-_LEAVING = re.compile(r"depart|sail|출항|이안|离港|离泊|出港", re.IGNORECASE)
+_LEAVING = re.compile(r"depart|sail|\betd\b|출항|이안|离港|离泊|出港", re.IGNORECASE)
+_QUALIFIER = re.compile(
+    r"time.?zone|(^|\.)tz$|\.zone$|utc.?offset|.[. _](unit|uom)$", re.IGNORECASE
+)
+_USUAL = re.compile(r"m|met(re|er)s?|teus?|moves?|lifts?|box(es)?|h|hours?|lt|local", re.IGNORECASE)
 _STATUS = re.compile(r"status|^state$|phase|상태|状态|状態|estado|statut|^[eé]tat$")
 _CALLED_OFF = re.compile(
     r"(?<!not )cancel|annul|storn|omit|omission|blank.?sail|"
@@ -251,6 +255,22 @@ def _warn_of_spills(table: Table) -> None:
             )
 
 
+def _warn_of_qualifier(table: Table, column: int) -> None:
+    """A column that gives another's zone or unit."""
+    header = table.headers[column]
+    values = (
+        {text_of(cell) for cell in _filled(table, column)} if _QUALIFIER.search(header) else set()
+    )
+    if odd := sorted(
+        one for one in values if not _USUAL.fullmatch(one) and one != table.options.time_zone
+    ):
+        table.notes.warn(
+            f"{table.source}: column {shown(header)} says {listing(map(shown, odd))}, which is not "
+            "applied. Set input.time_zone or input.time_unit, or give a header such as ETA (UTC) "
+            "or LOA (ft)."
+        )
+
+
 def _warn_of_unused_departures(table: Table) -> None:
     for header in (table.headers[column] for column in table.unused):
         if (
@@ -273,6 +293,7 @@ def warn_of_leftovers(table: Table, times: tuple[str, ...]) -> None:
         table.notes.warn(f"{table.source}: {doubt}")
     for column in table.unused:
         _warn_of_terminals(table, column)
+        _warn_of_qualifier(table, column)
         _warn_of_status(table, column)
     for column in table.columns.get("vessel", ()):
         _warn_of_status(table, column)

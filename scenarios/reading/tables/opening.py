@@ -1,6 +1,7 @@
 """Opening a table: its sheet and header found, its columns assigned, and its rows kept."""
 
 import itertools
+import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -9,7 +10,7 @@ from scenarios.limits import MOST_CALLS
 from scenarios.reading.formats.grids import Grid, open_grids
 from scenarios.reading.options import InputOptions, Notes
 from scenarios.reading.tables import headers as heads
-from scenarios.reading.tables.heading import find_heading
+from scenarios.reading.tables.heading import find_heading, texts_of
 from scenarios.reading.tables.leftovers import join_clock_column
 from scenarios.reading.tables.rows import fill
 from scenarios.reading.tables.table import Table
@@ -38,6 +39,15 @@ def _take_day_column(table: Table) -> None:
         table.columns["date"] = (day,)
 
 
+def _way(header: str) -> str:
+    text = heads.plain(header).replace("voyage", "").replace("voy", "")
+    return (
+        "in"
+        if re.match("in(?!out)|ib|import", text)
+        else "out" * bool(re.match("out|ob|export", text))
+    )
+
+
 def _take_voyage(table: Table, mapping: Columns, hints: Columns) -> None:
     """It is taken last, so that it changes neither the header nor the rows.
 
@@ -53,7 +63,16 @@ def _take_voyage(table: Table, mapping: Columns, hints: Columns) -> None:
         found = (
             [] if heads.candidates(heads.VOYAGE, named) else heads.candidates(heads.VOYAGE, free)
         )
-    if found:
+    ways = {
+        _way(one)
+        for one in (*hints.get("voyage", ()), *(free[at] for own in found[:1] for at in own))
+    }
+    if {"in", "out"} <= ways and "voyage" not in mapping:
+        table.notes.warn(
+            f"{table.source}: one table has the inbound voyage and the other the outbound, so "
+            "calls are matched without it. Name two of a kind with columns.voyage."
+        )
+    elif found:
         table.use("voyage", found[0])
 
 
@@ -97,6 +116,7 @@ def read_table(
     table = Table(
         grid.source, options, notes, headers, columns, grid.delimiter, mapped=frozenset(named)
     )
+    table.remarks = [text for _, row in grid.head[: places.start] for text in texts_of(row)]
     numbers = [str(grid.head[place][0]) for place in places]
     notes.append(f"{grid.source}: the header is row {' and '.join(numbers)}.")
     times = [one.name for one in fields if one.is_time and one.name in columns]

@@ -7,7 +7,7 @@ from scenarios.reading.formats.grids import Cell
 from scenarios.reading.formats.toml import toml_text
 from scenarios.reading.tables.dates import clock_hours, date_readings
 from scenarios.reading.tables.headers import ARRIVED, candidates, is_actual, is_planned
-from scenarios.reading.tables.numbers import is_blank, readings
+from scenarios.reading.tables.numbers import readings
 from scenarios.reading.tables.table import Table
 
 _OF_COMING = re.compile(
@@ -15,14 +15,19 @@ _OF_COMING = re.compile(
 )
 
 
-def _is_a_time(cell: Cell) -> bool:
-    if not isinstance(cell, str):
-        return True
-    return bool(readings(cell) or date_readings(cell, 2000) or clock_hours(cell) is not None)
+def _is_dated(cell: Cell) -> bool:
+    """Whether a cell is a date or a clock time."""
+    if isinstance(cell, str):
+        return not readings(cell) and bool(
+            date_readings(cell, 2000) or clock_hours(cell) is not None
+        )
+    return not isinstance(cell, float)
 
 
 def _times_in(table: Table, column: int) -> int:
-    return sum(_is_a_time(cell) for cell in table.cells(column) if not is_blank(cell))
+    """Plain numbers count only if the arrivals are written so."""
+    in_hours = any(map(readings, table.cells(table.columns["arrival"][-1])))
+    return sum(_is_dated(one) or (in_hours and bool(readings(one))) for one in table.cells(column))
 
 
 def actual_arrival(table: Table) -> tuple[int, ...]:

@@ -26,7 +26,7 @@ _UNIT = re.compile(
     r"|lt|local( time)?|(utc|gmt)\S*|date( ?(/|and|&) ?time)?|time|[dmyhs]+([-/.: ]+[dmyhs]+)+)",
     re.IGNORECASE,
 )
-_DASHES = "-=_: \u2010\u2012\u2013\u2014\u2015\u2212\u2500\uff0d"
+_DASHES = "-=_:+| \u2010\u2012\u2013\u2014\u2015\u2212\u2500\uff0d"
 _MOST_NOTES = 1000
 
 
@@ -235,6 +235,7 @@ def fill(table: Table, grid: Grid, rows: Iterable[Row], timed: list[int], most: 
         if row is not own and not any(text_of(cell_of(own[at])) for at in used if at < len(own)):
             continue  # The rest of an entry whose cells are merged over several rows.
         if kind := _not_data(table, own, cells, timed):
+            table.remarks += texts_of(own) * (len(table.remarks) < _MOST_NOTES)
             if kind != "blank" and len(table.notes) < _MOST_NOTES:
                 table.notes.warn(f"{table.source}, row {number} was left out: it is {kind}.")
             continue

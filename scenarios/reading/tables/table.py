@@ -39,6 +39,8 @@ class Table:
     """By row number, with the columns that no field uses."""
     mapped: frozenset[str] = frozenset()
     """The fields whose columns the user has named."""
+    remarks: list[str] = field(default_factory=list)
+    """The cells of the rows that are neither the header nor data."""
 
     def cells(self, column: int) -> list[Cell]:
         """One column, whether or not a field uses it."""

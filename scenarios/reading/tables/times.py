@@ -6,6 +6,7 @@ import re
 from collections.abc import Sequence
 from datetime import date, datetime, time, timedelta
 
+from scenarios.errors import listing, shown
 from scenarios.limits import MOST_HOURS, to_the_second
 from scenarios.quay.clock import LocalClock
 from scenarios.reading.formats.grids import Cell, text_of
@@ -17,7 +18,7 @@ from scenarios.reading.tables.calendars import (
     give_years,
     resolve,
 )
-from scenarios.reading.tables.dates import clock_hours, date_readings
+from scenarios.reading.tables.dates import clock_hours, date_readings, lacks_a_time
 from scenarios.reading.tables.numbers import is_blank
 from scenarios.reading.tables.numeric_times import has_padded_clocks, numeric_times
 from scenarios.reading.tables.planned_or_actual import are_rivals
@@ -180,6 +181,15 @@ def _parse_field(table: Table, own: Sequence[int], padded: bool) -> dict[int, li
     }
 
 
+def _warn_of_bare_dates(table: Table, column: int) -> None:
+    cells = zip(table.rows, table.cells(column), strict=True)
+    if bare := [row[0] for row, cell in cells if isinstance(cell, str) and lacks_a_time(cell)]:
+        table.notes.warn(
+            f"{table.source}, row {listing(bare)}, column {shown(table.headers[column])}: there is "
+            "no time of day, so it counts from midnight. Give one."
+        )
+
+
 def read_moments(table: Table, names: Sequence[str]) -> dict[str, list[Moment]]:
     """The times of the named fields. Of a field's several sources, the first one filled counts."""
     fields = {name: table.columns[name] for name in names if name in table.columns}
@@ -213,6 +223,8 @@ def read_moments(table: Table, names: Sequence[str]) -> dict[str, list[Moment]]:
         for group in _choices(table, own, times):
             rows = enumerate(zip(*(times[column] for column in group), strict=True))
             values = [_joined(table, name, index, parts) for index, parts in rows]
+            if len(group) == 1 < len(own) and name != "due":
+                _warn_of_bare_dates(table, group[0])
             if name in clock_only:
                 values = _on_days(table, name, times[table.columns["date"][0]], values)
             sources.append(in_zone(table, group, values))

@@ -44,6 +44,12 @@ def in_zone(table: Table, columns: Sequence[int], moments: list[Moment]) -> list
     if not table.options.time_zone:
         return moments
     title = " + ".join(shown(table.headers[column]) for column in columns)
+    said = [text for text in table.remarks if re.search(r"\b(utc|gmt)\b", text, re.IGNORECASE)]
+    if said and not zone_in(title) and table.options.time_zone != "UTC":
+        table.notes.warn(
+            f"{table.source} says {shown(said[0])}, but times with no offset are taken to be those "
+            "of input.time_zone. If they are not, add (UTC) to their headers."
+        )
     zone, placed = zone_in(title) or zoneinfo.ZoneInfo(table.options.time_zone), []
     for (number, _), moment in zip(table.rows, moments, strict=True):
         if isinstance(moment, datetime) and not moment.tzinfo:
