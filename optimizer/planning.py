@@ -43,11 +43,13 @@ def _memetic(
     starts: Sequence[Plan],
     jobs: int,
 ) -> list[Point]:
+    from optimizer.control.first_use import compile_for
     from optimizer.model.conversion import plan_of
     from optimizer.model.partial_order.order import script_of
     from optimizer.search.memetic.evolution import Evolution
     from optimizer.search.memetic.genomes import decoder_for
 
+    compile_for(scenario, jobs, searches=True, rolls_out=scenario.planning.objective != "nominal")
     decoder = decoder_for(situation)
     front = Evolution(decoder, budget, seed, jobs, goal == "time").run(
         [decoder.carrying_on(script_of(situation, plan), by_the_clock=True) for plan in starts]

@@ -151,6 +151,7 @@ def run(
         Workers(jobs, scheduler) as workers,
         result_folder(out, scenario, seed, parts, force) as folder,
     ):
+        design.compile(workers.jobs)
         front = folder_front(folder, workers.jobs)
         with progress("Comparing policies") as tell, redirect_stdout(sys.stderr):
             result = conduct(folder, design, workers, tell, front)

@@ -1,5 +1,6 @@
 """Results to standard output, progress and warnings to standard error. Nothing is markup."""
 
+import functools
 import json
 import logging
 import math
@@ -8,7 +9,7 @@ import sys
 import textwrap
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -26,14 +27,26 @@ def say(text: str = "", error: bool = False) -> None:
 
 
 class ToStandardError(logging.Handler):
-    """Prints each of the library's messages once."""
+    """Prints each of the library's messages once, and draws its reports of progress as a bar."""
 
     def __init__(self) -> None:
         super().__init__()
         self._said: set[str] = set()
+        self._bar, self._tell = ExitStack(), dict[str, Callable[[int, int], None]]()
+
+    def _draw(self, what: str, done: int, total: int) -> None:
+        if what not in self._tell:
+            self._tell[what] = self._bar.enter_context(progress(what, "parts"))
+        self._tell[what](done, total)
+        if done == total:
+            self._tell.clear()
+            self._bar.close()
 
     def emit(self, record: logging.LogRecord) -> None:
         """Print the message, unless it has been printed."""
+        if hasattr(record, "progress"):
+            self._draw(*record.progress)
+            return
         text = (
             "Warning: " * (record.levelno >= logging.WARNING and not hasattr(record, "notice"))
             + record.getMessage()
@@ -114,8 +127,16 @@ def say_json(**result: Any) -> None:
     say(json.dumps(_plain(result), indent=1, default=str))
 
 
+@functools.cache
+def _console() -> Any:
+    """One for all bars, so that a bar within another is drawn below it."""
+    from rich.console import Console
+
+    return Console(stderr=True)
+
+
 @contextmanager
-def progress(what: str) -> Iterator[Callable[[int, int], None]]:
+def progress(what: str, unit: str = "runs") -> Iterator[Callable[[int, int], None]]:
     """A bar on a terminal; elsewhere, a line every few seconds."""
     if not sys.stderr.isatty():
         last = [-math.inf]
@@ -123,12 +144,11 @@ def progress(what: str) -> Iterator[Callable[[int, int], None]]:
         def tell(done: int, total: int) -> None:
             if done == total or time.monotonic() - last[0] > _SECONDS_BETWEEN_LINES:
                 last[0] = time.monotonic()
-                say(f"{what}: {done:,} of {total:,} runs", error=True)
+                say(f"{what}: {done:,} of {total:,} {unit}", error=True)
 
         yield tell
         return
     from rich import progress as bars
-    from rich.console import Console
 
     columns = (
         bars.TextColumn(what),
@@ -136,8 +156,6 @@ def progress(what: str) -> Iterator[Callable[[int, int], None]]:
         bars.MofNCompleteColumn(),
         bars.TimeRemainingColumn(),
     )
-    with bars.Progress(
-        *columns, console=Console(stderr=True), transient=True, redirect_stdout=False
-    ) as bar:
+    with bars.Progress(*columns, console=_console(), transient=True, redirect_stdout=False) as bar:
         task = bar.add_task(what, total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total)

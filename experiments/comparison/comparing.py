@@ -144,6 +144,7 @@ def conduct(
     grid = design.cells()
     if text := overload_in_words([(settings, overload(one)) for settings, one in grid]):
         log.warning(text)
+    design.compile(workers.jobs)
     arms = [
         _arms(folder, design, index, *cell, workers.jobs, front) for index, cell in enumerate(grid)
     ]

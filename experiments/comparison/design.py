@@ -12,6 +12,7 @@ from typing import Any
 from experiments.running.fingerprint import policy_identity
 from experiments.running.fronts import (
     Search,
+    compile_for_runs,
     plan_identity,
     require_a_planner,
     warn_of_idle_plan,
@@ -134,6 +135,11 @@ class Design:
             for values in itertools.product(*self.vary.values())
         ]
         return [(settings, self._scenario_with(settings)) for settings in grid]
+
+    def compile(self, jobs: int | None) -> None:
+        """On first use, compile the search and the policies side by side."""
+        searches = self.needs_front and self.search.algorithm == "memetic"
+        compile_for_runs(self.scenario, self.named.values(), jobs, searches)
 
     def parts(self, seed: int) -> dict[str, Any]:
         """What identifies this experiment in a folder. Bad input stops here, before any writing."""

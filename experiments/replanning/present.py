@@ -23,6 +23,7 @@ from experiments.storage.manifest import digest
 from experiments.storage.shifts import shift_starts
 from experiments.storage.timetable import promises
 from optimizer import Plan, optimize
+from optimizer.control.first_use import compile_for
 from optimizer.control.progress import Progress
 from scenarios import InputError, Scenario, load_scenario
 from scenarios.errors import listing, shown
@@ -200,9 +201,7 @@ class Present:
 
     def conduct(self, folder: Folder, shifts: tuple[float, ...] | None) -> Replanned:
         """Search, and write all the files."""
-        from optimizer.control.replanning import warm_up
-
-        warm_up(self.old.situation, searches=True, judges=True)
+        compile_for(self.scenario, searches=not self.plan, replans=True, rolls_out=True)
         # The search leaves Python free, and loading what draws the report takes over a second.
         with ThreadPoolExecutor(1) as aside:
             page = aside.submit(importlib.import_module, "experiments.replanning.page")

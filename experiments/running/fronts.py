@@ -12,6 +12,7 @@ from experiments.storage.manifest import digest
 from experiments.storage.plans import export_front, load_front, save_front
 from experiments.storage.timetable import is_our_timetable, write_timetable
 from optimizer import Front, Plan, check_request, optimize
+from optimizer.control.first_use import compile_for
 from scenarios import InputError, Scenario
 from scenarios.errors import listing
 from scenarios.storing import as_settings
@@ -91,6 +92,17 @@ def folder_front(folder: Folder, jobs: int | None) -> Front:
     if late := front.cheapest.late_vessels:
         log.warning(f"Even on schedule, the cheapest plan has these vessels late: {listing(late)}.")
     return front
+
+
+def compile_for_runs(
+    scenario: Scenario, policies: Iterable[PolicyChoice], jobs: int | None, searches: bool = False
+) -> None:
+    """Compile all at once what some policies need, and the search that may come before them."""
+    names = {one for one in policies if isinstance(one, str)}
+    replans = bool(names & {"rolling", "hindsight"})
+    unsure = any(scenario.noise.delay_moments(name)[1] for name in scenario.call)
+    rolls_out = "dispatch" in names or (replans and unsure)
+    compile_for(scenario, jobs, searches=searches, replans=replans, rolls_out=rolls_out)
 
 
 def warn_of_idle_plan(plan: Plan | str, policies: Sequence[str]) -> None:

@@ -12,13 +12,14 @@ import numpy as np
 from experiments.intervals import mean_interval
 from experiments.running.batch import METRICS, Arm, Outcomes, Parcel, Replications
 from experiments.running.fingerprint import code_version, resolved, users_planners
+from experiments.running.fronts import compile_for_runs
 from experiments.running.shell import as_typed
 from experiments.running.workers import ReplicationError, Workers
 from experiments.storage.files import DECIMALS, csv_text, write_file
 from experiments.storage.folder import Folder
 from experiments.storage.manifest import digest
 from optimizer.model.users_code import name_of
-from sim.simulator import FOLLOW_A_PLAN, POLICIES, Simulator
+from sim.simulator import POLICIES
 
 Progress = Callable[[int, int], None]
 """Told the replications done and the replications wanted."""
@@ -136,7 +137,8 @@ class MonteCarlo:
             parcel = Parcel(Replications(arm, self.folder.seed))
             owners += [index] * len(batches)
             tasks += [(parcel, batch) for batch in batches]
-        self._compile([arms[index] for index in sorted(set(owners))])
+        for arm in (arms[index] for index in sorted(set(owners))):
+            compile_for_runs(arm.scenario, [arm.policy], self.workers.jobs)
         done = sum(wanted) - sum(len(batch) for _, batch in tasks)
         self.progress(done, sum(wanted))
         with closing(self.workers.run(tasks)) as results:
@@ -153,19 +155,6 @@ class MonteCarlo:
                 self.progress(done, sum(wanted))
         (self.folder.path / "failures.csv").unlink(missing_ok=True)
         return [_first(batches, count) for batches, count in zip(held, wanted, strict=True)]
-
-    @staticmethod
-    def _compile(arms: Sequence[Arm]) -> None:
-        """Fill the cache of compiled code here, so that the workers do not each compile it."""
-        compiled = (*FOLLOW_A_PLAN, "dispatch")
-        for arm in {str(arm.policy): arm for arm in arms if arm.policy in compiled}.values():
-            simulator = Simulator(arm.scenario, arm.policy, arm.plan)
-            if arm.policy != "fixed":
-                from optimizer.control.replanning import warm_up
-
-                noise, rules = arm.scenario.noise, arm.policy == "dispatch"
-                unsure = any(noise.delay_moments(name)[1] for name in arm.scenario.call)
-                warm_up(simulator.situation, not rules, rules or unsure)
 
     def _replay(self, arm: Arm, replication: int) -> str:
         manifest, seed = str(self.folder.path / "manifest.json"), self.folder.seed

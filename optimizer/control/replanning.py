@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optimizer.control.rollouts import Judge, advice
+from optimizer.control.rollouts import Judge
 from optimizer.kernels.random_numbers import new_stream
 from optimizer.model.conversion import Candidate, plan_of, rows_of
 from optimizer.model.front import Front
-from optimizer.model.futures import Doubts, Futures
+from optimizer.model.futures import Doubts
 from optimizer.model.pareto import layers
 from optimizer.model.partial_order.order import Script, script_from_rows, script_of
 from optimizer.model.plan import Plan, costs_of
@@ -190,20 +190,6 @@ def replan_to_the_end(
     if best.cost == math.inf:
         return plan, carrying_on, ()
     return _candidate(again, best), carrying_on, moorings
-
-
-def warm_up(start: Situation, searches: bool, judges: bool) -> None:
-    """Compile, or load from the cache, all that a search or the rule needs."""
-    cranes = start.quay.cranes
-    small = replace(start, jobs=start.jobs[:1])
-    if searches:
-        replan(small, Script((0,) * cranes, (), (), {}), 1, 0)
-    if judges:
-        shapes = (1, 1), (1, 1), (1, 1, 1), (1, 1, 0, 2), (1, cranes, 0, 2)
-        arrays = (np.zeros(shape, int if at == 1 else float) for at, shape in enumerate(shapes))
-        advice(
-            replace(small, crane_places=(0,) * cranes), Doubts(Futures(*arrays), [0], 0), Twist()
-        )
 
 
 def carried_over(plan: Plan, scenario: Scenario, changed: Scenario, thorough: bool = False) -> Plan:

@@ -1,8 +1,8 @@
 """Where compiled code is kept, and how a damaged copy is told from a sound one.
 
 Numba keys its cache on the file of the cached function alone, so a change to a function that it
-calls from another file would go unseen. The folder is therefore named after all the compiled
-sources. It lies outside the package, which may be read-only.
+calls from another file would go unseen. The folder is therefore named after all the sources
+that may hold compiled code. It lies outside the package, which may be read-only.
 """
 
 import functools
@@ -13,13 +13,15 @@ import os
 import shutil
 import tempfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from importlib import metadata
 from pathlib import Path
 
 import filelock
 import platformdirs
 
+_COMPILED = ("optimizer", "scenarios/quay")
 _LONGEST_WAIT = 600
 """Seconds to wait for another process's compilation before doing the same work."""
 
@@ -52,14 +54,10 @@ def _private_temporary_folder() -> Path | None:
 
 @functools.cache
 def _usual_folder() -> Path:
-    digest, package = hashlib.sha256(), Path(__file__).parents[1]
-    for source in [
-        *sorted(package.rglob("*.py")),
-        package.with_name("scenarios") / "quay" / "windows.py",
-    ]:
-        text = source.read_bytes()
-        if b"optimizer.kernels.decorators" in text or b" = record(" in text:
-            digest.update(text)
+    digest, packages = hashlib.sha256(metadata.version("numba").encode()), Path(__file__).parents[2]
+    for folder in _COMPILED:
+        for source in sorted((packages / folder).rglob("*.py")):
+            digest.update(source.read_bytes())
     root = Path(os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("quaysim"))
     return root / f"compiled-{digest.hexdigest()[:16]}"
 
@@ -74,12 +72,42 @@ def cache_folder() -> Path | None:
 
 
 @functools.cache
-def _lock(folder: Path) -> filelock.BaseFileLock:
-    return filelock.FileLock(folder / "compiling.lock", timeout=_LONGEST_WAIT)
+def announce() -> None:
+    """Say, once, that the wait to come is compilation."""
+    log.warning("Compiling: up to a minute, on first use only.", extra={"notice": True})
+
+
+def report_progress(done: int, total: int) -> None:
+    """For the command line's progress bar."""
+    log.info(f"Compiled {done} of {total} parts.", extra={"progress": ("Compiling", done, total)})
+
+
+@functools.cache
+def _lock(folder: Path, name: str) -> filelock.BaseFileLock:
+    return filelock.FileLock(folder / f"{name}.lock", timeout=_LONGEST_WAIT)
+
+
+def holds(part: str) -> bool:
+    """Whether a helper process has compiled a part."""
+    folders = filter(None, (cache_folder(), _usual_folder()))
+    return any(os.access(folder / f"{part}.done", os.F_OK) for folder in folders)
+
+
+def claimed(parts: Iterable[str]) -> Iterator[str]:
+    """Each part that no other process has taken. It counts as done when the next is asked for."""
+    folder = cache_folder() or _usual_folder()
+    folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    for part in parts:
+        with suppress(filelock.Timeout), _lock(folder, part).acquire(timeout=0):
+            if not holds(part):
+                yield part
+                (folder / f"{part}.done").touch()
 
 
 def _files(folder: Path, name: str) -> list[Path]:
-    return sorted(folder.glob(f"*/{name}-*.nb[ic]"))
+    """Numba keeps them in a folder that it names after the function's package."""
+    *_, package, module, function = name.split(".")
+    return sorted(folder.glob(f"{package}_*/{module}.{function}-*.nb[ic]"))
 
 
 def _checksums(files: list[Path]) -> bytes:
@@ -98,7 +126,7 @@ def _borrow(folder: Path, name: str) -> None:
 
 @contextmanager
 def guarded(folder: Path, name: str) -> Iterator[None]:
-    """Round the loading or compiling of one function, which is named as `module.function`.
+    """Round the loading or compiling of one function, which is named with its module.
 
     Numba would fail on a cached file that is cut short, and run one that is garbled. So files that
     differ from their checksums are removed first. The lock lets one process compile for all.
@@ -107,7 +135,7 @@ def guarded(folder: Path, name: str) -> Iterator[None]:
     with ExitStack() as stack:
         with suppress(OSError):
             folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-            stack.enter_context(_lock(folder))
+            stack.enter_context(_lock(folder, name))
         with suppress(OSError):
             _borrow(folder, name)
         with suppress(OSError):

@@ -1,7 +1,7 @@
 """First come, first served for cranes: taking them from the nearest berth that can spare them.
 
 The `fcfs` and `dedicated` policies run these functions as plain Python, on lists. The search runs
-them on arrays, through `optimizer.kernels.decorators`, to make the plan that it starts from.
+them compiled, on arrays, to make the plan that it starts from.
 """
 
 import math

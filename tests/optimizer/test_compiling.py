@@ -8,7 +8,11 @@ from collections import namedtuple
 import numba
 import pytest
 
-import optimizer.rollout.following  # noqa: F401
+from optimizer.control.first_use import compile_for
+from optimizer.control.samples import _samples
+from optimizer.kernels import cache
+from optimizer.kernels.decorators import inner
+from scenarios import load_scenario
 
 CODE = """
 import numpy, scenarios
@@ -67,3 +71,55 @@ def test_a_users_own_function_compiles_whatever_its_names(name, beside):
     made = {}
     exec(f"def own(pair): return pair.{name} + 1", made)
     assert numba.njit(made["own"])(namedtuple("Pair", ["first", name])(beside, 2.0)) == 3
+
+
+FIRST_USE = """
+import scenarios
+from optimizer.control import first_use, rollouts
+from optimizer.model.partial_order import steps
+first_use._parts = lambda *_: ["partial_orders", "no such part"]
+paper = scenarios.load_scenario("paper")
+first_use.compile_for(paper, 2)
+from optimizer.kernels import cache
+assert cache.holds("partial_orders") and not cache.holds("no such part")
+from optimizer.model.partial_order.order import script_from_rows
+from optimizer.model.situation import Situation
+import numpy
+script_from_rows(Situation.at_start(paper), (), numpy.zeros(0, rollouts.ROW))
+assert steps.tie_moves.stats.cache_hits and not steps.tie_moves.stats.cache_misses
+"""
+
+
+def test_helpers_fill_the_cache_and_one_that_fails_stops_nothing(tmp_path):
+    """The main process then loads what they made, and compiles nothing itself."""
+    assert compilations(tmp_path, code=FIRST_USE) == 1
+
+
+@pytest.mark.parametrize(
+    ("settings", "asked", "parts"),
+    [
+        ({}, "searches", "boundary_annealing boundary_decoding beam"),
+        ({}, "replans", "boundary_annealing boundary_decoding partial_orders"),
+        ({}, "rolls_out", "rollouts partial_orders"),
+        ({"planning.crews": "fixed"}, "searches", "block_decoding block_annealing packing"),
+    ],
+)
+def test_only_what_a_command_and_quay_need_is_compiled(monkeypatch, settings, asked, parts):
+    """Each part has a sample that a helper can run."""
+    seen = []
+    monkeypatch.setattr(cache, "holds", lambda part: not seen.append(part))
+    compile_for(load_scenario("paper", settings), **{asked: True})
+    assert seen == parts.split()
+    assert set(seen) <= set(_samples())
+
+
+def test_an_inner_function_is_compiled_once_and_gets_no_machine_code_of_its_own():
+    """It is called with two constants."""
+
+    @inner
+    def scaled(value, factor):
+        return value * factor
+
+    assert numba.njit(lambda value: scaled(value, 2) + scaled(value, 3))(5) == 25
+    ((_, compiled),) = scaled.overloads.items()
+    assert compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name) == 0

@@ -1,7 +1,7 @@
 """How a script is followed, however early or late the ships are.
 
 The `fixed` and `rolling` policies run these functions as plain Python, on the SimPy model. Robust
-planning runs them on its own quick model, through `optimizer.kernels.decorators`.
+planning runs them compiled, on the rollout model.
 
 The order of vessels at each place is kept, and so is the order of each crane's moves and of the
 moves past each point of the rail. Nothing waits for the clock. A crane leaves when the work that

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from optimizer.kernels.decorators import attach, inlined
+from optimizer.kernels.decorators import inlined
+from optimizer.kernels.numba_insides import attach
 from optimizer.kernels.random_numbers import Stream, new_stream
 from optimizer.kernels.records import KEEP, LOG, ROW, Array
 from optimizer.model.partial_order.crews import Gangs

@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from optimizer.kernels.decorators import attach, inlined
+from optimizer.kernels.decorators import inlined
+from optimizer.kernels.numba_insides import attach
 from optimizer.kernels.random_numbers import Stream
 from optimizer.kernels.records import DISPATCH, ENTRY, KEEP, LOG, Array
 from optimizer.model.assignment import Assignment, crane_rows, fill_rows, new_assignment

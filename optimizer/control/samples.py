@@ -1,0 +1,59 @@
+"""The smallest use of each compiled part. A helper process of `first_use` runs those it is told."""
+
+import gc
+import sys
+from collections.abc import Callable
+from dataclasses import replace
+
+import numba
+import numpy as np
+
+from optimizer.control.rollouts import stays_by_rule
+from optimizer.kernels import cache
+from optimizer.kernels.random_numbers import new_stream
+from optimizer.kernels.records import ROW
+from optimizer.model.futures import sampled_futures
+from optimizer.model.partial_order.order import script_from_rows
+from optimizer.model.situation import Situation
+from optimizer.search.memetic.annealing import STAND_STILL, anneal
+from optimizer.search.memetic.blocks.decoder import BlockDecoder
+from optimizer.search.memetic.blocks.packing.islands import Islands
+from optimizer.search.memetic.boundaries.decoder import BoundaryDecoder
+from optimizer.search.memetic.decoder import Decoder
+from scenarios import load_scenario
+
+
+def _decode(decoder: Decoder) -> None:
+    decoder.rows(decoder.simple_plans()[0].genes)
+
+
+def _anneal(decoder: Decoder) -> None:
+    """Compiled without being run, which would need a genome, and so wait for the decoding."""
+    own = decoder.problem, decoder.genome, decoder.workspace
+    arguments = (*own, STAND_STILL, decoder.new_archive(0), new_stream(0))
+    anneal.compile(tuple(map(numba.typeof, arguments)))  # type: ignore[attr-defined]
+
+
+def _samples() -> dict[str, Callable[[], object]]:
+    """Any scenario will do, since compiled code depends on nothing but the genome."""
+    paper = load_scenario("paper", {"planning.futures": 2})
+    paper = replace(paper, calls=paper.calls[:2])
+    start, futures = Situation.at_start(paper), sampled_futures(paper, paper.calls, 0, 0.0)
+    boundaries, blocks = BoundaryDecoder(start), BlockDecoder(start)
+    return {
+        "rollouts": lambda: stays_by_rule(start, futures, 0.0),
+        "partial_orders": lambda: script_from_rows(start, (), np.zeros(0, ROW)),
+        "boundary_decoding": lambda: _decode(boundaries),
+        "boundary_annealing": lambda: _anneal(boundaries),
+        "beam": lambda: boundaries.rebuilt(boundaries.plain_genes(), 0.0, 1, 0, 0),
+        "block_decoding": lambda: _decode(blocks),
+        "block_annealing": lambda: _anneal(blocks),
+        "packing": lambda: Islands(blocks, blocks.completed),
+    }
+
+
+if __name__ == "__main__":
+    gc.set_threshold(50_000)
+    samples = _samples()
+    for part in cache.claimed(sys.argv[1:]):
+        samples[part]()

@@ -1,0 +1,108 @@
+"""All that relies on numba's insides. pyproject.toml bounds its version for the sake of this file.
+
+tests/optimizer/test_compiling.py has a test for each thing here.
+"""
+
+import functools
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from pathlib import Path
+from types import SimpleNamespace
+from typing import Any
+
+import numba
+from numba.core import codegen, compiler
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.typing.templates import AttributeTemplate
+from numba.cpython.tupleobj import namedtuple_getattr
+from numba.extending import infer_getattr, lower_getattr
+
+OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+"""No kernel allocates. Without reference counting, passing a tuple of arrays costs nothing."""
+_ATTACHED: dict[tuple[type, str], Callable[..., Any]] = {}
+
+
+class _OnlyLinked(codegen.JITCodeLibrary):  # type: ignore[misc]
+    """Code that is optimised and turned into machine code only within its callers.
+
+    Numba would do both for each function by itself too, which took a third of the first use.
+    """
+
+    @property
+    def codegen(self) -> Any:
+        return SimpleNamespace(set_env=lambda *_: None) if self._finalized else self._codegen
+
+    def get_pointer_to_function(self, name: str) -> int:
+        self._ensure_finalized()
+        return 0
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+
+class ForCallersOnly(compiler.Compiler):  # type: ignore[misc]
+    """The pipeline of a function that Python never calls."""
+
+    def __init__(self, typing: Any, target: Any, _: Any, *rest: Any) -> None:
+        super().__init__(typing, target, _OnlyLinked(target.codegen(), "inner"), *rest)
+
+
+def once_for_all_constants(compiled: Any) -> None:
+    """Left alone, numba compiles a function again for each constant that it is called with."""
+    template = compiled.get_call_template
+    compiled.get_call_template = lambda arguments, keywords: template(
+        tuple(map(numba.types.unliteral, arguments)), keywords
+    )
+
+
+def cache_in(compiled: Any, folder: Path, guard: Callable[[], AbstractContextManager[Any]]) -> None:
+    """Keep a function's code in a folder, and load or compile it only within a guard."""
+    config: Any = numba.config
+    before, config.CACHE_DIR, load = config.CACHE_DIR, str(folder), compiled.compile
+    try:
+        compiled.enable_caching()
+    finally:
+        config.CACHE_DIR = before
+
+    def guarded(signature: Any) -> Any:
+        with global_compiler_lock, guard():  # In this order, or two threads could deadlock.
+            return load(signature)
+
+    compiled.compile = guarded
+
+
+class _Attributes(AttributeTemplate):  # type: ignore[misc]
+    """Numba knows methods for all named tuples or none. A user's field of that name comes first."""
+
+    def generic_resolve(self, owner: Any, name: str) -> Any:
+        if name in owner.fields:
+            return owner[owner.fields.index(name)]
+        function = _ATTACHED.get((owner.instance_class, name))
+        return function and numba.types.Dispatcher(function)
+
+
+for _kind in (numba.types.NamedTuple, numba.types.NamedUniTuple):
+    infer_getattr(type(f"_{_kind.__name__}Attributes", (_Attributes,), {"key": _kind}))
+
+
+def _attribute(name: str, context: Any, builder: Any, owner: Any, value: Any) -> Any:
+    """An attached function's type says which it is, so it needs no value."""
+    if name in owner.fields:
+        return namedtuple_getattr(context, builder, owner, value, name)
+    return context.get_dummy_value()
+
+
+def attach(kind: type, *functions: Callable[..., Any]) -> None:
+    """Let compiled code find these compiled functions by name on a kind of named tuple.
+
+    So one piece of code serves several kinds. Unlike a method, none is compiled a second time.
+    """
+    for function in functions:
+        name = function.__name__
+        if not any(name == known for _, known in _ATTACHED):
+            lower_getattr(numba.types.BaseNamedTuple, name)(functools.partial(_attribute, name))
+        _ATTACHED[kind, name] = function
+        setattr(kind, name, staticmethod(function))
