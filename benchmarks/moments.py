@@ -17,7 +17,7 @@ def status_in(run: Run, now: float) -> pd.DataFrame:
             row |= {"status": "gone" if visit.departure <= now else "waiting"}
             row |= {"arrival": round(visit.arrival, 6)}
         if visit.berthed < now < visit.departure:
-            rates, gangs = scenario.berthing.rates(call), crews(spells[visit.vessel])
+            rates, gangs = scenario.rules.rates(call), crews(spells[visit.vessel])
             whole = sum(rates[count] * (end - start) for start, end, count in gangs)
             left = sum(rates[count] * max(end - max(start, now), 0) for start, end, count in gangs)
             remaining = min(math.ceil(call.workload * left / whole), call.workload)

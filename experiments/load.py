@@ -57,9 +57,7 @@ def capacity(scenario: Scenario) -> Capacity:
         "." if scenario.planning.choose_berths else ". Or let planning.choose_berths move them."
     )
     jobs = [] if quay.length else in_order_of_arrival(Situation.at_start(scenario))
-    held = sum(
-        stays[call.vessel] * (scenario.berthing.span(call) + quay.clearance) for call in calls
-    )
+    held = sum(stays[call.vessel] * (scenario.rules.span(call) + quay.clearance) for call in calls)
     filled = held / span / (quay.length + quay.clearance) if quay.length else None
     if filled and filled > _BUSY:
         warnings.append(

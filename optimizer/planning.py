@@ -149,7 +149,7 @@ def planned_scenario(scenario: Scenario, algorithm: Algorithm) -> Scenario:
         return scenario
     from optimizer.model.idealised import idealise
 
-    if algorithm == "exact" and scenario.quay.length and not scenario.berthing.fixed_crews:
+    if algorithm == "exact" and scenario.quay.length and not scenario.rules.fixed_crews:
         raise InputError(
             "on a continuous quay the exact algorithm needs fixed crews. "
             'Set planning.crews="fixed", or use --algorithm memetic.'

@@ -13,10 +13,10 @@ log = logging.getLogger("quaysim")
 
 def _why_no_place(scenario: Scenario, call: Call) -> str:
     """The first rule that leaves a call no place, or that rules out the one that it must have."""
-    berthing, quay = scenario.berthing, scenario.quay
-    limits = list(berthing.limits(call))
+    rules, quay = scenario.rules, scenario.quay
+    limits = list(rules.limits(call))
     own = [allowed for name, allowed in limits if name in ("pin", "allowed")]
-    if not berthing.narrowed([*own, [(-1e9, 1e9)]]):
+    if not rules.narrowed([*own, [(-1e9, 1e9)]]):
         return "is pinned, but has no one berth or position. Give it one, or do not pin it"
     where = (
         f"position {call.position:g} m"
@@ -28,7 +28,7 @@ def _why_no_place(scenario: Scenario, call: Call) -> str:
     rule = next(
         name
         for count, (name, _) in enumerate(others, 1)
-        if not berthing.narrowed([*own, *(allowed for _, allowed in others[:count])])
+        if not rules.narrowed([*own, *(allowed for _, allowed in others[:count])])
     )
     setting = "quay.length" if quay.length else "quay.berth_length"
     reason = {
@@ -45,7 +45,7 @@ def _why_no_place(scenario: Scenario, call: Call) -> str:
 
 
 def _fault(scenario: Scenario, call: Call) -> str | None:
-    berthing, quay = scenario.berthing, scenario.quay
+    rules, quay = scenario.rules, scenario.quay
     if call.min_cranes > min(call.max_cranes, quay.cranes):
         return (
             f"needs {call.min_cranes} cranes, but can have only "
@@ -64,32 +64,30 @@ def _fault(scenario: Scenario, call: Call) -> str | None:
         )
     if quay.length and call.length is None:
         return "has no length, which a continuous quay needs. Give one in the table"
-    ranges = berthing.ranges(call)
+    ranges = rules.ranges(call)
     if not ranges:
         return _why_no_place(scenario, call)
     if (
         call.pinned
         and call.berth
-        and berthing.label(berthing.centre(call, ranges[0][0])) != call.berth
+        and rules.label(rules.centre(call, ranges[0][0])) != call.berth
         and call.position is not None
     ):
         return (
             f"is pinned both to berth {call.berth} and to {call.position:g} m, which is not in it. "
             "Remove one"
         )
-    first = min(
-        berthing.first_mooring(call, place, call.arrival) for one in ranges for place in one
-    )
+    first = min(rules.first_mooring(call, place, call.arrival) for one in ranges for place in one)
     if first == math.inf:
         return (
             "finds no time at which the tides and closures let it stay. Check quay.tides and "
             "quay.closures"
         )
-    finish = first + quay.mooring_hours + berthing.fastest_handling(call)
-    leaves, horizon = berthing.departure(call, finish), scenario.planning.horizon_hours
+    finish = first + quay.mooring_hours + rules.fastest_handling(call)
+    leaves, horizon = rules.departure(call, finish), scenario.planning.horizon_hours
     if horizon is not None and finish > horizon + 1e-6:
         return f"cannot be done by planning.horizon_hours, {horizon:g}. Raise that, or remove it"
-    for tide in berthing.tides:
+    for tide in rules.tides:
         if tide.since > -math.inf and tide.low < (call.draft or 0) and leaves > tide.end + 1e-6:
             return (
                 f"draws {call.draft:g} m, and cannot be gone by the last listed tide, which ends "
@@ -99,14 +97,14 @@ def _fault(scenario: Scenario, call: Call) -> str | None:
 
 
 def _check_cranes(scenario: Scenario) -> None:
-    berthing, quay = scenario.berthing, scenario.quay
-    for crane, (low, high) in enumerate(berthing.reach, 1):
+    rules, quay = scenario.rules, scenario.quay
+    for crane, (low, high) in enumerate(rules.reach, 1):
         if low > high:
             raise InputError(
                 f"quay.crane_reach leaves crane {crane} no place, since cranes cannot pass each "
                 "other. Number them in quay order."
             )
-        if quay.start_berths and not low <= berthing.place_of(quay.start_berths[crane - 1]) <= high:
+        if quay.start_berths and not low <= rules.place_of(quay.start_berths[crane - 1]) <= high:
             raise InputError(
                 f"quay.start_berths puts crane {crane} at berth {quay.start_berths[crane - 1]}, "
                 "which quay.crane_reach keeps it from. Mend one of the two."
@@ -116,16 +114,14 @@ def _check_cranes(scenario: Scenario) -> None:
 def require_servable(scenario: Scenario) -> None:
     """Refuse a scenario in which some call could not be served even with the quay to itself."""
     quay = scenario.quay
-    if scenario.berthing.is_plain and not (
-        quay.berth_depth or any(call.length for call in scenario.calls)
-    ):
+    if scenario.is_plain and not (quay.berth_depth or any(call.length for call in scenario.calls)):
         return
     _check_cranes(scenario)
     faults = ((call.vessel, _fault(scenario, call)) for call in scenario.calls)
     raise_faults(
         "the list of calls", [f"vessel {shown(name)} {fault}." for name, fault in faults if fault]
     )
-    if ends := [f"{tide.end:g}" for tide in scenario.berthing.tides if tide.since > -math.inf]:
+    if ends := [f"{tide.end:g}" for tide in scenario.rules.tides if tide.since > -math.inf]:
         log.warning(
             f"quay.tides ends at hour {listing(ends)}. For a ship that is delayed past that, the "
             f"last window is taken to repeat every {TIDAL_HOURS} hours."

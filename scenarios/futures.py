@@ -168,11 +168,10 @@ def as_berthed(scenario: Scenario, future: Future) -> Scenario:
         return scenario
     calls = (
         replace(call, berth=future.berth[call.vessel], allowed=(), position=None)
-        if call.vessel in future.berth
-        else call
         for call in scenario.calls
+        if call.vessel in future.berth
     )
-    return replace(scenario, calls=tuple(calls))
+    return scenario.with_schedule(scenario.schedule.revised(calls))
 
 
 def draw_future(

@@ -12,7 +12,7 @@ from scenarios.errors import InputError, shown, suggestion
 from scenarios.model import Control, Fitted, Scenario
 from scenarios.noise.uncertainty import Uncertainty
 from scenarios.quay.model import Planning, Quay, with_crane_limits
-from scenarios.reading.calls import Schedule, read_calls
+from scenarios.reading.calls import CallTable, read_calls
 from scenarios.reading.formats.text import read_bytes
 from scenarios.reading.formats.toml import read_toml
 from scenarios.reading.options import InputOptions
@@ -125,7 +125,7 @@ def _sections(settings: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def _uncertainty(settings: dict[str, Any], schedule: Schedule) -> Uncertainty:
+def _uncertainty(settings: dict[str, Any], schedule: CallTable) -> Uncertainty:
     noise = settings.get("uncertainty", {})
     if isinstance(noise, Mapping) and "as_of" in noise:
         noise = {**noise, "as_of": hours_of(noise["as_of"], schedule.clock)}

@@ -4,7 +4,8 @@ Times are hours from the scenario's origin. The annotations state the legal rang
 `scenarios.reading.validation` holds files to them.
 """
 
-from dataclasses import dataclass, field
+import copy
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import cached_property
 from typing import Annotated, Any, Literal
@@ -17,8 +18,11 @@ from scenarios.quay.clock import LocalClock
 from scenarios.quay.model import Outage as Outage
 from scenarios.quay.model import Planning as Planning
 from scenarios.quay.model import Quay
-from scenarios.quay.rules import Berthing
+from scenarios.quay.rules import QuayRules
 from scenarios.schedule.call import Call
+from scenarios.schedule.listing import Schedule
+
+_MARGIN_HOURS = 60 * 24
 
 
 @dataclass(frozen=True)
@@ -94,9 +98,22 @@ class Scenario:
         return self.uncertainty.for_arrivals({call.vessel: call.arrival for call in self.calls})
 
     @cached_property
+    def schedule(self) -> Schedule:
+        """The calls, as a value from which the next list is made."""
+        return Schedule(self.calls)
+
+    def with_schedule(self, schedule: Schedule) -> "Scenario":
+        """The same quay with other calls. What its rules have worked out is kept, if it holds."""
+        revised = replace(self, calls=schedule.calls)
+        vars(revised)["schedule"] = schedule
+        if revised._hours == self._hours:
+            vars(revised)["rules"] = self.rules
+        return revised
+
+    @cached_property
     def call(self) -> dict[str, Call]:
         """The calls by vessel."""
-        return self.berthing.call
+        return self.schedule.call
 
     @property
     def has_voyages(self) -> bool:
@@ -109,9 +126,44 @@ class Scenario:
         return min(0.0, *(call.arrival for call in self.calls))
 
     @cached_property
-    def berthing(self) -> Berthing:
-        """Where and when each call may lie, and where each crane may go."""
-        return Berthing(self.quay, self.planning, self.calls, self.clock)
+    def _hours(self) -> tuple[float, float]:
+        """Where the clocks change: a stretch that holds any run, even if one crane does it all."""
+        if not self.time_zone:
+            return 0.0, 0.0
+        arrivals = [0.0, *(call.arrival for call in self.calls)]
+        work = sum(call.workload / self.quay.rates_of(call)[1] for call in self.calls)
+        latest = max(arrivals) + min(2 * work, MOST_HOURS)
+        return min(arrivals) - _MARGIN_HOURS, latest + _MARGIN_HOURS
+
+    @cached_property
+    def rules(self) -> QuayRules:
+        """Where and when a call may lie, and where each crane may go."""
+        return QuayRules(self.quay, self.planning, self.clock, self._hours)
+
+    @cached_property
+    def is_simple(self) -> bool:
+        """Whether the quay has berths and cranes that are alike, and nothing has another rule."""
+        return self.rules.is_simple and self.schedule.is_simple
+
+    @cached_property
+    def is_plain(self) -> bool:
+        """Whether it is simple, and every call's berth is given."""
+        return self.is_simple and not any(map(self.rules.is_chosen, self.calls))
+
+    @cached_property
+    def room(self) -> int:
+        """How many vessels the quay holds at once; if it is continuous, of the mean length."""
+        rules = self.rules
+        mean = sum(map(rules.span, self.calls)) / len(self.calls)
+        return max(int((rules.last_place + rules.gap) / (mean + rules.gap)), 1)
+
+    @cached_property
+    def berthing(self) -> QuayRules:
+        """For programs written against earlier releases: the rules, with the calls beside them."""
+        both = copy.copy(self.rules)
+        names = "calls", "call", "is_simple", "is_plain", "room"
+        vars(both).update((name, getattr(self, name)) for name in names)
+        return both
 
     @cached_property
     def cost_unit(self) -> str:
@@ -130,7 +182,7 @@ class Scenario:
 
     def fastest_handling(self, call: Call) -> float:
         """The hours a call takes with all the cranes it can use."""
-        return self.berthing.fastest_handling(call)
+        return self.rules.fastest_handling(call)
 
     def __repr__(self) -> str:
         return (

@@ -80,10 +80,10 @@ def ends_of(scenario: Scenario, status: Status) -> tuple[float, float]:
     if not scenario.quay.length:
         return (scenario.quay.position[status.berth],) * 2
     near = status.position or 0.0
-    return near, near + scenario.berthing.span(scenario.call[status.vessel])
+    return near, near + scenario.rules.span(scenario.call[status.vessel])
 
 
 def in_each_others_way(scenario: Scenario, one: Status, other: Status) -> bool:
     """Whether two vessels could not both be alongside where they are said to be."""
     near = ends_of(scenario, other)[0]
-    return scenario.berthing.clashes(scenario.call[other.vessel], near, ends_of(scenario, one))
+    return scenario.rules.clashes(scenario.call[other.vessel], near, ends_of(scenario, one))

@@ -19,8 +19,8 @@ log = logging.getLogger("quaysim")
 
 def _berths_ready(scenario: Scenario, plan: Plan) -> dict[str, float]:
     """When each vessel could be moored, in the plan's order on its berth."""
-    berthing, mooring, places = (
-        scenario.berthing,
+    rules, mooring, places = (
+        scenario.rules,
         scenario.quay.mooring_hours,
         plan.places(scenario.quay),
     )
@@ -30,12 +30,12 @@ def _berths_ready(scenario: Scenario, plan: Plan) -> dict[str, float]:
         free = max(
             [
                 call.arrival,
-                *(time for ends, time in gone.items() if berthing.clashes(call, place, ends)),
+                *(time for ends, time in gone.items() if rules.clashes(call, place, ends)),
             ]
         )
-        first = berthing.first_mooring(call, place, free, finish - start + 2 * mooring)
+        first = rules.first_mooring(call, place, free, finish - start + 2 * mooring)
         ready[name] = min(first + mooring, start)
-        gone[place, place + berthing.span(call)] = berthing.departure(call, finish)
+        gone[place, place + rules.span(call)] = rules.departure(call, finish)
     return ready
 
 
@@ -63,10 +63,10 @@ def held_vessels(scenario: Scenario, plan: Plan) -> dict[str, float]:
                 earlier = bisect.bisect_right(ends, last.start + TOLERANCE)
                 idle = last.start - ends[earlier - 1] if earlier else 0.0
                 free -= idle if idle > slack else 0.0
-            stops = (stop for stop in scenario.berthing.outages if stop.low == row.crane - 1)
+            stops = (stop for stop in scenario.rules.outages if stop.low == row.crane - 1)
             free = max([free, *(_last_end(stop, row.start) for stop in stops)])
             each[row.vessel].append(max(free, ready[row.vessel]))
-    first = max if scenario.berthing.fixed_crews else min  # A crew waits for its last crane.
+    first = max if scenario.rules.fixed_crews else min  # A crew waits for its last crane.
     could = {name: first(times) for name, times in each.items()}
     waits = {name: handling[name][0] - time for name, time in could.items()}
     return {name: hours for name, hours in waits.items() if hours > slack}

@@ -28,7 +28,7 @@ class Bill:
             self._statuses[name] = status = terminal.vessel_views[name].status
             if before == "waiting" != status:
                 vessel = terminal.vessels[name]
-                cost += terminal.berthing.place_cost(vessel.call, vessel.place)
+                cost += terminal.rules.place_cost(vessel.call, vessel.place)
         return cost
 
     def _has_waited(self, name: str, status: str) -> bool:
@@ -51,6 +51,6 @@ class Bill:
             if terminal.vessel_views[name].status == "gone":
                 del self._statuses[name]
         for name in (str(event.subject) for event in events if event.kind == "arrival"):
-            self._weights[name] = terminal.berthing.weights(terminal.vessels[name].call)
+            self._weights[name] = terminal.rules.weights(terminal.vessels[name].call)
             self._statuses[name] = "waiting"
         return cost

@@ -66,13 +66,13 @@ class Run(Displayed):
     @cached_property
     def trace(self) -> Plan:
         """What each crane did, in the form of a plan."""
-        berthing, rows = self.scenario.berthing, []
-        berthed = {} if berthing.is_plain else {one.vessel: one.berthed for one in self.visits}
+        rules, rows = self.scenario.rules, []
+        berthed = {} if self.scenario.is_plain else {one.vessel: one.berthed for one in self.visits}
         for crane, activity, vessel, place, start, end in self._rows:
             if activity != BROUGHT:
                 times = start / TICKS_AN_HOUR, end / TICKS_AN_HOUR
-                row = Activity(crane + 1, activity, vessel, berthing.label(place), *times)
-                position = self.places.get(vessel, place) if berthing.continuous else None
+                row = Activity(crane + 1, activity, vessel, rules.label(place), *times)
+                position = self.places.get(vessel, place) if rules.continuous else None
                 rows.append(row.at(position, berthed.get(vessel)) if berthed else row)
         return Plan.of(rows)
 
@@ -96,7 +96,7 @@ class Run(Displayed):
         cost = in_port + scenario.planning.late_weight * late + self._surcharges(visits)
         held = sum(
             max(visit.departure - max(visit.berthed, opening), 0)
-            * (scenario.berthing.span(scenario.call[visit.vessel]) or 1)
+            * (scenario.rules.span(scenario.call[visit.vessel]) or 1)
             for visit in self.visits
         )
         return {
@@ -115,16 +115,16 @@ class Run(Displayed):
         }
 
     def _surcharges(self, visits: list[Visit]) -> float:
-        berthing = self.scenario.berthing
+        rules = self.scenario.rules
         return sum(
-            berthing.surcharge(
-                berthing.call[one.vessel],
+            rules.surcharge(
+                self.scenario.call[one.vessel],
                 self.places[one.vessel],
                 one.departure - one.arrival,
                 one.waiting,
                 one.late_hours,
             )
-            for one in (() if berthing.is_plain else visits)
+            for one in (() if self.scenario.is_plain else visits)
         )
 
     def _crane_totals(self, since: float) -> tuple[int, float, float]:

@@ -64,7 +64,7 @@ def _visit(vessel: Vessel, first_work: int, scenario: Scenario) -> Visit:
     late = 0.0 if call.due is None or departure < call.due + 1e-6 else departure - call.due
     return Visit(
         call.vessel,
-        scenario.berthing.label(vessel.berth.place),
+        scenario.rules.label(vessel.berth.place),
         arrival,
         start,
         vessel.finish / TICKS_AN_HOUR,
@@ -123,7 +123,7 @@ class Simulator:
 
     def crane_places(self, policy: Any, engine: Engine) -> Sequence[float]:
         """Where the cranes begin: as the scenario, the policy or the plan says, or best split."""
-        quay, berthing = self.scenario.quay, self.scenario.berthing
+        quay, rules = self.scenario.quay, self.scenario.rules
         # The run's own first instant may be a ship's true arrival, which is not to be known yet.
         opening, method = (
             self.scenario.opening,
@@ -138,7 +138,7 @@ class Simulator:
         except Exception as error:  # A user's policy can fail in any way.
             raise policy_failure(error, opening) from error
         if quay.start_berths:
-            return [berthing.place_of(name) for name in quay.start_berths]
+            return [rules.place_of(name) for name in quay.start_berths]
         if chosen is None and self.plan:
             return [place_of(quay, row) for row in self.plan.activities if row.activity == "stand"]
         if chosen is None:
@@ -149,7 +149,7 @@ class Simulator:
         if len(places) != quay.cranes or not all(is_index(at, len(quay.berths)) for at in places):
             wanted = f"berths from 0 to {len(quay.berths) - 1}" if method == "start" else "places"
             raise PolicyError(f"{method}() should give {quay.cranes} {wanted}, not {places}.")
-        return [berthing.place_of(quay.berths[at]) for at in places]
+        return [rules.place_of(quay.berths[at]) for at in places]
 
     def run(self, future: Future) -> Run:
         """One run. A `PolicyError` names an illegal order or a stall."""

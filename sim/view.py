@@ -96,14 +96,14 @@ class View(NamedTuple):
 
     def ends(self, berth: int) -> tuple[float, float]:
         """The places of the two ends of the vessel that holds one of `berths`."""
-        berthing, name = self.scenario.berthing, self.berths[berth].vessel
-        half = berthing.span(berthing.call[name]) / 2 if name else 0
+        rules, name = self.scenario.rules, self.berths[berth].vessel
+        half = rules.span(self.scenario.call[name]) / 2 if name else 0
         return round(self.places[berth] - half, 2), round(self.places[berth] + half, 2)
 
     def free_places(self, vessel: str) -> list[tuple[float, float]]:
         """The lowest and highest place of each stretch that fits a vessel, clear of others."""
         taken = [self.ends(at) for at, berth in enumerate(self.berths) if berth.vessel]
-        return self.scenario.berthing.free(self.scenario.call[vessel], taken)
+        return self.scenario.rules.free(self.scenario.call[vessel], taken)
 
     def surveyed(
         self, places: Sequence[float], waiting: Sequence[str], crews: Mapping[str, tuple[int, ...]]

@@ -91,7 +91,7 @@ def as_announced(history: History) -> Scenario:
     calls = (
         _where_it_lay(
             replace(call, arrival=history.announced.get(call.vessel, call.arrival)),
-            real.berthing.continuous,
+            real.rules.continuous,
         )
         for call in real.calls
     )

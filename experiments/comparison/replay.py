@@ -22,18 +22,18 @@ def _along(scenario: Scenario, place: float) -> float:
 
 def _cranes(scenario: Scenario, example: Example) -> list[list[tuple[str, float, float, float]]]:
     """Each crane's rows, with a `stand` row wherever a vessel has brought it to its centre."""
-    berthing, quay = scenario.berthing, scenario.quay
+    rules, quay = scenario.rules, scenario.quay
     places = example.trace.places(quay)
-    moorings = [visit for visit in example.visits if berthing.continuous]
+    moorings = [visit for visit in example.visits if rules.continuous]
     rows = [row for row in example.trace.activities if row.activity != "stand"]
     at = [place_of(quay, row) for row in example.trace.activities if row.activity == "stand"]
     cranes = [[("stand", _along(scenario, place), 0.0, 0.0)] for place in at]
     events: list[Visit | Activity] = [*moorings, *rows]
     for one in sorted(events, key=lambda one: one.berthed if isinstance(one, Visit) else one.start):
         if isinstance(one, Visit):
-            centre = berthing.centre(scenario.call[one.vessel], places[one.vessel])
+            centre = rules.centre(scenario.call[one.vessel], places[one.vessel])
             for crane, place in enumerate(at):
-                at[crane] = berthing.brought(crane, place, places[one.vessel], centre)
+                at[crane] = rules.brought(crane, place, places[one.vessel], centre)
                 if at[crane] != place:
                     cranes[crane].append(
                         ("stand", _along(scenario, centre), round(one.berthed, _DECIMALS), 0.0)
@@ -49,7 +49,7 @@ def _cranes(scenario: Scenario, example: Example) -> list[list[tuple[str, float,
 def _vessel(scenario: Scenario, visit: Visit, place: float) -> dict[str, Any]:
     call, quay = scenario.call[visit.vessel], scenario.quay
     if quay.length:
-        ends = place, place + scenario.berthing.span(call)
+        ends = place, place + scenario.rules.span(call)
     else:
         half = min(call.length / quay.berth_length[int(place)] if call.length else 0.92, 0.98) / 2
         ends = place - half, place + half
@@ -106,6 +106,6 @@ def replay_data(scenario: Scenario, examples: Sequence[Example]) -> dict[str, An
         "origin": origin,
         "clock": [(at, clock.ahead(at) - clock.ahead(0)) for at in (min(times), *changes)],
         "stretches": _stretches(scenario),
-        "room": scenario.berthing.room + scenario.berthing.continuous,
+        "room": scenario.room + scenario.rules.continuous,
         "cases": list(cases.values()),
     }

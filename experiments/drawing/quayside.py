@@ -40,7 +40,7 @@ def _repeats(window: Window, span: Span) -> Iterator[Span]:
 def _breaks(scenario: Scenario, span: Span) -> list[Span]:
     """The outages that stop every crane at once."""
     cranes = defaultdict(set)
-    for outage in scenario.berthing.outages:
+    for outage in scenario.rules.outages:
         for times in _repeats(outage, span):
             cranes[times].add(outage.low)
     return [times for times, own in cranes.items() if len(own) == scenario.quay.cranes]
@@ -48,19 +48,19 @@ def _breaks(scenario: Scenario, span: Span) -> list[Span]:
 
 def draw_limits(axes: Axes, scenario: Scenario, span: Span) -> list[Patch]:
     """Draw on a chart of places against time, and return the keys for its legend."""
-    berthing, keys, across = scenario.berthing, [], axes.get_xaxis_transform()
+    rules, keys, across = scenario.rules, [], axes.get_xaxis_transform()
     if breaks := _breaks(scenario, span):
         look = {"facecolor": style.GREY, "alpha": 0.4, "linewidth": 0}
         draw_boxes(axes, [(*times, 0, 1) for times in breaks], transform=across, zorder=1.5, **look)
         keys.append(Patch(label="Break", **look))  # type: ignore[arg-type]
     closed = [
-        (*times, one.low, one.high) for one in berthing.closures for times in _repeats(one, span)
+        (*times, one.low, one.high) for one in rules.closures for times in _repeats(one, span)
     ]
     if closed:
         look = {"facecolor": "none", "edgecolor": style.RED, "hatch": "////", "linewidth": 0.6}
         draw_boxes(axes, closed, zorder=0.9, **look)
         keys.append(Patch(label="Closed", **look))  # type: ignore[arg-type]
-    for level, (draft, own) in enumerate(itertools.groupby(berthing.tides, lambda tide: tide.low)):
+    for level, (draft, own) in enumerate(itertools.groupby(rules.tides, lambda tide: tide.low)):
         low, colour = 1.01 + level * _TIDE_STRIP, (style.BLUE, style.GREEN, style.PINK)[level % 3]
         windows = [
             (max(start, span[0]), min(end, span[1]), low, low + 0.8 * _TIDE_STRIP)

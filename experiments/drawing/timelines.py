@@ -134,7 +134,7 @@ def _lanes(plan: Plan | None, trace: Plan | None) -> list[tuple[str, Plan, tuple
 
 def _stretches(axes: Axes, scenario: Scenario, plan: Plan, span: Span, tint: str) -> None:
     """Each vessel on a continuous quay, from mooring to departure."""
-    berthing, outlines, fills = scenario.berthing, [], []
+    rules, outlines, fills = scenario.rules, [], []
     for name, rows in plan.spells().items():
         gangs, call, low = _crews(rows), scenario.call[name], rows[0].position or 0
         berthed = (
@@ -142,10 +142,10 @@ def _stretches(axes: Axes, scenario: Scenario, plan: Plan, span: Span, tint: str
             if rows[0].berthed is None
             else rows[0].berthed
         )
-        gone, high = berthing.departure(call, gangs[-1][1]), low + berthing.span(call)
+        gone, high = rules.departure(call, gangs[-1][1]), low + rules.span(call)
         if gone < span[0] or berthed > span[1]:
             continue
-        middle, line = (low + high) / 2, berthing.last_place / 11
+        middle, line = (low + high) / 2, rules.last_place / 11
         outlines.append((berthed, gone, low, high))
         title = f"No. {name}" if name.isdigit() and len(name) < 4 else name
         _label(axes, title, (berthed, gone, middle, min(middle + line, high)), span, is_name=True)
@@ -162,7 +162,7 @@ def _stretches(axes: Axes, scenario: Scenario, plan: Plan, span: Span, tint: str
 def _quay_chart(scenario: Scenario, plans: dict[str, Plan], span: Span) -> Figure:
     """Metres against time, in a panel for the plan and one for the run."""
     quay = scenario.quay
-    height = min(max(1.0 + 0.4 * scenario.berthing.room, 2.6), 7)
+    height = min(max(1.0 + 0.4 * scenario.room, 2.6), 7)
     figure = Figure(figsize=(style.WIDE, 0.9 + height * len(plans)), layout="constrained")
     panels = figure.subplots(len(plans), sharex=True, squeeze=False)[:, 0]
     for axes, (name, plan) in zip(panels, plans.items(), strict=True):
@@ -172,7 +172,7 @@ def _quay_chart(scenario: Scenario, plans: dict[str, Plan], span: Span) -> Figur
         axes.set_ylabel(f"{name}: metres along the quay")
         if len(quay.berths) > 1:
             labels = axes.secondary_yaxis("right")
-            middles = [scenario.berthing.place_of(berth) for berth in quay.berths]
+            middles = [scenario.rules.place_of(berth) for berth in quay.berths]
             labels.set_ticks(middles, [short(berth, 12) for berth in quay.berths], fontsize=8)
             labels.set_ticks(quay.edges, minor=True)
             labels.tick_params(which="major", length=0)

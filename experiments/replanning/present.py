@@ -140,7 +140,7 @@ class Present:
     @cached_property
     def old(self) -> Progress:
         """How far the old plan has got."""
-        plan, outages = self.plan or self._from_the_schedule(), self.scenario.berthing.outages
+        plan, outages = self.plan or self._from_the_schedule(), self.scenario.rules.outages
         down = {
             row.crane
             for row in plan.activities

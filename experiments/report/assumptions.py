@@ -210,7 +210,7 @@ def _call_rules(scenario: Scenario) -> dict[str, list[str]]:
 
 
 def _choices(scenario: Scenario) -> list[Row]:
-    planning, chosen = scenario.planning, sum(map(scenario.berthing.is_chosen, scenario.calls))
+    planning, chosen = scenario.planning, sum(map(scenario.rules.is_chosen, scenario.calls))
     rows = {
         "Places are chosen for": f"{chosen} of {len(scenario.calls)} calls" * bool(chosen),
         "Another berth costs": f"{planning.berth_change_weight:g} {scenario.cost_unit}"
@@ -220,7 +220,7 @@ def _choices(scenario: Scenario) -> list[Row]:
         "A plan is done by": ""
         if planning.horizon_hours is None
         else f"hour {planning.horizon_hours:g}",
-        "Crews": "fixed for the whole call" * scenario.berthing.fixed_crews,
+        "Crews": "fixed for the whole call" * scenario.rules.fixed_crews,
     }
     return [(name, value, "") for name, value in rows.items() if value]
 

@@ -41,13 +41,13 @@ class Search:
 
     def require_runnable(self, scenario: Scenario) -> None:
         """Refuse to run plans that were made without rules that a run cannot make up for."""
-        berthing = scenario.berthing
-        rules = {
-            "quay.length": berthing.continuous,
+        rules = scenario.rules
+        ignored = {
+            "quay.length": rules.continuous,
             "quay.crane_reach": scenario.quay.crane_reach,
-            "planning.crews": berthing.fixed_crews,
+            "planning.crews": rules.fixed_crews,
         }
-        if self.algorithm == "paper" and (broken := [key for key, on in rules.items() if on]):
+        if self.algorithm == "paper" and (broken := [key for key, on in ignored.items() if on]):
             raise InputError(
                 f"the paper algorithm ignores {listing(broken)}, so its plans cannot be run on "
                 "this quay. `quaysim optimize` shows them; here, use --algorithm memetic."

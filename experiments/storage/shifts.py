@@ -78,7 +78,7 @@ def _lifts(scenario: Scenario, rows: Sequence[Activity]) -> list[int]:
     for since, until in itertools.pairwise(sorted({time for row in rows for time in row[4:6]})):
         gang = [index for index, row in enumerate(rows) if row.start <= since < row.end]
         cranes = [rows[index].crane - 1 for index in gang]
-        work = min(scenario.berthing.crew_rate(call, cranes) * (until - since), left)
+        work = min(scenario.rules.crew_rate(call, cranes) * (until - since), left)
         for index, crane in zip(gang, cranes, strict=True):
             done[index] += work * factors[crane] / sum(factors[one] for one in cranes)
         left -= work

@@ -41,7 +41,7 @@ def timetable(scenario: Scenario, plan: Plan) -> list[Line]:
     spells, lines = plan.spells(), []
     for name, (start, finish) in plan.handling().items():
         call, rows = scenario.call[name], spells[name]
-        times = call.arrival, start, finish, scenario.berthing.departure(call, finish)
+        times = call.arrival, start, finish, scenario.rules.departure(call, finish)
         most = max(count for _, _, count in crews(rows))
         numbers = " ".join(map(str, sorted({row.crane for row in rows})))
         lines.append(Line(name, rows[0].berth, rows[0].position, *times, most, numbers))

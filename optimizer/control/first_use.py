@@ -20,13 +20,13 @@ _NAP = 0.05
 
 def _parts(scenario: Scenario, searches: bool, replans: bool, rolls_out: bool) -> list[str]:
     """The names of `optimizer.control.samples`, the slowest to compile first."""
-    simple, improves = scenario.berthing.is_simple, searches or replans
+    simple, improves = scenario.is_simple, searches or replans
     needed = {
         "rollouts": rolls_out,
         "boundary_annealing": simple and improves,
         "block_decoding": not simple and improves,
         "block_annealing": not simple and improves,
-        "packing": searches and scenario.berthing.fixed_crews,
+        "packing": searches and scenario.rules.fixed_crews,
         "boundary_decoding": simple and improves,
         "beam": simple and searches,
         "partial_orders": replans or rolls_out,

@@ -57,7 +57,7 @@ def check_from_the_middle(left: Scenario, plan: Plan) -> list[Violation]:
     broken, excused = violations_of(left, plan), excused_alongside(left)
     kept = [one for one in broken if not (one.vessel in alongside and one.rule in excused)]
     named = {(one.rule, one.vessel) for one in kept}
-    held = places_held(left.berthing, plan, alongside)
+    held = places_held(left, plan, alongside)
     return kept + [one for one in held if (one.rule, one.vessel) not in named]
 
 
@@ -102,7 +102,7 @@ class Progress:
             ready = known.until or now
         elif known.arrival > now or berthed > now - _INSTANT:
             return known._replace(status="expected" if known.arrival > now else "waiting")
-        departure = self.scenario.berthing.departure(call, finish)
+        departure = self.scenario.rules.departure(call, finish)
         if departure < now + _INSTANT:
             berth, position = self.places[call.vessel]
             return Status(call.vessel, "gone", known.arrival, berth, position, 0.0)
@@ -110,7 +110,7 @@ class Progress:
         times = sorted({min(time, now) for row in rows for time in (row.start, row.end)})
         for since, until in itertools.pairwise(times):
             crew = [row.crane - 1 for row in rows if row.start <= since < row.end]
-            left -= self.scenario.berthing.crew_rate(call, crew) * (until - since)
+            left -= self.scenario.rules.crew_rate(call, crew) * (until - since)
         left = max(round(left, 4), 0.0) if now < finish - _INSTANT else 0.0
         ends = (ready if ready > now + _INSTANT else None) if left else departure
         return Status(
@@ -140,7 +140,7 @@ class Progress:
             if row.activity == "move" and row.start < now - _INSTANT:
                 ready[row.crane - 1], last_move[row.crane - 1] = max(row.end, now), row.start
         for crane in range(len(places)):
-            start, _ = next_outage(self.scenario.berthing.outages, crane, now)
+            start, _ = next_outage(self.scenario.rules.outages, crane, now)
             # A vessel that moors round a crane changes its place too, but that is no move.
             moved = last_move.get(crane, -math.inf) > start - _INSTANT
             place = track_cranes(self.situation, rows, start)[crane] if moved else places[crane]

@@ -63,7 +63,7 @@ def _legal(decoder: Decoder, plan: Individual) -> Individual:
 def _improved(decoder: Decoder, best: Individual, evaluations: int, key: int) -> Individual:
     """The best plan that some walks find, each from the best so far."""
     situation, vessels, score = decoder.situation, len(decoder.jobs), decoder.score
-    price = situation.berthing.planning.move_weight / decoder.unit
+    price = situation.rules.planning.move_weight / decoder.unit
     archive = decoder.new_archive(
         (best.moves + 3 * situation.quay.cranes + vessels) * (vessels <= ARCHIVED_UP_TO)
     )
@@ -109,7 +109,7 @@ def replan(
     """
     decoder = decoder_for(situation)
     before, score = decoder.carrying_on(script), decoder.score
-    if situation.berthing.is_simple:
+    if situation.scenario.is_simple:
         # That genome cannot say that one move waits for another, so the clock may be truer.
         before = min(before, decoder.carrying_on(script, by_the_clock=True), key=score)
     first = _first(decoder, before, others)
@@ -135,13 +135,13 @@ def _thorough(situation: Situation, evaluations: int) -> int:
 
 def _with_moorings(situation: Situation, places: Mapping[str, float]) -> Situation:
     """The situation once some waiting vessels have begun to moor."""
-    berthing, jobs, cranes = situation.berthing, [], situation.crane_places or ()
+    rules, jobs, cranes = situation.rules, [], situation.crane_places or ()
     for job in situation.jobs:
         near = places.get(job.vessel)
         if near is not None:
-            centre = berthing.centre(situation.call(job), near)
-            cranes = tuple(berthing.brought(*crane, near, centre) for crane in enumerate(cranes))
-            berth = job.berth if berthing.continuous else int(near)
+            centre = rules.centre(situation.call(job), near)
+            cranes = tuple(rules.brought(*crane, near, centre) for crane in enumerate(cranes))
+            berth = job.berth if rules.continuous else int(near)
             job = job._replace(moored=True, place=near, berth=berth)
         jobs.append(job)
     return replace(situation, jobs=tuple(jobs), crane_places=cranes)
@@ -164,7 +164,7 @@ def replan_to_the_end(
     """
     decoder, budget = decoder_for(situation), _thorough(situation, evaluations)
     # Only the block genome has starts of its own to hold to the clock.
-    by_the_clock = decoder.carrying_on(timed, not situation.berthing.is_simple)
+    by_the_clock = decoder.carrying_on(timed, not situation.scenario.is_simple)
     kept = min(by_the_clock, decoder.carrying_on(tied), key=decoder.score)
     frozen = situation.frozen_hours and by_the_clock.cost < math.inf
     first = _legal(decoder, _first(decoder, by_the_clock if frozen else kept))

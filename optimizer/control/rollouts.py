@@ -24,6 +24,7 @@ from optimizer.rollout.encoding import typical_hours as typical_hours
 from optimizer.rollout.layout import WAITING, Trial
 from optimizer.rollout.layout import Twist as Twist
 from optimizer.rollout.runs import rehearse
+from scenarios.quay.rail import reaches
 
 _TWISTS = (
     *(Twist(price) for price in (1.0, 0.5, 1.8, 0.2, 4.0)),
@@ -171,7 +172,7 @@ class Judge:
         if _is_clear(known[1] - known[0] - trial.terms.move_weight):
             return None, 0.0  # The rule is behind by more than a twist could mend.
         distinct: dict[tuple[bytes, ...], Twist] = {}
-        for twist in _TWISTS + _OTHER_PLACES * (not self.situation.berthing.is_plain):
+        for twist in _TWISTS + _OTHER_PLACES * (not self.situation.scenario.is_plain):
             _decide(trial, twist)
             done = trial.cranes["place"], trial.vessels["low"], trial.vessels["status"]
             distinct.setdefault(tuple(part.tobytes() for part in done), twist)
@@ -187,21 +188,15 @@ class Judge:
 
     def best_start(self, places: Sequence[float]) -> tuple[float, ...]:
         """First places for the cranes: these, changed one crane at a time while that helps."""
-        berthing, best = self.situation.berthing, tuple(places)
-        spots = sorted({*best, *map(berthing.place_of, berthing.quay.berths)})
+        rules, best = self.situation.rules, tuple(places)
+        spots = sorted({*best, *map(rules.place_of, rules.quay.berths)})
         for _ in places:
             near = [best]
             for source, target in itertools.permutations(range(len(spots)), 2):
                 if spots[source] in best and abs(source - target) <= 3:
                     at = best.index(spots[source])
                     near.append(tuple(sorted((*best[:at], spots[target], *best[at + 1 :]))))
-            near = [
-                one
-                for one in near
-                if all(
-                    low <= at <= high for at, (low, high) in zip(one, berthing.reach, strict=True)
-                )
-            ]
+            near = [one for one in near if all(reaches(rules, *at) for at in enumerate(one))]
             found = near[self._race([self._ruling(Twist(), one) for one in near])[0]]
             if found == best:
                 break

@@ -29,10 +29,10 @@ class CrewModel:
     def __init__(self, grid: Grid, deadlines: Sequence[int], counting: bool) -> None:
         self.grid, self.model = grid, cp_model.CpModel()
         situation = grid.situation
-        self.berthing, self.cranes = situation.berthing, situation.quay.cranes
-        self.steps = 100 if self.berthing.continuous else 1
+        self.rules, self.cranes = situation.rules, situation.quay.cranes
+        self.steps = 100 if self.rules.continuous else 1
         self.calls = [situation.call(job) for job in situation.jobs]
-        self.half = [self._steps(self.berthing.span(call) / 2) for call in self.calls]
+        self.half = [self._steps(self.rules.span(call) / 2) for call in self.calls]
         self.start, self.end, self.centre, self.first, self.stop = (list[Any]() for _ in range(5))
         self.cost = sum(self._add_vessel(*pair) for pair in enumerate(deadlines))
         for pair in itertools.combinations(range(len(self.calls)), 2):
@@ -49,8 +49,7 @@ class CrewModel:
         model, grid, call = self.model, self.grid, self.calls[vessel]
         start, end = (model.new_int_var(grid.ready[vessel], deadline, "") for _ in range(2))
         ranges = [
-            [self._steps(at) + self.half[vessel] for at in one]
-            for one in self.berthing.ranges(call)
+            [self._steps(at) + self.half[vessel] for at in one] for one in self.rules.ranges(call)
         ]
         centre = model.new_int_var_from_domain(cp_model.Domain.from_intervals(ranges), "")
         first, stop = (model.new_int_var(0, self.cranes, "") for _ in range(2))
@@ -61,15 +60,15 @@ class CrewModel:
         model.add(stop == first + sum(size * chosen for size, chosen in sizes.items()))
         length = sum(grid.length(vessel, size) * one for size, one in sizes.items())
         model.add(end == start + length)
-        if self.berthing.quay.crane_reach:
+        if self.rules.quay.crane_reach:
             lowest, highest = (
-                model.new_int_var(0, self._steps(self.berthing.last_place), "") for _ in range(2)
+                model.new_int_var(0, self._steps(self.rules.last_place), "") for _ in range(2)
             )
             model.add_element(
-                stop, [0, *(math.ceil(low * self.steps) for low, _ in self.berthing.reach)], lowest
+                stop, [0, *(math.ceil(low * self.steps) for low, _ in self.rules.reach)], lowest
             )
             model.add_element(
-                first, [*(int(high * self.steps) for _, high in self.berthing.reach), 0], highest
+                first, [*(int(high * self.steps) for _, high in self.rules.reach), 0], highest
             )
             model.add(lowest <= centre)
             model.add(centre <= highest)
@@ -94,29 +93,29 @@ class CrewModel:
         return cost
 
     def _place_cost(self, vessel: int) -> Any:
-        model, berthing, call, centre = (
+        model, rules, call, centre = (
             self.model,
-            self.berthing,
+            self.rules,
             self.calls[vessel],
             self.centre[vessel],
         )
-        wanted, planning = berthing.wanted(call), berthing.planning
-        a_metre = berthing.weights(call).position
+        wanted, planning = rules.wanted(call), rules.planning
+        a_metre = rules.weights(call).position
         if wanted is None or not (a_metre or planning.berth_change_weight):
             return 0
-        if not berthing.continuous:
+        if not rules.continuous:
             prices = [
-                round(berthing.place_cost(call, at) * UNITS_AN_HOUR)
-                for at in range(len(berthing.quay.berths))
+                round(rules.place_cost(call, at) * UNITS_AN_HOUR)
+                for at in range(len(rules.quay.berths))
             ]
             cost = model.new_int_var(0, max(prices), "")
             model.add_element(centre, prices, cost)
             return cost
-        ideal, last = self._steps(wanted) + self.half[vessel], self._steps(berthing.last_place)
+        ideal, last = self._steps(wanted) + self.half[vessel], self._steps(rules.last_place)
         away, elsewhere = model.new_int_var(0, last + abs(ideal), ""), model.new_bool_var("")
         model.add_abs_equality(away, centre - ideal)
-        low, high = berthing.home(call)
-        home = self._steps(max(low, 0)), self._steps(min(high, berthing.last_place + 1)) - 1
+        low, high = rules.home(call)
+        home = self._steps(max(low, 0)), self._steps(min(high, rules.last_place + 1)) - 1
         model.add_linear_constraint(centre, *home).only_enforce_if(~elsewhere)
         a_step = round(a_metre * UNITS_AN_HOUR / self.steps)
         return a_step * away + round(planning.berth_change_weight * UNITS_AN_HOUR) * elsewhere
@@ -124,7 +123,7 @@ class CrewModel:
     def _keep_apart(self, one: int, other: int) -> None:
         """One is gone before the other starts, or lies wholly to its left with lower cranes."""
         model, ways = self.model, []
-        room = self.half[one] + self.half[other] + math.ceil(self.berthing.gap * self.steps - 1e-6)
+        room = self.half[one] + self.half[other] + math.ceil(self.rules.gap * self.steps - 1e-6)
         for this, that in ((one, other), (other, one)):
             before, left = model.new_bool_var(""), model.new_bool_var("")
             model.add(self.end[this] <= self.start[that]).only_enforce_if(before)
@@ -136,7 +135,7 @@ class CrewModel:
     def _layout(self) -> list[Any]:
         places = [
             self.model.new_int_var(math.ceil(low * self.steps), int(high * self.steps), "")
-            for low, high in self.berthing.reach
+            for low, high in self.rules.reach
         ]
         for left, right in itertools.pairwise(places):
             self.model.add(left <= right)
@@ -157,7 +156,7 @@ class CrewModel:
         for crane, (was, sent) in enumerate(zip(before, self._layout(), strict=True)):
             now, moved = self.layouts[vessel][crane], model.new_bool_var("")
             model.add(sent == was).only_enforce_if(~moved)
-            low, high = self.berthing.reach[crane]
+            low, high = self.rules.reach[crane]
             brought = [
                 self._whether(sent - centre, -half, half),
                 self._whether(centre, math.ceil(low * self.steps), int(high * self.steps)),

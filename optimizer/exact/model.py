@@ -102,7 +102,7 @@ class QuayModel:
         model, grid, quay = self.model, self.grid, self.grid.situation.quay
         berths = range(len(quay.berths))
         place = [[model.new_bool_var("") for _ in berths] for _ in range(quay.cranes)]
-        for crane, (low, high) in zip(place, grid.situation.berthing.reach, strict=True):
+        for crane, (low, high) in zip(place, grid.situation.rules.reach, strict=True):
             model.add_exactly_one(crane)
             for berth in berths:
                 if not low <= berth <= high:

@@ -57,7 +57,7 @@ class _Walk:
             if finish - grid.start > self.last:
                 return
             cost += grid.cost(vessel, finish - grid.start, finish - start)
-            cost += situation.berthing.place_cost(situation.call(job), float(own["origin"][0]))
+            cost += situation.rules.place_cost(situation.call(job), float(own["origin"][0]))
         self.found.append((cost, int((rows["kind"] == MOVE).sum()), rows))
         self.budget.note(point[:2] for point in self.front())
 
@@ -68,7 +68,7 @@ class _Walk:
         """Serve in order of arrival from a fixed split; berths without cranes wait until last."""
         grid, situation = self.grid, self.grid.situation
         split = situation.crane_places or best_split(
-            situation.quay, situation.jobs, situation.late_weight, reach=situation.berthing.reach
+            situation.quay, situation.jobs, situation.late_weight, reach=situation.rules.reach
         )
         berths = np.tile(np.array(split, int), (self.horizon, 1))
         crews = np.zeros((self.horizon, len(grid.work)), int)
@@ -82,7 +82,7 @@ class _Walk:
                 free = 0
             else:
                 free = int(np.flatnonzero(crews.any(axis=1)).max(initial=-1)) + 1
-                berths[free:] = np.clip(berth, *np.array(situation.berthing.reach).T)
+                berths[free:] = np.clip(berth, *np.array(situation.rules.reach).T)
             for vessel in (vessel for vessel, at in enumerate(grid.berth) if at == berth):
                 free, left = max(free, grid.ready[vessel]), grid.work[vessel]
                 crew = min(grid.most[vessel], int((berths[free] == berth).sum()))
@@ -108,7 +108,7 @@ class _Walk:
         quay = self.grid.situation.quay
         size = max(deadlines) * quay.cranes * (len(quay.berths) + 1)
         if (
-            not self.grid.situation.berthing.fixed_crews
+            not self.grid.situation.rules.fixed_crews
             and size + 4 * (sum(deadlines) - sum(self.grid.ready)) > MOST_VARIABLES
         ):
             raise InputError(
@@ -125,7 +125,7 @@ class _Walk:
         deadlines = self._deadlines(ceiling)
         quay = (
             CrewModel(self.grid, deadlines, most_moves < math.inf)
-            if self.grid.situation.berthing.fixed_crews
+            if self.grid.situation.rules.fixed_crews
             else QuayModel(self.grid, deadlines)
         )
         if most_moves < math.inf:
@@ -168,14 +168,14 @@ def walk_front(grid: Grid, budget: Budget, seed: int, goal: str) -> tuple[list[S
     A point is proven if the bounds show that nothing dominates it.
     """
     walk = _Walk(grid, budget, seed)
-    if not grid.situation.berthing.fixed_crews:
+    if not grid.situation.rules.fixed_crews:
         walk.keep_simple_plan()
     if budget.time_limit is not None:
         walk.keep_dispatched_plans()
     budget.start(0)
     walk.solve(math.inf, 1 if goal == "time" else 0.3)
     # With fixed crews, counting moves makes the model many times larger.
-    counting = walk.found and not (goal == "time" and grid.situation.berthing.fixed_crews)
+    counting = walk.found and not (goal == "time" and grid.situation.rules.fixed_crews)
     for moves in itertools.count() if counting else ():
         least, most_moves, _ = walk.front()[-1]
         settled = walk.bound(math.inf) > least - 1e-6

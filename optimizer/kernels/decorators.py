@@ -18,6 +18,7 @@ from optimizer.kernels.numba_insides import (
     cache_in,
     once_for_all_constants,
 )
+from scenarios.quay import rail, windows
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -87,3 +88,9 @@ def entry(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
         name = f"{function.__module__}.{function.__name__}"
         cache_in(compiled, folder, functools.partial(guarded, folder, name))
     return compiled
+
+
+also_compiled(rail.distance, rail.move_hours, rail.hold_in_order, rail.reaches, rail.centre_of)
+also_compiled(rail.is_brought, rail.clash, rail.place_cost, rail.staff)
+also_compiled(windows.next_start, windows.next_outage)
+also_compiled(windows.tide_opens, windows.next_closure, windows.first_mooring, inline=False)

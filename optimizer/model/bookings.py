@@ -33,10 +33,10 @@ def booked_rows(
 
     Or else `layouts` has the cranes' places at first, and then as each vessel starts.
     """
-    berthing = situation.berthing
+    rules = situation.rules
     number = {job.vessel: index for index, job in enumerate(situation.jobs)}
-    centres = [berthing.centre(berthing.call[one.vessel], one.place) for one in bookings]
-    places = layouts[0] if layouts else situation.crane_places or [low for low, _ in berthing.reach]
+    centres = [rules.centre(situation.scenario.call[one.vessel], one.place) for one in bookings]
+    places = layouts[0] if layouts else situation.crane_places or [low for low, _ in rules.reach]
     if not (layouts or situation.crane_places):
         for booking, centre in zip(bookings[::-1], centres[::-1], strict=True):
             places = _pushed(places, booking.cranes, centre)
@@ -49,7 +49,7 @@ def booked_rows(
             (name, near, _, end, crew), centre = bookings[turn], centres[turn]
             goal = layouts[turn + 1] if layouts else _pushed(goal, crew, centre)
             stay, goal = (
-                [berthing.brought(crane, at, near, centre) for crane, at in enumerate(own)]
+                [rules.brought(crane, at, near, centre) for crane, at in enumerate(own)]
                 for own in (stay, goal)
             )
             work += [

@@ -30,7 +30,7 @@ def _down_rows(
 ) -> Iterator[Activity]:
     """A crane's planned outages, each at the place of its last row. Repeats end with the plan."""
     starts = [row.start for row in rows]
-    for start, end in each_outage(scenario.berthing.outages, crane - 1, starts[0], until):
+    for start, end in each_outage(scenario.rules.outages, crane - 1, starts[0], until):
         index = bisect.bisect_right(starts, start) - 1
         last = rows[index]
         start = max(start, last.end) if last.activity == "move" else start
@@ -41,9 +41,9 @@ def _down_rows(
 
 def plan_of(scenario: Scenario, jobs: Sequence[Job], rows: Array) -> Plan:
     """The plan that the rows describe, with the quay's planned outages written in."""
-    quay, berthing = scenario.quay, scenario.berthing
+    quay, rules = scenario.quay, scenario.rules
     begin = min([scenario.opening, *(one.start for one in quay.outages if not one.every_hours)])
-    labels = functools.cache(berthing.label)
+    labels = functools.cache(rules.label)
     by_crane, centres = defaultdict(list), defaultdict(list)
     for kind, crane, vessel, place, origin, start, end, _, _ in rows.tolist():
         name = jobs[vessel].vessel if kind == WORK else ""
@@ -65,7 +65,7 @@ def _shares_left(situation: Situation, job: Job, spells: Sequence[Activity]) -> 
     for since, until in itertools.pairwise(times):
         crew = [spell.crane - 1 for spell in spells if spell.start <= since < spell.end]
         left -= (
-            situation.berthing.crew_rate(situation.call(job), crew) * (until - since) / job.workload
+            situation.rules.crew_rate(situation.call(job), crew) * (until - since) / job.workload
         )
         shares[until] = left
     return {
@@ -79,10 +79,10 @@ def track_cranes(situation: Situation, rows: Array, until: float = math.inf) -> 
 
     Each earlier move is given its origin, to which a vessel may have brought its crane.
     """
-    berthing, work = situation.berthing, rows[rows["kind"] == WORK]
+    rules, work = situation.rules, rows[rows["kind"] == WORK]
     stays = (
         {row[2]: (row[8] - 1e-6, WORK, row[4], row[3]) for row in work.tolist()}
-        if berthing.continuous
+        if rules.continuous
         else {}
     )
     moves = [
@@ -98,7 +98,7 @@ def track_cranes(situation: Situation, rows: Array, until: float = math.inf) -> 
             rows["origin"][first], places[crane] = places[crane], rows["place"][first]
         else:
             places = [
-                berthing.brought(crane, place, first, centre) for crane, place in enumerate(places)
+                rules.brought(crane, place, first, centre) for crane, place in enumerate(places)
             ]
     return places
 
@@ -114,7 +114,7 @@ def rows_of(situation: Situation, plan: Plan) -> Array:
     for row in Plan.of(plan.activities).activities:
         kind, place = ACTIVITIES.index(row.activity), round(place_of(quay, row), 2)
         if kind == WORK:
-            centre = situation.berthing.centre(situation.berthing.call[row.vessel], place)
+            centre = situation.rules.centre(situation.scenario.call[row.vessel], place)
             berthed = (
                 starts[row.vessel][0] - quay.mooring_hours if row.berthed is None else row.berthed
             )

@@ -8,10 +8,10 @@ from optimizer.model.situation import Job, Situation
 
 def berth_costs(situation: Situation, job: Job) -> list[float]:
     """By berth, the hours that it costs a job to lie there; infinite where it may not."""
-    berthing, call = situation.berthing, situation.call(job)
-    allowed = [job.berth] if job.moored else [int(low) for low, _ in berthing.ranges(call)]
+    rules, call = situation.rules, situation.call(job)
+    allowed = [job.berth] if job.moored else [int(low) for low, _ in rules.ranges(call)]
     return [
-        berthing.place_cost(call, berth) if berth in allowed else math.inf
+        rules.place_cost(call, berth) if berth in allowed else math.inf
         for berth in range(len(situation.quay.berths))
     ]
 
@@ -37,7 +37,7 @@ def first_free(situation: Situation, jobs: Sequence[Job], used: Sequence[int] = 
         start = max(free[berth], job.ready)
         free[berth] = (
             start
-            + job.workload / situation.berthing.rates(situation.call(job))[crew]
+            + job.workload / situation.rules.rates(situation.call(job))[crew]
             + 2 * quay.mooring_hours
         )
         berths.append(berth)
@@ -47,7 +47,7 @@ def first_free(situation: Situation, jobs: Sequence[Job], used: Sequence[int] = 
 def in_order_of_arrival(situation: Situation) -> list[Job]:
     """The jobs in order of arrival, each at the berth of `first_free`."""
     jobs = sorted(situation.jobs, key=lambda job: job.ready)
-    if not situation.berthing.is_plain:
+    if not situation.scenario.is_plain:
         berths = first_free(situation, jobs)
         jobs = [job._replace(berth=berth) for job, berth in zip(jobs, berths, strict=True)]
     return jobs

@@ -66,16 +66,16 @@ def best_split(
 
 def split_for(start: Situation) -> tuple[float, ...]:
     """Where cranes stand without a plan: the best split, or if places are chosen, an even one."""
-    berthing, quay = start.berthing, start.quay
-    if not (berthing.continuous or any(map(berthing.is_chosen, berthing.calls))):
-        weights = start.late_weight, start.crane_places, berthing.planning.move_weight
-        return best_split(quay, start.jobs, *weights, berthing.reach)
+    rules, quay, calls, room = start.rules, start.quay, start.scenario.calls, start.scenario.room
+    if not (rules.continuous or any(map(rules.is_chosen, calls))):
+        weights = start.late_weight, start.crane_places, rules.planning.move_weight
+        return best_split(quay, start.jobs, *weights, rules.reach)
     places: Sequence[float]
     if quay.length:
-        places = [round((at + 0.5) * quay.length / berthing.room, 2) for at in range(berthing.room)]
+        places = [round((at + 0.5) * quay.length / room, 2) for at in range(room)]
     else:
-        places = sorted({int(low) for call in berthing.calls for low, _ in berthing.ranges(call)})
+        places = sorted({int(low) for call in calls for low, _ in rules.ranges(call)})
     return tuple(
         min(max(places[int((crane + 0.5) * len(places) / quay.cranes)], low), high)
-        for crane, (low, high) in enumerate(berthing.reach)
+        for crane, (low, high) in enumerate(rules.reach)
     )

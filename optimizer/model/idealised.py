@@ -20,7 +20,7 @@ def _at_given_berths(scenario: Scenario) -> Scenario:
     if quay.length:
         count = int(quay.length / (max(call.length or 0 for call in calls) + quay.clearance)) or 1
         names, width = tuple(map(str, range(1, count + 1))), quay.length / count
-        places = map(scenario.berthing.place_of, quay.start_berths or ())
+        places = map(scenario.rules.place_of, quay.start_berths or ())
         starts = tuple(names[min(int(place / width), count - 1)] for place in places) or None
         quay = replace(
             quay,
@@ -55,14 +55,14 @@ def _at_given_berths(scenario: Scenario) -> Scenario:
 
 
 def _as_in_the_paper(scenario: Scenario) -> tuple[Scenario, dict[str, bool]]:
-    quay, calls, berthing = scenario.quay, scenario.calls, scenario.berthing
+    quay, calls, rules = scenario.quay, scenario.calls, scenario.rules
     extras = {
-        "continuous quay (it is cut into equal berths)": berthing.continuous,
+        "continuous quay (it is cut into equal berths)": rules.continuous,
         "choice of berths (a call gets its own, or the first free)": any(
-            map(berthing.is_chosen, calls)
+            map(rules.is_chosen, calls)
         ),
         "crane reach": bool(quay.crane_reach),
-        "fixed crews": berthing.fixed_crews,
+        "fixed crews": rules.fixed_crews,
         "min_cranes": any(call.min_cranes > 1 for call in calls),
         "priorities": any(call.priority != 1 for call in calls),
         "not_before": any(call.not_before is not None for call in calls),
@@ -128,7 +128,7 @@ def idealise(scenario: Scenario, algorithm: str = "paper") -> tuple[Scenario, li
         ),
         planning=replace(planning, instant_moves=True),
     )
-    if algorithm == "paper" or not scenario.berthing.fixed_crews:
+    if algorithm == "paper" or not scenario.rules.fixed_crews:
         ideal, more = _in_crane_periods(ideal)
         extras |= more
     if algorithm == "paper":
@@ -186,7 +186,7 @@ class Grid(NamedTuple):
     def premium(self, vessel: int) -> float:
         """What a period of a vessel's handling costs more than one of its waiting."""
         situation = self.situation
-        weights = situation.berthing.weights(situation.call(situation.jobs[vessel]))
+        weights = situation.rules.weights(situation.call(situation.jobs[vessel]))
         return (weights.handling - weights.waiting) * situation.period
 
     def cost(self, vessel: int, finish: int, length: int) -> float:
@@ -196,7 +196,7 @@ class Grid(NamedTuple):
         late = 0.0 if job.due is None else max(departure - job.due, 0.0)
         in_port = departure - job.ready
         waiting = in_port - length * situation.period
-        return situation.berthing.time_cost(situation.call(job), in_port, waiting, late)
+        return situation.rules.time_cost(situation.call(job), in_port, waiting, late)
 
     def least_cost(self, vessel: int, finish: int) -> float:
         """No less than this is what a vessel costs if its work ends then, or later."""

@@ -30,17 +30,17 @@ def _least_sum_of_finishes(jobs: Iterable[tuple[float, float]]) -> float:
 
 def _alone(situation: Situation, job: Job) -> tuple[float, float]:
     """A job's finish and least cost with the quay to itself."""
-    berthing, call, start = situation.berthing, situation.call(job), situation.first_start(job)
-    finish = start + situation.periods(berthing.fastest_handling(call)) * situation.period
-    departure = berthing.departure(call, finish)
+    rules, call, start = situation.rules, situation.call(job), situation.first_start(job)
+    finish = start + situation.periods(rules.fastest_handling(call)) * situation.period
+    departure = rules.departure(call, finish)
     late = 0.0 if job.due is None else max(departure - job.due, 0.0)
-    weights = berthing.weights(call)
+    weights = rules.weights(call)
     # Waiting for the tide at anchor may cost less than at the berth.
     waiting = start - job.ready
     if weights.waiting < weights.handling:
         waiting += departure - finish - situation.quay.mooring_hours
-    cost = berthing.time_cost(call, departure - call.arrival, waiting, late)
-    return departure - situation.quay.mooring_hours, cost + berthing.least_place_cost(call)
+    cost = rules.time_cost(call, departure - call.arrival, waiting, late)
+    return departure - situation.quay.mooring_hours, cost + rules.least_place_cost(call)
 
 
 def _least_finishes(situation: Situation) -> float:
@@ -49,15 +49,15 @@ def _least_finishes(situation: Situation) -> float:
     Each berth that is given is one machine, on which a vessel has all its cranes. All the cranes
     together are one machine too. The larger of the two sums counts.
     """
-    berthing, quay, period = situation.berthing, situation.quay, situation.period
+    rules, quay, period = situation.rules, situation.quay, situation.period
     changeover = situation.periods(2 * quay.mooring_hours) * period
     queues, pooled = defaultdict(list), []
     for job in situation.jobs:
         call, start = situation.call(job), situation.first_start(job)
-        fastest = situation.periods(berthing.fastest_handling(call)) * period
-        is_given = not (berthing.continuous or berthing.is_chosen(call))
+        fastest = situation.periods(rules.fastest_handling(call)) * period
+        is_given = not (rules.continuous or rules.is_chosen(call))
         queues[job.berth if is_given else job.vessel].append((start, fastest + changeover))
-        a_crane = max(rate / crew for crew, rate in enumerate(berthing.rates(call)[1:], 1))
+        a_crane = max(rate / crew for crew, rate in enumerate(rules.rates(call)[1:], 1))
         pooled.append((start, job.workload / (a_crane * sum(quay.factors))))
     by_berth = sum(map(_least_sum_of_finishes, queues.values())) - changeover * len(pooled)
     return max(by_berth, _least_sum_of_finishes(pooled))
@@ -68,7 +68,7 @@ def _queues_make_late(situation: Situation) -> bool:
     free, mooring = dict[int, float](), situation.quay.mooring_hours
     for job in sorted(situation.jobs, key=lambda job: job.ready):
         start = max(job.ready, free.get(job.berth, job.ready))
-        departure = start + situation.berthing.fastest_handling(situation.call(job)) + mooring
+        departure = start + situation.rules.fastest_handling(situation.call(job)) + mooring
         if start > job.ready and job.due is not None and departure > job.due:
             return True
         free[job.berth] = departure + mooring
@@ -77,12 +77,12 @@ def _queues_make_late(situation: Situation) -> bool:
 
 def lower_bound(situation: Situation) -> float:
     """No plan from the scenario's start costs less, however many moves it makes."""
-    berthing = situation.berthing
+    rules = situation.rules
     finishes, alone = map(
         sum, zip(*(_alone(situation, job) for job in situation.jobs), strict=True)
     )
-    least_weight = min(min(berthing.weights(call)[:2]) for call in berthing.calls)
+    least_weight = min(min(rules.weights(call)[:2]) for call in situation.scenario.calls)
     bound = alone + max(_least_finishes(situation) - finishes, 0.0) * least_weight
-    if not berthing.is_plain or _queues_make_late(situation):
+    if not situation.scenario.is_plain or _queues_make_late(situation):
         bound = max(bound, priced_bound(situation) - 1e-6)
     return float(round(bound, 6))

@@ -196,17 +196,17 @@ def costs_of(scenario: Scenario, plan: Plan) -> Costs:
     """The costs of a plan that serves every call."""
     in_port = late_hours = extra = 0.0
     late, late_weight = [], scenario.planning.late_weight
-    handling, berthing = plan.handling(), scenario.berthing
-    places = {} if berthing.is_plain else plan.places(scenario.quay)
+    handling, rules = plan.handling(), scenario.rules
+    places = {} if scenario.is_plain else plan.places(scenario.quay)
     for call in scenario.calls:
-        departure = berthing.departure(call, handling[call.vessel][1])
+        departure = rules.departure(call, handling[call.vessel][1])
         overdue = 0.0 if call.due is None or departure <= call.due + 1e-6 else departure - call.due
         in_port, late_hours = in_port + (departure - call.arrival), late_hours + overdue
         late += [call.vessel] * (overdue > 0)
         if places:
             stay = departure - call.arrival
             waiting = handling[call.vessel][0] - scenario.quay.mooring_hours - call.arrival
-            extra += berthing.surcharge(call, places[call.vessel], stay, waiting, overdue)
+            extra += rules.surcharge(call, places[call.vessel], stay, waiting, overdue)
     cost = in_port + late_weight * late_hours + extra
     return Costs(round(cost, 6), round(in_port, 6), round(late_hours, 6), tuple(late))
 

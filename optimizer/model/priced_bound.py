@@ -42,21 +42,21 @@ class _Way(NamedTuple):
 
 
 def _ways(situation: Situation, vessel: int, job: Job) -> list[_Way]:
-    berthing, quay, call = situation.berthing, situation.quay, situation.call(job)
-    most, weights = min(call.max_cranes, quay.cranes), berthing.weights(call)
+    rules, quay, call = situation.rules, situation.quay, situation.call(job)
+    most, weights = min(call.max_cranes, quay.cranes), rules.weights(call)
     release = situation.first_start(job) - quay.mooring_hours
-    crews = {0: berthing.fastest_handling(call)}
-    if berthing.fixed_crews and not quay.outages:
-        sizes, rates = range(call.min_cranes, most + 1), berthing.rates(call)
+    crews = {0: rules.fastest_handling(call)}
+    if rules.fixed_crews and not quay.outages:
+        sizes, rates = range(call.min_cranes, most + 1), rules.rates(call)
         crews = {size: call.workload / (rates[size] * max(quay.factors)) for size in sizes}
     places = [
-        (int(low), 1.0, berthing.place_cost(call, low))
-        for low, _ in berthing.ranges(call)
-        if not berthing.continuous
+        (int(low), 1.0, rules.place_cost(call, low))
+        for low, _ in rules.ranges(call)
+        if not rules.continuous
     ]
-    if berthing.continuous:
-        share = (berthing.span(call) + berthing.gap) / (berthing.last_place + berthing.gap)
-        places = [(0, share, berthing.least_place_cost(call))]
+    if rules.continuous:
+        share = (rules.span(call) + rules.gap) / (rules.last_place + rules.gap)
+        places = [(0, share, rules.least_place_cost(call))]
     stays = {
         crew: situation.periods(hours) * situation.period + 2 * quay.mooring_hours
         for crew, hours in crews.items()

@@ -7,6 +7,8 @@ them compiled, on arrays, to make the plan that it starts from.
 import math
 from typing import Any, NamedTuple
 
+from scenarios.quay.rail import reaches
+
 
 class Shunting(NamedTuple):
     """A rearrangement of the cranes, built up one crane at a time. Lists or arrays serve alike."""
@@ -34,8 +36,7 @@ def pass_along(shunting: Shunting, donor: int, needy: int) -> bool:
         if shunting.stuck[shunting.first[boundary] - rightward]:
             return False
     for boundary in boundaries if len(shunting.reach) else range(0):
-        reach = shunting.reach[shunting.first[boundary] - rightward]
-        if not reach[0] <= boundary - 1 + rightward <= reach[1]:
+        if not reaches(shunting, shunting.first[boundary] - rightward, boundary - 1 + rightward):
             return False
     for boundary in boundaries:
         shunting.first[boundary] += -1 if rightward else 1

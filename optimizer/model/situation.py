@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from scenarios import Call, Quay, Scenario
-from scenarios.quay.rules import Berthing
+from scenarios.quay.rules import QuayRules
+from scenarios.schedule.listing import Schedule
 
 
 class Job(NamedTuple):
@@ -36,7 +37,7 @@ class Job(NamedTuple):
 class Situation:
     """The quay at `now`, and the work ahead."""
 
-    berthing: Berthing
+    scenario: Scenario
     jobs: tuple[Job, ...]
     now: float
     period: float
@@ -68,9 +69,9 @@ class Situation:
             for call in scenario.calls
         )
         period = planning.period_hours
-        starts = tuple(map(scenario.berthing.place_of, quay.start_berths or ()))
+        starts = tuple(map(scenario.rules.place_of, quay.start_berths or ()))
         return cls(
-            scenario.berthing,
+            scenario,
             jobs,
             now=math.ceil(scenario.opening / period - 1e-9) * period,
             period=period,
@@ -81,13 +82,23 @@ class Situation:
         )
 
     @property
+    def rules(self) -> QuayRules:
+        """The quay's rules."""
+        return self.scenario.rules
+
+    @property
+    def schedule(self) -> Schedule:
+        """All the calls, of which the jobs are some."""
+        return self.scenario.schedule
+
+    @property
     def quay(self) -> Quay:
         """The quay."""
-        return self.berthing.quay
+        return self.scenario.quay
 
     def call(self, job: Job) -> Call:
         """What the scenario says of a job."""
-        return self.berthing.call[job.vessel]
+        return self.scenario.call[job.vessel]
 
     def first_start(self, job: Job) -> float:
         """The first start of a period at which a job's work may begin."""

@@ -55,7 +55,7 @@ class Evaluator:
         self.jobs, vessels = self.decoder.jobs, self.decoder.problem.vessels
         self._least, self._most = vessels["least"].copy(), vessels["most"].copy()
         self._numbers = np.arange(len(self.jobs))
-        ranges, self._last = self.decoder.problem.ranges, situation.berthing.last_place
+        ranges, self._last = self.decoder.problem.ranges, situation.rules.last_place
         lowest, highest = ranges[vessels["ranges_from"], 0], ranges[vessels["ranges_to"] - 1, 1]
         self._open = np.where(lowest == highest, lowest, np.nan)
         self._problem, self._said = self.decoder.problem, set[str]()

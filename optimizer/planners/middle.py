@@ -9,17 +9,16 @@ from optimizer.model.plan import TOLERANCE, Plan, place_of
 from optimizer.model.situation import Job, Situation
 from scenarios import Scenario
 from scenarios.quay.model import Outage
-from scenarios.quay.rules import Berthing
 from scenarios.status import Status, what_is_left, with_work
 
 
 def _status(situation: Situation, job: Job) -> Status:
-    berthing, call = situation.berthing, situation.call(job)
+    rules, call = situation.rules, situation.call(job)
     arrival = job.ready - situation.quay.mooring_hours
     if job.place is None:
         return Status(job.vessel, "expected", arrival, call.berth, call.position, job.workload)
-    berth = berthing.label(berthing.centre(call, job.place))
-    position = job.place if berthing.continuous else None
+    berth = rules.label(rules.centre(call, job.place))
+    position = job.place if rules.continuous else None
     return Status(job.vessel, "alongside", arrival, berth, position, job.workload, job.ready)
 
 
@@ -46,7 +45,7 @@ def from_now(
     for row in plan.activities:
         if row.activity == "stand":
             place = (situation.crane_places or ())[row.crane - 1]
-            row = row._replace(berth=left.berthing.label(place), start=now, end=now)
+            row = row._replace(berth=left.rules.label(place), start=now, end=now)
             rows.append(row.at(place) if left.quay.length else row)
         elif row.activity != "down" or row.end > now:
             row = row._replace(start=max(row.start, now))
@@ -55,7 +54,7 @@ def from_now(
 
 
 def _against_the_present(situation: Situation, plan: Plan) -> Iterator[Violation]:
-    quay, berthing, now = situation.quay, situation.berthing, situation.now
+    quay, now = situation.quay, situation.now
     moored = {job.vessel: job.place for job in situation.jobs if job.moored}
     for row in plan.activities:
         if row.activity == "stand":
@@ -68,32 +67,33 @@ def _against_the_present(situation: Situation, plan: Plan) -> Iterator[Violation
             detail = f"crane {row.crane}'s {row.activity} begins before the present, {now:.4f} h"
             yield Violation("start", detail, row.start, crane=row.crane)
     places, handling = plan.places(quay), plan.handling()
-    for name in places.keys() & berthing.call.keys():
+    for name in places.keys() & situation.scenario.call.keys():
         begins = handling[name][0] - quay.mooring_hours
         if name in moored:
             if abs(places[name] - (moored[name] or 0)) > 0.02:
                 yield Violation("place", f"vessel {name} lies at place {moored[name]:g}", now, name)
         elif begins < now - TOLERANCE:
             yield Violation("1", f"vessel {name} begins to moor before the present", begins, name)
-    yield from places_held(berthing, plan, moored, situation.leaving)
+    yield from places_held(situation.scenario, plan, moored, situation.leaving)
 
 
 def places_held(
-    berthing: Berthing,
+    scenario: Scenario,
     plan: Plan,
     moored: Collection[str],
     leaving: Collection[tuple[float, float, float]] = (),
 ) -> Iterator[Violation]:
     """A vessel that has moored holds its place from now on, however late its work begins."""
-    places, handling = plan.places(berthing.quay), plan.handling()
-    known, taken = places.keys() & berthing.call.keys(), list(leaving)
+    rules = scenario.rules
+    places, handling = plan.places(rules.quay), plan.handling()
+    known, taken = places.keys() & scenario.call.keys(), list(leaving)
     for name in known & set(moored):
-        ends = places[name], places[name] + berthing.span(berthing.call[name])
+        ends = places[name], places[name] + rules.span(scenario.call[name])
         taken.append((*ends, handling[name][1]))
     for name in sorted(known - set(moored)):
-        call, begins = berthing.call[name], handling[name][0] - berthing.quay.mooring_hours
+        call, begins = scenario.call[name], handling[name][0] - rules.quay.mooring_hours
         for low, high, gone in taken:
-            if begins < gone - TOLERANCE and berthing.clashes(call, places[name], (low, high)):
+            if begins < gone - TOLERANCE and rules.clashes(call, places[name], (low, high)):
                 yield Violation(
                     "2",
                     f"vessel {name} takes a place that is held until {gone:.4f} h",
@@ -118,4 +118,4 @@ def excused_alongside(left: Scenario) -> tuple[str, ...]:
 
     A crane of a fixed crew may be down for all the rest, and then no row shows it to be of it.
     """
-    return ("tide", "closure", *("min_cranes", "7") * left.berthing.fixed_crews)
+    return ("tide", "closure", *("min_cranes", "7") * left.rules.fixed_crews)

@@ -32,7 +32,7 @@ def onto_the_real_quay(decoder: Decoder, ideal: Situation, rows: Array) -> Indiv
     Nothing is searched. If they cannot be kept to, it is first come, first served.
     """
     real, script = decoder.situation, script_from_rows(ideal, ideal.jobs, rows)
-    if not real.berthing.is_simple:
+    if not real.scenario.is_simple:
         width = (real.quay.length or 0) / len(ideal.quay.berths) * (not ideal.quay.length) or 1
         stays = tuple(stay._replace(low=stay.low * width) for stay in script.stays)
         script = replace(script, stays=stays, gangs=gangs_of(ideal.jobs, rows))

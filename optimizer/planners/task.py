@@ -131,7 +131,7 @@ class Task:
                 job.due,
                 ((job.place, job.place),)
                 if job.place is not None
-                else tuple(situation.berthing.ranges(call)),
+                else tuple(situation.rules.ranges(call)),
                 job.moored,
             )
             for job in self._evaluator.jobs

@@ -4,7 +4,6 @@ import math
 from typing import Any
 
 from optimizer.kernels.decorators import inlined, inner
-from optimizer.kernels.rail import distance, move_hours, staff
 from optimizer.rollout.layout import (
     ALONGSIDE,
     EPSILON,
@@ -16,6 +15,7 @@ from optimizer.rollout.layout import (
     WORKED,
     Trial,
 )
+from scenarios.quay.rail import clash, is_brought, move_hours, place_cost, staff
 from scenarios.quay.windows import next_outage, tide_opens
 
 
@@ -41,17 +41,9 @@ def moor(trial: Trial, number: int) -> None:
     vessel.status, vessel.until = MOORING, trial.clock[0].now + rail.mooring
     high = 2 * vessel.centre - vessel.low
     for index in range(len(trial.cranes) if rail.continuous else 0):
-        crane, reach = trial.cranes[index], rail.reach[index]
-        inside = vessel.low - 1e-6 <= crane.place <= high + 1e-6
-        if inside and reach[0] <= vessel.centre <= reach[1]:
+        crane = trial.cranes[index]
+        if is_brought(rail, index, crane.place, vessel.low, high, vessel.centre):
             crane.place = vessel.centre
-
-
-@inlined
-def clash(trial: Trial, low: float, high: float, other_low: float, other_high: float) -> bool:
-    """Whether two vessels with these ends would be too near each other."""
-    room = trial.rail.gap - 1e-6
-    return low < other_high + room and other_low < high + room
 
 
 @inlined
@@ -59,20 +51,9 @@ def vacated(trial: Trial, low: float, high: float) -> float:
     """When a stretch is clear of the vessels that were leaving as the trial began."""
     time = trial.clock[0].now
     for index in range(len(trial.leaving)):
-        if clash(trial, low, high, trial.leaving[index, 0], trial.leaving[index, 1]):
+        if clash(trial.rail, low, high, trial.leaving[index, 0], trial.leaving[index, 1]):
             time = max(time, trial.leaving[index, 2])
     return float(time)
-
-
-@inlined
-def place_cost(trial: Trial, number: int, low: float) -> float:
-    """What it costs that a vessel lies here and not where it wants."""
-    call = trial.calls[number]
-    if math.isnan(call.wanted):
-        return 0.0
-    elsewhere = not call.home_low <= low + call.span / 2 < call.home_high
-    away = distance(trial.rail, low, call.wanted)
-    return float(call.position * away + trial.terms.berth_change_weight * elsewhere)
 
 
 @inlined
@@ -82,7 +63,7 @@ def _cost(trial: Trial, number: int) -> float:
     waiting = hours - (vessel.until - vessel.started) - trial.rail.mooring
     cost = call.handling * hours + call.late * max(vessel.until - call.due, 0.0)
     cost += (call.waiting - call.handling) * waiting
-    return float(cost + place_cost(trial, number, vessel.low))
+    return float(cost + place_cost(trial.rail, call, vessel.low, trial.terms.berth_change_weight))
 
 
 @inlined
@@ -153,7 +134,9 @@ def _speed(trial: Any, number: int) -> float:
     rate = crew * trial.rail.rates[call.rates, crew]
     if trial.terms.unlike:
         least = call.most if fixed else call.least
-        _, rate = staff(trial.rail, call.rates, trial.able, count, least, call.most)
+        _, rate = staff(
+            trial.rail.factors, trial.rail.rates[call.rates], trial.able, count, least, call.most
+        )
     work = call.workload * trial.futures.factors[trial.clock[0].future, number, vessel.later]
     return float(rate / work) if vessel.status == WORKED else 0.0
 

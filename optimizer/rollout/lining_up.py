@@ -8,11 +8,10 @@ import math
 from typing import Any
 
 from optimizer.kernels.decorators import inlined, inner
-from optimizer.kernels.rail import centre_of
 from optimizer.kernels.records import Record
 from optimizer.rollout import events
-from optimizer.rollout.events import clash
 from optimizer.rollout.layout import EPSILON, EXPECTED, MOORING, UNMOORING, WAITING, WORKED, Trial
+from scenarios.quay.rail import centre_of, clash, place_cost
 from scenarios.quay.windows import first_mooring, tide_opens
 
 # These six, and the constants of `sharing`, were fitted together. docs/policies.md says on what.
@@ -98,7 +97,7 @@ def _list(trial: Trial) -> int:
 
 @inlined
 def _overlap(trial: Trial, claim: Record, low: float, high: float) -> bool:
-    return clash(trial, low, high, claim.low, claim.low + trial.calls[claim.vessel].span)
+    return clash(trial.rail, low, high, claim.low, claim.low + trial.calls[claim.vessel].span)
 
 
 @inlined
@@ -157,11 +156,14 @@ def _cost_at(trial: Any, turn: int, low: float) -> float:
         fetched = _A_SPARE_CRANE * max(crew - there, 0) + _A_BUSY_CRANE * max(
             crew - there - spare, 0
         )
-        travel = _SET_UPS_LOST * trial.rail.setup_minutes / 60 * max(crew - there, 0) / crew
+        travel = _SET_UPS_LOST * trial.rail.move_setup_minutes / 60 * max(crew - there, 0) / crew
         least = min(least, claim.weight * (_stay(trial, claim, crew) + travel) + price * fetched)
     begins, _ = _first_chance(trial, turn, low)
     waits = _WAITING * (begins - claim.begins)
-    return float(least + claim.weight * waits + events.place_cost(trial, claim.vessel, low))
+    elsewhere = place_cost(
+        trial.rail, trial.calls[claim.vessel], low, trial.terms.berth_change_weight
+    )
+    return float(least + claim.weight * waits + elsewhere)
 
 
 @inlined

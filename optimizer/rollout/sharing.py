@@ -8,11 +8,11 @@ import math
 from typing import Any
 
 from optimizer.kernels.decorators import inlined, inner
-from optimizer.kernels.rail import centre_of, move_hours
 from optimizer.kernels.records import Record
 from optimizer.rollout import events
 from optimizer.rollout.layout import EPSILON, EXPECTED, UNMOORING, WAITING, WORKED, Trial
 from optimizer.rollout.lining_up import rate_of
+from scenarios.quay.rail import centre_of, move_hours, reaches
 
 _MOVE, _LATER_MOVE, _MOVE_BACK = 1.4, 0.9, 1.2
 """What is charged, in prices of a move: for one now, for one when another vessel is finished, and
@@ -200,9 +200,8 @@ def _spare_gain(trial: Trial, needy: Record, place: float, lag: float) -> float:
 def _can_go(trial: Trial, number: int, place: float) -> bool:
     if not 0 <= number < len(trial.cranes) or _is_down(trial, number):
         return False
-    reach = trial.rail.reach[number]
     is_ready = trial.cranes[number].ready_at <= trial.clock[0].now + 4 * EPSILON
-    return bool(is_ready and reach[0] <= place <= reach[1])
+    return bool(is_ready and reaches(trial.rail, number, place))
 
 
 @inlined

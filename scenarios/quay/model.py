@@ -21,6 +21,7 @@ from scenarios.limits import (
     Weight,
     to_the_second,
 )
+from scenarios.quay import rail
 from scenarios.schedule.call import Call
 
 
@@ -140,9 +141,15 @@ class Quay:
         return self.crane_factors or (1.0,) * self.cranes
 
     @cached_property
-    def _centres(self) -> list[float]:
+    def centres(self) -> list[float]:
+        """The metres of each berth's centre."""
         lengths = self.berth_length
         return [sum(lengths[:place]) + lengths[place] / 2 for place in range(len(lengths))]
+
+    @cached_property
+    def continuous(self) -> bool:
+        """Whether vessels lie anywhere along it, and not at berths."""
+        return bool(self.length)
 
     @property
     def mooring_hours(self) -> float:
@@ -166,17 +173,15 @@ class Quay:
 
     def metres(self, place: float) -> float:
         """Where a crane's place is. A place is a berth's position; on a continuous quay, metres."""
-        return place if self.length else self._centres[int(place)]
+        return place if self.length else self.centres[int(place)]
 
     def distance(self, source: float, target: float) -> float:
         """Metres between two places."""
-        return abs(self.metres(source) - self.metres(target))
+        return rail.distance(self, source, target)
 
     def move_hours(self, source: float, target: float) -> float:
         """The time a crane takes between two places."""
-        if source == target:
-            return 0.0
-        return (self.move_setup_minutes + self.distance(source, target) / self.gantry_speed) / 60
+        return rail.move_hours(self, source, target)
 
     @cached_property
     def distances(self) -> tuple[tuple[float, ...], ...]:
@@ -194,6 +199,16 @@ class Quay:
     def rates(self) -> tuple[float, ...]:
         """`rate`, from no crane to all."""
         return tuple(self.rate(cranes) for cranes in range(self.cranes + 1))
+
+    def rates_of(self, call: Call) -> tuple[float, ...]:
+        """`rates`, or a call's own. Fewer than its least cranes work as each of those would."""
+        hours, least = call.hours_by_cranes, call.min_cranes
+        if not hours:
+            return self.rates
+        return tuple(
+            call.workload / hours[min(max(n - least, 0), len(hours) - 1)] * min(n / least, 1)
+            for n in range(self.cranes + 1)
+        )
 
     def rate(self, cranes: int) -> float:
         """The workload that so many cranes handle in an hour on one vessel."""

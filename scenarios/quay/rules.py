@@ -12,7 +12,7 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
-from scenarios.limits import MOST_HOURS
+from scenarios.quay import rail
 from scenarios.quay.clock import LocalClock
 from scenarios.quay.model import Closure, Outage, Planning, Quay
 from scenarios.quay.windows import Window, first_mooring, tide_opens
@@ -24,7 +24,6 @@ Range = tuple[float, float]
 TIDAL_HOURS = 12.42
 """Where the listed tides end, the last is taken to repeat at this interval."""
 _CENTIMETRE = 0.01
-_MARGIN_HOURS = 60 * 24
 
 
 class Weights(NamedTuple):
@@ -33,6 +32,17 @@ class Weights(NamedTuple):
     waiting: float
     handling: float
     late: float
+    position: float
+
+
+class Wish(NamedTuple):
+    """Where a call wants to lie, and what each metre from there costs."""
+
+    wanted: float
+    """Not a number, if it does not mind."""
+    home_low: float
+    home_high: float
+    span: float
     position: float
 
 
@@ -51,24 +61,19 @@ def _joined(ranges: Iterable[Range]) -> list[Range]:
     return joined
 
 
-class Berthing:
-    """The rules of place for one scenario."""
+class QuayRules:
+    """The rules of one quay. Each takes a call, and none knows the list of them.
 
-    def __init__(
-        self, quay: Quay, planning: Planning, calls: Sequence[Call], clock: LocalClock
-    ) -> None:
-        self.quay, self.planning, self.calls, self.clock = quay, planning, calls, clock
-        self.call = {call.vessel: call for call in calls}
-        self.continuous, self.fixed_crews = bool(quay.length), planning.crews == "fixed"
+    Breaks and closures follow the changes of the clocks within `hours`.
+    """
+
+    def __init__(self, quay: Quay, planning: Planning, clock: LocalClock, hours: Range) -> None:
+        self.quay, self.planning, self.clock, self.hours = quay, planning, clock, hours
+        self.continuous, self.fixed_crews = quay.continuous, planning.crews == "fixed"
         self.gap = quay.clearance if self.continuous else 1.0
         """Two vessels clash if less than this lies between them."""
         self.last_place = quay.length or len(quay.berths) - 1
-        self._ranges: dict[str, list[Range]] = {}
-
-    @cached_property
-    def is_plain(self) -> bool:
-        """Whether the quay is simple, and every call's berth is given."""
-        return self.is_simple and not any(map(self.is_chosen, self.calls))
+        self._ranges: dict[str, tuple[Call, list[Range]]] = {}
 
     @cached_property
     def is_simple(self) -> bool:
@@ -80,12 +85,6 @@ class Berthing:
             or self.fixed_crews
             or self.planning.horizon_hours is not None
             or any(outage.every_hours for outage in quay.outages)
-            or any(
-                (call.min_cranes, call.priority, call.not_before) != (1, 1, None)
-                or (call.waiting_weight, call.handling_weight, call.late_weight) != (1, 1, None)
-                or call.hours_by_cranes
-                for call in self.calls
-            )
         )
 
     def is_chosen(self, call: Call) -> bool:
@@ -100,16 +99,12 @@ class Berthing:
 
     def centre(self, call: Call, place: float) -> float:
         """Where the cranes stand that work a vessel."""
-        return round(place + self.span(call) / 2, 2) if self.continuous else place
+        return rail.centre_of(place, self.span(call)) if self.continuous else place
 
     def brought(self, crane: int, place: float, near: float, centre: float) -> float:
         """A crane's place once a vessel takes a stretch: its centre, if that is in reach."""
-        low, high = self.reach[crane]
-        return (
-            centre
-            if abs(place - centre) <= centre - near + 1e-6 and low <= centre <= high
-            else place
-        )
+        is_brought = rail.is_brought(self, crane, place, near, 2 * centre - near, centre)
+        return centre if is_brought else place
 
     def label(self, place: float) -> str:
         """The berth in which a crane's place lies."""
@@ -151,13 +146,11 @@ class Berthing:
 
     def place_cost(self, call: Call, place: float) -> float:
         """What it costs, in hours, that a call lies here and not where it wants."""
-        planning, wanted = self.planning, self.wanted(call)
-        if wanted is None or (place == wanted and not self.continuous):
-            return 0.0
-        elsewhere = bool(call.berth) and self.label(self.centre(call, place)) != call.berth
-        return planning.berth_change_weight * elsewhere + self.weights(
-            call
-        ).position * self.quay.distance(place, wanted)
+        wanted, position = self.wanted(call), self.weights(call).position
+        wish = Wish(
+            math.nan if wanted is None else wanted, *self.home(call), self.span(call), position
+        )
+        return rail.place_cost(self.quay, wish, place, self.planning.berth_change_weight)
 
     def least_place_cost(self, call: Call) -> float:
         """No place that a call may have costs less."""
@@ -199,16 +192,8 @@ class Berthing:
         highs = list(itertools.accumulate(highs[::-1], min))[::-1]
         return tuple(zip(itertools.accumulate(lows, max), highs, strict=True))
 
-    @cached_property
-    def _span(self) -> tuple[float, float]:
-        """A stretch of time that holds any run, even one in which a single crane does it all."""
-        arrivals = [0.0, *(call.arrival for call in self.calls)]
-        work = sum(call.workload / self.rates(call)[1] for call in self.calls)
-        latest = max(arrivals) + min(2 * work, MOST_HOURS)
-        return min(arrivals) - _MARGIN_HOURS, latest + _MARGIN_HOURS
-
     def _windows(self, entry: Outage | Closure, low: float, high: float) -> list[Window]:
-        parts = self.clock.repeats(entry.start, entry.end, entry.every_hours, self._span)
+        parts = self.clock.repeats(entry.start, entry.end, entry.every_hours, self.hours)
         return [Window(*one[:2], entry.every_hours or 0, *one[2:], low, high) for one in parts]
 
     @cached_property
@@ -245,32 +230,26 @@ class Berthing:
         return tuple(windows)
 
     def rates(self, call: Call) -> tuple[float, ...]:
-        """The workload that a call has handled in an hour, from no crane to all.
+        """The workload that a call has handled in an hour, from no crane to all."""
+        return self.quay.rates_of(call)
 
-        With `hours_by_cranes`, fewer than its least cranes work as each of those would.
-        """
-        hours, least = call.hours_by_cranes, call.min_cranes
-        if not hours:
-            return self.quay.rates
-        return tuple(
-            call.workload / hours[min(max(n - least, 0), len(hours) - 1)] * min(n / least, 1)
-            for n in range(self.quay.cranes + 1)
-        )
+    def staff(self, call: Call, able: list[int], least: int, most: int) -> tuple[int, float]:
+        """How many of some cranes work a call fastest, and their rate. They are put first."""
+        each = [rate / max(size, 1) for size, rate in enumerate(self.rates(call))]
+        return rail.staff(self.quay.factors, each, able, len(able), least, most)
 
     def crew_rate(self, call: Call, cranes: Sequence[int]) -> float:
         """The workload that these cranes, counted from 0, handle in an hour on a call."""
-        rate, factors = self.rates(call)[len(cranes)], self.quay.crane_factors
-        return (
-            rate * sum(factors[one] for one in cranes) / len(cranes) if factors and cranes else rate
-        )
+        if not self.quay.crane_factors:
+            return self.rates(call)[len(cranes)]
+        return self.staff(call, list(cranes), len(cranes), len(cranes))[1]
 
     def fastest_handling(self, call: Call) -> float:
         """The hours that a call takes with the best cranes that it could have."""
-        quay, most, rates = self.quay, min(call.max_cranes, self.quay.cranes), self.rates(call)
+        quay, most = self.quay, min(call.max_cranes, self.quay.cranes)
         if not quay.crane_factors:
-            return call.workload / rates[most]
-        sums = itertools.accumulate(sorted(quay.crane_factors, reverse=True)[:most])
-        return call.workload / max(rates[n] * total / n for n, total in enumerate(sums, 1))
+            return call.workload / self.rates(call)[most]
+        return call.workload / self.staff(call, list(range(quay.cranes)), 1, most)[1]
 
     def first_mooring(
         self, call: Call, place: float, time: float, stay: float | None = None
@@ -339,9 +318,11 @@ class Berthing:
 
     def ranges(self, call: Call) -> list[Range]:
         """The places at which a call may lie."""
-        if call.vessel not in self._ranges:
-            self._ranges[call.vessel] = self.narrowed(allowed for _, allowed in self.limits(call))
-        return self._ranges[call.vessel]
+        known, ranges = self._ranges.get(call.vessel, (None, []))
+        if known is not call:
+            ranges = self.narrowed(allowed for _, allowed in self.limits(call))
+            self._ranges[call.vessel] = call, ranges
+        return ranges
 
     def first_guess(self, call: Call) -> float:
         """The centre of the place that a call is likeliest to have."""
@@ -350,8 +331,7 @@ class Berthing:
 
     def clashes(self, call: Call, place: float, ends: Range) -> bool:
         """Whether a call at a place would be too near a vessel with these ends."""
-        room = self.gap - 1e-6
-        return place < ends[1] + room and ends[0] < place + self.span(call) + room
+        return rail.clash(self, place, place + self.span(call), *ends)
 
     def free(self, call: Call, taken: Iterable[Range]) -> list[Range]:
         """The places at which a call may lie, clear of vessels with these ends."""
@@ -360,9 +340,3 @@ class Berthing:
             [(-math.inf, low - self.gap - span), (high + self.gap, math.inf)] for low, high in taken
         )
         return self.narrowed([self.ranges(call), *clear])
-
-    @cached_property
-    def room(self) -> int:
-        """How many vessels the quay holds at once; if it is continuous, of the mean length."""
-        mean = sum(map(self.span, self.calls)) / len(self.calls)
-        return max(int((self.last_place + self.gap) / (mean + self.gap)), 1)

@@ -46,7 +46,7 @@ LARGEST = {"length": 100_000, "draft": 100, "priority": 1_000_000} | _MAY_BE_ZER
 _TIMES = ("arrival", "due", "not_before", "departed", "arrived")
 
 
-class Schedule(NamedTuple):
+class CallTable(NamedTuple):
     """A table of calls as understood."""
 
     calls: tuple[Call, ...]
@@ -191,7 +191,7 @@ def read_calls(
     max_cranes: int,
     asked: Set[str] = frozenset(),
     measured: Container[str] = (),
-) -> Schedule:
+) -> CallTable:
     """Read the calls, or raise an error that lists every faulty row.
 
     `asked` names the optional fields that the scenario has a use for. The vessels that are
@@ -214,7 +214,7 @@ def _schedule(
     berths: int | Sequence[str] | None,
     max_cranes: int,
     measured: Container[str] | None,
-) -> Schedule:
+) -> CallTable:
     """`measured` is None unless every call needs a length."""
     moments = read_moments(table, _TIMES)
     clock = own_clock(table, moments, "arrival")
@@ -273,4 +273,4 @@ def _schedule(
     )
     warn_of_oddities(table, calls)
     warn_of_leftovers(table, ("arrival", "due"))
-    return Schedule(calls, quay_berths, clock, (), table.date_order, table.headers_by_field)
+    return CallTable(calls, quay_berths, clock, (), table.date_order, table.headers_by_field)

@@ -155,14 +155,14 @@ class _Reader:
     def _place(self, index: int, status: str, old: Status, lay: Status) -> tuple[str, float | None]:
         """`lay` has the place at which the old plan works it."""
         label, position, quay = self.labels[index], self.positions[index], self.scenario.quay
-        berthing, call = self.scenario.berthing, self.scenario.call[old.vessel]
+        rules, call = self.scenario.rules, self.scenario.call[old.vessel]
         berth = self.berths.get(label) or ""
         if label and not berth:
             self.fault(index, "berth", f"is not one of the berths {listing(quay.berths)}.")
         if position is not None and not quay.length:
             self.fault(index, "position", "is in metres, but this quay has berths. Give a berth.")
         elif position is not None and not math.isnan(position):
-            at = berthing.label(berthing.centre(call, position))
+            at = rules.label(rules.centre(call, position))
             if berth and berth != at:
                 self.fault(
                     index, "position", f"is at berth {at}, not {berth}. Mend one of the two."
@@ -188,13 +188,13 @@ class _Reader:
         if row[:2] + row[3:6] == old[:2] + old[3:6]:
             row = row._replace(until=old.until)
         if len(self.table.faults) == before and row.is_to_do:
-            berthing, call = self.scenario.berthing, call_as_it_stands(self.scenario, row, self.now)
-            if not berthing.narrowed(places for _, places in berthing.limits(call)):
-                rules = [rule for rule, _ in berthing.limits(call) if rule != "pin"]
+            rules, call = self.scenario.rules, call_as_it_stands(self.scenario, row, self.now)
+            if not rules.narrowed(places for _, places in rules.limits(call)):
+                named = [rule for rule, _ in rules.limits(call) if rule != "pin"]
                 self.fault(
                     index,
                     "position" if self.positions[index] is not None else "berth",
-                    f"is a place that this ship does not fit. Check the {' and '.join(rules)}.",
+                    f"is a place that this ship does not fit. Check the {' and '.join(named)}.",
                 )
         return row
 

@@ -9,7 +9,7 @@ from scenarios.limits import MOST_CRANES
 from scenarios.model import Scenario
 from scenarios.quay.clock import LocalClock
 from scenarios.quay.model import Planning
-from scenarios.reading.calls import BY_NAME, Schedule
+from scenarios.reading.calls import BY_NAME, CallTable
 from scenarios.reading.tables.berths import match_berths
 from scenarios.reading.tables.dates import date_readings
 from scenarios.reading.tables.typed_times import hours_of
@@ -52,7 +52,7 @@ def asked_fields(table: dict[str, Any], planning: Planning) -> set[str]:
     return asked | {"length" for entry in sizes if "length_over" in entry}
 
 
-def with_own_settings(schedule: Schedule, value: Any) -> Schedule:
+def with_own_settings(schedule: CallTable, value: Any) -> CallTable:
     """The calls with what `[vessels]` says of some of them."""
     calls = {call.vessel: call for call in schedule.calls}
     for name, own in as_table(value, "vessels").items():
@@ -93,7 +93,7 @@ def berths_for(table: dict[str, Any]) -> tuple[str, ...]:
     return tuple(str(number) for number in range(1, count + 1))
 
 
-def stored_schedule(settings: dict[str, Any], berths: Any) -> Schedule:
+def stored_schedule(settings: dict[str, Any], berths: Any) -> CallTable:
     """The calls as `as_settings` wrote them."""
     calls = [build(Call, call, "calls") for call in settings["calls"]]
     columns = settings.get("columns", {})
@@ -116,10 +116,10 @@ def stored_schedule(settings: dict[str, Any], berths: Any) -> Schedule:
         or any({call.berth, *call.allowed} - {"", *names} for call in calls)
     ):
         raise InputError("calls: give the name of a file of calls, each at one of quay.berths.")
-    return Schedule(tuple(calls), names, LocalClock(), ())
+    return CallTable(tuple(calls), names, LocalClock(), ())
 
 
-def with_origin(schedule: Schedule, value: Any, zone: str | None) -> Schedule:
+def with_origin(schedule: CallTable, value: Any, zone: str | None) -> CallTable:
     """The calls with the `origin` that the scenario gives to their hours."""
     origin, own = date_readings(str(value)).get(""), schedule.clock.origin
     if value is None or (origin and own and schedule.clock.hours(origin) == 0):
@@ -134,7 +134,7 @@ def with_origin(schedule: Schedule, value: Any, zone: str | None) -> Schedule:
     return schedule._replace(clock=LocalClock.starting(origin, zone))
 
 
-def on_the_same_clock(schedule: Schedule, scenario: Scenario) -> Schedule:
+def on_the_same_clock(schedule: CallTable, scenario: Scenario) -> CallTable:
     """Other calls for a scenario, whose outages and tides count from its own hour 0."""
     own, clock = schedule.clock, scenario.clock
     if not (own.origin and clock.origin):

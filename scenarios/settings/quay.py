@@ -10,6 +10,7 @@ from scenarios.errors import InputError, listing, shown
 from scenarios.limits import MOST_BERTHS, to_the_second
 from scenarios.quay.clock import LocalClock
 from scenarios.quay.model import Closure, Outage, Quay, Reach, SizeClass, Tide
+from scenarios.quay.rail import in_order
 from scenarios.reading.tables.berths import match_berths
 from scenarios.reading.tables.dates import clock_hours
 from scenarios.reading.tables.typed_times import hours_of, not_a_time
@@ -150,7 +151,7 @@ def _start_berths(value: Any, quay: Quay) -> tuple[str, ...]:
             f"{where}: {shown(labels[places.index(-1)])} is not one of the berths "
             f"{listing(quay.berths)}."
         )
-    if places != sorted(places):
+    if not in_order(places):
         raise InputError(f"{where}: cranes cannot cross, so list the berths in quay order.")
     return tuple(quay.berths[place] for place in places)
 

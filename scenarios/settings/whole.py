@@ -36,7 +36,7 @@ def check_whole(scenario: Scenario) -> None:
 def warn_of_idle_settings(scenario: Scenario) -> None:
     """Name each setting that changes nothing for these calls."""
     quay, planning, calls = scenario.quay, scenario.planning, scenario.calls
-    chosen = [call for call in calls if scenario.berthing.is_chosen(call)]
+    chosen = [call for call in calls if scenario.rules.is_chosen(call)]
     idle = {
         "quay.clearance is for a continuous quay: set quay.length": quay.clearance != Quay.clearance
         and not quay.length,
@@ -54,9 +54,9 @@ def warn_of_idle_settings(scenario: Scenario) -> None:
         and all(call.own_limit for call in calls),
         "The weights for lying elsewhere are idle: no call wants a place that it may leave": (
             planning.berth_change_weight
-            or any(scenario.berthing.weights(call).position for call in calls)
+            or any(scenario.rules.weights(call).position for call in calls)
         )
-        and all(scenario.berthing.wanted(call) is None for call in chosen),
+        and all(scenario.rules.wanted(call) is None for call in chosen),
     }
     for text in (text for text, holds in idle.items() if holds):
         log.warning(f"{text}.")

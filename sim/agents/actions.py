@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scenarios import Scenario
+from scenarios.quay.rail import reaches
 from sim.view import Moor, MoorAt, Move, Order, View
 
 GO_ON = 0
@@ -19,17 +20,15 @@ class Numbering:
     """The sizes that a scenario fixes."""
 
     def __init__(self, scenario: Scenario) -> None:
-        berthing, quay = scenario.berthing, scenario.quay
+        rules, quay = scenario.rules, scenario.quay
         self.cranes, self.room = quay.cranes, len(quay.berths)
         """The most vessels that can be at the quay at once."""
-        self.spots = self.room * any(map(berthing.is_chosen, scenario.calls))
+        self.spots = self.room * any(map(rules.is_chosen, scenario.calls))
         """The places that an agent can choose for a vessel, beside the one that it is offered."""
-        if berthing.continuous:
-            shortest = min(map(berthing.span, scenario.calls)) + berthing.gap
-            self.room = min(
-                int((berthing.last_place + berthing.gap) / shortest), len(scenario.calls)
-            )
-            self.spots = 2 * berthing.room
+        if rules.continuous:
+            shortest = min(map(rules.span, scenario.calls)) + rules.gap
+            self.room = min(int((rules.last_place + rules.gap) / shortest), len(scenario.calls))
+            self.spots = 2 * scenario.room
         self.queue = max(_LEAST_QUEUE, 2 * self.room)
         self.first_mooring = 1 + 2 * self.cranes
         self.count = self.first_mooring + self.queue * (1 + self.spots)
@@ -39,7 +38,7 @@ class Decision:
     """The orders of one instant, as they are gathered. None takes effect until it is `over`."""
 
     def __init__(self, numbering: Numbering, view: View) -> None:
-        self.numbering, self.view, self.berthing = numbering, view, view.scenario.berthing
+        self.numbering, self.view, self.rules = numbering, view, view.scenario.rules
         self.goals = [crane.berth for crane in view.cranes]
         """Where each crane is to go, as a number of `view.berths`."""
         self.moorings: dict[str, Moor | MoorAt] = {}
@@ -63,7 +62,7 @@ class Decision:
     def _spots(self, name: str) -> Iterable[tuple[int, float]]:
         """Each berth; or on a continuous quay, both ends of each free stretch."""
         free = self.view.free_places(name)
-        if self.berthing.continuous:
+        if self.rules.continuous:
             return zip(
                 range(self.numbering.spots), (end for own in free for end in own), strict=False
             )
@@ -71,31 +70,31 @@ class Decision:
 
     def _mooring_choices(self) -> dict[int, tuple[Moor | MoorAt, float]]:
         """By action: the order, and the place that it would take."""
-        view, berthing, numbering = self.view, self.berthing, self.numbering
+        view, rules, numbering = self.view, self.rules, self.numbering
         choices: dict[int, tuple[Moor | MoorAt, float]] = {}
         for slot, name in enumerate(self.queue):
-            call, at = berthing.call[name], view.vessels[name].berth
+            call, at = view.scenario.call[name], view.vessels[name].berth
             action = numbering.first_mooring + slot * (1 + numbering.spots)
             if view.berths[at].vessel is None and name in view.berths[at].waiting:
-                choices[action] = Moor(name), view.places[at] - berthing.span(call) / 2
+                choices[action] = Moor(name), view.places[at] - rules.span(call) / 2
             for spot, place in (
-                self._spots(name) if not berthing.is_plain and numbering.spots else ()
+                self._spots(name) if not view.scenario.is_plain and numbering.spots else ()
             ):
-                if berthing.first_mooring(call, place, view.now) <= view.now:
+                if rules.first_mooring(call, place, view.now) <= view.now:
                     choices[action + 1 + spot] = MoorAt(name, place), place
-        if not berthing.is_plain and not numbering.spots:
+        if not view.scenario.is_plain and not numbering.spots:
             choices |= self._out_of_turn(choices)
         return choices
 
     def _out_of_turn(self, offered: Iterable[int]) -> dict[int, tuple[Moor | MoorAt, float]]:
         """At given berths, the vessels that could moor in place of the one that has the offer."""
-        view, berthing, first = self.view, self.berthing, self.numbering.first_mooring
+        view, rules, first = self.view, self.rules, self.numbering.first_mooring
         return {
             first + slot: (MoorAt(name, place), place)
             for slot, name in enumerate(self.queue)
             for place, _ in view.free_places(name)
             if first + slot not in offered
-            and berthing.first_mooring(berthing.call[name], place, view.now) <= view.now
+            and rules.first_mooring(view.scenario.call[name], place, view.now) <= view.now
         }
 
     def _can_go(self, crane: int, step: int) -> bool:
@@ -104,15 +103,14 @@ class Decision:
         turns_back = (goals[crane] - self.view.cranes[crane].berth) * step < 0
         if turns_back or neighbour == goals[crane] or not 0 <= goal < len(self.view.berths):
             return False
-        low, high = self.berthing.reach[crane]
-        return low <= self.view.places[goal] <= high
+        return reaches(self.rules, crane, self.view.places[goal])
 
     def mask(self) -> NDArray[Any]:
         """1 for each action that is allowed now."""
         mask, goals, last = np.zeros(self.numbering.count, np.int8), self.goals, len(self.goals) - 1
         mask[GO_ON] = 1
         # On a continuous quay mooring moves cranes, so one decision has moorings or moves.
-        apart = self.berthing.continuous
+        apart = self.rules.continuous
         for crane, goal in enumerate(goals if not (apart and self.moorings) else ()):
             if self._free[crane]:
                 if (crane == 0 or goals[crane - 1] != goal) and self._can_go(crane, -1):
@@ -131,13 +129,13 @@ class Decision:
             self.goals[(action - 1) // 2] += 1 if action % 2 == 0 else -1
         else:
             order, place = self._choices[action]
-            self.moorings[order.vessel], calls = order, self.berthing.call
-            ends = place, place + self.berthing.span(calls[order.vessel])
+            self.moorings[order.vessel], calls = order, self.view.scenario.call
+            ends = place, place + self.rules.span(calls[order.vessel])
             self._choices = {
                 number: (other, its)
                 for number, (other, its) in self._choices.items()
                 if other.vessel != order.vessel
-                and not self.berthing.clashes(calls[other.vessel], its, ends)
+                and not self.rules.clashes(calls[other.vessel], its, ends)
             }
 
     def _moves(self) -> list[Move]:

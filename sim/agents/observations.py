@@ -23,15 +23,15 @@ class Observer:
     """For one run."""
 
     def __init__(self, scenario: Scenario, numbering: Numbering) -> None:
-        berthing, calls, self.numbering = scenario.berthing, scenario.calls, numbering
+        rules, calls, self.numbering = scenario.rules, scenario.calls, numbering
         self.size = _A_CRANE * numbering.cranes + _A_VESSEL * (numbering.room + numbering.queue)
-        self._hours = _HORIZON_IN_CALLS * fmean(map(berthing.fastest_handling, calls))
-        self._extent = berthing.last_place or 1
-        weights = {call.vessel: max(berthing.weights(call)[:2]) for call in calls}
+        self._hours = _HORIZON_IN_CALLS * fmean(map(rules.fastest_handling, calls))
+        self._extent = rules.last_place or 1
+        weights = {call.vessel: max(rules.weights(call)[:2]) for call in calls}
         heaviest = max(weights.values()) or 1
         self._given = {
             call.vessel: (
-                berthing.fastest_handling(call) / self._hours,
+                rules.fastest_handling(call) / self._hours,
                 weights[call.vessel] / heaviest,
             )
             for call in calls
@@ -76,7 +76,7 @@ class Observer:
         for crane, goal in zip(view.cranes, decision.goals, strict=True):
             wait = 0.0 if crane.ready_at is None else (crane.ready_at - view.now) / self._hours
             values += (view.places[goal] / self._extent, *_CRANE_STATES[crane.status], wait)
-        berths = [one for one in view.berths if one.vessel or not decision.berthing.continuous]
+        berths = [one for one in view.berths if one.vessel or not decision.rules.continuous]
         for one in berths:
             name = one.vessel
             values += self._vessel(decision, view.vessels[name], one.left) if name else _NOBODY

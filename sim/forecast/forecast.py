@@ -173,7 +173,7 @@ class Forecast:
             for vessel in vessels
         )
         return Situation(
-            scenario.berthing,
+            scenario,
             tuple(sorted(jobs, key=lambda job: (not job.moored, job.ready))),
             now=view.now,
             period=PERIOD,

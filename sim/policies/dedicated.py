@@ -27,23 +27,23 @@ class Dedicated:
 
     def start_at(self, view: View) -> Sequence[float]:
         """Stand in the split, if the scenario leaves that free."""
-        berthing = view.scenario.berthing
-        self._enough = not berthing.continuous and all(
+        rules = view.scenario.rules
+        self._enough = not rules.continuous and all(
             self._split.count(int(place)) >= call.min_cranes
-            for call in berthing.calls
-            for place, _ in berthing.ranges(call)
+            for call in view.scenario.calls
+            for place, _ in rules.ranges(call)
         )
         return self._places
 
     def _share(self, view: View, vessel: VesselView) -> int:
-        berthing = view.scenario.berthing
-        even = len(view.cranes) // berthing.room
-        share = even if berthing.continuous else self._split.count(vessel.berth)
-        return min(max(share, berthing.call[vessel.name].min_cranes), vessel.max_cranes)
+        rules = view.scenario.rules
+        even = len(view.cranes) // view.scenario.room
+        share = even if rules.continuous else self._split.count(vessel.berth)
+        return min(max(share, view.scenario.call[vessel.name].min_cranes), vessel.max_cranes)
 
     def decide(self, view: View) -> list[Order]:
         """Moor in order of arrival, and take up the split or serve a berth that has no crane."""
-        if not (self._enough or view.scenario.berthing.is_plain):
+        if not (self._enough or view.scenario.is_plain):
             return serve_in_turn(view, lambda vessel: self._share(view, vessel))
         moves = [] if self._in_place else self._take_up_split(view)
         return [*moor_in_order_of_arrival(view), *(moves or self._serve_bare_berths(view))]

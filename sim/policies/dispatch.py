@@ -24,7 +24,7 @@ def _is_dithering(view: View, moves: Collection[int]) -> bool:
 
 def orders_by_rule(view: View, forecast: Forecast, horizon: Horizon, twist: Twist) -> list[Order]:
     """Moor the vessels whose turn it is, and share the cranes."""
-    vessels, berthing = horizon.vessels(view), view.scenario.berthing
+    vessels, rules = horizon.vessels(view), view.scenario.rules
     if not any(vessel.confirmed for vessel in vessels):
         return []
     situation = forecast.situation(view, vessels, {})
@@ -34,11 +34,11 @@ def orders_by_rule(view: View, forecast: Forecast, horizon: Horizon, twist: Twis
     if any(view.vessels[name].status != "waiting" for name in advised.moorings):
         return []  # It comes within a tick, and the policy is asked again then.
     orders: list[Order] = [MoorAt(*mooring) for mooring in advised.moorings.items()]
-    if orders and berthing.continuous:
+    if orders and rules.continuous:
         return orders  # Mooring moves cranes, and the policy is then asked again.
     if not _is_dithering(view, advised.moves):
         orders += [MoveTo(*move) for move in advised.moves.items()]
-        orders += [Assign(*crew) for crew in advised.crews.items() if berthing.fixed_crews]
+        orders += [Assign(*crew) for crew in advised.crews.items() if rules.fixed_crews]
     return [*orders, Wake(advised.wake)] if advised.wake < math.inf else orders
 
 

@@ -43,11 +43,11 @@ class Fixed:
     def decide(self, view: View) -> list[Order]:
         """Moor each vessel whose turn it is, and make the moves that are due."""
         self.view, self._orders = view, []
-        script, rules = self.script, view.scenario.berthing
+        script, rules = self.script, view.scenario.rules
         self._sent.clear()
         if rules.fixed_crews:
             self._book_crews()
-        if rules.is_plain:
+        if view.scenario.is_plain:
             for berth in view.berths:
                 if berth.vessel is None and berth.waiting:
                     self._orders += [
@@ -61,7 +61,7 @@ class Fixed:
         return self._orders
 
     def _has_its_turn(self, name: str) -> bool:
-        script, rules = self.script, self.view.scenario.berthing
+        script, rules = self.script, self.view.scenario.rules
         return name in script.turn and has_its_turn(
             self, rules, script.stays, script.turn[name], self._progress
         )
@@ -70,8 +70,12 @@ class Fixed:
         """Order a waiting vessel to its place, if it may go now."""
         if not self._has_its_turn(name):
             return False
-        view, rules, turn = self.view, self.view.scenario.berthing, self.script.turn[name]
-        call, stay, mooring = rules.call[name], self.script.stays[turn], rules.quay.mooring_hours
+        view, rules, turn = self.view, self.view.scenario.rules, self.script.turn[name]
+        call, stay, mooring = (
+            view.scenario.call[name],
+            self.script.stays[turn],
+            rules.quay.mooring_hours,
+        )
         held = (view.ends(at) for at, berth in enumerate(view.berths) if berth.vessel)
         if any(rules.clashes(call, stay.low, ends) for ends in held):
             return False

@@ -72,7 +72,7 @@ class Hindsight(Rolling):
         """At least what `rolling` would spend on the whole run."""
         arrivals, hours = sorted(self._arrivals.values()), self.horizon.hours
         seen = [
-            bisect.bisect_right(arrivals, time + hours) - index + self.scenario.berthing.room
+            bisect.bisect_right(arrivals, time + hours) - index + self.scenario.room
             for index, time in enumerate(arrivals)
         ]
         extra = (

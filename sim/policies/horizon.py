@@ -22,7 +22,7 @@ class Horizon:
         given = scenario.control.lookahead_hours
         self.hours = LOOKAHEAD_IN_STAYS * stay if given is None else given
         self._coming = sorted(scenario.calls, key=lambda call: call.arrival)[::-1]
-        self._berthing = scenario.berthing
+        self._scenario = scenario
         self._open: dict[str, None] = {}
 
     def note(self, view: View) -> None:
@@ -42,15 +42,13 @@ class Horizon:
             if view.vessels[name].status not in ("unmooring", "gone")
         }
         turn = {"alongside": 0, "mooring": 0, "waiting": 1, "expected": 2}
-        queued, vessels = Counter[int](), []
+        queued, vessels, rules = Counter[int](), [], self._scenario.rules
         for vessel in sorted(
             (view.vessels[name] for name in self._open), key=lambda one: (turn[one.status], one.eta)
         ):
-            chosen = self._berthing.continuous or self._berthing.is_chosen(
-                self._berthing.call[vessel.name]
-            )
+            chosen = rules.continuous or rules.is_chosen(self._scenario.call[vessel.name])
             queue, most = (
-                (-1, MOST_A_BERTH * self._berthing.room) if chosen else (vessel.berth, MOST_A_BERTH)
+                (-1, MOST_A_BERTH * self._scenario.room) if chosen else (vessel.berth, MOST_A_BERTH)
             )
             if (vessel.status != "expected" or vessel.eta <= until) and queued[queue] < most:
                 queued[queue] += 1

@@ -54,9 +54,7 @@ class Rolling(Fixed):
         """As in the plan, unless ships are off by more than a call lasts: then by the futures."""
         scenario, first = self.scenario, min(self.scenario.calls, key=lambda call: call.arrival)
         spread = scenario.noise.delay_moments(first.vessel)[1]
-        self._doubts_the_plan = scenario.control.judges and spread > typical_hours(
-            scenario.berthing
-        )
+        self._doubts_the_plan = scenario.control.judges and spread > typical_hours(scenario)
         if not self._doubts_the_plan or scenario.quay.start_berths:
             return self.script.crane_places
         if not self._starts:

@@ -36,7 +36,7 @@ def shunting_of(view: View, keep: list[int]) -> Shunting:
     reach = (
         [
             (bisect.bisect_left(spots, low), bisect.bisect_right(spots, high) - 1)
-            for low, high in view.scenario.berthing.reach
+            for low, high in view.scenario.rules.reach
         ]
         if quay.crane_reach
         else []
@@ -72,7 +72,7 @@ def moves_of(view: View, shunting: Shunting) -> list[Move]:
 
 def _work_left(view: View, vessel: VesselView) -> float:
     """The work that a crane must come in time for. Before work can begin, any crane is in time."""
-    if vessel.status != "alongside" or view.scenario.berthing.fixed_crews:
+    if vessel.status != "alongside" or view.scenario.rules.fixed_crews:
         return math.inf
     berth = view.berths[vessel.berth]
     return berth.left * vessel.workload * (berth.pace or 1)
@@ -84,25 +84,25 @@ def serve_in_turn(view: View, wanted: Callable[[VesselView], int]) -> list[Order
     A vessel keeps those that it has. But a fixed crew is gathered at the cost of later vessels, or
     two might each hold too few to begin.
     """
-    berthing, orders = view.scenario.berthing, moor_in_order_of_arrival(view)
-    if orders and berthing.continuous:
+    rules, orders = view.scenario.rules, moor_in_order_of_arrival(view)
+    if orders and rules.continuous:
         return orders  # Mooring moves cranes, and the policy is then asked again.
     names = filter(None, (next_up(view, place) for place in range(len(view.berths))))
     vessels = sorted((view.vessels[name] for name in names), key=lambda vessel: vessel.eta)
     keep, crews = [0] * len(view.berths), view.crews
     for vessel in vessels:
         keep[vessel.berth] = (
-            len(crews.get(vessel.name, ())) if berthing.fixed_crews else wanted(vessel)
+            len(crews.get(vessel.name, ())) if rules.fixed_crews else wanted(vessel)
         )
     shunting = shunting_of(view, keep)
     before = shunting.first.copy()
-    if berthing.fixed_crews:
+    if rules.fixed_crews:
         vessels.sort(key=lambda vessel: vessel.status == "waiting")
     for vessel in vessels:
         if vessel.name in crews:
             continue
         keep[vessel.berth] = wanted(vessel)
         if shunting.counts[vessel.berth] < keep[vessel.berth]:
-            rates = berthing.rates(berthing.call[vessel.name])
+            rates = rules.rates(view.scenario.call[vessel.name])
             top_up(shunting, vessel.berth, _work_left(view, vessel), rates)
     return orders if shunting.first == before else [*orders, *moves_of(view, shunting)]

@@ -65,7 +65,7 @@ class Triggers:
 
     def _is_a_break(self, view: View, event: Event) -> bool:
         """Whether a crane stops or starts for an outage that repeats, which every plan knows of."""
-        for outage in view.scenario.berthing.outages:
+        for outage in view.scenario.rules.outages:
             if outage.every and outage.low == event.subject:
                 edge = outage.start if event.kind == "down" else outage.end
                 if abs(math.remainder(view.now - edge, outage.every)) < 1e-6:

@@ -79,7 +79,7 @@ def _unchanged(old: Progress, left: Scenario, situation: Situation, kept: Plan) 
 
 def _is_better(left: Scenario, plan: Plan, other: Plan) -> bool:
     """Whether a plan gains enough on another to be worth telling the quay about."""
-    hour = median(max(left.berthing.weights(call)[:2]) for call in left.calls)
+    hour = median(max(left.rules.weights(call)[:2]) for call in left.calls)
     return score_of(left, plan) < score_of(left, other) - _LEAST_GAIN * hour
 
 

@@ -72,9 +72,7 @@ def merged(old: Progress, given: Mapping[str, Status]) -> dict[str, Status]:
     _warn(stale, f"The status table has no work done on {{}} since {since}. Is it an old table?")
     for name, one in given.items():
         if one.status == "alongside" and not one.remaining and one.until is None:
-            statuses[name] = one._replace(
-                until=scenario.berthing.departure(scenario.call[name], now)
-            )
+            statuses[name] = one._replace(until=scenario.rules.departure(scenario.call[name], now))
     return _with_new_etas(scenario, now, statuses)
 
 
@@ -132,25 +130,25 @@ def left_to_do(old: Progress, statuses: Mapping[str, Status]) -> Scenario:
 
 def _cranes(old: Progress, statuses: Mapping[str, Status]) -> tuple[list[float], list[float]]:
     """Each crane's place, and when it can next work or move."""
-    scenario, berthing = old.scenario, old.scenario.berthing
+    scenario, rules = old.scenario, old.scenario.rules
     places, ready = map(list, old.cranes)
     given = list(scenario.quay.start_berths or ())
     began = [row.berth for row in old.plan.activities if row.activity == "stand"]
     if given and given == began:
         log.info("The old plan began at quay.start_berths, so the cranes stand as it has them now.")
-    elif given and given != list(map(berthing.label, places)):
+    elif given and given != list(map(rules.label, places)):
         log.warning(
             "The cranes are taken to stand at quay.start_berths now, and not as the old plan "
             "has them. If those were only for the start, set quay.start_berths=none."
         )
-        places, ready = list(map(berthing.place_of, given)), [old.now] * len(given)
+        places, ready = list(map(rules.place_of, given)), [old.now] * len(given)
     for one in statuses.values():
-        if one.status == "alongside" and berthing.continuous:
+        if one.status == "alongside" and rules.continuous:
             near = ends_of(scenario, one)[0]
-            centre = berthing.centre(scenario.call[one.vessel], near)
-            places = [berthing.brought(crane, at, near, centre) for crane, at in enumerate(places)]
+            centre = rules.centre(scenario.call[one.vessel], near)
+            places = [rules.brought(crane, at, near, centre) for crane, at in enumerate(places)]
     for crane in range(len(places)):
-        start, end = next_outage(berthing.outages, crane, old.now)
+        start, end = next_outage(rules.outages, crane, old.now)
         ready[crane] = max(ready[crane], end) if start <= old.now else ready[crane]
     return places, ready
 
@@ -167,17 +165,17 @@ def _job(
         call.workload,
         call.max_cranes,
         call.due,
-        share=call.workload / old.situation.berthing.call.get(name, call).workload,
+        share=call.workload / old.situation.scenario.call.get(name, call).workload,
         announced=min((row.start for row in spells), default=None),
     )
     if one.status != "alongside":
         return job
     near = ends_of(left, one)[0]
-    here = [crane for crane, at in enumerate(places) if at == left.berthing.centre(call, near)]
+    here = [crane for crane, at in enumerate(places) if at == left.rules.centre(call, near)]
     crew = sorted({row.crane - 1 for row in spells})
-    if not (left.berthing.fixed_crews and crew and set(crew) <= set(here)):
+    if not (left.rules.fixed_crews and crew and set(crew) <= set(here)):
         crew = [crane for crane in here if ready[crane] <= now][: call.max_cranes]
-    unbroken = not left.berthing.fixed_crews or (crew and crew[-1] - crew[0] + 1 == len(crew))
+    unbroken = not left.rules.fixed_crews or (crew and crew[-1] - crew[0] + 1 == len(crew))
     under_way = call.workload < old.scenario.call[name].workload and one.until is None
     begun = bool(under_way and unbroken and len(crew) >= call.min_cranes)
     return job._replace(
@@ -186,7 +184,7 @@ def _job(
         begun=begun,
         announced=None if under_way else job.announced,
         place=near,
-        crew=tuple(crew) * (begun and left.berthing.fixed_crews),
+        crew=tuple(crew) * (begun and left.rules.fixed_crews),
     )
 
 
@@ -196,7 +194,7 @@ def situation_of(old: Progress, statuses: Mapping[str, Status], left: Scenario) 
     jobs = (_job(old, left, one, places, ready) for one in statuses.values() if one.is_to_do)
     done = (one for one in statuses.values() if one.status == "alongside" and not one.remaining)
     return Situation(
-        left.berthing,
+        left,
         tuple(sorted(jobs, key=lambda job: (not job.moored, job.ready))),
         now=old.now,
         period=left.planning.period_hours,

@@ -2,13 +2,12 @@
 
 import math
 from collections.abc import Sequence
-from functools import partial
 from typing import Any
 
 import simpy
 
 from scenarios import Call
-from scenarios.quay.rules import Berthing, Range
+from scenarios.quay.rules import QuayRules, Range
 from sim.quay.clock import TICKS_AN_HOUR, Clock, ticks_needed
 from sim.quay.crane import Crane
 from sim.view import BerthView
@@ -17,10 +16,10 @@ from sim.view import BerthView
 class Berth:
     """Work goes on at the rate of the cranes on the vessel, and is settled when they change."""
 
-    def __init__(self, clock: Clock, place: float, berthing: Berthing) -> None:
-        self.clock, self.quay, self._berthing = clock, berthing.quay, berthing
+    def __init__(self, clock: Clock, place: float, rules: QuayRules) -> None:
+        self.clock, self.quay, self._rules = clock, rules.quay, rules
         self.place: Any = place
-        self._fixed_crews = berthing.fixed_crews
+        self._fixed_crews = rules.fixed_crews
         self.ends: Range = place, place
         """Those of the vessel that holds it."""
         self.booked: tuple[int, ...] = ()
@@ -60,7 +59,7 @@ class Berth:
     def admit(self, call: Call, paces: Sequence[float], near: float) -> None:
         """Give the berth to a vessel, each part of whose work takes so many times the planned."""
         self.holder, self._paces, self._left, self._marks = call, paces, 1.0, []
-        self.ends, self._rates = (near, 2 * self.place - near), self._berthing.rates(call)
+        self.ends, self._rates = (near, 2 * self.place - near), self._rules.rates(call)
 
     def work(self) -> simpy.Event:
         """Begin handling the vessel. The event is its finish."""
@@ -102,13 +101,12 @@ class Berth:
 
     def _choose(self, call: Call) -> float:
         """Put the fixed crew to work, or else the cranes that are fastest together."""
-        factors, crew_rate = self.quay.factors, partial(self._berthing.crew_rate, call)
         if self._fixed_crews:
             chosen = [crane for crane in self.able if crane.number in self.crew]
         else:
-            best = sorted(self.able, key=lambda crane: -factors[crane.number])[: call.max_cranes]
-            sizes = range(len(best), min(call.min_cranes, len(best)) - 1, -1)
-            chosen = best[: max(sizes, key=lambda n: crew_rate([one.number for one in best[:n]]))]
+            best = sorted(self.able, key=lambda crane: -self.quay.factors[crane.number])
+            numbers = [crane.number for crane in best]
+            chosen = best[: self._rules.staff(call, numbers, call.min_cranes, call.max_cranes)[0]]
         working = self.able[: self._working]
         for crane in self.able:
             if crane in working and crane not in chosen:
@@ -117,7 +115,7 @@ class Berth:
                 crane.start_work(call.vessel)
         self.able = chosen + [crane for crane in self.able if crane not in chosen]
         self._working = len(chosen)
-        return crew_rate([crane.number for crane in chosen])
+        return self._rules.crew_rate(call, [crane.number for crane in chosen])
 
     def _staff(self, call: Call) -> float:
         """Put spare cranes to work. Returns the rate of all that are."""

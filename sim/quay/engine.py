@@ -31,7 +31,7 @@ class Engine:
         self._news: list[tuple[Event, ...]] = []
         self.clock = Clock(ticks(min(0.0, *future.arrival.values())), self._news.append)
         self.terminal = Terminal(scenario, future, self.clock)
-        self._survey = None if scenario.berthing.is_plain else Survey(self.terminal)
+        self._survey = None if scenario.is_plain else Survey(self.terminal)
         self._orders = Orders(self.terminal, self._survey)
         self._vessel_views = MappingProxyType(self.terminal.vessel_views)
         self._last_arrival = ticks(max(future.arrival.values()))
@@ -83,7 +83,7 @@ class Engine:
         terminal.stand(places)
         notice = ticks(self.scenario.control.notice_hours)
         for vessel in terminal.vessels.values():
-            simpy.Process(clock, vessel.visit(notice, terminal.berthing)).callbacks.append(
+            simpy.Process(clock, vessel.visit(notice, terminal.rules)).callbacks.append(
                 self._count_out
             )
         self._start_outages()
@@ -103,7 +103,7 @@ class Engine:
 
     def _start_outages(self) -> None:
         clock, cranes = self.clock, self.terminal.cranes
-        for outage in self.scenario.berthing.outages:
+        for outage in self.scenario.rules.outages:
             crane = cranes[int(outage.low)]
             repeats = each_outage([outage], crane.number, clock.tick / TICKS_AN_HOUR, math.inf)
             clock.process(crane.suffer(repeats if outage.every else [outage[:2]], planned=True))
@@ -136,9 +136,5 @@ class Engine:
             f"the policy stalled at {self.clock.tick / TICKS_AN_HOUR:.4f} h: {sign}. Not served: "
             f"{listing(stuck)}. "
             "Each vessel needs a Moor order and a crane at its berth"
-            + (
-                ", or with fixed crews its min_cranes."
-                if self.terminal.berthing.fixed_crews
-                else "."
-            )
+            + (", or with fixed crews its min_cranes." if self.terminal.rules.fixed_crews else ".")
         )

@@ -5,6 +5,7 @@ import numbers
 from collections.abc import Iterable
 from typing import Any
 
+from scenarios.quay.rail import in_order, reaches
 from scenarios.quay.windows import next_closure, tide_opens
 from sim.errors import PolicyError
 from sim.quay.clock import TICKS_AN_HOUR, ticks_needed
@@ -22,7 +23,7 @@ class Orders:
     """The harbour master of one run. There is a `survey` unless the quay is plain."""
 
     def __init__(self, terminal: Terminal, survey: Survey | None) -> None:
-        self.terminal, self.survey, self.berthing = terminal, survey, terminal.berthing
+        self.terminal, self.survey, self.rules = terminal, survey, terminal.rules
         self._put_off: dict[str, Vessel] = {}
         """Vessels that were told to moor before there was a place or a tide for them."""
 
@@ -34,27 +35,27 @@ class Orders:
 
     def place(self, order: object, value: Any) -> float:
         """A place on the quay, in whole berths or centimetres."""
-        berthing = self.berthing
+        rules = self.rules
         is_number = type(value) is float or isinstance(value, numbers.Real)
-        if is_number and 0 <= value <= berthing.last_place:
-            if berthing.continuous:
+        if is_number and 0 <= value <= rules.last_place:
+            if rules.continuous:
                 return round(float(value), 2)
             if value == int(value):
                 return int(value)
-        unit = "metres" if berthing.continuous else "the number of a berth"
-        raise PolicyError(f"{order}: a place is {unit}, from 0 to {berthing.last_place:g}.")
+        unit = "metres" if rules.continuous else "the number of a berth"
+        raise PolicyError(f"{order}: a place is {unit}, from 0 to {rules.last_place:g}.")
 
     def check_rail(self, places: list[float]) -> None:
         """Refuse places for the cranes that cross, or are out of reach."""
-        where = "metres" if self.berthing.continuous else "berths"
-        if places != sorted(places):
+        where = "metres" if self.rules.continuous else "berths"
+        if not in_order(places):
             raise self._refusal(
                 5,
                 f"cranes at {where} {places}",
                 "cranes never cross, so move those in the way too",
             )
-        for number, (low, high) in enumerate(self.berthing.reach if self.survey else ()):
-            if not low <= places[number] <= high:
+        for number, (low, high) in enumerate(self.rules.reach if self.survey else ()):
+            if not reaches(self.rules, number, places[number]):
                 why = f"crane {number} stays within {low:g} to {high:g}"
                 raise self._refusal("reach", f"cranes at {where} {places}", why)
 
@@ -81,7 +82,7 @@ class Orders:
             self._move(moves, view)
         for vessel in list(self._put_off.values()):
             self._moor_when_possible(vessel)
-        if self.berthing.fixed_crews:
+        if self.rules.fixed_crews:
             self.terminal.muster()
 
     def _vessel(self, order: Moor | MoorAt | Watch | Assign) -> Vessel:
@@ -108,7 +109,7 @@ class Orders:
             self._check_time(order, vessel, place)
             self.terminal.moor(vessel, place)
         elif vessel.berth.holder and not (
-            self.berthing.continuous or self.berthing.is_chosen(vessel.call)
+            self.rules.continuous or self.rules.is_chosen(vessel.call)
         ):
             why = f"a berth holds one vessel at a time, and {vessel.berth.holder.vessel} is there"
             raise self._refusal(2, order, why)
@@ -120,7 +121,7 @@ class Orders:
     def _moor_when_possible(self, vessel: Vessel) -> None:
         assert self.survey
         taken, place = self.survey.taken(), self.survey.offers.get(vessel.name)
-        if place is None or any(self.berthing.clashes(vessel.call, place, ends) for ends in taken):
+        if place is None or any(self.rules.clashes(vessel.call, place, ends) for ends in taken):
             place = self.survey.offer(vessel.call, taken)
         if place is None:
             self._put_off[vessel.name] = vessel
@@ -129,28 +130,28 @@ class Orders:
             self.terminal.moor(vessel, place)
 
     def _check_place(self, order: MoorAt, vessel: Vessel, place: float) -> None:
-        ranges = self.berthing.ranges(vessel.call)
+        ranges = self.rules.ranges(vessel.call)
         if not any(low <= place <= high for low, high in ranges):
             places = ", ".join(f"{low:g}" + f" to {high:g}" * (low < high) for low, high in ranges)
             raise self._refusal("place", order, f"the vessel can lie only at {places}")
         for berth in self.terminal.held():
-            if berth.holder and self.berthing.clashes(vessel.call, place, berth.ends):
+            if berth.holder and self.rules.clashes(vessel.call, place, berth.ends):
                 raise self._refusal(2, order, f"{berth.holder.vessel} is in the way")
 
     def _check_time(self, order: MoorAt, vessel: Vessel, place: float) -> None:
-        berthing, call, now = self.berthing, vessel.call, self.terminal.clock.tick / TICKS_AN_HOUR
+        rules, call, now = self.rules, vessel.call, self.terminal.clock.tick / TICKS_AN_HOUR
         if (
             call.not_before is not None
-            and now + berthing.quay.mooring_hours + _SLACK < call.not_before
+            and now + rules.quay.mooring_hours + _SLACK < call.not_before
         ):
             raise self._refusal(
                 "not_before", order, f"work may not start until {call.not_before:.4f} h"
             )
-        opens = tide_opens(berthing.tides, call.draft or 0, now - _SLACK)
+        opens = tide_opens(rules.tides, call.draft or 0, now - _SLACK)
         if opens > now + _SLACK:
             raise self._refusal("tide", order, f"it has no water until {opens:.4f} h")
         closes, reopens = next_closure(
-            berthing.closures, place, place + berthing.span(call), now + _SLACK
+            rules.closures, place, place + rules.span(call), now + _SLACK
         )
         if closes < now + _A_MOMENT:
             raise self._refusal("closure", order, f"that place is closed until {reopens:.4f} h")
@@ -158,7 +159,7 @@ class Orders:
     def _assign(self, order: Assign) -> None:
         vessel, count = self._at_its_berth(order, "be given a crew"), len(self.terminal.cranes)
         call, cranes = vessel.call, set(order.cranes)
-        if not self.berthing.fixed_crews:
+        if not self.rules.fixed_crews:
             raise PolicyError(f'{order}: crews are assigned only if planning.crews is "fixed".')
         if not all(is_index(crane, count) for crane in cranes):
             raise PolicyError(f"{order}: cranes are 0 to {count - 1}.")
@@ -181,12 +182,12 @@ class Orders:
         place = (
             view.places[order.berth] if isinstance(order, Move) else self.place(order, order.place)
         )
-        for berth in terminal.held() if self.berthing.continuous else ():
+        for berth in terminal.held() if self.rules.continuous else ():
             if (
                 berth.holder
                 and terminal.vessels[berth.holder.vessel].berthed == terminal.clock.tick
             ):
-                place = self.berthing.brought(order.crane, place, berth.ends[0], berth.place)
+                place = self.rules.brought(order.crane, place, berth.ends[0], berth.place)
         return place
 
     def _move(self, orders: list[Move | MoveTo], view: View) -> None:

@@ -45,7 +45,7 @@ class Survey:
     """Keeps the queue of waiting vessels, and makes the offers and the views."""
 
     def __init__(self, terminal: Terminal) -> None:
-        self.terminal, self.berthing = terminal, terminal.berthing
+        self.terminal, self.rules = terminal, terminal.rules
         self._queue: dict[str, Call] = {}
         self._first: dict[str, dict[float, float]] = {}
         """By vessel and place, when it could next moor there."""
@@ -56,35 +56,37 @@ class Survey:
         return [berth.ends for berth in self.terminal.held()]
 
     def _first_mooring(self, call: Call, place: float, now: float) -> float:
-        berthing, known = self.berthing, self._first.setdefault(call.vessel, {})
+        rules, known = self.rules, self._first.setdefault(call.vessel, {})
         if known.get(place, -math.inf) < now:
-            quay = berthing.quay
-            crew = min(max(quay.cranes // berthing.room, call.min_cranes), call.max_cranes)
+            quay = rules.quay
+            crew = min(
+                max(quay.cranes // self.terminal.scenario.room, call.min_cranes), call.max_cranes
+            )
             stay = (
-                _SLOWER * call.workload / berthing.rates(call)[min(crew, quay.cranes)]
+                _SLOWER * call.workload / rules.rates(call)[min(crew, quay.cranes)]
                 + 2 * quay.mooring_hours
             )
-            time = berthing.first_mooring(call, place, now, stay)
-            known[place] = time if time < math.inf else berthing.first_mooring(call, place, now)
+            time = rules.first_mooring(call, place, now, stay)
+            known[place] = time if time < math.inf else rules.first_mooring(call, place, now)
         return known[place]
 
     def _worth_trying(self, call: Call, taken: list[Range]) -> list[float]:
         """Nearest to the wanted place first; of places equally near, the one with most cranes."""
-        berthing, span, wanted = self.berthing, self.berthing.span(call), self.berthing.wanted(call)
+        rules, span, wanted = self.rules, self.rules.span(call), self.rules.wanted(call)
         marks = [-math.inf, math.inf] + ([] if wanted is None else [wanted])
-        for closure in berthing.closures if berthing.continuous else ():
+        for closure in rules.closures if rules.continuous else ():
             marks += [
                 math.floor((closure.low - span) * 100) / 100,
                 math.ceil(closure.high * 100) / 100,
             ]
         places = {
-            min(max(mark, low), high) for low, high in berthing.free(call, taken) for mark in marks
+            min(max(mark, low), high) for low, high in rules.free(call, taken) for mark in marks
         }
         cranes = [crane.berth.place for crane in self.terminal.cranes]
         return sorted(
             places,
             key=lambda place: (
-                0 if wanted is None else berthing.quay.distance(place, wanted),
+                0 if wanted is None else rules.quay.distance(place, wanted),
                 -min(sum(place <= at <= place + span for at in cranes), call.max_cranes),
                 place,
             ),
@@ -114,14 +116,14 @@ class Survey:
         for name, call in self._queue.items():
             if (place := self.offer(call, taken)) is not None:
                 self.offers[name] = place
-                taken.append((place, place + self.berthing.span(call)))
+                taken.append((place, place + self.rules.span(call)))
 
     def complete(self, view: View) -> View:
         """Add the offers to a view. On a continuous quay, list the places that are in use."""
-        terminal, berthing = self.terminal, self.berthing
-        offered = {name: berthing.centre(self._queue[name], at) for name, at in self.offers.items()}
+        terminal, rules = self.terminal, self.rules
+        offered = {name: rules.centre(self._queue[name], at) for name, at in self.offers.items()}
         held = terminal.held()
-        if berthing.continuous and view.cranes:
+        if rules.continuous and view.cranes:
             in_use = {
                 *offered.values(),
                 *(one.place for one in held),

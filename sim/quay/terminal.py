@@ -20,16 +20,14 @@ class Terminal:
 
     def __init__(self, scenario: Scenario, future: Future, clock: Clock) -> None:
         self.scenario, self.clock = scenario, clock
-        berthing = self.berthing = scenario.berthing
-        self.berths = [
-            Berth(clock, berthing.place_of(name), berthing) for name in scenario.quay.berths
-        ]
+        rules = self.rules = scenario.rules
+        self.berths = [Berth(clock, rules.place_of(name), rules) for name in scenario.quay.berths]
         self._at = {berth.place: berth for berth in self.berths}
         self._held: dict[Berth, None] = {}
         self.vessel_views: dict[str, VesselView] = {}
         self.vessels = {
             call.vessel: Vessel(
-                clock, call, self.berth_at(berthing.first_guess(call)), future, self.vessel_views
+                clock, call, self.berth_at(rules.first_guess(call)), future, self.vessel_views
             )
             for call in scenario.calls
         }
@@ -42,7 +40,7 @@ class Terminal:
     def berth_at(self, place: float) -> Berth:
         """Where cranes at a place stand."""
         if place not in self._at:
-            self._at[place] = Berth(self.clock, place, self.berthing)
+            self._at[place] = Berth(self.clock, place, self.rules)
         return self._at[place]
 
     def held(self) -> list[Berth]:
@@ -60,12 +58,12 @@ class Terminal:
 
     def moor(self, vessel: Vessel, place: float) -> None:
         """Give a vessel a place, and with it the cranes that stand there."""
-        berth = self.berth_at(self.berthing.centre(vessel.call, place))
+        berth = self.berth_at(self.rules.centre(vessel.call, place))
         vessel.moor(berth, place)
         self._held[berth] = None
-        if self.berthing.continuous:
+        if self.rules.continuous:
             for crane in self.cranes:
-                now_at = self.berthing.brought(crane.number, crane.berth.place, place, berth.place)
+                now_at = self.rules.brought(crane.number, crane.berth.place, place, berth.place)
                 if now_at != crane.berth.place:
                     crane.bring(berth)
             self.clock.tell("wake")

@@ -3,7 +3,7 @@
 import simpy
 
 from scenarios import Call, Future
-from scenarios.quay.rules import Berthing
+from scenarios.quay.rules import QuayRules
 from sim.quay.berth import Berth
 from sim.quay.clock import TICKS_AN_HOUR, Clock, ticks, ticks_needed
 from sim.quay.crane import Process
@@ -56,9 +56,9 @@ class Vessel:
         self._show(self._arrives, True, "mooring")
         self._called.succeed()
 
-    def visit(self, notice: int, berthing: Berthing) -> Process:
+    def visit(self, notice: int, rules: QuayRules) -> Process:
         """The whole call."""
-        clock, mooring = self.clock, ticks(berthing.quay.mooring_hours)
+        clock, mooring = self.clock, ticks(rules.quay.mooring_hours)
         for time, eta in self._updates:
             if ticks(time) < self.arrival - notice:
                 yield clock.at(ticks(time))
@@ -78,8 +78,8 @@ class Vessel:
         self._become("alongside", "moored")
         yield berth.work()
         self.finish, berth.until = clock.tick, clock.tick + mooring
-        if berthing.tides:
-            leaves = berthing.departure(self.call, clock.tick / TICKS_AN_HOUR)
+        if rules.tides:
+            leaves = rules.departure(self.call, clock.tick / TICKS_AN_HOUR)
             berth.until = max(berth.until, ticks_needed(leaves))
         self._become("unmooring", "finish")
         if berth.until > clock.tick:

@@ -78,7 +78,7 @@ def test_any_choices_make_a_legal_plan_that_costs_what_was_said(first):
     for seed in range(first, first + 40):
         scenario, random = small(seed), np.random.default_rng(seed)
         task, count = Task(scenario), len(scenario.calls)
-        beyond = 1.2 * scenario.berthing.last_place
+        beyond = 1.2 * scenario.rules.last_place
         for start in (None, random.uniform(-1, beyond, scenario.quay.cranes), None):
             places = random.uniform(-1, beyond, count)
             places[random.random(count) < 0.3] = random.choice([math.nan, math.inf])

@@ -182,7 +182,7 @@ def test_a_break_holds_when_the_local_clock_says_so(day, start, length, every):
     entry = {"crane": 1, "start": clocks[0], "end": clocks[1], "every_hours": every}
     frame = pd.DataFrame({"vessel": ["A"], "eta": f"{day} 06:00", "berth": 1, "teu": 50})
     scenario = load_scenario(frame, BERLIN | {"quay.outages": [entry]}, cranes=1)
-    ours = list(each_outage(scenario.berthing.outages, 0, -48, 160))
+    ours = list(each_outage(scenario.rules.outages, 0, -48, 160))
     checkers = list(Evidence(scenario, Plan(()), None).by_the_clock(*scenario.quay.outages, 0, 120))
     in_doubt = any((half - start) % (2 * every) in (0, length) for half in (4, 5))
     for time in (half / 2 + 0.25 for half in range(240)):
@@ -198,7 +198,7 @@ def test_a_break_holds_when_the_local_clock_says_so(day, start, length, every):
 def test_a_tide_takes_no_notice_of_the_clocks():
     """Even one that repeats every twelve hours."""
     tide = {"draft_over": 1, "start": 3, "end": 7, "every_hours": 12}
-    (window,) = spring({"quay.tides": [tide]}).berthing.tides
+    (window,) = spring({"quay.tides": [tide]}).rules.tides
     assert window[:5] == (3, 7, 12, -math.inf, math.inf)
 
 

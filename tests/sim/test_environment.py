@@ -90,7 +90,7 @@ def incurred(run, since, until):
 
     for one in run.visits:
         call = scenario.call[one.vessel]
-        weights = scenario.berthing.weights(call)
+        weights = scenario.rules.weights(call)
         waits = within(one.arrival, one.berthed) + within(one.berthed + mooring, one.start)
         cost += weights.waiting * waits
         cost += weights.handling * (within(one.arrival, one.departure) - waits)
@@ -101,7 +101,7 @@ def incurred(run, since, until):
         )
         overdue = 0 if call.due is None else max(one.arrival - call.due, 0)
         cost += (one.arrival == since) * weights.late * overdue
-        cost += (one.berthed == since) * scenario.berthing.place_cost(call, run.places[one.vessel])
+        cost += (one.berthed == since) * scenario.rules.place_cost(call, run.places[one.vessel])
     moves = sum(row.activity == "move" and row.start == since for row in run.trace.activities)
     return cost + scenario.planning.move_weight * moves
 

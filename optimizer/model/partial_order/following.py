@@ -8,13 +8,14 @@ moves past each point of the rail. Nothing waits for the clock. A crane leaves w
 the plan had it do is done, so the first move still to be made waits only for work that its own
 crane can do. That is why following cannot deadlock.
 
-`rules` are a scenario's `Berthing`, or its `Rail`. `progress` holds two numbers: how many of the
+`rules` are a scenario's `QuayRules`, or its `Rail`. `progress` holds two numbers: how many of the
 script's first stays are over, and one more than the last that has begun.
 """
 
 import math
 from typing import Any, Protocol
 
+from scenarios.quay.rail import clash, is_brought
 from scenarios.quay.windows import first_mooring, next_closure
 
 _SLACK = 1e-6
@@ -71,7 +72,7 @@ def has_its_turn(quay: Quayside, rules: Any, stays: Any, turn: int, progress: An
     own = stays[turn]
     for earlier in range(turn - 1, first_present(quay, stays, progress) - 1, -1):
         other = stays[earlier]
-        if other.low < own.high + rules.gap - _SLACK and own.low < other.high + rules.gap - _SLACK:
+        if clash(rules, own.low, own.high, other.low, other.high):
             if not quay.is_gone(other.vessel):
                 return False
             if other.low <= own.low and own.high <= other.high:
@@ -114,11 +115,11 @@ def awaits_a_mooring(quay: Quayside, step: Any, stays: Any, progress: Any) -> bo
 
 def real_target(quay: Quayside, rules: Any, step: Any, stays: Any, progress: Any) -> float:
     """Where a step leads, now that some vessels may have moored there sooner than planned."""
-    target, reach = float(step.target), rules.reach[step.crane]
+    target = float(step.target)
     for turn in range(step.moorings, progress[1] if rules.continuous else 0):
         stay = stays[turn]
-        inside = stay.low - _SLACK <= target <= stay.high + _SLACK
-        if inside and reach[0] <= stay.centre <= reach[1] and quay.has_moored(stay.vessel):
+        brought = is_brought(rules, step.crane, target, stay.low, stay.high, stay.centre)
+        if brought and quay.has_moored(stay.vessel):
             target = stay.centre
     return target
 

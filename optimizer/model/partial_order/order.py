@@ -96,7 +96,8 @@ class Script:
 def script_from_rows(situation: Situation, jobs: Sequence[Job], rows: Array) -> Script:
     """The script of rows in which vessels are numbered as in `jobs`."""
     ties = new_ties(situation, jobs, int((rows["kind"] == MOVE).sum()))
-    steps = ties.steps[: tie_moves(rows, rail_of(situation.berthing), ties)].tolist()
+    rail = rail_of(situation.rules, situation.schedule)
+    steps = ties.steps[: tie_moves(rows, rail, ties)].tolist()
     names = [*(job.vessel for job in jobs), None]
     return Script(
         crane_places=tuple(rows["place"][rows["kind"] == STAND].tolist()),
@@ -117,7 +118,7 @@ def script_from_rows(situation: Situation, jobs: Sequence[Job], rows: Array) -> 
             for crane, _, *links, after, toward, source, target, start, left, lead, by, _ in steps
         ),
         ready={job.vessel: job.ready for job in jobs},
-        gangs={} if situation.berthing.is_simple else gangs_of(jobs, rows),
+        gangs={} if situation.scenario.is_simple else gangs_of(jobs, rows),
     )
 
 

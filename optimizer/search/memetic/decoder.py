@@ -173,4 +173,4 @@ class Decoder(ABC):
 
     def score(self, plan: Individual) -> float:
         """An individual's cost as the model's, with its moves at their weight."""
-        return self.hours(plan.cost) + self.situation.berthing.planning.move_weight * plan.moves
+        return self.hours(plan.cost) + self.situation.rules.planning.move_weight * plan.moves

@@ -6,7 +6,7 @@ from optimizer.search.memetic.decoder import Decoder
 
 def decoder_for(situation: Situation) -> Decoder:
     """The faster genome on a simple quay, and else the one that knows every rule."""
-    if situation.berthing.is_simple:
+    if situation.scenario.is_simple:
         from optimizer.search.memetic.boundaries.decoder import BoundaryDecoder
 
         return BoundaryDecoder(situation)

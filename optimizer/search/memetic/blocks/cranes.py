@@ -3,7 +3,6 @@
 import math
 
 from optimizer.kernels.decorators import inlined, inner
-from optimizer.kernels.rail import centre_of, move_hours
 from optimizer.kernels.records import MOVE, NEVER, Array, Record
 from optimizer.search.memetic.blocks.layout import (
     PLACED_BY,
@@ -14,10 +13,10 @@ from optimizer.search.memetic.blocks.layout import (
     Problem,
     Workspace,
 )
+from scenarios.quay.rail import NEAR, centre_of, hold_in_order, is_brought, move_hours
 from scenarios.quay.windows import next_outage
 
 _SIGNATURE_MODULUS = 2**31 - 1
-NEAR = 1e-6
 
 
 @inlined
@@ -77,10 +76,7 @@ def able_from(problem: Problem, workspace: Workspace, number: int, time: int) ->
 @inlined
 def is_at(problem: Problem, claim: Record, number: int, place: float) -> bool:
     """Whether a crane at a place is at a vessel, or will be once that has moored."""
-    reach = problem.rail.reach[number]
-    return bool(
-        claim.low - NEAR <= place <= claim.high + NEAR and reach[0] <= claim.centre <= reach[1]
-    )
+    return is_brought(problem.rail, number, place, claim.low, claim.high, claim.centre)
 
 
 @inlined
@@ -161,14 +157,7 @@ def choose_thriftily(problem: Problem, genome: Array, workspace: Workspace, inde
 def _fix(goals: Array, number: int, place: float, slot: int) -> None:
     """Settle where a crane goes, which bounds where its neighbours can."""
     goals[number].slot = slot
-    for other in range(number, len(goals)):
-        if goals[other].lowest >= place:
-            break
-        goals[other].lowest = place
-    for other in range(number, -1, -1):
-        if goals[other].highest <= place:
-            break
-        goals[other].highest = place
+    hold_in_order(goals, number, place)
 
 
 @inlined

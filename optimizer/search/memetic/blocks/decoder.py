@@ -52,7 +52,7 @@ class BlockDecoder(Decoder):
         self.workspace = workspace_of(situation, self.problem)
         self.genes = np.zeros(len(self.jobs) * GENE.itemsize // 8, np.int64)
         self.genome = self.genes.view(GENE)
-        vessels, worth = self.problem.vessels, worth_of(situation.berthing)
+        vessels, worth = self.problem.vessels, worth_of(situation.rules, situation.schedule)
         moorings = vessels["handling"].sum() * situation.quay.mooring_hours
         self.constant = worth * float(
             moorings - vessels["waiting"] @ [job.ready for job in self.jobs]
@@ -62,7 +62,7 @@ class BlockDecoder(Decoder):
     @property
     def places(self) -> int:
         """The berths, or the mean vessels that fit the quay's length."""
-        return self.situation.berthing.room
+        return self.situation.scenario.room
 
     def assess(self, genes: Array) -> Individual:
         """Decode a genome."""

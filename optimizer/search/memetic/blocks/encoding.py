@@ -13,7 +13,8 @@ from optimizer.kernels.records import NEVER, ROW, Array
 from optimizer.model.situation import Job, Situation
 from optimizer.search.memetic.blocks import layout as lay
 from optimizer.search.memetic.blocks.layout import Problem, State, Workspace
-from scenarios.quay.rules import Berthing
+from scenarios.quay.rules import QuayRules
+from scenarios.schedule.listing import Schedule
 
 WORK_SCALE = 2**20
 """Work is counted in these parts of a crane-period, so that equal states compare equal."""
@@ -34,9 +35,9 @@ def _new_state(situation: Situation) -> State:
 
 
 @functools.lru_cache(maxsize=8)
-def worth_of(berthing: Berthing) -> float:
+def worth_of(rules: QuayRules, schedule: Schedule) -> float:
     """What an hour of a usual vessel's time costs. The search divides all weights by it."""
-    own = [berthing.weights(call) for call in berthing.calls]
+    own = [rules.weights(call) for call in schedule.calls]
     return statistics.median(max(one.waiting, one.handling) or one.late or 1 for one in own)
 
 
@@ -47,7 +48,7 @@ def _work(situation: Situation, job: Job) -> int:
     """
     quay = situation.quay
     work = job.workload / (quay.crane_rate * situation.period) * WORK_SCALE
-    slowest = situation.berthing.rates(situation.call(job))[1] * min(quay.factors) / quay.crane_rate
+    slowest = situation.rules.rates(situation.call(job))[1] * min(quay.factors) / quay.crane_rate
     spare = min(work / (slowest * WORK_SCALE), slowest * WORK_SCALE / (7200 * situation.period))
     return max(math.ceil(work * (1 - 1e-13) - spare), 1)
 
@@ -58,20 +59,22 @@ def _vessel(situation: Situation, job: Job, longest_lead: int, ranges: range) ->
     On a continuous quay mooring moves cranes, so it is decided as it begins. At a berth it can be
     decided as late as the start of work.
     """
-    berthing, quay, period, call = (
-        situation.berthing,
+    rules, quay, period, call = (
+        situation.rules,
         situation.quay,
         situation.period,
         situation.call(job),
     )
     now, mooring = situation.periods(situation.now), quay.mooring_hours
-    approach = situation.periods(mooring) * berthing.continuous * (not job.moored)
+    approach = situation.periods(mooring) * rules.continuous * (not job.moored)
     held = -math.inf if call.not_before is None or job.moored else call.not_before
     earliest = max(situation.periods(max(job.ready, held)) - approach, now)
-    fastest = berthing.fastest_handling(call) * job.workload / call.workload
-    wanted = berthing.wanted(call)
+    fastest = rules.fastest_handling(call) * job.workload / call.workload
+    wanted = rules.wanted(call)
     due = math.inf if call.due is None else call.due
-    waiting, handling, late, position = (one / worth_of(berthing) for one in berthing.weights(call))
+    waiting, handling, late, position = (
+        one / worth_of(rules, situation.schedule) for one in rules.weights(call)
+    )
     return (
         now if job.moored else earliest - max(longest_lead - approach, 0),
         earliest,
@@ -85,15 +88,15 @@ def _vessel(situation: Situation, job: Job, longest_lead: int, ranges: range) ->
         lay.WORKING if job.begun else lay.MOORED if job.moored else lay.WAITING,
         min(job.crew, default=0),
         max(job.crew, default=-1),
-        rate_rows(berthing).get(job.vessel, 0),
-        berthing.span(call),
+        rate_rows(situation.schedule).get(job.vessel, 0),
+        rules.span(call),
         approach * period - mooring,
         call.draft or 0.0,
         (due - mooring) / period,
         due,
         math.inf if job.announced is None else job.announced / period,
         math.nan if wanted is None else wanted,
-        *berthing.home(call),
+        *rules.home(call),
         fastest,
         *(waiting, handling, late, position / period),
     )
@@ -101,8 +104,8 @@ def _vessel(situation: Situation, job: Job, longest_lead: int, ranges: range) ->
 
 def _horizon(situation: Situation, vessels: Array) -> int:
     """Time for each vessel in turn to be worked by the slowest crane, after every wait for it."""
-    berthing, quay = situation.berthing, situation.quay
-    windows = (*berthing.outages, *berthing.closures, *berthing.tides)
+    rules, quay = situation.rules, situation.quay
+    windows = (*rules.outages, *rules.closures, *rules.tides)
     calm = max(
         [
             0.0,
@@ -122,9 +125,13 @@ def _horizon(situation: Situation, vessels: Array) -> int:
     waits = (
         4 * max([0.0, *(one.every for one in windows)])
         + 2 * quay.mooring_hours
-        + 2 * quay.move_hours(0, berthing.last_place)
+        + 2 * quay.move_hours(0, rules.last_place)
     )
-    by_one = vessels["work"] * quay.crane_rate / rail_of(berthing).rates[vessels["rates"], 1]
+    by_one = (
+        vessels["work"]
+        * quay.crane_rate
+        / rail_of(rules, situation.schedule).rates[vessels["rates"], 1]
+    )
     work = float(by_one.sum()) / WORK_SCALE / min(quay.factors) / (1 - down)
     return int(
         max(int(vessels["earliest"].max()), situation.periods(calm))
@@ -135,14 +142,12 @@ def _horizon(situation: Situation, vessels: Array) -> int:
 
 def problem_of(situation: Situation, jobs: Sequence[Job]) -> Problem:
     """The problem, with vessels numbered as in `jobs`."""
-    berthing, quay, planning = situation.berthing, situation.quay, situation.berthing.planning
+    rules, quay, planning = situation.rules, situation.quay, situation.rules.planning
     instant = situation.instant_moves or not quay.moves_take_time
-    longest_lead = 0 if instant else situation.periods(quay.move_hours(0, berthing.last_place))
+    longest_lead = 0 if instant else situation.periods(quay.move_hours(0, rules.last_place))
     ranges, rows = list[tuple[float, float]](), []
     for job in jobs:
-        own = (
-            berthing.ranges(situation.call(job)) if job.place is None else [(job.place, job.place)]
-        )
+        own = rules.ranges(situation.call(job)) if job.place is None else [(job.place, job.place)]
         rows.append(
             _vessel(situation, job, longest_lead, range(len(ranges), len(ranges) + len(own)))
         )
@@ -155,9 +160,9 @@ def problem_of(situation: Situation, jobs: Sequence[Job]) -> Problem:
     ] or -NEVER
     state.cranes["stop_at"] = state.cranes["stop_until"] = start if quay.outages else NEVER
     state.cranes["bound_to"] = -1
-    worth, horizon = worth_of(berthing), situation.horizon
+    worth, horizon = worth_of(rules, situation.schedule), situation.horizon
     return Problem(
-        rail=rail_of(berthing),
+        rail=rail_of(rules, situation.schedule),
         vessels=vessels,
         ranges=np.array(ranges, float),
         leaving=np.array(situation.leaving, float).reshape(-1, 3),
@@ -169,7 +174,7 @@ def problem_of(situation: Situation, jobs: Sequence[Job]) -> Problem:
         longest_lead=longest_lead,
         free_start=situation.crane_places is None,
         instant_moves=instant,
-        last_place=float(berthing.last_place),
+        last_place=float(rules.last_place),
         work_scale=WORK_SCALE / quay.crane_rate,
         deadline=NEVER if horizon is None else math.floor(horizon / situation.period + 1e-7),
         late_weight=float(vessels["late"].mean()),

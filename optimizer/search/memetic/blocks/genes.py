@@ -3,12 +3,11 @@
 import math
 
 from optimizer.kernels.decorators import inlined, inner
-from optimizer.kernels.rail import centre_of
 from optimizer.kernels.random_numbers import Stream, uniform
 from optimizer.kernels.records import Array, Record
-from optimizer.search.memetic.blocks.cranes import NEAR, periods
+from optimizer.search.memetic.blocks.cranes import periods
 from optimizer.search.memetic.blocks.layout import WAITING, Problem, Workspace
-from optimizer.search.memetic.blocks.vessels import clashes, place_cost
+from scenarios.quay.rail import NEAR, centre_of, clash, place_cost
 from scenarios.quay.windows import first_mooring
 
 NEIGHBOURS = 16
@@ -107,12 +106,12 @@ def _start_at(
     hours, high = vessel.earliest * problem.period + vessel.slack, place + vessel.span
     for ahead in range(max(position - 4 * NEIGHBOURS, 0), position):
         other = genome[ahead]
-        if clashes(
-            problem, place, high, other.place, other.place + problem.vessels[other.vessel].span
+        if clash(
+            problem.rail, place, high, other.place, other.place + problem.vessels[other.vessel].span
         ):
             hours = max(hours, workspace.outcomes[other.vessel].gone * problem.period)
     for index in range(len(problem.leaving)):
-        if clashes(problem, place, high, problem.leaving[index, 0], problem.leaving[index, 1]):
+        if clash(problem.rail, place, high, problem.leaving[index, 0], problem.leaving[index, 1]):
             hours = max(hours, problem.leaving[index, 2])
     if len(rail.tides) or len(rail.closures):
         stay = vessel.fastest + 2 * rail.mooring
@@ -128,11 +127,13 @@ def _burden(
     vessel = problem.vessels[genome[position].vessel]
     start = _start_at(problem, genome, workspace, position, place)
     gone = start + periods(problem, vessel.fastest + 2 * problem.rail.mooring)
-    burden = vessel.waiting * (start - vessel.earliest) + place_cost(problem, vessel, place)
+    burden = vessel.waiting * (start - vessel.earliest) + place_cost(
+        problem.rail, vessel, place, problem.berth_change_weight
+    )
     for behind in range(position + 1, min(position + NEIGHBOURS, placed)):
         other = genome[behind]
         call = problem.vessels[other.vessel]
-        if clashes(problem, place, place + vessel.span, other.place, other.place + call.span):
+        if clash(problem.rail, place, place + vessel.span, other.place, other.place + call.span):
             burden += call.waiting * max(gone - workspace.outcomes[other.vessel].start, 0)
     return float(burden)
 

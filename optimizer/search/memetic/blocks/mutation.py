@@ -1,7 +1,6 @@
 """The mutations of the block genome. Each notes the stretch of the list that it has touched."""
 
 from optimizer.kernels.decorators import inlined, inner
-from optimizer.kernels.rail import move_hours
 from optimizer.kernels.random_numbers import Stream, between, uniform
 from optimizer.kernels.records import NEVER, Array, Record
 from optimizer.search.memetic.blocks.cranes import periods
@@ -23,7 +22,7 @@ from optimizer.search.memetic.blocks.layout import (
     Problem,
     Workspace,
 )
-from optimizer.search.memetic.blocks.vessels import clashes
+from scenarios.quay.rail import clash, move_hours
 
 _MOST_AT_ONCE = 6
 
@@ -100,8 +99,8 @@ def _move_border(
         other = genome[index]
         if index == position or not (lasting or _together(workspace, gene, other)):
             continue
-        if not clashes(
-            problem,
+        if not clash(
+            problem.rail,
             gene.place,
             gene.place + span,
             other.place,
@@ -181,7 +180,7 @@ def _make_room(problem: Problem, genome: Array, workspace: Workspace, position: 
         if (
             index != position
             and _together(workspace, gene, other)
-            and clashes(problem, gene.place, high, other.place, other.place + call.span)
+            and clash(problem.rail, gene.place, high, other.place, other.place + call.span)
         ):
             beyond = 2 * other.place + call.span > gene.place + high
             aside = high + gap if beyond else gene.place - gap - call.span

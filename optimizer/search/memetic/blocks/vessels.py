@@ -3,10 +3,9 @@
 import math
 
 from optimizer.kernels.decorators import inlined, inner
-from optimizer.kernels.rail import centre_of, distance, staff
 from optimizer.kernels.records import LOG, NEVER, TRY, WORK, Array, Record
 from optimizer.search.memetic.blocks import cranes
-from optimizer.search.memetic.blocks.cranes import NEAR, is_able, is_at, periods
+from optimizer.search.memetic.blocks.cranes import is_able, is_at, periods
 from optimizer.search.memetic.blocks.layout import (
     LEAVING,
     MOORED,
@@ -17,24 +16,8 @@ from optimizer.search.memetic.blocks.layout import (
     Problem,
     Workspace,
 )
+from scenarios.quay.rail import NEAR, centre_of, clash, place_cost, staff
 from scenarios.quay.windows import first_mooring, next_closure, tide_opens
-
-
-@inlined
-def clashes(problem: Problem, low: float, high: float, other_low: float, other_high: float) -> bool:
-    """Whether two vessels are too near to lie together."""
-    room = problem.rail.gap - NEAR
-    return low < other_high + room and other_low < high + room
-
-
-@inlined
-def place_cost(problem: Problem, vessel: Record, place: float) -> float:
-    """What it costs, in periods, to lie here and not where the vessel wants."""
-    if math.isnan(vessel.wanted):
-        return 0.0
-    at_home = vessel.home_low <= centre_of(place, vessel.span) < vessel.home_high
-    cost = vessel.position * distance(problem.rail, place, vessel.wanted)
-    return float(cost + problem.berth_change_weight * (not at_home))
 
 
 @inner
@@ -54,7 +37,8 @@ def _finish(problem: Problem, gene: Record, workspace: Workspace, slot: Record, 
     late = max(slot.gone_hours - vessel.due_hours, 0.0)
     cost = float(vessel.handling * slot.gone_hours + vessel.late * late) / problem.period
     cost += float((vessel.waiting - vessel.handling) * slot.until)
-    cost += place_cost(problem, vessel, gene.place) + OVERTIME * max(int(now) - problem.deadline, 0)
+    elsewhere = place_cost(rail, vessel, gene.place, problem.berth_change_weight)
+    cost += elsewhere + OVERTIME * max(int(now) - problem.deadline, 0)
     change.behind += cost - outcome.cost
     if mode != TRY:
         outcome.finish, outcome.gone, outcome.cost = now, periods(problem, slot.gone_hours), cost
@@ -117,13 +101,17 @@ def _mooring_due(problem: Problem, genome: Array, workspace: Workspace, index: i
     vessel, free = problem.vessels[gene.vessel], -math.inf
     for ahead in range(index):
         other = workspace.claims[ahead]
-        if clashes(problem, claim.low, claim.high, other.low, other.high):
+        if clash(problem.rail, claim.low, claim.high, other.low, other.high):
             if slots[ahead].status != LEAVING:
                 return NEVER
             free = max(free, slots[ahead].gone_hours)
     for other in range(len(problem.leaving)):
-        if clashes(
-            problem, claim.low, claim.high, problem.leaving[other, 0], problem.leaving[other, 1]
+        if clash(
+            problem.rail,
+            claim.low,
+            claim.high,
+            problem.leaving[other, 0],
+            problem.leaving[other, 1],
         ):
             free = max(free, problem.leaving[other, 2])
     due = int(max(max(vessel.earliest, gene.hold), workspace.state.clock[0].now))
@@ -254,7 +242,8 @@ def crew_of(problem: Problem, gene: Record, workspace: Workspace, index: int) ->
         if is_own and is_able(crane, state.clock[0].now):
             workspace.able[count], count = number, count + 1
     least = vessel.most if problem.rail.fixed_crews else vessel.least
-    crew, rate = staff(problem.rail, vessel.rates, workspace.able, count, least, vessel.most)
+    rates = problem.rail.rates[vessel.rates]
+    crew, rate = staff(problem.rail.factors, rates, workspace.able, count, least, vessel.most)
     return crew, int(rate * problem.work_scale + 1e-6)
 
 

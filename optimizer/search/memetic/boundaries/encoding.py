@@ -30,7 +30,7 @@ class Encoding:
         self.situation = situation
         self.jobs = in_order_of_arrival(situation)
         self.berths = len(situation.quay.berths)
-        self.choosing = self.berths > 1 and not situation.berthing.is_plain
+        self.choosing = self.berths > 1 and not situation.scenario.is_plain
         self.first_berths = np.array([job.berth for job in self.jobs])
         self.start = situation.periods(situation.now)
         if situation.crane_places is None:

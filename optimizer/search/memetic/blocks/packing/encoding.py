@@ -13,32 +13,31 @@ from optimizer.search.memetic.blocks.packing import layout as lay
 from optimizer.search.memetic.blocks.packing.layout import Board, Packing
 from optimizer.search.memetic.decoder import Decoder
 from scenarios import Call
-from scenarios.quay.rules import TIDAL_HOURS, Berthing
+from scenarios.quay.rail import reaches
+from scenarios.quay.rules import TIDAL_HOURS, QuayRules
 
 
-def _steps(berthing: Berthing) -> int:
-    return 100 if berthing.continuous else 1
+def _steps(rules: QuayRules) -> int:
+    return 100 if rules.continuous else 1
 
 
-def _spots(berthing: Berthing, call: Call, unit: float) -> Iterator[tuple[Any, ...]]:
+def _spots(rules: QuayRules, call: Call, unit: float) -> Iterator[tuple[Any, ...]]:
     """A call's places, cut wherever the cranes in reach, the closures or the berth's fee change."""
-    steps, span = _steps(berthing), berthing.span(call)
-    edges = [at - span / 2 for low, high in berthing.reach for at in (low, high + 1 / steps)]
-    edges += [at for one in berthing.closures for at in (one.low - span + 1 / steps, one.high)]
-    edges += [at - span / 2 for at in berthing.home(call) if berthing.planning.berth_change_weight]
+    steps, span = _steps(rules), rules.span(call)
+    edges = [at - span / 2 for low, high in rules.reach for at in (low, high + 1 / steps)]
+    edges += [at for one in rules.closures for at in (one.low - span + 1 / steps, one.high)]
+    edges += [at - span / 2 for at in rules.home(call) if rules.planning.berth_change_weight]
     cuts = sorted({math.ceil(at * steps - 1e-4) for at in edges if math.isfinite(at)})
-    for low, high in berthing.ranges(call):
+    for low, high in rules.ranges(call):
         first, last = round(low * steps), round(high * steps)
         inside = [first, *(cut for cut in cuts if first < cut <= last), last + 1]
         for start, stop in itertools.pairwise(inside):
-            centre = berthing.centre(call, start / steps)
-            cranes = [
-                at for at, reach in enumerate(berthing.reach) if reach[0] <= centre <= reach[1]
-            ]
-            fee = berthing.place_cost(call, start / steps)
-            if berthing.continuous:  # There the distance is counted as a box is pushed.
-                home = berthing.home(call)
-                fee = berthing.planning.berth_change_weight * (not home[0] <= centre < home[1])
+            centre = rules.centre(call, start / steps)
+            cranes = [at for at in range(rules.quay.cranes) if reaches(rules, at, centre)]
+            fee = rules.place_cost(call, start / steps)
+            if rules.continuous:  # There the distance is counted as a box is pushed.
+                home = rules.home(call)
+                fee = rules.planning.berth_change_weight * (not home[0] <= centre < home[1])
             if len(cranes) >= call.min_cranes:
                 yield start, stop - 1, cranes[0], cranes[-1] + 1, fee / unit
 
@@ -55,30 +54,30 @@ def packing_of(decoder: Decoder) -> Packing:
     count, by the share of the time that they take. The decoder then finds what a packing is worth.
     """
     situation, problem, order = decoder.situation, decoder.problem, in_packing_order(decoder)
-    berthing, quay, vessels = situation.berthing, situation.quay, problem.vessels[order]
+    rules, quay, vessels = situation.rules, situation.quay, problem.vessels[order]
     calls = [situation.call(decoder.jobs[number]) for number in order.tolist()]
-    steps, mooring = _steps(berthing), situation.periods(quay.mooring_hours)
+    steps, mooring = _steps(rules), situation.periods(quay.mooring_hours)
     down = sum(
-        (one.end - one.start) / one.every_hours for one in berthing.quay.outages if one.every_hours
+        (one.end - one.start) / one.every_hours for one in rules.quay.outages if one.every_hours
     )
     speed = float(np.mean(quay.factors)) * max(1 - down / quay.cranes, 0.1)
-    rates = np.array([berthing.rates(call)[1:] for call in calls]) * speed
+    rates = np.array([rules.rates(call)[1:] for call in calls]) * speed
     handling = np.array([call.workload for call in calls])[:, None] / rates / situation.period
     stays = np.ceil(handling - 1e-7).clip(1).astype(np.int64) + situation.periods(
         2 * quay.mooring_hours
     )
     stays = np.column_stack([stays[:, 0], stays])
-    spots = [list(_spots(berthing, call, decoder.unit)) for call in calls]
+    spots = [list(_spots(rules, call, decoder.unit)) for call in calls]
     ships = np.zeros(len(calls), lay.SHIP)
     for name in ("least", "most", "waiting", "handling", "late", "draft"):
         ships[name] = vessels[name]
     ships["earliest"] = vessels["earliest"] + vessels["approach"] - mooring
-    ships["length"] = np.ceil((vessels["span"] + berthing.gap) * steps - 1e-4)
+    ships["length"] = np.ceil((vessels["span"] + rules.gap) * steps - 1e-4)
     ships["spots_to"] = np.cumsum([len(own) for own in spots])
     ships["spots_from"][1:] = ships["spots_to"][:-1]
     ships["wanted"] = np.rint(np.nan_to_num(vessels["wanted"]) * steps)
     ships["position"] = (
-        vessels["position"] / steps * np.isfinite(vessels["wanted"]) * berthing.continuous
+        vessels["position"] / steps * np.isfinite(vessels["wanted"]) * rules.continuous
     )
     ships["due"] = (vessels["due_hours"] - quay.mooring_hours) / situation.period
     after = situation.periods(2 * quay.mooring_hours) - mooring

@@ -1,0 +1,95 @@
+"""The rules of the rail and of place, each once. Python runs them, and the search compiles them.
+
+A `rail` is anything with the fields that a function reads: `QuayRules` or `Quay` in Python, and
+`optimizer.kernels.rail.Rail` in compiled code. Cranes count from 0.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+NEAR = 1e-6
+"""Places that differ by less are the same."""
+
+
+def distance(rail: Any, source: float, target: float) -> float:
+    """Metres between two places."""
+    if rail.continuous:
+        return abs(source - target)
+    return float(abs(rail.centres[int(source)] - rail.centres[int(target)]))
+
+
+def move_hours(rail: Any, source: float, target: float) -> float:
+    """The time that a crane takes between two places."""
+    if source == target:
+        return 0.0
+    return float(rail.move_setup_minutes + distance(rail, source, target) / rail.gantry_speed) / 60
+
+
+def in_order(places: Any) -> bool:
+    """Whether cranes could stand at these places. They may share one, but never pass."""
+    return all(places[crane - 1] <= places[crane] for crane in range(1, len(places)))
+
+
+def hold_in_order(bounds: Any, crane: int, place: float) -> None:
+    """Keep a crane's neighbours from passing a place. `bounds` have `lowest` and `highest`."""
+    for other in range(crane, len(bounds)):
+        if bounds[other].lowest >= place:
+            break
+        bounds[other].lowest = place
+    for other in range(crane, -1, -1):
+        if bounds[other].highest <= place:
+            break
+        bounds[other].highest = place
+
+
+def reaches(rail: Any, crane: int, place: float) -> bool:
+    """Whether a crane can go to a place."""
+    reach = rail.reach[crane]
+    return bool(reach[0] <= place <= reach[1])
+
+
+def centre_of(place: float, span: float) -> float:
+    """Where the cranes stand that work a vessel, to the centimetre."""
+    return float(np.rint((place + span / 2) * 100) / 100)
+
+
+def is_brought(rail: Any, crane: int, place: float, low: float, high: float, centre: float) -> bool:
+    """Whether a vessel that moors from `low` to `high` brings a crane to its centre."""
+    return low - NEAR <= place <= high + NEAR and reaches(rail, crane, centre)
+
+
+def clash(rail: Any, low: float, high: float, other_low: float, other_high: float) -> bool:
+    """Whether two vessels with these ends are too near to lie together."""
+    room = rail.gap - NEAR
+    return bool(low < other_high + room and other_low < high + room)
+
+
+def place_cost(rail: Any, wish: Any, place: float, berth_change_weight: float) -> float:
+    """What it costs that a vessel lies here. `wish` has the fields of `rules.Wish`."""
+    if math.isnan(wish.wanted):
+        return 0.0
+    elsewhere = not wish.home_low <= centre_of(place, wish.span) < wish.home_high
+    away = distance(rail, place, wish.wanted)
+    return float(wish.position * away + berth_change_weight * elsewhere)
+
+
+def staff(
+    factors: Any, rates: Any, able: Any, count: int, least: int, most: int
+) -> tuple[int, float]:
+    """Put the fastest of `count` able cranes first. Returns how many should work, and their rate.
+
+    `rates` gives, by the size of a crew, an hour's work for each unit of the sum of its factors.
+    A slow crane is left out if it would get in the others' way by more than it adds.
+    """
+    total = best = 0.0
+    crew = 0
+    for size in range(1, min(count, most) + 1):
+        for other in range(size, count):
+            if factors[able[other]] > factors[able[size - 1]]:
+                able[other], able[size - 1] = able[size - 1], able[other]
+        total += factors[able[size - 1]]
+        if size <= least or total * rates[size] >= best:
+            crew, best = size, total * rates[size]
+    return crew, best
