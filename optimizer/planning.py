@@ -45,14 +45,17 @@ def _memetic(
 ) -> list[Point]:
     from optimizer.control.first_use import compile_for
     from optimizer.model.conversion import plan_of
-    from optimizer.model.partial_order.order import script_of
+    from optimizer.model.partial_order.order import partial_order_of
     from optimizer.search.memetic.evolution import Evolution
     from optimizer.search.memetic.genomes import decoder_for
 
     compile_for(scenario, jobs, searches=True, rolls_out=scenario.planning.objective != "nominal")
     decoder = decoder_for(situation)
     front = Evolution(decoder, budget, seed, jobs, goal == "time").run(
-        [decoder.carrying_on(script_of(situation, plan), by_the_clock=True) for plan in starts]
+        [
+            decoder.carrying_on(partial_order_of(situation, plan), by_the_clock=True)
+            for plan in starts
+        ]
     )
     objectives: Sequence[float | None] = [None] * len(front)
     if scenario.planning.objective != "nominal":

@@ -12,22 +12,18 @@ from scenarios.quay.model import Outage, Planning, Quay
 from scenarios.schedule.call import Call
 
 _STORED = ("name", "calls", "origin", "quay", "planning", "control", "uncertainty")
-_SPARSE = {
-    kind: {
-        field.name: field.default
-        for field in fields[[one.name for one in fields].index(last) + 1 :]
-    }
-    for kind, last in (
-        (Quay, "outages"),
-        (Planning, "futures"),
-        (Control, "evaluations"),
-        (Call, "own_limit"),
-        (Outage, "end"),
-        (Uncertainty, "vessels"),
-    )
-    for fields in [dataclasses.fields(kind)]
+_ALWAYS = {
+    Quay: "berths cranes berth_length crane_rate max_cranes_per_vessel move_setup_minutes "
+    "gantry_speed mooring_minutes interference start_berths outages",
+    Planning: "period_minutes instant_moves late_weight move_weight evaluations objective futures",
+    Control: "notice_hours eta_updates eta_horizon_hours batch_size batch_window_hours "
+    "interval_hours replan_on deviation_minutes lookahead_hours frozen_hours "
+    "change_penalty evaluations",
+    Call: "vessel arrival berth workload max_cranes due own_limit",
+    Outage: "crane start end",
+    Uncertainty: "arrival handling breakdowns shared_delay scale vessels",
 }
-"""Keys that are stored only where they are set, so a plain scenario is stored as in format 1."""
+"""The keys of format 1. Any other is stored only where it is set, so old digests still hold."""
 
 
 def as_settings(scenario: Scenario) -> dict[str, Any]:
@@ -42,9 +38,10 @@ def as_settings(scenario: Scenario) -> dict[str, Any]:
         Uncertainty: [whole["uncertainty"]],
     }
     for kind, own in tables.items():
-        for table, (key, default) in itertools.product(own, _SPARSE[kind].items()):
-            if table[key] == default:
-                del table[key]
+        later = [one for one in dataclasses.fields(kind) if one.name not in _ALWAYS[kind].split()]
+        for table, field in itertools.product(own, later):
+            if table[field.name] == field.default:
+                del table[field.name]
     whole["origin"] = scenario.origin and scenario.origin.isoformat()
     if scenario.quay.gantry_speed == float("inf"):
         whole["quay"]["gantry_speed"] = "inf"

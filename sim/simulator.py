@@ -105,7 +105,7 @@ class Simulator:
                 FirstComeFirstServed(self._split) if policy == "fcfs" else Dedicated(self._split)
             )
         # These load the compiled code, which the others can do without.
-        from optimizer.model.partial_order.order import script_of
+        from optimizer.model.partial_order.order import partial_order_of
         from sim.policies.dispatch import Dispatch
         from sim.policies.fixed import Fixed
         from sim.policies.hindsight import best_with_hindsight
@@ -114,12 +114,17 @@ class Simulator:
         if policy == "dispatch":
             return lambda _: Dispatch(scenario, self._split)
         assert self.plan is not None, f"{policy} needs a plan"
-        script, starts = script_of(self.situation, self.plan), list[tuple[float, ...]]()
+        partial_order, starts = (
+            partial_order_of(self.situation, self.plan),
+            list[tuple[float, ...]](),
+        )
         if policy == "hindsight":
             return lambda future: best_with_hindsight(
-                scenario, self.situation, script, future, self._run, starts
+                scenario, self.situation, partial_order, future, self._run, starts
             )
-        return lambda _: Fixed(script) if policy == "fixed" else Rolling(scenario, script, starts)
+        return lambda _: (
+            Fixed(partial_order) if policy == "fixed" else Rolling(scenario, partial_order, starts)
+        )
 
     def crane_places(self, policy: Any, engine: Engine) -> Sequence[float]:
         """Where the cranes begin: as the scenario, the policy or the plan says, or best split."""

@@ -6,7 +6,6 @@ simulation, the draws or the seed.
 
 import numbers
 from collections.abc import Iterable, Mapping, Sequence
-from types import MappingProxyType
 from typing import Any, NamedTuple, Protocol
 
 from optimizer import Plan
@@ -66,9 +65,7 @@ class Event(NamedTuple):
     subject: str | int | None
 
 
-class View(NamedTuple):
-    """The quay after every event of one instant."""
-
+class _Instant(NamedTuple):
     now: float
     events: tuple[Event, ...]
     vessels: Mapping[str, VesselView]
@@ -78,21 +75,40 @@ class View(NamedTuple):
     scenario: Scenario
     plan: Plan | None
 
+
+class Layout(NamedTuple):
+    """What a view needs beside its berths, where the quay is not plain. See `View`."""
+
+    places: Sequence[float]
+    waiting: Sequence[str]
+    crews: Mapping[str, tuple[int, ...]]
+
+
+class View(_Instant):
+    """The quay after every event of one instant. `layout` is not among the values it unpacks to."""
+
+    layout: Layout | None = None
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError("a View cannot be changed.")
+
     @property
     def places(self) -> Sequence[float]:
         """Where the cranes of each of `berths` stand: its number, or metres if continuous."""
-        return range(len(self.berths))
+        return self.layout.places if self.layout else range(len(self.berths))
 
     @property
     def waiting(self) -> Sequence[str]:
         """Every vessel that has arrived and has no place yet, in order of arrival."""
+        if self.layout:
+            return self.layout.waiting
         names = [name for berth in self.berths for name in berth.waiting]
         return sorted(names, key=lambda name: self.vessels[name].eta)
 
     @property
     def crews(self) -> Mapping[str, tuple[int, ...]]:
         """With fixed crews, the cranes of each vessel whose work is under way."""
-        return {}
+        return self.layout.crews if self.layout else {}
 
     def ends(self, berth: int) -> tuple[float, float]:
         """The places of the two ends of the vessel that holds one of `berths`."""
@@ -108,19 +124,14 @@ class View(NamedTuple):
     def surveyed(
         self, places: Sequence[float], waiting: Sequence[str], crews: Mapping[str, tuple[int, ...]]
     ) -> "View":
-        """This view with what only a quay that is not plain has. It unpacks as before."""
-        view = _Surveyed(*self)
-        vars(view).update(places=places, waiting=waiting, crews=crews)
+        """This view with a layout."""
+        view = View(*self)
+        vars(view)["layout"] = Layout(places, waiting, crews)
         return view
 
-
-class _Surveyed(View):
-    places: Sequence[float] = ()
-    waiting: Sequence[str] = ()
-    crews: Mapping[str, tuple[int, ...]] = MappingProxyType({})
-
-    def _replace(self, **changes: Any) -> Any:
-        return View(*self)._replace(**changes).surveyed(self.places, self.waiting, self.crews)
+    def _replace(self, **changes: Any) -> "View":
+        view = _Instant._replace(self, **changes)
+        return View(*view).surveyed(*self.layout) if self.layout else View(*view)
 
 
 class Moor(NamedTuple):

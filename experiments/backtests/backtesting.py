@@ -142,7 +142,7 @@ class Backtesting:
         key, plan = digest(without_voyages(scenario)), None
         if any(map(needs_a_plan, self.policies.values())):
             path = folder.store("backtest") / f"front-{key}.json"
-            plan = Search().stored(path, scenario, folder.seed, jobs).cheapest.plan
+            plan = Search().stored(path, scenario, folder.seed, jobs, False).cheapest.plan
         arrivals = {call.vessel: call.arrival for call in history.real.calls}
         names = sorted(self.policies)
         return [

@@ -12,6 +12,7 @@ from experiments.backtests.accuracy import Accuracy
 from experiments.backtests.findings import Finding
 from experiments.backtests.scenario_file import scenario_text
 from experiments.storage.files import read_stored, timed_csv, write_file, write_frame
+from experiments.storage.records import as_rows, from_rows
 from scenarios import Scenario, load_scenario
 from scenarios.display import Displayed
 from scenarios.storing import as_settings
@@ -89,6 +90,7 @@ def save_backtest(path: Path, result: Backtest) -> None:
         _write_fitted(path, result.scenario)
     stored = {field.name: getattr(result, field.name) for field in fields(result)} | {
         "scenario": as_settings(result.scenario),
+        "fitted": as_rows(result.fitted),
         "calls": result.calls.to_dict("list"),
         "policies": result.policies.to_dict("list"),
     }
@@ -101,5 +103,5 @@ def load_backtest(path: Path) -> Backtest | None:
         return None
     stored |= {name: tuple(stored[name]) for name in ("dropped", "added", "reberthed", "doubts")}
     stored |= {name: pd.DataFrame(stored[name]) for name in ("calls", "policies")}
-    stored["fitted"] = tuple(Finding(*row) for row in stored["fitted"])
+    stored["fitted"] = from_rows(Finding, stored["fitted"])
     return Backtest(**stored | {"scenario": load_scenario(stored["scenario"])})

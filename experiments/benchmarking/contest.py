@@ -23,8 +23,9 @@ from experiments.running.workers import Workers
 from experiments.storage.files import write_file
 from experiments.storage.folder import Folder, open_folder
 from experiments.storage.manifest import digest, without_voyages
+from experiments.storage.plans import history_from
+from experiments.storage.records import as_rows
 from optimizer import A_USERS_BUDGET, ALGORITHMS, Algorithm, check_request
-from optimizer.model.budget import Progress
 from scenarios import InputError, Scenario, load_scenario
 from scenarios.errors import listing
 from scenarios.reading.best_known import Known, read_best_known
@@ -44,9 +45,8 @@ def _outcome_at(path: Path, version: str) -> Outcome | None:
     with suppress(OSError, ValueError, TypeError):
         made_with, history, carried_over = json.loads(path.read_bytes())
         if made_with == version:
-            steps = (Progress(spent, at, tuple(map(tuple, front))) for spent, at, front in history)
-            return Outcome(tuple(steps), carried_over)
-        log.warning("Some stored searches may have been made by other code, so they are run again.")
+            return Outcome(history_from(history), carried_over)
+        log.warning("Searches by your own planner, or by another quaysim, are run again.")
     return None
 
 
@@ -181,7 +181,7 @@ class Contest:
                 if isinstance(outcome, Exception):
                     raise outcome
                 key, _, path, version = missing[index]
-                write_file(path, json.dumps([version, *outcome]))
+                write_file(path, json.dumps([version, as_rows(outcome[0]), outcome[1]]))
                 found[key] = outcome
                 tell(len(found), len(searches))
         return {key: found[key] for key, *_ in searches}

@@ -11,6 +11,7 @@ from experiments.comparison.tables import metric
 from experiments.running.batch import Arm, Outcomes
 from experiments.storage.files import write_file
 from experiments.storage.plans import plan_from
+from experiments.storage.records import as_rows, from_rows
 from optimizer import Plan
 from scenarios import draw_future
 from sim import Run
@@ -65,7 +66,15 @@ def run_examples(
 
 def save_examples(store: Path, examples: list[Example], plan: Plan | None) -> None:
     """Store the runs, and the plan that they started from."""
-    runs = [example._asdict() | {"trace": example.trace.in_full()} for example in examples]
+    runs = [
+        one._asdict()
+        | {
+            "trace": one.trace.in_full(),
+            "visits": as_rows(one.visits),
+            "replans": as_rows(one.replans),
+        }
+        for one in examples
+    ]
     write_file(store / "examples.json", json.dumps({"plan": plan and plan.in_full(), "runs": runs}))
 
 
@@ -81,8 +90,8 @@ def load_examples(store: Path) -> tuple[list[Example], Plan | None]:
             run["policy"],
             run["score"],
             plan_from(run["trace"]),
-            tuple(Visit(*row) for row in run["visits"]),
-            tuple(Replan(*row) for row in run["replans"]),
+            from_rows(Visit, run["visits"]),
+            from_rows(Replan, run["replans"]),
         )
         for run in stored["runs"]
     ]

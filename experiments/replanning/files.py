@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from experiments.storage.files import csv_text, read_stored, write_file
 from experiments.storage.plans import plan_from, write_plan
+from experiments.storage.records import as_rows, from_rows
 from experiments.storage.timetable import Departures, timetable_table
 from optimizer import Plan
 from optimizer.control.progress import as_planned
@@ -105,9 +106,9 @@ def _stored(path: Path) -> Path:
 def save_replanned(path: Path, result: Replanned) -> None:
     """Write a folder's plan and changes. A plan that is there is kept: it may have been edited."""
     stored = {
-        "reported": result.plan.reported,
+        "reported": as_rows(result.plan.reported or ()),
         "plans": [result.plan.in_full(), result.carrying_on.in_full()],
-        "changes": result._changes,
+        "changes": as_rows(result._changes),
         "departures": result._departures,
         "from_schedule": result._from_schedule,
         "warnings": result._warnings,
@@ -127,13 +128,13 @@ def load_replanned(path: Path) -> Replanned | None:
     """What `save_replanned` stored, if anything."""
     if not (stored := read_stored(_stored(path))):
         return None
-    reported = tuple(Status(*row) for row in stored["reported"])
+    reported = from_rows(Status, stored["reported"])
     plan, carrying_on = (Plan(plan_from(rows).activities, reported) for rows in stored["plans"])
     return Replanned(
         as_planned(load_scenario(path / "manifest.json"), plan),
         plan,
         carrying_on,
-        tuple(Change(*row) for row in stored["changes"]),
+        from_rows(Change, stored["changes"]),
         stored["departures"],
         stored["from_schedule"],
         tuple(stored.get("warnings", ())),

@@ -4,17 +4,19 @@ import functools
 import pickle
 import statistics
 import sys
+import sysconfig
 from collections.abc import Generator, Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from importlib import metadata
+from types import ModuleType
 from typing import Any, NamedTuple, Protocol
 
 import cloudpickle
 import numpy as np
 from numpy.typing import NDArray
 
-from experiments.running.fingerprint import is_users, resolved, users_planners
+from experiments.running.fingerprint import PACKAGES, resolved, users_planners
 from optimizer import Plan
 from optimizer.model.users_code import SENT, name_of
 from scenarios import InputError, Scenario, draw_future
@@ -108,6 +110,15 @@ class Replications:
         return _replicate(self, numbers)
 
 
+def _is_users(module: ModuleType) -> bool:
+    """Whether a module is the user's own: neither Python's, an installed library, nor quaysim."""
+    name, source = module.__name__.partition(".")[0], getattr(module, "__file__", None) or ""
+    if name in sys.stdlib_module_names or name in (*PACKAGES, "experiments"):
+        return False
+    libraries = tuple(sysconfig.get_path(kind) for kind in ("stdlib", "purelib", "platlib"))
+    return name == "__main__" or not source.startswith(libraries)
+
+
 class Parcel:
     """An errand, to be run here or on a worker."""
 
@@ -121,7 +132,7 @@ class Parcel:
         inner = (getattr(one, "func", None) or getattr(one, "agent", one) for one in code.values())
         modules = {sys.modules.get(getattr(one, "__module__", "")) for one in inner}
         with ExitStack() as stack:
-            for module in (one for one in modules if one is not None and is_users(one)):
+            for module in (one for one in modules if one is not None and _is_users(one)):
                 cloudpickle.register_pickle_by_value(module)
                 stack.callback(cloudpickle.unregister_pickle_by_value, module)
             try:

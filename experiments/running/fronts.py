@@ -1,17 +1,18 @@
 """Getting the front and the plan that an experiment starts from, once."""
 
+import itertools
 import logging
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
-from experiments.running.fingerprint import planner_digest
+from experiments.running.fingerprint import planner_edition
 from experiments.storage.folder import Folder
 from experiments.storage.manifest import digest
 from experiments.storage.plans import export_front, load_front, save_front
-from experiments.storage.timetable import is_our_timetable, write_timetable
-from optimizer import Front, Plan, check_request, optimize
+from experiments.storage.timetable import TIMETABLE, is_our_timetable, write_timetable
+from optimizer import ALGORITHMS, Front, Plan, check_request, optimize
 from optimizer.control.first_use import compile_for
 from scenarios import InputError, Scenario
 from scenarios.errors import listing
@@ -31,12 +32,12 @@ class Search:
     adopts: bool = False
     """Whether a front that the folder already has will do, however it was searched for."""
     own_code: str = ""
-    """A digest of a user's planner."""
+    """The edition of a user's planner."""
 
     def part(self, scenario: Scenario, seed: int) -> dict[str, Any]:
         """The folder's `front` part. A bad request stops here, before any writing."""
         check_request(scenario, self.algorithm, self.goal, self.time_limit, seed)
-        part = asdict(self) | {"own_code": planner_digest(self.algorithm)}
+        part = asdict(self) | {"own_code": planner_edition(self.algorithm)}
         return {"front": {key: value for key, value in part.items() if value != ""}}
 
     def require_runnable(self, scenario: Scenario) -> None:
@@ -53,9 +54,11 @@ class Search:
                 "this quay. `quaysim optimize` shows them; here, use --algorithm memetic."
             )
 
-    def stored(self, path: Path, scenario: Scenario, seed: int, jobs: int | None) -> Front:
-        """The front stored at a path; searched for and stored if it is not there."""
-        front = load_front(path)
+    def stored(
+        self, path: Path, scenario: Scenario, seed: int, jobs: int | None, again: bool
+    ) -> Front:
+        """The front stored at a path; searched for and stored if it is not there, or `again`."""
+        front = None if again else load_front(path)
         if front is None:
             log.info(f"Planning {len(scenario.calls)} calls by the {self.algorithm} algorithm.")
             front = optimize(
@@ -79,13 +82,29 @@ class Search:
             scenario,
             folder.seed,
             jobs,
+            again=self.algorithm not in ALGORITHMS,
         )
+
+
+def _set_aside(folder: Path) -> None:
+    """Make way for another front's plans. Those that are there may have been edited."""
+    names = (folder / f"earlier-{number}" for number in itertools.count(1))
+    (aside := next(path for path in names if not path.exists())).mkdir()
+    for name in ("plans", "front.csv", *[TIMETABLE] * is_our_timetable(folder)):
+        if (folder / name).exists():
+            (folder / name).rename(aside / name)
+    log.warning(f"Your planner has made other plans than before. Those are now in {aside}.")
 
 
 def folder_front(folder: Folder, jobs: int | None) -> Front:
     """The stored front, or else a new one by the search that the manifest names, written out."""
     search = Search(**folder.manifest["parts"]["front"])
-    front = search.stored(folder.store("front") / "front.json", folder.scenario, folder.seed, jobs)
+    path, again = folder.store("front") / "front.json", "front" in folder.by_own_code
+    before = load_front(path) if again else None
+    front = search.stored(path, folder.scenario, folder.seed, jobs, again)
+    folder.by_own_code.discard("front")
+    if before and [one.plan for one in before] != [one.plan for one in front]:
+        _set_aside(folder.path)
     export_front(folder.path, front)
     if not is_our_timetable(folder.path):  # One that is there may hold simulated departures.
         write_timetable(folder.path, front.scenario, front.cheapest.plan)

@@ -19,7 +19,6 @@ from experiments.storage.files import DECIMALS, csv_text, write_file
 from experiments.storage.folder import Folder
 from experiments.storage.manifest import digest
 from optimizer.model.users_code import name_of
-from sim.simulator import POLICIES
 
 Progress = Callable[[int, int], None]
 """Told the replications done and the replications wanted."""
@@ -34,7 +33,6 @@ _CALLS_A_BATCH = {
 }
 """About half a second of work: little to lose, and much more than it takes to send."""
 _FIRST_LOOK = 30
-_SPOT_CHECKS = 5
 
 log = logging.getLogger("quaysim")
 
@@ -88,32 +86,16 @@ class MonteCarlo:
             home = self._homes[name] = self.store / name
             planners = users_planners(arm.policy, arm.scenario).values()
             stamp, version = home / "code.txt", code_version(resolved(arm.policy), *planners)
-            known = stamp.is_file() and stamp.read_bytes() == version.encode()
-            if not (known and self._still_holds(arm, home)):
+            if not (stamp.is_file() and stamp.read_bytes() == version.encode()):
                 if stale := list(home.glob("*.npz")):
                     log.warning(
-                        f"The stored runs of {name_of(arm.policy)} may have been made by other "
-                        "code or data, so they are run again."
+                        f"The stored runs of {name_of(arm.policy)} are run again, as those of "
+                        "your own code, or of another quaysim, always are."
                     )
                 for path in stale:
                     path.unlink()
                 self._stamps[home] = version
         return self._homes[name]
-
-    def _still_holds(self, arm: Arm, home: Path) -> bool:
-        """Whether a user's policy repeats some stored runs. It may read what no digest can see."""
-        is_own = arm.policy not in POLICIES or users_planners(arm.policy, arm.scenario)
-        batches = _stored(home) if is_own else []
-        if not batches:
-            return True
-        stored = _first(batches, _SPOT_CHECKS)
-        with closing(
-            self.workers.run(
-                [(Parcel(Replications(arm, self.folder.seed)), stored.replications.tolist())]
-            )
-        ) as results:
-            _, (again, _) = next(results)
-        return np.array_equal(again.metrics.round(DECIMALS), stored.metrics)
 
     def _batches(self, arm: Arm, missing: list[int], arms: int) -> list[list[int]]:
         calls = _CALLS_A_BATCH.get(name_of(arm.policy), 300)

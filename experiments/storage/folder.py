@@ -81,6 +81,8 @@ class Folder:
     def __init__(self, path: Path, scenario: Scenario, seed: int, temporary: bool) -> None:
         self.path, self.scenario, self.seed, self.temporary = path, scenario, seed, temporary
         self.manifest = new_manifest(scenario, seed)
+        self.by_own_code: set[str] = set()
+        """The parts that this command makes with a user's code."""
 
     def store(self, part: str) -> Path:
         """Where a part keeps what it needs to resume, and what the report needs."""
@@ -151,9 +153,9 @@ class Folder:
         known = self._take_up_manifest(afresh="all" in conflicts)
         new = [part for part in parts if part not in known]
         refuse_to_overwrite([*self._files(new, not is_ours), *map(self.store, new)], force)
-        own_code = [part for part in parts if force and parts[part].get("own_code")]
+        self.by_own_code = {part for part in parts if parts[part].get("own_code")}
         replaced = [part for part in known if part in conflicts or "all" in conflicts]
-        self._remove(new + own_code + replaced, report=bool(conflicts))
+        self._remove(new + [*self.by_own_code] * force + replaced, report=bool(conflicts))
         self._enter(parts, command)
 
     def save_manifest(self, **entries: Any) -> None:

@@ -16,6 +16,7 @@ from scenarios.storing import as_settings
 FORMAT_VERSION = 3
 ALONE = ("replan", "backtest", "benchmark")
 """The parts that have a report of their own, and so share their folder with no other."""
+_EDITION, _OLD_EDITION = re.compile(r"edition-\w+$"), re.compile(r"\b([0-9a-f]{4}){3,4}$")
 _PACKAGES = ("quaysim", "simpy", "numpy", "numba", "scipy", "pandas")
 
 
@@ -90,22 +91,15 @@ def new_manifest(scenario: Scenario, seed: int) -> dict[str, Any]:
     }
 
 
-def is_unverifiable(identity: str) -> bool:
-    """Whether a stored identity has the short digest, which covers only the policy's own source."""
-    return bool(re.search(r" [0-9a-f]{12}$", identity))
-
-
 def _comparable(stored: Any, given: Any) -> Any:
-    """A stored part, with each policy whose digest says too little taken for the given one.
-
-    Its stored runs are then run again, since nothing vouches for them.
-    """
+    """A stored part, in which a user's code of formats 1 and 2 counts by its name alone."""
     if isinstance(stored, dict) and isinstance(given, dict):
         return {key: _comparable(value, given.get(key)) for key, value in stored.items()}
     if isinstance(stored, list) and isinstance(given, list) and len(stored) == len(given):
         return list(map(_comparable, stored, given))
-    if isinstance(stored, str) and isinstance(given, str) and is_unverifiable(stored):
-        return given if stored.rpartition(" ")[0] == given.rpartition(" ")[0] else stored
+    if isinstance(stored, str) and isinstance(given, str):
+        same = _EDITION.search(given) and _OLD_EDITION.sub("", stored) == _EDITION.sub("", given)
+        return given if same else stored
     return stored
 
 

@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from experiments.storage.files import csv_text, timed_csv, write_file, write_frame
-from optimizer import Front, Plan, Point
+from experiments.storage.records import as_rows, from_rows
+from optimizer import Activity, Front, Plan, Point
 from optimizer.model.budget import Progress
 from optimizer.model.front import with_picks
-from optimizer.model.plan import activity_of
 from scenarios import Scenario, load_scenario
 from scenarios.storing import as_settings
 from sim import Run
@@ -18,7 +18,15 @@ from sim.run import Replan
 
 def plan_from(rows: Sequence[Sequence[Any]]) -> Plan:
     """A plan from its rows in JSON."""
-    return Plan(tuple(map(activity_of, rows)))
+    return Plan(tuple(Activity(*row) for row in rows))
+
+
+def history_from(rows: Sequence[Sequence[Any]]) -> tuple[Progress, ...]:
+    """A search's history from its rows in JSON."""
+    steps = from_rows(Progress, rows)
+    return tuple(
+        one._replace(front=tuple((cost, moves) for cost, moves in one.front)) for one in steps
+    )
 
 
 def write_plan(path: Path, scenario: Scenario, plan: Plan) -> None:
@@ -72,9 +80,10 @@ def save_front(path: Path, front: Front) -> None:
         "points": [
             (point.plan.in_full(), point.bound, point.objective, point.status) for point in front
         ],
+        "history": as_rows(front.history),
     } | {
         name: getattr(front, name)
-        for name in ("algorithm", "lower_bound", "history", "evaluations", "seconds")
+        for name in ("algorithm", "lower_bound", "evaluations", "seconds")
     }
     write_file(path, json.dumps(stored))
 
@@ -87,16 +96,12 @@ def load_front(path: Path) -> Front | None:
         return None
     scenario = load_scenario(stored["scenario"])
     points = [Point.of(scenario, plan_from(rows), *rest) for rows, *rest in stored["points"]]
-    history = tuple(
-        Progress(spent, seconds, tuple(map(tuple, front)))
-        for spent, seconds, front in stored["history"]
-    )
     return Front(
         with_picks(points, scenario.planning.move_weight),
         scenario,
         stored["algorithm"],
         stored["lower_bound"],
-        history,
+        history_from(stored["history"]),
         stored["evaluations"],
         stored["seconds"],
     )

@@ -7,38 +7,42 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optimizer.control.rollouts import Judge
+from optimizer.control.rollouts import Rollouts
 from optimizer.kernels.random_numbers import new_stream
 from optimizer.model.conversion import Candidate, plan_of, rows_of
 from optimizer.model.front import Front
-from optimizer.model.futures import Doubts
+from optimizer.model.futures import SampledFutures
 from optimizer.model.pareto import layers
-from optimizer.model.partial_order.order import Script, script_from_rows, script_of
+from optimizer.model.partial_order.order import (
+    PartialOrder,
+    partial_order_from_rows,
+    partial_order_of,
+)
 from optimizer.model.plan import Plan, costs_of
 from optimizer.model.situation import Situation
 from optimizer.planners.replanners import Replanner, onto_the_real_quay
 from optimizer.planners.replanners import replanner_for as replanner_for
-from optimizer.rollout.layout import Twist
-from optimizer.search.memetic.annealing import Walk
+from optimizer.rollout.layout import RuleVariant
+from optimizer.search.memetic.annealing import AnnealingRun
 from optimizer.search.memetic.decoder import Decoder, Individual
 from optimizer.search.memetic.evolution import ARCHIVED_UP_TO
 from optimizer.search.memetic.genomes import decoder_for
 from scenarios import Scenario
 
-_WALK_A_VESSEL = 400
-_MOST_WALKS = 8
+_RUN_A_VESSEL = 400
+_MOST_RUNS = 8
 _TIMES_A_REPLAN, _MOST_VESSELS_PAID_FOR = 40, 15
 _A_MOMENT = 0.25
 """Hours. A plan that moors a vessel so soon is not keeping its place for another."""
 
 
 class Revision(NamedTuple):
-    """The new script, and the score that it is expected to gain on carrying on."""
+    """The new partial order, and the score that it is expected to gain on carrying on."""
 
-    script: Script
+    partial_order: PartialOrder
     gain: float
-    twist: Twist | None
-    """If the rule with this twist did better in sampled futures, it stands in for the script."""
+    variant: RuleVariant | None
+    """The variant of the rule that stands in for it, if one did better in sampled futures."""
 
 
 def _simple_plans(decoder: Decoder, carrying_on: Individual) -> list[Individual]:
@@ -49,8 +53,10 @@ def _simple_plans(decoder: Decoder, carrying_on: Individual) -> list[Individual]
     return plans
 
 
-def _first(decoder: Decoder, carrying_on: Individual, others: Sequence[Script] = ()) -> Individual:
-    """The best of carrying on, the simple rules and any other scripts."""
+def _first(
+    decoder: Decoder, carrying_on: Individual, others: Sequence[PartialOrder] = ()
+) -> Individual:
+    """The best of carrying on, the simple rules and any other partial orders."""
     given = [decoder.carrying_on(other) for other in others]
     return min([carrying_on, *_simple_plans(decoder, carrying_on), *given], key=decoder.score)
 
@@ -61,21 +67,21 @@ def _legal(decoder: Decoder, plan: Individual) -> Individual:
 
 
 def _improved(decoder: Decoder, best: Individual, evaluations: int, key: int) -> Individual:
-    """The best plan that some walks find, each from the best so far."""
+    """The best plan that some annealing runs find, each from the best so far."""
     situation, vessels, score = decoder.situation, len(decoder.jobs), decoder.score
     price = situation.rules.planning.move_weight / decoder.unit
     archive = decoder.new_archive(
         (best.moves + 3 * situation.quay.cranes + vessels) * (vessels <= ARCHIVED_UP_TO)
     )
-    stream, walks = (
+    stream, runs = (
         new_stream(key),
-        min(max(evaluations // (_WALK_A_VESSEL * vessels), 1), _MOST_WALKS),
+        min(max(evaluations // (_RUN_A_VESSEL * vessels), 1), _MOST_RUNS),
     )
-    for _ in range(walks):
-        walk = Walk(
-            max(evaluations // walks, 1), 0.05, 0.3 * price, 0.1, price, price, 0.0, 0, vessels - 1
+    for _ in range(runs):
+        run = AnnealingRun(
+            max(evaluations // runs, 1), 0.05, 0.3 * price, 0.1, price, price, 0.0, 0, vessels - 1
         )
-        found = [decoder.improve(best.genes, walk, archive, stream)]
+        found = [decoder.improve(best.genes, run, archive, stream)]
         if len(archive.cost):
             moves = int((archive.cost + price * np.arange(len(archive.cost))).argmin())
             found.append(Individual.archived(archive, moves))
@@ -91,40 +97,44 @@ def _candidate(decoder: Decoder, plan: Individual) -> Candidate:
 
 def replan(
     situation: Situation,
-    script: Script,
+    partial_order: PartialOrder,
     evaluations: int,
     key: int,
-    others: Sequence[Script] = (),
-    doubts: Doubts | None = None,
+    others: Sequence[PartialOrder] = (),
+    sampled: SampledFutures | None = None,
     planner: Replanner | None = None,
 ) -> Revision:
-    """Improve on what is left of a script. `key` picks the random numbers.
+    """Improve on what is left of a partial order. `key` picks the random numbers.
 
     The search starts from the best of carrying on, the simple rules and any `others`, and never
-    ends worse than that. With `doubts`, its plan is then judged against the rule. Another
+    ends worse than that. With `sampled`, its plan is then judged against the rule. Another
     `planner` gets none of that help: its best plan is taken, even if carrying on would be better.
 
     No plan may fit, if a ship is expected to stay for longer than its place is ever open. The rule
     then takes over, since a run lets a ship overstay.
     """
     decoder = decoder_for(situation)
-    before, score = decoder.carrying_on(script), decoder.score
+    before, score = decoder.carrying_on(partial_order), decoder.score
     if situation.scenario.is_simple:
         # That genome cannot say that one move waits for another, so the clock may be truer.
-        before = min(before, decoder.carrying_on(script, by_the_clock=True), key=score)
+        before = min(before, decoder.carrying_on(partial_order, by_the_clock=True), key=score)
     first = _first(decoder, before, others)
-    if before.cost == math.inf or any(job.vessel not in script.handling for job in decoder.jobs):
-        # The script has nothing for these vessels, so nobody would simply carry on with it.
+    if before.cost == math.inf or any(
+        job.vessel not in partial_order.handling for job in decoder.jobs
+    ):
+        # The partial order has nothing for these vessels, so nobody would simply carry on with it.
         before = first
     best = first if planner else _improved(decoder, first, evaluations, key)
     if best.cost == math.inf:
-        return Revision(script, 0.0, Twist())
+        return Revision(partial_order, 0.0, RuleVariant())
     if planner:
-        plan, found = planner(situation, script, evaluations, key)
+        plan, found = planner(situation, partial_order, evaluations, key)
     else:
         plan, found = _candidate(decoder, best), score(best)
-    twist, lead = Judge(situation, doubts).better_rule(plan) if doubts else (None, 0.0)
-    return Revision(script_from_rows(situation, *plan), score(before) - found + lead, twist)
+    variant, lead = Rollouts(situation, sampled).better_rule(plan) if sampled else (None, 0.0)
+    return Revision(
+        partial_order_from_rows(situation, *plan), score(before) - found + lead, variant
+    )
 
 
 def _thorough(situation: Situation, evaluations: int) -> int:
@@ -149,18 +159,18 @@ def _with_moorings(situation: Situation, places: Mapping[str, float]) -> Situati
 
 def replan_to_the_end(
     situation: Situation,
-    tied: Script,
-    timed: Script,
+    tied: PartialOrder,
+    timed: PartialOrder,
     evaluations: int,
     key: int,
-    doubts: Doubts | None,
+    sampled: SampledFutures | None,
     planner: Replanner | None = None,
 ) -> tuple[Candidate, Candidate, Collection[str]]:
     """A thorough replan that is a plan whatever wins, and the plan that carries on.
 
-    Carrying on is the better of two scripts: one `tied` to events, and one `timed` by the clock,
-    which is what a frozen window keeps to. If the rule wins, the vessels that it would moor now are
-    moored, and all is planned again round them. Their names are returned too.
+    Carrying on is the better of two partial orders: one `tied` to events, and one `timed` by the
+    clock, which is what a frozen window keeps to. If the rule wins, the vessels that it would moor
+    now are moored, and all is planned again round them. Their names are returned too.
     """
     decoder, budget = decoder_for(situation), _thorough(situation, evaluations)
     # Only the block genome has starts of its own to hold to the clock.
@@ -173,10 +183,10 @@ def replan_to_the_end(
     else:
         plan = _candidate(decoder, _improved(decoder, first, budget, key))
     carrying_on = _candidate(decoder, kept if kept.cost < math.inf else first)
-    judge = Judge(situation, doubts) if doubts else None
-    twist, _ = judge.better_rule(plan) if judge else (None, 0.0)
-    moorings = judge.advice(twist).moorings if judge and twist else {}
-    found = script_from_rows(situation, *plan)
+    rollouts = Rollouts(situation, sampled) if sampled else None
+    variant, _ = rollouts.better_rule(plan) if rollouts else (None, 0.0)
+    moorings = rollouts.advice(variant).moorings if rollouts and variant else {}
+    found = partial_order_from_rows(situation, *plan)
     at_once = {
         stay.vessel: stay.low for stay in found.stays if stay.berthed < situation.now + _A_MOMENT
     }
@@ -194,12 +204,14 @@ def replan_to_the_end(
 
 def carried_over(plan: Plan, scenario: Scenario, changed: Scenario, thorough: bool = False) -> Plan:
     """A legal plan for other berths or another grid, by a short search from the old one."""
-    script = script_of(Situation.at_start(scenario), plan)
+    partial_order = partial_order_of(Situation.at_start(scenario), plan)
     moved = {call.vessel for call in changed.calls if call != scenario.call[call.vessel]}
-    script = replace(script, stays=tuple(one for one in script.stays if one.vessel not in moved))
+    partial_order = replace(
+        partial_order, stays=tuple(one for one in partial_order.stays if one.vessel not in moved)
+    )
     decoder, each = decoder_for(Situation.at_start(changed)), changed.control.evaluations
     budget = _thorough(decoder.situation, each) if thorough else each * len(changed.calls)
-    first = _legal(decoder, _first(decoder, decoder.carrying_on(script)))
+    first = _legal(decoder, _first(decoder, decoder.carrying_on(partial_order)))
     return plan_of(changed, *_candidate(decoder, _improved(decoder, first, budget, 0)))
 
 

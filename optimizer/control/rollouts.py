@@ -16,21 +16,21 @@ import numpy as np
 from optimizer.kernels.records import ROW, STEP, Array
 from optimizer.model.conversion import Candidate
 from optimizer.model.fixed_split import split_for
-from optimizer.model.futures import Doubts, Futures
+from optimizer.model.futures import Futures, SampledFutures
 from optimizer.model.partial_order.steps import new_ties, tie_moves
 from optimizer.model.situation import Situation
-from optimizer.rollout.encoding import new_trial
+from optimizer.rollout.encoding import new_model
 from optimizer.rollout.encoding import typical_hours as typical_hours
-from optimizer.rollout.layout import WAITING, Trial
-from optimizer.rollout.layout import Twist as Twist
-from optimizer.rollout.runs import rehearse
+from optimizer.rollout.layout import WAITING, RolloutModel
+from optimizer.rollout.layout import RuleVariant as RuleVariant
+from optimizer.rollout.runs import roll_out
 from scenarios.quay.rail import reaches
 
-_TWISTS = (
-    *(Twist(price) for price in (1.0, 0.5, 1.8, 0.2, 4.0)),
-    *(Twist(price, lean) for price in (1.0, 0.5) for lean in (1.0, -1.0)),
+_VARIANTS = (
+    *(RuleVariant(price) for price in (1.0, 0.5, 1.8, 0.2, 4.0)),
+    *(RuleVariant(price, lean) for price in (1.0, 0.5) for lean in (1.0, -1.0)),
 )
-_OTHER_PLACES = (Twist(shun=1), Twist(shun=2))
+_OTHER_PLACES = (RuleVariant(shun=1), RuleVariant(shun=2))
 _NEWS = 0.2
 """A ship that is off its forecast by this share of a typical call is a reason to think again."""
 _MOST_UNSURE = 8
@@ -42,8 +42,8 @@ _STALLED = 1e9
 _NO_STEPS = np.zeros(0, STEP)
 
 
-_Choice = tuple[Trial, Array, Array, Twist, Array]
-"""The arguments of `rehearse` that say what is done."""
+_Choice = tuple[RolloutModel, Array, Array, RuleVariant, Array]
+"""The arguments of `roll_out` that say what is done."""
 
 
 class Advice(NamedTuple):
@@ -55,40 +55,40 @@ class Advice(NamedTuple):
     wake: float
 
 
-def _decide(trial: Trial, twist: Twist) -> None:
-    rehearse(trial, np.zeros(0, ROW), _NO_STEPS, twist, np.zeros(0), np.zeros((0, 1)), 0)
+def _decide(model: RolloutModel, variant: RuleVariant) -> None:
+    roll_out(model, np.zeros(0, ROW), _NO_STEPS, variant, np.zeros(0), np.zeros((0, 1)), 0)
 
 
-def _advice(situation: Situation, trial: Trial, twist: Twist) -> Advice:
-    _decide(trial, twist)
-    states = trial.vessels[["status", "low", "first", "last"]].tolist()
+def _advice(situation: Situation, model: RolloutModel, variant: RuleVariant) -> Advice:
+    _decide(model, variant)
+    states = model.vessels[["status", "low", "first", "last"]].tolist()
     there = {
         job: (low, range(first, last + 1))
         for job, (status, low, first, last) in zip(situation.jobs, states, strict=True)
         if status > WAITING
     }
-    places = zip(trial.cranes["place"].tolist(), situation.crane_places or (), strict=True)
+    places = zip(model.cranes["place"].tolist(), situation.crane_places or (), strict=True)
     return Advice(
         {job.vessel: low for job, (low, _) in there.items() if not job.moored},
         {crane: new for crane, (new, old) in enumerate(places) if new != old},
         {job.vessel: tuple(crew) for job, (_, crew) in there.items() if crew and not job.begun},
-        float(trial.clock["upcoming"][0]),
+        float(model.clock["upcoming"][0]),
     )
 
 
-def advice(situation: Situation, known: Doubts, twist: Twist) -> Advice:
+def advice(situation: Situation, known: SampledFutures, variant: RuleVariant) -> Advice:
     """The rule's decision. Of the first future, it looks only at what is known by now."""
-    return _advice(situation, new_trial(situation, *known), twist)
+    return _advice(situation, new_model(situation, *known), variant)
 
 
 def stays_by_rule(start: Situation, futures: Futures, notice: float) -> Array:
     """By future and job, the hours in port under the rule, from the start of a run."""
-    trial, count = new_trial(start, futures, 0, notice), len(futures.arrivals)
+    model, count = new_model(start, futures, 0, notice), len(futures.arrivals)
     # As in a run, where an idle crane waits until its next vessel needs it.
-    trial = trial._replace(terms=trial.terms._replace(patient=True))
+    model = model._replace(terms=model.terms._replace(patient=True))
     rows, results = np.zeros(start.quay.cranes, ROW), np.zeros((count, len(start.jobs) + 1))
     rows["place"] = start.crane_places or split_for(start)
-    rehearse(trial, rows, _NO_STEPS, Twist(), np.full(count, -np.inf), results, 0)
+    roll_out(model, rows, _NO_STEPS, RuleVariant(), np.full(count, -np.inf), results, 0)
     stays: Array = np.maximum(results[:, 1:] - futures.arrivals, 0)
     return stays
 
@@ -100,21 +100,21 @@ def _is_clear(gaps: Array) -> bool:
     return total > _CLEARLY * error + 1e-6 * count
 
 
-class Judge:
+class Rollouts:
     """Runs choices in the same futures. Unless it is to be `whole`, a run leaves out far ships."""
 
-    def __init__(self, situation: Situation, doubts: Doubts, whole: bool = False) -> None:
-        futures, unsure = doubts.futures, np.array(doubts.spreads) > 0
+    def __init__(self, situation: Situation, sampled: SampledFutures, whole: bool = False) -> None:
+        futures, unsure = sampled.futures, np.array(sampled.spreads) > 0
         comers = futures.comers
         kept = comers.shape[1] if whole else comers.shape[1] - int(unsure.sum()) + _MOST_UNSURE
         near = futures._replace(comers=np.ascontiguousarray(comers[:, :kept]))
-        self.situation, self.trial = situation, new_trial(situation, near, *doubts[1:])
+        self.situation, self.model = situation, new_model(situation, near, *sampled[1:])
         self.count = len(comers)
-        real, expected = futures.arrivals[:, unsure], self.trial.calls["announced"][unsure]
-        slack, starts = _NEWS * self.trial.terms.typical, futures.stops[..., 0]
+        real, expected = futures.arrivals[:, unsure], self.model.calls["announced"][unsure]
+        slack, starts = _NEWS * self.model.terms.typical, futures.stops[..., 0]
         off = np.where(abs(real - expected) > slack, np.minimum(real, expected + slack), math.inf)
         news = (
-            off - doubts.notice,
+            off - sampled.notice,
             np.take_along_axis(futures.arrivals, comers[:, kept : kept + 1], axis=1),
             np.where(starts > situation.now, starts, math.inf).reshape(self.count, -1),
         )
@@ -127,20 +127,20 @@ class Judge:
         number = {job.vessel: index for index, job in enumerate(jobs)}
         rows["vessel"] = np.array([*(number[job.vessel] for job in plan.jobs), -1])[rows["vessel"]]
         ties = new_ties(self.situation, jobs, len(rows))
-        steps = ties.steps[: tie_moves(rows, self.trial.rail, ties)]
-        return self.trial._replace(stays=ties.stays), rows, steps, Twist(), until
+        steps = ties.steps[: tie_moves(rows, self.model.rail, ties)]
+        return self.model._replace(stays=ties.stays), rows, steps, RuleVariant(), until
 
-    def _ruling(self, twist: Twist, places: Sequence[float]) -> _Choice:
+    def _ruling(self, variant: RuleVariant, places: Sequence[float]) -> _Choice:
         rows = np.zeros(len(places), ROW)
         rows["place"] = places
-        return self.trial, rows, _NO_STEPS, twist, np.full(self.count, -math.inf)
+        return self.model, rows, _NO_STEPS, variant, np.full(self.count, -math.inf)
 
     def _scores(self, choice: _Choice, known: Array, count: int) -> Array:
         """A choice's scores in the first so many futures, of which some are known."""
         if len(known) >= count:
             return known
         results = np.empty((count, 1))
-        rehearse(*choice, results, len(known))
+        roll_out(*choice, results, len(known))
         results[: len(known), 0] = known
         scores: Array = np.minimum(results[:, 0], _STALLED)
         return scores
@@ -164,27 +164,27 @@ class Judge:
             scores = {at: own for at, own in scores.items() if not _is_clear(gaps[at])}
         return best, lead
 
-    def better_rule(self, plan: Candidate) -> tuple[Twist | None, float]:
-        """The twist of the rule that does better than a plan, if any does, and by how much."""
-        trial, places = self.trial, self.situation.crane_places or ()
-        choices = [self._following(plan, self.news), self._ruling(Twist(), places)]
+    def better_rule(self, plan: Candidate) -> tuple[RuleVariant | None, float]:
+        """The variant of the rule that does better than a plan, if any does, and by how much."""
+        model, places = self.model, self.situation.crane_places or ()
+        choices = [self._following(plan, self.news), self._ruling(RuleVariant(), places)]
         known = [self._scores(one, np.zeros(0), min(self.count, _FIRST_LOOK)) for one in choices]
-        if _is_clear(known[1] - known[0] - trial.terms.move_weight):
-            return None, 0.0  # The rule is behind by more than a twist could mend.
-        distinct: dict[tuple[bytes, ...], Twist] = {}
-        for twist in _TWISTS + _OTHER_PLACES * (not self.situation.scenario.is_plain):
-            _decide(trial, twist)
-            done = trial.cranes["place"], trial.vessels["low"], trial.vessels["status"]
-            distinct.setdefault(tuple(part.tobytes() for part in done), twist)
-        twists = list(distinct.values())
+        if _is_clear(known[1] - known[0] - model.terms.move_weight):
+            return None, 0.0  # The rule is behind by more than a variant could mend.
+        distinct: dict[tuple[bytes, ...], RuleVariant] = {}
+        for variant in _VARIANTS + _OTHER_PLACES * (not self.situation.scenario.is_plain):
+            _decide(model, variant)
+            done = model.cranes["place"], model.vessels["low"], model.vessels["status"]
+            distinct.setdefault(tuple(part.tobytes() for part in done), variant)
+        variants = list(distinct.values())
         best, lead = self._race(
-            [*choices, *(self._ruling(one, places) for one in twists[1:])], *known
+            [*choices, *(self._ruling(one, places) for one in variants[1:])], *known
         )
-        return (twists[best - 1], lead) if best else (None, 0.0)
+        return (variants[best - 1], lead) if best else (None, 0.0)
 
-    def advice(self, twist: Twist) -> Advice:
+    def advice(self, variant: RuleVariant) -> Advice:
         """What the rule does now."""
-        return _advice(self.situation, self.trial, twist)
+        return _advice(self.situation, self.model, variant)
 
     def best_start(self, places: Sequence[float]) -> tuple[float, ...]:
         """First places for the cranes: these, changed one crane at a time while that helps."""
@@ -197,7 +197,7 @@ class Judge:
                     at = best.index(spots[source])
                     near.append(tuple(sorted((*best[:at], spots[target], *best[at + 1 :]))))
             near = [one for one in near if all(reaches(rules, *at) for at in enumerate(one))]
-            found = near[self._race([self._ruling(Twist(), one) for one in near])[0]]
+            found = near[self._race([self._ruling(RuleVariant(), one) for one in near])[0]]
             if found == best:
                 break
             best = found
@@ -211,5 +211,5 @@ class Judge:
             for until in (self.news, np.full(self.count, math.inf))
         ]
         with ThreadPoolExecutor(2) as threads:
-            list(threads.map(rehearse, *zip(*choices, strict=True), runs, (0, 0)))
+            list(threads.map(roll_out, *zip(*choices, strict=True), runs, (0, 0)))
         return np.where(runs[0, :, :1] < runs[1, :, :1], runs[0, :, 1:], runs[1, :, 1:])

@@ -13,7 +13,7 @@ from optimizer.kernels import cache
 from optimizer.kernels.random_numbers import new_stream
 from optimizer.kernels.records import ROW
 from optimizer.model.futures import sampled_futures
-from optimizer.model.partial_order.order import script_from_rows
+from optimizer.model.partial_order.order import partial_order_from_rows
 from optimizer.model.situation import Situation
 from optimizer.search.memetic.annealing import STAND_STILL, anneal
 from optimizer.search.memetic.blocks.decoder import BlockDecoder
@@ -42,7 +42,7 @@ def _samples() -> dict[str, Callable[[], object]]:
     boundaries, blocks = BoundaryDecoder(start), BlockDecoder(start)
     return {
         "rollouts": lambda: stays_by_rule(start, futures, 0.0),
-        "partial_orders": lambda: script_from_rows(start, (), np.zeros(0, ROW)),
+        "partial_orders": lambda: partial_order_from_rows(start, (), np.zeros(0, ROW)),
         "boundary_decoding": lambda: _decode(boundaries),
         "boundary_annealing": lambda: _anneal(boundaries),
         "beam": lambda: boundaries.rebuilt(boundaries.plain_genes(), 0.0, 1, 0, 0),

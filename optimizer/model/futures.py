@@ -32,7 +32,7 @@ class Futures(NamedTuple):
     """By crane and in order of start: the start and end of each breakdown and gale."""
 
 
-class Doubts(NamedTuple):
+class SampledFutures(NamedTuple):
     """What may happen to a situation's jobs."""
 
     futures: Futures

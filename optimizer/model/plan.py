@@ -18,50 +18,59 @@ TOLERANCE = 1.001 / 3600
 """Times are good to the second."""
 
 
-class Activity(NamedTuple):
-    """One row of a plan. Cranes count from 1; times are hours."""
-
+class _Row(NamedTuple):
     crane: int
     activity: str
-    """`stand` (where it begins), `move` (`berth` is the destination), `work` or `down`."""
     vessel: str
     berth: str
     start: float
     end: float
 
-    @property
-    def position(self) -> float | None:
-        """On a continuous quay, the metres of the vessel's near end for work, else of the crane."""
-        return None
 
-    @property
-    def berthed(self) -> float | None:
-        """For work, when the vessel began to moor. None means just in time for its first work."""
-        return None
+class Activity(_Row):
+    """One row of a plan. Cranes count from 1; times are hours.
+
+    `activity` is `stand` (where it begins), `move` (`berth` is the destination), `work` or `down`.
+    It unpacks into its first six values. As in `os.stat_result`, the others go by name alone.
+    """
+
+    position: float | None = None
+    """On a continuous quay, the metres of the vessel's near end for work, else of the crane."""
+    berthed: float | None = None
+    """For work, when the vessel began to moor. None means just in time for its first work."""
+
+    def __new__(
+        cls,
+        crane: int,
+        activity: str,
+        vessel: str,
+        berth: str,
+        start: float,
+        end: float,
+        position: float | None = None,
+        berthed: float | None = None,
+    ) -> "Activity":
+        """Most rows have neither of the last two, and then take no room for them."""
+        row = tuple.__new__(cls, (crane, activity, vessel, berth, start, end))
+        if position is not None or berthed is not None:
+            vars(row).update(position=position, berthed=berthed)
+        return row
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError(f"an Activity cannot be changed. Use _replace({name}=...).")
 
     def at(self, position: float | None, berthed: float | None = None) -> "Activity":
-        """This row with a position, or a time of mooring. It still unpacks into six values."""
-        if position is None and berthed is None:
-            return Activity(*self)
-        row = _Placed(*self)
-        vars(row).update(position=position, berthed=berthed)
-        return row
+        """This row with a position, or a time of mooring."""
+        return Activity(*self[:6], position, berthed)
 
     def in_full(self) -> tuple[Any, ...]:
         """The six values, followed by the other two if it has either."""
-        return tuple(self)
+        plain = self.position is None and self.berthed is None
+        return tuple(self) if plain else (*self, self.position, self.berthed)
 
-
-class _Placed(Activity):
-    position: float | None = None
-    berthed: float | None = None
-
-    def in_full(self) -> tuple[Any, ...]:
-        return (*self, self.position, self.berthed)
-
-    def _replace(self, **changes: Any) -> Any:
-        extras = changes.pop("position", self.position), changes.pop("berthed", self.berthed)
-        return Activity(*self)._replace(**changes).at(*extras)
+    def _replace(self, **changes: Any) -> "Activity":
+        named = changes.pop("position", self.position), changes.pop("berthed", self.berthed)
+        return Activity(*_Row._replace(self, **changes)[:6], *named)
 
     def __eq__(self, other: object) -> bool:
         return self.in_full() == (other.in_full() if isinstance(other, Activity) else other)
@@ -73,12 +82,8 @@ class _Placed(Activity):
         return hash(self.in_full())
 
     def __repr__(self) -> str:
-        return f"{Activity(*self)!r}.at({self.position}, {self.berthed})"
-
-
-def activity_of(values: Sequence[Any]) -> Activity:
-    """The row of which these are `in_full`."""
-    return Activity(*values[:6]).at(*values[6:]) if len(values) > 6 else Activity(*values)
+        pairs = zip((*self._fields, "position", "berthed"), self.in_full(), strict=False)
+        return f"Activity({', '.join(f'{name}={value!r}' for name, value in pairs)})"
 
 
 @dataclass(frozen=True, repr=False)

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from optimizer.model.plan import Plan, activity_of
+from optimizer.model.plan import Activity, Plan
 from optimizer.model.situation import Situation
 from scenarios import Scenario
 from scenarios.reading.plans import read_activities
@@ -19,4 +19,4 @@ def read_plan(source: Any, scenario: Scenario) -> Plan:
         bookings = sorted(read_bookings(source, scenario), key=lambda one: one.start)
         return plan_of(scenario, situation.jobs, booked_rows(situation, bookings))
     rows, reported = read_activities(source, scenario)
-    return Plan(Plan.of(list(map(activity_of, rows))).activities, reported)
+    return Plan(Plan.of([Activity(*row) for row in rows]).activities, reported)

@@ -11,7 +11,7 @@ from optimizer.model.budget import Budget
 from optimizer.model.conversion import Candidate, rows_of
 from optimizer.model.idealised import Grid, idealise
 from optimizer.model.partial_order.crews import gangs_of
-from optimizer.model.partial_order.order import Script, script_from_rows
+from optimizer.model.partial_order.order import PartialOrder, partial_order_from_rows
 from optimizer.model.plan import Plan, score_of
 from optimizer.model.situation import Situation
 from optimizer.model.users_code import find_planner, fresh
@@ -22,8 +22,8 @@ from optimizer.search.memetic.decoder import Decoder, Individual
 from optimizer.search.memetic.genomes import decoder_for
 from scenarios import InputError, Scenario
 
-Replanner = Callable[[Situation, Script, int, int], tuple[Candidate, float]]
-"""From the situation, the last script, a budget and a seed, to a plan and its score."""
+Replanner = Callable[[Situation, PartialOrder, int, int], tuple[Candidate, float]]
+"""From the situation, the last partial order, a budget and a seed, to a plan and its score."""
 
 
 def onto_the_real_quay(decoder: Decoder, ideal: Situation, rows: Array) -> Individual:
@@ -31,12 +31,12 @@ def onto_the_real_quay(decoder: Decoder, ideal: Situation, rows: Array) -> Indiv
 
     Nothing is searched. If they cannot be kept to, it is first come, first served.
     """
-    real, script = decoder.situation, script_from_rows(ideal, ideal.jobs, rows)
+    real, partial_order = decoder.situation, partial_order_from_rows(ideal, ideal.jobs, rows)
     if not real.scenario.is_simple:
         width = (real.quay.length or 0) / len(ideal.quay.berths) * (not ideal.quay.length) or 1
-        stays = tuple(stay._replace(low=stay.low * width) for stay in script.stays)
-        script = replace(script, stays=stays, gangs=gangs_of(ideal.jobs, rows))
-    plan = decoder.carrying_on(script)
+        stays = tuple(stay._replace(low=stay.low * width) for stay in partial_order.stays)
+        partial_order = replace(partial_order, stays=stays, gangs=gangs_of(ideal.jobs, rows))
+    plan = decoder.carrying_on(partial_order)
     return plan if plan.cost < math.inf else decoder.simple_plans()[0]
 
 
@@ -56,7 +56,7 @@ def _idealised(scenario: Scenario, situation: Situation) -> Situation:
 
 
 def _by_the_paper(
-    scenario: Scenario, situation: Situation, _: Script, evaluations: int, seed: int
+    scenario: Scenario, situation: Situation, _: PartialOrder, evaluations: int, seed: int
 ) -> tuple[Candidate, float]:
     from optimizer.paper.moga import evolve
 
@@ -80,7 +80,7 @@ def _by_a_user(
     planner: Any,
     scenario: Scenario,
     situation: Situation,
-    last: Script,
+    last: PartialOrder,
     evaluations: int,
     seed: int,
 ) -> tuple[Candidate, float]:

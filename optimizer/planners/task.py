@@ -17,7 +17,7 @@ from scenarios.settings.handmade import require_scenario
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray
 
-    from optimizer.model.partial_order.order import Script
+    from optimizer.model.partial_order.order import PartialOrder
     from optimizer.planners.evaluator import Choices, Evaluator
 
 
@@ -74,7 +74,7 @@ class Task:
     def __init__(self, scenario: Scenario) -> None:
         require_scenario(scenario, "a Task")
         self._whole, self._budget = scenario, Budget(2**62)
-        self._script: Script | None = None
+        self._partial_order: PartialOrder | None = None
         self._best: dict[int, Solution] = {}
         """The cheapest so far for each number of moves."""
 
@@ -84,10 +84,10 @@ class Task:
         scenario: Scenario,
         situation: Situation,
         budget: Budget,
-        script: "Script | None" = None,
+        partial_order: "PartialOrder | None" = None,
     ) -> "Task":
         task = cls(scenario)
-        task._situation, task._budget, task._script = situation, budget, script
+        task._situation, task._budget, task._partial_order = situation, budget, partial_order
         return task
 
     @cached_property
@@ -105,7 +105,7 @@ class Task:
         """The quay and the settings, with the calls to plan as they now stand."""
         from optimizer.planners.middle import scenario_left
 
-        return scenario_left(self._whole, self._situation) if self._script else self._whole
+        return scenario_left(self._whole, self._situation) if self._partial_order else self._whole
 
     @property
     def now(self) -> float:
@@ -144,7 +144,9 @@ class Task:
 
         A vessel that it lacks comes in its turn, with its place open and its most cranes.
         """
-        known = {stay.vessel: stay for stay in self._script.stays} if self._script else {}
+        known = (
+            {stay.vessel: stay for stay in self._partial_order.stays} if self._partial_order else {}
+        )
         pairs = [(vessel, known.get(vessel.name)) for vessel in self.vessels]
         starts = [stay.start if stay else vessel.ready for vessel, stay in pairs]
         return (
@@ -231,7 +233,7 @@ class Task:
 
         plan = plan.plan if isinstance(plan, Solution) else plan
         require_plan(self.scenario, plan)
-        if self._script:
+        if self._partial_order:
             return check_in_the_middle(self.scenario, self._situation, plan)
         return violations_of(self.scenario, plan)
 

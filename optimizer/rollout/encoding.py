@@ -13,7 +13,7 @@ from optimizer.kernels.records import STAY
 from optimizer.model.futures import Futures
 from optimizer.model.situation import Job, Situation
 from optimizer.rollout import layout as lay
-from optimizer.rollout.layout import Terms, Trial
+from optimizer.rollout.layout import RolloutModel, Terms
 from scenarios import Scenario
 from scenarios.quay.rules import QuayRules
 from scenarios.schedule.listing import Schedule
@@ -54,9 +54,9 @@ def _vessel(situation: Situation, job: Job) -> tuple[float, ...]:
     return status, 0, *crew, -1, place, centre, situation.now, 1, job.ready, 0, 0
 
 
-def new_trial(
+def new_model(
     situation: Situation, futures: Futures, spreads: Sequence[float] | float, notice: float
-) -> Trial:
+) -> RolloutModel:
     """Vessels are numbered as in `situation.jobs`. `spreads` are those of their arrivals."""
     rules, quay, jobs = situation.rules, situation.quay, situation.jobs
     numbers, given, ranges, typical = _given(rules, situation.schedule)
@@ -72,7 +72,7 @@ def new_trial(
     numbers_given = situation.now, notice, *weights, typical, quay.cranes / situation.scenario.room
     start, notice, move_weight, change_weight, typical, share = map(float, numbers_given)
     unlike, patient = bool(quay.crane_factors), situation.cranes_ready is not None
-    return Trial(
+    return RolloutModel(
         rail=rail_of(rules, situation.schedule),
         terms=Terms(start, notice, move_weight, change_weight, typical, share, unlike, patient),
         calls=calls,

@@ -1,4 +1,4 @@
-"""Following a script in the quick model. A `Trial` is the `Quayside` that following asks."""
+"""Following a partial order in the rollout model, which is the `Quayside` that following asks."""
 
 import math
 from typing import Any
@@ -13,7 +13,7 @@ from optimizer.model.partial_order.following import (
     usual_departure,
 )
 from optimizer.rollout import events
-from optimizer.rollout.layout import ALONGSIDE, EPSILON, GONE, WAITING, WORKED, Trial
+from optimizer.rollout.layout import ALONGSIDE, EPSILON, GONE, WAITING, WORKED, RolloutModel
 
 also_compiled(
     following.first_present,
@@ -28,142 +28,142 @@ also_compiled(
 )
 
 
-@method_of(Trial)
-def time(trial: Trial) -> float:
+@method_of(RolloutModel)
+def time(model: RolloutModel) -> float:
     """The present."""
-    return float(trial.clock[0].now)
+    return float(model.clock[0].now)
 
 
-@method_of(Trial)
-def wake(trial: Trial, time: float) -> None:
+@method_of(RolloutModel)
+def wake(model: RolloutModel, time: float) -> None:
     """Let the next event come no later than this."""
-    events.wake_at(trial, time)
+    events.wake_at(model, time)
 
 
-@method_of(Trial)
-def is_gone(trial: Trial, vessel: int) -> bool:
+@method_of(RolloutModel)
+def is_gone(model: RolloutModel, vessel: int) -> bool:
     """Whether a vessel has left."""
-    return bool(trial.vessels[vessel].status == GONE)
+    return bool(model.vessels[vessel].status == GONE)
 
 
-@method_of(Trial)
-def has_moored(trial: Trial, vessel: int) -> bool:
+@method_of(RolloutModel)
+def has_moored(model: RolloutModel, vessel: int) -> bool:
     """Whether a vessel has taken its place."""
-    return bool(trial.vessels[vessel].status > WAITING)
+    return bool(model.vessels[vessel].status > WAITING)
 
 
-@method_of(Trial)
-def is_free(trial: Trial, crane: int) -> bool:
+@method_of(RolloutModel)
+def is_free(model: RolloutModel, crane: int) -> bool:
     """Whether a crane is able, and is not of a fixed crew that has begun."""
-    for index in range(trial.clock[0].open if trial.rail.fixed_crews else 0):
-        vessel = trial.vessels[trial.open[index]]
+    for index in range(model.clock[0].open if model.rail.fixed_crews else 0):
+        vessel = model.vessels[model.open[index]]
         if vessel.status == WORKED and vessel.first <= crane <= vessel.last:
             return False
-    own, now = trial.cranes[crane], trial.clock[0].now + 4 * EPSILON
+    own, now = model.cranes[crane], model.clock[0].now + 4 * EPSILON
     return bool(own.ready_at <= now < own.stop_at)
 
 
-@method_of(Trial)
-def share_left(trial: Trial, step: Record) -> float:
+@method_of(RolloutModel)
+def share_left(model: RolloutModel, step: Record) -> float:
     """The share of work left on the vessel that the crane works before it goes."""
-    if step.after < 0 or trial.vessels[step.after].status > WORKED:
+    if step.after < 0 or model.vessels[step.after].status > WORKED:
         return 0.0
-    vessel = trial.vessels[step.after]
+    vessel = model.vessels[step.after]
     return float(vessel.left) if vessel.status >= ALONGSIDE else math.inf
 
 
-@method_of(Trial)
-def needed_at(trial: Any, step: Record) -> tuple[float, bool]:
+@method_of(RolloutModel)
+def needed_at(model: Any, step: Record) -> tuple[float, bool]:
     """The ETA of the vessel that the crane goes to. Its notice and each update are events."""
     if step.toward < 0:
         return -math.inf, True
-    arrival = trial.futures.arrivals[trial.clock[0].future, step.toward]
-    if trial.clock[0].now >= arrival - trial.terms.notice:
+    arrival = model.futures.arrivals[model.clock[0].future, step.toward]
+    if model.clock[0].now >= arrival - model.terms.notice:
         return arrival, True
-    trial.wake(arrival - trial.terms.notice)
-    eta, updates = trial.calls[step.toward].announced, trial.futures.updates
+    model.wake(arrival - model.terms.notice)
+    eta, updates = model.calls[step.toward].announced, model.futures.updates
     for update in range(updates.shape[2]):
-        issued = updates[trial.clock[0].future, step.toward, update, 0]
-        if issued > trial.clock[0].now:
-            trial.wake(issued)
+        issued = updates[model.clock[0].future, step.toward, update, 0]
+        if issued > model.clock[0].now:
+            model.wake(issued)
             break
-        eta = updates[trial.clock[0].future, step.toward, update, 1]
+        eta = updates[model.clock[0].future, step.toward, update, 1]
     return eta, False
 
 
-@method_of(Trial)
-def departure(trial: Any, step: Record, still_working: bool) -> float:
+@method_of(RolloutModel)
+def departure(model: Any, step: Record, still_working: bool) -> float:
     """When a crane that has done its part should leave."""
-    stays = still_working or trial.terms.patient
-    return usual_departure(trial, step, stays, trial.rail.mooring, trial.terms.notice)
+    stays = still_working or model.terms.patient
+    return usual_departure(model, step, stays, model.rail.mooring, model.terms.notice)
 
 
-@method_of(Trial)
-def send(trial: Trial, step: Record, target: float) -> None:
+@method_of(RolloutModel)
+def send(model: RolloutModel, step: Record, target: float) -> None:
     """Make the move."""
-    events.send_crane(trial, step.crane, target)
+    events.send_crane(model, step.crane, target)
 
 
-@method_of(Trial)
-def watch(trial: Trial, step: Record) -> None:
+@method_of(RolloutModel)
+def watch(model: RolloutModel, step: Record) -> None:
     """Make an event of the crane's having done its part."""
-    trial.vessels[step.after].mark = max(trial.vessels[step.after].mark, step.left)
+    model.vessels[step.after].mark = max(model.vessels[step.after].mark, step.left)
 
 
 @inlined
-def _moor_in_turn(trial: Any, number: int) -> None:
+def _moor_in_turn(model: Any, number: int) -> None:
     """Moor a waiting vessel, if it may."""
     call, turn, rail, now = (
-        trial.calls[number],
-        trial.vessels[number].turn,
-        trial.rail,
-        trial.time(),
+        model.calls[number],
+        model.vessels[number].turn,
+        model.rail,
+        model.time(),
     )
-    if turn < 0 or not has_its_turn(trial, rail, trial.stays, turn, trial.progress):
+    if turn < 0 or not has_its_turn(model, rail, model.stays, turn, model.progress):
         return
-    stay = trial.stays[turn]
-    begins = max(events.vacated(trial, stay.low, stay.high), call.not_before - rail.mooring)
+    stay = model.stays[turn]
+    begins = max(events.vacated(model, stay.low, stay.high), call.not_before - rail.mooring)
     if len(rail.tides) or len(rail.closures):
         begins = mooring_time(rail, stay, call.draft, rail.mooring, begins)
     if begins > now + EPSILON:
-        trial.wake(begins)
+        model.wake(begins)
     else:
-        trial.progress[1] = max(trial.progress[1], turn + 1)
-        events.moor(trial, number)
+        model.progress[1] = max(model.progress[1], turn + 1)
+        events.moor(model, number)
 
 
 @inlined
-def _take_up(trial: Any, rows: Array, steps: Array) -> None:
-    trial.progress[0] = trial.progress[1] = 0
-    for turn in range(len(trial.stays)):
-        stay = trial.stays[turn]
-        vessel = trial.vessels[stay.vessel]
+def _take_up(model: Any, rows: Array, steps: Array) -> None:
+    model.progress[0] = model.progress[1] = 0
+    for turn in range(len(model.stays)):
+        stay = model.stays[turn]
+        vessel = model.vessels[stay.vessel]
         vessel.turn, vessel.low, vessel.centre = turn, stay.low, stay.centre
         if vessel.status != WORKED:
             vessel.first, vessel.last = stay.first, stay.last
-    for number in range(len(trial.cranes)):  # The rows begin with where each crane stands.
-        trial.cranes[number].place, trial.heads[number] = rows[number].place, len(steps)
+    for number in range(len(model.cranes)):  # The rows begin with where each crane stands.
+        model.cranes[number].place, model.heads[number] = rows[number].place, len(steps)
     for index in range(len(steps) - 1, -1, -1):
-        trial.heads[steps[index].crane] = index
+        model.heads[steps[index].crane] = index
 
 
 @inner
-def follow(trial: Any, rows: Array, steps: Array, future: int, until: float) -> float:
+def follow(model: Any, rows: Array, steps: Array, future: int, until: float) -> float:
     """Follow a plan, given as its rows, its steps and `stays`, in one future and up to a time.
 
     Returns the cost if every vessel has gone by then, and else infinity.
     """
-    events.begin(trial, future)
-    _take_up(trial, rows, steps)
-    clock = trial.clock[0]
-    for _ in range(events.most_events(trial) + 8 * len(steps)):
-        if events.is_over(trial) or clock.now >= until:
+    events.begin(model, future)
+    _take_up(model, rows, steps)
+    clock = model.clock[0]
+    for _ in range(events.most_events(model) + 8 * len(steps)):
+        if events.is_over(model) or clock.now >= until:
             break
         for index in range(clock.open):
-            if trial.vessels[trial.open[index]].status == WAITING:
-                _moor_in_turn(trial, trial.open[index])
-        events.end_moorings(trial)
-        make_due_moves(trial, trial.rail, steps, trial.stays, trial.heads, trial.progress)
-        trial.wake(until)
-        events.advance(trial)
-    return float(clock.cost) if events.is_over(trial) and clock.now < math.inf else math.inf
+            if model.vessels[model.open[index]].status == WAITING:
+                _moor_in_turn(model, model.open[index])
+        events.end_moorings(model)
+        make_due_moves(model, model.rail, steps, model.stays, model.heads, model.progress)
+        model.wake(until)
+        events.advance(model)
+    return float(clock.cost) if events.is_over(model) and clock.now < math.inf else math.inf

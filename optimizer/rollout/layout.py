@@ -1,4 +1,4 @@
-"""The quick model's arrays. Times are hours."""
+"""The rollout model's arrays. Times are hours."""
 
 from typing import NamedTuple
 
@@ -24,7 +24,7 @@ CRANE = record("stopped", "place ready_at stop_at stop_until goal")
 CLOCK = record("future open come unseen moves shun", "now upcoming restaff_at cost price lean")
 """So many vessels have `come`, and `open` of them are in port. Until `restaff_at`, every vessel
 keeps the cranes that it has. No vessel before number `unseen` is still expected. `price`, `lean`
-and `shun` are those of the `Twist` in force."""
+and `shun` are those of the `RuleVariant` in force."""
 CLAIM = record("vessel next behind", "rank low begins gone work weight queued")
 """The rule's idea of one vessel: it `begins` to moor at `low`, and is `gone` when that is free
 again. It is `next` if no other has to be worked there first, and else it may have to wait for the
@@ -35,7 +35,7 @@ SITE = record("claim first count able most", "centre start work weight due late"
 down. Its `work` includes what is lost while they travel."""
 
 
-class Twist(NamedTuple):
+class RuleVariant(NamedTuple):
     """A change to the rule, which lasts until a vessel next comes or is finished."""
 
     price: float = 1.0
@@ -47,7 +47,7 @@ class Twist(NamedTuple):
 
 
 class Terms(NamedTuple):
-    """The numbers that hold for a whole trial."""
+    """The numbers that hold for a whole rollout."""
 
     start: float
     notice: float
@@ -63,7 +63,7 @@ class Terms(NamedTuple):
     """Whether an idle crane waits until its next vessel needs it, as under `rolling`."""
 
 
-class Trial(NamedTuple):
+class RolloutModel(NamedTuple):
     """A situation, its futures, and the state of a run in one of them."""
 
     rail: Rail
@@ -84,6 +84,6 @@ class Trial(NamedTuple):
     stays: Array
     heads: Array
     progress: Array
-    """These three are for following a script, and the next two for the rule."""
+    """These three are for following a partial order, and the next two for the rule."""
     claims: Array
     sites: Array

@@ -10,7 +10,15 @@ from typing import Any
 from optimizer.kernels.decorators import inlined, inner
 from optimizer.kernels.records import Record
 from optimizer.rollout import events
-from optimizer.rollout.layout import EPSILON, EXPECTED, MOORING, UNMOORING, WAITING, WORKED, Trial
+from optimizer.rollout.layout import (
+    EPSILON,
+    EXPECTED,
+    MOORING,
+    UNMOORING,
+    WAITING,
+    WORKED,
+    RolloutModel,
+)
 from scenarios.quay.rail import centre_of, clash, place_cost
 from scenarios.quay.windows import first_mooring, tide_opens
 
@@ -31,63 +39,63 @@ _A_MINUTE = 1 / 60
 
 
 @inlined
-def rate_of(trial: Trial, number: int, cranes: int) -> float:
+def rate_of(model: RolloutModel, number: int, cranes: int) -> float:
     """The work that so many usual cranes do on a vessel in an hour."""
-    crew = min(cranes, trial.calls[number].most)
-    return float(crew * trial.rail.rates[trial.calls[number].rates, crew])
+    crew = min(cranes, model.calls[number].most)
+    return float(crew * model.rail.rates[model.calls[number].rates, crew])
 
 
 @inlined
-def _stay(trial: Trial, claim: Record, cranes: int) -> float:
+def _stay(model: RolloutModel, claim: Record, cranes: int) -> float:
     """The hours that a vessel would hold its place."""
-    return float(claim.work / rate_of(trial, claim.vessel, cranes) + 2 * trial.rail.mooring)
+    return float(claim.work / rate_of(model, claim.vessel, cranes) + 2 * model.rail.mooring)
 
 
 @inlined
-def _size_up(trial: Trial, claim: Record, number: int) -> None:
+def _size_up(model: RolloutModel, claim: Record, number: int) -> None:
     """A vessel's work, weight and rank, and when it could moor or will be gone."""
-    call, vessel, clock = trial.calls[number], trial.vessels[number], trial.clock[0]
-    mooring = trial.rail.mooring
+    call, vessel, clock = model.calls[number], model.vessels[number], model.clock[0]
+    mooring = model.rail.mooring
     claim.vessel, claim.low, claim.next, claim.behind, claim.queued = number, vessel.low, 1, -1, 0.0
     claim.work = call.workload * vessel.left
     if vessel.status == WORKED:
-        claim.work *= trial.futures.factors[clock.future, number, vessel.later]
+        claim.work *= model.futures.factors[clock.future, number, vessel.later]
     if vessel.status > WAITING:
         ready = vessel.until if vessel.status == MOORING else clock.now
         claim.begins = max(ready, clock.now) - mooring
     else:
-        arrival = trial.futures.arrivals[clock.future, number]
+        arrival = model.futures.arrivals[clock.future, number]
         claim.begins = max(arrival, clock.now, call.not_before - mooring)
-        if len(trial.rail.tides):
-            claim.begins = tide_opens(trial.rail.tides, call.draft, claim.begins)
-    shortest = _stay(trial, claim, call.most)
+        if len(model.rail.tides):
+            claim.begins = tide_opens(model.rail.tides, call.draft, claim.begins)
+    shortest = _stay(model, claim, call.most)
     claim.weight = call.waiting
     if call.due < math.inf:
         slack = max(call.due - claim.begins - shortest, 0.0)
-        claim.weight += call.late * math.exp(-slack / (_SLACK_THAT_COUNTS * trial.terms.typical))
+        claim.weight += call.late * math.exp(-slack / (_SLACK_THAT_COUNTS * model.terms.typical))
     idle = _IDLE_BERTH * (claim.begins - clock.now)
     claim.rank = (idle + shortest) / (claim.weight + EPSILON)
     if vessel.status > WAITING:
         claim.rank, cranes = -1.0, 0
-        for index in range(len(trial.cranes) if vessel.status == WORKED else 0):
-            cranes += trial.cranes[index].place == vessel.centre
-        claim.gone = claim.begins + (_stay(trial, claim, cranes) if cranes else shortest)
+        for index in range(len(model.cranes) if vessel.status == WORKED else 0):
+            cranes += model.cranes[index].place == vessel.centre
+        claim.gone = claim.begins + (_stay(model, claim, cranes) if cranes else shortest)
         claim.gone = vessel.until if vessel.status == UNMOORING else claim.gone
 
 
 @inlined
-def _list(trial: Trial) -> int:
+def _list(model: RolloutModel) -> int:
     """Make a claim for each vessel that is in port or has given notice, in order of rank."""
-    clock, claims, count = trial.clock[0], trial.claims, 0
-    comers = trial.futures.comers[clock.future]
+    clock, claims, count = model.clock[0], model.claims, 0
+    comers = model.futures.comers[clock.future]
     for index in range(clock.open + len(comers) - clock.come):
         if index < clock.open:
-            number = trial.open[index]
+            number = model.open[index]
         else:
             number = comers[clock.come + index - clock.open]
-            if trial.futures.arrivals[clock.future, number] > clock.now + trial.terms.notice + 1e-7:
+            if model.futures.arrivals[clock.future, number] > clock.now + model.terms.notice + 1e-7:
                 break
-        _size_up(trial, claims[-1], number)
+        _size_up(model, claims[-1], number)
         turn = count
         while turn and claims[turn - 1].rank > claims[-1].rank:
             claims[turn], turn = claims[turn - 1], turn - 1
@@ -96,24 +104,24 @@ def _list(trial: Trial) -> int:
 
 
 @inlined
-def _overlap(trial: Trial, claim: Record, low: float, high: float) -> bool:
-    return clash(trial.rail, low, high, claim.low, claim.low + trial.calls[claim.vessel].span)
+def _overlap(model: RolloutModel, claim: Record, low: float, high: float) -> bool:
+    return clash(model.rail, low, high, claim.low, claim.low + model.calls[claim.vessel].span)
 
 
 @inlined
-def _first_chance(trial: Trial, turn: int, low: float) -> tuple[float, int]:
+def _first_chance(model: RolloutModel, turn: int, low: float) -> tuple[float, int]:
     """When a vessel could begin to moor at a place, and the last claim that it would wait for."""
-    claim, rail, behind = trial.claims[turn], trial.rail, -1
-    call = trial.calls[claim.vessel]
-    high, stay = low + call.span, _stay(trial, claim, call.most)
-    begins = max(claim.begins, events.vacated(trial, low, high))
+    claim, rail, behind = model.claims[turn], model.rail, -1
+    call = model.calls[claim.vessel]
+    high, stay = low + call.span, _stay(model, claim, call.most)
+    begins = max(claim.begins, events.vacated(model, low, high))
     for earlier in range(turn):
-        other = trial.claims[earlier]
-        if _overlap(trial, other, low, high) and other.begins < begins + stay:
-            behind, begins = earlier, max(begins, other.gone, trial.clock[0].now + 1e-6)
+        other = model.claims[earlier]
+        if _overlap(model, other, low, high) and other.begins < begins + stay:
+            behind, begins = earlier, max(begins, other.gone, model.clock[0].now + 1e-6)
     if not (len(rail.tides) or len(rail.closures)):
         return begins, behind
-    shared = _stay(trial, claim, max(int(trial.terms.share), call.least))
+    shared = _stay(model, claim, max(int(model.terms.share), call.least))
     # Where no stay will ever fit again, it had better overstay than wait for ever.
     for hours in (_SLOWER * shared, stay, _A_MINUTE):
         fits = first_mooring(rail.tides, rail.closures, call.draft, low, high, begins, hours)
@@ -123,147 +131,147 @@ def _first_chance(trial: Trial, turn: int, low: float) -> tuple[float, int]:
 
 
 @inlined
-def _is_claimed(trial: Trial, turn: int, place: float) -> bool:
+def _is_claimed(model: RolloutModel, turn: int, place: float) -> bool:
     """Whether an earlier claim needs the cranes at a place."""
     for earlier in range(turn):
-        other = trial.claims[earlier]
-        inside = other.low <= place <= other.low + trial.calls[other.vessel].span
-        if inside and trial.vessels[other.vessel].status != UNMOORING:
+        other = model.claims[earlier]
+        inside = other.low <= place <= other.low + model.calls[other.vessel].span
+        if inside and model.vessels[other.vessel].status != UNMOORING:
             return True
     return False
 
 
 @inner
-def _cost_at(trial: Any, turn: int, low: float) -> float:
+def _cost_at(model: Any, turn: int, low: float) -> float:
     """What a place would cost a vessel, with the moves of the idle cranes worth fetching."""
-    claim, cranes, first, there = trial.claims[turn], trial.cranes, 0, 0
-    call = trial.calls[claim.vessel]
+    claim, cranes, first, there = model.claims[turn], model.cranes, 0, 0
+    call = model.calls[claim.vessel]
     for number in range(len(cranes)):
         first += cranes[number].place < low
         there += low <= cranes[number].place <= low + call.span
     spare = 0
     for number in range(first - 1, -1, -1):
-        if _is_claimed(trial, turn, cranes[number].place):
+        if _is_claimed(model, turn, cranes[number].place):
             break
         spare += 1
     for number in range(first + there, len(cranes)):
-        if _is_claimed(trial, turn, cranes[number].place):
+        if _is_claimed(model, turn, cranes[number].place):
             break
         spare += 1
-    price = trial.terms.move_weight
+    price = model.terms.move_weight
     least = math.inf
     for crew in range(max(min(there, call.most), 1), call.most + 1):
         fetched = _A_SPARE_CRANE * max(crew - there, 0) + _A_BUSY_CRANE * max(
             crew - there - spare, 0
         )
-        travel = _SET_UPS_LOST * trial.rail.move_setup_minutes / 60 * max(crew - there, 0) / crew
-        least = min(least, claim.weight * (_stay(trial, claim, crew) + travel) + price * fetched)
-    begins, _ = _first_chance(trial, turn, low)
+        travel = _SET_UPS_LOST * model.rail.move_setup_minutes / 60 * max(crew - there, 0) / crew
+        least = min(least, claim.weight * (_stay(model, claim, crew) + travel) + price * fetched)
+    begins, _ = _first_chance(model, turn, low)
     waits = _WAITING * (begins - claim.begins)
     elsewhere = place_cost(
-        trial.rail, trial.calls[claim.vessel], low, trial.terms.berth_change_weight
+        model.rail, model.calls[claim.vessel], low, model.terms.berth_change_weight
     )
     return float(least + claim.weight * waits + elsewhere)
 
 
 @inlined
-def _marks(trial: Trial, turn: int) -> int:
+def _marks(model: RolloutModel, turn: int) -> int:
     """How many places of a stretch are worth trying."""
-    return 3 + 2 * (turn + len(trial.leaving) + len(trial.rail.closures)) + len(trial.cranes)
+    return 3 + 2 * (turn + len(model.leaving) + len(model.rail.closures)) + len(model.cranes)
 
 
 @inlined
-def _mark(trial: Trial, turn: int, index: int) -> float:
+def _mark(model: RolloutModel, turn: int, index: int) -> float:
     """The wanted place, each end, each side of whatever is in the way, and round each crane."""
-    call, gap = trial.calls[trial.claims[turn].vessel], trial.rail.gap
+    call, gap = model.calls[model.claims[turn].vessel], model.rail.gap
     if index < 3:
         return -math.inf if index == 1 else math.inf if index == 2 else call.wanted
-    if index < 3 + len(trial.cranes):
-        return float(trial.cranes[index - 3].place - call.span / 2)
-    other, before = divmod(index - 3 - len(trial.cranes), 2)
+    if index < 3 + len(model.cranes):
+        return float(model.cranes[index - 3].place - call.span / 2)
+    other, before = divmod(index - 3 - len(model.cranes), 2)
     if other < turn:
-        low = trial.claims[other].low
-        high = low + trial.calls[trial.claims[other].vessel].span
-    elif other < turn + len(trial.leaving):
-        low, high = trial.leaving[other - turn, 0], trial.leaving[other - turn, 1]
+        low = model.claims[other].low
+        high = low + model.calls[model.claims[other].vessel].span
+    elif other < turn + len(model.leaving):
+        low, high = model.leaving[other - turn, 0], model.leaving[other - turn, 1]
     else:
-        closure = trial.rail.closures[other - turn - len(trial.leaving)]
+        closure = model.rail.closures[other - turn - len(model.leaving)]
         low, high, gap = closure.low, closure.high, 0.0
     return float(low - gap - call.span - 0.005 if before else high + gap + 0.005)
 
 
 @inlined
-def _best_place(trial: Trial, turn: int, above: float) -> tuple[float, float]:
+def _best_place(model: RolloutModel, turn: int, above: float) -> tuple[float, float]:
     """The cheapest place of those that cost more than `above`, and its cost."""
-    call = trial.calls[trial.claims[turn].vessel]
-    best, least = trial.ranges[call.ranges_from, 0], math.inf
+    call = model.calls[model.claims[turn].vessel]
+    best, least = model.ranges[call.ranges_from, 0], math.inf
     for stretch in range(call.ranges_from, call.ranges_to):
-        first, last, tried = trial.ranges[stretch, 0], trial.ranges[stretch, 1], math.nan
-        for index in range(_marks(trial, turn) if first < last else 1):
+        first, last, tried = model.ranges[stretch, 0], model.ranges[stretch, 1], math.nan
+        for index in range(_marks(model, turn) if first < last else 1):
             low = first
             if first < last:
-                mark = _mark(trial, turn, index)
+                mark = _mark(model, turn, index)
                 low = centre_of(min(max(mark, first), last), 0.0) if mark == mark else first
             if low != tried:
-                cost, tried = _cost_at(trial, turn, low) + 1e-7 * low, low
+                cost, tried = _cost_at(model, turn, low) + 1e-7 * low, low
                 if above < cost < least:
                     best, least = low, cost
     return float(best), least
 
 
 @inlined
-def _place(trial: Trial, turn: int, shun: int) -> float:
+def _place(model: RolloutModel, turn: int, shun: int) -> float:
     """A vessel's best place, or the best after so many that it passes over."""
     low, cost = 0.0, -math.inf
     for passed in range(shun + 1):
-        found, cost = _best_place(trial, turn, cost)
+        found, cost = _best_place(model, turn, cost)
         low = found if cost < math.inf or not passed else low
     return low
 
 
 @inlined
-def _has_a_choice(trial: Trial, call: Record) -> bool:
+def _has_a_choice(model: RolloutModel, call: Record) -> bool:
     """Whether a vessel may lie at more than one place."""
-    first = trial.ranges[call.ranges_from]
+    first = model.ranges[call.ranges_from]
     return bool(call.ranges_to > call.ranges_from + 1 or first[0] < first[1])
 
 
 @inlined
-def _pass_on_weights(trial: Trial, count: int) -> None:
+def _pass_on_weights(model: RolloutModel, count: int) -> None:
     """Let each claim bear the weight of those that wait for it."""
     for turn in range(count - 1, 0, -1):
-        claim = trial.claims[turn]
+        claim = model.claims[turn]
         if claim.behind >= 0:
-            trial.claims[claim.behind].queued += claim.queued + claim.weight
+            model.claims[claim.behind].queued += claim.queued + claim.weight
 
 
 @inner
-def line_up(trial: Any) -> int:
+def line_up(model: Any) -> int:
     """Fill the claims, and moor each vessel whose time it is. Returns how many claims there are."""
-    count, now, shun = _list(trial), trial.clock[0].now, trial.clock[0].shun
+    count, now, shun = _list(model), model.clock[0].now, model.clock[0].shun
     for turn in range(count):
-        claim = trial.claims[turn]
-        vessel = trial.vessels[claim.vessel]
+        claim = model.claims[turn]
+        vessel = model.vessels[claim.vessel]
         if vessel.status > WAITING:
             continue
-        call = trial.calls[claim.vessel]
-        ready, claim.low = claim.begins, trial.ranges[call.ranges_from, 0]
-        if _has_a_choice(trial, call):
-            claim.low, shun = _place(trial, turn, shun), 0
-        claim.begins, behind = _first_chance(trial, turn, claim.low)
-        claim.gone = claim.begins + _stay(trial, claim, trial.calls[claim.vessel].most)
-        if behind >= 0 and trial.vessels[trial.claims[behind].vessel].status != UNMOORING:
+        call = model.calls[claim.vessel]
+        ready, claim.low = claim.begins, model.ranges[call.ranges_from, 0]
+        if _has_a_choice(model, call):
+            claim.low, shun = _place(model, turn, shun), 0
+        claim.begins, behind = _first_chance(model, turn, claim.low)
+        claim.gone = claim.begins + _stay(model, claim, model.calls[claim.vessel].most)
+        if behind >= 0 and model.vessels[model.claims[behind].vessel].status != UNMOORING:
             claim.next, claim.behind = 0, behind if claim.begins > ready else -1
         if behind >= 0 or vessel.status == EXPECTED:
             continue
         if claim.begins > now + EPSILON:
-            events.wake_at(trial, claim.begins)
+            events.wake_at(model, claim.begins)
         else:
             vessel.low, vessel.centre = (
                 claim.low,
-                centre_of(claim.low, trial.calls[claim.vessel].span),
+                centre_of(claim.low, model.calls[claim.vessel].span),
             )
-            events.moor(trial, claim.vessel)
-            trial.clock[0].shun = 0
-    _pass_on_weights(trial, count)
+            events.moor(model, claim.vessel)
+            model.clock[0].shun = 0
+    _pass_on_weights(model, count)
     return count

@@ -10,7 +10,7 @@ from typing import Any
 from optimizer.kernels.decorators import inlined, inner
 from optimizer.kernels.records import Record
 from optimizer.rollout import events
-from optimizer.rollout.layout import EPSILON, EXPECTED, UNMOORING, WAITING, WORKED, Trial
+from optimizer.rollout.layout import EPSILON, EXPECTED, UNMOORING, WAITING, WORKED, RolloutModel
 from optimizer.rollout.lining_up import rate_of
 from scenarios.quay.rail import centre_of, move_hours, reaches
 
@@ -30,21 +30,21 @@ _NEVER = 1e6
 
 
 @inlined
-def _prospect(trial: Trial, place: float, until: float) -> tuple[float, float]:
+def _prospect(model: RolloutModel, place: float, until: float) -> tuple[float, float]:
     """Of the vessels without notice that can only lie at a place, how many come by a time.
 
     Returns their expected weight, and the most cranes that the first takes.
     """
-    weight, most, soonest = 0.0, 0.0, trial.clock[0].now + trial.terms.notice
-    for number in range(trial.clock[0].unseen, len(trial.calls)):
-        call = trial.calls[number]
+    weight, most, soonest = 0.0, 0.0, model.clock[0].now + model.terms.notice
+    for number in range(model.clock[0].unseen, len(model.calls)):
+        call = model.calls[number]
         if call.announced - 2 * call.spread > until:
             break
-        if trial.vessels[number].status != EXPECTED or call.ranges_to > call.ranges_from + 1:
+        if model.vessels[number].status != EXPECTED or call.ranges_to > call.ranges_from + 1:
             continue
-        low = trial.ranges[call.ranges_from, 0]
-        unsure = trial.futures.arrivals[trial.clock[0].future, number] > soonest + 1e-7
-        if unsure and low == trial.ranges[call.ranges_from, 1] and low <= place <= low + call.span:
+        low = model.ranges[call.ranges_from, 0]
+        unsure = model.futures.arrivals[model.clock[0].future, number] > soonest + 1e-7
+        if unsure and low == model.ranges[call.ranges_from, 1] and low <= place <= low + call.span:
             first = max(call.announced - 1.5 * call.spread, soonest)
             last = max(call.announced + 1.5 * call.spread, first + 1.5 * call.spread)
             weight += call.waiting * min(max(until - first, 0.0) / (last - first + EPSILON), 1)
@@ -53,85 +53,85 @@ def _prospect(trial: Trial, place: float, until: float) -> tuple[float, float]:
 
 
 @inlined
-def _is_down(trial: Trial, number: int) -> bool:
-    crane, now = trial.cranes[number], trial.clock[0].now + 4 * EPSILON
+def _is_down(model: RolloutModel, number: int) -> bool:
+    crane, now = model.cranes[number], model.clock[0].now + 4 * EPSILON
     return bool(crane.stop_at <= now)
 
 
 @inner
-def _survey(trial: Trial, site: Record) -> None:
+def _survey(model: RolloutModel, site: Record) -> None:
     """Count the cranes that are at a site or meant for it, and the work lost as they travel."""
-    claim, now = trial.claims[site.claim], trial.clock[0].now
+    claim, now = model.claims[site.claim], model.clock[0].now
     site.first, site.count, site.able, lost = 0, 0, 0, 0.0
-    for number in range(len(trial.cranes)):
-        crane = trial.cranes[number]
+    for number in range(len(model.cranes)):
+        crane = model.cranes[number]
         site.first += crane.goal < site.centre
         if crane.goal == site.centre:
-            ready = max(crane.ready_at, now + move_hours(trial.rail, crane.place, crane.goal))
-            if _is_down(trial, number):
+            ready = max(crane.ready_at, now + move_hours(model.rail, crane.place, crane.goal))
+            if _is_down(model, number):
                 ready = crane.stop_until
             site.count += 1
-            if ready < max(site.start, now) + trial.terms.typical / 2 or not _is_down(
-                trial, number
+            if ready < max(site.start, now) + model.terms.typical / 2 or not _is_down(
+                model, number
             ):
                 site.able, lost = site.able + 1, lost + max(ready - site.start, 0.0)
     site.work = claim.work
     if lost:
-        site.work += lost * rate_of(trial, claim.vessel, site.able) / site.able
+        site.work += lost * rate_of(model, claim.vessel, site.able) / site.able
 
 
 @inlined
-def _list_sites(trial: Trial, claims: int) -> int:
-    count, rail = 0, trial.rail
+def _list_sites(model: RolloutModel, claims: int) -> int:
+    count, rail = 0, model.rail
     for turn in range(claims):
-        claim = trial.claims[turn]
-        call, status = trial.calls[claim.vessel], trial.vessels[claim.vessel].status
+        claim = model.claims[turn]
+        call, status = model.calls[claim.vessel], model.vessels[claim.vessel].status
         # On a continuous quay, mooring moves cranes. So none is sent ahead of its vessel.
         if not claim.next or status == UNMOORING or (rail.continuous and status <= WAITING):
             continue
         centre = centre_of(claim.low, call.span)
-        if _site_at(trial, count, centre) >= 0:
+        if _site_at(model, count, centre) >= 0:
             continue
-        site, count = trial.sites[count], count + 1
+        site, count = model.sites[count], count + 1
         site.claim, site.most, site.centre = turn, call.most, centre
         site.start, site.due, site.late = (
             claim.begins + rail.mooring,
             call.due - rail.mooring,
             call.late,
         )
-        _survey(trial, site)
+        _survey(model, site)
     return count
 
 
 @inlined
-def _weigh(trial: Trial, site: Record) -> None:
-    claim = trial.claims[site.claim]
-    call = trial.calls[claim.vessel]
-    coming, _ = _prospect(trial, site.centre, claim.gone)
+def _weigh(model: RolloutModel, site: Record) -> None:
+    claim = model.claims[site.claim]
+    call = model.calls[claim.vessel]
+    coming, _ = _prospect(model, site.centre, claim.gone)
     pressed = _PRESSED * (claim.weight - call.waiting)
     site.weight = call.handling + pressed + claim.queued + _COMING * coming
     site.late *= 1 - _PRESSED
 
 
 @inlined
-def _site_at(trial: Trial, sites: int, place: float) -> int:
+def _site_at(model: RolloutModel, sites: int, place: float) -> int:
     for index in range(sites):
-        if trial.sites[index].centre == place:
+        if model.sites[index].centre == place:
             return index
     return -1
 
 
 @inlined
-def _rate(trial: Trial, site: Record, cranes: int) -> float:
-    number = trial.claims[site.claim].vessel
-    short = trial.rail.fixed_crews and cranes < trial.calls[number].least
-    return 0.0 if short or cranes <= 0 else rate_of(trial, number, cranes)
+def _rate(model: RolloutModel, site: Record, cranes: int) -> float:
+    number = model.claims[site.claim].vessel
+    short = model.rail.fixed_crews and cranes < model.calls[number].least
+    return 0.0 if short or cranes <= 0 else rate_of(model, number, cranes)
 
 
 @inlined
-def _finish(trial: Trial, site: Record, cranes: int, lost: float) -> float:
+def _finish(model: RolloutModel, site: Record, cranes: int, lost: float) -> float:
     """When a site's work ends with so many cranes, of whose time `lost` hours go on travel."""
-    rate = _rate(trial, site, cranes)
+    rate = _rate(model, site, cranes)
     return float(site.start + (site.work / rate + lost / cranes if rate else _NEVER - cranes))
 
 
@@ -142,66 +142,66 @@ def _cost(site: Record, finish: float) -> float:
 
 @inlined
 def _relieved(
-    trial: Trial, site: Record, cranes: int, finish: float, relief: float, more: int
+    model: RolloutModel, site: Record, cranes: int, finish: float, relief: float, more: int
 ) -> float:
     """A site's cost, if `more` cranes can be had from the time `relief`."""
     full, relief = min(cranes + more, site.most), max(relief, site.start)
     if finish <= relief or full <= cranes:
         return _cost(site, finish)
-    rate = _rate(trial, site, cranes)
+    rate = _rate(model, site, cranes)
     left = rate * (finish - relief) if rate else site.work
-    helped = _cost(site, relief + left / _rate(trial, site, full))
+    helped = _cost(site, relief + left / _rate(model, site, full))
     return min(
-        _cost(site, finish), helped + _LATER_MOVE * trial.terms.move_weight * (full - cranes)
+        _cost(site, finish), helped + _LATER_MOVE * model.terms.move_weight * (full - cranes)
     )
 
 
 @inlined
-def _pair_cost(trial: Trial, needy: Record, donor: Record, given: int, lag: float) -> float:
+def _pair_cost(model: RolloutModel, needy: Record, donor: Record, given: int, lag: float) -> float:
     """The cost of two sites after a transfer, if the first to finish then helps the other."""
     has, keeps = min(needy.able, needy.most) + given, donor.able - given
-    own, other = _finish(trial, needy, has, given * lag), _finish(trial, donor, keeps, 0.0)
-    travel = move_hours(trial.rail, needy.centre, donor.centre)
+    own, other = _finish(model, needy, has, given * lag), _finish(model, donor, keeps, 0.0)
+    travel = move_hours(model.rail, needy.centre, donor.centre)
     first, second = (needy, donor) if own < other else (donor, needy)
     freed, cranes = (has, keeps) if own < other else (keeps, has)
     relief = min(own, other) + travel
     return _cost(first, min(own, other)) + _relieved(
-        trial, second, cranes, max(own, other), relief, freed
+        model, second, cranes, max(own, other), relief, freed
     )
 
 
 @inlined
-def _worth_keeping(trial: Trial, place: float, cranes: int, since: float) -> float:
+def _worth_keeping(model: RolloutModel, place: float, cranes: int, since: float) -> float:
     """The chance that the last of so many cranes at a place would soon have to be brought back."""
-    weight, most = _prospect(trial, place, since + _SOON * trial.terms.typical)
-    return float(_MOVE_BACK * trial.terms.move_weight * min(weight, 1.0) * (cranes <= most))
+    weight, most = _prospect(model, place, since + _SOON * model.terms.typical)
+    return float(_MOVE_BACK * model.terms.move_weight * min(weight, 1.0) * (cranes <= most))
 
 
 @inlined
-def _spare_gain(trial: Trial, needy: Record, place: float, lag: float) -> float:
+def _spare_gain(model: RolloutModel, needy: Record, place: float, lag: float) -> float:
     """What a site gains from a crane that is idle at a place."""
     before, after = (
-        _finish(trial, needy, needy.able, 0.0),
-        _finish(trial, needy, needy.able + 1, lag),
+        _finish(model, needy, needy.able, 0.0),
+        _finish(model, needy, needy.able + 1, lag),
     )
     if before > _NEVER / 2:
         return _NEVER
     gain, there = _cost(needy, before) - _cost(needy, after), 0
     gain += (
-        _FOR_THE_QUEUE * trial.claims[needy.claim].queued * trial.terms.typical / (needy.able + 1)
+        _FOR_THE_QUEUE * model.claims[needy.claim].queued * model.terms.typical / (needy.able + 1)
     )
-    for number in range(len(trial.cranes)):
-        there += trial.cranes[number].goal == place
-    gain -= _worth_keeping(trial, place, there, after)
-    return float(gain + _worth_keeping(trial, needy.centre, needy.able + 1, after))
+    for number in range(len(model.cranes)):
+        there += model.cranes[number].goal == place
+    gain -= _worth_keeping(model, place, there, after)
+    return float(gain + _worth_keeping(model, needy.centre, needy.able + 1, after))
 
 
 @inlined
-def _can_go(trial: Trial, number: int, place: float) -> bool:
-    if not 0 <= number < len(trial.cranes) or _is_down(trial, number):
+def _can_go(model: RolloutModel, number: int, place: float) -> bool:
+    if not 0 <= number < len(model.cranes) or _is_down(model, number):
         return False
-    is_ready = trial.cranes[number].ready_at <= trial.clock[0].now + 4 * EPSILON
-    return bool(is_ready and reaches(trial.rail, number, place))
+    is_ready = model.cranes[number].ready_at <= model.clock[0].now + 4 * EPSILON
+    return bool(is_ready and reaches(model.rail, number, place))
 
 
 @inlined
@@ -211,116 +211,118 @@ def _next_to(site: Record, side: int) -> int:
 
 
 @inlined
-def _best_transfer(trial: Trial, sites: int, index: int, side: int) -> tuple[float, int, int]:
+def _best_transfer(
+    model: RolloutModel, sites: int, index: int, side: int
+) -> tuple[float, int, int]:
     """The most that a site can gain from one side, from which donor, and with how many cranes.
 
     The donor is -1 for the nearest idle crane.
     """
-    needy, now, fixed = trial.sites[index], trial.clock[0].now, trial.rail.fixed_crews
+    needy, now, fixed = model.sites[index], model.clock[0].now, model.rail.fixed_crews
     at, toll, lag, best, giver, count = index, 0.0, 0.0, 0.0, -1, 0
-    most, clock = needy.most - needy.able, trial.clock[0]
-    price = trial.terms.move_weight * (_MOVE * clock.price + max(side * clock.lean, 0.0))
+    most, clock = needy.most - needy.able, model.clock[0]
+    price = model.terms.move_weight * (_MOVE * clock.price + max(side * clock.lean, 0.0))
     for _ in range(sites):
-        site = trial.sites[at]
+        site = model.sites[at]
         number = _next_to(site, side)
-        if not _can_go(trial, number, site.centre):
+        if not _can_go(model, number, site.centre):
             break
-        crane = trial.cranes[number]
-        travel = move_hours(trial.rail, crane.place, site.centre)
+        crane = model.cranes[number]
+        travel = move_hours(model.rail, crane.place, site.centre)
         late = max(now + travel - site.start, 0.0)
         if at == index and now + travel < site.start - 1e-6:
-            events.wake_at(trial, site.start - travel)
+            events.wake_at(model, site.start - travel)
             break
         lag = late if at == index else lag
         toll += price * (crane.goal == crane.place)
         toll += site.weight * late / max(site.able, 1) if at != index else 0.0
-        at = _site_at(trial, sites, crane.goal)
-        donor = trial.sites[max(at, 0)]
-        begun = trial.vessels[trial.claims[donor.claim].vessel].status == WORKED
+        at = _site_at(model, sites, crane.goal)
+        donor = model.sites[max(at, 0)]
+        begun = model.vessels[model.claims[donor.claim].vessel].status == WORKED
         if at < 0 or donor.able > donor.most or (fixed and at > index and not begun):
-            gain = _spare_gain(trial, needy, crane.goal, lag) - toll
-            if gain > best and not (fixed and at >= 0 and _is_bound(trial, donor, number)):
+            gain = _spare_gain(model, needy, crane.goal, lag) - toll
+            if gain > best and not (fixed and at >= 0 and _is_bound(model, donor, number)):
                 best, giver, count = gain, at, 1
             break
         if fixed:
             break
-        before = _pair_cost(trial, needy, donor, 0, 0.0)
+        before = _pair_cost(model, needy, donor, 0, 0.0)
         for given in range(1, min(most, donor.count) + 1):
-            if not _can_go(trial, number + side * (given - 1), site.centre):
+            if not _can_go(model, number + side * (given - 1), site.centre):
                 most = given - 1
                 break
-            gain = before - _pair_cost(trial, needy, donor, given, lag) - given * toll
+            gain = before - _pair_cost(model, needy, donor, given, lag) - given * toll
             if gain > best:
                 best, giver, count = gain, at, given
     return best, giver, count
 
 
 @inlined
-def _is_bound(trial: Trial, site: Record, number: int) -> bool:
+def _is_bound(model: RolloutModel, site: Record, number: int) -> bool:
     """Whether a crane is of a site's fixed crew, or would have to pass it."""
-    vessel = trial.vessels[trial.claims[site.claim].vessel]
+    vessel = model.vessels[model.claims[site.claim].vessel]
     return bool(vessel.status == WORKED and vessel.first <= number <= vessel.last)
 
 
 @inlined
-def _hand_on(trial: Trial, sites: int, index: int, side: int, giver: int) -> None:
+def _hand_on(model: RolloutModel, sites: int, index: int, side: int, giver: int) -> None:
     """Each site from the needy one on takes the nearest crane, until the donor has given one."""
     for _ in range(sites):
-        site = trial.sites[index]
+        site = model.sites[index]
         number = _next_to(site, side)
-        if not _can_go(trial, number, site.centre):
+        if not _can_go(model, number, site.centre):
             break
-        crane = trial.cranes[number]
+        crane = model.cranes[number]
         low, high = min(crane.goal, site.centre), max(crane.goal, site.centre)
-        index, crane.goal = _site_at(trial, sites, crane.goal), site.centre
+        index, crane.goal = _site_at(model, sites, crane.goal), site.centre
         for other in range(sites):
-            if low <= trial.sites[other].centre <= high:
-                _survey(trial, trial.sites[other])
+            if low <= model.sites[other].centre <= high:
+                _survey(model, model.sites[other])
         if index < 0 or index == giver:
             break
 
 
 @inlined
-def _is_needy(trial: Trial, site: Record) -> bool:
-    begun = trial.vessels[trial.claims[site.claim].vessel].status == WORKED
-    return bool(site.able < site.most and not (trial.rail.fixed_crews and begun))
+def _is_needy(model: RolloutModel, site: Record) -> bool:
+    begun = model.vessels[model.claims[site.claim].vessel].status == WORKED
+    return bool(site.able < site.most and not (model.rail.fixed_crews and begun))
 
 
 @inlined
-def _book_crews(trial: Trial, sites: int) -> None:
+def _book_crews(model: RolloutModel, sites: int) -> None:
     """A fixed crew is the cranes that a vessel has, once those are enough."""
     for index in range(sites):
-        site = trial.sites[index]
-        number = trial.claims[site.claim].vessel
-        vessel, crew = trial.vessels[number], min(site.count, site.most)
+        site = model.sites[index]
+        number = model.claims[site.claim].vessel
+        vessel, crew = model.vessels[number], min(site.count, site.most)
         if vessel.status != WORKED:
             vessel.first = site.first
-            vessel.last = site.first - 1 + crew * (crew >= trial.calls[number].least)
-            trial.clock[0].restaff_at = -math.inf
+            vessel.last = site.first - 1 + crew * (crew >= model.calls[number].least)
+            model.clock[0].restaff_at = -math.inf
 
 
 @inner
-def share_cranes(trial: Any, claims: int) -> None:
+def share_cranes(model: Any, claims: int) -> None:
     """Send cranes to the vessels that are next at their places."""
-    for number in range(len(trial.cranes)):
-        trial.cranes[number].goal = trial.cranes[number].place
-    sites, needs = _list_sites(trial, claims), False
+    for number in range(len(model.cranes)):
+        model.cranes[number].goal = model.cranes[number].place
+    sites, needs = _list_sites(model, claims), False
     for index in range(sites):
-        needs = needs or _is_needy(trial, trial.sites[index])
+        needs = needs or _is_needy(model, model.sites[index])
     for index in range(sites if needs else 0):
-        _weigh(trial, trial.sites[index])
-    for _ in range(2 * len(trial.cranes) if needs else 0):
+        _weigh(model, model.sites[index])
+    for _ in range(2 * len(model.cranes) if needs else 0):
         best, needy, way, giver, count = 1e-6, -1, 0, -1, 0
         for index in range(sites):
-            for side in range(-1, 2 if _is_needy(trial, trial.sites[index]) else -1, 2):
-                gain, donor, given = _best_transfer(trial, sites, index, side)
+            for side in range(-1, 2 if _is_needy(model, model.sites[index]) else -1, 2):
+                gain, donor, given = _best_transfer(model, sites, index, side)
                 if gain > best:
                     best, needy, way, giver, count = gain, index, side, donor, given
         if needy < 0:
             break
         for _ in range(count):
-            _hand_on(trial, sites, needy, way, giver)
-    for number in range(len(trial.cranes) if needs else 0):
-        if trial.cranes[number].goal != trial.cranes[number].place:
-            events.send_crane(trial, number, trial.cranes[number].goal)
-    _book_crews(trial, sites if trial.rail.fixed_crews else 0)
+            _hand_on(model, sites, needy, way, giver)
+    for number in range(len(model.cranes) if needs else 0):
+        if model.cranes[number].goal != model.cranes[number].place:
+            events.send_crane(model, number, model.cranes[number].goal)
+    _book_crews(model, sites if model.rail.fixed_crews else 0)

@@ -1,4 +1,4 @@
-"""The controller's picture of the present and the near future, from a view."""
+"""The controller's picture of the present and the near future, in a run or at a real quay."""
 
 import functools
 import math
@@ -11,8 +11,10 @@ from optimizer.model.futures import Array
 from optimizer.model.situation import Job, Situation
 from scenarios import Scenario
 from scenarios.futures import LEAST_FACTOR
+from scenarios.limits import to_the_second
 from scenarios.noise.distributions import Distribution
 from scenarios.noise.uncertainty import SharedDelay
+from scenarios.status import Status
 from sim.view import VesselView, View
 
 PERIOD = 1 / 60
@@ -43,7 +45,7 @@ def _errors(own: Distribution | None, shared: SharedDelay | None, scale: float) 
     return scale * errors
 
 
-class Outlook(NamedTuple):
+class ArrivalForecast(NamedTuple):
     """When a ship may come: at `base` plus any of the `errors`, which are equally likely."""
 
     base: float
@@ -86,28 +88,51 @@ class Forecast:
         left = math.ceil((announced - now) / control.eta_horizon_hours * parts - 1e-3)
         return math.sqrt(min(max(left, 1), parts - 1) / parts)
 
-    def outlook(self, now: float, vessel: VesselView) -> Outlook:
-        """Without notice of it, a ship is at least the notice away."""
-        if vessel.confirmed:
-            return Outlook(vessel.eta, _NO_ERROR, vessel.eta, 0.0)
-        noise, shrunk = self.scenario.noise, self._still_open(now, vessel)
-        own = noise.arrival_of(vessel.name), noise.shared_delay_of(vessel.name), noise.scale
-        earliest = now + self.scenario.control.notice_hours
-        passed = int(_shrunk(own, shrunk).searchsorted(earliest - vessel.eta - 1e-9))
+    def _unconfirmed(
+        self, name: str, eta: float, earliest: float, shrunk: float
+    ) -> ArrivalForecast:
+        noise = self.scenario.noise
+        own = noise.arrival_of(name), noise.shared_delay_of(name), noise.scale
+        passed = int(_shrunk(own, shrunk).searchsorted(earliest - eta - 1e-9))
         if passed < len(_SHARES):
             errors, mean, spread = _tail(own, shrunk, passed)
-            return Outlook(vessel.eta, errors, vessel.eta + mean, spread)
+            return ArrivalForecast(eta, errors, eta + mean, spread)
         # The longer it is overdue, the longer it is likely to stay so.
-        wait = max(_LEAST_WAIT, (earliest - vessel.eta) / 4)
-        return Outlook(earliest, wait * _EXPONENTIAL, earliest + wait, wait)
+        wait = max(_LEAST_WAIT, (earliest - eta) / 4)
+        return ArrivalForecast(earliest, wait * _EXPONENTIAL, earliest + wait, wait)
 
-    def outlooks(self, view: View, situation: Situation) -> list[Outlook]:
+    def seen(self, now: float, vessel: VesselView) -> ArrivalForecast:
+        """In a run. Without notice of it, a ship is at least the notice away."""
+        if vessel.confirmed:
+            return ArrivalForecast(vessel.eta, _NO_ERROR, vessel.eta, 0.0)
+        earliest = now + self.scenario.control.notice_hours
+        return self._unconfirmed(vessel.name, vessel.eta, earliest, self._still_open(now, vessel))
+
+    def reported(self, now: float, one: Status) -> ArrivalForecast:
+        """At a real quay. A new ETA within the notice is taken to be the true arrival.
+
+        A status table may lack a notice that was given, so an expected ship may come at any time.
+        """
+        announced = self.scenario.call[one.vessel].arrival
+        if one.status == "expected":
+            if announced < now and one.arrival == self.new_eta(now, one.vessel):
+                return self._unconfirmed(one.vessel, announced, now, 1.0)
+            if one.arrival == announced or one.arrival > now + self.scenario.control.notice_hours:
+                return self._unconfirmed(one.vessel, one.arrival, now, 1.0)
+        return ArrivalForecast(one.arrival, _NO_ERROR, one.arrival, 0.0)
+
+    def new_eta(self, now: float, name: str) -> float:
+        """For a ship that is past its ETA and has given no other, to the minute."""
+        mean = self._unconfirmed(name, self.scenario.call[name].arrival, now, 1.0).mean
+        return to_the_second(math.ceil(mean / PERIOD) * PERIOD)
+
+    def forecasts(self, view: View, situation: Situation) -> list[ArrivalForecast]:
         """That of each job."""
-        return [self.outlook(view.now, view.vessels[job.vessel]) for job in situation.jobs]
+        return [self.seen(view.now, view.vessels[job.vessel]) for job in situation.jobs]
 
     def arrival(self, view: View, vessel: VesselView) -> float:
         """When the vessel is expected."""
-        return self.outlook(view.now, vessel).mean
+        return self.seen(view.now, vessel).mean
 
     def pace(self, view: View, vessel: VesselView) -> float:
         """The handling factor that is expected of the work that is left.

@@ -6,12 +6,12 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
-from optimizer.model.futures import Array, Doubts, Futures
+from optimizer.model.futures import Array, Futures, SampledFutures
 from optimizer.model.situation import Job, Situation
 from scenarios import Scenario
 from scenarios.futures import LEAST_FACTOR
 from scenarios.noise.distributions import Distribution
-from sim.forecast.forecast import Outlook, quantiles, usual_pace
+from sim.forecast.forecast import ArrivalForecast, quantiles, usual_pace
 from sim.view import View
 
 _NORMAL = quantiles(Distribution("normal", mean=0, sd=1))
@@ -88,7 +88,7 @@ def _stops(
 def _futures(
     scenario: Scenario,
     situation: Situation,
-    outlooks: Sequence[Outlook],
+    forecasts: Sequence[ArrivalForecast],
     count: int,
     key: int,
 ) -> tuple[Array, Array]:
@@ -96,65 +96,69 @@ def _futures(
     jobs, now = situation.jobs, situation.now
     strata = _strata(count, max(_COLUMNS, 2 * len(jobs) + 1))
     arrivals, factors = np.full((count, len(jobs)), now, float), np.ones((count, len(jobs), 1))
-    for index, (job, outlook) in enumerate(zip(jobs, outlooks, strict=True)):
+    for index, (job, forecast) in enumerate(zip(jobs, forecasts, strict=True)):
         first = 37 * key + 2 * index
-        if outlook.spread:
-            arrivals[:, index] = outlook.base + _picked(outlook.errors, strata[first % len(strata)])
+        if forecast.spread:
+            arrivals[:, index] = forecast.base + _picked(
+                forecast.errors, strata[first % len(strata)]
+            )
         elif not job.moored:
-            arrivals[:, index] = outlook.mean
+            arrivals[:, index] = forecast.mean
         factors[:, index, 0] = _factors(scenario, job, strata[(first + 1) % len(strata)])
     return np.maximum(arrivals, now), factors
 
 
-def _doubts(
+def _sampled(
     scenario: Scenario,
     situation: Situation,
-    outlooks: Sequence[Outlook],
+    forecasts: Sequence[ArrivalForecast],
     arrivals: Array,
     factors: Array,
     stops: Array,
-) -> Doubts:
+) -> SampledFutures:
     moored = sum(job.moored for job in situation.jobs)
     comers = moored + arrivals[:, moored:].argsort(axis=1, kind="stable")
     futures = Futures(arrivals, comers, factors, np.zeros((*arrivals.shape, 0, 2)), stops)
-    return Doubts(futures, [one.spread for one in outlooks], scenario.control.notice_hours)
+    return SampledFutures(futures, [one.spread for one in forecasts], scenario.control.notice_hours)
 
 
-def sampled(
+def sample_futures(
     scenario: Scenario,
     situation: Situation,
-    outlooks: Sequence[Outlook],
+    forecasts: Sequence[ArrivalForecast],
     count: int,
     key: int,
     stopped: Collection[int] = (),
     nominal: bool = False,
-) -> Doubts:
-    """So many futures for a situation's jobs, each with its outlook. `key` picks the numbers.
+) -> SampledFutures:
+    """So many futures for a situation's jobs, from their forecasts. `key` picks the numbers.
 
     `stopped` are the cranes that have gone down without warning. If the jobs' workloads are
     `nominal`, they do not yet hold the handling factor that is expected.
     """
     jobs, now = situation.jobs, situation.now
-    arrivals, factors = _futures(scenario, situation, outlooks, count, key)
+    arrivals, factors = _futures(scenario, situation, forecasts, count, key)
     if nominal:
         factors *= np.array([usual_pace(scenario, job.vessel) for job in jobs])[:, None]
     work = sum(job.workload for job in jobs) / scenario.quay.rate(1) / scenario.quay.cranes
     stops = _stops(
         scenario, now, max(job.ready for job in jobs) - now + 2 * work, count, stopped, key
     )
-    return _doubts(scenario, situation, outlooks, arrivals, factors, stops)
+    return _sampled(scenario, situation, forecasts, arrivals, factors, stops)
 
 
-def as_known(view: View, situation: Situation, outlooks: Sequence[Outlook]) -> Doubts:
+def as_known(
+    view: View, situation: Situation, forecasts: Sequence[ArrivalForecast]
+) -> SampledFutures:
     """One future, in which nothing happens that is not known now."""
     jobs, now = situation.jobs, situation.now
     arrivals = [
-        max(outlook.mean, now) if view.vessels[job.vessel].confirmed else math.inf
-        for job, outlook in zip(jobs, outlooks, strict=True)
+        max(forecast.mean, now) if view.vessels[job.vessel].confirmed else math.inf
+        for job, forecast in zip(jobs, forecasts, strict=True)
     ]
     stops = [
         (now, ready) if crane.status == "down" else (math.inf, math.inf)
         for crane, ready in zip(view.cranes, situation.cranes_ready or (), strict=True)
     ]
     arrays = np.array([arrivals]), np.ones((1, len(jobs), 1)), np.reshape(stops, (1, -1, 1, 2))
-    return _doubts(view.scenario, situation, outlooks, *arrays)
+    return _sampled(view.scenario, situation, forecasts, *arrays)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Collection, Sequence
 
-from optimizer.control.rollouts import Twist, advice
+from optimizer.control.rollouts import RuleVariant, advice
 from scenarios import Scenario
 from sim.forecast.forecast import Forecast
 from sim.forecast.sampling import as_known
@@ -22,14 +22,16 @@ def _is_dithering(view: View, moves: Collection[int]) -> bool:
     return any(view.cranes[one].status == "working" and (instant or one in come) for one in moves)
 
 
-def orders_by_rule(view: View, forecast: Forecast, horizon: Horizon, twist: Twist) -> list[Order]:
+def orders_by_rule(
+    view: View, forecast: Forecast, horizon: Horizon, variant: RuleVariant
+) -> list[Order]:
     """Moor the vessels whose turn it is, and share the cranes."""
     vessels, rules = horizon.vessels(view), view.scenario.rules
     if not any(vessel.confirmed for vessel in vessels):
         return []
     situation = forecast.situation(view, vessels, {})
     advised = advice(
-        situation, as_known(view, situation, forecast.outlooks(view, situation)), twist
+        situation, as_known(view, situation, forecast.forecasts(view, situation)), variant
     )
     if any(view.vessels[name].status != "waiting" for name in advised.moorings):
         return []  # It comes within a tick, and the policy is asked again then.
@@ -55,4 +57,4 @@ class Dispatch:
     def decide(self, view: View) -> list[Order]:
         """Do as the rule says."""
         self.horizon.note(view)
-        return orders_by_rule(view, self.forecast, self.horizon, Twist())
+        return orders_by_rule(view, self.forecast, self.horizon, RuleVariant())

@@ -9,41 +9,41 @@ from optimizer.model.partial_order.following import (
     mooring_time,
     usual_departure,
 )
-from optimizer.model.partial_order.order import Script, Stay, Step
+from optimizer.model.partial_order.order import PartialOrder, Stay, Step
 from sim.view import Assign, Moor, MoorAt, MoveTo, Order, View, Wake, Watch
 
 _A_MOMENT = 1e-5
 
 
 class Fixed:
-    """Follows one script to its end. It is the `Quayside` that following sees, for one view."""
+    """Follows one partial order to its end. It is the `Quayside` that following sees."""
 
     view: View
 
-    def __init__(self, script: Script) -> None:
+    def __init__(self, partial_order: PartialOrder) -> None:
         self._orders: list[Order] = []
         self._sent: set[int] = set()
         self._just_moored: list[tuple[float, Stay]] = []
-        self.follow(script)
+        self.follow(partial_order)
 
-    def follow(self, script: Script) -> None:
-        """Take up a script that starts from the present state."""
-        self.script, self._heads = script, list(script.first_steps)
+    def follow(self, partial_order: PartialOrder) -> None:
+        """Take up a partial order that starts from the present state."""
+        self.partial_order, self._heads = partial_order, list(partial_order.first_steps)
         self._progress = [0, 0]
 
     def steps_left(self) -> list[Step]:
         """The moves not yet made."""
-        steps, heads = self.script.steps, self._heads
+        steps, heads = self.partial_order.steps, self._heads
         return [step for index, step in enumerate(steps) if index >= heads[step.crane]]
 
     def start_at(self, view: View) -> Sequence[float]:
         """Stand where the plan does."""
-        return self.script.crane_places
+        return self.partial_order.crane_places
 
     def decide(self, view: View) -> list[Order]:
         """Moor each vessel whose turn it is, and make the moves that are due."""
         self.view, self._orders = view, []
-        script, rules = self.script, view.scenario.rules
+        partial_order, rules = self.partial_order, view.scenario.rules
         self._sent.clear()
         if rules.fixed_crews:
             self._book_crews()
@@ -57,23 +57,25 @@ class Fixed:
             moored = [self._moor(name) for name in view.waiting]
             if rules.continuous and any(moored):
                 return self._orders  # Mooring moves cranes, and the policy is then asked again.
-        make_due_moves(self, rules, script.steps, script.stays, self._heads, self._progress)
+        make_due_moves(
+            self, rules, partial_order.steps, partial_order.stays, self._heads, self._progress
+        )
         return self._orders
 
     def _has_its_turn(self, name: str) -> bool:
-        script, rules = self.script, self.view.scenario.rules
-        return name in script.turn and has_its_turn(
-            self, rules, script.stays, script.turn[name], self._progress
+        partial_order, rules = self.partial_order, self.view.scenario.rules
+        return name in partial_order.turn and has_its_turn(
+            self, rules, partial_order.stays, partial_order.turn[name], self._progress
         )
 
     def _moor(self, name: str) -> bool:
         """Order a waiting vessel to its place, if it may go now."""
         if not self._has_its_turn(name):
             return False
-        view, rules, turn = self.view, self.view.scenario.rules, self.script.turn[name]
+        view, rules, turn = self.view, self.view.scenario.rules, self.partial_order.turn[name]
         call, stay, mooring = (
             view.scenario.call[name],
-            self.script.stays[turn],
+            self.partial_order.stays[turn],
             rules.quay.mooring_hours,
         )
         held = (view.ends(at) for at, berth in enumerate(view.berths) if berth.vessel)
@@ -92,7 +94,7 @@ class Fixed:
         return True
 
     def _book_crews(self) -> None:
-        view, gangs = self.view, self.script.gangs
+        view, gangs = self.view, self.partial_order.gangs
         self._orders += [
             Assign(berth.vessel, gangs[berth.vessel].cranes)
             for berth in view.berths
@@ -118,7 +120,9 @@ class Fixed:
         """Whether a crane can be sent."""
         if crane in self._sent or self.view.cranes[crane].status in ("moving", "down"):
             return False
-        if self._just_moored and self._would_be_caught(self.script.steps[self._heads[crane]]):
+        if self._just_moored and self._would_be_caught(
+            self.partial_order.steps[self._heads[crane]]
+        ):
             self.wake(self.view.now + _A_MOMENT)
             return False
         return not any(crane in crew for crew in self.view.crews.values())

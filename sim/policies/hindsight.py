@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from optimizer.model.partial_order.order import Script, Step, script_of
+from optimizer.model.partial_order.order import PartialOrder, Step, partial_order_of
 from optimizer.model.situation import Situation
 from scenarios import Future, Scenario
 from scenarios.futures import LEAST_FACTOR
@@ -45,9 +45,9 @@ class Hindsight(Rolling):
     def __init__(
         self,
         scenario: Scenario,
-        script: Script,
+        partial_order: PartialOrder,
         future: Future,
-        rival: Script,
+        rival: PartialOrder,
         given_start: tuple[float, ...] | None,
     ) -> None:
         control = replace(
@@ -60,7 +60,7 @@ class Hindsight(Rolling):
             change_penalty=0,
             planner="memetic",
         )
-        super().__init__(replace(scenario, control=control), script)
+        super().__init__(replace(scenario, control=control), partial_order)
         self.forecast = _Foresight(self.scenario, future)
         self.triggers = Triggers(self.scenario, self.forecast)
         self._arrivals = future.arrival
@@ -85,7 +85,7 @@ class Hindsight(Rolling):
     def start_at(self, view: View) -> Sequence[float]:
         """Plan everything, the cranes' first berths included if they are free."""
         if self.replan_log:
-            return self.script.crane_places
+            return self.partial_order.crane_places
         view = view._replace(now=min(0.0, *self._arrivals.values()))
         situation = self.forecast.situation(view, view.vessels.values(), {})
         situation = replace(situation, crane_places=self._given_start)
@@ -93,7 +93,7 @@ class Hindsight(Rolling):
             view, situation, self._evaluations(), "hindsight", time.perf_counter(), [self._rival]
         )
         self._fresh = copy.deepcopy(self, {id(self.scenario): self.scenario})
-        return self.script.crane_places
+        return self.partial_order.crane_places
 
     def again(self) -> "Hindsight":
         """The policy as it was at the start of its run, with its plan made."""
@@ -110,7 +110,7 @@ class Hindsight(Rolling):
 def best_with_hindsight(
     scenario: Scenario,
     start: Situation,
-    script: Script,
+    partial_order: PartialOrder,
     future: Future,
     run: Callable[[Policy, Future], Run],
     starts: Starts,
@@ -121,7 +121,7 @@ def best_with_hindsight(
     starts, and what is done if its plan turns out worse in continuous time.
     """
     known = replace(future, failures=None, wind=None)
-    rolling = run(Rolling(scenario, script, starts), known)
+    rolling = run(Rolling(scenario, partial_order, starts), known)
     jobs = tuple(
         job._replace(
             ready=future.arrival[job.vessel] + scenario.quay.mooring_hours,
@@ -129,8 +129,8 @@ def best_with_hindsight(
         )
         for job in start.jobs
     )
-    rival = script_of(replace(start, jobs=jobs), rolling.trace)
-    planner = Hindsight(scenario, script, future, rival, start.crane_places)
+    rival = partial_order_of(replace(start, jobs=jobs), rolling.trace)
+    planner = Hindsight(scenario, partial_order, future, rival, start.crane_places)
     if run(planner, known).metrics()["score"] <= rolling.metrics()["score"]:
         return planner.again()
-    return Rolling(scenario, script, starts)
+    return Rolling(scenario, partial_order, starts)

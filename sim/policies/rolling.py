@@ -7,14 +7,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from optimizer.control.replanning import Revision, replan, replanner_for
-from optimizer.control.rollouts import Judge, Twist, typical_hours
-from optimizer.model.futures import Doubts
+from optimizer.control.rollouts import Rollouts, RuleVariant, typical_hours
+from optimizer.model.futures import SampledFutures
 from optimizer.model.partial_order.following import just_in_time
-from optimizer.model.partial_order.order import Script, Step
+from optimizer.model.partial_order.order import PartialOrder, Step
 from optimizer.model.situation import Situation
 from scenarios import Scenario
 from sim.forecast.forecast import Forecast
-from sim.forecast.sampling import sampled
+from sim.forecast.sampling import sample_futures
 from sim.policies.dispatch import orders_by_rule
 from sim.policies.fixed import Fixed
 from sim.policies.horizon import MOST_A_BERTH, Horizon
@@ -28,26 +28,28 @@ _FUTURES_FOR_THE_START = 300
 
 
 class Rolling(Fixed):
-    """Follows its latest script, and searches again from the true state whenever a trigger fires.
+    """Follows its latest partial order, and searches again whenever a trigger fires.
 
-    While arrivals are open, each new script is judged in sampled futures against the rule of
+    While arrivals are open, each new partial order is judged in sampled futures against the rule of
     `dispatch`. If that does better, it is followed instead until the next event.
 
     The random numbers depend on the count of replans alone. Given the run's seed, a policy could
     draw the future for itself.
     """
 
-    def __init__(self, scenario: Scenario, script: Script, starts: Starts | None = None) -> None:
+    def __init__(
+        self, scenario: Scenario, partial_order: PartialOrder, starts: Starts | None = None
+    ) -> None:
         """Runs that share `starts` work out the cranes' first places only once."""
-        super().__init__(script)
+        super().__init__(partial_order)
         self.scenario, self._starts = scenario, [] if starts is None else starts
         self.forecast = Forecast(scenario)
         self.triggers = Triggers(scenario, self.forecast)
         self.horizon = Horizon(scenario)
         self.planner = replanner_for(scenario)
-        self.first_plan = FirstPlan(script)
+        self.first_plan = FirstPlan(partial_order)
         self.replan_log: list[Replan] = []
-        self._twist: Twist | None = None
+        self._variant: RuleVariant | None = None
         self._in_doubt = self._doubts_the_plan = False
 
     def start_at(self, view: View) -> Sequence[float]:
@@ -56,24 +58,26 @@ class Rolling(Fixed):
         spread = scenario.noise.delay_moments(first.vessel)[1]
         self._doubts_the_plan = scenario.control.judges and spread > typical_hours(scenario)
         if not self._doubts_the_plan or scenario.quay.start_berths:
-            return self.script.crane_places
+            return self.partial_order.crane_places
         if not self._starts:
             before = view._replace(now=first.arrival - spread - scenario.control.notice_hours)
             soonest = sorted(view.vessels.values(), key=lambda one: one.eta)[: 2 * MOST_A_BERTH]
             situation = self.forecast.situation(before, soonest, {})
-            outlooks = self.forecast.outlooks(before, situation)
-            doubts = sampled(scenario, situation, outlooks, _FUTURES_FOR_THE_START, 0)
-            self._starts.append(Judge(situation, doubts).best_start(self.script.crane_places))
+            forecasts = self.forecast.forecasts(before, situation)
+            sampled = sample_futures(scenario, situation, forecasts, _FUTURES_FOR_THE_START, 0)
+            self._starts.append(
+                Rollouts(situation, sampled).best_start(self.partial_order.crane_places)
+            )
         return self._starts[0]
 
     def decide(self, view: View) -> list[Order]:
-        """Replan if there is a reason to, then follow the script or the rule."""
+        """Replan if there is a reason to, then follow the partial order or the rule."""
         self.horizon.note(view)
-        reasons = self.triggers.reasons(view, self.script) or self._other_reasons(view)
+        reasons = self.triggers.reasons(view, self.partial_order) or self._other_reasons(view)
         if reasons:
             self.revise(view, "+".join(reasons))
-        if self._twist:
-            orders = orders_by_rule(view, self.forecast, self.horizon, self._twist)
+        if self._variant:
+            orders = orders_by_rule(view, self.forecast, self.horizon, self._variant)
         else:
             orders = super().decide(view)
         if view.now + 1e-6 < self.triggers.wake_at < math.inf:
@@ -83,18 +87,18 @@ class Rolling(Fixed):
     def _other_reasons(self, view: View) -> list[str]:
         """A choice that was judged in futures stands only until the next vessel's event."""
         kinds, wanted = {event.kind for event in view.events}, self.scenario.control.replan_on
-        if self._doubts_the_plan and not (self.replan_log or self._twist):
-            self._twist = Twist()
+        if self._doubts_the_plan and not (self.replan_log or self._variant):
+            self._variant = RuleVariant()
             return ["start"]
         if self._doubts_the_plan and self._in_doubt and "finish" in kinds and "finish" in wanted:
             return ["finish"]
-        if self._twist and kinds & {"finish", "eta", "arrival"}:
+        if self._variant and kinds & {"finish", "eta", "arrival"}:
             return ["finish" if "finish" in kinds else "eta"]
-        return ["horizon"] if not self._twist and self._meets_a_stranger(view) else []
+        return ["horizon"] if not self._variant and self._meets_a_stranger(view) else []
 
     def _meets_a_stranger(self, view: View) -> bool:
-        """Whether a vessel that the script does not know could be served now."""
-        known = self.script.handling
+        """Whether a vessel that the partial order does not know could be served now."""
+        known = self.partial_order.handling
         return any(
             berth.waiting
             and berth.waiting[0] not in known
@@ -103,10 +107,10 @@ class Rolling(Fixed):
         )
 
     def needed_at(self, step: Step) -> tuple[float, bool]:
-        """A ship without notice is awaited when the script expects it."""
+        """A ship without notice is awaited when the partial order expects it."""
         eta, confirmed = super().needed_at(step)
         if step.toward is not None and not confirmed:
-            eta = self.script.ready[step.toward] - self.scenario.quay.mooring_hours
+            eta = self.partial_order.ready[step.toward] - self.scenario.quay.mooring_hours
         return eta, confirmed
 
     def departure(self, step: Step, still_working: bool) -> float:
@@ -114,11 +118,11 @@ class Rolling(Fixed):
         scenario = self.scenario
         return just_in_time(self, step, scenario.quay.mooring_hours, scenario.control.notice_hours)
 
-    def _doubts(self, view: View, situation: Situation) -> Doubts | None:
+    def _sampled(self, view: View, situation: Situation) -> SampledFutures | None:
         """Futures to judge in, while any arrival is open."""
         control = self.scenario.control
-        outlooks = self.forecast.outlooks(view, situation) if control.judges else []
-        if not any(outlook.spread for outlook in outlooks):
+        forecasts = self.forecast.forecasts(view, situation) if control.judges else []
+        if not any(one.spread for one in forecasts):
             return None
         stopped = [
             number
@@ -126,7 +130,7 @@ class Rolling(Fixed):
             if crane.status == "down" and crane.ready_at is None
         ]
         key = len(self.replan_log)
-        return sampled(self.scenario, situation, outlooks, control.futures, key, stopped)
+        return sample_futures(self.scenario, situation, forecasts, control.futures, key, stopped)
 
     def _was_foreseen(self, view: View) -> bool:
         """Whether the last replan knew of this arrival, and its plan stood up in the futures.
@@ -135,7 +139,7 @@ class Rolling(Fixed):
         """
         control = self.scenario.control
         alone = control.batch_size == 1 and len(view.waiting) == 1
-        return bool(control.notice_hours and alone and self._in_doubt and not self._twist)
+        return bool(control.notice_hours and alone and self._in_doubt and not self._variant)
 
     def revise(self, view: View, reason: str) -> None:
         """Search from the present state, and follow the result."""
@@ -143,19 +147,19 @@ class Rolling(Fixed):
         vessels = self.horizon.vessels(view)
         if not vessels:
             return
-        situation = self.forecast.situation(view, vessels, self.script.handling)
+        situation = self.forecast.situation(view, vessels, self.partial_order.handling)
         evaluations = self.scenario.control.evaluations * len(vessels)
-        strangers = any(vessel.name not in self.script.handling for vessel in vessels)
+        strangers = any(vessel.name not in self.partial_order.handling for vessel in vessels)
         others = [self.first_plan.resumed(view, situation)] if strangers else []
-        doubts = None
+        sampled = None
         if reason == "batch" and self._was_foreseen(view) and not strangers:
             evaluations = -(-evaluations // 4)
         else:
-            doubts = self._doubts(view, situation)
-            self._in_doubt = doubts is not None
-            if doubts and not strangers:  # The judging takes the other half of the time.
+            sampled = self._sampled(view, situation)
+            self._in_doubt = sampled is not None
+            if sampled and not strangers:  # The judging takes the other half of the time.
                 evaluations = -(-evaluations // 2)
-        self.search(view, situation, evaluations, reason, began, others, doubts)
+        self.search(view, situation, evaluations, reason, began, others, sampled)
 
     def search(
         self,
@@ -164,16 +168,16 @@ class Rolling(Fixed):
         evaluations: int,
         reason: str,
         began: float,
-        others: Sequence[Script] = (),
-        doubts: Doubts | None = None,
+        others: Sequence[PartialOrder] = (),
+        sampled: SampledFutures | None = None,
     ) -> None:
-        """Improve on what is left of the script, or on `others`; log the change, and take it up."""
+        """Improve on what is left of the plan, or on `others`; log the change, and take it up."""
         before = self._remainder(view, situation)
         key = len(self.replan_log)
-        revision = replan(situation, before, evaluations, key, others, doubts, self.planner)
-        self.follow(revision.script)
-        self._twist = revision.twist
-        self.triggers.watch_overdue(view, self.script)
+        revision = replan(situation, before, evaluations, key, others, sampled, self.planner)
+        self.follow(revision.partial_order)
+        self._variant = revision.variant
+        self.triggers.watch_overdue(view, self.partial_order)
         changes = _changes(before, revision, situation)
         self.replan_log.append(
             Replan(
@@ -186,21 +190,22 @@ class Rolling(Fixed):
             )
         )
 
-    def _remainder(self, view: View, situation: Situation) -> Script:
-        """The script from now, for the situation's vessels."""
+    def _remainder(self, view: View, situation: Situation) -> PartialOrder:
+        """The partial order from now, for the situation's vessels."""
         return replace(
-            self.script,
-            crane_places=situation.crane_places or self.script.crane_places,
+            self.partial_order,
+            crane_places=situation.crane_places or self.partial_order.crane_places,
             steps=needed_steps(self.steps_left(), {job.vessel for job in situation.jobs}),
         )
 
 
 def _changes(
-    before: Script, revision: Revision, situation: Situation
+    before: PartialOrder, revision: Revision, situation: Situation
 ) -> tuple[float, int, int, int, float]:
-    after = revision.script
+    after = revision.partial_order
     old, new = (
-        Counter((step.crane, step.target) for step in script.steps) for script in (before, after)
+        Counter((step.crane, step.target) for step in partial_order.steps)
+        for partial_order in (before, after)
     )
     shared = before.handling.keys() & after.handling.keys()
     reordered = sum(

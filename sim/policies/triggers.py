@@ -2,7 +2,7 @@
 
 import math
 
-from optimizer.model.partial_order.order import Script
+from optimizer.model.partial_order.order import PartialOrder
 from scenarios import Scenario
 from sim.forecast.forecast import Forecast
 from sim.view import Event, View
@@ -27,11 +27,13 @@ class Triggers:
         """When a trigger will fire without any event."""
         return min(self._batch_closes, self._next_interval, self._overdue_at)
 
-    def reasons(self, view: View, script: Script) -> list[str]:
+    def reasons(self, view: View, partial_order: PartialOrder) -> list[str]:
         """Why to replan now, if at all."""
         control, now = self.control, view.now + 1e-6
         reasons = [
-            reason for event in view.events if (reason := self._deviation(view, script, event))
+            reason
+            for event in view.events
+            if (reason := self._deviation(view, partial_order, event))
         ]
         arrivals = sum(event.kind == "arrival" for event in view.events)
         if arrivals and not self._batch and control.batch_window_hours:
@@ -46,15 +48,15 @@ class Triggers:
                 math.floor(now / control.interval_hours) + 1
             ) * control.interval_hours
         if now >= self._overdue_at:
-            self.watch_overdue(view, script)
+            self.watch_overdue(view, partial_order)
             if self._overdue_at <= now:
                 reasons.append("overdue")
         return list(dict.fromkeys(reasons))
 
-    def watch_overdue(self, view: View, script: Script) -> None:
+    def watch_overdue(self, view: View, partial_order: PartialOrder) -> None:
         """Note when the lack of notice will first show a ship to be later than planned."""
         expected = [
-            ready for name, ready in script.ready.items() if not view.vessels[name].confirmed
+            ready for name, ready in partial_order.ready.items() if not view.vessels[name].confirmed
         ]
         if expected and "eta" in self.control.replan_on:
             self._overdue_at = (
@@ -72,18 +74,22 @@ class Triggers:
                     return True
         return False
 
-    def _deviation(self, view: View, script: Script, event: Event) -> str | None:
+    def _deviation(self, view: View, partial_order: PartialOrder, event: Event) -> str | None:
         name, wanted = event.subject, self.control.replan_on
         if event.kind in ("down", "up"):
             return (
                 "breakdown" if "breakdown" in wanted and not self._is_a_break(view, event) else None
             )
-        if not isinstance(name, str) or name not in script.handling:
+        if not isinstance(name, str) or name not in partial_order.handling:
             return None
         if event.kind == "finish" and "finish" in wanted:
-            return "finish" if abs(view.now - script.handling[name][1]) >= self.tolerance else None
+            return (
+                "finish"
+                if abs(view.now - partial_order.handling[name][1]) >= self.tolerance
+                else None
+            )
         unheralded = event.kind == "arrival" and not self.control.notice_hours
         if (event.kind == "eta" or unheralded) and "eta" in wanted:
             ready = self.forecast.arrival(view, view.vessels[name]) + self.mooring
-            return "eta" if abs(ready - script.ready[name]) >= self.tolerance else None
+            return "eta" if abs(ready - partial_order.ready[name]) >= self.tolerance else None
         return None

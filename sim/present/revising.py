@@ -15,15 +15,16 @@ from optimizer.control.progress import (
     from_now,
 )
 from optimizer.control.replanning import replan_to_the_end, replanner_for
-from optimizer.control.rollouts import Judge
+from optimizer.control.rollouts import Rollouts
 from optimizer.model.conversion import plan_of
-from optimizer.model.partial_order.order import Script, script_of
+from optimizer.model.partial_order.order import PartialOrder, partial_order_of
 from optimizer.model.plan import score_of
 from optimizer.model.situation import Situation
 from scenarios import Scenario
 from scenarios.status import Status
-from sim.forecast.sampling import sampled
-from sim.present.state import left_to_do, outlook_of, situation_of
+from sim.forecast.forecast import Forecast
+from sim.forecast.sampling import sample_futures
+from sim.present.state import left_to_do, situation_of
 
 _INSTANT = 1e-5
 _LEAST_GAIN = 0.25
@@ -44,22 +45,24 @@ class Revised(NamedTuple):
     """By vessel, in each of some futures."""
 
 
-def _old_scripts(old: Progress, statuses: Mapping[str, Status]) -> tuple[Script, Script]:
+def _old_partial_orders(
+    old: Progress, statuses: Mapping[str, Status]
+) -> tuple[PartialOrder, PartialOrder]:
     """What is left of the old plan: tied to events, and by the clock where the ships allow.
 
     In both, a crane waits until a ship that is now later needs it.
     """
-    script, tied, timed = script_of(old.situation, old.plan), [], []
+    partial_order, tied, timed = partial_order_of(old.situation, old.plan), [], []
     late = {name for name, one in statuses.items() if one.arrival > old.statuses[name].arrival}
     slow = {name for name, one in statuses.items() if one.remaining > old.statuses[name].remaining}
-    for step in script.steps:
+    for step in partial_order.steps:
         if step.start > old.now - _INSTANT:
             waits = step.toward in late and statuses[step.toward or ""].status == "expected"
             tied.append(step._replace(after=None) if waits else step)
             free = not (waits or step.after in slow)
             timed.append(step._replace(after=None, toward=None, by=math.inf) if free else tied[-1])
-    script = replace(script, crane_places=old.cranes[0])
-    return replace(script, steps=tuple(tied)), replace(script, steps=tuple(timed))
+    partial_order = replace(partial_order, crane_places=old.cranes[0])
+    return replace(partial_order, steps=tuple(tied)), replace(partial_order, steps=tuple(timed))
 
 
 def _unchanged(old: Progress, left: Scenario, situation: Situation, kept: Plan) -> Plan | None:
@@ -95,18 +98,19 @@ def revise(old: Progress, statuses: Mapping[str, Status], seed: int) -> Revised:
     """Replan all that is left. The new plan has passed the checker."""
     left, now = left_to_do(old, statuses), old.now
     situation, control = situation_of(old, statuses, left), left.control
-    outlooks = [outlook_of(old.scenario, now, statuses[job.vessel]) for job in situation.jobs]
+    forecast = Forecast(old.scenario)
+    forecasts = [forecast.reported(now, statuses[job.vessel]) for job in situation.jobs]
     # The pace so far is not told, so the work that is left is as uncertain as a whole call's.
     unseen = replace(situation, jobs=tuple(job._replace(share=1) for job in situation.jobs))
-    futures = partial(sampled, left, unseen, outlooks, nominal=True)
-    in_doubt = control.judges and any(outlook.spread for outlook in outlooks)
-    doubts = futures(_TIMES_A_REPLANS_FUTURES * control.futures, seed) if in_doubt else None
+    futures = partial(sample_futures, left, unseen, forecasts, nominal=True)
+    in_doubt = control.judges and any(one.spread for one in forecasts)
+    sampled = futures(_TIMES_A_REPLANS_FUTURES * control.futures, seed) if in_doubt else None
     new, kept, moored = replan_to_the_end(
         situation,
-        *_old_scripts(old, statuses),
+        *_old_partial_orders(old, statuses),
         control.evaluations,
         seed,
-        doubts,
+        sampled,
         replanner_for(left),
     )
     passed_on = (one for one in statuses.values() if _worth_passing_on(old.scenario, one, now))
@@ -122,7 +126,7 @@ def revise(old: Progress, statuses: Mapping[str, Status], seed: int) -> Revised:
     if broken := check_from_the_middle(left, plan):
         raise RuntimeError(f"the new plan breaks a rule, which is a bug. {broken[0]}")
     count = min(max(_VISITS // len(situation.jobs), _FEWEST_FUTURES), _MOST_FUTURES)
-    judge = Judge(situation, futures(count, seed + 1), whole=True)
-    times = judge.departures(new).T.tolist()
+    rollouts = Rollouts(situation, futures(count, seed + 1), whole=True)
+    times = rollouts.departures(new).T.tolist()
     departures = {job.vessel: own for job, own in zip(situation.jobs, times, strict=True)}
     return Revised(left, plan, carrying_on, departures)

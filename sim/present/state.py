@@ -3,20 +3,15 @@
 import logging
 import math
 from collections.abc import Mapping
-from dataclasses import replace
-
-import numpy as np
 
 from optimizer.control.progress import Progress, on_a_common_grid
 from optimizer.model.situation import Job, Situation
 from scenarios import InputError, Scenario
 from scenarios.errors import listing
-from scenarios.limits import to_the_second
 from scenarios.quay.windows import next_outage
 from scenarios.reading.tables.typed_times import in_words
 from scenarios.status import LEEWAY, Status, ends_of, in_each_others_way, on_its_way, what_is_left
-from sim.forecast.forecast import PERIOD, Forecast, Outlook
-from sim.view import VesselView
+from sim.forecast.forecast import Forecast
 
 _LEAST_CHANGE_PENALTY = 0.01
 """So that of two plans that are as good, the one nearer to the old is taken."""
@@ -76,30 +71,6 @@ def merged(old: Progress, given: Mapping[str, Status]) -> dict[str, Status]:
     return _with_new_etas(scenario, now, statuses)
 
 
-def _unseen(scenario: Scenario, now: float, name: str, eta: float) -> Outlook:
-    """A status table may lack a notice that was given, so an expected ship may come at any time."""
-    unheralded = replace(scenario, control=replace(scenario.control, notice_hours=0, eta_updates=0))
-    return Forecast(unheralded).outlook(
-        now, VesselView(name, 0, eta, False, "expected", 0, 0, None)
-    )
-
-
-def _guess(scenario: Scenario, now: float, name: str) -> float:
-    mean = _unseen(scenario, now, name, scenario.call[name].arrival).mean
-    return to_the_second(math.ceil(mean / PERIOD) * PERIOD)
-
-
-def outlook_of(scenario: Scenario, now: float, one: Status) -> Outlook:
-    """When a ship may come. A new ETA within the notice is taken to be its true arrival."""
-    announced = scenario.call[one.vessel].arrival
-    if one.status == "expected":
-        if announced < now and one.arrival == _guess(scenario, now, one.vessel):
-            return _unseen(scenario, now, one.vessel, announced)
-        if one.arrival == announced or one.arrival > now + scenario.control.notice_hours:
-            return _unseen(scenario, now, one.vessel, one.arrival)
-    return Outlook(one.arrival, np.zeros(1), one.arrival, 0.0)
-
-
 def _with_new_etas(
     scenario: Scenario, now: float, statuses: dict[str, Status]
 ) -> dict[str, Status]:
@@ -107,7 +78,7 @@ def _with_new_etas(
     guesses = []
     for name, one in statuses.items():
         if one.status == "expected" and one.arrival < now - LEEWAY:
-            eta = _guess(scenario, now, name)
+            eta = Forecast(scenario).new_eta(now, name)
             statuses[name] = one._replace(arrival=eta)
             guesses.append(f"{name} ({in_words(scenario, eta)})")
     _warn(

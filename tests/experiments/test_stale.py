@@ -1,24 +1,25 @@
 """Stored runs are never passed off as those of a policy that has since changed."""
 
 import json
-import subprocess
-import sys
+from pathlib import Path
 
 import pytest
 
 from experiments import compare
-from experiments.running.fingerprint import code_version
+from experiments.backtests.findings import Finding
+from experiments.replanning.changes import Change
+from experiments.storage.records import as_rows, from_rows
+from optimizer.model.budget import Progress
 from scenarios import InputError, load_scenario
+from scenarios.status import Status
+from sim.run import Replan, Visit
 
 POLICY = """
 import os
 from dataclasses import dataclass
-from pathlib import Path
 from sim import Moor
 
 CHOICE = {"rule": min}
-DECISIONS = []
-LIMIT = 5
 
 def pick(names, view):
     return CHOICE["rule"](names, key=lambda name: view.vessels[name].workload)
@@ -35,7 +36,6 @@ class Mine(Base):
         return sorted(crane % len(view.berths) for crane in range(view.scenario.quay.cranes))
 
     def decide(self, view):
-        DECISIONS.append(LIMIT) if os.getenv("COUNT") else None
         free = [berth for berth in view.berths if berth.waiting and not berth.vessel]
         return [Moor(self.first(berth.waiting, view)) for berth in free]
 """
@@ -57,68 +57,72 @@ def run(policy, out):
 @pytest.mark.parametrize(
     ("old", "new"),
     [
-        ("LIMIT = 5", "LIMIT = 6"),
-        (".workload)", ".eta)"),
+        ('"rule": min', '"rule": max'),
         ("return pick(names, view)", "return names[-1]"),
-        ("= 1.0", "= 2.0"),
+        ('CHOICE["rule"]', '(max if os.getenv("PATH") else min)'),
     ],
 )
-def test_an_edit_to_anything_that_a_policy_uses_is_seen(tmp_path, old, new):
-    """A constant, a lambda in a helper, a base class and a default."""
-    run(typed(POLICY), tmp_path)
-    with pytest.raises(InputError, match="differs in: policies"):
-        run(typed(POLICY.replace(old, new)), tmp_path)
-
-
-def test_changed_shared_data_runs_the_policy_again(tmp_path, monkeypatch):
-    """It is not refused, since a run may change such data by itself."""
-    edited = typed(POLICY.replace('"rule": min', '"rule": max'))
-    monkeypatch.setenv("COUNT", "1")
-    before = run(typed(POLICY), tmp_path / "out")
-    assert before != run(edited, tmp_path / "out") == run(edited, tmp_path / "out")
-
-
-def test_the_same_policy_resumes_in_any_process_and_after_a_comment_is_added(tmp_path):
-    """Whatever the hash seed."""
-    code = POLICY + "\nfrom experiments.running.fingerprint import *\nprint(code_version(Mine))"
-    other = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
-    assert other.stdout.strip() == code_version(typed("# A remark.\n" + POLICY))
-    run(typed(POLICY), tmp_path)
-    written = {path: path.stat().st_mtime_ns for path in tmp_path.rglob("*.npz")}
-    run(typed(POLICY), tmp_path)
-    assert written == {path: path.stat().st_mtime_ns for path in tmp_path.rglob("*.npz")} != {}
-
-
-def test_a_policy_that_reads_what_no_digest_sees_is_run_again(tmp_path, monkeypatch, caplog):
-    """Here, the environment."""
-    policy = typed(POLICY.replace('CHOICE["rule"]', '(max if os.getenv("BIG") else min)'))
-    before = run(policy, tmp_path / "out")
-    monkeypatch.setenv("BIG", "1")
-    assert before != run(policy, tmp_path / "out") == run(policy, tmp_path / "fresh")
+def test_a_users_policy_is_always_run_again(tmp_path, caplog, old, new):
+    """Whatever has changed: shared data, a base class, or what it reads from outside."""
+    before, edited = run(typed(POLICY), tmp_path / "out"), typed(POLICY.replace(old, new))
+    assert before != run(edited, tmp_path / "out") == run(edited, tmp_path / "fresh")
     assert "are run again" in caplog.text
 
 
-def test_a_helper_module_and_a_named_file_count(tmp_path, monkeypatch):
-    """And a module that is imported only during the run leaves doubt, so nothing is reused."""
-    monkeypatch.chdir(tmp_path)
-    helper = type(sys)("helper")
-    monkeypatch.setitem(sys.modules, "helper", helper)
-    text = "import helper\n" + POLICY.replace("free = ", "helper, 'weights.txt'\n        free = ")
-    identities = {code_version(typed(text))}
-    helper.LIMIT = 3
-    identities.add(code_version(typed(text)))
-    (tmp_path / "weights.txt").write_text("1")
-    assert len(identities | {code_version(typed(text))}) == 3
-    late = typed(POLICY.replace("free = ", "import helper\n        free = "))
-    assert code_version(late) != code_version(late)
+def test_a_built_in_policy_beside_it_is_not(tmp_path):
+    """Its batches are left as they are."""
+    scenario = load_scenario("congested-day", {"planning.evaluations": 100})
+
+    def written():
+        compare(scenario, {"a": "fcfs", "b": typed(POLICY)}, 2, jobs=1, out=tmp_path)
+        return [path.stat().st_mtime_ns for path in sorted(tmp_path.rglob("*-policy-*/*.npz"))]
+
+    first, second = written(), written()
+    assert (first[0] == second[0], first[-1] == second[-1]) == (True, False)
 
 
-def test_runs_that_nothing_vouches_for_are_run_again_without_a_refusal(tmp_path, caplog):
-    """As in a folder from the first release, with a short digest and no stamp."""
+def test_other_settings_do_not_replace_the_results_that_are_there(tmp_path):
+    """They make another experiment."""
+    run(typed(POLICY)(1.0), tmp_path)
+    with pytest.raises(InputError, match="differs in: policies"):
+        run(typed(POLICY)(2.0), tmp_path)
+
+
+@pytest.mark.parametrize("edition", ["0123456789ab", "0123456789abcdef"])
+def test_the_policy_of_a_released_folder_counts_by_its_name(tmp_path, edition):
+    """Formats 1 and 2 had digests of their own."""
     before, path = run(typed(POLICY), tmp_path), tmp_path / "manifest.json"
     manifest = json.loads(path.read_text())
-    manifest["parts"]["comparison"]["policies"] = ["Mine 0123456789ab"]
+    manifest["parts"]["comparison"]["policies"] = [f"Mine {edition}"]
     path.write_text(json.dumps(manifest))
-    next(tmp_path.rglob("code.txt")).unlink()
     assert run(typed(POLICY), tmp_path) == before
-    assert "are run again" in caplog.text
+
+
+PLANNER = """
+import os
+class Mine:
+    def plan(self, task, budget, seed):
+        return [task.evaluate(cranes=[int(os.environ["CRANES"])] * len(task.vessels))]
+"""
+
+
+def test_a_users_planner_searches_again_and_its_earlier_plans_are_kept(quaysim, monkeypatch):
+    """The same plans again change nothing."""
+    Path("crewed.py").write_text(PLANNER)
+    fronts = []
+    for cranes in "113":
+        monkeypatch.setenv("CRANES", cranes)
+        assert quaysim("optimize", "paper", "--algorithm", "crewed:Mine", "--out", "o").code == 0
+        fronts.append(Path("o/front.csv").read_text())
+    assert fronts[0] == fronts[1] == Path("o/earlier-1/front.csv").read_text() != fronts[2]
+    assert [len(list(Path(one).glob("*.csv"))) for one in ("o/plans", "o/earlier-1/plans")] == [
+        1,
+        1,
+    ]
+
+
+@pytest.mark.parametrize("kind", [Change, Finding, Progress, Replan, Status, Visit])
+def test_every_field_of_a_stored_record_has_its_column(kind):
+    """And comes back to the same field."""
+    record = kind(*range(len(kind._fields)))
+    assert from_rows(kind, as_rows([record])) == (record,)

@@ -14,7 +14,7 @@ from optimizer.kernels.random_numbers import new_stream
 from optimizer.model.published import SOLUTIONS, TABLE_6, faults_of, faults_of_table_6
 from optimizer.model.situation import Situation
 from optimizer.paper.moga import AdaptiveWeights
-from optimizer.search.memetic.annealing import Walk
+from optimizer.search.memetic.annealing import AnnealingRun
 from optimizer.search.memetic.boundaries.crossover import cross
 from optimizer.search.memetic.boundaries.decoder import BoundaryDecoder
 from scenarios import InputError, load_scenario, on_schedule
@@ -198,7 +198,7 @@ def test_crossover_joins_the_best_spells_of_its_parents():
     parents = [
         decoder.improve(
             plain.genes,
-            Walk(3000, 0.05, 0.0, 0.1, 0.01, 0.01, 0.0, low, low + 1),
+            AnnealingRun(3000, 0.05, 0.0, 0.1, 0.01, 0.01, 0.0, low, low + 1),
             decoder.new_archive(0),
             stream,
         )
@@ -215,17 +215,17 @@ def test_a_large_terminals_front_dominates_first_come_first_served():
     assert covers(objectives(optimize(scenario)), [(baseline["cost"], baseline["crane_moves"])])
 
 
-def test_an_interrupt_ends_a_long_compiled_walk():
-    """The walk would take days. Afterwards no thread is left running it."""
+def test_an_interrupt_ends_a_long_compiled_run():
+    """The run would take days. Afterwards no thread is left running it."""
     decoder = BoundaryDecoder(Situation.at_start(case("day-5")))
     plain, threads = decoder.plain(), threading.active_count()
-    walk = Walk(1, 0.05, 0.0, 0.1, 0.1, 0.1, 0.0, 0, 10)
-    decoder.improve(plain.genes, walk, decoder.new_archive(0), new_stream(0))
+    run = AnnealingRun(1, 0.05, 0.0, 0.1, 0.1, 0.1, 0.0, 0, 10)
+    decoder.improve(plain.genes, run, decoder.new_archive(0), new_stream(0))
     timer = threading.Timer(0.2, _thread.interrupt_main)
     timer.start()
     with pytest.raises(KeyboardInterrupt):
         decoder.improve(
-            plain.genes, walk._replace(evaluations=10**12), decoder.new_archive(0), new_stream(0)
+            plain.genes, run._replace(evaluations=10**12), decoder.new_archive(0), new_stream(0)
         )
     for thread in threading.enumerate()[threads:]:
         thread.join(30)

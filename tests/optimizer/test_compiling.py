@@ -82,10 +82,10 @@ paper = scenarios.load_scenario("paper")
 first_use.compile_for(paper, 2)
 from optimizer.kernels import cache
 assert cache.holds("partial_orders") and not cache.holds("no such part")
-from optimizer.model.partial_order.order import script_from_rows
+from optimizer.model.partial_order.order import partial_order_from_rows
 from optimizer.model.situation import Situation
 import numpy
-script_from_rows(Situation.at_start(paper), (), numpy.zeros(0, rollouts.ROW))
+partial_order_from_rows(Situation.at_start(paper), (), numpy.zeros(0, rollouts.ROW))
 assert steps.tie_moves.stats.cache_hits and not steps.tie_moves.stats.cache_misses
 """
 

@@ -13,7 +13,7 @@ from optimizer.kernels.random_numbers import new_stream
 from optimizer.model.lower_bound import lower_bound
 from optimizer.model.priced_bound import priced_bound
 from optimizer.model.situation import Situation
-from optimizer.search.memetic.annealing import Walk
+from optimizer.search.memetic.annealing import AnnealingRun
 from optimizer.search.memetic.blocks.packing.annealing import pack
 from optimizer.search.memetic.blocks.packing.encoding import genome_of, new_board, packing_of
 from optimizer.search.memetic.blocks.packing.layout import CHOICE
@@ -47,7 +47,7 @@ def boxes(seed, count, settings=None):
 
 @pytest.mark.parametrize("name", ["paper", "day-1", "day-2", "rush-1"])
 def test_a_beam_alone_reaches_the_cheapest_end_of_a_known_front(name):
-    """With no walk after it. Three of the four are proven."""
+    """With no run after it. Three of the four are proven."""
     decoder = decoder_for(Situation.at_start(case(name)))
     plans = [
         plan
@@ -81,7 +81,7 @@ def test_the_same_holds_with_real_moves_and_fine_periods():
 
 
 def test_a_congested_quay_with_meal_breaks_starts_from_a_packing():
-    """The block genome's walks alone end at a score of 128 to 136, with five times the budget."""
+    """The block genome's runs alone end at a score of 128 to 136, with five times the budget."""
     breaks = [{"crane": "all", "start": 2, "end": 2.5, "every_hours": 8}]
     settings = {"quay.outages": breaks, "planning.evaluations": 300_000}
     point = optimize(load_scenario(congested(3, 22, False), settings)).cheapest
@@ -120,19 +120,19 @@ def test_no_cores_are_refused():
 
 @pytest.mark.parametrize("seed", range(6))
 def test_a_packing_costs_what_the_decoder_finds(seed):
-    """After a hot walk, with its pushes, slides and ejections; in half the cases, with reach."""
+    """After a hot run, with its pushes, slides and ejections; in half the cases, with reach."""
     reach = [{"crane": [1, 2], "metres": [0, 400]}, {"crane": 6, "metres": [300, 700]}]
     decoder = decoder_for(
         Situation.at_start(boxes(seed, 25, {"quay.crane_reach": reach * (seed % 2)}))
     )
     packing, choices = packing_of(decoder), np.zeros(25, CHOICE)
-    board, walk = (
+    board, run = (
         new_board(packing, decoder.workspace.change),
-        Walk(300, 2.0, 0.0, 1.0, 0.0, 0.0, 0.0, 0, 24),
+        AnnealingRun(300, 2.0, 0.0, 1.0, 0.0, 0.0, 0.0, 0, 24),
     )
-    cost = pack(packing, board, choices, walk, new_stream(seed))
-    assert pack(packing, board, choices, walk._replace(evaluations=0), new_stream(0)) <= cost + 1e-6
-    cost = pack(packing, board, choices, walk._replace(evaluations=0), new_stream(0))
+    cost = pack(packing, board, choices, run, new_stream(seed))
+    assert pack(packing, board, choices, run._replace(evaluations=0), new_stream(0)) <= cost + 1e-6
+    cost = pack(packing, board, choices, run._replace(evaluations=0), new_stream(0))
     decoded = decoder.hours(decoder.completed(genome_of(decoder, packing, board)).cost)
     assert decoded == pytest.approx((cost + packing.ships["least_cost"].sum()) * decoder.unit)
 

@@ -7,7 +7,7 @@ from benchmarks.random_quays import random_quay
 from optimizer import check_plan, optimize
 from optimizer.kernels.random_numbers import new_stream
 from optimizer.model.situation import Situation
-from optimizer.search.memetic.annealing import Walk
+from optimizer.search.memetic.annealing import AnnealingRun
 from optimizer.search.memetic.boundaries.decoder import BoundaryDecoder
 from scenarios import Quay, Scenario, draw_future, generate_calls, load_scenario
 from sim import simulate
@@ -29,15 +29,13 @@ def test_plans_and_replans_are_legal(seed):
 
 @pytest.mark.parametrize("days", [1, 12])
 def test_decoding_only_what_changed_gives_the_cost_of_decoding_everything(days):
-    """After a hot walk of many accepted changes, on a horizon short and long."""
+    """After a hot run of many accepted changes, on a horizon short and long."""
     quay = Quay(("1", "2", "3", "4"), 9, (400,) * 4, mooring_minutes=20)
     decoder = BoundaryDecoder(
         Situation.at_start(Scenario("traffic", quay, generate_calls(quay, days, 0.6)))
     )
-    walk = Walk(1500, 0.5, 0.0, 1.0, 1.0, 1.0, 0.0, 0, len(decoder.jobs) - 1)
-    end = decoder.improve(
-        decoder.first_come().genes, walk, decoder.new_archive(0), new_stream(days)
-    )
+    run = AnnealingRun(1500, 0.5, 0.0, 1.0, 1.0, 1.0, 0.0, 0, len(decoder.jobs) - 1)
+    end = decoder.improve(decoder.first_come().genes, run, decoder.new_archive(0), new_stream(days))
     assert end.objectives() != decoder.first_come().objectives()
     assert decoder.assess(end.genes).objectives() == pytest.approx(end.objectives())
 
@@ -78,15 +76,15 @@ def test_the_papers_algorithm_gives_legal_plans():
     assert [check_plan(front.scenario, point.plan) for point in front] == [[]] * len(front)
 
 
-def test_shifts_that_cancel_in_a_full_bucket_leave_no_empty_anchor():
+def test_transfers_that_cancel_in_a_full_bucket_leave_no_empty_anchor():
     """Seven at different times do not fit six slots, and the last two add up to nothing."""
     decoder = BoundaryDecoder(Situation.at_start(scenario_of([("A", 0, 1, 900, 2)], 2, 2)))
-    shifts = np.array([[0, (-1) ** number, 0] for number in range(7)])
+    transfers = np.array([[0, (-1) ** number, 0] for number in range(7)])
     genome = decoder.open(
-        decoder.assemble(np.array([0]), np.array([0]), np.zeros(7, int), np.arange(7), shifts)
+        decoder.assemble(np.array([0]), np.array([0]), np.zeros(7, int), np.arange(7), transfers)
     )
     assert genome.counts[0] == 5
-    assert genome.shift[0, :5].any(axis=1).all()
+    assert genome.transfer[0, :5].any(axis=1).all()
 
 
 def test_the_glossarys_genome_decodes_as_the_manual_says():

@@ -15,13 +15,13 @@ from optimizer.kernels.records import ROW, STEP
 from optimizer.model.fixed_split import split_for
 from optimizer.model.futures import PLANNING_SAMPLE, sampled_futures
 from optimizer.model.situation import Situation
-from optimizer.rollout.encoding import new_trial
-from optimizer.rollout.layout import Twist
-from optimizer.rollout.runs import rehearse
+from optimizer.rollout.encoding import new_model
+from optimizer.rollout.layout import RuleVariant
+from optimizer.rollout.runs import roll_out
 from scenarios import draw_future, on_schedule
 from sim import simulate
 from sim.forecast.forecast import Forecast
-from sim.forecast.sampling import sampled
+from sim.forecast.sampling import sample_futures
 from sim.simulator import Simulator
 from sim.view import VesselView
 from tests.quays import CALM, REAL_MOVES, case, scenario_of
@@ -74,8 +74,8 @@ def test_the_quick_model_runs_the_rule_as_simpy_does(more):
     futures = sampled_futures(scenario, [scenario.call[job.vessel] for job in jobs], 0, 50)
     rows, scores = np.zeros(scenario.quay.cranes, ROW), np.zeros((5, 1))
     rows["place"] = split_for(start)
-    trial = new_trial(replace(start, jobs=tuple(jobs)), futures, 0, 2)
-    rehearse(trial, rows, np.zeros(0, STEP), Twist(), np.full(5, -math.inf), scores, 0)
+    model = new_model(replace(start, jobs=tuple(jobs)), futures, 0, 2)
+    roll_out(model, rows, np.zeros(0, STEP), RuleVariant(), np.full(5, -math.inf), scores, 0)
     real = (draw_future(scenario, 0, index, sample=PLANNING_SAMPLE) for index in range(5))
     runs = map(Simulator(scenario, "dispatch").run, real)
     assert [run.metrics()["score"] for run in runs] == pytest.approx(scores[:, 0], abs=1e-3)
@@ -91,11 +91,11 @@ def test_dispatch_does_not_send_cranes_to_and_fro_for_ever():
 def futures_of(scenario, now, count=2000, **job):
     """The sampled futures of a scenario's only ship, which has given no notice."""
     call, start = scenario.calls[0], Situation.at_start(scenario)
-    outlook = Forecast(scenario).outlook(
+    arrival_forecast = Forecast(scenario).seen(
         now, VesselView("A", 0, call.arrival, False, "", 1, 1, None)
     )
     situation = replace(start, now=now, jobs=(start.jobs[0]._replace(**job),))
-    return sampled(scenario, situation, [outlook], count, 0).futures
+    return sample_futures(scenario, situation, [arrival_forecast], count, 0).futures
 
 
 def test_sampled_arrivals_agree_with_the_lack_of_notice():

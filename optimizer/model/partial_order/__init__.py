@@ -1,1 +1,1 @@
-"""Scripts: plans freed from the clock, and how they are followed."""
+"""Partial-order schedules: plans freed from the clock, and how they are followed."""

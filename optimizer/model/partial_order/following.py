@@ -1,4 +1,4 @@
-"""How a script is followed, however early or late the ships are.
+"""How a partial order is followed, however early or late the ships are.
 
 The `fixed` and `rolling` policies run these functions as plain Python, on the SimPy model. Robust
 planning runs them compiled, on the rollout model.
@@ -9,7 +9,7 @@ the plan had it do is done, so the first move still to be made waits only for wo
 crane can do. That is why following cannot deadlock.
 
 `rules` are a scenario's `QuayRules`, or its `Rail`. `progress` holds two numbers: how many of the
-script's first stays are over, and one more than the last that has begun.
+partial order's first stays are over, and one more than the last that has begun.
 """
 
 import math
@@ -24,7 +24,7 @@ _A_MINUTE = 1 / 60
 
 
 class Quayside(Protocol):
-    """What following asks of a running quay, and tells it. A `step` is one move of the script."""
+    """What following asks of a running quay, and tells it. A `step` is one crane move."""
 
     def time(self) -> float:
         """The present."""
@@ -68,7 +68,7 @@ def first_present(quay: Quayside, stays: Any, progress: Any) -> int:
 
 
 def has_its_turn(quay: Quayside, rules: Any, stays: Any, turn: int, progress: Any) -> bool:
-    """Whether all the vessels that the script puts ahead of one at its place have gone."""
+    """Whether all the vessels that the partial order puts ahead of one at its place have gone."""
     own = stays[turn]
     for earlier in range(turn - 1, first_present(quay, stays, progress) - 1, -1):
         other = stays[earlier]

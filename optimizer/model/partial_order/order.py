@@ -38,7 +38,7 @@ class Step(NamedTuple):
     behind_right: int
     """The steps of its two neighbours that come first, or -1."""
     moorings: int
-    """How many of the script's stays begin before it."""
+    """How many of the partial order's stays begin before it."""
 
 
 class Stay(NamedTuple):
@@ -57,7 +57,7 @@ class Stay(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Script:
+class PartialOrder:
     """The vessels in order, each at its place, and the moves in order."""
 
     crane_places: tuple[float, ...]
@@ -93,13 +93,13 @@ class Script:
         return [first.get(crane, len(self.steps)) for crane in range(len(self.crane_places))]
 
 
-def script_from_rows(situation: Situation, jobs: Sequence[Job], rows: Array) -> Script:
-    """The script of rows in which vessels are numbered as in `jobs`."""
+def partial_order_from_rows(situation: Situation, jobs: Sequence[Job], rows: Array) -> PartialOrder:
+    """The partial order of rows in which vessels are numbered as in `jobs`."""
     ties = new_ties(situation, jobs, int((rows["kind"] == MOVE).sum()))
     rail = rail_of(situation.rules, situation.schedule)
     steps = ties.steps[: tie_moves(rows, rail, ties)].tolist()
     names = [*(job.vessel for job in jobs), None]
-    return Script(
+    return PartialOrder(
         crane_places=tuple(rows["place"][rows["kind"] == STAND].tolist()),
         stays=tuple(Stay(jobs[vessel].vessel, *rest) for vessel, *rest in ties.stays.tolist()),
         steps=tuple(
@@ -122,6 +122,6 @@ def script_from_rows(situation: Situation, jobs: Sequence[Job], rows: Array) -> 
     )
 
 
-def script_of(situation: Situation, plan: Plan) -> Script:
-    """The script of a legal plan, for a scenario at its start."""
-    return script_from_rows(situation, situation.jobs, rows_of(situation, plan))
+def partial_order_of(situation: Situation, plan: Plan) -> PartialOrder:
+    """The partial order of a legal plan, for a scenario at its start."""
+    return partial_order_from_rows(situation, situation.jobs, rows_of(situation, plan))

@@ -175,7 +175,7 @@ def _list_stays(rows: Array, stays: Array, seen: Array) -> None:
 
 
 class Ties(NamedTuple):
-    """Room for a plan's script. `ready` is when each vessel is taken to be ready for work."""
+    """Room for a plan's partial order. `ready` is when each vessel is taken to be ready."""
 
     ready: Array
     steps: Array

@@ -16,10 +16,10 @@ _SPANS_AN_EVALUATION = 24
 _PATCH = 32
 """A long horizon is changed about this many vessels at a time, which stay in the CPU's cache."""
 CLUTTER = 0.4
-"""What an anchor costs, in temperatures. Without it genomes fill with shifts that do nothing."""
+"""What an anchor costs, in temperatures. Without it genomes fill with transfers that do nothing."""
 
 
-class Walk(NamedTuple):
+class AnnealingRun(NamedTuple):
     """One run of the local search. Prices and temperatures are in periods of cost."""
 
     evaluations: int
@@ -32,14 +32,14 @@ class Walk(NamedTuple):
     last_price: float
     """A move's price goes from one to the other. A low first price lets dear plans be reached."""
     guide: float
-    """The weight of overhang at the start of the walk; it falls to nothing by the end."""
+    """The weight of overhang at the start of the run; it falls to nothing by the end."""
     low: int
     high: int
     """The first and last vessel near which the genome is changed."""
 
 
-STAND_STILL = Walk(0, 1.0, 0.0, 1.0, 0.0, 0.0, 0.0, 0, 0)
-"""A walk that only decodes its start and offers it to the archive."""
+STAND_STILL = AnnealingRun(0, 1.0, 0.0, 1.0, 0.0, 0.0, 0.0, 0, 0)
+"""A run that only decodes its start and offers it to the archive."""
 
 
 class Archive(NamedTuple):
@@ -74,36 +74,36 @@ def anneal(
     problem: Any,
     genome: Any,
     workspace: Any,
-    walk: Walk,
+    run: AnnealingRun,
     archive: Archive,
     stream: Stream,
 ) -> tuple[float, int]:
-    """Walk from the genome, changing it in place. Returns the cost and moves where it ends."""
+    """Anneal from the genome, changing it in place. Returns the cost and moves where it ends."""
     change = workspace.change[0]
     problem.forget(genome, workspace)
     cost, moves = problem.decode(problem, genome, workspace, KEEP, 0.0, math.inf)
     if cost == math.inf:
         return cost, moves
     offer(archive, cost, moves)
-    scale = problem.typical * urgency(problem, workspace, walk.low, walk.high)
-    hot = walk.heat * scale + walk.extra_heat
+    scale = problem.typical * urgency(problem, workspace, run.low, run.high)
+    hot = run.heat * scale + run.extra_heat
     spent, temperature, cooled = 0, hot, 0
-    price, guide = walk.price, walk.guide
-    low, high, roam_at = walk.low, walk.high, 0
-    while spent < walk.evaluations and not change.stop:
+    price, guide = run.price, run.guide
+    low, high, roam_at = run.low, run.high, 0
+    while spent < run.evaluations and not change.stop:
         spent += 1
-        if spent >= roam_at and walk.high - walk.low > 2 * _PATCH:
-            low = between(stream, walk.low - _PATCH, walk.high)
-            low, high = max(low, walk.low), min(low + _PATCH, walk.high)
+        if spent >= roam_at and run.high - run.low > 2 * _PATCH:
+            low = between(stream, run.low - _PATCH, run.high)
+            low, high = max(low, run.low), min(low + _PATCH, run.high)
             roam_at = spent + 8 * (high - low + 1)
         if not problem.mutate(problem, genome, workspace, low, high, stream):
             continue
         if spent > cooled + 16:
-            progress = spent / walk.evaluations
-            temperature, cooled = hot * walk.cooling**progress, spent
+            progress = spent / run.evaluations
+            temperature, cooled = hot * run.cooling**progress, spent
             price, guide = (
-                walk.price + (walk.last_price - walk.price) * progress**2,
-                walk.guide * (1 - progress**2),
+                run.price + (run.last_price - run.price) * progress**2,
+                run.guide * (1 - progress**2),
             )
         allowance = -temperature * (math.log(1 - uniform(stream)) + CLUTTER * change.anchors)
         change.effort = 0

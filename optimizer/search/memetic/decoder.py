@@ -11,14 +11,14 @@ import numpy as np
 from optimizer.kernels.random_numbers import Stream
 from optimizer.kernels.records import Array
 from optimizer.model.budget import Budget
-from optimizer.model.partial_order.order import Script
+from optimizer.model.partial_order.order import PartialOrder
 from optimizer.model.situation import Job, Situation
 from optimizer.search.interrupts import Result, interruptibly
-from optimizer.search.memetic.annealing import Archive, Walk, anneal
+from optimizer.search.memetic.annealing import AnnealingRun, Archive, anneal
 from optimizer.search.team import Team
 
-BRIEF_WALK = 20_000
-"""A walk of so many evaluations is over before anyone could mind waiting for it."""
+BRIEF_RUN = 20_000
+"""A run of so many evaluations is over before anyone could mind waiting for it."""
 
 
 class Individual(NamedTuple):
@@ -89,8 +89,8 @@ class Decoder(ABC):
         """The plans of simple rules that a replan sets against carrying on."""
 
     @abstractmethod
-    def carrying_on(self, script: Script, by_the_clock: bool = False) -> Individual:
-        """The plan that does what a script has yet to do."""
+    def carrying_on(self, partial_order: PartialOrder, by_the_clock: bool = False) -> Individual:
+        """The plan that does what a partial order has yet to do."""
 
     @abstractmethod
     def frozen_part(self, genes: Array) -> int:
@@ -148,11 +148,13 @@ class Decoder(ABC):
         """The vessels' mean delay in a plan, in typical calls."""
         return float(self.delays(plan.genes).mean() / self.problem.typical)
 
-    def improve(self, genes: Array, walk: Walk, archive: Archive, stream: Stream) -> Individual:
-        """Where a walk from the genome ends. The best that it passes is left in the archive."""
+    def improve(
+        self, genes: Array, run: AnnealingRun, archive: Archive, stream: Stream
+    ) -> Individual:
+        """Where a run from the genome ends. The best that it passes is left in the archive."""
         self.genes[:] = genes
-        work = partial(anneal, self.problem, self.genome, self.workspace, walk, archive, stream)
-        cost, moves = self.stoppably(work) if walk.evaluations > BRIEF_WALK else work()
+        work = partial(anneal, self.problem, self.genome, self.workspace, run, archive, stream)
+        cost, moves = self.stoppably(work) if run.evaluations > BRIEF_RUN else work()
         return Individual(cost, moves, self.genes.copy())
 
     def twin(self) -> "Decoder":
@@ -160,7 +162,7 @@ class Decoder(ABC):
         return type(self)(self.situation)  # type: ignore[call-arg]
 
     def stop(self) -> None:
-        """End the walk that is under way, and any later one."""
+        """End the run that is under way, and any later one."""
         self.workspace.change["stop"] = 1
 
     def stoppably(self, work: Callable[[], Result]) -> Result:

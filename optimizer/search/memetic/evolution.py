@@ -1,7 +1,7 @@
 """The memetic algorithm: non-dominated selection, local search as mutation, spells as crossover.
 
 Temperatures and prices are scaled by the typical handling time and by the slope of the front, so
-the same constants serve any period, workload and quay. Those of the short walks were fitted by
+the same constants serve any period, workload and quay. Those of the short runs were fitted by
 CMA-ES to the time taken to reach the best known fronts of days of 11 to 14 calls.
 """
 
@@ -14,10 +14,10 @@ import numpy as np
 
 from optimizer.kernels.random_numbers import new_stream
 from optimizer.model.budget import Budget
-from optimizer.search.memetic.annealing import STAND_STILL, Walk
-from optimizer.search.memetic.decoder import BRIEF_WALK, Decoder, Individual
+from optimizer.search.memetic.annealing import STAND_STILL, AnnealingRun
+from optimizer.search.memetic.decoder import BRIEF_RUN, Decoder, Individual
 from optimizer.search.memetic.population import MOST_PLANS, Population
-from optimizer.search.memetic.tasks import Findings, Outing, go
+from optimizer.search.memetic.tasks import Findings, SearchTask, carry_out
 from optimizer.search.team import Team
 
 ARCHIVED_UP_TO = 120
@@ -29,7 +29,7 @@ _ROUNDS_A_GENERATION = 4
 _LEAST_A_VESSEL = 4000
 _MOST_A_VESSEL = 50_000
 _MOST_A_VESSEL_UNARCHIVED = 25_000
-_WALK_A_VESSEL = 100
+_RUN_A_VESSEL = 100
 _WINDOW = (8, 16)
 _FIRST_WIDTH = 16
 _LEAST_BEAM_A_VESSEL = 10
@@ -37,9 +37,9 @@ _LEAST_BEAM_A_VESSEL = 10
 _MOST_WIDTH = 10_000
 _RESTARTED_UP_TO = 24
 _HOT_A_VESSEL = 40_000
-"""With fewer evaluations than this, a hot walk would not recover what it had undone."""
+"""With fewer evaluations than this, a hot run would not recover what it had undone."""
 _POLISH_A_VESSEL = 3000
-"""What is left for walks after a packing that knew every rule, if moves are no goal."""
+"""What is left for runs after a packing that knew every rule, if moves are no goal."""
 
 
 class Evolution:
@@ -54,16 +54,16 @@ class Evolution:
         room = (6 * self.vessels + decoder.situation.quay.cranes) * (self.vessels <= ARCHIVED_UP_TO)
         self.population = Population(room, self.typical, self.random)
         self.team = Team(decoder.twin, jobs, budget)
-        self.width, self.walked, self.widened = _FIRST_WIDTH, 0, 0
-        """The next beam's width, and the evaluations spent on walks and on beams."""
+        self.width, self.annealed, self.widened = _FIRST_WIDTH, 0, 0
+        """The next beam's width, and the evaluations spent on runs and on beams."""
 
     def run(self, starts: Sequence[Individual] = ()) -> list[Individual]:
         """The front by rising moves, from the plans of simple rules and any warm starts."""
         decoder, budget, archived = self.decoder, self.budget, self.vessels <= ARCHIVED_UP_TO
         simple = decoder.simple_plans()
         packer = decoder.packer(simple)
-        first = Outing(simple[0].genes, STAND_STILL, 0, int(decoder.rebuilds))
-        go(self.population.records, decoder, first)  # Compiles, if need be.
+        first = SearchTask(simple[0].genes, STAND_STILL, 0, int(decoder.rebuilds))
+        carry_out(self.population.records, decoder, first)  # Compiles, if need be.
         most = self.vessels * (_MOST_A_VESSEL if archived else _MOST_A_VESSEL_UNARCHIVED)
         budget.start(decoder.budget(most))
         self._select([*simple, *starts])
@@ -87,7 +87,7 @@ class Evolution:
             self._sweep_prices(6, budget.left * (4 if archived else 5) // 5, 0.6, 0.012)
             self._cross()
         elif not archived:
-            # A short walk would mend one place of one plan. Long ones and crossover go further.
+            # A short run would mend one place of one plan. Long ones and crossover go further.
             for _ in range(2 if self.decoder.rebuilds else 0):
                 self._rebuild()
             for rounds in (2, 1):
@@ -98,14 +98,14 @@ class Evolution:
         for _ in range(_ROUNDS_A_GENERATION):
             # Where berths are chosen, most of the budget is needed for them, which a beam keeps.
             share = 1 if self.decoder.effort == 1 else 1 / 8
-            if self.decoder.rebuilds and self.widened <= share * self.walked:
+            if self.decoder.rebuilds and self.widened <= share * self.annealed:
                 self._rebuild()
             self._send([self._mutation() for _ in range(_ROUND)])
             if not self.budget.left or self._has_settled():
                 return
         self._cross()
         if self.decoder.effort > 1 and self.vessels <= _RESTARTED_UP_TO:
-            # Many short walks beat a few long ones. On a long horizon none would catch up.
+            # Many short runs beat a few long ones. On a long horizon none would catch up.
             self._send([self._restart() for _ in range(_ROUND * _ROUNDS_A_GENERATION)])
 
     def _has_settled(self) -> bool:
@@ -139,32 +139,34 @@ class Evolution:
     def _seed(self) -> int:
         return self.random.getrandbits(48)
 
-    def _send(self, outings: Sequence[Outing]) -> list[Findings]:
-        """Make a round of outings, cut down to what is left of the budget."""
+    def _send(self, tasks: Sequence[SearchTask]) -> list[Findings]:
+        """Make a round of tasks, cut down to what is left of the budget."""
         left, afforded = self.budget.left, []
-        for outing in outings:
-            left -= outing.most_rebuilding
-            if (length := min(outing.walk.evaluations, left)) > 0:
-                afforded.append(outing._replace(walk=outing.walk._replace(evaluations=length)))
+        for task in tasks:
+            left -= task.most_rebuilding
+            if (length := min(task.run.evaluations, left)) > 0:
+                afforded.append(task._replace(run=task.run._replace(evaluations=length)))
             left -= length
-        brief = all(one.walk.evaluations + one.most_rebuilding <= BRIEF_WALK for one in afforded)
-        found = self.team.map(partial(go, self.population.records), afforded, brief)
-        self.walked += (walked := sum(one.walked for one in found))
-        self.budget.spent += walked + sum(one.rebuilt for one in found)
+        brief = all(one.run.evaluations + one.most_rebuilding <= BRIEF_RUN for one in afforded)
+        found = self.team.map(partial(carry_out, self.population.records), afforded, brief)
+        self.annealed += (annealed := sum(one.annealed for one in found))
+        self.budget.spent += annealed + sum(one.rebuilt for one in found)
         self.population.recent.extend(one.end for one in found if one.end.cost < math.inf)
         self._select([plan for one in found for plan in (*one.records, one.end)])
         return found
 
-    def _at_price(self, price: float, length: int, heat: float, cooling: float) -> Outing:
-        walk = Walk(length, heat, 0.15 * price, cooling, price, price, 0.0, 0, self.vessels - 1)
-        return Outing(self.population.best_at(price).genes, walk, self._seed())
+    def _at_price(self, price: float, length: int, heat: float, cooling: float) -> SearchTask:
+        run = AnnealingRun(
+            length, heat, 0.15 * price, cooling, price, price, 0.0, 0, self.vessels - 1
+        )
+        return SearchTask(self.population.best_at(price).genes, run, self._seed())
 
     def _sweep_prices(
         self, count: int, evaluations: int, heat: float = 0.04, cooling: float = 0.1
     ) -> None:
         """Anneal the whole horizon at each of a series of prices."""
         lowest, highest = (0.001, 0.02) if self.no_goal else (0.01, 4)
-        prices = self.typical * np.geomspace(lowest, highest, count)  # The slowest walks go first.
+        prices = self.typical * np.geomspace(lowest, highest, count)  # The slowest runs go first.
         self._send(
             [
                 self._at_price(price, evaluations // count, heat, cooling)
@@ -174,31 +176,31 @@ class Evolution:
 
     def _rebuild(self) -> None:
         """Make plans anew by beam searches, at prices from all along the front. Each is wider."""
-        draw, population, outings = self.random, self.population, []
-        most, length = self.budget.left // (_ROUND + 2), _WALK_A_VESSEL * self.vessels
+        draw, population, tasks = self.random, self.population, []
+        most, length = self.budget.left // (_ROUND + 2), _RUN_A_VESSEL * self.vessels
         if most < _LEAST_BEAM_A_VESSEL * self.vessels:
             return
         for part in reversed(range(_ROUND)):
             share = 1 if self.no_goal else min((part + draw.random()) / (_ROUND - 1), 1)
             slope = population.slope(round(share * (len(population.front) - 1)))
             price = slope * (draw.uniform(0.02, 0.3) if share == 1 else draw.lognormvariate(0, 0.3))
-            outing = self._at_price(price, min(length, most // 8), 0.015, 0.3)
-            outings.append(outing._replace(width=self.width, most_rebuilding=most))
-        spent = [one.rebuilt for one in self._send(outings)]
+            task = self._at_price(price, min(length, most // 8), 0.015, 0.3)
+            tasks.append(task._replace(width=self.width, most_rebuilding=most))
+        spent = [one.rebuilt for one in self._send(tasks)]
         self.widened, dearest = self.widened + sum(spent), max(spent, default=0)
-        # The next round has to fit in what will be left once the walks have had as much.
+        # The next round has to fit in what will be left once the runs have had as much.
         room = (self.budget.left - _ROUND * dearest) / (_ROUND + 2) / 1.3
         self.width = min(max(int(self.width * min(2, room / max(dearest, 1))), 1), _MOST_WIDTH)
 
-    def _restart(self) -> Outing:
+    def _restart(self) -> SearchTask:
         """Shake a plan's places, and anneal it while the price of moves rises."""
         draw, front = self.random, self.population.front
         index = len(front) - 1 if self.no_goal else int(len(front) * math.sqrt(draw.random()))
         start, slope = self.decoder.shaken(front[index], draw), self.population.slope(index)
         heats = 0.1 * draw.uniform(0.6, 1.4), 0.2 * slope
         prices = 0.5 * slope * draw.random(), 1.2 * slope * draw.random()
-        walk = Walk(250 * self.vessels, *heats, 0.3, *prices, 1.1, 0, self.vessels - 1)
-        return Outing(start.genes, walk, self._seed())
+        run = AnnealingRun(250 * self.vessels, *heats, 0.3, *prices, 1.1, 0, self.vessels - 1)
+        return SearchTask(start.genes, run, self._seed())
 
     def _window(self, parent: Individual) -> tuple[int, int]:
         """The first and last of a run of vessels, most likely round one that is delayed."""
@@ -212,14 +214,14 @@ class Evolution:
         )
         return low, low + width - 1
 
-    def _mutation(self) -> Outing:
-        """Improve one plan by a short walk, or push beyond the front's cheapest end."""
+    def _mutation(self) -> SearchTask:
+        """Improve one plan by a short run, or push beyond the front's cheapest end."""
         draw, population = self.random, self.population
         pushing = self.no_goal or draw.random() < min(0.5, 4 / len(population.front))
         index = len(population.front) - 1 if pushing else population.least_tried()
         parent, slope = population.parent_near(population.front[index]), population.slope(index)
         heat = draw.uniform(0.6, 1.4)
-        # The finer the periods, the smaller the gains that only a cold walk can hold on to.
+        # The finer the periods, the smaller the gains that only a cold run can hold on to.
         cooling = 0.65 * min(3 / self.typical, 1) ** draw.random()
         if pushing:
             # Moves are nearly free at first, and then have to earn their keep.
@@ -230,6 +232,6 @@ class Evolution:
             price = slope * (3 if index == 0 else 0.9 * draw.lognormvariate(0, 0.15))
             prices, guide = (0.65 * price, price), 0.0
         low, high = self._window(parent)
-        length, heats = _WALK_A_VESSEL * (high - low + 1), (0.03 * heat, 0.2 * slope * heat)
-        walk = Walk(length, *heats, cooling, *prices, guide, low, high)
-        return Outing(parent.genes, walk, self._seed())
+        length, heats = _RUN_A_VESSEL * (high - low + 1), (0.03 * heat, 0.2 * slope * heat)
+        run = AnnealingRun(length, *heats, cooling, *prices, guide, low, high)
+        return SearchTask(parent.genes, run, self._seed())

@@ -21,11 +21,11 @@ class Population:
     def __init__(self, archived: int, typical: float, draw: random.Random) -> None:
         self.typical, self.draw = typical, draw
         self.records = np.full(archived, np.inf)
-        """The least cost met for each number of moves. A walk reports whatever beats these."""
+        """The least cost met for each number of moves. A run reports whatever beats these."""
         self.front: list[Individual] = []
         self.members: list[Individual] = []
         self.recent: deque[Individual] = deque(maxlen=_RECENT)
-        """Where the last walks ended, good or not. They keep other basins within reach."""
+        """Where the last runs ended, good or not. They keep other basins within reach."""
         self._tries = Counter[tuple[float, int]]()
 
     def select(self, newcomers: Iterable[Individual]) -> None:

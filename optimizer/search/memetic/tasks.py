@@ -7,15 +7,15 @@ import numpy as np
 
 from optimizer.kernels.random_numbers import new_stream
 from optimizer.kernels.records import Array
-from optimizer.search.memetic.annealing import Walk
+from optimizer.search.memetic.annealing import AnnealingRun
 from optimizer.search.memetic.decoder import Decoder, Individual
 
 
-class Outing(NamedTuple):
-    """One walk. With a `width`, it starts from what a beam of that width makes of `genes`."""
+class SearchTask(NamedTuple):
+    """One annealing run. With a `width`, it starts from what a beam so wide makes of `genes`."""
 
     genes: Array
-    walk: Walk
+    run: AnnealingRun
     seed: int
     width: int = 0
     most_rebuilding: int = 0
@@ -23,24 +23,22 @@ class Outing(NamedTuple):
 
 
 class Findings(NamedTuple):
-    """Where a walk ended, the records that it beat on the way, and the evaluations that it took."""
+    """Where a run ended, the records that it beat on the way, and the evaluations that it took."""
 
     end: Individual
     records: list[Individual]
-    walked: int
+    annealed: int
     rebuilt: int
 
 
-def go(records: Array, decoder: Decoder, outing: Outing) -> Findings:
-    """Make an outing. `records` are the costs to beat, by moves."""
-    genes, walk, seed, width, most = outing
-    found, rebuilt = (
-        decoder.rebuilt(genes, walk.last_price, width, most, seed) if width else ([], 0)
-    )
+def carry_out(records: Array, decoder: Decoder, task: SearchTask) -> Findings:
+    """Make a task. `records` are the costs to beat, by moves."""
+    genes, run, seed, width, most = task
+    found, rebuilt = decoder.rebuilt(genes, run.last_price, width, most, seed) if width else ([], 0)
     if found:
-        genes = min(found, key=lambda one: one.cost + walk.last_price * one.moves).genes
+        genes = min(found, key=lambda one: one.cost + run.last_price * one.moves).genes
     archive = decoder.archive_for(records)
-    end = decoder.improve(genes, walk, archive, new_stream(seed))
+    end = decoder.improve(genes, run, archive, new_stream(seed))
     beaten = np.flatnonzero(archive.cost < records).tolist() if end.cost < math.inf else []
     found += [Individual.archived(archive, moves) for moves in beaten]
-    return Findings(end, found, walk.evaluations, rebuilt)
+    return Findings(end, found, run.evaluations, rebuilt)

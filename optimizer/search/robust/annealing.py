@@ -1,4 +1,4 @@
-"""The local search again, with each trial judged by how it fares in the sampled futures."""
+"""The local search again, with each change judged by how it fares in the sampled futures."""
 
 import math
 from typing import Any, NamedTuple
@@ -8,17 +8,17 @@ from optimizer.kernels.random_numbers import Stream, uniform
 from optimizer.kernels.records import KEEP, TRY, Array
 from optimizer.model.partial_order.steps import Ties, tie_moves
 from optimizer.rollout.following import follow
-from optimizer.rollout.layout import Trial
-from optimizer.search.memetic.annealing import CLUTTER, Archive, Walk, offer, urgency
+from optimizer.rollout.layout import RolloutModel
+from optimizer.search.memetic.annealing import CLUTTER, AnnealingRun, Archive, offer, urgency
 
 _FIRST_LOOK = 12
-"""A trial that is clearly behind after this many futures is not run in the others."""
+"""A change that is clearly behind after this many futures is not run in the others."""
 
 
 class Scorer(NamedTuple):
     """All that is needed to take a genome through the futures."""
 
-    trial: Trial
+    model: RolloutModel
     room: Any
     rows: Array
     """What the genome needs to write its rows, and where it leaves them."""
@@ -28,7 +28,7 @@ class Scorer(NamedTuple):
     unit: float
     """See `Decoder.unit`."""
     costs: Array
-    """By future: row 0 for the genome last kept, row 1 for the one on trial, row 2 to sort in."""
+    """By future: row 0 for the genome last kept, row 1 for the one in hand, row 2 to sort in."""
     tail: int
     """The objective is the mean of this many of the worst costs."""
 
@@ -57,12 +57,12 @@ def _score(problem: Any, genome: Any, workspace: Any, scorer: Scorer, allowance:
     rows = scorer.rows[: problem.write_rows(problem, genome, workspace, scorer.room)]
     if not 0 < len(rows) <= len(scorer.ties.steps):
         return math.inf
-    steps = scorer.ties.steps[: tie_moves(rows, scorer.trial.rail, scorer.ties)]
+    steps = scorer.ties.steps[: tie_moves(rows, scorer.model.rail, scorer.ties)]
     total = squares = 0.0
     for future in range(scorer.costs.shape[1]):
         if workspace.change[0].stop:
             return math.inf
-        scorer.costs[1, future] = follow(scorer.trial, rows, steps, future, math.inf)
+        scorer.costs[1, future] = follow(scorer.model, rows, steps, future, math.inf)
         behind = scorer.costs[1, future] - scorer.costs[0, future]
         total, squares, seen = total + behind, squares + behind * behind, future + 1
         if seen % _FIRST_LOOK == 0 and allowance < math.inf:
@@ -94,24 +94,24 @@ def anneal_robustly(
     genome: Any,
     workspace: Any,
     scorer: Scorer,
-    walk: Walk,
+    run: AnnealingRun,
     archive: Archive,
     stream: Stream,
 ) -> float:
-    """Walk from the genome, and return the objective where the walk ends. Costs are in hours."""
+    """Anneal from the genome, and return the objective where the run ends. Costs are in hours."""
     problem.forget(genome, workspace)
     _, moves = problem.decode(problem, genome, workspace, KEEP, 0.0, math.inf)
     cost = _score(problem, genome, workspace, scorer, math.inf)
     _keep(scorer, archive)
-    scale = problem.typical * urgency(problem, workspace, walk.low, walk.high)
-    hot = walk.heat * scale * scorer.unit + walk.extra_heat
+    scale = problem.typical * urgency(problem, workspace, run.low, run.high)
+    hot = run.heat * scale * scorer.unit + run.extra_heat
     offer(archive, cost, moves)
-    for spent in range(walk.evaluations):
+    for spent in range(run.evaluations):
         if workspace.change[0].stop:
             break
-        if not problem.mutate(problem, genome, workspace, walk.low, walk.high, stream):
+        if not problem.mutate(problem, genome, workspace, run.low, run.high, stream):
             continue
-        temperature = hot * walk.cooling ** (spent / walk.evaluations)
+        temperature = hot * run.cooling ** (spent / run.evaluations)
         allowance = -temperature * (
             math.log(1 - uniform(stream)) + CLUTTER * workspace.change[0].anchors
         )
@@ -119,7 +119,7 @@ def anneal_robustly(
         if dearer == math.inf:
             problem.undo(problem, genome, workspace)
             continue
-        allowance -= walk.price * more
+        allowance -= run.price * more
         tried = _score(problem, genome, workspace, scorer, allowance)
         offer(archive, tried, moves + more)
         if tried - cost <= allowance:

@@ -12,9 +12,9 @@ from optimizer.model.budget import Budget
 from optimizer.model.futures import sampled_futures
 from optimizer.model.pareto import layers, thinned
 from optimizer.model.partial_order.steps import new_ties
-from optimizer.rollout.encoding import new_trial
-from optimizer.rollout.layout import Trial
-from optimizer.search.memetic.annealing import STAND_STILL, Walk
+from optimizer.rollout.encoding import new_model
+from optimizer.rollout.layout import RolloutModel
+from optimizer.search.memetic.annealing import STAND_STILL, AnnealingRun
 from optimizer.search.memetic.decoder import Decoder, Individual
 from optimizer.search.memetic.population import MOST_PLANS
 from optimizer.search.robust.annealing import Scorer, anneal_robustly
@@ -23,14 +23,16 @@ from scenarios import Scenario
 TAIL = 0.05
 """CVaR is the mean of this share of the outcomes: the worst."""
 _EVALUATIONS = 60_000
-_WALKS = 16
+_RUNS = 16
 
 
-def _trial(decoder: Decoder, scenario: Scenario, stays: Array, seed: int, finish: float) -> Trial:
+def _model(
+    decoder: Decoder, scenario: Scenario, stays: Array, seed: int, finish: float
+) -> RolloutModel:
     calls = [scenario.call[job.vessel] for job in decoder.jobs]
     situation = replace(decoder.situation, jobs=tuple(decoder.jobs), now=0.0)
     futures = sampled_futures(scenario, calls, seed, finish)
-    return new_trial(situation, futures, 0, scenario.control.notice_hours)._replace(stays=stays)
+    return new_model(situation, futures, 0, scenario.control.notice_hours)._replace(stays=stays)
 
 
 class _RobustSearch:
@@ -44,7 +46,7 @@ class _RobustSearch:
         finish = float(decoder.rows(nominal[0].genes)["end"].max())
         self.decoder = decoder
         self.scorer = Scorer(
-            _trial(decoder, scenario, ties.stays, seed, finish),
+            _model(decoder, scenario, ties.stays, seed, finish),
             room,
             rows,
             decoder.genes.copy(),
@@ -58,7 +60,7 @@ class _RobustSearch:
         self.archive = decoder.new_archive(nominal[-1].moves * 3 // 2 + 2 * quay.cranes)
         self.stream: Stream = new_stream(seed, 2)
 
-    def walk(self, genes: Array, walk: Walk) -> None:
+    def run(self, genes: Array, run: AnnealingRun) -> None:
         decoder = self.decoder
         decoder.genes[:] = genes
         decoder.stoppably(
@@ -67,7 +69,7 @@ class _RobustSearch:
                 decoder.genome,
                 decoder.workspace,
                 self.scorer,
-                walk,
+                run,
                 self.archive,
                 self.stream,
             )
@@ -86,20 +88,20 @@ def robust_front(
 ) -> list[Individual]:
     """The robust front, starting from the nominal one. Its costs are the objective, in hours.
 
-    Every other walk prices moves at `move_weight`, since the `cheapest` plan is the one most used.
+    Every other run prices moves at `move_weight`, since the `cheapest` plan is the one most used.
     """
     search = _RobustSearch(decoder, scenario, nominal, seed)
     typical, last = decoder.problem.typical * decoder.unit, len(decoder.jobs) - 1
     for individual in nominal:
-        search.walk(individual.genes, STAND_STILL)
-    length = max(min(_EVALUATIONS, budget.spent) // _WALKS, 1)
-    for index, spread in enumerate(np.geomspace(2, 0.01, _WALKS)):
+        search.run(individual.genes, STAND_STILL)
+    length = max(min(_EVALUATIONS, budget.spent) // _RUNS, 1)
+    for index, spread in enumerate(np.geomspace(2, 0.01, _RUNS)):
         if budget.out_of_time:
             break
         price = float(typical * spread if index % 2 == 0 else scenario.planning.move_weight)
         parent = min(search.front(), key=lambda one: one.cost + price * one.moves)
-        search.walk(
-            parent.genes, Walk(length, 0.05, 0.15 * price, 0.05, price, price, 0.0, 0, last)
+        search.run(
+            parent.genes, AnnealingRun(length, 0.05, 0.15 * price, 0.05, price, price, 0.0, 0, last)
         )
         budget.spent += length
     return search.front()

@@ -12,7 +12,7 @@ from optimizer.kernels.numba_insides import attach
 from optimizer.kernels.random_numbers import Stream, new_stream
 from optimizer.kernels.records import KEEP, LOG, ROW, Array
 from optimizer.model.partial_order.crews import Gangs
-from optimizer.model.partial_order.order import Script
+from optimizer.model.partial_order.order import PartialOrder
 from optimizer.model.situation import Situation
 from optimizer.search.memetic.blocks import decoding, mutation
 from optimizer.search.memetic.blocks.decoding import evaluate
@@ -128,7 +128,7 @@ class BlockDecoder(Decoder):
         return [self.completed(in_turn), self.completed(blank)]
 
     def _follow(self, gene: Any, gangs: Gangs, share: float, work: int) -> None:
-        """Give a gene the blocks of a script, from the one that it has reached."""
+        """Give a gene the blocks of a partial order, from the one that it has reached."""
         reached = max(sum(level >= share - 1e-9 for level, _, _ in gangs.blocks) - 1, 0)
         blocks = gangs.blocks[reached:]
         blocks = blocks if len(blocks) <= BLOCKS else (*blocks[: BLOCKS - 1], blocks[-1])
@@ -138,10 +138,12 @@ class BlockDecoder(Decoder):
         gene["blocks"], gene["wait"] = len(blocks), 1
         gene["lead"] = min(self.situation.periods(gangs.lead), self.problem.longest_lead)
 
-    def carrying_on(self, script: Script, by_the_clock: bool = False) -> Individual:
-        """The script's order, places and gangs. A vessel that it lacks comes in its turn."""
+    def carrying_on(self, partial_order: PartialOrder, by_the_clock: bool = False) -> Individual:
+        """The partial order's order, places and gangs. A vessel that it lacks comes in its turn."""
         stays = [
-            script.stays[script.turn[job.vessel]] if job.vessel in script.turn else None
+            partial_order.stays[partial_order.turn[job.vessel]]
+            if job.vessel in partial_order.turn
+            else None
             for job in self.jobs
         ]
         genome = self._blank(
@@ -155,7 +157,7 @@ class BlockDecoder(Decoder):
             )
             if stay:
                 gene["place"] = stay.low
-                if gangs := script.gangs.get(job.vessel):
+                if gangs := partial_order.gangs.get(job.vessel):
                     self._follow(gene, gangs, job.share, vessel["work"])
                 if by_the_clock:
                     gene["hold"] = self.situation.periods(stay.start) - vessel["approach"]

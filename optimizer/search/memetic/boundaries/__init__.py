@@ -1,1 +1,1 @@
-"""The genome for a plain quay: an order on each berth, and shifts of the cranes between them."""
+"""The genome for a plain quay: an order on each berth, and transfers of the cranes between them."""

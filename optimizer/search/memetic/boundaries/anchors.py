@@ -9,7 +9,7 @@ from optimizer.search.memetic.boundaries.layout import Genome, Problem, Workspac
 Anchor = tuple[int, int]
 
 _REACH = 48
-"""Buckets searched for a neighbouring shift before a coin decides whether to look further."""
+"""Buckets searched for a neighbouring transfer before a coin decides whether to look further."""
 
 
 @inner
@@ -86,19 +86,19 @@ def nudged(problem: Problem, workspace: Workspace, anchor: Anchor, stream: Strea
 def neighbour(
     genome: Genome, start: int, bucket: int, slot: int, boundary: int, step: int, stream: Stream
 ) -> Anchor:
-    """The next (`step` 1) or last (-1) anchor that shifts the boundary; else the end or start.
+    """The next (`step` 1) or last (-1) anchor that transfers the boundary; else the end or start.
 
     A change that reaches far is slow to decode, so it is offered less often the further it reaches.
     """
-    walked, patience = 0, _REACH
+    annealed, patience = 0, _REACH
     while 0 <= bucket < len(genome.counts):
         slot += step
         if 0 <= slot < genome.counts[bucket]:
-            if genome.shift[bucket, slot, boundary] != 0 and uniform(stream) < 0.85:
+            if genome.transfer[bucket, slot, boundary] != 0 and uniform(stream) < 0.85:
                 return bucket, genome.at[bucket, slot]
             continue
-        walked += 1
-        if walked == patience:
+        annealed += 1
+        if annealed == patience:
             if uniform(stream) < 0.6:
                 return TOO_FAR, 0
             patience *= 2

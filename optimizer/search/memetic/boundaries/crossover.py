@@ -22,13 +22,13 @@ Layout = tuple[int, ...]
 
 
 class _Parent(NamedTuple):
-    """A decoded genome. Its shifts are in the order in which they happen."""
+    """A decoded genome. Its transfers are in the order in which they happen."""
 
     berths: Array
     turns: Array
     buckets: Array
     ats: Array
-    shifts: Array
+    transfers: Array
     fired: Array
     layouts: Array
     move_times: Array
@@ -47,7 +47,7 @@ class _Piece(NamedTuple):
     moves: int
     cost: float
     parent: _Parent
-    shifts: slice
+    transfers: slice
 
 
 def _decode(decoder: Encoding, genes: Array, log: Array) -> _Parent:
@@ -56,7 +56,7 @@ def _decode(decoder: Encoding, genes: Array, log: Array) -> _Parent:
     buckets, slots = np.nonzero(np.arange(genome.at.shape[1]) < genome.counts[:, None])
     in_time = np.argsort(decoder.workspace.fired[buckets, slots], kind="stable")
     buckets, slots = buckets[in_time], slots[in_time]
-    shifts = genome.shift[buckets, slots]
+    transfers = genome.transfer[buckets, slots]
     finish = decoder.workspace.outcomes["finish"]
     costs = finish + problem.late_weight * np.maximum(finish - problem.vessels["due"], 0)
     costs += problem.berth_costs[np.arange(len(finish)), genome.berth]
@@ -65,9 +65,9 @@ def _decode(decoder: Encoding, genes: Array, log: Array) -> _Parent:
         turns=decoder.turns_of(genes),
         buckets=buckets,
         ats=genome.at[buckets, slots],
-        shifts=shifts,
+        transfers=transfers,
         fired=decoder.workspace.fired[buckets, slots],
-        layouts=np.vstack([decoder.boundaries, shifts]).cumsum(axis=0),
+        layouts=np.vstack([decoder.boundaries, transfers]).cumsum(axis=0),
         move_times=log["start"][log["kind"] == MOVE],
         costs=np.concatenate([[0], costs.cumsum()]),
         finished=np.concatenate([[decoder.start], np.maximum.accumulate(finish)]),
@@ -176,7 +176,7 @@ class _Paths:
 
 def _child(decoder: Encoding, chain: Sequence[_Piece]) -> Array:
     problem = decoder.problem
-    berths, turns, buckets, ats, shifts = (list[Any]() for _ in range(5))
+    berths, turns, buckets, ats, transfers = (list[Any]() for _ in range(5))
     layout, free = tuple(decoder.boundaries), decoder.start
     for piece in chain:
         parent = piece.parent
@@ -185,11 +185,11 @@ def _child(decoder: Encoding, chain: Sequence[_Piece]) -> Array:
         turns.append(
             parent.turns[piece.first : piece.stop] + piece.first * len(decoder.genome.order)
         )
-        buckets += [[decoder.time_bucket(time)], parent.buckets[piece.shifts]]
-        ats += [[time], parent.ats[piece.shifts]]
-        shifts += [[np.subtract(piece.entry, layout)], parent.shifts[piece.shifts]]
+        buckets += [[decoder.time_bucket(time)], parent.buckets[piece.transfers]]
+        ats += [[time], parent.ats[piece.transfers]]
+        transfers += [[np.subtract(piece.entry, layout)], parent.transfers[piece.transfers]]
         layout, free = piece.exit, parent.finished[piece.stop]
-    return decoder.assemble(*map(np.concatenate, (berths, turns, buckets, ats, shifts)))
+    return decoder.assemble(*map(np.concatenate, (berths, turns, buckets, ats, transfers)))
 
 
 def cross(

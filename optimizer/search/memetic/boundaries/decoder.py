@@ -15,7 +15,7 @@ from optimizer.kernels.records import DISPATCH, ENTRY, KEEP, LOG, Array
 from optimizer.model.assignment import Assignment, crane_rows, fill_rows, new_assignment
 from optimizer.model.first_free import first_free
 from optimizer.model.fixed_split import best_split
-from optimizer.model.partial_order.order import Script
+from optimizer.model.partial_order.order import PartialOrder
 from optimizer.model.situation import Situation
 from optimizer.search.memetic.boundaries import decoding, editing, mutation
 from optimizer.search.memetic.boundaries.beam.plans import rebuild
@@ -95,9 +95,9 @@ class BoundaryDecoder(Encoding, Decoder):
         situation, turns = self.situation, -self.problem.vessels["moored"]
         jobs = [job._replace(berth=at) for job, at in zip(self.jobs, berths.tolist(), strict=True)]
         split = best_split(situation.quay, jobs, situation.late_weight, self.crane_berths)
-        shift = np.searchsorted(split, np.arange(self.berths + 1)) - self.boundaries
+        transfer = np.searchsorted(split, np.arange(self.berths + 1)) - self.boundaries
         return self.assess(
-            self.assemble(berths, turns, np.array([0]), np.array([self.start]), shift[None])
+            self.assemble(berths, turns, np.array([0]), np.array([self.start]), transfer[None])
         )
 
     def assess(self, genes: Array) -> Individual:
@@ -178,12 +178,14 @@ class BoundaryDecoder(Encoding, Decoder):
             in_turn[: self._turns] = self._plain[: self._turns]
         return [self.first_come(), self.shortest_first(), self.assess(in_turn)]
 
-    def carrying_on(self, script: Script, by_the_clock: bool = False) -> Individual:
+    def carrying_on(self, partial_order: PartialOrder, by_the_clock: bool = False) -> Individual:
         """With each move tied to the work before it, or else made at its planned time."""
         if by_the_clock:
-            timed = (step._replace(after=None, toward=None, by=math.inf) for step in script.steps)
-            script = replace(script, steps=tuple(timed))
-        return self.assess(genes_from(self, script))
+            timed = (
+                step._replace(after=None, toward=None, by=math.inf) for step in partial_order.steps
+            )
+            partial_order = replace(partial_order, steps=tuple(timed))
+        return self.assess(genes_from(self, partial_order))
 
     def offspring(
         self, parents: Sequence[Individual], most: int, stream: Stream

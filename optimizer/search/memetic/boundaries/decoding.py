@@ -26,7 +26,7 @@ def _fire(
 ) -> None:
     berths = workspace.state.berths
     for boundary in range(1, len(berths) - 1):
-        berths[boundary].wanted += genome.shift[bucket, slot, boundary]
+        berths[boundary].wanted += genome.transfer[bucket, slot, boundary]
     workspace.state.clock[0].unsettled = 1
     if mode == LOG:
         workspace.fired[bucket, slot] = now

@@ -134,7 +134,7 @@ def dispatch(
     now: int,
     bucket: int,
 ) -> int:
-    """Want the cranes where the rule does, and add that to the genome as a shift already made.
+    """Want the cranes where the rule does, and add that to the genome as a transfer already made.
 
     `bucket` is that of the present time. Returns when the next vessel arrives.
     """
@@ -145,7 +145,7 @@ def dispatch(
     for boundary in range(1, len(berths) - 1 if home != editing.NOWHERE else 0):
         amount = shunting.first[boundary] - berths[boundary].wanted
         if amount:
-            editing.add_shift(genome, home, at, boundary, boundary, amount)
+            editing.add_transfer(genome, home, at, boundary, boundary, amount)
             berths[boundary].wanted += amount
             workspace.state.clock[0].unsettled = 1
     for place in range(len(berths) - 1):

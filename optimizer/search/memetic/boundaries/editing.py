@@ -29,12 +29,12 @@ def begin(workspace: Workspace) -> None:
 @inlined
 def _copy_slot(genome: Genome, bucket: int, source: int, target: int) -> None:
     genome.at[bucket, target] = genome.at[bucket, source]
-    for boundary in range(genome.shift.shape[2]):
-        genome.shift[bucket, target, boundary] = genome.shift[bucket, source, boundary]
+    for boundary in range(genome.transfer.shape[2]):
+        genome.transfer[bucket, target, boundary] = genome.transfer[bucket, source, boundary]
 
 
 @inner
-def add_shift(genome: Genome, bucket: int, at: int, low: int, high: int, amount: int) -> int:
+def add_transfer(genome: Genome, bucket: int, at: int, low: int, high: int, amount: int) -> int:
     """Add to boundaries `low` to `high` at an anchor. Returns the anchors gained; 2 if full."""
     count = genome.counts[bucket]
     slot = 0
@@ -47,14 +47,14 @@ def add_shift(genome: Genome, bucket: int, at: int, low: int, high: int, amount:
         for later in range(count, slot, -1):
             _copy_slot(genome, bucket, later - 1, later)
         genome.at[bucket, slot] = at
-        for boundary in range(genome.shift.shape[2]):
-            genome.shift[bucket, slot, boundary] = 0
+        for boundary in range(genome.transfer.shape[2]):
+            genome.transfer[bucket, slot, boundary] = 0
         gained = 1
     used = False
-    for boundary in range(genome.shift.shape[2]):
+    for boundary in range(genome.transfer.shape[2]):
         if low <= boundary <= high:
-            genome.shift[bucket, slot, boundary] += amount
-        used |= genome.shift[bucket, slot, boundary] != 0
+            genome.transfer[bucket, slot, boundary] += amount
+        used |= genome.transfer[bucket, slot, boundary] != 0
     if not used:
         for later in range(slot + 1, count + gained):
             _copy_slot(genome, bucket, later, later - 1)
@@ -64,7 +64,9 @@ def add_shift(genome: Genome, bucket: int, at: int, low: int, high: int, amount:
 
 
 @inlined
-def shift(workspace: Workspace, anchor: tuple[int, int], low: int, high: int, amount: int) -> None:
+def transfer(
+    workspace: Workspace, anchor: tuple[int, int], low: int, high: int, amount: int
+) -> None:
     """Ask to add `amount` to boundaries `low` to `high` at an anchor: a bucket and its `at`."""
     change = workspace.change[0]
     if change.edits == MOST_EDITS or anchor[0] == TOO_FAR:
@@ -79,7 +81,7 @@ def shift(workspace: Workspace, anchor: tuple[int, int], low: int, high: int, am
 @inlined
 def swap(workspace: Workspace, one: int, other: int) -> None:
     """Ask to exchange the vessels at two places of the order."""
-    shift(workspace, (_SWAP, 0), one, other, 0)
+    transfer(workspace, (_SWAP, 0), one, other, 0)
 
 
 @inlined
@@ -136,7 +138,7 @@ def apply(problem: Problem, genome: Genome, workspace: Workspace) -> bool:
                 change.failed |= problem.vessels[vessel].moored
             _exchange(genome, edit.low, edit.high)
         else:
-            gained = add_shift(genome, edit.bucket, edit.at, edit.low, edit.high, edit.amount)
+            gained = add_transfer(genome, edit.bucket, edit.at, edit.low, edit.high, edit.amount)
             if gained == 2:
                 change.edits = index
                 return False
@@ -159,4 +161,4 @@ def undo(genome: Genome, workspace: Workspace) -> None:
         if edit.bucket == _SWAP:
             _exchange(genome, edit.low, edit.high)
         elif edit.bucket != NOWHERE:
-            add_shift(genome, edit.bucket, edit.at, edit.low, edit.high, -edit.amount)
+            add_transfer(genome, edit.bucket, edit.at, edit.low, edit.high, -edit.amount)

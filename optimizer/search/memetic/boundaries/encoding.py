@@ -202,7 +202,7 @@ class Encoding:
         return len(self.jobs) * (self.berths if self.choosing else 1)
 
     def plain_genes(self, berths: Array | None = None, packed: bool = False) -> Array:
-        """No shifts, and each berth's vessels in order of arrival."""
+        """No transfers, and each berth's vessels in order of arrival."""
         if berths is None and not (packed and self.choosing):
             return self._plain.copy()
         return self._lined_up(self.first_berths if berths is None else berths, packed)
@@ -246,20 +246,20 @@ class Encoding:
         buckets, boundaries = len(self.problem.buckets), self.berths + 1
         counts_from = self._turns + len(self.jobs)
         anchors_from = counts_from + buckets
-        shifts_from = anchors_from + buckets * SLOTS
-        shifts = genes[shifts_from:].view(np.int16)[: buckets * SLOTS * boundaries]
+        transfers_from = anchors_from + buckets * SLOTS
+        transfers = genes[transfers_from:].view(np.int16)[: buckets * SLOTS * boundaries]
         return Genome(
             genes[: self._turns],
             genes[self._turns : counts_from],
             genes[counts_from:anchors_from],
-            genes[anchors_from:shifts_from].reshape(buckets, SLOTS),
-            shifts.reshape(buckets, SLOTS, boundaries),
+            genes[anchors_from:transfers_from].reshape(buckets, SLOTS),
+            transfers.reshape(buckets, SLOTS, boundaries),
         )
 
     def assemble(
-        self, berths: Array, turns: Array, buckets: Array, ats: Array, shifts: Array
+        self, berths: Array, turns: Array, buckets: Array, ats: Array, transfers: Array
     ) -> Array:
-        """A genome from berths, turns and a list of shifts. Those at one anchor are added up."""
+        """A genome from berths, turns and a list of transfers. Those at one anchor are added up."""
         genes = np.zeros_like(self.genes)
         genome = self.open(genes)
         self.line_up(genes, berths, turns)
@@ -269,9 +269,9 @@ class Encoding:
             is_new = np.ones(len(buckets), bool)
             is_new[1:] = (buckets[1:] != buckets[:-1]) | (ats[1:] != ats[:-1])
             firsts = is_new.nonzero()[0]
-            shifts = np.add.reduceat(shifts[by_anchor], firsts)
-            used = shifts.any(axis=1)
-            buckets, ats, shifts = buckets[firsts][used], ats[firsts][used], shifts[used]
+            transfers = np.add.reduceat(transfers[by_anchor], firsts)
+            used = transfers.any(axis=1)
+            buckets, ats, transfers = buckets[firsts][used], ats[firsts][used], transfers[used]
             # What a full bucket cannot hold happens with its last anchor, and may cancel it.
             slots = np.minimum(
                 np.arange(len(buckets)) - np.searchsorted(buckets, buckets), SLOTS - 1
@@ -279,10 +279,10 @@ class Encoding:
             genome.at[buckets, slots] = ats
             genome.counts[buckets] = slots + 1
             if SLOTS - 1 in slots:
-                np.add.at(genome.shift, (buckets, slots), shifts)
-                genome.counts[~genome.shift[:, -1].any(axis=1) & (genome.counts == SLOTS)] -= 1
+                np.add.at(genome.transfer, (buckets, slots), transfers)
+                genome.counts[~genome.transfer[:, -1].any(axis=1) & (genome.counts == SLOTS)] -= 1
             else:
-                genome.shift[buckets, slots] = shifts
+                genome.transfer[buckets, slots] = transfers
         return genes
 
     def is_checkpoint(self, time: int) -> bool:
@@ -294,7 +294,7 @@ class Encoding:
         genome = self.open(genes)
         if not (self.problem.free_start and genome.counts[0] and genome.at[0, 0] == self.start):
             return self.boundaries
-        placed = np.clip(self.boundaries + genome.shift[0, 0], 0, self.situation.quay.cranes)
+        placed = np.clip(self.boundaries + genome.transfer[0, 0], 0, self.situation.quay.cranes)
         return np.maximum.accumulate(placed)
 
     def time_bucket(self, time: int) -> int:

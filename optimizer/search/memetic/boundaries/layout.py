@@ -1,10 +1,10 @@
 """The arrays that the compiled search works on. Times are whole periods.
 
-A genome is an order of vessels on each berth and a set of *shifts*. Cranes never cross, so their
-places follow from the *boundaries*: boundary b is the first crane of berth b. A shift adds to some
-boundaries at an *anchor*, which is either a time or the moment a vessel's work left falls to a
-level (0: its finish). Anchors are kept in *buckets*: one for each vessel, and one for the time
-from each *checkpoint* to the next. There is a checkpoint wherever a vessel becomes ready.
+A genome is an order of vessels on each berth and a set of *transfers*. Cranes never cross, so their
+places follow from the *boundaries*: boundary b is the first crane of berth b. A transfer adds to
+some boundaries at an *anchor*, which is either a time or the moment a vessel's work left falls to a
+level (0: its finish). Anchors are kept in *buckets*: one for each vessel, and one for the time from
+each *checkpoint* to the next. There is a checkpoint wherever a vessel becomes ready.
 """
 
 from typing import NamedTuple
@@ -75,7 +75,7 @@ class Genome(NamedTuple):
     counts: Array
     at: Array
     """By bucket and slot, rising: a time, or minus the work left."""
-    shift: Array
+    transfer: Array
     """By bucket, slot and boundary."""
 
 

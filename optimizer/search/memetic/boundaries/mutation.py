@@ -1,4 +1,4 @@
-"""The mutations. Those on cranes add a shift at one anchor and take it away at another.
+"""The mutations. Those on cranes add a transfer at one anchor and take it away at another.
 
 The boundaries are then as before outside the stretch between the two, which keeps the change local.
 The chances were fitted along with the constants of `evolution`. They affect only the speed.
@@ -54,20 +54,20 @@ def _lend(
             place = own if uniform(stream) < 0.4 else donor
             near = outcome.first if step < 0 else outcome.last
             anchor = anchors.natural(problem, genome, workspace, place, near, lead, stream)
-        editing.shift(workspace, anchor, low, high, -step * side * amount)
+        editing.transfer(workspace, anchor, low, high, -step * side * amount)
 
 
 @inlined
 def _retime(
     problem: Problem, genome: Genome, workspace: Workspace, bucket: int, slot: int, stream: Stream
 ) -> None:
-    """Move a shift, or a part of it, to another anchor. Onto an opposite shift, both cancel."""
-    shifts = genome.shift[bucket, slot]
-    boundary = between(stream, 1, len(shifts) - 2)
-    for _ in range(len(shifts)):
-        if shifts[boundary] != 0:
+    """Move a transfer, or a part of it, to another anchor. Onto its opposite, both cancel."""
+    transfers = genome.transfer[bucket, slot]
+    boundary = between(stream, 1, len(transfers) - 2)
+    for _ in range(len(transfers)):
+        if transfers[boundary] != 0:
             break
-        boundary = boundary % (len(shifts) - 2) + 1
+        boundary = boundary % (len(transfers) - 2) + 1
     source = bucket, genome.at[bucket, slot]
     kind = uniform(stream)
     if kind < 0.66:
@@ -75,7 +75,7 @@ def _retime(
         start = problem.checkpoints[0].time
         other = boundary
         if uniform(stream) < 0.15:
-            other = min(max(boundary + 2 * between(stream, 0, 1) - 1, 1), len(shifts) - 2)
+            other = min(max(boundary + 2 * between(stream, 0, 1) - 1, 1), len(transfers) - 2)
         target = anchors.neighbour(genome, start, bucket, slot, other, step, stream)
     elif kind < 0.86:
         target = anchors.nudged(problem, workspace, source, stream)
@@ -84,20 +84,20 @@ def _retime(
         near = owner.checkpoint if owner.vessel < 0 else workspace.outcomes[owner.vessel].last
         place = boundary - between(stream, 0, 1)
         if uniform(stream) < 0.2:
-            place = min(max(place + between(stream, -1, 1), 0), len(shifts) - 2)
+            place = min(max(place + between(stream, -1, 1), 0), len(transfers) - 2)
         lead = problem.travel[boundary - 1, boundary]
         target = anchors.natural(problem, genome, workspace, place, near, lead, stream)
     workspace.change[0].failed |= target == source
     single, together = uniform(stream) < 0.6, uniform(stream) < 0.5
     low = high = boundary
-    while together and low > 1 and shifts[low - 1] != 0:
+    while together and low > 1 and transfers[low - 1] != 0:
         low -= 1
-    while together and high + 2 < len(shifts) and shifts[high + 1] != 0:
+    while together and high + 2 < len(transfers) and transfers[high + 1] != 0:
         high += 1
     for moved in range(low, high + 1):
-        amount = (1 if shifts[moved] > 0 else -1) if single else int(shifts[moved])
-        editing.shift(workspace, source, moved, moved, -amount)
-        editing.shift(workspace, target, moved, moved, amount)
+        amount = (1 if transfers[moved] > 0 else -1) if single else int(transfers[moved])
+        editing.transfer(workspace, source, moved, moved, -amount)
+        editing.transfer(workspace, target, moved, moved, amount)
 
 
 @inlined
@@ -122,16 +122,16 @@ def _reorder(
         one = earlier if between(stream, 0, 1) else before
         editing.swap(workspace, one, turn if between(stream, 0, 1) else earlier)
     elif uniform(stream) < 0.5:
-        # The shifts at the two finishes keep their turn, instead of going with their vessels.
+        # The transfers at the two finishes keep their turn, instead of going with their vessels.
         for giver, taker in ((vessel, ahead), (ahead, vessel)):
             bucket, other = problem.vessels[giver].bucket, problem.vessels[taker].bucket
             slot = genome.counts[bucket] - 1
             if slot >= 0 and genome.at[bucket, slot] == 0:
-                for boundary in range(1, genome.shift.shape[2] - 1):
-                    amount = int(genome.shift[bucket, slot, boundary])
+                for boundary in range(1, genome.transfer.shape[2] - 1):
+                    amount = int(genome.transfer[bucket, slot, boundary])
                     if amount != 0:
-                        editing.shift(workspace, (bucket, 0), boundary, boundary, -amount)
-                        editing.shift(workspace, (other, 0), boundary, boundary, amount)
+                        editing.transfer(workspace, (bucket, 0), boundary, boundary, -amount)
+                        editing.transfer(workspace, (other, 0), boundary, boundary, amount)
     return True
 
 

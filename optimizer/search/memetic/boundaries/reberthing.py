@@ -37,10 +37,10 @@ def _take_cranes(
     call = problem.vessels[vessel]
     amount = between(stream, 1, call.max_cranes) * (1 if there < here else -1)
     low, high = min(here, there) + 1, max(here, there)
-    editing.shift(
+    editing.transfer(
         workspace, anchors.ahead_of(problem, vessel, problem.travel[here, there]), low, high, amount
     )
-    editing.shift(workspace, (call.bucket, 0), low, high, -amount)
+    editing.transfer(workspace, (call.bucket, 0), low, high, -amount)
 
 
 @inner

@@ -1,34 +1,34 @@
-"""Warm start: the genome that carries on with a script, in a situation that may have changed."""
+"""Warm start: the genome that carries on with a partial order, in a changed situation."""
 
 from collections.abc import Mapping
 
 import numpy as np
 
 from optimizer.kernels.records import Array
-from optimizer.model.partial_order.order import Script, Step
+from optimizer.model.partial_order.order import PartialOrder, Step
 from optimizer.search.memetic.boundaries.encoding import Encoding
 
 
-def _berths(decoder: Encoding, script: Script) -> Array:
-    """The script's berths, for the vessels that it knows and that may lie there."""
+def _berths(decoder: Encoding, partial_order: PartialOrder) -> Array:
+    """The partial order's berths, for the vessels that it knows and that may lie there."""
     berths = decoder.first_berths.copy()
     for index, job in enumerate(decoder.jobs if decoder.choosing else ()):
-        if job.vessel in script.turn:
-            berth = int(script.stays[script.turn[job.vessel]].low)
+        if job.vessel in partial_order.turn:
+            berth = int(partial_order.stays[partial_order.turn[job.vessel]].low)
             berths[index] = (
                 berth if decoder.problem.berth_costs[index, berth] < np.inf else job.berth
             )
     return berths
 
 
-def _order(decoder: Encoding, script: Script, berths: list[int]) -> list[int]:
-    """The script's turns. A vessel that it does not know goes before those that come after it."""
+def _order(decoder: Encoding, partial_order: PartialOrder, berths: list[int]) -> list[int]:
+    """The partial order's turns. A vessel that it lacks goes before those that come after it."""
     number = {job.vessel: index for index, job in enumerate(decoder.jobs)}
     order = []
     for place in range(decoder.berths):
         own = [
             number[name]
-            for name in script.turns.get(place, ())
+            for name in partial_order.turns.get(place, ())
             if name in number and berths[number[name]] == place
         ]
         known = set(own)
@@ -43,7 +43,7 @@ def _order(decoder: Encoding, script: Script, berths: list[int]) -> list[int]:
 
 
 def _anchor(
-    decoder: Encoding, script: Script, step: Step, number: Mapping[str, int]
+    decoder: Encoding, partial_order: PartialOrder, step: Step, number: Mapping[str, int]
 ) -> tuple[int, int]:
     """Where the step will happen: as its crane's work ends, or else at its time."""
     situation, vessels = decoder.situation, decoder.problem.vessels
@@ -59,18 +59,18 @@ def _anchor(
     return decoder.time_bucket(period), period
 
 
-def genes_from(decoder: Encoding, script: Script) -> Array:
-    """A genome that does what the script has yet to do."""
+def genes_from(decoder: Encoding, partial_order: PartialOrder) -> Array:
+    """A genome that does what the partial order has yet to do."""
     number = {job.vessel: index for index, job in enumerate(decoder.jobs)}
     places = np.arange(decoder.berths + 1)
     anchors = [(0, decoder.start)]
-    shifts = np.zeros((len(script.steps) + 1, len(places)), np.int16)
-    shifts[0] = np.searchsorted(script.crane_places, places) - decoder.boundaries
+    transfers = np.zeros((len(partial_order.steps) + 1, len(places)), np.int16)
+    transfers[0] = np.searchsorted(partial_order.crane_places, places) - decoder.boundaries
     last: dict[int, tuple[float, tuple[int, int]]] = {}
-    for index, step in enumerate(script.steps, 1):
+    for index, step in enumerate(partial_order.steps, 1):
         low, high = sorted((int(step.source), int(step.target)))
-        shifts[index, low + 1 : high + 1] = 1 if step.target < step.source else -1
-        anchor = _anchor(decoder, script, step, number)
+        transfers[index, low + 1 : high + 1] = 1 if step.target < step.source else -1
+        anchor = _anchor(decoder, partial_order, step, number)
         for boundary in range(low, high):
             # An idle crane that the plan moved together with a busy one still goes with it.
             together = boundary in last and last[boundary][0] == step.start
@@ -79,7 +79,7 @@ def genes_from(decoder: Encoding, script: Script) -> Array:
             last[boundary] = step.start, anchor
         anchors.append(anchor)
     buckets, ats = np.array(anchors, np.int64).T
-    berths = _berths(decoder, script)
+    berths = _berths(decoder, partial_order)
     return decoder.assemble(
-        berths, np.argsort(_order(decoder, script, berths.tolist())), buckets, ats, shifts
+        berths, np.argsort(_order(decoder, partial_order, berths.tolist())), buckets, ats, transfers
     )

@@ -10,7 +10,7 @@ import math
 from optimizer.kernels.decorators import entry, inlined
 from optimizer.kernels.random_numbers import Stream, between, uniform
 from optimizer.kernels.records import Array
-from optimizer.search.memetic.annealing import Walk
+from optimizer.search.memetic.annealing import AnnealingRun
 from optimizer.search.memetic.blocks.packing.boxes import take_out, undo
 from optimizer.search.memetic.blocks.packing.insertion import first_around, insert, insert_as
 from optimizer.search.memetic.blocks.packing.layout import Board, Packing
@@ -132,20 +132,22 @@ def _recreate(
 
 
 @entry
-def pack(packing: Packing, board: Board, choices: Array, walk: Walk, stream: Stream) -> float:
-    """Walk from the choices, and leave the best packing in them. Returns its cost."""
+def pack(
+    packing: Packing, board: Board, choices: Array, run: AnnealingRun, stream: Stream
+) -> float:
+    """Anneal from the choices, and leave the best packing in them. Returns its cost."""
     best = cost = _load(packing, board, choices, stream)
     if cost == math.inf:
         return cost
     _store(board, choices)
-    scale = _scale(packing, board, walk.low, walk.high)
-    for spent in range(walk.evaluations):
+    scale = _scale(packing, board, run.low, run.high)
+    for spent in range(run.evaluations):
         if board.stop[0].stop:
             break
-        temperature = walk.heat * scale * walk.cooling ** (spent / walk.evaluations)
+        temperature = run.heat * scale * run.cooling ** (spent / run.evaluations)
         allowance = -temperature * math.log(1 - uniform(stream))
         _begin(board)
-        _ruin(packing, board, between(stream, walk.low, walk.high), stream)
+        _ruin(packing, board, between(stream, run.low, run.high), stream)
         if _recreate(packing, board, allowance, scale, stream) and board.trial[0].cost <= allowance:
             cost += board.trial[0].cost
             if cost < best + 1e-7:

@@ -9,7 +9,7 @@ import numpy as np
 from optimizer.kernels.random_numbers import new_stream
 from optimizer.kernels.records import Array
 from optimizer.model.budget import Budget
-from optimizer.search.memetic.annealing import STAND_STILL, Walk
+from optimizer.search.memetic.annealing import STAND_STILL, AnnealingRun
 from optimizer.search.memetic.blocks.packing.annealing import pack
 from optimizer.search.memetic.blocks.packing.encoding import genome_of, new_board, packing_of
 from optimizer.search.memetic.blocks.packing.layout import CHOICE
@@ -18,7 +18,7 @@ from optimizer.search.team import Team
 
 _ISLANDS = 8
 _FIRST_A_VESSEL = 300
-_WALK_A_VESSEL = 300
+_RUN_A_VESSEL = 300
 _WINDOW = (8, 24)
 _LEAST_A_VESSEL = 10_000
 _SAME = 1e-6
@@ -31,7 +31,7 @@ class _Packed(NamedTuple):
 
 class _Task(NamedTuple):
     choices: Array
-    walk: Walk
+    run: AnnealingRun
     seed: int
 
 
@@ -54,9 +54,7 @@ class Islands:
 
     def _pack(self, tool: Decoder, task: _Task) -> _Packed:
         board, choices = new_board(self.packing, tool.workspace.change), task.choices.copy()
-        return _Packed(
-            pack(self.packing, board, choices, task.walk, new_stream(task.seed)), choices
-        )
+        return _Packed(pack(self.packing, board, choices, task.run, new_stream(task.seed)), choices)
 
     def plans(self, packed: _Packed) -> list[Individual]:
         """A packing as the decoder sees it: kept to its times, and with no vessel held back."""
@@ -74,13 +72,13 @@ class Islands:
             max(draw.randint(-width // 2, self.vessels - width // 2), 0), self.vessels - width
         )
         high, choices = low + width - 1, own.choices.copy()
-        heat, length = draw.uniform(0.2, 0.6), _WALK_A_VESSEL * width
+        heat, length = draw.uniform(0.2, 0.6), _RUN_A_VESSEL * width
         if draw.random() < 0.3:
             choices[low : high + 1] = draw.choice(others).choices[low : high + 1]
             low, high = max(low - 3, 0), min(high + 3, self.vessels - 1)
             heat, length = 0.12, length // 3
-        walk = Walk(min(length, most), heat, 0.0, 0.05 / heat, 0.0, 0.0, 0.0, low, high)
-        return _Task(choices, walk, draw.getrandbits(48))
+        run = AnnealingRun(min(length, most), heat, 0.0, 0.05 / heat, 0.0, 0.0, 0.0, low, high)
+        return _Task(choices, run, draw.getrandbits(48))
 
     def run(
         self, team: Team[Decoder], budget: Budget, share: float, draw: random.Random
@@ -90,14 +88,14 @@ class Islands:
             budget.spent,
             min(_FIRST_A_VESSEL * self.vessels, int(share * budget.left) // _ISLANDS),
         )
-        walk = Walk(first, 0.45, 0.0, 0.11, 0.0, 0.0, 0.0, 0, self.vessels - 1)
-        tasks = [_Task(self.blank, walk, draw.getrandbits(48)) for _ in range(_ISLANDS)]
+        run = AnnealingRun(first, 0.45, 0.0, 0.11, 0.0, 0.0, 0.0, 0, self.vessels - 1)
+        tasks = [_Task(self.blank, run, draw.getrandbits(48)) for _ in range(_ISLANDS)]
         islands, best, gained = [_Packed(np.inf, self.blank)] * _ISLANDS, np.inf, 0
         # A time limit says that the user has time to spare.
         least = _LEAST_A_VESSEL * self.vessels * (1 if budget.time_limit is None else 4)
         while True:
             children = team.map(self._pack, tasks)
-            budget.spent += sum(task.walk.evaluations for task in tasks)
+            budget.spent += sum(task.run.evaluations for task in tasks)
             islands = [
                 child if child.cost < own.cost + _SAME else own
                 for own, child in zip(islands, children, strict=True)

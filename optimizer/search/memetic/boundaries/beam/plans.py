@@ -101,9 +101,9 @@ def _new_beam(decoder: Encoding, course: Course, start: Array, width: int) -> Be
 def _anchors(
     decoder: Encoding, path: Array, times: Array, step: int, shifted: Array, losses: Array
 ) -> Iterator[tuple[int, int]]:
-    """For the shift at each of these layers, an event that comes just then.
+    """For the transfer at each of these layers, an event that comes just then.
 
-    A vessel's work is better than the clock, for the shift then keeps up with later changes.
+    A vessel's work is better than the clock, for the transfer then keeps up with later changes.
     """
     vessels, left = decoder.problem.vessels, path["left"].tolist()
     working, called = path["vessel"].tolist(), path["called"].tolist()
@@ -130,11 +130,13 @@ def _genes(decoder: Encoding, course: Course, beam: Beam, berths: Array, slot: i
     path = beam.trail[np.arange(count), slots[::-1]]
     called = path["called"][path["called"] >= 0]
     firsts = np.column_stack([path["first"], np.full(count, decoder.boundaries[-1])])
-    shifts = np.diff(firsts, axis=0, prepend=decoder.boundaries[None])
-    shifted = np.flatnonzero(shifts.any(axis=1))
-    anchors = _anchors(decoder, path, beam.times, course.step, shifted, -np.diff(shifts[shifted]))
+    transfers = np.diff(firsts, axis=0, prepend=decoder.boundaries[None])
+    shifted = np.flatnonzero(transfers.any(axis=1))
+    anchors = _anchors(
+        decoder, path, beam.times, course.step, shifted, -np.diff(transfers[shifted])
+    )
     buckets, ats = np.array(list(anchors), np.int64).reshape(-1, 2).T
-    return decoder.assemble(berths, np.argsort(called), buckets, ats, shifts[shifted])
+    return decoder.assemble(berths, np.argsort(called), buckets, ats, transfers[shifted])
 
 
 def rebuild(
