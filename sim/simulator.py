@@ -25,7 +25,6 @@ from sim.run import Replan, Run, Visit
 from sim.view import Policy, is_index
 
 POLICIES = ("fixed", "rolling", "fcfs", "dedicated", "dispatch", "hindsight")
-FOLLOW_A_PLAN = ("fixed", "rolling", "hindsight")
 NEED_NO_PLAN = ("fcfs", "dedicated", "dispatch")
 
 PolicyChoice = str | Policy | Callable[[], Policy]

@@ -121,7 +121,9 @@ def quay_rows(scenario: Scenario) -> list[Row]:
             ),
             *rows[: len(quay.berths) > 1],
         ]
-    rules = _rules(scenario) | _call_rules(scenario)
+    told = "length mooring_minutes interference outages crane_factors crane_reach closures tides"
+    others = {f"quay.{key}": [str(getattr(quay, key))] for key in quay.beyond(told)}
+    rules = _rules(scenario) | others | _call_rules(scenario)
     return rows + [(name, listing(values), SET_BY_USER) for name, values in rules.items() if values]
 
 

@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterator
 
 from optimizer.check.evidence import NEAR, Evidence
-from optimizer.check.violations import Violation
+from optimizer.check.violations import Violation, check
 from optimizer.model.plan import TOLERANCE, Activity
 
 _SLIVER = 1e-5
@@ -27,6 +27,7 @@ def _middle(facts: Evidence, berth: str) -> float:
     return sum(lengths[:index]) + lengths[index] / 2
 
 
+@check(start="each crane has one stand row, and begins where the scenario puts it")
 def begin_where_they_should(facts: Evidence) -> Iterator[Violation]:
     """Each crane has one stand row, at its berth of `start_berths` if those are given."""
     given = facts.quay.start_berths
@@ -41,6 +42,7 @@ def begin_where_they_should(facts: Evidence) -> Iterator[Violation]:
             yield _broken("start", stands[0], detail)
 
 
+@check()
 def wait_for_the_opening(facts: Evidence) -> Iterator[Violation]:
     """No crane leaves a given start before the run could begin."""
     opening = min(0.0, *facts.arrival.values())
@@ -51,6 +53,7 @@ def wait_for_the_opening(facts: Evidence) -> Iterator[Violation]:
             )
 
 
+@check()
 def do_one_thing_at_a_time(facts: Evidence) -> Iterator[Violation]:
     """Rule 3, for the crane."""
     for rows in facts.by_crane.values():
@@ -64,6 +67,7 @@ def do_one_thing_at_a_time(facts: Evidence) -> Iterator[Violation]:
             busy = row if busy is None or row.end > busy.end else busy
 
 
+@check()
 def act_where_they_stand(facts: Evidence) -> Iterator[Violation]:
     """Rule 1, for the crane."""
     for row in facts.rows:
@@ -78,6 +82,7 @@ def act_where_they_stand(facts: Evidence) -> Iterator[Violation]:
                 yield _broken("1", row, detail)
 
 
+@check()
 def take_time_to_move(facts: Evidence) -> Iterator[Violation]:
     """Rule 6. A plan may allow a move more time than it needs, but in a run it takes just that."""
     for track in facts.tracks.values():
@@ -98,6 +103,7 @@ def take_time_to_move(facts: Evidence) -> Iterator[Violation]:
                 yield _broken("6", row, f"crane {row.crane} goes from {way} in {minutes}")
 
 
+@check(outage="a crane does nothing during its planned outage")
 def rest_in_outages(facts: Evidence) -> Iterator[Violation]:
     """A move that is under way when an outage begins may be completed."""
     for outage in facts.quay.outages:
@@ -108,6 +114,7 @@ def rest_in_outages(facts: Evidence) -> Iterator[Violation]:
                     yield _broken("outage", row, f"{_doing(row)} falls in its outage")
 
 
+@check()
 def never_cross(facts: Evidence) -> Iterator[Violation]:
     """Rule 5, at the start and after the moves of each instant."""
     first = min((row.start for row in facts.first_stands.values()), default=0.0)
@@ -125,6 +132,7 @@ def never_cross(facts: Evidence) -> Iterator[Violation]:
                 yield Violation("5", detail, max(time, first), crane=crane)
 
 
+@check(reach="a crane stays within its reach")
 def stay_within_reach(facts: Evidence) -> Iterator[Violation]:
     """And on the rail."""
     rails = [(crane, 0.0, facts.quay.length) for crane in facts.tracks if facts.quay.length]
@@ -135,6 +143,7 @@ def stay_within_reach(facts: Evidence) -> Iterator[Violation]:
                 yield _broken("reach", row, detail)
 
 
+@check(period="plans change only at multiples of the period")
 def keep_to_the_periods(facts: Evidence) -> Iterator[Violation]:
     """In a plan, work starts and ends, and moves start, at multiples of the period."""
     period = facts.period

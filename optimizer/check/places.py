@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from optimizer.check.evidence import NEAR, Evidence, Stay
-from optimizer.check.violations import Violation
+from optimizer.check.violations import Violation, check
 from optimizer.model.plan import TOLERANCE
 
 
@@ -23,6 +23,7 @@ def _has_its_berth(facts: Evidence, stay: Stay) -> bool:
     return bool(stay.call.berth and not chosen)
 
 
+@check()
 def are_worked_where_they_lie(facts: Evidence) -> Iterator[Violation]:
     """Rule 1: at the berth that is given, or else where the work began."""
     for name, stay in facts.stays.items():
@@ -37,6 +38,7 @@ def are_worked_where_they_lie(facts: Evidence) -> Iterator[Violation]:
                 yield Violation("1", detail, row.start, name, row.crane)
 
 
+@check()
 def have_their_place_to_themselves(facts: Evidence) -> Iterator[Violation]:
     """Rule 2, with the clearance on a continuous quay."""
     room = (facts.quay.clearance if facts.quay.length else 0) - NEAR
@@ -59,6 +61,7 @@ def have_their_place_to_themselves(facts: Evidence) -> Iterator[Violation]:
         present.append(stay)
 
 
+@check(place="a vessel stays in one place that it fits, is allowed and is pinned to")
 def fit_their_place(facts: Evidence) -> Iterator[Violation]:
     """In length and in depth."""
     quay = facts.quay
@@ -77,6 +80,7 @@ def fit_their_place(facts: Evidence) -> Iterator[Violation]:
                 yield _broken("place", facts, stay, f"but draws {stay.call.draft:g} m in {depth:g}")
 
 
+@check()
 def lie_where_they_may(facts: Evidence) -> Iterator[Violation]:
     """At one of the berths that a call allows; on a continuous quay, at its pin."""
     for stay in facts.stays.values():
@@ -99,6 +103,7 @@ def lie_where_they_may(facts: Evidence) -> Iterator[Violation]:
             yield _broken("place", facts, stay, f"but is pinned to {call.position:g} m")
 
 
+@check(closure="no vessel lies in a closed berth or stretch")
 def keep_out_of_closures(facts: Evidence) -> Iterator[Violation]:
     """In a run, a vessel that is slower than expected may be caught by one, and is finished."""
     for closure in facts.quay.closures:
@@ -113,6 +118,7 @@ def keep_out_of_closures(facts: Evidence) -> Iterator[Violation]:
                     )
 
 
+@check(tide="a deep vessel begins to moor only within a window")
 def moor_on_the_tide(facts: Evidence) -> Iterator[Violation]:
     """Leaving needs no check: a vessel is taken to hold its place until it has the water."""
     for name, stay in facts.stays.items() if facts.quay.tides else ():

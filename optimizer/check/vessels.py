@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from statistics import fmean
 
 from optimizer.check.evidence import NEAR, Evidence, Gang, Stay
-from optimizer.check.violations import Violation
+from optimizer.check.violations import Violation, check
 from optimizer.model.plan import TOLERANCE, Activity
 from scenarios import Call
 
@@ -15,6 +15,7 @@ def _cranes(rows: list[Activity]) -> str:
     return f"crane{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers))}"
 
 
+@check()
 def are_ready_for_work(facts: Evidence) -> Iterator[Violation]:
     """Rule 1: not before arrival and mooring."""
     for name in facts.gangs:
@@ -28,6 +29,7 @@ def are_ready_for_work(facts: Evidence) -> Iterator[Violation]:
                 yield Violation("1", detail, row.start, name, row.crane)
 
 
+@check(not_before="work on a vessel starts no earlier than its not_before")
 def wait_for_their_time(facts: Evidence) -> Iterator[Violation]:
     """`not_before`; and a time of mooring that is given has to fit the arrival and the work."""
     for name, stay in facts.stays.items():
@@ -45,6 +47,7 @@ def wait_for_their_time(facts: Evidence) -> Iterator[Violation]:
             yield Violation("1", detail, stay.berthed, name)
 
 
+@check(horizon="a plan finishes all its work by horizon_hours")
 def are_done_by_the_horizon(facts: Evidence) -> Iterator[Violation]:
     """In a plan. A run takes as long as it takes."""
     horizon = facts.scenario.planning.horizon_hours
@@ -54,6 +57,7 @@ def are_done_by_the_horizon(facts: Evidence) -> Iterator[Violation]:
             yield Violation("horizon", detail, stay.finish, name)
 
 
+@check()
 def have_no_more_cranes_than_they_take(facts: Evidence) -> Iterator[Violation]:
     """Rule 3, for the vessel."""
     for name, gangs in facts.gangs.items():
@@ -78,6 +82,7 @@ def _rate(facts: Evidence, call: Call, rows: list[Activity]) -> float:
     )
 
 
+@check()
 def have_all_their_work_done(facts: Evidence) -> Iterator[Violation]:
     """Rule 4. A plan may hold a vessel that is done, but a run does no more than the work."""
     future = facts.future
@@ -121,6 +126,7 @@ def _is_short_by_force(facts: Evidence, stay: Stay, gang: Gang) -> bool:
     return True
 
 
+@check(min_cranes="a plan gives a vessel its least cranes, outages aside")
 def lack_cranes_only_for_outages(facts: Evidence) -> Iterator[Violation]:
     """Rule 7 and `min_cranes`, which are for plans alone."""
     for name, stay in () if facts.future else facts.stays.items():
@@ -136,6 +142,7 @@ def lack_cranes_only_for_outages(facts: Evidence) -> Iterator[Violation]:
                 yield Violation("7", f"vessel {name} has no crane until {end:.4f} h", start, name)
 
 
+@check(crew="with fixed crews, the same cranes work a vessel from start to finish")
 def keep_their_crews(facts: Evidence) -> Iterator[Violation]:
     """With fixed crews, each of a vessel's cranes works it all along, except while it is down."""
     for name, stay in facts.stays.items() if facts.scenario.planning.crews == "fixed" else ():

@@ -1,6 +1,7 @@
 """The rules by name, and what is said of one that is broken."""
 
-from typing import NamedTuple
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
 
 RULES = {
     "1": "work starts after arrival and mooring, by cranes at the berth",
@@ -10,18 +11,8 @@ RULES = {
     "5": "cranes never cross",
     "6": "a move takes its set-up and travel time",
     "7": "planned handling pauses only while the cranes at the vessel are down",
-    "period": "plans change only at multiples of the period",
-    "start": "each crane has one stand row, and begins where the scenario puts it",
-    "outage": "a crane does nothing during its planned outage",
-    "place": "a vessel stays in one place that it fits, is allowed and is pinned to",
-    "reach": "a crane stays within its reach",
-    "closure": "no vessel lies in a closed berth or stretch",
-    "tide": "a deep vessel begins to moor only within a window",
-    "min_cranes": "a plan gives a vessel its least cranes, outages aside",
-    "crew": "with fixed crews, the same cranes work a vessel from start to finish",
-    "not_before": "work on a vessel starts no earlier than its not_before",
-    "horizon": "a plan finishes all its work by horizon_hours",
 }
+"""The numbered ones. `check` adds those that have a word for a name."""
 
 
 class Violation(NamedTuple):
@@ -35,6 +26,21 @@ class Violation(NamedTuple):
 
     def __str__(self) -> str:
         return f"Rule {self.rule} ({RULES[self.rule]}): at {self.time:.4f} h, {self.detail}."
+
+
+Check = Callable[[Any], Iterator[Violation]]
+CHECKS: list[Check] = []
+
+
+def check(**rules: str) -> Callable[[Check], Check]:
+    """Have every plan go through a function of the evidence, and say what any new rule demands."""
+    RULES.update(rules)
+
+    def enlist(function: Check) -> Check:
+        CHECKS.append(function)
+        return function
+
+    return enlist
 
 
 class IllegalPlanError(ValueError):

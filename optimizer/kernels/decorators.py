@@ -4,6 +4,7 @@ Every compiled loop is bounded: it is a `for`, or a `while` that tests a counter
 """
 
 import functools
+import inspect
 from collections.abc import Callable
 from typing import Any, ParamSpec, TypeVar, cast
 
@@ -90,7 +91,7 @@ def entry(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
     return compiled
 
 
-also_compiled(rail.distance, rail.move_hours, rail.hold_in_order, rail.reaches, rail.centre_of)
-also_compiled(rail.is_brought, rail.clash, rail.place_cost, rail.staff)
+_RULES = (one for _, one in inspect.getmembers(rail, inspect.isfunction))
+also_compiled(*(one for one in _RULES if one.__module__ == rail.__name__))
 also_compiled(windows.next_start, windows.next_outage)
 also_compiled(windows.tide_opens, windows.next_closure, windows.first_mooring, inline=False)

@@ -13,6 +13,8 @@ from optimizer.model.first_free import in_order_of_arrival
 from optimizer.model.situation import Situation
 from scenarios import Scenario
 
+_IN_WORDS = {"mooring_minutes": "mooring time", "outages": "planned outages"}
+
 
 def _at_given_berths(scenario: Scenario) -> Scenario:
     """Each call pinned to its own berth, or to the first free. A continuous quay is cut up."""
@@ -106,27 +108,11 @@ def _in_crane_periods(scenario: Scenario) -> tuple[Scenario, dict[str, bool]]:
 def idealise(scenario: Scenario, algorithm: str = "paper") -> tuple[Scenario, list[str]]:
     """The scenario with instant moves and nothing that an algorithm lacks, and what that was."""
     quay, planning = scenario.quay, scenario.planning
-    extras = {
-        "move delays": quay.moves_take_time and not planning.instant_moves,
-        "mooring time": quay.mooring_minutes > 0,
-        "interference": quay.interference != 1,
-        "planned outages": bool(quay.outages),
-        "crane factors": any(factor != 1 for factor in quay.crane_factors),
-        "closures": bool(quay.closures),
-        "tides": bool(quay.tides),
-    }
+    lacked = quay.beyond("length crane_reach")
+    extras = {"move delays": quay.moves_take_time and not planning.instant_moves}
+    extras |= {_IN_WORDS.get(key, key.replace("_", " ")): True for key in lacked}
     ideal = replace(
-        scenario,
-        quay=replace(
-            quay,
-            mooring_minutes=0,
-            interference=1.0,
-            outages=(),
-            crane_factors=(),
-            closures=(),
-            tides=(),
-        ),
-        planning=replace(planning, instant_moves=True),
+        scenario, quay=replace(quay, **lacked), planning=replace(planning, instant_moves=True)
     )
     if algorithm == "paper" or not scenario.rules.fixed_crews:
         ideal, more = _in_crane_periods(ideal)

@@ -38,7 +38,7 @@ def send_crane(model: RolloutModel, number: int, target: float) -> None:
 def moor(model: RolloutModel, number: int) -> None:
     """Give a waiting vessel the place that its record has, and the cranes that stand there."""
     vessel, rail = model.vessels[number], model.rail
-    vessel.status, vessel.until = MOORING, model.clock[0].now + rail.mooring
+    vessel.status, vessel.until = MOORING, model.clock[0].now + rail.mooring_hours
     high = 2 * vessel.centre - vessel.low
     for index in range(len(model.cranes) if rail.continuous else 0):
         crane = model.cranes[index]
@@ -60,7 +60,7 @@ def vacated(model: RolloutModel, low: float, high: float) -> float:
 def _cost(model: RolloutModel, number: int) -> float:
     call, vessel = model.calls[number], model.vessels[number]
     hours = vessel.until - model.futures.arrivals[model.clock[0].future, number]
-    waiting = hours - (vessel.until - vessel.started) - model.rail.mooring
+    waiting = hours - (vessel.until - vessel.started) - model.rail.mooring_hours
     cost = call.handling * hours + call.late * max(vessel.until - call.due, 0.0)
     cost += (call.waiting - call.handling) * waiting
     return float(cost + place_cost(model.rail, call, vessel.low, model.terms.berth_change_weight))
@@ -76,7 +76,7 @@ def _see_off(model: Any) -> None:
         vessel.mark = 0.0
         if vessel.status == WORKED and vessel.left <= EPSILON:
             vessel.status, vessel.speed = UNMOORING, 0.0
-            vessel.until = clock.now + model.rail.mooring
+            vessel.until = clock.now + model.rail.mooring_hours
             if len(model.rail.tides):
                 vessel.until = tide_opens(model.rail.tides, model.calls[number].draft, vessel.until)
             clock.cost += _cost(model, number)

@@ -95,7 +95,7 @@ def needed_at(model: Any, step: Record) -> tuple[float, bool]:
 def departure(model: Any, step: Record, still_working: bool) -> float:
     """When a crane that has done its part should leave."""
     stays = still_working or model.terms.patient
-    return usual_departure(model, step, stays, model.rail.mooring, model.terms.notice)
+    return usual_departure(model, step, stays, model.rail.mooring_hours, model.terms.notice)
 
 
 @method_of(RolloutModel)
@@ -122,9 +122,9 @@ def _moor_in_turn(model: Any, number: int) -> None:
     if turn < 0 or not has_its_turn(model, rail, model.stays, turn, model.progress):
         return
     stay = model.stays[turn]
-    begins = max(events.vacated(model, stay.low, stay.high), call.not_before - rail.mooring)
+    begins = max(events.vacated(model, stay.low, stay.high), call.not_before - rail.mooring_hours)
     if len(rail.tides) or len(rail.closures):
-        begins = mooring_time(rail, stay, call.draft, rail.mooring, begins)
+        begins = mooring_time(rail, stay, call.draft, rail.mooring_hours, begins)
     if begins > now + EPSILON:
         model.wake(begins)
     else:

@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from optimizer.kernels.rail import Rail
 from optimizer.kernels.records import Array, record
 from optimizer.model.futures import Futures
+from scenarios.quay.rail import Rail
 
 EXPECTED, WAITING, MOORING, ALONGSIDE, WORKED, UNMOORING, GONE = range(7)
 EPSILON = 1e-9

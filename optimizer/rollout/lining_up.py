@@ -48,14 +48,14 @@ def rate_of(model: RolloutModel, number: int, cranes: int) -> float:
 @inlined
 def _stay(model: RolloutModel, claim: Record, cranes: int) -> float:
     """The hours that a vessel would hold its place."""
-    return float(claim.work / rate_of(model, claim.vessel, cranes) + 2 * model.rail.mooring)
+    return float(claim.work / rate_of(model, claim.vessel, cranes) + 2 * model.rail.mooring_hours)
 
 
 @inlined
 def _size_up(model: RolloutModel, claim: Record, number: int) -> None:
     """A vessel's work, weight and rank, and when it could moor or will be gone."""
     call, vessel, clock = model.calls[number], model.vessels[number], model.clock[0]
-    mooring = model.rail.mooring
+    mooring = model.rail.mooring_hours
     claim.vessel, claim.low, claim.next, claim.behind, claim.queued = number, vessel.low, 1, -1, 0.0
     claim.work = call.workload * vessel.left
     if vessel.status == WORKED:

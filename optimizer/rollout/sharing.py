@@ -95,8 +95,8 @@ def _list_sites(model: RolloutModel, claims: int) -> int:
         site, count = model.sites[count], count + 1
         site.claim, site.most, site.centre = turn, call.most, centre
         site.start, site.due, site.late = (
-            claim.begins + rail.mooring,
-            call.due - rail.mooring,
+            claim.begins + rail.mooring_hours,
+            call.due - rail.mooring_hours,
             call.late,
         )
         _survey(model, site)

@@ -3,9 +3,9 @@
 import itertools
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from annotated_types import Gt, Interval
 
@@ -91,6 +91,12 @@ BY_LENGTH = tuple(SizeClass(count, 50 * count - 1 if count > 1 else 0) for count
 """An assumption to start from: one crane for each 50 m of a ship, from 1 to 7."""
 
 
+_KNOWN_TO_ALL = (
+    "berths cranes berth_length berth_depth clearance crane_rate max_cranes_per_vessel "
+    "cranes_by_size move_setup_minutes gantry_speed start_berths"
+)
+
+
 @dataclass(frozen=True)
 class Quay:
     """The `[quay]` section."""
@@ -115,6 +121,14 @@ class Quay:
     closures: tuple[Closure, ...] = ()
     tides: tuple[Tide, ...] = ()
     cranes_by_size: tuple[SizeClass, ...] = ()
+
+    def beyond(self, known: str = "") -> dict[str, Any]:
+        """The default of each rule that is on, but those named. Any part can so tell what it lacks.
+
+        A setting is a rule unless every part knows it, so a new one is never ignored in silence.
+        """
+        rules = (one for one in fields(self) if one.name not in f"{_KNOWN_TO_ALL} {known}".split())
+        return {one.name: one.default for one in rules if getattr(self, one.name) != one.default}
 
     def most_cranes(self, call: Call) -> int:
         """The most cranes for a call: by its own figures, its size, or else the quay's default."""

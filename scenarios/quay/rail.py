@@ -1,16 +1,36 @@
 """The rules of the rail and of place, each once. Python runs them, and the search compiles them.
 
 A `rail` is anything with the fields that a function reads: `QuayRules` or `Quay` in Python, and
-`optimizer.kernels.rail.Rail` in compiled code. Cranes count from 0.
+`Rail` in compiled code. Cranes count from 0.
 """
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 NEAR = 1e-6
 """Places that differ by less are the same."""
+
+
+class Rail(NamedTuple):
+    """The quay for compiled code. Each field is filled from its namesake in the rules or quay."""
+
+    continuous: bool
+    fixed_crews: bool
+    gap: float
+    mooring_hours: float
+    move_setup_minutes: float
+    gantry_speed: float
+    centres: NDArray[Any]
+    reach: NDArray[Any]
+    factors: NDArray[Any]
+    rates: NDArray[Any]
+    """Rows for `staff`: the quay's, and then one for each call that has its own."""
+    outages: NDArray[Any]
+    closures: NDArray[Any]
+    tides: NDArray[Any]
 
 
 def distance(rail: Any, source: float, target: float) -> float:

@@ -79,9 +79,8 @@ class QuayRules:
     def is_simple(self) -> bool:
         """Whether it has berths and cranes that are alike, and no other rule of place or time."""
         quay = self.quay
-        extras = quay.length, quay.crane_factors, quay.crane_reach, quay.closures, quay.tides
         return not (
-            any(extras)
+            quay.beyond("mooring_minutes interference outages")
             or self.fixed_crews
             or self.planning.horizon_hours is not None
             or any(outage.every_hours for outage in quay.outages)

@@ -1,7 +1,7 @@
 """The instances and plans of Correcher, Perea and Alvarez-Valdes (2024), in their own formats.
 
 They count the quay in sections of 10 m from 1, and call a vessel late from an hour after its due
-time. docs/scenario.md has the formats.
+time. An instance's first line has the sections, the horizon, the cranes and the ships.
 """
 
 import os

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from dataclasses import replace
+from dataclasses import dataclass, fields, replace
 from types import SimpleNamespace
 
 import numba
@@ -11,8 +11,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from experiments.report.assumptions import quay_rows
 from optimizer.kernels.rail import rail_of
-from scenarios import Call, load_scenario
+from optimizer.model.idealised import idealise
+from scenarios import Call, Quay, load_scenario
 from scenarios.quay import rail, windows
 from scenarios.quay.rules import Wish
 from scenarios.quay.windows import Window
@@ -174,3 +176,22 @@ def test_a_call_can_be_added_changed_and_dropped_and_the_rules_stay():
     assert revised.rules is paper.rules
     assert revised.rules.ranges(moved) == [(0, 0)] != paper.rules.ranges(first)
     assert (paper.is_plain, revised.is_plain, len(paper.calls)) == (True, False, 11)
+
+
+@dataclass(frozen=True)
+class Windy(Quay):
+    """A quay with a rule that nothing has heard of."""
+
+    wind_limit: int = 0
+
+
+@pytest.mark.parametrize("limit", [0, 7])
+def test_a_new_rule_leaves_the_simple_genome_and_is_named_by_those_that_lack_it(limit):
+    """But only while it is on."""
+    paper = load_scenario("paper")
+    given = {one.name: getattr(paper.quay, one.name) for one in fields(Quay)}
+    scenario = replace(paper, quay=Windy(**given, wind_limit=limit))
+    ideal, ignored = idealise(scenario)
+    named = "wind limit" in ignored, "quay.wind_limit" in [row[0] for row in quay_rows(scenario)]
+    assert (not scenario.is_simple, *named) == (bool(limit),) * 3
+    assert ideal.quay.wind_limit == 0

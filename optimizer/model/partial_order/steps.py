@@ -7,10 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from optimizer.kernels.decorators import entry, inlined
-from optimizer.kernels.rail import Rail
 from optimizer.kernels.records import MOVE, STAND, STAY, STEP, WORK, Array, Record, record
 from optimizer.model.situation import Job, Situation
-from scenarios.quay.rail import move_hours
+from scenarios.quay.rail import Rail, move_hours
 from scenarios.quay.windows import next_outage
 
 TRACK = record("step after", "left")

@@ -114,9 +114,9 @@ def _start_at(
         if clash(problem.rail, place, high, problem.leaving[index, 0], problem.leaving[index, 1]):
             hours = max(hours, problem.leaving[index, 2])
     if len(rail.tides) or len(rail.closures):
-        stay = vessel.fastest + 2 * rail.mooring
+        stay = vessel.fastest + 2 * rail.mooring_hours
         hours = first_mooring(rail.tides, rail.closures, vessel.draft, place, high, hours, stay)
-    return min(periods(problem, hours + rail.mooring), problem.horizon)
+    return min(periods(problem, hours + rail.mooring_hours), problem.horizon)
 
 
 @inner
@@ -126,7 +126,7 @@ def _burden(
     """A guess at what a place would cost a vessel, and those behind it up to `placed`."""
     vessel = problem.vessels[genome[position].vessel]
     start = _start_at(problem, genome, workspace, position, place)
-    gone = start + periods(problem, vessel.fastest + 2 * problem.rail.mooring)
+    gone = start + periods(problem, vessel.fastest + 2 * problem.rail.mooring_hours)
     burden = vessel.waiting * (start - vessel.earliest) + place_cost(
         problem.rail, vessel, place, problem.berth_change_weight
     )
@@ -221,4 +221,4 @@ def complete(
         )
         crew = min(gene.high[0] - gene.low[0] + 1, vessel.most)
         outcome.finish = outcome.start + periods(problem, vessel.fastest * vessel.most / crew)
-        outcome.gone = outcome.finish + periods(problem, problem.rail.mooring)
+        outcome.gone = outcome.finish + periods(problem, problem.rail.mooring_hours)

@@ -9,8 +9,8 @@ The decoder takes the genes in one by one, and there is a *checkpoint* before ea
 
 from typing import NamedTuple
 
-from optimizer.kernels.rail import Rail
 from optimizer.kernels.records import Array, record
+from scenarios.quay.rail import Rail
 
 BLOCKS = 4
 """The most that a vessel has in turn."""

@@ -25,11 +25,11 @@ def _finish(problem: Problem, gene: Record, workspace: Workspace, slot: Record, 
     """End a vessel's work. Returns its cost, which is infinite if it runs into a closure."""
     vessel, rail, change = problem.vessels[gene.vessel], problem.rail, workspace.change[0]
     now, outcome = workspace.state.clock[0].now, workspace.outcomes[gene.vessel]
-    slot.status, slot.block, slot.gone_hours = LEAVING, 0, now * problem.period + rail.mooring
+    slot.status, slot.block, slot.gone_hours = LEAVING, 0, now * problem.period + rail.mooring_hours
     if len(rail.tides):
         slot.gone_hours = tide_opens(rail.tides, vessel.draft, slot.gone_hours)
     if len(rail.closures) and vessel.status == WAITING:
-        berthed = slot.until * problem.period - rail.mooring
+        berthed = slot.until * problem.period - rail.mooring_hours
         closes, reopens = next_closure(rail.closures, gene.place, gene.place + vessel.span, berthed)
         if closes < slot.gone_hours - NEAR:
             change.culprit, change.reopens = slot.gene, periods(problem, reopens - vessel.slack)
@@ -67,7 +67,7 @@ def close_work(problem: Problem, genome: Array, workspace: Workspace, mode: int)
             slot.block += 1
         if (
             slot.status != LEAVING
-            or slot.gone_hours + problem.rail.mooring > clock.now * problem.period
+            or slot.gone_hours + problem.rail.mooring_hours > clock.now * problem.period
         ):
             if count < index:
                 slots[count] = slot
@@ -84,7 +84,7 @@ def _when_allowed(problem: Problem, gene: Record, time: int) -> int:
     rates = rail.rates[vessel.rates]
     stay = (
         vessel.fastest * (rates[vessel.most] * vessel.most) / (rates[crew] * crew)
-        + 2 * rail.mooring
+        + 2 * rail.mooring_hours
     )
     hours = time * problem.period + vessel.slack
     first = first_mooring(
@@ -262,4 +262,4 @@ def log_work(problem: Problem, gene: Record, workspace: Workspace, index: int, u
             row = cranes.write(workspace, WORK, number, claim.centre, claim.low, start)
         row.vessel, row.end = gene.vessel, until * problem.period
         row.left = slot.left / problem.vessels[gene.vessel].work
-        row.berthed = slot.until * problem.period - problem.rail.mooring
+        row.berthed = slot.until * problem.period - problem.rail.mooring_hours

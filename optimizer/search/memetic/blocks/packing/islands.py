@@ -46,7 +46,7 @@ class Islands:
         self.knows_every_rule = (
             decoder.problem.rail.fixed_crews
             and decoder.problem.instant_moves
-            and not (quay.outages or quay.crane_factors or quay.mooring_minutes)
+            and not quay.beyond("length crane_reach closures tides interference")
         )
         """Whether a packing costs what it seems to, and the cheapest plan is one."""
         self.blank = np.zeros(self.vessels, CHOICE)

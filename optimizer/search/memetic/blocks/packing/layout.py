@@ -7,8 +7,8 @@ to its left and right leave it. The same for places tells how far a box could be
 
 from typing import NamedTuple
 
-from optimizer.kernels.rail import Rail
 from optimizer.kernels.records import Array, record
+from scenarios.quay.rail import Rail
 
 LEFT, RIGHT, EJECTED = range(3)
 MOST_NEAR = 32
