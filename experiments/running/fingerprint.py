@@ -7,7 +7,9 @@ all that it reads. What quaysim's own made is reused if quaysim's source is the 
 import functools
 import hashlib
 import inspect
+import json
 import uuid
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -34,17 +36,29 @@ def users_planners(policy: PolicyChoice, scenario: Scenario) -> dict[str, Any]:
     return {} if isinstance(found, str) else {name: found}
 
 
+def _settings(code: Any) -> Iterator[str]:
+    """What an object, a partial or a closure holds, as far as that is numbers, text and lists."""
+    held = [] if inspect.isclass(code) else [*getattr(code, "__dict__", {}).items()]
+    if isinstance(code, functools.partial):
+        held += [*code.args, *code.keywords.items()]
+    for value in (
+        *held,
+        *(cell.cell_contents for cell in getattr(code, "__closure__", None) or ()),
+    ):
+        with suppress(TypeError, ValueError):
+            yield json.dumps(value)
+
+
 def _edition(code: Any) -> str:
-    """A digest of a class's or function's text, and of an object's plain settings.
+    """A digest of a class's or function's text, and of its plain settings.
 
     It keeps an edited policy from replacing the results of the one before. It vouches for nothing.
     """
-    is_code, text = inspect.isclass(code) or inspect.isfunction(code), ""
+    written, text = code.func if isinstance(code, functools.partial) else code, ""
     with suppress(OSError, TypeError):  # There is no text if it was typed at a prompt.
-        text = inspect.getsource(code if is_code else type(code))
-    settings = {} if is_code else getattr(code, "__dict__", {})
-    plain = {key: one for key, one in settings.items() if isinstance(one, str | int | float)}
-    return f"edition-{digest([text, plain])[:8]}"
+        is_code = inspect.isclass(written) or inspect.isfunction(written)
+        text = inspect.getsource(written if is_code else type(written))
+    return f"edition-{digest([text, *_settings(code)])[:8]}"
 
 
 def policy_identity(policy: PolicyChoice) -> str:

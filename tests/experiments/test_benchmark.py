@@ -77,12 +77,13 @@ def test_a_benchmark_is_the_same_on_workers_resumes_and_sees_an_edit(quaysim, mo
     words += ["--algorithms", "memetic,paper,entrant:Mine", "--best-known", CASES / "fronts.json"]
     assert quaysim(*words, "--seeds", 1, "--jobs", 1, "--out", "one").code == 0
     first = pd.read_csv("one/benchmark.csv")
-    assert "6 of 12 runs" in quaysim(*words, "--seeds", 2, "--jobs", 1, "--out", "one").err
+    assert "4 of 12 runs" in quaysim(*words, "--seeds", 2, "--jobs", 1, "--out", "one").err
     assert quaysim(*words, "--seeds", 2, "--jobs", 2, "--out", "two").code == 0
     one, two = (pd.read_csv(f"{name}/benchmark.csv") for name in ("one", "two"))
     untimed = [name for name in one if "seconds" not in name]
     assert one[untimed].equals(two[untimed])
-    assert list(one.query("seed == 0")["seconds"]) == list(first["seconds"])
+    kept = "seed == 0 and algorithm != 'entrant:Mine'"
+    assert list(one.query(kept)["seconds"]) == list(first.query(kept)["seconds"])
     assert list(one)[:7] == [
         "scenario",
         "algorithm",

@@ -291,7 +291,7 @@ def test_commands_add_up_in_a_folder_and_a_slip_does_not_claim_it(quaysim):
     ],
 )
 def test_policies_that_differ_only_in_their_settings_are_told_apart(tmp_path, make):
-    """A partial, an instance and a closure. The same settings resume."""
+    """A partial, an instance and a closure. The same settings are the same experiment."""
     run = partial(compare, load_scenario("paper"), replications=2, jobs=1, out=tmp_path)
     assert run([make([0] * 10)]).summary.equals(run([make([0] * 10)]).summary)
     with pytest.raises(InputError, match="differs in: policies"):

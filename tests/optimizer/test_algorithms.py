@@ -15,7 +15,6 @@ from optimizer.model.published import SOLUTIONS, TABLE_6, faults_of, faults_of_t
 from optimizer.model.situation import Situation
 from optimizer.paper.moga import AdaptiveWeights
 from optimizer.search.memetic.annealing import AnnealingRun
-from optimizer.search.memetic.boundaries.crossover import cross
 from optimizer.search.memetic.boundaries.decoder import BoundaryDecoder
 from scenarios import InputError, load_scenario, on_schedule
 from sim import simulate
@@ -204,7 +203,7 @@ def test_crossover_joins_the_best_spells_of_its_parents():
         )
         for low in (0, 4)
     ]
-    children = [decoder.hours(decoder.assess(genes).cost) for genes in cross(decoder, parents, 20)]
+    children = [decoder.hours(one.cost) for one in decoder.offspring(parents, 20, stream)]
     assert min(children) == 6 < min(decoder.hours(parent.cost) for parent in parents)
 
 

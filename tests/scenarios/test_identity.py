@@ -141,7 +141,7 @@ def test_one_call_on_two_rows_is_named(read, caplog, text, twins):
 
 BOTH = [
     ((FAULTS / "actual-else-planned.csv").read_text(), ["ATA", "ETA"]),
-    ("Vessel,ETB,Actual berthing,Berth,TEU\nA,6,9,1,50\nB,14,-,2,50", ["Actual rules", "ETB"]),
+    ("Vessel,ETB,Actual berthing,Berth,TEU\nA,6,9,1,50\nB,14,-,2,50", ["Actual berthing", "ETB"]),
     (
         "Date,Ship,ETA,ATA,Berth,TEU\n2.3.2026,A,06:00,09:00,1,5\n2.3.2026,B,14:00,,1,5",
         ["ATA", "ETA"],
