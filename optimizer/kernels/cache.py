@@ -11,6 +11,7 @@ import hashlib
 import logging
 import os
 import shutil
+import sys
 import tempfile
 import zlib
 from collections.abc import Iterable, Iterator
@@ -54,7 +55,9 @@ def _private_temporary_folder() -> Path | None:
 
 @functools.cache
 def _usual_folder() -> Path:
-    digest, packages = hashlib.sha256(metadata.version("numba").encode()), Path(__file__).parents[2]
+    packages = Path(__file__).parents[2]
+    # Numba finds no code that was cached for another place, Python or version of itself.
+    digest = hashlib.sha256(ascii((packages, sys.version, metadata.version("numba"))).encode())
     for folder in _COMPILED:
         for source in sorted((packages / folder).rglob("*.py")):
             digest.update(source.read_bytes())
