@@ -121,9 +121,10 @@ class Simulator:
             return lambda future: best_with_hindsight(
                 scenario, self.situation, partial_order, future, self._run, starts
             )
-        return lambda _: (
-            Fixed(partial_order) if policy == "fixed" else Rolling(scenario, partial_order, starts)
-        )
+        if policy == "rolling":
+            return lambda _: Rolling(scenario, partial_order, starts)
+        assert policy == "fixed", f"{policy} has no maker"
+        return lambda _: Fixed(partial_order)
 
     def crane_places(self, policy: Any, engine: Engine) -> Sequence[float]:
         """Where the cranes begin: as the scenario, the policy or the plan says, or best split."""

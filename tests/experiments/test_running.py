@@ -331,3 +331,10 @@ def test_ctrl_c_ends_a_command_that_native_code_holds_up(tmp_path):
     process.send_signal(signal.SIGINT)
     said = process.communicate(timeout=60)[1]
     assert (process.returncode, b"Stopped." in said, b"Traceback" in said) == (130, True, False)
+
+
+def test_precision_has_to_hold_at_two_looks():
+    """Without noise it holds at the first, after 30. The second comes a tenth later."""
+    calm = load_scenario("paper", {"uncertainty": "none"})
+    result = compare(calm, ["fcfs"], precision=0.01, jobs=1)
+    assert len(result.replications) == 33

@@ -8,6 +8,7 @@ import pytest
 from experiments import compare
 from experiments.backtests.findings import Finding
 from experiments.replanning.changes import Change
+from experiments.running.fingerprint import code_version
 from experiments.storage.records import as_rows, from_rows
 from optimizer.model.budget import Progress
 from scenarios import InputError, load_scenario
@@ -126,3 +127,15 @@ def test_every_field_of_a_stored_record_has_its_column(kind):
     """And comes back to the same field."""
     record = kind(*range(len(kind._fields)))
     assert from_rows(kind, as_rows([record])) == (record,)
+
+
+def test_a_stored_row_is_read_in_the_order_of_the_released_formats():
+    """Whatever the order of the fields."""
+    (visit,) = from_rows(Visit, [["A", "1", 0, 3, 5, 6, 2, 1, 0.5, 1.1]])
+    assert (visit.start, visit.berthed, visit.waiting, visit.late_hours) == (3, 2, 1, 0.5)
+
+
+def test_a_built_in_policy_that_calls_a_users_planner_is_run_again():
+    """Its version is new each time."""
+    assert code_version("rolling") == code_version("rolling")
+    assert code_version("rolling", typed(POLICY)) != code_version("rolling", typed(POLICY))

@@ -1,5 +1,7 @@
 """The rules of a real quay: for each, a plan made by hand that breaks it and no other."""
 
+import pickle
+
 import pytest
 
 from optimizer import Activity, Plan, check_plan
@@ -125,3 +127,16 @@ def test_what_cannot_be_served_is_refused_by_ship_and_reason(settings, a, reason
     """On loading, before any search."""
     with pytest.raises(InputError, match=f"'A' .*{reason}"):
         at_berths(settings, a)
+
+
+def test_a_ship_may_draw_just_the_depth():
+    """A draws 14 m."""
+    assert check_plan(at_berths({"quay.berth_depth": [14, 9]}), Plan.of(AT_BERTHS)) == []
+
+
+def test_a_row_keeps_what_it_does_not_unpack_to():
+    """Through a change, a copy and a comparison."""
+    row = Activity(1, "work", "A", "1", 2, 4, position=50, berthed=1)
+    assert row._replace(end=5).in_full() == (1, "work", "A", "1", 2, 5, 50, 1)
+    assert pickle.loads(pickle.dumps(row)) == row != row.at(50)
+    assert len(row) == 6

@@ -184,6 +184,12 @@ def test_a_policy_may_choose_metres_and_crews():
         ("`place`", [[MoorAt("A", 501)]], {}, {}),
         ("`place`", [[MoorAt("A", 0)]], {}, {"position": 10, "pinned": "yes"}),
         ("`tide`", [[MoorAt("A", 0)]], TIDES, {}),
+        (
+            "`tide`",
+            [[MoorAt("A", 0)]],
+            {"quay.tides": [{"draft_over": 12, "start": 0.01, "end": 9, "every_hours": 12}]},
+            {},
+        ),
         ("`not_before`", [[MoorAt("A", 0)]], {}, {"not_before": 1}),
         (
             "`closure`",

@@ -186,3 +186,9 @@ def test_the_quay_refuses_illegal_orders_and_reports_stalls(orders, message):
     scenario = scenario_of([*TWO_SHIPS, ("C", 0, 1, 50, 1)], 2, 3, CALM | more)
     with pytest.raises(PolicyError, match=message):
         Simulator(scenario, Gives(orders)).run(on_schedule(scenario))
+
+
+def test_work_that_spans_the_warm_up_counts_from_then_on():
+    """One of two cranes works from 0 to 4, so half of the time after hour 1 too."""
+    run = simulate(scenario_of([("A", 0, 1, 200, 1)], 1, 2, CALM), "fcfs")
+    assert run.metrics(warmup=1)["crane_utilisation"] == pytest.approx(0.5)
