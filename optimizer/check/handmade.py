@@ -14,8 +14,12 @@ from scenarios.settings.handmade import is_number, require_future, require_scena
 _FAR = 1e9
 
 
+def _is_time(value: Any) -> bool:
+    return -_FAR <= value <= _FAR if type(value) is float else is_number(value, -_FAR, _FAR)
+
+
 def _fault(scenario: Scenario, row: Activity) -> str | None:
-    quay, times = scenario.quay, (row.start, row.end, row.berthed or 0)
+    quay = scenario.quay
     if row.crane not in range(1, quay.cranes + 1):
         return f"cranes are 1 to {quay.cranes}"
     if row.activity not in ACTIVITIES:
@@ -24,7 +28,7 @@ def _fault(scenario: Scenario, row: Activity) -> str | None:
         return f"berths go by their names, {listing(map(shown, quay.berths))}"
     if row.activity == "work" and not (isinstance(row.vessel, str) and row.vessel in scenario.call):
         return "there is no such vessel to plan"
-    if not all(is_number(time, -_FAR, _FAR) for time in times):
+    if not (_is_time(row.start) and _is_time(row.end) and _is_time(row.berthed or 0.0)):
         return "times must be finite hours"
     if quay.length and not is_number(row.position, -_FAR, _FAR):
         return "a continuous quay needs a position"

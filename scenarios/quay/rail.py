@@ -49,7 +49,7 @@ def move_hours(rail: Any, source: float, target: float) -> float:
 
 def in_order(places: Any) -> bool:
     """Whether cranes could stand at these places. They may share one, but never pass."""
-    return all(places[crane - 1] <= places[crane] for crane in range(1, len(places)))
+    return list(places) == sorted(places)
 
 
 def hold_in_order(bounds: Any, crane: int, place: float) -> None:

@@ -32,7 +32,8 @@ def vouch_for(scenario: Scenario) -> None:
 
 def is_number(value: Any, low: float = -MOST_HOURS, high: float = MOST_HOURS) -> bool:
     """Whether a value is a number within limits; by default, those of a time. NaN is not."""
-    return isinstance(value, numbers.Real) and low <= float(value) <= high
+    is_real = type(value) in (float, int) or isinstance(value, numbers.Real)  # The first is quick.
+    return is_real and low <= float(value) <= high
 
 
 def _require_legal(section: Any, where: str) -> None:
