@@ -138,7 +138,7 @@ def _console() -> Any:
 @contextmanager
 def progress(what: str, unit: str = "runs") -> Iterator[Callable[[int, int], None]]:
     """A bar on a terminal; elsewhere, a line every few seconds."""
-    if not sys.stderr.isatty():
+    if not getattr(sys.stderr, "rich_proxied_file", sys.stderr).isatty():  # Within another bar.
         last = [-math.inf]
 
         def tell(done: int, total: int) -> None:
