@@ -7,6 +7,7 @@ from experiments.comparison.kept_runs import Example, save_examples
 from experiments.running.fingerprint import policy_identity
 from experiments.running.fronts import (
     Search,
+    compile_for_runs,
     folder_front,
     plan_identity,
     require_a_planner,
@@ -60,8 +61,10 @@ class SingleRun:
     def conduct(self, folder: Folder, jobs: int | None) -> Run:
         """Run it, and write its files."""
         plan = self.plan if isinstance(self.plan, Plan) else None
-        if isinstance(self.plan, str) and self._needs_a_plan:
-            plan = folder_front(folder, jobs)[self.plan].plan
+        searches = plan is None and self._needs_a_plan
+        compile_for_runs(self.scenario, [self.policy], jobs, searches)
+        if searches:
+            plan = folder_front(folder, jobs)[str(self.plan)].plan
         run = Simulator(self.scenario, self.policy, plan, folder.seed).run(self.future)
         write_run(folder.path, run)
         save_examples(
