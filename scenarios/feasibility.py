@@ -2,6 +2,7 @@
 
 import logging
 import math
+from dataclasses import replace
 
 from scenarios.errors import InputError, listing, raise_faults, shown
 from scenarios.model import Scenario
@@ -113,11 +114,12 @@ def _check_cranes(scenario: Scenario) -> None:
 
 def require_servable(scenario: Scenario) -> None:
     """Refuse a scenario in which some call could not be served even with the quay to itself."""
-    quay = scenario.quay
-    if scenario.is_plain and not (quay.berth_depth or any(call.length for call in scenario.calls)):
+    quay, calls = scenario.quay, scenario.every_call
+    scenario = replace(scenario, calls=calls) if scenario.editions else scenario
+    if scenario.is_plain and not (quay.berth_depth or any(call.length for call in calls)):
         return
     _check_cranes(scenario)
-    faults = ((call.vessel, _fault(scenario, call)) for call in scenario.calls)
+    faults = dict.fromkeys((call.vessel, _fault(scenario, call)) for call in calls)
     raise_faults(
         "the list of calls", [f"vessel {shown(name)} {fault}." for name, fault in faults if fault]
     )

@@ -1,44 +1,27 @@
-"""What really happens: seeded draws of arrivals, handling times and breakdowns.
-
-Each stream is keyed by seed, replication, purpose and the vessel's name or the crane's number.
-Adding a vessel, a crane or a policy changes nobody else's draws.
-"""
+"""What really happens: seeded draws of arrivals, handling times, breakdowns and news."""
 
 import functools
-import hashlib
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from enum import IntEnum
 from statistics import fmean
 from typing import Any
 
-import numpy as np
-
+from scenarios.drawn_news import added_calls, draw_editions
 from scenarios.limits import to_the_second
 from scenarios.model import Scenario
-from scenarios.noise.distributions import STANDARD_NORMAL, Distribution
+from scenarios.noise.distributions import LEAST_FACTOR, STANDARD_NORMAL, Distribution
+from scenarios.noise.streams import Key, Purpose, shares, stream
+from scenarios.noise.uncertainty import Uncertainty
 from scenarios.schedule.call import Call
-
-LEAST_FACTOR = 0.05
-"""Handling never takes less than this part of its nominal time, whatever the distribution."""
-
-
-class _Purpose(IntEnum):
-    ARRIVAL = 1
-    HANDLING = 2
-    BREAKDOWN = 3
-    SHARED_DELAY = 4
-    ETA = 5
-    PACE = 6
-    WIND = 7
+from scenarios.schedule.news import Edition
 
 
 @dataclass(frozen=True)
 class Failures:
     """The endless breakdowns of every crane in one replication; or its gales, which all share."""
 
-    key: tuple[int, ...]
+    key: Key
     mtbf_hours: float
     mttr_hours: float
     since: float
@@ -46,8 +29,8 @@ class Failures:
 
     def of(self, crane: int) -> Iterator[tuple[float, float]]:
         """When the crane, numbered from 1, fails and is repaired."""
-        stream = (_Purpose.WIND, "") if self.shared else (_Purpose.BREAKDOWN, f"{crane}")
-        random = np.random.default_rng(_sequence(self.key, *stream))
+        purpose = (Purpose.WIND, "") if self.shared else (Purpose.BREAKDOWN, f"{crane}")
+        random = stream(self.key, *purpose)
         end = self.since
         while True:
             start = end + random.exponential(self.mtbf_hours)
@@ -69,6 +52,8 @@ class Future:
     paces: dict[str, tuple[float, ...]] = field(default_factory=dict)
     """Where pace varies, each equal part's time over the mean part's. So their mean is 1."""
     wind: Failures | None = None
+    editions: tuple[Edition, ...] = ()
+    """The news that was drawn, in order of time. A series has its own."""
 
     @property
     def stoppages(self) -> tuple[Failures, ...]:
@@ -76,62 +61,54 @@ class Future:
         return tuple(one for one in (self.failures, self.wind) if one)
 
 
-@functools.lru_cache(maxsize=2**17)
-def _words(name: str) -> tuple[int, ...]:
-    digest = hashlib.sha256(name.encode("utf-8", "surrogatepass")).digest()
-    return tuple(int.from_bytes(digest[start : start + 4], "little") for start in (0, 4, 8))
+def _noise_of(scenario: Scenario, call: Call) -> Uncertainty:
+    """An added call has the arrival error of the lead at which it is announced."""
+    noise = scenario.uncertainty
+    if call.vessel in scenario.call or not noise.added:
+        return scenario.noise
+    announced = replace(noise, as_of=call.arrival - noise.added.notice_hours)
+    return announced.for_arrivals({call.vessel: call.arrival})
 
 
-def _sequence(key: tuple[int, ...], purpose: _Purpose, name: str) -> np.random.SeedSequence:
-    return np.random.SeedSequence(np.array([*key, purpose, *_words(name)], np.uint32))
-
-
-def _shares(key: tuple[int, ...], purpose: _Purpose, name: str, count: int = 1) -> list[float]:
-    """Uniform numbers strictly between 0 and 1."""
-    words = _sequence(key, purpose, name).generate_state(count).tolist()
-    return [(word + 0.5) / 2**32 for word in words]
-
-
-def _arrival_error(scenario: Scenario, call: Call, key: tuple[int, ...]) -> float:
-    noise = scenario.noise
-    own, shared, error = noise.arrival_of(call.vessel), noise.shared_delay_of(call.vessel), 0.0
-    if own:
-        error += own.quantile(*_shares(key, _Purpose.ARRIVAL, call.vessel))
+def _arrivals(noise: Uncertainty, call: Call, key: Key) -> tuple[float, float]:
+    """When a ship comes, and when it would without any shared delay."""
+    own, shared = noise.arrival_of(call.vessel), noise.shared_delay_of(call.vessel)
+    alone = error = own.quantile(*shares(key, Purpose.ARRIVAL, call.vessel)) if own else 0.0
     if shared:
         window = math.floor(call.arrival / shared.window_hours)
-        struck, share = _shares(key, _Purpose.SHARED_DELAY, f"{window}", 2)
+        struck, share = shares(key, Purpose.SHARED_DELAY, f"{window}", 2)
         error += shared.delay.quantile(share) if struck < shared.chance else 0.0
-    return error * noise.scale
+    return to_the_second(call.arrival + error * noise.scale), call.arrival + alone * noise.scale
 
 
 @functools.lru_cache(maxsize=2**15)
-def _ranks(key: tuple[int, ...], vessel: str, count: int) -> Any:
-    return np.random.default_rng(_sequence(key, _Purpose.HANDLING, vessel)).permutation(count)
+def _ranks(key: Key, vessel: str, count: int) -> Any:
+    return stream(key, Purpose.HANDLING, vessel).permutation(count)
 
 
-def _handling_factor(scenario: Scenario, call: Call, key: tuple[int, ...], strata: int) -> float:
+def _handling_factor(scenario: Scenario, call: Call, key: Key, strata: int) -> float:
     own = scenario.uncertainty.handling_of(call.vessel)
     if not own:
         return 1.0
-    (share,) = _shares(key, _Purpose.HANDLING, call.vessel)
+    (share,) = shares(key, Purpose.HANDLING, call.vessel)
     if strata:
         share = (int(_ranks(key[:-1], call.vessel, strata)[key[-1] % strata]) + share) / strata
     factor = own.quantile(share)
     return max(1 + (factor - 1) * scenario.uncertainty.scale, LEAST_FACTOR)
 
 
-def _part_factors(scenario: Scenario, call: Call, key: tuple[int, ...]) -> list[float]:
+def _part_factors(scenario: Scenario, call: Call, key: Key) -> list[float]:
     """The factor of each part of a call; none if its pace does not vary."""
     noise = scenario.uncertainty
     if not (pace := noise.pace_of(call.vessel)):
         return []
     shape = Distribution("lognormal", mean=1, cv=pace.cv)
-    shares = _shares(key, _Purpose.PACE, call.vessel, pace.parts)
-    return [max(1 + (shape.quantile(share) - 1) * noise.scale, LEAST_FACTOR) for share in shares]
+    drawn = shares(key, Purpose.PACE, call.vessel, pace.parts)
+    return [max(1 + (shape.quantile(share) - 1) * noise.scale, LEAST_FACTOR) for share in drawn]
 
 
 def _eta_updates(
-    scenario: Scenario, call: Call, arrival: float, key: tuple[int, ...]
+    scenario: Scenario, call: Call, arrival: float, key: Key
 ) -> tuple[tuple[float, float], ...]:
     """ETAs along a Brownian bridge from the expected arrival to the true one.
 
@@ -139,10 +116,10 @@ def _eta_updates(
     give that arrival away.
     """
     control = scenario.control
-    mean, spread = scenario.noise.delay_moments(call.vessel)
+    mean, spread = _noise_of(scenario, call).delay_moments(call.vessel)
     eta = call.arrival + mean
     updates, parts = [], control.eta_updates + 1
-    for done, share in enumerate(_shares(key, _Purpose.ETA, call.vessel, control.eta_updates)):
+    for done, share in enumerate(shares(key, Purpose.ETA, call.vessel, control.eta_updates)):
         left = parts - done
         wobble = spread * math.sqrt((left - 1) / left / parts) * STANDARD_NORMAL.inv_cdf(share)
         eta += (arrival - eta) / left + wobble
@@ -156,22 +133,27 @@ def _eta_updates(
 
 
 def on_schedule(scenario: Scenario) -> Future:
-    """The future in which everything goes as announced."""
-    return Future(
-        {call.vessel: call.arrival for call in scenario.calls}, dict.fromkeys(scenario.call, 1.0)
-    )
+    """The future in which everything goes as announced; in a series, as last announced."""
+    calls = scenario.in_the_end.call
+    return Future({name: call.arrival for name, call in calls.items()}, dict.fromkeys(calls, 1.0))
 
 
 def as_berthed(scenario: Scenario, future: Future) -> Scenario:
     """The scenario with each vessel at the berth where it lay in a future."""
-    if not future.berth:
-        return scenario
-    calls = (
+    calls = [
         replace(call, berth=future.berth[call.vessel], allowed=(), position=None)
-        for call in scenario.calls
+        for call in (scenario.calls if future.berth else ())
         if call.vessel in future.berth
-    )
-    return scenario.with_schedule(scenario.schedule.revised(calls))
+    ]
+    if all(call == scenario.call[call.vessel] for call in calls):
+        return scenario
+    berthed = scenario.with_schedule(scenario.schedule.revised(calls))
+    return replace(berthed, editions=scenario.editions) if scenario.editions else berthed
+
+
+def as_it_came(scenario: Scenario, future: Future) -> Scenario:
+    """The closed list of the calls that really come in a future, with their true workloads."""
+    return as_berthed(scenario.in_the_end.after_all(future.editions), future)
 
 
 def draw_future(
@@ -186,11 +168,17 @@ def draw_future(
     of its distribution, over that many replications. That steadies a call's median and its band.
     """
     key = (seed % 2**32, seed >> 32 & 0xFFFFFFFF, sample, replication)
-    noise, calls = scenario.uncertainty, scenario.calls
-    arrivals = {
-        call.vessel: to_the_second(call.arrival + _arrival_error(scenario, call, key))
-        for call in calls
-    }
+    noise, editions = scenario.uncertainty, tuple[Edition, ...]()
+    if scenario.editions:
+        calls, arrivals = scenario.in_the_end.calls, on_schedule(scenario).arrival
+    else:
+        added = added_calls(scenario, key)
+        calls = (*scenario.calls, *added)
+        drawn = {call.vessel: _arrivals(_noise_of(scenario, call), call, key) for call in calls}
+        arrivals = {name: own for name, (own, _) in drawn.items()}
+        if noise.has_news:
+            unshared = {name: own for name, (_, own) in drawn.items()}
+            editions = draw_editions(scenario, key, added, arrivals, unshared)
     factors, paces = (
         {call.vessel: _handling_factor(scenario, call, key, strata) for call in calls},
         {},
@@ -217,9 +205,10 @@ def draw_future(
         {
             call.vessel: _eta_updates(scenario, call, arrivals[call.vessel], key)
             for call in calls
-            if scenario.control.eta_updates
+            if scenario.control.eta_updates and not (scenario.editions or noise.edition_hours)
         },
         failures,
         paces=paces,
         wind=wind,
+        editions=editions,
     )

@@ -11,13 +11,14 @@ from typing import Any
 from scenarios.errors import InputError, shown, suggestion
 from scenarios.model import Control, Fitted, Scenario
 from scenarios.noise.uncertainty import Uncertainty
-from scenarios.quay.model import Planning, Quay, with_crane_limits
+from scenarios.quay.model import Planning, Quay
 from scenarios.reading.calls import CallTable, read_calls
 from scenarios.reading.formats.text import read_bytes
 from scenarios.reading.formats.toml import read_toml
 from scenarios.reading.options import InputOptions
 from scenarios.reading.published import INSTANCE_NOTES, instance_settings, is_instance
-from scenarios.reading.tables.headers import CALL_FIELDS, OPTIONAL_FIELDS
+from scenarios.reading.tables.daily_files import are_files
+from scenarios.reading.tables.headers import AS_OF, CALL_FIELDS, OPTIONAL_FIELDS
 from scenarios.reading.tables.typed_times import hours_of
 from scenarios.reading.validation import (
     as_table,
@@ -48,7 +49,7 @@ from scenarios.storing import as_settings
 _BUILT_IN = Path(__file__).parent / "builtin"
 _SECTIONS = {"quay": Quay, "planning": Planning, "control": Control}
 _READING = ("calls", "origin", "columns", "input", "vessels")
-_KEYS = ("name", *_READING, *_SECTIONS, "uncertainty", "fit")
+_KEYS = ("name", *_READING, *_SECTIONS, "uncertainty", "fit", "editions")
 
 
 def builtin_names() -> list[str]:
@@ -77,8 +78,12 @@ def _file_settings(source: str | os.PathLike[str]) -> tuple[dict[str, Any], str]
     if path.suffix.casefold() != ".toml":
         return {"name": path.stem, "calls": path}, str(source)
     settings = {"name": path.stem} | read_toml(path)
-    if isinstance(settings.get("calls"), str):
-        settings["calls"] = path.parent / settings["calls"].strip().replace("\\", "/")
+
+    def beside(name: str) -> Path:
+        return path.parent / name.strip().replace("\\", "/")
+
+    if are_files(calls := settings.get("calls", ())):
+        settings["calls"] = beside(calls) if isinstance(calls, str) else list(map(beside, calls))
     return settings, str(source)
 
 
@@ -146,6 +151,8 @@ def load_scenario(
 ) -> Scenario:
     """Load a built-in name, a TOML file, a table of calls, a DataFrame or a `manifest.json`.
 
+    A folder or a list of files is a series of editions.
+
     `settings` overrides keys, as in `{"quay.cranes": 8}`. A `Scenario` gives a changed
     copy. A dictionary is read as a TOML file's contents. A table of calls alone needs `cranes`.
     """
@@ -183,7 +190,7 @@ def settings_with_its_table(scenario: Scenario) -> dict[str, Any]:
     """`as_settings`, with the file of calls and the way to read it in place of the calls."""
     stored = as_settings(scenario)
     options = {**stored.get("input", {}), **scenario.reading.get("input", {})}
-    return stored | {"origin": None} | scenario.reading | {"input": options}
+    return stored | {"origin": None, "editions": ()} | scenario.reading | {"input": options}
 
 
 def _load(source: Any, overrides: Mapping[str, Any], also: Set[str] = frozenset()) -> Scenario:
@@ -196,9 +203,9 @@ def _load(source: Any, overrides: Mapping[str, Any], also: Set[str] = frozenset(
         given, where = _file_settings(source)
     else:
         given, where = {"name": "calls", "calls": source}, "the scenario"
-    given = with_overrides(given, overrides)
+    given = with_overrides(given | ({"editions": ()} if "calls" in overrides else {}), overrides)
     reading = {key: given[key] for key in _READING if given.get(key) is not None}
-    if not isinstance(given.get("calls"), str | Path):
+    if not are_files(given.get("calls")):
         reading = (
             source.reading if isinstance(source, Scenario) and "calls" not in overrides else {}
         )
@@ -206,12 +213,17 @@ def _load(source: Any, overrides: Mapping[str, Any], also: Set[str] = frozenset(
         sections, table = _sections(given), as_table(given.get("quay", {}), "quay")
         check_keys(table, [field.name for field in dataclasses.fields(Quay)], "quay")
         berths = given_berths(table.get("berths"))
-        mapping, options = reading_settings(given, (*CALL_FIELDS, *OPTIONAL_FIELDS))
+        mapping, options = reading_settings(given, (*CALL_FIELDS, *OPTIONAL_FIELDS, AS_OF))
         limits = {key: table[key] for key in ("max_cranes_per_vessel",) if key in table}
         limit = build(
             Quay, {"berths": (), "berth_length": (), "cranes": 1} | limits, "quay"
         ).max_cranes_per_vessel
-        stored = stored_schedule(given, berths) if isinstance(given["calls"], list) else None
+        is_stored = isinstance(given["calls"], list) and not are_files(given["calls"])
+        if given.get("editions") and not is_stored:
+            raise InputError(
+                "editions are read from the table of calls. Set columns.as_of instead."
+            )
+        stored = stored_schedule(given, berths) if is_stored else None
         asked = asked_fields(table, sections["planning"]) | set(also)
         vessels = as_table(given.get("vessels", {}), "vessels")
         measured = {
@@ -236,10 +248,11 @@ def _load(source: Any, overrides: Mapping[str, Any], also: Set[str] = frozenset(
         schedule = schedule._replace(berths=schedule.berths or berths_for(table))
         schedule = with_own_settings(schedule, vessels)
         quay = build_quay(table, schedule.berths, schedule.clock)
+        schedule = schedule.with_each(quay.with_crane_limit)
         scenario = Scenario(
             str(given.get("name", "scenario")),
             quay,
-            with_crane_limits(quay, schedule.calls),
+            schedule.calls,
             uncertainty=_uncertainty(given, schedule),
             reading=reading,
             origin=schedule.clock.origin,
@@ -247,6 +260,7 @@ def _load(source: Any, overrides: Mapping[str, Any], also: Set[str] = frozenset(
             notes=schedule.notes,
             date_order=schedule.date_order,
             headers=schedule.headers,
+            editions=schedule.editions,
             **sections,
         )
         check_whole(scenario)

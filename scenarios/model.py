@@ -5,6 +5,9 @@ Times are hours from the scenario's origin. The annotations state the legal rang
 """
 
 import copy
+import math
+import statistics
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import cached_property
@@ -21,6 +24,7 @@ from scenarios.quay.model import Quay
 from scenarios.quay.rules import QuayRules
 from scenarios.schedule.call import Call
 from scenarios.schedule.listing import Schedule
+from scenarios.schedule.news import Edition, in_the_end
 
 _MARGIN_HOURS = 60 * 24
 
@@ -86,6 +90,8 @@ class Scenario:
     """The settings by which the calls were read, where they came from a file."""
     time_zone: str | None = None
     """That of the terminal's clock, as in Europe/Berlin. Hours are those that really pass."""
+    editions: tuple[Edition, ...] = ()
+    """Those of a series. `calls` is the first, so its entry here changes nothing."""
 
     @cached_property
     def clock(self) -> LocalClock:
@@ -104,11 +110,83 @@ class Scenario:
 
     def with_schedule(self, schedule: Schedule) -> "Scenario":
         """The same quay with other calls. What its rules have worked out is kept, if it holds."""
-        revised = replace(self, calls=schedule.calls)
+        revised = replace(self, calls=schedule.calls, editions=())
         vars(revised)["schedule"] = schedule
         if revised._hours == self._hours:
             vars(revised)["rules"] = self.rules
         return revised
+
+    @cached_property
+    def first_edition(self) -> "Scenario":
+        """What is known at the start, with no trace of anything later."""
+        return self.known_at(-math.inf)
+
+    @cached_property
+    def every_call(self) -> tuple[Call, ...]:
+        """Each call, in every form that an edition gives it."""
+        return (*self.calls, *(call for edition in self.editions for call in edition.calls))
+
+    @cached_property
+    def in_the_end(self) -> "Scenario":
+        """The calls of a series that really came, each as it was last listed."""
+        return self.after_all(self.editions)
+
+    def known_at(self, time: float) -> "Scenario":
+        """A series as the closed list that its editions had made by some time."""
+        if not self.editions:
+            return self
+        editions = [self.editions[0], *(one for one in self.editions[1:] if one.as_of <= time)]
+        known = self.after_all(editions)
+        noise = self.uncertainty
+        own = {name: one for name, one in noise.vessels.items() if name in known.call}
+        closed = replace(
+            known,
+            notes=(),
+            reading={},
+            uncertainty=replace(noise, as_of=editions[-1].as_of, vessels=own),
+        )
+        return closed.with_schedule(known.schedule)
+
+    @cached_property
+    def with_every_call(self) -> "Scenario":
+        """With each call that was ever listed, for looking up the names in a plan."""
+        last = self.in_the_end.schedule
+        return (
+            self.with_schedule(last.revised(last.dropped.values()))
+            if self.editions or last.dropped
+            else self
+        )
+
+    def after_all(self, editions: Sequence[Edition]) -> "Scenario":
+        """The closed list that some editions end in."""
+        if not editions:
+            return self
+        schedule = in_the_end(self.schedule, editions)
+        closed = replace(self, calls=schedule.calls, editions=())
+        vars(closed)["schedule"] = schedule
+        return closed
+
+    def after(self, edition: Edition) -> "Scenario":
+        """What is known once one more edition is out.
+
+        The measures of a usual call stay as they were, so this takes no longer on a long list.
+        """
+        schedule, new = self.schedule.revised(edition.calls, edition.dropped), edition.calls
+        noise = (
+            replace(self.uncertainty, as_of=edition.as_of) if edition.whole else self.uncertainty
+        )
+        known = replace(self, calls=schedule.calls, uncertainty=noise)
+        kept = ["clock", "room", "typical_hours", "usual_weight"]
+        latest = max((call.arrival for call in new), default=0.0)
+        kept += ["rules"] * (not self.time_zone or latest < self.rules.hours[1] - _MARGIN_HOURS / 2)
+        is_simple = self.is_simple and Schedule(new).is_simple
+        vars(known).update(
+            {name: getattr(self, name) for name in kept},
+            schedule=schedule,
+            is_simple=is_simple,
+            is_plain=is_simple and self.is_plain and not any(map(self.rules.is_chosen, new)),
+        )
+        return known
 
     @cached_property
     def call(self) -> dict[str, Call]:
@@ -123,7 +201,7 @@ class Scenario:
     @cached_property
     def opening(self) -> float:
         """When the quay opens by the schedule: at hour 0, or at an earlier first arrival."""
-        return min(0.0, *(call.arrival for call in self.calls))
+        return min([0.0, *(call.arrival for call in self.calls)])
 
     @cached_property
     def _hours(self) -> tuple[float, float]:
@@ -158,6 +236,17 @@ class Scenario:
         return max(int((rules.last_place + rules.gap) / (mean + rules.gap)), 1)
 
     @cached_property
+    def typical_hours(self) -> float:
+        """The mean of the calls' shortest handling times."""
+        return statistics.fmean(map(self.rules.fastest_handling, self.calls))
+
+    @cached_property
+    def usual_weight(self) -> float:
+        """What an hour of a usual vessel's time costs. The search divides all weights by it."""
+        own = map(self.rules.weights, self.calls)
+        return statistics.median(max(one.waiting, one.handling) or one.late or 1 for one in own)
+
+    @cached_property
     def berthing(self) -> QuayRules:
         """For programs written against earlier releases: the rules, with the calls beside them."""
         both = copy.copy(self.rules)
@@ -186,6 +275,7 @@ class Scenario:
 
     def __repr__(self) -> str:
         return (
-            f"<Scenario {self.name!r}: {len(self.calls)} calls, "
+            f"<Scenario {self.name!r}: {len(self.calls)} calls"
+            f"{f' in the first of {len(self.editions)} editions' * bool(self.editions)}, "
             f"{self.quay.extent}, {self.quay.cranes} cranes>"
         )

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from scenarios.model import Scenario
-from scenarios.schedule.call import Call
+from scenarios.schedule.call import Call, with_work
 
 STATUSES = ("expected", "waiting", "alongside", "gone")
 LEEWAY = 5 / 60
@@ -35,13 +35,6 @@ class Status(NamedTuple):
 def on_its_way(call: Call) -> Status:
     """A call as scheduled, before it has come."""
     return Status(call.vessel, "expected", call.arrival, call.berth, call.position, call.workload)
-
-
-def with_work(call: Call, workload: float) -> Call:
-    """A call with another workload, and its own handling times in proportion."""
-    share = workload / call.workload
-    hours = tuple(max(one * share, 0.001) for one in call.hours_by_cranes)
-    return replace(call, workload=workload, hours_by_cranes=hours)
 
 
 def call_as_it_stands(scenario: Scenario, status: Status, now: float) -> Call:

@@ -33,7 +33,7 @@ def as_settings(scenario: Scenario) -> dict[str, Any]:
         Quay: [whole["quay"]],
         Planning: [whole["planning"]],
         Control: [whole["control"]],
-        Call: whole["calls"],
+        Call: [*whole["calls"], *(call for one in whole["editions"] for call in one["calls"])],
         Outage: whole["quay"]["outages"],
         Uncertainty: [whole["uncertainty"]],
     }
@@ -46,7 +46,7 @@ def as_settings(scenario: Scenario) -> dict[str, Any]:
     if scenario.quay.gantry_speed == float("inf"):
         whole["quay"]["gantry_speed"] = "inf"
     whole["input"] = scenario.time_zone and {"time_zone": scenario.time_zone}
-    keys = (*_STORED, *(key for key in ("fit", "input") if whole[key]))
+    keys = (*_STORED, *(key for key in ("fit", "input", "editions") if whole[key]))
     settings: dict[str, Any] = json.loads(json.dumps({key: whole[key] for key in keys}))
     return settings
 

@@ -19,7 +19,6 @@ from experiments.backtests.crews import Crews, Sizes
 from experiments.intervals import Sample
 from scenarios import Call, Quay, Scenario
 from scenarios.noise.distributions import Distribution
-from scenarios.quay.model import with_crane_limits
 from sim.replaying import Replays
 from sim.simulator import PolicyChoice
 
@@ -65,7 +64,7 @@ class Values(NamedTuple):
         """A scenario with these values."""
         quay = self.on(scenario.quay)
         noise = replace(scenario.uncertainty, handling=Distribution("lognormal", cv=self.cv))
-        calls = with_crane_limits(quay, scenario.calls)
+        calls = tuple(map(quay.with_crane_limit, scenario.calls))
         return replace(scenario, quay=quay, calls=calls, uncertainty=noise)
 
 

@@ -9,7 +9,8 @@ from optimizer.model.plan import TOLERANCE, Plan, place_of
 from optimizer.model.situation import Job, Situation
 from scenarios import Scenario
 from scenarios.quay.model import Outage
-from scenarios.status import Status, what_is_left, with_work
+from scenarios.schedule.call import with_work
+from scenarios.status import Status, what_is_left
 
 
 def _status(situation: Situation, job: Job) -> Status:

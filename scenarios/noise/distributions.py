@@ -6,11 +6,13 @@ and every noise level, which keeps random numbers common across the cells of a s
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from statistics import NormalDist, fmean, pstdev
 from typing import Annotated, Literal
 
+import numpy as np
 from annotated_types import Interval, MaxLen
+from numpy.typing import NDArray
 
 from scenarios.limits import MOST_CALLS
 
@@ -18,6 +20,11 @@ Amount = Annotated[float, Interval(ge=-10_000, le=10_000)]
 Spread = Annotated[float, Interval(ge=0, le=10_000)]
 Family = Literal["normal", "lognormal", "gamma", "erlang", "triangular", "uniform", "empirical"]
 
+Sample = NDArray[np.float64]
+
+LEAST_FACTOR = 0.05
+"""Work never takes less than this part of its nominal time, whatever the distribution."""
+SHARES = [(index + 0.5) / 200 for index in range(200)]
 STANDARD_NORMAL = NormalDist()
 SET_BY_USER = "set by the user"
 ASSUMED = "default assumption"
@@ -161,3 +168,9 @@ class Distribution:
 
     def __str__(self) -> str:
         return f"{self.distribution}, mean {self.expected:.3g}, sd {self.spread:.3g}"
+
+
+@lru_cache(maxsize=256)
+def quantiles(distribution: Distribution | None) -> Sample:
+    """Equally likely values, in rising order: one for each of `SHARES`."""
+    return np.array([distribution.quantile(share) if distribution else 0.0 for share in SHARES])

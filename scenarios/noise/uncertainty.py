@@ -1,14 +1,15 @@
-"""What may differ from the schedule: arrivals, handling times, weather and breakdowns."""
+"""What may differ from the schedule: arrivals, work, weather, breakdowns and the list itself."""
 
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Annotated, Literal
 
 from annotated_types import Interval
 
-from scenarios.limits import MOST_HOURS
-from scenarios.noise.distributions import ASSUMED, SET_BY_USER, Distribution
+from scenarios.limits import MOST_HOURS, Hours
+from scenarios.noise.distributions import ASSUMED, LEAST_FACTOR, SET_BY_USER, Distribution
 
 Span = Annotated[float, Interval(ge=0.01, le=MOST_HOURS)]
 
@@ -66,6 +67,51 @@ class SharedDelay:
 
 
 @dataclass(frozen=True)
+class Dropped:
+    """Each call is dropped with a chance. That is learnt so long before its announced arrival."""
+
+    chance: Annotated[float, Interval(ge=0, le=1)] = 0.07
+    notice_hours: Hours = 72
+    source: str = SET_BY_USER
+
+    def __str__(self) -> str:
+        return f"{100 * self.chance:.3g}% of calls, learnt {self.notice_hours:g} h ahead"
+
+
+@dataclass(frozen=True)
+class Added:
+    """Calls like the scenario's own come at random, and are announced so long ahead."""
+
+    per_day: Annotated[float, Interval(ge=0, le=1000)] = 0.2
+    notice_hours: Hours = 48
+    source: str = SET_BY_USER
+
+    def __str__(self) -> str:
+        return f"{self.per_day:g} a day, announced {self.notice_hours:g} h ahead"
+
+
+@dataclass(frozen=True)
+class Workload:
+    """The true workload is the announced one times a factor, learnt so long before arrival."""
+
+    cv: Annotated[float, Interval(ge=0, le=3)] = 0.2
+    notice_hours: Hours = 24
+    source: str = SET_BY_USER
+
+    @cached_property
+    def shape(self) -> Distribution:
+        """That of the factor."""
+        return Distribution("lognormal", mean=1, cv=self.cv)
+
+    def factor(self, share: float, scale: float) -> float:
+        """The one below which a share of them fall."""
+        return max(1 + (self.shape.quantile(share) - 1) * scale, LEAST_FACTOR)
+
+    def __str__(self) -> str:
+        return f"lognormal with cv {self.cv:g}, learnt {self.notice_hours:g} h ahead"
+
+
+@dataclass(frozen=True)
 class LeadError:
     """The arrival error of the calls that were over so many hours away when they were announced."""
 
@@ -96,6 +142,22 @@ class Uncertainty:
     arrival_by_lead: tuple[LeadError, ...] = ()
     as_of: Annotated[float, Interval(ge=-MOST_HOURS, le=MOST_HOURS)] | None = None
     """When the schedule was made. Leads count from then, or else from hour 0."""
+    dropped: Dropped | None = None
+    added: Added | None = None
+    workload: Workload | None = None
+    edition_hours: Annotated[float, Interval(ge=1, le=MOST_HOURS)] | None = None
+    """So often, every ETA is revised, and then has the error of its new lead."""
+
+    @property
+    def has_news(self) -> bool:
+        """Whether the list of calls changes at random."""
+        return bool(
+            self.scale and (self.dropped or self.added or self.workload or self.edition_hours)
+        )
+
+    def without_news(self) -> "Uncertainty":
+        """The same, for a list that never changes."""
+        return replace(self, dropped=None, added=None, workload=None, edition_hours=None)
 
     def _error_at(self, arrival: float) -> Distribution | None:
         lead = arrival - (self.as_of or 0)
@@ -143,3 +205,13 @@ class Uncertainty:
         """How pace varies within a call, unless this vessel's own handling noise is turned off."""
         spared = vessel in self.vessels and self.handling_of(vessel) is None
         return None if spared or not self.scale else self.pace
+
+    def dropped_of(self, vessel: str) -> Dropped | None:
+        """The chance of a drop, unless this vessel's own arrival error is turned off."""
+        spared = vessel in self.vessels and self.vessels[vessel].arrival is None
+        return None if spared else self.dropped
+
+    def workload_of(self, vessel: str) -> Workload | None:
+        """How the workload is revised, unless this vessel's own handling noise is turned off."""
+        spared = vessel in self.vessels and self.vessels[vessel].handling is None
+        return None if spared else self.workload

@@ -2,7 +2,6 @@
 
 import itertools
 import math
-from collections.abc import Iterable
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Annotated, Any, Literal
@@ -139,6 +138,11 @@ class Quay:
         sized = [one.cranes for one in self.cranes_by_size if one.holds(call)]
         return max(*sized, call.min_cranes) if sized else self.max_cranes_per_vessel
 
+    def with_crane_limit(self, call: Call) -> Call:
+        """A call with the most cranes that it can have here."""
+        most = self.most_cranes(call)
+        return call if call.max_cranes == most else replace(call, max_cranes=most)
+
     @cached_property
     def position(self) -> dict[str, int]:
         """Each berth's place along the quay, counted from 0."""
@@ -251,11 +255,3 @@ class Planning:
     def period_hours(self) -> float:
         """The length of a period."""
         return to_the_second(self.period_minutes / 60)
-
-
-def with_crane_limits(quay: Quay, calls: Iterable[Call]) -> tuple[Call, ...]:
-    """The calls, each with the most cranes that it can have on this quay."""
-    limits = ((call, quay.most_cranes(call)) for call in calls)
-    return tuple(
-        call if call.max_cranes == most else replace(call, max_cranes=most) for call, most in limits
-    )

@@ -191,6 +191,7 @@ def read_actuals(
     A vessel left out runs to plan. `settings` are `columns.*` and `input.*` keys for this table;
     without them, the headers of the scenario's own table are tried too.
     """
+    scenario = scenario.in_the_end
     return read_beside(
         source, scenario, settings or {}, ACTUAL_FIELDS, lambda rows: _future(rows, scenario)
     )

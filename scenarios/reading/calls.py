@@ -3,24 +3,29 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Container, Mapping, Sequence, Set
+from collections.abc import Callable, Container, Mapping, Sequence, Set
 from datetime import datetime, time, timedelta
+from functools import partial
 from typing import Any, NamedTuple
 
 from scenarios.errors import counted, listing, shown
-from scenarios.limits import MOST_CALLS, MOST_WORKLOAD
+from scenarios.limits import MOST_CALLS, MOST_ROWS, MOST_WORKLOAD
 from scenarios.quay.clock import LocalClock
 from scenarios.reading.formats.toml import toml_text
 from scenarios.reading.options import InputOptions
+from scenarios.reading.series import read_editions
 from scenarios.reading.tables.berths import read_berths
 from scenarios.reading.tables.calendars import Moment
 from scenarios.reading.tables.cells import crane_counts, hours_by_cranes, metres_or_number, pins
+from scenarios.reading.tables.daily_files import daily_files, joined
 from scenarios.reading.tables.dates import is_bare_date
 from scenarios.reading.tables.headers import (
     ARRIVED,
+    AS_OF,
     CALL_FIELDS,
     OPTIONAL_FIELDS,
     WORKLOAD,
+    Field,
     assign,
     candidates,
     names_parts,
@@ -31,11 +36,12 @@ from scenarios.reading.tables.numbers import read_numbers
 from scenarios.reading.tables.oddities import warn_of_oddities
 from scenarios.reading.tables.opening import read_table
 from scenarios.reading.tables.planned_or_actual import actual_arrival, warn_of_unused_actuals
-from scenarios.reading.tables.ranges import own_clock
+from scenarios.reading.tables.ranges import first_editions_clock, own_clock
 from scenarios.reading.tables.references import read_voyages
 from scenarios.reading.tables.table import Table, without_unreadable
 from scenarios.reading.tables.times import as_hours, read_moments
-from scenarios.schedule.call import Call
+from scenarios.schedule.call import TIMES, Call
+from scenarios.schedule.news import Edition
 
 BY_NAME = "by name"
 """Among the fields asked for: any whose column has just the field's own name."""
@@ -43,7 +49,6 @@ _MAY_BE_ZERO = {"position": 100_000} | dict.fromkeys(
     ("waiting_weight", "handling_weight", "late_weight", "position_weight"), 1_000_000
 )
 LARGEST = {"length": 100_000, "draft": 100, "priority": 1_000_000} | _MAY_BE_ZERO
-_TIMES = ("arrival", "due", "not_before", "departed", "arrived")
 
 
 class CallTable(NamedTuple):
@@ -56,6 +61,17 @@ class CallTable(NamedTuple):
     date_order: Any = None
     headers: tuple[tuple[str, tuple[str, ...]], ...] = ()
     """Those of each field."""
+    editions: tuple[Edition, ...] = ()
+
+    @property
+    def every_call(self) -> list[Call]:
+        """Each call, in every form that an edition gives it."""
+        return [*self.calls, *(call for edition in self.editions for call in edition.calls)]
+
+    def with_each(self, change: Callable[[Call], Call]) -> "CallTable":
+        """The same, with a change made to every one of those."""
+        editions = tuple(edition.with_each(change) for edition in self.editions)
+        return self._replace(calls=tuple(map(change, self.calls)), editions=editions)
 
 
 def counts_lifts(own: Sequence[str]) -> bool:
@@ -97,6 +113,8 @@ def _workloads(table: Table) -> list[float]:
     if "workload" not in table.columns and default is None:
         table.lacks("workload", ", or give every call the same with input.default_workload")
     workloads = read_numbers(table, "workload", MOST_WORKLOAD, count=True)
+    if "as_of" in table.columns:  # An earlier edition may know it.
+        return [workload or math.nan for workload in workloads]
     missing = [index for index, workload in enumerate(workloads) if not workload]
     if default is not None and missing:
         table.notes.warn(
@@ -128,7 +146,7 @@ def _optional_values(table: Table, hours: dict[str, list[float | None]]) -> list
             f"{table.source}, column {table.title('priority')}: a priority multiplies a call's "
             "hours, so 1 is the same as none. Give more, there or under [vessels]."
         )
-    columns |= {name: hours[name] for name in _TIMES[2:] if name in hours}
+    columns |= {name: hours[name] for name in TIMES[2:] if name in hours}
     columns |= {"voyage": read_voyages(table)}
     if "min_cranes" in table.columns:
         columns["min_cranes"] = crane_counts(table, "min_cranes")
@@ -183,6 +201,18 @@ def distinct_names(table: Table, arrivals: Sequence[float], names: list[str]) ->
     return names
 
 
+def open_calls(
+    source: Any,
+    fields: Sequence[Field],
+    mapping: Mapping[str, Sequence[str]],
+    options: InputOptions,
+) -> Table:
+    """One table, or the daily files of a series."""
+    most = MOST_ROWS if mapping.get("as_of") else MOST_CALLS
+    read = partial(read_table, fields=fields, mapping=mapping, options=options, most=most)
+    return joined(files, read) if (files := daily_files(source)) else read(source)
+
+
 def read_calls(
     source: Any,
     mapping: Mapping[str, Sequence[str]],
@@ -197,8 +227,8 @@ def read_calls(
     `asked` names the optional fields that the scenario has a use for. The vessels that are
     `measured` get their lengths from elsewhere.
     """
-    fields = [*CALL_FIELDS, *(one for one in OPTIONAL_FIELDS if one.name in mapping)]
-    table = read_table(source, fields, mapping, options, MOST_CALLS)
+    fields = [*CALL_FIELDS, *(one for one in (*OPTIONAL_FIELDS, AS_OF) if one.name in mapping)]
+    table = open_calls(source, fields, mapping, options)
     if "departed" not in asked:
         warn_of_unused_actuals(table)
     _take_optional_columns(table, asked)
@@ -216,8 +246,10 @@ def _schedule(
     measured: Container[str] | None,
 ) -> CallTable:
     """`measured` is None unless every call needs a length."""
-    moments = read_moments(table, _TIMES)
-    clock = own_clock(table, moments, "arrival")
+    moments, is_series = read_moments(table, (*TIMES, "as_of")), "as_of" in table.columns
+    clock = (
+        first_editions_clock(table, moments) if is_series else own_clock(table, moments, "arrival")
+    )
     if "due" in moments:
         moments["due"] = _timed_dues(table, moments["due"])
     hours = {
@@ -225,12 +257,10 @@ def _schedule(
         for name, values in moments.items()
         if "arrival" in moments
     }
-    for index, arrival in enumerate(hours.get("arrival", ())):
-        if arrival is None:
+    for name, what in (("arrival", "arrival"), ("as_of", "edition")):
+        for index in (index for index, at in enumerate(hours.get(name, ())) if at is None):
             table.fault(
-                index,
-                "arrival",
-                "gives no arrival. Give one, or leave the row out with input.drop.",
+                index, name, f"gives no {what}. Give one, or leave the row out with input.drop."
             )
     for index, name in enumerate(table.texts("vessel") if "vessel" in table.columns else ()):
         if not name:
@@ -240,7 +270,8 @@ def _schedule(
     if "arrival" not in hours:
         table.raise_faults()
     arrivals = [arrival or 0.0 for arrival in hours["arrival"]]
-    names = distinct_names(table, arrivals, table.texts("vessel"))
+    ships = table.texts("vessel")
+    names = ships if is_series else distinct_names(table, arrivals, ships)
     for index, extra in enumerate(extras if "length" in table.columns else ()):
         if measured is not None and "length" not in extra and names[index] not in measured:
             table.fault(
@@ -271,6 +302,12 @@ def _schedule(
             strict=True,
         )
     )
-    warn_of_oddities(table, calls)
+    editions: tuple[Edition, ...] = ()
+    if is_series:
+        calls, editions = read_editions(table, calls, [at or 0.0 for at in hours["as_of"]], clock)
+    else:
+        warn_of_oddities(table, list(zip((number for number, _ in table.rows), calls, strict=True)))
     warn_of_leftovers(table, ("arrival", "due"))
-    return CallTable(calls, quay_berths, clock, (), table.date_order, table.headers_by_field)
+    return CallTable(
+        calls, quay_berths, clock, (), table.date_order, table.headers_by_field, editions
+    )

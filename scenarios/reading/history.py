@@ -9,7 +9,7 @@ from scenarios.errors import InputError, listing, shown
 from scenarios.feasibility import require_servable
 from scenarios.limits import MOST_WORKLOAD
 from scenarios.model import Scenario
-from scenarios.quay.model import Quay, with_crane_limits
+from scenarios.quay.model import Quay
 from scenarios.reading.actuals import read_beside, real_berths, real_times
 from scenarios.reading.calls import LARGEST, distinct_names
 from scenarios.reading.tables.cells import metres_or_number
@@ -122,7 +122,7 @@ def read_history(source: Any, scenario: Scenario, settings: Mapping[str, Any]) -
     calls = read_beside(
         source, scenario, settings, HISTORY_FIELDS, lambda table: _calls(table, scenario)
     )
-    real = replace(scenario, calls=with_crane_limits(scenario.quay, calls), reading={})
+    real = replace(scenario, calls=tuple(map(scenario.quay.with_crane_limit, calls)), reading={})
     try:
         require_servable(real)
     except InputError as error:

@@ -9,18 +9,24 @@ from typing import Any, TypeVar
 from scenarios.errors import InputError, shown, suggestion
 from scenarios.noise.distributions import SET_BY_USER, Distribution
 from scenarios.noise.uncertainty import (
+    Added,
     Breakdowns,
+    Dropped,
     LeadError,
     Pace,
     SharedDelay,
     Uncertainty,
     VesselNoise,
     Wind,
+    Workload,
 )
 from scenarios.reading.options import InputOptions
 from scenarios.reading.tables.headers import ARRIVAL, Field
 
 Section = TypeVar("Section")
+_NOISES: dict[str, type] = {
+    kind.__name__.lower(): kind for kind in (Breakdowns, Wind, Pace, Dropped, Added, Workload)
+}
 
 
 def as_table(value: Any, where: str) -> dict[str, Any]:
@@ -142,10 +148,10 @@ def build_uncertainty(value: Any) -> Uncertainty:
     table = _noises(
         {"arrival": None, "handling": None} if _is_off(value) else as_table(value, where), where
     )
-    for key in ("breakdowns", "wind", "pace", "shared_delay"):
+    for key in (*_NOISES, "shared_delay", "edition_hours"):
         if _is_off(table.get(key)):
             table[key] = None
-    for key, kind in (("breakdowns", Breakdowns), ("wind", Wind), ("pace", Pace)):
+    for key, kind in _NOISES.items():
         if table[key] is not None:
             table[key] = build(kind, table[key], f"{where}.{key}")
     if table["shared_delay"] is not None:

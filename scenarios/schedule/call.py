@@ -1,11 +1,22 @@
 """One visit of a vessel. Times are hours from the scenario's origin."""
 
-from dataclasses import dataclass, field
-from typing import Annotated
+from dataclasses import dataclass, field, replace
+from typing import Annotated, Any
 
 from annotated_types import Interval
 
-from scenarios.limits import MOST_HOURS, MOST_WORKLOAD, Cranes, Length, Metres, Moment, Weight
+from scenarios.limits import (
+    MOST_HOURS,
+    MOST_WORKLOAD,
+    Cranes,
+    Length,
+    Metres,
+    Moment,
+    Weight,
+    to_the_second,
+)
+
+TIMES = ("arrival", "due", "not_before", "departed", "arrived")
 
 
 @dataclass(frozen=True)
@@ -44,3 +55,19 @@ class Call:
     """With the ship, it tells this call from the ship's others in any table."""
     arrived: Moment | None = None
     """When it really came, in a log whose `arrival` is the planned one."""
+
+
+def moved(call: Call, hours: float) -> Call:
+    """A call with all its times so much later."""
+    times = ((name, getattr(call, name)) for name in TIMES)
+    later: dict[str, Any] = {
+        name: to_the_second(at + hours) for name, at in times if at is not None
+    }
+    return replace(call, **later)
+
+
+def with_work(call: Call, workload: float) -> Call:
+    """A call with another workload, and its own handling times in proportion."""
+    share = workload / call.workload
+    hours = tuple(max(one * share, 0.001) for one in call.hours_by_cranes)
+    return replace(call, workload=workload, hours_by_cranes=hours)

@@ -4,7 +4,7 @@ import functools
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from scenarios.schedule.call import Call
@@ -20,11 +20,13 @@ class Mention(NamedTuple):
     arrival: float | None = None
 
 
+@functools.lru_cache(maxsize=2**16)
 def ship_of(call: str) -> str:
     """The ship that makes a call. Its second call is named `Name (2)`."""
     return re.sub(r" \(\d+\)$", "", call)
 
 
+@functools.lru_cache(maxsize=2**16)
 def loosely(name: str) -> str:
     """A name as a spreadsheet may leave it: 007 as 7, in another case, or with accents apart."""
     text = " ".join(unicodedata.normalize("NFC", name).split())
@@ -65,18 +67,23 @@ class Roster:
         for name, call in self._calls.items():
             self._alike[loosely(name)].append(name)
             self._of_ship[ship_of(name)].append(call)
+        for ship in self._of_ship.keys() - self._calls.keys():  # Its first call is not listed.
+            self._alike[loosely(ship)].append(ship)
 
-    def named(self, typed: str) -> str:
-        """The call of just this name; "" if there is none."""
+    def _spelt(self, typed: str) -> str:
         names = [typed] if typed in self._calls else self._alike.get(loosely(typed), [])
         return names[0] if len(names) == 1 else ""
 
+    def named(self, typed: str) -> str:
+        """The call of just this name; "" if there is none."""
+        return name if (name := self._spelt(typed)) in self._calls else ""
+
     def visits(self, typed: str) -> list[Call]:
         """All the calls of the ship that a name belongs to."""
-        return self._of_ship.get(ship_of(self.named(typed) or self.named(ship_of(typed))), [])
+        return self._of_ship.get(ship_of(self._spelt(typed) or self._spelt(ship_of(typed))), [])
 
     def _candidates(self, mention: Mention) -> Iterator[tuple[int, float, str]]:
-        name, arrival = self.named(mention.vessel), mention.arrival
+        name, arrival = self._spelt(mention.vessel), mention.arrival
         for call in self.visits(mention.vessel):
             rank = likeness(call.voyage, mention.voyage)
             any_visit = arrival is not None and name == ship_of(call.vessel)
@@ -88,16 +95,19 @@ class Roster:
         """The call that one mention fits best; "" if it fits none."""
         return min(self._candidates(mention), default=(0, 0, ""))[2]
 
-    def match(self, mentions: Sequence[Mention]) -> dict[str, int]:
+    def match(
+        self, mentions: Sequence[Mention], may_be: Callable[[Call, Mention], bool] | None = None
+    ) -> dict[str, int]:
         """The place of each call among the mentions. No mention is of two calls.
 
         They are matched by vessel and voyage where both have a voyage. Otherwise it is by vessel,
-        and for a ship that calls more than once, by the nearest arrival.
+        and for a ship that calls more than once, by the nearest arrival that `may_be` allows.
         """
         pairs = sorted(
             (rank, gap, index, name)
             for index, mention in enumerate(mentions)
             for rank, gap, name in self._candidates(mention)
+            if rank != _BY_NAME or not may_be or may_be(self._calls[name], mention)
         )
         places: dict[str, int] = {}
         taken: set[int] = set()

@@ -19,7 +19,8 @@ from scenarios.reading.validation import (
     check_keys,
     tables_in,
 )
-from scenarios.schedule.call import Call
+from scenarios.schedule.call import Call, moved
+from scenarios.schedule.news import Edition
 
 _OF_A_VESSEL = (
     "berth",
@@ -54,10 +55,10 @@ def asked_fields(table: dict[str, Any], planning: Planning) -> set[str]:
 
 def with_own_settings(schedule: CallTable, value: Any) -> CallTable:
     """The calls with what `[vessels]` says of some of them."""
-    calls = {call.vessel: call for call in schedule.calls}
+    names, changes = {call.vessel: None for call in schedule.every_call}, {}
     for name, own in as_table(value, "vessels").items():
-        if name not in calls:
-            raise InputError(f"vessels: {shown(name)} is not a vessel. {suggestion(name, calls)}")
+        if name not in names:
+            raise InputError(f"vessels: {shown(name)} is not a vessel. {suggestion(name, names)}")
         table, where = as_table(own, f"vessels.{name}"), f"vessels.{name}"
         check_keys(table, _OF_A_VESSEL, where)
         table |= {
@@ -71,8 +72,14 @@ def with_own_settings(schedule: CallTable, value: Any) -> CallTable:
                     f"{where}.berth = {shown(label)} is not one of the berths "
                     f"{listing(schedule.berths)}."
                 )
-        calls[name] = build(Call, dataclasses.asdict(calls[name]) | table, where)
-    return schedule._replace(calls=tuple(calls.values()))
+        changes[name] = table
+    return schedule.with_each(
+        lambda call: (
+            build(Call, dataclasses.asdict(call) | changes[call.vessel], f"vessels.{call.vessel}")
+            if call.vessel in changes
+            else call
+        )
+    )
 
 
 def berths_for(table: dict[str, Any]) -> tuple[str, ...]:
@@ -105,18 +112,22 @@ def stored_schedule(settings: dict[str, Any], berths: Any) -> CallTable:
             f"{listing(idle)} would be ignored, since these calls have been read already. "
             "Give that with the original table."
         )
-    if "due" in columns:
-        calls = [dataclasses.replace(call, due=None) for call in calls]
     names = (
         berths if isinstance(berths, tuple) else tuple(str(n) for n in range(1, (berths or 0) + 1))
     )
+    editions = tuple(build(Edition, one, "editions") for one in settings.get("editions") or ())
+    stored = CallTable(tuple(calls), names, LocalClock(), (), editions=editions)
     if (
         not calls
         or len({call.vessel for call in calls}) < len(calls)
-        or any({call.berth, *call.allowed} - {"", *names} for call in calls)
+        or any({call.berth, *call.allowed} - {"", *names} for call in stored.every_call)
     ):
         raise InputError("calls: give the name of a file of calls, each at one of quay.berths.")
-    return CallTable(tuple(calls), names, LocalClock(), ())
+    return (
+        stored.with_each(lambda call: dataclasses.replace(call, due=None))
+        if "due" in columns
+        else stored
+    )
 
 
 def with_origin(schedule: CallTable, value: Any, zone: str | None) -> CallTable:
@@ -139,11 +150,7 @@ def on_the_same_clock(schedule: CallTable, scenario: Scenario) -> CallTable:
     own, clock = schedule.clock, scenario.clock
     if not (own.origin and clock.origin):
         return schedule._replace(clock=own if own.origin else clock)
-    shift, times = clock.hours(own.origin), ("arrival", "due", "not_before", "departed", "arrived")
-    calls = (
-        dataclasses.replace(
-            call, **{name: at + shift for name in times if (at := getattr(call, name)) is not None}
-        )
-        for call in schedule.calls
-    )
-    return schedule._replace(calls=tuple(calls), clock=clock)
+    shift = clock.hours(own.origin)
+    later = schedule.with_each(lambda call: moved(call, shift))
+    editions = (dataclasses.replace(one, as_of=one.as_of + shift) for one in later.editions)
+    return later._replace(editions=tuple(editions), clock=clock)

@@ -5,12 +5,13 @@ import math
 import numbers
 import weakref
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
 from scenarios.errors import InputError, listing, raise_faults, shown, suggestion
-from scenarios.futures import Failures, Future, as_berthed
+from scenarios.futures import Failures, Future, as_it_came
 from scenarios.limits import MOST_HOURS
 from scenarios.model import Control, Scenario
 from scenarios.noise.uncertainty import Uncertainty
@@ -18,6 +19,7 @@ from scenarios.quay.model import Planning, Quay
 from scenarios.reading.options import InputOptions
 from scenarios.reading.validation import build
 from scenarios.schedule.call import Call
+from scenarios.schedule.news import Edition, why_no_sequel
 from scenarios.settings.quay import build_quay
 from scenarios.settings.whole import check_whole
 
@@ -47,9 +49,9 @@ def _require_legal(section: Any, where: str) -> None:
             )
 
 
-def _call_faults(scenario: Scenario) -> Iterator[str]:
+def _call_faults(scenario: Scenario, calls: Sequence[Call]) -> Iterator[str]:
     berths = scenario.quay.berths
-    for call in scenario.calls:
+    for call in calls:
         if not isinstance(call, Call):
             yield f"{shown(call)} is not a Call."
             continue
@@ -65,9 +67,21 @@ def _call_faults(scenario: Scenario) -> Iterator[str]:
                 f"vessel {shown(call.vessel)}: {shown(unknown[0])} is not one of the berths "
                 f"{listing(berths)}."
             )
-    names = Counter(call.vessel for call in scenario.calls if isinstance(call, Call))
+    names = Counter(call.vessel for call in calls if isinstance(call, Call))
     for name in (name for name, count in names.items() if count > 1):
         yield f"vessel {shown(name)} has several calls. Name a later one {f'{name} (2)'!r}."
+
+
+def _edition_faults(scenario: Scenario, editions: Any) -> Iterator[str]:
+    for edition in editions if isinstance(editions, Sequence) else [editions]:
+        if isinstance(edition, Edition) and is_number(
+            edition.as_of, -2 * MOST_HOURS, 2 * MOST_HOURS
+        ):
+            yield from _call_faults(scenario, edition.calls)
+        else:
+            yield (
+                f"{shown(edition)} is no edition. Take editions from load_scenario or draw_future."
+            )
 
 
 def _require_a_quay(scenario: Scenario) -> None:
@@ -97,9 +111,10 @@ def require_scenario(scenario: Any, taker: str, servable: bool = True) -> None:
     if scenario.time_zone and not (scenario.origin and scenario.origin.tzinfo):
         raise InputError("a scenario with a time_zone needs an origin with its offset from UTC.")
     _require_a_quay(scenario)
-    if not len(scenario.calls):
+    if not len(scenario.calls) and (servable or not scenario.schedule.dropped):
         raise InputError("the scenario has no calls. Give it at least one.")
-    raise_faults("the list of calls", list(_call_faults(scenario)))
+    raise_faults("the list of calls", list(_call_faults(scenario, scenario.calls)))
+    raise_faults("the editions", list(_edition_faults(scenario, scenario.editions)))
     if servable:
         check_whole(scenario)
         vouch_for(scenario)
@@ -135,7 +150,7 @@ def _future_faults(scenario: Scenario, future: Future) -> Iterator[str]:
             yield f"{field} is {shown(values)}. Give a dictionary by vessel."
             continue
         for name, value in values.items():
-            if name not in scenario.call:
+            if name not in scenario.call and name not in scenario.schedule.dropped:
                 hint = suggestion(str(name), scenario.call)
                 yield f"{field}: {shown(name)} is not a vessel of the scenario. {hint}"
             elif not holds(scenario.call[name], value):  # type: ignore[no-untyped-call]
@@ -160,6 +175,14 @@ def require_future(scenario: Scenario, future: Any, servable: bool = True) -> No
     """Refuse a future that is not one of this scenario. `servable` is as for a scenario."""
     if not isinstance(future, Future):
         raise TypeError("a future is a Future: see draw_future, on_schedule and read_actuals")
-    raise_faults("the future", list(_future_faults(scenario, future)))
-    if future.berth and servable:
-        check_whole(as_berthed(scenario, future))
+    raise_faults("the future", list(_edition_faults(scenario, future.editions)))
+    if future.editions and scenario.editions:
+        raise InputError("the future has news, but a series has its own. Draw one from the series.")
+    if fault := why_no_sequel(scenario.calls, future.editions):
+        raise InputError(f"the future's editions: {fault}.")
+    raise_faults(
+        "the future", list(_future_faults(scenario.in_the_end.after_all(future.editions), future))
+    )
+    real = as_it_came(scenario, future)
+    if (future.berth or future.editions) and real.calls and servable:
+        check_whole(replace(real, uncertainty=Uncertainty()))

@@ -11,19 +11,28 @@ from scenarios.quay.clock import keeps_time
 from scenarios.quay.model import Quay
 from scenarios.reading.calls import counts_lifts
 from scenarios.reading.tables.typed_times import in_words
+from scenarios.schedule.news import why_no_sequel
 
 log = logging.getLogger("quaysim")
 
 
+def _require_an_order(scenario: Scenario) -> None:
+    """Editions that were stored, or built by hand, must follow from each other."""
+    if fault := why_no_sequel(scenario.calls, scenario.editions):
+        raise InputError(f"editions: {fault}.")
+    if not scenario.in_the_end.calls:
+        raise InputError("every call of the series is dropped in the end. Check columns.as_of.")
+
+
 def check_whole(scenario: Scenario) -> None:
     """Refuse settings that are sound by themselves, but not with these calls."""
-    for name in scenario.uncertainty.vessels:
-        if name not in scenario.call:
-            raise InputError(
-                f"uncertainty.vessels: {shown(name)} is not a vessel. "
-                f"{suggestion(name, scenario.call)}"
-            )
-    longest = max(scenario.calls, key=lambda call: call.workload)
+    names = {call.vessel: None for call in scenario.every_call}
+    for name in (name for name in scenario.uncertainty.vessels if name not in names):
+        raise InputError(
+            f"uncertainty.vessels: {shown(name)} is not a vessel. {suggestion(name, names)}"
+        )
+    _require_an_order(scenario)
+    longest = max(scenario.every_call, key=lambda call: call.workload)
     if longest.workload / scenario.quay.crane_rate > MOST_HOURS:
         raise InputError(
             f"quay.crane_rate = {scenario.quay.crane_rate:g}: "
@@ -35,9 +44,18 @@ def check_whole(scenario: Scenario) -> None:
 
 def warn_of_idle_settings(scenario: Scenario) -> None:
     """Name each setting that changes nothing for these calls."""
-    quay, planning, calls = scenario.quay, scenario.planning, scenario.calls
+    quay, planning, calls = scenario.quay, scenario.planning, scenario.every_call
+    noise, series = scenario.uncertainty, scenario.editions
     chosen = [call for call in calls if scenario.rules.is_chosen(call)]
     idle = {
+        "A series has its own news, so uncertainty.dropped, added, workload and edition_hours "
+        "draw none: they only tell planners what to expect": series and noise.has_news,
+        "control.eta_updates is idle, since the editions revise "
+        "the ETAs": scenario.control.eta_updates and (series or noise.edition_hours),
+        "uncertainty.as_of is idle, since each edition has its own": series
+        and noise.as_of is not None,
+        "uncertainty.edition_hours is idle, since no arrival has an error "
+        "to revise": noise.edition_hours and not noise.arrival,
         "quay.clearance is for a continuous quay: set quay.length": quay.clearance != Quay.clearance
         and not quay.length,
         "The calls' positions are for a continuous quay: set quay.length": not quay.length
@@ -76,7 +94,7 @@ def warn_of_the_clock(scenario: Scenario, zone: str | None) -> None:
     if zone and not scenario.origin:
         log.warning("input.time_zone is idle, since the calls have no dates: set origin.")
     clock, quay = scenario.clock, scenario.quay
-    last = max(call.arrival for call in scenario.calls) + 48
+    last = max(call.arrival for call in scenario.every_call) + 48
     for key, entries in (("outages", quay.outages), ("closures", quay.closures)):
         starts = {(one.start, one.every_hours) for one in entries if keeps_time(one.every_hours)}
         for (start, every), change in itertools.product(

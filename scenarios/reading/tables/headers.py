@@ -135,6 +135,10 @@ OPTIONAL_FIELDS = (
     ARRIVED,
 )
 """Those that count only if `[columns]` or another setting asks for them."""
+AS_OF = Field(
+    "as_of", "asof asat asofdate edition snapshot published exported 기준일시", is_time=True
+)
+"""It makes the table a series, and counts only if `[columns]` names it."""
 
 ACTUAL_FIELDS = (
     VESSEL,

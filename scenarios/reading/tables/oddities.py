@@ -7,7 +7,9 @@ import statistics
 from collections.abc import Sequence
 
 from scenarios.errors import listing
+from scenarios.reading.formats.toml import toml_text
 from scenarios.reading.tables.dates import lacks_a_time
+from scenarios.reading.tables.headers import AS_OF, candidates
 from scenarios.reading.tables.table import Table
 from scenarios.reading.tables.zones import zone_in
 from scenarios.schedule.call import Call
@@ -34,18 +36,21 @@ def _warn_of_twins(table: Table, in_time: Sequence[tuple[int, Call]]) -> None:
             twins.append(f"{ship_of(call.vessel)} (rows {min(row, number)} and {max(row, number)})")
         last |= dict.fromkeys([ship, *[(*ship, voyage)] * bool(voyage)], (number, call))
     if twins:
+        dated = [table.headers[at] for at in table.unused if candidates(AS_OF, [table.headers[at]])]
+        series = (
+            f" If they are editions, set columns.as_of = {toml_text(dated[0])}." if dated else ""
+        )
         table.notes.warn(
             f"{table.source}: two rows have the same vessel and arrival, or nearly so, or the same "
             f"voyage: {listing(twins)}. Each counts as a call, with all its work. If they are one, "
-            "remove a row or leave it out with input.drop."
+            f"remove a row or leave it out with input.drop.{series}"
         )
 
 
-def warn_of_oddities(table: Table, calls: Sequence[Call]) -> None:
+def warn_of_oddities(table: Table, rows: Sequence[tuple[int, Call]]) -> None:
     """Warn of due times before arrivals, rows given twice, and an arrival far from the rest."""
-    rows = [(number, call) for (number, _), call in zip(table.rows, calls, strict=True)]
     in_time = sorted(rows, key=lambda row: row[1].arrival)
-    usual = statistics.median_low(call.workload for call in calls)
+    usual = statistics.median_low(call.workload for _, call in rows)
     found = {
         "the due time is not after the arrival, so the whole stay counts as late": [
             number for number, call in rows if call.due is not None and call.due <= call.arrival

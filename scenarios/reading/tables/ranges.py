@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections import defaultdict
 from datetime import datetime
 
 from scenarios.errors import InputError, counted, shown
@@ -28,6 +29,32 @@ def _limit(table: Table, setting: str, clock: LocalClock, default: float) -> flo
     return hours_of_date(last_moment_of(value, moment) if setting == "until" else moment, clock)
 
 
+def wanted_range(table: Table, clock: LocalClock) -> tuple[float, float]:
+    """`input.since` and `input.until`, in hours."""
+    return _limit(table, "since", clock, -math.inf), _limit(table, "until", clock, math.inf)
+
+
+def _is_outside(moment: Moment, clock: LocalClock, since: float, until: float) -> bool:
+    if moment is None or isinstance(moment, datetime) != bool(clock.origin):
+        return False
+    hours = clock.hours(moment) if isinstance(moment, datetime) else moment
+    return hours < since or hours > until
+
+
+def first_editions_clock(table: Table, moments: dict[str, list[Moment]]) -> LocalClock:
+    """The clock of a series. No later edition has a say in where its hour 0 is."""
+    zone = zone_of(table, itertools.chain(*moments.values()))
+    clock = from_midnight(moments.get("arrival", ()), zone)
+    if not clock.origin:
+        return clock
+    limits, editions = wanted_range(table, clock), defaultdict(list)
+    for as_of, arrival in zip(moments["as_of"], moments["arrival"], strict=True):
+        alike = isinstance(as_of, datetime) and bool(as_of.tzinfo) == bool(clock.origin.tzinfo)
+        if alike and isinstance(arrival, datetime) and not _is_outside(arrival, clock, *limits):
+            editions[as_of].append(arrival)
+    return from_midnight(editions[min(editions)], zone) if editions else clock  # type: ignore[type-var]
+
+
 def own_clock(table: Table, moments: dict[str, list[Moment]], name: str) -> LocalClock:
     """Keep the rows in range. Returns a clock that begins on the day of the first that is left."""
     if name not in moments:
@@ -43,15 +70,10 @@ def keep_range(
     """Leave out the rows, and their moments, whose time in field `name` is out of the range."""
     if name not in moments or table.options.since is table.options.until is None:
         return
-    since, until = _limit(table, "since", clock, -math.inf), _limit(table, "until", clock, math.inf)
-
-    def outside(moment: Moment) -> bool:
-        if moment is None or isinstance(moment, datetime) != bool(clock.origin):
-            return False
-        hours = clock.hours(moment) if isinstance(moment, datetime) else moment
-        return hours < since or hours > until
-
-    kept = [index for index, moment in enumerate(moments[name]) if not outside(moment)]
+    limits = wanted_range(table, clock)
+    kept = [
+        at for at, moment in enumerate(moments[name]) if not _is_outside(moment, clock, *limits)
+    ]
     if not kept:
         raise InputError(
             f"{table.source} has no arrival from input.since to input.until. Widen them."

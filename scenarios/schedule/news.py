@@ -1,0 +1,86 @@
+"""News of the calls. It has one form, whether it was published or drawn at random."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from scenarios.schedule.call import Call
+from scenarios.schedule.listing import Schedule
+
+REVISIONS = ("arrival", "workload", "due", "berth")
+KINDS = ("added", "dropped", *REVISIONS)
+
+
+@dataclass(frozen=True)
+class Edition:
+    """What a schedule that was published at some time changed in the one before."""
+
+    as_of: float
+    calls: tuple[Call, ...] = ()
+    """Those that are added, revised, or listed again."""
+    dropped: tuple[str, ...] = ()
+    whole: bool = True
+    """Whether it vouches for the ETAs that it leaves alone. Word of a single call does not."""
+
+    def with_each(self, change: Callable[[Call], Call]) -> "Edition":
+        """The same, with a change made to every call."""
+        return replace(self, calls=tuple(map(change, self.calls)))
+
+
+class News(NamedTuple):
+    """One thing that an edition says. A call that is added or dropped has its arrival here."""
+
+    vessel: str
+    voyage: str
+    kind: str
+    before: float | str | None
+    after: float | str | None
+
+
+def news_in(edition: Edition, known: Mapping[str, Call]) -> Iterator[News]:
+    """What an edition tells someone who knows these calls."""
+    for call in edition.calls:
+        old = known.get(call.vessel)
+        if old is None:
+            yield News(call.vessel, call.voyage, "added", None, call.arrival)
+        for kind in REVISIONS if old else ():
+            if getattr(old, kind) != getattr(call, kind):
+                yield News(call.vessel, call.voyage, kind, getattr(old, kind), getattr(call, kind))
+    for name in edition.dropped:
+        yield News(name, known[name].voyage, "dropped", known[name].arrival, None)
+
+
+def all_news(calls: Iterable[Call], editions: Iterable[Edition]) -> Iterator[list[News]]:
+    """The news of each edition in turn, after a first list of calls."""
+    known = {call.vessel: call for call in calls}
+    for edition in editions:
+        yield list(news_in(edition, known))
+        known.update((call.vessel, call) for call in edition.calls)
+        for name in edition.dropped:
+            del known[name]
+
+
+def why_no_sequel(calls: Iterable[Call], editions: Iterable[Edition]) -> str | None:
+    """What is wrong with some editions as the news of a list of calls, if anything."""
+    listed, last = {call.vessel for call in calls}, -math.inf
+    for edition in editions:
+        if edition.as_of < last:
+            return f"that of hour {edition.as_of:g} follows a later one. Put them in order of time"
+        listed.update(call.vessel for call in edition.calls)
+        for name in (name for name in edition.dropped if name not in listed):
+            return f"that of hour {edition.as_of:g} drops {name!r}, which is not listed. Remove it"
+        listed.difference_update(edition.dropped)
+        last = edition.as_of
+    return None
+
+
+def in_the_end(schedule: Schedule, editions: Iterable[Edition]) -> Schedule:
+    """Each call as it was last listed, in the order in which they were first listed."""
+    last, dropped = dict(schedule.call), set[str]()
+    for edition in editions:
+        last.update((call.vessel, call) for call in edition.calls)
+        dropped.difference_update(call.vessel for call in edition.calls)
+        dropped.update(edition.dropped)
+    gone = {name: last.pop(name) for name in sorted(dropped) if name in last}
+    return Schedule.of(last, {**schedule.dropped, **gone})
