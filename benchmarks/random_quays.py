@@ -1,11 +1,14 @@
 """Random quays, hard on purpose, in which to look for hangs, crashes and absurd results."""
 
 import random
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
 from scenarios import InputError, Scenario, load_scenario
+from scenarios.schedule.call import moved
+from scenarios.schedule.news import Edition
 
 _MOST_DRAWS = 100
 
@@ -139,6 +142,50 @@ def _rules(draw: random.Random, berths: int, cranes: int, continuous: bool) -> d
         {"quay.length": 300 * berths, "quay.clearance": draw.choice([0, 20])} if continuous else {}
     )
     return rules | {"quay.berth_length": 300}
+
+
+def with_random_news(scenario: Scenario, seed: int) -> Scenario:
+    """A quay whose list changes much, and at short notice."""
+    draw = random.Random(f"news {seed}")
+    far = [{"over_hours": 4, "error": {"distribution": "gamma", "mean": 3, "sd": 4}}]
+    choices: dict[str, list[Any]] = {
+        "dropped": [
+            "none",
+            *({"chance": draw.choice([0.3, 0.9]), "notice_hours": hours} for hours in (0, 3)),
+        ],
+        "added": ["none", *({"per_day": 6, "notice_hours": hours} for hours in (0, 5))],
+        "workload": ["none", *({"cv": 0.5, "notice_hours": hours} for hours in (0, 4))],
+        "edition_hours": ["none", 3],
+        "arrival_by_lead": [[], far],
+    }
+    return load_scenario(
+        scenario, {f"uncertainty.{key}": draw.choice(own) for key, own in choices.items()}
+    )
+
+
+def random_series(scenario: Scenario, seed: int) -> Scenario:
+    """A quay's calls as the first of some editions, in which a call may take on another's terms."""
+    draw, calls, listed = random.Random(f"series {seed}"), scenario.calls, dict(scenario.call)
+    editions = [Edition(0.0)]
+    for as_of in sorted(round(draw.uniform(0, 30), 1) for _ in range(5)):
+        names = {*draw.choices([*scenario.call, "N1", "N2", "N3", "N4"], k=4)}
+        ahead = [
+            name for name in sorted(names) if name not in listed or listed[name].arrival > as_of - 2
+        ]
+        dropped = [
+            name
+            for name in ahead[1:]
+            if name in listed and listed[name].arrival > as_of and draw.random() < 0.5
+        ]
+        revised = []
+        for name in (name for name in ahead if name not in dropped):
+            like = draw.choice(calls)
+            arrival = as_of + round(draw.uniform(-1, 12), 1)
+            revised.append(replace(moved(like, arrival - like.arrival), vessel=name))
+        listed = {name: one for name, one in listed.items() if name not in dropped}
+        listed |= {call.vessel: call for call in revised}
+        editions.append(Edition(as_of, tuple(revised), tuple(dropped)))
+    return replace(scenario, editions=tuple(editions))
 
 
 def random_real_quay(seed: int, most_cranes: int = 14) -> Scenario:

@@ -13,13 +13,13 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from benchmarks.measures import Table
-from benchmarks.random_quays import random_quay, random_real_quay
+from benchmarks.random_quays import random_quay, random_real_quay, random_series, with_random_news
 
 if TYPE_CHECKING:
     from optimizer import Plan
     from sim import Run
 
-QUAYS = {"Plain": 5000, "Real": 1000}
+QUAYS = {"Plain": 5000, "Real": 1000, "Drawn news": 500, "Series": 500}
 _SECONDS_A_QUAY = 300
 
 
@@ -51,13 +51,15 @@ def _faults(kind: str, seed: int) -> list[str]:
     logging.disable(logging.WARNING)
     faulthandler.dump_traceback_later(_SECONDS_A_QUAY, exit=True)
     scenario, faults, scores = (random_quay if kind == "Plain" else random_real_quay)(seed), [], {}
+    if opened := {"Drawn news": with_random_news, "Series": random_series}.get(kind):
+        scenario = opened(scenario, seed)
     try:
         plan, future = optimize(scenario, seed=seed).cheapest.plan, draw_future(scenario, seed)
         for policy in POLICIES:
             run = Simulator(scenario, policy, plan).run(future)
             faults += ["illegal trace"] * bool(check_plan(scenario, run.trace, future))
             scores[policy] = run.metrics()["score"]
-        faults += _replan_faults(run, plan, seed)
+        faults += [] if opened else _replan_faults(run, plan, seed)
         if not future.stoppages and scores["hindsight"] > scores["rolling"]:
             faults.append("hindsight above rolling")
     except Exception as error:  # Any failure at all is what is being looked for.

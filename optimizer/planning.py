@@ -115,12 +115,10 @@ def _exact(
     return points, max(bound, proven)
 
 
-def _users(
-    algorithm: Algorithm, scenario: Scenario, situation: Situation, budget: Budget, seed: int
-) -> list[Plan]:
+def _users(algorithm: Algorithm, situation: Situation, budget: Budget, seed: int) -> list[Plan]:
     planner, task = (
         fresh(find_planner(algorithm, ALGORITHMS)),
-        Task._of(scenario, situation, budget),
+        Task._of(situation, budget),
     )
     task._evaluator.costs(task._evaluator.choices(), 0)  # Compiles, if need be.
     budget.start(A_USERS_BUDGET)
@@ -212,6 +210,8 @@ def optimize(
 ) -> Front:
     """The front of cost against crane moves. Every plan has passed the checker.
 
+    Of a series, the first edition is planned.
+
     The search stops when `planning.evaluations` are spent, or after `time_limit` seconds if that
     comes first. `goal` "time" or "moves" gives the one plan that is best on that alone.
     The memetic algorithm uses `jobs` cores, by default all, and their number changes no result.
@@ -219,7 +219,7 @@ def optimize(
     """
     require_cores(jobs)
     check_request(scenario, algorithm, goal, time_limit, seed, warm_start)
-    scenario = planned_scenario(scenario, algorithm)
+    scenario = planned_scenario(scenario.first_edition, algorithm)
     situation = Situation.at_start(scenario)
     bound = lower_bound(situation)
     budget = Budget(scenario.planning.evaluations, time_limit)
@@ -234,7 +234,7 @@ def optimize(
     elif algorithm == "exact":
         found, bound = _exact(scenario, situation, budget, seed, bound, goal)
     else:
-        plans = _users(algorithm, scenario, situation, budget, seed)
+        plans = _users(algorithm, situation, budget, seed)
         found = [Point.of(scenario, plan, bound) for plan in plans]
         best = layers(found, lambda point: (point.cost, point.crane_moves))[0]
         budget.note((point.cost, point.crane_moves) for point in best)

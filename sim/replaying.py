@@ -10,8 +10,7 @@ from optimizer.control.rollouts import stays_by_rule
 from optimizer.model.futures import PLANNING_SAMPLE, Array, sampled_futures
 from optimizer.model.situation import Situation
 from scenarios import Scenario, draw_future
-from scenarios.futures import LEAST_FACTOR
-from scenarios.noise.distributions import Distribution
+from scenarios.noise.distributions import LEAST_FACTOR, Distribution
 from sim.simulator import PolicyChoice, Simulator
 
 
@@ -41,7 +40,7 @@ class Replays:
         )
         """The scenario with all the noise but that of handling."""
         last = max(call.arrival + scenario.fastest_handling(call) for call in calls)
-        self._futures, self._seed = sampled_futures(self._others, calls, seed, last), seed
+        self._futures, self._seed = sampled_futures(self._others, calls, seed, last).futures, seed
         ranks = np.tile(np.arange(count), (len(calls), 1))
         self._ranks = np.random.default_rng(seed).permuted(ranks, axis=1)
 

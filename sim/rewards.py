@@ -27,8 +27,9 @@ class Bill:
         for name, before in self._statuses.items():
             self._statuses[name] = status = terminal.vessel_views[name].status
             if before == "waiting" != status:
-                vessel = terminal.vessels[name]
-                cost += terminal.rules.place_cost(vessel.call, vessel.place)
+                cost += terminal.rules.place_cost(
+                    terminal.scenario.call[name], terminal.vessels[name].place
+                )
         return cost
 
     def _has_waited(self, name: str, status: str) -> bool:
@@ -42,7 +43,7 @@ class Bill:
         terminal, since, cost = self._terminal, self._since, 0.0
         self._since = now = terminal.clock.tick / TICKS_AN_HOUR
         for name, status in list(self._statuses.items()):
-            weights, due = self._weights[name], terminal.vessels[name].call.due
+            weights, due = self._weights[name], terminal.scenario.call[name].due
             rate = weights.waiting if self._has_waited(name, status) else weights.handling
             cost += rate * (now - since)
             if due is not None and now > due:
@@ -51,6 +52,6 @@ class Bill:
             if terminal.vessel_views[name].status == "gone":
                 del self._statuses[name]
         for name in (str(event.subject) for event in events if event.kind == "arrival"):
-            self._weights[name] = terminal.rules.weights(terminal.vessels[name].call)
+            self._weights[name] = terminal.rules.weights(terminal.scenario.call[name])
             self._statuses[name] = "waiting"
         return cost

@@ -54,6 +54,7 @@ class Run(Displayed):
     """The outcome of one policy in one future."""
 
     scenario: Scenario
+    """With the calls that really came."""
     future: Future
     visits: tuple[Visit, ...]
     replans: tuple[Replan, ...]
@@ -67,13 +68,13 @@ class Run(Displayed):
     def trace(self) -> Plan:
         """What each crane did, in the form of a plan."""
         rules, rows = self.scenario.rules, []
-        berthed = {} if self.scenario.is_plain else {one.vessel: one.berthed for one in self.visits}
+        berthed, is_plain = {one.vessel: one.berthed for one in self.visits}, self.scenario.is_plain
         for crane, activity, vessel, place, start, end in self._rows:
             if activity != BROUGHT:
                 times = start / TICKS_AN_HOUR, end / TICKS_AN_HOUR
                 row = Activity(crane + 1, activity, vessel, rules.label(place), *times)
                 position = self.places.get(vessel, place) if rules.continuous else None
-                rows.append(row.at(position, berthed.get(vessel)) if berthed else row)
+                rows.append(row if is_plain else row.at(position, berthed.get(vessel)))
         return Plan.of(rows)
 
     def metrics(self, warmup: float | None = None) -> dict[str, float]:
@@ -82,8 +83,10 @@ class Run(Displayed):
         A `warmup` leaves out the calls announced before that hour, and what cranes did before it.
         """
         scenario, quay = self.scenario, self.scenario.quay
-        opening = min(visit.arrival for visit in self.visits) if warmup is None else warmup
-        span = max(max(visit.departure for visit in self.visits) - opening, 1e-9)
+        opening = (
+            min((visit.arrival for visit in self.visits), default=0) if warmup is None else warmup
+        )
+        span = max(max((visit.departure for visit in self.visits), default=0) - opening, 1e-9)
         visits = [
             v for v in self.visits if warmup is None or scenario.call[v.vessel].arrival >= warmup
         ]

@@ -3,6 +3,7 @@
 import copy
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -12,6 +13,7 @@ from optimizer.model.plan import place_of
 from optimizer.model.situation import Situation
 from optimizer.model.users_code import load_users
 from scenarios import Future, Scenario, draw_future
+from scenarios.futures import as_it_came
 from scenarios.settings.handmade import require_future, require_scenario
 from sim.errors import PolicyError, policy_failure
 from sim.followable import at_real_berths, require_followable
@@ -54,7 +56,7 @@ def is_given_a_plan(policy: PolicyChoice, choice: Plan | str) -> bool:
 
 
 def _visit(vessel: Vessel, first_work: int, scenario: Scenario) -> Visit:
-    call, mooring = vessel.call, scenario.quay.mooring_hours
+    call, mooring = scenario.call[vessel.name], scenario.quay.mooring_hours
     arrival, start, departure = (
         vessel.arrival / TICKS_AN_HOUR,
         first_work / TICKS_AN_HOUR,
@@ -82,8 +84,10 @@ class Simulator:
         self, scenario: Scenario, policy: PolicyChoice, plan: Plan | None = None, seed: int = 0
     ) -> None:
         self.scenario, self.plan = scenario, plan
-        self._shown = plan or (None if policy in POLICIES else PlanOnDemand(scenario, seed))
-        self.situation = Situation.at_start(scenario)
+        self._foresees: type | None = None
+        """The one kind of policy that is shown the calls that really come."""
+        self.situation = Situation.at_start(first := scenario.first_edition)
+        self._shown = plan or (None if policy in POLICIES else PlanOnDemand(first, seed))
         self._make = self._maker(
             import_policy(policy) if isinstance(policy, str) and policy not in POLICIES else policy
         )
@@ -94,7 +98,7 @@ class Simulator:
 
     def _maker(self, policy: Any) -> Callable[[Future], Policy]:
         """Only `hindsight` is handed the future."""
-        scenario = self.scenario
+        scenario = self.scenario.first_edition
         if isinstance(policy, type):
             return lambda _: policy()
         if not isinstance(policy, str):
@@ -107,7 +111,7 @@ class Simulator:
         from optimizer.model.partial_order.order import partial_order_of
         from sim.policies.dispatch import Dispatch
         from sim.policies.fixed import Fixed
-        from sim.policies.hindsight import best_with_hindsight
+        from sim.policies.hindsight import Hindsight, best_with_hindsight
         from sim.policies.rolling import Rolling
 
         if policy == "dispatch":
@@ -118,8 +122,9 @@ class Simulator:
             list[tuple[float, ...]](),
         )
         if policy == "hindsight":
+            self._foresees = Hindsight
             return lambda future: best_with_hindsight(
-                scenario, self.situation, partial_order, future, self._run, starts
+                self.situation, partial_order, future, self._run, starts
             )
         if policy == "rolling":
             return lambda _: Rolling(scenario, partial_order, starts)
@@ -161,28 +166,31 @@ class Simulator:
         return self._run(self._make(future), future)
 
     def _run(self, policy: Policy, future: Future) -> Run:
-        engine = Engine(self.scenario, future, self._shown)
+        if type(policy) is self._foresees:
+            real = as_it_came(self.scenario, future)
+            engine = Engine(real, replace(future, editions=()), self._shown)
+            engine.future = future
+        else:
+            engine = Engine(self.scenario, future, self._shown)
         engine.run(policy, self.crane_places(policy, engine))
         return self.outcome(engine, getattr(policy, "replan_log", ()))
 
     def outcome(self, engine: Engine, replans: Sequence[Replan] = ()) -> Run:
         """What happened in a run that is over."""
-        rows, vessels = engine.terminal.rows, engine.terminal.vessels
+        rows, vessels, real = engine.terminal.rows, engine.terminal.vessels, engine.scenario
         starts: dict[str, int] = {}
         for _, _, name, _, start, _ in rows:
             if name and start < starts.get(name, start + 1):
                 starts[name] = start
-        visits = tuple(
-            _visit(vessel, starts[name], self.scenario) for name, vessel in vessels.items()
-        )
+        visits = tuple(_visit(vessels[name], starts[name], real) for name in real.call)
         return Run(
-            self.scenario,
+            real,
             engine.future,
             visits,
             tuple(replans),
             engine.steps,
             rows,
-            {name: vessel.place for name, vessel in vessels.items()},
+            {name: vessels[name].place for name in real.call},
         )
 
 

@@ -11,6 +11,9 @@ from typing import Any, NamedTuple, Protocol
 from optimizer import Plan
 from scenarios import Scenario
 
+NEWS = ("added", "dropped", "revised")
+"""The kinds of event that change the list of calls."""
+
 
 def is_index(value: Any, size: int) -> bool:
     """Whether a value is a whole number from 0 and below a size."""
@@ -27,7 +30,7 @@ class VesselView(NamedTuple):
     """The latest announced arrival; the true one once `confirmed`."""
     confirmed: bool
     status: str
-    """expected, waiting, mooring, alongside (ready for work), unmooring or gone."""
+    """expected, waiting, mooring, alongside (ready for work), unmooring or gone (or dropped)."""
     workload: float
     max_cranes: int
     due: float | None
@@ -61,7 +64,7 @@ class Event(NamedTuple):
     """Something that has just happened, to a vessel (by name) or a crane (by number)."""
 
     kind: str
-    """eta, arrival, moored, finish, departure, moved, down, up or wake."""
+    """eta, arrival, moored, finish, departure, moved, down, up, wake, or one of `NEWS`."""
     subject: str | int | None
 
 

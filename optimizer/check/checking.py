@@ -5,12 +5,12 @@ from optimizer.check.evidence import Evidence
 from optimizer.check.violations import CHECKS, Violation
 from optimizer.model.plan import Plan
 from scenarios import Future, Scenario
-from scenarios.futures import as_berthed
+from scenarios.futures import as_it_came
 
 
 def violations_of(scenario: Scenario, plan: Plan, future: Future | None = None) -> list[Violation]:
     """`check_plan`, for rows that are known to name cranes, berths and vessels that there are."""
-    scenario = as_berthed(scenario, future) if future else scenario
+    scenario = as_it_came(scenario, future) if future else scenario
     facts = Evidence(scenario, plan, future)
     found = [violation for check in CHECKS for violation in check(facts)]
     return sorted(found, key=lambda violation: violation.time)

@@ -45,7 +45,7 @@ def begin_where_they_should(facts: Evidence) -> Iterator[Violation]:
 @check()
 def wait_for_the_opening(facts: Evidence) -> Iterator[Violation]:
     """No crane leaves a given start before the run could begin."""
-    opening = min(0.0, *facts.arrival.values())
+    opening = min([0.0, *facts.arrival.values()])
     for row in facts.moves if facts.quay.start_berths else ():
         if row.start < opening - TOLERANCE:
             yield _broken(

@@ -89,9 +89,10 @@ class Evidence:
         self.scenario, self.quay, self.future = scenario, scenario.quay, future
         self.period = round(scenario.planning.period_minutes * 60) / 3600
         self.mooring = scenario.quay.mooring_minutes / 60
-        self.arrival = (
-            future.arrival if future else {call.vessel: call.arrival for call in scenario.calls}
-        )
+        self.arrival = {
+            name: future.arrival[name] if future else call.arrival
+            for name, call in scenario.call.items()
+        }
         ends = list(itertools.accumulate(self.quay.berth_length))
         ends[-1] = self.quay.length or ends[-1]
         self.berths = dict(zip(self.quay.berths, itertools.pairwise([0.0, *ends]), strict=True))

@@ -8,6 +8,7 @@ from optimizer.check.violations import Violation
 from optimizer.model.plan import Activity, Plan
 from scenarios import Future, Scenario
 from scenarios.errors import listing, raise_faults, shown
+from scenarios.futures import as_it_came
 from scenarios.reading.plans import ACTIVITIES
 from scenarios.settings.handmade import is_number, require_future, require_scenario
 
@@ -27,7 +28,9 @@ def _fault(scenario: Scenario, row: Activity) -> str | None:
     if row.berth not in quay.berths:
         return f"berths go by their names, {listing(map(shown, quay.berths))}"
     if row.activity == "work" and not (isinstance(row.vessel, str) and row.vessel in scenario.call):
-        return "there is no such vessel to plan"
+        return "there is no such vessel to plan" + ", since it was dropped" * (
+            str(row.vessel) in scenario.schedule.dropped
+        )
     if not (_is_time(row.start) and _is_time(row.end) and _is_time(row.berthed or 0.0)):
         return "times must be finite hours"
     if quay.length and not is_number(row.position, -_FAR, _FAR):
@@ -56,10 +59,10 @@ def check_plan(scenario: Scenario, plan: Plan, future: Future | None = None) -> 
     """Every rule that a plan breaks, in order of time.
 
     With a `future`, the rows are the trace of a run in it: moves take their real time, handling
-    may stall, and there are no periods.
+    may stall, and there are no periods. It is held against the calls that really came.
     """
     require_scenario(scenario, "check_plan", servable=False)
-    require_plan(scenario, plan)
     if future is not None:
         require_future(scenario, future, servable=False)
+    require_plan(as_it_came(scenario, future) if future else scenario, plan)
     return violations_of(scenario, plan, future)

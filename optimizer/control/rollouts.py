@@ -20,7 +20,6 @@ from optimizer.model.futures import Futures, SampledFutures
 from optimizer.model.partial_order.steps import new_ties, tie_moves
 from optimizer.model.situation import Situation
 from optimizer.rollout.encoding import new_model
-from optimizer.rollout.encoding import typical_hours as typical_hours
 from optimizer.rollout.layout import WAITING, RolloutModel
 from optimizer.rollout.layout import RuleVariant as RuleVariant
 from optimizer.rollout.runs import roll_out
@@ -61,7 +60,7 @@ def _decide(model: RolloutModel, variant: RuleVariant) -> None:
 
 def _advice(situation: Situation, model: RolloutModel, variant: RuleVariant) -> Advice:
     _decide(model, variant)
-    states = model.vessels[["status", "low", "first", "last"]].tolist()
+    states = model.vessels[["status", "low", "first", "last"]][: len(situation.jobs)].tolist()
     there = {
         job: (low, range(first, last + 1))
         for job, (status, low, first, last) in zip(situation.jobs, states, strict=True)
@@ -78,12 +77,13 @@ def _advice(situation: Situation, model: RolloutModel, variant: RuleVariant) -> 
 
 def advice(situation: Situation, known: SampledFutures, variant: RuleVariant) -> Advice:
     """The rule's decision. Of the first future, it looks only at what is known by now."""
-    return _advice(situation, new_model(situation, *known), variant)
+    return _advice(situation, new_model(situation, known), variant)
 
 
 def stays_by_rule(start: Situation, futures: Futures, notice: float) -> Array:
     """By future and job, the hours in port under the rule, from the start of a run."""
-    model, count = new_model(start, futures, 0, notice), len(futures.arrivals)
+    model = new_model(start, SampledFutures(futures, [0.0] * len(start.jobs), notice))
+    count = len(futures.arrivals)
     # As in a run, where an idle crane waits until its next vessel needs it.
     model = model._replace(terms=model.terms._replace(patient=True))
     rows, results = np.zeros(start.quay.cranes, ROW), np.zeros((count, len(start.jobs) + 1))
@@ -108,9 +108,10 @@ class Rollouts:
         comers = futures.comers
         kept = comers.shape[1] if whole else comers.shape[1] - int(unsure.sum()) + _MOST_UNSURE
         near = futures._replace(comers=np.ascontiguousarray(comers[:, :kept]))
-        self.situation, self.model = situation, new_model(situation, near, *sampled[1:])
+        self.situation, self.model = situation, new_model(situation, sampled._replace(futures=near))
         self.count = len(comers)
-        real, expected = futures.arrivals[:, unsure], self.model.calls["announced"][unsure]
+        real = futures.arrivals[:, : len(unsure)][:, unsure]
+        expected = self.model.calls["announced"][: len(unsure)][unsure]
         slack, starts = _NEWS * self.model.terms.typical, futures.stops[..., 0]
         off = np.where(abs(real - expected) > slack, np.minimum(real, expected + slack), math.inf)
         news = (
@@ -119,6 +120,7 @@ class Rollouts:
             np.where(starts > situation.now, starts, math.inf).reshape(self.count, -1),
         )
         first = np.hstack(news).min(axis=1, initial=math.inf)
+        first = first if sampled.news_at is None else np.minimum(first, sampled.news_at)
         self.news = np.maximum(first, situation.now + 1e-6)
         """By future, when a plan would first be given up."""
 
@@ -204,7 +206,10 @@ class Rollouts:
         return best
 
     def departures(self, plan: Candidate) -> Array:
-        """By future and job: if the plan is kept to, or given up at the first news if that pays."""
+        """By future and job: if the plan is kept to, or given up at the first news if that pays.
+
+        A call that is dropped has NaN.
+        """
         runs = np.zeros((2, self.count, len(self.situation.jobs) + 1))
         choices = [
             copy.deepcopy(self._following(plan, until))
@@ -212,4 +217,7 @@ class Rollouts:
         ]
         with ThreadPoolExecutor(2) as threads:
             list(threads.map(roll_out, *zip(*choices, strict=True), runs, (0, 0)))
-        return np.where(runs[0, :, :1] < runs[1, :, :1], runs[0, :, 1:], runs[1, :, 1:])
+        times = np.where(runs[0, :, :1] < runs[1, :, :1], runs[0, :, 1:], runs[1, :, 1:])
+        return np.where(
+            self.model.futures.arrivals[:, : times.shape[1]] < math.inf, times, math.nan
+        )

@@ -38,7 +38,7 @@ def _samples() -> dict[str, Callable[[], object]]:
     """Any scenario will do, since compiled code depends on nothing but the genome."""
     paper = load_scenario("paper", {"planning.futures": 2})
     paper = replace(paper, calls=paper.calls[:2])
-    start, futures = Situation.at_start(paper), sampled_futures(paper, paper.calls, 0, 0.0)
+    start, futures = Situation.at_start(paper), sampled_futures(paper, paper.calls, 0, 0.0).futures
     boundaries, blocks = BoundaryDecoder(start), BlockDecoder(start)
     return {
         "rollouts": lambda: stays_by_rule(start, futures, 0.0),

@@ -4,12 +4,15 @@ import heapq
 import itertools
 import logging
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from optimizer.kernels.records import Array as Array
 from scenarios import Call, Future, Scenario, draw_future
+from scenarios.futures import as_it_came
+from scenarios.schedule.call import with_work
 
 PLANNING_SAMPLE = 2
 _MOST_STOPS = 5_000_000
@@ -23,7 +26,7 @@ class Futures(NamedTuple):
 
     arrivals: Array
     comers: Array
-    """The vessels that have yet to moor, in order of arrival. Any left out never come."""
+    """The vessels that have yet to moor, in order of arrival. One at infinity is dropped."""
     factors: Array
     """By vessel, and by how many parts of its work come after the one in hand."""
     updates: Array
@@ -39,6 +42,28 @@ class SampledFutures(NamedTuple):
     spreads: Sequence[float]
     """The standard deviation of each arrival."""
     notice: float
+    added: Sequence[Sequence[Call]] = ()
+    """By future, the calls that are added. They have the last columns of `futures`."""
+    news_at: Array | None = None
+    """By future, when a call is first known to be dropped or added."""
+
+    def with_news(
+        self, dropped: Array, added: Sequence[Sequence[Call]], news_at: Array | None = None
+    ) -> "SampledFutures":
+        """With the jobs that are `dropped` in each future, and calls added at their true times."""
+        futures, most = self.futures, max(map(len, added))
+        more = np.full((len(added), most), np.inf)
+        for row, calls in zip(more, added, strict=True):
+            row[: len(calls)] = [call.arrival for call in calls]
+        arrivals = np.hstack([np.where(dropped, np.inf, futures.arrivals), more])
+        moored = futures.arrivals.shape[1] - futures.comers.shape[1]
+        wider = futures._replace(
+            arrivals=arrivals,
+            comers=moored + arrivals[:, moored:].argsort(axis=1, kind="stable"),
+            factors=np.pad(futures.factors, ((0, 0), (0, most), (0, 0)), constant_values=1),
+            updates=np.pad(futures.updates, ((0, 0), (0, most), (0, 0), (0, 0))),
+        )
+        return self._replace(futures=wider, added=added, news_at=news_at)
 
 
 def _stops(scenario: Scenario, futures: Sequence[Future], until: float) -> Array:
@@ -63,7 +88,14 @@ def _stops(scenario: Scenario, futures: Sequence[Future], until: float) -> Array
     return stops.reshape(len(futures), len(cranes), -1, 2)
 
 
-def sampled_futures(scenario: Scenario, calls: Sequence[Call], seed: int, finish: float) -> Futures:
+def _as_handled(call: Call, future: Future) -> Call:
+    call = replace(call, arrival=future.arrival[call.vessel])
+    return with_work(call, call.workload * future.handling_factor[call.vessel])
+
+
+def sampled_futures(
+    scenario: Scenario, calls: Sequence[Call], seed: int, finish: float
+) -> SampledFutures:
     """With all the noise that is on, for these calls. On schedule, plans end by `finish`."""
     futures = [
         draw_future(scenario, seed, index, sample=PLANNING_SAMPLE)
@@ -76,10 +108,20 @@ def sampled_futures(scenario: Scenario, calls: Sequence[Call], seed: int, finish
     parts = np.array([[future.paces.get(name, even)[::-1] for name in names] for future in futures])
     updates = [[future.eta_updates.get(name, ()) for name in names] for future in futures]
     until = float(arrivals.max()) + 3 * (finish - min(call.arrival for call in calls))
-    return Futures(
+    reals = [as_it_came(scenario, future).call for future in futures]
+    factors *= [[real[call.vessel].workload / call.workload for call in calls] for real in reals]
+    closed = Futures(
         arrivals=arrivals,
         comers=np.argsort(arrivals, axis=1, kind="stable"),
         factors=factors[:, :, None] * parts,
-        updates=np.array(updates, float).reshape(*arrivals.shape, scenario.control.eta_updates, 2),
+        updates=np.array(updates, float).reshape(*arrivals.shape, len(updates[0][0]), 2),
         stops=_stops(scenario, futures, until),
+    )
+    sampled = SampledFutures(closed, [0.0] * len(calls), scenario.control.notice_hours)
+    added = [
+        [_as_handled(call, future) for name, call in real.items() if name not in scenario.call]
+        for real, future in zip(reals, futures, strict=True)
+    ]
+    return sampled.with_news(
+        np.array([[name not in real for name in names] for real in reals]), added
     )

@@ -40,8 +40,9 @@ def onto_the_real_quay(decoder: Decoder, ideal: Situation, rows: Array) -> Indiv
     return plan if plan.cost < math.inf else decoder.simple_plans()[0]
 
 
-def _idealised(scenario: Scenario, situation: Situation) -> Situation:
+def _idealised(situation: Situation) -> Situation:
     """Vessels that wait are a period later than those alongside, so that they stay behind."""
+    scenario = situation.scenario
     left, period = scenario_left(scenario, situation), scenario.planning.period_hours
     first = math.floor(situation.now / period) * period
     calls = tuple(
@@ -56,11 +57,11 @@ def _idealised(scenario: Scenario, situation: Situation) -> Situation:
 
 
 def _by_the_paper(
-    scenario: Scenario, situation: Situation, _: PartialOrder, evaluations: int, seed: int
+    situation: Situation, _: PartialOrder, evaluations: int, seed: int
 ) -> tuple[Candidate, float]:
     from optimizer.paper.moga import evolve
 
-    grid, decoder = Grid.of(_idealised(scenario, situation)), decoder_for(situation)
+    grid, decoder = Grid.of(_idealised(situation)), decoder_for(situation)
     found = evolve(grid, Budget(evaluations), seed, "both")
     plans = (onto_the_real_quay(decoder, grid.situation, rows) for rows in found)
     best = min(plans, key=decoder.score)
@@ -78,13 +79,12 @@ def _shifts(situation: Situation, plan: Plan) -> Iterable[float]:
 
 def _by_a_user(
     planner: Any,
-    scenario: Scenario,
     situation: Situation,
     last: PartialOrder,
     evaluations: int,
     seed: int,
 ) -> tuple[Candidate, float]:
-    task = Task._of(scenario, situation, Budget(evaluations), last)
+    task = Task._of(situation, Budget(evaluations), last)
 
     def score(one: Solution | Plan) -> float:
         if isinstance(one, Solution):
@@ -93,7 +93,7 @@ def _by_a_user(
             _shifts(situation, one)
         )
 
-    best = min(ask(planner, scenario.control.planner, task, seed), key=score)
+    best = min(ask(planner, situation.scenario.control.planner, task, seed), key=score)
     if isinstance(best, Solution):
         return Candidate(task._evaluator.jobs, task._evaluator.rows(best._choices)), best.score
     return Candidate(situation.jobs, rows_of(situation, best)), score(best)
@@ -110,5 +110,5 @@ def replanner_for(scenario: Scenario) -> Replanner | None:
             "Set it to 0, and steady the plan with control.change_penalty."
         )
     if planner == "paper":
-        return partial(_by_the_paper, scenario)
-    return partial(_by_a_user, fresh(planner), scenario)
+        return _by_the_paper
+    return partial(_by_a_user, fresh(planner))

@@ -12,7 +12,7 @@ from optimizer.model.budget import Budget
 from optimizer.model.plan import Plan
 from optimizer.model.situation import Situation
 from scenarios import Scenario
-from scenarios.settings.handmade import require_scenario
+from scenarios.settings.handmade import require_scenario, vouch_for
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray
@@ -73,7 +73,7 @@ class Task:
 
     def __init__(self, scenario: Scenario) -> None:
         require_scenario(scenario, "a Task")
-        self._whole, self._budget = scenario, Budget(2**62)
+        self._whole, self._budget = scenario.first_edition, Budget(2**62)
         self._partial_order: PartialOrder | None = None
         self._best: dict[int, Solution] = {}
         """The cheapest so far for each number of moves."""
@@ -81,12 +81,12 @@ class Task:
     @classmethod
     def _of(
         cls,
-        scenario: Scenario,
         situation: Situation,
         budget: Budget,
         partial_order: "PartialOrder | None" = None,
     ) -> "Task":
-        task = cls(scenario)
+        vouch_for(situation.scenario)  # A run makes a new one at each edition.
+        task = cls(situation.scenario)
         task._situation, task._budget, task._partial_order = situation, budget, partial_order
         return task
 

@@ -57,7 +57,8 @@ def vacated(model: RolloutModel, low: float, high: float) -> float:
 
 
 @inlined
-def _cost(model: RolloutModel, number: int) -> float:
+def cost_of(model: RolloutModel, number: int) -> float:
+    """What a vessel adds to the cost, once it is known when it leaves."""
     call, vessel = model.calls[number], model.vessels[number]
     hours = vessel.until - model.futures.arrivals[model.clock[0].future, number]
     waiting = hours - (vessel.until - vessel.started) - model.rail.mooring_hours
@@ -79,7 +80,7 @@ def _see_off(model: Any) -> None:
             vessel.until = clock.now + model.rail.mooring_hours
             if len(model.rail.tides):
                 vessel.until = tide_opens(model.rail.tides, model.calls[number].draft, vessel.until)
-            clock.cost += _cost(model, number)
+            clock.cost += cost_of(model, number)
         if vessel.status == UNMOORING and vessel.until <= clock.now:
             vessel.status = GONE
         else:
@@ -217,8 +218,10 @@ def advance(model: Any) -> None:
 def is_over(model: Any) -> bool:
     """Whether every vessel has come and gone, or nothing more will happen."""
     clock = model.clock[0]
-    done = clock.come == model.futures.comers.shape[1] and not clock.open
-    return bool(done or clock.now == math.inf)
+    if clock.open or clock.come == model.futures.comers.shape[1]:
+        return bool(not clock.open or clock.now == math.inf)
+    comer = model.futures.comers[clock.future, clock.come]
+    return bool(max(model.futures.arrivals[clock.future, comer], clock.now) == math.inf)
 
 
 @inlined
@@ -238,6 +241,8 @@ def begin(model: Any, future: int) -> None:
     clock.cost, clock.unseen, clock.price, clock.lean, clock.shun = 0.0, 0, 1.0, 0.0, 0
     if len(comers):
         clock.now = min(clock.now, model.futures.arrivals[future, comers[0]])
+    for slot in range(model.added.shape[1]):
+        model.calls[len(model.calls) - model.added.shape[1] + slot] = model.added[future, slot]
     for number in range(len(model.vessels)):
         model.vessels[number] = model.first_vessels[number]
         model.vessels[number].later = model.futures.factors.shape[2] - 1

@@ -13,7 +13,16 @@ from optimizer.model.partial_order.following import (
     usual_departure,
 )
 from optimizer.rollout import events
-from optimizer.rollout.layout import ALONGSIDE, EPSILON, GONE, WAITING, WORKED, RolloutModel
+from optimizer.rollout.fitting_in import fit_in, held_until
+from optimizer.rollout.layout import (
+    ALONGSIDE,
+    EPSILON,
+    EXPECTED,
+    GONE,
+    WAITING,
+    WORKED,
+    RolloutModel,
+)
 
 also_compiled(
     following.first_present,
@@ -78,6 +87,8 @@ def needed_at(model: Any, step: Record) -> tuple[float, bool]:
     if step.toward < 0:
         return -math.inf, True
     arrival = model.futures.arrivals[model.clock[0].future, step.toward]
+    if arrival == math.inf:
+        return model.calls[step.toward].announced, True
     if model.clock[0].now >= arrival - model.terms.notice:
         return arrival, True
     model.wake(arrival - model.terms.notice)
@@ -112,7 +123,7 @@ def watch(model: RolloutModel, step: Record) -> None:
 
 @inlined
 def _moor_in_turn(model: Any, number: int) -> None:
-    """Moor a waiting vessel, if it may."""
+    """Moor a waiting vessel, if it may. The turn of one that is dropped just passes."""
     call, turn, rail, now = (
         model.calls[number],
         model.vessels[number].turn,
@@ -123,13 +134,31 @@ def _moor_in_turn(model: Any, number: int) -> None:
         return
     stay = model.stays[turn]
     begins = max(events.vacated(model, stay.low, stay.high), call.not_before - rail.mooring_hours)
-    if len(rail.tides) or len(rail.closures):
+    if model.added.shape[1]:
+        begins = max(begins, held_until(model, stay.low, stay.high))
+    is_dropped = model.vessels[number].status == EXPECTED
+    if is_dropped:
+        begins = max(begins, call.announced - model.terms.drop_notice)
+    elif len(rail.tides) or len(rail.closures):
         begins = mooring_time(rail, stay, call.draft, rail.mooring_hours, begins)
     if begins > now + EPSILON:
         model.wake(begins)
     else:
         model.progress[1] = max(model.progress[1], turn + 1)
         events.moor(model, number)
+        if is_dropped:
+            model.vessels[number].status = GONE
+            model.wake(now)
+
+
+@inlined
+def _dropped(model: Any) -> int:
+    """How many of the last comers never come."""
+    future, count = model.clock[0].future, 0
+    comers = model.futures.comers[future]
+    while count < len(comers) and model.futures.arrivals[future, comers[-1 - count]] == math.inf:
+        count += 1
+    return count
 
 
 @inlined
@@ -155,13 +184,16 @@ def follow(model: Any, rows: Array, steps: Array, future: int, until: float) -> 
     """
     events.begin(model, future)
     _take_up(model, rows, steps)
-    clock = model.clock[0]
+    clock, dropped = model.clock[0], _dropped(model)
     for _ in range(events.most_events(model) + 8 * len(steps)):
         if events.is_over(model) or clock.now >= until:
             break
-        for index in range(clock.open):
-            if model.vessels[model.open[index]].status == WAITING:
-                _moor_in_turn(model, model.open[index])
+        for index in range(-dropped, clock.open):
+            number = model.futures.comers[future, index] if index < 0 else model.open[index]
+            if model.vessels[number].status == WAITING and number >= len(model.stays):
+                fit_in(model, number)
+            elif model.vessels[number].status <= WAITING:
+                _moor_in_turn(model, number)
         events.end_moorings(model)
         make_due_moves(model, model.rail, steps, model.stays, model.heads, model.progress)
         model.wake(until)

@@ -51,6 +51,8 @@ class Terms(NamedTuple):
 
     start: float
     notice: float
+    drop_notice: float
+    """So long before its announced arrival, a call is known to be dropped."""
     move_weight: float
     berth_change_weight: float
     typical: float
@@ -69,6 +71,8 @@ class RolloutModel(NamedTuple):
     rail: Rail
     terms: Terms
     calls: Array
+    added: Array
+    """By future, the last of `calls`: those that no plan has."""
     ranges: Array
     leaving: Array
     futures: Futures

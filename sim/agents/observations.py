@@ -2,15 +2,15 @@
 
 import itertools
 from collections.abc import Iterable
-from statistics import fmean
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from scenarios import Scenario
+from scenarios import Call, Scenario
+from scenarios.quay.rules import QuayRules
 from sim.agents.actions import Decision, Numbering
-from sim.view import VesselView, View
+from sim.view import NEWS, VesselView, View
 
 _A_CRANE, _A_VESSEL = 5, 8
 _HORIZON_IN_CALLS = 10
@@ -25,33 +25,41 @@ class Observer:
     def __init__(self, scenario: Scenario, numbering: Numbering) -> None:
         rules, calls, self.numbering = scenario.rules, scenario.calls, numbering
         self.size = _A_CRANE * numbering.cranes + _A_VESSEL * (numbering.room + numbering.queue)
-        self._hours = _HORIZON_IN_CALLS * fmean(map(rules.fastest_handling, calls))
+        self._hours = _HORIZON_IN_CALLS * scenario.typical_hours
         self._extent = rules.last_place or 1
-        weights = {call.vessel: max(rules.weights(call)[:2]) for call in calls}
-        heaviest = max(weights.values()) or 1
-        self._given = {
-            call.vessel: (
-                rules.fastest_handling(call) / self._hours,
-                weights[call.vessel] / heaviest,
-            )
-            for call in calls
-        }
-        self._in_turn = [call.vessel for call in sorted(calls, key=lambda call: call.arrival)]
+        self._heaviest = max(max(rules.weights(call)[:2]) for call in calls) or 1
+        self._first = sorted(calls, key=lambda call: call.arrival)
+        self._first_given = {call.vessel: self._measures(rules, call) for call in calls}
         self.begin()
+
+    def _measures(self, rules: QuayRules, call: Call) -> tuple[float, float]:
+        """A call's work and weight."""
+        weight = max(rules.weights(call)[:2])
+        return rules.fastest_handling(call) / self._hours, weight / self._heaviest
 
     def begin(self) -> None:
         """Forget the last run."""
-        self._coming = dict.fromkeys(self._in_turn)
+        self._coming = {call.vessel: call.arrival for call in self._first}
+        """In order of announced arrival."""
         self._heard: dict[str, None] = {}
+        self._given = dict(self._first_given)
 
     def note(self, view: View) -> None:
         """Take in a new view."""
         for kind, subject in view.events:
-            if kind == "arrival":
-                self._coming.pop(str(subject))
-                self._heard.pop(str(subject), None)
+            name = str(subject)
+            if kind in ("arrival", "dropped"):
+                self._coming.pop(name)
+                self._heard.pop(name, None)
             elif kind == "eta":
-                self._heard[str(subject)] = None
+                self._heard[name] = None
+            elif kind in NEWS:
+                call = view.scenario.call[name]
+                self._given[name] = self._measures(view.scenario.rules, call)
+                if kind == "added" or name in self._coming:
+                    self._coming[name] = call.arrival
+        if any(event.kind in NEWS for event in view.events):
+            self._coming = dict(sorted(self._coming.items(), key=lambda pair: pair[1]))
 
     def _expected(self, view: View, count: int) -> list[VesselView]:
         names = self._heard | dict.fromkeys(itertools.islice(self._coming, count))
@@ -77,7 +85,7 @@ class Observer:
             wait = 0.0 if crane.ready_at is None else (crane.ready_at - view.now) / self._hours
             values += (view.places[goal] / self._extent, *_CRANE_STATES[crane.status], wait)
         berths = [one for one in view.berths if one.vessel or not decision.rules.continuous]
-        for one in berths:
+        for one in berths[: numbering.room]:  # Added ships may be shorter than any that was listed.
             name = one.vessel
             values += self._vessel(decision, view.vessels[name], one.left) if name else _NOBODY
         values += _NOBODY * (numbering.room - len(berths))

@@ -107,6 +107,10 @@ class AgentPolicy:
     def __deepcopy__(self, _: object) -> "AgentPolicy":
         return AgentPolicy(self.agent)
 
+    def start_at(self, view: View) -> None:
+        """Size the actions and observations by the first list of calls, as the environment does."""
+        self._pilot = Pilot(view.scenario)
+
     def decide(self, view: View) -> list[Order]:
         """Ask the agent for actions until it goes on."""
         pilot = self._pilot = self._pilot or Pilot(view.scenario)

@@ -10,26 +10,18 @@ import numpy as np
 from optimizer.model.futures import Array
 from optimizer.model.situation import Job, Situation
 from scenarios import Scenario
-from scenarios.futures import LEAST_FACTOR
 from scenarios.limits import to_the_second
-from scenarios.noise.distributions import Distribution
+from scenarios.noise.distributions import LEAST_FACTOR, SHARES, Distribution, quantiles
 from scenarios.noise.uncertainty import SharedDelay
 from scenarios.status import Status
 from sim.view import VesselView, View
 
 PERIOD = 1 / 60
 """The controller plans by the minute, whatever `planning.period_minutes` is."""
-_SHARES = [(index + 0.5) / 200 for index in range(200)]
-_EXPONENTIAL = -np.log1p(-np.array(_SHARES))
+_EXPONENTIAL = -np.log1p(-np.array(SHARES))
 _NO_ERROR = np.zeros(1)
 _LEAST_WAIT = 0.25
 """Hours past the notice at which a ship is expected once it is later than seemed possible."""
-
-
-@functools.lru_cache(maxsize=256)
-def quantiles(distribution: Distribution | None) -> Array:
-    """Equally likely values, in rising order."""
-    return np.array([distribution.quantile(share) if distribution else 0.0 for share in _SHARES])
 
 
 @functools.lru_cache(maxsize=256)
@@ -39,9 +31,9 @@ def _errors(own: Distribution | None, shared: SharedDelay | None, scale: float) 
     if shared:
         delays = [
             shared.delay.quantile(share / shared.chance) if share < shared.chance else 0.0
-            for share in _SHARES
+            for share in SHARES
         ]
-        errors = np.sort(np.add.outer(errors, delays), axis=None).reshape(len(_SHARES), -1).mean(1)
+        errors = np.sort(np.add.outer(errors, delays), axis=None).reshape(len(SHARES), -1).mean(1)
     return scale * errors
 
 
@@ -79,6 +71,11 @@ class Forecast:
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
 
+    def note(self, view: View) -> None:
+        """Take in any news of the calls."""
+        if view.scenario.calls is not self.scenario.calls:
+            self.scenario = view.scenario
+
     def _still_open(self, now: float, vessel: VesselView) -> float:
         """The share of an arrival's spread that the ETA updates so far have left."""
         control, announced = self.scenario.control, self.scenario.call[vessel.name].arrival
@@ -91,10 +88,10 @@ class Forecast:
     def _unconfirmed(
         self, name: str, eta: float, earliest: float, shrunk: float
     ) -> ArrivalForecast:
-        noise = self.scenario.noise
+        noise = self.scenario.uncertainty.for_arrivals({name: self.scenario.call[name].arrival})
         own = noise.arrival_of(name), noise.shared_delay_of(name), noise.scale
         passed = int(_shrunk(own, shrunk).searchsorted(earliest - eta - 1e-9))
-        if passed < len(_SHARES):
+        if passed < len(SHARES):
             errors, mean, spread = _tail(own, shrunk, passed)
             return ArrivalForecast(eta, errors, eta + mean, spread)
         # The longer it is overdue, the longer it is likely to stay so.

@@ -9,9 +9,9 @@ import numpy as np
 from optimizer.model.futures import Array, Futures, SampledFutures
 from optimizer.model.situation import Job, Situation
 from scenarios import Scenario
-from scenarios.futures import LEAST_FACTOR
-from scenarios.noise.distributions import Distribution
-from sim.forecast.forecast import ArrivalForecast, quantiles, usual_pace
+from scenarios.noise.distributions import LEAST_FACTOR, Distribution, quantiles
+from sim.forecast.forecast import ArrivalForecast, usual_pace
+from sim.forecast.news import may_bring_news, with_random_news
 from sim.view import View
 
 _NORMAL = quantiles(Distribution("normal", mean=0, sd=1))
@@ -122,8 +122,12 @@ def _sampled(
     return SampledFutures(futures, [one.spread for one in forecasts], scenario.control.notice_hours)
 
 
+def is_in_doubt(situation: Situation, forecasts: Sequence[ArrivalForecast]) -> bool:
+    """Whether any arrival is open, or the list may change."""
+    return any(one.spread for one in forecasts) or bool(forecasts and may_bring_news(situation))
+
+
 def sample_futures(
-    scenario: Scenario,
     situation: Situation,
     forecasts: Sequence[ArrivalForecast],
     count: int,
@@ -136,7 +140,7 @@ def sample_futures(
     `stopped` are the cranes that have gone down without warning. If the jobs' workloads are
     `nominal`, they do not yet hold the handling factor that is expected.
     """
-    jobs, now = situation.jobs, situation.now
+    scenario, jobs, now = situation.scenario, situation.jobs, situation.now
     arrivals, factors = _futures(scenario, situation, forecasts, count, key)
     if nominal:
         factors *= np.array([usual_pace(scenario, job.vessel) for job in jobs])[:, None]
@@ -144,7 +148,8 @@ def sample_futures(
     stops = _stops(
         scenario, now, max(job.ready for job in jobs) - now + 2 * work, count, stopped, key
     )
-    return _sampled(scenario, situation, forecasts, arrivals, factors, stops)
+    sampled = _sampled(scenario, situation, forecasts, arrivals, factors, stops)
+    return with_random_news(situation, sampled, key) if may_bring_news(situation) else sampled
 
 
 def as_known(

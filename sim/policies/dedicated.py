@@ -1,9 +1,10 @@
 """Dedicated cranes."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from optimizer.model.shunting import fetch
+from scenarios import Call
 from sim.policies.shunting import (
     moor_in_order_of_arrival,
     moves_of,
@@ -11,7 +12,7 @@ from sim.policies.shunting import (
     serve_in_turn,
     shunting_of,
 )
-from sim.view import Move, Order, VesselView, View
+from sim.view import NEWS, Move, Order, VesselView, View
 
 
 class Dedicated:
@@ -27,13 +28,17 @@ class Dedicated:
 
     def start_at(self, view: View) -> Sequence[float]:
         """Stand in the split, if the scenario leaves that free."""
+        self._allow_for(view, view.scenario.calls)
+        return self._places
+
+    def _allow_for(self, view: View, calls: Iterable[Call]) -> None:
+        """Note whether the split gives these calls enough cranes, wherever they may lie."""
         rules = view.scenario.rules
-        self._enough = not rules.continuous and all(
+        self._enough &= not rules.continuous and all(
             self._split.count(int(place)) >= call.min_cranes
-            for call in view.scenario.calls
+            for call in calls
             for place, _ in rules.ranges(call)
         )
-        return self._places
 
     def _share(self, view: View, vessel: VesselView) -> int:
         rules = view.scenario.rules
@@ -43,6 +48,8 @@ class Dedicated:
 
     def decide(self, view: View) -> list[Order]:
         """Moor in order of arrival, and take up the split or serve a berth that has no crane."""
+        if news := [str(event.subject) for event in view.events if event.kind in NEWS]:
+            self._allow_for(view, (view.scenario.call[name] for name in news))
         if not (self._enough or view.scenario.is_plain):
             return serve_in_turn(view, lambda vessel: self._share(view, vessel))
         moves = [] if self._in_place else self._take_up_split(view)

@@ -57,4 +57,5 @@ class Dispatch:
     def decide(self, view: View) -> list[Order]:
         """Do as the rule says."""
         self.horizon.note(view)
+        self.forecast.note(view)
         return orders_by_rule(view, self.forecast, self.horizon, RuleVariant())

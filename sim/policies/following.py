@@ -15,8 +15,8 @@ from sim.view import Assign, Moor, MoorAt, MoveTo, Order, View, Wake, Watch
 _A_MOMENT = 1e-5
 
 
-class Fixed:
-    """Follows one partial order to its end. It is the `Quayside` that following sees."""
+class Following:
+    """Follows a partial order. It is the `Quayside` that following sees."""
 
     view: View
 
@@ -45,8 +45,7 @@ class Fixed:
         self.view, self._orders = view, []
         partial_order, rules = self.partial_order, view.scenario.rules
         self._sent.clear()
-        if rules.fixed_crews:
-            self._book_crews()
+        self._book_crews()
         if view.scenario.is_plain:
             for berth in view.berths:
                 if berth.vessel is None and berth.waiting:
@@ -96,8 +95,10 @@ class Fixed:
     def _book_crews(self) -> None:
         view, gangs = self.view, self.partial_order.gangs
         self._orders += [
-            Assign(berth.vessel, gangs[berth.vessel].cranes)
-            for berth in view.berths
+            Assign(
+                berth.vessel, gangs[berth.vessel].cranes[: view.vessels[berth.vessel].max_cranes]
+            )
+            for berth in (view.berths if view.scenario.rules.fixed_crews else ())
             if berth.vessel
             and berth.left
             and berth.vessel in gangs
@@ -121,19 +122,24 @@ class Fixed:
         if crane in self._sent or self.view.cranes[crane].status in ("moving", "down"):
             return False
         if self._just_moored and self._would_be_caught(
-            self.partial_order.steps[self._heads[crane]]
+            self.partial_order.steps[self._heads[crane]].target
         ):
-            self.wake(self.view.now + _A_MOMENT)
             return False
         return not any(crane in crew for crew in self.view.crews.values())
 
-    def _would_be_caught(self, step: Step) -> bool:
-        """Whether a vessel that moors at this instant would take a crane meant for a later one."""
-        return any(
-            stay.low - 1e-6 <= step.target <= stay.high + 1e-6 and step.target != stay.centre
+    def _would_be_caught(self, target: float) -> bool:
+        """Whether a vessel that moors at this instant would take a crane meant for a later one.
+
+        If so, the policy is asked again in a moment.
+        """
+        caught = any(
+            stay.low - 1e-6 <= target <= stay.high + 1e-6 and target != stay.centre
             for time, stay in self._just_moored
             if time == self.view.now
         )
+        if caught:
+            self.wake(self.view.now + _A_MOMENT)
+        return caught
 
     def share_left(self, step: Step) -> float:
         """The share of work left on the vessel that the crane works before it goes."""

@@ -9,7 +9,7 @@ from dataclasses import replace
 from optimizer.model.partial_order.order import PartialOrder, Step, partial_order_of
 from optimizer.model.situation import Situation
 from scenarios import Future, Scenario
-from scenarios.futures import LEAST_FACTOR
+from scenarios.noise.distributions import LEAST_FACTOR
 from sim.forecast.forecast import Forecast
 from sim.policies.rolling import Rolling, Starts
 from sim.policies.triggers import Triggers
@@ -28,6 +28,9 @@ class _Foresight(Forecast):
             future.handling_factor,
             future.paces,
         )
+
+    def note(self, view: View) -> None:
+        """There is no news to whoever knows it all."""
 
     def arrival(self, view: View, vessel: VesselView) -> float:
         return self.arrivals[vessel.name]
@@ -63,7 +66,7 @@ class Hindsight(Rolling):
         super().__init__(replace(scenario, control=control), partial_order)
         self.forecast = _Foresight(self.scenario, future)
         self.triggers = Triggers(self.scenario, self.forecast)
-        self._arrivals = future.arrival
+        self._arrivals = {name: future.arrival[name] for name in scenario.call}
         self._interval = scenario.control.interval_hours
         self._rival, self._given_start = rival, given_start
         self._fresh: Hindsight | None = None
@@ -108,7 +111,6 @@ class Hindsight(Rolling):
 
 
 def best_with_hindsight(
-    scenario: Scenario,
     start: Situation,
     partial_order: PartialOrder,
     future: Future,
@@ -120,8 +122,13 @@ def best_with_hindsight(
     Whoever knows the future could still do just what `rolling` does, so that is where the search
     starts, and what is done if its plan turns out worse in continuous time.
     """
-    known = replace(future, failures=None, wind=None)
+    known, scenario = replace(future, failures=None, wind=None), start.scenario
     rolling = run(Rolling(scenario, partial_order, starts), known)
+    real = rolling.scenario
+    if not real.calls:
+        return Rolling(scenario, partial_order, starts)
+    is_closed = real.calls is scenario.calls
+    start = start if is_closed else Situation.at_start(real)
     jobs = tuple(
         job._replace(
             ready=future.arrival[job.vessel] + scenario.quay.mooring_hours,
@@ -130,7 +137,9 @@ def best_with_hindsight(
         for job in start.jobs
     )
     rival = partial_order_of(replace(start, jobs=jobs), rolling.trace)
-    planner = Hindsight(scenario, partial_order, future, rival, start.crane_places)
+    planner = Hindsight(
+        real, partial_order if is_closed else rival, future, rival, start.crane_places
+    )
     if run(planner, known).metrics()["score"] <= rolling.metrics()["score"]:
         return planner.again()
     return Rolling(scenario, partial_order, starts)

@@ -1,7 +1,7 @@
 """The vessels that a replan takes in, found in a time that the scenario's length leaves alone."""
 
+import heapq
 from collections import Counter
-from statistics import fmean
 
 from scenarios import Scenario
 from sim.view import VesselView, View
@@ -16,13 +16,13 @@ class Horizon:
     """The unfinished vessels that are in port, or announced within the look-ahead."""
 
     def __init__(self, scenario: Scenario) -> None:
-        stay = (
-            fmean(map(scenario.fastest_handling, scenario.calls)) + 2 * scenario.quay.mooring_hours
-        )
+        stay = scenario.typical_hours + 2 * scenario.quay.mooring_hours
         given = scenario.control.lookahead_hours
         self.hours = LOOKAHEAD_IN_STAYS * stay if given is None else given
-        self._coming = sorted(scenario.calls, key=lambda call: call.arrival)[::-1]
-        self._scenario = scenario
+        self._coming = sorted(
+            (one.arrival, at, one.vessel) for at, one in enumerate(scenario.calls)
+        )
+        """A heap. A call that is revised is in it once for each of its arrivals."""
         self._open: dict[str, None] = {}
 
     def note(self, view: View) -> None:
@@ -30,25 +30,27 @@ class Horizon:
         for event in view.events:
             if event.kind in ("eta", "arrival") and isinstance(event.subject, str):
                 self._open[event.subject] = None
+            elif event.kind in ("added", "revised") and isinstance(event.subject, str):
+                heapq.heappush(self._coming, (view.vessels[event.subject].eta, 0, event.subject))
 
     def vessels(self, view: View) -> list[VesselView]:
         """The vessels to plan now: those at a berth, then by ETA."""
         until = view.now + self.hours
-        while self._coming and self._coming[-1].arrival <= until:
-            self._open[self._coming.pop().vessel] = None
+        while self._coming and self._coming[0][0] <= until:
+            self._open[heapq.heappop(self._coming)[2]] = None
         self._open = {
             name: None
             for name in self._open
             if view.vessels[name].status not in ("unmooring", "gone")
         }
         turn = {"alongside": 0, "mooring": 0, "waiting": 1, "expected": 2}
-        queued, vessels, rules = Counter[int](), [], self._scenario.rules
+        queued, vessels, rules = Counter[int](), [], view.scenario.rules
         for vessel in sorted(
             (view.vessels[name] for name in self._open), key=lambda one: (turn[one.status], one.eta)
         ):
-            chosen = rules.continuous or rules.is_chosen(self._scenario.call[vessel.name])
+            chosen = rules.continuous or rules.is_chosen(view.scenario.call[vessel.name])
             queue, most = (
-                (-1, MOST_A_BERTH * self._scenario.room) if chosen else (vessel.berth, MOST_A_BERTH)
+                (-1, MOST_A_BERTH * view.scenario.room) if chosen else (vessel.berth, MOST_A_BERTH)
             )
             if (vessel.status != "expected" or vessel.eta <= until) and queued[queue] < most:
                 queued[queue] += 1

@@ -29,8 +29,8 @@ class FirstPlan:
         self._berths, self._passed = list(partial_order.crane_places), 0
         self._last_step = {step.toward: index for index, step in enumerate(partial_order.steps)}
 
-    def resumed(self, view: View, situation: Situation) -> PartialOrder:
-        """Put the cranes where this plan has them by now, and go on with it."""
+    def resumed(self, view: View, situation: Situation) -> list[PartialOrder]:
+        """Put the cranes where this plan has them by now, and go on with it; if it has any job."""
         partial_order, steps = self.partial_order, self.partial_order.steps
         while self._passed < len(steps) and all(
             name is None or view.vessels[name].status in ("unmooring", "gone")
@@ -38,11 +38,15 @@ class FirstPlan:
         ):
             self._berths[steps[self._passed].crane] = steps[self._passed].target
             self._passed += 1
-        jobs = sorted(situation.jobs, key=lambda job: partial_order.handling[job.vessel])
+        known = (job for job in situation.jobs if job.vessel in partial_order.turn)
+        jobs = sorted(known, key=lambda job: partial_order.handling[job.vessel])
+        if not jobs:
+            return []
         last = max(self._last_step.get(job.vessel, -1) for job in jobs)
-        return replace(
+        resumed = replace(
             partial_order,
             crane_places=tuple(self._berths),
             stays=tuple(partial_order.stays[partial_order.turn[job.vessel]] for job in jobs),
             steps=needed_steps(steps[self._passed : last + 1], {job.vessel for job in jobs}),
         )
+        return [resumed]

@@ -7,27 +7,27 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from optimizer.control.replanning import Revision, replan, replanner_for
-from optimizer.control.rollouts import Rollouts, RuleVariant, typical_hours
+from optimizer.control.rollouts import Rollouts, RuleVariant
 from optimizer.model.futures import SampledFutures
 from optimizer.model.partial_order.following import just_in_time
 from optimizer.model.partial_order.order import PartialOrder, Step
 from optimizer.model.situation import Situation
 from scenarios import Scenario
 from sim.forecast.forecast import Forecast
-from sim.forecast.sampling import sample_futures
+from sim.forecast.sampling import is_in_doubt, sample_futures
 from sim.policies.dispatch import orders_by_rule
-from sim.policies.fixed import Fixed
+from sim.policies.following import Following
 from sim.policies.horizon import MOST_A_BERTH, Horizon
 from sim.policies.remainder import FirstPlan, needed_steps
 from sim.policies.triggers import Triggers
 from sim.run import Replan
-from sim.view import Order, View, Wake
+from sim.view import NEWS, Order, View, Wake
 
 Starts = list[tuple[float, ...]]
 _FUTURES_FOR_THE_START = 300
 
 
-class Rolling(Fixed):
+class Rolling(Following):
     """Follows its latest partial order, and searches again whenever a trigger fires.
 
     While arrivals are open, each new partial order is judged in sampled futures against the rule of
@@ -56,7 +56,7 @@ class Rolling(Fixed):
         """As in the plan, unless ships are off by more than a call lasts: then by the futures."""
         scenario, first = self.scenario, min(self.scenario.calls, key=lambda call: call.arrival)
         spread = scenario.noise.delay_moments(first.vessel)[1]
-        self._doubts_the_plan = scenario.control.judges and spread > typical_hours(scenario)
+        self._doubts_the_plan = scenario.control.judges and spread > scenario.typical_hours
         if not self._doubts_the_plan or scenario.quay.start_berths:
             return self.partial_order.crane_places
         if not self._starts:
@@ -64,7 +64,7 @@ class Rolling(Fixed):
             soonest = sorted(view.vessels.values(), key=lambda one: one.eta)[: 2 * MOST_A_BERTH]
             situation = self.forecast.situation(before, soonest, {})
             forecasts = self.forecast.forecasts(before, situation)
-            sampled = sample_futures(scenario, situation, forecasts, _FUTURES_FOR_THE_START, 0)
+            sampled = sample_futures(situation, forecasts, _FUTURES_FOR_THE_START, 0)
             self._starts.append(
                 Rollouts(situation, sampled).best_start(self.partial_order.crane_places)
             )
@@ -73,6 +73,7 @@ class Rolling(Fixed):
     def decide(self, view: View) -> list[Order]:
         """Replan if there is a reason to, then follow the partial order or the rule."""
         self.horizon.note(view)
+        self.forecast.note(view)
         reasons = self.triggers.reasons(view, self.partial_order) or self._other_reasons(view)
         if reasons:
             self.revise(view, "+".join(reasons))
@@ -122,7 +123,7 @@ class Rolling(Fixed):
         """Futures to judge in, while any arrival is open."""
         control = self.scenario.control
         forecasts = self.forecast.forecasts(view, situation) if control.judges else []
-        if not any(one.spread for one in forecasts):
+        if not is_in_doubt(situation, forecasts):
             return None
         stopped = [
             number
@@ -130,7 +131,7 @@ class Rolling(Fixed):
             if crane.status == "down" and crane.ready_at is None
         ]
         key = len(self.replan_log)
-        return sample_futures(self.scenario, situation, forecasts, control.futures, key, stopped)
+        return sample_futures(situation, forecasts, control.futures, key, stopped)
 
     def _was_foreseen(self, view: View) -> bool:
         """Whether the last replan knew of this arrival, and its plan stood up in the futures.
@@ -146,11 +147,13 @@ class Rolling(Fixed):
         began = time.perf_counter()
         vessels = self.horizon.vessels(view)
         if not vessels:
+            if any(event.kind in NEWS for event in view.events):  # Its later stays may be void.
+                self.follow(PartialOrder(self.partial_order.crane_places, (), (), {}))
             return
         situation = self.forecast.situation(view, vessels, self.partial_order.handling)
         evaluations = self.scenario.control.evaluations * len(vessels)
         strangers = any(vessel.name not in self.partial_order.handling for vessel in vessels)
-        others = [self.first_plan.resumed(view, situation)] if strangers else []
+        others = self.first_plan.resumed(view, situation) if strangers else []
         sampled = None
         if reason == "batch" and self._was_foreseen(view) and not strangers:
             evaluations = -(-evaluations // 4)

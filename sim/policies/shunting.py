@@ -79,14 +79,20 @@ def _work_left(view: View, vessel: VesselView) -> float:
 
 
 def serve_in_turn(view: View, wanted: Callable[[VesselView], int]) -> list[Order]:
-    """Moor in order of arrival, and in that order top each vessel up to the cranes that it wants.
+    """Moor in order of arrival, and share the cranes in that order."""
+    orders = moor_in_order_of_arrival(view)
+    if orders and view.scenario.rules.continuous:
+        return orders  # Mooring moves cranes, and the policy is then asked again.
+    return [*orders, *share_in_turn(view, wanted)]
+
+
+def share_in_turn(view: View, wanted: Callable[[VesselView], int]) -> list[Move]:
+    """In order of arrival, top each vessel up to the cranes that it wants.
 
     A vessel keeps those that it has. But a fixed crew is gathered at the cost of later vessels, or
     two might each hold too few to begin.
     """
-    rules, orders = view.scenario.rules, moor_in_order_of_arrival(view)
-    if orders and rules.continuous:
-        return orders  # Mooring moves cranes, and the policy is then asked again.
+    rules = view.scenario.rules
     names = filter(None, (next_up(view, place) for place in range(len(view.berths))))
     vessels = sorted((view.vessels[name] for name in names), key=lambda vessel: vessel.eta)
     keep, crews = [0] * len(view.berths), view.crews
@@ -105,4 +111,4 @@ def serve_in_turn(view: View, wanted: Callable[[VesselView], int]) -> list[Order
         if shunting.counts[vessel.berth] < keep[vessel.berth]:
             rates = rules.rates(view.scenario.call[vessel.name])
             top_up(shunting, vessel.berth, _work_left(view, vessel), rates)
-    return orders if shunting.first == before else [*orders, *moves_of(view, shunting)]
+    return [] if shunting.first == before else moves_of(view, shunting)

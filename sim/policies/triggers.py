@@ -5,7 +5,7 @@ import math
 from optimizer.model.partial_order.order import PartialOrder
 from scenarios import Scenario
 from sim.forecast.forecast import Forecast
-from sim.view import Event, View
+from sim.view import NEWS, Event, View
 
 
 class Triggers:
@@ -76,6 +76,8 @@ class Triggers:
 
     def _deviation(self, view: View, partial_order: PartialOrder, event: Event) -> str | None:
         name, wanted = event.subject, self.control.replan_on
+        if event.kind in NEWS:
+            return event.kind
         if event.kind in ("down", "up"):
             return (
                 "breakdown" if "breakdown" in wanted and not self._is_a_break(view, event) else None

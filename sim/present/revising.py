@@ -23,7 +23,7 @@ from optimizer.model.situation import Situation
 from scenarios import Scenario
 from scenarios.status import Status
 from sim.forecast.forecast import Forecast
-from sim.forecast.sampling import sample_futures
+from sim.forecast.sampling import is_in_doubt, sample_futures
 from sim.present.state import left_to_do, situation_of
 
 _INSTANT = 1e-5
@@ -102,8 +102,8 @@ def revise(old: Progress, statuses: Mapping[str, Status], seed: int) -> Revised:
     forecasts = [forecast.reported(now, statuses[job.vessel]) for job in situation.jobs]
     # The pace so far is not told, so the work that is left is as uncertain as a whole call's.
     unseen = replace(situation, jobs=tuple(job._replace(share=1) for job in situation.jobs))
-    futures = partial(sample_futures, left, unseen, forecasts, nominal=True)
-    in_doubt = control.judges and any(one.spread for one in forecasts)
+    futures = partial(sample_futures, unseen, forecasts, nominal=True)
+    in_doubt = control.judges and is_in_doubt(situation, forecasts)
     sampled = futures(_TIMES_A_REPLANS_FUTURES * control.futures, seed) if in_doubt else None
     new, kept, moored = replan_to_the_end(
         situation,

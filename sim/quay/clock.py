@@ -44,6 +44,11 @@ class Clock(simpy.Environment):
         """The present time."""
         return self._now  # type: ignore[return-value]
 
+    @property
+    def hours(self) -> float:
+        """The same in hours."""
+        return self._now / TICKS_AN_HOUR
+
     def tell(self, kind: str, subject: str | int | None = None) -> None:
         """Report an event to the policy."""
         if not self._news:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from types import MappingProxyType
 
 import simpy
@@ -10,9 +11,11 @@ from simpy.core import EmptySchedule
 from optimizer import Plan
 from scenarios import Future, Scenario
 from scenarios.errors import listing
+from scenarios.futures import as_it_came
 from scenarios.quay.windows import each_outage
 from sim.errors import PolicyError, policy_failure
 from sim.quay.clock import TICKS_AN_HOUR, Clock, ticks
+from sim.quay.newsdesk import Newsdesk
 from sim.quay.orders import Orders
 from sim.quay.survey import Survey
 from sim.quay.terminal import Terminal
@@ -24,18 +27,26 @@ _MOST_IDLE_DECISIONS = 50_000
 
 
 class Engine:
-    """One future, decision by decision."""
+    """One future, decision by decision. `scenario` has the calls that really come."""
 
     def __init__(self, scenario: Scenario, future: Future, plan: Plan | None) -> None:
-        self.scenario, self.future, self.plan = scenario, future, plan
+        self.future, self.plan = future, plan
+        real = self.scenario = as_it_came(scenario, future)
+        arrivals = [0.0, *map(future.arrival.__getitem__, real.call)]
         self._news: list[tuple[Event, ...]] = []
-        self.clock = Clock(ticks(min(0.0, *future.arrival.values())), self._news.append)
-        self.terminal = Terminal(scenario, future, self.clock)
-        self._survey = None if scenario.is_plain else Survey(self.terminal)
+        self.clock = Clock(ticks(min(arrivals)), self._news.append)
+        self.terminal = Terminal(real, self.clock)
+        editions = scenario.editions or future.editions
+        # A copy has not worked anything out about later calls, in an earlier run.
+        known = replace(scenario.first_edition) if editions else real
+        self._desk = Newsdesk(self.terminal, known, editions)
+        self._survey = (
+            None if known.is_plain and real.is_plain else Survey(self.terminal, known.room)
+        )
         self._orders = Orders(self.terminal, self._survey)
         self._vessel_views = MappingProxyType(self.terminal.vessel_views)
-        self._last_arrival = ticks(max(future.arrival.values()))
-        self._in_port = len(scenario.calls)
+        self._last_arrival = ticks(max(arrivals))
+        self._in_port = len(real.calls)
         self._decided_at, self._repeats, self._idle = self.clock.tick, 0, 0
         self.steps = 0
 
@@ -48,7 +59,7 @@ class Engine:
             self._vessel_views,
             () if survey else tuple([berth.view() for berth in terminal.berths]),
             tuple(terminal.crane_views),
-            self.scenario,
+            self._desk.known,
             self.plan,
         )
         if not survey:
@@ -82,18 +93,20 @@ class Engine:
         self._orders.check_rail(places)
         terminal.stand(places)
         notice = ticks(self.scenario.control.notice_hours)
-        for vessel in terminal.vessels.values():
-            simpy.Process(clock, vessel.visit(notice, terminal.rules)).callbacks.append(
-                self._count_out
-            )
+        if self._desk.editions:
+            clock.process(self._desk.publish())
+        for name in self.scenario.call:
+            visit = terminal.vessels[name].visit(self.future, notice, terminal.rules, self._desk)
+            simpy.Process(clock, visit).callbacks.append(self._count_out)
         self._start_outages()
         clock.tell("wake")
+        told = False  # Even if every call is dropped, the policy has a first turn.
         try:
-            while self._in_port:
+            while self._in_port or not told:
                 clock.step()
                 self.steps += 1
                 if news:
-                    view = self.view(news.pop())
+                    view, told = self.view(news.pop()), True
                     self._watch_for_stall(view)
                     yield view
         except EmptySchedule:

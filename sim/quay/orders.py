@@ -86,13 +86,13 @@ class Orders:
             self.terminal.muster()
 
     def _vessel(self, order: Moor | MoorAt | Watch | Assign) -> Vessel:
-        if order.vessel not in self.terminal.vessels:
+        if order.vessel not in self.terminal.vessel_views:
             raise PolicyError(f"{order}: there is no such vessel.")
         return self.terminal.vessels[order.vessel]
 
     def _at_its_berth(self, order: Watch | Assign, what: str) -> Vessel:
         vessel = self._vessel(order)
-        if vessel.berth.holder is not vessel.call:
+        if not vessel.berth.holder or vessel.berth.holder.vessel != vessel.name:
             raise PolicyError(f"{order}: only a vessel at its berth can {what}.")
         return vessel
 

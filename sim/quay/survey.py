@@ -44,8 +44,8 @@ class _Numbered(Mapping[str, VesselView]):
 class Survey:
     """Keeps the queue of waiting vessels, and makes the offers and the views."""
 
-    def __init__(self, terminal: Terminal) -> None:
-        self.terminal, self.rules = terminal, terminal.rules
+    def __init__(self, terminal: Terminal, room: int) -> None:
+        self.terminal, self.rules, self._room = terminal, terminal.rules, room
         self._queue: dict[str, Call] = {}
         self._first: dict[str, dict[float, float]] = {}
         """By vessel and place, when it could next moor there."""
@@ -59,9 +59,7 @@ class Survey:
         rules, known = self.rules, self._first.setdefault(call.vessel, {})
         if known.get(place, -math.inf) < now:
             quay = rules.quay
-            crew = min(
-                max(quay.cranes // self.terminal.scenario.room, call.min_cranes), call.max_cranes
-            )
+            crew = min(max(quay.cranes // self._room, call.min_cranes), call.max_cranes)
             stay = (
                 _SLOWER * call.workload / rules.rates(call)[min(crew, quay.cranes)]
                 + 2 * quay.mooring_hours

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import simpy
 
-from scenarios import Future, Scenario
+from scenarios import Call, Scenario
 from sim.quay.berth import Berth
 from sim.quay.clock import Clock, ticks_needed
 from sim.quay.crane import Crane, Row
@@ -16,21 +16,17 @@ class Terminal:
     """Holds the state, and asks no questions: `sim.quay.orders` does that.
 
     On a continuous quay, a `Berth` is made for any point at which a crane or a vessel's centre is.
+    `scenario` has the calls that really come.
     """
 
-    def __init__(self, scenario: Scenario, future: Future, clock: Clock) -> None:
+    def __init__(self, scenario: Scenario, clock: Clock) -> None:
         self.scenario, self.clock = scenario, clock
         rules = self.rules = scenario.rules
         self.berths = [Berth(clock, rules.place_of(name), rules) for name in scenario.quay.berths]
         self._at = {berth.place: berth for berth in self.berths}
         self._held: dict[Berth, None] = {}
         self.vessel_views: dict[str, VesselView] = {}
-        self.vessels = {
-            call.vessel: Vessel(
-                clock, call, self.berth_at(rules.first_guess(call)), future, self.vessel_views
-            )
-            for call in scenario.calls
-        }
+        self.vessels = {name: Vessel(clock, name, self.vessel_views) for name in scenario.call}
         self.rows: list[Row] = []
         self.cranes: list[Crane] = []
         self.crane_views: list[CraneView] = []
@@ -42,6 +38,12 @@ class Terminal:
         if place not in self._at:
             self._at[place] = Berth(self.clock, place, self.rules)
         return self._at[place]
+
+    def announce(self, call: Call) -> None:
+        """Let the policy see a call, or what is now said of it."""
+        if call.vessel not in self.vessels:
+            self.vessels[call.vessel] = Vessel(self.clock, call.vessel, self.vessel_views)
+        self.vessels[call.vessel].announce(call, self.berth_at(self.rules.first_guess(call)))
 
     def held(self) -> list[Berth]:
         """The berths at which a vessel lies."""

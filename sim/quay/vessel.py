@@ -1,5 +1,7 @@
 """A vessel: it is announced, arrives, queues, moors, is worked and leaves."""
 
+from typing import Protocol
+
 import simpy
 
 from scenarios import Call, Future
@@ -12,24 +14,46 @@ from sim.view import VesselView
 _NOT_YET = 2**62
 
 
+class Listener(Protocol):
+    """Whoever has to know of a ship before the policy is told of it."""
+
+    def confirm(self, name: str) -> None:
+        """It gives notice."""
+
+    def meet(self, name: str) -> None:
+        """It arrives."""
+
+
 class Vessel:
     """Keeps its own times, in ticks, and its entry in the mapping that policies see."""
 
-    def __init__(
-        self, clock: Clock, call: Call, berth: Berth, future: Future, views: dict[str, VesselView]
-    ) -> None:
-        self.clock, self.call, self.berth, self.views = clock, call, berth, views
-        self.name = call.vessel
-        self.factor = future.handling_factor[self.name]
-        self._paces = [self.factor * part for part in future.paces.get(self.name, (1.0,))]
-        self._arrives = future.arrival[self.name]
-        self._updates = future.eta_updates.get(self.name, ())
-        self.arrival = ticks(self._arrives)
-        self.berthed = self.finish = self.departure = _NOT_YET
-        self.place: float = berth.place
-        """Where it lies, once it has moored."""
-        self._called = simpy.Event(clock)
-        self._show(call.arrival, False, "expected")
+    call: Call
+    """As far as it is known. A vessel that has not been announced has none, and no entry."""
+    berth: Berth
+    place: float
+    """Where it lies, once it has moored."""
+
+    def __init__(self, clock: Clock, name: str, views: dict[str, VesselView]) -> None:
+        self.clock, self.name, self.views = clock, name, views
+        self.arrival = self.berthed = self.finish = self.departure = _NOT_YET
+        self._called, self._is_listed = simpy.Event(clock), False
+
+    def announce(self, call: Call, berth: Berth) -> None:
+        """Take on what is now said of the call. `berth` is where it is likeliest to lie."""
+        seen = self.views[self.name] if self._is_listed else None
+        eta_stands = seen and (seen.confirmed or call.arrival == self.call.arrival)
+        self.call, self._is_listed = call, True
+        if not seen or seen.status == "expected":
+            self.berth, self.place = berth, berth.place
+        if seen and eta_stands:
+            self._show(seen.eta, seen.confirmed, seen.status)
+        else:
+            self._show(call.arrival, False, "expected")
+
+    def drop(self) -> None:
+        """Take the call off the list."""
+        self._is_listed = False
+        self._show(self.views[self.name].eta, True, "gone")
 
     def _show(self, eta: float, confirmed: bool, status: str) -> None:
         call = self.call
@@ -44,6 +68,12 @@ class Vessel:
             call.due,
         )
 
+    def update(self, eta: float) -> None:
+        """Give a new ETA, if the call is on the list."""
+        if self._is_listed:
+            self._show(eta, False, "expected")
+            self.clock.tell("eta", self.name)
+
     def _become(self, status: str, event: str) -> None:
         self._show(self._arrives, True, status)
         self.clock.tell(event, self.name)
@@ -56,18 +86,22 @@ class Vessel:
         self._show(self._arrives, True, "mooring")
         self._called.succeed()
 
-    def visit(self, notice: int, rules: QuayRules) -> Process:
+    def visit(self, future: Future, notice: int, rules: QuayRules, desk: Listener) -> Process:
         """The whole call."""
         clock, mooring = self.clock, ticks(rules.quay.mooring_hours)
-        for time, eta in self._updates:
+        self.factor, self._arrives = future.handling_factor[self.name], future.arrival[self.name]
+        self._paces = [self.factor * part for part in future.paces.get(self.name, (1.0,))]
+        self.arrival = ticks(self._arrives)
+        for time, eta in future.eta_updates.get(self.name, ()):
             if ticks(time) < self.arrival - notice:
                 yield clock.at(ticks(time))
-                self._show(eta, False, "expected")
-                clock.tell("eta", self.name)
+                self.update(eta)
         if notice:
             yield clock.at(self.arrival - notice)
+            desk.confirm(self.name)
             self._become("expected", "eta")
         yield clock.at(self.arrival)
+        desk.meet(self.name)
         self.berth.waiting += (self.name,)
         self._become("waiting", "arrival")
         yield self._called

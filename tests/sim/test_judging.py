@@ -74,7 +74,7 @@ def test_the_quick_model_runs_the_rule_as_simpy_does(more):
     futures = sampled_futures(scenario, [scenario.call[job.vessel] for job in jobs], 0, 50)
     rows, scores = np.zeros(scenario.quay.cranes, ROW), np.zeros((5, 1))
     rows["place"] = split_for(start)
-    model = new_model(replace(start, jobs=tuple(jobs)), futures, 0, 2)
+    model = new_model(replace(start, jobs=tuple(jobs)), futures._replace(notice=2))
     roll_out(model, rows, np.zeros(0, STEP), RuleVariant(), np.full(5, -math.inf), scores, 0)
     real = (draw_future(scenario, 0, index, sample=PLANNING_SAMPLE) for index in range(5))
     runs = map(Simulator(scenario, "dispatch").run, real)
@@ -95,7 +95,7 @@ def futures_of(scenario, now, count=2000, **job):
         now, VesselView("A", 0, call.arrival, False, "", 1, 1, None)
     )
     situation = replace(start, now=now, jobs=(start.jobs[0]._replace(**job),))
-    return sample_futures(scenario, situation, [arrival_forecast], count, 0).futures
+    return sample_futures(situation, [arrival_forecast], count, 0).futures
 
 
 def test_sampled_arrivals_agree_with_the_lack_of_notice():

@@ -31,8 +31,9 @@ def _model(
 ) -> RolloutModel:
     calls = [scenario.call[job.vessel] for job in decoder.jobs]
     situation = replace(decoder.situation, jobs=tuple(decoder.jobs), now=0.0)
-    futures = sampled_futures(scenario, calls, seed, finish)
-    return new_model(situation, futures, 0, scenario.control.notice_hours)._replace(stays=stays)
+    return new_model(situation, sampled_futures(scenario, calls, seed, finish))._replace(
+        stays=stays
+    )
 
 
 class _RobustSearch:

@@ -16,7 +16,7 @@ from optimizer.model.partial_order.order import PartialOrder
 from optimizer.model.situation import Situation
 from optimizer.search.memetic.blocks import decoding, mutation
 from optimizer.search.memetic.blocks.decoding import evaluate
-from optimizer.search.memetic.blocks.encoding import problem_of, workspace_of, worth_of
+from optimizer.search.memetic.blocks.encoding import problem_of, workspace_of
 from optimizer.search.memetic.blocks.layout import BLOCKS, GENE, WAITING, Problem, Workspace
 from optimizer.search.memetic.blocks.packing.islands import Islands
 from optimizer.search.memetic.blocks.settling import settle
@@ -52,7 +52,7 @@ class BlockDecoder(Decoder):
         self.workspace = workspace_of(situation, self.problem)
         self.genes = np.zeros(len(self.jobs) * GENE.itemsize // 8, np.int64)
         self.genome = self.genes.view(GENE)
-        vessels, worth = self.problem.vessels, worth_of(situation.rules, situation.schedule)
+        vessels, worth = self.problem.vessels, situation.scenario.usual_weight
         moorings = vessels["handling"].sum() * situation.quay.mooring_hours
         self.constant = worth * float(
             moorings - vessels["waiting"] @ [job.ready for job in self.jobs]

@@ -1,8 +1,6 @@
 """A situation laid out in the arrays of `layout`."""
 
-import functools
 import math
-import statistics
 from collections.abc import Sequence
 from typing import Any
 
@@ -13,8 +11,6 @@ from optimizer.kernels.records import NEVER, ROW, Array
 from optimizer.model.situation import Job, Situation
 from optimizer.search.memetic.blocks import layout as lay
 from optimizer.search.memetic.blocks.layout import Problem, State, Workspace
-from scenarios.quay.rules import QuayRules
-from scenarios.schedule.listing import Schedule
 
 WORK_SCALE = 2**20
 """Work is counted in these parts of a crane-period, so that equal states compare equal."""
@@ -32,13 +28,6 @@ def _new_state(situation: Situation) -> State:
     )
     flat = np.zeros(ends[-1], np.int64)
     return State(flat, *(flat[ends[at] : ends[at + 1]].view(kind) for at, kind in enumerate(kinds)))
-
-
-@functools.lru_cache(maxsize=8)
-def worth_of(rules: QuayRules, schedule: Schedule) -> float:
-    """What an hour of a usual vessel's time costs. The search divides all weights by it."""
-    own = [rules.weights(call) for call in schedule.calls]
-    return statistics.median(max(one.waiting, one.handling) or one.late or 1 for one in own)
 
 
 def _work(situation: Situation, job: Job) -> int:
@@ -73,7 +62,7 @@ def _vessel(situation: Situation, job: Job, longest_lead: int, ranges: range) ->
     wanted = rules.wanted(call)
     due = math.inf if call.due is None else call.due
     waiting, handling, late, position = (
-        one / worth_of(rules, situation.schedule) for one in rules.weights(call)
+        one / situation.scenario.usual_weight for one in rules.weights(call)
     )
     return (
         now if job.moored else earliest - max(longest_lead - approach, 0),
@@ -160,7 +149,7 @@ def problem_of(situation: Situation, jobs: Sequence[Job]) -> Problem:
     ] or -NEVER
     state.cranes["stop_at"] = state.cranes["stop_until"] = start if quay.outages else NEVER
     state.cranes["bound_to"] = -1
-    worth, horizon = worth_of(rules, situation.schedule), situation.horizon
+    worth, horizon = situation.scenario.usual_weight, situation.horizon
     return Problem(
         rail=rail_of(rules, situation.schedule),
         vessels=vessels,
