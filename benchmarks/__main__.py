@@ -17,6 +17,7 @@ from benchmarks import (
     real_quays,
     scale,
     search,
+    series,
     sweep,
 )
 
@@ -35,6 +36,8 @@ BENCHMARKS = {
     "season": real_quays.real_season,
     "backtest": backtests.fitted_log,
     "actuals": backtests.schedule_against_actuals,
+    "editions": series.drawn_against_real,
+    "year": series.long_series,
     "large": scale.large_terminal,
     "compile": scale.compilation,
     "policies": control.calm_days,

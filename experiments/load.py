@@ -4,7 +4,6 @@ import math
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from statistics import fmean
 from typing import Any, NamedTuple
 
 from experiments.running.messages import filtered
@@ -46,7 +45,8 @@ class Capacity(NamedTuple):
 
 
 def capacity(scenario: Scenario) -> Capacity:
-    """The load, and what in it a planner should know."""
+    """The load, and what in it a planner should know. Of a series, that of the calls that came."""
+    scenario = scenario.in_the_end
     quay, calls = scenario.quay, sorted(scenario.calls, key=lambda call: call.arrival)
     stays = {
         call.vessel: scenario.fastest_handling(call) + 2 * quay.mooring_hours for call in calls
@@ -133,7 +133,7 @@ def overload(scenario: Scenario) -> float | None:
     """The load on what is busiest, if that leaves a backlog of more than two usual stays."""
     found = capacity(scenario)
     load = max(found.crane_load, found.quay_load or 0, *(berth.load for berth in found.berths))
-    stay = fmean(map(scenario.fastest_handling, scenario.calls)) + 2 * scenario.quay.mooring_hours
+    stay = scenario.in_the_end.typical_hours + 2 * scenario.quay.mooring_hours
     return load if (load - 1) * found.span_hours > 2 * stay else None
 
 

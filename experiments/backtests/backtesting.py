@@ -104,6 +104,7 @@ class Backtesting:
         own = actuals is None
         if own:
             scenario = with_columns(scenario, {"departed", *["length"] * (fit_until is not None)})
+        scenario = logs.as_one_list(scenario, own)
         history = logs.history_of(scenario, actuals, settings)
         end = None if fit_until is None else hours_at(fit_until, scenario, "--fit-until", True)
         if end is not None:

@@ -37,6 +37,28 @@ def _at_actual_times(scenario: Scenario) -> Scenario:
     return replace(scenario, calls=tuple(calls))
 
 
+def as_one_list(scenario: Scenario, is_a_log: bool) -> Scenario:
+    """A backtest replays calls that are known, so it has no news.
+
+    A series is a log of the calls that had left by its last edition, or else its first edition is
+    the schedule that some actuals are held against.
+    """
+    if scenario.editions and is_a_log:
+        end, calls = scenario.editions[-1].as_of, scenario.in_the_end.calls
+        over = tuple(call for call in calls if (call.departed or call.arrival) <= end)
+        if not over:
+            raise InputError("no call of the series had left by its last edition. Give more.")
+        log.info(f"The log is the {counted(len(over), 'call')} that had left by the last edition.")
+        scenario = scenario.known_at(end)
+        noise = replace(scenario.uncertainty, as_of=None)
+        scenario = replace(scenario, calls=over, uncertainty=noise)
+    scenario = scenario.first_edition
+    if not scenario.uncertainty.has_news:
+        return scenario
+    log.info("The real calls are replayed, so none is dropped, added or revised at random.")
+    return replace(scenario, uncertainty=scenario.uncertainty.without_news())
+
+
 def history_of(scenario: Scenario, actuals: Any, settings: Mapping[str, Any]) -> History:
     """The real calls: those of the actuals, or else the scenario's own."""
     if actuals is not None:

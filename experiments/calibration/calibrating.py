@@ -3,7 +3,7 @@
 import logging
 import math
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from datetime import datetime
 from pathlib import Path
@@ -12,14 +12,19 @@ from typing import Any
 import numpy as np
 from scipy import optimize, stats
 
+from experiments.calibration.editions import error_bands, news_of
 from experiments.calibration.handling_fit import HandlingModel, fit_handling
-from experiments.calibration.lead_times import errors_by_lead
+from experiments.calibration.lead_times import Band, errors_by_lead
 from experiments.intervals import Sample, mean_interval
-from scenarios import InputError
+from experiments.running.messages import filtered
+from experiments.series.histories import Histories
+from experiments.series.words import summary
+from scenarios import InputError, Scenario, load_scenario
 from scenarios.errors import listing
 from scenarios.noise.distributions import Distribution, Family
 from scenarios.reading.formats.toml import toml_line
 from scenarios.reading.logs import read_log
+from scenarios.reading.tables.daily_files import daily_files
 
 SMALL_SAMPLE = 30
 _LEAST_SAMPLE = 3
@@ -69,6 +74,8 @@ class Calibration:
     """The keys of `[quay]` that the handling variation is measured against."""
     leads: Mapping[str, float] = field(default_factory=dict)
     """For each of `fits` that is of calls announced far ahead, the hours that they were over."""
+    news: Mapping[str, Any] = field(default_factory=dict)
+    """From a series: `edition_hours`, `dropped`, `added` and `workload`."""
 
     def to_toml(self) -> str:
         """The `[uncertainty]` block, to paste into a scenario."""
@@ -84,6 +91,7 @@ class Calibration:
                 "# Hours ahead count from hour 0, unless as_of says when your schedule was made:",
                 '# as_of = "2026-07-24 12:00"',
             ]
+        lines += [toml_line(key, value) for key, value in self.news.items()]
         if self.quay:
             lines.append("# The handling variation is what is left with these under [quay]:")
             lines += [f"#   {key} = {value:g}" for key, value in self.quay.items()]
@@ -129,7 +137,7 @@ def _candidates(sample: Sample, factor: bool) -> list[Distribution]:
     return found
 
 
-def _warnings(what: str, values: Mapping[int, float], sample: Sample) -> list[str]:
+def _warnings(what: str, rows: Sequence[int], sample: Sample) -> list[str]:
     warnings = []
     if len(sample) < SMALL_SAMPLE:
         _, low, high = mean_interval(sample)
@@ -141,7 +149,7 @@ def _warnings(what: str, values: Mapping[int, float], sample: Sample) -> list[st
     reach = 3 * ((third - first) or float(sample.std()))
     if far := [
         row
-        for row, value in zip(values, sample, strict=True)
+        for row, value in zip(rows, sample, strict=False)
         if not first - reach - 1e-9 <= value <= third + reach + 1e-9
     ]:
         warnings.append(
@@ -152,7 +160,10 @@ def _warnings(what: str, values: Mapping[int, float], sample: Sample) -> list[st
     return warnings
 
 
-def _fit(what: str, values: Mapping[int, float], name: str, factor: bool) -> Fit:
+def _fit(
+    what: str, values: Mapping[int, float], name: str, factor: bool, by_row: bool = True
+) -> Fit:
+    """Unless the values are `by_row`, outliers are no slips to be looked into."""
     sample = np.array(list(values.values()))
     if sample.std() < 1e-4:
         sample[:] = sample.mean()
@@ -168,7 +179,7 @@ def _fit(what: str, values: Mapping[int, float], name: str, factor: bool) -> Fit
         ((one, _distance(sample, one)) for one in _candidates(sample, factor)),
         key=lambda pair: pair[1],
     )
-    chosen, warnings = ranked[0][0], _warnings(what, values, sample)
+    chosen, warnings = ranked[0][0], _warnings(what, list(values) * by_row, sample)
     if _is_rejected(sample, *ranked[0], factor):
         # A long log is cut into equal shares, each kept as its mean, so the mean stays exact.
         count, totals = min(len(sample), _MOST_VALUES), np.cumsum([0, *np.sort(sample)])
@@ -207,6 +218,50 @@ def source_name(source: Any) -> str:
     return Path(source).name if isinstance(source, str | os.PathLike) else "a DataFrame"
 
 
+def _by_lead(bands: Sequence[Band], notes: tuple[str, ...], name: str, by_row: bool) -> Calibration:
+    keys = ["arrival", *(f"arrival {band.words}" for band in bands[1:])]
+    return Calibration(
+        {
+            key: _fit(f"arrival error {band.words}", band.errors, name, False, by_row)
+            for key, band in zip(keys, bands, strict=True)
+        },
+        notes,
+        leads={key: band.over_hours for key, band in zip(keys[1:], bands[1:], strict=True)},
+    )
+
+
+def _is_a_scenario(source: Any) -> bool:
+    is_a_path = isinstance(source, str | os.PathLike)
+    return isinstance(source, Scenario) or (
+        is_a_path and str(source).casefold().endswith((".toml", "manifest.json"))
+    )
+
+
+def _is_a_series(source: Any, settings: Mapping[str, Any]) -> bool:
+    return _is_a_scenario(source) or "columns.as_of" in settings or bool(daily_files(source))
+
+
+def _of_a_series(source: Any, settings: Mapping[str, Any]) -> Calibration:
+    """A table alone needs no quay for this."""
+    with filtered(lambda record: "quay." not in record.getMessage()):
+        series = load_scenario(source, settings, cranes=None if _is_a_scenario(source) else 10)
+    if len(series.editions) < 2:
+        raise InputError(
+            f"{series.name} is one list of calls, and says nothing of what became of them. Give a "
+            "series of editions (set columns.as_of), a log, or a later table as --actuals."
+        )
+    histories = Histories(series)
+    bands = error_bands(histories)
+    notes = (
+        *summary(series),
+        "Each edition that lists a call ahead gives an error, if the call had come by the last "
+        "edition.",
+        f"`arrival` is the error {bands[0].words}.",
+    )
+    fitted = _by_lead(bands, notes, series.name, by_row=False)
+    return replace(fitted, news=news_of(series, histories, f"fitted to {series.name}"))
+
+
 def calibrate(
     source: Any,
     settings: Mapping[str, Any] | None = None,
@@ -219,21 +274,16 @@ def calibrate(
 
     `settings` are `columns.*` and `input.*` keys, as for a table of calls. With `actuals`, a second
     table, `source` is a schedule or a scenario that was made at the time `as_of`, and the arrival
-    error is fitted by how far ahead each call then was.
+    error is fitted by how far ahead each call then was. A series of editions needs no second
+    table, and also gives its drops, additions and revisions of workload.
     """
     if actuals is not None:
         bands, told = errors_by_lead(source, settings or {}, actuals, actuals_settings or {}, as_of)
-        keys = ["arrival", *(f"arrival {band.words}" for band in bands[1:])]
-        return Calibration(
-            {
-                key: _fit(f"arrival error {band.words}", band.errors, source_name(actuals), False)
-                for key, band in zip(keys, bands, strict=True)
-            },
-            told,
-            leads={key: band.over_hours for key, band in zip(keys[1:], bands[1:], strict=True)},
-        )
+        return _by_lead(bands, told, source_name(actuals), by_row=True)
     if as_of is not None or actuals_settings:
         raise InputError("--as-of and --actuals-set are for two tables. Give --actuals FILE too.")
+    if _is_a_series(source, settings or {}):
+        return _of_a_series(source, settings or {})
     found, name = read_log(source, settings), source_name(source)
     factors, quay, notes = dict.fromkeys(found.handling, 1.0), {}, found.notes
     if len(factors) >= _LEAST_SAMPLE:

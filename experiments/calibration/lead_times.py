@@ -4,7 +4,7 @@ import itertools
 import logging
 import math
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import datetime
 from typing import Any, NamedTuple
 
@@ -12,7 +12,7 @@ from scenarios import InputError, Scenario, load_scenario
 from scenarios.reading.history import Arrivals, read_announced, read_arrivals
 from scenarios.reading.tables.typed_times import hours_at, in_words
 
-_DAYS = (0, 1, 3, 7, 14, 21, 28)
+_DAYS = (1, 3, 7, 14, 21, 28)
 _LEAST_IN_A_BAND = 5
 
 log = logging.getLogger("quaysim")
@@ -38,7 +38,7 @@ class Band(NamedTuple):
 def _schedule(source: Any, settings: Mapping[str, Any]) -> Scenario:
     is_toml = isinstance(source, str | os.PathLike) and str(source).casefold().endswith(".toml")
     if is_toml or isinstance(source, Scenario):
-        return load_scenario(source, settings)
+        return load_scenario(source, settings).first_edition
     return read_announced(source, settings)
 
 
@@ -61,14 +61,19 @@ def _guessed_time(schedule: Scenario, arrivals: Arrivals) -> float:
     return time
 
 
-def _bands(leads: dict[int, float], errors: dict[int, float]) -> list[Band]:
+def in_bands(
+    leads: dict[int, float],
+    errors: dict[int, float],
+    days: Sequence[int] = _DAYS,
+    least: int = _LEAST_IN_A_BAND,
+) -> list[Band]:
     """A band with too few calls is joined to the next, or the last to the one before."""
     bands: list[Band] = []
     over = 0.0
-    for until in (*(24.0 * days for days in _DAYS[1:]), math.inf):
+    for until in (*(24.0 * day for day in days), math.inf):
         rows = [row for row, lead in leads.items() if over < lead <= until]
         later = sum(lead > until for lead in leads.values())
-        if until == math.inf or min(len(rows), later) >= _LEAST_IN_A_BAND:
+        if until == math.inf or min(len(rows), later) >= least:
             bands.append(Band(over, until, {row: errors[row] for row in rows}))
             over = until
     return bands
@@ -94,7 +99,7 @@ def errors_by_lead(
             f"{len(ahead)} calls are in both tables and were planned for after "
             f"{in_words(schedule, made)}, a sample too small to fit. Check --as-of."
         )
-    bands = _bands(
+    bands = in_bands(
         {arrivals.rows[one.vessel]: one.arrival - made for one in ahead},
         {arrivals.rows[one.vessel]: arrivals.real[one.vessel] - one.arrival for one in ahead},
     )

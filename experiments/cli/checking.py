@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from experiments.load import Capacity
     from scenarios import Call, Future, Scenario
 
-_CALLS_SHOWN = 100
+_CALLS_SHOWN, _EDITIONS_SHOWN = 100, 20
 
 
 def _shown(scenario: "Scenario", call: "Call", field: str) -> object:
@@ -26,6 +26,21 @@ def _shown(scenario: "Scenario", call: "Call", field: str) -> object:
     if field == "hours_by_cranes":
         return " ".join(f"{hours:g}" for hours in value)
     return "" if value is None or value is False else "yes" if value is True else f"{value:g}"
+
+
+def _say_series(series: "Scenario", everything: bool) -> None:
+    from experiments.series.words import counts_by_edition, summary
+    from scenarios.schedule.news import KINDS
+
+    say("\n".join(summary(series)))
+    counts = counts_by_edition(series)
+    shown = counts if everything else counts[:_EDITIONS_SHOWN]
+    if shown:
+        say("The calls that each edition adds, drops, or revises in one of four ways:")
+        say_table(("edition", *KINDS), ((moment(series, as_of), *own) for as_of, own in shown))
+    if len(shown) < len(counts):
+        say(f"And {len(counts) - len(shown):,} more editions: --all shows them.\n")
+    say("The first edition:")
 
 
 def _say_scenario(scenario: "Scenario", load: "Capacity", everything: bool) -> None:
@@ -40,6 +55,8 @@ def _say_scenario(scenario: "Scenario", load: "Capacity", everything: bool) -> N
         zone = f" Times are those of {scenario.time_zone}." * bool(scenario.time_zone)
         say(f"  Hour 0 is {scenario.origin}.{zone}")
     say()
+    if scenario.editions:
+        _say_series(scenario, everything)
     calls = scenario.calls if everything else scenario.calls[:_CALLS_SHOWN]
 
     when = partial(moment, scenario)
@@ -84,15 +101,24 @@ def _say_scenario(scenario: "Scenario", load: "Capacity", everything: bool) -> N
     say(f"Crane load: {load.crane_load:.0%}.")
 
 
-def _future(
+def _what_happened(
     scenario: "Scenario", plan: Path, actuals: Path | None, settings: list[str] | None
-) -> "Future | None":
-    """What happened in the run whose trace this is; None for a plan."""
-    from scenarios import read_actuals
+) -> "tuple[Scenario, Future | None]":
+    """For a trace, the calls that came in its run and how; for a plan, no future."""
+    from scenarios import on_schedule, read_actuals
 
     beside = plan.with_name("vessels.csv")
-    source = actuals or (beside if plan.name == "trace.csv" and beside.is_file() else None)
-    return read_actuals(source, scenario, opt.settings_of(settings)) if source else None
+    if not (actuals or (plan.name == "trace.csv" and beside.is_file())):
+        return scenario, None
+    real = scenario.in_the_end
+    if scenario.uncertainty.has_news and not actuals:
+        from experiments.comparison.kept_runs import load_examples
+
+        for run in load_examples(plan.parent / "store" / "simulation")[0]:
+            real = run.real(scenario)
+    if not real.calls:
+        return real, on_schedule(real)
+    return real, read_actuals(actuals or beside, real, opt.settings_of(settings))
 
 
 def check(
@@ -134,14 +160,16 @@ def check(
     load.warnings.extend(too_many_cranes(scenario))
     for warning in load.warnings:
         logging.getLogger("quaysim").warning(warning)
-    rows = read_plan(plan, scenario) if plan else None
-    future = _future(scenario, plan, actuals, actuals_settings) if plan else None
+    real, future = (
+        _what_happened(scenario, plan, actuals, actuals_settings) if plan else (scenario, None)
+    )
+    rows = read_plan(plan, real.with_every_call) if plan else None
     opt.refuse_idle("--actuals-set", actuals_settings and not future, "needs --actuals FILE")
     if rows and rows.reported is not None and rows.handling():
-        scenario = as_planned(scenario, rows)
+        scenario = as_planned(scenario.known_at(rows.since), rows)
         broken = check_from_the_middle(scenario, rows)
     else:
-        broken = check_plan(scenario, rows, future) if rows else []
+        broken = check_plan(real, rows, future) if rows else []
     costs = costs_of(scenario, rows) if rows and not (broken or future) else None
     if json:
         verdict = (

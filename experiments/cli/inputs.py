@@ -152,7 +152,7 @@ def calibrate(
         Argument(
             metavar="LOG",
             help="A table of planned and actual arrivals, and perhaps workloads and work times. "
-            "With --actuals, a schedule or its scenario.",
+            "Or a series of editions. With --actuals, a schedule or its scenario.",
         ),
     ],
     settings: Annotated[
@@ -213,7 +213,13 @@ def calibrate(
             for name, fit in result.fits.items()
         }
         say_json(
-            **fits, quay=result.quay, notes=result.notes, toml=block, block=path, plot=f"{plot}.png"
+            **fits,
+            **result.news,
+            quay=result.quay,
+            notes=result.notes,
+            toml=block,
+            block=path,
+            plot=f"{plot}.png",
         )
         return
     say("\n".join(result.notes) + "\n")

@@ -69,7 +69,9 @@ def replan(
     told = status, opt.settings_of(status_settings), opt.cranes_down(broken)
     present = Present.of(scenario, now, plan, *told, seed)
     if write_status:
-        status_table.write_status(write_status, scenario, present.statuses.values(), present.now)
+        status_table.write_status(
+            write_status, present.scenario, present.statuses.values(), present.now
+        )
         if json:
             say_json(status=write_status)
         else:

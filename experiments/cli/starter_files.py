@@ -10,13 +10,12 @@ from experiments.storage.files import csv_text
 from scenarios import Call
 from scenarios.errors import listing
 from scenarios.quay.model import BY_LENGTH
-from scenarios.reading.calls import counts_lifts
+from scenarios.reading.calls import counts_lifts, open_calls
 from scenarios.reading.formats.toml import toml_line, toml_text
 from scenarios.reading.options import InputOptions
 from scenarios.reading.tables.berths import berths_named
-from scenarios.reading.tables.headers import CALL_FIELDS, OPTIONAL_FIELDS
+from scenarios.reading.tables.headers import AS_OF, CALL_FIELDS, OPTIONAL_FIELDS
 from scenarios.reading.tables.leftovers import workload_doubt
-from scenarios.reading.tables.opening import read_table
 from scenarios.reading.tables.planned_or_actual import actual_first
 from scenarios.reading.validation import table_settings
 
@@ -62,6 +61,7 @@ notice_hours = 2            # the true arrival is known this long before it happ
 # breakdowns = {{ mtbf_hours = 200, mttr_hours = 1 }}
 # wind = {{ calm_hours = 200, gale_hours = 4 }}   # stops all cranes
 # pace = {{ cv = 0.25, parts = 8 }}               # varies within a call
+# dropped = {{ chance = 0.07, notice_hours = 72 }}  # and `added` and `workload` likewise
 """
 _CONTINUOUS = "length = {:g}               # metres: a continuous quay. Needs the calls' lengths"
 _RATE = "crane_rate = 50             # units a crane-hour: about 50 for TEU, 25 to 28 for lifts"
@@ -133,13 +133,13 @@ def plain_scenario(
 
 def scenario_for(calls: Path, target: Path, cranes: int | None, settings: Mapping[str, Any]) -> str:
     """A commented scenario for a user's table, with the columns and berths found in it."""
-    mapping, options = table_settings(settings, (*CALL_FIELDS, *OPTIONAL_FIELDS))
-    table = read_table(
+    mapping, options = table_settings(settings, (*CALL_FIELDS, *OPTIONAL_FIELDS, AS_OF))
+    table = open_calls(
         calls,
         [
             field._replace(required=False)
-            for field in (*CALL_FIELDS, *OPTIONAL_FIELDS)
-            if field.name != "arrived" or field.name in mapping
+            for field in (*CALL_FIELDS, *OPTIONAL_FIELDS, AS_OF)
+            if field.name not in ("arrived", "as_of") or field.name in mapping
         ],
         mapping,
         options,
@@ -185,6 +185,10 @@ def scenario_for(calls: Path, target: Path, cranes: int | None, settings: Mappin
             line
             if field.name in mapping or (sized and field.name == "length")
             else f"# {line}   # found, but used only if you ask for it"
+        )
+    if mapping.get("as_of"):
+        lines.append(
+            f"as_of = {toml_text(mapping['as_of'])}   # makes the table a series of editions"
         )
     given = {
         key: value for key, value in vars(options).items() if value != getattr(InputOptions(), key)

@@ -9,6 +9,7 @@ from experiments.comparison.results import Results
 from experiments.comparison.tables import OF_THE_OTHERS
 from experiments.load import overload, overload_in_words
 from experiments.report.words import Sentence, figure, named, ship
+from experiments.series.words import summary as series_in_words
 from optimizer.model.plan import costs_of
 from scenarios.errors import counted, listing
 
@@ -34,7 +35,9 @@ def _plan(results: Results) -> list[Sentence]:
     if promise.late_vessels:
         late = listing(map(ship, promise.late_vessels), 2 * _MOST_NAMED)
         text += f" Even then {counted(len(promise.late_vessels), 'vessel')} will be late: {late}."
-    whole = "summary" in results.tables and results.warmup is None
+    if results.scenario.editions:
+        text += f" It is for the {counted(len(plan.handling()), 'call')} of the first edition."
+    whole = "summary" in results.tables and results.warmup is None and not results.scenario.editions
     if whole and "fixed" in (costs := results.means("cost")):
         text += (
             " If you keep to it while ships run early or late, it costs "
@@ -303,7 +306,12 @@ def _overload(results: Results) -> list[Sentence]:
 
 def answer(results: Results) -> list[Sentence]:
     """Which plan and policy, what they save and how sure that is, and which vessels are at risk."""
-    return _overload(results) + _findings(results)
+    series = series_in_words(results.scenario) if results.scenario.editions else []
+    if series and "robustness" in results.tables:
+        series.append(
+            "A plan's promise is for the first edition, and its runs are of the whole series."
+        )
+    return _overload(results) + _findings(results) + [("Series", line) for line in series]
 
 
 def _findings(results: Results) -> list[Sentence]:

@@ -128,7 +128,7 @@ def _keep_examples(folder: Folder, arms: Mapping[str, Arm], cell: tables.Cell) -
     save_examples(store, examples, _plan_of(arms))
     if plan := _plan_of(arms):
         times = tables.departure_times(cell.scenario, cell.outcomes[best], folder.seed)
-        departures = promises(cell.scenario.call, times)
+        departures = promises(cell.calls, times)
         save_departures(store, departures)
         write_timetable(folder.path, cell.scenario, plan, departures)
 
@@ -195,6 +195,8 @@ def conduct(
             write_frame(folder.path / "ship_differences.csv", ships)
     elif not folder.temporary:
         _keep_examples(folder, arms[0], cells[0])
+        if design.scenario.editions:
+            write_frame(folder.path / "stays.csv", tables.stays_table(cells[0]))
         if {"fixed", "rolling"} <= set(design.names):
             silent = MonteCarlo(folder, "comparison", workers)
             try_a_finer_plan(silent, arms[0]["fixed"], cells[0].outcomes)

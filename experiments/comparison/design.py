@@ -157,7 +157,7 @@ class Design:
                 "Give a share between 0% and 100%, such as 1%."
             )
         if self.warmup is not None and not -math.inf < self.warmup <= max(
-            call.arrival for call in self.scenario.calls
+            call.arrival for call in self.scenario.in_the_end.calls
         ):
             raise InputError(
                 f"--warmup {self.warmup:g} would leave out every call. "
@@ -167,7 +167,9 @@ class Design:
         front, calls = {}, list[Any]()
         for _, scenario in self.cells():
             require_a_planner(scenario, self.named.values())
-            calls += [digest(without_voyages(scenario)["calls"])] if "calls" in self.vary else []
+            if "calls" in self.vary:
+                stored = without_voyages(scenario)
+                calls.append(digest(stored["calls"] + stored.get("editions", [])))
             front = self.search.part(scenario, seed)
             self.search.require_runnable(scenario)
             if isinstance(self.plan, Plan):

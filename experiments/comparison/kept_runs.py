@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping
+from dataclasses import asdict
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,7 +14,9 @@ from experiments.storage.files import write_file
 from experiments.storage.plans import plan_from
 from experiments.storage.records import as_rows, from_rows
 from optimizer import Plan
-from scenarios import draw_future
+from scenarios import Scenario, draw_future
+from scenarios.reading.validation import build
+from scenarios.schedule.news import Edition
 from sim import Run
 from sim.run import Replan, Visit
 from sim.simulator import Simulator
@@ -29,12 +32,25 @@ class Example(NamedTuple):
     trace: Plan
     visits: tuple[Visit, ...]
     replans: tuple[Replan, ...]
+    editions: tuple[Edition, ...] = ()
+    """The news that was drawn for it."""
+
+    def real(self, scenario: Scenario) -> Scenario:
+        """The calls that came in it."""
+        return scenario.in_the_end.after_all(self.editions)
 
     @classmethod
     def of(cls, case: str, replication: int, policy: str, run: Run) -> "Example":
         """The parts of a run that are kept."""
         return cls(
-            case, replication, policy, run.metrics()["score"], run.trace, run.visits, run.replans
+            case,
+            replication,
+            policy,
+            run.metrics()["score"],
+            run.trace,
+            run.visits,
+            run.replans,
+            run.future.editions,
         )
 
 
@@ -72,6 +88,7 @@ def save_examples(store: Path, examples: list[Example], plan: Plan | None) -> No
             "trace": one.trace.in_full(),
             "visits": as_rows(one.visits),
             "replans": as_rows(one.replans),
+            "editions": list(map(asdict, one.editions)),
         }
         for one in examples
     ]
@@ -92,6 +109,7 @@ def load_examples(store: Path) -> tuple[list[Example], Plan | None]:
             plan_from(run["trace"]),
             from_rows(Visit, run["visits"]),
             from_rows(Replan, run["replans"]),
+            tuple(build(Edition, one, "editions") for one in run.get("editions", ())),
         )
         for run in stored["runs"]
     ]

@@ -13,6 +13,7 @@ from experiments.drawing.timelines import berth_chart, crane_chart, spans
 from experiments.report import assumptions
 from experiments.report.rendering import Pictures, Report, hand_out, write_page
 from experiments.report.words import POLICY_WORDS
+from experiments.series.section import series_section
 from experiments.storage.timetable import timetable
 
 _MOST_CHARTS = 8
@@ -45,14 +46,21 @@ def _draw(results: Results, pictures: Pictures) -> int:
     if results.front:
         pictures.add(
             "front",
-            front_figures.front(results.front, tables.get("robustness", tables.get("promises"))),
+            front_figures.front(
+                results.front,
+                None
+                if results.scenario.editions
+                else tables.get("robustness", tables.get("promises")),
+            ),
         )
         pictures.add("convergence", front_figures.convergence(results.front))
     if "summary" in tables:
         _draw_comparison(results, pictures)
     if "robustness" in tables:
         pictures.add("noise", front_figures.noise_curves(tables["noise"]))
-    trace = results.examples[0].trace if results.examples else None
+    trace = None
+    if results.examples and results.examples[0].visits:
+        trace, scenario = results.examples[0].trace, results.examples[0].real(scenario)
     stretches = spans(scenario, results.plan, trace) if results.plan or trace else []
     for number, span in enumerate(stretches[:_MOST_CHARTS], 1):
         pictures.add(f"berths-{number}", berth_chart(scenario, results.plan, trace, span))
@@ -91,10 +99,13 @@ def comparison_report(path: Path) -> Report:
         title=f"{'Settings compared' if results.keys else 'Crane plan'} for {scenario.name}",
         keys=results.keys,
         results=results,
+        series=series_section(scenario, results.stays, pictures) if scenario.editions else None,
         most_vessels=policy_figures.MOST_VESSELS,
         most_panels=policy_figures.MOST_PANELS,
         drawn=results.drawn,
-        timetable=timetable(results.drawn, results.plan) if results.plan else [],
+        timetable=timetable(results.drawn, results.plan, results.departures)
+        if results.plan
+        else [],
         promised=results.departures,
         promised_under=f"under {results.examples[0].policy}" if results.examples else "",
         tables=results.tables,

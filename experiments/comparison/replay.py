@@ -95,7 +95,7 @@ def replay_data(scenario: Scenario, examples: Sequence[Example]) -> dict[str, An
         case = cases.setdefault(
             example.case, {"name": example.case, "replication": example.replication, "runs": []}
         )
-        case["runs"].append(_run(scenario, example))
+        case["runs"].append(_run(example.real(scenario), example))
     origin = scenario.origin and scenario.origin.replace(tzinfo=None).isoformat() + "Z"
     clock, times = (
         scenario.clock,

@@ -53,6 +53,20 @@ class Results:
         hour: float | None = self.manifest["parts"].get("comparison", {}).get("warmup")
         return hour
 
+    @property
+    def stays(self) -> dict[str, dict[str, float]]:
+        """For a series: each vessel's mean hours in port, by policy."""
+        if "stays" in self.tables:
+            groups = self.tables["stays"].groupby("policy", sort=False)
+            return {
+                str(name): dict(zip(own["vessel"], own["time_in_port"], strict=True))
+                for name, own in groups
+            }
+        return {
+            run.policy: {one.vessel: one.departure - one.arrival for one in run.visits}
+            for run in self.examples[:1]
+        }
+
     def risks(self, policy: str) -> pd.DataFrame:
         """The vessels that have a due time, those most at risk under a policy first."""
         table = self.tables["vessel_risk"]

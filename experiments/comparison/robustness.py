@@ -125,7 +125,7 @@ def _knock_on_table(
     folder: Folder, point: Point, base: Outcomes, runner: MonteCarlo
 ) -> pd.DataFrame:
     """For each vessel, the hours in port that the others are spared when it alone runs to plan."""
-    calls, noises = folder.scenario.calls, folder.scenario.uncertainty.vessels
+    calls, noises = folder.scenario.in_the_end.calls, folder.scenario.uncertainty.vessels
     count = min(len(base.stays), max(_VESSEL_RUNS // len(calls), 10))
     arms = [
         _arm(
@@ -140,7 +140,9 @@ def _knock_on_table(
     ]
     rows = []
     for index, (call, calm) in enumerate(zip(calls, runner.run(arms, count), strict=True)):
-        spared = np.delete(base.stays[:count].astype(float) - calm.stays, index, axis=1).sum(axis=1)
+        spared = np.nansum(
+            np.delete(base.stays[:count].astype(float) - calm.stays, index, axis=1), axis=1
+        )
         rows.append((point.name, call.vessel, *mean_interval(spared), count))
     table = pd.DataFrame(
         rows, columns=["plan", "vessel", "knock_on_hours", "ci_low", "ci_high", "replications"]

@@ -13,6 +13,8 @@ from experiments.running.fronts import (
     require_a_planner,
     warn_of_idle_plan,
 )
+from experiments.series.words import news_csv
+from experiments.storage.files import write_file
 from experiments.storage.folder import Folder
 from experiments.storage.manifest import digest
 from experiments.storage.plans import write_run
@@ -24,8 +26,9 @@ from sim.simulator import POLICIES, Simulator, is_given_a_plan
 
 
 def _without_berths(future: Future) -> dict[str, Any]:
-    """Real berths are in the scenario already."""
-    return {name: value for name, value in asdict(future).items() if name != "berth"}
+    """Real berths are in the scenario already. Formats 1 and 2 knew no editions."""
+    left_out = ("berth", *["editions"] * (not future.editions))
+    return {name: value for name, value in asdict(future).items() if name not in left_out}
 
 
 @dataclass(frozen=True)
@@ -67,6 +70,8 @@ class SingleRun:
             plan = folder_front(folder, jobs)[str(self.plan)].plan
         run = Simulator(self.scenario, self.policy, plan, folder.seed).run(self.future)
         write_run(folder.path, run)
+        if editions := self.scenario.editions or self.future.editions:
+            write_file(folder.path / "news.csv", news_csv(self.scenario, editions))
         save_examples(
             folder.store("simulation"),
             [Example.of("single", self.replication, self.policy, run)],

@@ -9,7 +9,7 @@ import pandas as pd
 
 from experiments.intervals import Sample, describe, paired, share_interval
 from experiments.running.batch import METRICS, Outcomes
-from scenarios import Scenario, draw_future
+from scenarios import Call, Scenario, draw_future
 from scenarios.schedule.identity import Mention, Roster
 
 COMPARED = ("score", "cost", "time_in_port", "waiting", "late_hours", "crane_moves")
@@ -30,6 +30,11 @@ class Cell(NamedTuple):
     scenario: Scenario
     outcomes: Mapping[str, Outcomes]
     """By policy."""
+
+    @property
+    def calls(self) -> dict[str, Call]:
+        """Those that the outcomes have a column for."""
+        return self.scenario.in_the_end.call
 
 
 def metric(outcomes: Outcomes, name: str) -> Sample:
@@ -81,17 +86,19 @@ def _measures(cell: Cell, policy: str, shared: Sequence[str]) -> dict[str, Sampl
     """By replication: the compared metrics, and those of any calls that are named."""
     outcomes, column = (
         cell.outcomes[policy],
-        {name: at for at, name in enumerate(cell.scenario.call)},
+        {name: at for at, name in enumerate(cell.calls)},
     )
     columns = [column[name] for name in shared]
-    hours = (own[:, columns].sum(axis=1, dtype=float) for own in (outcomes.stays, outcomes.late))
+    hours = (
+        np.nansum(own[:, columns], axis=1, dtype=float) for own in (outcomes.stays, outcomes.late)
+    )
     whole = {name: metric(outcomes, name) for name in COMPARED}
     return whole | (dict(zip(OF_THE_OTHERS, hours, strict=True)) if shared else {})
 
 
 def _shared_calls(first: Cell, cell: Cell, warmup: float | None) -> dict[str, str]:
     """The name in a cell of each call that the first has too. None, if the two have the same."""
-    calls, own = first.scenario.calls, cell.scenario.calls
+    calls, own = list(first.calls.values()), list(cell.calls.values())
     places = Roster(calls).match([Mention(call.vessel, call.voyage) for call in own])
     counted = (call.vessel for call in calls if warmup is None or call.arrival >= warmup)
     shared = {name: own[places[name]].vessel for name in counted if name in places}
@@ -121,35 +128,40 @@ def ship_differences_table(cells: Sequence[Cell], warmup: float | None = None) -
         shared = _shared_calls(first, cell, warmup)
         for policy in cell.outcomes if shared else ():
             own, before = (
-                dict(
-                    zip(one.scenario.call, one.outcomes[policy].stays.T.astype(float), strict=True)
-                )
+                dict(zip(one.calls, one.outcomes[policy].stays.T.astype(float), strict=True))
                 for one in (cell, first)
             )
             rows += [
                 {**cell.labels, "policy": policy, "vessel": name}
-                | paired(own[shared[name]], before[name], _CELLS, len(shared))
+                | paired(own[shared[name]][came], before[name][came], _CELLS, len(shared))
                 for name in shared
+                if (came := np.isfinite(own[shared[name]] + before[name])).any()
             ]
     return pd.DataFrame(rows, columns=[*first.labels, "policy", "vessel", *_PAIRED_COLUMNS[1:]])
 
 
 def risk_table(cells: Sequence[Cell], warmup: float | None) -> pd.DataFrame:
-    """Each vessel's chance of missing its due time. Vessels without one are left out."""
+    """Each vessel's chance of missing its due time. Vessels without one are left out.
+
+    A call that may be dropped is counted only in the runs in which it comes.
+    """
     rows: list[tuple[Any, ...]] = []
     for cell in cells:
         for policy, outcomes in cell.outcomes.items():
-            misses, hours = (outcomes.late > 0).sum(axis=0), outcomes.late.mean(axis=0, dtype=float)
+            misses, runs = (outcomes.late > 0).sum(axis=0), np.isfinite(outcomes.late).sum(axis=0)
+            hours = np.nansum(outcomes.late, axis=0, dtype=float) / np.maximum(runs, 1)
             rows += [
                 (
                     *cell.labels.values(),
                     policy,
                     call.vessel,
-                    *share_interval(int(misses[index]), len(outcomes.late)),
+                    *share_interval(int(misses[index]), int(runs[index])),
                     hours[index],
                 )
-                for index, call in enumerate(cell.scenario.calls)
-                if call.due is not None and (warmup is None or call.arrival >= warmup)
+                for index, call in enumerate(cell.calls.values())
+                if runs[index]
+                and call.due is not None
+                and (warmup is None or call.arrival >= warmup)
             ]
     return pd.DataFrame(
         rows,
@@ -165,12 +177,26 @@ def risk_table(cells: Sequence[Cell], warmup: float | None) -> pd.DataFrame:
     )
 
 
+def stays_table(cell: Cell) -> pd.DataFrame:
+    """Each vessel's mean hours in port under each policy."""
+    rows = [
+        (policy, call.vessel, call.voyage, hours)
+        for policy, own in cell.outcomes.items()
+        for call, hours in zip(
+            cell.calls.values(), own.stays.mean(axis=0, dtype=float), strict=True
+        )
+    ]
+    return pd.DataFrame(rows, columns=["policy", "vessel", "voyage", "time_in_port"])
+
+
 def departure_times(scenario: Scenario, outcomes: Outcomes, seed: int) -> Sample:
     """By run and vessel, in the first few thousand runs."""
     futures = (
         draw_future(scenario, seed, int(one))
         for one in outcomes.replications[:_MOST_FOR_DEPARTURES]
     )
-    arrivals = np.array([[future.arrival[name] for name in scenario.call] for future in futures])
+    arrivals = np.array(
+        [[future.arrival[name] for name in scenario.in_the_end.call] for future in futures]
+    )
     times: Sample = arrivals + outcomes.stays[: len(arrivals)]
     return times

@@ -45,10 +45,11 @@ def spans(scenario: Scenario, plan: Plan | None, trace: Plan | None) -> list[Spa
     return [(start, start + width) for start in range(int(first), int(last), width)]
 
 
-def _time_axis(axes: Axes, scenario: Scenario, span: Span) -> None:
+def time_axis(axes: Axes, scenario: Scenario, span: Span, most_ticks: int = 13) -> None:
+    """Mark the hours, or the local dates, along the bottom."""
     hours = span[1] - span[0]
     step = next(
-        (step for step in (1, 2, 3, 6, 12, 24, 48, 168, 720) if hours / step <= 13),
+        (step for step in (1, 2, 3, 6, 12, 24, 48, 96, 168, 720) if hours / step <= most_ticks),
         math.ceil(hours / 8760) * 720,
     )
     clock = scenario.clock
@@ -103,7 +104,12 @@ def _label(axes: Axes, text: str, box: Box, span: Span, is_name: bool) -> None:
 def _berth_lane(
     axes: Axes, scenario: Scenario, plan: Plan, span: Span, lane: tuple[float, float], tint: str
 ) -> None:
-    most = min(max(call.max_cranes for call in scenario.calls), scenario.quay.cranes)
+    most = min(
+        max(
+            scenario.call[name].max_cranes for name in (*scenario.call, *scenario.schedule.dropped)
+        ),
+        scenario.quay.cranes,
+    )
     outlines, fills = [], []
     for name, rows in plan.spells().items():
         gangs, place = _crews(rows), scenario.quay.position[rows[0].berth]
@@ -177,7 +183,7 @@ def _quay_chart(scenario: Scenario, plans: dict[str, Plan], span: Span) -> Figur
             labels.set_ticks(quay.edges, minor=True)
             labels.tick_params(which="major", length=0)
             labels.tick_params(which="minor", length=8)
-    _time_axis(panels[-1], scenario, span)
+    time_axis(panels[-1], scenario, span)
     if keys:
         figure.legend(handles=keys, loc="outside upper left", ncols=5)
     return figure
@@ -189,6 +195,7 @@ def berth_chart(
 ) -> Figure:
     """Each vessel at its berth, or at its metres, with its cranes. `span` is in hours."""
     span, lanes, berths = span or _extent([plan, trace]), _lanes(plan, trace), scenario.quay.berths
+    scenario = scenario.in_the_end
     if scenario.quay.length:
         return _quay_chart(scenario, {name.split()[0]: one for name, one, _ in lanes}, span)
     figure, axes = new_figure(1.1 + 0.42 * len(lanes) * len(berths), style.WIDE)
@@ -197,7 +204,7 @@ def berth_chart(
         _berth_lane(axes, scenario, one, span, lane, tint)
     name_rows(axes, berths, 12)
     axes.set_ylabel("Berth")
-    _time_axis(axes, scenario, span)
+    time_axis(axes, scenario, span)
     keys = [
         Patch(facecolor=tint, edgecolor=style.INK, linewidth=0.6, label=name)
         for tint, (name, _, _) in zip(tints, lanes, strict=True)
@@ -253,6 +260,6 @@ def crane_chart(
     axes.set_ylabel(
         "Crane" + " (upper: planned; lower: simulated)" * (len(lanes) == 2 and quay.cranes > 6)
     )
-    _time_axis(axes, scenario, span)
+    time_axis(axes, scenario, span)
     figure.legend(handles=keys, loc="outside upper left", ncols=6)
     return figure

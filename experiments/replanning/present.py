@@ -21,7 +21,7 @@ from experiments.running.messages import filtered
 from experiments.storage.folder import Folder, open_folder
 from experiments.storage.manifest import digest
 from experiments.storage.shifts import shift_starts
-from experiments.storage.timetable import promises
+from experiments.storage.timetable import promises, timetable
 from optimizer import Plan, optimize
 from optimizer.control.first_use import compile_for
 from optimizer.control.progress import Progress
@@ -32,7 +32,7 @@ from scenarios.quay.windows import next_outage
 from scenarios.reading.status import read_status
 from scenarios.reading.tables.typed_times import hours_at, in_words
 from scenarios.settings.handmade import require_scenario
-from scenarios.status import LEEWAY, Status
+from scenarios.status import LEEWAY, Status, on_its_way
 from sim.present.state import left_to_do, merged
 
 if TYPE_CHECKING:
@@ -91,6 +91,8 @@ class Present:
     status: Any
     status_settings: Mapping[str, Any] | None
     seed: int
+    dropped: tuple[str, ...] = ()
+    """The calls of the old plan that are no longer on the list."""
     warnings: list[str] = field(default_factory=list)
     """What was said of the old plan and the status table. Whoever reads the report needs it too."""
 
@@ -115,8 +117,16 @@ class Present:
         if seed < 0:
             raise InputError(f"the seed is {seed}. Give a whole number from 0.")
         hours = _on_the_grid(scenario, hours_at(now, scenario, "--now"))
-        old, whole = old_plan(plan, scenario), _with_broken(scenario, hours, broken)
-        present = cls(whole, hours, old, status, status_settings, seed)
+        known = scenario.known_at(hours)
+        old = old_plan(plan, known.with_every_call)
+        dropped = tuple(name for name in known.schedule.dropped if old and name in old.handling())
+        known = (
+            known.with_schedule(known.schedule.revised(map(known.call.__getitem__, dropped)))
+            if dropped
+            else known
+        )
+        whole = _with_broken(known, hours, broken)
+        present = cls(whole, hours, old, status, status_settings, seed, dropped)
         with filtered(present._note):
             warn_of_other_settings(plan, whole, hours)
         return present
@@ -163,10 +173,14 @@ class Present:
         """Every call's status."""
         old = self.old
         with filtered(self._note):
+            gone = {
+                name: on_its_way(self.scenario.call[name])._replace(status="gone", remaining=0.0)
+                for name in self.dropped
+            }
             if self.status is None:
-                return merged(old, {})
+                return merged(old, gone)
             known = old.statuses, old.places, self.status_settings
-            return merged(old, read_status(self.status, self.scenario, self.now, *known))
+            return merged(old, gone | read_status(self.status, self.scenario, self.now, *known))
 
     def parts(self) -> dict[str, Any]:
         """What identifies this replan in a folder."""
@@ -180,6 +194,10 @@ class Present:
 
         left, plan, carrying_on, times = revise(self.old, self.statuses, self.seed)
         promised = promises(times, np.transpose(list(times.values())))
+        # A ship that is dropped in every future is promised what the plan says.
+        promised = {one.vessel: (one.departure,) * 2 for one in timetable(left, plan)} | dict(
+            promised
+        )
         changed = tuple(changes(self.old, self.statuses, left, plan))
         said = tuple(dict.fromkeys(self.warnings))
         late = {
@@ -249,6 +267,6 @@ def status_table(
     import pandas as pd
 
     present = Present.of(scenario, now, plan, seed=seed)
-    rows = status_rows(scenario, present.statuses.values(), present.now)
+    rows = status_rows(present.scenario, present.statuses.values(), present.now)
     table = pd.DataFrame(rows, columns=STATUS_COLUMNS, dtype=object)
     return table if scenario.quay.length else table.drop(columns="position")

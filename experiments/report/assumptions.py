@@ -54,18 +54,38 @@ def uncertainty_rows(scenario: Scenario) -> list[Row]:
         (name, str(part), part.source) if part else (name, "none", off.get(name, SET_BY_USER))
         for name, part in parts.items()
     ]
-    made = in_words(scenario, noise.as_of or 0)
+    made = (
+        "ahead"
+        if scenario.editions or noise.edition_hours
+        else f"after {in_words(scenario, noise.as_of or 0)}"
+    )
     rows[1:1] = [
         (
-            f"The same, over {one.over_hours / 24:g} days after {made}",
+            f"The same, over {one.over_hours / 24:g} days {made}",
             str(one.error),
             one.error.source,
         )
         for one in noise.arrival_by_lead
         if noise.arrival
     ]
-    more = {"Pace within a call": noise.pace, "Wind": noise.wind}
+    more = {
+        "Pace within a call": noise.pace,
+        "Wind": noise.wind,
+        "Calls dropped": noise.dropped,
+        "Calls added": noise.added,
+        "Workload (factor)": noise.workload,
+    }
     rows += [(name, str(part), part.source) for name, part in more.items() if part]
+    if noise.edition_hours:
+        rows.append(("ETAs are revised", f"every {noise.edition_hours:g} h", SET_BY_USER))
+    if scenario.editions:
+        rows.append(
+            (
+                "Arrivals, drops, additions and workloads",
+                "as in the series: the noise above is only what planners expect of them",
+                "the editions",
+            )
+        )
     if noise.scale != 1:
         rows.append(("All of these, scaled by", f"{noise.scale:g}", SET_BY_USER))
     if noise.vessels:
@@ -183,7 +203,7 @@ def _rules(scenario: Scenario) -> dict[str, list[str]]:
 
 
 def _call_rules(scenario: Scenario) -> dict[str, list[str]]:
-    calls = scenario.calls
+    calls = scenario.in_the_end.calls
     shallow = min((tide.draft_over for tide in scenario.quay.tides), default=math.inf)
     return {
         "Vessels that need the tide": [

@@ -67,7 +67,7 @@ class Outcomes(NamedTuple):
     metrics: NDArray[Any]
     stays: NDArray[Any]
     late: NDArray[Any]
-    """Both by replication and vessel, in hours."""
+    """Both by replication and vessel of `Scenario.in_the_end`, in hours. NaN if it was dropped."""
     replan_seconds: NDArray[Any]
     """The median of each replication's replans."""
 
@@ -190,8 +190,10 @@ def _replicate(errand: Replications, replications: list[int]) -> tuple[Outcomes,
         totals = run.metrics(arm.warmup)
         done.append(replication)
         metrics.append([totals[name] for name in METRICS])
-        stays.append([visit.departure - visit.arrival for visit in run.visits])
-        late.append([visit.late_hours for visit in run.visits])
+        came = {visit.vessel: visit for visit in run.visits}
+        visits = list(map(came.get, arm.scenario.in_the_end.call))
+        stays.append([visit.departure - visit.arrival if visit else np.nan for visit in visits])
+        late.append([visit.late_hours if visit else np.nan for visit in visits])
         seconds.append(
             statistics.median(replan.seconds for replan in run.replans) if run.replans else np.nan
         )

@@ -100,7 +100,7 @@ class MonteCarlo:
     def _batches(self, arm: Arm, missing: list[int], arms: int) -> list[list[int]]:
         calls = _CALLS_A_BATCH.get(name_of(arm.policy), 300)
         spread = math.ceil(len(missing) * arms / (4 * self.workers.count))
-        size = max(min(calls // len(arm.scenario.calls), spread), 1)
+        size = max(min(calls // len(arm.scenario.in_the_end.calls), spread), 1)
         return [missing[start : start + size] for start in range(0, len(missing), size)]
 
     def run(self, arms: Sequence[Arm], counts: int | Sequence[int]) -> list[Outcomes]:

@@ -31,7 +31,7 @@ from scenarios.errors import listing
 _REPORT = (
     r"report\.html",
     r"figures/(front|convergence|noise|distributions|differences|lateness)\.(svg|png)",
-    r"figures/(sweep-(score|cost|crane_moves)|(berths|cranes)-\d+)\.(svg|png)",
+    r"figures/(sweep-(score|cost|crane_moves)|(berths|cranes|forecasts)-\d+)\.(svg|png)",
     r"figures/backtest-(stays|sizes|months|alongside)\.(svg|png)",
     r"figures/curves-\d+\.(svg|png)",
     r"work_lists/crane-\d+\.csv",
@@ -48,10 +48,11 @@ TABLES = {
         "ship_differences",
         "failures",
         "finer_plan",
+        "stays",
     ),
     "promises": ("promises",),
     "robustness": ("robustness", "noise", "knock_on", "recommendation"),
-    "simulation": ("trace", "vessels", "replans"),
+    "simulation": ("trace", "vessels", "replans", "news"),
     "replan": ("plan", "changes"),
     "backtest": ("backtest", "policies"),
     "benchmark": ("benchmark", "table", "rank_tests", "curves"),
@@ -221,7 +222,7 @@ def open_folder(
         folder = Folder(path, scenario, seed, temporary=out is None)
         folder.claim(parts, force, command)
         yield folder
-        names = [*scenario.call, *scenario.quay.berths]
+        names = [*(call.vessel for call in scenario.every_call), *scenario.quay.berths]
         if out is not None and (
             WORKBOOK in folder.manifest.get("files", ()) or not "".join(names).isascii()
         ):

@@ -208,7 +208,7 @@ def _timetable_sheet(book: _Book, plan: Plan, departures: Departures, remark: st
     ]
     sheet = book.sheet("Timetable", f"Timetable for {scenario.name}", remark, columns)
     sheet.set_landscape()
-    for number, line in enumerate(timetable(scenario, plan)):
+    for number, line in enumerate(timetable(scenario, plan, departures)):
         hours = (
             *line[3:7],
             *departures.get(line.vessel, ())[1:],

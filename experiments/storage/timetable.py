@@ -1,5 +1,6 @@
 """The timetable: a plan as one line for each ship."""
 
+import itertools
 import json
 import logging
 from collections.abc import Iterable, Mapping, Sequence
@@ -36,8 +37,8 @@ class Line(NamedTuple):
     crane_numbers: str
 
 
-def timetable(scenario: Scenario, plan: Plan) -> list[Line]:
-    """The lines, in order of start."""
+def timetable(scenario: Scenario, plan: Plan, departures: Departures | None = None) -> list[Line]:
+    """The lines, in order of start. With `departures`, a call that came in no run has none."""
     spells, lines = plan.spells(), []
     for name, (start, finish) in plan.handling().items():
         call, rows = scenario.call[name], spells[name]
@@ -45,6 +46,7 @@ def timetable(scenario: Scenario, plan: Plan) -> list[Line]:
         most = max(count for _, _, count in crews(rows))
         numbers = " ".join(map(str, sorted({row.crane for row in rows})))
         lines.append(Line(name, rows[0].berth, rows[0].position, *times, most, numbers))
+    lines = [line for line in lines if not departures or line.vessel in departures]
     return sorted(lines, key=lambda line: (line.start, line.arrival, line.vessel))
 
 
@@ -52,7 +54,10 @@ def timetable_table(
     scenario: Scenario, plan: Plan, departures: Departures | None
 ) -> tuple[list[str], list[tuple[Any, ...]]]:
     """The header and the rows, with the simulated departures if there are any."""
-    rows = [(*line, *(departures or {}).get(line.vessel, ())) for line in timetable(scenario, plan)]
+    rows = [
+        (*line, *(departures[line.vessel] if departures else ()))
+        for line in timetable(scenario, plan, departures)
+    ]
     return by_call(scenario, [*Line._fields, *(_QUANTILES if departures else ())], rows)
 
 
@@ -60,12 +65,14 @@ def promises(vessels: Iterable[str], times: Any) -> Departures:
     """From departures by run and vessel. The k-th of n runs is taken for the k/(n+1) point.
 
     A fresh future then keeps each promise with the chance that it states. Each is rounded up to
-    the minute.
+    the minute. A run in which a call was dropped has NaN for it, and does not count.
     """
     import numpy as np
 
-    points = np.quantile(times, (0.5, 0.9), axis=0, method="weibull")
-    return dict(zip(vessels, (np.ceil(points.T * 60 - 0.01) / 60).tolist(), strict=True))
+    came = np.isfinite(times).any(axis=0)
+    points = np.nanquantile(times[:, came], (0.5, 0.9), axis=0, method="weibull")
+    minutes = (np.ceil(points.T * 60 - 0.01) / 60).tolist() if came.any() else []
+    return dict(zip(itertools.compress(vessels, came), minutes, strict=True))
 
 
 def is_our_timetable(path: Path) -> bool:
