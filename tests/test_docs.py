@@ -95,7 +95,7 @@ def test_the_files_that_the_architecture_page_names_are_there():
     named = re.findall(
         r"`([\w/]+(?:\.py|/))`", (ROOT / "docs" / "architecture.md").read_text("utf-8")
     )
-    folders = ("scenarios", "optimizer", "sim", "experiments", "tests")
+    folders = ("scenarios", "optimizer", "sim", "experiments", "tests", "benchmarks")
     there = [
         f"/{path.relative_to(ROOT).as_posix()}"
         for top in folders
