@@ -8,11 +8,12 @@ from collections.abc import Sequence
 from scenarios.errors import InputError, counted, listing
 from scenarios.quay.clock import LocalClock
 from scenarios.reading.formats.toml import toml_text
+from scenarios.reading.tables.headers import plain
 from scenarios.reading.tables.oddities import warn_of_oddities
 from scenarios.reading.tables.ranges import wanted_range
 from scenarios.reading.tables.table import Table
 from scenarios.schedule.call import Call
-from scenarios.schedule.identity import loosely, voyage_key
+from scenarios.schedule.identity import loosely, ship_of, voyage_key
 from scenarios.schedule.ledger import Ledger
 from scenarios.schedule.news import Edition
 
@@ -69,6 +70,14 @@ class _Reader:
             mend += f" = {toml_text({column: [when]})}, written as in the table"
         else:
             mend = "take its file away"
+        gone = {(plain(ship_of(name)), before[name].voyage): name for name in edition.dropped}
+        for one in (one for one in listed if one.vessel not in self.last_row and one.voyage):
+            if name := gone.get((plain(ship_of(one.vessel)), one.voyage)):
+                text = (
+                    "a call is dropped and another added, with the same voyage and nearly the "
+                    "same name: {}. If they are one, spell it one way."
+                )
+                self.doubts[text].append(f"{name} and {one.vessel}")
         if twin != as_of:
             text = (
                 "an edition is repeated, with not one change: {}. Check that it is no old export."

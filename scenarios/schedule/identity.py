@@ -29,7 +29,7 @@ def ship_of(call: str) -> str:
 @functools.lru_cache(maxsize=2**16)
 def loosely(name: str) -> str:
     """A name as a spreadsheet may leave it: 007 as 7, in another case, or with accents apart."""
-    text = " ".join(unicodedata.normalize("NFC", name).split())
+    text = " ".join(unicodedata.normalize("NFKC", name).split())
     return re.sub(r"^0+(?=\d+$)", "", text).casefold()
 
 

@@ -172,6 +172,12 @@ def test_an_old_export_under_a_new_date_is_questioned(tmp_path, caplog):
     assert f"{WEDNESDAY} lists calls again that had come" in caplog.text
 
 
+def test_a_ship_that_is_spelt_another_way_is_pointed_out(tmp_path, caplog):
+    """It would be a drop and an addition."""
+    series_of(tmp_path, EDITIONS | {WEDNESDAY: EDITIONS[WEDNESDAY].replace("Dune", "Dune.")})
+    assert "nearly the same name: Dune and Dune." in caplog.text
+
+
 def test_editions_without_the_setting_are_pointed_out(tmp_path, caplog):
     """Otherwise every row would be a call."""
     (tmp_path / "all.csv").write_text(table_of(EDITIONS))
