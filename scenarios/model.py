@@ -48,12 +48,12 @@ class Control:
     futures: Annotated[int, Interval(ge=0, le=10_000)] = 40
     planner: str = "memetic"
     """Or "paper", or a user's "module:name"."""
+    place_change_penalty: Weight = 0
 
     @property
     def judges(self) -> bool:
-        """Whether plans are set against the rule, which announces nothing and needs all news."""
-        steady = self.frozen_hours or self.change_penalty
-        return bool(self.futures and "eta" in self.replan_on and not steady)
+        """Whether plans are tried in futures against the rule, which needs word of every ETA."""
+        return bool(self.futures and "eta" in self.replan_on)
 
 
 @dataclass(frozen=True)

@@ -286,6 +286,15 @@ def planning_rows(scenario: Scenario) -> list[Row]:
         ("Notice of arrival", f"{control.notice_hours:g} hours", ""),
         ("The planner that replans", control.planner, ""),
         ("Rolling replans on", "; ".join(triggers) or "nothing", ""),
+        *(
+            (label, f"{value:g} {unit}", "")
+            for label, value, unit in (
+                ("Announcements are frozen for", control.frozen_hours, "hours"),
+                ("Shifting a start by an hour costs", control.change_penalty, scenario.cost_unit),
+                ("A change of place costs", control.place_change_penalty, scenario.cost_unit),
+            )
+            if value
+        ),
         (
             "A replan is judged in",
             f"{control.futures} sampled futures" if control.judges else "its forecast alone",

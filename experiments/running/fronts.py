@@ -119,10 +119,7 @@ def compile_for_runs(
     """Compile all at once what some policies need, and the search that may come before them."""
     names = {one for one in policies if isinstance(one, str)}
     replans = bool(names & {"rolling", "hindsight"})
-    unsure = scenario.uncertainty.has_news or any(
-        scenario.noise.delay_moments(name)[1] for name in scenario.call
-    )
-    rolls_out = "dispatch" in names or (replans and unsure)
+    rolls_out = "dispatch" in names or (replans and scenario.control.judges)
     compile_for(scenario, jobs, searches=searches, replans=replans, rolls_out=rolls_out)
 
 

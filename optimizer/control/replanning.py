@@ -5,10 +5,9 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-import numpy as np
-
+from optimizer.control.evolving import evolve, first_plans
+from optimizer.control.rivals import rivals_of
 from optimizer.control.rollouts import Rollouts
-from optimizer.kernels.random_numbers import new_stream
 from optimizer.model.conversion import Candidate, plan_of, rows_of
 from optimizer.model.front import Front
 from optimizer.model.futures import SampledFutures
@@ -23,14 +22,10 @@ from optimizer.model.situation import Situation
 from optimizer.planners.replanners import Replanner, onto_the_real_quay
 from optimizer.planners.replanners import replanner_for as replanner_for
 from optimizer.rollout.layout import RuleVariant
-from optimizer.search.memetic.annealing import AnnealingRun
 from optimizer.search.memetic.decoder import Decoder, Individual
-from optimizer.search.memetic.evolution import ARCHIVED_UP_TO
 from optimizer.search.memetic.genomes import decoder_for
 from scenarios import Scenario
 
-_RUN_A_VESSEL = 400
-_MOST_RUNS = 8
 _TIMES_A_REPLAN, _MOST_VESSELS_PAID_FOR = 40, 15
 _A_MOMENT = 0.25
 """Hours. A plan that moors a vessel so soon is not keeping its place for another."""
@@ -43,52 +38,13 @@ class Revision(NamedTuple):
     gain: float
     variant: RuleVariant | None
     """The variant of the rule that stands in for it, if one did better in sampled futures."""
+    rival: PartialOrder | None = None
+    """Or the plan for another future that does."""
 
 
-def _simple_plans(decoder: Decoder, carrying_on: Individual) -> list[Individual]:
-    plans = decoder.alternatives(carrying_on)
-    if decoder.situation.frozen_hours and carrying_on.cost < math.inf:
-        frozen = decoder.frozen_part(carrying_on.genes)
-        return [plan for plan in plans if decoder.frozen_part(plan.genes) == frozen]
-    return plans
-
-
-def _first(
-    decoder: Decoder, carrying_on: Individual, others: Sequence[PartialOrder] = ()
-) -> Individual:
-    """The best of carrying on, the simple rules and any other partial orders."""
-    given = [decoder.carrying_on(other) for other in others]
-    return min([carrying_on, *_simple_plans(decoder, carrying_on), *given], key=decoder.score)
-
-
-def _legal(decoder: Decoder, plan: Individual) -> Individual:
-    """That plan if it fits, or else one of all the simple rules. The user is told if none does."""
-    return plan if plan.cost < math.inf else min(decoder.simple_plans(), key=decoder.score)
-
-
-def _improved(decoder: Decoder, best: Individual, evaluations: int, key: int) -> Individual:
-    """The best plan that some annealing runs find, each from the best so far."""
-    situation, vessels, score = decoder.situation, len(decoder.jobs), decoder.score
-    price = situation.rules.planning.move_weight / decoder.unit
-    archive = decoder.new_archive(
-        (best.moves + 3 * situation.quay.cranes + vessels) * (vessels <= ARCHIVED_UP_TO)
-    )
-    stream, runs = (
-        new_stream(key),
-        min(max(evaluations // (_RUN_A_VESSEL * vessels), 1), _MOST_RUNS),
-    )
-    for _ in range(runs):
-        run = AnnealingRun(
-            max(evaluations // runs, 1), 0.05, 0.3 * price, 0.1, price, price, 0.0, 0, vessels - 1
-        )
-        found = [decoder.improve(best.genes, run, archive, stream)]
-        if len(archive.cost):
-            moves = int((archive.cost + price * np.arange(len(archive.cost))).argmin())
-            found.append(Individual.archived(archive, moves))
-        candidate = min(found, key=score)
-        if score(candidate) < score(best) - 1e-6 * decoder.unit:
-            best = candidate
-    return best
+def _legal(decoder: Decoder, plans: list[Individual]) -> list[Individual]:
+    """These plans if one fits, or else those of all the simple rules, or else an error."""
+    return plans if plans[0].cost < math.inf else sorted(decoder.simple_plans(), key=decoder.score)
 
 
 def _candidate(decoder: Decoder, plan: Individual) -> Candidate:
@@ -103,12 +59,14 @@ def replan(
     others: Sequence[PartialOrder] = (),
     sampled: SampledFutures | None = None,
     planner: Replanner | None = None,
+    rivals: int = 0,
 ) -> Revision:
     """Improve on what is left of a partial order. `key` picks the random numbers.
 
     The search starts from the best of carrying on, the simple rules and any `others`, and never
-    ends worse than that. With `sampled`, its plan is then judged against the rule. Another
-    `planner` gets none of that help: its best plan is taken, even if carrying on would be better.
+    ends worse than that. With `sampled`, its plan is then judged against the rule, and so many
+    `rivals`. Another `planner` gets no such start: its best plan is taken, even if carrying on
+    would be better.
 
     No plan may fit, if a ship is expected to stay for longer than its place is ever open. The rule
     then takes over, since a run lets a ship overstay.
@@ -118,23 +76,27 @@ def replan(
     if situation.scenario.is_simple:
         # That genome cannot say that one move waits for another, so the clock may be truer.
         before = min(before, decoder.carrying_on(partial_order, by_the_clock=True), key=score)
-    first = _first(decoder, before, others)
+    before = decoder.hold_to(before)
+    first = first_plans(decoder, before, others)
     if before.cost == math.inf or any(
         job.vessel not in partial_order.handling for job in decoder.jobs
     ):
         # The partial order has nothing for these vessels, so nobody would simply carry on with it.
-        before = first
-    best = first if planner else _improved(decoder, first, evaluations, key)
+        before = first[0]
+    best = first[0] if planner else evolve(decoder, first, evaluations, key)
     if best.cost == math.inf:
         return Revision(partial_order, 0.0, RuleVariant())
     if planner:
         plan, found = planner(situation, partial_order, evaluations, key)
     else:
         plan, found = _candidate(decoder, best), score(best)
-    variant, lead = Rollouts(situation, sampled).better_rule(plan) if sampled else (None, 0.0)
-    return Revision(
-        partial_order_from_rows(situation, *plan), score(before) - found + lead, variant
-    )
+    new, gain = partial_order_from_rows(situation, *plan), score(before) - found
+    if not sampled or situation.frozen_hours:  # Nothing else could begin in another way.
+        return Revision(new, gain, None)
+    plans = [] if planner else list(rivals_of(new, situation, sampled, rivals, key))
+    winner, variant, lead = Rollouts(situation, sampled).judge(plan, plans)
+    rival = partial_order_from_rows(situation, *plans[winner - 1]) if winner else None
+    return Revision(new, gain + lead, variant, rival)
 
 
 def _thorough(situation: Situation, evaluations: int) -> int:
@@ -175,16 +137,17 @@ def replan_to_the_end(
     decoder, budget = decoder_for(situation), _thorough(situation, evaluations)
     # Only the block genome has starts of its own to hold to the clock.
     by_the_clock = decoder.carrying_on(timed, not situation.scenario.is_simple)
+    by_the_clock = decoder.hold_to(by_the_clock)
     kept = min(by_the_clock, decoder.carrying_on(tied), key=decoder.score)
     frozen = situation.frozen_hours and by_the_clock.cost < math.inf
-    first = _legal(decoder, _first(decoder, by_the_clock if frozen else kept))
+    first = _legal(decoder, first_plans(decoder, by_the_clock if frozen else kept))
     if planner:
         plan, _ = planner(situation, tied, budget, key)
     else:
-        plan = _candidate(decoder, _improved(decoder, first, budget, key))
-    carrying_on = _candidate(decoder, kept if kept.cost < math.inf else first)
-    rollouts = Rollouts(situation, sampled) if sampled else None
-    variant, _ = rollouts.better_rule(plan) if rollouts else (None, 0.0)
+        plan = _candidate(decoder, evolve(decoder, first, budget, key))
+    carrying_on = _candidate(decoder, kept if kept.cost < math.inf else first[0])
+    rollouts = Rollouts(situation, sampled) if sampled and not frozen else None
+    variant = rollouts.judge(plan).variant if rollouts else None
     moorings = rollouts.advice(variant).moorings if rollouts and variant else {}
     found = partial_order_from_rows(situation, *plan)
     at_once = {
@@ -196,7 +159,9 @@ def replan_to_the_end(
         moored = _with_moorings(situation, moorings)
         return planner(moored, found, budget // 2, key)[0], carrying_on, moorings
     again = decoder_for(_with_moorings(situation, moorings))
-    best = _improved(again, _first(again, again.carrying_on(found)), budget // 2, key)
+    best = evolve(
+        again, first_plans(again, again.hold_to(again.carrying_on(found))), budget // 2, key
+    )
     if best.cost == math.inf:
         return plan, carrying_on, ()
     return _candidate(again, best), carrying_on, moorings
@@ -211,8 +176,8 @@ def carried_over(plan: Plan, scenario: Scenario, changed: Scenario, thorough: bo
     )
     decoder, each = decoder_for(Situation.at_start(changed)), changed.control.evaluations
     budget = _thorough(decoder.situation, each) if thorough else each * len(changed.calls)
-    first = _legal(decoder, _first(decoder, decoder.carrying_on(partial_order)))
-    return plan_of(changed, *_candidate(decoder, _improved(decoder, first, budget, 0)))
+    first = _legal(decoder, first_plans(decoder, decoder.carrying_on(partial_order)))
+    return plan_of(changed, *_candidate(decoder, evolve(decoder, first, budget, 0)))
 
 
 def costed_again(scenario: Scenario, ideal: Front) -> tuple[tuple[float, int], ...]:

@@ -37,12 +37,23 @@ _MOST_UNSURE = 8
 _FIRST_LOOK = 12
 _CLEARLY = 1.5
 """A choice that is behind by so many standard errors is not run in the other futures."""
+_A_TRIFLE = 0.01
+"""Nor is one that could be ahead by no more than so many hours."""
 _STALLED = 1e9
 _NO_STEPS = np.zeros(0, STEP)
 
 
 _Choice = tuple[RolloutModel, Array, Array, RuleVariant, Array]
 """The arguments of `roll_out` that say what is done."""
+
+
+class Verdict(NamedTuple):
+    """What did best: a plan, by its number, or else a variant of the rule."""
+
+    plan: int = 0
+    variant: RuleVariant | None = None
+    lead: float = 0.0
+    """By how much it beat the first plan."""
 
 
 class Advice(NamedTuple):
@@ -93,11 +104,11 @@ def stays_by_rule(start: Situation, futures: Futures, notice: float) -> Array:
     return stays
 
 
-def _is_clear(gaps: Array) -> bool:
-    """Whether the mean of these differences is clearly above 0."""
+def _is_clear(gaps: Array, least: float = 1e-6) -> bool:
+    """Whether the mean of these differences is clearly above some figure."""
     total, count = float(gaps.sum()), len(gaps)
     error = math.sqrt(max(float(gaps @ gaps) - total * total / count, 0.0))
-    return total > _CLEARLY * error + 1e-6 * count
+    return total > _CLEARLY * error + least * count
 
 
 class Rollouts:
@@ -123,6 +134,9 @@ class Rollouts:
         first = first if sampled.news_at is None else np.minimum(first, sampled.news_at)
         self.news = np.maximum(first, situation.now + 1e-6)
         """By future, when a plan would first be given up."""
+        told = (real - sampled.notice).min(axis=1, initial=math.inf)
+        self._next_word = np.maximum(np.minimum(first, told), situation.now + 1e-6)
+        """And when a rival would: once any ship gives notice."""
 
     def _following(self, plan: Candidate, until: Array) -> _Choice:
         jobs, rows = self.situation.jobs, plan.rows.copy()
@@ -130,7 +144,13 @@ class Rollouts:
         rows["vessel"] = np.array([*(number[job.vessel] for job in plan.jobs), -1])[rows["vessel"]]
         ties = new_ties(self.situation, jobs, len(rows))
         steps = ties.steps[: tie_moves(rows, self.model.rail, ties)]
-        return self.model._replace(stays=ties.stays), rows, steps, RuleVariant(), until
+        return (
+            self.model._replace(stays=ties.stays[: len(plan.jobs)]),
+            rows,
+            steps,
+            RuleVariant(),
+            until,
+        )
 
     def _ruling(self, variant: RuleVariant, places: Sequence[float]) -> _Choice:
         rows = np.zeros(len(places), ROW)
@@ -154,35 +174,49 @@ class Rollouts:
         """
         scores = dict(enumerate([*known, *[np.zeros(0)] * (len(choices) - len(known))]))
         best, lead = 0, 0.0
-        for seen in sorted(
-            {min(self.count, _FIRST_LOOK), max(self.count // 2, _FIRST_LOOK), self.count}
-        ):
-            if len(scores) == 1 or seen > self.count:
-                break
+        seen, trifle = 0, _A_TRIFLE * self.situation.scenario.usual_weight
+        while len(scores) > 1 and seen < self.count:
+            seen = min(max(2 * seen, _FIRST_LOOK), self.count)
+            seen = self.count if 1.25 * seen > self.count and seen > _FIRST_LOOK else seen
             scores = {at: self._scores(choices[at], own, seen) for at, own in scores.items()}
-            best = min(scores, key=lambda at: scores[at].sum() - 1e-6 * (at == 0))
+            best = min(scores, key=lambda at: scores[at].sum() - trifle * seen * (at == 0))
             gaps = {at: own - scores[best] for at, own in scores.items()}
             lead = float(gaps[0][gaps[0] < _STALLED / 2].sum() / seen) if 0 in gaps else lead
-            scores = {at: own for at, own in scores.items() if not _is_clear(gaps[at])}
+            scores = {
+                at: own
+                for at, own in scores.items()
+                if at == best or not _is_clear(gaps[at], -trifle)
+            }
         return best, lead
 
-    def better_rule(self, plan: Candidate) -> tuple[RuleVariant | None, float]:
-        """The variant of the rule that does better than a plan, if any does, and by how much."""
+    def judge(self, plan: Candidate, rivals: Sequence[Candidate] = ()) -> Verdict:
+        """Set a plan against the rule, some variants of that, and any rival plans."""
         model, places = self.model, self.situation.crane_places or ()
         choices = [self._following(plan, self.news), self._ruling(RuleVariant(), places)]
         known = [self._scores(one, np.zeros(0), min(self.count, _FIRST_LOOK)) for one in choices]
-        if _is_clear(known[1] - known[0] - model.terms.move_weight):
-            return None, 0.0  # The rule is behind by more than a variant could mend.
+        # The rule may be behind by more than a variant could mend.
+        variants = (
+            [] if _is_clear(known[1] - known[0] - model.terms.move_weight) else self._variants()
+        )
+        if not (variants or rivals):
+            return Verdict()
+        choices += [self._ruling(one, places) for one in variants[1:]]
+        best, lead = self._race(
+            [*choices, *(self._following(one, self._next_word) for one in rivals)], *known
+        )
+        if best >= len(choices):
+            return Verdict(best - len(choices) + 1, None, lead)
+        return Verdict(0, [RuleVariant(), *variants[1:]][best - 1], lead) if best else Verdict()
+
+    def _variants(self) -> list[RuleVariant]:
+        """Those that decide differently now. The first is the rule itself."""
+        model = self.model
         distinct: dict[tuple[bytes, ...], RuleVariant] = {}
         for variant in _VARIANTS + _OTHER_PLACES * (not self.situation.scenario.is_plain):
             _decide(model, variant)
             done = model.cranes["place"], model.vessels["low"], model.vessels["status"]
             distinct.setdefault(tuple(part.tobytes() for part in done), variant)
-        variants = list(distinct.values())
-        best, lead = self._race(
-            [*choices, *(self._ruling(one, places) for one in variants[1:])], *known
-        )
-        return (variants[best - 1], lead) if best else (None, 0.0)
+        return list(distinct.values())
 
     def advice(self, variant: RuleVariant) -> Advice:
         """What the rule does now."""

@@ -1,12 +1,17 @@
 """What a search starts from: the whole scenario, or the middle of a run."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from scenarios import Call, Quay, Scenario
+from scenarios.model import Control
 from scenarios.quay.rules import QuayRules
 from scenarios.schedule.listing import Schedule
+
+FIRM = 1000.0
+"""What it costs to break a frozen promise, in a usual vessel's hours: its place, or by an hour."""
+_A_TIE = 1e-3
 
 
 class Job(NamedTuple):
@@ -31,6 +36,19 @@ class Job(NamedTuple):
     """Where it lies, if it is `moored`."""
     crew: tuple[int, ...] = ()
     """Its cranes, once work has begun with a fixed crew."""
+    announced_place: float | None = None
+    firm: bool = False
+    """Whether that start and place are frozen, and can still be kept."""
+
+    def told(
+        self, start: float, place: float, control: Control, now: float, is_sure: bool
+    ) -> "Job":
+        """With what was last announced. No promise is frozen for a ship that may not come."""
+        is_near = start < now + control.frozen_hours and control.frozen_hours > 0
+        in_time = self.ready <= start + control.deviation_minutes / 60
+        return self._replace(
+            announced=start, announced_place=place, firm=is_near and is_sure and in_time
+        )
 
 
 @dataclass(frozen=True)
@@ -52,6 +70,7 @@ class Situation:
     change_penalty: float = 0
     horizon: float | None = None
     """When all work has to be done. A replan has none."""
+    place_change_penalty: float = 0
 
     @classmethod
     def at_start(cls, scenario: Scenario) -> "Situation":
@@ -99,6 +118,25 @@ class Situation:
     def call(self, job: Job) -> Call:
         """What the scenario says of a job."""
         return self.scenario.call[job.vessel]
+
+    def promised_place(self, job: Job) -> tuple[float, float]:
+        """A job's announced place, or NaN, and what any other costs. Ties go to that place."""
+        if job.announced_place is None or job.moored:
+            return math.nan, 0.0
+        weight = self.scenario.usual_weight
+        penalty = FIRM * weight if job.firm else max(self.place_change_penalty, _A_TIE * weight)
+        return job.announced_place, penalty
+
+    def frozen(self) -> "Situation":
+        """With the moves of the next `frozen_hours` frozen too, if all their starts can be kept."""
+        hours = self.scenario.control.frozen_hours
+        near = (
+            job
+            for job in self.jobs
+            if job.announced is not None and job.announced < self.now + hours
+        )
+        can_be_kept = all(job.firm or job.moored for job in near)
+        return replace(self, frozen_hours=hours) if can_be_kept else self
 
     def first_start(self, job: Job) -> float:
         """The first start of a period at which a job's work may begin."""

@@ -104,12 +104,20 @@ def places_held(
 
 
 def check_in_the_middle(left: Scenario, situation: Situation, plan: Plan) -> list[Violation]:
-    """The rules that a replan breaks. It does not answer for how a vessel came to be alongside."""
+    """The rules that a replan breaks. It does not answer for how a vessel came to be alongside.
+
+    Nor for one that is being worked with too few cranes, until more have come.
+    """
     moored = {job.vessel for job in situation.jobs if job.moored}
+    begun, soon = (
+        {job.vessel for job in situation.jobs if job.begun},
+        situation.now + situation.period,
+    )
     broken = [
         one
         for one in violations_of(left, plan)
         if not (one.vessel in moored and one.rule in excused_alongside(left))
+        and not (one.vessel in begun and one.rule == "min_cranes" and one.time <= soon)
     ]
     return sorted([*broken, *_against_the_present(situation, plan)], key=lambda one: one.time)
 

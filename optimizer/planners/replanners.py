@@ -12,7 +12,7 @@ from optimizer.model.conversion import Candidate, rows_of
 from optimizer.model.idealised import Grid, idealise
 from optimizer.model.partial_order.crews import gangs_of
 from optimizer.model.partial_order.order import PartialOrder, partial_order_from_rows
-from optimizer.model.plan import Plan, score_of
+from optimizer.model.plan import Plan, place_of, score_of
 from optimizer.model.situation import Situation
 from optimizer.model.users_code import find_planner, fresh
 from optimizer.planners.asking import ask
@@ -21,6 +21,7 @@ from optimizer.planners.task import Solution, Task
 from optimizer.search.memetic.decoder import Decoder, Individual
 from optimizer.search.memetic.genomes import decoder_for
 from scenarios import InputError, Scenario
+from scenarios.quay.rail import is_elsewhere
 
 Replanner = Callable[[Situation, PartialOrder, int, int], tuple[Candidate, float]]
 """From the situation, the last partial order, a budget and a seed, to a plan and its score."""
@@ -68,13 +69,15 @@ def _by_the_paper(
     return Candidate(decoder.jobs, decoder.rows(best.genes)), decoder.score(best)
 
 
-def _shifts(situation: Situation, plan: Plan) -> Iterable[float]:
-    handling = plan.handling()
-    return (
-        abs(handling[one.vessel][0] - one.announced)
-        for one in situation.jobs
-        if one.announced is not None
-    )
+def _penalties(situation: Situation, plan: Plan) -> Iterable[float]:
+    """For the starts and places that differ from those announced."""
+    spells = plan.spells()
+    for job in situation.jobs:
+        first = min(spells[job.vessel], key=lambda row: row.start)
+        if job.announced is not None:
+            yield situation.change_penalty * abs(first.start - job.announced)
+        announced, penalty = situation.promised_place(job)
+        yield penalty * is_elsewhere(situation.rules, place_of(situation.quay, first), announced)
 
 
 def _by_a_user(
@@ -89,9 +92,7 @@ def _by_a_user(
     def score(one: Solution | Plan) -> float:
         if isinstance(one, Solution):
             return one.score
-        return score_of(task.scenario, one) + situation.change_penalty * sum(
-            _shifts(situation, one)
-        )
+        return score_of(task.scenario, one) + sum(_penalties(situation, one))
 
     best = min(ask(planner, situation.scenario.control.planner, task, seed), key=score)
     if isinstance(best, Solution):

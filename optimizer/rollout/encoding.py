@@ -45,6 +45,9 @@ def _calls(situation: Situation, sampled: SampledFutures) -> tuple[Array, Array,
             job.ready - quay.mooring_hours,
             spread,
             job.workload,
+            *situation.promised_place(job),
+            math.nan if job.announced is None else job.announced,
+            job.firm,
         )
         for job, spread in zip(situation.jobs, sampled.spreads, strict=True)
     ]
@@ -57,7 +60,7 @@ def _calls(situation: Situation, sampled: SampledFutures) -> tuple[Array, Array,
             work = (
                 call.workload * quay.rates[most] / rules.rates(call)[most]
             )  # At the quay's rates.
-            row[slot] = record(call, 0, math.inf, 0, work)
+            row[slot] = record(call, 0, math.inf, 0, work, math.nan, 0, math.nan, False)
     return np.array(jobs + jobs[:1] * slots, lay.CALL), added, np.array(ranges, float)
 
 
@@ -87,6 +90,7 @@ def new_model(situation: Situation, sampled: SampledFutures) -> RolloutModel:
         drop_notice=float(drops.notice_hours if drops else 0),
         move_weight=float(rules.planning.move_weight),
         berth_change_weight=float(rules.planning.berth_change_weight),
+        change_penalty=float(situation.change_penalty),
         typical=scenario.typical_hours,
         share=quay.cranes / scenario.room,
         unlike=bool(quay.crane_factors),

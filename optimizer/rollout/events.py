@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 from optimizer.kernels.decorators import inlined, inner
+from optimizer.kernels.records import Record
 from optimizer.rollout.layout import (
     ALONGSIDE,
     EPSILON,
@@ -15,7 +16,7 @@ from optimizer.rollout.layout import (
     WORKED,
     RolloutModel,
 )
-from scenarios.quay.rail import clash, is_brought, move_hours, place_cost, staff
+from scenarios.quay.rail import clash, is_brought, is_elsewhere, move_hours, place_cost, staff
 from scenarios.quay.windows import next_outage, tide_opens
 
 
@@ -57,6 +58,19 @@ def vacated(model: RolloutModel, low: float, high: float) -> float:
 
 
 @inlined
+def cost_of_lying_at(model: RolloutModel, call: Record, low: float) -> float:
+    """For not being the place that is wanted, or the one that was announced."""
+    changed = call.told_penalty * is_elsewhere(model.rail, low, call.told)
+    return float(place_cost(model.rail, call, low, model.terms.berth_change_weight) + changed)
+
+
+@inlined
+def leaves_at(model: RolloutModel, draft: float, unmoored: float) -> float:
+    """When a vessel that has unmoored has the water to go."""
+    return tide_opens(model.rail.tides, draft, unmoored) if len(model.rail.tides) else unmoored
+
+
+@inlined
 def cost_of(model: RolloutModel, number: int) -> float:
     """What a vessel adds to the cost, once it is known when it leaves."""
     call, vessel = model.calls[number], model.vessels[number]
@@ -64,7 +78,9 @@ def cost_of(model: RolloutModel, number: int) -> float:
     waiting = hours - (vessel.until - vessel.started) - model.rail.mooring_hours
     cost = call.handling * hours + call.late * max(vessel.until - call.due, 0.0)
     cost += (call.waiting - call.handling) * waiting
-    return float(cost + place_cost(model.rail, call, vessel.low, model.terms.berth_change_weight))
+    if not math.isnan(call.told_start):
+        cost += model.terms.change_penalty * abs(vessel.started - call.told_start)
+    return float(cost + cost_of_lying_at(model, call, vessel.low))
 
 
 @inlined
@@ -77,9 +93,8 @@ def _see_off(model: Any) -> None:
         vessel.mark = 0.0
         if vessel.status == WORKED and vessel.left <= EPSILON:
             vessel.status, vessel.speed = UNMOORING, 0.0
-            vessel.until = clock.now + model.rail.mooring_hours
-            if len(model.rail.tides):
-                vessel.until = tide_opens(model.rail.tides, model.calls[number].draft, vessel.until)
+            unmoored = clock.now + model.rail.mooring_hours
+            vessel.until = leaves_at(model, model.calls[number].draft, unmoored)
             clock.cost += cost_of(model, number)
         if vessel.status == UNMOORING and vessel.until <= clock.now:
             vessel.status = GONE

@@ -190,7 +190,10 @@ def follow(model: Any, rows: Array, steps: Array, future: int, until: float) -> 
             break
         for index in range(-dropped, clock.open):
             number = model.futures.comers[future, index] if index < 0 else model.open[index]
-            if model.vessels[number].status == WAITING and number >= len(model.stays):
+            if (
+                model.vessels[number].status == WAITING
+                and number >= len(model.calls) - model.added.shape[1]
+            ):
                 fit_in(model, number)
             elif model.vessels[number].status <= WAITING:
                 _moor_in_turn(model, number)

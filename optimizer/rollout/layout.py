@@ -11,10 +11,12 @@ EPSILON = 1e-9
 
 CALL = record(
     "least most rates ranges_from ranges_to",
-    "announced spread workload due draft not_before span waiting handling late position wanted "
+    "announced spread workload told told_penalty told_start firm due draft not_before span "
+    "waiting handling late position wanted "
     "home_low home_high",
 )
-"""What is given of a vessel. `spread` is the standard deviation of its arrival."""
+"""What is given of a vessel. `spread` is the standard deviation of its arrival. It may have been
+`told` a place and a start, which are `firm` if they are frozen."""
 VESSEL = record("status later first last turn", "low centre started left until mark speed")
 """What changes. `later` is how many parts of its work come after the one in hand, `first` and
 `last` are the ends of a fixed crew, and `turn` is its number among the stays. `until` is when its
@@ -25,12 +27,15 @@ CLOCK = record("future open come unseen moves shun", "now upcoming restaff_at co
 """So many vessels have `come`, and `open` of them are in port. Until `restaff_at`, every vessel
 keeps the cranes that it has. No vessel before number `unseen` is still expected. `price`, `lean`
 and `shun` are those of the `RuleVariant` in force."""
-CLAIM = record("vessel next behind", "rank low begins gone work weight queued")
+CLAIM = record("vessel next behind", "rank low begins gone work weight queued wanted_by urgency")
 """The rule's idea of one vessel: it `begins` to moor at `low`, and is `gone` when that is free
 again. It is `next` if no other has to be worked there first, and else it may have to wait for the
 claim that it is `behind`. An hour more of its stay costs its `weight`, and `queued` for the vessels
-that wait for it."""
-SITE = record("claim first count able most", "centre start work weight due late")
+that wait for it. If it is not gone when its place is `wanted_by` one of them, each hour costs
+`urgency` more."""
+SITE = record(
+    "claim first count able most", "centre start work weight due late draft wanted_by urgency"
+)
 """A vessel that needs cranes now or next. It has `count` of them, from `first`, and `able` are not
 down. Its `work` includes what is lost while they travel."""
 
@@ -55,6 +60,7 @@ class Terms(NamedTuple):
     """So long before its announced arrival, a call is known to be dropped."""
     move_weight: float
     berth_change_weight: float
+    change_penalty: float
     typical: float
     """The mean of the calls' shortest handling times."""
     share: float

@@ -19,20 +19,26 @@ from optimizer.rollout.layout import (
     WORKED,
     RolloutModel,
 )
-from scenarios.quay.rail import centre_of, clash, place_cost
+from scenarios.quay.rail import centre_of, clash
 from scenarios.quay.windows import first_mooring, tide_opens
 
-# These six, and the constants of `sharing`, were fitted together. docs/policies.md says on what.
-_SLACK_THAT_COUNTS = 0.6
+# These, and those of `sharing` and `crews`, were fitted together. docs/policies.md says on what.
+_SLACK_THAT_COUNTS = 0.65
 """In typical calls. With so much time to spare, a due time has 37% of its weight."""
-_IDLE_BERTH = 4.6
+_IDLE_BERTH = 3.3
 """An hour for which a place is kept for a vessel counts as so many hours of that vessel's stay."""
-_WAITING = 1.6
+_WAITING = 2.2
 """What an hour's wait for a place counts as, beside an hour of work."""
-_A_SPARE_CRANE, _A_BUSY_CRANE = 1.45, 2.1
+_A_SPARE_CRANE, _A_BUSY_CRANE = 2.0, 1.6
 """The moves that fetching a crane is taken to need, and so many more if none is idle."""
-_SET_UPS_LOST = 3.9
+_SET_UPS_LOST = 9.0
 """A fetched crane's travel and its knock-on, in set-up times."""
+_TIDE_BOUND = 1.5
+"""What an hour counts as for which a vessel, once done, would hold its place waiting for water."""
+_A_TURN, _TIDE_MISSED = 0.9, 0.45
+"""A vessel is the more urgent, the longer it would wait for water after so many typical calls."""
+_PROMISED = 4.0
+"""What it counts as, to keep a vessel an hour past a start that is frozen."""
 _SLOWER = 1.25
 """A vessel takes a place before a closure only if it would be gone even at this pace."""
 _A_MINUTE = 1 / 60
@@ -57,7 +63,7 @@ def _size_up(model: RolloutModel, claim: Record, number: int) -> None:
     call, vessel, clock = model.calls[number], model.vessels[number], model.clock[0]
     mooring = model.rail.mooring_hours
     claim.vessel, claim.low, claim.next, claim.behind, claim.queued = number, vessel.low, 1, -1, 0.0
-    claim.work = call.workload * vessel.left
+    claim.work, claim.wanted_by, claim.urgency = call.workload * vessel.left, math.inf, 0.0
     if vessel.status == WORKED:
         claim.work *= model.futures.factors[clock.future, number, vessel.later]
     if vessel.status > WAITING:
@@ -75,12 +81,24 @@ def _size_up(model: RolloutModel, claim: Record, number: int) -> None:
         claim.weight += call.late * math.exp(-slack / (_SLACK_THAT_COUNTS * model.terms.typical))
     idle = _IDLE_BERTH * (claim.begins - clock.now)
     claim.rank = (idle + shortest) / (claim.weight + EPSILON)
+    if len(model.rail.tides) and vessel.status <= WAITING:
+        done, later = claim.begins + shortest, claim.begins + _A_TURN * model.terms.typical
+        claim.rank += (
+            _TIDE_BOUND
+            * (tide_opens(model.rail.tides, call.draft, done) - done)
+            / (claim.weight + EPSILON)
+        )
+        missed = tide_opens(model.rail.tides, call.draft, later) - later
+        claim.rank /= 1 + _TIDE_MISSED * missed / model.terms.typical
+    if call.firm:
+        claim.rank = -0.5 + 1e-7 * (call.told_start - model.terms.start)
     if vessel.status > WAITING:
         claim.rank, cranes = -1.0, 0
         for index in range(len(model.cranes) if vessel.status == WORKED else 0):
             cranes += model.cranes[index].place == vessel.centre
         claim.gone = claim.begins + (_stay(model, claim, cranes) if cranes else shortest)
-        claim.gone = vessel.until if vessel.status == UNMOORING else claim.gone
+        gone = events.leaves_at(model, call.draft, claim.gone)
+        claim.gone = vessel.until if vessel.status == UNMOORING else gone
 
 
 @inlined
@@ -168,27 +186,26 @@ def _cost_at(model: Any, turn: int, low: float) -> float:
         least = min(least, claim.weight * (_stay(model, claim, crew) + travel) + price * fetched)
     begins, _ = _first_chance(model, turn, low)
     waits = _WAITING * (begins - claim.begins)
-    elsewhere = place_cost(
-        model.rail, model.calls[claim.vessel], low, model.terms.berth_change_weight
-    )
-    return float(least + claim.weight * waits + elsewhere)
+    return float(least + claim.weight * waits + events.cost_of_lying_at(model, call, low))
 
 
 @inlined
 def _marks(model: RolloutModel, turn: int) -> int:
     """How many places of a stretch are worth trying."""
-    return 3 + 2 * (turn + len(model.leaving) + len(model.rail.closures)) + len(model.cranes)
+    return 4 + 2 * (turn + len(model.leaving) + len(model.rail.closures)) + len(model.cranes)
 
 
 @inlined
 def _mark(model: RolloutModel, turn: int, index: int) -> float:
-    """The wanted place, each end, each side of whatever is in the way, and round each crane."""
+    """The wanted and announced places, each end, round each crane, and beside all in the way."""
     call, gap = model.calls[model.claims[turn].vessel], model.rail.gap
-    if index < 3:
-        return -math.inf if index == 1 else math.inf if index == 2 else call.wanted
-    if index < 3 + len(model.cranes):
-        return float(model.cranes[index - 3].place - call.span / 2)
-    other, before = divmod(index - 3 - len(model.cranes), 2)
+    if index < 2:
+        return float(call.told if index else call.wanted)
+    if index < 4:
+        return -math.inf if index == 2 else math.inf
+    if index < 4 + len(model.cranes):
+        return float(model.cranes[index - 4].place - call.span / 2)
+    other, before = divmod(index - 4 - len(model.cranes), 2)
     if other < turn:
         low = model.claims[other].low
         high = low + model.calls[model.claims[other].vessel].span
@@ -238,11 +255,17 @@ def _has_a_choice(model: RolloutModel, call: Record) -> bool:
 
 @inlined
 def _pass_on_weights(model: RolloutModel, count: int) -> None:
-    """Let each claim bear the weight of those that wait for it."""
+    """Let each claim bear the weight of those that wait for it, and the most pressing due time."""
     for turn in range(count - 1, 0, -1):
         claim = model.claims[turn]
         if claim.behind >= 0:
-            model.claims[claim.behind].queued += claim.queued + claim.weight
+            ahead, call = model.claims[claim.behind], model.calls[claim.vessel]
+            ahead.queued += claim.queued + claim.weight
+            by = min(call.due, claim.wanted_by) - _stay(model, claim, call.most)
+            by = min(by, call.told_start - model.rail.mooring_hours) if call.firm else by
+            urgency = call.late + claim.urgency + _PROMISED * call.firm
+            ahead.urgency += urgency * (by < ahead.gone + model.terms.typical)
+            ahead.wanted_by = min(ahead.wanted_by, by)
 
 
 @inner
@@ -259,7 +282,9 @@ def line_up(model: Any) -> int:
         if _has_a_choice(model, call):
             claim.low, shun = _place(model, turn, shun), 0
         claim.begins, behind = _first_chance(model, turn, claim.low)
-        claim.gone = claim.begins + _stay(model, claim, model.calls[claim.vessel].most)
+        claim.gone = events.leaves_at(
+            model, call.draft, claim.begins + _stay(model, claim, call.most)
+        )
         if behind >= 0 and model.vessels[model.claims[behind].vessel].status != UNMOORING:
             claim.next, claim.behind = 0, behind if claim.begins > ready else -1
         if behind >= 0 or vessel.status == EXPECTED:

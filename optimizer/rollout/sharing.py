@@ -4,27 +4,33 @@ Cranes cannot pass each other. So to bring one from beyond a busy vessel, that v
 nearest crane and gets another, and each of those is a move.
 """
 
-import math
 from typing import Any
 
 from optimizer.kernels.decorators import inlined, inner
 from optimizer.kernels.records import Record
 from optimizer.rollout import events
+from optimizer.rollout.crews import book_crews
 from optimizer.rollout.layout import EPSILON, EXPECTED, UNMOORING, WAITING, WORKED, RolloutModel
 from optimizer.rollout.lining_up import rate_of
 from scenarios.quay.rail import centre_of, move_hours, reaches
 
-_MOVE, _LATER_MOVE, _MOVE_BACK = 1.4, 0.9, 1.2
+_MOVE, _LATER_MOVE, _MOVE_BACK = 1.25, 0.95, 1.2
 """What is charged, in prices of a move: for one now, for one when another vessel is finished, and
 for taking a crane from where a vessel will need it `_SOON`."""
-_SOON = 1.7
+_SOON = 1.6
 """In typical calls."""
-_COMING = 0.2
+_COMING = 0.18
 """The weight of a vessel that may come while its berth is held, beside one that waits for it."""
-_PRESSED = 0.35
+_PRESSED = 0.15
 """The share of the weight of lateness that goes by slack. The rest goes by the expected finish."""
-_FOR_THE_QUEUE = 0.25
+_FOR_THE_QUEUE = 0.35
 """How much a crane's use to the vessels behind counts."""
+_TIDE_WAIT = 0.95
+"""The share of a wait for the tide that counts. The rest keeps a ship from being left idle."""
+_QUEUED = 0.4
+"""The weight of a vessel that waits for a place, beside that of the one which holds it."""
+_URGENT = 0.5
+"""The share of their lateness that counts beside that."""
 _NEVER = 1e6
 """The hours that a vessel without cranes is taken to need."""
 
@@ -93,7 +99,7 @@ def _list_sites(model: RolloutModel, claims: int) -> int:
         if _site_at(model, count, centre) >= 0:
             continue
         site, count = model.sites[count], count + 1
-        site.claim, site.most, site.centre = turn, call.most, centre
+        site.claim, site.most, site.centre, site.draft = turn, call.most, centre, call.draft
         site.start, site.due, site.late = (
             claim.begins + rail.mooring_hours,
             call.due - rail.mooring_hours,
@@ -109,8 +115,12 @@ def _weigh(model: RolloutModel, site: Record) -> None:
     call = model.calls[claim.vessel]
     coming, _ = _prospect(model, site.centre, claim.gone)
     pressed = _PRESSED * (claim.weight - call.waiting)
-    site.weight = call.handling + pressed + claim.queued + _COMING * coming
+    site.weight = call.handling + pressed + _QUEUED * claim.queued + _COMING * coming
     site.late *= 1 - _PRESSED
+    site.wanted_by, site.urgency = (
+        claim.wanted_by - model.rail.mooring_hours,
+        _URGENT * claim.urgency,
+    )
 
 
 @inlined
@@ -136,8 +146,17 @@ def _finish(model: RolloutModel, site: Record, cranes: int, lost: float) -> floa
 
 
 @inlined
-def _cost(site: Record, finish: float) -> float:
-    return float(site.weight * finish + site.late * max(finish - site.due, 0.0))
+def _cost(model: RolloutModel, site: Record, finish: float) -> float:
+    """What a finish costs. A vessel that misses its tide might as well finish by the next."""
+    if len(model.rail.tides) and finish < _NEVER / 2:
+        mooring = model.rail.mooring_hours
+        finish += _TIDE_WAIT * (
+            events.leaves_at(model, site.draft, finish + mooring) - mooring - finish
+        )
+    late = site.late * max(finish - site.due, 0.0) + site.urgency * max(
+        finish - site.wanted_by, 0.0
+    )
+    return float(site.weight * finish + late)
 
 
 @inlined
@@ -146,13 +165,14 @@ def _relieved(
 ) -> float:
     """A site's cost, if `more` cranes can be had from the time `relief`."""
     full, relief = min(cranes + more, site.most), max(relief, site.start)
-    if finish <= relief or full <= cranes:
-        return _cost(site, finish)
+    is_promised = cranes <= 0 and model.calls[model.claims[site.claim].vessel].firm
+    if finish <= relief or full <= cranes or is_promised:
+        return _cost(model, site, finish)
     rate = _rate(model, site, cranes)
     left = rate * (finish - relief) if rate else site.work
-    helped = _cost(site, relief + left / _rate(model, site, full))
+    helped = _cost(model, site, relief + left / _rate(model, site, full))
     return min(
-        _cost(site, finish), helped + _LATER_MOVE * model.terms.move_weight * (full - cranes)
+        _cost(model, site, finish), helped + _LATER_MOVE * model.terms.move_weight * (full - cranes)
     )
 
 
@@ -165,7 +185,7 @@ def _pair_cost(model: RolloutModel, needy: Record, donor: Record, given: int, la
     first, second = (needy, donor) if own < other else (donor, needy)
     freed, cranes = (has, keeps) if own < other else (keeps, has)
     relief = min(own, other) + travel
-    return _cost(first, min(own, other)) + _relieved(
+    return _cost(model, first, min(own, other)) + _relieved(
         model, second, cranes, max(own, other), relief, freed
     )
 
@@ -186,7 +206,12 @@ def _spare_gain(model: RolloutModel, needy: Record, place: float, lag: float) ->
     )
     if before > _NEVER / 2:
         return _NEVER
-    gain, there = _cost(needy, before) - _cost(needy, after), 0
+    gain, there = 0.0, 0
+    # It may take several more to catch a tide.
+    for more in range(1, needy.most - needy.able + 1 if len(model.rail.tides) else 2):
+        finish = _finish(model, needy, needy.able + more, more * lag)
+        each = (_cost(model, needy, before) - _cost(model, needy, finish)) / more
+        gain = each if more == 1 else max(gain, each)
     gain += (
         _FOR_THE_QUEUE * model.claims[needy.claim].queued * model.terms.typical / (needy.able + 1)
     )
@@ -288,19 +313,6 @@ def _is_needy(model: RolloutModel, site: Record) -> bool:
     return bool(site.able < site.most and not (model.rail.fixed_crews and begun))
 
 
-@inlined
-def _book_crews(model: RolloutModel, sites: int) -> None:
-    """A fixed crew is the cranes that a vessel has, once those are enough."""
-    for index in range(sites):
-        site = model.sites[index]
-        number = model.claims[site.claim].vessel
-        vessel, crew = model.vessels[number], min(site.count, site.most)
-        if vessel.status != WORKED:
-            vessel.first = site.first
-            vessel.last = site.first - 1 + crew * (crew >= model.calls[number].least)
-            model.clock[0].restaff_at = -math.inf
-
-
 @inner
 def share_cranes(model: Any, claims: int) -> None:
     """Send cranes to the vessels that are next at their places."""
@@ -325,4 +337,4 @@ def share_cranes(model: Any, claims: int) -> None:
     for number in range(len(model.cranes) if needs else 0):
         if model.cranes[number].goal != model.cranes[number].place:
             events.send_crane(model, number, model.cranes[number].goal)
-    _book_crews(model, sites if model.rail.fixed_crews else 0)
+    book_crews(model, sites if model.rail.fixed_crews else 0)

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 NEAR = 1e-6
 """Places that differ by less are the same."""
+_SAME_METRES = 10
 
 
 class Rail(NamedTuple):
@@ -93,6 +94,11 @@ def place_cost(rail: Any, wish: Any, place: float, berth_change_weight: float) -
     elsewhere = not wish.home_low <= centre_of(place, wish.span) < wish.home_high
     away = distance(rail, place, wish.wanted)
     return float(wish.position * away + berth_change_weight * elsewhere)
+
+
+def is_elsewhere(rail: Any, place: float, announced: float) -> bool:
+    """Whether a place counts as a change from the one that was announced, which may be NaN."""
+    return bool(abs(place - announced) > _SAME_METRES * rail.continuous + NEAR)
 
 
 def staff(

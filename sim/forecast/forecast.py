@@ -1,62 +1,20 @@
 """The controller's picture of the present and the near future, in a run or at a real quay."""
 
-import functools
 import math
-from collections.abc import Iterable, Mapping
-from typing import Any, NamedTuple
+from collections.abc import Iterable
 
-import numpy as np
-
-from optimizer.model.futures import Array
+from optimizer.model.partial_order.order import PartialOrder
 from optimizer.model.situation import Job, Situation
 from scenarios import Scenario
 from scenarios.limits import to_the_second
-from scenarios.noise.distributions import LEAST_FACTOR, SHARES, Distribution, quantiles
-from scenarios.noise.uncertainty import SharedDelay
+from scenarios.noise.distributions import LEAST_FACTOR
 from scenarios.status import Status
+from sim.forecast.arrivals import ArrivalForecast, Arrivals, for_certain
+from sim.forecast.learning import Pace
 from sim.view import VesselView, View
 
 PERIOD = 1 / 60
 """The controller plans by the minute, whatever `planning.period_minutes` is."""
-_EXPONENTIAL = -np.log1p(-np.array(SHARES))
-_NO_ERROR = np.zeros(1)
-_LEAST_WAIT = 0.25
-"""Hours past the notice at which a ship is expected once it is later than seemed possible."""
-
-
-@functools.lru_cache(maxsize=256)
-def _errors(own: Distribution | None, shared: SharedDelay | None, scale: float) -> Array:
-    """The same for all the hours added to an arrival."""
-    errors = quantiles(own)
-    if shared:
-        delays = [
-            shared.delay.quantile(share / shared.chance) if share < shared.chance else 0.0
-            for share in SHARES
-        ]
-        errors = np.sort(np.add.outer(errors, delays), axis=None).reshape(len(SHARES), -1).mean(1)
-    return scale * errors
-
-
-class ArrivalForecast(NamedTuple):
-    """When a ship may come: at `base` plus any of the `errors`, which are equally likely."""
-
-    base: float
-    errors: Array
-    mean: float
-    spread: float
-
-
-@functools.lru_cache(maxsize=4096)
-def _tail(noise: tuple[Any, ...], shrunk: float, passed: int) -> tuple[Array, float, float]:
-    errors = _shrunk(noise, shrunk)[passed:]
-    return errors, float(errors.mean()), round(float(errors.std()), 9)
-
-
-@functools.lru_cache(maxsize=256)
-def _shrunk(noise: tuple[Any, ...], shrunk: float) -> Array:
-    """An updated ETA has taken in the mean delay already, and some of the spread."""
-    errors = _errors(*noise)
-    return errors if shrunk == 1 else shrunk * (errors - errors.mean())
 
 
 def usual_pace(scenario: Scenario, vessel: str) -> float:
@@ -69,12 +27,33 @@ class Forecast:
     """Expects each ship at the mean of the arrivals that are still possible."""
 
     def __init__(self, scenario: Scenario) -> None:
-        self.scenario = scenario
+        self.scenario, self._arrivals, self._pace = scenario, Arrivals(scenario), Pace()
+        self._met: set[str] = set()
+        self._seen: dict[str, ArrivalForecast] = {}
+        """Those of the last view."""
 
     def note(self, view: View) -> None:
-        """Take in any news of the calls."""
+        """Take in any news of the calls, and learn from the ships that have come."""
+        self._seen.clear()
         if view.scenario.calls is not self.scenario.calls:
             self.scenario = view.scenario
+            revised = (str(event.subject) for event in view.events if event.kind == "revised")
+            self._arrivals.revise(
+                view.scenario, (name for name in revised if name not in self._met)
+            )
+        for name in (
+            str(event.subject) for event in view.events if event.kind in ("eta", "arrival")
+        ):
+            if name not in self._met and view.vessels[name].confirmed:
+                self._met.add(name)
+                self._arrivals.learn(name, view.vessels[name].eta)
+        for berth in view.berths:
+            if (
+                berth.vessel
+                and berth.pace
+                and berth.vessel not in self.scenario.uncertainty.vessels
+            ):
+                self._pace.learn(berth.vessel, berth.pace / usual_pace(self.scenario, berth.vessel))
 
     def _still_open(self, now: float, vessel: VesselView) -> float:
         """The share of an arrival's spread that the ETA updates so far have left."""
@@ -85,25 +64,16 @@ class Forecast:
         left = math.ceil((announced - now) / control.eta_horizon_hours * parts - 1e-3)
         return math.sqrt(min(max(left, 1), parts - 1) / parts)
 
-    def _unconfirmed(
-        self, name: str, eta: float, earliest: float, shrunk: float
-    ) -> ArrivalForecast:
-        noise = self.scenario.uncertainty.for_arrivals({name: self.scenario.call[name].arrival})
-        own = noise.arrival_of(name), noise.shared_delay_of(name), noise.scale
-        passed = int(_shrunk(own, shrunk).searchsorted(earliest - eta - 1e-9))
-        if passed < len(SHARES):
-            errors, mean, spread = _tail(own, shrunk, passed)
-            return ArrivalForecast(eta, errors, eta + mean, spread)
-        # The longer it is overdue, the longer it is likely to stay so.
-        wait = max(_LEAST_WAIT, (earliest - eta) / 4)
-        return ArrivalForecast(earliest, wait * _EXPONENTIAL, earliest + wait, wait)
-
     def seen(self, now: float, vessel: VesselView) -> ArrivalForecast:
         """In a run. Without notice of it, a ship is at least the notice away."""
         if vessel.confirmed:
-            return ArrivalForecast(vessel.eta, _NO_ERROR, vessel.eta, 0.0)
-        earliest = now + self.scenario.control.notice_hours
-        return self._unconfirmed(vessel.name, vessel.eta, earliest, self._still_open(now, vessel))
+            return for_certain(vessel.eta)
+        if vessel.name not in self._seen:
+            earliest = now + self.scenario.control.notice_hours
+            self._seen[vessel.name] = self._arrivals.of(
+                vessel.name, vessel.eta, earliest, self._still_open(now, vessel)
+            )
+        return self._seen[vessel.name]
 
     def reported(self, now: float, one: Status) -> ArrivalForecast:
         """At a real quay. A new ETA within the notice is taken to be the true arrival.
@@ -113,14 +83,14 @@ class Forecast:
         announced = self.scenario.call[one.vessel].arrival
         if one.status == "expected":
             if announced < now and one.arrival == self.new_eta(now, one.vessel):
-                return self._unconfirmed(one.vessel, announced, now, 1.0)
+                return self._arrivals.of(one.vessel, announced, now)
             if one.arrival == announced or one.arrival > now + self.scenario.control.notice_hours:
-                return self._unconfirmed(one.vessel, one.arrival, now, 1.0)
-        return ArrivalForecast(one.arrival, _NO_ERROR, one.arrival, 0.0)
+                return self._arrivals.of(one.vessel, one.arrival, now)
+        return for_certain(one.arrival)
 
     def new_eta(self, now: float, name: str) -> float:
         """For a ship that is past its ETA and has given no other, to the minute."""
-        mean = self._unconfirmed(name, self.scenario.call[name].arrival, now, 1.0).mean
+        mean = self._arrivals.of(name, self.scenario.call[name].arrival, now).mean
         return to_the_second(math.ceil(mean / PERIOD) * PERIOD)
 
     def forecasts(self, view: View, situation: Situation) -> list[ArrivalForecast]:
@@ -142,6 +112,8 @@ class Forecast:
         if seen is not None and not varies:
             return seen
         usual = usual_pace(self.scenario, vessel.name)
+        if vessel.name not in noise.vessels:
+            usual *= self._pace.factor(noise.scale * own.spread / own.expected if own else 0.0)
         if seen is None or not (own and varies):
             return usual
         blur = (usual * varies.cv) ** 2 / max((1 - berth.left) * varies.parts, 1)
@@ -158,7 +130,7 @@ class Forecast:
             hours = noise.wind.gale_hours * noise.scale
         return view.now + max(hours, PERIOD)
 
-    def _job(self, view: View, vessel: VesselView, announced: float | None) -> Job:
+    def _job(self, view: View, vessel: VesselView, told: PartialOrder | None) -> Job:
         berth = view.berths[vessel.berth]
         moored = berth.vessel == vessel.name
         share = berth.left if moored else 1.0
@@ -170,7 +142,7 @@ class Forecast:
         crew = view.crews.get(vessel.name, ())
         begun = vessel.status == "alongside" and (share < 1 or bool(crew))
         workload = vessel.workload * share * self.pace(view, vessel)
-        return Job(
+        job = Job(
             vessel.name,
             vessel.berth,
             ready,
@@ -180,20 +152,24 @@ class Forecast:
             moored,
             begun,
             share,
-            None if begun else announced,
-            view.ends(vessel.berth)[0] if moored else None,
-            crew,
+            place=view.ends(vessel.berth)[0] if moored else None,
+            crew=crew,
         )
+        if begun or not told or vessel.name not in told.turn:
+            return job
+        stay = told.stays[told.turn[vessel.name]]
+        return job.told(stay.start, stay.low, self.scenario.control, view.now, vessel.confirmed)
 
     def situation(
-        self, view: View, vessels: Iterable[VesselView], starts: Mapping[str, tuple[float, float]]
+        self, view: View, vessels: Iterable[VesselView], told: PartialOrder | None = None
     ) -> Situation:
-        """What the search is to plan. `starts` holds the start and finish last announced."""
+        """What the search is to plan. `told` has the starts and places last announced."""
         scenario, repaired, stopped = self.scenario, self.back_at(view), view.now + PERIOD
-        jobs = (
-            self._job(view, vessel, starts[vessel.name][0] if vessel.name in starts else None)
-            for vessel in vessels
-        )
+        vessels = list(vessels)
+        awaited = (vessel.name for vessel in vessels if not vessel.confirmed)
+        self._arrivals.await_(awaited, view.now + scenario.control.notice_hours)
+        self._seen.clear()
+        jobs = (self._job(view, vessel, told) for vessel in vessels)
         return Situation(
             scenario,
             tuple(sorted(jobs, key=lambda job: (not job.moored, job.ready))),
@@ -214,6 +190,6 @@ class Forecast:
                 for at, berth in enumerate(view.berths)
                 if berth.vessel and view.vessels[berth.vessel].status == "unmooring"
             ),
-            frozen_hours=scenario.control.frozen_hours,
             change_penalty=scenario.control.change_penalty,
+            place_change_penalty=scenario.control.place_change_penalty,
         )

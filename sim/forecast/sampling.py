@@ -10,7 +10,8 @@ from optimizer.model.futures import Array, Futures, SampledFutures
 from optimizer.model.situation import Job, Situation
 from scenarios import Scenario
 from scenarios.noise.distributions import LEAST_FACTOR, Distribution, quantiles
-from sim.forecast.forecast import ArrivalForecast, usual_pace
+from sim.forecast.arrivals import ArrivalForecast
+from sim.forecast.forecast import usual_pace
 from sim.forecast.news import may_bring_news, with_random_news
 from sim.view import View
 
@@ -96,12 +97,12 @@ def _futures(
     jobs, now = situation.jobs, situation.now
     strata = _strata(count, max(_COLUMNS, 2 * len(jobs) + 1))
     arrivals, factors = np.full((count, len(jobs)), now, float), np.ones((count, len(jobs), 1))
+    windows: dict[int, int] = {}
     for index, (job, forecast) in enumerate(zip(jobs, forecasts, strict=True)):
         first = 37 * key + 2 * index
         if forecast.spread:
-            arrivals[:, index] = forecast.base + _picked(
-                forecast.errors, strata[first % len(strata)]
-            )
+            own = first if forecast.window is None else windows.setdefault(forecast.window, first)
+            arrivals[:, index] = forecast.base + _picked(forecast.errors, strata[own % len(strata)])
         elif not job.moored:
             arrivals[:, index] = forecast.mean
         factors[:, index, 0] = _factors(scenario, job, strata[(first + 1) % len(strata)])
@@ -127,6 +128,13 @@ def is_in_doubt(situation: Situation, forecasts: Sequence[ArrivalForecast]) -> b
     return any(one.spread for one in forecasts) or bool(forecasts and may_bring_news(situation))
 
 
+def is_random(situation: Situation) -> bool:
+    """Whether any two futures could differ in how the work goes."""
+    noise = situation.scenario.uncertainty
+    unseen = any(job.share == 1 and noise.handling_of(job.vessel) for job in situation.jobs)
+    return bool(noise.scale and (unseen or noise.pace or noise.breakdowns or noise.wind))
+
+
 def sample_futures(
     situation: Situation,
     forecasts: Sequence[ArrivalForecast],
@@ -145,9 +153,8 @@ def sample_futures(
     if nominal:
         factors *= np.array([usual_pace(scenario, job.vessel) for job in jobs])[:, None]
     work = sum(job.workload for job in jobs) / scenario.quay.rate(1) / scenario.quay.cranes
-    stops = _stops(
-        scenario, now, max(job.ready for job in jobs) - now + 2 * work, count, stopped, key
-    )
+    until_the_last = max(now, *(job.ready for job in jobs)) - now
+    stops = _stops(scenario, now, until_the_last + 2 * work, count, stopped, key)
     sampled = _sampled(scenario, situation, forecasts, arrivals, factors, stops)
     return with_random_news(situation, sampled, key) if may_bring_news(situation) else sampled
 

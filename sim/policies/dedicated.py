@@ -12,13 +12,38 @@ from sim.policies.shunting import (
     serve_in_turn,
     shunting_of,
 )
-from sim.view import NEWS, Move, Order, VesselView, View
+from sim.view import NEWS, MoorAt, Move, Order, VesselView, View
+
+_INSIDE = 1
+"""Metres from a vessel's end. A crane at the very end would be its neighbour's too."""
+
+
+def _to_the_cranes(view: View) -> MoorAt | None:
+    """The first waiting vessel that can moor, where the cranes that stand there serve it best."""
+    rules, places = view.scenario.rules, [view.places[crane.berth] for crane in view.cranes]
+    for name in (berth.waiting[0] for berth in view.berths if berth.waiting and not berth.vessel):
+        call, offered = view.scenario.call[name], view.places[view.vessels[name].berth]
+        span, costs = rules.span(call), {}
+        ends = (place - inside for inside in (_INSIDE, span - _INSIDE) for place in places)
+        marks = [offered - span / 2, *ends, 0, math.inf]
+        for low, high in view.free_places(name):
+            for near in (round(min(max(mark, low), high), 2) for mark in marks):
+                there = sum(near <= place <= near + span for place in places)
+                hours = call.workload / rules.rates(call)[min(max(there, 1), call.max_cranes)]
+                stay = 1.25 * hours + 2 * rules.quay.mooring_hours
+                if rules.first_mooring(call, near, view.now, stay) <= view.now:
+                    cost = rules.weights(call).handling * hours + rules.place_cost(call, near)
+                    costs[near] = not there, round(cost, 6), there, min(near - low, high - near)
+        if costs:
+            return MoorAt(name, min(costs, key=costs.__getitem__))
+    return None
 
 
 class Dedicated:
     """The best fixed split. Once there, cranes move only to a vessel whose berth has none.
 
-    A continuous quay has no berths to dedicate cranes to, so there each vessel gets an equal share.
+    A continuous quay has no berths to dedicate cranes to, so there vessels go to the cranes, and
+    cranes move only to make up an equal share.
     """
 
     def __init__(self, split: Sequence[float]) -> None:
@@ -41,15 +66,16 @@ class Dedicated:
         )
 
     def _share(self, view: View, vessel: VesselView) -> int:
-        rules = view.scenario.rules
         even = len(view.cranes) // view.scenario.room
-        share = even if rules.continuous else self._split.count(vessel.berth)
+        share = even if view.scenario.rules.continuous else self._split.count(vessel.berth)
         return min(max(share, view.scenario.call[vessel.name].min_cranes), vessel.max_cranes)
 
     def decide(self, view: View) -> list[Order]:
         """Moor in order of arrival, and take up the split or serve a berth that has no crane."""
         if news := [str(event.subject) for event in view.events if event.kind in NEWS]:
             self._allow_for(view, (view.scenario.call[name] for name in news))
+        if view.scenario.rules.continuous and (mooring := _to_the_cranes(view)):
+            return [mooring]  # Mooring moves cranes, and the policy is then asked again.
         if not (self._enough or view.scenario.is_plain):
             return serve_in_turn(view, lambda vessel: self._share(view, vessel))
         moves = [] if self._in_place else self._take_up_split(view)

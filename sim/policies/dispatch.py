@@ -4,6 +4,7 @@ import math
 from collections.abc import Collection, Sequence
 
 from optimizer.control.rollouts import RuleVariant, advice
+from optimizer.model.partial_order.order import PartialOrder
 from scenarios import Scenario
 from sim.forecast.forecast import Forecast
 from sim.forecast.sampling import as_known
@@ -23,13 +24,17 @@ def _is_dithering(view: View, moves: Collection[int]) -> bool:
 
 
 def orders_by_rule(
-    view: View, forecast: Forecast, horizon: Horizon, variant: RuleVariant
+    view: View,
+    forecast: Forecast,
+    horizon: Horizon,
+    variant: RuleVariant,
+    told: PartialOrder | None = None,
 ) -> list[Order]:
     """Moor the vessels whose turn it is, and share the cranes."""
     vessels, rules = horizon.vessels(view), view.scenario.rules
     if not any(vessel.confirmed for vessel in vessels):
         return []
-    situation = forecast.situation(view, vessels, {})
+    situation = forecast.situation(view, vessels, told)
     advised = advice(
         situation, as_known(view, situation, forecast.forecasts(view, situation)), variant
     )

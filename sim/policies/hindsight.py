@@ -61,6 +61,8 @@ class Hindsight(Rolling):
             replan_on=("breakdown",),
             frozen_hours=0,
             change_penalty=0,
+            place_change_penalty=0,
+            futures=0,
             planner="memetic",
         )
         super().__init__(replace(scenario, control=control), partial_order)
@@ -90,7 +92,7 @@ class Hindsight(Rolling):
         if self.replan_log:
             return self.partial_order.crane_places
         view = view._replace(now=min(0.0, *self._arrivals.values()))
-        situation = self.forecast.situation(view, view.vessels.values(), {})
+        situation = self.forecast.situation(view, view.vessels.values())
         situation = replace(situation, crane_places=self._given_start)
         self.search(
             view, situation, self._evaluations(), "hindsight", time.perf_counter(), [self._rival]

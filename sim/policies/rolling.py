@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from optimizer.control.replanning import Revision, replan, replanner_for
+from optimizer.control.rivals import EVALUATIONS_A_RIVAL
 from optimizer.control.rollouts import Rollouts, RuleVariant
 from optimizer.model.futures import SampledFutures
 from optimizer.model.partial_order.following import just_in_time
@@ -14,7 +15,7 @@ from optimizer.model.partial_order.order import PartialOrder, Step
 from optimizer.model.situation import Situation
 from scenarios import Scenario
 from sim.forecast.forecast import Forecast
-from sim.forecast.sampling import is_in_doubt, sample_futures
+from sim.forecast.sampling import is_in_doubt, is_random, sample_futures
 from sim.policies.dispatch import orders_by_rule
 from sim.policies.following import Following
 from sim.policies.horizon import MOST_A_BERTH, Horizon
@@ -25,6 +26,10 @@ from sim.view import NEWS, Order, View, Wake
 
 Starts = list[tuple[float, ...]]
 _FUTURES_FOR_THE_START = 300
+_FEW_FUTURES, _MOST_FUTURES, _MOST_RIVALS = 12, 2000, 50
+_EVALUATIONS_FOR_ALL_FUTURES = 100
+"""Of those spent on doubt, so many buy `control.futures` futures."""
+_SHORT_CALL_HOURS, _MOST_AT_STAKE = 4, 4
 
 
 class Rolling(Following):
@@ -50,6 +55,7 @@ class Rolling(Following):
         self.first_plan = FirstPlan(partial_order)
         self.replan_log: list[Replan] = []
         self._variant: RuleVariant | None = None
+        self._told, self._standing_in = partial_order, False
         self._in_doubt = self._doubts_the_plan = False
 
     def start_at(self, view: View) -> Sequence[float]:
@@ -62,7 +68,7 @@ class Rolling(Following):
         if not self._starts:
             before = view._replace(now=first.arrival - spread - scenario.control.notice_hours)
             soonest = sorted(view.vessels.values(), key=lambda one: one.eta)[: 2 * MOST_A_BERTH]
-            situation = self.forecast.situation(before, soonest, {})
+            situation = self.forecast.situation(before, soonest)
             forecasts = self.forecast.forecasts(before, situation)
             sampled = sample_futures(situation, forecasts, _FUTURES_FOR_THE_START, 0)
             self._starts.append(
@@ -78,7 +84,7 @@ class Rolling(Following):
         if reasons:
             self.revise(view, "+".join(reasons))
         if self._variant:
-            orders = orders_by_rule(view, self.forecast, self.horizon, self._variant)
+            orders = orders_by_rule(view, self.forecast, self.horizon, self._variant, self._told)
         else:
             orders = super().decide(view)
         if view.now + 1e-6 < self.triggers.wake_at < math.inf:
@@ -93,7 +99,7 @@ class Rolling(Following):
             return ["start"]
         if self._doubts_the_plan and self._in_doubt and "finish" in kinds and "finish" in wanted:
             return ["finish"]
-        if self._variant and kinds & {"finish", "eta", "arrival"}:
+        if (self._variant or self._standing_in) and kinds & {"finish", "eta", "arrival"}:
             return ["finish" if "finish" in kinds else "eta"]
         return ["horizon"] if not self._variant and self._meets_a_stranger(view) else []
 
@@ -119,19 +125,30 @@ class Rolling(Following):
         scenario = self.scenario
         return just_in_time(self, step, scenario.quay.mooring_hours, scenario.control.notice_hours)
 
-    def _sampled(self, view: View, situation: Situation) -> SampledFutures | None:
-        """Futures to judge in, while any arrival is open."""
-        control = self.scenario.control
-        forecasts = self.forecast.forecasts(view, situation) if control.judges else []
+    def _sampled(self, view: View, situation: Situation) -> tuple[SampledFutures | None, int]:
+        """Futures to judge in, and how many rival plans to make.
+
+        The further off the next ships may be, and the longer their calls, the more of both.
+        """
+        control, forecasts = self.scenario.control, self.forecast.forecasts(view, situation)
+        if not control.judges:
+            return None, 0
+        spreads = [one.spread for one in forecasts if one.spread][:3]
+        typical = situation.scenario.typical_hours
+        doubt = min(max(spreads, default=0) / typical, 1) ** 2
+        at_stake = min(max(typical / _SHORT_CALL_HOURS, 1), _MOST_AT_STAKE)
+        effort = doubt * at_stake * control.evaluations
+        bought = int(control.futures * effort / _EVALUATIONS_FOR_ALL_FUTURES)
+        count = max(control.futures, min(bought, _MOST_FUTURES))
         if not is_in_doubt(situation, forecasts):
-            return None
+            count = min(count, _FEW_FUTURES) if is_random(situation) else 1
         stopped = [
             number
             for number, crane in enumerate(view.cranes)
             if crane.status == "down" and crane.ready_at is None
         ]
-        key = len(self.replan_log)
-        return sample_futures(situation, forecasts, control.futures, key, stopped)
+        sampled = sample_futures(situation, forecasts, count, len(self.replan_log), stopped)
+        return sampled, min(max(int(effort / EVALUATIONS_A_RIVAL) - 1, 0), _MOST_RIVALS)
 
     def _was_foreseen(self, view: View) -> bool:
         """Whether the last replan knew of this arrival, and its plan stood up in the futures.
@@ -140,7 +157,8 @@ class Rolling(Following):
         """
         control = self.scenario.control
         alone = control.batch_size == 1 and len(view.waiting) == 1
-        return bool(control.notice_hours and alone and self._in_doubt and not self._variant)
+        stood_up = control.judges and not (self._variant or self._standing_in)
+        return bool(control.notice_hours and alone and stood_up)
 
     def revise(self, view: View, reason: str) -> None:
         """Search from the present state, and follow the result."""
@@ -150,19 +168,21 @@ class Rolling(Following):
             if any(event.kind in NEWS for event in view.events):  # Its later stays may be void.
                 self.follow(PartialOrder(self.partial_order.crane_places, (), (), {}))
             return
-        situation = self.forecast.situation(view, vessels, self.partial_order.handling)
+        situation = self.forecast.situation(view, vessels, self._told)
+        if not self._variant and set(reason.split("+")) <= {"batch", "interval"}:
+            situation = situation.frozen()  # Nothing is off the plan.
         evaluations = self.scenario.control.evaluations * len(vessels)
-        strangers = any(vessel.name not in self.partial_order.handling for vessel in vessels)
+        strangers = any(vessel.name not in self._told.handling for vessel in vessels)
         others = self.first_plan.resumed(view, situation) if strangers else []
-        sampled = None
+        sampled, rivals = None, 0
         if reason == "batch" and self._was_foreseen(view) and not strangers:
             evaluations = -(-evaluations // 4)
         else:
-            sampled = self._sampled(view, situation)
-            self._in_doubt = sampled is not None
-            if sampled and not strangers:  # The judging takes the other half of the time.
+            sampled, rivals = self._sampled(view, situation)
+            self._in_doubt = bool(sampled and any(sampled.spreads))
+            if self._in_doubt and not strangers:  # The judging takes the other half of the time.
                 evaluations = -(-evaluations // 2)
-        self.search(view, situation, evaluations, reason, began, others, sampled)
+        self.search(view, situation, evaluations, reason, began, others, sampled, rivals)
 
     def search(
         self,
@@ -173,12 +193,16 @@ class Rolling(Following):
         began: float,
         others: Sequence[PartialOrder] = (),
         sampled: SampledFutures | None = None,
+        rivals: int = 0,
     ) -> None:
         """Improve on what is left of the plan, or on `others`; log the change, and take it up."""
         before = self._remainder(view, situation)
         key = len(self.replan_log)
-        revision = replan(situation, before, evaluations, key, others, sampled, self.planner)
-        self.follow(revision.partial_order)
+        revision = replan(
+            situation, before, evaluations, key, others, sampled, self.planner, rivals
+        )
+        self.follow(revision.rival or revision.partial_order)
+        self._told, self._standing_in = revision.partial_order, bool(revision.rival)
         self._variant = revision.variant
         self.triggers.watch_overdue(view, self.partial_order)
         changes = _changes(before, revision, situation)

@@ -5,6 +5,7 @@ import math
 from collections.abc import Mapping
 
 from optimizer.control.progress import Progress, on_a_common_grid
+from optimizer.model.plan import place_of
 from optimizer.model.situation import Job, Situation
 from scenarios import InputError, Scenario
 from scenarios.errors import listing
@@ -137,8 +138,10 @@ def _job(
         call.max_cranes,
         call.due,
         share=call.workload / old.situation.scenario.call.get(name, call).workload,
-        announced=min((row.start for row in spells), default=None),
     )
+    if spells:
+        place = place_of(left.quay, spells[0])
+        job = job.told(min(row.start for row in spells), place, left.control, now, True)
     if one.status != "alongside":
         return job
     near = ends_of(left, one)[0]
@@ -173,6 +176,6 @@ def situation_of(old: Progress, statuses: Mapping[str, Status], left: Scenario) 
         crane_places=tuple(places),
         cranes_ready=tuple(ready),
         leaving=tuple((*ends_of(scenario, one), one.until or old.now) for one in done),
-        frozen_hours=scenario.control.frozen_hours,
         change_penalty=scenario.control.change_penalty or _LEAST_CHANGE_PENALTY,
-    )
+        place_change_penalty=scenario.control.place_change_penalty,
+    ).frozen()

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from benchmarks.control import LATE
+from benchmarks.days import LATE
 from benchmarks.random_quays import random_real_quay
 from optimizer import check_plan, optimize
 from optimizer.kernels.records import ROW, STEP
@@ -24,7 +24,7 @@ from sim.forecast.forecast import Forecast
 from sim.forecast.sampling import sample_futures
 from sim.simulator import Simulator
 from sim.view import VesselView
-from tests.quays import CALM, REAL_MOVES, case, scenario_of
+from tests.quays import CALM, REAL_MOVES, call, case, quay_of, scenario_of
 
 MOVE = 10 / 60 + 400 / 45 / 60
 
@@ -90,9 +90,9 @@ def test_dispatch_does_not_send_cranes_to_and_fro_for_ever():
 
 def futures_of(scenario, now, count=2000, **job):
     """The sampled futures of a scenario's only ship, which has given no notice."""
-    call, start = scenario.calls[0], Situation.at_start(scenario)
+    ship, start = scenario.calls[0], Situation.at_start(scenario)
     arrival_forecast = Forecast(scenario).seen(
-        now, VesselView("A", 0, call.arrival, False, "", 1, 1, None)
+        now, VesselView("A", 0, ship.arrival, False, "", 1, 1, None)
     )
     situation = replace(start, now=now, jobs=(start.jobs[0]._replace(**job),))
     return sample_futures(situation, [arrival_forecast], count, 0).futures
@@ -172,3 +172,18 @@ def test_what_is_not_yet_known_changes_no_decision():
             for own in (future, other)
         )
         assert one == two
+
+
+def test_with_fixed_crews_dispatch_waits_a_little_for_a_full_crew():
+    """A has three of the four cranes for an hour. B would take 16 hours with the other one."""
+    calls = [("A", 0, 1, 150, 3), ("B", 0.5, 2, 800, 4)]
+    settings = CALM | {"planning.crews": "fixed", "quay.start_berths": [1, 1, 1, 2]}
+    run = simulate(scenario_of(calls, 2, 4, settings), "dispatch")
+    assert max(visit.finish for visit in run.visits) == pytest.approx(1 + MOVE + 4, abs=0.1)
+
+
+def test_on_a_continuous_quay_dedicated_brings_ships_to_the_cranes():
+    """All four stand in the last berth, and the ship needs no move to have them."""
+    settings = CALM | {"quay.length": 1200, "quay.berths": 3, "quay.start_berths": [3] * 4}
+    run = simulate(quay_of([call("A", 0, 400, length=200, max_cranes=4)], settings, 4), "dedicated")
+    assert (run.trace.crane_moves, run.visits[0].finish) == (0, pytest.approx(2))

@@ -152,15 +152,17 @@ def test_the_look_ahead_bounds_what_a_replan_takes_in():
     assert max(one.vessels for one in near.replans) < 15 < max(one.vessels for one in far.replans)
 
 
-def test_a_frozen_window_keeps_the_announced_moves(day):
-    """Frozen for the whole day, no replan can gain anything."""
-    scenario, plan = day
+def test_a_frozen_window_keeps_what_was_announced_and_can_be_kept(day):
+    """Every ship has given notice and nothing is off the plan. So even a poor plan stands."""
+    known = {"uncertainty": "none", "control.notice_hours": 99, "control.lookahead_hours": 99}
+    scenario = load_scenario(day[0], known)
+    plan = min(optimize(scenario), key=lambda point: point.crane_moves).plan
     free, frozen = (
-        runs(load_scenario(scenario, {"control.frozen_hours": hours}), "rolling", plan, 2)
+        simulate(load_scenario(scenario, {"control.frozen_hours": hours}), "rolling", plan)
         for hours in (0, 1000)
     )
-    assert sum(one.predicted_gain for run in free for one in run.replans) > 1
-    assert sum(one.predicted_gain for run in frozen for one in run.replans) == 0
+    assert free.trace.crane_moves > frozen.trace.crane_moves == plan.crane_moves
+    assert frozen.metrics()["instability"] < 0.5 < free.metrics()["instability"]
 
 
 def test_a_change_penalty_steadies_the_announced_starts(day):

@@ -144,6 +144,21 @@ class Decoder(ABC):
         delays: Array = self.workspace.outcomes["finish"] - self.problem.vessels["soonest"]
         return delays
 
+    def hold_to(self, plan: Individual) -> Individual:
+        """Let no firm start be later than was announced, or than in this plan. Returns it anew."""
+        firm, vessels = [job.firm for job in self.jobs], self.problem.vessels
+        if not any(firm) or plan.cost == np.inf:
+            return plan
+        self.assess(plan.genes)
+        vessels["firm"][firm] = np.maximum(self.workspace.outcomes["start"], vessels["announced"])[
+            firm
+        ]
+        return self.assess(plan.genes)
+
+    def steadied(self, plan: Individual) -> Individual:
+        """With each vessel back at its announced place, if it gains nothing by being elsewhere."""
+        return plan
+
     def held_up(self, plan: Individual) -> float:
         """The vessels' mean delay in a plan, in typical calls."""
         return float(self.delays(plan.genes).mean() / self.problem.typical)

@@ -22,6 +22,7 @@ from optimizer.search.memetic.blocks.packing.islands import Islands
 from optimizer.search.memetic.blocks.settling import settle
 from optimizer.search.memetic.decoder import Decoder, Individual
 from scenarios import InputError
+from scenarios.quay.rail import NEAR
 
 _CHILDREN = 24
 _CONGESTED = 0.5
@@ -162,6 +163,21 @@ class BlockDecoder(Decoder):
                 if by_the_clock:
                     gene["hold"] = self.situation.periods(stay.start) - vessel["approach"]
         return self.completed(genome)
+
+    def steadied(self, plan: Individual) -> Individual:
+        """With each vessel back at its announced place, if it gains nothing by being elsewhere."""
+        vessels, genome = self.problem.vessels, plan.genes.view(GENE)
+        told = vessels["told"][genome["vessel"]]
+        for at in (
+            np.flatnonzero(abs(genome["place"] - told) > NEAR)
+            if not self.situation.frozen_hours
+            else ()
+        ):
+            back = plan.genes.view(GENE).copy()
+            back["place"][at] = told[at]
+            tried = self.completed(back)
+            plan = tried if self.score(tried) <= self.score(plan) + 1e-9 else plan
+        return plan
 
     def frozen_part(self, genes: Array) -> int:
         """A number that differs between genomes that decide differently in the frozen window."""

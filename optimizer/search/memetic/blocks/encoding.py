@@ -59,7 +59,7 @@ def _vessel(situation: Situation, job: Job, longest_lead: int, ranges: range) ->
     held = -math.inf if call.not_before is None or job.moored else call.not_before
     earliest = max(situation.periods(max(job.ready, held)) - approach, now)
     fastest = rules.fastest_handling(call) * job.workload / call.workload
-    wanted = rules.wanted(call)
+    wanted, (told, penalty) = rules.wanted(call), situation.promised_place(job)
     due = math.inf if call.due is None else call.due
     waiting, handling, late, position = (
         one / situation.scenario.usual_weight for one in rules.weights(call)
@@ -84,6 +84,9 @@ def _vessel(situation: Situation, job: Job, longest_lead: int, ranges: range) ->
         (due - mooring) / period,
         due,
         math.inf if job.announced is None else job.announced / period,
+        math.inf,
+        told,
+        penalty / (situation.scenario.usual_weight * period),
         math.nan if wanted is None else wanted,
         *rules.home(call),
         fastest,

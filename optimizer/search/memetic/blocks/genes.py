@@ -7,7 +7,7 @@ from optimizer.kernels.random_numbers import Stream, uniform
 from optimizer.kernels.records import Array, Record
 from optimizer.search.memetic.blocks.cranes import periods
 from optimizer.search.memetic.blocks.layout import WAITING, Problem, Workspace
-from scenarios.quay.rail import NEAR, centre_of, clash, place_cost
+from scenarios.quay.rail import NEAR, centre_of, clash, is_elsewhere, place_cost
 from scenarios.quay.windows import first_mooring
 
 NEIGHBOURS = 16
@@ -130,6 +130,7 @@ def _burden(
     burden = vessel.waiting * (start - vessel.earliest) + place_cost(
         problem.rail, vessel, place, problem.berth_change_weight
     )
+    burden += vessel.told_penalty * is_elsewhere(problem.rail, place, vessel.told)
     for behind in range(position + 1, min(position + NEIGHBOURS, placed)):
         other = genome[behind]
         call = problem.vessels[other.vessel]
@@ -150,20 +151,18 @@ def good_place(
 ) -> float:
     """The least burdensome of the places worth trying, each with up to `noise` periods added.
 
-    Those are the wanted one, the ends of what is allowed, and right beside each neighbour.
+    Those are the announced and wanted ones, the ends of what is allowed, and beside each neighbour.
     """
     gene, gap = genome[position], problem.rail.gap
     vessel = problem.vessels[gene.vessel]
     first, stop = max(position - NEIGHBOURS // 2, 0), min(position + NEIGHBOURS // 2, placed)
     ends = 2 * (vessel.ranges_to - vessel.ranges_from)
     best, least = float(gene.place), math.inf
-    for option in range(-1, ends + 2 * (stop - first) * problem.rail.continuous):
-        if option < ends:
-            place = (
-                vessel.wanted
-                if option < 0
-                else problem.ranges[vessel.ranges_from + option // 2, option % 2]
-            )
+    for option in range(-2, ends + 2 * (stop - first) * problem.rail.continuous):
+        if option < 0:
+            place = vessel.wanted if option == -1 else vessel.told
+        elif option < ends:
+            place = problem.ranges[vessel.ranges_from + option // 2, option % 2]
         else:
             other = genome[first + (option - ends) // 2]
             beyond = other.place + problem.vessels[other.vessel].span + gap

@@ -34,13 +34,14 @@ does not moor before `hold`. Cranes `first` to `last` can reach it."""
 VESSEL = record(
     "enters earliest approach work least most ranges_from ranges_to soonest status first last "
     "rates",
-    "span slack draft due due_hours announced wanted home_low home_high fastest "
+    "span slack draft due due_hours announced firm told told_penalty wanted home_low home_high "
+    "fastest "
     "waiting handling late position",
 )
 """It can first begin to moor at `earliest`, which is `approach` periods before its work can start
 and `slack` hours before it really begins. `status`, and the crew `first` to `last`, are as the
-situation has them. Its centre is at its wanted berth from `home_low` to `home_high`. The last four
-are its weights, in the search's unit of cost."""
+situation has them. Its centre is at its wanted berth from `home_low` to `home_high`. It was `told`
+a place, and may start no later than `firm`. The last four are its weights, in the search's unit."""
 CLOCK = record("now count signature")
 CRANE = record("ready_at stop_at stop_until bound_to", "place")
 """`stop_at` to `stop_until` is its next outage. It cannot leave the gene `bound_to`, unless -1."""

@@ -4,6 +4,7 @@ import math
 
 from optimizer.kernels.decorators import inlined, inner
 from optimizer.kernels.records import LOG, NEVER, TRY, WORK, Array, Record
+from optimizer.model.situation import FIRM
 from optimizer.search.memetic.blocks import cranes
 from optimizer.search.memetic.blocks.cranes import is_able, is_at, periods
 from optimizer.search.memetic.blocks.layout import (
@@ -16,7 +17,7 @@ from optimizer.search.memetic.blocks.layout import (
     Problem,
     Workspace,
 )
-from scenarios.quay.rail import NEAR, centre_of, clash, place_cost, staff
+from scenarios.quay.rail import NEAR, centre_of, clash, is_elsewhere, place_cost, staff
 from scenarios.quay.windows import first_mooring, next_closure, tide_opens
 
 
@@ -38,6 +39,7 @@ def _finish(problem: Problem, gene: Record, workspace: Workspace, slot: Record, 
     cost = float(vessel.handling * slot.gone_hours + vessel.late * late) / problem.period
     cost += float((vessel.waiting - vessel.handling) * slot.until)
     elsewhere = place_cost(rail, vessel, gene.place, problem.berth_change_weight)
+    elsewhere += vessel.told_penalty * is_elsewhere(rail, gene.place, vessel.told)
     cost += elsewhere + OVERTIME * max(int(now) - problem.deadline, 0)
     change.behind += cost - outcome.cost
     if mode != TRY:
@@ -46,7 +48,7 @@ def _finish(problem: Problem, gene: Record, workspace: Workspace, slot: Record, 
     for number in range(len(workspace.state.cranes)):
         if workspace.state.cranes[number].bound_to == slot.gene:
             workspace.state.cranes[number].bound_to = -1
-    return cost
+    return float(cost)
 
 
 @inlined
@@ -221,6 +223,7 @@ def open_work(
             continue
         if vessel.announced < math.inf:
             cost += problem.change_penalty * abs(now - vessel.announced)
+            cost += FIRM * max(now - vessel.firm, 0.0)
         if mode != TRY:
             workspace.outcomes[gene.vessel].start = now
             for number in range(len(state.cranes)):

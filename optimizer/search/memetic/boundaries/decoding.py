@@ -9,6 +9,7 @@ import math
 from optimizer.kernels.decorators import entry, inlined, inner
 from optimizer.kernels.records import DISPATCH, LOG, NEVER, TRY, WORK
 from optimizer.model.shunting import Shunting
+from optimizer.model.situation import FIRM
 from optimizer.search.memetic.boundaries import rail
 from optimizer.search.memetic.boundaries.dispatching import dispatch
 from optimizer.search.memetic.boundaries.layout import HOLE, Genome, Problem, Workspace
@@ -89,6 +90,7 @@ def _open_work(
             rail.sign(problem, state, now, -index - 1)
             if vessel.announced < NEVER:
                 cost += problem.change_penalty * abs(now - vessel.announced)
+                cost += FIRM * max(now - vessel.firm, 0.0)
             if mode != TRY:
                 outcome = workspace.outcomes[index]
                 outcome.start, outcome.first, outcome.crew = now, checkpoint, berth.crew

@@ -107,6 +107,7 @@ class Encoding:
             + self.situation.periods(job.workload / quay.rate(min(job.max_cranes, quay.cranes))),
             math.inf if job.due is None else (job.due - quay.mooring_hours) / period,
             math.inf if job.announced is None else job.announced / period,
+            math.inf,
         )
 
     def _outages(self) -> Array:

@@ -18,7 +18,7 @@ SLOTS = 6
 MOST_EDITS = 256
 HOLE = -1
 
-VESSEL = record("ready work max_cranes checkpoint bucket moored soonest", "due announced")
+VESSEL = record("ready work max_cranes checkpoint bucket moored soonest", "due announced firm")
 CHECKPOINT = record("time bucket")
 BUCKET = record("vessel checkpoint")
 OUTAGE = record("crane start end")
