@@ -1,11 +1,12 @@
-"""The policies against each other, and the speed of replanning and of simulation."""
+"""What the controller's settings are worth, and the speed of replanning and of simulation."""
 
-from collections.abc import Generator, Sequence
-from statistics import fmean, median
+from collections.abc import Generator
+from statistics import median
 from typing import Any
 
 import simpy
 
+from benchmarks.days import LATE
 from benchmarks.measures import Table, case, timed
 from benchmarks.real_quays import REAL
 from experiments import compare
@@ -22,10 +23,6 @@ REAL_MOVES = {
     "columns.due": [],
 }
 """With the default noise and notice. Due times are ignored."""
-LATE = {
-    "control.notice_hours": 0,
-    "uncertainty.arrival": {"distribution": "gamma", "mean": 2.6, "sd": 4.4, "low": -3},
-}
 _WITHOUT_HINDSIGHT = [name for name in POLICIES if name != "hindsight"]
 
 
@@ -37,49 +34,6 @@ def _scores(scenario: Scenario, names: Any, count: int, **options: Any) -> dict[
 def _gap(differences: Any, comparisons: int = 1, decimals: int = 2) -> str:
     mean, _, high = mean_interval(differences, comparisons)
     return f"{mean:+,.{decimals}f} ± {high - mean:,.{decimals}f}"
-
-
-def _policies(title: str, settings: dict[str, Any], count: int, names: Sequence[str]) -> Table:
-    """Mean scores in common futures, and each policy's excess over `rolling`."""
-    others, gains, gaps = [name for name in names if name != "rolling"], [], []
-    yield (
-        title,
-        "rolling",
-        *others,
-        "Below the best baseline",
-        *["Above hindsight"] * ("hindsight" in names),
-    )
-    for name in DAYS:
-        scores = _scores(case(name, REAL_MOVES | settings), names, count)
-        ours, means = scores["rolling"], {policy: own.mean() for policy, own in scores.items()}
-        gains.append(1 - ours.mean() / min(means[one] for one in others if one != "hindsight"))
-        gaps += [ours.mean() / means[one] - 1 for one in others if one == "hindsight"]
-        excess = (_gap(scores[other] - ours, len(others)) for other in others)
-        yield (
-            name,
-            f"{ours.mean():.2f}",
-            *excess,
-            *(f"{own[-1]:.1%}" for own in (gains, gaps) if own),
-        )
-    yield "Mean", *[""] * len(names), *(f"{fmean(own):.1%}" for own in (gains, gaps) if own)
-
-
-def calm_days() -> Table:
-    """With the default noise and notice."""
-    return _policies("Calm day", {}, 100, POLICIES)
-
-
-def late_days() -> Table:
-    """With the delays seen in Hong Kong, and no notice."""
-    return _policies("Late day", LATE, 100, _WITHOUT_HINDSIGHT)
-
-
-def chosen_days() -> Table:
-    """Both kinds of day, with berths chosen. The first plan has a small budget, to save time."""
-    choosing = {"planning.choose_berths": True, "planning.evaluations": 500_000}
-    names = "rolling", "fcfs", "dedicated", "dispatch"
-    yield from _policies("Calm, berths chosen", choosing, 50, names)
-    yield from _policies("Late, berths chosen", choosing | LATE, 50, names)
 
 
 def real_month() -> Table:

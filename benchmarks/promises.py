@@ -12,7 +12,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from benchmarks.control import LATE, REAL_MOVES
+from benchmarks.control import REAL_MOVES
+from benchmarks.days import LATE
 from benchmarks.measures import Table, case
 from benchmarks.moments import status_in
 from experiments import compare, replan
