@@ -77,7 +77,7 @@ def cells() -> Table:
         slowest = 0.0
         for noise, first in zip(NOISES, seeds, strict=False):
             cell = load, quay, noise
-            days = _on_days(cell, range(first, first + 8), 3, _plainly("rolling", "dispatch"))
+            days = _on_days(cell, range(first, first + 8), 2, _plainly("rolling", "dispatch"))
             found[cell] = _excess(days, "rolling", "dispatch")
             slowest = max(slowest, _milliseconds(days))
         row = (_percent(found[load, quay, noise]) for noise in NOISES)
@@ -91,12 +91,12 @@ def cells() -> Table:
 
 
 def baselines() -> Table:
-    """Each other policy's score over that of `rolling`, on 40 light days in 4 futures each."""
+    """Each other policy's score over that of `rolling`, on 40 light days in 3 futures each."""
     others = "fixed", "fcfs", "dedicated", "dispatch", "hindsight"
     yield "Days", *others, "rolling over hindsight", "Median replan"
     for noise in ("calm", "late"):
         days = _on_days(
-            ("light", "given berths", noise), range(40), 4, _plainly("rolling", *others)
+            ("light", "given berths", noise), range(40), 3, _plainly("rolling", *others)
         )
         row = (_percent(_excess(days, other, "rolling")) for other in others)
         gap = _percent(_excess(days, "rolling", "hindsight"))
@@ -104,13 +104,12 @@ def baselines() -> Table:
 
 
 def budgets() -> Table:
-    """A quarter of the budget, and four times, against the default: 40 days in 4 futures each."""
-    entries = {str(each): ("rolling", {"control.evaluations": each}) for each in (62, 250, 1000)}
-    yield "Late days", "A quarter", "Four times", "Their median replans"
-    for load in LOADS:
-        days = _on_days((load, "given berths", "late"), range(100, 140), 4, entries)
-        row = (_percent(_excess(days, label, "250")) for label in ("62", "1000"))
-        yield load, *row, ", ".join(f"{_milliseconds(days, one):.0f} ms" for one in entries)
+    """Scores over that of the default budget, on 40 light, late days in 3 futures each."""
+    entries = {str(each): ("rolling", {"control.evaluations": each}) for each in (1, 250, 1000)}
+    days = _on_days(("light", "given berths", "late"), range(100, 140), 3, entries)
+    yield "Evaluations", "Score over the default", "Median replan"
+    for label in entries:
+        yield label, _percent(_excess(days, label, "250")), f"{_milliseconds(days, label):.0f} ms"
 
 
 def _on_a_series(name: str, share: float) -> tuple[int, dict[str, Outcome]]:
