@@ -11,6 +11,8 @@ from typing import Any, NamedTuple, Protocol
 from optimizer import Plan
 from scenarios import Scenario
 
+SLOWER = 1.25
+"""A place is offered before a closure only if the vessel would be gone even at this pace."""
 NEWS = ("added", "dropped", "revised")
 """The kinds of event that change the list of calls."""
 

@@ -12,7 +12,7 @@ from sim.policies.shunting import (
     serve_in_turn,
     shunting_of,
 )
-from sim.view import NEWS, MoorAt, Move, Order, VesselView, View
+from sim.view import NEWS, SLOWER, MoorAt, Move, Order, VesselView, View
 
 _INSIDE = 1
 """Metres from a vessel's end. A crane at the very end would be its neighbour's too."""
@@ -30,7 +30,7 @@ def _to_the_cranes(view: View) -> MoorAt | None:
             for near in (round(min(max(mark, low), high), 2) for mark in marks):
                 there = sum(near <= place <= near + span for place in places)
                 hours = call.workload / rules.rates(call)[min(max(there, 1), call.max_cranes)]
-                stay = 1.25 * hours + 2 * rules.quay.mooring_hours
+                stay = SLOWER * hours + 2 * rules.quay.mooring_hours
                 if rules.first_mooring(call, near, view.now, stay) <= view.now:
                     cost = rules.weights(call).handling * hours + rules.place_cost(call, near)
                     costs[near] = not there, round(cost, 6), there, min(near - low, high - near)

@@ -130,9 +130,10 @@ class Rolling(Following):
 
         The further off the next ships may be, and the longer their calls, the more of both.
         """
-        control, forecasts = self.scenario.control, self.forecast.forecasts(view, situation)
+        control = self.scenario.control
         if not control.judges:
             return None, 0
+        forecasts = self.forecast.forecasts(view, situation)
         spreads = [one.spread for one in forecasts if one.spread][:3]
         typical = situation.scenario.typical_hours
         doubt = min(max(spreads, default=0) / typical, 1) ** 2

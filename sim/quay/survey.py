@@ -12,10 +12,8 @@ from scenarios import Call
 from scenarios.quay.rules import Range
 from sim.quay.clock import TICKS_AN_HOUR, ticks_needed
 from sim.quay.terminal import Terminal
-from sim.view import BerthView, Event, VesselView, View
+from sim.view import SLOWER, BerthView, Event, VesselView, View
 
-_SLOWER = 1.25
-"""A place is offered before a closure only if the vessel would be gone even at this pace."""
 _SLACK = 1e-6
 
 
@@ -61,7 +59,7 @@ class Survey:
             quay = rules.quay
             crew = min(max(quay.cranes // self._room, call.min_cranes), call.max_cranes)
             stay = (
-                _SLOWER * call.workload / rules.rates(call)[min(crew, quay.cranes)]
+                SLOWER * call.workload / rules.rates(call)[min(crew, quay.cranes)]
                 + 2 * quay.mooring_hours
             )
             time = rules.first_mooring(call, place, now, stay)
