@@ -10,7 +10,7 @@ from typing import Any
 from scenarios.drawn_news import added_calls, draw_editions
 from scenarios.limits import to_the_second
 from scenarios.model import Scenario
-from scenarios.noise.distributions import LEAST_FACTOR, STANDARD_NORMAL, Distribution
+from scenarios.noise.distributions import STANDARD_NORMAL, Distribution, scaled
 from scenarios.noise.streams import Key, Purpose, shares, stream
 from scenarios.noise.uncertainty import Uncertainty
 from scenarios.schedule.call import Call
@@ -94,7 +94,7 @@ def _handling_factor(scenario: Scenario, call: Call, key: Key, strata: int) -> f
     if strata:
         share = (int(_ranks(key[:-1], call.vessel, strata)[key[-1] % strata]) + share) / strata
     factor = own.quantile(share)
-    return max(1 + (factor - 1) * scenario.uncertainty.scale, LEAST_FACTOR)
+    return float(scaled(factor, scenario.uncertainty.scale))
 
 
 def _part_factors(scenario: Scenario, call: Call, key: Key) -> list[float]:
@@ -104,7 +104,7 @@ def _part_factors(scenario: Scenario, call: Call, key: Key) -> list[float]:
         return []
     shape = Distribution("lognormal", mean=1, cv=pace.cv)
     drawn = shares(key, Purpose.PACE, call.vessel, pace.parts)
-    return [max(1 + (shape.quantile(share) - 1) * noise.scale, LEAST_FACTOR) for share in drawn]
+    return [scaled(shape.quantile(share), noise.scale) for share in drawn]
 
 
 def _eta_updates(

@@ -18,7 +18,7 @@ from optimizer.model.partial_order.order import (
     partial_order_of,
 )
 from optimizer.model.plan import Plan, costs_of
-from optimizer.model.situation import Situation
+from optimizer.model.situation import Promise, Situation
 from optimizer.planners.replanners import Replanner, onto_the_real_quay
 from optimizer.planners.replanners import replanner_for as replanner_for
 from optimizer.rollout.layout import RuleVariant
@@ -40,6 +40,18 @@ class Revision(NamedTuple):
     """The variant of the rule that stands in for it, if one did better in sampled futures."""
     rival: PartialOrder | None = None
     """Or the plan for another future that does."""
+    instead: tuple[tuple[str, Promise], ...] = ()
+    """What either of those tells the vessels that are sure to come."""
+
+    @property
+    def is_overruled(self) -> bool:
+        """Whether the rule or a rival is followed instead."""
+        return bool(self.variant or self.rival)
+
+    @property
+    def promises(self) -> dict[str, Promise]:
+        """What is announced."""
+        return {**self.partial_order.promises, **dict(self.instead)}
 
 
 def _legal(decoder: Decoder, plans: list[Individual]) -> list[Individual]:
@@ -94,9 +106,25 @@ def replan(
     if not sampled or situation.frozen_hours:  # Nothing else could begin in another way.
         return Revision(new, gain, None)
     plans = [] if planner else list(rivals_of(new, situation, sampled, rivals, key))
-    winner, variant, lead = Rollouts(situation, sampled).judge(plan, plans)
-    rival = partial_order_from_rows(situation, *plans[winner - 1]) if winner else None
-    return Revision(new, gain + lead, variant, rival)
+    rollouts = Rollouts(situation, sampled)
+    winner, variant, lead = rollouts.judge(plan, plans)
+    if not winner:
+        return Revision(
+            new,
+            gain + lead,
+            variant,
+            None,
+            tuple(rollouts.promises(variant).items()) if variant else (),
+        )
+    rival = partial_order_from_rows(situation, *plans[winner - 1])
+    sure = (
+        job.vessel
+        for job, spread in zip(situation.jobs, sampled.spreads, strict=True)
+        if not spread
+    )
+    return Revision(
+        new, gain + lead, None, rival, tuple((name, rival.promises[name]) for name in sure)
+    )
 
 
 def _thorough(situation: Situation, evaluations: int) -> int:

@@ -7,7 +7,7 @@ stand, and the rule plays out the rest, as a cheap stand-in for all the replans 
 import copy
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
@@ -18,7 +18,7 @@ from optimizer.model.conversion import Candidate
 from optimizer.model.fixed_split import split_for
 from optimizer.model.futures import Futures, SampledFutures
 from optimizer.model.partial_order.steps import new_ties, tie_moves
-from optimizer.model.situation import Situation
+from optimizer.model.situation import Promise, Situation
 from optimizer.rollout.encoding import new_model
 from optimizer.rollout.layout import WAITING, RolloutModel
 from optimizer.rollout.layout import RuleVariant as RuleVariant
@@ -138,14 +138,45 @@ class Rollouts:
         self._next_word = np.maximum(np.minimum(first, told), situation.now + 1e-6)
         """And when a rival would: once any ship gives notice."""
 
+    def promises(self, variant: RuleVariant) -> dict[str, Promise]:
+        """What the rule would announce to the vessels that are here or have given notice."""
+        model, jobs = self.model, self.situation.jobs
+        model.claims["vessel"] = len(jobs)
+        _decide(model, variant)
+        return {
+            jobs[number].vessel: Promise(begins + model.rail.mooring_hours, low)
+            for number, begins, low in model.claims[["vessel", "begins", "low"]][:-1].tolist()
+            if number < len(jobs) and not model.calls["spread"][number] and begins < math.inf
+        }
+
+    def _bound_by(self, promises: Mapping[str, Promise]) -> RolloutModel:
+        """The model in which the rule has to keep what a choice announces, once that is frozen.
+
+        A vessel that has just given notice is about to be in the frozen window, and so counts too.
+        """
+        situation, calls = self.situation, self.model.calls.copy()
+        control = situation.scenario.control
+        soon = situation.now + control.notice_hours / 2
+        for call, job in zip(calls, situation.jobs, strict=False):
+            if job.vessel in promises and not job.firm:
+                told = job.told(promises[job.vessel], control, soon, not call["spread"])
+                if told.firm:
+                    call["told"], call["told_penalty"] = situation.promised_place(told)
+                    call["told_start"], call["firm"] = told.announced, True
+        return self.model._replace(calls=calls)
+
     def _following(self, plan: Candidate, until: Array) -> _Choice:
         jobs, rows = self.situation.jobs, plan.rows.copy()
         number = {job.vessel: index for index, job in enumerate(jobs)}
         rows["vessel"] = np.array([*(number[job.vessel] for job in plan.jobs), -1])[rows["vessel"]]
         ties = new_ties(self.situation, jobs, len(rows))
         steps = ties.steps[: tie_moves(rows, self.model.rail, ties)]
+        stays, model = ties.stays[: len(plan.jobs)], self.model
+        if self.situation.scenario.control.frozen_hours:
+            told = stays[["vessel", "start", "low"]].tolist()
+            model = self._bound_by({jobs[at].vessel: Promise(*rest) for at, *rest in told})
         return (
-            self.model._replace(stays=ties.stays[: len(plan.jobs)]),
+            model._replace(stays=stays),
             rows,
             steps,
             RuleVariant(),
@@ -155,7 +186,9 @@ class Rollouts:
     def _ruling(self, variant: RuleVariant, places: Sequence[float]) -> _Choice:
         rows = np.zeros(len(places), ROW)
         rows["place"] = places
-        return self.model, rows, _NO_STEPS, variant, np.full(self.count, -math.inf)
+        is_bound = self.situation.scenario.control.frozen_hours
+        model = self._bound_by(self.promises(variant)) if is_bound else self.model
+        return model, rows, _NO_STEPS, variant, np.full(self.count, -math.inf)
 
     def _scores(self, choice: _Choice, known: Array, count: int) -> Array:
         """A choice's scores in the first so many futures, of which some are known."""

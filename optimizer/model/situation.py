@@ -14,6 +14,13 @@ FIRM = 1000.0
 _A_TIE = 1e-3
 
 
+class Promise(NamedTuple):
+    """What a vessel is told: when its work starts, and where it lies."""
+
+    start: float
+    place: float
+
+
 class Job(NamedTuple):
     """A call as forecast. `berth` is its position on a plain quay, and times are hours."""
 
@@ -40,10 +47,9 @@ class Job(NamedTuple):
     firm: bool = False
     """Whether that start and place are frozen, and can still be kept."""
 
-    def told(
-        self, start: float, place: float, control: Control, now: float, is_sure: bool
-    ) -> "Job":
+    def told(self, promise: Promise, control: Control, now: float, is_sure: bool) -> "Job":
         """With what was last announced. No promise is frozen for a ship that may not come."""
+        start, place = promise
         is_near = start < now + control.frozen_hours and control.frozen_hours > 0
         in_time = self.ready <= start + control.deviation_minutes / 60
         return self._replace(

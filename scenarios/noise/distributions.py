@@ -8,7 +8,7 @@ import math
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from statistics import NormalDist, fmean, pstdev
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from annotated_types import Interval, MaxLen
@@ -174,3 +174,9 @@ class Distribution:
 def quantiles(distribution: Distribution | None) -> Sample:
     """Equally likely values, in rising order: one for each of `SHARES`."""
     return np.array([distribution.quantile(share) if distribution else 0.0 for share in SHARES])
+
+
+def scaled(factor: Any, scale: float) -> Any:
+    """A factor, or an array of them, that is `scale` times as far from 1, but stays above 0."""
+    far = 1 + (factor - 1) * scale
+    return max(far, LEAST_FACTOR) if isinstance(far, float | int) else far.clip(LEAST_FACTOR)

@@ -9,7 +9,7 @@ from typing import Annotated, Literal
 from annotated_types import Interval
 
 from scenarios.limits import MOST_HOURS, Hours
-from scenarios.noise.distributions import ASSUMED, LEAST_FACTOR, SET_BY_USER, Distribution
+from scenarios.noise.distributions import ASSUMED, SET_BY_USER, Distribution, scaled
 
 Span = Annotated[float, Interval(ge=0.01, le=MOST_HOURS)]
 
@@ -105,7 +105,7 @@ class Workload:
 
     def factor(self, share: float, scale: float) -> float:
         """The one below which a share of them fall."""
-        return max(1 + (self.shape.quantile(share) - 1) * scale, LEAST_FACTOR)
+        return float(scaled(self.shape.quantile(share), scale))
 
     def __str__(self) -> str:
         return f"lognormal with cv {self.cv:g}, learnt {self.notice_hours:g} h ahead"

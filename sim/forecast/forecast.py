@@ -1,16 +1,15 @@
 """The controller's picture of the present and the near future, in a run or at a real quay."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
-from optimizer.model.partial_order.order import PartialOrder
-from optimizer.model.situation import Job, Situation
+from optimizer.model.situation import Job, Promise, Situation
 from scenarios import Scenario
 from scenarios.limits import to_the_second
-from scenarios.noise.distributions import LEAST_FACTOR
+from scenarios.noise.distributions import scaled
 from scenarios.status import Status
 from sim.forecast.arrivals import ArrivalForecast, Arrivals, for_certain
-from sim.forecast.learning import Pace
+from sim.forecast.learning import SeenPace
 from sim.view import VesselView, View
 
 PERIOD = 1 / 60
@@ -20,14 +19,14 @@ PERIOD = 1 / 60
 def usual_pace(scenario: Scenario, vessel: str) -> float:
     """The handling factor that is expected before any work is seen."""
     own, scale = scenario.uncertainty.handling_of(vessel), scenario.uncertainty.scale
-    return max(1 + (own.expected - 1) * scale, LEAST_FACTOR) if own else 1.0
+    return scaled(own.expected, scale) if own else 1.0
 
 
 class Forecast:
     """Expects each ship at the mean of the arrivals that are still possible."""
 
     def __init__(self, scenario: Scenario) -> None:
-        self.scenario, self._arrivals, self._pace = scenario, Arrivals(scenario), Pace()
+        self.scenario, self._arrivals, self._pace = scenario, Arrivals(scenario), SeenPace()
         self._met: set[str] = set()
         self._seen: dict[str, ArrivalForecast] = {}
         """Those of the last view."""
@@ -130,7 +129,7 @@ class Forecast:
             hours = noise.wind.gale_hours * noise.scale
         return view.now + max(hours, PERIOD)
 
-    def _job(self, view: View, vessel: VesselView, told: PartialOrder | None) -> Job:
+    def _job(self, view: View, vessel: VesselView, told: Promise | None) -> Job:
         berth = view.berths[vessel.berth]
         moored = berth.vessel == vessel.name
         share = berth.left if moored else 1.0
@@ -155,13 +154,12 @@ class Forecast:
             place=view.ends(vessel.berth)[0] if moored else None,
             crew=crew,
         )
-        if begun or not told or vessel.name not in told.turn:
+        if begun or not told:
             return job
-        stay = told.stays[told.turn[vessel.name]]
-        return job.told(stay.start, stay.low, self.scenario.control, view.now, vessel.confirmed)
+        return job.told(told, self.scenario.control, view.now, vessel.confirmed)
 
     def situation(
-        self, view: View, vessels: Iterable[VesselView], told: PartialOrder | None = None
+        self, view: View, vessels: Iterable[VesselView], told: Mapping[str, Promise] | None = None
     ) -> Situation:
         """What the search is to plan. `told` has the starts and places last announced."""
         scenario, repaired, stopped = self.scenario, self.back_at(view), view.now + PERIOD
@@ -169,7 +167,7 @@ class Forecast:
         awaited = (vessel.name for vessel in vessels if not vessel.confirmed)
         self._arrivals.await_(awaited, view.now + scenario.control.notice_hours)
         self._seen.clear()
-        jobs = (self._job(view, vessel, told) for vessel in vessels)
+        jobs = (self._job(view, vessel, (told or {}).get(vessel.name)) for vessel in vessels)
         return Situation(
             scenario,
             tuple(sorted(jobs, key=lambda job: (not job.moored, job.ready))),

@@ -89,7 +89,7 @@ class Punctuality:
         return np.sort(np.where(other < 0, listing.errors[SHUFFLED], learnt))
 
 
-class Pace:
+class SeenPace:
     """Whether all the ships take more or less time than the scenario says."""
 
     def __init__(self) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 from optimizer.model.futures import Array, SampledFutures
 from optimizer.model.situation import Situation
 from scenarios.drawn_news import random_calls
-from scenarios.noise.distributions import LEAST_FACTOR, quantiles
+from scenarios.noise.distributions import quantiles, scaled
 
 
 def _open(situation: Situation) -> tuple[Array, list[bool], tuple[float, float]]:
@@ -43,7 +43,7 @@ def with_random_news(situation: Situation, sampled: SampledFutures, key: int) ->
     chance = noise.dropped.chance * noise.scale if noise.dropped else 0.0
     dropped = (random.random(shape) < chance) & (drops < math.inf)
     if noise.workload:
-        levels = np.maximum(1 + (quantiles(noise.workload.shape) - 1) * noise.scale, LEAST_FACTOR)
+        levels = scaled(quantiles(noise.workload.shape), noise.scale)
         sampled.futures.factors[:, works, 0] *= random.choice(levels, (shape[0], sum(works)))
     added = [list(random_calls(situation.scenario, random, *span)) for _ in range(shape[0])]
     notice = noise.added.notice_hours if noise.added else 0.0

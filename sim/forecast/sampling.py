@@ -9,7 +9,7 @@ import numpy as np
 from optimizer.model.futures import Array, Futures, SampledFutures
 from optimizer.model.situation import Job, Situation
 from scenarios import Scenario
-from scenarios.noise.distributions import LEAST_FACTOR, Distribution, quantiles
+from scenarios.noise.distributions import Distribution, quantiles, scaled
 from sim.forecast.arrivals import ArrivalForecast
 from sim.forecast.forecast import usual_pace
 from sim.forecast.news import may_bring_news, with_random_news
@@ -41,7 +41,7 @@ def _factors(scenario: Scenario, job: Job, shares: Array) -> Array | float:
     if not noise.scale or not (varies or (own and job.share == 1)):
         return 1.0
     if own and not varies:
-        factors = np.maximum(1 + (quantiles(own) - 1) * noise.scale, LEAST_FACTOR)
+        factors = scaled(quantiles(own), noise.scale)
         return _picked(factors / factors.mean(), shares)
     assert varies
     variance, done = (

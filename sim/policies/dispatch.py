@@ -1,10 +1,10 @@
 """The strongest rule without search. It knows what `rolling` does, and minds what moves cost."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 from optimizer.control.rollouts import RuleVariant, advice
-from optimizer.model.partial_order.order import PartialOrder
+from optimizer.model.situation import Promise
 from scenarios import Scenario
 from sim.forecast.forecast import Forecast
 from sim.forecast.sampling import as_known
@@ -28,7 +28,7 @@ def orders_by_rule(
     forecast: Forecast,
     horizon: Horizon,
     variant: RuleVariant,
-    told: PartialOrder | None = None,
+    told: Mapping[str, Promise] | None = None,
 ) -> list[Order]:
     """Moor the vessels whose turn it is, and share the cranes."""
     vessels, rules = horizon.vessels(view), view.scenario.rules

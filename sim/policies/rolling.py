@@ -54,8 +54,7 @@ class Rolling(Following):
         self.planner = replanner_for(scenario)
         self.first_plan = FirstPlan(partial_order)
         self.replan_log: list[Replan] = []
-        self._variant: RuleVariant | None = None
-        self._told, self._standing_in = partial_order, False
+        self._last = Revision(partial_order, 0.0, None)
         self._in_doubt = self._doubts_the_plan = False
 
     def start_at(self, view: View) -> Sequence[float]:
@@ -83,8 +82,8 @@ class Rolling(Following):
         reasons = self.triggers.reasons(view, self.partial_order) or self._other_reasons(view)
         if reasons:
             self.revise(view, "+".join(reasons))
-        if self._variant:
-            orders = orders_by_rule(view, self.forecast, self.horizon, self._variant, self._told)
+        if variant := self._last.variant:
+            orders = orders_by_rule(view, self.forecast, self.horizon, variant, self._last.promises)
         else:
             orders = super().decide(view)
         if view.now + 1e-6 < self.triggers.wake_at < math.inf:
@@ -94,14 +93,14 @@ class Rolling(Following):
     def _other_reasons(self, view: View) -> list[str]:
         """A choice that was judged in futures stands only until the next vessel's event."""
         kinds, wanted = {event.kind for event in view.events}, self.scenario.control.replan_on
-        if self._doubts_the_plan and not (self.replan_log or self._variant):
-            self._variant = RuleVariant()
+        if self._doubts_the_plan and not (self.replan_log or self._last.variant):
+            self._last = self._last._replace(variant=RuleVariant())
             return ["start"]
         if self._doubts_the_plan and self._in_doubt and "finish" in kinds and "finish" in wanted:
             return ["finish"]
-        if (self._variant or self._standing_in) and kinds & {"finish", "eta", "arrival"}:
+        if self._last.is_overruled and kinds & {"finish", "eta", "arrival"}:
             return ["finish" if "finish" in kinds else "eta"]
-        return ["horizon"] if not self._variant and self._meets_a_stranger(view) else []
+        return ["horizon"] if not self._last.variant and self._meets_a_stranger(view) else []
 
     def _meets_a_stranger(self, view: View) -> bool:
         """Whether a vessel that the partial order does not know could be served now."""
@@ -158,7 +157,7 @@ class Rolling(Following):
         """
         control = self.scenario.control
         alone = control.batch_size == 1 and len(view.waiting) == 1
-        stood_up = control.judges and not (self._variant or self._standing_in)
+        stood_up = control.judges and not self._last.is_overruled
         return bool(control.notice_hours and alone and stood_up)
 
     def revise(self, view: View, reason: str) -> None:
@@ -169,11 +168,11 @@ class Rolling(Following):
             if any(event.kind in NEWS for event in view.events):  # Its later stays may be void.
                 self.follow(PartialOrder(self.partial_order.crane_places, (), (), {}))
             return
-        situation = self.forecast.situation(view, vessels, self._told)
-        if not self._variant and set(reason.split("+")) <= {"batch", "interval"}:
+        situation = self.forecast.situation(view, vessels, self._last.promises)
+        if not self._last.variant and set(reason.split("+")) <= {"batch", "interval"}:
             situation = situation.frozen()  # Nothing is off the plan.
         evaluations = self.scenario.control.evaluations * len(vessels)
-        strangers = any(vessel.name not in self._told.handling for vessel in vessels)
+        strangers = any(vessel.name not in self._last.partial_order.handling for vessel in vessels)
         others = self.first_plan.resumed(view, situation) if strangers else []
         sampled, rivals = None, 0
         if reason == "batch" and self._was_foreseen(view) and not strangers:
@@ -203,8 +202,7 @@ class Rolling(Following):
             situation, before, evaluations, key, others, sampled, self.planner, rivals
         )
         self.follow(revision.rival or revision.partial_order)
-        self._told, self._standing_in = revision.partial_order, bool(revision.rival)
-        self._variant = revision.variant
+        self._last = revision
         self.triggers.watch_overdue(view, self.partial_order)
         changes = _changes(before, revision, situation)
         self.replan_log.append(
@@ -230,7 +228,7 @@ class Rolling(Following):
 def _changes(
     before: PartialOrder, revision: Revision, situation: Situation
 ) -> tuple[float, int, int, int, float]:
-    after = revision.partial_order
+    after, promises = revision.partial_order, revision.promises
     old, new = (
         Counter((step.crane, step.target) for step in partial_order.steps)
         for partial_order in (before, after)
@@ -242,7 +240,7 @@ def _changes(
         for place, now in after.turns.items()
     )
     shifted = sum(
-        abs(after.handling[job.vessel][0] - job.announced)
+        abs(promises[job.vessel].start - job.announced)
         for job in situation.jobs
         if job.announced is not None
     )

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 from optimizer.control.progress import Progress, on_a_common_grid
 from optimizer.model.plan import place_of
-from optimizer.model.situation import Job, Situation
+from optimizer.model.situation import Job, Promise, Situation
 from scenarios import InputError, Scenario
 from scenarios.errors import listing
 from scenarios.quay.windows import next_outage
@@ -141,7 +141,7 @@ def _job(
     )
     if spells:
         place = place_of(left.quay, spells[0])
-        job = job.told(min(row.start for row in spells), place, left.control, now, True)
+        job = job.told(Promise(min(row.start for row in spells), place), left.control, now, True)
     if one.status != "alongside":
         return job
     near = ends_of(left, one)[0]

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from benchmarks.days import LATE
+from benchmarks.days import LATE, fresh_day
 from benchmarks.random_quays import random_real_quay
 from optimizer import check_plan, optimize
 from optimizer.kernels.records import ROW, STEP
@@ -187,3 +187,14 @@ def test_on_a_continuous_quay_dedicated_brings_ships_to_the_cranes():
     settings = CALM | {"quay.length": 1200, "quay.berths": 3, "quay.start_berths": [3] * 4}
     run = simulate(quay_of([call("A", 0, 400, length=200, max_cranes=4)], settings, 4), "dedicated")
     assert (run.trace.crane_moves, run.visits[0].finish) == (0, pytest.approx(2))
+
+
+def test_what_is_frozen_is_what_won_the_judging_and_not_the_forecasts_plan():
+    """Else ships are held to places that were chosen round others that never came: +6% here."""
+    totals = dict.fromkeys(("rolling", "dispatch"), 0.0)
+    for seed in range(100_000, 100_006):
+        day = fresh_day(seed, "light", "continuous", "late, frozen").real
+        plan = optimize(day, jobs=1).cheapest.plan
+        for policy in totals:
+            totals[policy] += simulate(day, policy, plan, seed=seed).metrics()["score"]
+    assert totals["rolling"] < totals["dispatch"]

@@ -13,7 +13,7 @@ from optimizer.model.situation import Situation
 from scenarios import draw_future, load_scenario, on_schedule
 from sim import simulate
 from sim.forecast.arrivals import Arrivals
-from sim.forecast.learning import Pace
+from sim.forecast.learning import SeenPace
 from sim.forecast.sampling import sample_futures
 from sim.simulator import Simulator
 from tests.quays import CALM, scenario_of
@@ -64,7 +64,7 @@ def test_a_far_eta_is_trusted_less_once_errors_are_seen_to_grow_with_lead():
 
 def test_a_slow_terminal_is_learnt_but_one_slow_ship_is_not_taken_for_one():
     """The scenario gives each ship a cv of 0.15."""
-    pace = Pace()
+    pace = SeenPace()
     pace.learn("A", 1.25)
     assert pace.factor(0.15) == 1
     for number, ratio in enumerate([1.2, 1.5, 1.3, 1.4, 1.1, 1.35]):

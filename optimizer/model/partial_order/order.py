@@ -11,7 +11,7 @@ from optimizer.model.conversion import rows_of
 from optimizer.model.partial_order.crews import Gangs, gangs_of
 from optimizer.model.partial_order.steps import new_ties, tie_moves
 from optimizer.model.plan import Plan
-from optimizer.model.situation import Job, Situation
+from optimizer.model.situation import Job, Promise, Situation
 
 
 class Step(NamedTuple):
@@ -77,6 +77,11 @@ class PartialOrder:
     def handling(self) -> dict[str, tuple[float, float]]:
         """When the plan starts and finishes each vessel."""
         return {stay.vessel: (stay.start, stay.finish) for stay in self.stays}
+
+    @cached_property
+    def promises(self) -> dict[str, Promise]:
+        """What the plan announces."""
+        return {stay.vessel: Promise(stay.start, stay.low) for stay in self.stays}
 
     @cached_property
     def turns(self) -> dict[float, list[str]]:
