@@ -25,7 +25,7 @@ from experiments.running.fronts import Search, require_a_planner
 from experiments.running.montecarlo import MonteCarlo, Progress
 from experiments.running.workers import Workers
 from experiments.storage.folder import Folder, open_folder
-from experiments.storage.manifest import digest, without_voyages
+from experiments.storage.manifest import digest, without_labels
 from optimizer.model.users_code import name_of
 from scenarios import Call, InputError, Scenario, draw_future
 from scenarios.cores import all_cores
@@ -120,7 +120,7 @@ class Backtesting:
     def parts(self) -> dict[str, Any]:
         """What identifies this backtest in a folder."""
         part = {
-            "actuals": digest(without_voyages(self.history.real)["calls"]),
+            "actuals": digest(without_labels(self.history.real)["calls"]),
             "fit_until": self.end,
             "policy": policy_identity(self.policy),
             "policies": sorted(map(policy_identity, self.policies.values())),
@@ -140,7 +140,7 @@ class Backtesting:
 
     def _policy_arms(self, folder: Folder, history: History, jobs: int | None) -> list[Arm]:
         scenario = logs.as_announced(history) if history.announced else logs.as_it_came(history)
-        key, plan = digest(without_voyages(scenario)), None
+        key, plan = digest(without_labels(scenario)), None
         if any(map(needs_a_plan, self.policies.values())):
             path = folder.store("backtest") / f"front-{key}.json"
             plan = Search().stored(path, scenario, folder.seed, jobs, False).cheapest.plan
@@ -216,7 +216,7 @@ class Backtesting:
             logs.as_it_came(history),
             self._policy_arms(folder, history, workers.jobs),
         )
-        name = f"replay-{self.replications}-{digest(without_voyages(replayed))}"
+        name = f"replay-{self.replications}-{digest(without_labels(replayed))}"
         own, *outcomes = MonteCarlo(folder, "backtest", workers, progress).run(
             [Arm(name, replayed, self.policy, None, strata=self.replications), *others],
             [self.replications, *[min(self.replications, _MOST_FOR_POLICIES)] * len(others)],

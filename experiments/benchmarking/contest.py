@@ -22,7 +22,7 @@ from experiments.running.montecarlo import Progress as Telling
 from experiments.running.workers import Workers
 from experiments.storage.files import write_file
 from experiments.storage.folder import Folder, open_folder
-from experiments.storage.manifest import digest, without_voyages
+from experiments.storage.manifest import digest, without_labels
 from experiments.storage.plans import history_from
 from experiments.storage.records import as_rows
 from optimizer import A_USERS_BUDGET, ALGORITHMS, Algorithm, check_request
@@ -149,7 +149,7 @@ class Contest:
 
     def parts(self) -> dict[str, Any]:
         """What identifies it in a folder. More seeds and other algorithms can be added."""
-        scenarios = {name: digest(without_voyages(one)) for name, one in self.scenarios.items()}
+        scenarios = {name: digest(without_labels(one)) for name, one in self.scenarios.items()}
         return {
             "benchmark": {"scenarios": scenarios, "goal": self.goal, "time_limit": self.time_limit}
         }

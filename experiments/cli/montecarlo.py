@@ -133,7 +133,8 @@ def run(
     from experiments.running.fronts import Search, folder_front
     from experiments.running.montecarlo import MonteCarlo
     from experiments.running.workers import Workers
-    from experiments.storage.shifts import SHIFT_BOOK, shift_starts
+    from experiments.storage.shift_book import SHIFT_BOOK
+    from experiments.storage.shifts import shift_starts
 
     scenario, search = opt.scenario_of(source, settings, cranes), Search(algorithm, time_limit)
     starts = shift_starts(shifts)

@@ -56,7 +56,8 @@ def replan(
     from experiments.replanning.answer import answer, ship_by_ship
     from experiments.replanning.present import Present
     from experiments.storage.files import refuse_to_overwrite
-    from experiments.storage.shifts import SHIFT_BOOK, shift_starts
+    from experiments.storage.shift_book import SHIFT_BOOK
+    from experiments.storage.shifts import shift_starts
 
     opt.refuse_idle("--status-set", status_settings and not status, "needs --status FILE")
     opt.refuse_idle(

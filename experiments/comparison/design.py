@@ -17,7 +17,7 @@ from experiments.running.fronts import (
     require_a_planner,
     warn_of_idle_plan,
 )
-from experiments.storage.manifest import digest, without_voyages
+from experiments.storage.manifest import digest, without_labels
 from optimizer import Plan
 from optimizer.model.users_code import name_of, why_not_callable
 from scenarios import InputError, Scenario, load_scenario
@@ -168,7 +168,7 @@ class Design:
         for _, scenario in self.cells():
             require_a_planner(scenario, self.named.values())
             if "calls" in self.vary:
-                stored = without_voyages(scenario)
+                stored = without_labels(scenario)
                 calls.append(digest(stored["calls"] + stored.get("editions", [])))
             front = self.search.part(scenario, seed)
             self.search.require_runnable(scenario)

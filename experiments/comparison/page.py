@@ -15,6 +15,7 @@ from experiments.report.rendering import Pictures, Report, hand_out, write_page
 from experiments.report.words import POLICY_WORDS
 from experiments.series.section import series_section
 from experiments.storage.timetable import timetable
+from experiments.storage.waits import waits_for
 
 _MOST_CHARTS = 8
 
@@ -106,6 +107,7 @@ def comparison_report(path: Path) -> Report:
         timetable=timetable(results.drawn, results.plan, results.departures)
         if results.plan
         else [],
+        waits=waits_for(results.drawn, results.plan) if results.plan else {},
         promised=results.departures,
         promised_under=f"under {results.examples[0].policy}" if results.examples else "",
         tables=results.tables,

@@ -9,6 +9,7 @@ from experiments.replanning.files import Replanned
 from experiments.report import assumptions
 from experiments.report.rendering import Pictures, Report, hand_out, write_page
 from experiments.storage.timetable import timetable
+from experiments.storage.waits import waits_for
 from scenarios import load_scenario
 
 
@@ -36,6 +37,7 @@ def replan_report(path: Path, result: Replanned) -> Report:
         drawn=scenario,
         changes=ship_by_ship(result),
         timetable=timetable(scenario, plan),
+        waits=waits_for(scenario, plan),
         promised=result._departures,
         chances_late=result._chances_late,
         promised_under="if the quay is replanned when ships do not come as expected",

@@ -14,7 +14,7 @@ from experiments.report.words import Sentence
 from experiments.storage.files import write_file
 from experiments.storage.manifest import read_manifest
 from experiments.storage.plans import write_work_lists
-from experiments.storage.shifts import write_shift_book
+from experiments.storage.shift_book import write_shift_book
 from experiments.storage.timetable import Departures, write_timetable
 from optimizer import Plan
 from scenarios import Scenario

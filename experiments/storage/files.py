@@ -28,6 +28,7 @@ NAMES = (
     "second",
     "late_vessels",
     "crane_numbers",
+    "waits_for",
 )
 
 

@@ -22,7 +22,7 @@ from experiments.storage.manifest import (
     write_manifest,
 )
 from experiments.storage.plans import load_front
-from experiments.storage.shifts import SHIFT_BOOK, is_our_shift_book
+from experiments.storage.shift_book import SHIFT_BOOK, is_our_shift_book
 from experiments.storage.timetable import TIMETABLE, is_our_timetable
 from experiments.storage.workbook import WORKBOOK, write_workbook
 from scenarios import InputError, Scenario
@@ -53,7 +53,7 @@ TABLES = {
     "promises": ("promises",),
     "robustness": ("robustness", "noise", "knock_on", "recommendation"),
     "simulation": ("trace", "vessels", "replans", "news"),
-    "replan": ("plan", "changes"),
+    "replan": ("plan", "changes", "news"),
     "backtest": ("backtest", "policies"),
     "benchmark": ("benchmark", "table", "rank_tests", "curves"),
 }
@@ -178,6 +178,7 @@ def export_workbook(path: Path) -> Path | None:
     names = ["timetable"] * is_our_timetable(path)
     names += [f"plans/{point.name}" for point in front or () if point.pick]
     names += [name for part in TABLES.values() for name in part if name.isidentifier()]
+    names = list(dict.fromkeys(names))
     write_manifest(path, manifest | {"files": [WORKBOOK]})
     tables = (path / f"{name}.csv" for name in names)
     return write_workbook(path / WORKBOOK, list(filter(Path.exists, tables)))

@@ -1,10 +1,11 @@
 """A result folder's manifest, and what tells one experiment from another."""
 
 import hashlib
+import itertools
 import json
 import platform
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -17,6 +18,7 @@ FORMAT_VERSION = 3
 ALONE = ("replan", "backtest", "benchmark")
 """The parts that have a report of their own, and so share their folder with no other."""
 _EDITION, _OLD_EDITION = re.compile(r"edition-\w+$"), re.compile(r"\b([0-9a-f]{4}){3,4}$")
+_LABELS = ("voyage", "line")
 _PACKAGES = ("quaysim", "simpy", "numpy", "numba", "scipy", "pandas")
 
 
@@ -25,11 +27,11 @@ def digest(data: Any) -> str:
     return hashlib.sha256(json.dumps(data, sort_keys=True, default=str).encode()).hexdigest()[:16]
 
 
-def without_voyages(scenario: Scenario) -> dict[str, Any]:
+def without_labels(scenario: Scenario, labels: Iterable[str] = _LABELS) -> dict[str, Any]:
     """`as_settings`, as far as it changes a plan or a run. Formats 1 and 2 held no more."""
     settings = as_settings(scenario)
-    for call in settings["calls"]:
-        call.pop("voyage", None)
+    for call, label in itertools.product(settings["calls"], labels):
+        call.pop(label, None)
     return settings
 
 
@@ -112,7 +114,8 @@ def differences(
     except InputError:
         return {"all": ["manifest"]}
     stored = load_scenario(path / "manifest.json")
-    given = new["scenario"] if stored.has_voyages else without_voyages(scenario)
+    lacking = [name for name in _LABELS if not any(getattr(one, name) for one in stored.calls)]
+    given = without_labels(scenario, lacking)
     shared = _changed_keys(as_settings(stored) | {"name": ""}, given | {"name": ""})
     shared += ["seed"] * (old["seed"] != seed)
     shared += ["quaysim version"] * (old["packages"].get("quaysim") != new["packages"]["quaysim"])

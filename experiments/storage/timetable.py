@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from experiments.storage.files import timed_csv, write_file
+from experiments.storage.waits import waits_for
 from optimizer import Plan
 from optimizer.model.plan import crews
 from scenarios import Scenario
@@ -58,7 +59,9 @@ def timetable_table(
         (*line, *(departures[line.vessel] if departures else ()))
         for line in timetable(scenario, plan, departures)
     ]
-    return by_call(scenario, [*Line._fields, *(_QUANTILES if departures else ())], rows)
+    header, rows = by_call(scenario, [*Line._fields, *(_QUANTILES if departures else ())], rows)
+    waits = waits_for(scenario, plan)
+    return [*header, "waits_for"], [(*row, waits[row[0]]) for row in rows]
 
 
 def promises(vessels: Iterable[str], times: Any) -> Departures:

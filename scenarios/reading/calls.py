@@ -23,6 +23,7 @@ from scenarios.reading.tables.headers import (
     ARRIVED,
     AS_OF,
     CALL_FIELDS,
+    LINE,
     OPTIONAL_FIELDS,
     WORKLOAD,
     Field,
@@ -32,7 +33,7 @@ from scenarios.reading.tables.headers import (
     part_columns,
 )
 from scenarios.reading.tables.leftovers import warn_of_leftovers
-from scenarios.reading.tables.numbers import read_numbers
+from scenarios.reading.tables.numbers import is_blank, read_numbers
 from scenarios.reading.tables.oddities import warn_of_oddities
 from scenarios.reading.tables.opening import read_table
 from scenarios.reading.tables.planned_or_actual import actual_arrival, warn_of_unused_actuals
@@ -148,6 +149,7 @@ def _optional_values(table: Table, hours: dict[str, list[float | None]]) -> list
         )
     columns |= {name: hours[name] for name in TIMES[2:] if name in hours}
     columns |= {"voyage": read_voyages(table)}
+    columns |= {"line": [None if is_blank(text) else text for text in table.texts("line")]}
     if "min_cranes" in table.columns:
         columns["min_cranes"] = crane_counts(table, "min_cranes")
     if "hours_by_cranes" in table.columns:
@@ -165,7 +167,8 @@ def _take_optional_columns(table: Table, asked: Set[str]) -> None:
     hints = []
     free = [header * (column in table.unused) for column, header in enumerate(table.headers)]
     lacks_berths = not all(table.texts("berth")) and table.options.default_berth is None
-    for one in (one for one in OPTIONAL_FIELDS if one.name not in (*table.mapped, ARRIVED.name)):
+    unasked = *table.mapped, ARRIVED.name, LINE.name
+    for one in (one for one in OPTIONAL_FIELDS if one.name not in unasked):
         found = candidates(one, free)
         wanted = one.name in asked or (one.name == "length" and lacks_berths)
         if found and (wanted or (BY_NAME in asked and one.name in free)):
@@ -180,6 +183,12 @@ def _take_optional_columns(table: Table, asked: Set[str]) -> None:
     if is_a_log and (actual := actual_arrival(table)):
         table.use("arrived", actual)
         table.notes.append(f"arrived is column {table.title('arrived')}.")
+    for (column,) in candidates(LINE, free)[: "line" not in table.mapped]:
+        if any(
+            isinstance(cell, str) and not cell.isdecimal() for cell in table.cells(column) if cell
+        ):
+            table.use("line", (column,))  # Unless it numbers the table's lines.
+            table.notes.append(f"line is column {table.title('line')}.")
     table.note_unused()
     table.notes.extend(hints)
 

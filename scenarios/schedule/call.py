@@ -55,6 +55,8 @@ class Call:
     """With the ship, it tells this call from the ship's others in any table."""
     arrived: Moment | None = None
     """When it really came, in a log whose `arrival` is the planned one."""
+    line: str = field(default="", compare=False)
+    """The shipping line, which gets a sheet of its own calls."""
 
 
 def moved(call: Call, hours: float) -> Call:

@@ -117,6 +117,11 @@ DUE = Field(
     " scheduleddeparture 출항예정일시 etdatd | departure departs dep sailing abfahrt",
     is_time=True,
 )
+LINE = Field(
+    "line",
+    "shippingline | line | linecode linename | carrier | carriercode carriername | vesseloperator "
+    "| operator | opr | 선사 | 선사명 선사코드 船公司 船社 reederei naviera armateur",
+)
 CALL_FIELDS = (VESSEL, VOYAGE, ARRIVAL, BERTH, WORKLOAD, MAX_CRANES, DUE)
 OPTIONAL_FIELDS = (
     Field("length", "length | loa lengthoverall vessellength shiplength 전장 船长 länge"),
@@ -133,8 +138,9 @@ OPTIONAL_FIELDS = (
     Field("position_weight", "positionweight"),
     Field("departed", f"departed | {_ATD} | 출항일시", is_time=True),
     ARRIVED,
+    LINE,
 )
-"""Those that count only if `[columns]` or another setting asks for them."""
+"""Those that count only if `[columns]` or another setting asks for them; and the line."""
 AS_OF = Field(
     "as_of", "asof asat asofdate edition snapshot published exported 기준일시", is_time=True
 )

@@ -1,0 +1,105 @@
+"""Why a ship in a plan starts later than it could."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from optimizer import Activity, Plan
+from scenarios import Call, Scenario
+from scenarios.quay.windows import tide_opens
+from scenarios.status import ends_of
+
+_A_MINUTE = 1 / 60
+
+
+class Stay(NamedTuple):
+    """A ship at the quay, from when it begins to moor."""
+
+    vessel: str
+    ends: tuple[float, float]
+    since: float
+    until: float
+
+
+def stays_in(scenario: Scenario, plan: Plan) -> dict[str, Stay]:
+    """Those of the ships that a plan works."""
+    rules, places, stays = scenario.rules, plan.places(scenario.quay), {}
+    berthed = {row.vessel: row.berthed for row in plan.activities if row.berthed is not None}
+    for name, (start, finish) in plan.handling().items():
+        call, low = scenario.call[name], places[name]
+        since = berthed.get(name, start - scenario.quay.mooring_hours)
+        stays[name] = Stay(
+            name, (low, low + rules.span(call)), since, rules.departure(call, finish)
+        )
+    return stays
+
+
+class Waits:
+    """What each ship waits for, in turn. A wait of less than a period is only the plan's grid."""
+
+    def __init__(self, scenario: Scenario, plan: Plan) -> None:
+        self.scenario, self.plan, self.stays = scenario, plan, stays_in(scenario, plan)
+        self._spells, self._least = plan.spells(), max(scenario.planning.period_hours, _A_MINUTE)
+        self._now = -float("inf") if plan.reported is None else plan.since
+        alongside = [one for one in plan.reported or () if one.status == "alongside"]
+        self._alongside = {one.vessel for one in alongside}
+        self._there = [*self.stays.values()] + [
+            Stay(one.vessel, ends_of(scenario, one), one.arrival, one.until)
+            for one in alongside
+            if one.vessel not in self.stays and one.until
+        ]
+
+    def ahead(self, name: str) -> Stay | None:
+        """The last ship to leave its place before it, if that is after it could have moored."""
+        call, own = self.scenario.call[name], self.stays[name]
+        others = (
+            one
+            for one in self._there
+            if max(call.arrival, self._now) + _A_MINUTE / 2 < one.until < own.since + _A_MINUTE
+            and one.vessel != name
+            and self.scenario.rules.clashes(call, own.ends[0], one.ends)
+        )
+        return max(others, key=lambda one: one.until, default=None)
+
+    def _to_moor(self, call: Call) -> Iterator[tuple[str, float]]:
+        """Each thing that may keep a ship out, and when it is over."""
+        rules, own = self.scenario.rules, self.stays[call.vessel]
+        time = max(call.arrival, self._now)
+        if call.not_before is not None:
+            time = max(time, call.not_before - rules.quay.mooring_hours)
+            yield "its earliest start", time
+        if ahead := self.ahead(call.vessel):
+            time = max(time, ahead.until)
+            yield f"the ship ahead ({ahead.vessel})", time
+        yield "the tide", tide_opens(rules.tides, call.draft or 0, time)
+        yield "a closure", rules.first_mooring(call, own.ends[0], time, own.until - own.since)
+
+    def _busy(self, first: Activity, since: float) -> bool:
+        """Whether a crane that will work the ship had anything else to do while that waited."""
+        cranes = {row.crane for row in self._spells[first.vessel]}
+        return any(
+            row.crane in cranes and row.start < first.start and row.end > since
+            for row in self.plan.activities
+        )
+
+    def of(self, name: str) -> str:
+        """In words; "" if it starts as soon as it has come and moored."""
+        call, mooring = self.scenario.call[name], self.scenario.quay.mooring_hours
+        first = min(self._spells[name], key=lambda row: row.start)
+        ready, reasons = max(call.arrival + mooring, self._now), []
+        if name not in self._alongside:
+            ready = max(call.arrival, self._now) + mooring
+            if first.start - ready < self._least - 1e-6:
+                return ""
+            for reason, over in self._to_moor(call):
+                if ready + 1e-6 < over + mooring <= first.start + _A_MINUTE:
+                    ready = over + mooring
+                    reasons.append(reason)
+        if first.start - ready >= self._least - 1e-6:
+            reasons.append("cranes" if self._busy(first, ready) else "its planned start")
+        return ", then ".join(reasons)
+
+
+def waits_for(scenario: Scenario, plan: Plan) -> dict[str, str]:
+    """What each ship of a plan waits for."""
+    waits = Waits(scenario, plan)
+    return {name: waits.of(name) for name in waits.stays}
