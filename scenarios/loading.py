@@ -169,7 +169,7 @@ def load_log(source: Any, settings: Mapping[str, Any], cranes: int | None) -> Sc
 def _named(scenario: Scenario, fields: Set[str]) -> Scenario:
     """With the columns that were found for these fields among the settings that read its table."""
     found = {name: list(own) for name, own in scenario.headers if name in fields}
-    if not (found and scenario.reading):
+    if not (found and "calls" in scenario.reading):
         return scenario
     columns = {**scenario.reading.get("columns", {}), **found}
     return dataclasses.replace(scenario, reading=scenario.reading | {"columns": columns})
@@ -178,7 +178,7 @@ def _named(scenario: Scenario, fields: Set[str]) -> Scenario:
 def with_columns(scenario: Scenario, fields: Set[str]) -> Scenario:
     """The scenario with more optional columns of its table of calls, as far as that has them."""
     lacking = {name for name in fields if all(getattr(one, name) is None for one in scenario.calls)}
-    if not (lacking and scenario.reading):
+    if not (lacking and "calls" in scenario.reading):
         return scenario
     again = _load(settings_with_its_table(scenario), {}, lacking)
     lacking |= {"arrived"} if "departed" in lacking else set()
@@ -205,7 +205,9 @@ def _load(source: Any, overrides: Mapping[str, Any], also: Set[str] = frozenset(
         given, where = {"name": "calls", "calls": source}, "the scenario"
     given = with_overrides(given | ({"editions": ()} if "calls" in overrides else {}), overrides)
     reading = {key: given[key] for key in _READING if given.get(key) is not None}
-    if not are_files(given.get("calls")):
+    if hasattr(given.get("calls"), "itertuples"):
+        del reading["calls"]
+    elif not are_files(given.get("calls")):
         reading = (
             source.reading if isinstance(source, Scenario) and "calls" not in overrides else {}
         )

@@ -87,7 +87,7 @@ class Scenario:
     """The headers of each field in the table of calls, for a table of actuals that has the same."""
     fit: Fitted | None = None
     reading: dict[str, Any] = field(default_factory=dict, compare=False, repr=False)
-    """The settings by which the calls were read, where they came from a file."""
+    """The settings by which the calls were read, with their file if they came from one."""
     time_zone: str | None = None
     """That of the terminal's clock, as in Europe/Berlin. Hours are those that really pass."""
     editions: tuple[Edition, ...] = ()

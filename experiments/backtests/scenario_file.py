@@ -53,7 +53,7 @@ def _with_a_copy_of_its_table(scenario: Scenario, stem: Path) -> dict[str, Any] 
     """The settings that read the calls from a copy of their file, if that still gives the same."""
     settings = settings_with_its_table(scenario)
     try:
-        if not scenario.reading or load_scenario(settings).calls != scenario.calls:
+        if "calls" not in scenario.reading or load_scenario(settings).calls != scenario.calls:
             return None
     except InputError:
         return None

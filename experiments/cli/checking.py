@@ -146,10 +146,13 @@ def check(
     Example: quaysim check calls.xlsx --cranes 10
     """
     from experiments.load import capacity, too_many_cranes
+    from experiments.replanning.old_plans import known_to
     from optimizer import check_plan, read_plan
     from optimizer.control.progress import as_planned, check_from_the_middle
     from optimizer.model.plan import costs_of
     from scenarios import InputError
+    from scenarios.morning.intake import with_known_calls
+    from scenarios.morning.known import on_the_clock_of
     from scenarios.storing import as_settings
 
     if plan and plan.suffix == ".toml":
@@ -160,6 +163,8 @@ def check(
     load.warnings.extend(too_many_cranes(scenario))
     for warning in load.warnings:
         logging.getLogger("quaysim").warning(warning)
+    if plan and plan.name == "plan.csv" and (known := known_to(plan)) and known.took_news:
+        scenario = with_known_calls(on_the_clock_of(known.scenario, scenario), known)
     real, future = (
         _what_happened(scenario, plan, actuals, actuals_settings) if plan else (scenario, None)
     )

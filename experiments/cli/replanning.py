@@ -1,5 +1,6 @@
 """The command that replans a real quay."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -10,6 +11,11 @@ from experiments.cli.folders import result_folder
 from experiments.cli.output import say, say_json, say_sentences
 
 _SHIPS_SHOWN = 25
+
+
+def _say_ships(heading: list[tuple[str, str]], ships: list[tuple[str, str]], file: str) -> None:
+    more = [("More", f"{file} has {len(ships) - _SHIPS_SHOWN} more ships.")]
+    say_sentences(heading + ships[:_SHIPS_SHOWN] + more * (len(ships) > _SHIPS_SHOWN))
 
 
 def replan(
@@ -24,6 +30,13 @@ def replan(
         Path | None,
         Option("--plan", metavar="OLD.csv", help="The plan in force, or the folder that has it."),
     ] = None,
+    schedule: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="Today's list of calls, or a carrier's schedule (DCSA OVS 3)."),
+    ] = None,
+    accept_schedule: Annotated[
+        bool, Option("--accept-schedule", help="Take a list although it seems to be the wrong one.")
+    ] = False,
     broken: Annotated[
         list[str] | None,
         Option(
@@ -48,16 +61,19 @@ def replan(
     force: opt.Force = False,
     json: opt.Json = False,
 ) -> None:
-    """Make a new plan from the present, and say what changes.
+    """Make a new plan from the present, and say what is new and what changes.
 
-    Example: quaysim replan week.toml --now "Wed 14:00" --plan results/week --status status.csv
+    Example: quaysim replan quay.toml --plan monday --schedule tuesday.csv --now "Tue 06:00"
     """
     from experiments.replanning import status_table
     from experiments.replanning.answer import answer, ship_by_ship
+    from experiments.replanning.news import news_by_ship, news_in_short
+    from experiments.replanning.old_plans import scenario_and_export, spare_the_old_folder
     from experiments.replanning.present import Present
     from experiments.storage.files import refuse_to_overwrite
     from experiments.storage.shift_book import SHIFT_BOOK
     from experiments.storage.shifts import shift_starts
+    from scenarios import load_scenario
 
     opt.refuse_idle("--status-set", status_settings and not status, "needs --status FILE")
     opt.refuse_idle(
@@ -66,13 +82,14 @@ def replan(
         "is for a new plan, and --write-status makes none",
     )
     refuse_to_overwrite([write_status] if write_status else [], force, "--write-status")
-    scenario, starts = opt.scenario_of(source, settings, cranes), shift_starts(shifts)
+    load = partial(load_scenario, source, cranes=cranes)
+    scenario, export = scenario_and_export(load, opt.settings_of(settings), plan, schedule)
+    spare_the_old_folder(plan, out, export)
     told = status, opt.settings_of(status_settings), opt.cranes_down(broken)
-    present = Present.of(scenario, now, plan, *told, seed)
+    starts = shift_starts(shifts)
+    present = Present.of(scenario, now, plan, *told, seed, export, accept_schedule)
     if write_status:
-        status_table.write_status(
-            write_status, present.scenario, present.statuses.values(), present.now
-        )
+        status_table.write_status(write_status, present.scenario, present.current, present.now)
         if json:
             say_json(status=write_status)
         else:
@@ -86,15 +103,18 @@ def replan(
             answer=[text for _, text in sentences],
             score=result.score,
             gain=result.gain,
+            news=result.news,
             changes=result.changes,
             timetable=result.timetable,
             report=path / "report.html",
             out=path,
         )
         return
+    news = result._details.news or ()
+    heading = "News", news_in_short(news, result._details.sailed)
+    _say_ships([heading], news_by_ship(result.scenario, news), "news.csv")
     if ships:
-        more = [("More", f"changes.csv has {len(ships) - _SHIPS_SHOWN} more ships.")]
-        say_sentences(ships[:_SHIPS_SHOWN] + more * (len(ships) > _SHIPS_SHOWN))
+        _say_ships([("The plan", "What changes, and why.")], ships, "changes.csv")
     say_sentences(sentences)
     say(f"New plan: {path / 'plan.csv'}")
     say(f"Timetable and shifts: {path / SHIFT_BOOK}")

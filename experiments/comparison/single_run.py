@@ -13,13 +13,14 @@ from experiments.running.fronts import (
     require_a_planner,
     warn_of_idle_plan,
 )
-from experiments.series.words import news_csv
 from experiments.storage.files import write_file
 from experiments.storage.folder import Folder
 from experiments.storage.manifest import digest
+from experiments.storage.news import news_csv
 from experiments.storage.plans import write_run
 from optimizer import Plan
 from scenarios import Future, Scenario
+from scenarios.schedule.news import all_news
 from sim import Run
 from sim.followable import require_followable
 from sim.simulator import POLICIES, Simulator, is_given_a_plan
@@ -71,7 +72,10 @@ class SingleRun:
         run = Simulator(self.scenario, self.policy, plan, folder.seed).run(self.future)
         write_run(folder.path, run)
         if editions := self.scenario.editions or self.future.editions:
-            write_file(folder.path / "news.csv", news_csv(self.scenario, editions))
+            times, news = (one.as_of for one in editions), all_news(self.scenario.calls, editions)
+            write_file(
+                folder.path / "news.csv", news_csv(self.scenario, zip(times, news, strict=True))
+            )
         save_examples(
             folder.store("simulation"),
             [Example.of("single", self.replication, self.policy, run)],

@@ -3,29 +3,19 @@
 import itertools
 import math
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 
 from experiments.replanning.files import Change, Replanned
+from experiments.replanning.news import lasting, shifted
 from experiments.report.words import Sentence, figure, ship
 from experiments.storage.timetable import timetable
 from optimizer.model.plan import costs_of
 from scenarios import Scenario
 from scenarios.errors import counted, listing
 from scenarios.reading.tables.typed_times import in_words
+from sim.present.state import place_price
 
 _MOST_NAMED = 5
-
-
-def _lasting(hours: float) -> str:
-    return f"{hours:.1f} h" if hours >= 1 else f"{hours * 60:.0f} min"
-
-
-def _moved(scenario: Scenario, change: Change) -> str:
-    if change.before is None:
-        return f"at {in_words(scenario, change.after)}"
-    amount = _lasting(abs(change.after - change.before))
-    way = "later" if change.after > change.before else "earlier"
-    return f"{amount} {way} ({in_words(scenario, change.after)})"
 
 
 def _runs(numbers: str) -> str:
@@ -47,14 +37,14 @@ def _clauses(scenario: Scenario, own: Mapping[str, Change]) -> list[str]:
         "remaining": lambda: "has {1:,} left to do, not {0:,}".format(
             *map(math.ceil, own["remaining"][2:])
         ),
-        "arrival": lambda: f"arrives {_moved(scenario, own['arrival'])}",
+        "arrival": lambda: f"arrives {shifted(scenario, *own['arrival'][2:])}",
         "berth": lambda: (
             "lies at "
             f"{'berth ' * ('berth' not in own['berth'].after.casefold())}{instead('berth', '{}')}"
         ),
         "position": lambda: f"near end at {instead('position', '{:.0f} m')}",
-        "start": lambda: f"starts {_moved(scenario, own['start'])}",
-        "departure": lambda: f"leaves {_moved(scenario, own['departure'])}",
+        "start": lambda: f"starts {shifted(scenario, *own['start'][2:])}",
+        "departure": lambda: f"leaves {shifted(scenario, *own['departure'][2:])}",
         "cranes": lambda: f"cranes at once: at most {instead('cranes', '{}')}",
         "crane_numbers": lambda: (
             "cranes from now on: "
@@ -65,24 +55,58 @@ def _clauses(scenario: Scenario, own: Mapping[str, Change]) -> list[str]:
 
 
 def ship_by_ship(result: Replanned) -> list[Sentence]:
-    """Each ship for which anything has changed, and what has."""
-    groups = itertools.groupby(result._changes, key=lambda change: change.vessel)
-    return [
-        (name, "; ".join(clauses) + ".")
-        for name, own in groups
-        if (clauses := _clauses(result.scenario, {change.field: change for change in own}))
-    ]
+    """Each ship for which anything has changed that the news does not say, and why."""
+    details, lines = result._details, []
+    told = {one.vessel for one in details.news or () if one.kind == "dropped"}
+    for name, changes in itertools.groupby(details.changes, key=lambda change: change.vessel):
+        own = {one.field: one for one in changes if one.field != "arrival" or details.news is None}
+        if name not in told and (clauses := _clauses(result.scenario, own)):
+            why = f" Why: {details.reasons[name]}." if name in details.reasons else ""
+            lines.append((name, f"{'; '.join(clauses)}.{why}"))
+    return lines
+
+
+def _steadiness(result: Replanned) -> Iterator[Sentence]:
+    """What it costs to change so little."""
+    scenario, free, moved = result.scenario, result._details.freely, result._details.places_changed
+    if not free:
+        return
+    text = (
+        f"{counted(moved, 'ship')} {'gets' if moved == 1 else 'get'} another place than was "
+        "announced."
+    )
+    cost, in_port = result.score - free.score, costs_of(scenario, result.plan).time_in_port
+    if cost < 0.05:
+        text += " Replanning freely finds nothing better, so the steadiness costs nothing."
+    else:
+        text += (
+            f" Replanning freely would move {free.places_changed}, and score {figure(cost)} "
+            f"{scenario.cost_unit} better ({cost / result.score:.1%}), with "
+            f"{figure(free.time_in_port)} hours in port against "
+            f"{figure(in_port)}. That is what the steadiness costs."
+        )
+    yield (
+        "Steadiness",
+        (
+            f"{text} A change of place is priced at {place_price(scenario):g} "
+            f"{scenario.cost_symbol} "
+            "(control.place_change_penalty)."
+        ),
+    )
 
 
 def _gain(result: Replanned) -> str:
     scenario, unit = result.scenario, result.scenario.cost_unit
     old_way = "Carrying on with the old plan's berths, order and crane moves"
-    if result._displaced:
-        moved = listing(map(ship, result._displaced), _MOST_NAMED)
+    if result._details.displaced:
+        moved = listing(map(ship, result._details.displaced), _MOST_NAMED)
         old_way = (
             f"The old plan can no longer be kept to, since it has the wrong place for {moved}. "
             "Carrying on with only its order and crane moves"
         )
+    free = result._details.freely
+    if abs(result.gain) < 0.05 and free and free.score < result.score - 0.05:
+        return f"{old_way} is kept, since no better plan is worth its changes."
     if abs(result.gain) < 0.05:
         return f"{old_way} is as good as any plan that was found."
     if result.gain < 0:
@@ -109,21 +133,21 @@ def _risk(result: Replanned) -> str:
         call.vessel
         for call in scenario.calls
         if call.due is not None
-        and result._departures[call.vessel][1] > call.due + 1e-6
+        and result._details.departures[call.vessel][1] > call.due + 1e-6
         and call.vessel not in late
     ]
-    overdue = {name: hours for name, (_, hours) in result._leaving.items() if hours > 1e-6}
+    overdue = {name: hours for name, (_, hours) in result._details.leaving.items() if hours > 1e-6}
     if not overdue and all(call.due is None for call in scenario.calls):
         return "No call that is left has a due time, so none can be late."
     gone = {line.vessel: line.departure for line in timetable(scenario, result.plan)}
     hours = overdue | {name: gone[name] - (scenario.call[name].due or 0) for name in late}
     named = (
-        f"{ship(name)} by {_lasting(hours[name])}"
+        f"{ship(name)} by {lasting(hours[name])}"
         for name in sorted(hours, key=lambda one: -hours[one])
     )
     text = f"Late even if all goes to plan: {listing(named, _MOST_NAMED)}. " if hours else ""
     if unsure:
-        chances = result._chances_late
+        chances = result._details.chances_late
         at_risk = (
             ship(name) + (f" ({chances[name]:.0%})" if name in chances else "")
             for name in sorted(unsure, key=lambda one: -chances.get(one, 0))
@@ -151,12 +175,12 @@ def answer(result: Replanned) -> list[Sentence]:
     ]
     done = [
         f" Finished, but still at the quay: {ship(name)}, until {in_words(scenario, until)}."
-        for name, (until, _) in result._leaving.items()
+        for name, (until, _) in result._details.leaving.items()
     ]
-    ships = {change.vessel for change in result._changes} & scenario.call.keys()
+    ships = {change.vessel for change in result._details.changes} & scenario.call.keys()
     shifts = [
         one.after - one.before
-        for one in result._changes
+        for one in result._details.changes
         if one.field == "departure" and one.before is not None
     ]
     what = "Even so, times or cranes change" if plan == result.carrying_on else "The plan changes"
@@ -179,6 +203,7 @@ def answer(result: Replanned) -> list[Sentence]:
         ),
         ("Gain", _gain(result)),
         ("Changes", changed if ships else "Nothing changes for any ship that is still to work."),
+        *_steadiness(result),
         ("Risk", _risk(result)),
-        *[("Caution", caution)] * result._from_schedule,
+        *[("Caution", caution)] * result._details.from_schedule,
     ]

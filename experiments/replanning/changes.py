@@ -8,6 +8,7 @@ from experiments.storage.timetable import Line, timetable
 from optimizer import Plan
 from optimizer.control.progress import Progress
 from scenarios import Scenario
+from scenarios.quay.rail import is_elsewhere
 from scenarios.status import Status
 
 _HALF_A_MINUTE = 1 / 120
@@ -34,6 +35,15 @@ def _pairs(
             yield field, source and getattr(source, field), getattr(new, field)
 
 
+def moved(old: Progress, plan: Plan) -> int:
+    """How many ships a plan has elsewhere than the old one."""
+    rules, before = old.scenario.rules, old.plan.places(old.scenario.quay)
+    after = plan.places(rules.quay)
+    return sum(
+        is_elsewhere(rules, after[name], before[name]) for name in after.keys() & before.keys()
+    )
+
+
 def displaced(old: Progress, carrying_on: Plan) -> list[str]:
     """The ships that lie elsewhere even if the old plan is carried on."""
     after = {name: (rows[0].berth, rows[0].position) for name, rows in carrying_on.spells().items()}
@@ -53,7 +63,11 @@ def changes(
         Change(name, *pair)
         for name in {**after, **statuses}
         for pair in _pairs(
-            old.statuses[name], statuses[name], before.get(name), rest.get(name), after.get(name)
+            old.statuses.get(name, statuses[name]),
+            statuses[name],
+            before.get(name),
+            rest.get(name),
+            after.get(name),
         )
         if _differ(*pair) and (pair[0] != "berth" or left.quay.names_berths)
     ]

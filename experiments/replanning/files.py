@@ -2,12 +2,13 @@
 
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from experiments.storage.files import csv_text, read_stored, write_file
+from experiments.storage.news import news_csv
 from experiments.storage.plans import plan_from, write_plan
 from experiments.storage.records import as_rows, from_rows
 from experiments.storage.timetable import Departures, timetable_table
@@ -16,6 +17,8 @@ from optimizer.control.progress import as_planned
 from optimizer.model.plan import score_of
 from scenarios import Scenario, load_scenario
 from scenarios.display import Displayed
+from scenarios.morning.known import Known
+from scenarios.schedule.news import News
 from scenarios.status import Status
 
 if TYPE_CHECKING:
@@ -33,6 +36,36 @@ class Change(NamedTuple):
     after: Any
 
 
+class Freely(NamedTuple):
+    """What a search finds with no price on changes."""
+
+    score: float
+    time_in_port: float
+    places_changed: int
+
+
+@dataclass(frozen=True)
+class Details:
+    """What the report says beside the plans. Older folders lack the fields that have defaults."""
+
+    changes: tuple[Change, ...]
+    departures: Departures
+    from_schedule: bool
+    warnings: Sequence[str] = ()
+    chances_late: Mapping[str, float] = field(default_factory=dict)
+    """For each ship with a due time, the share of the sampled futures in which it left later."""
+    leaving: Mapping[str, Sequence[float]] = field(default_factory=dict)
+    """For each ship that is finished but still at the quay: when it leaves, and how late."""
+    displaced: Sequence[str] = ()
+    """The ships that `carrying_on` cannot have where the old plan has them."""
+    news: tuple[News, ...] | None = None
+    sailed: Sequence[Sequence[str]] = ()
+    """The vessel and voyage of each call that has come and gone since the old plan began."""
+    reasons: Mapping[str, str] = field(default_factory=dict)
+    places_changed: int = 0
+    freely: Freely | None = None
+
+
 @dataclass(frozen=True, repr=False)
 class Replanned(Displayed):
     """A new plan from the present. `carrying_on` keeps the old plan's order and moves instead."""
@@ -41,16 +74,7 @@ class Replanned(Displayed):
     """The calls that are left, as they stand."""
     plan: Plan
     carrying_on: Plan
-    _changes: tuple[Change, ...]
-    _departures: Departures
-    _from_schedule: bool
-    _warnings: tuple[str, ...]
-    _chances_late: Mapping[str, float]
-    """For each ship with a due time, the share of the sampled futures in which it left later."""
-    _leaving: Mapping[str, Sequence[float]]
-    """For each ship that is finished but still at the quay: when it leaves, and how late."""
-    _displaced: Sequence[str]
-    """The ships that `carrying_on` cannot have where the old plan has them."""
+    _details: Details
 
     @cached_property
     def score(self) -> float:
@@ -67,21 +91,30 @@ class Replanned(Displayed):
         """The rows of `changes.csv`."""
         import pandas as pd
 
-        return pd.DataFrame(list(self._changes), columns=list(Change._fields), dtype=object)
+        return pd.DataFrame(list(self._details.changes), columns=list(Change._fields), dtype=object)
+
+    @property
+    def news(self) -> "pd.DataFrame":
+        """The rows of `news.csv`."""
+        import pandas as pd
+
+        return pd.DataFrame(
+            list(self._details.news or ()), columns=list(News._fields), dtype=object
+        )
 
     @property
     def timetable(self) -> "pd.DataFrame":
         """The rows of `timetable.csv`."""
         import pandas as pd
 
-        header, rows = timetable_table(self.scenario, self.plan, self._departures)
+        header, rows = timetable_table(self.scenario, self.plan, self._details.departures)
         return pd.DataFrame(rows, columns=header)
 
     def _table(self) -> "pd.DataFrame":
         return self.timetable
 
     def __repr__(self) -> str:
-        ships = len({change.vessel for change in self._changes})
+        ships = len({change.vessel for change in self._details.changes})
         return (
             f"<Replanned: {len(self.scenario.calls)} calls left, {ships} changed, "
             f"{self.gain:.2f} {self.scenario.cost_symbol} gained over carrying on>"
@@ -91,10 +124,10 @@ class Replanned(Displayed):
 def _changes_csv(result: Replanned) -> str:
     stamp = result.scenario.timestamp
     if not result.scenario.origin:
-        return csv_text(Change._fields, result._changes)
+        return csv_text(Change._fields, result._details.changes)
     rows = (
         (*one, *(stamp(at) if one.field in TIMES and at is not None else None for at in one[2:]))
-        for one in result._changes
+        for one in result._details.changes
     )
     return csv_text((*Change._fields, "before_timestamp", "after_timestamp"), rows)
 
@@ -104,24 +137,32 @@ def _stored(path: Path) -> Path:
 
 
 def save_replanned(path: Path, result: Replanned) -> None:
-    """Write a folder's plan and changes. A plan that is there is kept: it may have been edited."""
-    stored = {
+    """Write a folder's plan and tables. A plan that is there is kept: it may have been edited."""
+    details, known = result._details, result.plan.known
+    stored = vars(details) | {
         "reported": as_rows(result.plan.reported or ()),
         "plans": [result.plan.in_full(), result.carrying_on.in_full()],
-        "changes": as_rows(result._changes),
-        "departures": result._departures,
-        "from_schedule": result._from_schedule,
-        "warnings": result._warnings,
-        "chances_late": result._chances_late,
-        "leaving": result._leaving,
-        "displaced": result._displaced,
+        "changes": as_rows(details.changes),
+        "news": as_rows(details.news or ()),
+        "known": known and known.stored(),
     }
     text = json.dumps(stored)
     same = _stored(path).exists() and _stored(path).read_text() == text
     if not (same and (path / "plan.csv").exists()):
         write_plan(path / "plan.csv", result.scenario, result.plan)
     write_file(path / "changes.csv", _changes_csv(result))
+    write_file(
+        path / "news.csv", news_csv(result.scenario, [(result.plan.since, details.news or ())])
+    )
     write_file(_stored(path), text)
+
+
+def load_known(path: Path) -> Known:
+    """What a result folder's plans knew of the calls."""
+    scenario, stored = load_scenario(path / "manifest.json"), read_stored(_stored(path)) or {}
+    return (
+        Known.from_stored(scenario, stored["known"]) if stored.get("known") else Known.of(scenario)
+    )
 
 
 def load_replanned(path: Path) -> Replanned | None:
@@ -130,15 +171,12 @@ def load_replanned(path: Path) -> Replanned | None:
         return None
     reported = from_rows(Status, stored["reported"])
     plan, carrying_on = (Plan(plan_from(rows).activities, reported) for rows in stored["plans"])
-    return Replanned(
-        as_planned(load_scenario(path / "manifest.json"), plan),
-        plan,
-        carrying_on,
-        from_rows(Change, stored["changes"]),
-        stored["departures"],
-        stored["from_schedule"],
-        tuple(stored.get("warnings", ())),
-        stored.get("chances_late", {}),
-        stored.get("leaving", {}),
-        stored.get("displaced", ()),
-    )
+    details: dict[str, Any] = {
+        one.name: stored[one.name] for one in fields(Details) if one.name in stored
+    } | {
+        "changes": from_rows(Change, stored["changes"]),
+        "news": from_rows(News, stored["news"]) if "news" in stored else None,
+        "freely": stored.get("freely") and Freely(*stored["freely"]),
+    }
+    scenario = as_planned(load_scenario(path / "manifest.json"), plan)
+    return Replanned(scenario, plan, carrying_on, Details(**details))

@@ -1,16 +1,20 @@
-"""The plan that a replan starts from, and the settings that it was made with."""
+"""The plan that a replan starts from, and the calls and settings that it was made for."""
 
-import dataclasses
 import logging
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from dataclasses import astuple, fields
 from pathlib import Path
 from typing import Any
 
+from experiments.replanning.files import load_known
 from experiments.running.messages import filtered
 from experiments.storage.manifest import read_manifest
-from optimizer import Plan, read_plan, require_plan
-from scenarios import InputError, Scenario, load_scenario
+from optimizer import Plan, check_plan, read_plan, require_plan
+from scenarios import InputError, Scenario
 from scenarios.errors import listing
-from scenarios.quay.model import Outage
+from scenarios.morning.known import Known, fingerprint
+from scenarios.quay.model import Closure, Outage, Tide
 from scenarios.reading.formats.toml import toml_text
 
 _OF_THE_FIRST_SEARCH = ("evaluations", "objective", "futures", "instant_moves", "start_berths")
@@ -43,43 +47,118 @@ def old_plan(given: Any, scenario: Scenario) -> Plan | None:
     return read_plan(file if file.is_file() else results.plan.to_frame(), scenario)
 
 
-def _made_for(given: Any) -> Scenario | None:
-    """The scenario of the result folder that a plan is in, if it is in one."""
+def folder_of(given: Any) -> Path | None:
+    """The result folder that a plan is, or is in."""
     if not isinstance(given, str | Path):
         return None
     path = Path(given).absolute()
     folder = path if path.is_dir() else path.parents[path.parent.name == "plans"]
+    return folder if (folder / "manifest.json").is_file() else None
+
+
+def spare_the_old_folder(given: Any, out: str | Path | None, schedule: Any) -> None:
+    """Not even by force: if the list proves wrong, the old folder is what to go back to."""
+    folder = folder_of(given)
+    if schedule is not None and out and folder and Path(out).resolve() == folder.resolve():
+        raise InputError(f"{out} holds the old plan, which is kept as it is. Give another --out.")
+
+
+def known_to(given: Any) -> Known | None:
+    """The calls and settings that a plan was made for, if it or its folder tells them."""
+    if isinstance(given, Plan):
+        return given.known
+    folder = folder_of(given)
     try:
         with filtered(lambda _: False):  # What it would warn of is no longer the case.
-            return load_scenario(folder / "manifest.json")
+            return load_known(folder) if folder else None
     except InputError:
+        if folder and (folder / "store" / "replan").exists():
+            raise
         return None
 
 
-def _covers(outage: Outage, other: Outage) -> bool:
-    same = (outage.crane, outage.every_hours) == (other.crane, other.every_hours)
-    return same and outage.start <= other.start and other.end <= outage.end
+def _was_made_from(plan: Path, scenario: Scenario) -> bool:
+    if known := known_to(plan):
+        return bool(scenario.editions) or known.lists[0] == fingerprint(scenario.calls)
+    try:
+        rows = read_plan(plan, scenario.with_every_call)
+    except InputError:
+        return False
+    return bool(scenario.editions) or rows.reported is not None or not check_plan(scenario, rows)
 
 
-def _other_settings(old: Scenario, new: Scenario, now: float) -> list[str]:
+def scenario_and_export(
+    load: Callable[[dict[str, Any]], Scenario],
+    settings: dict[str, Any],
+    plan: Path | None,
+    schedule: Path | None,
+) -> tuple[Scenario, Path | None]:
+    """`--set calls=FILE` gives a new list too, unless the old plan was made from that file.
+
+    Once there is a folder to go on from, the scenario's first table may be gone.
+    """
+
+    def loaded(own: dict[str, Any], aloud: bool = True) -> Scenario | None:
+        with suppress(InputError), filtered(lambda _: aloud):
+            return load(own)
+        return None
+
+    others = {key: value for key, value in settings.items() if key != "calls"}
+    if plan and not schedule and isinstance(calls := settings.get("calls"), str):
+        own = loaded(settings, aloud=False)
+        if not (own and _was_made_from(plan, own)) and (first := loaded(others)):
+            return first, Path(calls)
+    elif schedule and folder_of(plan):
+        first = loaded(settings) or loaded(others | {"calls": schedule})
+        return first or load(settings), schedule
+    return load(settings), schedule
+
+
+def _to_come(entries: Iterable[Outage | Closure | Tide], now: float) -> set[tuple[Any, ...]]:
+    """Each as it bears on the time from now on."""
+
+    def times(one: Outage | Closure | Tide) -> tuple[float, float]:
+        if not one.every_hours:
+            return max(one.start, now), one.end
+        return one.start % one.every_hours, one.end - one.start
+
+    live = (one for one in entries if one.every_hours or one.end > now)
+    return {
+        (astuple(one)[0], one.every_hours, *(round(at, 3) for at in times(one))) for one in live
+    }
+
+
+def _is_lost(old: Scenario, new: Scenario, now: float) -> bool:
     """Outages may be added or lengthened, and those that have begun may be over."""
-    coming = [one for one in old.quay.outages if one.every_hours or one.start > now]
-    dropped = not all(any(_covers(other, one) for other in new.quay.outages) for one in coming)
-    found = ["quay.outages"] * dropped
+    coming = (one for one in old.quay.outages if one.every_hours or one.start > now)
+    kept = _to_come(new.quay.outages, now)
+    return not all(
+        any(one[:2] == other[:2] and other[2] <= one[2] and one[3] <= other[3] for other in kept)
+        for one in _to_come(coming, now)
+    )
+
+
+def other_settings(old: Scenario, new: Scenario, now: float) -> dict[str, Any]:
+    """The keys of the quay and of planning that have changed, with their old values."""
+    found = {}
     for section in ("quay", "planning"):
         before, after = getattr(old, section), getattr(new, section)
-        for key in (field.name for field in dataclasses.fields(before)):
-            was = getattr(before, key)
-            if was != getattr(after, key) and key not in ("outages", *_OF_THE_FIRST_SEARCH):
-                value = "" if isinstance(was, tuple | None) else f" = {toml_text(was)}"
-                found.append(f"{section}.{key}{value}")
+        for key in (one.name for one in fields(before) if one.name not in _OF_THE_FIRST_SEARCH):
+            was, value = getattr(before, key), getattr(after, key)
+            is_timed = key in ("outages", "closures", "tides")
+            if _to_come(was, now) != _to_come(value, now) if is_timed else was != value:
+                found[f"{section}.{key}"] = was
     return found
 
 
-def warn_of_other_settings(given: Any, scenario: Scenario, now: float) -> None:
+def warn_of_other_settings(old: Scenario, new: Scenario, now: float) -> None:
     """A `--set` of the old plan's command is easily forgotten, and the gain is then false."""
-    old = _made_for(given)
-    if old and (keys := _other_settings(old, scenario, now)):
+    keys = [
+        key + ("" if isinstance(was, tuple | None) else f" = {toml_text(was)}")
+        for key, was in other_settings(old, new, now).items()
+        if key != "quay.outages" or _is_lost(old, new, now)
+    ]
+    if keys:
         log.warning(
             f"The old plan was made with other settings than this replan has: {listing(keys)}. "
             "If they still hold, give the same scenario file and --set flags as then."

@@ -5,7 +5,8 @@ import logging
 import math
 from collections.abc import Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import asdict, dataclass, field, replace
+from contextlib import AbstractContextManager
+from dataclasses import asdict, dataclass, replace
 from datetime import datetime
 from functools import cached_property
 from pathlib import Path
@@ -13,9 +14,16 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from experiments.replanning.changes import changes, displaced
-from experiments.replanning.files import Replanned, save_replanned
-from experiments.replanning.old_plans import old_plan, warn_of_other_settings
+from experiments.replanning.changes import changes, displaced, moved
+from experiments.replanning.files import Details, Freely, Replanned, save_replanned
+from experiments.replanning.old_plans import (
+    known_to,
+    old_plan,
+    other_settings,
+    spare_the_old_folder,
+    warn_of_other_settings,
+)
+from experiments.replanning.reasons import reasons
 from experiments.replanning.status_table import STATUS_COLUMNS, status_rows
 from experiments.running.messages import filtered
 from experiments.storage.folder import Folder, open_folder
@@ -25,14 +33,18 @@ from experiments.storage.timetable import promises, timetable
 from optimizer import Plan, optimize
 from optimizer.control.first_use import compile_for
 from optimizer.control.progress import Progress
+from optimizer.model.plan import costs_of, score_of
 from scenarios import InputError, Scenario, load_scenario
 from scenarios.errors import listing, shown
 from scenarios.limits import to_the_second
+from scenarios.morning.intake import Intake, take_in, with_known_calls
+from scenarios.morning.known import Known, on_the_clock_of
 from scenarios.quay.windows import next_outage
 from scenarios.reading.status import read_status
-from scenarios.reading.tables.typed_times import hours_at, in_words
+from scenarios.reading.tables.typed_times import hours_at, in_words, next_weekday
 from scenarios.settings.handmade import require_scenario
-from scenarios.status import LEEWAY, Status, on_its_way
+from scenarios.status import LEEWAY, Status
+from sim.present.overruling import as_now_known, news_since
 from sim.present.state import left_to_do, merged
 
 if TYPE_CHECKING:
@@ -56,7 +68,8 @@ def _with_broken(scenario: Scenario, now: float, broken: Broken) -> Scenario:
                 f"--broken {shown(crane)} is not a crane. Give one from 1 to "
                 f"{scenario.quay.cranes}."
             )
-        end = now + _REPAIR_HOURS if until is None else hours_at(until, scenario, "--broken until")
+        end = now + _REPAIR_HOURS if until is None else next_weekday(until, scenario, now)
+        end = hours_at(until or 0, scenario, "--broken until") if end is None else end
         if end <= now:
             raise InputError(f"--broken {crane}={until} ends before --now. Give a later time.")
         if until is None:
@@ -65,7 +78,9 @@ def _with_broken(scenario: Scenario, now: float, broken: Broken) -> Scenario:
                 f"{in_words(scenario, end)}. For another time, give --broken {crane}=TIME."
             )
         outages.append({"crane": crane, "start": now, "end": end})
-    return load_scenario(scenario, {"quay.outages": outages}) if cranes else scenario
+    if not cranes:
+        return scenario
+    return replace(scenario, quay=load_scenario(scenario, {"quay.outages": outages}).quay)
 
 
 def _on_the_grid(scenario: Scenario, now: float) -> float:
@@ -81,25 +96,44 @@ def _on_the_grid(scenario: Scenario, now: float) -> float:
     return begins
 
 
+def _the_time(now: Time, scenario: Scenario, old: Plan | None) -> float:
+    """After a replan, a weekday is the next such day."""
+    is_a_replan = old and old.reported is not None
+    weekday = next_weekday(now, scenario, old.since) if old and is_a_replan else None
+    return _on_the_grid(scenario, hours_at(now, scenario, "--now") if weekday is None else weekday)
+
+
+def _noting(warnings: list[str]) -> AbstractContextManager[None]:
+    """Whoever reads the report needs the warnings too."""
+
+    def note(record: logging.LogRecord) -> bool:
+        if record.levelno >= logging.WARNING and not hasattr(record, "notice"):
+            warnings.append(record.getMessage())
+        return True
+
+    return filtered(note)
+
+
 @dataclass(frozen=True)
 class Present:
     """What a replan is told. Bad input stops at `parts`, before any writing."""
 
-    scenario: Scenario
     now: float
     plan: Plan | None
+    was: Known
+    """What the old plan was made for."""
+    intake: Intake
     status: Any
     status_settings: Mapping[str, Any] | None
     seed: int
-    dropped: tuple[str, ...] = ()
-    """The calls of the old plan that are no longer on the list."""
-    warnings: list[str] = field(default_factory=list)
-    """What was said of the old plan and the status table. Whoever reads the report needs it too."""
+    is_settled: bool
+    """Whether the old plan is to stand, if there is no news."""
+    warnings: list[str]
 
-    def _note(self, record: logging.LogRecord) -> bool:
-        if record.levelno >= logging.WARNING and not hasattr(record, "notice"):
-            self.warnings.append(record.getMessage())
-        return True
+    @property
+    def scenario(self) -> Scenario:
+        """Today's quay, with all the calls that are known."""
+        return self.intake.known.scenario
 
     @classmethod
     def of(
@@ -111,29 +145,46 @@ class Present:
         status_settings: Mapping[str, Any] | None = None,
         broken: Broken = (),
         seed: int = 0,
+        schedule: Any = None,
+        accept_schedule: bool = False,
     ) -> "Present":
         """From the arguments of `replan`."""
         require_scenario(scenario, "a replan")
         if seed < 0:
             raise InputError(f"the seed is {seed}. Give a whole number from 0.")
-        hours = _on_the_grid(scenario, hours_at(now, scenario, "--now"))
-        known = scenario.known_at(hours)
-        old = old_plan(plan, known.with_every_call)
-        dropped = tuple(name for name in known.schedule.dropped if old and name in old.handling())
-        known = (
-            known.with_schedule(known.schedule.revised(map(known.call.__getitem__, dropped)))
-            if dropped
-            else known
-        )
-        whole = _with_broken(known, hours, broken)
-        present = cls(whole, hours, old, status, status_settings, seed, dropped)
-        with filtered(present._note):
-            warn_of_other_settings(plan, whole, hours)
-        return present
+        plan, warnings = plan.plan if isinstance(plan, Replanned) else plan, list[str]()
+        was = known_to(plan)
+        scenario = on_the_clock_of(was.scenario, scenario) if was else scenario
+        listed = with_known_calls(scenario, was) if was else scenario.with_every_call
+        old = old_plan(plan, listed)
+        hours = _the_time(now, listed, old)
+        today = _with_broken(scenario, hours, broken)
+        with _noting(warnings):
+            if was:
+                warn_of_other_settings(was.scenario, today, hours)
+            is_settled = bool(old) and (
+                schedule is not None
+                or bool(
+                    was
+                    and old
+                    and old.reported is not None
+                    and was.scenario.control == today.control
+                )
+            )
+            if not was:
+                was = Known.of(
+                    scenario,
+                    hours if old is None else -math.inf if old.reported is None else old.since,
+                )
+            since, reported = (old.since, old.reported) if old else (scenario.opening, None)
+            arrivals = {one.vessel: one.arrival for one in reported or ()}
+            intake = take_in(was, today, schedule, arrivals, (since, hours), accept_schedule)
+        return cls(hours, old, was, intake, status, status_settings, seed, is_settled, warnings)
 
     def _from_the_schedule(self) -> Plan:
         """A plan that knew nothing of the outages that have a crane down now."""
-        scenario, now = self.scenario, self.now
+        scenario, now = with_known_calls(self.scenario, self.was), self.now
+        calls = tuple(one for one in scenario.calls if one.vessel not in self.was.dropped)
         log.info("No --plan was given, so a short search plans the schedule as the old plan.")
         known = [
             one
@@ -144,7 +195,7 @@ class Present:
         planning = replace(scenario.planning, evaluations=budget, objective="nominal")
         quay = replace(scenario.quay, outages=tuple(known))
         return optimize(
-            replace(scenario, quay=quay, planning=planning), seed=self.seed
+            replace(scenario, quay=quay, planning=planning, calls=calls), seed=self.seed
         ).cheapest.plan
 
     @cached_property
@@ -161,26 +212,33 @@ class Present:
             for crane in sorted(down)
             if next_outage(outages, crane - 1, self.now)[0] > self.now
         ]:
-            with filtered(self._note):
+            with _noting(self.warnings):
                 log.warning(
                     f"The old plan has crane {listing(mended)} down, but it is now taken to be "
                     f"mended. If it is not, give --broken {mended[0]}=TIME."
                 )
-        return Progress(self.scenario, plan, self.now)
+        return Progress(self.scenario, plan, self.now, with_known_calls(self.scenario, self.was))
 
     @cached_property
     def statuses(self) -> dict[str, Status]:
         """Every call's status."""
         old = self.old
-        with filtered(self._note):
-            gone = {
-                name: on_its_way(self.scenario.call[name])._replace(status="gone", remaining=0.0)
-                for name in self.dropped
-            }
+        with _noting(self.warnings):
+            expected = as_now_known(old, self.intake)
             if self.status is None:
-                return merged(old, gone)
-            known = old.statuses, old.places, self.status_settings
-            return merged(old, gone | read_status(self.status, self.scenario, self.now, *known))
+                return merged(old, expected, {})
+            known = expected, old.places, self.status_settings
+            return merged(old, expected, read_status(self.status, self.scenario, self.now, *known))
+
+    @property
+    def current(self) -> list[Status]:
+        """The statuses, but for the ships that are gone and have left the list."""
+        unlisted = {*self.was.unlisted} & {*self.intake.known.unlisted}
+        return [
+            one
+            for name, one in self.statuses.items()
+            if one.status != "gone" or name not in unlisted
+        ]
 
     def parts(self) -> dict[str, Any]:
         """What identifies this replan in a folder."""
@@ -192,21 +250,41 @@ class Present:
         """Search."""
         from sim.present.revising import revise
 
-        left, plan, carrying_on, times = revise(self.old, self.statuses, self.seed)
-        promised = promises(times, np.transpose(list(times.values())))
-        # A ship that is dropped in every future is promised what the plan says.
-        promised = {one.vessel: (one.departure,) * 2 for one in timetable(left, plan)} | dict(
-            promised
+        old, statuses, was = self.old, self.statuses, self.was
+        same_quay = bool(self.plan) and not other_settings(was.scenario, self.scenario, self.now)
+        left, plan, carrying_on, times, free = revise(
+            old, statuses, self.seed, same_quay, same_quay and self.is_settled
         )
-        changed = tuple(changes(self.old, self.statuses, left, plan))
-        said = tuple(dict.fromkeys(self.warnings))
-        late = {
-            call.vessel: float(np.mean(np.array(times[call.vessel]) > call.due + 1e-6))
-            for call in left.calls
-            if call.due is not None
-        }
-        told = changed, promised, self.plan is None, said, late, self._leaving()
-        return Replanned(left, plan, carrying_on, *told, displaced(self.old, carrying_on))
+        # A ship that is dropped in every future is promised what the plan says.
+        promised = {one.vessel: (one.departure,) * 2 for one in timetable(left, plan)}
+        changed = tuple(changes(old, statuses, left, plan))
+        news = tuple(news_since(old, statuses, {*self.intake.known.dropped}, {*was.dropped}))
+        details = Details(
+            changed,
+            promised | dict(promises(times, np.transpose(list(times.values())))),
+            from_schedule=self.plan is None,
+            warnings=tuple(dict.fromkeys(self.warnings)),
+            chances_late={
+                call.vessel: float(np.mean(np.array(times[call.vessel]) > call.due + 1e-6))
+                for call in left.calls
+                if call.due is not None
+            },
+            leaving=self._leaving(),
+            displaced=displaced(old, carrying_on),
+            news=news,
+            sailed=self._sailed({one.vessel for one in news if one.kind == "dropped"}),
+            reasons=reasons(old, left, plan, changed, news),
+            places_changed=moved(old, plan),
+            freely=Freely(score_of(left, free), costs_of(left, free).time_in_port, moved(old, free))
+            if free
+            else None,
+        )
+        return Replanned(left, replace(plan, known=self.intake.known), carrying_on, details)
+
+    def _sailed(self, dropped: set[str]) -> list[tuple[str, str]]:
+        gone = (name for name, one in self.statuses.items() if one.status == "gone")
+        worked = (name for name in gone if name in self.old.spells and name not in dropped)
+        return [(name, self.scenario.call[name].voyage) for name in worked]
 
     def _leaving(self) -> dict[str, tuple[float, float]]:
         done = (one for one in self.statuses.values() if one.status == "alongside")
@@ -243,17 +321,20 @@ def replan(
     seed: int = 0,
     out: str | Path | None = None,
     force: bool = False,
+    schedule: Any = None,
+    accept_schedule: bool = False,
 ) -> Replanned:
     """A new plan from `now`, which is hours or a date and time.
 
-    `status` is a file or a DataFrame like that of `status_table`. `plan` is the old plan, its file
-    or its result folder. `broken` lists cranes that are down, or maps each to when it is back.
-    With `out`, the plan, its changes, the timetable and a report are written there.
+    `plan` is the old plan, its file or its result folder, or the last replan's result. `schedule`
+    is a new list of calls, which is questioned if it seems wrong, unless `accept_schedule`. It and
+    `status`, which is like `status_table`, are files or DataFrames. `broken` lists cranes that are
+    down, or maps each to when it is back. With `out`, the plan, the news, the changes, the
+    timetable and a report are written there.
     """
-    present, starts = (
-        Present.of(scenario, now, plan, status, status_settings, broken, seed),
-        shift_starts(shifts),
-    )
+    spare_the_old_folder(plan, out, schedule)
+    told = status, status_settings, broken, seed, schedule, accept_schedule
+    present, starts = Present.of(scenario, now, plan, *told), shift_starts(shifts)
     if out is None:
         return present.replanned()
     with open_folder(out, present.scenario, seed, present.parts(), force) as folder:
@@ -261,12 +342,12 @@ def replan(
 
 
 def status_table(
-    scenario: Scenario, now: Time, plan: Any = None, *, seed: int = 0
+    scenario: Scenario, now: Time, plan: Any = None, *, seed: int = 0, schedule: Any = None
 ) -> "pd.DataFrame":
     """How each call stands at `now` if all has gone as planned, to be edited for `replan`."""
     import pandas as pd
 
-    present = Present.of(scenario, now, plan, seed=seed)
-    rows = status_rows(present.scenario, present.statuses.values(), present.now)
+    present = Present.of(scenario, now, plan, seed=seed, schedule=schedule)
+    rows = status_rows(present.scenario, present.current, present.now)
     table = pd.DataFrame(rows, columns=STATUS_COLUMNS, dtype=object)
     return table if scenario.quay.length else table.drop(columns="position")

@@ -1,18 +1,13 @@
-"""A series in a few lines, and its news as a table."""
+"""A series in a few lines."""
 
 from collections import Counter
-from collections.abc import Sequence
 from statistics import median
-from typing import Any
 
 from experiments.series.histories import Histories
-from experiments.storage.files import csv_text
 from scenarios import Scenario
 from scenarios.errors import counted
 from scenarios.reading.tables.typed_times import in_words
-from scenarios.schedule.news import KINDS, Edition, News, all_news
-
-_TIMED = ("added", "dropped", "arrival", "due")
+from scenarios.schedule.news import KINDS, all_news
 
 
 def summary(series: Scenario) -> list[str]:
@@ -47,20 +42,3 @@ def counts_by_edition(series: Scenario) -> list[tuple[float, list[int]]]:
     return [
         (one.as_of, [own[kind] for kind in KINDS]) for one, own in zip(later, counts, strict=True)
     ]
-
-
-def news_csv(scenario: Scenario, editions: Sequence[Edition]) -> str:
-    """All that some editions said, after the scenario's own calls."""
-
-    def stamps(as_of: float, one: News) -> list[Any]:
-        times = [as_of, *(at if one.kind in _TIMED else None for at in one[3:])]
-        return [None if at is None else scenario.timestamp(float(at)) for at in times]
-
-    header = [*News._fields, "as_of"]
-    header += ["as_of_timestamp", "before_timestamp", "after_timestamp"] * bool(scenario.origin)
-    rows = (
-        [*one, edition.as_of, *stamps(edition.as_of, one)][: len(header)]
-        for edition, news in zip(editions, all_news(scenario.calls, editions), strict=True)
-        for one in news
-    )
-    return csv_text(header, rows)

@@ -8,6 +8,7 @@ Record = TypeVar("Record")
 COLUMNS = {
     "Change": "vessel field before after",
     "Finding": "what setting value could_be",
+    "News": "vessel voyage kind before after",
     "Progress": "evaluations seconds front",
     "Replan": "time reason vessels predicted_gain moves_added moves_dropped berths_reordered "
     "starts_shifted evaluations seconds",

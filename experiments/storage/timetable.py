@@ -61,7 +61,7 @@ def timetable_table(
     ]
     header, rows = by_call(scenario, [*Line._fields, *(_QUANTILES if departures else ())], rows)
     waits = waits_for(scenario, plan)
-    return [*header, "waits_for"], [(*row, waits[row[0]]) for row in rows]
+    return [*header, "waits_for"], [(*row, waits[str(row[0])]) for row in rows]
 
 
 def promises(vessels: Iterable[str], times: Any) -> Departures:

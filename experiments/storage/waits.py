@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from optimizer import Activity, Plan
 from scenarios import Call, Scenario
-from scenarios.quay.windows import tide_opens
+from scenarios.quay.windows import next_outage, tide_opens
 from scenarios.status import ends_of
 
 _A_MINUTE = 1 / 60
@@ -76,7 +76,8 @@ class Waits:
     def _busy(self, first: Activity, since: float) -> bool:
         """Whether a crane that will work the ship had anything else to do while that waited."""
         cranes = {row.crane for row in self._spells[first.vessel]}
-        return any(
+        outages = (next_outage(self.scenario.rules.outages, crane - 1, since) for crane in cranes)
+        return any(start < first.start for start, _ in outages) or any(
             row.crane in cranes and row.start < first.start and row.end > since
             for row in self.plan.activities
         )

@@ -1,20 +1,21 @@
 """How far a plan has got at some time, if all has gone as it says."""
 
-import itertools
 import logging
 import math
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
 
 from optimizer.check.checking import violations_of
 from optimizer.check.violations import IllegalPlanError, Violation
+from optimizer.control.standing import standing
 from optimizer.model.conversion import rows_of, track_cranes
 from optimizer.model.plan import Plan
 from optimizer.model.situation import Situation
 from optimizer.planners.middle import check_in_the_middle as check_in_the_middle
 from optimizer.planners.middle import excused_alongside, places_held
 from optimizer.planners.middle import from_now as from_now
-from scenarios import Call, InputError, Scenario
+from scenarios import InputError, Scenario
 from scenarios.errors import listing
 from scenarios.quay.windows import next_outage
 from scenarios.reading.tables.typed_times import in_words
@@ -64,8 +65,9 @@ def check_from_the_middle(left: Scenario, plan: Plan) -> list[Violation]:
 class Progress:
     """An old plan, which may have been made for other arrivals, workloads and outages."""
 
-    def __init__(self, scenario: Scenario, plan: Plan, now: float) -> None:
-        self.scenario, self.plan, self.now = scenario, plan, now
+    def __init__(self, scenario: Scenario, plan: Plan, now: float, before: Scenario) -> None:
+        """`before` is the same quay, with the calls as they were listed for the plan."""
+        self.scenario, self.plan, self.now, self.before = scenario, plan, now, before
         if not plan.handling():
             raise InputError("the old plan has no work in it. Give the plan that is in force.")
         if plan.reported is not None and now < plan.since - _INSTANT:
@@ -73,7 +75,7 @@ class Progress:
                 f"the old plan begins at {in_words(scenario, plan.since)}, which is after "
                 f"{in_words(scenario, now)}. Give a later time, or an earlier plan."
             )
-        self.then = as_planned(scenario, plan)
+        self.then = as_planned(before, plan)
         self.situation, broken = Situation.at_start(self.then), violations_of(self.then, plan)
         if broken := [one for one in broken if one.rule in _OF_THE_RAIL]:
             raise IllegalPlanError(broken)
@@ -84,48 +86,25 @@ class Progress:
         """The berth and position at which the plan works each vessel."""
         return {name: (rows[0].berth, rows[0].position) for name, rows in self.spells.items()}
 
-    def _unplanned(self, known: Status) -> Status:
-        """A vessel that the plan does not work was done before it began, or is a new call."""
-        if known.status == "alongside" and (known.until or 0) > self.now + _INSTANT:
-            return known
-        earlier = self.plan.reported is not None and known.arrival < self.plan.since
-        if earlier or not known.is_to_do:
-            return known._replace(status="gone", remaining=0.0, until=None)
-        return known._replace(status="expected" if known.arrival > self.now else "waiting")
-
-    def _status(self, call: Call, known: Status) -> Status:
-        rows, now, mooring = self.spells[call.vessel], self.now, self.scenario.quay.mooring_hours
-        start, finish = min(row.start for row in rows), max(row.end for row in rows)
-        berthed = start - mooring if rows[0].berthed is None else rows[0].berthed
-        ready = berthed + mooring
-        if known.status == "alongside":
-            ready = known.until or now
-        elif known.arrival > now or berthed > now - _INSTANT:
-            return known._replace(status="expected" if known.arrival > now else "waiting")
-        departure = self.scenario.rules.departure(call, finish)
-        if departure < now + _INSTANT:
-            berth, position = self.places[call.vessel]
-            return Status(call.vessel, "gone", known.arrival, berth, position, 0.0)
-        left = known.remaining
-        times = sorted({min(time, now) for row in rows for time in (row.start, row.end)})
-        for since, until in itertools.pairwise(times):
-            crew = [row.crane - 1 for row in rows if row.start <= since < row.end]
-            left -= self.scenario.rules.crew_rate(call, crew) * (until - since)
-        left = max(round(left, 4), 0.0) if now < finish - _INSTANT else 0.0
-        ends = (ready if ready > now + _INSTANT else None) if left else departure
-        return Status(
-            call.vessel, "alongside", known.arrival, *self.places[call.vessel], left, ends
-        )
+    @cached_property
+    def at_start(self) -> dict[str, Status]:
+        """How the plan took each call to stand when it began. A replan leaves out what is done."""
+        plan, reported = self.plan, {one.vessel: one for one in self.plan.reported or ()}
+        since, statuses = -math.inf if plan.reported is None else plan.since, {}
+        for name, call in self.before.call.items():
+            one = statuses[name] = reported.get(name) or on_its_way(call)
+            if name not in self.spells and one.arrival < since and not one.until:
+                statuses[name] = one._replace(status="gone", remaining=0.0)
+        return statuses
 
     @cached_property
     def statuses(self) -> dict[str, Status]:
-        """Each call of the scenario, as the plan has it now."""
-        reported, statuses = {one.vessel: one for one in self.plan.reported or ()}, {}
-        for name, call in self.scenario.call.items():
-            known = reported.get(name) or on_its_way(call)
-            planned = name in self.spells
-            statuses[name] = self._status(call, known) if planned else self._unplanned(known)
-        return statuses
+        """Each call that it knew, as the plan has it now."""
+        return standing(self.before, self.plan, self.now, self.at_start, self.at_start)
+
+    def given(self, told: Mapping[str, Status]) -> dict[str, Status]:
+        """The same, if the calls stood otherwise at its start than it knew."""
+        return standing(self.scenario, self.plan, self.now, self.at_start, told)
 
     @cached_property
     def cranes(self) -> tuple[tuple[float, ...], tuple[float, ...]]:

@@ -3,7 +3,7 @@
 import itertools
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from scenarios import Quay, Scenario
@@ -13,6 +13,8 @@ from scenarios.status import Status
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from scenarios.morning.known import Known
 
 TOLERANCE = 1.001 / 3600
 """Times are good to the second."""
@@ -93,6 +95,8 @@ class Plan(Displayed):
     activities: tuple[Activity, ...]
     reported: tuple[Status, ...] | None = None
     """Only in a plan from the middle of a run: the calls that then stood other than scheduled."""
+    known: "Known | None" = field(default=None, compare=False)
+    """Only in the plan that `replan` returns: the calls, for the next replan to go on from."""
 
     @classmethod
     def of(cls, activities: Sequence[Activity]) -> "Plan":

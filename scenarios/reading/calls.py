@@ -109,12 +109,12 @@ def _timed_dues(table: Table, dues: list[Moment]) -> list[Moment]:
     ]
 
 
-def _workloads(table: Table) -> list[float]:
+def _workloads(table: Table, are_editions: bool) -> list[float]:
     default = table.options.default_workload
     if "workload" not in table.columns and default is None:
         table.lacks("workload", ", or give every call the same with input.default_workload")
     workloads = read_numbers(table, "workload", MOST_WORKLOAD, count=True)
-    if "as_of" in table.columns:  # An earlier edition may know it.
+    if are_editions:  # An earlier edition may know it.
         return [workload or math.nan for workload in workloads]
     missing = [index for index, workload in enumerate(workloads) if not workload]
     if default is not None and missing:
@@ -162,7 +162,7 @@ def _optional_values(table: Table, hours: dict[str, list[float | None]]) -> list
     ]
 
 
-def _take_optional_columns(table: Table, asked: Set[str]) -> None:
+def take_optional_columns(table: Table, asked: Set[str]) -> None:
     """Use the optional columns that are asked for, and point out the others."""
     hints = []
     free = [header * (column in table.unused) for column, header in enumerate(table.headers)]
@@ -240,7 +240,7 @@ def read_calls(
     table = open_calls(source, fields, mapping, options)
     if "departed" not in asked:
         warn_of_unused_actuals(table)
-    _take_optional_columns(table, asked)
+    take_optional_columns(table, asked)
     schedule = without_unreadable(
         table,
         lambda rows: _schedule(rows, berths, max_cranes, measured if "position" in asked else None),
@@ -248,13 +248,18 @@ def read_calls(
     return schedule._replace(notes=tuple(table.notes))
 
 
-def _schedule(
+def read_rows(
     table: Table,
     berths: int | Sequence[str] | None,
     max_cranes: int,
     measured: Container[str] | None,
-) -> CallTable:
-    """`measured` is None unless every call needs a length."""
+    are_editions: bool,
+) -> tuple[CallTable, list[float]]:
+    """A call for each row, and each row's as of if it has one.
+
+    `measured` is None unless every call needs a length. The rows of editions name ships, and a
+    workload that is not yet known is NaN.
+    """
     moments, is_series = read_moments(table, (*TIMES, "as_of")), "as_of" in table.columns
     clock = (
         first_editions_clock(table, moments) if is_series else own_clock(table, moments, "arrival")
@@ -274,13 +279,13 @@ def _schedule(
     for index, name in enumerate(table.texts("vessel") if "vessel" in table.columns else ()):
         if not name:
             table.fault(index, "vessel", "names no vessel. Give a name or a number.")
-    workloads, limits = _workloads(table), crane_counts(table, "max_cranes")
+    workloads, limits = _workloads(table, are_editions), crane_counts(table, "max_cranes")
     (quay_berths, call_berths), extras = read_berths(table, berths), _optional_values(table, hours)
     if "arrival" not in hours:
         table.raise_faults()
     arrivals = [arrival or 0.0 for arrival in hours["arrival"]]
     ships = table.texts("vessel")
-    names = ships if is_series else distinct_names(table, arrivals, ships)
+    names = ships if are_editions else distinct_names(table, arrivals, ships)
     for index, extra in enumerate(extras if "length" in table.columns else ()):
         if measured is not None and "length" not in extra and names[index] not in measured:
             table.fault(
@@ -311,12 +316,23 @@ def _schedule(
             strict=True,
         )
     )
-    editions: tuple[Edition, ...] = ()
-    if is_series:
-        calls, editions = read_editions(table, calls, [at or 0.0 for at in hours["as_of"]], clock)
+    read = CallTable(calls, quay_berths, clock, (), table.date_order, table.headers_by_field)
+    return read, [at or 0.0 for at in hours.get("as_of", ())]
+
+
+def _schedule(
+    table: Table,
+    berths: int | Sequence[str] | None,
+    max_cranes: int,
+    measured: Container[str] | None,
+) -> CallTable:
+    read, times = read_rows(table, berths, max_cranes, measured, "as_of" in table.columns)
+    if times:
+        calls, editions = read_editions(table, read.calls, times, read.clock)
+        read = read._replace(calls=calls, editions=editions)
     else:
-        warn_of_oddities(table, list(zip((number for number, _ in table.rows), calls, strict=True)))
+        warn_of_oddities(
+            table, list(zip((number for number, _ in table.rows), read.calls, strict=True))
+        )
     warn_of_leftovers(table, ("arrival", "due"))
-    return CallTable(
-        calls, quay_berths, clock, (), table.date_order, table.headers_by_field, editions
-    )
+    return read

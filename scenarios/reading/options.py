@@ -39,6 +39,9 @@ class InputOptions:
     skip_hidden: bool | None = None
     skip_unreadable: bool = False
     time_zone: str | None = None
+    port: str | None = None
+    terminal: str | None = None
+    """Which of the calls in a carrier's schedule are at this quay."""
 
     def __post_init__(self) -> None:
         if self.time_zone is None:

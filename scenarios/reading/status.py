@@ -48,14 +48,16 @@ def in_whole_units(remaining: float, workload: float) -> float:
     return min(math.ceil(remaining), round(workload, 6), workload)
 
 
-def _settle_days(table: Table, scenario: Scenario) -> None:
+def _settle_days(table: Table, scenario: Scenario, now: float) -> None:
     """Read Thu 01:00, and dates that could be in either order, as times of the scenario."""
     if scenario.origin is None or len(table.columns.get("arrival", ())) != 1:
         return
     (column,), last = table.columns["arrival"], max(call.arrival for call in scenario.calls)
     near: dict[str, bool] = {}
     for text, (_, cells) in zip(table.texts("arrival"), table.rows, strict=True):
-        if len(days := on_a_weekday(text, scenario)) == 1:
+        days = on_a_weekday(text, scenario)
+        days = [one for one in days if scenario.clock.hours(one) > now - _FAR_HOURS] or days
+        if len(days) == 1:
             cells[column] = days[0] if scenario.time_zone else scenario.clock.placed(days[0])
         for order, moment in date_readings(text).items():
             hours = scenario.clock.hours(moment)
@@ -71,7 +73,7 @@ class _Reader:
         self, table: Table, scenario: Scenario, now: float, planned: Mapping[str, Status]
     ) -> None:
         self.table, self.scenario, self.now, self.planned = table, scenario, now, planned
-        _settle_days(table, scenario)
+        _settle_days(table, scenario, now)
         moments = moments_beside(table, scenario, ("arrival",))
         blanks: list[Any] = [None] * len(table.rows)
         self.arrivals = hours_beside(table, scenario, moments).get("arrival", blanks)

@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 
 from scenarios.schedule.call import Call
@@ -19,13 +19,19 @@ _STILL_LISTED_HOURS, _UNLISTED_HOURS = 72, 24
 class Ledger:
     """Turns each list into the news that it holds. A call keeps the name that it is first given."""
 
-    def __init__(self) -> None:
-        self.listed: dict[str, Call] = {}
+    def __init__(
+        self,
+        calls: Iterable[Call] = (),
+        unlisted: Collection[str] = (),
+        dropped: Iterable[str] = (),
+    ) -> None:
+        """It may take over from an earlier one, which knew these calls."""
+        self.recent = {call.vessel: call for call in calls}
+        """The calls that a list could still be of."""
+        self.listed = {name: call for name, call in self.recent.items() if name not in unlisted}
         """The last list, by name, in the order of its rows."""
-        self.dropped: set[str] = set()
-        self._recent: dict[str, Call] = {}
-        self._names: set[str] = set()
-        self._visits = Counter[str]()
+        self.dropped, self._names = set(dropped), set(self.recent)
+        self._visits = Counter(map(ship_of, self.recent))
 
     def _new_name(self, ship: str, typed: set[str]) -> str:
         """A ship's later calls are NAME (2), NAME (3) and so on."""
@@ -37,47 +43,66 @@ class Ledger:
         self._visits[ship] += 1
         return name
 
-    def _named(self, as_of: float, rows: Sequence[Call]) -> list[str]:
+    def match(self, as_of: float, rows: Sequence[Call]) -> list[str]:
+        """The known call that each row is, or "" if it is new. The rows name ships."""
+
         def may_be(call: Call, mention: Mention) -> bool:
             most = _STILL_LISTED_HOURS if call.vessel in self.listed else _UNLISTED_HOURS
             return call.arrival > as_of or abs((mention.arrival or 0) - call.arrival) <= most
 
-        roster, typed = Roster(self._recent.values()), {row.vessel for row in rows}
-        places = roster.match(
-            [Mention(row.vessel, row.voyage, row.arrival) for row in rows], may_be
-        )
+        mentions = [Mention(row.vessel, row.voyage, row.arrival) for row in rows]
+        places = Roster(self.recent.values()).match(mentions, may_be)
         names = {index: name for name, index in places.items()}
-        for index in sorted(
-            set(range(len(rows))) - set(names), key=lambda at: (rows[at].arrival, at)
-        ):
+        return [names.get(index, "") for index in range(len(rows))]
+
+    def named(self, rows: Sequence[Call], matched: Sequence[str]) -> list[str]:
+        """The same, with a name given to each new call."""
+        names, typed = list(matched), {row.vessel for row in rows}
+        new = [at for at, name in enumerate(names) if not name]
+        roster = Roster(self.recent.values() if new else ())
+        for index in sorted(new, key=lambda at: (rows[at].arrival, at)):
             ship = rows[index].vessel
             spelt = [ship_of(one.vessel) for one in roster.visits(ship) if ship == ship_of(ship)]
             names[index] = self._new_name(spelt[0] if spelt else ship, typed)
-        return [names[index] for index in range(len(rows))]
+        return names
 
-    def enter(self, as_of: float, rows: Sequence[Call], workload: float = math.nan) -> Edition:
-        """Take in the next list, whose rows name ships.
+    def enter(
+        self,
+        as_of: float,
+        rows: Sequence[Call],
+        workload: float = math.nan,
+        names: Sequence[str] | None = None,
+        cancelled: Collection[str] = (),
+        whole: bool = True,
+    ) -> Edition:
+        """Take in the next list. Unless it is `whole`, it drops only the `cancelled` calls.
 
         A row whose workload is NaN keeps the last that was known, or else gets `workload`.
         """
-        listed, recent = {}, self._recent
-        for name, row in zip(self._named(as_of, rows), rows, strict=True):
+        names = self.named(rows, self.match(as_of, rows)) if names is None else names
+        listed = (
+            {}
+            if whole
+            else {name: one for name, one in self.listed.items() if name not in cancelled}
+        )
+        recent = self.recent
+        for name, row in zip(names, rows, strict=True):
             known = recent.get(name)
             work = row.workload
             if math.isnan(work):
                 work = known.workload if known else workload
             voyage = row.voyage or (known.voyage if known else "")
-            listed[name] = replace(row, vessel=name, voyage=voyage, workload=work)
+            line = row.line or (known.line if known else "")
+            listed[name] = replace(row, vessel=name, voyage=voyage, workload=work, line=line)
         changed = (
             one for name, one in listed.items() if name in self.dropped or one != recent.get(name)
         )
         left = (one for name, one in self.listed.items() if name not in listed)
-        edition = Edition(
-            as_of, tuple(changed), tuple(one.vessel for one in left if one.arrival > as_of)
-        )
+        dropped = (one.vessel for one in left if one.arrival > as_of or one.vessel in cancelled)
+        edition = Edition(as_of, tuple(changed), tuple(dropped))
         self.dropped.difference_update(listed)
         self.dropped.update(edition.dropped)
         since = as_of - _REMEMBERED_HOURS
-        self._recent = {name: one for name, one in recent.items() if one.arrival > since} | listed
+        self.recent = {name: one for name, one in recent.items() if one.arrival > since} | listed
         self.listed = listed
         return edition

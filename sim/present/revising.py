@@ -1,7 +1,8 @@
 """A new plan from the present, what carrying on would be, and the departures to promise."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
 from statistics import median
@@ -16,7 +17,7 @@ from optimizer.control.progress import (
 )
 from optimizer.control.replanning import replan_to_the_end, replanner_for
 from optimizer.control.rollouts import Rollouts
-from optimizer.model.conversion import plan_of
+from optimizer.model.conversion import Candidate, plan_of
 from optimizer.model.partial_order.order import PartialOrder, partial_order_of
 from optimizer.model.plan import score_of
 from optimizer.model.situation import Situation
@@ -24,7 +25,8 @@ from scenarios import Scenario
 from scenarios.status import Status
 from sim.forecast.forecast import Forecast
 from sim.forecast.sampling import is_in_doubt, sample_futures
-from sim.present.state import left_to_do, situation_of
+from sim.present.disturbance import undisturbed, with_news
+from sim.present.state import freely, left_to_do, situation_of
 
 _INSTANT = 1e-5
 _LEAST_GAIN = 0.25
@@ -43,6 +45,8 @@ class Revised(NamedTuple):
     carrying_on: Plan
     departures: Mapping[str, Sequence[float]]
     """By vessel, in each of some futures."""
+    free: Plan | None
+    """What a search finds with no price on changes. None where there is no such price to pay."""
 
 
 def _old_partial_orders(
@@ -53,8 +57,9 @@ def _old_partial_orders(
     In both, a crane waits until a ship that is now later needs it.
     """
     partial_order, tied, timed = partial_order_of(old.situation, old.plan), [], []
-    late = {name for name, one in statuses.items() if one.arrival > old.statuses[name].arrival}
-    slow = {name for name, one in statuses.items() if one.remaining > old.statuses[name].remaining}
+    pairs = [(was, statuses[name]) for name, was in old.statuses.items() if name in statuses]
+    late = {was.vessel for was, one in pairs if one.arrival > was.arrival}
+    slow = {was.vessel for was, one in pairs if one.remaining > was.remaining}
     for step in partial_order.steps:
         if step.start > old.now - _INSTANT:
             waits = step.toward in late and statuses[step.toward or ""].status == "expected"
@@ -66,7 +71,7 @@ def _old_partial_orders(
 
 
 def _unchanged(old: Progress, left: Scenario, situation: Situation, kept: Plan) -> Plan | None:
-    """The old plan's own rows from now on, if they are still legal and as good as `kept`."""
+    """The old plan's own rows from now on, if they are still legal."""
     now = old.now
     rows = [row for row in kept.activities if row.activity in ("stand", "down")]
     for row in old.plan.activities:
@@ -77,7 +82,7 @@ def _unchanged(old: Progress, left: Scenario, situation: Situation, kept: Plan) 
     plan = replace(Plan.of(rows), reported=kept.reported)
     if plan.handling().keys() != left.call.keys() or check_in_the_middle(left, situation, plan):
         return None
-    return None if _is_better(left, kept, plan) else plan
+    return plan
 
 
 def _is_better(left: Scenario, plan: Plan, other: Plan) -> bool:
@@ -94,34 +99,49 @@ def _worth_passing_on(scenario: Scenario, one: Status, now: float) -> bool:
     return one.status == "alongside" or one[2:5] != (call.arrival, call.berth, call.position)
 
 
-def revise(old: Progress, statuses: Mapping[str, Status], seed: int) -> Revised:
-    """Replan all that is left. The new plan has passed the checker."""
+def _has_a_price(situation: Situation) -> bool:
+    """Whether the search pays for any change."""
+    choices = (job for job in situation.jobs if situation.rules.is_chosen(situation.call(job)))
+    any_choice = any(job.announced_place is not None for job in choices)
+    return any_choice or bool(situation.scenario.control.change_penalty)
+
+
+def revise(
+    old: Progress, statuses: Mapping[str, Status], seed: int, same_quay: bool, settled: bool
+) -> Revised:
+    """Replan all that is left. The new plan has passed the checker.
+
+    On the `same_quay`, news moves only the ships in its way. A `settled` plan stands without news.
+    """
     left, now = left_to_do(old, statuses), old.now
-    situation, control = situation_of(old, statuses, left), left.control
-    forecast = Forecast(old.scenario)
+    situation = situation_of(old, statuses, left, undisturbed(old, statuses) if same_quay else ())
+    control, forecast, planner = left.control, Forecast(old.scenario), replanner_for(left)
     forecasts = [forecast.reported(now, statuses[job.vessel]) for job in situation.jobs]
     # The pace so far is not told, so the work that is left is as uncertain as a whole call's.
     unseen = replace(situation, jobs=tuple(job._replace(share=1) for job in situation.jobs))
     futures = partial(sample_futures, unseen, forecasts, nominal=True)
     in_doubt = control.judges and is_in_doubt(situation, forecasts)
     sampled = futures(_TIMES_A_REPLANS_FUTURES * control.futures, seed) if in_doubt else None
-    new, kept, moored = replan_to_the_end(
-        situation,
-        *_old_partial_orders(old, statuses),
-        control.evaluations,
-        seed,
-        sampled,
-        replanner_for(left),
-    )
+    budget = *_old_partial_orders(old, statuses), control.evaluations, seed
+    with ThreadPoolExecutor(1) as aside:
+        is_priced = _has_a_price(situation)
+        free = (
+            aside.submit(replan_to_the_end, freely(situation), *budget, None) if is_priced else None
+        )
+        new, kept, moored = replan_to_the_end(situation, *budget, sampled, planner)
     passed_on = (one for one in statuses.values() if _worth_passing_on(old.scenario, one, now))
     reported = tuple(sorted(passed_on, key=lambda one: one.vessel))
-    plan, carrying_on = (
-        replace(from_now(situation, left, plan_of(left, *found), names), reported=reported)
-        for found, names in ((new, moored), (kept, ()))
-    )
+
+    def as_plan(found: Candidate, moored: Collection[str] = ()) -> Plan:
+        return replace(from_now(situation, left, plan_of(left, *found), moored), reported=reported)
+
+    plan, carrying_on = as_plan(new, moored), as_plan(kept)
     unchanged = _unchanged(old, left, situation, carrying_on)
-    carrying_on, may_carry_on = unchanged or carrying_on, unchanged or not control.frozen_hours
-    if may_carry_on and not (moored or _is_better(left, plan, carrying_on)):
+    stands = unchanged and settled and not with_news(old, statuses)
+    if unchanged and (stands or not _is_better(left, carrying_on, unchanged)):
+        carrying_on = unchanged
+    may_carry_on = carrying_on is unchanged or not control.frozen_hours
+    if stands or (may_carry_on and not (moored or _is_better(left, plan, carrying_on))):
         plan, new = carrying_on, kept
     if broken := check_from_the_middle(left, plan):
         raise RuntimeError(f"the new plan breaks a rule, which is a bug. {broken[0]}")
@@ -129,4 +149,4 @@ def revise(old: Progress, statuses: Mapping[str, Status], seed: int) -> Revised:
     rollouts = Rollouts(situation, futures(count, seed + 1), whole=True)
     times = rollouts.departures(new).T.tolist()
     departures = {job.vessel: own for job, own in zip(situation.jobs, times, strict=True)}
-    return Revised(left, plan, carrying_on, departures)
+    return Revised(left, plan, carrying_on, departures, as_plan(free.result()[0]) if free else None)

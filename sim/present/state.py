@@ -2,7 +2,8 @@
 
 import logging
 import math
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
+from dataclasses import replace
 
 from optimizer.control.progress import Progress, on_a_common_grid
 from optimizer.model.plan import place_of
@@ -16,6 +17,8 @@ from sim.forecast.forecast import Forecast
 
 _LEAST_CHANGE_PENALTY = 0.01
 """So that of two plans that are as good, the one nearer to the old is taken."""
+_WORTH_A_NEW_PLACE = 0.5
+"""In hours of a usual ship's time, unless `control.place_change_penalty` is set."""
 
 log = logging.getLogger("quaysim")
 
@@ -25,13 +28,15 @@ def _warn(names: list[str], text: str) -> None:
         log.warning(text.format(listing(names)))
 
 
-def merged(old: Progress, given: Mapping[str, Status]) -> dict[str, Status]:
+def merged(
+    old: Progress, expected: dict[str, Status], given: Mapping[str, Status]
+) -> dict[str, Status]:
     """Every call's status. One that the table leaves out gives way to those that it lists."""
-    scenario, now, statuses = old.scenario, old.now, old.statuses | dict(given)
+    scenario, now, statuses = old.scenario, old.now, expected | dict(given)
     starts = {name: start for name, (start, _) in old.plan.handling().items()}
     listed = [one for one in given.values() if one.status == "alongside"]
     gone, waiting, doubtful = [], [], []
-    for name, one in old.statuses.items():
+    for name, one in expected.items():
         if name in given or name not in starts or one.status in ("expected", "waiting"):
             continue
         rivals = [other for other in listed if in_each_others_way(scenario, one, other)]
@@ -56,13 +61,14 @@ def merged(old: Progress, given: Mapping[str, Status]) -> dict[str, Status]:
         doubtful,
         f"Taken to be gone, though a ship that was to go first is still there: {{}}. {mend}",
     )
-    new = [name for name, one in statuses.items() if one.is_to_do and name not in (*starts, *given)]
+    known = (name for name in old.at_start if old.at_start[name].is_to_do and name in statuses)
+    new = [name for name in known if statuses[name].is_to_do and name not in (*starts, *given)]
     _warn(new, f"Taken to be new, since the old plan lacks them: {{}}. {mend}")
     before = {one.vessel: one.remaining for one in old.plan.reported or () if one.remaining}
     stale = [
         one.vessel
         for one in listed
-        if before.get(one.vessel) == one.remaining > old.statuses[one.vessel].remaining
+        if before.get(one.vessel) == one.remaining > expected[one.vessel].remaining
     ]
     since = in_words(scenario, old.plan.since)
     _warn(stale, f"The status table has no work done on {{}} since {since}. Is it an old table?")
@@ -162,10 +168,27 @@ def _job(
     )
 
 
-def situation_of(old: Progress, statuses: Mapping[str, Status], left: Scenario) -> Situation:
+def place_price(scenario: Scenario) -> float:
+    """What a ship has to gain, to be given another place than was announced."""
+    return scenario.control.place_change_penalty or _WORTH_A_NEW_PLACE * scenario.usual_weight
+
+
+def freely(situation: Situation) -> Situation:
+    """With no price on changes. What is frozen stays so."""
+    jobs = tuple(job._replace(undisturbed=False) for job in situation.jobs)
+    return replace(situation, jobs=jobs, change_penalty=0, place_change_penalty=0)
+
+
+def situation_of(
+    old: Progress, statuses: Mapping[str, Status], left: Scenario, undisturbed: Container[str]
+) -> Situation:
     """What the search is to plan, with each ship at its ETA."""
     scenario, (places, ready) = old.scenario, _cranes(old, statuses)
-    jobs = (_job(old, left, one, places, ready) for one in statuses.values() if one.is_to_do)
+    jobs = (
+        _job(old, left, one, places, ready)._replace(undisturbed=name in undisturbed)
+        for name, one in statuses.items()
+        if one.is_to_do
+    )
     done = (one for one in statuses.values() if one.status == "alongside" and not one.remaining)
     return Situation(
         left,
@@ -177,5 +200,5 @@ def situation_of(old: Progress, statuses: Mapping[str, Status], left: Scenario) 
         cranes_ready=tuple(ready),
         leaving=tuple((*ends_of(scenario, one), one.until or old.now) for one in done),
         change_penalty=scenario.control.change_penalty or _LEAST_CHANGE_PENALTY,
-        place_change_penalty=scenario.control.place_change_penalty,
+        place_change_penalty=place_price(left),
     ).frozen()

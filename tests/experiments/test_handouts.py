@@ -1,4 +1,4 @@
-"""What is handed out with a plan: why ships wait, the gangs of each shift, and the lines' sheets."""
+"""What goes with a plan: why ships wait, the gangs of each shift, and the lines' sheets."""
 
 from pathlib import Path
 

@@ -1,5 +1,6 @@
 """Times that a user types in a setting or a flag, and times in words for a message."""
 
+import itertools
 import logging
 import re
 from datetime import date, datetime, timedelta
@@ -69,6 +70,14 @@ def _dates_meant(text: str, scenario: Scenario) -> list[datetime]:
     if clock is not None and max(call.arrival for call in scenario.calls) < 24:
         return [scenario.clock.date_of(clock)]
     return on_a_weekday(text, scenario)
+
+
+def next_weekday(value: object, scenario: Scenario, after: float) -> float | None:
+    """For text such as Wed 14:00, the first such time from another. Otherwise None."""
+    for moment in on_a_weekday(str(value).strip(), scenario)[:1]:
+        weeks = (moment + timedelta(weeks=count) for count in itertools.count())
+        return next(at for at in map(scenario.clock.hours, weeks) if at >= after - 5 / 60)
+    return None
 
 
 def hours_at(value: float | str | date, scenario: Scenario, what: str, end: bool = False) -> float:

@@ -1,0 +1,69 @@
+"""A replan's news in words."""
+
+import itertools
+from collections import Counter
+from collections.abc import Sequence
+
+from experiments.report.words import Sentence
+from scenarios import Scenario
+from scenarios.errors import counted, listing
+from scenarios.reading.tables.typed_times import in_words
+from scenarios.schedule.news import News
+
+_COUNTED = {
+    "added": "added",
+    "dropped": "dropped",
+    "arrival": "with a new arrival",
+    "workload": "with a new workload",
+    "due": "with a new due time",
+    "berth": "with a new berth",
+}
+
+
+def lasting(hours: float) -> str:
+    """A length of time."""
+    return f"{hours:.1f} h" if hours >= 1 else f"{hours * 60:.0f} min"
+
+
+def shifted(scenario: Scenario, before: float | None, after: float) -> str:
+    """A time, and by how much it has moved."""
+    if before is None:
+        return f"at {in_words(scenario, after)}"
+    way = "later" if after > before else "earlier"
+    return f"{lasting(abs(after - before))} {way} ({in_words(scenario, after)})"
+
+
+def _clause(scenario: Scenario, one: News) -> str:
+    if one.kind == "berth":
+        berths = (f"berth {name}" if name else "no berth" for name in (one.after, one.before))
+        return "is listed for {}, not {}".format(*berths)
+    before, after = (None if value is None else float(value) for value in (one.before, one.after))
+    if after is None:
+        expected = in_words(scenario, before or 0)
+        return "has no due time now" if one.kind == "due" else f"is dropped (it was for {expected})"
+    if one.kind == "workload":
+        more = after - (before or 0)
+        return f"has {abs(more):,.0f} {'more' if more > 0 else 'less'} to do ({after:,.0f} in all)"
+    verb = {"added": "is added, and arrives", "arrival": "arrives", "due": "is due to leave"}
+    return f"{verb[one.kind]} {shifted(scenario, before, after)}"
+
+
+def _called(name: str, voyage: str) -> str:
+    return f"{name} {voyage}".strip()
+
+
+def news_by_ship(scenario: Scenario, news: Sequence[News]) -> list[Sentence]:
+    """Each ship of which there is news, and what that is."""
+    return [
+        (_called(*call), "; ".join(_clause(scenario, one) for one in own) + ".")
+        for call, own in itertools.groupby(news, key=lambda one: one[:2])
+    ]
+
+
+def news_in_short(news: Sequence[News], sailed: Sequence[Sequence[str]]) -> str:
+    """How much there is of each kind, and which calls have been and gone since the old plan."""
+    counts = Counter(one.kind for one in news)
+    kinds = ", ".join(f"{counts[kind]} {words}" for kind, words in _COUNTED.items() if counts[kind])
+    ships = counted(len({one.vessel for one in news}), "call")
+    gone = f" Gone since the old plan: {listing(itertools.starmap(_called, sailed))}."
+    return (f"Of {ships}: {kinds}." if news else "None of the calls.") + gone * bool(sailed)

@@ -1,0 +1,114 @@
+"""Why a new plan changes things for a ship."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from experiments.replanning.files import Change
+from experiments.report.words import ship
+from experiments.storage.waits import Waits, stays_in
+from optimizer import Plan
+from optimizer.control.progress import Progress
+from scenarios import Scenario
+from scenarios.errors import listing
+from scenarios.quay.windows import next_outage
+from scenarios.schedule.news import News
+
+_MOST_NAMED = 3
+_WORTH_A_REASON = 0.25
+"""Hours by which a stay is longer or shorter."""
+
+
+class _Reasons:
+    def __init__(self, old: Progress, left: Scenario, plan: Plan) -> None:
+        self.old, self.left, self.new_waits = old, left, Waits(left, plan)
+        self.old_waits, self.spells = Waits(old.then, old.plan), plan.spells()
+        self.before, self.after = stays_in(old.then, old.plan), self.new_waits.stays
+
+    def _beside(self, name: str) -> list[str]:
+        """The ships that are at the quay between its arrival and its departure."""
+        since, until = self.left.call[name].arrival, self.after[name].until
+        others = (one for one in self.after.values() if one.vessel != name)
+        return [one.vessel for one in others if one.since < until and since < one.until]
+
+    def _for_its_place(self, name: str) -> str:
+        rules, call, was = self.left.rules, self.left.call[name], self.before[name].ends[0]
+        if not any(low <= was <= high for low, high in rules.ranges(call)):
+            return "it may no longer lie at its old place"
+        stays = (self.after[other] for other in self._beside(name))
+        if there := [ship(one.vessel) for one in stays if rules.clashes(call, was, one.ends)]:
+            return f"its old place is needed for {listing(there, _MOST_NAMED)}"
+        if rules.first_mooring(call, was, self.after[name].since) > self.after[name].since + 1e-4:
+            return "its old place is closed"
+        if rules.place_cost(call, self.after[name].ends[0]) < rules.place_cost(call, was):
+            return "that is nearer to the place that it is listed for"
+        return "the cranes serve the ships better with it there"
+
+    def _for_a_longer_stay(self, name: str) -> str:
+        own, cranes = self.after[name], {row.crane for row in self.old.spells[name]}
+        outages = self.left.rules.outages
+        down = [
+            at
+            for at in sorted(cranes)
+            if next_outage([one for one in outages if not one.every], at - 1, own.since)[0]
+            < own.until
+        ]
+        if down:
+            return f"crane {listing(down)} is out of service"
+        sharing = [
+            ship(other)
+            for other in self._beside(name)
+            if any(
+                row.crane in cranes and row.start < own.until and row.end > own.since
+                for row in self.spells[other]
+            )
+        ]
+        return (
+            f"it shares cranes with {listing(sharing, _MOST_NAMED)}"
+            if sharing
+            else "it has fewer cranes"
+        )
+
+    def of(self, name: str, own: Mapping[str, Change], kinds: set[str]) -> Iterator[str]:
+        """`kinds` are those of the news of it."""
+        if name not in self.before:
+            yield "it is new to the plan"
+        elif own.keys() & {"berth", "position"} and not self.left.call[name].pinned:
+            yield self._for_its_place(name)
+        if "arrival" in kinds and own.keys() & {"start", "departure"}:
+            yield "its arrival has moved"
+        if "remaining" in own or "workload" in kinds:
+            yield "its work has changed"
+        waits = self.new_waits.of(name)
+        waited = self.old_waits.of(name) if name in self.before else ""
+        if waits and "start" in own:
+            yield f"it waits for {waits}"
+        elif waited and "start" in own and own["start"].after < own["start"].before:
+            yield f"it no longer waits for {waited}"
+        longer = sum(
+            sign * (own[field].after - own[field].before)
+            for field, sign in (("finish", 1), ("start", -1))
+            if field in own and own[field].before is not None
+        )
+        if abs(longer) >= _WORTH_A_REASON and not (
+            {"remaining", "status"} & own.keys() or "workload" in kinds
+        ):
+            yield self._for_a_longer_stay(name) if longer > 0 else "it has more cranes"
+
+
+def reasons(
+    old: Progress, left: Scenario, plan: Plan, changes: Sequence[Change], news: Sequence[News]
+) -> dict[str, str]:
+    """For each ship of the new plan whose place or times have changed."""
+    finder, fields, kinds = (
+        _Reasons(old, left, plan),
+        dict[str, dict[str, Change]](),
+        dict[str, set[str]](),
+    )
+    for change in (one for one in changes if one.vessel in left.call):
+        fields.setdefault(change.vessel, {})[change.field] = change
+    for one in news:
+        kinds.setdefault(one.vessel, set()).add(one.kind)
+    found = {
+        name: "; ".join(finder.of(name, own, kinds.get(name, set())))
+        for name, own in fields.items()
+    }
+    return {name: text for name, text in found.items() if text}

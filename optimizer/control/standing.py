@@ -1,0 +1,124 @@
+"""How each call would stand by now if a plan had been followed, given all that is now known.
+
+The plan's places, gangs and times hold, as far as the ships allow. A ship that comes late, or
+finds its place taken, is worked as planned, only later. One that has not come holds up no other.
+"""
+
+import itertools
+import math
+from collections.abc import Mapping, Sequence
+
+from optimizer.model.plan import TOLERANCE, Activity, Plan
+from scenarios import Call, Scenario
+from scenarios.status import Status, ends_of
+
+_INSTANT = 1e-5
+
+
+def _not_come(told: Status, now: float) -> Status:
+    return told._replace(status="expected" if told.arrival > now else "waiting")
+
+
+class _Replay:
+    def __init__(self, scenario: Scenario, plan: Plan, now: float) -> None:
+        self.scenario, self.rules, self.now, self.spells = (
+            scenario,
+            scenario.rules,
+            now,
+            plan.spells(),
+        )
+        self._held: list[tuple[tuple[float, float], float]] = []
+        """The ends of each ship that has moored, and when it leaves."""
+
+    def berthed(self, told: Status) -> float:
+        """When the plan has a ship begin to moor."""
+        rows = self.spells[told.vessel]
+        if told.status == "alongside":
+            return -math.inf
+        start = min(row.start for row in rows)
+        return start - self.rules.quay.mooring_hours if rows[0].berthed is None else rows[0].berthed
+
+    def _done(self, call: Call, rows: Sequence[Activity], time: float) -> float:
+        times = sorted({min(edge, time) for row in rows for edge in (row.start, row.end)})
+        return sum(
+            self.rules.crew_rate(
+                call, [row.crane - 1 for row in rows if row.start <= since < row.end]
+            )
+            * (until - since)
+            for since, until in itertools.pairwise(times)
+        )
+
+    def _place(self, call: Call, was: Status, told: Status) -> Status:
+        """It lies where the plan has it, unless it has no choice and has been given another."""
+        row = self.spells[call.vessel][0]
+        if self.rules.is_chosen(call) or (told.berth, told.position) == (was.berth, was.position):
+            return told._replace(berth=row.berth, position=row.position)
+        return told._replace(position=self.rules.wanted(call) if self.rules.continuous else None)
+
+    def _moors(self, call: Call, there: Status) -> float:
+        near, planned = ends_of(self.scenario, there)[0], self.berthed(there)
+        if there.status == "alongside":
+            return planned
+        ahead = (gone for ends, gone in self._held if self.rules.clashes(call, near, ends))
+        free = max([there.arrival, *ahead])
+        return planned if free < planned + TOLERANCE else self.rules.first_mooring(call, near, free)
+
+    def status(self, was: Status, told: Status) -> Status:
+        """Of the next ship to moor. The plan was made for `was`."""
+        call, rows, now = self.scenario.call[told.vessel], self.spells[told.vessel], self.now
+        there = self._place(call, was, told)
+        moors = self._moors(call, there)
+        if told.status != "alongside" and (told.arrival > now or moors > now - _INSTANT):
+            return _not_come(told, now)
+        ready = moors + self.rules.quay.mooring_hours
+        ready = told.until or now if told.status == "alongside" else ready
+        start, finish = min(row.start for row in rows), max(row.end for row in rows)
+        delay = max(ready - start, 0) if moors > self.berthed(told) else 0.0
+        done = self._done(call, rows, now - delay)
+        if told.remaining != was.remaining:  # More work, or less, goes at the mean pace.
+            pace = self._done(call, rows, finish) / max(finish - start, _INSTANT) or math.inf
+            done += pace * (now - delay - finish) if now - delay > finish else 0
+            finish = max(finish + (told.remaining - was.remaining) / pace, start)
+        departure = self.rules.departure(call, finish + delay)
+        self._held.append((ends_of(self.scenario, there), departure))
+        if departure < now + _INSTANT:
+            return there._replace(status="gone", remaining=0.0, until=None)
+        is_done = now > finish + delay - _INSTANT
+        left = 0.0 if is_done else max(round(told.remaining - done, 4), 0.0)
+        ends = (ready if ready > now + _INSTANT else None) if left else departure
+        return there._replace(status="alongside", remaining=left, until=ends)
+
+    def unplanned(self, told: Status) -> Status:
+        """A ship that the plan does not work is done, or is a new call."""
+        if told.status == "alongside" and told.until:
+            self._held.append((ends_of(self.scenario, told), told.until))
+            if told.until > self.now + _INSTANT:
+                return told
+        if told.is_to_do:
+            return _not_come(told, self.now)
+        return told._replace(status="gone", remaining=0.0, until=None)
+
+
+def standing(
+    scenario: Scenario,
+    plan: Plan,
+    now: float,
+    was: Mapping[str, Status],
+    told: Mapping[str, Status],
+) -> dict[str, Status]:
+    """From how the calls stood when the plan began: as it `was` thought then, and as `told` now."""
+    replay = _Replay(scenario, plan, now)
+    worked = [one for name, one in told.items() if name in replay.spells and one.is_to_do]
+    names = {one.vessel for one in worked}
+    statuses = {name: replay.unplanned(one) for name, one in told.items() if name not in names}
+
+    def turn(one: Status) -> float:
+        return (
+            replay.berthed(one)
+            if one.status == "alongside"
+            else max(replay.berthed(one), one.arrival)
+        )
+
+    for one in sorted(worked, key=turn):
+        statuses[one.vessel] = replay.status(was[one.vessel], one)
+    return {name: statuses[name] for name in told}

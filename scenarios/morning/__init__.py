@@ -1,0 +1,1 @@
+"""Taking in this morning's list of calls, after those that a plan was made from."""
