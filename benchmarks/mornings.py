@@ -1,0 +1,198 @@
+"""The morning routine: chains of real exports, one late ship, and the time that a morning takes."""
+
+import itertools
+import logging
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
+from pathlib import Path
+from statistics import fmean, median
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from benchmarks.measures import Table
+from benchmarks.real_quays import REAL
+from benchmarks.series import SERIES
+from experiments import Replanned, replan
+from optimizer import optimize
+from scenarios import Quay, Scenario, generate_calls, load_scenario
+from scenarios.traffic import with_sizes
+
+_SOON = pd.Timedelta(days=3)
+_CALL = ["Vessel", "Voyage"]
+
+
+class Morning(NamedTuple):
+    """One export, and the replan that took it in."""
+
+    now: pd.Timestamp
+    export: pd.DataFrame
+    result: Replanned
+
+
+def exports_of(name: str) -> dict[pd.Timestamp, pd.DataFrame]:
+    """The editions of a real series, each as the table that a planner would get."""
+    rows = pd.read_csv(REAL / "series" / f"{name}.csv", parse_dates=["As of", "ETB"])
+    return {pd.Timestamp(str(now)): own.drop(columns="As of") for now, own in rows.groupby("As of")}
+
+
+def chain(name: str, settings: dict[str, Any]) -> Iterator[Morning]:
+    """The first edition is planned. Each later one is taken in after the replan before it."""
+    (_, first), *later = exports_of(name).items()
+    own = {"calls": first, "columns.as_of": []} | settings
+    scenario = load_scenario(REAL / "series" / f"{name}.toml", own)
+    plan: Any = optimize(scenario, jobs=1).cheapest.plan
+    for now, export in later:
+        plan = replan(scenario, now, plan=plan, schedule=export)
+        yield Morning(now, export, plan)
+
+
+def _changed(days: list[tuple[pd.Timestamp, pd.DataFrame]]) -> float:
+    """Of the calls that are in two lists running and due within three days, those that moved."""
+    moved = []
+    for (_, before), (now, after) in itertools.pairwise(days):
+        both = after.merge(before, on=_CALL, suffixes=("", " before"))
+        soon = both[(both["ETB"] > now) & (both["ETB"] <= now + _SOON)]
+        moved += list(soon["Berth"] != soon["Berth before"])
+    return fmean(moved)
+
+
+def _as_planned(morning: Morning) -> pd.DataFrame:
+    table, scenario = morning.result.timetable, morning.result.scenario
+    ships = table["vessel"].str.replace(r" \(\d+\)$", "", regex=True)
+    arrivals = pd.to_datetime(table["arrival"].map(scenario.timestamp))
+    return pd.DataFrame(
+        {"Vessel": ships, "Voyage": table["voyage"], "ETB": arrivals, "Berth": table["berth"]}
+    )
+
+
+def _steadiness(name: str, share: float, penalty: float) -> tuple[int, float, float, float, float]:
+    """The cranes, both shares of berths changed, and the hours in port as planned and if free."""
+    logging.getLogger("quaysim").setLevel(logging.ERROR)
+    cranes = round(share * load_scenario(REAL / "series" / f"{name}.toml").quay.cranes)
+    settings = {"quay.cranes": cranes, "planning.evaluations": 200_000}
+    mornings = list(chain(name, settings | {"control.place_change_penalty": penalty}))
+    tables = (one.result.timetable for one in mornings)
+    return (
+        cranes,
+        _changed([(one.now, one.export) for one in mornings]),
+        _changed([(one.now, _as_planned(one)) for one in mornings]),
+        sum((table["departure"] - table["arrival"]).sum() for table in tables),
+        sum(free.time_in_port for one in mornings if (free := one.result._details.freely)),
+    )
+
+
+def chains() -> Table:
+    """Fifteen mornings of each real series, with a penalty of 1 and with next to none."""
+    yield (
+        "Series",
+        "Cranes",
+        "Berths changed: by the terminal",
+        "by quaysim",
+        "with no penalty",
+        "Hours in port over a free replan",
+        "over a chain with no penalty",
+    )
+    cases = list(itertools.product(SERIES * REAL.is_dir(), (1, 2 / 3), (1, 0.001)))
+    with ProcessPoolExecutor() as pool:
+        found = list(pool.map(_steadiness, *zip(*cases, strict=True)))
+    for (name, *_), steady, loose in zip(cases[::2], found[::2], found[1::2], strict=True):
+        shares = (f"{one:.1%}" for one in (*steady[1:3], loose[2]))
+        yield (
+            name,
+            steady[0],
+            *shares,
+            *(f"{steady[3] / one - 1:+.1%}" for one in (steady[4], loose[3])),
+        )
+
+
+def continuous_days(seed: int, calls: int = 20, days: int = 4) -> Scenario:
+    """Ships of many lengths on 1,200 m, with no places of their own."""
+    quay = Quay(("1", "2", "3"), 10, (400,) * 3)
+    drawn = with_sizes(generate_calls(quay, days, 0.6, seed=seed, calls=calls), seed)
+    ships = tuple(replace(call, berth="", due=None) for call in drawn)
+    return load_scenario(
+        Scenario("days", quay, ships), {"quay.length": 1200, "planning.evaluations": 100_000}
+    )
+
+
+def _one_late_ship(seed: int) -> tuple[int, int, float]:
+    """The third ship comes six hours late."""
+    scenario = continuous_days(seed)
+    late = sorted(scenario.calls, key=lambda call: call.arrival)[2]
+    status = pd.DataFrame(
+        {"vessel": [late.vessel], "status": "expected", "arrival": late.arrival + 6}
+    )
+    result = replan(scenario, late.arrival - 1, status, optimize(scenario, jobs=1).cheapest.plan)
+    free = result._details.freely
+    assert free, "a continuous quay has a choice of places"
+    return result._details.places_changed, free.places_changed, result.score / free.score - 1
+
+
+def late_ship() -> Table:
+    """How many of 20 ships get another place, on 12 continuous quays."""
+    yield (
+        "Ships moved, mean",
+        "At the most",
+        "By a free replan, mean",
+        "Score over that, mean",
+        "At the most",
+    )
+    with ProcessPoolExecutor() as pool:
+        moved, freely, costs = zip(*pool.map(_one_late_ship, range(12)), strict=True)
+    yield (
+        f"{fmean(moved):.1f}",
+        max(moved),
+        f"{fmean(freely):.1f}",
+        f"{fmean(costs):+.1%}",
+        f"{max(costs):+.1%}",
+    )
+
+
+def _seconds(folder: str, *words: object) -> float:
+    began = time.perf_counter()
+    command = [str(Path(sys.executable).with_name("quaysim")), *map(str, words)]
+    subprocess.run(command, cwd=folder, check=True, capture_output=True)
+    return time.perf_counter() - began
+
+
+def morning_time() -> Table:
+    """The whole command on 100 calls, of which a third have news. The peer is `check`."""
+    yield "Quay", "Seconds", "Times `check`"
+    calls = continuous_days(0, 100, 20).calls
+    rows = [
+        (one.vessel, one.arrival, 1 + at % 3, one.workload, one.length)
+        for at, one in enumerate(calls)
+    ]
+    monday = pd.DataFrame(rows, columns=["vessel", "arrival", "berth", "teu", "length"])
+    tuesday = monday.assign(arrival=monday["arrival"] + 5 * (monday.index % 3 == 0))
+    for quay, setting in {
+        "given berths": "planning.choose_berths=false",
+        "chosen berths": "planning.choose_berths=true",
+        "continuous": "quay.length=1200",
+    }.items():
+        with tempfile.TemporaryDirectory() as folder:
+            monday.to_csv(Path(folder, "monday.csv"), index=False)
+            tuesday.to_csv(Path(folder, "tuesday.csv"), index=False)
+            given = "monday.csv", "--cranes", 10, "--set", setting
+            _seconds(
+                folder, "optimize", *given, "--set", "planning.evaluations=200000", "--out", "old"
+            )
+            told = (
+                "--plan",
+                "old",
+                "--now",
+                6,
+                "--schedule",
+                "tuesday.csv",
+                "--force",
+                "--out",
+                "new",
+            )
+            own = median(_seconds(folder, "replan", *given, *told) for _ in range(3))
+            yield quay, f"{own:.1f}", f"{own / _seconds(folder, 'check', *given):.1f}"
