@@ -9,6 +9,7 @@ from experiments.replanning.files import Change, Replanned
 from experiments.replanning.news import lasting, shifted
 from experiments.report.words import Sentence, figure, ship
 from experiments.storage.timetable import timetable
+from optimizer.control.thorough import ALLOWANCE, SOON_HOURS, SOON_TIMES
 from optimizer.model.plan import costs_of
 from scenarios import Scenario
 from scenarios.errors import counted, listing
@@ -90,7 +91,10 @@ def _steadiness(result: Replanned) -> Iterator[Sentence]:
         (
             f"{text} A change of place is priced at {place_price(scenario):g} "
             f"{scenario.cost_symbol} "
-            "(control.place_change_penalty)."
+            f"(control.place_change_penalty). For a ship that is due within {SOON_HOURS // 24} "
+            f"days it is up to {SOON_TIMES} times that, as long as this costs under "
+            f"{ALLOWANCE:.0%} of "
+            "the score."
         ),
     )
 

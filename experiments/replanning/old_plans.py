@@ -1,5 +1,6 @@
 """The plan that a replan starts from, and the calls and settings that it was made for."""
 
+import csv
 import logging
 from collections.abc import Callable, Iterable
 from contextlib import suppress
@@ -35,16 +36,37 @@ def old_plan(given: Any, scenario: Scenario) -> Plan | None:
         raise InputError(f"{given} does not say what each crane does. Give its folder instead.")
     if not (isinstance(given, str | Path) and Path(given).is_dir()):
         return read_plan(given, scenario)
-    if "replan" in read_manifest(Path(given))["parts"]:
+    parts = set(read_manifest(Path(given))["parts"])
+    if "replan" in parts:
         return read_plan(Path(given, "plan.csv"), scenario)
+    name, rows = (parts == {"front"} and _cheapest(Path(given))) or _of_the_timetable(Path(given))
+    log.info(f"The old plan is that of the timetable in {given}: {name or 'yours'}.")
+    return read_plan(rows, scenario)
+
+
+def _cheapest(folder: Path) -> tuple[str | None, Any] | None:
+    """Loading a whole front takes a second, and its table names the plan."""
+    with (
+        suppress(OSError, KeyError, ValueError),
+        (folder / "front.csv").open(encoding="utf-8") as file,
+    ):
+        name = next(
+            (row["plan"] for row in csv.DictReader(file) if "cheapest" in (row["pick"] or "")), None
+        )
+        if (path := folder / "plans" / f"{name}.csv").is_file():
+            return name, path
+    return None
+
+
+def _of_the_timetable(folder: Path) -> tuple[str | None, Any]:
+    """Its name, and its rows. Its file comes first, since that may have been edited."""
     from experiments.comparison.results import load_results
 
-    results = load_results(Path(given))
+    results = load_results(folder)
     if not results.plan:
-        raise InputError(f"{given} holds no one plan. Give the file of the plan that is in force.")
-    file = Path(given, "plans", f"{results.plan_name}.csv")  # It may have been edited.
-    log.info(f"The old plan is that of the timetable in {given}: {results.plan_name or 'yours'}.")
-    return read_plan(file if file.is_file() else results.plan.to_frame(), scenario)
+        raise InputError(f"{folder} holds no one plan. Give the file of the plan that is in force.")
+    file = folder / "plans" / f"{results.plan_name}.csv"
+    return results.plan_name, file if file.is_file() else results.plan.to_frame()
 
 
 def folder_of(given: Any) -> Path | None:

@@ -7,11 +7,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from optimizer.kernels.random_numbers import new_stream
+from optimizer.model.conversion import Candidate
 from optimizer.model.partial_order.order import PartialOrder
+from optimizer.model.situation import Situation
 from optimizer.search.memetic.annealing import AnnealingRun
 from optimizer.search.memetic.decoder import Decoder, Individual
 from optimizer.search.memetic.evolution import ARCHIVED_UP_TO
 
+_TIMES_A_REPLAN, _MOST_VESSELS_PAID_FOR = 40, 15
+_HEAT = 0.05
 _RUN_A_VESSEL = 200
 _MOST_RUNS = 12
 _POPULATION = 6
@@ -37,6 +41,22 @@ def first_plans(
     return sorted([carrying_on, *_allowed(decoder, rivals, carrying_on)], key=decoder.score)
 
 
+def legal(decoder: Decoder, plans: list[Individual]) -> list[Individual]:
+    """These plans if one fits, or else those of all the simple rules, or else an error."""
+    return plans if plans[0].cost < math.inf else sorted(decoder.simple_plans(), key=decoder.score)
+
+
+def candidate(decoder: Decoder, plan: Individual) -> Candidate:
+    """What each crane does."""
+    return Candidate(decoder.jobs, decoder.rows(plan.genes))
+
+
+def thorough_budget(situation: Situation, evaluations: int) -> int:
+    """The budget of a search that is made once, from a replan's for each vessel."""
+    vessels = len(situation.jobs)
+    return evaluations * (_TIMES_A_REPLAN * min(vessels, _MOST_VESSELS_PAID_FOR) + 2 * vessels)
+
+
 def _selected(decoder: Decoder, plans: Sequence[Individual]) -> list[Individual]:
     """The best few that differ in score. Of two that are as good, the earlier stays."""
     distinct: dict[float, Individual] = {}
@@ -45,10 +65,18 @@ def _selected(decoder: Decoder, plans: Sequence[Individual]) -> list[Individual]
     return [distinct[score] for score in sorted(distinct)[:_POPULATION]]
 
 
-def evolve(decoder: Decoder, plans: Sequence[Individual], evaluations: int, key: int) -> Individual:
+def evolve(
+    decoder: Decoder,
+    plans: Sequence[Individual],
+    evaluations: int,
+    key: int,
+    heat: float = _HEAT,
+    last: int | None = None,
+) -> Individual:
     """The best plan that some generations make of these. `key` picks the random numbers.
 
     A mutation is an annealing run. A small budget is spent on just one, from the best plan.
+    It changes the plan near the vessels up to the `last`.
     """
     situation, vessels, population = decoder.situation, len(decoder.jobs), _selected(decoder, plans)
     if not population:
@@ -58,7 +86,15 @@ def evolve(decoder: Decoder, plans: Sequence[Individual], evaluations: int, key:
     archive, draw = decoder.new_archive(room), random.Random(key)
     runs = min(max(evaluations // (_RUN_A_VESSEL * vessels), 1), _MOST_RUNS)
     run = AnnealingRun(
-        max(evaluations // runs, 1), 0.05, 0.3 * price, 0.1, price, price, 0.0, 0, vessels - 1
+        max(evaluations // runs, 1),
+        heat,
+        0.3 * price,
+        0.1,
+        price,
+        price,
+        0.0,
+        0,
+        vessels - 1 if last is None else last,
     )
     for number in range(1, runs + 1):
         is_other = number % _A_GENERATION == 2 and vessels <= ARCHIVED_UP_TO

@@ -1,14 +1,14 @@
 """A short search from the middle of a run, for the cheapest plan at one price for moves."""
 
 import math
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from optimizer.control.evolving import evolve, first_plans
+from optimizer.control.evolving import candidate, evolve, first_plans, legal, thorough_budget
 from optimizer.control.rivals import rivals_of
 from optimizer.control.rollouts import Rollouts
-from optimizer.model.conversion import Candidate, plan_of, rows_of
+from optimizer.model.conversion import plan_of, rows_of
 from optimizer.model.front import Front
 from optimizer.model.futures import SampledFutures
 from optimizer.model.pareto import layers
@@ -22,13 +22,8 @@ from optimizer.model.situation import Promise, Situation
 from optimizer.planners.replanners import Replanner, onto_the_real_quay
 from optimizer.planners.replanners import replanner_for as replanner_for
 from optimizer.rollout.layout import RuleVariant
-from optimizer.search.memetic.decoder import Decoder, Individual
 from optimizer.search.memetic.genomes import decoder_for
 from scenarios import Scenario
-
-_TIMES_A_REPLAN, _MOST_VESSELS_PAID_FOR = 40, 15
-_A_MOMENT = 0.25
-"""Hours. A plan that moors a vessel so soon is not keeping its place for another."""
 
 
 class Revision(NamedTuple):
@@ -52,15 +47,6 @@ class Revision(NamedTuple):
     def promises(self) -> dict[str, Promise]:
         """What is announced."""
         return {**self.partial_order.promises, **dict(self.instead)}
-
-
-def _legal(decoder: Decoder, plans: list[Individual]) -> list[Individual]:
-    """These plans if one fits, or else those of all the simple rules, or else an error."""
-    return plans if plans[0].cost < math.inf else sorted(decoder.simple_plans(), key=decoder.score)
-
-
-def _candidate(decoder: Decoder, plan: Individual) -> Candidate:
-    return Candidate(decoder.jobs, decoder.rows(plan.genes))
 
 
 def replan(
@@ -101,7 +87,7 @@ def replan(
     if planner:
         plan, found = planner(situation, partial_order, evaluations, key)
     else:
-        plan, found = _candidate(decoder, best), score(best)
+        plan, found = candidate(decoder, best), score(best)
     new, gain = partial_order_from_rows(situation, *plan), score(before) - found
     if not sampled or situation.frozen_hours:  # Nothing else could begin in another way.
         return Revision(new, gain, None)
@@ -127,74 +113,6 @@ def replan(
     )
 
 
-def _thorough(situation: Situation, evaluations: int) -> int:
-    """The budget of a search that is made once, from a replan's for each vessel."""
-    vessels = len(situation.jobs)
-    return evaluations * (_TIMES_A_REPLAN * min(vessels, _MOST_VESSELS_PAID_FOR) + 2 * vessels)
-
-
-def _with_moorings(situation: Situation, places: Mapping[str, float]) -> Situation:
-    """The situation once some waiting vessels have begun to moor."""
-    rules, jobs, cranes = situation.rules, [], situation.crane_places or ()
-    for job in situation.jobs:
-        near = places.get(job.vessel)
-        if near is not None:
-            centre = rules.centre(situation.call(job), near)
-            cranes = tuple(rules.brought(*crane, near, centre) for crane in enumerate(cranes))
-            berth = job.berth if rules.continuous else int(near)
-            job = job._replace(moored=True, place=near, berth=berth)
-        jobs.append(job)
-    return replace(situation, jobs=tuple(jobs), crane_places=cranes)
-
-
-def replan_to_the_end(
-    situation: Situation,
-    tied: PartialOrder,
-    timed: PartialOrder,
-    evaluations: int,
-    key: int,
-    sampled: SampledFutures | None,
-    planner: Replanner | None = None,
-) -> tuple[Candidate, Candidate, Collection[str]]:
-    """A thorough replan that is a plan whatever wins, and the plan that carries on.
-
-    Carrying on is the better of two partial orders: one `tied` to events, and one `timed` by the
-    clock, which is what a frozen window keeps to. If the rule wins, the vessels that it would moor
-    now are moored, and all is planned again round them. Their names are returned too.
-    """
-    decoder, budget = decoder_for(situation), _thorough(situation, evaluations)
-    # Only the block genome has starts of its own to hold to the clock.
-    by_the_clock = decoder.carrying_on(timed, not situation.scenario.is_simple)
-    by_the_clock = decoder.hold_to(by_the_clock)
-    kept = min(by_the_clock, decoder.carrying_on(tied), key=decoder.score)
-    frozen = situation.frozen_hours and by_the_clock.cost < math.inf
-    first = _legal(decoder, first_plans(decoder, by_the_clock if frozen else kept))
-    if planner:
-        plan, _ = planner(situation, tied, budget, key)
-    else:
-        plan = _candidate(decoder, evolve(decoder, first, budget, key))
-    carrying_on = _candidate(decoder, kept if kept.cost < math.inf else first[0])
-    rollouts = Rollouts(situation, sampled) if sampled and not frozen else None
-    variant = rollouts.judge(plan).variant if rollouts else None
-    moorings = rollouts.advice(variant).moorings if rollouts and variant else {}
-    found = partial_order_from_rows(situation, *plan)
-    at_once = {
-        stay.vessel: stay.low for stay in found.stays if stay.berthed < situation.now + _A_MOMENT
-    }
-    if moorings.items() <= at_once.items():
-        return plan, carrying_on, ()
-    if planner:
-        moored = _with_moorings(situation, moorings)
-        return planner(moored, found, budget // 2, key)[0], carrying_on, moorings
-    again = decoder_for(_with_moorings(situation, moorings))
-    best = evolve(
-        again, first_plans(again, again.hold_to(again.carrying_on(found))), budget // 2, key
-    )
-    if best.cost == math.inf:
-        return plan, carrying_on, ()
-    return _candidate(again, best), carrying_on, moorings
-
-
 def carried_over(plan: Plan, scenario: Scenario, changed: Scenario, thorough: bool = False) -> Plan:
     """A legal plan for other berths or another grid, by a short search from the old one."""
     partial_order = partial_order_of(Situation.at_start(scenario), plan)
@@ -203,15 +121,15 @@ def carried_over(plan: Plan, scenario: Scenario, changed: Scenario, thorough: bo
         partial_order, stays=tuple(one for one in partial_order.stays if one.vessel not in moved)
     )
     decoder, each = decoder_for(Situation.at_start(changed)), changed.control.evaluations
-    budget = _thorough(decoder.situation, each) if thorough else each * len(changed.calls)
-    first = _legal(decoder, first_plans(decoder, decoder.carrying_on(partial_order)))
-    return plan_of(changed, *_candidate(decoder, evolve(decoder, first, budget, 0)))
+    budget = thorough_budget(decoder.situation, each) if thorough else each * len(changed.calls)
+    first = legal(decoder, first_plans(decoder, decoder.carrying_on(partial_order)))
+    return plan_of(changed, *candidate(decoder, evolve(decoder, first, budget, 0)))
 
 
 def costed_again(scenario: Scenario, ideal: Front) -> tuple[tuple[float, int], ...]:
     """The costs and moves of a front for an idealised quay, once its plans are on the real one."""
     decoder, start = decoder_for(Situation.at_start(scenario)), Situation.at_start(ideal.scenario)
     found = (onto_the_real_quay(decoder, start, rows_of(start, point.plan)) for point in ideal)
-    plans = (plan_of(scenario, *_candidate(decoder, one)) for one in found)
+    plans = (plan_of(scenario, *candidate(decoder, one)) for one in found)
     points = [(costs_of(scenario, plan).cost, plan.crane_moves) for plan in plans]
     return tuple(layers(points, lambda point: point)[0])

@@ -46,8 +46,8 @@ class Job(NamedTuple):
     announced_place: float | None = None
     firm: bool = False
     """Whether that start and place are frozen, and can still be kept."""
-    undisturbed: bool = False
-    """No news bears on it, so only a whole call's hours are worth giving it another place."""
+    place_penalty: float = 0
+    """What another place costs for this one, where that is more than for the others."""
 
     def told(self, promise: Promise, control: Control, now: float, is_sure: bool) -> "Job":
         """With what was last announced. No promise is frozen for a ship that may not come."""
@@ -132,8 +132,8 @@ class Situation:
         if job.announced_place is None or job.moored:
             return math.nan, 0.0
         weight = self.scenario.usual_weight
-        hours = FIRM if job.firm else self.scenario.typical_hours if job.undisturbed else _A_TIE
-        return job.announced_place, max(self.place_change_penalty, hours * weight)
+        least = (FIRM if job.firm else _A_TIE) * weight
+        return job.announced_place, max(self.place_change_penalty, job.place_penalty, least)
 
     def frozen(self) -> "Situation":
         """With the moves of the next `frozen_hours` frozen too, if all their starts can be kept."""

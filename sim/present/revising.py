@@ -15,8 +15,9 @@ from optimizer.control.progress import (
     check_in_the_middle,
     from_now,
 )
-from optimizer.control.replanning import replan_to_the_end, replanner_for
+from optimizer.control.replanning import replanner_for
 from optimizer.control.rollouts import Rollouts
+from optimizer.control.thorough import replan_to_the_end
 from optimizer.model.conversion import Candidate, plan_of
 from optimizer.model.partial_order.order import PartialOrder, partial_order_of
 from optimizer.model.plan import score_of
@@ -149,4 +150,6 @@ def revise(
     rollouts = Rollouts(situation, futures(count, seed + 1), whole=True)
     times = rollouts.departures(new).T.tolist()
     departures = {job.vessel: own for job, own in zip(situation.jobs, times, strict=True)}
-    return Revised(left, plan, carrying_on, departures, as_plan(free.result()[0]) if free else None)
+    return Revised(
+        left, plan, carrying_on, departures, as_plan(free.result().plan) if free else None
+    )

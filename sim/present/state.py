@@ -175,17 +175,21 @@ def place_price(scenario: Scenario) -> float:
 
 def freely(situation: Situation) -> Situation:
     """With no price on changes. What is frozen stays so."""
-    jobs = tuple(job._replace(undisturbed=False) for job in situation.jobs)
+    jobs = tuple(job._replace(place_penalty=0) for job in situation.jobs)
     return replace(situation, jobs=jobs, change_penalty=0, place_change_penalty=0)
 
 
 def situation_of(
     old: Progress, statuses: Mapping[str, Status], left: Scenario, undisturbed: Container[str]
 ) -> Situation:
-    """What the search is to plan, with each ship at its ETA."""
+    """What the search is to plan, with each ship at its ETA.
+
+    Only a whole call's hours are worth giving an `undisturbed` ship another place.
+    """
+    a_call = left.typical_hours * left.usual_weight
     scenario, (places, ready) = old.scenario, _cranes(old, statuses)
     jobs = (
-        _job(old, left, one, places, ready)._replace(undisturbed=name in undisturbed)
+        _job(old, left, one, places, ready)._replace(place_penalty=a_call * (name in undisturbed))
         for name, one in statuses.items()
         if one.is_to_do
     )
