@@ -25,6 +25,8 @@ class Status(NamedTuple):
     remaining: float
     until: float | None = None
     """When a vessel that is alongside will have moored; or, with nothing remaining, have left."""
+    pinned: bool | None = None
+    """Whether one that is not alongside has to take that place."""
 
     @property
     def is_to_do(self) -> bool:
@@ -43,7 +45,7 @@ def call_as_it_stands(scenario: Scenario, status: Status, now: float) -> Call:
     if (status.berth, status.position) != (call.berth, call.position):
         call = replace(call, berth=status.berth, position=status.position, allowed=())
     if status.status != "alongside":
-        return replace(call, arrival=status.arrival)
+        return replace(call, arrival=status.arrival, pinned=call.pinned or bool(status.pinned))
     ready = now if status.until is None else status.until
     return replace(
         with_work(call, status.remaining),

@@ -9,7 +9,7 @@ from experiments.replanning.files import Change, Replanned
 from experiments.replanning.news import lasting, shifted
 from experiments.report.words import Sentence, figure, ship
 from experiments.storage.timetable import timetable
-from optimizer.control.thorough import ALLOWANCE, SOON_HOURS, SOON_TIMES
+from optimizer.control.thorough import SOON_HOURS, SOON_TIMES
 from optimizer.model.plan import costs_of
 from scenarios import Scenario
 from scenarios.errors import counted, listing
@@ -72,30 +72,25 @@ def _steadiness(result: Replanned) -> Iterator[Sentence]:
     scenario, free, moved = result.scenario, result._details.freely, result._details.places_changed
     if not free:
         return
-    text = (
-        f"{counted(moved, 'ship')} {'gets' if moved == 1 else 'get'} another place than was "
-        "announced."
-    )
+    ships = f"{moved} ships get" if moved > 1 else f"{'One' if moved else 'No'} ship gets"
     cost, in_port = result.score - free.score, costs_of(scenario, result.plan).time_in_port
-    if cost < 0.05:
-        text += " Replanning freely finds nothing better, so the steadiness costs nothing."
-    else:
-        text += (
-            f" Replanning freely would move {free.places_changed}, and score {figure(cost)} "
-            f"{scenario.cost_unit} better ({cost / result.score:.1%}), with "
-            f"{figure(free.time_in_port)} hours in port against "
-            f"{figure(in_port)}. That is what the steadiness costs."
-        )
+    costs = (
+        f"Replanning freely would move {free.places_changed or 'none'}, and score {figure(cost)} "
+        f"{scenario.cost_unit} better ({cost / result.score:.1%}), with {free.time_in_port:,.1f} "
+        "hours in port against "
+        f"{in_port:,.1f}. That is what the steadiness costs."
+        if cost >= 0.05
+        else "Replanning freely finds nothing better, so the steadiness costs nothing."
+    )
+    price = (
+        f" A change of place has to gain {place_price(scenario):g} {scenario.cost_symbol} "
+        f"(control.place_change_penalty), and up to {SOON_TIMES} times that for a ship that is "
+        f"due within {SOON_HOURS // 24} days."
+    )
+    is_priced = moved or free.places_changed
     yield (
         "Steadiness",
-        (
-            f"{text} A change of place is priced at {place_price(scenario):g} "
-            f"{scenario.cost_symbol} "
-            f"(control.place_change_penalty). For a ship that is due within {SOON_HOURS // 24} "
-            f"days it is up to {SOON_TIMES} times that, as long as this costs under "
-            f"{ALLOWANCE:.0%} of "
-            "the score."
-        ),
+        f"{ships} another place than was announced. {costs}{price * bool(is_priced)}",
     )
 
 

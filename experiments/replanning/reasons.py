@@ -77,6 +77,12 @@ class _Reasons:
             yield "its arrival has moved"
         if "remaining" in own or "workload" in kinds:
             yield "its work has changed"
+        elif "status" in own and "arrival" not in kinds and own["status"].after == "alongside":
+            yield (
+                "its work is "
+                + ("behind" if own["status"].before == "gone" else "ahead of")
+                + " the plan"
+            )
         waits = self.new_waits.of(name)
         waited = self.old_waits.of(name) if name in self.before else ""
         if waits and "start" in own:

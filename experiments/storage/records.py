@@ -12,7 +12,7 @@ COLUMNS = {
     "Progress": "evaluations seconds front",
     "Replan": "time reason vessels predicted_gain moves_added moves_dropped berths_reordered "
     "starts_shifted evaluations seconds",
-    "Status": "vessel status arrival berth position remaining until",
+    "Status": "vessel status arrival berth position remaining until pinned",
     "Visit": "vessel berth arrival start finish departure berthed waiting late_hours "
     "handling_factor",
 }

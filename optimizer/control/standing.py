@@ -50,7 +50,7 @@ class _Replay:
 
     def _place(self, call: Call, was: Status, told: Status) -> Status:
         """It lies where the plan has it, unless it has no choice and has been given another."""
-        row = self.spells[call.vessel][0]
+        row, told = self.spells[call.vessel][0], told._replace(pinned=None)
         if self.rules.is_chosen(call) or (told.berth, told.position) == (was.berth, was.position):
             return told._replace(berth=row.berth, position=row.position)
         return told._replace(position=self.rules.wanted(call) if self.rules.continuous else None)

@@ -16,12 +16,12 @@ from optimizer.planners.replanners import Replanner
 from optimizer.search.memetic.decoder import Decoder, Individual
 from optimizer.search.memetic.genomes import decoder_for
 
-SOON_HOURS, SOON_TIMES, ALLOWANCE = 72, 20, 0.02
+SOON_HOURS, SOON_TIMES, ALLOWANCE = 72, 16, 0.03
 """Moving a ship that is due so soon costs up to so many times the price, as long as that gives up
 no more than this share of the score."""
 _WARM, _COOL = 0.02, 0.005
 """At the usual heat, ships wander off their places and are not all brought back."""
-_STAGES = ((SOON_TIMES, 0.7, _WARM), (8, 0.1, _COOL), (3, 0.1, _COOL), (1, 0.1, _COOL))
+_STAGES = ((SOON_TIMES, 0.7, _WARM), (6, 0.1, _COOL), (3, 0.1, _COOL), (1, 0.1, _COOL))
 """The multiple of the price, the share of the budget, and the heat."""
 _A_MOMENT = 0.25
 """Hours. A plan that moors a vessel so soon is not keeping its place for another."""

@@ -78,6 +78,8 @@ class _Reader:
         blanks: list[Any] = [None] * len(table.rows)
         self.arrivals = hours_beside(table, scenario, moments).get("arrival", blanks)
         self.undated = [isinstance(one, float) for one in moments.get("arrival", blanks)]
+        self.wishes: list[str] = []
+        """The ships that are given another berth than the old plan's, and may not get it."""
         self.typed, self.voyages = table.texts("arrival"), read_voyages(table)
         self.labels = ["" if is_blank(label) else label for label in table.texts("berth")]
         self.berths = match_berths(self.labels, scenario.quay.berths)
@@ -189,8 +191,13 @@ class _Reader:
         row = Status(name, status, arrival, *place, self._remaining(index, status, old))
         if row[:2] + row[3:6] == old[:2] + old[3:6]:
             row = row._replace(until=old.until)
+        if status in STATUSES[:2]:
+            is_kept = old.pinned and row[3:5] == old[3:5]
+            row = row._replace(pinned=self.positions[index] is not None or is_kept or None)
         if len(self.table.faults) == before and row.is_to_do:
             rules, call = self.scenario.rules, call_as_it_stands(self.scenario, row, self.now)
+            if self.labels[index] and rules.is_chosen(call) and row.berth != lay.berth:
+                self.wishes.append(name)
             if not rules.narrowed(places for _, places in rules.limits(call)):
                 named = [rule for rule, _ in rules.limits(call) if rule != "pin"]
                 self.fault(
@@ -247,6 +254,12 @@ def _statuses(
             rows[index] = reader.status(index, name, status, lay)
     _refuse_clashes(reader, rows)
     table.raise_faults()
+    if reader.wishes and not scenario.planning.berth_change_weight:
+        table.notes.warn(
+            f"{table.source}: the search chooses the places of {listing(reader.wishes)}, so their "
+            "berths are only wishes, which cost nothing to pass over. Set "
+            "planning.berth_change_weight, or pin them under [vessels]."
+        )
     if unused := [shown(table.headers[column]) for column in table.unused if table.headers[column]]:
         table.notes.warn(f"{table.source}: these columns are not used: {listing(unused, 30)}.")
     return {one.vessel: one for one in rows.values()}

@@ -32,14 +32,15 @@ def _revised(old: Progress, was: Status, call: Call) -> Status:
     before, since = old.before.call[call.vessel], old.plan.since
     if was.status == "gone" and was.arrival > since:  # It had been cancelled.
         return _newly_listed(old, call)
+    is_moved = (before.berth, before.position) != (call.berth, call.position)
+    if was.status == "expected" and not is_moved:  # A place that it was given is no forecast.
+        return was._replace(arrival=call.arrival, remaining=call.workload)
     if was.status == "expected" or before.arrival != call.arrival > since:
         return on_its_way(call)
     if before.arrival != call.arrival:
         was = was._replace(arrival=call.arrival)
-    if (before.berth, before.position) != (call.berth, call.position) and (
-        was.status == "waiting" or not old.scenario.rules.is_chosen(call)
-    ):
-        was = was._replace(berth=call.berth, position=call.position)
+    if is_moved and (was.status == "waiting" or not old.scenario.rules.is_chosen(call)):
+        was = was._replace(berth=call.berth, position=call.position, pinned=None)
     more = (call.workload - before.workload) * was.is_to_do
     return was._replace(remaining=max(was.remaining + more, 1e-4 * was.is_to_do))
 

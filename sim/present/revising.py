@@ -97,7 +97,11 @@ def _worth_passing_on(scenario: Scenario, one: Status, now: float) -> bool:
     call = scenario.call[one.vessel]
     if one.status == "gone":
         return call.arrival >= now
-    return one.status == "alongside" or one[2:5] != (call.arrival, call.berth, call.position)
+    return (
+        one.status == "alongside"
+        or bool(one.pinned)
+        or one[2:5] != (call.arrival, call.berth, call.position)
+    )
 
 
 def _has_a_price(situation: Situation) -> bool:
