@@ -61,7 +61,7 @@ def _memetic(
     if scenario.planning.objective != "nominal":
         from optimizer.search.robust.search import robust_front
 
-        front = robust_front(decoder, scenario, front, budget, seed)
+        decoder, front = robust_front(decoder, front, budget, seed)
         objectives = [individual.cost for individual in front]
     return [
         Point.of(

@@ -51,6 +51,11 @@ class Control:
     place_change_penalty: Weight = 0
 
     @property
+    def binds(self) -> bool:
+        """Whether it costs anything to go back on what was announced."""
+        return bool(self.frozen_hours or self.change_penalty or self.place_change_penalty)
+
+    @property
     def judges(self) -> bool:
         """Whether plans are tried in futures against the rule, which needs word of every ETA."""
         return bool(self.futures and "eta" in self.replan_on)

@@ -12,7 +12,7 @@ from scenarios.errors import listing
 from scenarios.futures import as_berthed
 from scenarios.quay.windows import Window
 
-_OF_TIMING = ("period", "6", "outage", "tide", "closure", "not_before")
+_OF_TIMING = ("period", "6", "outage", "tide", "closure", "not_before", "buffer")
 
 log = logging.getLogger("quaysim")
 
@@ -83,15 +83,16 @@ def _refuse_unless_followable(scenario: Scenario, plan: Plan) -> None:
         raise IllegalPlanError(broken)
 
 
-def require_followable(scenario: Scenario, plan: Plan) -> None:
+def require_followable(scenario: Scenario, plan: Plan, by_the_clock: bool = False) -> None:
     """Refuse a plan that breaks a rule other than of timing, and warn of waits that a run drops."""
     _refuse_unless_followable(scenario, plan)
-    if held := held_vessels(scenario, plan):
+    is_meant = scenario.planning.buffer_hours or scenario.planning.stability_weight
+    if not (is_meant or by_the_clock) and (held := held_vessels(scenario, plan)):
         log.warning(
             "The plan starts these vessels later than it could: "
             f"{listing(f'{name} by {hours:.1f} h' for name, hours in held.items())}. "
             "A run keeps the plan's order, not its clock, so they will not wait. "
-            "To hold a vessel back, give it a not_before."
+            "To hold a vessel back, give it a not_before, or use the policy right_shift."
         )
 
 

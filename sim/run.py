@@ -1,18 +1,24 @@
 """What happened in one run."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from optimizer import Activity, Plan
+from optimizer.model.plan import TOLERANCE
+from optimizer.model.situation import Promise
 from scenarios import Future, Scenario
 from scenarios.display import Displayed, by_call
+from scenarios.quay.rail import is_elsewhere
 from sim.quay.clock import TICKS_AN_HOUR
 from sim.quay.crane import BROUGHT, Row
 
 if TYPE_CHECKING:
     import pandas as pd
+
+ON_ARRIVAL_HOURS = 2
 
 
 class Visit(NamedTuple):
@@ -63,6 +69,8 @@ class Run(Displayed):
     _rows: list[Row] = field(compare=False)
     places: Mapping[str, float] = field(default_factory=dict)
     """Where each vessel lay: its berth's number from 0, or on a continuous quay, its near end."""
+    announced: Mapping[str, Promise] | None = field(default=None, compare=False)
+    """The first plan's start and place for each vessel. None if the policy has no plan."""
 
     @cached_property
     def trace(self) -> Plan:
@@ -114,8 +122,26 @@ class Run(Displayed):
             "crane_utilisation": worked / (quay.cranes * span),
             "berth_utilisation": held / ((quay.length or len(quay.berths)) * span),
             "replans": len(replans),
-            "instability": sum(replan.starts_shifted for replan in replans),
-        }
+        } | self._steadiness(visits, replans)
+
+    def _steadiness(self, visits: list[Visit], replans: list[Replan]) -> dict[str, float]:
+        """A call that the first plan lacks has nothing to depart from."""
+        prompt = sum(one.berthed <= one.arrival + ON_ARRIVAL_HOURS + 1e-6 for one in visits)
+        totals = dict.fromkeys(("instability", "start_deviation", "places_changed"), math.nan)
+        if self.announced is not None:
+            told = [
+                (one, self.announced[one.vessel]) for one in visits if one.vessel in self.announced
+            ]
+            gaps = (abs(one.start - promise.start) for one, promise in told)
+            totals = {
+                "instability": sum(replan.starts_shifted for replan in replans),
+                "start_deviation": math.fsum(gap for gap in gaps if gap > TOLERANCE),
+                "places_changed": sum(
+                    is_elsewhere(self.scenario.rules, self.places[one.vessel], promise.place)
+                    for one, promise in told
+                ),
+            }
+        return totals | {"berth_on_arrival": prompt / len(visits) if visits else math.nan}
 
     def _surcharges(self, visits: list[Visit]) -> float:
         rules = self.scenario.rules

@@ -10,7 +10,7 @@ from typing import Any
 from optimizer import Plan, optimize
 from optimizer.model.fixed_split import split_for
 from optimizer.model.plan import place_of
-from optimizer.model.situation import Situation
+from optimizer.model.situation import Promise, Situation
 from optimizer.model.users_code import load_users
 from scenarios import Future, Scenario, draw_future
 from scenarios.futures import as_it_came
@@ -26,7 +26,17 @@ from sim.quay.vessel import Vessel
 from sim.run import Replan, Run, Visit
 from sim.view import Policy, is_index
 
-POLICIES = ("fixed", "rolling", "fcfs", "dedicated", "dispatch", "hindsight")
+POLICIES = (
+    "fixed",
+    "rolling",
+    "fcfs",
+    "dedicated",
+    "dispatch",
+    "hindsight",
+    "right_shift",
+    "repair",
+)
+KEEP_TO_THE_PLAN = ("fixed", "right_shift", "repair")
 NEED_NO_PLAN = ("fcfs", "dedicated", "dispatch")
 
 PolicyChoice = str | Policy | Callable[[], Policy]
@@ -96,6 +106,15 @@ class Simulator:
     def _split(self) -> tuple[float, ...]:
         return split_for(self.situation)
 
+    @cached_property
+    def _announced(self) -> dict[str, Promise] | None:
+        if not self.plan:
+            return None
+        places = self.plan.places(self.scenario.quay)
+        return {
+            name: Promise(start, places[name]) for name, (start, _) in self.plan.handling().items()
+        }
+
     def _maker(self, policy: Any) -> Callable[[Future], Policy]:
         """Only `hindsight` is handed the future."""
         scenario = self.scenario.first_edition
@@ -112,6 +131,8 @@ class Simulator:
         from sim.policies.dispatch import Dispatch
         from sim.policies.fixed import Fixed
         from sim.policies.hindsight import Hindsight, best_with_hindsight
+        from sim.policies.repair import Repair
+        from sim.policies.right_shift import RightShift
         from sim.policies.rolling import Rolling
 
         if policy == "dispatch":
@@ -128,8 +149,9 @@ class Simulator:
             )
         if policy == "rolling":
             return lambda _: Rolling(scenario, partial_order, starts)
-        assert policy == "fixed", f"{policy} has no maker"
-        return lambda _: Fixed(partial_order)
+        if policy == "repair":
+            return lambda _: Repair(scenario, partial_order)
+        return lambda _: {"fixed": Fixed, "right_shift": RightShift}[policy](partial_order)
 
     def crane_places(self, policy: Any, engine: Engine) -> Sequence[float]:
         """Where the cranes begin: as the scenario, the policy or the plan says, or best split."""
@@ -173,7 +195,10 @@ class Simulator:
         else:
             engine = Engine(self.scenario, future, self._shown)
         engine.run(policy, self.crane_places(policy, engine))
-        return self.outcome(engine, getattr(policy, "replan_log", ()))
+        run = self.outcome(engine, getattr(policy, "replan_log", ()))
+        return (
+            replace(run, announced=self._announced) if getattr(policy, "uses_plan", True) else run
+        )
 
     def outcome(self, engine: Engine, replans: Sequence[Replan] = ()) -> Run:
         """What happened in a run that is over."""
@@ -214,7 +239,7 @@ def simulate(
         require_future(scenario, future)
         scenario, plan = at_real_berths(scenario, plan, future)
     if plan is not None:
-        require_followable(scenario, plan)
+        require_followable(scenario, plan, policy == "right_shift")
     elif needs_a_plan(policy):
         plan = optimize(scenario, seed=seed).cheapest.plan
     return Simulator(scenario, policy, plan, seed).run(

@@ -173,7 +173,7 @@ class Design:
             front = self.search.part(scenario, seed)
             self.search.require_runnable(scenario)
             if isinstance(self.plan, Plan):
-                require_followable(scenario, self.plan)
+                require_followable(scenario, self.plan, self.planned == ["right_shift"])
         part = {
             "policies": sorted(
                 f"{name}=" * (name != name_of(one)) + policy_identity(one)

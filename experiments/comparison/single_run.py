@@ -57,7 +57,7 @@ class SingleRun:
         require_a_planner(self.scenario, [self.policy])
         warn_of_idle_plan(self.plan, [self.policy])
         if isinstance(self.plan, Plan):
-            require_followable(self.scenario, self.plan)
+            require_followable(self.scenario, self.plan, self.policy == "right_shift")
         elif self._needs_a_plan:
             return {"simulation": part} | Search(adopts=True).part(self.scenario, seed)
         return {"simulation": part}

@@ -18,7 +18,14 @@ from scenarios.morning.known import Known, fingerprint
 from scenarios.quay.model import Closure, Outage, Tide
 from scenarios.reading.formats.toml import toml_text
 
-_OF_THE_FIRST_SEARCH = ("evaluations", "objective", "futures", "instant_moves", "start_berths")
+_OF_THE_FIRST_SEARCH = (
+    "evaluations",
+    "objective",
+    "futures",
+    "stability_weight",
+    "instant_moves",
+    "start_berths",
+)
 """A replan is not the worse for lacking these."""
 
 log = logging.getLogger("quaysim")

@@ -289,6 +289,8 @@ def planning_rows(scenario: Scenario) -> list[Row]:
         *(
             (label, f"{value:g} {unit}", "")
             for label, value, unit in (
+                ("Plans leave a buffer of", planning.buffer_hours, "hours"),
+                ("An hour of start deviation costs", planning.stability_weight, scenario.cost_unit),
                 ("Announcements are frozen for", control.frozen_hours, "hours"),
                 ("Shifting a start by an hour costs", control.change_penalty, scenario.cost_unit),
                 ("A change of place costs", control.place_change_penalty, scenario.cost_unit),

@@ -61,6 +61,27 @@ def have_their_place_to_themselves(facts: Evidence) -> Iterator[Violation]:
         present.append(stay)
 
 
+@check(buffer="a plan leaves buffer_hours between two vessels at one place")
+def leave_their_buffers(facts: Evidence) -> Iterator[Violation]:
+    """A run may use them up."""
+    hours, room = (
+        facts.scenario.planning.buffer_hours,
+        facts.quay.clearance * bool(facts.quay.length) - NEAR,
+    )
+    recent: list[Stay] = []
+    for name, stay in facts.stays.items() if hours and not facts.future else ():
+        recent = [one for one in recent if stay.berthed < one.departure + hours - TOLERANCE]
+        for one in recent:
+            is_near = stay.low < one.high + room and one.low < stay.high + room
+            if is_near and (gap := stay.berthed - one.departure) > -TOLERANCE:
+                detail = (
+                    f"vessel {name} moors {max(gap, 0):.2f} h after vessel {one.call.vessel} has "
+                    f"left, and not {hours:g}"
+                )
+                yield Violation("buffer", detail, stay.berthed, name)
+        recent.append(stay)
+
+
 @check(place="a vessel stays in one place that it fits, is allowed and is pinned to")
 def fit_their_place(facts: Evidence) -> Iterator[Violation]:
     """In length and in depth."""

@@ -94,23 +94,17 @@ def replan(
     plans = [] if planner else list(rivals_of(new, situation, sampled, rivals, key))
     rollouts = Rollouts(situation, sampled)
     winner, variant, lead = rollouts.judge(plan, plans)
-    if not winner:
-        return Revision(
-            new,
-            gain + lead,
-            variant,
-            None,
-            tuple(rollouts.promises(variant).items()) if variant else (),
-        )
-    rival = partial_order_from_rows(situation, *plans[winner - 1])
+    rival = partial_order_from_rows(situation, *plans[winner - 1]) if winner else None
+    revision = Revision(new, gain + lead, variant, rival)
+    if not (revision.is_overruled and situation.scenario.control.binds):
+        return revision  # As mere ties, the places of a whole plan are the better guide.
+    told = rollouts.promises(variant) if variant else (rival or new).promises
     sure = (
         job.vessel
         for job, spread in zip(situation.jobs, sampled.spreads, strict=True)
         if not spread
     )
-    return Revision(
-        new, gain + lead, None, rival, tuple((name, rival.promises[name]) for name in sure)
-    )
+    return revision._replace(instead=tuple((name, told[name]) for name in sure if name in told))
 
 
 def carried_over(plan: Plan, scenario: Scenario, changed: Scenario, thorough: bool = False) -> Plan:

@@ -111,9 +111,9 @@ def idealise(scenario: Scenario, algorithm: str = "paper") -> tuple[Scenario, li
     lacked = quay.beyond("length crane_reach")
     extras = {"move delays": quay.moves_take_time and not planning.instant_moves}
     extras |= {_IN_WORDS.get(key, key.replace("_", " ")): True for key in lacked}
-    ideal = replace(
-        scenario, quay=replace(quay, **lacked), planning=replace(planning, instant_moves=True)
-    )
+    extras |= {"buffers": bool(planning.buffer_hours)}
+    planning = replace(planning, instant_moves=True, buffer_hours=0)
+    ideal = replace(scenario, quay=replace(quay, **lacked), planning=planning)
     if algorithm == "paper" or not scenario.rules.fixed_crews:
         ideal, more = _in_crane_periods(ideal)
         extras |= more

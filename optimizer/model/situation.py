@@ -79,6 +79,8 @@ class Situation:
     horizon: float | None = None
     """When all work has to be done. A replan has none."""
     place_change_penalty: float = 0
+    buffer: float = 0
+    """Hours to leave after each departure. The replans of a run leave none: it may use them up."""
 
     @classmethod
     def at_start(cls, scenario: Scenario) -> "Situation":
@@ -106,6 +108,7 @@ class Situation:
             instant_moves=planning.instant_moves,
             crane_places=starts or None,
             horizon=planning.horizon_hours,
+            buffer=planning.buffer_hours,
         )
 
     @property

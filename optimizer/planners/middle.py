@@ -34,7 +34,12 @@ def scenario_left(scenario: Scenario, situation: Situation) -> Scenario:
         left,
         calls=tuple(with_work(call, job.workload) for call, job in pairs),
         quay=replace(left.quay, outages=(*left.quay.outages, *stops)),
-        planning=replace(left.planning, period_minutes=60 * situation.period, instant_moves=False),
+        planning=replace(
+            left.planning,
+            period_minutes=60 * situation.period,
+            instant_moves=False,
+            buffer_hours=situation.buffer,
+        ),
     )
 
 

@@ -89,8 +89,9 @@ def needed_at(model: Any, step: Record) -> tuple[float, bool]:
     arrival = model.futures.arrivals[model.clock[0].future, step.toward]
     if arrival == math.inf:
         return model.calls[step.toward].announced, True
+    soonest = model.calls[step.toward].announced if model.terms.right_shift else -math.inf
     if model.clock[0].now >= arrival - model.terms.notice:
-        return arrival, True
+        return max(arrival, soonest), True
     model.wake(arrival - model.terms.notice)
     eta, updates = model.calls[step.toward].announced, model.futures.updates
     for update in range(updates.shape[2]):
@@ -99,7 +100,7 @@ def needed_at(model: Any, step: Record) -> tuple[float, bool]:
             model.wake(issued)
             break
         eta = updates[model.clock[0].future, step.toward, update, 1]
-    return eta, False
+    return max(eta, soonest), False
 
 
 @method_of(RolloutModel)
@@ -137,6 +138,8 @@ def _moor_in_turn(model: Any, number: int) -> None:
     if model.added.shape[1]:
         begins = max(begins, held_until(model, stay.low, stay.high))
     is_dropped = model.vessels[number].status == EXPECTED
+    if model.terms.right_shift and not is_dropped:
+        begins = max(begins, stay.start - rail.mooring_hours)
     if is_dropped:
         begins = max(begins, call.announced - model.terms.drop_notice)
     elif len(rail.tides) or len(rail.closures):
@@ -168,6 +171,8 @@ def _take_up(model: Any, rows: Array, steps: Array) -> None:
         stay = model.stays[turn]
         vessel = model.vessels[stay.vessel]
         vessel.turn, vessel.low, vessel.centre = turn, stay.low, stay.centre
+        if model.terms.right_shift:
+            model.calls[stay.vessel].told_start = stay.start
         if vessel.status != WORKED:
             vessel.first, vessel.last = stay.first, stay.last
     for number in range(len(model.cranes)):  # The rows begin with where each crane stands.

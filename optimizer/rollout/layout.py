@@ -69,6 +69,8 @@ class Terms(NamedTuple):
     """Whether the cranes have factors."""
     patient: bool
     """Whether an idle crane waits until its next vessel needs it, as under `rolling`."""
+    right_shift: bool = False
+    """Whether a plan's starts hold vessels back, and missing them costs `change_penalty`."""
 
 
 class RolloutModel(NamedTuple):

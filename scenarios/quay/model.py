@@ -250,6 +250,10 @@ class Planning:
     crews: Literal["flexible", "fixed"] = "flexible"
     horizon_hours: Moment | None = None
     """A plan has to finish all its work by this hour."""
+    buffer_hours: Annotated[float, Interval(ge=0, le=1000)] = 0
+    """What a plan leaves between one vessel's departure and the next one's mooring there."""
+    stability_weight: Weight = 0
+    """What a robust objective adds for each hour of start deviation."""
 
     @property
     def period_hours(self) -> float:

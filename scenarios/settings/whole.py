@@ -32,6 +32,11 @@ def check_whole(scenario: Scenario) -> None:
             f"uncertainty.vessels: {shown(name)} is not a vessel. {suggestion(name, names)}"
         )
     _require_an_order(scenario)
+    if scenario.planning.stability_weight and scenario.planning.objective == "nominal":
+        raise InputError(
+            f"planning.stability_weight = {scenario.planning.stability_weight:g} weighs what "
+            'happens in sampled futures. Set planning.objective to "mean" or "cvar".'
+        )
     longest = max(scenario.every_call, key=lambda call: call.workload)
     if longest.workload / scenario.quay.crane_rate > MOST_HOURS:
         raise InputError(

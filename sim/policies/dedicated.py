@@ -46,6 +46,8 @@ class Dedicated:
     cranes move only to make up an equal share.
     """
 
+    uses_plan = False
+
     def __init__(self, split: Sequence[float]) -> None:
         self._places, self._split = split, [int(place) for place in split]
         self._enough = True

@@ -1,10 +1,11 @@
 """The strongest rule without search. It knows what `rolling` does, and minds what moves cost."""
 
 import math
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import replace
 
 from optimizer.control.rollouts import RuleVariant, advice
-from optimizer.model.situation import Promise
+from optimizer.model.situation import Job, Promise
 from scenarios import Scenario
 from sim.forecast.forecast import Forecast
 from sim.forecast.sampling import as_known
@@ -29,12 +30,15 @@ def orders_by_rule(
     horizon: Horizon,
     variant: RuleVariant,
     told: Mapping[str, Promise] | None = None,
+    bound: Callable[[Job], Job] | None = None,
 ) -> list[Order]:
-    """Moor the vessels whose turn it is, and share the cranes."""
+    """Moor the vessels whose turn it is, and share the cranes. `bound` may limit each job."""
     vessels, rules = horizon.vessels(view), view.scenario.rules
     if not any(vessel.confirmed for vessel in vessels):
         return []
     situation = forecast.situation(view, vessels, told)
+    if bound:
+        situation = replace(situation, jobs=tuple(map(bound, situation.jobs)))
     advised = advice(
         situation, as_known(view, situation, forecast.forecasts(view, situation)), variant
     )
@@ -51,6 +55,8 @@ def orders_by_rule(
 
 class Dispatch:
     """Asks the rule of `optimizer.rollout.lining_up` and `sharing` at each event."""
+
+    uses_plan = False
 
     def __init__(self, scenario: Scenario, split: Sequence[float]) -> None:
         self.forecast, self.horizon, self._split = Forecast(scenario), Horizon(scenario), split

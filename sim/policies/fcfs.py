@@ -13,6 +13,8 @@ class FirstComeFirstServed:
     too makes more moves and saves no time.
     """
 
+    uses_plan = False
+
     def __init__(self, split: Sequence[float]) -> None:
         self._split = split
 

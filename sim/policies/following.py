@@ -47,11 +47,8 @@ class Following:
         self._sent.clear()
         self._book_crews()
         if view.scenario.is_plain:
-            for berth in view.berths:
-                if berth.vessel is None and berth.waiting:
-                    self._orders += [
-                        Moor(name) for name in berth.waiting if self._has_its_turn(name)
-                    ]
+            waiting = (name for one in view.berths if one.vessel is None for name in one.waiting)
+            self._orders += [Moor(name) for name in waiting if self._is_its_time(name)]
         else:
             moored = [self._moor(name) for name in view.waiting]
             if rules.continuous and any(moored):
@@ -67,6 +64,18 @@ class Following:
             self, rules, partial_order.stays, partial_order.turn[name], self._progress
         )
 
+    def held_until(self, stay: Stay) -> float:
+        """Before when a vessel does not begin to moor, even if it has its turn."""
+        return -math.inf
+
+    def _is_its_time(self, name: str) -> bool:
+        if not self._has_its_turn(name):
+            return False
+        held = self.held_until(self.partial_order.stays[self.partial_order.turn[name]])
+        if held > self.view.now + 1e-7:
+            self.wake(held)
+        return held <= self.view.now + 1e-7
+
     def _moor(self, name: str) -> bool:
         """Order a waiting vessel to its place, if it may go now."""
         if not self._has_its_turn(name):
@@ -81,6 +90,7 @@ class Following:
         if any(rules.clashes(call, stay.low, ends) for ends in held):
             return False
         begins = view.now if call.not_before is None else max(view.now, call.not_before - mooring)
+        begins = max(begins, self.held_until(stay))
         begins = mooring_time(rules, stay, call.draft or 0, mooring, begins)
         if begins > view.now + 1e-7:
             self.wake(begins)

@@ -205,4 +205,5 @@ def situation_of(
         leaving=tuple((*ends_of(scenario, one), one.until or old.now) for one in done),
         change_penalty=scenario.control.change_penalty or _LEAST_CHANGE_PENALTY,
         place_change_penalty=place_price(left),
+        buffer=left.planning.buffer_hours,
     ).frozen()

@@ -11,6 +11,8 @@ from optimizer.kernels.records import Array
 from optimizer.model.budget import Budget
 from optimizer.model.futures import sampled_futures
 from optimizer.model.pareto import layers, thinned
+from optimizer.model.partial_order.crews import gangs_of
+from optimizer.model.partial_order.order import partial_order_from_rows
 from optimizer.model.partial_order.steps import new_ties
 from optimizer.rollout.encoding import new_model
 from optimizer.rollout.layout import RolloutModel
@@ -23,7 +25,7 @@ from scenarios import Scenario
 TAIL = 0.05
 """CVaR is the mean of this share of the outcomes: the worst."""
 _EVALUATIONS = 60_000
-_RUNS = 16
+_RUNS, _RUNS_FOR_ONE = 16, 4
 
 
 def _model(
@@ -31,16 +33,32 @@ def _model(
 ) -> RolloutModel:
     calls = [scenario.call[job.vessel] for job in decoder.jobs]
     situation = replace(decoder.situation, jobs=tuple(decoder.jobs), now=0.0)
-    return new_model(situation, sampled_futures(scenario, calls, seed, finish))._replace(
-        stays=stays
-    )
+    model = new_model(situation, sampled_futures(scenario, calls, seed, finish))
+    weight = float(scenario.planning.stability_weight)
+    terms = model.terms._replace(right_shift=weight > 0, change_penalty=weight)
+    return model._replace(stays=stays, terms=terms)
+
+
+def _with_holds(decoder: Decoder, plans: Sequence[Individual]) -> tuple[Decoder, list[Individual]]:
+    """The same plans in the block genome, which alone can hold a vessel back."""
+    from optimizer.search.memetic.blocks.decoder import BlockDecoder
+
+    blocks = BlockDecoder(decoder.situation, holds_back=True)
+    if isinstance(decoder, BlockDecoder):
+        return blocks, list(plans)
+    found = blocks.simple_plans()
+    for rows in (decoder.rows(plan.genes) for plan in plans):
+        order = partial_order_from_rows(decoder.situation, decoder.jobs, rows)
+        found.append(blocks.carrying_on(replace(order, gangs=gangs_of(decoder.jobs, rows))))
+    return blocks, sorted((one for one in found if one.cost < math.inf), key=lambda one: one.moves)
 
 
 class _RobustSearch:
-    def __init__(
-        self, decoder: Decoder, scenario: Scenario, nominal: Sequence[Individual], seed: int
-    ) -> None:
+    def __init__(self, decoder: Decoder, nominal: Sequence[Individual], seed: int) -> None:
+        scenario = decoder.situation.scenario
         quay, planning = scenario.quay, scenario.planning
+        if planning.stability_weight:
+            decoder, nominal = _with_holds(decoder, nominal)
         room = decoder.row_room(nominal)
         rows = getattr(room, "rows", room)
         ties = new_ties(decoder.situation, decoder.jobs, len(rows))
@@ -58,8 +76,21 @@ class _RobustSearch:
             if planning.objective == "mean"
             else math.ceil(TAIL * planning.futures),
         )
-        self.archive = decoder.new_archive(nominal[-1].moves * 3 // 2 + 2 * quay.cranes)
+        self.archive = decoder.new_archive(
+            max(one.moves for one in nominal) * 3 // 2 + 2 * quay.cranes
+        )
         self.stream: Stream = new_stream(seed, 2)
+        for individual in nominal:
+            self.run(individual.genes, STAND_STILL)
+
+    def improve(self, price: float, evaluations: int) -> None:
+        """One run, from the plan that is best at a price for moves."""
+        last = len(self.decoder.jobs) - 1
+        run = AnnealingRun(evaluations, 0.05, 0.15 * price, 0.05, price, price, 0.0, 0, last)
+        self.run(self.best(price).genes, run)
+
+    def best(self, price: float) -> Individual:
+        return min(self.front(), key=lambda one: one.cost + price * one.moves)
 
     def run(self, genes: Array, run: AnnealingRun) -> None:
         decoder = self.decoder
@@ -85,24 +116,33 @@ class _RobustSearch:
 
 
 def robust_front(
-    decoder: Decoder, scenario: Scenario, nominal: Sequence[Individual], budget: Budget, seed: int
-) -> list[Individual]:
-    """The robust front, starting from the nominal one. Its costs are the objective, in hours.
+    decoder: Decoder, nominal: Sequence[Individual], budget: Budget, seed: int
+) -> tuple[Decoder, list[Individual]]:
+    """The robust front, starting from the nominal one, and its decoder. Its costs are in hours.
 
     Every other run prices moves at `move_weight`, since the `cheapest` plan is the one most used.
     """
-    search = _RobustSearch(decoder, scenario, nominal, seed)
-    typical, last = decoder.problem.typical * decoder.unit, len(decoder.jobs) - 1
-    for individual in nominal:
-        search.run(individual.genes, STAND_STILL)
+    search, weight = (
+        _RobustSearch(decoder, nominal, seed),
+        decoder.situation.rules.planning.move_weight,
+    )
+    typical = decoder.problem.typical * decoder.unit
     length = max(min(_EVALUATIONS, budget.spent) // _RUNS, 1)
     for index, spread in enumerate(np.geomspace(2, 0.01, _RUNS)):
         if budget.out_of_time:
             break
-        price = float(typical * spread if index % 2 == 0 else scenario.planning.move_weight)
-        parent = min(search.front(), key=lambda one: one.cost + price * one.moves)
-        search.run(
-            parent.genes, AnnealingRun(length, 0.05, 0.15 * price, 0.05, price, price, 0.0, 0, last)
-        )
+        search.improve(float(typical * spread if index % 2 == 0 else weight), length)
         budget.spent += length
-    return search.front()
+    return search.decoder, search.front()
+
+
+def robust_plan(
+    decoder: Decoder, plans: Sequence[Individual], seed: int
+) -> tuple[Decoder, Individual]:
+    """A quarter of that search, for the `cheapest` plan alone."""
+    planning = decoder.situation.rules.planning
+    search = _RobustSearch(decoder, [one for one in plans if one.cost < math.inf], seed)
+    length = max(min(_EVALUATIONS, planning.evaluations or _EVALUATIONS) // _RUNS, 1)
+    for _ in range(_RUNS_FOR_ONE):
+        search.improve(planning.move_weight, length)
+    return search.decoder, search.best(planning.move_weight)

@@ -46,10 +46,10 @@ class BlockDecoder(Decoder):
 
     effort = 40
 
-    def __init__(self, situation: Situation) -> None:
+    def __init__(self, situation: Situation, holds_back: bool = False) -> None:
         self.situation = situation
         self.jobs = sorted(situation.jobs, key=lambda job: (not job.moored, job.ready))
-        self.problem = problem_of(situation, self.jobs)
+        self.problem = problem_of(situation, self.jobs, holds_back)
         self.workspace = workspace_of(situation, self.problem)
         self.genes = np.zeros(len(self.jobs) * GENE.itemsize // 8, np.int64)
         self.genome = self.genes.view(GENE)

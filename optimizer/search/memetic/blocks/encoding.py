@@ -117,6 +117,7 @@ def _horizon(situation: Situation, vessels: Array) -> int:
     waits = (
         4 * max([0.0, *(one.every for one in windows)])
         + 2 * quay.mooring_hours
+        + situation.buffer
         + 2 * quay.move_hours(0, rules.last_place)
     )
     by_one = (
@@ -132,7 +133,7 @@ def _horizon(situation: Situation, vessels: Array) -> int:
     )
 
 
-def problem_of(situation: Situation, jobs: Sequence[Job]) -> Problem:
+def problem_of(situation: Situation, jobs: Sequence[Job], holds_back: bool = False) -> Problem:
     """The problem, with vessels numbered as in `jobs`."""
     rules, quay, planning = situation.rules, situation.quay, situation.rules.planning
     instant = situation.instant_moves or not quay.moves_take_time
@@ -173,6 +174,8 @@ def problem_of(situation: Situation, jobs: Sequence[Job]) -> Problem:
         change_penalty=situation.change_penalty / worth,
         berth_change_weight=planning.berth_change_weight / (worth * situation.period),
         typical=float(np.ceil(vessels["fastest"] / situation.period - 1e-7).clip(1).mean()),
+        buffer=float(situation.buffer),
+        holds_back=holds_back,
     )
 
 

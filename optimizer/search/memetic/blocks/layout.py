@@ -89,6 +89,10 @@ class Problem(NamedTuple):
     berth_change_weight: float
     typical: float
     """The mean of the vessels' shortest handling times: the scale of every cost."""
+    buffer: float
+    """Hours."""
+    holds_back: bool
+    """Whether a later start can pay, as when runs are weighed by how well they keep to it."""
 
 
 class State(NamedTuple):

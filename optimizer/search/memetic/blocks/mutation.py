@@ -25,6 +25,7 @@ from optimizer.search.memetic.blocks.layout import (
 from scenarios.quay.rail import clash, move_hours
 
 _MOST_AT_ONCE = 6
+_HOLDING_BACK = 0.3
 
 
 @inlined
@@ -330,6 +331,20 @@ def _retune(
         adopt(problem, gene, workspace.layouts[before], 1)
 
 
+@inner
+def _hold_back(
+    problem: Problem, genome: Array, workspace: Workspace, position: int, stream: Stream
+) -> None:
+    """Start a vessel later or sooner, and perhaps the next few with it; or as soon as it can."""
+    step = (1 + int(problem.typical * uniform(stream) ** 3)) * (2 * between(stream, 0, 1) - 1)
+    kind = uniform(stream)
+    last = position + (between(stream, 1, NEIGHBOURS) if kind > 0.8 else 0)
+    for index in range(position, min(last + 1, len(genome))):
+        gene = _touched(genome, workspace, index)
+        moors = workspace.outcomes[gene.vessel].start - problem.vessels[gene.vessel].approach
+        gene.hold = 0 if kind < 0.1 else moors + step
+
+
 @inlined
 def undo(problem: Problem, genome: Array, workspace: Workspace) -> None:
     """Take back the last mutation."""
@@ -364,7 +379,9 @@ def mutate(
         vessel = problem.vessels[genome[position].vessel]
         movable = problem.ranges[vessel.ranges_from, 0] < problem.ranges[vessel.ranges_to - 1, 1]
         kind = uniform(stream) * (1 if movable else 0.68)
-        if kind < 0.18:
+        if problem.holds_back and uniform(stream) < _HOLDING_BACK:
+            _hold_back(problem, genome, workspace, position, stream)
+        elif kind < 0.18:
             _recount(problem, genome, workspace, position, stream)
         elif kind < 0.36:
             _move_border(problem, genome, workspace, position, stream)

@@ -69,7 +69,8 @@ def close_work(problem: Problem, genome: Array, workspace: Workspace, mode: int)
             slot.block += 1
         if (
             slot.status != LEAVING
-            or slot.gone_hours + problem.rail.mooring_hours > clock.now * problem.period
+            or slot.gone_hours + problem.rail.mooring_hours + problem.buffer
+            > clock.now * problem.period
         ):
             if count < index:
                 slots[count] = slot
@@ -106,7 +107,7 @@ def _mooring_due(problem: Problem, genome: Array, workspace: Workspace, index: i
         if clash(problem.rail, claim.low, claim.high, other.low, other.high):
             if slots[ahead].status != LEAVING:
                 return NEVER
-            free = max(free, slots[ahead].gone_hours)
+            free = max(free, slots[ahead].gone_hours + problem.buffer)
     for other in range(len(problem.leaving)):
         if clash(
             problem.rail,

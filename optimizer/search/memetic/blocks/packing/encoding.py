@@ -64,7 +64,7 @@ def packing_of(decoder: Decoder) -> Packing:
     rates = np.array([rules.rates(call)[1:] for call in calls]) * speed
     handling = np.array([call.workload for call in calls])[:, None] / rates / situation.period
     stays = np.ceil(handling - 1e-7).clip(1).astype(np.int64) + situation.periods(
-        2 * quay.mooring_hours
+        2 * quay.mooring_hours + situation.buffer
     )
     stays = np.column_stack([stays[:, 0], stays])
     spots = [list(_spots(rules, call, decoder.unit)) for call in calls]
@@ -80,7 +80,7 @@ def packing_of(decoder: Decoder) -> Packing:
         vessels["position"] / steps * np.isfinite(vessels["wanted"]) * rules.continuous
     )
     ships["due"] = (vessels["due_hours"] - quay.mooring_hours) / situation.period
-    after = situation.periods(2 * quay.mooring_hours) - mooring
+    after = situation.periods(2 * quay.mooring_hours + situation.buffer) - mooring
     ships["due"] += after
     ships["least_cost"] = ships["handling"] * stays[np.arange(len(calls)), ships["most"]]
     return Packing(
