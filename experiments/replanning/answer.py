@@ -70,7 +70,7 @@ def ship_by_ship(result: Replanned) -> list[Sentence]:
 def _steadiness(result: Replanned) -> Iterator[Sentence]:
     """What it costs to change so little."""
     scenario, free, moved = result.scenario, result._details.freely, result._details.places_changed
-    if not free:
+    if not free or result._details.from_schedule:
         return
     ships = f"{moved} ships get" if moved > 1 else f"{'One' if moved else 'No'} ship gets"
     cost, in_port = result.score - free.score, costs_of(scenario, result.plan).time_in_port

@@ -66,4 +66,4 @@ def news_in_short(news: Sequence[News], sailed: Sequence[Sequence[str]]) -> str:
     kinds = ", ".join(f"{counts[kind]} {words}" for kind, words in _COUNTED.items() if counts[kind])
     ships = counted(len({one.vessel for one in news}), "call")
     gone = f" Gone since the old plan: {listing(itertools.starmap(_called, sailed))}."
-    return (f"Of {ships}: {kinds}." if news else "None of the calls.") + gone * bool(sailed)
+    return (f"Of {ships}: {kinds}." if news else "No call has changed.") + gone * bool(sailed)

@@ -32,7 +32,7 @@ from experiments.storage.shifts import shift_starts
 from experiments.storage.timetable import promises, timetable
 from optimizer import Plan, optimize
 from optimizer.control.first_use import compile_for
-from optimizer.control.progress import Progress
+from optimizer.control.progress import Progress, require_begun
 from optimizer.model.plan import costs_of, score_of
 from scenarios import InputError, Scenario, load_scenario
 from scenarios.errors import listing, shown
@@ -52,7 +52,7 @@ if TYPE_CHECKING:
 
 Time = float | str | datetime
 Broken = Mapping[int, Time | None] | Iterable[int] | int
-_REPAIR_HOURS = 24
+_REPAIR_HOURS, _OLD_DAYS = 24, 3.1
 _EVALUATIONS_FOR_THE_SCHEDULE = 200_000
 
 log = logging.getLogger("quaysim")
@@ -158,10 +158,21 @@ class Present:
         listed = with_known_calls(scenario, was) if was else scenario.with_every_call
         old = old_plan(plan, listed)
         hours = _the_time(now, listed, old)
+        if old:
+            require_begun(listed, old, hours)
         today = _with_broken(scenario, hours, broken)
         with _noting(warnings):
             if was:
                 warn_of_other_settings(was.scenario, today, hours)
+            if (
+                old
+                and (days := (hours - old.since) / 24) > _OLD_DAYS
+                and (schedule is not None or old.reported is not None)
+            ):
+                log.warning(
+                    f"The old plan began {days:.1f} days before {in_words(listed, hours)}, and is "
+                    "taken to have been followed since. Check --now, and that --plan is the latest."
+                )
             is_settled = bool(old) and (
                 schedule is not None
                 or bool(

@@ -9,6 +9,7 @@ from optimizer import Plan
 from optimizer.control.progress import Progress
 from scenarios import Scenario
 from scenarios.errors import listing
+from scenarios.quay.rail import is_elsewhere
 from scenarios.quay.windows import next_outage
 from scenarios.schedule.news import News
 
@@ -31,10 +32,17 @@ class _Reasons:
 
     def _for_its_place(self, name: str) -> str:
         rules, call, was = self.left.rules, self.left.call[name], self.before[name].ends[0]
+        now = self.after[name].ends[0]
         if not any(low <= was <= high for low, high in rules.ranges(call)):
             return "it may no longer lie at its old place"
         stays = (self.after[other] for other in self._beside(name))
-        if there := [ship(one.vessel) for one in stays if rules.clashes(call, was, one.ends)]:
+        if not is_elsewhere(rules, now, was):
+            return "it moves up a little, to make room"
+        if there := [
+            ship(one.vessel)
+            for one in stays
+            if rules.clashes(call, was, one.ends) and not rules.clashes(call, now, one.ends)
+        ]:
             return f"its old place is needed for {listing(there, _MOST_NAMED)}"
         if rules.first_mooring(call, was, self.after[name].since) > self.after[name].since + 1e-4:
             return "its old place is closed"
@@ -70,13 +78,16 @@ class _Reasons:
     def of(self, name: str, own: Mapping[str, Change], kinds: set[str]) -> Iterator[str]:
         """`kinds` are those of the news of it."""
         if name not in self.before:
-            yield "it is new to the plan"
+            yield "it is back on the list" if "status" in own else "it is new to the plan"
         elif own.keys() & {"berth", "position"} and not self.left.call[name].pinned:
             yield self._for_its_place(name)
         if "arrival" in kinds and own.keys() & {"start", "departure"}:
             yield "its arrival has moved"
-        if "remaining" in own or "workload" in kinds:
-            yield "its work has changed"
+        if "workload" in kinds:
+            yield "its workload has changed"
+        elif "remaining" in own and "arrival" not in kinds:
+            is_behind = own["remaining"].after > own["remaining"].before
+            yield f"its work is {'behind' if is_behind else 'ahead of'} the plan"
         elif "status" in own and "arrival" not in kinds and own["status"].after == "alongside":
             yield (
                 "its work is "
@@ -94,8 +105,11 @@ class _Reasons:
             for field, sign in (("finish", 1), ("start", -1))
             if field in own and own[field].before is not None
         )
-        if abs(longer) >= _WORTH_A_REASON and not (
-            {"remaining", "status"} & own.keys() or "workload" in kinds
+        came_late = "arrival" in kinds and "start" not in own
+        if (
+            abs(longer) >= _WORTH_A_REASON
+            and not came_late
+            and not ({"remaining", "status"} & own.keys() or "workload" in kinds)
         ):
             yield self._for_a_longer_stay(name) if longer > 0 else "it has more cranes"
 

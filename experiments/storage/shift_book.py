@@ -15,6 +15,7 @@ from experiments.storage.waits import waits_for
 from experiments.storage.workbook import new_workbook
 from optimizer import Activity, Plan
 from scenarios import Scenario
+from scenarios.errors import listing
 from scenarios.reading.tables.typed_times import in_words
 from scenarios.schedule.identity import loosely
 
@@ -212,8 +213,9 @@ def _line_sheet(book: _Book, lines: Sequence[Line], departures: Departures) -> N
         *((name, 18) for name in ("Arrival", "Planned departure")),
         *[("Promised departure (90%)", 18)] * bool(departures),
     ]
+    remark = f"{_PROMISE}\nThose runs may change the plan, so that can be before the planned one."
     title = f"Berths and departures for {calls[0].line}"
-    sheet = book.sheet(calls[0].line, title, _PROMISE * bool(departures), columns)
+    sheet = book.sheet(calls[0].line, title, remark * bool(departures), columns)
     sheet.set_landscape()
     for number, (line, call) in enumerate(zip(lines, calls, strict=True)):
         times = line.arrival, line.departure, *departures.get(line.vessel, ())[1:]
@@ -225,6 +227,9 @@ def _by_shipping_line(scenario: Scenario, lines: Iterable[Line]) -> list[list[Li
     groups = defaultdict(list)
     for line in lines:
         groups[loosely(scenario.call[line.vessel].line)].append(line)
+    if len(groups) > 1 and "" in groups:
+        names = listing(line.vessel for line in groups[""])
+        log.warning(f"These have no shipping line, and so are on no line's sheet: {names}.")
     return [groups[name] for name in sorted(groups) if name]
 
 

@@ -41,7 +41,8 @@ class Waits:
         self._spells, self._least = plan.spells(), max(scenario.planning.period_hours, _A_MINUTE)
         self._now = -float("inf") if plan.reported is None else plan.since
         alongside = [one for one in plan.reported or () if one.status == "alongside"]
-        self._alongside = {one.vessel for one in alongside}
+        self._alongside = {one.vessel: one.until or self._now for one in alongside}
+        """When each has moored."""
         self._there = [*self.stays.values()] + [
             Stay(one.vessel, ends_of(scenario, one), one.arrival, one.until)
             for one in alongside
@@ -86,7 +87,7 @@ class Waits:
         """In words; "" if it starts as soon as it has come and moored."""
         call, mooring = self.scenario.call[name], self.scenario.quay.mooring_hours
         first = min(self._spells[name], key=lambda row: row.start)
-        ready, reasons = max(call.arrival + mooring, self._now), []
+        ready, reasons = self._alongside.get(name, 0.0), []
         if name not in self._alongside:
             ready = max(call.arrival, self._now) + mooring
             if first.start - ready < self._least - 1e-6:

@@ -62,19 +62,23 @@ def check_from_the_middle(left: Scenario, plan: Plan) -> list[Violation]:
     return kept + [one for one in held if (one.rule, one.vessel) not in named]
 
 
+def require_begun(scenario: Scenario, plan: Plan, now: float) -> None:
+    """Refuse an old plan that cannot be the one in force."""
+    if not plan.handling():
+        raise InputError("the old plan has no work in it. Give the plan that is in force.")
+    if plan.reported is not None and now < plan.since - _INSTANT:
+        raise InputError(
+            f"the old plan begins at {in_words(scenario, plan.since)}, which is after "
+            f"{in_words(scenario, now)}. Give a later time, or an earlier plan."
+        )
+
+
 class Progress:
     """An old plan, which may have been made for other arrivals, workloads and outages."""
 
     def __init__(self, scenario: Scenario, plan: Plan, now: float, before: Scenario) -> None:
         """`before` is the same quay, with the calls as they were listed for the plan."""
         self.scenario, self.plan, self.now, self.before = scenario, plan, now, before
-        if not plan.handling():
-            raise InputError("the old plan has no work in it. Give the plan that is in force.")
-        if plan.reported is not None and now < plan.since - _INSTANT:
-            raise InputError(
-                f"the old plan begins at {in_words(scenario, plan.since)}, which is after "
-                f"{in_words(scenario, now)}. Give a later time, or an earlier plan."
-            )
         self.then = as_planned(before, plan)
         self.situation, broken = Situation.at_start(self.then), violations_of(self.then, plan)
         if broken := [one for one in broken if one.rule in _OF_THE_RAIL]:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from optimizer.control.evolving import candidate, evolve, first_plans, legal, thorough_budget
 from optimizer.control.rollouts import Rollouts
+from optimizer.kernels.records import Array
 from optimizer.model.conversion import Candidate
 from optimizer.model.futures import SampledFutures
 from optimizer.model.partial_order.order import PartialOrder, partial_order_from_rows
@@ -34,6 +35,8 @@ class Found(NamedTuple):
     carrying_on: Candidate
     moored: Collection[str] = ()
     """The vessels that are to moor at once, because the rule would and it did better."""
+    genes: Array | None = None
+    """Those of the memetic search's own best plan."""
 
 
 class _Start(NamedTuple):
@@ -74,7 +77,11 @@ def _priced(situation: Situation, times: float) -> Situation:
 
 
 def _steadiest(
-    plain: _Start, begin: Callable[[Situation], _Start], budget: int, key: int
+    plain: _Start,
+    begin: Callable[[Situation], _Start],
+    other: Callable[[], Found] | None,
+    budget: int,
+    key: int,
 ) -> tuple[Decoder, Individual]:
     """The best plan at the highest price that is within the allowance of the plain price's."""
     decoder, situation = plain.decoder, plain.decoder.situation
@@ -88,6 +95,8 @@ def _steadiest(
     for times, share, heat in _STAGES:
         own, plans, *_ = plain if times == 1 else begin(_priced(situation, times))
         last = [own.assess(best.genes) for _, best in found[-1:]]
+        if found and other and (genes := other().genes) is not None:
+            last.append(own.assess(genes))
         found.append(
             (
                 own,
@@ -126,20 +135,24 @@ def replan_to_the_end(
     key: int,
     sampled: SampledFutures | None,
     planner: Replanner | None = None,
+    other: Callable[[], Found] | None = None,
 ) -> Found:
     """A thorough replan that is a plan whatever wins, and the plan that carries on.
 
     Carrying on is the better of two partial orders: one `tied` to events, and one `timed` by the
     clock, which is what a frozen window keeps to. If the rule wins, the vessels that it would moor
-    now are moored, and all is planned again round them.
+    now are moored, and all is planned again round them. `other` awaits a search of the same
+    situation at other prices, whose plan this one can learn from.
     """
     start, budget = _start(situation, tied, timed), thorough_budget(situation, evaluations)
     if planner:
         plan, _ = planner(situation, tied, budget, key)
     else:
-        decoder, best = _steadiest(start, partial(_start, tied=tied, timed=timed), budget, key)
+        decoder, best = _steadiest(
+            start, partial(_start, tied=tied, timed=timed), other, budget, key
+        )
         plan, situation = candidate(decoder, best), decoder.situation
-    found = Found(plan, candidate(start.decoder, start.kept))
+    found = Found(plan, candidate(start.decoder, start.kept), (), None if planner else best.genes)
     rollouts = Rollouts(situation, sampled) if sampled and not start.is_frozen else None
     variant = rollouts.judge(plan).variant if rollouts else None
     moorings = rollouts.advice(variant).moorings if rollouts and variant else {}

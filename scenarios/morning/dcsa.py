@@ -120,7 +120,9 @@ class _Reader:
             for call in self.ledger.recent.values()
             if loosely(ship_of(call.vessel)) == loosely(one.vessel)
         )
-        length, draft = next(((call.length, call.draft) for call in visits), (None, None))
+        length, draft, line = next(
+            ((one.length, one.draft, one.line) for one in visits), (None, None, "")
+        )
         if not workload or (quay.length and not length):
             return None
         call = Call(
@@ -128,7 +130,7 @@ class _Reader:
         )
         dues = any(known.due is not None for known in self.ledger.listed.values())
         due = self.scenario.clock.hours(one.departure) if dues and one.departure else None
-        return replace(call, due=due, length=length, draft=draft, voyage=one.voyage)
+        return replace(call, due=due, length=length, draft=draft, voyage=one.voyage, line=line)
 
     def export(self, calls: Sequence[PortCall]) -> Export:
         """From the calls at this terminal."""

@@ -45,6 +45,8 @@ class Export(NamedTuple):
     port: tuple[str, str] | None = None
     is_dated: bool = False
     """Whether the file itself gives its as of."""
+    is_torn: bool = False
+    """Whether its last row alone has too few cells, as when a file is half saved."""
 
 
 def options_of(scenario: Scenario) -> InputOptions:
@@ -178,7 +180,9 @@ class _Reader:
             )
         warn_of_leftovers(table, ("arrival", "due"))
         export = Export(table.source, self.as_of, rows, [names[at] for at in self.kept], whole)
-        return export._replace(is_dated="as_of" in table.columns)
+        *others, last = (len(table.whole_rows[number]) for number, _ in table.rows)
+        is_torn = bool(table.delimiter) and len(others) > 1 and last < min(others)
+        return export._replace(is_dated="as_of" in table.columns, is_torn=is_torn)
 
 
 def read_export(source: Any, scenario: Scenario, ledger: Ledger, now: float) -> Export:

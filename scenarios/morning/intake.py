@@ -12,14 +12,16 @@ from scenarios.model import Scenario
 from scenarios.morning.dcsa import carriers_schedule, read_carriers_schedule
 from scenarios.morning.export import Export, own_list, read_export
 from scenarios.morning.known import Known
-from scenarios.morning.wrong_file import question
+from scenarios.morning.wrong_file import question, question_the_time
 from scenarios.reading.calls import CallTable
 from scenarios.schedule.call import Call
+from scenarios.schedule.identity import loosely, ship_of
 from scenarios.schedule.ledger import Ledger
 from scenarios.schedule.news import REVISIONS
 from scenarios.settings.calls import with_own_settings
 
 _LISTS_REMEMBERED = 400
+_ALSO_READ = ("length", "draft", "position", "priority", "min_cranes", "line")
 
 log = logging.getLogger("quaysim")
 
@@ -45,7 +47,8 @@ def _on_todays_quay(scenario: Scenario, calls: Mapping[str, Call], now: float) -
         for berth in {call.berth, *call.allowed} - {"", *quay.berths}:
             raise InputError(
                 f"the old plan's calls have berth {shown(berth)}, but the quay now has "
-                f"{listing(quay.berths)}. List them all in quay.berths."
+                f"{listing(quay.berths)}. Is it this quay's plan? If so, list all the berths in "
+                "quay.berths."
             )
     vessels = {name: one for name, one in noise.vessels.items() if name in calls}
     return replace(
@@ -71,9 +74,46 @@ def _without_news(known: Known, export: Export) -> dict[str, Call]:
     return calls
 
 
+def _name_other_changes(known: Known, export: Export) -> None:
+    """They are used, but `news.csv` has no kind for them."""
+    pairs = (
+        (known.scenario.call[name], row)
+        for name, row in zip(export.names, export.rows, strict=True)
+        if name
+    )
+    changes = [
+        f"the {field} of {was.vessel} ({getattr(row, field)}, not {getattr(was, field)})"
+        for was, row in pairs
+        for field in (*_ALSO_READ, *["max_cranes"] * row.own_limit)
+        if getattr(row, field) not in (None, "", getattr(was, field))
+        and getattr(was, field) not in (None, "")
+    ]
+    if changes:
+        log.warning(f"{export.source} also changes {listing(changes, 8)}.")
+
+
+def _name_renumbered(export: Export, ledger: Ledger) -> None:
+    new = [row for name, row in zip(export.names, export.rows, strict=True) if not name]
+    lost = (one for name, one in ledger.listed.items() if name not in export.names)
+    pairs = [
+        f"{row.vessel} {row.voyage} (not {one.voyage})"
+        for one in lost
+        for row in new
+        if loosely(row.vessel) == loosely(ship_of(one.vessel))
+        and abs(row.arrival - one.arrival) <= 24
+    ]
+    if pairs:
+        log.warning(
+            f"{export.source}: these come within a day of a known call of the ship, but on another "
+            f"voyage, and so count as new calls: {listing(pairs)}."
+        )
+
+
 def _entered(known: Known, export: Export, ledger: Ledger, today: Scenario, now: float) -> Intake:
     whole, before = bool(export.fingerprint), dict(ledger.recent)
     names = ledger.named(export.rows, export.names)
+    _name_other_changes(known, export)
+    _name_renumbered(export, ledger)
     ledger.enter(export.as_of, export.rows, names=names, cancelled=export.cancelled, whole=whole)
     # The ledger was given the arrivals that status tables told, and a call keeps its listed one.
     calls = {
@@ -124,10 +164,16 @@ def take_in(
         export = read_carriers_schedule(data, schedule, today, ledger, now, known.port)
     else:
         export = read_export(schedule, today, ledger, now)
+    if schedule is not None and export.fingerprint and not accept:
+        question_the_time(known, export, now)
     is_the_last = export.fingerprint == known.lists[-1]
     if is_the_last or (schedule is None and export.fingerprint in known.lists):
         if schedule is not None:
-            log.warning(f"{export.source} is the same as the last list, so it has no news.")
+            log.warning(
+                f"{export.source} has the same times, berths and workloads as the last list."
+            )
+        if is_the_last:
+            _name_other_changes(known, export)
         calls = _without_news(known, export) if is_the_last else known.scenario.call
         scenario = _on_todays_quay(today, calls, now)
         if known.as_of is not None:

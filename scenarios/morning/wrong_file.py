@@ -6,6 +6,9 @@ from scenarios.morning.known import Known
 from scenarios.reading.tables.typed_times import in_words
 from scenarios.schedule.ledger import Ledger
 
+_MEND = (
+    "Nothing was changed. If it is right, give --accept-schedule (accept_schedule=True in Python)."
+)
 _FEW = 3
 _LOST_AT_ONCE = 0.4
 """Of the calls ahead. Busan's real editions drop a quarter at the most."""
@@ -63,11 +66,21 @@ def _why_another(export: Export, ledger: Ledger, since: float) -> str | None:
     return None
 
 
+def question_the_time(known: Known, export: Export, now: float) -> None:
+    """Refuse a time by which even the new list is over."""
+    last = max((row.arrival for row in export.rows), default=now)
+    if last < now - _LONG_AGO_HOURS / 2:
+        raise InputError(
+            f"is {export.source} the right file, and {in_words(known.scenario, now)} the right "
+            f"time? Its last arrival is {in_words(known.scenario, last)}. {_MEND}"
+        )
+
+
 def question(known: Known, export: Export, ledger: Ledger, since: float) -> None:
     """Refuse a list that seems wrong, before it cancels anything."""
-    if why := _why_old(known, export, ledger) or _why_another(export, ledger, since):
+    torn = "Its last row breaks off" if export.is_torn else None
+    if why := torn or _why_old(known, export, ledger) or _why_another(export, ledger, since):
         raise InputError(
             f"is {export.source} the right file? {why}. It may be another terminal's, an old one, "
-            "or cut short. Nothing was changed. If it is right, give --accept-schedule "
-            "(accept_schedule=True in Python)."
+            f"or cut short. {_MEND}"
         )

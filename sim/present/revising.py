@@ -133,7 +133,9 @@ def revise(
         free = (
             aside.submit(replan_to_the_end, freely(situation), *budget, None) if is_priced else None
         )
-        new, kept, moored = replan_to_the_end(situation, *budget, sampled, planner)
+        new, kept, moored, _ = replan_to_the_end(
+            situation, *budget, sampled, planner, free.result if free else None
+        )
     passed_on = (one for one in statuses.values() if _worth_passing_on(old.scenario, one, now))
     reported = tuple(sorted(passed_on, key=lambda one: one.vessel))
 

@@ -187,7 +187,7 @@ def test_the_folder_carries_the_calls_on(morning, quaysim):
         (
             "Vessel,ETA,Berth,Moves\nDune Harbour,2026-02-24 20:00,1,7\nElm Reach,2026-02-25 "
             "10:00,3,6\n",
-            "long in the past",
+            "the right time",
         ),
         ("Vessel,Voyage,ETA,Berth,Moves\nBirch Sound,207W,2026-03-02 22:00,2,2900\n", "it lacks 3"),
         ("Vessel,Voyage,ETA,Berth,Moves\nOak,1E,2026-03-04 04:00,1,0\n", "row 2, column 'Moves'"),
@@ -200,6 +200,20 @@ def test_a_wrong_file_is_questioned_and_nothing_is_written(morning, text, why):
     assert ended.code == 2
     assert why in ended.err
     assert not Path("new").exists()
+
+
+def test_a_planners_slips_are_named(morning):
+    """A wrong day, a file that breaks off, a new voyage number and a new crane limit."""
+    assert "the right time?" in morning("--schedule", "tuesday.csv", now="2026-04-03 06:00").err
+    Path("torn.csv").write_text(Path("tuesday.csv").read_text().replace("\n", ",x\n")[:-5])
+    assert "breaks off" in morning("--schedule", "torn.csv").err
+    ended = morning("--schedule", edited("other.csv", "412S", "413S"), now="2026-03-05 06:00")
+    assert "Dune Harbour 413S (not 412S)" in ended.err
+    assert "began 3.2 days before" in ended.err
+    pd.read_csv("monday.csv").assign(Cranes=3).to_csv("limits.csv", index=False)
+    assert (
+        "max_cranes of Alder Bay (3, not 4)" in morning("--schedule", "limits.csv", out="few").err
+    )
 
 
 def test_an_older_list_is_questioned_and_the_old_folder_is_never_replaced(morning):
