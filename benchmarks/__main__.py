@@ -20,6 +20,7 @@ from benchmarks import (
     scale,
     search,
     series,
+    steadiness,
     sweep,
 )
 
@@ -48,6 +49,7 @@ BENCHMARKS = {
     "series": policies.real_series,
     "busan": control.real_month,
     "robust": control.robust_plans,
+    "buffers": steadiness.buffers,
     "settings": control.settings,
     "lookahead": control.late_settings,
     "promises": promises.promises,

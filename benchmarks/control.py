@@ -13,7 +13,7 @@ from experiments import compare
 from experiments.intervals import mean_interval
 from optimizer import optimize
 from scenarios import Quay, Scenario, draw_future, generate_calls, load_scenario
-from sim.simulator import POLICIES, Simulator
+from sim.simulator import Simulator
 
 DAYS = ("paper", "day-1", "day-2", "day-4", "day-5")
 REAL_MOVES = {
@@ -23,7 +23,7 @@ REAL_MOVES = {
     "columns.due": [],
 }
 """With the default noise and notice. Due times are ignored."""
-_WITHOUT_HINDSIGHT = [name for name in POLICIES if name != "hindsight"]
+_WITHOUT_HINDSIGHT = ["fixed", "rolling", "fcfs", "dedicated", "dispatch"]
 
 
 def _scores(scenario: Scenario, names: Any, count: int, **options: Any) -> dict[str, Any]:

@@ -92,7 +92,7 @@ def cells() -> Table:
 
 def baselines() -> Table:
     """Each other policy's score over that of `rolling`, on 40 light days in 3 futures each."""
-    others = "fixed", "fcfs", "dedicated", "dispatch", "hindsight"
+    others = "fixed", "right_shift", "repair", "fcfs", "dedicated", "dispatch", "hindsight"
     yield "Days", *others, "rolling over hindsight", "Median replan"
     for noise in ("calm", "late"):
         days = _on_days(

@@ -24,6 +24,9 @@ class Scorer(NamedTuple):
     """What the genome needs to write its rows, and where it leaves them."""
     kept: Array
     """The genes last accepted."""
+    kept_rows: Array
+    counts: Array
+    """Their rows; and how many rows they have, and how many the genes in hand."""
     ties: Ties
     unit: float
     """See `Decoder.unit`."""
@@ -31,6 +34,12 @@ class Scorer(NamedTuple):
     """By future: row 0 for the genome last kept, row 1 for the one in hand, row 2 to sort in."""
     tail: int
     """The objective is the mean of this many of the worst costs."""
+
+
+@inlined
+def _copy(source: Array, target: Array) -> None:
+    for index in range(len(source)):
+        target[index] = source[index]
 
 
 @inlined
@@ -51,12 +60,30 @@ def _objective(scorer: Scorer) -> float:
     return total / scorer.tail
 
 
+@inlined
+def _is_as_kept(scorer: Scorer, rows: Array) -> bool:
+    """Many changes of the genes change nothing in the plan, and need not be run again."""
+    same = len(rows) == scorer.counts[0]
+    for index in range(len(rows) if same else 0):
+        one, other = rows[index], scorer.kept_rows[index]
+        same &= one.kind == other.kind and one.crane == other.crane and one.vessel == other.vessel
+        same &= one.start == other.start and one.end == other.end and one.left == other.left
+        same &= (
+            one.place == other.place and one.origin == other.origin and one.berthed == other.berthed
+        )
+    return bool(same)
+
+
 @inner
 def _score(problem: Any, genome: Any, workspace: Any, scorer: Scorer, allowance: float) -> float:
     """The genome's objective in hours; infinite if it is far worse than `allowance` permits."""
     rows = scorer.rows[: problem.write_rows(problem, genome, workspace, scorer.room)]
     if not 0 < len(rows) <= len(scorer.ties.steps):
         return math.inf
+    scorer.counts[1] = len(rows)
+    if _is_as_kept(scorer, rows):
+        _copy(scorer.costs[0], scorer.costs[1])
+        return _objective(scorer)
     steps = scorer.ties.steps[: tie_moves(rows, scorer.model.rail, scorer.ties)]
     total = squares = 0.0
     for future in range(scorer.costs.shape[1]):
@@ -77,15 +104,11 @@ def _score(problem: Any, genome: Any, workspace: Any, scorer: Scorer, allowance:
 
 
 @inlined
-def _copy(source: Array, target: Array) -> None:
-    for index in range(len(source)):
-        target[index] = source[index]
-
-
-@inlined
 def _keep(scorer: Scorer, archive: Archive) -> None:
     _copy(scorer.costs[1], scorer.costs[0])
     _copy(archive.current, scorer.kept)
+    scorer.counts[0] = scorer.counts[1]
+    _copy(scorer.rows[: scorer.counts[0]], scorer.kept_rows)
 
 
 @entry
@@ -101,6 +124,7 @@ def anneal_robustly(
     """Anneal from the genome, and return the objective where the run ends. Costs are in hours."""
     problem.forget(genome, workspace)
     _, moves = problem.decode(problem, genome, workspace, KEEP, 0.0, math.inf)
+    scorer.counts[0] = scorer.counts[1] = 0
     cost = _score(problem, genome, workspace, scorer, math.inf)
     _keep(scorer, archive)
     scale = problem.typical * urgency(problem, workspace, run.low, run.high)

@@ -24,7 +24,10 @@ from scenarios import Scenario
 
 TAIL = 0.05
 """CVaR is the mean of this share of the outcomes: the worst."""
-_EVALUATIONS = 60_000
+_EVALUATIONS, _WITH_HOLDS = 60_000, 16_000
+"""With holds an evaluation takes twice as long."""
+_VESSELS_FOR_ONE = 24_000
+"""The evaluations of a search for one plan, times its vessels."""
 _RUNS, _RUNS_FOR_ONE = 16, 4
 
 
@@ -69,6 +72,8 @@ class _RobustSearch:
             room,
             rows,
             decoder.genes.copy(),
+            rows.copy(),
+            np.zeros(2, np.int64),
             ties,
             decoder.unit,
             np.zeros((3, planning.futures)),
@@ -127,7 +132,8 @@ def robust_front(
         decoder.situation.rules.planning.move_weight,
     )
     typical = decoder.problem.typical * decoder.unit
-    length = max(min(_EVALUATIONS, budget.spent) // _RUNS, 1)
+    most = _WITH_HOLDS if decoder.situation.rules.planning.stability_weight else _EVALUATIONS
+    length = max(min(most, budget.spent) // _RUNS, 1)
     for index, spread in enumerate(np.geomspace(2, 0.01, _RUNS)):
         if budget.out_of_time:
             break
@@ -139,10 +145,11 @@ def robust_front(
 def robust_plan(
     decoder: Decoder, plans: Sequence[Individual], seed: int
 ) -> tuple[Decoder, Individual]:
-    """A quarter of that search, for the `cheapest` plan alone."""
+    """A short search, for the `cheapest` plan alone."""
     planning = decoder.situation.rules.planning
     search = _RobustSearch(decoder, [one for one in plans if one.cost < math.inf], seed)
-    length = max(min(_EVALUATIONS, planning.evaluations or _EVALUATIONS) // _RUNS, 1)
+    most = min(_VESSELS_FOR_ONE // len(decoder.jobs), (planning.evaluations or _EVALUATIONS) // 4)
+    length = max(most // _RUNS_FOR_ONE, 1)
     for _ in range(_RUNS_FOR_ONE):
         search.improve(planning.move_weight, length)
     return search.decoder, search.best(planning.move_weight)
