@@ -3,7 +3,7 @@
 from experiments.backtests.figures import backtest_stays
 from experiments.benchmarking.figures import benchmark_curves
 from experiments.calibration.figures import calibration_fit
-from experiments.comparison.front_figures import convergence, front, noise_curves
+from experiments.comparison.front_figures import convergence, front, noise_curves, steadiness_curves
 from experiments.comparison.policy_figures import (
     differences,
     distributions,
@@ -26,5 +26,6 @@ __all__ = [
     "lateness_risk",
     "noise_curves",
     "save",
+    "steadiness_curves",
     "sweep_curves",
 ]

@@ -29,8 +29,12 @@ class Estimate(NamedTuple):
 
 
 def mean_interval(sample: Sample, comparisons: int = 1) -> Estimate:
-    """The mean with Student's interval, widened (Bonferroni) to hold for so many at once."""
-    mean, count = float(sample.mean()), len(sample)
+    """The mean with Student's interval, widened (Bonferroni) to hold for so many at once.
+
+    A run in which a metric has no value does not count.
+    """
+    sample = sample[~np.isnan(sample)]
+    mean, count = float(sample.mean()) if len(sample) else math.nan, len(sample)
     if count < 2:
         return Estimate(mean, math.nan, math.nan)
     half = float(
@@ -114,7 +118,10 @@ def tail_estimates(sample: Sample) -> dict[str, Estimate]:
 
 def describe(sample: Sample) -> dict[str, float]:
     """A row of `summary.csv`."""
-    tails = tail_estimates(sample)
+    sample, nothing = sample[~np.isnan(sample)], Estimate(math.nan, math.nan, math.nan)
+    tails = (
+        tail_estimates(sample) if len(sample) else dict.fromkeys(("p50", "p95", "cvar"), nothing)
+    )
     row = dict(zip(("mean", "ci_low", "ci_high"), mean_interval(sample), strict=True))
     row |= {name: estimate.value for name, estimate in tails.items()}
     for name, estimate in tails.items():
@@ -127,7 +134,7 @@ def paired(
 ) -> dict[str, Any]:
     """The mean of first minus second in the same futures, and the verdict on it."""
     difference = mean_interval(first - second, comparisons)
-    if np.array_equal(first, second):
+    if np.array_equal(first, second, equal_nan=True):
         verdict = "no difference"
     elif difference.high < 0 or difference.low > 0:
         verdict = f"{names[difference.low > 0]} is lower"

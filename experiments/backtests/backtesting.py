@@ -19,7 +19,7 @@ from experiments.calibration.calibrating import source_name
 from experiments.comparison.design import Policies, by_name, check_replications
 from experiments.comparison.tables import metric
 from experiments.intervals import Sample, mean_interval
-from experiments.running.batch import Arm, Outcomes
+from experiments.running.arms import Arm, Outcomes
 from experiments.running.fingerprint import policy_identity
 from experiments.running.fronts import Search, require_a_planner
 from experiments.running.montecarlo import MonteCarlo, Progress

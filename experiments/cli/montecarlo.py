@@ -15,23 +15,31 @@ from experiments.cli.plans import say_front
 if TYPE_CHECKING:
     from experiments.comparison.comparing import Comparison
     from experiments.comparison.design import Design
+    from scenarios import Scenario
 
 
-_RUN_POLICIES = f"{opt.DEFAULT_POLICIES},dispatch"
+_RUN_POLICIES = f"{opt.DEFAULT_POLICIES},dispatch,repair"
 
 
-def _policies_of_run(policies: str, out: Path | None) -> list[str]:
-    """By default, a folder that holds the default policies of `compare` is resumed with those."""
+def _policies_of_run(policies: str, out: Path | None, scenario: "Scenario") -> list[str]:
+    """By default, a folder that was begun with an earlier release's defaults is resumed with those.
+
+    Buffers are for `right_shift`, so they add that.
+    """
     from experiments.storage.manifest import read_manifest
     from scenarios import InputError
 
+    names = opt.split_list(policies)
+    if policies != _RUN_POLICIES:
+        return names
     with suppress(InputError):
-        if out and policies == _RUN_POLICIES:
-            stored = read_manifest(out)["parts"].get("comparison", {}).get("policies")
-            if stored == sorted(opt.split_list(opt.DEFAULT_POLICIES)):
-                say(f"{out} was begun without dispatch, and goes on without it.", error=True)
-                return opt.split_list(opt.DEFAULT_POLICIES)
-    return opt.split_list(policies)
+        stored = out and read_manifest(out)["parts"].get("comparison", {}).get("policies")
+        for count in (count for count in (4, 5) if stored == sorted(names[:count])):
+            lacks = " and ".join(names[count:])
+            say(f"{out} was begun without {lacks}, and goes on so.", error=True)
+            return names[:count]
+    planning = scenario.planning
+    return names + ["right_shift"] * bool(planning.buffer_hours or planning.stability_weight)
 
 
 def _say_comparison(result: "Comparison") -> None:
@@ -42,14 +50,11 @@ def _say_comparison(result: "Comparison") -> None:
         say("Each setting minus the first, under the same random delays:")
         shown = changes[changes["metric"].isin(["score", *OF_THE_OTHERS])]
         say_frame(shown.replace({"verdict": BETTER_OR_WORSE}))
+    shown_too = ["cost", "time_in_port", "late_hours", "crane_moves", "start_deviation"]
     table = summary[summary["metric"] == "score"].rename(columns={"mean": "score"})[
         [*keys, "score", "ci_low", "ci_high"]
     ]
-    say_frame(
-        table.merge(
-            result.means()[[*keys, "cost", "time_in_port", "late_hours", "crane_moves"]], on=keys
-        )
-    )
+    say_frame(table.merge(result.means()[[*keys, *shown_too]], on=keys))
     if not result.keys and len(result.differences):
         say_frame(result.differences[result.differences["metric"] == "score"])
     if "hindsight" in set(summary["policy"]):
@@ -140,7 +145,7 @@ def run(
     starts = shift_starts(shifts)
     design = Design(
         scenario,
-        _policies_of_run(policies, None if force else out),
+        _policies_of_run(policies, None if force else out, scenario),
         replications,
         opt.plan_of(plan, scenario),
         opt.share_of(precision),
@@ -190,6 +195,8 @@ def compare(
     precision: opt.Precision = None,
     warmup: opt.Warmup = None,
     plan: opt.PlanChoice = "cheapest",
+    futures: opt.Futures = None,
+    futures_settings: opt.FuturesSettings = None,
     cranes: opt.Cranes = None,
     settings: opt.Settings = None,
     seed: opt.Seed = 0,
@@ -213,16 +220,35 @@ def compare(
         opt.plan_of(plan, scenario),
         opt.share_of(precision),
         warmup,
+        futures=opt.futures_in(futures, futures_settings, scenario),
     )
     conduct_and_say(design, seed, jobs, scheduler, out, force, json)
 
 
 def robustness(
     source: opt.Source,
-    replications: Annotated[int, Option(metavar="N", help="Futures for each plan.")] = 200,
+    replications: Annotated[
+        int | None, Option(metavar="N", help="Futures for each plan. Default: 200.")
+    ] = None,
+    policy: Annotated[
+        str,
+        Option(
+            metavar="P",
+            help="What follows the plans: fixed, right_shift, repair, rolling or your own.",
+        ),
+    ] = "fixed",
     scales: Annotated[
         str, Option(metavar="A,B,...", help="Multiples of the noise to try as well.")
     ] = "0,0.5,2,3",
+    buffers: Annotated[
+        str, Option(metavar="A,B,...", help="Even buffers to try, in hours; or none.")
+    ] = "0,0.5,1,2",
+    weights: Annotated[
+        str,
+        Option(metavar="A,B,...", help="Stability weights at which to choose buffers; or none."),
+    ] = "0.3,1,3",
+    futures: opt.Futures = None,
+    futures_settings: opt.FuturesSettings = None,
     algorithm: opt.Algorithm = "memetic",
     time_limit: opt.TimeLimit = None,
     cranes: opt.Cranes = None,
@@ -234,13 +260,14 @@ def robustness(
     force: opt.Force = False,
     json: opt.Json = False,
 ) -> None:
-    """Follow every plan of the front under uncertainty, and recommend one.
+    """Follow every plan of the front under uncertainty, recommend one, and price steadiness.
 
     Example: quaysim robustness paper --replications 500
     """
     from experiments.comparison.answer import recommendation
     from experiments.comparison.page import comparison_report
-    from experiments.comparison.robustness import robustness_parts, try_plans
+    from experiments.comparison.robustness import Trial, try_plans
+    from experiments.comparison.steadiness import Grid, price_of_steadiness
     from experiments.running.fronts import Search, folder_front
     from experiments.running.workers import Workers
 
@@ -250,14 +277,23 @@ def robustness(
         opt.numbers_of(scales, "--scales"),
     )
     search.require_runnable(scenario)
-    parts = robustness_parts(scenario, search, seed, replications, factors)
+    grid = Grid(opt.numbers_of(buffers, "--buffers"), opt.numbers_of(weights, "--weights"))
+    trial = Trial(
+        replications,
+        factors,
+        policy,
+        opt.futures_in(futures, futures_settings, scenario),
+        None,
+        grid,
+    )
+    parts = trial.parts(scenario, search, seed)
     with (
         Workers(jobs, scheduler) as workers,
         result_folder(out, scenario, seed, parts, force) as folder,
     ):
         front = folder_front(folder, workers.jobs)
         with progress("Trying the front's plans") as tell:
-            result = try_plans(folder, front, replications, factors, workers, tell)
+            result = try_plans(folder, front, trial, workers, tell)
         made = comparison_report(folder.path)
     if json:
         say_json(recommended=result.recommended, **vars(result), report=made.path, out=folder.path)
@@ -277,7 +313,11 @@ def robustness(
             ]
         ]
     )
-    say_sentences(recommendation(result.recommendation, result.knock_on, scenario.cost_unit))
+    if len(result.steadiness):
+        say_frame(result.steadiness[["kind", "plan", "policy", "score", "start_deviation"]])
+    unit = scenario.cost_unit
+    sentences = recommendation(result.recommendation, result.knock_on, unit, parts["robustness"])
+    say_sentences(sentences + price_of_steadiness(result.steadiness, unit))
     say(f"Report: {made.path}")
 
 

@@ -11,7 +11,7 @@ from experiments.running.shell import as_typed
 
 if TYPE_CHECKING:
     from optimizer import Plan
-    from scenarios import Scenario
+    from scenarios import Future, Scenario
 
 DEFAULT_POLICIES = "fixed,rolling,fcfs,dedicated"
 
@@ -61,7 +61,8 @@ Policies = Annotated[
     Option(
         metavar="P,Q,...",
         help=(
-            "Any of fixed, rolling, fcfs, dedicated, dispatch, hindsight and your own module:Class."
+            "Any of fixed, rolling, fcfs, dedicated, dispatch, right_shift, repair, hindsight "
+            "and your own module:Class."
         ),
     ),
 ]
@@ -99,6 +100,18 @@ ActualsSettings = Annotated[
     list[str] | None,
     Option(
         "--actuals-set", metavar="SECTION.KEY=VALUE", help="A columns or input key for the actuals."
+    ),
+]
+
+
+Futures = Annotated[
+    Path | None,
+    Option(metavar="FILE", help="Your own futures: a table of actuals with a column `future`."),
+]
+FuturesSettings = Annotated[
+    list[str] | None,
+    Option(
+        "--futures-set", metavar="SECTION.KEY=VALUE", help="A columns or input key for --futures."
     ),
 ]
 
@@ -155,9 +168,9 @@ def grid_of(texts: list[str] | None) -> dict[str, list[Any]]:
 
 
 def numbers_of(text: str, flag: str) -> list[float]:
-    """A list of numbers."""
+    """A list of numbers, or none."""
     try:
-        return [float(part) for part in split_list(text)]
+        return [float(part) for part in split_list(text) if text != "none"]
     except ValueError:
         raise _refusal(f"{flag} {text!r} is not a list of numbers such as 0.5,2.") from None
 
@@ -201,6 +214,16 @@ def plan_of(choice: str, scenario: "Scenario") -> "Plan | str":
         if re.fullmatch(r"cheapest|compromise|moves-\d+", choice)
         else read_plan(choice, scenario)
     )
+
+
+def futures_in(
+    path: Path | None, settings: list[str] | None, scenario: "Scenario"
+) -> tuple["Future", ...]:
+    """Those of `--futures`."""
+    from experiments.comparison.own_futures import futures_of
+
+    refuse_idle("--futures-set", settings and not path, "needs --futures FILE")
+    return futures_of(path, scenario, settings_of(settings))
 
 
 def command_line() -> str:

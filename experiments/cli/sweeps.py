@@ -80,7 +80,9 @@ def sweep(
 
 
 def study(
-    name: Annotated[str, Argument(metavar="NAME", help="replanning, batching or move-delays.")],
+    name: Annotated[
+        str, Argument(metavar="NAME", help="replanning, steadiness, batching or move-delays.")
+    ],
     replications: opt.Replications = None,
     settings: opt.Settings = None,
     seed: opt.Seed = 0,

@@ -1,17 +1,19 @@
 """The report's opening: a few sentences computed from the results."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-from experiments.comparison.kept_runs import ranked
+from experiments.comparison.kept_runs import best_keeper, ranked
 from experiments.comparison.results import Results
+from experiments.comparison.steadiness import price_of_steadiness
 from experiments.comparison.tables import OF_THE_OTHERS
 from experiments.load import overload, overload_in_words
 from experiments.report.words import Sentence, figure, named, ship
 from experiments.series.words import summary as series_in_words
 from optimizer.model.plan import costs_of
 from scenarios.errors import counted, listing
+from sim.simulator import KEEP_TO_THE_PLAN
 
 OTHERS_WORDS = dict(zip(OF_THE_OTHERS, ("in port", "late"), strict=True))
 _ENOUGH_RUNS = 100
@@ -97,14 +99,25 @@ def _finer_plan(results: Results) -> list[Sentence]:
     return [("Finer plan", text)]
 
 
+def _deviation(results: Results, policies: Sequence[str | None]) -> list[Sentence]:
+    """Folders of formats 1 and 2 do not have it."""
+    hours = results.means("start_deviation")
+    known = [name for name in policies if name and not math.isnan(hours.get(name, math.nan))]
+    off = " and ".join(f"{figure(hours[name])} hours under {name}" for name in known)
+    text = f"Summed over the ships, the starts are off the first plan's by {off}."
+    return [("Steadiness", text)] * bool(known)
+
+
 def _policy(results: Results) -> list[Sentence]:
     scores = results.means("score")
     best, *others = ranked(scores)
     runs = int(results.tables["summary"]["replications"].iloc[0])
     cost, moves = results.means("cost")[best], results.means("crane_moves")[best]
-    savings = [
-        _saving(results, best, other, scores[other]) for other in others if other != "hindsight"
-    ]
+    # A saving on a poor way of keeping to the plan would flatter.
+    keeper = best_keeper(scores)
+    poorer = () if best in KEEP_TO_THE_PLAN else set(KEEP_TO_THE_PLAN) - {keeper}
+    rivals = (other for other in others if other != "hindsight" and other not in poorer)
+    savings = [_saving(results, best, other, scores[other]) for other in rivals]
     doubtful = any(saving.endswith("too close to call.") for saving in savings)
     text = (
         f"The best{' so far' * doubtful} is {named(best)}."
@@ -133,6 +146,7 @@ def _policy(results: Results) -> list[Sentence]:
         ("Policy", text),
         *(("Saving", saving) for saving in savings),
         *_finer_plan(results),
+        *_deviation(results, [best, *[keeper] * bool(keeper and keeper != best)]),
         ("Risk", _risk(results, best)),
         *(("Caution", caution) for caution in cautions),
     ]
@@ -256,13 +270,17 @@ def _sweep(results: Results) -> list[Sentence]:
     return sentences
 
 
-def recommendation(fresh: Any, knock_on: Any, unit: str) -> list[Sentence]:
+def recommendation(fresh: Any, knock_on: Any, unit: str, part: Mapping[str, Any]) -> list[Sentence]:
     """What a robustness experiment concludes, from its `recommendation` and `knock_on` tables."""
-    row = fresh.iloc[0]
+    row, policy = fresh.iloc[0], part["policy"].split(" edition-")[0]
+    how = "without replanning" if policy == "fixed" else f"by {policy}"
+    runs = counted(row["replications"], "fresh run")
+    if "futures" in part:
+        runs = f"your {counted(row['replications'], 'future')}, by which it was also chosen,"
     interval = f" (95% sure: {figure(row['ci_low'])} to {figure(row['ci_high'])})"
     text = (
-        f"If the plan is to be followed without replanning, choose {row['plan']}. It promises "
-        f"{figure(row['promised_cost'])} {unit}; in {counted(row['replications'], 'fresh run')} it "
+        f"If the plan is to be followed {how}, choose {row['plan']}. It promises "
+        f"{figure(row['promised_cost'])} {unit}; in {runs} it "
         f"cost {figure(row['mean'])}{'' if math.isnan(row['ci_low']) else interval}, and "
         f"{figure(row['cvar'])} in the worst 5%."
     )
@@ -318,8 +336,19 @@ def _findings(results: Results) -> list[Sentence]:
     tables, sentences = results.tables, _planners(results)
     if "robustness" in tables:
         sentences += recommendation(
-            tables["recommendation"], tables["knock_on"], results.scenario.cost_unit
+            tables["recommendation"],
+            tables["knock_on"],
+            results.scenario.cost_unit,
+            results.manifest["parts"]["robustness"],
         )
+    if "steadiness" in tables:
+        sentences += price_of_steadiness(tables["steadiness"], results.scenario.cost_unit)
+    if any("futures" in part for part in results.manifest["parts"].values()):
+        text = (
+            "The runs are of your own futures. The scenario's noise only tells planners what "
+            "to expect."
+        )
+        sentences.append(("Futures", text))
     if "summary" in tables:
         return (_sweep(results) if results.keys else _plan(results) + _policy(results)) + sentences
     if results.examples:

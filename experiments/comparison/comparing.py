@@ -13,10 +13,12 @@ import pandas as pd
 from experiments.comparison import tables
 from experiments.comparison.design import DEFAULT_POLICIES, Design, Policies, label_of
 from experiments.comparison.finer_plan import try_a_finer_plan
-from experiments.comparison.kept_runs import run_examples, save_examples
+from experiments.comparison.kept_runs import best_keeper, run_examples, save_examples
+from experiments.comparison.own_futures import futures_of, how_many
 from experiments.load import overload, overload_in_words
-from experiments.running.batch import Arm
+from experiments.running.arms import METRICS, Arm
 from experiments.running.fronts import folder_front
+from experiments.running.measuring import Metrics
 from experiments.running.montecarlo import MonteCarlo, Progress
 from experiments.running.workers import Workers
 from experiments.storage.files import write_file, write_frame
@@ -27,6 +29,7 @@ from optimizer import Front, Plan
 from optimizer.model.plan import costs_of
 from scenarios import Scenario
 from scenarios.display import Displayed
+from scenarios.settings.handmade import require_scenario
 from sim.simulator import POLICIES
 
 DEFAULT_REPLICATIONS = 200
@@ -51,14 +54,16 @@ class Comparison(Displayed):
     def means(self) -> pd.DataFrame:
         """A row for each policy (and cell), a column for each metric."""
         index = [*self.keys, "policy"]
+        means = self.summary.pivot_table("mean", index, "metric", sort=False)
         return (
-            self.summary.pivot_table("mean", index, "metric", sort=False)
+            means.reindex(columns=self.summary["metric"].unique())
             .reset_index()
             .rename_axis(columns=None)
         )
 
     def _table(self) -> pd.DataFrame:
-        return self.means()[[*self.keys, "policy", *tables.COMPARED]]
+        own = (name for name in self.summary["metric"].unique() if name not in METRICS)
+        return self.means()[[*self.keys, "policy", *tables.COMPARED, *own]]
 
     def __repr__(self) -> str:
         return self._table().round(2).to_string(index=False)
@@ -99,6 +104,7 @@ def _arms(
             warmup=design.warmup,
             replay=tuple(replay + from_file * (name in with_plan)),
             label=name,
+            futures=design.futures,
         )
         for name, policy in design.named.items()
     }
@@ -127,7 +133,7 @@ def _keep_examples(folder: Folder, arms: Mapping[str, Arm], cell: tables.Cell) -
     best = examples[0].policy
     save_examples(store, examples, _plan_of(arms))
     if plan := _plan_of(arms):
-        times = tables.departure_times(cell.scenario, cell.outcomes[best], folder.seed)
+        times = tables.departure_times(arms[best], cell.outcomes[best], folder.seed)
         departures = promises(cell.calls, times)
         save_departures(store, departures)
         write_timetable(folder.path, cell.scenario, plan, departures)
@@ -150,13 +156,17 @@ def conduct(
     ]
     flat, runner = (
         [arm for own in arms for arm in own.values()],
-        MonteCarlo(folder, "comparison", workers, progress),
+        MonteCarlo(folder, "comparison", workers, progress, design.metrics),
     )
     if design.precision is None:
-        outcomes = iter(runner.run(flat, design.replications or DEFAULT_REPLICATIONS))
+        outcomes = iter(
+            runner.run(flat, how_many(design.futures, design.replications, DEFAULT_REPLICATIONS))
+        )
     else:
         outcomes = iter(
-            runner.run_until(flat, design.precision, design.replications or DEFAULT_CAP)
+            runner.run_until(
+                flat, design.precision, how_many(design.futures, design.replications, DEFAULT_CAP)
+            )
         )
     cells = [
         tables.Cell(
@@ -197,12 +207,31 @@ def conduct(
         _keep_examples(folder, arms[0], cells[0])
         if design.scenario.editions:
             write_frame(folder.path / "stays.csv", tables.stays_table(cells[0]))
-        if {"fixed", "rolling"} <= set(design.names):
+        scores = {
+            name: tables.metric(own, "score").mean() for name, own in cells[0].outcomes.items()
+        }
+        if "rolling" in scores and (keeper := best_keeper(scores)):
             silent = MonteCarlo(folder, "comparison", workers)
-            try_a_finer_plan(silent, arms[0]["fixed"], cells[0].outcomes)
+            try_a_finer_plan(silent, arms[0][keeper], cells[0].outcomes)
     for name in ("replications", "differences", "vessel_risk", "summary"):
         write_frame(folder.path / f"{name}.csv", getattr(result, name))
     return result
+
+
+def _conducted(
+    design: Design,
+    seed: int,
+    jobs: int | None,
+    scheduler: str | None,
+    out: str | Path | None,
+    force: bool,
+) -> Comparison:
+    parts = design.parts(seed)
+    with (
+        Workers(jobs, scheduler) as workers,
+        open_folder(out, design.scenario, seed, parts, force) as folder,
+    ):
+        return conduct(folder, design, workers)
 
 
 def sweep(
@@ -219,26 +248,16 @@ def sweep(
     scheduler: str | None = None,
     out: str | Path | None = None,
     force: bool = False,
+    metrics: Metrics | None = None,
 ) -> Comparison:
     """`compare` for every combination of settings, as in `{"quay.cranes": [8, 10]}`.
 
     `{"calls": {"today": one, "more": other}}` compares tables of calls on the same quay.
     """
     design = Design(
-        scenario,
-        policies,
-        replications,
-        plan,
-        precision,
-        warmup,
-        vary,
+        scenario, policies, replications, plan, precision, warmup, vary, metrics=metrics
     )
-    parts = design.parts(seed)
-    with (
-        Workers(jobs, scheduler) as workers,
-        open_folder(out, scenario, seed, parts, force) as folder,
-    ):
-        return conduct(folder, design, workers)
+    return _conducted(design, seed, jobs, scheduler, out, force)
 
 
 def compare(
@@ -254,24 +273,21 @@ def compare(
     scheduler: str | None = None,
     out: str | Path | None = None,
     force: bool = False,
+    futures: Any = None,
+    metrics: Metrics | None = None,
 ) -> Comparison:
     """Run each policy in the same futures: 200 by default, on all cores.
 
     With `precision` (0.01 for 1%) it runs until the means are that exact, and `replications` is the
     cap. `plan` is a plan, or a name in the front. With `out`, results are stored and resumed there.
     A dictionary of policies gives each its name in the results.
+
+    `futures` are your own, as a list or as a table of actuals with a column `future`. `metrics`
+    maps names to functions of a `Run`.
     """
-    return sweep(
-        scenario,
-        {},
-        policies,
-        replications,
-        plan=plan,
-        precision=precision,
-        warmup=warmup,
-        seed=seed,
-        jobs=jobs,
-        scheduler=scheduler,
-        out=out,
-        force=force,
+    require_scenario(scenario, "a comparison")
+    own = futures_of(futures, scenario)
+    design = Design(
+        scenario, policies, replications, plan, precision, warmup, futures=own, metrics=metrics
     )
+    return _conducted(design, seed, jobs, scheduler, out, force)

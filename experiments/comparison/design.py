@@ -9,6 +9,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from experiments.comparison.own_futures import Futures, how_many, identity
 from experiments.running.fingerprint import policy_identity
 from experiments.running.fronts import (
     Search,
@@ -17,6 +18,7 @@ from experiments.running.fronts import (
     require_a_planner,
     warn_of_idle_plan,
 )
+from experiments.running.measuring import Metrics, require_metrics
 from experiments.storage.manifest import digest, without_labels
 from optimizer import Plan
 from optimizer.model.users_code import name_of, why_not_callable
@@ -80,6 +82,8 @@ class Design:
     warmup: float | None = None
     vary: Mapping[str, Any] = field(default_factory=dict)
     search: Search = field(default_factory=lambda: Search(adopts=True))
+    futures: Futures = ()
+    metrics: Metrics | None = None
 
     @cached_property
     def named(self) -> dict[str, PolicyChoice]:
@@ -151,6 +155,8 @@ class Design:
                     "agent, give AgentPolicy(agent)."
                 )
         check_replications(self.replications)
+        how_many(self.futures, self.replications, 1)
+        require_metrics(self.metrics or {})
         if self.precision is not None and not 0 < self.precision < 1:
             raise InputError(
                 f"--precision is {self.precision:.0%}. "
@@ -184,4 +190,5 @@ class Design:
             "vary": [[key, list(map(label_of, values))] for key, values in self.vary.items()],
             "own_code": not all(policy in POLICIES for policy in self.named.values()),
         } | ({"calls": calls} if calls else {})
+        part |= identity(self.futures)
         return {"comparison": part} | (front if self.needs_front and not self.vary else {})

@@ -11,7 +11,7 @@ import pandas as pd
 
 from experiments.comparison.tables import metric
 from experiments.intervals import mean_interval
-from experiments.running.batch import Arm, Outcomes
+from experiments.running.arms import Arm, Outcomes
 from experiments.running.montecarlo import MonteCarlo
 from experiments.storage.files import write_frame
 from experiments.storage.plans import write_plan
@@ -20,21 +20,23 @@ from sim.forecast.forecast import PERIOD
 _MOST_RUNS = 2000
 
 
-def try_a_finer_plan(runner: MonteCarlo, fixed: Arm, outcomes: Mapping[str, Outcomes]) -> None:
-    """Write `finer_plan.csv`. Its two savings add up to that of `rolling` on `fixed`."""
+def try_a_finer_plan(runner: MonteCarlo, keeper: Arm, outcomes: Mapping[str, Outcomes]) -> None:
+    """Write `finer_plan.csv`. Its two savings add up to that of `rolling` on the keeper."""
     from optimizer.control.replanning import carried_over
 
-    assert fixed.plan
-    scenario, path = fixed.scenario, runner.store / "finer-plan.csv"
+    assert keeper.plan
+    scenario, path = keeper.scenario, runner.store / "finer-plan.csv"
     minutes = min(scenario.planning.period_minutes, 60 * PERIOD)
     fine = replace(scenario.planning, period_minutes=minutes, instant_moves=False)
-    plan = carried_over(fixed.plan, scenario, replace(scenario, planning=fine), thorough=True)
+    plan = carried_over(keeper.plan, scenario, replace(scenario, planning=fine), thorough=True)
     write_plan(path, scenario, plan)
-    count = min(len(outcomes["fixed"].replications), _MOST_RUNS)
-    arm = replace(fixed, name="finer-plan", plan=plan, replay=("--plan", str(path)))
+    count = min(len(outcomes[keeper.label].replications), _MOST_RUNS)
+    arm = replace(
+        keeper, name=f"finer-plan-{keeper.label}", plan=plan, replay=("--plan", str(path))
+    )
     kept, finer, rolling = (
         metric(one, "score")[:count]
-        for one in (outcomes["fixed"], *runner.run([arm], count), outcomes["rolling"])
+        for one in (outcomes[keeper.label], *runner.run([arm], count), outcomes["rolling"])
     )
     rows = [
         (name, *mean_interval(saved), count)

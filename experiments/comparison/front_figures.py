@@ -112,3 +112,33 @@ def noise_curves(noise: pd.DataFrame) -> Figure:
     axes.set(xlabel="Noise, as a multiple of the scenario's", ylabel="Mean cost (hours)")
     figure.legend(loc="outside lower center", ncols=3)
     return figure
+
+
+@styled
+def steadiness_curves(steadiness: pd.DataFrame) -> Figure:
+    """Score against start deviation, from `Robustness.steadiness`."""
+    figure, axes = new_figure(4.3)
+    for index, (kind, own) in enumerate(steadiness.groupby("kind", sort=False)):
+        x, y = own["start_deviation"], own["score"]
+        colour, is_a_curve = style.COLOURS[index], own["setting"].notna().all()
+        yerr, xerr = (np.nan_to_num(own[f"{one.name}_high"] - one) for one in (y, x))
+        axes.errorbar(x, y, yerr, xerr, fmt="none", color=colour, alpha=0.3, linewidth=1)
+        line = "-" if is_a_curve else ""
+        axes.plot(x, y, style.MARKERS[index] + line, color=colour, label=str(kind).capitalize())
+        unit = " h" if kind == "even buffers" else ""
+        for row in own.to_dict("records"):
+            text = f"{row['setting']:g}{unit}" if is_a_curve else row["policy"]
+            side = -1 if kind == "chosen buffers" else 1
+            axes.annotate(
+                text if unit or not is_a_curve else f"weight {text}",
+                (row["start_deviation"], row["score"]),
+                (6 * side, 3 * side),
+                textcoords="offset points",
+                ha="left" if side > 0 else "right",
+                va="bottom" if side > 0 else "top",
+                fontsize=9,
+            )
+    axes.margins(0.16, 0.08)
+    axes.set(xlabel=style.LABELS["start_deviation"], ylabel="Mean score (hours)")
+    figure.legend(loc="outside lower center", ncols=3)
+    return figure

@@ -9,17 +9,18 @@ from typing import NamedTuple
 import numpy as np
 
 from experiments.comparison.tables import metric
-from experiments.running.batch import Arm, Outcomes
+from experiments.running.arms import Arm, Outcomes
+from experiments.running.batch import Replications
 from experiments.storage.files import write_file
 from experiments.storage.plans import plan_from
 from experiments.storage.records import as_rows, from_rows
 from optimizer import Plan
-from scenarios import Scenario, draw_future
+from scenarios import Scenario
 from scenarios.reading.validation import build
 from scenarios.schedule.news import Edition
 from sim import Run
 from sim.run import Replan, Visit
-from sim.simulator import Simulator
+from sim.simulator import KEEP_TO_THE_PLAN
 
 
 class Example(NamedTuple):
@@ -59,6 +60,12 @@ def ranked(scores: Mapping[str, float]) -> list[str]:
     return sorted(scores, key=lambda policy: (policy == "hindsight", scores[policy]))
 
 
+def best_keeper(scores: Mapping[str, float]) -> str | None:
+    """The best way of keeping to the plan that was run. `fixed` wins ties."""
+    keepers = (name for name in KEEP_TO_THE_PLAN if name in scores)
+    return min(keepers, key=lambda name: round(scores[name], 6), default=None)
+
+
 def run_examples(
     arms: Mapping[str, Arm], outcomes: Mapping[str, Outcomes], seed: int
 ) -> list[Example]:
@@ -72,10 +79,7 @@ def run_examples(
     for case, share in (("typical", 0.5), ("bad", 0.95)):
         replication = int(by_score[int(share * len(by_score))])
         for policy in shown:
-            arm = arms[policy]
-            run = Simulator(arm.scenario, arm.policy, arm.plan, seed).run(
-                draw_future(arm.scenario, seed, replication)
-            )
+            run = Replications(arms[policy], seed).simulated(arms[policy].future(seed, replication))
             examples.append(Example.of(case, replication, policy, run))
     return examples
 

@@ -1,5 +1,6 @@
 """Putting the report together."""
 
+import math
 from pathlib import Path
 from typing import Any
 
@@ -8,11 +9,12 @@ from experiments.comparison.answer import OTHERS_WORDS, answer
 from experiments.comparison.kept_runs import ranked
 from experiments.comparison.replay import replay_data
 from experiments.comparison.results import Results, load_results
-from experiments.comparison.tables import BETTER_OR_WORSE
+from experiments.comparison.tables import BETTER_OR_WORSE, OF_STEADINESS
 from experiments.drawing.timelines import berth_chart, crane_chart, spans
 from experiments.report import assumptions
 from experiments.report.rendering import Pictures, Report, hand_out, write_page
 from experiments.report.words import POLICY_WORDS
+from experiments.running.arms import METRICS
 from experiments.series.section import series_section
 from experiments.storage.timetable import timetable
 from experiments.storage.waits import waits_for
@@ -23,7 +25,8 @@ _MOST_CHARTS = 8
 def _draw_comparison(results: Results, pictures: Pictures) -> None:
     tables = results.tables
     if results.keys:
-        for metric in ("score", "cost", "crane_moves"):
+        has_plans = not all(map(math.isnan, results.means("start_deviation").values()))
+        for metric in ("score", *["start_deviation"] * has_plans, "cost", "crane_moves"):
             pictures.add(
                 f"sweep-{metric}",
                 policy_figures.sweep_curves(tables["summary"], results.keys, metric),
@@ -59,6 +62,8 @@ def _draw(results: Results, pictures: Pictures) -> int:
         _draw_comparison(results, pictures)
     if "robustness" in tables:
         pictures.add("noise", front_figures.noise_curves(tables["noise"]))
+    if "steadiness" in tables:
+        pictures.add("steadiness", front_figures.steadiness_curves(tables["steadiness"]))
     trace = None
     if results.examples and results.examples[0].visits:
         trace, scenario = results.examples[0].trace, results.examples[0].real(scenario)
@@ -78,10 +83,26 @@ def _policy_rows(results: Results) -> list[dict[str, Any]]:
             {
                 "policy": metrics["score"]["policy"],
                 "labels": [metrics["score"][key] for key in results.keys],
-                **metrics,
+                "metrics": metrics,
+                **{name: row for name, row in metrics.items() if name in METRICS},
             }
         )
     return rows if results.keys else sorted(rows, key=lambda row: row["score"]["mean"])
+
+
+def _further_metrics(results: Results) -> dict[str, str]:
+    """The headers of those that have a table of their own, as far as the folder has them."""
+    names = results.tables["summary"]["metric"].unique() if "summary" in results.tables else ()
+    headers = dict(
+        zip(
+            OF_STEADINESS,
+            ("Start deviation (h)", "Places changed", "Berth on arrival"),
+            strict=True,
+        )
+    )
+    return {
+        name: headers.get(name, name) for name in names if name in headers or name not in METRICS
+    }
 
 
 def comparison_report(path: Path) -> Report:
@@ -115,6 +136,11 @@ def comparison_report(path: Path) -> Report:
         charts=range(1, min(stretches, _MOST_CHARTS) + 1),
         stretches=stretches,
         policy_rows=_policy_rows(results) if "summary" in results.tables else [],
+        further_metrics=_further_metrics(results),
+        follower=results.manifest["parts"]
+        .get("robustness", {})
+        .get("policy", "fixed")
+        .split(" edition-")[0],
         policy_words=POLICY_WORDS,
         others_words=OTHERS_WORDS,
         better_or_worse=BETTER_OR_WORSE,

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -11,18 +11,25 @@ import pandas as pd
 
 from experiments.comparison.comparing import DEFAULT_REPLICATIONS
 from experiments.comparison.design import check_replications
-from experiments.comparison.tables import metric
+from experiments.comparison.own_futures import Futures, futures_of, how_many, identity, stretched
+from experiments.comparison.steadiness import BUFFERS, WEIGHTS, Grid, steadiness_table
+from experiments.comparison.tables import metric, steadiness_of
 from experiments.intervals import describe, mean_interval, paired
-from experiments.running.batch import Arm, Outcomes
+from experiments.running.arms import Arm, Outcomes
+from experiments.running.fingerprint import policy_identity
 from experiments.running.fronts import Search, folder_front
+from experiments.running.measuring import Metrics, require_metrics
 from experiments.running.montecarlo import MonteCarlo, Progress
 from experiments.running.workers import Workers
 from experiments.storage.files import write_frame
 from experiments.storage.folder import Folder, open_folder
 from optimizer import Front, Point
+from optimizer.model.users_code import name_of
 from scenarios import InputError, Scenario
 from scenarios.display import Displayed
 from scenarios.noise.uncertainty import VesselNoise
+from scenarios.settings.handmade import require_scenario
+from sim.simulator import POLICIES, PolicyChoice, needs_a_plan
 
 SCALES = (0, 0.5, 2, 3)
 _FRESH_SAMPLE = 1
@@ -33,12 +40,13 @@ _VESSEL_RUNS = 4000
 
 @dataclass(frozen=True, repr=False)
 class Robustness(Displayed):
-    """The tables of `robustness.csv`, `noise.csv`, `knock_on.csv` and `recommendation.csv`."""
+    """The tables of `robustness.csv`, and then those of the files with their names."""
 
     plans: pd.DataFrame
     noise: pd.DataFrame
     knock_on: pd.DataFrame
     recommendation: pd.DataFrame
+    steadiness: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     @property
     def recommended(self) -> str:
@@ -53,12 +61,53 @@ class Robustness(Displayed):
         return self._table().round(2).to_string(index=False)
 
 
-def _arm(folder: Folder, point: Point, name: str, *flags: str, **changes: Any) -> Arm:
-    scenario = replace(folder.scenario, uncertainty=replace(folder.scenario.uncertainty, **changes))
-    plan = str(folder.path / "plans" / f"{point.name}.csv")
-    return Arm(
-        f"{point.name}-{name}", scenario, "fixed", point.plan, replay=("--plan", plan, *flags)
-    )
+@dataclass(frozen=True)
+class Trial:
+    """What a robustness experiment is to run."""
+
+    replications: int | None = None
+    scales: Sequence[float] = SCALES
+    policy: PolicyChoice = "fixed"
+    futures: Futures = ()
+    metrics: Metrics | None = None
+    grid: Grid = field(default_factory=Grid)
+
+    @property
+    def count(self) -> int:
+        """The futures for each plan."""
+        return how_many(self.futures, self.replications, DEFAULT_REPLICATIONS)
+
+    def parts(self, scenario: Scenario, search: Search, seed: int) -> dict[str, Any]:
+        """What identifies it in a folder. Bad input stops here, before any writing."""
+        check_replications(self.replications)
+        check_replications(self.count)
+        require_metrics(self.metrics or {})
+        if not all(0 <= scale <= 100 for scale in self.scales):
+            raise InputError(
+                f"--scales is {','.join(map(str, self.scales))}. Give factors from 0 to 100."
+            )
+        if not needs_a_plan(self.policy):
+            raise InputError(
+                f"--policy {name_of(self.policy)} follows no plan, so all plans would fare alike. "
+                "Give fixed, right_shift, repair or rolling."
+            )
+        part: dict[str, Any] = {"policy": policy_identity(self.policy)} | identity(self.futures)
+        part |= {} if self.policy in POLICIES else {"own_code": True}
+        return search.part(scenario, seed) | {"robustness": part}
+
+    def arm(self, folder: Folder, point: Point, name: str, *flags: str, **changes: Any) -> Arm:
+        """One plan, with some changes to the noise."""
+        noise = replace(folder.scenario.uncertainty, **changes)
+        replay = "--plan", str(folder.path / "plans" / f"{point.name}.csv"), *flags
+        scenario = replace(folder.scenario, uncertainty=noise)
+        return Arm(
+            f"{point.name}-{name}",
+            scenario,
+            self.policy,
+            point.plan,
+            replay=replay,
+            futures=self.futures,
+        )
 
 
 def _plans_table(points: Sequence[Point], outcomes: Sequence[Outcomes]) -> pd.DataFrame:
@@ -74,6 +123,7 @@ def _plans_table(points: Sequence[Point], outcomes: Sequence[Outcomes]) -> pd.Da
             "mean_score": metric(own, "score").mean(),
             "mean_late_hours": metric(own, "late_hours").mean(),
         }
+        | steadiness_of(own)
         for point, own in zip(points, outcomes, strict=True)
     )
     cost, moves = table["mean"].to_numpy(), table["crane_moves"].to_numpy()
@@ -87,29 +137,30 @@ def try_promises(folder: Folder, front: Front, replications: int, runner: MonteC
     """Write `promises.csv`: what a spread of the front's plans really cost when followed."""
     spread = set(np.linspace(0, len(front) - 1, _PLANS_IN_A_REPORT).round().astype(int).tolist())
     points = [point for index, point in enumerate(front) if index in spread or point.pick]
-    outcomes = runner.run(
-        [_arm(folder, point, "base") for point in points], min(replications, DEFAULT_REPLICATIONS)
-    )
+    arms = [Trial().arm(folder, point, "base") for point in points]
+    outcomes = runner.run(arms, min(replications, DEFAULT_REPLICATIONS))
     write_frame(folder.path / "promises.csv", _plans_table(points, outcomes))
 
 
-def _noise_table(
-    folder: Folder, front: Front, scales: Sequence[float], count: int, runner: MonteCarlo
-) -> pd.DataFrame:
-    base = folder.scenario.uncertainty.scale
-    grid = [(point, scale) for point in front for scale in sorted({1.0, *map(float, scales)})]
-    arms = [
-        _arm(
-            folder,
-            point,
+def _noise_table(trial: Trial, front: Front, runner: MonteCarlo) -> pd.DataFrame:
+    folder, scales = runner.folder, sorted({1.0, *map(float, trial.scales)})
+    count = min(max(math.ceil(trial.count / 4), 30), trial.count)
+    futures = {one: stretched(trial.futures[:count], folder.scenario, one) for one in scales} | {
+        1: trial.futures
+    }
+
+    def arm(point: Point, scale: float) -> Arm:
+        name, whole = (
             "base" if scale == 1 else f"scale-{scale!r}",
-            "--set",
-            f"uncertainty.scale={base * scale}",
-            scale=base * scale,
+            folder.scenario.uncertainty.scale * scale,
         )
-        for point, scale in grid
-    ]
-    outcomes = runner.run(arms, [count if scale else min(count, 2) for _, scale in grid])
+        own = trial.arm(folder, point, name, "--set", f"uncertainty.scale={whole}", scale=whole)
+        return replace(own, futures=futures[scale])
+
+    grid = [(point, scale) for point in front for scale in scales]
+    outcomes = runner.run(
+        [arm(*one) for one in grid], [count if scale else min(count, 2) for _, scale in grid]
+    )
     return pd.DataFrame(
         {
             "plan": point.name,
@@ -121,23 +172,24 @@ def _noise_table(
     )
 
 
-def _knock_on_table(
-    folder: Folder, point: Point, base: Outcomes, runner: MonteCarlo
-) -> pd.DataFrame:
+def _knock_on_table(trial: Trial, point: Point, base: Outcomes, runner: MonteCarlo) -> pd.DataFrame:
     """For each vessel, the hours in port that the others are spared when it alone runs to plan."""
+    folder = runner.folder
     calls, noises = folder.scenario.in_the_end.calls, folder.scenario.uncertainty.vessels
     count = min(len(base.stays), max(_VESSEL_RUNS // len(calls), 10))
-    arms = [
-        _arm(
+
+    def arm(index: int, name: str) -> Arm:
+        flags = "--set", f'uncertainty.vessels."{name}"={{arrival="none",handling="none"}}'
+        own = trial.arm(
             folder,
             point,
             f"vessel-{index}",
-            "--set",
-            f'uncertainty.vessels."{call.vessel}"={{arrival="none",handling="none"}}',
-            vessels=noises | {call.vessel: VesselNoise(None, None)},
+            *flags,
+            vessels=noises | {name: VesselNoise(None, None)},
         )
-        for index, call in enumerate(calls)
-    ]
+        return replace(own, futures=stretched(trial.futures[:count], folder.scenario, 0, [name]))
+
+    arms = [arm(index, call.vessel) for index, call in enumerate(calls)]
     rows = []
     for index, (call, calm) in enumerate(zip(calls, runner.run(arms, count), strict=True)):
         spared = np.nansum(
@@ -150,14 +202,16 @@ def _knock_on_table(
     return table.sort_values("knock_on_hours", ascending=False, kind="stable", ignore_index=True)
 
 
-def _fresh_table(
-    folder: Folder, chosen: Point, cheapest: Point, count: int, runner: MonteCarlo
-) -> pd.DataFrame:
-    """The chosen plan, and the cheapest on paper, in futures that played no part in the choice."""
+def _fresh_table(trial: Trial, chosen: Point, cheapest: Point, runner: MonteCarlo) -> pd.DataFrame:
+    """The chosen plan, and the cheapest on paper, in futures that played no part in the choice.
+
+    A user's own futures are all that there are.
+    """
     points = [chosen] if chosen is cheapest else [chosen, cheapest]
-    outcomes = runner.run(
-        [replace(_arm(folder, point, "fresh"), sample=_FRESH_SAMPLE) for point in points], count
+    arms = (
+        trial.arm(runner.folder, point, "base" if trial.futures else "fresh") for point in points
     )
+    outcomes = runner.run([replace(arm, sample=_FRESH_SAMPLE) for arm in arms], trial.count)
     table = _plans_table(points, outcomes).drop(columns="non_dominated")
     versus = [
         paired(metric(own, "score"), metric(outcomes[-1], "score"), (point.name, cheapest.name), 1)
@@ -171,39 +225,31 @@ def _fresh_table(
     return pd.concat([table, pd.DataFrame(versus).rename(columns=names)], axis=1)
 
 
-def robustness_parts(
-    scenario: Scenario, search: Search, seed: int, replications: int, scales: Sequence[float]
-) -> dict[str, Any]:
-    """What identifies a robustness experiment in a folder."""
-    check_replications(replications)
-    if not all(0 <= scale <= 100 for scale in scales):
-        raise InputError(f"--scales is {','.join(map(str, scales))}. Give factors from 0 to 100.")
-    return search.part(scenario, seed) | {"robustness": {"policy": "fixed"}}
-
-
 def try_plans(
-    folder: Folder,
-    front: Front,
-    replications: int,
-    scales: Sequence[float],
-    workers: Workers,
-    progress: Progress | None = None,
+    folder: Folder, front: Front, trial: Trial, workers: Workers, progress: Progress | None = None
 ) -> Robustness:
     """Run what the folder lacks, and write the tables."""
-    runner = MonteCarlo(folder, "robustness", workers, progress)
-    outcomes = runner.run([_arm(folder, point, "base") for point in front], replications)
+    runner = MonteCarlo(folder, "robustness", workers, progress, trial.metrics)
+    plain = MonteCarlo(folder, "robustness", workers, progress) if trial.metrics else runner
+    outcomes = runner.run([trial.arm(folder, point, "base") for point in front], trial.count)
     plans = _plans_table(front.points, outcomes)
     best = int(plans["mean_score"].to_numpy().argmin())
     plans["recommended"] = plans.index == best
+    cheapest = replace(trial.arm(folder, front.cheapest, ""), name=front.cheapest.name)
     result = Robustness(
         plans,
-        _noise_table(
-            folder, front, scales, min(max(math.ceil(replications / 4), 30), replications), runner
-        ),
-        _knock_on_table(folder, front.points[best], outcomes[best], runner),
-        _fresh_table(folder, front.points[best], front.cheapest, replications, runner),
+        _noise_table(trial, front, plain),
+        _knock_on_table(trial, front.points[best], outcomes[best], plain),
+        _fresh_table(trial, front.points[best], front.cheapest, runner),
+        steadiness_table(runner, cheapest, trial.grid, trial.count),
     )
-    for name in ("noise", "knock_on", "recommendation"):
+    (folder.path / "steadiness.csv").unlink(missing_ok=True)
+    for name in (
+        "noise",
+        "knock_on",
+        "recommendation",
+        *["steadiness"] * bool(len(result.steadiness)),
+    ):
         write_frame(folder.path / f"{name}.csv", getattr(result, name))
     write_frame(folder.path / "robustness.csv", plans)
     return result
@@ -211,7 +257,7 @@ def try_plans(
 
 def robustness(
     scenario: Scenario,
-    replications: int = DEFAULT_REPLICATIONS,
+    replications: int | None = None,
     *,
     scales: Sequence[float] = SCALES,
     seed: int = 0,
@@ -219,11 +265,24 @@ def robustness(
     scheduler: str | None = None,
     out: str | Path | None = None,
     force: bool = False,
+    policy: PolicyChoice = "fixed",
+    futures: Any = None,
+    metrics: Metrics | None = None,
+    buffers: Sequence[float] = BUFFERS,
+    weights: Sequence[float] = WEIGHTS,
 ) -> Robustness:
-    """Follow every plan of the front in the same futures, then with the noise times `scales`."""
-    parts = robustness_parts(scenario, Search(), seed, replications, scales)
+    """Follow every plan of the front by a policy, in 200 futures, and with `scales` of the noise.
+
+    It then tries even `buffers`, those chosen at some stability `weights`, and replanning.
+    `futures` and `metrics` are as for `compare`.
+    """
+    require_scenario(scenario, "a search")
+    trial = Trial(
+        replications, scales, policy, futures_of(futures, scenario), metrics, Grid(buffers, weights)
+    )
+    parts = trial.parts(scenario, Search(), seed)
     with (
         Workers(jobs, scheduler) as workers,
         open_folder(out, scenario, seed, parts, force) as folder,
     ):
-        return try_plans(folder, folder_front(folder, workers.jobs), replications, scales, workers)
+        return try_plans(folder, folder_front(folder, workers.jobs), trial, workers)

@@ -7,14 +7,15 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from experiments.intervals import Sample, describe, paired, share_interval
-from experiments.running.batch import METRICS, Outcomes
-from scenarios import Call, Scenario, draw_future
+from experiments.intervals import Sample, describe, mean_interval, paired, share_interval
+from experiments.running.arms import METRICS, Arm, Outcomes
+from scenarios import Call, Scenario
 from scenarios.schedule.identity import Mention, Roster
 
 COMPARED = ("score", "cost", "time_in_port", "waiting", "late_hours", "crane_moves")
 OF_THE_OTHERS = ("others_time_in_port", "others_late_hours")
 """Where two cells have different calls, the hours of those calls that both have."""
+OF_STEADINESS = ("start_deviation", "places_changed", "berth_on_arrival")
 _COUNTS = ("crane_moves", "late_vessels", "replans")
 _MOST_FOR_DEPARTURES = 5000
 _CELLS = ("this cell", "the first cell")
@@ -39,7 +40,34 @@ class Cell(NamedTuple):
 
 def metric(outcomes: Outcomes, name: str) -> Sample:
     """One metric, by replication."""
-    return outcomes.metrics[:, METRICS.index(name)]
+    return (
+        outcomes.metrics[:, METRICS.index(name)] if name in METRICS else (outcomes.own or {})[name]
+    )
+
+
+def _named(outcomes: Outcomes, built_in: Sequence[str] = METRICS) -> list[str]:
+    """Some of quaysim's metrics, and all of the user's."""
+    return [*built_in, *(outcomes.own or ())]
+
+
+def with_intervals(samples: Mapping[str, Sample]) -> dict[str, float]:
+    """Each one's mean, and its `_low` and `_high`."""
+    return {
+        f"{name}{ending}": value
+        for name, sample in samples.items()
+        for ending, value in zip(("", "_low", "_high"), mean_interval(sample), strict=True)
+    }
+
+
+def steadiness_of(outcomes: Outcomes) -> dict[str, float]:
+    """The means of the metrics of steadiness and of the user's own, with their intervals."""
+    return with_intervals(
+        {name: metric(outcomes, name) for name in _named(outcomes, OF_STEADINESS)}
+    )
+
+
+def _both_have(first: Sample, second: Sample) -> bool:
+    return bool(np.isfinite(first + second).any())
 
 
 def replications_table(cells: Sequence[Cell]) -> pd.DataFrame:
@@ -47,7 +75,7 @@ def replications_table(cells: Sequence[Cell]) -> pd.DataFrame:
     frames = [
         pd.DataFrame(
             {**cell.labels, "policy": policy, "replication": outcomes.replications}
-            | {name: metric(outcomes, name) for name in METRICS}
+            | {name: metric(outcomes, name) for name in _named(outcomes)}
         )
         for cell in cells
         for policy, outcomes in sorted(cell.outcomes.items())
@@ -61,7 +89,7 @@ def summary_table(cells: Sequence[Cell]) -> pd.DataFrame:
         {**cell.labels, "policy": policy, "metric": name, **describe(metric(outcomes, name))}
         for cell in cells
         for policy, outcomes in cell.outcomes.items()
-        for name in METRICS
+        for name in _named(outcomes)
     )
 
 
@@ -77,7 +105,8 @@ def differences_table(cells: Sequence[Cell]) -> pd.DataFrame:
             len(pairs),
         )
         for cell, (first, second) in pairs
-        for name in COMPARED
+        for name in _named(cell.outcomes[first], (*COMPARED, *OF_STEADINESS))
+        if _both_have(metric(cell.outcomes[first], name), metric(cell.outcomes[second], name))
     ]
     return pd.DataFrame(rows, columns=[*cells[0].labels, "first", "second", *_PAIRED_COLUMNS])
 
@@ -92,7 +121,7 @@ def _measures(cell: Cell, policy: str, shared: Sequence[str]) -> dict[str, Sampl
     hours = (
         np.nansum(own[:, columns], axis=1, dtype=float) for own in (outcomes.stays, outcomes.late)
     )
-    whole = {name: metric(outcomes, name) for name in COMPARED}
+    whole = {name: metric(outcomes, name) for name in _named(outcomes, (*COMPARED, *OF_STEADINESS))}
     return whole | (dict(zip(OF_THE_OTHERS, hours, strict=True)) if shared else {})
 
 
@@ -117,6 +146,7 @@ def cell_differences_table(cells: Sequence[Cell], warmup: float | None = None) -
             {**cell.labels, "policy": policy, "metric": name}
             | paired(own[name], first[name], _CELLS, len(pairs))
             for name in own
+            if _both_have(own[name], first[name])
         ]
     return pd.DataFrame(rows, columns=[*cells[0].labels, "policy", *_PAIRED_COLUMNS])
 
@@ -189,14 +219,10 @@ def stays_table(cell: Cell) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["policy", "vessel", "voyage", "time_in_port"])
 
 
-def departure_times(scenario: Scenario, outcomes: Outcomes, seed: int) -> Sample:
+def departure_times(arm: Arm, outcomes: Outcomes, seed: int) -> Sample:
     """By run and vessel, in the first few thousand runs."""
-    futures = (
-        draw_future(scenario, seed, int(one))
-        for one in outcomes.replications[:_MOST_FOR_DEPARTURES]
-    )
-    arrivals = np.array(
-        [[future.arrival[name] for name in scenario.in_the_end.call] for future in futures]
-    )
+    futures = (arm.future(seed, int(one)) for one in outcomes.replications[:_MOST_FOR_DEPARTURES])
+    calls = arm.scenario.in_the_end.call
+    arrivals = np.array([[future.arrival[name] for name in calls] for future in futures])
     times: Sample = arrivals + outcomes.stays[: len(arrivals)]
     return times

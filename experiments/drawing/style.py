@@ -37,13 +37,23 @@ NARROW = 5.4
 WIDE = 10.5
 LABELS = {
     "score": "Score: cost + moves at their weight (h)",
+    "start_deviation": "Start deviation (h)",
     "cost": "Cost: hours in port + weighted hours late (h)",
 }
 
 _COST_IN_HOURS = re.compile(
     r"((?:Mean |Difference in )?(?:[Cc]ost|[Ss]core))(?::.*)? \((?:h|hours)\)"
 )
-_POLICIES = ("rolling", "fixed", "fcfs", "dedicated", "hindsight", "dispatch")
+_POLICIES = (
+    "rolling",
+    "fixed",
+    "fcfs",
+    "dedicated",
+    "hindsight",
+    "dispatch",
+    "repair",
+    "right_shift",
+)
 _NOTEBOOK_DPI = 100
 _FONT = "DejaVu Sans"
 _STYLE: dict[Any, Any] = {

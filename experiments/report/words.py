@@ -3,6 +3,8 @@
 POLICY_WORDS = {
     "rolling": "replanning as ships arrive",
     "fixed": "keeping to the plan",
+    "right_shift": "keeping to the plan, with no early starts",
+    "repair": "keeping to the plan, but not waiting for missing ships",
     "fcfs": "first come, first served",
     "dedicated": "cranes dedicated to berths",
     "dispatch": "dispatching by a rule",

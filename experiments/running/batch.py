@@ -10,66 +10,23 @@ from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from importlib import metadata
 from types import ModuleType
-from typing import Any, NamedTuple, Protocol
+from typing import Any, Protocol
 
 import cloudpickle
 import numpy as np
-from numpy.typing import NDArray
 
+from experiments.running.arms import METRICS, Arm, Outcomes
 from experiments.running.fingerprint import PACKAGES, resolved, users_planners
-from optimizer import Plan
+from experiments.running.measuring import packed
+from experiments.running.messages import filtered
 from optimizer.model.users_code import SENT, name_of
-from scenarios import InputError, Scenario, draw_future
-from sim import PolicyError
-from sim.simulator import PolicyChoice, Simulator
+from scenarios import Future, InputError
+from sim import PolicyError, Run
+from sim.followable import at_real_berths
+from sim.simulator import Simulator
 
-METRICS = (
-    "cost",
-    "time_in_port",
-    "waiting",
-    "late_hours",
-    "crane_moves",
-    "score",
-    "late_vessels",
-    "crane_metres",
-    "crane_utilisation",
-    "berth_utilisation",
-    "replans",
-    "instability",
-)
 _MOST_FAILURES = 3
 """A batch stops after so many: a policy that stalls every time would take long to say so."""
-
-
-@dataclass(frozen=True)
-class Arm:
-    """A policy on a scenario, to be run in many futures. `name` is its folder in the store."""
-
-    name: str
-    scenario: Scenario
-    policy: PolicyChoice
-    plan: Plan | None
-    sample: int = 0
-    warmup: float | None = None
-    replay: tuple[str, ...] = field(default=(), compare=False)
-    """The flags with which `quaysim simulate` runs the same."""
-    arrivals: Mapping[str, float] | None = None
-    """The real ones, in place of those that are drawn."""
-    label: str = field(default="", compare=False, kw_only=True)
-    """What the user calls the policy, if not by its own name."""
-    strata: int = 0
-
-
-class Outcomes(NamedTuple):
-    """Results by replication."""
-
-    replications: NDArray[Any]
-    metrics: NDArray[Any]
-    stays: NDArray[Any]
-    late: NDArray[Any]
-    """Both by replication and vessel of `Scenario.in_the_end`, in hours. NaN if it was dropped."""
-    replan_seconds: NDArray[Any]
-    """The median of each replication's replans."""
 
 
 class Errand(Protocol):
@@ -89,23 +46,32 @@ class Replications:
     arm: Arm
     seed: int
     planners: Mapping[str, Any] = field(default_factory=dict)
+    keeps_runs: bool = False
 
     @functools.cached_property
     def simulator(self) -> Simulator:
         """Set up once, for all the batches that one process runs."""
         return Simulator(self.arm.scenario, self.arm.policy, self.arm.plan, self.seed)
 
+    def simulated(self, future: Future) -> Run:
+        """Where a future has ships at other berths, the plan is mended for it, as for actuals."""
+        if not future.berth:
+            return self.simulator.run(future)
+        with filtered(lambda _: False):
+            scenario, plan = at_real_berths(self.arm.scenario, self.arm.plan, future)
+        return Simulator(scenario, self.arm.policy, plan, self.seed).run(future)
+
     def loaded(self) -> tuple["Replications", dict[str, Any]]:
         """With its policy, and any planner that the policy calls on."""
         arm = replace(self.arm, policy=resolved(self.arm.policy))
         planners = users_planners(arm.policy, arm.scenario)
-        return Replications(arm, self.seed, planners), {
+        return Replications(arm, self.seed, planners, self.keeps_runs), {
             name_of(self.arm.policy): arm.policy,
             **planners,
         }
 
-    def run(self, numbers: list[int]) -> tuple[Outcomes, dict[int, str]]:
-        """The outcomes of the replications that ran, and the errors of those that did not."""
+    def run(self, numbers: list[int]) -> tuple[Outcomes, dict[int, str], bytes]:
+        """The outcomes of the replications that ran, the others' errors, and any runs in full."""
         SENT.update(self.planners)
         return _replicate(self, numbers)
 
@@ -169,17 +135,16 @@ def run_batch(parcel: Parcel | bytes, numbers: list[int]) -> Any:
     return (_unpack(parcel) if isinstance(parcel, bytes) else parcel).errand.run(numbers)
 
 
-def _replicate(errand: Replications, replications: list[int]) -> tuple[Outcomes, dict[int, str]]:
-    arm, simulator = errand.arm, errand.simulator
+def _replicate(
+    errand: Replications, replications: list[int]
+) -> tuple[Outcomes, dict[int, str], bytes]:
+    arm, runs = errand.arm, dict[int, Run]()
     done, metrics, stays, late, seconds = [], [], [], [], []
     failures: dict[int, str] = {}
     for replication in replications:
-        future = draw_future(
-            arm.scenario, errand.seed, replication, sample=arm.sample, strata=arm.strata
-        )
-        future.arrival.update(arm.arrivals or {})
+        future = arm.future(errand.seed, replication)
         try:
-            run = simulator.run(future)
+            run = errand.simulated(future)
         except Exception as error:  # A user's policy can fail in any way.
             failures[replication] = (
                 str(error) if isinstance(error, PolicyError) else f"{type(error).__name__}: {error}"
@@ -189,6 +154,7 @@ def _replicate(errand: Replications, replications: list[int]) -> tuple[Outcomes,
             continue
         totals = run.metrics(arm.warmup)
         done.append(replication)
+        runs |= {replication: run} if errand.keeps_runs else {}
         metrics.append([totals[name] for name in METRICS])
         came = {visit.vessel: visit for visit in run.visits}
         visits = list(map(came.get, arm.scenario.in_the_end.call))
@@ -203,4 +169,4 @@ def _replicate(errand: Replications, replications: list[int]) -> tuple[Outcomes,
         np.array(stays, np.float32),
         np.array(late, np.float32),
     )
-    return Outcomes(*arrays, np.array(seconds)), failures
+    return Outcomes(*arrays, np.array(seconds)), failures, packed(runs) if runs else b""

@@ -6,13 +6,16 @@ import math
 from collections.abc import Callable, Sequence
 from contextlib import closing
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from experiments.intervals import mean_interval
-from experiments.running.batch import METRICS, Arm, Outcomes, Parcel, Replications
+from experiments.running.arms import METRICS, STORED, Arm, Outcomes
+from experiments.running.batch import Parcel, Replications
 from experiments.running.fingerprint import code_version, resolved, users_planners
 from experiments.running.fronts import compile_for_runs
+from experiments.running.measuring import Measuring, Metrics, is_whole
 from experiments.running.shell import as_typed
 from experiments.running.workers import ReplicationError, Workers
 from experiments.storage.files import DECIMALS, csv_text, write_file
@@ -25,6 +28,8 @@ Progress = Callable[[int, int], None]
 
 _CALLS_A_BATCH = {
     "fixed": 3000,
+    "right_shift": 3000,
+    "repair": 600,
     "fcfs": 3000,
     "dedicated": 3000,
     "dispatch": 600,
@@ -33,35 +38,44 @@ _CALLS_A_BATCH = {
 }
 """About half a second of work: little to lose, and much more than it takes to send."""
 _FIRST_LOOK = 30
+_RUNS = ".runs"
 
 log = logging.getLogger("quaysim")
 
 
-def _stored(folder: Path) -> list[Outcomes]:
+def _stored(folder: Path, with_runs: bool) -> list[Outcomes]:
+    """With runs, a batch that was stored without them does not count."""
     batches = []
     for path in sorted(folder.glob("*.npz")):
+        runs = path.with_suffix(_RUNS)
+        if with_runs and not (runs.is_file() and is_whole(runs.read_bytes())):
+            runs.unlink(missing_ok=True)
+            continue
         try:
             # Given a path, NumPy leaves a damaged file open, and Windows cannot remove it.
             with np.load(io.BytesIO(path.read_bytes())) as arrays:
-                batches.append(Outcomes(*(arrays[name] for name in Outcomes._fields)))
+                batches.append(Outcomes(*(arrays[name] for name in STORED)))
         except Exception:  # Damage shows as any of a dozen kinds of error.
             log.warning(f"{path} is damaged, so its replications are run again.")
             path.unlink()
     return batches
 
 
-def _save(folder: Path, outcomes: Outcomes) -> None:
+def _file(folder: Path, outcomes: Outcomes, suffix: str) -> Path:
+    return folder / f"{outcomes.replications[0]:09}-{outcomes.replications[-1]:09}{suffix}"
+
+
+def _save(folder: Path, outcomes: Outcomes, runs: bytes) -> None:
     content = io.BytesIO()
-    np.savez(content, **outcomes._asdict())
-    write_file(
-        folder / f"{outcomes.replications[0]:09}-{outcomes.replications[-1]:09}.npz",
-        content.getvalue(),
-    )
+    np.savez(content, **dict(zip(STORED, outcomes, strict=False)))  # type: ignore[arg-type]
+    if runs:
+        write_file(_file(folder, outcomes, _RUNS), runs)
+    write_file(_file(folder, outcomes, ".npz"), content.getvalue())
 
 
 def _first(batches: Sequence[Outcomes], count: int) -> Outcomes:
-    joined = Outcomes(*map(np.concatenate, zip(*batches, strict=True)))
-    rows = np.unique(joined.replications, return_index=True)[1][:count]
+    joined: list[Any] = [np.concatenate([getattr(one, name) for one in batches]) for name in STORED]
+    rows = np.unique(joined[0], return_index=True)[1][:count]
     chosen = Outcomes(*(array[rows] for array in joined))
     # Statistics are then those of the numbers in replications.csv.
     return chosen._replace(metrics=chosen.metrics.round(DECIMALS))
@@ -71,8 +85,14 @@ class MonteCarlo:
     """Runs what a part of a folder still lacks."""
 
     def __init__(
-        self, folder: Folder, part: str, workers: Workers, progress: Progress | None = None
+        self,
+        folder: Folder,
+        part: str,
+        workers: Workers,
+        progress: Progress | None = None,
+        metrics: Metrics | None = None,
     ) -> None:
+        self.metrics = metrics or {}
         self.folder, self.store, self.workers = folder, folder.store(part), workers
         self.progress: Progress = progress or (lambda done, total: None)
         self._homes: dict[str, Path] = {}
@@ -92,7 +112,7 @@ class MonteCarlo:
                         f"The stored runs of {name_of(arm.policy)} are run again, as those of "
                         "your own code, or of another quaysim, always are."
                     )
-                for path in stale:
+                for path in (*stale, *home.glob(f"*{_RUNS}")):
                     path.unlink()
                 self._stamps[home] = version
         return self._homes[name]
@@ -107,7 +127,7 @@ class MonteCarlo:
         """The outcomes of each arm's first so many replications."""
         wanted = [counts] * len(arms) if isinstance(counts, int) else list(counts)
         homes = [self._home(arm) for arm in arms]
-        held = [_stored(home) for home in homes]
+        held = [_stored(home, bool(self.metrics)) for home in homes]
         owners, tasks = [], []
         for index, (arm, count) in enumerate(zip(arms, wanted, strict=True)):
             have = {
@@ -116,7 +136,7 @@ class MonteCarlo:
             batches = self._batches(
                 arm, [number for number in range(count) if number not in have], len(arms)
             )
-            parcel = Parcel(Replications(arm, self.folder.seed))
+            parcel = Parcel(Replications(arm, self.folder.seed, keeps_runs=bool(self.metrics)))
             owners += [index] * len(batches)
             tasks += [(parcel, batch) for batch in batches]
         for arm in (arms[index] for index in sorted(set(owners))):
@@ -124,22 +144,49 @@ class MonteCarlo:
         done = sum(wanted) - sum(len(batch) for _, batch in tasks)
         self.progress(done, sum(wanted))
         with closing(self.workers.run(tasks)) as results:
-            for task, (outcomes, failures) in results:
+            for task, (outcomes, failures, runs) in results:
                 index = owners[task]
                 if len(outcomes.replications):
                     if version := self._stamps.pop(homes[index], None):
                         write_file(homes[index] / "code.txt", version)
-                    _save(homes[index], outcomes)
+                    _save(homes[index], outcomes, runs)
                     held[index].append(outcomes)
                 if failures:
                     raise self._failure(arms[index], failures)
                 done += len(outcomes.replications)
                 self.progress(done, sum(wanted))
         (self.folder.path / "failures.csv").unlink(missing_ok=True)
-        return [_first(batches, count) for batches, count in zip(held, wanted, strict=True)]
+        found = [_first(batches, count) for batches, count in zip(held, wanted, strict=True)]
+        return self._measured(arms, held, found) if self.metrics else found
+
+    def _measured(
+        self, arms: Sequence[Arm], held: Sequence[list[Outcomes]], found: Sequence[Outcomes]
+    ) -> list[Outcomes]:
+        """With the user's metrics, from the stored runs."""
+        owners, tasks, values = [], [], [dict[int, list[float]]() for _ in arms]
+        for index, (arm, batches) in enumerate(zip(arms, held, strict=True)):
+            for batch in batches:
+                if numbers := [
+                    at for at in batch.replications.tolist() if at < len(found[index].replications)
+                ]:
+                    runs = _file(self._home(arm), batch, _RUNS).read_bytes()
+                    owners.append(index)
+                    tasks.append(
+                        (Parcel(Measuring(arm, self.folder.seed, self.metrics, runs)), numbers)
+                    )
+        with closing(self.workers.run(tasks)) as results:
+            for task, own in results:
+                values[owners[task]] |= own
+        tables = (np.array([own[at] for at in sorted(own)]).round(DECIMALS) for own in values)
+        return [
+            one._replace(own=dict(zip(self.metrics, table.T, strict=True)))
+            for one, table in zip(found, tables, strict=True)
+        ]
 
     def _replay(self, arm: Arm, replication: int) -> str:
         manifest, seed = str(self.folder.path / "manifest.json"), self.folder.seed
+        if arm.futures:
+            return f"simulate(scenario, policy, plan, future=futures[{replication}])"
         if not isinstance(arm.policy, str):
             return f"simulate(scenario, policy, plan, seed={seed}, replication={replication})"
         words = ["quaysim", "simulate", manifest, "--policy", arm.policy, *arm.replay]

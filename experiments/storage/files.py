@@ -23,6 +23,7 @@ NAMES = (
     "voyage",
     "berth",
     "policy",
+    "metric",
     "plan",
     "first",
     "second",

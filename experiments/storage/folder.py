@@ -30,8 +30,8 @@ from scenarios.errors import listing
 
 _REPORT = (
     r"report\.html",
-    r"figures/(front|convergence|noise|distributions|differences|lateness)\.(svg|png)",
-    r"figures/(sweep-(score|cost|crane_moves)|(berths|cranes|forecasts)-\d+)\.(svg|png)",
+    r"figures/(front|convergence|noise|distributions|differences|lateness|steadiness)\.(svg|png)",
+    r"figures/(sweep-(score|cost|crane_moves|start_deviation)|(berths|cranes|forecasts)-\d+)\.(svg|png)",
     r"figures/backtest-(stays|sizes|months|alongside)\.(svg|png)",
     r"figures/curves-\d+\.(svg|png)",
     r"work_lists/crane-\d+\.csv",
@@ -51,7 +51,14 @@ TABLES = {
         "stays",
     ),
     "promises": ("promises",),
-    "robustness": ("robustness", "noise", "knock_on", "recommendation"),
+    "robustness": (
+        "robustness",
+        "noise",
+        "knock_on",
+        "recommendation",
+        "steadiness",
+        r"plans/(buffer|weight)-[\d.e+-]+",
+    ),
     "simulation": ("trace", "vessels", "replans", "news"),
     "replan": ("plan", "changes", "news"),
     "backtest": ("backtest", "policies"),

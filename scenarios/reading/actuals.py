@@ -8,7 +8,7 @@ from typing import Any
 
 from scenarios.errors import InputError, listing, shown
 from scenarios.futures import Future, on_schedule
-from scenarios.limits import MOST_WORKLOAD
+from scenarios.limits import MOST_CALLS, MOST_WORKLOAD
 from scenarios.model import Scenario
 from scenarios.reading.calls import counts_lifts
 from scenarios.reading.options import Notes
@@ -116,8 +116,10 @@ def _factors(table: Table, scenario: Scenario, rows: dict[str, int]) -> dict[str
     }
 
 
-def _future(table: Table, scenario: Scenario) -> Future:
-    arrivals = real_times(table, scenario, ("arrival",))["arrival"]
+def future_in(
+    table: Table, scenario: Scenario, arrivals: list[float | None], far_hours: int = _FAR_HOURS
+) -> Future:
+    """What a table's rows say. An arrival that is so far from its ETA is warned of."""
     rows, planned = rows_by_call(table, scenario, arrivals), on_schedule(scenario)
     _warn_of_unmatched(table, scenario, rows)
     berths, factors = _moved(table, scenario, rows), _factors(table, scenario, rows)
@@ -128,10 +130,10 @@ def _future(table: Table, scenario: Scenario) -> Future:
             f"{table.source} gives no arrival for {listing(blank)}: the announced one is used."
         )
     if far := [
-        name for name, time in real.items() if abs(time - planned.arrival[name]) > _FAR_HOURS
+        name for name, time in real.items() if abs(time - planned.arrival[name]) > far_hours
     ]:
         table.notes.warn(
-            f"{table.source} has these over {_FAR_HOURS} hours from their announced arrival: "
+            f"{table.source} has these over {far_hours} hours from their announced arrival: "
             f"{listing(far)}. Check the dates; a time without one counts from hour 0."
         )
     warn_of_leftovers(table, ("arrival",))
@@ -165,6 +167,8 @@ def read_beside(
     settings: Mapping[str, Any],
     fields: Sequence[Field],
     read: Callable[[Table], Result],
+    aside: str = _ASIDE,
+    most: int = MOST_CALLS,
 ) -> Result:
     """What `read` makes of a table of actuals, for which the scenario's own headers are tried too.
 
@@ -175,9 +179,9 @@ def read_beside(
     hints = {one.name: own[one.name] for one in fields if one.name in own}
     if "due" in own and any(one.name == "departed" for one in fields):
         hints.setdefault("departed", own["due"])
-    notes = Notes(_ASIDE)
+    notes = Notes(aside)
     try:
-        table = read_table(source, fields, mapping, options, hints=hints, notes=notes)
+        table = read_table(source, fields, mapping, options, most, hints=hints, notes=notes)
         return without_unreadable(table, read)
     except InputError as error:
         raise InputError(notes.with_aside(str(error))) from None
@@ -192,6 +196,8 @@ def read_actuals(
     without them, the headers of the scenario's own table are tried too.
     """
     scenario = scenario.in_the_end
-    return read_beside(
-        source, scenario, settings or {}, ACTUAL_FIELDS, lambda rows: _future(rows, scenario)
-    )
+
+    def read(table: Table) -> Future:
+        return future_in(table, scenario, real_times(table, scenario, ("arrival",))["arrival"])
+
+    return read_beside(source, scenario, settings or {}, ACTUAL_FIELDS, read)

@@ -67,6 +67,11 @@ class Notes(list[str]):
         self._aside, self._draft = aside, draft
         self._warnings: set[str] = set()
 
+    @property
+    def warnings(self) -> list[str]:
+        """Those of the notes that are warnings."""
+        return [text for text in self if text in self._warnings]
+
     def take(self, draft: "Notes") -> None:
         """Make a draft's notes count. A draft logs nothing by itself."""
         for text in draft:

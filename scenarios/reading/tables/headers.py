@@ -154,6 +154,7 @@ ACTUAL_FIELDS = (
     BERTH._replace(headers=f"actualberth berthactual | {BERTH.headers}"),
     WORKLOAD._replace(headers=f"actualteu actualmoves actualworkload | {WORKLOAD.headers}"),
 )
+FUTURE = Field("future", "future | futureid futureno | scenario replication", required=True)
 HISTORY_FIELDS = (
     *(one for one in ACTUAL_FIELDS if one.name != "handling_factor"),
     Field(

@@ -14,6 +14,7 @@ from optimizer.search.memetic.blocks.layout import Problem, State, Workspace
 
 WORK_SCALE = 2**20
 """Work is counted in these parts of a crane-period, so that equal states compare equal."""
+_LONGEST_HOLD = 30 * 24
 
 
 def _new_state(situation: Situation) -> State:
@@ -162,7 +163,7 @@ def problem_of(situation: Situation, jobs: Sequence[Job], holds_back: bool = Fal
         initial=state.flat,
         period=situation.period,
         start=start,
-        horizon=_horizon(situation, vessels),
+        horizon=_horizon(situation, vessels) + situation.periods(_LONGEST_HOLD) * holds_back,
         frozen_until=start + situation.periods(situation.frozen_hours),
         longest_lead=longest_lead,
         free_start=situation.crane_places is None,

@@ -1,0 +1,131 @@
+"""What steadiness costs: score against start deviation, for buffers and for replanning."""
+
+import json
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from experiments.comparison.tables import metric, with_intervals
+from experiments.report.words import Sentence, figure
+from experiments.running.arms import Arm
+from experiments.running.montecarlo import MonteCarlo
+from experiments.storage.files import read_stored, write_file
+from experiments.storage.plans import plan_from, write_plan
+from optimizer import Plan
+from scenarios import InputError, Scenario
+
+BUFFERS, WEIGHTS = (0.0, 0.5, 1.0, 2.0), (0.3, 1.0, 3.0)
+EVEN, CHOSEN, REPLANNING = "even buffers", "chosen buffers", "replanning"
+_VESSEL_RUNS, _FEWEST_RUNS = 1200, 10
+"""Replanning is slow, so the runs of each point hold about so many calls in all."""
+_SHOWN = ("score", "start_deviation", "places_changed", "berth_on_arrival")
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The even buffers to try, in hours, and the stability weights."""
+
+    buffers: Sequence[float] = BUFFERS
+    weights: Sequence[float] = WEIGHTS
+
+    def __post_init__(self) -> None:
+        if not all(0 <= one <= 1000 for one in self.buffers):
+            raise InputError(f"--buffers is {list(self.buffers)}. Give hours from 0 to 1000.")
+        if not all(0 < one <= 1000 for one in self.weights):
+            raise InputError(
+                f"--weights is {list(self.weights)}. Give numbers above 0, up to 1000."
+            )
+
+
+def _planned(runner: MonteCarlo, plan: Plan, scenario: Scenario, name: str) -> tuple[Plan, Path]:
+    """A plan for these settings, by a short search from another. It is stored, and written out."""
+    from optimizer.control.buffering import with_chosen_buffers
+    from optimizer.control.replanning import carried_over
+
+    store, given = runner.store / f"{name}.json", runner.folder.scenario.first_edition
+    if scenario.planning != given.planning:
+        if not (rows := read_stored(store)):
+            found = (
+                with_chosen_buffers(plan, scenario, runner.folder.seed)
+                if scenario.planning.stability_weight
+                else carried_over(plan, given, scenario, thorough=True)
+            )
+            write_file(store, json.dumps(rows := found.in_full()))
+        plan = plan_from(rows)
+    if not (path := runner.folder.path / "plans" / f"{name}.csv").exists():
+        write_plan(path, scenario, plan)
+    return plan, path
+
+
+def _arms(
+    runner: MonteCarlo, base: Arm, grid: Grid
+) -> Iterator[tuple[str, float | None, str, Arm]]:
+    """Each point's kind, setting, plan and arm. `base` has the plan that they all start from."""
+    assert base.plan
+    first = base.scenario.first_edition
+    plain = replace(first.planning, buffer_hours=0, stability_weight=0)
+    robust = replace(plain, objective="mean" if plain.objective == "nominal" else plain.objective)
+    points = [
+        (EVEN, "buffer", one, replace(plain, buffer_hours=one)) for one in sorted({*grid.buffers})
+    ]
+    points += [
+        (CHOSEN, "weight", one, replace(robust, stability_weight=one))
+        for one in sorted({*grid.weights})
+    ]
+    for kind, word, value, planning in points:
+        name = f"{word}-{value:g}"
+        plan, path = _planned(runner, base.plan, replace(first, planning=planning), name)
+        own = replace(
+            base, name=name, policy="right_shift", plan=plan, replay=("--plan", str(path))
+        )
+        yield kind, float(value), name, own
+    for policy in ("repair", "rolling") if points else ():
+        yield REPLANNING, None, base.name, replace(base, name=f"steadiness-{policy}", policy=policy)
+
+
+def steadiness_table(runner: MonteCarlo, base: Arm, grid: Grid, replications: int) -> pd.DataFrame:
+    """A row for each point, all in the same futures. `base` is named as its plan is."""
+    points = list(_arms(runner, base, grid))
+    calls = len(base.scenario.in_the_end.calls)
+    count = min(replications, max(_VESSEL_RUNS // calls, _FEWEST_RUNS))
+    outcomes = runner.run([arm for *_, arm in points], count)
+    return pd.DataFrame(
+        {"kind": kind, "setting": setting, "plan": plan, "policy": arm.policy}
+        | with_intervals({name: metric(own, name) for name in (*_SHOWN, *(own.own or ()))})
+        | {"replications": count}
+        for (kind, setting, plan, arm), own in zip(points, outcomes, strict=True)
+    )
+
+
+def price_of_steadiness(table: pd.DataFrame, unit: str) -> list[Sentence]:
+    """From the best score of all, to each kind's buffers with the least score plus deviation."""
+    if table.empty:
+        return []
+    loose: Any = table.sort_values("score", kind="stable").iloc[0]
+    what = (
+        f"Replanning ({loose['policy']})"
+        if loose["kind"] == REPLANNING
+        else f"Plan {loose['plan']}"
+    )
+    text = (
+        f"{what} has the best score, {figure(loose['score'])}, and its starts are off the first "
+        f"plan's by {figure(loose['start_deviation'])} hours in all."
+    )
+    prices = []
+    for kind in (CHOSEN, EVEN):
+        own = table[
+            (table["kind"] == kind) & (table["start_deviation"] < loose["start_deviation"] - 0.005)
+        ]
+        if len(own):
+            best = own.loc[(own["score"] + own["start_deviation"]).idxmin()]
+            gained = loose["start_deviation"] - best["start_deviation"]
+            prices.append(
+                f"{figure((best['score'] - loose['score']) / gained)} {unit} of score with {kind} "
+                f"(plan {best['plan']} scores {figure(best['score'])}, and is off by "
+                f"{figure(best['start_deviation'])})"
+            )
+    cost = f" From there, an hour of steadiness costs {', and '.join(prices)}."
+    return [("Steadiness", text + (cost if prices else " No buffer that was tried is steadier."))]
