@@ -242,7 +242,7 @@ def robustness(
     ] = "0,0.5,2,3",
     buffers: Annotated[
         str, Option(metavar="A,B,...", help="Even buffers to try, in hours; or none.")
-    ] = "0,0.5,1,2",
+    ] = "0,0.25,0.5,1",
     weights: Annotated[
         str,
         Option(metavar="A,B,...", help="Stability weights at which to choose buffers; or none."),

@@ -1,8 +1,13 @@
 """Figures of the front and of the search for it."""
 
+import math
+from collections.abc import Sequence
+from typing import Any
+
 import moocore
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 
@@ -114,31 +119,49 @@ def noise_curves(noise: pd.DataFrame) -> Figure:
     return figure
 
 
+def _label_points(axes: Axes, labels: Sequence[tuple[str, tuple[float, float]]]) -> None:
+    """Each label goes to the corner of its point that is furthest from other points and labels."""
+    axes.autoscale_view()
+    points = [axes.transLimits.transform(point) for _, point in labels]
+    taken = list(points)
+    for (text, point), at in zip(labels, points, strict=True):
+        spots = {(x, y): at + np.array([0.05 * x, 0.03 * y]) for x in (1, -1) for y in (1, -1)}
+        others = [one for one in taken if one is not at]
+        room = {
+            key: min([0.12, *(math.dist(spot, one) for one in others)])
+            for key, spot in spots.items()
+        }
+        x, y = max(room, key=room.__getitem__)
+        taken.append(spots[x, y])
+        sides: dict[str, Any] = {
+            "ha": "left" if x > 0 else "right",
+            "va": "bottom" if y > 0 else "top",
+        }
+        axes.annotate(text, point, (5 * x, 3 * y), textcoords="offset points", fontsize=9, **sides)
+
+
 @styled
 def steadiness_curves(steadiness: pd.DataFrame) -> Figure:
     """Score against start deviation, from `Robustness.steadiness`."""
     figure, axes = new_figure(4.3)
+    labels = []
     for index, (kind, own) in enumerate(steadiness.groupby("kind", sort=False)):
         x, y = own["start_deviation"], own["score"]
         colour, is_a_curve = style.COLOURS[index], own["setting"].notna().all()
         yerr, xerr = (np.nan_to_num(own[f"{one.name}_high"] - one) for one in (y, x))
         axes.errorbar(x, y, yerr, xerr, fmt="none", color=colour, alpha=0.3, linewidth=1)
         line = "-" if is_a_curve else ""
-        axes.plot(x, y, style.MARKERS[index] + line, color=colour, label=str(kind).capitalize())
-        unit = " h" if kind == "even buffers" else ""
+        label = str(kind).capitalize() + ", by weight" * (kind == "chosen buffers")
+        axes.plot(x, y, style.MARKERS[index] + line, color=colour, label=label)
         for row in own.to_dict("records"):
-            text = f"{row['setting']:g}{unit}" if is_a_curve else row["policy"]
-            side = -1 if kind == "chosen buffers" else 1
-            axes.annotate(
-                text if unit or not is_a_curve else f"weight {text}",
-                (row["start_deviation"], row["score"]),
-                (6 * side, 3 * side),
-                textcoords="offset points",
-                ha="left" if side > 0 else "right",
-                va="bottom" if side > 0 else "top",
-                fontsize=9,
+            text = (
+                f"{row['setting']:g}{' h' * (kind == 'even buffers')}"
+                if is_a_curve
+                else row["policy"]
             )
-    axes.margins(0.16, 0.08)
+            labels.append((text, (row["start_deviation"], row["score"])))
+    axes.margins(0.12, 0.08)
+    _label_points(axes, labels)
     axes.set(xlabel=style.LABELS["start_deviation"], ylabel="Mean score (hours)")
     figure.legend(loc="outside lower center", ncols=3)
     return figure

@@ -1,8 +1,11 @@
 """What steadiness costs: score against start deviation, for buffers and for replanning."""
 
 import json
+import math
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -16,8 +19,9 @@ from experiments.storage.files import read_stored, write_file
 from experiments.storage.plans import plan_from, write_plan
 from optimizer import Plan
 from scenarios import InputError, Scenario
+from scenarios.cores import all_cores
 
-BUFFERS, WEIGHTS = (0.0, 0.5, 1.0, 2.0), (0.3, 1.0, 3.0)
+BUFFERS, WEIGHTS = (0.0, 0.25, 0.5, 1.0), (0.3, 1.0, 3.0)
 EVEN, CHOSEN, REPLANNING = "even buffers", "chosen buffers", "replanning"
 _VESSEL_RUNS, _FEWEST_RUNS = 1200, 10
 """Replanning is slow, so the runs of each point hold about so many calls in all."""
@@ -40,16 +44,19 @@ class Grid:
             )
 
 
-def _planned(runner: MonteCarlo, plan: Plan, scenario: Scenario, name: str) -> tuple[Plan, Path]:
-    """A plan for these settings, by a short search from another. It is stored, and written out."""
+def _planned(
+    runner: MonteCarlo, plans: Sequence[Plan], scenario: Scenario, name: str
+) -> tuple[Plan, Path]:
+    """A plan for these settings, by a short search from others. It is stored, and written out."""
     from optimizer.control.buffering import with_chosen_buffers
     from optimizer.control.replanning import carried_over
 
     store, given = runner.store / f"{name}.json", runner.folder.scenario.first_edition
+    plan = plans[0]
     if scenario.planning != given.planning:
         if not (rows := read_stored(store)):
             found = (
-                with_chosen_buffers(plan, scenario, runner.folder.seed)
+                with_chosen_buffers(plans, scenario, runner.folder.seed)
                 if scenario.planning.stability_weight
                 else carried_over(plan, given, scenario, thorough=True)
             )
@@ -68,21 +75,33 @@ def _arms(
     first = base.scenario.first_edition
     plain = replace(first.planning, buffer_hours=0, stability_weight=0)
     robust = replace(plain, objective="mean" if plain.objective == "nominal" else plain.objective)
-    points = [
-        (EVEN, "buffer", one, replace(plain, buffer_hours=one)) for one in sorted({*grid.buffers})
-    ]
-    points += [
-        (CHOSEN, "weight", one, replace(robust, stability_weight=one))
-        for one in sorted({*grid.weights})
-    ]
-    for kind, word, value, planning in points:
-        name = f"{word}-{value:g}"
-        plan, path = _planned(runner, base.plan, replace(first, planning=planning), name)
-        own = replace(
-            base, name=name, policy="right_shift", plan=plan, replay=("--plan", str(path))
-        )
-        yield kind, float(value), name, own
-    for policy in ("repair", "rolling") if points else ():
+    period = plain.period_hours  # A plan can leave only whole periods.
+    buffers = {math.ceil(one / period - 1e-6): one for one in sorted(grid.buffers)}.values()
+    kinds = {
+        EVEN: [(one, f"buffer-{one:g}", replace(plain, buffer_hours=one)) for one in buffers],
+        CHOSEN: [
+            (one, f"weight-{one:g}", replace(robust, stability_weight=one))
+            for one in sorted({*grid.weights})
+        ],
+    }
+    plans = [base.plan]
+    for kind, points in kinds.items():
+        scenarios = [replace(first, planning=planning) for *_, planning in points]
+        with ThreadPoolExecutor(runner.workers.jobs or all_cores()) as threads:
+            found = list(
+                threads.map(
+                    partial(_planned, runner, tuple(plans)),
+                    scenarios,
+                    [name for _, name, _ in points],
+                )
+            )
+        for (value, name, _), (plan, path) in zip(points, found, strict=True):
+            plans.append(plan)
+            own = replace(
+                base, name=name, policy="right_shift", plan=plan, replay=("--plan", str(path))
+            )
+            yield kind, float(value), name, own
+    for policy in ("repair", "rolling") if plans[1:] else ():
         yield REPLANNING, None, base.name, replace(base, name=f"steadiness-{policy}", policy=policy)
 
 

@@ -1,19 +1,16 @@
-"""A steadier plan from one that is at hand, by a short search."""
+"""A steadier plan from some that are at hand, by a short search."""
 
-from optimizer.control.evolving import candidate, first_plans, legal
-from optimizer.model.conversion import plan_of
-from optimizer.model.partial_order.order import partial_order_of
+from collections.abc import Iterable
+
+from optimizer.model.conversion import Candidate, plan_of, rows_of
 from optimizer.model.plan import Plan
 from optimizer.model.situation import Situation
-from optimizer.search.memetic.genomes import decoder_for
-from optimizer.search.robust.search import robust_plan
+from optimizer.search.robust.search import held_back
 from scenarios import Scenario
 
 
-def with_chosen_buffers(plan: Plan, scenario: Scenario, seed: int) -> Plan:
+def with_chosen_buffers(plans: Iterable[Plan], scenario: Scenario, seed: int) -> Plan:
     """The best plan found for a scenario with a `stability_weight`."""
     situation = Situation.at_start(scenario)
-    decoder = decoder_for(situation)
-    kept = decoder.carrying_on(partial_order_of(situation, plan), by_the_clock=True)
-    found = robust_plan(decoder, legal(decoder, first_plans(decoder, kept)), seed)
-    return plan_of(scenario, *candidate(*found))
+    starts = (Candidate(situation.jobs, rows_of(situation, plan)) for plan in plans)
+    return plan_of(scenario, *held_back(situation, starts, seed))

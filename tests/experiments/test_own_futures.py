@@ -139,7 +139,7 @@ def test_robustness_takes_a_policy_futures_and_metrics(planned, tmp_path):
     assert result.noise["mean"].tolist() == [6 + 6.5 + 3, 8 + 11 + 3]
     assert result.knock_on.iloc[0][["vessel", "knock_on_hours"]].tolist() == ["A", 4.5]
     even = result.steadiness.query("kind == 'even buffers'")
-    assert even["start_deviation"].tolist() == [8, 7.5, 7, 6]
+    assert even["start_deviation"].tolist() == [8, 7.75, 7.5, 7]
     with pytest.raises(InputError, match="follows no plan"):
         robustness(planned[0], policy="fcfs")
 
@@ -186,7 +186,7 @@ def test_robustness_draws_steadiness_and_its_plans_obey_their_rules(quaysim):
     }
     assert Path("out/figures/steadiness.svg").exists()
     assert (
-        quaysim("check", "paper", "out/plans/buffer-2.csv", "--set", "planning.buffer_hours=2").code
+        quaysim("check", "paper", "out/plans/buffer-1.csv", "--set", "planning.buffer_hours=1").code
         == 0
     )
     assert quaysim("check", "paper", "out/plans/weight-1.csv").code == 0

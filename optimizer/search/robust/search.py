@@ -1,7 +1,7 @@
 """From the nominal front to the front of mean or CVaR cost against crane moves."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,11 +9,13 @@ import numpy as np
 from optimizer.kernels.random_numbers import Stream, new_stream
 from optimizer.kernels.records import Array
 from optimizer.model.budget import Budget
+from optimizer.model.conversion import Candidate
 from optimizer.model.futures import sampled_futures
 from optimizer.model.pareto import layers, thinned
 from optimizer.model.partial_order.crews import gangs_of
 from optimizer.model.partial_order.order import partial_order_from_rows
 from optimizer.model.partial_order.steps import new_ties
+from optimizer.model.situation import Situation
 from optimizer.rollout.encoding import new_model
 from optimizer.rollout.layout import RolloutModel
 from optimizer.search.memetic.annealing import STAND_STILL, AnnealingRun
@@ -42,17 +44,17 @@ def _model(
     return model._replace(stays=stays, terms=terms)
 
 
-def _with_holds(decoder: Decoder, plans: Sequence[Individual]) -> tuple[Decoder, list[Individual]]:
-    """The same plans in the block genome, which alone can hold a vessel back."""
+def _with_holds(
+    situation: Situation, plans: Iterable[Candidate], by_the_clock: bool
+) -> tuple[Decoder, list[Individual]]:
+    """These plans and some simple ones in the block genome, which alone can hold a vessel back."""
     from optimizer.search.memetic.blocks.decoder import BlockDecoder
 
-    blocks = BlockDecoder(decoder.situation, holds_back=True)
-    if isinstance(decoder, BlockDecoder):
-        return blocks, list(plans)
+    blocks = BlockDecoder(situation, holds_back=True)
     found = blocks.simple_plans()
-    for rows in (decoder.rows(plan.genes) for plan in plans):
-        order = partial_order_from_rows(decoder.situation, decoder.jobs, rows)
-        found.append(blocks.carrying_on(replace(order, gangs=gangs_of(decoder.jobs, rows))))
+    for plan in plans:
+        order = replace(partial_order_from_rows(situation, *plan), gangs=gangs_of(*plan))
+        found.append(blocks.carrying_on(order, by_the_clock))
     return blocks, sorted((one for one in found if one.cost < math.inf), key=lambda one: one.moves)
 
 
@@ -60,8 +62,6 @@ class _RobustSearch:
     def __init__(self, decoder: Decoder, nominal: Sequence[Individual], seed: int) -> None:
         scenario = decoder.situation.scenario
         quay, planning = scenario.quay, scenario.planning
-        if planning.stability_weight:
-            decoder, nominal = _with_holds(decoder, nominal)
         room = decoder.row_room(nominal)
         rows = getattr(room, "rows", room)
         ties = new_ties(decoder.situation, decoder.jobs, len(rows))
@@ -127,6 +127,11 @@ def robust_front(
 
     Every other run prices moves at `move_weight`, since the `cheapest` plan is the one most used.
     """
+    if decoder.situation.rules.planning.stability_weight:
+        plans = (Candidate(decoder.jobs, decoder.rows(one.genes)) for one in nominal)
+        own = [] if decoder.situation.scenario.is_simple else list(nominal)
+        decoder, found = _with_holds(decoder.situation, () if own else plans, False)
+        nominal = own or found
     search, weight = (
         _RobustSearch(decoder, nominal, seed),
         decoder.situation.rules.planning.move_weight,
@@ -142,14 +147,11 @@ def robust_front(
     return search.decoder, search.front()
 
 
-def robust_plan(
-    decoder: Decoder, plans: Sequence[Individual], seed: int
-) -> tuple[Decoder, Individual]:
-    """A short search, for the `cheapest` plan alone."""
-    planning = decoder.situation.rules.planning
-    search = _RobustSearch(decoder, [one for one in plans if one.cost < math.inf], seed)
+def held_back(situation: Situation, plans: Iterable[Candidate], seed: int) -> Candidate:
+    """The `cheapest` plan alone at a stability weight, by a short search from these."""
+    planning, (decoder, found) = situation.rules.planning, _with_holds(situation, plans, True)
+    search = _RobustSearch(decoder, found, seed)
     most = min(_VESSELS_FOR_ONE // len(decoder.jobs), (planning.evaluations or _EVALUATIONS) // 4)
-    length = max(most // _RUNS_FOR_ONE, 1)
     for _ in range(_RUNS_FOR_ONE):
-        search.improve(planning.move_weight, length)
-    return search.decoder, search.best(planning.move_weight)
+        search.improve(planning.move_weight, max(most // _RUNS_FOR_ONE, 1))
+    return Candidate(decoder.jobs, decoder.rows(search.best(planning.move_weight).genes))
