@@ -83,7 +83,7 @@ def _steadiness(name: str, share: float, penalty: float) -> tuple[int, float, fl
         _changed([(one.now, one.export) for one in mornings]),
         _changed([(one.now, _as_planned(one)) for one in mornings]),
         sum((table["departure"] - table["arrival"]).sum() for table in tables),
-        sum(free.time_in_port for one in mornings if (free := one.result._details.freely)),
+        sum(free.time_in_port for one in mornings if (free := one.result._freely)),
     )
 
 
@@ -129,9 +129,9 @@ def _one_late_ship(seed: int) -> tuple[int, int, float]:
         {"vessel": [late.vessel], "status": "expected", "arrival": late.arrival + 6}
     )
     result = replan(scenario, late.arrival - 1, status, optimize(scenario, jobs=1).cheapest.plan)
-    free = result._details.freely
+    free = result._freely
     assert free, "a continuous quay has a choice of places"
-    return result._details.places_changed, free.places_changed, result.score / free.score - 1
+    return result._places_changed, free.places_changed, result.score / free.score - 1
 
 
 def late_ship() -> Table:

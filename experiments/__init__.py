@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from experiments.comparison.comparing import Comparison, compare, sweep
     from experiments.comparison.robustness import Robustness, robustness
     from experiments.replanning.files import Replanned
-    from experiments.replanning.present import replan, status_table
+    from experiments.replanning.replanning import replan, status_table
     from experiments.reporting import write_report
     from experiments.running.workers import ReplicationError
 
@@ -43,7 +43,7 @@ _HOMES = {
     "comparison.comparing": ("Comparison", "compare", "sweep"),
     "comparison.robustness": ("Robustness", "robustness"),
     "replanning.files": ("Replanned",),
-    "replanning.present": ("replan", "status_table"),
+    "replanning.replanning": ("replan", "status_table"),
     "reporting": ("write_report",),
     "running.workers": ("ReplicationError",),
 }

@@ -12,7 +12,8 @@ _HURRY = ["--set", "planning.evaluations=1000", "--set", "control.evaluations=10
 _FEW = ["--replications", "2", "--jobs", "1"]
 _SMALLER = (
     dict.fromkeys(("optimize", "simulate", "replan"), _HURRY)
-    | dict.fromkeys(("run", "compare", "sweep", "robustness", "backtest"), _HURRY + _FEW)
+    | dict.fromkeys(("run", "compare", "sweep", "backtest"), _HURRY + _FEW)
+    | {"robustness": [*_HURRY, *_FEW, "--set", "planning.futures=5"]}
     | {"benchmark": ["--evaluations", "300", "--seeds", "1", "--jobs", "1"]}
 )
 

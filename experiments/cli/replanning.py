@@ -70,6 +70,7 @@ def replan(
     from experiments.replanning.news import news_by_ship, news_in_short
     from experiments.replanning.old_plans import scenario_and_export, spare_the_old_folder
     from experiments.replanning.present import Present
+    from experiments.replanning.replanning import conduct
     from experiments.storage.files import refuse_to_overwrite
     from experiments.storage.shift_book import SHIFT_BOOK
     from experiments.storage.shifts import shift_starts
@@ -96,7 +97,7 @@ def replan(
             say(f"Edit {write_status}, and then give it as --status in place of --write-status.")
         return
     with result_folder(out, present.scenario, seed, present.parts(), force) as folder:
-        result = present.conduct(folder, starts)
+        result = conduct(present, folder, starts)
     sentences, ships, path = answer(result), ship_by_ship(result), folder.path
     if json:
         say_json(
@@ -110,8 +111,8 @@ def replan(
             out=path,
         )
         return
-    news = result._details.news or ()
-    heading = "News", news_in_short(news, result._details.sailed)
+    news = result._news or ()
+    heading = "News", news_in_short(news, result._sailed)
     _say_ships([heading], news_by_ship(result.scenario, news), "news.csv")
     if ships:
         _say_ships([("The plan", "What changes, and why.")], ships, "changes.csv")

@@ -257,7 +257,7 @@ def try_plans(
 
 def robustness(
     scenario: Scenario,
-    replications: int | None = None,
+    replications: int = DEFAULT_REPLICATIONS,
     *,
     scales: Sequence[float] = SCALES,
     seed: int = 0,
@@ -277,8 +277,9 @@ def robustness(
     `futures` and `metrics` are as for `compare`.
     """
     require_scenario(scenario, "a search")
+    count = None if replications == DEFAULT_REPLICATIONS else replications  # Or all of `futures`.
     trial = Trial(
-        replications, scales, policy, futures_of(futures, scenario), metrics, Grid(buffers, weights)
+        count, scales, policy, futures_of(futures, scenario), metrics, Grid(buffers, weights)
     )
     parts = trial.parts(scenario, Search(), seed)
     with (

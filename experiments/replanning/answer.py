@@ -57,20 +57,20 @@ def _clauses(scenario: Scenario, own: Mapping[str, Change]) -> list[str]:
 
 def ship_by_ship(result: Replanned) -> list[Sentence]:
     """Each ship for which anything has changed that the news does not say, and why."""
-    details, lines = result._details, []
-    told = {one.vessel for one in details.news or () if one.kind == "dropped"}
-    for name, changes in itertools.groupby(details.changes, key=lambda change: change.vessel):
-        own = {one.field: one for one in changes if one.field != "arrival" or details.news is None}
+    lines = []
+    told = {one.vessel for one in result._news or () if one.kind == "dropped"}
+    for name, changes in itertools.groupby(result._changes, key=lambda change: change.vessel):
+        own = {one.field: one for one in changes if one.field != "arrival" or result._news is None}
         if name not in told and (clauses := _clauses(result.scenario, own)):
-            why = f" Why: {details.reasons[name]}." if name in details.reasons else ""
+            why = f" Why: {result._reasons[name]}." if name in result._reasons else ""
             lines.append((name, f"{'; '.join(clauses)}.{why}"))
     return lines
 
 
 def _steadiness(result: Replanned) -> Iterator[Sentence]:
     """What it costs to change so little."""
-    scenario, free, moved = result.scenario, result._details.freely, result._details.places_changed
-    if not free or result._details.from_schedule:
+    scenario, free, moved = result.scenario, result._freely, result._places_changed
+    if not free or result._from_schedule:
         return
     ships = f"{moved} ships get" if moved > 1 else f"{'One' if moved else 'No'} ship gets"
     cost, in_port = result.score - free.score, costs_of(scenario, result.plan).time_in_port
@@ -97,13 +97,13 @@ def _steadiness(result: Replanned) -> Iterator[Sentence]:
 def _gain(result: Replanned) -> str:
     scenario, unit = result.scenario, result.scenario.cost_unit
     old_way = "Carrying on with the old plan's berths, order and crane moves"
-    if result._details.displaced:
-        moved = listing(map(ship, result._details.displaced), _MOST_NAMED)
+    if result._displaced:
+        moved = listing(map(ship, result._displaced), _MOST_NAMED)
         old_way = (
             f"The old plan can no longer be kept to, since it has the wrong place for {moved}. "
             "Carrying on with only its order and crane moves"
         )
-    free = result._details.freely
+    free = result._freely
     if abs(result.gain) < 0.05 and free and free.score < result.score - 0.05:
         return f"{old_way} is kept, since no better plan is worth its changes."
     if abs(result.gain) < 0.05:
@@ -132,10 +132,10 @@ def _risk(result: Replanned) -> str:
         call.vessel
         for call in scenario.calls
         if call.due is not None
-        and result._details.departures[call.vessel][1] > call.due + 1e-6
+        and result._departures[call.vessel][1] > call.due + 1e-6
         and call.vessel not in late
     ]
-    overdue = {name: hours for name, (_, hours) in result._details.leaving.items() if hours > 1e-6}
+    overdue = {name: hours for name, (_, hours) in result._leaving.items() if hours > 1e-6}
     if not overdue and all(call.due is None for call in scenario.calls):
         return "No call that is left has a due time, so none can be late."
     gone = {line.vessel: line.departure for line in timetable(scenario, result.plan)}
@@ -146,7 +146,7 @@ def _risk(result: Replanned) -> str:
     )
     text = f"Late even if all goes to plan: {listing(named, _MOST_NAMED)}. " if hours else ""
     if unsure:
-        chances = result._details.chances_late
+        chances = result._chances_late
         at_risk = (
             ship(name) + (f" ({chances[name]:.0%})" if name in chances else "")
             for name in sorted(unsure, key=lambda one: -chances.get(one, 0))
@@ -174,12 +174,12 @@ def answer(result: Replanned) -> list[Sentence]:
     ]
     done = [
         f" Finished, but still at the quay: {ship(name)}, until {in_words(scenario, until)}."
-        for name, (until, _) in result._details.leaving.items()
+        for name, (until, _) in result._leaving.items()
     ]
-    ships = {change.vessel for change in result._details.changes} & scenario.call.keys()
+    ships = {change.vessel for change in result._changes} & scenario.call.keys()
     shifts = [
         one.after - one.before
-        for one in result._details.changes
+        for one in result._changes
         if one.field == "departure" and one.before is not None
     ]
     what = "Even so, times or cranes change" if plan == result.carrying_on else "The plan changes"
@@ -204,5 +204,5 @@ def answer(result: Replanned) -> list[Sentence]:
         ("Changes", changed if ships else "Nothing changes for any ship that is still to work."),
         *_steadiness(result),
         ("Risk", _risk(result)),
-        *[("Caution", caution)] * result._details.from_schedule,
+        *[("Caution", caution)] * result._from_schedule,
     ]

@@ -44,28 +44,6 @@ class Freely(NamedTuple):
     places_changed: int
 
 
-@dataclass(frozen=True)
-class Details:
-    """What the report says beside the plans. Older folders lack the fields that have defaults."""
-
-    changes: tuple[Change, ...]
-    departures: Departures
-    from_schedule: bool
-    warnings: Sequence[str] = ()
-    chances_late: Mapping[str, float] = field(default_factory=dict)
-    """For each ship with a due time, the share of the sampled futures in which it left later."""
-    leaving: Mapping[str, Sequence[float]] = field(default_factory=dict)
-    """For each ship that is finished but still at the quay: when it leaves, and how late."""
-    displaced: Sequence[str] = ()
-    """The ships that `carrying_on` cannot have where the old plan has them."""
-    news: tuple[News, ...] | None = None
-    sailed: Sequence[Sequence[str]] = ()
-    """The vessel and voyage of each call that has come and gone since the old plan began."""
-    reasons: Mapping[str, str] = field(default_factory=dict)
-    places_changed: int = 0
-    freely: Freely | None = None
-
-
 @dataclass(frozen=True, repr=False)
 class Replanned(Displayed):
     """A new plan from the present. `carrying_on` keeps the old plan's order and moves instead."""
@@ -74,7 +52,23 @@ class Replanned(Displayed):
     """The calls that are left, as they stand."""
     plan: Plan
     carrying_on: Plan
-    _details: Details
+    # What the report says beside the plans. Older folders lack the fields that have defaults.
+    _changes: tuple[Change, ...]
+    _departures: Departures
+    _from_schedule: bool
+    _warnings: Sequence[str] = ()
+    _chances_late: Mapping[str, float] = field(default_factory=dict)
+    """For each ship with a due time, the share of the sampled futures in which it left later."""
+    _leaving: Mapping[str, Sequence[float]] = field(default_factory=dict)
+    """For each ship that is finished but still at the quay: when it leaves, and how late."""
+    _displaced: Sequence[str] = ()
+    """The ships that `carrying_on` cannot have where the old plan has them."""
+    _news: tuple[News, ...] | None = None
+    _sailed: Sequence[Sequence[str]] = ()
+    """The vessel and voyage of each call that has come and gone since the old plan began."""
+    _reasons: Mapping[str, str] = field(default_factory=dict)
+    _places_changed: int = 0
+    _freely: Freely | None = None
 
     @cached_property
     def score(self) -> float:
@@ -91,43 +85,44 @@ class Replanned(Displayed):
         """The rows of `changes.csv`."""
         import pandas as pd
 
-        return pd.DataFrame(list(self._details.changes), columns=list(Change._fields), dtype=object)
+        return pd.DataFrame(list(self._changes), columns=list(Change._fields), dtype=object)
 
     @property
     def news(self) -> "pd.DataFrame":
         """The rows of `news.csv`."""
         import pandas as pd
 
-        return pd.DataFrame(
-            list(self._details.news or ()), columns=list(News._fields), dtype=object
-        )
+        return pd.DataFrame(list(self._news or ()), columns=list(News._fields), dtype=object)
 
     @property
     def timetable(self) -> "pd.DataFrame":
         """The rows of `timetable.csv`."""
         import pandas as pd
 
-        header, rows = timetable_table(self.scenario, self.plan, self._details.departures)
+        header, rows = timetable_table(self.scenario, self.plan, self._departures)
         return pd.DataFrame(rows, columns=header)
 
     def _table(self) -> "pd.DataFrame":
         return self.timetable
 
     def __repr__(self) -> str:
-        ships = len({change.vessel for change in self._details.changes})
+        ships = len({change.vessel for change in self._changes})
         return (
             f"<Replanned: {len(self.scenario.calls)} calls left, {ships} changed, "
             f"{self.gain:.2f} {self.scenario.cost_symbol} gained over carrying on>"
         )
 
 
+_DETAILS = [one.name[1:] for one in fields(Replanned) if one.name.startswith("_")]
+
+
 def _changes_csv(result: Replanned) -> str:
     stamp = result.scenario.timestamp
     if not result.scenario.origin:
-        return csv_text(Change._fields, result._details.changes)
+        return csv_text(Change._fields, result._changes)
     rows = (
         (*one, *(stamp(at) if one.field in TIMES and at is not None else None for at in one[2:]))
-        for one in result._details.changes
+        for one in result._changes
     )
     return csv_text((*Change._fields, "before_timestamp", "after_timestamp"), rows)
 
@@ -138,12 +133,12 @@ def _stored(path: Path) -> Path:
 
 def save_replanned(path: Path, result: Replanned) -> None:
     """Write a folder's plan and tables. A plan that is there is kept: it may have been edited."""
-    details, known = result._details, result.plan.known
-    stored = vars(details) | {
+    known = result.plan.known
+    stored = {name: getattr(result, f"_{name}") for name in _DETAILS} | {
         "reported": as_rows(result.plan.reported or ()),
         "plans": [result.plan.in_full(), result.carrying_on.in_full()],
-        "changes": as_rows(details.changes),
-        "news": as_rows(details.news or ()),
+        "changes": as_rows(result._changes),
+        "news": as_rows(result._news or ()),
         "known": known and known.stored(),
     }
     text = json.dumps(stored)
@@ -152,7 +147,7 @@ def save_replanned(path: Path, result: Replanned) -> None:
         write_plan(path / "plan.csv", result.scenario, result.plan)
     write_file(path / "changes.csv", _changes_csv(result))
     write_file(
-        path / "news.csv", news_csv(result.scenario, [(result.plan.since, details.news or ())])
+        path / "news.csv", news_csv(result.scenario, [(result.plan.since, result._news or ())])
     )
     write_file(_stored(path), text)
 
@@ -171,12 +166,12 @@ def load_replanned(path: Path) -> Replanned | None:
         return None
     reported = from_rows(Status, stored["reported"])
     plan, carrying_on = (Plan(plan_from(rows).activities, reported) for rows in stored["plans"])
-    details: dict[str, Any] = {
-        one.name: stored[one.name] for one in fields(Details) if one.name in stored
-    } | {
+    details: dict[str, Any] = {name: stored[name] for name in _DETAILS if name in stored} | {
         "changes": from_rows(Change, stored["changes"]),
         "news": from_rows(News, stored["news"]) if "news" in stored else None,
         "freely": stored.get("freely") and Freely(*stored["freely"]),
     }
     scenario = as_planned(load_scenario(path / "manifest.json"), plan)
-    return Replanned(scenario, plan, carrying_on, Details(**details))
+    return Replanned(
+        scenario, plan, carrying_on, **{f"_{name}": one for name, one in details.items()}
+    )

@@ -16,24 +16,24 @@ from scenarios import load_scenario
 
 def replan_report(path: Path, result: Replanned) -> Report:
     """Write the page, and the files that tell the quay what to do."""
-    scenario, plan, details = result.scenario, result.plan, result._details
+    scenario, plan = result.scenario, result.plan
     pictures, stretches = Pictures(None, scenario.cost_unit), spans(scenario, plan, None)
     first = max(stretches[0][0], math.floor(plan.since))
     span = first, min(first + stretches[0][1] - stretches[0][0], stretches[-1][1])
     pictures.add("berths-1", berth_chart(scenario, plan, None, span))
     pictures.add("cranes-1", crane_chart(scenario, plan, None, span))
-    hand_out(path, scenario, plan, details.departures)
+    hand_out(path, scenario, plan, result._departures)
     return write_page(
         path,
         Path(__file__).with_name("templates") / "replan.html",
         scenario,
         load_scenario(path / "manifest.json"),
         [
-            *(("Check", text) for text in details.warnings),
+            *(("Check", text) for text in result._warnings),
             *(
                 []
-                if details.news is None
-                else [("News", news_in_short(details.news, details.sailed))]
+                if result._news is None
+                else [("News", news_in_short(result._news, result._sailed))]
             ),
             *answer(result),
             assumptions.trust(scenario),
@@ -41,12 +41,12 @@ def replan_report(path: Path, result: Replanned) -> Report:
         title=f"New crane plan for {scenario.name}",
         keys=[],
         drawn=scenario,
-        news=news_by_ship(scenario, details.news or ()),
+        news=news_by_ship(scenario, result._news or ()),
         changes=ship_by_ship(result),
         timetable=timetable(scenario, plan),
         waits=waits_for(scenario, plan),
-        promised=details.departures,
-        chances_late=details.chances_late,
+        promised=result._departures,
+        chances_late=result._chances_late,
         promised_under="if the quay is replanned when ships do not come as expected",
         pictures=pictures,
         drawn_until=span[1] if span[1] < stretches[-1][1] else None,

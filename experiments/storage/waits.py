@@ -6,7 +6,6 @@ from typing import NamedTuple
 from optimizer import Activity, Plan
 from scenarios import Call, Scenario
 from scenarios.quay.windows import next_outage, tide_opens
-from scenarios.status import ends_of
 
 _A_MINUTE = 1 / 60
 
@@ -43,20 +42,30 @@ class Waits:
         alongside = [one for one in plan.reported or () if one.status == "alongside"]
         self._alongside = {one.vessel: one.until or self._now for one in alongside}
         """When each has moored."""
-        self._there = [*self.stays.values()] + [
-            Stay(one.vessel, ends_of(scenario, one), one.arrival, one.until)
-            for one in alongside
-            if one.vessel not in self.stays and one.until
-        ]
+        self._leaving = [one for one in alongside if one.vessel not in self.stays]
+
+    def _others(self, own: Stay) -> Iterator[Stay]:
+        """A finished ship is not among a replan's calls, so on a continuous quay its length is not
+        known. It is taken to reach a ship that moors just as it leaves."""
+        yield from (one for one in self.stays.values() if one is not own)
+        quay = self.scenario.quay
+        for one in self._leaving:
+            low, until = (
+                one.position or 0.0 if quay.length else quay.position[one.berth],
+                one.until or self._now,
+            )
+            reaches = quay.length and abs(own.since - until) < self._least
+            yield Stay(
+                one.vessel, (low, max(low, own.ends[0]) if reaches else low), one.arrival, until
+            )
 
     def ahead(self, name: str) -> Stay | None:
         """The last ship to leave its place before it, if that is after it could have moored."""
         call, own = self.scenario.call[name], self.stays[name]
         others = (
             one
-            for one in self._there
+            for one in self._others(own)
             if max(call.arrival, self._now) + _A_MINUTE / 2 < one.until < own.since + _A_MINUTE
-            and one.vessel != name
             and self.scenario.rules.clashes(call, own.ends[0], one.ends)
         )
         return max(others, key=lambda one: one.until, default=None)

@@ -124,10 +124,13 @@ class Evidence:
         return next(f"berth {name}" for name, (_, end) in self.berths.items() if place < end)
 
     def can_reach(self, crane: int, place: float) -> bool:
-        """Whether a crane can be at a place without pushing another out of its reach."""
+        """Whether a crane can be at a place without pushing another out of its reach.
+
+        A centre that is one centimetre beyond it is out of reach.
+        """
         return not any(
-            (limit.crane <= crane and place < limit.metres[0] - NEAR)
-            or (limit.crane >= crane and place > limit.metres[1] + NEAR)
+            (limit.crane <= crane and place < limit.metres[0] - 0.005)
+            or (limit.crane >= crane and place > limit.metres[1] + 0.005)
             for limit in self.quay.crane_reach
         )
 
@@ -225,12 +228,12 @@ class Evidence:
                 (-math.inf, self.place(stand), stand)
             ]
             moves = deque(row for row in self.by_crane[crane] if row.activity == "move")
-            worked = {row.vessel for row in self.by_crane[crane]}
+            worked = {row.vessel: row.start for row in reversed(self.by_crane[crane])}
             for together in self._moorings:
                 while moves and moves[0].start < together[0].berthed - _INSTANT:
                     track.append((moves[0].start, self.place(moves[0]), moves.popleft()))
-                # With no clearance it may be in two stretches. It goes to the one that it works,
-                # unless it needs a move to get there.
+                # With no clearance it may be in two stretches. It goes to the one that it works
+                # first, unless it needs a move to get there.
                 leaves = moves and moves[0].start <= together[0].berthed + _INSTANT
                 goal = self.place(moves[0]) if leaves else math.nan
                 in_turn = sorted(
@@ -238,7 +241,7 @@ class Evidence:
                     key=lambda stay: (
                         not stay.holds(track[-1][1]),
                         stay.holds(goal),
-                        stay.call.vessel not in worked,
+                        worked.get(stay.call.vessel, math.inf),
                     ),
                 )
                 for stay in in_turn:

@@ -71,10 +71,14 @@ def _old_partial_orders(
     return replace(partial_order, steps=tuple(tied)), replace(partial_order, steps=tuple(timed))
 
 
-def _unchanged(old: Progress, left: Scenario, situation: Situation, kept: Plan) -> Plan | None:
+def _unchanged(
+    old: Progress, left: Scenario, situation: Situation, kept: Plan, same_quay: bool
+) -> Plan | None:
     """The old plan's own rows from now on, if they are still legal."""
     now = old.now
-    rows = [row for row in kept.activities if row.activity in ("stand", "down")]
+    rows = [row for row in kept.activities if row.activity == "stand"]
+    downs = (row for row in (old.plan if same_quay else kept).activities if row.activity == "down")
+    rows += [row._replace(start=max(row.start, now)) for row in downs if row.end > now + _INSTANT]
     for row in old.plan.activities:
         if row.activity == "move" and row.start > now - _INSTANT:
             rows.append(row)
@@ -143,7 +147,7 @@ def revise(
         return replace(from_now(situation, left, plan_of(left, *found), moored), reported=reported)
 
     plan, carrying_on = as_plan(new, moored), as_plan(kept)
-    unchanged = _unchanged(old, left, situation, carrying_on)
+    unchanged = _unchanged(old, left, situation, carrying_on, same_quay and settled)
     stands = unchanged and settled and not with_news(old, statuses)
     if unchanged and (stands or not _is_better(left, carrying_on, unchanged)):
         carrying_on = unchanged

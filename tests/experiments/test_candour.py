@@ -38,7 +38,7 @@ def test_a_quay_without_named_berths_speaks_of_metres(quaysim):
     for name in ("timetable", "vessels", "work_lists/crane-01"):
         table = pd.read_csv(f"out/{name}.csv")
         assert (table["berth"].isna().all(), table["position"].notna().all()) == (True, True)
-    for sheet in openpyxl.load_workbook("out/timetable.xlsx"):
+    for sheet in openpyxl.load_workbook("out/timetable.xlsx").worksheets[:-1]:  # Not the gangs.
         header = [cell.value for cell in sheet[4]]
         assert ("Berth" in header, "Metres" in header) == (False, True)
     assert "Berth 1" not in Path("out/report.html").read_text("utf-8")

@@ -210,6 +210,8 @@ def test_robustness_finds_the_vessel_that_delays_the_others(quaysim):
             *noise,
             "--replications",
             60,
+            "--weights",
+            "none",
             "--jobs",
             1,
             "--out",

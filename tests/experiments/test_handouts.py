@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 from python_calamine import CalamineWorkbook
 
+from experiments import replan
 from experiments.storage.shift_book import write_shift_book
 from experiments.storage.waits import waits_for
 from optimizer import Activity, Plan, check_plan
@@ -81,3 +82,13 @@ def test_a_column_that_numbers_the_lines_of_a_table_names_no_shipping_line(read)
     assert read(text.format("MSK")).calls[0].line == "MSK"
     assert read(text.format(1)).calls[0].line == ""
     assert read(text.format("MSK"), {"columns.line": []}).calls[0].line == ""
+
+
+def test_a_ship_waits_for_one_that_is_finished_but_has_not_left():
+    """On a quay with room for one of them, A unmoors from 2 until 3."""
+    calls = [call("A", 0, 100, length=300), call("B", 1, 100, length=300)]
+    settings = CALM | {"quay.length": 400, "quay.mooring_minutes": 60, "planning.evaluations": 200}
+    table = replan(quay_of(calls, settings, 2), 2.5).timetable
+    assert table[["vessel", "start", "waits_for"]].values.tolist() == [
+        ["B", 4, "the ship ahead (A)"]
+    ]

@@ -202,6 +202,16 @@ def test_a_wrong_file_is_questioned_and_nothing_is_written(morning, text, why):
     assert not Path("new").exists()
 
 
+def test_where_the_cranes_began_is_not_where_they_stand_each_morning(morning):
+    """The scenario still has Monday's `start_berths`."""
+    with Path("quay.toml").open("a") as file:
+        file.write("start_berths = [1, 1, 1, 1, 1, 1, 1, 1]\n")
+    assert run_command("optimize", "quay.toml", *HURRY, "--out", "first").code == 0
+    morning("--schedule", "tuesday.csv", plan="first", out="tue")
+    assert "Warning" not in morning(plan="tue", now="Tue 16:00").err
+    assert pd.read_csv("new/changes.csv").empty
+
+
 def test_a_planners_slips_are_named(morning):
     """A wrong day, a file that breaks off, a new voyage number and a new crane limit."""
     assert "the right time?" in morning("--schedule", "tuesday.csv", now="2026-04-03 06:00").err
@@ -322,9 +332,9 @@ def test_a_ship_moves_if_that_gains_more_than_the_price(penalty, berth):
         scenario, 3, pd.DataFrame({"vessel": ["A"], "status": "alongside", "remaining": 300}), plan
     )
     assert result.timetable.set_index("vessel")["berth"]["B"] == berth
-    assert result.score - result._details.freely.score == pytest.approx(2 * (berth == "1"))
+    assert result.score - result._freely.score == pytest.approx(2 * (berth == "1"))
     why = "its old place is needed for A" if berth == "2" else "it waits for the ship ahead (A)"
-    assert why in result._details.reasons["B"]
+    assert why in result._reasons["B"]
 
 
 @pytest.mark.parametrize("seed", [20, 21])
@@ -346,7 +356,7 @@ def test_one_late_ship_moves_only_those_in_its_way(seed):
         scenario.call[name].arrival < finish + 6 and old.handling()[name][1] > start
         for name in moved
     )
-    assert result._details.freely.places_changed > len(moved) + 1
+    assert result._freely.places_changed > len(moved) + 1
     assert replan(scenario, late.arrival + 1, plan=result, seed=1).changes.empty
 
 

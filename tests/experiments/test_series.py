@@ -120,7 +120,8 @@ def test_drawn_news_leaves_no_hole_in_the_tables(tmp_path):
     timetable = pd.read_csv(tmp_path / "timetable.csv")
     assert (timetable["departure_p90"] > timetable["arrival"]).all()
     assert "Calls dropped" in write_report(tmp_path).read_text("utf-8")
-    assert np.isfinite(robustness(scenario, 4, scales=[], jobs=1).knock_on["knock_on_hours"]).all()
+    tried = robustness(scenario, 4, scales=[], buffers=[1], weights=[], jobs=1)
+    assert np.isfinite([*tried.knock_on["knock_on_hours"], *tried.steadiness["score"]]).all()
     promised = replan(scenario, 3).timetable
     assert (promised["departure_p90"] >= promised["departure_p50"]).all()
 

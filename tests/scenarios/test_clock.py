@@ -222,8 +222,8 @@ def test_sheets_timetable_status_and_figures_are_local(tmp_path):
     replan(scenario, "2026-03-28 21:00", plan=plan, out=tmp_path)
     book = openpyxl.load_workbook(tmp_path / "timetable.xlsx")
     assert (
-        book.sheetnames[1:]
-        == ["Sat 28 Mar 2200", "Sun 29 Mar 0600", "Sun 29 Mar 1400"][: len(book.sheetnames) - 1]
+        book.sheetnames[1:-1]
+        == ["Sat 28 Mar 2200", "Sun 29 Mar 0600", "Sun 29 Mar 1400"][: len(book.sheetnames) - 2]
     )
     assert datetime(2026, 3, 29, 8) in [cell.value for cell in book["Timetable"][6]]
     night, morning = (list(book[name].values)[4:] for name in book.sheetnames[1:3])

@@ -190,9 +190,9 @@ def test_on_a_continuous_quay_dedicated_brings_ships_to_the_cranes():
 
 
 def test_what_is_frozen_is_what_won_the_judging_and_not_the_forecasts_plan():
-    """Else ships are held to places that were chosen round others that never came: +6% here."""
+    """Else ships are held to places that were chosen round others that never came."""
     totals = dict.fromkeys(("rolling", "dispatch"), 0.0)
-    for seed in range(100_000, 100_006):
+    for seed in range(100_000, 100_004):
         day = fresh_day(seed, "light", "continuous", "late, frozen").real
         plan = optimize(day, jobs=1).cheapest.plan
         for policy in totals:

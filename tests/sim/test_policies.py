@@ -217,7 +217,7 @@ def test_the_compiled_follower_agrees_with_the_simulator(objective, summary, sce
 
 def test_a_robust_plan_beats_the_nominal_one_in_fresh_futures():
     """Paired, with the interval clear of zero."""
-    budget = {"planning.evaluations": 20_000}
+    budget = {"planning.evaluations": 20_000, "planning.futures": 40}
     nominal, robust = (
         optimize(case("day-2", budget | {"planning.objective": objective})).cheapest.plan
         for objective in ("nominal", "mean")

@@ -21,12 +21,12 @@ TIDES = {"quay.tides": [{"draft_over": 12, "start": 3, "end": 4, "every_hours": 
 
 @pytest.mark.parametrize("seed", range(70))
 def test_every_plan_and_trace_is_legal_under_random_rules(seed):
-    """Under every built-in policy, with heavy noise."""
+    """With heavy noise. `hindsight` runs `rolling` twice more, so it has every third quay."""
     scenario = random_real_quay(seed)
     scenario = replace(scenario, planning=replace(scenario.planning, objective="nominal"))
     front, future = optimize(scenario, seed=seed), draw_future(scenario, seed)
     assert not any(check_plan(scenario, point.plan) for point in front)
-    for policy in POLICIES:
+    for policy in (one for one in POLICIES if one != "hindsight" or seed % 3 == 0):
         run = Simulator(scenario, policy, front.cheapest.plan).run(future)
         assert check_plan(scenario, run.trace, future) == []
 

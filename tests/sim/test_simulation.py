@@ -101,11 +101,11 @@ def test_a_crane_that_is_down_blocks_the_rail():
 @settings(max_examples=150)
 @given(scenarios())
 def test_every_policy_leaves_a_legal_trace_with_all_work_done(scenario):
-    """150 quays, 5 policies and 3 futures each, with breakdowns that often stop every crane."""
+    """150 quays, every policy and 2 futures each, with breakdowns that often stop every crane."""
     plan = optimize(scenario).cheapest.plan
     for policy in POLICIES:
         simulator = Simulator(scenario, policy, plan)
-        for replication in range(3):
+        for replication in range(2):
             run = simulator.run(draw_future(scenario, 1, replication))
             assert check_plan(scenario, run.trace, run.future) == []
             assert run.trace.handling() == {

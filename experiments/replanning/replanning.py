@@ -1,0 +1,144 @@
+"""Replanning a real quay from the present."""
+
+import importlib
+from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from experiments.replanning.changes import changes, displaced, moved
+from experiments.replanning.files import Freely, Replanned, save_replanned
+from experiments.replanning.old_plans import (
+    other_settings,
+    spare_the_old_folder,
+)
+from experiments.replanning.present import Broken, Present, Time
+from experiments.replanning.reasons import reasons
+from experiments.replanning.status_table import STATUS_COLUMNS, status_rows
+from experiments.storage.folder import Folder, open_folder
+from experiments.storage.shifts import shift_starts
+from experiments.storage.timetable import promises, timetable
+from optimizer.control.first_use import compile_for
+from optimizer.model.plan import costs_of, score_of
+from scenarios import Scenario
+from sim.present.overruling import news_since
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def replanned(present: Present) -> Replanned:
+    """Search."""
+    from sim.present.revising import revise
+
+    old, statuses, was = present.old, present.statuses, present.was
+    same_quay = bool(present.plan) and not other_settings(
+        was.scenario, present.scenario, present.now
+    )
+    left, plan, carrying_on, times, free = revise(
+        old, statuses, present.seed, same_quay, same_quay and present.is_settled
+    )
+    # A ship that is dropped in every future is promised what the plan says.
+    promised = {one.vessel: (one.departure,) * 2 for one in timetable(left, plan)}
+    changed = tuple(changes(old, statuses, left, plan))
+    news = tuple(news_since(old, statuses, {*present.intake.known.dropped}, {*was.dropped}))
+    return Replanned(
+        left,
+        replace(plan, known=present.intake.known),
+        carrying_on,
+        changed,
+        promised | dict(promises(times, np.transpose(list(times.values())))),
+        _from_schedule=present.plan is None,
+        _warnings=tuple(dict.fromkeys(present.warnings)),
+        _chances_late={
+            call.vessel: float(np.mean(np.array(times[call.vessel]) > call.due + 1e-6))
+            for call in left.calls
+            if call.due is not None
+        },
+        _leaving=_leaving(present),
+        _displaced=displaced(old, carrying_on),
+        _news=news,
+        _sailed=_sailed(present, {one.vessel for one in news if one.kind == "dropped"}),
+        _reasons=reasons(old, left, plan, changed, news),
+        _places_changed=moved(old, plan),
+        _freely=Freely(score_of(left, free), costs_of(left, free).time_in_port, moved(old, free))
+        if free
+        else None,
+    )
+
+
+def _sailed(present: Present, dropped: set[str]) -> list[tuple[str, str]]:
+    gone = (name for name, one in present.statuses.items() if one.status == "gone")
+    worked = (name for name in gone if name in present.old.spells and name not in dropped)
+    return [(name, present.scenario.call[name].voyage) for name in worked]
+
+
+def _leaving(present: Present) -> dict[str, tuple[float, float]]:
+    done = (one for one in present.statuses.values() if one.status == "alongside")
+    times = {one.vessel: one.until or present.now for one in done if not one.remaining}
+    dues = {name: present.scenario.call[name].due for name in times}
+    return {
+        name: (time, 0.0 if (due := dues[name]) is None else max(time - due, 0.0))
+        for name, time in times.items()
+    }
+
+
+def conduct(present: Present, folder: Folder, shifts: tuple[float, ...] | None) -> Replanned:
+    """Search, and write all the files."""
+    compile_for(present.scenario, searches=not present.plan, replans=True, rolls_out=True)
+    # The search leaves Python free, and loading what draws the report takes over a second.
+    with ThreadPoolExecutor(1) as aside:
+        page = aside.submit(importlib.import_module, "experiments.replanning.page")
+        result = replanned(present)
+    save_replanned(folder.path, result)
+    if shifts:
+        folder.save_manifest(shifts=shifts)
+    page.result().replan_report(folder.path, result)
+    return result
+
+
+def replan(
+    scenario: Scenario,
+    now: Time,
+    status: Any = None,
+    plan: Any = None,
+    *,
+    broken: Broken = (),
+    status_settings: Mapping[str, Any] | None = None,
+    shifts: str | None = None,
+    seed: int = 0,
+    out: str | Path | None = None,
+    force: bool = False,
+    schedule: Any = None,
+    accept_schedule: bool = False,
+) -> Replanned:
+    """A new plan from `now`, which is hours or a date and time.
+
+    `plan` is the old plan, its file or its result folder, or the last replan's result. `schedule`
+    is a new list of calls, which is questioned if it seems wrong, unless `accept_schedule`. It and
+    `status`, which is like `status_table`, are files or DataFrames. `broken` lists cranes that are
+    down, or maps each to when it is back. With `out`, the plan, the news, the changes, the
+    timetable and a report are written there.
+    """
+    spare_the_old_folder(plan, out, schedule)
+    told = status, status_settings, broken, seed, schedule, accept_schedule
+    present, starts = Present.of(scenario, now, plan, *told), shift_starts(shifts)
+    if out is None:
+        return replanned(present)
+    with open_folder(out, present.scenario, seed, present.parts(), force) as folder:
+        return conduct(present, folder, starts)
+
+
+def status_table(
+    scenario: Scenario, now: Time, plan: Any = None, *, seed: int = 0, schedule: Any = None
+) -> "pd.DataFrame":
+    """How each call stands at `now` if all has gone as planned, to be edited for `replan`."""
+    import pandas as pd
+
+    present = Present.of(scenario, now, plan, seed=seed, schedule=schedule)
+    rows = status_rows(present.scenario, present.current, present.now)
+    table = pd.DataFrame(rows, columns=STATUS_COLUMNS, dtype=object)
+    return table if scenario.quay.length else table.drop(columns="position")
