@@ -51,8 +51,8 @@ _POLICIES = (
     "dedicated",
     "hindsight",
     "dispatch",
-    "repair",
     "right_shift",
+    "repair",
 )
 _NOTEBOOK_DPI = 100
 _FONT = "DejaVu Sans"
@@ -80,13 +80,15 @@ log = logging.getLogger("quaysim")
 
 
 def policy_index(policy: str, policies: Sequence[str]) -> int:
-    """A policy's colour and marker. The built-in ones have the same in every figure."""
+    """A policy's colour and marker. The built-in ones have the same in every figure.
+
+    A user's own takes those of a built-in one that is not in the figure, while any is left.
+    """
+    if policy in _POLICIES:
+        return _POLICIES.index(policy)
     own = [name for name in policies if name not in _POLICIES]
-    return (
-        _POLICIES.index(policy)
-        if policy in _POLICIES
-        else (len(_POLICIES) + own.index(policy)) % len(COLOURS)
-    )
+    spare = sorted(range(len(_POLICIES)), key=lambda at: (_POLICIES[at] in policies, -at))
+    return spare[own.index(policy) % len(spare)]
 
 
 def short(text: str, most: int = 24) -> str:

@@ -34,7 +34,11 @@ def _clauses(scenario: Scenario, own: Mapping[str, Change]) -> list[str]:
         )
 
     wording: dict[str, Callable[[], str]] = {
-        "status": lambda: "is {3}, where the old plan has it {2}".format(*own["status"]),
+        "status": lambda: (
+            "is expected again"
+            if own["status"][2:] == ("gone", "expected")
+            else "is {3}, where the old plan has it {2}".format(*own["status"])
+        ),
         "remaining": lambda: "has {1:,} left to do, not {0:,}".format(
             *map(math.ceil, own["remaining"][2:])
         ),
@@ -176,7 +180,7 @@ def answer(result: Replanned) -> list[Sentence]:
         f" Finished, but still at the quay: {ship(name)}, until {in_words(scenario, until)}."
         for name, (until, _) in result._leaving.items()
     ]
-    ships = {change.vessel for change in result._changes} & scenario.call.keys()
+    ships = dict(ship_by_ship(result)).keys() & scenario.call.keys()
     shifts = [
         one.after - one.before
         for one in result._changes

@@ -223,7 +223,14 @@ class Present:
             if self.status is None:
                 return merged(old, expected, {})
             known = expected, old.places, self.status_settings
-            return merged(old, expected, read_status(self.status, self.scenario, self.now, *known))
+            given = read_status(self.status, self.scenario, self.now, *known)
+            dropped = self.intake.known.dropped
+            if back := [name for name, one in given.items() if one.is_to_do and name in dropped]:
+                log.warning(
+                    f"Dropped from the list, but planned for on the word of the status table: "
+                    f"{listing(back)}. Unless it is listed again, the next replan will drop it."
+                )
+            return merged(old, expected, given)
 
     @property
     def current(self) -> list[Status]:

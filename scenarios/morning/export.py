@@ -139,6 +139,21 @@ class _Reader:
             self.table.fault(at, where, f"gives no work, and the call is new. {mend}")
         return replace(row, workload=known.workload if known else default or math.nan)
 
+    def _name_those_without_work(self, names: dict[int, str]) -> None:
+        table, default = self.table, self.table.options.default_workload
+        blank = [at for at in self.kept if math.isnan(self.rows[at].workload)]
+        if new := [self.rows[at].vessel for at in blank if not names[at]]:
+            table.notes.warn(
+                f"{table.source}: input.default_workload, {default:g}, stands for "
+                f"{listing(new)} until an export gives a workload."
+            )
+        known = (self.ledger.recent[names[at]] for at in blank if names[at])
+        kept = [call.vessel for call in known if call.workload != default]
+        if kept and "workload" in table.columns:
+            table.notes.warn(
+                f"{table.source} gives no work for {listing(kept)}. The last known workload stands."
+            )
+
     def _lacking(self) -> list[str]:
         """The fields that the scenario's table has a column for, and this one has not."""
         there = {"date", "as_of", "voyage", *self.table.columns}
@@ -165,15 +180,7 @@ class _Reader:
             row = self._with_workload(at, known)
             rows.append(replace(row, **{field: getattr(known, field) for field in gaps}))
         table.raise_faults()
-        if unknown := [
-            self.rows[at].vessel
-            for at in self.kept
-            if not names[at] and math.isnan(self.rows[at].workload)
-        ]:
-            table.notes.warn(
-                f"{table.source}: input.default_workload, {default:g}, stands for "
-                f"{listing(unknown)} until an export gives a workload."
-            )
+        self._name_those_without_work(names)
         if rows:
             warn_of_oddities(
                 table, [(table.rows[at][0], row) for at, row in zip(self.kept, rows, strict=True)]

@@ -117,17 +117,23 @@ class _Reader:
             )
         return old.arrival if abs(given - old.arrival) < _A_MINUTE else given
 
+    def _gap(self, one: Status, time: float) -> tuple[float, bool]:
+        """A cancelled call gives way to one within a day of it, as when a voyage is renumbered."""
+        is_gone = one.status == "gone"
+        return abs(one.arrival - time) + 24 * (is_gone and one.arrival > self.now), is_gone
+
     def _doubt_the_call(self, index: int, old: Status, status: str) -> None:
         """A ship's second call is `Name (2)`. The plain name would have the first done again."""
         given = self.arrivals[index]
         time = self.now if given is None else given
         calls = (one for one in self.planned.values() if ship_of(one.vessel) == old.vessel)
-        meant = min(calls, key=lambda one: abs(one.arrival - time), default=old)
+        meant = min(calls, key=lambda one: self._gap(one, time), default=old)
         if meant.vessel == old.vessel or meant.status == "gone":
             return
         which = f"is the call of {in_words(self.scenario, old.arrival)}"
         if old.status == "gone" != status:
-            mend = f"Did you mean {meant.vessel!r}? If not, give an arrival near this call's."
+            proof = "its voyage" if old.arrival > self.now else "an arrival near this call's"
+            mend = f"Did you mean {meant.vessel!r}? If not, give {proof}."
             self.fault(index, "vessel", f"{which}, which is gone. {mend}")
         elif given is not None:
             self.table.notes.warn(

@@ -45,6 +45,13 @@ def _revised(old: Progress, was: Status, call: Call) -> Status:
     return was._replace(remaining=max(was.remaining + more, 1e-4 * was.is_to_do))
 
 
+def _has_grown(old: Progress, name: str) -> bool:
+    """Whether a call has more work than it had, and is not yet due to leave."""
+    before, call = old.before.call.get(name), old.scenario.call[name]
+    is_due = call.due is not None and call.due <= old.now
+    return before is not None and call.workload > before.workload and not is_due
+
+
 def as_now_known(old: Progress, intake: Intake) -> dict[str, Status]:
     """Each call's status, if the old plan has been followed as far as the news allows."""
     told = {}
@@ -65,6 +72,13 @@ def as_now_known(old: Progress, intake: Intake) -> dict[str, Status]:
         ],
         "New to the list, but long past their arrival, and so taken to be gone": [
             one.vessel for one in new if one.status == "gone"
+        ],
+        "Listed with more work, but taken to have done it and gone": [
+            name
+            for name in intake.listed
+            if statuses[name].status == "gone"
+            and name not in intake.sailed
+            and _has_grown(old, name)
         ],
         "No longer listed, but past their arrival, and so still planned for": [
             one.vessel for one in unlisted if one.is_to_do

@@ -411,3 +411,25 @@ def test_another_real_terminals_list_is_questioned(real):
     scenario = load_scenario(real / "series" / "hpnt.toml", QUICK | {"calls": ours})
     with pytest.raises(InputError, match="the right file"):
         replan(scenario, "2026-07-15 09:00", schedule=theirs.assign(Berth="T1"))
+
+
+def test_a_status_does_not_bring_back_a_cancelled_call_in_silence(morning):
+    """Elm Reach comes on another voyage, and a status row without one names the old call."""
+    Path("status.csv").write_text("vessel,status,arrival\nElm Reach,expected,2026-03-04 12:00\n")
+    renumbered = edited("renumbered.csv", "518E", "519E", "monday.csv")
+    ended = morning("--schedule", renumbered, "--status", "status.csv")
+    assert ended.code and "Did you mean 'Elm Reach (2)'?" in ended.err
+    ended = morning("--schedule", "tuesday.csv", "--status", "status.csv")
+    assert "on the word of the status table: Elm Reach" in ended.err
+    assert "Elm Reach" in lines("start")
+
+
+def test_work_that_an_export_leaves_in_doubt_is_named(morning):
+    """Birch Sound's new work would be done by Wednesday morning, and Dune Harbour's is left out."""
+    later = pd.read_csv("tuesday.csv")
+    later.loc[later["Vessel"] == "Birch Sound", "ETD"] = "2026-03-04 20:00"
+    later.loc[later["Vessel"] == "Dune Harbour", "Moves"] = 0
+    later.to_csv("later.csv", index=False)
+    ended = morning("--schedule", "later.csv", now="2026-03-04 04:00")
+    assert "taken to have done it and gone: Birch Sound" in ended.err
+    assert "gives no work for Dune Harbour" in ended.err
