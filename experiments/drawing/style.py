@@ -19,7 +19,7 @@ from experiments.storage.files import write_file
 
 Arguments = ParamSpec("Arguments")
 
-# The colour-blind safe palette of Okabe and Ito (2008).
+# The colour-blind safe palette of Okabe and Ito (2008), with its yellow dark enough for a line.
 BLUE, ORANGE, GREEN, PINK, SKY, RED, YELLOW = (
     "#0072B2",
     "#E69F00",
@@ -27,7 +27,7 @@ BLUE, ORANGE, GREEN, PINK, SKY, RED, YELLOW = (
     "#CC79A7",
     "#56B4E9",
     "#D55E00",
-    "#F0E442",
+    "#BFB021",
 )
 INK, GREY = "#1d2733", "#8a949e"
 COLOURS = (BLUE, ORANGE, GREEN, PINK, SKY, RED, YELLOW, GREY)
