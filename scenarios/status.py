@@ -33,6 +33,10 @@ class Status(NamedTuple):
         """Whether cranes have yet to work it."""
         return self.status != "gone" and self.remaining > 0
 
+    def as_gone(self) -> "Status":
+        """The same call, once it has left or been cancelled."""
+        return self._replace(status="gone", remaining=0.0, until=None)
+
 
 def on_its_way(call: Call) -> Status:
     """A call as scheduled, before it has come."""

@@ -270,9 +270,14 @@ def _sweep(results: Results) -> list[Sentence]:
     return sentences
 
 
+def follower(part: Mapping[str, Any]) -> str:
+    """The policy that followed the plans in a robustness experiment."""
+    return str(part.get("policy", "fixed")).split(" edition-")[0]
+
+
 def recommendation(fresh: Any, knock_on: Any, unit: str, part: Mapping[str, Any]) -> list[Sentence]:
     """What a robustness experiment concludes, from its `recommendation` and `knock_on` tables."""
-    row, policy = fresh.iloc[0], part["policy"].split(" edition-")[0]
+    row, policy = fresh.iloc[0], follower(part)
     how = "without replanning" if policy == "fixed" else f"by {policy}"
     runs = counted(row["replications"], "fresh run")
     if "futures" in part:

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from experiments.comparison import front_figures, policy_figures
-from experiments.comparison.answer import OTHERS_WORDS, answer
+from experiments.comparison.answer import OTHERS_WORDS, answer, follower
 from experiments.comparison.kept_runs import ranked
 from experiments.comparison.replay import replay_data
 from experiments.comparison.results import Results, load_results
@@ -137,10 +137,7 @@ def comparison_report(path: Path) -> Report:
         stretches=stretches,
         policy_rows=_policy_rows(results) if "summary" in results.tables else [],
         further_metrics=_further_metrics(results),
-        follower=results.manifest["parts"]
-        .get("robustness", {})
-        .get("policy", "fixed")
-        .split(" edition-")[0],
+        follower=follower(results.manifest["parts"].get("robustness", {})),
         policy_words=POLICY_WORDS,
         others_words=OTHERS_WORDS,
         better_or_worse=BETTER_OR_WORSE,

@@ -11,7 +11,7 @@ from typing import Any
 
 import pandas as pd
 
-from experiments.comparison.tables import metric, with_intervals
+from experiments.comparison.tables import metric, steadiness_of, with_intervals
 from experiments.report.words import Sentence, figure
 from experiments.running.arms import Arm
 from experiments.running.montecarlo import MonteCarlo
@@ -25,7 +25,6 @@ BUFFERS, WEIGHTS = (0.0, 0.25, 0.5, 1.0), (0.3, 1.0, 3.0)
 EVEN, CHOSEN, REPLANNING = "even buffers", "chosen buffers", "replanning"
 _VESSEL_RUNS, _FEWEST_RUNS = 1200, 10
 """Replanning is slow, so the runs of each point hold about so many calls in all."""
-_SHOWN = ("score", "start_deviation", "places_changed", "berth_on_arrival")
 
 
 @dataclass(frozen=True)
@@ -113,7 +112,8 @@ def steadiness_table(runner: MonteCarlo, base: Arm, grid: Grid, replications: in
     outcomes = runner.run([arm for *_, arm in points], count)
     return pd.DataFrame(
         {"kind": kind, "setting": setting, "plan": plan, "policy": arm.policy}
-        | with_intervals({name: metric(own, name) for name in (*_SHOWN, *(own.own or ()))})
+        | with_intervals({"score": metric(own, "score")})
+        | steadiness_of(own)
         | {"replications": count}
         for (kind, setting, plan, arm), own in zip(points, outcomes, strict=True)
     )

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from experiments.replanning.files import Change
 from experiments.report.words import ship
-from experiments.storage.waits import Waits, stays_in
+from experiments.storage.waits import Waits
 from optimizer import Plan
 from optimizer.control.progress import Progress
 from scenarios import Scenario
@@ -22,7 +22,7 @@ class _Reasons:
     def __init__(self, old: Progress, left: Scenario, plan: Plan) -> None:
         self.old, self.left, self.new_waits = old, left, Waits(left, plan)
         self.old_waits, self.spells = Waits(old.then, old.plan), plan.spells()
-        self.before, self.after = stays_in(old.then, old.plan), self.new_waits.stays
+        self.before, self.after = self.old_waits.stays, self.new_waits.stays
 
     def _beside(self, name: str) -> list[str]:
         """The ships that are at the quay between its arrival and its departure."""

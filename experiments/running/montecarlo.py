@@ -165,11 +165,12 @@ class MonteCarlo:
         """With the user's metrics, from the stored runs."""
         owners, tasks, values = [], [], [dict[int, list[float]]() for _ in arms]
         for index, (arm, batches) in enumerate(zip(arms, held, strict=True)):
+            home = self._home(arm)
             for batch in batches:
                 if numbers := [
                     at for at in batch.replications.tolist() if at < len(found[index].replications)
                 ]:
-                    runs = _file(self._home(arm), batch, _RUNS).read_bytes()
+                    runs = _file(home, batch, _RUNS).read_bytes()
                     owners.append(index)
                     tasks.append(
                         (Parcel(Measuring(arm, self.folder.seed, self.metrics, runs)), numbers)

@@ -19,7 +19,7 @@ class Stay(NamedTuple):
     until: float
 
 
-def stays_in(scenario: Scenario, plan: Plan) -> dict[str, Stay]:
+def _stays_in(scenario: Scenario, plan: Plan) -> dict[str, Stay]:
     """Those of the ships that a plan works."""
     rules, places, stays = scenario.rules, plan.places(scenario.quay), {}
     berthed = {row.vessel: row.berthed for row in plan.activities if row.berthed is not None}
@@ -36,7 +36,7 @@ class Waits:
     """What each ship waits for, in turn. A wait of less than a period is only the plan's grid."""
 
     def __init__(self, scenario: Scenario, plan: Plan) -> None:
-        self.scenario, self.plan, self.stays = scenario, plan, stays_in(scenario, plan)
+        self.scenario, self.plan, self.stays = scenario, plan, _stays_in(scenario, plan)
         self._spells, self._least = plan.spells(), max(scenario.planning.period_hours, _A_MINUTE)
         self._now = -float("inf") if plan.reported is None else plan.since
         alongside = [one for one in plan.reported or () if one.status == "alongside"]

@@ -82,7 +82,7 @@ class _Replay:
         departure = self.rules.departure(call, finish + delay)
         self._held.append((ends_of(self.scenario, there), departure))
         if departure < now + _INSTANT:
-            return there._replace(status="gone", remaining=0.0, until=None)
+            return there.as_gone()
         is_done = now > finish + delay - _INSTANT
         left = 0.0 if is_done else max(round(told.remaining - done, 4), 0.0)
         ends = (ready if ready > now + _INSTANT else None) if left else departure
@@ -96,7 +96,7 @@ class _Replay:
                 return told
         if told.is_to_do:
             return _not_come(told, self.now)
-        return told._replace(status="gone", remaining=0.0, until=None)
+        return told.as_gone()
 
 
 def standing(

@@ -1,6 +1,5 @@
 """From what was known and a new list, to what is known now."""
 
-import dataclasses
 import logging
 from collections.abc import Collection, Mapping
 from dataclasses import replace
@@ -33,7 +32,6 @@ class Intake(NamedTuple):
     listed: Collection[str] = ()
     """For these it overrules all earlier forecasts, whether or not their rows have changed."""
     sailed: Collection[str] = ()
-    source: str = ""
 
 
 def _on_todays_quay(scenario: Scenario, calls: Mapping[str, Call], now: float) -> Scenario:
@@ -137,7 +135,7 @@ def _entered(known: Known, export: Export, ledger: Ledger, today: Scenario, now:
         export.as_of if whole else known.as_of,
         export.port or known.port,
     )
-    return Intake(now_known, names, export.sailed, export.source)
+    return Intake(now_known, names, export.sailed)
 
 
 def take_in(
@@ -180,7 +178,7 @@ def take_in(
             scenario = replace(
                 scenario, uncertainty=replace(scenario.uncertainty, as_of=known.as_of)
             )
-        return Intake(dataclasses.replace(known, scenario=scenario))
+        return Intake(replace(known, scenario=scenario))
     if export.fingerprint and not accept and not (schedule is None and today.editions):
         question(known, export, ledger, since)
     return _entered(known, export, ledger, today, now)

@@ -38,13 +38,15 @@ def _planned_stays(old: Progress) -> dict[str, _Stay]:
     }
 
 
-def _new_stay(old: Progress, one: Status, planned: _Stay | None) -> _Stay:
+def _new_stay(
+    old: Progress, one: Status, planned: _Stay | None, handling: Mapping[str, tuple[float, float]]
+) -> _Stay:
     """At the old plan's pace. A ship that is new, or is given another berth, may go anywhere."""
     scenario, call = old.scenario, old.scenario.call[one.vessel]
     hours = scenario.fastest_handling(call) * one.remaining / call.workload
     place = None
     if planned:
-        start, finish = old.plan.handling()[one.vessel]
+        start, finish = handling[one.vessel]
         hours = max(hours, (finish - start) * one.remaining / old.at_start[one.vessel].remaining)
         was, now = old.statuses[one.vessel], one
         moved = was.status == now.status and (was.berth, was.position) != (now.berth, now.position)
@@ -61,13 +63,14 @@ def undisturbed(old: Progress, statuses: Mapping[str, Status]) -> set[str]:
     changed, planned, rules = with_news(old, statuses), _planned_stays(old), old.scenario.rules
     if not changed:
         return set()
+    handling = old.plan.handling()
     new = {
-        name: _new_stay(old, statuses[name], planned.get(name))
+        name: _new_stay(old, statuses[name], planned.get(name), handling)
         for name in changed
         if statuses[name].status != "gone"
     }
     vacated = [planned[name] for name in changed if name in planned]
-    starts = {name: start for name, (start, _) in old.plan.handling().items()}
+    starts = {name: start for name, (start, _) in handling.items()}
 
     def is_in_the_way(name: str, other: str) -> bool:
         own, stay, span = planned[name], new[other], rules.span(old.scenario.call[other])

@@ -16,15 +16,11 @@ from scenarios.status import Status, on_its_way
 log = logging.getLogger("quaysim")
 
 
-def _gone(one: Status) -> Status:
-    return one._replace(status="gone", remaining=0.0, until=None)
-
-
 def _newly_listed(old: Progress, call: Call) -> Status:
     """One that came before the old plan began, and could be done by now, is history."""
     stay = old.scenario.fastest_handling(call) + 2 * old.scenario.quay.mooring_hours
     is_over = call.arrival < min(old.plan.since, old.now - stay)
-    return _gone(on_its_way(call)) if is_over else on_its_way(call)
+    return on_its_way(call).as_gone() if is_over else on_its_way(call)
 
 
 def _revised(old: Progress, was: Status, call: Call) -> Status:
@@ -59,8 +55,10 @@ def as_now_known(old: Progress, intake: Intake) -> dict[str, Status]:
         was = old.at_start.get(name)
         if was is None:
             told[name] = _newly_listed(old, call)
-        elif name in intake.known.dropped or name in intake.sailed:
-            told[name] = _gone(was if name in intake.known.dropped else _revised(old, was, call))
+        elif name in intake.known.dropped:
+            told[name] = was.as_gone()
+        elif name in intake.sailed:
+            told[name] = _revised(old, was, call).as_gone()
         else:
             told[name] = _revised(old, was, call) if name in intake.listed else was
     statuses = old.given(told)

@@ -52,7 +52,7 @@ def merged(
             )
         elif rivals:
             gone.append(name)
-            statuses[name] = one._replace(status="gone", remaining=0.0, until=None)
+            statuses[name] = one.as_gone()
     mend = "If that is wrong, give each a row in the status table."
     taken = "The status table has another ship where the old plan has {}"
     _warn(waiting, f"{taken}, which is taken to be waiting. {mend}")
