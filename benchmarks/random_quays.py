@@ -11,6 +11,12 @@ from scenarios.schedule.call import moved
 from scenarios.schedule.news import Edition
 
 _MOST_DRAWS = 100
+_AS_FITTED = {
+    "quay.crane_intensity": {"cranes": 2.3, "workload": 400, "workload_power": 0.4}
+    | {"length": 200, "length_power": 0.5},
+    "uncertainty.idle": {"mean": 1, "sd": 2},
+    "uncertainty.congestion": {"slowdown": 0.2, "usual": 1.5},
+}
 
 
 def _plain(draw: random.Random, most_cranes: int) -> tuple[pd.DataFrame, dict[str, Any]]:
@@ -197,6 +203,8 @@ def random_real_quay(seed: int, most_cranes: int = 14) -> Scenario:
         columns = _columns(draw, calls, berths, cranes)
         settings |= _rules(draw, berths, cranes, draw.random() < 0.5)
         columns |= _own_terms(draw, calls)
+        if draw.random() < 0.15:  # As a fit leaves a quay.
+            calls, settings = calls.drop(columns="max_cranes"), settings | _AS_FITTED
         try:
             return load_scenario(
                 calls.assign(**columns), settings | {f"columns.{name}": name for name in columns}

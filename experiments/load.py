@@ -109,7 +109,11 @@ def capacity(scenario: Scenario) -> Capacity:
 def too_many_cranes(scenario: Scenario) -> list[str]:
     """A warning, if the quay's one limit gives ships more cranes than their lengths suggest."""
     quay = scenario.quay
-    if quay.cranes_by_size or all(call.own_limit for call in scenario.calls):
+    if (
+        quay.cranes_by_size
+        or quay.crane_intensity
+        or all(call.own_limit for call in scenario.calls)
+    ):
         return []
     with (
         suppress(InputError),

@@ -12,7 +12,7 @@ from scenarios.limits import to_the_second
 from scenarios.model import Scenario
 from scenarios.noise.distributions import STANDARD_NORMAL, Distribution, scaled
 from scenarios.noise.streams import Key, Purpose, shares, stream
-from scenarios.noise.uncertainty import Uncertainty
+from scenarios.noise.uncertainty import Congestion, Uncertainty
 from scenarios.schedule.call import Call
 from scenarios.schedule.news import Edition
 
@@ -54,6 +54,9 @@ class Future:
     wind: Failures | None = None
     editions: tuple[Edition, ...] = ()
     """The news that was drawn, in order of time. A series has its own."""
+    idle: dict[str, float] = field(default_factory=dict)
+    """The hours for which a vessel lies idle between its work and unmooring, if any."""
+    congestion: Congestion | None = None
 
     @property
     def stoppages(self) -> tuple[Failures, ...]:
@@ -82,18 +85,22 @@ def _arrivals(noise: Uncertainty, call: Call, key: Key) -> tuple[float, float]:
 
 
 @functools.lru_cache(maxsize=2**15)
-def _ranks(key: Key, vessel: str, count: int) -> Any:
-    return stream(key, Purpose.HANDLING, vessel).permutation(count)
+def _ranks(key: Key, purpose: Purpose, vessel: str, count: int) -> Any:
+    return stream(key, purpose, vessel).permutation(count)
+
+
+def _share(key: Key, purpose: Purpose, vessel: str, strata: int) -> float:
+    (share,) = shares(key, purpose, vessel)
+    if not strata:
+        return share
+    return (int(_ranks(key[:-1], purpose, vessel, strata)[key[-1] % strata]) + share) / strata
 
 
 def _handling_factor(scenario: Scenario, call: Call, key: Key, strata: int) -> float:
     own = scenario.uncertainty.handling_of(call.vessel)
     if not own:
         return 1.0
-    (share,) = shares(key, Purpose.HANDLING, call.vessel)
-    if strata:
-        share = (int(_ranks(key[:-1], call.vessel, strata)[key[-1] % strata]) + share) / strata
-    factor = own.quantile(share)
+    factor = own.quantile(_share(key, Purpose.HANDLING, call.vessel, strata))
     return float(scaled(factor, scenario.uncertainty.scale))
 
 
@@ -164,8 +171,9 @@ def draw_future(
     Each `sample` is a separate set of replications. Experiments use sample 0. The others let a plan
     be judged on futures that played no part in choosing it.
 
-    With `strata`, each call's handling factor falls once in each of that many equally likely parts
-    of its distribution, over that many replications. That steadies a call's median and its band.
+    With `strata`, each call's handling factor and idle time fall once in each of that many equally
+    likely parts of their distributions, over that many replications. That steadies a call's median
+    and its band.
     """
     key = (seed % 2**32, seed >> 32 & 0xFFFFFFFF, sample, replication)
     noise, editions = scenario.uncertainty, tuple[Edition, ...]()
@@ -211,4 +219,11 @@ def draw_future(
         paces=paces,
         wind=wind,
         editions=editions,
+        idle={
+            call.vessel: to_the_second(noise.scale * max(hours, 0))
+            for call in calls
+            if (own := noise.idle_of(call.vessel))
+            for hours in [own.quantile(_share(key, Purpose.IDLE, call.vessel, strata))]
+        },
+        congestion=noise.scaled_congestion,
     )

@@ -71,6 +71,8 @@ class Fitted:
     """Those of `[quay]` that were fitted."""
     digest: str = ""
     """Of the quay and the handling noise, to tell whether they have been changed since."""
+    berthing_times: bool = False
+    """Whether the log's arrivals were found to be such. A backtest then has room for all ships."""
 
 
 @dataclass(frozen=True)

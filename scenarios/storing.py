@@ -6,7 +6,7 @@ import itertools
 import json
 from typing import Any
 
-from scenarios.model import Control, Scenario
+from scenarios.model import Control, Fitted, Scenario
 from scenarios.noise.uncertainty import Uncertainty
 from scenarios.quay.model import Outage, Planning, Quay
 from scenarios.schedule.call import Call
@@ -21,6 +21,7 @@ _ALWAYS = {
     "change_penalty evaluations",
     Call: "vessel arrival berth workload max_cranes due own_limit",
     Outage: "crane start end",
+    Fitted: "source verdict keys digest",
     Uncertainty: "arrival handling breakdowns shared_delay scale vessels",
 }
 """The keys of format 1. Any other is stored only where it is set, so old digests still hold."""
@@ -36,6 +37,7 @@ def as_settings(scenario: Scenario) -> dict[str, Any]:
         Call: [*whole["calls"], *(call for one in whole["editions"] for call in one["calls"])],
         Outage: whole["quay"]["outages"],
         Uncertainty: [whole["uncertainty"]],
+        Fitted: [whole["fit"]] if whole["fit"] else [],
     }
     for kind, own in tables.items():
         later = [one for one in dataclasses.fields(kind) if one.name not in _ALWAYS[kind].split()]
@@ -52,12 +54,13 @@ def as_settings(scenario: Scenario) -> dict[str, Any]:
 
 
 def fit_digest(scenario: Scenario) -> str:
-    """A fingerprint of what a fit's verdict rests on: the quay's figures and handling noise."""
-    quay, handling = scenario.quay, scenario.uncertainty.handling
+    """A fingerprint of what a fit's verdict rests on: the quay's figures and the noise of stays."""
+    quay, given = scenario.quay, scenario.uncertainty
     sizes = quay.cranes, quay.length or len(quay.berths), quay.max_cranes_per_vessel
     pace = quay.crane_rate, quay.interference, quay.mooring_minutes, *quay.crane_factors
-    noise = (handling.expected, handling.spread * scenario.uncertainty.scale) if handling else ()
+    noise = (own.expected, own.spread * given.scale) if (own := given.handling) else ()
+    others = *quay.cranes_by_size, quay.crane_intensity, given.idle, given.congestion
     text = " ".join(
-        [*(f"{one:g}" for one in (*sizes, *pace, *noise)), *map(str, quay.cranes_by_size)]
+        [*(f"{one:g}" for one in (*sizes, *pace, *noise)), *map(str, filter(None, others))]
     )
     return hashlib.sha256(text.encode()).hexdigest()[:8]

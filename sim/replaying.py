@@ -1,8 +1,9 @@
 """A log's calls run again and again on quays that differ a little, for fitting one to the log."""
 
 import functools
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,60 +11,82 @@ from optimizer.control.rollouts import stays_by_rule
 from optimizer.model.futures import PLANNING_SAMPLE, Array, sampled_futures
 from optimizer.model.situation import Situation
 from scenarios import Scenario, draw_future
-from scenarios.noise.distributions import LEAST_FACTOR, Distribution
+from scenarios.noise.distributions import Distribution, scaled
 from sim.simulator import PolicyChoice, Simulator
 
 
+class Replayed(NamedTuple):
+    """Each is by future and call."""
+
+    stays: Array
+    waits: Array
+    """From arrival to the start of work, less mooring."""
+    idle: Array
+    factors: Array
+    """Of handling."""
+
+
 @functools.lru_cache(maxsize=64)
-def _levels(noise: Distribution | None, scale: float, count: int) -> Array:
-    """So many equally likely handling factors, which have the distribution's own mean."""
-    if not noise:
-        return np.ones(count)
-    levels = np.array([noise.quantile((rank + 0.5) / count) for rank in range(count)])
-    stretched: Array = 1 + (levels * noise.expected / levels.mean() - 1) * scale
-    return np.maximum(stretched, LEAST_FACTOR)
+def _levels(noise: Distribution | None, count: int, otherwise: float) -> Array:
+    """So many equally likely values."""
+    shares = ((rank + 0.5) / count for rank in range(count))
+    return np.array([noise.quantile(share) if noise else otherwise for share in shares])
 
 
 class Replays:
-    """The same futures for every quay that is tried. The calls must be in order of arrival.
+    """The same futures for every quay that is tried.
 
-    Each call meets each level of handling noise once, so that few futures give a steady mean.
+    Each call meets each level of handling and idle time once, so few futures give a steady median.
     """
 
     def __init__(self, scenario: Scenario, count: int, seed: int) -> None:
-        noise, calls = scenario.uncertainty, scenario.calls
+        noise = scenario.uncertainty
+        self._order = sorted(range(len(scenario.calls)), key=lambda at: scenario.calls[at].arrival)
+        calls = [scenario.calls[at] for at in self._order]
         vessels = {name: replace(own, handling="shared") for name, own in noise.vessels.items()}
         self._others = replace(
             scenario,
-            uncertainty=replace(noise, handling=None, vessels=vessels),
+            uncertainty=replace(noise, handling=None, idle=None, vessels=vessels),
             planning=replace(scenario.planning, futures=count),
         )
-        """The scenario with all the noise but that of handling."""
+        """The scenario with all the noise but those two."""
         last = max(call.arrival + scenario.fastest_handling(call) for call in calls)
         self._futures, self._seed = sampled_futures(self._others, calls, seed, last).futures, seed
-        ranks = np.tile(np.arange(count), (len(calls), 1))
-        self._ranks = np.random.default_rng(seed).permuted(ranks, axis=1)
+        ranks = np.tile(np.arange(count), (2, len(calls), 1))
+        self._ranks = np.random.default_rng(seed).permuted(ranks, axis=2)
 
-    def _factors(self, scenario: Scenario) -> Array:
-        noise, count = scenario.uncertainty, self._ranks.shape[1]
-        levels = [_levels(noise.handling_of(name), noise.scale, count) for name in scenario.call]
-        return np.take_along_axis(np.array(levels), self._ranks, axis=1).T
+    def _drawn(self, noises: Iterable[Distribution | None], otherwise: int) -> Array:
+        levels = [_levels(noise, self._ranks.shape[2], otherwise) for noise in noises]
+        return np.take_along_axis(np.array(levels, float), self._ranks[otherwise], axis=1).T
 
-    def stays(self, scenario: Scenario, policy: PolicyChoice = "dispatch") -> Array:
-        """Each call's hours in port, by future. `dispatch` runs in the compiled model."""
-        if policy != "dispatch":
-            return self._simulated(scenario, policy)
-        start, futures = Situation.at_start(scenario), self._futures
-        factors = np.ascontiguousarray(futures.factors * self._factors(scenario)[:, :, None])
-        return stays_by_rule(
-            start, futures._replace(factors=factors), scenario.control.notice_hours
-        )
+    def run(self, scenario: Scenario, policy: PolicyChoice = "dispatch") -> Replayed:
+        """The same calls on another quay. `dispatch` runs in the compiled model."""
+        scenario = replace(scenario, calls=tuple(scenario.calls[at] for at in self._order))
+        noise, futures = scenario.uncertainty, self._futures
+        factors = scaled(self._drawn(map(noise.handling_of, scenario.call), 1), noise.scale)
+        idle = np.ascontiguousarray(self._drawn(map(noise.idle_of, scenario.call), 0) * noise.scale)
+        if policy == "dispatch":
+            parts = np.ascontiguousarray(futures.factors * factors[:, :, None])
+            departures, starts = stays_by_rule(
+                Situation.at_start(scenario),
+                futures._replace(factors=parts, idle=idle),
+                scenario.control.notice_hours,
+            )
+        else:
+            departures, starts = self._simulated(scenario, policy, factors, idle)
+        waits = np.maximum(starts - futures.arrivals - scenario.quay.mooring_hours, 0)
+        found = departures - futures.arrivals, waits, idle, factors
+        return Replayed(*(one[:, np.argsort(self._order)] for one in found))
 
-    def _simulated(self, scenario: Scenario, policy: PolicyChoice) -> Array:
-        simulator, stays = Simulator(scenario, policy), list[Sequence[float]]()
-        for index, factors in enumerate(self._factors(scenario).tolist()):
+    def _simulated(
+        self, scenario: Scenario, policy: PolicyChoice, factors: Array, idle: Array
+    ) -> Array:
+        simulator, times = Simulator(scenario, policy), []
+        for index, own in enumerate(zip(factors.tolist(), idle.tolist(), strict=True)):
             future = draw_future(self._others, self._seed, index, sample=PLANNING_SAMPLE)
-            for name, factor in zip(scenario.call, factors, strict=True):
+            for name, factor, hours in zip(scenario.call, *own, strict=True):
                 future.handling_factor[name] *= factor
-            stays.append([one.departure - one.arrival for one in simulator.run(future).visits])
-        return np.array(stays)
+                future.idle[name] = hours
+            run = simulator.run(replace(future, congestion=scenario.uncertainty.scaled_congestion))
+            times.append([(one.departure, one.start) for one in run.visits])
+        return np.transpose(times, (2, 0, 1))

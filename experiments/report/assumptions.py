@@ -34,7 +34,7 @@ def trust(scenario: Scenario) -> tuple[str, str]:
 
 
 def _source(scenario: Scenario, *keys: str) -> str:
-    if scenario.fit and set(keys) <= set(scenario.fit.keys) and _is_as_fitted(scenario):
+    if scenario.fit and set(keys) & set(scenario.fit.keys) and _is_as_fitted(scenario):
         return scenario.fit.source
     at_default = all(getattr(scenario.quay, key) == getattr(Quay, key) for key in keys)
     return ASSUMED if at_default else SET_BY_USER
@@ -71,6 +71,8 @@ def uncertainty_rows(scenario: Scenario) -> list[Row]:
     more = {
         "Pace within a call": noise.pace,
         "Wind": noise.wind,
+        "Idle time after work (hours)": noise.idle,
+        "Congestion": noise.congestion,
         "Calls dropped": noise.dropped,
         "Calls added": noise.added,
         "Workload (factor)": noise.workload,
@@ -93,6 +95,15 @@ def uncertainty_rows(scenario: Scenario) -> list[Row]:
     return rows
 
 
+def cranes_on_a_vessel(scenario: Scenario) -> str:
+    """The rule for how many a vessel can have."""
+    quay = scenario.quay
+    if all(call.own_limit for call in scenario.calls):
+        return "its own limit"
+    sized = quay.crane_intensity or listing(map(str, quay.cranes_by_size))
+    return str(sized or quay.max_cranes_per_vessel)
+
+
 def quay_rows(scenario: Scenario) -> list[Row]:
     """The quay's figures."""
     quay = scenario.quay
@@ -110,13 +121,8 @@ def quay_rows(scenario: Scenario) -> list[Row]:
         ("Cranes", f"{quay.cranes}", SET_BY_USER),
         (
             "Most cranes on a vessel",
-            listing(map(str, quay.cranes_by_size))
-            or (
-                "its own limit"
-                if all(one.own_limit for one in scenario.calls)
-                else f"{quay.max_cranes_per_vessel}"
-            ),
-            _source(scenario, "max_cranes_per_vessel", "cranes_by_size"),
+            cranes_on_a_vessel(scenario),
+            _source(scenario, "max_cranes_per_vessel", "cranes_by_size", "crane_intensity"),
         ),
         ("Crane rate", f"{quay.crane_rate:g} units an hour", _source(scenario, "crane_rate")),
         ("Interference exponent", f"{quay.interference:g}", _source(scenario, "interference")),
@@ -142,7 +148,9 @@ def quay_rows(scenario: Scenario) -> list[Row]:
             *rows[: len(quay.berths) > 1],
         ]
     told = "length mooring_minutes interference outages crane_factors crane_reach closures tides"
-    others = {f"quay.{key}": [str(getattr(quay, key))] for key in quay.beyond(told)}
+    others = {
+        f"quay.{key}": [str(getattr(quay, key))] for key in quay.beyond(f"{told} crane_intensity")
+    }
     rules = _rules(scenario) | others | _call_rules(scenario)
     return rows + [(name, listing(values), SET_BY_USER) for name, values in rules.items() if values]
 

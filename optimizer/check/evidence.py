@@ -18,7 +18,7 @@ NEAR = 0.021
 """Places are good to the centimetre, and lengths to two."""
 _TIDAL_HOURS = 12.42
 _HOUR = timedelta(hours=1)
-_TIME = operator.itemgetter(0)
+_TIME, _START = operator.itemgetter(0), operator.attrgetter("start")
 _INSTANT = 1.5e-6
 """Stored times are good to a millionth of an hour."""
 
@@ -165,6 +165,19 @@ class Evidence:
             if (rows := self.by_vessel[name])
         }
 
+    @cached_property
+    def at_work(self) -> list[tuple[float, float, list[Activity]]]:
+        """Each stretch of time in which no work starts or ends, with the work rows of the quay."""
+        rows = deque(sorted((row for row in self.rows if row.activity == "work"), key=_START))
+        times = sorted({time for row in rows for time in (row.start, row.end)})
+        found, going = [], list[Activity]()
+        for start, end in itertools.pairwise(times):
+            while rows and rows[0].start <= start:
+                going.append(rows.popleft())
+            going = [row for row in going if row.end >= end]
+            found.append((start, end, going[:]))
+        return found
+
     def _windows(self, draft_over: float, since: float, until: float) -> list[tuple[float, float]]:
         own = [tide for tide in self.quay.tides if tide.draft_over == draft_over]
         windows = [one for tide in own for one in occurrences(tide, since, until)]
@@ -201,7 +214,8 @@ class Evidence:
             rows, call = self.by_vessel[name], self.scenario.call[name]
             start, finish, berthed = rows[0].start, max(row.end for row in rows), rows[0].berthed
             berthed = start - self.mooring if berthed is None else berthed
-            departure = self.high_water(call, finish + self.mooring)
+            idle = self.future.idle.get(name, 0) if self.future else 0
+            departure = self.high_water(call, finish + idle + self.mooring)
             stays.append(Stay(call, *self.stretch(rows[0]), berthed, start, finish, departure))
         return {stay.call.vessel: stay for stay in sorted(stays, key=lambda stay: stay.berthed)}
 

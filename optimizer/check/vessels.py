@@ -1,6 +1,8 @@
 """The rules for vessels, one function each."""
 
+import bisect
 import itertools
+import math
 from collections.abc import Iterator
 from statistics import fmean
 
@@ -74,11 +76,32 @@ def _rate(facts: Evidence, call: Call, rows: list[Activity]) -> float:
     if not rows:
         return 0.0
     if not call.hours_by_cranes:
-        return float(quay.crane_rate * fmean(factors) * len(rows) ** quay.interference)
+        busy: float = len(rows)
+        if (size := quay.crane_intensity) and not call.own_limit:
+            most = size.cranes * math.pow(call.workload / (size.workload or 1), size.workload_power)
+            if call.length and size.length:
+                most *= math.pow(call.length / size.length, size.length_power)
+            busy = min(busy, most, size.most)
+        return float(quay.crane_rate * fmean(factors) * busy**quay.interference)
     spare = len(rows) - call.min_cranes
     hours = call.hours_by_cranes[: max(spare, 0) + 1][-1]
     return (
         call.workload / hours * fmean(factors) * (len(rows) / call.min_cranes if spare < 0 else 1)
+    )
+
+
+def _worth(facts: Evidence, gang: Gang) -> float:
+    """A gang's hours. In a congested run, they are worth less the more vessels are at work."""
+    if not (facts.future and (congestion := facts.future.congestion)):
+        return gang.end - gang.start
+    first, stop = (
+        bisect.bisect_left(facts.at_work, time, key=lambda stretch: stretch[0])
+        for time in (gang.start, gang.end)
+    )
+    return sum(
+        (end - start)
+        * math.pow(1 + congestion.slowdown, congestion.usual - len({row.vessel for row in rows}))
+        for start, end, rows in facts.at_work[first:stop]
     )
 
 
@@ -94,7 +117,7 @@ def have_all_their_work_done(facts: Evidence) -> Iterator[Violation]:
             continue
         gangs, rows = facts.gangs[name], facts.by_vessel[name]
         rates = [_rate(facts, call, gang.rows) for gang in gangs]
-        done = sum(rate * (gang.end - gang.start) for rate, gang in zip(rates, gangs, strict=True))
+        done = sum(rate * _worth(facts, gang) for rate, gang in zip(rates, gangs, strict=True))
         needed = call.workload * (future.handling_factor[name] if future else 1)
         slack = 2 * max(rates, default=0.0) * TOLERANCE
         if done < needed - slack or (future and done > needed + slack):

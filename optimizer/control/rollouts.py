@@ -91,17 +91,17 @@ def advice(situation: Situation, known: SampledFutures, variant: RuleVariant) ->
     return _advice(situation, new_model(situation, known), variant)
 
 
-def stays_by_rule(start: Situation, futures: Futures, notice: float) -> Array:
-    """By future and job, the hours in port under the rule, from the start of a run."""
+def stays_by_rule(start: Situation, futures: Futures, notice: float) -> tuple[Array, Array]:
+    """By future and job, from the start of a run under the rule: its departure, and its start."""
     model = new_model(start, SampledFutures(futures, [0.0] * len(start.jobs), notice))
     count = len(futures.arrivals)
     # As in a run, where an idle crane waits until its next vessel needs it.
     model = model._replace(terms=model.terms._replace(patient=True))
-    rows, results = np.zeros(start.quay.cranes, ROW), np.zeros((count, len(start.jobs) + 1))
+    rows, results = np.zeros(start.quay.cranes, ROW), np.zeros((count, 2 * len(start.jobs) + 1))
     rows["place"] = start.crane_places or split_for(start)
     roll_out(model, rows, _NO_STEPS, RuleVariant(), np.full(count, -np.inf), results, 0)
-    stays: Array = np.maximum(results[:, 1:] - futures.arrivals, 0)
-    return stays
+    departures, starts = np.hsplit(results[:, 1:], 2)
+    return departures, starts
 
 
 def _is_clear(gaps: Array, least: float = 1e-6) -> bool:

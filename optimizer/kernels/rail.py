@@ -12,9 +12,9 @@ from scenarios.schedule.listing import Schedule
 
 
 @functools.lru_cache(maxsize=8)
-def rate_rows(schedule: Schedule) -> dict[str, int]:
+def rate_rows(rules: QuayRules, schedule: Schedule) -> dict[str, int]:
     """The row of `Rail.rates` for each call that has its own. Row 0 is the quay's."""
-    own = (call.vessel for call in schedule.calls if call.hours_by_cranes)
+    own = (call.vessel for call in schedule.calls if rules.rates(call) is not rules.quay.rates)
     return {vessel: row for row, vessel in enumerate(own, 1)}
 
 
@@ -22,7 +22,7 @@ def rate_rows(schedule: Schedule) -> dict[str, int]:
 def rail_of(rules: QuayRules, schedule: Schedule) -> Rail:
     """A quay's rules, with the rates of the calls that have their own."""
     quay = rules.quay
-    rates = [quay.rates, *(rules.rates(schedule.call[name]) for name in rate_rows(schedule))]
+    rates = [quay.rates, *(rules.rates(schedule.call[name]) for name in rate_rows(rules, schedule))]
     calendars = {name: list(getattr(rules, name)) for name in ("outages", "closures", "tides")}
     made: dict[str, Any] = {name: np.array(own, WINDOW) for name, own in calendars.items()}
     made["rates"] = np.array(rates) / np.maximum(np.arange(quay.cranes + 1), 1)

@@ -33,6 +33,8 @@ class Futures(NamedTuple):
     """By vessel and in turn: when a new ETA is announced, and what it is."""
     stops: Array
     """By crane and in order of start: the start and end of each breakdown and gale."""
+    idle: Array
+    """By vessel: the hours between its work and unmooring."""
 
 
 class SampledFutures(NamedTuple):
@@ -62,6 +64,7 @@ class SampledFutures(NamedTuple):
             comers=moored + arrivals[:, moored:].argsort(axis=1, kind="stable"),
             factors=np.pad(futures.factors, ((0, 0), (0, most), (0, 0)), constant_values=1),
             updates=np.pad(futures.updates, ((0, 0), (0, most), (0, 0), (0, 0))),
+            idle=np.pad(futures.idle, ((0, 0), (0, most))),
         )
         return self._replace(futures=wider, added=added, news_at=news_at)
 
@@ -116,6 +119,7 @@ def sampled_futures(
         factors=factors[:, :, None] * parts,
         updates=np.array(updates, float).reshape(*arrivals.shape, len(updates[0][0]), 2),
         stops=_stops(scenario, futures, until),
+        idle=np.array([[future.idle.get(name, 0.0) for name in names] for future in futures]),
     )
     sampled = SampledFutures(closed, [0.0] * len(calls), scenario.control.notice_hours)
     added = [

@@ -29,7 +29,8 @@ def _given(rules: QuayRules, call: Call) -> tuple[float, ...]:
 
 def _calls(situation: Situation, sampled: SampledFutures) -> tuple[Array, Array, Array]:
     """The records of the jobs, those of each future's added calls, and all their places."""
-    rules, quay, rates = situation.rules, situation.quay, rate_rows(situation.schedule)
+    rules, quay = situation.rules, situation.quay
+    rates = rate_rows(rules, situation.schedule)
     ranges: list[tuple[float, float]] = []
 
     def record(call: Call, row: int, *forecast: float) -> tuple[float, ...]:
@@ -83,7 +84,7 @@ def new_model(situation: Situation, sampled: SampledFutures) -> RolloutModel:
         situation.crane_places or 0,
         situation.cranes_ready or -math.inf,
     )
-    drops = scenario.uncertainty.dropped
+    drops, congestion = scenario.uncertainty.dropped, scenario.uncertainty.scaled_congestion
     terms = Terms(
         start=float(situation.now),
         notice=float(sampled.notice),
@@ -93,6 +94,8 @@ def new_model(situation: Situation, sampled: SampledFutures) -> RolloutModel:
         change_penalty=float(situation.change_penalty),
         typical=scenario.typical_hours,
         share=quay.cranes / scenario.room,
+        slowdown=float(congestion.slowdown if congestion else 0),
+        usual_at_work=float(congestion.usual if congestion else 1),
         unlike=bool(quay.crane_factors),
         patient=situation.cranes_ready is not None,
     )

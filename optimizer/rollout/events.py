@@ -16,7 +16,15 @@ from optimizer.rollout.layout import (
     WORKED,
     RolloutModel,
 )
-from scenarios.quay.rail import clash, is_brought, is_elsewhere, move_hours, place_cost, staff
+from scenarios.quay.rail import (
+    clash,
+    is_brought,
+    is_elsewhere,
+    move_hours,
+    place_cost,
+    slowed,
+    staff,
+)
 from scenarios.quay.windows import next_outage, tide_opens
 
 
@@ -93,7 +101,9 @@ def _see_off(model: Any) -> None:
         vessel.mark = 0.0
         if vessel.status == WORKED and vessel.left <= EPSILON:
             vessel.status, vessel.speed = UNMOORING, 0.0
-            unmoored = clock.now + model.rail.mooring_hours
+            clock.restaff_at = -math.inf if model.terms.slowdown else clock.restaff_at
+            unmoored = clock.now + model.futures.idle[clock.future, number]
+            unmoored += model.rail.mooring_hours
             vessel.until = leaves_at(model, model.calls[number].draft, unmoored)
             clock.cost += cost_of(model, number)
         if vessel.status == UNMOORING and vessel.until <= clock.now:
@@ -166,11 +176,16 @@ def _restaff(model: Any) -> None:
         crane = model.cranes[number]
         upcoming = min(upcoming, crane.stop_at if crane.stop_at > now else crane.stop_until)
         upcoming = min(upcoming, crane.ready_at if crane.ready_at > now else math.inf)
-    clock.restaff_at = upcoming
+    clock.restaff_at, at_work, terms = upcoming, 0, model.terms
     for index in range(clock.open):
         vessel = model.vessels[model.open[index]]
         if ALONGSIDE <= vessel.status <= WORKED:
             vessel.speed = _speed(model, model.open[index])
+            at_work += vessel.speed > 0
+    for index in range(clock.open if terms.slowdown else 0):
+        model.vessels[model.open[index]].speed /= slowed(
+            terms.slowdown, terms.usual_at_work, at_work
+        )
 
 
 @inlined

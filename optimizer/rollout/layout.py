@@ -65,6 +65,9 @@ class Terms(NamedTuple):
     """The mean of the calls' shortest handling times."""
     share: float
     """The cranes over the number of vessels that the quay holds."""
+    slowdown: float
+    usual_at_work: float
+    """Those of the congestion."""
     unlike: bool
     """Whether the cranes have factors."""
     patient: bool

@@ -63,7 +63,8 @@ def roll_out(
 ) -> None:
     """In each future from the `first`, follow a plan `until` a time, and the rule after it.
 
-    Each row of `results` gets the score and then, as far as it has room, each vessel's departure.
+    Each row of `results` gets the score and then, as far as it has room, each vessel's departure,
+    and each one's start.
     With no rows to fill, the rule decides once, and its decision is left in the model.
     """
     if not len(results):
@@ -74,5 +75,7 @@ def roll_out(
         follow(model, rows, steps, future, until[future])
         _take_up(model, variant)
         results[future, 0] = _go_on_by_rule(model)
-        for number in range(results.shape[1] - 1):
-            results[future, number + 1] = model.vessels[number].until
+        for column in range(results.shape[1] - 1):
+            is_start, number = divmod(column, len(model.vessels))
+            vessel = model.vessels[number]
+            results[future, column + 1] = vessel.started if is_start else vessel.until

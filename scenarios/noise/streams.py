@@ -26,6 +26,7 @@ class Purpose(IntEnum):
     ADDITION = 9
     WORKLOAD = 10
     EDITION = 11
+    IDLE = 12
 
 
 @functools.lru_cache(maxsize=2**17)

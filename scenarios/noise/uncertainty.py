@@ -54,6 +54,21 @@ class Pace:
 
 
 @dataclass(frozen=True)
+class Congestion:
+    """Vessels share the yard, so each one more at work makes all work take `slowdown` longer.
+
+    The crane rate holds with the `usual` number of vessels at work.
+    """
+
+    slowdown: Annotated[float, Interval(ge=0, le=1)] = 0.1
+    usual: Annotated[float, Interval(ge=1, le=100)] = 1
+    source: str = SET_BY_USER
+
+    def __str__(self) -> str:
+        return f"work takes {self.slowdown:.0%} longer for each vessel at work over {self.usual:g}"
+
+
+@dataclass(frozen=True)
 class SharedDelay:
     """With `chance`, all the ships announced within one window are held up by the same delay."""
 
@@ -147,6 +162,16 @@ class Uncertainty:
     workload: Workload | None = None
     edition_hours: Annotated[float, Interval(ge=1, le=MOST_HOURS)] | None = None
     """So often, every ETA is revised, and then has the error of its new lead."""
+    idle: Distribution | None = None
+    """The hours for which a vessel lies at its place after its work, before it unmoors."""
+    congestion: Congestion | None = None
+
+    @property
+    def scaled_congestion(self) -> Congestion | None:
+        """That which a run meets."""
+        if not (self.congestion and self.scale):
+            return None
+        return replace(self.congestion, slowdown=min(self.congestion.slowdown * self.scale, 1))
 
     @property
     def has_news(self) -> bool:
@@ -201,10 +226,16 @@ class Uncertainty:
         own = self.vessels[vessel].handling if vessel in self.vessels else "shared"
         return self.handling if isinstance(own, str) else own
 
+    def _works_as_planned(self, vessel: str) -> bool:
+        return not self.scale or (vessel in self.vessels and self.handling_of(vessel) is None)
+
     def pace_of(self, vessel: str) -> Pace | None:
         """How pace varies within a call, unless this vessel's own handling noise is turned off."""
-        spared = vessel in self.vessels and self.handling_of(vessel) is None
-        return None if spared or not self.scale else self.pace
+        return None if self._works_as_planned(vessel) else self.pace
+
+    def idle_of(self, vessel: str) -> Distribution | None:
+        """The same for its idle hours."""
+        return None if self._works_as_planned(vessel) else self.idle
 
     def dropped_of(self, vessel: str) -> Dropped | None:
         """The chance of a drop, unless this vessel's own arrival error is turned off."""

@@ -9,6 +9,7 @@ from typing import Annotated, Any, Literal
 from annotated_types import Gt, Interval
 
 from scenarios.limits import (
+    MOST_CRANES,
     MOST_WORKLOAD,
     Cranes,
     Evaluations,
@@ -86,6 +87,48 @@ class SizeClass:
         return f"{self.cranes} over {size:g} {unit}" if size else f"{self.cranes} on the smallest"
 
 
+@dataclass(frozen=True)
+class CraneIntensity:
+    """How many cranes a vessel can keep busy. That rises smoothly with size, and need not be whole.
+
+    A vessel of this `workload` and `length` keeps `cranes` busy, and any other as many times more
+    as the powers of its own size say.
+    """
+
+    cranes: Annotated[float, Interval(ge=0.01, le=MOST_CRANES)]
+    workload: Annotated[float, Interval(gt=0, le=MOST_WORKLOAD)] | None = None
+    workload_power: Annotated[float, Interval(ge=-1, le=1)] = 0
+    length: Length | None = None
+    length_power: Annotated[float, Interval(ge=-3, le=3)] = 0
+    most: Cranes = 8
+
+    def __post_init__(self) -> None:
+        for size in ("workload", "length"):
+            if getattr(self, f"{size}_power") and not getattr(self, size):
+                raise ValueError(f"{size}_power needs the {size} at which `cranes` holds")
+
+    def of(self, call: Call) -> float:
+        """That of a call. One without a length counts as having this one."""
+        cranes = self.cranes * (call.workload / (self.workload or 1)) ** self.workload_power
+        if self.length and call.length:
+            cranes *= (call.length / self.length) ** self.length_power
+        return float(min(cranes, self.most))
+
+    def __str__(self) -> str:
+        sizes = (
+            (f"{size:,g} {unit}", f"{2**power - 1:+.0%} for twice the {name}")
+            for name, size, power, unit in (
+                ("workload", self.workload, self.workload_power, "units"),
+                ("length", self.length, self.length_power, "m"),
+            )
+            if power
+        )
+        at, growth = [*zip(*sizes, strict=True)] or [(), ()]
+        return ", ".join(
+            [f"{self.cranes:g}" + f" at {' and '.join(at)}" * bool(at), *growth]
+        ) + f", up to {self.most}" * bool(at)
+
+
 BY_LENGTH = tuple(SizeClass(count, 50 * count - 1 if count > 1 else 0) for count in range(1, 8))
 """An assumption to start from: one crane for each 50 m of a ship, from 1 to 7."""
 
@@ -120,6 +163,7 @@ class Quay:
     closures: tuple[Closure, ...] = ()
     tides: tuple[Tide, ...] = ()
     cranes_by_size: tuple[SizeClass, ...] = ()
+    crane_intensity: CraneIntensity | None = None
 
     def beyond(self, known: str = "") -> dict[str, Any]:
         """The default of each rule that is on, but those named. Any part can so tell what it lacks.
@@ -135,6 +179,8 @@ class Quay:
             return call.max_cranes
         if call.hours_by_cranes:
             return call.min_cranes + len(call.hours_by_cranes) - 1
+        if self.crane_intensity:
+            return max(math.ceil(self.crane_intensity.of(call) - 1e-9), call.min_cranes)
         sized = [one.cranes for one in self.cranes_by_size if one.holds(call)]
         return max(*sized, call.min_cranes) if sized else self.max_cranes_per_vessel
 
@@ -222,13 +268,16 @@ class Quay:
         """`rates`, or a call's own. Fewer than its least cranes work as each of those would."""
         hours, least = call.hours_by_cranes, call.min_cranes
         if not hours:
-            return self.rates
+            if call.own_limit or not self.crane_intensity:
+                return self.rates
+            fastest = self.rate(self.crane_intensity.of(call))
+            return tuple([rate if rate < fastest else fastest for rate in self.rates])
         return tuple(
             call.workload / hours[min(max(n - least, 0), len(hours) - 1)] * min(n / least, 1)
             for n in range(self.cranes + 1)
         )
 
-    def rate(self, cranes: int) -> float:
+    def rate(self, cranes: float) -> float:
         """The workload that so many cranes handle in an hour on one vessel."""
         return float(self.crane_rate * cranes**self.interference)
 

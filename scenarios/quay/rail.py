@@ -101,6 +101,11 @@ def is_elsewhere(rail: Any, place: float, announced: float) -> bool:
     return bool(abs(place - announced) > _SAME_METRES * rail.continuous + NEAR)
 
 
+def slowed(slowdown: float, usual: float, at_work: int) -> float:
+    """How many times as long work takes, with so many vessels at work on a congested quay."""
+    return float((1 + slowdown) ** (at_work - usual))
+
+
 def staff(
     factors: Any, rates: Any, able: Any, count: int, least: int, most: int
 ) -> tuple[int, float]:

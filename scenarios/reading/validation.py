@@ -11,6 +11,7 @@ from scenarios.noise.distributions import SET_BY_USER, Distribution
 from scenarios.noise.uncertainty import (
     Added,
     Breakdowns,
+    Congestion,
     Dropped,
     LeadError,
     Pace,
@@ -25,7 +26,8 @@ from scenarios.reading.tables.headers import ARRIVAL, Field
 
 Section = TypeVar("Section")
 _NOISES: dict[str, type] = {
-    kind.__name__.lower(): kind for kind in (Breakdowns, Wind, Pace, Dropped, Added, Workload)
+    kind.__name__.lower(): kind
+    for kind in (Breakdowns, Wind, Pace, Congestion, Dropped, Added, Workload)
 }
 
 
@@ -41,7 +43,7 @@ def as_table(value: Any, where: str) -> dict[str, Any]:
 
 def tables_in(table: Mapping[str, Any], key: str, section: str) -> Iterator[dict[str, Any]]:
     """The tables that a key lists. One alone needs no list, and "none" is an empty one."""
-    value = [] if _is_off(table.get(key)) else table[key] or []
+    value = [] if is_off(table.get(key)) else table[key] or []
     for entry in value if isinstance(value, list | tuple) else [value]:
         own = as_table(entry, f"{section}.{key}")
         yield {name: one for name, one in own.items() if one is not None}
@@ -96,7 +98,8 @@ def build(kind: type[Section], table: Any, where: str) -> Section:
     return built
 
 
-def _is_off(value: Any) -> bool:
+def is_off(value: Any) -> bool:
+    """Whether a setting is turned off."""
     return value is None or (isinstance(value, str) and value.strip().casefold() == "none")
 
 
@@ -104,7 +107,7 @@ def _distribution(
     value: Any, where: str, default: Distribution | None, factor: bool = False
 ) -> Distribution | None:
     """A distribution. What its table leaves out is as in the default, as far as that fits."""
-    if _is_off(value):
+    if is_off(value):
         return None
     table: dict[str, Any] = (
         {"distribution": value} if isinstance(value, str) else as_table(value, where)
@@ -135,6 +138,18 @@ def _noises(table: dict[str, Any], where: str) -> dict[str, Any]:
     return table
 
 
+def _idle_time(value: Any, where: str) -> Distribution | None:
+    if isinstance(value, Mapping):
+        value = {"distribution": "empirical" if "values" in value else "lognormal", **value}
+    built = _distribution(value, where, None)
+    if built and built.quantile(1e-3) < 0:
+        raise InputError(
+            f"{where}: idle hours cannot be below 0. Give a mean above 0, and a distribution such "
+            "as lognormal."
+        )
+    return built
+
+
 def _lead_error(entry: dict[str, Any]) -> LeadError:
     where = "uncertainty.arrival_by_lead"
     if "error" in entry:
@@ -146,10 +161,10 @@ def build_uncertainty(value: Any) -> Uncertainty:
     """The `[uncertainty]` section, in which "none" turns a part off."""
     where = "uncertainty"
     table = _noises(
-        {"arrival": None, "handling": None} if _is_off(value) else as_table(value, where), where
+        {"arrival": None, "handling": None} if is_off(value) else as_table(value, where), where
     )
     for key in (*_NOISES, "shared_delay", "edition_hours"):
-        if _is_off(table.get(key)):
+        if is_off(table.get(key)):
             table[key] = None
     for key, kind in _NOISES.items():
         if table[key] is not None:
@@ -159,6 +174,7 @@ def build_uncertainty(value: Any) -> Uncertainty:
         if "delay" in shared:
             shared["delay"] = _distribution(shared["delay"], f"{where}.shared_delay.delay", None)
         table["shared_delay"] = build(SharedDelay, shared, f"{where}.shared_delay")
+    table["idle"] = _idle_time(table.get("idle"), f"{where}.idle")
     table["arrival_by_lead"] = tuple(map(_lead_error, tables_in(table, "arrival_by_lead", where)))
     table["vessels"] = {
         name: build(VesselNoise, _noises(as_table(own, place), place), place)
@@ -176,7 +192,7 @@ def with_overrides(settings: Mapping[str, Any], overrides: Mapping[str, Any]) ->
         table = merged
         for section in sections:
             inner = table.get(section)
-            if table is merged and section == "uncertainty" and _is_off(inner or ""):
+            if table is merged and section == "uncertainty" and is_off(inner or ""):
                 inner = {"arrival": "none", "handling": "none"}  # One noise on is not all on.
             table[section] = table = dict(inner) if isinstance(inner, Mapping) else {}
             table.pop("source", None)  # A changed distribution is no longer the fitted one.

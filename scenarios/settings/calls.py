@@ -2,6 +2,7 @@
 
 import dataclasses
 import logging
+from collections.abc import Mapping
 from typing import Any
 
 from scenarios.errors import InputError, listing, shown, suggestion
@@ -49,8 +50,9 @@ def asked_fields(table: dict[str, Any], planning: Planning) -> set[str]:
     asked |= {"draft"} if table.get("berth_depth") or table.get("tides") else set()
     others = any(table.get(key) for key in ("crane_factors", "crane_reach", "closures"))
     asked |= {BY_NAME} if asked or others or planning.crews == "fixed" else set()
-    sizes = tables_in(table, "cranes_by_size", "quay")
-    return asked | {"length" for entry in sizes if "length_over" in entry}
+    sizes = [*tables_in(table, "cranes_by_size", "quay"), table.get("crane_intensity")]
+    given = (entry for entry in sizes if isinstance(entry, Mapping))
+    return asked | {"length" for one in given if "length_over" in one or one.get("length_power")}
 
 
 def with_own_settings(schedule: CallTable, value: Any) -> CallTable:

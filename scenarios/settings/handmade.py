@@ -14,7 +14,7 @@ from scenarios.errors import InputError, listing, raise_faults, shown, suggestio
 from scenarios.futures import Failures, Future, as_it_came
 from scenarios.limits import MOST_HOURS
 from scenarios.model import Control, Scenario
-from scenarios.noise.uncertainty import Uncertainty
+from scenarios.noise.uncertainty import Congestion, Uncertainty
 from scenarios.quay.model import Planning, Quay
 from scenarios.reading.options import InputOptions
 from scenarios.reading.validation import build
@@ -143,6 +143,7 @@ def _future_faults(scenario: Scenario, future: Future) -> Iterator[str]:
         "eta_updates": (lambda _, value: _are_updates(value), "(time, ETA) pairs in order of time"),
         "berth": (lambda _, value: value in berths, f"one of {listing(map(shown, berths))}"),
         "paces": (are_paces, "a number above 0 for each part of its work"),
+        "idle": (lambda _, value: is_number(value, 0), "hours, from 0"),
     }
     for field, (holds, mend) in rules.items():
         values = getattr(future, field)
@@ -161,6 +162,10 @@ def _future_faults(scenario: Scenario, future: Future) -> Iterator[str]:
                 f"{field} lacks vessel {listing(map(shown, lacking))}. Give every call one, as "
                 "on_schedule(scenario) does."
             )
+    if isinstance(future.congestion, Congestion):
+        _require_legal(future.congestion, "the future: congestion")
+    elif future.congestion is not None:
+        yield f"congestion is {shown(future.congestion)}. Take it from draw_future."
     for stops in future.stoppages:
         if not (
             isinstance(stops, Failures)

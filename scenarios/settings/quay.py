@@ -9,12 +9,12 @@ from typing import Any, TypeVar
 from scenarios.errors import InputError, listing, shown
 from scenarios.limits import MOST_BERTHS, to_the_second
 from scenarios.quay.clock import LocalClock
-from scenarios.quay.model import Closure, Outage, Quay, Reach, SizeClass, Tide
+from scenarios.quay.model import Closure, CraneIntensity, Outage, Quay, Reach, SizeClass, Tide
 from scenarios.quay.rail import in_order
 from scenarios.reading.tables.berths import match_berths
 from scenarios.reading.tables.dates import clock_hours
 from scenarios.reading.tables.typed_times import hours_of, not_a_time
-from scenarios.reading.validation import build, check_keys, tables_in
+from scenarios.reading.validation import build, check_keys, is_off, tables_in
 
 Timed = TypeVar("Timed", Outage, Closure, Tide)
 
@@ -168,10 +168,24 @@ def _one_each(table: dict[str, Any], key: str, count: int, what: str, default: A
     return values
 
 
+def _intensity(table: dict[str, Any]) -> CraneIntensity | None:
+    if is_off(table.get("crane_intensity")):
+        return None
+    if table.get("cranes_by_size"):
+        raise InputError(
+            "quay.crane_intensity and quay.cranes_by_size both say how many cranes a ship takes. "
+            'Set the first to "none", or the second to [].'
+        )
+    return build(CraneIntensity, table["crane_intensity"], "quay.crane_intensity")
+
+
 def build_quay(table: dict[str, Any], berths: tuple[str, ...], clock: LocalClock) -> Quay:
     """The quay with these berths."""
-    later = dict.fromkeys((*_LISTS, "berth_length", "berth_depth", "crane_factors"), ())
-    quay = build(Quay, table | later | {"berths": berths, "start_berths": None}, "quay")
+    later: dict[str, Any] = dict.fromkeys(
+        (*_LISTS, "berth_length", "berth_depth", "crane_factors"), ()
+    )
+    later |= dict.fromkeys(("start_berths", "crane_intensity"))
+    quay = build(Quay, table | later | {"berths": berths}, "quay")
     even = quay.length / len(berths) if quay.length else _BERTH_LENGTH
     sizes = {
         "berth_length": _one_each(table, "berth_length", len(berths), "berths", even),
@@ -207,5 +221,6 @@ def build_quay(table: dict[str, Any], berths: tuple[str, ...], clock: LocalClock
             build(SizeClass, entry, "quay.cranes_by_size")
             for entry in tables_in(table, "cranes_by_size", "quay")
         ),
+        crane_intensity=_intensity(table),
         start_berths=None if starts in (None, "none") else _start_berths(starts, quay),
     )

@@ -52,6 +52,10 @@ def warn_of_idle_settings(scenario: Scenario) -> None:
     quay, planning, calls = scenario.quay, scenario.planning, scenario.every_call
     noise, series = scenario.uncertainty, scenario.editions
     chosen = [call for call in calls if scenario.rules.is_chosen(call)]
+    sized = "crane_intensity" if quay.crane_intensity else "cranes_by_size"
+    by_length = any(one.length_over is not None for one in quay.cranes_by_size) or (
+        quay.crane_intensity and quay.crane_intensity.length_power
+    )
     idle = {
         "A series has its own news, so uncertainty.dropped, added, workload and edition_hours "
         "draw none: they only tell planners what to expect": series and noise.has_news,
@@ -69,11 +73,9 @@ def warn_of_idle_settings(scenario: Scenario) -> None:
             quay.tides or quay.berth_depth
         )
         and not any(call.draft for call in calls),
-        "quay.cranes_by_size goes by length, and some calls have none: set columns.length": any(
-            one.length_over is not None for one in quay.cranes_by_size
-        )
+        f"quay.{sized} goes by length, and some calls have none: set columns.length": by_length
         and not all(call.length for call in calls),
-        "quay.cranes_by_size is idle, since every call has its own max_cranes": quay.cranes_by_size
+        f"quay.{sized} is idle, since every call has its own max_cranes": getattr(quay, sized)
         and all(call.own_limit for call in calls),
         "The weights for lying elsewhere are idle: no call wants a place that it may leave": (
             planning.berth_change_weight

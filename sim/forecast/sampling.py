@@ -92,12 +92,12 @@ def _futures(
     forecasts: Sequence[ArrivalForecast],
     count: int,
     key: int,
-) -> tuple[Array, Array]:
-    """By future and job: the arrivals, and the factors on the work that is left."""
+) -> tuple[Array, Array, Array]:
+    """By future and job: the arrivals, the factors on the work that is left, and idle hours."""
     jobs, now = situation.jobs, situation.now
     strata = _strata(count, max(_COLUMNS, 2 * len(jobs) + 1))
     arrivals, factors = np.full((count, len(jobs)), now, float), np.ones((count, len(jobs), 1))
-    windows: dict[int, int] = {}
+    idle, windows, noise = np.zeros_like(arrivals), dict[int, int](), scenario.uncertainty
     for index, (job, forecast) in enumerate(zip(jobs, forecasts, strict=True)):
         first = 37 * key + 2 * index
         if forecast.spread:
@@ -106,7 +106,10 @@ def _futures(
         elif not job.moored:
             arrivals[:, index] = forecast.mean
         factors[:, index, 0] = _factors(scenario, job, strata[(first + 1) % len(strata)])
-    return np.maximum(arrivals, now), factors
+        if hours := noise.idle_of(job.vessel):
+            shares = strata[(first + len(strata) // 2) % len(strata)]
+            idle[:, index] = noise.scale * _picked(quantiles(hours), shares)
+    return np.maximum(arrivals, now), factors, idle
 
 
 def _sampled(
@@ -116,10 +119,11 @@ def _sampled(
     arrivals: Array,
     factors: Array,
     stops: Array,
+    idle: Array,
 ) -> SampledFutures:
     moored = sum(job.moored for job in situation.jobs)
     comers = moored + arrivals[:, moored:].argsort(axis=1, kind="stable")
-    futures = Futures(arrivals, comers, factors, np.zeros((*arrivals.shape, 0, 2)), stops)
+    futures = Futures(arrivals, comers, factors, np.zeros((*arrivals.shape, 0, 2)), stops, idle)
     return SampledFutures(futures, [one.spread for one in forecasts], scenario.control.notice_hours)
 
 
@@ -132,7 +136,8 @@ def is_random(situation: Situation) -> bool:
     """Whether any two futures could differ in how the work goes."""
     noise = situation.scenario.uncertainty
     unseen = any(job.share == 1 and noise.handling_of(job.vessel) for job in situation.jobs)
-    return bool(noise.scale and (unseen or noise.pace or noise.breakdowns or noise.wind))
+    others = noise.pace, noise.breakdowns, noise.wind, noise.idle
+    return bool(noise.scale and (unseen or any(others)))
 
 
 def sample_futures(
@@ -149,13 +154,13 @@ def sample_futures(
     `nominal`, they do not yet hold the handling factor that is expected.
     """
     scenario, jobs, now = situation.scenario, situation.jobs, situation.now
-    arrivals, factors = _futures(scenario, situation, forecasts, count, key)
+    arrivals, factors, idle = _futures(scenario, situation, forecasts, count, key)
     if nominal:
         factors *= np.array([usual_pace(scenario, job.vessel) for job in jobs])[:, None]
     work = sum(job.workload for job in jobs) / scenario.quay.rate(1) / scenario.quay.cranes
     until_the_last = max(now, *(job.ready for job in jobs)) - now
     stops = _stops(scenario, now, until_the_last + 2 * work, count, stopped, key)
-    sampled = _sampled(scenario, situation, forecasts, arrivals, factors, stops)
+    sampled = _sampled(scenario, situation, forecasts, arrivals, factors, stops, idle)
     return with_random_news(situation, sampled, key) if may_bring_news(situation) else sampled
 
 
@@ -173,4 +178,4 @@ def as_known(
         for crane, ready in zip(view.cranes, situation.cranes_ready or (), strict=True)
     ]
     arrays = np.array([arrivals]), np.ones((1, len(jobs), 1)), np.reshape(stops, (1, -1, 1, 2))
-    return _sampled(view.scenario, situation, forecasts, *arrays)
+    return _sampled(view.scenario, situation, forecasts, *arrays, np.zeros((1, len(jobs))))

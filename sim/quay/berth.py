@@ -10,14 +10,15 @@ from scenarios import Call
 from scenarios.quay.rules import QuayRules, Range
 from sim.quay.clock import TICKS_AN_HOUR, Clock, ticks_needed
 from sim.quay.crane import Crane
+from sim.quay.yard import Yard
 from sim.view import BerthView
 
 
 class Berth:
     """Work goes on at the rate of the cranes on the vessel, and is settled when they change."""
 
-    def __init__(self, clock: Clock, place: float, rules: QuayRules) -> None:
-        self.clock, self.quay, self._rules = clock, rules.quay, rules
+    def __init__(self, clock: Clock, place: float, rules: QuayRules, yard: Yard | None) -> None:
+        self.clock, self.quay, self._rules, self._yard = clock, rules.quay, rules, yard
         self.place: Any = place
         self._fixed_crews = rules.fixed_crews
         self.ends: Range = place, place
@@ -64,6 +65,8 @@ class Berth:
     def work(self) -> simpy.Event:
         """Begin handling the vessel. The event is its finish."""
         self._done = simpy.Event(self.clock)
+        if self._yard:
+            self._yard.berths.append(self)
         self.restaff()
         return self._done
 
@@ -117,8 +120,10 @@ class Berth:
         self._working = len(chosen)
         return self._rules.crew_rate(call, [crane.number for crane in chosen])
 
-    def _staff(self, call: Call) -> float:
+    def staff(self) -> float:
         """Put spare cranes to work. Returns the rate of all that are."""
+        call = self.holder
+        assert call
         if self._fixed_crews or self.quay.crane_factors:
             return self._choose(call)
         while self._working < min(len(self.able), call.max_cranes):
@@ -128,11 +133,17 @@ class Berth:
 
     def restaff(self) -> None:
         """Settle the work done, put spare cranes to work, and set the alarm for what comes next."""
-        call, now = self.holder, self.clock.tick
-        if call is None or self._done is None:
-            return
-        self._left -= self._speed * (now - self._since)
-        self._since = now
+        if self._yard and self._done:
+            self._yard.restaff()
+        elif self.settle():
+            self.go_on(self.staff())
+
+    def settle(self) -> bool:
+        """Count the work done since the last change. Returns whether any is left."""
+        if self._done is None:
+            return False
+        self._left -= self._speed * (self.clock.tick - self._since)
+        self._since = self.clock.tick
         # The alarm rings on the first tick at which a level is reached; allow for its rounding.
         reached = self._left - self._speed * 2e-3
         if any(mark >= reached for mark in self._marks):
@@ -140,10 +151,14 @@ class Berth:
             self.clock.tell("wake")
         if reached <= 0:
             self._finish(self._done)
-            return
-        parts = len(self._paces)
+        return reached > 0
+
+    def go_on(self, rate: float) -> None:
+        """Work at a rate from now, once the work done is settled."""
+        assert self.holder
+        parts, reached = len(self._paces), self._left - self._speed * 2e-3
         later = min(math.ceil(reached * parts), parts) - 1  # The parts after the one in hand.
-        self._speed = self._staff(call) / (call.workload * self._paces[-1 - later]) / TICKS_AN_HOUR
+        self._speed = rate / (self.holder.workload * self._paces[-1 - later]) / TICKS_AN_HOUR
         self._alarm = None
         if self._working:
             hours = (self._left - max([later / parts, *self._marks])) / self._speed / TICKS_AN_HOUR

@@ -35,7 +35,7 @@ class Engine:
         arrivals = [0.0, *map(future.arrival.__getitem__, real.call)]
         self._news: list[tuple[Event, ...]] = []
         self.clock = Clock(ticks(min(arrivals)), self._news.append)
-        self.terminal = Terminal(real, self.clock)
+        self.terminal = Terminal(real, self.clock, future)
         editions = scenario.editions or future.editions
         # A copy has not worked anything out about later calls, in an earlier run.
         known = replace(scenario.first_edition) if editions else real

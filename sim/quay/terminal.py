@@ -4,11 +4,12 @@ from collections.abc import Sequence
 
 import simpy
 
-from scenarios import Call, Scenario
+from scenarios import Call, Future, Scenario
 from sim.quay.berth import Berth
 from sim.quay.clock import Clock, ticks_needed
 from sim.quay.crane import Crane, Row
 from sim.quay.vessel import Vessel
+from sim.quay.yard import Yard
 from sim.view import CraneView, VesselView
 
 
@@ -19,11 +20,12 @@ class Terminal:
     `scenario` has the calls that really come.
     """
 
-    def __init__(self, scenario: Scenario, clock: Clock) -> None:
+    def __init__(self, scenario: Scenario, clock: Clock, future: Future) -> None:
         self.scenario, self.clock = scenario, clock
         rules = self.rules = scenario.rules
-        self.berths = [Berth(clock, rules.place_of(name), rules) for name in scenario.quay.berths]
-        self._at = {berth.place: berth for berth in self.berths}
+        self.yard = Yard(future.congestion) if future.congestion else None
+        self._at: dict[float, Berth] = {}
+        self.berths = [self.berth_at(rules.place_of(name)) for name in scenario.quay.berths]
         self._held: dict[Berth, None] = {}
         self.vessel_views: dict[str, VesselView] = {}
         self.vessels = {name: Vessel(clock, name, self.vessel_views) for name in scenario.call}
@@ -36,7 +38,7 @@ class Terminal:
     def berth_at(self, place: float) -> Berth:
         """Where cranes at a place stand."""
         if place not in self._at:
-            self._at[place] = Berth(self.clock, place, self.rules)
+            self._at[place] = Berth(self.clock, place, self.rules, self.yard)
         return self._at[place]
 
     def announce(self, call: Call) -> None:

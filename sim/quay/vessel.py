@@ -111,9 +111,10 @@ class Vessel:
             yield clock.at(berth.until)
         self._become("alongside", "moored")
         yield berth.work()
-        self.finish, berth.until = clock.tick, clock.tick + mooring
+        unmoors = clock.tick + ticks(future.idle.get(self.name, 0))
+        self.finish, berth.until = clock.tick, unmoors + mooring
         if rules.tides:
-            leaves = rules.departure(self.call, clock.tick / TICKS_AN_HOUR)
+            leaves = rules.departure(self.call, unmoors / TICKS_AN_HOUR)
             berth.until = max(berth.until, ticks_needed(leaves))
         self._become("unmooring", "finish")
         if berth.until > clock.tick:

@@ -78,7 +78,7 @@ def _vessel(situation: Situation, job: Job, longest_lead: int, ranges: range) ->
         lay.WORKING if job.begun else lay.MOORED if job.moored else lay.WAITING,
         min(job.crew, default=0),
         max(job.crew, default=-1),
-        rate_rows(situation.schedule).get(job.vessel, 0),
+        rate_rows(rules, situation.schedule).get(job.vessel, 0),
         rules.span(call),
         approach * period - mooring,
         call.draft or 0.0,
