@@ -1,45 +1,138 @@
-"""The model against the Busan terminal's own records."""
+"""The fit against real terminals' records, and against logs whose truth is known."""
 
 import json
+import logging
+import re
 import tempfile
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
-from benchmarks.measures import Table, command
+from benchmarks.logs import as_a_log, made_up_log, random_truth, simulated_log
+from benchmarks.measures import Table, command, last_release
 from benchmarks.real_quays import REAL
+from experiments import Backtest, backtest
 from experiments.backtests.accuracy import Accuracy
+from scenarios import load_scenario
 
-_FITS = tuple(("2024-06-30", seed) for seed in range(3))
+_BUSAN = REAL / "busan-2024.toml"
+_SHORT = {"hjnc": (12, "2026-07-15"), "dgt": (9, "2026-07-15"), "gwct": (11, "2026-07-19")}
+_FRESH = 1000
+"""The fit's constants were chosen on lower seeds."""
 
 
-def fitted_log() -> Table:
-    """All the calls on the assumed quay, and the later half on one fitted to the earlier."""
-    yield (
-        "Fitted until",
-        "Seed",
-        "Calls",
-        "Miss",
-        "Line's miss",
-        "Mean stay",
-        "Real",
-        "Bands held",
-        "Time",
+def _regression_miss(result: Backtest) -> float:
+    """Of least squares on workload, length and traffic: the ships that the line has alongside."""
+    calls = result.calls
+    starts, ends = calls["arrival"].to_numpy(), calls["line"].to_numpy()
+    shared = np.minimum.outer(ends, ends) - np.maximum.outer(starts, starts)
+    traffic = shared.clip(0).sum(axis=1) / (ends - starts)
+    design = np.column_stack(
+        [0 * starts + 1, calls["workload"], calls["length"].fillna(0), traffic]
     )
-    for until, seed in ((None, 0), *_FITS) if REAL.is_dir() else ():
-        with tempfile.TemporaryDirectory() as out:
-            flags = ["--fit-until", until] if until else []
-            seconds, _ = command(
-                "backtest", REAL / "busan-2024.toml", *flags, "--seed", seed, "--out", out
-            )
-            one = Accuracy.of(pd.read_csv(Path(out, "backtest.csv")).query("use == 'judged'"))
-        hours = (
-            f"{one.miss:.2f} h",
-            f"{one.line_miss:.2f} h",
-            f"{one.simulated_stay:.1f} h",
-            f"{one.real_stay:.1f} h",
+    stays, fitted = (calls["departed"] - starts).to_numpy(), calls["use"] == "fitted"
+    terms = np.linalg.lstsq(design[fitted], stays[fitted], rcond=None)[0]
+    return float(abs(design @ terms - stays)[calls["use"] == "judged"].mean())
+
+
+def real_logs() -> Table:
+    """Each log's later calls, on a quay fitted to its earlier ones."""
+    yield "Log", "Fitted", "Judged", "Miss", "Line's", "Regression's", "Bands held", "By size"
+    if not REAL.is_dir():
+        return
+    logging.disable(logging.WARNING)
+    logs = {"Busan 2024": (load_scenario(_BUSAN), "2024-06-30")}
+    for name, (cranes, day) in _SHORT.items():
+        rate = {"quay.crane_rate": 28, "columns.departed": "ATD"}
+        logs[name] = load_scenario(REAL / "logs" / f"{name}.csv", rate, cranes=cranes), day
+    for name, (scenario, day) in logs.items():
+        result = backtest(scenario, None, day)
+        one, judged = result.accuracy, result.judged.sort_values(["length", "workload"])
+        thirds = np.array_split(np.arange(len(judged)), 3)
+        yield (
+            name,
+            (result.calls["use"] == "fitted").sum(),
+            one.calls,
+            *(f"{miss:.2f} h" for miss in (one.miss, one.line_miss, _regression_miss(result))),
+            f"{one.held:.0%}",
+            ", ".join(f"{Accuracy.of(judged.iloc[rows]).held:.0%}" for rows in thirds),
         )
-        yield until or "not fitted", seed, one.calls, *hours, f"{one.held:.0%}", f"{seconds:.0f} s"
+
+
+def _short_log(job: tuple[int, int]) -> Accuracy:
+    logging.disable(logging.WARNING)
+    seed, count = job
+    calls = made_up_log(seed, count + 40)
+    scenario = as_a_log(calls, 11, {"quay.crane_rate": 28})
+    return backtest(scenario, None, float(calls["arrival"][count + 1])).accuracy
+
+
+def short_logs() -> Table:
+    """Twenty made-up terminals for each length of log."""
+    yield "Calls fitted, about", "Miss over the line's", "Worst", "Over 1.1", "Bands held"
+    with ProcessPoolExecutor() as pool:
+        for count in (15, 25, 50):
+            found = list(pool.map(_short_log, [(_FRESH * count + at, count) for at in range(20)]))
+            ratios = np.array([one.miss / one.line_miss for one in found])
+            held = np.mean([one.held for one in found])
+            yield (
+                count,
+                f"{ratios.mean():.2f}",
+                f"{ratios.max():.2f}",
+                (ratios > 1.1).sum(),
+                f"{held:.0%}",
+            )
+
+
+def is_within(result: Backtest, setting: str, true: float) -> bool:
+    """Whether a value lies in the range that a fit states for a setting."""
+    (said,) = (one.could_be for one in result.fitted if one.setting == setting)
+    low, high = (float(one) for one in re.findall(r"[\d.]+", said))
+    return low <= true * (100 if "%" in said else 1) <= high
+
+
+def _known_quay(job: tuple[int, int]) -> list[bool]:
+    logging.disable(logging.WARNING)
+    truth = random_truth(job[0])
+    calls = simulated_log(truth, job[1], job[0])
+    result = backtest(as_a_log(calls, 10), None, float(calls["departed"].max()) + 1)
+    idle, congestion = truth["uncertainty.idle"], truth["uncertainty.congestion"]
+    true = {
+        "quay.mooring_minutes": truth["quay.mooring_minutes"] / 30,
+        "quay.crane_rate": truth["quay.crane_rate"],
+        "uncertainty.handling": truth["uncertainty.handling.cv"],
+        "uncertainty.idle": 0 if idle == "none" else idle["mean"],
+        "uncertainty.congestion": 0 if congestion == "none" else congestion["slowdown"],
+    }
+    as_given = result.scenario.planning.choose_berths is False
+    return [as_given, *(is_within(result, *pair) for pair in true.items())]
+
+
+def known_quays() -> Table:
+    """Of twelve quays for each length of log, how many have the truth in the stated range."""
+    yield "Calls", "Kind of quay", "Fixed time", "Crane rate", "Handling", "Idle", "Congestion"
+    with ProcessPoolExecutor() as pool:
+        for count in (60, 300):
+            found = pool.map(_known_quay, [(_FRESH * count + at, count) for at in range(12)])
+            yield count, *np.sum(list(found), axis=0)
+
+
+def fit_time() -> Table:
+    """The command on all 421 calls of the Busan log, once it is compiled."""
+    yield "Now", "The last release", "Ratio"
+    if not REAL.is_dir():
+        return
+    seconds = []
+    with last_release() as released:
+        for folder in (None, released):
+            with tempfile.TemporaryDirectory() as out:
+                command("simulate", "paper", "--policy", "dispatch", "--out", out, folder=folder)
+            with tempfile.TemporaryDirectory() as out:
+                words = "backtest", _BUSAN, "--fit-until", "2024-10-31", "--out", out
+                seconds.append(command(*words, folder=folder)[0])
+    yield f"{seconds[0]:.0f} s", f"{seconds[1]:.0f} s", f"{seconds[0] / seconds[1]:.2f}"
 
 
 def schedule_against_actuals() -> Table:

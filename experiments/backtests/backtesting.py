@@ -1,6 +1,5 @@
 """Replaying what a terminal really met, and setting the simulated departures beside the real."""
 
-import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
@@ -13,8 +12,10 @@ import pandas as pd
 from experiments.backtests import log as logs
 from experiments.backtests.accuracy import Accuracy, straight_line, verdict
 from experiments.backtests.files import Backtest, save_backtest
-from experiments.backtests.findings import doubts, findings
-from experiments.backtests.fitting import Fit, band, fit_quay
+from experiments.backtests.findings import doubts, findings, kind_of_quay
+from experiments.backtests.fitting import Fit, fit_quay
+from experiments.backtests.parts import split
+from experiments.backtests.room import Queue, waits_if_queued
 from experiments.calibration.calibrating import source_name
 from experiments.comparison.design import Policies, by_name, check_replications
 from experiments.comparison.tables import metric
@@ -22,49 +23,74 @@ from experiments.intervals import Sample, mean_interval
 from experiments.running.arms import Arm, Outcomes
 from experiments.running.fingerprint import policy_identity
 from experiments.running.fronts import Search, require_a_planner
-from experiments.running.montecarlo import MonteCarlo, Progress
+from experiments.running.montecarlo import Bars, MonteCarlo, no_bars
 from experiments.running.workers import Workers
 from experiments.storage.folder import Folder, open_folder
 from experiments.storage.manifest import digest, without_labels
 from optimizer.model.users_code import name_of
-from scenarios import Call, InputError, Scenario, draw_future
-from scenarios.cores import all_cores
+from scenarios import Call, InputError, Scenario
 from scenarios.loading import with_columns
 from scenarios.model import Fitted
 from scenarios.reading.history import History
 from scenarios.reading.tables.typed_times import hours_at
 from scenarios.settings.handmade import require_scenario
 from scenarios.storing import fit_digest
-from sim.simulator import POLICIES, PolicyChoice, Simulator, needs_a_plan
+from sim.replaying import Replayed, Replays
+from sim.simulator import POLICIES, PolicyChoice, needs_a_plan
 
 DEFAULT_REPLICATIONS = 80
 _WITH_ACTUALS = ("fixed", "rolling", "fcfs", "dedicated", "dispatch")
 _MOST_FOR_POLICIES = 20
 """With the arrivals given, a policy's mean over a month is steady long before a call's band is."""
-_FITTED_KEYS = ("crane_rate", "mooring_minutes", "max_cranes_per_vessel", "cranes_by_size")
-
-log = logging.getLogger("quaysim")
+_FITTED_KEYS = (
+    "crane_rate",
+    "mooring_minutes",
+    "max_cranes_per_vessel",
+    "cranes_by_size",
+    "crane_intensity",
+)
+_FOR_THE_PARTS = 5
+"""The runs from which stays are split into parts, under a policy that is not compiled."""
 
 
 def _calls_table(real: Scenario, stays: Sample, uses: Sequence[str]) -> pd.DataFrame:
-    calls, (low, high) = real.calls, band(stays)
+    calls = real.calls
     arrival, workloads = np.array([(one.arrival, one.workload) for one in calls]).T
     departed = np.array([one.departed for one in calls], float)
     known = np.array(uses) == ("fitted" if "fitted" in uses else "judged")
     fixed, slope = straight_line(workloads[known], (departed - arrival)[known])
+    # Each call's noise is spread evenly over its runs, which is what this method expects.
+    middle, low, high = arrival + np.quantile(stays, (0.5, 0.05, 0.95), axis=0, method="hazen")
     table = {
         "vessel": list(real.call),
         "arrival": arrival,
         "departed": departed,
-        "simulated": arrival + np.median(stays, axis=0),
-        "low": arrival + low,
-        "high": arrival + high,
+        "simulated": middle,
+        "low": low,
+        "high": high,
         "line": arrival + fixed + slope * workloads,
         "workload": workloads,
         "length": np.array([one.length for one in calls], float),
         "use": uses,
+        "mean_stay": stays.mean(axis=0),
     }
-    return pd.DataFrame(table).round(6)
+    return pd.DataFrame(table)
+
+
+def _parts(
+    real: Scenario, calls: pd.DataFrame, runs: Replayed, queued: bool | None
+) -> pd.DataFrame:
+    """For the calls whose stay is known. If no fit has said whether they queued, they tell."""
+    known = np.flatnonzero(list(map(logs.has_a_stay, real.calls)))
+    over, own = [real.calls[at] for at in known], calls.iloc[known]
+    waits = (
+        Queue.of(real, over).waits if queued is None else waits_if_queued(real, over)[0] * queued
+    )
+    simulated, stays = (
+        (own[name] - own["arrival"]).to_numpy() for name in ("simulated", "departed")
+    )
+    runs = Replayed(*(one[:, known] for one in runs))
+    return split(real, runs, simulated, stays, waits).set_index(own.index)
 
 
 @dataclass(frozen=True)
@@ -109,7 +135,7 @@ class Backtesting:
         end = None if fit_until is None else hours_at(fit_until, scenario, "--fit-until", True)
         if end is not None:
             logs.calls_to_fit(history.real, end)
-        logs.as_it_came(history)
+        logs.as_replayed(history.real, berthing_times=False)
         policies = (() if own else _WITH_ACTUALS) if policies is None else policies
         named = by_name(policies, "policies", (*POLICIES, "real")) if policies else {}
         require_a_planner(scenario, named.values() or ["rolling"])
@@ -138,13 +164,18 @@ class Backtesting:
             for one in self.history.real.calls
         ]
 
-    def _policy_arms(self, folder: Folder, history: History, jobs: int | None) -> list[Arm]:
-        scenario = logs.as_announced(history) if history.announced else logs.as_it_came(history)
+    def _policy_arms(
+        self, folder: Folder, real: Scenario, free: bool, jobs: int | None
+    ) -> list[Arm]:
+        """On the quay itself. Ships are `free` of their real places only if that chooses them."""
+        announced, free = self.history.announced, free and real.planning.choose_berths
+        scenario = logs.as_announced(real, announced, free)
+        scenario = scenario if announced else logs.without_arrival_noise(scenario)
         key, plan = digest(without_labels(scenario)), None
         if any(map(needs_a_plan, self.policies.values())):
             path = folder.store("backtest") / f"front-{key}.json"
             plan = Search().stored(path, scenario, folder.seed, jobs, False).cheapest.plan
-        arrivals = {call.vessel: call.arrival for call in history.real.calls}
+        arrivals = {call.vessel: call.arrival for call in real.calls}
         names = sorted(self.policies)
         return [
             Arm(
@@ -191,60 +222,73 @@ class Backtesting:
         refitted = self.scenario.fit is not None and f" {self.log_name}" in self.scenario.fit.source
         return verdict(Accuracy.of(later), f"{len(later)} {words}", len(fitted) > 0 or not refitted)
 
-    def _fitted_scenario(self, fit: Fit, count: int, said: str) -> Scenario:
-        scenario, moment = fit.values.applied(self.scenario), self.scenario.timestamp(self.end or 0)
+    def _source(self, count: int) -> str:
+        moment = self.scenario.timestamp(self.end or 0)
         until = f"{moment:%Y-%m-%d}" if moment else f"hour {self.end:g}"
-        source, noise = (
-            f"fitted to {count} calls of {self.log_name}, up to {until}",
-            scenario.uncertainty,
-        )
-        handling = noise.handling and replace(noise.handling, source=source)
-        scenario = replace(scenario, uncertainty=replace(noise, handling=handling))
-        keys = _FITTED_KEYS if fit.values.crews else _FITTED_KEYS[:2]
-        return replace(scenario, fit=Fitted(source, said, keys, fit_digest(scenario)))
+        return f"fitted to {count} calls of {self.log_name}, up to {until}"
 
-    def conduct(self, folder: Folder, workers: Workers, progress: Progress | None) -> Backtest:
+    def _with_the_fit(self, fit: Fit, source: str, said: str) -> Scenario:
+        scenario = fit.applied(self.scenario, source)
+        keys = _FITTED_KEYS if fit.values.cranes else _FITTED_KEYS[:2]
+        berthing_times = not fit.queue.is_shown
+        return replace(
+            scenario, fit=Fitted(source, said, keys, fit_digest(scenario), berthing_times)
+        )
+
+    def _replayed(
+        self, runner: MonteCarlo, scenario: Scenario, others: Sequence[Arm]
+    ) -> tuple[Sample, Replayed, list[Outcomes]]:
+        """Each call's stays, some runs in more detail, and the other policies' outcomes."""
+        count, is_compiled = self.replications, self.policy == "dispatch"
+        name = f"replay-{count}-{digest(without_labels(scenario))}"
+        arms = [
+            *others,
+            *[Arm(name, scenario, self.policy, None, strata=count)] * (not is_compiled),
+        ]
+        counts = [*[min(count, _MOST_FOR_POLICIES)] * len(others), count][: len(arms)]
+        outcomes = runner.run(arms, counts) if arms else []
+        detailed = count if is_compiled else min(count, _FOR_THE_PARTS)
+        runs = Replays(scenario, detailed, runner.folder.seed).run(scenario, self.policy)
+        return runs.stays if is_compiled else outcomes.pop().stays.astype(float), runs, outcomes
+
+    def conduct(self, folder: Folder, workers: Workers, progress: Bars = no_bars) -> Backtest:
         """Fit, replay, and write the tables."""
-        history, fit, fitted = self.history, None, list[Call]()
+        real, fit, fitted, source = self.history.real, None, list[Call](), ""
+        queued = False if self.scenario.fit and self.scenario.fit.berthing_times else None
         if self.end is not None:
-            fitted = logs.calls_to_fit(history.real, self.end)
-            log.info(f"Fitting the quay to {len(fitted)} calls.")
-            jobs = workers.jobs or all_cores()
-            fit = fit_quay(logs.as_it_came(history), fitted, self.policy, folder.seed, jobs)
-            history = history._replace(real=fit.values.applied(history.real))
-        replayed, others = (
-            logs.as_it_came(history),
-            self._policy_arms(folder, history, workers.jobs),
-        )
-        name = f"replay-{self.replications}-{digest(without_labels(replayed))}"
-        own, *outcomes = MonteCarlo(folder, "backtest", workers, progress).run(
-            [Arm(name, replayed, self.policy, None, strata=self.replications), *others],
-            [self.replications, *[min(self.replications, _MOST_FOR_POLICIES)] * len(others)],
-        )
-        calls = _calls_table(history.real, own.stays.astype(float), self._uses(fitted))
-        said, run = (
-            self._verdict(calls),
-            Simulator(replayed, self.policy, None, folder.seed).run(
-                draw_future(replayed, folder.seed)
-            ),
-        )
-        scenario = self._fitted_scenario(fit, len(fitted), said) if fit else self.scenario
+            fitted = logs.calls_to_fit(real, self.end)
+            with progress(f"Fitting the quay to {len(fitted)} calls", "steps") as tell:
+                fit = fit_quay(real, fitted, self.policy, folder.seed, tell)
+            source, queued = self._source(len(fitted)), fit.queue.is_shown
+            real = fit.applied(real, source)
+        others = self._policy_arms(folder, real, queued is False, workers.jobs)
+        with progress("Replaying", "runs") as tell:
+            runner = MonteCarlo(folder, "backtest", workers, tell)
+            replayed = logs.as_replayed(real, berthing_times=queued is False)
+            stays, runs, outcomes = self._replayed(runner, replayed, others)
+        calls = _calls_table(real, stays, self._uses(fitted))
+        calls = calls.join(_parts(real, calls, runs, queued)).round(6)
+        said, given = self._verdict(calls), self.scenario
+        scenario = self._with_the_fit(fit, source, said) if fit else given
+        times = calls["arrival"].to_numpy() + np.array([runs.waits[0], runs.stays[0]])
         result = Backtest(
             scenario,
             calls,
             said,
             self._policies_table(outcomes),
-            *history[2:],
-            tuple(findings(fit, scenario)) if fit else (),
-            tuple(doubts(fit, scenario)) if fit else (),
+            *self.history[2:],
+            tuple(findings(fit, given, scenario)) if fit else (),
+            tuple(doubts(fit, given)) if fit else (),
             {
                 "log": self.log_name,
-                "matched": len(history.announced),
+                "matched": len(self.history.announced),
                 "policy": name_of(self.policy),
                 "replications": self.replications,
                 "fit_until": self.end,
-                "wait": float(metric(own, "waiting").mean()) / len(calls),
-                "run": [(visit.berthed, visit.departure) for visit in run.visits],
+                "wait": float(runs.waits.mean()),
+                "run": times.T.tolist(),
+                "queued": queued,
+                "kind": kind_of_quay(fit, given, scenario) if fit else "",
             },
         )
         save_backtest(folder.path, result)
@@ -279,4 +323,4 @@ def backtest(
         Workers(jobs, scheduler) as workers,
         open_folder(out, asked.scenario, seed, asked.parts(), force) as folder,
     ):
-        return asked.conduct(folder, workers, None)
+        return asked.conduct(folder, workers)

@@ -1,6 +1,8 @@
 """The ways in which a terminal might give cranes to ships by their size."""
 
+import functools
 import itertools
+import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -14,6 +16,10 @@ _MOST_ON_A_SHIP = 8
 _GROWTH = (0.25, 0.4, 0.55, 0.75, 1.0)
 """The powers of its size with which a ship's cranes may grow."""
 _CUTS = 24
+_HOPELESS = 12
+"""Crews that are so far behind, in logs of the likelihood, are not simulated."""
+_FOR_STEPS = 30
+"""With fewer calls, steps in size would be put where luck had them."""
 
 
 class Crews(NamedTuple):
@@ -52,12 +58,16 @@ class Sizes:
     def __init__(self, scenario: Scenario, calls: Sequence[Call]) -> None:
         calls = [call for call in calls if not (call.own_limit or call.hours_by_cranes)]
         self.most = min(scenario.quay.cranes, _MOST_ON_A_SHIP)
+        self._interference = scenario.quay.interference
         self.of: dict[str, Sample] = {
             name: np.array([getattr(call, name) for call in calls])
             for name in ("length", "workload")
             if calls and all(getattr(call, name) for call in calls)
         }
-        self._cuts = {name: self._places_to_cut(own) for name, own in self.of.items()}
+        self._cuts = {
+            name: self._places_to_cut(own) * (len(calls) >= _FOR_STEPS)
+            for name, own in self.of.items()
+        }
 
     @staticmethod
     def _places_to_cut(sizes: Sample) -> list[float]:
@@ -68,7 +78,7 @@ class Sizes:
         below = below[below < len(distinct) - 1]
         return sorted(set(map(_round, (distinct[below] + distinct[below + 1]) / 2)))
 
-    def regular(self) -> list[Crews]:
+    def _regular(self) -> list[Crews]:
         """The same for all ships, or growing as a power of their size."""
         found = [Crews(count) for count in range(1, self.most + 1)]
         typical = np.arange(1.5, self.most, 0.5)
@@ -80,7 +90,7 @@ class Sizes:
                 found.append(Crews(1 + int((steps < cuts[0]).sum()), name, tuple(nearest.tolist())))
         return list(dict.fromkeys(found))
 
-    def near(self, crews: Crews) -> Iterator[Crews]:
+    def _near(self, crews: Crews) -> Iterator[Crews]:
         """With one step moved, dropped or added, or with a crane more or less for all."""
         least, name, steps = crews
         cuts, found = self._cuts.get(name, []), list[tuple[int, Sequence[float]]]()
@@ -93,3 +103,25 @@ class Sizes:
         for count, own in found:
             if count >= 1 and count + len(own) <= self.most:
                 yield Crews(count, name, tuple(sorted(own))) if own else Crews(count)
+
+    def likeliest(self, stays: Sample, weights: Sample) -> list[Crews]:
+        """For each number that the largest ships get, the crews that best explain these stays."""
+
+        @functools.cache
+        def misfit(crews: Crews) -> float:
+            cranes = crews.least + np.searchsorted(crews.steps, self.of[crews.size])
+            hours = self.of["workload"] / cranes**self._interference
+            design = np.column_stack([weights, weights * hours])
+            line = np.linalg.lstsq(design, weights * stays, rcond=None)[0]
+            squares = np.square(design @ line - weights * stays).sum() + 1e-12
+            return len(stays) / 2 * math.log(squares) + len({*crews.steps}) * math.log(len(stays))
+
+        best: dict[int, Crews] = {}
+        fresh = self._regular()
+        while fresh:
+            ranked = sorted(dict.fromkeys([*best.values(), *fresh]), key=misfit)
+            before, best = best, {crews.most: crews for crews in ranked[::-1]}
+            new = (crews for crews in best.values() if crews != before.get(crews.most))
+            fresh = [one for crews in new for one in self._near(crews)]
+        least = min(map(misfit, best.values()))
+        return [crews for crews in best.values() if misfit(crews) < least + _HOPELESS]

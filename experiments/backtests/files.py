@@ -10,6 +10,7 @@ import pandas as pd
 
 from experiments.backtests.accuracy import Accuracy
 from experiments.backtests.findings import Finding
+from experiments.backtests.parts import summary
 from experiments.backtests.scenario_file import scenario_text
 from experiments.storage.files import read_stored, timed_csv, write_file, write_frame
 from experiments.storage.records import as_rows, from_rows
@@ -54,6 +55,11 @@ class Backtest(Displayed):
     def accuracy(self) -> Accuracy:
         """Over those calls."""
         return Accuracy.of(self.judged)
+
+    @property
+    def parts(self) -> pd.DataFrame:
+        """The miss on those calls, split into waiting, work and idle time."""
+        return summary(self.judged) if "real_work" in self.calls else pd.DataFrame()
 
     def _table(self) -> pd.DataFrame:
         return pd.DataFrame([self.accuracy])

@@ -1,14 +1,22 @@
 """What a fit found, and what the log leaves open, in plain values and words."""
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 from experiments.backtests.fitting import Fit
+from experiments.backtests.likelihood import Terms
+from experiments.backtests.trials import Trial
+from experiments.backtests.values import cv_of
+from experiments.report.assumptions import cranes_on_a_vessel
 from scenarios import Scenario
-from scenarios.errors import listing
+from scenarios.errors import counted
+from scenarios.quay.model import CraneIntensity
 
 _RATE_IS_OPEN = 1.25
 """A rate that could be so many times another is not pinned down."""
+_ERRORS = 2.3
+"""So many standard errors each way. The usual 2 leaves out that the likelihood is lopsided."""
 
 
 class Finding(NamedTuple):
@@ -20,81 +28,156 @@ class Finding(NamedTuple):
     could_be: str
 
 
-def _rates(fit: Fit) -> tuple[float, float]:
+Range = tuple[float, float]
+
+
+def _range(fit: Fit, term: str, value: Callable[[float, Trial], float]) -> Range:
+    """Over all the rivals. One that lacks the term has none of it."""
+    at = Terms._fields.index(term)
     ends = [
-        one.values.crane_rate * math.exp(side * min(1.96 * one.errors[1], 3))
+        max(
+            value(one.estimate.terms[at] + side * min(_ERRORS * one.estimate.errors[at], 3), one), 0
+        )
+        if term in one.estimate.free
+        else 0
         for one in fit.rivals
         for side in (-1, 1)
     ]
     return min(ends), max(ends)
 
 
-def _fixed_hours(fit: Fit) -> tuple[float, float]:
-    ends = [
-        one.values.fixed_hours + side * 1.96 * one.errors[0]
-        for one in fit.rivals
-        for side in (-1, 1)
-    ]
-    return max(min(ends), 0), max(ends)
+def ranges(fit: Fit, given: Scenario) -> dict[str, Range]:
+    """What the fixed hours, the crane rate, the cv, mean idle hours and the slowdown could be."""
+    values, scale = fit.values, given.uncertainty.scale
+
+    def idle(term: float, one: Trial) -> float:
+        return (
+            one.stays.typical * math.exp(term + math.exp(2 * one.estimate.terms.tail) / 2) / scale
+        )
+
+    found = {
+        "fixed": _range(fit, "fixed", lambda term, one: term * one.stays.typical),
+        "rate": _range(fit, "rate", lambda term, _: given.quay.crane_rate * math.exp(term)),
+        "cv": _range(fit, "spread", lambda term, _: cv_of(math.exp(min(term, 0))) / scale),
+        "idle": _range(fit, "idle", idle),
+        "slowdown": _range(fit, "slowdown", lambda term, _: math.expm1(term) / scale),
+    }
+    written = {"fixed": values.fixed_hours, "rate": values.crane_rate, "cv": values.handling.spread}
+    return found | {
+        name: (min(found[name][0], own), max(found[name][1], own)) for name, own in written.items()
+    }
 
 
-def _crews(fit: Fit) -> list[str]:
-    return list(dict.fromkeys(str(one.values.crews or "as given") for one in fit.rivals))
+def _between(ends: Range, digits: int, unit: str = "") -> str:
+    """Rounded outward."""
+    low, high = math.floor(ends[0] * 10**digits + 1e-9), math.ceil(ends[1] * 10**digits - 1e-9)
+    return f"{low / 10**digits:.{digits}f} to {high / 10**digits:.{digits}f}{unit}"
 
 
-def findings(fit: Fit, scenario: Scenario) -> list[Finding]:
-    """The four fitted things. The `scenario` has them already."""
-    values, quay = fit.values, scenario.quay
-    cranes = listing(map(str, quay.cranes_by_size)) or str(quay.max_cranes_per_vessel)
-    if all(call.own_limit for call in scenario.calls):
-        cranes = "each call's own limit"
+def _cranes_could_be(fit: Fit) -> str:
+    smooth = [one.cranes.cranes for one in fit.rivals if isinstance(one.cranes, CraneIntensity)]
+    whole = (one.cranes for one in fit.rivals if not isinstance(one.cranes, CraneIntensity))
+    said = list(dict.fromkeys(str(one or "as given") for one in whole))
+    if smooth:
+        typical = " to ".join(dict.fromkeys(f"{one:.1f}" for one in (min(smooth), max(smooth))))
+        said.append(f"{typical} on a typical ship, rising smoothly with size")
+    return "; ".join(said)
+
+
+def kind_of_quay(fit: Fit, given: Scenario, fitted: Scenario) -> str:
+    """Which kind the log bears out, and why."""
+    queue, quay = fit.queue, fitted.quay
+    if queue.is_shown:
+        return (
+            f"The quay stays as given, and ships queue for it: {counted(queue.overlaps, 'ship')} "
+            "came while their place was taken, and stayed longer by about as much."
+        )
+    replay = "So the arrivals are taken to be berthing times, and are replayed with room for all."
+    if not queue.overlaps:
+        return f"The quay stays as given. No ship came while its place was taken. {replay}"
+    added = len(quay.berths) - len(given.quay.berths)
+    change = "ships choose their places"
+    if quay.extent != given.quay.extent:
+        change += f", and has {quay.extent} for the ships that lay at once"
+        change += f" ({counted(added, 'berth')} named Extra)" * bool(added)
+    return (
+        f"{counted(queue.overlaps, 'ship')} came while their place was taken, but stayed no longer "
+        f"for it: they lay beside the others. {replay} On the fitted quay {change}."
+    )
+
+
+def findings(fit: Fit, given: Scenario, fitted: Scenario) -> list[Finding]:
+    """Each fitted value."""
+    values, quay, could = fit.values, fitted.quay, ranges(fit, given)
+    sized = next((key for key in ("crane_intensity", "cranes_by_size") if getattr(quay, key)), "")
+    idle, congestion = values.idle, values.congestion
     return [
         Finding(
             "Fixed time a call",
             "quay.mooring_minutes",
             f"{values.fixed_hours:.1f} h ({quay.mooring_minutes:g} minutes before work, and after)",
-            "{:.1f} to {:.1f} h".format(*_fixed_hours(fit)),
+            _between(could["fixed"], 1, " h"),
         ),
         Finding(
             "Crane rate",
             "quay.crane_rate",
             f"{values.crane_rate:g} units an hour",
-            "{:.3g} to {:.3g}".format(*_rates(fit)),
+            _between(could["rate"], 1 if could["rate"][0] > 1 else 3),
         ),
         Finding(
             "Most cranes on a ship",
-            "quay.cranes_by_size" if quay.cranes_by_size else "quay.max_cranes_per_vessel",
-            cranes,
-            "; ".join(_crews(fit)) if len(_crews(fit)) > 1 else "no other",
+            f"quay.{sized or 'max_cranes_per_vessel'}",
+            cranes_on_a_vessel(fitted),
+            _cranes_could_be(fit),
         ),
         Finding(
             "Handling noise",
             "uncertainty.handling",
-            f"cv {values.cv:g} (a call's time of work varies by {values.cv:.0%})",
-            "{:.2f} to {:.2f}".format(*fit.cv_range),
+            f"cv {values.handling.spread:g} (a call's time of work varies by "
+            f"{values.handling.spread:.0%})",
+            _between(could["cv"], 2),
+        ),
+        Finding(
+            "Idle time after work",
+            "uncertainty.idle",
+            f"{idle.expected:.1f} h on average, and over {idle.quantile(0.95):.1f} h for 1 "
+            "ship in 20"
+            if idle
+            else "none",
+            _between(could["idle"], 1, " h on average"),
+        ),
+        Finding(
+            "Congestion",
+            "uncertainty.congestion",
+            str(congestion or "none"),
+            _between((100 * could["slowdown"][0], 100 * could["slowdown"][1]), 0, "%"),
         ),
     ]
 
 
-def doubts(fit: Fit, scenario: Scenario) -> list[str]:
+def doubts(fit: Fit, given: Scenario) -> list[str]:
     """The values that the log cannot tell apart."""
-    (slow, fast), (short, long), quay = _rates(fit), _fixed_hours(fit), scenario.quay
-    mosts = {one.values.crews.most if one.values.crews else 0 for one in fit.rivals}
-    said = []
-    if len(mosts) > 1 and fast > _RATE_IS_OPEN * slow:
+    could, quay, said = ranges(fit, given), given.quay, []
+    (slow, fast), (short, long) = could["rate"], could["fixed"]
+    if len({one.cranes for one in fit.rivals}) > 1 and fast > _RATE_IS_OPEN * slow:
         said.append(
             "The log cannot tell the crane rate from the number of cranes on a ship: fewer and "
             f"faster cranes fit as well as more and slower ones, from {slow:.3g} to {fast:.3g} "
             "units an hour. If you know the cranes of each call, give them as max_cranes."
         )
-    if long - short > 0.25 * float(fit.rivals[0].stays.mean()):
+    if long - short > 0.25 * fit.rivals[0].stays.typical:
         said.append(
             f"The log cannot tell the fixed time ({short:.1f} to {long:.1f} h) from the time of "
             "work. That needs more calls, with both small and large workloads."
         )
+    if fit.wider > 1.05:
+        said.append(
+            f"With only {len(fit.rivals[0].stays.real)} calls, the values lean toward plain ones, "
+            f"and the noise is made {fit.wider - 1:.0%} wider for what the fit does not know."
+        )
     said.append(
-        "A log of stays cannot tell mooring from unmooring or any other idle time at the berth, so "
-        "the fixed time is shared equally between the two. Nor can it tell the crane rate from "
+        "A log of stays cannot tell mooring from unmooring, so the fixed time is shared equally "
+        "between the two. Nor can it tell the crane rate from "
         f"quay.interference ({quay.interference:g}) or the number of cranes ({quay.cranes}), which "
         "were kept as given. Where ships compete for cranes, all rests on the --policy too."
     )

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+from experiments.backtests.room import with_room_for_all
 from scenarios import Call, InputError, Scenario
 from scenarios.errors import counted, listing, shown
 from scenarios.feasibility import require_servable
@@ -99,37 +100,44 @@ def calls_to_fit(real: Scenario, end: float) -> list[Call]:
     return calls
 
 
-def _where_it_lay(call: Call, continuous: bool) -> Call:
+def _as_it_lay(call: Call, holds_its_place: bool) -> Call:
     """Without its due time, which in a log is often the real departure under another name."""
     call = replace(call, due=None, departed=None)
-    if continuous and call.position is not None:
+    if holds_its_place and call.position is not None:
         return replace(call, pinned=True)
-    return replace(call, allowed=(call.berth,)) if continuous and call.berth else call
+    return replace(call, allowed=(call.berth,)) if holds_its_place and call.berth else call
 
 
-def as_announced(history: History) -> Scenario:
-    """The real calls at their real places, as the schedule had them arrive."""
-    real = history.real
+def as_announced(real: Scenario, announced: Mapping[str, float], free: bool) -> Scenario:
+    """The real calls as the schedule had them arrive: at their real places, unless `free`."""
     calls = (
-        _where_it_lay(
-            replace(call, arrival=history.announced.get(call.vessel, call.arrival)),
-            real.rules.continuous,
+        _as_it_lay(
+            replace(call, arrival=announced.get(call.vessel, call.arrival)),
+            real.rules.continuous and not free,
         )
         for call in real.calls
     )
     scenario = replace(
         real,
         calls=tuple(calls),
-        planning=replace(real.planning, choose_berths=False, horizon_hours=None),
+        planning=replace(real.planning, choose_berths=free, horizon_hours=None),
         control=replace(real.control, eta_updates=0),
     )
     require_servable(scenario)
     return scenario
 
 
-def as_it_came(history: History) -> Scenario:
-    """The same with the real arrivals, so that only the noise of the work is left."""
-    scenario = as_announced(history._replace(announced={}))
+def as_replayed(real: Scenario, berthing_times: bool) -> Scenario:
+    """The same with the real arrivals, so that only the noise of the stays is left.
+
+    If those are `berthing_times`, every ship found a place at once, and so it does in the replay.
+    """
+    real = with_room_for_all(real) if berthing_times else real
+    return without_arrival_noise(as_announced(real, {}, berthing_times))
+
+
+def without_arrival_noise(scenario: Scenario) -> Scenario:
+    """Every ship comes just when the scenario says."""
     noise = scenario.uncertainty
     vessels = {
         name: replace(own, arrival="shared")

@@ -38,23 +38,55 @@ def _policies(result: Backtest) -> list[Sentence]:
     return [("Policies", text)]
 
 
+_TO_MEND = {
+    "waiting": "the berths, or the quay's length, and whether the arrivals are berthing times",
+    "work": "quay.crane_rate, and the cranes that each ship takes",
+    "idle": "quay.mooring_minutes and uncertainty.idle",
+}
+_PART_WORDS = {"waiting": "Waiting", "work": "Work", "idle": "Idle time"}
+
+
+def _miss(result: Backtest) -> list[Sentence]:
+    if (parts := result.parts).empty or result.accuracy.miss < 0.01:
+        return []
+    shares = ", ".join(
+        f"{hours:.2f} h of {_PART_WORDS[str(name)].lower()}"
+        for name, hours in parts["miss"].items()
+    )
+    worst = _TO_MEND[str(parts["miss"].idxmax())]
+    return [("The miss", f"It is made up of {shares}. To mend the most, look at {worst}.")]
+
+
+def _caution(result: Backtest) -> list[Sentence]:
+    queued, hours = result._details.get("queued"), result._details["wait"]
+    if queued or (queued is False and result.policies.empty):
+        return []
+    wait = f", and the simulated wait of {figure(hours)} h a call comes on top of it"
+    caution = (
+        "Real berthing times already hold the terminal's own queueing. If the log's arrivals are "
+        f"berthing times, no simulation can shorten that queue{wait * (hours >= 0.05)}. "
+        "So compare policies with each other, and not with the terminal."
+    )
+    return [("Caution", caution)]
+
+
 def answer(result: Backtest) -> list[Sentence]:
     """The verdict first, then what was fitted and what to bear in mind."""
-    sentences, details = [("Verdict", result.verdict)], result._details
-    sentences += _matching(result) + _policies(result)
+    sentences = [
+        ("Verdict", result.verdict),
+        *_miss(result),
+        *_matching(result),
+        *_policies(result),
+    ]
+    if kind := result._details.get("kind"):
+        sentences.append(("Quay", kind))
     if result.fitted:
         values = "; ".join(f"{one.what.lower()}: {one.value}" for one in result.fitted)
         sentences.append(("Fitted", f"{values[0].upper()}{values[1:]}. They are in {FITTED}."))
         sentences += [("Not told apart", doubt) for doubt in result.doubts]
     elif not result.scenario.fit:
         sentences.append(("Quay", "This quay is assumed. To fit it to the log, give --fit-until."))
-    wait = f", and the simulated wait of {figure(details['wait'])} h a call comes on top of it"
-    caution = (
-        "Real berthing times already hold the terminal's own queueing. If the log's arrivals are "
-        f"berthing times, no simulation can shorten that queue{wait * (details['wait'] >= 0.05)}. "
-        "So compare policies with each other, and not with the terminal."
-    )
-    return [*sentences, ("Caution", caution)]
+    return sentences + _caution(result)
 
 
 def _by_month(result: Backtest) -> dict[str, Accuracy]:
@@ -94,6 +126,8 @@ def backtest_report(path: Path, result: Backtest) -> Report:
         result=result,
         details=result._details,
         groups=groups,
+        part_words=_PART_WORDS,
+        to_mend=_TO_MEND,
         worst=judged.loc[misses.nlargest(_WORST).index],
         pictures=pictures,
         policy_words=POLICY_WORDS,

@@ -78,8 +78,8 @@ def backtest(
         Workers(jobs, scheduler) as workers,
         result_folder(out, asked.scenario, seed, asked.parts(), force) as folder,
     ):
-        with progress("Replaying") as tell, redirect_stdout(sys.stderr):
-            result = asked.conduct(folder, workers, tell)
+        with redirect_stdout(sys.stderr):
+            result = asked.conduct(folder, workers, progress)
         made = backtest_report(folder.path, result)
     fitted = folder.path / FITTED if result.fitted else None
     if json:
@@ -90,6 +90,7 @@ def backtest(
                 name: getattr(result, name)
                 for name in ("dropped", "added", "reberthed", "policies")
             },
+            parts=result.parts.to_dict("index"),
             values=result.fitted,
             fitted=fitted,
             report=made.path,

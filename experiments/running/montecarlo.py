@@ -4,7 +4,7 @@ import io
 import logging
 import math
 from collections.abc import Callable, Sequence
-from contextlib import closing
+from contextlib import AbstractContextManager, closing, nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +25,8 @@ from optimizer.model.users_code import name_of
 
 Progress = Callable[[int, int], None]
 """Told the replications done and the replications wanted."""
+Bars = Callable[[str, str], AbstractContextManager[Progress]]
+"""Opens a progress bar, given what is being done and what is counted."""
 
 _CALLS_A_BATCH = {
     "fixed": 3000,
@@ -41,6 +43,11 @@ _FIRST_LOOK = 30
 _RUNS = ".runs"
 
 log = logging.getLogger("quaysim")
+
+
+def no_bars(what: str, unit: str) -> AbstractContextManager[Progress]:
+    """For a call from Python, which shows none."""
+    return nullcontext(lambda done, total: None)
 
 
 def _stored(folder: Path, with_runs: bool) -> list[Outcomes]:

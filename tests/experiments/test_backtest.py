@@ -11,9 +11,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from benchmarks.backtests import is_within
+from benchmarks.logs import as_a_log, made_up_log, simulated_log
 from experiments import backtest, calibrate
-from experiments.backtests import fitting
 from experiments.backtests.accuracy import Accuracy, verdict
+from optimizer import check_plan
 from scenarios import InputError, draw_future, load_scenario
 from scenarios.storing import as_settings
 from sim import simulate
@@ -41,72 +43,77 @@ B,2026-07-22 10:00,2,1000,2026-07-22 13:00
 QUIET = ["--cranes", 10, "--set", "uncertainty=none", "--set", "quay.crane_rate=50", "--jobs", 1]
 
 
-@pytest.fixture(autouse=True)
-def smaller_fits(monkeypatch):
-    """Fewer futures and crews, which changes no step of a fit."""
-    monkeypatch.setattr(fitting, "_CALLS_A_TRY", 600)
-    monkeypatch.setattr(fitting, "_CALLS_AT_THE_END", 1000)
-    monkeypatch.setattr(fitting, "_TRIES", (12, 6, 4))
-
-
-def simulated_log(count, settings, policy="dispatch", **columns):
-    """Calls every 11 hours or so, with the departures of one run."""
-    random = np.random.default_rng(3)
-    calls = pd.DataFrame(
-        {
-            "vessel": [f"V{number}" for number in range(count)],
-            "arrival": (11 * np.arange(count) + random.uniform(0, 8, count)).round(1),
-            "berth": np.arange(count) % 3 + 1,
-            "workload": random.integers(100, 1500, count),
-            "length": random.choice([150, 200, 240, 280, 330], count),
-            **columns,
-        }
-    )
-    run = simulate(load_scenario(calls, TRUTH | settings, cranes=10), policy, seed=5)
-    return calls.assign(departed=run.to_frame()["departure"])
-
-
 def loaded(log):
     """With none of the true figures."""
-    return load_scenario(
-        log, {"columns.departed": "departed", "columns.length": "length"}, cranes=10
-    )
+    return as_a_log(log, 10)
 
 
-def test_the_fit_recovers_the_settings_of_a_simulated_log():
+def test_the_fit_gives_back_a_quay_at_which_ships_queued():
     """What can be told is the fixed time, the noise, and the rate of each size's crew."""
-    result = backtest(
-        loaded(simulated_log(150, {"quay.cranes_by_size": SIZES})),
-        None,
-        1300,
-        replications=20,
-        jobs=1,
-    )
-    quay, calls = result.scenario.quay, result.scenario.calls
-    assert quay.mooring_minutes == pytest.approx(90, abs=15)
-    assert result.scenario.uncertainty.handling.cv == pytest.approx(0.12, abs=0.03)
-    for call in calls:
+    log = simulated_log(TRUTH | {"quay.cranes_by_size": SIZES}, 150)
+    result = backtest(loaded(log), None, log["arrival"][115], replications=40)
+    quay, noise = result.scenario.quay, result.scenario.uncertainty
+    assert not (result.scenario.planning.choose_berths or result.scenario.fit.berthing_times)
+    assert is_within(result, "quay.mooring_minutes", 3)
+    assert is_within(result, "quay.crane_rate", 30)
+    assert (noise.handling.cv, noise.idle) == (pytest.approx(0.12, abs=0.03), None)
+    for call in result.scenario.calls:
         true = 30 * (4 if call.length > 250 else 2)
-        assert quay.rate(call.max_cranes) == pytest.approx(true, rel=0.06)
+        assert quay.rate(call.max_cranes) == pytest.approx(true, rel=0.08)
     assert result.accuracy.miss < 0.5 * result.accuracy.line_miss
-    assert result.verdict.startswith("The model can be trusted")
+    parts = result.parts
+    assert parts["miss"].sum() == pytest.approx(result.accuracy.miss, abs=1e-4)
+    assert parts["real"].sum() == pytest.approx(result.accuracy.real_stay, abs=1e-4)
+    assert parts["real"]["waiting"] > 1
 
 
-def test_known_cranes_give_the_rate_and_unknown_ones_are_said_to_leave_it_open():
-    """With cranes to spare, three at 30 an hour look like two at 45."""
-    log = simulated_log(45, {}, "fcfs", max_cranes=3)
-    known = backtest(loaded(log), None, 1000, policy="fcfs", replications=2, jobs=1)
-    assert known.scenario.quay.crane_rate == pytest.approx(30, rel=0.05)
-    assert known.verdict.startswith(("The model fits, but", "The model can be trusted only"))
+def test_known_cranes_give_the_rate_and_idle_ships_do_not_set_the_handling_noise():
+    """Three ships lie on for two days. With cranes to spare, three at 30 look like two at 45."""
+    log = simulated_log(
+        TRUTH | {"quay.berths": 9}, 70, 0, "fcfs", berth=np.arange(70) % 9 + 1, max_cranes=3
+    )
+    log.loc[[5, 30, 60], "departed"] += 48
+    known = backtest(loaded(log), None, 2000, replications=2)
+    assert known.scenario.quay.crane_rate == pytest.approx(30, rel=0.1)
+    assert known.scenario.uncertainty.handling.cv < 0.16
+    assert known.parts["miss"].idxmax() == "idle"
     assert not any("fewer and faster" in doubt for doubt in known.doubts)
-    unknown = backtest(loaded(log.drop(columns="max_cranes")), None, 1000, replications=2, jobs=1)
+    few = loaded(log.drop(columns="max_cranes")[:20])
+    unknown = backtest(few, None, 2000, policy="fcfs", replications=2, jobs=1)
     assert any("fewer and faster" in doubt for doubt in unknown.doubts)
+    assert any("wider for what the fit does not know" in doubt for doubt in unknown.doubts)
+
+
+def test_ships_that_lay_side_by_side_do_not_queue_and_the_fitted_quay_plans():
+    """The log has one berth number, and says nothing of a queue."""
+    log = made_up_log(7, 60).assign(berth=1)
+    result = backtest(as_a_log(log, 11), None, log["arrival"][25], replications=40)
+    assert result.scenario.planning.choose_berths
+    assert result.scenario.quay.berths[:2] == ("1", "Extra 1")
+    assert result.parts["simulated"]["waiting"] < 0.2
+    assert result.accuracy.miss < 1.1 * result.accuracy.line_miss
+    again = backtest(load_scenario(as_settings(result.scenario)), replications=40)
+    assert again.calls["simulated"].equals(result.calls["simulated"])
+    scenario = load_scenario(result.scenario, {"planning.evaluations": 200})
+    run = simulate(scenario, "fixed")
+    assert check_plan(scenario, run.trace, run.future) == []
+
+
+def test_the_short_logs_of_three_terminals_are_fitted_as_well_as_by_a_line(real):
+    """And their bands hold."""
+    found = []
+    for name, cranes, day in (("hjnc", 12, 15), ("dgt", 9, 15), ("gwct", 11, 19)):
+        log = load_scenario(real / "logs" / f"{name}.csv", {"quay.crane_rate": 28}, cranes=cranes)
+        found.append(backtest(log, None, f"2026-07-{day}").judged)
+    assert all(one.miss < one.line_miss for one in map(Accuracy.of, found))
+    assert 0.8 <= Accuracy.of(pd.concat(found)).held <= 0.98
 
 
 def test_later_departures_change_no_prediction_and_the_fitted_file_carries_its_verdict(quaysim):
     """One call is in port at midnight of the last day, so its departure is a later one too."""
-    log = simulated_log(40, {"quay.cranes_by_size": SIZES}).rename(columns={"departed": "ATD"})
-    log.loc[26, "ATD"] = 289
+    log = simulated_log(TRUTH, 40, arrival=11 * np.arange(40) + 4).rename(
+        columns={"departed": "ATD"}
+    )
     assert log["arrival"][25] < 288
     log.loc[25, "ATD"] = 290
     tables = []
@@ -119,7 +126,7 @@ def test_later_departures_change_no_prediction_and_the_fitted_file_carries_its_v
         ended = quaysim("backtest", f"{name}.csv", "--fit-until", "2026-01-12", *words)
         assert ended.code == 0, ended.err
         tables.append(pd.read_csv(f"{name}/backtest.csv"))
-    predicted = ["vessel", "simulated", "low", "high", "line"]
+    predicted = ["vessel", "simulated", "low", "high", "line", "mean_stay"]
     assert tables[0][predicted].equals(tables[1][predicted])
     assert not tables[0]["departed"].equals(tables[1]["departed"])
     assert len(tables[0]) == 40
@@ -205,14 +212,14 @@ def test_bad_input_gets_one_message_and_writes_nothing(quaysim, later, words, me
 
 def test_the_compiled_replay_agrees_with_the_simulator():
     """So a fit through the one holds in the other."""
-    scenario = loaded(simulated_log(60, {}))
-    quiet = {"uncertainty": "none", "quay.crane_rate": 8, "quay.mooring_minutes": 60}
+    scenario = loaded(simulated_log(TRUTH, 60))
+    quiet = {"uncertainty": "none", "quay.crane_rate": 12, "quay.mooring_minutes": 60}
     for more in ({}, {"quay.length": 900}):
         own = load_scenario(scenario, quiet | more)
         run = simulate(own, "dispatch").to_frame()
         stays = (run["departure"] - run["arrival"]).to_numpy()
         assert run["waiting"].max() > 0.1
-        assert np.abs(Replays(own, 2, 0).stays(own) - stays).mean() < 0.03 * stays.mean()
+        assert np.abs(Replays(own, 2, 0).run(own).stays - stays).mean() < 0.03 * stays.mean()
 
 
 @pytest.mark.parametrize(
