@@ -19,7 +19,7 @@ from scenarios import load_scenario
 
 _BUSAN = REAL / "busan-2024.toml"
 _SHORT = {"hjnc": (12, "2026-07-15"), "dgt": (9, "2026-07-15"), "gwct": (11, "2026-07-19")}
-_FRESH = 1000
+_FRESH = 2000
 """The fit's constants were chosen on lower seeds."""
 
 

@@ -96,13 +96,13 @@ def kind_of_quay(fit: Fit, given: Scenario, fitted: Scenario) -> str:
     if not queue.overlaps:
         return f"The quay stays as given. No ship came while its place was taken. {replay}"
     added = len(quay.berths) - len(given.quay.berths)
-    change = "ships choose their places"
+    change = "lets ships choose their places"
     if quay.extent != given.quay.extent:
         change += f", and has {quay.extent} for the ships that lay at once"
         change += f" ({counted(added, 'berth')} named Extra)" * bool(added)
     return (
         f"{counted(queue.overlaps, 'ship')} came while their place was taken, but stayed no longer "
-        f"for it: they lay beside the others. {replay} On the fitted quay {change}."
+        f"for it: they lay beside the others. {replay} The fitted quay {change}."
     )
 
 

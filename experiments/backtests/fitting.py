@@ -69,6 +69,9 @@ def _charge(trial: Trial) -> float:
     """For a rate far from the one given, for a lack of cranes, and for each step in size."""
     steps = len(set(trial.cranes.steps)) if isinstance(trial.cranes, Crews) else 0
     away = min((trial.estimate.terms.rate / _RATE_LEEWAY) ** 2 / 2, _AS_GOOD / 2)
+    if len(trial.stays.real) < _SHORT and trial.estimate.terms.rate < 0:
+        # More and slower cranes would run short in the first busy week that the log has not had.
+        away += min(-_SHOWN * trial.estimate.terms.rate / 0.1, 2 * _SHOWN)
     lost = min((trial.stays.lost.mean() / trial.stays.typical / _LOST) ** 2 / 2, _SHOWN)
     return away + float(lost) + steps * math.log(len(trial.stays.real))
 
