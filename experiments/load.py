@@ -38,7 +38,7 @@ class Capacity(NamedTuple):
     span_hours: float
     berths: list[BerthLoad]
     crane_load: float
-    """Crane-hours of work, with full gangs, over the cranes times the span."""
+    """Crane-hours of work, with full crews, over the cranes times the span."""
     warnings: list[str]
     quay_load: float | None = None
     """On a continuous quay, the share of its metres and hours that vessels fill."""

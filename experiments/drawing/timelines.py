@@ -112,15 +112,15 @@ def _berth_lane(
     )
     outlines, fills = [], []
     for name, rows in plan.spells().items():
-        gangs, place = _crews(rows), scenario.quay.position[rows[0].berth]
-        if not gangs or gangs[-1][1] < span[0] or gangs[0][0] > span[1]:
+        spells, place = _crews(rows), scenario.quay.position[rows[0].berth]
+        if not spells or spells[-1][1] < span[0] or spells[0][0] > span[1]:
             continue
         top, bottom = place + lane[0], place + lane[1]
         middle = (top + bottom) / 2
-        outlines.append((gangs[0][0], gangs[-1][1], top, bottom))
+        outlines.append((spells[0][0], spells[-1][1], top, bottom))
         title = f"No. {name}" if name.isdigit() and len(name) < 4 else name
-        _label(axes, title, (gangs[0][0], gangs[-1][1], top, middle), span, is_name=True)
-        for start, end, count in gangs:
+        _label(axes, title, (spells[0][0], spells[-1][1], top, middle), span, is_name=True)
+        for start, end, count in spells:
             fills.append((start, end, bottom - (bottom - top) * count / most, bottom))
             _label(axes, str(count), (start, end, middle, bottom), span, is_name=False)
     draw_boxes(axes, fills, facecolors=tint, linewidths=0)
@@ -142,20 +142,20 @@ def _stretches(axes: Axes, scenario: Scenario, plan: Plan, span: Span, tint: str
     """Each vessel on a continuous quay, from mooring to departure."""
     rules, outlines, fills = scenario.rules, [], []
     for name, rows in plan.spells().items():
-        gangs, call, low = _crews(rows), scenario.call[name], rows[0].position or 0
+        spells, call, low = _crews(rows), scenario.call[name], rows[0].position or 0
         berthed = (
-            gangs[0][0] - scenario.quay.mooring_hours
+            spells[0][0] - scenario.quay.mooring_hours
             if rows[0].berthed is None
             else rows[0].berthed
         )
-        gone, high = rules.departure(call, gangs[-1][1]), low + rules.span(call)
+        gone, high = rules.departure(call, spells[-1][1]), low + rules.span(call)
         if gone < span[0] or berthed > span[1]:
             continue
         middle, line = (low + high) / 2, rules.last_place / 11
         outlines.append((berthed, gone, low, high))
         title = f"No. {name}" if name.isdigit() and len(name) < 4 else name
         _label(axes, title, (berthed, gone, middle, min(middle + line, high)), span, is_name=True)
-        for start, end, count in (gang for gang in gangs if gang[2]):
+        for start, end, count in (spell for spell in spells if spell[2]):
             fills.append((start, end, low, high))
             _label(
                 axes, str(count), (start, end, max(middle - line, low), middle), span, is_name=False

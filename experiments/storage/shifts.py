@@ -66,10 +66,10 @@ def _lifts(scenario: Scenario, rows: Sequence[Activity]) -> list[int]:
     call, factors, done = scenario.call[rows[0].vessel], scenario.quay.factors, [0.0] * len(rows)
     left = call.workload
     for since, until in itertools.pairwise(sorted({time for row in rows for time in row[4:6]})):
-        gang = [index for index, row in enumerate(rows) if row.start <= since < row.end]
-        cranes = [rows[index].crane - 1 for index in gang]
+        crew = [index for index, row in enumerate(rows) if row.start <= since < row.end]
+        cranes = [rows[index].crane - 1 for index in crew]
         work = min(scenario.rules.crew_rate(call, cranes) * (until - since), left)
-        for index, crane in zip(gang, cranes, strict=True):
+        for index, crane in zip(crew, cranes, strict=True):
             done[index] += work * factors[crane] / sum(factors[one] for one in cranes)
         left -= work
     totals = [0, *(round(total) for total in itertools.accumulate(done))]

@@ -53,7 +53,7 @@ def occurrences(entry: Repeating, since: float, until: float) -> Iterator[tuple[
             yield start, end
 
 
-class Gang(NamedTuple):
+class Crew(NamedTuple):
     """The cranes on a vessel from one change to the next."""
 
     start: float
@@ -152,11 +152,11 @@ class Evidence:
         return {crane: rows[0] for crane, rows in self.stands.items() if rows}
 
     @cached_property
-    def gangs(self) -> dict[str, list[Gang]]:
+    def crews(self) -> dict[str, list[Crew]]:
         """By vessel, for the calls that are worked at all."""
         return {
             name: [
-                Gang(start, end, [row for row in rows if row.start <= start and end <= row.end])
+                Crew(start, end, [row for row in rows if row.start <= start and end <= row.end])
                 for start, end in itertools.pairwise(
                     sorted({time for row in rows for time in (row.start, row.end)})
                 )
@@ -210,7 +210,7 @@ class Evidence:
     def stays(self) -> dict[str, Stay]:
         """By vessel, in order of mooring."""
         stays = []
-        for name in self.gangs:
+        for name in self.crews:
             rows, call = self.by_vessel[name], self.scenario.call[name]
             start, finish, berthed = rows[0].start, max(row.end for row in rows), rows[0].berthed
             berthed = start - self.mooring if berthed is None else berthed

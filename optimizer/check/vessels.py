@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator
 from statistics import fmean
 
-from optimizer.check.evidence import NEAR, Evidence, Gang, Stay
+from optimizer.check.evidence import NEAR, Crew, Evidence, Stay
 from optimizer.check.violations import Violation, check
 from optimizer.model.plan import TOLERANCE, Activity
 from scenarios import Call
@@ -20,7 +20,7 @@ def _cranes(rows: list[Activity]) -> str:
 @check()
 def are_ready_for_work(facts: Evidence) -> Iterator[Violation]:
     """Rule 1: not before arrival and mooring."""
-    for name in facts.gangs:
+    for name in facts.crews:
         ready = facts.arrival[name] + facts.mooring
         for row in facts.by_vessel[name]:
             if row.start < ready - TOLERANCE:
@@ -62,9 +62,9 @@ def are_done_by_the_horizon(facts: Evidence) -> Iterator[Violation]:
 @check()
 def have_no_more_cranes_than_they_take(facts: Evidence) -> Iterator[Violation]:
     """Rule 3, for the vessel."""
-    for name, gangs in facts.gangs.items():
+    for name, crews in facts.crews.items():
         most = facts.scenario.call[name].max_cranes
-        for start, end, rows in gangs:
+        for start, end, rows in crews:
             if len(rows) > most and end - start > TOLERANCE:
                 detail = f"vessel {name} has {_cranes(rows)}, but takes at most {most}"
                 yield Violation("3", detail, start, name, rows[-1].crane)
@@ -90,13 +90,13 @@ def _rate(facts: Evidence, call: Call, rows: list[Activity]) -> float:
     )
 
 
-def _worth(facts: Evidence, gang: Gang) -> float:
-    """A gang's hours. In a congested run, they are worth less the more vessels are at work."""
+def _worth(facts: Evidence, crew: Crew) -> float:
+    """A crew's hours. In a congested run, they are worth less the more vessels are at work."""
     if not (facts.future and (congestion := facts.future.congestion)):
-        return gang.end - gang.start
+        return crew.end - crew.start
     first, stop = (
         bisect.bisect_left(facts.at_work, time, key=lambda stretch: stretch[0])
-        for time in (gang.start, gang.end)
+        for time in (crew.start, crew.end)
     )
     return sum(
         (end - start)
@@ -110,14 +110,14 @@ def have_all_their_work_done(facts: Evidence) -> Iterator[Violation]:
     """Rule 4. A plan may hold a vessel that is done, but a run does no more than the work."""
     future = facts.future
     for name, call in facts.scenario.call.items():
-        if name not in facts.gangs:
+        if name not in facts.crews:
             yield Violation(
                 "4", f"vessel {name} arrives and is never worked", facts.arrival[name], name
             )
             continue
-        gangs, rows = facts.gangs[name], facts.by_vessel[name]
-        rates = [_rate(facts, call, gang.rows) for gang in gangs]
-        done = sum(rate * _worth(facts, gang) for rate, gang in zip(rates, gangs, strict=True))
+        crews, rows = facts.crews[name], facts.by_vessel[name]
+        rates = [_rate(facts, call, crew.rows) for crew in crews]
+        done = sum(rate * _worth(facts, crew) for rate, crew in zip(rates, crews, strict=True))
         needed = call.workload * (future.handling_factor[name] if future else 1)
         slack = 2 * max(rates, default=0.0) * TOLERANCE
         if done < needed - slack or (future and done > needed + slack):
@@ -127,13 +127,13 @@ def have_all_their_work_done(facts: Evidence) -> Iterator[Violation]:
             yield Violation("4", detail, max(row.end for row in rows), name)
 
 
-def _is_short_by_force(facts: Evidence, stay: Stay, gang: Gang) -> bool:
+def _is_short_by_force(facts: Evidence, stay: Stay, crew: Crew) -> bool:
     """Whether all along a crane at the vessel is down, and any other is too, works or is coming."""
-    down = list(facts.outages(gang.start, gang.end))
+    down = list(facts.outages(crew.start, crew.end))
     trips = [(row.crane, row.start, facts.grid_after(row.end)) for row in facts.moves]
-    trips = [trip for trip in trips if trip[1] < gang.end and trip[2] >= gang.start]
-    edges = {time for _, *times in down + trips for time in times if gang.start < time < gang.end}
-    for since, until in itertools.pairwise(sorted({gang.start, gang.end, *edges})):
+    trips = [trip for trip in trips if trip[1] < crew.end and trip[2] >= crew.start]
+    edges = {time for _, *times in down + trips for time in times if crew.start < time < crew.end}
+    for since, until in itertools.pairwise(sorted({crew.start, crew.end, *edges})):
         time = (since + until) / 2
         here = {
             crane for crane in facts.tracks if abs(facts.place_at(crane, time) - stay.centre) < NEAR
@@ -143,7 +143,7 @@ def _is_short_by_force(facts: Evidence, stay: Stay, gang: Gang) -> bool:
         stopped, coming = (
             {crane for crane, start, end in own if start <= time < end} for own in (down, trips)
         )
-        idle = here - stopped - coming - {row.crane for row in gang.rows}
+        idle = here - stopped - coming - {row.crane for row in crew.rows}
         if until - since > TOLERANCE and (idle or not here & stopped):
             return False
     return True
@@ -153,10 +153,10 @@ def _is_short_by_force(facts: Evidence, stay: Stay, gang: Gang) -> bool:
 def lack_cranes_only_for_outages(facts: Evidence) -> Iterator[Violation]:
     """Rule 7 and `min_cranes`, which are for plans alone."""
     for name, stay in () if facts.future else facts.stays.items():
-        for gang in facts.gangs[name]:
-            start, end, rows = gang
+        for crew in facts.crews[name]:
+            start, end, rows = crew
             short = len(rows) < stay.call.min_cranes and end - start > TOLERANCE
-            if not short or _is_short_by_force(facts, stay, gang):
+            if not short or _is_short_by_force(facts, stay, crew):
                 continue
             if rows:
                 detail = f"vessel {name} has {_cranes(rows)}, but needs {stay.call.min_cranes}"

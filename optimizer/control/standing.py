@@ -1,6 +1,6 @@
 """How each call would stand by now if a plan had been followed, given all that is now known.
 
-The plan's places, gangs and times hold, as far as the ships allow. A ship that comes late, or
+The plan's places, crews and times hold, as far as the ships allow. A ship that comes late, or
 finds its place taken, is worked as planned, only later. One that has not come holds up no other.
 """
 

@@ -10,7 +10,7 @@ from optimizer.kernels.records import Array
 from optimizer.model.budget import Budget
 from optimizer.model.conversion import Candidate, rows_of
 from optimizer.model.idealised import Grid, idealise
-from optimizer.model.partial_order.crews import gangs_of
+from optimizer.model.partial_order.crews import crews_of
 from optimizer.model.partial_order.order import PartialOrder, partial_order_from_rows
 from optimizer.model.plan import Plan, place_of, score_of
 from optimizer.model.situation import Situation
@@ -36,7 +36,7 @@ def onto_the_real_quay(decoder: Decoder, ideal: Situation, rows: Array) -> Indiv
     if not real.scenario.is_simple:
         width = (real.quay.length or 0) / len(ideal.quay.berths) * (not ideal.quay.length) or 1
         stays = tuple(stay._replace(low=stay.low * width) for stay in partial_order.stays)
-        partial_order = replace(partial_order, stays=stays, gangs=gangs_of(ideal.jobs, rows))
+        partial_order = replace(partial_order, stays=stays, crews=crews_of(ideal.jobs, rows))
     plan = decoder.carrying_on(partial_order)
     return plan if plan.cost < math.inf else decoder.simple_plans()[0]
 

@@ -37,7 +37,7 @@ class Fixed(Following):
         return (
             any(low <= stay.low <= high for low, high in rules.ranges(call))
             and abs(stay.high - stay.low - rules.span(call)) < 1e-6
-            and not (rules.fixed_crews and len(plan.gangs[name].cranes) < call.min_cranes)
+            and not (rules.fixed_crews and len(plan.crews[name].cranes) < call.min_cranes)
         )
 
     def _note(self, view: View) -> None:

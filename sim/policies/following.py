@@ -103,15 +103,15 @@ class Following:
         return True
 
     def _book_crews(self) -> None:
-        view, gangs = self.view, self.partial_order.gangs
+        view, crews = self.view, self.partial_order.crews
         self._orders += [
             Assign(
-                berth.vessel, gangs[berth.vessel].cranes[: view.vessels[berth.vessel].max_cranes]
+                berth.vessel, crews[berth.vessel].cranes[: view.vessels[berth.vessel].max_cranes]
             )
             for berth in (view.berths if view.scenario.rules.fixed_crews else ())
             if berth.vessel
             and berth.left
-            and berth.vessel in gangs
+            and berth.vessel in crews
             and berth.vessel not in view.crews
         ]
 

@@ -11,7 +11,7 @@ from optimizer.kernels.records import MOVE, WORK, Array
 from optimizer.model.situation import Job
 
 
-class Gangs(NamedTuple):
+class Crew(NamedTuple):
     """One vessel's cranes. A crane is the vessel's from when it sets off for it."""
 
     cranes: tuple[int, ...]
@@ -24,7 +24,7 @@ class Gangs(NamedTuple):
     """From each share of the call's workload left, its lowest and highest crane."""
 
 
-def _gangs(job: Job, spells: list[tuple[int, float, float, float, float]]) -> Gangs:
+def _crew(job: Job, spells: list[tuple[int, float, float, float, float]]) -> Crew:
     start, finish = spells[0][2], max(end for *_, end, _ in spells)
     held: dict[int, tuple[float, float]] = {}
     for crane, called, _, end, _ in spells:
@@ -38,13 +38,13 @@ def _gangs(job: Job, spells: list[tuple[int, float, float, float, float]]) -> Ga
         if own and (not blocks or blocks[-1][1:] != (min(own), max(own))):
             blocks.append((share * job.share, min(own), max(own)))
     lead = start - min(since for since, _ in held.values())
-    return Gangs(
+    return Crew(
         tuple(sorted(held)), lead, sum(spell[2] == start for spell in spells), tuple(blocks)
     )
 
 
-def gangs_of(jobs: Sequence[Job], rows: Array) -> dict[str, Gangs]:
-    """The gangs of each vessel of some rows, which are in order of start."""
+def crews_of(jobs: Sequence[Job], rows: Array) -> dict[str, Crew]:
+    """The crew of each vessel of some rows, which are in order of start."""
     spells, set_off = defaultdict(list), dict[int, float]()
     for kind, crane, vessel, _, _, start, end, left, _ in rows.tolist():
         if kind == MOVE:
@@ -53,4 +53,4 @@ def gangs_of(jobs: Sequence[Job], rows: Array) -> dict[str, Gangs]:
             spells[vessel].append(
                 (crane, min(set_off.pop(crane, math.inf), start), start, end, left)
             )
-    return {jobs[vessel].vessel: _gangs(jobs[vessel], own) for vessel, own in spells.items()}
+    return {jobs[vessel].vessel: _crew(jobs[vessel], own) for vessel, own in spells.items()}

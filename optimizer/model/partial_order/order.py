@@ -8,7 +8,7 @@ from typing import NamedTuple
 from optimizer.kernels.rail import rail_of
 from optimizer.kernels.records import MOVE, STAND, Array
 from optimizer.model.conversion import rows_of
-from optimizer.model.partial_order.crews import Gangs, gangs_of
+from optimizer.model.partial_order.crews import Crew, crews_of
 from optimizer.model.partial_order.steps import new_ties, tie_moves
 from optimizer.model.plan import Plan
 from optimizer.model.situation import Job, Promise, Situation
@@ -65,7 +65,7 @@ class PartialOrder:
     steps: tuple[Step, ...]
     ready: dict[str, float]
     """When the plan takes each vessel to be ready for work."""
-    gangs: dict[str, Gangs] = field(default_factory=dict)
+    crews: dict[str, Crew] = field(default_factory=dict)
     """Which cranes each vessel has as its work goes on. Left out on a simple quay."""
 
     @cached_property
@@ -123,7 +123,7 @@ def partial_order_from_rows(situation: Situation, jobs: Sequence[Job], rows: Arr
             for crane, _, *links, after, toward, source, target, start, left, lead, by, _ in steps
         ),
         ready={job.vessel: job.ready for job in jobs},
-        gangs={} if situation.scenario.is_simple else gangs_of(jobs, rows),
+        crews={} if situation.scenario.is_simple else crews_of(jobs, rows),
     )
 
 

@@ -12,7 +12,7 @@ from optimizer.model.budget import Budget
 from optimizer.model.conversion import Candidate
 from optimizer.model.futures import sampled_futures
 from optimizer.model.pareto import layers, thinned
-from optimizer.model.partial_order.crews import gangs_of
+from optimizer.model.partial_order.crews import crews_of
 from optimizer.model.partial_order.order import partial_order_from_rows
 from optimizer.model.partial_order.steps import new_ties
 from optimizer.model.situation import Situation
@@ -53,7 +53,7 @@ def _with_holds(
     blocks = BlockDecoder(situation, holds_back=True)
     found = blocks.simple_plans()
     for plan in plans:
-        order = replace(partial_order_from_rows(situation, *plan), gangs=gangs_of(*plan))
+        order = replace(partial_order_from_rows(situation, *plan), crews=crews_of(*plan))
         found.append(blocks.carrying_on(order, by_the_clock))
     return blocks, sorted((one for one in found if one.cost < math.inf), key=lambda one: one.moves)
 

@@ -11,7 +11,7 @@ from optimizer.kernels.decorators import inlined
 from optimizer.kernels.numba_insides import attach
 from optimizer.kernels.random_numbers import Stream, new_stream
 from optimizer.kernels.records import KEEP, LOG, ROW, Array
-from optimizer.model.partial_order.crews import Gangs
+from optimizer.model.partial_order.crews import Crew
 from optimizer.model.partial_order.order import PartialOrder
 from optimizer.model.situation import Situation
 from optimizer.search.memetic.blocks import decoding, mutation
@@ -87,7 +87,7 @@ class BlockDecoder(Decoder):
         return genome
 
     def simple_plans(self) -> list[Individual]:
-        """By arrival and by earliest finish, with full gangs and with smaller ones."""
+        """By arrival and by earliest finish, with full crews and with smaller ones."""
         vessels = self.problem.vessels
         plans = [
             self.completed(self._blank(turns), share, counted)
@@ -128,19 +128,19 @@ class BlockDecoder(Decoder):
         in_turn = genome[np.argsort(genome["vessel"])][blank["vessel"]]
         return [self.completed(in_turn), self.completed(blank)]
 
-    def _follow(self, gene: Any, gangs: Gangs, share: float, work: int) -> None:
+    def _follow(self, gene: Any, crew: Crew, share: float, work: int) -> None:
         """Give a gene the blocks of a partial order, from the one that it has reached."""
-        reached = max(sum(level >= share - 1e-9 for level, _, _ in gangs.blocks) - 1, 0)
-        blocks = gangs.blocks[reached:]
+        reached = max(sum(level >= share - 1e-9 for level, _, _ in crew.blocks) - 1, 0)
+        blocks = crew.blocks[reached:]
         blocks = blocks if len(blocks) <= BLOCKS else (*blocks[: BLOCKS - 1], blocks[-1])
         for index, (level, low, high) in enumerate(blocks):
             gene["level"][index] = work * level / share + 1e-3
             gene["low"][index], gene["high"][index] = low, high
         gene["blocks"], gene["wait"] = len(blocks), 1
-        gene["lead"] = min(self.situation.periods(gangs.lead), self.problem.longest_lead)
+        gene["lead"] = min(self.situation.periods(crew.lead), self.problem.longest_lead)
 
     def carrying_on(self, partial_order: PartialOrder, by_the_clock: bool = False) -> Individual:
-        """The partial order's order, places and gangs. A vessel that it lacks comes in its turn."""
+        """The partial order's order, places and crews. A vessel that it lacks comes in its turn."""
         stays = [
             partial_order.stays[partial_order.turn[job.vessel]]
             if job.vessel in partial_order.turn
@@ -158,8 +158,8 @@ class BlockDecoder(Decoder):
             )
             if stay:
                 gene["place"] = stay.low
-                if gangs := partial_order.gangs.get(job.vessel):
-                    self._follow(gene, gangs, job.share, vessel["work"])
+                if crew := partial_order.crews.get(job.vessel):
+                    self._follow(gene, crew, job.share, vessel["work"])
                 if by_the_clock:
                     gene["hold"] = self.situation.periods(stay.start) - vessel["approach"]
         return self.completed(genome)
