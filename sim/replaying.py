@@ -59,13 +59,15 @@ class Replays:
         levels = [_levels(noise, self._ranks.shape[2], otherwise) for noise in noises]
         return np.take_along_axis(np.array(levels, float), self._ranks[otherwise], axis=1).T
 
-    def run(self, scenario: Scenario, policy: PolicyChoice = "dispatch") -> Replayed:
-        """The same calls on another quay. `dispatch` runs in the compiled model."""
+    def run(
+        self, scenario: Scenario, policy: PolicyChoice = "dispatch", quick: bool = True
+    ) -> Replayed:
+        """The same calls on another quay. If `quick`, `dispatch` runs in the compiled model."""
         scenario = replace(scenario, calls=tuple(scenario.calls[at] for at in self._order))
         noise, futures = scenario.uncertainty, self._futures
         factors = scaled(self._drawn(map(noise.handling_of, scenario.call), 1), noise.scale)
         idle = np.ascontiguousarray(self._drawn(map(noise.idle_of, scenario.call), 0) * noise.scale)
-        if policy == "dispatch":
+        if quick and policy == "dispatch":
             parts = np.ascontiguousarray(futures.factors * factors[:, :, None])
             departures, starts = stays_by_rule(
                 Situation.at_start(scenario),

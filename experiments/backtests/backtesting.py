@@ -20,6 +20,7 @@ from experiments.calibration.calibrating import source_name
 from experiments.comparison.design import Policies, by_name, check_replications
 from experiments.comparison.tables import metric
 from experiments.intervals import Sample, mean_interval
+from experiments.load import overload
 from experiments.running.arms import Arm, Outcomes
 from experiments.running.fingerprint import policy_identity
 from experiments.running.fronts import Search, require_a_planner
@@ -239,7 +240,8 @@ class Backtesting:
         self, runner: MonteCarlo, scenario: Scenario, others: Sequence[Arm]
     ) -> tuple[Sample, Replayed, list[Outcomes]]:
         """Each call's stays, some runs in more detail, and the other policies' outcomes."""
-        count, is_compiled = self.replications, self.policy == "dispatch"
+        # The compiled rule looks at the whole queue, which on an overloaded quay takes too long.
+        count, is_compiled = self.replications, self.policy == "dispatch" and not overload(scenario)
         name = f"replay-{count}-{digest(without_labels(scenario))}"
         arms = [
             *others,
@@ -248,7 +250,9 @@ class Backtesting:
         counts = [*[min(count, _MOST_FOR_POLICIES)] * len(others), count][: len(arms)]
         outcomes = runner.run(arms, counts) if arms else []
         detailed = count if is_compiled else min(count, _FOR_THE_PARTS)
-        runs = Replays(scenario, detailed, runner.folder.seed).run(scenario, self.policy)
+        runs = Replays(scenario, detailed, runner.folder.seed).run(
+            scenario, self.policy, is_compiled
+        )
         return runs.stays if is_compiled else outcomes.pop().stays.astype(float), runs, outcomes
 
     def conduct(self, folder: Folder, workers: Workers, progress: Bars = no_bars) -> Backtest:

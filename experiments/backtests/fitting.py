@@ -35,6 +35,7 @@ _LOST = 0.03
 """And ships lose about this share of a stay to each other."""
 _SHORT = 60
 """Fewer calls are not enough to show that a ship's size, or idle time, plays no part."""
+_HOPELESS = 1e6
 _SHOWN = 4.0
 """The lead that it takes to depart from the model that is expected."""
 
@@ -161,7 +162,7 @@ def fit_quay(
     for way, (best, *_) in enumerate(ways):
         for noises in ((), IDLE, ("slowdown",), _NOISES):
             trial = best.with_terms(_free(best.cranes, noises))
-            merits.append((_merit(trial), way, trial))
+            merits.append((_merit(trial) - _HOPELESS * math.isinf(best.estimate.score), way, trial))
         tell()
     most, _, chosen = max(merits, key=lambda one: one[0])
     chosen = bench.settled(chosen, 3, policy)

@@ -10,12 +10,15 @@ import numpy as np
 from experiments.backtests.likelihood import Estimate, Stays, Terms
 from experiments.backtests.values import Cranes, Values, with_cranes
 from experiments.intervals import Sample
+from experiments.load import capacity
 from scenarios import Call, Scenario
 from scenarios.quay.model import CraneIntensity
 from sim.replaying import Replays
 from sim.simulator import PolicyChoice
 
 _FUTURES = 12
+_MOST_LOAD = 0.9
+"""Cranes that would be busier than this cannot have served the ships, and take long to simulate."""
 
 
 def _at_work(starts: Sample, ends: Sample) -> Sample:
@@ -88,10 +91,13 @@ class Bench:
         arrivals = np.array([call.arrival for call in self.scenario.calls])
         for turn in range(rounds):
             values, stays = trial.values(self.scenario), trial.stays
-            run = self._replays.run(values.applied(self.scenario), policy)
+            if capacity(quay := values.applied(self.scenario)).crane_load > _MOST_LOAD:
+                return trial._replace(estimate=trial.estimate._replace(score=-math.inf))
+            run = self._replays.run(quay, policy)
             starts = arrivals + run.waits + values.fixed_hours / 2
             ends = arrivals + run.stays - run.idle - values.fixed_hours / 2
             busy = np.mean(list(map(_at_work, starts, ends)), axis=0)[self._counts]
+            busy = np.minimum(busy, self.scenario.quay.cranes)
             features = np.column_stack([stays.features[:, :3], busy - trial.at_work])
             work = stays._replace(features=features).work(trial.estimate.terms)
             lost = run.stays - run.idle - values.fixed_hours - self._queued * run.waits
