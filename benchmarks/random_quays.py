@@ -150,6 +150,17 @@ def _rules(draw: random.Random, berths: int, cranes: int, continuous: bool) -> d
     return rules | {"quay.berth_length": 300}
 
 
+def random_gangs(draw: random.Random, cranes: int) -> list[dict[str, float]]:
+    """Limits that always hold, come once or repeat, and that may overlap."""
+    start = round(draw.uniform(0, 10), 1)
+    limits: list[dict[str, float]] = [
+        {"most": draw.randint(1, cranes)},
+        {"most": draw.randint(0, cranes), "start": start, "end": start + 3.3, "every_hours": 8},
+        {"most": draw.randint(0, cranes // 2), "start": 2, "end": draw.choice([2.4, 20])},
+    ]
+    return draw.sample(limits, draw.randint(1, 3))
+
+
 def with_random_news(scenario: Scenario, seed: int) -> Scenario:
     """A quay whose list changes much, and at short notice."""
     draw = random.Random(f"news {seed}")
@@ -205,6 +216,8 @@ def random_real_quay(seed: int, most_cranes: int = 14) -> Scenario:
         columns |= _own_terms(draw, calls)
         if draw.random() < 0.15:  # As a fit leaves a quay.
             calls, settings = calls.drop(columns="max_cranes"), settings | _AS_FITTED
+        if draw.random() < 0.3:
+            settings["quay.gangs"] = random_gangs(draw, cranes)
         try:
             return load_scenario(
                 calls.assign(**columns), settings | {f"columns.{name}": name for name in columns}

@@ -12,6 +12,7 @@ from optimizer.model.situation import Situation
 from scenarios import InputError, Scenario
 from scenarios.errors import listing
 from scenarios.loading import with_columns
+from scenarios.quay.gangs import gangs_at
 from scenarios.quay.model import BY_LENGTH
 
 _BUSY = 0.85
@@ -38,10 +39,20 @@ class Capacity(NamedTuple):
     span_hours: float
     berths: list[BerthLoad]
     crane_load: float
-    """Crane-hours of work, with full crews, over the cranes times the span."""
+    """Crane-hours of work, with full crews, over the hours that cranes have gangs in the span."""
     warnings: list[str]
     quay_load: float | None = None
     """On a continuous quay, the share of its metres and hours that vessels fill."""
+
+
+def gang_limits(scenario: Scenario, span: tuple[float, float]) -> list[tuple[float, float, int]]:
+    """From when to when how many cranes may work, over a stretch of time."""
+    limits, time = [], span[0]
+    while time < span[1]:
+        most, until = gangs_at(scenario.rules.gangs, time, 0)
+        limits.append((time, min(until, span[1]), int(min(most, scenario.quay.cranes))))
+        time = until
+    return limits
 
 
 def capacity(scenario: Scenario) -> Capacity:
@@ -94,6 +105,14 @@ def capacity(scenario: Scenario) -> Capacity:
             f"The cranes are overloaded: the work is {crane_load:.0%} of their time. "
             "Check quay.cranes and quay.crane_rate."
         )
+    elif scenario.rules.gangs:
+        shifts = gang_limits(scenario, (calls[0].arrival, calls[0].arrival + span))
+        gang_hours = sum(most * (end - start) for start, end, most in shifts)
+        if (crane_load := crane_load * quay.cranes * span / max(gang_hours, span / 100)) > 1 + 1e-9:
+            warnings.append(
+                f"The gangs are overloaded: the work is {crane_load:.0%} of their time. "
+                "Check quay.gangs."
+            )
     if doomed := [
         call.vessel
         for call in calls

@@ -3,6 +3,7 @@
 import logging
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 from optimizer.check.checking import violations_of
 from optimizer.check.handmade import check_plan
@@ -72,6 +73,29 @@ def _memetic(
         )
         for individual, objective in zip(front, objectives, strict=True)
     ]
+
+
+def _with_gangs_in_mind(
+    scenario: Scenario,
+    situation: Situation,
+    budget: Budget,
+    seed: int,
+    bound: float,
+    goal: str,
+    starts: Sequence[Plan],
+    jobs: int,
+) -> list[Point]:
+    """Search first as if gangs were no limit, so that one which never binds changes no plan."""
+    legal: list[Point] = []
+    if budget.time_limit is None and scenario.planning.objective == "nominal":
+        free, first = replace(scenario, quay=replace(scenario.quay, gangs=())), Budget(budget.asked)
+        found = _memetic(free, Situation.at_start(free), first, seed, bound, goal, starts, jobs)
+        legal = [point for point in found if not violations_of(scenario, point.plan)]
+        if len(legal) == len(found):
+            vars(budget).update(vars(first))
+            return legal
+        starts = [*starts, *(point.plan for point in found)]
+    return legal + _memetic(scenario, situation, budget, seed, bound, goal, starts, jobs)
 
 
 def _paper(
@@ -224,7 +248,8 @@ def optimize(
     bound = lower_bound(situation)
     budget = Budget(scenario.planning.evaluations, time_limit)
     if algorithm == "memetic":
-        found = _memetic(
+        search = _with_gangs_in_mind if scenario.gangs_may_bind else _memetic
+        found = search(
             scenario, situation, budget, seed, bound, goal, warm_start, jobs or all_cores()
         )
         if scenario.planning.objective == "nominal":

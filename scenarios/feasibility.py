@@ -4,8 +4,10 @@ import logging
 import math
 from dataclasses import replace
 
-from scenarios.errors import InputError, listing, raise_faults, shown
+from scenarios.errors import InputError, counted, listing, raise_faults, shown
+from scenarios.limits import MOST_HOURS
 from scenarios.model import Scenario
+from scenarios.quay.gangs import gangs_at
 from scenarios.quay.rules import TIDAL_HOURS
 from scenarios.schedule.call import Call
 
@@ -45,6 +47,19 @@ def _why_no_place(scenario: Scenario, call: Call) -> str:
     return (reason.replace(" that it fits", "") if own else reason) + free
 
 
+def _never_has_gangs(scenario: Scenario, call: Call) -> bool:
+    rules, period = scenario.rules, scenario.planning.period_hours
+    time = math.ceil(call.arrival / period) * period
+    # Once the limits that come only once are over, a few rounds of the others show all.
+    last = max([time, *(one.end for one in rules.gangs if not one.every and one.end < MOST_HOURS)])
+    last += 8 * max(one.every for one in rules.gangs)
+    while time <= last + period:
+        most, time = gangs_at(rules.gangs, time, period)
+        if most >= call.min_cranes:
+            return False
+    return True
+
+
 def _fault(scenario: Scenario, call: Call) -> str | None:
     rules, quay = scenario.rules, scenario.quay
     if call.min_cranes > min(call.max_cranes, quay.cranes):
@@ -62,6 +77,11 @@ def _fault(scenario: Scenario, call: Call) -> str | None:
         return (
             f"has hours_by_cranes {listing(f'{one:g}' for one in hours)}, in which more cranes are "
             "slower. List them from the least cranes to the most"
+        )
+    if rules.gangs and _never_has_gangs(scenario, call):
+        return (
+            f"needs {counted(call.min_cranes, 'gang')} at once, which quay.gangs never leaves it. "
+            f"Raise that limit{', or lower its min_cranes' * (call.min_cranes > 1)}"
         )
     if quay.length and call.length is None:
         return "has no length, which a continuous quay needs. Give one in the table"

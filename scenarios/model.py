@@ -186,10 +186,9 @@ class Scenario:
         kept = ["clock", "room", "typical_hours", "usual_weight"]
         latest = max((call.arrival for call in new), default=0.0)
         kept += ["rules"] * (not self.time_zone or latest < self.rules.hours[1] - _MARGIN_HOURS / 2)
-        is_simple = self.is_simple and Schedule(new).is_simple
+        vars(known).update({name: getattr(self, name) for name in kept}, schedule=schedule)
+        is_simple = self.is_simple and Schedule(new).is_simple and not known.gangs_may_bind
         vars(known).update(
-            {name: getattr(self, name) for name in kept},
-            schedule=schedule,
             is_simple=is_simple,
             is_plain=is_simple and self.is_plain and not any(map(self.rules.is_chosen, new)),
         )
@@ -228,7 +227,23 @@ class Scenario:
     @cached_property
     def is_simple(self) -> bool:
         """Whether the quay has berths and cranes that are alike, and nothing has another rule."""
-        return self.rules.is_simple and self.schedule.is_simple
+        return self.rules.is_simple and self.schedule.is_simple and not self.gangs_may_bind
+
+    @cached_property
+    def gangs_may_bind(self) -> bool:
+        """False if these calls could never use more gangs than there are while a limit holds."""
+        rules, quay, calls = self.rules, self.quay, self.calls
+        if not (rules.gangs and calls):
+            return False
+        crews = sorted((call.max_cranes for call in calls), reverse=True)
+        most = sum(crews if quay.length else crews[: len(quay.berths)])
+        ready = max([call.arrival for call in calls] + [one.end for one in quay.outages])
+        each = 2 * quay.mooring_hours + self.planning.buffer_hours + self.planning.period_hours + 1
+        done = ready + 2 * sum(call.workload / rules.rates(call)[1] + each for call in calls)
+        return any(
+            one.low < most and (one.every or one.start < done or not rules.is_simple)
+            for one in rules.gangs
+        )
 
     @cached_property
     def is_plain(self) -> bool:

@@ -4,7 +4,7 @@ from sim.agents.pilot import AgentPolicy
 from sim.errors import PolicyError
 from sim.run import Run
 from sim.simulator import simulate
-from sim.view import Assign, Moor, MoorAt, Move, MoveTo, Policy, View, Wake, Watch
+from sim.view import Assign, Moor, MoorAt, Move, MoveTo, Policy, Staff, View, Wake, Watch
 
 __all__ = [
     "AgentPolicy",
@@ -16,6 +16,7 @@ __all__ = [
     "Policy",
     "PolicyError",
     "Run",
+    "Staff",
     "View",
     "Wake",
     "Watch",

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, Protocol
 
 from optimizer import Plan
 from scenarios import Scenario
+from scenarios.quay.gangs import gangs_at
 
 SLOWER = 1.25
 """A place is offered before a closure only if the vessel would be gone even at this pace."""
@@ -115,6 +116,12 @@ class View(_Instant):
         """With fixed crews, the cranes of each vessel whose work is under way."""
         return self.layout.crews if self.layout else {}
 
+    @property
+    def gangs(self) -> int:
+        """The most cranes that may work at once now. The policy is woken when that changes."""
+        most, _ = gangs_at(self.scenario.rules.gangs, self.now, 0)
+        return int(min(most, self.scenario.quay.cranes))
+
     def ends(self, berth: int) -> tuple[float, float]:
         """The places of the two ends of the vessel that holds one of `berths`."""
         rules, name = self.scenario.rules, self.berths[berth].vessel
@@ -173,6 +180,15 @@ class Assign(NamedTuple):
     cranes: tuple[int, ...]
 
 
+class Staff(NamedTuple):
+    """Say which vessels have first call on gangs, in order, and on how many each.
+
+    It stands until the next. Gangs that are left go to those vessels, and then by arrival.
+    """
+
+    gangs: Mapping[str, int]
+
+
 class Wake(NamedTuple):
     """Ask to decide again at a time."""
 
@@ -186,7 +202,7 @@ class Watch(NamedTuple):
     left: float
 
 
-Order = Moor | MoorAt | Move | MoveTo | Assign | Wake | Watch
+Order = Moor | MoorAt | Move | MoveTo | Assign | Staff | Wake | Watch
 
 
 class Policy(Protocol):

@@ -3,16 +3,18 @@
 import itertools
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from statistics import fmean
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
 
 from experiments.drawing import style
 from experiments.drawing.quayside import Box, Span, draw_boxes, draw_limits
-from experiments.drawing.style import name_rows, new_figure, short, styled
+from experiments.drawing.style import name_rows, short, styled
+from experiments.load import gang_limits
 from optimizer import Activity, Plan
 from optimizer.model.plan import crews
 from scenarios import Scenario
@@ -20,6 +22,7 @@ from scenarios import Scenario
 _STAYS_ACROSS = 11
 """A chart is at most about this many mean stays wide, so that a vessel's name fits on its bar."""
 _CHARACTERS_ACROSS = 155
+_GANGS_HIGH = 0.8
 _TINTS = ("#8fc1e3", "#f5cf7f", "#8ad3bd", "#e6bcd3", "#cfe8f8", "#eeb088", "#f6f0a0", "#c5cacf")
 """Lighter shades of the palette, on which black text can be read."""
 
@@ -127,6 +130,38 @@ def _berth_lane(
     draw_boxes(axes, outlines, facecolors="none", edgecolors=style.INK, linewidths=0.6)
 
 
+def _draw_gangs(axes: Axes, scenario: Scenario, plans: Mapping[str, Plan], span: Span) -> None:
+    """The cranes at work, against the limit."""
+    limits = gang_limits(scenario, span)
+    edges = [span[0], *(end for _, end, _ in limits)]
+    for name, plan in plans.items():
+        spells = _crews([row for row in plan.activities if row.activity == "work"])
+        times, counts = [spells[0][0], *(one[1] for one in spells)], [one[2] for one in spells]
+        tint = _TINTS[name.startswith("Simulated")]
+        axes.stairs(counts, times, fill=True, color=tint, alpha=0.75 if len(plans) > 1 else 1)
+    most = [one[2] for one in limits]
+    axes.stairs(most, edges, baseline=None, color=style.RED, linewidth=1.5)
+    axes.set(ylim=(0, scenario.quay.cranes + 0.7), ylabel="Gangs")
+    axes.yaxis.set_major_locator(MaxNLocator(3, integer=True))
+    axes.set_title("Cranes at work, and in red the most that have gangs", fontsize=9)
+
+
+def _panels(
+    scenario: Scenario, plans: Mapping[str, Plan], span: Span, heights: Sequence[float]
+) -> tuple[Figure, list[Axes]]:
+    """Panels that share the time axis. If gangs are limited, one more below them shows that."""
+    gangs = [_GANGS_HIGH] * bool(scenario.quay.gangs)
+    figure = Figure(
+        figsize=(style.WIDE, 1.1 + sum(heights) + 1.4 * sum(gangs)), layout="constrained"
+    )
+    ratios = [*heights, *gangs]
+    panels = figure.subplots(len(ratios), sharex=True, squeeze=False, height_ratios=ratios)[:, 0]
+    if gangs:
+        _draw_gangs(panels[-1], scenario, plans, span)
+    time_axis(panels[-1], scenario, span)
+    return figure, list(panels[: len(heights)])
+
+
 def _lanes(plan: Plan | None, trace: Plan | None) -> list[tuple[str, Plan, tuple[float, float]]]:
     if plan and trace:
         return [
@@ -169,8 +204,7 @@ def _quay_chart(scenario: Scenario, plans: dict[str, Plan], span: Span) -> Figur
     """Metres against time, in a panel for the plan and one for the run."""
     quay = scenario.quay
     height = min(max(1.0 + 0.4 * scenario.room, 2.6), 7)
-    figure = Figure(figsize=(style.WIDE, 0.9 + height * len(plans)), layout="constrained")
-    panels = figure.subplots(len(plans), sharex=True, squeeze=False)[:, 0]
+    figure, panels = _panels(scenario, plans, span, [height] * len(plans))
     for axes, (name, plan) in zip(panels, plans.items(), strict=True):
         _stretches(axes, scenario, plan, span, _TINTS[name == "Simulated"])
         keys = draw_limits(axes, scenario, span)
@@ -183,7 +217,6 @@ def _quay_chart(scenario: Scenario, plans: dict[str, Plan], span: Span) -> Figur
             labels.set_ticks(quay.edges, minor=True)
             labels.tick_params(which="major", length=0)
             labels.tick_params(which="minor", length=8)
-    time_axis(panels[-1], scenario, span)
     if keys:
         figure.legend(handles=keys, loc="outside upper left", ncols=5)
     return figure
@@ -196,15 +229,15 @@ def berth_chart(
     """Each vessel at its berth, or at its metres, with its cranes. `span` is in hours."""
     span, lanes, berths = span or _extent([plan, trace]), _lanes(plan, trace), scenario.quay.berths
     scenario = scenario.in_the_end
+    plans = {name.split()[0]: one for name, one, _ in lanes}
     if scenario.quay.length:
-        return _quay_chart(scenario, {name.split()[0]: one for name, one, _ in lanes}, span)
-    figure, axes = new_figure(1.1 + 0.42 * len(lanes) * len(berths), style.WIDE)
+        return _quay_chart(scenario, plans, span)
+    figure, (axes,) = _panels(scenario, plans, span, [0.42 * len(lanes) * len(berths)])
     tints = [_TINTS[name.startswith("Simulated")] for name, _, _ in lanes]
     for (_, one, lane), tint in zip(lanes, tints, strict=True):
         _berth_lane(axes, scenario, one, span, lane, tint)
     name_rows(axes, berths, 12)
     axes.set_ylabel("Berth")
-    time_axis(axes, scenario, span)
     keys = [
         Patch(facecolor=tint, edgecolor=style.INK, linewidth=0.6, label=name)
         for tint, (name, _, _) in zip(tints, lanes, strict=True)
@@ -221,7 +254,8 @@ def crane_chart(
 ) -> Figure:
     """Each crane's work, coloured by berth, with its travel and its time out of service."""
     span, lanes, quay = span or _extent([plan, trace]), _lanes(plan, trace), scenario.quay
-    figure, axes = new_figure(1.3 + min(0.17 * len(lanes) * quay.cranes, 20), style.WIDE)
+    height = 0.2 + min(0.17 * len(lanes) * quay.cranes, 20)
+    figure, (axes,) = _panels(scenario, {name: one for name, one, _ in lanes}, span, [height])
     thinnest = (span[1] - span[0]) / 600
     boxes: dict[str | int, list[Box]] = defaultdict(list)
     for _, one, (top, bottom) in lanes:
@@ -260,6 +294,5 @@ def crane_chart(
     axes.set_ylabel(
         "Crane" + " (upper: planned; lower: simulated)" * (len(lanes) == 2 and quay.cranes > 6)
     )
-    time_axis(axes, scenario, span)
     figure.legend(handles=keys, loc="outside upper left", ncols=6)
     return figure

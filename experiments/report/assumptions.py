@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from scenarios import Quay, Scenario
 from scenarios.errors import listing
 from scenarios.noise.distributions import ASSUMED, SET_BY_USER
-from scenarios.quay.model import Closure, Outage, Tide
+from scenarios.quay.model import Closure, Gangs, Outage, Tide
 from scenarios.reading.tables.typed_times import in_words
 from scenarios.storing import fit_digest
 
@@ -149,13 +149,14 @@ def quay_rows(scenario: Scenario) -> list[Row]:
         ]
     told = "length mooring_minutes interference outages crane_factors crane_reach closures tides"
     others = {
-        f"quay.{key}": [str(getattr(quay, key))] for key in quay.beyond(f"{told} crane_intensity")
+        f"quay.{key}": [str(getattr(quay, key))]
+        for key in quay.beyond(f"{told} crane_intensity gangs")
     }
     rules = _rules(scenario) | others | _call_rules(scenario)
     return rows + [(name, listing(values), SET_BY_USER) for name, values in rules.items() if values]
 
 
-def _when(scenario: Scenario, entry: Outage | Closure | Tide) -> str:
+def _when(scenario: Scenario, entry: Outage | Closure | Tide | Gangs) -> str:
     every = f", every {entry.every_hours:g} h" if entry.every_hours else ""
     if scenario.origin:
         return f"from {in_words(scenario, entry.start)} to {in_words(scenario, entry.end)}{every}"
@@ -205,6 +206,10 @@ def _rules(scenario: Scenario) -> dict[str, list[str]]:
         ),
         "Closures": [
             f"{_where(scenario, one.metres)} {_when(scenario, one)}" for one in quay.closures
+        ],
+        "Gangs": [
+            f"{one.most} {'at all times' if one.is_always else _when(scenario, one)}"
+            for one in quay.gangs
         ],
         "Tides": [f"over {one.draft_over:g} m {_when(scenario, one)}" for one in quay.tides],
     }

@@ -1,10 +1,12 @@
 """Why a ship in a plan starts later than it could."""
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from optimizer import Activity, Plan
 from scenarios import Call, Scenario
+from scenarios.quay.gangs import gangs_at
 from scenarios.quay.windows import next_outage, tide_opens
 
 _A_MINUTE = 1 / 60
@@ -92,6 +94,15 @@ class Waits:
             for row in self.plan.activities
         )
 
+    def _lacks_gangs(self, call: Call, start: float) -> bool:
+        """Whether too few were spare in the period before a ship's start."""
+        period = self.scenario.planning.period_hours
+        most, _ = gangs_at(self.scenario.rules.gangs, start - period, period)
+        rows = (row for row in self.plan.activities if row.activity == "work")
+        return most < math.inf and most < call.min_cranes + sum(
+            row.start < start - period / 2 < row.end for row in rows
+        )
+
     def of(self, name: str) -> str:
         """In words; "" if it starts as soon as it has come and moored."""
         call, mooring = self.scenario.call[name], self.scenario.quay.mooring_hours
@@ -106,7 +117,8 @@ class Waits:
                     ready = over + mooring
                     reasons.append(reason)
         if first.start - ready >= self._least - 1e-6:
-            reasons.append("cranes" if self._busy(first, ready) else "its planned start")
+            cranes = "cranes" if self._busy(first, ready) else "its planned start"
+            reasons.append("gangs" if self._lacks_gangs(call, first.start) else cranes)
         return ", then ".join(reasons)
 
 

@@ -1,6 +1,6 @@
 """Putting a plan or a trace through every rule."""
 
-from optimizer.check import cranes, places, vessels  # noqa: F401  (They fill CHECKS.)
+from optimizer.check import cranes, gangs, places, vessels  # noqa: F401  (They fill CHECKS.)
 from optimizer.check.evidence import Evidence
 from optimizer.check.violations import CHECKS, Violation
 from optimizer.model.plan import Plan

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from statistics import fmean
 
 from optimizer.check.evidence import NEAR, Crew, Evidence, Stay
+from optimizer.check.gangs import rests
 from optimizer.check.violations import Violation, check
 from optimizer.model.plan import TOLERANCE, Activity
 from scenarios import Call
@@ -128,13 +129,24 @@ def have_all_their_work_done(facts: Evidence) -> Iterator[Violation]:
 
 
 def _is_short_by_force(facts: Evidence, stay: Stay, crew: Crew) -> bool:
-    """Whether all along a crane at the vessel is down, and any other is too, works or is coming."""
+    """Whether all along a crane at the vessel is down, and any other is too, works or is coming.
+
+    Or else the vessel rests for lack of gangs.
+    """
+    paused = [(0, *one[:2]) for one in rests(facts, stay.call, crew.start, crew.end) if one[2]]
     down = list(facts.outages(crew.start, crew.end))
     trips = [(row.crane, row.start, facts.grid_after(row.end)) for row in facts.moves]
     trips = [trip for trip in trips if trip[1] < crew.end and trip[2] >= crew.start]
-    edges = {time for _, *times in down + trips for time in times if crew.start < time < crew.end}
+    edges = {
+        time
+        for _, *times in down + trips + paused
+        for time in times
+        if crew.start < time < crew.end
+    }
     for since, until in itertools.pairwise(sorted({crew.start, crew.end, *edges})):
         time = (since + until) / 2
+        if any(start <= time < end for _, start, end in paused):
+            continue
         here = {
             crane for crane in facts.tracks if abs(facts.place_at(crane, time) - stay.centre) < NEAR
         }
@@ -150,7 +162,7 @@ def _is_short_by_force(facts: Evidence, stay: Stay, crew: Crew) -> bool:
 
 
 @check(min_cranes="a plan gives a vessel its least cranes, outages aside")
-def lack_cranes_only_for_outages(facts: Evidence) -> Iterator[Violation]:
+def lack_cranes_only_by_force(facts: Evidence) -> Iterator[Violation]:
     """Rule 7 and `min_cranes`, which are for plans alone."""
     for name, stay in () if facts.future else facts.stays.items():
         for crew in facts.crews[name]:
@@ -167,9 +179,10 @@ def lack_cranes_only_for_outages(facts: Evidence) -> Iterator[Violation]:
 
 @check(crew="with fixed crews, the same cranes work a vessel from start to finish")
 def keep_their_crews(facts: Evidence) -> Iterator[Violation]:
-    """With fixed crews, each of a vessel's cranes works it all along, except while it is down."""
+    """With fixed crews, each of a vessel's cranes works it all along, unless it has to rest."""
     for name, stay in facts.stays.items() if facts.scenario.planning.crews == "fixed" else ():
         down = [] if facts.future else list(facts.outages(stay.start, stay.finish))
+        resting = [one[:2] for one in rests(facts, stay.call, stay.start, stay.finish)]
         for crane in sorted({row.crane for row in facts.by_vessel[name]}):
             rows = (
                 row
@@ -180,7 +193,7 @@ def keep_their_crews(facts: Evidence) -> Iterator[Violation]:
                 one[1:] for one in down if one[0] == crane
             ]
             reached = stay.start
-            for start, end in sorted(spans):
+            for start, end in sorted(spans + resting):
                 reached = max(reached, end) if start <= reached + TOLERANCE else reached
             if reached < stay.finish - TOLERANCE:
                 detail = f"crane {crane} is of vessel {name}'s crew, but is not working it"

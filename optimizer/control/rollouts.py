@@ -63,6 +63,8 @@ class Advice(NamedTuple):
     moves: dict[int, float]
     crews: dict[str, tuple[int, ...]]
     wake: float
+    ranks: dict[str, float]
+    """Of the vessels at the quay, for gangs."""
 
 
 def _decide(model: RolloutModel, variant: RuleVariant) -> None:
@@ -71,18 +73,21 @@ def _decide(model: RolloutModel, variant: RuleVariant) -> None:
 
 def _advice(situation: Situation, model: RolloutModel, variant: RuleVariant) -> Advice:
     _decide(model, variant)
-    states = model.vessels[["status", "low", "first", "last"]][: len(situation.jobs)].tolist()
+    states = model.vessels[["status", "low", "first", "last", "rank"]][
+        : len(situation.jobs)
+    ].tolist()
     there = {
-        job: (low, range(first, last + 1))
-        for job, (status, low, first, last) in zip(situation.jobs, states, strict=True)
+        job: (low, range(first, last + 1), rank)
+        for job, (status, low, first, last, rank) in zip(situation.jobs, states, strict=True)
         if status > WAITING
     }
     places = zip(model.cranes["place"].tolist(), situation.crane_places or (), strict=True)
     return Advice(
-        {job.vessel: low for job, (low, _) in there.items() if not job.moored},
+        {job.vessel: low for job, (low, *_) in there.items() if not job.moored},
         {crane: new for crane, (new, old) in enumerate(places) if new != old},
-        {job.vessel: tuple(crew) for job, (_, crew) in there.items() if crew and not job.begun},
+        {job.vessel: tuple(crew) for job, (_, crew, _) in there.items() if crew and not job.begun},
         float(model.clock["upcoming"][0]),
+        {job.vessel: rank for job, (*_, rank) in there.items()},
     )
 
 
@@ -91,12 +96,20 @@ def advice(situation: Situation, known: SampledFutures, variant: RuleVariant) ->
     return _advice(situation, new_model(situation, known), variant)
 
 
+def for_whole_runs(start: Situation, model: RolloutModel) -> RolloutModel:
+    """As under `dispatch`, an idle crane waits until needed, and a long queue is not placed."""
+    most = (
+        2 * start.scenario.room + _MOST_UNSURE
+        if start.rules.continuous
+        else model.terms.most_claims
+    )
+    return model._replace(terms=model.terms._replace(patient=True, most_claims=most))
+
+
 def stays_by_rule(start: Situation, futures: Futures, notice: float) -> tuple[Array, Array]:
     """By future and job, from the start of a run under the rule: its departure, and its start."""
     model = new_model(start, SampledFutures(futures, [0.0] * len(start.jobs), notice))
-    count = len(futures.arrivals)
-    # As in a run, where an idle crane waits until its next vessel needs it.
-    model = model._replace(terms=model.terms._replace(patient=True))
+    model, count = for_whole_runs(start, model), len(futures.arrivals)
     rows, results = np.zeros(start.quay.cranes, ROW), np.zeros((count, 2 * len(start.jobs) + 1))
     rows["place"] = start.crane_places or split_for(start)
     roll_out(model, rows, _NO_STEPS, RuleVariant(), np.full(count, -np.inf), results, 0)

@@ -19,7 +19,7 @@ from optimizer.kernels.numba_insides import (
     cache_in,
     once_for_all_constants,
 )
-from scenarios.quay import rail, windows
+from scenarios.quay import gangs, rail, windows
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -93,5 +93,6 @@ def entry(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
 
 _RULES = (one for _, one in inspect.getmembers(rail, inspect.isfunction))
 also_compiled(*(one for one in _RULES if one.__module__ == rail.__name__))
+also_compiled(gangs.gangs_at, gangs.next_in_rank, gangs.share_gangs, inline=False)
 also_compiled(windows.next_start, windows.next_outage)
 also_compiled(windows.tide_opens, windows.next_closure, windows.first_mooring, inline=False)

@@ -44,6 +44,9 @@ a move comes from, or the near end of the vessel that is worked."""
 WINDOW = record("", "start end every since until low high")
 """See `scenarios.quay.windows.Window`."""
 
+NEED = record("able asks least gangs", "rank")
+"""See `scenarios.quay.gangs.Need`."""
+
 STEP = record(
     "crane before then behind_left behind_right moorings after toward",
     "source target start left lead by latest",

@@ -6,7 +6,7 @@ import math
 import numpy as np
 
 from optimizer.kernels.rail import rail_of, rate_rows
-from optimizer.kernels.records import STAY, Array
+from optimizer.kernels.records import NEED, STAY, Array
 from optimizer.model.futures import SampledFutures
 from optimizer.model.situation import Job, Situation
 from optimizer.rollout import layout as lay
@@ -70,7 +70,7 @@ def _vessel(situation: Situation, job: Job) -> tuple[float, ...]:
     place = job.place or 0
     centre = situation.rules.centre(situation.call(job), place)
     crew = min(job.crew, default=0), max(job.crew, default=-1)
-    return status, 0, *crew, -1, place, centre, situation.now, 1, job.ready, 0, 0
+    return status, 0, *crew, -1, 0, place, centre, situation.now, 1, job.ready, *[0] * 5
 
 
 def new_model(situation: Situation, sampled: SampledFutures) -> RolloutModel:
@@ -78,7 +78,7 @@ def new_model(situation: Situation, sampled: SampledFutures) -> RolloutModel:
     rules, quay, scenario = situation.rules, situation.quay, situation.scenario
     calls, added, ranges = _calls(situation, sampled)
     vessels = [_vessel(situation, job) for job in situation.jobs]
-    vessels += [(lay.EXPECTED, 0, 0, -1, -1, 0, 0, situation.now, 1, 0, 0, 0)] * added.shape[1]
+    vessels += [(lay.EXPECTED, 0, 0, -1, -1, 0, 0, 0, situation.now, 1, *[0] * 6)] * added.shape[1]
     cranes = np.zeros(quay.cranes, lay.CRANE)
     cranes["place"], cranes["ready_at"] = (
         situation.crane_places or 0,
@@ -112,6 +112,7 @@ def new_model(situation: Situation, sampled: SampledFutures) -> RolloutModel:
         vessels=np.zeros(len(calls), lay.VESSEL),
         cranes=cranes.copy(),
         open=np.zeros(len(calls), np.int64),
+        needs=np.zeros(len(calls), NEED),
         able=np.zeros(quay.cranes, np.int64),
         clock=np.zeros(1, lay.CLOCK),
         stays=np.zeros(0, STAY),

@@ -16,6 +16,7 @@ from optimizer.rollout.layout import (
     WORKED,
     RolloutModel,
 )
+from scenarios.quay.gangs import gangs_at, share_gangs
 from scenarios.quay.rail import (
     clash,
     is_brought,
@@ -48,6 +49,7 @@ def moor(model: RolloutModel, number: int) -> None:
     """Give a waiting vessel the place that its record has, and the cranes that stand there."""
     vessel, rail = model.vessels[number], model.rail
     vessel.status, vessel.until = MOORING, model.clock[0].now + rail.mooring_hours
+    vessel.berthed = model.clock[0].now
     high = 2 * vessel.centre - vessel.low
     for index in range(len(model.cranes) if rail.continuous else 0):
         crane = model.cranes[index]
@@ -101,7 +103,8 @@ def _see_off(model: Any) -> None:
         vessel.mark = 0.0
         if vessel.status == WORKED and vessel.left <= EPSILON:
             vessel.status, vessel.speed = UNMOORING, 0.0
-            clock.restaff_at = -math.inf if model.terms.slowdown else clock.restaff_at
+            if model.terms.slowdown or len(model.rail.gangs):
+                clock.restaff_at = -math.inf
             unmoored = clock.now + model.futures.idle[clock.future, number]
             unmoored += model.rail.mooring_hours
             vessel.until = leaves_at(model, model.calls[number].draft, unmoored)
@@ -141,8 +144,11 @@ def end_moorings(model: Any) -> None:
 
 
 @inlined
-def _speed(model: Any, number: int) -> float:
-    """The share of a vessel's workload that is handled in an hour. A fixed crew starts together."""
+def _crew(model: Any, number: int, gangs: int) -> tuple[int, float]:
+    """How many cranes work a vessel, and their rate. A fixed crew starts together.
+
+    Just so many `gangs` work, unless that is -1.
+    """
     call, vessel, fixed = model.calls[number], model.vessels[number], model.rail.fixed_crews
     now, count, there = model.clock[0].now + 4 * EPSILON, 0, 0
     first, stop = (vessel.first, vessel.last + 1) if fixed else (0, len(model.cranes))
@@ -154,17 +160,39 @@ def _speed(model: Any, number: int) -> float:
             there += 1
             if now < crane.stop_at:
                 model.able[count], count = index, count + 1
-    if vessel.status != WORKED and count and (not fixed or there == stop - first):
-        vessel.status, vessel.started = WORKED, model.clock[0].now
-    crew = min(count, call.most)
-    rate = crew * model.rail.rates[call.rates, crew]
+    if fixed and vessel.status != WORKED and there < stop - first:
+        return 0, 0.0
+    most, rates = call.most if gangs < 0 else gangs, model.rail.rates[call.rates]
     if model.terms.unlike:
-        least = call.most if fixed else call.least
-        _, rate = staff(
-            model.rail.factors, model.rail.rates[call.rates], model.able, count, least, call.most
-        )
-    work = call.workload * model.futures.factors[model.clock[0].future, number, vessel.later]
-    return float(rate / work) if vessel.status == WORKED else 0.0
+        least = most if fixed or gangs >= 0 else call.least
+        return staff(model.rail.factors, rates, model.able, count, least, most)
+    return min(count, most), float(min(count, most) * rates[min(count, most)])
+
+
+@inlined
+def _set_to_work(model: Any, number: int, gangs: int) -> None:
+    """A vessel's speed is the share of its workload that is handled in an hour."""
+    vessel, clock = model.vessels[number], model.clock[0]
+    vessel.crew, rate = _crew(model, number, gangs)
+    if vessel.crew and vessel.status != WORKED:
+        vessel.status, vessel.started = WORKED, clock.now
+    work = model.calls[number].workload * model.futures.factors[clock.future, number, vessel.later]
+    vessel.speed = rate / work
+
+
+@inner
+def _hand_out_gangs(model: Any) -> bool:
+    """By rank. Returns whether any limit holds."""
+    clock = model.clock[0]
+    most, until = gangs_at(model.rail.gangs, clock.now, 0.0)
+    clock.restaff_at = min(clock.restaff_at, until)
+    for index in range(clock.open if most < math.inf else 0):
+        number, need = model.open[index], model.needs[index]
+        is_ready = ALONGSIDE <= model.vessels[number].status <= WORKED
+        need.able = need.asks = _crew(model, number, -1)[0] if is_ready else 0
+        need.rank, need.least = model.vessels[number].rank, model.calls[number].least
+    share_gangs(model.needs, clock.open if most < math.inf else 0, most)
+    return bool(most < math.inf)
 
 
 @inlined
@@ -177,10 +205,11 @@ def _restaff(model: Any) -> None:
         upcoming = min(upcoming, crane.stop_at if crane.stop_at > now else crane.stop_until)
         upcoming = min(upcoming, crane.ready_at if crane.ready_at > now else math.inf)
     clock.restaff_at, at_work, terms = upcoming, 0, model.terms
+    is_short = len(model.rail.gangs) > 0 and _hand_out_gangs(model)
     for index in range(clock.open):
         vessel = model.vessels[model.open[index]]
         if ALONGSIDE <= vessel.status <= WORKED:
-            vessel.speed = _speed(model, model.open[index])
+            _set_to_work(model, model.open[index], model.needs[index].gangs if is_short else -1)
             at_work += vessel.speed > 0
     for index in range(clock.open if terms.slowdown else 0):
         model.vessels[model.open[index]].speed /= slowed(
@@ -203,6 +232,7 @@ def _work(model: Any) -> None:
         vessel = model.vessels[model.open[index]]
         if vessel.speed:
             vessel.left -= vessel.speed * (upcoming - clock.now)
+            vessel.worked += vessel.crew * (upcoming - clock.now)
             if vessel.later and vessel.left <= vessel.later / parts:
                 vessel.later, clock.restaff_at = vessel.later - 1, -math.inf
     clock.now, clock.upcoming = upcoming, math.inf
@@ -259,7 +289,8 @@ def most_events(model: Any) -> int:
     """More than any run needs."""
     draws = model.futures.factors.shape[2] + model.futures.updates.shape[2]
     each = (40 + draws) * (3 * len(model.cranes) + 2)
-    return int(each * (len(model.calls) + 1) + 1000 * _kinds_of_stop(model))
+    repeats = _kinds_of_stop(model) + len(model.rail.gangs)
+    return int(each * (len(model.calls) + 1) + repeats * (1000 + 20 * len(model.calls)))
 
 
 @inner

@@ -171,6 +171,7 @@ def _take_up(model: Any, rows: Array, steps: Array) -> None:
         stay = model.stays[turn]
         vessel = model.vessels[stay.vessel]
         vessel.turn, vessel.low, vessel.centre = turn, stay.low, stay.centre
+        vessel.rank = stay.finish
         if model.terms.right_shift:
             model.calls[stay.vessel].told_start = stay.start
         if vessel.status != WORKED:

@@ -17,10 +17,14 @@ CALL = record(
 )
 """What is given of a vessel. `spread` is the standard deviation of its arrival. It may have been
 `told` a place and a start, which are `firm` if they are frozen."""
-VESSEL = record("status later first last turn", "low centre started left until mark speed")
+VESSEL = record(
+    "status later first last turn crew",
+    "low centre started left until mark speed rank berthed worked",
+)
 """What changes. `later` is how many parts of its work come after the one in hand, `first` and
 `last` are the ends of a fixed crew, and `turn` is its number among the stays. `until` is when its
-status next changes, and `mark` the next share of work that a crane waits for."""
+status next changes, and `mark` the next share of work that a crane waits for. It has a `crew`
+of so many cranes at work, its `rank` for gangs, and has had `worked` crane-hours."""
 CRANE = record("stopped", "place ready_at stop_at stop_until goal")
 """`stopped` counts its breakdowns and gales that are over. `goal` is where the rule wants it."""
 CLOCK = record("future open come unseen moves shun", "now upcoming restaff_at cost price lean")
@@ -74,6 +78,8 @@ class Terms(NamedTuple):
     """Whether an idle crane waits until its next vessel needs it, as under `rolling`."""
     right_shift: bool = False
     """Whether a plan's starts hold vessels back, and missing them costs `change_penalty`."""
+    most_claims: int = 2**31
+    """The rule places only so many vessels. Placing a whole queue takes cubic time."""
 
 
 class RolloutModel(NamedTuple):
@@ -94,6 +100,7 @@ class RolloutModel(NamedTuple):
     cranes: Array
     open: Array
     """The vessels that are in port."""
+    needs: Array
     able: Array
     clock: Array
     stays: Array

@@ -272,6 +272,7 @@ def _pass_on_weights(model: RolloutModel, count: int) -> None:
 def line_up(model: Any) -> int:
     """Fill the claims, and moor each vessel whose time it is. Returns how many claims there are."""
     count, now, shun = _list(model), model.clock[0].now, model.clock[0].shun
+    count = min(count, model.terms.most_claims)
     for turn in range(count):
         claim = model.claims[turn]
         vessel = model.vessels[claim.vessel]

@@ -4,6 +4,7 @@ Cranes cannot pass each other. So to bring one from beyond a busy vessel, that v
 nearest crane and gets another, and each of those is a move.
 """
 
+import math
 from typing import Any
 
 from optimizer.kernels.decorators import inlined, inner
@@ -12,6 +13,7 @@ from optimizer.rollout import events
 from optimizer.rollout.crews import book_crews
 from optimizer.rollout.layout import EPSILON, EXPECTED, UNMOORING, WAITING, WORKED, RolloutModel
 from optimizer.rollout.lining_up import rate_of
+from scenarios.quay.gangs import gangs_at, share_gangs
 from scenarios.quay.rail import centre_of, move_hours, reaches
 
 _MOVE, _LATER_MOVE, _MOVE_BACK = 1.25, 0.95, 1.2
@@ -314,11 +316,31 @@ def _is_needy(model: RolloutModel, site: Record) -> bool:
 
 
 @inner
+def _allow_for_gangs(model: Any, sites: int) -> None:
+    """Gangs go to the least work for its weight. No site fetches a crane that would have none."""
+    clock, most = model.clock[0], gangs_at(model.rail.gangs, model.clock[0].now, 0.0)
+    events.wake_at(model, most[1])
+    for index in range(sites):
+        claim, need = model.claims[model.sites[index].claim], model.needs[index]
+        vessel, weight = model.vessels[claim.vessel], claim.weight + _QUEUED * claim.queued
+        vessel.rank = need.rank = claim.work / rate_of(model, claim.vessel, 1) / (weight + EPSILON)
+        need.able = need.asks = model.sites[index].most * (vessel.status > WAITING)
+        need.least, clock.restaff_at = model.calls[claim.vessel].least, -math.inf
+    if 0 < most[0] < math.inf and not model.rail.fixed_crews:
+        share_gangs(model.needs, sites, most[0])
+        for index in range(sites):
+            site, need = model.sites[index], model.needs[index]
+            site.most = max(need.gangs if need.able else min(site.most, int(most[0])), need.least)
+
+
+@inner
 def share_cranes(model: Any, claims: int) -> None:
     """Send cranes to the vessels that are next at their places."""
     for number in range(len(model.cranes)):
         model.cranes[number].goal = model.cranes[number].place
     sites, needs = _list_sites(model, claims), False
+    if len(model.rail.gangs):
+        _allow_for_gangs(model, sites)
     for index in range(sites):
         needs = needs or _is_needy(model, model.sites[index])
     for index in range(sites if needs else 0):

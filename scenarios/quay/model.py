@@ -10,6 +10,7 @@ from annotated_types import Gt, Interval
 
 from scenarios.limits import (
     MOST_CRANES,
+    MOST_HOURS,
     MOST_WORKLOAD,
     Cranes,
     Evaluations,
@@ -61,6 +62,21 @@ class Tide:
     start: Moment
     end: Moment
     every_hours: Repeat | None = None
+
+
+@dataclass(frozen=True)
+class Gangs:
+    """A time in which at most so many cranes work at once. Without times, it always holds."""
+
+    most: Annotated[int, Interval(ge=0, le=MOST_CRANES)]
+    start: Moment = -MOST_HOURS
+    end: Moment = MOST_HOURS
+    every_hours: Repeat | None = None
+
+    @property
+    def is_always(self) -> bool:
+        """Whether it has no times."""
+        return (self.start, self.end) == (-MOST_HOURS, MOST_HOURS)
 
 
 @dataclass(frozen=True)
@@ -164,6 +180,7 @@ class Quay:
     tides: tuple[Tide, ...] = ()
     cranes_by_size: tuple[SizeClass, ...] = ()
     crane_intensity: CraneIntensity | None = None
+    gangs: tuple[Gangs, ...] = ()
 
     def beyond(self, known: str = "") -> dict[str, Any]:
         """The default of each rule that is on, but those named. Any part can so tell what it lacks.

@@ -32,6 +32,7 @@ class Rail(NamedTuple):
     outages: NDArray[Any]
     closures: NDArray[Any]
     tides: NDArray[Any]
+    gangs: NDArray[Any]
 
 
 def distance(rail: Any, source: float, target: float) -> float:

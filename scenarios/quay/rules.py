@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from scenarios.quay import rail
 from scenarios.quay.clock import LocalClock
-from scenarios.quay.model import Closure, Outage, Planning, Quay
+from scenarios.quay.model import Closure, Gangs, Outage, Planning, Quay
 from scenarios.quay.windows import Window, first_mooring, tide_opens
 from scenarios.schedule.call import Call
 
@@ -77,10 +77,10 @@ class QuayRules:
 
     @cached_property
     def is_simple(self) -> bool:
-        """Whether it has berths and cranes that are alike, and no other rule of place or time."""
+        """Whether it has berths and cranes that are alike, and no other rule but of gangs."""
         quay = self.quay
         return not (
-            quay.beyond("mooring_minutes interference outages")
+            quay.beyond("mooring_minutes interference outages gangs")
             or self.fixed_crews
             or self.planning.horizon_hours is not None
             or any(outage.every_hours for outage in quay.outages)
@@ -191,7 +191,7 @@ class QuayRules:
         highs = list(itertools.accumulate(highs[::-1], min))[::-1]
         return tuple(zip(itertools.accumulate(lows, max), highs, strict=True))
 
-    def _windows(self, entry: Outage | Closure, low: float, high: float) -> list[Window]:
+    def _windows(self, entry: Outage | Closure | Gangs, low: float, high: float) -> list[Window]:
         parts = self.clock.repeats(entry.start, entry.end, entry.every_hours, self.hours)
         return [Window(*one[:2], entry.every_hours or 0, *one[2:], low, high) for one in parts]
 
@@ -200,6 +200,12 @@ class QuayRules:
         """By crane, counted from 0."""
         each = (self._windows(one, one.crane - 1, one.crane - 1) for one in self.quay.outages)
         return tuple(itertools.chain(*each))
+
+    @cached_property
+    def gangs(self) -> tuple[Window, ...]:
+        """The limits that leave some crane without a gang."""
+        fewer = (one for one in self.quay.gangs if one.most < self.quay.cranes)
+        return tuple(itertools.chain(*(self._windows(one, one.most, one.most) for one in fewer)))
 
     @cached_property
     def closures(self) -> tuple[Window, ...]:

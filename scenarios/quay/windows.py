@@ -1,4 +1,4 @@
-"""Stretches of time that may repeat: outages, closures and tides.
+"""Stretches of time that may repeat: outages, closures, tides and limits on gangs.
 
 A window has `start`, `end` and `every` (0 if it happens once), in hours. These are plain functions
 of such records, which the search also runs through `optimizer.kernels.decorators`.
@@ -23,7 +23,7 @@ class Window(NamedTuple):
     """Only the repeats between these count."""
     low: float
     high: float
-    """The places that a closure covers. Both hold an outage's crane, or a tide's draft."""
+    """The places that a closure covers. Both hold an outage's crane, a draft, or the most gangs."""
 
 
 def next_start(window: Any, time: float) -> float:

@@ -9,18 +9,27 @@ from typing import Any, TypeVar
 from scenarios.errors import InputError, listing, shown
 from scenarios.limits import MOST_BERTHS, to_the_second
 from scenarios.quay.clock import LocalClock
-from scenarios.quay.model import Closure, CraneIntensity, Outage, Quay, Reach, SizeClass, Tide
+from scenarios.quay.model import (
+    Closure,
+    CraneIntensity,
+    Gangs,
+    Outage,
+    Quay,
+    Reach,
+    SizeClass,
+    Tide,
+)
 from scenarios.quay.rail import in_order
 from scenarios.reading.tables.berths import match_berths
 from scenarios.reading.tables.dates import clock_hours
 from scenarios.reading.tables.typed_times import hours_of, not_a_time
 from scenarios.reading.validation import build, check_keys, is_off, tables_in
 
-Timed = TypeVar("Timed", Outage, Closure, Tide)
+Timed = TypeVar("Timed", Outage, Closure, Tide, Gangs)
 
 _BERTH_LENGTH = 400
 _NUMBER = re.compile(r"[-+]?[\d_]*\.?[\d_]*([eE][-+]?\d+)?")
-_LISTS = ("outages", "crane_reach", "closures", "tides", "cranes_by_size")
+_LISTS = ("outages", "crane_reach", "closures", "tides", "cranes_by_size", "gangs")
 
 
 def given_berths(value: Any) -> int | tuple[str, ...] | None:
@@ -168,6 +177,20 @@ def _one_each(table: dict[str, Any], key: str, count: int, what: str, default: A
     return values
 
 
+def _gangs(table: dict[str, Any], clock: LocalClock) -> Iterator[Gangs]:
+    """A bare number always holds."""
+    if isinstance(value := table.get("gangs"), int | float | str):
+        table = {"gangs": [] if is_off(value) else [{"most": value}]}
+    for entry in tables_in(table, "gangs", "quay"):
+        if entry.keys() & {"start", "end", "every_hours"} and not entry.keys() >= {"start", "end"}:
+            check_keys(entry, ("most", "start", "end", "every_hours"), "quay.gangs")
+            raise InputError(
+                f"quay.gangs: {shown(entry)} needs a start and an end. For a limit that always "
+                "holds, give only most."
+            )
+        yield _timed(Gangs, entry, "gangs", clock)
+
+
 def _intensity(table: dict[str, Any]) -> CraneIntensity | None:
     if is_off(table.get("crane_intensity")):
         return None
@@ -221,6 +244,7 @@ def build_quay(table: dict[str, Any], berths: tuple[str, ...], clock: LocalClock
             build(SizeClass, entry, "quay.cranes_by_size")
             for entry in tables_in(table, "cranes_by_size", "quay")
         ),
+        gangs=tuple(_gangs(table, clock)),
         crane_intensity=_intensity(table),
         start_berths=None if starts in (None, "none") else _start_berths(starts, quay),
     )

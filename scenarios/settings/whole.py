@@ -102,7 +102,7 @@ def warn_of_the_clock(scenario: Scenario, zone: str | None) -> None:
         log.warning("input.time_zone is idle, since the calls have no dates: set origin.")
     clock, quay = scenario.clock, scenario.quay
     last = max(call.arrival for call in scenario.every_call) + 48
-    for key, entries in (("outages", quay.outages), ("closures", quay.closures)):
+    for key, entries in ((key, getattr(quay, key)) for key in ("outages", "closures", "gangs")):
         starts = {(one.start, one.every_hours) for one in entries if keeps_time(one.every_hours)}
         for (start, every), change in itertools.product(
             sorted(starts), clock.changes(scenario.opening, last)

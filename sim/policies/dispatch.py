@@ -10,7 +10,7 @@ from scenarios import Scenario
 from sim.forecast.forecast import Forecast
 from sim.forecast.sampling import as_known
 from sim.policies.horizon import Horizon
-from sim.view import Assign, MoorAt, MoveTo, Order, View, Wake
+from sim.view import Assign, MoorAt, MoveTo, Order, Staff, View, Wake
 
 
 def _is_dithering(view: View, moves: Collection[int]) -> bool:
@@ -45,7 +45,10 @@ def orders_by_rule(
     if any(view.vessels[name].status != "waiting" for name in advised.moorings):
         return []  # It comes within a tick, and the policy is asked again then.
     orders: list[Order] = [MoorAt(*mooring) for mooring in advised.moorings.items()]
-    if orders and rules.continuous:
+    if rules.gangs:
+        first = sorted(advised.ranks, key=advised.ranks.__getitem__)
+        orders.append(Staff({name: view.vessels[name].max_cranes for name in first}))
+    if advised.moorings and rules.continuous:
         return orders  # Mooring moves cranes, and the policy is then asked again.
     if not _is_dithering(view, advised.moves):
         orders += [MoveTo(*move) for move in advised.moves.items()]

@@ -58,6 +58,7 @@ class Fixed(Following):
         self.view, self._orders, self._astray = view, [], self._places != _real_places(view)
         self._sent.clear()
         self._pass_skipped_stays()
+        self._share_gangs()
         if any(map(self._moor_any, view.waiting)):
             return [*self._orders, Wake(view.now)]  # The next place depends on this one.
         plan = self.partial_order

@@ -10,9 +10,9 @@ from optimizer.model.partial_order.following import (
     usual_departure,
 )
 from optimizer.model.partial_order.order import PartialOrder, Stay, Step
-from sim.view import Assign, Moor, MoorAt, MoveTo, Order, View, Wake, Watch
+from sim.view import Assign, Moor, MoorAt, MoveTo, Order, Staff, View, Wake, Watch
 
-_A_MOMENT = 1e-5
+_A_MOMENT, _A_SECOND, _A_TRIFLE = 1e-5, 1 / 3600, 1e-6
 
 
 class Following:
@@ -46,6 +46,7 @@ class Following:
         partial_order, rules = self.partial_order, view.scenario.rules
         self._sent.clear()
         self._book_crews()
+        self._share_gangs()
         if view.scenario.is_plain:
             waiting = (name for one in view.berths if one.vessel is None for name in one.waiting)
             self._orders += [Moor(name) for name in waiting if self._is_its_time(name)]
@@ -114,6 +115,27 @@ class Following:
             and berth.vessel in crews
             and berth.vessel not in view.crews
         ]
+
+    def _share_gangs(self) -> None:
+        """Each vessel asks for what the plan gives it at this stage of its work.
+
+        The one that is furthest behind the plan has first call. So none is made late by another
+        that is ahead.
+        """
+        view, stages = self.view, []
+        for berth in view.berths if self.partial_order.stints else ():
+            if berth.vessel and berth.left and (own := self.partial_order.stints.get(berth.vessel)):
+                stint = next((one for one in own if one.last < berth.left - _A_TRIFLE), own[-1])
+                stages.append((stint.time_at(berth.left), berth.vessel, stint.gangs))
+                if _A_TRIFLE < stint.last < berth.left - _A_TRIFLE:
+                    self._orders.append(Watch(berth.vessel, stint.last))
+        if not stages:
+            return
+        self._orders.append(Staff({name: gangs for _, name, gangs in sorted(stages)}))
+        free = view.gangs
+        for time, _, gangs in sorted(stages):
+            if (free := free - gangs) < 0 and time > view.now + _A_MOMENT:
+                self.wake(max(time, view.now + _A_SECOND))
 
     def time(self) -> float:
         """The present."""

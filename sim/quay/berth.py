@@ -102,15 +102,31 @@ class Berth:
             self.crew = tuple(sorted(crane.number for crane in crew[: call.max_cranes]))
             self.restaff()
 
-    def _choose(self, call: Call) -> float:
-        """Put the fixed crew to work, or else the cranes that are fastest together."""
+    def _crew(self, call: Call, gangs: int | None) -> list[Crane]:
+        """The fixed crew, or else the cranes that are fastest together; with so many gangs."""
+        best = sorted(self.able, key=lambda crane: -self.quay.factors[crane.number])
         if self._fixed_crews:
-            chosen = [crane for crane in self.able if crane.number in self.crew]
-        else:
-            best = sorted(self.able, key=lambda crane: -self.quay.factors[crane.number])
+            return [crane for crane in best if crane.number in self.crew][:gangs]
+        if gangs is None:
             numbers = [crane.number for crane in best]
-            chosen = best[: self._rules.staff(call, numbers, call.min_cranes, call.max_cranes)[0]]
-        working = self.able[: self._working]
+            gangs = self._rules.staff(call, numbers, call.min_cranes, call.max_cranes)[0]
+        return best[:gangs]
+
+    def crew_size(self) -> int:
+        """How many cranes would work, if each had a gang."""
+        assert self.holder
+        return len(self._crew(self.holder, None))
+
+    def staff(self, gangs: int | None = None) -> float:
+        """Put spare cranes to work, or just so many `gangs`. Returns the rate of all that are."""
+        call = self.holder
+        assert call
+        if not (self._fixed_crews or self.quay.crane_factors or gangs is not None):
+            while self._working < min(len(self.able), call.max_cranes):
+                self.able[self._working].start_work(call.vessel)
+                self._working += 1
+            return self._rates[self._working]
+        chosen, working = self._crew(call, gangs), self.able[: self._working]
         for crane in self.able:
             if crane in working and crane not in chosen:
                 crane.stop_work()
@@ -119,17 +135,6 @@ class Berth:
         self.able = chosen + [crane for crane in self.able if crane not in chosen]
         self._working = len(chosen)
         return self._rules.crew_rate(call, [crane.number for crane in chosen])
-
-    def staff(self) -> float:
-        """Put spare cranes to work. Returns the rate of all that are."""
-        call = self.holder
-        assert call
-        if self._fixed_crews or self.quay.crane_factors:
-            return self._choose(call)
-        while self._working < min(len(self.able), call.max_cranes):
-            self.able[self._working].start_work(call.vessel)
-            self._working += 1
-        return self._rates[self._working]
 
     def restaff(self) -> None:
         """Settle the work done, put spare cranes to work, and set the alarm for what comes next."""

@@ -99,6 +99,8 @@ class Engine:
             visit = terminal.vessels[name].visit(self.future, notice, terminal.rules, self._desk)
             simpy.Process(clock, visit).callbacks.append(self._count_out)
         self._start_outages()
+        if terminal.yard:
+            clock.process(terminal.yard.change_shifts())
         clock.tell("wake")
         told = False  # Even if every call is dropped, the policy has a first turn.
         try:

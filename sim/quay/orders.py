@@ -2,9 +2,10 @@
 
 import math
 import numbers
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
+from scenarios.limits import MOST_CRANES
 from scenarios.quay.rail import in_order, reaches
 from scenarios.quay.windows import next_closure, tide_opens
 from sim.errors import PolicyError
@@ -12,7 +13,7 @@ from sim.quay.clock import TICKS_AN_HOUR, ticks_needed
 from sim.quay.survey import Survey
 from sim.quay.terminal import Terminal
 from sim.quay.vessel import Vessel
-from sim.view import Assign, Moor, MoorAt, Move, MoveTo, Order, View, Wake, Watch, is_index
+from sim.view import Assign, Moor, MoorAt, Move, MoveTo, Order, Staff, View, Wake, Watch, is_index
 
 _MOVES, _MOORINGS = (Move, MoveTo), (Moor, MoorAt)
 _SLACK = 1e-6
@@ -73,9 +74,11 @@ class Orders:
                 self._at_its_berth(order, "be watched").berth.watch(order.left)
             elif isinstance(order, Assign):
                 self._assign(order)
+            elif isinstance(order, Staff):
+                self._staff(order)
             else:
                 raise PolicyError(
-                    f"{order!r} is not an order. Give Moor, MoorAt, Move, MoveTo, Assign, "
+                    f"{order!r} is not an order. Give Moor, MoorAt, Move, MoveTo, Assign, Staff, "
                     "Wake (a finite time) or Watch (0 to 1)."
                 )
         if moves:
@@ -170,6 +173,16 @@ class Orders:
                 "crew", order, f"it takes {call.min_cranes} to {call.max_cranes} cranes"
             )
         vessel.berth.booked = tuple(sorted(cranes))
+
+    def _staff(self, order: Staff) -> None:
+        terminal, calls = self.terminal, order.gangs
+        if not isinstance(calls, Mapping) or not all(
+            name in terminal.vessel_views and is_index(count, MOST_CRANES + 1)
+            for name, count in calls.items()
+        ):
+            raise PolicyError(f'{order}: give a number of gangs by vessel, as in {{"Aurora": 3}}.')
+        if terminal.yard:
+            terminal.yard.prefer(calls)
 
     def _target(self, order: Move | MoveTo, view: View) -> float:
         terminal, count = self.terminal, len(self.terminal.cranes)

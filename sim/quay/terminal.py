@@ -23,7 +23,11 @@ class Terminal:
     def __init__(self, scenario: Scenario, clock: Clock, future: Future) -> None:
         self.scenario, self.clock = scenario, clock
         rules = self.rules = scenario.rules
-        self.yard = Yard(future.congestion) if future.congestion else None
+        self.yard = (
+            Yard(clock, rules, future.arrival, future.congestion)
+            if rules.gangs or future.congestion
+            else None
+        )
         self._at: dict[float, Berth] = {}
         self.berths = [self.berth_at(rules.place_of(name)) for name in scenario.quay.berths]
         self._held: dict[Berth, None] = {}

@@ -1,18 +1,30 @@
 """What the vessels at work share, so that a change at one berth changes the pace at all."""
 
+import math
+from collections.abc import Mapping
 from typing import Protocol
 
+from scenarios import Call
 from scenarios.noise.uncertainty import Congestion
+from scenarios.quay.gangs import Need, gangs_at, share_gangs
 from scenarios.quay.rail import slowed
+from scenarios.quay.rules import QuayRules
+from sim.quay.clock import TICKS_AN_HOUR, Clock, ticks
+from sim.quay.crane import Process
 
 
 class Site(Protocol):
     """A berth whose vessel is ready for work. `Berth` says what these do."""
 
+    holder: Call | None
+
     def settle(self) -> bool:
         """Whether any work is left."""
 
-    def staff(self) -> float:
+    def crew_size(self) -> int:
+        """How many cranes could work."""
+
+    def staff(self, gangs: int | None = None) -> float:
         """The rate of its cranes."""
 
     def go_on(self, rate: float) -> None:
@@ -20,17 +32,59 @@ class Site(Protocol):
 
 
 class Yard:
-    """A run has one only if something is shared."""
+    """The gangs, and the ground behind the quay. A run has one only if either sets a limit."""
 
-    def __init__(self, congestion: Congestion) -> None:
-        self._congestion = congestion
+    def __init__(
+        self,
+        clock: Clock,
+        rules: QuayRules,
+        arrivals: Mapping[str, float],
+        congestion: Congestion | None,
+    ) -> None:
+        self._clock, self._rules = clock, rules
+        self._arrivals, self._congestion = arrivals, congestion or Congestion(0)
         self.berths: list[Site] = []
-        """In the order in which their vessels became ready for work."""
+        self._most = math.inf
+        self._calls: dict[str, int] = {}
+        """The vessels that have first call on gangs, in order, and on how many."""
+
+    def change_shifts(self) -> Process:
+        """Keep the limit up to date, and tell the policy whenever it changes."""
+        while self._rules.gangs:
+            now = self._clock.tick
+            most, until = gangs_at(self._rules.gangs, (now + 0.5) / TICKS_AN_HOUR, 0)
+            if most != self._most:
+                self._most = most
+                self.restaff()
+                self._clock.tell("wake")
+            if until == math.inf:
+                break
+            yield self._clock.at(max(ticks(until), now + 1))
+
+    def prefer(self, calls: Mapping[str, int]) -> None:
+        """Give these vessels first call on so many gangs each."""
+        if list(calls.items()) != list(self._calls.items()):
+            self._calls = dict(calls)
+            self.restaff()
+
+    def _need(self, berth: Site) -> Need:
+        """A vessel that the policy has not named comes after those that it has, by its arrival."""
+        call, named = berth.holder, list(self._calls)
+        assert call
+        rank = (
+            named.index(call.vessel) - 1e9 if call.vessel in named else self._arrivals[call.vessel]
+        )
+        return Need(rank, berth.crew_size(), self._calls.get(call.vessel, 0), call.min_cranes)
 
     def restaff(self) -> None:
-        """Settle the work at every berth, and set each one's pace anew."""
+        """Settle the work at every berth, and set each one's cranes and pace anew."""
         self.berths = [berth for berth in self.berths if berth.settle()]
-        rates, shared = [berth.staff() for berth in self.berths], self._congestion
-        slower = slowed(shared.slowdown, shared.usual, sum(map(bool, rates)))
+        if self._most < math.inf:
+            needs = list(map(self._need, self.berths))
+            share_gangs(needs, len(needs), self._most)
+            rates = [berth.staff(one.gangs) for berth, one in zip(self.berths, needs, strict=True)]
+        else:
+            rates = [berth.staff() for berth in self.berths]
+        slower = slowed(self._congestion.slowdown, self._congestion.usual, sum(map(bool, rates)))
         for berth, rate in zip(self.berths, rates, strict=True):
             berth.go_on(rate / slower)

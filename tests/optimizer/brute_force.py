@@ -4,7 +4,7 @@ import itertools
 import math
 
 
-def _berth_choices(calls, left, berth, cranes, hour):
+def _berth_choices(calls, left, berth, cranes, hour, may_rest):
     """What a berth can do this hour: (vessel, crew) pairs, or None to stand idle."""
     own = [
         v
@@ -17,10 +17,10 @@ def _berth_choices(calls, left, berth, cranes, hour):
         for v in begun or own
         for crew in range(1, min(cranes, calls[v].max_cranes, left[v]) + 1)
     ]
-    return work if begun else [None, *work]
+    return work if begun and not may_rest else [None, *work]
 
 
-def true_front(scenario):
+def true_front(scenario, gangs=lambda hour: math.inf):
     """[cost, moves] by rising cost, for hourly periods and 50 units a crane-hour."""
     calls, quay = scenario.calls, scenario.quay
     layouts = list(itertools.combinations_with_replacement(quay.berths, quay.cranes))
@@ -34,10 +34,14 @@ def true_front(scenario):
         for ((before, left, moves), cost), layout in itertools.product(states.items(), layouts):
             made = moves + sum(old != new for old, new in zip(before, layout, strict=True))
             choices = (
-                _berth_choices(calls, left, berth, layout.count(berth), hour)
+                _berth_choices(
+                    calls, left, berth, layout.count(berth), hour, gangs(hour) < math.inf
+                )
                 for berth in quay.berths
             )
             for choice in itertools.product(*choices) if made <= 6 else ():
+                if sum(crew for _, crew in filter(None, choice)) > gangs(hour):
+                    continue
                 after, total = list(left), cost
                 for vessel, crew in filter(None, choice):
                     after[vessel] -= crew

@@ -33,8 +33,9 @@ def test_every_plan_and_trace_is_legal_under_random_rules(seed):
 
 @pytest.mark.parametrize("seed", range(25))
 def test_robust_planning_expects_what_the_simulator_gives(seed):
-    """Its quick model follows a plan as `fixed` does, under every rule."""
+    """Its quick model follows a plan as `fixed` does, under every rule but that of gangs."""
     settings = {
+        "quay.gangs": [],
         "planning.objective": "mean",
         "planning.futures": 3,
         "planning.evaluations": 200,

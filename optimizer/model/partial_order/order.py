@@ -9,6 +9,7 @@ from optimizer.kernels.rail import rail_of
 from optimizer.kernels.records import MOVE, STAND, Array
 from optimizer.model.conversion import rows_of
 from optimizer.model.partial_order.crews import Crew, crews_of
+from optimizer.model.partial_order.staffing import Stint, stints_of
 from optimizer.model.partial_order.steps import new_ties, tie_moves
 from optimizer.model.plan import Plan
 from optimizer.model.situation import Job, Promise, Situation
@@ -67,6 +68,8 @@ class PartialOrder:
     """When the plan takes each vessel to be ready for work."""
     crews: dict[str, Crew] = field(default_factory=dict)
     """Which cranes each vessel has as its work goes on. Left out on a simple quay."""
+    stints: dict[str, list[Stint]] = field(default_factory=dict)
+    """How many gangs it has. Left out unless they are limited."""
 
     @cached_property
     def turn(self) -> dict[str, int]:
@@ -124,6 +127,7 @@ def partial_order_from_rows(situation: Situation, jobs: Sequence[Job], rows: Arr
         ),
         ready={job.vessel: job.ready for job in jobs},
         crews={} if situation.scenario.is_simple else crews_of(jobs, rows),
+        stints=stints_of(situation, jobs, rows) if situation.rules.gangs else {},
     )
 
 

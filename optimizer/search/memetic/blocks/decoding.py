@@ -53,6 +53,8 @@ def _next_for_cranes(workspace: Workspace) -> int:
 @inlined
 def _next_for_work(problem: Problem, genome: Array, workspace: Workspace) -> int:
     state, upcoming = workspace.state, NEVER
+    if len(problem.rail.gangs):
+        upcoming = vessels.hand_out_gangs(problem, genome, workspace)
     for index in range(state.clock[0].count):
         slot = state.slots[index]
         if slot.status == WORKING:
@@ -83,6 +85,10 @@ def _work(problem: Problem, genome: Array, workspace: Workspace, until: int, mod
                 slot.left = 0
             if mode == LOG:
                 vessels.log_work(problem, genome[slot.gene], workspace, index, until)
+        elif slot.status == WORKING and len(problem.rail.gangs):
+            vessel = problem.vessels[genome[slot.gene].vessel]
+            is_unworked = slot.left == vessel.work and vessel.status != WORKING
+            slot.held += (until - state.clock[0].now) * is_unworked
     state.clock[0].now = until
     return overhang
 
@@ -92,7 +98,8 @@ def _take_in(problem: Problem, genome: Array, workspace: Workspace, position: in
     state, gene = workspace.state, genome[position]
     slot, vessel = state.slots[state.clock[0].count], problem.vessels[gene.vessel]
     slot.gene, slot.status, slot.block, slot.left = position, vessel.status, 0, vessel.work
-    slot.until, slot.gone_hours = 0 if vessel.status == WAITING else vessel.earliest, 0.0
+    slot.until, slot.held = 0 if vessel.status == WAITING else vessel.earliest, 0
+    slot.gone_hours = 0.0
     for number in range(vessel.first, vessel.last + 1):
         state.cranes[number].bound_to = position
     state.clock[0].count += 1

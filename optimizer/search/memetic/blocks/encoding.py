@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 
 from optimizer.kernels.rail import rail_of, rate_rows
-from optimizer.kernels.records import NEVER, ROW, Array
+from optimizer.kernels.records import NEED, NEVER, ROW, Array
 from optimizer.model.situation import Job, Situation
 from optimizer.search.memetic.blocks import layout as lay
 from optimizer.search.memetic.blocks.layout import Problem, State, Workspace
+from scenarios.quay.model import Gangs, Outage
 
 WORK_SCALE = 2**20
 """Work is counted in these parts of a crane-period, so that equal states compare equal."""
@@ -98,7 +99,10 @@ def _vessel(situation: Situation, job: Job, longest_lead: int, ranges: range) ->
 def _horizon(situation: Situation, vessels: Array) -> int:
     """Time for each vessel in turn to be worked by the slowest crane, after every wait for it."""
     rules, quay = situation.rules, situation.quay
+    least = int(vessels["least"].max())
+    stops: list[Outage | Gangs] = [*quay.outages, *(one for one in quay.gangs if one.most < least)]
     windows = (*rules.outages, *rules.closures, *rules.tides)
+    windows += tuple(one for one in rules.gangs if one.low < least)
     calm = max(
         [
             0.0,
@@ -110,7 +114,7 @@ def _horizon(situation: Situation, vessels: Array) -> int:
     down = min(
         sum(
             (one.end - one.start + 2 * situation.period) / one.every_hours
-            for one in quay.outages
+            for one in stops
             if one.every_hours
         ),
         0.98,
@@ -194,6 +198,7 @@ def workspace_of(situation: Situation, problem: Problem) -> Workspace:
         outcomes=outcomes,
         layouts=np.tile(np.array(situation.crane_places or [0] * cranes, float), (vessels, 1)),
         claims=np.zeros(len(state.slots), lay.CLAIM),
+        needs=np.zeros(len(state.slots), NEED),
         goals=np.zeros(cranes, lay.GOAL),
         able=np.zeros(cranes, np.int64),
         change=np.zeros(1, lay.CHANGE),

@@ -28,9 +28,9 @@ WAITING, MOORED, WORKING, LEAVING = range(4)
 _BLOCK = " ".join(f"{name}*{BLOCKS}" for name in ("level", "low", "high", "crew", "side"))
 GENE = record(f"vessel blocks {_BLOCK} rank wait lead hold first last", "place")
 """A block with a `crew` is not cranes `low` to `high`, but those that stand at the vessel and as
-many more from `side` as make up that crew. A vessel of higher `rank` takes cranes from one of
-lower. It starts once it has `wait` cranes, calls them `lead` periods before it could start, and
-does not moor before `hold`. Cranes `first` to `last` can reach it."""
+many more from `side` as make up that crew. A vessel of higher `rank` takes cranes and gangs from
+one of lower. It starts once it has `wait` cranes, calls them `lead` periods before it could start,
+and does not moor before `hold`. Cranes `first` to `last` can reach it."""
 VESSEL = record(
     "enters earliest approach work least most ranges_from ranges_to soonest status first last "
     "rates",
@@ -45,8 +45,9 @@ a place, and may start no later than `firm`. The last four are its weights, in t
 CLOCK = record("now count signature")
 CRANE = record("ready_at stop_at stop_until bound_to", "place")
 """`stop_at` to `stop_until` is its next outage. It cannot leave the gene `bound_to`, unless -1."""
-SLOT = record("gene status block left until", "gone_hours")
-"""A vessel that has been taken in. Once it is moored, it can start at `until`."""
+SLOT = record("gene status block left until held", "gone_hours")
+"""A vessel that has been taken in. Once it is moored, it can start at `until`, but may be `held`
+so much longer for lack of gangs."""
 CLAIM = record("due called rate first last", "low high centre")
 """What is worked out afresh for each slot at each event. `due` is when it may begin to moor,
 and it asks for cranes `first` to `last`."""
@@ -119,6 +120,8 @@ class Workspace(NamedTuple):
     layouts: Array
     """By vessel: the cranes' places as it started."""
     claims: Array
+    needs: Array
+    """By slot, if gangs are limited."""
     goals: Array
     able: Array
     change: Array

@@ -17,6 +17,7 @@ from optimizer.search.memetic.blocks.layout import (
     Problem,
     Workspace,
 )
+from scenarios.quay.gangs import gangs_at, share_gangs
 from scenarios.quay.rail import NEAR, centre_of, clash, is_elsewhere, place_cost, staff
 from scenarios.quay.windows import first_mooring, next_closure, tide_opens
 
@@ -37,14 +38,14 @@ def _finish(problem: Problem, gene: Record, workspace: Workspace, slot: Record, 
             return math.inf
     late = max(slot.gone_hours - vessel.due_hours, 0.0)
     cost = float(vessel.handling * slot.gone_hours + vessel.late * late) / problem.period
-    cost += float((vessel.waiting - vessel.handling) * slot.until)
+    cost += float((vessel.waiting - vessel.handling) * (slot.until + slot.held))
     elsewhere = place_cost(rail, vessel, gene.place, problem.berth_change_weight)
     elsewhere += vessel.told_penalty * is_elsewhere(rail, gene.place, vessel.told)
     cost += elsewhere + OVERTIME * max(int(now) - problem.deadline, 0)
     change.behind += cost - outcome.cost
     if mode != TRY:
         outcome.finish, outcome.gone, outcome.cost = now, periods(problem, slot.gone_hours), cost
-    slot.until = 0
+    slot.until = slot.held = 0
     for number in range(len(workspace.state.cranes)):
         if workspace.state.cranes[number].bound_to == slot.gene:
             workspace.state.cranes[number].bound_to = -1
@@ -246,9 +247,34 @@ def crew_of(problem: Problem, gene: Record, workspace: Workspace, index: int) ->
         if is_own and is_able(crane, state.clock[0].now):
             workspace.able[count], count = number, count + 1
     least = vessel.most if problem.rail.fixed_crews else vessel.least
-    rates = problem.rail.rates[vessel.rates]
-    crew, rate = staff(problem.rail.factors, rates, workspace.able, count, least, vessel.most)
+    most, rates = vessel.most, problem.rail.rates[vessel.rates]
+    if len(problem.rail.gangs) and workspace.needs[index].gangs >= 0:
+        least = most = workspace.needs[index].gangs
+    crew, rate = staff(problem.rail.factors, rates, workspace.able, count, least, most)
     return crew, int(rate * problem.work_scale + 1e-6)
+
+
+@inner
+def hand_out_gangs(problem: Problem, genome: Array, workspace: Workspace) -> int:
+    """By rank, and then to the least work for its weight. Returns when the limit next changes.
+
+    A vessel asks for as many as its block has cranes.
+    """
+    state, clock = workspace.state, workspace.state.clock[0]
+    most, until = gangs_at(problem.rail.gangs, clock.now * problem.period, problem.period)
+    is_worked = False
+    for index in range(clock.count):
+        slot, need = state.slots[index], workspace.needs[index]
+        gene = genome[slot.gene]
+        need.gangs, need.able = -1, 0
+        if slot.status == WORKING:
+            need.able, is_worked = crew_of(problem, gene, workspace, index)[0], True
+        vessel = problem.vessels[gene.vessel]
+        burden = slot.left / (vessel.handling + NEAR) / problem.work_scale
+        need.rank, need.least = burden / (burden + 1) - gene.rank, vessel.least
+        need.asks = gene.crew[slot.block] or gene.high[slot.block] - gene.low[slot.block] + 1
+    share_gangs(workspace.needs, clock.count, most)
+    return max(periods(problem, until), clock.now + 1) if is_worked else NEVER
 
 
 @inner
