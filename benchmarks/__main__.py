@@ -7,6 +7,7 @@ from pathlib import Path
 from benchmarks import (
     backtests,
     bounds,
+    capacity,
     congested,
     control,
     coverage,
@@ -42,6 +43,8 @@ BENCHMARKS = {
     "known-quays": backtests.known_quays,
     "fit-time": backtests.fit_time,
     "actuals": backtests.schedule_against_actuals,
+    "queues": capacity.against_theory,
+    "capacity": capacity.busan,
     "editions": series.drawn_against_real,
     "year": series.long_series,
     "large": scale.large_terminal,

@@ -9,6 +9,8 @@ if TYPE_CHECKING:
     from experiments.benchmarking.contest import benchmark
     from experiments.benchmarking.files import Benchmark
     from experiments.calibration.calibrating import calibrate
+    from experiments.capacities.files import Capacity
+    from experiments.capacities.study import capacity
     from experiments.comparison.comparing import Comparison, compare, sweep
     from experiments.comparison.robustness import Robustness, robustness
     from experiments.replanning.files import Replanned
@@ -19,6 +21,7 @@ if TYPE_CHECKING:
 __all__ = [
     "Backtest",
     "Benchmark",
+    "Capacity",
     "Comparison",
     "Replanned",
     "ReplicationError",
@@ -26,6 +29,7 @@ __all__ = [
     "backtest",
     "benchmark",
     "calibrate",
+    "capacity",
     "compare",
     "replan",
     "robustness",
@@ -40,6 +44,8 @@ _HOMES = {
     "benchmarking.contest": ("benchmark",),
     "benchmarking.files": ("Benchmark",),
     "calibration.calibrating": ("calibrate",),
+    "capacities.files": ("Capacity",),
+    "capacities.study": ("capacity",),
     "comparison.comparing": ("Comparison", "compare", "sweep"),
     "comparison.robustness": ("Robustness", "robustness"),
     "replanning.files": ("Replanned",),

@@ -3,6 +3,7 @@
 from experiments.backtests.figures import backtest_stays
 from experiments.benchmarking.figures import benchmark_curves
 from experiments.calibration.figures import calibration_fit
+from experiments.capacities.figures import capacity_curve
 from experiments.comparison.front_figures import convergence, front, noise_curves, steadiness_curves
 from experiments.comparison.policy_figures import (
     differences,
@@ -18,6 +19,7 @@ __all__ = [
     "benchmark_curves",
     "berth_chart",
     "calibration_fit",
+    "capacity_curve",
     "convergence",
     "crane_chart",
     "differences",

@@ -33,7 +33,7 @@ class BerthLoad(NamedTuple):
     longest_wait: float
 
 
-class Capacity(NamedTuple):
+class Load(NamedTuple):
     """The span runs from the first arrival to the last departure if no vessel ever waited."""
 
     span_hours: float
@@ -55,7 +55,7 @@ def gang_limits(scenario: Scenario, span: tuple[float, float]) -> list[tuple[flo
     return limits
 
 
-def capacity(scenario: Scenario) -> Capacity:
+def load_of(scenario: Scenario) -> Load:
     """The load, and what in it a planner should know. Of a series, that of the calls that came."""
     scenario = scenario.in_the_end
     quay, calls = scenario.quay, sorted(scenario.calls, key=lambda call: call.arrival)
@@ -122,7 +122,7 @@ def capacity(scenario: Scenario) -> Capacity:
             f"Late even with full cranes and no waiting: {listing(doomed)}. "
             "Check their due times and quay.crane_rate."
         )
-    return Capacity(span, berths, crane_load, warnings, filled)
+    return Load(span, berths, crane_load, warnings, filled)
 
 
 def too_many_cranes(scenario: Scenario) -> list[str]:
@@ -154,7 +154,7 @@ def too_many_cranes(scenario: Scenario) -> list[str]:
 
 def overload(scenario: Scenario) -> float | None:
     """The load on what is busiest, if that leaves a backlog of more than two usual stays."""
-    found = capacity(scenario)
+    found = load_of(scenario)
     load = max(found.crane_load, found.quay_load or 0, *(berth.load for berth in found.berths))
     stay = scenario.in_the_end.typical_hours + 2 * scenario.quay.mooring_hours
     return load if (load - 1) * found.span_hours > 2 * stay else None

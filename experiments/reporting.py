@@ -8,6 +8,8 @@ from experiments.backtests.files import load_backtest
 from experiments.backtests.page import backtest_report
 from experiments.benchmarking.files import load_benchmark
 from experiments.benchmarking.page import benchmark_report
+from experiments.capacities.files import load_capacity
+from experiments.capacities.page import capacity_report
 from experiments.comparison.page import comparison_report
 from experiments.replanning.files import load_replanned
 from experiments.replanning.page import replan_report
@@ -24,6 +26,8 @@ def _report(path: Path) -> Report:
         return backtest_report(path, tested)
     if contest := load_benchmark(path):
         return benchmark_report(path, contest)
+    if studied := load_capacity(path):
+        return capacity_report(path, studied)
     return comparison_report(path)
 
 

@@ -235,7 +235,7 @@ def _load(source: Any, overrides: Mapping[str, Any], also: Set[str] = frozenset(
         given["calls"], mapping, options, berths, limit, asked, measured
     )
     with _blaming(where):
-        schedule = with_origin(schedule, given.get("origin"), options.time_zone)
+        schedule = with_origin(schedule, given.get("origin"), options.time_zone, is_stored)
         if isinstance(source, Scenario) and "calls" in overrides:
             schedule = on_the_same_clock(schedule, source)
         elif isinstance(source, Scenario):

@@ -205,6 +205,11 @@ class Scenario:
         return any(call.voyage for call in self.calls)
 
     @cached_property
+    def is_a_pro_forma(self) -> bool:
+        """Whether the calls are weekly windows, and hour 0 is a Monday's midnight."""
+        return any(call.service for call in self.calls)
+
+    @cached_property
     def opening(self) -> float:
         """When the quay opens by the schedule: at hour 0, or at an earlier first arrival."""
         return min([0.0, *(call.arrival for call in self.calls)])

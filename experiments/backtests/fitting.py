@@ -17,11 +17,12 @@ from scipy import stats
 from experiments.backtests.crews import Crews, Sizes
 from experiments.backtests.likelihood import ALWAYS, IDLE
 from experiments.backtests.log import as_replayed
-from experiments.backtests.room import Queue, room_needed, with_room
+from experiments.backtests.room import Queue, room_needed
 from experiments.backtests.trials import Bench, Trial
 from experiments.backtests.values import Cranes, Values
 from scenarios import Call, Scenario
 from scenarios.quay.model import CraneIntensity
+from scenarios.room import with_room
 from sim.simulator import PolicyChoice
 
 _LEVELS = (1.5, 2, 3, 4, 5.5, 7)

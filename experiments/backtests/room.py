@@ -2,9 +2,7 @@
 
 import heapq
 import itertools
-import math
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +10,7 @@ import numpy as np
 from experiments.backtests.likelihood import ALWAYS, IDLE, Stays
 from experiments.intervals import Sample
 from scenarios import Call, Scenario
-from scenarios.limits import MOST_BERTHS
+from scenarios.room import with_room
 
 _CLEARLY = 3.0
 """A queue is believed only if it makes the stays likelier by this much, in logs."""
@@ -103,29 +101,6 @@ def most_at_once(calls: Sequence[Call], sizes: Iterable[float] | None = None) ->
     times, own = _times(calls), list(sizes or [1] * len(calls))
     changes = sorted(zip(times.ravel(), [*own, *(-one for one in own)], strict=True))
     return max(itertools.accumulate(change for _, change in changes))
-
-
-def with_room(scenario: Scenario, room: float) -> Scenario:
-    """A quay on which places are chosen, and which has at least so many berths or metres.
-
-    A new berth is as long and as deep as any. New metres go to the far end.
-    """
-    quay, planning = scenario.quay, replace(scenario.planning, choose_berths=True)
-    if quay.length:
-        more = max(math.ceil((room - quay.length) / 10) * 10, 0)
-        lengths = (*quay.berth_length[:-1], quay.berth_length[-1] + more)
-        quay = replace(quay, length=quay.length + more, berth_length=lengths)
-    else:
-        more = max(min(round(room), MOST_BERTHS) - len(quay.berths), 0)
-        spare = (f"Extra {number}" for number in itertools.count(1))
-        names = itertools.islice((one for one in spare if one not in quay.berths), more)
-        lengths, depths = (
-            own and own + (max(own),) * more for own in (quay.berth_length, quay.berth_depth)
-        )
-        quay = replace(
-            quay, berths=(*quay.berths, *names), berth_length=lengths, berth_depth=depths
-        )
-    return replace(scenario, quay=quay, planning=planning)
 
 
 def room_needed(scenario: Scenario, calls: Sequence[Call]) -> float:

@@ -10,7 +10,7 @@ import numpy as np
 from experiments.backtests.likelihood import Estimate, Stays, Terms
 from experiments.backtests.values import Cranes, Values, with_cranes
 from experiments.intervals import Sample
-from experiments.load import capacity
+from experiments.load import load_of
 from scenarios import Call, Scenario
 from scenarios.quay.model import CraneIntensity
 from sim.replaying import Replays
@@ -91,7 +91,7 @@ class Bench:
         arrivals = np.array([call.arrival for call in self.scenario.calls])
         for turn in range(rounds):
             values, stays = trial.values(self.scenario), trial.stays
-            if capacity(quay := values.applied(self.scenario)).crane_load > _MOST_LOAD:
+            if load_of(quay := values.applied(self.scenario)).crane_load > _MOST_LOAD:
                 return trial._replace(estimate=trial.estimate._replace(score=-math.inf))
             run = self._replays.run(quay, policy)
             starts = arrivals + run.waits + values.fixed_hours / 2

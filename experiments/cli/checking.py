@@ -11,7 +11,7 @@ from experiments.cli import options as opt
 from experiments.cli.output import moment, say, say_json, say_table
 
 if TYPE_CHECKING:
-    from experiments.load import Capacity
+    from experiments.load import Load
     from scenarios import Call, Future, Scenario
 
 _CALLS_SHOWN, _EDITIONS_SHOWN = 100, 20
@@ -43,7 +43,7 @@ def _say_series(series: "Scenario", everything: bool) -> None:
     say("The first edition:")
 
 
-def _say_scenario(scenario: "Scenario", load: "Capacity", everything: bool) -> None:
+def _say_scenario(scenario: "Scenario", load: "Load", everything: bool) -> None:
     from experiments.report import assumptions
     from scenarios import Call
     from scenarios.reading.tables.headers import OPTIONAL_FIELDS, VOYAGE
@@ -145,7 +145,7 @@ def check(
 
     Example: quaysim check calls.xlsx --cranes 10
     """
-    from experiments.load import capacity, too_many_cranes
+    from experiments.load import load_of, too_many_cranes
     from experiments.replanning.old_plans import known_to
     from optimizer import check_plan, read_plan
     from optimizer.control.progress import as_planned, check_from_the_middle
@@ -159,7 +159,7 @@ def check(
         raise InputError(f"the scenario comes first: quaysim check {plan} {source}")
     opt.refuse_idle("--actuals", actuals and not plan, "is for checking a trace, given as PLAN")
     scenario = opt.scenario_of(source, settings, cranes)
-    load = capacity(scenario)
+    load = load_of(scenario)
     load.warnings.extend(too_many_cranes(scenario))
     for warning in load.warnings:
         logging.getLogger("quaysim").warning(warning)

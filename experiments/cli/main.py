@@ -14,6 +14,7 @@ import typer
 from experiments.cli import (
     backtesting,
     benchmarking,
+    capacities,
     checking,
     inputs,
     montecarlo,
@@ -42,6 +43,7 @@ for command in (
     montecarlo.robustness,
     sweeps.sweep,
     sweeps.study,
+    capacities.capacity,
     montecarlo.report,
     inputs.init,
     inputs.generate,

@@ -6,6 +6,7 @@ from typing import Any
 
 from experiments.comparison.kept_runs import best_keeper, ranked
 from experiments.comparison.results import Results
+from experiments.comparison.services import windows_kept
 from experiments.comparison.steadiness import price_of_steadiness
 from experiments.comparison.tables import OF_THE_OTHERS
 from experiments.load import overload, overload_in_words
@@ -207,13 +208,18 @@ def _planners(results: Results) -> list[Sentence]:
     return [("Planner", f"Under rolling, the quay was replanned by {replanner}.{first}")]
 
 
+def _best_overall(results: Results) -> str:
+    scores = results.tables["summary"].query("metric == 'score'")
+    return ranked({str(name): own.mean() for name, own in scores.groupby("policy")["mean"]})[0]
+
+
 def _changes(results: Results) -> list[Sentence]:
     """Each setting against the first in the same futures, under the policy that does best."""
     if "cell_differences" not in results.tables or results.tables["cell_differences"].empty:
         return []
     summary, keys = results.tables["summary"], results.keys
     scores = summary[summary["metric"] == "score"]
-    policy = ranked({str(name): own.mean() for name, own in scores.groupby("policy")["mean"]})[0]
+    policy = _best_overall(results)
     first, pairs = scores.iloc[0], results.tables["cell_differences"]
     own = pairs[(pairs["metric"] == "score") & (pairs["policy"] == policy)]
     largest = own.loc[own["difference"].abs().nlargest(_MOST_NAMED).index].sort_index()
@@ -355,7 +361,8 @@ def _findings(results: Results) -> list[Sentence]:
         )
         sentences.append(("Futures", text))
     if "summary" in tables:
-        return (_sweep(results) if results.keys else _plan(results) + _policy(results)) + sentences
+        found = _sweep(results) if results.keys else _plan(results) + _policy(results)
+        return found + windows_kept(results, _best_overall(results)) + sentences
     if results.examples:
         return [*sentences, *_plan(results), _single(results)]
     caution = "Nothing here has been simulated. Use quaysim run to see what the plan really costs."

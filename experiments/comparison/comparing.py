@@ -15,6 +15,7 @@ from experiments.comparison.design import DEFAULT_POLICIES, Design, Policies, la
 from experiments.comparison.finer_plan import try_a_finer_plan
 from experiments.comparison.kept_runs import best_keeper, run_examples, save_examples
 from experiments.comparison.own_futures import futures_of, how_many
+from experiments.comparison.services import services_table
 from experiments.load import overload, overload_in_words
 from experiments.running.arms import METRICS, Arm
 from experiments.running.fronts import folder_front
@@ -213,6 +214,8 @@ def conduct(
         if "rolling" in scores and (keeper := best_keeper(scores)):
             silent = MonteCarlo(folder, "comparison", workers)
             try_a_finer_plan(silent, arms[0][keeper], cells[0].outcomes)
+    if len(services := services_table(cells, design.warmup)):
+        write_frame(folder.path / "services.csv", services)
     for name in ("replications", "differences", "vessel_risk", "summary"):
         write_frame(folder.path / f"{name}.csv", getattr(result, name))
     return result

@@ -18,6 +18,8 @@ from experiments.load import gang_limits
 from optimizer import Activity, Plan
 from optimizer.model.plan import crews
 from scenarios import Scenario
+from scenarios.reading.tables.weekdays import in_the_week
+from scenarios.schedule.call import WEEK
 
 _STAYS_ACROSS = 11
 """A chart is at most about this many mean stays wide, so that a vessel's name fits on its bar."""
@@ -71,10 +73,21 @@ def time_axis(axes: Axes, scenario: Scenario, span: Span, most_ticks: int = 13) 
             if step >= 24
             else [f"{one:%H:%M}\n{day}" for one, day in zip(moments, days, strict=True)]
         )
+    elif scenario.is_a_pro_forma:
+        labels = [
+            in_the_week(tick)[:3] if step >= 24 else in_the_week(tick).replace(" ", "\n")
+            for tick in ticks
+        ]
+        labels = [
+            f"{label}\nweek {tick // WEEK + 1:g}" if not tick % WEEK else label
+            for label, tick in zip(labels, ticks, strict=True)
+        ]
     axes.set_xticks(ticks, labels, fontsize=9)
     axes.set_xlim(span)
     start = scenario.timestamp(span[0])
-    axes.set_xlabel(f"Date, {start:%Y}" if start else "Hours from the start")
+    axes.set_xlabel(
+        f"Date, {start:%Y}" if start else "Hours from the start" * (not scenario.is_a_pro_forma)
+    )
 
 
 def _crews(rows: Sequence[Activity]) -> list[tuple[float, float, int]]:

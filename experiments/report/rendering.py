@@ -18,6 +18,7 @@ from experiments.storage.shift_book import write_shift_book
 from experiments.storage.timetable import Departures, write_timetable
 from optimizer import Plan
 from scenarios import Scenario
+from scenarios.reading.tables.typed_times import in_words
 
 _MOST_LOG_ROWS = 300
 _MOST_LINES = 500
@@ -78,7 +79,9 @@ def write_page(
 
     def when(hours: float) -> str:
         moment = scenario.timestamp(hours)
-        return f"{moment.day} {moment:%b %H:%M}" if moment else f"hour\u00a0{round(hours, 2) + 0:g}"
+        if moment:
+            return f"{moment.day} {moment:%b %H:%M}"
+        return in_words(scenario, hours).replace("hour ", "hour\u00a0")
 
     pages.filters |= {
         "number": _number,

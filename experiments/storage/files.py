@@ -30,6 +30,8 @@ NAMES = (
     "late_vessels",
     "crane_numbers",
     "waits_for",
+    "service",
+    "window",
 )
 
 

@@ -30,7 +30,7 @@ from scenarios.errors import listing
 
 _REPORT = (
     r"report\.html",
-    r"figures/(front|convergence|noise|distributions|differences|lateness|steadiness)\.(svg|png)",
+    r"figures/(front|convergence|noise|distributions|differences|lateness|steadiness|capacity)\.(svg|png)",
     r"figures/(sweep-(score|cost|crane_moves|start_deviation)|(berths|cranes|forecasts)-\d+)\.(svg|png)",
     r"figures/backtest-(stays|sizes|months|alongside)\.(svg|png)",
     r"figures/curves-\d+\.(svg|png)",
@@ -49,6 +49,7 @@ TABLES = {
         "failures",
         "finer_plan",
         "stays",
+        "services",
     ),
     "promises": ("promises",),
     "robustness": (
@@ -62,6 +63,7 @@ TABLES = {
     "simulation": ("trace", "vessels", "replans", "news"),
     "replan": ("plan", "changes", "news"),
     "backtest": ("backtest", "policies"),
+    "capacity": ("capacity",),
     "benchmark": ("benchmark", "table", "rank_tests", "curves"),
 }
 """The parts that a folder can hold, with their CSV files. Each also has `store/PART`."""

@@ -69,7 +69,7 @@ class SampledFutures(NamedTuple):
         return self._replace(futures=wider, added=added, news_at=news_at)
 
 
-def _stops(scenario: Scenario, futures: Sequence[Future], until: float) -> Array:
+def stops_of(scenario: Scenario, futures: Sequence[Future], until: float) -> Array:
     """Each list ends in a stop that never comes."""
     cranes = range(1, scenario.quay.cranes + 1)
     if not futures[0].stoppages:
@@ -118,7 +118,7 @@ def sampled_futures(
         comers=np.argsort(arrivals, axis=1, kind="stable"),
         factors=factors[:, :, None] * parts,
         updates=np.array(updates, float).reshape(*arrivals.shape, len(updates[0][0]), 2),
-        stops=_stops(scenario, futures, until),
+        stops=stops_of(scenario, futures, until),
         idle=np.array([[future.idle.get(name, 0.0) for name in names] for future in futures]),
     )
     sampled = SampledFutures(closed, [0.0] * len(calls), scenario.control.notice_hours)

@@ -27,6 +27,7 @@ class Purpose(IntEnum):
     WORKLOAD = 10
     EDITION = 11
     IDLE = 12
+    SEASON = 13
 
 
 @functools.lru_cache(maxsize=2**17)

@@ -4,6 +4,7 @@ import math
 import re
 from collections import Counter
 from collections.abc import Callable, Container, Mapping, Sequence, Set
+from dataclasses import replace
 from datetime import datetime, time, timedelta
 from functools import partial
 from typing import Any, NamedTuple
@@ -13,6 +14,7 @@ from scenarios.limits import MOST_CALLS, MOST_ROWS, MOST_WORKLOAD
 from scenarios.quay.clock import LocalClock
 from scenarios.reading.formats.toml import toml_text
 from scenarios.reading.options import InputOptions
+from scenarios.reading.pro_forma import is_a_pro_forma, repeated, take_services, weekly_moments
 from scenarios.reading.series import read_editions
 from scenarios.reading.tables.berths import read_berths
 from scenarios.reading.tables.calendars import Moment
@@ -25,6 +27,7 @@ from scenarios.reading.tables.headers import (
     CALL_FIELDS,
     LINE,
     OPTIONAL_FIELDS,
+    SERVICE,
     WORKLOAD,
     Field,
     assign,
@@ -167,7 +170,7 @@ def take_optional_columns(table: Table, asked: Set[str]) -> None:
     hints = []
     free = [header * (column in table.unused) for column, header in enumerate(table.headers)]
     lacks_berths = not all(table.texts("berth")) and table.options.default_berth is None
-    unasked = *table.mapped, ARRIVED.name, LINE.name
+    unasked = *table.mapped, ARRIVED.name, LINE.name, SERVICE.name
     for one in (one for one in OPTIONAL_FIELDS if one.name not in unasked):
         found = candidates(one, free)
         wanted = one.name in asked or (one.name == "length" and lacks_berths)
@@ -189,6 +192,8 @@ def take_optional_columns(table: Table, asked: Set[str]) -> None:
         ):
             table.use("line", (column,))  # Unless it numbers the table's lines.
             table.notes.append(f"line is column {table.title('line')}.")
+    if is_a_pro_forma(table):
+        take_services(table)
     table.note_unused()
     table.notes.extend(hints)
 
@@ -260,7 +265,8 @@ def read_rows(
     `measured` is None unless every call needs a length. The rows of editions name ships, and a
     workload that is not yet known is NaN.
     """
-    moments, is_series = read_moments(table, (*TIMES, "as_of")), "as_of" in table.columns
+    moments = weekly_moments(table, TIMES) or read_moments(table, (*TIMES, "as_of"))
+    is_series = "as_of" in table.columns
     clock = (
         first_editions_clock(table, moments) if is_series else own_clock(table, moments, "arrival")
     )
@@ -285,7 +291,9 @@ def read_rows(
         table.raise_faults()
     arrivals = [arrival or 0.0 for arrival in hours["arrival"]]
     ships = table.texts("vessel")
-    names = ships if are_editions else distinct_names(table, arrivals, ships)
+    names = (
+        ships if are_editions or is_a_pro_forma(table) else distinct_names(table, arrivals, ships)
+    )
     for index, extra in enumerate(extras if "length" in table.columns else ()):
         if measured is not None and "length" not in extra and names[index] not in measured:
             table.fault(
@@ -333,6 +341,12 @@ def _schedule(
     else:
         warn_of_oddities(
             table, list(zip((number for number, _ in table.rows), read.calls, strict=True))
+        )
+    if is_a_pro_forma(table):
+        weeks = repeated(table, read.calls, bool(read.clock.origin))
+        names = distinct_names(table, [one.arrival for one in weeks], [one.vessel for one in weeks])
+        read = read._replace(
+            calls=tuple(replace(one, vessel=name) for one, name in zip(weeks, names, strict=True))
         )
     warn_of_leftovers(table, ("arrival", "due"))
     return read

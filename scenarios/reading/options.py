@@ -42,6 +42,8 @@ class InputOptions:
     port: str | None = None
     terminal: str | None = None
     """Which of the calls in a carrier's schedule are at this quay."""
+    weeks: Annotated[int, Interval(ge=1, le=520)] | None = None
+    """How often a pro forma repeats."""
 
     def __post_init__(self) -> None:
         if self.time_zone is None:

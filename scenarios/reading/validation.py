@@ -225,7 +225,9 @@ def table_settings(
     settings = with_overrides({}, overrides)
     check_keys(settings, ("columns", "input"), "")
     mapping, options = reading_settings(settings, fields)
-    for key in ("default_workload", "default_berth", "due_hour") if ARRIVAL not in fields else ():
+    for key in (
+        ("default_workload", "default_berth", "due_hour", "weeks") if ARRIVAL not in fields else ()
+    ):
         if getattr(options, key) is not None:
             raise InputError(f"input.{key} is only for a table of calls. Remove it.")
     return mapping, options

@@ -1,5 +1,6 @@
 """One visit of a vessel. Times are hours from the scenario's origin."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Annotated, Any
 
@@ -16,6 +17,7 @@ from scenarios.limits import (
     to_the_second,
 )
 
+WEEK = 168
 TIMES = ("arrival", "due", "not_before", "departed", "arrived")
 
 
@@ -57,15 +59,20 @@ class Call:
     """When it really came, in a log whose `arrival` is the planned one."""
     line: str = field(default="", compare=False)
     """The shipping line, which gets a sheet of its own calls."""
+    service: str = ""
+    """Only in a pro forma: the service whose weekly window this is."""
+
+
+def retimed(call: Call, change: Callable[[float], float]) -> Call:
+    """A call with a change made to each of its times."""
+    times = ((name, getattr(call, name)) for name in TIMES)
+    new: dict[str, Any] = {name: to_the_second(change(at)) for name, at in times if at is not None}
+    return replace(call, **new)
 
 
 def moved(call: Call, hours: float) -> Call:
     """A call with all its times so much later."""
-    times = ((name, getattr(call, name)) for name in TIMES)
-    later: dict[str, Any] = {
-        name: to_the_second(at + hours) for name, at in times if at is not None
-    }
-    return replace(call, **later)
+    return retimed(call, lambda time: time + hours)
 
 
 def with_work(call: Call, workload: float) -> Call:

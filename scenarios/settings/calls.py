@@ -3,6 +3,7 @@
 import dataclasses
 import logging
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 from scenarios.errors import InputError, listing, shown, suggestion
@@ -20,7 +21,7 @@ from scenarios.reading.validation import (
     check_keys,
     tables_in,
 )
-from scenarios.schedule.call import Call, moved
+from scenarios.schedule.call import Call, moved, retimed
 from scenarios.schedule.news import Edition
 
 _OF_A_VESSEL = (
@@ -132,8 +133,8 @@ def stored_schedule(settings: dict[str, Any], berths: Any) -> CallTable:
     )
 
 
-def with_origin(schedule: CallTable, value: Any, zone: str | None) -> CallTable:
-    """The calls with the `origin` that the scenario gives to their hours."""
+def with_origin(schedule: CallTable, value: Any, zone: str | None, is_stored: bool) -> CallTable:
+    """The calls with the `origin` of their hours. A pro forma's windows keep to the local clock."""
     origin, own = date_readings(str(value)).get(""), schedule.clock.origin
     if value is None or (origin and own and schedule.clock.hours(origin) == 0):
         return schedule
@@ -144,7 +145,15 @@ def with_origin(schedule: CallTable, value: Any, zone: str | None) -> CallTable:
             else "give the date of hour 0, as in 2026-07-21"
         )
         raise InputError(f"origin = {shown(str(value))}: {mend}.")
-    return schedule._replace(clock=LocalClock.starting(origin, zone))
+    clock = LocalClock.starting(origin, zone)
+    if not any(call.service for call in schedule.calls) or is_stored:
+        return schedule._replace(clock=clock)
+    if origin.weekday() or clock.reading(0):
+        raise InputError(
+            f"origin = {shown(str(value))}: hour 0 of a pro forma is a Monday's midnight. Give the "
+            "date of a Monday."
+        )
+    return schedule._replace(clock=clock).with_each(partial(retimed, change=clock.when))
 
 
 def on_the_same_clock(schedule: CallTable, scenario: Scenario) -> CallTable:

@@ -23,7 +23,9 @@ from scenarios.quay.rail import in_order
 from scenarios.reading.tables.berths import match_berths
 from scenarios.reading.tables.dates import clock_hours
 from scenarios.reading.tables.typed_times import hours_of, not_a_time
+from scenarios.reading.tables.weekdays import week_hours
 from scenarios.reading.validation import build, check_keys, is_off, tables_in
+from scenarios.schedule.call import WEEK
 
 Timed = TypeVar("Timed", Outage, Closure, Tide, Gangs)
 
@@ -62,10 +64,17 @@ def _times(entry: dict[str, Any], key: str, clock: LocalClock) -> dict[str, Any]
         start, end = clocks["start"], clocks["start"] + (clocks["end"] - clocks["start"]) % 24
         later = 24 * bool(clock.doubt(start) or clock.doubt(end))  # A day that has both times.
         return {"start": clock.when(start + later), "end": clock.when(end + later)}
+    weekly = [week_hours(text) for text in texts.values()]
+    if every == WEEK and len(weekly) == 2 and weekly[0] is not None and weekly[1] is not None:
+        start = (weekly[0] - 24 * (clock.origin.weekday() if clock.origin else 0)) % WEEK
+        return {
+            "start": clock.when(start),
+            "end": clock.when(start + (weekly[1] - weekly[0]) % WEEK),
+        }
     for name, text in texts.items():
         raise InputError(
             f"{not_a_time(f'quay.{key}: {name} =', text, clock)} Two times of day will do only if "
-            "every_hours divides 24."
+            "every_hours divides 24, and two such as Sat 06:00 only if it is 168."
         )
     return times
 

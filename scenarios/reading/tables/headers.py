@@ -47,12 +47,16 @@ class Field(NamedTuple):
         return [rank.split() for rank in self.headers.split("|")]
 
 
+_SERVICE = (
+    "service servicename servicecode svc loop dienst liniendienst servicio 서비스 항로 航线 航路"
+)
 VESSEL = Field(
     "vessel",
     "vessel | vesselname shipname ship vsl vslname vn nameofvessel vehiclename "
     "선명 모선명 선박명 船名 schiff "
     "navire buque"
-    " | vesselid shipid vesselno vesselnumber vesselcode call callid | name | id | voyage voyageno",
+    " | vesselid shipid vesselno vesselnumber vesselcode call callid | name | id | voyage voyageno"
+    f" | {_SERVICE}",
     required=True,
 )
 _ETA = (
@@ -122,6 +126,7 @@ LINE = Field(
     "shippingline | line | linecode linename | carrier | carriercode carriername | vesseloperator "
     "| operator | opr | 선사 | 선사명 선사코드 船公司 船社 reederei naviera armateur",
 )
+SERVICE = Field("service", _SERVICE)
 CALL_FIELDS = (VESSEL, VOYAGE, ARRIVAL, BERTH, WORKLOAD, MAX_CRANES, DUE)
 OPTIONAL_FIELDS = (
     Field("length", "length | loa lengthoverall vessellength shiplength 전장 船长 länge"),
@@ -139,8 +144,10 @@ OPTIONAL_FIELDS = (
     Field("departed", f"departed | {_ATD} | 출항일시", is_time=True),
     ARRIVED,
     LINE,
+    SERVICE,
 )
-"""Those that count only if `[columns]` or another setting asks for them; and the line."""
+"""Those that count only if `[columns]` or another setting asks for them; the line; and in a pro
+forma, the service."""
 AS_OF = Field(
     "as_of", "asof asat asofdate edition snapshot published exported 기준일시", is_time=True
 )

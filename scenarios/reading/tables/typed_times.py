@@ -11,8 +11,8 @@ from scenarios.limits import MOST_HOURS, to_the_second
 from scenarios.model import Scenario
 from scenarios.quay.clock import LocalClock, doubt_about
 from scenarios.reading.tables.dates import clock_hours, date_readings, is_bare_date
-
-_WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+from scenarios.reading.tables.weekdays import in_the_week, week_hours
+from scenarios.schedule.call import WEEK
 
 log = logging.getLogger("quaysim")
 
@@ -51,12 +51,11 @@ def not_a_time(
 
 def on_a_weekday(text: str, scenario: Scenario) -> list[datetime]:
     """For text such as Wed 14:00, each such local time in the days that the calls span."""
-    day, _, clock = text.replace(",", " ").partition(" ")
-    hours, day = clock_hours(clock.strip()), day.casefold().rstrip(".")
-    wanted = [len(day) > 2 and name.startswith(day) for name in _WEEKDAYS]
-    if hours is None or not (scenario.origin and any(wanted)):
+    week = week_hours(text)
+    if week is None or not scenario.origin:
         return []
-    first = (wanted.index(True) - scenario.origin.weekday()) % 7
+    weekday, hours = divmod(week, 24)
+    first = (int(weekday) - scenario.origin.weekday()) % 7
     last = int(scenario.clock.reading(max(call.arrival for call in scenario.calls)) // 24)
     return [
         scenario.clock.date_of(24 * day + hours) for day in range(first, max(last, first) + 1, 7)
@@ -88,6 +87,8 @@ def hours_at(value: float | str | date, scenario: Scenario, what: str, end: bool
     elif clock.origin:
         dates = {last_moment_of(text, one) if end else one for one in _dates_meant(text, scenario)}
         found = [hours_of_date(one, clock) for one in dates]
+    elif scenario.is_a_pro_forma and (hours := week_hours(text)) is not None:
+        found = [hours]  # In the first week.
     else:
         found = [hours] if (hours := clock_hours(text)) is not None else []
     if len(found) > 1:
@@ -100,6 +101,8 @@ def hours_at(value: float | str | date, scenario: Scenario, what: str, end: bool
 def in_words(scenario: Scenario, hours: float) -> str:
     """A time for a message."""
     moment = scenario.timestamp(hours)
+    if not moment and hours >= 0 and scenario.is_a_pro_forma:
+        return f"{in_the_week(hours)}, week {int(hours // WEEK) + 1}"
     return (
         f"{moment:%a} {moment.day} {moment:%b %H:%M}" if moment else f"hour {round(hours, 2) + 0:g}"
     )

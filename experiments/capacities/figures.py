@@ -1,0 +1,55 @@
+"""The figure of a capacity study."""
+
+from matplotlib.figure import Figure
+from matplotlib.ticker import EngFormatter
+
+from experiments.capacities.files import Capacity
+from experiments.drawing import style
+from experiments.drawing.style import styled
+
+_TALLEST = 8
+"""In limits. A curve that went on would press the part that matters flat."""
+
+
+@styled
+def capacity_curve(result: Capacity) -> Figure:
+    """The wait ratio against throughput, beside the textbook queue."""
+    figure, axes = style.new_figure(4.6, 8)
+    table, a_call = result.table, result._details["a_call"]
+    steady, overloaded = table[~table["overloaded"]], table[table["overloaded"]]
+    yearly, ratio = steady["throughput"], steady["wait_ratio"]
+    highest = max([*steady["wait_ratio_high"], 1.5 * result.limit])
+    top = 1.1 * min(highest, max(_TALLEST * result.limit, *ratio.head(2), 0))
+    axes.fill_between(
+        yearly,
+        steady["wait_ratio_low"],
+        steady["wait_ratio_high"],
+        color=style.BLUE,
+        alpha=0.2,
+        linewidth=0,
+    )
+    axes.plot(
+        yearly, ratio, "o-", color=style.BLUE, label=f"This quay, under {result._details['policy']}"
+    )
+    name = "M" if result._details["arrivals"] == "poisson" else "E2"
+    label = f"Textbook queue ({name}/E2/{result.scenario.in_the_end.room}), as busy"
+    axes.plot(yearly, steady["textbook_wait_ratio"], "--", color=style.GREY, label=label)
+    axes.axhline(result.limit, color=style.RED, linewidth=1, label=f"The limit, {result.limit:g}")
+    if len(overloaded):
+        heights = [0.97 * top] * len(overloaded)
+        axes.plot(overloaded["throughput"], heights, "^", color=style.INK, label="Overloaded")
+    if result.calls_per_week:
+        axes.plot(result.calls_per_week * a_call, result.limit, "D", color=style.RED)
+    if result.today:
+        axes.axvline(
+            result.today * a_call, color=style.GREEN, linestyle=":", linewidth=2, label="Today"
+        )
+    axes.set(xlabel="Throughput (units of workload a year)", ylim=(0, top))
+    axes.set_ylabel("Wait ratio: mean wait over mean time at berth")
+    axes.xaxis.set_major_formatter(EngFormatter(sep=""))
+    weekly = axes.secondary_xaxis(
+        "top", (lambda units: units / a_call, lambda calls: calls * a_call)
+    )
+    weekly.set_xlabel("Calls a week")
+    figure.legend(loc="outside lower center", ncols=3)
+    return figure

@@ -1,0 +1,214 @@
+"""A capacity study: the wait ratio at rising traffic, and what one more berth or crane adds."""
+
+import functools
+import itertools
+import logging
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from experiments.capacities import crossing, textbook
+from experiments.capacities.files import Capacity, save_capacity
+from experiments.capacities.measuring import Aim, Gauge, Point, throughput
+from experiments.capacities.quays import ceiling, steady, with_one_more
+from experiments.intervals import Estimate
+from experiments.running.fingerprint import policy_identity
+from experiments.running.fronts import compile_for_runs, require_a_planner
+from experiments.running.montecarlo import Progress
+from experiments.running.workers import Workers
+from experiments.storage.folder import Folder, open_folder
+from optimizer.model.users_code import name_of
+from scenarios import InputError, Scenario
+from scenarios.errors import listing, shown, suggestion
+from scenarios.schedule.call import WEEK
+from scenarios.seasons import ARRIVALS, calls_per_week
+from scenarios.settings.handmade import is_number, require_scenario
+from sim.simulator import POLICIES, PolicyChoice, needs_a_plan
+
+_PROMISED, _FOR_GIVEN_RATES = 0.05, 0.03
+_TINY = 0.01
+"""Only the compiled model runs long enough to measure a smaller wait ratio to the same share."""
+_STEPS_A_SEARCH = 7
+_RATES = 1e-3, 1e6
+
+log = logging.getLogger("quaysim")
+
+
+@dataclass(frozen=True)
+class Study:
+    """What a capacity study is to do. Bad input stops in `of`, before any writing."""
+
+    scenario: Scenario
+    quay: Scenario
+    """The same, as it is all year."""
+    rates: tuple[float, ...]
+    arrivals: str
+    policy: PolicyChoice
+    limit: float
+    precision: float
+
+    @classmethod
+    def of(
+        cls,
+        scenario: Scenario,
+        rates: Iterable[float] | float | None,
+        arrivals: str | None,
+        policy: PolicyChoice,
+        limit: float,
+        precision: float | None,
+        keep_berths: bool,
+    ) -> "Study":
+        """From the arguments of `capacity`."""
+        require_scenario(scenario, "capacity")
+        given = [] if rates is None else list(rates) if isinstance(rates, Iterable) else [rates]
+        for rate in (one for one in given if not is_number(one, *_RATES)):
+            raise InputError(f"--calls-per-week has {shown(rate)}. Give numbers from 0.001 to 1e6.")
+        arrivals = arrivals or ("weekly" if scenario.is_a_pro_forma else "erlang2")
+        if arrivals not in ARRIVALS:
+            raise InputError(
+                f"--arrivals {shown(arrivals)} is not known. {suggestion(arrivals, ARRIVALS)}"
+            )
+        if arrivals == "weekly" and not calls_per_week(scenario.in_the_end):
+            raise InputError(
+                "--arrivals weekly repeats the scenario's own list, but all its calls come at "
+                "once. Give a week of calls, or choose poisson or erlang2."
+            )
+        if not is_number(limit, 0.005, 10):
+            raise InputError(f"--limit is {shown(limit)}. Give a wait ratio from 0.005 to 10.")
+        if precision is None:
+            precision = _FOR_GIVEN_RATES if given else _PROMISED
+        if not is_number(precision, 0.001, 0.5):
+            raise InputError(f"--precision is {shown(precision)}. Give a share from 0.1% to 50%.")
+        policy_identity(policy)  # Refuses one that cannot be loaded.
+        require_a_planner(scenario, [policy])
+        if needs_a_plan(policy):
+            log.warning(
+                f"{name_of(policy)} needs a plan for every season of calls, so this may "
+                "take hours. "
+                "Give few --calls-per-week, or a wider --precision."
+            )
+        quay, own = steady(scenario, arrivals, keep_berths), tuple(sorted(set(map(float, given))))
+        return cls(scenario, quay, own, arrivals, policy, limit, precision)
+
+    def parts(self) -> dict[str, Any]:
+        """What identifies this study in a folder. Other rates or limits add to what is there."""
+        part = {
+            "arrivals": self.arrivals,
+            "policy": policy_identity(self.policy),
+            "chooses_berths": self.quay.planning.choose_berths,
+            "own_code": self.policy not in POLICIES,
+        }
+        return {"capacity": part}
+
+    def _search(self, gauge: Gauge, quay: Scenario, policy: PolicyChoice) -> Estimate | None:
+        measure = functools.partial(gauge.measure, quay, policy)
+        return crossing.search(measure, ceiling(quay), self.limit, max(self.precision, _PROMISED))
+
+    def _table(self, points: Sequence[Point]) -> pd.DataFrame:
+        """With the textbook queue that has as many berths, as busy."""
+        table, room = pd.DataFrame(points), self.quay.room
+        busy = table["calls_per_week"] * table["mean_time_at_berth"] / WEEK / room
+        phases = 1 + (self.arrivals != "poisson")
+        table["textbook_wait_ratio"] = [textbook.wait_ratio(room, one, phases) for one in busy]
+        if vague := [
+            f"{one.calls_per_week:g}"
+            for one in points
+            if one.wait_ratio_high - one.wait_ratio
+            > max(self.precision, _PROMISED) * one.wait_ratio
+        ]:
+            log.warning(
+                f"At {listing(vague)} calls a week, ships wait too rarely, or the queue swings too "
+                "widely, to measure the wait ratio as closely as asked. The intervals say what "
+                "is known."
+            )
+        return table
+
+    def conduct(self, folder: Folder, workers: Workers, progress: Progress | None) -> Capacity:
+        """Measure, and write the table."""
+        quay, others, counter = self.quay, with_one_more(self.quay), itertools.count(1)
+        steps = _STEPS_A_SEARCH * (len(others) + 1 + (self.policy != "dispatch"))
+        steps += len(self.rates) or _STEPS_A_SEARCH + 1
+        tell = progress or (lambda done, total: None)
+        tell(0, steps)
+        compile_for_runs(quay, ["dispatch", self.policy], workers.jobs)
+        gauge = Gauge(
+            workers,
+            self.arrivals,
+            folder.seed,
+            folder.store("capacity"),
+            lambda: tell(min(next(counter), steps - 1), steps),
+        )
+        by_rule = self._search(gauge, quay, "dispatch")
+        more = {name: self._search(gauge, own, "dispatch") for name, own in others.items()}
+        aim = Aim(self.precision) if self.policy == "dispatch" else Aim(self.precision, _TINY)
+        measure, today = (
+            functools.partial(gauge.measure, quay, self.policy, aim=aim),
+            calls_per_week(quay),
+        )
+        if self.rates:
+            points = list(map(measure, self.rates))
+            full = by_rule if self.policy == "dispatch" else crossing.read_off(points, self.limit)
+        else:
+            full = by_rule if self.policy == "dispatch" else self._search(gauge, quay, self.policy)
+            points = crossing.curve(measure, full.value if full else ceiling(quay) / 2)
+            points += [measure(crossing.rounded(today))] if today else []
+            points = sorted({point.calls_per_week: point for point in points}.values())
+        tell(steps, steps)
+        details = {
+            "arrivals": self.arrivals,
+            "policy": name_of(self.policy),
+            "interval": full and full[1:],
+            "by_rule": by_rule and by_rule.value,
+            "a_call": throughput(quay, 1),
+            "searched": self.policy == "dispatch" or not self.rates,
+            "frees_berths": any(map(quay.rules.is_chosen, quay.calls))
+            and not all(map(self.scenario.rules.is_chosen, quay.calls)),
+            "new_metres": quay.quay.length
+            and (others["berth"].quay.length or 0) - quay.quay.length,
+        }
+        gains = {name: own.value if own else math.nan for name, own in more.items()}
+        result = Capacity(
+            self.scenario,
+            self._table(points),
+            self.limit,
+            full and full.value,
+            today,
+            gains,
+            details,
+        )
+        save_capacity(folder.path, result)
+        return result
+
+
+def capacity(
+    scenario: Scenario,
+    calls_per_week: Iterable[float] | float | None = None,
+    *,
+    arrivals: str | None = None,
+    policy: PolicyChoice = "dispatch",
+    limit: float = 0.1,
+    precision: float | None = None,
+    keep_berths: bool = False,
+    seed: int = 0,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    out: str | Path | None = None,
+    force: bool = False,
+) -> Capacity:
+    """How much traffic a quay takes before the mean wait is `limit` times the mean time at berth.
+
+    Calls like the scenario's own come at each of `calls_per_week`, or at rates that are found round
+    the limit. `arrivals` is poisson, erlang2 or weekly: by default weekly for a pro forma, and else
+    erlang2. A ship may take any berth that it fits, unless `keep_berths`. Each wait ratio is
+    measured to within a share `precision` of itself: by default 5%, or 3% at rates that are given.
+    """
+    study = Study.of(scenario, calls_per_week, arrivals, policy, limit, precision, keep_berths)
+    with (
+        Workers(jobs, scheduler) as workers,
+        open_folder(out, scenario, seed, study.parts(), force) as folder,
+    ):
+        return study.conduct(folder, workers, None)

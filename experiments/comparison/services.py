@@ -1,0 +1,95 @@
+"""How often each service of a pro forma keeps its window."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from experiments.comparison.results import Results
+from experiments.comparison.tables import Cell
+from experiments.intervals import Sample, mean_interval, paired
+from experiments.report.words import Sentence
+from scenarios.errors import listing
+from scenarios.reading.tables.weekdays import in_the_week
+
+_MOST_NAMED = 8
+
+
+def _kept(cell: Cell, policy: str, warmup: float | None) -> dict[tuple[str, str], Sample]:
+    """By service and window, the share of its calls in each run that left by the window's end."""
+    columns, clock = defaultdict(list), cell.scenario.clock
+    for index, call in enumerate(cell.calls.values()):
+        if call.service and call.due is not None and (warmup is None or call.arrival >= warmup):
+            times = (in_the_week(clock.reading(hours)) for hours in (call.arrival, call.due))
+            columns[call.service, " to ".join(times)].append(index)
+    late = cell.outcomes[policy].late
+    with np.errstate(invalid="ignore"):  # In a run, all of a service's calls may be dropped.
+        return {
+            key: (late[:, own] == 0).sum(axis=1) / np.isfinite(late[:, own]).sum(axis=1)
+            for key, own in columns.items()
+        }
+
+
+def services_table(cells: Sequence[Cell], warmup: float | None) -> pd.DataFrame:
+    """With each later cell's change from the first, for the windows that both have."""
+    rows = []
+    for cell in cells:
+        for policy in cell.outcomes:
+            first, own = (_kept(one, policy, warmup) for one in (cells[0], cell))
+            for (service, window), shares in own.items():
+                kept, low, high = np.clip(mean_interval(shares), 0, 1)
+                row = {**cell.labels, "policy": policy, "service": service, "window": window}
+                row |= {"kept": kept, "ci_low": low, "ci_high": high}
+                if cell is not cells[0] and (service, window) in first:
+                    change = paired(shares, first[service, window], ("", ""), len(own))
+                    names = {
+                        "change": "difference",
+                        "change_low": "ci_low",
+                        "change_high": "ci_high",
+                    }
+                    row |= {name: change[key] for name, key in names.items()}
+                rows.append(row)
+    return pd.DataFrame(rows)
+
+
+def _named(rows: pd.DataFrame, row: dict[Any, Any]) -> str:
+    """With its window, if the service has several."""
+    windows = int(rows[rows["service"] == row["service"]]["window"].nunique())
+    return str(row["service"]) + f" ({row['window'].split(' to ')[0]})" * (windows > 1)
+
+
+def windows_kept(results: Results, policy: str) -> list[Sentence]:
+    """Under one policy: in the first cell, and then whom each other cell harms."""
+    if not results.scenario.is_a_pro_forma:
+        return []
+    if "services" not in results.tables:
+        text = "The windows have no end, so none can be missed. Give each an ETD or a due time."
+        return [("Windows", text)]
+    table, keys = results.tables["services"], results.keys
+    table = table[table["policy"] == policy]
+    first, *others = [own for _, own in table.groupby(keys, sort=False)] if keys else [table]
+
+    def setting(rows: pd.DataFrame) -> str:
+        return " and ".join(f"{key} = {rows[key].iloc[0]}" for key in keys)
+
+    worst = first.sort_values("kept", kind="stable").to_dict("records")
+    shares = listing((f"{_named(first, row)} {row['kept']:.0%}" for row in worst), _MOST_NAMED)
+    where = f" and with {setting(first)}" * bool(keys)
+    sentences = [
+        f"Under {policy}{where}, each service leaves within its window this often: {shares}."
+    ]
+    for rows in (rows for rows in others[:_MOST_NAMED] if "change" in rows):
+        harmed = rows[rows["change_high"] < 0].sort_values("change").to_dict("records")
+        losses = (
+            f"{_named(rows, row)} from {row['kept'] - row['change']:.0%} to {row['kept']:.0%}"
+            for row in harmed
+        )
+        effect = (
+            f"these clearly fall: {listing(losses, _MOST_NAMED)}"
+            if harmed
+            else "none clearly falls"
+        )
+        sentences.append(f"With {setting(rows)}, {effect}.")
+    return [("Windows", text) for text in sentences]
