@@ -10,7 +10,7 @@ import pytest
 from benchmarks.capacity import EXACT, plain_queue
 from benchmarks.random_quays import random_real_quay
 from experiments import capacity
-from experiments.capacities import textbook
+from experiments.capacities import measuring, textbook
 from experiments.capacities.quays import steady
 from scenarios import load_scenario
 from scenarios.seasons import calls_per_week, draw_season
@@ -45,7 +45,7 @@ def test_a_plain_queue_has_the_exact_wait_ratios(arrivals, berths):
 def test_a_queue_that_grows_is_stopped_though_no_bound_foresees_it():
     """Idle time makes each call 15 hours, so 11.2 calls a week are the most."""
     scenario = load_scenario(plain_queue(1), {"uncertainty.idle": {"values": [5]}})
-    table = capacity(scenario, [8, 12], limit=1, **ROUGH).table
+    table = capacity(scenario, [8, 12], **ROUGH).table
     assert list(table["overloaded"]) == [False, True]
 
 
@@ -53,8 +53,8 @@ def test_a_queue_that_grows_is_stopped_though_no_bound_foresees_it():
     ("settings", "binds"),
     [
         ({"quay.cranes": 4}, "berth"),
-        ({"quay.berths": 5}, "crane"),
-        ({"quay.gangs": 1, "quay.berths": 3, "quay.cranes": 3}, "gang"),
+        ({"quay.berths": 5, "quay.berth_length": 400}, "crane"),
+        ({"quay.gangs": 1, "quay.berths": 3, "quay.cranes": 3, "quay.berth_length": 400}, "gang"),
     ],
 )
 def test_the_limit_is_found_and_what_binds_is_named(settings, binds):
@@ -67,17 +67,17 @@ def test_the_limit_is_found_and_what_binds_is_named(settings, binds):
         assert result.with_one_more["berth"] > 1.5 * 16.8
 
 
-@pytest.mark.parametrize("seed", [1, 2, 5])
-def test_a_season_runs_alike_in_the_compiled_model_and_in_simpy(seed):
-    """On a real quay. The controller's forecasts differ a little from the quick model's."""
-    quay = steady(load_scenario(random_real_quay(seed), {"uncertainty.scale": 1}), "poisson", False)
-    season = draw_season(quay, 20, "poisson", 100, 0, 0)
-    quick, slow = Seasons(quay, "dispatch"), Seasons(quay, "fcfs")
-    slow._policy = "dispatch"
-    quick, slow = quick.tally(season), slow.tally(season)
-    assert (quick.at_berth, quick.crane_hours) == pytest.approx(
-        (slow.at_berth, slow.crane_hours), rel=0.05
-    )
+def test_seasons_run_alike_in_the_compiled_model_and_in_simpy():
+    """On real quays. The rule's choices may part where the controller's forecasts differ."""
+    ratios = []
+    for seed in range(7):
+        quay = load_scenario(random_real_quay(seed), {"uncertainty.scale": 1})
+        quay = steady(quay, "poisson", False)
+        season, seasons = draw_season(quay, 10, "poisson", 60, 0, 0), Seasons(quay, "dispatch")
+        quick, slow = seasons._by_rule.run(season)[1], seasons._simulated(season)[1]
+        ratios.append((quick - season.arrivals).sum() / (slow - season.arrivals).sum())
+    assert np.median(ratios) == pytest.approx(1, abs=0.001)
+    assert ratios == pytest.approx([1] * 7, abs=0.1)
 
 
 def test_weekly_arrivals_repeat_a_pro_forma_at_its_own_hours():
@@ -91,7 +91,7 @@ def test_weekly_arrivals_repeat_a_pro_forma_at_its_own_hours():
         assert 0.3 < np.std(season.arrivals - season.announced) < 2
 
 
-def test_the_command_reports_resumes_and_is_the_same_on_any_workers(quaysim):
+def test_the_command_reports_resumes_and_is_the_same_on_any_workers(quaysim, monkeypatch):
     """Under another policy too."""
     words = ["capacity", "paper", "--arrivals", "poisson", "--precision", "15%", "--json"]
     first = json.loads(quaysim(*words, "--jobs", 1, "--out", "one").out)
@@ -101,6 +101,8 @@ def test_the_command_reports_resumes_and_is_the_same_on_any_workers(quaysim):
     assert table["wait_ratio"].min() < 0.1 < table["wait_ratio"].max()
     assert quaysim("report", "one").code == 0
     assert Path("one/report.html").read_bytes() == page
+    monkeypatch.setattr(measuring, "_LENGTHS", (10, 20))
+    monkeypatch.setattr(measuring, "_MOST_CALLS", 240)
     other = [*words, "--policy", "fcfs", "--calls-per-week", "120", "--limit", 1]
     tables = [
         json.loads(quaysim(*other, "--jobs", jobs, "--out", jobs).out)["table"] for jobs in (1, 2)

@@ -101,7 +101,7 @@ def test_a_new_service_is_seen_to_cost_another_its_window(quaysim):
     """It takes North Loop's berth six hours before that comes, for 22 hours."""
     Path("today.csv").write_text(PRO_FORMA.read_text())
     Path("more.csv").write_text(PRO_FORMA.read_text() + "=New,Mon 02:00,Tue 20:00,1,5500,300\n")
-    words = ["--cranes", 10, "--policies", "fcfs", "--replications", 20, "--jobs", 1, "--json"]
+    words = ["--cranes", 10, "--policies", "fcfs", "--replications", 20, "--jobs", 1]
     ended = quaysim(
         "sweep", "today.csv", "--vary", "calls=today.csv,more.csv", *words, "--out", "o"
     )
@@ -110,5 +110,5 @@ def test_a_new_service_is_seen_to_cost_another_its_window(quaysim):
     assert table["window"]["today.csv", "South Loop"] == "Sun 18:00 to Mon 14:00"
     assert table["kept"]["more.csv", "North Loop"] < 0.7
     assert table["change"]["more.csv", "Island Feeder"] == 0
-    assert "clearly fall: North Loop from 100%" in " ".join(json.loads(ended.out)["answer"])
+    assert "clearly fall: North Loop from 100%" in " ".join(ended.out.split())
     assert "Does each service keep its window?" in Path("o/report.html").read_text()
