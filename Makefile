@@ -16,6 +16,7 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	npx --yes @biomejs/biome@2.6.11 ci
 
 # Branch coverage. The kernels' own tests run first with compilation off, so that it sees them.
 coverage: .venv/installed-dev

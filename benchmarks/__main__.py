@@ -6,6 +6,7 @@ from pathlib import Path
 
 from benchmarks import (
     backtests,
+    board,
     bounds,
     capacity,
     congested,
@@ -63,6 +64,7 @@ BENCHMARKS = {
     "mornings": mornings.chains,
     "late-ship": mornings.late_ship,
     "morning-time": mornings.morning_time,
+    "board": board.speeds,
     "workers": scale.monte_carlo,
     "run": scale.whole_runs,
     "coverage": coverage.intervals,

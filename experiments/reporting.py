@@ -33,7 +33,11 @@ def _report(path: Path) -> Report:
 
 def write_report(folder: str | Path) -> Path:
     """Write `report.html`, its figures and the cranes' work lists from a result folder."""
-    read_manifest(Path(folder))
+    if "board" in read_manifest(Path(folder))["parts"]:
+        raise InputError(
+            f"{folder} is a board's, and has no report. For one, run: "
+            f"quaysim run {folder}/scenario.toml --plan {folder}/plan.csv"
+        )
     with locked(Path(folder)):
         try:
             return _report(Path(folder)).path

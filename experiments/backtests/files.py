@@ -11,9 +11,9 @@ import pandas as pd
 from experiments.backtests.accuracy import Accuracy
 from experiments.backtests.findings import Finding
 from experiments.backtests.parts import summary
-from experiments.backtests.scenario_file import scenario_text
 from experiments.storage.files import read_stored, timed_csv, write_file, write_frame
 from experiments.storage.records import as_rows, from_rows
+from experiments.storage.scenario_file import scenario_text
 from scenarios import Scenario, load_scenario
 from scenarios.display import Displayed
 from scenarios.storing import as_settings

@@ -14,6 +14,7 @@ import typer
 from experiments.cli import (
     backtesting,
     benchmarking,
+    board,
     capacities,
     checking,
     inputs,
@@ -43,6 +44,7 @@ for command in (
     montecarlo.robustness,
     sweeps.sweep,
     sweeps.study,
+    board.board,
     capacities.capacity,
     montecarlo.report,
     inputs.init,

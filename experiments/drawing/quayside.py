@@ -1,9 +1,8 @@
 """What holds a quay up, drawn behind its vessels: breaks, closures and tides."""
 
 import itertools
-import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
@@ -11,7 +10,7 @@ from matplotlib.patches import Patch
 
 from experiments.drawing import style
 from scenarios import Scenario
-from scenarios.quay.windows import Window, next_start
+from scenarios.quay.windows import each_repeat
 
 Span = tuple[float, float]
 Box = tuple[float, float, float, float]
@@ -30,18 +29,11 @@ def draw_boxes(axes: Axes, extents: Sequence[Box], **look: object) -> None:
     axes.add_collection(PolyCollection(corners, **look), autolim=False)  # type: ignore[arg-type]
 
 
-def _repeats(window: Window, span: Span) -> Iterator[Span]:
-    start = next_start(window, span[0])
-    while start < min(span[1], window.until):
-        yield start, start + window.end - window.start
-        start += window.every or math.inf
-
-
 def _breaks(scenario: Scenario, span: Span) -> list[Span]:
     """The outages that stop every crane at once."""
     cranes = defaultdict(set)
     for outage in scenario.rules.outages:
-        for times in _repeats(outage, span):
+        for times in each_repeat(outage, *span):
             cranes[times].add(outage.low)
     return [times for times, own in cranes.items() if len(own) == scenario.quay.cranes]
 
@@ -54,7 +46,7 @@ def draw_limits(axes: Axes, scenario: Scenario, span: Span) -> list[Patch]:
         draw_boxes(axes, [(*times, 0, 1) for times in breaks], transform=across, zorder=1.5, **look)
         keys.append(Patch(label="Break", **look))  # type: ignore[arg-type]
     closed = [
-        (*times, one.low, one.high) for one in rules.closures for times in _repeats(one, span)
+        (*times, one.low, one.high) for one in rules.closures for times in each_repeat(one, *span)
     ]
     if closed:
         look = {"facecolor": "none", "edgecolor": style.RED, "hatch": "////", "linewidth": 0.6}
@@ -65,7 +57,7 @@ def draw_limits(axes: Axes, scenario: Scenario, span: Span) -> list[Patch]:
         windows = [
             (max(start, span[0]), min(end, span[1]), low, low + 0.8 * _TIDE_STRIP)
             for tide in own
-            for start, end in _repeats(tide, span)
+            for start, end in each_repeat(tide, *span)
         ]
         draw_boxes(axes, windows, transform=across, facecolor=colour, linewidth=0, clip_on=False)
         keys.append(Patch(label=f"Tide for over {draft:g} m (on top)", facecolor=colour))

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from experiments.storage.files import csv_text, read_stored, write_file
+from experiments.storage.manifest import read_manifest
 from experiments.storage.news import news_csv
 from experiments.storage.plans import plan_from, write_plan
 from experiments.storage.records import as_rows, from_rows
@@ -154,7 +155,9 @@ def save_replanned(path: Path, result: Replanned) -> None:
 
 def load_known(path: Path) -> Known:
     """What a result folder's plans knew of the calls."""
-    scenario, stored = load_scenario(path / "manifest.json"), read_stored(_stored(path)) or {}
+    is_a_board = "board" in read_manifest(path)["parts"]
+    scenario = load_scenario(path / ("scenario.toml" if is_a_board else "manifest.json"))
+    stored = read_stored(_stored(path)) or {}
     return (
         Known.from_stored(scenario, stored["known"]) if stored.get("known") else Known.of(scenario)
     )

@@ -44,7 +44,7 @@ def old_plan(given: Any, scenario: Scenario) -> Plan | None:
     if not (isinstance(given, str | Path) and Path(given).is_dir()):
         return read_plan(given, scenario)
     parts = set(read_manifest(Path(given))["parts"])
-    if "replan" in parts:
+    if parts & {"replan", "board"}:
         return read_plan(Path(given, "plan.csv"), scenario)
     name, rows = (parts == {"front"} and _cheapest(Path(given))) or _of_the_timetable(Path(given))
     log.info(f"The old plan is that of the timetable in {given}: {name or 'yours'}.")

@@ -37,6 +37,7 @@ _REPORT = (
     r"work_lists/crane-\d+\.csv",
 )
 TABLES = {
+    "board": ("plan",),
     "front": ("front", "convergence", r"plans/moves-\d+"),
     "comparison": (
         "replications",
@@ -68,6 +69,7 @@ TABLES = {
 }
 """The parts that a folder can hold, with their CSV files. Each also has `store/PART`."""
 _OTHER_FILES = {
+    "board": (r"scenario\.toml",),
     "backtest": (r"fitted\.toml", r"fitted-calls\.\w+"),
     "benchmark": (r"table\.(md|tex)",),
 }

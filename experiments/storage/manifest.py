@@ -15,8 +15,8 @@ from scenarios import InputError, Scenario, load_scenario
 from scenarios.storing import as_settings
 
 FORMAT_VERSION = 3
-ALONE = ("replan", "backtest", "benchmark", "capacity")
-"""The parts that have a report of their own, and so share their folder with no other."""
+ALONE = ("replan", "backtest", "benchmark", "capacity", "board")
+"""The parts that have a report or a page of their own, and so share their folder with no other."""
 _EDITION, _OLD_EDITION = re.compile(r"edition-\w+$"), re.compile(r"\b([0-9a-f]{4}){3,4}$")
 _LABELS = ("voyage", "line")
 _PACKAGES = ("quaysim", "simpy", "numpy", "numba", "scipy", "pandas")

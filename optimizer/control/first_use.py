@@ -18,14 +18,16 @@ from scenarios.cores import all_cores
 _NAP = 0.05
 
 
-def _parts(scenario: Scenario, searches: bool, replans: bool, rolls_out: bool) -> list[str]:
+def _parts(
+    scenario: Scenario, searches: bool, replans: bool, rolls_out: bool, pins: bool
+) -> list[str]:
     """The names of `optimizer.control.samples`, the slowest to compile first."""
     simple, improves = scenario.is_simple, searches or replans
     needed = {
         "rollouts": rolls_out,
         "boundary_annealing": simple and improves,
-        "block_decoding": not simple and improves,
-        "block_annealing": not simple and improves,
+        "block_decoding": pins or (not simple and improves),
+        "block_annealing": pins or (not simple and improves),
         "packing": searches and scenario.rules.fixed_crews,
         "boundary_decoding": simple and improves,
         "beam": simple and searches,
@@ -51,9 +53,10 @@ def compile_for(
     searches: bool = False,
     replans: bool = False,
     rolls_out: bool = False,
+    pins: bool = False,
 ) -> None:
-    """Fill the cache with what a search for a front, a replan or the dispatching rule will call."""
-    parts = _parts(scenario, searches, replans, rolls_out)
+    """Fill the cache with what a search for a front, a replan, the rule or a board will call."""
+    parts = _parts(scenario, searches, replans, rolls_out, pins)
     parts = [part for part in parts if not cache.holds(part)]
     if not parts or not cache.cache_folder() or os.environ.get("NUMBA_DISABLE_JIT", "0") != "0":
         return

@@ -12,6 +12,7 @@ from scenarios.model import Scenario
 from scenarios.morning.known import fingerprint
 from scenarios.reading.calls import CallTable, read_rows, take_optional_columns
 from scenarios.reading.options import InputOptions
+from scenarios.reading.pro_forma import is_a_pro_forma, repeated
 from scenarios.reading.tables.headers import AS_OF, CALL_FIELDS, OPTIONAL_FIELDS, plain
 from scenarios.reading.tables.leftovers import warn_of_leftovers
 from scenarios.reading.tables.oddities import warn_of_oddities
@@ -85,6 +86,10 @@ class _Reader:
         self.table, self.scenario, self.ledger, quay = table, scenario, ledger, scenario.quay
         options, table.options = table.options, replace(table.options, since=None, until=None)
         read, times = read_rows(table, quay.berths, quay.max_cranes_per_vessel, None, True)
+        if is_a_pro_forma(table):
+            weeks = repeated(table, read.calls, bool(read.clock.origin))
+            table.rows = table.rows * (len(weeks) // len(read.calls))
+            read = read._replace(calls=tuple(weeks))
         table.options, hours = options, self._hours_ahead(read)
         self.rows = [moved(call, hours) for call in read.calls]
         times = [time + hours for time in times]

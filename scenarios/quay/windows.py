@@ -35,6 +35,14 @@ def next_start(window: Any, time: float) -> float:
     return start if start < window.until else math.inf
 
 
+def each_repeat(window: Window, since: float, until: float) -> Iterator[tuple[float, float]]:
+    """The start and the end of each time that a window holds between two times."""
+    start = next_start(window, since)
+    while start < min(until, window.until):
+        yield start, start + window.end - window.start
+        start += window.every or math.inf
+
+
 def tide_opens(tides: Any, draft: float, time: float) -> float:
     """The first moment from a time at which a vessel may pass. `tides` are in order of draft.
 

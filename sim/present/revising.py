@@ -4,7 +4,6 @@ import math
 from collections.abc import Collection, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
-from functools import partial
 from statistics import median
 from typing import NamedTuple
 
@@ -16,7 +15,6 @@ from optimizer.control.progress import (
     from_now,
 )
 from optimizer.control.replanning import replanner_for
-from optimizer.control.rollouts import Rollouts
 from optimizer.control.thorough import replan_to_the_end
 from optimizer.model.conversion import Candidate, plan_of
 from optimizer.model.partial_order.order import PartialOrder, partial_order_of
@@ -25,17 +23,15 @@ from optimizer.model.situation import Situation
 from scenarios import Scenario
 from scenarios.status import Status
 from sim.forecast.forecast import Forecast
-from sim.forecast.sampling import is_in_doubt, sample_futures
+from sim.forecast.sampling import is_in_doubt
 from sim.present.disturbance import undisturbed, with_news
+from sim.present.promising import departures, sampler
 from sim.present.state import freely, left_to_do, situation_of
 
 _INSTANT = 1e-5
 _LEAST_GAIN = 0.25
 """In hours of a usual ship's time."""
 _TIMES_A_REPLANS_FUTURES = 8
-_VISITS = 20_000
-"""The futures for promises hold about so many calls in all, within the two limits below."""
-_FEWEST_FUTURES, _MOST_FUTURES = 199, 1999
 
 
 class Revised(NamedTuple):
@@ -126,9 +122,7 @@ def revise(
     situation = situation_of(old, statuses, left, undisturbed(old, statuses) if same_quay else ())
     control, forecast, planner = left.control, Forecast(old.scenario), replanner_for(left)
     forecasts = [forecast.reported(now, statuses[job.vessel]) for job in situation.jobs]
-    # The pace so far is not told, so the work that is left is as uncertain as a whole call's.
-    unseen = replace(situation, jobs=tuple(job._replace(share=1) for job in situation.jobs))
-    futures = partial(sample_futures, unseen, forecasts, nominal=True)
+    futures = sampler(situation, forecasts)
     in_doubt = control.judges and is_in_doubt(situation, forecasts)
     sampled = futures(_TIMES_A_REPLANS_FUTURES * control.futures, seed) if in_doubt else None
     budget = *_old_partial_orders(old, statuses), control.evaluations, seed
@@ -156,10 +150,5 @@ def revise(
         plan, new = carrying_on, kept
     if broken := check_from_the_middle(left, plan):
         raise RuntimeError(f"the new plan breaks a rule, which is a bug. {broken[0]}")
-    count = min(max(_VISITS // len(situation.jobs), _FEWEST_FUTURES), _MOST_FUTURES)
-    rollouts = Rollouts(situation, futures(count, seed + 1), whole=True)
-    times = rollouts.departures(new).T.tolist()
-    departures = {job.vessel: own for job, own in zip(situation.jobs, times, strict=True)}
-    return Revised(
-        left, plan, carrying_on, departures, as_plan(free.result().plan) if free else None
-    )
+    times = departures(situation, new, futures, seed + 1)
+    return Revised(left, plan, carrying_on, times, as_plan(free.result().plan) if free else None)

@@ -1,6 +1,5 @@
 """Tables of weekly windows."""
 
-import json
 from pathlib import Path
 
 import pandas as pd
@@ -112,3 +111,16 @@ def test_a_new_service_is_seen_to_cost_another_its_window(quaysim):
     assert table["change"]["more.csv", "Island Feeder"] == 0
     assert "clearly fall: North Loop from 100%" in " ".join(ended.out.split())
     assert "Does each service keep its window?" in Path("o/report.html").read_text()
+
+
+def test_a_new_pro_forma_is_news_of_every_week(quaysim):
+    """A service that comes an hour later does so in all the weeks that are left."""
+    Path("today.csv").write_text(PRO_FORMA.read_text())
+    Path("later.csv").write_text(PRO_FORMA.read_text().replace("Mon 08:00", "Mon 09:00"))
+    words = ["today.csv", "--cranes", 6, "--set", "planning.evaluations=2000"]
+    assert quaysim("optimize", *words, "--out", "a").code == 0
+    more = ["--plan", "a", "--schedule", "later.csv", "--now", 100, "--out", "b"]
+    assert quaysim("replan", *words, *more).code == 0
+    news = pd.read_csv("b/news.csv").query("before > 100")
+    assert (list(news["before"]), list(news["after"])) == ([176, 344, 512], [177, 345, 513])
+    assert len(pd.read_csv("b/timetable.csv")) == 10

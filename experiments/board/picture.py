@@ -1,0 +1,200 @@
+"""All that the page draws and says, as JSON data. The page itself holds no rule."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from experiments.board.draft import A_MOMENT, Draft
+from experiments.board.planning import Outlook
+from experiments.board.stays import Stay, quayside
+from experiments.load import gang_limits
+from experiments.replanning.news import news_by_ship, shifted
+from optimizer.model.plan import crews
+from scenarios import Scenario
+from scenarios.quay.windows import Window, each_repeat
+from scenarios.reading.tables.typed_times import in_words
+from scenarios.schedule.news import Edition, news_in
+
+_MOST_REPEATS = 3000
+Span = tuple[float, float]
+
+
+def where(scenario: Scenario, stay: Stay) -> str:
+    """A ship's place in words."""
+    quay, name = scenario.quay, scenario.rules.label((stay.place + stay.far) / 2)
+    berth = name if "berth" in name.casefold() else f"berth {name}"
+    metres = f"{stay.place:,.0f} to {stay.far:,.0f} m"
+    return f"{metres}{f' ({berth})' * quay.names_berths}" if quay.length else berth
+
+
+def _typed(scenario: Scenario, hours: float) -> str:
+    moment = scenario.timestamp(hours)
+    return f"{moment:%Y-%m-%d %H:%M}" if moment else f"{round(hours, 2):g}"
+
+
+def _repeats(windows: Sequence[Window], span: Span) -> Iterator[dict[str, float]]:
+    for one in windows:
+        for start, end in itertools.islice(each_repeat(one, *span), _MOST_REPEATS):
+            yield {"start": start, "end": end, "low": one.low, "high": one.high}
+
+
+def _limits(draft: Draft, span: Span) -> dict[str, Any]:
+    """What holds the quay up. A break stops every crane."""
+    scenario, rules, outages = draft.left, draft.left.rules, dict[Span, list[int]]()
+    for one in _repeats(rules.outages, span):
+        outages.setdefault((one["start"], one["end"]), []).append(int(one["low"]) + 1)
+    return {
+        "tides": list(_repeats(rules.tides, span)),
+        "closures": list(_repeats(rules.closures, span)),
+        "outages": [
+            {"start": start, "end": end, "cranes": own, "isBreak": len(own) == scenario.quay.cranes}
+            for (start, end), own in outages.items()
+        ],
+        "gangs": gang_limits(scenario, span) if scenario.quay.gangs else [],
+        "atWork": crews([row for row in draft.plan.activities if row.activity == "work"]),
+    }
+
+
+def _facts(draft: Draft, stay: Stay) -> list[tuple[str, str]]:
+    """The lines of a ship's details."""
+    scenario, name = draft.listed, stay.vessel
+    call, line = scenario.call[name], draft.lines.get(name) if stay.as_planned else None
+    left = draft.statuses[name].remaining
+    waits = draft.waits.get(name) or "nothing" if line else "to be seen after a replan"
+    facts = {
+        "Voyage": call.voyage,
+        "Lies at": where(scenario, stay),
+        "Arrives": in_words(scenario, call.arrival),
+        "Waits for": waits * bool(left),
+        "Work": f"{in_words(scenario, stay.start)} to {in_words(scenario, stay.finish)}"
+        * bool(left),
+        "Leaves": in_words(scenario, stay.departure),
+        "Due": "" if call.due is None else in_words(scenario, call.due),
+        "Workload": f"{call.workload:,.0f}"
+        + f", of which {left:,.0f} left" * (left != call.workload),
+        "Cranes": f"{line.crane_numbers.replace(' ', ', ')} (up to {line.cranes} at once)"
+        if line
+        else "",
+        "Length": f"{call.length:g} m" if call.length else "",
+        "Draft": f"{call.draft:g} m" if call.draft else "",
+    }
+    return [(label, text) for label, text in facts.items() if text]
+
+
+def _ships(draft: Draft) -> Iterator[dict[str, Any]]:
+    quay, spells, scenario = quayside(draft), draft.plan.spells(), draft.listed
+    for name, stay in sorted(quay.stays.items(), key=lambda pair: pair[1].start):
+        call = scenario.call[name]
+        yield stay._asdict() | {
+            "arrival": call.arrival,
+            "due": call.due,
+            "crews": crews(spells[name]) if stay.as_planned and name in spells else [],
+            "pinned": name in draft.pins or call.pinned,
+            "alongside": name in draft.opening.alongside,
+            "problems": [one.text for one in quay.problems.get(name, ())],
+            "late": quay.lateness(stay),
+            "facts": _facts(draft, stay),
+            "form": {
+                "arrival": _typed(scenario, call.arrival),
+                "workload": call.workload,
+                "max_cranes": call.max_cranes,
+            },
+        }
+
+
+def changes(draft: Draft, saved: Draft) -> list[tuple[str, str]]:
+    """By ship: the news since the saved plan, and how its place and times differ from that."""
+    scenario, known = draft.listed, saved.listed.call
+    news = Edition(0, scenario.calls, tuple(name for name in known if name not in scenario.call))
+    told = [one._replace(voyage="") for one in news_in(news, known)]
+    said = {name: [text.removesuffix(".")] for name, text in news_by_ship(scenario, told)}
+    before = quayside(saved).stays
+    for name, stay in sorted(quayside(draft).stays.items(), key=lambda pair: pair[1].start):
+        old, own = before.get(name, stay), said.setdefault(name, [])
+        if name in known and known[name].max_cranes != scenario.call[name].max_cranes:
+            own.append(f"takes at most {scenario.call[name].max_cranes} cranes")
+        if old.place != stay.place:
+            own.append(f"lies at {where(scenario, stay)}, not {where(scenario, old)}")
+        for verb, was, now in (
+            ("starts", old.start, stay.start),
+            ("leaves", old.departure, stay.departure),
+        ):
+            if abs(now - was) > A_MOMENT:
+                own.append(f"{verb} {shifted(scenario, was, now)}")
+    return [(name, f"{'; '.join(own)}.") for name, own in said.items() if own]
+
+
+def picture(draft: Draft, saved: Draft) -> dict[str, Any]:
+    """A draft, beside the one that was last saved."""
+    scenario, ships, now = draft.listed, list(_ships(draft)), draft.opening.now
+    quay, clock = scenario.quay, scenario.clock
+    first = min(min(one["arrival"], one["moors"]) for one in ships)
+    first, last = (
+        first if now is None else max(first, now - 12),
+        max(one["departure"] for one in ships),
+    )
+    span = first - 48, last + 240
+    return {
+        "name": scenario.name,
+        "quay": {
+            "length": quay.length,
+            "berths": quay.berths if quay.names_berths else [],
+            "edges": quay.edges,
+            "cranes": quay.cranes,
+            "hasDrafts": bool(quay.tides or quay.berth_depth),
+        },
+        "clock": {
+            "midnight": f"{clock.date_of(0):%Y-%m-%d}" if scenario.origin else None,
+            "isWeekly": scenario.is_a_pro_forma,
+            "ahead": [(at, clock.ahead(at)) for at in (span[0], *clock.changes(*span))],
+            "example": _typed(scenario, first if now is None else now),
+        },
+        "now": now,
+        "extent": (first, last),
+        "span": span,
+        "ships": ships,
+        "limits": _limits(draft, span),
+        "changes": changes(draft, saved),
+        "hasEdits": bool(draft.made_for),
+    }
+
+
+def risks(draft: Draft, own: Outlook, saved: Outlook) -> dict[str, Any]:
+    """The score by its parts, and each ship's promise, beside those of the saved plan."""
+    scenario, rows = (
+        draft.listed,
+        [(name, own.parts[name], saved.parts[name]) for name in own.parts],
+    )
+    rows = [
+        row for row in rows if row[0] != "Priorities and places" or abs(row[1]) + abs(row[2]) > 1e-4
+    ]
+    ships = {}
+    for name, (_, promised) in own.promised.items():
+        before = saved.promised.get(name, (0, promised))[1]
+        ships[name] = {
+            "promised": promised,
+            "text": in_words(scenario, promised)
+            if abs(promised - before) < 0.25
+            else shifted(scenario, before, promised),
+            "shift": promised - before,
+            "chance": own.chances_late.get(name),
+            "chanceBefore": saved.chances_late.get(name),
+        }
+    return {
+        "parts": [*rows, ("Score", sum(own.parts.values()), sum(saved.parts.values()))],
+        "unit": scenario.cost_unit,
+        "moves": (own.crane_moves, saved.crane_moves),
+        "ships": ships,
+    }
+
+
+def verdict(draft: Draft, stay: Stay) -> dict[str, Any]:
+    """What a ship would meet if it were dropped there."""
+    quay, scenario = quayside(draft), draft.listed
+    problems = quay.verdict(stay)
+    return stay._asdict() | {
+        "text": f"{where(scenario, stay)}, work from {in_words(scenario, stay.start)}",
+        "problems": [one.text for one in problems],
+        "others": [one.other for one in problems if one.other],
+        "late": quay.lateness(stay),
+    }

@@ -1,0 +1,182 @@
+"""A plan for a draft, and what it is worth."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from experiments.board.draft import A_MOMENT, Draft
+from experiments.board.stays import quayside
+from experiments.storage.timetable import Departures, promises
+from optimizer import Plan, Violation, check_plan
+from optimizer.control.pinned import order_of, replan_round
+from optimizer.control.progress import check_from_the_middle, from_now
+from optimizer.model.conversion import Candidate, plan_of, rows_of
+from optimizer.model.partial_order.order import PartialOrder
+from optimizer.model.plan import costs_of, score_of
+from optimizer.model.situation import Promise, Situation
+from scenarios import InputError, Scenario
+from sim.forecast.forecast import Forecast
+from sim.present.promising import departures, sampler
+from sim.present.state import place_price, situation_of
+
+ROUNDS, _FOR_A_PREVIEW = 100, 10
+_SHIFTING = 0.2
+"""What it costs to move a start by an hour, in a usual ship's hours, unless the scenario says."""
+_LEAST_GAIN = 0.25
+
+
+class Outlook(NamedTuple):
+    """What a draft comes to: its plan, or after edits a quick repair of that."""
+
+    parts: Mapping[str, float]
+    """Of the score. They add up to it."""
+    crane_moves: int
+    promised: Departures
+    chances_late: Mapping[str, float]
+
+
+def _present(draft: Draft) -> Situation:
+    if draft.opening.now is None:
+        return Situation.at_start(draft.left)
+    old = draft.opening.progress(draft.scenario)
+    return replace(situation_of(old, draft.statuses, draft.left, ()), frozen_hours=0)
+
+
+@lru_cache(maxsize=4)
+def _order(draft: Draft) -> PartialOrder:
+    return order_of(_present(draft), draft.plan)
+
+
+def _situation(draft: Draft) -> Situation:
+    """Each ship is told where the board has it. One that is far from any edit keeps its place."""
+    situation, left, stays = _present(draft), draft.left, quayside(draft).stays
+    edited = [one for one in stays.values() if not one.as_planned]
+    times = [(one.moors, one.departure) for one in edited]
+    times += [
+        (line.start, line.departure)
+        for name, line in draft.lines.items()
+        if name not in stays or not stays[name].as_planned
+    ]
+    jobs, a_call = [], left.typical_hours * left.usual_weight
+    for job in situation.jobs:
+        stay, pin, is_new = (
+            stays[job.vessel],
+            draft.pins.get(job.vessel),
+            job.vessel not in draft.lines,
+        )
+        since = min(left.call[job.vessel].arrival, stay.moors)
+        is_near = not times or any(since < end and start < stay.departure for start, end in times)
+        told = job._replace(
+            announced=None
+            if is_new and not pin
+            else max(pin.start, job.ready)
+            if pin
+            else stay.start,
+            announced_place=None if is_new else stay.place,
+            firm=bool(pin),
+            place_penalty=0 if is_near else a_call,
+        )
+        jobs.append(job._replace(firm=False) if job.moored else told)
+    return replace(
+        situation,
+        jobs=tuple(jobs),
+        change_penalty=left.control.change_penalty or _SHIFTING * left.usual_weight,
+        place_change_penalty=place_price(left),
+    )
+
+
+def faults(draft: Draft, plan: Plan) -> list[Violation]:
+    """The rules that a plan breaks for a draft's calls."""
+    if draft.opening.now is None:
+        return check_plan(draft.left, plan)
+    return check_from_the_middle(draft.left, Plan(plan.activities, draft.reported))
+
+
+def _pins_missed(draft: Draft, plan: Plan) -> int:
+    starts = plan.handling()
+    return sum(starts[name][0] > pin.start + A_MOMENT for name, pin in draft.pins.items())
+
+
+def still_serves(draft: Draft) -> bool:
+    """Whether the edits since a plan was made leave it legal, with every new pin kept."""
+    if not draft.made_for:
+        return True
+    if (
+        draft.lines.keys() != draft.left.call.keys()
+        or quayside(draft).problems.keys() - quayside(draft).missed_pins.keys()
+    ):
+        return False
+    return all(one.as_planned for one in quayside(draft).stays.values()) and not faults(
+        draft, draft.plan
+    )
+
+
+def replanned(
+    draft: Draft, rounds: int = ROUNDS, go_on: Callable[[int], bool] = lambda _: True
+) -> Plan:
+    """A legal plan near the draft. A plan that still serves stands, unless another gains enough."""
+    situation, quay, left = _situation(draft), quayside(draft), draft.left
+    wanted = {
+        name: Promise(one.start, one.place)
+        for name, one in quay.stays.items()
+        if not (one.as_planned or name in draft.opening.alongside)
+    }
+    in_the_way = quay.problems.keys() - draft.pins.keys() - draft.opening.alongside.keys()
+    found = replan_round(situation, _order(draft.planned), wanted, in_the_way, rounds, go_on)
+    plan = plan_of(left, *found)
+    plan = plan if draft.opening.now is None else from_now(situation, left, plan)
+    if still_serves(draft):
+        old, new = ((_pins_missed(draft, one), score_of(left, one)) for one in (draft.plan, plan))
+        if new >= (old[0], old[1] - _LEAST_GAIN * left.usual_weight):
+            return draft.plan
+    if broken := faults(draft, plan):
+        raise InputError(
+            f"No plan was found that keeps every rule. {broken[0]} Undo the last edit."
+        )
+    return plan
+
+
+def _parts(scenario: Scenario, plan: Plan) -> dict[str, float]:
+    costs, planning, mooring = (
+        costs_of(scenario, plan),
+        scenario.planning,
+        scenario.quay.mooring_hours,
+    )
+    waiting = sum(
+        start - mooring - scenario.call[name].arrival
+        for name, (start, _) in plan.handling().items()
+    )
+    late = planning.late_weight * costs.late_hours
+    return {
+        "Waiting": waiting,
+        "At the quay": costs.time_in_port - waiting,
+        "Lateness": late,
+        "Priorities and places": costs.cost - costs.time_in_port - late,
+        "Crane moves": planning.move_weight * plan.crane_moves,
+    }
+
+
+@lru_cache(maxsize=32)
+def outlook(draft: Draft, seed: int) -> Outlook:
+    """Every draft meets the same futures, so a difference between two is not luck."""
+    plan = draft.plan if still_serves(draft) else replanned(draft, _FOR_A_PREVIEW)
+    situation, left, forecast = _present(draft), draft.left, Forecast(draft.scenario)
+    forecasts = [
+        forecast.reported(situation.now, draft.statuses[job.vessel]) for job in situation.jobs
+    ]
+    candidate = Candidate(situation.jobs, rows_of(situation, plan))
+    times = departures(situation, candidate, sampler(situation, forecasts), seed + 1)
+    as_planned = {
+        name: (left.rules.departure(left.call[name], finish),) * 2
+        for name, (_, finish) in plan.handling().items()
+    }
+    chances = {
+        call.vessel: float(np.mean(np.array(times[call.vessel]) > call.due + 1e-6))
+        for call in left.calls
+        if call.due is not None
+    }
+    promised = {**as_planned, **promises(times, np.transpose([*times.values()]))}
+    return Outlook(_parts(left, plan), plan.crane_moves, promised, chances)

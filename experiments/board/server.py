@@ -1,0 +1,144 @@
+"""The board's server. It serves one user, on the loopback address, and only to its own page."""
+
+import asyncio
+import hmac
+import json
+import logging
+import secrets
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from tornado import httpserver, netutil, web
+
+from experiments.board.desk import BusyError, Desk, in_words
+from scenarios import InputError
+
+_STATIC = Path(__file__).with_name("static")
+_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".txt": "text/plain"}
+_MOST_BYTES = 16_384
+_HEADERS = {
+    "Content-Security-Policy": "default-src 'none'; script-src 'self'; style-src 'self'; "
+    "connect-src 'self'; img-src data:; base-uri 'none'; form-action 'none'; "
+    "frame-ancestors 'none'",
+    "Referrer-Policy": "same-origin",
+    "X-Content-Type-Options": "nosniff",
+    "Cross-Origin-Resource-Policy": "same-origin",
+    "Cache-Control": "no-store",
+}
+
+
+class _Guarded(web.RequestHandler):
+    """Refuses a request for another host, or from another origin."""
+
+    def set_default_headers(self) -> None:
+        self.clear_header("Server")
+        for name, value in _HEADERS.items():
+            self.set_header(name, value)
+
+    def write_error(self, status_code: int, **_: Any) -> None:
+        self.finish({"error": self._reason})
+
+    def log_exception(self, *_: Any) -> None:
+        """A refused request is no news."""
+
+    def prepare(self) -> None:
+        headers, hosts = self.request.headers, self.settings["hosts"]
+        if headers.get("Host") not in hosts:
+            raise web.HTTPError(403, reason="This is not the board's address")
+        if headers.get("Origin", f"http://{headers['Host']}") != f"http://{headers['Host']}":
+            raise web.HTTPError(403, reason="The request is from another page")
+
+    def require_token(self, given: str) -> None:
+        if not hmac.compare_digest(given.encode(), self.settings["token"].encode()):
+            raise web.HTTPError(403, reason="Open the address that quaysim board printed")
+
+
+class _Files(_Guarded):
+    """The page and its scripts, from a list that was made at the start."""
+
+    def get(self, name: str) -> None:
+        if not name:
+            self.require_token(self.get_query_argument("token", ""))
+        if not (path := self.settings["files"].get(name or "index.html")):
+            raise web.HTTPError(404)
+        self.set_header("Content-Type", f"{_TYPES[path.suffix]}; charset=utf-8")
+        self.finish(path.read_bytes())
+
+
+class _Data(_Guarded):
+    def prepare(self) -> None:
+        super().prepare()
+        self.require_token(self.request.headers.get("X-Token", ""))
+
+    def _answer(self, work: Callable[[], Any] | None) -> None:
+        if not work:
+            raise web.HTTPError(404)
+        try:
+            answer = work()
+        except Exception as error:  # The server goes on, whatever it is.
+            is_busy = isinstance(error, BusyError)
+            self.set_status(409 if is_busy else 400 if isinstance(error, InputError) else 500)
+            answer = {"error": str(error) if is_busy else in_words(error)}
+        self.finish(answer)
+
+    def get(self, name: str) -> None:
+        desk: Desk = self.settings["desk"]
+        self._answer({"state": desk.state, "pulse": desk.pulse, "risks": desk.risks}.get(name))
+
+    def post(self, name: str) -> None:
+        desk: Desk = self.settings["desk"]
+        try:
+            data = json.loads(self.request.body)
+        except (ValueError, RecursionError):
+            data = None
+        if not isinstance(data, dict):
+            raise web.HTTPError(400, reason="The request is no JSON object")
+        acts: dict[str, Callable[[], Any]] = {
+            "verdict": lambda: desk.verdict(data),
+            "edit": lambda: desk.edit(data),
+            "undo": lambda: desk.go(-1),
+            "redo": lambda: desk.go(1),
+            "replan": lambda: desk.begin(saves=False),
+            "save": lambda: desk.begin(saves=True),
+            "stop": desk.stop,
+        }
+        self._answer((lambda: acts[name]() or desk.state()) if name in acts else None)
+
+
+class Server:
+    """It takes its port at once, so that a port in use is found before any long work."""
+
+    def __init__(self, port: int) -> None:
+        try:
+            self._sockets = netutil.bind_sockets(port, "127.0.0.1")
+        except OSError as error:
+            raise InputError(
+                f"--port {port} cannot be used: {error.strerror}. Give another, or 0 for a "
+                "free one."
+            ) from None
+        self._port, self._token = self._sockets[0].getsockname()[1], secrets.token_urlsafe(24)
+        self.address = f"http://127.0.0.1:{self._port}/?token={self._token}"
+
+    async def serve(self, desk: Desk, when_ready: Callable[[], object]) -> None:
+        """Until it is cancelled."""
+        files = (path for path in _STATIC.rglob("*") if path.suffix in _TYPES)
+        application = web.Application(
+            [(r"/api/(\w+)", _Data), (r"/(.*)", _Files)],
+            desk=desk,
+            token=self._token,
+            hosts={f"{host}:{self._port}" for host in ("127.0.0.1", "localhost")},
+            files={path.relative_to(_STATIC).as_posix(): path for path in files},
+            log_function=lambda _: None,
+        )
+        logging.getLogger("tornado").setLevel(logging.ERROR)
+        server = httpserver.HTTPServer(
+            application, max_body_size=_MOST_BYTES, max_header_size=4 * _MOST_BYTES
+        )
+        server.add_sockets(self._sockets)
+        try:
+            when_ready()
+            await asyncio.Event().wait()
+        finally:
+            server.stop()
+            desk.close()

@@ -1,0 +1,83 @@
+// The side panel: the chosen ship, the score by its parts, and the ships that have changed.
+
+import { $, html, percent } from "./dom.js";
+
+const WAITING = "being worked out";
+const figure = (value, signDisplay) =>
+  value.toLocaleString("en-GB", {
+    minimumFractionDigits: 1,
+    maximumFractionDigits: 1,
+    signDisplay,
+  });
+
+function chanceOf(risk) {
+  if (typeof risk.chance !== "number") return "it has no due time";
+  const [now, before] = [percent(risk.chance), percent(risk.chanceBefore ?? risk.chance)];
+  return now === before ? now : `${now} (was ${before})`;
+}
+
+export function showShip(ship, risks) {
+  $("#ship").hidden = !ship;
+  $("#help").hidden = Boolean(ship);
+  if (!ship) return;
+  const risk = risks?.ships?.[ship.vessel];
+  const unknown = risks ? "not known" : WAITING;
+  const rows = [
+    ...ship.facts,
+    ["Promised", risk?.text ?? unknown],
+    ["Chance late", risk ? chanceOf(risk) : unknown],
+  ];
+  const state = ship.alongside ? " (alongside)" : ship.pinned ? " (pinned)" : "";
+  $("#ship h2").textContent = ship.vessel + state;
+  $("#problems").replaceChildren(
+    ...[...ship.problems, ship.late].filter(Boolean).map((one) => html("p", {}, one)),
+  );
+  $("#ship dl").replaceChildren(
+    ...rows.flatMap(([name, text]) => [html("dt", {}, name), html("dd", {}, text)]),
+  );
+}
+
+/** While new figures are worked out, the old ones fade. */
+export function showScore(risks, hasEdits) {
+  const place = $("#score div");
+  place.classList.toggle("stale", !risks);
+  if (!risks) return place.firstChild || place.append(`It is ${WAITING}.`);
+  if (risks.error) return place.replaceChildren(html("p", { class: "bad" }, risks.error));
+  const row = ([name, now, saved]) => {
+    const change = Math.abs(now - saved) < 0.05 ? 0 : now - saved;
+    const cells = [name, figure(saved), figure(now)].map((one) => html("td", {}, one));
+    const kind = change > 0 ? "bad" : "good";
+    return html(
+      "tr",
+      { class: name === "Score" ? "total" : "" },
+      ...cells,
+      html("td", { class: kind }, change ? figure(change, "always") : ""),
+    );
+  };
+  const head = html("tr", {}, ...["", "Saved", "Now", "Change"].map((one) => html("th", {}, one)));
+  const guess = hasEdits
+    ? " These figures and the risks are those of a quick repair, until you replan."
+    : "";
+  const note = `In ${risks.unit}. Less is better. ${risks.moves[0]} crane moves, against ${risks.moves[1]} saved.${guess}`;
+  place.replaceChildren(
+    html("table", {}, head, ...risks.parts.map(row)),
+    html("p", { class: "quiet" }, note),
+  );
+}
+
+/** A ship whose plan stands is listed too, if its promise has moved. */
+export function showChanges(changes, risks, choose) {
+  const said = new Map(changes);
+  for (const [name, risk] of Object.entries(risks?.ships ?? {})) {
+    if (Math.abs(risk.shift) >= 0.25)
+      said.set(name, `${said.get(name) ?? ""} Promised ${risk.text}.`);
+  }
+  const items = [...said].map(([name, text]) => {
+    const link = html("b", {}, name);
+    link.onclick = () => choose(name);
+    return html("li", {}, link, ` ${text}`);
+  });
+  $("#changes ul").replaceChildren(
+    ...(items.length ? items : [html("li", { class: "quiet" }, "None.")]),
+  );
+}

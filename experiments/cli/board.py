@@ -1,0 +1,65 @@
+"""The command that opens the planning board."""
+
+from contextlib import suppress
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from experiments.cli import options as opt
+from experiments.cli.folders import result_folder
+from experiments.cli.output import say
+
+
+def board(
+    source: opt.Source,
+    plan: Annotated[
+        Path | None,
+        Option(
+            "--plan",
+            metavar="OLD",
+            help="A plan, or the folder that has it, such as a replan's. Default: a new search.",
+        ),
+    ] = None,
+    port: Annotated[
+        int, Option(min=0, max=65535, metavar="N", help="The port. 0 takes a free one.")
+    ] = 0,
+    no_browser: Annotated[
+        bool, Option("--no-browser", help="Only print the address, and open no browser.")
+    ] = False,
+    cranes: opt.Cranes = None,
+    settings: opt.Settings = None,
+    seed: opt.Seed = 0,
+    out: opt.Out = None,
+    force: opt.Force = False,
+) -> None:
+    """Open a plan on a board in the browser: drag and pin ships, replan, and see the risk.
+
+    Example: quaysim board paper
+    """
+    import asyncio
+    import threading
+    import webbrowser
+
+    from experiments.board.opening import open_plan
+    from experiments.board.server import Server
+    from experiments.board.starting import open_desk, parts_of, spare_the_users_files
+
+    scenario = opt.scenario_of(source, settings, cranes)
+    spare_the_users_files(out, source, scenario, plan)
+    opening, server = open_plan(scenario, plan) if plan else None, Server(port)
+
+    def announce() -> None:
+        say(server.address)
+        say(
+            f"Every edit is kept in {folder.path}, and Save writes there. Ctrl-C ends the board.",
+            error=True,
+        )
+        if not no_browser:  # A browser in the terminal would hold the server up.
+            threading.Thread(target=webbrowser.open, args=[server.address], daemon=True).start()
+
+    with result_folder(out, scenario, seed, parts_of(opening), force) as folder:
+        desk = open_desk(folder, opening, force)
+        with suppress(KeyboardInterrupt):
+            asyncio.run(server.serve(desk, announce))
+    say("The board is closed. The same command opens it again, with your edits.", error=True)
