@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from experiments.board.draft import A_MOMENT, Draft
-from experiments.board.stays import quayside
+from experiments.board.stays import Stay, quayside
 from experiments.storage.timetable import Departures, promises
 from optimizer import Plan, Violation, check_plan
 from optimizer.control.pinned import order_of, replan_round
@@ -50,11 +50,20 @@ def _order(draft: Draft) -> PartialOrder:
     return order_of(_present(draft), draft.plan)
 
 
+def _edited(draft: Draft) -> list[Stay]:
+    """The ships with news, a new pin, or a pin less."""
+    now, before = draft.left.call, draft.planned.left.call
+    stays = quayside(draft).stays.items()
+    return [one for name, one in stays if not one.as_planned or now.get(name) != before.get(name)]
+
+
 def _situation(draft: Draft) -> Situation:
     """Each ship is told where the board has it. One that is far from any edit keeps its place."""
     situation, left, stays = _present(draft), draft.left, quayside(draft).stays
-    edited = [one for one in stays.values() if not one.as_planned]
-    times = [(one.moors, one.departure) for one in edited]
+    times = [
+        (min(one.moors, draft.listed.call[one.vessel].arrival), one.departure)
+        for one in _edited(draft)
+    ]
     times += [
         (line.start, line.departure)
         for name, line in draft.lines.items()
@@ -119,11 +128,8 @@ def replanned(
 ) -> Plan:
     """A legal plan near the draft. A plan that still serves stands, unless another gains enough."""
     situation, quay, left = _situation(draft), quayside(draft), draft.left
-    wanted = {
-        name: Promise(one.start, one.place)
-        for name, one in quay.stays.items()
-        if not (one.as_planned or name in draft.opening.alongside)
-    }
+    edited = (one for one in _edited(draft) if one.vessel not in draft.opening.alongside)
+    wanted = {one.vessel: Promise(one.start, one.place) for one in edited}
     in_the_way = quay.problems.keys() - draft.pins.keys() - draft.opening.alongside.keys()
     found = replan_round(situation, _order(draft.planned), wanted, in_the_way, rounds, go_on)
     plan = plan_of(left, *found)
@@ -168,7 +174,7 @@ def outlook(draft: Draft, seed: int) -> Outlook:
         forecast.reported(situation.now, draft.statuses[job.vessel]) for job in situation.jobs
     ]
     candidate = Candidate(situation.jobs, rows_of(situation, plan))
-    times = departures(situation, candidate, sampler(situation, forecasts), seed + 1)
+    times = departures(situation, candidate, sampler(situation, forecasts), seed + 1, is_firm=True)
     as_planned = {
         name: (left.rules.departure(left.call[name], finish),) * 2
         for name, (_, finish) in plan.handling().items()

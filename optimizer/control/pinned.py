@@ -1,5 +1,6 @@
 """A replan round some pinned vessels, which changes the plan only near where it is disturbed."""
 
+import itertools
 import math
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
@@ -20,6 +21,9 @@ from optimizer.search.memetic.blocks.layout import GENE, WAITING
 from optimizer.search.memetic.decoder import Individual
 
 _A_ROUND, _HEAT = 1500, 0.02
+_A_TIE = 0.01
+_A_CHANGE = 1.0
+"""What it costs to change a vessel's times at all, in a usual vessel's hours."""
 _BEFORE, _AFTER = 6, 10
 """A round changes the vessels from so many before a disturbed one in the order to so many after."""
 
@@ -29,6 +33,20 @@ def order_of(situation: Situation, plan: Plan) -> PartialOrder:
     rows = rows_of(situation, plan)
     order = partial_order_from_rows(situation, situation.jobs, rows)
     return replace(order, crews=crews_of(situation.jobs, rows))
+
+
+def _leave_alone(decoder: BlockDecoder, order: PartialOrder) -> None:
+    """A vessel that is far from any edit costs if it leaves later, but gains nothing sooner."""
+    for vessel, job in zip(decoder.problem.vessels, decoder.jobs, strict=True):
+        if job.place_penalty and job.vessel in order.handling:
+            call = decoder.situation.call(job)
+            leaves = decoder.situation.rules.departure(call, order.handling[job.vessel][1])
+            late = vessel["late"] * (vessel["due_hours"] < math.inf)
+            vessel["late"], vessel["due_hours"] = vessel["handling"] + late, leaves + 1e-6
+            vessel["waiting"], vessel["handling"] = (
+                _A_TIE * vessel["waiting"],
+                _A_TIE * vessel["handling"],
+            )
 
 
 def _first_plans(
@@ -65,15 +83,62 @@ def _first_plans(
     return legal(decoder, sorted(plans, key=decoder.score))
 
 
-def _disturbed(decoder: BlockDecoder, plan: Individual, named: Collection[str]) -> list[int]:
-    """Places in the order: of the vessels that miss a pin, or else of all that are off the plan."""
-    decoder.assess(plan.genes)
-    genome, vessels = plan.genes.view(GENE), decoder.problem.vessels
-    own, starts = vessels[genome["vessel"]], decoder.workspace.outcomes["start"][genome["vessel"]]
-    is_off = (own["announced"] < math.inf) & (abs(starts - own["announced"]) > 1)
-    is_off |= np.isin([decoder.jobs[at].vessel for at in genome["vessel"]], list(named))
-    missed = np.flatnonzero(starts > own["firm"] + 0.5).tolist()
-    return 3 * missed + (np.flatnonzero(is_off).tolist() or list(range(len(genome))))
+class _Search:
+    """It works where a plan is off the old one, and each vessel that is off has a price."""
+
+    def __init__(self, decoder: BlockDecoder, order: PartialOrder, named: Collection[str]) -> None:
+        self._decoder, names = decoder, [job.vessel for job in decoder.jobs]
+        old = [order.handling.get(name, (math.nan, math.nan)) for name in names]
+        self._old, self._is_named = (
+            np.divide(old, decoder.situation.period),
+            np.isin(names, [*named]),
+        )
+        self._random, self._stream = np.random.default_rng(0), new_stream(0)
+        self._archive = decoder.new_archive(0)
+
+    def _is_off(self, plan: Individual) -> Array:
+        """By vessel."""
+        self._decoder.assess(plan.genes)
+        outcomes = self._decoder.workspace.outcomes
+        times = np.transpose([outcomes["start"], outcomes["finish"]])
+        is_off: Array = (abs(times - self._old) > 0.5).any(axis=1) | self._is_named
+        return is_off
+
+    def score(self, plan: Individual) -> float:
+        price = _A_CHANGE * self._decoder.situation.scenario.usual_weight
+        return self._decoder.score(plan) + price * float(self._is_off(plan).sum())
+
+    def mended(self, plan: Individual) -> Individual:
+        """A crew that begins small looks too slow to be gone before a closure. It asks for all."""
+        for at in range(len(self._old)) if self._decoder.situation.rules.closures else ():
+            gene = (genome := plan.genes.view(GENE).copy())[at]
+            if gene["blocks"] > 1 and self._is_off(plan)[gene["vessel"]]:
+                most = np.argmax((gene["high"] - gene["low"])[: gene["blocks"]])
+                gene["low"][0], gene["high"][0] = gene["low"][most], gene["high"][most]
+                plan = min(plan, self._decoder.completed(genome), key=self.score)
+        return plan
+
+    def improved(self, plan: Individual) -> Individual:
+        """One round, near a vessel that is off. One that misses its pin is likelier."""
+        decoder, order = self._decoder, plan.genes.view(GENE)["vessel"]
+        is_off = self._is_off(plan)
+        misses = decoder.workspace.outcomes["start"] > decoder.problem.vessels["firm"] + 0.5
+        weights = (is_off + 3 * misses if is_off.any() else np.ones(len(order)))[order]
+        at = int(self._random.choice(len(order), p=weights / weights.sum()))
+        window = max(at - _BEFORE, 0), min(at + _AFTER, len(order) - 1)
+        price = decoder.situation.rules.planning.move_weight / decoder.unit
+        run = AnnealingRun(_A_ROUND, _HEAT, 0.3 * price, 0.05, price, price, 0.0, *window)
+        found = decoder.improve(plan.genes, run, self._archive, self._stream)
+        return min(plan, found, self._put_back(plan, found), key=self.score)
+
+    def _put_back(self, plan: Individual, found: Individual) -> Individual:
+        """With the earlier gene for each vessel that has changed to no purpose."""
+        earlier = {gene["vessel"]: gene for gene in plan.genes.view(GENE)}
+        for vessel in np.flatnonzero(self._is_off(found) & ~self._is_off(plan)):
+            genome = found.genes.view(GENE).copy()
+            genome[genome["vessel"] == vessel] = earlier[vessel]
+            found = min(found, self._decoder.completed(genome), key=self.score)
+        return found
 
 
 def replan_round(
@@ -88,16 +153,14 @@ def replan_round(
 
     `go_on` is told the rounds that are done, and may end the search.
     """
-    decoder, random = BlockDecoder(situation), np.random.default_rng(0)
+    decoder, named = BlockDecoder(situation), {*wanted, *in_the_way}
     vessels, firm = decoder.problem.vessels, [job.firm for job in decoder.jobs]
     vessels["firm"][firm] = np.rint(vessels["announced"][firm])
-    best, stream = _first_plans(decoder, order, wanted, in_the_way)[0], new_stream(0)
-    price, archive = situation.rules.planning.move_weight / decoder.unit, decoder.new_archive(0)
-    for done in range(rounds):
-        if not go_on(done):
-            break
-        at = int(random.choice(_disturbed(decoder, best, {*wanted, *in_the_way})))
-        window = max(at - _BEFORE, 0), min(at + _AFTER, len(vessels) - 1)
-        run = AnnealingRun(_A_ROUND, _HEAT, 0.3 * price, 0.05, price, price, 0.0, *window)
-        best = min(best, decoder.improve(best.genes, run, archive, stream), key=decoder.score)
+    _leave_alone(decoder, order)
+    search = _Search(decoder, order, named)
+    best = min(
+        map(search.mended, _first_plans(decoder, order, wanted, in_the_way)), key=search.score
+    )
+    for _ in itertools.takewhile(go_on, range(rounds)):
+        best = search.improved(best)
     return candidate(decoder, decoder.steadied(best))

@@ -285,15 +285,16 @@ class Rollouts:
             best = found
         return best
 
-    def departures(self, plan: Candidate) -> Array:
+    def departures(self, plan: Candidate, is_firm: bool = False) -> Array:
         """By future and job: if the plan is kept to, or given up at the first news if that pays.
 
-        A call that is dropped has NaN.
+        One that `is_firm` is always kept to. A call that is dropped has NaN.
         """
         runs = np.zeros((2, self.count, len(self.situation.jobs) + 1))
+        never = np.full(self.count, math.inf)
         choices = [
             copy.deepcopy(self._following(plan, until))
-            for until in (self.news, np.full(self.count, math.inf))
+            for until in (never if is_firm else self.news, never)
         ]
         with ThreadPoolExecutor(2) as threads:
             list(threads.map(roll_out, *zip(*choices, strict=True), runs, (0, 0)))

@@ -26,9 +26,11 @@ def sampler(situation: Situation, forecasts: list[ArrivalForecast]) -> Sampler:
 
 
 def departures(
-    situation: Situation, plan: Candidate, futures: Sampler, seed: int
+    situation: Situation, plan: Candidate, futures: Sampler, seed: int, is_firm: bool = False
 ) -> Mapping[str, list[float]]:
     """By vessel, in each future. A call that is dropped in one has NaN there."""
     count = min(max(_VISITS // len(situation.jobs), _FEWEST_FUTURES), _MOST_FUTURES)
-    times = Rollouts(situation, futures(count, seed), whole=True).departures(plan).T.tolist()
+    times = (
+        Rollouts(situation, futures(count, seed), whole=True).departures(plan, is_firm).T.tolist()
+    )
     return {job.vessel: own for job, own in zip(situation.jobs, times, strict=True)}

@@ -42,6 +42,14 @@ def test_a_plain_queue_has_the_exact_wait_ratios(arrivals, berths):
     assert list(table["overloaded"]) == [False, False, True]
 
 
+@pytest.fixture
+def shorter(monkeypatch):
+    """Near saturation a study runs millions of calls."""
+    monkeypatch.setattr(measuring, "_LENGTHS", (150, 600))
+    monkeypatch.setattr(measuring, "_MOST_CALLS", 30_000)
+
+
+@pytest.mark.usefixtures("shorter")
 def test_a_queue_that_grows_is_stopped_though_no_bound_foresees_it():
     """Idle time makes each call 15 hours, so 11.2 calls a week are the most."""
     scenario = load_scenario(plain_queue(1), {"uncertainty.idle": {"values": [5]}})
@@ -57,6 +65,7 @@ def test_a_queue_that_grows_is_stopped_though_no_bound_foresees_it():
         ({"quay.gangs": 1, "quay.berths": 3, "quay.cranes": 3, "quay.berth_length": 400}, "gang"),
     ],
 )
+@pytest.mark.usefixtures("shorter")
 def test_the_limit_is_found_and_what_binds_is_named(settings, binds):
     """Two berths reach 0.1181 when half full. A third is worth more than half as much again."""
     result = capacity(load_scenario(plain_queue(2), settings), [10], limit=0.1181, **ROUGH)

@@ -49,7 +49,9 @@ export function setUpForms(edit, chosen) {
 
 /** Ask only for what this quay needs. */
 export function fitForms({ quay, clock, ships }) {
-  const [berth, length, draft] = ["berth", "length", "draft"].map((name) => $(`#add [name=${name}]`));
+  const [berth, length, draft] = ["berth", "length", "draft"].map((name) =>
+    $(`#add [name=${name}]`),
+  );
   berth.replaceChildren(
     html("option", { value: "" }, "any"),
     ...quay.berths.map((name) => html("option", { value: name }, name)),

@@ -2,12 +2,13 @@
 
 import { percent } from "./dom.js";
 
-const [RISKY, A_WAIT] = [0.2, 0.1];
+const [RISKY, A_WAIT, LETTER] = [0.2, 0.1, 0.56];
 
 function entered(enter, equip) {
   const ship = enter.append("g");
   ship.append("rect").attr("class", "hull");
   ship.append("path").attr("class", "crew");
+  ship.append("rect").attr("class", "edge");
   const labels = ship.append("svg");
   for (const kind of ["name", "risk"]) labels.append("text").attr("class", kind);
   ship
@@ -34,13 +35,20 @@ function label(view, group, ship, box, risk) {
   const { unit } = view;
   const x = Math.max(box.x, view.left);
   const width = Math.max(box.x + box.width - x, 0);
-  const onEnd = width < 0.52 * unit * ship.vessel.length && box.height > width;
+  const onEnd = width < LETTER * 0.85 * unit * ship.vessel.length && box.height > width;
   const [along, across] = onEnd ? [box.height, width] : [width, box.height];
   const most = Math.max(0, ...ship.crews.map((one) => one[2]));
   const chance = risk?.chance ? percent(risk.chance) : "";
-  const notes = [chance && `${chance}${along > 4 * unit ? " late" : ""}`];
-  if (most && along > (chance ? 8.5 : 4) * unit) notes.push(`${most} crane${most > 1 ? "s" : ""}`);
-  const size = Math.min(0.85 * unit, 0.9 * across);
+  const notes = [chance && `${chance}${along > 4.4 * unit ? " late" : ""}`];
+  if (most && along > (chance ? 9 : 4.4) * unit) notes.push(`${most} crane${most > 1 ? "s" : ""}`);
+  const size = Math.min(
+    0.85 * unit,
+    0.9 * across,
+    Math.max((along - 6) / (LETTER * ship.vessel.length), 0.62 * unit),
+  );
+  const room = Math.floor((along - 6) / (LETTER * size) + 0.01);
+  const cutShort = (words) =>
+    words.length > room ? `${words.slice(0, Math.max(room - 1, 0))}…` : words;
   const second = across > 2.2 * unit;
   const labels = group
     .select("svg")
@@ -55,7 +63,7 @@ function label(view, group, ship, box, risk) {
       .attr("x", 4)
       .attr("y", Math.min(across / 2 + 0.35 * size, 1.2 * size) + line * unit)
       .attr("transform", onEnd ? `translate(0 ${box.height}) rotate(-90)` : null)
-      .text(words);
+      .text(cutShort(words));
   put(".name", 0, second || !chance ? ship.vessel : `${chance} ${ship.vessel}`).classed(
     "risky",
     !second && risk?.chance >= RISKY,
@@ -106,7 +114,7 @@ export function drawShips(view, riskOf, chosen, equip) {
           .join(" "),
       );
       for (const [name, value] of Object.entries(box)) {
-        for (const kind of [".hull", ".box"]) group.select(kind).attr(name, value);
+        for (const kind of [".hull", ".edge", ".box"]) group.select(kind).attr(name, value);
       }
       const words = described(ship, risk);
       group.select(".box").attr("aria-label", words).select("title").text(words);

@@ -31,7 +31,12 @@ def _crew(job: Job, spells: list[tuple[int, float, float, float, float]]) -> Cre
         held[crane] = held.get(crane, (called, end))[0], end
     marks = sorted({(start, 1.0), *((end, left) for *_, end, left in spells)})
     changes = sorted({max(time, start) for span in held.values() for time in span} - {finish})
-    shares = np.interp(changes, [time for time, _ in marks], [left for _, left in marks]).tolist()
+    # Between two marks the work falls with the crane-hours, since the crew may grow meanwhile.
+    begins, ends = np.array([spell[2:4] for spell in spells]).T
+    times = np.array([*changes, *(time for time, _ in marks)])[:, None]
+    worked = (times.clip(begins, ends) - begins).sum(axis=1)
+    lefts = [left for _, left in marks]
+    shares = np.interp(worked[: len(changes)], worked[len(changes) :], lefts).tolist()
     blocks: list[tuple[float, int, int]] = []
     for time, share in zip(changes, shares, strict=True):
         own = [crane for crane, (since, until) in held.items() if since <= time < until]

@@ -1,0 +1,113 @@
+"""What a replan on the board keeps, and what it says when it cannot."""
+
+import random
+from contextlib import suppress
+from dataclasses import replace
+
+import pandas as pd
+import pytest
+
+from benchmarks.board import a_week
+from benchmarks.random_quays import random_real_quay
+from experiments.board import picture, planning
+from experiments.board.draft import Draft
+from experiments.board.edits import Add, Drop, Pin, Revise, TakeOut, Unpin
+from experiments.board.opening import Opening
+from experiments.board.saving import save
+from experiments.board.stays import quayside
+from optimizer import check_plan, optimize, read_plan
+from scenarios import InputError, load_scenario
+
+
+def opened(scenario):
+    """With a quick plan."""
+    scenario = replace(scenario, planning=replace(scenario.planning, evaluations=1500))
+    return Draft.first(Opening(scenario, optimize(scenario, jobs=1).cheapest.plan))
+
+
+def after(draft, *edits):
+    """The edits, and a replan."""
+    for edit in edits:
+        draft = edit.apply(draft)[0]
+    return draft.with_plan(planning.replanned(draft, 15))
+
+
+def starts(draft):
+    """By ship."""
+    return {name: start for name, (start, _) in draft.plan.handling().items()}
+
+
+@pytest.fixture(scope="module")
+def in_a_row():
+    """One berth and one crane. Each ship takes four hours."""
+    calls = {
+        "vessel": [*"ABC"],
+        "arrival": [0, 5, 20],
+        "due": [50, 12, 50],
+        "workload": 200,
+        "berth": 1,
+    }
+    return opened(load_scenario(pd.DataFrame(calls), cranes=1))
+
+
+def test_a_pin_holds_and_only_the_ship_in_its_way_moves(in_a_row):
+    """B then leaves at 12, which is when it is due. Without the pin all goes back."""
+    moved = after(in_a_row, Pin("A", 4, 0))
+    assert starts(moved) == {"A": 4, "B": 8, "C": 20}
+    before, now = (planning.outlook(one, 0) for one in (in_a_row, moved))
+    assert now.promised["A"][1] == pytest.approx(4 + 4 * 1.2, abs=0.1)
+    assert (before.parts["Waiting"], now.parts["Waiting"]) == (0, 7)
+    assert before.chances_late["B"] < 0.1 < 0.4 < now.chances_late["B"]
+    assert starts(after(moved, Unpin("A"))) == {"A": 0, "B": 5, "C": 20}
+
+
+def test_pins_that_cannot_both_hold_are_named(in_a_row):
+    """And the plan is legal all the same."""
+    both = after(in_a_row, Pin("A", 6, 0), Pin("B", 7, 0))
+    assert "Collides with A, which is pinned too" in quayside(both).missed_pins["B"].text
+    assert not check_plan(both.scenario, both.plan)
+
+
+def test_a_stopped_search_gives_a_legal_plan(in_a_row):
+    """It stops before its first round."""
+    draft = Pin("A", 4, 0).apply(in_a_row)[0]
+    assert not check_plan(draft.scenario, planning.replanned(draft, 10**9, lambda _: False))
+
+
+@pytest.mark.parametrize("is_continuous", [False, True])
+def test_an_edit_at_the_end_of_the_week_leaves_its_start_alone(is_continuous):
+    """Though the plan is a quick one, which a search could better everywhere."""
+    draft = opened(a_week(34, is_continuous))
+    stay = quayside(draft).stays["Ship 33"]
+    changed = picture.changes(after(draft, Pin("Ship 33", stay.start + 3, stay.place)), draft)
+    assert "Ship 33" in dict(changed)
+    assert sum(starts(draft)[name] < 120 for name, _ in changed) <= 1
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_any_edits_on_any_quay_save_a_plan_that_the_checker_passes(seed, tmp_path):
+    """Each pin has its place, and its time unless it is named."""
+    draw, draft = random.Random(seed), opened(random_real_quay(seed))
+    for turn in range(6):
+        stay = draw.choice(list(quayside(draft).stays.values()))
+        call, later = draft.listed.call[stay.vessel], stay.start + draw.uniform(0, 12)
+        place = draw.choice(list(quayside(draft).stays.values())).place
+        edits = [
+            *[Pin(stay.vessel, later, place)] * 4,
+            Revise(stay.vessel, later, call.workload * draw.uniform(0.5, 2)),
+            Add(f"New {turn}", later, call.workload, length=call.length),
+            Drop(stay.vessel),
+            TakeOut(draw.randint(1, draft.listed.quay.cranes), stay.start, later + 1),
+        ]
+        with suppress(InputError):
+            draft = draw.choice(edits).apply(draft)[0]
+        picture.picture(draft, draft.planned)
+        draft = after(draft) if turn % 2 else draft
+    save(tmp_path, draft, 0)
+    scenario = load_scenario(tmp_path / "scenario.toml")
+    plan = read_plan(tmp_path / "plan.csv", scenario)
+    assert not check_plan(scenario, plan)
+    for name, pin in draft.pins.items():
+        assert plan.places(scenario.quay)[name] == pytest.approx(pin.place)
+        is_kept = abs(plan.handling()[name][0] - pin.start) < 0.01
+        assert is_kept != (name in quayside(draft).missed_pins)
