@@ -161,7 +161,9 @@ class Desk:
                 journal.note_saved()
                 said.append(f"Saved plan.csv, timetable.csv and scenario.toml in {self._path}.")
             missed = quayside(journal.draft).missed_pins
-            said += [f"These pins cannot hold: {listing(missed)}."] * bool(missed)
+            said += [f"These pins cannot hold: {listing(missed)}. Click a ship to see why."] * bool(
+                missed
+            )
             self._changed(" ".join(said), bool(missed))
         except Exception as error:  # The page has to hear of it, whatever it is.
             self._changed(in_words(error), is_bad=True)

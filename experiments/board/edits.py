@@ -23,6 +23,8 @@ Name = Annotated[str, Len(1, 500)]
 Typed = Annotated[str, Len(1, 60)] | float
 """A time, as hours or as the user has typed it."""
 Workload = Annotated[float, Interval(gt=0, le=MOST_WORKLOAD)]
+_HALF_A_WEEK = 84
+"""On a pro forma, an end that names no week is in the seven days after its start."""
 
 
 def to_come(draft: Draft, name: str, may_be_alongside: bool = False) -> Call:
@@ -94,7 +96,8 @@ class Revise:
         """The work that is done on a ship alongside stays done."""
         call = to_come(draft, self.vessel, may_be_alongside=self.arrival is None)
         if self.arrival is not None:
-            call = replace(call, arrival=hours_at(self.arrival, draft.listed, "The ETA"))
+            arrival = hours_at(self.arrival, draft.listed, "The ETA", near=call.arrival)
+            call = replace(call, arrival=arrival)
         if self.workload is not None:
             done = call.workload - draft.statuses[self.vessel].remaining
             if self.workload <= done:
@@ -102,7 +105,9 @@ class Revise:
             call = draft.listed.quay.with_crane_limit(with_work(call, self.workload))
         if self.max_cranes is not None:
             call = replace(call, max_cranes=self.max_cranes, own_limit=True)
-        return _after(draft, Edition(0, (call,))), f"Changed {self.vessel}"
+        return _after(
+            draft, Edition(0, (call,))
+        ), f"Changed {self.vessel}, which arrives {in_words(draft.listed, call.arrival)}"
 
 
 @dataclass(frozen=True)
@@ -128,7 +133,13 @@ class Add:
         if self.berth not in ("", *listed.quay.berths):
             raise InputError(f"{shown(self.berth)} is not one of {listing(listed.quay.berths)}.")
         arrival = hours_at(self.arrival, listed, "The ETA")
-        due = None if self.due is None else hours_at(self.due, listed, "The due time")
+        due = (
+            None
+            if self.due is None
+            else hours_at(self.due, listed, "The due time", near=arrival + _HALF_A_WEEK)
+        )
+        if due is not None and due < arrival:
+            raise InputError(f"{name} would be due to leave before it arrives. Give a later time.")
         own = self.max_cranes or 1, due, self.max_cranes is not None, self.length, self.draft
         call = listed.quay.with_crane_limit(Call(name, arrival, self.berth, self.workload, *own))
         return _after(draft, Edition(0, (call,))), f"Added {name}"
@@ -159,7 +170,8 @@ class TakeOut:
     def apply(self, draft: Draft) -> tuple[Draft, str]:
         """What lies before the present is over."""
         listed, now = draft.listed, draft.opening.now
-        start, end = (hours_at(one, listed, "The time") for one in (self.start, self.end))
+        start = hours_at(self.start, listed, "The start")
+        end = hours_at(self.end, listed, "The end", near=start + _HALF_A_WEEK)
         start = start if now is None else max(start, now)
         if self.crane > listed.quay.cranes or end <= start:
             raise InputError(
@@ -184,5 +196,8 @@ def edit_of(data: Any) -> Edit:
     kind = fields.pop("kind", None)
     if not (isinstance(kind, str) and kind in _KINDS):
         raise InputError(f"an edit's kind is one of {listing(_KINDS)}.")
-    edit: Edit = build(_KINDS[kind], fields, kind)
+    try:
+        edit: Edit = build(_KINDS[kind], fields, kind)
+    except InputError as error:
+        raise InputError(str(error).replace(f"{kind}.", "")) from None
     return edit

@@ -28,7 +28,8 @@ def where(scenario: Scenario, stay: Stay) -> str:
 
 
 def _typed(scenario: Scenario, hours: float) -> str:
-    moment = scenario.timestamp(hours)
+    if not (moment := scenario.timestamp(hours)) and scenario.is_a_pro_forma:
+        return in_words(scenario, hours)
     return f"{moment:%Y-%m-%d %H:%M}" if moment else f"{round(hours, 2):g}"
 
 
@@ -60,7 +61,9 @@ def _facts(draft: Draft, stay: Stay) -> list[tuple[str, str]]:
     scenario, name = draft.listed, stay.vessel
     call, line = scenario.call[name], draft.lines.get(name) if stay.as_planned else None
     left = draft.statuses[name].remaining
-    waits = draft.waits.get(name) or "nothing" if line else "to be seen after a replan"
+    waits = draft.waits.get(name) or "nothing"
+    waits = waits.replace("its earliest start", "its pin") if name in draft.pins else waits
+    waits = "to be seen after a replan" if name in quayside(draft).edited else waits
     facts = {
         "Voyage": call.voyage,
         "Lies at": where(scenario, stay),

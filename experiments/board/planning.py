@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from experiments.board.draft import A_MOMENT, Draft
-from experiments.board.stays import Stay, quayside
+from experiments.board.stays import quayside
 from experiments.storage.timetable import Departures, promises
 from optimizer import Plan, Violation, check_plan
 from optimizer.control.pinned import order_of, replan_round
@@ -16,7 +16,7 @@ from optimizer.control.progress import check_from_the_middle, from_now
 from optimizer.model.conversion import Candidate, plan_of, rows_of
 from optimizer.model.partial_order.order import PartialOrder
 from optimizer.model.plan import costs_of, score_of
-from optimizer.model.situation import Promise, Situation
+from optimizer.model.situation import Job, Promise, Situation
 from scenarios import InputError, Scenario
 from sim.forecast.forecast import Forecast
 from sim.present.promising import departures, sampler
@@ -26,6 +26,8 @@ ROUNDS, _FOR_A_PREVIEW = 100, 10
 _SHIFTING = 0.2
 """What it costs to move a start by an hour, in a usual ship's hours, unless the scenario says."""
 _LEAST_GAIN = 0.25
+_KNOCK_ON = 2
+"""For how many usual stays after an edit the other ships may make room for it, or use it."""
 
 
 class Outlook(NamedTuple):
@@ -50,48 +52,37 @@ def _order(draft: Draft) -> PartialOrder:
     return order_of(_present(draft), draft.plan)
 
 
-def _edited(draft: Draft) -> list[Stay]:
-    """The ships with news, a new pin, or a pin less."""
-    now, before = draft.left.call, draft.planned.left.call
-    stays = quayside(draft).stays.items()
-    return [one for name, one in stays if not one.as_planned or now.get(name) != before.get(name)]
+def _disturbed_hours(draft: Draft) -> list[tuple[float, float]]:
+    """Where the ships that are edited or in trouble lie and lay, and a while after that."""
+    quay, lines = quayside(draft), draft.lines
+    names, after = {*quay.edited, *quay.problems}, _KNOCK_ON * draft.left.typical_hours
+    times = [(draft.listed.call[name].arrival, quay.stays[name].departure) for name in names]
+    left_free = (line for name, line in lines.items() if name in names or name not in quay.stays)
+    times += [(line.start, line.departure) for line in left_free]
+    return [(start, end + after) for start, end in times]
 
 
 def _situation(draft: Draft) -> Situation:
     """Each ship is told where the board has it. One that is far from any edit keeps its place."""
     situation, left, stays = _present(draft), draft.left, quayside(draft).stays
-    times = [
-        (min(one.moors, draft.listed.call[one.vessel].arrival), one.departure)
-        for one in _edited(draft)
-    ]
-    times += [
-        (line.start, line.departure)
-        for name, line in draft.lines.items()
-        if name not in stays or not stays[name].as_planned
-    ]
-    jobs, a_call = [], left.typical_hours * left.usual_weight
-    for job in situation.jobs:
-        stay, pin, is_new = (
-            stays[job.vessel],
-            draft.pins.get(job.vessel),
-            job.vessel not in draft.lines,
+    times, a_call = _disturbed_hours(draft), left.typical_hours * left.usual_weight
+
+    def told(job: Job) -> Job:
+        stay, since = stays[job.vessel], left.call[job.vessel].arrival
+        if pin := draft.pins.get(job.vessel):
+            start = max(pin.start, job.ready)
+            return job._replace(announced=start, announced_place=stay.place, firm=True)
+        if job.vessel not in draft.lines:
+            return job._replace(announced=None, announced_place=None, firm=False)
+        is_far = times and not any(since < end and start < stay.departure for start, end in times)
+        price = a_call * bool(is_far)
+        return job._replace(
+            announced=stay.start, announced_place=stay.place, firm=False, place_penalty=price
         )
-        since = min(left.call[job.vessel].arrival, stay.moors)
-        is_near = not times or any(since < end and start < stay.departure for start, end in times)
-        told = job._replace(
-            announced=None
-            if is_new and not pin
-            else max(pin.start, job.ready)
-            if pin
-            else stay.start,
-            announced_place=None if is_new else stay.place,
-            firm=bool(pin),
-            place_penalty=0 if is_near else a_call,
-        )
-        jobs.append(job._replace(firm=False) if job.moored else told)
+
     return replace(
         situation,
-        jobs=tuple(jobs),
+        jobs=tuple(job._replace(firm=False) if job.moored else told(job) for job in situation.jobs),
         change_penalty=left.control.change_penalty or _SHIFTING * left.usual_weight,
         place_change_penalty=place_price(left),
     )
@@ -128,7 +119,7 @@ def replanned(
 ) -> Plan:
     """A legal plan near the draft. A plan that still serves stands, unless another gains enough."""
     situation, quay, left = _situation(draft), quayside(draft), draft.left
-    edited = (one for one in _edited(draft) if one.vessel not in draft.opening.alongside)
+    edited = (quay.stays[name] for name in quay.edited if name not in draft.opening.alongside)
     wanted = {one.vessel: Promise(one.start, one.place) for one in edited}
     in_the_way = quay.problems.keys() - draft.pins.keys() - draft.opening.alongside.keys()
     found = replan_round(situation, _order(draft.planned), wanted, in_the_way, rounds, go_on)

@@ -117,6 +117,15 @@ class Quayside:
             stays[name] = stays.get(name, done)._replace(moors=min(one.arrival, now))
         return stays
 
+    @cached_property
+    def edited(self) -> list[str]:
+        """The ships with news, a new pin or a pin less, since the plan was made."""
+        now, before = self.scenario.call, self.draft.planned.left.call
+        stays = self.stays.items()
+        return [
+            name for name, one in stays if not one.as_planned or now.get(name) != before.get(name)
+        ]
+
     def _misfits(self, stay: Stay) -> Iterator[Problem]:
         call = self.draft.listed.call[stay.vessel]
         words = {
@@ -207,7 +216,11 @@ class Quayside:
                 missed[name] = Problem(
                     f"Its pin at {self._when(pin.start)} cannot hold, and it starts at "
                     f"{self._when(start)}. "
-                    + (" ".join(why) or "No way was found to have a crane there in time.")
+                    + (
+                        f"At the pin: {' '.join(why)}"
+                        if why
+                        else "No way was found to have a crane there in time."
+                    )
                 )
         return missed
 

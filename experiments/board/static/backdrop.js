@@ -10,7 +10,12 @@ function timeAxis(view) {
   const apart = (6.5 * view.unit) / view.transform.k;
   return ticks(view.state.clock, view.hours, apart).flatMap(({ at, text: words, isDay }) => [
     line(isDay ? "grid strong" : "grid", view.x(at), 0.3 * view.unit, view.x(at), view.height),
-    text(isDay ? "day" : "", view.x(at) + 4, 1.1 * view.unit, words),
+    text(
+      isDay ? "day" : "",
+      view.x(at) + 4,
+      1.1 * view.unit,
+      view.x(at) + 0.45 * view.unit * words.length < view.right + view.unit ? words : "",
+    ),
   ]);
 }
 

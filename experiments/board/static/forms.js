@@ -59,15 +59,17 @@ export function fitForms({ quay, clock, ships }) {
   berth.parentElement.hidden = !quay.berths.length;
   draft.parentElement.hidden = !quay.hasDrafts;
   length.required = Boolean(quay.length);
-  $("#crane form").elements.crane.max = quay.cranes;
+  for (const field of document.querySelectorAll("[name=crane], #add [name=max_cranes]"))
+    field.max = quay.cranes;
   for (const field of document.querySelectorAll(".time"))
     field.placeholder = `such as ${clock.example}`;
   $("#names").replaceChildren(...ships.map((ship) => html("option", { value: ship.vessel })));
 }
 
-export function fillForm(ship) {
+export function fillForm(ship, cranes) {
   const form = $("#revise");
   for (const [name, value] of Object.entries(ship.form)) form.elements[name].defaultValue = value;
+  form.elements.max_cranes.max = Math.max(cranes, ship.form.max_cranes);
   form.reset();
   form.querySelector("[role=alert]").textContent = "";
   for (const one of [form.elements.arrival, $("#pin"), $("#drop")]) one.disabled = ship.alongside;

@@ -14,7 +14,7 @@ let [state, risks, chosenName, pending, timer] = [null, null, null, 0, 0];
 
 const chosen = () => state.ships.find((ship) => ship.vessel === chosenName);
 const view = new View(drawChart);
-const mover = new Mover(view, (pin) => act("edit", pin).catch(complain), choose);
+const mover = new Mover(view, (pin) => act("edit", pin).catch(complain), choose, say);
 
 function drawChart() {
   const riskOf = (name) =>
@@ -26,7 +26,7 @@ function drawChart() {
 
 function drawAll() {
   drawChart();
-  showShip(chosen(), risks);
+  showShip(chosen(), risks, state.hasEdits);
   showScore(risks, state.hasEdits);
   showChanges(state.changes, risks, choose);
 }
@@ -53,7 +53,8 @@ function choose(name) {
   if (!state.ships.some((ship) => ship.vessel === name)) return;
   if (name !== chosenName) {
     chosenName = name;
-    fillForm(chosen());
+    if ($("#find").value !== name) $("#find").value = "";
+    fillForm(chosen(), state.quay.cranes);
     drawAll();
   }
   view.reveal(chosen());
@@ -78,7 +79,7 @@ function take(next) {
   });
   view.fit(state);
   fitForms(state);
-  if (chosen()) fillForm(chosen());
+  if (chosen()) fillForm(chosen(), state.quay.cranes);
   drawAll();
 }
 

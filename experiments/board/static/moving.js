@@ -9,8 +9,8 @@ const [HOURS_A_KEY, METRES_A_KEY, WITH_SHIFT] = [0.5, 10, 6];
 
 export class Mover {
   /** `drop` gets the pin that a move ends in, and `choose` the name of a ship that is picked. */
-  constructor(view, drop, choose) {
-    Object.assign(this, { view, drop, choose, move: null, isAsking: false });
+  constructor(view, drop, choose, refuse) {
+    Object.assign(this, { view, drop, choose, refuse, move: null, isAsking: false });
     addEventListener("keydown", ({ key }) => key === "Escape" && this.cancel());
   }
 
@@ -56,7 +56,7 @@ export class Mover {
 
   /** No further than the quay's ends, and no earlier than the ship's arrival or the present. */
   moveBy(ship, later, further) {
-    if (ship.alongside) return;
+    if (ship.alongside) return this.refuse(`${ship.vessel} is alongside, and stays where it is.`);
     const { quay, now } = this.view.state;
     const last = quay.length ?? quay.berths.length - 1;
     const hours = Math.max(

@@ -16,7 +16,7 @@ function chanceOf(risk) {
   return now === before ? now : `${now} (was ${before})`;
 }
 
-export function showShip(ship, risks) {
+export function showShip(ship, risks, hasEdits) {
   $("#ship").hidden = !ship;
   $("#help").hidden = Boolean(ship);
   if (!ship) return;
@@ -27,6 +27,7 @@ export function showShip(ship, risks) {
     ["Promised", risk?.text ?? unknown],
     ["Chance late", risk ? chanceOf(risk) : unknown],
   ];
+  if (risk && hasEdits) rows.push(["", "These two are what a replan is likely to give."]);
   const state = ship.alongside ? " (alongside)" : ship.pinned ? " (pinned)" : "";
   $("#ship h2").textContent = ship.vessel + state;
   $("#problems").replaceChildren(

@@ -39,7 +39,7 @@ function label(view, group, ship, box, risk) {
   const [along, across] = onEnd ? [box.height, width] : [width, box.height];
   const most = Math.max(0, ...ship.crews.map((one) => one[2]));
   const chance = risk?.chance ? percent(risk.chance) : "";
-  const notes = [chance && `${chance}${along > 4.4 * unit ? " late" : ""}`];
+  const notes = [chance && `${chance}${along > 4.4 * unit ? " risk" : ""}`];
   if (most && along > (chance ? 9 : 4.4) * unit) notes.push(`${most} crane${most > 1 ? "s" : ""}`);
   const size = Math.min(
     0.85 * unit,
@@ -125,7 +125,7 @@ export function drawShips(view, riskOf, chosen, equip) {
       const [above, below] = [box.y - apart, box.y + box.height + apart];
       if (ship.moors > ship.arrival + A_WAIT)
         waits.push(`M${view.x(ship.arrival)} ${above}H${box.x}V${box.y}`);
-      if (risk)
+      if (risk?.promised >= ship.departure)
         promises.push(
           `M${box.x + box.width} ${below - apart}V${below}H${view.x(risk.promised)}m0 ${-tick}v${2 * tick}`,
         );

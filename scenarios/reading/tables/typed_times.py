@@ -79,7 +79,21 @@ def next_weekday(value: object, scenario: Scenario, after: float) -> float | Non
     return None
 
 
-def hours_at(value: float | str | date, scenario: Scenario, what: str, end: bool = False) -> float:
+def _in_a_week(text: str, near: float | None) -> float | None:
+    """Such as Wed 14:00, week 2. With no week, the nearest such time, or else the first."""
+    time, week = re.fullmatch(r"(?is)(.*?)(?:,? *(?:week|wk) *([1-9][0-9]{0,2}))?", text).groups()  # type: ignore[union-attr]
+    if (hours := week_hours(time)) is None:
+        return None
+    return hours + WEEK * (int(week) - 1 if week else max(round(((near or 0) - hours) / WEEK), 0))
+
+
+def hours_at(
+    value: float | str | date,
+    scenario: Scenario,
+    what: str,
+    end: bool = False,
+    near: float | None = None,
+) -> float:
     """A time that the user gives as `what`, in hours. As an `end`, a day alone is all of it."""
     text, clock = str(value).strip(), scenario.clock
     if re.fullmatch(r"[-+]?(\d{1,7}(\.\d*)?|\.\d+)", text):
@@ -87,8 +101,8 @@ def hours_at(value: float | str | date, scenario: Scenario, what: str, end: bool
     elif clock.origin:
         dates = {last_moment_of(text, one) if end else one for one in _dates_meant(text, scenario)}
         found = [hours_of_date(one, clock) for one in dates]
-    elif scenario.is_a_pro_forma and (hours := week_hours(text)) is not None:
-        found = [hours]  # In the first week.
+    elif scenario.is_a_pro_forma and (hours := _in_a_week(text, near)) is not None:
+        found = [hours]
     else:
         found = [hours] if (hours := clock_hours(text)) is not None else []
     if len(found) > 1:
