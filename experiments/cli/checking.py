@@ -21,7 +21,7 @@ def _shown(scenario: "Scenario", call: "Call", field: str) -> object:
     value = getattr(call, field)
     if field in ("not_before", "departed", "arrived"):
         return moment(scenario, value)
-    if field in ("voyage", "line"):
+    if field in ("voyage", "line", "service"):
         return value
     if field == "hours_by_cranes":
         return " ".join(f"{hours:g}" for hours in value)

@@ -42,7 +42,11 @@ class Yard:
         congestion: Congestion | None,
     ) -> None:
         self._clock, self._rules = clock, rules
-        self._arrivals, self._congestion = arrivals, congestion or Congestion(0)
+        self._congestion = congestion or Congestion(0)
+        self._turns = {
+            name: at for at, name in enumerate(sorted(arrivals, key=arrivals.__getitem__))
+        }
+        """By arrival, and then as listed."""
         self.berths: list[Site] = []
         self._most = math.inf
         self._calls: dict[str, int] = {}
@@ -71,9 +75,7 @@ class Yard:
         """A vessel that the policy has not named comes after those that it has, by its arrival."""
         call, named = berth.holder, list(self._calls)
         assert call
-        rank = (
-            named.index(call.vessel) - 1e9 if call.vessel in named else self._arrivals[call.vessel]
-        )
+        rank = named.index(call.vessel) - 1e9 if call.vessel in named else self._turns[call.vessel]
         return Need(rank, berth.crew_size(), self._calls.get(call.vessel, 0), call.min_cranes)
 
     def restaff(self) -> None:
