@@ -22,7 +22,7 @@ from sim.forecast.forecast import Forecast
 from sim.present.promising import departures, sampler
 from sim.present.state import place_price, situation_of
 
-ROUNDS, _FOR_A_PREVIEW = 100, 10
+ROUNDS, _FOR_A_PREVIEW = 50, 5
 _SHIFTING = 0.2
 """What it costs to move a start by an hour, in a usual ship's hours, unless the scenario says."""
 _LEAST_GAIN = 0.25

@@ -4,6 +4,7 @@ import itertools
 import math
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -94,14 +95,19 @@ class _Search:
             np.isin(names, [*named]),
         )
         self._random, self._stream = np.random.default_rng(0), new_stream(0)
-        self._archive = decoder.new_archive(0)
+        self._archive, self._times = decoder.new_archive(0), lru_cache(8)(self._decoded_times)
+
+    def _decoded_times(self, genes: bytes) -> Array:
+        """The start and the finish of each vessel."""
+        self._decoder.assess(np.frombuffer(genes, np.int64))
+        outcomes = self._decoder.workspace.outcomes
+        return np.transpose([outcomes["start"], outcomes["finish"]])
 
     def _is_off(self, plan: Individual) -> Array:
         """By vessel."""
-        self._decoder.assess(plan.genes)
-        outcomes = self._decoder.workspace.outcomes
-        times = np.transpose([outcomes["start"], outcomes["finish"]])
-        is_off: Array = (abs(times - self._old) > 0.5).any(axis=1) | self._is_named
+        is_off: Array = (abs(self._times(plan.genes.tobytes()) - self._old) > 0.5).any(
+            axis=1
+        ) | self._is_named
         return is_off
 
     def score(self, plan: Individual) -> float:
@@ -110,19 +116,21 @@ class _Search:
 
     def mended(self, plan: Individual) -> Individual:
         """A crew that begins small looks too slow to be gone before a closure. It asks for all."""
-        for at in range(len(self._old)) if self._decoder.situation.rules.closures else ():
+        is_off = self._is_off(plan)
+        for at in range(len(is_off)) if self._decoder.situation.rules.closures else ():
             gene = (genome := plan.genes.view(GENE).copy())[at]
-            if gene["blocks"] > 1 and self._is_off(plan)[gene["vessel"]]:
+            if gene["blocks"] > 1 and is_off[gene["vessel"]]:
                 most = np.argmax((gene["high"] - gene["low"])[: gene["blocks"]])
                 gene["low"][0], gene["high"][0] = gene["low"][most], gene["high"][most]
                 plan = min(plan, self._decoder.completed(genome), key=self.score)
+                is_off = self._is_off(plan)
         return plan
 
     def improved(self, plan: Individual) -> Individual:
         """One round, near a vessel that is off. One that misses its pin is likelier."""
         decoder, order = self._decoder, plan.genes.view(GENE)["vessel"]
         is_off = self._is_off(plan)
-        misses = decoder.workspace.outcomes["start"] > decoder.problem.vessels["firm"] + 0.5
+        misses = self._times(plan.genes.tobytes())[:, 0] > decoder.problem.vessels["firm"] + 0.5
         weights = (is_off + 3 * misses if is_off.any() else np.ones(len(order)))[order]
         at = int(self._random.choice(len(order), p=weights / weights.sum()))
         window = max(at - _BEFORE, 0), min(at + _AFTER, len(order) - 1)

@@ -55,10 +55,11 @@ def _time(table: Table, index: int, name: str, text: str, language: str, start: 
 
 def _has_weekdays(table: Table) -> bool:
     """One column of days is that of a single week, unless weeks are asked for."""
-    is_apart = "date" in table.columns or len(table.columns["arrival"]) > 1
-    if is_apart and table.options.weeks is None:
-        if not any(map(week_readings, table.texts("due")[:_SAMPLE])):
-            return False
+    arrival, due = (set(table.columns.get(name, ())) for name in ("arrival", "due"))
+    is_apart = "date" in table.columns or len(arrival) > 1
+    ends_too = not arrival & due and any(map(week_readings, table.texts("due")[:_SAMPLE]))
+    if is_apart and not ends_too and table.options.weeks is None:
+        return False
     starts = _texts(table, "arrival")
     return 2 * sum(bool(week_readings(text)) for text in starts[:_SAMPLE]) > sum(
         map(bool, starts[:_SAMPLE])
