@@ -97,8 +97,8 @@ export class Mover {
     const isHigh = box.y + box.height < 0.65 * height;
     Object.assign($("#verdict").style, {
       left: `${Math.max(Math.min(box.x, right - 24 * unit), 0)}px`,
-      top: isHigh ? `${box.y + box.height + unit}px` : "",
-      bottom: isHigh ? "" : `${Math.min(height - box.y + unit, 0.75 * height)}px`,
+      top: isHigh ? `${box.y + box.height + 3 * unit}px` : "",
+      bottom: isHigh ? "" : `${Math.min(height - box.y + 3 * unit, 0.75 * height)}px`,
     });
   }
 
