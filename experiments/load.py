@@ -1,5 +1,6 @@
 """A look at the load on berths and cranes, before any search."""
 
+import itertools
 import math
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -14,6 +15,7 @@ from scenarios.errors import listing
 from scenarios.loading import with_columns
 from scenarios.quay.gangs import gangs_at
 from scenarios.quay.model import BY_LENGTH
+from scenarios.quay.windows import each_repeat
 
 _BUSY = 0.85
 """A berth held for more of the time than this has queues however evenly ships come."""
@@ -43,6 +45,17 @@ class Load(NamedTuple):
     warnings: list[str]
     quay_load: float | None = None
     """On a continuous quay, the share of its metres and hours that vessels fill."""
+
+
+def cranes_out(
+    scenario: Scenario, span: tuple[float, float], most_repeats: int | None = None
+) -> dict[tuple[float, float], set[int]]:
+    """By the start and end of each outage in a stretch of time, the cranes that it stops."""
+    cranes: dict[tuple[float, float], set[int]] = {}
+    for outage in scenario.rules.outages:
+        for times in itertools.islice(each_repeat(outage, *span), most_repeats):
+            cranes.setdefault(times, set()).add(int(outage.low) + 1)
+    return cranes
 
 
 def gang_limits(scenario: Scenario, span: tuple[float, float]) -> list[tuple[float, float, int]]:

@@ -15,7 +15,7 @@ from scenarios.feasibility import require_servable
 from scenarios.limits import MOST_WORKLOAD, Cranes, Length, Metres, Moment
 from scenarios.reading.tables.typed_times import hours_at, in_words
 from scenarios.reading.validation import as_table, build
-from scenarios.schedule.call import with_work
+from scenarios.schedule.call import WEEK, with_work
 from scenarios.schedule.news import Edition
 from scenarios.storing import as_settings
 
@@ -23,7 +23,7 @@ Name = Annotated[str, Len(1, 500)]
 Typed = Annotated[str, Len(1, 60)] | float
 """A time, as hours or as the user has typed it."""
 Workload = Annotated[float, Interval(gt=0, le=MOST_WORKLOAD)]
-_HALF_A_WEEK = 84
+_HALF_A_WEEK = WEEK / 2
 """On a pro forma, an end that names no week is in the seven days after its start."""
 
 

@@ -7,7 +7,7 @@ from typing import Any
 from experiments.board.draft import A_MOMENT, Draft
 from experiments.board.planning import Outlook
 from experiments.board.stays import Stay, quayside
-from experiments.load import gang_limits
+from experiments.load import cranes_out, gang_limits
 from experiments.replanning.news import news_by_ship, shifted
 from optimizer.model.plan import crews
 from scenarios import Scenario
@@ -41,9 +41,10 @@ def _repeats(windows: Sequence[Window], span: Span) -> Iterator[dict[str, float]
 
 def _limits(draft: Draft, span: Span) -> dict[str, Any]:
     """What holds the quay up. A break stops every crane."""
-    scenario, rules, outages = draft.left, draft.left.rules, dict[Span, list[int]]()
-    for one in _repeats(rules.outages, span):
-        outages.setdefault((one["start"], one["end"]), []).append(int(one["low"]) + 1)
+    scenario, rules = draft.left, draft.left.rules
+    outages = {
+        times: sorted(own) for times, own in cranes_out(scenario, span, _MOST_REPEATS).items()
+    }
     return {
         "tides": list(_repeats(rules.tides, span)),
         "closures": list(_repeats(rules.closures, span)),

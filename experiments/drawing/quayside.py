@@ -1,7 +1,6 @@
 """What holds a quay up, drawn behind its vessels: breaks, closures and tides."""
 
 import itertools
-from collections import defaultdict
 from collections.abc import Sequence
 
 from matplotlib.axes import Axes
@@ -9,6 +8,7 @@ from matplotlib.collections import PolyCollection
 from matplotlib.patches import Patch
 
 from experiments.drawing import style
+from experiments.load import cranes_out
 from scenarios import Scenario
 from scenarios.quay.windows import each_repeat
 
@@ -31,10 +31,7 @@ def draw_boxes(axes: Axes, extents: Sequence[Box], **look: object) -> None:
 
 def _breaks(scenario: Scenario, span: Span) -> list[Span]:
     """The outages that stop every crane at once."""
-    cranes = defaultdict(set)
-    for outage in scenario.rules.outages:
-        for times in each_repeat(outage, *span):
-            cranes[times].add(outage.low)
+    cranes = cranes_out(scenario, span)
     return [times for times, own in cranes.items() if len(own) == scenario.quay.cranes]
 
 

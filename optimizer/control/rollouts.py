@@ -290,15 +290,13 @@ class Rollouts:
 
         One that `is_firm` is always kept to. A call that is dropped has NaN.
         """
-        runs = np.zeros((2, self.count, len(self.situation.jobs) + 1))
         never = np.full(self.count, math.inf)
-        choices = [
-            copy.deepcopy(self._following(plan, until))
-            for until in (never if is_firm else self.news, never)
-        ]
+        untils = [never] if is_firm else [self.news, never]
+        runs = np.zeros((len(untils), self.count, len(self.situation.jobs) + 1))
+        choices = [copy.deepcopy(self._following(plan, until)) for until in untils]
         with ThreadPoolExecutor(2) as threads:
-            list(threads.map(roll_out, *zip(*choices, strict=True), runs, (0, 0)))
-        times = np.where(runs[0, :, :1] < runs[1, :, :1], runs[0, :, 1:], runs[1, :, 1:])
+            list(threads.map(roll_out, *zip(*choices, strict=True), runs, [0] * len(runs)))
+        times = np.where(runs[0, :, :1] < runs[-1, :, :1], runs[0, :, 1:], runs[-1, :, 1:])
         return np.where(
             self.model.futures.arrivals[:, : times.shape[1]] < math.inf, times, math.nan
         )
