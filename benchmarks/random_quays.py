@@ -218,6 +218,8 @@ def random_real_quay(seed: int, most_cranes: int = 14) -> Scenario:
             calls, settings = calls.drop(columns="max_cranes"), settings | _AS_FITTED
         if draw.random() < 0.3:
             settings["quay.gangs"] = random_gangs(draw, cranes)
+        if "planning.crews" in settings and draw.random() < 0.3:
+            settings["quay.move_rule"] = "changeover"
         try:
             return load_scenario(
                 calls.assign(**columns), settings | {f"columns.{name}": name for name in columns}

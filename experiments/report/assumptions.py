@@ -14,6 +14,8 @@ from scenarios.storing import fit_digest
 Row = tuple[str, str, str]
 """What, its value, and its source."""
 
+_CHANGEOVERS = "spent between each two vessels of a crane; idle cranes move in no time"
+
 
 def _is_as_fitted(scenario: Scenario) -> bool:
     return scenario.fit is not None and scenario.fit.digest == fit_digest(scenario)
@@ -132,6 +134,7 @@ def quay_rows(scenario: Scenario) -> list[Row]:
             _source(scenario, "move_setup_minutes"),
         ),
         ("Gantry speed", speed, _source(scenario, "gantry_speed")),
+        *[("Set-up and travel", _CHANGEOVERS, SET_BY_USER)] * quay.changeovers,
         (
             "Mooring and unmooring",
             f"{quay.mooring_minutes:g} minutes each",
@@ -150,7 +153,7 @@ def quay_rows(scenario: Scenario) -> list[Row]:
     told = "length mooring_minutes interference outages crane_factors crane_reach closures tides"
     others = {
         f"quay.{key}": [str(getattr(quay, key))]
-        for key in quay.beyond(f"{told} crane_intensity gangs")
+        for key in quay.beyond(f"{told} crane_intensity gangs move_rule")
     }
     rules = _rules(scenario) | others | _call_rules(scenario)
     return rows + [(name, listing(values), SET_BY_USER) for name, values in rules.items() if values]

@@ -10,6 +10,8 @@ from optimizer.model.plan import TOLERANCE, Activity
 
 _SLIVER = 1e-5
 """Hours too few to tell a row's start from that of the move after it."""
+_ROUNDED = 0.001001
+"""Published plans with changeovers give their times to a thousandth of an hour."""
 _ON_THE_GRID = {"work": 2, "move": 1}
 """How many of a row's start and end."""
 
@@ -101,6 +103,20 @@ def take_time_to_move(facts: Evidence) -> Iterator[Violation]:
                 way = f"{facts.named(source)} to {facts.named(target).removeprefix('berth ')}"
                 minutes = f"{taken * 60:.1f} minutes, not {needed * 60:.1f}"
                 yield _broken("6", row, f"crane {row.crane} goes from {way} in {minutes}")
+
+
+@check(changeover="a crane has its set-up and travel time between one vessel and the next")
+def take_time_to_change_over(facts: Evidence) -> Iterator[Violation]:
+    """Under that move rule. The set-up counts even where the two lie at one place."""
+    for rows in facts.by_crane.values() if facts.quay.move_rule == "changeover" else ():
+        for last, row in itertools.pairwise(one for one in rows if one.activity == "work"):
+            needed = facts.travel(facts.place(last), facts.place(row), "changeover")
+            if last.vessel != row.vessel and (taken := row.start - last.end) < needed - _ROUNDED:
+                detail = (
+                    f"crane {row.crane} starts on vessel {row.vessel} {taken * 60:.1f} minutes "
+                    f"after its work on vessel {last.vessel}, not {needed * 60:.1f}"
+                )
+                yield _broken("changeover", row, detail)
 
 
 @check(outage="a crane does nothing during its planned outage")

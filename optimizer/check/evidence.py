@@ -266,9 +266,10 @@ class Evidence:
             tracks[crane] = track + [(row.start, self.place(row), row) for row in moves]
         return tracks
 
-    def travel(self, source: float, target: float) -> float:
-        """The hours that a move needs."""
-        if self.future is None and self.scenario.planning.instant_moves:
+    def travel(self, source: float, target: float, rule: str = "travel") -> float:
+        """The hours that a move needs, or under that rule a changeover."""
+        is_instant = self.future is None and self.scenario.planning.instant_moves
+        if is_instant or rule != self.quay.move_rule:
             return 0.0
         return (self.quay.move_setup_minutes + abs(target - source) / self.quay.gantry_speed) / 60
 

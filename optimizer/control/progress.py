@@ -9,9 +9,10 @@ from functools import cached_property
 from optimizer.check.checking import violations_of
 from optimizer.check.violations import IllegalPlanError, Violation
 from optimizer.control.standing import standing
+from optimizer.kernels.records import WORK
 from optimizer.model.conversion import rows_of, track_cranes
 from optimizer.model.plan import Plan
-from optimizer.model.situation import Situation
+from optimizer.model.situation import LastWork, Situation
 from optimizer.planners.middle import check_in_the_middle as check_in_the_middle
 from optimizer.planners.middle import excused_alongside, places_held
 from optimizer.planners.middle import from_now as from_now
@@ -109,6 +110,14 @@ class Progress:
     def given(self, told: Mapping[str, Status]) -> dict[str, Status]:
         """The same, if the calls stood otherwise at its start than it knew."""
         return standing(self.scenario, self.plan, self.now, self.at_start, told)
+
+    @cached_property
+    def last_work(self) -> tuple[LastWork, ...]:
+        """That of each crane so far."""
+        found, rows = [LastWork()] * self.then.quay.cranes, rows_of(self.situation, self.plan)
+        for row in rows[(rows["kind"] == WORK) & (rows["start"] < self.now - _INSTANT)]:
+            found[row["crane"]] = LastWork(float(row["place"]), min(float(row["end"]), self.now))
+        return tuple(found)
 
     @cached_property
     def cranes(self) -> tuple[tuple[float, ...], tuple[float, ...]]:

@@ -13,7 +13,11 @@ from optimizer.model.first_free import in_order_of_arrival
 from optimizer.model.situation import Situation
 from scenarios import Scenario
 
-_IN_WORDS = {"mooring_minutes": "mooring time", "outages": "planned outages"}
+_IN_WORDS = {
+    "mooring_minutes": "mooring time",
+    "outages": "planned outages",
+    "move_rule": "changeovers",
+}
 
 
 def _at_given_berths(scenario: Scenario) -> Scenario:

@@ -16,7 +16,7 @@ def read_plan(source: Any, scenario: Scenario) -> Plan:
         from optimizer.model.conversion import plan_of
 
         situation = Situation.at_start(scenario)
-        bookings = sorted(read_bookings(source, scenario), key=lambda one: one.start)
-        return plan_of(scenario, situation.jobs, booked_rows(situation, bookings))
-    rows, reported = read_activities(source, scenario)
-    return Plan(Plan.of([Activity(*row) for row in rows]).activities, reported)
+        rows = booked_rows(situation, read_bookings(source, scenario))
+        return plan_of(scenario, situation.jobs, rows)
+    activities, reported = read_activities(source, scenario)
+    return Plan(Plan.of([Activity(*row) for row in activities]).activities, reported)

@@ -21,6 +21,13 @@ class Promise(NamedTuple):
     place: float
 
 
+class LastWork(NamedTuple):
+    """Where a crane last worked, and until when. A changeover counts from there."""
+
+    place: float = 0
+    end: float = -math.inf
+
+
 class Job(NamedTuple):
     """A call as forecast. `berth` is its position on a plain quay, and times are hours."""
 
@@ -81,6 +88,8 @@ class Situation:
     place_change_penalty: float = 0
     buffer: float = 0
     """Hours to leave after each departure. The replans of a run leave none: it may use them up."""
+    last_work: tuple[LastWork, ...] = ()
+    """By crane, once any may have worked."""
 
     @classmethod
     def at_start(cls, scenario: Scenario) -> "Situation":

@@ -8,7 +8,7 @@ import numpy as np
 from optimizer.kernels.rail import rail_of, rate_rows
 from optimizer.kernels.records import NEED, STAY, Array
 from optimizer.model.futures import SampledFutures
-from optimizer.model.situation import Job, Situation
+from optimizer.model.situation import Job, LastWork, Situation
 from optimizer.rollout import layout as lay
 from optimizer.rollout.layout import RolloutModel, Terms
 from scenarios import Call
@@ -84,6 +84,7 @@ def new_model(situation: Situation, sampled: SampledFutures) -> RolloutModel:
         situation.crane_places or 0,
         situation.cranes_ready or -math.inf,
     )
+    cranes["worked_at"], cranes["worked_until"] = np.array(situation.last_work or [LastWork()]).T
     drops, congestion = scenario.uncertainty.dropped, scenario.uncertainty.scaled_congestion
     terms = Terms(
         start=float(situation.now),

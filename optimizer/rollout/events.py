@@ -18,6 +18,7 @@ from optimizer.rollout.layout import (
 )
 from scenarios.quay.gangs import gangs_at, share_gangs
 from scenarios.quay.rail import (
+    changeover_hours,
     clash,
     is_brought,
     is_elsewhere,
@@ -103,6 +104,8 @@ def _see_off(model: Any) -> None:
         vessel.mark = 0.0
         if vessel.status == WORKED and vessel.left <= EPSILON:
             vessel.status, vessel.speed = UNMOORING, 0.0
+            for crane in model.cranes[vessel.first : (vessel.last + 1) * model.rail.changeovers]:
+                crane.worked_at, crane.worked_until = vessel.centre, clock.now
             if model.terms.slowdown or len(model.rail.gangs):
                 clock.restaff_at = -math.inf
             unmoored = clock.now + model.futures.idle[clock.future, number]
@@ -144,6 +147,18 @@ def end_moorings(model: Any) -> None:
 
 
 @inlined
+def _awaits_a_changeover(model: Any, vessel: Record) -> bool:
+    """Whether a fixed crew does. If so, the cranes are looked at again when it is over."""
+    clock, ready = model.clock[0], -math.inf
+    for crane in model.cranes[vessel.first : (vessel.last + 1) * model.rail.changeovers]:
+        hours = changeover_hours(model.rail, crane.worked_at, vessel.centre)
+        ready = max(ready, crane.worked_until + hours)
+    if ready > clock.now + 4 * EPSILON:
+        clock.restaff_at = min(clock.restaff_at, ready)
+    return bool(ready > clock.now + 4 * EPSILON)
+
+
+@inlined
 def _crew(model: Any, number: int, gangs: int) -> tuple[int, float]:
     """How many cranes work a vessel, and their rate. A fixed crew starts together.
 
@@ -160,7 +175,8 @@ def _crew(model: Any, number: int, gangs: int) -> tuple[int, float]:
             there += 1
             if now < crane.stop_at:
                 model.able[count], count = index, count + 1
-    if fixed and vessel.status != WORKED and there < stop - first:
+    is_gathering = fixed and vessel.status != WORKED
+    if is_gathering and (there < stop - first or _awaits_a_changeover(model, vessel)):
         return 0, 0.0
     most, rates = call.most if gangs < 0 else gangs, model.rail.rates[call.rates]
     if model.terms.unlike:

@@ -25,8 +25,9 @@ VESSEL = record(
 `last` are the ends of a fixed crew, and `turn` is its number among the stays. `until` is when its
 status next changes, and `mark` the next share of work that a crane waits for. It has a `crew`
 of so many cranes at work, its `rank` for gangs, and has had `worked` crane-hours."""
-CRANE = record("stopped", "place ready_at stop_at stop_until goal")
-"""`stopped` counts its breakdowns and gales that are over. `goal` is where the rule wants it."""
+CRANE = record("stopped", "place ready_at stop_at stop_until goal worked_at worked_until")
+"""`stopped` counts its breakdowns and gales that are over. `goal` is where the rule wants it. The
+last two are its `LastWork`."""
 CLOCK = record("future open come unseen moves shun", "now upcoming restaff_at cost price lean")
 """So many vessels have `come`, and `open` of them are in port. Until `restaff_at`, every vessel
 keeps the cranes that it has. No vessel before number `unseen` is still expected. `price`, `lean`

@@ -181,6 +181,8 @@ class Quay:
     cranes_by_size: tuple[SizeClass, ...] = ()
     crane_intensity: CraneIntensity | None = None
     gangs: tuple[Gangs, ...] = ()
+    move_rule: Literal["travel", "changeover"] = "travel"
+    """Whether set-up and travel are spent on each move, or between each two vessels of a crane."""
 
     def beyond(self, known: str = "") -> dict[str, Any]:
         """The default of each rule that is on, but those named. Any part can so tell what it lacks.
@@ -231,6 +233,11 @@ class Quay:
     def continuous(self) -> bool:
         """Whether vessels lie anywhere along it, and not at berths."""
         return bool(self.length)
+
+    @cached_property
+    def changeovers(self) -> bool:
+        """Whether it has that `move_rule`."""
+        return self.move_rule == "changeover"
 
     @property
     def mooring_hours(self) -> float:

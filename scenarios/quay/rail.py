@@ -20,6 +20,7 @@ class Rail(NamedTuple):
 
     continuous: bool
     fixed_crews: bool
+    changeovers: bool
     gap: float
     mooring_hours: float
     move_setup_minutes: float
@@ -42,11 +43,21 @@ def distance(rail: Any, source: float, target: float) -> float:
     return float(abs(rail.centres[int(source)] - rail.centres[int(target)]))
 
 
+def trip_hours(rail: Any, metres: float) -> float:
+    """The time to set up and to travel so far. The quay's `move_rule` says when it is spent."""
+    return float(rail.move_setup_minutes + metres / rail.gantry_speed) / 60
+
+
 def move_hours(rail: Any, source: float, target: float) -> float:
-    """The time that a crane takes between two places."""
-    if source == target:
+    """The time that a crane takes between two places. It is none if changeovers take it instead."""
+    if source == target or rail.changeovers:
         return 0.0
-    return float(rail.move_setup_minutes + distance(rail, source, target) / rail.gantry_speed) / 60
+    return trip_hours(rail, distance(rail, source, target))
+
+
+def changeover_hours(rail: Any, source: float, target: float) -> float:
+    """The least time from a crane's work on a vessel at one centre to its work on the next."""
+    return trip_hours(rail, distance(rail, source, target)) if rail.changeovers else 0.0
 
 
 def in_order(places: Any) -> bool:

@@ -37,6 +37,11 @@ def check_whole(scenario: Scenario) -> None:
             f"planning.stability_weight = {scenario.planning.stability_weight:g} weighs what "
             'happens in sampled futures. Set planning.objective to "mean" or "cvar".'
         )
+    if scenario.quay.changeovers and not scenario.rules.fixed_crews:
+        raise InputError(
+            'quay.move_rule = "changeover" is for cranes that stay with a vessel until it is done. '
+            'Set planning.crews to "fixed".'
+        )
     longest = max(scenario.every_call, key=lambda call: call.workload)
     if longest.workload / scenario.quay.crane_rate > MOST_HOURS:
         raise InputError(

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping
 
-from optimizer.model.situation import Job, Promise, Situation
+from optimizer.model.situation import Job, LastWork, Promise, Situation
 from scenarios import Scenario
 from scenarios.limits import to_the_second
 from scenarios.noise.distributions import scaled
@@ -30,6 +30,8 @@ class Forecast:
         self._met: set[str] = set()
         self._seen: dict[str, ArrivalForecast] = {}
         """Those of the last view."""
+        self._last_work = [LastWork()] * scenario.quay.cranes
+        """The end is infinite while it goes on."""
 
     def note(self, view: View) -> None:
         """Take in any news of the calls, and learn from the ships that have come."""
@@ -46,6 +48,13 @@ class Forecast:
             if name not in self._met and view.vessels[name].confirmed:
                 self._met.add(name)
                 self._arrivals.learn(name, view.vessels[name].eta)
+        for number, crane in enumerate(view.cranes if self.scenario.quay.changeovers else ()):
+            place, end = self._last_work[number]
+            self._last_work[number] = (
+                LastWork(view.places[crane.berth], math.inf)
+                if crane.status == "working"
+                else LastWork(place, min(end, view.now))
+            )
         for berth in view.berths:
             if (
                 berth.vessel
@@ -190,4 +199,5 @@ class Forecast:
             ),
             change_penalty=scenario.control.change_penalty,
             place_change_penalty=scenario.control.place_change_penalty,
+            last_work=tuple(LastWork(place, min(end, view.now)) for place, end in self._last_work),
         )

@@ -206,4 +206,5 @@ def situation_of(
         change_penalty=scenario.control.change_penalty or _LEAST_CHANGE_PENALTY,
         place_change_penalty=place_price(left),
         buffer=left.planning.buffer_hours,
+        last_work=old.last_work if left.quay.changeovers else (),
     ).frozen()

@@ -7,6 +7,7 @@ from typing import Any
 import simpy
 
 from scenarios import Call
+from scenarios.quay.rail import changeover_hours
 from scenarios.quay.rules import QuayRules, Range
 from sim.quay.clock import TICKS_AN_HOUR, Clock, ticks_needed
 from sim.quay.crane import Crane
@@ -89,18 +90,31 @@ class Berth:
         self.able.remove(crane)
         self.restaff()
 
-    def muster(self, here: list[Crane]) -> None:
-        """Start a fixed crew, once all have come: the one booked, or else the best cranes here."""
+    def muster(self, here: list[Crane]) -> int | None:
+        """Start a fixed crew, once all have come: the one booked, or else the best cranes here.
+
+        If it only waits for changeovers, returns when they end.
+        """
         call = self.holder
         if call is None or self._done is None or self.crew:
-            return
+            return None
         crew = [crane for crane in here if not self.booked or crane.number in self.booked]
         if len(crew) < (len(self.booked) or call.min_cranes) or any(one.travels for one in crew):
-            return
+            return None
         crew.sort(key=lambda crane: (crane not in self.able, -self.quay.factors[crane.number]))
+        del crew[call.max_cranes :]
+        if (ready := max(map(self._changed_over, crew))) > self.clock.tick:
+            return ready
         if crew[0] in self.able:
-            self.crew = tuple(sorted(crane.number for crane in crew[: call.max_cranes]))
+            self.crew = tuple(sorted(crane.number for crane in crew))
             self.restaff()
+        return None
+
+    def _changed_over(self, crane: Crane) -> int:
+        if crane.last_work is None:
+            return self.clock.tick
+        place, end = crane.last_work
+        return end + ticks_needed(changeover_hours(self.quay, place, self.place))
 
     def _crew(self, call: Call, gangs: int | None) -> list[Crane]:
         """The fixed crew, or else the cranes that are fastest together; with so many gangs."""

@@ -44,6 +44,8 @@ class Crane:
         )
         self._vessel: str | None = None
         self._since = clock.tick
+        self.last_work: tuple[float, int] | None = None
+        """Its place and its end."""
         self._trip: simpy.Process | None = None
         self._stops: list[float | None] = []
         """Why it is down: the end of each outage, or None for a breakdown."""
@@ -64,6 +66,7 @@ class Crane:
         vessel, now = self._vessel, self.clock.tick
         if vessel is not None and now > self._since:
             self.rows.append((self.number, "work", vessel, self.berth.place, self._since, now))
+            self.last_work = self.berth.place, now
         self._vessel = None
         self.views[self.number] = CraneView(self.berth.place, "idle")
 

@@ -84,7 +84,9 @@ class Terminal:
     def muster(self) -> None:
         """Start each fixed crew that is complete."""
         for berth in self.held():
-            berth.muster([crane for crane in self.cranes if crane.berth is berth])
+            here = [crane for crane in self.cranes if crane.berth is berth]
+            if (ready := berth.muster(here)) is not None:
+                self.wake(ready)
 
     def wake(self, time: int) -> None:
         """Have the policy decide at a time."""

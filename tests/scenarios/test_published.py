@@ -18,6 +18,12 @@ Vessel 1, length: 30, position: 1, start: 0, end: 6, ncranes: 3, cranes: 1 2 3
 Vessel 2, length: 20, position: 31, start: 1, end: 9, ncranes: 1, cranes: 4
 Vessel 3, length: 20, position: 31, start: 9, end: 14, ncranes: 1, cranes: 4
 """
+WITH_SETUP = (
+    INSTANCE.replace("3\n30", "3\nC 100 0.2\n30")
+    .replace("1 4 100", "1 4.5 100")
+    .replace("8 4", "8.4 4.1")
+)
+PLAN_WITH_SETUP = PLAN.replace("end: 9,", "end: 9.4,").replace("9, end: 14", "9.6, end: 14.6")
 
 
 @pytest.fixture
@@ -68,7 +74,7 @@ def test_both_algorithms_find_the_optimum_that_was_worked_by_hand(load):
     [
         ("50 30 4 3", "50 30 4 4", r"line 1, value 4 \(ships\): 4, but 3 lines follow"),
         ("50 30 4 3", "50 30 4", "line 1: it has 3 values. Give 4"),
-        ("20 1 4", "20 soon 4", r"line 3, value 2 \(arrival\): 'soon' is not a whole number"),
+        ("20 1 4", "20 soon 4", r"line 3, value 2 \(arrival\): 'soon' is not a number"),
         ("1 2 8 4", "1 2 8", "line 3: it has 10 values. Give 11"),
         ("1 2 8 4", "2 1 8 4", "line 3: the least cranes, 2, are over the most"),
         (
@@ -117,14 +123,63 @@ def test_the_commands_take_an_instance_and_give_cost_in_its_units(load, quaysim,
     assert "Cost (units)" in (tmp_path / "out" / "figures" / "front.svg").read_text()
 
 
-def test_every_published_plan_is_legal_at_its_published_cost(published):
+def test_an_instance_with_set_up_has_changeovers_and_times_to_the_second(load):
+    """Ship 3 follows ship 2 at its place, so crane 4 needs the set-up alone."""
+    scenario, plan = load(WITH_SETUP, PLAN_WITH_SETUP)
+    assert scenario.quay.move_rule == "changeover"
+    assert check_plan(scenario, plan) == []
+    late = (9.4 - 1 - 4.5) * 3000
+    assert costs_of(scenario, plan).cost == pytest.approx(600 + late + 7.6 * 500 + 14 * 200)
+
+
+@pytest.mark.parametrize(
+    ("new", "broken"),
+    [
+        ("31, start: 9.599, end: 14.599", set()),
+        ("31, start: 9.59, end: 14.59", {"changeover"}),
+        ("30.5, start: 9.6, end: 14.6", {"changeover"}),
+        ("30.5, start: 9.605, end: 14.605", set()),
+    ],
+)
+def test_a_changeover_is_checked_to_the_precision_of_the_authors_plans(load, new, broken):
+    """Half a section takes 0.005 h, and their times are rounded to 0.001 h."""
+    plan = PLAN_WITH_SETUP.replace("31, start: 9.6, end: 14.6", new)
+    assert {one.rule for one in check_plan(*load(WITH_SETUP, plan))} == broken
+
+
+def test_two_ships_that_overlap_only_by_rounding_are_put_in_turn(load):
+    """Ship 3 takes the place of ship 2, with another crane."""
+    plan = PLAN_WITH_SETUP.replace(
+        "9.6, end: 14.6, ncranes: 1, cranes: 4", "{}, ncranes: 1, cranes: 3"
+    )
+    assert check_plan(*load(WITH_SETUP, plan.format("9.399, end: 14.399"))) == []
+    assert check_plan(*load(WITH_SETUP, plan.format("9.397, end: 14.397")))
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("C 100", "line 2: it has 1 values. Give 2: speed, set-up"),
+        ("C 0 0.2", r"line 2, value 1 \(speed\): '0' is not a number from 0.1"),
+        ("C 100 -1", r"line 2, value 2 \(set-up\): '-1' is not a number from 0"),
+    ],
+)
+def test_a_faulty_line_of_crane_times_is_refused(load, line, words):
+    """As any other line is."""
+    with pytest.raises(InputError, match=words):
+        load(WITH_SETUP.replace("C 100 0.2", line))
+
+
+@pytest.mark.parametrize("folder", ["correcher", "correcher-setup"])
+def test_every_published_plan_is_legal_at_its_published_cost(published, folder):
     """All that are listed beside the project."""
+    published = published.with_name(folder)
     with (published / "best.csv").open() as file:
         for row in csv.DictReader(file):
             scenario = load_scenario(published / "instances" / row["instance"])
             plan = read_plan((published / "plans" / row["instance"]).with_suffix(".txt"), scenario)
             assert check_plan(scenario, plan) == []
-            assert costs_of(scenario, plan).cost == float(row["cost"])
+            assert costs_of(scenario, plan).cost == pytest.approx(float(row["cost"]), abs=0.01)
 
 
 def test_the_search_reaches_a_published_optimum(published):

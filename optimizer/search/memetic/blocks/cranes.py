@@ -13,7 +13,14 @@ from optimizer.search.memetic.blocks.layout import (
     Problem,
     Workspace,
 )
-from scenarios.quay.rail import NEAR, centre_of, hold_in_order, is_brought, move_hours
+from scenarios.quay.rail import (
+    NEAR,
+    centre_of,
+    changeover_hours,
+    hold_in_order,
+    is_brought,
+    move_hours,
+)
 from scenarios.quay.windows import next_outage
 
 _SIGNATURE_MODULUS = 2**31 - 1
@@ -63,10 +70,13 @@ def is_able(crane: Record, now: int) -> bool:
 
 
 @inlined
-def able_from(problem: Problem, workspace: Workspace, number: int, time: int) -> int:
-    """The first period, from a time, in which a crane that stays where it is could work."""
+def able_from(problem: Problem, workspace: Workspace, number: int, centre: float, time: int) -> int:
+    """The first period, from a time, in which a crane that is at a vessel could begin on it."""
     crane = workspace.state.cranes[number]
     time = max(time, crane.ready_at)
+    if problem.longest_changeover:
+        hours = changeover_hours(problem.rail, crane.worked_at, centre)
+        time = max(time, crane.worked_until + periods(problem, hours))
     if time >= crane.stop_at:
         start, end = outage_after(problem, number, time)
         time = end if start <= time else time

@@ -28,12 +28,14 @@ _CLOCK_SIZE, _CRANE_SIZE, _SLOT_SIZE = (kind.itemsize // 8 for kind in (CLOCK, C
 
 @inlined
 def _tend_cranes(problem: Problem, workspace: Workspace) -> None:
-    """Forget the moves and outages that are over, so that equal states compare equal."""
+    """Forget the moves, changeovers and outages that are over, so that equal states are equal."""
     now = workspace.state.clock[0].now
     for number in range(len(workspace.state.cranes)):
         crane = workspace.state.cranes[number]
         if crane.ready_at <= now:
             crane.ready_at = -NEVER
+        if crane.worked_until + problem.longest_changeover <= now:
+            crane.worked_at, crane.worked_until = 0.0, -NEVER
         if crane.stop_until <= now:
             crane.stop_at, crane.stop_until = cranes.outage_after(problem, number, now)
 

@@ -12,6 +12,7 @@ from optimizer.model.situation import Job, Situation
 from optimizer.search.memetic.blocks import layout as lay
 from optimizer.search.memetic.blocks.layout import Problem, State, Workspace
 from scenarios.quay.model import Gangs, Outage
+from scenarios.quay.rail import changeover_hours, trip_hours
 
 WORK_SCALE = 2**20
 """Work is counted in these parts of a crane-period, so that equal states compare equal."""
@@ -123,7 +124,7 @@ def _horizon(situation: Situation, vessels: Array) -> int:
         4 * max([0.0, *(one.every for one in windows)])
         + 2 * quay.mooring_hours
         + situation.buffer
-        + 2 * quay.move_hours(0, rules.last_place)
+        + 2 * trip_hours(quay, quay.distance(0, rules.last_place))
     )
     by_one = (
         vessels["work"]
@@ -141,8 +142,9 @@ def _horizon(situation: Situation, vessels: Array) -> int:
 def problem_of(situation: Situation, jobs: Sequence[Job], holds_back: bool = False) -> Problem:
     """The problem, with vessels numbered as in `jobs`."""
     rules, quay, planning = situation.rules, situation.quay, situation.rules.planning
-    instant = situation.instant_moves or not quay.moves_take_time
+    instant = situation.instant_moves or quay.changeovers or not quay.moves_take_time
     longest_lead = 0 if instant else situation.periods(quay.move_hours(0, rules.last_place))
+    changeover = changeover_hours(quay, 0, rules.last_place) * (not situation.instant_moves)
     ranges, rows = list[tuple[float, float]](), []
     for job in jobs:
         own = rules.ranges(situation.call(job)) if job.place is None else [(job.place, job.place)]
@@ -157,7 +159,10 @@ def problem_of(situation: Situation, jobs: Sequence[Job], holds_back: bool = Fal
         situation.periods(time) for time in situation.cranes_ready or ()
     ] or -NEVER
     state.cranes["stop_at"] = state.cranes["stop_until"] = start if quay.outages else NEVER
-    state.cranes["bound_to"] = -1
+    state.cranes["bound_to"], state.cranes["worked_until"] = -1, -NEVER
+    for crane, (place, end) in zip(state.cranes, situation.last_work, strict=False):
+        if end + changeover > situation.now:
+            crane["worked_at"], crane["worked_until"] = place, situation.periods(end)
     worth, horizon = situation.scenario.usual_weight, situation.horizon
     return Problem(
         rail=rail_of(rules, situation.schedule),
@@ -172,6 +177,7 @@ def problem_of(situation: Situation, jobs: Sequence[Job], holds_back: bool = Fal
         longest_lead=longest_lead,
         free_start=situation.crane_places is None,
         instant_moves=instant,
+        longest_changeover=situation.periods(changeover),
         last_place=float(rules.last_place),
         work_scale=WORK_SCALE / quay.crane_rate,
         deadline=NEVER if horizon is None else math.floor(horizon / situation.period + 1e-7),

@@ -43,8 +43,9 @@ and `slack` hours before it really begins. `status`, and the crew `first` to `la
 situation has them. Its centre is at its wanted berth from `home_low` to `home_high`. It was `told`
 a place, and may start no later than `firm`. The last four are its weights, in the search's unit."""
 CLOCK = record("now count signature")
-CRANE = record("ready_at stop_at stop_until bound_to", "place")
-"""`stop_at` to `stop_until` is its next outage. It cannot leave the gene `bound_to`, unless -1."""
+CRANE = record("ready_at stop_at stop_until bound_to worked_until", "place worked_at")
+"""`stop_at` to `stop_until` is its next outage. It cannot leave the gene `bound_to`, unless -1.
+`worked_at` and `worked_until` are its `LastWork`, for as long as that can delay it."""
 SLOT = record("gene status block left until held", "gone_hours")
 """A vessel that has been taken in. Once it is moored, it can start at `until`, but may be `held`
 so much longer for lack of gangs."""
@@ -79,6 +80,8 @@ class Problem(NamedTuple):
     longest_lead: int
     free_start: bool
     instant_moves: bool
+    longest_changeover: int
+    """0 if plans have none."""
     last_place: float
     work_scale: float
     """Turns a rate of the rail into work a period."""

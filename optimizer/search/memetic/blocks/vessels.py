@@ -46,9 +46,11 @@ def _finish(problem: Problem, gene: Record, workspace: Workspace, slot: Record, 
     if mode != TRY:
         outcome.finish, outcome.gone, outcome.cost = now, periods(problem, slot.gone_hours), cost
     slot.until = slot.held = 0
-    for number in range(len(workspace.state.cranes)):
-        if workspace.state.cranes[number].bound_to == slot.gene:
-            workspace.state.cranes[number].bound_to = -1
+    for crane in workspace.state.cranes:
+        if crane.bound_to == slot.gene:
+            crane.bound_to = -1
+            if problem.longest_changeover:
+                crane.worked_at, crane.worked_until = crane.place, now
     return float(cost)
 
 
@@ -173,7 +175,7 @@ def _muster(
         claim.first if fixed else 0, claim.last + 1 if fixed else len(state.cranes)
     ):
         if is_at(problem, claim, number, state.cranes[number].place):
-            able = cranes.able_from(problem, workspace, number, time)
+            able = cranes.able_from(problem, workspace, number, claim.centre, time)
             if able == time:
                 workspace.able[count], count = number, count + 1
             else:
