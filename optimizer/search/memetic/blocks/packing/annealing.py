@@ -12,8 +12,9 @@ from optimizer.kernels.random_numbers import Stream, between, uniform
 from optimizer.kernels.records import Array
 from optimizer.search.memetic.annealing import AnnealingRun
 from optimizer.search.memetic.blocks.packing.boxes import take_out, undo
-from optimizer.search.memetic.blocks.packing.insertion import first_around, insert, insert_as
-from optimizer.search.memetic.blocks.packing.layout import Board, Packing
+from optimizer.search.memetic.blocks.packing.handovers import first_around, too_soon
+from optimizer.search.memetic.blocks.packing.insertion import insert, insert_as
+from optimizer.search.memetic.blocks.packing.layout import LEFT, Board, Packing
 from optimizer.search.memetic.blocks.packing.sliding import slide
 
 _MOST_TAKEN = 7
@@ -29,32 +30,11 @@ def _begin(board: Board) -> None:
 
 
 @inlined
-def _load(packing: Packing, board: Board, choices: Array, stream: Stream) -> float:
-    """Pack as the choices say. Vessels that have none, or do not fit, go where they best can."""
-    for box in board.boxes:
-        box.crew = box.count[0] = box.count[1] = 0
-    _begin(board)
-    board.trial[0].longest = 0
-    for vessel in range(len(choices)):
-        if choices[vessel].crew:
-            insert_as(packing, board, vessel, choices[vessel], stream)
-    for vessel in range(len(choices)):
-        if not (board.boxes[vessel].crew or insert(packing, board, vessel, math.inf, stream)):
-            return math.inf
-    slide(packing, board)
-    return float(board.trial[0].cost)
-
-
-@inlined
 def _store(board: Board, choices: Array) -> None:
     for vessel in range(len(choices)):
         choice, box = choices[vessel], board.boxes[vessel]
-        choice.begin, choice.crew, choice.spot, choice.place = (
-            box.begin,
-            box.crew,
-            box.spot,
-            box.place,
-        )
+        choice.begin, choice.crew, choice.spot = box.begin, box.crew, box.spot
+        choice.place, choice.crane = box.place, box.cranes[LEFT]
 
 
 @inlined
@@ -96,63 +76,99 @@ def _follower(packing: Packing, board: Board, vessel: int) -> int:
     old, box = board.old_boxes[vessel], board.boxes[vessel]
     if old.end == box.end and old.place == box.place and old.crew == box.crew:
         return -1
-    for other in range(first_around(packing, board, vessel, old.end), len(board.boxes)):
-        if packing.ships[other].earliest >= old.end:
+    since, until = old.end + packing.least_handover, old.end + packing.most_handover
+    for other in range(first_around(packing, board, vessel, since), len(board.boxes)):
+        earliest, its = packing.ships[other].earliest, board.boxes[other]
+        if earliest >= until:
             break
-        if board.boxes[other].begin == old.end and board.boxes[other].put != board.trial[0].number:
+        if max(since, earliest + 1) <= its.begin <= until and its.put != board.trial[0].number:
             return other
     return -1
 
 
 @inlined
-def _recreate(
-    packing: Packing, board: Board, allowance: float, scale: float, stream: Stream
-) -> bool:
-    """Put the boxes back. False as soon as it is plain that they cost more than the allowance."""
-    trial, limit, followed = board.trial[0], allowance + 0.15 * scale, 0
-    trial.noise, trial.price = 0.25 * scale * uniform(stream), 0.3 + 1.2 * uniform(stream)
-    trial.soft = between(stream, 1, math.ceil(packing.typical)) if uniform(stream) < 0.85 else 0
-    for turn in range(len(board.boxes)):
+def _when_all_have_gone(packing: Packing, board: Board, time: int) -> int:
+    for box in board.boxes:
+        time = max(time, box.end + packing.most_handover if box.crew else time)
+    return time
+
+
+@inlined
+def _recreate(packing: Packing, board: Board, limit: float, stream: Stream) -> bool:
+    """Put the boxes back. False as soon as it is plain that they cost more than the limit."""
+    trial, followed = board.trial[0], 0
+    for turn in range(len(board.waiting) - len(board.boxes)):
         if turn == trial.waiting:
             slide(packing, board)
             trial.noise, trial.soft = 0.0, 0
-            while turn == trial.waiting and followed < turn < _MOST_FOLLOWING:
+            other = too_soon(packing, board)
+            while other < 0 and followed < turn < _MOST_FOLLOWING:
                 other = _follower(packing, board, board.waiting[followed])
-                if other < 0:
-                    followed += 1
-                else:
-                    take_out(packing, board, other)
-            if turn == trial.waiting:
-                break
+                followed += other < 0
+            if other < 0:
+                return True
+            take_out(packing, board, other)
         trial.soft *= trial.waiting < _MOST_FOLLOWING
-        if not insert(packing, board, board.waiting[turn], limit - trial.cost, stream):
-            return False
-    slide(packing, board)
-    return True
+        vessel = board.waiting[turn]
+        time = packing.ships[vessel].earliest
+        for attempt in range(2):
+            if insert(packing, board, vessel, time, limit - trial.cost, stream):
+                break
+            if attempt or limit < math.inf:
+                return False
+            time = _when_all_have_gone(packing, board, time)  # There it closes no circle of links.
+    return False
+
+
+@inlined
+def _load(packing: Packing, board: Board, choices: Array, stream: Stream) -> None:
+    """Pack as the choices say. Vessels that have none, or do not fit, are left waiting."""
+    for box in board.boxes:
+        box.crew = box.count[0] = box.count[1] = 0
+    trial = board.trial[0]
+    trial.longest = 0
+    for vessel in range(len(choices)):
+        if not (
+            choices[vessel].crew and insert_as(packing, board, vessel, choices[vessel], stream)
+        ):
+            board.waiting[trial.waiting], trial.waiting = vessel, trial.waiting + 1
+    for vessel in board.loose[: trial.loose]:  # A slide could undo a handover, at a cost.
+        board.is_loose[vessel] = False
+    trial.loose = 0
+
+
+@inlined
+def _draw_whims(packing: Packing, board: Board, scale: float, stream: Stream) -> None:
+    trial = board.trial[0]
+    trial.noise, trial.price = 0.25 * scale * uniform(stream), 0.3 + 1.2 * uniform(stream)
+    trial.soft = between(stream, 1, math.ceil(packing.typical)) if uniform(stream) < 0.85 else 0
 
 
 @entry
 def pack(
     packing: Packing, board: Board, choices: Array, run: AnnealingRun, stream: Stream
 ) -> float:
-    """Anneal from the choices, and leave the best packing in them. Returns its cost."""
-    best = cost = _load(packing, board, choices, stream)
-    if cost == math.inf:
-        return cost
-    _store(board, choices)
-    scale = _scale(packing, board, run.low, run.high)
-    for spent in range(run.evaluations):
-        if board.stop[0].stop:
-            break
-        temperature = run.heat * scale * run.cooling ** (spent / run.evaluations)
-        allowance = -temperature * math.log(1 - uniform(stream))
+    """Anneal from the choices, and leave the best packing in them. Returns its cost.
+
+    Loading them is a trial like the others, so that `_recreate` is compiled only once.
+    """
+    trial, best, cost, scale, allowance = board.trial[0], math.inf, 0.0, 0.0, math.inf
+    for spent in range(-1, run.evaluations):
         _begin(board)
-        _ruin(packing, board, between(stream, run.low, run.high), stream)
-        if _recreate(packing, board, allowance, scale, stream) and board.trial[0].cost <= allowance:
-            cost += board.trial[0].cost
-            if cost < best + 1e-7:
+        if spent < 0:
+            _load(packing, board, choices, stream)
+        else:
+            temperature = run.heat * scale * run.cooling ** (spent / run.evaluations)
+            allowance = -temperature * math.log(1 - uniform(stream))
+            _ruin(packing, board, between(stream, run.low, run.high), stream)
+            _draw_whims(packing, board, scale, stream)
+        if _recreate(packing, board, allowance + 0.15 * scale, stream) and trial.cost <= allowance:
+            cost, scale = cost + trial.cost, scale or _scale(packing, board, run.low, run.high)
+            if cost < best + 1e-7 * packing.typical:
                 best = min(cost, best)
                 _store(board, choices)
         else:
             undo(board)
+        if best == math.inf or board.stop[0].stop:
+            break
     return best

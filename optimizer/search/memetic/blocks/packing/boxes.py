@@ -2,7 +2,15 @@
 
 from optimizer.kernels.decorators import inlined, inner
 from optimizer.kernels.records import Record
-from optimizer.search.memetic.blocks.packing.layout import EJECTED, LEFT, RIGHT, Board, Packing
+from optimizer.search.memetic.blocks.packing.layout import (
+    CRANES,
+    EJECTED,
+    LEFT,
+    RIGHT,
+    SPACE,
+    Board,
+    Packing,
+)
 
 _MOST_STEPS = 100_000
 
@@ -79,12 +87,15 @@ def shift(packing: Packing, board: Board, vessel: int, by: int) -> None:
     ship, box = packing.ships[vessel], changed(board, vessel)
     away = box.place - ship.wanted
     board.trial[0].cost += ship.position * (abs(away + by) - abs(away))
-    box.place += by
+    box.place, box.shifted = box.place + by, board.trial[0].number
 
 
 @inner
 def _pass_on(packing: Packing, board: Board, side: int) -> None:
-    """Work out the queued boxes' leeway towards one side, and that of all that it bears on."""
+    """Work out the queued boxes' leeway towards one side, and that of all that it bears on.
+
+    Links of cranes alone can close a circle, which then ends with no block left for its boxes.
+    """
     for _ in range(_MOST_STEPS):
         vessel = dequeue(board)
         if vessel < 0:
@@ -94,15 +105,18 @@ def _pass_on(packing: Packing, board: Board, side: int) -> None:
         room, cranes = (
             (spot.low, spot.first) if side == LEFT else (-spot.high, box.crew - spot.stop)
         )
-        for other in board.near[vessel, side, : box.count[side]]:
-            low = other if side == LEFT else vessel
-            room = max(room, board.boxes[other].room[side] + packing.ships[low].length)
-            cranes = max(cranes, board.boxes[other].cranes[side] + board.boxes[low].crew)
+        for link in board.near[vessel, side, : box.count[side]]:
+            its, low = board.boxes[link >> 2], link >> 2 if side == LEFT else vessel
+            room = max(room, its.room[side] + packing.ships[low].length) if link & SPACE else room
+            cranes = (
+                max(cranes, its.cranes[side] + board.boxes[low].crew) if link & CRANES else cranes
+            )
+        cranes = min(cranes, len(packing.rail.factors))
         if room != box.room[side] or cranes != box.cranes[side]:
             changed(board, vessel)
             box.room[side], box.cranes[side] = room, cranes
-            for other in board.near[vessel, 1 - side, : box.count[1 - side]]:
-                enqueue(board, other)
+            for link in board.near[vessel, 1 - side, : box.count[1 - side]]:
+                enqueue(board, link >> 2)
 
 
 @inner
@@ -112,11 +126,12 @@ def take_out(packing: Packing, board: Board, vessel: int) -> None:
     trial.cost -= own_cost(packing, board, vessel)
     board.waiting[trial.waiting], trial.waiting, box.crew = vessel, trial.waiting + 1, 0
     for side in range(2):
-        for other in board.near[vessel, 1 - side, : box.count[1 - side]]:
+        for link in board.near[vessel, 1 - side, : box.count[1 - side]]:
+            other = link >> 2
             its, near = changed(board, other), board.near[other, side]
             its.count[side] -= 1
             for index in range(its.count[side]):
-                if near[index] == vessel:
+                if near[index] >> 2 == vessel:
                     near[index] = near[its.count[side]]
             enqueue(board, other)
             loosen(board, other)
@@ -131,17 +146,21 @@ def _push(packing: Packing, board: Board, side: int) -> None:
         vessel = dequeue(board)
         if vessel < 0:
             return
-        for other in board.near[vessel, side, : board.boxes[vessel].count[side]]:
+        for link in board.near[vessel, side, : board.boxes[vessel].count[side]]:
+            other = link >> 2
             gap = gap_to(packing, board, vessel, side, other)
-            if gap < 0:
+            if gap < 0 and link & SPACE:
                 shift(packing, board, other, gap if side == LEFT else -gap)
                 enqueue(board, other)
                 loosen(board, other)
 
 
 @inner
-def put_in(packing: Packing, board: Board, vessel: int, cost: float) -> None:
-    """Give a vessel the best box that was found for it, whose time has this cost."""
+def put_in(packing: Packing, board: Board, vessel: int, cost: float) -> bool:
+    """Give a vessel the best box that was found for it, whose time has this cost.
+
+    If that leaves it no cranes after all, it is taken out again, and this returns False.
+    """
     trial, box = board.trial[0], changed(board, vessel)
     for split in board.neighbours[: trial.neighbours]:
         if split.side == EJECTED:
@@ -151,10 +170,12 @@ def put_in(packing: Packing, board: Board, vessel: int, cost: float) -> None:
     trial.cost += own_cost(packing, board, vessel)
     trial.longest = max(trial.longest, box.end - packing.ships[vessel].earliest)
     for split in board.neighbours[: trial.neighbours]:
-        if split.side != EJECTED:
+        if split.side != EJECTED and split.kinds:
             its, side = changed(board, split.vessel), split.side
-            board.near[vessel, side, box.count[side]] = split.vessel
-            board.near[split.vessel, RIGHT - side, its.count[RIGHT - side]] = vessel
+            board.near[vessel, side, box.count[side]] = 4 * split.vessel + split.kinds
+            board.near[split.vessel, RIGHT - side, its.count[RIGHT - side]] = (
+                4 * vessel + split.kinds
+            )
             box.count[side] += 1
             its.count[RIGHT - side] += 1
     for side in range(2):
@@ -164,3 +185,7 @@ def put_in(packing: Packing, board: Board, vessel: int, cost: float) -> None:
         enqueue(board, vessel)
         _push(packing, board, side)
     loosen(board, vessel)
+    if box.cranes[LEFT] + box.cranes[RIGHT] > 0:
+        take_out(packing, board, vessel)
+        trial.waiting -= 1
+    return bool(box.crew)

@@ -50,8 +50,9 @@ def in_packing_order(decoder: Decoder) -> Array:
 def packing_of(decoder: Decoder) -> Packing:
     """What is to be packed, in the decoder's unit of cost.
 
-    Moves take no time here, every crane is as fast as the mean one, and only outages that repeat
-    count, by the share of the time that they take. The decoder then finds what a packing is worth.
+    Idle cranes are never in the way here, every crane is as fast as the mean one, and only outages
+    that repeat count, by the share of the time that they take. The decoder then finds what a
+    packing is worth.
     """
     situation, problem, order = decoder.situation, decoder.problem, in_packing_order(decoder)
     rules, quay, vessels = situation.rules, situation.quay, problem.vessels[order]
@@ -63,9 +64,8 @@ def packing_of(decoder: Decoder) -> Packing:
     speed = float(np.mean(quay.factors)) * max(1 - down / quay.cranes, 0.1)
     rates = np.array([rules.rates(call)[1:] for call in calls]) * speed
     handling = np.array([call.workload for call in calls])[:, None] / rates / situation.period
-    stays = np.ceil(handling - 1e-7).clip(1).astype(np.int64) + situation.periods(
-        2 * quay.mooring_hours + situation.buffer
-    )
+    unworked = situation.periods(2 * quay.mooring_hours + situation.buffer)
+    stays = np.ceil(handling - 1e-7).clip(1).astype(np.int64) + unworked
     stays = np.column_stack([stays[:, 0], stays])
     spots = [list(_spots(rules, call, decoder.unit)) for call in calls]
     ships = np.zeros(len(calls), lay.SHIP)
@@ -73,6 +73,7 @@ def packing_of(decoder: Decoder) -> Packing:
         ships[name] = vessels[name]
     ships["earliest"] = vessels["earliest"] + vessels["approach"] - mooring
     ships["length"] = np.ceil((vessels["span"] + rules.gap) * steps - 1e-4)
+    ships["half"] = vessels["span"] / 2
     ships["spots_to"] = np.cumsum([len(own) for own in spots])
     ships["spots_from"][1:] = ships["spots_to"][:-1]
     ships["wanted"] = np.rint(np.nan_to_num(vessels["wanted"]) * steps)
@@ -80,9 +81,10 @@ def packing_of(decoder: Decoder) -> Packing:
         vessels["position"] / steps * np.isfinite(vessels["wanted"]) * rules.continuous
     )
     ships["due"] = (vessels["due_hours"] - quay.mooring_hours) / situation.period
-    after = situation.periods(2 * quay.mooring_hours + situation.buffer) - mooring
+    after = unworked - mooring
     ships["due"] += after
     ships["least_cost"] = ships["handling"] * stays[np.arange(len(calls)), ships["most"]]
+    longest = max(problem.longest_lead, problem.longest_changeover)
     return Packing(
         rail=problem.rail,
         ships=ships,
@@ -92,6 +94,9 @@ def packing_of(decoder: Decoder) -> Packing:
         steps_a_place=float(steps),
         slack=mooring * situation.period - quay.mooring_hours,
         tide=situation.periods(2 * TIDAL_HOURS) * bool(quay.tides),
+        instant_moves=not longest,
+        least_handover=-unworked,
+        most_handover=max(longest - unworked, 0),
         deadline=problem.deadline + after,
         typical=problem.typical,
     )
@@ -101,17 +106,18 @@ def new_board(packing: Packing, stop: Array) -> Board:
     """Room to pack in."""
     count = len(packing.ships)
     lists = {
-        name: np.zeros(count, np.int64) for name in ("saved", "waiting", "queue", "loose", "group")
+        name: np.zeros(count, np.int64) for name in ("saved", "queue", "loose", "group", "keys")
     }
     return Board(
         boxes=np.zeros(count, lay.BOX),
         near=np.zeros((count, 2, lay.MOST_NEAR), np.int32),
         old_boxes=np.zeros(count, lay.BOX),
         old_near=np.zeros((count, 2, lay.MOST_NEAR), np.int32),
+        waiting=np.zeros(3 * count + 8, np.int64),
         is_queued=np.zeros(count, bool),
         is_loose=np.zeros(count, bool),
-        around=np.zeros((count, 2), np.int64),
-        splits=np.zeros(lay.MOST_NEAR + 1, lay.SPLIT),
+        around=np.zeros(count, lay.AROUND),
+        splits=np.zeros(count + 1, lay.SPLIT),
         neighbours=np.zeros(lay.MOST_NEAR, lay.SPLIT),
         whims=np.zeros(packing.stays.shape[1]),
         trial=np.zeros(1, lay.TRIAL),
@@ -132,8 +138,9 @@ def genome_of(decoder: Decoder, packing: Packing, board: Board) -> Array:
     along = (genome["place"] + vessels["span"] / 2 + edge) / (problem.last_place + 2 * edge)
     even = np.rint(along * len(problem.rail.factors) - boxes["crew"] / 2).astype(int)
     first = np.clip(even, boxes["cranes"][:, lay.LEFT], -boxes["cranes"][:, lay.RIGHT])
-    for vessel in np.argsort(boxes["place"], kind="stable").tolist():
-        left = board.near[vessel, lay.LEFT, : boxes["count"][vessel, lay.LEFT]]
+    for vessel in np.argsort(boxes["cranes"][:, lay.LEFT], kind="stable").tolist():
+        links = board.near[vessel, lay.LEFT, : boxes["count"][vessel, lay.LEFT]]
+        left = links[links & lay.CRANES > 0] >> 2
         first[vessel] = (first[left] + boxes["crew"][left]).max(initial=first[vessel])
     genome["low"][:, 0], genome["high"][:, 0] = first, first + boxes["crew"] - 1
     genome["blocks"], genome["lead"] = 1, problem.longest_lead

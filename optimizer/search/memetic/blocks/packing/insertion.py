@@ -7,11 +7,14 @@ from optimizer.kernels.random_numbers import Stream, uniform
 from optimizer.kernels.records import NEVER, Record
 from optimizer.search.memetic.blocks.layout import OVERTIME
 from optimizer.search.memetic.blocks.packing.boxes import put_in
+from optimizer.search.memetic.blocks.packing.handovers import first_around, gap_between, handover
 from optimizer.search.memetic.blocks.packing.layout import (
+    CRANES,
     EJECTED,
     LEFT,
     MOST_NEAR,
     RIGHT,
+    SPACE,
     Board,
     Packing,
 )
@@ -53,89 +56,128 @@ def _with_the_tide(
 
 
 @inlined
-def first_around(packing: Packing, board: Board, vessel: int, time: int) -> int:
-    """The first vessel, counting back from this one, whose box might end after a time."""
-    while vessel > 0 and packing.ships[vessel - 1].earliest + board.trial[0].longest > time:
-        vessel -= 1
-    return vessel
-
-
-@inlined
 def _gather(packing: Packing, board: Board, vessel: int, since: int, until: float) -> int:
-    """List the boxes of a stretch of time in `around`, and return their number."""
-    count, around = 0, board.around
+    """List the boxes of a stretch of time in `around`, and return their number.
+
+    Here and in `_line_up`, which take most of the time, counting does the work of branches.
+    """
+    count, around, found, keys = 0, board.around, board.group, board.keys
+    since, until = since - packing.most_handover, until + packing.most_handover
     for other in range(first_around(packing, board, vessel, since), len(packing.ships)):
         if packing.ships[other].earliest >= until:
             break
         box = board.boxes[other]
-        if box.crew and box.end > since and box.begin < until:
-            centre, index = 2 * box.place + packing.ships[other].length, count
-            while index and around[index - 1, 1] > centre:
-                around[index, 0], around[index, 1] = around[index - 1, 0], around[index - 1, 1]
-                index -= 1
-            around[index, 0], around[index, 1], count = other, centre, count + 1
+        found[count] = other
+        keys[count] = (2 * box.place + packing.ships[other].length) * len(keys) + count
+        count += (box.crew > 0) & (box.end > since) & (box.begin < until)
+    for index in range(count):
+        rank, box = 0, board.boxes[found[index]]
+        for other in range(count):
+            rank += keys[other] < keys[index]
+        around[rank].vessel, around[rank].begin, around[rank].end = found[index], box.begin, box.end
     return count
 
 
 @inlined
-def _line_up(board: Board, around: int, begin: int, end: int) -> int:
-    """Fill `splits` with the boxes that overlap a time. Returns their number; -1 if too many."""
+def _line_up(packing: Packing, board: Board, around: int, begin: int, end: int) -> int:
+    """Fill `splits` with the boxes near a time. Returns their number; -1 if too many."""
     trial, splits, count = board.trial[0], board.splits, 0
     for index in range(around):
-        vessel = board.around[index, 0]
-        box = board.boxes[vessel]
-        if box.end > begin and box.begin < end:
-            if max(count, max(box.count[LEFT], box.count[RIGHT])) == MOST_NEAR:
-                return -1
-            splits[count].vessel = vessel
-            splits[count].soft = (
-                box.begin >= max(end - trial.soft, begin) and box.put != trial.number
-            )
-            count += 1
+        gap = gap_between(board.around[index], begin, end)
+        splits[count].vessel, splits[count].gap = board.around[index].vessel, gap
+        count += gap < packing.most_handover
+    soft_from, links = max(end - trial.soft, begin) if trial.soft else NEVER, count
+    for index in range(count):
+        box = board.boxes[splits[index].vessel]
+        splits[index].soft = (box.begin >= soft_from) & (box.put != trial.number)
+        links = max(links, max(box.count[LEFT], box.count[RIGHT]) + 1)
+    if links > MOST_NEAR:
+        return -1
     room = cranes = place = NEVER
     for index in range(count, -1, -1):
-        if index < count and not splits[index].soft:
-            box = board.boxes[splits[index].vessel]
-            room, cranes = min(room, -box.room[RIGHT]), min(cranes, -box.cranes[RIGHT])
-            place = min(place, box.place)
-        splits[index].room, splits[index].cranes, splits[index].place = room, cranes, place
+        entry = splits[index]
+        if index < count and entry.gap < 0 and not entry.soft:
+            box = board.boxes[entry.vessel]
+            room, place = min(room, -box.room[RIGHT]), min(place, box.place)
+            if entry.gap < packing.least_handover:
+                cranes = min(cranes, -box.cranes[RIGHT])
+        entry.room, entry.cranes, entry.place = room, cranes, place
     return count
+
+
+@inlined
+def _side_of_its_cranes(
+    packing: Packing, board: Board, other: int, centre: int, cranes: tuple[int, int], stream: Stream
+) -> int:
+    """For a box that is linked by cranes alone, to a new one with twice this centre.
+
+    After a changeover either side will do, so it gets the one that leaves more cranes to choose.
+    """
+    box, trial = board.boxes[other], board.trial[0]
+    if not packing.rail.changeovers:
+        return LEFT if 2 * box.place + packing.ships[other].length < centre else RIGHT
+    if trial.crane >= 0:
+        return LEFT if box.crane < trial.crane else RIGHT
+    if_left = cranes[1] - max(cranes[0], box.cranes[LEFT] + box.crew)
+    if_right = min(cranes[1], -box.cranes[RIGHT]) - cranes[0]
+    return LEFT if if_left + uniform(stream) - 0.5 > if_right else RIGHT
 
 
 @inlined
 def _give_way(
     packing: Packing,
     board: Board,
-    count: int,
-    split: int,
-    ends: tuple[int, int],
+    vessel: int,
+    box: tuple[int, int, int, int],
+    place: int,
+    splits: tuple[int, int],
     cranes: tuple[int, int],
-    crew: int,
-    end: int,
+    stream: Stream,
 ) -> float:
-    """Settle each box's side of a new one. Returns a guess at what the soft ones then cost."""
-    (first, stop), cost = cranes, 0.0
-    for index in range(count):
-        entry = board.splits[index]
-        entry.side = LEFT if index < split else RIGHT
-        if not entry.soft:
+    """Link a new box to those near it. Returns a guess at what the soft ones then cost.
+
+    `splits` are how many there are to its left, and in all. It may have any block within `cranes`.
+    """
+    (_, end, crew, spot), (first, stop) = box, cranes
+    trial, far_end, cost, retry = board.trial[0], place + packing.ships[vessel].length, 0.0, NEVER
+    for index in range(splits[1]):
+        entry, needed = board.splits[index], 0
+        entry.side, entry.kinds = LEFT if index < splits[0] else RIGHT, CRANES + (entry.gap < 0)
+        if entry.gap < packing.least_handover and not entry.soft:
             continue
-        ship, box = packing.ships[entry.vessel], board.boxes[entry.vessel]
-        if index < split:
-            overlap, fits = (
-                box.place + ship.length - ends[0],
-                box.room[LEFT] + ship.length <= ends[0],
+        ship, its = packing.ships[entry.vessel], board.boxes[entry.vessel]
+        if entry.gap >= packing.least_handover:
+            if its.end < end:
+                needed = handover(packing, entry.vessel, its.place, vessel, place, spot)
+                retry = min(retry, its.end + needed if entry.gap < needed else NEVER)
+            else:
+                needed = handover(packing, vessel, place, entry.vessel, its.place, its.spot)
+            entry.kinds -= CRANES * (entry.gap >= needed)
+        if entry.kinds == CRANES:
+            entry.side = _side_of_its_cranes(
+                packing, board, entry.vessel, place + far_end, (first, stop), stream
             )
-            low, high = max(first, box.cranes[LEFT] + box.crew), stop
-        else:
-            overlap, fits = ends[1] - box.place, -box.room[RIGHT] >= ends[1]
-            low, high = first, min(stop, -box.cranes[RIGHT])
-        pushed = ship.position * max(overlap, 0)
-        delayed = time_cost(packing, ship, end, end + box.end - box.begin) - box.cost
-        if fits and low + crew <= high and pushed <= board.trial[0].price * delayed:
+        low, high, overlap, fits = first, stop, 0, True
+        if entry.kinds & CRANES and entry.side == LEFT:
+            low = max(first, its.cranes[LEFT] + its.crew)
+        elif entry.kinds & CRANES:
+            high = min(stop, -its.cranes[RIGHT])
+        if not entry.soft:
+            if low + crew > high:
+                trial.retry = min(trial.retry, retry)
+                return math.inf
+            first, stop = low, high
+            continue
+        if entry.kinds & SPACE and entry.side == LEFT:
+            overlap, fits = its.place + ship.length - place, its.room[LEFT] + ship.length <= place
+        elif entry.kinds & SPACE:
+            overlap, fits = far_end - its.place, -its.room[RIGHT] >= far_end
+        pushed, begin = ship.position * max(overlap, 0), end + max(needed, 0)
+        delayed = time_cost(packing, ship, begin, begin + its.end - its.begin) - its.cost
+        if not entry.kinds or (fits and low + crew <= high and pushed <= trial.price * delayed):
             first, stop, cost = low, high, cost + pushed
         else:
-            entry.side, cost = EJECTED, cost + board.trial[0].price * delayed
+            entry.side, cost = EJECTED, cost + trial.price * delayed
     return cost
 
 
@@ -149,64 +191,74 @@ def _try_splits(
     aim: int,
     cost: float,
     stream: Stream,
-) -> None:
-    """Try a box, as begin, end, crew and spot, between each two of those that would be there."""
+) -> float:
+    """Try a box, as begin, end, crew and spot, between each two of those that would be there.
+
+    Returns about the least that its place can cost, even with a smaller crew and a longer stay.
+    """
     begin, end, crew, spot_number = box
     trial, ship, spot = board.trial[0], packing.ships[vessel], packing.spots[spot_number]
-    count = _line_up(board, around, begin, end)
-    lowest, first, clear = spot.low, spot.first, spot.low
+    count = _line_up(packing, board, around, begin, end)
+    lowest, first, clear, least = spot.low, spot.first, spot.low, math.inf
     for split in range(count + 1):
-        if split and not board.splits[split - 1].soft:
-            other = board.splits[split - 1].vessel
-            its, length = board.boxes[other], packing.ships[other].length
+        left = board.splits[max(split - 1, 0)]
+        if split and left.gap >= 0:
+            continue
+        if split and not left.soft:
+            its, length = board.boxes[left.vessel], packing.ships[left.vessel].length
             lowest, clear = max(lowest, its.room[LEFT] + length), max(clear, its.place + length)
-            first = max(first, its.cranes[LEFT] + its.crew)
+            if left.gap < packing.least_handover:
+                first = max(first, its.cranes[LEFT] + its.crew)
         right = board.splits[split]
         highest, stop = min(right.room - ship.length, spot.high), min(right.cranes, spot.stop)
-        if lowest > highest or first + crew > stop:
+        if lowest > highest or first + ship.least > stop:
             continue
         free = min(right.place - ship.length, spot.high)
         place = min(max(aim, max(min(clear, free), lowest)), min(max(clear, free), highest))
-        total = cost + ship.position * (abs(place - aim) + max(clear - free, 0))
-        if total >= trial.best:
+        away = ship.position * (abs(place - aim) + max(clear - free, 0))
+        least, total = min(least, away), cost + away
+        if total >= trial.best or first + crew > stop:
             continue
-        ends = place, place + ship.length
-        total += _give_way(packing, board, count, split, ends, (first, stop), crew, end)
+        total += _give_way(
+            packing, board, vessel, box, place, (split, count), (first, stop), stream
+        )
         total += trial.noise * uniform(stream)
         if total < trial.best:
             trial.best, trial.neighbours, trial.place = total, count, place
             trial.begin, trial.end, trial.crew, trial.spot = begin, end, crew, spot_number
             for index in range(count):
                 board.neighbours[index] = board.splits[index]
+    return least
 
 
 @inlined
-def _next_end(board: Board, around: int, time: int) -> int:
-    following = NEVER
+def _next_time(packing: Packing, board: Board, around: int, time: int) -> int:
+    """When a place or a crane is next free."""
+    following: int = board.trial[0].retry
     for index in range(around):
-        end = board.boxes[board.around[index, 0]].end
-        following = min(following, end if end > time else NEVER)
+        end = board.around[index].end
+        free = end + packing.least_handover
+        following = min(following, free if free > time else end if end > time else NEVER)
     return following
 
 
 @inlined
 def _put_best(packing: Packing, board: Board, vessel: int) -> bool:
     trial = board.trial[0]
-    if trial.crew:
-        put_in(
-            packing,
-            board,
-            vessel,
-            time_cost(packing, packing.ships[vessel], trial.begin, trial.end),
-        )
-    return bool(trial.crew)
+    cost = time_cost(packing, packing.ships[vessel], trial.begin, trial.end)
+    return trial.crew > 0 and put_in(packing, board, vessel, cost)
 
 
 @inner
-def insert(packing: Packing, board: Board, vessel: int, limit: float, stream: Stream) -> bool:
-    """Put a vessel where it seems to cost least, with noise. False if that is above `limit`."""
+def insert(
+    packing: Packing, board: Board, vessel: int, time: int, limit: float, stream: Stream
+) -> bool:
+    """Put a vessel where it seems to cost least from a time on, with noise.
+
+    Returns False if that is above `limit`.
+    """
     trial, ship, stays = board.trial[0], packing.ships[vessel], packing.stays[vessel]
-    trial.best, trial.crew = limit + 2 * trial.noise + 1e-6, 0
+    trial.best, trial.crew, trial.crane = limit + 2 * trial.noise + 1e-6, 0, -1
     if trial.best <= 0:
         return False
     latest = min(
@@ -218,23 +270,26 @@ def insert(packing: Packing, board: Board, vessel: int, limit: float, stream: St
     )
     for crew in range(ship.least, ship.most + 1):
         board.whims[crew] = trial.noise * uniform(stream)
-    time, timed = ship.earliest, len(packing.rail.tides) + len(packing.rail.closures)
-    for _ in range(around + 1):
+    timed = len(packing.rail.tides) + len(packing.rail.closures)
+    for _ in range(4 * (around + 1) ** 2):
+        trial.retry = NEVER
         if time == NEVER or time_cost(packing, ship, time, time + stays[ship.most]) >= trial.best:
             break
         for number in range(ship.spots_from, ship.spots_to):
-            spot = packing.spots[number]
+            spot, away = packing.spots[number], 0.0
             for crew in range(min(ship.most, spot.stop - spot.first), ship.least - 1, -1):
                 begin, end = time, time + stays[crew]
                 if timed:
                     begin, end = _with_the_tide(packing, ship, spot, time, stays[crew])
                 cost = time_cost(packing, ship, begin, end) + spot.fee
-                if cost >= trial.best or end == NEVER:
+                if cost + away >= trial.best or end == NEVER:
                     break
-                if cost + board.whims[crew] < trial.best:
+                if cost + away + board.whims[crew] < trial.best:
                     box, cost = (begin, end, crew, number), cost + board.whims[crew]
-                    _try_splits(packing, board, vessel, around, box, ship.wanted, cost, stream)
-        time = _next_end(board, around, time)
+                    away = _try_splits(
+                        packing, board, vessel, around, box, ship.wanted, cost, stream
+                    )
+        time = _next_time(packing, board, around, time)
     return _put_best(packing, board, vessel)
 
 
@@ -245,7 +300,8 @@ def insert_as(packing: Packing, board: Board, vessel: int, choice: Record, strea
     begin, end = _with_the_tide(
         packing, packing.ships[vessel], packing.spots[choice.spot], choice.begin, stay
     )
-    trial.best, trial.crew = math.inf, 0
+    trial.best, trial.crew, trial.crane = math.inf, 0, choice.crane
+    board.boxes[vessel].crane = choice.crane
     around, box = (
         _gather(packing, board, vessel, begin, float(end)),
         (begin, end, choice.crew, choice.spot),

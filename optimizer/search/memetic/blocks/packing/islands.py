@@ -22,6 +22,7 @@ _RUN_A_VESSEL = 300
 _WINDOW = (8, 24)
 _LEAST_A_VESSEL = 10_000
 _SAME = 1e-6
+"""Of a typical call."""
 
 
 class _Packed(NamedTuple):
@@ -41,12 +42,12 @@ class Islands:
     def __init__(self, decoder: Decoder, completed: Callable[[Array], Individual]) -> None:
         self.completed = completed
         self.decoder, self.packing = decoder, packing_of(decoder)
-        self.vessels = len(decoder.jobs)
+        self.vessels, self.same = len(decoder.jobs), _SAME * decoder.problem.typical
         quay = decoder.situation.quay
         self.knows_every_rule = (
             decoder.problem.rail.fixed_crews
             and decoder.problem.instant_moves
-            and not quay.beyond("length crane_reach closures tides interference")
+            and not quay.beyond("length crane_reach closures tides interference move_rule")
         )
         """Whether a packing costs what it seems to, and the cheapest plan is one."""
         self.blank = np.zeros(self.vessels, CHOICE)
@@ -97,17 +98,17 @@ class Islands:
             children = team.map(self._pack, tasks)
             budget.spent += sum(task.run.evaluations for task in tasks)
             islands = [
-                child if child.cost < own.cost + _SAME else own
+                child if child.cost < own.cost + self.same else own
                 for own, child in zip(islands, children, strict=True)
             ]
             spent, leader = budget.spent - began, min(islands, key=lambda one: one.cost)
             if leader.cost == np.inf:
                 return
-            if leader.cost < best - _SAME:
+            if leader.cost < best - self.same:
                 best, gained = leader.cost, spent
                 yield self.plans(leader)
             each = int(share * (spent + budget.left) - spent) // _ISLANDS
-            agreed = all(one.cost < best + _SAME for one in islands)
+            agreed = all(one.cost < best + self.same for one in islands)
             settled = agreed and spent >= max(least, 4 * gained)
             if each < self.vessels or (settled and not budget.asked):
                 break

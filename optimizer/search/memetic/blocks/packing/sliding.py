@@ -3,7 +3,7 @@
 from optimizer.kernels.decorators import inlined, inner
 from optimizer.kernels.records import NEVER
 from optimizer.search.memetic.blocks.packing.boxes import gap_to, loosen, shift
-from optimizer.search.memetic.blocks.packing.layout import LEFT, RIGHT, Board, Packing
+from optimizer.search.memetic.blocks.packing.layout import LEFT, RIGHT, SPACE, Board, Packing
 
 _MOST_SLIDES = 200
 _EVEN_SLIDES = 3
@@ -25,8 +25,9 @@ def _gather(packing: Packing, board: Board, vessel: int, side: int) -> tuple[int
         gain += ship.position if to_go > 0 else -ship.position
         reach = min(reach, box.place - spot.low if side == LEFT else spot.high - box.place)
         reach = min(reach, to_go if to_go > 0 else NEVER)
-        for other in board.near[member, side, : box.count[side]]:
-            gap = gap_to(packing, board, member, side, other)
+        for link in board.near[member, side, : box.count[side]]:
+            other = link >> 2
+            gap = gap_to(packing, board, member, side, other) if link & SPACE else NEVER
             if gap > 0:
                 reach = min(reach, gap)
             elif not board.is_queued[other]:
@@ -56,5 +57,5 @@ def slide(packing: Packing, board: Board) -> None:
             shift(packing, board, member, reach * (2 * side - 1))
             if not is_even:
                 loosen(board, member)
-            for other in board.near[member, 1 - side, : board.boxes[member].count[1 - side]]:
-                loosen(board, other)
+            for link in board.near[member, 1 - side, : board.boxes[member].count[1 - side]]:
+                loosen(board, link >> 2)
