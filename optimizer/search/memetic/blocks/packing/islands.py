@@ -1,5 +1,11 @@
-"""A few packings that are improved side by side, and borrow stretches from each other."""
+"""Packings that are improved side by side, and borrow stretches from each other.
 
+There are many at first, and the worst are dropped as the budget runs out. The constants were chosen
+on instances from `benchmarks/made_up.py`.
+"""
+
+import itertools
+import math
 import random
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
@@ -16,10 +22,17 @@ from optimizer.search.memetic.blocks.packing.layout import CHOICE
 from optimizer.search.memetic.decoder import Decoder, Individual
 from optimizer.search.team import Team
 
-_ISLANDS = 8
-_FIRST_A_VESSEL = 300
-_RUN_A_VESSEL = 300
-_WINDOW = (8, 24)
+_ROUND = 8
+"""The fewest children that are made together."""
+_MOST_ISLANDS = 32
+_ISLAND_A_VESSEL = 300
+"""An island is worth having if it can be given so many evaluations."""
+_FIRST_A_VESSEL = 60
+_SHORT = 60
+"""With more vessels, there are fewer islands and longer first runs: borrowing is too slow."""
+_RUN_A_VESSEL = 100
+_WINDOW = (6, 20)
+_BORROWING = 0.65
 _LEAST_A_VESSEL = 10_000
 _SAME = 1e-6
 """Of a typical call."""
@@ -66,51 +79,63 @@ class Islands:
         genome["hold"] = 0
         return [held, self.completed(genome)]
 
-    def _child(self, own: _Packed, others: list[_Packed], most: int, draw: random.Random) -> _Task:
+    def _child(
+        self, own: _Packed, other: _Packed, centre: int, most: int, draw: random.Random
+    ) -> _Task:
         """Anneal a stretch of vessels afresh; or take it from another island, and mend it."""
         width = min(draw.randint(*_WINDOW), self.vessels)
-        low = min(
-            max(draw.randint(-width // 2, self.vessels - width // 2), 0), self.vessels - width
-        )
+        low = min(max(centre - width // 2, 0), self.vessels - width)
         high, choices = low + width - 1, own.choices.copy()
         heat, length = draw.uniform(0.2, 0.6), _RUN_A_VESSEL * width
-        if draw.random() < 0.3:
-            choices[low : high + 1] = draw.choice(others).choices[low : high + 1]
+        if draw.random() < _BORROWING:
+            choices[low : high + 1] = other.choices[low : high + 1]
             low, high = max(low - 3, 0), min(high + 3, self.vessels - 1)
-            heat, length = 0.12, length // 3
+            heat, length = 0.12, length // 4
         run = AnnealingRun(min(length, most), heat, 0.0, 0.05 / heat, 0.0, 0.0, 0.0, low, high)
         return _Task(choices, run, draw.getrandbits(48))
+
+    def _children(self, islands: list[_Packed], allowed: int, draw: random.Random) -> list[_Task]:
+        """One for each island in turn, most likely where the islands differ from the first."""
+        decided = np.array([one.choices[["begin", "crew"]] for one in islands])
+        weights, count = (decided != decided[0]).mean(axis=0) + 0.15, max(len(islands), _ROUND)
+        centres = draw.choices(range(self.vessels), weights.tolist(), k=count)
+        return [
+            self._child(own, draw.choice(islands), centre, allowed // count, draw)
+            for own, centre in zip(itertools.cycle(islands), centres)
+        ]
+
+    def _firsts(self, allowed: int, draw: random.Random) -> list[_Task]:
+        longer = max(self.vessels / _SHORT, 1)
+        count = int(allowed / (_ISLAND_A_VESSEL * self.vessels * longer))
+        count = min(max(count, _ROUND), _MOST_ISLANDS)
+        length = min(int(_FIRST_A_VESSEL * self.vessels * longer), allowed // count)
+        run = AnnealingRun(length, 0.45, 0.0, 0.11, 0.0, 0.0, 0.0, 0, self.vessels - 1)
+        return [_Task(self.blank, run, draw.getrandbits(48)) for _ in range(count)]
 
     def run(
         self, team: Team[Decoder], budget: Budget, share: float, draw: random.Random
     ) -> Iterator[list[Individual]]:
-        """Spend at most a share of what is left. Gives each new best packing, and last all."""
-        began, first = (
-            budget.spent,
-            min(_FIRST_A_VESSEL * self.vessels, int(share * budget.left) // _ISLANDS),
-        )
-        run = AnnealingRun(first, 0.45, 0.0, 0.11, 0.0, 0.0, 0.0, 0, self.vessels - 1)
-        tasks = [_Task(self.blank, run, draw.getrandbits(48)) for _ in range(_ISLANDS)]
-        islands, best, gained = [_Packed(np.inf, self.blank)] * _ISLANDS, np.inf, 0
+        """Spend at most a share of what is left. Gives each new best packing, and last a few."""
+        began, tasks = budget.spent, self._firsts(int(share * budget.left), draw)
+        islands, best, gained = [_Packed(np.inf, self.blank)] * len(tasks), np.inf, 0
         # A time limit says that the user has time to spare.
-        least = _LEAST_A_VESSEL * self.vessels * (1 if budget.time_limit is None else 4)
+        most, least = len(tasks), _LEAST_A_VESSEL * self.vessels * (4 if budget.time_limit else 1)
         while True:
-            children = team.map(self._pack, tasks)
+            for at, child in zip(itertools.cycle(range(len(islands))), team.map(self._pack, tasks)):
+                islands[at] = child if child.cost < islands[at].cost + self.same else islands[at]
             budget.spent += sum(task.run.evaluations for task in tasks)
-            islands = [
-                child if child.cost < own.cost + self.same else own
-                for own, child in zip(islands, children, strict=True)
-            ]
-            spent, leader = budget.spent - began, min(islands, key=lambda one: one.cost)
-            if leader.cost == np.inf:
+            islands.sort(key=lambda one: one.cost)
+            spent = budget.spent - began
+            if islands[0].cost == np.inf:
                 return
-            if leader.cost < best - self.same:
-                best, gained = leader.cost, spent
-                yield self.plans(leader)
-            each = int(share * (spent + budget.left) - spent) // _ISLANDS
-            agreed = all(one.cost < best + self.same for one in islands)
+            if islands[0].cost < best - self.same:
+                best, gained = islands[0].cost, spent
+                yield self.plans(islands[0])
+            allowed = int(share * (spent + budget.left) - spent)
+            agreed = islands[: 2 * _ROUND][-1].cost < best + self.same
             settled = agreed and spent >= max(least, 4 * gained)
-            if each < self.vessels or (settled and not budget.asked):
+            if allowed < _ROUND * self.vessels or (settled and not budget.asked):
                 break
-            tasks = [self._child(own, islands, each, draw) for own in islands]
-        yield [plan for one in islands for plan in self.plans(one)]
+            del islands[max(math.ceil(1.2 * most * allowed / (allowed + spent)), 4) :]
+            tasks = self._children(islands, allowed, draw)
+        yield [plan for one in islands[:_ROUND] for plan in self.plans(one)]
