@@ -13,10 +13,9 @@ from optimizer.kernels.random_numbers import new_stream
 from optimizer.model.lower_bound import lower_bound
 from optimizer.model.priced_bound import priced_bound
 from optimizer.model.situation import Situation
-from optimizer.search.memetic.annealing import AnnealingRun
 from optimizer.search.memetic.blocks.packing.annealing import pack
 from optimizer.search.memetic.blocks.packing.encoding import genome_of, new_board, packing_of
-from optimizer.search.memetic.blocks.packing.layout import CHOICE
+from optimizer.search.memetic.blocks.packing.layout import CHOICE, PackingRun
 from optimizer.search.memetic.genomes import decoder_for
 from scenarios import InputError, load_scenario
 from tests.quays import FRONTS, IDEAL, REAL_MOVES, call, case, objectives, quay_of, scenario_of
@@ -126,10 +125,7 @@ def test_a_packing_costs_what_the_decoder_finds(seed):
         Situation.at_start(boxes(seed, 25, {"quay.crane_reach": reach * (seed % 2)}))
     )
     packing, choices = packing_of(decoder), np.zeros(25, CHOICE)
-    board, run = (
-        new_board(packing, decoder.workspace.change),
-        AnnealingRun(300, 2.0, 0.0, 1.0, 0.0, 0.0, 0.0, 0, 24),
-    )
+    board, run = new_board(packing, decoder.workspace.change), PackingRun(300, 0, 24, 2.0, 1.0)
     cost = pack(packing, board, choices, run, new_stream(seed))
     assert pack(packing, board, choices, run._replace(evaluations=0), new_stream(0)) <= cost + 1e-6
     cost = pack(packing, board, choices, run._replace(evaluations=0), new_stream(0))

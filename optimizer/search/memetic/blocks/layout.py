@@ -48,7 +48,7 @@ CRANE = record("ready_at stop_at stop_until bound_to worked_until", "place worke
 `worked_at` and `worked_until` are its `LastWork`, for as long as that can delay it."""
 SLOT = record("gene status block left until held", "gone_hours")
 """A vessel that has been taken in. Once it is moored, it can start at `until`, but may be `held`
-so much longer for lack of gangs."""
+so much longer for lack of gangs or of its crew."""
 CLAIM = record("due called rate first last", "low high centre")
 """What is worked out afresh for each slot at each event. `due` is when it may begin to moor,
 and it asks for cranes `first` to `last`."""

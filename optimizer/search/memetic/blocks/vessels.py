@@ -129,6 +129,15 @@ def _mooring_due(problem: Problem, genome: Array, workspace: Workspace, index: i
 
 
 @inlined
+def _is_booked(problem: Problem, gene: Record) -> bool:
+    """Whether a fixed crew has a time, as in a packing. Then each side sets off without the other.
+
+    The cranes do not wait for the place to be free, nor the vessel for them to be on their way.
+    """
+    return bool(problem.rail.fixed_crews and gene.hold)
+
+
+@inlined
 def call_cranes(problem: Problem, genome: Array, workspace: Workspace) -> int:
     """Settle which vessels want their cranes now. Returns when the next one will, or may moor."""
     slots, now = workspace.state.slots, workspace.state.clock[0].now
@@ -147,10 +156,11 @@ def call_cranes(problem: Problem, genome: Array, workspace: Workspace) -> int:
         )
         if slot.status == WAITING:
             claim.due = _mooring_due(problem, genome, workspace, index)
-            calls_at = claim.due - max(gene.lead - vessel.approach, 0)
+            expected = gene.hold if claim.due == NEVER and _is_booked(problem, gene) else claim.due
+            calls_at = expected - max(gene.lead - vessel.approach, 0)
             claim.called = calls_at <= now
-            if now < claim.due < NEVER:
-                upcoming = min(upcoming, claim.due if claim.called else calls_at)
+            if now < expected < NEVER:
+                upcoming = min(upcoming, expected if claim.called else calls_at)
         if claim.called:
             cranes.choose_block(workspace, gene, slot.block, claim)
             thrifty |= gene.side[slot.block] == THRIFTY and gene.crew[slot.block] > 0
@@ -211,8 +221,10 @@ def open_work(
         start = now + vessel.approach if slot.status == WAITING else max(slot.until, now)
         enough, answer = _muster(problem, gene, workspace, index, start)
         if not enough:
-            upcoming = min(upcoming, answer - (start - now) if answer < NEVER else NEVER)
-            continue
+            if not (slot.status == WAITING and start > now and _is_booked(problem, gene)):
+                upcoming = min(upcoming, answer - (start - now) if answer < NEVER else NEVER)
+                continue
+            answer = 0
         if slot.status == WAITING:
             _moor(problem, workspace, index, vessel.slack < NEAR, mode)
             cranes.sign(problem, workspace, -gene.vessel - 1 - 2003 * int(gene.place))
@@ -221,7 +233,11 @@ def open_work(
                 state.cranes[number].bound_to = -1
         for chosen in range(answer if start > now or problem.rail.fixed_crews else 0):
             state.cranes[workspace.able[chosen]].bound_to = slot.gene
-        slot.status, slot.until = MOORED if start > now else WORKING, start
+        if slot.status == MOORED and vessel.status == WAITING:
+            slot.held = start - slot.until
+        else:
+            slot.until = start
+        slot.status = MOORED if start > now else WORKING
         if start > now:
             upcoming = min(upcoming, start)
             continue

@@ -10,13 +10,14 @@ import math
 from optimizer.kernels.decorators import entry, inlined
 from optimizer.kernels.random_numbers import Stream, between, uniform
 from optimizer.kernels.records import Array
-from optimizer.search.memetic.annealing import AnnealingRun
 from optimizer.search.memetic.blocks.packing.boxes import take_out, undo
 from optimizer.search.memetic.blocks.packing.handovers import first_around, too_soon
 from optimizer.search.memetic.blocks.packing.insertion import insert, insert_as
-from optimizer.search.memetic.blocks.packing.layout import LEFT, Board, Packing
+from optimizer.search.memetic.blocks.packing.layout import LEFT, Board, Packing, PackingRun
 from optimizer.search.memetic.blocks.packing.sliding import slide
 
+_COLD = 0.05
+"""The heat at which every run ends."""
 _MOST_TAKEN = 7
 _MOST_FOLLOWING = 24
 """After so many boxes, a trial ejects no more and tries no more again."""
@@ -138,16 +139,15 @@ def _load(packing: Packing, board: Board, choices: Array, stream: Stream) -> Non
 
 
 @inlined
-def _draw_whims(packing: Packing, board: Board, scale: float, stream: Stream) -> None:
+def _draw_whims(packing: Packing, board: Board, noise: float, stream: Stream) -> None:
     trial = board.trial[0]
-    trial.noise, trial.price = 0.25 * scale * uniform(stream), 0.3 + 1.2 * uniform(stream)
+    trial.noise = noise * uniform(stream) * (0.1 if uniform(stream) < 0.25 else 1)
+    trial.price = 0.3 + 1.2 * uniform(stream)
     trial.soft = between(stream, 1, math.ceil(packing.typical)) if uniform(stream) < 0.85 else 0
 
 
 @entry
-def pack(
-    packing: Packing, board: Board, choices: Array, run: AnnealingRun, stream: Stream
-) -> float:
+def pack(packing: Packing, board: Board, choices: Array, run: PackingRun, stream: Stream) -> float:
     """Anneal from the choices, and leave the best packing in them. Returns its cost.
 
     Loading them is a trial like the others, so that `_recreate` is compiled only once.
@@ -158,10 +158,10 @@ def pack(
         if spent < 0:
             _load(packing, board, choices, stream)
         else:
-            temperature = run.heat * scale * run.cooling ** (spent / run.evaluations)
+            temperature = run.heat * scale * (_COLD / run.heat) ** (spent / run.evaluations)
             allowance = -temperature * math.log(1 - uniform(stream))
             _ruin(packing, board, between(stream, run.low, run.high), stream)
-            _draw_whims(packing, board, scale, stream)
+            _draw_whims(packing, board, run.noise * scale, stream)
         if _recreate(packing, board, allowance + 0.15 * scale, stream) and trial.cost <= allowance:
             cost, scale = cost + trial.cost, scale or _scale(packing, board, run.low, run.high)
             if cost < best + 1e-7 * packing.typical:

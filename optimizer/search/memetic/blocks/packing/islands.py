@@ -15,10 +15,9 @@ import numpy as np
 from optimizer.kernels.random_numbers import new_stream
 from optimizer.kernels.records import Array
 from optimizer.model.budget import Budget
-from optimizer.search.memetic.annealing import STAND_STILL, AnnealingRun
 from optimizer.search.memetic.blocks.packing.annealing import pack
 from optimizer.search.memetic.blocks.packing.encoding import genome_of, new_board, packing_of
-from optimizer.search.memetic.blocks.packing.layout import CHOICE
+from optimizer.search.memetic.blocks.packing.layout import CHOICE, PackingRun
 from optimizer.search.memetic.decoder import Decoder, Individual
 from optimizer.search.team import Team
 
@@ -45,8 +44,13 @@ class _Packed(NamedTuple):
 
 class _Task(NamedTuple):
     choices: Array
-    run: AnnealingRun
+    run: PackingRun
     seed: int
+
+
+def _noise(draw: random.Random) -> float:
+    """Little is faster. But some packings pay only once several boxes have made a poor choice."""
+    return float(0.5 * 8 ** draw.random())
 
 
 class Islands:
@@ -64,7 +68,7 @@ class Islands:
         )
         """Whether a packing costs what it seems to, and the cheapest plan is one."""
         self.blank = np.zeros(self.vessels, CHOICE)
-        self._pack(decoder, _Task(self.blank, STAND_STILL, 0))  # Compiles, if need be.
+        self._pack(decoder, _Task(self.blank, PackingRun(), 0))  # Compiles, if need be.
 
     def _pack(self, tool: Decoder, task: _Task) -> _Packed:
         board, choices = new_board(self.packing, tool.workspace.change), task.choices.copy()
@@ -73,7 +77,7 @@ class Islands:
     def plans(self, packed: _Packed) -> list[Individual]:
         """A packing as the decoder sees it: kept to its times, and with no vessel held back."""
         board = new_board(self.packing, self.decoder.workspace.change)
-        pack(self.packing, board, packed.choices.copy(), STAND_STILL, new_stream(0))
+        pack(self.packing, board, packed.choices.copy(), PackingRun(), new_stream(0))
         genome = genome_of(self.decoder, self.packing, board)
         held = self.completed(genome)
         genome["hold"] = 0
@@ -86,12 +90,12 @@ class Islands:
         width = min(draw.randint(*_WINDOW), self.vessels)
         low = min(max(centre - width // 2, 0), self.vessels - width)
         high, choices = low + width - 1, own.choices.copy()
-        heat, length = draw.uniform(0.2, 0.6), _RUN_A_VESSEL * width
+        length, heat, noise = _RUN_A_VESSEL * width, draw.uniform(0.15, 0.5), _noise(draw)
         if draw.random() < _BORROWING:
             choices[low : high + 1] = other.choices[low : high + 1]
             low, high = max(low - 3, 0), min(high + 3, self.vessels - 1)
-            heat, length = 0.12, length // 4
-        run = AnnealingRun(min(length, most), heat, 0.0, 0.05 / heat, 0.0, 0.0, 0.0, low, high)
+            length, heat, noise = length // 4, 0.12, 0.4
+        run = PackingRun(min(length, most), low, high, heat, noise)
         return _Task(choices, run, draw.getrandbits(48))
 
     def _children(self, islands: list[_Packed], allowed: int, draw: random.Random) -> list[_Task]:
@@ -109,8 +113,8 @@ class Islands:
         count = int(allowed / (_ISLAND_A_VESSEL * self.vessels * longer))
         count = min(max(count, _ROUND), _MOST_ISLANDS)
         length = min(int(_FIRST_A_VESSEL * self.vessels * longer), allowed // count)
-        run = AnnealingRun(length, 0.45, 0.0, 0.11, 0.0, 0.0, 0.0, 0, self.vessels - 1)
-        return [_Task(self.blank, run, draw.getrandbits(48)) for _ in range(count)]
+        runs = (PackingRun(length, 0, self.vessels - 1, 0.4, _noise(draw)) for _ in range(count))
+        return [_Task(self.blank, run, draw.getrandbits(48)) for run in runs]
 
     def run(
         self, team: Team[Decoder], budget: Budget, share: float, draw: random.Random

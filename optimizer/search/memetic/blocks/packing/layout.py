@@ -49,6 +49,18 @@ place for a box so far, which would cost `best`. `cost` is the change that the t
 loaded, or -1."""
 
 
+class PackingRun(NamedTuple):
+    """One annealing run. Heat and noise count in what it costs to delay a vessel by a typical call."""
+
+    evaluations: int = 0
+    low: int = 0
+    high: int = 0
+    """The first and last vessel near which boxes are taken out."""
+    heat: float = 1.0
+    noise: float = 0.0
+    """The most that is added at random to a box's cost, when the cheapest is looked for."""
+
+
 class Packing(NamedTuple):
     """What is to be packed. Vessels are sorted by `earliest`."""
 
