@@ -42,6 +42,8 @@ class Packer(Protocol):
     """A search for plans to start from."""
 
     knows_every_rule: bool
+    share: float
+    """Of the budget, if it does not and moves are a goal."""
 
     def run(
         self, team: Team[Any], budget: Budget, share: float, draw: random.Random
@@ -65,7 +67,8 @@ class Decoder(ABC):
     """The model's cost for one of the search's: about a period of a usual vessel's time."""
     effort: float = 1
     """How many times a plain quay's budget a search deserves."""
-    rebuilds = False
+    beam_share: float = 0
+    """The evaluations that beam searches deserve, for each one of annealing."""
     _archive: Archive | None = None
 
     @abstractmethod
@@ -118,7 +121,7 @@ class Decoder(ABC):
     def rebuilt(
         self, genes: Array, price: float, width: int, evaluations: int, seed: int
     ) -> tuple[list[Individual], int]:
-        """What a beam search makes of a genome, if it `rebuilds`, and the evaluations that took."""
+        """What a beam search makes of a genome, if it has one, and the evaluations that took."""
         return [], 0
 
     def packer(self, simple: Sequence[Individual]) -> Packer | None:

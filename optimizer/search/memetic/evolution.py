@@ -54,7 +54,8 @@ class Evolution:
         room = (6 * self.vessels + decoder.situation.quay.cranes) * (self.vessels <= ARCHIVED_UP_TO)
         self.population = Population(room, self.typical, self.random)
         self.team = Team(decoder.twin, jobs, budget)
-        self.width, self.annealed, self.widened = _FIRST_WIDTH, 0, 0
+        choices = 1 if decoder.effort == 1 else (decoder.places / 3) ** 2
+        self.width, self.annealed, self.widened = math.ceil(_FIRST_WIDTH / choices), 0, 0
         """The next beam's width, and the evaluations spent on runs and on beams."""
 
     def run(self, starts: Sequence[Individual] = ()) -> list[Individual]:
@@ -62,7 +63,7 @@ class Evolution:
         decoder, budget, archived = self.decoder, self.budget, self.vessels <= ARCHIVED_UP_TO
         simple = decoder.simple_plans()
         packer = decoder.packer(simple)
-        first = SearchTask(simple[0].genes, STAND_STILL, 0, int(decoder.rebuilds))
+        first = SearchTask(simple[0].genes, STAND_STILL, 0, int(decoder.beam_share > 0))
         carry_out(self.population.records, decoder, first)  # Compiles, if need be.
         most = self.vessels * (_MOST_A_VESSEL if archived else _MOST_A_VESSEL_UNARCHIVED)
         budget.start(decoder.budget(most))
@@ -70,7 +71,8 @@ class Evolution:
         with self.team:
             if packer:
                 enough = self.no_goal and packer.knows_every_rule
-                for plans in packer.run(self.team, budget, 0.95 if enough else 0.3, self.random):
+                share = 0.95 if enough else packer.share * (1.5 if self.no_goal else 1)
+                for plans in packer.run(self.team, budget, share, self.random):
                     self._select(plans)
                 if enough and not budget.asked:
                     budget.shorten(_POLISH_A_VESSEL * self.vessels)
@@ -80,25 +82,26 @@ class Evolution:
         return self.population.front
 
     def _seed_the_front(self, archived: bool) -> None:
-        budget, effort = self.budget, self.decoder.effort
+        budget, beam_share = self.budget, self.decoder.beam_share
         self._sweep_prices(_ROUND, min(350 * self.vessels, budget.left // 2))
-        if effort > 1 and _RESTARTED_UP_TO < self.vessels < budget.left / _HOT_A_VESSEL:
+        is_hot = beam_share < 1 and _RESTARTED_UP_TO < self.vessels < budget.left / _HOT_A_VESSEL
+        for _ in range(2 if beam_share and (is_hot or not archived) else 0):
+            self._rebuild()
+        if is_hot:
             # Places and turns settle only if they start far hotter than cranes need to.
-            self._sweep_prices(6, budget.left * (4 if archived else 5) // 5, 0.6, 0.012)
+            share = 1 if not archived else 0.6 if beam_share else 0.8
+            self._sweep_prices(6, int(share * budget.left), 0.6, 0.012)
             self._cross()
         elif not archived:
             # A short run would mend one place of one plan. Long ones and crossover go further.
-            for _ in range(2 if self.decoder.rebuilds else 0):
-                self._rebuild()
             for rounds in (2, 1):
                 self._sweep_prices(2 * _ROUND, budget.left // rounds)
                 self._cross()
 
     def _generation(self) -> None:
+        beam_share = self.decoder.beam_share
         for _ in range(_ROUNDS_A_GENERATION):
-            # Where berths are chosen, most of the budget is needed for them, which a beam keeps.
-            share = 1 if self.decoder.effort == 1 else 1 / 8
-            if self.decoder.rebuilds and self.widened <= share * self.annealed:
+            if beam_share and self.widened <= beam_share * self.annealed:
                 self._rebuild()
             self._send([self._mutation() for _ in range(_ROUND)])
             if not self.budget.left or self._has_settled():
@@ -106,7 +109,8 @@ class Evolution:
         self._cross()
         if self.decoder.effort > 1 and self.vessels <= _RESTARTED_UP_TO:
             # Many short runs beat a few long ones. On a long horizon none would catch up.
-            self._send([self._restart() for _ in range(_ROUND * _ROUNDS_A_GENERATION)])
+            rounds = 1 if beam_share == 1 else _ROUNDS_A_GENERATION
+            self._send([self._restart() for _ in range(_ROUND * rounds)])
 
     def _has_settled(self) -> bool:
         """Whether a search without a set budget has done enough.

@@ -18,7 +18,7 @@ from optimizer.model.fixed_split import best_split
 from optimizer.model.partial_order.order import PartialOrder
 from optimizer.model.situation import Situation
 from optimizer.search.memetic.boundaries import decoding, editing, mutation
-from optimizer.search.memetic.boundaries.beam.plans import rebuild
+from optimizer.search.memetic.boundaries.beam.plans import STEPS_A_CALL, rebuild
 from optimizer.search.memetic.boundaries.crossover import cross
 from optimizer.search.memetic.boundaries.decoding import evaluate
 from optimizer.search.memetic.boundaries.encoding import Encoding
@@ -51,11 +51,13 @@ attach(Problem, decoding.decode, decoding.forget, mutation.mutate, undo, write_r
 class BoundaryDecoder(Encoding, Decoder):
     """Decodes and improves the genomes of one situation on a simple quay."""
 
-    rebuilds = True
-
     def __init__(self, situation: Situation) -> None:
         super().__init__(situation)
-        self.effort, self.unit = 100 if self.choosing else 1, situation.period
+        self.unit, self.beam_share = situation.period, 1
+        if self.choosing:
+            # A beam that takes several periods at a step leaves far more to be found by annealing.
+            is_coarse = self.problem.typical > STEPS_A_CALL[1]
+            self.effort, self.beam_share = (100, 0.3) if is_coarse else (30, 1)
         self.constant = sum(2 * situation.quay.mooring_hours - job.ready for job in self.jobs)
 
     @property
@@ -151,9 +153,7 @@ class BoundaryDecoder(Encoding, Decoder):
 
     def budget(self, plain: int) -> int:
         """A few days' calls may get more, and more again if berths are chosen."""
-        return max(
-            plain, min(10 * plain, 10_000_000) if self.choosing else min(4 * plain, 8_000_000)
-        )
+        return max(plain, min(9 * plain, 9_000_000) if self.choosing else min(4 * plain, 8_000_000))
 
     def shaken(self, parent: Individual, draw: random.Random) -> Individual:
         """Some vessels, or all, at random berths, and dispatched first come, first served."""
@@ -165,7 +165,7 @@ class BoundaryDecoder(Encoding, Decoder):
     def rebuilt(
         self, genes: Array, price: float, width: int, evaluations: int, seed: int
     ) -> tuple[list[Individual], int]:
-        """New orders and crane moves for a genome's berths."""
+        """New berths, orders and crane moves, from about where a genome's cranes begin."""
         genomes, spent = rebuild(self, genes, price, width, evaluations, seed)
         return [self.assess(one) for one in genomes], spent
 

@@ -67,6 +67,7 @@ class Islands:
             and not quay.beyond("length crane_reach closures tides interference move_rule")
         )
         """Whether a packing costs what it seems to, and the cheapest plan is one."""
+        self.share = 0.5 if decoder.problem.rail.fixed_crews else 0.3
         self.blank = np.zeros(self.vessels, CHOICE)
         self._pack(decoder, _Task(self.blank, PackingRun(), 0))  # Compiles, if need be.
 

@@ -50,7 +50,7 @@ loaded, or -1."""
 
 
 class PackingRun(NamedTuple):
-    """One annealing run. Heat and noise count in what it costs to delay a vessel by a typical call."""
+    """One annealing run. Heat and noise count in the cost of delaying a vessel by a whole call."""
 
     evaluations: int = 0
     low: int = 0

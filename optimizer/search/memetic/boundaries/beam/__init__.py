@@ -1,1 +1,1 @@
-"""A beam search that rebuilds the berths' orders and the crane moves together, step by step."""
+"""A beam search that rebuilds the berths' vessels and the crane moves together, step by step."""

@@ -9,6 +9,12 @@ import math
 from optimizer.kernels.decorators import inlined, inner
 from optimizer.kernels.random_numbers import scrambled
 from optimizer.kernels.records import Array, Record
+from optimizer.search.memetic.boundaries.beam.anchorage import (
+    all_at_anchor,
+    is_called,
+    left_by,
+    queueing,
+)
 from optimizer.search.memetic.boundaries.beam.keeping import keep, slot_for
 from optimizer.search.memetic.boundaries.beam.lanes import advance
 from optimizer.search.memetic.boundaries.beam.layout import CHOICES, Beam, Course
@@ -129,7 +135,13 @@ def _add_child(problem: Problem, course: Course, beam: Beam, parent: int) -> Non
     for berth in range(len(beam.chosen)):
         mark = scrambled(mark + beam.chosen[berth].mark + beam.forks[berth].first)
         cost += beam.chosen[berth].cost
-    promise = last.promise + _TIE * (mark & 2**20 - 1)
+    promise, queue = last.promise, beam.queue[0]
+    if problem.choosing:
+        queue.base, queue.taken = beam.chosen[0].base, beam.chosen[0].taken
+        mark = scrambled(mark + left_by(beam, queue))
+        promise += queueing(problem, course, beam, queue, beam.tally[0].now + course.step)
+        beam.tally[0].cut = min(beam.tally[0].cut, promise + course.slack)
+    promise += _TIE * (mark & 2**20 - 1)
     slot = slot_for(beam, mark, promise)
     beam.tally[0].effort += 3
     if slot >= 0:
@@ -138,6 +150,8 @@ def _add_child(problem: Problem, course: Course, beam: Beam, parent: int) -> Non
         for berth in range(len(beam.chosen)):
             lanes[berth] = beam.chosen[berth]
             lanes[berth].first = beam.forks[berth].first
+            if problem.choosing:
+                lanes[berth].base, lanes[berth].taken = queue.base, queue.taken
         keep(beam, slot, mark, promise)
 
 
@@ -152,7 +166,10 @@ def expand(problem: Problem, course: Course, beam: Beam, parent: int) -> None:
     berth, fork = 0, forks[0]
     fork.first, fork.stop, fork.choice = 0, -1, CHOICES
     fork.moves, fork.promise = node.moves, node.cost + course.price * node.moves
-    tally.cut = min(tally.cut, fork.promise + beam.rest[0, 0] + course.slack)
+    if problem.choosing:  # Then `rest` is too low, since it may call one vessel to several berths.
+        fork.promise += all_at_anchor(problem, course, lanes[0], tally.now + course.step)
+    else:
+        tally.cut = min(tally.cut, fork.promise + beam.rest[0, 0] + course.slack)
     if not fork.promise + beam.rest[0, 0] < tally.cut:
         return
     for _ in range(_MOST_FORKS):
@@ -175,7 +192,8 @@ def expand(problem: Problem, course: Course, beam: Beam, parent: int) -> None:
         for index in range(choice, len(options)):
             option = options[index]
             promise = fork.promise + _promise(course, option, able) + price * moves
-            if option.wants >= wanted and promise + beam.rest[berth + 1, fork.stop] < tally.cut:
+            is_sound = option.wants >= wanted and not is_called(beam, berth, option.called)
+            if is_sound and promise + beam.rest[berth + 1, fork.stop] < tally.cut:
                 beam.chosen[berth] = option
                 fork.choice = index + 1 if index + 1 < len(options) else CHOICES
                 following.first, following.stop, following.choice = fork.stop, -1, CHOICES

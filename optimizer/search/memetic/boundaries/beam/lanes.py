@@ -5,41 +5,32 @@ import math
 from optimizer.kernels.decorators import inlined, inner
 from optimizer.kernels.random_numbers import scrambled
 from optimizer.kernels.records import Record
-from optimizer.search.memetic.boundaries.beam.layout import CHOICES, Beam, Course
+from optimizer.search.memetic.boundaries.beam.anchorage import at_anchor, cost_of, is_taken, take
+from optimizer.search.memetic.boundaries.beam.layout import BITS, CHOICES, Beam, Course
 from optimizer.search.memetic.boundaries.layout import WORK_SCALE, Problem
-
-_BITS = 60
-"""A vessel is not called up before one that is so many places ahead of it in the queue."""
-
-
-@inlined
-def _cost(problem: Problem, call: Record, finish: float) -> float:
-    return float(finish - call.soonest + problem.late_weight * max(finish - call.due, 0.0))
-
-
-@inlined
-def _is_taken(taken: int, offset: int) -> bool:
-    return offset < _BITS and taken >> offset & 1 == 1
 
 
 @inlined
 def _call_up(
-    problem: Problem, course: Course, lane: Record, stop: int, time: int, choice: int
+    problem: Problem, course: Course, lane: Record, berth: int, time: int, end: int, choice: int
 ) -> bool:
-    """Call up one of the vessels that are worth waiting for. False if there are not so many."""
+    """Call up one of the vessels that are worth waiting for. False if there are not so many.
+
+    From the anchorage, those are the ones that are ready before the step's `end`.
+    """
     first = problem.vessels[course.queue[lane.base]]
     too_late = max(time, first.ready) + 2 * (first.soonest - first.ready)
-    for offset in range(min(stop - lane.base, _BITS)):
+    for offset in range(min(course.queue_to[berth] - lane.base, BITS)):
         vessel = course.queue[lane.base + offset]
-        if problem.vessels[vessel].ready >= too_late:
+        if problem.vessels[vessel].ready >= (end if problem.choosing else too_late):
             break
-        if _is_taken(lane.taken, offset):
+        if is_taken(lane.taken, offset) or course.fees[vessel, berth] == math.inf:
             continue
         if choice == 0:
             lane.vessel, lane.called, lane.left = vessel, vessel, problem.vessels[vessel].work
-            lane.taken |= 1 << offset
-            while lane.taken & 1:
-                lane.base, lane.taken = lane.base + 1, lane.taken >> 1
+            lane.cost += course.fees[vessel, berth]
+            if not problem.choosing:
+                take(lane, offset)
             return True
         choice -= 1
     return False
@@ -64,10 +55,10 @@ def _look_ahead(
         rate = problem.rate[call.max_cranes]
         fastest = (lane.left + rate - 1) // rate
         time = max(time, call.ready) + _guessed_time(problem, course, call, lane.left, fastest)
-        cost, time = _cost(problem, call, time), time + problem.changeover
+        cost, time = cost_of(problem, call, time), time + problem.changeover
         work -= call.work * (call.ready > now)
         lane.needs = min(call.max_cranes, (lane.left - 1) // WORK_SCALE + 1)
-    base, taken, end = lane.base, lane.taken, lane.base
+    base, taken, end, lane.done_at = lane.base, lane.taken, lane.base, time
     while end < stop and problem.vessels[course.queue[end]].ready <= now + course.ahead:
         end += 1
     for _ in range(end - base):
@@ -77,7 +68,7 @@ def _look_ahead(
             if 2 * problem.vessels[vessel].ready >= least:
                 break
             burden = 2 * max(time, problem.vessels[vessel].ready) + course.guesses[vessel]
-            if burden < least and not _is_taken(taken, offset):
+            if burden < least and not is_taken(taken, offset):
                 best, least = offset, burden
         if best < 0:
             break
@@ -85,7 +76,7 @@ def _look_ahead(
         time = max(time, call.ready)
         lane.needs = max(lane.needs, call.max_cranes * (time <= soon))
         time += course.guesses[course.queue[base + best]]
-        cost, time = cost + _cost(problem, call, time), time + problem.changeover
+        cost, time = cost + cost_of(problem, call, time), time + problem.changeover
         work += call.work * (call.ready <= now)
         taken |= 1 << best
         while taken & 1:
@@ -109,7 +100,7 @@ def _work(problem: Problem, lane: Record, time: int, until: int, cranes: int) ->
         lane.left -= rate * (until - time)
         return until
     finish = time + (lane.left + rate - 1) // rate
-    lane.cost += _cost(problem, call, finish)
+    lane.cost += cost_of(problem, call, finish)
     lane.vessel, lane.left, lane.free_at = -1, 0, finish + problem.changeover
     return int(finish)
 
@@ -127,9 +118,10 @@ def advance(
 ) -> bool:
     """Take a lane through a step, with so many cranes until the others have come, and after.
 
-    Returns False if the berth has no such `choice` of next vessel.
+    Returns False if the berth has no such `choice` of next vessel. From the anchorage, the first
+    choice is of none.
     """
-    time, stop = beam.tally[0].now, course.queue_from[berth + 1]
+    time, stop = beam.tally[0].now, course.queue_to[berth]
     joined, end, chosen = time + course.travel, time + course.step, False
     lane.cost, lane.wants, lane.called = 0.0, 0, -1
     for _ in range(5):  # Two vessels' work, one of them with two crews, and the waits between.
@@ -139,7 +131,9 @@ def advance(
         if lane.vessel < 0:
             if chosen or lane.base == stop or problem.vessels[course.queue[lane.base]].ready >= end:
                 break
-            if not _call_up(problem, course, lane, stop, time, choice):
+            if problem.choosing and not (choice and later):
+                break
+            if not _call_up(problem, course, lane, berth, time, end, choice - problem.choosing):
                 return False
             chosen = True
         early = time < joined
@@ -151,7 +145,10 @@ def advance(
         if vessel >= 0 and problem.vessels[vessel].ready < end + course.travel:
             lane.wants = max(lane.wants, problem.vessels[vessel].max_cranes)
     lane.free_at = max(lane.free_at, end)
-    _look_ahead(problem, course, beam, lane, stop, end)
-    mark = scrambled(scrambled(lane.taken) + lane.left) + lane.free_at
-    lane.mark = scrambled(scrambled(mark) + (lane.base << 24) + lane.vessel)
+    _look_ahead(problem, course, beam, lane, lane.base if problem.choosing else stop, end)
+    if problem.choosing and chosen:
+        lane.outlook -= at_anchor(problem, course, lane.called, end)
+    base, taken = (0, 0) if problem.choosing else (lane.base, lane.taken)
+    mark = scrambled(scrambled(taken) + lane.left) + lane.free_at
+    lane.mark = scrambled(scrambled(mark) + (base << 24) + lane.vessel)
     return True

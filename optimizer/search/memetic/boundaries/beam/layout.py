@@ -12,15 +12,20 @@ CHOICES = 8
 """The most vessels among which a berth chooses its next."""
 MOST_CREW = 16
 """More cranes than this at one berth are taken to add nothing."""
+BITS = 60
+"""A vessel is not called up before one that is so many places ahead of it in the queue."""
 ROOM = 3
 """A step gathers up to this many times the beam's width before it is thinned."""
 
-LANE = record("base taken vessel left free_at first called wants needs mark", "cost outlook")
+LANE = record(
+    "base taken vessel left free_at first called wants needs mark", "cost outlook done_at"
+)
 """`base` is the first place in the berth's queue whose vessel has not been called up, and `taken`
 has a bit for each one after it that has. `vessel` is the one that is called up, and `called` is one
 that was in the last step; either may be -1. `first` is the berth's first crane. It had a use for
 `wants` cranes in the last step, and `needs` some in the next few. `mark` tells lanes apart. `cost`
-is that of the last step, and `outlook` a guess at what the berth's queue has yet to cost."""
+is that of the last step, and `outlook` a guess at what the berth's queue has yet to cost. `done_at`
+is a guess at when the berth is free of `vessel`."""
 NODE = record("parent moves mark", "cost promise")
 """`promise` is cost, moves at their price, and the lanes' outlooks. The lowest are kept."""
 FORK = record("first stop choice moves", "promise")
@@ -37,7 +42,12 @@ class Course(NamedTuple):
     queue: Array
     """The vessels of berth 0 in order of arrival, then those of berth 1, and so on."""
     queue_from: Array
-    """Where each berth's part of it begins, and the last one ends."""
+    queue_to: Array
+    """Each berth's part of it. Where berths are chosen, that is all the vessels, by arrival."""
+    fees: Array
+    """By vessel and berth: what it costs more than at its cheapest berth."""
+    lacking: Array
+    """By vessel and number of cranes: a guess at what it costs to find only so many there."""
     step: int
     travel: int
     """Between neighbouring berths. It is no longer than a step."""
@@ -77,6 +87,9 @@ class Beam(NamedTuple):
     forks: Array
     chosen: Array
     """Both by berth: the child that is being made."""
+    queue: Array
+    free: Array
+    """Room for its anchorage, and for a time at each berth."""
     down: Array
     """By crane: how many before it are down."""
     table: Array

@@ -11,17 +11,28 @@ from optimizer.search.memetic.boundaries.beam import layout as lay
 from optimizer.search.memetic.boundaries.beam.layout import Beam, Course
 from optimizer.search.memetic.boundaries.beam.stepping import run_beam
 from optimizer.search.memetic.boundaries.encoding import Encoding
+from optimizer.search.memetic.boundaries.layout import Problem
 
 EFFORT_AN_EVALUATION = 100
 """So much of the beam's effort takes about as long as one trial of a genome."""
+STEPS_A_CALL = (4, 8)
+"""The fewest and the most in a typical call, unless the periods are longer."""
 _MOST_TRAIL = 3_000_000
 """Lanes that one search remembers: 60 MB."""
 _MOST_PLANS = 4
 
 
-def _course(
-    decoder: Encoding, berths: Array, price: float, evaluations: int, draw: random.Random
-) -> Course:
+def _lacking(problem: Problem, price: float) -> Array:
+    """A vessel makes do with the cranes that it finds, or fetches some and pays half the moves."""
+    vessels = problem.vessels[:, None]
+    crews = np.minimum(np.arange(len(problem.rate)), vessels["max_cranes"])
+    slower = np.ceil(vessels["work"] / problem.rate[crews].clip(1)) - vessels["soonest"]
+    moves = crews * price / 2
+    with_more = np.minimum.accumulate((slower + vessels["ready"] + moves)[:, ::-1], axis=1)
+    return np.ascontiguousarray(with_more[:, ::-1] - moves)
+
+
+def _course(decoder: Encoding, price: float, evaluations: int, draw: random.Random) -> Course:
     """The guesses differ from search to search, since none suits every case."""
     problem, typical = decoder.problem, decoder.problem.typical
     travel = int(np.median(np.diagonal(problem.travel, 1))) if decoder.berths > 1 else 0
@@ -32,10 +43,15 @@ def _course(
     short_handed = (
         problem.vessels["work"] / problem.rate[problem.vessels["max_cranes"].clip(max=crew)]
     )
+    queues = decoder.first_berths * (not decoder.choosing)
+    own = np.arange(decoder.berths) * (not decoder.choosing)
     return Course(
-        queue=np.argsort(berths, kind="stable"),
-        queue_from=np.searchsorted(np.sort(berths), np.arange(decoder.berths + 1)),
-        step=max(round(typical / draw.uniform(4, 8)), travel, 1),
+        queue=np.argsort(queues, kind="stable"),
+        queue_from=np.searchsorted(np.sort(queues), own, "left"),
+        queue_to=np.searchsorted(np.sort(queues), own, "right"),
+        fees=problem.berth_costs - problem.berth_costs.min(axis=1, keepdims=True),
+        lacking=_lacking(problem, price),
+        step=max(round(typical / draw.uniform(*STEPS_A_CALL)), travel, 1),
         travel=travel,
         ahead=round(4 * typical),
         price=float(price),
@@ -72,11 +88,8 @@ def _new_beam(decoder: Encoding, course: Course, start: Array, width: int) -> Be
     crews = min(int(decoder.problem.vessels["max_cranes"].max()), lay.MOST_CREW) + 1
     lanes = np.zeros((2, lay.ROOM * width, berths + 1), lay.LANE)
     lanes["first"][:, :, -1], lanes["first"][0, 0] = cranes, start
-    lanes["base"][0, 0], lanes["vessel"][0, 0], lanes["free_at"][0, 0] = (
-        course.queue_from,
-        -1,
-        -NEVER,
-    )
+    lanes["base"][0, 0, :-1], lanes["vessel"][0, 0] = course.queue_from, -1
+    lanes["free_at"][0, 0] = -NEVER
     rest, tally = np.full((berths + 1, cranes + 1), np.inf), np.zeros(1, lay.TALLY)
     rest[-1, -1], tally["now"] = 0, decoder.start
     return Beam(
@@ -88,6 +101,8 @@ def _new_beam(decoder: Encoding, course: Course, start: Array, width: int) -> Be
         useful=np.zeros(berths, np.int64),
         forks=np.zeros(berths + 1, lay.FORK),
         chosen=np.zeros(berths, lay.LANE),
+        queue=np.zeros(1, lay.LANE),
+        free=np.zeros(berths),
         down=np.zeros(cranes + 1, np.int64),
         table=np.zeros(1 << (2 * lay.ROOM * width).bit_length(), np.int32),
         heap=np.zeros(width),
@@ -122,13 +137,14 @@ def _anchors(
         yield (decoder.time_bucket(time), time) if by_clock else (anchor[0], anchor[1])
 
 
-def _genes(decoder: Encoding, course: Course, beam: Beam, berths: Array, slot: int) -> Array:
+def _genes(decoder: Encoding, course: Course, beam: Beam, slot: int) -> Array:
     count = int(beam.tally["layer"][0]) + 1
     parents, slots = beam.trail["parent"], [slot]
     for layer in range(count - 1, 0, -1):
         slots.append(int(parents[layer, slots[-1], 0]))
     path = beam.trail[np.arange(count), slots[::-1]]
-    called = path["called"][path["called"] >= 0]
+    is_call = path["called"] >= 0
+    turns = np.argsort(path["called"][is_call])
     firsts = np.column_stack([path["first"], np.full(count, decoder.boundaries[-1])])
     transfers = np.diff(firsts, axis=0, prepend=decoder.boundaries[None])
     shifted = np.flatnonzero(transfers.any(axis=1))
@@ -136,18 +152,17 @@ def _genes(decoder: Encoding, course: Course, beam: Beam, berths: Array, slot: i
         decoder, path, beam.times, course.step, shifted, -np.diff(transfers[shifted])
     )
     buckets, ats = np.array(list(anchors), np.int64).reshape(-1, 2).T
-    return decoder.assemble(berths, np.argsort(called), buckets, ats, transfers[shifted])
+    return decoder.assemble(is_call.nonzero()[1][turns], turns, buckets, ats, transfers[shifted])
 
 
 def rebuild(
     decoder: Encoding, genes: Array, price: float, width: int, evaluations: int, seed: int
 ) -> tuple[list[Array], int]:
-    """The best plans at a price for moves, with a genome's berths and about its first cranes.
+    """The best plans at a price for moves, with about a genome's first cranes.
 
     Returns them and the evaluations taken. There are none if it would take more than `evaluations`.
     """
-    berths = decoder.open(genes).berth.copy()
-    course = _course(decoder, berths, price, evaluations, random.Random(seed))
+    course = _course(decoder, price, evaluations, random.Random(seed))
     beam = _new_beam(decoder, course, decoder.first_boundaries(genes), width)
     count = run_beam(decoder.problem, course, beam)
     nodes = beam.nodes[1 - beam.tally["layer"][0] % 2, :count]
@@ -155,6 +170,6 @@ def rebuild(
     front = layers(range(count), lambda slot: (costs[slot], moves[slot]))[0] if count else []
     best = sorted(front, key=promises.__getitem__)[:_MOST_PLANS]
     return (
-        [_genes(decoder, course, beam, berths, slot) for slot in best],
+        [_genes(decoder, course, beam, slot) for slot in best],
         min(int(beam.tally["effort"][0]) // EFFORT_AN_EVALUATION + 1, evaluations),
     )

@@ -18,7 +18,7 @@ def _next_work(problem: Problem, course: Course, lanes: Array) -> int:
         lane = lanes[berth]
         if lane.vessel >= 0:
             soonest = min(soonest, problem.vessels[lane.vessel].ready)
-        elif lane.base < course.queue_from[berth + 1]:
+        if (lane.vessel < 0 or problem.choosing) and lane.base < course.queue_to[berth]:
             soonest = min(soonest, problem.vessels[course.queue[lane.base]].ready)
     return soonest
 
