@@ -4,7 +4,6 @@ import heapq
 from collections import defaultdict
 from collections.abc import Iterable
 
-from optimizer.model.priced_bound import priced_bound
 from optimizer.model.situation import Job, Situation
 
 
@@ -84,5 +83,7 @@ def lower_bound(situation: Situation) -> float:
     least_weight = min(min(rules.weights(call)[:2]) for call in situation.scenario.calls)
     bound = alone + max(_least_finishes(situation) - finishes, 0.0) * least_weight
     if not situation.scenario.is_plain or _queues_make_late(situation):
+        from optimizer.model.priced_bound import priced_bound  # It loads numba.
+
         bound = max(bound, priced_bound(situation) - 1e-6)
     return float(round(bound, 6))

@@ -1,11 +1,14 @@
 """The parts of the search that keep it from sticking, its cores, and its bounds."""
 
+import itertools
+import json
 import random
 
 import numpy as np
 import pytest
 
 from benchmarks.congested import congested
+from benchmarks.made_up import made_up
 from benchmarks.measures import share
 from benchmarks.random_quays import random_real_quay
 from optimizer import optimize
@@ -18,7 +21,19 @@ from optimizer.search.memetic.blocks.packing.encoding import genome_of, new_boar
 from optimizer.search.memetic.blocks.packing.layout import CHOICE, PackingRun
 from optimizer.search.memetic.genomes import decoder_for
 from scenarios import InputError, load_scenario
-from tests.quays import FRONTS, IDEAL, REAL_MOVES, call, case, objectives, quay_of, scenario_of
+from tests.quays import (
+    CASES,
+    FRONTS,
+    IDEAL,
+    REAL_MOVES,
+    call,
+    case,
+    objectives,
+    quay_of,
+    scenario_of,
+)
+
+CHANGEOVERS = REAL_MOVES | {"quay.move_rule": "changeover"}
 
 
 def boxes(seed, count, settings=None):
@@ -55,6 +70,26 @@ def test_a_beam_alone_reaches_the_cheapest_end_of_a_known_front(name):
     ]
     cost, moves = min(plan.objectives() for plan in plans)
     assert [decoder.hours(cost), moves] == FRONTS[name]["front"][0]
+
+
+@pytest.mark.parametrize("name", ["paper", "day-2", "day-4", "three-days"])
+def test_a_beam_that_chooses_the_berths_does_so_too(name):
+    """Annealing alone needs millions of evaluations for the last, and can still miss it."""
+    known = json.loads((CASES / "fronts-chosen-berths.json").read_text())[name]["front"]
+    decoder = decoder_for(Situation.at_start(case(name, {"planning.choose_berths": True})))
+    plans, _ = decoder.rebuilt(decoder.plain().genes, 0.05, 1000, 10**9, 0)
+    cost, moves = min(plan.objectives() for plan in plans)
+    assert [decoder.hours(cost), moves] == known[0]
+
+
+@pytest.mark.parametrize(("fee", "cost"), [(0.5, 2 + 2 + 0.5), (3, 2 + 4)])
+def test_a_beam_weighs_what_another_berth_costs(fee, cost):
+    """Two ships want one berth. The second either pays to lie elsewhere, or waits two hours."""
+    settings = {"planning.choose_berths": True, "planning.berth_change_weight": fee}
+    scenario = scenario_of([("A", 0, 1, 100, 1), ("B", 0, 1, 100, 1)], 2, 2, IDEAL | settings)
+    decoder = decoder_for(Situation.at_start(scenario))
+    plans, _ = decoder.rebuilt(decoder.plain().genes, 0.1, 20, 10**9, 0)
+    assert decoder.hours(plans[0].cost) == cost
 
 
 def test_a_beam_works_round_a_crane_that_is_down():
@@ -117,12 +152,13 @@ def test_no_cores_are_refused():
         optimize(case("paper"), jobs=0)
 
 
+@pytest.mark.parametrize("moves", [{}, CHANGEOVERS])
 @pytest.mark.parametrize("seed", range(6))
-def test_a_packing_costs_what_the_decoder_finds(seed):
+def test_a_packing_costs_what_the_decoder_finds(seed, moves):
     """After a hot run, with its pushes, slides and ejections; in half the cases, with reach."""
     reach = [{"crane": [1, 2], "metres": [0, 400]}, {"crane": 6, "metres": [300, 700]}]
     decoder = decoder_for(
-        Situation.at_start(boxes(seed, 25, {"quay.crane_reach": reach * (seed % 2)}))
+        Situation.at_start(boxes(seed, 25, {"quay.crane_reach": reach * (seed % 2)} | moves))
     )
     packing, choices = packing_of(decoder), np.zeros(25, CHOICE)
     board, run = new_board(packing, decoder.workspace.change), PackingRun(300, 0, 24, 2.0, 1.0)
@@ -144,6 +180,51 @@ def test_packing_finds_what_exact_proves_and_the_bound_is_below_it(seed):
     assert 0 < found.lower_bound <= found.points[0].cost
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_packing_with_changeovers_finds_what_trying_everything_does(seed):
+    """Every order of four ships at two berths, with every block of the three cranes."""
+    draw = random.Random(seed)
+    calls = [
+        (f"V{n}", draw.randint(0, 3), draw.randint(1, 2), 50 * draw.randint(1, 5), 2)
+        for n in range(4)
+    ]
+    rule = {"quay.move_setup_minutes": 30, "quay.gantry_speed": 400 / 30, "planning.crews": "fixed"}
+    scenario = scenario_of(calls, 2, 3, CHANGEOVERS | rule | {"planning.evaluations": 20_000})
+
+    def cost(order, blocks):
+        done = []
+        for (_, arrival, berth, work, _), block in zip(order, blocks, strict=True):
+            starts = [arrival]
+            for place, other, end, _ in done:
+                if set(block) & set(other):
+                    starts.append(end + 0.5 + 0.5 * abs(berth - place))
+                elif place == berth or (place < berth) != (other < block):
+                    starts.append(end)
+            done.append((berth, block, max(starts) + work / 50 / len(block), arrival))
+        return sum(end - arrival for *_, end, arrival in done)
+
+    every = itertools.product([(0,), (1,), (2,), (0, 1), (1, 2)], repeat=4)
+    least = min(itertools.starmap(cost, itertools.product(itertools.permutations(calls), every)))
+    assert optimize(scenario, goal="time").points[0].cost == pytest.approx(least)
+
+
+def test_a_ship_moors_while_its_crew_finishes_the_last_one():
+    """A is worked from 1 to 3. The cranes then need a quarter of an hour to get to B."""
+    calls = [
+        call(name, at, 200, length=100, position=place, pinned="yes", min_cranes=2)
+        for name, at, place in (("A", 0, 0), ("B", 1, 225))
+    ]
+    settings = {"quay.length": 400, "quay.mooring_minutes": 60, "planning.crews": "fixed"}
+    scenario = quay_of(calls, settings | {"planning.evaluations": 2000}, 2)
+    assert optimize(scenario, goal="time").points[0].plan.handling()["B"] == (3.25, 5.25)
+
+
+def test_noise_gets_a_packing_out_of_a_deep_trap():
+    """With little noise most runs end above 130,000, and the islands then agree on that."""
+    settings = {"planning.evaluations": 150_000}
+    assert optimize(made_up(1, 30, 6, False, settings), goal="time").points[0].cost < 120_000
+
+
 @pytest.mark.parametrize("seed", range(40))
 def test_no_plan_beats_the_priced_bound(seed):
     """On random quays with every rule mixed in."""
@@ -159,6 +240,28 @@ def test_the_bound_counts_the_lateness_that_a_queue_causes():
     assert optimize(scenario).gap < 0.05
 
 
-def test_the_bound_is_near_the_best_plan_for_a_real_month(real):
-    """The best known plan costs about 4,440 hours."""
-    assert 0.8 * 4440 < lower_bound(Situation.at_start(load_scenario(real / "busan.toml"))) < 4400
+def test_the_bound_counts_the_cranes_that_vessels_share():
+    """The two cranes can serve them only by 2, 4, ... 10. Without a price on those, it is 10."""
+    calls = [(f"V{number}", 0, 1, 200, 2, 2) for number in range(5)]
+    scenario = scenario_of(calls, 5, 2, IDEAL | {"planning.choose_berths": True})
+    assert 0.7 * 230 < priced_bound(Situation.at_start(scenario)) <= 230
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_priced_bound_is_below_a_proven_optimum_with_flexible_crews(seed):
+    """Five ships that are short of time, of cranes and of berths."""
+    draw = random.Random(seed)
+    calls = [
+        (f"V{number}", at, 1, draw.randint(60, 400), draw.randint(1, 4), at + draw.randint(1, 5))
+        for number, at in enumerate(draw.choices(range(4), k=5))
+    ]
+    scenario = scenario_of(calls, 2 + seed % 2, 4, IDEAL | {"planning.choose_berths": True})
+    proven = optimize(scenario, "exact", goal="time").points[0].cost
+    assert 0.5 * proven < priced_bound(Situation.at_start(scenario)) <= proven + 1e-6
+
+
+@pytest.mark.parametrize(("choosing", "best"), [(False, 4400), (True, 2520)])
+def test_the_bound_is_near_the_best_plan_for_a_real_month(real, choosing, best):
+    """The best known plans cost a little more than this."""
+    scenario = load_scenario(real / "busan.toml", {"planning.choose_berths": choosing})
+    assert 0.8 * best < lower_bound(Situation.at_start(scenario)) < best

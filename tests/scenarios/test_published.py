@@ -182,6 +182,13 @@ def test_every_published_plan_is_legal_at_its_published_cost(published, folder):
             assert costs_of(scenario, plan).cost == pytest.approx(float(row["cost"]), abs=0.01)
 
 
+def test_the_search_reaches_a_published_optimum_with_set_up(published):
+    """One that took its authors two minutes to prove. Their plan's times are rounded."""
+    (source,) = published.with_name("correcher-setup").glob("instances/*_67_Q15_*")
+    front = optimize(load_scenario(source, {"planning.evaluations": 200_000}), goal="time")
+    assert front.points[0].cost == pytest.approx(306_923, abs=1)
+
+
 def test_the_search_reaches_a_published_optimum(published):
     """One of 35 ships, which took its authors half an hour to prove."""
     source = published / "instances" / "instance_Gen_ParkKim2003_10m_35_7.dat"

@@ -153,7 +153,9 @@ class BoundaryDecoder(Encoding, Decoder):
 
     def budget(self, plain: int) -> int:
         """A few days' calls may get more, and more again if berths are chosen."""
-        return max(plain, min(9 * plain, 9_000_000) if self.choosing else min(4 * plain, 8_000_000))
+        if not self.choosing:
+            return max(plain, min(4 * plain, 8_000_000))
+        return max(plain, min(9 * plain, 9_000_000 if self.beam_share < 1 else 7_000_000))
 
     def shaken(self, parent: Individual, draw: random.Random) -> Individual:
         """Some vessels, or all, at random berths, and dispatched first come, first served."""

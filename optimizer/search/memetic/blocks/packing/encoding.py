@@ -96,7 +96,7 @@ def packing_of(decoder: Decoder) -> Packing:
         tide=situation.periods(2 * TIDAL_HOURS) * bool(quay.tides),
         instant_moves=not longest,
         least_handover=-unworked,
-        most_handover=max(longest - unworked, 0),
+        most_handover=max(longest - unworked, 0) * rules.fixed_crews,
         deadline=problem.deadline + after,
         typical=problem.typical,
     )

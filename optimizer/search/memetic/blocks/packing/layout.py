@@ -79,7 +79,7 @@ class Packing(NamedTuple):
     least_handover: int
     """Minus the periods of a box in which its cranes do not work."""
     most_handover: int
-    """No handover is longer. It is at least 0."""
+    """No handover counts for more. It is 0 or more; just 0 if a crew can begin short of cranes."""
     deadline: int
     typical: float
 
