@@ -156,7 +156,7 @@ def _time_steps(rail: Rail, ready: Array, steps: Array) -> None:
 
 @inlined
 def _list_stays(rows: Array, stays: Array, seen: Array) -> None:
-    """List the vessels in the order in which work on them starts."""
+    """List the vessels in the order in which they moor."""
     for vessel in range(len(seen)):
         seen[vessel] = -1
     count = 0
@@ -164,7 +164,11 @@ def _list_stays(rows: Array, stays: Array, seen: Array) -> None:
         row = rows[index]
         if row.kind == WORK:
             if seen[row.vessel] < 0:
-                seen[row.vessel], stay, count = count, stays[count], count + 1
+                turn, count = count, count + 1
+                while turn and stays[turn - 1].berthed > row.berthed + _SAME_INSTANT:
+                    stays[turn] = stays[turn - 1]
+                    seen[stays[turn].vessel], turn = turn, turn - 1
+                seen[row.vessel], stay = turn, stays[turn]
                 stay.vessel, stay.first, stay.last = row.vessel, row.crane, row.crane
                 stay.low, stay.centre, stay.high = row.origin, row.place, 2 * row.place - row.origin
                 stay.berthed, stay.start, stay.finish = row.berthed, row.start, row.end
