@@ -34,6 +34,11 @@ BENCHMARKS = {
     "environment": openness.environment,
     "congested": congested.congested_cases,
     "published": published.published_instances,
+    "published-setup": partial(
+        published.published_instances, published.FOLDER.with_name("correcher-setup")
+    ),
+    "published-exact": published.published_by_exact,
+    "fixed-crews": real_quays.fixed_crews,
     "cores": scale.cores,
     "bounds": bounds.lower_bounds,
     "chosen": real_quays.chosen_berths,

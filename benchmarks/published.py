@@ -2,6 +2,7 @@
 
 import csv
 import math
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from statistics import fmean, median
@@ -13,8 +14,11 @@ from optimizer.model.plan import costs_of
 from scenarios import InputError, Scenario, load_scenario
 from scenarios.cores import all_cores
 
-SECONDS = 30
-_FOLDER = Path(__file__).parents[2] / "shared" / "benchmarks" / "correcher"
+SECONDS = 10
+_EXACT_SECONDS = 30
+_ROUNDING = 1e-4
+"""With set-up, the authors' plans are rounded, and so their costs are off by up to this share."""
+FOLDER = Path(__file__).parents[2] / "shared" / "benchmarks" / "correcher"
 
 
 class _Row(NamedTuple):
@@ -23,66 +27,67 @@ class _Row(NamedTuple):
     proven: bool
     their_seconds: float
     ours: Front
-    exact: Front | None
 
-    def gap(self, front: Front | None) -> float:
-        return front.points[0].cost / self.published - 1 if front else math.inf
+    @property
+    def gap(self) -> float:
+        return self.ours.points[0].cost / self.published - 1
 
     @property
     def reached(self) -> float:
         """The seconds after which the search had a plan as cheap as the published one."""
-        steps = (step for step in self.ours.history if step.front[-1][0] < self.published + 0.01)
+        enough = self.published * (1 + _ROUNDING)
+        steps = (step for step in self.ours.history if step.front[-1][0] <= enough)
         return next((step.seconds for step in steps), math.inf)
 
 
-def _exact(scenario: Scenario) -> Front | None:
-    try:
-        return optimize(scenario, "exact", goal="time", time_limit=SECONDS)
-    except InputError:  # Nothing was found within the horizon.
-        return None
+def _instances(folder: Path) -> Iterator[tuple[dict[str, str], Scenario]]:
+    """Each row of `best.csv`. Its authors' plan has to pass the checker, and cost what they say."""
+    if not folder.is_dir():
+        return
+    with (folder / "best.csv").open(encoding="utf-8") as file:
+        known = list(csv.DictReader(file))
+    for one in known:
+        scenario = load_scenario(folder / "instances" / one["instance"])
+        plan = read_plan((folder / "plans" / one["instance"]).with_suffix(".txt"), scenario)
+        if broken := check_plan(scenario, plan):
+            raise RuntimeError(f"{one['instance']}: {broken[0]}")
+        if abs((cost := costs_of(scenario, plan).cost) - float(one["cost"])) > 0.5:
+            raise RuntimeError(f"{one['instance']}: the authors' plan costs {cost}")
+        yield one, scenario
 
 
-def _repriced(folder: Path, instance: str) -> tuple[Scenario, float]:
-    """An instance, and the cost of its authors' plan, which has to pass the checker."""
-    scenario = load_scenario(folder / "instances" / instance)
-    plan = read_plan((folder / "plans" / instance).with_suffix(".txt"), scenario)
-    if broken := check_plan(scenario, plan):
-        raise RuntimeError(f"{instance}: {broken[0]}")
-    return scenario, costs_of(scenario, plan).cost
+def _name(known: dict[str, str]) -> str:
+    return Path(known["instance"]).stem.removeprefix("instance_Gen_").replace("_10m", "")
 
 
 def _line(row: _Row) -> tuple[object, ...]:
-    exact = row.exact and row.exact.gap < 1e-9
     return (
         row.name,
         f"{row.published:,.0f}" + "*" * row.proven,
         f"{row.their_seconds:,.0f} s",
-        f"{row.ours.points[0].cost:,.0f}",
-        f"{row.gap(row.ours):+.1%}",
+        f"{row.ours.points[0].cost:,.1f}",
+        f"{row.gap:+.2%}",
         f"{row.reached:.1f} s" if row.reached < math.inf else "never",
         f"{row.ours.seconds:.0f} s",
-        f"{row.exact.points[0].cost:,.0f}" + "*" * bool(exact) if row.exact else "none",
     )
 
 
 def _summary(name: str, rows: list[_Row]) -> tuple[object, ...]:
-    gaps = [row.gap(row.ours) for row in rows]
-    solved = [row.gap(row.exact) for row in rows if row.exact]
+    gaps = [row.gap for row in rows]
+    equal, lower = sum(abs(gap) <= _ROUNDING for gap in gaps), sum(gap < -_ROUNDING for gap in gaps)
     return (
         f"{len(rows)} {name}",
         "",
         f"{sum(row.their_seconds for row in rows):,.0f} s in all",
-        f"{sum(abs(gap) < 1e-9 for gap in gaps)} equal, {sum(gap < -1e-9 for gap in gaps)} lower",
-        f"{fmean(gaps):+.2%}",
+        f"{equal} equal, {lower} lower",
+        f"{fmean(gaps):+.3%}, from {min(gaps):+.4%} to {max(gaps):+.3%}",
         f"median {median(row.reached for row in rows):.1f} s",
         f"{sum(row.ours.seconds for row in rows):.0f} s in all",
-        f"{sum(gap < 1e-9 for gap in solved)} as low, {fmean(solved or [math.nan]):+.1%} on "
-        f"{len(solved)}",
     )
 
 
-def published_instances(folder: Path = _FOLDER) -> Table:
-    """`--goal time --time-limit 30` on each instance of `best.csv`. A star marks a proven cost."""
+def published_instances(folder: Path = FOLDER) -> Table:
+    """`--goal time --time-limit 10` on each instance of `best.csv`. A star marks a proven cost."""
     yield (
         "Instance",
         "Published",
@@ -91,33 +96,30 @@ def published_instances(folder: Path = _FOLDER) -> Table:
         "Above published",
         "Reached after",
         "Stopped after",
-        "exact",
     )
-    if not folder.is_dir():
-        return
-    with (folder / "best.csv").open(encoding="utf-8") as file:
-        known = list(csv.DictReader(file))
-    scenarios, costs = zip(*(_repriced(folder, one["instance"]) for one in known), strict=True)
-    if wrong := [
-        one["instance"]
-        for one, cost in zip(known, costs, strict=True)
-        if cost != float(one["cost"])
-    ]:
-        raise RuntimeError(f"the authors' plans do not cost what they say: {wrong}")
-    ours = [optimize(scenario, goal="time", time_limit=SECONDS) for scenario in scenarios]
-    with ThreadPoolExecutor(all_cores()) as threads:  # The solver uses one core.
-        exact = list(threads.map(_exact, scenarios))
-    rows = [
-        _Row(
-            Path(one["instance"]).stem.removeprefix("instance_Gen_").replace("_10m", ""),
-            float(one["cost"]),
-            one["proven"] == "1",
-            float(one["seconds"]),
-            *fronts,
+    rows = []
+    for one, scenario in _instances(folder):
+        front = optimize(scenario, goal="time", time_limit=SECONDS)
+        rows.append(
+            _Row(_name(one), float(one["cost"]), one["proven"] == "1", float(one["seconds"]), front)
         )
-        for one, *fronts in zip(known, ours, exact, strict=True)
-    ]
-    yield from map(_line, rows)
+        yield _line(rows[-1])
     for name, proven in (("proven", True), ("not proven", False)):
         if own := [row for row in rows if row.proven == proven]:
             yield _summary(name, own)
+
+
+def _by_exact(known: dict[str, str], scenario: Scenario) -> tuple[object, ...]:
+    try:
+        front = optimize(scenario, "exact", goal="time", time_limit=_EXACT_SECONDS)
+        found = f"{front.points[0].cost:,.0f}" + "*" * (front.gap < 1e-9)
+    except InputError:  # Nothing was found within the horizon.
+        found = "none"
+    return _name(known), f"{float(known['cost']):,.0f}" + "*" * (known["proven"] == "1"), found
+
+
+def published_by_exact() -> Table:
+    """What `exact` finds in 30 s on the instances without set-up."""
+    yield "Instance", "Published", "exact"
+    with ThreadPoolExecutor(all_cores()) as threads:  # The solver uses one core.
+        yield from threads.map(lambda pair: _by_exact(*pair), _instances(FOLDER))

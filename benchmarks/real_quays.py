@@ -1,5 +1,6 @@
-"""Chosen berths and a continuous quay: against proven fronts, and on a real terminal's calls."""
+"""Chosen berths, fixed crews and a continuous quay, on made-up calls and a real terminal's."""
 
+import itertools
 import json
 import os
 import tempfile
@@ -8,9 +9,13 @@ from statistics import fmean, median
 
 import pandas as pd
 
-from benchmarks.measures import CASES, Table, case, command, share_of, timed
+from benchmarks.made_up import made_up
+from benchmarks.measures import CASES, FRONTS, Table, case, command, last_release, share_of, timed
 from optimizer import optimize
+from optimizer.model.pareto import layers
 from scenarios import load_scenario
+from scenarios.reading.formats.toml import toml_line
+from scenarios.storing import as_settings
 
 CHOOSING = {"planning.choose_berths": True}
 REAL = Path(os.environ.get("QUAYSIM_REAL", Path(__file__).parents[2] / "shared" / "real"))
@@ -18,19 +23,39 @@ REAL = Path(os.environ.get("QUAYSIM_REAL", Path(__file__).parents[2] / "shared" 
 
 
 def chosen_berths() -> Table:
-    """Hypervolume shares over ten seeds, and whether `exact` proves the paper's case."""
-    fronts = json.loads((CASES / "fronts-chosen-berths.json").read_text())
-    yield "Case", "Mean share", "Worst", "Time"
-    for name, known in fronts.items():
+    """Hypervolume shares over ten seeds. Without a known front, of the best of all ten together."""
+    known = json.loads((CASES / "fronts-chosen-berths.json").read_text())
+    yield "Case", "Reference", "Mean share", "Worst", "Time"
+    for name in FRONTS:
         runs = [timed(optimize, case(name, CHOOSING), seed=seed) for seed in range(10)]
-        points = ([(one.cost, one.crane_moves) for one in front] for front, _ in runs)
-        shares = [share_of(own, known["front"]) for own in points]
-        seconds = median(seconds for _, seconds in runs)
-        yield name, f"{fmean(shares):.4f}", f"{min(shares):.4f}", f"{seconds:.0f} s"
-    front, seconds = timed(optimize, case("paper", CHOOSING), "exact")
-    proven = [(one.cost, one.crane_moves) for one in front if one.status == "proven"]
-    whole = f"{share_of(proven, fronts['paper']['front']):.4f}"
-    yield "paper, proven by `exact`", whole, "", f"{seconds:.0f} s"
+        fronts = [[(one.cost, one.crane_moves) for one in front] for front, _ in runs]
+        kind, best = "all ten", layers(itertools.chain(*fronts), lambda point: point)[0]
+        if name in known:
+            kind, best = "proven" if known[name]["proven"] else "best known", known[name]["front"]
+        shares, seconds = [share_of(own, best) for own in fronts], median(time for _, time in runs)
+        yield name, kind, f"{fmean(shares):.4f}", f"{min(shares):.4f}", f"{seconds:.0f} s"
+
+
+def _least_cost(folder: Path | None, scenario: Path, out: Path) -> float:
+    command("optimize", scenario, "--goal", "time", "--time-limit", 10, "--out", out, folder=folder)
+    return float(pd.read_csv(out / "front.csv")["cost"].min())
+
+
+def fixed_crews() -> Table:
+    """Made-up weeks of 40 ships under quaysim's own move rule, against the last release."""
+    moves = {"quay.move_setup_minutes": 10, "quay.gantry_speed": 45, "planning.period_minutes": 5}
+    yield "Mooring", "Cost over the last release's: mean", "Worst"
+    with tempfile.TemporaryDirectory() as name, last_release() as release:
+        for minutes in (0, 45):
+            ratios = []
+            for seed in range(20, 24):
+                week = made_up(seed, 40, 10, False, moves | {"quay.mooring_minutes": minutes})
+                path = Path(name, f"{minutes}-{seed}.toml")
+                lines = (toml_line(*pair) for pair in as_settings(week).items() if pair[1])
+                path.write_text("\n".join(lines), encoding="utf-8")
+                ours = _least_cost(None, path, path.with_suffix(".ours"))
+                ratios.append(ours / _least_cost(release, path, path.with_suffix(".old")) - 1)
+            yield f"{minutes} minutes", f"{fmean(ratios):+.1%}", f"{max(ratios):+.1%}"
 
 
 def real_month() -> Table:

@@ -1,8 +1,9 @@
 """The search against the exact solver, pymoo and the paper's algorithm."""
 
+import json
 from statistics import fmean, median
 
-from benchmarks.measures import FRONTS, Table, case, share, timed
+from benchmarks.measures import CASES, FRONTS, Table, case, share, timed
 from benchmarks.peer import pymoo_front
 from optimizer import Front, optimize
 
@@ -34,12 +35,15 @@ def against_exact() -> Table:
 def proofs() -> Table:
     """Whether `exact` reproduces each front that is known to be optimal."""
     yield "Case", "Same front", "Points proven", "Time"
-    for name in (name for name, known in FRONTS.items() if known["proven"]):
-        front, seconds = timed(optimize, case(name), "exact")
+    chosen = json.loads((CASES / "fronts-chosen-berths.json").read_text())["paper"]
+    proofs = {name: (case(name), known) for name, known in FRONTS.items() if known["proven"]}
+    proofs["paper, berths chosen"] = case("paper", {"planning.choose_berths": True}), chosen
+    for name, (scenario, known) in proofs.items():
+        front, seconds = timed(optimize, scenario, "exact")
         proven = sum(point.status == "proven" for point in front)
         yield (
             name,
-            "yes" if _points(front) == FRONTS[name]["front"] else "NO",
+            "yes" if _points(front) == known["front"] else "NO",
             f"{proven} of {len(front)}",
             f"{seconds:.0f} s",
         )

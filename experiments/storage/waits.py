@@ -7,6 +7,7 @@ from typing import NamedTuple
 from optimizer import Activity, Plan
 from scenarios import Call, Scenario
 from scenarios.quay.gangs import gangs_at
+from scenarios.quay.rail import changeover_hours
 from scenarios.quay.windows import next_outage, tide_opens
 
 _A_MINUTE = 1 / 60
@@ -90,9 +91,19 @@ class Waits:
         cranes = {row.crane for row in self._spells[first.vessel]}
         outages = (next_outage(self.scenario.rules.outages, crane - 1, since) for crane in cranes)
         return any(start < first.start for start, _ in outages) or any(
-            row.crane in cranes and row.start < first.start and row.end > since
+            row.crane in cranes and row.start < first.start and self._free(row, first) > since
             for row in self.plan.activities
         )
+
+    def _free(self, row: Activity, first: Activity) -> float:
+        """When a crane is done with a row, and with any changeover from it to a ship's work."""
+        if row.activity != "work":
+            return row.end
+        source, target = (self._centre(one.vessel) for one in (row, first))
+        return row.end + changeover_hours(self.scenario.quay, source, target)
+
+    def _centre(self, name: str) -> float:
+        return sum(self.stays[name].ends) / 2
 
     def _lacks_gangs(self, call: Call, start: float) -> bool:
         """Whether too few were spare in the period before a ship's start."""

@@ -82,14 +82,17 @@ class CrewModel:
         return self._time_cost(vessel, deadline) + premium + self._place_cost(vessel)
 
     def _time_cost(self, vessel: int, deadline: int) -> Any:
-        """The cost of a finish is convex, so it is the highest of the lines through its steps."""
-        finishes = range(self.grid.ready[vessel], deadline + 2)
-        prices = [self.grid.cost(vessel, finish, 0) * UNITS_AN_HOUR for finish in finishes]
-        cost, slope = self.model.new_int_var(0, round(prices[-1]), ""), -1.0
-        for finish, (price, following) in zip(finishes, itertools.pairwise(prices), strict=False):
-            if following - price > slope + 0.5:
-                slope = following - price
-                self.model.add(cost >= round(price) + round(slope) * (self.end[vessel] - finish))
+        """The cost of a finish bends only when it is due. It is the highest of a few lines."""
+        grid, ready, due = self.grid, self.grid.ready[vessel], self.calls[vessel].due
+        bend = ready if due is None else math.floor(due / grid.situation.period) - grid.start
+        most = round(grid.cost(vessel, deadline + 1, 0) * UNITS_AN_HOUR)
+        cost = self.model.new_int_var(0, most, "")
+        for finish in sorted({min(max(at, ready), deadline) for at in (ready, bend, bend + 1)}):
+            price, following = (
+                grid.cost(vessel, at, 0) * UNITS_AN_HOUR for at in (finish, finish + 1)
+            )
+            slope = round(following - price)
+            self.model.add(cost >= round(price) + slope * (self.end[vessel] - finish))
         return cost
 
     def _place_cost(self, vessel: int) -> Any:

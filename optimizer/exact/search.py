@@ -1,7 +1,9 @@
 """Walking the front by epsilon-constraint, with time windows that cannot cut off a better plan."""
 
+import bisect
 import itertools
 import math
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -102,9 +104,8 @@ class _Walk:
         deadlines = []
         for vessel, finish in enumerate(self.earliest):
             allowed = ceiling - self.floor + self.grid.least_cost(vessel, finish) + 1e-6
-            while finish < self.last and self.grid.least_cost(vessel, finish + 1) <= allowed:
-                finish += 1
-            deadlines.append(finish)
+            later, cost = range(finish + 1, self.last + 1), partial(self.grid.least_cost, vessel)
+            deadlines.append(finish + bisect.bisect_right(later, allowed, key=cost))
         quay = self.grid.situation.quay
         size = max(deadlines) * quay.cranes * (len(quay.berths) + 1)
         if (

@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 
 from experiments import replan
+from experiments.storage.waits import waits_for
 from optimizer import check_plan, optimize
 from optimizer.model.futures import PLANNING_SAMPLE
 from optimizer.model.plan import costs_of
@@ -53,6 +54,12 @@ def test_a_plan_allows_for_them_unless_its_moves_are_instant():
     broken = check_plan(one_crane(), plan)
     assert [(one.rule, one.vessel) for one in broken] == [("changeover", "B"), ("changeover", "C")]
     assert starts(simulate(instant, "fixed", plan=plan).trace) == pytest.approx(STARTS, abs=1e-4)
+
+
+def test_the_timetable_says_that_a_ship_waits_for_cranes():
+    """And not for its planned start."""
+    waits = waits_for(one_crane(), optimize(one_crane()).cheapest.plan)
+    assert waits == {"A": "", "B": "the ship ahead (A), then cranes", "C": "cranes"}
 
 
 def test_an_idle_crane_is_never_in_the_way_and_a_fresh_one_starts_at_once():
