@@ -1,6 +1,7 @@
 """Between an agent and a run: the same for the environment, and for an agent as a policy."""
 
 import logging
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -40,7 +41,7 @@ class Pilot:
         """Start a run."""
         self.observer.begin()
         self._work: list[float] = []
-        self._fruitless = 0
+        self._fruitless, self._now = 0, -math.inf
 
     def open(self, view: View) -> None:
         """Start a decision."""
@@ -48,8 +49,9 @@ class Pilot:
         self.decision = Decision(self.numbering, view)
         self.mask = self.decision.mask()
         work = [berth.left for berth in view.berths if berth.vessel]
-        is_idle = work == self._work and bool(any(work) or view.waiting)
+        is_idle = work == self._work and bool(any(work) or view.waiting or view.now == self._now)
         self._work, self._fruitless = work, (self._fruitless + 1) * is_idle
+        self._now = view.now
 
     def number(self, action: Any) -> int:
         """An action as a plain number. Anything that is no action is refused."""

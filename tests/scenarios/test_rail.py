@@ -20,10 +20,20 @@ from scenarios.quay.rules import Wish
 from scenarios.quay.windows import Window
 
 BERTHS = SimpleNamespace(
-    continuous=False, centres=[100, 350, 700], move_setup_minutes=10, gantry_speed=50, gap=1
+    changeovers=False,
+    continuous=False,
+    centres=[100, 350, 700],
+    move_setup_minutes=10,
+    gantry_speed=50,
+    gap=1,
 )
 METRES = SimpleNamespace(
-    continuous=True, move_setup_minutes=6, gantry_speed=50, gap=20, reach=[(0, 300), (250, 900)]
+    changeovers=False,
+    continuous=True,
+    move_setup_minutes=6,
+    gantry_speed=50,
+    gap=20,
+    reach=[(0, 300), (250, 900)],
 )
 places = st.integers(0, 90_000).map(lambda centimetres: centimetres / 100)
 

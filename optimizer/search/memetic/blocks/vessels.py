@@ -195,14 +195,21 @@ def _muster(
 
 @inlined
 def _moor(problem: Problem, workspace: Workspace, index: int, at_once: bool, mode: int) -> None:
-    """Take the stretch, which brings the cranes in it to the vessel's centre."""
+    """Take the stretch, which brings the cranes in it to the vessel's centre.
+
+    So it does with both ends of a move that begins at this instant.
+    """
     claim, state = workspace.claims[index], workspace.state
     for number in range(len(state.cranes) if problem.rail.continuous else 0):
         crane, goal = state.cranes[number], workspace.goals[number]
         if is_at(problem, claim, number, crane.place):
             crane.place = claim.centre
-            if mode == LOG and goal.moved and at_once:
-                workspace.rows[goal.row].place = claim.centre
+        if mode == LOG and goal.moved and at_once:
+            move = workspace.rows[goal.row]
+            move.place = crane.place
+            move.origin = (
+                claim.centre if is_at(problem, claim, number, move.origin) else move.origin
+            )
 
 
 @inlined
