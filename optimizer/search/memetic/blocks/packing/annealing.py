@@ -143,7 +143,7 @@ def _draw_whims(packing: Packing, board: Board, noise: float, stream: Stream) ->
     trial = board.trial[0]
     trial.noise = noise * uniform(stream) * (0.1 if uniform(stream) < 0.25 else 1)
     trial.price = 0.3 + 1.2 * uniform(stream)
-    trial.soft = between(stream, 1, math.ceil(packing.typical)) if uniform(stream) < 0.85 else 0
+    trial.soft = between(stream, 1, math.ceil(1.5 * packing.typical))
 
 
 @entry

@@ -91,7 +91,7 @@ class Islands:
         width = min(draw.randint(*_WINDOW), self.vessels)
         low = min(max(centre - width // 2, 0), self.vessels - width)
         high, choices = low + width - 1, own.choices.copy()
-        length, heat, noise = _RUN_A_VESSEL * width, draw.uniform(0.15, 0.5), _noise(draw)
+        length, heat, noise = _RUN_A_VESSEL * width, draw.uniform(0.15, 0.65), _noise(draw)
         if draw.random() < _BORROWING:
             choices[low : high + 1] = other.choices[low : high + 1]
             low, high = max(low - 3, 0), min(high + 3, self.vessels - 1)
@@ -114,7 +114,7 @@ class Islands:
         count = int(allowed / (_ISLAND_A_VESSEL * self.vessels * longer))
         count = min(max(count, _ROUND), _MOST_ISLANDS)
         length = min(int(_FIRST_A_VESSEL * self.vessels * longer), allowed // count)
-        runs = (PackingRun(length, 0, self.vessels - 1, 0.4, _noise(draw)) for _ in range(count))
+        runs = (PackingRun(length, 0, self.vessels - 1, 0.55, _noise(draw)) for _ in range(count))
         return [_Task(self.blank, run, draw.getrandbits(48)) for run in runs]
 
     def run(
