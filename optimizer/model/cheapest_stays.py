@@ -1,7 +1,7 @@
 """What each vessel would pay at the least, if it were alone and berths and cranes had prices.
 
 Times are slots, and a price holds for one slot. Here a stay runs from the start of work to its
-finish, and holds its berth for `changeover` more.
+finish, and holds its berth for longer by `mooring`, which includes unmooring.
 
 The starts are cut into ranges in which all that a stay pays is linear, so that its least is at one
 of their ends. Within a range the vessel may do any amount of work, and earns a *wage* for it. That
@@ -29,7 +29,7 @@ class Market(NamedTuple):
     ways: Array
     rates: Array
     """By way and crew: the share of the work that is done in a slot."""
-    changeover: float
+    mooring: float
     slots: int
     """A stay that starts so long after its release, or lasts so long, pays no further price."""
     prices: Array
@@ -65,7 +65,7 @@ def _next_edge(time: float, ahead: float) -> float:
 @inlined
 def _next_bend(market: Market, way: Record, finish: float) -> float:
     """Up to which finish the cost is linear."""
-    edge = min(_next_edge(finish, 0.0), _next_edge(finish, market.changeover))
+    edge = min(_next_edge(finish, 0.0), _next_edge(finish, market.mooring))
     return float(min(edge, way.due) if finish < way.due - 1e-9 else edge)
 
 
@@ -81,7 +81,7 @@ def _crew(market: Market, number: int, time: float, wage: float) -> tuple[int, f
 
 @inlined
 def _without_cranes(market: Market, way: Record, start: float, finish: float) -> float:
-    berth = _paid(market, way, finish + market.changeover) - _paid(market, way, start)
+    berth = _paid(market, way, finish + market.mooring) - _paid(market, way, start)
     return _time_cost(way, start, finish) + berth
 
 
@@ -159,7 +159,7 @@ def _least_between(
 @inlined
 def _book(market: Market, offer: Record, weight: float) -> None:
     way, booked = market.ways[offer.way], market.booked
-    gone, cranes = offer.finish + market.changeover, market.rates.shape[1] - 1
+    gone, cranes = offer.finish + market.mooring, market.rates.shape[1] - 1
     for slot in range(int(offer.start), int(gone) + 1):
         since = max(offer.start, slot)
         booked[way.room, slot] += weight * way.share * (min(gone, slot + 1) - since)

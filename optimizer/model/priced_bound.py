@@ -51,8 +51,8 @@ def _ways(situation: Situation, vessel: int, job: Job) -> Iterator[tuple[tuple[A
 def _market(situation: Situation) -> Market | None:
     """None if the calls lie so far apart that there would be too many slots."""
     own = [way for pair in enumerate(situation.jobs) for way in _ways(situation, *pair)]
-    ways, changeover = np.array([way for way, _ in own], WAY), 2 * situation.quay.mooring_hours
-    width = max(float(np.median(ways["fastest"])) + changeover, situation.period) / _SLOTS_A_STAY
+    ways, mooring = np.array([way for way, _ in own], WAY), 2 * situation.quay.mooring_hours
+    width = max(float(np.median(ways["fastest"])) + mooring, situation.period) / _SLOTS_A_STAY
     ways["due"] -= ways["release"].min()
     ways["release"] -= ways["release"].min()
     for name in ("release", "fastest", "due"):
@@ -64,7 +64,7 @@ def _market(situation: Situation) -> Market | None:
     length = int(ways["release"].max()) + 2 * _MOST_SLOTS + _SLOTS_A_STAY + 4
     prices, before, booked = np.zeros((3, int(ways["room"].max()) + 2, length))
     rates, offers = np.array([rates for _, rates in own]) * width, np.zeros(5, OFFER)
-    return Market(ways, rates, changeover / width, _MOST_SLOTS, prices, before, booked, offers)
+    return Market(ways, rates, mooring / width, _MOST_SLOTS, prices, before, booked, offers)
 
 
 def priced_bound(situation: Situation) -> float:
@@ -73,7 +73,7 @@ def priced_bound(situation: Situation) -> float:
         return 0.0
     ways, prices, best, spent = market.ways, market.prices, 0.0, 0
     urgency = ways["waiting"] + ways["late"] * np.isfinite(ways["due"])
-    a_stay = float(np.mean(urgency * (ways["fastest"] + market.changeover))) / _SLOTS_A_STAY
+    a_stay = float(np.mean(urgency * (ways["fastest"] + market.mooring))) / _SLOTS_A_STAY
     drift = np.zeros_like(prices)
     for done in range(_MOST_ROUNDS):
         market.before[:], market.booked[:] = prices.cumsum(axis=1) - prices, 0
