@@ -51,7 +51,7 @@ def _instances(folder: Path) -> Iterator[tuple[dict[str, str], Scenario]]:
         plan = read_plan((folder / "plans" / one["instance"]).with_suffix(".txt"), scenario)
         if broken := check_plan(scenario, plan):
             raise RuntimeError(f"{one['instance']}: {broken[0]}")
-        if abs((cost := costs_of(scenario, plan).cost) - float(one["cost"])) > 0.5:
+        if (cost := costs_of(scenario, plan).cost) != float(one["cost"]):
             raise RuntimeError(f"{one['instance']}: the authors' plan costs {cost}")
         yield one, scenario
 

@@ -179,7 +179,7 @@ def test_every_published_plan_is_legal_at_its_published_cost(published, folder):
             scenario = load_scenario(published / "instances" / row["instance"])
             plan = read_plan((published / "plans" / row["instance"]).with_suffix(".txt"), scenario)
             assert check_plan(scenario, plan) == []
-            assert costs_of(scenario, plan).cost == pytest.approx(float(row["cost"]), abs=0.01)
+            assert costs_of(scenario, plan).cost == float(row["cost"])
 
 
 def test_the_search_reaches_a_published_optimum_with_set_up(published):
