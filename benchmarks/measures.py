@@ -23,6 +23,7 @@ Table = Iterator[Sequence[object]]
 _RELEASE = "2131589"
 CASES = Path(__file__).parent / "cases"
 FRONTS = json.loads((CASES / "fronts.json").read_text())
+CHOSEN_FRONTS = json.loads((CASES / "fronts-chosen-berths.json").read_text())
 
 
 def case(name: str, settings: dict[str, Any] | None = None) -> Scenario:

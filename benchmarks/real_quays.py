@@ -1,7 +1,6 @@
 """Chosen berths, fixed crews and a continuous quay, on made-up calls and a real terminal's."""
 
 import itertools
-import json
 import os
 import tempfile
 from pathlib import Path
@@ -10,7 +9,16 @@ from statistics import fmean, median
 import pandas as pd
 
 from benchmarks.made_up import made_up
-from benchmarks.measures import CASES, FRONTS, Table, case, command, last_release, share_of, timed
+from benchmarks.measures import (
+    CHOSEN_FRONTS,
+    FRONTS,
+    Table,
+    case,
+    command,
+    last_release,
+    share_of,
+    timed,
+)
 from optimizer import optimize
 from optimizer.model.pareto import layers
 from scenarios import load_scenario
@@ -24,14 +32,13 @@ REAL = Path(os.environ.get("QUAYSIM_REAL", Path(__file__).parents[2] / "shared" 
 
 def chosen_berths() -> Table:
     """Hypervolume shares over ten seeds. Without a known front, of the best of all ten together."""
-    known = json.loads((CASES / "fronts-chosen-berths.json").read_text())
     yield "Case", "Reference", "Mean share", "Worst", "Time"
     for name in FRONTS:
         runs = [timed(optimize, case(name, CHOOSING), seed=seed) for seed in range(10)]
         fronts = [[(one.cost, one.crane_moves) for one in front] for front, _ in runs]
         kind, best = "all ten", layers(itertools.chain(*fronts), lambda point: point)[0]
-        if name in known:
-            kind, best = "proven" if known[name]["proven"] else "best known", known[name]["front"]
+        if known := CHOSEN_FRONTS.get(name):
+            kind, best = "proven" if known["proven"] else "best known", known["front"]
         shares, seconds = [share_of(own, best) for own in fronts], median(time for _, time in runs)
         yield name, kind, f"{fmean(shares):.4f}", f"{min(shares):.4f}", f"{seconds:.0f} s"
 

@@ -1,9 +1,8 @@
 """The search against the exact solver, pymoo and the paper's algorithm."""
 
-import json
 from statistics import fmean, median
 
-from benchmarks.measures import CASES, FRONTS, Table, case, share, timed
+from benchmarks.measures import CHOSEN_FRONTS, FRONTS, Table, case, share, timed
 from benchmarks.peer import pymoo_front
 from optimizer import Front, optimize
 
@@ -35,9 +34,11 @@ def against_exact() -> Table:
 def proofs() -> Table:
     """Whether `exact` reproduces each front that is known to be optimal."""
     yield "Case", "Same front", "Points proven", "Time"
-    chosen = json.loads((CASES / "fronts-chosen-berths.json").read_text())["paper"]
     proofs = {name: (case(name), known) for name, known in FRONTS.items() if known["proven"]}
-    proofs["paper, berths chosen"] = case("paper", {"planning.choose_berths": True}), chosen
+    proofs["paper, berths chosen"] = (
+        case("paper", {"planning.choose_berths": True}),
+        CHOSEN_FRONTS["paper"],
+    )
     for name, (scenario, known) in proofs.items():
         front, seconds = timed(optimize, scenario, "exact")
         proven = sum(point.status == "proven" for point in front)

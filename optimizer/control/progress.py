@@ -9,7 +9,7 @@ from functools import cached_property
 from optimizer.check.checking import violations_of
 from optimizer.check.violations import IllegalPlanError, Violation
 from optimizer.control.standing import standing
-from optimizer.kernels.records import WORK
+from optimizer.kernels.records import WORK, Array
 from optimizer.model.conversion import rows_of, track_cranes
 from optimizer.model.plan import Plan
 from optimizer.model.situation import LastWork, Situation
@@ -112,9 +112,13 @@ class Progress:
         return standing(self.scenario, self.plan, self.now, self.at_start, told)
 
     @cached_property
+    def _rows(self) -> Array:
+        return rows_of(self.situation, self.plan)
+
+    @cached_property
     def last_work(self) -> tuple[LastWork, ...]:
         """That of each crane so far."""
-        found, rows = [LastWork()] * self.then.quay.cranes, rows_of(self.situation, self.plan)
+        found, rows = [LastWork()] * self.then.quay.cranes, self._rows
         for row in rows[(rows["kind"] == WORK) & (rows["start"] < self.now - _INSTANT)]:
             found[row["crane"]] = LastWork(float(row["place"]), min(float(row["end"]), self.now))
         return tuple(found)
@@ -125,7 +129,7 @@ class Progress:
 
         One that is in an outage has stayed where that found it.
         """
-        rows, now = rows_of(self.situation, self.plan), self.now
+        rows, now = self._rows, self.now
         places, stranded = track_cranes(self.situation, rows, now), []
         ready, last_move = [now] * len(places), dict[int, float]()
         for row in self.plan.activities:

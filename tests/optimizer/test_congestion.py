@@ -1,7 +1,6 @@
 """The parts of the search that keep it from sticking, its cores, and its bounds."""
 
 import itertools
-import json
 import random
 
 import numpy as np
@@ -9,7 +8,7 @@ import pytest
 
 from benchmarks.congested import congested
 from benchmarks.made_up import made_up
-from benchmarks.measures import share
+from benchmarks.measures import CHOSEN_FRONTS, share
 from benchmarks.random_quays import random_real_quay
 from optimizer import optimize
 from optimizer.kernels.random_numbers import new_stream
@@ -22,7 +21,6 @@ from optimizer.search.memetic.blocks.packing.layout import CHOICE, PackingRun
 from optimizer.search.memetic.genomes import decoder_for
 from scenarios import InputError, load_scenario
 from tests.quays import (
-    CASES,
     FRONTS,
     IDEAL,
     REAL_MOVES,
@@ -75,7 +73,7 @@ def test_a_beam_alone_reaches_the_cheapest_end_of_a_known_front(name):
 @pytest.mark.parametrize("name", ["paper", "day-2", "day-4", "three-days"])
 def test_a_beam_that_chooses_the_berths_does_so_too(name):
     """Annealing alone needs millions of evaluations for the last, and can still miss it."""
-    known = json.loads((CASES / "fronts-chosen-berths.json").read_text())[name]["front"]
+    known = CHOSEN_FRONTS[name]["front"]
     decoder = decoder_for(Situation.at_start(case(name, {"planning.choose_berths": True})))
     plans, _ = decoder.rebuilt(decoder.plain().genes, 0.05, 1000, 10**9, 0)
     cost, moves = min(plan.objectives() for plan in plans)
