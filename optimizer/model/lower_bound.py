@@ -49,16 +49,16 @@ def _least_finishes(situation: Situation) -> float:
     together are one machine too. The larger of the two sums counts.
     """
     rules, quay, period = situation.rules, situation.quay, situation.period
-    changeover = situation.periods(2 * quay.mooring_hours) * period
+    turnaround = situation.periods(2 * quay.mooring_hours) * period
     queues, pooled = defaultdict(list), []
     for job in situation.jobs:
         call, start = situation.call(job), situation.first_start(job)
         fastest = situation.periods(rules.fastest_handling(call)) * period
         is_given = not (rules.continuous or rules.is_chosen(call))
-        queues[job.berth if is_given else job.vessel].append((start, fastest + changeover))
+        queues[job.berth if is_given else job.vessel].append((start, fastest + turnaround))
         a_crane = max(rate / crew for crew, rate in enumerate(rules.rates(call)[1:], 1))
         pooled.append((start, job.workload / (a_crane * sum(quay.factors))))
-    by_berth = sum(map(_least_sum_of_finishes, queues.values())) - changeover * len(pooled)
+    by_berth = sum(map(_least_sum_of_finishes, queues.values())) - turnaround * len(pooled)
     return max(by_berth, _least_sum_of_finishes(pooled))
 
 

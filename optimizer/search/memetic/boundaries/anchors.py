@@ -64,7 +64,7 @@ def natural(
         return ahead_of(problem, vessel, lead)
     if kind < 0.85:
         rate = problem.rate[min(outcome.crew, call.max_cranes)]
-        return call.bucket, -min(rate * max(lead - problem.changeover, 1), call.work - 1)
+        return call.bucket, -min(rate * max(lead - problem.turnaround, 1), call.work - 1)
     time = between(stream, outcome.start - lead, outcome.finish)
     return at_time(problem.checkpoints, time, outcome.first)
 

@@ -79,7 +79,7 @@ def _pieces(decoder: Encoding, parents: Sequence[_Parent]) -> dict[int, list[_Pi
     problem = decoder.problem
     ready = problem.vessels["ready"]
     lead = int(np.diagonal(problem.travel, 1).min()) if decoder.berths > 1 else 0
-    gap = max(lead, problem.changeover)
+    gap = max(lead, problem.turnaround)
     quiet = [
         (np.flatnonzero(one.finished[1:-1] + gap <= ready[1:]) + 1).tolist() for one in parents
     ]

@@ -56,7 +56,7 @@ def _close_work(
             workspace.change[0].behind += own - outcome.cost
             if mode != TRY:
                 outcome.finish, outcome.last, outcome.cost = now, checkpoint, own
-            berth.vessel, berth.slot, berth.free_at = -1, 0, now + problem.changeover
+            berth.vessel, berth.slot, berth.free_at = -1, 0, now + problem.turnaround
             berth.next += 1
     return cost
 

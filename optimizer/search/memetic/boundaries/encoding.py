@@ -81,7 +81,7 @@ class Encoding:
             else np.zeros((len(ready), self.berths)),
             choosing=self.choosing,
             initial=self._initial_state(vessels).flat,
-            changeover=situation.periods(2 * quay.mooring_hours + situation.buffer),
+            turnaround=situation.periods(2 * quay.mooring_hours + situation.buffer),
             mooring=round(quay.mooring_hours / situation.period),
             frozen_until=frozen,
             free_start=situation.crane_places is None,

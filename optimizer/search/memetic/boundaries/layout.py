@@ -48,7 +48,7 @@ class Problem(NamedTuple):
     """Whether the berths are chosen."""
     initial: Array
     """`State.flat` at the first checkpoint."""
-    changeover: int
+    turnaround: int
     """Periods from one vessel's finish to the next one's start."""
     mooring: int
     frozen_until: int

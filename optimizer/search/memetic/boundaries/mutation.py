@@ -114,7 +114,7 @@ def _reorder(
     if before < first:
         return False
     ahead = genome.order[before]
-    if problem.vessels[vessel].ready >= workspace.outcomes[ahead].finish + problem.changeover:
+    if problem.vessels[vessel].ready >= workspace.outcomes[ahead].finish + problem.turnaround:
         return False
     editing.swap(workspace, before, turn)
     earlier = editing.step_from(genome.order, before - 1, -1, first - 1)

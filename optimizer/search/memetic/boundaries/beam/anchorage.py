@@ -95,6 +95,6 @@ def queueing(problem: Problem, course: Course, beam: Beam, queue: Record, now: i
             cost += course.lacking[vessel, min(there, most)]
             if cost < least:
                 least, best, until = cost, berth, finish
-        total, free[best] = total + (least - alone), until + problem.changeover
+        total, free[best] = total + (least - alone), until + problem.turnaround
         beam.tally[0].effort += len(free)
     return _QUEUEING * total

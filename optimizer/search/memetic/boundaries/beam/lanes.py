@@ -55,7 +55,7 @@ def _look_ahead(
         rate = problem.rate[call.max_cranes]
         fastest = (lane.left + rate - 1) // rate
         time = max(time, call.ready) + _guessed_time(problem, course, call, lane.left, fastest)
-        cost, time = cost_of(problem, call, time), time + problem.changeover
+        cost, time = cost_of(problem, call, time), time + problem.turnaround
         work -= call.work * (call.ready > now)
         lane.needs = min(call.max_cranes, (lane.left - 1) // WORK_SCALE + 1)
     base, taken, end, lane.done_at = lane.base, lane.taken, lane.base, time
@@ -76,7 +76,7 @@ def _look_ahead(
         time = max(time, call.ready)
         lane.needs = max(lane.needs, call.max_cranes * (time <= soon))
         time += course.guesses[course.queue[base + best]]
-        cost, time = cost + cost_of(problem, call, time), time + problem.changeover
+        cost, time = cost + cost_of(problem, call, time), time + problem.turnaround
         work += call.work * (call.ready <= now)
         taken |= 1 << best
         while taken & 1:
@@ -101,7 +101,7 @@ def _work(problem: Problem, lane: Record, time: int, until: int, cranes: int) ->
         return until
     finish = time + (lane.left + rate - 1) // rate
     lane.cost += cost_of(problem, call, finish)
-    lane.vessel, lane.left, lane.free_at = -1, 0, finish + problem.changeover
+    lane.vessel, lane.left, lane.free_at = -1, 0, finish + problem.turnaround
     return int(finish)
 
 

@@ -70,7 +70,7 @@ def _most_steps(decoder: Encoding, course: Course) -> int:
     """Enough for any plan worth having: three times the vessels' own time, beside the outages."""
     problem = decoder.problem
     vessels, outages = problem.vessels, problem.outages[:-1]
-    stays = vessels["soonest"] - vessels["ready"] + problem.changeover + course.step
+    stays = vessels["soonest"] - vessels["ready"] + problem.turnaround + course.step
     down = int((outages["end"] - outages["start"]).max(initial=0))
     span = int(vessels["ready"][-1] - decoder.start)
     own = int(3 * stays.sum())
