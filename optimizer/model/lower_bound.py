@@ -85,5 +85,5 @@ def lower_bound(situation: Situation) -> float:
     if not situation.scenario.is_plain or _queues_make_late(situation):
         from optimizer.model.priced_bound import priced_bound  # It loads numba.
 
-        bound = max(bound, priced_bound(situation) - 1e-6)
+        bound = max(bound, priced_bound(situation).cost - 1e-6)
     return float(round(bound, 6))

@@ -8,10 +8,11 @@ Raising the prices of what is overbooked raises it.
 
 import math
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from optimizer.kernels.records import Array
 from optimizer.model.cheapest_stays import OFFER, WAY, Market, trade
 from optimizer.model.situation import Job, Situation
 
@@ -21,6 +22,15 @@ _MOST_SLOTS = 120
 _MOST_ROUNDS = 200
 _MOST_EFFORT = 20_000_000
 """Of all the rounds together: about half a second."""
+
+
+class PricedBound(NamedTuple):
+    """The bound, and the prices of the cranes at which the search for it ended."""
+
+    cost: float
+    slot_hours: float
+    crane_prices: Array
+    """What one crane costs in each slot, from the first time at which any work can start."""
 
 
 def _ways(situation: Situation, vessel: int, job: Job) -> Iterator[tuple[tuple[Any, ...], Any]]:
@@ -48,8 +58,8 @@ def _ways(situation: Situation, vessel: int, job: Job) -> Iterator[tuple[tuple[A
             yield (vessel, room, least, size, *times, share, cost + fee, *weights[:3], 0), rates
 
 
-def _market(situation: Situation) -> Market | None:
-    """None if the calls lie so far apart that there would be too many slots."""
+def _market(situation: Situation) -> tuple[Market | None, float]:
+    """With the hours of a slot. There is none if the calls lie so far apart as to need too many."""
     own = [way for pair in enumerate(situation.jobs) for way in _ways(situation, *pair)]
     ways, mooring = np.array([way for way, _ in own], WAY), 2 * situation.quay.mooring_hours
     width = max(float(np.median(ways["fastest"])) + mooring, situation.period) / _SLOTS_A_STAY
@@ -60,17 +70,18 @@ def _market(situation: Situation) -> Market | None:
     for name in ("waiting", "handling", "late"):
         ways[name] *= width
     if ways["release"].max() > 100 * _SLOTS_A_STAY * len(situation.jobs):
-        return None
+        return None, width
     length = int(ways["release"].max()) + 2 * _MOST_SLOTS + _SLOTS_A_STAY + 4
     prices, before, booked = np.zeros((3, int(ways["room"].max()) + 2, length))
     rates, offers = np.array([rates for _, rates in own]) * width, np.zeros(5, OFFER)
-    return Market(ways, rates, mooring / width, _MOST_SLOTS, prices, before, booked, offers)
+    return Market(ways, rates, mooring / width, _MOST_SLOTS, prices, before, booked, offers), width
 
 
-def priced_bound(situation: Situation) -> float:
+def priced_bound(situation: Situation) -> PricedBound:
     """No plan from the scenario's start costs less. Tides, closures and outages are left out."""
-    if not (market := _market(situation)):
-        return 0.0
+    market, width = _market(situation)
+    if not market:
+        return PricedBound(0.0, width, np.zeros(1))
     ways, prices, best, spent = market.ways, market.prices, 0.0, 0
     urgency = ways["waiting"] + ways["late"] * np.isfinite(ways["due"])
     a_stay = float(np.mean(urgency * (ways["fastest"] + market.mooring))) / _SLOTS_A_STAY
@@ -84,4 +95,4 @@ def priced_bound(situation: Situation) -> float:
         if progress >= 1 or not (drift.max() > 1e-9 or prices.any()):
             break
         prices[:] = np.maximum(prices + 0.3 * a_stay * 0.03**progress * drift, 0)
-    return float(best)
+    return PricedBound(float(best), width, prices[-1] / situation.quay.cranes)

@@ -12,13 +12,16 @@ from benchmarks.measures import CHOSEN_FRONTS, share
 from benchmarks.random_quays import random_real_quay
 from optimizer import optimize
 from optimizer.kernels.random_numbers import new_stream
+from optimizer.model.budget import Budget
 from optimizer.model.lower_bound import lower_bound
 from optimizer.model.priced_bound import priced_bound
 from optimizer.model.situation import Situation
 from optimizer.search.memetic.blocks.packing.annealing import pack
 from optimizer.search.memetic.blocks.packing.encoding import genome_of, new_board, packing_of
+from optimizer.search.memetic.blocks.packing.islands import Islands
 from optimizer.search.memetic.blocks.packing.layout import CHOICE, PackingRun
 from optimizer.search.memetic.genomes import decoder_for
+from optimizer.search.team import Team
 from scenarios import InputError, load_scenario
 from tests.quays import (
     FRONTS,
@@ -223,12 +226,45 @@ def test_noise_gets_a_packing_out_of_a_deep_trap():
     assert optimize(made_up(1, 30, 6, False, settings), goal="time").points[0].cost < 120_000
 
 
+def test_rent_on_the_cranes_leads_short_runs_to_cheaper_packings():
+    """On a week that is short of cranes."""
+    decoder = decoder_for(Situation.at_start(made_up(9, 45, 8, False)))
+    priced, run = packing_of(decoder), PackingRun(1000, 0, 44, 0.55, 0.3)
+
+    def mean_cost(packing):
+        board = new_board(packing, decoder.workspace.change)
+        streams = map(new_stream, range(20))
+        return np.mean([pack(packing, board, np.zeros(45, CHOICE), run, one) for one in streams])
+
+    assert mean_cost(priced) < 0.98 * mean_cost(priced._replace(rents=0 * priced.rents))
+
+
+def test_islands_that_agree_begin_anew_and_the_best_of_them_is_kept():
+    """No run gains anything here. The first 32 new packings cost 2, the next 1 and the rest 3."""
+    decoder = decoder_for(Situation.at_start(boxes(0, 7)))
+    islands, budget = Islands(decoder, decoder.completed), Budget(1_000_000)
+    costs = itertools.chain([2] * 32, [1] * 32, itertools.repeat(3))
+
+    def standing_still(tool, task):
+        choices = task.choices.copy()
+        if not choices["crew"].any():
+            choices["crew"], choices["begin"] = 1, next(costs)
+        return islands.none._replace(cost=choices["begin"].max(), choices=choices)
+
+    islands._pack, islands.plans = standing_still, lambda packed: [packed.cost]
+    with Team(decoder.twin, 1, budget) as team:
+        *gains, last = islands.run(team, budget, 0.5, random.Random(0))
+    assert gains == [[2], [1]]
+    assert last[0] == 1
+    assert 490_000 < budget.spent <= 500_000
+
+
 @pytest.mark.parametrize("seed", range(40))
 def test_no_plan_beats_the_priced_bound(seed):
     """On random quays with every rule mixed in."""
     scenario = load_scenario(random_real_quay(seed), {"planning.objective": "nominal"})
     least = optimize(scenario, goal="time").points[0].cost
-    assert priced_bound(Situation.at_start(scenario)) <= least + 1e-6
+    assert priced_bound(Situation.at_start(scenario)).cost <= least + 1e-6
 
 
 def test_the_bound_counts_the_lateness_that_a_queue_causes():
@@ -242,7 +278,10 @@ def test_the_bound_counts_the_cranes_that_vessels_share():
     """The two cranes can serve them only by 2, 4, ... 10. Without a price on those, it is 10."""
     calls = [(f"V{number}", 0, 1, 200, 2, 2) for number in range(5)]
     scenario = scenario_of(calls, 5, 2, IDEAL | {"planning.choose_berths": True})
-    assert 0.7 * 230 < priced_bound(Situation.at_start(scenario)) <= 230
+    priced = priced_bound(Situation.at_start(scenario))
+    assert 0.7 * 230 < priced.cost <= 230
+    first, middle, after = (priced.crane_prices[int(at / priced.slot_hours)] for at in (1, 5, 12))
+    assert first > middle > after == 0
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -255,7 +294,7 @@ def test_the_priced_bound_is_below_a_proven_optimum_with_flexible_crews(seed):
     ]
     scenario = scenario_of(calls, 2 + seed % 2, 4, IDEAL | {"planning.choose_berths": True})
     proven = optimize(scenario, "exact", goal="time").points[0].cost
-    assert 0.5 * proven < priced_bound(Situation.at_start(scenario)) <= proven + 1e-6
+    assert 0.5 * proven < priced_bound(Situation.at_start(scenario)).cost <= proven + 1e-6
 
 
 @pytest.mark.parametrize(("choosing", "best"), [(False, 4400), (True, 2520)])

@@ -192,5 +192,5 @@ def test_the_search_reaches_a_published_optimum_with_set_up(published):
 def test_the_search_reaches_a_published_optimum(published):
     """One of 35 ships, which took its authors half an hour to prove."""
     source = published / "instances" / "instance_Gen_ParkKim2003_10m_35_7.dat"
-    front = optimize(load_scenario(source, {"planning.evaluations": 1_000_000}), goal="time")
+    front = optimize(load_scenario(source, {"planning.evaluations": 300_000}), goal="time")
     assert front.lower_bound < front.points[0].cost == 108_600

@@ -27,7 +27,7 @@ _MOST_FOLLOWING = 24
 def _begin(board: Board) -> None:
     trial = board.trial[0]
     trial.number, trial.saved, trial.waiting, trial.cost = trial.number + 1, 0, 0, 0.0
-    trial.noise, trial.soft = 0.0, 0
+    trial.noise, trial.thrift, trial.soft = 0.0, 0.0, 0
 
 
 @inlined
@@ -101,7 +101,7 @@ def _recreate(packing: Packing, board: Board, limit: float, stream: Stream) -> b
     for turn in range(len(board.waiting) - len(board.boxes)):
         if turn == trial.waiting:
             slide(packing, board)
-            trial.noise, trial.soft = 0.0, 0
+            trial.noise, trial.thrift, trial.soft = 0.0, 0.0, 0
             other = too_soon(packing, board)
             while other < 0 and followed < turn < _MOST_FOLLOWING:
                 other = _follower(packing, board, board.waiting[followed])
@@ -142,7 +142,7 @@ def _load(packing: Packing, board: Board, choices: Array, stream: Stream) -> Non
 def _draw_whims(packing: Packing, board: Board, noise: float, stream: Stream) -> None:
     trial = board.trial[0]
     trial.noise = noise * uniform(stream) * (0.1 if uniform(stream) < 0.25 else 1)
-    trial.price = 0.3 + 1.2 * uniform(stream)
+    trial.price, trial.thrift = 0.3 + 1.2 * uniform(stream), uniform(stream)
     trial.soft = between(stream, 1, math.ceil(1.5 * packing.typical))
 
 

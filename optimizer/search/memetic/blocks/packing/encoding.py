@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from optimizer.kernels.records import Array
+from optimizer.model.priced_bound import priced_bound
 from optimizer.search.memetic.blocks.layout import GENE
 from optimizer.search.memetic.blocks.packing import layout as lay
 from optimizer.search.memetic.blocks.packing.layout import Board, Packing
@@ -85,6 +86,7 @@ def packing_of(decoder: Decoder) -> Packing:
     ships["due"] += after
     ships["least_cost"] = ships["handling"] * stays[np.arange(len(calls)), ships["most"]]
     longest = max(problem.longest_lead, problem.longest_changeover)
+    priced = priced_bound(situation)
     return Packing(
         rail=problem.rail,
         ships=ships,
@@ -99,6 +101,8 @@ def packing_of(decoder: Decoder) -> Packing:
         most_handover=max(longest - unworked, 0) * rules.fixed_crews,
         deadline=problem.deadline + after,
         typical=problem.typical,
+        slot=priced.slot_hours / situation.period,
+        rents=np.cumsum([0, *priced.crane_prices]) / decoder.unit,
     )
 
 

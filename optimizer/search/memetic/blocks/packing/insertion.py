@@ -30,6 +30,24 @@ def time_cost(packing: Packing, ship: Record, begin: int, end: int) -> float:
     )
 
 
+@inlined
+def _earned(packing: Packing, time: int) -> float:
+    rents, slots = packing.rents, max(time - packing.ships[0].earliest, 0) / packing.slot
+    slot = min(int(slots), len(rents) - 2)
+    return float(rents[slot] + min(slots - slot, 1.0) * (rents[slot + 1] - rents[slot]))
+
+
+@inlined
+def _rent(packing: Packing, begin: int, stay: int, crew: int) -> float:
+    """A guess at what a box's use of cranes costs the other vessels.
+
+    Without it each would take the most cranes at the first chance, which is seldom best in a rush.
+    """
+    return crew * (
+        _earned(packing, begin + stay + packing.least_handover) - _earned(packing, begin)
+    )
+
+
 @inner
 def _with_the_tide(
     packing: Packing, ship: Record, spot: Record, begin: int, stay: int
@@ -253,17 +271,18 @@ def _put_best(packing: Packing, board: Board, vessel: int) -> bool:
 def insert(
     packing: Packing, board: Board, vessel: int, time: int, limit: float, stream: Stream
 ) -> bool:
-    """Put a vessel where it seems to cost least from a time on, with noise.
+    """Put a vessel where it seems to cost least from a time on, with rent and noise.
 
-    Returns False if that is above `limit`.
+    Returns False if that is above `limit`, which rent does not count towards.
     """
     trial, ship, stays = board.trial[0], packing.ships[vessel], packing.stays[vessel]
-    trial.best, trial.crew, trial.crane = limit + 2 * trial.noise + 1e-6, 0, -1
-    if trial.best <= 0:
+    limit, trial.crew, trial.crane = limit + 2 * trial.noise + 1e-6, 0, -1
+    if limit <= 0:
         return False
+    trial.best = limit + trial.thrift * _rent(packing, time, stays[ship.most], ship.most)
     latest = min(
-        ship.earliest + trial.best / ship.waiting,
-        max(ship.due, ship.earliest) + trial.best / (ship.waiting + ship.late),
+        ship.earliest + limit / ship.waiting,
+        max(ship.due, ship.earliest) + limit / (ship.waiting + ship.late),
     )
     around = _gather(
         packing, board, vessel, ship.earliest, latest + stays[ship.least] + packing.tide
@@ -272,8 +291,8 @@ def insert(
         board.whims[crew] = trial.noise * uniform(stream)
     timed = len(packing.rail.tides) + len(packing.rail.closures)
     for _ in range(4 * (around + 1) ** 2):
-        trial.retry = NEVER
-        if time == NEVER or time_cost(packing, ship, time, time + stays[ship.most]) >= trial.best:
+        trial.retry, limit = NEVER, min(limit, trial.best)
+        if time == NEVER or time_cost(packing, ship, time, time + stays[ship.most]) >= limit:
             break
         for number in range(ship.spots_from, ship.spots_to):
             spot, away = packing.spots[number], 0.0
@@ -282,10 +301,11 @@ def insert(
                 if timed:
                     begin, end = _with_the_tide(packing, ship, spot, time, stays[crew])
                 cost = time_cost(packing, ship, begin, end) + spot.fee
-                if cost + away >= trial.best or end == NEVER:
+                if cost + away >= min(limit, trial.best) or end == NEVER:
                     break
-                if cost + away + board.whims[crew] < trial.best:
-                    box, cost = (begin, end, crew, number), cost + board.whims[crew]
+                cost += board.whims[crew] + trial.thrift * _rent(packing, begin, stays[crew], crew)
+                if cost + away < trial.best:
+                    box = begin, end, crew, number
                     away = _try_splits(
                         packing, board, vessel, around, box, ship.wanted, cost, stream
                     )

@@ -1,7 +1,8 @@
 """Packings that are improved side by side, and borrow stretches from each other.
 
-There are many at first, and the worst are dropped as the budget runs out. The constants were chosen
-on instances from `benchmarks/made_up.py`.
+There are many at first, and the worst are dropped as the budget runs out. Once they agree they
+seldom gain any more, so a new *epoch* begins with new ones. The constants were chosen on instances
+from `benchmarks/made_up.py`.
 """
 
 import itertools
@@ -29,9 +30,9 @@ _ISLAND_A_VESSEL = 300
 _FIRST_A_VESSEL = 60
 _SHORT = 60
 """With more vessels, there are fewer islands and longer first runs: borrowing is too slow."""
-_RUN_A_VESSEL = 100
-_WINDOW = (6, 20)
-_BORROWING = 0.65
+_RUN_A_VESSEL = 60
+_WINDOW = (6, 26)
+_BORROWING = 0.75
 _LEAST_A_VESSEL = 10_000
 _SAME = 1e-6
 """Of a typical call."""
@@ -50,7 +51,7 @@ class _Task(NamedTuple):
 
 def _noise(draw: random.Random) -> float:
     """Little is faster. But some packings pay only once several boxes have made a poor choice."""
-    return float(0.5 * 8 ** draw.random())
+    return float(0.15 * 8 ** draw.random())
 
 
 class Islands:
@@ -68,8 +69,8 @@ class Islands:
         )
         """Whether a packing costs what it seems to, and the cheapest plan is one."""
         self.share = 0.5 if decoder.problem.rail.fixed_crews else 0.3
-        self.blank = np.zeros(self.vessels, CHOICE)
-        self._pack(decoder, _Task(self.blank, PackingRun(), 0))  # Compiles, if need be.
+        self.none = _Packed(np.inf, np.zeros(self.vessels, CHOICE))
+        self._pack(decoder, _Task(self.none.choices, PackingRun(), 0))  # Compiles, if need be.
 
     def _pack(self, tool: Decoder, task: _Task) -> _Packed:
         board, choices = new_board(self.packing, tool.workspace.change), task.choices.copy()
@@ -91,18 +92,19 @@ class Islands:
         width = min(draw.randint(*_WINDOW), self.vessels)
         low = min(max(centre - width // 2, 0), self.vessels - width)
         high, choices = low + width - 1, own.choices.copy()
-        length, heat, noise = _RUN_A_VESSEL * width, draw.uniform(0.15, 0.65), _noise(draw)
+        length, heat, noise = _RUN_A_VESSEL * width, draw.uniform(0.5, 3), _noise(draw)
         if draw.random() < _BORROWING:
             choices[low : high + 1] = other.choices[low : high + 1]
             low, high = max(low - 3, 0), min(high + 3, self.vessels - 1)
-            length, heat, noise = length // 4, 0.12, 0.4
+            length, heat, noise = length // 3, 0.25, 0.3
         run = PackingRun(min(length, most), low, high, heat, noise)
         return _Task(choices, run, draw.getrandbits(48))
 
     def _children(self, islands: list[_Packed], allowed: int, draw: random.Random) -> list[_Task]:
-        """One for each island in turn, most likely where the islands differ from the first."""
-        decided = np.array([one.choices[["begin", "crew"]] for one in islands])
-        weights, count = (decided != decided[0]).mean(axis=0) + 0.15, max(len(islands), _ROUND)
+        """One for each island, most likely where vessels leave at other times than on the first."""
+        choices = np.array([one.choices for one in islands])
+        ends = choices["begin"] + self.packing.stays[np.arange(self.vessels), choices["crew"]]
+        weights, count = (ends != ends[0]).mean(axis=0) + 0.05, max(len(islands), _ROUND)
         centres = draw.choices(range(self.vessels), weights.tolist(), k=count)
         return [
             self._child(own, draw.choice(islands), centre, allowed // count, draw)
@@ -115,32 +117,56 @@ class Islands:
         count = min(max(count, _ROUND), _MOST_ISLANDS)
         length = min(int(_FIRST_A_VESSEL * self.vessels * longer), allowed // count)
         runs = (PackingRun(length, 0, self.vessels - 1, 0.55, _noise(draw)) for _ in range(count))
-        return [_Task(self.blank, run, draw.getrandbits(48)) for run in runs]
+        return [_Task(self.none.choices, run, draw.getrandbits(48)) for run in runs]
 
-    def run(
-        self, team: Team[Decoder], budget: Budget, share: float, draw: random.Random
-    ) -> Iterator[list[Individual]]:
-        """Spend at most a share of what is left. Gives each new best packing, and last a few."""
-        began, tasks = budget.spent, self._firsts(int(share * budget.left), draw)
-        islands, best, gained = [_Packed(np.inf, self.blank)] * len(tasks), np.inf, 0
-        # A time limit says that the user has time to spare.
-        most, least = len(tasks), _LEAST_A_VESSEL * self.vessels * (4 if budget.time_limit else 1)
+    def _epoch(
+        self,
+        team: Team[Decoder],
+        budget: Budget,
+        allowed: Callable[[], int],
+        elder: _Packed,
+        draw: random.Random,
+    ) -> Iterator[list[_Packed]]:
+        """New islands after each round, the best first, until they agree or no more is allowed.
+
+        The `elder`, which is the best so far, joins them only then, or they would all copy it.
+        """
+        began, tasks = budget.spent, self._firsts(allowed(), draw)
+        islands, most = [self.none] * len(tasks), len(tasks)
         while True:
             for at, child in zip(itertools.cycle(range(len(islands))), team.map(self._pack, tasks)):
                 islands[at] = child if child.cost < islands[at].cost + self.same else islands[at]
             budget.spent += sum(task.run.evaluations for task in tasks)
             islands.sort(key=lambda one: one.cost)
-            spent = budget.spent - began
-            if islands[0].cost == np.inf:
+            yield islands
+            if (left := allowed()) < _ROUND * self.vessels:
                 return
-            if islands[0].cost < best - self.same:
-                best, gained = islands[0].cost, spent
-                yield self.plans(islands[0])
-            allowed = int(share * (spent + budget.left) - spent)
-            agreed = islands[: 2 * _ROUND][-1].cost < best + self.same
-            settled = agreed and spent >= max(least, 4 * gained)
-            if allowed < _ROUND * self.vessels or (settled and not budget.asked):
+            del islands[max(math.ceil(1.2 * most * left / (left + budget.spent - began)), 4) :]
+            if islands[: 2 * _ROUND][-1].cost < islands[0].cost + self.same:
+                if elder.cost == np.inf or abs(elder.cost - islands[0].cost) < self.same:
+                    return
+                islands, elder = [islands[0], elder] * (_ROUND // 2), self.none
+            tasks = self._children(islands, left, draw)
+
+    def run(
+        self, team: Team[Decoder], budget: Budget, share: float, draw: random.Random
+    ) -> Iterator[list[Individual]]:
+        """Spend at most a share of what is left. Gives each new best packing, and last a few."""
+        began, best, gained = budget.spent, self.none, 0
+        # A time limit says that the user has time to spare.
+        least = _LEAST_A_VESSEL * self.vessels * (4 if budget.time_limit else 1)
+
+        def allowed() -> int:
+            return int(share * budget.left - (1 - share) * (budget.spent - began))
+
+        while True:
+            for islands in self._epoch(team, budget, allowed, best, draw):
+                if islands[0].cost == np.inf:
+                    return
+                if islands[0].cost < best.cost - self.same:
+                    best, gained = islands[0], budget.spent - began
+                    yield self.plans(best)
+            settled = budget.spent - began >= max(least, 4 * gained) and not budget.asked
+            if settled or allowed() < _ROUND * self.vessels:
                 break
-            del islands[max(math.ceil(1.2 * most * allowed / (allowed + spent)), 4) :]
-            tasks = self._children(islands, allowed, draw)
-        yield [plan for one in islands[:_ROUND] for plan in self.plans(one)]
+        yield [plan for one in (best, *islands[: _ROUND - 1]) for plan in self.plans(one)]

@@ -40,13 +40,13 @@ cranes, and with no push. A `soft` box can be ejected instead. `side` and `kinds
 TRIAL = record(
     "number saved waiting queued loose longest neighbours soft retry crane begin end crew "
     "spot place",
-    "cost best noise price",
+    "cost best noise price thrift",
 )
 """`saved`, `waiting`, `queued`, `loose` and `neighbours` are the lengths of the lists of those
 names. `longest` bounds how long after its arrival any box ends. From `begin` to `place` is the best
 place for a box so far, which would cost `best`. `cost` is the change that the trial has made.
 `retry` is when a handover that stood in the way is over. `crane` is that of a choice that is being
-loaded, or -1."""
+loaded, or -1. `thrift` is the share of the cranes' rent that counts in choosing a box."""
 
 
 class PackingRun(NamedTuple):
@@ -82,6 +82,10 @@ class Packing(NamedTuple):
     """No handover counts for more. It is 0 or more; just 0 if a crew can begin short of cranes."""
     deadline: int
     typical: float
+    slot: float
+    rents: Array
+    """What a crane has earned by the start of each `slot` of periods, from the first arrival on, at
+    the prices of the lower bound. Those are high when cranes are short."""
 
 
 class Board(NamedTuple):
