@@ -16,6 +16,7 @@ from optimizer.model.budget import Budget
 from optimizer.model.lower_bound import lower_bound
 from optimizer.model.priced_bound import priced_bound
 from optimizer.model.situation import Situation
+from optimizer.search.memetic.blocks.layout import GENE
 from optimizer.search.memetic.blocks.packing.annealing import pack
 from optimizer.search.memetic.blocks.packing.encoding import genome_of, new_board, packing_of
 from optimizer.search.memetic.blocks.packing.islands import Islands
@@ -218,6 +219,20 @@ def test_a_ship_moors_while_its_crew_finishes_the_last_one():
     settings = {"quay.length": 400, "quay.mooring_minutes": 60, "planning.crews": "fixed"}
     scenario = quay_of(calls, settings | {"planning.evaluations": 2000}, 2)
     assert optimize(scenario, goal="time").points[0].plan.handling()["B"] == (3.25, 5.25)
+
+
+@pytest.mark.parametrize("rank", [0, 1])
+def test_a_moored_ship_is_not_worked_by_a_crane_that_stops_beside_it_for_another(rank):
+    """If C outranks B, the crane waits at 150 m for C, which waits for B to leave 0 to 200 m."""
+    calls = [
+        call(name, at, 200, length=200, position=place, pinned="yes")
+        for name, at, place in (("A", 0, 400), ("B", 1, 0), ("C", 2, 50))
+    ]
+    settings = {"quay.length": 600, "quay.mooring_minutes": 60, "planning.crews": "fixed"}
+    decoder = decoder_for(Situation.at_start(quay_of(calls, settings, 1)))
+    genome = decoder.simple_plans()[0].genes.view(GENE).copy()
+    genome["hold"], genome["rank"] = (0, 1, 1), (0, 0, rank)
+    assert (decoder.completed(genome).cost == np.inf) == bool(rank)
 
 
 def test_noise_gets_a_packing_out_of_a_deep_trap():

@@ -176,15 +176,17 @@ def _muster(
 ) -> tuple[bool, int]:
     """Whether a vessel will have the cranes to start at a time, or else when to look again.
 
-    Those that it needs are left first in `workspace.able`.
+    Those that it needs are left first in `workspace.able`. Once it has moored, it no longer brings
+    a crane that stops beside it to its centre.
     """
     state, claim, fixed = workspace.state, workspace.claims[index], problem.rail.fixed_crews
     needed = claim.last - claim.first + 1 if fixed else gene.wait
-    count, again = 0, NEVER
+    count, again, brings = 0, NEVER, state.slots[index].status == WAITING
     for number in range(
         claim.first if fixed else 0, claim.last + 1 if fixed else len(state.cranes)
     ):
-        if is_at(problem, claim, number, state.cranes[number].place):
+        place = state.cranes[number].place
+        if is_at(problem, claim, number, place) and (brings or place == claim.centre):
             able = cranes.able_from(problem, workspace, number, claim.centre, time)
             if able == time:
                 workspace.able[count], count = number, count + 1
