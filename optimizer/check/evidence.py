@@ -248,13 +248,11 @@ class Evidence:
                     track.append((moves[0].start, self.place(moves[0]), moves.popleft()))
                 # With no clearance it may be in two stretches. It goes to the one that it works
                 # first, unless it needs a move to get there.
-                leaves = moves and moves[0].start <= together[0].berthed + _INSTANT
-                goal = self.place(moves[0]) if leaves else math.nan
                 in_turn = sorted(
                     together,
                     key=lambda stay: (
                         not stay.holds(track[-1][1]),
-                        stay.holds(goal),
+                        bool(moves) and self._leads_to(moves[0], stay),
                         worked.get(stay.call.vessel, math.inf),
                     ),
                 )
@@ -272,6 +270,12 @@ class Evidence:
         if is_instant or rule != self.quay.move_rule:
             return 0.0
         return (self.quay.move_setup_minutes + abs(target - source) / self.quay.gantry_speed) / 60
+
+    def _leads_to(self, move: Activity, stay: Stay) -> bool:
+        """Whether a move is into a vessel's stretch as that moors, or later to its centre."""
+        if move.start <= stay.berthed + _INSTANT:
+            return stay.holds(self.place(move))
+        return move.start < stay.finish and abs(self.place(move) - stay.centre) < NEAR
 
     def _comes_first(self, move: Activity, source: float, stay: Stay) -> bool:
         if abs(move.start - stay.berthed) > _INSTANT:

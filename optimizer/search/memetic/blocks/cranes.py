@@ -255,16 +255,16 @@ def _set_goals(problem: Problem, genome: Array, workspace: Workspace) -> int:
 @inlined
 def _travel(problem: Problem, workspace: Workspace, source: float, target: float) -> float:
     """The hours to allow a move. A vessel that moors at this instant may move either end."""
-    state, hours = workspace.state, move_hours(problem.rail, source, target)
-    start, end = source, target
+    state, starts, ends = workspace.state, (source, source), (target, target)
     for index in range(state.clock[0].count if problem.rail.continuous else 0):
         claim = workspace.claims[index]
         if state.slots[index].status == WAITING and claim.due <= state.clock[0].now:
-            start = claim.centre if claim.low - NEAR <= source <= claim.high + NEAR else start
-            end = claim.centre if claim.low - NEAR <= target <= claim.high + NEAR else end
-    if start != source or end != target:
-        for one, other in ((start, end), (source, end), (start, target)):
-            hours = max(hours, move_hours(problem.rail, one, other))
+            if claim.low - NEAR <= source <= claim.high + NEAR:
+                starts = min(starts[0], claim.centre), max(starts[1], claim.centre)
+            if claim.low - NEAR <= target <= claim.high + NEAR:
+                ends = min(ends[0], claim.centre), max(ends[1], claim.centre)
+    rail = problem.rail
+    hours = max(move_hours(rail, starts[0], ends[1]), move_hours(rail, starts[1], ends[0]))
     return 0.0 if problem.instant_moves else hours
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from optimizer.kernels.decorators import inlined
 from optimizer.kernels.numba_insides import attach
 from optimizer.kernels.random_numbers import Stream, new_stream
-from optimizer.kernels.records import KEEP, LOG, ROW, Array
+from optimizer.kernels.records import KEEP, LOG, MOVE, ROW, Array
 from optimizer.model.partial_order.crews import Crew
 from optimizer.model.partial_order.order import PartialOrder
 from optimizer.model.situation import Situation
@@ -191,8 +191,9 @@ class BlockDecoder(Decoder):
             evaluate(self.problem, self.genome, self.workspace, LOG)
             count = int(self.workspace.change["entries"][0])
             if count < len(self.workspace.rows):
-                rows: Array = self.workspace.rows[:count].copy()
-                return rows
+                rows: Array = self.workspace.rows[:count]
+                # A vessel that moors as a crane sets off can bring both ends to its centre.
+                return rows[(rows["kind"] != MOVE) | (rows["place"] != rows["origin"])]
             self.workspace = self.workspace._replace(rows=np.zeros(2 * count, ROW))
 
     def row_room(self, plans: Iterable[Individual]) -> Any:

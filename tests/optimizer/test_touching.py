@@ -1,0 +1,57 @@
+"""Ships that lie end to end and moor at one instant, with a crane at or near their common end."""
+
+import pytest
+
+from benchmarks.made_up import made_up
+from optimizer import check_plan, optimize
+from optimizer.model.conversion import plan_of
+from optimizer.model.plan import Activity, Plan
+from optimizer.search.memetic.evolution import Evolution
+from tests.quays import call, quay_of
+
+
+@pytest.mark.parametrize(("minutes", "is_legal"), [(15, True), (5, False)])
+def test_a_crane_at_the_common_end_may_go_with_one_ship_and_then_move_to_the_other(
+    minutes, is_legal
+):
+    """Crane 1 stands at 200 m. From B's centre at 300 m to A's at 100 m takes 10 + 5 minutes."""
+    calls = [call(name, length=200, position=at) for name, at in (("A", 0), ("B", 200))]
+    moves = {"quay.move_setup_minutes": 10, "quay.gantry_speed": 40, "quay.crane_rate": 50}
+    scenario = quay_of(
+        calls, moves | {"quay.length": 400, "quay.clearance": 0, "quay.mooring_minutes": 60}, 2
+    )
+    rows = [
+        Activity(1, "stand", "", "1", 0, 0).at(200),
+        Activity(2, "stand", "", "1", 0, 0).at(300),
+        Activity(1, "move", "", "1", 0.5, 0.5 + minutes / 60).at(100),
+        Activity(1, "work", "A", "1", 1, 3).at(0),
+        Activity(2, "work", "B", "1", 1, 3).at(200),
+    ]
+    assert [one.rule for one in check_plan(scenario, Plan.of(rows))] == ["6"] * (not is_legal)
+
+
+@pytest.mark.parametrize(
+    ("seed", "ships", "setup", "speed", "period", "mooring"),
+    [(0, 40, 30, 45, 5, 45), (80, 40, 10, 45, 15, 45), (209, 20, 0, 10, 15, 0)],
+)
+def test_every_plan_on_the_way_is_legal(monkeypatch, seed, ships, setup, speed, period, mooring):
+    """Not only those that a search ends with. These weeks have no clearance between ships."""
+    settings = {
+        "quay.move_setup_minutes": setup,
+        "quay.gantry_speed": speed,
+        "quay.mooring_minutes": mooring,
+        "planning.period_minutes": period,
+        "planning.evaluations": 40_000,
+    }
+    scenario, select, broken = made_up(seed, ships, 10, False, settings), Evolution._select, []
+
+    def checked(search, newcomers):
+        decoder = search.decoder
+        for rows in (decoder.rows(one.genes) for one in newcomers if one.cost < float("inf")):
+            broken.extend(check_plan(scenario, plan_of(scenario, decoder.jobs, rows)))
+        select(search, newcomers)
+
+    monkeypatch.setattr(Evolution, "_select", checked)
+    for goal in ("time", "both"):
+        optimize(scenario, goal=goal, seed=seed, jobs=1)
+    assert not broken
