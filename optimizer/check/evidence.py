@@ -21,6 +21,8 @@ _HOUR = timedelta(hours=1)
 _TIME, _START = operator.itemgetter(0), operator.attrgetter("start")
 _INSTANT = 1.5e-6
 """Stored times are good to a millionth of an hour."""
+Track = list[tuple[float, float, Activity | None]]
+"""Each time that a crane's place changes, the new place, and the row, if any."""
 
 
 class Repeating(Protocol):
@@ -51,6 +53,10 @@ def occurrences(entry: Repeating, since: float, until: float) -> Iterator[tuple[
         start, end = entry.start + repeat * every, entry.end + repeat * every
         if start <= until and end >= since:
             yield start, end
+
+
+def _place_on(track: Track, time: float) -> float:
+    return track[bisect.bisect_right(track, time + _INSTANT, key=_TIME) - 1][1]
 
 
 class Crew(NamedTuple):
@@ -229,39 +235,67 @@ class Evidence:
             groups[-1].append(stay)
         return groups
 
+    def _follow(self, crane: int, swapped: set[float]) -> tuple[Track, list[float]]:
+        """A crane's track, and the times at which it stood in two stretches that were being taken.
+
+        It then goes to the vessel that it works first, unless it needs a move to get there; or to
+        the other one, at a time that is `swapped`.
+        """
+        stand, ties = self.first_stands[crane], []
+        track: Track = [(-math.inf, self.place(stand), stand)]
+        moves = deque(row for row in self.by_crane[crane] if row.activity == "move")
+        worked = {row.vessel: row.start for row in reversed(self.by_crane[crane])}
+        for together in self._moorings:
+            time = together[0].berthed
+            while moves and moves[0].start < time - _INSTANT:
+                track.append((moves[0].start, self.place(moves[0]), moves.popleft()))
+            goal = self.place(moves[0]) if moves and moves[0].start <= time + _INSTANT else math.nan
+            in_turn = sorted(
+                together,
+                key=lambda stay: (
+                    not stay.holds(track[-1][1]),
+                    stay.holds(goal),
+                    worked.get(stay.call.vessel, math.inf),
+                ),
+            )
+            if len(in_turn) > 1 and in_turn[1].holds(track[-1][1]):
+                ties.append(time)
+                in_turn[:2] = in_turn[1::-1] if time in swapped else in_turn[:2]
+            for stay in in_turn:
+                while moves and self._comes_first(moves[0], track[-1][1], stay):
+                    track.append((moves[0].start, self.place(moves[0]), moves.popleft()))
+                if stay.holds(track[-1][1]) and self.can_reach(crane, stay.centre):
+                    track.append((stay.berthed, stay.centre, None))
+        return track + [(row.start, self.place(row), row) for row in moves], ties
+
+    def _misfits(self, crane: int, track: Track) -> int:
+        """How many of a crane's rows make no sense on a track."""
+        work = (row for row in self.by_crane[crane] if row.activity == "work")
+        return sum(abs(_place_on(track, row.start) - self.place(row)) > NEAR for row in work) + sum(
+            source == target or row.end - row.start < self.travel(source, target) - TOLERANCE
+            for (_, source, _), (_, target, row) in itertools.pairwise(track)
+            if row
+        )
+
     @cached_property
-    def tracks(self) -> dict[int, list[tuple[float, float, Activity | None]]]:
-        """For each crane, each time that its place changes, the new place, and the row, if any.
+    def tracks(self) -> dict[int, Track]:
+        """Each crane's track.
 
         A vessel that takes a stretch brings the cranes in it to its centre. That comes before a
-        move of the same instant, unless the move makes sense only the other way round.
+        move of the same instant, unless the move makes sense only the other way round. With no
+        clearance, two vessels can each bring a crane at one instant. A plan does not say which
+        does, so it is the one that makes more sense of the crane's rows.
         """
         tracks = {}
-        for crane, stand in self.first_stands.items():
-            track: list[tuple[float, float, Activity | None]] = [
-                (-math.inf, self.place(stand), stand)
-            ]
-            moves = deque(row for row in self.by_crane[crane] if row.activity == "move")
-            worked = {row.vessel: row.start for row in reversed(self.by_crane[crane])}
-            for together in self._moorings:
-                while moves and moves[0].start < together[0].berthed - _INSTANT:
-                    track.append((moves[0].start, self.place(moves[0]), moves.popleft()))
-                # With no clearance it may be in two stretches. It goes to the one that it works
-                # first, unless it needs a move to get there.
-                in_turn = sorted(
-                    together,
-                    key=lambda stay: (
-                        not stay.holds(track[-1][1]),
-                        bool(moves) and self._leads_to(moves[0], stay),
-                        worked.get(stay.call.vessel, math.inf),
-                    ),
-                )
-                for stay in in_turn:
-                    while moves and self._comes_first(moves[0], track[-1][1], stay):
-                        track.append((moves[0].start, self.place(moves[0]), moves.popleft()))
-                    if stay.holds(track[-1][1]) and self.can_reach(crane, stay.centre):
-                        track.append((stay.berthed, stay.centre, None))
-            tracks[crane] = track + [(row.start, self.place(row), row) for row in moves]
+        for crane in self.first_stands:
+            swapped: set[float] = set()
+            tracks[crane], ties = self._follow(crane, swapped)
+            while ties and (misfits := self._misfits(crane, tracks[crane])):
+                time = ties.pop(0)
+                track, its_ties = self._follow(crane, swapped | {time})
+                if self._misfits(crane, track) < misfits:
+                    swapped.add(time)
+                    tracks[crane], ties = track, [later for later in its_ties if later > time]
         return tracks
 
     def travel(self, source: float, target: float, rule: str = "travel") -> float:
@@ -270,12 +304,6 @@ class Evidence:
         if is_instant or rule != self.quay.move_rule:
             return 0.0
         return (self.quay.move_setup_minutes + abs(target - source) / self.quay.gantry_speed) / 60
-
-    def _leads_to(self, move: Activity, stay: Stay) -> bool:
-        """Whether a move is into a vessel's stretch as that moors, or later to its centre."""
-        if move.start <= stay.berthed + _INSTANT:
-            return stay.holds(self.place(move))
-        return move.start < stay.finish and abs(self.place(move) - stay.centre) < NEAR
 
     def _comes_first(self, move: Activity, source: float, stay: Stay) -> bool:
         if abs(move.start - stay.berthed) > _INSTANT:
@@ -289,8 +317,7 @@ class Evidence:
 
     def place_at(self, crane: int, time: float) -> float:
         """Where a crane is, or is bound, once all that happens at a time has."""
-        track = self.tracks[crane]
-        return track[bisect.bisect_right(track, time + _INSTANT, key=_TIME) - 1][1]
+        return _place_on(self.tracks[crane], time)
 
     def by_the_clock(
         self, entry: Repeating, since: float, until: float

@@ -30,6 +30,22 @@ def test_a_crane_at_the_common_end_may_go_with_one_ship_and_then_move_to_the_oth
     assert [one.rule for one in check_plan(scenario, Plan.of(rows))] == ["6"] * (not is_legal)
 
 
+@pytest.mark.parametrize(("place", "is_legal"), [(0, True), (300, True), (150, False)])
+def test_a_crane_that_works_neither_is_found_at_the_centre_of_either(place, is_legal):
+    """Crane 2 goes from 200 m to 100 m or 300 m. C lies over one of those later, or between."""
+    calls = [call(name, length=200, position=at) for name, at in (("A", 0), ("B", 200))]
+    calls.append(call("C", 3, length=100, position=place))
+    settings = {"quay.length": 400, "quay.clearance": 0, "quay.crane_rate": 50}
+    scenario = quay_of(calls, settings | {"quay.mooring_minutes": 0}, 3)
+    rows = [Activity(crane, "stand", "", "1", 0, 0).at(100 * crane) for crane in (1, 2, 3)]
+    rows += [
+        Activity(1, "work", "A", "1", 0, 2).at(0),
+        Activity(3, "work", "B", "1", 0, 2).at(200),
+        Activity(2, "work", "C", "1", 3, 5).at(place),
+    ]
+    assert (not check_plan(scenario, Plan.of(rows))) == is_legal
+
+
 @pytest.mark.parametrize(
     ("seed", "ships", "setup", "speed", "period", "mooring"),
     [(0, 40, 30, 45, 5, 45), (80, 40, 10, 45, 15, 45), (209, 20, 0, 10, 15, 0)],
