@@ -191,9 +191,10 @@ class BlockDecoder(Decoder):
             evaluate(self.problem, self.genome, self.workspace, LOG)
             count = int(self.workspace.change["entries"][0])
             if count < len(self.workspace.rows):
-                rows: Array = self.workspace.rows[:count]
+                rows = self.workspace.rows[:count]
                 # A vessel that moors as a crane sets off can bring both ends to its centre.
-                return rows[(rows["kind"] != MOVE) | (rows["place"] != rows["origin"])]
+                kept: Array = rows[(rows["kind"] != MOVE) | (rows["place"] != rows["origin"])]
+                return kept
             self.workspace = self.workspace._replace(rows=np.zeros(2 * count, ROW))
 
     def row_room(self, plans: Iterable[Individual]) -> Any:
