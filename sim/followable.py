@@ -1,6 +1,7 @@
 """What is checked before a given plan is run. A run goes by events, and not by the plan's clock."""
 
 import bisect
+import itertools
 import logging
 import math
 from collections import defaultdict
@@ -10,9 +11,12 @@ from optimizer.model.plan import TOLERANCE
 from scenarios import Future, InputError, Scenario
 from scenarios.errors import listing
 from scenarios.futures import as_berthed
+from scenarios.quay.rail import changeover_hours
 from scenarios.quay.windows import Window
 
-_OF_TIMING = ("period", "6", "outage", "tide", "closure", "not_before", "buffer")
+_OF_TIMING = ("period", "6", "changeover", "outage", "tide", "closure", "not_before", "buffer")
+_LEAST_TOLD = 0.05
+"""Hours. A shorter wait would be shown as 0.0."""
 
 log = logging.getLogger("quaysim")
 
@@ -46,14 +50,27 @@ def _last_end(stop: Window, time: float) -> float:
     return stop.end + passed * stop.every if stop.since <= start < time else -math.inf
 
 
+def _changeovers_end(scenario: Scenario, plan: Plan) -> dict[str, float]:
+    """When the last changeover to each vessel is over."""
+    quay, places = scenario.quay, plan.places(scenario.quay)
+    centres = {name: scenario.rules.centre(scenario.call[name], at) for name, at in places.items()}
+    over = dict.fromkeys(places, -math.inf)
+    work = (row for row in Plan.of(plan.activities).activities if row.activity == "work")
+    for last, row in itertools.pairwise(work if quay.changeovers else ()):
+        if last.crane == row.crane and last.vessel != row.vessel:
+            hours = changeover_hours(quay, centres[last.vessel], centres[row.vessel])
+            over[row.vessel] = max(over[row.vessel], last.end + hours)
+    return over
+
+
 def held_vessels(scenario: Scenario, plan: Plan) -> dict[str, float]:
     """The vessels that a plan starts later than anything forces it to, and by how many hours."""
-    slack = scenario.planning.period_hours + TOLERANCE
+    slack = max(scenario.planning.period_hours, _LEAST_TOLD) + TOLERANCE
     ends = [row.end for row in plan.activities] + [stop.end for stop in scenario.quay.outages]
     ends.sort()
     ready, handling = _berths_ready(scenario, plan), plan.handling()
     each: dict[str, list[float]] = defaultdict(list)
-    before: dict[int, Activity] = {}
+    before, changed_over = dict[int, Activity](), _changeovers_end(scenario, plan)
     for row in Plan.of(plan.activities).activities:
         last, before[row.crane] = before.get(row.crane), row
         if row.activity == "work" and row.start == handling[row.vessel][0]:
@@ -65,7 +82,7 @@ def held_vessels(scenario: Scenario, plan: Plan) -> dict[str, float]:
                 free -= idle if idle > slack else 0.0
             stops = (stop for stop in scenario.rules.outages if stop.low == row.crane - 1)
             free = max([free, *(_last_end(stop, row.start) for stop in stops)])
-            each[row.vessel].append(max(free, ready[row.vessel]))
+            each[row.vessel].append(max(free, ready[row.vessel], changed_over[row.vessel]))
     first = max if scenario.rules.fixed_crews else min  # A crew waits for its last crane.
     could = {name: first(times) for name, times in each.items()}
     waits = {name: handling[name][0] - time for name, time in could.items()}

@@ -97,7 +97,8 @@ def _numbers(line: int, words: list[str], limits: _Limits, faults: list[str]) ->
     """A line's numbers; none if it has a fault."""
     if len(words) != len(limits):
         faults.append(
-            f"line {line}: it has {len(words)} values. Give {len(limits)}: {', '.join(limits)}."
+            f"line {line}: it has {len(words)} value{'s' * (len(words) != 1)}. "
+            f"Give {len(limits)}: {', '.join(limits)}."
         )
         return []
     wrong = [
