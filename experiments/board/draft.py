@@ -70,7 +70,8 @@ class Draft:
 
     def with_plan(self, plan: Plan) -> "Draft":
         """The next draft, once a plan has been made for this one."""
-        return Draft(self.opening, self.listed, Plan(plan.activities, self.reported), self.pins)
+        plan = replace(self.opening.plan, activities=plan.activities, reported=self.reported)
+        return Draft(self.opening, self.listed, plan, self.pins)
 
     @cached_property
     def scenario(self) -> Scenario:

@@ -55,7 +55,8 @@ def _as_it_stands(scenario: Scenario, plan: Plan) -> Opening:
             calls.append(call)
     quay = replace(scenario.quay, start_berths=None)
     return Opening(
-        with_calls(replace(scenario, quay=quay), calls), Plan(plan.activities, alongside)
+        with_calls(replace(scenario, quay=quay), calls),
+        replace(plan, reported=alongside, known=None),
     )
 
 

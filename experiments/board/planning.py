@@ -92,7 +92,7 @@ def faults(draft: Draft, plan: Plan) -> list[Violation]:
     """The rules that a plan breaks for a draft's calls."""
     if draft.opening.now is None:
         return check_plan(draft.left, plan)
-    return check_from_the_middle(draft.left, Plan(plan.activities, draft.reported))
+    return check_from_the_middle(draft.left, draft.with_plan(plan).plan)
 
 
 def _pins_missed(draft: Draft, plan: Plan) -> int:

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -142,6 +142,8 @@ def save_replanned(path: Path, result: Replanned) -> None:
         "news": as_rows(result._news or ()),
         "known": known and known.stored(),
     }
+    if result.plan.last_work:
+        stored["last_work"] = Plan(result.plan.last_work).in_full()
     text = json.dumps(stored)
     same = _stored(path).exists() and _stored(path).read_text() == text
     if not (same and (path / "plan.csv").exists()):
@@ -168,7 +170,10 @@ def load_replanned(path: Path) -> Replanned | None:
     if not (stored := read_stored(_stored(path))):
         return None
     reported = from_rows(Status, stored["reported"])
-    plan, carrying_on = (Plan(plan_from(rows).activities, reported) for rows in stored["plans"])
+    last_work = plan_from(stored.get("last_work", ())).activities
+    plan, carrying_on = (
+        replace(plan_from(rows), reported=reported, last_work=last_work) for rows in stored["plans"]
+    )
     details: dict[str, Any] = {name: stored[name] for name in _DETAILS if name in stored} | {
         "changes": from_rows(Change, stored["changes"]),
         "news": from_rows(News, stored["news"]) if "news" in stored else None,

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from optimizer import Activity, Plan
+from optimizer.model.plan import place_of
 from scenarios import Call, Scenario
 from scenarios.quay.gangs import gangs_at
 from scenarios.quay.rail import changeover_hours
@@ -92,15 +93,16 @@ class Waits:
         outages = (next_outage(self.scenario.rules.outages, crane - 1, since) for crane in cranes)
         return any(start < first.start for start, _ in outages) or any(
             row.crane in cranes and row.start < first.start and self._free(row, first) > since
-            for row in self.plan.activities
+            for row in self.plan.last_work + self.plan.activities
         )
 
     def _free(self, row: Activity, first: Activity) -> float:
         """When a crane is done with a row, and with any changeover from it to a ship's work."""
-        if row.activity != "work":
+        quay = self.scenario.quay
+        if row.activity != "work" and row not in self.plan.last_work:
             return row.end
-        source, target = (self._centre(one.vessel) for one in (row, first))
-        return row.end + changeover_hours(self.scenario.quay, source, target)
+        source = self._centre(row.vessel) if row.activity == "work" else place_of(quay, row)
+        return row.end + changeover_hours(quay, source, self._centre(first.vessel))
 
     def _centre(self, name: str) -> float:
         return sum(self.stays[name].ends) / 2

@@ -108,13 +108,15 @@ def take_time_to_move(facts: Evidence) -> Iterator[Violation]:
 @check(changeover="a crane has its set-up and travel time between one vessel and the next")
 def take_time_to_change_over(facts: Evidence) -> Iterator[Violation]:
     """Under that move rule. The set-up counts even where the two lie at one place."""
-    for rows in facts.by_crane.values() if facts.quay.move_rule == "changeover" else ():
-        for last, row in itertools.pairwise(one for one in rows if one.activity == "work"):
+    for crane, rows in facts.by_crane.items() if facts.quay.move_rule == "changeover" else ():
+        work = [one for one in facts.last_work if one.crane == crane]
+        for last, row in itertools.pairwise(work + [one for one in rows if one.activity == "work"]):
             needed = facts.travel(facts.place(last), facts.place(row), "changeover")
             if last.vessel != row.vessel and (taken := row.start - last.end) < needed - _ROUNDED:
+                before = f"work on vessel {last.vessel}" if last.vessel else "last work"
                 detail = (
-                    f"crane {row.crane} starts on vessel {row.vessel} {taken * 60:.1f} minutes "
-                    f"after its work on vessel {last.vessel}, not {needed * 60:.1f}"
+                    f"crane {crane} starts on vessel {row.vessel} {taken * 60:.1f} minutes "
+                    f"after its {before}, not {needed * 60:.1f}"
                 )
                 yield _broken("changeover", row, detail)
 

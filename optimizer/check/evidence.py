@@ -103,6 +103,7 @@ class Evidence:
         ends[-1] = self.quay.length or ends[-1]
         self.berths = dict(zip(self.quay.berths, itertools.pairwise([0.0, *ends]), strict=True))
         self._middles = {name: sum(ends) / 2 for name, ends in self.berths.items()}
+        self.last_work = plan.last_work
         self.by_crane: dict[int, list[Activity]] = defaultdict(list)
         self.by_vessel: dict[str, list[Activity]] = defaultdict(list)
         self.stands: dict[int, list[Activity]] = defaultdict(list)

@@ -11,7 +11,7 @@ from optimizer.check.violations import IllegalPlanError, Violation
 from optimizer.control.standing import standing
 from optimizer.kernels.records import WORK, Array
 from optimizer.model.conversion import rows_of, track_cranes
-from optimizer.model.plan import Plan
+from optimizer.model.plan import Plan, place_of
 from optimizer.model.situation import LastWork, Situation
 from optimizer.planners.middle import check_in_the_middle as check_in_the_middle
 from optimizer.planners.middle import excused_alongside, places_held
@@ -119,6 +119,8 @@ class Progress:
     def last_work(self) -> tuple[LastWork, ...]:
         """That of each crane so far."""
         found, rows = [LastWork()] * self.then.quay.cranes, self._rows
+        for before in self.plan.last_work:
+            found[before.crane - 1] = LastWork(place_of(self.then.quay, before), before.end)
         for row in rows[(rows["kind"] == WORK) & (rows["start"] < self.now - _INSTANT)]:
             found[row["crane"]] = LastWork(float(row["place"]), min(float(row["end"]), self.now))
         return tuple(found)

@@ -97,6 +97,11 @@ class Plan(Displayed):
     """Only in a plan from the middle of a run: the calls that then stood other than scheduled."""
     known: "Known | None" = field(default=None, compare=False)
     """Only in the plan that `replan` returns: the calls, for the next replan to go on from."""
+    last_work: tuple[Activity, ...] = ()
+    """Only in a replan with changeovers: where each crane stood when it last worked, and when.
+
+    These are `stand` rows from before the plan. One that names a vessel is of a crane still on it.
+    """
 
     @classmethod
     def of(cls, activities: Sequence[Activity]) -> "Plan":
@@ -152,7 +157,8 @@ class Plan(Displayed):
         table = [(*row, *(getattr(row, name) for name in extras)) for row in rows]
         if self.reported is None:
             return [*Activity._fields, *extras], table
-        cells = reported_cells(self.reported, [row.vessel for row in rows])
+        last_work = [row.in_full() for row in self.last_work]
+        cells = reported_cells(self.reported, last_work, [row.vessel for row in rows])
         return [*Activity._fields, *extras, REPORTED], [
             (*row, cell) for row, cell in zip(table, cells, strict=True)
         ]

@@ -18,5 +18,6 @@ def read_plan(source: Any, scenario: Scenario) -> Plan:
         situation = Situation.at_start(scenario)
         rows = booked_rows(situation, read_bookings(source, scenario))
         return plan_of(scenario, situation.jobs, rows)
-    activities, reported = read_activities(source, scenario)
-    return Plan(Plan.of([Activity(*row) for row in activities]).activities, reported)
+    activities, reported, last_work = read_activities(source, scenario)
+    plan = Plan.of([Activity(*row) for row in activities])
+    return Plan(plan.activities, reported, last_work=tuple(Activity(*row) for row in last_work))

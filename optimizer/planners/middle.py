@@ -1,11 +1,12 @@
 """The middle of a run as a scenario, and plans that begin there."""
 
+import math
 from collections.abc import Collection, Iterator
 from dataclasses import replace
 
 from optimizer.check.checking import violations_of
 from optimizer.check.violations import Violation
-from optimizer.model.plan import TOLERANCE, Plan, place_of
+from optimizer.model.plan import TOLERANCE, Activity, Plan, place_of
 from optimizer.model.situation import Job, Situation
 from scenarios import Scenario
 from scenarios.quay.model import Outage
@@ -43,6 +44,16 @@ def scenario_left(scenario: Scenario, situation: Situation) -> Scenario:
     )
 
 
+def _with_last_work(situation: Situation, plan: Plan) -> Plan:
+    """The checker and the next replan need it, to time each crane's first changeover."""
+    on, rows = {crane: job.vessel for job in situation.jobs for crane in job.crew}, []
+    for crane, (place, end) in enumerate(situation.last_work):
+        if math.isfinite(end):
+            berth, position = situation.rules.label(place), place if situation.quay.length else None
+            rows.append(Activity(crane + 1, "stand", on.get(crane, ""), berth, end, end, position))
+    return replace(plan, last_work=tuple(rows))
+
+
 def from_now(
     situation: Situation, left: Scenario, plan: Plan, moored: Collection[str] = ()
 ) -> Plan:
@@ -56,7 +67,7 @@ def from_now(
         elif row.activity != "down" or row.end > now:
             row = row._replace(start=max(row.start, now))
             rows.append(row.at(row.position, now) if row.vessel in moored else row)
-    return Plan.of(rows)
+    return _with_last_work(situation, Plan.of(rows))
 
 
 def _against_the_present(situation: Situation, plan: Plan) -> Iterator[Violation]:
@@ -120,7 +131,7 @@ def check_in_the_middle(left: Scenario, situation: Situation, plan: Plan) -> lis
     )
     broken = [
         one
-        for one in violations_of(left, plan)
+        for one in violations_of(left, _with_last_work(situation, plan))
         if not (one.vessel in moored and one.rule in excused_alongside(left))
         and not (one.vessel in begun and one.rule == "min_cranes" and one.time <= soon)
     ]

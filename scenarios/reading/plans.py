@@ -23,12 +23,13 @@ from scenarios.status import STATUSES, Status
 ACTIVITIES = ("stand", "move", "work", "down")
 REPORTED = "status_at_start"
 """The column in which a replan passes its status table on to the next."""
+Rows = list[tuple[Any, ...]]
 
 
-def reported_cells(reported: Sequence[Status], vessels: Sequence[str]) -> list[str]:
-    """Each status as JSON in the first row of its vessel, or else in the first row of all."""
+def reported_cells(reported: Sequence[Status], last_work: Rows, vessels: list[str]) -> list[str]:
+    """As JSON. A status is in the first row of its vessel, and all else in the first row of all."""
     firsts = {name: index for index, name in reversed(list(enumerate(vessels)))}
-    cells: dict[int, list[dict[str, Any]]] = {0: []}
+    cells: dict[int, list[Any]] = {0: list(last_work)}
     for one in reported:
         given = {key: value for key, value in one._asdict().items() if value is not None}
         cells.setdefault(firsts.get(one.vessel, 0), []).append(given)
@@ -48,17 +49,28 @@ def _status(entry: dict[str, Any], scenario: Scenario) -> Status:
     return one
 
 
-def _reported(table: Table, scenario: Scenario) -> tuple[Status, ...] | None:
+def _last_work(entry: list[Any], scenario: Scenario) -> tuple[Any, ...]:
+    crane, _, vessel, berth, _, end, position, *_ = *entry, None
+    known = crane in range(1, scenario.quay.cranes + 1) and berth in scenario.quay.berths
+    if not (known and math.isfinite(end) and math.isfinite(position or 0)):
+        raise ValueError(entry)
+    return int(crane), "stand", str(vessel), berth, end, end, position
+
+
+def _reported(table: Table, scenario: Scenario) -> tuple[tuple[Status, ...] | None, Rows]:
     if "status" not in table.columns:
-        return None
-    reported: list[Status] = []
+        return None, []
+    reported, last_work = list[Status](), Rows()
     for index, text in enumerate(table.texts("status")):
         try:
-            own = (_status(entry, scenario) for entry in json.loads(text or "[]"))
-            reported += [one for one in own if one.vessel in scenario.call]
+            for entry in json.loads(text or "[]"):
+                if isinstance(entry, list):
+                    last_work.append(_last_work(entry, scenario))
+                elif (one := _status(entry, scenario)).vessel in scenario.call:
+                    reported.append(one)
         except (ValueError, TypeError):
             table.fault(index, "status", "is not as `replan` wrote it. Empty the cell.")
-    return tuple(sorted(reported, key=lambda one: one.vessel))
+    return tuple(sorted(reported, key=lambda one: one.vessel)), last_work
 
 
 def _warn_of_stale_timestamps(
@@ -94,8 +106,8 @@ def _positions(table: Table, scenario: Scenario) -> list[float | None]:
 
 def read_activities(
     source: Any, scenario: Scenario
-) -> tuple[list[tuple[Any, ...]], tuple[Status, ...] | None]:
-    """The rows of a plan or a trace, and what a replan has reported in them.
+) -> tuple[Rows, tuple[Status, ...] | None, Rows]:
+    """The rows of a plan or a trace, and the statuses and last work that a replan has passed on.
 
     Each row has its six values, its position and its `berthed`.
     """
@@ -160,7 +172,7 @@ def read_activities(
                     berthed[index],
                 )
             )
-    reported = _reported(table, scenario)
+    reported, last_work = _reported(table, scenario)
     table.raise_faults()
     _warn_of_stale_timestamps(table, scenario, times)
-    return rows, reported
+    return rows, reported, last_work

@@ -80,7 +80,7 @@ def _unchanged(
             rows.append(row)
         elif row.vessel in left.call and row.end > now + _INSTANT:
             rows.append(row._replace(start=max(row.start, now)))
-    plan = replace(Plan.of(rows), reported=kept.reported)
+    plan = replace(kept, activities=Plan.of(rows).activities)
     if plan.handling().keys() != left.call.keys() or check_in_the_middle(left, situation, plan):
         return None
     return plan

@@ -2,16 +2,23 @@
 
 from dataclasses import replace
 
+import pandas as pd
 import pytest
 
 from experiments import replan
+from experiments.board import planning
+from experiments.board.draft import Draft
+from experiments.board.edits import Pin, Revise
+from experiments.board.opening import open_plan
 from experiments.storage.waits import waits_for
-from optimizer import check_plan, optimize
+from optimizer import Plan, check_plan, optimize, read_plan
+from optimizer.control.progress import as_planned, check_from_the_middle
 from optimizer.model.futures import PLANNING_SAMPLE
 from optimizer.model.plan import costs_of
 from scenarios import InputError, draw_future, load_scenario
 from scenarios.storing import as_settings
 from sim import simulate
+from sim.followable import held_vessels
 from sim.simulator import POLICIES
 from tests.quays import CALM, scenario_of
 
@@ -54,6 +61,8 @@ def test_a_plan_allows_for_them_unless_its_moves_are_instant():
     broken = check_plan(one_crane(), plan)
     assert [(one.rule, one.vessel) for one in broken] == [("changeover", "B"), ("changeover", "C")]
     assert starts(simulate(instant, "fixed", plan=plan).trace) == pytest.approx(STARTS, abs=1e-4)
+    run = simulate(one_crane(), "fixed", plan=plan)
+    assert starts(run.trace) == pytest.approx(STARTS, abs=1e-4)
 
 
 def test_the_timetable_says_that_a_ship_waits_for_cranes():
@@ -72,6 +81,64 @@ def test_a_replan_counts_a_changeover_from_the_work_before_it():
     """Six minutes after A is done, nine are left."""
     plan = replan(one_crane(), 2.1, plan=optimize(one_crane()).cheapest.plan).plan
     assert starts(plan)["B"] == pytest.approx(2.25)
+
+
+@pytest.mark.parametrize("name", ["", "plan.csv"])
+def test_a_replan_hands_a_changeover_on_to_the_next(tmp_path, name):
+    """By its folder or its file. C comes early, and still waits the 45 minutes from 5.25 h."""
+    scenario = scenario_of([*IN_TURN[:2], ("C", 20, 3, 100, 1)], 3, 1, RULE | CALM)
+    replan(scenario, 5.5, plan=optimize(scenario).cheapest.plan, out=tmp_path)
+    early = pd.DataFrame({"vessel": ["C"], "status": ["waiting"], "arrival": [5.5]})
+    second = replan(scenario, 5.75, early, tmp_path / name)
+    assert starts(second.plan) == {"C": 6}
+    assert waits_for(second.scenario, second.plan) == {"C": "cranes"}
+
+
+def test_the_checker_times_a_replans_first_changeover_from_before_it(tmp_path):
+    """A planner has brought B forward by ten minutes. A crane that stays on its ship needs none."""
+    scenario, old = one_crane(), optimize(one_crane()).cheapest.plan
+    for now, expected in ((2, ["changeover"]), (3, [])):
+        replan(scenario, now, plan=old, out=tmp_path / str(now))
+        plan = read_plan(tmp_path / str(now) / "plan.csv", scenario)
+        rows = (
+            row._replace(start=row.start - 1 / 6, end=row.end - 1 / 6)
+            if row.vessel == "B" and row.start > now
+            else row
+            for row in plan.activities
+        )
+        broken = check_from_the_middle(
+            as_planned(scenario, plan), replace(plan, activities=tuple(rows))
+        )
+        assert [one.rule for one in broken] == expected
+
+
+@pytest.mark.parametrize("entry", ['[2, "stand", "", "1", 0, 0]', '[1, "stand", "", "1", 0]'])
+def test_a_damaged_record_of_last_work_is_refused(entry):
+    """There is no second crane, and the other has no end."""
+    row = {"crane": 1, "activity": "stand", "vessel": "", "berth": "1", "start": 0, "end": 0}
+    with pytest.raises(InputError, match="is not as `replan` wrote it"):
+        read_plan(pd.DataFrame([row | {"status_at_start": f"[{entry}]"}]), one_crane())
+
+
+def test_the_board_keeps_a_changeover_that_is_under_way(tmp_path):
+    """C is edited to come at the present, when half an hour of the crane's 45 minutes is left."""
+    scenario = scenario_of([*IN_TURN[:2], ("C", 20, 3, 100, 1)], 3, 1, RULE | CALM)
+    replan(scenario, 5.5, plan=optimize(scenario).cheapest.plan, out=tmp_path)
+    draft, _ = Pin("C", 5.5, 2).apply(
+        Revise("C", arrival=5.5).apply(Draft.first(open_plan(scenario, tmp_path)))[0]
+    )
+    assert starts(planning.replanned(draft, 5)) == {"C": 6}
+
+
+def test_a_wait_for_a_changeover_is_not_taken_for_slack():
+    """Only an hour that is added to it is."""
+    plan = optimize(one_crane()).cheapest.plan
+    assert held_vessels(one_crane(), plan) == {}
+    rows = [
+        row._replace(start=row.start + 1, end=row.end + 1) if row.vessel == "C" else row
+        for row in plan.activities
+    ]
+    assert held_vessels(one_crane(), Plan.of(rows)) == pytest.approx({"C": 1})
 
 
 def test_the_rollout_model_waits_as_simpy_does():
