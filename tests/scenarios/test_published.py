@@ -159,7 +159,7 @@ def test_two_ships_that_overlap_only_by_rounding_are_put_in_turn(load):
 @pytest.mark.parametrize(
     ("line", "words"),
     [
-        ("C 100", "line 2: it has 1 values. Give 2: speed, set-up"),
+        ("C 100", "line 2: it has 1 value. Give 2: speed, set-up"),
         ("C 0 0.2", r"line 2, value 1 \(speed\): '0' is not a number from 0.1"),
         ("C 100 -1", r"line 2, value 2 \(set-up\): '-1' is not a number from 0"),
     ],
