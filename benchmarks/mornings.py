@@ -9,6 +9,7 @@ import time
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from statistics import fmean, median
 from typing import Any, NamedTuple
@@ -41,14 +42,14 @@ def exports_of(name: str) -> dict[pd.Timestamp, pd.DataFrame]:
     return {pd.Timestamp(str(now)): own.drop(columns="As of") for now, own in rows.groupby("As of")}
 
 
-def chain(name: str, settings: dict[str, Any]) -> Iterator[Morning]:
+def chain(name: str, settings: dict[str, Any], seed: int = 0) -> Iterator[Morning]:
     """The first edition is planned. Each later one is taken in after the replan before it."""
     (_, first), *later = exports_of(name).items()
     own = {"calls": first, "columns.as_of": []} | settings
     scenario = load_scenario(REAL / "series" / f"{name}.toml", own)
-    plan: Any = optimize(scenario, jobs=1).cheapest.plan
+    plan: Any = optimize(scenario, seed=seed, jobs=1).cheapest.plan
     for now, export in later:
-        plan = replan(scenario, now, plan=plan, schedule=export)
+        plan = replan(scenario, now, plan=plan, schedule=export, seed=seed)
         yield Morning(now, export, plan)
 
 
@@ -71,14 +72,23 @@ def _as_planned(morning: Morning) -> pd.DataFrame:
     )
 
 
-def _steadiness(name: str, share: float, penalty: float) -> tuple[int, float, float, float, float]:
-    """The cranes, both shares of berths changed, and the hours in port as planned and if free."""
+class _Steadiness(NamedTuple):
+    """Of one chain: the shares of berths changed, and the hours in port."""
+
+    cranes: int
+    by_terminal: float
+    changed: float
+    hours: float
+    hours_if_free: float
+
+
+def _steadiness(name: str, share: float, penalty: float, seed: int) -> _Steadiness:
     logging.getLogger("quaysim").setLevel(logging.ERROR)
     cranes = round(share * load_scenario(REAL / "series" / f"{name}.toml").quay.cranes)
     settings = {"quay.cranes": cranes, "planning.evaluations": 200_000}
-    mornings = list(chain(name, settings | {"control.place_change_penalty": penalty}))
+    mornings = list(chain(name, settings | {"control.place_change_penalty": penalty}, seed))
     tables = (one.result.timetable for one in mornings)
-    return (
+    return _Steadiness(
         cranes,
         _changed([(one.now, one.export) for one in mornings]),
         _changed([(one.now, _as_planned(one)) for one in mornings]),
@@ -88,26 +98,32 @@ def _steadiness(name: str, share: float, penalty: float) -> tuple[int, float, fl
 
 
 def chains() -> Table:
-    """Fifteen mornings of each real series, with a penalty of 1 and with next to none."""
+    """Fifteen mornings of each real series, with a penalty of 1 and with next to none.
+
+    One chain says little, since each plan shapes the next. So these are means over five seeds.
+    """
     yield (
         "Series",
         "Cranes",
         "Berths changed: by the terminal",
         "by quaysim",
+        "with its worst seed",
         "with no penalty",
         "Hours in port over a free replan",
         "over a chain with no penalty",
     )
-    cases = list(itertools.product(SERIES * REAL.is_dir(), (1, 2 / 3), (1, 0.001)))
-    with ProcessPoolExecutor() as pool:
-        found = list(pool.map(_steadiness, *zip(*cases, strict=True)))
-    for (name, *_), steady, loose in zip(cases[::2], found[::2], found[1::2], strict=True):
-        shares = (f"{one:.1%}" for one in (*steady[1:3], loose[2]))
+    for name, share in itertools.product(SERIES * REAL.is_dir(), (1, 2 / 3)):
+        with ProcessPoolExecutor() as pool:
+            runs = [pool.map(partial(_steadiness, name, share, one), range(5)) for one in (1, 1e-3)]
+            steady, loose = map(pd.DataFrame, runs)
+        changed = steady["changed"]
+        shares = steady["by_terminal"][0], changed.mean(), changed.max(), loose["changed"].mean()
+        peers = steady["hours_if_free"], loose["hours"]
         yield (
             name,
-            steady[0],
-            *shares,
-            *(f"{steady[3] / one - 1:+.1%}" for one in (steady[4], loose[3])),
+            steady["cranes"][0],
+            *(f"{one:.1%}" for one in shares),
+            *(f"{steady['hours'].sum() / one.sum() - 1:+.1%}" for one in peers),
         )
 
 
