@@ -9,6 +9,7 @@ import numpy as np
 
 from experiments.board.draft import A_MOMENT, Draft
 from experiments.board.stays import quayside
+from experiments.replanning.risks import chances_late
 from experiments.storage.timetable import Departures, promises
 from optimizer import Plan, Violation, check_plan
 from optimizer.control.pinned import order_of, replan_round
@@ -170,10 +171,5 @@ def outlook(draft: Draft, seed: int) -> Outlook:
         name: (left.rules.departure(left.call[name], finish),) * 2
         for name, (_, finish) in plan.handling().items()
     }
-    chances = {
-        call.vessel: float(np.mean(np.array(times[call.vessel]) > call.due + 1e-6))
-        for call in left.calls
-        if call.due is not None
-    }
     promised = {**as_planned, **promises(times, np.transpose([*times.values()]))}
-    return Outlook(_parts(left, plan), plan.crane_moves, promised, chances)
+    return Outlook(_parts(left, plan), plan.crane_moves, promised, chances_late(left.calls, times))

@@ -17,6 +17,7 @@ from experiments.replanning.old_plans import (
 )
 from experiments.replanning.present import Broken, Present, Time
 from experiments.replanning.reasons import reasons
+from experiments.replanning.risks import chances_late
 from experiments.replanning.status_table import STATUS_COLUMNS, status_rows
 from experiments.storage.folder import Folder, open_folder
 from experiments.storage.shifts import shift_starts
@@ -53,11 +54,7 @@ def replanned(present: Present) -> Replanned:
         promised | dict(promises(times, np.transpose(list(times.values())))),
         _from_schedule=present.plan is None,
         _warnings=tuple(dict.fromkeys(present.warnings)),
-        _chances_late={
-            call.vessel: float(np.mean(np.array(times[call.vessel]) > call.due + 1e-6))
-            for call in left.calls
-            if call.due is not None
-        },
+        _chances_late=chances_late(left.calls, times),
         _leaving=_leaving(present),
         _displaced=displaced(old, carrying_on),
         _news=news,

@@ -11,7 +11,7 @@ const figure = (value, signDisplay) =>
   });
 
 function chanceOf(risk) {
-  if (typeof risk.chance !== "number") return "it has no due time";
+  if (typeof risk.chance !== "number") return "it has no due time, or will not come";
   const [now, before] = [percent(risk.chance), percent(risk.chanceBefore ?? risk.chance)];
   return now === before ? now : `${now} (was ${before})`;
 }
