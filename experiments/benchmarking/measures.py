@@ -11,12 +11,13 @@ import pandas as pd
 from scipy import stats
 
 from experiments.benchmarking.entries import Points
-from experiments.intervals import ALPHA
+from experiments.intervals import ALPHA, Sample
 from optimizer.model.budget import Progress
 from optimizer.model.pareto import layers
 from scenarios.reading.best_known import Known
 
 _MARGIN = 0.02
+_TEST_COLUMNS = ("first", "second", "wins", "ties", "losses", "p_value", "verdict")
 
 
 class Reference(NamedTuple):
@@ -92,31 +93,79 @@ def _holm(chances: Sequence[float]) -> list[float]:
     return adjusted
 
 
+class _Match(NamedTuple):
+    """Two algorithms, and by how much the first is the better in each independent case."""
+
+    first: str
+    second: str
+    leads: Sample
+
+
+def _matches(runs: pd.DataFrame, measure: str, case: str) -> list[_Match]:
+    """Every pair of algorithms. Runs that have the same value in the column `case` are averaged."""
+    merits = runs[measure].clip(upper=1e12) * (-1 if measure == "gap" else 1)
+    table = runs.assign(merit=merits).pivot_table("merit", case, "algorithm", sort=False)
+    return [
+        _Match(first, second, (table[first] - table[second]).round(6).to_numpy())
+        for first, second in itertools.combinations(runs["algorithm"].unique(), 2)
+    ]
+
+
+def _tested(matches: Sequence[_Match], case: str) -> list[dict[str, Any]]:
+    """Wilcoxon's signed-rank test of each match, with p-values that hold all together."""
+    untied = [match.leads[match.leads != 0] for match in matches]
+    chances = _holm([float(stats.wilcoxon(one).pvalue) if len(one) else 1.0 for one in untied])
+    rows = []
+    for match, leads, chance in zip(matches, untied, chances, strict=True):
+        if chance < ALPHA:
+            first_is_ahead = stats.rankdata(abs(leads)) @ np.sign(leads) > 0
+            verdict = f"{match.first if first_is_ahead else match.second} is better"
+        elif not len(leads):
+            verdict = "no difference"
+        elif len(match.leads) < cases_needed(len(matches)):
+            verdict = f"too few {case}s to tell"
+        else:
+            verdict = "too close to call"
+        rows.append(
+            {
+                "first": match.first,
+                "second": match.second,
+                "wins": int((leads > 0).sum()),
+                "ties": len(match.leads) - len(leads),
+                "losses": int((leads < 0).sum()),
+                "p_value": chance,
+                "verdict": verdict,
+            }
+        )
+    return rows
+
+
+def cases_needed(tests: int) -> int:
+    """With fewer, none of so many tests could succeed, even if one side won every case."""
+    return math.floor(math.log2(2 * tests / ALPHA)) + 1
+
+
 def rank_tests(runs: pd.DataFrame, measures: Sequence[str]) -> pd.DataFrame:
-    """Wilcoxon's signed-rank test for each pair of algorithms, paired by scenario and seed."""
-    rows, names = [], list(dict.fromkeys(runs["algorithm"]))
-    for measure in measures:
-        table = runs.pivot(index=["scenario", "seed"], columns="algorithm", values=measure)
-        table = table.clip(upper=1e12) * (-1 if measure == "gap" else 1)
-        pairs = list(itertools.combinations(names, 2))
-        leads = [(table[first] - table[second]).round(6).to_numpy() for first, second in pairs]
-        chances = [
-            float(stats.wilcoxon(lead[lead != 0]).pvalue) if lead.any() else 1.0 for lead in leads
-        ]
-        for pair, lead, chance in zip(pairs, leads, _holm(chances), strict=True):
-            ahead = pair[bool(stats.rankdata(abs(lead[lead != 0])) @ np.sign(lead[lead != 0]) < 0)]
-            hopeless = 2.0 ** (1 - len(lead)) * len(pairs) >= ALPHA  # Even if one won every run.
-            unclear = "too few runs to tell" if hopeless else "too close to call"
-            unclear = unclear if lead.any() else "no difference"
-            counts = (int(one.sum()) for one in (lead > 0, lead == 0, lead < 0))
-            rows.append(
-                (
-                    measure,
-                    *pair,
-                    *counts,
-                    chance,
-                    f"{ahead} is better" if chance < ALPHA else unclear,
-                )
-            )
-    columns = ["measure", "first", "second", "wins", "ties", "losses", "p_value", "verdict"]
-    return pd.DataFrame(rows, columns=columns)
+    """Which of each pair of algorithms is better on scenarios like these.
+
+    A scenario counts once, by its mean over the seeds. More seeds make that mean
+    more exact, but say nothing more of other scenarios.
+    """
+    rows = [
+        {"measure": measure, **row}
+        for measure in measures
+        for row in _tested(_matches(runs, measure, "scenario"), "scenario")
+    ]
+    return pd.DataFrame(rows, columns=["measure", *_TEST_COLUMNS])
+
+
+def seed_tests(runs: pd.DataFrame, measure: str) -> pd.DataFrame:
+    """Which of each pair of algorithms is better on each one scenario, over its seeds."""
+    named = [
+        (name, match)
+        for name, own in runs.groupby("scenario", sort=False)
+        for match in _matches(own, measure, "seed")
+    ]
+    tests = _tested([match for _, match in named], "seed")
+    rows = [{"scenario": name, **row} for (name, _), row in zip(named, tests, strict=True)]
+    return pd.DataFrame(rows, columns=["scenario", *_TEST_COLUMNS])

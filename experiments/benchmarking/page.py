@@ -2,14 +2,33 @@
 
 from pathlib import Path
 
+import pandas as pd
+
 from experiments.benchmarking.figures import benchmark_curves
 from experiments.benchmarking.files import Benchmark
+from experiments.benchmarking.measures import cases_needed, rank_tests, seed_tests
 from experiments.report.rendering import Pictures, Report, write_page
 from experiments.report.words import Sentence
 from scenarios import load_scenario
 from scenarios.errors import counted, listing
 
 _MOST_FIGURES = 12
+_MOST_NAMED = 5
+
+
+def _tests(result: Benchmark) -> pd.DataFrame:
+    """They are worked out from the runs, since an older folder's count each seed as a case."""
+    return rank_tests(result.runs, list(result.tests["measure"].unique()))
+
+
+def _with(tests: pd.DataFrame, algorithm: str) -> pd.DataFrame:
+    return tests[(tests["first"] == algorithm) | (tests["second"] == algorithm)]
+
+
+def _by_scenario(tests: pd.DataFrame) -> str:
+    """The verdicts on one pair of algorithms, each with the scenarios that it is for."""
+    groups = tests.groupby("verdict", sort=False)["scenario"]
+    return "; ".join(f"{verdict} on {listing(names, _MOST_NAMED)}" for verdict, names in groups)
 
 
 def _ranking(result: Benchmark) -> list[Sentence]:
@@ -21,15 +40,24 @@ def _ranking(result: Benchmark) -> list[Sentence]:
         f"{name} {value:{'.3f' if shares else '.1%'}}" for name, value in means.items()
     )
     sentences, best = [("Ranking", f"By mean {words}, best first: {values}.")], means.index[0]
-    for row in result.tests[result.tests["measure"] == measure].to_dict("records"):
-        if best in (row["first"], row["second"]):
-            wins, losses = (row["wins"], row["losses"])[:: 1 if row["first"] == best else -1]
-            other = row["second" if row["first"] == best else "first"]
-            text = (
-                f"By {words} against {other}, {best} won {counted(wins, 'run')}, tied "
-                f"{row['ties']} and lost {losses}: {row['verdict']} (p = {row['p_value']:.2g})."
-            )
-            sentences.append(("Test", text))
+    overall, by_seed = rank_tests(result.runs, [measure]), seed_tests(result.runs, measure)
+    for row in _with(overall, best).to_dict("records"):
+        if row["first"] == best:
+            other, wins, losses = row["second"], row["wins"], row["losses"]
+        else:
+            other, wins, losses = row["first"], row["losses"], row["wins"]
+        text = (
+            f"By {words} against {other}, {best} won {counted(wins, 'scenario')}, tied "
+            f"{row['ties']} and lost {losses}: {row['verdict']} (p = {row['p_value']:.2g}). "
+            f"For each scenario alone: {_by_scenario(_with(_with(by_seed, best), other))}."
+        )
+        sentences.append(("Test", text))
+    if (overall["verdict"] == "too few scenarios to tell").any():
+        text = (
+            f"To show that an algorithm is better in general takes {cases_needed(len(overall))} "
+            "scenarios or more, whatever the number of seeds."
+        )
+        sentences.append(("Caution", text))
     return sentences
 
 
@@ -68,8 +96,6 @@ def answer(result: Benchmark) -> list[Sentence]:
             "is short, a few percent of cost can do this, so read the gap too."
         )
         sentences.append(("Caution", text))
-    if (result.tests["verdict"] == "too few runs to tell").any():
-        sentences.append(("Caution", "With so few runs, no rank test can succeed. Raise --seeds."))
     return sentences
 
 
@@ -89,5 +115,6 @@ def benchmark_report(path: Path, result: Benchmark) -> Report:
         result=result,
         details=result._details,
         table=result._table(),
+        tests=_tests(result),
         pictures=pictures,
     )

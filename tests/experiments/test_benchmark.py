@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from experiments import ReplicationError, benchmark, compare, figures, replan, sweep, write_report
-from experiments.benchmarking.measures import Reference, rank_tests
+from experiments.benchmarking.measures import Reference, rank_tests, seed_tests
 from optimizer import Task, check_plan, optimize, planning
 from optimizer.model.budget import Progress
 from scenarios import InputError, load_scenario
@@ -50,23 +50,35 @@ def test_the_measures_agree_with_a_case_worked_by_hand():
     assert all(map(pd.isna, best.first_within(history, 0.2)))
 
 
-def test_rank_tests_are_paired_and_hold_for_all_pairs_at_once():
-    """Eight wins in eight have the chance 2 / 2**8, which Holm's method triples."""
+def runs_with_b_behind(scenarios, seeds):
+    """`b` has a larger gap than `a` and `c` in every run."""
     rows = [
-        ("s", name, seed, seed + lead * (1 + seed / 10))
-        for seed in range(8)
+        (f"s{case}", name, seed, seed + lead * (1 + seed / 10 + case))
+        for case in range(scenarios)
+        for seed in range(seeds)
         for name, lead in (("a", 0), ("b", 0.01), ("c", 0))
     ]
-    tests = rank_tests(
-        pd.DataFrame(rows, columns=["scenario", "algorithm", "seed", "gap"]), ["gap"]
-    )
+    return pd.DataFrame(rows, columns=["scenario", "algorithm", "seed", "gap"])
+
+
+@pytest.mark.parametrize("seeds", [1, 5])
+def test_rank_tests_are_paired_and_hold_for_all_pairs_at_once(seeds):
+    """Eight wins in eight have the chance 2 / 2**8, which Holm's method triples."""
+    tests = rank_tests(runs_with_b_behind(8, seeds), ["gap"])
     assert list(tests["verdict"]) == ["a is better", "no difference", "c is better"]
     assert list(tests["p_value"]) == pytest.approx([3 / 128, 1, 3 / 128])
     assert list(tests["wins"]) == [8, 0, 0]
-    few = rank_tests(
-        pd.DataFrame(rows[:18], columns=["scenario", "algorithm", "seed", "gap"]), ["gap"]
-    )
-    assert few["verdict"][0] == "too few runs to tell"
+    assert rank_tests(runs_with_b_behind(7, seeds), ["gap"])["verdict"][0] == "a is better"
+
+
+@pytest.mark.parametrize("scenarios", [1, 6])
+def test_no_number_of_seeds_makes_up_for_too_few_scenarios(scenarios):
+    """The seeds do say which is better on each scenario itself."""
+    runs = runs_with_b_behind(scenarios, 30)
+    test = rank_tests(runs, ["gap"]).iloc[0]
+    assert (test["wins"], test["verdict"]) == (scenarios, "too few scenarios to tell")
+    alone = seed_tests(runs, "gap").query("first == 'a' and second == 'b'")
+    assert list(alone["verdict"]) == ["a is better"] * scenarios
 
 
 def test_a_benchmark_is_the_same_on_workers_resumes_and_sees_an_edit(quaysim, monkeypatch):
