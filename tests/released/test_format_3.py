@@ -1,0 +1,134 @@
+"""`folders-3.zip` holds a folder of each command in format 3, with its input, and two boards.
+
+`lifts` was planned from a table headed `Moves`, at the default rate. Those of `closure.toml` have
+a closed berth. Reports and figures are left out, since `report` writes them again.
+"""
+
+import json
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from experiments import write_report
+from experiments.board.opening import open_plan
+from experiments.board.starting import open_desk, parts_of
+from experiments.storage.folder import open_folder
+from optimizer import check_plan, read_plan
+from scenarios import load_scenario
+from scenarios.storing import as_settings
+from tests.released.test_folders import tables, unpack
+
+REPORTS = {
+    "lifts": "Start from plan",
+    "optimize": "Start from plan",
+    "run": "Start from plan",
+    "simulate": "In this one run",
+    "series": "In this one run",
+    "compare": "dedicated",
+    "services": "North",
+    "sweep": "quay.cranes = 5 instead of 4",
+    "robustness": "If the plan is to be followed without replanning",
+    "replan": "Ships still to work",
+    "tuesday": "Gemini",
+    "wednesday": "Hydra",
+    "backtest": "later calls that the fit did not see",
+    "benchmark": "memetic",
+    "capacity": "calls a week",
+}
+
+
+@pytest.fixture(autouse=True)
+def folders(quaysim):
+    """All of them, in the working folder."""
+    unpack("folders-3.zip", ".")
+
+
+def cut_to(today, stored):
+    """Today's settings, without the keys that the stored ones lack."""
+    if isinstance(stored, dict):
+        return {key: cut_to(today[key], value) for key, value in stored.items()}
+    if isinstance(stored, list):
+        return [cut_to(*pair) for pair in zip(today, stored, strict=True)]
+    return today
+
+
+@pytest.mark.parametrize("name", [*REPORTS, "board", "first-board"])
+def test_a_manifest_gives_the_calls_and_settings_that_it_stored(name):
+    """No default that has changed since takes their place."""
+    path = Path(name, "manifest.json")
+    stored = json.loads(path.read_bytes())["scenario"]
+    assert cut_to(as_settings(load_scenario(path)), stored) == stored
+
+
+@pytest.mark.parametrize(("name", "words"), REPORTS.items())
+def test_a_folder_is_reported_and_its_results_stay(name, words):
+    """The timetable and the work lists are the report's own to write."""
+    before = tables(name)
+    assert words in write_report(name).read_text("utf-8")
+    changed = [path for path, text in before.items() if path.read_bytes() != text]
+    assert all(path.stem == "timetable" or path.parent.name == "work_lists" for path in changed)
+
+
+@pytest.mark.parametrize("name", ["lifts", "optimize", "run", "robustness"])
+def test_the_plans_of_a_front_are_still_legal(name):
+    """For the scenario of the manifest, with the crane moves that name them."""
+    scenario, front = load_scenario(f"{name}/manifest.json"), pd.read_csv(f"{name}/front.csv")
+    for plan_name, moves in zip(front["plan"], front["crane_moves"], strict=True):
+        plan = read_plan(f"{name}/plans/{plan_name}.csv", scenario)
+        assert (check_plan(scenario, plan), plan.crane_moves) == ([], moves)
+
+
+@pytest.mark.parametrize(
+    ("source", "name", "now", "ship"),
+    [
+        ("lifts/manifest.json", "lifts", "2027-03-02 06:00", "Fornax"),
+        ("closure.toml", "compare", "2", "C"),
+        ("closure.toml", "replan", "4", "C"),
+        ("quay.toml", "run", "2027-03-02 06:00", "Fornax"),
+        ("quay.toml", "wednesday", "2027-03-03 08:00", "Hydra"),
+        ("board/scenario.toml", "board", "2027-03-02 08:00", "Gemini"),
+    ],
+)
+def test_a_folder_serves_as_the_old_plan(quaysim, source, name, now, ship):
+    """A chain still knows the calls that later exports added."""
+    ended = quaysim("replan", source, "--plan", name, "--now", now, "--write-status", "status.csv")
+    assert ended.code == 0, ended.err
+    assert ship in set(pd.read_csv("status.csv")["vessel"])
+
+
+def test_a_chain_of_mornings_goes_on(quaysim):
+    """The same export again is no news."""
+    words = "--plan", "tuesday", "--schedule", "tuesday.csv", "--now", "2027-03-02 07:00"
+    ended = quaysim("replan", "quay.toml", *words, "--out", "next", "--json")
+    assert ended.code == 0, ended.err
+    assert json.loads(ended.out)["news"] == []
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        ("simulate/manifest.json", "simulate/trace.csv"),
+        ("wednesday/manifest.json", "wednesday/plan.csv"),
+        ("board/scenario.toml", "board/plan.csv"),
+        ("first-board/scenario.toml", "first-board/plan.csv"),
+        ("backtest/fitted.toml",),
+    ],
+)
+def test_what_a_folder_hands_on_passes_the_check(quaysim, words):
+    """Each with the scenario that its folder holds."""
+    ended = quaysim("check", *words)
+    assert ended.code == 0, ended.err
+
+
+@pytest.mark.parametrize(
+    ("source", "plan", "name", "pinned"),
+    [("quay.toml", "tuesday", "board", "Gemini"), ("closure.toml", None, "first-board", "B")],
+)
+def test_a_board_opens_as_it_was_left(source, plan, name, pinned):
+    """Saved, and with its pin."""
+    scenario = load_scenario(source)
+    opening = open_plan(scenario, Path(plan)) if plan else None
+    with open_folder(name, scenario, 0, parts_of(opening)) as folder:
+        journal = open_desk(folder, opening, afresh=False)._journal
+    assert (journal.is_saved, list(journal.draft.pins)) == (True, [pinned])
