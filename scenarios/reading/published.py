@@ -13,7 +13,8 @@ from typing import Any, NamedTuple
 from scenarios.errors import InputError, raise_faults, shown
 from scenarios.limits import MOST_CALLS, MOST_CRANES, MOST_HOURS
 from scenarios.model import Scenario
-from scenarios.reading.formats.text import read_bytes
+from scenarios.reading.formats.text import decode, read_bytes
+from scenarios.reading.options import Notes
 
 INSTANCE_NOTES = (
     "This is a published instance. Its sections are 10 m, and section 1 begins at 0 m.",
@@ -67,10 +68,7 @@ def _text(source: Any, suffix: str) -> str:
     """The text of a file with this suffix; else nothing."""
     if not isinstance(source, str | os.PathLike) or Path(source).suffix.casefold() != suffix:
         return ""
-    data = read_bytes(Path(source))
-    return data.decode(
-        "utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig", "replace"
-    )
+    return decode(read_bytes(Path(source)), str(source), None, Notes(draft=True))
 
 
 def _lines(text: str) -> list[tuple[int, list[str]]]:

@@ -169,8 +169,8 @@ def test_doubt_is_refused_with_the_setting_that_settles_it(read, content, messag
 
 def test_damage_that_would_pass_unseen_is_named(read, caplog):
     """A stray byte in UTF-8, two columns of hours for one time, and a formula's error."""
-    with pytest.raises(InputError, match=r"row 4.*not UTF-8"):
-        read(CLEAN.replace("Anna", "Müller Æø").encode().replace(b"NA", b"N\xe9"))
+    read(CLEAN.replace("Anna", "Müller Æø").encode().replace(b"NA", b"N\xe9"))
+    assert "is not UTF-8 and was read as" in caplog.text
     with pytest.raises(InputError, match=r"row 2.*columns\.arrival"):
         read("vessel,berth,arrival,arrival time,teu\nA,1,9,10:30,90\n")
     read(workbook(Calls=[HEADER.split(","), ["A", 0, 1, 50, 2, "#DIV/0!"]]))

@@ -13,7 +13,7 @@ from scenarios.limits import MOST_CELLS, MOST_COLUMNS, MOST_ROWS, SAVE_A_PART
 from scenarios.reading.formats.json_text import parse_json
 from scenarios.reading.formats.records import Familiarity, read_records
 from scenarios.reading.formats.sheet import Sheet, chosen_name
-from scenarios.reading.formats.text import declared_encoding, decode, read_bytes, restored
+from scenarios.reading.formats.text import decode, read_bytes, restored
 from scenarios.reading.options import InputOptions, Notes
 
 Cell = str | float | datetime | date | time | timedelta
@@ -202,15 +202,7 @@ def open_grids(
 
         _warn_of_idle_settings(name, options, notes, "encoding", "delimiter")
         return _sheet_grids(name, read_workbook(name, data, options.sheet, notes), "sheet")
-
-    def familiar(text: str) -> int:
-        rows = [
-            (0, re.split(r'"?[,;\t|]"?', line.strip('"')))
-            for line in text.splitlines()[:HEADER_WITHIN]
-        ]
-        return score(Grid(name, list(rows), iter(())))
-
-    text = decode(data, name, options.encoding or declared_encoding(data), notes, familiar)
+    text = decode(data, name, options.encoding, notes)
     try:
         sheets = _embedded_sheets(
             name, text, options, notes, lambda headers: score(Grid(name, [(0, headers)], iter(())))

@@ -43,7 +43,7 @@ def carriers_schedule(source: Any) -> Any:
             return None
         if not re.match(rb"[\xef\xbb\xbf\xff\xfe\s]*[\[{]", letters):
             return None
-        data = parse_json(str(source), decode(content, str(source), None, Notes(), lambda _: 0))
+        data = parse_json(str(source), decode(content, str(source), None, Notes()))
     services = data if isinstance(data, list) else [data]
     is_one = any(isinstance(one, dict) and "vesselSchedules" in one for one in services)
     return data if is_one else None

@@ -24,7 +24,7 @@ _HINTS = (
 
 def read_toml(path: Path) -> dict[str, Any]:
     """A TOML file in any usual encoding."""
-    text = decode(read_bytes(path), str(path), None, Notes(), lambda _: 0)
+    text = decode(read_bytes(path), str(path), None, Notes())
     lines = [re.sub(r"^[\s\u200b]+|[\s\u200b]+$", "", line) for line in re.split(r"\r*\n|\r", text)]
     # Text pasted from a page has no-break spaces. Inside quotation marks they are left alone.
     lines = [
