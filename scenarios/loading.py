@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from scenarios.errors import InputError, shown, suggestion
+from scenarios.files_read import noting_reads
 from scenarios.model import Control, Fitted, Scenario
 from scenarios.noise.uncertainty import Uncertainty
 from scenarios.quay.model import Planning, Quay
@@ -183,6 +184,7 @@ def with_columns(scenario: Scenario, fields: Set[str]) -> Scenario:
     again = _load(settings_with_its_table(scenario), {}, lacking)
     lacking |= {"arrived"} if "departed" in lacking else set()
     bare = [dataclasses.replace(one, **dict.fromkeys(lacking)) for one in again.calls]  # type: ignore[arg-type]
+    again = dataclasses.replace(again, files=again.files | scenario.files)
     return _named(again, lacking) if tuple(bare) == scenario.calls else scenario
 
 
@@ -194,6 +196,15 @@ def settings_with_its_table(scenario: Scenario) -> dict[str, Any]:
 
 
 def _load(source: Any, overrides: Mapping[str, Any], also: Set[str] = frozenset()) -> Scenario:
+    with noting_reads() as files:
+        scenario = _read(source, overrides, also)
+    earlier = source.files if isinstance(source, Scenario) else ()
+    scenario = dataclasses.replace(scenario, files=frozenset(files).union(earlier))
+    vouch_for(scenario)
+    return scenario
+
+
+def _read(source: Any, overrides: Mapping[str, Any], also: Set[str]) -> Scenario:
     if isinstance(source, Scenario):
         given = settings_with_its_table(source) if "calls" in overrides else as_settings(source)
         where = source.name
@@ -266,7 +277,6 @@ def _load(source: Any, overrides: Mapping[str, Any], also: Set[str] = frozenset(
             **sections,
         )
         check_whole(scenario)
-    vouch_for(scenario)
     warn_of_idle_settings(scenario)
     warn_of_the_clock(scenario, options.time_zone)
     if "crane_rate" not in table:

@@ -11,6 +11,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import cached_property
+from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from annotated_types import Interval
@@ -99,6 +100,8 @@ class Scenario:
     """That of the terminal's clock, as in Europe/Berlin. Hours are those that really pass."""
     editions: tuple[Edition, ...] = ()
     """Those of a series. `calls` is the first, so its entry here changes nothing."""
+    files: frozenset[Path] = field(default=frozenset(), compare=False, repr=False)
+    """The files that it was read from, which no result may replace."""
 
     @cached_property
     def clock(self) -> LocalClock:

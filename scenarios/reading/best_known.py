@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from scenarios.errors import InputError, listing
+from scenarios.reading.formats.text import read_bytes
 from scenarios.reading.tables.headers import Field
 from scenarios.reading.tables.numbers import read_numbers
 from scenarios.reading.tables.opening import read_table
@@ -26,7 +27,7 @@ Known = list[tuple[float, int | None]]
 def _as_rows(source: Any) -> Any:
     """JSON that has a `front` of [cost, moves] under each name is made a table first."""
     with suppress(OSError, ValueError, TypeError, KeyError, AttributeError, RecursionError):
-        fronts = json.loads(Path(source).read_bytes()) if Path(source).suffix == ".json" else {}
+        fronts = json.loads(read_bytes(Path(source))) if Path(source).suffix == ".json" else {}
         if rows := [(name, *point) for name, own in fronts.items() for point in own["front"]]:
             import pandas as pd
 

@@ -7,6 +7,7 @@ from pathlib import Path
 import chardet
 
 from scenarios.errors import InputError, shown
+from scenarios.files_read import note_read
 from scenarios.limits import MOST_BYTES
 from scenarios.reading.options import Notes
 
@@ -31,6 +32,7 @@ def restored(text: str) -> str:
 
 def read_bytes(path: Path) -> bytes:
     """A file's bytes, if it can be read and is within the limit."""
+    note_read(path)
     try:
         status = path.stat()
         if stat.S_ISDIR(status.st_mode):
