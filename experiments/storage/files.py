@@ -4,11 +4,12 @@ import csv
 import functools
 import io
 import json
+import logging
 import math
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from scenarios import InputError, Scenario
 from scenarios.reading.formats.text import defused, restored
@@ -34,6 +35,10 @@ NAMES = (
     "window",
 )
 
+Stored = TypeVar("Stored")
+
+log = logging.getLogger("quaysim")
+
 
 def write_file(path: Path, content: str | bytes) -> None:
     """Replace a file in one step. A crash or a full disk leaves the old one as it was."""
@@ -51,12 +56,28 @@ def write_file(path: Path, content: str | bytes) -> None:
         partial.unlink(missing_ok=True)
 
 
-def read_stored(path: Path) -> Any:
-    """The JSON data that a part has stored; None if it has not."""
+def damaged(path: Path, fault: str = "is damaged") -> InputError:
+    """The refusal of a file that a command has written, and that is no longer as it was."""
+    return InputError(f"{path} {fault}. Run the command that made it again, which mends it.")
+
+
+def read_stored(path: Path, parse: Callable[[Any], Stored] = lambda data: data) -> Stored | None:
+    """What `parse` makes of the JSON data that a part has stored; None if it has not."""
+    if not path.exists():
+        return None
     try:
-        return json.loads(path.read_bytes()) if path.exists() else None
-    except ValueError:
-        raise InputError(f"{path} is damaged. Run the command that made it again.") from None
+        return parse(json.loads(path.read_bytes()))
+    except (ValueError, LookupError, TypeError, AttributeError, ArithmeticError, RecursionError):
+        raise damaged(path) from None
+
+
+def recall(path: Path, parse: Callable[[Any], Stored]) -> Stored | None:
+    """`read_stored`, for a caller that can make the data again. What is damaged is not there."""
+    try:
+        return read_stored(path, parse)
+    except InputError:
+        log.info(f"{path.name} in the store is damaged, so it is made again.")
+        return None
 
 
 def refuse_to_overwrite(paths: Iterable[Path], force: bool, flag: str = "--out") -> None:
