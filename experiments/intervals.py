@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import bdtr, ndtri, stdtrit
+from scipy.special import bdtr, betaincinv, gammaincinv, ndtri, stdtrit
 
 Sample = NDArray[Any]
 
@@ -18,6 +18,13 @@ _UNSEEN = 2
 exponential tail needs 1. The coverage benchmark shows that this also serves heavier ones."""
 _MOST_DRAWN = 20_000
 """From more values than this, the tail's mean is as good as normal."""
+_TIE = 2e-5
+"""Values that are this close differ only by rounding."""
+_LEAST_FOR_A_SHAPE, _LEAST_IN_A_TAIL = 5, 3
+_FOR_SKEWNESS, _FOR_KURTOSIS = 400, 100
+"""Student's interval serves a sample that has so many values for each unit of its squared skewness,
+and of its excess kurtosis. Cochran's rule asks for 25 times the true squared skewness, but the
+samples that mislead are just those that understate it."""
 
 
 class Estimate(NamedTuple):
@@ -28,27 +35,109 @@ class Estimate(NamedTuple):
     high: float
 
 
-def mean_interval(sample: Sample, comparisons: int = 1) -> Estimate:
-    """The mean with Student's interval, widened (Bonferroni) to hold for so many at once.
+class Limits(NamedTuple):
+    """The least and the most that a quantity can be."""
 
+    least: float = -math.inf
+    most: float = math.inf
+
+
+UNLIMITED, SHARE = Limits(), Limits(0, 1)
+
+
+def _reach(descending: Sample, tail: int) -> float:
+    """How far past the largest value an unseen one is put. It is 0 if the tail is all one value."""
+    excess = descending[:tail] - descending[tail]
+    excess = excess[excess > _TIE]
+    return _UNSEEN * float(excess.mean()) if len(excess) else 0.0
+
+
+def _unseen(ordered: Sample) -> Limits:
+    """A value below all that were seen, and one above.
+
+    Where the sample ends in a tie, as a difference that is mostly 0 does, it shows no tail. The
+    other side's then stands in for it.
+    """
+    tail = max(math.ceil(ALPHA * len(ordered)), _LEAST_IN_A_TAIL)
+    down, up = _reach(-ordered, tail), _reach(ordered[::-1], tail)
+    span = float(ordered[-1] - ordered[0])
+    return Limits(ordered[0] - (down or span + up), ordered[-1] + (up or span + down))
+
+
+def _weighted_mean(values: Sample, share: float) -> float:
+    """A quantile of the values' mean under uniform Dirichlet weights.
+
+    It is that of the gamma distribution with the same first three moments.
+    """
+    count, mean = len(values), float(values.mean())
+    variance, third = (float(np.mean((values - mean) ** power)) for power in (2, 3))
+    if not variance:
+        return mean
+    skewness = third / variance**1.5 * 2 * math.sqrt(count + 1) / (count + 2)
+    shape = 4 / max(skewness**2, 1e-8)
+    drawn = gammaincinv(shape, share if skewness > 0 else 1 - share)
+    standard = (drawn - shape) / math.sqrt(shape) * (1 if skewness > 0 else -1)
+    return mean + float(standard) * math.sqrt(variance / (count + 1))
+
+
+def _is_nearly_normal(sample: Sample) -> bool:
+    standard = (sample - sample.mean()) / sample.std()
+    skewness, kurtosis = np.mean(standard**3), np.mean(standard**4) - 3
+    return bool(len(sample) >= max(_FOR_SKEWNESS * skewness**2, _FOR_KURTOSIS * kurtosis))
+
+
+def mean_interval(
+    sample: Sample, comparisons: int = 1, *, limits: Limits = UNLIMITED, certain: bool = False
+) -> Estimate:
+    """The mean with an interval, widened (Bonferroni) to hold for so many at once.
+
+    It is Student's if the sample is nearly normal. Otherwise it is Gaffke's: the values get random
+    weights, together with one more that stands for all that were not seen. That one is put below
+    the sample for the lower end, and above it for the upper.
+
+    A sample that is all one value, or all but once, does not say how large the exceptions are. It
+    has an interval only if the quantity has both `limits`, or if the runs were `certain` to agree.
     A run in which a metric has no value does not count.
     """
     sample = sample[~np.isnan(sample)]
     mean, count = float(sample.mean()) if len(sample) else math.nan, len(sample)
-    if count < 2:
+    if count < 2 or not math.isfinite(mean):
         return Estimate(mean, math.nan, math.nan)
-    half = float(
-        stdtrit(count - 1, 1 - ALPHA / comparisons / 2) * sample.std(ddof=1) / math.sqrt(count)
-    )
-    return Estimate(mean, mean - half, mean + half)
+    ordered, outside = np.sort(sample), ALPHA / comparisons / 2
+    exceptions = np.count_nonzero(abs(ordered - ordered[count // 2]) > _TIE)
+    if certain and not exceptions:
+        return Estimate(mean, mean, mean)
+    shows_spread = exceptions >= min(2, count - 1)
+    if not shows_spread and math.isinf(limits.most - limits.least):
+        return Estimate(mean, math.nan, math.nan)
+    if shows_spread and (count < _LEAST_FOR_A_SHAPE or _is_nearly_normal(sample)):
+        half = float(stdtrit(count - 1, 1 - outside) * sample.std(ddof=1) / math.sqrt(count))
+        low, high = mean - half, mean + half
+    else:
+        below, above = np.clip(_unseen(ordered), *limits) if shows_spread else limits
+        low = _weighted_mean(np.append(ordered, below), outside)
+        high = _weighted_mean(np.append(ordered, above), 1 - outside)
+    return Estimate(mean, min(max(low, limits.least), mean), max(min(high, limits.most), mean))
+
+
+def limits_of(sample: Sample, is_a_share: bool = False) -> Limits:
+    """Those of a metric. One that was never negative is taken not to be able to."""
+    if is_a_share:
+        return SHARE
+    return UNLIMITED if (sample < 0).any() else Limits(least=0)
+
+
+def precision_of(sample: Sample) -> float:
+    """How far the mean's interval reaches, as a share of the mean. 0 if all the values agree."""
+    mean, low, high = mean_interval(sample, certain=True)
+    return math.inf if math.isnan(low) else max(high - mean, mean - low) / max(abs(mean), 1e-12)
 
 
 def share_interval(hits: int, count: int) -> Estimate:
-    """A chance with Wilson's interval, which stays honest near 0 and 1."""
-    z, share = float(ndtri(1 - ALPHA / 2)), hits / count
-    centre = (hits + z * z / 2) / (count + z * z)
-    half = z * math.sqrt(count * share * (1 - share) + z * z / 4) / (count + z * z)
-    return Estimate(share, max(centre - half, 0.0), min(centre + half, 1.0))
+    """A chance with the interval of Clopper and Pearson, which holds however rare the event is."""
+    low = betaincinv(hits, count - hits + 1, ALPHA / 2) if hits else 0
+    high = betaincinv(hits + 1, count - hits, 1 - ALPHA / 2) if hits < count else 1
+    return Estimate(hits / count, float(low), float(high))
 
 
 def quantile_interval(ordered: Sample, share: float) -> Estimate:
@@ -76,7 +165,7 @@ def _tail_weights(count: int) -> Sample:
     return weights
 
 
-def cvar_interval(ordered: Sample) -> Estimate:
+def cvar_interval(ordered: Sample, most: float = math.inf) -> Estimate:
     """The mean of the worst 5% of a sorted sample.
 
     Resampling can never go past the largest value seen, so its interval is too low. Here the chance
@@ -88,7 +177,7 @@ def cvar_interval(ordered: Sample) -> Estimate:
     count, worst = len(ordered), ordered[::-1]
     tail = math.ceil(ALPHA * count - 1e-9)
     value = float(worst[:tail].mean())
-    if count < LEAST_FOR_CVAR or worst[0] == worst[tail]:
+    if count < LEAST_FOR_CVAR or worst[0] - worst[tail] <= _TIE:
         return Estimate(value, math.nan, math.nan)
     excess = worst[:tail] - worst[tail]
     if count > _MOST_DRAWN:
@@ -96,9 +185,7 @@ def cvar_interval(ordered: Sample) -> Estimate:
         half = float(ndtri(1 - ALPHA / 2)) * math.sqrt(variance)
         return Estimate(value, value - half, value + half)
     weights = _tail_weights(count)
-    ends = np.concatenate(
-        [[worst[0] + _UNSEEN * excess[excess > 0].mean()], worst[: weights.shape[1]]]
-    )
+    ends = np.concatenate([[min(worst[0] + _reach(worst, tail), most)], worst[: weights.shape[1]]])
     low, high = (
         np.quantile(weights @ ends[1:], ALPHA / 2),
         np.quantile(weights @ ends[:-1], 1 - ALPHA / 2),
@@ -106,23 +193,26 @@ def cvar_interval(ordered: Sample) -> Estimate:
     return Estimate(value, min(float(low), value), max(float(high), value))
 
 
-def tail_estimates(sample: Sample) -> dict[str, Estimate]:
+def tail_estimates(sample: Sample, most: float = math.inf) -> dict[str, Estimate]:
     """The median, P95 and CVaR."""
     ordered = np.sort(sample)
     return {
         "p50": quantile_interval(ordered, 0.5),
         "p95": quantile_interval(ordered, 1 - ALPHA),
-        "cvar": cvar_interval(ordered),
+        "cvar": cvar_interval(ordered, most),
     }
 
 
-def describe(sample: Sample) -> dict[str, float]:
+def describe(
+    sample: Sample, *, is_a_share: bool = False, certain: bool = False
+) -> dict[str, float]:
     """A row of `summary.csv`."""
-    sample, nothing = sample[~np.isnan(sample)], Estimate(math.nan, math.nan, math.nan)
-    tails = (
-        tail_estimates(sample) if len(sample) else dict.fromkeys(("p50", "p95", "cvar"), nothing)
-    )
-    row = dict(zip(("mean", "ci_low", "ci_high"), mean_interval(sample), strict=True))
+    sample, limits = sample[~np.isnan(sample)], limits_of(sample, is_a_share)
+    tails = dict.fromkeys(("p50", "p95", "cvar"), Estimate(math.nan, math.nan, math.nan))
+    if len(sample):
+        tails = tail_estimates(sample, limits.most)
+    mean = mean_interval(sample, limits=limits, certain=certain)
+    row = dict(zip(("mean", "ci_low", "ci_high"), mean, strict=True))
     row |= {name: estimate.value for name, estimate in tails.items()}
     for name, estimate in tails.items():
         row |= {f"{name}_low": estimate.low, f"{name}_high": estimate.high}
@@ -130,14 +220,29 @@ def describe(sample: Sample) -> dict[str, float]:
 
 
 def paired(
-    first: Sample, second: Sample, names: tuple[str, str], comparisons: int
+    first: Sample,
+    second: Sample,
+    names: tuple[str, str],
+    comparisons: int,
+    *,
+    limits: Limits = UNLIMITED,
+    certain: bool = False,
 ) -> dict[str, Any]:
-    """The mean of first minus second in the same futures, and the verdict on it."""
-    difference = mean_interval(first - second, comparisons)
-    if np.array_equal(first, second, equal_nan=True):
+    """The mean of first minus second in the same futures, and the verdict on it.
+
+    `limits` are those of the two quantities. Without an interval, one is lower if it was so in
+    every run.
+    """
+    gaps, widest = first - second, limits.most - limits.least
+    gaps = gaps[~np.isnan(gaps)]
+    difference = mean_interval(gaps, comparisons, limits=Limits(-widest, widest), certain=certain)
+    low, high = difference.low, difference.high
+    if math.isnan(low) and len(gaps) > 1:
+        low, high = gaps.min(), gaps.max()
+    if len(gaps) and (abs(gaps) <= _TIE).all():
         verdict = "no difference"
-    elif difference.high < 0 or difference.low > 0:
-        verdict = f"{names[difference.low > 0]} is lower"
+    elif high < 0 or low > 0:
+        verdict = f"{names[1] if low > 0 else names[0]} is lower"
     else:
         verdict = "too close to call"
     return {

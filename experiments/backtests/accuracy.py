@@ -4,8 +4,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy import stats
 
-from experiments.intervals import Sample, share_interval
+from experiments.intervals import Sample
 
 ENOUGH_CALLS = 30
 _MEAN_WITHIN, _HELD_WITHIN, _LINE_WITHIN = 0.05, 0.05, 0.05
@@ -42,7 +43,8 @@ class Accuracy(NamedTuple):
 
     def faults(self) -> list[str]:
         """The tests that it fails, in words."""
-        _, low, high = share_interval(round(self.held * self.calls), self.calls)
+        inside = round(self.held * self.calls)
+        low, high = stats.binomtest(inside, self.calls).proportion_ci(method="wilson")
         failed = {
             "a straight line predicts a ship's stay better": self.miss
             > (1 + _LINE_WITHIN) * self.line_miss + 0.01,

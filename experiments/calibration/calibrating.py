@@ -15,7 +15,7 @@ from scipy import optimize, stats
 from experiments.calibration.editions import error_bands, news_of
 from experiments.calibration.handling_fit import HandlingModel, fit_handling
 from experiments.calibration.lead_times import Band, errors_by_lead
-from experiments.intervals import Sample, mean_interval
+from experiments.intervals import Sample
 from experiments.running.messages import filtered
 from experiments.series.histories import Histories
 from experiments.series.words import summary
@@ -140,10 +140,9 @@ def _candidates(sample: Sample, factor: bool) -> list[Distribution]:
 def _warnings(what: str, rows: Sequence[int], sample: Sample) -> list[str]:
     warnings = []
     if len(sample) < SMALL_SAMPLE:
-        _, low, high = mean_interval(sample)
         warnings.append(
-            f"The sample of {what} is too small to trust: with {len(sample)} calls the mean could "
-            f"be {low:.2f} to {high:.2f}. Use {SMALL_SAMPLE} or more."
+            f"The sample of {what} is too small to trust: it has {len(sample)} calls. "
+            f"Use {SMALL_SAMPLE} or more."
         )
     first, third = np.quantile(sample, [0.25, 0.75])
     reach = 3 * ((third - first) or float(sample.std()))

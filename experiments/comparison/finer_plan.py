@@ -39,7 +39,7 @@ def try_a_finer_plan(runner: MonteCarlo, keeper: Arm, outcomes: Mapping[str, Out
         for one in (outcomes[keeper.label], *runner.run([arm], count), outcomes["rolling"])
     )
     rows = [
-        (name, *mean_interval(saved), count)
+        (name, *mean_interval(saved, certain=scenario.uncertainty.is_certain), count)
         for name, saved in (("finer plan", kept - finer), ("replanning", finer - rolling))
     ]
     columns = ["saving", "difference", "ci_low", "ci_high", "replications"]

@@ -28,7 +28,7 @@ def front(front: Front, simulated: pd.DataFrame | None = None) -> Figure:
     size = 5 if len(front) < 30 else 2.5
     axes.plot(moves, costs, "o-", color=style.BLUE, markersize=size, label="Promised: all on time")
     if simulated is not None:
-        errors = np.nan_to_num(simulated["ci_high"] - simulated["mean"])
+        errors = style.error_bars(simulated["mean"], simulated["ci_low"], simulated["ci_high"])
         axes.errorbar(
             simulated["crane_moves"],
             simulated["mean"],
@@ -105,7 +105,7 @@ def noise_curves(noise: pd.DataFrame) -> Figure:
         sorted(set(np.linspace(0, len(plans) - 1, _MOST_CURVES).round().astype(int).tolist()))
     ):
         own = noise[noise["plan"] == plans[place]]
-        errors = np.nan_to_num(own["ci_high"] - own["mean"])
+        errors = style.error_bars(own["mean"], own["ci_low"], own["ci_high"])
         axes.errorbar(
             own["scale"],
             own["mean"],
@@ -148,7 +148,8 @@ def steadiness_curves(steadiness: pd.DataFrame) -> Figure:
     for index, (kind, own) in enumerate(steadiness.groupby("kind", sort=False)):
         x, y = own["start_deviation"], own["score"]
         colour, is_a_curve = style.COLOURS[index], own["setting"].notna().all()
-        yerr, xerr = (np.nan_to_num(own[f"{one.name}_high"] - one) for one in (y, x))
+        xerr = style.error_bars(x, own["start_deviation_low"], own["start_deviation_high"])
+        yerr = style.error_bars(y, own["score_low"], own["score_high"])
         axes.errorbar(x, y, yerr, xerr, fmt="none", color=colour, alpha=0.3, linewidth=1)
         line = "-" if is_a_curve else ""
         label = str(kind).capitalize() + ", by weight" * (kind == "chosen buffers")

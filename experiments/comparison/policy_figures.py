@@ -92,20 +92,26 @@ def differences(differences: pd.DataFrame, metric: str = "score") -> Figure:
     """Each pair's mean difference in the same futures, worse policy first, with its interval."""
     own = differences[differences["metric"] == metric].sort_values("difference", key=abs)
     figure, axes = new_figure(1 + 0.36 * len(own))
-    names, sizes = [], own["difference"].abs()
-    errors = (own["ci_high"] - own["difference"]).fillna(0)
-    drawn = _on_the_scale(list(sizes - errors), list(sizes + errors), 0, math.ceil(len(own) / 3))
+    names, sizes, is_turned = [], own["difference"].abs(), own["difference"] < 0
+    lows = own["ci_low"].mask(is_turned, -own["ci_high"])
+    highs = own["ci_high"].mask(is_turned, -own["ci_low"])
+    drawn = _on_the_scale(
+        list(lows.fillna(sizes)), list(highs.fillna(sizes)), 0, math.ceil(len(own) / 3)
+    )
+    errors = style.error_bars(sizes, lows, highs)
     for row, pair in enumerate(own.to_dict("records")):
         worse, better = (pair["first"], pair["second"])[:: 1 if pair["difference"] >= 0 else -1]
         names.append(f"{short(worse, 14)} \u2212 {short(better, 14)}")
-        clear, size, error = pair["verdict"].endswith("is lower"), sizes.iloc[row], errors.iloc[row]
+        clear, size = pair["verdict"].endswith("is lower"), sizes.iloc[row]
         if row >= drawn:
-            _off_the_scale(axes, row, f"Off the scale: {size:,.1f} \u00b1 {error:,.1f}")
+            low, high = lows.iloc[row], highs.iloc[row]
+            interval = f" ({low:,.1f} to {high:,.1f})" if low < high else ""
+            _off_the_scale(axes, row, f"Off the scale: {size:,.1f}{interval}")
             continue
         axes.errorbar(
             size,
             row,
-            xerr=error,
+            xerr=errors[:, [row]],
             fmt="o",
             markersize=5,
             capsize=3,
@@ -137,9 +143,7 @@ def lateness_risk(vessel_risk: pd.DataFrame, policies: Sequence[str] | None = No
             own[own["policy"] == policy].set_index("vessel").loc[vessels],
             style.policy_index(policy, everyone),
         )
-        errors = 100 * np.abs(
-            [rows["chance_late"] - rows["ci_low"], rows["ci_high"] - rows["chance_late"]]
-        )
+        errors = 100 * style.error_bars(rows["chance_late"], rows["ci_low"], rows["ci_high"])
         heights = np.arange(len(vessels)) + 0.7 * ((place + 0.5) / len(policies) - 0.5)
         axes.errorbar(
             100 * rows["chance_late"],
@@ -176,7 +180,7 @@ def sweep_curves(summary: pd.DataFrame, keys: Sequence[str], metric: str = "scor
                 style.policy_index(policy, sorted(policies)),
             )
             rows = rows.assign(place=rows[keys[0]].map(places)).sort_values("place")
-            errors = np.nan_to_num(rows["ci_high"] - rows["mean"])
+            errors = style.error_bars(rows["mean"], rows["ci_low"], rows["ci_high"])
             axes.errorbar(
                 rows["place"] + (0 if ordered else 0.08 * (policies.index(policy) - middle)),
                 rows["mean"],

@@ -9,7 +9,7 @@ import pandas as pd
 
 from experiments.comparison.results import Results
 from experiments.comparison.tables import Cell
-from experiments.intervals import Sample, mean_interval, paired
+from experiments.intervals import SHARE, Sample, mean_interval, paired
 from experiments.report.words import Sentence
 from scenarios.errors import listing
 from scenarios.reading.tables.weekdays import in_the_week
@@ -39,11 +39,17 @@ def services_table(cells: Sequence[Cell], warmup: float | None) -> pd.DataFrame:
         for policy in cell.outcomes:
             first, own = (_kept(one, policy, warmup) for one in (cells[0], cell))
             for (service, window), shares in own.items():
-                kept, low, high = np.clip(mean_interval(shares), 0, 1)
+                kept, low, high = mean_interval(shares, limits=SHARE, certain=cell.is_certain)
                 row = {**cell.labels, "policy": policy, "service": service, "window": window}
                 row |= {"kept": kept, "ci_low": low, "ci_high": high}
                 if cell is not cells[0] and (service, window) in first:
-                    change = paired(shares, first[service, window], ("", ""), len(own))
+                    before, certain = (
+                        first[service, window],
+                        cell.is_certain and cells[0].is_certain,
+                    )
+                    change = paired(
+                        shares, before, ("", ""), len(own), limits=SHARE, certain=certain
+                    )
                     names = {
                         "change": "difference",
                         "change_low": "ci_low",

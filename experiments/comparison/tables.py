@@ -7,7 +7,14 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from experiments.intervals import Sample, describe, mean_interval, paired, share_interval
+from experiments.intervals import (
+    Sample,
+    describe,
+    limits_of,
+    mean_interval,
+    paired,
+    share_interval,
+)
 from experiments.running.arms import METRICS, Arm, Outcomes
 from scenarios import Call, Scenario
 from scenarios.schedule.identity import Mention, Roster
@@ -16,6 +23,7 @@ COMPARED = ("score", "cost", "time_in_port", "waiting", "late_hours", "crane_mov
 OF_THE_OTHERS = ("others_time_in_port", "others_late_hours")
 """Where two cells have different calls, the hours of those calls that both have."""
 OF_STEADINESS = ("start_deviation", "places_changed", "berth_on_arrival")
+SHARES = ("crane_utilisation", "berth_utilisation", "berth_on_arrival")
 _COUNTS = ("crane_moves", "late_vessels", "replans")
 _MOST_FOR_DEPARTURES = 5000
 _CELLS = ("this cell", "the first cell")
@@ -37,6 +45,11 @@ class Cell(NamedTuple):
         """Those that the outcomes have a column for."""
         return self.scenario.in_the_end.call
 
+    @property
+    def is_certain(self) -> bool:
+        """Whether its scenario leaves nothing to chance."""
+        return self.scenario.uncertainty.is_certain
+
 
 def metric(outcomes: Outcomes, name: str) -> Sample:
     """One metric, by replication."""
@@ -52,11 +65,11 @@ def _named(outcomes: Outcomes, built_in: Sequence[str] = METRICS) -> list[str]:
 
 def with_intervals(samples: Mapping[str, Sample]) -> dict[str, float]:
     """Each one's mean, and its `_low` and `_high`."""
-    return {
-        f"{name}{ending}": value
-        for name, sample in samples.items()
-        for ending, value in zip(("", "_low", "_high"), mean_interval(sample), strict=True)
-    }
+    row = {}
+    for name, sample in samples.items():
+        mean, low, high = mean_interval(sample, limits=limits_of(sample, name in SHARES))
+        row |= {name: mean, f"{name}_low": low, f"{name}_high": high}
+    return row
 
 
 def steadiness_of(outcomes: Outcomes) -> dict[str, float]:
@@ -86,7 +99,8 @@ def replications_table(cells: Sequence[Cell]) -> pd.DataFrame:
 def summary_table(cells: Sequence[Cell]) -> pd.DataFrame:
     """Each metric's mean, median and tail."""
     return pd.DataFrame(
-        {**cell.labels, "policy": policy, "metric": name, **describe(metric(outcomes, name))}
+        {**cell.labels, "policy": policy, "metric": name}
+        | describe(metric(outcomes, name), is_a_share=name in SHARES, certain=cell.is_certain)
         for cell in cells
         for policy, outcomes in cell.outcomes.items()
         for name in _named(outcomes)
@@ -103,6 +117,7 @@ def differences_table(cells: Sequence[Cell]) -> pd.DataFrame:
             metric(cell.outcomes[second], name),
             (first, second),
             len(pairs),
+            certain=cell.is_certain,
         )
         for cell, (first, second) in pairs
         for name in _named(cell.outcomes[first], (*COMPARED, *OF_STEADINESS))
@@ -142,9 +157,10 @@ def cell_differences_table(cells: Sequence[Cell], warmup: float | None = None) -
         shared = _shared_calls(cells[0], cell, warmup)
         own = _measures(cell, policy, list(shared.values()))
         first = _measures(cells[0], policy, list(shared))
+        certain = cell.is_certain and cells[0].is_certain
         rows += [
             {**cell.labels, "policy": policy, "metric": name}
-            | paired(own[name], first[name], _CELLS, len(pairs))
+            | paired(own[name], first[name], _CELLS, len(pairs), certain=certain)
             for name in own
             if _both_have(own[name], first[name])
         ]
@@ -155,7 +171,7 @@ def ship_differences_table(cells: Sequence[Cell], warmup: float | None = None) -
     """Where a later cell has other calls than the first, each shared call's change of stay."""
     rows, first = list[dict[str, Any]](), cells[0]
     for cell in cells[1:]:
-        shared = _shared_calls(first, cell, warmup)
+        shared, certain = _shared_calls(first, cell, warmup), first.is_certain and cell.is_certain
         for policy in cell.outcomes if shared else ():
             own, before = (
                 dict(zip(one.calls, one.outcomes[policy].stays.T.astype(float), strict=True))
@@ -163,9 +179,9 @@ def ship_differences_table(cells: Sequence[Cell], warmup: float | None = None) -
             )
             rows += [
                 {**cell.labels, "policy": policy, "vessel": name}
-                | paired(own[shared[name]][came], before[name][came], _CELLS, len(shared))
+                | paired(own[shared[name]], before[name], _CELLS, len(shared), certain=certain)
                 for name in shared
-                if (came := np.isfinite(own[shared[name]] + before[name])).any()
+                if _both_have(own[shared[name]], before[name])
             ]
     return pd.DataFrame(rows, columns=[*first.labels, "policy", "vessel", *_PAIRED_COLUMNS[1:]])
 

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, ParamSpec
 
 import matplotlib as mpl
+import numpy as np
 from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -195,3 +196,8 @@ def save(figure: Figure, stem: str | Path) -> bytes:
     drawing = render(figure, "svg")
     write_file(Path(f"{stem}.svg"), drawing)
     return drawing
+
+
+def error_bars(values: Any, lows: Any, highs: Any) -> Any:
+    """The lengths below and above each value, for `errorbar`. An empty interval gets no bar."""
+    return np.abs(np.array([values - lows, highs - values], float))

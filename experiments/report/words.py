@@ -28,3 +28,10 @@ def ship(vessel: str) -> str:
 def figure(number: float) -> str:
     """No more digits than a reader can use."""
     return f"{number:,.{0 if abs(number) >= 100 else 2 if 0 < abs(number) < 1 else 1}f}"
+
+
+def how_sure(low: float, high: float) -> str:
+    """A 95% interval, to follow its value. It is left out if it is empty, or has no width."""
+    if not low < high:
+        return ""
+    return f" (95% sure: {figure(low)} to {figure(high)})"

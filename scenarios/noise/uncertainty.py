@@ -180,6 +180,14 @@ class Uncertainty:
             self.scale and (self.dropped or self.added or self.workload or self.edition_hours)
         )
 
+    @property
+    def is_certain(self) -> bool:
+        """Whether nothing is left to chance, so that every future is the same."""
+        own = [one for noise in self.vessels.values() for one in (noise.arrival, noise.handling)]
+        of_ships = [self.arrival, self.handling, self.shared_delay, self.pace, self.idle]
+        sources = [*of_ships, self.breakdowns, self.wind, self.has_news, *self.arrival_by_lead]
+        return not (self.scale and any([*sources, *(one for one in own if one != "shared")]))
+
     def without_news(self) -> "Uncertainty":
         """The same, for a list that never changes."""
         return replace(self, dropped=None, added=None, workload=None, edition_hours=None)
@@ -246,3 +254,9 @@ class Uncertainty:
         """How the workload is revised, unless this vessel's own handling noise is turned off."""
         spared = vessel in self.vessels and self.vessels[vessel].handling is None
         return None if spared else self.workload
+
+    def bears_on(self, vessel: str) -> bool:
+        """Whether anything about this vessel itself is left to chance."""
+        arrival = self.arrival_of(vessel), self.shared_delay_of(vessel), self.dropped_of(vessel)
+        work = self.handling_of(vessel), self.pace_of(vessel), self.workload_of(vessel)
+        return bool(self.scale and any([*arrival, *work, self.idle_of(vessel)]))

@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 from experiments import calibrate, compare
-from experiments.intervals import describe, paired, share_interval, tail_estimates
+from experiments.intervals import describe, paired, tail_estimates
 from scenarios import InputError, load_scenario
 from tests.quays import FAULTS, scenario_of
 
@@ -73,13 +73,6 @@ def test_paired_verdicts_hold_their_error_rate_over_many_comparisons():
         "no difference",
         "b is lower",
     ]
-
-
-def test_a_chance_has_wilsons_interval():
-    """As SciPy gives it."""
-    assert share_interval(3, 40)[1:] == pytest.approx(
-        stats.binomtest(3, 40).proportion_ci(method="wilson")
-    )
 
 
 def log_of(errors):

@@ -1,0 +1,103 @@
+"""Intervals of skewed and rare quantities, against distributions whose means are known."""
+
+import math
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+from experiments import compare, figures
+from experiments.intervals import (
+    SHARE,
+    describe,
+    mean_interval,
+    paired,
+    precision_of,
+    share_interval,
+)
+from scenarios import load_scenario
+
+NAMES = ("a", "b")
+
+
+def rarely(chance, sizes, shape, seed=0):
+    """Zeros, but for so many values from a distribution."""
+    random = np.random.default_rng(seed)
+    return (random.random(shape) < chance) * sizes.rvs(shape, random_state=random)
+
+
+@pytest.mark.parametrize("sizes", [stats.expon(), stats.lognorm(1), stats.uniform(29, 2)])
+@pytest.mark.parametrize(("chance", "count"), [(0.01, 200), (0.05, 200), (0.15, 50), (1, 50)])
+def test_the_mean_of_a_rare_or_skewed_metric_is_held_and_never_put_below_zero(sizes, chance, count):
+    """Student's interval holds as little as two times in three here."""
+    rows = pd.DataFrame(map(describe, rarely(chance, sizes, (400, count)))).dropna(subset="ci_low")
+    truth = chance * sizes.mean()
+    assert len(rows) > 200
+    assert ((rows["ci_low"] <= truth) & (truth <= rows["ci_high"])).mean() >= 0.92
+    assert rows["ci_low"].min() >= 0
+
+
+@pytest.mark.parametrize("chance", [0.01, 0.04])
+def test_a_rare_difference_is_held_and_gets_no_false_verdict(chance):
+    """Both policies are late equally often, but in different runs."""
+    firsts, seconds = (rarely(chance, stats.lognorm(1), (400, 200), seed) for seed in (1, 2))
+    rows = pd.DataFrame(paired(*pair, NAMES, 1) for pair in zip(firsts, seconds, strict=True))
+    assert rows["ci_low"].notna().mean() > 0.8
+    assert rows["verdict"].str.endswith("is lower").mean() <= 0.05
+
+
+def test_a_nearly_normal_sample_has_students_interval():
+    """So nothing is lost where that holds."""
+    sample = stats.norm(50, 3).ppf(np.linspace(0.01, 0.99, 200))
+    assert mean_interval(sample)[1:] == pytest.approx(
+        stats.ttest_1samp(sample, 0).confidence_interval()
+    )
+
+
+def test_a_skewed_sample_has_gaffkes_interval():
+    """For a share that is 0 or 1, that is the interval of Clopper and Pearson."""
+    for hits in (0, 1, 5, 190, 200):
+        found = mean_interval(1.0 * (np.arange(200) < hits), limits=SHARE)
+        assert found[1:] == pytest.approx(stats.binomtest(hits, 200).proportion_ci(), abs=5e-4)
+
+
+def test_a_sample_that_hardly_varies_has_no_interval_unless_nothing_is_left_to_chance():
+    """Rounding is no variation. What is lower in every run is still said to be."""
+    zeros, once = np.zeros(200), np.append(np.zeros(199), 30)
+    for sample in (zeros, once, np.linspace(28, 28 + 1e-6, 200)):
+        assert np.isnan(mean_interval(sample)[1:]).all()
+    assert mean_interval(zeros + 28, certain=True) == (28, 28, 28)
+    assert paired(zeros, once + 1, NAMES, 1)["verdict"] == "a is lower"
+    assert paired(zeros, once, NAMES, 1)["verdict"] == "too close to call"
+    assert (precision_of(zeros + 28), precision_of(once)) == (0, math.inf)
+
+
+@pytest.mark.parametrize("count", [20, 200])
+def test_a_chance_is_held_however_small(count):
+    """Summed exactly over the binomial. Wilson's interval falls to 84% near 0 and 1."""
+    hits = np.arange(count + 1)
+    _, lows, highs = np.transpose([share_interval(one, count) for one in hits])
+    for chance in np.geomspace(1e-4, 0.9999, 200):
+        assert stats.binom.pmf(hits, count, chance) @ ((lows <= chance) & (chance <= highs)) >= 0.95
+
+
+@pytest.mark.parametrize(("chance", "is_empty"), [(None, False), (1e-6, True)])
+def test_runs_that_all_agree_claim_no_error_only_without_noise(chance, is_empty):
+    """A delay that is too rare to have been seen may still count."""
+    settings = {"uncertainty.arrival": "none", "uncertainty.handling": "none"}
+    if chance:
+        settings["uncertainty.shared_delay"] = {"chance": chance, "delay": {"mean": 9, "sd": 1}}
+    summary = compare(load_scenario("paper", settings), ["fcfs"], 6, jobs=1).summary
+    score = summary.set_index("metric").loc["score"]
+    assert math.isnan(score["ci_low"]) if is_empty else score["ci_low"] == score["ci_high"]
+
+
+def test_a_figure_draws_each_end_of_an_interval_where_it_is():
+    """A pair is turned round so that the worse comes first, and an empty interval has no bar."""
+    pairs = pd.DataFrame(
+        {"difference": [-2, 3], "ci_low": [-6, math.nan], "ci_high": [-1, math.nan]}
+    ).assign(first="a", second="b", metric="score", verdict="a is lower")
+    turned, empty = figures.differences(pairs).axes[0].containers
+    assert turned.lines[2][0].get_segments()[0][:, 0].tolist() == [1, 6]
+    assert not empty.lines[2][0].get_segments()[0].size
