@@ -1,5 +1,6 @@
 """The report of a result folder, whichever question it answers."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 import jinja2
@@ -14,8 +15,11 @@ from experiments.comparison.page import comparison_report
 from experiments.replanning.files import load_replanned
 from experiments.replanning.page import replan_report
 from experiments.report.rendering import Report
-from experiments.storage.folder import locked
-from experiments.storage.manifest import read_manifest
+from experiments.storage.damage import require_sound
+from experiments.storage.folder import export_workbook, locked, reported_from
+from experiments.storage.manifest import read_manifest, write_manifest
+from experiments.storage.names import MANIFEST, REPORT_PAGE
+from experiments.storage.revision import revising
 from scenarios import InputError
 
 
@@ -31,20 +35,34 @@ def _report(path: Path) -> Report:
     return comparison_report(path)
 
 
-def write_report(folder: str | Path) -> Path:
-    """Write `report.html`, its figures and the cranes' work lists from a result folder."""
-    if "board" in read_manifest(Path(folder))["parts"]:
+def revise_report(
+    folder: Path, shifts: Sequence[float] | None = None, workbook: bool = False
+) -> None:
+    """Write the report again, perhaps with other shifts, or with the tables as a workbook."""
+    if "board" in read_manifest(folder)["parts"]:
         raise InputError(
             f"{folder} is a board's, and has no report. For one, run: "
             f"quaysim run {folder}/scenario.toml --plan {folder}/plan.csv"
         )
-    with locked(Path(folder)):
+    with locked(folder), revising(folder) as revision:
+        require_sound(folder)
+        revision.carry([MANIFEST, *reported_from(revision)])
+        if shifts:
+            write_manifest(revision.path, read_manifest(folder) | {"shifts": shifts})
         try:
-            return _report(Path(folder)).path
-        except InputError:
-            raise
+            _report(revision.path)
+        except InputError as error:
+            raise InputError(str(error).replace(str(revision.path), str(folder))) from None
         except (KeyError, IndexError, TypeError, ValueError, jinja2.UndefinedError) as error:
             raise InputError(
-                f"a file in {folder} is not as quaysim wrote it ({type(error).__name__}: {error}). "
-                "Run the command that made it again: that rewrites the tables from the store."
+                f"a file in {folder} is damaged ({type(error).__name__}: {error}). "
+                "Run the command that made it again, which mends it."
             ) from error
+        if workbook:
+            export_workbook(revision.path)
+
+
+def write_report(folder: str | Path) -> Path:
+    """Write `report.html`, its figures and the cranes' work lists from a result folder."""
+    revise_report(Path(folder))
+    return Path(folder, REPORT_PAGE)

@@ -30,6 +30,7 @@ from experiments.storage.folder import Folder, open_folder
 from experiments.storage.manifest import digest, without_labels
 from optimizer.model.users_code import name_of
 from scenarios import Call, InputError, Scenario
+from scenarios.files_read import noting_reads
 from scenarios.loading import with_columns
 from scenarios.model import Fitted
 from scenarios.reading.history import History
@@ -299,6 +300,7 @@ class Backtesting:
         return result
 
 
+@noting_reads()
 def backtest(
     scenario: Scenario,
     actuals: Any = None,

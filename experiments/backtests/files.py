@@ -1,5 +1,6 @@
 """A backtest's result, and its files."""
 
+import itertools
 import json
 import logging
 from dataclasses import dataclass, fields
@@ -12,6 +13,7 @@ from experiments.backtests.accuracy import Accuracy
 from experiments.backtests.findings import Finding
 from experiments.backtests.parts import summary
 from experiments.storage.files import read_stored, timed_csv, write_file, write_frame
+from experiments.storage.names import FITTED, names_in
 from experiments.storage.records import as_rows, from_rows
 from experiments.storage.scenario_file import scenario_text
 from scenarios import Scenario, load_scenario
@@ -19,7 +21,6 @@ from scenarios.display import Displayed
 from scenarios.storing import as_settings
 
 TIMES = ("arrival", "departed", "simulated", "low", "high", "line")
-FITTED = "fitted.toml"
 _HEADING = """Written by quaysim backtest. [fit] says what was fitted, and how well it did.
 To plan other calls on this quay, name their table in `calls`, and change [columns] to suit it."""
 
@@ -61,6 +62,10 @@ class Backtest(Displayed):
         """The miss on those calls, split into waiting, work and idle time."""
         return summary(self.judged) if "real_work" in self.calls else pd.DataFrame()
 
+    @property
+    def _fitted_file(self) -> str:
+        return str(self._details.get("fitted_file", "fitted.toml"))
+
     def _table(self) -> pd.DataFrame:
         return pd.DataFrame([self.accuracy])
 
@@ -72,17 +77,17 @@ def _stored(path: Path) -> Path:
     return path / "store" / "backtest" / "backtest.json"
 
 
-def _write_fitted(path: Path, scenario: Scenario) -> None:
-    """A file that has been edited since it was written is kept."""
-    file, last = path / FITTED, _stored(path).with_name(FITTED)
-    if file.exists() and last.exists() and file.read_bytes() != last.read_bytes():
-        log.warning(
-            f"{file} has been edited, and is left as it is. Remove it to get the fit again."
-        )
-        return
-    text = scenario_text(scenario, path / "fitted-calls", _HEADING)
-    write_file(last, text)
-    write_file(file, text)
+def _write_fitted(path: Path, result: Backtest) -> None:
+    """The draft has the fitted files that are the user's by now. These get the next free name."""
+    taken = {found[1] for name in names_in(path) if (found := FITTED.fullmatch(name))}
+    stems = itertools.chain(["fitted"], (f"fitted-{number}" for number in itertools.count(2)))
+    stem = next(stem for stem in stems if stem not in taken)
+    if stem != "fitted":
+        log.warning(f"fitted.toml and its table are yours now, and stay. This fit is {stem}.toml.")
+    write_file(
+        path / f"{stem}.toml", scenario_text(result.scenario, path / f"{stem}-calls", _HEADING)
+    )
+    result._details["fitted_file"] = f"{stem}.toml"
 
 
 def save_backtest(path: Path, result: Backtest) -> None:
@@ -93,7 +98,7 @@ def save_backtest(path: Path, result: Backtest) -> None:
     if len(result.policies):
         write_frame(path / "policies.csv", result.policies)
     if result.fitted:
-        _write_fitted(path, result.scenario)
+        _write_fitted(path, result)
     stored = {field.name: getattr(result, field.name) for field in fields(result)} | {
         "scenario": as_settings(result.scenario),
         "fitted": as_rows(result.fitted),
@@ -103,11 +108,13 @@ def save_backtest(path: Path, result: Backtest) -> None:
     write_file(_stored(path), json.dumps(stored))
 
 
-def load_backtest(path: Path) -> Backtest | None:
-    """What `save_backtest` stored, if anything."""
-    if not (stored := read_stored(_stored(path))):
-        return None
+def _backtest_from(stored: Any) -> Backtest:
     stored |= {name: tuple(stored[name]) for name in ("dropped", "added", "reberthed", "doubts")}
     stored |= {name: pd.DataFrame(stored[name]) for name in ("calls", "policies")}
     stored["fitted"] = from_rows(Finding, stored["fitted"])
     return Backtest(**stored | {"scenario": load_scenario(stored["scenario"])})
+
+
+def load_backtest(path: Path) -> Backtest | None:
+    """What `save_backtest` stored, if anything."""
+    return read_stored(_stored(path), _backtest_from)

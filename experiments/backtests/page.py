@@ -6,7 +6,7 @@ import pandas as pd
 
 from experiments.backtests import figures
 from experiments.backtests.accuracy import Accuracy, by_group, by_size
-from experiments.backtests.files import FITTED, Backtest
+from experiments.backtests.files import Backtest
 from experiments.report.rendering import Pictures, Report, write_page
 from experiments.report.words import POLICY_WORDS, Sentence, figure, named
 from scenarios.errors import counted
@@ -82,7 +82,9 @@ def answer(result: Backtest) -> list[Sentence]:
         sentences.append(("Quay", kind))
     if result.fitted:
         values = "; ".join(f"{one.what.lower()}: {one.value}" for one in result.fitted)
-        sentences.append(("Fitted", f"{values[0].upper()}{values[1:]}. They are in {FITTED}."))
+        sentences.append(
+            ("Fitted", f"{values[0].upper()}{values[1:]}. They are in {result._fitted_file}.")
+        )
         sentences += [("Not told apart", doubt) for doubt in result.doubts]
     elif not result.scenario.fit:
         sentences.append(("Quay", "This quay is assumed. To fit it to the log, give --fit-until."))

@@ -5,7 +5,7 @@ import logging
 import math
 import os
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import closing, suppress
+from contextlib import closing
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -20,7 +20,7 @@ from experiments.running.batch import Parcel
 from experiments.running.fingerprint import code_version
 from experiments.running.montecarlo import Progress as Telling
 from experiments.running.workers import Workers
-from experiments.storage.files import write_file
+from experiments.storage.files import recall, write_file
 from experiments.storage.folder import Folder, open_folder
 from experiments.storage.manifest import digest, without_labels
 from experiments.storage.plans import history_from
@@ -28,6 +28,7 @@ from experiments.storage.records import as_rows
 from optimizer import A_USERS_BUDGET, ALGORITHMS, Algorithm, check_request
 from scenarios import InputError, Scenario, load_scenario
 from scenarios.errors import listing
+from scenarios.files_read import note_read, noting_reads
 from scenarios.reading.best_known import Known, read_best_known
 from scenarios.settings.handmade import require_scenario
 
@@ -42,12 +43,14 @@ log = logging.getLogger("quaysim")
 
 
 def _outcome_at(path: Path, version: str) -> Outcome | None:
-    with suppress(OSError, ValueError, TypeError):
-        made_with, history, carried_over = json.loads(path.read_bytes())
+    def outcome(stored: Any) -> Outcome | None:
+        made_with, history, carried_over = stored
         if made_with == version:
             return Outcome(history_from(history), carried_over)
         log.warning("Searches by your own planner, or by another quaysim, are run again.")
-    return None
+        return None
+
+    return recall(path, outcome)
 
 
 def named_for(source: Any, scenario: Scenario) -> Scenario:
@@ -244,6 +247,7 @@ class Contest:
         return result
 
 
+@noting_reads()
 def benchmark(
     scenarios: Sequence[Any] | Mapping[str, Any],
     algorithms: Sequence[Algorithm] | Mapping[str, Algorithm] = ("memetic", "paper"),
@@ -268,6 +272,7 @@ def benchmark(
     asked = Contest.of(
         scenarios, algorithms, seeds, evaluations, time_limit, goal, target, best_known
     )
+    note_read(*(file for scenario in asked.scenarios.values() for file in scenario.files))
     with (
         Workers(jobs, scheduler) as workers,
         open_folder(out, asked.first, seed, asked.parts(), force) as folder,

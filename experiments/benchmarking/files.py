@@ -94,7 +94,9 @@ def save_benchmark(path: Path, result: Benchmark) -> None:
 
 def load_benchmark(path: Path) -> Benchmark | None:
     """What `save_benchmark` stored, if anything."""
-    if not (stored := read_stored(_stored(path))):
-        return None
-    runs, summary, tests, curves = (pd.DataFrame(stored[field]) for field in _TABLES)
-    return Benchmark(runs, summary, tests, curves, stored["details"])
+
+    def benchmark(stored: Any) -> Benchmark:
+        runs, summary, tests, curves = (pd.DataFrame(stored[field]) for field in _TABLES)
+        return Benchmark(runs, summary, tests, curves, stored["details"])
+
+    return read_stored(_stored(path), benchmark)

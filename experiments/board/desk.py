@@ -11,8 +11,9 @@ from experiments.board import picture, planning
 from experiments.board.draft import Draft
 from experiments.board.edits import Pin, edit_of
 from experiments.board.journal import Journal
-from experiments.board.saving import save
+from experiments.board.saving import StoppedError, save
 from experiments.board.stays import quayside
+from experiments.storage.timetable import is_our_timetable
 from scenarios import InputError
 from scenarios.errors import counted, listing
 
@@ -31,11 +32,17 @@ def in_words(error: Exception) -> str:
         return str(error)
     if isinstance(error, OSError):
         return (
-            f"Cannot write {error.filename}: {error.strerror}. Close it if it is open, and "
-            "try again."
+            f"Cannot write {Path(error.filename or 'a file').name}: {error.strerror}. "
+            "Close it if it is open, or free some space, and try again."
         )
     log.error("The board met a fault, which is a bug.", exc_info=error)
     return f"quaysim met a fault ({type(error).__name__}: {error}). Your edits are kept."
+
+
+def _what_is_saved(path: Path) -> str:
+    if is_our_timetable(path):
+        return "plan.csv, timetable.csv and scenario.toml"
+    return "plan.csv and scenario.toml, but not over your own timetable.csv,"
 
 
 class Desk:
@@ -125,7 +132,7 @@ class Desk:
             self._changed(f"{'Done again' if by > 0 else 'Undone'}: {said}.")
 
     def stop(self) -> None:
-        """End the search. The best plan so far is taken."""
+        """End a replan, which takes the best plan so far; or a save, which then saves nothing."""
         self._is_stopped = True
 
     def begin(self, saves: bool) -> None:
@@ -145,6 +152,8 @@ class Desk:
                 journal.take_plan(before.plan)
             return []
         plan = await self._aside_run(planning.replanned, before, planning.ROUNDS, self._go_on)
+        if only_if_needed and self._is_stopped:
+            raise StoppedError
         if plan is before.plan and not before.made_for:
             return ["No better plan was found that is worth its changes."]
         journal.take_plan(plan)
@@ -157,14 +166,18 @@ class Desk:
         try:
             said = await self._replan(only_if_needed=saves)
             if saves:
-                await self._aside_run(save, self._path, journal.draft, self._seed)
+                await self._aside_run(
+                    save, self._path, journal.draft, self._seed, lambda: self._is_stopped
+                )
                 journal.note_saved()
-                said.append(f"Saved plan.csv, timetable.csv and scenario.toml in {self._path}.")
+                said.append(f"Saved {_what_is_saved(self._path)} in {self._path}.")
             missed = quayside(journal.draft).missed_pins
             said += [f"These pins cannot hold: {listing(missed)}. Click a ship to see why."] * bool(
                 missed
             )
             self._changed(" ".join(said), bool(missed))
+        except StoppedError:
+            self._changed("Stopped. Nothing was saved, and your edits are kept.")
         except Exception as error:  # The page has to hear of it, whatever it is.
             self._changed(in_words(error), is_bad=True)
         self._doing = ""

@@ -1,16 +1,25 @@
 """Every step of a board, on disk before the page hears of it. Undo and redo go along it."""
 
 import json
+import re
 from pathlib import Path
 from typing import Any
 
 from experiments.board.draft import Draft
 from experiments.board.edits import edit_of
-from experiments.storage.files import read_stored, write_file
+from experiments.board.planning import ROUNDS, replanned
+from experiments.storage.files import read_stored, recall, write_file
 from experiments.storage.manifest import digest
 from experiments.storage.plans import plan_from
 from optimizer import Plan
 from scenarios import InputError
+
+JOURNAL = "journal.json"
+_PLAN = re.compile(r"plan-\w+\.json")
+
+
+def _name_of(rows: Any) -> str:
+    return f"plan-{digest(rows)}.json"
 
 
 class Journal:
@@ -18,27 +27,37 @@ class Journal:
 
     def __init__(self, store: Path, first: Draft) -> None:
         self._store, self._drafts, self._said = store, [first], [""]
-        stored = read_stored(store / "journal.json") or {"steps": [], "at": 0, "saved": []}
-        try:
-            self._steps: list[Any] = stored["steps"]
-            self._at, self._saved_steps = int(stored["at"]), stored["saved"]
-            self.saved = first
-            """The draft that was last saved, or else the first."""
-            for step in self._saved_steps:
-                self.saved = self._after(self.saved, step)[0]
-            for step in self._steps:
-                self._append(*self._after(self._drafts[-1], step))
-            self.draft  # noqa: B018
-        except (KeyError, IndexError, TypeError, ValueError, OSError) as error:
-            raise InputError(
-                f"the edits in {store} cannot be read ({error}). To start again, give --force."
-            ) from None
+        self._steps: list[Any] = []
+        self._saved_steps: list[Any] = []
+        self._at = 0
+        self.saved = first
+        """The draft that was last saved, or else the first."""
+        read_stored(store / JOURNAL, self._go_through)
+
+    def _go_through(self, stored: Any) -> None:
+        self._steps, self._saved_steps = list(stored["steps"]), list(stored["saved"])
+        self._at = range(len(self._steps) + 1).index(stored["at"])
+        for step in self._saved_steps:
+            self.saved = self._after(self.saved, step)[0]
+        for step in self._steps:
+            self._append(*self._after(self._drafts[-1], step))
 
     def _after(self, draft: Draft, step: Any) -> tuple[Draft, str]:
         if not isinstance(step, str):
             return edit_of(step).apply(draft)
-        rows = json.loads((self._store / Path(step).name).read_bytes())
-        return draft.with_plan(plan_from(rows)), "Replanned"
+        if not _PLAN.fullmatch(step):
+            raise InputError("a step is an edit, or the name of a plan.")
+        return draft.with_plan(self._plan_of(step, draft)), "Replanned"
+
+    def _plan_of(self, name: str, draft: Draft) -> Plan:
+        """If its file is damaged, the replan is made again."""
+
+        def named(rows: Any) -> Plan:
+            if _name_of(rows) != name:
+                raise ValueError(name)
+            return plan_from(rows)
+
+        return recall(self._store / name, named) or replanned(draft, ROUNDS)
 
     def _append(self, draft: Draft, said: str) -> None:
         self._drafts.append(draft)
@@ -46,9 +65,7 @@ class Journal:
 
     def _write(self, steps: list[Any], at: int, saved: list[Any]) -> None:
         """Nothing changes unless it could be written."""
-        write_file(
-            self._store / "journal.json", json.dumps({"steps": steps, "at": at, "saved": saved})
-        )
+        write_file(self._store / JOURNAL, json.dumps({"steps": steps, "at": at, "saved": saved}))
         self._steps, self._at, self._saved_steps = steps, at, saved
 
     @property
@@ -76,7 +93,7 @@ class Journal:
 
     def take_plan(self, plan: Plan) -> None:
         """The step of a replan."""
-        name = f"plan-{digest(rows := plan.in_full())}.json"
+        name = _name_of(rows := plan.in_full())
         write_file(self._store / name, json.dumps(rows))
         self.take(name)
 

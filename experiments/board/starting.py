@@ -7,17 +7,18 @@ from typing import Any
 
 from experiments.board.desk import Desk
 from experiments.board.draft import Draft
-from experiments.board.journal import Journal
+from experiments.board.journal import JOURNAL, Journal
 from experiments.board.opening import Opening, with_calls
 from experiments.board.planning import replanned
 from experiments.replanning.old_plans import folder_of
-from experiments.storage.files import read_stored, write_file
+from experiments.storage.files import recall, write_file
 from experiments.storage.folder import Folder
+from experiments.storage.inputs import Inputs, is_same
 from experiments.storage.manifest import digest
 from experiments.storage.plans import plan_from
-from optimizer import optimize
+from optimizer import Plan, check_plan, optimize
 from optimizer.control.first_use import compile_for
-from scenarios import InputError, Scenario
+from scenarios import InputError
 
 _WRITTEN = ("plan.csv", "timetable.csv", "scenario.toml", "manifest.json")
 
@@ -29,18 +30,10 @@ def parts_of(opening: Opening | None) -> dict[str, Any]:
     return {"board": {"plan": opening and digest([opening.plan.in_full(), opening.plan.reported])}}
 
 
-def spare_the_users_files(
-    out: Path | None, source: str, scenario: Scenario, plan: Path | None
-) -> None:
+def spare_the_users_files(out: Path | None, plan: Path | None) -> None:
     """Not even --force lets a board write over what it was opened with."""
-    if not out:
-        return
-    own = [source, plan, scenario.reading.get("calls")]
-    given = {Path(one).resolve() for one in own if isinstance(one, str | Path)}
     old = folder_of(plan)
-    if given & {(out / name).resolve() for name in _WRITTEN} or (
-        old and old.resolve() == out.resolve()
-    ):
+    if out and (Inputs().among(out, _WRITTEN) or (old and is_same(old, out))):
         raise InputError(
             f"{out} holds the files that the board opens, which stay as they are. Give "
             "another --out."
@@ -49,20 +42,35 @@ def spare_the_users_files(
 
 def _with_a_first_plan(folder: Folder) -> Opening:
     scenario, path = folder.scenario.first_edition, folder.store("board") / "first.json"
-    if not (rows := read_stored(path)):
+
+    def legal(rows: Any) -> Plan:
+        if broken := check_plan(scenario, plan := plan_from(rows)):
+            raise ValueError(broken)
+        return plan
+
+    if (plan := recall(path, legal)) is None:
         log.info("No --plan was given, so one is searched for.")
-        rows = optimize(scenario, seed=folder.seed).cheapest.plan.in_full()
-        write_file(path, json.dumps(rows))
-    return Opening(with_calls(scenario, [*scenario.calls]), plan_from(rows))
+        plan = optimize(scenario, seed=folder.seed).cheapest.plan
+        write_file(path, json.dumps(plan.in_full()))
+    return Opening(with_calls(scenario, [*scenario.calls]), plan)
 
 
-def open_desk(folder: Folder, opening: Opening | None, afresh: bool) -> Desk:
-    """With all compiled and loaded, so that the first replan is as quick as any."""
-    if afresh:
-        (folder.store("board") / "journal.json").unlink(missing_ok=True)
+def first_draft(folder: Folder, opening: Opening | None, afresh: bool) -> Draft:
+    """What the journal begins with. All is compiled, so the first replan is as quick as any."""
     compile_for(folder.scenario, rolls_out=True, pins=True)
-    journal = Journal(
-        folder.store("board"), first := Draft.first(opening or _with_a_first_plan(folder))
-    )
+    first, store = Draft.first(opening or _with_a_first_plan(folder)), folder.store("board")
     replanned(first, rounds=1)
-    return Desk(journal, folder.path, folder.seed)
+    if afresh:
+        (store / JOURNAL).unlink(missing_ok=True)
+    try:
+        Journal(store, first)
+    except InputError:
+        log.warning("The journal of edits is damaged, so the board opens without them.")
+        folder.archive(folder.written)
+        (store / JOURNAL).unlink()
+    return first
+
+
+def open_desk(folder: Folder, first: Draft) -> Desk:
+    """Once the folder is in place. Edits are written straight to it."""
+    return Desk(Journal(folder.store("board"), first), folder.path, folder.seed)

@@ -57,7 +57,6 @@ def backtest(
     Example: quaysim backtest log.toml --fit-until 2024-06-30
     """
     from experiments.backtests.backtesting import Backtesting
-    from experiments.backtests.files import FITTED
     from experiments.backtests.page import backtest_report
     from experiments.running.workers import Workers
     from scenarios.loading import load_log
@@ -81,7 +80,7 @@ def backtest(
         with redirect_stdout(sys.stderr):
             result = asked.conduct(folder, workers, progress)
         made = backtest_report(folder.path, result)
-    fitted = folder.path / FITTED if result.fitted else None
+    fitted = folder.path / result._fitted_file if result.fitted else None
     if json:
         say_json(
             answer=[text for _, text in made.answer],
@@ -93,7 +92,7 @@ def backtest(
             parts=result.parts.to_dict("index"),
             values=result.fitted,
             fitted=fitted,
-            report=made.path,
+            report=folder.report,
             out=folder.path,
         )
         return
@@ -103,4 +102,4 @@ def backtest(
     if fitted:
         say(f"Fitted scenario: {fitted}")
     say(f"Every call: {folder.path / 'backtest.csv'}")
-    say(f"Report: {made.path}")
+    say(f"Report: {folder.report}")

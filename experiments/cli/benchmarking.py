@@ -80,7 +80,7 @@ def benchmark(
             answer=answer,
             summary=result.summary,
             tests=result.tests,
-            report=made.path,
+            report=folder.report,
             out=folder.path,
         )
         return
@@ -89,4 +89,4 @@ def benchmark(
     say_sentences(made.answer)
     say(f"Every run: {folder.path / 'benchmark.csv'}")
     say(f"The table: {folder.path / 'table'}.csv, .md and .tex")
-    say(f"Report: {made.path}")
+    say(f"Report: {folder.report}")

@@ -43,11 +43,13 @@ def board(
 
     from experiments.board.opening import open_plan
     from experiments.board.server import Server
-    from experiments.board.starting import open_desk, parts_of, spare_the_users_files
+    from experiments.board.starting import first_draft, open_desk, parts_of, spare_the_users_files
+    from experiments.storage.folder import locked
 
     scenario = opt.scenario_of(source, settings, cranes)
-    spare_the_users_files(out, source, scenario, plan)
-    opening, server = open_plan(scenario, plan) if plan else None, Server(port)
+    opening = open_plan(scenario, plan) if plan else None
+    spare_the_users_files(out, plan)
+    server = Server(port)
 
     def announce() -> None:
         say(server.address)
@@ -59,7 +61,7 @@ def board(
             threading.Thread(target=webbrowser.open, args=[server.address], daemon=True).start()
 
     with result_folder(out, scenario, seed, parts_of(opening), force) as folder:
-        desk = open_desk(folder, opening, force)
-        with suppress(KeyboardInterrupt):
-            asyncio.run(server.serve(desk, announce))
+        first = first_draft(folder, opening, force)
+    with locked(folder.path), suppress(KeyboardInterrupt):
+        asyncio.run(server.serve(open_desk(folder, first), announce))
     say("The board is closed. The same command opens it again, with your edits.", error=True)

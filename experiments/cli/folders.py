@@ -13,11 +13,15 @@ if TYPE_CHECKING:
 
 
 def result_folder(
-    out: Path | None, scenario: "Scenario", seed: int, parts: Mapping[str, Any], force: bool
+    out: Path | None,
+    scenario: "Scenario",
+    seed: int,
+    parts: Mapping[str, Any],
+    force: bool,
+    goes_on_from: Path | None = None,
 ) -> "AbstractContextManager[Folder]":
     """`--out`, or the default folder, claimed for these parts."""
     from experiments.storage.folder import default_folder, open_folder
 
-    return open_folder(
-        out or default_folder(scenario, seed, parts), scenario, seed, parts, force, command_line()
-    )
+    out = out or default_folder(scenario, seed, parts)
+    return open_folder(out, scenario, seed, parts, force, command_line(), goes_on_from)

@@ -37,17 +37,16 @@ def _write_pair(
     choosing: bool = False,
 ) -> None:
     from experiments.cli.starter_files import calls_csv, plain_scenario
-    from experiments.storage.files import refuse_to_overwrite, write_file
+    from experiments.storage.inputs import refuse_to_overwrite
+    from experiments.storage.swapping import write_together
 
     scenario = _scenario_path(out)
     table = (
         scenario.with_name("calls.csv") if scenario.parent == out else scenario.with_suffix(".csv")
     )
     refuse_to_overwrite((scenario, table), force)
-    write_file(table, calls_csv(calls))
-    write_file(
-        scenario, plain_scenario(table.name, len(quay.berths), quay.cranes, quay.length, choosing)
-    )
+    text = plain_scenario(table.name, len(quay.berths), quay.cranes, quay.length, choosing)
+    write_together(scenario.parent, {scenario.name: text, table.name: calls_csv(calls)})
     if json:
         say_json(scenario=scenario, calls=table, count=len(calls))
     else:
@@ -75,7 +74,8 @@ def init(
     Example: quaysim init berth-schedule.xlsx --cranes 10
     """
     from experiments.cli.starter_files import scenario_for
-    from experiments.storage.files import refuse_to_overwrite, write_file
+    from experiments.storage.files import write_file
+    from experiments.storage.inputs import refuse_to_overwrite
     from scenarios import InputError, load_scenario
 
     if calls is None:
@@ -83,8 +83,9 @@ def init(
         _write_pair(out, example.calls, example.quay, force, json)
         return
     target = _scenario_path(out)
+    text = scenario_for(calls, target, cranes, opt.settings_of(settings))
     refuse_to_overwrite([target], force)
-    write_file(target, scenario_for(calls, target, cranes, opt.settings_of(settings)))
+    write_file(target, text)
     try:
         load_scenario(target)
     except InputError as error:
@@ -180,7 +181,9 @@ def calibrate(
     """
     from experiments import figures
     from experiments.calibration import calibrating as calibration
-    from experiments.storage.files import refuse_to_overwrite, write_file
+    from experiments.drawing.style import render
+    from experiments.storage.inputs import refuse_to_overwrite
+    from experiments.storage.swapping import write_together
 
     result = calibration.calibrate(
         log,
@@ -191,11 +194,12 @@ def calibrate(
     )
     out = out or Path("results", f"{log.stem}-fit")
     path, block = out if out.suffix == ".toml" else out / "uncertainty.toml", result.to_toml()
-    if not path.is_file() or path.read_bytes() != block.encode():
-        refuse_to_overwrite([path], force)
-    write_file(path, block)
-    plot = path.with_name(f"{path.stem}-fit")
-    figures.save(figures.calibration_fit(result), plot)
+    plot, figure = path.with_name(f"{path.stem}-fit"), figures.calibration_fit(result)
+    contents = {path.name: block.encode()}
+    contents |= {f"{plot.name}.{form}": render(figure, form) for form in ("png", "svg")}
+    is_the_same_fit = path.is_file() and path.read_bytes() == block.encode()
+    refuse_to_overwrite(map(path.with_name, contents), force or is_the_same_fit)
+    write_together(path.parent, contents)
     distances = {
         name: {one.distribution: gap for one, gap in fit.candidates}
         for name, fit in result.fits.items()

@@ -2,11 +2,14 @@
 
 import atexit
 import errno
+import functools
 import gc
 import io
 import logging
 import os
 import sys
+from collections.abc import Callable
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -34,6 +37,24 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 
+
+def _careful_with_files(command: Callable[..., None]) -> Callable[..., None]:
+    """It notes what it reads, and finds whole any folder that it is given, or given a file of."""
+
+    @functools.wraps(command)
+    def careful(**arguments: object) -> None:
+        from experiments.storage.swapping import mend
+        from scenarios.files_read import noting_reads
+
+        for path in (Path(one) for one in arguments.values() if isinstance(one, str | Path)):
+            for folder in (path, *path.parents[:2]):
+                mend(folder)
+        with noting_reads():
+            command(**arguments)
+
+    return careful
+
+
 for command in (
     montecarlo.run,
     replanning.replan,
@@ -58,7 +79,7 @@ for command in (
     # A paragraph that begins with \b is not wrapped, so the example can be copied.
     app.command(
         help=f"{summary.strip()}\n\n\b\nExample:\n  {example.strip()}", short_help=summary.strip()
-    )(command)
+    )(_careful_with_files(command))
 
 
 def _say_version(asked: bool) -> None:
@@ -120,7 +141,8 @@ def main() -> None:
     log.setLevel(logging.INFO)
     try:
         with prompt_stop():
-            app(prog_name="quaysim")
+            # A pattern for daily files is for quaysim to expand, on Windows too.
+            app(prog_name="quaysim", windows_expand_args=False)
     except SystemExit as ended:
         if ended.code == 130:
             say(STOPPED, error=True)

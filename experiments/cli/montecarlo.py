@@ -93,7 +93,7 @@ def conduct_and_say(
         with progress("Comparing") as tell, redirect_stdout(sys.stderr):
             result = conduct(folder, design, workers, tell)
         answer = []
-        if design.vary or (folder.path / "report.html").exists():
+        if design.vary or folder.has_report:
             from experiments.comparison.page import comparison_report
 
             answer = list(comparison_report(folder.path).answer)
@@ -105,7 +105,7 @@ def conduct_and_say(
         _say_comparison(result)
         if design.vary:
             say_sentences(answer[len(first) :])
-        say(f"Report: {folder.path / 'report.html'}" if design.vary else f"Results: {folder.path}")
+        say(f"Report: {folder.report}" if design.vary else f"Results: {folder.path}")
 
 
 def run(
@@ -138,7 +138,7 @@ def run(
     from experiments.running.fronts import Search, folder_front
     from experiments.running.montecarlo import MonteCarlo
     from experiments.running.workers import Workers
-    from experiments.storage.shift_book import SHIFT_BOOK
+    from experiments.storage.shift_book import SHIFT_BOOK, is_our_shift_book
     from experiments.storage.shifts import shift_starts
 
     scenario, search = opt.scenario_of(source, settings, cranes), Search(algorithm, time_limit)
@@ -176,7 +176,7 @@ def run(
             answer=[text for _, text in made.answer],
             front=front.to_frame(),
             **_tables(result),
-            report=made.path,
+            report=folder.report,
             out=folder.path,
         )
         return
@@ -184,8 +184,9 @@ def run(
         say_front(front)
     _say_comparison(result)
     say_sentences(made.answer)
-    say(f"Timetable, promised departures and shifts: {folder.path / SHIFT_BOOK}")
-    say(f"Report: {made.path}")
+    if is_our_shift_book(folder.path):
+        say(f"Timetable, promised departures and shifts: {folder.path / SHIFT_BOOK}")
+    say(f"Report: {folder.report}")
 
 
 def compare(
@@ -294,9 +295,11 @@ def robustness(
         front = folder_front(folder, workers.jobs)
         with progress("Trying the front's plans") as tell:
             result = try_plans(folder, front, trial, workers, tell)
-        made = comparison_report(folder.path)
+        comparison_report(folder.path)
     if json:
-        say_json(recommended=result.recommended, **vars(result), report=made.path, out=folder.path)
+        say_json(
+            recommended=result.recommended, **vars(result), report=folder.report, out=folder.path
+        )
         return
     say_frame(
         result.plans[
@@ -318,7 +321,7 @@ def robustness(
     unit = scenario.cost_unit
     sentences = recommendation(result.recommendation, result.knock_on, unit, parts["robustness"])
     say_sentences(sentences + price_of_steadiness(result.steadiness, unit))
-    say(f"Report: {made.path}")
+    say(f"Report: {folder.report}")
 
 
 def report(
@@ -333,19 +336,14 @@ def report(
 
     Example: quaysim report results/paper
     """
-    from experiments.reporting import write_report
-    from experiments.storage.folder import export_workbook, locked
-    from experiments.storage.manifest import read_manifest, write_manifest
+    from experiments.reporting import revise_report
+    from experiments.storage.names import REPORT_PAGE
     from experiments.storage.shifts import shift_starts
+    from experiments.storage.workbook import WORKBOOK, is_our_workbook
 
-    if starts := shift_starts(shifts):
-        manifest = read_manifest(folder)
-        with locked(folder):
-            write_manifest(folder, manifest | {"shifts": starts})
-    path, book = write_report(folder), None
-    if workbook:
-        with locked(folder):
-            book = export_workbook(folder)
+    revise_report(folder, shift_starts(shifts), workbook)
+    path = folder / REPORT_PAGE
+    book = folder / WORKBOOK if workbook and is_our_workbook(folder) else None
     if json:
         say_json(report=path, workbook=book)
     else:

@@ -68,11 +68,15 @@ def replan(
     from experiments.replanning import status_table
     from experiments.replanning.answer import answer, ship_by_ship
     from experiments.replanning.news import news_by_ship, news_in_short
-    from experiments.replanning.old_plans import scenario_and_export, spare_the_old_folder
+    from experiments.replanning.old_plans import (
+        folder_of,
+        scenario_and_export,
+        spare_the_old_folder,
+    )
     from experiments.replanning.present import Present
     from experiments.replanning.replanning import conduct
-    from experiments.storage.files import refuse_to_overwrite
-    from experiments.storage.shift_book import SHIFT_BOOK
+    from experiments.storage.inputs import refuse_to_overwrite
+    from experiments.storage.shift_book import SHIFT_BOOK, is_our_shift_book
     from experiments.storage.shifts import shift_starts
     from scenarios import load_scenario
 
@@ -82,7 +86,6 @@ def replan(
         write_status and (out or shifts),
         "is for a new plan, and --write-status makes none",
     )
-    refuse_to_overwrite([write_status] if write_status else [], force, "--write-status")
     load = partial(load_scenario, source, cranes=cranes)
     scenario, export = scenario_and_export(load, opt.settings_of(settings), plan, schedule)
     spare_the_old_folder(plan, out, export)
@@ -90,13 +93,17 @@ def replan(
     starts = shift_starts(shifts)
     present = Present.of(scenario, now, plan, *told, seed, export, accept_schedule)
     if write_status:
-        status_table.write_status(write_status, present.scenario, present.current, present.now)
+        current = present.current
+        refuse_to_overwrite([write_status], force, "--write-status")
+        status_table.write_status(write_status, present.scenario, current, present.now)
         if json:
             say_json(status=write_status)
         else:
             say(f"Edit {write_status}, and then give it as --status in place of --write-status.")
         return
-    with result_folder(out, present.scenario, seed, present.parts(), force) as folder:
+    with result_folder(
+        out, present.scenario, seed, present.parts(), force, folder_of(plan)
+    ) as folder:
         result = conduct(present, folder, starts)
     sentences, ships, path = answer(result), ship_by_ship(result), folder.path
     if json:
@@ -118,5 +125,6 @@ def replan(
         _say_ships([("The plan", "What changes, and why.")], ships, "changes.csv")
     say_sentences(sentences)
     say(f"New plan: {path / 'plan.csv'}")
-    say(f"Timetable and shifts: {path / SHIFT_BOOK}")
+    if is_our_shift_book(path):
+        say(f"Timetable and shifts: {path / SHIFT_BOOK}")
     say(f"Report: {path / 'report.html'}")

@@ -18,7 +18,7 @@ def prompt_stop() -> Iterator[None]:
     """End the process if it is still here a moment after Ctrl-C.
 
     A library deep in native code, such as the compiler, can sit on an interrupt or swallow it.
-    Nothing is lost by not waiting: files are written whole, and workers end with their parent.
+    Nothing is lost by not waiting: results are replaced whole, and workers end with their parent.
     """
     if threading.current_thread() is not threading.main_thread():
         yield

@@ -30,6 +30,7 @@ from optimizer import Front, Plan
 from optimizer.model.plan import costs_of
 from scenarios import Scenario
 from scenarios.display import Displayed
+from scenarios.files_read import noting_reads
 from scenarios.settings.handmade import require_scenario
 from sim.simulator import POLICIES
 
@@ -221,6 +222,14 @@ def conduct(
     return result
 
 
+def refresh_the_report(folder: Folder) -> None:
+    """A report that the folder has must not go on telling of the tables that were there before."""
+    if folder.has_report:
+        from experiments.comparison.page import comparison_report
+
+        comparison_report(folder.path)
+
+
 def _conducted(
     design: Design,
     seed: int,
@@ -234,9 +243,12 @@ def _conducted(
         Workers(jobs, scheduler) as workers,
         open_folder(out, design.scenario, seed, parts, force) as folder,
     ):
-        return conduct(folder, design, workers)
+        result = conduct(folder, design, workers)
+        refresh_the_report(folder)
+        return result
 
 
+@noting_reads()
 def sweep(
     scenario: Scenario,
     vary: Mapping[str, Any],
@@ -263,6 +275,7 @@ def sweep(
     return _conducted(design, seed, jobs, scheduler, out, force)
 
 
+@noting_reads()
 def compare(
     scenario: Scenario,
     policies: Policies = DEFAULT_POLICIES,

@@ -4,14 +4,14 @@ import json
 from collections.abc import Mapping
 from dataclasses import asdict
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from experiments.comparison.tables import metric
 from experiments.running.arms import Arm, Outcomes
 from experiments.running.batch import Replications
-from experiments.storage.files import write_file
+from experiments.storage.files import read_stored, write_file
 from experiments.storage.plans import plan_from
 from experiments.storage.records import as_rows, from_rows
 from optimizer import Plan
@@ -99,11 +99,7 @@ def save_examples(store: Path, examples: list[Example], plan: Plan | None) -> No
     write_file(store / "examples.json", json.dumps({"plan": plan and plan.in_full(), "runs": runs}))
 
 
-def load_examples(store: Path) -> tuple[list[Example], Plan | None]:
-    """What `save_examples` stored, if anything."""
-    if not (store / "examples.json").exists():
-        return [], None
-    stored = json.loads((store / "examples.json").read_bytes())
+def _examples_from(stored: Any) -> tuple[list[Example], Plan | None]:
     examples = [
         Example(
             run["case"],
@@ -118,3 +114,8 @@ def load_examples(store: Path) -> tuple[list[Example], Plan | None]:
         for run in stored["runs"]
     ]
     return examples, stored["plan"] and plan_from(stored["plan"])
+
+
+def load_examples(store: Path) -> tuple[list[Example], Plan | None]:
+    """What `save_examples` stored, if anything."""
+    return read_stored(store / "examples.json", _examples_from) or ([], None)

@@ -1,6 +1,5 @@
 """All that a result folder holds, read back."""
 
-import json
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -8,9 +7,9 @@ from typing import Any
 import pandas as pd
 
 from experiments.comparison.kept_runs import Example, load_examples
-from experiments.storage.files import read_frame
-from experiments.storage.folder import TABLES
+from experiments.storage.files import read_frame, read_stored
 from experiments.storage.manifest import read_manifest
+from experiments.storage.names import TABLES
 from experiments.storage.plans import load_front
 from experiments.storage.timetable import Departures, load_departures
 from optimizer import Front, Plan
@@ -80,6 +79,10 @@ class Results:
         return dict(zip(own["policy"], own["mean"], strict=True))
 
 
+def _seconds(stored: Any) -> dict[str, float]:
+    return {name: float(seconds) for name, seconds in stored.items()}
+
+
 def load_results(path: Path) -> Results:
     """Read a folder. It must hold some finished result."""
     manifest, store = read_manifest(path), path / "store"
@@ -118,6 +121,6 @@ def load_results(path: Path) -> Results:
         keys,
         examples,
         plan or (front[chosen].plan if front else None),
-        json.loads(timings.read_bytes()) if timings.exists() else {},
+        read_stored(timings, _seconds) or {},
         load_departures(store / "comparison"),
     )

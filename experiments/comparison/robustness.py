@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from experiments.comparison.comparing import DEFAULT_REPLICATIONS
+from experiments.comparison.comparing import DEFAULT_REPLICATIONS, refresh_the_report
 from experiments.comparison.design import check_replications
 from experiments.comparison.own_futures import Futures, futures_of, how_many, identity, stretched
 from experiments.comparison.steadiness import BUFFERS, WEIGHTS, Grid, steadiness_table
@@ -27,6 +27,7 @@ from optimizer import Front, Point
 from optimizer.model.users_code import name_of
 from scenarios import InputError, Scenario
 from scenarios.display import Displayed
+from scenarios.files_read import noting_reads
 from scenarios.noise.uncertainty import VesselNoise
 from scenarios.settings.handmade import require_scenario
 from sim.simulator import POLICIES, PolicyChoice, needs_a_plan
@@ -243,7 +244,6 @@ def try_plans(
         _fresh_table(trial, front.points[best], front.cheapest, runner),
         steadiness_table(runner, cheapest, trial.grid, trial.count),
     )
-    (folder.path / "steadiness.csv").unlink(missing_ok=True)
     for name in (
         "noise",
         "knock_on",
@@ -255,6 +255,7 @@ def try_plans(
     return result
 
 
+@noting_reads()
 def robustness(
     scenario: Scenario,
     replications: int = DEFAULT_REPLICATIONS,
@@ -286,4 +287,6 @@ def robustness(
         Workers(jobs, scheduler) as workers,
         open_folder(out, scenario, seed, parts, force) as folder,
     ):
-        return try_plans(folder, folder_front(folder, workers.jobs), trial, workers)
+        result = try_plans(folder, folder_front(folder, workers.jobs), trial, workers)
+        refresh_the_report(folder)
+        return result

@@ -15,7 +15,7 @@ from experiments.comparison.tables import metric, steadiness_of, with_intervals
 from experiments.report.words import Sentence, figure
 from experiments.running.arms import Arm
 from experiments.running.montecarlo import MonteCarlo
-from experiments.storage.files import read_stored, write_file
+from experiments.storage.files import recall, write_file
 from experiments.storage.plans import plan_from, write_plan
 from optimizer import Plan
 from scenarios import InputError, Scenario
@@ -53,14 +53,15 @@ def _planned(
     store, given = runner.store / f"{name}.json", runner.folder.scenario.first_edition
     plan = plans[0]
     if scenario.planning != given.planning:
-        if not (rows := read_stored(store)):
+        found = recall(store, plan_from)
+        if not (found and found.activities):
             found = (
                 with_chosen_buffers(plans, scenario, runner.folder.seed)
                 if scenario.planning.stability_weight
                 else carried_over(plan, given, scenario, thorough=True)
             )
-            write_file(store, json.dumps(rows := found.in_full()))
-        plan = plan_from(rows)
+            write_file(store, json.dumps(found.in_full()))
+        plan = found
     if not (path := runner.folder.path / "plans" / f"{name}.csv").exists():
         write_plan(path, scenario, plan)
     return plan, path

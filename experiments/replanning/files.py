@@ -3,7 +3,7 @@
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -145,7 +145,7 @@ def save_replanned(path: Path, result: Replanned) -> None:
     if result.plan.last_work:
         stored["last_work"] = Plan(result.plan.last_work).in_full()
     text = json.dumps(stored)
-    same = _stored(path).exists() and _stored(path).read_text() == text
+    same = _stored(path).exists() and _stored(path).read_bytes() == text.encode()
     if not (same and (path / "plan.csv").exists()):
         write_plan(path / "plan.csv", result.scenario, result.plan)
     write_file(path / "changes.csv", _changes_csv(result))
@@ -159,16 +159,19 @@ def load_known(path: Path) -> Known:
     """What a result folder's plans knew of the calls."""
     is_a_board = "board" in read_manifest(path)["parts"]
     scenario = load_scenario(path / ("scenario.toml" if is_a_board else "manifest.json"))
-    stored = read_stored(_stored(path)) or {}
-    return (
-        Known.from_stored(scenario, stored["known"]) if stored.get("known") else Known.of(scenario)
-    )
+
+    def known(stored: Any) -> Known | None:
+        return Known.from_stored(scenario, stored["known"]) if stored.get("known") else None
+
+    return read_stored(_stored(path), known) or Known.of(scenario)
 
 
 def load_replanned(path: Path) -> Replanned | None:
     """What `save_replanned` stored, if anything."""
-    if not (stored := read_stored(_stored(path))):
-        return None
+    return read_stored(_stored(path), partial(_replanned_from, path))
+
+
+def _replanned_from(path: Path, stored: Any) -> Replanned:
     reported = from_rows(Status, stored["reported"])
     last_work = plan_from(stored.get("last_work", ())).activities
     plan, carrying_on = (

@@ -10,7 +10,10 @@ from typing import Any
 
 from experiments.replanning.files import load_known
 from experiments.running.messages import filtered
+from experiments.storage.damage import require_sound
+from experiments.storage.inputs import is_same
 from experiments.storage.manifest import read_manifest
+from experiments.storage.swapping import mend
 from optimizer import Plan, check_plan, read_plan, require_plan
 from scenarios import InputError, Scenario
 from scenarios.errors import listing
@@ -69,6 +72,7 @@ def _of_the_timetable(folder: Path) -> tuple[str | None, Any]:
     """Its name, and its rows. Its file comes first, since that may have been edited."""
     from experiments.comparison.results import load_results
 
+    require_sound(folder)
     results = load_results(folder)
     if not results.plan:
         raise InputError(f"{folder} holds no one plan. Give the file of the plan that is in force.")
@@ -82,14 +86,22 @@ def folder_of(given: Any) -> Path | None:
         return None
     path = Path(given).absolute()
     folder = path if path.is_dir() else path.parents[path.parent.name == "plans"]
+    mend(folder)
     return folder if (folder / "manifest.json").is_file() else None
 
 
 def spare_the_old_folder(given: Any, out: str | Path | None, schedule: Any) -> None:
     """Not even by force: if the list proves wrong, the old folder is what to go back to."""
     folder = folder_of(given)
-    if schedule is not None and out and folder and Path(out).resolve() == folder.resolve():
+    if schedule is not None and out and folder and is_same(Path(out), folder):
         raise InputError(f"{out} holds the old plan, which is kept as it is. Give another --out.")
+
+
+def _holds_a_replan(folder: Path) -> bool:
+    """Then only the store knows of the calls that later lists have added or dropped."""
+    with suppress(InputError):
+        return "replan" in read_manifest(folder)["parts"]
+    return (folder / "store" / "replan").exists()
 
 
 def known_to(given: Any) -> Known | None:
@@ -97,11 +109,13 @@ def known_to(given: Any) -> Known | None:
     if isinstance(given, Plan):
         return given.known
     folder = folder_of(given)
+    if folder and _holds_a_replan(folder):
+        require_sound(folder, only_the_store=True)
     try:
         with filtered(lambda _: False):  # What it would warn of is no longer the case.
             return load_known(folder) if folder else None
     except InputError:
-        if folder and (folder / "store" / "replan").exists():
+        if folder and _holds_a_replan(folder):
             raise
         return None
 

@@ -12,6 +12,7 @@ import numpy as np
 from experiments.replanning.changes import changes, displaced, moved
 from experiments.replanning.files import Freely, Replanned, save_replanned
 from experiments.replanning.old_plans import (
+    folder_of,
     other_settings,
     spare_the_old_folder,
 )
@@ -25,6 +26,7 @@ from experiments.storage.timetable import promises, timetable
 from optimizer.control.first_use import compile_for
 from optimizer.model.plan import costs_of, score_of
 from scenarios import Scenario
+from scenarios.files_read import note_read, noting_reads
 from sim.present.overruling import news_since
 
 if TYPE_CHECKING:
@@ -97,6 +99,7 @@ def conduct(present: Present, folder: Folder, shifts: tuple[float, ...] | None) 
     return result
 
 
+@noting_reads()
 def replan(
     scenario: Scenario,
     now: Time,
@@ -125,7 +128,10 @@ def replan(
     present, starts = Present.of(scenario, now, plan, *told), shift_starts(shifts)
     if out is None:
         return replanned(present)
-    with open_folder(out, present.scenario, seed, present.parts(), force) as folder:
+    note_read(*scenario.files)
+    with open_folder(
+        out, present.scenario, seed, present.parts(), force, goes_on_from=folder_of(plan)
+    ) as folder:
         return conduct(present, folder, starts)
 
 

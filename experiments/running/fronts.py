@@ -1,6 +1,5 @@
 """Getting the front and the plan that an experiment starts from, once."""
 
-import itertools
 import logging
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass
@@ -10,8 +9,9 @@ from typing import Any
 from experiments.running.fingerprint import planner_edition
 from experiments.storage.folder import Folder
 from experiments.storage.manifest import digest
+from experiments.storage.names import is_editable
 from experiments.storage.plans import export_front, load_front, save_front
-from experiments.storage.timetable import TIMETABLE, is_our_timetable, write_timetable
+from experiments.storage.timetable import TIMETABLE, write_timetable
 from optimizer import ALGORITHMS, Front, Plan, check_request, optimize
 from optimizer.control.first_use import compile_for
 from scenarios import InputError, Scenario
@@ -86,27 +86,31 @@ class Search:
         )
 
 
-def _set_aside(folder: Path) -> None:
-    """Make way for another front's plans. Those that are there may have been edited."""
-    names = (folder / f"earlier-{number}" for number in itertools.count(1))
-    (aside := next(path for path in names if not path.exists())).mkdir()
-    for name in ("plans", "front.csv", *[TIMETABLE] * is_our_timetable(folder)):
-        if (folder / name).exists():
-            (folder / name).rename(aside / name)
-    log.warning(f"Your planner has made other plans than before. Those are now in {aside}.")
+def _make_way(folder: Folder, keeps_a_copy: bool) -> None:
+    """For the plans of a front that has been searched for again. No edit of theirs is lost."""
+    plans = [name for name in folder.carried if is_editable(name, ["front"])]
+    if keeps_a_copy:
+        log.warning("Your planner has made other plans than before.")
+        folder.archive([*plans, "front.csv", TIMETABLE])
+        folder.outdate_the_report()
+        (folder.path / TIMETABLE).unlink(missing_ok=True)
+    for name in plans:
+        if keeps_a_copy or not folder.is_changed(name):
+            (folder.path / name).unlink()
 
 
 def folder_front(folder: Folder, jobs: int | None) -> Front:
     """The stored front, or else a new one by the search that the manifest names, written out."""
     search = Search(**folder.manifest["parts"]["front"])
-    path, again = folder.store("front") / "front.json", "front" in folder.by_own_code
-    before = load_front(path) if again else None
-    front = search.stored(path, folder.scenario, folder.seed, jobs, again)
+    path = folder.store("front") / "front.json"
+    front = before = load_front(path)
+    if front is None or "front" in folder.by_own_code:
+        front = search.stored(path, folder.scenario, folder.seed, jobs, again=True)
+        if before is None or [one.plan for one in before] != [one.plan for one in front]:
+            _make_way(folder, keeps_a_copy=before is not None)
     folder.by_own_code.discard("front")
-    if before and [one.plan for one in before] != [one.plan for one in front]:
-        _set_aside(folder.path)
     export_front(folder.path, front)
-    if not is_our_timetable(folder.path):  # One that is there may hold simulated departures.
+    if not (folder.path / TIMETABLE).exists():  # One that is there may hold simulated departures.
         write_timetable(folder.path, front.scenario, front.cheapest.plan)
     if late := front.cheapest.late_vessels:
         log.warning(f"Even on schedule, the cheapest plan has these vessels late: {listing(late)}.")

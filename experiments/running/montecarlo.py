@@ -21,6 +21,7 @@ from experiments.running.workers import ReplicationError, Workers
 from experiments.storage.files import DECIMALS, csv_text, write_file
 from experiments.storage.folder import Folder
 from experiments.storage.manifest import digest
+from experiments.storage.names import FAILURES
 from optimizer.model.users_code import name_of
 
 Progress = Callable[[int, int], None]
@@ -63,7 +64,7 @@ def _stored(folder: Path, with_runs: bool) -> list[Outcomes]:
             with np.load(io.BytesIO(path.read_bytes())) as arrays:
                 batches.append(Outcomes(*(arrays[name] for name in STORED)))
         except Exception:  # Damage shows as any of a dozen kinds of error.
-            log.warning(f"{path} is damaged, so its replications are run again.")
+            log.info("A stored batch is damaged, so its replications are run again.")
             path.unlink()
     return batches
 
@@ -162,7 +163,6 @@ class MonteCarlo:
                     raise self._failure(arms[index], failures)
                 done += len(outcomes.replications)
                 self.progress(done, sum(wanted))
-        (self.folder.path / "failures.csv").unlink(missing_ok=True)
         found = [_first(batches, count) for batches, count in zip(held, wanted, strict=True)]
         return self._measured(arms, held, found) if self.metrics else found
 
@@ -209,7 +209,7 @@ class MonteCarlo:
         rows = [
             (name, number, error, self._replay(arm, number)) for number, error in failures.items()
         ]
-        write_file(self.folder.path / "failures.csv", csv_text(header, rows))
+        write_file(self.folder.path / FAILURES, csv_text(header, rows))
         _, number, error, replay = rows[0]
         others = f" failures.csv lists {len(rows) - 1} more." * (len(rows) > 1)
         return ReplicationError(

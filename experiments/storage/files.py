@@ -80,15 +80,6 @@ def recall(path: Path, parse: Callable[[Any], Stored]) -> Stored | None:
         return None
 
 
-def refuse_to_overwrite(paths: Iterable[Path], force: bool, flag: str = "--out") -> None:
-    """Stop unless all the paths are free or `force` is given."""
-    for path in paths:
-        if path.exists() and not force:
-            raise InputError(
-                f"{path} is there already. Give another {flag}, or --force to replace it."
-            )
-
-
 @functools.lru_cache(maxsize=4096)
 def _decimal(value: float) -> str:
     text = f"{value:.{DECIMALS}f}".rstrip("0").rstrip(".")

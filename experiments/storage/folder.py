@@ -1,4 +1,4 @@
-"""A result folder: its files, its lock, and the rule that experiments are never mixed."""
+"""A result folder: its lock, its draft, and the rule that experiments are never mixed."""
 
 import itertools
 import logging
@@ -6,193 +6,289 @@ import re
 import shutil
 import tempfile
 from collections.abc import Collection, Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 import filelock
 
-from experiments.storage.files import refuse_to_overwrite
+from experiments.storage.contents import HANDOUTS, checksum
+from experiments.storage.damage import SUMMARIES, damaged_results
+from experiments.storage.files import write_file
+from experiments.storage.inputs import Inputs, is_same, refuse_to_overwrite
 from experiments.storage.manifest import (
     ALONE,
     FORMAT_VERSION,
     differences,
+    digest,
+    held_parts,
     new_manifest,
     read_manifest,
     write_manifest,
 )
+from experiments.storage.names import (
+    DRAFTS,
+    FAILURES,
+    FITTED,
+    MANIFEST,
+    REPORT,
+    REPORT_PAGE,
+    TABLES,
+    belongs_to,
+    files_under,
+    is_editable,
+    is_table,
+    names_in,
+)
 from experiments.storage.plans import load_front
-from experiments.storage.shift_book import SHIFT_BOOK, is_our_shift_book
-from experiments.storage.timetable import TIMETABLE, is_our_timetable
+from experiments.storage.revision import Revision, discard, revising
+from experiments.storage.shift_book import SHIFT_BOOK
+from experiments.storage.timetable import TIMETABLE
 from experiments.storage.workbook import WORKBOOK, write_workbook
 from scenarios import InputError, Scenario
 from scenarios.errors import listing
 
-_REPORT = (
-    r"report\.html",
-    r"figures/(front|convergence|noise|distributions|differences|lateness|steadiness|capacity)\.(svg|png)",
-    r"figures/(sweep-(score|cost|crane_moves|start_deviation)|(berths|cranes|forecasts)-\d+)\.(svg|png)",
-    r"figures/backtest-(stays|sizes|months|alongside)\.(svg|png)",
-    r"figures/curves-\d+\.(svg|png)",
-    r"work_lists/crane-\d+\.csv",
-)
-TABLES = {
-    "board": ("plan",),
-    "front": ("front", "convergence", r"plans/moves-\d+"),
-    "comparison": (
-        "replications",
-        "summary",
-        "differences",
-        "vessel_risk",
-        "cells",
-        "cell_differences",
-        "ship_differences",
-        "failures",
-        "finer_plan",
-        "stays",
-        "services",
-    ),
-    "promises": ("promises",),
-    "robustness": (
-        "robustness",
-        "noise",
-        "knock_on",
-        "recommendation",
-        "steadiness",
-        r"plans/(buffer|weight)-[\d.e+-]+",
-    ),
-    "simulation": ("trace", "vessels", "replans", "news"),
-    "replan": ("plan", "changes", "news"),
-    "backtest": ("backtest", "policies"),
-    "capacity": ("capacity",),
-    "benchmark": ("benchmark", "table", "rank_tests", "curves"),
-}
-"""The parts that a folder can hold, with their CSV files. Each also has `store/PART`."""
-_OTHER_FILES = {
-    "board": (r"scenario\.toml",),
-    "backtest": (r"fitted\.toml", r"fitted-calls\.\w+"),
-    "benchmark": (r"table\.(md|tex)",),
-}
-
 log = logging.getLogger("quaysim")
+
+
+def _draft_of(home: Path, manifest: Mapping[str, Any], parts: Mapping[str, Any]) -> Path:
+    """Each experiment has its own, so one that was stopped can be resumed after any other."""
+    identity = manifest["scenario"], manifest["seed"], manifest["packages"]["quaysim"], parts
+    return home / DRAFTS / digest(identity)[:10]
 
 
 def default_folder(scenario: Scenario, seed: int, parts: Mapping[str, Any]) -> Path:
     """results/NAME; or, if another experiment is there, results/NAME-2 and so on."""
+
+    def will_do(path: Path) -> bool:
+        if not path.exists() or not differences(path, scenario, seed, parts):
+            return True
+        is_empty = path.is_dir() and {one.name for one in path.iterdir()} <= {".lock"}
+        is_begun = _draft_of(path, new_manifest(scenario, seed), parts).exists()
+        return is_empty or (is_begun and not (path / MANIFEST).exists())
+
     name = re.sub(r"[^\w-]+", "-", scenario.name)[:80].strip("-") or "scenario"
     name += "".join(f"-{part}" for part in ALONE if part in parts)
     paths = (Path("results", name + f"-{number}" * (number > 1)) for number in itertools.count(1))
-    return next(
-        path for path in paths if not path.exists() or not differences(path, scenario, seed, parts)
-    )
+    return next(filter(will_do, paths))
 
 
-class Folder:
-    """The results of one scenario and seed, locked for this process."""
+def reported_from(revision: Revision) -> list[str]:
+    """The files at home that a report or a workbook is made from."""
+    return [
+        name
+        for name in revision.written
+        if is_table(name) or is_editable(name) or name in (*SUMMARIES, TIMETABLE)
+    ]
 
-    def __init__(self, path: Path, scenario: Scenario, seed: int, temporary: bool) -> None:
-        self.path, self.scenario, self.seed, self.temporary = path, scenario, seed, temporary
+
+class Folder(Revision):
+    """The results of one scenario and seed, locked for this process.
+
+    While it is open, `path` is a draft that has the results which stay. Afterwards it is `home`.
+    """
+
+    def __init__(self, home: Path, scenario: Scenario, seed: int, temporary: bool) -> None:
+        super().__init__(home, home, Inputs(scenario.files))
+        self.scenario, self.seed, self.temporary = scenario, seed, temporary
         self.manifest = new_manifest(scenario, seed)
         self.by_own_code: set[str] = set()
         """The parts that this command makes with a user's code."""
+        self._stores: list[str] = []
+
+    @property
+    def report(self) -> Path:
+        """Where the report is, once the folder is closed."""
+        return self.home / REPORT_PAGE
 
     def store(self, part: str) -> Path:
         """Where a part keeps what it needs to resume, and what the report needs."""
         return self.path / "store" / part
 
-    def _files(self, parts: Collection[str], report: bool) -> list[Path]:
-        """The files that are there under the names that these parts, or a report, are given."""
-        tables = [rf"{name}\.csv" for part in parts for name in TABLES[part]]
-        tables += [name for part in parts for name in _OTHER_FILES.get(part, ())]
-        patterns = [*tables, *_REPORT] if report else tables
-        there = (
-            path
-            for folder in ("", "plans", "figures", "work_lists")
-            for path in (self.path / folder).glob("*")
-        )
-        return [
-            path
-            for path in there
-            if any(re.fullmatch(one, path.relative_to(self.path).as_posix()) for one in patterns)
-        ]
-
     def _conflicts(self, parts: Mapping[str, Any], force: bool) -> dict[str, list[str]]:
         """How these parts differ from what is stored. Without force, any difference is refused."""
-        if not (self.path / "manifest.json").exists():
+        if not (self.home / MANIFEST).exists():
             return {}
-        conflicts = differences(self.path, self.scenario, self.seed, parts)
+        conflicts = differences(self.home, self.scenario, self.seed, parts)
         if conflicts and not force:
             keys = listing(key for keys in conflicts.values() for key in keys)
             raise InputError(
-                f"{self.path} holds a different experiment (it differs in: {keys}). "
+                f"{self.home} holds a different experiment (it differs in: {keys}). "
                 "Give another --out, or --force to replace it."
             )
         return conflicts
 
-    def _take_up_manifest(self, afresh: bool) -> list[str]:
-        """Carry on with the stored manifest, unless nothing can be kept. Returns its parts."""
-        try:
-            stored = read_manifest(self.path)
-        except InputError:
-            return []
-        self.manifest |= {key: stored[key] for key in stored if key == "files" or not afresh}
+    def _take_up_manifest(self) -> None:
+        stored = read_manifest(self.home)
+        self.manifest |= stored | {"parts": held_parts(self.home, stored)}
         self.manifest["format_version"] = FORMAT_VERSION  # What is added is of today's format.
-        return list(stored["parts"])
 
-    def _remove(self, parts: list[str], report: bool) -> None:
-        for path in self._files(parts, report):
-            path.unlink()
-        if report and is_our_timetable(self.path):
-            (self.path / TIMETABLE).unlink()
-        if report and is_our_shift_book(self.path):
-            (self.path / SHIFT_BOOK).unlink()
-        for store in filter(Path.exists, map(self.store, parts)):
-            shutil.rmtree(store)
+    def _files_of(self, parts: Collection[str]) -> list[str]:
+        """The files at home that have the names which these parts give theirs."""
+        stored = (name for part in parts for name in files_under(self.home, f"store/{part}"))
+        names = (one for one in names_in(self.home) if any(belongs_to(one, part) for part in parts))
+        return [*names, *stored]
 
-    def _enter(self, parts: Mapping[str, Any], command: str | None) -> None:
-        """Write the parts into the manifest. One that has stored results stays as it was."""
-        kept = {part: self.manifest["parts"][part] for part in parts if self.store(part).exists()}
-        self.manifest["parts"] |= {**parts, **kept}
-        self.manifest["commands"] |= {
-            part: command for part in parts if command and (part != "front" or part not in kept)
+    def _refuse_to_destroy(self, parts: Collection[str], kept: list[str], force: bool) -> None:
+        """Stop now, and not after the work, if an input or a user's file is in its way."""
+        home, new = self.home, [part for part in parts if part not in kept]
+        reports = list(filter(REPORT.fullmatch, names_in(home)))
+        rewritten = [name for name in self._files_of(parts) if is_table(name)]
+        in_the_way = {*self._files_of(new), *rewritten, *reports}
+        self.inputs.spare(home, sorted(in_the_way))
+        taken = self._files_of(new) if MANIFEST in self.written else self._files_of(new) + reports
+        refuse_to_overwrite([home / name for name in taken if self.is_foreign(name)], force)
+
+    def _users_fits(self) -> list[str]:
+        """A fitted scenario and its table are the user's, once either is edited or is an input."""
+        pairs = {
+            name: found[1] for name in names_in(self.home) if (found := FITTED.fullmatch(name))
         }
+        sources = {checksum(path) for path in self.inputs.paths if pairs and path.is_file()}
+        read = self.inputs.among(self.home, pairs)
+
+        def is_the_users(name: str) -> bool:
+            if name in read or name not in self.written:
+                return True
+            if known := self.written[name]:
+                return checksum(self.home / name) != known
+            return checksum(self.home / name) not in sources  # Or it is a copy of today's log.
+
+        stems = {stem for name, stem in pairs.items() if is_the_users(name)}
+        return [name for name, stem in pairs.items() if stem in stems]
+
+    def _empty_the_draft(self, parts: Collection[str]) -> list[str]:
+        """Keep only these parts' stores, from a run that was stopped. Returns those that it has."""
+        if not (self.path / MANIFEST).exists():  # That is written once a draft has all it needs.
+            discard(self.path)
+        resumed = [part for part in parts if self.store(part).exists()]
+        stay = self.path / MANIFEST, self.path / "store", *map(self.store, resumed)
+        for path in {*self.path.glob("*"), *self.path.glob("store/*")}.difference(stay):
+            if path.is_dir():
+                shutil.rmtree(path)
+            else:
+                path.unlink()
+        return resumed
+
+    def _carry_its_store(self, part: str) -> None:
+        """What is damaged stays behind, and so is made again."""
+        for name in (name for name in self.written if name.startswith(f"store/{part}/")):
+            if self.is_changed(name):
+                log.info(f"{self.home / name} is damaged or missing, so it is made again.")
+            else:
+                self.carry([name])
+
+    def _carry_beside(self, part: str) -> None:
+        """Take another command's results, for a report of all that the folder holds."""
+        if name := next(damaged_results(self.home, self.written, part), None):
+            log.warning(
+                f"{self.home / name} is damaged or missing, so a report leaves out the results "
+                "that it belongs to. Run the command that made it again, which mends it."
+            )
+        else:
+            self.carry(name for name in reported_from(self) if belongs_to(name, part))
+
+    def _begin_the_draft(self, parts: Collection[str], kept: Collection[str]) -> None:
+        """It gets no table of these parts, since those are all written again."""
+        # Other commands may have added to a front that is kept, so the one at home counts.
+        resumed = self._empty_the_draft([one for one in parts if one != "front" or one not in kept])
+        for part in kept:
+            if part not in parts:
+                self._carry_beside(part)
+                continue
+            self.carry(name for name in self.written if is_editable(name, [part]))
+            if part not in resumed:
+                self._carry_its_store(part)
+        if TIMETABLE in self.written.keys() - self.outdated and not self.is_changed(TIMETABLE):
+            self.carry([TIMETABLE])
         self.save_manifest()
+
+    def _outdate_all_but(self, parts: Collection[str]) -> None:
+        """These parts' files stay, and so far the report does."""
+        for name in self.written:
+            is_shared = REPORT.fullmatch(name) or name in HANDOUTS
+            if not (is_shared or any(belongs_to(name, part) for part in parts)):
+                self.outdated.add(name)
+
+    def outdate_the_report(self) -> None:
+        """It goes, with what is handed out beside it, unless it is written again."""
+        self.outdated |= {
+            name
+            for name in self.written
+            if REPORT.fullmatch(name) or name in (TIMETABLE, SHIFT_BOOK)
+        }
+
+    @property
+    def has_report(self) -> bool:
+        """Whether a report stays at home, which has to be brought up to date."""
+        return REPORT_PAGE in self.written.keys() - self.outdated
 
     def claim(self, parts: Mapping[str, Any], force: bool, command: str | None) -> None:
         """Let these parts resume or join what is there. They replace it only by force."""
-        is_ours = (self.path / "manifest.json").exists()
         conflicts = self._conflicts(parts, force)
-        known = self._take_up_manifest(afresh="all" in conflicts)
-        new = [part for part in parts if part not in known]
-        refuse_to_overwrite([*self._files(new, not is_ours), *map(self.store, new)], force)
+        if "all" in conflicts:  # Otherwise the new manifest has the scenario of the old one.
+            self.inputs.spare(self.home, [MANIFEST])
+        elif (self.home / MANIFEST).exists():
+            self._take_up_manifest()
         self.by_own_code = {part for part in parts if parts[part].get("own_code")}
-        replaced = [part for part in known if part in conflicts or "all" in conflicts]
-        self._remove(new + [*self.by_own_code] * force + replaced, report=bool(conflicts))
-        self._enter(parts, command)
+        replaced = {*conflicts, *self.by_own_code} if force else set()
+        entries = self.manifest["parts"]
+        kept = [part for part in entries if part not in replaced]
+        self._refuse_to_destroy(parts, kept, force)
+        entries |= {part: entry for part, entry in parts.items() if part not in kept}
+        self.manifest["commands"] |= {
+            part: command for part in parts if command and (part != "front" or part not in kept)
+        }
+
+        fits = self._users_fits()
+        self.written = {name: one for name, one in self.written.items() if name not in fits}
+        self._outdate_all_but([part for part in kept if part not in parts])
+        stores = {Path(name).parts[1] for name in self.outdated if name.startswith("store/")}
+        self._stores = [f"store/{part}" for part in sorted({*stores, *parts})]
+        if conflicts or not kept:
+            self.outdate_the_report()
+        self.path = _draft_of(self.home, self.manifest, {part: entries[part] for part in parts})
+        self._begin_the_draft(parts, kept)
+        self.carry(fits)
 
     def save_manifest(self, **entries: Any) -> None:
         """Write the manifest, with any entries that do not identify the experiment."""
         self.manifest |= entries
         write_manifest(self.path, self.manifest)
 
+    def finish(self, force: bool) -> None:
+        """Put the results in place. By force, the drafts of other experiments go too."""
+        if wants_a_workbook(self, self.scenario):
+            export_workbook(self.path)
+        self.commit(self._stores)
+        if force:
+            for draft in (self.home / DRAFTS).glob("*"):
+                if not self.inputs.among(draft, files_under(draft)):
+                    discard(draft)
 
-def export_workbook(path: Path) -> Path | None:
-    """Write a folder's tables, and the plans that its front picks, as a workbook.
+    def give_up(self) -> None:
+        """Leave the draft to be resumed, if it has gained anything, and say at home what failed."""
+        if (failures := self.path / FAILURES).exists():
+            with suppress(OSError, InputError), revising(self.home) as revision:
+                write_file(revision.path / FAILURES, failures.read_bytes())
+        elif set(files_under(self.path, "store")) <= self.carried.keys():
+            discard(self.path)
 
-    A file of that name that quaysim did not write is left alone.
-    """
-    manifest = read_manifest(path)
-    if (path / WORKBOOK).exists() and WORKBOOK not in manifest.get("files", ()):
-        log.warning(f"{path / WORKBOOK} is not quaysim's, so no workbook was written. Rename it.")
-        return None
+
+def wants_a_workbook(revision: Revision, scenario: Scenario) -> bool:
+    """If it has one already, or names that Excel would garble in a CSV file."""
+    names = [*(call.vessel for call in scenario.every_call), *scenario.quay.berths]
+    return WORKBOOK in revision.written or not "".join(names).isascii()
+
+
+def export_workbook(path: Path) -> None:
+    """Write a draft's tables, and the plans that its front picks, as a workbook."""
     front = load_front(path / "store" / "front" / "front.json")
-    names = ["timetable"] * is_our_timetable(path)
-    names += [f"plans/{point.name}" for point in front or () if point.pick]
-    names += [name for part in TABLES.values() for name in part if name.isidentifier()]
-    names = list(dict.fromkeys(names))
-    write_manifest(path, manifest | {"files": [WORKBOOK]})
-    tables = (path / f"{name}.csv" for name in names)
-    return write_workbook(path / WORKBOOK, list(filter(Path.exists, tables)))
+    names = ["timetable", *(f"plans/{point.name}" for point in front or () if point.pick), "plan"]
+    names += [name for part in TABLES.values() for name in part]
+    tables = (path / f"{name}.csv" for name in dict.fromkeys(names))
+    if there := list(filter(Path.exists, tables)):
+        write_workbook(path / WORKBOOK, there)
 
 
 @contextmanager
@@ -222,20 +318,30 @@ def open_folder(
     parts: Mapping[str, Any],
     force: bool = False,
     command: str | None = None,
+    goes_on_from: Path | None = None,
 ) -> Iterator[Folder]:
-    """The folder for an experiment's parts; a temporary one if `out` is None."""
+    """The folder for an experiment's parts; a temporary one if `out` is None.
+
+    Nothing changes there unless the block ends well. If it is the folder that a replan
+    `goes_on_from`, all that it held is kept in `earlier-N`.
+    """
     with ExitStack() as stack:
-        path = Path(
+        home = Path(
             stack.enter_context(tempfile.TemporaryDirectory(prefix="quaysim-"))
             if out is None
             else out
         )
-        stack.enter_context(locked(path))
-        folder = Folder(path, scenario, seed, temporary=out is None)
+        stack.enter_context(locked(home))
+        folder = Folder(home, scenario, seed, temporary=out is None)
+        if goes_on_from and is_same(goes_on_from, home):
+            folder.archive(folder.written)
+            folder.inputs.release(home / MANIFEST, home / "plan.csv")
         folder.claim(parts, force, command)
-        yield folder
-        names = [*(call.vessel for call in scenario.every_call), *scenario.quay.berths]
-        if out is not None and (
-            WORKBOOK in folder.manifest.get("files", ()) or not "".join(names).isascii()
-        ):
-            export_workbook(path)
+        try:
+            yield folder
+            if not folder.temporary:
+                folder.finish(force)
+        except BaseException:
+            folder.give_up()
+            raise
+        folder.path = home

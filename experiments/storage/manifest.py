@@ -11,6 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from experiments.storage.files import write_file
+from experiments.storage.names import DRAFTS, belongs_to, names_in
+from experiments.storage.swapping import mend
 from scenarios import InputError, Scenario, load_scenario
 from scenarios.storing import as_settings
 
@@ -37,6 +39,7 @@ def without_labels(scenario: Scenario, labels: Iterable[str] = _LABELS) -> dict[
 
 def read_manifest(path: Path) -> dict[str, Any]:
     """The manifest of the result folder at `path`."""
+    mend(path)
     try:
         manifest: dict[str, Any] = json.loads((path / "manifest.json").read_bytes())
         version, _ = (
@@ -49,6 +52,11 @@ def read_manifest(path: Path) -> dict[str, Any]:
             ),
         )
     except (FileNotFoundError, NotADirectoryError):
+        if (path / DRAFTS).exists():
+            raise InputError(
+                f"{path} holds no finished results. "
+                "Run the command that began it again: it resumes."
+            ) from None
         raise InputError(f"{path} is not a result folder: it has no manifest.json.") from None
     except (ValueError, KeyError, TypeError, AttributeError):
         raise InputError(
@@ -105,22 +113,31 @@ def _comparable(stored: Any, given: Any) -> Any:
     return stored
 
 
+def held_parts(path: Path, manifest: Mapping[str, Any]) -> dict[str, Any]:
+    """The manifest's parts that have any file. One that has none stands in nobody's way."""
+    names = names_in(path)
+    return {
+        part: entry
+        for part, entry in manifest["parts"].items()
+        if (path / "store" / part).exists() or any(belongs_to(name, part) for name in names)
+    }
+
+
 def differences(
     path: Path, scenario: Scenario, seed: int, parts: Mapping[str, Any]
 ) -> dict[str, list[str]]:
     """What differs from the stored experiment, by part; "all" where nothing could be kept."""
     try:
         old, new = read_manifest(path), new_manifest(scenario, seed)
+        stored = load_scenario(path / "manifest.json")
     except InputError:
         return {"all": ["manifest"]}
-    stored = load_scenario(path / "manifest.json")
     lacking = [name for name in _LABELS if not any(getattr(one, name) for one in stored.calls)]
     given = without_labels(scenario, lacking)
     shared = _changed_keys(as_settings(stored) | {"name": ""}, given | {"name": ""})
     shared += ["seed"] * (old["seed"] != seed)
     shared += ["quaysim version"] * (old["packages"].get("quaysim") != new["packages"]["quaysim"])
-    # A part that has stored nothing, as after a mistyped command, stands in nobody's way.
-    held = {name: part for name, part in old["parts"].items() if (path / "store" / name).exists()}
+    held = held_parts(path, old)
     found = {
         name: _changed_keys(_comparable(held.get(name, part), part), part)
         for name, part in parts.items()

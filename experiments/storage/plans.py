@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from experiments.storage.files import csv_text, timed_csv, write_file, write_frame
+from experiments.storage.files import csv_text, recall, timed_csv, write_file, write_frame
 from experiments.storage.records import as_rows, from_rows
 from optimizer import Activity, Front, Plan, Point
 from optimizer.model.budget import Progress
@@ -88,12 +88,7 @@ def save_front(path: Path, front: Front) -> None:
     write_file(path, json.dumps(stored))
 
 
-def load_front(path: Path) -> Front | None:
-    """The front that `save_front` stored, or None if it is missing or damaged."""
-    try:
-        stored = json.loads(path.read_bytes())
-    except (FileNotFoundError, ValueError):
-        return None
+def _front_from(stored: Any) -> Front:
     scenario = load_scenario(stored["scenario"])
     points = [Point.of(scenario, plan_from(rows), *rest) for rows, *rest in stored["points"]]
     return Front(
@@ -105,3 +100,8 @@ def load_front(path: Path) -> Front | None:
         stored["evaluations"],
         stored["seconds"],
     )
+
+
+def load_front(path: Path) -> Front | None:
+    """The front that `save_front` stored, or None if it is missing or damaged."""
+    return recall(path, _front_from)

@@ -3,7 +3,6 @@
 import logging
 import math
 import re
-import zipfile
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -12,7 +11,7 @@ from typing import Any
 from experiments.storage.shifts import SHIFTS, Task, gangs_needed, tasks_by_shift
 from experiments.storage.timetable import Departures, Line, timetable
 from experiments.storage.waits import waits_for
-from experiments.storage.workbook import new_workbook
+from experiments.storage.workbook import new_workbook, properties_of
 from optimizer import Activity, Plan
 from scenarios import Scenario
 from scenarios.errors import listing
@@ -235,11 +234,7 @@ def _by_shipping_line(scenario: Scenario, lines: Iterable[Line]) -> list[list[Li
 
 def is_our_shift_book(path: Path) -> bool:
     """Whether a folder has the workbook, and quaysim wrote it."""
-    try:
-        with zipfile.ZipFile(path / SHIFT_BOOK) as book:
-            return _OUR_MARK.encode() in book.read("docProps/core.xml")
-    except (OSError, KeyError, zipfile.BadZipFile):
-        return False
+    return _OUR_MARK.encode() in properties_of(path / SHIFT_BOOK)
 
 
 def write_shift_book(
@@ -249,10 +244,7 @@ def write_shift_book(
     departures: Departures,
     starts: Sequence[float] | None,
 ) -> None:
-    """Write a folder's workbook. A file of that name that quaysim did not write is left alone."""
-    if (path / SHIFT_BOOK).exists() and not is_our_shift_book(path):
-        log.warning(f"{path / SHIFT_BOOK} is not quaysim's, so it was not written. Rename it.")
-        return
+    """Write a folder's workbook."""
     shifts = list(tasks_by_shift(scenario, plan, starts or SHIFTS).items())
     remark = "The plan, if every ship is on time."
     remark += f" {_PROMISE}" * bool(departures)

@@ -2,12 +2,11 @@
 
 import itertools
 import json
-import logging
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from experiments.storage.files import timed_csv, write_file
+from experiments.storage.files import read_stored, timed_csv, write_file
 from experiments.storage.waits import waits_for
 from optimizer import Plan
 from optimizer.model.plan import crews
@@ -19,8 +18,6 @@ _QUANTILES = ("departure_p50", "departure_p90")
 
 Departures = Mapping[str, Sequence[float]]
 """By vessel, the times by which it had left in half of the runs, and in nine of ten."""
-
-log = logging.getLogger("quaysim")
 
 
 class Line(NamedTuple):
@@ -87,10 +84,7 @@ def is_our_timetable(path: Path) -> bool:
 def write_timetable(
     path: Path, scenario: Scenario, plan: Plan, departures: Departures | None = None
 ) -> None:
-    """Write a folder's timetable. A file of that name that quaysim did not write is left alone."""
-    if (path / TIMETABLE).exists() and not is_our_timetable(path):
-        log.warning(f"{path / TIMETABLE} is not quaysim's, so no timetable was written. Rename it.")
-        return
+    """Write a folder's timetable."""
     header, rows = timetable_table(scenario, plan, departures)
     times = ("arrival", "start", "finish", "departure", *(_QUANTILES if departures else ()))
     write_file(path / TIMETABLE, timed_csv(scenario, header, rows, times))
@@ -101,7 +95,10 @@ def save_departures(store: Path, departures: Departures) -> None:
     write_file(store / "departures.json", json.dumps(departures))
 
 
+def _departures(stored: Any) -> Departures:
+    return {name: (float(typical), float(promised)) for name, (typical, promised) in stored.items()}
+
+
 def load_departures(store: Path) -> Departures:
     """What `save_departures` stored, if anything."""
-    path = store / "departures.json"
-    return dict(json.loads(path.read_bytes())) if path.exists() else {}
+    return read_stored(store / "departures.json", _departures) or {}

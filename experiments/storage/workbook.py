@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import datetime
@@ -15,6 +16,7 @@ from scenarios.reading.formats.text import restored
 WORKBOOK = "tables.xlsx"
 MOST_ROWS = 50_000
 """A longer table is left to its CSV file."""
+_CREATED = datetime(2000, 1, 1)
 _NUMBER = re.compile(r"-?\d+(\.\d+)?")
 _MOMENT = re.compile(r"\d{4}-\d\d-\d\d \d\d:\d\d:\d\d")
 
@@ -48,12 +50,26 @@ def new_workbook(path: Path, **properties: str) -> Iterator[Any]:
 
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
-        book.set_properties({"created": datetime(2000, 1, 1), **properties})
+        book.set_properties({"created": _CREATED, **properties})
         yield book
     write_file(path, content.getvalue())
 
 
-def write_workbook(path: Path, tables: list[Path]) -> Path:
+def properties_of(path: Path) -> bytes:
+    """A workbook's author, date and comments, as XML. Empty if it is no workbook."""
+    try:
+        with zipfile.ZipFile(path) as book:
+            return book.read("docProps/core.xml")
+    except (OSError, KeyError, zipfile.BadZipFile):
+        return b""
+
+
+def is_our_workbook(folder: Path) -> bool:
+    """Whether a folder has the workbook, with the date that `new_workbook` gives it."""
+    return _CREATED.isoformat().encode() in properties_of(folder / WORKBOOK)
+
+
+def write_workbook(path: Path, tables: list[Path]) -> None:
     """Write a sheet for each CSV file. Text is stored as text, so none can be a formula."""
     with new_workbook(path) as book:
         styles = {
@@ -71,4 +87,3 @@ def write_workbook(path: Path, tables: list[Path]) -> Path:
                 rows = [[f"This table has over {MOST_ROWS:,} rows. See {table.name}."]]
             if rows and all(len(row) == len(rows[0]) for row in rows):
                 _write_sheet(book, table.stem[:31], rows, styles)
-    return path

@@ -7,7 +7,7 @@ import signal
 import subprocess
 import sys
 import time
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from functools import partial
 from pathlib import Path
 
@@ -68,8 +68,12 @@ def start(*words, hash_seed="0", cwd=None):
 
 
 def batches(out):
-    """The stored batches, with when each was written."""
-    return {path: path.stat().st_mtime_ns for path in Path(out).rglob("*.npz")}
+    """The stored batches, in a draft or in place, with when each was written."""
+    found = {}
+    with suppress(FileNotFoundError):  # A draft may be moved meanwhile.
+        for path in Path(out).rglob("*.npz"):
+            found[path.parent.name, path.name] = path.stat().st_mtime_ns
+    return found
 
 
 def wait_for(condition):
@@ -176,7 +180,7 @@ def test_a_full_disk_a_damaged_batch_and_more_replications(quaysim, monkeypatch,
         ended = quaysim(*command, "--replications", 15)
     assert (ended.code, "Free some space" in ended.err, len(batches("out"))) == (2, True, 2)
     damaged, whole = batches("out").items()
-    damaged[0].write_bytes(b"PK")
+    next(Path("out").rglob("/".join(damaged[0]))).write_bytes(b"PK")
     assert quaysim(*command).code == 0
     assert whole in batches("out").items()
     assert Path("out/replications.csv").read_bytes() == expected

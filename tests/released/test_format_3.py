@@ -12,7 +12,7 @@ import pytest
 
 from experiments import write_report
 from experiments.board.opening import open_plan
-from experiments.board.starting import open_desk, parts_of
+from experiments.board.starting import first_draft, open_desk, parts_of
 from experiments.storage.folder import open_folder
 from optimizer import check_plan, read_plan
 from scenarios import load_scenario
@@ -130,5 +130,6 @@ def test_a_board_opens_as_it_was_left(source, plan, name, pinned):
     scenario = load_scenario(source)
     opening = open_plan(scenario, Path(plan)) if plan else None
     with open_folder(name, scenario, 0, parts_of(opening)) as folder:
-        journal = open_desk(folder, opening, afresh=False)._journal
+        first = first_draft(folder, opening, afresh=False)
+    journal = open_desk(folder, first)._journal
     assert (journal.is_saved, list(journal.draft.pins)) == (True, [pinned])

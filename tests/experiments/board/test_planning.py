@@ -104,7 +104,7 @@ def test_any_edits_on_any_quay_save_a_plan_that_the_checker_passes(seed, tmp_pat
             draft = draw.choice(edits).apply(draft)[0]
         picture.picture(draft, draft.planned)
         draft = after(draft) if turn % 2 else draft
-    save(tmp_path, draft, 0)
+    save(tmp_path, draft, 0, lambda: False)
     scenario = load_scenario(tmp_path / "scenario.toml")
     plan = read_plan(tmp_path / "plan.csv", scenario)
     assert not check_plan(scenario, plan)

@@ -1,0 +1,114 @@
+"""Finding the results in a folder that are no longer as they were written."""
+
+import csv
+import io
+import math
+from collections.abc import Callable, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from experiments.storage.contents import Checksums, is_changed, written_in
+from experiments.storage.files import damaged, read_stored
+from experiments.storage.manifest import read_manifest
+from experiments.storage.names import belongs_to, is_table
+from scenarios import InputError
+
+SUMMARIES = (
+    "store/front/front.json",
+    "store/comparison/examples.json",
+    "store/comparison/departures.json",
+    "store/comparison/replan_seconds.json",
+    "store/simulation/examples.json",
+    "store/replan/replan.json",
+    "store/backtest/backtest.json",
+    "store/benchmark/benchmark.json",
+    "store/capacity/capacity.json",
+)
+"""The files of the store that reports are made from. The rest of it only saves time."""
+
+Rows = list[dict[str, str]]
+
+
+def _rows(path: Path) -> Rows:
+    """Raises unless every row is whole."""
+    text = path.read_bytes().decode("utf-8-sig")
+    header, *rows = csv.reader(io.StringIO(text, newline=""))
+    if not text.endswith("\n") or "\0" in text:
+        raise ValueError("The last row is cut short.")
+    return [dict(zip(header, row, strict=True)) for row in rows if row]
+
+
+def _fills(rows: Rows, groups: int, *keys: str) -> bool:
+    """Whether there are so many groups of rows, each as long as the others."""
+    labels = [tuple(row[key] for key in keys) for row in rows]
+    return len(set(labels)) == groups and len({labels.count(one) for one in set(labels)}) == 1
+
+
+def _has_all_its_rows(folder: Path, name: str, rows: Rows, manifest: Mapping[str, Any]) -> bool:
+    """As far as the rest of the folder tells how many a table should have."""
+
+    def count(part: str, rows_of: Callable[[Any], Any]) -> int:
+        try:
+            found = read_stored(
+                folder / "store" / part / f"{part}.json", lambda one: len(rows_of(one))
+            )
+        except InputError:
+            found = None
+        return len(rows) if found is None else found
+
+    comparison = manifest["parts"].get("comparison", {})
+    varied, policies = dict(comparison.get("vary", ())), len(comparison.get("policies", ()))
+    cells = math.prod(map(len, varied.values()))
+    match name.removesuffix(".csv"):
+        case "front" | "robustness":
+            return len(rows) == count("front", lambda stored: stored["points"])
+        case "noise":
+            return _fills(rows, len({row["plan"] for row in _rows(folder / "front.csv")}), "plan")
+        case "replications" | "summary":
+            return _fills(rows, cells * policies, *varied, "policy")
+        case "vessel_risk" if rows and not varied:
+            return _fills(rows, policies, "policy")
+        case "differences" if policies > 1:
+            pairs = cells * math.comb(policies, 2)
+            return _fills(rows, pairs, *varied, "first", "second")
+        case "cells":
+            return len(rows) == cells
+        case "backtest":
+            return len(rows) == count("backtest", lambda stored: stored["calls"]["vessel"])
+        case "benchmark":
+            return len(rows) == count("benchmark", lambda stored: stored["runs"]["seed"])
+        case "capacity":
+            return len(rows) == count("capacity", lambda stored: stored["table"]["wait_ratio"])
+        case "promises" | "recommendation" | "knock_on" | "steadiness" | "finer_plan":
+            return bool(rows)
+    return True
+
+
+def _seems_whole(folder: Path, name: str) -> bool:
+    """For a file that has no checksum."""
+    try:
+        if name in SUMMARIES:
+            return read_stored(folder / name, lambda stored: stored.keys()) is not None
+        return _has_all_its_rows(folder, name, _rows(folder / name), read_manifest(folder))
+    except (ValueError, KeyError, csv.Error):
+        return False
+
+
+def damaged_results(folder: Path, written: Checksums, part: str) -> Iterator[str]:
+    """Those of a part's tables and summaries that are damaged, edited or missing."""
+    for name in written:
+        if not (belongs_to(name, part) and (is_table(name) or name in SUMMARIES)):
+            continue
+        if is_changed(folder, name, written) or not (written[name] or _seems_whole(folder, name)):
+            yield name
+
+
+def require_sound(folder: Path, only_the_store: bool = False) -> None:
+    """Refuse to draw conclusions from a folder with such a file."""
+    written = written_in(folder)
+    if only_the_store:
+        written = {name: one for name, one in written.items() if name in SUMMARIES}
+    for part in read_manifest(folder)["parts"]:
+        for name in damaged_results(folder, written, part):
+            is_there = (folder / name).exists()
+            raise damaged(folder / name, "is damaged or edited" if is_there else "is missing")
