@@ -6,6 +6,7 @@ import json
 import logging
 import secrets
 from collections.abc import Callable
+from http.client import HTTP_PORT
 from pathlib import Path
 from typing import Any
 
@@ -106,6 +107,13 @@ class _Data(_Guarded):
         self._answer((lambda: acts[name]() or desk.state()) if name in acts else None)
 
 
+def own_hosts(port: int) -> set[str]:
+    """What a browser may send as `Host`. It leaves out HTTP's own port."""
+    names = {"127.0.0.1", "localhost"}
+    with_port = {f"{name}:{port}" for name in names}
+    return with_port | names if port == HTTP_PORT else with_port
+
+
 class Server:
     """It takes its port at once, so that a port in use is found before any long work."""
 
@@ -127,7 +135,7 @@ class Server:
             [(r"/api/(\w+)", _Data), (r"/(.*)", _Files)],
             desk=desk,
             token=self._token,
-            hosts={f"{host}:{self._port}" for host in ("127.0.0.1", "localhost")},
+            hosts=own_hosts(self._port),
             files={path.relative_to(_STATIC).as_posix(): path for path in files},
             log_function=lambda _: None,
         )

@@ -1,6 +1,6 @@
 """The command that opens the planning board."""
 
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -38,9 +38,8 @@ def board(
     Example: quaysim board paper
     """
     import asyncio
-    import threading
-    import webbrowser
 
+    from experiments.board.launching import open_in_a_browser, page_leading_to
     from experiments.board.opening import open_plan
     from experiments.board.server import Server
     from experiments.board.starting import first_draft, open_desk, parts_of, spare_the_users_files
@@ -57,11 +56,11 @@ def board(
             f"Every edit is kept in {folder.path}, and Save writes there. Ctrl-C ends the board.",
             error=True,
         )
-        if not no_browser:  # A browser in the terminal would hold the server up.
-            threading.Thread(target=webbrowser.open, args=[server.address], daemon=True).start()
+        if not no_browser:
+            open_in_a_browser(stack.enter_context(page_leading_to(server.address)))
 
     with result_folder(out, scenario, seed, parts_of(opening), force) as folder:
         first = first_draft(folder, opening, force)
-    with locked(folder.path), suppress(KeyboardInterrupt):
+    with locked(folder.path), ExitStack() as stack, suppress(KeyboardInterrupt):
         asyncio.run(server.serve(open_desk(folder, first), announce))
     say("The board is closed. The same command opens it again, with your edits.", error=True)
