@@ -16,7 +16,7 @@ import cloudpickle
 import numpy as np
 
 from experiments.running.arms import METRICS, Arm, Outcomes
-from experiments.running.fingerprint import PACKAGES, resolved, users_planners
+from experiments.running.fingerprint import PACKAGES, code_version, resolved, users_planners
 from experiments.running.measuring import packed
 from experiments.running.messages import filtered
 from optimizer.model.users_code import SENT, name_of
@@ -79,10 +79,15 @@ class Replications:
 def _is_users(module: ModuleType) -> bool:
     """Whether a module is the user's own: neither Python's, an installed library, nor quaysim."""
     name, source = module.__name__.partition(".")[0], getattr(module, "__file__", None) or ""
-    if name in sys.stdlib_module_names or name in (*PACKAGES, "experiments"):
+    if name in sys.stdlib_module_names or name in PACKAGES:
         return False
     libraries = tuple(sysconfig.get_path(kind) for kind in ("stdlib", "purelib", "platlib"))
     return name == "__main__" or not source.startswith(libraries)
+
+
+def _release() -> str:
+    """The version's number is the same for all the commits between two releases."""
+    return f"{metadata.version('quaysim')} (code {code_version()})"
 
 
 class Parcel:
@@ -102,7 +107,7 @@ class Parcel:
                 cloudpickle.register_pickle_by_value(module)
                 stack.callback(cloudpickle.unregister_pickle_by_value, module)
             try:
-                return bytes(cloudpickle.dumps((metadata.version("quaysim"), errand)))
+                return pickle.dumps((_release(), cloudpickle.dumps(errand)))
             except (pickle.PicklingError, TypeError) as error:
                 raise InputError(
                     f"{' or '.join(code)} cannot be sent to workers: {error}. "
@@ -121,13 +126,14 @@ class WorkerError(RuntimeError):
 
 @functools.lru_cache(maxsize=4)
 def _unpack(packed: bytes) -> Parcel:
-    version, errand = pickle.loads(packed)
-    if version != metadata.version("quaysim"):
+    """The errand is left packed until the code is known to be the sender's."""
+    release, errand = pickle.loads(packed)
+    if release != _release():
         raise InputError(
-            f"a worker has quaysim {metadata.version('quaysim')}, not {version}. "
-            "Install the same on all."
+            f"a worker has quaysim {_release()}, not {release}, so its results could differ. "
+            "Install the same on all machines, and start the workers again."
         )
-    return Parcel(errand)
+    return Parcel(pickle.loads(errand))
 
 
 def run_batch(parcel: Parcel | bytes, numbers: list[int]) -> Any:

@@ -20,8 +20,8 @@ from optimizer.model.users_code import find_planner, name_of
 from scenarios import Scenario
 from sim.simulator import POLICIES, PolicyChoice, import_policy
 
-PACKAGES = ("scenarios", "optimizer", "sim")
-"""Those whose code decides what happens in a run."""
+PACKAGES = ("scenarios", "optimizer", "sim", "experiments")
+"""Those whose code decides what a run gives."""
 
 
 def resolved(policy: PolicyChoice) -> Any:
@@ -74,9 +74,12 @@ def planner_edition(algorithm: Algorithm) -> str:
 
 @functools.cache
 def _own_code() -> str:
+    """The same on every system, whatever its line ends and its order of files."""
     sources, root = hashlib.sha256(), Path(__file__).parents[2]
-    for source in (path for name in PACKAGES for path in sorted((root / name).rglob("*.py"))):
-        sources.update(source.read_bytes())
+    paths = (path for name in PACKAGES for path in (root / name).rglob("*.py"))
+    for name in sorted(path.relative_to(root).as_posix() for path in paths):
+        if "/." not in name:  # Editors and notebooks keep hidden copies.
+            sources.update((root / name).read_bytes().replace(b"\r\n", b"\n"))
     return sources.hexdigest()[:16]
 
 
