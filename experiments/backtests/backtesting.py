@@ -22,6 +22,7 @@ from experiments.comparison.tables import metric
 from experiments.intervals import Sample, mean_interval
 from experiments.load import overload
 from experiments.running.arms import Arm, Outcomes
+from experiments.running.defaults import DEFAULT_POLICIES
 from experiments.running.fingerprint import policy_identity
 from experiments.running.fronts import Search, require_a_planner
 from experiments.running.montecarlo import Bars, MonteCarlo, no_bars
@@ -41,7 +42,6 @@ from sim.replaying import Replayed, Replays
 from sim.simulator import POLICIES, PolicyChoice, needs_a_plan
 
 DEFAULT_REPLICATIONS = 80
-_WITH_ACTUALS = ("fixed", "rolling", "fcfs", "dedicated", "dispatch")
 _MOST_FOR_POLICIES = 20
 """With the arrivals given, a policy's mean over a month is steady long before a call's band is."""
 _FITTED_KEYS = (
@@ -138,7 +138,7 @@ class Backtesting:
         if end is not None:
             logs.calls_to_fit(history.real, end)
         logs.as_replayed(history.real, berthing_times=False)
-        policies = (() if own else _WITH_ACTUALS) if policies is None else policies
+        policies = (() if own else DEFAULT_POLICIES) if policies is None else policies
         named = by_name(policies, "policies", (*POLICIES, "real")) if policies else {}
         require_a_planner(scenario, named.values() or ["rolling"])
         table = scenario.reading.get("calls") if own else actuals

@@ -9,6 +9,7 @@ from typer import Option
 
 from experiments.cli import options as opt
 from experiments.cli.folders import result_folder
+from experiments.cli.montecarlo import policies_for
 from experiments.cli.output import progress, say, say_frame, say_json, say_sentences
 
 
@@ -38,7 +39,8 @@ def backtest(
         str | None,
         Option(
             metavar="P,Q,...",
-            help="Policies to try on the real calls, or none. Default: five, with --actuals.",
+            help="Policies to try on the real calls, or none. "
+            "Default with --actuals: as for compare.",
         ),
     ] = None,
     replications: Annotated[int, Option(metavar="N", help="Replays of the log.")] = 80,
@@ -62,6 +64,10 @@ def backtest(
     from scenarios.loading import load_log
 
     opt.refuse_idle("--actuals-set", actuals_settings and not actuals, "needs --actuals FILE")
+    tried: list[str] | None = [] if policies == "none" else None
+    if tried is None and (policies is not None or actuals):
+        named = opt.DEFAULT_POLICIES if policies is None else policies
+        tried = policies_for(named, None if force else out, "backtest")
     asked = Backtesting.of(
         opt.scenario_of(source, settings, cranes)
         if actuals
@@ -70,7 +76,7 @@ def backtest(
         opt.settings_of(actuals_settings),
         fit_until,
         policy,
-        None if policies is None else [] if policies == "none" else opt.split_list(policies),
+        tried,
         replications,
     )
     with (

@@ -18,28 +18,32 @@ if TYPE_CHECKING:
     from scenarios import Scenario
 
 
-_RUN_POLICIES = f"{opt.DEFAULT_POLICIES},dispatch,repair"
-
-
-def _policies_of_run(policies: str, out: Path | None, scenario: "Scenario") -> list[str]:
-    """By default, a folder that was begun with an earlier release's defaults is resumed with those.
-
-    Buffers are for `right_shift`, so they add that.
-    """
+def policies_for(policies: str, resumed: Path | None, part: str = "comparison") -> list[str]:
+    """By default, a folder that was begun with an earlier release's defaults goes on with those."""
     from experiments.storage.manifest import read_manifest
     from scenarios import InputError
 
     names = opt.split_list(policies)
-    if policies != _RUN_POLICIES:
-        return names
-    with suppress(InputError):
-        stored = out and read_manifest(out)["parts"].get("comparison", {}).get("policies")
-        for count in (count for count in (4, 5) if stored == sorted(names[:count])):
-            lacks = " and ".join(names[count:])
-            say(f"{out} was begun without {lacks}, and goes on so.", error=True)
-            return names[:count]
-    planning = scenario.planning
-    return names + ["right_shift"] * bool(planning.buffer_hours or planning.stability_weight)
+    if resumed and policies == opt.DEFAULT_POLICIES:
+        with suppress(InputError):
+            stored = read_manifest(resumed)["parts"].get(part, {}).get("policies")
+            for count in (count for count in (4, 5) if stored == sorted(names[:count])):
+                lacks = " and ".join(names[count:])
+                say(
+                    f"{resumed} was begun without {lacks}, and goes on so. --force begins anew.",
+                    error=True,
+                )
+                return names[:count]
+    return names
+
+
+def _policies_of_run(policies: str, resumed: Path | None, scenario: "Scenario") -> list[str]:
+    """Buffers are for `right_shift`, so they add that to the default."""
+    names, planning = policies_for(policies, resumed), scenario.planning
+    is_default = ",".join(names) == policies == opt.DEFAULT_POLICIES
+    if is_default and (planning.buffer_hours or planning.stability_weight):
+        names.append("right_shift")
+    return names
 
 
 def _say_comparison(result: "Comparison") -> None:
@@ -59,8 +63,11 @@ def _say_comparison(result: "Comparison") -> None:
         say_frame(result.differences[result.differences["metric"] == "score"])
     if "hindsight" in set(summary["policy"]):
         say("hindsight is a yardstick, not a proven bound.")
-    if "rolling" in result.replan_seconds:
-        say(f"A replan took {1000 * result.replan_seconds['rolling']:.1f} ms (median).")
+    for name, seconds in result.replan_seconds.items():
+        policy, _, settings = name.partition(", ")
+        if policy == "rolling":
+            cell = f" with {settings}" if settings else ""
+            say(f"A replan took {1000 * seconds:.1f} ms (median){cell}.")
 
 
 def _tables(result: "Comparison") -> dict[str, Any]:
@@ -111,7 +118,7 @@ def conduct_and_say(
 def run(
     source: opt.Source,
     cranes: opt.Cranes = None,
-    policies: opt.Policies = _RUN_POLICIES,
+    policies: opt.Policies = opt.DEFAULT_POLICIES,
     replications: opt.Replications = None,
     precision: opt.Precision = None,
     warmup: opt.Warmup = None,
@@ -216,7 +223,7 @@ def compare(
     scenario = opt.scenario_of(source, settings, cranes)
     design = Design(
         scenario,
-        opt.split_list(policies),
+        policies_for(policies, None if force else out),
         replications,
         opt.plan_of(plan, scenario),
         opt.share_of(precision),

@@ -7,13 +7,14 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
+from experiments.running import defaults
 from experiments.running.shell import as_typed
 
 if TYPE_CHECKING:
     from optimizer import Plan
     from scenarios import Future, Scenario
 
-DEFAULT_POLICIES = "fixed,rolling,fcfs,dedicated"
+DEFAULT_POLICIES = ",".join(defaults.DEFAULT_POLICIES)
 
 Source = Annotated[
     str,

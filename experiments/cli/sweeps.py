@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from experiments.cli import options as opt
-from experiments.cli.montecarlo import conduct_and_say
+from experiments.cli.montecarlo import conduct_and_say, policies_for
 
 Vary = Annotated[
     list[str] | None,
@@ -67,7 +67,7 @@ def sweep(
         scenario,
         file.policies
         if policies is None and file.policies
-        else opt.split_list(policies or opt.DEFAULT_POLICIES),
+        else policies_for(policies or opt.DEFAULT_POLICIES, None if force else out),
         file.replications if replications is None else replications,
         opt.plan_of(plan or file.plan or "cheapest", scenario),
         opt.share_of(precision or file.precision),

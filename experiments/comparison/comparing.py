@@ -11,13 +11,14 @@ import numpy as np
 import pandas as pd
 
 from experiments.comparison import tables
-from experiments.comparison.design import DEFAULT_POLICIES, Design, Policies, label_of
+from experiments.comparison.design import Design, Policies, label_of
 from experiments.comparison.finer_plan import try_a_finer_plan
 from experiments.comparison.kept_runs import best_keeper, run_examples, save_examples
 from experiments.comparison.own_futures import futures_of, how_many
 from experiments.comparison.services import services_table
 from experiments.load import overload, overload_in_words
 from experiments.running.arms import METRICS, Arm
+from experiments.running.defaults import DEFAULT_POLICIES
 from experiments.running.fronts import folder_front
 from experiments.running.measuring import Metrics
 from experiments.running.montecarlo import MonteCarlo, Progress
@@ -50,7 +51,7 @@ class Comparison(Displayed):
     vessel_risk: pd.DataFrame
     keys: tuple[str, ...] = ()
     replan_seconds: Mapping[str, float] = field(default_factory=dict)
-    """The median time of a replan, by policy."""
+    """The median time of a replan, by policy. In a sweep, as in "rolling, quay.cranes=8"."""
     cell_differences: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     def means(self) -> pd.DataFrame:
@@ -129,6 +130,17 @@ def _cell_promises(cells: Sequence[tables.Cell], arms: Sequence[Mapping[str, Arm
     )
 
 
+def _replan_seconds(cells: Sequence[tables.Cell]) -> dict[str, float]:
+    """Each cell has its own, since a setting such as the planner decides them."""
+    medians = {}
+    for cell in cells:
+        settings = [f"{key}={label}" for key, label in cell.labels.items()]
+        for policy, outcomes in cell.outcomes.items():
+            if np.isfinite(seconds := outcomes.replan_seconds).any():
+                medians[", ".join([policy, *settings])] = float(np.nanmedian(seconds))
+    return medians
+
+
 def _keep_examples(folder: Folder, arms: Mapping[str, Arm], cell: tables.Cell) -> None:
     """Store some runs in full, and write the timetable with the best policy's departures."""
     examples, store = run_examples(arms, cell.outcomes, folder.seed), folder.store("comparison")
@@ -178,17 +190,13 @@ def conduct(
         )
         for settings, scenario in grid
     ]
-    times = {
-        name: np.concatenate([cell.outcomes[name].replan_seconds for cell in cells])
-        for name in design.names
-    }
     result = Comparison(
         tables.replications_table(cells),
         tables.summary_table(cells),
         tables.differences_table(cells),
         tables.risk_table(cells, design.warmup),
         tuple(design.vary),
-        {name: float(np.nanmedian(own)) for name, own in times.items() if np.isfinite(own).any()},
+        _replan_seconds(cells),
         tables.cell_differences_table(cells, design.warmup),
     )
     count = int(result.summary["replications"].iloc[0])

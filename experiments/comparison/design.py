@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from experiments.comparison.own_futures import Futures, how_many, identity
+from experiments.running.defaults import DEFAULT_POLICIES
 from experiments.running.fingerprint import policy_identity
 from experiments.running.fronts import (
     Search,
@@ -29,7 +30,6 @@ from scenarios.settings.handmade import require_scenario
 from sim.followable import require_followable
 from sim.simulator import POLICIES, PolicyChoice, is_given_a_plan
 
-DEFAULT_POLICIES = ("fixed", "rolling", "fcfs", "dedicated")
 MOST_REPLICATIONS = 10_000_000
 _MOST_CELLS = 1000
 

@@ -111,7 +111,9 @@ class Trial:
         )
 
 
-def _plans_table(points: Sequence[Point], outcomes: Sequence[Outcomes]) -> pd.DataFrame:
+def _plans_table(
+    scenario: Scenario, points: Sequence[Point], outcomes: Sequence[Outcomes]
+) -> pd.DataFrame:
     table = pd.DataFrame(
         {
             "plan": point.name,
@@ -119,7 +121,7 @@ def _plans_table(points: Sequence[Point], outcomes: Sequence[Outcomes]) -> pd.Da
             "pick": point.pick,
             "promised_cost": point.cost,
         }
-        | describe(metric(own, "cost"))
+        | describe(metric(own, "cost"), certain=scenario.uncertainty.is_certain)
         | {
             "mean_score": metric(own, "score").mean(),
             "mean_late_hours": metric(own, "late_hours").mean(),
@@ -140,7 +142,7 @@ def try_promises(folder: Folder, front: Front, replications: int, runner: MonteC
     points = [point for index, point in enumerate(front) if index in spread or point.pick]
     arms = [Trial().arm(folder, point, "base") for point in points]
     outcomes = runner.run(arms, min(replications, DEFAULT_REPLICATIONS))
-    write_frame(folder.path / "promises.csv", _plans_table(points, outcomes))
+    write_frame(folder.path / "promises.csv", _plans_table(folder.scenario, points, outcomes))
 
 
 def _noise_table(trial: Trial, front: Front, runner: MonteCarlo) -> pd.DataFrame:
@@ -167,7 +169,9 @@ def _noise_table(trial: Trial, front: Front, runner: MonteCarlo) -> pd.DataFrame
             "plan": point.name,
             "crane_moves": point.crane_moves,
             "scale": scale,
-            **describe(metric(own, "cost")),
+            **describe(
+                metric(own, "cost"), certain=not scale or folder.scenario.uncertainty.is_certain
+            ),
         }
         for (point, scale), own in zip(grid, outcomes, strict=True)
     )
@@ -196,7 +200,8 @@ def _knock_on_table(trial: Trial, point: Point, base: Outcomes, runner: MonteCar
         spared = np.nansum(
             np.delete(base.stays[:count].astype(float) - calm.stays, index, axis=1), axis=1
         )
-        rows.append((point.name, call.vessel, *mean_interval(spared), count))
+        certain = not folder.scenario.uncertainty.bears_on(call.vessel)
+        rows.append((point.name, call.vessel, *mean_interval(spared, certain=certain), count))
     table = pd.DataFrame(
         rows, columns=["plan", "vessel", "knock_on_hours", "ci_low", "ci_high", "replications"]
     )
@@ -213,7 +218,7 @@ def _fresh_table(trial: Trial, chosen: Point, cheapest: Point, runner: MonteCarl
         trial.arm(runner.folder, point, "base" if trial.futures else "fresh") for point in points
     )
     outcomes = runner.run([replace(arm, sample=_FRESH_SAMPLE) for arm in arms], trial.count)
-    table = _plans_table(points, outcomes).drop(columns="non_dominated")
+    table = _plans_table(runner.folder.scenario, points, outcomes).drop(columns="non_dominated")
     versus = [
         paired(metric(own, "score"), metric(outcomes[-1], "score"), (point.name, cheapest.name), 1)
         for point, own in zip(points, outcomes, strict=True)
@@ -233,7 +238,7 @@ def try_plans(
     runner = MonteCarlo(folder, "robustness", workers, progress, trial.metrics)
     plain = MonteCarlo(folder, "robustness", workers, progress) if trial.metrics else runner
     outcomes = runner.run([trial.arm(folder, point, "base") for point in front], trial.count)
-    plans = _plans_table(front.points, outcomes)
+    plans = _plans_table(folder.scenario, front.points, outcomes)
     best = int(plans["mean_score"].to_numpy().argmin())
     plans["recommended"] = plans.index == best
     cheapest = replace(trial.arm(folder, front.cheapest, ""), name=front.cheapest.name)
@@ -258,7 +263,7 @@ def try_plans(
 @noting_reads()
 def robustness(
     scenario: Scenario,
-    replications: int = DEFAULT_REPLICATIONS,
+    replications: int | None = None,
     *,
     scales: Sequence[float] = SCALES,
     seed: int = 0,
@@ -278,9 +283,8 @@ def robustness(
     `futures` and `metrics` are as for `compare`.
     """
     require_scenario(scenario, "a search")
-    count = None if replications == DEFAULT_REPLICATIONS else replications  # Or all of `futures`.
     trial = Trial(
-        count, scales, policy, futures_of(futures, scenario), metrics, Grid(buffers, weights)
+        replications, scales, policy, futures_of(futures, scenario), metrics, Grid(buffers, weights)
     )
     parts = trial.parts(scenario, Search(), seed)
     with (

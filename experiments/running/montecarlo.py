@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from experiments.intervals import mean_interval
+from experiments.intervals import precision_of
 from experiments.running.arms import METRICS, STORED, Arm, Outcomes
 from experiments.running.batch import Parcel, Replications
 from experiments.running.fingerprint import code_version, resolved, users_planners
@@ -226,12 +226,11 @@ class MonteCarlo:
         count, held_before = min(_FIRST_LOOK, most), False
         while True:
             outcomes = self.run(arms, count)
-            intervals = [
-                mean_interval(one.metrics[:, METRICS.index(name)])
+            widest = max(
+                precision_of(one.metrics[:, METRICS.index(name)])
                 for one in outcomes
                 for name in ("cost", "score")
-            ]
-            widest = max((high - mean) / max(abs(mean), 1e-12) for mean, _, high in intervals)
+            )
             holds = widest <= precision
             if (holds and held_before) or count == most:
                 if not holds:

@@ -180,7 +180,7 @@ def test_a_schedule_is_matched_to_what_became_of_it(quaysim):
     ]
     assert rows[1]["simulated_timestamp"] == "2026-07-22 14:00:00"
     stays = {row["policy"]: row["mean_stay"] for row in result["policies"]}
-    assert list(stays) == ["real", "fixed", "rolling", "fcfs", "dedicated", "dispatch"]
+    assert list(stays) == ["real", "fixed", "rolling", "fcfs", "dedicated", "dispatch", "repair"]
     assert stays["real"] == stays["fcfs"] == pytest.approx(8 / 3)
     assert result["policies"][0]["late_vessels"] == 2
     assert "already hold the terminal's own queueing" in result["answer"][-1]
