@@ -7,7 +7,7 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from experiments.storage.files import csv_text, read_stored, write_file
+from experiments.storage.files import csv_text, damaged, read_stored, write_file
 from experiments.storage.manifest import read_manifest
 from experiments.storage.news import news_csv
 from experiments.storage.plans import plan_from, write_plan
@@ -157,13 +157,21 @@ def save_replanned(path: Path, result: Replanned) -> None:
 
 def load_known(path: Path) -> Known:
     """What a result folder's plans knew of the calls."""
-    is_a_board = "board" in read_manifest(path)["parts"]
-    scenario = load_scenario(path / ("scenario.toml" if is_a_board else "manifest.json"))
+    parts = read_manifest(path)["parts"]
+    scenario = load_scenario(path / ("scenario.toml" if "board" in parts else "manifest.json"))
+    if "replan" not in parts:
+        return Known.of(scenario)
 
-    def known(stored: Any) -> Known | None:
-        return Known.from_stored(scenario, stored["known"]) if stored.get("known") else None
+    def known(stored: Any) -> Known:
+        if "plans" not in stored:
+            raise ValueError("This is no replan.")
+        if stored.get("known"):
+            return Known.from_stored(scenario, stored["known"])
+        return Known.of(scenario)
 
-    return read_stored(_stored(path), known) or Known.of(scenario)
+    if found := read_stored(_stored(path), known):
+        return found
+    raise damaged(_stored(path), "is missing")
 
 
 def load_replanned(path: Path) -> Replanned | None:

@@ -3,15 +3,17 @@
 import csv
 import io
 import math
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from experiments.storage.contents import Checksums, is_changed, written_in
 from experiments.storage.files import damaged, read_stored
 from experiments.storage.manifest import read_manifest
-from experiments.storage.names import belongs_to, is_table
-from scenarios import InputError
+from experiments.storage.names import MANIFEST, belongs_to, is_table
+from scenarios import InputError, load_scenario
 
 SUMMARIES = (
     "store/front/front.json",
@@ -38,48 +40,53 @@ def _rows(path: Path) -> Rows:
     return [dict(zip(header, row, strict=True)) for row in rows if row]
 
 
+def _sizes(rows: Rows, *keys: str) -> list[int]:
+    """How many rows there are for each value of some columns."""
+    return list(Counter(tuple(row[key] for key in keys) for row in rows).values())
+
+
 def _fills(rows: Rows, groups: int, *keys: str) -> bool:
     """Whether there are so many groups of rows, each as long as the others."""
-    labels = [tuple(row[key] for key in keys) for row in rows]
-    return len(set(labels)) == groups and len({labels.count(one) for one in set(labels)}) == 1
+    sizes = _sizes(rows, *keys)
+    return len(sizes) == groups and len(set(sizes)) == 1
 
 
 def _has_all_its_rows(folder: Path, name: str, rows: Rows, manifest: Mapping[str, Any]) -> bool:
     """As far as the rest of the folder tells how many a table should have."""
 
     def count(part: str, rows_of: Callable[[Any], Any]) -> int:
-        try:
-            found = read_stored(
-                folder / "store" / part / f"{part}.json", lambda one: len(rows_of(one))
-            )
-        except InputError:
-            found = None
-        return len(rows) if found is None else found
+        """0 if the store cannot tell."""
+        with suppress(InputError):
+            path = folder / "store" / part / f"{part}.json"
+            return read_stored(path, lambda stored: len(rows_of(stored))) or 0
+        return 0
 
     comparison = manifest["parts"].get("comparison", {})
     varied, policies = dict(comparison.get("vary", ())), len(comparison.get("policies", ()))
     cells = math.prod(map(len, varied.values()))
     match name.removesuffix(".csv"):
         case "front" | "robustness":
-            return len(rows) == count("front", lambda stored: stored["points"])
+            return len(rows) >= count("front", lambda stored: stored["points"])
         case "noise":
-            return _fills(rows, len({row["plan"] for row in _rows(folder / "front.csv")}), "plan")
+            plans = count("front", lambda stored: stored["points"])
+            return _fills(rows, plans, "plan") if plans else bool(rows)
         case "replications" | "summary":
             return _fills(rows, cells * policies, *varied, "policy")
         case "vessel_risk" if rows and not varied:
             return _fills(rows, policies, "policy")
         case "differences" if policies > 1:
-            pairs = cells * math.comb(policies, 2)
-            return _fills(rows, pairs, *varied, "first", "second")
+            return len(_sizes(rows, *varied, "first", "second")) == cells * math.comb(policies, 2)
         case "cells":
             return len(rows) == cells
         case "backtest":
-            return len(rows) == count("backtest", lambda stored: stored["calls"]["vessel"])
+            return len(rows) >= count("backtest", lambda stored: stored["calls"]["vessel"])
         case "benchmark":
-            return len(rows) == count("benchmark", lambda stored: stored["runs"]["seed"])
+            return len(rows) >= count("benchmark", lambda stored: stored["runs"]["seed"])
         case "capacity":
-            return len(rows) == count("capacity", lambda stored: stored["table"]["wait_ratio"])
-        case "promises" | "recommendation" | "knock_on" | "steadiness" | "finer_plan":
+            return len(rows) >= count("capacity", lambda stored: stored["table"]["wait_ratio"])
+        case "knock_on":
+            return len(rows) >= len(load_scenario(folder / MANIFEST).in_the_end.calls)
+        case "promises" | "recommendation" | "steadiness" | "finer_plan":
             return bool(rows)
     return True
 
