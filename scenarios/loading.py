@@ -13,13 +13,14 @@ from scenarios.files_read import noting_reads
 from scenarios.model import Control, Fitted, Scenario
 from scenarios.noise.uncertainty import Uncertainty
 from scenarios.quay.model import Planning, Quay
-from scenarios.reading.calls import CallTable, read_calls
+from scenarios.reading.call_rows import Quayside
+from scenarios.reading.calls import CallTable, open_calls, read_calls
 from scenarios.reading.formats.text import read_bytes
 from scenarios.reading.formats.toml import read_toml
 from scenarios.reading.options import InputOptions
 from scenarios.reading.published import INSTANCE_NOTES, instance_settings, is_instance
 from scenarios.reading.tables.daily_files import are_files
-from scenarios.reading.tables.headers import AS_OF, CALL_FIELDS, OPTIONAL_FIELDS
+from scenarios.reading.tables.fields import AS_OF, CALL_FIELDS, OPTIONAL_FIELDS
 from scenarios.reading.tables.typed_times import hours_of
 from scenarios.reading.validation import (
     as_table,
@@ -34,6 +35,8 @@ from scenarios.settings.calls import (
     berths_for,
     on_the_same_clock,
     stored_schedule,
+    usual_rate,
+    with_a_rate,
     with_origin,
     with_own_settings,
 )
@@ -42,7 +45,6 @@ from scenarios.settings.quay import build_quay, given_berths
 from scenarios.settings.whole import (
     check_whole,
     warn_of_idle_settings,
-    warn_of_lifts,
     warn_of_the_clock,
 )
 from scenarios.storing import as_settings
@@ -208,6 +210,8 @@ def _read(source: Any, overrides: Mapping[str, Any], also: Set[str]) -> Scenario
     if isinstance(source, Scenario):
         given = settings_with_its_table(source) if "calls" in overrides else as_settings(source)
         where = source.name
+        if "calls" in overrides and source.quay.crane_rate == usual_rate(source.workload_unit):
+            del given["quay"]["crane_rate"]  # The other table may count another unit.
     elif isinstance(source, Mapping):
         given, where = dict(source), "the scenario"
     elif isinstance(source, str | os.PathLike):
@@ -228,9 +232,7 @@ def _read(source: Any, overrides: Mapping[str, Any], also: Set[str]) -> Scenario
         berths = given_berths(table.get("berths"))
         mapping, options = reading_settings(given, (*CALL_FIELDS, *OPTIONAL_FIELDS, AS_OF))
         limits = {key: table[key] for key in ("max_cranes_per_vessel",) if key in table}
-        limit = build(
-            Quay, {"berths": (), "berth_length": (), "cranes": 1} | limits, "quay"
-        ).max_cranes_per_vessel
+        bare = build(Quay, {"berths": (), "berth_length": (), "cranes": 1} | limits, "quay")
         is_stored = isinstance(given["calls"], list) and not are_files(given["calls"])
         if given.get("editions") and not is_stored:
             raise InputError(
@@ -242,15 +244,22 @@ def _read(source: Any, overrides: Mapping[str, Any], also: Set[str]) -> Scenario
         measured = {
             name for name, own in vessels.items() if "length" in as_table(own, f"vessels.{name}")
         }
-    schedule = stored or read_calls(
-        given["calls"], mapping, options, berths, limit, asked, measured
+    length = table.get("length")
+    quayside = Quayside(
+        berths,
+        bare.max_cranes_per_vessel,
+        length if isinstance(length, int | float) and length > 0 else None,
+        measured if length else None,
     )
+    schedule = stored or read_calls(open_calls(given["calls"], mapping, options, asked), quayside)
     with _blaming(where):
         schedule = with_origin(schedule, given.get("origin"), options.time_zone, is_stored)
         if isinstance(source, Scenario) and "calls" in overrides:
             schedule = on_the_same_clock(schedule, source)
         elif isinstance(source, Scenario):
-            schedule = schedule._replace(date_order=source.date_order, headers=source.headers)
+            schedule = schedule._replace(
+                date_order=source.date_order, headers=source.headers, unit=source.workload_unit
+            )
         elif stored and is_instance(source):
             schedule = schedule._replace(notes=INSTANCE_NOTES)
         if "cranes" not in table:
@@ -260,7 +269,7 @@ def _read(source: Any, overrides: Mapping[str, Any], also: Set[str]) -> Scenario
             )
         schedule = schedule._replace(berths=schedule.berths or berths_for(table))
         schedule = with_own_settings(schedule, vessels)
-        quay = build_quay(table, schedule.berths, schedule.clock)
+        quay = build_quay(with_a_rate(table, schedule.unit), schedule.berths, schedule.clock)
         schedule = schedule.with_each(quay.with_crane_limit)
         scenario = Scenario(
             str(given.get("name", "scenario")),
@@ -274,11 +283,10 @@ def _read(source: Any, overrides: Mapping[str, Any], also: Set[str]) -> Scenario
             date_order=schedule.date_order,
             headers=schedule.headers,
             editions=schedule.editions,
+            workload_unit=schedule.unit,
             **sections,
         )
         check_whole(scenario)
     warn_of_idle_settings(scenario)
     warn_of_the_clock(scenario, options.time_zone)
-    if "crane_rate" not in table:
-        warn_of_lifts(scenario)
     return scenario

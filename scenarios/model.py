@@ -100,6 +100,8 @@ class Scenario:
     """That of the terminal's clock, as in Europe/Berlin. Hours are those that really pass."""
     editions: tuple[Edition, ...] = ()
     """Those of a series. `calls` is the first, so its entry here changes nothing."""
+    workload_unit: Literal["teu", "lifts"] | None = field(default=None, compare=False)
+    """What the workloads count, if their table says."""
     files: frozenset[Path] = field(default=frozenset(), compare=False, repr=False)
     """The files that it was read from, which no result may replace."""
 

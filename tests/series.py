@@ -19,9 +19,10 @@ Alder,2E,1,2026-03-06 08:00,400
     "2026-03-04 06:00": """Birch,7W,2,2026-03-03 21:00,350
 Dune,9S,1,2026-03-05 02:00,200
 Cedar,3N,2,2026-03-05 10:00,500
+Alder,2E,1,2026-03-06 08:00,Cancelled
 """,
 }
-"""Alder 1E sails, Cedar is dropped and comes back, Elm is added, and Alder 2E is dropped."""
+"""Alder 1E sails, Cedar is dropped and comes back, Elm is added, and Alder 2E is cancelled."""
 CAME = {
     "Alder": (8, "1", 400),
     "Birch": (45, "2", 350),

@@ -10,7 +10,7 @@ from scenarios import Call, InputError, Scenario
 from scenarios.errors import counted, listing, shown
 from scenarios.feasibility import require_servable
 from scenarios.reading.history import History, read_history
-from scenarios.reading.tables.headers import is_planned
+from scenarios.reading.tables.meanings import is_planned
 from scenarios.reading.tables.typed_times import in_words
 
 LEAST_TO_FIT = 10

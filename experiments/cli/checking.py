@@ -46,7 +46,7 @@ def _say_series(series: "Scenario", everything: bool) -> None:
 def _say_scenario(scenario: "Scenario", load: "Load", everything: bool) -> None:
     from experiments.report import assumptions
     from scenarios import Call
-    from scenarios.reading.tables.headers import OPTIONAL_FIELDS, VOYAGE
+    from scenarios.reading.tables.fields import OPTIONAL_FIELDS, VOYAGE
 
     say(f"{len(scenario.calls)} calls, {scenario.quay.extent}, {scenario.quay.cranes} cranes.")
     for note in scenario.notes:

@@ -1,6 +1,8 @@
 """Scenario files to start from."""
 
 import os
+import re
+import textwrap
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from pathlib import Path
@@ -10,16 +12,18 @@ from experiments.storage.files import csv_text
 from scenarios import Call
 from scenarios.errors import listing
 from scenarios.quay.model import BY_LENGTH
-from scenarios.reading.calls import counts_lifts, open_calls
+from scenarios.reading.call_rows import SIZES
+from scenarios.reading.calls import open_calls, take_optional_columns
 from scenarios.reading.formats.toml import toml_line, toml_text
-from scenarios.reading.options import InputOptions
 from scenarios.reading.tables.berths import berths_named
-from scenarios.reading.tables.headers import AS_OF, CALL_FIELDS, OPTIONAL_FIELDS
-from scenarios.reading.tables.leftovers import workload_doubt
-from scenarios.reading.tables.planned_or_actual import actual_first
-from scenarios.reading.validation import table_settings
+from scenarios.reading.tables.cells import read_metres
+from scenarios.reading.tables.fields import AS_OF, CALL_FIELDS, OPTIONAL_FIELDS
+from scenarios.reading.tables.headers import found_in
+from scenarios.reading.tables.table import Table
+from scenarios.reading.tables.workloads import workload_unit
+from scenarios.reading.validation import reading_settings, with_overrides
+from scenarios.settings.calls import CRANES_A_BERTH, LIFTS_AN_HOUR, berths_guessed
 
-_CRANES_A_BERTH = 3
 _SETTINGS = """
 [quay]
 {berths}
@@ -66,7 +70,9 @@ notice_hours = 2            # the true arrival is known this long before it happ
 """
 _CONTINUOUS = "length = {:g}               # metres: a continuous quay. Needs the calls' lengths"
 _RATE = "crane_rate = 50             # units a crane-hour: about 50 for TEU, 25 to 28 for lifts"
-_RATE_TO_SET = "# crane_rate = 27           # set it: the default, 50, is for TEU, not lifts"
+_RATE_FOR_LIFTS = (
+    f"# crane_rate = {LIFTS_AN_HOUR}           # lifts a crane-hour: assumed until you set it"
+)
 _INPUT_HINTS = {
     "keep": '{ Terminal = "North" }   # only the rows with these values',
     "since": '"2026-07-01"             # only arrivals from then; `until` likewise',
@@ -132,88 +138,92 @@ def plain_scenario(
     )
 
 
+def _column_lines(table: Table, mapping: Mapping[str, Sequence[str]]) -> list[str]:
+    """Only the user's own choices count. Written out, a column that was recognised would count as
+    one, and a later export with a rival of it would no longer be asked about."""
+
+    def line(name: str, headers: Sequence[str]) -> str:
+        return f"{name} = {toml_text(headers[0] if len(headers) == 1 else headers)}"
+
+    lines = [f"# The file has: {listing(map(toml_text, filter(None, table.headers)), 60)}."]
+    lines += [line(name, headers) for name, headers in mapping.items()]
+    used = dict(table.headers_by_field)
+    for field in (one for one in (*CALL_FIELDS, *OPTIONAL_FIELDS) if one.name not in mapping):
+        if field.name in used:
+            lines.append(f"# {line(field.name, used[field.name])}   # recognised")
+        elif field in CALL_FIELDS:
+            need = "needed" if field.required or field.name == "workload" else "optional"
+            lines.append(f'# {field.name} = ""   # not found; {need}')
+        elif found := found_in(table, field):
+            headers = [table.headers[column] for column in found[0]]
+            lines.append(
+                f"# {line(field.name, headers)}   # found, but used only if you ask for it"
+            )
+    for fault in table.faults:
+        if fault.asks_about is not None:
+            question = f"To settle: {fault.text}"
+            lines += textwrap.wrap(question, 98, initial_indent="# ", subsequent_indent="#   ")
+    return lines
+
+
+def _has_sound_lengths(table: Table) -> bool:
+    """Whether the ships' lengths can be used with no question and no fault."""
+    trial = table.of_rows(number for number, _ in table.rows)
+    take_optional_columns(trial, {"length"})
+    return any(read_metres(trial, "length", SIZES["length"])) and not trial.faults
+
+
+def _with_settings(text: str, settings: Mapping[str, Any]) -> str:
+    """A scenario file with some settings at the head of their sections, in place of its own."""
+    for section, table in settings.items():
+        if not isinstance(table, Mapping):
+            text = f"{toml_line(section, table)}\n{text}"
+            continue
+        head, _, rest = text.partition(f"\n[{section}]\n")
+        for key in table:
+            rest = re.sub(rf"(?m)^{re.escape(key)} = .*\n", "", rest, count=1)
+        lines = "".join(f"{toml_line(key, value)}\n" for key, value in table.items())
+        text = f"{head}\n[{section}]\n{lines}{rest}"
+    return text
+
+
 def scenario_for(calls: Path, target: Path, cranes: int | None, settings: Mapping[str, Any]) -> str:
-    """A commented scenario for a user's table, with the columns and berths found in it."""
-    mapping, options = table_settings(settings, (*CALL_FIELDS, *OPTIONAL_FIELDS, AS_OF))
-    table = open_calls(
-        calls,
-        [
-            field._replace(required=False)
-            for field in (*CALL_FIELDS, *OPTIONAL_FIELDS, AS_OF)
-            if field.name not in ("arrived", "as_of") or field.name in mapping
-        ],
-        mapping,
-        options,
-    )
-    for field in CALL_FIELDS:
-        if field.name in mapping and not mapping[field.name]:
-            table.columns[field.name] = ()
+    """A commented scenario for a user's table, which holds the settings that were given."""
+    given = with_overrides({}, settings)
+    mapping, options = reading_settings(given, (*CALL_FIELDS, *OPTIONAL_FIELDS, AS_OF))
+    table = open_calls(calls, mapping, options, set())
     try:
         relative = Path(os.path.relpath(calls, target.parent))
     except ValueError:  # They are on different drives.
         relative = calls.resolve()
-    lines = [f"name = {toml_text(calls.stem)}"]
+    lines = [] if "name" in given else [f"name = {toml_text(calls.stem)}"]
+    lines += [f"calls = {toml_text(relative.as_posix())}   # relative to this file"]
+    lines += ["", "[columns]", *_column_lines(table, mapping), "", "[input]"]
     lines += [
-        f"calls = {toml_text(relative.as_posix())}   # relative to this file",
-        "",
-        "[columns]",
+        f"# {key} = {hint}"
+        for key, hint in _INPUT_HINTS.items()
+        if key not in given.get("input", {})
     ]
-    lines.append(
-        f"# The file has: {listing(map(toml_text, filter(None, table.headers)), 60)}. "
-        "A list is summed."
-    )
-    doubts = {"workload": workload_doubt(table), "arrival": actual_first(table)}
-    for field in CALL_FIELDS:
-        headers = [table.headers[column] for column in table.columns.get(field.name, ())]
-        need = (
-            "needed"
-            if field.required
-            else "needed, or default_workload below"
-            if field.name == "workload"
-            else "optional"
-        )
-        # Written out, a doubtful choice would count as the user's, and no longer be warned of.
-        doubt = "# " * bool(doubts.get(field.name) and field.name not in mapping)
-        lines.append(
-            f"{doubt}{field.name} = {toml_text(headers[0] if len(headers) == 1 else headers)}"
-            if field.name in table.columns
-            else f'# {field.name} = ""   # not found; {need}'
-        )
-    sized = bool(table.columns.get("length")) and not all(table.texts("max_cranes"))
-    for field in (field for field in OPTIONAL_FIELDS if table.columns.get(field.name)):
-        line = f"{field.name} = {toml_text(table.headers[table.columns[field.name][0]])}"
-        lines.append(
-            line
-            if field.name in mapping or (sized and field.name == "length")
-            else f"# {line}   # found, but used only if you ask for it"
-        )
-    if mapping.get("as_of"):
-        lines.append(
-            f"as_of = {toml_text(mapping['as_of'])}   # makes the table a series of editions"
-        )
-    given = {
-        key: value for key, value in vars(options).items() if value != getattr(InputOptions(), key)
-    }
-    lines += ["", "[input]", *(f"{key} = {toml_text(value)}" for key, value in given.items())]
-    lines += [f"# {key} = {hint}" for key, hint in _INPUT_HINTS.items() if key not in given]
     berths = berths_named(table.texts("berth"), None)
-    return (
-        "\n".join(lines)
-        + "\n"
-        + _settings(
-            berths=(
-                f"# berths = {toml_text(berths[:100])}   # taken from the calls; list them if the "
-                "quay's order differs"
-            )
-            if berths
-            else "berths = 3                  # a guess, since the calls name none: set it",
-            rate=_RATE_TO_SET
-            if counts_lifts([table.headers[one] for one in table.columns.get("workload", ())])
-            else _RATE,
-            sized=sized,
-            cranes=cranes or min(_CRANES_A_BERTH * (len(berths) or 3), 200),
-            note=""
-            if cranes
-            else f"                  # a guess, {_CRANES_A_BERTH} a berth: set it",
+    count = cranes or min(CRANES_A_BERTH * (len(berths) or 3), 200)
+    if berths:
+        berths_line = (
+            f"# berths = {toml_text(berths[:100])}   # list them if the quay's order differs"
         )
+    else:
+        berths_line = (
+            f"# berths = {berths_guessed(count)}   # a guess, since the calls name none: set it"
+        )
+    has_limits = all(table.texts("max_cranes")) or {
+        "cranes_by_size",
+        "max_cranes_per_vessel",
+    } & set(given.get("quay", {}))
+    quay = _settings(
+        berths=berths_line,
+        rate=_RATE_FOR_LIFTS if workload_unit(table) == "lifts" else _RATE,
+        sized=not has_limits and _has_sound_lengths(table),
+        cranes=count,
+        note="" if cranes else f"                  # a guess, {CRANES_A_BERTH} a berth: set it",
     )
+    others = {section: own for section, own in given.items() if section not in ("columns", "calls")}
+    return _with_settings("\n".join(lines) + "\n" + quay, others)

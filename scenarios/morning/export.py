@@ -2,7 +2,6 @@
 
 import dataclasses
 import math
-from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -10,20 +9,24 @@ from typing import Any, NamedTuple
 from scenarios.errors import InputError, listing
 from scenarios.model import Scenario
 from scenarios.morning.known import fingerprint
-from scenarios.reading.calls import CallTable, read_rows, take_optional_columns
+from scenarios.reading.call_rows import CallRows, Quayside, read_rows
+from scenarios.reading.calls import take_optional_columns
 from scenarios.reading.options import InputOptions
 from scenarios.reading.pro_forma import is_a_pro_forma, repeated
-from scenarios.reading.tables.headers import AS_OF, CALL_FIELDS, OPTIONAL_FIELDS, plain
-from scenarios.reading.tables.leftovers import warn_of_leftovers
-from scenarios.reading.tables.oddities import warn_of_oddities
+from scenarios.reading.tables.fields import AS_OF, CALL_FIELDS, OPTIONAL_FIELDS
+from scenarios.reading.tables.oddities import question_oddities
 from scenarios.reading.tables.opening import read_table
 from scenarios.reading.tables.planned_or_actual import warn_of_unused_actuals
 from scenarios.reading.tables.ranges import wanted_range
+from scenarios.reading.tables.references import called_off_in
 from scenarios.reading.tables.table import Table, without_unreadable
+from scenarios.reading.tables.twins import once_each
 from scenarios.reading.tables.typed_times import in_words
+from scenarios.reading.tables.workloads import require_the_unit
 from scenarios.reading.validation import reading_settings
+from scenarios.reading.words import plain
 from scenarios.schedule.call import Call, moved
-from scenarios.schedule.identity import loosely, ship_of, voyage_key
+from scenarios.schedule.identity import ship_of
 from scenarios.schedule.ledger import Ledger
 from scenarios.settings.calls import asked_fields
 
@@ -40,7 +43,7 @@ class Export(NamedTuple):
     rows: Sequence[Call]
     names: Sequence[str]
     fingerprint: str = ""
-    """Only that of a whole list, which drops the calls ahead that it lacks."""
+    """Only that of a whole list, which drops the calls that it lacks up to its last arrival."""
     cancelled: Collection[str] = ()
     sailed: Collection[str] = ()
     port: tuple[str, str] | None = None
@@ -75,6 +78,7 @@ def _opened(source: Any, scenario: Scenario) -> Table:
         table.use("as_of", tuple(map(headers.index, dated)))
     table.date_order = scenario.date_order
     warn_of_unused_actuals(table)
+    require_the_unit(table, scenario.workload_unit)
     take_optional_columns(table, asked_fields(dataclasses.asdict(scenario.quay), scenario.planning))
     return table
 
@@ -85,43 +89,42 @@ class _Reader:
     def __init__(self, table: Table, scenario: Scenario, ledger: Ledger, now: float) -> None:
         self.table, self.scenario, self.ledger, quay = table, scenario, ledger, scenario.quay
         options, table.options = table.options, replace(table.options, since=None, until=None)
-        read, times = read_rows(table, quay.berths, quay.max_cranes_per_vessel, None, True)
+        read = read_rows(
+            table, Quayside(quay.berths, quay.max_cranes_per_vessel, quay.length), True
+        )
         if is_a_pro_forma(table):
             weeks = repeated(table, read.calls, bool(read.clock.origin))
             table.rows = table.rows * (len(weeks) // len(read.calls))
             read = read._replace(calls=tuple(weeks))
         table.options, hours = options, self._hours_ahead(read)
         self.rows = [moved(call, hours) for call in read.calls]
-        times = [time + hours for time in times]
+        times = [time + hours for time in read.as_of]
         self.as_of = max((one for one in times if one <= now), default=min(times, default=now))
         self.kept = [at for at in range(len(self.rows)) if not times or times[at] == self.as_of]
+        self.called_off = [
+            one._replace(arrival=None if one.arrival is None else one.arrival + hours)
+            for as_of, one in called_off_in(table, read.clock)
+            if as_of is None or as_of + hours == self.as_of
+        ]
         if len(self.kept) < len(self.rows):
             when = in_words(scenario, self.as_of)
             table.notes.warn(f"{table.source} has several editions. That of {when} is taken.")
 
-    def _hours_ahead(self, read: CallTable) -> float:
+    def _hours_ahead(self, read: CallRows) -> float:
         """By how much the table's hour 0 is after the scenario's."""
         if read.clock.origin and not self.scenario.origin:
             raise InputError(
                 f"{self.table.source} has dates, but the old plan's calls have only hours. Give "
                 "the scenario an origin, which is the date of hour 0."
             )
+        own, ours = read.clock.origin, self.scenario.origin
+        if own and ours and bool(own.tzinfo) != bool(ours.tzinfo):
+            stating, other = ("it", "the scenario's") if own.tzinfo else ("the scenario", "its own")
+            raise InputError(
+                f"{self.table.source}: {stating} states the zone of its times, and {other} have "
+                "none. Say what the terminal's clock is, with input.time_zone."
+            )
         return self.scenario.clock.hours(read.clock.origin) if read.clock.origin else 0.0
-
-    def _once_each(self) -> None:
-        """A call on two rows counts by its last, unless it has been two calls all along."""
-
-        def key(call: Call) -> tuple[object, ...]:
-            return loosely(ship_of(call.vessel)), voyage_key(call.voyage) or call.arrival
-
-        room, seen, twice = Counter(map(key, self.ledger.listed.values())), Counter[object](), []
-        for at in self.kept[::-1]:
-            seen[own := key(self.rows[at])] += 1
-            twice += [at] * (seen[own] > max(room[own], 1))
-        self.kept = [at for at in self.kept if at not in twice]
-        if named := [f"{self.rows[at].vessel} (row {self.table.rows[at][0]})" for at in twice]:
-            text = f"has two rows for {listing(named[::-1])}. The last one counts."
-            self.table.notes.warn(f"{self.table.source} {text}")
 
     def _within_range(self, names: dict[int, str]) -> None:
         """A known call that slipped out of `input.since` and `input.until` would seem dropped."""
@@ -174,7 +177,7 @@ class _Reader:
         """Each row with its gaps filled from what is known of its call."""
         table, default = self.table, self.table.options.default_workload
         whole = fingerprint((self.rows[at] for at in self.kept), default)
-        self._once_each()
+        self.kept = once_each(table, self.rows, self.kept)
         matched = self.ledger.match(self.as_of, [self.rows[at] for at in self.kept])
         names = dict(zip(self.kept, matched, strict=True))
         self._within_range(names)
@@ -187,11 +190,12 @@ class _Reader:
         table.raise_faults()
         self._name_those_without_work(names)
         if rows:
-            warn_of_oddities(
+            question_oddities(
                 table, [(table.rows[at][0], row) for at, row in zip(self.kept, rows, strict=True)]
             )
-        warn_of_leftovers(table, ("arrival", "due"))
-        export = Export(table.source, self.as_of, rows, [names[at] for at in self.kept], whole)
+        listed = [names[at] for at in self.kept]
+        cancelled = self.ledger.cancelled(self.called_off, listed)
+        export = Export(table.source, self.as_of, rows, listed, whole, cancelled)
         *others, last = (len(table.whole_rows[number]) for number, _ in table.rows)
         is_torn = bool(table.delimiter) and len(others) > 1 and last < min(others)
         return export._replace(is_dated="as_of" in table.columns, is_torn=is_torn)

@@ -112,6 +112,12 @@ def _entered(known: Known, export: Export, ledger: Ledger, today: Scenario, now:
     names = ledger.named(export.rows, export.names)
     _name_other_changes(known, export)
     _name_renumbered(export, ledger)
+    spoken_of = {*names, *export.cancelled}
+    if whole and (beyond := ledger.out_of_sight(export.as_of, export.rows, spoken_of)):
+        log.warning(
+            f"{export.source} ends before {listing(beyond, 8)} would arrive, and so says nothing "
+            "of them. They stand."
+        )
     ledger.enter(export.as_of, export.rows, names=names, cancelled=export.cancelled, whole=whole)
     # The ledger was given the arrivals that status tables told, and a call keeps its listed one.
     calls = {
@@ -164,7 +170,8 @@ def take_in(
         export = read_export(schedule, today, ledger, now)
     if schedule is not None and export.fingerprint and not accept:
         question_the_time(known, export, now)
-    is_the_last = export.fingerprint == known.lists[-1]
+    cancels = not ledger.dropped.issuperset(export.cancelled)
+    is_the_last = export.fingerprint == known.lists[-1] and (schedule is None or not cancels)
     if is_the_last or (schedule is None and export.fingerprint in known.lists):
         if schedule is not None:
             log.warning(

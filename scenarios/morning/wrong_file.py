@@ -19,7 +19,7 @@ _ALIKE = 0.25
 
 def _why_old(known: Known, export: Export, ledger: Ledger) -> str | None:
     scenario, as_of = known.scenario, export.as_of
-    if export.fingerprint in known.lists:
+    if export.fingerprint in known.lists[:-1]:
         return "It is the same as a list that was taken in before the last one"
     if known.as_of is not None and as_of < known.as_of - 1 / 60 and export.is_dated:
         return (
@@ -43,7 +43,11 @@ def _why_old(known: Known, export: Export, ledger: Ledger) -> str | None:
 def _why_another(export: Export, ledger: Ledger, since: float) -> str | None:
     """`since` is when the old plan began."""
     rows = {name: row for name, row in zip(export.names, export.rows, strict=True) if name}
-    ahead = [name for name, one in ledger.listed.items() if one.arrival > export.as_of]
+    ahead = [
+        name
+        for name, one in ledger.listed.items()
+        if one.arrival > export.as_of and name not in export.cancelled
+    ]
     long_ago = max(since, export.as_of - _LONG_AGO_HOURS)
     lost = [name for name in ahead if name not in rows or rows[name].arrival < long_ago]
     if not rows and (ahead or len(export.rows) >= _FEW):

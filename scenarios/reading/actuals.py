@@ -10,16 +10,16 @@ from scenarios.errors import InputError, listing, shown
 from scenarios.futures import Future, on_schedule
 from scenarios.limits import MOST_CALLS, MOST_WORKLOAD
 from scenarios.model import Scenario
-from scenarios.reading.calls import counts_lifts
 from scenarios.reading.options import Notes
 from scenarios.reading.tables.berths import match_berths
-from scenarios.reading.tables.headers import ACTUAL_FIELDS, Field, plain
-from scenarios.reading.tables.leftovers import warn_of_leftovers
+from scenarios.reading.tables.fields import ACTUAL_FIELDS, Field
 from scenarios.reading.tables.numbers import is_blank, read_numbers
 from scenarios.reading.tables.opening import read_table
 from scenarios.reading.tables.references import read_hours, read_voyages, rows_by_call
 from scenarios.reading.tables.table import Result, Table, without_unreadable
+from scenarios.reading.tables.workloads import require_the_unit
 from scenarios.reading.validation import table_settings
+from scenarios.reading.words import plain
 
 _FAR_HOURS = 12
 _OUR_OWN = re.compile(r"(start|finish|departure|berthed|waiting|latehours)|.*timestamp")
@@ -99,16 +99,6 @@ def _factors(table: Table, scenario: Scenario, rows: dict[str, int]) -> dict[str
         table.notes.warn(
             f"{table.source}, row {listing(idle)}: the workload is 0, so the planned one is used."
         )
-    planned = dict(scenario.headers).get("workload")
-    if planned and "workload" in table.columns:
-        own = [table.headers[column] for column in table.columns["workload"]]
-        if counts_lifts(own) != counts_lifts(planned):
-            table.notes.warn(
-                f"{table.source}, column {table.title('workload')} is taken to be in the unit of "
-                "the "
-                f"schedule's {listing(map(shown, planned))}. If it is not, set columns.workload = "
-                "[]."
-            )
     return {
         name: (factors[index] or 1.0)
         * ((workloads[index] or 0) / scenario.call[name].workload or 1)
@@ -136,7 +126,6 @@ def future_in(
             f"{table.source} has these over {far_hours} hours from their announced arrival: "
             f"{listing(far)}. Check the dates; a time without one counts from hour 0."
         )
-    warn_of_leftovers(table, ("arrival",))
     ours = "handling_factor" in table.columns
     announced = {plain(header) for header in dict(scenario.headers).get("arrival", ())} | {
         "",
@@ -182,6 +171,7 @@ def read_beside(
     notes = Notes(aside)
     try:
         table = read_table(source, fields, mapping, options, most, hints=hints, notes=notes)
+        require_the_unit(table, scenario.workload_unit)
         return without_unreadable(table, read)
     except InputError as error:
         raise InputError(notes.with_aside(str(error))) from None

@@ -9,14 +9,14 @@ from typing import Any
 
 from scenarios.errors import InputError, listing
 from scenarios.reading.formats.text import read_bytes
-from scenarios.reading.tables.headers import Field
+from scenarios.reading.tables.fields import Field
 from scenarios.reading.tables.numbers import read_numbers
 from scenarios.reading.tables.opening import read_table
 
 _FIELDS = (
-    Field("scenario", "scenario | instance case | name file", required=True),
-    Field("cost", "cost bestcost | bestknown best objective", required=True),
-    Field("crane_moves", "cranemoves moves"),
+    Field("scenario", "label", "replication | instance, case | name, file", required=True),
+    Field("cost", "number", "cost | best, best known, objective", "best known", required=True),
+    Field("crane_moves", "number", "lifts", "crane"),
 )
 _LARGEST = 10**15
 

@@ -11,7 +11,7 @@ from scenarios.limits import MOST_ROWS
 from scenarios.model import Scenario
 from scenarios.reading.actuals import future_in, read_beside
 from scenarios.reading.options import Notes
-from scenarios.reading.tables.headers import ACTUAL_FIELDS, FUTURE
+from scenarios.reading.tables.fields import ACTUAL_FIELDS, FUTURE
 from scenarios.reading.tables.numbers import is_blank
 from scenarios.reading.tables.references import read_hours
 from scenarios.reading.tables.table import Table

@@ -11,10 +11,11 @@ from scenarios.limits import MOST_WORKLOAD
 from scenarios.model import Scenario
 from scenarios.quay.model import Quay
 from scenarios.reading.actuals import read_beside, real_berths, real_times
-from scenarios.reading.calls import LARGEST, distinct_names
-from scenarios.reading.tables.cells import metres_or_number
-from scenarios.reading.tables.headers import ARRIVAL, HISTORY_FIELDS, VESSEL, VOYAGE
-from scenarios.reading.tables.leftovers import warn_of_leftovers, warn_of_unfinished_calls
+from scenarios.reading.call_rows import SIZES
+from scenarios.reading.calls import distinct_names
+from scenarios.reading.tables.called_off import question_unfinished_calls
+from scenarios.reading.tables.cells import read_metres
+from scenarios.reading.tables.fields import ARRIVAL, HISTORY_FIELDS, VESSEL, VOYAGE
 from scenarios.reading.tables.numbers import read_numbers
 from scenarios.reading.tables.opening import read_table
 from scenarios.reading.tables.planned_or_actual import warn_of_unused_actuals
@@ -25,8 +26,6 @@ from scenarios.reading.tables.times import as_hours, read_moments
 from scenarios.reading.validation import table_settings
 from scenarios.schedule.call import Call
 from scenarios.schedule.identity import ship_of
-
-_SIZES = ("length", "draft", "position")
 
 
 class History(NamedTuple):
@@ -55,6 +54,7 @@ def _matched(table: Table, scenario: Scenario, arrivals: list[float | None]) -> 
         table.fault(
             index, "arrival", "gives no arrival. Give one, or leave the row out with input.drop."
         )
+    question_unfinished_calls(table)
     rows, voyages = rows_by_call(table, scenario, arrivals), read_voyages(table)
     unsure = (name for name, at in rows.items() if not (voyages[at] and scenario.call[name].voyage))
     if again := sorted({ship_of(name) for name in unsure if ship_of(name) != name}):
@@ -63,8 +63,6 @@ def _matched(table: Table, scenario: Scenario, arrivals: list[float | None]) -> 
             "which hides a delay of over half the time between two calls. If both tables have a "
             "voyage number, name it with columns.voyage."
         )
-    warn_of_leftovers(table, ("arrival",))
-    warn_of_unfinished_calls(table)
     warn_of_unused_actuals(table)
     return rows
 
@@ -84,9 +82,9 @@ def _calls(table: Table, scenario: Scenario) -> tuple[Call, ...]:
     names = _names(table, scenario, _matched(table, scenario, times["arrival"]))
     berths = real_berths(table, scenario, range(len(names)))
     workloads = read_numbers(table, "workload", MOST_WORKLOAD, count=True)
-    used = [name for name in _SIZES if any(getattr(one, name) for one in scenario.calls)]
+    used = [name for name in SIZES if any(getattr(one, name) for one in scenario.calls)]
     used += ["position"] * bool(scenario.quay.length)
-    sizes = {name: metres_or_number(table, name, LARGEST[name]) for name in used}
+    sizes = {name: read_metres(table, name, SIZES[name]) for name in used}
     calls, voyages = [], read_voyages(table)
     for index, name in enumerate(names):
         call = scenario.call.get(name) or Call(name, 0, "", math.nan, 1, own_limit=False)
@@ -165,7 +163,6 @@ def _announced(table: Table) -> Scenario:
             lacking = "arrival" if name else "vessel"
             table.fault(index, lacking, f"gives no {lacking}. Give one, or remove the row.")
     table.raise_faults()
-    warn_of_leftovers(table, ("arrival",))
     arrivals = [hour or 0.0 for hour in hours]
     names = distinct_names(table, arrivals, table.texts("vessel"))
     order: Any = table.date_order

@@ -1,8 +1,8 @@
 """A terminal's log of what was planned and what happened."""
 
 import itertools
-import re
 from collections.abc import Mapping
+from dataclasses import replace
 from datetime import timedelta
 from typing import Any, NamedTuple
 
@@ -11,13 +11,14 @@ from scenarios.limits import MOST_HOURS, MOST_WORKLOAD
 from scenarios.reading.formats.grids import text_of
 from scenarios.reading.tables.cells import read_gangs
 from scenarios.reading.tables.dates import clock_hours
-from scenarios.reading.tables.headers import LOG_FIELDS, plain
-from scenarios.reading.tables.leftovers import warn_of_leftovers
-from scenarios.reading.tables.numbers import is_blank, read_numbers
+from scenarios.reading.tables.fields import LOG_FIELDS
+from scenarios.reading.tables.meanings import meanings
+from scenarios.reading.tables.numbers import column_numbers, is_blank, read_numbers
 from scenarios.reading.tables.opening import read_table
 from scenarios.reading.tables.ranges import own_clock
 from scenarios.reading.tables.table import Result, Table, without_unreadable
 from scenarios.reading.tables.times import as_hours, read_moments
+from scenarios.reading.tables.units import HOURS_IN, unit_among
 from scenarios.reading.tables.zones import from_midnight
 from scenarios.reading.validation import table_settings
 
@@ -88,28 +89,31 @@ def _differences(
 
 
 def _work_hours(table: Table) -> list[float | None]:
-    """The hours of work, which may be written as 10:30."""
+    """The hours of work, which may be written as 10:30, or in the unit that the header names."""
+    table = replace(table, rows=[(number, dict(cells)) for number, cells in table.rows])
     for column in table.columns["work_hours"]:
-        for _, cells in table.rows:
+        unit = HOURS_IN[unit_among(table.heading(column), HOURS_IN) or "hours"]
+        numbers = column_numbers(table, column)
+        for (_, cells), number in zip(table.rows, numbers, strict=True):
             cell = cells[column]
             clock = (
                 cell / timedelta(hours=1)
                 if isinstance(cell, timedelta)
                 else clock_hours(text_of(cell))
             )
-            cells[column] = cell if clock is None else clock
+            hours = clock if number is None else number * unit
+            cells[column] = cell if hours is None else hours
     return read_numbers(table, "work_hours", MOST_HOURS)
 
 
-def _warn_of_unlike_times(table: Table) -> None:
+def _question_unlike_times(table: Table) -> None:
     """The time to berth holds the wait for a berth, and the time of arrival does not."""
-    headers = (plain(table.title(name)) for name in ("planned", "actual"))
-    kinds = [header[-1] for header in headers if re.fullmatch("[ea]t[ab]", header)]
-    if len(set(kinds)) > 1 and not {"planned", "actual"} <= table.mapped:
-        table.notes.warn(
-            f"{table.source}: {table.title('planned')} is set against {table.title('actual')}, so "
-            "waiting for a berth counts as arrival error. Name two of a kind with columns.planned "
-            "and columns.actual."
+    said = [meanings(table.title(name)) & {"arrival", "berthing"} for name in ("planned", "actual")]
+    if all(said) and said[0] != said[1] and not {"planned", "actual"} <= table.mapped:
+        table.ask(
+            f"{table.title('planned')} is set against {table.title('actual')}, so waiting for a "
+            "berth would count as arrival error. Name two of a kind, or these, with "
+            "columns.planned and columns.actual."
         )
 
 
@@ -151,10 +155,9 @@ def _log(table: Table) -> Log:
                 f"{table.source} does not say how many cranes worked, so differences in their "
                 "number count as handling variation. Name the column with columns.cranes."
             )
-    table.raise_faults()
-    warn_of_leftovers(table, tuple(times))
     if arrivals:
-        _warn_of_unlike_times(table)
+        _question_unlike_times(table)
+    table.raise_faults()
     return Log(
         _complete(table, "arrival error", _differences(table, hours, "planned", "actual", -12))
         if arrivals

@@ -11,18 +11,25 @@ from typing import Annotated, Literal
 from annotated_types import Interval, Len
 
 from scenarios.errors import shown
-from scenarios.limits import MOST_WORKLOAD
+from scenarios.limits import MOST_WORKLOAD, Metres
 
 log = logging.getLogger("quaysim")
 
 Wanted = str | int | tuple[str | int, ...]
 
 
+def each_of(value: Wanted | None) -> tuple[str | int, ...]:
+    """The values of a setting that takes one, or a list."""
+    if value is None:
+        return ()
+    return value if isinstance(value, tuple) else (value,)
+
+
 @dataclass(frozen=True)
 class InputOptions:
     """What settles an ambiguous file, and which of its rows are wanted."""
 
-    sheet: str | int | None = None
+    sheet: Wanted | None = None
     encoding: str | None = None
     delimiter: Annotated[str, Len(1, 1)] | None = None
     decimal: Literal[".", ","] | None = None
@@ -44,6 +51,12 @@ class InputOptions:
     """Which of the calls in a carrier's schedule are at this quay."""
     weeks: Annotated[int, Interval(ge=1, le=520)] | None = None
     """How often a pro forma repeats."""
+    fill_down: str | tuple[str, ...] | None = None
+    """The columns in which an empty cell means the value above it."""
+    repeats: Literal["last", "all"] | None = None
+    """Which rows count, of several that may be one call."""
+    first_mark: Metres | None = None
+    """The port's metre mark at which the quay begins."""
 
     def __post_init__(self) -> None:
         if self.time_zone is None:

@@ -13,7 +13,7 @@ from scenarios.model import Scenario
 from scenarios.reading.options import InputOptions
 from scenarios.reading.tables.berths import match_berths
 from scenarios.reading.tables.dates import date_readings
-from scenarios.reading.tables.headers import PLAN_FIELDS
+from scenarios.reading.tables.fields import PLAN_FIELDS
 from scenarios.reading.tables.numbers import read_numbers
 from scenarios.reading.tables.opening import read_table
 from scenarios.reading.tables.references import calls_named, read_hours

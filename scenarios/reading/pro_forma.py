@@ -7,7 +7,8 @@ from dataclasses import replace
 from scenarios.errors import InputError, counted
 from scenarios.limits import MOST_CALLS
 from scenarios.reading.tables.calendars import Moment
-from scenarios.reading.tables.headers import SERVICE, candidates
+from scenarios.reading.tables.fields import SERVICE
+from scenarios.reading.tables.headers import found_in
 from scenarios.reading.tables.numbers import is_blank
 from scenarios.reading.tables.table import Table
 from scenarios.reading.tables.weekdays import time_of_day, week_readings
@@ -32,7 +33,7 @@ def _language(cells: Sequence[str]) -> str:
     """The one in which most of the cells are days. Of equals, English comes first."""
     found = [language for text in cells for language in week_readings(text)]
     return max(
-        dict.fromkeys(found), key=lambda language: (found.count(language), language == "English")
+        dict.fromkeys(found), key=lambda language: (found.count(language), language == "english")
     )
 
 
@@ -94,9 +95,9 @@ def weekly_moments(table: Table, names: Sequence[str]) -> dict[str, list[Moment]
 
 def take_services(table: Table) -> None:
     """Use the column that names the services, if another one names the ships."""
-    free = [header * (column in table.unused) for column, header in enumerate(table.headers)]
-    for columns in candidates(SERVICE, free)[: "service" not in table.columns]:
-        table.use("service", columns)
+    found = found_in(table, SERVICE)
+    if found and "service" not in table.columns:
+        table.use("service", found[0])
         table.notes.append(f"service is column {table.title('service')}.")
 
 

@@ -7,13 +7,15 @@ from collections.abc import Sequence
 
 from scenarios.errors import InputError, counted, listing
 from scenarios.quay.clock import LocalClock
-from scenarios.reading.formats.toml import toml_text
-from scenarios.reading.tables.headers import plain
-from scenarios.reading.tables.oddities import warn_of_oddities
+from scenarios.reading.call_rows import CallRows
+from scenarios.reading.tables.oddities import question_oddities
 from scenarios.reading.tables.ranges import wanted_range
+from scenarios.reading.tables.references import called_off_in
 from scenarios.reading.tables.table import Table
+from scenarios.reading.tables.twins import once_each
+from scenarios.reading.words import plain
 from scenarios.schedule.call import Call
-from scenarios.schedule.identity import loosely, ship_of, voyage_key
+from scenarios.schedule.identity import ship_of
 from scenarios.schedule.ledger import Ledger
 from scenarios.schedule.news import Edition
 
@@ -26,8 +28,11 @@ _SHRUNK = 0.6
 class _Reader:
     """Reads the editions in order of time. A row is known by its index in the table."""
 
-    def __init__(self, table: Table, rows: Sequence[Call], clock: LocalClock) -> None:
-        self.table, self.rows, self.clock, self.ledger = table, rows, clock, Ledger()
+    def __init__(self, table: Table, rows: CallRows) -> None:
+        self.table, self.rows, self.clock, self.ledger = table, rows.calls, rows.clock, Ledger()
+        self.called_off = called_off_in(table, rows.clock)
+        self.spared: set[str] = set()
+        """The calls that the last edition lacked, and did not drop since it seemed cut short."""
         self.last_row: dict[str, int] = {}
         self.doubts: dict[str, list[str]] = defaultdict(list)
         """The editions, or rows, that each warning is about."""
@@ -37,24 +42,8 @@ class _Reader:
         moment = self.clock.timestamp(as_of)
         return f"{moment:%Y-%m-%d %H:%M}" if moment else f"hour {as_of:g}"
 
-    def _once_each(self, as_of: float, indices: list[int]) -> list[int]:
-        """A call that an edition has twice counts once, by its last row."""
-        kept, twice = dict[tuple[object, ...], int](), []
-        for index in indices:
-            row = self.rows[index]
-            key = loosely(row.vessel), voyage_key(row.voyage) or row.arrival
-            twice += [f"{row.vessel} (row {self.table.rows[index][0]})"] * (key in kept)
-            kept[key] = index
-        if len(twice) >= max(len(kept) / 2, 2):
-            self.doubts["the edition of {} is repeated. Its last copy counts."].append(
-                self.words(as_of)
-            )
-        else:
-            self.doubts["an edition has two rows for {}. The last one counts."].extend(twice)
-        return list(kept.values())
-
     def _question(self, edition: Edition, before: dict[str, Call], listed: list[Call]) -> None:
-        """Whether an edition is the same as an earlier one, older than it says, or cut short."""
+        """Whether an edition is the same as an earlier one, or older than it says."""
         as_of, now, when = edition.as_of, self.ledger.listed, self.words(edition.as_of)
         twin = self._contents.setdefault(frozenset(now.values()), as_of)
         again = [
@@ -62,14 +51,6 @@ class _Reader:
             for one in listed
             if one.vessel in self.last_row and one.vessel not in before and one.arrival < as_of
         ]
-        dropped, ahead = len(edition.dropped), sum(one.arrival > as_of for one in before.values())
-        much = dropped >= _CANCELLED_AT_ONCE * ahead or len(now) <= _SHRUNK * len(before)
-        mend = "leave it out with input.drop"
-        if self.table.mapped >= {"as_of"}:
-            column = self.table.headers[self.table.columns["as_of"][0]]
-            mend += f" = {toml_text({column: [when]})}, written as in the table"
-        else:
-            mend = "take its file away"
         gone = {(plain(ship_of(name)), before[name].voyage): name for name in edition.dropped}
         for one in (one for one in listed if one.vessel not in self.last_row and one.voyage):
             if name := gone.get((plain(ship_of(one.vessel)), one.voyage)):
@@ -89,19 +70,35 @@ class _Reader:
                 "of order? Check its date."
             )
             self.doubts[text].append(when)
-        if dropped >= _FEW and much:
+
+    def _is_cut_short(self, as_of: float, rows: list[Call], spoken_of: set[str]) -> bool:
+        """Whether an edition lacks more calls than are ever cancelled at once."""
+        before, beyond = self.ledger.listed, self.ledger.out_of_sight(as_of, rows, spoken_of)
+        ahead = {name for name, one in before.items() if one.arrival > as_of}
+        lacking = ahead - spoken_of - set(beyond)
+        new = len(lacking - self.spared)
+        is_much = new >= _CANCELLED_AT_ONCE * len(ahead) or len(rows) <= _SHRUNK * len(before)
+        self.spared = lacking if new >= _FEW and is_much else set()
+        if self.spared:
             self.table.notes.warn(
-                f"{self.table.source}: the edition of {when} seems cut short. It has "
-                f"{counted(len(now), 'call')} after {len(before)}, and lacks {dropped} of the "
-                f"{ahead} that were still to come. They count as dropped, unless they are listed "
-                f"again. If the edition is not whole, {mend}."
+                f"{self.table.source}: the edition of {self.words(as_of)} seems cut short. It "
+                f"lacks {len(lacking)} of the {len(ahead)} calls that were still to come. They "
+                "stand, unless the next edition lacks them too."
             )
+        elif beyond:
+            text = "these lie beyond an edition's last arrival, so it did not drop them: {}."
+            self.doubts[text] += [name for name in beyond if name not in self.doubts[text]]
+        return bool(self.spared)
 
     def enter(self, as_of: float, indices: list[int]) -> Edition:
-        table, before = self.table, self.ledger.listed
-        indices, default = self._once_each(as_of, indices), table.options.default_workload
-        edition = self.ledger.enter(as_of, [self.rows[at] for at in indices], default or math.nan)
-        listed = list(self.ledger.listed.values())
+        table, ledger, before = self.table, self.ledger, self.ledger.listed
+        indices, default = once_each(table, self.rows, indices), table.options.default_workload
+        rows = [self.rows[at] for at in indices]
+        names = ledger.named(rows, ledger.match(as_of, rows))
+        cancelled = ledger.cancelled([one for at, one in self.called_off if at == as_of], names)
+        is_whole = not self._is_cut_short(as_of, rows, {*names, *cancelled})
+        edition = ledger.enter(as_of, rows, default or math.nan, names, cancelled, is_whole)
+        listed = [ledger.listed[name] for name in names]
         self._question(edition, before, listed)
         for index, call in zip(indices, listed, strict=True):
             if call.vessel not in self.last_row and math.isnan(self.rows[index].workload):
@@ -157,14 +154,12 @@ def _within_range(table: Table, editions: list[Edition], clock: LocalClock) -> l
     return list(itertools.dropwhile(lambda one: not one.calls, narrowed))
 
 
-def read_editions(
-    table: Table, rows: Sequence[Call], times: Sequence[float], clock: LocalClock
-) -> tuple[tuple[Call, ...], tuple[Edition, ...]]:
-    """The first edition's calls, and what each edition changed. `times` has each row's as of."""
-    reader, indices = _Reader(table, rows, clock), defaultdict(list)
+def read_editions(table: Table, read: CallRows) -> tuple[tuple[Call, ...], tuple[Edition, ...]]:
+    """The first edition's calls, and what each edition changed."""
+    reader, indices, times = _Reader(table, read), defaultdict(list), read.as_of
     for index, time in enumerate(times):
         indices[time].append(index)
-    if len(indices) > max(len(rows) * 0.9, 20):
+    if len(indices) > max(len(times) * 0.9, 20):
         raise InputError(
             f"{table.source}, column {table.title('as_of')}: nearly every row has its own "
             "time, and "
@@ -178,6 +173,6 @@ def read_editions(
             table.notes.warn(f"{table.source}: {text.format(listing(subjects, 6))}")
     last = {call.vessel: call for edition in editions for call in edition.calls}
     came = (name for name in last if name not in reader.ledger.dropped)
-    warn_of_oddities(table, [(table.rows[reader.last_row[name]][0], last[name]) for name in came])
-    first, *later = _within_range(table, editions, clock)
+    question_oddities(table, [(table.rows[reader.last_row[name]][0], last[name]) for name in came])
+    first, *later = _within_range(table, editions, read.clock)
     return first.calls, (Edition(first.as_of), *later)

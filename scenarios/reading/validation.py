@@ -22,7 +22,7 @@ from scenarios.noise.uncertainty import (
     Workload,
 )
 from scenarios.reading.options import InputOptions
-from scenarios.reading.tables.headers import ARRIVAL, Field
+from scenarios.reading.tables.fields import ARRIVAL, Field
 
 Section = TypeVar("Section")
 _NOISES: dict[str, type] = {

@@ -29,7 +29,7 @@ class Ledger:
         self.recent = {call.vessel: call for call in calls}
         """The calls that a list could still be of."""
         self.listed = {name: call for name, call in self.recent.items() if name not in unlisted}
-        """The last list, by name, in the order of its rows."""
+        """The last list, by name, with the calls that were out of its sight."""
         self.dropped, self._names = set(dropped), set(self.recent)
         self._visits = Counter(map(ship_of, self.recent))
 
@@ -55,6 +55,22 @@ class Ledger:
         names = {index: name for name, index in places.items()}
         return [names.get(index, "") for index in range(len(rows))]
 
+    def cancelled(self, mentions: Sequence[Mention], listed: Collection[str]) -> list[str]:
+        """The known calls that some cancelled rows are of, given those that the other rows are."""
+        others = (call for name, call in self.recent.items() if name not in listed)
+        return list(Roster(others).match(mentions)) if mentions else []
+
+    def out_of_sight(
+        self, as_of: float, rows: Sequence[Call], spoken_of: Collection[str]
+    ) -> list[str]:
+        """The calls to come that a list may lack only because it ends before they arrive."""
+        last = max([as_of, *(row.arrival for row in rows)])
+        return [
+            name
+            for name, one in self.listed.items()
+            if one.arrival > last and name not in spoken_of
+        ]
+
     def named(self, rows: Sequence[Call], matched: Sequence[str]) -> list[str]:
         """The same, with a name given to each new call."""
         names, typed = list(matched), {row.vessel for row in rows}
@@ -77,14 +93,16 @@ class Ledger:
     ) -> Edition:
         """Take in the next list. Unless it is `whole`, it drops only the `cancelled` calls.
 
-        A row whose workload is NaN keeps the last that was known, or else gets `workload`.
+        Even a whole list says nothing of calls beyond its last arrival. A row whose workload is NaN
+        keeps the last that was known, or else gets `workload`.
         """
         names = self.named(rows, self.match(as_of, rows)) if names is None else names
-        listed = (
-            {}
+        standing = (
+            self.out_of_sight(as_of, rows, {*names, *cancelled})
             if whole
-            else {name: one for name, one in self.listed.items() if name not in cancelled}
+            else [name for name in self.listed if name not in cancelled]
         )
+        listed = {name: self.listed[name] for name in standing}
         recent = self.recent
         for name, row in zip(names, rows, strict=True):
             known = recent.get(name)

@@ -10,7 +10,7 @@ from scenarios.errors import InputError, listing, shown, suggestion
 from scenarios.limits import MOST_CRANES
 from scenarios.model import Scenario
 from scenarios.quay.clock import LocalClock
-from scenarios.quay.model import Planning
+from scenarios.quay.model import Planning, Quay
 from scenarios.reading.calls import BY_NAME, CallTable
 from scenarios.reading.tables.berths import match_berths
 from scenarios.reading.tables.dates import date_readings
@@ -39,7 +39,9 @@ _OF_A_VESSEL = (
     "late_weight",
     "position_weight",
 )
-_CRANES_A_BERTH = 3
+CRANES_A_BERTH = 3
+LIFTS_AN_HOUR = 28
+"""An assumption: a quay crane makes about 25 to 30 lifts an hour."""
 
 log = logging.getLogger("quaysim")
 
@@ -85,6 +87,11 @@ def with_own_settings(schedule: CallTable, value: Any) -> CallTable:
     )
 
 
+def berths_guessed(cranes: int) -> int:
+    """How many berths a quay with so many cranes is taken to have."""
+    return max(round(cranes / CRANES_A_BERTH), 1)
+
+
 def berths_for(table: dict[str, Any]) -> tuple[str, ...]:
     """The berths, where neither the calls nor `quay.berths` name any."""
     lists = [
@@ -95,12 +102,28 @@ def berths_for(table: dict[str, Any]) -> tuple[str, ...]:
     count = lists[0] if lists and lists[0] else 1
     if not (lists or table.get("length")):
         cranes = table["cranes"] if table["cranes"] in range(1, MOST_CRANES + 1) else 1
-        count = max(round(cranes / _CRANES_A_BERTH), 1)
+        count = berths_guessed(cranes)
         log.warning(
             f"The calls name no berth, so the quay is taken to have {count}: one for every "
-            f"{_CRANES_A_BERTH} cranes. Set quay.berths, or quay.length for a continuous quay."
+            f"{CRANES_A_BERTH} cranes. Set quay.berths, or quay.length for a continuous quay."
         )
     return tuple(str(number) for number in range(1, count + 1))
+
+
+def usual_rate(unit: str | None) -> float:
+    """The crane rate that is assumed for workloads in a unit. That of `Quay` is for TEU."""
+    return LIFTS_AN_HOUR if unit == "lifts" else Quay.crane_rate
+
+
+def with_a_rate(table: dict[str, Any], unit: str | None) -> dict[str, Any]:
+    """The `[quay]` section, with a rate for lifts where the calls count those and it has none."""
+    if "crane_rate" in table or unit != "lifts":
+        return table
+    log.warning(
+        f"The workload is in lifts, so a crane is taken to make {LIFTS_AN_HOUR} lifts an hour. For "
+        "your own rate, set quay.crane_rate."
+    )
+    return table | {"crane_rate": LIFTS_AN_HOUR}
 
 
 def stored_schedule(settings: dict[str, Any], berths: Any) -> CallTable:

@@ -9,7 +9,6 @@ from scenarios.limits import MOST_HOURS
 from scenarios.model import Scenario
 from scenarios.quay.clock import keeps_time
 from scenarios.quay.model import Quay
-from scenarios.reading.calls import counts_lifts
 from scenarios.reading.tables.typed_times import in_words
 from scenarios.schedule.news import why_no_sequel
 
@@ -90,15 +89,6 @@ def warn_of_idle_settings(scenario: Scenario) -> None:
     }
     for text in (text for text, holds in idle.items() if holds):
         log.warning(f"{text}.")
-
-
-def warn_of_lifts(scenario: Scenario) -> None:
-    """For a scenario with the default crane rate."""
-    if counts_lifts(dict(scenario.headers).get("workload", ())):
-        log.warning(
-            "The workload is in moves, but the default quay.crane_rate, 50 an hour, is for TEU. "
-            "Cranes make about 25 to 28 moves an hour: set it."
-        )
 
 
 def warn_of_the_clock(scenario: Scenario, zone: str | None) -> None:

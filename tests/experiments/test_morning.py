@@ -433,3 +433,26 @@ def test_work_that_an_export_leaves_in_doubt_is_named(morning):
     ended = morning("--schedule", "later.csv", now="2026-03-04 04:00")
     assert "taken to have done it and gone: Birch Sound" in ended.err
     assert "gives no work for Dune Harbour" in ended.err
+
+
+def test_an_export_drops_a_call_that_it_marks_and_none_that_lies_beyond_its_end(morning):
+    """The last ship of the week may be cancelled, or the file may end before it."""
+    header, *rows = Path("monday.csv").read_text().splitlines()
+    last = max(rows, key=lambda row: re.search(r"2026-\S+ \S+", row)[0])
+    others = [row for row in rows if row != last]
+    Path("short.csv").write_text("\n".join([header, *others]))
+    ended = morning("--schedule", "short.csv")
+    assert (ended.code, news(), "says nothing of them" in ended.err) == (0, [], True)
+    Path("marked.csv").write_text("\n".join([f"{header},Status", *others, f"{last},Cancelled"]))
+    assert morning("--schedule", "marked.csv", plan="new", out="next").code == 0
+    assert [row[2] for row in news("next")] == ["dropped"]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "setting"),
+    [("ETA", "ETA (UTC)", "input.time_zone"), ("Moves", "TEU", "columns.workload")],
+)
+def test_an_export_in_another_zone_or_unit_is_asked_about(morning, old, new, setting):
+    """Each call would else be news."""
+    ended = morning("--schedule", edited("other.csv", old, new))
+    assert (ended.code, setting in ended.err) == (2, True)

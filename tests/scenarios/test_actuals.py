@@ -54,7 +54,8 @@ def test_a_missing_column_is_mended_with_the_actuals_own_flag(quaysim):
     """Not with the scenario's, which would break the schedule."""
     assert "--actuals-set" in replay(quaysim, "backtest-header.csv").err
     assert (
-        replay(quaysim, "backtest-header.csv", "--actuals-set", "columns.arrival=Berthed").code == 0
+        replay(quaysim, "backtest-header.csv", "--actuals-set", "columns.arrival=Lines ashore").code
+        == 0
     )
 
 

@@ -83,17 +83,26 @@ def test_a_headers_zone_comes_before_the_terminals(read, header, time):
     assert shown(read(dated(["2026-07-01 06:00"], header), BERLIN)) == [time]
 
 
-def test_a_zone_in_a_title_is_named(read, caplog):
-    """It may be meant for the times, or not."""
-    read("Berth plan (all times UTC)\n" + dated(["2026-07-01 06:00"]), BERLIN)
-    assert "says 'Berth plan (all times UTC)', but" in caplog.text
+@pytest.mark.parametrize(
+    ("title", "arrival"),
+    [
+        ("Berth plan (all times UTC)", 8),
+        ("All times GMT+9", 23),
+        ("Time zone: Europe/London", 7),
+        ("Printed 2026-06-30 18:00 UTC", 6),
+        ("All times local (UTC+1)", 6),
+    ],
+)
+def test_a_zone_in_a_title_is_applied(read, title, arrival):
+    """Unless it only dates the file, or says that the times are the terminal's own."""
+    assert read(f"{title}\n" + dated(["2026-07-01 06:00"]), BERLIN).calls[0].arrival == arrival
 
 
-def test_actuals_in_another_zone_are_not_compared_in_silence(read, caplog):
-    """With a zone they are converted."""
+def test_actuals_in_another_zone_need_the_terminals_own(read):
+    """With that they are converted."""
     actuals = pd.DataFrame({"vessel": ["V0"], "ATA (UTC)": ["2026-07-01 05:00"]})
-    read_actuals(actuals, read(dated(["2026-07-01 06:00"])))
-    assert "seem to be in different zones" in caplog.text
+    with pytest.raises(InputError, match=r"'ATA \(UTC\)'.*input\.time_zone"):
+        read_actuals(actuals, read(dated(["2026-07-01 06:00"])))
     assert read_actuals(actuals, read(dated(["2026-07-01 06:00"]), BERLIN)).arrival == {"V0": 7}
 
 
@@ -163,10 +172,10 @@ def test_only_a_day_alone_is_kept_whole_and_an_offset_counts(until, count):
     assert len(scenario.calls) == count
 
 
-def test_an_offset_that_cannot_be_applied_is_named(caplog):
+def test_an_offset_that_cannot_be_applied_is_refused():
     """The table has none."""
-    load_scenario(FAULTS / "next-voyage.csv", {"input.since": "2026-03-02T13:00Z"}, cranes=6)
-    assert "The offset of 2026-03-02 13:00+00:00 is not applied" in caplog.text
+    with pytest.raises(InputError, match=r"13:00\+00:00 has an offset.*input\.time_zone"):
+        load_scenario(FAULTS / "next-voyage.csv", {"input.since": "2026-03-02T13:00Z"}, cranes=6)
 
 
 @settings(max_examples=60)

@@ -30,14 +30,17 @@ MARKED = {
 
 
 @pytest.mark.parametrize("kind", MARKED)
-def test_merged_cells_hidden_rows_and_errors_in_every_format(read, caplog, kind):
+def test_merged_cells_hidden_rows_and_errors_in_every_format(read, kind):
     """A merged cell counts for all its rows. An error matters only in a column that is used."""
-    north = read(MARKED[kind], {"input.keep.Terminal": "North"})
+    north = read(MARKED[kind], {"input.keep.Terminal": "North", "input.skip_hidden": False})
     assert [(call.vessel, call.due) for call in north.calls] == [("A", 14), ("B", 14)]
-    assert "rows count like any other" in caplog.text
-    assert list(read(MARKED[kind], {"input.skip_hidden": True}).call) == ["A", "C"]
+    both = {"input.keep.Terminal": ["North", "South"]}
+    with pytest.raises(InputError, match=r"is hidden\. Set input\.skip_hidden"):
+        read(MARKED[kind], both)
+    both["input.skip_hidden"] = True
+    assert list(read(MARKED[kind], both).call) == ["A", "C"]
     with pytest.raises(InputError, match=r"'Spare': '#N/A' is a formula's error"):
-        read(MARKED[kind], {"columns.workload": ["TEU", "Spare"]})
+        read(MARKED[kind], both | {"columns.workload": ["TEU", "Spare"]})
 
 
 def never_calculated(kind):
@@ -68,7 +71,7 @@ def test_a_formula_with_no_stored_value_is_refused_where_it_is_used(read, kind):
     assert read(never_calculated(kind), {"columns.workload": "Discharge"}).calls[0].workload == 400
 
 
-def test_the_workbooks_that_once_went_wrong(caplog, capfd):
+def test_the_workbooks_that_once_went_wrong(capfd):
     """Merged cells, a hidden row, an error, and a number that no duration can hold."""
 
     def load(name, settings=None):
@@ -76,8 +79,8 @@ def test_the_workbooks_that_once_went_wrong(caplog, capfd):
 
     assert [call.due for call in load("merged-due.xlsx").calls] == [14] * 3
     assert list(load("merged-terminal.xlsx", {"input.keep.Terminal": "North"}).call) == ["A", "B"]
-    assert len(load("hidden-row.xlsx").calls) == len(load("huge-duration.xlsx").calls) == 3
-    assert "row 3. Set input.skip_hidden" in caplog.text
+    assert len(load("hidden-row.xlsx", {"input.skip_hidden": False}).calls) == 3
+    assert len(load("huge-duration.xlsx").calls) == 3
     assert "panic" not in capfd.readouterr().err
     with pytest.raises(InputError, match="row 2, column 'Load': '#N/A'"):
         load("error-cell.ods")
@@ -114,7 +117,8 @@ CALLS = [{"vessel": {"name": "A"}, "eta": 6, "berth": 1, "teu": 400, "etd": None
 )
 def test_lists_are_found_wherever_a_site_puts_them(read, text):
     """Nested, grouped, an object a line, as rows, over two tables, and among footnote marks."""
-    assert [call.workload for call in read(text, name="calls.json").calls] == [400, 400]
+    calls = read(text, {"input.repeats": "all"}, name="calls.json").calls
+    assert [call.workload for call in calls] == [400, 400]
 
 
 @pytest.mark.parametrize(
@@ -139,7 +143,7 @@ def test_pages_and_json_are_refused_by_name_and_have_the_same_limits(read, text,
         read(text, name="calls.json" if text[0] != "<" else "calls.xls")
 
 
-def test_a_row_that_is_struck_out_is_treated_as_a_hidden_one(read):
+def test_a_row_that_is_struck_out_is_left_out(read):
     """In a workbook and on a page."""
     book, content = openpyxl.load_workbook(FAULTS / "merged-due.xlsx"), io.BytesIO()
     for cell in book.active[3][:4]:
@@ -147,4 +151,4 @@ def test_a_row_that_is_struck_out_is_treated_as_a_hidden_one(read):
     book.save(content)
     page = HEAD + "".join(f"<tr><td>{name}<td>6<td>1<td>5" for name in ("A", "<del>B</del>", "C"))
     for file in (content.getvalue(), page):
-        assert list(read(file, {"input.skip_hidden": True}).call) == ["A", "C"]
+        assert list(read(file).call) == ["A", "C"]

@@ -124,19 +124,33 @@ def test_two_lists_in_a_sweep_are_matched_by_voyage(read, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("text", "twins"),
+    "text",
     [
-        ((FAULTS / "one-ship-two-berths.csv").read_text(), True),
-        ("Vessel,ETA,Berth,TEU\nA,6,1,50\na,6.5,2,50", True),
-        ("Vessel,ETA,Berth,TEU,ETD\nA,6,1,50,30\nA,20,2,50,40", True),
-        (WEEKLY + "A,101E,200,1,500", True),
-        (WEEKLY, False),
+        "Vessel,ETA,Berth,TEU\nA,6,1,50\na,6.5,2,50",
+        "Vessel,ETA,Berth,TEU,ETD\nA,6,1,50,30\nA,20,2,50,40",
+        "Vessel,Voyage,ETA,Berth,TEU\nA,101E,6,1,50\nA,101E,200,2,50",
     ],
 )
-def test_one_call_on_two_rows_is_named(read, caplog, text, twins):
-    """By its voyage, or since the ship cannot have been away."""
-    read(text)
-    assert ("(rows 2 and " in caplog.text) == twins
+def test_two_rows_that_may_be_one_call_are_asked_about(read, text):
+    """The ship cannot have been away, or it comes back a week later on the same voyage."""
+    with pytest.raises(InputError, match=r"rows 2 and 3.*input\.repeats"):
+        read(text)
+    assert [call.berth for call in read(text, {"input.repeats": "last"}).calls] == ["2"]
+    assert len(read(text, {"input.repeats": "all"}).calls) == 2
+
+
+@pytest.mark.parametrize(
+    ("text", "berths"),
+    [
+        ((FAULTS / "one-ship-two-berths.csv").read_text(), ["2", "3"]),
+        ("Vessel,ETA,Berth,TEU\nA,6,1,50\nB,7,2,50\nA,6,1,50", ["2", "1"]),
+        ("Vessel,Voyage,ETA,Berth,TEU\nA,1E,6,1,50\nA,2E,6,2,50", ["1", "2"]),
+        ("Vessel,ETA,Berth,TEU\nTBN,6,1,50\nTBN,6,2,50", ["1", "2"]),
+    ],
+)
+def test_one_call_on_two_rows_counts_by_the_last(read, text, berths):
+    """Two voyages are two calls, and so are two ships that have no name yet."""
+    assert [call.berth for call in read(text).calls] == berths
 
 
 BOTH = [

@@ -128,7 +128,7 @@ def test_what_cannot_be_read_safely_is_refused_and_no_other_file_is_read(
     assert "Classified" not in str(refusal.value)
 
 
-def test_a_field_of_something_else_is_not_the_calls(read, caplog):
+def test_a_field_of_something_else_is_not_the_calls(read):
     """A berth has a length and a draft, a ship may have cranes, and a gate a departure."""
     call = {
         "vessel": {"name": "A", "loa": 200, "draught": 9, "cranes": 2},
@@ -141,20 +141,19 @@ def test_a_field_of_something_else_is_not_the_calls(read, caplog):
     (one,) = read(json.dumps([call]), {"quay.length": 900, "quay.berth_depth": 15}).calls
     assert (one.length, one.draft, one.max_cranes, one.due) == (200, 9, 5, None)
     assert (one.berth, one.workload) == ("1", 500)
-    assert 'set columns.due = "gate.etd"' in caplog.text
     visit = {"ship": "A", "teu": 5, "movements": [{"eta": 6, "etd": 9}]}
     assert read(json.dumps([visit])).calls[0].due == 9
 
 
-def test_xml_loses_no_group_no_odd_call_and_no_mark(read, caplog):
-    """A berth that holds its calls, a call under another tag, a unit, and an empty element."""
+def test_xml_loses_no_group_no_odd_call_and_no_mark(read):
+    """A berth that holds its calls, a call under another tag, an empty element, and a zone."""
     grouped = each(
         '<berth name="{2}"><call><ship>{0}</ship><eta>{1}</eta><teu>{3}</teu></call></berth>'
     )
     assert seen(read(f"<r>{grouped}</r>")) == CALLS
     with pytest.raises(InputError, match=r"'call', 'barge'.*input.sheet"):
         read(f"<r>{each(PLAIN)}{PLAIN.replace('call', 'barge').format('C', 7, 1, 5)}</r>")
-    marked = each(PLAIN).replace("<eta>", '<cancelled/><eta timezone="UTC">', 1)
-    read(f"<r>{marked}</r>")
-    assert "'eta.timezone' says 'UTC', which is not applied" in caplog.text
-    assert "row 1: column 'cancelled'" in caplog.text
+    marked = each(PLAIN).replace("<eta>", "<cancelled/><eta>", 1)
+    assert seen(read(f"<r>{marked}</r>")) == CALLS[1:]
+    zoned = PLAIN.replace("<eta>", '<eta timezone="UTC">').format("A", "2026-07-01 06:00", 1, 5)
+    assert read(f"<r>{zoned}</r>", {"input.time_zone": "Asia/Seoul"}).calls[0].arrival == 15

@@ -1,5 +1,7 @@
 """Headers and cells as terminals write them."""
 
+from contextlib import nullcontext
+
 import pytest
 
 from scenarios import InputError, load_scenario
@@ -11,14 +13,13 @@ def fault(name, settings=None):
     return load_scenario(FAULTS / name, settings, cranes=6).calls
 
 
-def test_korean_headers(read, caplog):
-    """A planned departure under a header that is not known is named."""
+def test_korean_headers(read):
+    """Their words are written with no spaces between them."""
     assert [call.workload for call in fault("korean-headers.csv")] == [1020, 1200]
     text = (
         "선명,접안예정일,접안예정시간,작업량,출항예정시간\nA,2026-03-02,06:30,900,2026-03-02 20:00"
     )
-    assert [(call.arrival, call.workload) for call in read(text).calls] == [(6.5, 900)]
-    assert 'set columns.due = "출항예정시간"' in caplog.text
+    assert [(one.arrival, one.workload, one.due) for one in read(text).calls] == [(6.5, 900, 20)]
 
 
 def test_gangs(read, caplog):
@@ -48,19 +49,18 @@ def test_gangs(read, caplog):
         (("CT1-02", "CT1-03"), False),
     ],
 )
-def test_berths_that_share_a_section_are_named(read, caplog, labels, shared):
+def test_berths_that_share_a_section_are_asked_about(read, labels, shared):
     """Unless the quay lists them as its berths."""
     text = "Ship,ETA,Berth,TEU\n" + "\n".join(f"V{one},6,{one},50" for one in labels)
     read(text, {"quay.berths": list(labels)})
-    assert "share a part" not in caplog.text
-    read(text)
-    assert ("share a part" in caplog.text) == shared
+    with pytest.raises(InputError, match="share a part") if shared else nullcontext():
+        read(text)
 
 
-def test_berth_ranges(caplog):
+def test_berth_ranges():
     """Only the two that overlap."""
-    fault("berth-ranges.csv")
-    assert "column 'Berth': '8-11' and '10-14' seem to share" in caplog.text
+    with pytest.raises(InputError, match="column 'Berth': '8-11' and '10-14' seem to share"):
+        fault("berth-ranges.csv")
 
 
 @pytest.mark.parametrize(

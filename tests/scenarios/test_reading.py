@@ -114,12 +114,10 @@ def test_a_code_page_is_recognised_and_said(read, caplog, encoding, names):
 
 
 def test_likely_slips_are_warned_of(read, caplog):
-    """A wrong year, moves at the rate for TEU, berths in no plain order, and far-off actuals."""
-    scenario = read(
-        "ship,berth,eta,moves\nA,North,2025-03-02,9\nB,Middle,2026-03-02,9\nC,South,2026-03-02,9"
-    )
+    """A wrong year, and far-off actuals."""
+    scenario = read("ship,berth,eta,moves\nA,1,2025-03-02,9\nB,2,2026-03-02,9\nC,3,2026-03-02,9")
     read_actuals(pd.DataFrame({"ship": ["B"], "ATA": ["01:30"]}), scenario)
-    for mend in ("row 2, 3: no ship", "quay.crane_rate", "quay.berths", "announced arrival: B"):
+    for mend in ("row 2, 3: no ship", "announced arrival: B"):
         assert mend in caplog.text
 
 
@@ -142,9 +140,9 @@ def test_likely_slips_are_warned_of(read, caplog):
             {"columns.workload": "moves"},
         ),
         (
-            "vessel,berth,arrival (min),teu\nA,1,30,90\n",
+            "vessel,berth,arrival (shifts),teu\nA,1,30,90\n",
             r"columns\.arrival",
-            {"columns.arrival": "arrival (min)", "input.time_unit": "minutes"},
+            {"columns.arrival": "arrival (shifts)"},
         ),
         (
             "vessel,berth,arrival\nA,1,0\n",

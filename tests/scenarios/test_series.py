@@ -128,21 +128,29 @@ def test_a_faulty_daily_file_is_named(tmp_path, name, text, message):
         load_scenario(tmp_path, cranes=4)
 
 
-@pytest.mark.parametrize("kept", [slice(10), slice(10, None)])
-def test_an_edition_that_is_cut_short_is_named(tmp_path, caplog, kept):
-    """Whichever half is missing. The mend that the warning gives leaves it out."""
-    whole = "".join(fleet(20))
-    editions = {MONDAY: whole, TUESDAY: "".join(fleet(20)[kept])}
-    assert len(series_of(tmp_path, editions).in_the_end.calls) == 10
+def test_an_edition_says_nothing_of_calls_beyond_its_last_arrival(tmp_path, caplog):
+    """A later edition that reaches past them drops them."""
+    ships = fleet(12)
+    editions = {MONDAY: "".join(ships), TUESDAY: "".join(ships[:9])}
+    assert len(series_of(tmp_path, editions).in_the_end.calls) == 12
+    assert "did not drop them: Ship 9, Ship 10, Ship 11" in caplog.text
+    editions[WEDNESDAY] = "".join(ships[:9] + ships[11:])
+    assert series_of(tmp_path, editions).editions[-1].dropped == ("Ship 9", "Ship 10")
+
+
+def test_an_edition_that_lacks_half_its_calls_drops_them_only_if_the_next_does(tmp_path, caplog):
+    """Cut short, a list that is sorted by berth lacks calls all through the week."""
+    whole, half = "".join(fleet(20)), "".join(fleet(20)[1::2])
+    assert len(series_of(tmp_path, {MONDAY: whole, TUESDAY: half}).in_the_end.calls) == 20
     assert "2026-03-03 06:00 seems cut short" in caplog.text
-    mended = series_of(tmp_path, editions, {"input.drop": {"As of": [TUESDAY]}})
-    assert len(mended.in_the_end.calls) == 20
+    twice = series_of(tmp_path, {MONDAY: whole, TUESDAY: half, WEDNESDAY: half})
+    assert [len(one.dropped) for one in twice.editions] == [0, 0, 10]
 
 
 def test_an_ordinary_series_is_not_questioned(tmp_path, caplog):
     """A few drops at once are real."""
-    series_of(tmp_path, {MONDAY: "".join(fleet(20)), TUESDAY: "".join(fleet(16))})
-    assert not caplog.text
+    series = series_of(tmp_path, {MONDAY: "".join(fleet(20)), TUESDAY: "".join(fleet(20)[4:])})
+    assert (len(series.in_the_end.calls), caplog.text) == (16, "")
 
 
 def test_editions_out_of_order_are_named_and_put_in_order(tmp_path, caplog):
@@ -161,14 +169,16 @@ def test_a_repeated_edition_is_named_and_counts_once(tmp_path, caplog):
     """Pasted twice, or exported again with no change."""
     twice = EDITIONS | {TUESDAY: 2 * EDITIONS[TUESDAY], "2026-03-04 09:00": EDITIONS[WEDNESDAY]}
     assert came(series_of(tmp_path, twice)) == CAME
-    assert f"the edition of {TUESDAY} is repeated" in caplog.text
+    assert "counts by the last, so these were left out: Birch (row 6)" in caplog.text
     assert f"2026-03-04 09:00 is that of {WEDNESDAY}" in caplog.text
 
 
 def test_an_old_export_under_a_new_date_is_questioned(tmp_path, caplog):
     """It lists ships that had sailed."""
     old, new = "".join(fleet(4, "2026-03-01")), "Elm,5E,1,2026-03-08 22:00,100\n"
-    series_of(tmp_path, {MONDAY: old + new, TUESDAY: new, WEDNESDAY: old})
+    series_of(
+        tmp_path, {MONDAY: old + new, TUESDAY: new, WEDNESDAY: old + new.replace("100", "90")}
+    )
     assert f"{WEDNESDAY} lists calls again that had come" in caplog.text
 
 
@@ -178,11 +188,11 @@ def test_a_ship_that_is_spelt_another_way_is_pointed_out(tmp_path, caplog):
     assert "nearly the same name: Dune and Dune." in caplog.text
 
 
-def test_editions_without_the_setting_are_pointed_out(tmp_path, caplog):
-    """Otherwise every row would be a call."""
+def test_editions_without_the_setting_are_asked_about(tmp_path):
+    """Each row would else be a call."""
     (tmp_path / "all.csv").write_text(table_of(EDITIONS))
-    load_scenario(tmp_path / "all.csv", {"input.default_workload": 1}, cranes=4)
-    assert 'set columns.as_of = "As of"' in caplog.text
+    with pytest.raises(InputError, match=r'columns\.as_of = "As of"'):
+        load_scenario(tmp_path / "all.csv", {"input.default_workload": 150}, cranes=4)
 
 
 def test_a_call_that_slips_out_of_the_range_is_not_dropped(tmp_path):

@@ -33,20 +33,27 @@ STRUCK = {
 
 
 @pytest.mark.parametrize("kind", STRUCK)
-def test_a_struck_figure_gives_way_and_all_else_that_is_unseen_is_named(read, caplog, kind):
-    """A figure with its successor, a row, a cell alone, and a hidden column."""
-    assert [call.workload for call in read(STRUCK[kind]).calls] == [750, 400, 450]
-    assert "struck-out rows count like any other: row 3." in caplog.text
-    assert "nothing in their place, and so count: '20' in row 4, column 'ETD'" in caplog.text
-    assert "column 'Cranes' is hidden" in caplog.text
-    assert list(read(STRUCK[kind], {"input.skip_hidden": True}).call) == ["A", "C"]
+def test_what_is_struck_out_does_not_count_and_a_hidden_column_is_asked_about(read, caplog, kind):
+    """A figure with its successor, a row, and a cell alone."""
+    with pytest.raises(InputError, match=r"column 'Cranes' is hidden.*columns\.max_cranes"):
+        read(STRUCK[kind])
+    calls = read(STRUCK[kind], {"columns.max_cranes": []}).calls
+    assert [(call.vessel, call.workload, call.due) for call in calls] == [
+        ("A", 750, None),
+        ("C", 450, None),
+    ]
+    assert "since they are struck out: B (row 3)" in caplog.text
+    assert "count as empty: '20' in row 4, column 'ETD'" in caplog.text
+    kept = read(STRUCK[kind], {"columns.max_cranes": [], "input.skip_hidden": False})
+    assert list(kept.call) == ["A", "B", "C"]
 
 
-def test_a_revised_page(caplog):
+def test_a_revised_page():
     """Its figure is struck out by a style, and its last row is in a hidden part of the table."""
-    calls = load_scenario(FAULTS / "revised.html", cranes=6).calls
+    with pytest.raises(InputError, match="row 4 is hidden"):
+        load_scenario(FAULTS / "revised.html", cranes=6)
+    calls = load_scenario(FAULTS / "revised.html", {"input.skip_hidden": False}, cranes=6).calls
     assert [call.workload for call in calls] == [750, 600, 1200]
-    assert "row 4. Set input.skip_hidden" in caplog.text
 
 
 def page(cell, style=""):
@@ -88,8 +95,8 @@ def test_two_figures_never_run_together(read, source):
         read(source)
 
 
-def test_a_workload_that_no_call_has_is_named(caplog):
+def test_a_workload_that_no_call_has_is_asked_about():
     """Saved as CSV, a cell has lost the line through its old figure."""
     table = pd.DataFrame({"ship": ["A", "B"], "eta": 6, "berth": 1, "teu": ["900 750", "400"]})
-    load_scenario(table, cranes=2)
-    assert "row 1: the workload is more than any call has" in caplog.text
+    with pytest.raises(InputError, match="row 1: column 'teu' is more than any call has"):
+        load_scenario(table, cranes=2)

@@ -12,9 +12,9 @@ from scenarios.errors import InputError, shown
 from scenarios.limits import MOST_CELLS, MOST_COLUMNS, MOST_ROWS, SAVE_A_PART
 from scenarios.reading.formats.json_text import parse_json
 from scenarios.reading.formats.records import Familiarity, read_records
-from scenarios.reading.formats.sheet import Sheet, chosen_name
+from scenarios.reading.formats.sheet import Sheet, chosen_names
 from scenarios.reading.formats.text import decode, read_bytes, restored
-from scenarios.reading.options import InputOptions, Notes
+from scenarios.reading.options import InputOptions, Notes, each_of
 
 Cell = str | float | datetime | date | time | timedelta
 Row = tuple[int, Sequence[Any]]
@@ -170,7 +170,7 @@ def _sheet_grids(source: str, sheets: list[Sheet], kind: str | None) -> list[Gri
 
 
 def _embedded_sheets(
-    source: str, text: str, options: InputOptions, notes: Notes, familiar: Familiarity
+    source: str, text: str, options: InputOptions, familiar: Familiarity
 ) -> list[Sheet] | None:
     """The tables of a web page, XML or JSON, whatever the file's name; None for any other text."""
     if text.lstrip()[:1] == "<" and (_MARKUP.match(text) or _TAGS.search(text)):
@@ -183,9 +183,9 @@ def _embedded_sheets(
         root = xml_text.parse_xml(source, text)
         if root.tag == f"{xml_workbook.NAMESPACE}Workbook":
             return xml_workbook.read_xml_workbook(source, root, options.sheet is not None)
-        return read_records(source, xml_text.records_in(root), notes, familiar)
+        return read_records(source, xml_text.records_in(root), familiar)
     if _JSON.match(text) or source.casefold().endswith(".json"):
-        return read_records(source, parse_json(source, text), notes, familiar)
+        return read_records(source, parse_json(source, text), familiar)
     return None
 
 
@@ -201,11 +201,11 @@ def open_grids(
         from scenarios.reading.formats.workbooks import read_workbook
 
         _warn_of_idle_settings(name, options, notes, "encoding", "delimiter")
-        return _sheet_grids(name, read_workbook(name, data, options.sheet, notes), "sheet")
+        return _sheet_grids(name, read_workbook(name, data, each_of(options.sheet), notes), "sheet")
     text = decode(data, name, options.encoding, notes)
     try:
         sheets = _embedded_sheets(
-            name, text, options, notes, lambda headers: score(Grid(name, [(0, headers)], iter(())))
+            name, text, options, lambda headers: score(Grid(name, [(0, headers)], iter(())))
         )
     except RecursionError:
         raise InputError(f"{name} is nested too deeply. Save its table as CSV.") from None
@@ -216,7 +216,6 @@ def open_grids(
     _warn_of_idle_settings(name, options, notes, "sheet" if sheets is None else "delimiter")
     if sheets is None:
         return [_text_grid(name, text, options, score)]
-    if options.sheet is not None:
-        wanted = chosen_name(name, [sheet.name for sheet in sheets], options.sheet)
-        sheets = [sheet for sheet in sheets if sheet.name == wanted]
+    if wanted := chosen_names(name, [sheet.name for sheet in sheets], each_of(options.sheet)):
+        sheets = [sheet for sheet in sheets if sheet.name in wanted]
     return _sheet_grids(name, sheets, None)

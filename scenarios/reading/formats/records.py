@@ -9,10 +9,17 @@ from typing import Any
 from scenarios.errors import InputError, counted, listing, shown
 from scenarios.limits import MOST_COLUMNS, MOST_ROWS, SAVE_A_PART
 from scenarios.reading.formats.sheet import Sheet, check_span
-from scenarios.reading.options import Notes
+from scenarios.reading.words import plain
 
 Familiarity = Callable[[list[str]], int]
 """How many of the wanted fields some headers supply."""
+
+_NEXT_PAGE = re.compile(r"(odata)?(has)?(next|more)(page)?(link|url|token|cursor|number|offset)?")
+_TOTAL = re.compile(
+    r"(odata|tot|total)(count|cnt)|total(records|elements|items|rows|results)|recordstotal"
+)
+_PAGES = re.compile(r"(total|last|numberof)pages?|pagecount|pages")
+_OF_PAGING = re.compile("page|limit|offset|^next$")
 
 
 def _members(value: Any) -> list[dict[str, Any]] | None:
@@ -36,14 +43,14 @@ def _lists_to_open(
     """The lists of several objects that hold a wanted field which is nowhere else; and the rest."""
     found = dict.fromkeys(pair for entry in entries for pair in _paths(entry))
     closed = {path for path, count in found if count > 1}
-    plain, opened = [path for path, count in found if not count], set[str]()
+    values, opened = [path for path, count in found if not count], set[str]()
 
     def leading_to(path: str) -> set[str]:
         return {one for one in closed if f"{path}.".startswith(f"{one}.")}
 
     def score(more: Set[str]) -> int:
         shut = tuple(f"{one}." for one in closed - more)
-        return familiar([path for path in plain if not path.startswith(shut)][:MOST_COLUMNS])
+        return familiar([path for path in values if not path.startswith(shut)][:MOST_COLUMNS])
 
     while closed and len(closed) <= MOST_COLUMNS:
         best = max(map(leading_to, sorted(closed)), key=lambda own: (score(own), -len(own)))
@@ -55,18 +62,18 @@ def _lists_to_open(
 
 def _rows(entry: dict[str, Any], closed: Set[str], prefix: str = "") -> Iterator[dict[str, Any]]:
     """An object's values under their paths: one row, or one for each object of a list in it."""
-    plain, nested = dict[str, Any](), []
+    own, nested = dict[str, Any](), []
     for key, value in entry.items():
         if (members := _members(value)) and prefix + key not in closed:
             inner = (row for one in members for row in _rows(one, closed, f"{prefix}{key}."))
             nested.append(list(itertools.islice(inner, MOST_ROWS + 1)))
         elif isinstance(value, list) and all(type(one) in (str, int, float) for one in value):
-            plain |= {prefix + key: "/".join(map(str, value))} if value else {}
+            own |= {prefix + key: "/".join(map(str, value))} if value else {}
         else:
             is_cell = not isinstance(value, dict | list | bool)
-            plain[prefix + key] = value if is_cell else json.dumps(value, ensure_ascii=False)
+            own[prefix + key] = value if is_cell else json.dumps(value, ensure_ascii=False)
     for parts in itertools.product(*nested):
-        yield plain | {path: value for part in parts for path, value in part.items()}
+        yield own | {path: value for part in parts for path, value in part.items()}
 
 
 def _sheet(source: str, name: str, entries: list[Any], familiar: Familiarity) -> Sheet:
@@ -126,19 +133,39 @@ def _lists(value: Any, name: str) -> Iterator[tuple[str, list[Any]]]:
                 yield path, [header] * (named and isinstance(entries[0], list)) + entries
 
 
-def _has_more_pages(value: Any) -> bool:
-    return isinstance(value, dict) and any(
-        _has_more_pages(entry)
-        or (
-            re.match("next|has_?next|has_?more", key.casefold())
-            and entry not in (None, "", "false", False)
-        )
-        for key, entry in value.items()
-    )
+def _paging(value: Any) -> Iterator[tuple[str, Any]]:
+    """The plain values that stand beside the lists, at any depth, with their keys."""
+    for key, entry in value.items() if isinstance(value, dict) else ():
+        if isinstance(entry, dict) and not _NEXT_PAGE.fullmatch(plain(key)):
+            yield from _paging(entry)
+        elif not isinstance(entry, list):
+            yield plain(key), entry
 
 
-def read_records(source: str, whole: Any, notes: Notes, familiar: Familiarity) -> list[Sheet]:
+def _why_a_page(whole: Any, entries: int) -> str | None:
+    """What shows that a file with so many entries is only one page of a list."""
+    paging = dict(_paging(whole))
+    counts = {
+        key: int(str(one)) for key, one in paging.items() if re.fullmatch(r"\d{1,9}", str(one))
+    }
+    is_paged = any(_OF_PAGING.search(key) for key in paging)
+    totals = [
+        key for key in counts if _TOTAL.fullmatch(key) or (is_paged and key in ("total", "count"))
+    ]
+    if totals:
+        total = max(counts[key] for key in totals)
+        return f"it has {entries} of {total} entries" if entries < total else None
+    for key, value in paging.items():
+        if _PAGES.fullmatch(key) and counts.get(key, 0) > 1:
+            return f"it says that there are {counts[key]}"
+        if _NEXT_PAGE.fullmatch(key) and value not in (None, "", "false", "0", False, -1, {}):
+            return "it points to the next"
+    return None
+
+
+def read_records(source: str, whole: Any, familiar: Familiarity) -> list[Sheet]:
     """Each list of objects, named by the keys that lead to it. Its entries count from 1."""
-    if _has_more_pages(whole):
-        notes.warn(f"{source} points to a next page. Only the entries in this file are read.")
-    return [_sheet(source, *found, familiar) for found in _lists(whole, "")]
+    lists = list(_lists(whole, ""))
+    if why := lists and _why_a_page(whole, sum(len(entries) for _, entries in lists)):
+        raise InputError(f"{source} is one page of several: {why}. Save all the pages as one list.")
+    return [_sheet(source, *found, familiar) for found in lists]

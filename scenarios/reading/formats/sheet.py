@@ -87,8 +87,7 @@ def check_span(source: str, rows: int, columns: int) -> None:
         )
 
 
-def chosen_name(source: str, names: Sequence[str], wanted: str | int) -> str:
-    """The sheet that `input.sheet` means, by its name or else its number."""
+def _chosen_name(source: str, names: Sequence[str], wanted: str | int) -> str:
     for name in names:
         if name.strip().casefold() == str(wanted).strip().casefold():
             return name
@@ -97,3 +96,8 @@ def chosen_name(source: str, names: Sequence[str], wanted: str | int) -> str:
     raise InputError(
         f"{source} has no sheet {shown(wanted)}. Set input.sheet to one of: {listing(names)}."
     )
+
+
+def chosen_names(source: str, names: Sequence[str], wanted: Sequence[str | int]) -> list[str]:
+    """The sheets that `input.sheet` means, each by its name or else its number."""
+    return list(dict.fromkeys(_chosen_name(source, names, one) for one in wanted))

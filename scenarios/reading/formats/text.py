@@ -11,7 +11,7 @@ from scenarios.files_read import note_read
 from scenarios.limits import MOST_BYTES
 from scenarios.reading.options import Notes
 
-_UNICODE = ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
+_UNICODE = ("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
 _EUROPEAN = ("iso-8859-1", "cp1250", "cp1251", "cp1252", "cp1253", "cp1254")
 _EAST_ASIAN = ("euc-kr", "cp949", "shift_jis", "cp932", "gb18030", "big5hkscs")
 _ENCODINGS = (*_UNICODE, *_EUROPEAN, *_EAST_ASIAN)

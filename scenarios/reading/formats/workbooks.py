@@ -3,7 +3,7 @@
 import io
 import re
 import zipfile
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from python_calamine import CalamineWorkbook, SheetVisibleEnum
@@ -12,7 +12,7 @@ from scenarios.errors import InputError, listing
 from scenarios.limits import MOST_BYTES, SAVE_A_PART
 from scenarios.reading.formats.excel import Package, old_excel_marks
 from scenarios.reading.formats.opendocument import opendocument_marks
-from scenarios.reading.formats.sheet import Marks, Sheet, cell_name, chosen_name
+from scenarios.reading.formats.sheet import Marks, Sheet, cell_name, chosen_names
 from scenarios.reading.formats.xml_text import entities_refused
 from scenarios.reading.options import Notes
 
@@ -75,8 +75,10 @@ def _sheet(book: Any, name: str, marks: Marks) -> Sheet:
     ).amended()
 
 
-def read_workbook(source: str, data: bytes, wanted: str | int | None, notes: Notes) -> list[Sheet]:
-    """The sheet asked for, by name or number; or else each visible one."""
+def read_workbook(
+    source: str, data: bytes, wanted: Sequence[str | int], notes: Notes
+) -> list[Sheet]:
+    """The sheets asked for, by name or number; or else each visible one."""
     try:
         data, marks_of = _inspected(source, data, notes)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
@@ -84,7 +86,7 @@ def read_workbook(source: str, data: bytes, wanted: str | int | None, notes: Not
             one.name for one in book.sheets_metadata if one.visible == SheetVisibleEnum.Visible
         ]
         names = book.sheet_names
-        chosen = (shown or names) if wanted is None else [chosen_name(source, names, wanted)]
+        chosen = chosen_names(source, names, wanted) or shown or names
         if not chosen:
             raise ValueError("it has no sheet")
         return [_sheet(book, name, marks_of(name)) for name in chosen]

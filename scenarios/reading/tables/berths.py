@@ -9,11 +9,12 @@ from functools import lru_cache
 from scenarios.errors import InputError, counted, listing, shown
 from scenarios.limits import MOST_BERTHS
 from scenarios.reading.formats.grids import is_error
+from scenarios.reading.formats.toml import toml_text
 from scenarios.reading.tables.numbers import BLANKS
 from scenarios.reading.tables.table import Table
+from scenarios.reading.words import folded, words_meaning
 
 _SIDE = re.compile(r"\s*\(\s*(s|p|sb|ps|stbd|port|starboard)(\s*side)?\s*\)$", re.IGNORECASE)
-_JUST_BERTH = re.compile(r"^(berth|b(?=\W*\d))?\W*(no\b|nr\b)?")
 _SEVERAL = re.compile(
     r"(?P<first>\D*[0-9]{1,4})"
     r"(?P<rest>(?:\s*(?:[-+&,/~\u2013\u2014]|to|and|bis|\.\.)\s*[^\W\d]*\s*[0-9]{1,4})+)\D*"
@@ -22,25 +23,38 @@ _SEVERAL = re.compile(
 Key = tuple[str | int, ...]
 
 
+def _name_in(text: str, before_a_number: bool) -> str:
+    """Some of a label's letters, without the words for a berth and for its number."""
+    idle = words_meaning("berth") | words_meaning("number")
+    name = "".join(word for word in re.findall(r"[^\W_]+", text) if word not in idle)
+    is_two_idle_words = any(name[:at] in idle and name[at:] in idle for at in range(1, len(name)))
+    return "" if is_two_idle_words or (before_a_number and name == "b") else name
+
+
 @lru_cache(maxsize=4096)
 def berth_key(label: str) -> Key:
     """What is left of a label without case, leading zeros, the side alongside or the word berth.
 
     Text and numbers alternate, so keys sort in natural order.
     """
-    text = _JUST_BERTH.sub("", _SIDE.sub("", unicodedata.normalize("NFKC", label[:200])).casefold())
-    parts = re.split(r"([0-9]+)", re.sub(r"(?<=\d)[.,]0+$", "", text))
+    text = re.sub(r"(?<=\d)[.,]0+$", "", _SIDE.sub("", folded(label[:200])))
+    parts = re.split(r"([0-9]+)", text)
     return tuple(
-        int(part) if index % 2 else re.sub(r"[\W_]", "", part) for index, part in enumerate(parts)
+        int(part) if index % 2 else _name_in(part, index == 0 and len(parts) > 1)
+        for index, part in enumerate(parts)
     )
 
 
 def berths_named(labels: Sequence[str], count: int | None) -> tuple[str, ...]:
     """The quay's berths, from the calls' labels and perhaps their number."""
     found: dict[Key, str] = {}
+    prefixes = {berth_key(label)[0] for label in set(labels)} - {""}
+    just_a_quay = len(prefixes) == 1 and prefixes <= words_meaning("quay")
     for label in filter(None, labels):
+        key = berth_key(label)
         found.setdefault(
-            berth_key(label), re.sub(r"^(\d+)[.,]0+$", r"\1", _SIDE.sub("", label)) or label
+            ("", *key[1:]) if just_a_quay else key,
+            re.sub(r"^(\d+)[.,]0+$", r"\1", _SIDE.sub("", label)) or label,
         )
     in_order = tuple(found[key] for key in sorted(found))
     if count is None:
@@ -58,7 +72,11 @@ def match_berths(labels: Sequence[str], berths: Sequence[str]) -> dict[str, str 
     distinct = set(filter(None, labels))
     # A number alone is enough unless prefixes tell berths apart, as with N1 and S1.
     ours, theirs = {key[0] for key in keys}, {berth_key(label)[0] for label in distinct} - {""}
-    by_number = len(ours) == 1 and len(theirs) <= 1 and ("" in ours or not theirs)
+    by_number = len(ours) == 1 and len(theirs) <= 1 and ("" in ours or theirs <= ours)
+    if len(theirs | ours - {""}) == 1 and (theirs | ours - {""}) <= words_meaning("quay"):
+        by_key |= {
+            (prefix, *key[1:]): name for key, name in by_key.items() for prefix in ("", *theirs)
+        }
     matches = {}
     for label in distinct:
         key = berth_key(label)
@@ -88,7 +106,7 @@ def _labels(table: Table, named: Sequence[str]) -> list[str]:
     default = "" if table.options.default_berth is None else str(table.options.default_berth)
     typed = [
         ""
-        if (label.casefold() in BLANKS - {"na"} or is_error(label)) and label not in named
+        if (label.casefold() in BLANKS - {"na"} | {"nan"} or is_error(label)) and label not in named
         else label
         for label in table.texts("berth")
     ]
@@ -98,6 +116,12 @@ def _labels(table: Table, named: Sequence[str]) -> list[str]:
             f"{table.source}: for {counted(typed.count(''), 'call')} with no berth, {fate}."
         )
     return [label or default for label in typed]
+
+
+def _idle_berths(table: Table) -> list[str]:
+    """Those that the table shows to be there, though no call that counts is at them."""
+    labels = [*table.free_berths, *table.of_rows(table.called_off).texts("berth")]
+    return [label for label in labels if re.fullmatch(r"[^\d/]*\d+[^\d/]*", label)]
 
 
 def _sections(label: str) -> set[tuple[str | int, int]]:
@@ -113,7 +137,7 @@ def _sections(label: str) -> set[tuple[str | int, int]]:
     return {(f"{key[0]} {key[2]}", number) for number in numbers}
 
 
-def _warn_of_shared_sections(table: Table, berths: Sequence[str]) -> None:
+def _question_shared_sections(table: Table, berths: Sequence[str]) -> None:
     if any(re.search(r"(?<!\d)(\d+)-(\1(?!\d)|(?<=\D\d-)0\d)", name) for name in berths):
         return  # As in T1-1 and CT1-02, the dash parts a pier from its berth.
     sections = {name: _sections(name) for name in berths}
@@ -123,11 +147,25 @@ def _warn_of_shared_sections(table: Table, berths: Sequence[str]) -> None:
         if sections[one] & sections[other]
     ]
     if pairs and "berth" in table.columns:
-        table.notes.warn(
-            f"{table.source}, column {table.title('berth')}: {listing(pairs, 6)} seem to share a "
-            "part of the quay, but count as separate berths, at which ships lie together. For "
-            "ships by the metre, set quay.length and columns.berth = []. If they are separate, "
-            "list them in quay.berths."
+        table.ask(
+            f"column {table.title('berth')}: {listing(pairs, 6)} seem to share a part of the quay. "
+            "For ships by the metre, set quay.length and columns.berth = []. If they are separate "
+            "berths, list them in quay.berths."
+        )
+
+
+def _question_the_order(table: Table, berths: Sequence[str]) -> None:
+    """North, Middle and South do not lie in the order of the alphabet, as Alfa and Bravo do."""
+    words = [name for name in berths if len(name) > 1 and not any(map(str.isdigit, name))]
+    initials = [ord(str(berth_key(name)[0])[:1] or " ") for name in berths]
+    endings = [ord(name[-1].upper()[0]) for name in berths]
+    are_lettered = any(
+        own == list(range(own[0], own[0] + len(own))) for own in (initials, endings) if own
+    )
+    if words and len(berths) > 2 and not are_lettered:
+        table.ask(
+            "the names of the berths do not show their order along the quay. List them in that "
+            f"order, as in quay.berths = {toml_text(list(berths))}."
         )
 
 
@@ -138,7 +176,9 @@ def read_berths(
     named = () if isinstance(given, int | None) else tuple(given)
     choices = _choices(_labels(table, named), given)
     labels = [label for own in choices for label in own]
-    berths = named or berths_named(labels, given if isinstance(given, int) else None)
+    berths = named or berths_named(
+        [*labels, *_idle_berths(table)], given if isinstance(given, int) else None
+    )
     if len(berths) > MOST_BERTHS:
         raise InputError(
             f"{table.source} names {len(berths)} berths, over the limit of {MOST_BERTHS}. "
@@ -159,13 +199,9 @@ def read_berths(
             table.fault(
                 index, "berth", f"is not one of the quay's berths ({listing(berths)}). {mend}"
             )
-    if not named and len(berths) > 2 and any(len(name) > 1 and name.isalpha() for name in berths):
-        table.notes.warn(
-            f"The berths were taken to lie in the order {listing(berths)}. "
-            "If they do not, list them in quay.berths."
-        )
     if not named:
-        _warn_of_shared_sections(table, berths)
+        _question_the_order(table, berths)
+        _question_shared_sections(table, berths)
     if renamed := sorted(
         f"{label} is {name}" for label, name in matches.items() if name and name != label
     ):

@@ -4,9 +4,11 @@ import itertools
 import math
 import re
 from collections import Counter
+from collections.abc import Iterable
 from datetime import datetime, timedelta
 
 from scenarios.reading.tables.dates import date_readings
+from scenarios.reading.tables.meanings import DATE_PATTERN
 from scenarios.reading.tables.table import Table
 
 Moment = float | datetime | None
@@ -38,6 +40,27 @@ def _warn_of_short_years(
             return
 
 
+def _order_in_a_header(table: Table, columns: Iterable[int]) -> str | None:
+    """That of a header such as ETA (dd/mm/yyyy)."""
+    for column in columns:
+        if pattern := DATE_PATTERN.search(table.heading(column)):
+            letters = "".join(dict.fromkeys(filter(str.isalpha, pattern[0].casefold())))
+            return next((order for order in _ORDER_NAMES if letters in (order, order[:2])), None)
+    return None
+
+
+def _has_years_before_named_months(table: Table, parsed: dict[int, list[Parsed]]) -> bool:
+    """26-May-18 is day first, unless that would scatter the rows over more years."""
+    cells = [
+        one for own in parsed.values() for one in own if isinstance(one, dict) and len(one) > 1
+    ]
+    years = [{one[order].year for one in cells} for order in ("ymd", "")]
+    is_so = len(years[0]) < len(years[1]) or (len(years[0]) == 1 and table.date_order == "ymd")
+    if is_so:
+        table.notes.append("Dates are year first.")
+    return is_so
+
+
 def date_order(table: Table, parsed: dict[int, list[Parsed]]) -> str:
     """The order of day, month and year that fits the most cells."""
     open_cells = [
@@ -46,8 +69,10 @@ def date_order(table: Table, parsed: dict[int, list[Parsed]]) -> str:
         for index, value in enumerate(values)
         if isinstance(value, dict) and "" not in value
     ]
-    if table.options.date_order or not open_cells:
-        return table.options.date_order or ""
+    if stated := table.options.date_order or _order_in_a_header(table, parsed):
+        return stated
+    if not open_cells:
+        return "ymd" if _has_years_before_named_months(table, parsed) else ""
     votes = Counter(order for *_, value in open_cells for order in value)
     orders = [order for order in _ORDER_NAMES if votes[order] == max(votes.values())]
     possible, years = list(orders), {}
@@ -71,7 +96,9 @@ def date_order(table: Table, parsed: dict[int, list[Parsed]]) -> str:
     for index, column, value in open_cells:
         meanings = {value[order].date(): order for order in orders if order in value}
         if len(meanings) > 1:
-            days = " or ".join(f"{day.day} {day:%B %Y}" for day in meanings)
+            days = " or ".join(
+                f"{day.day} {day:%B %Y}".removesuffix(f" {LEAP_YEAR}") for day in meanings
+            )
             settings = " or ".join(f'"{order}"' for order in meanings.values())
             table.fault(
                 index,
@@ -91,7 +118,7 @@ def resolve(table: Table, column: int, parsed: list[Parsed], order: str) -> list
     for index, value in enumerate(parsed):
         if not isinstance(value, dict):
             moments.append(value)
-        elif moment := value.get("", value.get(order)):
+        elif moment := value.get(order, value.get("")):
             moments.append(moment)
         else:
             table.fault(

@@ -2,11 +2,13 @@
 
 import math
 import re
+from dataclasses import replace
 
 from scenarios.errors import shown
 from scenarios.limits import MOST_CRANES, MOST_HOURS
-from scenarios.reading.tables.numbers import read_numbers
+from scenarios.reading.tables.numbers import read_numbers, readings
 from scenarios.reading.tables.table import Table
+from scenarios.reading.tables.units import METRES_IN, unit_among
 
 _PLAIN_NUMBER = r"[0-9]+([.,][0-9]+)?"
 _SWITCHES = dict.fromkeys(("", "-", "0", "n", "no", "false"), False) | dict.fromkeys(
@@ -15,8 +17,9 @@ _SWITCHES = dict.fromkeys(("", "-", "0", "n", "no", "false"), False) | dict.from
 _GANGS = r"(?:x\s*)?[0-9]{1,2}\s*(?:x\s*)?(?:g|g/?c|gangs?|qcs?|sts|cranes?|갱|대)?"
 _THEN = r"\s*(?:[-=]?>|[-~\u2013\u2192]|to|then)\s*"
 _CREW = re.compile(rf"{_GANGS}(?:{_THEN}{_GANGS})*", re.IGNORECASE)
-_IN_FEET = re.compile(r"\b(ft|feet)\b", re.IGNORECASE)
-_A_FOOT = 0.3048
+_FEET_AND_INCHES = re.compile(
+    r"(\d+(?:\.\d+)?) ?(?:ft|feet|['\u2019\u2032])[ -]?(?:(\d\d?) ?(?:in|\"|'')?)?"
+)
 
 
 def read_gangs(table: Table, name: str) -> list[float | None]:
@@ -52,13 +55,43 @@ def crane_counts(table: Table, name: str) -> list[int | None]:
     return counts
 
 
-def metres_or_number(table: Table, name: str, most: float) -> list[float | None]:
-    """A field's numbers. Under a header that says feet, they are turned into metres."""
-    numbers = read_numbers(table, name, most)
-    if name not in table.columns or not _IN_FEET.search(table.title(name)):
-        return numbers
-    table.notes.append(f"Column {table.title(name)} was turned into metres.")
-    return [one and round(one * _A_FOOT, 2) for one in numbers]
+def _in_feet(text: str) -> float | None:
+    """The metres in a cell such as 42 ft or 42'6"."""
+    found = _FEET_AND_INCHES.fullmatch(text.casefold())
+    return found and (float(found[1]) + int(found[2] or 0) / 12) * METRES_IN["feet"]
+
+
+def _column_in_metres(table: Table, name: str, column: int, most: float) -> list[float | None]:
+    unit = unit_among(table.heading(column), METRES_IN) or "metres"
+    factor = METRES_IN[unit]
+
+    def notation(text: str) -> float | None:
+        """In the column's unit. Of a draft fore and aft, as in 11.2/12.6, the deeper counts."""
+        ends = [min(readings(end.strip()).values(), default=None) for end in text.split("/")]
+        if name == "draft" and len(ends) == 2 and None not in ends:
+            return max(end or 0 for end in ends)
+        metres = _in_feet(text)
+        return metres and metres / factor
+
+    alone = replace(table, columns=table.columns | {name: (column,)})
+    numbers = read_numbers(alone, name, round(most / factor), notation=notation)
+    if unit != "metres":
+        table.notes.append(
+            f"Column {table.column_names([column])} was turned from {unit} into metres."
+        )
+    is_converted = unit != "metres" or any(_in_feet(str(cell)) for cell in table.cells(column))
+    return [one and round(one * factor, 2) for one in numbers] if is_converted else numbers
+
+
+def read_metres(table: Table, name: str, most: float) -> list[float | None]:
+    """A length, a draft or a position. Of several columns, the largest counts."""
+    columns = [_column_in_metres(table, name, at, most) for at in table.columns.get(name, ())]
+    first = table.options.first_mark if name == "position" else None
+    metres = [
+        max((one - (first or 0) for one in row if one is not None), default=None)
+        for row in zip(*columns, strict=True)
+    ]
+    return metres or [None] * len(table.rows)
 
 
 def pins(table: Table) -> list[bool | None]:

@@ -11,23 +11,15 @@ from typing import Any
 from scenarios.errors import InputError, counted, listing, shown
 from scenarios.limits import MOST_ROWS, SAVE_A_PART
 from scenarios.reading.options import Notes
-from scenarios.reading.tables.headers import plain
+from scenarios.reading.tables.panels import require_alike, stacked
 from scenarios.reading.tables.table import Table
+from scenarios.reading.words import plain
 
 _DATED = re.compile(
     r"(?<!\d)((?:19|20)\d\d)[-_. ]?(\d\d)[-_. ]?(\d\d)"
     r"(?:[T _-]?(\d\d)[-_:.h]?(\d\d)(?:[-_:.]?\d\d)?)?(?!\d)"
 )
 _FILE_NAME = "the file's name"
-
-
-class _RowOf(int):
-    """A row's number, in order over all the files, that is shown with the name of its file."""
-
-    words: str
-
-    def __str__(self) -> str:
-        return self.words
 
 
 def are_files(source: Any) -> bool:
@@ -79,57 +71,31 @@ def _time_in(path: Path, notes: Notes) -> datetime:
     )
 
 
-def _require_the_same_columns(table: Table, first: Table) -> None:
-    ours, theirs = (
-        {name: list(map(plain, own)) for name, own in one.headers_by_field}
-        for one in (table, first)
-    )
-    for name in (name for name in {**ours, **theirs} if ours.get(name) != theirs.get(name)):
-        has, had = (
-            one.title(name) if name in one.columns else "no column" for one in (table, first)
-        )
-        raise InputError(
-            f"{table.source} has {has} for the {name}, but {first.source} has {had}. Give all the "
-            "files the same headers."
-        )
+def _headers(table: Table, name: str) -> list[str]:
+    return [plain(table.headers[column]) for column in table.columns.get(name, ())]
 
 
-def _keys(headers: Sequence[str]) -> list[tuple[str, int]]:
-    """Each header, with how often it has come before."""
-    names = list(map(plain, headers))
-    return [(name, names[:column].count(name)) for column, name in enumerate(names)]
+def _date_by_name(table: Table, path: Path, notes: Notes) -> None:
+    """Give a table a column with the time in its file's name."""
+    as_of, width = _time_in(path, notes), len(table.headers)
+    table.headers = [*table.headers, _FILE_NAME]
+    for number, row in table.whole_rows.items():
+        table.whole_rows[number] = [*row[:width], *[""] * (width - len(row)), as_of]
+    table.use("as_of", (width,))
 
 
 def joined(files: Sequence[Path], read: Callable[[Path], Table]) -> Table:
     """The rows of all the files. Without a column for it, the as of is in each file's name."""
-    tables = list(map(read, files))
-    first, titles = tables[0], dict[tuple[str, int], str]()
-    for table in tables:
-        _require_the_same_columns(table, first)
-        titles = titles | dict(zip(_keys(table.headers), table.headers, strict=True)) | titles
+    tables, notes = list(map(read, files)), Notes()
+    require_alike(tables, _headers)
     if sum(len(table.rows) for table in tables) > MOST_ROWS:
         raise InputError(f"the files have over {MOST_ROWS:,} rows, the limit. {SAVE_A_PART}")
-    source, named = f"{files[0].parent.resolve().name}/", "as_of" not in first.columns
-    whole = replace(first, source=source, rows=[], faults=[], whole_rows={}, notes=Notes())
-    whole.headers = [*titles.values(), *[_FILE_NAME] * named]
-    whole.columns = first.columns | ({"as_of": (len(titles),)} if named else {})
-    whole.notes.append(
+    notes.append(
         f"{counted(len(files), 'file')}: {listing((shown(one.name) for one in files), 4)}."
     )
-    whole.notes += first.notes
-    place = {key: column for column, key in enumerate(titles)}
-    for index, (path, table) in enumerate(zip(files, tables, strict=True)):
-        columns = [place[key] for key in _keys(table.headers)]
-        dated = {len(titles): _time_in(path, whole.notes)} if named else {}
-        numbers = {}
-        for number, cells in table.rows:
-            row = numbers[number] = _RowOf(index * 10 * MOST_ROWS + number)
-            row.words = f"{number} of {path.name}"
-            own = dict(zip(columns, table.whole_rows[number], strict=False)) | dated
-            whole.whole_rows[row] = [own.get(column, "") for column in range(len(whole.headers))]
-            whole.rows.append((row, {columns[at]: cell for at, cell in cells.items()} | dated))
-        whole.faults += [
-            one._replace(row=numbers.get(one.row, one.row), text=f"{path.name}, {one.text}")
-            for one in table.faults
-        ]
-    return whole
+    notes += tables[0].notes
+    for path, table in zip(files, tables, strict=True):
+        if "as_of" not in table.columns:
+            _date_by_name(table, path, notes)
+    whole = stacked(tables, [path.name for path in files])
+    return replace(whole, source=f"{files[0].parent.resolve().name}/", notes=notes)

@@ -1,26 +1,13 @@
 """One cell as a clock time or as a date, in each order in which it can be read."""
 
+import functools
 import re
-import unicodedata
 from datetime import UTC, date, datetime, time, timedelta, timezone
 
-_MONTH_NAMES = (
-    "january januar janvier enero janeiro januari gennaio",
-    "february februar fevrier febrero fevereiro februari febbraio",
-    "march marz mrz mars marzo marco maart mrt",
-    "april avril abril aprile",
-    "may mai mayo maio mei maggio",
-    "june juni juin junio junho giugno",
-    "july juli juillet julio julho luglio",
-    "august aout agosto augustus",
-    "september septembre septiembre setembro settembre",
-    "october oktober octobre octubre outubro ottobre",
-    "november novembre noviembre novembro",
-    "december dezember decembre diciembre dezembro dicembre",
-)
-_WEEKDAY = re.compile(
-    r"\b(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?\b\.?|\([월화수목금토일月火水木金土日]\)"
-)
+from scenarios.reading.words import calendar, folded
+
+_WEEKDAY = re.compile(r"\b(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?\b\.?")
+_IN_BRACKETS = re.compile(r"[(\[] ?([^\W\d]{1,12})\.? ?[)\]]")
 _ZONE = re.compile(r"\s*(?:(?:utc|gmt)?\s*([-+])(\d\d?):?(\d\d)?|(z|utc|gmt)|lt|hrs?|h|uhr)$")
 _CLOCK = re.compile(
     r"(?P<before>오전|오후|上午|下午|午前|午後)?\s*(?<![\d:.])(?P<hour>\d{1,6})"
@@ -36,10 +23,10 @@ _AFTERNOON = ("p", "오후", "下午", "午後")
 
 
 def _folded(text: str) -> str:
-    text = unicodedata.normalize("NFKC", text).casefold().replace("\u2212", "-")
+    text = folded(text).replace("\u2212", "-")
     if text[:1] + text[-1:] in ("()", "[]") and text.count(text[0]) == 1:
         text = text[1:-1].strip()  # Port sites put an estimate in brackets.
-    return text.translate(str.maketrans("éûäç", "euac"))
+    return text
 
 
 def _clock_hours(clock: re.Match[str]) -> float | None:
@@ -58,23 +45,44 @@ def _clock_hours(clock: re.Match[str]) -> float | None:
 
 def clock_hours(text: str) -> float | None:
     """The hours in a clock time such as 9:30, 24:00, 51:15, -0:30 or 9:30 PM."""
+    if "-" in text[1:]:  # A date, and so not worth folding.
+        return None
     text = _folded(text[:100])
     clock = _CLOCK.fullmatch(re.sub(r"^-|\s*(hrs?|h|uhr|lt)$", "", text))
     hours = _clock_hours(clock) if clock else None
     return -hours if hours and text.startswith("-") else hours
 
 
+@functools.lru_cache(maxsize=1024)
 def _month(word: str) -> int | None:
-    found = [
+    found = {
         number
-        for number, names in enumerate(_MONTH_NAMES, 1)
-        if any(name.startswith(word) for name in names.split())
-    ]
-    return found[0] if len(word) >= 3 and len(found) == 1 else None
+        for months in calendar("months").values()
+        for number, names in enumerate(months, 1)
+        if any(name.startswith(word) for name in names)
+    }
+    return found.pop() if len(word) >= 3 and len(found) == 1 else None
+
+
+@functools.lru_cache(maxsize=1024)
+def weekdays_of(word: str) -> dict[str, int]:
+    """The day that a word begins, from 0 for Monday, in each language in which it is one."""
+    word, found = word.removesuffix("s") if word.endswith("days") else word, {}
+    for language, week in calendar("weekdays").items():
+        days = [day for day, names in enumerate(week) if any(one.startswith(word) for one in names)]
+        if len(days) == 1 and (len(word) > 1 or not word.isascii()):
+            found[language] = days[0]
+    return found
+
+
+def stated_weekdays(text: str) -> set[int]:
+    """The days of the week that the words beside a date can mean."""
+    words = re.findall(r"[^\W\d]+", _folded(re.sub(r"(?<=\d)[년월일年月日]", " ", text[:100])))
+    return {day for word in words if not _month(word) for day in weekdays_of(word).values()}
 
 
 def _days(text: str, year: int | None) -> dict[str, tuple[str, str, str]]:
-    """The year, month and day by order; "" stands for an order that cannot be mistaken."""
+    """The year, month and day by order; "" stands for the one that goes without saying."""
     text = re.sub(
         r"(?<=\d)(st|nd|rd|th)\b|\b(of|at|de)\b|[년월일年月日]|(?<![a-z])t$",
         " ",
@@ -93,7 +101,10 @@ def _days(text: str, year: int | None) -> dict[str, tuple[str, str, str]]:
     if len(parts) == 3 and len(digits) == 2:
         month = _month(next(part for part in parts if part not in digits))
         first, last = digits if len(digits[0]) == 4 else digits[::-1]
-        return {"": (first, str(month), last)} if month else {}
+        days = {"": (first, str(month), last)}
+        if parts[1] not in digits and len(first) == len(last) == 2:
+            days["ymd"] = (last, str(month), first)  # 26-May-18 is day first, unless that is set.
+        return days if month else {}
     if len(parts) != 3 or len(digits) != 3:
         return {}
     one, two, three = parts
@@ -104,7 +115,12 @@ def _days(text: str, year: int | None) -> dict[str, tuple[str, str, str]]:
 
 
 def _with_colons(text: str) -> str:
-    return _MILITARY.sub(lambda found: f" {found[1]}:{found[2]}:{found[3] or '00'}", _folded(text))
+    """A text with 0930 as 09:30, and without a day of the week in brackets."""
+    text = _IN_BRACKETS.sub(
+        lambda found: " " if weekdays_of(found[1]) else f" {found[1]}", _folded(text)
+    )
+    text = " ".join(text.split())
+    return _MILITARY.sub(lambda found: f" {found[1]}:{found[2]}:{found[3] or '00'}", text)
 
 
 def date_readings(text: str, year: int | None = None) -> dict[str, datetime]:

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 
 from scenarios.limits import MOST_COLUMNS
 from scenarios.reading.formats.grids import Grid, cell_of, text_of
-from scenarios.reading.tables.headers import Field, familiarity
+from scenarios.reading.tables.fields import Field
+from scenarios.reading.tables.headers import familiarity
 
 _SIZE = re.compile(r"(20|40|45) ?('|ft)?")
 """A container's size, under Discharge or Load."""
@@ -28,14 +29,15 @@ def texts_of(row: Sequence[Any]) -> list[str]:
     return [text_of(cell_of(cell)) for cell in row[:MOST_COLUMNS]]
 
 
-def _is_label(text: str) -> bool:
+def is_label(text: str) -> bool:
+    """Whether a cell is more words than figures."""
     return sum(map(str.isalpha, text)) > sum(map(str.isdigit, text))
 
 
 def _likeness(heading: Heading) -> tuple[bool, int, int]:
     """How like a header a row of mostly unknown words is. Dates and numbers mark a row of data."""
     texts = [text for text in heading.headers if text]
-    return len(texts) > 1 and all(map(_is_label, texts)), heading.score, len(texts)
+    return len(texts) > 1 and all(map(is_label, texts)), heading.score, len(texts)
 
 
 def _stacked(
@@ -75,7 +77,7 @@ def find_heading(
         if (
             gaps
             and len(labels) > 1
-            and all(_is_label(text) or (sizes and _SIZE.fullmatch(text)) for text in labels)
+            and all(is_label(text) or (sizes and _SIZE.fullmatch(text)) for text in labels)
         ):
             headers = _stacked(rows[place], rows[place + 1], fields, mapping)
             score = familiarity(headers, fields, mapping)

@@ -5,14 +5,12 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable
 
-from scenarios.errors import listing
 from scenarios.reading.formats.grids import Cell, is_error
-from scenarios.reading.tables.headers import WORKLOAD, names_parts
+from scenarios.reading.tables.meanings import meanings
 from scenarios.reading.tables.table import Table
 
-BLANKS = frozenset(
-    {"", "-", "--", "\u2013", "\u2014", "n/a", "na", "#n/a", "null", "none", "tba", "tbc", "tbd"}
-)
+_TO_BE_ADVISED = frozenset({"tba", "tbc", "tbd"})
+BLANKS = _TO_BE_ADVISED | {"", "-", "--", "\u2013", "\u2014", "n/a", "na", "#n/a", "null", "none"}
 
 _UNIT = re.compile(r"\s*(teus?|moves|lifts|boxes|hours?|hrs?|h|qcs?|cranes?|m)$", re.IGNORECASE)
 _WITH_MARK = {
@@ -35,6 +33,8 @@ def readings(cell: Cell) -> dict[str, float]:
     if isinstance(cell, float):
         return {".": cell, ",": cell}
     if not isinstance(cell, str) or len(cell) > 400:
+        return {}
+    if ":" in cell:  # Times are most of the cells that are no numbers.
         return {}
     if cell.isascii() and cell.isdigit():
         return {".": float(cell), ",": float(cell)}
@@ -124,7 +124,7 @@ def _listed_sum(table: Table, column: int, cell: Cell) -> float | None:
         re.fullmatch(r"[0-9]{1,9}|[0-9]{1,3}([,. ][0-9]{3})+|-", one) for one in parts
     ):
         return None
-    if "/" in text and not names_parts(WORKLOAD, header):
+    if "/" in text and not {"discharge", "load"} <= meanings(header):
         table.notes.warn(f"{table.source}, column {header!r}: the numbers in each cell were added.")
     return float(sum(int(re.sub(r"\D", "", part) or 0) for part in parts))
 
@@ -138,21 +138,17 @@ def read_numbers(
 ) -> list[float | None]:
     """A field's numbers from 0 to `most`, its columns added. Blank is None; a fault is NaN.
 
-    `notation` reads a cell that is no plain number, if it can.
+    `notation` reads a cell that is no plain number, if it can. If a part is still to be advised,
+    so is the sum.
     """
     totals: list[float | None] = [None] * len(table.rows)
-    unknown = []
+    unknown = set()
     for column in table.columns.get(name, ()):
         for index, number in enumerate(column_numbers(table, column, count)):
             cell = table.rows[index][1][column]
             if number is None and is_blank(cell):
-                if len(table.columns[name]) > 1 and str(cell)[:2].casefold() in (
-                    "tb",
-                    "n/",
-                    "na",
-                    "nu",
-                ):
-                    unknown.append(table.rows[index][0])
+                if str(cell).casefold() in _TO_BE_ADVISED:
+                    unknown.add(index)
                 continue
             if number is None:
                 number = _listed_sum(table, column, cell) if count else notation(str(cell))
@@ -166,9 +162,4 @@ def read_numbers(
             totals[index] = (
                 total if number is not None and number >= 0 and total <= most else math.nan
             )
-    if unknown:
-        table.notes.warn(
-            f"{table.source}, row {listing(sorted(set(unknown)))}: a part of {table.title(name)} "
-            "is not known yet, and counts as 0. Give an estimate."
-        )
-    return totals
+    return [None if index in unknown else total for index, total in enumerate(totals)]

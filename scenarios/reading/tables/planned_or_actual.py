@@ -1,33 +1,18 @@
 """Planned and actual times are different things, and a table may have both."""
 
-import re
-
 from scenarios.errors import counted, listing, shown
-from scenarios.reading.formats.grids import Cell
 from scenarios.reading.formats.toml import toml_text
-from scenarios.reading.tables.dates import clock_hours, date_readings
-from scenarios.reading.tables.headers import ARRIVED, candidates, is_actual, is_planned
-from scenarios.reading.tables.numbers import readings
+from scenarios.reading.tables.fields import ARRIVED
+from scenarios.reading.tables.headers import candidates
+from scenarios.reading.tables.kinds import is_number, is_time
+from scenarios.reading.tables.meanings import is_actual, is_planned, meanings
 from scenarios.reading.tables.table import Table
-
-_OF_COMING = re.compile(
-    r"arriv|berth|moor|(?<![a-z])at[ab](?![a-z])|ankunft|입항|접안|到港|靠泊", re.I
-)
-
-
-def _is_dated(cell: Cell) -> bool:
-    """Whether a cell is a date or a clock time."""
-    if isinstance(cell, str):
-        return not readings(cell) and bool(
-            date_readings(cell, 2000) or clock_hours(cell) is not None
-        )
-    return not isinstance(cell, float)
 
 
 def _times_in(table: Table, column: int) -> int:
     """Plain numbers count only if the arrivals are written so."""
-    in_hours = any(map(readings, table.cells(table.columns["arrival"][-1])))
-    return sum(_is_dated(one) or (in_hours and bool(readings(one))) for one in table.cells(column))
+    in_hours = any(map(is_number, table.cells(table.columns["arrival"][-1])))
+    return sum(is_time(one) or (in_hours and is_number(one)) for one in table.cells(column))
 
 
 def actual_arrival(table: Table) -> tuple[int, ...]:
@@ -35,9 +20,13 @@ def actual_arrival(table: Table) -> tuple[int, ...]:
     own = table.columns.get("arrival", ())
     if not own or all(is_actual(table.headers[column]) for column in own):
         return ()
-    free = [header * (at in (*table.unused, *own)) for at, header in enumerate(table.headers)]
-    likely = [(at,) for at, one in enumerate(free) if is_actual(one) and _OF_COMING.search(one)]
-    found = (*candidates(ARRIVED, free), *likely)
+    taken = table.taken_besides("arrival")
+    likely = [
+        (at,)
+        for at, header in enumerate(table.headers)
+        if at not in taken and is_actual(header) and meanings(header) & {"arrival", "berthing"}
+    ]
+    found = (*candidates(ARRIVED, table.headers, table.cells, taken), *likely)
     return next((one for one in found if one != own and _times_in(table, one[-1])), ())
 
 
@@ -60,6 +49,6 @@ def warn_of_unused_actuals(table: Table) -> None:
         )
 
 
-def are_rivals(header: str, other: str) -> bool:
+def are_planned_and_actual(header: str, other: str) -> bool:
     """Whether one header is of an actual time, and the other of a planned one."""
     return (is_actual(header) and is_planned(other)) or (is_planned(header) and is_actual(other))

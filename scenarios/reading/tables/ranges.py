@@ -20,7 +20,7 @@ def _limit(table: Table, setting: str, clock: LocalClock, default: float) -> flo
     if value is None or (isinstance(value, int | float) and not clock.origin):
         return default if value is None else value
     readings = date_readings(str(value))
-    moment = readings.get("", readings.get(table.date_order or "")) if clock.origin else None
+    moment = readings.get(table.date_order or "", readings.get("")) if clock.origin else None
     if moment is None:
         form = "a date such as 2026-07-21" if clock.origin else "a number of hours"
         raise InputError(

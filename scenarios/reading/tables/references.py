@@ -1,5 +1,6 @@
 """What the tables that refer to a scenario share: its vessels' names, and its clock."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -8,11 +9,12 @@ from scenarios.model import Scenario
 from scenarios.quay.clock import LocalClock
 from scenarios.reading.formats.grids import text_of
 from scenarios.reading.tables.calendars import Moment
+from scenarios.reading.tables.called_off import without_the_mark
 from scenarios.reading.tables.numbers import is_blank
 from scenarios.reading.tables.ranges import keep_range
 from scenarios.reading.tables.table import Table
 from scenarios.reading.tables.times import as_hours, read_moments
-from scenarios.reading.tables.zones import are_dated, zone_in
+from scenarios.reading.tables.zones import are_dated
 from scenarios.schedule.identity import Mention, Roster
 
 _SAME_CALL_HOURS = 24
@@ -34,6 +36,26 @@ def mentions_in(table: Table, arrivals: Sequence[float | None] = ()) -> list[Men
     """What each row says of which call it is."""
     times = arrivals or [None] * len(table.rows)
     return list(map(Mention, table.texts("vessel"), read_voyages(table), times))
+
+
+def called_off_in(table: Table, clock: LocalClock) -> list[tuple[float | None, Mention]]:
+    """What each cancelled row says of which call it is, after its as of if it has one."""
+    if not table.called_off:
+        return []
+    rows = table.of_rows(table.called_off)
+    moments = read_moments(rows, ("arrival", "as_of"))
+    hours = {
+        name: [
+            None if one is None or math.isnan(one) else one
+            for one in as_hours(rows, name, own, clock)
+        ]
+        for name, own in moments.items()
+    }
+    mentions = [
+        one._replace(vessel=without_the_mark(one.vessel))
+        for one in mentions_in(rows, hours.get("arrival", ()))
+    ]
+    return list(zip(hours.get("as_of", [None] * len(mentions)), mentions, strict=True))
 
 
 def why_no_call(roster: Roster, scenario: Scenario, mention: Mention, hint: bool = True) -> str:
@@ -112,13 +134,6 @@ def moments_beside(
     table.options = replace(table.options, time_zone=zone)
     moments = read_moments(table, names)
     if "arrival" in moments:
-        own = dict(scenario.headers).get("arrival", ())
-        if own and not zone and zone_in(" ".join(own)) != zone_in(table.title("arrival")):
-            table.notes.warn(
-                f"{table.source}: column {table.title('arrival')} and the schedule's "
-                f"{listing(map(shown, own))} seem to be in different zones, and are compared as "
-                "they stand. Give the scenario a time_zone under [input]."
-            )
         dated = are_dated(moments["arrival"])
         keep_range(table, moments, "arrival", scenario.clock if dated else LocalClock())
     return moments

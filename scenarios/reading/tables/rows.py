@@ -3,145 +3,39 @@
 import itertools
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any, NamedTuple
 
-from scenarios.errors import InputError, counted, listing, shown
-from scenarios.reading.formats.grids import Cell, Grid, Row, cell_of, is_error, text_of
-from scenarios.reading.formats.sheet import UNCALCULATED, Marks, cell_name
-from scenarios.reading.options import Wanted
-from scenarios.reading.tables.headers import OTHER_UNIT, find_column
-from scenarios.reading.tables.heading import texts_of
-from scenarios.reading.tables.table import Fault, Table
-from scenarios.reading.tables.unseen import is_withdrawn, tell_of_unseen
+from scenarios.errors import InputError
+from scenarios.reading.formats.grids import Cell, Grid, Row, cell_of, text_of
+from scenarios.reading.tables.called_off import says_called_off
+from scenarios.reading.tables.filters import Filter, columns_to_fill, text_at
+from scenarios.reading.tables.heading import is_label, texts_of
+from scenarios.reading.tables.meanings import has_a_known_word, senses
+from scenarios.reading.tables.numbers import is_blank
+from scenarios.reading.tables.table import Table
+from scenarios.reading.tables.units import HOURS_IN, METRES_IN
+from scenarios.reading.words import cell_pattern, folded, says_only
 
-_TOTAL = re.compile(
-    r"(grand |sub-?)?(totals?|sum|summe|gesamt|totaal|totale)\b"
-    r"|합\s*계|총계|合\s*計|合计|总计|итого",
-    re.IGNORECASE,
-)
-
-_UNIT = re.compile(
-    r"[(\[].*[)\]]|(in )?(teus?|moves|lifts|boxes|units|pcs|h|hrs?|hours|min(ute)?s?|days|m|no\.?"
-    r"|lt|local( time)?|(utc|gmt)\S*|date( ?(/|and|&) ?time)?|time|[dmyhs]+([-/.: ]+[dmyhs]+)+)",
-    re.IGNORECASE,
-)
 _DASHES = "-=_:+| \u2010\u2012\u2013\u2014\u2015\u2212\u2500\uff0d"
+_UNITS = {*HOURS_IN, *METRES_IN, "teu", "lifts", "number", "rate", "local", "zone", "date", "clock"}
 _MOST_NOTES = 1000
 
 
-class _Filter:
-    """`input.keep` and `input.drop`, and what they met."""
+class Line(NamedTuple):
+    """A row, by the number that the user's program shows."""
 
-    def __init__(self, table: Table) -> None:
-        self.table, self.left_out = table, 0
-        self.rules = [
-            (setting, find_column(name, table.headers, table.source, setting), self._set(values))
-            for setting, section in (
-                ("input.keep", table.options.keep),
-                ("input.drop", table.options.drop),
-            )
-            for name, values in section.items()
-        ]
-        self.seen: dict[int, dict[str, str]] = defaultdict(dict)
-
-    @staticmethod
-    def _set(values: Wanted) -> set[str]:
-        return {
-            str(one).strip().casefold()
-            for one in (values if isinstance(values, tuple) else [values])
-        }
-
-    def lets_through(self, row: Sequence[Any]) -> bool:
-        passes = True
-        for setting, column, values in self.rules:
-            text = text_of(cell_of(row[column]) if column < len(row) else "")
-            self.seen[column].setdefault(text.casefold(), text)
-            passes &= (text.casefold() in values) == (
-                setting == "input.keep"
-            ) or text == UNCALCULATED
-        self.left_out += not passes
-        return passes
-
-    def _there(self, column: int) -> str:
-        values = listing(map(shown, self.seen[column].values()), 20)
-        return f"{shown(self.table.headers[column])} holds {values}"
-
-    def report(self) -> None:
-        table = self.table
-        if self.left_out and not table.rows:
-            raise InputError(
-                f"{table.source} has no row that input.keep and input.drop let through. Column "
-                f"{'; column '.join(map(self._there, self.seen))}."
-            )
-        for setting, column, values in self.rules:
-            if unmet := sorted(values - self.seen[column].keys()):
-                table.notes.warn(
-                    f"{table.source}: no row has {listing(map(shown, unmet))}, which {setting} "
-                    f"names. Column {self._there(column)}."
-                )
-        if self.left_out:
-            table.notes.warn(
-                f"{table.source}: input.keep and input.drop left out "
-                f"{counted(self.left_out, 'row')} and kept {len(table.rows)}."
-            )
+    number: int
+    own: Sequence[Any]
+    cells: Sequence[Any]
+    """Its own, with the merged cells above them filled in."""
+    is_a_header: bool
 
 
-def _is_units(table: Table, cells: dict[int, Cell]) -> bool:
-    """Whether a row only says what its columns are counted in."""
-    names = table.columns.get("vessel", ())
-    texts = {
-        column: text
-        for column, cell in cells.items()
-        if (text := text_of(cell)) and column not in names
-    }
-    if not texts or not all(
-        _UNIT.fullmatch(text) and not re.search(r"\d[-/.:]\d|^\W*[1-9]", text)
-        for text in texts.values()
-    ):
-        return False
-    for column, text in texts.items():
-        if (
-            OTHER_UNIT.search(f"({text.casefold().strip('([').removeprefix('in ')}")
-            and not table.options.time_unit
-        ):
-            table.notes.warn(
-                f"{table.source}, column {shown(table.headers[column])}: the unit {shown(text)} is "
-                "not applied. For times, set input.time_unit."
-            )
-    return True
-
-
-def _not_data(
-    table: Table, row: Sequence[Any], cells: dict[int, Cell], timed: list[int]
-) -> str | None:
-    """What a row is, if it is plainly something other than data."""
-    if all(text_of(cell) == table.headers[column] for column, cell in cells.items()):
-        return "the header again"
-    texts = (text for cell in row if (text := text_of(cell_of(cell))))
-    first, alone = next(texts, None), next(texts, None) is None
-    if first is None:
-        return "blank"
-    time = text_of(cells[timed[0]]) if timed else ""
-    # A ship may be called TOTAL ENERGY, but then it has a time. A row of sums has no date.
-    if _TOTAL.fullmatch(first.rstrip(": ")) and not re.search(r"\d[-/:]\d", time):
-        return "a total"
-    if _TOTAL.match(first) and (time == first or not any(map(str.isdigit, time))):
-        return "a total"
-    if first.startswith("# ") or (alone and re.search(r"^[#*(`]|: |\S+ \S+ \S+ \S", first)):
-        return "a remark"
-    if not table.rows and _is_units(table, cells):
-        return "a row of units"
-    ruled = not first.strip(_DASHES) and not time.strip(_DASHES) and len(first) > 2
-    if ruled or not any(text.strip(_DASHES) for text in texts_of(row)):
-        return "a rule"
-    return None
-
-
-def _unmerged(
-    grid: Grid, rows: Iterable[Row]
-) -> Iterator[tuple[int, Sequence[Any], Sequence[Any]]]:
-    """Each row's number, its own cells, and those with the merged cells above them filled in."""
+def lines_of(
+    grid: Grid, rows: Iterable[Row], is_a_header: Callable[[Sequence[Any]], bool]
+) -> Iterator[Line]:
+    """A grid's rows, in each of which a merged cell counts."""
     starting = defaultdict(list)
     for top, bottom, column in grid.sheet.marks.merges if grid.sheet else ():
         starting[top + 1].append((column, bottom + 1))
@@ -158,102 +52,155 @@ def _unmerged(
             for column, last in starting.get(number, ())
             if column < len(row)
         }
-        yield number, row, full
+        yield Line(number, row, full, is_a_header(row))
 
 
-def _check_widths(table: Table, grid: Grid) -> None:
-    """A cell too many or too few moves every later one into the wrong column."""
-    width, rows = len(table.headers), table.whole_rows
-    # Some programs end every row, but not the header, with a delimiter.
-    alone = len(rows) == 1 and any(texts_of(next(iter(rows.values()))[width:]))
-    usual = width if alone else max(width, min(map(len, rows.values())))
-    mend = (
-        f"Put quotation marks round any cell that holds a {grid.delimiter!r}."
-        if grid.delimiter
-        else "Move it under a header."
+def _is_a_unit(text: str) -> bool:
+    if re.search(r"\d[-/.:]\d|^\W*[1-9]", text):
+        return False
+    is_known = any(sense <= _UNITS for sense in senses(text)) and any(map(str.isalpha, text))
+    return is_known or bool(re.fullmatch(r"[(\[].*[)\]]", text))
+
+
+def _takes_units(table: Table, row: Sequence[Any], cells: dict[int, Cell]) -> bool:
+    """Whether a row only says what its columns are counted in. If so, they get those units."""
+    names = table.columns.get("vessel", ())
+    texts = [text_of(cell) for column, cell in cells.items() if cell != "" and column not in names]
+    if not all(map(_is_a_unit, texts)) or not (texts or not any(cells.values())):
+        return False
+    units = {column: text for column, text in enumerate(texts_of(row)) if _is_a_unit(text)}
+    table.units |= {column: text.strip("()[]") for column, text in units.items()}
+    return bool(units)
+
+
+def _not_data(table: Table, row: Sequence[Any], cells: dict[int, Cell], time: str) -> str | None:
+    """What a row is, if it is plainly something other than data."""
+    texts = (text for cell in row if (text := text_of(cell_of(cell))))
+    first, alone = next(texts, None), next(texts, None) is None
+    if first is None:
+        return "blank"
+    # A ship may be called TOTAL ENERGY, but then it has a time. A row of sums has no date.
+    if cell_pattern("total").match(folded(first[:40])):
+        is_just_that = says_only(first, "total") and not re.search(r"\d[-/:]\d", time)
+        if is_just_that or time == first or not any(map(str.isdigit, time)):
+            return "a total"
+    if first.startswith("# "):
+        return "a remark"
+    if not table.rows and _takes_units(table, row, cells):
+        return "a row of units"
+    if alone and re.search(r"^[#*(`]|: |\S+ \S+ \S+ \S", first):
+        return "a remark"
+    if first.strip(_DASHES):
+        return None
+    is_ruled = len(first) > 2 and not time.strip(_DASHES)
+    return "a rule" if is_ruled or not "".join(texts_of(row)).strip(_DASHES) else None
+
+
+def _is_a_free_berth(table: Table, cells: dict[int, Cell]) -> bool:
+    """Whether a row names a berth, and no ship at it."""
+    berth = table.columns.get("berth", ())
+    others = (cell for column, cell in cells.items() if column not in berth)
+    return (
+        len(berth) == 1
+        and "vessel" in table.columns
+        and any(map(str.isdigit, text_of(cells[berth[0]])))
+        and all(is_blank(cell) or says_only(text_of(cell), "free") for cell in others)
     )
-    stray = []
-    for number, row in rows.items():
-        extra = [text for text in texts_of(row[width:]) if text]
-        if grid.ragged and len(row) > usual:
-            what = (
-                f"{shown(extra[-1])} stands past the last header"
-                if extra
-                else f"it has {len(row)} cells, and the header {width}"
-            )
-            table.faults.append(Fault(number, f"row {number}: {what}. {mend}"))
-        elif extra:
-            stray.append(number)
-    if stray:
-        table.notes.warn(
-            f"{table.source}, row {listing(stray)}: cells past the last header are not used. If "
-            "the header has slipped, mend it."
-        )
-    named = max((column + 1 for column, header in enumerate(table.headers) if header), default=0)
-    short = [number for number, row in rows.items() if len(row) < named]
-    if grid.ragged and 0 < len(short) <= len(rows) / 2:
-        table.notes.warn(
-            f"{table.source}, row {listing(short)}: there are fewer cells than headers, and the "
-            "last ones count as empty. Check that none is missing before them."
-        )
 
 
-def _check_flaws(table: Table, filtered: Iterable[int]) -> None:
-    """Formulas without a value are faults. So are errors, where an empty cell would pass unseen."""
-    errors = []
-    strict = {
-        column
-        for name, own in table.columns.items()
-        if len(own) > 1 or name in ("vessel", "date")
-        for column in own
-    }
-    for column in sorted({*filtered, *itertools.chain(*table.columns.values())}):
-        for index, cell in enumerate(table.cells(column)):
-            number = table.rows[index][0]
-            where = f"row {number}, column {shown(table.headers[column])}"
-            if cell == UNCALCULATED:
-                mend = "Open the workbook in a spreadsheet and save it, which calculates it."
-                table.faults.append(
-                    Fault(number, f"{where}: the formula has no stored value. {mend}", False)
+class Panel:
+    """Reads the rows under one header into a table, as far as the next header."""
+
+    def __init__(
+        self, table: Table, wanted: Filter, timed: Sequence[int], most: int, title: str
+    ) -> None:
+        """`timed` are the columns that hold times, and `most` is the limit on rows."""
+        self.table, self.wanted, self.timed, self.most = table, wanted, timed, most
+        self.used = sorted(set(itertools.chain(*table.columns.values())))
+        self.filtered = wanted.columns_in(table)
+        self.title = title
+        """That of the section which is being read."""
+        self.under_cancelled: list[int] = []
+        """The rows in a section whose title says that they are cancelled."""
+        self._above: dict[int, Any] = {}
+
+    def _pass_over(self, line: Line, kind: str) -> None:
+        table = self.table
+        if len(table.remarks) < _MOST_NOTES:
+            table.remarks += texts_of(line.own)
+        if kind != "blank" and len(table.notes) < _MOST_NOTES:
+            table.notes.warn(f"{table.source}, row {line.number} was left out: it is {kind}.")
+
+    def _filled_down(self, row: Sequence[Any]) -> Sequence[Any]:
+        if not self._above:
+            return row
+        full = [*row, *[""] * (max(self._above) + 1 - len(row))]
+        for column in self._above:
+            if text_at(full, column):
+                self._above[column] = full[column]
+            else:
+                full[column] = self._above[column]
+        return full
+
+    def _is_a_title(self, line: Line, before_a_header: bool) -> bool:
+        """A word alone in the vessel's column could also be a ship whose row is not filled in."""
+        filled = [(column, text) for column, text in enumerate(texts_of(line.own)) if text]
+        if len(filled) != 1 or not is_label(filled[0][1]):
+            return False
+        ((column, text),) = filled
+        is_known = says_called_off(text) or has_a_known_word(text)
+        return before_a_header or is_known or column not in self.table.columns.get("vessel", ())
+
+    def _take(self, line: Line, before_a_header: bool) -> None:
+        table = self.table
+        if line.cells is not line.own and not any(text_at(line.own, at) for at in self.used):
+            return  # The rest of an entry whose cells are merged over several rows.
+        row = self._filled_down(line.cells)
+        cells = {column: cell_of(row[column]) if column < len(row) else "" for column in self.used}
+        time = text_of(cells[self.timed[0]]) if self.timed else ""
+        if kind := _not_data(table, line.own, cells, time):
+            self._pass_over(line, kind)
+        elif _is_a_free_berth(table, cells):
+            if self.wanted.lets_through(row, self.filtered):
+                table.free_berths.append(text_of(cells[table.columns["berth"][0]]))
+        elif not any(map(str.isdigit, time)) and self._is_a_title(line, before_a_header):
+            self.title = "".join(texts_of(line.own))
+            self._pass_over(line, "a title")
+        elif self.wanted.lets_through(row, self.filtered):
+            if len(table.rows) == self.most:
+                raise InputError(
+                    f"{table.source} has over {self.most:,} rows, the limit. "
+                    "Narrow it with input.keep, or save a part."
                 )
-            elif is_error(cell) and column in strict:
-                table.fault(index, column, "is a formula's error. Mend it, or empty the cell.")
-            elif is_error(cell):
-                errors.append(
-                    f"{cell} in {cell_name(number - 1, column)} ({table.headers[column]})"
-                )
-    if errors:
-        table.notes.warn(f"{table.source}: errors were read as empty cells: {listing(errors)}.")
+            table.rows.append((line.number, cells))
+            table.whole_rows[line.number] = row
+            if says_called_off(self.title):
+                self.under_cancelled.append(line.number)
 
+    def _repeats_the_header(self, line: Line) -> bool:
+        pairs = itertools.zip_longest(texts_of(line.own), self.table.headers, fillvalue="")
+        return all(one == other for one, other in pairs)
 
-def fill(table: Table, grid: Grid, rows: Iterable[Row], timed: list[int], most: int) -> None:
-    """Put the wanted rows of data into the table. `timed` are the columns that hold times."""
-    wanted, hidden, marks = _Filter(table), [], grid.sheet.marks if grid.sheet else Marks()
-    used = sorted(set(itertools.chain(*table.columns.values())))
-    for number, own, row in _unmerged(grid, rows):
-        cells = {column: cell_of(row[column]) if column < len(row) else "" for column in used}
-        if row is not own and not any(text_of(cell_of(own[at])) for at in used if at < len(own)):
-            continue  # The rest of an entry whose cells are merged over several rows.
-        if kind := _not_data(table, own, cells, timed):
-            table.remarks += texts_of(own) * (len(table.remarks) < _MOST_NOTES)
-            if kind != "blank" and len(table.notes) < _MOST_NOTES:
-                table.notes.warn(f"{table.source}, row {number} was left out: it is {kind}.")
-            continue
-        if not wanted.lets_through(row):
-            continue
-        if is_withdrawn(table, marks, number, own):
-            hidden.append(number)
-            if table.options.skip_hidden:
-                continue
-        if len(table.rows) == most:
-            raise InputError(
-                f"{table.source} has over {most:,} rows, the limit. "
-                "Narrow it with input.keep, or save a part."
-            )
-        table.rows.append((number, cells))
-        table.whole_rows[number] = row
-    wanted.report()
-    tell_of_unseen(table, marks, hidden)
-    if table.rows:
-        _check_widths(table, grid)
-        _check_flaws(table, wanted.seen)
+    def read(self, lines: Iterator[Line], sample: Sequence[Line]) -> Line | None:
+        """Take lines as far as a header that differs from this one, and return that.
+
+        The `sample` is a copy of the first of them.
+        """
+        table = self.table
+        data = itertools.takewhile(lambda line: not line.is_a_header, sample)
+        self._above = dict.fromkeys(columns_to_fill(table, [line.cells for line in data]), "")
+        if self._above:
+            filled = table.column_names(self._above)
+            table.notes.warn(f"{table.source}: an empty {filled} was read as the one above it.")
+        held = None
+        for line in lines:
+            if held:
+                self._take(held, line.is_a_header)
+            held = None if line.is_a_header else line
+            if line.is_a_header and not self._repeats_the_header(line):
+                return line
+            if line.is_a_header:
+                self._pass_over(line, "the header again")
+        if held:
+            self._take(held, False)
+        return None

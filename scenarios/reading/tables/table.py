@@ -1,13 +1,13 @@
 """A table's cells by field and row, and the faults found in them."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, TypeVar
 
 from scenarios.errors import InputError, listing, raise_faults, shown
 from scenarios.reading.formats.grids import Cell, cell_of, text_of
 from scenarios.reading.options import InputOptions, Notes
-from scenarios.reading.tables.headers import plain
+from scenarios.reading.words import plain
 
 Result = TypeVar("Result")
 
@@ -19,6 +19,8 @@ class Fault(NamedTuple):
     text: str
     of_row: bool = True
     """False for a question about the whole table, which leaving a row out does not answer."""
+    asks_about: str | None = None
+    """For a question about the columns: the field that it is of, or else ""."""
 
 
 @dataclass
@@ -41,6 +43,12 @@ class Table:
     """The fields whose columns the user has named."""
     remarks: list[str] = field(default_factory=list)
     """The cells of the rows that are neither the header nor data."""
+    units: dict[int, str] = field(default_factory=dict)
+    """By column, what a row or another column says of its unit."""
+    called_off: list[int] = field(default_factory=list)
+    """The numbers of the rows that were left out as cancelled. `whole_rows` still has them."""
+    free_berths: list[str] = field(default_factory=list)
+    """The berths that have a row, and no ship in it."""
 
     def cells(self, column: int) -> list[Cell]:
         """One column, whether or not a field uses it."""
@@ -49,11 +57,46 @@ class Table:
         rows = (self.whole_rows[number] for number, _ in self.rows)
         return [cell_of(row[column]) if column < len(row) else "" for row in rows]
 
+    def values(self, column: int) -> set[Cell]:
+        """The different cells of a column."""
+        rows = (self.whole_rows[number] for number, _ in self.rows)
+        cells = (row[column] if column < len(row) else "" for row in rows)
+        return set(map(cell_of, {one if isinstance(one, str) else cell_of(one) for one in cells}))
+
     @property
     def unused(self) -> list[int]:
         """The columns that no field uses."""
         used = {column for columns in self.columns.values() for column in columns}
         return [column for column in range(len(self.headers)) if column not in used]
+
+    def taken_besides(self, name: str) -> set[int]:
+        """The columns that the fields other than one use."""
+        return {column for key, own in self.columns.items() if key != name for column in own}
+
+    def heading(self, column: int) -> str:
+        """A column's header, with any unit that is stated apart from it."""
+        unit = self.units.get(column)
+        return f"{self.headers[column]} ({unit})" if unit else self.headers[column]
+
+    def column_names(self, columns: Iterable[int]) -> str:
+        """Some columns, for a message."""
+        return listing(
+            shown(self.headers[column]) if self.headers[column] else f"number {column + 1}"
+            for column in columns
+        )
+
+    def is_filtered_by(self, column: int, *settings: str) -> bool:
+        """Whether one of the settings `keep` and `drop` names a column."""
+        named = (name for setting in settings for name in getattr(self.options, setting))
+        return plain(self.headers[column]) in map(plain, named)
+
+    def of_rows(self, numbers: Iterable[int]) -> "Table":
+        """Some rows as a table apart, whose notes and faults do not count."""
+        part = replace(self, notes=Notes(draft=True), columns={}, faults=[])
+        part.rows = [(number, {}) for number in numbers]
+        for name, columns in self.columns.items():
+            part.use(name, columns)
+        return part
 
     @property
     def headers_by_field(self) -> tuple[tuple[str, tuple[str, ...]], ...]:
@@ -80,6 +123,8 @@ class Table:
     def texts(self, name: str) -> list[str]:
         """A field as typed. Several columns are joined by a space."""
         columns = self.columns.get(name, ())
+        if len(columns) == 1:
+            return [text_of(cells[columns[0]]) for _, cells in self.rows]
         return [
             " ".join(text_of(cells[column]) for column in columns).strip() for _, cells in self.rows
         ]
@@ -104,8 +149,14 @@ class Table:
             )
         )
 
+    def ask(self, question: str, name: str = "") -> None:
+        """Note a doubt about the columns, or about one field's, with the setting that ends it."""
+        self.faults.append(Fault(-1, question, False, name))
+
     def lacks(self, name: str, mend: str = "") -> None:
-        """Note that no column holds a field."""
+        """Note that no column holds a field, unless a question names one that may."""
+        if any(fault.asks_about == name for fault in self.faults):
+            return
         self.faults.append(
             Fault(
                 -1,
@@ -117,11 +168,11 @@ class Table:
         )
 
     def raise_faults(self) -> None:
-        """Stop with all the faults noted, if there are any."""
-        raise_faults(
-            self.source,
-            [one.text for one in sorted(dict.fromkeys(self.faults), key=lambda one: one.row)],
-        )
+        """Stop with all the faults noted. Those of rows may follow from an open question."""
+        faults = sorted(dict.fromkeys(self.faults), key=lambda one: one.row)
+        if any(fault.asks_about is not None for fault in faults):
+            faults = [fault for fault in faults if not fault.of_row]
+        raise_faults(self.source, [fault.text for fault in faults])
 
 
 def without_unreadable(table: Table, read: Callable[[Table], Result]) -> Result:

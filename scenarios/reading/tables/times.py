@@ -6,7 +6,6 @@ import re
 from collections.abc import Sequence
 from datetime import date, datetime, time, timedelta
 
-from scenarios.errors import listing, shown
 from scenarios.limits import MOST_HOURS, to_the_second
 from scenarios.quay.clock import LocalClock
 from scenarios.reading.formats.grids import Cell, text_of
@@ -18,14 +17,24 @@ from scenarios.reading.tables.calendars import (
     give_years,
     resolve,
 )
-from scenarios.reading.tables.dates import clock_hours, date_readings, lacks_a_time
+from scenarios.reading.tables.dates import clock_hours, date_readings, stated_weekdays
 from scenarios.reading.tables.numbers import is_blank
-from scenarios.reading.tables.numeric_times import has_padded_clocks, numeric_times
-from scenarios.reading.tables.planned_or_actual import are_rivals
+from scenarios.reading.tables.numeric_times import (
+    has_padded_clocks,
+    numeric_times,
+    write_out_days_and_months,
+)
+from scenarios.reading.tables.planned_or_actual import are_planned_and_actual
+from scenarios.reading.tables.split_times import warn_of_midnights
 from scenarios.reading.tables.table import Table
-from scenarios.reading.tables.zones import in_zone
+from scenarios.reading.tables.zones import in_zone, require_dates_for_zones
 
 _WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
+_WINDOW = re.compile(r"(?<![:T\d])\d\d?:\d\d ?- ?\d\d?:\d\d$")
+_MIXED = (
+    "would mix times that state their zone with times that do not. Say what the terminal's clock "
+    "is, with input.time_zone in the scenario."
+)
 _FORMS = "Write hours (9.5), a clock time (09:30) or a date and time (2026-07-21 09:30)."
 
 
@@ -43,7 +52,24 @@ def _typed(cell: Cell) -> Moment:
     return cell / timedelta(hours=1) if isinstance(cell, timedelta) else None
 
 
-def _parse_column(table: Table, column: int, numbers: Sequence[Moment]) -> list[Parsed]:
+def _readings(table: Table, text: str) -> dict[str, datetime]:
+    """A date's meanings by order. A day of the week beside it rules out those that do not fit."""
+    year = table.options.year
+    dates = date_readings(text, year and LEAP_YEAR)
+    weekdays = stated_weekdays(text) if len(dates) > 1 else set()
+    if not weekdays:
+        return dates
+    for later in (0, 1):  # The table may run into the next year.
+        days = date_readings(text, year and year + later)
+        if fitting := {one: dates[one] for one in days if days[one].weekday() in weekdays}:
+            return fitting
+    return dates
+
+
+def _parse_column(table: Table, column: int, padded: bool, beside_date: bool) -> list[Parsed]:
+    if not beside_date:
+        write_out_days_and_months(table, column)
+    numbers = numeric_times(table, column, padded, beside_date)
     parsed: list[Parsed] = []
     for index, (cell, number) in enumerate(zip(table.cells(column), numbers, strict=True)):
         value: Parsed = number if number is not None else _typed(cell)
@@ -51,7 +77,7 @@ def _parse_column(table: Table, column: int, numbers: Sequence[Moment]) -> list[
             if value is None:
                 value = clock_hours(cell)
             if value is None or (isinstance(value, float) and cell.isdigit() and len(cell) >= 8):
-                value = date_readings(cell, table.options.year and LEAP_YEAR) or value
+                value = _readings(table, cell) or value
             if value is None:
                 yearless = date_readings(cell, LEAP_YEAR)
                 table.fault(
@@ -117,7 +143,7 @@ def _row_days(table: Table) -> list[Parsed]:
             )
     numbers = [number for cell in table.cells(column) if (number := _day_number(cell)) is not None]
     if len(numbers) < len(table.rows):
-        return _parse_column(table, column, numeric_times(table, column, False, False))
+        return _parse_column(table, column, padded=False, beside_date=False)
     table.notes.warn(
         f"{table.source}, column {table.title('date')}: "
         "hour 0 begins day 1, or the Monday of a single week."
@@ -157,8 +183,8 @@ def _choices(table: Table, own: Sequence[int], times: dict[int, list[Moment]]) -
     def completes(first: int, second: int) -> bool:
         wholes = [is_whole(one) for one in (first, second)]
         filled = all(any(one is not None for one in times[column]) for column in (first, second))
-        rivals = are_rivals(table.headers[first], table.headers[second])
-        return not (rivals or all(wholes) or (any(wholes) and not filled))
+        are_apart = are_planned_and_actual(table.headers[first], table.headers[second])
+        return not (are_apart or all(wholes) or (any(wholes) and not filled))
 
     groups: list[list[int]] = []
     for column in own:
@@ -172,22 +198,22 @@ def _choices(table: Table, own: Sequence[int], times: dict[int, list[Moment]]) -
 def _parse_field(table: Table, own: Sequence[int], padded: bool) -> dict[int, list[Parsed]]:
     """Numbers are likelier to be clock times in a column that follows a date's."""
     headers = [table.headers[column] for column in own]
-    follows = [False, *(not are_rivals(*pair) for pair in itertools.pairwise(headers))]
+    follows = [False, *(not are_planned_and_actual(*pair) for pair in itertools.pairwise(headers))]
     return {
-        column: _parse_column(
-            table, column, numeric_times(table, column, padded, later or "date" in table.columns)
-        )
+        column: _parse_column(table, column, padded, later or "date" in table.columns)
         for column, later in zip(own, follows, strict=True)
     }
 
 
-def _warn_of_bare_dates(table: Table, column: int) -> None:
-    cells = zip(table.rows, table.cells(column), strict=True)
-    if bare := [row[0] for row, cell in cells if isinstance(cell, str) and lacks_a_time(cell)]:
-        table.notes.warn(
-            f"{table.source}, row {listing(bare)}, column {shown(table.headers[column])}: there is "
-            "no time of day, so it counts from midnight. Give one."
-        )
+def _refuse_windows(table: Table, column: int, moments: Sequence[Moment]) -> None:
+    """06:00-08:00 reads as a time with an offset, but no clock changes by more than an hour."""
+    offsets = {one.utcoffset() for one in moments if isinstance(one, datetime)}
+    known = sorted(one for one in offsets if one is not None)
+    if known and (None in offsets or known[-1] - known[0] > timedelta(hours=1)):
+        for index, cell in enumerate(table.cells(column)):
+            if _WINDOW.search(str(cell)):
+                table.fault(index, column, "is a window. Give one time.", of_row=False)
+                return
 
 
 def read_moments(table: Table, names: Sequence[str]) -> dict[str, list[Moment]]:
@@ -214,6 +240,7 @@ def read_moments(table: Table, names: Sequence[str]) -> dict[str, list[Moment]]:
     table.date_order = order or None
     times = {column: resolve(table, column, values, order) for column, values in parsed.items()}
     give_years(table, times)
+    require_dates_for_zones(table, times)
     moments: dict[str, list[Moment]] = {}
     for name, own in fields.items():
         if name in clock_only:
@@ -223,8 +250,9 @@ def read_moments(table: Table, names: Sequence[str]) -> dict[str, list[Moment]]:
         for group in _choices(table, own, times):
             rows = enumerate(zip(*(times[column] for column in group), strict=True))
             values = [_joined(table, name, index, parts) for index, parts in rows]
-            if len(group) == 1 < len(own) and name != "due":
-                _warn_of_bare_dates(table, group[0])
+            if len(group) == 1 and name not in ("due", "as_of"):
+                warn_of_midnights(table, group[0])
+            _refuse_windows(table, group[-1], values)
             if name in clock_only:
                 values = _on_days(table, name, times[table.columns["date"][0]], values)
             sources.append(in_zone(table, group, values))
@@ -253,10 +281,7 @@ def as_hours(
             if origin is None:
                 problem = "is a date, but the other times are hours. Write them all one way."
             elif bool(moment.tzinfo) != bool(origin.tzinfo):
-                problem = (
-                    f"has {'an' if moment.tzinfo else 'no'} offset from UTC, unlike the other "
-                    "times. Write them all one way, or give the scenario a time_zone under [input]."
-                )
+                problem = _MIXED
             elif abs(value := clock.hours(moment)) > MOST_HOURS:
                 problem = (
                     f"is over {MOST_HOURS // 8766} years from the first arrival, "
@@ -264,7 +289,9 @@ def as_hours(
                 )
         elif value is not None and not math.isnan(value) and origin and not hours_too:
             problem = "has no date, but the other times have. Write them all one way."
-        if problem:
+        if problem == _MIXED:
+            table.ask(f"column {table.title(name)} {problem}")
+        elif problem:
             table.fault(index, name, problem)
         hours.append(
             math.nan

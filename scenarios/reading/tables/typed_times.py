@@ -18,14 +18,14 @@ log = logging.getLogger("quaysim")
 
 
 def hours_of_date(moment: datetime, clock: LocalClock) -> float:
-    """A typed date as hours, with a warning if the terminal's clock leaves it in doubt."""
+    """A typed date as hours, with a warning if the clocks skip or repeat it."""
     placed, text = clock.placed(moment), moment.isoformat(" ", "minutes")
     if moment.tzinfo and not placed.tzinfo:
-        log.warning(
-            f"The offset of {text} is not applied, since the calls' times have none. Set "
-            "input.time_zone."
+        raise InputError(
+            f"{text} has an offset from UTC, but the calls' times have none. Set input.time_zone, "
+            "or give the time on the terminal's clock."
         )
-    elif doubt := doubt_about(placed):
+    if doubt := doubt_about(placed):
         log.warning(f"{text} {doubt}.")
     return clock.hours(moment)
 
@@ -64,7 +64,8 @@ def on_a_weekday(text: str, scenario: Scenario) -> list[datetime]:
 
 def _dates_meant(text: str, scenario: Scenario) -> list[datetime]:
     if dates := date_readings(text):
-        return [dates[scenario.date_order]] if scenario.date_order in dates else [*dates.values()]
+        meant = dates.get(scenario.date_order or "", dates.get(""))
+        return [meant] if meant else [*dates.values()]
     clock = clock_hours(text)
     if clock is not None and max(call.arrival for call in scenario.calls) < 24:
         return [scenario.clock.date_of(clock)]

@@ -1,49 +1,71 @@
-"""Rows, columns and cells that a sheet hides or strikes out. Each counts, or is left out, aloud."""
+"""Rows, columns and cells that a sheet hides or strikes out."""
 
 from collections.abc import Sequence
 from typing import Any
 
 from scenarios.errors import listing, shown
-from scenarios.reading.formats.grids import text_of
+from scenarios.reading.formats.grids import cell_of, text_of
 from scenarios.reading.formats.sheet import Marks
+from scenarios.reading.tables.called_off import leave_out
 from scenarios.reading.tables.table import Table
 
+_CAN_BE_DONE_WITHOUT = ("berth", "max_cranes", "due")
 
-def is_withdrawn(table: Table, marks: Marks, number: int, row: Sequence[Any]) -> bool:
-    """Whether a row is hidden, or has its vessel, its first cell or most cells struck out."""
-    if number - 1 in marks.hidden or number - 1 in marks.withdrawn:
-        return True
-    filled = [column for column, cell in enumerate(row) if marks.struck and cell not in ("", None)]
+
+def _is_struck(table: Table, marks: Marks, number: int, row: Sequence[Any]) -> bool:
+    """Whether a row has its vessel, its first cell or most cells struck out."""
+    filled = [column for column, cell in enumerate(row) if cell not in ("", None)]
     struck = {column for column in filled if (number - 1, column) in marks.struck}
     naming = {*filled[:1], *table.columns.get("vessel", ())}
     return 2 * len(struck) > len(filled) or bool(struck & naming)
 
 
-def tell_of_unseen(table: Table, marks: Marks, withdrawn: list[int]) -> None:
-    """Warn of withdrawn rows, and of the other cells that count although nobody sees them so."""
-    skip, used = table.options.skip_hidden, set(range(len(table.headers))) - set(table.unused)
-    if withdrawn and skip:
-        table.notes.warn(f"{table.source}: input.skip_hidden left out row {listing(withdrawn)}.")
-    elif withdrawn and skip is None:
+def _empty_struck_cells(table: Table, marks: Marks, struck_rows: list[int]) -> None:
+    rows, emptied = dict(table.rows), []
+    for row, column in sorted(marks.struck):
+        number = row + 1
+        if number in rows and number not in struck_rows:
+            whole = table.whole_rows[number] = list(table.whole_rows[number])
+            text, whole[column] = text_of(cell_of(whole[column])), ""
+            if column in rows[number]:
+                rows[number][column] = ""
+                emptied.append(
+                    f"{shown(text)} in row {number}, column {table.column_names([column])}"
+                )
+    if emptied:
         table.notes.warn(
-            f"{table.source}: hidden or struck-out rows count like any other: row "
-            f"{listing(withdrawn)}. Set input.skip_hidden to true to leave them out, or to false "
-            "to keep them."
+            f"{table.source}: these are struck out with nothing in their place, and count as "
+            f"empty: {listing(emptied)}."
         )
-    shown_rows = {number: cells for number, cells in table.rows if number not in withdrawn}
-    if struck := [
-        f"{shown(text_of(shown_rows[row + 1][column]))} in row {row + 1}, column "
-        f"{shown(table.headers[column])}"
-        for row, column in sorted(marks.struck)
-        if row + 1 in shown_rows and column in used
-    ]:
-        table.notes.warn(
-            f"{table.source}: these are struck out with nothing in their place, and so count: "
-            f"{listing(struck)}. Mend or empty each cell."
+
+
+def heed_marks(table: Table, marks: Marks) -> None:
+    """Leave out what is struck out. A hidden row may only be filtered, so that is asked about."""
+    skip, numbers = table.options.skip_hidden, [number for number, _ in table.rows]
+    struck = [
+        number
+        for number in numbers
+        if marks.struck and _is_struck(table, marks, number, table.whole_rows[number])
+    ]
+    _empty_struck_cells(table, marks, struck)
+    unseen = marks.hidden | marks.withdrawn
+    hidden = [number for number in numbers if number - 1 in unseen and number not in struck]
+    if skip is not False:
+        leave_out(table, struck, "they are struck out")
+    if skip:
+        leave_out(table, hidden, "they are hidden, and input.skip_hidden is set")
+    elif hidden and skip is None:
+        table.ask(
+            f"row {listing(hidden)} is hidden. Set input.skip_hidden to true to leave out hidden "
+            "rows, or to false to keep them."
         )
     for name in (name for name in table.columns if name not in table.mapped):
-        if marks.hidden_columns.intersection(table.columns[name]):
-            table.notes.warn(
-                f"{table.source}: column {table.title(name)} is hidden, and is taken for the "
-                f"{name}. Confirm it, or name another, with columns.{name}."
+        if not marks.hidden_columns.intersection(table.columns[name]):
+            continue
+        said = f"column {table.title(name)} is hidden"
+        if name in _CAN_BE_DONE_WITHOUT:
+            table.ask(
+                f"{said}. To use it, name it in columns.{name}. If not, set that to [].", name
             )
+        else:
+            table.notes.warn(f"{table.source}: {said}, and is taken for the {name}.")

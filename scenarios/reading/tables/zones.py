@@ -1,20 +1,25 @@
 """A table's time zone: as it is set, as a header says, or as its offsets from UTC show."""
 
+import functools
 import math
 import re
 import zoneinfo
-from collections.abc import Iterable, Sequence
-from datetime import datetime, time, timedelta, timezone
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from datetime import UTC, datetime, time, timedelta, timezone, tzinfo
 
 from scenarios.errors import listing, shown
 from scenarios.quay.clock import LocalClock, doubt_about
+from scenarios.reading.formats.grids import text_of
 from scenarios.reading.tables.calendars import Moment
+from scenarios.reading.tables.meanings import ZONE, apart, meanings
 from scenarios.reading.tables.table import Table
+from scenarios.reading.words import plain
 
-_IN_A_HEADER = re.compile(
-    r"(?:(?:utc|gmt)(?![a-z])|(?<![a-z])(?:z|zulu)\b)(?:\s*([-+])\s*(1[0-4]|0?\d):?([0-5]\d)?)?",
-    re.IGNORECASE,
-)
+_NAMED = re.compile(r"\b[A-Z][a-z]+/[A-Z][A-Za-z_/-]+")
+_OFFSET = re.compile(r"[-+]\d\d?(:?[0-5]\d)?")
+_A_MOMENT = re.compile(r"\d:\d\d(:\d\d)?\W{0,2}(utc|gmt|z)", re.IGNORECASE)
+_OF_ONE_TIME = frozenset({"arrival", "berthing", "departure", "due", "elsewhere"})
 _OF_MANY_PORTS = (
     "Europe/Berlin",
     "Europe/London",
@@ -31,36 +36,75 @@ _OF_MANY_PORTS = (
 """Of the zones that fit a table's offsets, these are tried first."""
 
 
-def zone_in(header: str) -> timezone | None:
-    """The offset that a header such as ETA (UTC) or ETA GMT+8 names."""
-    if not (found := _IN_A_HEADER.search(header)):
+@functools.lru_cache(maxsize=1024)
+def zone_in(text: str) -> tzinfo | None:
+    """The zone that a text such as ETA (UTC), GMT+8 or Asia/Seoul names."""
+    if named := _NAMED.search(text):
+        with suppress(zoneinfo.ZoneInfoNotFoundError, ValueError, OSError):
+            return zoneinfo.ZoneInfo(named[0])
+    if not (found := ZONE.search(apart(text))):
         return None
     offset = timedelta(hours=int(found[2] or 0), minutes=int(found[3] or 0))
     return timezone(-offset if found[1] == "-" else offset)
 
 
-def in_zone(table: Table, columns: Sequence[int], moments: list[Moment]) -> list[Moment]:
-    """With `input.time_zone`, each time that has no offset is put in its header's zone, or that."""
-    if not table.options.time_zone:
-        return moments
-    title = " + ".join(shown(table.headers[column]) for column in columns)
-    said = [text for text in table.remarks if re.search(r"\b(utc|gmt)\b", text, re.IGNORECASE)]
-    if said and not zone_in(title) and table.options.time_zone != "UTC":
-        table.notes.warn(
-            f"{table.source} says {shown(said[0])}, but times with no offset are taken to be those "
-            "of input.time_zone. If they are not, add (UTC) to their headers."
+def _zone_of_the_title(table: Table) -> tzinfo | None:
+    """That of a remark such as "All times UTC". One that only says when it was printed has none."""
+    zones = {}
+    for remark in table.remarks:
+        said = meanings(remark)
+        is_of_times = said & {"clock", "time_zone"} or re.search(
+            r"^\W*(utc|gmt)|\((utc|gmt)", remark, re.I
         )
-    zone, placed = zone_in(title) or zoneinfo.ZoneInfo(table.options.time_zone), []
-    for (number, _), moment in zip(table.rows, moments, strict=True):
-        if isinstance(moment, datetime) and not moment.tzinfo:
+        zone = zone_in(remark) if is_of_times and not _A_MOMENT.search(remark) else None
+        is_local = "local" in said and (table.options.time_zone or zone == UTC)
+        if zone and not is_local:
+            zones[zone] = remark
+    if len(zones) > 1:
+        table.ask(f"it says {listing(map(shown, zones.values()))}. Add each zone to its header.")
+    return next(iter(zones), None)
+
+
+def _zones_by_row(table: Table, column: int) -> list[tzinfo | None]:
+    """Those that a column of zones gives: one that is named for this column, or else for all."""
+    own = [at for at in table.unused if "time_zone" in meanings(table.headers[at])]
+    named = [at for at in own if plain(table.headers[at]).startswith(plain(table.headers[column]))]
+    general = [at for at in own if not meanings(table.headers[at]) & _OF_ONE_TIME]
+    for at in (named + general)[:1]:
+        texts = map(text_of, table.cells(at))
+        return [zone_in(f"UTC{text}" if _OFFSET.fullmatch(text) else text) for text in texts]
+    return [None] * len(table.rows)
+
+
+def in_zone(table: Table, columns: Sequence[int], moments: list[Moment]) -> list[Moment]:
+    """Put each time that has no offset in the zone that is stated nearest to it, if any is.
+
+    That is its header's, its row's, the title's, or `input.time_zone`.
+    """
+    heading = " ".join(map(table.heading, columns))
+    own = zoneinfo.ZoneInfo(table.options.time_zone) if table.options.time_zone else None
+    usual = own if "local" in meanings(heading) else _zone_of_the_title(table) or own
+    stated = None if own and "local" in meanings(heading) else zone_in(heading)
+    zones, placed = _zones_by_row(table, columns[0]), []
+    for (number, _), moment, of_the_row in zip(table.rows, moments, zones, strict=True):
+        zone = stated or of_the_row or usual
+        if zone and isinstance(moment, datetime) and not moment.tzinfo:
             moment = moment.replace(tzinfo=zone)
             if doubt := doubt_about(moment):
                 table.notes.warn(
-                    f"{table.source}, row {number}, column {title}: {moment:%Y-%m-%d %H:%M} "
-                    f"{doubt}."
+                    f"{table.source}, row {number}, column {table.column_names(columns)}: "
+                    f"{moment:%Y-%m-%d %H:%M} {doubt}."
                 )
         placed.append(moment)
     return placed
+
+
+def require_dates_for_zones(table: Table, times: Mapping[int, Sequence[Moment]]) -> None:
+    """Times in different zones can be set against each other only if they have dates."""
+    zones = {zone_in(table.heading(column)) for column in times}
+    if len(zones) > 1 and not any(map(are_dated, times.values())):
+        names = table.column_names(times)
+        table.ask(f"columns {names} are in different zones, and have no dates. Write them in one.")
 
 
 def _fits(name: str, moments: Iterable[datetime]) -> bool:

@@ -1,7 +1,6 @@
-"""A table that says more than was read: the rest is used, warned of by name, or refused."""
+"""Tables as terminals lay them out: their times, their ranges and their faulty rows."""
 
 from datetime import date, datetime, time
-from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -64,100 +63,6 @@ def table(headers, *rows):
     """Two calls with these further columns."""
     starts = ("Vessel,Berth,", "A,1,", "B,1,")
     return "".join(f"{start}{rest}\n" for start, rest in zip(starts, (headers, *rows), strict=True))
-
-
-DOUBTS = {
-    "half a workload": (
-        table("ETA,Discharge,LOA,Geladen", "1,400,300,600", "2,300,200,900"),
-        "only 'Discharge'. The numbers in column 'Geladen' are",
-        {"columns.workload": ["Discharge", "Geladen"]},
-    ),
-    "a third part": (
-        table("ETA,Disch,Load,Umstau", "1,400,600,20", "2,300,900,0"),
-        "'Umstau' are not counted",
-        {"columns.workload": ["Disch", "Load"]},
-    ),
-    "a total that is not one": (
-        table("ETA,TEU,Disch,Load", "1,8000,400,600", "2,4250,300,900"),
-        "'TEU' was taken as the workload, but is not the sum",
-        {"columns.workload": "TEU"},
-    ),
-    "a clock further off": (
-        table("ETA,TEU,Pilot", "2026-07-21,5,06:00", "2026-07-22,5,18:30"),
-        'columns.arrival = ["ETA", "Pilot"]',
-        {"columns.arrival": ["ETA", "Pilot"]},
-    ),
-    "a date further off": (
-        table("ETA,TEU,Tag", "06:00,5,2026-07-21", "18:30,5,2026-07-22"),
-        'columns.arrival = ["Tag", "ETA"]',
-        {"columns.arrival": ["Tag", "ETA"]},
-    ),
-    "called off in a remark": (
-        table("ETA,TEU,Note", "1,5,", "2,5,Blank sailing"),
-        "row 3: column 'Note' says 'Blank sailing'",
-        {"input.drop.Note": "Blank sailing"},
-    ),
-    "an unknown status": (
-        table("ETA,TEU,Call status", "1,5,Planned", "2,5,X"),
-        "row 3: column 'Call status' says 'X'",
-        {"input.keep.Call status": ["Planned", "X"]},
-    ),
-    "a flag": (
-        table("ETA,TEU,Cancelled?", "1,5,no", "2,5,yes"),
-        "row 3: column 'Cancelled?' says 'yes'",
-        {"input.drop.Cancelled?": "yes"},
-    ),
-    "cancelled": (
-        (FAULTS / "cancelled.csv").read_text(),
-        "row 3, 4: column 'Status'",
-        {"input.drop.Status": ["CANCELLED", "OMIT"]},
-    ),
-    "two terminals": (
-        (FAULTS / "two-terminals.csv").read_text(),
-        "'Terminal' holds 'North', 'South'",
-        {"input.keep.Terminal": "North"},
-    ),
-    "a year at either end": (
-        (FAULTS / "yy-first-dots.csv").read_text(),
-        "could be 21 July 2026. Set input.date_order",
-        {"input.date_order": "ymd"},
-    ),
-    "a bare due date": (
-        (FAULTS / "date-only-etd.csv").read_text(),
-        "due at the day's end",
-        {"input.due_hour": 24},
-    ),
-}
-
-
-@pytest.mark.parametrize("kind", DOUBTS)
-def test_a_doubt_is_warned_of_until_its_setting_settles_it(read, caplog, kind):
-    """By the name of its column."""
-    content, warning, settling = DOUBTS[kind]
-    read(content, {"quay.crane_rate": 27})
-    assert warning in caplog.text
-    caplog.clear()
-    read(content, settling | {"quay.crane_rate": 27})
-    assert [text for text in caplog.messages if "left out" not in text] == []
-
-
-def test_columns_that_cannot_change_the_answer_pass_without_a_word(read, caplog):
-    """Sizes, one terminal, ordinary statuses, and a total that adds up."""
-    headers = "ETA,LOA,Disch,Load,Total moves,Terminal,Next port,Status"
-    read(
-        table(headers, "1,300,4,6,10,N,Kobe,Arrived", "2,200,3,9,12,N,Riga,Planned"),
-        {"quay.crane_rate": 27},
-    )
-    assert caplog.messages == []
-
-
-def test_init_silences_no_warning(quaysim):
-    """Not that the rate is for TEU, nor that half the workload is missing."""
-    Path("half.csv").write_text(DOUBTS["half a workload"][0])
-    quaysim("init", "half.csv", "--cranes", 4)
-    said = quaysim("check", "scenario.toml").err
-    assert "quay.crane_rate" in said
-    assert "'Geladen' are not counted" in said
 
 
 def test_each_bare_date_takes_the_time_beside_it(read):
@@ -225,20 +130,12 @@ def test_calls_that_bunch_are_not_called_an_overload(quaysim):
 @pytest.mark.parametrize(
     ("content", "warning"),
     [
-        (table("TEU,ETA", "5,21/07/2026 06:00-08:00", "5,22/07/2026 10:00-12:00"), "ends a window"),
         (
             table("TEU,ETA", "5,2026-07-21 06:00", "5,2026-07-22"),
             "row 3, column 'ETA': there is no",
         ),
-        (table("TEU,ETA (UTC),ETD (LT)", "5,1,9", "5,2,9"), "only some say UTC"),
         (table("TEU,ETA", "5,06.30", "5,18.45"), "clock times, as in 06.30"),
-        (table("ETA,IMO,Flag,TEU", "1,9321483,PA,8500", "2,9454436,LR,900"), "the ship's size"),
-        (table("ETA,Disch,Load,Note,T/S", "1,4,6,x,2", "2,5,7,y,3"), "'T/S' are not counted"),
-        (table("ETA,TEU,QC", "1,5,101", "2,5,104"), "a crane's number"),
-        (table("ETA,TEU,Note", "1,1,000", "2,900,ok"), "row 2: the workload seems to run on"),
-        (table("ETA,TEU", "1,5", "2,5").replace("B,1", "B (CANCELLED),1"), "called off"),
     ],
-    ids=range(9),
 )
 def test_a_cell_that_may_mean_something_else_is_named(read, caplog, content, warning):
     """Each is legal as it stands, and more likely a slip."""

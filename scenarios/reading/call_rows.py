@@ -1,0 +1,209 @@
+"""Each row of a table of calls as a call, before rows are set against each other."""
+
+import math
+from collections.abc import Collection, Sequence
+from datetime import datetime, time, timedelta
+from typing import Any, NamedTuple
+
+from scenarios.errors import counted, listing
+from scenarios.limits import MOST_WORKLOAD
+from scenarios.quay.clock import LocalClock
+from scenarios.reading.pro_forma import weekly_moments
+from scenarios.reading.tables.berths import read_berths
+from scenarios.reading.tables.calendars import Moment
+from scenarios.reading.tables.cells import crane_counts, hours_by_cranes, pins, read_metres
+from scenarios.reading.tables.dates import is_bare_date
+from scenarios.reading.tables.numbers import is_blank, read_numbers
+from scenarios.reading.tables.ranges import first_editions_clock, own_clock
+from scenarios.reading.tables.references import read_voyages
+from scenarios.reading.tables.table import Table
+from scenarios.reading.tables.times import as_hours, read_moments
+from scenarios.schedule.call import TIMES, Call
+from scenarios.schedule.identity import ship_of
+
+SIZES = {"length": 100_000, "draft": 100, "position": 100_000}
+"""The most metres of each."""
+_WEIGHTS = ("waiting_weight", "handling_weight", "late_weight", "position_weight", "priority")
+_ABOVE_ZERO = ("length", "draft", "priority")
+
+
+class Quayside(NamedTuple):
+    """What a scenario's settings say of the quay, as far as reading its calls needs that."""
+
+    berths: int | Sequence[str] | None
+    max_cranes: int
+    length: float | None = None
+    measured: Collection[str] | None = None
+    """Where each call needs a length: those that get it from the settings."""
+
+
+class CallRows(NamedTuple):
+    """A call for each row, named as its ship is."""
+
+    calls: tuple[Call, ...]
+    berths: tuple[str, ...]
+    clock: LocalClock
+    as_of: list[float]
+    """When each row was published, if a column says."""
+
+
+def _timed_dues(table: Table, dues: list[Moment]) -> list[Moment]:
+    """A due date without a time of day lasts to the day's end, or to `input.due_hour`."""
+    if len(table.columns["due"]) > 1:
+        return dues
+    cells, hour = table.cells(table.columns["due"][0]), table.options.due_hour
+    bare = [
+        isinstance(due, datetime) and due.time() == time() and is_bare_date(cell)
+        for due, cell in zip(dues, cells, strict=True)
+    ]
+    if sum(bare) < sum(due is not None for due in dues):
+        # Among times of day, a workbook's bare date is its way to write midnight.
+        bare = [
+            is_bare and isinstance(cell, str) for is_bare, cell in zip(bare, cells, strict=True)
+        ]
+    if any(bare) and hour is None:
+        table.notes.warn(
+            f"{table.source}, column {table.title('due')}: {sum(bare)} dates have no time of day, "
+            "and are due at the day's end. For another hour, set input.due_hour."
+        )
+    return [
+        due + timedelta(hours=24 if hour is None else hour)
+        if is_bare and isinstance(due, datetime)
+        else due
+        for due, is_bare in zip(dues, bare, strict=True)
+    ]
+
+
+def _workloads(table: Table, are_editions: bool) -> list[float]:
+    default = table.options.default_workload
+    if "workload" not in table.columns and default is None:
+        table.lacks("workload", ", or give every call the same with input.default_workload")
+    workloads = read_numbers(table, "workload", MOST_WORKLOAD, count=True)
+    if are_editions:  # An earlier edition may know it.
+        return [workload or math.nan for workload in workloads]
+    missing = [index for index, workload in enumerate(workloads) if not workload]
+    if default is not None and missing:
+        table.notes.warn(
+            f"{table.source}: for {counted(len(missing), 'call')} with no workload, "
+            f"input.default_workload, {default:g}, is taken."
+        )
+    elif "workload" in table.columns:
+        for index in missing:
+            table.fault(
+                index,
+                "workload",
+                "gives no work to do. Give a workload above 0, or set input.default_workload.",
+            )
+    return [workload or default or math.nan for workload in workloads]
+
+
+def _optional_values(table: Table, hours: dict[str, list[float | None]]) -> list[dict[str, Any]]:
+    """For each row, the fields of `OPTIONAL_FIELDS` that it gives."""
+    columns: dict[str, Sequence[Any]] = {
+        name: read_metres(table, name, most)
+        for name, most in SIZES.items()
+        if name in table.columns
+    }
+    columns |= {
+        name: read_numbers(table, name, 1_000_000) for name in _WEIGHTS if name in table.columns
+    }
+    for name in (name for name in _ABOVE_ZERO if name in columns):
+        for index in (index for index, value in enumerate(columns[name]) if value == 0):
+            table.fault(index, name, f"is not a {name}. Give a number above 0, or leave it empty.")
+    if set(columns.get("priority", ())) == {1, None}:
+        table.notes.warn(
+            f"{table.source}, column {table.title('priority')}: a priority multiplies a call's "
+            "hours, so 1 is the same as none. Give more, there or under [vessels]."
+        )
+    columns |= {name: hours[name] for name in TIMES[2:] if name in hours}
+    columns |= {"voyage": read_voyages(table)}
+    columns |= {"line": [None if is_blank(text) else text for text in table.texts("line")]}
+    if "min_cranes" in table.columns:
+        columns["min_cranes"] = crane_counts(table, "min_cranes")
+    if "hours_by_cranes" in table.columns:
+        columns["hours_by_cranes"] = hours_by_cranes(table)
+    if "pinned" in table.columns:
+        columns["pinned"] = pins(table)
+    return [
+        {name: values[index] for name, values in columns.items() if values[index] is not None}
+        for index in range(len(table.rows))
+    ]
+
+
+def _check_the_sizes(table: Table, quayside: Quayside, extras: list[dict[str, Any]]) -> None:
+    """On a continuous quay each ship needs a length, and any position must be on the quay."""
+    if quayside.measured is not None and "length" in table.columns:
+        measured = set(map(ship_of, quayside.measured))
+        for index, (ship, extra) in enumerate(zip(table.texts("vessel"), extras, strict=True)):
+            if "length" not in extra and ship not in measured:
+                table.fault(
+                    index, "length", "gives no length, which a continuous quay needs. Give one."
+                )
+    off_the_quay = [
+        number
+        for (number, _), extra in zip(table.rows, extras, strict=True)
+        if quayside.length and not 0 <= extra.get("position", 0) <= quayside.length
+    ]
+    if off_the_quay and not table.faults:
+        first = table.options.first_mark or 0
+        table.ask(
+            f"row {listing(off_the_quay)}: column {table.title('position')} is off the quay, which "
+            f"runs from metre {first:g} to {first + (quayside.length or 0):g}. If these are the "
+            "port's metre marks, set input.first_mark to the one at which the quay begins.",
+            "position",
+        )
+
+
+def read_rows(table: Table, quayside: Quayside, are_editions: bool) -> CallRows:
+    """Raise an error that lists every faulty row. In editions, a workload not yet known is NaN."""
+    moments = weekly_moments(table, TIMES) or read_moments(table, (*TIMES, "as_of"))
+    is_series = "as_of" in table.columns
+    clock = (
+        first_editions_clock(table, moments) if is_series else own_clock(table, moments, "arrival")
+    )
+    if "due" in moments:
+        moments["due"] = _timed_dues(table, moments["due"])
+    hours = {
+        name: as_hours(table, name, values, clock)
+        for name, values in moments.items()
+        if "arrival" in moments
+    }
+    for name, what in (("arrival", "arrival"), ("as_of", "edition")):
+        for index in (index for index, at in enumerate(hours.get(name, ())) if at is None):
+            table.fault(
+                index, name, f"gives no {what}. Give one, or leave the row out with input.drop."
+            )
+    for index, name in enumerate(table.texts("vessel") if "vessel" in table.columns else ()):
+        if not name:
+            table.fault(index, "vessel", "names no vessel. Give a name or a number.")
+    workloads, limits = _workloads(table, are_editions), crane_counts(table, "max_cranes")
+    quay_berths, call_berths = read_berths(table, quayside.berths)
+    extras = _optional_values(table, hours)
+    _check_the_sizes(table, quayside, extras)
+    table.raise_faults()
+    arrivals = [arrival or 0.0 for arrival in hours["arrival"]]
+    dues = hours.get("due", [None] * len(arrivals))
+    calls = tuple(
+        Call(
+            name,
+            arrival,
+            own[0] if len(own) == 1 else "",
+            workload,
+            limit or quayside.max_cranes,
+            due,
+            limit is not None,
+            allowed=own if len(own) > 1 else (),
+            **extra,
+        )
+        for name, arrival, own, workload, limit, due, extra in zip(
+            table.texts("vessel"),
+            arrivals,
+            call_berths,
+            workloads,
+            limits,
+            dues,
+            extras,
+            strict=True,
+        )
+    )
+    return CallRows(calls, quay_berths, clock, [at or 0.0 for at in hours.get("as_of", ())])
