@@ -102,6 +102,8 @@ class Scenario:
     """Those of a series. `calls` is the first, so its entry here changes nothing."""
     workload_unit: Literal["teu", "lifts"] | None = field(default=None, compare=False)
     """What the workloads count, if their table says."""
+    assumed: tuple[str, ...] = field(default=(), compare=False, repr=False)
+    """What reading the input assumed or left out, for the report."""
     files: frozenset[Path] = field(default=frozenset(), compare=False, repr=False)
     """The files that it was read from, which no result may replace."""
 
