@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scenarios import draw_future, load_scenario
+from sim.agents.frames import frame
 from sim.agents.pilot import Pilot
 from sim.quay.engine import Engine
 from sim.rewards import Bill
@@ -31,6 +32,7 @@ class QuayEnvironment(gymnasium.Env[Observation, Any]):
     `scenario`, `settings` and `cranes` are as for `load_scenario`.
     """
 
+    metadata = {"render_modes": ["rgb_array"], "render_fps": 4}  # noqa: RUF012
     run: Run | None = None
     """What happened, once an episode is over."""
     _views: Iterator[View]
@@ -42,11 +44,9 @@ class QuayEnvironment(gymnasium.Env[Observation, Any]):
         cranes: int | None = None,
         render_mode: str | None = None,
     ) -> None:
-        if render_mode is not None:
-            raise ValueError(
-                f"render_mode is {render_mode!r}, and this environment draws nothing. Give None, "
-                "and draw env.unwrapped.run.trace with experiments.figures.berth_chart."
-            )
+        if render_mode not in (None, *self.metadata["render_modes"]):
+            raise ValueError(f'render_mode is {render_mode!r}. Give "rgb_array" or None.')
+        self.render_mode = render_mode
         self.scenario = load_scenario(scenario, settings, cranes=cranes)
         self._simulator, self._pilot = Simulator(self.scenario, "fcfs"), Pilot(self.scenario)
         self.action_space = gymnasium.spaces.Discrete(self._pilot.numbering.count)
@@ -90,6 +90,12 @@ class QuayEnvironment(gymnasium.Env[Observation, Any]):
         self._bill.for_time(view.events)
         self._pilot.open(view)
         return self._pilot.observe(), {"action_mask": self._pilot.mask.copy()}
+
+    def render(self) -> Any:
+        """With a `render_mode`, the quay at the present decision, as rows of RGB pixels."""
+        if not self._future:
+            raise gymnasium.error.ResetNeeded("there is nothing to draw yet: call reset()")
+        return frame(self.view) if self.render_mode else None
 
     def _go_on(self) -> float:
         """Carry out the decision, and wait for the next. Returns what both have cost."""
