@@ -174,7 +174,10 @@ class MoveTo(NamedTuple):
 
 
 class Assign(NamedTuple):
-    """With fixed crews, name a moored vessel's cranes. Its work starts once they are all there."""
+    """With fixed crews, name a moored vessel's cranes. Its work starts once they are all there.
+
+    No cranes takes the order back.
+    """
 
     vessel: str
     cranes: tuple[int, ...]

@@ -14,8 +14,9 @@ from scenarios.errors import shown
 from sim.agents.actions import GO_ON, Decision, Numbering
 from sim.agents.observations import Observer
 from sim.errors import PolicyError
+from sim.policies.crews import unbegun
 from sim.policies.fcfs import FirstComeFirstServed
-from sim.view import Order, View, is_index
+from sim.view import Assign, Order, View, is_index
 
 Agent = Callable[[NDArray[Any], NDArray[Any]], int]
 """From an observation and its action mask, to an action."""
@@ -42,6 +43,8 @@ class Pilot:
         self.observer.begin()
         self._work: list[float] = []
         self._fruitless, self._now = 0, -math.inf
+        self._is_fcfs = True
+        """Whether every decision so far has been that of `fcfs`."""
 
     def open(self, view: View) -> None:
         """Start a decision."""
@@ -88,7 +91,18 @@ class Pilot:
             any(crane.status in ("working", "moving") for crane in view.cranes)
             or any(vessel.status in _UNDER_WAY for vessel in view.vessels.values())
         )
-        return self.first_come() if stalls or self._fruitless > _FRUITLESS_DECISIONS else orders
+        if stalls or self._fruitless > _FRUITLESS_DECISIONS:
+            return self.first_come()
+        return self._with_crews(orders) if view.scenario.rules.fixed_crews else orders
+
+    def _with_crews(self, orders: list[Order]) -> list[Order]:
+        """No action names a crew. So ships wait for fuller ones only while it acts as `fcfs`."""
+        if self._is_fcfs:
+            theirs = self.first_come()
+            self._is_fcfs = set(orders) == {one for one in theirs if not isinstance(one, Assign)}
+            if self._is_fcfs:
+                return theirs
+        return [*orders, *(Assign(vessel.name, ()) for vessel in unbegun(self.decision.view))]
 
 
 class AgentPolicy:

@@ -8,7 +8,7 @@ from optimizer.model.partial_order.order import PartialOrder, Step
 from scenarios.quay.rail import in_order
 from sim.policies.following import Following
 from sim.policies.shunting import share_in_turn
-from sim.view import NEWS, Assign, Moor, MoveTo, Order, VesselView, View, Wake
+from sim.view import NEWS, Moor, MoveTo, Order, VesselView, View, Wake
 
 
 class Fixed(Following):
@@ -143,17 +143,7 @@ class Fixed(Following):
             )
 
         at_the_quay = view._replace(berths=tuple(one._replace(waiting=()) for one in view.berths))
-        moves = share_in_turn(at_the_quay, wanted)
-        self._orders += moves
-        stands = [crane.berth for crane in view.cranes]
-        for move in moves:
-            stands[move.crane] = move.berth
-        for at, berth in enumerate(view.berths if view.scenario.rules.fixed_crews else ()):
-            if berth.vessel and berth.left and berth.vessel not in view.crews:
-                call = calls[berth.vessel]
-                crew = tuple(crane for crane, own in enumerate(stands) if own == at)
-                if len(crew) >= call.min_cranes:  # In place of any that the plan has booked.
-                    self._orders.append(Assign(call.vessel, crew[: call.max_cranes]))
+        self._orders += share_in_turn(at_the_quay, wanted)
 
     def is_gone(self, vessel: str) -> bool:
         """Whether a vessel has left, or the turn of one that is skipped has passed."""

@@ -5,6 +5,7 @@ import math
 from collections.abc import Callable
 
 from optimizer.model.shunting import Shunting, top_up
+from sim.policies.crews import book_crews
 from sim.view import Moor, Move, Order, VesselView, View
 
 
@@ -86,7 +87,7 @@ def serve_in_turn(view: View, wanted: Callable[[VesselView], int]) -> list[Order
     return [*orders, *share_in_turn(view, wanted)]
 
 
-def share_in_turn(view: View, wanted: Callable[[VesselView], int]) -> list[Move]:
+def share_in_turn(view: View, wanted: Callable[[VesselView], int]) -> list[Order]:
     """In order of arrival, top each vessel up to the cranes that it wants.
 
     A vessel keeps those that it has. But a fixed crew is gathered at the cost of later vessels, or
@@ -111,4 +112,5 @@ def share_in_turn(view: View, wanted: Callable[[VesselView], int]) -> list[Move]
         if shunting.counts[vessel.berth] < keep[vessel.berth]:
             rates = rules.rates(view.scenario.call[vessel.name])
             top_up(shunting, vessel.berth, _work_left(view, vessel), rates)
-    return [] if shunting.first == before else moves_of(view, shunting)
+    moves = [] if shunting.first == before else moves_of(view, shunting)
+    return [*moves, *book_crews(view, moves, wanted)] if rules.fixed_crews else [*moves]
