@@ -15,15 +15,12 @@ from scenarios.futures import as_it_came
 from scenarios.quay.windows import each_outage
 from sim.errors import PolicyError, policy_failure
 from sim.quay.clock import TICKS_AN_HOUR, Clock, ticks
+from sim.quay.headway import Headway
 from sim.quay.newsdesk import Newsdesk
 from sim.quay.orders import Orders
 from sim.quay.survey import Survey
 from sim.quay.terminal import Terminal
 from sim.view import Event, Order, Policy, View
-
-_MOST_DECISIONS_AN_INSTANT = 10_000
-_MOST_IDLE_DECISIONS = 50_000
-"""So many decisions with every ship in, a crane able to work and none working are a stall."""
 
 
 class Engine:
@@ -45,9 +42,8 @@ class Engine:
         )
         self._orders = Orders(self.terminal, self._survey)
         self._vessel_views = MappingProxyType(self.terminal.vessel_views)
-        self._last_arrival = ticks(max(arrivals))
+        self._headway = Headway(self.clock.hours, ticks(max(arrivals)) / TICKS_AN_HOUR)
         self._in_port = len(real.calls)
-        self._decided_at, self._repeats, self._idle = self.clock.tick, 0, 0
         self.steps = 0
 
     def view(self, events: tuple[Event, ...] = ()) -> View:
@@ -109,7 +105,8 @@ class Engine:
                 self.steps += 1
                 if news:
                     view, told = self.view(news.pop()), True
-                    self._watch_for_stall(view)
+                    if sign := self._headway.lack(view):
+                        raise self._stall(sign)
                     yield view
         except EmptySchedule:
             raise self._stall("nothing more will happen") from None
@@ -128,18 +125,6 @@ class Engine:
 
     def _count_out(self, _: simpy.Event) -> None:
         self._in_port -= 1
-
-    def _watch_for_stall(self, view: View) -> None:
-        now = self.clock.tick
-        self._repeats = self._repeats + 1 if now == self._decided_at else 0
-        self._decided_at = now
-        if self._repeats > _MOST_DECISIONS_AN_INSTANT:
-            raise self._stall("it keeps giving orders without letting time pass")
-        if now >= self._last_arrival:
-            statuses = {crane.status for crane in view.cranes}
-            self._idle = 0 if "working" in statuses else self._idle + (statuses != {"down"})
-            if self._idle > _MOST_IDLE_DECISIONS:
-                raise self._stall(f"no work was done in {_MOST_IDLE_DECISIONS:,} decisions")
 
     def _stall(self, sign: str) -> PolicyError:
         stuck = [
