@@ -37,6 +37,8 @@ class Revision(NamedTuple):
     """Or the plan for another future that does."""
     instead: tuple[tuple[str, Promise], ...] = ()
     """What either of those tells the vessels that are sure to come."""
+    evaluations: int = 0
+    """Those that the search for the new partial order has used."""
 
     @property
     def is_overruled(self) -> bool:
@@ -85,17 +87,17 @@ def replan(
     if best.cost == math.inf:
         return Revision(partial_order, 0.0, RuleVariant())
     if planner:
-        plan, found = planner(situation, partial_order, evaluations, key)
+        plan, found, spent = planner(situation, partial_order, evaluations, key)
     else:
-        plan, found = candidate(decoder, best), score(best)
+        plan, found, spent = candidate(decoder, best), score(best), decoder.spent
     new, gain = partial_order_from_rows(situation, *plan), score(before) - found
     if not sampled or situation.frozen_hours:  # Nothing else could begin in another way.
-        return Revision(new, gain, None)
+        return Revision(new, gain, None, evaluations=spent)
     plans = [] if planner else list(rivals_of(new, situation, sampled, rivals, key))
     rollouts = Rollouts(situation, sampled)
     winner, variant, lead = rollouts.judge(plan, plans)
     rival = partial_order_from_rows(situation, *plans[winner - 1]) if winner else None
-    revision = Revision(new, gain + lead, variant, rival)
+    revision = Revision(new, gain + lead, variant, rival, evaluations=spent)
     if not (revision.is_overruled and situation.scenario.control.binds):
         return revision  # As mere ties, the places of a whole plan are the better guide.
     told = rollouts.promises(variant) if variant else (rival or new).promises

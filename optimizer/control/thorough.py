@@ -146,7 +146,7 @@ def replan_to_the_end(
     """
     start, budget = _start(situation, tied, timed), thorough_budget(situation, evaluations)
     if planner:
-        plan, _ = planner(situation, tied, budget, key)
+        plan = planner(situation, tied, budget, key).plan
     else:
         decoder, best = _steadiest(
             start, partial(_start, tied=tied, timed=timed), other, budget, key
@@ -164,7 +164,7 @@ def replan_to_the_end(
         return found
     moored = _with_moorings(situation, moorings)
     if planner:
-        return found._replace(plan=planner(moored, order, budget // 2, key)[0], moored=moorings)
+        return found._replace(plan=planner(moored, order, budget // 2, key).plan, moored=moorings)
     again = decoder_for(moored)
     best = evolve(
         again, first_plans(again, again.hold_to(again.carrying_on(order))), budget // 2, key, _WARM

@@ -148,12 +148,15 @@ class Situation:
         return job.announced_place, max(self.place_change_penalty, job.place_penalty, least)
 
     def frozen(self) -> "Situation":
-        """With the moves of the next `frozen_hours` frozen too, if all their starts can be kept."""
+        """With the moves of the next `frozen_hours` frozen too, if all their starts can be kept.
+
+        A vessel that could start in those hours, and was told no start, leaves them open.
+        """
         hours = self.scenario.control.frozen_hours
         near = (
             job
             for job in self.jobs
-            if job.announced is not None and job.announced < self.now + hours
+            if (job.ready if job.announced is None else job.announced) < self.now + hours
         )
         can_be_kept = all(job.firm or job.moored for job in near)
         return replace(self, frozen_hours=hours) if can_be_kept else self

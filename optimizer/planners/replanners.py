@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from optimizer.kernels.records import Array
 from optimizer.model.budget import Budget
@@ -23,8 +23,17 @@ from optimizer.search.memetic.genomes import decoder_for
 from scenarios import InputError, Scenario
 from scenarios.quay.rail import is_elsewhere
 
-Replanner = Callable[[Situation, PartialOrder, int, int], tuple[Candidate, float]]
-"""From the situation, the last partial order, a budget and a seed, to a plan and its score."""
+
+class Proposal(NamedTuple):
+    """What a search has come up with, and how many evaluations it used."""
+
+    plan: Candidate
+    score: float
+    evaluations: int
+
+
+Replanner = Callable[[Situation, PartialOrder, int, int], Proposal]
+"""Is given the situation, the last partial order, a budget and a seed."""
 
 
 def onto_the_real_quay(decoder: Decoder, ideal: Situation, rows: Array) -> Individual:
@@ -57,16 +66,16 @@ def _idealised(situation: Situation) -> Situation:
     return replace(Situation.at_start(ideal), now=first, crane_places=tuple(berths) or None)
 
 
-def _by_the_paper(
-    situation: Situation, _: PartialOrder, evaluations: int, seed: int
-) -> tuple[Candidate, float]:
+def _by_the_paper(situation: Situation, _: PartialOrder, evaluations: int, seed: int) -> Proposal:
     from optimizer.paper.moga import evolve
 
     grid, decoder = Grid.of(_idealised(situation)), decoder_for(situation)
-    found = evolve(grid, Budget(evaluations), seed, "both")
+    budget = Budget(evaluations)
+    found = evolve(grid, budget, seed, "both")
     plans = (onto_the_real_quay(decoder, grid.situation, rows) for rows in found)
     best = min(plans, key=decoder.score)
-    return Candidate(decoder.jobs, decoder.rows(best.genes)), decoder.score(best)
+    plan = Candidate(decoder.jobs, decoder.rows(best.genes))
+    return Proposal(plan, decoder.score(best), budget.spent)
 
 
 def _penalties(situation: Situation, plan: Plan) -> Iterable[float]:
@@ -86,8 +95,9 @@ def _by_a_user(
     last: PartialOrder,
     evaluations: int,
     seed: int,
-) -> tuple[Candidate, float]:
-    task = Task._of(situation, Budget(evaluations), last)
+) -> Proposal:
+    budget = Budget(evaluations)
+    task = Task._of(situation, budget, last)
 
     def score(one: Solution | Plan) -> float:
         if isinstance(one, Solution):
@@ -96,8 +106,10 @@ def _by_a_user(
 
     best = min(ask(planner, situation.scenario.control.planner, task, seed), key=score)
     if isinstance(best, Solution):
-        return Candidate(task._evaluator.jobs, task._evaluator.rows(best._choices)), best.score
-    return Candidate(situation.jobs, rows_of(situation, best)), score(best)
+        plan = Candidate(task._evaluator.jobs, task._evaluator.rows(best._choices))
+    else:
+        plan = Candidate(situation.jobs, rows_of(situation, best))
+    return Proposal(plan, score(best), budget.spent)
 
 
 def replanner_for(scenario: Scenario) -> Replanner | None:

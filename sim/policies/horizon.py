@@ -1,6 +1,7 @@
 """The vessels that a replan takes in, found in a time that the scenario's length leaves alone."""
 
 import heapq
+import math
 from collections import Counter
 
 from scenarios import Scenario
@@ -24,6 +25,11 @@ class Horizon:
         )
         """A heap. A call that is revised is in it once for each of its arrivals."""
         self._open: dict[str, None] = {}
+
+    @property
+    def next_beyond(self) -> float:
+        """The arrival of the first vessel that has not been taken in."""
+        return self._coming[0][0] if self._coming else math.inf
 
     def note(self, view: View) -> None:
         """Take in the vessels of which there is news: they may come before their time."""

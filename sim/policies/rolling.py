@@ -14,7 +14,7 @@ from optimizer.model.partial_order.following import just_in_time
 from optimizer.model.partial_order.order import PartialOrder, Step
 from optimizer.model.situation import Situation
 from scenarios import Scenario
-from sim.forecast.forecast import Forecast
+from sim.forecast.forecast import PERIOD, Forecast
 from sim.forecast.sampling import is_in_doubt, is_random, sample_futures
 from sim.policies.dispatch import orders_by_rule
 from sim.policies.following import Following
@@ -30,6 +30,8 @@ _FEW_FUTURES, _MOST_FUTURES, _MOST_RIVALS = 12, 2000, 50
 _EVALUATIONS_FOR_ALL_FUTURES = 100
 """Of those spent on doubt, so many buy `control.futures` futures."""
 _SHORT_CALL_HOURS, _MOST_AT_STAKE = 4, 4
+_FRESH_HOURS = 1
+"""A plan that is no older than this needs no last look."""
 
 
 class Rolling(Following):
@@ -56,6 +58,7 @@ class Rolling(Following):
         self.replan_log: list[Replan] = []
         self._last = Revision(partial_order, 0.0, None)
         self._in_doubt = self._doubts_the_plan = False
+        self._last_look = math.inf
 
     def start_at(self, view: View) -> Sequence[float]:
         """As in the plan, unless ships are off by more than a call lasts: then by the futures."""
@@ -86,8 +89,9 @@ class Rolling(Following):
             orders = orders_by_rule(view, self.forecast, self.horizon, variant, self._last.promises)
         else:
             orders = super().decide(view)
-        if view.now + 1e-6 < self.triggers.wake_at < math.inf:
-            orders.append(Wake(self.triggers.wake_at))
+        for wake_at in (self.triggers.wake_at, self._last_look):
+            if view.now + 1e-6 < wake_at < math.inf:
+                orders.append(Wake(wake_at))
         return orders
 
     def _other_reasons(self, view: View) -> list[str]:
@@ -100,7 +104,18 @@ class Rolling(Following):
             return ["finish"]
         if self._last.is_overruled and kinds & {"finish", "eta", "arrival"}:
             return ["finish" if "finish" in kinds else "eta"]
+        if view.now + 1e-6 >= self._last_look:
+            return ["horizon"]
         return ["horizon"] if not self._last.variant and self._meets_a_stranger(view) else []
+
+    def _time_for_a_last_look(self, now: float) -> float:
+        """Just before the start is frozen of a stay that a ship beyond the look-ahead will meet."""
+        frozen, beyond = self.scenario.control.frozen_hours, self.horizon.next_beyond
+        if not frozen:
+            return math.inf
+        stays = self._last.partial_order.stays
+        times = (stay.start - frozen - PERIOD for stay in stays if stay.finish > beyond)
+        return min((at for at in times if at > now + _FRESH_HOURS), default=math.inf)
 
     def _meets_a_stranger(self, view: View) -> bool:
         """Whether a vessel that the partial order does not know could be served now."""
@@ -163,7 +178,7 @@ class Rolling(Following):
     def revise(self, view: View, reason: str) -> None:
         """Search from the present state, and follow the result."""
         began = time.perf_counter()
-        vessels = self.horizon.vessels(view)
+        vessels, self._last_look = self.horizon.vessels(view), math.inf
         if not vessels:
             if any(event.kind in NEWS for event in view.events):  # Its later stays may be void.
                 self.follow(PartialOrder(self.partial_order.crane_places, (), (), {}))
@@ -203,6 +218,7 @@ class Rolling(Following):
         )
         self.follow(revision.rival or revision.partial_order)
         self._last = revision
+        self._last_look = self._time_for_a_last_look(view.now)
         self.triggers.watch_overdue(view, self.partial_order)
         changes = _changes(before, revision, situation)
         self.replan_log.append(
@@ -211,7 +227,7 @@ class Rolling(Following):
                 reason,
                 len(situation.jobs),
                 *changes,
-                evaluations,
+                revision.evaluations,
                 time.perf_counter() - began,
             )
         )

@@ -117,4 +117,5 @@ def anneal(
         else:
             problem.undo(problem, genome, workspace)
         spent += change.effort // _SPANS_AN_EVALUATION
+    change.spent += spent
     return cost, moves

@@ -175,6 +175,11 @@ class Decoder(ABC):
         cost, moves = self.stoppably(work) if run.evaluations > BRIEF_RUN else work()
         return Individual(cost, moves, self.genes.copy())
 
+    @property
+    def spent(self) -> int:
+        """The evaluations that all its runs have used."""
+        return int(self.workspace.change["spent"][0])
+
     def twin(self) -> "Decoder":
         """Another decoder of the same situation, for another thread."""
         return type(self)(self.situation)  # type: ignore[call-arg]

@@ -36,12 +36,12 @@ VESSEL = record(
     "rates",
     "span slack draft due due_hours announced firm told told_penalty wanted home_low home_high "
     "fastest "
-    "waiting handling late position",
+    "waiting handling late position overstay",
 )
 """It can first begin to moor at `earliest`, which is `approach` periods before its work can start
 and `slack` hours before it really begins. `status`, and the crew `first` to `last`, are as the
 situation has them. Its centre is at its wanted berth from `home_low` to `home_high`. It was `told`
-a place, and may start no later than `firm`. The last four are its weights, in the search's unit."""
+a place, and may start no later than `firm`. The last five are its weights, in the search's unit."""
 CLOCK = record("now count signature")
 CRANE = record("ready_at stop_at stop_until bound_to worked_until", "place worked_at")
 """`stop_at` to `stop_until` is its next outage. It cannot leave the gene `bound_to`, unless -1.
@@ -57,7 +57,7 @@ GOAL = record("slot pinned row moved", "place lowest highest")
 TALLY = record("moves", "cost overhang")
 OUTCOME = record("start finish gone", "cost")
 CHANGE = record(
-    "first until anchors effort stop entries signature culprit reopens", "overhang behind"
+    "first until anchors effort spent stop entries signature culprit reopens", "overhang behind"
 )
 
 

@@ -28,7 +28,9 @@ CLOCK = record("outage next_ready unsettled signature")
 TALLY = record("moves", "cost overhang")
 OUTCOME = record("start finish first last crew", "cost")
 EDIT = record("bucket at low high amount")
-CHANGE = record("edits first until anchors failed entries effort stop yielding", "overhang behind")
+CHANGE = record(
+    "edits first until anchors failed entries effort spent stop yielding", "overhang behind"
+)
 
 
 class Problem(NamedTuple):
