@@ -195,6 +195,21 @@ def planned_scenario(scenario: Scenario, algorithm: Algorithm) -> Scenario:
     return ideal
 
 
+def _marked(points: Sequence[Point], real: Scenario, algorithm: str) -> list[Point]:
+    """An algorithm's points, with the status "idealised" if it has ignored a rule that counts.
+
+    Move delays do not count for a plan that is legal with them too.
+    """
+    from optimizer.model.idealised import MOVE_DELAYS, idealise
+
+    ignored = idealise(real, algorithm)[1]
+
+    def is_idealised(point: Point) -> bool:
+        return bool(violations_of(real, point.plan) if ignored == [MOVE_DELAYS] else ignored)
+
+    return [replace(one, status="idealised") if is_idealised(one) else one for one in points]
+
+
 def check_request(
     scenario: Scenario,
     algorithm: Algorithm,
@@ -243,7 +258,8 @@ def optimize(
     """
     require_cores(jobs)
     check_request(scenario, algorithm, goal, time_limit, seed, warm_start)
-    scenario = planned_scenario(scenario.first_edition, algorithm)
+    real = scenario.first_edition
+    scenario = planned_scenario(real, algorithm)
     situation = Situation.at_start(scenario)
     bound = lower_bound(situation)
     budget = Budget(scenario.planning.evaluations, time_limit)
@@ -272,5 +288,7 @@ def optimize(
             raise RuntimeError(
                 f"quaysim made an illegal plan for {name}, which is a bug. {broken[0]}"
             )
+    if scenario is not real:
+        points = _marked(points, real, name)
     picked = with_picks(points, scenario.planning.move_weight)
     return Front(picked, scenario, name, bound, tuple(budget.history), budget.spent, budget.seconds)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, SupportsIndex, overload
 
 from optimizer.model.budget import Progress
 from optimizer.model.plan import Plan, costs_of
@@ -30,7 +30,9 @@ class Point:
     bound: float
     """No plan with as few moves has a lower `cost`."""
     status: str = "found"
-    """"proven" if the exact solver has shown that no plan dominates it."""
+    """"proven" if the exact solver has shown that no plan dominates it.
+
+    "idealised" if the algorithm has ignored a rule of the scenario, and so promises too much."""
     pick: str = ""
 
     @classmethod
@@ -87,8 +89,16 @@ class Front(Displayed):
     evaluations: int
     seconds: float
 
-    def __getitem__(self, name: str) -> Point:
-        """A point by its name, or `cheapest` or `compromise`."""
+    @overload
+    def __getitem__(self, name: str | SupportsIndex) -> Point: ...
+
+    @overload
+    def __getitem__(self, name: slice) -> tuple[Point, ...]: ...
+
+    def __getitem__(self, name: str | SupportsIndex | slice) -> Point | tuple[Point, ...]:
+        """A point by its name, as `cheapest` or `compromise`, or by its place in `points`."""
+        if not isinstance(name, str):
+            return self.points[name]
         for point in self.points:
             if name == point.name or name in point.pick.split("+"):
                 return point

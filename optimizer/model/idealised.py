@@ -13,6 +13,7 @@ from optimizer.model.first_free import in_order_of_arrival
 from optimizer.model.situation import Situation
 from scenarios import Scenario
 
+MOVE_DELAYS = "move delays"
 _IN_WORDS = {
     "mooring_minutes": "mooring time",
     "outages": "planned outages",
@@ -113,7 +114,7 @@ def idealise(scenario: Scenario, algorithm: str = "paper") -> tuple[Scenario, li
     """The scenario with instant moves and nothing that an algorithm lacks, and what that was."""
     quay, planning = scenario.quay, scenario.planning
     lacked = quay.beyond("length crane_reach")
-    extras = {"move delays": quay.moves_take_time and not planning.instant_moves}
+    extras = {MOVE_DELAYS: quay.moves_take_time and not planning.instant_moves}
     extras |= {_IN_WORDS.get(key, key.replace("_", " ")): True for key in lacked}
     extras |= {"buffers": bool(planning.buffer_hours)}
     planning = replace(planning, instant_moves=True, buffer_hours=0)
