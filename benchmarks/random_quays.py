@@ -161,6 +161,14 @@ def random_gangs(draw: random.Random, cranes: int) -> list[dict[str, float]]:
     return draw.sample(limits, draw.randint(1, 3))
 
 
+def random_port_closure(draw: random.Random) -> dict[str, Any]:
+    """A short or a long one, which may come every day."""
+    start = round(draw.uniform(0, 15), 1)
+    hours, every = draw.choice([(0.4, None), (6, None), (30, None), (7, 24)])
+    closure = {"berth": "all", "start": start, "end": start + hours}
+    return closure | {"every_hours": every} if every else closure
+
+
 def with_random_news(scenario: Scenario, seed: int) -> Scenario:
     """A quay whose list changes much, and at short notice."""
     draw = random.Random(f"news {seed}")
@@ -205,6 +213,55 @@ def random_series(scenario: Scenario, seed: int) -> Scenario:
     return replace(scenario, editions=tuple(editions))
 
 
+def random_week(seed: int) -> Scenario:
+    """A week of 24 calls at a usual terminal, with buffers, and mostly with too few gangs."""
+    draw = random.Random(f"week {seed}")
+    berths = draw.randint(3, 5)
+    cranes = 3 * berths
+    calls = []
+    for number, arrival in enumerate(sorted(draw.randint(0, 165) for _ in range(24))):
+        workload = draw.randint(300, 2500)
+        calls.append(
+            {
+                "vessel": f"S{number}",
+                "arrival": arrival,
+                "berth": draw.randint(1, berths),
+                "workload": workload,
+                "due": arrival + 6 + workload // 70,
+                "length": draw.choice([150, 220, 290]),
+                "draft": draw.choice([9, 12, 14.5]),
+            }
+        )
+    night = {"most": draw.randint(3, cranes - 4), "start": 22, "end": 30, "every_hours": 24}
+    closes = draw.randint(10, 140)
+    settings: dict[str, Any] = {
+        "quay.berths": berths,
+        "quay.cranes": cranes,
+        "quay.crane_rate": 28,
+        "quay.mooring_minutes": 45,
+        "quay.gangs": draw.choice([[night], [night], [night, {"most": cranes - 3}], []]),
+        "planning.buffer_hours": draw.choice([0.5, 1, 3]),
+        "planning.choose_berths": draw.random() < 0.7,
+        "planning.berth_change_weight": 1,
+        "planning.evaluations": 4000,
+        "control.evaluations": 5,
+        "control.futures": 4,
+        "uncertainty.scale": draw.choice([1, 1, 3]),
+        "columns.length": "length",
+        "columns.draft": "draft",
+    }
+    optional = {
+        "quay.length": 320 * berths,
+        "quay.outages": [{"crane": "all", "start": 12, "end": 12.5, "every_hours": 12}],
+        "quay.closures": [{"berth": draw.choice([1, "all"]), "start": closes, "end": closes + 20}],
+        "quay.tides": [{"draft_over": 14, "start": 2, "end": 8, "every_hours": 12.42}],
+        "planning.crews": "fixed",
+        "uncertainty.breakdowns": {"mtbf_hours": 100},
+    }
+    settings |= {key: value for key, value in optional.items() if draw.random() < 0.3}
+    return load_scenario(pd.DataFrame(calls), settings)
+
+
 def random_real_quay(seed: int, most_cranes: int = 14) -> Scenario:
     """The same, with the rules of a real quay mixed in. A draw that is refused is made again."""
     for attempt in range(_MOST_DRAWS):
@@ -220,6 +277,9 @@ def random_real_quay(seed: int, most_cranes: int = 14) -> Scenario:
             settings["quay.gangs"] = random_gangs(draw, cranes)
         if "planning.crews" in settings and draw.random() < 0.3:
             settings["quay.move_rule"] = "changeover"
+        if draw.random() < 0.2:
+            closures = [*settings.get("quay.closures", ()), random_port_closure(draw)]
+            settings["quay.closures"] = closures
         try:
             return load_scenario(
                 calls.assign(**columns), settings | {f"columns.{name}": name for name in columns}

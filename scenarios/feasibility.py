@@ -9,6 +9,7 @@ from scenarios.limits import MOST_HOURS
 from scenarios.model import Scenario
 from scenarios.quay.gangs import gangs_at
 from scenarios.quay.rules import TIDAL_HOURS
+from scenarios.quay.windows import after_open_hours
 from scenarios.schedule.call import Call
 
 log = logging.getLogger("quaysim")
@@ -99,13 +100,15 @@ def _fault(scenario: Scenario, call: Call) -> str | None:
             "Remove one"
         )
     first = min(rules.first_mooring(call, place, call.arrival) for one in ranges for place in one)
-    if first == math.inf:
+    finish = first + quay.mooring_hours
+    if first < math.inf:
+        finish = after_open_hours(rules.port_closures, finish, rules.fastest_handling(call))
+    if first == math.inf or (leaves := rules.departure(call, finish)) == math.inf:
         return (
             "finds no time at which the tides and closures let it stay. Check quay.tides and "
             "quay.closures"
         )
-    finish = first + quay.mooring_hours + rules.fastest_handling(call)
-    leaves, horizon = rules.departure(call, finish), scenario.planning.horizon_hours
+    horizon = scenario.planning.horizon_hours
     if horizon is not None and finish > horizon + 1e-6:
         return f"cannot be done by planning.horizon_hours, {horizon:g}. Raise that, or remove it"
     for tide in rules.tides:

@@ -37,7 +37,9 @@ def _berths_ready(scenario: Scenario, plan: Plan) -> dict[str, float]:
                 *(time for ends, time in gone.items() if rules.clashes(call, place, ends)),
             ]
         )
-        first = rules.first_mooring(call, place, free, finish - start + 2 * mooring)
+        first = rules.first_mooring(
+            call, place, free, rules.open_hours(start, finish) + 2 * mooring
+        )
         ready[name] = min(first + mooring, start)
         gone[place, place + rules.span(call)] = rules.departure(call, finish)
     return ready
@@ -66,7 +68,7 @@ def _changeovers_end(scenario: Scenario, plan: Plan) -> dict[str, float]:
 def held_vessels(scenario: Scenario, plan: Plan) -> dict[str, float]:
     """The vessels that a plan starts later than anything forces it to, and by how many hours."""
     slack = max(scenario.planning.period_hours, _LEAST_TOLD) + TOLERANCE
-    ends = [row.end for row in plan.activities] + [stop.end for stop in scenario.quay.outages]
+    ends = [row.end for row in plan.activities] + [stop.end for stop in scenario.quay.stoppages]
     ends.sort()
     ready, handling = _berths_ready(scenario, plan), plan.handling()
     each: dict[str, list[float]] = defaultdict(list)

@@ -12,7 +12,7 @@ class Bill:
     """Every change in what an hour costs comes with a decision, so each step has one rate."""
 
     def __init__(self, terminal: Terminal) -> None:
-        self._terminal, self._rows, self._since = terminal, 0, 0.0
+        self._terminal, self._moves, self._since = terminal, 0, 0.0
         self._weights: dict[str, Weights] = {}
         self._statuses: dict[str, str] = {}
         """Of each vessel in port, as the last decision left it."""
@@ -22,8 +22,8 @@ class Bill:
     def for_orders(self) -> float:
         """The moves that a decision has started, and the places that it has given."""
         terminal = self._terminal
-        moves = sum(row[1] == "move" for row in terminal.rows[self._rows :])
-        cost, self._rows = terminal.scenario.planning.move_weight * moves, len(terminal.rows)
+        cost = terminal.scenario.planning.move_weight * (terminal.moves - self._moves)
+        self._moves = terminal.moves
         for name, before in self._statuses.items():
             self._statuses[name] = status = terminal.vessel_views[name].status
             if before == "waiting" != status:
@@ -39,7 +39,7 @@ class Bill:
         return status == "waiting"
 
     def for_time(self, events: Iterable[Event]) -> float:
-        """The hours in port and hours late since the last decision, up to these events."""
+        """The hours in port, late and overstayed since the last decision, up to these events."""
         terminal, since, cost = self._terminal, self._since, 0.0
         self._since = now = terminal.clock.tick / TICKS_AN_HOUR
         for name, status in list(self._statuses.items()):
@@ -49,6 +49,9 @@ class Bill:
             if due is not None and now > due:
                 cost += weights.late * (now - self._late_until.get(name, due))
                 self._late_until[name] = now
+            if status != "waiting":
+                call, place = terminal.scenario.call[name], terminal.vessels[name].place
+                cost += weights.late * terminal.rules.overstay(call, place, since, now)
             if terminal.vessel_views[name].status == "gone":
                 del self._statuses[name]
         for name in (str(event.subject) for event in events if event.kind == "arrival"):

@@ -1,7 +1,7 @@
 """What happened in one run."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -38,6 +38,20 @@ class Visit(NamedTuple):
     handling_factor: float
 
 
+def overstays_in(
+    scenario: Scenario, visits: Iterable[Visit], places: Mapping[str, float]
+) -> dict[str, float]:
+    """The vessels that lay in a closed berth or stretch, and for how many hours."""
+    rules, found = scenario.rules, {}
+    if not rules.closures:
+        return {}
+    for visit in visits:
+        call, place = scenario.call[visit.vessel], places[visit.vessel]
+        if (hours := rules.overstay(call, place, visit.berthed, visit.departure)) > TOLERANCE:
+            found[visit.vessel] = hours
+    return found
+
+
 class Replan(NamedTuple):
     """One turn of the rolling-horizon controller."""
 
@@ -52,6 +66,7 @@ class Replan(NamedTuple):
     starts_shifted: float
     """Hours by which the starts that were announced have changed, summed over vessels."""
     evaluations: int
+    """Those that its search used, which may be fewer than the budget."""
     seconds: float
 
 
@@ -105,6 +120,9 @@ class Run(Displayed):
         in_port = sum(visit.departure - visit.arrival for visit in visits)
         late = sum(visit.late_hours for visit in visits)
         cost = in_port + scenario.planning.late_weight * late + self._surcharges(visits)
+        overstayed = overstays_in(scenario, visits, self.places)
+        for name, hours in overstayed.items():
+            cost += scenario.rules.weights(scenario.call[name]).late * hours
         held = sum(
             max(visit.departure - max(visit.berthed, opening), 0)
             * (scenario.rules.span(scenario.call[visit.vessel]) or 1)
@@ -122,7 +140,9 @@ class Run(Displayed):
             "crane_utilisation": worked / (quay.cranes * span),
             "berth_utilisation": held / ((quay.length or len(quay.berths)) * span),
             "replans": len(replans),
-        } | self._steadiness(visits, replans)
+            **self._steadiness(visits, replans),
+            "overstay_hours": math.fsum(overstayed.values()),
+        }
 
     def _steadiness(self, visits: list[Visit], replans: list[Replan]) -> dict[str, float]:
         """A call that the first plan lacks has nothing to depart from."""

@@ -38,6 +38,7 @@ POLICIES = (
 )
 KEEP_TO_THE_PLAN = ("fixed", "right_shift", "repair")
 NEED_NO_PLAN = ("fcfs", "dedicated", "dispatch")
+_ROUNDING = 1e-5
 
 PolicyChoice = str | Policy | Callable[[], Policy]
 """A built-in name, `module:Class`, a class, or an instance to be copied for each run."""
@@ -65,6 +66,11 @@ def is_given_a_plan(policy: PolicyChoice, choice: Plan | str) -> bool:
     return needs_a_plan(policy) or (choice != "cheapest" and policy not in NEED_NO_PLAN)
 
 
+def _beyond_rounding(hours: float) -> float:
+    """A delay, or 0 if it is no more than the milliseconds that a run loses to rounding."""
+    return hours if hours > _ROUNDING else 0.0
+
+
 def _visit(vessel: Vessel, first_work: int, scenario: Scenario) -> Visit:
     call, mooring = scenario.call[vessel.name], scenario.quay.mooring_hours
     arrival, start, departure = (
@@ -72,7 +78,7 @@ def _visit(vessel: Vessel, first_work: int, scenario: Scenario) -> Visit:
         first_work / TICKS_AN_HOUR,
         vessel.departure / TICKS_AN_HOUR,
     )
-    late = 0.0 if call.due is None or departure < call.due + 1e-6 else departure - call.due
+    late = 0.0 if call.due is None else _beyond_rounding(departure - call.due)
     return Visit(
         call.vessel,
         scenario.rules.label(vessel.berth.place),
@@ -81,7 +87,7 @@ def _visit(vessel: Vessel, first_work: int, scenario: Scenario) -> Visit:
         vessel.finish / TICKS_AN_HOUR,
         departure,
         vessel.berthed / TICKS_AN_HOUR,
-        max(start - arrival - mooring, 0.0),
+        _beyond_rounding(start - arrival - mooring),
         late,
         vessel.factor,
     )

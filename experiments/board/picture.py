@@ -40,14 +40,17 @@ def _repeats(windows: Sequence[Window], span: Span) -> Iterator[dict[str, float]
 
 
 def _limits(draft: Draft, span: Span) -> dict[str, Any]:
-    """What holds the quay up. A break stops every crane."""
+    """What holds the quay up. A break stops every crane, and a closed port covers every place."""
     scenario, rules = draft.left, draft.left.rules
+    port_closed = {(one["start"], one["end"]) for one in _repeats(rules.port_closures, span)}
     outages = {
-        times: sorted(own) for times, own in cranes_out(scenario, span, _MOST_REPEATS).items()
+        times: sorted(own)
+        for times, own in cranes_out(scenario, span, _MOST_REPEATS).items()
+        if times not in port_closed
     }
     return {
         "tides": list(_repeats(rules.tides, span)),
-        "closures": list(_repeats(rules.closures, span)),
+        "closures": list(_repeats(rules.closures + rules.port_closures, span)),
         "outages": [
             {"start": start, "end": end, "cranes": own, "isBreak": len(own) == scenario.quay.cranes}
             for (start, end), own in outages.items()

@@ -16,7 +16,7 @@ from optimizer.control.pinned import order_of, replan_round
 from optimizer.control.progress import check_from_the_middle, from_now
 from optimizer.model.conversion import Candidate, plan_of, rows_of
 from optimizer.model.partial_order.order import PartialOrder
-from optimizer.model.plan import costs_of, score_of
+from optimizer.model.plan import costs_of, overstays, score_of
 from optimizer.model.situation import Job, Promise, Situation
 from scenarios import InputError, Scenario
 from sim.forecast.forecast import Forecast
@@ -148,11 +148,16 @@ def _parts(scenario: Scenario, plan: Plan) -> dict[str, float]:
         for name, (start, _) in plan.handling().items()
     )
     late = planning.late_weight * costs.late_hours
+    overstay = sum(
+        scenario.rules.weights(scenario.call[name]).late * hours
+        for name, hours in overstays(scenario, plan).items()
+    )
     return {
         "Waiting": waiting,
         "At the quay": costs.time_in_port - waiting,
         "Lateness": late,
-        "Priorities and places": costs.cost - costs.time_in_port - late,
+        **({"Overstay": overstay} if scenario.rules.closures else {}),
+        "Priorities and places": costs.cost - costs.time_in_port - late - overstay,
         "Crane moves": planning.move_weight * plan.crane_moves,
     }
 

@@ -11,7 +11,13 @@ from optimizer.model.situation import Promise
 from scenarios import Call
 from scenarios.errors import listing
 from scenarios.quay.gangs import gangs_at
-from scenarios.quay.windows import next_closure, next_outage, tide_opens
+from scenarios.quay.windows import (
+    after_open_hours,
+    first_entry,
+    next_closure,
+    next_outage,
+    tide_opens,
+)
 from scenarios.reading.tables.typed_times import in_words
 from scenarios.status import ends_of
 
@@ -83,17 +89,18 @@ class Quayside:
         if line := self.draft.lines.get(name):
             before = self.draft.planned.left.call[name]
             hours *= (
-                (line.finish - line.start) / self.rules.fastest_handling(before)
+                self.rules.open_hours(line.start, line.finish) / self.rules.fastest_handling(before)
                 if call.max_cranes == before.max_cranes
                 else 1
             )
-        is_same = line and abs(start - line.start) + abs(start + hours - line.finish) < A_MOMENT
+        finish = after_open_hours(self.rules.port_closures, start, hours)
+        is_same = line and abs(start - line.start) + abs(finish - line.finish) < A_MOMENT
         is_same = is_same and place == self._places[name]
         moors = start - self.scenario.quay.mooring_hours
         moors = self._berthed.get(name, moors) if is_same else moors
-        departure = self.rules.departure(call, start + hours)
+        departure = self.rules.departure(call, finish)
         far = place + self.rules.span(call)
-        return Stay(name, place, far, moors, start, start + hours, departure, bool(is_same))
+        return Stay(name, place, far, moors, start, finish, departure, bool(is_same))
 
     def _wanted(self, call: Call) -> Promise:
         name, draft = call.vessel, self.draft
@@ -160,6 +167,8 @@ class Quayside:
         call, rules = self.scenario.call[stay.vessel], self.rules
         if (water := tide_opens(rules.tides, call.draft or 0, stay.moors)) > stay.moors + A_MOMENT:
             yield Problem(f"It has no water to moor until {self._when(water)}.")
+        elif (entry := first_entry(rules, call.draft or 0, stay.moors)) > stay.moors + A_MOMENT:
+            yield Problem(f"The port is closed, and it cannot moor until {self._when(entry)}.")
         closes, reopens = next_closure(rules.closures, stay.place, stay.far, stay.moors)
         if closes < stay.departure - A_MOMENT:
             yield Problem(

@@ -4,13 +4,14 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from experiments.comparison.cautions import ignored_rules, overstay
 from experiments.comparison.kept_runs import best_keeper, ranked
 from experiments.comparison.results import Results
 from experiments.comparison.services import windows_kept
 from experiments.comparison.steadiness import price_of_steadiness
-from experiments.comparison.tables import OF_THE_OTHERS
+from experiments.comparison.tables import BETTER_OR_WORSE, OF_THE_OTHERS
 from experiments.load import overload, overload_in_words
-from experiments.report.words import Sentence, figure, named, ship
+from experiments.report.words import Sentence, figure, how_sure, named, ship
 from experiments.series.words import summary as series_in_words
 from optimizer.model.plan import costs_of
 from scenarios.errors import counted, listing
@@ -71,8 +72,8 @@ def _saving(results: Results, best: str, other: str, score: float) -> str:
     low, high = sorted((abs(pair["ci_low"]), abs(pair["ci_high"])))
     saved = abs(pair["difference"])
     return (
-        f"Against {named(other)} it saves {figure(saved)} {results.scenario.cost_unit} of score "
-        f"(95% sure: {figure(low)} to {figure(high)}), or {saved / score:.0%}."
+        f"Against {named(other)} it saves {figure(saved)} {results.scenario.cost_unit} of score"
+        f"{how_sure(low, high)}, or {saved / score:.0%}."
         f"{_without_moves(results, score) if other == 'dedicated' else ''}"
     )
 
@@ -84,9 +85,8 @@ def _finer_plan(results: Results) -> list[Sentence]:
     rows = results.tables["finer_plan"].set_index("saving")
     unit, words = results.scenario.cost_unit, {}
     for name, row in rows.iterrows():
-        interval = f" (95% sure: {figure(row['ci_low'])} to {figure(row['ci_high'])})"
-        sure = row["ci_low"] != row["ci_high"] and not math.isnan(row["ci_low"])
-        words[name] = f"{figure(row['difference'])} {unit}{interval * bool(sure)}"
+        interval = how_sure(row["ci_low"], row["ci_high"])
+        words[name] = f"{figure(row['difference'])} {unit}{interval}"
     text = (
         "Part of what replanning saves on keeping to the plan needs no replanning: a plan made by "
         f"the minute, with real crane moves, and then kept to, saves {words['finer plan']}. "
@@ -178,7 +178,7 @@ def _to_the_others(pairs: Any, ships: Any) -> list[Sentence]:
         interval = f" (95% sure: {low:+,.1f} to {high:+,.1f})" * (low < high)
         effects.append(f"{row['difference']:+,.1f} hours {OTHERS_WORDS[row['metric']]}{interval}")
     text = f"For the ships that both lists have, it means {' and '.join(effects)}."
-    if ships is not None and len(harmed := ships[ships["ci_low"] > 0]):
+    if ships is not None and len(harmed := ships[ships["verdict"].map(BETTER_OR_WORSE) == "worse"]):
         worst = harmed.sort_values("difference", ascending=False).to_dict("records")
         named = (f"{ship(one['vessel'])} ({one['difference']:+,.1f} h)" for one in worst)
         text += f" These clearly stay longer: {listing(named, _MOST_NAMED)}."
@@ -230,9 +230,8 @@ def _changes(results: Results) -> list[Sentence]:
         if row["verdict"].endswith("is lower"):
             effect = (
                 f"{'lowers' if row['difference'] < 0 else 'raises'} the score by "
-                f"{figure(abs(row['difference']))} {results.scenario.cost_unit} (95% sure: "
-                f"{figure(low)} to "
-                f"{figure(high)})"
+                f"{figure(abs(row['difference']))} {results.scenario.cost_unit}"
+                f"{how_sure(low, high)}"
             )
         else:
             effect = "makes no difference" + " that these runs can show" * (
@@ -288,11 +287,10 @@ def recommendation(fresh: Any, knock_on: Any, unit: str, part: Mapping[str, Any]
     runs = counted(row["replications"], "fresh run")
     if "futures" in part:
         runs = f"your {counted(row['replications'], 'future')}, by which it was also chosen,"
-    interval = f" (95% sure: {figure(row['ci_low'])} to {figure(row['ci_high'])})"
     text = (
         f"If the plan is to be followed {how}, choose {row['plan']}. It promises "
         f"{figure(row['promised_cost'])} {unit}; in {runs} it "
-        f"cost {figure(row['mean'])}{'' if math.isnan(row['ci_low']) else interval}, and "
+        f"cost {figure(row['mean'])}{how_sure(row['ci_low'], row['ci_high'])}, and "
         f"{figure(row['cvar'])} in the worst 5%."
     )
     if len(fresh) > 1:
@@ -340,7 +338,8 @@ def answer(results: Results) -> list[Sentence]:
         series.append(
             "A plan's promise is for the first edition, and its runs are of the whole series."
         )
-    return _overload(results) + _findings(results) + [("Series", line) for line in series]
+    first = overstay(results) + ignored_rules(results) + _overload(results)
+    return first + _findings(results) + [("Series", line) for line in series]
 
 
 def _findings(results: Results) -> list[Sentence]:

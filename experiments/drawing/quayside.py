@@ -30,9 +30,10 @@ def draw_boxes(axes: Axes, extents: Sequence[Box], **look: object) -> None:
 
 
 def _breaks(scenario: Scenario, span: Span) -> list[Span]:
-    """The outages that stop every crane at once."""
-    cranes = cranes_out(scenario, span)
-    return [times for times, own in cranes.items() if len(own) == scenario.quay.cranes]
+    """The outages that stop every crane at once, but for closures of the port."""
+    closed = {times for one in scenario.rules.port_closures for times in each_repeat(one, *span)}
+    cranes = cranes_out(scenario, span).items()
+    return [at for at, own in cranes if len(own) == scenario.quay.cranes and at not in closed]
 
 
 def draw_limits(axes: Axes, scenario: Scenario, span: Span) -> list[Patch]:
@@ -49,6 +50,10 @@ def draw_limits(axes: Axes, scenario: Scenario, span: Span) -> list[Patch]:
         look = {"facecolor": "none", "edgecolor": style.RED, "hatch": "////", "linewidth": 0.6}
         draw_boxes(axes, closed, zorder=0.9, **look)
         keys.append(Patch(label="Closed", **look))  # type: ignore[arg-type]
+    if shut := [times for one in rules.port_closures for times in each_repeat(one, *span)]:
+        look = {"facecolor": "none", "edgecolor": style.INK, "hatch": "xx", "linewidth": 0.6}
+        draw_boxes(axes, [(*times, 0, 1) for times in shut], transform=across, zorder=0.9, **look)
+        keys.append(Patch(label="Port closed", **look))  # type: ignore[arg-type]
     for level, (draft, own) in enumerate(itertools.groupby(rules.tides, lambda tide: tide.low)):
         low, colour = 1.01 + level * _TIDE_STRIP, (style.BLUE, style.GREEN, style.PINK)[level % 3]
         windows = [

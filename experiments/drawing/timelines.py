@@ -294,6 +294,8 @@ def crane_chart(
         for place, name in enumerate(quay.berths)
     }
     down = "Down, or on a break" if any(one.every_hours for one in quay.outages) else "Down"
+    if quay.port_closures:
+        down += ", or the port is closed"
     looks |= {"move": ("Travelling", style.INK, None), "down": (down, "white", "/////")}
     keys = []
     for kind, (label, colour, hatch) in looks.items():

@@ -5,14 +5,17 @@ import math
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 
+from experiments.comparison.cautions import overstay_of_ships
 from experiments.replanning.files import Change, Replanned
 from experiments.replanning.news import lasting, shifted
 from experiments.report.words import Sentence, figure, ship
 from experiments.storage.timetable import timetable
 from optimizer.control.thorough import SOON_HOURS, SOON_TIMES
-from optimizer.model.plan import costs_of
+from optimizer.model.plan import TOLERANCE, costs_of, overstays
 from scenarios import Scenario
 from scenarios.errors import counted, listing
+from scenarios.quay.rail import NEAR
+from scenarios.quay.windows import hours_closed
 from scenarios.reading.tables.typed_times import in_words
 from sim.present.state import place_price
 
@@ -162,10 +165,24 @@ def _risk(result: Replanned) -> str:
     return f"{text}Every {'other ' * bool(hours)}ship is 90% sure to leave by its due time."
 
 
+def _overstay(result: Replanned) -> list[Sentence]:
+    """The ships that are alongside, and cannot be gone before their place closes."""
+    scenario, plan, quay = result.scenario, result.plan, result.scenario.quay
+    hours = overstays(scenario, plan)
+    for one in plan.reported or ():
+        if one.vessel in result._leaving:  # It is not among the calls, so its length is not known.
+            near = (one.position or 0.0) if quay.length else quay.position[one.berth]
+            until = result._leaving[one.vessel][0]
+            closed = hours_closed(scenario.rules.closures, near, near + NEAR, plan.since, until)
+            if closed > TOLERANCE:
+                hours[one.vessel] = closed
+    return overstay_of_ships(hours, "Even if all goes to plan, these lie in a closed berth")
+
+
 def answer(result: Replanned) -> list[Sentence]:
     """How things stand, what the new plan gains, how much it changes, and who is at risk."""
     scenario, plan, now = result.scenario, result.plan, result.plan.since
-    alongside = {one.vessel for one in plan.reported or () if one.status == "alongside"}
+    alongside = plan.alongside
     counts = Counter(
         "alongside" if call.vessel in alongside else "expected" if call.arrival > now else "waiting"
         for call in scenario.calls
@@ -200,6 +217,7 @@ def answer(result: Replanned) -> list[Sentence]:
         )
     caution = "No old plan was given, so one was made from the schedule. Give yours with --plan."
     return [
+        *_overstay(result),
         (
             "Now",
             f"{in_words(scenario, now)}. Ships still to work: {standing}.{''.join(done + down)}",

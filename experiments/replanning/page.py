@@ -3,6 +3,7 @@
 import math
 from pathlib import Path
 
+from experiments.comparison.cautions import OVERSTAY
 from experiments.drawing.timelines import berth_chart, crane_chart, spans
 from experiments.replanning.answer import answer, ship_by_ship
 from experiments.replanning.files import Replanned
@@ -23,21 +24,16 @@ def replan_report(path: Path, result: Replanned) -> Report:
     pictures.add("berths-1", berth_chart(scenario, plan, None, span))
     pictures.add("cranes-1", crane_chart(scenario, plan, None, span))
     hand_out(path, scenario, plan, result._departures)
+    sentences = [("Check", text) for text in result._warnings]
+    if result._news is not None:
+        sentences.append(("News", news_in_short(result._news, result._sailed)))
+    sentences += [*answer(result), assumptions.trust(scenario)]
     return write_page(
         path,
         Path(__file__).with_name("templates") / "replan.html",
         scenario,
         load_scenario(path / "manifest.json"),
-        [
-            *(("Check", text) for text in result._warnings),
-            *(
-                []
-                if result._news is None
-                else [("News", news_in_short(result._news, result._sailed))]
-            ),
-            *answer(result),
-            assumptions.trust(scenario),
-        ],
+        sorted(sentences, key=lambda sentence: sentence[0] != OVERSTAY),
         title=f"New crane plan for {scenario.name}",
         keys=[],
         drawn=scenario,

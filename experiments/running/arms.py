@@ -26,6 +26,7 @@ METRICS = (
     "start_deviation",
     "places_changed",
     "berth_on_arrival",
+    "overstay_hours",
 )
 
 

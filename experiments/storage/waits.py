@@ -85,7 +85,10 @@ class Waits:
             time = max(time, ahead.until)
             yield f"the ship ahead ({ahead.vessel})", time
         yield "the tide", tide_opens(rules.tides, call.draft or 0, time)
-        yield "a closure", rules.first_mooring(call, own.ends[0], time, own.until - own.since)
+        yield (
+            "a closure",
+            rules.first_mooring(call, own.ends[0], time, rules.open_hours(own.since, own.until)),
+        )
 
     def _busy(self, first: Activity, since: float) -> bool:
         """Whether a crane that will work the ship had anything else to do while that waited."""

@@ -5,7 +5,7 @@ import itertools
 import math
 import operator
 from collections import defaultdict, deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from datetime import timedelta
 from functools import cached_property
 from typing import NamedTuple, Protocol
@@ -21,6 +21,9 @@ _HOUR = timedelta(hours=1)
 _TIME, _START = operator.itemgetter(0), operator.attrgetter("start")
 _INSTANT = 1.5e-6
 """Stored times are good to a millionth of an hour."""
+_GRACE = 1e-5
+"""A ship that is so many hours too late for a tide, or for an open port, still gets away."""
+_MOST_CLOSURES = 2000
 Track = list[tuple[float, float, Activity | None]]
 """Each time that a crane's place changes, the new place, and the row, if any."""
 
@@ -91,7 +94,12 @@ class Stay(NamedTuple):
 class Evidence:
     """With a `future`, the rows are the trace of a run in it."""
 
-    def __init__(self, scenario: Scenario, plan: Plan, future: Future | None) -> None:
+    def __init__(
+        self, scenario: Scenario, plan: Plan, future: Future | None, alongside: Collection[str] = ()
+    ) -> None:
+        self.alongside = alongside
+        """A replan does not answer for how these vessels came to their places."""
+        self.port_closures = [one for one in scenario.quay.closures if one.metres == "all"]
         self.scenario, self.quay, self.future = scenario, scenario.quay, future
         self.period = round(scenario.planning.period_minutes * 60) / 3600
         self.mooring = scenario.quay.mooring_minutes / 60
@@ -209,8 +217,27 @@ class Evidence:
                 {time, *(start for group in groups for start, _ in group if start > time)}
             )
             for moment in starts:
-                if all(any(a - 1e-6 <= moment <= b + 1e-6 for a, b in group) for group in groups):
+                if all(any(a - 1e-6 <= moment <= b + _GRACE for a, b in group) for group in groups):
                     return moment
+        return time
+
+    def port_closed(self, since: float, until: float) -> Iterator[tuple[float, float]]:
+        """The start and end of each closure of the port that touches a stretch of time."""
+        for closure in self.port_closures:
+            yield from self.by_the_clock(closure, since, until)
+
+    def _departure(self, call: Call, time: float) -> float:
+        """The first high water from a time before which a vessel can unmoor in an open port."""
+        for _ in range(_MOST_CLOSURES):
+            time = self.high_water(call, time)
+            reopenings = [
+                end
+                for start, end in self.port_closed(time - self.mooring, time)
+                if start < time - _GRACE and time - self.mooring < end - _INSTANT
+            ]
+            if not reopenings:
+                break
+            time = max(reopenings) + self.mooring
         return time
 
     @cached_property
@@ -222,7 +249,7 @@ class Evidence:
             start, finish, berthed = rows[0].start, max(row.end for row in rows), rows[0].berthed
             berthed = start - self.mooring if berthed is None else berthed
             idle = self.future.idle.get(name, 0) if self.future else 0
-            departure = self.high_water(call, finish + idle + self.mooring)
+            departure = self._departure(call, finish + idle + self.mooring)
             stays.append(Stay(call, *self.stretch(rows[0]), berthed, start, finish, departure))
         return {stay.call.vessel: stay for stay in sorted(stays, key=lambda stay: stay.berthed)}
 
@@ -341,10 +368,13 @@ class Evidence:
                 yield start, end
 
     def outages(self, since: float, until: float) -> Iterable[tuple[int, float, float]]:
-        """The planned outages that touch a stretch of time. A plan has them in whole periods."""
+        """The cranes' planned stops that touch a stretch of time, in a plan's whole periods."""
         for outage in self.quay.outages:
             for start, end in self.by_the_clock(outage, since - self.period, until + self.period):
                 yield outage.crane, self.grid_before(start), self.grid_after(end)
+        for start, end in self.port_closed(since - self.period, until + self.period):
+            for crane in range(1, self.quay.cranes + 1):
+                yield crane, self.grid_before(start), self.grid_after(end)
 
     def grid_before(self, time: float) -> float:
         """The start of the period in which a time lies."""

@@ -124,26 +124,48 @@ def lie_where_they_may(facts: Evidence) -> Iterator[Violation]:
             yield _broken("place", facts, stay, f"but is pinned to {call.position:g} m")
 
 
-@check(closure="no vessel lies in a closed berth or stretch")
+@check(closure="no vessel lies in a closed berth, or moors or is worked in a closed port")
 def keep_out_of_closures(facts: Evidence) -> Iterator[Violation]:
-    """In a run, a vessel that is slower than expected may be caught by one, and is finished."""
+    """A vessel that is caught by one, in a run or before a replan, is finished where it lies."""
     for closure in facts.quay.closures:
+        if closure.metres == "all":
+            continue
         low, high = closure.metres
-        for stay in facts.stays.values():
-            until = stay.berthed + 2 * TOLERANCE if facts.future else stay.departure
+        for name, stay in facts.stays.items():
             inside = low < stay.high - NEAR and stay.low + NEAR < high
-            for start, end in facts.by_the_clock(closure, stay.berthed, until) if inside else ():
+            if name in facts.alongside or not inside:
+                continue
+            until = stay.berthed + 2 * TOLERANCE if facts.future else stay.departure
+            for start, end in facts.by_the_clock(closure, stay.berthed, until):
                 if start < until - TOLERANCE and stay.berthed < end - TOLERANCE:
                     yield _broken(
                         "closure", facts, stay, f"which is closed from {start:.4f} to {end:.4f} h"
                     )
 
 
+@check()
+def rest_while_the_port_is_closed(facts: Evidence) -> Iterator[Violation]:
+    """Leaving needs no check: a vessel is taken to hold its place until the port is open."""
+    for name, stay in facts.stays.items():
+        doings = [("is worked", row.start, row.end) for row in facts.by_vessel[name]]
+        if name not in facts.alongside:
+            doings.append(("moors", stay.berthed, stay.berthed + max(facts.mooring, 2 * TOLERANCE)))
+        first_times: dict[str, float] = {}
+        for doing, since, until in doings:
+            for start, end in facts.port_closed(since, until):
+                if start < until - TOLERANCE and since < end - TOLERANCE:
+                    closed = f"the port is closed, from {start:.4f} to {end:.4f} h"
+                    detail = f"vessel {name} {doing} while {closed}"
+                    first_times.setdefault(detail, max(since, start))
+        for detail, time in first_times.items():
+            yield Violation("closure", detail, time, name)
+
+
 @check(tide="a deep vessel begins to moor only within a window")
 def moor_on_the_tide(facts: Evidence) -> Iterator[Violation]:
     """Leaving needs no check: a vessel is taken to hold its place until it has the water."""
-    for name, stay in facts.stays.items() if facts.quay.tides else ():
+    for name, stay in facts.stays.items():
         opens = facts.high_water(stay.call, stay.berthed - TOLERANCE)
-        if opens > stay.berthed + TOLERANCE:
+        if opens > stay.berthed + TOLERANCE and name not in facts.alongside:
             detail = f"vessel {name} begins to moor, but has no water until {opens:.4f} h"
             yield Violation("tide", detail, stay.berthed, name)

@@ -163,8 +163,13 @@ def _is_short_by_force(facts: Evidence, stay: Stay, crew: Crew) -> bool:
 
 @check(min_cranes="a plan gives a vessel its least cranes, outages aside")
 def lack_cranes_only_by_force(facts: Evidence) -> Iterator[Violation]:
-    """Rule 7 and `min_cranes`, which are for plans alone."""
+    """Rule 7 and `min_cranes`, which are for plans alone.
+
+    A replan's rows do not show a crane of a fixed crew that has begun, if it is down from then on.
+    """
     for name, stay in () if facts.future else facts.stays.items():
+        if name in facts.alongside and facts.scenario.planning.crews == "fixed":
+            continue
         for crew in facts.crews[name]:
             start, end, rows = crew
             short = len(rows) < stay.call.min_cranes and end - start > TOLERANCE

@@ -14,8 +14,8 @@ from optimizer.model.conversion import rows_of, track_cranes
 from optimizer.model.plan import Plan, place_of
 from optimizer.model.situation import LastWork, Situation
 from optimizer.planners.middle import check_in_the_middle as check_in_the_middle
-from optimizer.planners.middle import excused_alongside, places_held
 from optimizer.planners.middle import from_now as from_now
+from optimizer.planners.middle import places_held
 from scenarios import InputError, Scenario
 from scenarios.errors import listing
 from scenarios.quay.windows import next_outage
@@ -55,12 +55,10 @@ def as_planned(scenario: Scenario, plan: Plan) -> Scenario:
 
 def check_from_the_middle(left: Scenario, plan: Plan) -> list[Violation]:
     """The rules that a replan breaks. It does not answer for where ships already lay."""
-    alongside = {one.vessel for one in plan.reported or () if one.status == "alongside"}
-    broken, excused = violations_of(left, plan), excused_alongside(left)
-    kept = [one for one in broken if not (one.vessel in alongside and one.rule in excused)]
-    named = {(one.rule, one.vessel) for one in kept}
-    held = places_held(left, plan, alongside)
-    return kept + [one for one in held if (one.rule, one.vessel) not in named]
+    broken = violations_of(left, plan)
+    named = {(one.rule, one.vessel) for one in broken}
+    held = places_held(left, plan, plan.alongside)
+    return broken + [one for one in held if (one.rule, one.vessel) not in named]
 
 
 def require_begun(scenario: Scenario, plan: Plan, now: float) -> None:

@@ -23,10 +23,10 @@ def rail_of(rules: QuayRules, schedule: Schedule) -> Rail:
     """A quay's rules, with the rates of the calls that have their own."""
     quay = rules.quay
     rates = [quay.rates, *(rules.rates(schedule.call[name]) for name in rate_rows(rules, schedule))]
-    calendars = {
-        name: list(getattr(rules, name)) for name in ("outages", "closures", "tides", "gangs")
+    made: dict[str, Any] = {
+        name: np.array(list(getattr(rules, name)), WINDOW)
+        for name in ("outages", "closures", "port_closures", "tides", "gangs")
     }
-    made: dict[str, Any] = {name: np.array(own, WINDOW) for name, own in calendars.items()}
     made["rates"] = np.array(rates) / np.maximum(np.arange(quay.cranes + 1), 1)
     for name, kind in Rail.__annotations__.items():
         if name not in made:

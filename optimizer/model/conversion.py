@@ -42,7 +42,7 @@ def _down_rows(
 def plan_of(scenario: Scenario, jobs: Sequence[Job], rows: Array) -> Plan:
     """The plan that the rows describe, with the quay's planned outages written in."""
     quay, rules = scenario.quay, scenario.rules
-    begin = min([scenario.opening, *(one.start for one in quay.outages if not one.every_hours)])
+    begin = min([scenario.opening, *(one.start for one in quay.stoppages if not one.every_hours)])
     labels = functools.cache(rules.label)
     by_crane, centres = defaultdict(list), defaultdict(list)
     # A vessel moors just in time for its work, unless it then waits for gangs or its crew.
@@ -60,7 +60,7 @@ def plan_of(scenario: Scenario, jobs: Sequence[Job], rows: Array) -> Plan:
     down = (
         _down_rows(scenario, crane, own, centres[crane], until) for crane, own in by_crane.items()
     )
-    return Plan.of(list(itertools.chain(*by_crane.values(), *(down if quay.outages else ()))))
+    return Plan.of(list(itertools.chain(*by_crane.values(), *(down if rules.outages else ()))))
 
 
 def _shares_left(situation: Situation, job: Job, spells: Sequence[Activity]) -> dict[float, float]:

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 
 from optimizer.model.situation import Job, Situation
+from scenarios.quay.windows import after_open_hours
 
 
 def _least_sum_of_finishes(jobs: Iterable[tuple[float, float]]) -> float:
@@ -31,10 +32,10 @@ def _alone(situation: Situation, job: Job) -> tuple[float, float]:
     """A job's finish and least cost with the quay to itself."""
     rules, call, start = situation.rules, situation.call(job), situation.first_start(job)
     finish = start + situation.periods(rules.fastest_handling(call)) * situation.period
-    departure = rules.departure(call, finish)
+    departure = rules.departure(call, after_open_hours(rules.port_closures, start, finish - start))
     late = 0.0 if job.due is None else max(departure - job.due, 0.0)
     weights = rules.weights(call)
-    # Waiting for the tide at anchor may cost less than at the berth.
+    # Waiting for the tide or the port at anchor may cost less than at the berth.
     waiting = start - job.ready
     if weights.waiting < weights.handling:
         waiting += departure - finish - situation.quay.mooring_hours

@@ -121,9 +121,20 @@ class Plan(Displayed):
         return min(row.start for row in self.activities)
 
     @property
+    def alongside(self) -> set[str]:
+        """The vessels that had moored before it began."""
+        return {one.vessel for one in self.reported or () if one.status == "alongside"}
+
+    @property
     def crane_moves(self) -> int:
-        """How often a crane changes its place."""
-        return sum(row.activity == "move" for row in self.activities)
+        """How often a crane changes its place. A move to the berth that it is at is none."""
+        moves, berths = 0, dict[int, str]()
+        for row in Plan.of(self.activities).activities:
+            if row.activity == "move":
+                moves += row.position is not None or row.berth != berths.get(row.crane)
+            if row.activity in ("stand", "move"):
+                berths[row.crane] = row.berth
+        return moves
 
     def handling(self) -> dict[str, tuple[float, float]]:
         """When work on each vessel starts and finishes."""
@@ -207,6 +218,27 @@ class Costs(NamedTuple):
     late_vessels: tuple[str, ...]
 
 
+def overstays(scenario: Scenario, plan: Plan) -> dict[str, float]:
+    """The vessels that a plan leaves in a closed berth or stretch, and for how many hours.
+
+    A legal plan does so only with a vessel that is alongside as it begins.
+    """
+    rules, found = scenario.rules, {}
+    if not rules.closures:
+        return {}
+    places, spells, alongside = plan.places(scenario.quay), plan.spells(), plan.alongside
+    for name, (start, finish) in plan.handling().items():
+        call, berthed = scenario.call[name], spells[name][0].berthed
+        if name in alongside:
+            berthed = plan.since
+        elif berthed is None:
+            berthed = start - rules.mooring_hours
+        hours = rules.overstay(call, places[name], berthed, rules.departure(call, finish))
+        if hours > TOLERANCE:
+            found[name] = hours
+    return found
+
+
 def costs_of(scenario: Scenario, plan: Plan) -> Costs:
     """The costs of a plan that serves every call."""
     in_port = late_hours = extra = 0.0
@@ -222,6 +254,8 @@ def costs_of(scenario: Scenario, plan: Plan) -> Costs:
             stay = departure - call.arrival
             waiting = handling[call.vessel][0] - scenario.quay.mooring_hours - call.arrival
             extra += rules.surcharge(call, places[call.vessel], stay, waiting, overdue)
+    for name, hours in overstays(scenario, plan).items():
+        extra += rules.weights(scenario.call[name]).late * hours
     cost = in_port + late_weight * late_hours + extra
     return Costs(round(cost, 6), round(in_port, 6), round(late_hours, 6), tuple(late))
 

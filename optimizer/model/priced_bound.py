@@ -42,8 +42,8 @@ def _ways(situation: Situation, vessel: int, job: Job) -> Iterator[tuple[tuple[A
         1
     )
     rates = np.array(rules.rates(call)) * fastest_cranes / call.workload
-    crews = [(0 if quay.outages or rules.gangs else call.min_cranes, most)]
-    if rules.fixed_crews and not quay.outages:
+    crews = [(0 if rules.outages or rules.gangs else call.min_cranes, most)]
+    if rules.fixed_crews and not rules.outages:
         crews = [(size, size) for size in range(most, call.min_cranes - 1, -1)]
     places = [(0, (rules.span(call) + rules.gap) / (rules.last_place + rules.gap), 0.0)]
     if not rules.continuous:

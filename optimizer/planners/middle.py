@@ -131,16 +131,7 @@ def check_in_the_middle(left: Scenario, situation: Situation, plan: Plan) -> lis
     )
     broken = [
         one
-        for one in violations_of(left, _with_last_work(situation, plan))
-        if not (one.vessel in moored and one.rule in excused_alongside(left))
-        and not (one.vessel in begun and one.rule == "min_cranes" and one.time <= soon)
+        for one in violations_of(left, _with_last_work(situation, plan), moored=moored)
+        if not (one.vessel in begun and one.rule == "min_cranes" and one.time <= soon)
     ]
     return sorted([*broken, *_against_the_present(situation, plan)], key=lambda one: one.time)
-
-
-def excused_alongside(left: Scenario) -> tuple[str, ...]:
-    """The rules that a vessel already alongside may seem to break.
-
-    A crane of a fixed crew may be down for all the rest, and then no row shows it to be of it.
-    """
-    return ("tide", "closure", *("min_cranes", "7") * left.rules.fixed_crews)

@@ -100,6 +100,8 @@ def new_model(situation: Situation, sampled: SampledFutures) -> RolloutModel:
         unlike=bool(quay.crane_factors),
         patient=situation.cranes_ready is not None,
     )
+    first_vessels = np.array(vessels, lay.VESSEL)
+    first_vessels["berthed"] = situation.now
     return RolloutModel(
         rail=rail_of(rules, situation.schedule),
         terms=terms,
@@ -108,7 +110,7 @@ def new_model(situation: Situation, sampled: SampledFutures) -> RolloutModel:
         ranges=ranges,
         leaving=np.array(situation.leaving, float).reshape(-1, 3),
         futures=sampled.futures,
-        first_vessels=np.array(vessels, lay.VESSEL),
+        first_vessels=first_vessels,
         first_cranes=cranes,
         vessels=np.zeros(len(calls), lay.VESSEL),
         cranes=cranes.copy(),

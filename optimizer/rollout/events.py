@@ -27,7 +27,7 @@ from scenarios.quay.rail import (
     slowed,
     staff,
 )
-from scenarios.quay.windows import next_outage, tide_opens
+from scenarios.quay.windows import first_exit, hours_closed, next_outage
 
 
 @inlined
@@ -76,12 +76,6 @@ def cost_of_lying_at(model: RolloutModel, call: Record, low: float) -> float:
 
 
 @inlined
-def leaves_at(model: RolloutModel, draft: float, unmoored: float) -> float:
-    """When a vessel that has unmoored has the water to go."""
-    return tide_opens(model.rail.tides, draft, unmoored) if len(model.rail.tides) else unmoored
-
-
-@inlined
 def cost_of(model: RolloutModel, number: int) -> float:
     """What a vessel adds to the cost, once it is known when it leaves."""
     call, vessel = model.calls[number], model.vessels[number]
@@ -89,6 +83,9 @@ def cost_of(model: RolloutModel, number: int) -> float:
     waiting = hours - (vessel.until - vessel.started) - model.rail.mooring_hours
     cost = call.handling * hours + call.late * max(vessel.until - call.due, 0.0)
     cost += (call.waiting - call.handling) * waiting
+    if len(model.rail.closures):
+        closures, high = model.rail.closures, vessel.low + call.span
+        cost += call.late * hours_closed(closures, vessel.low, high, vessel.berthed, vessel.until)
     if not math.isnan(call.told_start):
         cost += model.terms.change_penalty * abs(vessel.started - call.told_start)
     return float(cost + cost_of_lying_at(model, call, vessel.low))
@@ -110,7 +107,7 @@ def _see_off(model: Any) -> None:
                 clock.restaff_at = -math.inf
             unmoored = clock.now + model.futures.idle[clock.future, number]
             unmoored += model.rail.mooring_hours
-            vessel.until = leaves_at(model, model.calls[number].draft, unmoored)
+            vessel.until = first_exit(model.rail, model.calls[number].draft, unmoored)
             clock.cost += cost_of(model, number)
         if vessel.status == UNMOORING and vessel.until <= clock.now:
             vessel.status = GONE

@@ -9,9 +9,10 @@ from typing import Any
 
 from optimizer.kernels.decorators import inlined, inner
 from optimizer.rollout import events
-from optimizer.rollout.layout import MOORING, UNMOORING, WORKED
-from optimizer.rollout.lining_up import rate_of
+from optimizer.rollout.layout import EPSILON, MOORING, UNMOORING, WORKED
+from optimizer.rollout.lining_up import rate_of, soonest_mooring
 from scenarios.quay.rail import clash
+from scenarios.quay.windows import end_of_stay
 
 
 @inlined
@@ -45,14 +46,19 @@ def fit_in(model: Any, number: int) -> None:
             if index >= 0:
                 other = model.open[index]
                 low = max(low, model.vessels[other].low + model.calls[other].span + model.rail.gap)
-            if (
-                low <= model.ranges[stretch, 1]
-                and held_until(model, low, low + call.span) <= clock.now
-            ):
-                crew = min(max(_idle_cranes(model), call.least), call.most)
-                vessel.status, vessel.low, vessel.left = UNMOORING, low, 0.0
-                vessel.started = clock.now + model.rail.mooring_hours
-                vessel.until = vessel.started + call.workload / rate_of(model, number, crew)
-                vessel.until += model.rail.mooring_hours
-                clock.cost += events.cost_of(model, number)
-                return
+            high = low + call.span
+            if low > model.ranges[stretch, 1] or held_until(model, low, high) > clock.now:
+                continue
+            crew = min(max(_idle_cranes(model), call.least), call.most)
+            stay = call.workload / rate_of(model, number, crew) + 2 * model.rail.mooring_hours
+            begins = clock.now
+            if model.rail.limits_mooring:
+                begins = soonest_mooring(model, call, low, begins, stay, stay)
+            if begins > clock.now + EPSILON:
+                events.wake_at(model, begins)
+                continue
+            vessel.status, vessel.low, vessel.left = UNMOORING, low, 0.0
+            vessel.berthed, vessel.started = clock.now, clock.now + model.rail.mooring_hours
+            vessel.until = end_of_stay(model.rail, call.draft, clock.now, stay)
+            clock.cost += events.cost_of(model, number)
+            return

@@ -27,6 +27,8 @@ from optimizer.rollout.layout import (
 also_compiled(
     following.first_present,
     has_its_turn,
+    following.holds_up_cranes,
+    following.wait_for_cranes,
     mooring_time,
     following.awaits_a_mooring,
     following.real_target,
@@ -142,8 +144,8 @@ def _moor_in_turn(model: Any, number: int) -> None:
         begins = max(begins, stay.start - rail.mooring_hours)
     if is_dropped:
         begins = max(begins, call.announced - model.terms.drop_notice)
-    elif len(rail.tides) or len(rail.closures):
-        begins = mooring_time(rail, stay, call.draft, rail.mooring_hours, begins)
+    elif rail.limits_mooring and begins < math.inf:
+        begins = mooring_time(model, rail, model.stays, turn, model.progress, call.draft, begins)
     if begins > now + EPSILON:
         model.wake(begins)
     else:

@@ -39,10 +39,12 @@ claim that it is `behind`. An hour more of its stay costs its `weight`, and `que
 that wait for it. If it is not gone when its place is `wanted_by` one of them, each hour costs
 `urgency` more."""
 SITE = record(
-    "claim first count able most", "centre start work weight due late draft wanted_by urgency"
+    "claim first count able most",
+    "centre start work weight due late draft wanted_by urgency closes reopens",
 )
 """A vessel that needs cranes now or next. It has `count` of them, from `first`, and `able` are not
-down. Its `work` includes what is lost while they travel."""
+down. Its `work` includes what is lost while they travel. Work that ends after its place `closes`,
+and before that `reopens`, makes for an overstay."""
 
 
 class RuleVariant(NamedTuple):

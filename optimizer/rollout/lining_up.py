@@ -20,7 +20,7 @@ from optimizer.rollout.layout import (
     RolloutModel,
 )
 from scenarios.quay.rail import centre_of, clash
-from scenarios.quay.windows import first_mooring, tide_opens
+from scenarios.quay.windows import end_of_stay, first_entry, first_mooring, hours_closed, tide_opens
 
 # These, and those of `sharing` and `crews`, were fitted together. docs/policies.md says on what.
 _SLACK_THAT_COUNTS = 0.65
@@ -40,7 +40,9 @@ _A_TURN, _TIDE_MISSED = 0.9, 0.45
 _PROMISED = 4.0
 """What it counts as, to keep a vessel an hour past a start that is frozen."""
 _SLOWER = 1.25
-"""A vessel takes a place before a closure only if it would be gone even at this pace."""
+"""A cautious stay is so many times as long as it would be with an even share of the cranes."""
+_CHANCE_OF_SLOW = 0.5
+"""An assumption: how often a vessel needs all of a cautious stay."""
 _A_MINUTE = 1 / 60
 
 
@@ -72,8 +74,8 @@ def _size_up(model: RolloutModel, claim: Record, number: int) -> None:
     else:
         arrival = model.futures.arrivals[clock.future, number]
         claim.begins = max(arrival, clock.now, call.not_before - mooring)
-        if len(model.rail.tides):
-            claim.begins = tide_opens(model.rail.tides, call.draft, claim.begins)
+        if model.rail.limits_passage:
+            claim.begins = first_entry(model.rail, call.draft, claim.begins)
     shortest = _stay(model, claim, call.most)
     claim.weight = call.waiting
     if call.due < math.inf:
@@ -96,8 +98,8 @@ def _size_up(model: RolloutModel, claim: Record, number: int) -> None:
         claim.rank, cranes = -1.0, 0
         for index in range(len(model.cranes) if vessel.status == WORKED else 0):
             cranes += model.cranes[index].place == vessel.centre
-        claim.gone = claim.begins + (_stay(model, claim, cranes) if cranes else shortest)
-        gone = events.leaves_at(model, call.draft, claim.gone)
+        stay = _stay(model, claim, cranes) if cranes else shortest
+        gone = end_of_stay(model.rail, call.draft, claim.begins, stay)
         claim.gone = vessel.until if vessel.status == UNMOORING else gone
 
 
@@ -126,6 +128,33 @@ def _overlap(model: RolloutModel, claim: Record, low: float, high: float) -> boo
     return clash(model.rail, low, high, claim.low, claim.low + model.calls[claim.vessel].span)
 
 
+@inner
+def soonest_mooring(
+    model: RolloutModel, call: Record, low: float, time: float, cautious: float, shortest: float
+) -> float:
+    """When tides and closures let a vessel moor for a cautious stay.
+
+    It goes sooner if its shortest stay fits then, and waiting would cost more than it risks. Where
+    no stay will ever fit again, it had better overstay than wait for ever.
+    """
+    rail, high = model.rail, low + call.span
+    safe = first_mooring(rail, call.draft, low, high, time, cautious)
+    if not len(rail.closures) and safe < math.inf:
+        return safe
+    quick = first_mooring(rail, call.draft, low, high, time, shortest)
+    if quick == math.inf:
+        anyhow = first_mooring(rail, call.draft, low, high, time, _A_MINUTE)
+        return anyhow if anyhow < math.inf else time
+    if safe <= quick:
+        return safe
+    if safe == math.inf:
+        return quick
+    slow_end = end_of_stay(rail, call.draft, quick, cautious)
+    risk = _CHANCE_OF_SLOW * call.late * hours_closed(rail.closures, low, high, quick, slow_end)
+    later = max(safe + shortest - call.due, 0.0) - max(quick + shortest - call.due, 0.0)
+    return quick if risk < call.waiting * (safe - quick) + call.late * later else safe
+
+
 @inlined
 def _first_chance(model: RolloutModel, turn: int, low: float) -> tuple[float, int]:
     """When a vessel could begin to moor at a place, and the last claim that it would wait for."""
@@ -137,15 +166,10 @@ def _first_chance(model: RolloutModel, turn: int, low: float) -> tuple[float, in
         other = model.claims[earlier]
         if _overlap(model, other, low, high) and other.begins < begins + stay:
             behind, begins = earlier, max(begins, other.gone, model.clock[0].now + 1e-6)
-    if not (len(rail.tides) or len(rail.closures)):
+    if not rail.limits_mooring:
         return begins, behind
     shared = _stay(model, claim, max(int(model.terms.share), call.least))
-    # Where no stay will ever fit again, it had better overstay than wait for ever.
-    for hours in (_SLOWER * shared, stay, _A_MINUTE):
-        fits = first_mooring(rail.tides, rail.closures, call.draft, low, high, begins, hours)
-        if fits < math.inf:
-            return fits, behind
-    return begins, behind
+    return soonest_mooring(model, call, low, begins, _SLOWER * shared, stay), behind
 
 
 @inlined
@@ -283,9 +307,8 @@ def line_up(model: Any) -> int:
         if _has_a_choice(model, call):
             claim.low, shun = _place(model, turn, shun), 0
         claim.begins, behind = _first_chance(model, turn, claim.low)
-        claim.gone = events.leaves_at(
-            model, call.draft, claim.begins + _stay(model, claim, call.most)
-        )
+        stay = _stay(model, claim, call.most)
+        claim.gone = end_of_stay(model.rail, call.draft, claim.begins, stay)
         if behind >= 0 and model.vessels[model.claims[behind].vessel].status != UNMOORING:
             claim.next, claim.behind = 0, behind if claim.begins > ready else -1
         if behind >= 0 or vessel.status == EXPECTED:

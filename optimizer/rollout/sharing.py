@@ -15,6 +15,7 @@ from optimizer.rollout.layout import EPSILON, EXPECTED, UNMOORING, WAITING, WORK
 from optimizer.rollout.lining_up import rate_of
 from scenarios.quay.gangs import gangs_at, share_gangs
 from scenarios.quay.rail import centre_of, move_hours, reaches
+from scenarios.quay.windows import after_open_hours, first_exit, next_closure
 
 _MOVE, _LATER_MOVE, _MOVE_BACK = 1.25, 0.95, 1.2
 """What is charged, in prices of a move: for one now, for one when another vessel is finished, and
@@ -107,6 +108,11 @@ def _list_sites(model: RolloutModel, claims: int) -> int:
             call.due - rail.mooring_hours,
             call.late,
         )
+        site.closes = site.reopens = math.inf
+        if len(rail.closures):
+            high = claim.low + call.span
+            closes, reopens = next_closure(rail.closures, claim.low, high, site.start)
+            site.closes, site.reopens = closes - rail.mooring_hours, reopens - rail.mooring_hours
         _survey(model, site)
     return count
 
@@ -150,14 +156,17 @@ def _finish(model: RolloutModel, site: Record, cranes: int, lost: float) -> floa
 @inlined
 def _cost(model: RolloutModel, site: Record, finish: float) -> float:
     """What a finish costs. A vessel that misses its tide might as well finish by the next."""
-    if len(model.rail.tides) and finish < _NEVER / 2:
-        mooring = model.rail.mooring_hours
-        finish += _TIDE_WAIT * (
-            events.leaves_at(model, site.draft, finish + mooring) - mooring - finish
-        )
+    rail = model.rail
+    if rail.limits_passage and finish < _NEVER / 2:
+        if len(rail.port_closures):
+            finish = after_open_hours(rail.port_closures, site.start, finish - site.start)
+        unmoored = finish + rail.mooring_hours
+        finish += _TIDE_WAIT * (first_exit(rail, site.draft, unmoored) - unmoored)
     late = site.late * max(finish - site.due, 0.0) + site.urgency * max(
         finish - site.wanted_by, 0.0
     )
+    if finish > site.closes:
+        late += site.late * (min(finish, site.reopens) - site.closes)
     return float(site.weight * finish + late)
 
 
@@ -209,8 +218,9 @@ def _spare_gain(model: RolloutModel, needy: Record, place: float, lag: float) ->
     if before > _NEVER / 2:
         return _NEVER
     gain, there = 0.0, 0
-    # It may take several more to catch a tide.
-    for more in range(1, needy.most - needy.able + 1 if len(model.rail.tides) else 2):
+    # It may take several more to catch a tide, or to be gone before a closure.
+    most_more = needy.most - needy.able if model.rail.limits_mooring else 1
+    for more in range(1, most_more + 1):
         finish = _finish(model, needy, needy.able + more, more * lag)
         each = (_cost(model, needy, before) - _cost(model, needy, finish)) / more
         gain = each if more == 1 else max(gain, each)

@@ -46,9 +46,12 @@ class Reach:
 
 @dataclass(frozen=True)
 class Closure:
-    """A stretch of the quay in which no vessel may lie for a time."""
+    """A stretch of the quay in which no vessel may lie for a time.
 
-    metres: tuple[Metres, Metres]
+    "all" closes the port instead: vessels may lie there, but none moors, is worked or leaves.
+    """
+
+    metres: tuple[Metres, Metres] | Literal["all"]
     start: Moment
     end: Moment
     every_hours: Repeat | None = None
@@ -207,6 +210,21 @@ class Quay:
         """A call with the most cranes that it can have here."""
         most = self.most_cranes(call)
         return call if call.max_cranes == most else replace(call, max_cranes=most)
+
+    @cached_property
+    def port_closures(self) -> tuple[Closure, ...]:
+        """Those of the `closures` that close the whole port."""
+        return tuple(one for one in self.closures if one.metres == "all")
+
+    @cached_property
+    def stoppages(self) -> tuple[Outage, ...]:
+        """Every planned stop of a crane: the `outages`, and each closure of the port."""
+        closed = (
+            Outage(crane, one.start, one.end, one.every_hours)
+            for one in self.port_closures
+            for crane in range(1, self.cranes + 1)
+        )
+        return (*self.outages, *closed)
 
     @cached_property
     def position(self) -> dict[str, int]:

@@ -21,8 +21,11 @@ class Rail(NamedTuple):
     continuous: bool
     fixed_crews: bool
     changeovers: bool
+    limits_passage: bool
+    limits_mooring: bool
     gap: float
     mooring_hours: float
+    longest_trip: float
     move_setup_minutes: float
     gantry_speed: float
     centres: NDArray[Any]
@@ -32,6 +35,7 @@ class Rail(NamedTuple):
     """Rows for `staff`: the quay's, and then one for each call that has its own."""
     outages: NDArray[Any]
     closures: NDArray[Any]
+    port_closures: NDArray[Any]
     tides: NDArray[Any]
     gangs: NDArray[Any]
 

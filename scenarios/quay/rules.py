@@ -15,7 +15,7 @@ from typing import NamedTuple
 from scenarios.quay import rail
 from scenarios.quay.clock import LocalClock
 from scenarios.quay.model import Closure, Gangs, Outage, Planning, Quay
-from scenarios.quay.windows import Window, first_mooring, tide_opens
+from scenarios.quay.windows import Window, first_exit, first_mooring, hours_closed
 from scenarios.schedule.call import Call
 
 Range = tuple[float, float]
@@ -73,6 +73,11 @@ class QuayRules:
         self.gap = quay.clearance if self.continuous else 1.0
         """Two vessels clash if less than this lies between them."""
         self.last_place = quay.length or len(quay.berths) - 1
+        self.mooring_hours = quay.mooring_hours
+        self.limits_passage = bool(quay.tides or quay.port_closures)
+        """Whether there are times at which a vessel can neither come in nor leave."""
+        self.limits_mooring = bool(quay.tides or quay.closures)
+        """Whether a vessel may have to wait though its place is free."""
         self._ranges: dict[str, tuple[Call, list[Range]]] = {}
 
     @cached_property
@@ -85,6 +90,12 @@ class QuayRules:
             or self.planning.horizon_hours is not None
             or any(outage.every_hours for outage in quay.outages)
         )
+
+    @cached_property
+    def longest_trip(self) -> float:
+        """The hours that a crane may need to get to a vessel."""
+        metres = self.quay.distance(0, self.last_place)
+        return rail.trip_hours(self.quay, metres) if metres else 0.0
 
     def is_chosen(self, call: Call) -> bool:
         """Whether a call's place is left to the planner."""
@@ -197,8 +208,8 @@ class QuayRules:
 
     @cached_property
     def outages(self) -> tuple[Window, ...]:
-        """By crane, counted from 0."""
-        each = (self._windows(one, one.crane - 1, one.crane - 1) for one in self.quay.outages)
+        """By crane, counted from 0. Every crane is out while the port is closed."""
+        each = (self._windows(one, one.crane - 1, one.crane - 1) for one in self.quay.stoppages)
         return tuple(itertools.chain(*each))
 
     @cached_property
@@ -212,12 +223,21 @@ class QuayRules:
         """A closure of berths reaches half a place past them, so that it covers their points."""
         windows = []
         for one in self.quay.closures:
+            if one.metres == "all":
+                continue
             low, high = one.metres
             if not self.continuous:
                 low = bisect.bisect_right(self.quay.edges, low + 1e-6) - 1.5
                 high = bisect.bisect_left(self.quay.edges, high - 1e-6) - 0.5
             windows += self._windows(one, low, high)
         return tuple(windows)
+
+    @cached_property
+    def port_closures(self) -> tuple[Window, ...]:
+        """Each covers the whole quay."""
+        ends = (0.0, self.last_place) if self.continuous else (-0.5, self.last_place + 0.5)
+        each = (self._windows(one, *ends) for one in self.quay.port_closures)
+        return tuple(itertools.chain(*each))
 
     @cached_property
     def tides(self) -> tuple[Window, ...]:
@@ -262,16 +282,23 @@ class QuayRules:
         """When a call can begin to moor at a place, from a time, for a stay or its shortest."""
         mooring = self.quay.mooring_hours
         time = time if call.not_before is None else max(time, call.not_before - mooring)
-        if not (self.tides or self.closures):
+        if not self.limits_mooring:
             return time
         stay = self.fastest_handling(call) + 2 * mooring if stay is None else stay
         far = place + self.span(call)
-        return first_mooring(self.tides, self.closures, call.draft or 0, place, far, time, stay)
+        return first_mooring(self, call.draft or 0, place, far, time, stay)
 
     def departure(self, call: Call, finish: float) -> float:
-        """When a vessel whose work ends at `finish` has unmoored and has the water to leave."""
-        time = finish + self.quay.mooring_hours
-        return tide_opens(self.tides, call.draft or 0, time) if self.tides else time
+        """When a vessel whose work ends at `finish` has unmoored, and may leave."""
+        return first_exit(self, call.draft or 0, finish + self.mooring_hours)
+
+    def overstay(self, call: Call, place: float, since: float, until: float) -> float:
+        """The hours between two times for which a vessel at a place lies in a closed stretch."""
+        return hours_closed(self.closures, place, place + self.span(call), since, until)
+
+    def open_hours(self, since: float, until: float) -> float:
+        """The hours between two times for which the port is open."""
+        return until - since - hours_closed(self.port_closures, -math.inf, math.inf, since, until)
 
     def _at_berths(self, call: Call, indices: Iterable[int], whole: bool) -> list[Range]:
         """The places at which a vessel's centre, or else its whole length, is at these berths."""

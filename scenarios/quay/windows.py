@@ -1,7 +1,8 @@
 """Stretches of time that may repeat: outages, closures, tides and limits on gangs.
 
 A window has `start`, `end` and `every` (0 if it happens once), in hours. These are plain functions
-of such records, which the search also runs through `optimizer.kernels.decorators`.
+of such records, which the search also runs through `optimizer.kernels.decorators`. A `rail` is
+`QuayRules` in Python, and `Rail` in compiled code.
 """
 
 import math
@@ -9,6 +10,10 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 _INSTANT = 1e-7
+_GRACE = 1e-5
+"""A run rounds to milliseconds. No ship misses a tide, or is shut in, by so few hours."""
+_SHORTEST_MOORING = 3 / 3600
+"""Even if mooring takes no time, it does not begin at the instant at which the port closes."""
 _MOST_TRIES = 2000
 
 
@@ -53,7 +58,7 @@ def tide_opens(tides: Any, draft: float, time: float) -> float:
         for index in range(len(tides)):
             if tides[index].low >= draft:
                 break
-            opens = min(opens, next_start(tides[index], time - 2 * _INSTANT))
+            opens = min(opens, next_start(tides[index], time - _GRACE))
             if index + 1 == len(tides) or tides[index + 1].low != tides[index].low:
                 time, opens = max(time, opens), math.inf
         if time == before:
@@ -78,16 +83,72 @@ def next_outage(outages: Any, crane: int, time: float) -> tuple[float, float]:
     return next_closure(outages, crane - 0.5, crane + 0.5, time)
 
 
+def hours_closed(closures: Any, low: float, high: float, since: float, until: float) -> float:
+    """For how long a stretch is closed between two times. Closures that overlap count once."""
+    hours = 0.0
+    for _ in range(_MOST_TRIES):
+        closes, reopens = next_closure(closures, low, high, since)
+        closes = max(closes, since)
+        if closes >= until:
+            break
+        hours += min(reopens, until) - closes
+        since = reopens
+    return hours
+
+
+def after_open_hours(port_closures: Any, time: float, hours: float) -> float:
+    """When the port has been open for so many hours, from a time."""
+    for _ in range(_MOST_TRIES):
+        closes, reopens = next_closure(port_closures, -math.inf, math.inf, time)
+        if time + hours <= closes + _GRACE:
+            break
+        hours -= max(closes - time, 0.0)
+        time = reopens
+    return time + hours
+
+
+def first_passage(rail: Any, draft: float, time: float, before: float, after: float) -> float:
+    """The first moment from a time that is on the tide, with the port open before and after it."""
+    for _ in range(_MOST_TRIES):
+        time = tide_opens(rail.tides, draft, time)
+        if time == math.inf:
+            break
+        closes, reopens = next_closure(rail.port_closures, -math.inf, math.inf, time - before)
+        if time + after <= closes + _GRACE:
+            return time
+        time = reopens + before
+    return math.inf
+
+
+def first_entry(rail: Any, draft: float, time: float) -> float:
+    """When a vessel has the water to begin to moor, and can end that before the port closes."""
+    return first_passage(rail, draft, time, 0.0, max(rail.mooring_hours, _SHORTEST_MOORING))
+
+
+def first_exit(rail: Any, draft: float, unmoored: float) -> float:
+    """When a vessel leaves that could have unmoored by a time: on the tide, from an open port."""
+    if not rail.limits_passage:
+        return unmoored
+    return first_passage(rail, draft, unmoored, rail.mooring_hours, 0.0)
+
+
+def end_of_stay(rail: Any, draft: float, berthed: float, stay: float) -> float:
+    """When a vessel leaves that needs its place for so many hours of an open port."""
+    if not rail.limits_passage:
+        return berthed + stay
+    return first_exit(rail, draft, after_open_hours(rail.port_closures, berthed, stay))
+
+
 def first_mooring(
-    tides: Any, closures: Any, draft: float, low: float, high: float, time: float, stay: float
+    rail: Any, draft: float, low: float, high: float, time: float, stay: float
 ) -> float:
     """When a vessel can first begin to moor, from a time, and be gone before its place closes."""
     for _ in range(_MOST_TRIES):
-        time = tide_opens(tides, draft, time)
+        time = first_entry(rail, draft, time)
         if time == math.inf:
             break
-        closes, reopens = next_closure(closures, low, high, time)
-        if closes == math.inf or tide_opens(tides, draft, time + stay) <= closes + _INSTANT:
+        closes, reopens = next_closure(rail.closures, low, high, time)
+        if closes == math.inf or end_of_stay(rail, draft, time, stay) <= closes + _INSTANT:
             return time
         time = reopens
     return math.inf

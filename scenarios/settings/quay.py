@@ -86,7 +86,8 @@ def _timed(kind: type[Timed], entry: dict[str, Any], key: str, clock: LocalClock
     )
     if built.end <= built.start:
         raise InputError(f"quay.{key}: {shown(entry)} should end after it starts.")
-    if kind is Outage and built.end - built.start >= (built.every_hours or float("inf")):
+    stops_work = kind is Outage or entry.get("metres") == "all"
+    if stops_work and built.end - built.start >= (built.every_hours or float("inf")):
         raise InputError(f"quay.{key}: {shown(entry)} never ends. Make every_hours longer than it.")
     return built
 
@@ -130,6 +131,18 @@ def _stretches(entry: dict[str, Any], key: str, quay: Quay) -> list[Any]:
         )
     places = sorted({quay.position[matches[label] or ""] for label in labels})
     return [(quay.edges[place], quay.edges[place + 1]) for place in places]
+
+
+def _closed(entry: dict[str, Any], quay: Quay) -> list[Any]:
+    """What a closure covers: its stretches, or "all" for the port, unless a berth has that name."""
+    keys = [key for key in ("berth", "berths", "metres") if key in entry]
+    if len(keys) == 1 and (keys == ["metres"] or "all" not in quay.berths):
+        value = entry[keys[0]]
+        labels = value if isinstance(value, list | tuple) else [value]
+        if [str(label).strip().casefold() for label in labels] == ["all"]:
+            del entry[keys[0]]
+            return ["all"]
+    return _stretches(entry, "closures", quay)
 
 
 def _reaches(table: dict[str, Any], quay: Quay) -> Iterator[Reach]:
@@ -238,7 +251,7 @@ def build_quay(table: dict[str, Any], berths: tuple[str, ...], clock: LocalClock
     closures = [
         _timed(Closure, entry | {"metres": metres}, "closures", clock)
         for entry in tables_in(table, "closures", "quay")
-        for metres in _stretches(entry, "closures", quay)
+        for metres in _closed(entry, quay)
     ]
     starts = table.get("start_berths")
     return dataclasses.replace(

@@ -12,7 +12,7 @@ from optimizer.model.partial_order.following import (
 from optimizer.model.partial_order.order import PartialOrder, Stay, Step
 from sim.view import Assign, Moor, MoorAt, MoveTo, Order, Staff, View, Wake, Watch
 
-_A_MOMENT, _A_SECOND, _A_TRIFLE = 1e-5, 1 / 3600, 1e-6
+_A_MOMENT, _A_TRIFLE = 1e-5, 1e-6
 
 
 class Following:
@@ -92,7 +92,9 @@ class Following:
             return False
         begins = view.now if call.not_before is None else max(view.now, call.not_before - mooring)
         begins = max(begins, self.held_until(stay))
-        begins = mooring_time(rules, stay, call.draft or 0, mooring, begins)
+        if rules.limits_mooring:
+            stays, draft = self.partial_order.stays, call.draft or 0
+            begins = mooring_time(self, rules, stays, turn, self._progress, draft, begins)
         if begins > view.now + 1e-7:
             self.wake(begins)
             return False
@@ -119,23 +121,18 @@ class Following:
     def _share_gangs(self) -> None:
         """Each vessel asks for what the plan gives it at this stage of its work.
 
-        The one that is furthest behind the plan has first call. So none is made late by another
-        that is ahead.
+        First call goes to the one whose stage the plan begins first. So none is made late by
+        another that is ahead, and gangs change ships only as a stage begins or ends.
         """
         view, stages = self.view, []
         for berth in view.berths if self.partial_order.stints else ():
             if berth.vessel and berth.left and (own := self.partial_order.stints.get(berth.vessel)):
                 stint = next((one for one in own if one.last < berth.left - _A_TRIFLE), own[-1])
-                stages.append((stint.time_at(berth.left), berth.vessel, stint.gangs))
+                stages.append((stint.start, berth.vessel, stint.gangs))
                 if _A_TRIFLE < stint.last < berth.left - _A_TRIFLE:
                     self._orders.append(Watch(berth.vessel, stint.last))
-        if not stages:
-            return
-        self._orders.append(Staff({name: gangs for _, name, gangs in sorted(stages)}))
-        free = view.gangs
-        for time, _, gangs in sorted(stages):
-            if (free := free - gangs) < 0 and time > view.now + _A_MOMENT:
-                self.wake(max(time, view.now + _A_SECOND))
+        if stages:
+            self._orders.append(Staff({name: gangs for _, name, gangs in sorted(stages)}))
 
     def time(self) -> float:
         """The present."""

@@ -23,6 +23,11 @@ def ticks_needed(hours: float) -> int:
     return math.ceil(hours * TICKS_AN_HOUR - 1e-3)
 
 
+def ticks_within(hours: float) -> int:
+    """A duration in ticks, rounded down unless it is short only by floating-point error."""
+    return math.floor(hours * TICKS_AN_HOUR + 1e-3)
+
+
 class _Settled(simpy.Event):
     """Happens once every ordinary event of the present instant has."""
 

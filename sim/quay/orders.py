@@ -7,7 +7,7 @@ from typing import Any
 
 from scenarios.limits import MOST_CRANES
 from scenarios.quay.rail import in_order, reaches
-from scenarios.quay.windows import next_closure, tide_opens
+from scenarios.quay.windows import first_entry, next_closure, tide_opens
 from sim.errors import PolicyError
 from sim.quay.clock import TICKS_AN_HOUR, ticks_needed
 from sim.quay.survey import Survey
@@ -153,6 +153,10 @@ class Orders:
         opens = tide_opens(rules.tides, call.draft or 0, now - _SLACK)
         if opens > now + _SLACK:
             raise self._refusal("tide", order, f"it has no water until {opens:.4f} h")
+        opens = first_entry(rules, call.draft or 0, now - _SLACK)
+        if opens > now + _SLACK:
+            why = f"the port is closed, or closes before it has moored. It can at {opens:.4f} h"
+            raise self._refusal("closure", order, why)
         closes, reopens = next_closure(
             rules.closures, place, place + rules.span(call), now + _SLACK
         )
@@ -168,7 +172,7 @@ class Orders:
             raise PolicyError(f"{order}: cranes are 0 to {count - 1}.")
         if vessel.berth.crew:
             raise self._refusal("crew", order, "its work has begun, so its crew stays")
-        if not call.min_cranes <= len(cranes) <= call.max_cranes:
+        if cranes and not call.min_cranes <= len(cranes) <= call.max_cranes:
             raise self._refusal(
                 "crew", order, f"it takes {call.min_cranes} to {call.max_cranes} cranes"
             )

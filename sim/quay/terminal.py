@@ -6,7 +6,7 @@ import simpy
 
 from scenarios import Call, Future, Scenario
 from sim.quay.berth import Berth
-from sim.quay.clock import Clock, ticks_needed
+from sim.quay.clock import Clock, ticks_within
 from sim.quay.crane import Crane, Row
 from sim.quay.vessel import Vessel
 from sim.quay.yard import Yard
@@ -34,6 +34,7 @@ class Terminal:
         self.vessel_views: dict[str, VesselView] = {}
         self.vessels = {name: Vessel(clock, name, self.vessel_views) for name in scenario.call}
         self.rows: list[Row] = []
+        self.moves = 0
         self.cranes: list[Crane] = []
         self.crane_views: list[CraneView] = []
         """Here, `berth` is the crane's place."""
@@ -77,9 +78,33 @@ class Terminal:
             self.clock.tell("wake")
 
     def send(self, crane: Crane, place: float) -> None:
-        """Start a move."""
+        """Start a move. One that sets off on the first tick after its last moment is not late."""
         hours = self.scenario.quay.move_hours(crane.berth.place, place)
-        crane.send(self.berth_at(place), ticks_needed(hours))
+        crane.send(self.berth_at(place), ticks_within(hours))
+        self.moves += 1
+        if not hours:
+            self._forget_round_trip(crane.number, place)
+
+    def _forget_round_trip(self, crane: int, place: float) -> None:
+        """Instant moves that bring a crane back to where it stood at that instant are no moves.
+
+        On a continuous quay they stand if a vessel moored meanwhile, since that moves cranes too.
+        """
+        now, rows = self.clock.tick, self.rows
+        if self.rules.continuous and any(one.berthed == now for one in self.vessels.values()):
+            return
+        trip: list[int] = []
+        for index in reversed(range(len(rows))):
+            number, activity, _, at, start, _ = rows[index]
+            if number != crane:
+                continue
+            if activity != "move" or start != now:
+                if at == place:
+                    for move in trip:
+                        del rows[move]
+                    self.moves -= len(trip)
+                return
+            trip.append(index)
 
     def muster(self) -> None:
         """Start each fixed crew that is complete."""

@@ -113,7 +113,7 @@ class Vessel:
         yield berth.work()
         unmoors = clock.tick + ticks(future.idle.get(self.name, 0))
         self.finish, berth.until = clock.tick, unmoors + mooring
-        if rules.tides:
+        if rules.limits_passage:
             leaves = rules.departure(self.call, unmoors / TICKS_AN_HOUR)
             berth.until = max(berth.until, ticks_needed(leaves))
         self._become("unmooring", "finish")

@@ -140,11 +140,18 @@ def test_a_deep_ship_needs_the_window_of_each_draft_that_it_is_over():
     assert [windows.tide_opens(tides, draft, 5.5) for draft in (11, 14)] == [5.5, 16]
 
 
+def closed(closures):
+    """A quay that has no other limit."""
+    return SimpleNamespace(
+        closures=closures, port_closures=[], tides=[], limits_passage=False, mooring_hours=0
+    )
+
+
 def test_a_ship_moors_only_if_it_will_be_gone_before_its_place_closes():
     """100 to 200 m is closed from 10 to 14."""
     closures = [window(10, 14, 0, 100, 200)]
     stays = (150, 250, 6), (150, 250, 6.5), (200, 300, 6.5)
-    found = [windows.first_mooring([], closures, 0, *ends, 4, stay) for *ends, stay in stays]
+    found = [windows.first_mooring(closed(closures), 0, *ends, 4, stay) for *ends, stay in stays]
     assert found == [4, 14, 4]
 
 
@@ -159,7 +166,7 @@ def test_the_first_mooring_is_the_first_hour_that_works(closes, hours, now, stay
         hour for hour in itertools.count(now) if not any(map(is_closed, range(hour, hour + stay)))
     )
     closures = [window(closes, closes + hours, 24, 0, 100)]
-    assert windows.first_mooring([], closures, 0, 0, 50, now, stay) == first
+    assert windows.first_mooring(closed(closures), 0, 0, 50, now, stay) == first
 
 
 def test_compiled_code_gets_the_same_answers():

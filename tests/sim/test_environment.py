@@ -99,6 +99,8 @@ def incurred(run, since, until):
             if call.due is None
             else weights.late * within(max(call.due, one.arrival), one.departure)
         )
+        if (lies := max(one.berthed, since)) < (gone := min(one.departure, until)):
+            cost += weights.late * scenario.rules.overstay(call, run.places[one.vessel], lies, gone)
         overdue = 0 if call.due is None else max(one.arrival - call.due, 0)
         cost += (one.arrival == since) * weights.late * overdue
         cost += (one.berthed == since) * scenario.rules.place_cost(call, run.places[one.vessel])
@@ -122,9 +124,17 @@ def test_each_cost_is_charged_in_the_step_that_causes_it(seed):
     assert -sum(steps.values()) == pytest.approx(run.metrics()["score"])
 
 
-def test_a_way_of_drawing_is_refused():
-    """There is none."""
-    with pytest.raises(ValueError, match="draws nothing"), warnings.catch_warnings():
+def test_the_quay_is_drawn_in_the_mode_that_trainers_ask_for():
+    """Stable-Baselines3 passes "rgb_array" by default. The picture changes as a ship moors."""
+    env = gymnasium.make(NAME, render_mode="rgb_array")
+    env.reset(seed=1)
+    frames = [env.render()]
+    for _ in range(10):
+        env.step(env.unwrapped.fcfs_action())
+        frames.append(env.render())
+    assert {(one.shape, one.dtype.name) for one in frames} == {((160, 640, 3), "uint8")}
+    assert (frames[0] != frames[-1]).any()
+    with pytest.raises(ValueError, match='Give "rgb_array" or None'), warnings.catch_warnings():
         warnings.simplefilter("ignore")
         gymnasium.make(NAME, render_mode="ansi")
 

@@ -16,7 +16,7 @@ import math
 from typing import Any, Protocol
 
 from scenarios.quay.rail import clash, is_brought
-from scenarios.quay.windows import first_mooring, next_closure
+from scenarios.quay.windows import first_mooring, hours_closed, next_closure
 
 _SLACK = 1e-6
 _MOST_CLOSURES = 1000
@@ -80,23 +80,64 @@ def has_its_turn(quay: Quayside, rules: Any, stays: Any, turn: int, progress: An
     return True
 
 
-def mooring_time(rules: Any, stay: Any, draft: float, mooring: float, time: float) -> float:
+def holds_up_cranes(other: Any, own: Any) -> bool:
+    """Whether one stay comes first with some cranes of another, or with cranes in their way."""
+    if other.start >= own.start and other.finish >= own.finish:
+        return False
+    is_left = other.last < own.first and other.centre <= own.centre
+    is_right = other.first > own.last and other.centre >= own.centre
+    return not (is_left or is_right)
+
+
+def wait_for_cranes(
+    quay: Quayside, rules: Any, stays: Any, turn: int, progress: Any, until: float
+) -> float:
+    """The most hours that a vessel would lack its cranes, if it lay there from now until a time.
+
+    That is infinite while they have to serve another vessel first.
+    """
+    own, now = stays[turn], quay.time()
+    gangs = own.last - own.first + 1
+    for index in range(first_present(quay, stays, progress), len(stays)):
+        other = stays[index]
+        if other.berthed >= own.finish:
+            break
+        if index != turn and not quay.is_gone(other.vessel):
+            if holds_up_cranes(other, own):
+                return math.inf
+            if quay.has_moored(other.vessel):
+                gangs += other.last - other.first + 1
+    outages = hours_closed(rules.outages, own.first - 0.5, own.last + 0.5, now, until)
+    short_of_gangs = hours_closed(rules.gangs, -1.0, gangs - 0.5, now, until)
+    return float(rules.longest_trip + outages + short_of_gangs)
+
+
+def mooring_time(
+    quay: Quayside, rules: Any, stays: Any, turn: int, progress: Any, draft: float, time: float
+) -> float:
     """When a vessel whose turn it is begins to moor: on the tide, and clear of closures.
 
-    It waits out each closure that the plan has it wait out, and any that its planned stay would now
-    run into.
+    It waits out any closure that its planned stay would now run into. It goes ahead of one that the
+    plan has it wait out only if it would also get its cranes in time.
     """
+    stay = stays[turn]
+    paused = hours_closed(rules.port_closures, -math.inf, math.inf, stay.start, stay.finish)
+    hours = stay.finish - stay.start - paused + 2 * rules.mooring_hours
     for _ in range(_MOST_CLOSURES):
         closes, reopens = next_closure(rules.closures, stay.low, stay.high, time)
         if closes >= stay.berthed:
             break
+        longest = hours + wait_for_cranes(quay, rules, stays, turn, progress, closes)
+        if time + longest <= closes:
+            begins = first_mooring(rules, draft, stay.low, stay.high, time, longest)
+            if begins < closes:
+                return begins
         time = reopens
-    hours = stay.finish - stay.start + 2 * mooring
-    begins = first_mooring(rules.tides, rules.closures, draft, stay.low, stay.high, time, hours)
+    begins = first_mooring(rules, draft, stay.low, stay.high, time, hours)
     if begins < math.inf:
         return begins
     # So long a stay will never fit again. It had better overstay than wait for ever.
-    return first_mooring(rules.tides, rules.closures, draft, stay.low, stay.high, time, _A_MINUTE)
+    return first_mooring(rules, draft, stay.low, stay.high, time, _A_MINUTE)
 
 
 def awaits_a_mooring(quay: Quayside, step: Any, stays: Any, progress: Any) -> bool:

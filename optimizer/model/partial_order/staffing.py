@@ -15,18 +15,13 @@ class Stint(NamedTuple):
     start: float
     end: float
     gangs: int
-    first: float
     last: float
-    """The share of the call's workload that is left as it starts, and as it ends."""
-
-    def time_at(self, left: float) -> float:
-        """When the plan has so much left."""
-        return self.start + (self.end - self.start) * (self.first - left) / (self.first - self.last)
+    """The share of the call's workload that is left as it ends."""
 
 
 def stints_of(situation: Situation, jobs: Sequence[Job], rows: Array) -> dict[str, list[Stint]]:
     """Each vessel's, in order."""
-    spells, stints = defaultdict(list), defaultdict(list)
+    spells, stints = defaultdict(list), defaultdict[str, list[Stint]](list)
     for crane, vessel, start, end in rows[rows["kind"] == WORK][
         ["crane", "vessel", "start", "end"]
     ].tolist():
@@ -36,7 +31,11 @@ def stints_of(situation: Situation, jobs: Sequence[Job], rows: Array) -> dict[st
         for start, end in itertools.pairwise(sorted({time for _, *span in own for time in span})):
             cranes = [crane for crane, since, until in own if since <= start < until]
             done = situation.rules.crew_rate(situation.call(job), cranes) * (end - start)
-            if (after := left - done * job.share / job.workload) < left:
-                stints[job.vessel].append(Stint(start, end, len(cranes), left, after))
-            left = after
+            if not done:
+                continue
+            left -= done * job.share / job.workload
+            so_far, stint = stints[job.vessel], Stint(start, end, len(cranes), left)
+            if so_far and (so_far[-1].end, so_far[-1].gangs) == (start, stint.gangs):
+                stint = stint._replace(start=so_far.pop().start)
+            so_far.append(stint)
     return dict(stints)

@@ -93,7 +93,7 @@ def _vessel(situation: Situation, job: Job, longest_lead: int, ranges: range) ->
         math.nan if wanted is None else wanted,
         *rules.home(call),
         fastest,
-        *(waiting, handling, late, position / period),
+        *(waiting, handling, late, position / period, late),
     )
 
 
@@ -101,7 +101,8 @@ def _horizon(situation: Situation, vessels: Array) -> int:
     """Time for each vessel in turn to be worked by the slowest crane, after every wait for it."""
     rules, quay = situation.rules, situation.quay
     least = int(vessels["least"].max())
-    stops: list[Outage | Gangs] = [*quay.outages, *(one for one in quay.gangs if one.most < least)]
+    stops: list[Outage | Gangs] = [*quay.stoppages]
+    stops += (one for one in quay.gangs if one.most < least)
     windows = (*rules.outages, *rules.closures, *rules.tides)
     windows += tuple(one for one in rules.gangs if one.low < least)
     calm = max(
@@ -158,7 +159,7 @@ def problem_of(situation: Situation, jobs: Sequence[Job], holds_back: bool = Fal
     state.cranes["ready_at"] = [
         situation.periods(time) for time in situation.cranes_ready or ()
     ] or -NEVER
-    state.cranes["stop_at"] = state.cranes["stop_until"] = start if quay.outages else NEVER
+    state.cranes["stop_at"] = state.cranes["stop_until"] = start if rules.outages else NEVER
     state.cranes["bound_to"], state.cranes["worked_until"] = -1, -NEVER
     for crane, (place, end) in zip(state.cranes, situation.last_work, strict=False):
         if end + changeover > situation.now:

@@ -113,9 +113,9 @@ def _start_at(
     for index in range(len(problem.leaving)):
         if clash(problem.rail, place, high, problem.leaving[index, 0], problem.leaving[index, 1]):
             hours = max(hours, problem.leaving[index, 2])
-    if len(rail.tides) or len(rail.closures):
+    if rail.limits_mooring:
         stay = vessel.fastest + 2 * rail.mooring_hours
-        hours = first_mooring(rail.tides, rail.closures, vessel.draft, place, high, hours, stay)
+        hours = first_mooring(rail, vessel.draft, place, high, hours, stay)
     return min(periods(problem, hours + rail.mooring_hours), problem.horizon)
 
 

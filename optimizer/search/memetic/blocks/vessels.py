@@ -19,17 +19,19 @@ from optimizer.search.memetic.blocks.layout import (
 )
 from scenarios.quay.gangs import gangs_at, share_gangs
 from scenarios.quay.rail import NEAR, centre_of, clash, is_elsewhere, place_cost, staff
-from scenarios.quay.windows import first_mooring, next_closure, tide_opens
+from scenarios.quay.windows import first_exit, first_mooring, hours_closed, next_closure
 
 
 @inner
 def _finish(problem: Problem, gene: Record, workspace: Workspace, slot: Record, mode: int) -> float:
-    """End a vessel's work. Returns its cost, which is infinite if it runs into a closure."""
+    """End a vessel's work, and return its cost.
+
+    That is infinite if it runs into a closure, unless it had moored before the plan began.
+    """
     vessel, rail, change = problem.vessels[gene.vessel], problem.rail, workspace.change[0]
     now, outcome = workspace.state.clock[0].now, workspace.outcomes[gene.vessel]
-    slot.status, slot.block, slot.gone_hours = LEAVING, 0, now * problem.period + rail.mooring_hours
-    if len(rail.tides):
-        slot.gone_hours = tide_opens(rail.tides, vessel.draft, slot.gone_hours)
+    slot.status, slot.block = LEAVING, 0
+    slot.gone_hours = first_exit(rail, vessel.draft, now * problem.period + rail.mooring_hours)
     if len(rail.closures) and vessel.status == WAITING:
         berthed = slot.until * problem.period - rail.mooring_hours
         closes, reopens = next_closure(rail.closures, gene.place, gene.place + vessel.span, berthed)
@@ -38,6 +40,10 @@ def _finish(problem: Problem, gene: Record, workspace: Workspace, slot: Record, 
             return math.inf
     late = max(slot.gone_hours - vessel.due_hours, 0.0)
     cost = float(vessel.handling * slot.gone_hours + vessel.late * late) / problem.period
+    if len(rail.closures) and vessel.status != WAITING:
+        since, high = problem.start * problem.period, gene.place + vessel.span
+        overstay = hours_closed(rail.closures, gene.place, high, since, slot.gone_hours)
+        cost += vessel.overstay * overstay / problem.period
     cost += float((vessel.waiting - vessel.handling) * (slot.until + slot.held))
     elsewhere = place_cost(rail, vessel, gene.place, problem.berth_change_weight)
     elsewhere += vessel.told_penalty * is_elsewhere(rail, gene.place, vessel.told)
@@ -93,9 +99,7 @@ def _when_allowed(problem: Problem, gene: Record, time: int) -> int:
         + 2 * rail.mooring_hours
     )
     hours = time * problem.period + vessel.slack
-    first = first_mooring(
-        rail.tides, rail.closures, vessel.draft, gene.place, gene.place + vessel.span, hours, stay
-    )
+    first = first_mooring(rail, vessel.draft, gene.place, gene.place + vessel.span, hours, stay)
     return max(time, periods(problem, first - vessel.slack))
 
 
@@ -123,7 +127,7 @@ def _mooring_due(problem: Problem, genome: Array, workspace: Workspace, index: i
     due = int(max(max(vessel.earliest, gene.hold), workspace.state.clock[0].now))
     if free > -math.inf:
         due = max(due, periods(problem, free - vessel.slack))
-    if len(problem.rail.tides) or len(problem.rail.closures):
+    if problem.rail.limits_mooring:
         due = _when_allowed(problem, gene, due)
     return due
 

@@ -43,6 +43,16 @@ def _spots(rules: QuayRules, call: Call, unit: float) -> Iterator[tuple[Any, ...
                 yield start, stop - 1, cranes[0], cranes[-1] + 1, fee / unit
 
 
+def _longest_hold_up(rules: QuayRules, longest_stay: float) -> float:
+    """The hours that the tide and closures of the port may add to a stay."""
+    hours = 2 * TIDAL_HOURS if rules.tides else 0.0
+    for one in rules.quay.port_closures:
+        closed = one.end - one.start
+        repeats = math.ceil(longest_stay / (one.every_hours - closed)) if one.every_hours else 0
+        hours += (repeats + 1) * (closed + 2 * rules.mooring_hours)
+    return hours
+
+
 def in_packing_order(decoder: Decoder) -> Array:
     """For each of the packing's vessels, the decoder's number for it."""
     return np.argsort(decoder.problem.vessels["earliest"], kind="stable")
@@ -95,7 +105,7 @@ def packing_of(decoder: Decoder) -> Packing:
         period=situation.period,
         steps_a_place=float(steps),
         slack=mooring * situation.period - quay.mooring_hours,
-        tide=situation.periods(2 * TIDAL_HOURS) * bool(quay.tides),
+        tide=situation.periods(_longest_hold_up(rules, float(stays.max()) * situation.period)),
         instant_moves=not longest,
         least_handover=-unworked,
         most_handover=max(longest - unworked, 0) * rules.fixed_crews,

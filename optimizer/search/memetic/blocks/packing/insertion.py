@@ -18,7 +18,7 @@ from optimizer.search.memetic.blocks.packing.layout import (
     Board,
     Packing,
 )
-from scenarios.quay.windows import first_mooring, tide_opens
+from scenarios.quay.windows import end_of_stay, first_mooring
 
 
 @inlined
@@ -56,21 +56,15 @@ def _with_the_tide(
     rail, period = packing.rail, packing.period
     low = spot.low / packing.steps_a_place
     high = max((spot.high + ship.length) / packing.steps_a_place - rail.gap, low)
-    hours = first_mooring(
-        rail.tides,
-        rail.closures,
-        ship.draft,
-        low,
-        high,
-        begin * period + packing.slack,
-        stay * period,
-    )
+    hours = begin * period + packing.slack
+    hours = first_mooring(rail, ship.draft, low, high, hours, stay * period)
     if hours == math.inf:
         return NEVER, NEVER
     begin = math.ceil((hours - packing.slack) / period - 1e-7)
-    return begin, math.ceil(
-        tide_opens(rail.tides, ship.draft, (begin + stay) * period) / period - 1e-7
-    )
+    gone = end_of_stay(rail, ship.draft, begin * period, stay * period)
+    if gone == math.inf:
+        return NEVER, NEVER
+    return begin, math.ceil(gone / period - 1e-7)
 
 
 @inlined
@@ -289,7 +283,6 @@ def insert(
     )
     for crew in range(ship.least, ship.most + 1):
         board.whims[crew] = trial.noise * uniform(stream)
-    timed = len(packing.rail.tides) + len(packing.rail.closures)
     for _ in range(4 * (around + 1) ** 2):
         trial.retry, limit = NEVER, min(limit, trial.best)
         if time == NEVER or time_cost(packing, ship, time, time + stays[ship.most]) >= limit:
@@ -298,7 +291,7 @@ def insert(
             spot, away = packing.spots[number], 0.0
             for crew in range(min(ship.most, spot.stop - spot.first), ship.least - 1, -1):
                 begin, end = time, time + stays[crew]
-                if timed:
+                if packing.rail.limits_mooring:
                     begin, end = _with_the_tide(packing, ship, spot, time, stays[crew])
                 cost = time_cost(packing, ship, begin, end) + spot.fee
                 if cost + away >= min(limit, trial.best) or end == NEVER:

@@ -66,6 +66,7 @@ class Islands:
             decoder.problem.rail.fixed_crews
             and decoder.problem.instant_moves
             and not quay.beyond("length crane_reach closures tides interference move_rule")
+            and not quay.port_closures
         )
         """Whether a packing costs what it seems to, and the cheapest plan is one."""
         self.share = 0.5 if decoder.problem.rail.fixed_crews else 0.3

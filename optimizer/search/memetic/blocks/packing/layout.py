@@ -74,7 +74,7 @@ class Packing(NamedTuple):
     slack: float
     """Hours from the start of a box to the real start of mooring."""
     tide: int
-    """The longest that a vessel is taken to wait for the tide, in looking for its neighbours."""
+    """The longest that a vessel is taken to wait for tide or port, in seeking its neighbours."""
     instant_moves: bool
     least_handover: int
     """Minus the periods of a box in which its cranes do not work."""
