@@ -13,14 +13,30 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from benchmarks.measures import Table
-from benchmarks.random_quays import random_quay, random_real_quay, random_series, with_random_news
+from benchmarks.random_quays import (
+    random_quay,
+    random_real_quay,
+    random_series,
+    random_week,
+    with_random_news,
+)
 
 if TYPE_CHECKING:
     from optimizer import Plan
     from sim import Run
 
-QUAYS = {"Plain": 5000, "Real": 1000, "Drawn news": 500, "Series": 500}
+QUAYS = {"Plain": 5000, "Real": 1000, "Drawn news": 500, "Series": 500, "Weeks": 100}
+FUTURES_A_WEEK = 20
 _SECONDS_A_QUAY = 300
+_EVENTS_A_CALL_AND_CRANE, _EVENTS_A_STOP = 20, 4
+
+
+def most_events(run: "Run") -> int:
+    """A bound on a run's events, linear in its calls. Cranes' stops come by the clock, on top."""
+    calls = len(run.visits) + sum(len(one.calls) + len(one.dropped) for one in run.future.editions)
+    stops = sum(row.activity == "down" for row in run.trace.activities)
+    a_call = _EVENTS_A_CALL_AND_CRANE * (run.scenario.quay.cranes + 4)
+    return a_call * (calls + 1) + _EVENTS_A_STOP * stops
 
 
 def _replan_faults(run: "Run", plan: "Plan", seed: int) -> list[str]:
@@ -42,28 +58,41 @@ def _replan_faults(run: "Run", plan: "Plan", seed: int) -> list[str]:
     return ["a replan in the past"] * (min(first.plan.since, second.plan.since) < now - 1e-6)
 
 
-def _faults(kind: str, seed: int) -> list[str]:
-    """What goes wrong on one quay. A hang ends the process, and with it the sweep."""
+def faults_of(kind: str, seed: int, futures: int = 1) -> list[str]:
+    """What goes wrong on one quay. The policies that search are run in the first future alone."""
     from optimizer import check_plan, optimize
     from scenarios import draw_future
     from sim.simulator import POLICIES, Simulator
 
-    logging.disable(logging.WARNING)
-    faulthandler.dump_traceback_later(_SECONDS_A_QUAY, exit=True)
-    scenario, faults, scores = (random_quay if kind == "Plain" else random_real_quay)(seed), [], {}
+    make = {"Plain": random_quay, "Weeks": random_week}.get(kind, random_real_quay)
+    scenario, faults, scores = make(seed), [], {}
     if opened := {"Drawn news": with_random_news, "Series": random_series}.get(kind):
         scenario = opened(scenario, seed)
     try:
         plan, future = optimize(scenario, seed=seed).cheapest.plan, draw_future(scenario, seed)
         for policy in POLICIES:
-            run = Simulator(scenario, policy, plan).run(future)
-            faults += ["illegal trace"] * bool(check_plan(scenario, run.trace, future))
+            simulator = Simulator(scenario, policy, plan)
+            count = 1 if policy in ("rolling", "hindsight") else futures
+            for replication in reversed(range(count)):
+                run = simulator.run(draw_future(scenario, seed, replication))
+                if check_plan(scenario, run.trace, run.future):
+                    faults.append("illegal trace")
+                if run.events > most_events(run):
+                    faults.append(f"too many events under {policy}")
             scores[policy] = run.metrics()["score"]
         faults += [] if opened else _replan_faults(run, plan, seed)
         if not future.stoppages and scores["hindsight"] > scores["rolling"]:
             faults.append("hindsight above rolling")
     except Exception as error:  # Any failure at all is what is being looked for.
         faults.append(f"{type(error).__name__}: {error}")
+    return faults
+
+
+def _faults(kind: str, seed: int) -> list[str]:
+    """The same, in a worker. A hang ends its process, and with it the sweep."""
+    logging.disable(logging.WARNING)
+    faulthandler.dump_traceback_later(_SECONDS_A_QUAY, exit=True)
+    faults = faults_of(kind, seed, FUTURES_A_WEEK if kind == "Weeks" else 1)
     faulthandler.cancel_dump_traceback_later()
     return faults
 
