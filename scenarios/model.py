@@ -157,6 +157,8 @@ class Scenario:
             known,
             notes=(),
             reading={},
+            assumed=(),
+            files=frozenset(),
             uncertainty=replace(noise, as_of=editions[-1].as_of, vessels=own),
         )
         return closed.with_schedule(known.schedule)

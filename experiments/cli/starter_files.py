@@ -43,7 +43,7 @@ interference = 1.0          # n cranes do the work of n ** interference; 0.9 is 
 # crane_factors = {factors}   # each crane's speed, as a share of crane_rate
 # crane_reach = [{{ crane = [1], metres = [0, 700] }}]                # or berths = ["1", "2"]
 # outages = [{{ crane = "all", start = 2, end = 2.5, every_hours = 8 }}]   # meal breaks
-# closures = [{{ metres = [0, 200], start = 30, end = 54 }}]          # or berth = "1"
+# closures = [{{ metres = [0, 200], start = 30, end = 54 }}]          # or berth = "1", or "all"
 # tides = [{{ draft_over = 14, start = 3, end = 7, every_hours = 12.42 }}]
 # gangs = [{{ most = 6, start = 22, end = 30, every_hours = 24 }}]    # cranes at work at night
 

@@ -3,17 +3,20 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable
+from typing import Literal
 
 from scenarios import Quay, Scenario
 from scenarios.errors import listing
 from scenarios.noise.distributions import ASSUMED, SET_BY_USER
 from scenarios.quay.model import Closure, Gangs, Outage, Tide
 from scenarios.reading.tables.typed_times import in_words
+from scenarios.settings.calls import usual_rate
 from scenarios.storing import fit_digest
 
 Row = tuple[str, str, str]
 """What, its value, and its source."""
 
+_UNITS = {"teu": "TEU", "lifts": "lifts", None: "units"}
 _CHANGEOVERS = "spent between each two vessels of a crane; idle cranes move in no time"
 
 
@@ -38,7 +41,10 @@ def trust(scenario: Scenario) -> tuple[str, str]:
 def _source(scenario: Scenario, *keys: str) -> str:
     if scenario.fit and set(keys) & set(scenario.fit.keys) and _is_as_fitted(scenario):
         return scenario.fit.source
-    at_default = all(getattr(scenario.quay, key) == getattr(Quay, key) for key in keys)
+    defaults = {key: getattr(Quay, key) for key in keys} | {
+        "crane_rate": usual_rate(scenario.workload_unit)
+    }
+    at_default = all(getattr(scenario.quay, key) == defaults[key] for key in keys)
     return ASSUMED if at_default else SET_BY_USER
 
 
@@ -126,7 +132,11 @@ def quay_rows(scenario: Scenario) -> list[Row]:
             cranes_on_a_vessel(scenario),
             _source(scenario, "max_cranes_per_vessel", "cranes_by_size", "crane_intensity"),
         ),
-        ("Crane rate", f"{quay.crane_rate:g} units an hour", _source(scenario, "crane_rate")),
+        (
+            "Crane rate",
+            f"{quay.crane_rate:g} {_UNITS[scenario.workload_unit]} an hour",
+            _source(scenario, "crane_rate"),
+        ),
         ("Interference exponent", f"{quay.interference:g}", _source(scenario, "interference")),
         (
             "Move set-up",
@@ -166,7 +176,9 @@ def _when(scenario: Scenario, entry: Outage | Closure | Tide | Gangs) -> str:
     return f"from {entry.start:g} to {entry.end:g} h{every}"
 
 
-def _where(scenario: Scenario, metres: tuple[float, float]) -> str:
+def _where(scenario: Scenario, metres: tuple[float, float] | Literal["all"]) -> str:
+    if metres == "all":
+        return "the whole port"
     quay = scenario.quay
     if quay.length:
         return f"{metres[0]:g} to {metres[1]:g} m"
