@@ -111,7 +111,7 @@ def _what_happened(
     if not (actuals or (plan.name == "trace.csv" and beside.is_file())):
         return scenario, None
     real = scenario.in_the_end
-    if scenario.uncertainty.has_news and not actuals:
+    if not actuals:
         from experiments.comparison.kept_runs import load_examples
 
         for run in load_examples(plan.parent / "store" / "simulation")[0]:

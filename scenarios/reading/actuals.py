@@ -2,24 +2,32 @@
 
 import difflib
 import re
+from collections import defaultdict
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from scenarios.errors import InputError, listing, shown
 from scenarios.futures import Future, on_schedule
-from scenarios.limits import MOST_CALLS, MOST_WORKLOAD
+from scenarios.limits import MOST_CALLS, MOST_WORKLOAD, to_the_second
 from scenarios.model import Scenario
 from scenarios.reading.options import Notes
 from scenarios.reading.tables.berths import match_berths
 from scenarios.reading.tables.fields import ACTUAL_FIELDS, Field
 from scenarios.reading.tables.numbers import is_blank, read_numbers
 from scenarios.reading.tables.opening import read_table
-from scenarios.reading.tables.references import read_hours, read_voyages, rows_by_call
+from scenarios.reading.tables.references import (
+    called_off_in,
+    read_hours,
+    read_voyages,
+    rows_by_call,
+)
 from scenarios.reading.tables.table import Result, Table, without_unreadable
 from scenarios.reading.tables.workloads import require_the_unit
 from scenarios.reading.validation import table_settings
 from scenarios.reading.words import plain
+from scenarios.schedule.identity import Roster
+from scenarios.schedule.news import Edition
 
 _FAR_HOURS = 12
 _OUR_OWN = re.compile(r"(start|finish|departure|berthed|waiting|latehours)|.*timestamp")
@@ -27,8 +35,21 @@ _OUR_OWN = re.compile(r"(start|finish|departure|berthed|waiting|latehours)|.*tim
 _ASIDE = "For actuals, give that with --actuals-set (from Python, in the actuals' own settings)."
 
 
-def _warn_of_unmatched(table: Table, scenario: Scenario, rows: dict[str, int]) -> None:
-    typed, missing = table.texts("vessel"), [name for name in scenario.call if name not in rows]
+def _cancellations(table: Table, scenario: Scenario, rows: dict[str, int]) -> list[Edition]:
+    """A cancelled call never comes. That is learnt when its true arrival would have been."""
+    mentions = [one for _, one in called_off_in(table, scenario.clock)]
+    others = Roster(call for call in scenario.calls if call.vessel not in rows)
+    notice, dropped = scenario.control.notice_hours, defaultdict(list)
+    for name in others.match(mentions):
+        dropped[to_the_second(scenario.call[name].arrival - notice)].append(name)
+    return [Edition(at, (), tuple(dropped[at]), whole=False) for at in sorted(dropped)]
+
+
+def _warn_of_unmatched(
+    table: Table, scenario: Scenario, rows: dict[str, int], dropped: Collection[str]
+) -> None:
+    typed = table.texts("vessel")
+    missing = [name for name in scenario.call if name not in rows and name not in dropped]
     extra = sorted(set(range(len(typed))) - set(rows.values()))
 
     voyages = read_voyages(table)
@@ -111,7 +132,8 @@ def future_in(
 ) -> Future:
     """What a table's rows say. An arrival that is so far from its ETA is warned of."""
     rows, planned = rows_by_call(table, scenario, arrivals), on_schedule(scenario)
-    _warn_of_unmatched(table, scenario, rows)
+    editions = _cancellations(table, scenario, rows)
+    _warn_of_unmatched(table, scenario, rows, {name for one in editions for name in one.dropped})
     berths, factors = _moved(table, scenario, rows), _factors(table, scenario, rows)
     table.raise_faults()
     real = {name: time for name, index in rows.items() if (time := arrivals[index]) is not None}
@@ -147,6 +169,7 @@ def future_in(
         arrival=planned.arrival | real,
         handling_factor=planned.handling_factor | factors,
         berth=berths,
+        editions=tuple(editions),
     )
 
 

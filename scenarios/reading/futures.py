@@ -33,9 +33,13 @@ def _futures(table: Table, scenario: Scenario) -> dict[str, Future]:
         groups[label].append(index)
     table.raise_faults()
     futures, warned = {}, 0
+    called_off = list(
+        zip(table.called_off, table.of_rows(table.called_off).texts("future"), strict=True)
+    )
     for label, own in groups.items():
         source, notes = f"{table.source} (future {shown(label)})", Notes(draft=True)
         part = replace(table, source=source, notes=notes, rows=[table.rows[at] for at in own])
+        part.called_off = [number for number, its in called_off if its == label]
         futures[label] = future_in(
             part, scenario, [arrivals[at] for at in own], far_hours=_FAR_HOURS
         )

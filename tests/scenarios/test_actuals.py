@@ -1,6 +1,7 @@
 """Replaying what really happened: all that the table says is used, or named."""
 
 import json
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -92,3 +93,15 @@ def test_busans_july_schedule_takes_septembers_file_as_it_is(real, caplog):
     assert len(future.berth) >= 30
     assert "match no call of the schedule" in caplog.text
     assert check_plan(scenario, simulate(scenario, "fcfs", future=future).trace, future) == []
+
+
+@pytest.mark.parametrize("policy", ["fixed", "rolling"])
+def test_a_call_that_the_actuals_cancel_is_not_replayed(quaysim, policy):
+    """And the checker takes the trace for a whole one."""
+    Path("calls.csv").write_text("Ship,ETA,Berth,TEU\nA,4,1,200\nB,6,1,200\nC,7,1,200")
+    Path("day.csv").write_text("Ship,ATA,Status\nA,5,Sailed\nB,,Cancelled\nC,8,Sailed")
+    given = "calls.csv", "--cranes", 2, "--actuals", "day.csv"
+    assert quaysim("simulate", *given, "--policy", policy, "--out", "day").code == 0
+    assert list(pd.read_csv("day/vessels.csv")["vessel"]) == ["A", "C"]
+    assert quaysim("check", given[0], "day/trace.csv", *given[1:]).code == 0
+    assert quaysim("check", given[0], "day/trace.csv", *given[1:3]).code == 0
