@@ -72,7 +72,7 @@ def _of_the_timetable(folder: Path) -> tuple[str | None, Any]:
     """Its name, and its rows. Its file comes first, since that may have been edited."""
     from experiments.comparison.results import load_results
 
-    require_sound(folder)
+    require_sound(folder, only_the_store=True)
     results = load_results(folder)
     if not results.plan:
         raise InputError(f"{folder} holds no one plan. Give the file of the plan that is in force.")

@@ -72,9 +72,9 @@ def written_in(folder: Path) -> Checksums:
         recorded = read_stored(folder / CHECKSUMS, _parsed)
     with suppress(InputError):
         manifest = read_manifest(folder)
-        stored = (
-            name for part in manifest["parts"] for name in files_under(folder, f"store/{part}")
-        )
+        # A board writes its store in place, at every edit, so no record has that.
+        unrecorded = manifest["parts"] if recorded is None else manifest["parts"].keys() & {"board"}
+        stored = (name for part in unrecorded for name in files_under(folder, f"store/{part}"))
         found = dict.fromkeys([MANIFEST, *stored])
         if recorded is None:
             return found | _by_their_names(folder, manifest)

@@ -190,8 +190,9 @@ class Folder(Revision):
 
     def _begin_the_draft(self, parts: Collection[str], kept: Collection[str]) -> None:
         """It gets no table of these parts, since those are all written again."""
-        # Other commands may have added to a front that is kept, so the one at home counts.
-        resumed = self._empty_the_draft([one for one in parts if one != "front" or one not in kept])
+        # A store that belongs with the plans at home comes from there, and from no stopped run.
+        with_plans = {"front", "replan", "board"}.intersection(kept)
+        resumed = self._empty_the_draft([part for part in parts if part not in with_plans])
         for part in kept:
             if part not in parts:
                 self._carry_beside(part)

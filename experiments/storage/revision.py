@@ -141,8 +141,12 @@ class Revision:
         going = [name for name in sorted(gone - stored) if (home / name).is_file()]
         swap(home, draft, coming, going + [store for store in stores if store not in coming])
         discard(draft)
-        if kept:
-            log.warning(f"{home / aside} has what was there before: {listing(sorted(kept))}.")
+        if self._archived:
+            log.warning(f"The earlier results are kept in {home / aside}.")
+        if moved := sorted(kept - self._archived):
+            log.warning(
+                f"These may hold your own work, and were moved to {home / aside}: {listing(moved)}."
+            )
 
 
 @contextmanager

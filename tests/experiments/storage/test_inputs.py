@@ -148,10 +148,12 @@ def test_what_a_person_wrote_is_set_aside_if_it_is_in_the_way_and_else_stays(do)
     plan.write_text(edited := plan.read_text() + "\n")
     do("optimize U/quay.toml --out U")
     assert plan.read_text() == edited
+    Path("U/store/front/notes.txt").write_text("and mine")
     do(f"compare U/quay.toml --policies fixed {FEW} --seed 1 --out U --force")
     assert files("U/earlier-1") == {
         "summary.csv": own.pop("summary.csv"),
         f"plans/{plan.name}": edited.encode(),
+        "store/front/notes.txt": b"and mine",
     }
     assert own.items() <= files("U").items()
     assert "North" not in Path(do("report U").out.split()[-1]).read_text("utf-8")

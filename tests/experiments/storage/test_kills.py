@@ -33,6 +33,8 @@ KILLS = int(os.environ.get("QUAYSIM_KILLS", "1"))
 COPIES = 12 * KILLS
 CHANGES = ("os.rename", "os.remove", "os.rmdir", "os.mkdir", "os.link", "os.utime")
 FEW = "--replications 2 --jobs 1"
+FIT = "--fit-until 2027-03-27" if KILLS > 1 else ""
+"""A fit takes a second, so only the wider search has one."""
 COMMANDS = {
     "optimize": ("optimize U/quay.toml --jobs 1", "--cranes 4 --force"),
     "simulate": ("simulate U/quay.toml --policy fixed --jobs 1", "--replication 1 --force"),
@@ -49,7 +51,7 @@ COMMANDS = {
     ),
     "replan": ("replan U/quay.toml --now 2", "--plan U --broken 2 --force"),
     "backtest": (
-        f"backtest U/log.csv --cranes 12 --fit-until 2027-03-27 {FEW}",
+        f"backtest U/log.csv --cranes 12 {FIT} {FEW}",
         "--seed 1 --force",
     ),
     "benchmark": ("benchmark U/quay.toml --algorithms memetic --seeds 1 --jobs 1", "--seeds 2"),
