@@ -1,7 +1,8 @@
 """How each call would stand by now if a plan had been followed, given all that is now known.
 
 The plan's places, crews and times hold, as far as the ships allow. A ship that comes late, or
-finds its place taken, is worked as planned, only later. One that has not come holds up no other.
+finds its place taken, is worked as planned, only later. So is one that a closed port holds up.
+One that has not come holds up no other.
 """
 
 import itertools
@@ -10,6 +11,7 @@ from collections.abc import Mapping, Sequence
 
 from optimizer.model.plan import TOLERANCE, Activity, Plan
 from scenarios import Call, Scenario
+from scenarios.quay.windows import Window, after_open_hours, first_entry, hours_closed
 from scenarios.status import Status, ends_of
 
 _INSTANT = 1e-5
@@ -61,7 +63,20 @@ class _Replay:
             return planned
         ahead = (gone for ends, gone in self._held if self.rules.clashes(call, near, ends))
         free = max([there.arrival, *ahead])
-        return planned if free < planned + TOLERANCE else self.rules.first_mooring(call, near, free)
+        if free >= planned + TOLERANCE:
+            return self.rules.first_mooring(call, near, free)
+        if self.rules.port_closures:
+            entry = first_entry(self.rules, call.draft or 0, planned - TOLERANCE)
+            return entry if entry > planned else planned
+        return planned
+
+    def _pauses_in(self, rows: Sequence[Activity]) -> Sequence[Window]:
+        """The closures of the port for which a ship's planned work pauses. They may be news."""
+        closures = self.rules.port_closures
+        worked = sum(
+            hours_closed(closures, -math.inf, math.inf, one.start, one.end) for one in rows
+        )
+        return () if worked > TOLERANCE else closures
 
     def status(self, was: Status, told: Status) -> Status:
         """Of the next ship to moor. The plan was made for `was`."""
@@ -74,16 +89,20 @@ class _Replay:
         ready = told.until or now if told.status == "alongside" else ready
         start, finish = min(row.start for row in rows), max(row.end for row in rows)
         delay = max(ready - start, 0) if moors > self.berthed(told) else 0.0
-        done = self._done(call, rows, now - delay)
+        pauses, begins = self._pauses_in(rows), start + delay
+        reached = after_open_hours(pauses, start, self.rules.open_hours(begins, now))
+        done = self._done(call, rows, reached)
         if told.remaining != was.remaining:  # More work, or less, goes at the mean pace.
             pace = self._done(call, rows, finish) / max(finish - start, _INSTANT) or math.inf
-            done += pace * (now - delay - finish) if now - delay > finish else 0
+            done += pace * max(reached - finish, 0)
             finish = max(finish + (told.remaining - was.remaining) / pace, start)
-        departure = self.rules.departure(call, finish + delay)
+        hours = finish - start - hours_closed(pauses, -math.inf, math.inf, start, finish)
+        finish = after_open_hours(self.rules.port_closures, begins, hours)
+        departure = self.rules.departure(call, finish)
         self._held.append((ends_of(self.scenario, there), departure))
         if departure < now + _INSTANT:
             return there.as_gone()
-        is_done = now > finish + delay - _INSTANT
+        is_done = now > finish - _INSTANT
         left = 0.0 if is_done else max(round(told.remaining - done, 4), 0.0)
         ends = (ready if ready > now + _INSTANT else None) if left else departure
         return there._replace(status="alongside", remaining=left, until=ends)

@@ -168,6 +168,17 @@ def test_the_checker_knows_that_a_ship_which_is_shut_in_holds_its_berth():
     assert [(one.rule, one.vessel) for one in broken] == [("2", "B")]
 
 
+@pytest.mark.parametrize("was_known", [False, True])
+def test_a_replan_takes_no_work_to_have_been_done_in_a_closed_port(was_known):
+    """At 20, A has had three hours of its four, and B has not moored."""
+    calls = [call("A", 6, 400, berth=1), call("B", 12, 100, berth=2)]
+    open_port = quay_of(calls, QUICK | MOORING | {"quay.berths": 2}, 4)
+    scenario = load_scenario(open_port, PORT)
+    result = replan(scenario, 20, plan=optimize(scenario if was_known else open_port)[0].plan)
+    assert {one.vessel: one.workload for one in result.scenario.calls} == {"A": 100, "B": 100}
+    assert result.plan.handling() == {"A": (30, 31), "B": (31, 32)}
+
+
 class Heedless:
     """Moors every ship at once."""
 
