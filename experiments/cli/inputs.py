@@ -63,7 +63,11 @@ def init(
     cranes: opt.Cranes = None,
     settings: Annotated[
         list[str] | None,
-        Option("--set", metavar="SECTION.KEY=VALUE", help="A columns or input key."),
+        Option(
+            "--set",
+            metavar="SECTION.KEY=VALUE",
+            help="A setting to write into the scenario, such as the answer to a question.",
+        ),
     ] = None,
     out: Target = Path(),
     force: opt.Force = False,

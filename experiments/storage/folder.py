@@ -120,7 +120,11 @@ class Folder(Revision):
 
     def _take_up_manifest(self) -> None:
         stored = read_manifest(self.home)
-        self.manifest |= stored | {"parts": held_parts(self.home, stored)}
+        self.manifest |= stored | {
+            "parts": held_parts(self.home, stored),
+            "workload_unit": self.manifest["workload_unit"] or stored.get("workload_unit"),
+            "assumed": list(dict.fromkeys([*stored.get("assumed", ()), *self.manifest["assumed"]])),
+        }
         self.manifest["format_version"] = FORMAT_VERSION  # What is added is of today's format.
 
     def _files_of(self, parts: Collection[str]) -> list[str]:

@@ -14,6 +14,7 @@ from experiments.storage.files import write_file
 from experiments.storage.names import DRAFTS, belongs_to, names_in
 from experiments.storage.swapping import mend
 from scenarios import InputError, Scenario, load_scenario
+from scenarios.files_read import assumed
 from scenarios.storing import as_settings
 
 FORMAT_VERSION = 3
@@ -97,6 +98,8 @@ def new_manifest(scenario: Scenario, seed: int) -> dict[str, Any]:
         "seed": seed,
         "commands": {},
         "parts": {},
+        "workload_unit": scenario.workload_unit,
+        "assumed": list(dict.fromkeys([*scenario.assumed, *assumed()])),
         "scenario": as_settings(scenario),
     }
 
