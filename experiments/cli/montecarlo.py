@@ -55,6 +55,8 @@ def _say_comparison(result: "Comparison") -> None:
         shown = changes[changes["metric"].isin(["score", *OF_THE_OTHERS])]
         say_frame(shown.replace({"verdict": BETTER_OR_WORSE}))
     shown_too = ["cost", "time_in_port", "late_hours", "crane_moves", "start_deviation"]
+    if result.replications["overstay_hours"].any():
+        shown_too.insert(3, "overstay_hours")
     table = summary[summary["metric"] == "score"].rename(columns={"mean": "score"})[
         [*keys, "score", "ci_low", "ci_high"]
     ]
@@ -89,6 +91,7 @@ def conduct_and_say(
     json: bool,
 ) -> None:
     """Conduct and print a comparison. A sweep, hard to read as numbers, gets a report too."""
+    from experiments.comparison.cautions import OVERSTAY, overstay_in_runs
     from experiments.comparison.comparing import conduct
     from experiments.running.workers import Workers
 
@@ -107,11 +110,12 @@ def conduct_and_say(
     if json:
         say_json(**_tables(result), out=folder.path)
     else:
-        if first := [one for one in answer[:1] if one[0] == "Overloaded"]:
+        overloaded = [one for one in answer if one[0] == "Overloaded"]
+        if first := overstay_in_runs(result.replications) + overloaded:
             say_sentences(first)
         _say_comparison(result)
         if design.vary:
-            say_sentences(answer[len(first) :])
+            say_sentences(one for one in answer if one[0] not in (OVERSTAY, "Overloaded"))
         say(f"Report: {folder.report}" if design.vary else f"Results: {folder.path}")
 
 

@@ -8,7 +8,7 @@ from typer import Option
 
 from experiments.cli import options as opt
 from experiments.cli.folders import result_folder
-from experiments.cli.output import moment, say, say_frame, say_json, say_table
+from experiments.cli.output import moment, say, say_frame, say_json, say_sentences, say_table
 
 if TYPE_CHECKING:
     from optimizer import Front
@@ -19,7 +19,10 @@ def say_front(front: "Front") -> None:
     columns = ["plan", "cost", "time_in_port", "late_hours", "crane_moves"]
     planning, table = front.scenario.planning, front.to_frame()
     columns += ["objective"] * (planning.objective != "nominal") + ["score"]
-    columns += ["bound", "status"] * (front.algorithm == "exact")
+    if front.algorithm == "exact":
+        columns += ["bound", "status"]
+    elif any(point.status == "idealised" for point in front):
+        columns.append("status")
     table["score"] = table["objective"] + float(planning.move_weight) * table["crane_moves"]
     say_frame(table[[*columns, "pick"]])
 
@@ -107,9 +110,11 @@ def simulate(
 
     Example: quaysim simulate paper --policy fixed --replication 7 --out one-run
     """
+    from experiments.comparison.cautions import overstay_in_a_run
     from experiments.comparison.single_run import SingleRun
     from scenarios import draw_future, read_actuals
     from sim.followable import at_real_berths
+    from sim.run import overstays_in
 
     scenario = opt.scenario_of(source, settings, cranes)
     opt.refuse_idle("--actuals-set", actuals_settings and not actuals, "needs --actuals FILE")
@@ -134,6 +139,8 @@ def simulate(
             policy=policy, **totals, vessels=run.visits, replan_log=run.replans, out=folder.path
         )
         return
+    if caught := overstay_in_a_run(overstays_in(run.scenario, run.visits, run.places)):
+        say_sentences(caught)
     by_berth = scenario.quay.names_berths
     columns = (
         "vessel",

@@ -94,3 +94,10 @@ def test_a_worker_with_other_code_refuses_its_batch(small, tmp_path):
     )
     assert ended.stdout.strip() == "Parcel"
     assert "InputError: a worker has quaysim" in ended.stderr
+
+
+def test_an_overstay_heads_what_compare_prints(quaysim):
+    """Under `fixed` the ship is caught by the closure in some runs."""
+    source = Path(__file__).parents[1] / "faults" / "runs" / "overstay" / "s.toml"
+    ended = quaysim("compare", source, "--policies", "fixed", "--replications", 30, "--jobs", 1)
+    assert ended.out.startswith("Overstay: A ship lies in a closed berth under fixed in")
