@@ -177,7 +177,8 @@ class _Reader:
         """Each row with its gaps filled from what is known of its call."""
         table, default = self.table, self.table.options.default_workload
         whole = fingerprint((self.rows[at] for at in self.kept), default)
-        self.kept = once_each(table, self.rows, self.kept)
+        calls = once_each(table, self.rows, self.kept)
+        self.kept, self.rows = list(calls), [calls.get(at, row) for at, row in enumerate(self.rows)]
         matched = self.ledger.match(self.as_of, [self.rows[at] for at in self.kept])
         names = dict(zip(self.kept, matched, strict=True))
         self._within_range(names)

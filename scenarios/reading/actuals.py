@@ -13,6 +13,7 @@ from scenarios.limits import MOST_CALLS, MOST_WORKLOAD, to_the_second
 from scenarios.model import Scenario
 from scenarios.reading.options import Notes
 from scenarios.reading.tables.berths import match_berths
+from scenarios.reading.tables.dates import clock_hours
 from scenarios.reading.tables.fields import ACTUAL_FIELDS, Field
 from scenarios.reading.tables.numbers import is_blank, read_numbers
 from scenarios.reading.tables.opening import read_table
@@ -136,7 +137,12 @@ def future_in(
     _warn_of_unmatched(table, scenario, rows, {name for one in editions for name in one.dropped})
     berths, factors = _moved(table, scenario, rows), _factors(table, scenario, rows)
     table.raise_faults()
+    typed = table.texts("arrival")
     real = {name: time for name, index in rows.items() if (time := arrivals[index]) is not None}
+    for name, text in ((name, typed[rows[name]]) for name in real if scenario.origin):
+        if real[name] <= 24 and clock_hours(text) is not None:  # It is on the day nearest the ETA.
+            days = round((planned.arrival[name] - real[name]) / 24)
+            real[name] = scenario.clock.when(real[name] + 24 * days)
     if blank := [name for name in rows if name not in real]:
         table.notes.warn(
             f"{table.source} gives no arrival for {listing(blank)}: the announced one is used."
@@ -146,7 +152,7 @@ def future_in(
     ]:
         table.notes.warn(
             f"{table.source} has these over {far_hours} hours from their announced arrival: "
-            f"{listing(far)}. Check the dates; a time without one counts from hour 0."
+            f"{listing(far)}. Check the dates."
         )
     ours = "handling_factor" in table.columns
     announced = {plain(header) for header in dict(scenario.headers).get("arrival", ())} | {

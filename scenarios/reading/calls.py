@@ -138,7 +138,7 @@ def read_calls(table: Table, quayside: Quayside) -> CallTable:
 def _one_list(table: Table, rows: CallRows) -> tuple[Call, ...]:
     """The calls of a table that is no series, each once, and each with a name of its own."""
     kept = once_each(table, rows.calls, range(len(rows.calls)))
-    table.rows, calls = [table.rows[at] for at in kept], [rows.calls[at] for at in kept]
+    table.rows, calls = [table.rows[at] for at in kept], list(kept.values())
     question_oddities(table, [(row[0], call) for row, call in zip(table.rows, calls, strict=True)])
     if is_a_pro_forma(table):
         calls = repeated(table, calls, bool(rows.clock.origin))

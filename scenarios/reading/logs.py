@@ -92,7 +92,7 @@ def _work_hours(table: Table) -> list[float | None]:
     """The hours of work, which may be written as 10:30, or in the unit that the header names."""
     table = replace(table, rows=[(number, dict(cells)) for number, cells in table.rows])
     for column in table.columns["work_hours"]:
-        unit = HOURS_IN[unit_among(table.heading(column), HOURS_IN) or "hours"]
+        unit = HOURS_IN[unit_among(table, column, HOURS_IN) or "hours"]
         numbers = column_numbers(table, column)
         for (_, cells), number in zip(table.rows, numbers, strict=True):
             cell = cells[column]

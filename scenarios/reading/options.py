@@ -53,7 +53,7 @@ class InputOptions:
     """How often a pro forma repeats."""
     fill_down: str | tuple[str, ...] | None = None
     """The columns in which an empty cell means the value above it."""
-    repeats: Literal["last", "all"] | None = None
+    repeats: Literal["last", "add", "all"] | None = None
     """Which rows count, of several that may be one call."""
     first_mark: Metres | None = None
     """The port's metre mark at which the quay begins."""

@@ -92,8 +92,8 @@ class _Reader:
 
     def enter(self, as_of: float, indices: list[int]) -> Edition:
         table, ledger, before = self.table, self.ledger, self.ledger.listed
-        indices, default = once_each(table, self.rows, indices), table.options.default_workload
-        rows = [self.rows[at] for at in indices]
+        kept, default = once_each(table, self.rows, indices), table.options.default_workload
+        indices, rows = list(kept), list(kept.values())
         names = ledger.named(rows, ledger.match(as_of, rows))
         cancelled = ledger.cancelled([one for at, one in self.called_off if at == as_of], names)
         is_whole = not self._is_cut_short(as_of, rows, {*names, *cancelled})

@@ -28,9 +28,9 @@ def ship_of(call: str) -> str:
 
 @functools.lru_cache(maxsize=2**16)
 def loosely(name: str) -> str:
-    """A name as a spreadsheet may leave it: 007 as 7.0, in another case, or with accents apart."""
+    """A name as another table may have it: 007 as 7.0, in another case, or after MV."""
     text = " ".join(unicodedata.normalize("NFKC", name).split())
-    return re.sub(r"^0*(\d+?)(\.0+)?$", r"\1", text).casefold()
+    return re.sub(r"^m[./]?v\.? (?=\S)", "", re.sub(r"^0*(\d+?)(\.0+)?$", r"\1", text).casefold())
 
 
 @functools.lru_cache(maxsize=2**16)

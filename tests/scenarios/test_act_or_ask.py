@@ -158,7 +158,6 @@ QUESTIONS = {
         table("ETA,Moves,Moves final", "1,5,7", "2,5,"),
         {"columns.workload": "Moves"},
     ),
-    "thousands": (table("ETA,TEU ('000)", "1,5", "2,5"), {"columns.workload": "TEU ('000)"}),
     "a row of rates": (
         "Ship,Berth,ETA,Moves\n,,,(per hour)\nA,1,1,85\n",
         {"columns.workload": "Moves"},
@@ -207,6 +206,22 @@ QUESTIONS = {
     "a berth named once": (
         "Berth,Ship,ETA,TEU\n1,A,1,5\n,B,9,5\n2,C,1,5\n,D,9,5\n",
         {"input.fill_down": ["Berth"]},
+    ),
+    "terminals as titles": (
+        "Ship,Berth,ETA,TEU\nTerminal East\nA,1,1,5\nTerminal West\nB,1,1,5\n",
+        {"input.keep": {"Terminal": "Terminal West"}},
+    ),
+    "a row for each line": (
+        "Ship,Voyage,Line,Berth,ETA,TEU\nA,1E,North,1,1,500\nA,1E,South,1,1,400\n",
+        {"input.repeats": "add"},
+    ),
+    "a cancellation withdrawn": (
+        table("ETA,TEU,Status", "1,5,Planned", "2,5,Cancellation withdrawn"),
+        {"input.drop": {"Status": []}},
+    ),
+    "empties beside the parts": (
+        table("ETA,Empty,Disch,Load", "1,50,4,6", "2,0,3,9"),
+        {"columns.workload": ["Disch", "Load", "Empty"]},
     ),
     "berths in no plain order": (
         "Berth,Ship,ETA,TEU\nNorth,A,1,5\nMiddle,B,9,5\nSouth,C,1,5\n",
@@ -300,9 +315,12 @@ def test_one_page_of_several_is_refused(read, text, is_a_page):
         table("ETA,TEU,상태", "1,5,예정", "2,5,입항취소"),
         table("ETA,TEU,Статус", "1,5,Ожидается", "2,5,Отменён"),
         table("ETA,TEU", "1,5", "2,5").replace("B,1", "B (CANCELLED),1"),
-        table("ETA,TEU", "1,5", "2,5").replace("B,1", "Cancelled\nB,1"),
+        table("ETA,TEU", "1,5", "2,5").replace("B,1", "Cancelled calls\nB,1"),
+        table("ETA,TEU", "1,5", "2,5").replace("B,1", "B *,1") + "* call cancelled\n",
+        table("ETA,TEU,Phase", "1,5,20INBOUND", "2,5,80CANCELED"),
+        table("ETA,TEU,Status", "1,5,Planned", "2,5,Planned") + "B,1,2,5,Cancelled\n",
     ],
-    ids=range(9),
+    ids=range(12),
 )
 def test_a_cancelled_call_is_left_out_and_named(read, caplog, text):
     """Wherever the row says so, or the title above it."""
@@ -345,6 +363,8 @@ def test_columns_that_cannot_change_the_answer_pass_without_a_word(read, caplog,
         ("ETA (UTC),ETA (LT),TEU", "2026-07-21 06:00,2026-07-21 15:00,5", "arrival", 15),
         ("ETA,Total moves,Disch,Load,Restow", "1,10,4,6,2", "workload", 12),
         ("ETA,Total moves,Disch,Load", "1,11,4,6", "workload", 11),
+        ("ETA,TEU ('000)", "1,1.5", "workload", 1500),
+        ("arrival_s,TEU", "5400,5", "arrival", 1.5),
         ("ETA,Import TEU,Export TEU", "1,4,6", "workload", 10),
         ("ETA,TEU,Draft fwd,Draft aft", "1,5,9.5,10.5", "draft", 10.5),
         ("ETA,TEU,Draught [cm]", "1,5,1050", "draft", 10.5),
@@ -377,6 +397,56 @@ def test_panels_are_read_by_their_own_headers(read):
     """The first may have fewer columns than the second, and name them otherwise."""
     text = "Ship,ATB,Moves\nA,1,5\n\nExpected\nVessel,Berth,Lifts,ETA,ETD\nB,2,7,9,20\n"
     assert values(read(text), *PAIR, "berth", "due") == [(1, 5, "", None), (9, 7, "2", 20)]
+
+
+def test_titles_give_their_rows_a_day_and_a_berth(read):
+    """As on a sheet for the wall."""
+    text = "Ship,ETA,TEU\nMonday 18 May 2026\nBerth 1\nA,06:00,5\nBerth 2\nB,14:00,5\n"
+    scenario = read(text + "Wednesday 20 May 2026\nBerth 1\nC,08:00,5\n")
+    assert values(scenario, "arrival", "berth") == [
+        (6, "Berth 1"),
+        (14, "Berth 2"),
+        (56, "Berth 1"),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("text", "arrival"),
+    [
+        ("Ship,ETA (JST),TEU\nA,2026-05-18 06:00,5", 5),
+        ("Ship,ETA (SGT),TEU\nA,2026-05-18 06:00,5", 6),
+        ("Alle Zeiten in UTC\nShip,ETA,TEU\nA,2026-05-18 06:00,5", 14),
+        ('{"timezone": "UTC", "calls": [{"ship": "A", "eta": "2026-05-18 06:00", "teu": 5}]}', 14),
+        (
+            "<p>All times UTC<table><tr><th>Ship<th>ETA<th>TEU<tr><td>A<td>2026-05-18 06:00<td>5",
+            14,
+        ),
+        ("Ship,ETA,TEU\nA,18-May-26 0600,5", 6),
+    ],
+    ids=range(6),
+)
+def test_a_zone_is_applied_wherever_it_is_stated(read, text, arrival):
+    """The terminal is in Singapore."""
+    assert values(read(text, {"input.time_zone": "Asia/Singapore"}), "arrival") == [arrival]
+
+
+def test_a_title_gives_the_unit(read):
+    """Of the times, and of the work."""
+    scenario = read("All times in minutes\nVolumes in TEU\nShip,ETA,Disch,Load\nA,90,4,6")
+    assert (values(scenario, *PAIR), scenario.quay.crane_rate) == ([(1.5, 10)], 50)
+
+
+def test_of_two_rows_the_newer_counts_and_parts_can_be_added(read):
+    """A column may say which is the newer."""
+    text = "Ship,Voyage,ETA,Berth,TEU,Version\nA,1E,9,1,400,2\nA,1E,6,1,500,1\n"
+    assert values(read(text), *PAIR) == [(9, 400)]
+    assert values(read(text, {"input.repeats": "add"}), *PAIR) == [(6, 900)]
+
+
+def test_an_odd_word_in_an_unknown_language_is_named(read, caplog):
+    """It may be a status."""
+    read("Ship,Berth,ETA,TEU,Hali\nA,1,1,5,Inakuja\nB,1,2,5,Imefutwa\nC,1,3,5,Inakuja\n")
+    assert "says 'Imefutwa' in row 3" in caplog.text
 
 
 def test_each_meaning_of_a_field_has_a_word():

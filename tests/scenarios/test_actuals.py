@@ -105,3 +105,10 @@ def test_a_call_that_the_actuals_cancel_is_not_replayed(quaysim, policy):
     assert list(pd.read_csv("day/vessels.csv")["vessel"]) == ["A", "C"]
     assert quaysim("check", given[0], "day/trace.csv", *given[1:]).code == 0
     assert quaysim("check", given[0], "day/trace.csv", *given[1:3]).code == 0
+
+
+def test_an_actual_time_without_a_date_is_on_the_day_nearest_the_eta(read):
+    """Even across midnight."""
+    scenario = read("Ship,ETA,Berth,TEU\nA,2026-03-02 06:00,1,50\nB,2026-03-04 23:00,1,50")
+    actuals = pd.DataFrame({"ship": ["A", "B"], "ATA": ["07:00", "01:30"]})
+    assert read_actuals(actuals, scenario).arrival == {"A": 7, "B": 73.5}

@@ -116,7 +116,7 @@ def test_a_code_page_is_recognised_and_said(read, caplog, encoding, names):
 def test_likely_slips_are_warned_of(read, caplog):
     """A wrong year, and far-off actuals."""
     scenario = read("ship,berth,eta,moves\nA,1,2025-03-02,9\nB,2,2026-03-02,9\nC,3,2026-03-02,9")
-    read_actuals(pd.DataFrame({"ship": ["B"], "ATA": ["01:30"]}), scenario)
+    read_actuals(pd.DataFrame({"ship": ["B"], "ATA": ["2026-03-05 01:30"]}), scenario)
     for mend in ("row 2, 3: no ship", "announced arrival: B"):
         assert mend in caplog.text
 

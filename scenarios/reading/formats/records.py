@@ -3,7 +3,9 @@
 import itertools
 import json
 import re
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Set
+from dataclasses import replace
 from typing import Any
 
 from scenarios.errors import InputError, counted, listing, shown
@@ -14,12 +16,17 @@ from scenarios.reading.words import plain
 Familiarity = Callable[[list[str]], int]
 """How many of the wanted fields some headers supply."""
 
-_NEXT_PAGE = re.compile(r"(odata)?(has)?(next|more)(page)?(link|url|token|cursor|number|offset)?")
+_NEXT_PAGE = re.compile(
+    r"(odata)?(has)?(next|more)(page)?(link|url|token|cursor|number|offset)?"
+    r"|(is)?truncated|exceededtransferlimit"
+)
 _TOTAL = re.compile(
-    r"(odata|tot|total)(count|cnt)|total(records|elements|items|rows|results)|recordstotal"
+    r"(odata|tot|total)?(count|cnt)|total(records|elements|items|rows|results|size|hits)?"
+    r"|recordstotal|numfound"
 )
 _PAGES = re.compile(r"(total|last|numberof)pages?|pagecount|pages")
-_OF_PAGING = re.compile("page|limit|offset|^next$")
+_OF_THE_ANSWER = re.compile("meta|pag|link|info|head|result|cursor|setting")
+_COUNT = re.compile(r"\d{1,9}")
 
 
 def _members(value: Any) -> list[dict[str, Any]] | None:
@@ -122,9 +129,19 @@ def _ungrouped(entries: list[Any]) -> list[Any]:
     return entries
 
 
+def _is_keyed_by_id(value: Any) -> bool:
+    """Whether an object is a list in all but form: its values are objects with the same keys."""
+    members = list(value.values()) if isinstance(value, dict) else []
+    return len(members) > 1 and all(
+        isinstance(one, dict) and len(one.keys() & members[0].keys()) > 2 for one in members
+    )
+
+
 def _lists(value: Any, name: str) -> Iterator[tuple[str, list[Any]]]:
     if isinstance(value, list) and value and isinstance(value[0], dict | list):
         yield name or "the list", _ungrouped(value)
+    elif _is_keyed_by_id(value):
+        yield name or "the list", list(value.values())
     elif isinstance(value, dict):
         header = value.get("columns")
         named = isinstance(header, list) and all(isinstance(one, str) for one in header)
@@ -137,35 +154,45 @@ def _paging(value: Any) -> Iterator[tuple[str, Any]]:
     """The plain values that stand beside the lists, at any depth, with their keys."""
     for key, entry in value.items() if isinstance(value, dict) else ():
         if isinstance(entry, dict) and not _NEXT_PAGE.fullmatch(plain(key)):
-            yield from _paging(entry)
+            if _OF_THE_ANSWER.search(plain(key)) or any(_lists(entry, "")):
+                yield from _paging(entry)
         elif not isinstance(entry, list):
             yield plain(key), entry
+        elif any(isinstance(one, dict) and one.get("rel") == "next" for one in entry):
+            yield "next", True
 
 
-def _why_a_page(whole: Any, entries: int) -> str | None:
-    """What shows that a file with so many entries is only one page of a list."""
-    paging = dict(_paging(whole))
-    counts = {
-        key: int(str(one)) for key, one in paging.items() if re.fullmatch(r"\d{1,9}", str(one))
-    }
-    is_paged = any(_OF_PAGING.search(key) for key in paging)
-    totals = [
-        key for key in counts if _TOTAL.fullmatch(key) or (is_paged and key in ("total", "count"))
-    ]
-    if totals:
-        total = max(counts[key] for key in totals)
-        return f"it has {entries} of {total} entries" if entries < total else None
+def _sums(lists: list[list[Any]]) -> set[float]:
+    """The sum of each key's numbers, one of which a total may be."""
+    sums: dict[str, float] = defaultdict(float)
+    for entry in (entry for entries in lists for entry in entries if isinstance(entry, dict)):
+        for key, value in entry.items():
+            sums[key] += int(str(value)) if _COUNT.fullmatch(str(value)) else 0
+    return set(sums.values())
+
+
+def _why_a_page(whole: Any, lists: list[list[Any]]) -> str | None:
+    """What shows that a file with these lists is only one page of what was asked for."""
+    paging, entries = dict(_paging(whole)), sum(map(len, lists))
+    counts = {key: int(str(one)) for key, one in paging.items() if _COUNT.fullmatch(str(one))}
+    totals = [count for key, count in counts.items() if _TOTAL.fullmatch(key)]
+    if total := counts.get("recordsfiltered", max(totals, default=0)):
+        if entries < total and total not in _sums(lists):
+            return f"it has {entries} of {total} entries"
+        if entries == total and "count" not in counts:  # That may be of this page alone.
+            return None
     for key, value in paging.items():
         if _PAGES.fullmatch(key) and counts.get(key, 0) > 1:
             return f"it says that there are {counts[key]}"
         if _NEXT_PAGE.fullmatch(key) and value not in (None, "", "false", "0", False, -1, {}):
-            return "it points to the next"
+            return "it says that more follows"
     return None
 
 
 def read_records(source: str, whole: Any, familiar: Familiarity) -> list[Sheet]:
     """Each list of objects, named by the keys that lead to it. Its entries count from 1."""
     lists = list(_lists(whole, ""))
-    if why := lists and _why_a_page(whole, sum(len(entries) for _, entries in lists)):
+    if why := lists and _why_a_page(whole, [entries for _, entries in lists]):
         raise InputError(f"{source} is one page of several: {why}. Save all the pages as one list.")
-    return [_sheet(source, *found, familiar) for found in lists]
+    remarks = [f"{key}: {value}" for key, value in _paging(whole) if isinstance(value, str)]
+    return [replace(_sheet(source, *found, familiar), remarks=remarks) for found in lists]

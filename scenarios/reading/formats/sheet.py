@@ -61,6 +61,9 @@ class Sheet:
     doubt: str = ""
     """What to tell the user of how it was made, should it be the one that is read."""
 
+    remarks: list[str] = field(default_factory=list)
+    """What the file says outside its tables, such as the zone of its times."""
+
     def amended(self) -> "Sheet":
         """The same, with the marks' flaws and revisions in place of their cells."""
         rows: list[Any] = list(self.rows)

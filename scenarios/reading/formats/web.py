@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import Any
 
 from lxml import etree
@@ -12,6 +13,7 @@ from scenarios.reading.formats.sheet import Run, Sheet, check_span, what_is_left
 from scenarios.reading.formats.styles import Looks
 
 _BLOCKS = ("br", "p", "div", "li")
+_MOST_REMARKS = 200
 
 
 def _span(cell: Any, name: str, most: int) -> int:
@@ -122,4 +124,7 @@ def read_page(source: str, text: str) -> list[Sheet]:
             joined[-1] += lines
         else:
             joined.append(lines)
-    return [_sheet(source, str(number), lines, looks) for number, lines in enumerate(joined, 1)]
+    outside = page.xpath("//caption//text() | //body//text()[not(ancestor::table)]")
+    remarks = [str(text).strip() for text in outside if text.strip()][:_MOST_REMARKS]
+    sheets = (_sheet(source, str(number), lines, looks) for number, lines in enumerate(joined, 1))
+    return [replace(sheet, remarks=remarks) for sheet in sheets]

@@ -8,13 +8,16 @@ from functools import lru_cache
 
 from scenarios.errors import InputError, counted, listing, shown
 from scenarios.limits import MOST_BERTHS
-from scenarios.reading.formats.grids import is_error
 from scenarios.reading.formats.toml import toml_text
-from scenarios.reading.tables.numbers import BLANKS
+from scenarios.reading.tables.numbers import is_blank
 from scenarios.reading.tables.table import Table
-from scenarios.reading.words import folded, words_meaning
+from scenarios.reading.words import folded, says_only, words_meaning
 
-_SIDE = re.compile(r"\s*\(\s*(s|p|sb|ps|stbd|port|starboard)(\s*side)?\s*\)$", re.IGNORECASE)
+_SIDE = re.compile(
+    r"\s*\(\s*(s|p|ss|sb|ps|stbd|port|starboard)(\s*side)?\s*\)$"
+    r"|(?<=\d)\s+(ss|sb|ps|stbd|port|starboard)(\s*side)?$",
+    re.IGNORECASE,
+)
 _SEVERAL = re.compile(
     r"(?P<first>\D*[0-9]{1,4})"
     r"(?P<rest>(?:\s*(?:[-+&,/~\u2013\u2014]|to|and|bis|\.\.)\s*[^\W\d]*\s*[0-9]{1,4})+)\D*"
@@ -102,14 +105,16 @@ def _choices(labels: Sequence[str], given: int | Sequence[str] | None) -> list[l
     return list(map(lru_cache(None)(parts), labels))
 
 
+def _names_no_berth(label: str) -> bool:
+    is_empty = is_blank(label) and label.casefold() != "na"
+    return is_empty or label.casefold() in ("nan", "?") or says_only(label, "no_berth")
+
+
 def _labels(table: Table, named: Sequence[str]) -> list[str]:
     default = "" if table.options.default_berth is None else str(table.options.default_berth)
-    typed = [
-        ""
-        if (label.casefold() in BLANKS - {"na"} | {"nan"} or is_error(label)) and label not in named
-        else label
-        for label in table.texts("berth")
-    ]
+    labels = table.texts("berth")
+    blanks = {label for label in set(labels).difference(named) if _names_no_berth(label)}
+    typed = ["" if label in blanks else label for label in labels]
     if not all(typed) and (default or "berth" in table.columns):
         fate = f"input.default_berth, {default}, is taken" if default else "one will be chosen"
         table.notes.warn(

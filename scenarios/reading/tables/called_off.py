@@ -1,6 +1,7 @@
 """Rows that say that their call is cancelled. They are left out, and named."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable
 
 from scenarios.errors import InputError, listing, shown
@@ -8,12 +9,14 @@ from scenarios.reading.formats.grids import text_of
 from scenarios.reading.formats.toml import toml_text
 from scenarios.reading.tables.fields import REMARK, STATUS
 from scenarios.reading.tables.headers import rank
-from scenarios.reading.tables.meanings import meanings
+from scenarios.reading.tables.meanings import has_a_known_word, meanings
 from scenarios.reading.tables.numbers import is_blank
 from scenarios.reading.tables.table import Table
-from scenarios.reading.words import cell_pattern, folded, mentions, says_only
+from scenarios.reading.words import cell_pattern, folded, mentions, plain, says_only
+from scenarios.schedule.identity import loosely
 
 _BESIDE_A_NAME = re.compile(r"[(\[*:)\]]|\s-+\s")
+_USUAL_SHARE = 0.6
 _GOING_AHEAD = ("to_come", "in_port", "gone")
 
 
@@ -22,10 +25,13 @@ def says_called_off(text: str, is_a_status: bool = False) -> bool:
     keys = ("called_off", "called_off_status") if is_a_status else ("called_off",)
     if not any(mentions(text, key) for key in keys):
         return False
-    rest = folded(text)
-    for key in (*keys, "called_off_more"):
-        rest = cell_pattern(key).sub("", rest)
-    return "?" not in rest and not any(map(str.isalpha, rest))
+    rest, count = folded(text), 0
+    for key in keys:
+        rest, found = cell_pattern(key).subn("", rest)
+        count += found
+    rest = cell_pattern("called_off_more").sub("", rest)
+    # A cancellation that is withdrawn has two such words.
+    return count == 1 and "?" not in rest and not any(map(str.isalpha, rest))
 
 
 def without_the_mark(vessel: str) -> str:
@@ -37,11 +43,14 @@ def without_the_mark(vessel: str) -> str:
 
 
 def _may_be_called_off(text: str) -> bool:
+    if mentions(text, "not_calling"):
+        return True
     return mentions(text, "called_off") and not mentions(text, "not")
 
 
 def _is_a_status(header: str) -> bool:
-    return bool(rank(STATUS, header.rpartition(".")[2] or header) or rank(STATUS, header))
+    keys = header.split(".")
+    return any(rank(STATUS, " ".join(keys[first:])) for first in range(len(keys)))
 
 
 def _verdicts(table: Table, column: int, values: set[str]) -> tuple[set[str], set[str]]:
@@ -53,15 +62,21 @@ def _verdicts(table: Table, column: int, values: set[str]) -> tuple[set[str], se
     if "elsewhere" in meanings(header):
         return set(), set()
     flag = re.sub(r"^is[ _]?", "", header.rpartition(".")[2].rstrip("?"))
-    if mentions(flag, "called_off"):
+    if mentions(flag, "called_off") or says_only(flag, "called_off_flag"):
         ticked = {one for one in values if not says_only(one, "no")}
-        return (ticked, set()) if says_called_off(flag) else (set(), ticked)
+        return (ticked, set()) if says_called_off(flag, True) else (set(), ticked)
+    if says_only(flag, "going_ahead_flag"):
+        return set(), {one for one in values if says_only(one, "no")}
     if _is_a_status(header):
         sure = {one for one in values if says_called_off(one, is_a_status=True)}
         unknown = {one for one in values if not any(mentions(one, key) for key in _GOING_AHEAD)}
         tells_rows_apart = len(table.values(column)) > 1
         doubtful = {one for one in values if _may_be_called_off(one)}
-        if tells_rows_apart:
+        may_be_a_region = plain(header) == "state" and unknown == values
+        is_a_code_for_another = (
+            sum(map(_is_a_status, table.headers)) > 1 and "".join(values).isdigit()
+        )
+        if tells_rows_apart and not (may_be_a_region or is_a_code_for_another):
             doubtful |= {one for one in unknown if not mentions(one, "called_off")}
         return sure, doubtful - sure
     doubtful = set(filter(_may_be_called_off, values))
@@ -93,6 +108,52 @@ def _rows_with(table: Table, column: int, values: set[str]) -> list[int]:
     return [number for (number, _), cell in cells if text_of(cell) in values]
 
 
+def _earlier_rows(table: Table, cancelled: list[int]) -> list[int]:
+    """The rows of the same calls that some cancelled rows come after, and so replace."""
+    names = map(loosely, map(without_the_mark, table.texts("vessel")))
+    voyages, arrivals = table.texts("voyage"), table.texts("arrival")
+    editions = table.texts("as_of") if "as_of" in table.columns else table.texts("future")
+    calls = zip(
+        editions,
+        names,
+        (one or other for one, other in zip(voyages, arrivals, strict=True)),
+        strict=True,
+    )
+    rows = dict(zip((number for number, _ in table.rows), calls, strict=True))
+    last = {rows[number]: number for number in cancelled}
+    is_each_a_call = table.options.repeats == "all"
+    return [] if is_each_a_call else [at for at, call in rows.items() if at < last.get(call, 0)]
+
+
+def _heed_footnotes(table: Table) -> None:
+    """A ship's name may have a star, and a footnote say what that means."""
+    for remark in table.remarks:
+        if (note := re.fullmatch(r"(\*+|\u2020)\W*(.+)", remark)) and says_called_off(note[2]):
+            marks = (re.sub(r"[^*\u2020]", "", name) for name in table.texts("vessel"))
+            rows = [at for (at, _), mark in zip(table.rows, marks, strict=True) if mark == note[1]]
+            leave_out(table, rows, f"a footnote says {shown(remark)}")
+
+
+def _name_odd_values(table: Table, column: int) -> None:
+    """In a language that is not known, a column of statuses has one usual word and a few others."""
+    header = table.headers[column]
+    if (
+        column not in table.unused
+        or has_a_known_word(header)
+        or table.is_filtered_by(column, "drop")
+    ):
+        return
+    (_, usual), *others = Counter(map(text_of, table.cells(column))).most_common()
+    odd = sorted(value for value, _ in others)
+    are_words = all(len(one) > 3 and one.replace(" ", "").isalpha() for one in odd)
+    if header and 0 < len(odd) <= 2 and are_words and usual >= _USUAL_SHARE * len(table.rows):
+        table.notes.warn(
+            f"{table.source}: column {shown(header)} is not understood, and says "
+            f"{listing(map(shown, odd))} in row {listing(_rows_with(table, column, set(odd)))}. If "
+            f"that cancels a call, set input.drop = {toml_text({header: odd})}."
+        )
+
+
 def leave_out_the_cancelled(table: Table) -> None:
     """Act on each cell that cancels its row, and ask about any that may.
 
@@ -107,14 +168,18 @@ def leave_out_the_cancelled(table: Table) -> None:
         sure, doubts[column] = _verdicts(table, column, values)
         if sure:
             why = f"column {table.column_names([column])} says {listing(map(shown, sorted(sure)))}"
-            leave_out(table, _rows_with(table, column, sure), why)
+            rows = _rows_with(table, column, sure)
+            leave_out(table, rows + _earlier_rows(table, rows), why)
+    _heed_footnotes(table)
     for column, doubtful in doubts.items():
         header = table.headers[column]
+        _name_odd_values(table, column)
         rows = _rows_with(table, column, doubtful) if doubtful else []
         if rows and not table.is_filtered_by(column, "drop"):
             mend = (
-                f"If those are cancelled, set input.drop = {toml_text({header: sorted(doubtful)})}"
-                f", and if not, {toml_text({header: []})}."
+                f"List those that mean cancelled, as in input.drop = "
+                f"{toml_text({header: sorted(doubtful)[-1:]})}. If none does, set input.drop = "
+                f"{toml_text({header: []})}."
                 if header
                 else "Give the column a header, or remove those rows."
             )
@@ -137,5 +202,5 @@ def question_unfinished_calls(table: Table) -> None:
                 table.ask(
                     f"column {shown(header)} says {listing(map(shown, ahead))}, so those rows' "
                     f"times may be estimates. If so, set input.drop = {toml_text({header: ahead})}"
-                    f", and if not, {toml_text({header: []})}."
+                    f". If not, set input.drop = {toml_text({header: []})}."
                 )

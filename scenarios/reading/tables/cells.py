@@ -62,7 +62,7 @@ def _in_feet(text: str) -> float | None:
 
 
 def _column_in_metres(table: Table, name: str, column: int, most: float) -> list[float | None]:
-    unit = unit_among(table.heading(column), METRES_IN) or "metres"
+    unit = unit_among(table, column, METRES_IN) or "metres"
     factor = METRES_IN[unit]
 
     def notation(text: str) -> float | None:

@@ -75,15 +75,6 @@ def _headers(table: Table, name: str) -> list[str]:
     return [plain(table.headers[column]) for column in table.columns.get(name, ())]
 
 
-def _date_by_name(table: Table, path: Path, notes: Notes) -> None:
-    """Give a table a column with the time in its file's name."""
-    as_of, width = _time_in(path, notes), len(table.headers)
-    table.headers = [*table.headers, _FILE_NAME]
-    for number, row in table.whole_rows.items():
-        table.whole_rows[number] = [*row[:width], *[""] * (width - len(row)), as_of]
-    table.use("as_of", (width,))
-
-
 def joined(files: Sequence[Path], read: Callable[[Path], Table]) -> Table:
     """The rows of all the files. Without a column for it, the as of is in each file's name."""
     tables, notes = list(map(read, files)), Notes()
@@ -96,6 +87,7 @@ def joined(files: Sequence[Path], read: Callable[[Path], Table]) -> Table:
     notes += tables[0].notes
     for path, table in zip(files, tables, strict=True):
         if "as_of" not in table.columns:
-            _date_by_name(table, path, notes)
+            as_of = dict.fromkeys(table.whole_rows, _time_in(path, notes))
+            table.use("as_of", (table.add_column(_FILE_NAME, as_of),))
     whole = stacked(tables, [path.name for path in files])
     return replace(whole, source=f"{files[0].parent.resolve().name}/", notes=notes)

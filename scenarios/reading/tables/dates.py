@@ -16,14 +16,15 @@ _CLOCK = re.compile(
     re.ASCII,
 )
 _MILITARY = re.compile(
-    r"(?:(?<=\D\d{4}\s)|(?<=\d[-/.]\d\d\s)|(?<=\d-\d\d)t|(?<=^\d{8})[\st]?)"
+    r"(?:(?<=\D\d{4}\s)|(?<=\d[-/.]\d\d\s)|(?<=\d-\d\d)t|(?<=\d-[a-z]{3}-\d\d\s)|(?<=\d[a-z]{3}\d\d\s)"
+    r"|(?<=^\d{8})[\st]?)"
     r"([0-2]\d)([0-5]\d)([0-5]\d)?(?=\s*(z|utc|gmt|lt|hrs?|h|[-+]\d\d:\d\d|\+\d{2,4})?$)"
 )
 _AFTERNOON = ("p", "오후", "下午", "午後")
 
 
 def _folded(text: str) -> str:
-    text = folded(text).replace("\u2212", "-")
+    text = folded(text).replace("\u2212", "-").replace(". m.", ".m.").replace("@", " ")
     if text[:1] + text[-1:] in ("()", "[]") and text.count(text[0]) == 1:
         text = text[1:-1].strip()  # Port sites put an estimate in brackets.
     return text
@@ -115,9 +116,10 @@ def _days(text: str, year: int | None) -> dict[str, tuple[str, str, str]]:
 
 
 def _with_colons(text: str) -> str:
-    """A text with 0930 as 09:30, and without a day of the week in brackets."""
+    """A text with 0930 as 09:30, and without a weekday in brackets, or (E) for estimated."""
     text = _IN_BRACKETS.sub(
-        lambda found: " " if weekdays_of(found[1]) else f" {found[1]}", _folded(text)
+        lambda found: " " if weekdays_of(found[1]) or found[1] in ("e", "a") else f" {found[1]}",
+        _folded(text),
     )
     text = " ".join(text.split())
     return _MILITARY.sub(lambda found: f" {found[1]}:{found[2]}:{found[3] or '00'}", text)
@@ -127,6 +129,8 @@ def date_readings(text: str, year: int | None = None) -> dict[str, datetime]:
     """The moments that a text can mean, by date order. The key is "" where there is no doubt."""
     if len(text) > 100:
         return {}
+    if dotnet := re.fullmatch(r"/Date\((\d{12,13})(?:[-+]\d{4})?\)/", text):
+        return {"": datetime.fromtimestamp(int(dotnet[1]) // 1000, UTC)}
     if re.fullmatch(r"(19|20|21)\d\d-\d\d-\d\d([ T]\d\d:\d\d(:\d\d)?)?", text, re.ASCII):
         try:
             return {"": datetime.fromisoformat(text)}

@@ -22,7 +22,7 @@ class Field(NamedTuple):
 
 _OF_A_LABEL = "id number name"
 _OF_A_TIME = "date clock timestamp zone local hours minutes seconds days vessel call"
-_OF_WORK = "teu lifts total number planned work volume call"
+_OF_WORK = "teu lifts thousands total number planned work volume call"
 _NOT_WORK = (
     "vessel capacity rate hours days weeks clock date crane cranes weight special_box remaining "
     "done start end voyage draft unit %"
@@ -74,8 +74,8 @@ ARRIVAL = _required(
         "arrival",
         f"arrival | {_ETA} | {_ETB}, planned actual arrival, planned actual berthing, "
         f"arrival berthing | berthing | {_ATA} | {_ATB}",
-        "arrival",
-        "actual",
+        "arrival revised",
+        "actual departure due deadline",
     )
 )
 ARRIVED = _time("arrived", f"{_ATA} | actual | {_ATB}", "arrival", "planned")
@@ -107,7 +107,7 @@ MAX_CRANES = Field(
     "most cranes, most crane | cranes",
     "number planned",
     "cranes",
-    "vessel least used actual rate hours clock lifts teu id start end",
+    "vessel capacity least used actual rate hours clock lifts teu id start end",
 )
 CALL_FIELDS = (VESSEL, VOYAGE, ARRIVAL, BERTH, WORKLOAD, MAX_CRANES, DUE)
 
@@ -152,7 +152,7 @@ AS_OF = _time("as_of", "edition")
 """It makes the table a series, and counts only if `[columns]` names it."""
 DAY = Field("date", "time", "date | weekday")
 """The day of all the clock times in a row."""
-TERMINAL = Field("terminal", "label", "terminal", _OF_A_LABEL)
+TERMINAL = Field("terminal", "label", "terminal", f"{_OF_A_LABEL} operator")
 AREA = Field("area", "label", "area, quay", _OF_A_LABEL)
 REMARK = Field("remark", "label", "remark", "call vessel")
 STATUS = Field("status", "label", "status", f"{_OF_A_LABEL} call vessel voyage berth planned work")

@@ -2,7 +2,7 @@
 
 import itertools
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Container, Mapping, Sequence
 from typing import Any
 
 from scenarios.errors import InputError, counted, listing, shown
@@ -13,6 +13,7 @@ from scenarios.reading.options import InputOptions, each_of
 from scenarios.reading.tables.fields import TERMINAL
 from scenarios.reading.tables.headers import find_column, rank
 from scenarios.reading.tables.table import Table
+from scenarios.reading.words import plain
 
 
 def text_at(row: Sequence[Any], column: int) -> str:
@@ -32,15 +33,23 @@ class Filter:
         self.seen: dict[str, dict[str, str]] = defaultdict(dict)
         self.left_out = 0
 
-    def columns_in(self, table: Table) -> list[int]:
-        """The column of each rule."""
-        return [find_column(name, table.headers, table.source, key) for key, name, _ in self.rules]
+    def columns_in(self, table: Table, titles: Container[str]) -> list[int | str]:
+        """The column of each rule; or the kind of title, where no column has its name."""
+        headers = set(map(plain, table.headers))
+        return [
+            name.title()
+            if name.title() in titles and plain(name) not in headers
+            else find_column(name, table.headers, table.source, setting)
+            for setting, name, _ in self.rules
+        ]
 
-    def lets_through(self, row: Sequence[Any], columns: Sequence[int]) -> bool:
-        """Whether a row is wanted."""
+    def lets_through(
+        self, row: Sequence[Any], columns: Sequence[int | str], titles: Mapping[str, str]
+    ) -> bool:
+        """Whether a row that stands under some titles is wanted."""
         passes = True
         for (setting, name, values), column in zip(self.rules, columns, strict=True):
-            text = text_at(row, column)
+            text = text_at(row, column) if isinstance(column, int) else titles.get(column, "")
             self.seen[name].setdefault(text.casefold(), text)
             is_named = text.casefold() in values
             passes &= is_named == (setting == "input.keep") or text == UNCALCULATED
@@ -91,7 +100,9 @@ def columns_to_fill(table: Table, sample: Sequence[Sequence[Any]]) -> list[int]:
         return [find_column(name, table.headers, table.source, "input.fill_down") for name in names]
     columns = []
     for column, header in enumerate(table.headers):
-        is_a_berth = table.columns.get("berth") == (column,) and options.default_berth is None
+        # A column that groups the rows stands before the ships' names.
+        leads = column < min(table.columns.get("vessel", (0,))) and "workload" in table.columns
+        is_a_berth = leads and table.columns.get("berth") == (column,) and not options.default_berth
         if rank(TERMINAL, header) and column in table.unused:
             if _heads_groups([text_at(row, column) for row in sample], 1):
                 columns.append(column)

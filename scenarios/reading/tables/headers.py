@@ -6,7 +6,7 @@ from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 
 from scenarios.errors import InputError, shown, suggestion
 from scenarios.reading.formats.grids import Cell
-from scenarios.reading.tables.fields import ARRIVAL, BERTH, PARTS, VESSEL, Field
+from scenarios.reading.tables.fields import ARRIVAL, BERTH, EVERY_FIELD, PARTS, VESSEL, Field
 from scenarios.reading.tables.kinds import filled, has_digits, is_plainly_a_time, is_time, mostly
 from scenarios.reading.tables.meanings import BRACKETS, is_actual, meanings, senses
 from scenarios.reading.tables.table import Table
@@ -58,6 +58,11 @@ def rank(field: Field, header: str) -> Rank | None:
     bare = BRACKETS.sub("", header[:200])
     is_remark = field.kind == "label" and bare != header and not is_of_another_matter(field, header)
     return (own[0], len(_LESSER)) if is_remark and (own := rank(field, bare)) else None
+
+
+def names_a_field(header: str) -> bool:
+    """Whether a header is recognised in any kind of table."""
+    return any(rank(field, header) for field in EVERY_FIELD)
 
 
 def is_of_another_matter(field: Field, header: str) -> bool:

@@ -73,6 +73,8 @@ def _words(header: str) -> Iterator[str]:
     while tokens:
         sizes = range(min(len(tokens), _LONGEST_PHRASE), 1, -1)
         size = next((size for size in sizes if "".join(tokens[:size]) in known), 1)
+        if tokens[size - 1] == "s" and len(tokens[0]) > 1:
+            size = 1  # In arrival_s, it is no plural.
         word, tokens = "".join(tokens[:size]), tokens[size:]
         names_a_unit = word == "in" and tokens and "voyage" not in known.get(tokens[0], [()])[0]
         if not names_a_unit:
@@ -105,6 +107,11 @@ def meanings(header: str) -> frozenset[str]:
 def has_a_known_word(header: str) -> bool:
     """Whether any language has any of a header's words."""
     return any(word in header_words() for word in _words(header[:200]))
+
+
+def has_an_unknown_word(header: str) -> bool:
+    """Whether a header has a word that no language has."""
+    return any(word not in header_words() for word in _words(header[:200]))
 
 
 def is_actual(header: str) -> bool:

@@ -12,7 +12,11 @@ from scenarios.reading.tables.table import Table
 _TO_BE_ADVISED = frozenset({"tba", "tbc", "tbd"})
 BLANKS = _TO_BE_ADVISED | {"", "-", "--", "\u2013", "\u2014", "n/a", "na", "#n/a", "null", "none"}
 
-_UNIT = re.compile(r"\s*(teus?|moves|lifts|boxes|hours?|hrs?|h|qcs?|cranes?|m)$", re.IGNORECASE)
+_UNIT = re.compile(
+    r"\s*(teus?|moves|lifts|boxes|hours?|hrs?|h|qcs?|cranes?|m|mtrs?)$"
+    r"|^(~|ca\.?|approx\.?|about) ?",
+    re.IGNORECASE,
+)
 _WITH_MARK = {
     mark: re.compile(
         rf"[-+]?(?:(?:[1-9]\d{{0,2}}(?:[{group} "
@@ -152,6 +156,8 @@ def read_numbers(
                 continue
             if number is None:
                 number = _listed_sum(table, column, cell) if count else notation(str(cell))
+            if count and number and "thousands" in meanings(table.heading(column)):
+                number *= 1000
             total = (totals[index] or 0.0) + (math.nan if number is None else number)
             if number is None or not math.isfinite(number):
                 table.fault(index, column, "is not a finite number. Write it in digits.")

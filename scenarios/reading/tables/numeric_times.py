@@ -45,7 +45,7 @@ def write_out_days_and_months(table: Table, column: int) -> None:
         for index, cell in enumerate(cells)
         if not is_blank(cell)
     }
-    is_stated = options.time_unit or unit_among(table.heading(column), HOURS_IN) == "hours"
+    is_stated = options.time_unit or unit_among(table, column, HOURS_IN) == "hours"
     if is_stated or not texts or not all(map(_DAY_AND_MONTH.fullmatch, texts.values())):
         return
     months = {text.partition(".")[2] for text in texts.values()}
@@ -72,7 +72,7 @@ def numeric_times(
         for cell, number in zip(table.cells(column), numbers, strict=True)
         if number is not None
     ]
-    guess, stated = None, unit_among(table.heading(column), HOURS_IN)
+    guess, stated = None, unit_among(table, column, HOURS_IN)
     is_of_the_clock = stated in (None, "hours")
     if given and not unit:
         unit = stated

@@ -42,7 +42,8 @@ def question_oddities(table: Table, rows: Sequence[tuple[int, Call]]) -> None:
         "workload": (vast, "is more than any call has. If two figures ran together, mend it"),
     }
     for name, (numbers, doubt) in doubts.items():
-        if numbers and name in table.columns and name not in table.mapped:
+        is_named = name in table.mapped or name in dict(table.headers_by_field).get(name, (name,))
+        if numbers and not is_named:
             table.ask(
                 f"row {listing(numbers)}: column {table.title(name)} {doubt}. If it is right, set "
                 f"{_confirming(table, name)}.",

@@ -1,5 +1,6 @@
 """Opening a table: its sheet and header found, its columns assigned, and its rows kept."""
 
+import functools
 import itertools
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -9,7 +10,7 @@ from scenarios.errors import InputError, listing
 from scenarios.limits import MOST_CALLS
 from scenarios.reading.formats.grids import HEADER_WITHIN, Cell, Grid, cell_of, open_grids
 from scenarios.reading.options import InputOptions, Notes, each_of
-from scenarios.reading.tables.called_off import leave_out, leave_out_the_cancelled
+from scenarios.reading.tables.called_off import leave_out_the_cancelled
 from scenarios.reading.tables.fields import DAY, VOYAGE, Field
 from scenarios.reading.tables.filters import Filter
 from scenarios.reading.tables.flaws import check_flaws, check_widths
@@ -29,6 +30,7 @@ from scenarios.reading.tables.rows import Line, Panel, lines_of
 from scenarios.reading.tables.split_times import join_clock_column, question_split_times
 from scenarios.reading.tables.table import Table
 from scenarios.reading.tables.terminals import question_terminals, refuse_one_page_of_several
+from scenarios.reading.tables.titles import Titles, add_title_columns, use_title_columns, with_title
 from scenarios.reading.tables.units import take_unit_columns
 from scenarios.reading.tables.unseen import heed_marks
 from scenarios.reading.tables.workloads import question_the_workload
@@ -36,6 +38,8 @@ from scenarios.reading.words import plain
 
 Columns = Mapping[str, Sequence[str]]
 """Headers by field."""
+
+_NESTED_TITLES = 3
 
 
 @dataclass
@@ -108,12 +112,12 @@ class _Opener:
     def _finish(self, panel: Panel, grid: Grid, filtered: bool) -> None:
         table = panel.table
         check_widths(table, grid)
-        leave_out(table, panel.under_cancelled, "the title above them says so")
+        add_title_columns(table, panel.titles_by_row)
         if grid.sheet:
             if filtered:
                 grid.sheet.marks.hidden.clear()
             heed_marks(table, grid.sheet.marks)
-        check_flaws(table, panel.filtered)
+        check_flaws(table, [one for one in panel.filtered if isinstance(one, int)])
         for field in self.fields:
             if field.kind == "time" and field.name in table.columns:
                 join_clock_column(table, field.name)
@@ -143,7 +147,9 @@ class _Opener:
         self.notes.append(f"{grid.source}: the header is row {numbers}.")
         remarks = [text for _, row in above for text in texts_of(row) if text]
         rows = itertools.chain(grid.head[places.stop :], grid.rest)
-        lines, title = lines_of(grid, rows, self._is_a_header), "".join(remarks[-1:])
+        lines = lines_of(grid, rows, self._is_a_header)
+        titles: Titles = functools.reduce(with_title, remarks[-_NESTED_TITLES:], {})
+        remarks += grid.sheet.remarks if grid.sheet else []
         while True:
             sample = list(itertools.islice(lines, HEADER_WITHIN))
             lines = itertools.chain(sample, lines)
@@ -151,14 +157,14 @@ class _Opener:
             table.remarks, remarks, is_first = remarks, [], False
             times = (one.name for one in self.fields if one.kind == "time")
             timed = [table.columns[name][0] for name in times if name in table.columns]
-            panel = Panel(table, self.wanted, timed, self.most, title)
+            panel = Panel(table, self.wanted, timed, self.most, titles)
             header = panel.read(lines, sample) if table.columns else None
             if table.rows:
                 self._finish(panel, grid, filtered)
             yield table
             if header is None:
                 return
-            headers, title = texts_of(header.own), panel.title
+            headers, titles = texts_of(header.own), panel.titles
             self.notes.append(f"{grid.source}: row {header.number} is another header.")
 
 
@@ -225,6 +231,7 @@ def read_table(
     table.source = str(source) if names else table.source
     opener.wanted.report(table)
     if table.rows:
+        use_title_columns(table)
         take_unit_columns(table)
         if VOYAGE in fields:
             _take_voyage(table, mapping, hints)

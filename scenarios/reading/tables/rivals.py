@@ -11,9 +11,9 @@ from scenarios.reading.formats.grids import Cell, text_of
 from scenarios.reading.formats.toml import toml_text
 from scenarios.reading.tables.berths import berth_key
 from scenarios.reading.tables.dates import date_readings
-from scenarios.reading.tables.fields import EVERY_FIELD, Field
-from scenarios.reading.tables.headers import found_in, is_of_another_matter, rank
-from scenarios.reading.tables.kinds import filled, has_digits, is_number, is_time, mostly
+from scenarios.reading.tables.fields import Field
+from scenarios.reading.tables.headers import found_in, is_of_another_matter, names_a_field
+from scenarios.reading.tables.kinds import SAMPLE, filled, has_digits, is_number, is_time, mostly
 from scenarios.reading.tables.meanings import meanings, senses
 from scenarios.reading.tables.numbers import is_blank, readings
 from scenarios.reading.tables.table import Table
@@ -36,7 +36,23 @@ def _has_the_word(table: Table, field: Field, column: int) -> bool:
         included = {"kind_of_box"} - taken | (set() if taken & _PARTS else _PARTS)
         if meanings(header) & included:
             return False
-    return not any(rank(other, header) for other in EVERY_FIELD)
+    return not names_a_field(header)
+
+
+def _is_before_arrival(table: Table, column: int) -> bool:
+    """Whether each of a column's dates is before its ship comes, as a cut-off for cargo is."""
+    pairs = [
+        (date_readings(text_of(cell)), date_readings(arrival))
+        for cell, arrival in zip(table.cells(column)[:SAMPLE], table.texts("arrival"), strict=False)
+        if not is_blank(cell)
+    ]
+    return all(
+        any(
+            own[order].isoformat() < arrival[order].isoformat()
+            for order in own.keys() & arrival.keys()
+        )
+        for own, arrival in pairs
+    )
 
 
 def _is_of_the_kind(table: Table, field: Field, column: int) -> bool:
@@ -46,7 +62,8 @@ def _is_of_the_kind(table: Table, field: Field, column: int) -> bool:
     if field.kind == "time":
         model = own or table.columns.get("arrival", ())
         in_hours = bool(model) and mostly(table.cells(model[0]), is_number)
-        return mostly(cells, is_number if in_hours else is_time)
+        is_a_cut_off = field.name == "due" and _is_before_arrival(table, column)
+        return mostly(cells, is_number if in_hours else is_time) and not is_a_cut_off
     if field.name != "berth":
         return True
     if not own:
@@ -81,8 +98,8 @@ def _settings(table: Table, field: Field, rivals: list[int]) -> str:
     if len(set(map(plain, own + others))) < len(own + others) or not all(others):
         return "Give each a header of its own."
     choices: list[str | list[str]] = [own[0] if len(own) == 1 else own, *others]
-    if field.name == "workload" and (len(own) > 1 or len(others) > 1):
-        choices = [choices[0], own + others]
+    if field.name == "workload" and (len(others) > 1 or any(meanings(one) & _PARTS for one in own)):
+        choices.append(own + others)
     if not own and field.required:
         del choices[0]
     text = f"Choose with columns.{field.name} = {' or '.join(map(toml_text, choices))}"

@@ -8,17 +8,18 @@ from typing import Any, NamedTuple
 
 from scenarios.errors import InputError
 from scenarios.reading.formats.grids import Cell, Grid, Row, cell_of, text_of
-from scenarios.reading.tables.called_off import says_called_off
 from scenarios.reading.tables.filters import Filter, columns_to_fill, text_at
 from scenarios.reading.tables.heading import is_label, texts_of
 from scenarios.reading.tables.meanings import has_a_known_word, senses
 from scenarios.reading.tables.numbers import is_blank
 from scenarios.reading.tables.table import Table
+from scenarios.reading.tables.titles import Titles, kind_of_title, with_title
 from scenarios.reading.tables.units import HOURS_IN, METRES_IN
 from scenarios.reading.words import cell_pattern, folded, says_only
 
 _DASHES = "-=_:+| \u2010\u2012\u2013\u2014\u2015\u2212\u2500\uff0d"
 _UNITS = {*HOURS_IN, *METRES_IN, "teu", "lifts", "number", "rate", "local", "zone", "date", "clock"}
+_DITTO = frozenset({'"', "''", "\u3003", "\u201d", "do.", "ditto", "-do-"})
 _MOST_NOTES = 1000
 
 
@@ -96,6 +97,13 @@ def _not_data(table: Table, row: Sequence[Any], cells: dict[int, Cell], time: st
     return "a rule" if is_ruled or not "".join(texts_of(row)).strip(_DASHES) else None
 
 
+def _lone_cell(row: Sequence[Any]) -> tuple[int, str] | None:
+    """The column and the text of a row's only cell."""
+    cells = ((column, text) for column, cell in enumerate(row) if (text := text_of(cell_of(cell))))
+    first = next(cells, None)
+    return first if next(cells, None) is None else None
+
+
 def _is_a_free_berth(table: Table, cells: dict[int, Cell]) -> bool:
     """Whether a row names a berth, and no ship at it."""
     berth = table.columns.get("berth", ())
@@ -112,16 +120,16 @@ class Panel:
     """Reads the rows under one header into a table, as far as the next header."""
 
     def __init__(
-        self, table: Table, wanted: Filter, timed: Sequence[int], most: int, title: str
+        self, table: Table, wanted: Filter, timed: Sequence[int], most: int, titles: Titles
     ) -> None:
         """`timed` are the columns that hold times, and `most` is the limit on rows."""
         self.table, self.wanted, self.timed, self.most = table, wanted, timed, most
         self.used = sorted(set(itertools.chain(*table.columns.values())))
-        self.filtered = wanted.columns_in(table)
-        self.title = title
-        """That of the section which is being read."""
-        self.under_cancelled: list[int] = []
-        """The rows in a section whose title says that they are cancelled."""
+        self.filtered: list[int | str] = []
+        self.titles = titles
+        """Those above the row that is being read."""
+        self.titles_by_row: dict[int, Titles] = {}
+        self._filled: list[int] = []
         self._above: dict[int, Any] = {}
 
     def _pass_over(self, line: Line, kind: str) -> None:
@@ -132,24 +140,27 @@ class Panel:
             table.notes.warn(f"{table.source}, row {line.number} was left out: it is {kind}.")
 
     def _filled_down(self, row: Sequence[Any]) -> Sequence[Any]:
-        if not self._above:
+        """A row with the value above in place of each ditto mark, and of each cell to be filled."""
+        dittos = [at for at, cell in enumerate(row) if isinstance(cell, str) and cell in _DITTO]
+        if not (self._filled or dittos):
             return row
-        full = [*row, *[""] * (max(self._above) + 1 - len(row))]
-        for column in self._above:
+        full = [*row, *[""] * (max(self._filled, default=-1) + 1 - len(row))]
+        last = self.table.whole_rows[self.table.rows[-1][0]] if self.table.rows else ()
+        for column in (at for at in dittos if at < len(last)):
+            full[column] = last[column]
+        for column in self._filled:
             if text_at(full, column):
                 self._above[column] = full[column]
             else:
-                full[column] = self._above[column]
+                full[column] = self._above.get(column, "")
         return full
 
-    def _is_a_title(self, line: Line, before_a_header: bool) -> bool:
+    def _is_a_title(self, column: int, text: str, before_a_header: bool) -> bool:
         """A word alone in the vessel's column could also be a ship whose row is not filled in."""
-        filled = [(column, text) for column, text in enumerate(texts_of(line.own)) if text]
-        if len(filled) != 1 or not is_label(filled[0][1]):
-            return False
-        ((column, text),) = filled
-        is_known = says_called_off(text) or has_a_known_word(text)
-        return before_a_header or is_known or column not in self.table.columns.get("vessel", ())
+        if kind_of_title(text):
+            return True
+        may_be_a_ship = column in self.table.columns.get("vessel", ())
+        return is_label(text) and (before_a_header or has_a_known_word(text) or not may_be_a_ship)
 
     def _take(self, line: Line, before_a_header: bool) -> None:
         table = self.table
@@ -158,15 +169,18 @@ class Panel:
         row = self._filled_down(line.cells)
         cells = {column: cell_of(row[column]) if column < len(row) else "" for column in self.used}
         time = text_of(cells[self.timed[0]]) if self.timed else ""
+        alone = _lone_cell(line.own)
         if kind := _not_data(table, line.own, cells, time):
             self._pass_over(line, kind)
+            if alone and kind_of_title(alone[1]):
+                self.titles = with_title(self.titles, alone[1])
         elif _is_a_free_berth(table, cells):
-            if self.wanted.lets_through(row, self.filtered):
+            if self.wanted.lets_through(row, self.filtered, self.titles):
                 table.free_berths.append(text_of(cells[table.columns["berth"][0]]))
-        elif not any(map(str.isdigit, time)) and self._is_a_title(line, before_a_header):
-            self.title = "".join(texts_of(line.own))
+        elif alone and self._is_a_title(*alone, before_a_header):
+            self.titles = with_title(self.titles, alone[1])
             self._pass_over(line, "a title")
-        elif self.wanted.lets_through(row, self.filtered):
+        elif self.wanted.lets_through(row, self.filtered, self.titles):
             if len(table.rows) == self.most:
                 raise InputError(
                     f"{table.source} has over {self.most:,} rows, the limit. "
@@ -174,8 +188,7 @@ class Panel:
                 )
             table.rows.append((line.number, cells))
             table.whole_rows[line.number] = row
-            if says_called_off(self.title):
-                self.under_cancelled.append(line.number)
+            self.titles_by_row[line.number] = self.titles
 
     def _repeats_the_header(self, line: Line) -> bool:
         pairs = itertools.zip_longest(texts_of(line.own), self.table.headers, fillvalue="")
@@ -188,9 +201,12 @@ class Panel:
         """
         table = self.table
         data = itertools.takewhile(lambda line: not line.is_a_header, sample)
-        self._above = dict.fromkeys(columns_to_fill(table, [line.cells for line in data]), "")
-        if self._above:
-            filled = table.column_names(self._above)
+        lone = (_lone_cell(line.own) for line in sample)
+        kinds = {*self.titles, *(kind_of_title(one[1]) or "" for one in lone if one)}
+        self.filtered = self.wanted.columns_in(table, kinds)
+        self._filled = columns_to_fill(table, [line.cells for line in data])
+        if self._filled:
+            filled = table.column_names(self._filled)
             table.notes.warn(f"{table.source}: an empty {filled} was read as the one above it.")
         held = None
         for line in lines:

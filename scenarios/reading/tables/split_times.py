@@ -7,8 +7,8 @@ from scenarios.errors import listing
 from scenarios.reading.formats.grids import Cell, text_of
 from scenarios.reading.formats.toml import toml_text
 from scenarios.reading.tables.dates import clock_hours, is_bare_date, lacks_a_time
-from scenarios.reading.tables.fields import EVERY_FIELD, Field
-from scenarios.reading.tables.headers import is_of_another_matter, rank
+from scenarios.reading.tables.fields import Field
+from scenarios.reading.tables.headers import is_of_another_matter, names_a_field
 from scenarios.reading.tables.kinds import filled, is_time, mostly
 from scenarios.reading.tables.meanings import meanings
 from scenarios.reading.tables.table import Table
@@ -55,7 +55,7 @@ def question_split_times(table: Table, field: Field) -> None:
         for column in table.unused
         if (field.name != "due" or column == own[0] + 1)
         and not is_of_another_matter(field, table.headers[column])
-        and not any(rank(other, table.headers[column]) for other in EVERY_FIELD)
+        and not names_a_field(table.headers[column])
         and mostly(table.cells(column), _is_clock if has_only_days else _is_date)
     ]
     if others:

@@ -1,6 +1,6 @@
 """A table's cells by field and row, and the faults found in them."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, TypeVar
 
@@ -10,6 +10,8 @@ from scenarios.reading.options import InputOptions, Notes
 from scenarios.reading.words import plain
 
 Result = TypeVar("Result")
+OF_TITLES = " (title)"
+"""It ends the header of a column that was made from the titles between the rows."""
 
 
 class Fault(NamedTuple):
@@ -88,7 +90,7 @@ class Table:
     def is_filtered_by(self, column: int, *settings: str) -> bool:
         """Whether one of the settings `keep` and `drop` names a column."""
         named = (name for setting in settings for name in getattr(self.options, setting))
-        return plain(self.headers[column]) in map(plain, named)
+        return plain(self.headers[column].removesuffix(OF_TITLES)) in map(plain, named)
 
     def of_rows(self, numbers: Iterable[int]) -> "Table":
         """Some rows as a table apart, whose notes and faults do not count."""
@@ -112,6 +114,14 @@ class Table:
             for (_, cells), cell in zip(self.rows, self.cells(column), strict=True):
                 cells[column] = cell
         self.columns[name] = columns
+
+    def add_column(self, header: str, cells: Mapping[int, Cell]) -> int:
+        """Add a column that the file does not have, from its cells by row number."""
+        width = len(self.headers)
+        self.headers = [*self.headers, header]
+        for number, row in self.whole_rows.items():
+            self.whole_rows[number] = [*row[:width], *[""] * (width - len(row)), cells[number]]
+        return width
 
     def note_unused(self) -> None:
         """Say which columns no field uses, and no filter."""

@@ -9,10 +9,13 @@ from scenarios.reading.formats.toml import toml_text
 from scenarios.reading.tables.fields import AREA, TERMINAL
 from scenarios.reading.tables.headers import found_in
 from scenarios.reading.tables.numbers import is_blank
-from scenarios.reading.tables.table import Table
+from scenarios.reading.tables.table import OF_TITLES, Table
 from scenarios.reading.words import cell_pattern, folded, plain
 
 _OF_SO_MANY = re.compile(r"\W*(\d{1,4})\s*(?:/|[^\W\d]{1,3})\s*(\d{1,4})\b")
+_SOME_OF_SO_MANY = re.compile(
+    r"(\d{1,6}) ?(?:-|[a-z]{1,3}) ?(\d{1,6}) ?(?:/|[a-z]{2,3}) ?(\d{1,6})\b"
+)
 
 
 def question_terminals(table: Table) -> None:
@@ -28,8 +31,10 @@ def question_terminals(table: Table) -> None:
             )
             share_a_berth = any(berth and len(own) > 1 for berth, own in places.items())
             are_apart = share_a_berth or (field == TERMINAL and len(names) > 1)
+            if all(re.search(r"\d{3}", name) for name in names):
+                continue  # These are the terminal's references for its calls.
             if are_apart and not table.is_filtered_by(column, "keep"):
-                header = table.headers[column]
+                header = table.headers[column].removesuffix(OF_TITLES)
                 table.ask(
                     f"column {shown(header)} holds {listing(map(shown, names))}, and a scenario is "
                     f"of one quay. Choose with input.keep = {toml_text({header: names[0]})}, or "
@@ -46,5 +51,10 @@ def refuse_one_page_of_several(table: Table) -> None:
         if (found := _OF_SO_MANY.match(remark, word.end()))
     }
     count = max((of for _, of in pages), default=0)
+    mend = "Save all the pages as one table."
     if len(pages) == 1 < count:
-        table.ask(f"it is page {min(pages)[0]} of {count}. Save all the pages as one table.")
+        table.ask(f"it is page {min(pages)[0]} of {count}. {mend}")
+    for found in filter(None, map(_SOME_OF_SO_MANY.search, table.remarks)):
+        first, last, whole = map(int, found.groups())
+        if last - first + 1 == len(table.whole_rows) < whole:
+            table.ask(f"it has entries {first} to {last} of {whole}. {mend}")

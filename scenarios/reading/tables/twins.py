@@ -1,32 +1,41 @@
 """Rows that may be one call: an old row beside its update, or a row for each berth."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 
 from scenarios.errors import listing
+from scenarios.reading.formats.grids import Cell, text_of
 from scenarios.reading.formats.toml import toml_text
-from scenarios.reading.tables.fields import AS_OF
+from scenarios.reading.tables.dates import date_readings
+from scenarios.reading.tables.fields import AS_OF, Field
 from scenarios.reading.tables.headers import found_in
+from scenarios.reading.tables.numbers import readings
 from scenarios.reading.tables.table import Table
 from scenarios.reading.words import says_only
 from scenarios.schedule.call import Call
 from scenarios.schedule.identity import loosely, voyage_key
 
+_REVISION = Field("revision", "time", "revision", "date clock timestamp number")
 _SHORTEST_ROUND_TRIP = 6
 _LONGEST_SLIP = 72
 """Further apart, a ship may well call twice on one voyage: to discharge, and later to load."""
 
 
 def _are_one(earlier: Call, later: Call) -> bool | None:
-    """Whether two rows of a ship are one call. None if a person could not tell."""
-    voyages, gap = (
-        (voyage_key(earlier.voyage), voyage_key(later.voyage)),
-        later.arrival - earlier.arrival,
-    )
-    if all(voyages):
-        return (gap <= _LONGEST_SLIP or None) if voyages[0] == voyages[1] else False
-    if not gap:
-        return True
+    """Whether one of a ship's two rows is an update of the other. None if a person could not tell.
+
+    Rows with other work may each hold a part of it: one for each line, or for each berth.
+    """
+    voyages = voyage_key(earlier.voyage), voyage_key(later.voyage)
+    gap = later.arrival - earlier.arrival
+    has_other_work = abs(earlier.workload - later.workload) > 0  # One that is unknown is NaN.
+    may_be_parts = has_other_work and (not gap or earlier.berth != later.berth)
+    if all(voyages) and voyages[0] != voyages[1]:
+        return False
+    if all(voyages) or not gap:
+        return None if may_be_parts or gap > _LONGEST_SLIP else True
     overlap = gap < _SHORTEST_ROUND_TRIP or later.arrival < (earlier.due or -math.inf)
     return None if overlap else False
 
@@ -65,33 +74,55 @@ def _ask_about_editions(table: Table) -> bool:
     return False
 
 
-def once_each(table: Table, rows: Sequence[Call], indices: Sequence[int]) -> list[int]:
-    """Those that count, of some rows that make one list.
+def _in_order_of_age(table: Table, indices: Sequence[int]) -> tuple[list[int], bool]:
+    """Some rows with the newest last, and whether a column such as Version says which that is."""
+    for columns in found_in(table, _REVISION):
+        cells = table.cells(columns[0])
+        ages = {at: [*readings(cells[at]).values(), *_dates(cells[at])] for at in indices}
+        if len({type(own[0]) if own else None for own in ages.values()} - {None}) == 1:
+            return sorted(indices, key=lambda at: (ages[at][:1], at)), True
+    return sorted(indices), False
 
-    A call that has several rows counts by the last of them in the table.
-    """
-    pairs = [] if table.options.repeats == "all" else _pairs(rows, indices)
-    if pairs and _ask_about_editions(table):
-        return list(indices)
+
+def _dates(cell: Cell) -> list[str]:
+    return [one.isoformat() for one in date_readings(text_of(cell)).values()]
+
+
+def once_each(table: Table, rows: Sequence[Call], indices: Sequence[int]) -> dict[int, Call]:
+    """The calls of some rows that make one list, by index. A call counts by its last row."""
+    repeats = table.options.repeats
+    pairs = [] if repeats == "all" else _pairs(rows, indices)
+    if not pairs or _ask_about_editions(table):
+        return {index: rows[index] for index in indices}
+    by_age, is_dated = _in_order_of_age(table, indices)
     doubtful = [
         f"{rows[one].vessel} (rows {table.rows[one][0]} and {table.rows[other][0]})"
         for one, other, verdict in pairs
         if verdict is None
     ]
-    if doubtful and not table.options.repeats:
+    if doubtful and not (repeats or is_dated):
         table.ask(
-            f"these may each be one call or two: {listing(doubtful, 6)}. Set input.repeats to "
-            '"last" if the later row replaces the earlier, or to "all" if each row is a call.'
+            f"these may each be one call or two: {listing(doubtful, 6)}. If the later row replaces "
+            'the earlier, set input.repeats = "last". If their work adds up, set input.repeats = '
+            '"add", and if each row is a call, input.repeats = "all".'
         )
-    first = {index: index for index in indices}
+    first, groups = {index: index for index in indices}, defaultdict(list)
     for before, index, _ in pairs:
         first[index] = first[before]
-    kept = set({first[index]: index for index in sorted(indices)}.values())
-    if others := [
-        f"{rows[at].vessel} (row {table.rows[at][0]})" for at in indices if at not in kept
-    ]:
-        table.notes.warn(
-            f"{table.source}: a call that has several rows counts by the last, so these were left "
-            f'out: {listing(others, 6)}. If each row is a call, set input.repeats = "all".'
-        )
-    return [index for index in indices if index in kept]
+    for index in by_age:
+        groups[first[index]].append(index)
+    if repeats == "add":
+        calls = {
+            index: replace(rows[index], workload=sum(rows[at].workload for at in own))
+            for index, own in groups.items()
+        }
+        fate = "has the work of them all, so these were added to another"
+    else:
+        calls = {own[-1]: rows[own[-1]] for own in groups.values()}
+        fate = "counts by the last, so these were left out"
+    others = (f"{rows[at].vessel} (row {table.rows[at][0]})" for at in indices if at not in calls)
+    table.notes.warn(
+        f"{table.source}: a call that has several rows {fate}: {listing(others, 6)}. If each row "
+        'is a call, set input.repeats = "all".'
+    )
+    return {index: calls[index] for index in indices if index in calls}

@@ -14,10 +14,11 @@ from scenarios.reading.formats.grids import text_of
 from scenarios.reading.tables.calendars import Moment
 from scenarios.reading.tables.meanings import ZONE, apart, meanings
 from scenarios.reading.tables.table import Table
-from scenarios.reading.words import plain
+from scenarios.reading.words import plain, zone_names
 
 _NAMED = re.compile(r"\b[A-Z][a-z]+/[A-Z][A-Za-z_/-]+")
 _OFFSET = re.compile(r"[-+]\d\d?(:?[0-5]\d)?")
+_A_NAME = re.compile(r"(UTC|GMT) [A-Z][a-z]|[A-Z][a-z]+/[A-Z]|\b[zZ]\b")
 _A_MOMENT = re.compile(r"\d:\d\d(:\d\d)?\W{0,2}(utc|gmt|z)", re.IGNORECASE)
 _OF_ONE_TIME = frozenset({"arrival", "berthing", "departure", "due", "elsewhere"})
 _OF_MANY_PORTS = (
@@ -53,9 +54,7 @@ def _zone_of_the_title(table: Table) -> tzinfo | None:
     zones = {}
     for remark in table.remarks:
         said = meanings(remark)
-        is_of_times = said & {"clock", "time_zone"} or re.search(
-            r"^\W*(utc|gmt)|\((utc|gmt)", remark, re.I
-        )
+        is_of_times = said & {"clock", "time_zone"} or not _A_NAME.search(remark)
         zone = zone_in(remark) if is_of_times and not _A_MOMENT.search(remark) else None
         is_local = "local" in said and (table.options.time_zone or zone == UTC)
         if zone and not is_local:
@@ -63,6 +62,14 @@ def _zone_of_the_title(table: Table) -> tzinfo | None:
     if len(zones) > 1:
         table.ask(f"it says {listing(map(shown, zones.values()))}. Add each zone to its header.")
     return next(iter(zones), None)
+
+
+def _abbreviated_zone(heading: str, own: tzinfo) -> tzinfo | None:
+    """That of a header such as ETA (JST). The terminal's own name is used in summer too."""
+    names = {own.tzname(datetime(2026, month, 1)) for month in (1, 7)}
+    words = (word for word in re.findall(r"[a-z]+", heading.casefold()) if word in zone_names())
+    word = next((one for one in words if one.upper() not in names), None)
+    return zoneinfo.ZoneInfo(zone_names()[word]) if word else None
 
 
 def _zones_by_row(table: Table, column: int) -> list[tzinfo | None]:
@@ -85,6 +92,7 @@ def in_zone(table: Table, columns: Sequence[int], moments: list[Moment]) -> list
     own = zoneinfo.ZoneInfo(table.options.time_zone) if table.options.time_zone else None
     usual = own if "local" in meanings(heading) else _zone_of_the_title(table) or own
     stated = None if own and "local" in meanings(heading) else zone_in(heading)
+    stated = stated or (own and _abbreviated_zone(heading, own))
     zones, placed = _zones_by_row(table, columns[0]), []
     for (number, _), moment, of_the_row in zip(table.rows, moments, zones, strict=True):
         zone = stated or of_the_row or usual

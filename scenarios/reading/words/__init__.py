@@ -71,6 +71,17 @@ def calendar(key: str) -> dict[str, list[list[str]]]:
 
 
 @functools.cache
+def zone_names() -> dict[str, str]:
+    """The zones that abbreviations such as KST stand for."""
+    return {
+        word: zone
+        for language in _languages().values()
+        for zone, words in language.get("zones", {}).items()
+        for word in words.split()
+    }
+
+
+@functools.cache
 def cell_pattern(key: str) -> re.Pattern[str]:
     """What finds the words of one list of `[cells]` in a folded text."""
     spaced: list[str] = []
@@ -80,7 +91,7 @@ def cell_pattern(key: str) -> re.Pattern[str]:
         for word in folded(language.get("cells", {}).get(key, "")).split():
             own.append(re.escape(word).replace("_", r"\W?").replace(r"\*", r"\w*"))
     words, anywhere = (sorted(own, key=len, reverse=True) for own in (spaced, unspaced))
-    return re.compile("|".join([rf"\b(?:{'|'.join(words)})\b", *anywhere]))
+    return re.compile("|".join([rf"(?<![^\W\d])(?:{'|'.join(words)})\b", *anywhere]))
 
 
 @functools.lru_cache(maxsize=8192)
