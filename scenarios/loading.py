@@ -6,10 +6,10 @@ import os
 from collections.abc import Iterator, Mapping, Set
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from scenarios.errors import InputError, shown, suggestion
-from scenarios.files_read import noting_reads
+from scenarios.files_read import assumed, noting_reads
 from scenarios.model import Control, Fitted, Scenario
 from scenarios.noise.uncertainty import Uncertainty
 from scenarios.quay.model import Planning, Quay
@@ -22,6 +22,7 @@ from scenarios.reading.published import INSTANCE_NOTES, instance_settings, is_in
 from scenarios.reading.tables.daily_files import are_files
 from scenarios.reading.tables.fields import AS_OF, CALL_FIELDS, OPTIONAL_FIELDS
 from scenarios.reading.tables.typed_times import hours_of
+from scenarios.reading.tables.workloads import Unit
 from scenarios.reading.validation import (
     as_table,
     build,
@@ -31,6 +32,7 @@ from scenarios.reading.validation import (
     with_overrides,
 )
 from scenarios.settings.calls import (
+    RATE_FOR_LIFTS,
     asked_fields,
     berths_for,
     on_the_same_clock,
@@ -55,6 +57,16 @@ _READING = ("calls", "origin", "columns", "input", "vessels")
 _KEYS = ("name", *_READING, *_SECTIONS, "uncertainty", "fit", "editions")
 
 
+_AS_READ = "as read"
+
+
+class _AsRead(NamedTuple):
+    """What is known of how a scenario's calls were read, once they are stored."""
+
+    unit: Unit | None = None
+    assumed: tuple[str, ...] = ()
+
+
 def builtin_names() -> list[str]:
     """The scenarios that come with quaysim."""
     return sorted(path.stem for path in _BUILT_IN.glob("*.toml"))
@@ -72,8 +84,11 @@ def _file_settings(source: str | os.PathLike[str]) -> tuple[dict[str, Any], str]
     if path.suffix.casefold() == ".json":
         data = read_bytes(path)
         try:
-            return dict(json.loads(data)["scenario"]), str(source)
-        except (KeyError, TypeError, ValueError, RecursionError):
+            manifest = json.loads(data)
+            said = tuple(map(str, manifest.get("assumed", ())))
+            read = _AsRead(manifest.get("workload_unit"), said)
+            return dict(manifest["scenario"]) | {_AS_READ: read}, str(source)
+        except (AttributeError, KeyError, TypeError, ValueError, RecursionError):
             if path.name == "manifest.json":
                 raise InputError(f"{path} is not the manifest.json of a result folder.") from None
     if is_instance(path):
@@ -200,24 +215,42 @@ def settings_with_its_table(scenario: Scenario) -> dict[str, Any]:
 def _load(source: Any, overrides: Mapping[str, Any], also: Set[str] = frozenset()) -> Scenario:
     with noting_reads() as files:
         scenario = _read(source, overrides, also)
+        said = assumed()
     earlier = source.files if isinstance(source, Scenario) else ()
-    scenario = dataclasses.replace(scenario, files=frozenset(files).union(earlier))
+    scenario = dataclasses.replace(
+        scenario,
+        files=frozenset(files).union(earlier),
+        assumed=tuple(dict.fromkeys((*scenario.assumed, *said))),
+    )
     vouch_for(scenario)
     return scenario
+
+
+def _still_true(given: dict[str, Any], overrides: Mapping[str, Any]) -> _AsRead:
+    """Take out of some settings what their reading assumed, and return what the overrides leave."""
+    read: _AsRead | None = given.pop(_AS_READ, None)
+    if read is None:
+        return _AsRead()
+    if "calls" in overrides:
+        if given["quay"].get("crane_rate") == usual_rate(read.unit):
+            del given["quay"]["crane_rate"]  # The other table may count another unit.
+        return _AsRead()
+    if "quay.crane_rate" in overrides:
+        return read._replace(assumed=tuple(one for one in read.assumed if one != RATE_FOR_LIFTS))
+    return read
 
 
 def _read(source: Any, overrides: Mapping[str, Any], also: Set[str]) -> Scenario:
     if isinstance(source, Scenario):
         given = settings_with_its_table(source) if "calls" in overrides else as_settings(source)
-        where = source.name
-        if "calls" in overrides and source.quay.crane_rate == usual_rate(source.workload_unit):
-            del given["quay"]["crane_rate"]  # The other table may count another unit.
+        given[_AS_READ], where = _AsRead(source.workload_unit, source.assumed), source.name
     elif isinstance(source, Mapping):
         given, where = dict(source), "the scenario"
     elif isinstance(source, str | os.PathLike):
         given, where = _file_settings(source)
     else:
         given, where = {"name": "calls", "calls": source}, "the scenario"
+    as_read = _still_true(given, overrides)
     given = with_overrides(given | ({"editions": ()} if "calls" in overrides else {}), overrides)
     reading = {key: given[key] for key in _READING if given.get(key) is not None}
     if hasattr(given.get("calls"), "itertuples"):
@@ -257,9 +290,7 @@ def _read(source: Any, overrides: Mapping[str, Any], also: Set[str]) -> Scenario
         if isinstance(source, Scenario) and "calls" in overrides:
             schedule = on_the_same_clock(schedule, source)
         elif isinstance(source, Scenario):
-            schedule = schedule._replace(
-                date_order=source.date_order, headers=source.headers, unit=source.workload_unit
-            )
+            schedule = schedule._replace(date_order=source.date_order, headers=source.headers)
         elif stored and is_instance(source):
             schedule = schedule._replace(notes=INSTANCE_NOTES)
         if "cranes" not in table:
@@ -283,7 +314,8 @@ def _read(source: Any, overrides: Mapping[str, Any], also: Set[str]) -> Scenario
             date_order=schedule.date_order,
             headers=schedule.headers,
             editions=schedule.editions,
-            workload_unit=schedule.unit,
+            workload_unit=schedule.unit or as_read.unit,
+            assumed=as_read.assumed,
             **sections,
         )
         check_whole(scenario)

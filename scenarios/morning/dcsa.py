@@ -1,6 +1,5 @@
 """What a carrier's schedule says of this terminal's calls. The calls that it leaves out stand."""
 
-import logging
 import math
 from collections import Counter
 from collections.abc import Sequence
@@ -9,6 +8,7 @@ from statistics import fmean
 from typing import Any
 
 from scenarios.errors import InputError, counted, listing, shown
+from scenarios.files_read import assume
 from scenarios.model import Scenario
 from scenarios.morning.export import Export, options_of
 from scenarios.reading.formats.ovs import PortCall, port_calls
@@ -20,8 +20,6 @@ from scenarios.schedule.ledger import Ledger
 _NEAR_HOURS, _SAME_CALL_HOURS = 24, 6
 _LEAST_VIEW_HOURS = 14 * 24
 """A carrier looks months ahead. New calls count this far, or as far as the terminal's list goes."""
-
-log = logging.getLogger("quaysim")
 
 
 class _Reader:
@@ -66,7 +64,7 @@ class _Reader:
                 f"{self.source}: the calls do not show which of its ports is this one: "
                 f'{listing(ports, 30) or "it names none"}. Set input.port, as in "DEHAM".'
             )
-        log.warning(
+        assume(
             f"{self.source}: this port is taken to be {ranks[0][2]}, where its calls fit the known "
             "ones best. To be sure, set input.port."
         )
@@ -85,7 +83,7 @@ class _Reader:
                 f"{self.source}: the calls do not show which of the port's terminals is this one: "
                 f"{listing(terminals, 30)}. Set input.terminal."
             )
-        log.warning(
+        assume(
             f"{self.source}: this terminal is taken to be {first[0]}, where most of the known "
             "calls are. To be sure, set input.terminal."
         )
@@ -164,7 +162,7 @@ class _Reader:
             "far": "new calls beyond the end of the terminal's list are left out: {}.",
         }.items():
             if left_out[kind]:
-                log.warning(f"{self.source}: {text.format(listing(left_out[kind], 6))}")
+                assume(f"{self.source}: {text.format(listing(left_out[kind], 6))}")
         return Export(self.source, self.now, rows, names, "", cancelled, sailed)
 
     def warn_of_the_clock(self, calls: Sequence[PortCall]) -> None:
@@ -172,7 +170,7 @@ class _Reader:
         origin = self.scenario.origin
         in_utc = sum(not time.utcoffset() for one in calls for time in one.arrivals[:1])
         if in_utc and origin and not origin.tzinfo:
-            log.warning(
+            assume(
                 f"{self.source}: the arrivals of {counted(in_utc, 'call')} are in UTC, and are "
                 "taken as local times, since the scenario's have no zone. Set input.time_zone."
             )
@@ -199,7 +197,7 @@ def read_carriers_schedule(
     elsewhere = [one for one in here if one not in ours and not one.is_cancelled]
     export = reader.export(reader.once_each(ours))
     if moved := sorted(set(reader.matched(elsewhere)) - {"", *export.names, *export.cancelled}):
-        log.warning(
+        assume(
             f"{name} has {listing(moved)} at another terminal than {terminal}. They stand, until "
             "the terminal's own list drops them."
         )

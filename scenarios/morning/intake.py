@@ -1,12 +1,12 @@
 """From what was known and a new list, to what is known now."""
 
-import logging
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 from scenarios.errors import InputError, listing, shown
 from scenarios.feasibility import require_servable
+from scenarios.files_read import assume
 from scenarios.model import Scenario
 from scenarios.morning.dcsa import carriers_schedule, read_carriers_schedule
 from scenarios.morning.export import Export, own_list, read_export
@@ -21,8 +21,6 @@ from scenarios.settings.calls import with_own_settings
 
 _LISTS_REMEMBERED = 400
 _ALSO_READ = ("length", "draft", "position", "priority", "min_cranes", "line")
-
-log = logging.getLogger("quaysim")
 
 
 class Intake(NamedTuple):
@@ -87,7 +85,7 @@ def _name_other_changes(known: Known, export: Export) -> None:
         and getattr(was, field) not in (None, "")
     ]
     if changes:
-        log.warning(f"{export.source} also changes {listing(changes, 8)}.")
+        assume(f"{export.source} also changes {listing(changes, 8)}.")
 
 
 def _name_renumbered(export: Export, ledger: Ledger) -> None:
@@ -101,7 +99,7 @@ def _name_renumbered(export: Export, ledger: Ledger) -> None:
         and abs(row.arrival - one.arrival) <= 24
     ]
     if pairs:
-        log.warning(
+        assume(
             f"{export.source}: these come within a day of a known call of the ship, but on another "
             f"voyage, and so count as new calls: {listing(pairs)}."
         )
@@ -114,7 +112,7 @@ def _entered(known: Known, export: Export, ledger: Ledger, today: Scenario, now:
     _name_renumbered(export, ledger)
     spoken_of = {*names, *export.cancelled}
     if whole and (beyond := ledger.out_of_sight(export.as_of, export.rows, spoken_of)):
-        log.warning(
+        assume(
             f"{export.source} ends before {listing(beyond, 8)} would arrive, and so says nothing "
             "of them. They stand."
         )
@@ -174,9 +172,7 @@ def take_in(
     is_the_last = export.fingerprint == known.lists[-1] and (schedule is None or not cancels)
     if is_the_last or (schedule is None and export.fingerprint in known.lists):
         if schedule is not None:
-            log.warning(
-                f"{export.source} has the same times, berths and workloads as the last list."
-            )
+            assume(f"{export.source} has the same times, berths and workloads as the last list.")
         if is_the_last:
             _name_other_changes(known, export)
         calls = _without_news(known, export) if is_the_last else known.scenario.call

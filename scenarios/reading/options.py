@@ -1,7 +1,6 @@
 """The `[input]` section, and the record of how a file was understood."""
 
 import difflib
-import logging
 import re
 import zoneinfo
 from dataclasses import dataclass, field
@@ -11,9 +10,8 @@ from typing import Annotated, Literal
 from annotated_types import Interval, Len
 
 from scenarios.errors import shown
+from scenarios.files_read import assume
 from scenarios.limits import MOST_WORKLOAD, Metres
-
-log = logging.getLogger("quaysim")
 
 Wanted = str | int | tuple[str | int, ...]
 
@@ -75,7 +73,7 @@ class InputOptions:
 
 
 class Notes(list[str]):
-    """How a file was understood. A guess or a row left out is also logged as a warning."""
+    """How a file was understood. A guess or a row left out is a warning, and in the report."""
 
     def __init__(self, aside: str = "", draft: bool = False) -> None:
         super().__init__()
@@ -104,4 +102,4 @@ class Notes(list[str]):
             self.append(text)
             self._warnings.add(text)
             if not self._draft:
-                log.warning(text)
+                assume(text)

@@ -1,12 +1,12 @@
 """What a scenario's settings ask of its table of calls, and what they change in it."""
 
 import dataclasses
-import logging
 from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
 from scenarios.errors import InputError, listing, shown, suggestion
+from scenarios.files_read import assume
 from scenarios.limits import MOST_CRANES
 from scenarios.model import Scenario
 from scenarios.quay.clock import LocalClock
@@ -42,8 +42,10 @@ _OF_A_VESSEL = (
 CRANES_A_BERTH = 3
 LIFTS_AN_HOUR = 28
 """An assumption: a quay crane makes about 25 to 30 lifts an hour."""
-
-log = logging.getLogger("quaysim")
+RATE_FOR_LIFTS = (
+    f"The workload is in lifts, so a crane is taken to make {LIFTS_AN_HOUR} lifts an hour. For "
+    "your own rate, set quay.crane_rate."
+)
 
 
 def asked_fields(table: dict[str, Any], planning: Planning) -> set[str]:
@@ -103,7 +105,7 @@ def berths_for(table: dict[str, Any]) -> tuple[str, ...]:
     if not (lists or table.get("length")):
         cranes = table["cranes"] if table["cranes"] in range(1, MOST_CRANES + 1) else 1
         count = berths_guessed(cranes)
-        log.warning(
+        assume(
             f"The calls name no berth, so the quay is taken to have {count}: one for every "
             f"{CRANES_A_BERTH} cranes. Set quay.berths, or quay.length for a continuous quay."
         )
@@ -119,10 +121,7 @@ def with_a_rate(table: dict[str, Any], unit: str | None) -> dict[str, Any]:
     """The `[quay]` section, with a rate for lifts where the calls count those and it has none."""
     if "crane_rate" in table or unit != "lifts":
         return table
-    log.warning(
-        f"The workload is in lifts, so a crane is taken to make {LIFTS_AN_HOUR} lifts an hour. For "
-        "your own rate, set quay.crane_rate."
-    )
+    assume(RATE_FOR_LIFTS)
     return table | {"crane_rate": LIFTS_AN_HOUR}
 
 

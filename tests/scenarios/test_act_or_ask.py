@@ -82,6 +82,23 @@ def test_what_is_assumed_or_left_out_is_said(caplog):
     assert said("ship-named-dolomite.csv") == ""
 
 
+def test_the_report_says_what_was_assumed_and_left_out(quaysim):
+    """Also when it is written later, from the folder alone. Users' text stays text."""
+    Path("calls.csv").write_text(
+        file("cancelled.csv").replace("TEU", "Moves").replace("Aurora", "<b>")
+    )
+    assert (
+        quaysim("simulate", "calls.csv", "--cranes", 6, "--policy", "fcfs", "--out", "day").code
+        == 0
+    )
+    Path("calls.csv").unlink()
+    assert quaysim("report", "day").code == 0
+    page = Path("day/report.html").read_text("utf-8")
+    assert re.search(r"left out as cancelled.*&lt;b&gt; \(row 2\)", page)
+    assert '28 lifts an hour</td><td class="assumed">' in page
+    assert load_scenario("day/manifest.json", {"quay.crane_rate": 30}).assumed[1:] == ()
+
+
 def test_a_year_may_come_before_a_named_month(read):
     """Where that is set, or where the days would else be years."""
     first = load_scenario(TABLES / "year-first.csv", {"input.date_order": "ymd"}, cranes=6)

@@ -1,20 +1,18 @@
 """Times that a user types in a setting or a flag, and times in words for a message."""
 
 import itertools
-import logging
 import re
 from datetime import date, datetime, timedelta
 from typing import Any
 
 from scenarios.errors import InputError, shown
+from scenarios.files_read import assume
 from scenarios.limits import MOST_HOURS, to_the_second
 from scenarios.model import Scenario
 from scenarios.quay.clock import LocalClock, doubt_about
 from scenarios.reading.tables.dates import clock_hours, date_readings, is_bare_date
 from scenarios.reading.tables.weekdays import in_the_week, week_hours
 from scenarios.schedule.call import WEEK
-
-log = logging.getLogger("quaysim")
 
 
 def hours_of_date(moment: datetime, clock: LocalClock) -> float:
@@ -26,7 +24,7 @@ def hours_of_date(moment: datetime, clock: LocalClock) -> float:
             "or give the time on the terminal's clock."
         )
     if doubt := doubt_about(placed):
-        log.warning(f"{text} {doubt}.")
+        assume(f"{text} {doubt}.")
     return clock.hours(moment)
 
 
