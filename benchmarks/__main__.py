@@ -51,6 +51,7 @@ BENCHMARKS = {
     "actuals": backtests.schedule_against_actuals,
     "queues": capacity.against_theory,
     "capacity": capacity.busan,
+    "capacity-coverage": capacity.intervals,
     "editions": series.drawn_against_real,
     "year": series.long_series,
     "large": scale.large_terminal,

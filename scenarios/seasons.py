@@ -30,6 +30,14 @@ def calls_per_week(scenario: Scenario) -> float | None:
     return (len(arrivals) - 1) / span * WEEK if span > _MINUTE else None
 
 
+def own_traffic(scenario: Scenario) -> float | None:
+    """The same, if the list is long enough to stand for the quay's traffic: a week or more."""
+    arrivals = [call.arrival for call in scenario.calls]
+    if scenario.is_a_pro_forma or max(arrivals) - min(arrivals) >= WEEK:
+        return calls_per_week(scenario)
+    return None
+
+
 @functools.lru_cache(maxsize=64)
 def _levels(distribution: Distribution) -> Array:
     return np.array([distribution.quantile((at + 0.5) / _LEVELS) for at in range(_LEVELS)])
@@ -84,6 +92,10 @@ def _announced(
     return order[places], rounds * size + (times[order[places]] - first) * today
 
 
+def _stream(seed: int, number: int, what: str) -> np.random.Generator:
+    return stream((seed % 2**32, seed >> 32 & 0xFFFFFFFF, 0, number), Purpose.SEASON, what)
+
+
 def draw_season(
     scenario: Scenario, rate: float, pattern: str, count: int, seed: int, number: int
 ) -> Season:
@@ -91,14 +103,15 @@ def draw_season(
 
     With `weekly`, the scenario's own list repeats. Otherwise the calls are drawn from it.
     """
-    noise, key = scenario.uncertainty, (seed % 2**32, seed >> 32 & 0xFFFFFFFF, 0, number)
-    random = functools.partial(stream, key, Purpose.SEASON)
+    noise, random = scenario.uncertainty, functools.partial(_stream, seed, number)
     likes, times = _announced(scenario, pattern, count, random("calls"))
     announced = np.round(times * WEEK / rate * 3600) / 3600
 
     def drawn(what: str, otherwise: float) -> Array:
         """From each call's own distribution."""
         own = [getattr(noise, f"{what}_of")(name) for name in scenario.call]
+        if not any(own):
+            return np.full(count, float(otherwise))
         kinds, levels = list(dict.fromkeys(own)), random(what).integers(_LEVELS, size=count)
         table = [_levels(one) if one else np.full(_LEVELS, otherwise) for one in kinds]
         values: Array = np.array(table, float)[np.array(list(map(kinds.index, own)))[likes], levels]
@@ -117,3 +130,20 @@ def draw_season(
     arrivals = np.round(np.maximum(announced + errors * noise.scale, 0) * 3600) / 3600
     weather = draw_future(replace(scenario, calls=scenario.calls[:1]), seed, number)
     return Season(likes, announced, arrivals, factors, drawn("idle", 0) * noise.scale, weather)
+
+
+def draw_lone_season(
+    scenario: Scenario, pattern: str, count: int, seed: int, number: int
+) -> Season:
+    """The ships and luck of that season, but so far apart that each has the quay to itself.
+
+    The next comes when even the fewest cranes would have finished the last, and up to a day later,
+    so that ships meet all hours of the shifts and the tides.
+    """
+    season, rules = draw_season(scenario, WEEK, pattern, count, seed, number), scenario.rules
+    slowest = np.array([one.workload / rules.rates(one)[one.min_cranes] for one in scenario.calls])
+    stays = slowest[season.likes] * season.factors.mean(axis=1) + season.idle
+    pauses = 24 * _stream(seed, number, "pauses").random(count)
+    gaps = stays + 2 * scenario.quay.mooring_hours + pauses
+    times = np.round((gaps.cumsum() - stays) * 3600) / 3600
+    return season._replace(announced=times, arrivals=times)

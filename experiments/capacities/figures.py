@@ -1,5 +1,6 @@
 """The figure of a capacity study."""
 
+import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter
 
@@ -15,10 +16,10 @@ _TALLEST = 8
 def capacity_curve(result: Capacity) -> Figure:
     """The wait ratio against throughput, beside the textbook queue."""
     figure, axes = style.new_figure(4.6, 8)
-    table, a_call = result.table, result._details["a_call"]
+    table, a_call = pd.DataFrame(result._details["curve"]), result._details["a_call"]
     steady, overloaded = table[~table["overloaded"]], table[table["overloaded"]]
     yearly, ratio = steady["throughput"], steady["wait_ratio"]
-    highest = max([*steady["wait_ratio_high"], 1.5 * result.limit])
+    highest = max([*steady["wait_ratio_high"].dropna(), 1.5 * result.limit])
     top = 1.1 * min(highest, max(_TALLEST * result.limit, *ratio.head(2), 0))
     axes.fill_between(
         yearly,

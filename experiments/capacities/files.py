@@ -1,7 +1,7 @@
 """A capacity study's result, and its files."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +10,7 @@ import pandas as pd
 from experiments.storage.files import read_stored, write_file, write_frame
 from scenarios import Scenario, load_scenario
 from scenarios.display import Displayed
+from scenarios.seasons import own_traffic
 
 
 @dataclass(frozen=True, repr=False)
@@ -23,9 +24,12 @@ class Capacity(Displayed):
     calls_per_week: float | None
     """Where the wait ratio reaches the limit. None if no rate was found on both sides of it."""
     today: float | None
-    """The traffic of the scenario's own calls."""
+    """The traffic of the scenario's own calls. None if they span under a week."""
     with_one_more: dict[str, float]
-    """Where it reaches the limit under `dispatch` with one more berth, crane or gang."""
+    """Where it reaches the limit under `dispatch` with one more berth, crane or gang.
+
+    With the berth, a ship may take any that it fits.
+    """
     _details: dict[str, Any]
 
     def _table(self) -> pd.DataFrame:
@@ -47,9 +51,21 @@ def save_capacity(path: Path, result: Capacity) -> None:
     write_file(_stored(path), json.dumps(stored))
 
 
+def _migrated(result: Capacity) -> Capacity:
+    """A study of format 3, which counted only the wait for a berth, as today's report needs it."""
+    details = result._details | {
+        "curve": result.table.to_dict("list"),
+        "keeps_berths": "berth" not in result.with_one_more,
+        "with_free_berths": None,
+        "berth_waits_only": True,
+    }
+    return replace(result, today=own_traffic(result.scenario.in_the_end), _details=details)
+
+
 def load_capacity(path: Path) -> Capacity | None:
     """What `save_capacity` stored, if anything."""
     if not (stored := read_stored(_stored(path))):
         return None
     scenario = load_scenario(path / "manifest.json")
-    return Capacity(**stored | {"scenario": scenario, "table": pd.DataFrame(stored["table"])})
+    result = Capacity(**stored | {"scenario": scenario, "table": pd.DataFrame(stored["table"])})
+    return result if "curve" in result._details else _migrated(result)

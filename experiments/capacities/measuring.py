@@ -10,26 +10,26 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.special import stdtrit
+from pydantic import TypeAdapter
 
 from experiments.capacities.quays import ceiling
-from experiments.intervals import Sample
+from experiments.intervals import Sample, mean_interval
 from experiments.running.batch import Parcel
 from experiments.running.fingerprint import code_version, resolved, users_planners
 from experiments.running.workers import ReplicationError, Workers
-from experiments.storage.files import read_stored, write_file
+from experiments.storage.files import recall, write_file
 from experiments.storage.manifest import digest, without_labels
 from optimizer.model.users_code import SENT, name_of
 from scenarios import Scenario
 from scenarios.schedule.call import WEEK
-from scenarios.seasons import draw_season
+from scenarios.seasons import Season, draw_lone_season, draw_season
 from sim import PolicyError
 from sim.seasons import Seasons, Tally
 from sim.simulator import PolicyChoice
 
 _LENGTHS = (150, 600, 2400, 9600)
 """The calls of a season. Each length is tried before the next, so that an overload costs little."""
-_FIRST_SEASONS = 12
+_FIRST_SEASONS, _MOST_GROWTH = 12, 6
 _GROWING = 1.5
 """After n calls, a quay that just keeps up has about the root of n waiting. So many times that is
 a queue that grows."""
@@ -41,7 +41,11 @@ _HOURS_A_YEAR = 8766
 
 
 class Point(NamedTuple):
-    """A row of `capacity.csv`. An overloaded rate has no measures."""
+    """A row of `capacity.csv`. An overloaded rate has no measures.
+
+    The hours that a ship lies at its berth beyond those that it would take on an empty quay are its
+    wait for cranes. They count in `mean_wait`, and not in `mean_time_at_berth`.
+    """
 
     calls_per_week: float
     throughput: float
@@ -53,8 +57,14 @@ class Point(NamedTuple):
     wait_ratio_high: float = math.nan
     mean_wait: float = math.nan
     mean_time_at_berth: float = math.nan
+    mean_wait_for_cranes: float = math.nan
     calls_run: int = 0
     overloaded: bool = True
+
+    @property
+    def reach(self) -> float:
+        """How far the wait ratio's interval goes from it. NaN if it has none."""
+        return max(self.wait_ratio_high - self.wait_ratio, self.wait_ratio - self.wait_ratio_low)
 
 
 class Aim(NamedTuple):
@@ -82,7 +92,8 @@ class _Errand:
     policy: PolicyChoice
     pattern: str
     seed: int
-    rate: float
+    rate: float | None
+    """None for seasons in which each ship has the quay to itself."""
     length: int
     planners: Mapping[str, Any] = field(default_factory=dict)
 
@@ -96,31 +107,53 @@ class _Errand:
         own = replace(self, policy=policy, planners=planners)
         return own, {name_of(self.policy): policy, **planners}
 
+    def _season(self, number: int) -> Season:
+        if self.rate is None:
+            return draw_lone_season(self.scenario, self.pattern, self.length, self.seed, number)
+        return draw_season(self.scenario, self.rate, self.pattern, self.length, self.seed, number)
+
     def run(self, numbers: list[int]) -> list[Tally] | str:
         """Or what went wrong."""
         SENT.update(self.planners)
-        traffic = self.scenario, self.rate, self.pattern, self.length, self.seed
         try:
-            return [self.seasons.tally(draw_season(*traffic, number)) for number in numbers]
+            return [self.seasons.tally(self._season(number)) for number in numbers]
         except PolicyError as error:
             return str(error)
 
 
-def _point(errand: _Errand, tallies: Sample) -> Point:
-    """The interval is that of a ratio of two sums over the seasons, which are independent."""
-    total, each, rate = Tally(*tallies.sum(axis=0)), Tally(*tallies.T), errand.rate
-    ratio, count, hours = total.wait / total.at_berth, len(tallies), total.calls * WEEK / rate
-    error = np.std(each.wait - ratio * each.at_berth, ddof=1) * math.sqrt(count) / total.at_berth
-    half = stdtrit(count - 1, 0.975) * error
-    measures = (
-        total.held / hours,
-        total.crane_hours / hours / errand.scenario.quay.cranes,
-        total.on_arrival / total.calls,
-        *(ratio, max(ratio - half, 0), ratio + half),
-        *(total.wait / total.calls, total.at_berth / total.calls),
+def _point(errand: _Errand, rate: float, tallies: Sample, alone: Sample) -> Point:
+    """`alone` has each season's hours at berth on an empty quay.
+
+    The interval is that of a ratio of two sums over the seasons, which are independent.
+    """
+    scenario, total, each = errand.scenario, Tally(*tallies.sum(axis=0)), Tally(*tallies.T)
+    # Ships that are timed to the shifts can be faster than those that come at any hour.
+    needed = alone if alone.sum() < total.at_berth else tallies[:, Tally._fields.index("at_berth")]
+    waits = np.round(each.wait + each.at_berth - needed, 4)
+    ratio, hours = waits.sum() / needed.sum(), total.calls * WEEK / rate
+    certain = errand.pattern == "weekly" and scenario.uncertainty.is_certain
+    _, less, more = np.divide(mean_interval(waits - ratio * needed, certain=certain), needed.mean())
+    return Point(
+        calls_per_week=rate,
+        throughput=throughput(scenario, rate),
+        berth_occupancy=float(total.held / hours),
+        crane_utilisation=float(total.crane_hours / hours / scenario.quay.cranes),
+        berth_on_arrival=float(total.on_arrival / total.calls),
+        wait_ratio=float(ratio),
+        wait_ratio_low=float(np.maximum(ratio + less, 0)),
+        wait_ratio_high=float(ratio + more),
+        mean_wait=float(waits.sum() / total.calls),
+        mean_time_at_berth=float(needed.sum() / total.calls),
+        mean_wait_for_cranes=float(np.sum(each.at_berth - needed) / total.calls),
+        calls_run=int(total.calls),
+        overloaded=False,
     )
-    yearly = throughput(errand.scenario, rate)
-    return Point(rate, yearly, *map(float, measures), int(total.calls), False)  # type: ignore[call-arg, arg-type]
+
+
+def _points(stored: Any) -> dict[str, Point]:
+    """It raises if any is not a whole point."""
+    rows = {key: dict(zip(Point._fields, row, strict=True)) for key, row in stored.items()}
+    return TypeAdapter(dict[str, Point]).validate_python(rows)
 
 
 class Gauge:
@@ -131,7 +164,10 @@ class Gauge:
     ) -> None:
         self._workers, self._pattern, self._seed = workers, pattern, seed
         self._path, self._tell = store / "points.json", tell
-        self._known: dict[str, list[Any]] = read_stored(self._path) or {}
+        self._known = recall(self._path, _points) or {}
+        self._quays: list[tuple[Scenario, str]] = []
+        self._alone: dict[tuple[str, int], list[float]] = {}
+        """By quay and length, each season's hours at berth on an empty quay. All rates share it."""
 
     def _run(self, errand: _Errand, first: int, stop: int) -> Sample:
         most = _CALLS_A_BATCH // errand.length if errand.policy == "dispatch" else 1
@@ -141,14 +177,30 @@ class Gauge:
         with closing(self._workers.run(tasks)) as results:
             for task, tallies in results:
                 if isinstance(tallies, str):
+                    policy = name_of(errand.policy)
                     raise ReplicationError(
-                        f"{name_of(errand.policy)} failed at {errand.rate:g} calls a week: "
-                        f"{tallies}"
+                        f"{policy} failed at {errand.rate:g} calls a week: {tallies}"
                     )
                 found[task] = tallies
         return np.array([one for task in sorted(found) for one in found[task]])
 
-    def _long_enough(self, errand: _Errand) -> tuple[_Errand, Sample] | None:
+    def _identity(self, scenario: Scenario) -> str:
+        """It is slow to work out, and a study has only a few quays."""
+        for quay, identity in self._quays:
+            if quay is scenario:
+                return identity
+        self._quays.append((scenario, digest(without_labels(scenario))))
+        return self._quays[-1][1]
+
+    def _at_berth_alone(self, errand: _Errand, count: int) -> Sample:
+        """It is always under `dispatch`, so that every policy is held to the same."""
+        hours = self._alone.setdefault((self._identity(errand.scenario), errand.length), [])
+        if len(hours) < count:
+            lone = replace(errand, policy="dispatch", rate=None)
+            hours += [Tally(*one).at_berth for one in self._run(lone, len(hours), count)]
+        return np.array(hours[:count])
+
+    def _long_enough(self, errand: _Errand, rate: float) -> tuple[_Errand, Sample] | None:
         """The first seasons that are long enough to settle. None if the queue keeps growing."""
         for length in _LENGTHS:
             errand = replace(errand, length=length)
@@ -156,32 +208,39 @@ class Gauge:
             each = Tally(*tallies.T)
             if np.isnan(tallies).any() or np.mean(each.queue) > _GROWING * math.sqrt(length):
                 return None
-            waiting = np.sum(each.wait) / np.sum(each.calls) * errand.rate / WEEK
-            if length >= max(_LENGTHS[1], _SETTLED * waiting**2):
+            if length < _LENGTHS[1]:
+                continue
+            point = _point(errand, rate, tallies, self._at_berth_alone(errand, _FIRST_SEASONS))
+            waiting = point.mean_wait * rate / WEEK
+            if length >= _SETTLED * waiting**2:
                 return errand, tallies
         return (errand, tallies) if waiting < math.sqrt(length) / 2 else None
 
-    def _measured(self, errand: _Errand, aim: Aim) -> Point:
-        overloaded = Point(errand.rate, throughput(errand.scenario, errand.rate))
-        if errand.rate >= ceiling(errand.scenario) or not (found := self._long_enough(errand)):
+    def _measured(self, scenario: Scenario, policy: PolicyChoice, rate: float, aim: Aim) -> Point:
+        overloaded = Point(rate, throughput(scenario, rate))
+        errand = _Errand(scenario, policy, self._pattern, self._seed, rate, 0)
+        if rate >= ceiling(scenario) or not (found := self._long_enough(errand, rate)):
             return overloaded
         errand, tallies = found
+        most = _MOST_CALLS // errand.length
         while not np.isnan(tallies).any():
-            point, count = _point(errand, tallies), len(tallies)
-            short = (point.wait_ratio_high - point.wait_ratio) / aim.half_width(point.wait_ratio)
-            if short <= 1 or count >= _MOST_CALLS // errand.length:
+            count = len(tallies)
+            point = _point(errand, rate, tallies, self._at_berth_alone(errand, count))
+            short = point.reach / aim.half_width(point.wait_ratio)
+            if short <= 1 or count >= most or not point.wait_ratio:
                 return point
-            wanted = min(count * min(1.15 * short**2, 6), _MOST_CALLS // errand.length)
-            tallies = np.vstack([tallies, self._run(errand, count, math.ceil(wanted))])
+            # An interval of few seasons allows for skew, and so narrows faster than by the root.
+            growth = _MOST_GROWTH if math.isnan(short) else min(1.1 * short**1.6, _MOST_GROWTH)
+            wanted = min(math.ceil(count * growth), most)
+            tallies = np.vstack([tallies, self._run(errand, count, wanted)])
         return overloaded
 
     def measure(self, scenario: Scenario, policy: PolicyChoice, rate: float, aim: Aim) -> Point:
         """A point that has been measured before is not run again."""
         code = code_version(resolved(policy), *users_planners(policy, scenario).values())
-        key = digest([without_labels(scenario), name_of(policy), code, rate, aim])
+        key = digest([self._identity(scenario), name_of(policy), code, rate, aim])
         if key not in self._known:
-            errand = _Errand(scenario, policy, self._pattern, self._seed, rate, 0)
-            self._known[key] = list(self._measured(errand, aim))
+            self._known[key] = self._measured(scenario, policy, rate, aim)
             write_file(self._path, json.dumps(self._known))
         self._tell()
-        return Point(*self._known[key])
+        return self._known[key]

@@ -5,9 +5,11 @@ from pathlib import Path
 
 from experiments.capacities.figures import capacity_curve
 from experiments.capacities.files import Capacity
+from experiments.capacities.quays import left_out
 from experiments.report.assumptions import trust
 from experiments.report.rendering import Pictures, Report, write_page
 from experiments.report.words import Sentence, figure, named
+from scenarios.errors import listing
 
 _ARRIVALS = {
     "poisson": "Ships are drawn from the scenario's calls, and come wholly at random (poisson).",
@@ -20,9 +22,23 @@ _SMALL_GAIN = 0.02
 """Less than this is within the noise of two searches."""
 
 
+def _decimals(rate: float) -> int:
+    """So many give three digits, as the table's rates have."""
+    return max(2 - math.floor(math.log10(rate)), 0)
+
+
 def _traffic(result: Capacity, rate: float) -> str:
     yearly = float(format(rate * result._details["a_call"], ".3g"))
-    return f"{figure(rate)} calls a week, or {yearly:,.0f} units a year"
+    return f"{rate:,.{_decimals(rate)}f} calls a week, or {yearly:,.0f} units a year"
+
+
+def _how_sure(low: float, high: float) -> str:
+    """Both ends are rounded outward, since a narrow interval would lose much by rounding."""
+    if math.isnan(low):
+        return ""
+    digits = _decimals(high)
+    low, high = math.floor(low * 10**digits), math.ceil(high * 10**digits)
+    return f" (95% sure: {low / 10**digits:,.{digits}f} to {high / 10**digits:,.{digits}f} calls)"
 
 
 def _capacity(result: Capacity) -> str:
@@ -31,15 +47,13 @@ def _capacity(result: Capacity) -> str:
         f"{result.limit:.{2 + (round(result.limit, 2) != result.limit)}f}",
     )
     if result.calls_per_week:
-        low, high = map(figure, details["interval"])
-        return (
-            f"The wait ratio reaches {limit} at {_traffic(result, result.calls_per_week)} (95% "
-            f"sure: {low} to {high} calls)."
-        )
+        sure = _how_sure(*details["interval"])
+        return f"The wait ratio reaches {limit} at {_traffic(result, result.calls_per_week)}{sure}."
     if details["searched"]:
         return (
             f"The wait ratio is above {limit} however light the traffic. Ships wait for something "
-            "other than each other, such as tides or closures. Give a higher --limit."
+            "other than each other, such as tides, closures or cranes that the policy does not "
+            "send. Give a higher --limit."
         )
     side = "below" if (result.table["wait_ratio"] <= result.limit).all() else "above"
     return f"The wait ratio is {side} {limit} at all the rates given. Give others, or none."
@@ -47,7 +61,9 @@ def _capacity(result: Capacity) -> str:
 
 def _today(result: Capacity) -> str:
     if not (today := result.today):
-        return "All the scenario's calls come at once, so it has no traffic of its own."
+        return (
+            "The scenario's calls span under a week, which is too short to stand for its traffic."
+        )
     text = f"The scenario's own traffic is {_traffic(result, today)}."
     for row in (
         result.table[abs(result.table["calls_per_week"] / today - 1) < 0.006].head(1).itertuples()
@@ -63,42 +79,70 @@ def _today(result: Capacity) -> str:
     return text
 
 
+def _adds(rate: float, base: float) -> str:
+    if rate <= (1 + _SMALL_GAIN) * base:
+        return "adds next to nothing"
+    return f"adds {figure(rate - base)} calls a week ({rate / base - 1:+.0%})"
+
+
 def _binds(result: Capacity) -> list[Sentence]:
-    details, more = result._details, result.with_one_more
+    """A berth's worth is what it adds once ships are free to use it."""
+    details, free = result._details, result._details["with_free_berths"]
     if not (base := details["by_rule"]):
         return []
-    gains = {name: rate / base - 1 for name, rate in more.items() if not math.isnan(rate)}
-    metres = f" ({details['new_metres']:g} m of quay)" if details["new_metres"] else ""
-    added = [
-        f"one more {name}{metres * (name == 'berth')} adds "
-        + (
-            f"{figure(gain * base)} calls a week ({gain:+.0%})"
-            if gain > _SMALL_GAIN
-            else "next to nothing"
-        )
-        for name, gain in gains.items()
-    ]
-    most = max(gains, key=gains.__getitem__, default="")
-    opening = f"The {most}s bind" if gains.get(most, 0) > _SMALL_GAIN else "Nothing binds alone"
-    if "berth" not in more:
-        added.append("one more berth adds nothing while each ship keeps its own")
-    under = " These are under dispatch." * (details["policy"] != "dispatch")
-    return [("What binds", f"{opening}: {'; '.join(added)}.{under}")]
+    gains, added = {}, []
+    if free:
+        gains["The given berths bind"] = free / base
+        added.append(f"letting a ship take any berth that it fits {_adds(free, base)}")
+    for name, rate in result.with_one_more.items():
+        if math.isnan(rate):
+            continue
+        what, before = f"one more {name}", base
+        if name == "berth" and details["new_metres"]:
+            what += f" ({details['new_metres']:g} m of quay)"
+        if name == "berth" and free:
+            what, before = f"{what} on top of that", free
+        gains[f"The {name}s bind"] = rate / before
+        added.append(f"{what} {_adds(rate, before)}")
+    if not added:
+        return []
+    most = max(gains, key=gains.__getitem__)
+    text = (
+        f"{most if gains[most] > 1 + _SMALL_GAIN else 'Nothing binds alone'}: {'; '.join(added)}."
+    )
+    if details["policy"] != "dispatch":
+        text += " These are under dispatch."
+    return [("What binds", text)]
+
+
+def _assumed(result: Capacity) -> str:
+    details = result._details
+    text = f"{_ARRIVALS[details['arrivals']]} The quay is run by {named(details['policy'])}."
+    if details["keeps_berths"]:
+        text += " Each ship keeps the berth that the table gives it."
+    else:
+        text += " A ship may take any berth that it fits."
+    if names := left_out(result.scenario.in_the_end):
+        text += f" The study is of a usual year, and leaves out {listing(names)}."
+    return text
 
 
 def answer(result: Capacity) -> list[Sentence]:
     """The traffic at the limit beside today's, what binds, and what was assumed."""
-    details = result._details
-    assumed = f"{_ARRIVALS[details['arrivals']]} The quay is run by {named(details['policy'])}."
-    if details["frees_berths"]:
-        assumed += " A ship may take any berth that it fits. For its own, give --keep-berths."
-    return [
+    sentences = [
         ("Capacity", _capacity(result)),
         ("Today", _today(result)),
         *_binds(result),
-        ("Traffic", assumed),
+        ("Traffic", _assumed(result)),
         trust(result.scenario),
     ]
+    if result._details.get("berth_waits_only"):
+        text = (
+            "An earlier quaysim made this study. It did not count time lost for want of cranes as "
+            "waiting, so the capacity may be far too high. Run quaysim capacity again."
+        )
+        sentences.insert(0, ("Caution", text))
+    return sentences
 
 
 def capacity_report(path: Path, result: Capacity) -> Report:

@@ -1,39 +1,45 @@
 """The quay of a capacity study: as it is all year, and with one more of something."""
 
-import logging
 import math
 import statistics
 from collections import Counter
 from dataclasses import replace
 
-from scenarios import Call, Scenario
-from scenarios.errors import listing
+from scenarios import Call, Quay, Scenario
 from scenarios.feasibility import require_servable
 from scenarios.quay.rules import TIDAL_HOURS
 from scenarios.room import with_room
 from scenarios.schedule.call import WEEK
 
-log = logging.getLogger("quaysim")
+
+def _all_year(quay: Quay) -> Quay:
+    return replace(
+        quay,
+        outages=tuple(one for one in quay.outages if one.every_hours),
+        closures=tuple(one for one in quay.closures if one.every_hours),
+        gangs=tuple(one for one in quay.gangs if one.every_hours or one.is_always),
+    )
 
 
-def steady(scenario: Scenario, pattern: str, keep_berths: bool) -> Scenario:
-    """With only what holds all year. It warns of all that it leaves out."""
-    scenario = scenario.in_the_end
-    quay, noise, planning = scenario.quay, scenario.uncertainty, scenario.planning
-    outages = tuple(one for one in quay.outages if one.every_hours)
-    closures = tuple(one for one in quay.closures if one.every_hours)
-    gangs = tuple(one for one in quay.gangs if one.every_hours or one.is_always)
-    left_out = {
-        "outages that do not repeat": outages != quay.outages,
-        "closures that do not repeat": closures != quay.closures,
-        "limits on gangs that do not repeat": gangs != quay.gangs,
+def left_out(scenario: Scenario) -> list[str]:
+    """In words, what a scenario has that does not hold all year."""
+    quay, usual, noise = scenario.quay, _all_year(scenario.quay), scenario.uncertainty
+    has = {
+        "outages that do not repeat": usual.outages != quay.outages,
+        "closures that do not repeat": usual.closures != quay.closures,
+        "limits on gangs that do not repeat": usual.gangs != quay.gangs,
         "dropped, added and revised calls": noise.has_news,
         "arrival errors by lead": noise.arrival_by_lead,
         "ETA updates": scenario.control.eta_updates,
-        "planning.horizon_hours": planning.horizon_hours is not None,
+        "planning.horizon_hours": scenario.planning.horizon_hours is not None,
     }
-    if names := [name for name, holds in left_out.items() if holds]:
-        log.warning(f"A capacity study is of a usual year, and leaves out {listing(names)}.")
+    return [name for name, holds in has.items() if holds]
+
+
+def steady(scenario: Scenario, pattern: str, keep_berths: bool) -> Scenario:
+    """With only what holds all year. Its own rule gives ships berths, unless they are kept."""
+    scenario = scenario.in_the_end
+    quay, noise, planning = _all_year(scenario.quay), scenario.uncertainty, scenario.planning
     noise = replace(noise.without_news(), arrival_by_lead=(), as_of=None)
     if pattern != "weekly":  # The pattern is then that of the true arrivals.
         vessels = {name: replace(own, arrival="shared") for name, own in noise.vessels.items()}
@@ -45,10 +51,10 @@ def steady(scenario: Scenario, pattern: str, keep_berths: bool) -> Scenario:
         for one in quay.tides
         if one.draft_over not in listed or one.start == listed[one.draft_over].start
     )
-    chooses = planning.choose_berths or not keep_berths
+    chooses = planning.choose_berths and not keep_berths
     usual = replace(
         scenario,
-        quay=replace(quay, outages=outages, closures=closures, gangs=gangs, tides=tides),
+        quay=replace(quay, tides=tides),
         planning=replace(planning, choose_berths=chooses, horizon_hours=None),
         control=replace(scenario.control, eta_updates=0),
         uncertainty=noise,
@@ -72,17 +78,24 @@ def _with_a_crane(scenario: Scenario) -> Scenario:
     return replace(scenario, quay=quay)
 
 
+def with_free_berths(scenario: Scenario) -> Scenario | None:
+    """The same quay, on which a ship may take any berth that it fits. None if it may already."""
+    free = replace(scenario, planning=replace(scenario.planning, choose_berths=True))
+    gains = (free.rules.is_chosen(one) != scenario.rules.is_chosen(one) for one in scenario.calls)
+    return free if any(gains) else None
+
+
 def with_one_more(scenario: Scenario) -> dict[str, Scenario]:
-    """By what is added. On a continuous quay, a berth is the room for a ship of mean length."""
+    """By what is added. On a continuous quay, a berth is the room for a ship of mean length.
+
+    With the berth, ships may take any that they fit, since none would otherwise use it.
+    """
     quay, rules = scenario.quay, scenario.rules
     ship = statistics.fmean(map(rules.span, scenario.calls)) + rules.gap
     more = {
         "berth": with_room(scenario, quay.length + ship if quay.length else len(quay.berths) + 1),
         "crane": _with_a_crane(scenario),
     }
-    # With berths as given, nothing would ever use the new one.
-    if not (scenario.planning.choose_berths or any(map(rules.is_chosen, scenario.calls))):
-        del more["berth"]
     if rules.gangs:
         gangs = tuple(replace(one, most=one.most + bool(one.most)) for one in quay.gangs)
         more["gang"] = replace(scenario, quay=replace(quay, gangs=gangs))

@@ -14,8 +14,7 @@ import pandas as pd
 from experiments.capacities import crossing, textbook
 from experiments.capacities.files import Capacity, save_capacity
 from experiments.capacities.measuring import Aim, Gauge, Point, throughput
-from experiments.capacities.quays import ceiling, steady, with_one_more
-from experiments.intervals import Estimate
+from experiments.capacities.quays import ceiling, steady, with_free_berths, with_one_more
 from experiments.running.fingerprint import policy_identity
 from experiments.running.fronts import compile_for_runs, require_a_planner
 from experiments.running.montecarlo import Progress
@@ -25,7 +24,7 @@ from optimizer.model.users_code import name_of
 from scenarios import InputError, Scenario
 from scenarios.errors import listing, shown, suggestion
 from scenarios.schedule.call import WEEK
-from scenarios.seasons import ARRIVALS, calls_per_week
+from scenarios.seasons import ARRIVALS, calls_per_week, own_traffic
 from scenarios.settings.handmade import is_number, require_scenario
 from sim.simulator import POLICIES, PolicyChoice, needs_a_plan
 
@@ -33,7 +32,8 @@ _PROMISED, _FOR_GIVEN_RATES = 0.05, 0.03
 _TINY = 0.01
 """Only the compiled model runs long enough to measure a smaller wait ratio to the same share."""
 _STEPS_A_SEARCH = 7
-_RATES = 1e-3, 1e6
+_RATES = 0.01, 1e6
+"""A season at a lower rate lasts longer than the model's clock can count."""
 
 log = logging.getLogger("quaysim")
 
@@ -66,7 +66,7 @@ class Study:
         require_scenario(scenario, "capacity")
         given = [] if rates is None else list(rates) if isinstance(rates, Iterable) else [rates]
         for rate in (one for one in given if not is_number(one, *_RATES)):
-            raise InputError(f"--calls-per-week has {shown(rate)}. Give numbers from 0.001 to 1e6.")
+            raise InputError(f"--calls-per-week has {shown(rate)}. Give numbers from 0.01 to 1e6.")
         arrivals = arrivals or ("weekly" if scenario.is_a_pro_forma else "erlang2")
         if arrivals not in ARRIVALS:
             raise InputError(
@@ -98,15 +98,48 @@ class Study:
         """What identifies this study in a folder. Other rates or limits add to what is there."""
         part = {
             "arrivals": self.arrivals,
+            "wait": "for a berth or for cranes",
             "policy": policy_identity(self.policy),
             "chooses_berths": self.quay.planning.choose_berths,
             "own_code": self.policy not in POLICIES,
         }
         return {"capacity": part}
 
-    def _search(self, gauge: Gauge, quay: Scenario, policy: PolicyChoice) -> Estimate | None:
+    def _search(self, gauge: Gauge, quay: Scenario, policy: PolicyChoice, aim: Aim) -> list[Point]:
         measure = functools.partial(gauge.measure, quay, policy)
-        return crossing.search(measure, ceiling(quay), self.limit, max(self.precision, _PROMISED))
+        return crossing.search(measure, ceiling(quay), self.limit, aim)
+
+    def _by_rule(self, gauge: Gauge, quay: Scenario) -> list[Point]:
+        """Points round the limit under `dispatch`, for a quay that gets no table of them."""
+        return self._search(gauge, quay, "dispatch", self._search_aim)
+
+    @property
+    def _search_aim(self) -> Aim:
+        return Aim(max(self.precision, _PROMISED))
+
+    def _curve(self, gauge: Gauge, rows: list[Point]) -> list[Point]:
+        """What the answer is read off. Given rates may be far from the limit, so a search adds."""
+        if not self.rates or self.policy != "dispatch":
+            return rows
+        measure = functools.partial(gauge.measure, self.quay, "dispatch", aim=self._search_aim)
+        found = crossing.clear_of(measure, self._by_rule(gauge, self.quay), self.limit)
+        return crossing.in_order([*found, *rows])
+
+    def _rate(self, points: Sequence[Point]) -> float | None:
+        full = crossing.read_off(points, self.limit)
+        return full.value if full else None
+
+    def rows(self, gauge: Gauge) -> list[Point]:
+        """The table's points: at the rates that were given, or else round the limit and today."""
+        aim = Aim(self.precision) if self.policy == "dispatch" else Aim(self.precision, _TINY)
+        measure = functools.partial(gauge.measure, self.quay, self.policy, aim=aim)
+        if self.rates:
+            return list(map(measure, self.rates))
+        found = self._search(gauge, self.quay, self.policy, aim)
+        rows = crossing.curve(measure, found or [crossing.half_full(measure, ceiling(self.quay))])
+        if today := own_traffic(self.quay):
+            rows.append(measure(crossing.rounded(today)))
+        return crossing.in_order(rows)
 
     def _table(self, points: Sequence[Point]) -> pd.DataFrame:
         """With the textbook queue that has as many berths, as busy."""
@@ -114,24 +147,26 @@ class Study:
         busy = table["calls_per_week"] * table["mean_time_at_berth"] / WEEK / room
         phases = 1 + (self.arrivals != "poisson")
         table["textbook_wait_ratio"] = [textbook.wait_ratio(room, one, phases) for one in busy]
+        return table
+
+    def _warn_if_vague(self, points: Sequence[Point]) -> None:
         if vague := [
             f"{one.calls_per_week:g}"
             for one in points
-            if one.wait_ratio_high - one.wait_ratio
-            > max(self.precision, _PROMISED) * one.wait_ratio
+            if one.reach > max(self.precision, _PROMISED) * one.wait_ratio
         ]:
             log.warning(
                 f"At {listing(vague)} calls a week, ships wait too rarely, or the queue swings too "
                 "widely, to measure the wait ratio as closely as asked. The intervals say what "
                 "is known."
             )
-        return table
 
     def conduct(self, folder: Folder, workers: Workers, progress: Progress | None) -> Capacity:
         """Measure, and write the table."""
         quay, others, counter = self.quay, with_one_more(self.quay), itertools.count(1)
-        steps = _STEPS_A_SEARCH * (len(others) + 1 + (self.policy != "dispatch"))
-        steps += len(self.rates) or _STEPS_A_SEARCH + 1
+        free, is_by_rule = with_free_berths(quay), self.policy == "dispatch"
+        searches = len(others) + 1 + (free is not None) + (not is_by_rule)
+        steps = _STEPS_A_SEARCH * searches + (len(self.rates) or _STEPS_A_SEARCH)
         tell = progress or (lambda done, total: None)
         tell(0, steps)
         compile_for_runs(quay, ["dispatch", self.policy], workers.jobs)
@@ -142,42 +177,32 @@ class Study:
             folder.store("capacity"),
             lambda: tell(min(next(counter), steps - 1), steps),
         )
-        by_rule = self._search(gauge, quay, "dispatch")
-        more = {name: self._search(gauge, own, "dispatch") for name, own in others.items()}
-        aim = Aim(self.precision) if self.policy == "dispatch" else Aim(self.precision, _TINY)
-        measure, today = (
-            functools.partial(gauge.measure, quay, self.policy, aim=aim),
-            calls_per_week(quay),
-        )
-        if self.rates:
-            points = list(map(measure, self.rates))
-            full = by_rule if self.policy == "dispatch" else crossing.read_off(points, self.limit)
-        else:
-            full = by_rule if self.policy == "dispatch" else self._search(gauge, quay, self.policy)
-            points = crossing.curve(measure, full.value if full else ceiling(quay) / 2)
-            points += [measure(crossing.rounded(today))] if today else []
-            points = sorted({point.calls_per_week: point for point in points}.values())
-        tell(steps, steps)
+        rows = self.rows(gauge)
+        curve = self._curve(gauge, rows)
+        full = crossing.read_off(curve, self.limit)
+        more = {name: self._rate(self._by_rule(gauge, own)) for name, own in others.items()}
         details = {
             "arrivals": self.arrivals,
             "policy": name_of(self.policy),
             "interval": full and full[1:],
-            "by_rule": by_rule and by_rule.value,
+            "curve": self._table(curve).to_dict("list"),
+            "by_rule": self._rate(curve if is_by_rule else self._by_rule(gauge, quay)),
             "a_call": throughput(quay, 1),
-            "searched": self.policy == "dispatch" or not self.rates,
-            "frees_berths": any(map(quay.rules.is_chosen, quay.calls))
-            and not all(map(self.scenario.rules.is_chosen, quay.calls)),
+            "searched": is_by_rule or not self.rates,
+            "keeps_berths": free is not None,
+            "with_free_berths": free and self._rate(self._by_rule(gauge, free)),
             "new_metres": quay.quay.length
             and (others["berth"].quay.length or 0) - quay.quay.length,
         }
-        gains = {name: own.value if own else math.nan for name, own in more.items()}
+        tell(steps, steps)
+        self._warn_if_vague(rows)
         result = Capacity(
             self.scenario,
-            self._table(points),
+            self._table(rows),
             self.limit,
             full and full.value,
-            today,
-            gains,
+            own_traffic(quay),
+            {name: rate or math.nan for name, rate in more.items()},
             details,
         )
         save_capacity(folder.path, result)
@@ -201,10 +226,13 @@ def capacity(
 ) -> Capacity:
     """How much traffic a quay takes before the mean wait is `limit` times the mean time at berth.
 
+    Time that is lost at the berth for want of cranes counts as waiting.
+
     Calls like the scenario's own come at each of `calls_per_week`, or at rates that are found round
     the limit. `arrivals` is poisson, erlang2 or weekly: by default weekly for a pro forma, and else
-    erlang2. A ship may take any berth that it fits, unless `keep_berths`. Each wait ratio is
-    measured to within a share `precision` of itself: by default 5%, or 3% at rates that are given.
+    erlang2. Ships get berths by the scenario's own rule, and `keep_berths` holds them to those that
+    the table gives even if it lets them choose. Each wait ratio is measured to within a share
+    `precision` of itself: by default 5%, or 3% at rates that are given.
     """
     study = Study.of(scenario, calls_per_week, arrivals, policy, limit, precision, keep_berths)
     with (

@@ -40,7 +40,11 @@ def capacity(
         ),
     ] = None,
     keep_berths: Annotated[
-        bool, Option("--keep-berths", help="Hold each ship to the berth that the table gives it.")
+        bool,
+        Option(
+            "--keep-berths",
+            help="Hold each ship to the table's berth, even if the scenario lets it choose.",
+        ),
     ] = False,
     cranes: opt.Cranes = None,
     settings: opt.Settings = None,
@@ -82,7 +86,7 @@ def capacity(
                 name: getattr(result, name) for name in ("calls_per_week", "today", "with_one_more")
             },
             table=result.table,
-            report=made.path,
+            report=folder.path / "report.html",
             out=folder.path,
         )
         return
@@ -101,4 +105,4 @@ def capacity(
     )
     say_sentences(made.answer)
     say(f"Table: {folder.path / 'capacity.csv'}")
-    say(f"Report: {made.path}")
+    say(f"Report: {folder.path / 'report.html'}")
