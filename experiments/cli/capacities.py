@@ -86,7 +86,7 @@ def capacity(
                 name: getattr(result, name) for name in ("calls_per_week", "today", "with_one_more")
             },
             table=result.table,
-            report=folder.path / "report.html",
+            report=folder.report,
             out=folder.path,
         )
         return
@@ -105,4 +105,4 @@ def capacity(
     )
     say_sentences(made.answer)
     say(f"Table: {folder.path / 'capacity.csv'}")
-    say(f"Report: {folder.path / 'report.html'}")
+    say(f"Report: {folder.report}")

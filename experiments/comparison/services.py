@@ -40,7 +40,8 @@ def services_table(cells: Sequence[Cell], warmup: float | None) -> pd.DataFrame:
             first, own = (_kept(one, policy, warmup) for one in (cells[0], cell))
             for (service, window), shares in own.items():
                 kept, low, high = mean_interval(shares, limits=SHARE, certain=cell.is_certain)
-                row = {**cell.labels, "policy": policy, "service": service, "window": window}
+                row: dict[str, Any] = {**cell.labels, "policy": policy}
+                row |= {"service": service, "window": window}
                 row |= {"kept": kept, "ci_low": low, "ci_high": high}
                 if cell is not cells[0] and (service, window) in first:
                     before, certain = (

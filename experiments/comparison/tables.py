@@ -23,6 +23,7 @@ COMPARED = ("score", "cost", "time_in_port", "waiting", "late_hours", "crane_mov
 OF_THE_OTHERS = ("others_time_in_port", "others_late_hours")
 """Where two cells have different calls, the hours of those calls that both have."""
 OF_STEADINESS = ("start_deviation", "places_changed", "berth_on_arrival")
+_PAIRED = (*COMPARED, *OF_STEADINESS, "overstay_hours")
 SHARES = ("crane_utilisation", "berth_utilisation", "berth_on_arrival")
 _COUNTS = ("crane_moves", "late_vessels", "replans")
 _MOST_FOR_DEPARTURES = 5000
@@ -65,7 +66,7 @@ def _named(outcomes: Outcomes, built_in: Sequence[str] = METRICS) -> list[str]:
 
 def with_intervals(samples: Mapping[str, Sample]) -> dict[str, float]:
     """Each one's mean, and its `_low` and `_high`."""
-    row = {}
+    row: dict[str, float] = {}
     for name, sample in samples.items():
         mean, low, high = mean_interval(sample, limits=limits_of(sample, name in SHARES))
         row |= {name: mean, f"{name}_low": low, f"{name}_high": high}
@@ -120,7 +121,7 @@ def differences_table(cells: Sequence[Cell]) -> pd.DataFrame:
             certain=cell.is_certain,
         )
         for cell, (first, second) in pairs
-        for name in _named(cell.outcomes[first], (*COMPARED, *OF_STEADINESS))
+        for name in _named(cell.outcomes[first], _PAIRED)
         if _both_have(metric(cell.outcomes[first], name), metric(cell.outcomes[second], name))
     ]
     return pd.DataFrame(rows, columns=[*cells[0].labels, "first", "second", *_PAIRED_COLUMNS])
@@ -136,7 +137,7 @@ def _measures(cell: Cell, policy: str, shared: Sequence[str]) -> dict[str, Sampl
     hours = (
         np.nansum(own[:, columns], axis=1, dtype=float) for own in (outcomes.stays, outcomes.late)
     )
-    whole = {name: metric(outcomes, name) for name in _named(outcomes, (*COMPARED, *OF_STEADINESS))}
+    whole = {name: metric(outcomes, name) for name in _named(outcomes, _PAIRED)}
     return whole | (dict(zip(OF_THE_OTHERS, hours, strict=True)) if shared else {})
 
 
