@@ -32,8 +32,8 @@ def _scores(scenario: Scenario, names: Any, count: int, **options: Any) -> dict[
 
 
 def _gap(differences: Any, comparisons: int = 1, decimals: int = 2) -> str:
-    mean, _, high = mean_interval(differences, comparisons)
-    return f"{mean:+,.{decimals}f} ± {high - mean:,.{decimals}f}"
+    mean, low, high = mean_interval(differences, comparisons, certain=True)
+    return f"{mean:+,.{decimals}f} ± {max(high - mean, mean - low):,.{decimals}f}"
 
 
 def real_month() -> Table:

@@ -60,9 +60,9 @@ def _excess(days: Sequence[Mapping[str, Outcome]], label: str, over: str) -> lis
 
 
 def _percent(values: Any) -> str:
-    """With its 95% interval. A day counts once, whatever the number of its futures."""
-    mean, _, high = mean_interval(np.array(values))
-    return f"{mean:+.1f}% ± {high - mean:.1f}"
+    """With its 95% interval's longer side. A day counts once, however many futures it has."""
+    mean, low, high = mean_interval(np.array(values), certain=True)
+    return f"{mean:+.1f}% ± {max(high - mean, mean - low):.1f}"
 
 
 def _milliseconds(days: Sequence[Mapping[str, Outcome]], label: str = "rolling") -> float:
