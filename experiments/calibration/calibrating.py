@@ -30,6 +30,8 @@ SMALL_SAMPLE = 30
 _LEAST_SAMPLE = 3
 _MOST_VALUES = 500
 _LONGEST_ERROR = 10_000
+_A_WRONG_MONTH = 25 * 24
+"""An arrival this many hours off, in a log whose others are not, has a mistyped date."""
 _SHARES = (np.arange(2000) + 0.5) / 2000
 
 log = logging.getLogger("quaysim")
@@ -137,20 +139,28 @@ def _candidates(sample: Sample, factor: bool) -> list[Distribution]:
     return found
 
 
-def _warnings(what: str, rows: Sequence[int], sample: Sample) -> list[str]:
+def _outliers(values: Mapping[int, float]) -> list[int]:
+    """The rows whose values are over three interquartile ranges beyond the quartiles."""
+    sample = np.array(list(values.values()))
+    first, third = np.quantile(sample, [0.25, 0.75])
+    reach = 3 * ((third - first) or float(sample.std())) + 1e-9
+    return [row for row, value in values.items() if not first - reach <= value <= third + reach]
+
+
+def _mistyped(errors: Mapping[int, float]) -> list[int]:
+    """The rows whose arrival is weeks off, and ten times as far as that of three ships in four."""
+    usual = float(np.quantile(np.abs(list(errors.values())), 0.75, method="lower"))
+    return [row for row, error in errors.items() if abs(error) > max(_A_WRONG_MONTH, 10 * usual)]
+
+
+def _warnings(what: str, values: Mapping[int, float], by_row: bool) -> list[str]:
     warnings = []
-    if len(sample) < SMALL_SAMPLE:
+    if len(values) < SMALL_SAMPLE:
         warnings.append(
-            f"The sample of {what} is too small to trust: it has {len(sample)} calls. "
+            f"The sample of {what} is too small to trust: it has {len(values)} calls. "
             f"Use {SMALL_SAMPLE} or more."
         )
-    first, third = np.quantile(sample, [0.25, 0.75])
-    reach = 3 * ((third - first) or float(sample.std()))
-    if far := [
-        row
-        for row, value in zip(rows, sample, strict=False)
-        if not first - reach - 1e-9 <= value <= third + reach + 1e-9
-    ]:
+    if by_row and (far := _outliers(values)):
         warnings.append(
             f"The {what} has outliers, over three interquartile ranges beyond the quartiles, in "
             f"row {listing(far)}. "
@@ -163,22 +173,29 @@ def _fit(
     what: str, values: Mapping[int, float], name: str, factor: bool, by_row: bool = True
 ) -> Fit:
     """Unless the values are `by_row`, outliers are no slips to be looked into."""
+    furthest, warnings = max(values, key=lambda row: abs(values[row])), []
+    if not factor and abs(values[furthest]) > _LONGEST_ERROR:
+        raise InputError(
+            f"{name}, row {furthest}: the arrival is {values[furthest]:,.0f} hours from its plan. "
+            "Check both dates."
+        )
+    if by_row and not factor and (slips := _mistyped(values)):
+        values = {row: value for row, value in values.items() if row not in slips}
+        warnings.append(
+            f"Left out of the {what}, as outliers whose month or year seems mistyped: row "
+            f"{listing(slips)}."
+        )
     sample = np.array(list(values.values()))
     if sample.std() < 1e-4:
         sample[:] = sample.mean()
     if factor:
         sample /= sample.mean()
-    elif abs(sample).max() > _LONGEST_ERROR:
-        row = max(values, key=lambda row: abs(values[row]))
-        raise InputError(
-            f"{name}, row {row}: the arrival is {values[row]:,.0f} hours from its plan. "
-            "Check both dates."
-        )
+    warnings += _warnings(what, dict(zip(values, sample.tolist(), strict=True)), by_row)
     ranked = sorted(
         ((one, _distance(sample, one)) for one in _candidates(sample, factor)),
         key=lambda pair: pair[1],
     )
-    chosen, warnings = ranked[0][0], _warnings(what, list(values) * by_row, sample)
+    chosen = ranked[0][0]
     if _is_rejected(sample, *ranked[0], factor):
         # A long log is cut into equal shares, each kept as its mean, so the mean stays exact.
         count, totals = min(len(sample), _MOST_VALUES), np.cumsum([0, *np.sort(sample)])

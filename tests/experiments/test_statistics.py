@@ -129,6 +129,16 @@ def test_small_samples_outliers_and_gaps_are_reported(caplog):
         calibrate(log_of([1, 2]))
 
 
+@pytest.mark.parametrize("slip", [744, -720, 8760])
+def test_a_mistyped_month_or_year_is_left_out_of_the_fit(slip):
+    """It would make the spread fifty times too wide. A log that is all so far off is kept."""
+    errors = stats.norm(0, 2).rvs(60, random_state=0)
+    fit = calibrate(log_of([*errors, slip]) + 9000).fits["arrival"]
+    assert (fit.n, fit.sd) == (60, pytest.approx(errors.std(ddof=1), abs=1e-3))
+    assert "row 61" in fit.warnings[0]
+    assert calibrate(log_of(200 * errors) + 9000).fits["arrival"].n == 60
+
+
 def test_the_hamburg_feeders_calibrate_with_no_mapping(real, quaysim):
     """To the figures known for that file."""
     ended = quaysim("calibrate", real / "hamburg-feeder.csv")
@@ -177,12 +187,12 @@ def test_calibrate_keeps_to_the_range_that_is_set():
     assert (fit.n, fit.mean, fit.sd) == (3, 2, 1)
 
 
-def test_a_log_of_clock_times_crosses_midnight_and_says_what_it_compares(caplog):
+def test_a_log_of_clock_times_crosses_midnight_and_asks_what_to_compare():
     """23:30 to 00:10 is 40 minutes late, 10:30 is ten and a half hours, and ATB is no arrival."""
     log = pd.DataFrame({"ETA": "23:30", "ATB": ["00:10", "23:50", "23:30"]})
-    result = calibrate(
-        log.assign(moves=[210, 420, 105], cranes=1, hours=["10:30", "21:00", "5:15"])
-    )
+    log = log.assign(moves=[210, 420, 105], cranes=1, hours=["10:30", "21:00", "5:15"])
+    with pytest.raises(InputError, match="waiting for a berth would count as arrival error"):
+        calibrate(log)
+    result = calibrate(log, {"columns.planned": "ETA", "columns.actual": "ATB"})
     assert result.fits["arrival"].mean == pytest.approx(1 / 3)
     assert result.quay["crane_rate"] == 20
-    assert "waiting for a berth counts as arrival error" in caplog.text
