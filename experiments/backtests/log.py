@@ -9,6 +9,7 @@ from experiments.backtests.room import with_room_for_all
 from scenarios import Call, InputError, Scenario
 from scenarios.errors import counted, listing, shown
 from scenarios.feasibility import require_servable
+from scenarios.files_read import assume
 from scenarios.reading.history import History, read_history
 from scenarios.reading.tables.meanings import is_planned
 from scenarios.reading.tables.typed_times import in_words
@@ -23,7 +24,7 @@ def _at_actual_times(scenario: Scenario) -> Scenario:
     headers = dict(scenario.headers)
     if all(call.arrived is None for call in scenario.calls):
         if any(map(is_planned, own := headers.get("arrival", ()))):
-            log.warning(
+            assume(
                 f"Stays are measured from {listing(map(shown, own))}, which is a planned time. If "
                 "a column says when ships really came, name it with columns.arrived."
             )
@@ -75,7 +76,7 @@ def history_of(scenario: Scenario, actuals: Any, settings: Mapping[str, Any]) ->
     if unknown := [call.vessel for call in history.real.calls if not has_a_stay(call)]:
         if len(unknown) == len(history.real.calls):
             raise InputError("no call has a departure after its arrival. Check columns.departed.")
-        log.warning(
+        assume(
             f"Replayed, but neither fitted nor judged: {counted(len(unknown), 'call')} with no "
             f"actual arrival, or no departure after it ({listing(unknown)})."
         )

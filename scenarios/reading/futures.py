@@ -15,6 +15,7 @@ from scenarios.reading.tables.fields import ACTUAL_FIELDS, FUTURE
 from scenarios.reading.tables.numbers import is_blank
 from scenarios.reading.tables.references import read_hours
 from scenarios.reading.tables.table import Table
+from scenarios.schedule.identity import loosely
 
 _ASIDE = "For futures, give that with --futures-set (from Python, rename the column)."
 _MOST_WARNED = 2
@@ -22,20 +23,24 @@ _FAR_HOURS = 168
 """Among many futures, some ships are sure to be a day late."""
 
 
+def _labels(table: Table) -> list[str]:
+    """Each row's future, spelt as in that future's first row."""
+    first: dict[str, str] = {}
+    return [first.setdefault(loosely(text.rstrip(".")), text) for text in table.texts("future")]
+
+
 def _futures(table: Table, scenario: Scenario) -> dict[str, Future]:
     if {"future", "vessel", "arrival"} - set(table.columns):
         table.raise_faults()
     # Read as a whole, so that all the futures have one order of dates and one unit of time.
     arrivals, groups = read_hours(table, scenario, ("arrival",))["arrival"], defaultdict(list)
-    for index, label in enumerate(table.texts("future")):
+    for index, label in enumerate(_labels(table)):
         if is_blank(label):
             table.fault(index, "future", "names no future. Give each row a name or a number.")
         groups[label].append(index)
     table.raise_faults()
     futures, warned = {}, 0
-    called_off = list(
-        zip(table.called_off, table.of_rows(table.called_off).texts("future"), strict=True)
-    )
+    called_off = list(zip(table.called_off, _labels(table.of_rows(table.called_off)), strict=True))
     for label, own in groups.items():
         source, notes = f"{table.source} (future {shown(label)})", Notes(draft=True)
         part = replace(table, source=source, notes=notes, rows=[table.rows[at] for at in own])

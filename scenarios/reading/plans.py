@@ -18,6 +18,7 @@ from scenarios.reading.tables.numbers import read_numbers
 from scenarios.reading.tables.opening import read_table
 from scenarios.reading.tables.references import calls_named, read_hours
 from scenarios.reading.tables.table import Table
+from scenarios.reading.words import plain
 from scenarios.status import STATUSES, Status
 
 ACTIVITIES = ("stand", "move", "work", "down")
@@ -137,7 +138,7 @@ def read_activities(
             strict=True,
         )
     ):
-        activity = activity.casefold()
+        activity = plain(activity)
         if not (crane in range(1, quay.cranes + 1) or math.isnan(crane or 0)):
             table.fault(
                 index,
