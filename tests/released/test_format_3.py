@@ -98,6 +98,13 @@ def test_a_folder_serves_as_the_old_plan(quaysim, source, name, now, ship):
     assert ship in set(pd.read_csv("status.csv")["vessel"])
 
 
+def test_a_comparison_goes_on_with_the_policies_that_were_its_default(quaysim):
+    """Nothing in it is taken for the user's work, and set aside."""
+    ended = quaysim("compare", "closure.toml", "--replications", 2, "--jobs", 1, "--out", "compare")
+    assert (ended.code, "was begun without dispatch" in ended.err) == (0, True)
+    assert not Path("compare/earlier-1").exists()
+
+
 def test_a_chain_of_mornings_goes_on(quaysim):
     """The same export again is no news."""
     words = "--plan", "tuesday", "--schedule", "tuesday.csv", "--now", "2027-03-02 07:00"
