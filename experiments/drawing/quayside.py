@@ -51,7 +51,7 @@ def draw_limits(axes: Axes, scenario: Scenario, span: Span) -> list[Patch]:
         draw_boxes(axes, closed, zorder=0.9, **look)
         keys.append(Patch(label="Closed", **look))  # type: ignore[arg-type]
     if shut := [times for one in rules.port_closures for times in each_repeat(one, *span)]:
-        look = {"facecolor": "none", "edgecolor": style.INK, "hatch": "xx", "linewidth": 0.6}
+        look = {"facecolor": "none", "edgecolor": style.GREY, "hatch": "xx", "linewidth": 0.6}
         draw_boxes(axes, [(*times, 0, 1) for times in shut], transform=across, zorder=0.9, **look)
         keys.append(Patch(label="Port closed", **look))  # type: ignore[arg-type]
     for level, (draft, own) in enumerate(itertools.groupby(rules.tides, lambda tide: tide.low)):

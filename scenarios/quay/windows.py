@@ -107,13 +107,15 @@ def after_open_hours(port_closures: Any, time: float, hours: float) -> float:
     return time + hours
 
 
-def first_passage(rail: Any, draft: float, time: float, before: float, after: float) -> float:
+def first_passage(
+    tides: Any, port_closures: Any, draft: float, time: float, before: float, after: float
+) -> float:
     """The first moment from a time that is on the tide, with the port open before and after it."""
     for _ in range(_MOST_TRIES):
-        time = tide_opens(rail.tides, draft, time)
+        time = tide_opens(tides, draft, time)
         if time == math.inf:
             break
-        closes, reopens = next_closure(rail.port_closures, -math.inf, math.inf, time - before)
+        closes, reopens = next_closure(port_closures, -math.inf, math.inf, time - before)
         if time + after <= closes + _GRACE:
             return time
         time = reopens + before
@@ -122,21 +124,24 @@ def first_passage(rail: Any, draft: float, time: float, before: float, after: fl
 
 def first_entry(rail: Any, draft: float, time: float) -> float:
     """When a vessel has the water to begin to moor, and can end that before the port closes."""
-    return first_passage(rail, draft, time, 0.0, max(rail.mooring_hours, _SHORTEST_MOORING))
+    if len(rail.port_closures):
+        mooring = max(rail.mooring_hours, _SHORTEST_MOORING)
+        return first_passage(rail.tides, rail.port_closures, draft, time, 0.0, mooring)
+    return tide_opens(rail.tides, draft, time) if len(rail.tides) else time
 
 
-def first_exit(rail: Any, draft: float, unmoored: float) -> float:
+def first_exit(rail: Any, draft: float, time: float) -> float:
     """When a vessel leaves that could have unmoored by a time: on the tide, from an open port."""
-    if not rail.limits_passage:
-        return unmoored
-    return first_passage(rail, draft, unmoored, rail.mooring_hours, 0.0)
+    if len(rail.port_closures):
+        return first_passage(rail.tides, rail.port_closures, draft, time, rail.mooring_hours, 0.0)
+    return tide_opens(rail.tides, draft, time) if len(rail.tides) else time
 
 
 def end_of_stay(rail: Any, draft: float, berthed: float, stay: float) -> float:
     """When a vessel leaves that needs its place for so many hours of an open port."""
-    if not rail.limits_passage:
-        return berthed + stay
-    return first_exit(rail, draft, after_open_hours(rail.port_closures, berthed, stay))
+    if len(rail.port_closures):
+        return first_exit(rail, draft, after_open_hours(rail.port_closures, berthed, stay))
+    return first_exit(rail, draft, berthed + stay)
 
 
 def first_mooring(
@@ -145,8 +150,8 @@ def first_mooring(
     """When a vessel can first begin to moor, from a time, and be gone before its place closes."""
     for _ in range(_MOST_TRIES):
         time = first_entry(rail, draft, time)
-        if time == math.inf:
-            break
+        if time == math.inf or not len(rail.closures):
+            return time
         closes, reopens = next_closure(rail.closures, low, high, time)
         if closes == math.inf or end_of_stay(rail, draft, time, stay) <= closes + _INSTANT:
             return time

@@ -142,9 +142,7 @@ def test_a_deep_ship_needs_the_window_of_each_draft_that_it_is_over():
 
 def closed(closures):
     """A quay that has no other limit."""
-    return SimpleNamespace(
-        closures=closures, port_closures=[], tides=[], limits_passage=False, mooring_hours=0
-    )
+    return SimpleNamespace(closures=closures, port_closures=[], tides=[])
 
 
 def test_a_ship_moors_only_if_it_will_be_gone_before_its_place_closes():
