@@ -60,14 +60,17 @@ def first_draft(folder: Folder, opening: Opening | None, afresh: bool) -> Draft:
     compile_for(folder.scenario, rolls_out=True, pins=True)
     first, store = Draft.first(opening or _with_a_first_plan(folder)), folder.store("board")
     replanned(first, rounds=1)
+    is_lost = "plan.csv" in folder.written and not (afresh or (store / JOURNAL).exists())
     if afresh:
         (store / JOURNAL).unlink(missing_ok=True)
     try:
         Journal(store, first)
     except InputError:
-        log.warning("The journal of edits is damaged, so the board opens without them.")
-        folder.archive(folder.written)
+        is_lost = True
         (store / JOURNAL).unlink()
+    if is_lost:
+        log.warning("The journal of edits is damaged or missing, so the board opens without them.")
+        folder.archive(folder.written)
     return first
 
 

@@ -78,8 +78,8 @@ def init(
     Example: quaysim init berth-schedule.xlsx --cranes 10
     """
     from experiments.cli.starter_files import scenario_for
-    from experiments.storage.files import write_file
     from experiments.storage.inputs import refuse_to_overwrite
+    from experiments.storage.swapping import write_together
     from scenarios import InputError, load_scenario
 
     if calls is None:
@@ -89,7 +89,7 @@ def init(
     target = _scenario_path(out)
     text = scenario_for(calls, target, cranes, opt.settings_of(settings))
     refuse_to_overwrite([target], force)
-    write_file(target, text)
+    write_together(target.parent, {target.name: text})
     try:
         load_scenario(target)
     except InputError as error:

@@ -14,6 +14,7 @@ from experiments.storage.names import (
     FAILURES,
     MANIFEST,
     REPORT,
+    TABLES,
     belongs_to,
     files_under,
     names_in,
@@ -25,6 +26,12 @@ from scenarios import InputError
 
 HANDOUTS = (TIMETABLE, SHIFT_BOOK, WORKBOOK)
 """Planners' own files may well have these names. Such a file stays, and ours is not written."""
+
+_ALWAYS_WRITTEN = (
+    *("front", "replications", "summary", "robustness", "noise", "trace", "vessels", "changes"),
+    *("backtest", "capacity", "benchmark"),
+)
+"""The tables that a part has had in every format, whatever its options."""
 
 Checksums = dict[str, str | None]
 """By the file's path from the folder. None where it is not known what was written."""
@@ -59,6 +66,9 @@ def _by_their_names(folder: Path, manifest: Mapping[str, Any]) -> Checksums:
     if is_our_shift_book(folder):
         ours.append(SHIFT_BOOK)
     found: Checksums = dict.fromkeys(name for name in ours if name in names)
+    for tables in (TABLES.get(part, ()) for part in parts):
+        if any(f"{table}.csv" in found for table in tables):  # Or else the run was stopped.
+            found |= {f"{table}.csv": None for table in tables if table in _ALWAYS_WRITTEN}
     if (copy := folder / "store" / "backtest" / "fitted.toml").is_file():
         found |= {name: None for name in names if name.startswith("fitted-calls.")}
         found["fitted.toml"] = checksum(copy)

@@ -11,7 +11,7 @@ from typing import Any
 
 from experiments.storage.contents import Checksums, is_changed, written_in
 from experiments.storage.files import damaged, read_stored
-from experiments.storage.manifest import read_manifest
+from experiments.storage.manifest import digest, read_manifest
 from experiments.storage.names import MANIFEST, belongs_to, is_table
 from scenarios import InputError, load_scenario
 
@@ -97,7 +97,7 @@ def _seems_whole(folder: Path, name: str) -> bool:
         if name in SUMMARIES:
             return read_stored(folder / name, lambda stored: stored.keys()) is not None
         return _has_all_its_rows(folder, name, _rows(folder / name), read_manifest(folder))
-    except (ValueError, KeyError, csv.Error):
+    except (FileNotFoundError, ValueError, KeyError, csv.Error):
         return False
 
 
@@ -115,7 +115,10 @@ def require_sound(folder: Path, only_the_store: bool = False) -> None:
     written = written_in(folder)
     if only_the_store:
         written = {name: one for name, one in written.items() if name in SUMMARIES}
-    for part in read_manifest(folder)["parts"]:
+    manifest = read_manifest(folder)
+    if manifest.get("scenario_digest") not in (None, digest(manifest["scenario"])):
+        raise damaged(folder / MANIFEST, "is damaged or edited")
+    for part in manifest["parts"]:
         for name in damaged_results(folder, written, part):
             is_there = (folder / name).exists()
             raise damaged(folder / name, "is damaged or edited" if is_there else "is missing")

@@ -40,13 +40,14 @@ from experiments.storage.names import (
     is_table,
     names_in,
 )
-from experiments.storage.plans import load_front
+from experiments.storage.plans import is_a_plan, load_front
 from experiments.storage.revision import Revision, discard, revising
 from experiments.storage.shift_book import SHIFT_BOOK
 from experiments.storage.timetable import TIMETABLE
 from experiments.storage.workbook import WORKBOOK, write_workbook
 from scenarios import InputError, Scenario
 from scenarios.errors import listing
+from scenarios.reading.tables.daily_files import would_be_daily_files
 
 log = logging.getLogger("quaysim")
 
@@ -111,6 +112,7 @@ class Folder(Revision):
             return {}
         conflicts = differences(self.home, self.scenario, self.seed, parts)
         if conflicts and not force:
+            read_manifest(self.home)  # One that is damaged is named as that.
             keys = listing(key for keys in conflicts.values() for key in keys)
             raise InputError(
                 f"{self.home} holds a different experiment (it differs in: {keys}). "
@@ -125,6 +127,7 @@ class Folder(Revision):
             "workload_unit": self.manifest["workload_unit"] or stored.get("workload_unit"),
             "assumed": list(dict.fromkeys([*stored.get("assumed", ()), *self.manifest["assumed"]])),
         }
+        self.manifest["scenario_digest"] = digest(self.manifest["scenario"])
         self.manifest["format_version"] = FORMAT_VERSION  # What is added is of today's format.
 
     def _files_of(self, parts: Collection[str]) -> list[str]:
@@ -136,6 +139,8 @@ class Folder(Revision):
     def _refuse_to_destroy(self, parts: Collection[str], kept: list[str], force: bool) -> None:
         """Stop now, and not after the work, if an input or a user's file is in its way."""
         home, new = self.home, [part for part in parts if part not in kept]
+        if would_be_daily_files(self.scenario.reading.get("calls"), home):
+            raise InputError(f"results in {home} would be read as daily lists. Give another --out.")
         reports = list(filter(REPORT.fullmatch, names_in(home)))
         rewritten = [name for name in self._files_of(parts) if is_table(name)]
         in_the_way = {*self._files_of(new), *rewritten, *reports}
@@ -182,6 +187,20 @@ class Folder(Revision):
             else:
                 self.carry([name])
 
+    def _carry_its_plans(self, part: str, force: bool) -> None:
+        """An edited plan stays, unless it is forced out or is no longer a table of a plan."""
+        for name in (name for name in self.written if is_editable(name, [part])):
+            path = self.home / name
+            is_edited = part != "board" and path.is_file() and self.is_changed(name)
+            if not is_edited or self.inputs.among(self.home, [name]):
+                self.carry([name])
+            elif not force and is_a_plan(path, self.scenario):
+                self.carry([name])
+                log.warning(
+                    f"{path} has been edited, and is kept. The figures are of the plan as it was "
+                    "found, which --force writes again."
+                )
+
     def _carry_beside(self, part: str) -> None:
         """Take another command's results, for a report of all that the folder holds."""
         if name := next(damaged_results(self.home, self.written, part), None):
@@ -192,7 +211,7 @@ class Folder(Revision):
         else:
             self.carry(name for name in reported_from(self) if belongs_to(name, part))
 
-    def _begin_the_draft(self, parts: Collection[str], kept: Collection[str]) -> None:
+    def _begin_the_draft(self, parts: Collection[str], kept: Collection[str], force: bool) -> None:
         """It gets no table of these parts, since those are all written again."""
         # A store that belongs with the plans at home comes from there, and from no stopped run.
         with_plans = {"front", "replan", "board"}.intersection(kept)
@@ -201,7 +220,7 @@ class Folder(Revision):
             if part not in parts:
                 self._carry_beside(part)
                 continue
-            self.carry(name for name in self.written if is_editable(name, [part]))
+            self._carry_its_plans(part, force)
             if part not in resumed:
                 self._carry_its_store(part)
         if TIMETABLE in self.written.keys() - self.outdated and not self.is_changed(TIMETABLE):
@@ -253,7 +272,7 @@ class Folder(Revision):
         if conflicts or not kept:
             self.outdate_the_report()
         self.path = _draft_of(self.home, self.manifest, {part: entries[part] for part in parts})
-        self._begin_the_draft(parts, kept)
+        self._begin_the_draft(parts, kept, force)
         self.carry(fits)
 
     def save_manifest(self, **entries: Any) -> None:

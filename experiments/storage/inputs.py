@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from scenarios import InputError
+from scenarios.errors import listing
 from scenarios.files_read import files_read
 
 
@@ -57,6 +58,8 @@ def refuse_to_overwrite(paths: Iterable[Path], force: bool, flag: str = "--out")
         modules = (Path(one) for one in sources if isinstance(one, str))
         Inputs(modules).spare(Path(), map(str, taken), flag)
     if taken and not force:
+        are, them = ("is", "it") if len(taken) == 1 else ("are", "them")
         raise InputError(
-            f"{taken[0]} is there already. Give another {flag}, or --force to replace it."
+            f"{listing(taken)} {are} there already. Give another {flag}, "
+            f"or --force to replace {them}."
         )

@@ -100,7 +100,8 @@ def new_manifest(scenario: Scenario, seed: int) -> dict[str, Any]:
         "parts": {},
         "workload_unit": scenario.workload_unit,
         "assumed": list(dict.fromkeys([*scenario.assumed, *assumed()])),
-        "scenario": as_settings(scenario),
+        "scenario": (settings := as_settings(scenario)),
+        "scenario_digest": digest(settings),
     }
 
 

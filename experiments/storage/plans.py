@@ -7,10 +7,10 @@ from typing import Any
 
 from experiments.storage.files import csv_text, recall, timed_csv, write_file, write_frame
 from experiments.storage.records import as_rows, from_rows
-from optimizer import Activity, Front, Plan, Point
+from optimizer import Activity, Front, Plan, Point, read_plan
 from optimizer.model.budget import Progress
 from optimizer.model.front import with_picks
-from scenarios import Scenario, load_scenario
+from scenarios import InputError, Scenario, load_scenario
 from scenarios.storing import as_settings
 from sim import Run
 from sim.run import Replan
@@ -32,6 +32,15 @@ def history_from(rows: Sequence[Sequence[Any]]) -> tuple[Progress, ...]:
 def write_plan(path: Path, scenario: Scenario, plan: Plan) -> None:
     """Write a plan or a trace."""
     write_file(path, timed_csv(scenario, *plan.table(), ("start", "end")))
+
+
+def is_a_plan(path: Path, scenario: Scenario) -> bool:
+    """Whether a file can be read as a plan, with a row for each crane. One cut short has not."""
+    try:
+        plan = read_plan(path, scenario.with_every_call)
+    except InputError:
+        return False
+    return len({row.crane for row in plan.activities}) == scenario.quay.cranes
 
 
 def write_work_lists(folder: Path, scenario: Scenario, plan: Plan) -> None:

@@ -1,6 +1,5 @@
 """A change to a result folder, made in a draft and then put in place whole or not at all."""
 
-import itertools
 import logging
 import os
 import shutil
@@ -15,12 +14,11 @@ from experiments.storage.names import (
     DRAFTS,
     MANIFEST,
     files_under,
-    is_editable,
-    is_table,
 )
-from experiments.storage.swapping import mend, swap
+from experiments.storage.swapping import free_aside, mend, swap
 from scenarios.errors import listing
 
+_OPENED_IN_EDITORS = (".csv", ".xlsx", ".toml", ".md", ".tex")
 _UNRECORDED = (MANIFEST, "store/board/")
 """A board writes its journal in place, at every edit."""
 
@@ -81,7 +79,7 @@ class Revision:
         """Whether there is a file at home that quaysim did not write."""
         return name not in self.written and (self.home / name).is_file()
 
-    def _is_precious(self, name: str, is_replaced: bool) -> bool:
+    def _is_precious(self, name: str) -> bool:
         """Whether a file at home may hold a person's work."""
         if name not in self.written:
             return True
@@ -89,11 +87,10 @@ class Revision:
             return False
         if self.written[name]:
             return self.is_changed(name)
-        return is_editable(name) or (is_table(name) and not is_replaced)  # Known by name alone.
+        return name.endswith(_OPENED_IN_EDITORS)  # It is known by its name alone.
 
     def _set_aside(self, names: Collection[str]) -> str:
-        folders = (f"earlier-{number}" for number in itertools.count(1))
-        aside = next(name for name in folders if not os.path.lexists(self.home / name))
+        aside = free_aside(self.home)
         for name in names:
             _copy(self.home / name, self.path / aside / name)
         return aside
@@ -129,7 +126,7 @@ class Revision:
         self._record(made, unwanted)
 
         lost = (name for name in new | gone if (home / name).is_file())
-        kept = {name for name in lost if self._is_precious(name, name in new)} | self._archived
+        kept = {name for name in lost if self._is_precious(name)} | self._archived
         aside = self._set_aside(kept)
         in_stores = tuple(f"{store}/" for store in stores)
         # The first is the first to leave and the last to come: a manifest, if there is a new one.

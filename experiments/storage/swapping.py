@@ -6,7 +6,10 @@ that was killed is undone by the next command that looks at the folder.
 """
 
 import errno
+import filecmp
+import itertools
 import json
+import logging
 import os
 import shutil
 import tempfile
@@ -18,8 +21,11 @@ from typing import NamedTuple
 import filelock
 
 from experiments.storage.files import read_stored, write_file
+from scenarios.errors import listing
 
 _DESK = ".replacing"
+
+log = logging.getLogger("quaysim")
 
 
 class _Journal(NamedTuple):
@@ -40,7 +46,12 @@ def _parsed(data: dict[str, str]) -> _Journal:
 
 def _move(source: Path, target: Path) -> None:
     target.parent.mkdir(parents=True, exist_ok=True)
-    source.rename(target)
+    try:
+        source.rename(target)
+    except OSError as error:
+        if error.errno != errno.EXDEV:
+            raise
+        shutil.move(source, target)  # A part of the folder is a link to another disk.
 
 
 def _undo(folder: Path) -> None:
@@ -103,11 +114,22 @@ def swap(folder: Path, source: Path, coming: Sequence[str], gone: Sequence[str] 
             _undo(folder)
 
 
+def free_aside(folder: Path) -> str:
+    """The name of a new folder for files that would else be lost."""
+    names = (f"earlier-{number}" for number in itertools.count(1))
+    return next(name for name in names if not os.path.lexists(folder / name))
+
+
 def write_together(folder: Path, contents: Mapping[str, str | bytes]) -> None:
-    """Write some files, all or none."""
+    """Write some files, all or none. Any other file of such a name goes to `earlier-N`."""
     folder.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(prefix=".quaysim-", dir=folder) as made:
-        source = folder / Path(made).name
+        source, aside, kept = folder / Path(made).name, free_aside(folder), []
         for name, content in contents.items():
             write_file(source / name, content)
-        swap(folder, source, list(contents))
+            if (folder / name).is_file() and not filecmp.cmp(folder / name, source / name, False):
+                write_file(source / aside / name, (folder / name).read_bytes())
+                kept.append(name)
+        swap(folder, source, [*contents, aside] if kept else [*contents])
+    if kept:
+        log.warning(f"What was in {listing(kept)} is kept in {folder / aside}.")

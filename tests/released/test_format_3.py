@@ -99,10 +99,12 @@ def test_a_folder_serves_as_the_old_plan(quaysim, source, name, now, ship):
 
 
 def test_a_comparison_goes_on_with_the_policies_that_were_its_default(quaysim):
-    """Nothing in it is taken for the user's work, and set aside."""
+    """The folder has no checksums, so the tables that change are kept, and nothing else."""
+    summary = Path("compare/summary.csv").read_bytes()
     ended = quaysim("compare", "closure.toml", "--replications", 2, "--jobs", 1, "--out", "compare")
     assert (ended.code, "was begun without dispatch" in ended.err) == (0, True)
-    assert not Path("compare/earlier-1").exists()
+    assert Path("compare/earlier-1/summary.csv").read_bytes() == summary
+    assert {path.suffix for path in Path("compare/earlier-1").iterdir()} == {".csv"}
 
 
 def test_a_chain_of_mornings_goes_on(quaysim):

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
+from fnmatch import fnmatch
 from pathlib import Path
 from typing import Any
 
@@ -52,6 +53,15 @@ def daily_files(source: Any) -> list[Path]:
     if not files:
         raise InputError(f"{path} has no files of calls. Give a table, or a folder of exports.")
     return sorted(files, key=_in_natural_order)
+
+
+def would_be_daily_files(source: Any, folder: Path) -> bool:
+    """Whether tables that are written to a folder would be among those that `source` names."""
+    if not isinstance(source, str | Path):
+        return False
+    path = Path(source)
+    home, pattern = (path, "*") if path.is_dir() else (path.parent, path.name)
+    return "*" in pattern and fnmatch("table.csv", pattern) and home.resolve() == folder.resolve()
 
 
 def _time_in(path: Path, notes: Notes) -> datetime:

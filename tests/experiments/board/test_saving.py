@@ -75,6 +75,9 @@ def test_damaged_plans_are_made_again_and_a_damaged_journal_loses_no_save(tmp_pa
     (store / "journal.json").write_text("")
     save(opened(tmp_path))
     assert files(tmp_path)["earlier-1/scenario.toml"] == saved != files(tmp_path)["scenario.toml"]
+    (store / "journal.json").unlink()
+    opened(tmp_path)
+    assert "earlier-2/scenario.toml" in files(tmp_path)
 
 
 def test_the_browser_is_given_a_private_file_and_not_the_token():

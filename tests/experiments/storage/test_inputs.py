@@ -157,3 +157,55 @@ def test_what_a_person_wrote_is_set_aside_if_it_is_in_the_way_and_else_stays(do)
     }
     assert own.items() <= files("U").items()
     assert "North" not in Path(do("report U").out.split()[-1]).read_text("utf-8")
+
+
+def test_an_example_that_is_forced_over_the_users_files_keeps_them(do):
+    """The refusal names both."""
+    Path("U/scenario.toml").write_text(QUAY)
+    assert "calls.csv are there already" in do("init --out U", 2).err
+    do("init --out U --force")
+    assert files("U/earlier-1") == {"calls.csv": CALLS.encode(), "scenario.toml": QUAY.encode()}
+
+
+def test_a_folder_with_no_checksums_loses_no_note(do):
+    """As one of an earlier release."""
+    do("replan U/quay.toml --now 2 --out X")
+    Path("X/store/checksums.json").unlink()
+    noted = Path("X/work_lists/crane-01.csv").read_text() + "call the foreman\n"
+    Path("X/work_lists/crane-01.csv").write_text(noted)
+    do("report X")
+    assert Path("X/earlier-1/work_lists/crane-01.csv").read_text() == noted
+
+
+@pytest.mark.parametrize("kept", [0, 2])
+def test_a_plan_that_is_cut_short_is_written_again(do, kept):
+    """An edited one stays until it is forced out."""
+    line, path = "replan U/quay.toml --now 2 --out X", Path("X/plan.csv")
+    do(line)
+    whole = path.read_text()
+    path.write_text("".join(whole.splitlines(keepends=True)[:kept]))
+    do(line)
+    assert path.read_text() == whole
+    path.write_text(whole + "\n")
+    assert "has been edited, and is kept" in do(line).err
+    do(f"{line} --force")
+    assert (path.read_text(), Path("X/earlier-2/plan.csv").read_text()) == (whole, whole + "\n")
+
+
+def test_results_do_not_go_among_the_daily_lists(do):
+    """The next run would read them as editions."""
+    Path("days").mkdir()
+    Path("days/2026-07-19.csv").write_text("vessel,eta,teu\nA,2026-07-20 06:00,100\n")
+    assert "daily lists" in do("simulate days --cranes 3 --policy fcfs --out days", 2).err
+
+
+def test_a_report_believes_no_edited_manifest_and_misses_no_table(do):
+    """The second holds without checksums too."""
+    do(f"compare U/quay.toml --policies fcfs {FEW} --out X")
+    manifest = Path("X/manifest.json").read_text()
+    Path("X/manifest.json").write_text(manifest.replace('"cranes": 3', '"cranes": 9'))
+    assert "manifest.json is damaged or edited" in do("report X", 2).err
+    Path("X/manifest.json").write_text(manifest)
+    Path("X/store/checksums.json").unlink()
+    Path("X/summary.csv").unlink()
+    assert "summary.csv is missing" in do("report X", 2).err
