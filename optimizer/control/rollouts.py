@@ -189,7 +189,7 @@ class Rollouts:
             told = stays[["vessel", "start", "low"]].tolist()
             model = self._bound_by({jobs[at].vessel: Promise(*rest) for at, *rest in told})
         return (
-            model._replace(stays=stays),
+            model._replace(stays=stays, stints=ties.stints),
             rows,
             steps,
             RuleVariant(),

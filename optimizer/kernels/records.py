@@ -55,3 +55,6 @@ STEP = record(
 
 STAY = record("vessel first last", "low high centre berthed start finish")
 """One vessel at its place: see `optimizer.model.partial_order.order.Stay`."""
+
+STINT = record("vessel gangs", "start last")
+"""One stage of a vessel's work: see `optimizer.model.partial_order.order.Stint`."""

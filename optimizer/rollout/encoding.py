@@ -6,9 +6,9 @@ import math
 import numpy as np
 
 from optimizer.kernels.rail import rail_of, rate_rows
-from optimizer.kernels.records import NEED, STAY, Array
+from optimizer.kernels.records import NEED, STAY, STINT, Array
 from optimizer.model.futures import SampledFutures
-from optimizer.model.situation import Job, LastWork, Situation
+from optimizer.model.situation import LastWork, Situation
 from optimizer.rollout import layout as lay
 from optimizer.rollout.layout import RolloutModel, Terms
 from scenarios import Call
@@ -65,20 +65,28 @@ def _calls(situation: Situation, sampled: SampledFutures) -> tuple[Array, Array,
     return np.array(jobs + jobs[:1] * slots, lay.CALL), added, np.array(ranges, float)
 
 
-def _vessel(situation: Situation, job: Job) -> tuple[float, ...]:
-    status = lay.WORKED if job.begun else lay.MOORING if job.moored else lay.EXPECTED
-    place = job.place or 0
-    centre = situation.rules.centre(situation.call(job), place)
-    crew = min(job.crew, default=0), max(job.crew, default=-1)
-    return status, 0, *crew, -1, 0, place, centre, situation.now, 1, job.ready, *[0] * 5
+def _vessels(situation: Situation, count: int) -> Array:
+    """The records with which each run begins: those of the jobs, and then of added calls."""
+    vessels, jobs = np.zeros(count, lay.VESSEL), situation.jobs
+    vessels["last"] = vessels["turn"] = vessels["stint"] = -1
+    vessels["started"] = vessels["berthed"] = situation.now
+    vessels["left"], vessels["asks"] = 1, situation.quay.cranes
+    own = vessels[: len(jobs)]
+    own["status"] = [
+        lay.WORKED if job.begun else lay.MOORING if job.moored else lay.EXPECTED for job in jobs
+    ]
+    own["first"] = [min(job.crew, default=0) for job in jobs]
+    own["last"] = [max(job.crew, default=-1) for job in jobs]
+    own["low"] = [job.place or 0 for job in jobs]
+    own["centre"] = [situation.rules.centre(situation.call(job), job.place or 0) for job in jobs]
+    own["until"] = [job.ready for job in jobs]
+    return vessels
 
 
 def new_model(situation: Situation, sampled: SampledFutures) -> RolloutModel:
     """Vessels are numbered as in `situation.jobs`. Those that are added come after them."""
     rules, quay, scenario = situation.rules, situation.quay, situation.scenario
     calls, added, ranges = _calls(situation, sampled)
-    vessels = [_vessel(situation, job) for job in situation.jobs]
-    vessels += [(lay.EXPECTED, 0, 0, -1, -1, 0, 0, 0, situation.now, 1, *[0] * 6)] * added.shape[1]
     cranes = np.zeros(quay.cranes, lay.CRANE)
     cranes["place"], cranes["ready_at"] = (
         situation.crane_places or 0,
@@ -100,8 +108,6 @@ def new_model(situation: Situation, sampled: SampledFutures) -> RolloutModel:
         unlike=bool(quay.crane_factors),
         patient=situation.cranes_ready is not None,
     )
-    first_vessels = np.array(vessels, lay.VESSEL)
-    first_vessels["berthed"] = situation.now
     return RolloutModel(
         rail=rail_of(rules, situation.schedule),
         terms=terms,
@@ -110,7 +116,7 @@ def new_model(situation: Situation, sampled: SampledFutures) -> RolloutModel:
         ranges=ranges,
         leaving=np.array(situation.leaving, float).reshape(-1, 3),
         futures=sampled.futures,
-        first_vessels=first_vessels,
+        first_vessels=_vessels(situation, len(calls)),
         first_cranes=cranes,
         vessels=np.zeros(len(calls), lay.VESSEL),
         cranes=cranes.copy(),
@@ -119,6 +125,7 @@ def new_model(situation: Situation, sampled: SampledFutures) -> RolloutModel:
         able=np.zeros(quay.cranes, np.int64),
         clock=np.zeros(1, lay.CLOCK),
         stays=np.zeros(0, STAY),
+        stints=np.zeros(0, STINT),
         heads=np.zeros(quay.cranes, np.int64),
         progress=np.zeros(2, np.int64),
         claims=np.zeros(len(calls) + 1, lay.CLAIM),

@@ -202,7 +202,8 @@ def _hand_out_gangs(model: Any) -> bool:
     for index in range(clock.open if most < math.inf else 0):
         number, need = model.open[index], model.needs[index]
         is_ready = ALONGSIDE <= model.vessels[number].status <= WORKED
-        need.able = need.asks = _crew(model, number, -1)[0] if is_ready else 0
+        need.able = _crew(model, number, -1)[0] if is_ready else 0
+        need.asks = model.vessels[number].asks
         need.rank, need.least = model.vessels[number].rank, model.calls[number].least
     share_gangs(model.needs, clock.open if most < math.inf else 0, most)
     return bool(most < math.inf)

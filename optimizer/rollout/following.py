@@ -24,6 +24,8 @@ from optimizer.rollout.layout import (
     RolloutModel,
 )
 
+_A_TRIFLE, _A_TIE = 1e-6, 1e-9
+
 also_compiled(
     following.first_present,
     has_its_turn,
@@ -173,11 +175,16 @@ def _take_up(model: Any, rows: Array, steps: Array) -> None:
         stay = model.stays[turn]
         vessel = model.vessels[stay.vessel]
         vessel.turn, vessel.low, vessel.centre = turn, stay.low, stay.centre
-        vessel.rank = stay.finish
         if model.terms.right_shift:
             model.calls[stay.vessel].told_start = stay.start
         if vessel.status != WORKED:
             vessel.first, vessel.last = stay.first, stay.last
+    for index in range(len(model.stints)):
+        number = model.stints[index].vessel
+        if number < 0:
+            break
+        if model.vessels[number].stint < 0:
+            model.vessels[number].stint = index
     for number in range(len(model.cranes)):  # The rows begin with where each crane stands.
         model.cranes[number].place, model.heads[number] = rows[number].place, len(steps)
     for index in range(len(steps) - 1, -1, -1):
@@ -185,15 +192,36 @@ def _take_up(model: Any, rows: Array, steps: Array) -> None:
 
 
 @inner
+def _share_gangs(model: Any) -> None:
+    """Each vessel asks for the gangs of its stage. The stage that began first has first call."""
+    stints, clock = model.stints, model.clock[0]
+    for index in range(clock.open):
+        vessel = model.vessels[model.open[index]]
+        if vessel.stint < 0 or not ALONGSIDE <= vessel.status <= WORKED:
+            continue
+        while (
+            vessel.left <= stints[vessel.stint].last + _A_TRIFLE
+            and stints[vessel.stint + 1].vessel == model.open[index]
+        ):
+            vessel.stint += 1
+        stint = stints[vessel.stint]
+        rank = stint.start + _A_TIE * vessel.turn
+        if vessel.rank != rank or vessel.asks != stint.gangs:
+            vessel.rank, vessel.asks, clock.restaff_at = rank, stint.gangs, -math.inf
+        if _A_TRIFLE < stint.last < vessel.left - _A_TRIFLE:
+            vessel.mark = max(vessel.mark, stint.last)
+
+
+@inner
 def follow(model: Any, rows: Array, steps: Array, future: int, until: float) -> float:
-    """Follow a plan, given as its rows, its steps and `stays`, in one future and up to a time.
+    """Follow a plan, given as rows, steps, `stays` and `stints`, in one future and up to a time.
 
     Returns the cost if every vessel has gone by then, and else infinity.
     """
     events.begin(model, future)
     _take_up(model, rows, steps)
     clock, dropped = model.clock[0], _dropped(model)
-    for _ in range(events.most_events(model) + 8 * len(steps)):
+    for _ in range(events.most_events(model) + 8 * len(steps) + len(model.stints)):
         if events.is_over(model) or clock.now >= until:
             break
         for index in range(-dropped, clock.open):
@@ -206,6 +234,8 @@ def follow(model: Any, rows: Array, steps: Array, future: int, until: float) -> 
             elif model.vessels[number].status <= WAITING:
                 _moor_in_turn(model, number)
         events.end_moorings(model)
+        if len(model.stints):
+            _share_gangs(model)
         make_due_moves(model, model.rail, steps, model.stays, model.heads, model.progress)
         model.wake(until)
         events.advance(model)

@@ -18,13 +18,14 @@ CALL = record(
 """What is given of a vessel. `spread` is the standard deviation of its arrival. It may have been
 `told` a place and a start, which are `firm` if they are frozen."""
 VESSEL = record(
-    "status later first last turn crew",
+    "status later first last turn crew stint asks",
     "low centre started left until mark speed rank berthed worked",
 )
 """What changes. `later` is how many parts of its work come after the one in hand, `first` and
 `last` are the ends of a fixed crew, and `turn` is its number among the stays. `until` is when its
 status next changes, and `mark` the next share of work that a crane waits for. It has a `crew`
-of so many cranes at work, its `rank` for gangs, and has had `worked` crane-hours."""
+of so many cranes at work, and has had `worked` crane-hours. In its `rank` it `asks` for so many
+gangs, which under a plan are those of its present `stint`."""
 CRANE = record("stopped", "place ready_at stop_at stop_until goal worked_at worked_until")
 """`stopped` counts its breakdowns and gales that are over. `goal` is where the rule wants it. The
 last two are its `LastWork`."""
@@ -107,8 +108,9 @@ class RolloutModel(NamedTuple):
     able: Array
     clock: Array
     stays: Array
+    stints: Array
     heads: Array
     progress: Array
-    """These three are for following a partial order, and the next two for the rule."""
+    """These four are for following a partial order, and the next two for the rule."""
     claims: Array
     sites: Array

@@ -334,6 +334,7 @@ def _allow_for_gangs(model: Any, sites: int) -> None:
         claim, need = model.claims[model.sites[index].claim], model.needs[index]
         vessel, weight = model.vessels[claim.vessel], claim.weight + _QUEUED * claim.queued
         vessel.rank = need.rank = claim.work / rate_of(model, claim.vessel, 1) / (weight + EPSILON)
+        vessel.asks = len(model.cranes)
         need.able = need.asks = model.sites[index].most * (vessel.status > WAITING)
         need.least, clock.restaff_at = model.calls[claim.vessel].least, -math.inf
     if 0 < most[0] < math.inf and not model.rail.fixed_crews:

@@ -128,11 +128,12 @@ class Following:
         for berth in view.berths if self.partial_order.stints else ():
             if berth.vessel and berth.left and (own := self.partial_order.stints.get(berth.vessel)):
                 stint = next((one for one in own if one.last < berth.left - _A_TRIFLE), own[-1])
-                stages.append((stint.start, berth.vessel, stint.gangs))
+                turn = self.partial_order.turn[berth.vessel]
+                stages.append((stint.start, turn, berth.vessel, stint.gangs))
                 if _A_TRIFLE < stint.last < berth.left - _A_TRIFLE:
                     self._orders.append(Watch(berth.vessel, stint.last))
         if stages:
-            self._orders.append(Staff({name: gangs for _, name, gangs in sorted(stages)}))
+            self._orders.append(Staff({name: gangs for *_, name, gangs in sorted(stages)}))
 
     def time(self) -> float:
         """The present."""

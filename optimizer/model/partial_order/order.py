@@ -6,10 +6,9 @@ from functools import cached_property
 from typing import NamedTuple
 
 from optimizer.kernels.rail import rail_of
-from optimizer.kernels.records import MOVE, STAND, Array
+from optimizer.kernels.records import STAND, Array
 from optimizer.model.conversion import rows_of
 from optimizer.model.partial_order.crews import Crew, crews_of
-from optimizer.model.partial_order.staffing import Stint, stints_of
 from optimizer.model.partial_order.steps import new_ties, tie_moves
 from optimizer.model.plan import Plan
 from optimizer.model.situation import Job, Promise, Situation
@@ -57,6 +56,15 @@ class Stay(NamedTuple):
     finish: float
 
 
+class Stint(NamedTuple):
+    """A stage of a vessel's work, with one number of gangs."""
+
+    start: float
+    gangs: int
+    last: float
+    """The share of the call's workload that is left as it ends."""
+
+
 @dataclass(frozen=True)
 class PartialOrder:
     """The vessels in order, each at its place, and the moves in order."""
@@ -101,9 +109,19 @@ class PartialOrder:
         return [first.get(crane, len(self.steps)) for crane in range(len(self.crane_places))]
 
 
+def _by_vessel(jobs: Sequence[Job], stints: Array) -> dict[str, list[Stint]]:
+    found: dict[str, list[Stint]] = {}
+    for vessel, gangs, start, last in stints.tolist():
+        if vessel < 0:
+            break
+        job = jobs[vessel]
+        found.setdefault(job.vessel, []).append(Stint(start, gangs, last * job.share))
+    return found
+
+
 def partial_order_from_rows(situation: Situation, jobs: Sequence[Job], rows: Array) -> PartialOrder:
     """The partial order of rows in which vessels are numbered as in `jobs`."""
-    ties = new_ties(situation, jobs, int((rows["kind"] == MOVE).sum()))
+    ties = new_ties(situation, jobs, len(rows))
     rail = rail_of(situation.rules, situation.schedule)
     steps = ties.steps[: tie_moves(rows, rail, ties)].tolist()
     names = [*(job.vessel for job in jobs), None]
@@ -127,7 +145,7 @@ def partial_order_from_rows(situation: Situation, jobs: Sequence[Job], rows: Arr
         ),
         ready={job.vessel: job.ready for job in jobs},
         crews={} if situation.scenario.is_simple else crews_of(jobs, rows),
-        stints=stints_of(situation, jobs, rows) if situation.rules.gangs else {},
+        stints=_by_vessel(jobs, ties.stints),
     )
 
 

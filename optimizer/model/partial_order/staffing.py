@@ -1,41 +1,53 @@
-"""How a plan shares the gangs, by each vessel's progress and not by the clock."""
+"""How a plan shares the gangs, by each vessel's progress and not by the clock, in compiled code."""
 
-import itertools
-from collections import defaultdict
-from collections.abc import Sequence
-from typing import NamedTuple
+import math
 
-from optimizer.kernels.records import WORK, Array
-from optimizer.model.situation import Job, Situation
+from optimizer.kernels.decorators import inlined, inner
+from optimizer.kernels.records import WORK, Array, Record
+from scenarios.quay.rail import Rail
 
 
-class Stint(NamedTuple):
-    """A stretch of a vessel's work with one number of gangs."""
+@inlined
+def _crew_at(rail: Rail, rows: Array, stay: Record, time: float) -> tuple[int, float, float]:
+    """How many cranes work a vessel at a time, the sum of their factors, and until when."""
+    count, factors, until = 0, 0.0, math.inf
+    for index in range(len(rows)):
+        row = rows[index]
+        if row.start >= stay.finish:
+            break
+        if row.kind != WORK or row.vessel != stay.vessel or row.end <= time:
+            continue
+        if row.start > time:
+            until = min(until, row.start)
+        else:
+            count, factors = count + 1, factors + rail.factors[row.crane]
+            until = min(until, row.end)
+    return count, factors, until
 
-    start: float
-    end: float
-    gangs: int
-    last: float
-    """The share of the call's workload that is left as it ends."""
+
+@inlined
+def _first_row(rows: Array, vessel: int) -> int:
+    for index in range(len(rows)):
+        if rows[index].kind == WORK and rows[index].vessel == vessel:
+            return index
+    return len(rows)
 
 
-def stints_of(situation: Situation, jobs: Sequence[Job], rows: Array) -> dict[str, list[Stint]]:
-    """Each vessel's, in order."""
-    spells, stints = defaultdict(list), defaultdict[str, list[Stint]](list)
-    for crane, vessel, start, end in rows[rows["kind"] == WORK][
-        ["crane", "vessel", "start", "end"]
-    ].tolist():
-        spells[jobs[vessel]].append((crane, start, end))
-    for job, own in spells.items():
-        left = job.share
-        for start, end in itertools.pairwise(sorted({time for _, *span in own for time in span})):
-            cranes = [crane for crane, since, until in own if since <= start < until]
-            done = situation.rules.crew_rate(situation.call(job), cranes) * (end - start)
-            if not done:
-                continue
-            left -= done * job.share / job.workload
-            so_far, stint = stints[job.vessel], Stint(start, end, len(cranes), left)
-            if so_far and (so_far[-1].end, so_far[-1].gangs) == (start, stint.gangs):
-                stint = stint._replace(start=so_far.pop().start)
-            so_far.append(stint)
-    return dict(stints)
+@inner
+def list_stints(rail: Rail, rows: Array, stays: Array, loads: Array, stints: Array) -> None:
+    """Fill the stints, vessel by vessel, from rows in order of start. Vessel -1 ends the list."""
+    count = 0
+    for turn in range(len(stays)):
+        stay = stays[turn]
+        own, load = rows[_first_row(rows, stay.vessel) :], loads[stay.vessel]
+        time, left, before = stay.start, 1.0, 0
+        while time < stay.finish and count + 1 < len(stints):
+            gangs, factors, until = _crew_at(rail, own, stay, time)
+            if gangs and gangs != before:
+                stint, count = stints[count], count + 1
+                stint.vessel, stint.gangs, stint.start = stay.vessel, gangs, time
+            if gangs:
+                left -= factors * rail.rates[load.rates, gangs] * (until - time) / load.workload
+                stints[count - 1].last = left
+            time, before = until, gangs
+    stints[count].vessel = -1

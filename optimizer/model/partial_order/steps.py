@@ -7,12 +7,16 @@ from typing import NamedTuple
 import numpy as np
 
 from optimizer.kernels.decorators import entry, inlined
-from optimizer.kernels.records import MOVE, STAND, STAY, STEP, WORK, Array, Record, record
+from optimizer.kernels.rail import rate_rows
+from optimizer.kernels.records import MOVE, STAND, STAY, STEP, STINT, WORK, Array, Record, record
+from optimizer.model.partial_order.staffing import list_stints
 from optimizer.model.situation import Job, Situation
 from scenarios.quay.rail import Rail, move_hours
 from scenarios.quay.windows import next_outage
 
 TRACK = record("step after", "left")
+LOAD = record("rates", "workload")
+"""A vessel's row of the rail's rates, and the work that it has."""
 _SAME_INSTANT = 1e-4
 _A_SECOND = 1 / 3600
 
@@ -155,8 +159,8 @@ def _time_steps(rail: Rail, ready: Array, steps: Array) -> None:
 
 
 @inlined
-def _list_stays(rows: Array, stays: Array, seen: Array) -> None:
-    """List the vessels in the order in which they moor."""
+def _list_stays(rows: Array, stays: Array, seen: Array) -> int:
+    """List the vessels in the order in which they moor. Returns their number."""
     for vessel in range(len(seen)):
         seen[vessel] = -1
     count = 0
@@ -175,6 +179,7 @@ def _list_stays(rows: Array, stays: Array, seen: Array) -> None:
             stay = stays[seen[row.vessel]]
             stay.first, stay.last = min(stay.first, row.crane), max(stay.last, row.crane)
             stay.finish = max(stay.finish, row.end)
+    return count
 
 
 class Ties(NamedTuple):
@@ -185,22 +190,30 @@ class Ties(NamedTuple):
     stays: Array
     tracks: Array
     seen: Array
+    loads: Array
+    stints: Array
 
 
-def new_ties(situation: Situation, jobs: Sequence[Job], moves: int) -> Ties:
-    """Room for so many moves."""
+def new_ties(situation: Situation, jobs: Sequence[Job], rows: int) -> Ties:
+    """Room for a plan of so many rows. It has stints only if gangs are limited."""
+    loads, stints = [], 0
+    if situation.rules.gangs:
+        rates = rate_rows(situation.rules, situation.schedule)
+        loads, stints = [(rates.get(job.vessel, 0), job.workload) for job in jobs], 2 * rows + 1
     return Ties(
-        np.array([job.ready for job in jobs]),
-        np.zeros(moves, STEP),
-        np.zeros(len(jobs), STAY),
-        np.zeros(situation.quay.cranes, TRACK),
-        np.zeros(len(jobs), np.int64),
+        ready=np.array([job.ready for job in jobs]),
+        steps=np.zeros(rows, STEP),
+        stays=np.zeros(len(jobs), STAY),
+        tracks=np.zeros(situation.quay.cranes, TRACK),
+        seen=np.zeros(len(jobs), np.int64),
+        loads=np.array(loads, LOAD),
+        stints=np.zeros(stints, STINT),
     )
 
 
 @entry
 def tie_moves(rows: Array, rail: Rail, ties: Ties) -> int:
-    """Fill the stays, and the steps in an order in which each is legal. Returns their number."""
+    """Fill the stays, the stints, and the steps in a legal order. Returns the number of steps."""
     steps, count = ties.steps, _collect(rows, ties.tracks, ties.steps)
     for index in range(1, count):
         place = index
@@ -209,7 +222,9 @@ def tie_moves(rows: Array, rail: Rail, ties: Ties) -> int:
             place -= 1
     count = _link(steps[:count], ties.tracks)
     _time_steps(rail, ties.ready, steps[:count])
-    _list_stays(rows, ties.stays, ties.seen)
+    stays = _list_stays(rows, ties.stays, ties.seen)
+    if len(ties.stints):
+        list_stints(rail, rows, ties.stays[:stays], ties.loads, ties.stints)
     moorings = 0
     for index in range(count):
         while (

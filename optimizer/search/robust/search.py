@@ -14,7 +14,7 @@ from optimizer.model.futures import sampled_futures
 from optimizer.model.pareto import layers, thinned
 from optimizer.model.partial_order.crews import crews_of
 from optimizer.model.partial_order.order import partial_order_from_rows
-from optimizer.model.partial_order.steps import new_ties
+from optimizer.model.partial_order.steps import Ties, new_ties
 from optimizer.model.situation import Situation
 from optimizer.rollout.encoding import new_model
 from optimizer.rollout.layout import RolloutModel
@@ -34,14 +34,14 @@ _RUNS, _RUNS_FOR_ONE = 16, 4
 
 
 def _model(
-    decoder: Decoder, scenario: Scenario, stays: Array, seed: int, finish: float
+    decoder: Decoder, scenario: Scenario, ties: Ties, seed: int, finish: float
 ) -> RolloutModel:
     calls = [scenario.call[job.vessel] for job in decoder.jobs]
     situation = replace(decoder.situation, jobs=tuple(decoder.jobs), now=0.0)
     model = new_model(situation, sampled_futures(scenario, calls, seed, finish))
     weight = float(scenario.planning.stability_weight)
     terms = model.terms._replace(right_shift=weight > 0, change_penalty=weight)
-    return model._replace(stays=stays, terms=terms)
+    return model._replace(stays=ties.stays, stints=ties.stints, terms=terms)
 
 
 def _with_holds(
@@ -68,7 +68,7 @@ class _RobustSearch:
         finish = float(decoder.rows(nominal[0].genes)["end"].max())
         self.decoder = decoder
         self.scorer = Scorer(
-            _model(decoder, scenario, ties.stays, seed, finish),
+            _model(decoder, scenario, ties, seed, finish),
             room,
             rows,
             decoder.genes.copy(),
