@@ -27,7 +27,7 @@ from optimizer import optimize
 from scenarios import Scenario, load_scenario
 
 _ROOT = Path(__file__).parents[1]
-_SEEDS = 400
+_SEEDS = 1000
 _OFTEN = 0.5
 """An interval that is printed for this share of the seeds is also judged on those alone."""
 
@@ -64,12 +64,17 @@ def _cases() -> Iterator[Case]:
     yield Case("The planner's tutorial", tutorial, pool=8000)
     yield Case("The same, with a closure", load_scenario(tutorial, closure))
     yield Case("`storm`", load_scenario("storm"), ("fixed", "dispatch"), pool=3000)
-    yield Case("`crane-outage`", load_scenario("crane-outage"), ("repair", "dedicated"), pool=3000)
+    yield Case("`crane-outage`", load_scenario("crane-outage"), ("fixed", "dedicated"), pool=3000)
     yield Case("A sweep of a pro forma", pro_forma, ("fcfs",), cells=[{"quay.cranes": 5}])
     yield Case("Knock-on in `day-3`", day := case("day-3"), ("fixed",), calm=list(day.call)[::4])
-    yield Case("`day-5` at half the noise", case("day-5", {"uncertainty.scale": 0.5}), runs=50)
     yield Case(
-        "`rush-1` at three times the noise", case("rush-1", {"uncertainty.scale": 3}), runs=50
+        "`day-5` at half the noise", case("day-5", {"uncertainty.scale": 0.5}), runs=50, pool=2000
+    )
+    yield Case(
+        "`rush-1` at three times the noise",
+        case("rush-1", {"uncertainty.scale": 3}),
+        runs=50,
+        pool=2000,
     )
     yield Case("`week`", case("week"), ("right_shift",), runs=15, pool=1500)
 

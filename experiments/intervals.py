@@ -2,6 +2,7 @@
 
 import functools
 import math
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,11 +14,13 @@ Sample = NDArray[Any]
 ALPHA = 0.05
 RESAMPLES = 1000
 LEAST_FOR_CVAR = 100
-_UNSEEN = 2
+_UNSEEN, _UNSEEN_FOR_CVAR = 2, 3
 """How far past the largest value unseen ones are put, in mean excesses over the tail's start. An
-exponential tail needs 1. The coverage benchmark shows that this also serves heavier ones."""
+exponential tail needs 1. The coverage benchmark shows that these also serve heavier ones."""
 _MOST_DRAWN = 20_000
 """From more values than this, the tail's mean is as good as normal."""
+_RARELY = 200
+"""A difference is taken to jump as far as its parts' tails reach in at most one run of so many."""
 _TIE = 2e-5
 """Values that are this close differ only by rounding."""
 _LEAST_FOR_A_SHAPE, _LEAST_IN_A_TAIL = 5, 3
@@ -45,23 +48,33 @@ class Limits(NamedTuple):
 UNLIMITED, SHARE = Limits(), Limits(0, 1)
 
 
-def _reach(descending: Sample, tail: int) -> float:
-    """How far past the largest value an unseen one is put. It is 0 if the tail is all one value."""
+def _mean_excess(descending: Sample, tail: int) -> float:
+    """How far the largest values lie past the next. It is 0 if they are all one value."""
     excess = descending[:tail] - descending[tail]
     excess = excess[excess > _TIE]
-    return _UNSEEN * float(excess.mean()) if len(excess) else 0.0
+    return float(excess.mean()) if len(excess) else 0.0
 
 
-def _unseen(ordered: Sample) -> Limits:
+def _tails(ordered: Sample) -> tuple[float, float]:
+    """The mean excess of the lowest 5% of a sample, and of the highest."""
+    tail = max(math.ceil(ALPHA * len(ordered)), _LEAST_IN_A_TAIL)
+    return _mean_excess(-ordered, tail), _mean_excess(ordered[::-1], tail)
+
+
+def _unseen(ordered: Sample, parts: Sequence[Sample]) -> Limits:
     """A value below all that were seen, and one above.
 
     Where the sample ends in a tie, as a difference that is mostly 0 does, it shows no tail. The
-    other side's then stands in for it.
+    other side's then stands in for it. A difference may have seen only small exceptions, so it
+    also reaches as far as the tails of its `parts` suggest.
     """
-    tail = max(math.ceil(ALPHA * len(ordered)), _LEAST_IN_A_TAIL)
-    down, up = _reach(-ordered, tail), _reach(ordered[::-1], tail)
+    down, up = (_UNSEEN * excess for excess in _tails(ordered))
     span = float(ordered[-1] - ordered[0])
-    return Limits(ordered[0] - (down or span + up), ordered[-1] + (up or span + down))
+    widest = max((max(_tails(np.sort(part))) for part in parts), default=0)
+    least = _UNSEEN * widest * min(len(ordered) / _RARELY, 1)
+    return Limits(
+        ordered[0] - max(down or span + up, least), ordered[-1] + max(up or span + down, least)
+    )
 
 
 def _weighted_mean(values: Sample, share: float) -> float:
@@ -87,7 +100,12 @@ def _is_nearly_normal(sample: Sample) -> bool:
 
 
 def mean_interval(
-    sample: Sample, comparisons: int = 1, *, limits: Limits = UNLIMITED, certain: bool = False
+    sample: Sample,
+    comparisons: int = 1,
+    *,
+    limits: Limits = UNLIMITED,
+    certain: bool = False,
+    parts: Sequence[Sample] = (),
 ) -> Estimate:
     """The mean with an interval, widened (Bonferroni) to hold for so many at once.
 
@@ -97,7 +115,8 @@ def mean_interval(
 
     A sample that is all one value, or all but once, does not say how large the exceptions are. It
     has an interval only if the quantity has both `limits`, or if the runs were `certain` to agree.
-    A run in which a metric has no value does not count.
+    A run in which a metric has no value does not count. If the sample is of differences, `parts`
+    are the two that it was taken from.
     """
     sample = sample[~np.isnan(sample)]
     mean, count = float(sample.mean()) if len(sample) else math.nan, len(sample)
@@ -114,7 +133,7 @@ def mean_interval(
         half = float(stdtrit(count - 1, 1 - outside) * sample.std(ddof=1) / math.sqrt(count))
         low, high = mean - half, mean + half
     else:
-        below, above = np.clip(_unseen(ordered), *limits) if shows_spread else limits
+        below, above = np.clip(_unseen(ordered, parts), *limits) if shows_spread else limits
         low = _weighted_mean(np.append(ordered, below), outside)
         high = _weighted_mean(np.append(ordered, above), 1 - outside)
     return Estimate(mean, min(max(low, limits.least), mean), max(min(high, limits.most), mean))
@@ -185,7 +204,8 @@ def cvar_interval(ordered: Sample, most: float = math.inf) -> Estimate:
         half = float(ndtri(1 - ALPHA / 2)) * math.sqrt(variance)
         return Estimate(value, value - half, value + half)
     weights = _tail_weights(count)
-    ends = np.concatenate([[min(worst[0] + _reach(worst, tail), most)], worst[: weights.shape[1]]])
+    unseen = min(worst[0] + _UNSEEN_FOR_CVAR * _mean_excess(worst, tail), most)
+    ends = np.concatenate([[unseen], worst[: weights.shape[1]]])
     low, high = (
         np.quantile(weights @ ends[1:], ALPHA / 2),
         np.quantile(weights @ ends[:-1], 1 - ALPHA / 2),
@@ -233,9 +253,12 @@ def paired(
     `limits` are those of the two quantities. Without an interval, one is lower if it was so in
     every run.
     """
-    gaps, widest = first - second, limits.most - limits.least
-    gaps = gaps[~np.isnan(gaps)]
-    difference = mean_interval(gaps, comparisons, limits=Limits(-widest, widest), certain=certain)
+    both, widest = ~np.isnan(first - second), limits.most - limits.least
+    parts = first[both], second[both]
+    gaps = parts[0] - parts[1]
+    difference = mean_interval(
+        gaps, comparisons, limits=Limits(-widest, widest), certain=certain, parts=parts
+    )
     low, high = difference.low, difference.high
     if math.isnan(low) and len(gaps) > 1:
         low, high = gaps.min(), gaps.max()

@@ -38,9 +38,10 @@ def try_a_finer_plan(runner: MonteCarlo, keeper: Arm, outcomes: Mapping[str, Out
         metric(one, "score")[:count]
         for one in (outcomes[keeper.label], *runner.run([arm], count), outcomes["rolling"])
     )
+    certain = scenario.uncertainty.is_certain
     rows = [
-        (name, *mean_interval(saved, certain=scenario.uncertainty.is_certain), count)
-        for name, saved in (("finer plan", kept - finer), ("replanning", finer - rolling))
+        (name, *mean_interval(before - after, certain=certain, parts=(before, after)), count)
+        for name, before, after in (("finer plan", kept, finer), ("replanning", finer, rolling))
     ]
     columns = ["saving", "difference", "ci_low", "ci_high", "replications"]
     write_frame(runner.folder.path / "finer_plan.csv", pd.DataFrame(rows, columns=columns))

@@ -47,6 +47,16 @@ def test_a_rare_difference_is_held_and_gets_no_false_verdict(chance):
     assert rows["verdict"].str.endswith("is lower").mean() <= 0.05
 
 
+def test_a_difference_allows_for_a_jump_as_large_as_its_parts_make():
+    """It is 0.05 in one run of ten. In one of 300 it is 2, which half of the samples never see."""
+    random = np.random.default_rng(0)
+    firsts = rarely(0.2, stats.expon(), (400, 200))
+    gaps = random.choice([0, 0.05, 2], firsts.shape, p=[0.9 - 1 / 300, 0.1, 1 / 300])
+    pairs = zip(firsts + gaps, firsts, strict=True)
+    rows, truth = pd.DataFrame(paired(*pair, NAMES, 1) for pair in pairs), 0.005 + 2 / 300
+    assert ((rows["ci_low"] <= truth) & (truth <= rows["ci_high"])).mean() >= 0.92
+
+
 def test_a_nearly_normal_sample_has_students_interval():
     """So nothing is lost where that holds."""
     sample = stats.norm(50, 3).ppf(np.linspace(0.01, 0.99, 200))
