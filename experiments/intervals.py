@@ -61,17 +61,18 @@ def _tails(ordered: Sample) -> tuple[float, float]:
     return _mean_excess(-ordered, tail), _mean_excess(ordered[::-1], tail)
 
 
-def _unseen(ordered: Sample, parts: Sequence[Sample]) -> Limits:
+def _unseen(ordered: Sample, exceptions: int, parts: Sequence[Sample]) -> Limits:
     """A value below all that were seen, and one above.
 
     Where the sample ends in a tie, as a difference that is mostly 0 does, it shows no tail. The
     other side's then stands in for it. A difference may have seen only small exceptions, so it
-    also reaches as far as the tails of its `parts` suggest.
+    also reaches as far as the tails of its `parts` suggest. So that close pairs keep their
+    precision, that is at most its own span, divided by the share of the runs that are `exceptions`.
     """
     down, up = (_UNSEEN * excess for excess in _tails(ordered))
     span = float(ordered[-1] - ordered[0])
     widest = max((max(_tails(np.sort(part))) for part in parts), default=0)
-    least = _UNSEEN * widest * min(len(ordered) / _RARELY, 1)
+    least = min(_UNSEEN * widest, span * len(ordered) / exceptions) * min(len(ordered) / _RARELY, 1)
     return Limits(
         ordered[0] - max(down or span + up, least), ordered[-1] + max(up or span + down, least)
     )
@@ -123,7 +124,7 @@ def mean_interval(
     if count < 2 or not math.isfinite(mean):
         return Estimate(mean, math.nan, math.nan)
     ordered, outside = np.sort(sample), ALPHA / comparisons / 2
-    exceptions = np.count_nonzero(abs(ordered - ordered[count // 2]) > _TIE)
+    exceptions = int(np.count_nonzero(abs(ordered - ordered[count // 2]) > _TIE))
     if certain and not exceptions:
         return Estimate(mean, mean, mean)
     shows_spread = exceptions >= min(2, count - 1)
@@ -133,7 +134,9 @@ def mean_interval(
         half = float(stdtrit(count - 1, 1 - outside) * sample.std(ddof=1) / math.sqrt(count))
         low, high = mean - half, mean + half
     else:
-        below, above = np.clip(_unseen(ordered, parts), *limits) if shows_spread else limits
+        below, above = (
+            np.clip(_unseen(ordered, exceptions, parts), *limits) if shows_spread else limits
+        )
         low = _weighted_mean(np.append(ordered, below), outside)
         high = _weighted_mean(np.append(ordered, above), 1 - outside)
     return Estimate(mean, min(max(low, limits.least), mean), max(min(high, limits.most), mean))
