@@ -31,7 +31,7 @@ from optimizer import Front, Plan
 from optimizer.model.plan import costs_of
 from scenarios import Scenario
 from scenarios.display import Displayed
-from scenarios.files_read import noting_reads
+from scenarios.files_read import note_read, noting_reads
 from scenarios.settings.handmade import require_scenario
 from sim.simulator import POLICIES
 
@@ -247,6 +247,8 @@ def _conducted(
     force: bool,
 ) -> Comparison:
     parts = design.parts(seed)
+    if isinstance(design.plan, Plan):
+        note_read(*design.plan.files)
     with (
         Workers(jobs, scheduler) as workers,
         open_folder(out, design.scenario, seed, parts, force) as folder,

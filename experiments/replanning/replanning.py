@@ -128,7 +128,7 @@ def replan(
     present, starts = Present.of(scenario, now, plan, *told), shift_starts(shifts)
     if out is None:
         return replanned(present)
-    note_read(*scenario.files)
+    note_read(*scenario.files, *getattr(plan, "files", ()))
     with open_folder(
         out, present.scenario, seed, present.parts(), force, goes_on_from=folder_of(plan)
     ) as folder:

@@ -4,6 +4,7 @@ import itertools
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from scenarios import Quay, Scenario
@@ -102,6 +103,8 @@ class Plan(Displayed):
 
     These are `stand` rows from before the plan. One that names a vessel is of a crane still on it.
     """
+    files: frozenset[Path] = field(default=frozenset(), compare=False, repr=False)
+    """The file that it was read from, if any, which no result may replace."""
 
     @classmethod
     def of(cls, activities: Sequence[Activity]) -> "Plan":

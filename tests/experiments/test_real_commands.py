@@ -62,7 +62,7 @@ def test_a_table_with_no_berth_column_just_works(quaysim):
     assert quaysim("optimize", "calls.csv", "--cranes", 10, *QUICK, "--out", "out").code == 0
     assert pd.read_csv("out/timetable.csv").departure.tolist() == [2, 2]
     assert quaysim("init", "calls.csv").code == 0
-    assert '\nlength = "LOA"' in Path("scenario.toml").read_text()
+    assert 'length = "LOA"   # recognised' in Path("scenario.toml").read_text()
     assert quaysim("check", "scenario.toml").code == 0
 
 
@@ -79,5 +79,8 @@ def test_a_timetable_of_the_users_own_is_kept(quaysim):
     """And a warning says that ours was not written."""
     Path("out").mkdir()
     Path("out/timetable.csv").write_text("mine")
-    assert "no timetable was written" in quaysim("optimize", "paper", "--out", "out").err
+    assert (
+        "your own file, so quaysim's was not written"
+        in quaysim("optimize", "paper", "--out", "out").err
+    )
     assert Path("out/timetable.csv").read_text() == "mine"

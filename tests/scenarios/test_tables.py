@@ -149,7 +149,9 @@ def test_container_sizes_under_discharge_and_load_add_up(read):
     assert [call.workload for call in read(text).calls] == [1000]
 
 
-@pytest.mark.parametrize("arrivals", [("2.25", "3.5"), ("2", "2.25"), ("1.10", "11.12")])
+@pytest.mark.parametrize(
+    "arrivals", [("2.25", "3.5"), ("2", "2.25"), ("1.10", "11.12"), ("6.1", "12.1", "18.1")]
+)
 def test_decimal_hours_are_not_taken_for_days_without_a_time(arrivals, read, caplog):
     """2.25 could be the 25th of February, but not in a column of hours."""
     rows = "".join(f"V{at},{hour},1,100\n" for at, hour in enumerate(arrivals))

@@ -52,7 +52,9 @@ def write_out_days_and_months(table: Table, column: int) -> None:
     if options.year or options.date_order:
         for index, text in texts.items():
             table.rows[index][1][column] = f"{text}."
-    elif len(set(texts.values())) > len(months) and all(len(one) == 2 for one in months):
+    elif len(set(texts.values())) > 2 >= len(months) and all(
+        len(str(cells[at])) == 5 for at in texts
+    ):
         table.ask(
             f"column {table.column_names([column])} holds days and months, or else hours, such as "
             f'{next(iter(texts.values()))}. Set input.year, or input.time_unit = "hours".'

@@ -9,6 +9,7 @@ import pytest
 
 from experiments import compare, replan
 from experiments.storage.inputs import is_same
+from optimizer import read_plan
 from scenarios import InputError, load_scenario
 from tests.experiments.storage.conftest import CALLS, QUAY, files
 
@@ -209,3 +210,12 @@ def test_a_report_believes_no_edited_manifest_and_misses_no_table(do):
     Path("X/store/checksums.json").unlink()
     Path("X/summary.csv").unlink()
     assert "summary.csv is missing" in do("report X", 2).err
+
+
+def test_a_plan_that_python_read_from_the_folder_is_spared(do):
+    """As it is when the command line is given its file."""
+    do("replan U/quay.toml --now 0 --out X")
+    scenario, before = load_scenario("U/quay.toml"), files("X")
+    with pytest.raises(InputError, match="is read by this command"):
+        replan(scenario, 2, plan=read_plan("X/plan.csv", scenario), out="X", force=True)
+    assert files("X") == before
