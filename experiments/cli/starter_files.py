@@ -15,7 +15,7 @@ from scenarios.quay.model import BY_LENGTH
 from scenarios.reading.call_rows import SIZES
 from scenarios.reading.calls import open_calls, take_optional_columns
 from scenarios.reading.formats.toml import toml_line, toml_text
-from scenarios.reading.tables.berths import berths_named
+from scenarios.reading.tables.berths import berths_named, idle_berths
 from scenarios.reading.tables.cells import read_metres
 from scenarios.reading.tables.fields import AS_OF, CALL_FIELDS, OPTIONAL_FIELDS
 from scenarios.reading.tables.headers import found_in
@@ -204,7 +204,7 @@ def scenario_for(calls: Path, target: Path, cranes: int | None, settings: Mappin
         for key, hint in _INPUT_HINTS.items()
         if key not in given.get("input", {})
     ]
-    berths = berths_named(table.texts("berth"), None)
+    berths = berths_named([*table.texts("berth"), *idle_berths(table)], None)
     count = cranes or min(CRANES_A_BERTH * (len(berths) or 3), 200)
     if berths:
         berths_line = (

@@ -24,12 +24,16 @@ def _is_as_fitted(scenario: Scenario) -> bool:
     return scenario.fit is not None and scenario.fit.digest == fit_digest(scenario)
 
 
+def _rate(scenario: Scenario) -> str:
+    return f"{scenario.quay.crane_rate:g} {_UNITS[scenario.workload_unit]} an hour"
+
+
 def trust(scenario: Scenario) -> tuple[str, str]:
     """Whether the quay was ever held against a real one, and with what verdict."""
     if not scenario.fit:
         return "Trust", (
-            "The crane rate and the mooring time are assumed. They have not been fitted to the "
-            "terminal's records, which quaysim backtest does."
+            f"The crane rate, {_rate(scenario)}, and the mooring time are assumed. They have not "
+            "been fitted to the terminal's records, which quaysim backtest does."
         )
     changed = " The quay has been changed since, so that verdict may no longer hold."
     return "Trust", (
@@ -132,11 +136,7 @@ def quay_rows(scenario: Scenario) -> list[Row]:
             cranes_on_a_vessel(scenario),
             _source(scenario, "max_cranes_per_vessel", "cranes_by_size", "crane_intensity"),
         ),
-        (
-            "Crane rate",
-            f"{quay.crane_rate:g} {_UNITS[scenario.workload_unit]} an hour",
-            _source(scenario, "crane_rate"),
-        ),
+        ("Crane rate", _rate(scenario), _source(scenario, "crane_rate")),
         ("Interference exponent", f"{quay.interference:g}", _source(scenario, "interference")),
         (
             "Move set-up",

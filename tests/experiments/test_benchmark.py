@@ -300,7 +300,7 @@ def test_the_report_names_late_vessels_and_puts_the_quay_first(quaysim):
         quaysim("run", "calls.csv", "--set", "planning.evaluations=200", *words).out
     )["answer"]
     assert "1 vessel will be late: Alder." in answer[0]
-    assert answer[-1].startswith("The crane rate and the mooring time are assumed")
+    assert answer[-1].startswith("The crane rate, 50 TEU an hour, and the mooring time are")
     page = Path("out/report.html").read_text()
     drawn = "".join(path.read_text() for path in Path("out/figures").glob("*.svg"))
     assert page.index("Berth-time chart") < page.index("<table")

@@ -123,7 +123,7 @@ def _labels(table: Table, named: Sequence[str]) -> list[str]:
     return [label or default for label in typed]
 
 
-def _idle_berths(table: Table) -> list[str]:
+def idle_berths(table: Table) -> list[str]:
     """Those that the table shows to be there, though no call that counts is at them."""
     labels = [*table.free_berths, *table.of_rows(table.called_off).texts("berth")]
     return [label for label in labels if re.fullmatch(r"[^\d/]*\d+[^\d/]*", label)]
@@ -182,7 +182,7 @@ def read_berths(
     choices = _choices(_labels(table, named), given)
     labels = [label for own in choices for label in own]
     berths = named or berths_named(
-        [*labels, *_idle_berths(table)], given if isinstance(given, int) else None
+        [*labels, *idle_berths(table)], given if isinstance(given, int) else None
     )
     if len(berths) > MOST_BERTHS:
         raise InputError(
