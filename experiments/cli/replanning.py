@@ -114,7 +114,7 @@ def replan(
             news=result.news,
             changes=result.changes,
             timetable=result.timetable,
-            report=path / "report.html",
+            report=folder.report,
             out=path,
         )
         return
@@ -127,4 +127,4 @@ def replan(
     say(f"New plan: {path / 'plan.csv'}")
     if is_our_shift_book(path):
         say(f"Timetable and shifts: {path / SHIFT_BOOK}")
-    say(f"Report: {path / 'report.html'}")
+    say(f"Report: {folder.report}")

@@ -14,7 +14,7 @@ from scenarios.errors import listing
 from scenarios.quay.model import BY_LENGTH
 from scenarios.reading.call_rows import SIZES
 from scenarios.reading.calls import open_calls, take_optional_columns
-from scenarios.reading.formats.toml import toml_line, toml_text
+from scenarios.reading.formats.toml import toml_line, toml_one_or_many, toml_text
 from scenarios.reading.tables.berths import berths_named, idle_berths
 from scenarios.reading.tables.cells import read_metres
 from scenarios.reading.tables.fields import AS_OF, CALL_FIELDS, OPTIONAL_FIELDS
@@ -143,7 +143,7 @@ def _column_lines(table: Table, mapping: Mapping[str, Sequence[str]]) -> list[st
     one, and a later export with a rival of it would no longer be asked about."""
 
     def line(name: str, headers: Sequence[str]) -> str:
-        return f"{name} = {toml_text(headers[0] if len(headers) == 1 else headers)}"
+        return f"{name} = {toml_one_or_many(headers)}"
 
     lines = [f"# The file has: {listing(map(toml_text, filter(None, table.headers)), 60)}."]
     lines += [line(name, headers) for name, headers in mapping.items()]

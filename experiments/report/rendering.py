@@ -13,6 +13,7 @@ from experiments.report import assumptions
 from experiments.report.words import Sentence
 from experiments.storage.files import write_file
 from experiments.storage.manifest import read_manifest
+from experiments.storage.names import REPORT_PAGE
 from experiments.storage.plans import write_work_lists
 from experiments.storage.shift_book import write_shift_book
 from experiments.storage.timetable import Departures, write_timetable
@@ -98,5 +99,5 @@ def write_page(
         most={"log": _MOST_LOG_ROWS, "lines": _MOST_LINES},
         **parts,
     )
-    write_file(path / "report.html", page)
-    return Report(path / "report.html", answer)
+    write_file(path / REPORT_PAGE, page)
+    return Report(path / REPORT_PAGE, answer)

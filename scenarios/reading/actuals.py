@@ -139,10 +139,10 @@ def future_in(
     table.raise_faults()
     typed = table.texts("arrival")
     real = {name: time for name, index in rows.items() if (time := arrivals[index]) is not None}
-    for name, text in ((name, typed[rows[name]]) for name in real if scenario.origin):
-        if real[name] <= 24 and clock_hours(text) is not None:  # It is on the day nearest the ETA.
-            days = round((planned.arrival[name] - real[name]) / 24)
-            real[name] = scenario.clock.when(real[name] + 24 * days)
+    for name, time in real.items():
+        if scenario.origin and time <= 24 and clock_hours(typed[rows[name]]) is not None:
+            days = round((planned.arrival[name] - time) / 24)  # It is on the day nearest the ETA.
+            real[name] = scenario.clock.when(time + 24 * days)
     if blank := [name for name in rows if name not in real]:
         table.notes.warn(
             f"{table.source} gives no arrival for {listing(blank)}: the announced one is used."

@@ -4,7 +4,7 @@ import json
 import numbers
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -66,6 +66,11 @@ def toml_text(value: Any, tidy: bool = False) -> str:
     if isinstance(value, numbers.Real) and not isinstance(value, bool):
         return repr(float(value)).removesuffix(".0") if tidy else f"{float(value):.15g}"
     return json.dumps(value, ensure_ascii=False, default=str).replace("\x7f", "\\u007f")
+
+
+def toml_one_or_many(texts: Sequence[str]) -> str:
+    """Some texts as a setting's value: one stands alone, and several make a list."""
+    return toml_text(texts[0] if len(texts) == 1 else texts)
 
 
 def _key(name: Any, tidy: bool) -> str:

@@ -110,6 +110,8 @@ def _rows_with(table: Table, column: int, values: set[str]) -> list[int]:
 
 def _earlier_rows(table: Table, cancelled: list[int]) -> list[int]:
     """The rows of the same calls that some cancelled rows come after, and so replace."""
+    if table.options.repeats == "all":
+        return []
     names = map(loosely, map(without_the_mark, table.texts("vessel")))
     voyages, arrivals = table.texts("voyage"), table.texts("arrival")
     editions = table.texts("as_of") if "as_of" in table.columns else table.texts("future")
@@ -121,8 +123,7 @@ def _earlier_rows(table: Table, cancelled: list[int]) -> list[int]:
     )
     rows = dict(zip((number for number, _ in table.rows), calls, strict=True))
     last = {rows[number]: number for number in cancelled}
-    is_each_a_call = table.options.repeats == "all"
-    return [] if is_each_a_call else [at for at, call in rows.items() if at < last.get(call, 0)]
+    return [at for at, call in rows.items() if at < last.get(call, 0)]
 
 
 def _heed_footnotes(table: Table) -> None:

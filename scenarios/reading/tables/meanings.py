@@ -3,7 +3,7 @@
 import functools
 import itertools
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from scenarios.reading.words import folded, header_words, plain, unaccented
 
@@ -102,6 +102,11 @@ def senses(header: str) -> frozenset[Sense]:
 def meanings(header: str) -> frozenset[str]:
     """All that a header's words can mean."""
     return frozenset[str]().union(*senses(header))
+
+
+def meanings_among(headers: Iterable[str]) -> frozenset[str]:
+    """All that the words of any of some headers can mean."""
+    return frozenset[str]().union(*map(meanings, headers))
 
 
 def has_a_known_word(header: str) -> bool:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from scenarios.errors import listing
 from scenarios.reading.formats.grids import text_of
-from scenarios.reading.formats.toml import toml_text
+from scenarios.reading.formats.toml import toml_one_or_many
 from scenarios.reading.tables.kinds import is_number
 from scenarios.reading.tables.table import Table
 from scenarios.schedule.call import Call
@@ -19,7 +19,7 @@ _LARGEST_CALL = 50_000
 
 def _confirming(table: Table, name: str) -> str:
     headers = [table.headers[column] for column in table.columns[name]]
-    return f"columns.{name} = {toml_text(headers if len(headers) > 1 else headers[0])}"
+    return f"columns.{name} = {toml_one_or_many(headers)}"
 
 
 def question_oddities(table: Table, rows: Sequence[tuple[int, Call]]) -> None:

@@ -89,8 +89,8 @@ class _Opener:
             familiarity(texts, self.fields, columns) >= self.enough for columns in self.trials
         )
 
-    def _table(self, grid: Grid, headers: list[str], sample: list[Line], is_alone: bool) -> Table:
-        """A table with its columns, and no rows yet. One of several may lack a named column."""
+    def _table(self, grid: Grid, headers: list[str], sample: list[Line], is_first: bool) -> Table:
+        """A table with its columns, and no rows yet. Any but the first may lack a named column."""
 
         def cells(column: int) -> list[Cell]:
             data = itertools.takewhile(lambda line: not line.is_a_header, sample)
@@ -100,7 +100,7 @@ class _Opener:
         named = {
             name: own
             for name, own in self.named.items()
-            if is_alone or present.issuperset(map(plain, own))
+            if is_first or present.issuperset(map(plain, own))
         }
         chosen = {**fitting_hints(headers, self.fields, self.hints), **named}
         self.settled |= set(chosen)

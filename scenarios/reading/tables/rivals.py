@@ -8,13 +8,13 @@ from collections.abc import Sequence
 
 from scenarios.errors import shown
 from scenarios.reading.formats.grids import Cell, text_of
-from scenarios.reading.formats.toml import toml_text
+from scenarios.reading.formats.toml import toml_one_or_many, toml_text
 from scenarios.reading.tables.berths import berth_key
 from scenarios.reading.tables.dates import date_readings
 from scenarios.reading.tables.fields import Field
 from scenarios.reading.tables.headers import found_in, is_of_another_matter, names_a_field
 from scenarios.reading.tables.kinds import SAMPLE, filled, has_digits, is_number, is_time, mostly
-from scenarios.reading.tables.meanings import meanings, senses
+from scenarios.reading.tables.meanings import meanings, meanings_among, senses
 from scenarios.reading.tables.numbers import is_blank, readings
 from scenarios.reading.tables.table import Table
 from scenarios.reading.words import plain
@@ -27,7 +27,7 @@ _PARTS = frozenset({"discharge", "load", "restow", "other_work"})
 def _has_the_word(table: Table, field: Field, column: int) -> bool:
     """Whether a header has a field's word, and is not known to be of something else."""
     header, own = table.headers[column], table.columns.get(field.name, ())
-    taken = frozenset[str]().union(*(meanings(table.headers[at]) for at in own))
+    taken = meanings_among(table.headers[at] for at in own)
     words = {*field.words.split(), *(taken & {"berthing"} if field.kind == "time" else ())}
     if not meanings(header) & words or is_of_another_matter(field, header):
         return False
@@ -97,12 +97,12 @@ def _settings(table: Table, field: Field, rivals: list[int]) -> str:
     others = [table.headers[at] for at in rivals]
     if len(set(map(plain, own + others))) < len(own + others) or not all(others):
         return "Give each a header of its own."
-    choices: list[str | list[str]] = [own[0] if len(own) == 1 else own, *others]
+    choices = [own, *([other] for other in others)]
     if field.name == "workload" and (len(others) > 1 or any(meanings(one) & _PARTS for one in own)):
         choices.append(own + others)
     if not own and field.required:
         del choices[0]
-    text = f"Choose with columns.{field.name} = {' or '.join(map(toml_text, choices))}"
+    text = f"Choose with columns.{field.name} = {' or '.join(map(toml_one_or_many, choices))}"
     if own and field.kind == "time":
         return f"{text}, or with {toml_text(others[:1] + own)} for the first that is filled."
     return f"{text}."

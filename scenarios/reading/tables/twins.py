@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from scenarios.errors import listing
 from scenarios.reading.formats.grids import Cell, text_of
-from scenarios.reading.formats.toml import toml_text
+from scenarios.reading.formats.toml import toml_one_or_many
 from scenarios.reading.tables.dates import date_readings
 from scenarios.reading.tables.fields import AS_OF, Field
 from scenarios.reading.tables.headers import found_in
@@ -64,7 +64,7 @@ def _ask_about_editions(table: Table) -> bool:
     for columns in found_in(table, AS_OF):
         if len(set(table.cells(columns[0]))) > 1:
             headers = [table.headers[column] for column in columns]
-            setting = toml_text(headers if len(headers) > 1 else headers[0])
+            setting = toml_one_or_many(headers)
             table.ask(
                 f"calls have several rows, and column {table.column_names(columns)} seems to date "
                 f"them. For a series of editions, set columns.as_of = {setting}. For each call's "

@@ -4,7 +4,7 @@ import re
 
 from scenarios.errors import listing, shown
 from scenarios.reading.formats.grids import text_of
-from scenarios.reading.tables.meanings import meanings, senses
+from scenarios.reading.tables.meanings import meanings, meanings_among, senses
 from scenarios.reading.tables.table import Table
 from scenarios.reading.words import plain
 
@@ -18,7 +18,7 @@ HOURS_IN = {"minutes": 1 / 60, "seconds": 1 / 3600, "days": 24.0, "hours": 1.0}
 def stated_in_titles(table: Table) -> frozenset[str]:
     """The meanings of the units that a table's titles state, as in "All times in minutes"."""
     found = (_ENDS_IN_A_UNIT.search(remark) for remark in table.remarks)
-    return frozenset[str]().union(*(meanings(one[1]) for one in found if one))
+    return meanings_among(one[1] for one in found if one)
 
 
 def unit_among(table: Table, column: int, factors: dict[str, float]) -> str | None:

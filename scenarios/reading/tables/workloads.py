@@ -6,7 +6,7 @@ from typing import Literal
 from scenarios.reading.tables.fields import WORKLOAD
 from scenarios.reading.tables.headers import is_of_another_matter, names_a_field, part_columns
 from scenarios.reading.tables.kinds import is_number, mostly
-from scenarios.reading.tables.meanings import has_an_unknown_word, meanings, senses
+from scenarios.reading.tables.meanings import has_an_unknown_word, meanings, meanings_among, senses
 from scenarios.reading.tables.numbers import readings
 from scenarios.reading.tables.rivals import ask_about
 from scenarios.reading.tables.table import Table
@@ -19,7 +19,7 @@ _IN_LIFTS = frozenset({"lifts", "discharge", "load", "restow"})
 
 def unit_in(texts: Iterable[str]) -> Unit | None:
     """The unit that some headers state. Discharge and load are lifts, unless they say TEU."""
-    said = frozenset[str]().union(*map(meanings, texts))
+    said = meanings_among(texts)
     if "teu" in said:
         return "teu"
     return "lifts" if said & _IN_LIFTS else None
@@ -95,7 +95,7 @@ def _check_the_total(table: Table, total: int) -> None:
 
 def _check_the_parts(table: Table, own: Sequence[int]) -> None:
     """Numbers under a header in unknown words may be one more part, or the half that is lacking."""
-    said = frozenset[str]().union(*(meanings(table.headers[column]) for column in own))
+    said = meanings_among(table.headers[column] for column in own)
     is_half = not (said & {"discharge", "inbound"} and said & {"load", "outbound"})
 
     def may_be_work(column: int) -> bool:
