@@ -20,7 +20,7 @@ lint: .venv/installed-dev
 
 # Branch coverage. The kernels' own tests run first with compilation off, so that it sees them.
 coverage: .venv/installed-dev
-	NUMBA_DISABLE_JIT=1 $(BIN)/python -m pytest tests/optimizer/test_kernels.py --cov --cov-report=
+	NUMBA_DISABLE_JIT=1 $(BIN)/python -m pytest tests/optimizer/kernels/test_kernels.py --cov --cov-report=
 	$(BIN)/python -m pytest --cov --cov-append --cov-report=term-missing:skip-covered
 
 benchmarks: .venv/installed-dev

@@ -1,6 +1,6 @@
 """All that relies on numba's insides. pyproject.toml bounds its version for the sake of this file.
 
-tests/optimizer/test_compiling.py has a test for each thing here.
+tests/optimizer/kernels/test_compiling.py has a test for each thing here.
 """
 
 import functools

@@ -1,4 +1,4 @@
-"""Intervals of skewed and rare quantities, against distributions whose means are known."""
+"""Intervals against distributions whose means and tails are known."""
 
 import math
 
@@ -15,8 +15,10 @@ from experiments.intervals import (
     paired,
     precision_of,
     share_interval,
+    tail_estimates,
 )
 from scenarios import load_scenario
+from tests.quays import scenario_of
 
 NAMES = ("a", "b")
 
@@ -25,6 +27,68 @@ def rarely(chance, sizes, shape, seed=0):
     """Zeros, but for so many values from a distribution."""
     random = np.random.default_rng(seed)
     return (random.random(shape) < chance) * sizes.rvs(shape, random_state=random)
+
+
+def test_intervals_cover_a_known_mean_95_times_in_100():
+    """End to end: one ship alone stays 2 hours on average, whatever its lognormal handling."""
+    scenario = scenario_of([("A", 0, 1, 100, 1)], 1, 1)
+    runs = (
+        compare(scenario, ["fcfs"], 300 * 30, jobs=1)
+        .replications["cost"]
+        .to_numpy()
+        .reshape(300, 30)
+    )
+    rows = pd.DataFrame(map(describe, runs))
+    assert 0.92 <= ((rows["ci_low"] <= 2) & (rows["ci_high"] >= 2)).mean() <= 0.98
+
+
+@pytest.mark.parametrize("family", [stats.norm(), stats.expon(), stats.lognorm(0.7)])
+@pytest.mark.parametrize("count", [100, 200, 1000])
+def test_tail_intervals_cover_the_true_tail(family, count):
+    """Against SciPy's quantiles and integrals, for light and heavy tails."""
+    edge = family.ppf(0.95)
+    truth = {"p50": family.median(), "p95": edge, "cvar": family.expect(lb=edge, conditional=True)}
+    estimates = [tail_estimates(sample) for sample in family.rvs((600, count), random_state=0)]
+    for name, value in truth.items():
+        assert (
+            0.93 <= np.mean([one[name].low <= value <= one[name].high for one in estimates]) < 0.995
+        )
+
+
+def test_a_long_samples_cvar_interval_agrees_with_resampling():
+    """Against SciPy's percentile bootstrap, which is sound at this size."""
+    sample = np.random.default_rng(1).exponential(size=30_000)
+    np.random.seed(1)  # SciPy has renamed the argument for this.
+    theirs = stats.bootstrap(
+        [sample],
+        lambda values, axis: np.sort(values, axis)[..., -1500:].mean(axis),
+        n_resamples=400,
+        method="percentile",
+    )
+    assert tail_estimates(sample)["cvar"][1:] == pytest.approx(theirs.confidence_interval, abs=0.02)
+
+
+def test_an_interval_that_cannot_hold_is_withheld():
+    """Fifty values say too little of the tail, and a tail of zeros says nothing of rare events."""
+    few, zeros = describe(np.arange(50.0)), describe(np.zeros(200))
+    assert np.isnan([few["p95_high"], few["cvar_low"], few["cvar_high"], zeros["cvar_high"]]).all()
+    assert (few["cvar"], few["p50_low"], few["p50_high"]) == (48, 17, 32)
+
+
+def test_paired_verdicts_hold_their_error_rate_over_many_comparisons():
+    """Six comparisons of equal policies give any false verdict in about 1 experiment in 20."""
+    noise = np.random.default_rng(2).normal(size=(600, 6, 2, 20))
+    wrong = [
+        any(paired(*pair, ("a", "b"), 6)["verdict"] != "too close to call" for pair in six)
+        for six in noise
+    ]
+    assert 0.02 < np.mean(wrong) < 0.08
+    first = noise[0, 0, 0]
+    assert [paired(first, first + gap, ("a", "b"), 6)["verdict"] for gap in (1, 0, -1)] == [
+        "a is lower",
+        "no difference",
+        "b is lower",
+    ]
 
 
 @pytest.mark.parametrize("sizes", [stats.expon(), stats.lognorm(1), stats.uniform(29, 2)])

@@ -3,7 +3,6 @@
 import random
 from contextlib import suppress
 from dataclasses import replace
-from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -18,6 +17,7 @@ from experiments.board.saving import save
 from experiments.board.stays import quayside
 from optimizer import check_plan, optimize, read_plan
 from scenarios import InputError, load_scenario
+from tests.quays import FAULTS
 
 
 def opened(scenario):
@@ -117,6 +117,6 @@ def test_any_edits_on_any_quay_save_a_plan_that_the_checker_passes(seed, tmp_pat
 @pytest.mark.parametrize(("typed", "hour"), [("Thu 02:00", 242), ("Thu 02:00, week 3", 410)])
 def test_an_eta_on_a_pro_forma_is_in_the_ships_own_week_unless_it_names_one(typed, hour):
     """The ship was to come on Wednesday of the second week."""
-    draft = opened(load_scenario(Path(__file__).parents[2] / "faults" / "pro-forma.csv", cranes=6))
+    draft = opened(load_scenario(FAULTS / "pro-forma.csv", cranes=6))
     edited = Revise("Island Feeder (2)", typed).apply(draft)[0]
     assert edited.listed.call["Island Feeder (2)"].arrival == hour

@@ -1,0 +1,126 @@
+"""Compiled code is made once, kept safely, and leaves a user's own use of numba alone."""
+
+import os
+import subprocess
+import sys
+from collections import namedtuple
+
+import numba
+import pytest
+
+from optimizer.control.first_use import compile_for
+from optimizer.control.samples import _samples
+from optimizer.kernels import cache
+from optimizer.kernels.decorators import inner
+from scenarios import load_scenario
+
+CODE = """
+import numpy, scenarios
+from optimizer.kernels.records import ENTRY
+from optimizer.model.assignment import crane_rows
+from optimizer.model.situation import Situation
+crane_rows(Situation.at_start(scenarios.load_scenario("paper")), numpy.zeros(0, ENTRY), [0] * 10)
+"""
+
+
+FIRST_USE = """
+import scenarios
+from optimizer.control import first_use, rollouts
+from optimizer.model.partial_order import steps
+first_use._parts = lambda *_: ["partial_orders", "no such part"]
+paper = scenarios.load_scenario("paper")
+first_use.compile_for(paper, 2)
+from optimizer.kernels import cache
+assert cache.holds("partial_orders") and not cache.holds("no such part")
+from optimizer.model.partial_order.order import partial_order_from_rows
+from optimizer.model.situation import Situation
+import numpy
+partial_order_from_rows(Situation.at_start(paper), (), numpy.zeros(0, rollouts.ROW))
+assert steps.tie_moves.stats.cache_hits and not steps.tie_moves.stats.cache_misses
+"""
+
+# File modes do not bind root, so the process itself refuses what they would.
+READ_ONLY = """
+import os, sys
+def refuse(event, arguments):
+    writes = event in ("os.mkdir", "os.remove") or event == "open" and arguments[2] & 3
+    if writes and str(arguments[0]).startswith(os.environ["NUMBA_CACHE_DIR"]):
+        raise PermissionError(13, "read-only")
+sys.addaudithook(refuse)
+"""
+
+
+def compilations(folder, processes=1, code=CODE):
+    """How many of some processes, started together, compile."""
+    (folder / "tmp").mkdir(exist_ok=True)
+    places = {"NUMBA_CACHE_DIR": str(folder / "cache"), "TMPDIR": str(folder / "tmp")}
+    started = [
+        subprocess.Popen(
+            [sys.executable, "-c", code], env=os.environ | places, stderr=subprocess.PIPE
+        )
+        for _ in range(processes)
+    ]
+    said = b"".join(process.communicate()[1] for process in started)
+    assert [process.returncode for process in started] == [0] * processes, said
+    return said.count(b"Compiling")
+
+
+def test_compiling_is_announced_once_cached_and_done_again_if_the_cache_is_damaged(tmp_path):
+    """Of two processes started together one compiles. Files are then cut short, or garbled."""
+    assert compilations(tmp_path, 2) == 1
+    (index,), (machine_code,) = (list(tmp_path.rglob(name)) for name in ("*.nbi", "*.nbc"))
+    index.write_bytes(b"")
+    assert compilations(tmp_path) == 1
+    whole = machine_code.read_bytes()
+    machine_code.write_bytes(whole[:500] + bytes(500) + whole[1000:])
+    assert (compilations(tmp_path), compilations(tmp_path)) == (1, 0)
+
+
+def test_a_warm_cache_that_is_read_only_is_used(tmp_path):
+    """As in a container's image. It is copied to a folder that can be written."""
+    assert (compilations(tmp_path), compilations(tmp_path, code=READ_ONLY + CODE)) == (1, 0)
+    assert len(list((tmp_path / "tmp").rglob("*.nbc"))) == 1
+
+
+@pytest.mark.parametrize("name", ["other", "time", "send", "decode", "undo"])
+@pytest.mark.parametrize("beside", [1.0, 1])
+def test_a_users_own_function_compiles_whatever_its_names(name, beside):
+    """One made by exec has no module. The fields are named as methods of our own tuples are."""
+    made = {}
+    exec(f"def own(pair): return pair.{name} + 1", made)
+    assert numba.njit(made["own"])(namedtuple("Pair", ["first", name])(beside, 2.0)) == 3
+
+
+def test_helpers_fill_the_cache_and_one_that_fails_stops_nothing(tmp_path):
+    """The main process then loads what they made, and compiles nothing itself."""
+    assert compilations(tmp_path, code=FIRST_USE) == 1
+
+
+@pytest.mark.parametrize(
+    ("settings", "asked", "parts"),
+    [
+        ({}, "searches", "boundary_annealing boundary_decoding beam"),
+        ({}, "replans", "boundary_annealing boundary_decoding partial_orders"),
+        ({}, "rolls_out", "rollouts partial_orders"),
+        ({"planning.crews": "fixed"}, "searches", "block_decoding block_annealing packing"),
+    ],
+)
+def test_only_what_a_command_and_quay_need_is_compiled(monkeypatch, settings, asked, parts):
+    """Each part has a sample that a helper can run."""
+    seen = []
+    monkeypatch.setattr(cache, "holds", lambda part: not seen.append(part))
+    compile_for(load_scenario("paper", settings), **{asked: True})
+    assert seen == parts.split()
+    assert set(seen) <= set(_samples())
+
+
+def test_an_inner_function_is_compiled_once_and_gets_no_machine_code_of_its_own():
+    """It is called with two constants."""
+
+    @inner
+    def scaled(value, factor):
+        return value * factor
+
+    assert numba.njit(lambda value: scaled(value, 2) + scaled(value, 3))(5) == 25
+    ((_, compiled),) = scaled.overloads.items()
+    assert compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name) == 0
