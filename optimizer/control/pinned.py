@@ -42,11 +42,12 @@ def _leave_alone(decoder: BlockDecoder, order: PartialOrder) -> None:
         if job.place_penalty and job.vessel in order.handling:
             call = decoder.situation.call(job)
             leaves = decoder.situation.rules.departure(call, order.handling[job.vessel][1])
-            late = vessel["late"] * (vessel["due_hours"] < math.inf)
-            vessel["late"], vessel["due_hours"] = vessel["handling"] + late, leaves + 1e-6
-            vessel["waiting"], vessel["handling"] = (
-                _A_TIE * vessel["waiting"],
-                _A_TIE * vessel["handling"],
+            tariff = decoder.situation.rules.tariff(call)
+            vessel.tariff = tariff._replace(
+                waiting=_A_TIE * tariff.waiting,
+                handling=_A_TIE * tariff.handling,
+                late=tariff.handling + (tariff.late if tariff.due < math.inf else 0),
+                due=leaves + 1e-6,
             )
 
 

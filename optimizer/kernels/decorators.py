@@ -19,7 +19,7 @@ from optimizer.kernels.numba_insides import (
     cache_in,
     once_for_all_constants,
 )
-from scenarios.quay import gangs, rail, windows
+from scenarios.quay import costs, gangs, rail, windows
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -91,8 +91,9 @@ def entry(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
     return compiled
 
 
-_RULES = (one for _, one in inspect.getmembers(rail, inspect.isfunction))
-also_compiled(*(one for one in _RULES if one.__module__ == rail.__name__))
+for _module in (rail, costs):
+    _functions = (one for _, one in inspect.getmembers(_module, inspect.isfunction))
+    also_compiled(*(one for one in _functions if one.__module__ == _module.__name__))
 also_compiled(gangs.gangs_at, gangs.next_in_rank, gangs.share_gangs, inline=False)
 also_compiled(windows.next_start, windows.next_outage)
 # Those that take the whole rail are inlined, since a call would copy all its fields.

@@ -1,14 +1,68 @@
-"""Record arrays that all the algorithms share. Cranes, berths and vessels count from 0."""
+"""Arrays of records, as compiled code takes them. Cranes, berths and vessels count from 0.
 
-import os
-from typing import Any, cast
+A kind of record is a dataclass or a named tuple. Its fields are `int`, `float` or `bool`, or a
+named tuple of those, or else are `Annotated` with their numpy type. Python and compiled code both
+reach the fields of an element as attributes, so the class is also the type of an element.
+"""
+
+import operator
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING, Any, Generic, TypeVar, cast, get_type_hints, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
+Kind = TypeVar("Kind")
+_DTYPES: dict[type, np.dtype[Any]] = {
+    int: np.dtype("i8"),
+    float: np.dtype("f8"),
+    bool: np.dtype("?"),
+}
 Record = Any
-"""One element of a record array. Compiled code reaches its fields as attributes."""
+"""One element of a record array that has no class yet."""
+
+
+class Records(np.ndarray[Any, Any], Generic[Kind]):
+    """The type of a plain array of records, for annotations only."""
+
+    if TYPE_CHECKING:
+
+        @overload  # type: ignore[no-overload-impl, override]
+        def __getitem__(self, key: int) -> Kind: ...
+        @overload
+        def __getitem__(self, key: str) -> Array: ...
+        @overload
+        def __getitem__(self, key: slice | Array | list[Any]) -> "Records[Kind]": ...
+        def __iter__(self) -> Iterator[Kind]: ...  # type: ignore[override]
+
+
+def dtype_of(kind: type) -> np.dtype[Any]:
+    """The numpy type of a kind of record."""
+    if kind in _DTYPES:
+        return _DTYPES[kind]
+    fields: list[tuple[str, Any]] = []
+    for name, hint in get_type_hints(kind, include_extras=True).items():
+        fields.append((name, dtype_of(hint) if isinstance(hint, type) else hint.__metadata__[0]))
+    return _DTYPES.setdefault(kind, np.dtype((np.record, np.dtype(fields, align=True))))
+
+
+def zeros(kind: type[Kind], shape: int | tuple[int, ...]) -> Records[Kind]:
+    """Records in which every field is 0."""
+    return cast("Records[Kind]", np.zeros(shape, dtype_of(kind)))
+
+
+def records(kind: type[Kind], items: Iterable[Kind]) -> Records[Kind]:
+    """An array with a copy of each item's fields."""
+    dtype = dtype_of(kind)
+    values = operator.attrgetter(*dtype.names or ())
+    return cast("Records[Kind]", np.array([values(item) for item in items], dtype))
+
+
+def view(kind: type[Kind], buffer: Array) -> Records[Kind]:
+    """The records that a buffer holds. Changing one changes the other."""
+    return cast("Records[Kind]", buffer.view(dtype_of(kind)))
+
 
 NEVER = 2**60
 STAND, MOVE, WORK, DOWN = range(4)
@@ -28,9 +82,7 @@ def record(whole: str = "", real: str = "", size: int = 8) -> np.dtype[Any]:
         for names, kind in ((whole, f"i{size}"), (real, f"f{size}"))
         for name, _, count in (word.partition("*") for word in names.split())
     ]
-    plain = np.dtype(fields, align=True)
-    # With compilation off, as for measuring coverage, Python needs the fields as attributes.
-    return np.dtype((np.record, plain)) if os.environ.get("NUMBA_DISABLE_JIT") == "1" else plain
+    return np.dtype((np.record, np.dtype(fields, align=True)))
 
 
 ENTRY = record("kind who berth start end crew", "left")

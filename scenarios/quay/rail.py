@@ -104,7 +104,7 @@ def clash(rail: Any, low: float, high: float, other_low: float, other_high: floa
 
 
 def place_cost(rail: Any, wish: Any, place: float, berth_change_weight: float) -> float:
-    """What it costs that a vessel lies here. `wish` has the fields of `rules.Wish`."""
+    """What it costs that a vessel lies here. Only the rollouts still call this."""
     if math.isnan(wish.wanted):
         return 0.0
     elsewhere = not wish.home_low <= centre_of(place, wish.span) < wish.home_high

@@ -12,7 +12,7 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
-from scenarios.quay import rail
+from scenarios.quay import costs, rail
 from scenarios.quay.clock import LocalClock
 from scenarios.quay.model import Closure, Gangs, Outage, Planning, Quay
 from scenarios.quay.windows import Window, first_exit, first_mooring, hours_closed
@@ -32,17 +32,6 @@ class Weights(NamedTuple):
     waiting: float
     handling: float
     late: float
-    position: float
-
-
-class Wish(NamedTuple):
-    """Where a call wants to lie, and what each metre from there costs."""
-
-    wanted: float
-    """Not a number, if it does not mind."""
-    home_low: float
-    home_high: float
-    span: float
     position: float
 
 
@@ -73,12 +62,13 @@ class QuayRules:
         self.gap = quay.clearance if self.continuous else 1.0
         """Two vessels clash if less than this lies between them."""
         self.last_place = quay.length or len(quay.berths) - 1
-        self.mooring_hours = quay.mooring_hours
+        self.mooring_hours, self.centres = quay.mooring_hours, quay.centres
         self.limits_passage = bool(quay.tides or quay.port_closures)
         """Whether there are times at which a vessel can neither come in nor leave."""
         self.limits_mooring = bool(quay.tides or quay.closures)
         """Whether a vessel may have to wait though its place is free."""
         self._ranges: dict[str, tuple[Call, list[Range]]] = {}
+        self._tariffs: dict[str, tuple[Call, costs.Tariff]] = {}
 
     @cached_property
     def is_simple(self) -> bool:
@@ -143,24 +133,22 @@ class QuayRules:
         at, edges = self.quay.position[call.berth], (-math.inf, *self.quay.edges[1:-1], math.inf)
         return (edges[at], edges[at + 1]) if self.continuous else (at, at + 1)
 
+    def tariff(self, call: Call) -> costs.Tariff:
+        """What a call's stay is priced by."""
+        known = self._tariffs.get(call.vessel)
+        if known is None or known[0] is not call:
+            place = self.span(call), self.wanted(call), self.home(call)
+            known = self._tariffs[call.vessel] = call, costs.tariff_of(self.planning, call, *place)
+        return known[1]
+
     def weights(self, call: Call) -> Weights:
         """A call's own weights, or else the scenario's."""
-        planning = self.planning
-        late = planning.late_weight if call.late_weight is None else call.late_weight
-        return Weights(
-            call.priority * call.waiting_weight,
-            call.priority * call.handling_weight,
-            call.priority * late,
-            planning.position_weight if call.position_weight is None else call.position_weight,
-        )
+        tariff = self.tariff(call)
+        return Weights(tariff.waiting, tariff.handling, tariff.late, tariff.position)
 
     def place_cost(self, call: Call, place: float) -> float:
-        """What it costs, in hours, that a call lies here and not where it wants."""
-        wanted, position = self.wanted(call), self.weights(call).position
-        wish = Wish(
-            math.nan if wanted is None else wanted, *self.home(call), self.span(call), position
-        )
-        return rail.place_cost(self.quay, wish, place, self.planning.berth_change_weight)
+        """What it costs that a call lies here and not where it wants."""
+        return costs.place_cost(self.tariff(call), place, self)
 
     def least_place_cost(self, call: Call) -> float:
         """No place that a call may have costs less."""

@@ -16,7 +16,6 @@ from optimizer.kernels.rail import rail_of
 from optimizer.model.idealised import idealise
 from scenarios import Call, Quay, load_scenario
 from scenarios.quay import rail, windows
-from scenarios.quay.rules import Wish
 from scenarios.quay.windows import Window
 
 BERTHS = SimpleNamespace(
@@ -117,14 +116,6 @@ def test_a_clash_is_a_shared_metre_once_each_has_its_clearance(low, span, other,
     """By counting the metres."""
     taken = set(range(low, low + span + 20)) & set(range(other, other + other_span + 20))
     assert rail.clash(METRES, low, low + span, other, other + other_span) == bool(taken)
-
-
-def test_a_place_costs_its_distance_and_a_fee_once_the_centre_leaves_the_berth():
-    """The berth ends at 300 m, and the vessel is 200 m long."""
-    wish = Wish(wanted=50, home_low=0, home_high=300, span=200, position=0.01)
-    costs = [rail.place_cost(METRES, wish, place, 5) for place in (50, 0, 199, 200)]
-    assert costs == pytest.approx([0, 0.5, 1.49, 6.5])
-    assert rail.place_cost(METRES, wish._replace(wanted=math.nan), 600, 5) == 0
 
 
 def test_a_slow_crane_is_left_out_unless_the_least_crew_needs_it():

@@ -10,7 +10,12 @@ from optimizer.search.memetic.blocks.layout import (
     THRIFTY,
     WAITING,
     WORKING,
+    Claim,
+    Crane,
+    Gene,
+    Genome,
     Problem,
+    Slot,
     Workspace,
 )
 from scenarios.quay.rail import (
@@ -64,7 +69,7 @@ def outage_after(problem: Problem, crane: int, time: int) -> tuple[int, int]:
 
 
 @inlined
-def is_able(crane: Record, now: int) -> bool:
+def is_able(crane: Crane, now: int) -> bool:
     """Whether a crane is neither moving nor down."""
     return bool(crane.ready_at <= now < crane.stop_at)
 
@@ -84,13 +89,13 @@ def able_from(problem: Problem, workspace: Workspace, number: int, centre: float
 
 
 @inlined
-def is_at(problem: Problem, claim: Record, number: int, place: float) -> bool:
+def is_at(problem: Problem, claim: Claim, number: int, place: float) -> bool:
     """Whether a crane at a place is at a vessel, or will be once that has moored."""
     return is_brought(problem.rail, number, place, claim.low, claim.high, claim.centre)
 
 
 @inlined
-def choose_block(workspace: Workspace, gene: Record, block: int, claim: Record) -> None:
+def choose_block(workspace: Workspace, gene: Gene, block: int, claim: Claim) -> None:
     """Settle which cranes a vessel asks for now."""
     size, cranes = gene.crew[block], workspace.state.cranes
     if not size:
@@ -109,7 +114,7 @@ def choose_block(workspace: Workspace, gene: Record, block: int, claim: Record) 
 
 
 @inlined
-def _crew_wanted(problem: Problem, gene: Record, slot: Record) -> int:
+def _crew_wanted(problem: Problem, gene: Gene, slot: Slot) -> int:
     """The crew of a vessel's block. A thrifty one lets cranes go that its last period can spare."""
     size, vessel = int(gene.crew[slot.block]), problem.vessels[gene.vessel]
     if gene.side[slot.block] == THRIFTY and not problem.rail.fixed_crews:
@@ -122,7 +127,7 @@ def _crew_wanted(problem: Problem, gene: Record, slot: Record) -> int:
 
 @inlined
 def _moves_to_a_spare(
-    problem: Problem, genome: Array, workspace: Workspace, number: int, step: int
+    problem: Problem, genome: Genome, workspace: Workspace, number: int, step: int
 ) -> int:
     """How many vessels have to hand a crane on, if this one is taken and those beyond follow."""
     state, moves, there = workspace.state, 0, 0
@@ -140,7 +145,7 @@ def _moves_to_a_spare(
 
 
 @inner
-def choose_thriftily(problem: Problem, genome: Array, workspace: Workspace, index: int) -> None:
+def choose_thriftily(problem: Problem, genome: Genome, workspace: Workspace, index: int) -> None:
     """Take each crane that a vessel lacks from the side on which it costs fewer moves."""
     slot, claim, cranes = (
         workspace.state.slots[index],
@@ -171,7 +176,7 @@ def _fix(goals: Array, number: int, place: float, slot: int) -> None:
 
 
 @inlined
-def _approach(workspace: Workspace, claim: Record, number: int) -> float:
+def _approach(workspace: Workspace, claim: Claim, number: int) -> float:
     """Where a crane goes for a vessel that has yet to moor: it passes none in the stretch."""
     cranes = workspace.state.cranes
     place, step = cranes[number].place, 1 if cranes[number].place < claim.low else -1
@@ -189,7 +194,7 @@ def _approach(workspace: Workspace, claim: Record, number: int) -> float:
 
 @inlined
 def _claim(
-    problem: Problem, genome: Array, workspace: Workspace, index: int, holding: bool
+    problem: Problem, genome: Genome, workspace: Workspace, index: int, holding: bool
 ) -> None:
     """Give a vessel the cranes of its block that can come; if `holding`, those that are there."""
     slot, claim, goals = workspace.state.slots[index], workspace.claims[index], workspace.goals
@@ -222,7 +227,7 @@ def _crane_to_keep(problem: Problem, workspace: Workspace, index: int, least: in
 
 
 @inlined
-def _set_goals(problem: Problem, genome: Array, workspace: Workspace) -> int:
+def _set_goals(problem: Problem, genome: Genome, workspace: Workspace) -> int:
     """Returns the highest rank among the vessels that claim."""
     state, goals = workspace.state, workspace.goals
     now, count = state.clock[0].now, state.clock[0].count
@@ -269,7 +274,7 @@ def _travel(problem: Problem, workspace: Workspace, source: float, target: float
 
 
 @inlined
-def rearrange(problem: Problem, genome: Array, workspace: Workspace, logging: bool) -> int:
+def rearrange(problem: Problem, genome: Genome, workspace: Workspace, logging: bool) -> int:
     """Start every move that is wanted and allowed now, and return how many there are."""
     state, goals = workspace.state, workspace.goals
     for number in range(len(goals)):
@@ -311,7 +316,7 @@ def rearrange(problem: Problem, genome: Array, workspace: Workspace, logging: bo
 
 
 @inner
-def place_at_start(problem: Problem, genome: Array, workspace: Workspace) -> bool:
+def place_at_start(problem: Problem, genome: Genome, workspace: Workspace) -> bool:
     """Stand each crane at the first vessel that wants it. Returns whether that changes anything."""
     cranes, goals = workspace.state.cranes, workspace.goals
     for number in range(len(goals)):

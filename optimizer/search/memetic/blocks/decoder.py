@@ -17,7 +17,7 @@ from optimizer.model.situation import Situation
 from optimizer.search.memetic.blocks import decoding, mutation
 from optimizer.search.memetic.blocks.decoding import evaluate
 from optimizer.search.memetic.blocks.encoding import problem_of, workspace_of
-from optimizer.search.memetic.blocks.layout import BLOCKS, GENE, WAITING, Problem, Workspace
+from optimizer.search.memetic.blocks.layout import BLOCKS, GENE, WAITING, Genome, Problem, Workspace
 from optimizer.search.memetic.blocks.packing.islands import Islands
 from optimizer.search.memetic.blocks.settling import settle
 from optimizer.search.memetic.decoder import Decoder, Individual
@@ -30,7 +30,7 @@ _CONGESTED = 0.5
 
 
 @inlined
-def write_rows(problem: Problem, genome: Array, workspace: Workspace, room: Any) -> int:
+def write_rows(problem: Problem, genome: Genome, workspace: Workspace, room: Any) -> int:
     """Decode a genome into rows, and return their number: 0 if they do not fit."""
     decoding.forget(genome, workspace)
     decoding.decode(problem, genome, workspace, LOG, 0.0, math.inf)
@@ -53,12 +53,7 @@ class BlockDecoder(Decoder):
         self.workspace = workspace_of(situation, self.problem)
         self.genes = np.zeros(len(self.jobs) * GENE.itemsize // 8, np.int64)
         self.genome = self.genes.view(GENE)
-        vessels, worth = self.problem.vessels, situation.scenario.usual_weight
-        moorings = vessels["handling"].sum() * situation.quay.mooring_hours
-        self.constant = worth * float(
-            moorings - vessels["waiting"] @ [job.ready for job in self.jobs]
-        )
-        self.unit = worth * situation.period
+        self.constant, self.unit = 0.0, situation.scenario.usual_weight * situation.period
 
     @property
     def places(self) -> int:

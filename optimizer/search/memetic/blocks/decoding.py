@@ -7,23 +7,26 @@ was, so the work does not grow with the horizon.
 import math
 
 from optimizer.kernels.decorators import entry, inlined, inner
-from optimizer.kernels.records import LOG, NEVER, STAND, TRY, Array
+from optimizer.kernels.records import LOG, NEVER, STAND, TRY, Array, dtype_of
 from optimizer.search.memetic.blocks import cranes, vessels
 from optimizer.search.memetic.blocks.layout import (
-    CLOCK,
-    CRANE,
     PLACED_BY,
-    SLOT,
     WAITING,
     WORKING,
+    Clock,
+    Crane,
+    Genome,
     Problem,
+    Slot,
     Workspace,
 )
 
 _MOST_EVENTS = 10_000_000
 _EFFORT_A_SPAN = 24
 """A span here takes as long as a whole evaluation of the boundary genome, and counts as one."""
-_CLOCK_SIZE, _CRANE_SIZE, _SLOT_SIZE = (kind.itemsize // 8 for kind in (CLOCK, CRANE, SLOT))
+_CLOCK_SIZE, _CRANE_SIZE, _SLOT_SIZE = (
+    dtype_of(kind).itemsize // 8 for kind in (Clock, Crane, Slot)
+)
 
 
 @inlined
@@ -53,7 +56,7 @@ def _next_for_cranes(workspace: Workspace) -> int:
 
 
 @inlined
-def _next_for_work(problem: Problem, genome: Array, workspace: Workspace) -> int:
+def _next_for_work(problem: Problem, genome: Genome, workspace: Workspace) -> int:
     state, upcoming = workspace.state, NEVER
     if len(problem.rail.gangs):
         upcoming = vessels.hand_out_gangs(problem, genome, workspace)
@@ -73,7 +76,7 @@ def _next_for_work(problem: Problem, genome: Array, workspace: Workspace) -> int
 
 
 @inlined
-def _work(problem: Problem, genome: Array, workspace: Workspace, until: int, mode: int) -> float:
+def _work(problem: Problem, genome: Genome, workspace: Workspace, until: int, mode: int) -> float:
     """Do the work up to the next event. Returns the overhang of the vessels that it finishes."""
     state, overhang = workspace.state, 0.0
     for index in range(state.clock[0].count):
@@ -96,7 +99,7 @@ def _work(problem: Problem, genome: Array, workspace: Workspace, until: int, mod
 
 
 @inlined
-def _take_in(problem: Problem, genome: Array, workspace: Workspace, position: int) -> None:
+def _take_in(problem: Problem, genome: Genome, workspace: Workspace, position: int) -> None:
     state, gene = workspace.state, genome[position]
     slot, vessel = state.slots[state.clock[0].count], problem.vessels[gene.vessel]
     slot.gene, slot.status, slot.block, slot.left = position, vessel.status, 0, vessel.work
@@ -109,7 +112,7 @@ def _take_in(problem: Problem, genome: Array, workspace: Workspace, position: in
 
 @inlined
 def _run_span(
-    problem: Problem, genome: Array, workspace: Workspace, position: int, mode: int
+    problem: Problem, genome: Genome, workspace: Workspace, position: int, mode: int
 ) -> tuple[float, int, float]:
     """Take a gene in, and run until the next is due. Returns cost, moves and overhang."""
     state, clock = workspace.state, workspace.state.clock[0]
@@ -181,7 +184,7 @@ def _is_as_saved(workspace: Workspace, checkpoint: int) -> bool:
 
 
 @inlined
-def set_entries(problem: Problem, genome: Array, workspace: Workspace) -> None:
+def set_entries(problem: Problem, genome: Genome, workspace: Workspace) -> None:
     """A gene is taken in before its vessel, or any after it in the list, could call cranes."""
     change = workspace.change[0]
     for position in range(min(change.until, len(genome) - 1), change.first - 1, -1):
@@ -190,7 +193,7 @@ def set_entries(problem: Problem, genome: Array, workspace: Workspace) -> None:
 
 
 @inlined
-def _first_checkpoint(problem: Problem, genome: Array, workspace: Workspace, mode: int) -> int:
+def _first_checkpoint(problem: Problem, genome: Genome, workspace: Workspace, mode: int) -> int:
     """Load the state from which the change has to be decoded."""
     first: int = workspace.change[0].first
     if first < PLACED_BY and problem.free_start:
@@ -205,7 +208,12 @@ def _first_checkpoint(problem: Problem, genome: Array, workspace: Workspace, mod
 
 @inner
 def decode(
-    problem: Problem, genome: Array, workspace: Workspace, mode: int, price: float, hopeless: float
+    problem: Problem,
+    genome: Genome,
+    workspace: Workspace,
+    mode: int,
+    price: float,
+    hopeless: float,
 ) -> tuple[float, int]:
     """The change in cost and moves from the genome last kept.
 
@@ -243,7 +251,7 @@ def decode(
 
 
 @inlined
-def forget(genome: Array, workspace: Workspace) -> None:
+def forget(genome: Genome, workspace: Workspace) -> None:
     """Have the next decoding be of the whole genome, and give its whole cost, less a constant."""
     change = workspace.change[0]
     change.first, change.until, change.entries, change.culprit = 0, len(genome), 0, -1
@@ -252,7 +260,9 @@ def forget(genome: Array, workspace: Workspace) -> None:
 
 
 @entry
-def evaluate(problem: Problem, genome: Array, workspace: Workspace, mode: int) -> tuple[float, int]:
+def evaluate(
+    problem: Problem, genome: Genome, workspace: Workspace, mode: int
+) -> tuple[float, int]:
     """Decode a whole genome. Returns its cost, less a constant, and its moves."""
     forget(genome, workspace)
     return decode(problem, genome, workspace, mode, 0.0, math.inf)

@@ -2,17 +2,18 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
-from optimizer.kernels.rail import rail_of, rate_rows
-from optimizer.kernels.records import NEED, NEVER, ROW, Array
+from optimizer.kernels.rail import rail_of
+from optimizer.kernels.records import NEED, NEVER, ROW, Array, dtype_of, records, view, zeros
 from optimizer.model.situation import Job, Situation
+from optimizer.model.vessel import vessel_of
 from optimizer.search.memetic.blocks import layout as lay
-from optimizer.search.memetic.blocks.layout import Problem, State, Workspace
+from optimizer.search.memetic.blocks.layout import BlockVessel, Problem, State, Workspace
 from scenarios.quay.model import Gangs, Outage
 from scenarios.quay.rail import changeover_hours, trip_hours
+from scenarios.quay.rules import Range
 
 WORK_SCALE = 2**20
 """Work is counted in these parts of a crane-period, so that equal states compare equal."""
@@ -25,12 +26,13 @@ def _new_state(situation: Situation) -> State:
         situation.quay.cranes,
         min(len(situation.jobs), lay.MOST_OPEN + situation.quay.cranes),
     )
-    kinds = lay.CLOCK, lay.CRANE, lay.SLOT
+    kinds = [dtype_of(kind) for kind in (lay.Clock, lay.Crane, lay.Slot)]
     ends = np.cumsum(
         [0, *(count * kind.itemsize // 8 for count, kind in zip(counts, kinds, strict=True))]
     )
     flat = np.zeros(ends[-1], np.int64)
-    return State(flat, *(flat[ends[at] : ends[at + 1]].view(kind) for at, kind in enumerate(kinds)))
+    clock, cranes, slots = np.split(flat, ends[1:-1])
+    return State(flat, view(lay.Clock, clock), view(lay.Crane, cranes), view(lay.Slot, slots))
 
 
 def _work(situation: Situation, job: Job) -> int:
@@ -45,55 +47,29 @@ def _work(situation: Situation, job: Job) -> int:
     return max(math.ceil(work * (1 - 1e-13) - spare), 1)
 
 
-def _vessel(situation: Situation, job: Job, longest_lead: int, ranges: range) -> tuple[Any, ...]:
+def _vessel(situation: Situation, job: Job, longest_lead: int, ranges: list[Range]) -> BlockVessel:
     """A vessel's record.
 
     On a continuous quay mooring moves cranes, so it is decided as it begins. At a berth it can be
     decided as late as the start of work.
     """
-    rules, quay, period, call = (
-        situation.rules,
-        situation.quay,
-        situation.period,
-        situation.call(job),
-    )
-    now, mooring = situation.periods(situation.now), quay.mooring_hours
-    approach = situation.periods(mooring) * rules.continuous * (not job.moored)
-    held = -math.inf if call.not_before is None or job.moored else call.not_before
-    earliest = max(situation.periods(max(job.ready, held)) - approach, now)
-    fastest = rules.fastest_handling(call) * job.workload / call.workload
-    wanted, (told, penalty) = rules.wanted(call), situation.promised_place(job)
-    due = math.inf if call.due is None else call.due
-    waiting, handling, late, position = (
-        one / situation.scenario.usual_weight for one in rules.weights(call)
-    )
-    return (
-        now if job.moored else earliest - max(longest_lead - approach, 0),
-        earliest,
-        approach,
-        _work(situation, job),
-        call.min_cranes,
-        min(call.max_cranes, quay.cranes),
-        ranges.start,
-        ranges.stop,
-        earliest + approach + situation.periods(fastest),
-        lay.WORKING if job.begun else lay.MOORED if job.moored else lay.WAITING,
-        min(job.crew, default=0),
-        max(job.crew, default=-1),
-        rate_rows(rules, situation.schedule).get(job.vessel, 0),
-        rules.span(call),
-        approach * period - mooring,
-        call.draft or 0.0,
-        (due - mooring) / period,
-        due,
-        math.inf if job.announced is None else job.announced / period,
-        math.inf,
-        told,
-        penalty / (situation.scenario.usual_weight * period),
-        math.nan if wanted is None else wanted,
-        *rules.home(call),
-        fastest,
-        *(waiting, handling, late, position / period, late),
+    vessel, period = vessel_of(situation, job, situation.call(job), ranges), situation.period
+    now, mooring = situation.periods(situation.now), situation.quay.mooring_hours
+    approach = situation.periods(mooring) if situation.rules.continuous and not job.moored else 0
+    ready = job.ready if job.moored else max(job.ready, vessel.not_before)
+    earliest = max(situation.periods(ready) - approach, now)
+    return BlockVessel(
+        **vars(vessel),
+        enters=now if job.moored else earliest - max(longest_lead - approach, 0),
+        earliest=earliest,
+        approach=approach,
+        slack=approach * period - mooring,
+        work=_work(situation, job),
+        soonest=earliest + approach + situation.periods(vessel.fastest),
+        status=lay.WORKING if job.begun else lay.MOORED if job.moored else lay.WAITING,
+        due=(vessel.tariff.due - mooring) / period,
+        announced=math.inf if job.announced is None else job.announced / period,
+        firm=math.inf,
     )
 
 
@@ -142,18 +118,13 @@ def _horizon(situation: Situation, vessels: Array) -> int:
 
 def problem_of(situation: Situation, jobs: Sequence[Job], holds_back: bool = False) -> Problem:
     """The problem, with vessels numbered as in `jobs`."""
-    rules, quay, planning = situation.rules, situation.quay, situation.rules.planning
+    rules, quay = situation.rules, situation.quay
     instant = situation.instant_moves or quay.changeovers or not quay.moves_take_time
     longest_lead = 0 if instant else situation.periods(quay.move_hours(0, rules.last_place))
     changeover = changeover_hours(quay, 0, rules.last_place) * (not situation.instant_moves)
-    ranges, rows = list[tuple[float, float]](), []
-    for job in jobs:
-        own = rules.ranges(situation.call(job)) if job.place is None else [(job.place, job.place)]
-        rows.append(
-            _vessel(situation, job, longest_lead, range(len(ranges), len(ranges) + len(own)))
-        )
-        ranges += own
-    vessels, state = np.array(rows, lay.VESSEL), _new_state(situation)
+    ranges: list[Range] = []
+    vessels = records(BlockVessel, (_vessel(situation, job, longest_lead, ranges) for job in jobs))
+    state = _new_state(situation)
     start = state.clock["now"] = situation.periods(situation.now)
     state.cranes["place"] = situation.crane_places or 0
     state.cranes["ready_at"] = [
@@ -163,7 +134,7 @@ def problem_of(situation: Situation, jobs: Sequence[Job], holds_back: bool = Fal
     state.cranes["bound_to"], state.cranes["worked_until"] = -1, -NEVER
     for crane, (place, end) in zip(state.cranes, situation.last_work, strict=False):
         if end + changeover > situation.now:
-            crane["worked_at"], crane["worked_until"] = place, situation.periods(end)
+            crane.worked_at, crane.worked_until = place, situation.periods(end)
     worth, horizon = situation.scenario.usual_weight, situation.horizon
     return Problem(
         rail=rail_of(rules, situation.schedule),
@@ -182,9 +153,9 @@ def problem_of(situation: Situation, jobs: Sequence[Job], holds_back: bool = Fal
         last_place=float(rules.last_place),
         work_scale=WORK_SCALE / quay.crane_rate,
         deadline=NEVER if horizon is None else math.floor(horizon / situation.period + 1e-7),
-        late_weight=float(vessels["late"].mean()),
+        late_weight=float((vessels["tariff"]["late"] / worth).mean()),
         change_penalty=situation.change_penalty / worth,
-        berth_change_weight=planning.berth_change_weight / (worth * situation.period),
+        usual_weight=float(worth),
         typical=float(np.ceil(vessels["fastest"] / situation.period - 1e-7).clip(1).mean()),
         buffer=float(situation.buffer),
         holds_back=holds_back,
@@ -194,20 +165,20 @@ def problem_of(situation: Situation, jobs: Sequence[Job], holds_back: bool = Fal
 def workspace_of(situation: Situation, problem: Problem) -> Workspace:
     """Room to decode the problem's genomes."""
     state, vessels, cranes = _new_state(situation), len(problem.vessels), situation.quay.cranes
-    outcomes = np.zeros(vessels, lay.OUTCOME)
+    outcomes = zeros(lay.Outcome, vessels)
     outcomes["start"] = problem.start  # Decoding never starts a vessel that is already begun.
     return Workspace(
         state=state,
         saved=np.tile(problem.initial, (vessels, 1)),
-        kept=np.zeros(vessels + 1, lay.GENE),
+        kept=zeros(lay.Gene, vessels + 1),
         enters=np.full(vessels + 1, NEVER),
-        tallies=np.zeros(vessels, lay.TALLY),
+        tallies=zeros(lay.Tally, vessels),
         outcomes=outcomes,
         layouts=np.tile(np.array(situation.crane_places or [0] * cranes, float), (vessels, 1)),
-        claims=np.zeros(len(state.slots), lay.CLAIM),
+        claims=zeros(lay.Claim, len(state.slots)),
         needs=np.zeros(len(state.slots), NEED),
-        goals=np.zeros(cranes, lay.GOAL),
+        goals=zeros(lay.Goal, cranes),
         able=np.zeros(cranes, np.int64),
-        change=np.zeros(1, lay.CHANGE),
+        change=zeros(lay.Change, 1),
         rows=np.zeros(4 * (vessels + 1) * cranes, ROW),
     )

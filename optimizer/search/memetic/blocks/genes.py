@@ -4,10 +4,18 @@ import math
 
 from optimizer.kernels.decorators import inlined, inner
 from optimizer.kernels.random_numbers import Stream, uniform
-from optimizer.kernels.records import Array, Record
+from optimizer.kernels.records import Array
 from optimizer.search.memetic.blocks.cranes import periods
-from optimizer.search.memetic.blocks.layout import WAITING, Problem, Workspace
-from scenarios.quay.rail import NEAR, centre_of, clash, is_elsewhere, place_cost
+from optimizer.search.memetic.blocks.layout import (
+    WAITING,
+    BlockVessel,
+    Gene,
+    Genome,
+    Problem,
+    Workspace,
+)
+from scenarios.quay.costs import place_cost
+from scenarios.quay.rail import NEAR, centre_of, clash, is_elsewhere
 from scenarios.quay.windows import first_mooring
 
 NEIGHBOURS = 16
@@ -15,7 +23,7 @@ NEIGHBOURS = 16
 
 
 @inner
-def nearest_place(problem: Problem, vessel: Record, place: float) -> float:
+def nearest_place(problem: Problem, vessel: BlockVessel, place: float) -> float:
     """The nearest place at which a vessel may lie, to the centimetre."""
     best = math.inf
     for index in range(vessel.ranges_from, vessel.ranges_to):
@@ -25,7 +33,7 @@ def nearest_place(problem: Problem, vessel: Record, place: float) -> float:
 
 
 @inlined
-def copy_block(gene: Record, source: int, target: int) -> None:
+def copy_block(gene: Gene, source: int, target: int) -> None:
     """Put one of a gene's blocks in another's place."""
     gene.level[target], gene.low[target], gene.high[target] = (
         gene.level[source],
@@ -36,7 +44,7 @@ def copy_block(gene: Record, source: int, target: int) -> None:
 
 
 @inlined
-def is_same_block(gene: Record, block: int, other: Record, its: int) -> bool:
+def is_same_block(gene: Gene, block: int, other: Gene, its: int) -> bool:
     """Whether two blocks ask for the same, at whatever level."""
     same = gene.low[block] == other.low[its] and gene.high[block] == other.high[its]
     return bool(
@@ -45,7 +53,7 @@ def is_same_block(gene: Record, block: int, other: Record, its: int) -> bool:
 
 
 @inner
-def tidy(problem: Problem, gene: Record) -> None:
+def tidy(problem: Problem, gene: Gene) -> None:
     """Make each block one that can reach the vessel and is large enough, and drop those unused."""
     vessel, rail = problem.vessels[gene.vessel], problem.rail
     centre, first, last = centre_of(gene.place, vessel.span), 0, len(rail.reach) - 1
@@ -78,7 +86,7 @@ def tidy(problem: Problem, gene: Record) -> None:
 
 
 @inner
-def adopt(problem: Problem, gene: Record, layout: Array, size: int) -> None:
+def adopt(problem: Problem, gene: Gene, layout: Array, size: int) -> None:
     """Give a vessel the cranes that stand at its place, then the nearest until it has `size`."""
     span = problem.vessels[gene.vessel].span
     centre, low = centre_of(gene.place, span), 0
@@ -99,7 +107,7 @@ def adopt(problem: Problem, gene: Record, layout: Array, size: int) -> None:
 
 @inlined
 def _start_at(
-    problem: Problem, genome: Array, workspace: Workspace, position: int, place: float
+    problem: Problem, genome: Genome, workspace: Workspace, position: int, place: float
 ) -> int:
     """When a vessel could start at a place, by when those ahead of it last left."""
     vessel, rail = problem.vessels[genome[position].vessel], problem.rail
@@ -121,28 +129,32 @@ def _start_at(
 
 @inner
 def _burden(
-    problem: Problem, genome: Array, workspace: Workspace, position: int, place: float, placed: int
+    problem: Problem,
+    genome: Genome,
+    workspace: Workspace,
+    position: int,
+    place: float,
+    placed: int,
 ) -> float:
     """A guess at what a place would cost a vessel, and those behind it up to `placed`."""
     vessel = problem.vessels[genome[position].vessel]
     start = _start_at(problem, genome, workspace, position, place)
     gone = start + periods(problem, vessel.fastest + 2 * problem.rail.mooring_hours)
-    burden = vessel.waiting * (start - vessel.earliest) + place_cost(
-        problem.rail, vessel, place, problem.berth_change_weight
-    )
-    burden += vessel.told_penalty * is_elsewhere(problem.rail, place, vessel.told)
+    elsewhere = place_cost(vessel.tariff, place, problem.rail)
+    elsewhere += vessel.told_penalty * is_elsewhere(problem.rail, place, vessel.told)
+    burden = vessel.tariff.waiting * (start - vessel.earliest) + elsewhere / problem.period
     for behind in range(position + 1, min(position + NEIGHBOURS, placed)):
         other = genome[behind]
         call = problem.vessels[other.vessel]
         if clash(problem.rail, place, place + vessel.span, other.place, other.place + call.span):
-            burden += call.waiting * max(gone - workspace.outcomes[other.vessel].start, 0)
-    return float(burden)
+            burden += call.tariff.waiting * max(gone - workspace.outcomes[other.vessel].start, 0)
+    return burden / problem.usual_weight
 
 
 @inner
 def good_place(
     problem: Problem,
-    genome: Array,
+    genome: Genome,
     workspace: Workspace,
     position: int,
     placed: int,
@@ -160,7 +172,7 @@ def good_place(
     best, least = float(gene.place), math.inf
     for option in range(-2, ends + 2 * (stop - first) * problem.rail.continuous):
         if option < 0:
-            place = vessel.wanted if option == -1 else vessel.told
+            place = vessel.tariff.wanted if option == -1 else vessel.told
         elif option < ends:
             place = problem.ranges[vessel.ranges_from + option // 2, option % 2]
         else:
@@ -182,7 +194,7 @@ def good_place(
 @inner
 def complete(
     problem: Problem,
-    genome: Array,
+    genome: Genome,
     workspace: Workspace,
     sizes: Array,
     counted: bool,

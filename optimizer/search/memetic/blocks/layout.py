@@ -7,9 +7,13 @@ cranes that it asks for. As its work falls to each `level`, it goes on to its ne
 The decoder takes the genes in one by one, and there is a *checkpoint* before each.
 """
 
-from typing import NamedTuple
+from dataclasses import dataclass
+from typing import Annotated, NamedTuple
 
-from optimizer.kernels.records import Array, record
+import numpy as np
+
+from optimizer.kernels.records import Array, Records, dtype_of
+from optimizer.model.vessel import Vessel
 from scenarios.quay.rail import Rail
 
 BLOCKS = 4
@@ -25,47 +29,181 @@ THRIFTY = 2
 """The `side` of a crew that takes the cranes that are spare, and no more than it has work for."""
 WAITING, MOORED, WORKING, LEAVING = range(4)
 
-_BLOCK = " ".join(f"{name}*{BLOCKS}" for name in ("level", "low", "high", "crew", "side"))
-GENE = record(f"vessel blocks {_BLOCK} rank wait lead hold first last", "place")
-"""A block with a `crew` is not cranes `low` to `high`, but those that stand at the vessel and as
-many more from `side` as make up that crew. A vessel of higher `rank` takes cranes and gangs from
-one of lower. It starts once it has `wait` cranes, calls them `lead` periods before it could start,
-and does not moor before `hold`. Cranes `first` to `last` can reach it."""
-VESSEL = record(
-    "enters earliest approach work least most ranges_from ranges_to soonest status first last "
-    "rates",
-    "span slack draft due due_hours announced firm told told_penalty wanted home_low home_high "
-    "fastest "
-    "waiting handling late position overstay",
-)
-"""It can first begin to moor at `earliest`, which is `approach` periods before its work can start
-and `slack` hours before it really begins. `status`, and the crew `first` to `last`, are as the
-situation has them. Its centre is at its wanted berth from `home_low` to `home_high`. It was `told`
-a place, and may start no later than `firm`. The last five are its weights, in the search's unit."""
-CLOCK = record("now count signature")
-CRANE = record("ready_at stop_at stop_until bound_to worked_until", "place worked_at")
-"""`stop_at` to `stop_until` is its next outage. It cannot leave the gene `bound_to`, unless -1.
-`worked_at` and `worked_until` are its `LastWork`, for as long as that can delay it."""
-SLOT = record("gene status block left until held", "gone_hours")
-"""A vessel that has been taken in. Once it is moored, it can start at `until`, but may be `held`
-so much longer for lack of gangs or of its crew."""
-CLAIM = record("due called rate first last", "low high centre")
-"""What is worked out afresh for each slot at each event. `due` is when it may begin to moor,
-and it asks for cranes `first` to `last`."""
-GOAL = record("slot pinned row moved", "place lowest highest")
-"""The same for each crane: who has claimed it, and where it is to go."""
-TALLY = record("moves", "cost overhang")
-OUTCOME = record("start finish gone", "cost")
-CHANGE = record(
-    "first until anchors effort spent stop entries signature culprit reopens", "overhang behind"
-)
+ByBlock = Annotated[Array, (np.int64, BLOCKS)]
+
+
+@dataclass
+class Gene:
+    """All that is decided for one vessel."""
+
+    vessel: int
+    blocks: int
+    level: ByBlock
+    low: ByBlock
+    high: ByBlock
+    crew: ByBlock
+    side: ByBlock
+    """A block with a `crew` is not cranes `low` to `high`, but those that stand at the vessel and
+    as many more from `side` as make up that crew."""
+    rank: int
+    """A vessel of higher rank takes cranes and gangs from one of lower."""
+    wait: int
+    """It starts once it has so many cranes."""
+    lead: int
+    """It calls its cranes so long before it could start."""
+    hold: int
+    """It does not moor before this."""
+    first: int
+    last: int
+    """The lowest and highest cranes that can reach it."""
+    place: float
+
+
+GENE = dtype_of(Gene)
+Genome = Records[Gene]
+
+
+@dataclass
+class BlockVessel(Vessel):
+    """A vessel with its times in periods."""
+
+    enters: int
+    """When it could first call cranes."""
+    earliest: int
+    """When it can first begin to moor."""
+    approach: int
+    """The periods from then until its work can start."""
+    slack: float
+    """The hours from the start of those periods until it really begins to moor."""
+    work: int
+    soonest: int
+    """Its finish if it had the quay to itself."""
+    status: int
+    due: float
+    """It is late if its work ends after this."""
+    announced: float
+    firm: float
+    """It may start no later than this."""
+
+
+@dataclass
+class Clock:
+    """The part of a state that belongs to no crane or vessel."""
+
+    now: int
+    count: int
+    """How many slots are in use."""
+    signature: int
+    """A hash of the decisions in the frozen window."""
+
+
+@dataclass
+class Crane:
+    """The state of one crane."""
+
+    ready_at: int
+    stop_at: int
+    stop_until: int
+    """The two ends of its next outage."""
+    bound_to: int
+    """The gene that it cannot leave, or -1."""
+    worked_until: int
+    place: float
+    worked_at: float
+    """With `worked_until`, this is its `LastWork`, for as long as that can delay it."""
+
+
+@dataclass
+class Slot:
+    """A vessel that has been taken in."""
+
+    gene: int
+    status: int
+    block: int
+    left: int
+    until: int
+    """Once it is moored, it can start at this time."""
+    held: int
+    """It starts so much later for lack of gangs or of its crew."""
+    gone_hours: float
+
+
+@dataclass
+class Claim:
+    """What is worked out afresh for each slot at each event."""
+
+    due: int
+    """When it may begin to moor."""
+    called: int
+    rate: int
+    first: int
+    last: int
+    """The lowest and highest cranes that it asks for."""
+    low: float
+    high: float
+    centre: float
+
+
+@dataclass
+class Goal:
+    """What is worked out afresh for each crane: who has claimed it, and where it is to go."""
+
+    slot: int
+    pinned: int
+    row: int
+    moved: int
+    place: float
+    lowest: float
+    highest: float
+
+
+@dataclass
+class Tally:
+    """What the span from one checkpoint to the next added."""
+
+    moves: int
+    cost: float
+    overhang: float
+
+
+@dataclass
+class Outcome:
+    """How one vessel fared in the genome last accepted."""
+
+    start: int
+    finish: int
+    gone: int
+    cost: float
+
+
+@dataclass
+class Change:
+    """The change to the genome that is being tried, and the state of the run."""
+
+    first: int
+    until: int
+    """The first and the last gene that it touches."""
+    anchors: int
+    """How many blocks it adds."""
+    effort: int
+    spent: int
+    stop: int
+    entries: int
+    """How many rows have been written."""
+    signature: int
+    culprit: int
+    reopens: int
+    """The gene that ran into a closure, or -1, and when it could moor after that closure."""
+    overhang: float
+    behind: float
+    """How much dearer the vessels that are done have been than in the genome last accepted."""
 
 
 class Problem(NamedTuple):
     """What is to be planned. Vessels are sorted by the time they are ready for work."""
 
     rail: Rail
-    vessels: Array
+    vessels: Records[BlockVessel]
     ranges: Array
     """The lowest and highest place of each stretch in which a vessel may lie."""
     leaving: Array
@@ -90,7 +228,8 @@ class Problem(NamedTuple):
     late_weight: float
     """The vessels' mean."""
     change_penalty: float
-    berth_change_weight: float
+    usual_weight: float
+    """The search counts cost in periods of a vessel whose hours have this price."""
     typical: float
     """The mean of the vessels' shortest handling times: the scale of every cost."""
     buffer: float
@@ -103,9 +242,9 @@ class State(NamedTuple):
     """The quay at one instant. The other fields are views of `flat`."""
 
     flat: Array
-    clock: Array
-    cranes: Array
-    slots: Array
+    clock: Records[Clock]
+    cranes: Records[Crane]
+    slots: Records[Slot]
 
 
 class Workspace(NamedTuple):
@@ -114,18 +253,18 @@ class Workspace(NamedTuple):
     state: State
     saved: Array
     """`State.flat` at each checkpoint."""
-    kept: Array
+    kept: Genome
     """The genome last accepted, and one spare gene."""
     enters: Array
     """When each gene is taken in."""
-    tallies: Array
-    outcomes: Array
+    tallies: Records[Tally]
+    outcomes: Records[Outcome]
     layouts: Array
     """By vessel: the cranes' places as it started."""
-    claims: Array
+    claims: Records[Claim]
     needs: Array
     """By slot, if gangs are limited."""
-    goals: Array
+    goals: Records[Goal]
     able: Array
-    change: Array
+    change: Records[Change]
     rows: Array

@@ -2,7 +2,7 @@
 
 from optimizer.kernels.decorators import inlined, inner
 from optimizer.kernels.random_numbers import Stream, between, uniform
-from optimizer.kernels.records import NEVER, Array, Record
+from optimizer.kernels.records import NEVER, Record
 from optimizer.search.memetic.blocks.cranes import periods
 from optimizer.search.memetic.blocks.decoding import set_entries
 from optimizer.search.memetic.blocks.genes import (
@@ -19,6 +19,8 @@ from optimizer.search.memetic.blocks.layout import (
     PLACED_BY,
     RANKS,
     WAITING,
+    Gene,
+    Genome,
     Problem,
     Workspace,
 )
@@ -29,28 +31,28 @@ _HOLDING_BACK = 0.3
 
 
 @inlined
-def _touched(genome: Array, workspace: Workspace, position: int) -> Record:
+def _touched(genome: Genome, workspace: Workspace, position: int) -> Record:
     change = workspace.change[0]
     change.first, change.until = min(change.first, position), max(change.until, position)
     return genome[position]
 
 
 @inlined
-def _near(genome: Array, position: int, stream: Stream) -> int:
+def _near(genome: Genome, position: int, stream: Stream) -> int:
     """Another position, most likely a close one."""
     step = 1 + int(uniform(stream) ** 2 * NEIGHBOURS / 2)
     return min(max(position + step * (2 * between(stream, 0, 1) - 1), 0), len(genome) - 1)
 
 
 @inlined
-def _together(workspace: Workspace, one: Record, other: Record) -> bool:
+def _together(workspace: Workspace, one: Gene, other: Gene) -> bool:
     """Whether two vessels were last worked at the same time."""
     first, second = workspace.outcomes[one.vessel], workspace.outcomes[other.vessel]
     return bool(first.start < second.finish and second.start < first.finish)
 
 
 @inlined
-def _widen(gene: Record, block: int, side: int, amount: int) -> None:
+def _widen(gene: Gene, block: int, side: int, amount: int) -> None:
     """Move one edge of a block, or of all blocks if `block` is -1, outwards."""
     for index in range(max(block, 0), gene.blocks if block < 0 else block + 1):
         if side > 0:
@@ -60,7 +62,7 @@ def _widen(gene: Record, block: int, side: int, amount: int) -> None:
 
 
 @inner
-def _cede(gene: Record, crane: int, side: int, slide: bool) -> None:
+def _cede(gene: Gene, crane: int, side: int, slide: bool) -> None:
     """Take a crane, and all on one side of it, out of a vessel's blocks."""
     for block in range(gene.blocks):
         lost = crane + 1 - gene.low[block] if side > 0 else gene.high[block] + 1 - crane
@@ -72,7 +74,7 @@ def _cede(gene: Record, crane: int, side: int, slide: bool) -> None:
 
 @inner
 def _move_border(
-    problem: Problem, genome: Array, workspace: Workspace, position: int, stream: Stream
+    problem: Problem, genome: Genome, workspace: Workspace, position: int, stream: Stream
 ) -> None:
     """Give a vessel a crane more on one side. Others may give it up, or keep it there."""
     gene, side = _touched(genome, workspace, position), 2 * between(stream, 0, 1) - 1
@@ -117,7 +119,7 @@ def _move_border(
 
 @inner
 def _reorder(
-    problem: Problem, genome: Array, workspace: Workspace, source: int, target: int
+    problem: Problem, genome: Genome, workspace: Workspace, source: int, target: int
 ) -> None:
     """Move a gene along the list. Vessels that have moored stay at its head."""
     step = 1 if target > source else -1
@@ -136,7 +138,7 @@ def _reorder(
 
 @inner
 def _settle(
-    problem: Problem, gene: Record, workspace: Workspace, place: float, stream: Stream
+    problem: Problem, gene: Gene, workspace: Workspace, place: float, stream: Stream
 ) -> None:
     """Put a vessel at a place, with the cranes that stood there and perhaps more."""
     vessel = problem.vessels[gene.vessel]
@@ -151,7 +153,7 @@ def _settle(
 
 @inner
 def _recount(
-    problem: Problem, genome: Array, workspace: Workspace, position: int, stream: Stream
+    problem: Problem, genome: Genome, workspace: Workspace, position: int, stream: Stream
 ) -> None:
     """Let a vessel ask for a number of cranes: what stands there, one more or less, or all."""
     gene, kind = _touched(genome, workspace, position), uniform(stream)
@@ -169,7 +171,7 @@ def _recount(
 
 
 @inlined
-def _make_room(problem: Problem, genome: Array, workspace: Workspace, position: int) -> None:
+def _make_room(problem: Problem, genome: Genome, workspace: Workspace, position: int) -> None:
     """Slide aside the vessels that lay at the same time where this one now does."""
     gene, gap = genome[position], problem.rail.gap
     high = gene.place + problem.vessels[gene.vessel].span
@@ -190,7 +192,7 @@ def _make_room(problem: Problem, genome: Array, workspace: Workspace, position: 
 
 @inner
 def _relocate(
-    problem: Problem, genome: Array, workspace: Workspace, position: int, stream: Stream
+    problem: Problem, genome: Genome, workspace: Workspace, position: int, stream: Stream
 ) -> None:
     """Give a vessel another place, and perhaps another turn."""
     gene, kind = _touched(genome, workspace, position), uniform(stream)
@@ -214,7 +216,7 @@ def _relocate(
 
 @inner
 def _exchange(
-    problem: Problem, genome: Array, workspace: Workspace, position: int, stream: Stream
+    problem: Problem, genome: Genome, workspace: Workspace, position: int, stream: Stream
 ) -> None:
     """Let two vessels take each other's places and cranes; at berths, perhaps later ones too."""
     partner = _near(genome, position, stream)
@@ -243,7 +245,7 @@ def _exchange(
 
 @inlined
 def _level(
-    problem: Problem, genome: Array, workspace: Workspace, position: int, stream: Stream
+    problem: Problem, genome: Genome, workspace: Workspace, position: int, stream: Stream
 ) -> int:
     """The work that a vessel had left as a neighbour came or went, near its end, or at random."""
     gene, kind = genome[position], uniform(stream)
@@ -263,7 +265,7 @@ def _level(
 
 @inner
 def _rephase(
-    problem: Problem, genome: Array, workspace: Workspace, position: int, stream: Stream
+    problem: Problem, genome: Genome, workspace: Workspace, position: int, stream: Stream
 ) -> None:
     """Add, drop or retime one of the blocks that a vessel has in turn."""
     gene, kind = _touched(genome, workspace, position), uniform(stream)
@@ -299,7 +301,7 @@ def _rephase(
 
 @inner
 def _retune(
-    problem: Problem, genome: Array, workspace: Workspace, position: int, stream: Stream
+    problem: Problem, genome: Genome, workspace: Workspace, position: int, stream: Stream
 ) -> None:
     """Change a vessel's rank, lead or patience, or let it make do with the cranes that it found."""
     gene, kind = _touched(genome, workspace, position), uniform(stream)
@@ -333,7 +335,7 @@ def _retune(
 
 @inner
 def _hold_back(
-    problem: Problem, genome: Array, workspace: Workspace, position: int, stream: Stream
+    problem: Problem, genome: Genome, workspace: Workspace, position: int, stream: Stream
 ) -> None:
     """Start a vessel later or sooner, and perhaps the next few with it; or as soon as it can."""
     step = (1 + int(problem.typical * uniform(stream) ** 3)) * (2 * between(stream, 0, 1) - 1)
@@ -346,7 +348,7 @@ def _hold_back(
 
 
 @inlined
-def undo(problem: Problem, genome: Array, workspace: Workspace) -> None:
+def undo(problem: Problem, genome: Genome, workspace: Workspace) -> None:
     """Take back the last mutation."""
     change = workspace.change[0]
     for position in range(change.first, change.until + 1):
@@ -355,7 +357,7 @@ def undo(problem: Problem, genome: Array, workspace: Workspace) -> None:
 
 
 @inlined
-def _is_same(one: Record, other: Record) -> bool:
+def _is_same(one: Gene, other: Gene) -> bool:
     same = one.vessel == other.vessel and one.place == other.place and one.blocks == other.blocks
     same &= (
         one.rank == other.rank
@@ -370,7 +372,7 @@ def _is_same(one: Record, other: Record) -> bool:
 
 @inner
 def mutate(
-    problem: Problem, genome: Array, workspace: Workspace, low: int, high: int, stream: Stream
+    problem: Problem, genome: Genome, workspace: Workspace, low: int, high: int, stream: Stream
 ) -> bool:
     """Change the genome near positions `low` to `high`. False if nothing came of it."""
     change, position = workspace.change[0], between(stream, low, high)

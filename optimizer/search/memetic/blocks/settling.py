@@ -7,7 +7,12 @@ from optimizer.kernels.random_numbers import Stream
 from optimizer.kernels.records import KEEP, Array
 from optimizer.search.memetic.blocks.decoding import begin_at, decode, forget
 from optimizer.search.memetic.blocks.genes import complete
-from optimizer.search.memetic.blocks.layout import WAITING, Problem, Workspace
+from optimizer.search.memetic.blocks.layout import (
+    WAITING,
+    Genome,
+    Problem,
+    Workspace,
+)
 
 _REPAIRS_A_VESSEL = 20
 
@@ -15,7 +20,7 @@ _REPAIRS_A_VESSEL = 20
 @inner
 def _settle(
     problem: Problem,
-    genome: Array,
+    genome: Genome,
     workspace: Workspace,
     sizes: Array,
     counted: bool,
@@ -35,7 +40,7 @@ def _settle(
 @entry
 def settle(
     problem: Problem,
-    genome: Array,
+    genome: Genome,
     workspace: Workspace,
     sizes: Array,
     counted: bool,
@@ -46,7 +51,7 @@ def settle(
 
 
 @inlined
-def _line_up(problem: Problem, genome: Array, blank: Array, order: Array, places: Array) -> None:
+def _line_up(problem: Problem, genome: Genome, blank: Array, order: Array, places: Array) -> None:
     """Genes in this order, but behind those of the vessels that have moored."""
     position = 0
     for waiting in range(2):
@@ -60,7 +65,7 @@ def _line_up(problem: Problem, genome: Array, blank: Array, order: Array, places
 @entry
 def settle_each(
     problem: Problem,
-    genome: Array,
+    genome: Genome,
     workspace: Workspace,
     blank: Array,
     choices: tuple[Array, Array, Array, Array],

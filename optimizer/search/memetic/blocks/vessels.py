@@ -3,7 +3,7 @@
 import math
 
 from optimizer.kernels.decorators import inlined, inner
-from optimizer.kernels.records import LOG, NEVER, TRY, WORK, Array, Record
+from optimizer.kernels.records import LOG, NEVER, TRY, WORK
 from optimizer.model.situation import FIRM
 from optimizer.search.memetic.blocks import cranes
 from optimizer.search.memetic.blocks.cranes import is_able, is_at, periods
@@ -14,16 +14,20 @@ from optimizer.search.memetic.blocks.layout import (
     THRIFTY,
     WAITING,
     WORKING,
+    Gene,
+    Genome,
     Problem,
+    Slot,
     Workspace,
 )
+from scenarios.quay.costs import Stay, stay_cost
 from scenarios.quay.gangs import gangs_at, share_gangs
-from scenarios.quay.rail import NEAR, centre_of, clash, is_elsewhere, place_cost, staff
-from scenarios.quay.windows import first_exit, first_mooring, hours_closed, next_closure
+from scenarios.quay.rail import NEAR, centre_of, clash, is_elsewhere, staff
+from scenarios.quay.windows import first_exit, first_mooring, next_closure
 
 
 @inner
-def _finish(problem: Problem, gene: Record, workspace: Workspace, slot: Record, mode: int) -> float:
+def _finish(problem: Problem, gene: Gene, workspace: Workspace, slot: Slot, mode: int) -> float:
     """End a vessel's work, and return its cost.
 
     That is infinite if it runs into a closure, unless it had moored before the plan began.
@@ -32,22 +36,25 @@ def _finish(problem: Problem, gene: Record, workspace: Workspace, slot: Record, 
     now, outcome = workspace.state.clock[0].now, workspace.outcomes[gene.vessel]
     slot.status, slot.block = LEAVING, 0
     slot.gone_hours = first_exit(rail, vessel.draft, now * problem.period + rail.mooring_hours)
-    if len(rail.closures) and vessel.status == WAITING:
+    berthed = problem.start * problem.period
+    if vessel.status == WAITING:
         berthed = slot.until * problem.period - rail.mooring_hours
+    if len(rail.closures) and vessel.status == WAITING:
         closes, reopens = next_closure(rail.closures, gene.place, gene.place + vessel.span, berthed)
         if closes < slot.gone_hours - NEAR:
             change.culprit, change.reopens = slot.gene, periods(problem, reopens - vessel.slack)
             return math.inf
-    late = max(slot.gone_hours - vessel.due_hours, 0.0)
-    cost = float(vessel.handling * slot.gone_hours + vessel.late * late) / problem.period
-    if len(rail.closures) and vessel.status != WAITING:
-        since, high = problem.start * problem.period, gene.place + vessel.span
-        overstay = hours_closed(rail.closures, gene.place, high, since, slot.gone_hours)
-        cost += vessel.overstay * overstay / problem.period
-    cost += float((vessel.waiting - vessel.handling) * (slot.until + slot.held))
-    elsewhere = place_cost(rail, vessel, gene.place, problem.berth_change_weight)
-    elsewhere += vessel.told_penalty * is_elsewhere(rail, gene.place, vessel.told)
-    cost += elsewhere + OVERTIME * max(int(now) - problem.deadline, 0)
+    stay = Stay(
+        arrival=vessel.arrival,
+        waiting=(slot.until + slot.held) * problem.period - rail.mooring_hours - vessel.arrival,
+        departure=slot.gone_hours,
+        berthed=berthed,
+        place=gene.place,
+    )
+    cost = sum(stay_cost(vessel.tariff, stay, rail))
+    cost += vessel.told_penalty * is_elsewhere(rail, gene.place, vessel.told)
+    cost /= problem.usual_weight * problem.period
+    cost += OVERTIME * max(int(now) - problem.deadline, 0)
     change.behind += cost - outcome.cost
     if mode != TRY:
         outcome.finish, outcome.gone, outcome.cost = now, periods(problem, slot.gone_hours), cost
@@ -61,7 +68,7 @@ def _finish(problem: Problem, gene: Record, workspace: Workspace, slot: Record, 
 
 
 @inlined
-def close_work(problem: Problem, genome: Array, workspace: Workspace, mode: int) -> float:
+def close_work(problem: Problem, genome: Genome, workspace: Workspace, mode: int) -> float:
     """Finish vessels, pass on to their next blocks, and forget those long gone. Returns cost."""
     slots, clock = workspace.state.slots, workspace.state.clock[0]
     cost, count = 0.0, 0
@@ -89,7 +96,7 @@ def close_work(problem: Problem, genome: Array, workspace: Workspace, mode: int)
 
 
 @inner
-def _when_allowed(problem: Problem, gene: Record, time: int) -> int:
+def _when_allowed(problem: Problem, gene: Gene, time: int) -> int:
     """When tides and closures next let a vessel moor, if it has all the cranes of its block."""
     vessel, rail = problem.vessels[gene.vessel], problem.rail
     crew = min(gene.crew[0] or gene.high[0] - gene.low[0] + 1, vessel.most)
@@ -104,7 +111,7 @@ def _when_allowed(problem: Problem, gene: Record, time: int) -> int:
 
 
 @inlined
-def _mooring_due(problem: Problem, genome: Array, workspace: Workspace, index: int) -> int:
+def _mooring_due(problem: Problem, genome: Genome, workspace: Workspace, index: int) -> int:
     """When a waiting vessel may begin to moor; never, while one ahead of it has work left."""
     slots, claim = workspace.state.slots, workspace.claims[index]
     gene = genome[slots[index].gene]
@@ -115,15 +122,10 @@ def _mooring_due(problem: Problem, genome: Array, workspace: Workspace, index: i
             if slots[ahead].status != LEAVING:
                 return NEVER
             free = max(free, slots[ahead].gone_hours + problem.buffer)
-    for other in range(len(problem.leaving)):
-        if clash(
-            problem.rail,
-            claim.low,
-            claim.high,
-            problem.leaving[other, 0],
-            problem.leaving[other, 1],
-        ):
-            free = max(free, problem.leaving[other, 2])
+    for row in range(len(problem.leaving)):
+        low, high = problem.leaving[row, 0], problem.leaving[row, 1]
+        if clash(problem.rail, claim.low, claim.high, low, high):
+            free = max(free, problem.leaving[row, 2])
     due = int(max(max(vessel.earliest, gene.hold), workspace.state.clock[0].now))
     if free > -math.inf:
         due = max(due, periods(problem, free - vessel.slack))
@@ -133,7 +135,7 @@ def _mooring_due(problem: Problem, genome: Array, workspace: Workspace, index: i
 
 
 @inlined
-def _is_booked(problem: Problem, gene: Record) -> bool:
+def _is_booked(problem: Problem, gene: Gene) -> bool:
     """Whether a fixed crew has a time, as in a packing. Then each side sets off without the other.
 
     The cranes do not wait for the place to be free, nor the vessel for them to be on their way.
@@ -142,7 +144,7 @@ def _is_booked(problem: Problem, gene: Record) -> bool:
 
 
 @inlined
-def call_cranes(problem: Problem, genome: Array, workspace: Workspace) -> int:
+def call_cranes(problem: Problem, genome: Genome, workspace: Workspace) -> int:
     """Settle which vessels want their cranes now. Returns when the next one will, or may moor."""
     slots, now = workspace.state.slots, workspace.state.clock[0].now
     upcoming, thrifty = NEVER, False
@@ -176,7 +178,7 @@ def call_cranes(problem: Problem, genome: Array, workspace: Workspace) -> int:
 
 @inlined
 def _muster(
-    problem: Problem, gene: Record, workspace: Workspace, index: int, time: int
+    problem: Problem, gene: Gene, workspace: Workspace, index: int, time: int
 ) -> tuple[bool, int]:
     """Whether a vessel will have the cranes to start at a time, or else when to look again.
 
@@ -220,7 +222,7 @@ def _moor(problem: Problem, workspace: Workspace, index: int, at_once: bool, mod
 
 @inlined
 def open_work(
-    problem: Problem, genome: Array, workspace: Workspace, mode: int
+    problem: Problem, genome: Genome, workspace: Workspace, mode: int
 ) -> tuple[float, int]:
     """Moor and start the vessels that can. Returns cost, and when the next may."""
     state, now = workspace.state, workspace.state.clock[0].now
@@ -265,7 +267,7 @@ def open_work(
 
 
 @inlined
-def crew_of(problem: Problem, gene: Record, workspace: Workspace, index: int) -> tuple[int, int]:
+def crew_of(problem: Problem, gene: Gene, workspace: Workspace, index: int) -> tuple[int, int]:
     """How many cranes work a begun vessel, and their work a period. They are first in `able`."""
     state, vessel, count = workspace.state, problem.vessels[gene.vessel], 0
     for number in range(len(state.cranes)):
@@ -286,7 +288,7 @@ def crew_of(problem: Problem, gene: Record, workspace: Workspace, index: int) ->
 
 
 @inner
-def hand_out_gangs(problem: Problem, genome: Array, workspace: Workspace) -> int:
+def hand_out_gangs(problem: Problem, genome: Genome, workspace: Workspace) -> int:
     """By rank, and then to the least work for its weight. Returns when the limit next changes.
 
     A vessel asks for as many as its block has cranes.
@@ -301,7 +303,8 @@ def hand_out_gangs(problem: Problem, genome: Array, workspace: Workspace) -> int
         if slot.status == WORKING:
             need.able, is_worked = crew_of(problem, gene, workspace, index)[0], True
         vessel = problem.vessels[gene.vessel]
-        burden = slot.left / (vessel.handling + NEAR) / problem.work_scale
+        weight = vessel.tariff.handling / problem.usual_weight
+        burden = slot.left / (weight + NEAR) / problem.work_scale
         need.rank, need.least = burden / (burden + 1) - gene.rank, vessel.least
         need.asks = gene.crew[slot.block] or gene.high[slot.block] - gene.low[slot.block] + 1
     share_gangs(workspace.needs, clock.count, most)
@@ -309,7 +312,7 @@ def hand_out_gangs(problem: Problem, genome: Array, workspace: Workspace) -> int
 
 
 @inner
-def log_work(problem: Problem, gene: Record, workspace: Workspace, index: int, until: int) -> None:
+def log_work(problem: Problem, gene: Gene, workspace: Workspace, index: int, until: int) -> None:
     """Write down, or lengthen, the spells of a vessel's cranes."""
     slot, claim, start = (
         workspace.state.slots[index],

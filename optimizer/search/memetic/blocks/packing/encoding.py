@@ -80,18 +80,21 @@ def packing_of(decoder: Decoder) -> Packing:
     stays = np.column_stack([stays[:, 0], stays])
     spots = [list(_spots(rules, call, decoder.unit)) for call in calls]
     ships = np.zeros(len(calls), lay.SHIP)
-    for name in ("least", "most", "waiting", "handling", "late", "draft"):
+    for name in ("least", "most", "draft"):
         ships[name] = vessels[name]
+    tariffs = vessels["tariff"]
+    for name in ("waiting", "handling", "late"):
+        ships[name] = tariffs[name] / problem.usual_weight
     ships["earliest"] = vessels["earliest"] + vessels["approach"] - mooring
     ships["length"] = np.ceil((vessels["span"] + rules.gap) * steps - 1e-4)
     ships["half"] = vessels["span"] / 2
     ships["spots_to"] = np.cumsum([len(own) for own in spots])
     ships["spots_from"][1:] = ships["spots_to"][:-1]
-    ships["wanted"] = np.rint(np.nan_to_num(vessels["wanted"]) * steps)
-    ships["position"] = (
-        vessels["position"] / steps * np.isfinite(vessels["wanted"]) * rules.continuous
-    )
-    ships["due"] = (vessels["due_hours"] - quay.mooring_hours) / situation.period
+    ships["wanted"] = np.rint(np.nan_to_num(tariffs["wanted"]) * steps)
+    if rules.continuous:
+        a_step = tariffs["position"] / problem.usual_weight / situation.period / steps
+        ships["position"] = np.where(np.isfinite(tariffs["wanted"]), a_step, 0)
+    ships["due"] = (tariffs["due"] - quay.mooring_hours) / situation.period
     after = unworked - mooring
     ships["due"] += after
     ships["least_cost"] = ships["handling"] * stays[np.arange(len(calls)), ships["most"]]
