@@ -20,7 +20,7 @@ from optimizer.planners.task import Planner, Solution, Task
 from scenarios import InputError, Scenario
 from scenarios.cores import all_cores, require_cores
 from scenarios.errors import shown, suggestion
-from scenarios.settings.handmade import require_scenario
+from scenarios.model import require_scenario
 
 ALGORITHMS = ("memetic", "paper", "exact")
 GOALS = ("both", "time", "moves")
@@ -88,7 +88,7 @@ def _with_gangs_in_mind(
     """Search first as if gangs were no limit, so that one which never binds changes no plan."""
     legal: list[Point] = []
     if budget.time_limit is None and scenario.planning.objective == "nominal":
-        free, first = replace(scenario, quay=replace(scenario.quay, gangs=())), Budget(budget.asked)
+        free, first = scenario.derived(quay=replace(scenario.quay, gangs=())), Budget(budget.asked)
         found = _memetic(free, Situation.at_start(free), first, seed, bound, goal, starts, jobs)
         legal = [point for point in found if not violations_of(scenario, point.plan)]
         if len(legal) == len(found):

@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from statistics import fmean
 from typing import Any
@@ -14,7 +14,7 @@ from scenarios.noise.distributions import STANDARD_NORMAL, Distribution, scaled
 from scenarios.noise.streams import Key, Purpose, shares, stream
 from scenarios.noise.uncertainty import Congestion, Uncertainty
 from scenarios.schedule.call import Call
-from scenarios.schedule.news import Edition
+from scenarios.schedule.news import Edition, merged
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ class Future:
     """Where pace varies, each equal part's time over the mean part's. So their mean is 1."""
     wind: Failures | None = None
     editions: tuple[Edition, ...] = ()
-    """The news that was drawn, in order of time. A series has its own."""
+    """The news that was drawn or read from actuals, in order of time. It adds to a series' own."""
     idle: dict[str, float] = field(default_factory=dict)
     """The hours for which a vessel lies idle between its work and unmooring, if any."""
     congestion: Congestion | None = None
@@ -147,15 +147,24 @@ def on_schedule(scenario: Scenario) -> Future:
 
 def as_berthed(scenario: Scenario, future: Future) -> Scenario:
     """The scenario with each vessel at the berth where it lay in a future."""
+    if not future.berth:
+        return scenario
     calls = [
         replace(call, berth=future.berth[call.vessel], allowed=(), position=None)
-        for call in (scenario.calls if future.berth else ())
+        for call in scenario.calls
         if call.vessel in future.berth
     ]
     if all(call == scenario.call[call.vessel] for call in calls):
         return scenario
     berthed = scenario.with_schedule(scenario.schedule.revised(calls))
-    return replace(berthed, editions=scenario.editions) if scenario.editions else berthed
+    return berthed.derived(editions=scenario.editions) if scenario.editions else berthed
+
+
+def editions_in(scenario: Scenario, future: Future) -> Sequence[Edition]:
+    """All the news that comes out in a future, in order of time."""
+    if scenario.editions and future.editions:
+        return merged(scenario.calls, scenario.editions, future.editions)
+    return scenario.editions or future.editions
 
 
 def as_it_came(scenario: Scenario, future: Future) -> Scenario:
@@ -187,11 +196,12 @@ def draw_future(
         if noise.has_news:
             unshared = {name: own for name, (_, own) in drawn.items()}
             editions = draw_editions(scenario, key, added, arrivals, unshared)
-    factors, paces = (
-        {call.vessel: _handling_factor(scenario, call, key, strata) for call in calls},
-        {},
-    )
-    for call in calls if noise.pace else ():
+    factors = {call.vessel: _handling_factor(scenario, call, key, strata) for call in calls}
+    paces, idle = {}, {}
+    for call in calls:
+        if own := noise.idle_of(call.vessel):
+            hours = own.quantile(_share(key, Purpose.IDLE, call.vessel, strata))
+            idle[call.vessel] = to_the_second(noise.scale * max(hours, 0))
         if parts := _part_factors(scenario, call, key):
             mean = fmean(parts)
             factors[call.vessel] *= mean
@@ -219,11 +229,6 @@ def draw_future(
         paces=paces,
         wind=wind,
         editions=editions,
-        idle={
-            call.vessel: to_the_second(noise.scale * max(hours, 0))
-            for call in calls
-            if (own := noise.idle_of(call.vessel))
-            for hours in [own.quantile(_share(key, Purpose.IDLE, call.vessel, strata))]
-        },
+        idle=idle,
         congestion=noise.scaled_congestion,
     )

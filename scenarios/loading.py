@@ -19,18 +19,11 @@ from scenarios.reading.formats.text import read_bytes
 from scenarios.reading.formats.toml import read_toml
 from scenarios.reading.options import InputOptions
 from scenarios.reading.published import INSTANCE_NOTES, instance_settings, is_instance
+from scenarios.reading.table_settings import reading_settings
 from scenarios.reading.tables.daily_files import are_files
 from scenarios.reading.tables.fields import AS_OF, CALL_FIELDS, OPTIONAL_FIELDS
 from scenarios.reading.tables.typed_times import hours_of
 from scenarios.reading.tables.workloads import Unit
-from scenarios.reading.validation import (
-    as_table,
-    build,
-    build_uncertainty,
-    check_keys,
-    reading_settings,
-    with_overrides,
-)
 from scenarios.settings.calls import (
     RATE_FOR_LIFTS,
     asked_fields,
@@ -42,14 +35,15 @@ from scenarios.settings.calls import (
     with_origin,
     with_own_settings,
 )
-from scenarios.settings.handmade import vouch_for
 from scenarios.settings.quay import build_quay, given_berths
-from scenarios.settings.whole import (
-    check_whole,
+from scenarios.settings.uncertainty import build_uncertainty
+from scenarios.settings.warnings import (
     warn_of_idle_settings,
     warn_of_the_clock,
+    warn_of_the_last_tide,
 )
 from scenarios.storing import as_settings
+from scenarios.validation import as_table, build, check_keys, with_overrides
 
 _BUILT_IN = Path(__file__).parent / "builtin"
 _SECTIONS = {"quay": Quay, "planning": Planning, "control": Control}
@@ -190,7 +184,7 @@ def _named(scenario: Scenario, fields: Set[str]) -> Scenario:
     if not (found and "calls" in scenario.reading):
         return scenario
     columns = {**scenario.reading.get("columns", {}), **found}
-    return dataclasses.replace(scenario, reading=scenario.reading | {"columns": columns})
+    return scenario.derived(reading=scenario.reading | {"columns": columns})
 
 
 def with_columns(scenario: Scenario, fields: Set[str]) -> Scenario:
@@ -201,7 +195,7 @@ def with_columns(scenario: Scenario, fields: Set[str]) -> Scenario:
     again = _load(settings_with_its_table(scenario), {}, lacking)
     lacking |= {"arrived"} if "departed" in lacking else set()
     bare = [dataclasses.replace(one, **dict.fromkeys(lacking)) for one in again.calls]  # type: ignore[arg-type]
-    again = dataclasses.replace(again, files=again.files | scenario.files)
+    again = again.derived(files=again.files | scenario.files)
     return _named(again, lacking) if tuple(bare) == scenario.calls else scenario
 
 
@@ -217,12 +211,10 @@ def _load(source: Any, overrides: Mapping[str, Any], also: Set[str] = frozenset(
         scenario = _read(source, overrides, also)
         said = assumed()
     earlier = source.files if isinstance(source, Scenario) else ()
-    scenario = dataclasses.replace(
-        scenario,
+    scenario = scenario.derived(
         files=frozenset(files).union(earlier),
         assumed=tuple(dict.fromkeys((*scenario.assumed, *said))),
     )
-    vouch_for(scenario)
     return scenario
 
 
@@ -318,7 +310,7 @@ def _read(source: Any, overrides: Mapping[str, Any], also: Set[str]) -> Scenario
             assumed=as_read.assumed,
             **sections,
         )
-        check_whole(scenario)
+    warn_of_the_last_tide(scenario)
     warn_of_idle_settings(scenario)
     warn_of_the_clock(scenario, options.time_zone)
     return scenario

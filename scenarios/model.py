@@ -1,14 +1,13 @@
 """The scenario: the quay, its calls and the settings, as immutable data.
 
 Times are hours from the scenario's origin. The annotations state the legal range of each setting;
-`scenarios.reading.validation` holds files to them.
+a `Scenario` is held to them when it is made.
 """
 
-import copy
 import math
 import statistics
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from datetime import datetime
 from functools import cached_property
 from pathlib import Path
@@ -16,6 +15,10 @@ from typing import Annotated, Any, Literal
 
 from annotated_types import Interval
 
+from scenarios.checks.calls import call_faults, edition_faults
+from scenarios.checks.feasibility import require_servable
+from scenarios.checks.quay import require_a_quay
+from scenarios.errors import InputError, raise_faults, shown, suggestion
 from scenarios.limits import MOST_HOURS, Evaluations, Hours, Minutes, Weight
 from scenarios.noise.uncertainty import Uncertainty
 from scenarios.quay.clock import LocalClock
@@ -25,9 +28,11 @@ from scenarios.quay.model import Quay
 from scenarios.quay.rules import QuayRules
 from scenarios.schedule.call import Call
 from scenarios.schedule.listing import Schedule
-from scenarios.schedule.news import Edition, in_the_end
+from scenarios.schedule.news import Edition, in_the_end, why_no_sequel
+from scenarios.validation import require_legal, require_zone
 
 _MARGIN_HOURS = 60 * 24
+_NO_CALLS = "the scenario has no calls. Give it at least one."
 
 
 @dataclass(frozen=True)
@@ -78,7 +83,11 @@ class Fitted:
 
 @dataclass(frozen=True)
 class Scenario:
-    """Everything that is given. `origin` is the date of hour 0, where the calls have dates."""
+    """Everything that is given. `origin` is the date of hour 0, where the calls have dates.
+
+    It is valid once it is made: the constructor and `dataclasses.replace` raise an `InputError`
+    for a value out of range, and for a call that no plan could serve.
+    """
 
     name: str
     quay: Quay
@@ -107,6 +116,84 @@ class Scenario:
     files: frozenset[Path] = field(default=frozenset(), compare=False, repr=False)
     """The files that it was read from, which no result may replace."""
 
+    def __post_init__(self) -> None:
+        self._require_legal_parts()
+        self._require_parts_that_agree()
+        self.require_servable()
+
+    def _require_legal_parts(self) -> None:
+        if not isinstance(self.origin, datetime | None):
+            raise InputError(f"origin = {shown(self.origin)} is no datetime. Give one, or None.")
+        for kind in (Quay, Planning, Control, Uncertainty):
+            name = kind.__name__.lower()
+            section = getattr(self, name)
+            if not isinstance(section, kind):
+                raise InputError(
+                    f"{name} = {shown(section)} is no {kind.__name__}. Set it through "
+                    f'load_scenario(scenario, {{"{name}": ...}}).'
+                )
+            require_legal(section, name)
+        if self.time_zone:
+            require_zone(str(self.time_zone))
+            if not (self.origin and self.origin.tzinfo):
+                raise InputError(
+                    "a scenario with a time_zone needs an origin with its offset from UTC."
+                )
+        require_a_quay(self.quay)
+        if not len(self.calls):
+            raise InputError(_NO_CALLS)
+        raise_faults("the list of calls", list(call_faults(self.calls, self.quay.berths)))
+        raise_faults("the editions", list(edition_faults(self.editions, self.quay.berths)))
+
+    def _require_parts_that_agree(self) -> None:
+        names = {call.vessel: None for call in self.every_call}
+        for name in self.uncertainty.vessels:
+            if name not in names:
+                raise InputError(
+                    f"uncertainty.vessels: {shown(name)} is not a vessel. {suggestion(name, names)}"
+                )
+        if fault := why_no_sequel(self.calls, self.editions):
+            raise InputError(f"editions: {fault}.")
+        if not self.in_the_end.calls:
+            raise InputError("every call of the series is dropped in the end. Check columns.as_of.")
+        if self.planning.stability_weight and self.planning.objective == "nominal":
+            raise InputError(
+                f"planning.stability_weight = {self.planning.stability_weight:g} weighs what "
+                'happens in sampled futures. Set planning.objective to "mean" or "cvar".'
+            )
+        if self.quay.changeovers and self.planning.crews != "fixed":
+            raise InputError(
+                'quay.move_rule = "changeover" is for cranes that stay with a vessel until it is '
+                'done. Set planning.crews to "fixed".'
+            )
+
+    def require_servable(self) -> None:
+        """Refuse a call that could not be served, even with the quay to itself."""
+        quay, calls = self.quay, self.every_call
+        for call in calls:
+            if call.workload / quay.crane_rate > MOST_HOURS:
+                raise InputError(
+                    f"quay.crane_rate = {quay.crane_rate:g}: one crane would need over "
+                    f"{MOST_HOURS // 8766} years for {shown(call.vessel)}. Check the units of the "
+                    "rate and the workload."
+                )
+        listed = self.derived(calls=calls) if self.editions else self
+        if not listed.is_plain or quay.berth_depth or any(call.length for call in calls):
+            require_servable(listed.rules, calls)
+
+    def derived(self, **changes: Any) -> "Scenario":
+        """A copy with some changes, which are not checked. This is for quaysim's own code.
+
+        A run makes one at each turn, so checks would cost too much. Nor need it pass them: what is
+        left at the end of a run has no calls, and a ship alongside may have missed its tide.
+        """
+        values = {one.name: changes.pop(one.name, getattr(self, one.name)) for one in fields(self)}
+        if changes:
+            raise TypeError(f"a Scenario has no field {next(iter(changes))!r}")
+        scenario = object.__new__(Scenario)
+        vars(scenario).update(values)
+        return scenario
+
     @cached_property
     def clock(self) -> LocalClock:
         """Between hours and local times."""
@@ -124,7 +211,7 @@ class Scenario:
 
     def with_schedule(self, schedule: Schedule) -> "Scenario":
         """The same quay with other calls. What its rules have worked out is kept, if it holds."""
-        revised = replace(self, calls=schedule.calls, editions=())
+        revised = self.derived(calls=schedule.calls, editions=())
         vars(revised)["schedule"] = schedule
         if revised._hours == self._hours:
             vars(revised)["rules"] = self.rules
@@ -153,8 +240,7 @@ class Scenario:
         known = self.after_all(editions)
         noise = self.uncertainty
         own = {name: one for name, one in noise.vessels.items() if name in known.call}
-        closed = replace(
-            known,
+        closed = known.derived(
             notes=(),
             reading={},
             assumed=(),
@@ -178,7 +264,7 @@ class Scenario:
         if not editions:
             return self
         schedule = in_the_end(self.schedule, editions)
-        closed = replace(self, calls=schedule.calls, editions=())
+        closed = self.derived(calls=schedule.calls, editions=())
         vars(closed)["schedule"] = schedule
         return closed
 
@@ -191,10 +277,11 @@ class Scenario:
         noise = (
             replace(self.uncertainty, as_of=edition.as_of) if edition.whole else self.uncertainty
         )
-        known = replace(self, calls=schedule.calls, uncertainty=noise)
+        known = self.derived(calls=schedule.calls, uncertainty=noise)
         kept = ["clock", "room", "typical_hours", "usual_weight"]
         latest = max((call.arrival for call in new), default=0.0)
-        kept += ["rules"] * (not self.time_zone or latest < self.rules.hours[1] - _MARGIN_HOURS / 2)
+        if not self.time_zone or latest < self.rules.hours[1] - _MARGIN_HOURS / 2:
+            kept.append("rules")
         vars(known).update({name: getattr(self, name) for name in kept}, schedule=schedule)
         is_simple = self.is_simple and Schedule(new).is_simple and not known.gangs_may_bind
         vars(known).update(
@@ -283,14 +370,6 @@ class Scenario:
         return statistics.median(max(one.waiting, one.handling) or one.late or 1 for one in own)
 
     @cached_property
-    def berthing(self) -> QuayRules:
-        """For programs written against earlier releases: the rules, with the calls beside them."""
-        both = copy.copy(self.rules)
-        names = "calls", "call", "is_simple", "is_plain", "room"
-        vars(both).update((name, getattr(self, name)) for name in names)
-        return both
-
-    @cached_property
     def cost_unit(self) -> str:
         """What cost is counted in. With weights for hours in port, it is no longer hours."""
         weighted = any((one.waiting_weight, one.handling_weight) != (1, 1) for one in self.calls)
@@ -310,8 +389,16 @@ class Scenario:
         return self.rules.fastest_handling(call)
 
     def __repr__(self) -> str:
+        series = f" in the first of {len(self.editions)} editions" if self.editions else ""
         return (
-            f"<Scenario {self.name!r}: {len(self.calls)} calls"
-            f"{f' in the first of {len(self.editions)} editions' * bool(self.editions)}, "
+            f"<Scenario {self.name!r}: {len(self.calls)} calls{series}, "
             f"{self.quay.extent}, {self.quay.cranes} cranes>"
         )
+
+
+def require_scenario(scenario: object, taker: str) -> None:
+    """Refuse what is no scenario, and what is left of one when all its calls are done."""
+    if not isinstance(scenario, Scenario):
+        raise TypeError(f"{taker} takes a Scenario: call load_scenario first")
+    if not (len(scenario.calls) or scenario.schedule.dropped):
+        raise InputError(_NO_CALLS)

@@ -28,4 +28,4 @@ def with_room(scenario: Scenario, room: float) -> Scenario:
         quay = replace(
             quay, berths=(*quay.berths, *names), berth_length=lengths, berth_depth=depths
         )
-    return replace(scenario, quay=quay, planning=planning)
+    return scenario.derived(quay=quay, planning=planning)

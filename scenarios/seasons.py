@@ -73,7 +73,7 @@ class Season(NamedTuple):
             idle=dict(zip(names, self.idle.tolist(), strict=True)),
         )
         noise = replace(scenario.uncertainty, vessels={})
-        return replace(scenario, calls=calls, uncertainty=noise), future
+        return scenario.derived(calls=calls, uncertainty=noise), future
 
 
 def _announced(
@@ -128,7 +128,7 @@ def draw_season(
             random("pace").choice(parts, (count, noise.pace.parts)), noise.scale
         )
     arrivals = np.round(np.maximum(announced + errors * noise.scale, 0) * 3600) / 3600
-    weather = draw_future(replace(scenario, calls=scenario.calls[:1]), seed, number)
+    weather = draw_future(scenario.derived(calls=scenario.calls[:1]), seed, number)
     return Season(likes, announced, arrivals, factors, drawn("idle", 0) * noise.scale, weather)
 
 

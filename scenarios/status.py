@@ -65,8 +65,7 @@ def what_is_left(scenario: Scenario, statuses: Iterable[Status], now: float) -> 
     calls = tuple(call_as_it_stands(scenario, one, now) for one in statuses if one.is_to_do)
     noise, names = scenario.uncertainty, {call.vessel for call in calls}
     own = {name: one for name, one in noise.vessels.items() if name in names}
-    return replace(
-        scenario,
+    return scenario.derived(
         calls=calls,
         quay=replace(scenario.quay, start_berths=None),
         planning=replace(scenario.planning, horizon_hours=None),

@@ -29,7 +29,7 @@ _ALWAYS = {
 
 def as_settings(scenario: Scenario) -> dict[str, Any]:
     """The whole scenario as JSON data."""
-    whole = dataclasses.asdict(dataclasses.replace(scenario, reading={}))
+    whole = dataclasses.asdict(scenario.derived(reading={}))
     tables: dict[Any, list[dict[str, Any]]] = {
         Quay: [whole["quay"]],
         Planning: [whole["planning"]],

@@ -44,8 +44,7 @@ class Replays:
         self._order = sorted(range(len(scenario.calls)), key=lambda at: scenario.calls[at].arrival)
         calls = [scenario.calls[at] for at in self._order]
         vessels = {name: replace(own, handling="shared") for name, own in noise.vessels.items()}
-        self._others = replace(
-            scenario,
+        self._others = scenario.derived(
             uncertainty=replace(noise, handling=None, idle=None, vessels=vessels),
             planning=replace(scenario.planning, futures=count),
         )
@@ -63,7 +62,7 @@ class Replays:
         self, scenario: Scenario, policy: PolicyChoice = "dispatch", quick: bool = True
     ) -> Replayed:
         """The same calls on another quay. If `quick`, `dispatch` runs in the compiled model."""
-        scenario = replace(scenario, calls=tuple(scenario.calls[at] for at in self._order))
+        scenario = scenario.derived(calls=tuple(scenario.calls[at] for at in self._order))
         noise, futures = scenario.uncertainty, self._futures
         factors = scaled(self._drawn(map(noise.handling_of, scenario.call), 1), noise.scale)
         idle = np.ascontiguousarray(self._drawn(map(noise.idle_of, scenario.call), 0) * noise.scale)

@@ -36,6 +36,8 @@ class Visit(NamedTuple):
     """From arrival to the start of work, less mooring."""
     late_hours: float
     handling_factor: float
+    position: float | None = None
+    """On a continuous quay, the metres of its near end."""
 
 
 def overstays_in(
@@ -192,8 +194,8 @@ class Run(Displayed):
 
     def table(self) -> tuple[list[str], list[tuple[Any, ...]]]:
         """The header and the rows of `to_frame`."""
-        header = (*Visit._fields, *["position"] * bool(self.scenario.quay.length))
-        rows = ((*visit, self.places[visit.vessel])[: len(header)] for visit in self.visits)
+        header = [name for name in Visit._fields if name != "position" or self.scenario.quay.length]
+        rows = (visit[: len(header)] for visit in self.visits)
         return by_call(self.scenario, header, rows)
 
     def to_frame(self) -> "pd.DataFrame":

@@ -14,7 +14,8 @@ from optimizer.model.situation import Promise, Situation
 from optimizer.model.users_code import load_users
 from scenarios import Future, Scenario, draw_future
 from scenarios.futures import as_it_came
-from scenarios.settings.handmade import require_future, require_scenario
+from scenarios.model import require_scenario
+from scenarios.own_future import require_future
 from sim.errors import PolicyError, policy_failure
 from sim.followable import at_real_berths, require_followable
 from sim.plan_on_demand import PlanOnDemand
@@ -90,6 +91,7 @@ def _visit(vessel: Vessel, first_work: int, scenario: Scenario) -> Visit:
         _beyond_rounding(start - arrival - mooring),
         late,
         vessel.factor,
+        vessel.place if scenario.quay.continuous else None,
     )
 
 

@@ -71,17 +71,6 @@ class Event(NamedTuple):
     subject: str | int | None
 
 
-class _Instant(NamedTuple):
-    now: float
-    events: tuple[Event, ...]
-    vessels: Mapping[str, VesselView]
-    """Read-only, but always up to date: copy it to keep how things were."""
-    berths: tuple[BerthView, ...]
-    cranes: tuple[CraneView, ...]
-    scenario: Scenario
-    plan: Plan | None
-
-
 class Layout(NamedTuple):
     """What a view needs beside its berths, where the quay is not plain. See `View`."""
 
@@ -90,13 +79,18 @@ class Layout(NamedTuple):
     crews: Mapping[str, tuple[int, ...]]
 
 
-class View(_Instant):
-    """The quay after every event of one instant. `layout` is not among the values it unpacks to."""
+class View(NamedTuple):
+    """The quay after every event of one instant."""
 
+    now: float
+    events: tuple[Event, ...]
+    vessels: Mapping[str, VesselView]
+    """Read-only, but always up to date: copy it to keep how things were."""
+    berths: tuple[BerthView, ...]
+    cranes: tuple[CraneView, ...]
+    scenario: Scenario
+    plan: Plan | None
     layout: Layout | None = None
-
-    def __setattr__(self, name: str, value: object) -> None:
-        raise AttributeError("a View cannot be changed.")
 
     @property
     def places(self) -> Sequence[float]:
@@ -132,18 +126,6 @@ class View(_Instant):
         """The lowest and highest place of each stretch that fits a vessel, clear of others."""
         taken = [self.ends(at) for at, berth in enumerate(self.berths) if berth.vessel]
         return self.scenario.rules.free(self.scenario.call[vessel], taken)
-
-    def surveyed(
-        self, places: Sequence[float], waiting: Sequence[str], crews: Mapping[str, tuple[int, ...]]
-    ) -> "View":
-        """This view with a layout."""
-        view = View(*self)
-        vars(view)["layout"] = Layout(places, waiting, crews)
-        return view
-
-    def _replace(self, **changes: Any) -> "View":
-        view = _Instant._replace(self, **changes)
-        return View(*view).surveyed(*self.layout) if self.layout else View(*view)
 
 
 class Moor(NamedTuple):

@@ -1,7 +1,7 @@
 """Replaying what a terminal really met, and setting the simulated departures beside the real."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -33,10 +33,9 @@ from optimizer.model.users_code import name_of
 from scenarios import Call, InputError, Scenario
 from scenarios.files_read import noting_reads
 from scenarios.loading import with_columns
-from scenarios.model import Fitted
+from scenarios.model import Fitted, require_scenario
 from scenarios.reading.history import History
 from scenarios.reading.tables.typed_times import hours_at
-from scenarios.settings.handmade import require_scenario
 from scenarios.storing import fit_digest
 from sim.replaying import Replayed, Replays
 from sim.simulator import POLICIES, PolicyChoice, needs_a_plan
@@ -233,8 +232,8 @@ class Backtesting:
         scenario = fit.applied(self.scenario, source)
         keys = _FITTED_KEYS if fit.values.cranes else _FITTED_KEYS[:2]
         berthing_times = not fit.queue.is_shown
-        return replace(
-            scenario, fit=Fitted(source, said, keys, fit_digest(scenario), berthing_times)
+        return scenario.derived(
+            fit=Fitted(source, said, keys, fit_digest(scenario), berthing_times)
         )
 
     def _replayed(

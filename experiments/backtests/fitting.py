@@ -58,7 +58,7 @@ class Fit(NamedTuple):
         scenario = with_room(scenario, self.room) if self.room else scenario
         if self.values.idle and not scenario.planning.buffer_hours:
             hours = round(min(self.values.idle.expected * scenario.uncertainty.scale, 1000), 1)
-            scenario = replace(scenario, planning=replace(scenario.planning, buffer_hours=hours))
+            scenario = scenario.derived(planning=replace(scenario.planning, buffer_hours=hours))
         return self.values.applied(scenario, source)
 
 
@@ -157,7 +157,7 @@ def fit_quay(
     }
     known = tuple(berthed.get(one.vessel, one) for one in real.calls if one.arrival <= last)
     room = room_needed(real, calls) if queue.overlaps and not queue.is_shown else 0
-    log = with_room(replace(real, calls=known), room)
+    log = with_room(real.derived(calls=known), room)
     bench = Bench(as_replayed(log, not queue.is_shown), [*berthed.values()], seed, queue.is_shown)
     ways, merits = _ways(bench, tell), list[tuple[float, int, Trial]]()
     for way, (best, *_) in enumerate(ways):

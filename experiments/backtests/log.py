@@ -8,7 +8,6 @@ from typing import Any
 from experiments.backtests.room import with_room_for_all
 from scenarios import Call, InputError, Scenario
 from scenarios.errors import counted, listing, shown
-from scenarios.feasibility import require_servable
 from scenarios.files_read import assume
 from scenarios.reading.history import History, read_history
 from scenarios.reading.tables.meanings import is_planned
@@ -36,7 +35,7 @@ def _at_actual_times(scenario: Scenario) -> Scenario:
         else replace(call, arrival=call.arrived)
         for call in scenario.calls
     )
-    return replace(scenario, calls=tuple(calls))
+    return scenario.derived(calls=tuple(calls))
 
 
 def as_one_list(scenario: Scenario, is_a_log: bool) -> Scenario:
@@ -53,12 +52,12 @@ def as_one_list(scenario: Scenario, is_a_log: bool) -> Scenario:
         log.info(f"The log is the {counted(len(over), 'call')} that had left by the last edition.")
         scenario = scenario.known_at(end)
         noise = replace(scenario.uncertainty, as_of=None)
-        scenario = replace(scenario, calls=over, uncertainty=noise)
+        scenario = scenario.derived(calls=over, uncertainty=noise)
     scenario = scenario.first_edition
     if not scenario.uncertainty.has_news:
         return scenario
     log.info("The real calls are replayed, so none is dropped, added or revised at random.")
-    return replace(scenario, uncertainty=scenario.uncertainty.without_news())
+    return scenario.derived(uncertainty=scenario.uncertainty.without_news())
 
 
 def history_of(scenario: Scenario, actuals: Any, settings: Mapping[str, Any]) -> History:
@@ -118,13 +117,12 @@ def as_announced(real: Scenario, announced: Mapping[str, float], free: bool) -> 
         )
         for call in real.calls
     )
-    scenario = replace(
-        real,
+    scenario = real.derived(
         calls=tuple(calls),
         planning=replace(real.planning, choose_berths=free, horizon_hours=None),
         control=replace(real.control, eta_updates=0),
     )
-    require_servable(scenario)
+    scenario.require_servable()
     return scenario
 
 
@@ -145,6 +143,6 @@ def without_arrival_noise(scenario: Scenario) -> Scenario:
         for name, own in noise.vessels.items()
         if name in scenario.call
     }
-    return replace(
-        scenario, uncertainty=replace(noise, arrival=None, shared_delay=None, vessels=vessels)
+    return scenario.derived(
+        uncertainty=replace(noise, arrival=None, shared_delay=None, vessels=vessels)
     )

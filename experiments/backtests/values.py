@@ -33,7 +33,7 @@ def with_cranes(scenario: Scenario, cranes: Cranes) -> Scenario:
         quay = replace(quay, max_cranes_per_vessel=cranes.most, cranes_by_size=cranes.classes)
     else:
         quay = replace(quay, crane_intensity=cranes)
-    return replace(scenario, quay=quay, calls=tuple(map(quay.with_crane_limit, scenario.calls)))
+    return scenario.derived(quay=quay, calls=tuple(map(quay.with_crane_limit, scenario.calls)))
 
 
 class Values(NamedTuple):
@@ -92,4 +92,4 @@ class Values(NamedTuple):
             idle=self.idle and replace(self.idle, source=source),
             congestion=self.congestion and replace(self.congestion, source=source),
         )
-        return with_cranes(replace(scenario, quay=quay, uncertainty=noise), self.cranes)
+        return with_cranes(scenario.derived(quay=quay, uncertainty=noise), self.cranes)

@@ -29,8 +29,8 @@ from optimizer import A_USERS_BUDGET, ALGORITHMS, Algorithm, check_request
 from scenarios import InputError, Scenario, load_scenario
 from scenarios.errors import listing
 from scenarios.files_read import note_read, noting_reads
+from scenarios.model import require_scenario
 from scenarios.reading.best_known import Known, read_best_known
-from scenarios.settings.handmade import require_scenario
 
 DEFAULT_SEEDS = 10
 _MOST_SEEDS = 10_000
@@ -57,7 +57,7 @@ def named_for(source: Any, scenario: Scenario) -> Scenario:
     """`generate` and `init` call every file scenario.toml, so that takes its folder's name."""
     if scenario.name != "scenario" or not isinstance(source, str | os.PathLike):
         return scenario
-    return replace(scenario, name=Path(source).absolute().parent.name or scenario.name)
+    return scenario.derived(name=Path(source).absolute().parent.name or scenario.name)
 
 
 def _by_their_names(scenarios: Any) -> dict[str, Scenario]:
@@ -84,7 +84,7 @@ def _by_their_names(scenarios: Any) -> dict[str, Scenario]:
             f"the scenarios are {listing(names) or 'none'}. Give one or more, each name once. "
             'To tell two apart, set name = "..." at the top of one.'
         )
-    return {name: replace(one, name=name) for name, one in zip(names, loaded, strict=True)}
+    return {name: one.derived(name=name) for name, one in zip(names, loaded, strict=True)}
 
 
 @dataclass(frozen=True)
@@ -135,7 +135,7 @@ class Contest:
                 or scenario.planning.evaluations
                 or (_NO_LIMIT if time_limit else A_USERS_BUDGET)
             )
-            named[name] = replace(scenario, planning=replace(scenario.planning, evaluations=budget))
+            named[name] = scenario.derived(planning=replace(scenario.planning, evaluations=budget))
             for planner in planners.values():
                 check_request(scenario, planner, goal, time_limit, 0)
         if "exact" in planners.values() and not time_limit:

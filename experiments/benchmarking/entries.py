@@ -49,7 +49,7 @@ class Entry:
         planning, budget = self.scenario.planning, self.scenario.planning.evaluations or 0
         own = {"paper": max(budget // POPULATION, 1) * POPULATION, "exact": None}
         evaluations = own.get(self.algorithm, budget) if isinstance(self.algorithm, str) else budget
-        return replace(self.scenario, planning=replace(planning, evaluations=evaluations))
+        return self.scenario.derived(planning=replace(planning, evaluations=evaluations))
 
     def search(self, seed: int) -> Outcome:
         """On one core, so that its seconds compare with the others'."""

@@ -11,13 +11,12 @@ from experiments.board.stays import quayside
 from optimizer.model.situation import Promise
 from scenarios import Call, InputError, load_scenario
 from scenarios.errors import listing, shown
-from scenarios.feasibility import require_servable
 from scenarios.limits import MOST_WORKLOAD, Cranes, Length, Metres, Moment
 from scenarios.reading.tables.typed_times import hours_at, in_words
-from scenarios.reading.validation import as_table, build
 from scenarios.schedule.call import WEEK, with_work
 from scenarios.schedule.news import Edition
 from scenarios.storing import as_settings
+from scenarios.validation import as_table, build
 
 Name = Annotated[str, Len(1, 500)]
 Typed = Annotated[str, Len(1, 60)] | float
@@ -42,9 +41,9 @@ def _after(draft: Draft, news: Edition) -> Draft:
     pins = {name: pin for name, pin in draft.pins.items() if name not in news.dropped}
     edited = draft.edited(with_calls(draft.listed, calls), pins)
     if news.calls:
-        require_servable(
-            with_calls(edited.listed, [edited.scenario.call[one.vessel] for one in news.calls])
-        )
+        with_calls(
+            edited.listed, [edited.scenario.call[one.vessel] for one in news.calls]
+        ).require_servable()
     return edited
 
 
@@ -65,7 +64,7 @@ class Pin:
         pin, call, quay = self.wanted(draft), draft.left.call[self.vessel], quayside(draft)
         if faults := [one.text for one in quay.verdict(quay.at(call, pin)) if one.forbids]:
             raise InputError(f"{self.vessel} cannot lie there. {' '.join(faults)}")
-        require_servable(with_calls(draft.listed, [pinned(draft.listed, call, pin)]))
+        with_calls(draft.listed, [pinned(draft.listed, call, pin)]).require_servable()
         said = f"Pinned {self.vessel} to start at {in_words(draft.listed, pin.start)}"
         return draft.edited(pins={**draft.pins, self.vessel: pin}), said
 
@@ -183,7 +182,7 @@ class TakeOut:
             {"crane": self.crane, "start": start, "end": end},
         ]
         quay = load_scenario(listed, {"quay.outages": outages}).quay
-        return draft.edited(replace(listed, quay=quay)), f"Took crane {self.crane} out"
+        return draft.edited(listed.derived(quay=quay)), f"Took crane {self.crane} out"
 
 
 Edit = Pin | Unpin | Revise | Add | Drop | TakeOut

@@ -55,7 +55,7 @@ def _as_it_stands(scenario: Scenario, plan: Plan) -> Opening:
             calls.append(call)
     quay = replace(scenario.quay, start_berths=None)
     return Opening(
-        with_calls(replace(scenario, quay=quay), calls),
+        with_calls(scenario.derived(quay=quay), calls),
         replace(plan, reported=alongside, known=None),
     )
 
@@ -65,7 +65,7 @@ def with_calls(scenario: Scenario, calls: list[Call]) -> Scenario:
     names, noise = {call.vessel for call in calls}, scenario.uncertainty
     own = {name: one for name, one in noise.vessels.items() if name in names}
     noise = replace(noise, vessels=own)
-    return replace(scenario, calls=tuple(calls), uncertainty=noise, editions=(), reading={})
+    return scenario.derived(calls=tuple(calls), uncertainty=noise, editions=(), reading={})
 
 
 def open_plan(scenario: Scenario, given: Path) -> Opening:
@@ -84,7 +84,7 @@ def open_plan(scenario: Scenario, given: Path) -> Opening:
         listed = listed.known_at(plan.since)
         if was:  # The cranes that were broken then are not in the scenario's file.
             outages = tuple(dict.fromkeys((*listed.quay.outages, *was.scenario.quay.outages)))
-            listed = replace(listed, quay=replace(listed.quay, outages=outages))
+            listed = listed.derived(quay=replace(listed.quay, outages=outages))
             warn_of_other_settings(was.scenario, listed, plan.since)
         opening = _as_it_stands(listed, plan)
         broken = check_from_the_middle(as_planned(opening.scenario, opening.plan), opening.plan)

@@ -6,7 +6,6 @@ from collections import Counter
 from dataclasses import replace
 
 from scenarios import Call, Quay, Scenario
-from scenarios.feasibility import require_servable
 from scenarios.quay.rules import TIDAL_HOURS
 from scenarios.room import with_room
 from scenarios.schedule.call import WEEK
@@ -52,15 +51,14 @@ def steady(scenario: Scenario, pattern: str, keep_berths: bool) -> Scenario:
         if one.draft_over not in listed or one.start == listed[one.draft_over].start
     )
     chooses = planning.choose_berths and not keep_berths
-    usual = replace(
-        scenario,
+    usual = scenario.derived(
         quay=replace(quay, tides=tides),
         planning=replace(planning, choose_berths=chooses, horizon_hours=None),
         control=replace(scenario.control, eta_updates=0),
         uncertainty=noise,
         time_zone=None,
     )
-    require_servable(usual)
+    usual.require_servable()
     return usual
 
 
@@ -75,12 +73,12 @@ def _with_a_crane(scenario: Scenario) -> Scenario:
         start_berths=None,
         outages=(*quay.outages, *(one for one, count in breaks.items() if count >= quay.cranes)),
     )
-    return replace(scenario, quay=quay)
+    return scenario.derived(quay=quay)
 
 
 def with_free_berths(scenario: Scenario) -> Scenario | None:
     """The same quay, on which a ship may take any berth that it fits. None if it may already."""
-    free = replace(scenario, planning=replace(scenario.planning, choose_berths=True))
+    free = scenario.derived(planning=replace(scenario.planning, choose_berths=True))
     gains = (free.rules.is_chosen(one) != scenario.rules.is_chosen(one) for one in scenario.calls)
     return free if any(gains) else None
 
@@ -98,7 +96,7 @@ def with_one_more(scenario: Scenario) -> dict[str, Scenario]:
     }
     if rules.gangs:
         gangs = tuple(replace(one, most=one.most + bool(one.most)) for one in quay.gangs)
-        more["gang"] = replace(scenario, quay=replace(quay, gangs=gangs))
+        more["gang"] = scenario.derived(quay=replace(quay, gangs=gangs))
     return more
 
 

@@ -23,9 +23,10 @@ from experiments.storage.folder import Folder, open_folder
 from optimizer.model.users_code import name_of
 from scenarios import InputError, Scenario
 from scenarios.errors import listing, shown, suggestion
+from scenarios.model import require_scenario
 from scenarios.schedule.call import WEEK
 from scenarios.seasons import ARRIVALS, calls_per_week, own_traffic
-from scenarios.settings.handmade import is_number, require_scenario
+from scenarios.validation import is_number
 from sim.simulator import POLICIES, PolicyChoice, needs_a_plan
 
 _PROMISED, _FOR_GIVEN_RATES = 0.05, 0.03

@@ -15,14 +15,15 @@ from scenarios.quay.model import BY_LENGTH
 from scenarios.reading.call_rows import SIZES
 from scenarios.reading.calls import open_calls, take_optional_columns
 from scenarios.reading.formats.toml import toml_line, toml_one_or_many, toml_text
+from scenarios.reading.table_settings import reading_settings
 from scenarios.reading.tables.berths import berths_named, idle_berths
 from scenarios.reading.tables.cells import read_metres
 from scenarios.reading.tables.fields import AS_OF, CALL_FIELDS, OPTIONAL_FIELDS
 from scenarios.reading.tables.headers import found_in
 from scenarios.reading.tables.table import Table
 from scenarios.reading.tables.workloads import workload_unit
-from scenarios.reading.validation import reading_settings, with_overrides
 from scenarios.settings.calls import CRANES_A_BERTH, LIFTS_AN_HOUR, berths_guessed
+from scenarios.validation import with_overrides
 
 _SETTINGS = """
 [quay]

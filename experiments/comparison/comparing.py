@@ -32,7 +32,7 @@ from optimizer.model.plan import costs_of
 from scenarios import Scenario
 from scenarios.display import Displayed
 from scenarios.files_read import note_read, noting_reads
-from scenarios.settings.handmade import require_scenario
+from scenarios.model import require_scenario
 from sim.simulator import POLICIES
 
 DEFAULT_REPLICATIONS = 200

@@ -25,8 +25,8 @@ from optimizer import Plan
 from optimizer.model.users_code import name_of, why_not_callable
 from scenarios import InputError, Scenario, load_scenario
 from scenarios.errors import shown
+from scenarios.model import require_scenario
 from scenarios.reading.formats.toml import toml_text
-from scenarios.settings.handmade import require_scenario
 from sim.followable import require_followable
 from sim.simulator import POLICIES, PolicyChoice, is_given_a_plan
 

@@ -16,8 +16,8 @@ from experiments.storage.plans import plan_from
 from experiments.storage.records import as_rows, from_rows
 from optimizer import Plan
 from scenarios import Scenario
-from scenarios.reading.validation import build
 from scenarios.schedule.news import Edition
+from scenarios.validation import build
 from sim import Run
 from sim.run import Replan, Visit
 from sim.simulator import KEEP_TO_THE_PLAN

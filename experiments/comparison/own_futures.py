@@ -10,8 +10,8 @@ from scenarios import Future, InputError, Scenario, on_schedule
 from scenarios.errors import counted, shown
 from scenarios.limits import to_the_second
 from scenarios.noise.distributions import scaled
+from scenarios.own_future import require_future
 from scenarios.reading.futures import read_futures
-from scenarios.settings.handmade import require_future
 
 Futures = tuple[Future, ...]
 

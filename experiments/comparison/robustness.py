@@ -28,8 +28,8 @@ from optimizer.model.users_code import name_of
 from scenarios import InputError, Scenario
 from scenarios.display import Displayed
 from scenarios.files_read import noting_reads
+from scenarios.model import require_scenario
 from scenarios.noise.uncertainty import VesselNoise
-from scenarios.settings.handmade import require_scenario
 from sim.simulator import POLICIES, PolicyChoice, needs_a_plan
 
 SCALES = (0, 0.5, 2, 3)
@@ -100,7 +100,7 @@ class Trial:
         """One plan, with some changes to the noise."""
         noise = replace(folder.scenario.uncertainty, **changes)
         replay = "--plan", str(folder.path / "plans" / f"{point.name}.csv"), *flags
-        scenario = replace(folder.scenario, uncertainty=noise)
+        scenario = folder.scenario.derived(uncertainty=noise)
         return Arm(
             f"{point.name}-{name}",
             scenario,

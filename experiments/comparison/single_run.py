@@ -20,16 +20,11 @@ from experiments.storage.news import news_csv
 from experiments.storage.plans import write_run
 from optimizer import Plan
 from scenarios import Future, Scenario
+from scenarios.futures import editions_in
 from scenarios.schedule.news import all_news
 from sim import Run
 from sim.followable import require_followable
 from sim.simulator import POLICIES, Simulator, is_given_a_plan
-
-
-def _without_berths(future: Future) -> dict[str, Any]:
-    """Real berths are in the scenario already. Formats 1 and 2 knew no editions."""
-    left_out = ("berth", *["editions"] * (not future.editions))
-    return {name: value for name, value in asdict(future).items() if name not in left_out}
 
 
 @dataclass(frozen=True)
@@ -52,7 +47,7 @@ class SingleRun:
             "policy": policy_identity(self.policy),
             "own_code": self.policy not in POLICIES,
             "plan": plan_identity(self.plan),
-            "future": digest(_without_berths(self.future)),
+            "future": digest(asdict(self.future)),
         }
         require_a_planner(self.scenario, [self.policy])
         warn_of_idle_plan(self.plan, [self.policy])
@@ -71,7 +66,7 @@ class SingleRun:
             plan = folder_front(folder, jobs)[str(self.plan)].plan
         run = Simulator(self.scenario, self.policy, plan, folder.seed).run(self.future)
         write_run(folder.path, run)
-        if editions := self.scenario.editions or self.future.editions:
+        if editions := editions_in(self.scenario, self.future):
             times, news = (one.as_of for one in editions), all_news(self.scenario.calls, editions)
             write_file(
                 folder.path / "news.csv", news_csv(self.scenario, zip(times, news, strict=True))

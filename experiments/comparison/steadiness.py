@@ -86,7 +86,7 @@ def _arms(
     }
     plans = [base.plan]
     for kind, points in kinds.items():
-        scenarios = [replace(first, planning=planning) for *_, planning in points]
+        scenarios = [first.derived(planning=planning) for *_, planning in points]
         with ThreadPoolExecutor(runner.workers.jobs or all_cores()) as threads:
             found = list(
                 threads.map(

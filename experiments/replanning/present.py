@@ -22,12 +22,12 @@ from optimizer.control.progress import Progress, require_begun
 from scenarios import InputError, Scenario, load_scenario
 from scenarios.errors import listing, shown
 from scenarios.limits import to_the_second
+from scenarios.model import require_scenario
 from scenarios.morning.intake import Intake, take_in, with_known_calls
 from scenarios.morning.known import Known, on_the_clock_of
 from scenarios.quay.windows import next_outage
 from scenarios.reading.status import read_status
 from scenarios.reading.tables.typed_times import hours_at, in_words, next_weekday
-from scenarios.settings.handmade import require_scenario
 from scenarios.status import LEEWAY, Status
 from sim.present.overruling import as_now_known
 from sim.present.state import left_to_do, merged
@@ -62,7 +62,7 @@ def _with_broken(scenario: Scenario, now: float, broken: Broken) -> Scenario:
         outages.append({"crane": crane, "start": now, "end": end})
     if not cranes:
         return scenario
-    return replace(scenario, quay=load_scenario(scenario, {"quay.outages": outages}).quay)
+    return scenario.derived(quay=load_scenario(scenario, {"quay.outages": outages}).quay)
 
 
 def _on_the_grid(scenario: Scenario, now: float) -> float:
@@ -211,7 +211,7 @@ class Present:
                 )
         scenario = self.scenario
         if self.starts_are_old:
-            scenario = replace(scenario, quay=replace(scenario.quay, start_berths=None))
+            scenario = scenario.derived(quay=replace(scenario.quay, start_berths=None))
         return Progress(scenario, plan, self.now, with_known_calls(scenario, self.was))
 
     @cached_property

@@ -14,7 +14,7 @@ COLUMNS = {
     "starts_shifted evaluations seconds",
     "Status": "vessel status arrival berth position remaining until pinned",
     "Visit": "vessel berth arrival start finish departure berthed waiting late_hours "
-    "handling_factor",
+    "handling_factor position",
 }
 """A new column goes last, and its field needs a default, which older rows then get."""
 

@@ -8,7 +8,7 @@ from typing import Any
 from scenarios import InputError, builtin_names
 from scenarios.errors import shown, suggestion
 from scenarios.reading.formats.toml import read_toml
-from scenarios.reading.validation import build
+from scenarios.validation import build
 
 _READY = Path(__file__).parent
 

@@ -9,8 +9,10 @@ from optimizer.model.plan import Activity, Plan
 from scenarios import Future, Scenario
 from scenarios.errors import listing, raise_faults, shown
 from scenarios.futures import as_it_came
+from scenarios.model import require_scenario
+from scenarios.own_future import require_future
 from scenarios.reading.plans import ACTIVITIES
-from scenarios.settings.handmade import is_number, require_future, require_scenario
+from scenarios.validation import is_number
 
 _FAR = 1e9
 
@@ -61,7 +63,7 @@ def check_plan(scenario: Scenario, plan: Plan, future: Future | None = None) -> 
     With a `future`, the rows are the trace of a run in it: moves take their real time, handling
     may stall, and there are no periods. It is held against the calls that really came.
     """
-    require_scenario(scenario, "check_plan", servable=False)
+    require_scenario(scenario, "check_plan")
     if future is not None:
         require_future(scenario, future, servable=False)
     require_plan(as_it_came(scenario, future) if future else scenario, plan)

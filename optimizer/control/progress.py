@@ -40,8 +40,8 @@ def on_a_common_grid(scenario: Scenario, plan: Plan, now: float) -> Scenario:
     least, common = math.gcd(period, 60), math.gcd(period, *(round(at * 3600) for at in times))
     idealised = planning.instant_moves and scenario.quay.moves_take_time
     seconds = least if idealised else max(common, least)
-    return replace(
-        scenario, planning=replace(planning, period_minutes=seconds / 60, instant_moves=False)
+    return scenario.derived(
+        planning=replace(planning, period_minutes=seconds / 60, instant_moves=False)
     )
 
 

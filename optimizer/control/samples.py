@@ -3,7 +3,6 @@
 import gc
 import sys
 from collections.abc import Callable
-from dataclasses import replace
 
 import numba
 import numpy as np
@@ -37,7 +36,7 @@ def _anneal(decoder: Decoder) -> None:
 def _samples() -> dict[str, Callable[[], object]]:
     """Any scenario will do, since compiled code depends on nothing but the genome."""
     paper = load_scenario("paper", {"planning.futures": 2})
-    paper = replace(paper, calls=paper.calls[:2])
+    paper = paper.derived(calls=paper.calls[:2])
     start, futures = Situation.at_start(paper), sampled_futures(paper, paper.calls, 0, 0.0).futures
     boundaries, blocks = BoundaryDecoder(start), BlockDecoder(start)
     return {

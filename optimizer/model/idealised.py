@@ -40,8 +40,7 @@ def _at_given_berths(scenario: Scenario) -> Scenario:
         calls = tuple(
             replace(call, berth="", allowed=(), position=None, pinned=False) for call in calls
         )
-    choosing = replace(
-        scenario,
+    choosing = scenario.derived(
         quay=quay,
         calls=calls,
         planning=replace(scenario.planning, berth_change_weight=1e6),
@@ -51,8 +50,7 @@ def _at_given_berths(scenario: Scenario) -> Scenario:
         for job in in_order_of_arrival(Situation.at_start(choosing))
     }
     calls = tuple(replace(call, berth=berths[call.vessel], allowed=()) for call in calls)
-    return replace(
-        scenario,
+    return scenario.derived(
         quay=quay,
         calls=calls,
         planning=replace(
@@ -78,8 +76,7 @@ def _as_in_the_paper(scenario: Scenario) -> tuple[Scenario, dict[str, bool]]:
     }
     if not any(extras.values()):
         return scenario, {}
-    simple = replace(
-        scenario,
+    simple = scenario.derived(
         quay=replace(quay, crane_reach=()),
         calls=tuple(
             replace(
@@ -107,7 +104,7 @@ def _in_crane_periods(scenario: Scenario) -> tuple[Scenario, dict[str, bool]]:
         replace(call, hours_by_cranes=(), waiting_weight=1, handling_weight=1)
         for call in scenario.calls
     )
-    return replace(scenario, calls=calls), extras
+    return scenario.derived(calls=calls), extras
 
 
 def idealise(scenario: Scenario, algorithm: str = "paper") -> tuple[Scenario, list[str]]:
@@ -118,7 +115,7 @@ def idealise(scenario: Scenario, algorithm: str = "paper") -> tuple[Scenario, li
     extras |= {_IN_WORDS.get(key, key.replace("_", " ")): True for key in lacked}
     extras |= {"buffers": bool(planning.buffer_hours)}
     planning = replace(planning, instant_moves=True, buffer_hours=0)
-    ideal = replace(scenario, quay=replace(quay, **lacked), planning=planning)
+    ideal = scenario.derived(quay=replace(quay, **lacked), planning=planning)
     if algorithm == "paper" or not scenario.rules.fixed_crews:
         ideal, more = _in_crane_periods(ideal)
         extras |= more

@@ -4,6 +4,7 @@ import itertools
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from operator import attrgetter
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -21,72 +22,24 @@ TOLERANCE = 1.001 / 3600
 """Times are good to the second."""
 
 
-class _Row(NamedTuple):
+class Activity(NamedTuple):
+    """One row of a plan. Cranes count from 1; times are hours."""
+
     crane: int
     activity: str
+    """`stand` (where it begins), `move` (`berth` is the destination), `work` or `down`."""
     vessel: str
     berth: str
     start: float
     end: float
-
-
-class Activity(_Row):
-    """One row of a plan. Cranes count from 1; times are hours.
-
-    `activity` is `stand` (where it begins), `move` (`berth` is the destination), `work` or `down`.
-    It unpacks into its first six values. As in `os.stat_result`, the others go by name alone.
-    """
-
     position: float | None = None
     """On a continuous quay, the metres of the vessel's near end for work, else of the crane."""
     berthed: float | None = None
     """For work, when the vessel began to moor. None means just in time for its first work."""
 
-    def __new__(
-        cls,
-        crane: int,
-        activity: str,
-        vessel: str,
-        berth: str,
-        start: float,
-        end: float,
-        position: float | None = None,
-        berthed: float | None = None,
-    ) -> "Activity":
-        """Most rows have neither of the last two, and then take no room for them."""
-        row = tuple.__new__(cls, (crane, activity, vessel, berth, start, end))
-        if position is not None or berthed is not None:
-            vars(row).update(position=position, berthed=berthed)
-        return row
-
-    def __setattr__(self, name: str, value: object) -> None:
-        raise AttributeError(f"an Activity cannot be changed. Use _replace({name}=...).")
-
     def at(self, position: float | None, berthed: float | None = None) -> "Activity":
         """This row with a position, or a time of mooring."""
-        return Activity(*self[:6], position, berthed)
-
-    def in_full(self) -> tuple[Any, ...]:
-        """The six values, followed by the other two if it has either."""
-        plain = self.position is None and self.berthed is None
-        return tuple(self) if plain else (*self, self.position, self.berthed)
-
-    def _replace(self, **changes: Any) -> "Activity":
-        named = changes.pop("position", self.position), changes.pop("berthed", self.berthed)
-        return Activity(*_Row._replace(self, **changes)[:6], *named)
-
-    def __eq__(self, other: object) -> bool:
-        return self.in_full() == (other.in_full() if isinstance(other, Activity) else other)
-
-    def __ne__(self, other: object) -> bool:
-        return not self == other
-
-    def __hash__(self) -> int:
-        return hash(self.in_full())
-
-    def __repr__(self) -> str:
-        pairs = zip((*self._fields, "position", "berthed"), self.in_full(), strict=False)
-        return f"Activity({', '.join(f'{name}={value!r}' for name, value in pairs)})"
+        return self._replace(position=position, berthed=berthed)
 
 
 @dataclass(frozen=True, repr=False)
@@ -157,25 +110,27 @@ class Plan(Displayed):
         return dict(spells)
 
     def in_full(self) -> list[tuple[Any, ...]]:
-        """The rows as plain values, for storing."""
-        return [row.in_full() for row in self.activities]
+        """The rows as plain values, for storing. Most are shorter, having nothing after `end`."""
+        return [
+            row[:-2] if row.position is None and row.berthed is None else tuple(row)
+            for row in self.activities
+        ]
 
     def table(self) -> tuple[list[str], list[tuple[Any, ...]]]:
         """The header and the rows, with `position` and `berthed` where any row has them."""
         rows = self.activities
-        extras = [
+        header = [
             name
-            for name in ("position", "berthed")
-            if any(getattr(row, name) is not None for row in rows)
+            for name in Activity._fields
+            if name not in Activity._field_defaults
+            or any(getattr(row, name) is not None for row in rows)
         ]
-        table = [(*row, *(getattr(row, name) for name in extras)) for row in rows]
+        table = list(map(attrgetter(*header), rows))
         if self.reported is None:
-            return [*Activity._fields, *extras], table
-        last_work = [row.in_full() for row in self.last_work]
+            return header, table
+        last_work = Plan(self.last_work).in_full()
         cells = reported_cells(self.reported, last_work, [row.vessel for row in rows])
-        return [*Activity._fields, *extras, REPORTED], [
-            (*row, cell) for row, cell in zip(table, cells, strict=True)
-        ]
+        return [*header, REPORTED], [(*row, cell) for row, cell in zip(table, cells, strict=True)]
 
     def places(self, quay: Quay) -> dict[str, float]:
         """Where each vessel lies: its berth's position, or on a continuous quay its near end."""

@@ -31,8 +31,7 @@ def scenario_left(scenario: Scenario, situation: Situation) -> Scenario:
     pairs = zip(left.calls, jobs, strict=True)
     ready = enumerate(situation.cranes_ready or (), 1)
     stops = (Outage(crane, now, time) for crane, time in ready if time > now)
-    return replace(
-        left,
+    return left.derived(
         calls=tuple(with_work(call, job.workload) for call, job in pairs),
         quay=replace(left.quay, outages=(*left.quay.outages, *stops)),
         planning=replace(

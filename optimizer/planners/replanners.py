@@ -59,7 +59,7 @@ def _idealised(situation: Situation) -> Situation:
         replace(call, arrival=first if job.moored else max(job.ready, first + period))
         for call, job in zip(left.calls, situation.jobs, strict=True)
     )
-    ideal, _ = idealise(replace(left, calls=calls, planning=scenario.planning))
+    ideal, _ = idealise(left.derived(calls=calls, planning=scenario.planning))
     count, length = len(ideal.quay.berths), situation.quay.length
     places = situation.crane_places or ()
     berths = [min(int(at * count / length), count - 1) if length else int(at) for at in places]

@@ -12,7 +12,7 @@ from optimizer.model.budget import Budget
 from optimizer.model.plan import Plan
 from optimizer.model.situation import Situation
 from scenarios import Scenario
-from scenarios.settings.handmade import require_scenario, vouch_for
+from scenarios.model import require_scenario
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray
@@ -85,7 +85,6 @@ class Task:
         budget: Budget,
         partial_order: "PartialOrder | None" = None,
     ) -> "Task":
-        vouch_for(situation.scenario)  # A run makes a new one at each edition.
         task = cls(situation.scenario)
         task._situation, task._budget, task._partial_order = situation, budget, partial_order
         return task

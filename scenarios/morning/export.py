@@ -13,6 +13,7 @@ from scenarios.reading.call_rows import CallRows, Quayside, read_rows
 from scenarios.reading.calls import take_optional_columns
 from scenarios.reading.options import InputOptions
 from scenarios.reading.pro_forma import is_a_pro_forma, repeated
+from scenarios.reading.table_settings import reading_settings
 from scenarios.reading.tables.fields import AS_OF, CALL_FIELDS, OPTIONAL_FIELDS
 from scenarios.reading.tables.oddities import question_oddities
 from scenarios.reading.tables.opening import read_table
@@ -23,7 +24,6 @@ from scenarios.reading.tables.table import Table, without_unreadable
 from scenarios.reading.tables.twins import once_each
 from scenarios.reading.tables.typed_times import in_words
 from scenarios.reading.tables.workloads import require_the_unit
-from scenarios.reading.validation import reading_settings
 from scenarios.reading.words import plain
 from scenarios.schedule.call import Call, moved
 from scenarios.schedule.identity import ship_of

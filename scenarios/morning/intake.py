@@ -5,7 +5,6 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from scenarios.errors import InputError, listing, shown
-from scenarios.feasibility import require_servable
 from scenarios.files_read import assume
 from scenarios.model import Scenario
 from scenarios.morning.dcsa import carriers_schedule, read_carriers_schedule
@@ -47,8 +46,7 @@ def _on_todays_quay(scenario: Scenario, calls: Mapping[str, Call], now: float) -
                 "quay.berths."
             )
     vessels = {name: one for name, one in noise.vessels.items() if name in calls}
-    return replace(
-        scenario,
+    return scenario.derived(
         calls=tuple(map(quay.with_crane_limit, table.calls)),
         editions=(),
         uncertainty=replace(scenario.known_at(now).uncertainty, vessels=vessels),
@@ -125,11 +123,11 @@ def _entered(known: Known, export: Export, ledger: Ledger, today: Scenario, now:
     scenario = _on_todays_quay(today, calls, now)
     ahead = tuple(scenario.call[name] for name in names if scenario.call[name].arrival > now)
     if ahead:
-        require_servable(
-            replace(scenario, calls=ahead, planning=replace(scenario.planning, horizon_hours=None))
-        )
+        scenario.derived(
+            calls=ahead, planning=replace(scenario.planning, horizon_hours=None)
+        ).require_servable()
     if whole:
-        scenario = replace(scenario, uncertainty=replace(scenario.uncertainty, as_of=export.as_of))
+        scenario = scenario.derived(uncertainty=replace(scenario.uncertainty, as_of=export.as_of))
     lists = (*(one for one in known.lists if one != export.fingerprint), export.fingerprint)
     now_known = Known(
         scenario,
@@ -178,8 +176,8 @@ def take_in(
         calls = _without_news(known, export) if is_the_last else known.scenario.call
         scenario = _on_todays_quay(today, calls, now)
         if known.as_of is not None:
-            scenario = replace(
-                scenario, uncertainty=replace(scenario.uncertainty, as_of=known.as_of)
+            scenario = scenario.derived(
+                uncertainty=replace(scenario.uncertainty, as_of=known.as_of)
             )
         return Intake(replace(known, scenario=scenario))
     if export.fingerprint and not accept and not (schedule is None and today.editions):

@@ -93,14 +93,13 @@ def on_the_clock_of(old: Scenario, scenario: Scenario) -> Scenario:
     quay = _with_all_berths(scenario.quay, old.quay) if is_another_list else scenario.quay
     hours = -scenario.clock.hours(old.origin) if old.origin and scenario.origin else 0
     if not hours:
-        return scenario if quay is scenario.quay else replace(scenario, quay=quay)
+        return scenario if quay is scenario.quay else scenario.derived(quay=quay)
     noise, horizon = scenario.uncertainty, scenario.planning.horizon_hours
     editions = (
         replace(one.with_each(lambda call: moved(call, hours)), as_of=one.as_of + hours)
         for one in scenario.editions
     )
-    return replace(
-        scenario,
+    return scenario.derived(
         origin=scenario.timestamp(-hours),
         calls=tuple(moved(call, hours) for call in scenario.calls),
         editions=tuple(editions),

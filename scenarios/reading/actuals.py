@@ -12,6 +12,7 @@ from scenarios.futures import Future, on_schedule
 from scenarios.limits import MOST_CALLS, MOST_WORKLOAD, to_the_second
 from scenarios.model import Scenario
 from scenarios.reading.options import Notes
+from scenarios.reading.table_settings import table_settings
 from scenarios.reading.tables.berths import match_berths
 from scenarios.reading.tables.dates import clock_hours
 from scenarios.reading.tables.fields import ACTUAL_FIELDS, Field
@@ -25,7 +26,6 @@ from scenarios.reading.tables.references import (
 )
 from scenarios.reading.tables.table import Result, Table, without_unreadable
 from scenarios.reading.tables.workloads import require_the_unit
-from scenarios.reading.validation import table_settings
 from scenarios.reading.words import plain
 from scenarios.schedule.identity import Roster
 from scenarios.schedule.news import Edition

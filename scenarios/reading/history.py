@@ -6,13 +6,13 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from scenarios.errors import InputError, listing, shown
-from scenarios.feasibility import require_servable
 from scenarios.limits import MOST_WORKLOAD
 from scenarios.model import Scenario
 from scenarios.quay.model import Quay
 from scenarios.reading.actuals import read_beside, real_berths, real_times
 from scenarios.reading.call_rows import SIZES
 from scenarios.reading.calls import distinct_names
+from scenarios.reading.table_settings import table_settings
 from scenarios.reading.tables.called_off import question_unfinished_calls
 from scenarios.reading.tables.cells import read_metres
 from scenarios.reading.tables.fields import ARRIVAL, HISTORY_FIELDS, VESSEL, VOYAGE
@@ -23,7 +23,6 @@ from scenarios.reading.tables.ranges import own_clock
 from scenarios.reading.tables.references import read_voyages, rows_by_call
 from scenarios.reading.tables.table import Table, without_unreadable
 from scenarios.reading.tables.times import as_hours, read_moments
-from scenarios.reading.validation import table_settings
 from scenarios.schedule.call import Call
 from scenarios.schedule.identity import ship_of
 
@@ -120,9 +119,9 @@ def read_history(source: Any, scenario: Scenario, settings: Mapping[str, Any]) -
     calls = read_beside(
         source, scenario, settings, HISTORY_FIELDS, lambda table: _calls(table, scenario)
     )
-    real = replace(scenario, calls=tuple(map(scenario.quay.with_crane_limit, calls)), reading={})
+    real = scenario.derived(calls=tuple(map(scenario.quay.with_crane_limit, calls)), reading={})
     try:
-        require_servable(real)
+        real.require_servable()
     except InputError as error:
         raise InputError(f"in the actuals, {error}") from None
     matched = [call for call in calls if call.vessel in scenario.call]

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from scenarios.errors import listing
 from scenarios.limits import MOST_HOURS, MOST_WORKLOAD
 from scenarios.reading.formats.grids import text_of
+from scenarios.reading.table_settings import table_settings
 from scenarios.reading.tables.cells import read_gangs
 from scenarios.reading.tables.dates import clock_hours
 from scenarios.reading.tables.fields import LOG_FIELDS
@@ -20,7 +21,6 @@ from scenarios.reading.tables.table import Result, Table, without_unreadable
 from scenarios.reading.tables.times import as_hours, read_moments
 from scenarios.reading.tables.units import HOURS_IN, unit_among
 from scenarios.reading.tables.zones import from_midnight
-from scenarios.reading.validation import table_settings
 
 
 class Handling(NamedTuple):

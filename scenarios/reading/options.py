@@ -1,17 +1,15 @@
 """The `[input]` section, and the record of how a file was understood."""
 
-import difflib
 import re
-import zoneinfo
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import Annotated, Literal
 
 from annotated_types import Interval, Len
 
-from scenarios.errors import shown
 from scenarios.files_read import assume
 from scenarios.limits import MOST_WORKLOAD, Metres
+from scenarios.validation import require_zone
 
 Wanted = str | int | tuple[str | int, ...]
 
@@ -57,19 +55,8 @@ class InputOptions:
     """The port's metre mark at which the quay begins."""
 
     def __post_init__(self) -> None:
-        if self.time_zone is None:
-            return
-        try:
-            zoneinfo.ZoneInfo(self.time_zone)
-        except (zoneinfo.ZoneInfoNotFoundError, ValueError, OSError):
-            names, typed = sorted(zoneinfo.available_timezones()), self.time_zone.casefold()
-            near = [
-                one for one in names if typed in (one.casefold(), one.casefold().split("/")[-1])
-            ]
-            near += [*difflib.get_close_matches(self.time_zone, names), "Europe/Berlin"]
-            raise ValueError(
-                f'time_zone = {shown(self.time_zone)} is not known. Give one such as "{near[0]}"'
-            ) from None
+        if self.time_zone is not None:
+            require_zone(self.time_zone)
 
 
 class Notes(list[str]):

@@ -10,6 +10,7 @@ from scenarios.errors import InputError, listing, shown, suggestion
 from scenarios.limits import MOST_WORKLOAD
 from scenarios.model import Scenario
 from scenarios.reading.options import Notes
+from scenarios.reading.table_settings import table_settings
 from scenarios.reading.tables.berths import match_berths
 from scenarios.reading.tables.dates import date_readings
 from scenarios.reading.tables.fields import STATUS_FIELDS
@@ -24,7 +25,6 @@ from scenarios.reading.tables.references import (
 )
 from scenarios.reading.tables.table import Table, without_unreadable
 from scenarios.reading.tables.typed_times import in_words, on_a_weekday
-from scenarios.reading.validation import table_settings
 from scenarios.reading.words import plain
 from scenarios.schedule.identity import ship_of
 from scenarios.status import LEEWAY, STATUSES, Status, call_as_it_stands, in_each_others_way

@@ -1,7 +1,7 @@
 """News of the calls. It has one form, whether it was published or drawn at random."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -44,7 +44,8 @@ def news_in(edition: Edition, known: Mapping[str, Call]) -> Iterator[News]:
         old = known.get(call.vessel)
         if old is None:
             yield News(call.vessel, call.voyage, "added", None, call.arrival)
-        for kind in REVISIONS if old else ():
+            continue
+        for kind in REVISIONS:
             if getattr(old, kind) != getattr(call, kind):
                 yield News(call.vessel, call.voyage, kind, getattr(old, kind), getattr(call, kind))
     for name in edition.dropped:
@@ -73,6 +74,28 @@ def why_no_sequel(calls: Iterable[Call], editions: Iterable[Edition]) -> str | N
         listed.difference_update(edition.dropped)
         last = edition.as_of
     return None
+
+
+def merged(calls: Iterable[Call], own: Sequence[Edition], news: Sequence[Edition]) -> list[Edition]:
+    """A series' own editions and a future's news, as one sequel to the first list of calls.
+
+    The news has the last word: once it has spoken of a call, the series no longer does.
+    """
+    listed, overruled, editions = {call.vessel for call in calls}, set[str](), []
+    both = [*((one, False) for one in own), *((one, True) for one in news)]
+    for edition, is_news in sorted(both, key=lambda pair: pair[0].as_of):
+        if is_news:
+            overruled.update(edition.dropped, (call.vessel for call in edition.calls))
+        told = tuple(call for call in edition.calls if is_news or call.vessel not in overruled)
+        listed.update(call.vessel for call in told)
+        dropped = tuple(
+            name
+            for name in edition.dropped
+            if name in listed and (is_news or name not in overruled)
+        )
+        listed.difference_update(dropped)
+        editions.append(replace(edition, calls=told, dropped=dropped))
+    return editions
 
 
 def in_the_end(schedule: Schedule, editions: Iterable[Edition]) -> Schedule:

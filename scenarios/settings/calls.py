@@ -15,14 +15,9 @@ from scenarios.reading.calls import BY_NAME, CallTable
 from scenarios.reading.tables.berths import match_berths
 from scenarios.reading.tables.dates import date_readings
 from scenarios.reading.tables.typed_times import hours_of
-from scenarios.reading.validation import (
-    as_table,
-    build,
-    check_keys,
-    tables_in,
-)
 from scenarios.schedule.call import Call, moved, retimed
 from scenarios.schedule.news import Edition
+from scenarios.validation import as_table, build, check_keys, tables_in
 
 _OF_A_VESSEL = (
     "berth",

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from datetime import date, time
 from typing import Any, TypeVar
 
+from scenarios.checks.quay import require_crane, require_sizes, require_stretch, require_times
 from scenarios.errors import InputError, listing, shown
 from scenarios.limits import MOST_BERTHS, to_the_second
 from scenarios.quay.clock import LocalClock
@@ -19,13 +20,12 @@ from scenarios.quay.model import (
     SizeClass,
     Tide,
 )
-from scenarios.quay.rail import in_order
 from scenarios.reading.tables.berths import match_berths
 from scenarios.reading.tables.dates import clock_hours
 from scenarios.reading.tables.typed_times import hours_of, not_a_time
 from scenarios.reading.tables.weekdays import week_hours
-from scenarios.reading.validation import build, check_keys, is_off, tables_in
 from scenarios.schedule.call import WEEK
+from scenarios.validation import build, check_keys, is_off, tables_in
 
 Timed = TypeVar("Timed", Outage, Closure, Tide, Gangs)
 
@@ -50,6 +50,11 @@ def given_berths(value: Any) -> int | tuple[str, ...] | None:
     )
 
 
+def _listed(value: Any) -> list[Any]:
+    """The values of a key that takes one, or a list."""
+    return list(value) if isinstance(value, list | tuple) else [value]
+
+
 def _times(entry: dict[str, Any], key: str, clock: LocalClock) -> dict[str, Any]:
     """An entry's start and end as hours. Times of day will do if it is the same every day."""
     times = {name: hours_of(one, clock) for name, one in entry.items() if name in ("start", "end")}
@@ -62,7 +67,7 @@ def _times(entry: dict[str, Any], key: str, clock: LocalClock) -> dict[str, Any]
     every = entry.get("every_hours")
     if len(clocks) == 2 and isinstance(every, int | float) and every > 0 and 24 % every == 0:
         start, end = clocks["start"], clocks["start"] + (clocks["end"] - clocks["start"]) % 24
-        later = 24 * bool(clock.doubt(start) or clock.doubt(end))  # A day that has both times.
+        later = 24 if clock.doubt(start) or clock.doubt(end) else 0  # A day that has both times.
         return {"start": clock.when(start + later), "end": clock.when(end + later)}
     weekly = [week_hours(text) for text in texts.values()]
     if every == WEEK and len(weekly) == 2 and weekly[0] is not None and weekly[1] is not None:
@@ -84,28 +89,14 @@ def _timed(kind: type[Timed], entry: dict[str, Any], key: str, clock: LocalClock
     built = dataclasses.replace(
         built, start=to_the_second(built.start), end=to_the_second(built.end)
     )
-    if built.end <= built.start:
-        raise InputError(f"quay.{key}: {shown(entry)} should end after it starts.")
-    stops_work = kind is Outage or entry.get("metres") == "all"
-    if stops_work and built.end - built.start >= (built.every_hours or float("inf")):
-        raise InputError(f"quay.{key}: {shown(entry)} never ends. Make every_hours longer than it.")
+    require_times(built, key, entry)
     return built
 
 
 def _for_each_crane(entry: dict[str, Any], key: str, quay: Quay) -> Iterator[dict[str, Any]]:
     value = entry.get("crane")
-    for crane in (
-        range(1, quay.cranes + 1)
-        if value == "all"
-        else value
-        if isinstance(value, list | tuple)
-        else [value]
-    ):
-        if crane not in range(1, quay.cranes + 1):
-            raise InputError(
-                f"quay.{key}: there is no crane {shown(crane)}. Give one from 1 to {quay.cranes}, "
-                'a list of them, or "all".'
-            )
+    for crane in range(1, quay.cranes + 1) if value == "all" else _listed(value):
+        require_crane(quay, crane, key)
         yield entry | {"crane": crane}
 
 
@@ -116,14 +107,9 @@ def _stretches(entry: dict[str, Any], key: str, quay: Quay) -> list[Any]:
         raise InputError(f"quay.{key}: give either berths = [...] or metres = [from, to].")
     if not named:
         metres = build(Reach, {"crane": 1, "metres": entry["metres"]}, f"quay.{key}").metres
-        if not (
-            metres[0] < metres[1] and metres[0] < (quay.length or quay.edges[-1]) and metres[1] > 0
-        ):
-            raise InputError(
-                f"quay.{key}: metres = {list(metres)} should rise, and lie on the quay."
-            )
+        require_stretch(quay, metres, key)
         return [metres]
-    labels = [str(label) for label in (named[0] if isinstance(named[0], list | tuple) else named)]
+    labels = [str(label) for label in _listed(named[0])]
     matches = match_berths(labels, quay.berths)
     if unknown := [label for label in labels or [""] if not matches.get(label)]:
         raise InputError(
@@ -137,8 +123,7 @@ def _closed(entry: dict[str, Any], quay: Quay) -> list[Any]:
     """What a closure covers: its stretches, or "all" for the port, unless a berth has that name."""
     keys = [key for key in ("berth", "berths", "metres") if key in entry]
     if len(keys) == 1 and (keys == ["metres"] or "all" not in quay.berths):
-        value = entry[keys[0]]
-        labels = value if isinstance(value, list | tuple) else [value]
+        labels = _listed(entry[keys[0]])
         if [str(label).strip().casefold() for label in labels] == ["all"]:
             del entry[keys[0]]
             return ["all"]
@@ -168,35 +153,18 @@ def _merged(outages: list[Outage]) -> tuple[Outage, ...]:
     return (*merged, *dict.fromkeys(one for one in outages if one.every_hours))
 
 
-def _start_berths(value: Any, quay: Quay) -> tuple[str, ...]:
-    where = f"quay.start_berths = {shown(value)}"
-    if not isinstance(value, list | tuple) or len(value) != quay.cranes:
-        raise InputError(
-            f"{where}: give a list with one berth for each of the {quay.cranes} cranes."
-        )
-    labels = [str(label) for label in value]
+def _start_berths(value: Any, quay: Quay) -> tuple[str, ...] | None:
+    """A label that is no berth's stays as it is, for the scenario to refuse."""
+    if is_off(value):
+        return None
+    labels = [str(label) for label in _listed(value)]
     matches = match_berths(labels, quay.berths)
-    places = [quay.position.get(matches.get(label) or "", -1) for label in labels]
-    if -1 in places:
-        raise InputError(
-            f"{where}: {shown(labels[places.index(-1)])} is not one of the berths "
-            f"{listing(quay.berths)}."
-        )
-    if not in_order(places):
-        raise InputError(f"{where}: cranes cannot cross, so list the berths in quay order.")
-    return tuple(quay.berths[place] for place in places)
+    return tuple(matches.get(label) or label for label in labels)
 
 
-def _one_each(table: dict[str, Any], key: str, count: int, what: str, default: Any) -> Any:
-    value = table.get(key, default)
-    values = value if isinstance(value, list | tuple) else [value] * count
-    if len(values) != count and (values or key == "berth_length"):
-        raise InputError(
-            f"quay.{key} = {shown(values)}: give one "
-            f"{'length' if key == 'berth_length' else 'number'}, "
-            f"or one for each of the {count} {what}."
-        )
-    return values
+def _one_each(value: Any, count: int) -> Any:
+    """A list stays as it is, and a single value holds for all."""
+    return value if isinstance(value, list | tuple) else [value] * count
 
 
 def _gangs(table: dict[str, Any], clock: LocalClock) -> Iterator[Gangs]:
@@ -216,11 +184,6 @@ def _gangs(table: dict[str, Any], clock: LocalClock) -> Iterator[Gangs]:
 def _intensity(table: dict[str, Any]) -> CraneIntensity | None:
     if is_off(table.get("crane_intensity")):
         return None
-    if table.get("cranes_by_size"):
-        raise InputError(
-            "quay.crane_intensity and quay.cranes_by_size both say how many cranes a ship takes. "
-            'Set the first to "none", or the second to [].'
-        )
     return build(CraneIntensity, table["crane_intensity"], "quay.crane_intensity")
 
 
@@ -233,16 +196,12 @@ def build_quay(table: dict[str, Any], berths: tuple[str, ...], clock: LocalClock
     quay = build(Quay, table | later | {"berths": berths}, "quay")
     even = quay.length / len(berths) if quay.length else _BERTH_LENGTH
     sizes = {
-        "berth_length": _one_each(table, "berth_length", len(berths), "berths", even),
-        "berth_depth": _one_each(table, "berth_depth", len(berths), "berths", ()),
-        "crane_factors": _one_each(table, "crane_factors", quay.cranes, "cranes", ()),
+        "berth_length": _one_each(table.get("berth_length", even), len(berths)),
+        "berth_depth": _one_each(table.get("berth_depth", ()), len(berths)),
+        "crane_factors": _one_each(table.get("crane_factors", ()), quay.cranes),
     }
     quay = build(Quay, dataclasses.asdict(quay) | sizes, "quay")
-    if quay.length and quay.edges[-2] >= quay.length:
-        raise InputError(
-            f"quay.berth_length puts berth {berths[-1]} beyond quay.length, {quay.length:g} m. "
-            "Mend one of the two."
-        )
+    require_sizes(quay)
     outages = [
         _timed(Outage, own, "outages", clock)
         for entry in tables_in(table, "outages", "quay")
@@ -253,7 +212,6 @@ def build_quay(table: dict[str, Any], berths: tuple[str, ...], clock: LocalClock
         for entry in tables_in(table, "closures", "quay")
         for metres in _closed(entry, quay)
     ]
-    starts = table.get("start_berths")
     return dataclasses.replace(
         quay,
         outages=_merged(outages),
@@ -268,5 +226,5 @@ def build_quay(table: dict[str, Any], berths: tuple[str, ...], clock: LocalClock
         ),
         gangs=tuple(_gangs(table, clock)),
         crane_intensity=_intensity(table),
-        start_berths=None if starts in (None, "none") else _start_berths(starts, quay),
+        start_berths=_start_berths(table.get("start_berths"), quay),
     )

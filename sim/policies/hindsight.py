@@ -65,7 +65,7 @@ class Hindsight(Rolling):
             futures=0,
             planner="memetic",
         )
-        super().__init__(replace(scenario, control=control), partial_order)
+        super().__init__(scenario.derived(control=control), partial_order)
         self.forecast = _Foresight(self.scenario, future)
         self.triggers = Triggers(self.scenario, self.forecast)
         self._arrivals = {name: future.arrival[name] for name in scenario.call}

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from types import MappingProxyType
 
 import simpy
@@ -11,7 +10,7 @@ from simpy.core import EmptySchedule
 from optimizer import Plan
 from scenarios import Future, Scenario
 from scenarios.errors import listing
-from scenarios.futures import as_it_came
+from scenarios.futures import as_it_came, editions_in
 from scenarios.quay.windows import each_outage
 from sim.errors import PolicyError, policy_failure
 from sim.quay.clock import TICKS_AN_HOUR, Clock, ticks
@@ -33,9 +32,9 @@ class Engine:
         self._news: list[tuple[Event, ...]] = []
         self.clock = Clock(ticks(min(arrivals)), self._news.append)
         self.terminal = Terminal(real, self.clock, future)
-        editions = scenario.editions or future.editions
+        editions = editions_in(scenario, future)
         # A copy has not worked anything out about later calls, in an earlier run.
-        known = replace(scenario.first_edition) if editions else real
+        known = scenario.first_edition.derived() if editions else real
         self._desk = Newsdesk(self.terminal, known, editions)
         self._survey = (
             None if known.is_plain and real.is_plain else Survey(self.terminal, known.room)

@@ -12,7 +12,7 @@ from scenarios import Call
 from scenarios.quay.rules import Range
 from sim.quay.clock import TICKS_AN_HOUR, ticks_needed
 from sim.quay.terminal import Terminal
-from sim.view import SLOWER, BerthView, Event, VesselView, View
+from sim.view import SLOWER, BerthView, Event, Layout, VesselView, View
 
 _SLACK = 1e-6
 
@@ -144,8 +144,9 @@ class Survey:
             cranes=tuple(
                 one._replace(berth=bisect.bisect_left(places, one.berth)) for one in view.cranes
             ),
-        ).surveyed(
-            tuple(places),
-            tuple(self._queue),
-            {berth.holder.vessel: berth.crew for berth in held if berth.holder and berth.crew},
+            layout=Layout(
+                tuple(places),
+                tuple(self._queue),
+                {berth.holder.vessel: berth.crew for berth in held if berth.holder and berth.crew},
+            ),
         )

@@ -1,4 +1,4 @@
-"""Whatever a user builds by hand is checked where it is passed in, as a file is."""
+"""Whatever a user builds by hand is checked as a file is."""
 
 import math
 from dataclasses import replace
@@ -17,18 +17,6 @@ QUAY = Quay(("1", "2"), 2, (400, 400))
 A, B = Call("A", 0, "1", 100, 2), Call("B", 1, "2", 50, 1, due=5)
 SCENARIO = Scenario("two", QUAY, (A, B))
 PLAN = simulate(SCENARIO, "fcfs", future=on_schedule(SCENARIO)).trace
-
-
-DOORS = [
-    optimize,
-    Task,
-    backtest,
-    robustness,
-    lambda scenario: simulate(scenario, "fcfs"),
-    lambda scenario: compare(scenario, ["fcfs"], 2, jobs=1),
-    lambda scenario: benchmark([scenario]),
-    lambda scenario: replan(scenario, 0.5),
-]
 
 
 @pytest.mark.parametrize(
@@ -99,17 +87,41 @@ def test_a_future_cannot_put_a_ship_where_it_does_not_fit():
         ({"quay": replace(QUAY, crane_rate=0)}, "quay.crane_rate"),
         ({"quay": replace(QUAY, berth_length=(400,))}, "quay.berth_length"),
         ({"quay": replace(QUAY, outages=(Outage(3, 1, 2),))}, "there is no crane 3"),
+        ({"quay": replace(QUAY, outages=(Outage(1, 2, 1),))}, "should end after it starts"),
+        ({"quay": replace(QUAY, outages=(Outage(1, 0, math.nan),))}, "quay.outages"),
+        ({"quay": replace(QUAY, start_berths=("2", "1"))}, "cranes cannot cross"),
+        ({"time_zone": "Berlin"}, "Europe/Berlin"),
         ({"planning": Planning(period_minutes=0)}, "planning.period_minutes"),
         ({"uncertainty": "none"}, "is no Uncertainty"),
         ({"origin": "2026-03-02"}, "is no datetime"),
         ({"time_zone": "Europe/Berlin"}, "needs an origin"),
     ],
 )
-def test_a_scenario_is_refused_at_every_door(change, message):
+def test_a_scenario_is_refused_where_it_is_made(change, message):
     """By the vessel or the key."""
-    for door in DOORS:
-        with pytest.raises(InputError, match=message):
-            door(replace(SCENARIO, **change))
+    with pytest.raises(InputError, match=message):
+        replace(SCENARIO, **change)
+    with pytest.raises(InputError, match=message):
+        Scenario(**{"name": "two", "quay": QUAY, "calls": (A, B)} | change)
+
+
+@pytest.mark.parametrize(
+    "door",
+    [
+        optimize,
+        Task,
+        backtest,
+        robustness,
+        lambda scenario: simulate(scenario, "fcfs"),
+        lambda scenario: compare(scenario, ["fcfs"], 2, jobs=1),
+        lambda scenario: benchmark([scenario]),
+        lambda scenario: replan(scenario, 0.5),
+    ],
+)
+def test_what_is_left_when_all_calls_are_done_is_refused(door):
+    """A replan can hand out such a scenario."""
+    with pytest.raises(InputError, match="no calls"):
+        door(SCENARIO.derived(calls=()))
 
 
 @pytest.mark.parametrize(

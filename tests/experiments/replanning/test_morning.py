@@ -143,7 +143,7 @@ def test_dates_keep_their_meaning_when_the_export_begins_a_day_later(morning):
     }
     scenario = load_scenario("quay.toml", QUICK | outage | {"calls": "later.csv"})
     result = replan(scenario, SIX, plan="monday")
-    assert [row[4:] for row in result.plan.activities if row.activity == "down"] == [(38, 44)]
+    assert [row[4:6] for row in result.plan.activities if row.activity == "down"] == [(38, 44)]
     assert "still planned for: Birch Sound" in morning("--schedule", "later.csv").err
     assert lines("arrival") == result.timetable.set_index("vessel")["arrival"].to_dict()
     assert lines("finish_timestamp")["Birch Sound"] == "2026-03-03 15:55:00"

@@ -1,11 +1,8 @@
 """A plan's rows, and the crews and stays that are read back from them."""
 
-import pickle
-
 import numpy as np
 import pytest
 
-from optimizer import Activity
 from optimizer.kernels.records import ROW, STAND, WORK
 from optimizer.model.partial_order.crews import crews_of
 from optimizer.model.partial_order.order import partial_order_from_rows
@@ -29,11 +26,3 @@ def test_stays_are_in_order_of_mooring_though_one_waits_for_its_crew():
     rows += [(WORK, 0, 0, 0, 0, 2, 4, 0, 2), (WORK, 1, 1, 1, 1, 3, 5, 0, 1)]
     order = partial_order_from_rows(situation, situation.jobs[:2], np.array(rows, ROW))
     assert [(stay.berthed, stay.finish) for stay in order.stays] == [(1, 5), (2, 4)]
-
-
-def test_a_row_keeps_what_it_does_not_unpack_to():
-    """Through a change, a copy and a comparison."""
-    row = Activity(1, "work", "A", "1", 2, 4, position=50, berthed=1)
-    assert row._replace(end=5).in_full() == (1, "work", "A", "1", 2, 5, 50, 1)
-    assert pickle.loads(pickle.dumps(row)) == row != row.at(50)
-    assert len(row) == 6

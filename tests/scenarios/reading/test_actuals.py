@@ -112,3 +112,28 @@ def test_an_actual_time_without_a_date_is_on_the_day_nearest_the_eta(read):
     scenario = read("Ship,ETA,Berth,TEU\nA,2026-03-02 06:00,1,50\nB,2026-03-04 23:00,1,50")
     actuals = pd.DataFrame({"ship": ["A", "B"], "ATA": ["07:00", "01:30"]})
     assert read_actuals(actuals, scenario).arrival == {"A": 7, "B": 73.5}
+
+
+@pytest.mark.parametrize(
+    ("later", "news"),
+    [
+        ("", [("dropped", 6)]),
+        ("7,A,1,1,200\n7,B,2,9,300\n7,C,1,12,200\n", [("dropped", 7)]),
+        ("9,A,1,1,200\n9,B,2,10,300\n9,C,1,12,200\n", [("dropped", 8)]),
+    ],
+)
+def test_a_call_of_a_series_that_the_actuals_cancel_never_comes(quaysim, later, news):
+    """The drop joins the series' own news, and a later edition does not bring the call back."""
+    editions = "".join(f"{at},A,1,1,200\n{at},B,2,8,300\n{at},C,1,12,200\n" for at in (0, 5))
+    Path("e.csv").write_text(f"As of,vessel,berth,arrival,workload\n{editions}{later}")
+    Path("actuals.csv").write_text("vessel,arrival,Status\nA,1,\nB,,Cancelled\nC,12,\n")
+    series = load_scenario("e.csv", {"columns.as_of": "As of"}, cranes=4)
+    future = read_actuals("actuals.csv", series)
+    run = simulate(series, "fcfs", future=future)
+    assert [visit.vessel for visit in run.visits] == ["A", "C"]
+    assert check_plan(series, run.trace, future) == []
+
+    words = "--set", "columns.as_of=As of", "--cranes", 4, "--policy", "fcfs", "--out", "out"
+    assert quaysim("simulate", "e.csv", "--actuals", "actuals.csv", *words).code == 0
+    told = pd.read_csv("out/news.csv").query("vessel == 'B'")
+    assert list(zip(told["kind"], told["as_of"], strict=True))[-1:] == news

@@ -6,7 +6,6 @@ import pytest
 
 from scenarios import InputError, load_scenario
 from scenarios.schedule.news import Edition, all_news
-from scenarios.settings.handmade import require_scenario
 from tests.series import CAME, EDITIONS, HEADER, SETTINGS, came_in, series_of, table_of
 
 MONDAY, TUESDAY, WEDNESDAY = EDITIONS
@@ -220,7 +219,7 @@ def test_editions_that_are_built_by_hand_are_checked(tmp_path):
         ((Edition(3, (bad,)),), "workload"),
     ]:
         with pytest.raises(InputError, match=message):
-            require_scenario(replace(series, editions=editions), "a test")
+            replace(series, editions=editions)
 
 
 @pytest.mark.parametrize("name", ["hpnt", "hjnc", "dgt"])

@@ -1,23 +1,19 @@
 """Refusing a scenario that no plan could serve, with the ship and the reason."""
 
-import logging
 import math
-from dataclasses import replace
+from collections.abc import Iterable
 
 from scenarios.errors import InputError, counted, listing, raise_faults, shown
 from scenarios.limits import MOST_HOURS
-from scenarios.model import Scenario
 from scenarios.quay.gangs import gangs_at
-from scenarios.quay.rules import TIDAL_HOURS
+from scenarios.quay.rules import QuayRules
 from scenarios.quay.windows import after_open_hours
 from scenarios.schedule.call import Call
 
-log = logging.getLogger("quaysim")
 
-
-def _why_no_place(scenario: Scenario, call: Call) -> str:
+def _why_no_place(rules: QuayRules, call: Call) -> str:
     """The first rule that leaves a call no place, or that rules out the one that it must have."""
-    rules, quay = scenario.rules, scenario.quay
+    quay = rules.quay
     limits = list(rules.limits(call))
     own = [allowed for name, allowed in limits if name in ("pin", "allowed")]
     if not rules.narrowed([*own, [(-1e9, 1e9)]]):
@@ -27,7 +23,9 @@ def _why_no_place(scenario: Scenario, call: Call) -> str:
         if quay.length and call.position is not None
         else f"berth {call.berth or '/'.join(call.allowed)}"
     )
-    where = f"its {'pinned ' * call.pinned}{where}" if own else "any place"
+    if call.pinned:
+        where = f"pinned {where}"
+    where = f"its {where}" if own else "any place"
     others = [limit for limit in limits if limit[0] not in ("pin", "allowed")]
     rule = next(
         name
@@ -39,17 +37,17 @@ def _why_no_place(scenario: Scenario, call: Call) -> str:
         "length": f"is {call.length or 0:g} m long, too long for {where}. Check {setting}",
         "depth": f"draws {call.draft or 0:g} m, too deep for {where} that it fits. "
         "Check quay.berth_depth",
-        "reach": f"needs {call.min_cranes} crane{'s' * (call.min_cranes > 1)}, but too few reach "
+        "reach": f"needs {counted(call.min_cranes, 'crane')}, but too few reach "
         f"{where} that it fits. Check quay.crane_reach",
         "closure": f"cannot be worked between the repeated closures of {where} "
         "that it fits. Check quay.closures",
     }[rule]
-    free = ", or set planning.choose_berths" * bool(own and call.berth and not call.pinned)
+    free = ", or set planning.choose_berths" if own and call.berth and not call.pinned else ""
     return (reason.replace(" that it fits", "") if own else reason) + free
 
 
-def _never_has_gangs(scenario: Scenario, call: Call) -> bool:
-    rules, period = scenario.rules, scenario.planning.period_hours
+def _never_has_gangs(rules: QuayRules, call: Call) -> bool:
+    period = rules.planning.period_hours
     time = math.ceil(call.arrival / period) * period
     # Once the limits that come only once are over, a few rounds of the others show all.
     last = max([time, *(one.end for one in rules.gangs if not one.every and one.end < MOST_HOURS)])
@@ -61,8 +59,8 @@ def _never_has_gangs(scenario: Scenario, call: Call) -> bool:
     return True
 
 
-def _fault(scenario: Scenario, call: Call) -> str | None:
-    rules, quay = scenario.rules, scenario.quay
+def _fault(rules: QuayRules, call: Call) -> str | None:
+    quay = rules.quay
     if call.min_cranes > min(call.max_cranes, quay.cranes):
         return (
             f"needs {call.min_cranes} cranes, but can have only "
@@ -79,16 +77,16 @@ def _fault(scenario: Scenario, call: Call) -> str | None:
             f"has hours_by_cranes {listing(f'{one:g}' for one in hours)}, in which more cranes are "
             "slower. List them from the least cranes to the most"
         )
-    if rules.gangs and _never_has_gangs(scenario, call):
+    if rules.gangs and _never_has_gangs(rules, call):
         return (
             f"needs {counted(call.min_cranes, 'gang')} at once, which quay.gangs never leaves it. "
-            f"Raise that limit{', or lower its min_cranes' * (call.min_cranes > 1)}"
+            f"Raise that limit{', or lower its min_cranes' if call.min_cranes > 1 else ''}"
         )
     if quay.length and call.length is None:
         return "has no length, which a continuous quay needs. Give one in the table"
     ranges = rules.ranges(call)
     if not ranges:
-        return _why_no_place(scenario, call)
+        return _why_no_place(rules, call)
     if (
         call.pinned
         and call.berth
@@ -108,7 +106,7 @@ def _fault(scenario: Scenario, call: Call) -> str | None:
             "finds no time at which the tides and closures let it stay. Check quay.tides and "
             "quay.closures"
         )
-    horizon = scenario.planning.horizon_hours
+    horizon = rules.planning.horizon_hours
     if horizon is not None and finish > horizon + 1e-6:
         return f"cannot be done by planning.horizon_hours, {horizon:g}. Raise that, or remove it"
     for tide in rules.tides:
@@ -120,8 +118,8 @@ def _fault(scenario: Scenario, call: Call) -> str | None:
     return None
 
 
-def _check_cranes(scenario: Scenario) -> None:
-    rules, quay = scenario.rules, scenario.quay
+def _check_cranes(rules: QuayRules) -> None:
+    quay = rules.quay
     for crane, (low, high) in enumerate(rules.reach, 1):
         if low > high:
             raise InputError(
@@ -135,19 +133,10 @@ def _check_cranes(scenario: Scenario) -> None:
             )
 
 
-def require_servable(scenario: Scenario) -> None:
-    """Refuse a scenario in which some call could not be served even with the quay to itself."""
-    quay, calls = scenario.quay, scenario.every_call
-    scenario = replace(scenario, calls=calls) if scenario.editions else scenario
-    if scenario.is_plain and not (quay.berth_depth or any(call.length for call in calls)):
-        return
-    _check_cranes(scenario)
-    faults = dict.fromkeys((call.vessel, _fault(scenario, call)) for call in calls)
+def require_servable(rules: QuayRules, calls: Iterable[Call]) -> None:
+    """Refuse the calls that could not be served even with the quay to themselves."""
+    _check_cranes(rules)
+    faults = dict.fromkeys((call.vessel, _fault(rules, call)) for call in calls)
     raise_faults(
         "the list of calls", [f"vessel {shown(name)} {fault}." for name, fault in faults if fault]
     )
-    if ends := [f"{tide.end:g}" for tide in scenario.rules.tides if tide.since > -math.inf]:
-        log.warning(
-            f"quay.tides ends at hour {listing(ends)}. For a ship that is delayed past that, the "
-            f"last window is taken to repeat every {TIDAL_HOURS} hours."
-        )

@@ -1,54 +1,26 @@
-"""Errors and warnings that need the calls and the settings together."""
+"""Warnings that need the calls and the settings together."""
 
 import itertools
 import logging
+import math
 
-from scenarios.errors import InputError, shown, suggestion
-from scenarios.feasibility import require_servable
-from scenarios.limits import MOST_HOURS
+from scenarios.errors import listing
 from scenarios.model import Scenario
 from scenarios.quay.clock import keeps_time
 from scenarios.quay.model import Quay
+from scenarios.quay.rules import TIDAL_HOURS
 from scenarios.reading.tables.typed_times import in_words
-from scenarios.schedule.news import why_no_sequel
 
 log = logging.getLogger("quaysim")
 
 
-def _require_an_order(scenario: Scenario) -> None:
-    """Editions that were stored, or built by hand, must follow from each other."""
-    if fault := why_no_sequel(scenario.calls, scenario.editions):
-        raise InputError(f"editions: {fault}.")
-    if not scenario.in_the_end.calls:
-        raise InputError("every call of the series is dropped in the end. Check columns.as_of.")
-
-
-def check_whole(scenario: Scenario) -> None:
-    """Refuse settings that are sound by themselves, but not with these calls."""
-    names = {call.vessel: None for call in scenario.every_call}
-    for name in (name for name in scenario.uncertainty.vessels if name not in names):
-        raise InputError(
-            f"uncertainty.vessels: {shown(name)} is not a vessel. {suggestion(name, names)}"
+def warn_of_the_last_tide(scenario: Scenario) -> None:
+    """Say what holds once the tides that are listed one by one have run out."""
+    if ends := [f"{tide.end:g}" for tide in scenario.rules.tides if tide.since > -math.inf]:
+        log.warning(
+            f"quay.tides ends at hour {listing(ends)}. For a ship that is delayed past that, the "
+            f"last window is taken to repeat every {TIDAL_HOURS} hours."
         )
-    _require_an_order(scenario)
-    if scenario.planning.stability_weight and scenario.planning.objective == "nominal":
-        raise InputError(
-            f"planning.stability_weight = {scenario.planning.stability_weight:g} weighs what "
-            'happens in sampled futures. Set planning.objective to "mean" or "cvar".'
-        )
-    if scenario.quay.changeovers and not scenario.rules.fixed_crews:
-        raise InputError(
-            'quay.move_rule = "changeover" is for cranes that stay with a vessel until it is done. '
-            'Set planning.crews to "fixed".'
-        )
-    longest = max(scenario.every_call, key=lambda call: call.workload)
-    if longest.workload / scenario.quay.crane_rate > MOST_HOURS:
-        raise InputError(
-            f"quay.crane_rate = {scenario.quay.crane_rate:g}: "
-            f"one crane would need over {MOST_HOURS // 8766} years "
-            f"for {shown(longest.vessel)}. Check the units of the rate and the workload."
-        )
-    require_servable(scenario)
 
 
 def warn_of_idle_settings(scenario: Scenario) -> None:
