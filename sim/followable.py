@@ -1,94 +1,33 @@
 """What is checked before a given plan is run. A run goes by events, and not by the plan's clock."""
 
-import bisect
 import itertools
 import logging
-import math
-from collections import defaultdict
 
-from optimizer import Activity, IllegalPlanError, Plan, check_plan
+from optimizer import IllegalPlanError, Plan, check_plan
+from optimizer.model.explanation import Cause, explain
 from optimizer.model.plan import TOLERANCE
 from scenarios import Future, InputError, Scenario
 from scenarios.errors import listing
 from scenarios.futures import as_berthed
-from scenarios.quay.rail import changeover_hours
-from scenarios.quay.windows import Window
 
 _OF_TIMING = ("period", "6", "changeover", "outage", "tide", "closure", "not_before", "buffer")
+_UNFORCED = (Cause.FULLER_CREW, Cause.PLAN)
 _LEAST_TOLD = 0.05
 """Hours. A shorter wait would be shown as 0.0."""
 
 log = logging.getLogger("quaysim")
 
 
-def _berths_ready(scenario: Scenario, plan: Plan) -> dict[str, float]:
-    """When each vessel could be moored, in the plan's order on its berth."""
-    rules, mooring, places = (
-        scenario.rules,
-        scenario.quay.mooring_hours,
-        plan.places(scenario.quay),
-    )
-    gone, ready = dict[tuple[float, float], float](), {}
-    for name, (start, finish) in sorted(plan.handling().items(), key=lambda pair: pair[1]):
-        call, place = scenario.call[name], places[name]
-        free = max(
-            [
-                call.arrival,
-                *(time for ends, time in gone.items() if rules.clashes(call, place, ends)),
-            ]
-        )
-        first = rules.first_mooring(
-            call, place, free, rules.open_hours(start, finish) + 2 * mooring
-        )
-        ready[name] = min(first + mooring, start)
-        gone[place, place + rules.span(call)] = rules.departure(call, finish)
-    return ready
-
-
-def _last_end(stop: Window, time: float) -> float:
-    """The end of the outage, or of its last repeat, that begins before a time."""
-    passed = math.ceil((min(time, stop.until) - stop.start) / stop.every) - 1 if stop.every else 0
-    start = stop.start + passed * stop.every
-    return stop.end + passed * stop.every if stop.since <= start < time else -math.inf
-
-
-def _changeovers_end(scenario: Scenario, plan: Plan) -> dict[str, float]:
-    """When the last changeover to each vessel is over."""
-    quay, places = scenario.quay, plan.places(scenario.quay)
-    centres = {name: scenario.rules.centre(scenario.call[name], at) for name, at in places.items()}
-    over = dict.fromkeys(places, -math.inf)
-    work = (row for row in Plan.of(plan.activities).activities if row.activity == "work")
-    for last, row in itertools.pairwise(work if quay.changeovers else ()):
-        if last.crane == row.crane and last.vessel != row.vessel:
-            hours = changeover_hours(quay, centres[last.vessel], centres[row.vessel])
-            over[row.vessel] = max(over[row.vessel], last.end + hours)
-    return over
-
-
 def held_vessels(scenario: Scenario, plan: Plan) -> dict[str, float]:
     """The vessels that a plan starts later than anything forces it to, and by how many hours."""
-    slack = max(scenario.planning.period_hours, _LEAST_TOLD) + TOLERANCE
-    ends = [row.end for row in plan.activities] + [stop.end for stop in scenario.quay.stoppages]
-    ends.sort()
-    ready, handling = _berths_ready(scenario, plan), plan.handling()
-    each: dict[str, list[float]] = defaultdict(list)
-    before, changed_over = dict[int, Activity](), _changeovers_end(scenario, plan)
-    for row in Plan.of(plan.activities).activities:
-        last, before[row.crane] = before.get(row.crane), row
-        if row.activity == "work" and row.start == handling[row.vessel][0]:
-            free = -math.inf if last is None or last.activity == "stand" else last.end
-            if last and last.activity == "move":
-                # The move could have begun when anything last ended before it.
-                earlier = bisect.bisect_right(ends, last.start + TOLERANCE)
-                idle = last.start - ends[earlier - 1] if earlier else 0.0
-                free -= idle if idle > slack else 0.0
-            stops = (stop for stop in scenario.rules.outages if stop.low == row.crane - 1)
-            free = max([free, *(_last_end(stop, row.start) for stop in stops)])
-            each[row.vessel].append(max(free, ready[row.vessel], changed_over[row.vessel]))
-    first = max if scenario.rules.fixed_crews else min  # A crew waits for its last crane.
-    could = {name: first(times) for name, times in each.items()}
-    waits = {name: handling[name][0] - time for name, time in could.items()}
-    return {name: hours for name, hours in waits.items() if hours > slack}
+    least = max(scenario.planning.period_hours, _LEAST_TOLD) + TOLERANCE
+    held = {}
+    for name, waits in explain(scenario, plan).items():
+        unforced = itertools.dropwhile(lambda wait: wait.cause not in _UNFORCED, waits)
+        hours = sum(wait.until - wait.since for wait in unforced)
+        if hours > least:
+            held[name] = hours
+    return held
 
 
 def _refuse_unless_followable(scenario: Scenario, plan: Plan) -> None:

@@ -6,9 +6,9 @@ from functools import cached_property
 
 from experiments.board.opening import Opening, with_calls
 from experiments.storage.timetable import Line, timetable
-from experiments.storage.waits import waits_for
 from optimizer import Plan
 from optimizer.control.progress import on_a_common_grid
+from optimizer.model.explanation import waits_for
 from optimizer.model.situation import Promise
 from scenarios import Call, Scenario
 from scenarios.status import Status, on_its_way, what_is_left

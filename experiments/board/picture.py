@@ -2,11 +2,12 @@
 
 import itertools
 from collections.abc import Iterator, Sequence
+from dataclasses import asdict
 from typing import Any
 
 from experiments.board.draft import A_MOMENT, Draft
 from experiments.board.planning import Outlook
-from experiments.board.stays import Stay, quayside
+from experiments.board.stays import DraftStay, quayside
 from experiments.load import cranes_out, gang_limits
 from experiments.replanning.news import news_by_ship, shifted
 from optimizer.model.plan import crews
@@ -19,12 +20,14 @@ _MOST_REPEATS = 3000
 Span = tuple[float, float]
 
 
-def where(scenario: Scenario, stay: Stay) -> str:
+def where(scenario: Scenario, stay: DraftStay) -> str:
     """A ship's place in words."""
-    quay, name = scenario.quay, scenario.rules.label((stay.place + stay.far) / 2)
+    quay, name = scenario.quay, scenario.rules.label(stay.centre)
     berth = name if "berth" in name.casefold() else f"berth {name}"
     metres = f"{stay.place:,.0f} to {stay.far:,.0f} m"
-    return f"{metres}{f' ({berth})' * quay.names_berths}" if quay.length else berth
+    if not quay.length:
+        return berth
+    return f"{metres} ({berth})" if quay.names_berths else metres
 
 
 def _typed(scenario: Scenario, hours: float) -> str:
@@ -60,7 +63,7 @@ def _limits(draft: Draft, span: Span) -> dict[str, Any]:
     }
 
 
-def _facts(draft: Draft, stay: Stay) -> list[tuple[str, str]]:
+def _facts(draft: Draft, stay: DraftStay) -> list[tuple[str, str]]:
     """The lines of a ship's details."""
     scenario, name = draft.listed, stay.vessel
     call, line = scenario.call[name], draft.lines.get(name) if stay.as_planned else None
@@ -68,17 +71,19 @@ def _facts(draft: Draft, stay: Stay) -> list[tuple[str, str]]:
     waits = draft.waits.get(name) or "nothing"
     waits = waits.replace("its earliest start", "its pin") if name in draft.pins else waits
     waits = "to be seen after a replan" if name in quayside(draft).edited else waits
+    work = f"{in_words(scenario, stay.start)} to {in_words(scenario, stay.finish)}"
+    workload = f"{call.workload:,.0f}"
+    if left != call.workload:
+        workload += f", of which {left:,.0f} left"
     facts = {
         "Voyage": call.voyage,
         "Lies at": where(scenario, stay),
         "Arrives": in_words(scenario, call.arrival),
-        "Waits for": waits * bool(left),
-        "Work": f"{in_words(scenario, stay.start)} to {in_words(scenario, stay.finish)}"
-        * bool(left),
+        "Waits for": waits if left else "",
+        "Work": work if left else "",
         "Leaves": in_words(scenario, stay.departure),
         "Due": "" if call.due is None else in_words(scenario, call.due),
-        "Workload": f"{call.workload:,.0f}"
-        + f", of which {left:,.0f} left" * (left != call.workload),
+        "Workload": workload,
         "Cranes": f"{line.crane_numbers.replace(' ', ', ')} (up to {line.cranes} at once)"
         if line
         else "",
@@ -92,7 +97,7 @@ def _ships(draft: Draft) -> Iterator[dict[str, Any]]:
     quay, spells, scenario = quayside(draft), draft.plan.spells(), draft.listed
     for name, stay in sorted(quay.stays.items(), key=lambda pair: pair[1].start):
         call = scenario.call[name]
-        yield stay._asdict() | {
+        yield asdict(stay) | {
             "arrival": call.arrival,
             "due": call.due,
             "crews": crews(spells[name]) if stay.as_planned and name in spells else [],
@@ -136,10 +141,9 @@ def picture(draft: Draft, saved: Draft) -> dict[str, Any]:
     scenario, ships, now = draft.listed, list(_ships(draft)), draft.opening.now
     quay, clock = scenario.quay, scenario.clock
     first = min(min(one["arrival"], one["moors"]) for one in ships)
-    first, last = (
-        first if now is None else max(first, now - 12),
-        max(one["departure"] for one in ships),
-    )
+    if now is not None:
+        first = max(first, now - 12)
+    last = max(one["departure"] for one in ships)
     span = first - 48, last + 240
     return {
         "name": scenario.name,
@@ -168,10 +172,8 @@ def picture(draft: Draft, saved: Draft) -> dict[str, Any]:
 
 def risks(draft: Draft, own: Outlook, saved: Outlook) -> dict[str, Any]:
     """The score by its parts, and each ship's promise, beside those of the saved plan."""
-    scenario, rows = (
-        draft.listed,
-        [(name, own.parts[name], saved.parts[name]) for name in own.parts],
-    )
+    scenario = draft.listed
+    rows = [(name, own.parts[name], saved.parts[name]) for name in own.parts]
     rows = [
         row for row in rows if row[0] != "Priorities and places" or abs(row[1]) + abs(row[2]) > 1e-4
     ]
@@ -195,11 +197,11 @@ def risks(draft: Draft, own: Outlook, saved: Outlook) -> dict[str, Any]:
     }
 
 
-def verdict(draft: Draft, stay: Stay) -> dict[str, Any]:
+def verdict(draft: Draft, stay: DraftStay) -> dict[str, Any]:
     """What a ship would meet if it were dropped there."""
     quay, scenario = quayside(draft), draft.listed
     problems = quay.verdict(stay)
-    return stay._asdict() | {
+    return asdict(stay) | {
         "text": f"{where(scenario, stay)}, work from {in_words(scenario, stay.start)}",
         "problems": [one.text for one in problems],
         "others": [one.other for one in problems if one.other],

@@ -1,22 +1,22 @@
-"""Where and when each ship lies on the board, and what stands in its way."""
+"""Where and when each ship lies on the board, and what an edited one would break there."""
 
+import itertools
 import math
 from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from experiments.board.draft import A_MOMENT, Draft
 from experiments.replanning.news import lasting
+from optimizer.model.explanation.causes import bars_to_mooring, outage, too_few_gangs
+from optimizer.model.explanation.words import why_not
 from optimizer.model.situation import Promise
+from optimizer.model.stays import Stay, stays_of
 from scenarios import Call
 from scenarios.errors import listing
-from scenarios.quay.gangs import gangs_at
 from scenarios.quay.windows import (
     after_open_hours,
-    first_entry,
-    next_closure,
-    next_outage,
-    tide_opens,
 )
 from scenarios.reading.tables.typed_times import in_words
 from scenarios.status import ends_of
@@ -25,16 +25,10 @@ _STEP = 5 / 60
 """A ship is dropped on a multiple of at least this."""
 
 
-class Stay(NamedTuple):
-    """A ship at its place. It is not `as_planned` if an edit has put it here."""
+@dataclass(frozen=True)
+class DraftStay(Stay):
+    """A stay on the board. It is not `as_planned` if an edit has put it here."""
 
-    vessel: str
-    place: float
-    far: float
-    moors: float
-    start: float
-    finish: float
-    departure: float
     as_planned: bool = True
 
 
@@ -53,10 +47,7 @@ class Quayside:
 
     def __init__(self, draft: Draft) -> None:
         self.draft, self.scenario, self.rules = draft, draft.left, draft.left.rules
-        self._places = draft.plan.places(self.scenario.quay)
-        self._berthed = {
-            row.vessel: row.berthed for row in draft.plan.activities if row.berthed is not None
-        }
+        self._planned = stays_of(draft.planned.left, draft.plan)
 
     def _when(self, hours: float) -> str:
         return in_words(self.scenario, hours)
@@ -83,45 +74,55 @@ class Quayside:
         start = round(max(start, self.earliest(call)) * 3600) / 3600
         return Promise(start, min(max(place, 0), last if rules.continuous else int(last)))
 
-    def at(self, call: Call, wanted: Promise) -> Stay:
+    def at(self, call: Call, wanted: Promise) -> DraftStay:
         """It is taken to be worked as fast as the plan has it, or else at full speed."""
-        name, (start, place), hours = call.vessel, wanted, self.rules.fastest_handling(call)
-        if line := self.draft.lines.get(name):
-            before = self.draft.planned.left.call[name]
-            hours *= (
-                self.rules.open_hours(line.start, line.finish) / self.rules.fastest_handling(before)
-                if call.max_cranes == before.max_cranes
-                else 1
+        rules, name, (start, place) = self.rules, call.vessel, wanted
+        hours, planned = rules.fastest_handling(call), self._planned.get(name)
+        before = self.draft.planned.left.call.get(name)
+        if planned and before and call.max_cranes == before.max_cranes:
+            hours *= rules.open_hours(planned.start, planned.finish) / rules.fastest_handling(
+                before
             )
-        finish = after_open_hours(self.rules.port_closures, start, hours)
-        is_same = line and abs(start - line.start) + abs(finish - line.finish) < A_MOMENT
-        is_same = is_same and place == self._places[name]
-        moors = start - self.scenario.quay.mooring_hours
-        moors = self._berthed.get(name, moors) if is_same else moors
-        departure = self.rules.departure(call, finish)
-        far = place + self.rules.span(call)
-        return Stay(name, place, far, moors, start, finish, departure, bool(is_same))
+        finish = after_open_hours(rules.port_closures, start, hours)
+        stay = DraftStay(
+            vessel=name,
+            place=place,
+            far=place + rules.span(call),
+            moors=start - rules.mooring_hours,
+            start=start,
+            finish=finish,
+            departure=rules.departure(call, finish),
+            as_planned=False,
+        )
+        if not planned or place != planned.place:
+            return stay
+        if abs(start - planned.start) + abs(finish - planned.finish) >= A_MOMENT:
+            return stay
+        return replace(stay, moors=planned.moors, as_planned=True)
 
     def _wanted(self, call: Call) -> Promise:
         name, draft = call.vessel, self.draft
-        line, pin = draft.lines.get(name), draft.pins.get(name)
+        planned, pin = self._planned.get(name), draft.pins.get(name)
         if pin and pin != draft.planned.pins.get(name):
             return Promise(max(pin.start, self.earliest(call)), pin.place)
-        if line and name in draft.opening.alongside:
-            return Promise(line.start, self._places[name])
-        ranges, place = self.rules.ranges(call), self._places.get(name, self.rules.wanted(call))
+        if planned and name in draft.opening.alongside:
+            return Promise(planned.start, planned.place)
+        ranges = self.rules.ranges(call)
+        place = planned.place if planned else self.rules.wanted(call)
         if place is None or not any(low <= place <= high for low, high in ranges):
             place = ranges[0][0]
-        return Promise(max(line.start if line else -math.inf, self.earliest(call)), place)
+        return Promise(max(planned.start if planned else -math.inf, self.earliest(call)), place)
 
     @cached_property
-    def stays(self) -> dict[str, Stay]:
+    def stays(self) -> dict[str, DraftStay]:
         """Every ship that is at the quay, or has yet to be."""
         stays = {call.vessel: self.at(call, self._wanted(call)) for call in self.scenario.calls}
         now = self.draft.opening.now or 0.0
         for name, one in self.draft.opening.alongside.items():
-            done = Stay(name, *ends_of(self.draft.listed, one), now, now, now, one.until or now)
-            stays[name] = stays.get(name, done)._replace(moors=min(one.arrival, now))
+            done = DraftStay(
+                name, *ends_of(self.draft.listed, one), now, now, now, one.until or now
+            )
+            stays[name] = replace(stays.get(name, done), moors=min(one.arrival, now))
         return stays
 
     @cached_property
@@ -149,39 +150,32 @@ class Quayside:
                 yield Problem(words[rule], forbids=True)
 
     def _collisions(self, stay: Stay) -> Iterator[Problem]:
-        call, draft, buffer = (
-            self.scenario.call[stay.vessel],
-            self.draft,
-            self.scenario.planning.buffer_hours,
-        )
-        for other in self.stays.values():
+        call, buffer = self.scenario.call[stay.vessel], self.scenario.planning.buffer_hours
+        for name, other in self.stays.items():
             gap = max(other.moors - stay.departure, stay.moors - other.departure)
-            is_near = gap < buffer - A_MOMENT and other.vessel != stay.vessel
-            if is_near and self.rules.clashes(call, stay.place, (other.place, other.far)):
-                what = "Collides with" if gap < -A_MOMENT else "Leaves too little buffer beside"
-                fixed = ", which is alongside" * (other.vessel in draft.opening.alongside)
-                fixed += ", which is pinned too" * (other.vessel in draft.pins)
-                yield Problem(f"{what} {other.vessel}{fixed}.", other.vessel)
+            is_near = gap < buffer - A_MOMENT and name != stay.vessel
+            if is_near and self.rules.clashes(call, stay.place, other.ends):
+                text = "Collides with" if gap < -A_MOMENT else "Leaves too little buffer beside"
+                text += f" {name}"
+                if name in self.draft.opening.alongside:
+                    text += ", which is alongside"
+                elif name in self.draft.pins:
+                    text += ", which is pinned too"
+                yield Problem(f"{text}.", name)
 
-    def _bad_times(self, stay: Stay) -> Iterator[Problem]:
+    def _bad_times(self, stay: Stay) -> list[Problem]:
+        """Other ships' cranes and gangs do not count, since a replan shares those out again."""
         call, rules = self.scenario.call[stay.vessel], self.rules
-        if (water := tide_opens(rules.tides, call.draft or 0, stay.moors)) > stay.moors + A_MOMENT:
-            yield Problem(f"It has no water to moor until {self._when(water)}.")
-        elif (entry := first_entry(rules, call.draft or 0, stay.moors)) > stay.moors + A_MOMENT:
-            yield Problem(f"The port is closed, and it cannot moor until {self._when(entry)}.")
-        closes, reopens = next_closure(rules.closures, stay.place, stay.far, stay.moors)
-        if closes < stay.departure - A_MOMENT:
-            yield Problem(
-                f"This place is closed from {self._when(closes)} to {self._when(reopens)}."
-            )
-        most, until = gangs_at(rules.gangs, stay.start, self.scenario.planning.period_hours)
-        if most < call.min_cranes:
-            yield Problem(f"There are too few gangs to start before {self._when(until)}.")
-        stops = [
-            next_outage(rules.outages, crane, stay.start) for crane in range(rules.quay.cranes)
+        hours = rules.open_hours(stay.start, stay.finish) + 2 * rules.mooring_hours
+        waits = [
+            *bars_to_mooring(rules, call, stay.place, stay.moors, hours),
+            too_few_gangs(rules, call, stay.start),
         ]
-        if all(start <= stay.start for start, _ in stops):
-            yield Problem(f"No crane works until {self._when(min(end for _, end in stops))}.")
+        outages = [outage(rules, crane + 1, stay.start) for crane in range(rules.quay.cranes)]
+        if all(outages):
+            waits.append(min(filter(None, outages), key=lambda wait: wait.until))
+        texts = dict.fromkeys(why_not(self.scenario, wait) for wait in waits if wait)
+        return [Problem(text) for text in texts]
 
     def verdict(self, stay: Stay) -> list[Problem]:
         """All that a ship would collide with, or break, if it lay so."""
@@ -193,19 +187,27 @@ class Quayside:
         """It breaks no rule, and only costs."""
         due = self.draft.listed.call[stay.vessel].due
         late = 0 if due is None else stay.departure - due
-        return f"Leaves {lasting(late)} after it is due." * (late > A_MOMENT)
+        return f"Leaves {lasting(late)} after it is due." if late > A_MOMENT else ""
 
     def _lost_cranes(self) -> Iterator[tuple[str, Problem]]:
-        new = set(self.scenario.quay.outages) - set(self.draft.planned.left.quay.outages)
-        for row in self.draft.plan.activities if new else ():
-            for one in new:
-                if (
-                    row.vessel
-                    and row.crane == one.crane
-                    and row.start < one.end
-                    and one.start < row.end
-                ):
-                    yield row.vessel, Problem(f"Its crane {row.crane} is out.")
+        known = set(self.draft.planned.left.quay.outages)
+        new = [one for one in self.scenario.quay.outages if one not in known]
+        for one, row in itertools.product(new, self.draft.plan.activities):
+            if (
+                row.vessel
+                and row.crane == one.crane
+                and row.start < one.end
+                and one.start < row.end
+            ):
+                yield row.vessel, Problem(f"Its crane {row.crane} is out.")
+
+    def _why_missed(self, call: Call, pin: Promise) -> str:
+        if pin.start < self.earliest(call) - A_MOMENT:
+            return "At the pin: It has not come by then."
+        immovable = {"", *self.draft.pins, *self.draft.opening.alongside}
+        if why := [one.text for one in self.verdict(self.at(call, pin)) if one.other in immovable]:
+            return f"At the pin: {' '.join(why)}"
+        return "No way was found to have a crane there in time."
 
     @cached_property
     def missed_pins(self) -> dict[str, Problem]:
@@ -214,22 +216,9 @@ class Quayside:
         for name, pin in self.draft.pins.items():
             start = self.stays[name].start
             if start > pin.start + A_MOMENT:
-                call = self.scenario.call[name]
-                held = {"", *self.draft.pins, *self.draft.opening.alongside}
-                why = [one.text for one in self.verdict(self.at(call, pin)) if one.other in held]
-                why = (
-                    ["It has not come by then."]
-                    if pin.start < self.earliest(call) - A_MOMENT
-                    else why
-                )
                 missed[name] = Problem(
                     f"Its pin at {self._when(pin.start)} cannot hold, and it starts at "
-                    f"{self._when(start)}. "
-                    + (
-                        f"At the pin: {' '.join(why)}"
-                        if why
-                        else "No way was found to have a crane there in time."
-                    )
+                    f"{self._when(start)}. {self._why_missed(self.scenario.call[name], pin)}"
                 )
         return missed
 

@@ -17,7 +17,7 @@ from experiments.report.words import POLICY_WORDS
 from experiments.running.arms import METRICS
 from experiments.series.section import series_section
 from experiments.storage.timetable import timetable
-from experiments.storage.waits import waits_for
+from optimizer.model.explanation import waits_for
 
 _MOST_CHARTS = 8
 

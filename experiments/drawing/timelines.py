@@ -17,6 +17,7 @@ from experiments.drawing.style import name_rows, short, styled
 from experiments.load import gang_limits
 from optimizer import Activity, Plan
 from optimizer.model.plan import crews
+from optimizer.model.stays import stays_of
 from scenarios import Scenario
 from scenarios.reading.tables.weekdays import in_the_week
 from scenarios.schedule.call import WEEK
@@ -188,22 +189,17 @@ def _lanes(plan: Plan | None, trace: Plan | None) -> list[tuple[str, Plan, tuple
 
 def _stretches(axes: Axes, scenario: Scenario, plan: Plan, span: Span, tint: str) -> None:
     """Each vessel on a continuous quay, from mooring to departure."""
-    rules, outlines, fills = scenario.rules, [], []
-    for name, rows in plan.spells().items():
-        spells, call, low = _crews(rows), scenario.call[name], rows[0].position or 0
-        berthed = (
-            spells[0][0] - scenario.quay.mooring_hours
-            if rows[0].berthed is None
-            else rows[0].berthed
-        )
-        gone, high = rules.departure(call, spells[-1][1]), low + rules.span(call)
+    rules, work = scenario.rules, plan.spells()
+    outlines, fills = [], []
+    for name, stay in stays_of(scenario, plan).items():
+        berthed, gone, (low, high) = stay.moors, stay.departure, stay.ends
         if gone < span[0] or berthed > span[1]:
             continue
-        middle, line = (low + high) / 2, rules.last_place / 11
+        middle, line = stay.centre, rules.last_place / 11
         outlines.append((berthed, gone, low, high))
         title = f"No. {name}" if name.isdigit() and len(name) < 4 else name
         _label(axes, title, (berthed, gone, middle, min(middle + line, high)), span, is_name=True)
-        for start, end, count in (spell for spell in spells if spell[2]):
+        for start, end, count in (spell for spell in _crews(work[name]) if spell[2]):
             fills.append((start, end, low, high))
             _label(
                 axes, str(count), (start, end, max(middle - line, low), middle), span, is_name=False

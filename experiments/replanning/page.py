@@ -11,7 +11,7 @@ from experiments.replanning.news import news_by_ship, news_in_short
 from experiments.report import assumptions
 from experiments.report.rendering import Pictures, Report, hand_out, write_page
 from experiments.storage.timetable import timetable
-from experiments.storage.waits import waits_for
+from optimizer.model.explanation import waits_for
 from scenarios import load_scenario
 
 

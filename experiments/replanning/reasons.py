@@ -4,9 +4,11 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from experiments.replanning.files import Change
 from experiments.report.words import ship
-from experiments.storage.waits import Waits
 from optimizer import Plan
 from optimizer.control.progress import Progress
+from optimizer.model.explanation import waits_for
+from optimizer.model.plan import TOLERANCE
+from optimizer.model.stays import stays_of
 from scenarios import Scenario
 from scenarios.errors import listing
 from scenarios.quay.rail import is_elsewhere
@@ -20,19 +22,19 @@ _WORTH_A_REASON = 0.25
 
 class _Reasons:
     def __init__(self, old: Progress, left: Scenario, plan: Plan) -> None:
-        self.old, self.left, self.new_waits = old, left, Waits(left, plan)
-        self.old_waits, self.spells = Waits(old.then, old.plan), plan.spells()
-        self.before, self.after = self.old_waits.stays, self.new_waits.stays
+        self.old, self.left, self.spells = old, left, plan.spells()
+        self.before, self.after = stays_of(old.then, old.plan), stays_of(left, plan)
+        self.old_waits, self.new_waits = waits_for(old.then, old.plan), waits_for(left, plan)
 
     def _beside(self, name: str) -> list[str]:
         """The ships that are at the quay between its arrival and its departure."""
-        since, until = self.left.call[name].arrival, self.after[name].until
+        since, until = self.left.call[name].arrival, self.after[name].departure
         others = (one for one in self.after.values() if one.vessel != name)
-        return [one.vessel for one in others if one.since < until and since < one.until]
+        return [one.vessel for one in others if one.moors < until and since < one.departure]
 
     def _for_its_place(self, name: str) -> str:
-        rules, call, was = self.left.rules, self.left.call[name], self.before[name].ends[0]
-        now = self.after[name].ends[0]
+        rules, call, stay = self.left.rules, self.left.call[name], self.after[name]
+        was, now = self.before[name].place, stay.place
         if not any(low <= was <= high for low, high in rules.ranges(call)):
             return "it may no longer lie at its old place"
         stays = (self.after[other] for other in self._beside(name))
@@ -44,9 +46,9 @@ class _Reasons:
             if rules.clashes(call, was, one.ends) and not rules.clashes(call, now, one.ends)
         ]:
             return f"its old place is needed for {listing(there, _MOST_NAMED)}"
-        if rules.first_mooring(call, was, self.after[name].since) > self.after[name].since + 1e-4:
+        if rules.first_mooring(call, was, stay.moors) > stay.moors + TOLERANCE:
             return "its old place is closed"
-        if rules.place_cost(call, self.after[name].ends[0]) < rules.place_cost(call, was):
+        if rules.place_cost(call, now) < rules.place_cost(call, was):
             return "that is nearer to the place that it is listed for"
         return "the cranes serve the ships better with it there"
 
@@ -56,8 +58,8 @@ class _Reasons:
         down = [
             at
             for at in sorted(cranes)
-            if next_outage([one for one in outages if not one.every], at - 1, own.since)[0]
-            < own.until
+            if next_outage([one for one in outages if not one.every], at - 1, own.moors)[0]
+            < own.departure
         ]
         if down:
             return f"crane {listing(down)} is out of service"
@@ -65,7 +67,7 @@ class _Reasons:
             ship(other)
             for other in self._beside(name)
             if any(
-                row.crane in cranes and row.start < own.until and row.end > own.since
+                row.crane in cranes and row.start < own.departure and row.end > own.moors
                 for row in self.spells[other]
             )
         ]
@@ -89,13 +91,9 @@ class _Reasons:
             is_behind = own["remaining"].after > own["remaining"].before
             yield f"its work is {'behind' if is_behind else 'ahead of'} the plan"
         elif "status" in own and "arrival" not in kinds and own["status"].after == "alongside":
-            yield (
-                "its work is "
-                + ("behind" if own["status"].before == "gone" else "ahead of")
-                + " the plan"
-            )
-        waits = self.new_waits.of(name)
-        waited = self.old_waits.of(name) if name in self.before else ""
+            is_behind = own["status"].before == "gone"
+            yield f"its work is {'behind' if is_behind else 'ahead of'} the plan"
+        waits, waited = self.new_waits[name], self.old_waits.get(name)
         if waits and "start" in own:
             yield f"it waits for {waits}"
         elif waited and "start" in own and own["start"].after < own["start"].before:
@@ -118,11 +116,9 @@ def reasons(
     old: Progress, left: Scenario, plan: Plan, changes: Sequence[Change], news: Sequence[News]
 ) -> dict[str, str]:
     """For each ship of the new plan whose place or times have changed."""
-    finder, fields, kinds = (
-        _Reasons(old, left, plan),
-        dict[str, dict[str, Change]](),
-        dict[str, set[str]](),
-    )
+    finder = _Reasons(old, left, plan)
+    fields: dict[str, dict[str, Change]] = {}
+    kinds: dict[str, set[str]] = {}
     for change in (one for one in changes if one.vessel in left.call):
         fields.setdefault(change.vessel, {})[change.field] = change
     for one in news:

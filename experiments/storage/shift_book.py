@@ -10,9 +10,9 @@ from typing import Any
 
 from experiments.storage.shifts import SHIFTS, Task, gangs_needed, tasks_by_shift
 from experiments.storage.timetable import Departures, Line, timetable
-from experiments.storage.waits import waits_for
 from experiments.storage.workbook import new_workbook, properties_of
 from optimizer import Activity, Plan
+from optimizer.model.explanation import waits_for
 from scenarios import Scenario
 from scenarios.errors import listing
 from scenarios.reading.tables.typed_times import in_words

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from experiments.storage.files import read_stored, timed_csv, write_file
-from experiments.storage.waits import waits_for
 from optimizer import Plan
+from optimizer.model.explanation import waits_for
 from optimizer.model.plan import crews
 from scenarios import Scenario
 from scenarios.display import by_call

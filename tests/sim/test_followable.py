@@ -23,6 +23,14 @@ def test_a_wait_written_into_a_plan_is_not_dropped_in_silence(caplog, delayed):
     assert "later than it could: B by 3.0 h" in caplog.text
 
 
+def test_a_wait_for_gangs_is_no_wait_that_a_run_would_drop(caplog):
+    """No gang works the first three hours."""
+    gangs = {"quay.gangs": [{"most": 0, "start": 0, "end": 3}]}
+    scenario = scenario_of([("A", 0, 1, 50, 1)], 1, 1, CALM | gangs)
+    run = simulate(scenario, "fixed", optimize(scenario).cheapest.plan)
+    assert (run.visits[0].start, caplog.text) == (3, "")
+
+
 @settings(max_examples=40)
 @given(scenarios({"planning.evaluations": 5000}))
 def test_the_cheapest_plan_of_a_search_holds_no_vessel_back(scenario):

@@ -1,19 +1,13 @@
-"""What goes with a plan: why ships wait, the gangs of each shift, and the lines' sheets."""
+"""What goes with a plan: the timetable, the gangs of each shift, and the lines' sheets."""
 
 from pathlib import Path
 
 import pandas as pd
-import pytest
 from python_calamine import CalamineWorkbook
 
-from experiments import replan
 from experiments.storage.shift_book import write_shift_book
-from experiments.storage.waits import waits_for
-from optimizer import Activity, Plan, check_plan
+from optimizer import Activity, Plan
 from tests.quays import CALM, call, quay_of
-
-TIDES = {"quay.tides": [{"draft_over": 12, "start": 4, "end": 9, "every_hours": 12}]}
-CLOSED = {"quay.closures": [{"berths": [1], "start": 1, "end": 4}]}
 
 
 def plan_of(*work):
@@ -26,28 +20,6 @@ def sheets(path):
     """The rows under each sheet's header."""
     book = CalamineWorkbook.from_path(path)
     return {name: book.get_sheet_by_name(name).to_python()[4:] for name in book.sheet_names}
-
-
-@pytest.mark.parametrize(
-    ("settings", "own", "start", "reason"),
-    [
-        ({}, {}, 1, "the ship ahead (A)"),
-        ({}, {"arrival": 1}, 1, ""),
-        ({}, {"arrival": 2}, 4, "its planned start"),
-        ({}, {"arrival": 2, "not_before": 4}, 4, "its earliest start"),
-        (TIDES, {"draft": 14}, 4, "the ship ahead (A), then the tide"),
-        (TIDES, {"draft": 14, "arrival": 2}, 4, "the tide"),
-        (CLOSED, {"arrival": 2}, 4, "a closure"),
-        ({"quay.outages": [{"crane": 2, "start": 0, "end": 4}]}, {"arrival": 2}, 4, "cranes"),
-    ],
-)
-def test_a_late_start_has_its_reason(settings, own, start, reason):
-    """A has the berth until hour 1."""
-    calls = [call("A", 0, 50, berth=1), call("B", **{"arrival": 0, "workload": 50} | own, berth=1)]
-    scenario = quay_of(calls, CALM | settings, 2)
-    plan = plan_of((1, "A", 0, 1), (2, "B", start, start + 1))
-    assert check_plan(scenario, plan) == []
-    assert waits_for(scenario, plan) == {"A": "", "B": reason}
 
 
 def test_a_shift_needs_as_many_gangs_as_cranes_work_at_once(tmp_path):
@@ -82,13 +54,3 @@ def test_a_column_that_numbers_the_lines_of_a_table_names_no_shipping_line(read)
     assert read(text.format("MSK")).calls[0].line == "MSK"
     assert read(text.format(1)).calls[0].line == ""
     assert read(text.format("MSK"), {"columns.line": []}).calls[0].line == ""
-
-
-def test_a_ship_waits_for_one_that_is_finished_but_has_not_left():
-    """On a quay with room for one of them, A unmoors from 2 until 3."""
-    calls = [call("A", 0, 100, length=300), call("B", 1, 100, length=300)]
-    settings = CALM | {"quay.length": 400, "quay.mooring_minutes": 60, "planning.evaluations": 200}
-    table = replan(quay_of(calls, settings, 2), 2.5).timetable
-    assert table[["vessel", "start", "waits_for"]].values.tolist() == [
-        ["B", 4, "the ship ahead (A)"]
-    ]

@@ -10,9 +10,9 @@ from experiments.board import planning
 from experiments.board.draft import Draft
 from experiments.board.edits import Pin, Revise
 from experiments.board.opening import open_plan
-from experiments.storage.waits import waits_for
 from optimizer import Plan, check_plan, optimize, read_plan
 from optimizer.control.progress import as_planned, check_from_the_middle
+from optimizer.model.explanation import waits_for
 from optimizer.model.futures import PLANNING_SAMPLE
 from optimizer.model.plan import costs_of
 from scenarios import InputError, draw_future, load_scenario

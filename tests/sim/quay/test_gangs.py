@@ -8,8 +8,8 @@ import pytest
 
 from benchmarks.random_quays import random_gangs, random_real_quay
 from experiments import replan
-from experiments.storage.waits import waits_for
 from optimizer import check_plan, optimize
+from optimizer.model.explanation import waits_for
 from optimizer.model.plan import costs_of
 from scenarios import InputError, load_scenario, on_schedule
 from scenarios.storing import as_settings
