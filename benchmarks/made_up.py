@@ -20,7 +20,9 @@ def made_up(
 ) -> Scenario:
     """A week's ships. With `setup` the quay is 500 m and times have a decimal; without, 1,000 m."""
     draw, sections, parts = random.Random(seed), 50 if setup else 100, 10 if setup else 1
-    lines = [f"{sections} 900 {cranes} {ships}", *["C 200 0.15"] * setup]
+    lines = [f"{sections} 900 {cranes} {ships}"]
+    if setup:
+        lines.append("C 200 0.15")
     for lengths, works, least, most in draw.choices(_CLASSES, (6, 3, 1), k=ships):
         length, work, arrival = draw.randint(*lengths), draw.randint(*works), draw.randint(0, 168)
         hours = [math.ceil(work / crew**0.9 * parts) / parts for crew in range(least, most + 1)]

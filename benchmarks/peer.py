@@ -120,11 +120,8 @@ def _survivors(scores: Any) -> Any:
 def by_the_operators(problem: Problem, seed: int) -> Any:
     """NSGA-II from the same operators of pymoo, on plain arrays: no object for each child."""
     random, half, size = np.random.default_rng(seed), (POPULATION // 2, 1), problem.n_var
-    keys, scores, children = (
-        np.zeros((0, size)),
-        np.zeros((0, 2)),
-        random.random((POPULATION, size)),
-    )
+    keys, scores = np.zeros((0, size)), np.zeros((0, 2))
+    children = random.random((POPULATION, size))
     crossing = np.full(half, 15.0), np.full(half, 0.5), np.full(half, 0.5)
     mutating = np.full(POPULATION, 20.0), np.full(POPULATION, 1 / size), False
     for _ in range(GENERATIONS):

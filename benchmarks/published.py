@@ -60,10 +60,14 @@ def _name(known: dict[str, str]) -> str:
     return Path(known["instance"]).stem.removeprefix("instance_Gen_").replace("_10m", "")
 
 
+def _starred(cost: float, is_proven: bool) -> str:
+    return f"{cost:,.0f}*" if is_proven else f"{cost:,.0f}"
+
+
 def _line(row: _Row) -> tuple[object, ...]:
     return (
         row.name,
-        f"{row.published:,.0f}" + "*" * row.proven,
+        _starred(row.published, row.proven),
         f"{row.their_seconds:,.0f} s",
         f"{row.ours.points[0].cost:,.1f}",
         f"{row.gap:+.2%}",
@@ -112,10 +116,10 @@ def published_instances(folder: Path = FOLDER) -> Table:
 def _by_exact(known: dict[str, str], scenario: Scenario) -> tuple[object, ...]:
     try:
         front = optimize(scenario, "exact", goal="time", time_limit=_EXACT_SECONDS)
-        found = f"{front.points[0].cost:,.0f}" + "*" * (front.gap < 1e-9)
+        found = _starred(front.points[0].cost, front.gap < 1e-9)
     except InputError:  # Nothing was found within the horizon.
         found = "none"
-    return _name(known), f"{float(known['cost']):,.0f}" + "*" * (known["proven"] == "1"), found
+    return _name(known), _starred(float(known["cost"]), known["proven"] == "1"), found
 
 
 def published_by_exact() -> Table:

@@ -148,7 +148,7 @@ def whole_runs() -> Table:
     with tempfile.TemporaryDirectory() as folder:
         command("simulate", "paper", "--out", Path(folder, "warm"))
         for words in (["--help"], ["check", "paper"], ["run", "paper"]):
-            out = ["--out", Path(folder, "run")] * (words[0] == "run")
+            out = ["--out", Path(folder, "run")] if words[0] == "run" else []
             yield f"`quaysim {' '.join(words)}`", f"{command(*words, *out)[0]:.2f} s"
         old = Path(folder, "old")
         command("optimize", "large-terminal", "--set", "planning.evaluations=300000", "--out", old)

@@ -49,13 +49,14 @@ def _replan_faults(run: "Run", plan: "Plan", seed: int) -> list[str]:
     visit = draw.choice(run.visits)
     now = math.floor(12 * draw.uniform(visit.arrival, visit.finish)) / 12
     try:
-        broken = [draw.randint(1, run.scenario.quay.cranes)] * (draw.random() < 0.3)
+        crane = draw.randint(1, run.scenario.quay.cranes)
+        broken = [crane] if draw.random() < 0.3 else []
         first = replan(run.scenario, now, status_in(run, now), plan, broken=broken)
         last = max(finish for _, finish in first.plan.handling().values())
         second = replan(run.scenario, draw.uniform(first.plan.since, last), plan=first.plan)
     except InputError as error:
         return [] if "nothing to plan" in str(error) else [f"refused: {error}"]
-    return ["a replan in the past"] * (min(first.plan.since, second.plan.since) < now - 1e-6)
+    return ["a replan in the past"] if min(first.plan.since, second.plan.since) < now - 1e-6 else []
 
 
 def faults_of(kind: str, seed: int, futures: int = 1) -> list[str]:

@@ -209,10 +209,8 @@ def cvar_interval(ordered: Sample, most: float = math.inf) -> Estimate:
     weights = _tail_weights(count)
     unseen = min(worst[0] + _UNSEEN_FOR_CVAR * _mean_excess(worst, tail), most)
     ends = np.concatenate([[unseen], worst[: weights.shape[1]]])
-    low, high = (
-        np.quantile(weights @ ends[1:], ALPHA / 2),
-        np.quantile(weights @ ends[:-1], 1 - ALPHA / 2),
-    )
+    low = np.quantile(weights @ ends[1:], ALPHA / 2)
+    high = np.quantile(weights @ ends[:-1], 1 - ALPHA / 2)
     return Estimate(value, min(float(low), value), max(float(high), value))
 
 

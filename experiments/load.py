@@ -1,4 +1,4 @@
-"""A look at the load on berths and cranes, before any search."""
+"""The load on berths and cranes, which needs no plan: whether the quay can take its calls."""
 
 import itertools
 import math
@@ -7,6 +7,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from experiments.report.words import setting
 from experiments.running.messages import filtered
 from optimizer.model.first_free import in_order_of_arrival
 from optimizer.model.situation import Situation
@@ -68,6 +69,37 @@ def gang_limits(scenario: Scenario, span: tuple[float, float]) -> list[tuple[flo
     return limits
 
 
+def _berth_loads(scenario: Scenario, stays: Mapping[str, float], span: float) -> list[BerthLoad]:
+    jobs, berths = in_order_of_arrival(Situation.at_start(scenario)), []
+    for place, berth in enumerate(scenario.quay.berths):
+        own = [scenario.call[job.vessel] for job in jobs if job.berth == place]
+        free, longest = -math.inf, 0.0
+        for call in own:
+            longest = max(longest, free - call.arrival)
+            free = max(free, call.arrival) + stays[call.vessel]
+        hours = sum(stays[call.vessel] for call in own)
+        berths.append(BerthLoad(berth, len(own), hours, hours / span, longest))
+    return berths
+
+
+def _warning(scenario: Scenario, one: BerthLoad, span: float) -> str:
+    """A wait is long if it is over three mean stays."""
+    is_long = one.longest_wait * one.calls > 3 * one.hours
+    if not (is_long or (one.longest_wait and one.load > 1)):
+        return ""
+    waits = f"even with full cranes a ship waits {one.longest_wait:.1f} h"
+    advice = "" if scenario.planning.choose_berths else " Or let planning.choose_berths move them."
+    if one.load <= _BUSY:
+        return (
+            f"Calls bunch at berth {one.berth}: it is held for only {one.load:.0%} of the time, "
+            f"but {waits}. Spread them out, or move some to another berth.{advice}"
+        )
+    return (
+        f"Berth {one.berth} is overloaded: its calls need {one.hours:.1f} h of the {span:.1f}, "
+        f"and {waits}. Move calls to another berth, or check quay.crane_rate.{advice}"
+    )
+
+
 def load_of(scenario: Scenario) -> Load:
     """The load, and what in it a planner should know. Of a series, that of the calls that came."""
     scenario = scenario.in_the_end
@@ -76,11 +108,8 @@ def load_of(scenario: Scenario) -> Load:
         call.vessel: scenario.fastest_handling(call) + 2 * quay.mooring_hours for call in calls
     }
     span = max(call.arrival + stays[call.vessel] for call in calls) - calls[0].arrival
-    berths, warnings = [], []
-    advice = (
-        "." if scenario.planning.choose_berths else ". Or let planning.choose_berths move them."
-    )
-    jobs = [] if quay.length else in_order_of_arrival(Situation.at_start(scenario))
+    berths = [] if quay.length else _berth_loads(scenario, stays, span)
+    warnings = [text for berth in berths if (text := _warning(scenario, berth, span))]
     held = sum(stays[call.vessel] * (scenario.rules.span(call) + quay.clearance) for call in calls)
     filled = held / span / (quay.length + quay.clearance) if quay.length else None
     if filled and filled > _BUSY:
@@ -88,28 +117,6 @@ def load_of(scenario: Scenario) -> Load:
             f"The quay is overloaded: even with full cranes, vessels fill {filled:.0%} of it. "
             "Check quay.length and quay.crane_rate."
         )
-    for place, berth in enumerate(() if quay.length else quay.berths):
-        own = [scenario.call[job.vessel] for job in jobs if job.berth == place]
-        free, longest = -math.inf, 0.0
-        for call in own:
-            longest = max(longest, free - call.arrival)
-            free = max(free, call.arrival) + stays[call.vessel]
-        hours = sum(stays[call.vessel] for call in own)
-        berths.append(BerthLoad(berth, len(own), hours, hours / span, longest))
-        if longest > 0 and hours <= _BUSY * span and longest > 3 * hours / len(own):
-            warnings.append(
-                f"Calls bunch at berth {berth}: it is held for only {hours / span:.0%} of the "
-                "time, "
-                f"but even with full cranes a ship waits {longest:.1f} h. Spread them out, or move "
-                "some to another berth" + advice
-            )
-        elif longest > 0 and (hours > span or longest > 3 * hours / len(own)):
-            warnings.append(
-                f"Berth {berth} is overloaded: its calls need {hours:.1f} h of the {span:.1f}, "
-                "and even with full cranes "
-                f"a ship waits {longest:.1f} h. Move calls to another berth, or check "
-                "quay.crane_rate" + advice
-            )
     crane_load = sum(
         scenario.fastest_handling(call) * min(call.max_cranes, quay.cranes) for call in calls
     ) / (quay.cranes * span)
@@ -158,11 +165,13 @@ def too_many_cranes(scenario: Scenario) -> list[str]:
         for call in sorted(scenario.calls, key=lambda call: call.length or 0)
         if call.length and by_length.most_cranes(call) < min(call.max_cranes, quay.cranes)
     ]
+    if not short:
+        return []
     return [
         f"{listing(short, 5)} can have {min(quay.max_cranes_per_vessel, quay.cranes)} cranes, by "
         "quay.max_cranes_per_vessel. That is more than one for each 50 m of length. Set "
         "quay.cranes_by_size, as `quaysim init` writes it, or give the calls their max_cranes."
-    ] * bool(short)
+    ]
 
 
 def overload(scenario: Scenario) -> float | None:
@@ -178,8 +187,8 @@ def overload_in_words(cells: Sequence[tuple[Mapping[str, Any], float | None]]) -
     over = [(settings, load) for settings, load in cells if load and load > 1]
     if not over:
         return ""
-    named = (" and ".join(f"{key} = {one}" for key, one in own.items()) for own, _ in over)
-    where = f" with {listing(named, 5)}" * (len(over) < len(cells))
+    named = (setting(own, own) for own, _ in over)
+    where = f" with {listing(named, 5)}" if len(over) < len(cells) else ""
     return (
         f"The quay is overloaded{where}: the calls need up to {max(load for _, load in over):.0%} "
         "of the time that its cranes or berths have. The queue grows for as long as ships keep "

@@ -93,10 +93,8 @@ def _fronts(fronts: dict[str, Front]) -> Section:
 def reproduction(seed: int) -> list[Section]:
     """The paper's three experiments, and its front."""
     scenario = load_scenario("paper")
-    memetic, theirs = (
-        optimize(scenario, seed=seed),
-        {goal: optimize(scenario, "paper", seed=seed, goal=goal) for goal in _TITLES},
-    )
+    memetic = optimize(scenario, seed=seed)
+    theirs = {goal: optimize(scenario, "paper", seed=seed, goal=goal) for goal in _TITLES}
     picks = {"time": memetic.points[0], "moves": memetic.points[-1], "both": memetic.compromise}
     sections = [
         _experiment(

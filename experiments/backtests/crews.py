@@ -65,7 +65,7 @@ class Sizes:
             if calls and all(getattr(call, name) for call in calls)
         }
         self._cuts = {
-            name: self._places_to_cut(own) * (len(calls) >= _FOR_STEPS)
+            name: self._places_to_cut(own) if len(calls) >= _FOR_STEPS else []
             for name, own in self.of.items()
         }
 

@@ -89,7 +89,8 @@ def ships_alongside(result: Backtest) -> Figure:
         axes.axvline(along(end), color=style.INK, linestyle="--", label="End of the fit")
     if origin:
         axes.xaxis_date()
-        axes.xaxis.set_major_formatter(dates.DateFormatter("%d %b" + "\n%H:%M" * (step < 6)))  # type: ignore[no-untyped-call]
+        form = "%d %b\n%H:%M" if step < 6 else "%d %b"
+        axes.xaxis.set_major_formatter(dates.DateFormatter(form))  # type: ignore[no-untyped-call]
     axes.set(xlabel="" if origin else "Hour", ylabel=f"Ships, mean over {step} h")
     axes.margins(x=0)
     figure.legend(loc="outside upper left", ncols=4)

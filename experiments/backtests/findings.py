@@ -9,6 +9,7 @@ from experiments.backtests.likelihood import Terms
 from experiments.backtests.trials import Trial
 from experiments.backtests.values import cv_of
 from experiments.report.assumptions import cranes_on_a_vessel
+from experiments.report.words import from_to
 from scenarios import Scenario
 from scenarios.errors import counted
 from scenarios.quay.model import CraneIntensity
@@ -32,7 +33,7 @@ Range = tuple[float, float]
 
 
 def _range(fit: Fit, term: str, value: Callable[[float, Trial], float]) -> Range:
-    """Over all the rivals. One that lacks the term has none of it."""
+    """Over all the plausible fits. One that lacks the term has none of it."""
     at = Terms._fields.index(term)
     ends = [
         max(
@@ -40,7 +41,7 @@ def _range(fit: Fit, term: str, value: Callable[[float, Trial], float]) -> Range
         )
         if term in one.estimate.free
         else 0
-        for one in fit.rivals
+        for one in fit.plausible
         for side in (-1, 1)
     ]
     return min(ends), max(ends)
@@ -68,15 +69,9 @@ def ranges(fit: Fit, given: Scenario) -> dict[str, Range]:
     }
 
 
-def _between(ends: Range, digits: int, unit: str = "") -> str:
-    """Rounded outward."""
-    low, high = math.floor(ends[0] * 10**digits + 1e-9), math.ceil(ends[1] * 10**digits - 1e-9)
-    return f"{low / 10**digits:.{digits}f} to {high / 10**digits:.{digits}f}{unit}"
-
-
 def _cranes_could_be(fit: Fit) -> str:
-    smooth = [one.cranes.cranes for one in fit.rivals if isinstance(one.cranes, CraneIntensity)]
-    whole = (one.cranes for one in fit.rivals if not isinstance(one.cranes, CraneIntensity))
+    smooth = [one.cranes.cranes for one in fit.plausible if isinstance(one.cranes, CraneIntensity)]
+    whole = (one.cranes for one in fit.plausible if not isinstance(one.cranes, CraneIntensity))
     said = list(dict.fromkeys(str(one or "as given") for one in whole))
     if smooth:
         typical = " to ".join(dict.fromkeys(f"{one:.1f}" for one in (min(smooth), max(smooth))))
@@ -99,7 +94,8 @@ def kind_of_quay(fit: Fit, given: Scenario, fitted: Scenario) -> str:
     change = "lets ships choose their places"
     if quay.extent != given.quay.extent:
         change += f", and has {quay.extent} for the ships that lay at once"
-        change += f" ({counted(added, 'berth')} named Extra)" * bool(added)
+        if added:
+            change += f" ({counted(added, 'berth')} named Extra)"
     return (
         f"{counted(queue.overlaps, 'ship')} came while their place was taken, but stayed no longer "
         f"for it: they lay beside the others. {replay} The fitted quay {change}."
@@ -116,13 +112,13 @@ def findings(fit: Fit, given: Scenario, fitted: Scenario) -> list[Finding]:
             "Fixed time a call",
             "quay.mooring_minutes",
             f"{values.fixed_hours:.1f} h ({quay.mooring_minutes:g} minutes before work, and after)",
-            _between(could["fixed"], 1, " h"),
+            f"{from_to(*could['fixed'], 1)} h",
         ),
         Finding(
             "Crane rate",
             "quay.crane_rate",
             f"{values.crane_rate:g} units an hour",
-            _between(could["rate"], 1 if could["rate"][0] > 1 else 3),
+            from_to(*could["rate"], 1 if could["rate"][0] > 1 else 3),
         ),
         Finding(
             "Most cranes on a ship",
@@ -135,7 +131,7 @@ def findings(fit: Fit, given: Scenario, fitted: Scenario) -> list[Finding]:
             "uncertainty.handling",
             f"cv {values.handling.spread:g} (a call's time of work varies by "
             f"{values.handling.spread:.0%})",
-            _between(could["cv"], 2),
+            from_to(*could["cv"], 2),
         ),
         Finding(
             "Idle time after work",
@@ -144,13 +140,13 @@ def findings(fit: Fit, given: Scenario, fitted: Scenario) -> list[Finding]:
             "ship in 20"
             if idle
             else "none",
-            _between(could["idle"], 1, " h on average"),
+            f"{from_to(*could['idle'], 1)} h on average",
         ),
         Finding(
             "Congestion",
             "uncertainty.congestion",
             str(congestion or "none"),
-            _between((100 * could["slowdown"][0], 100 * could["slowdown"][1]), 0, "%"),
+            from_to(100 * could["slowdown"][0], 100 * could["slowdown"][1], 0) + "%",
         ),
     ]
 
@@ -159,21 +155,22 @@ def doubts(fit: Fit, given: Scenario) -> list[str]:
     """The values that the log cannot tell apart."""
     could, quay, said = ranges(fit, given), given.quay, []
     (slow, fast), (short, long) = could["rate"], could["fixed"]
-    if len({one.cranes for one in fit.rivals}) > 1 and fast > _RATE_IS_OPEN * slow:
+    if len({one.cranes for one in fit.plausible}) > 1 and fast > _RATE_IS_OPEN * slow:
         said.append(
             "The log cannot tell the crane rate from the number of cranes on a ship: fewer and "
             f"faster cranes fit as well as more and slower ones, from {slow:.3g} to {fast:.3g} "
             "units an hour. If you know the cranes of each call, give them as max_cranes."
         )
-    if long - short > 0.25 * fit.rivals[0].stays.typical:
+    if long - short > 0.25 * fit.plausible[0].stays.typical:
         said.append(
             f"The log cannot tell the fixed time ({short:.1f} to {long:.1f} h) from the time of "
             "work. That needs more calls, with both small and large workloads."
         )
     if fit.wider > 1.05:
         said.append(
-            f"With only {len(fit.rivals[0].stays.real)} calls, the values lean toward plain ones, "
-            f"and the noise is made {fit.wider - 1:.0%} wider for what the fit does not know."
+            f"With only {len(fit.plausible[0].stays.real)} calls, the values lean toward plain "
+            f"ones, and the noise is made {fit.wider - 1:.0%} wider for what the fit does not "
+            "know."
         )
     said.append(
         "A log of stays cannot tell mooring from unmooring, so the fixed time is shared equally "

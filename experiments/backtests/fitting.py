@@ -48,7 +48,7 @@ class Fit(NamedTuple):
     room: float
     """The berths or metres that ships need to choose among. 0 if the quay stays as it was given."""
     queue: Queue
-    rivals: tuple[Trial, ...]
+    plausible: tuple[Trial, ...]
     """The chosen one first."""
     wider: float
     """The factor by which the noise was widened, for what the fit does not know."""
@@ -126,7 +126,9 @@ def _merit(trial: Trial) -> float:
     """
     free, is_short = trial.estimate.free, len(trial.stays.real) < _SHORT
     usual = len(free & {"by_workload", "idle"})
-    charge = _SHOWN * ("slowdown" in free) + (-_SHOWN if is_short else _SHOWN / 2) * usual
+    charge = (-_SHOWN if is_short else _SHOWN / 2) * usual
+    if "slowdown" in free:
+        charge += _SHOWN
     is_given = trial.cranes is None
     return trial.stays.cross_validated(trial.estimate) - _charge(trial) - charge + is_given
 
@@ -171,7 +173,7 @@ def fit_quay(
     if is_smooth and abs(chosen.estimate.terms.rate) < 0.1 and not any(c.own_limit for c in calls):
         chosen = bench.at_the_given_rate(chosen)
     near = [(way, trial) for merit, way, trial in merits if merit >= most - _AS_GOOD]
-    rivals = [trial for _, trial in near] + [
+    others = [trial for _, trial in near] + [
         trial
         for way in dict(near)
         for trial in ways[way][1:]
@@ -179,4 +181,4 @@ def fit_quay(
     ]
     values = chosen.values(real, wider := _wider(len(calls)))
     progress(total, total)
-    return Fit(values, room, queue, (chosen, *rivals), wider)
+    return Fit(values, room, queue, (chosen, *others), wider)

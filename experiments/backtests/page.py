@@ -61,10 +61,12 @@ def _caution(result: Backtest) -> list[Sentence]:
     queued, hours = result._details.get("queued"), result._details["wait"]
     if queued or (queued is False and result.policies.empty):
         return []
-    wait = f", and the simulated wait of {figure(hours)} h a call comes on top of it"
+    wait = ""
+    if hours >= 0.05:
+        wait = f", and the simulated wait of {figure(hours)} h a call comes on top of it"
     caution = (
         "Real berthing times already hold the terminal's own queueing. If the log's arrivals are "
-        f"berthing times, no simulation can shorten that queue{wait * (hours >= 0.05)}. "
+        f"berthing times, no simulation can shorten that queue{wait}. "
         "So compare policies with each other, and not with the terminal."
     )
     return [("Caution", caution)]
@@ -93,19 +95,12 @@ def answer(result: Backtest) -> list[Sentence]:
 
 def _by_month(result: Backtest) -> dict[str, Accuracy]:
     """Over all calls, so that the months that were fitted can be set beside the later ones."""
-    calls, stamp = (
-        result.calls[result.calls["use"] != ""].sort_values("arrival"),
-        result.scenario.timestamp,
-    )
-    months = pd.Series(
-        [
-            (f"{moment:%b %Y}" if (moment := stamp(hour)) else f"From day {hour // 720 * 30:.0f}")
-            + ", fitted" * (use == "fitted")
-            for hour, use in zip(calls["arrival"], calls["use"], strict=True)
-        ],
-        calls.index,
-    )
-    return by_group(calls, months)
+    calls, months = result.calls[result.calls["use"] != ""].sort_values("arrival"), []
+    for hour, use in zip(calls["arrival"], calls["use"], strict=True):
+        moment = result.scenario.timestamp(hour)
+        month = f"{moment:%b %Y}" if moment else f"From day {hour // 720 * 30:.0f}"
+        months.append(f"{month}, fitted" if use == "fitted" else month)
+    return by_group(calls, pd.Series(months, calls.index))
 
 
 def backtest_report(path: Path, result: Backtest) -> Report:

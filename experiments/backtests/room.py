@@ -35,9 +35,8 @@ def _waits_at_known_places(scenario: Scenario, calls: Sequence[Call]) -> tuple[S
         ahead = (low < high[at]) & (low[at] < high) & (departed < departed[at])
         ahead &= departed > arrival[at]
         was_taken = (arrival[ahead] <= arrival[at]).any()
-        waits[:, at] = (departed[ahead].max(initial=arrival[at]) - arrival[at]) * np.array(
-            [1, was_taken]
-        )
+        wait = departed[ahead].max(initial=arrival[at]) - arrival[at]
+        waits[:, at] = wait, wait if was_taken else 0
     return waits[0], waits[1]
 
 
@@ -52,7 +51,7 @@ def _waits_in_turn(scenario: Scenario, calls: Sequence[Call]) -> tuple[Sample, S
             begins = max(begins, heapq.heappop(there)[0])
         waits[at] = begins - arrival[at]
         heapq.heappush(there, (departed[at], size))
-    possible = waits * (arrival + waits < departed)
+    possible = np.where(arrival + waits < departed, waits, 0)
     return np.where(waits > possible, 2 * _A_MOMENT, waits), possible
 
 
@@ -93,7 +92,8 @@ class Queue(NamedTuple):
         is_shown = sensible.any() and (
             _likelihood(calls, stays - sensible) > _likelihood(calls, stays) + _CLEARLY
         )
-        return cls(bool(is_shown), int((waits > _A_MOMENT).sum()), waits * is_shown)
+        overlaps = int((waits > _A_MOMENT).sum())
+        return cls(bool(is_shown), overlaps, waits if is_shown else np.zeros_like(waits))
 
 
 def most_at_once(calls: Sequence[Call], sizes: Iterable[float] | None = None) -> float:
@@ -106,7 +106,7 @@ def most_at_once(calls: Sequence[Call], sizes: Iterable[float] | None = None) ->
 def room_needed(scenario: Scenario, calls: Sequence[Call]) -> float:
     """The berths, or the metres, that these ships took up at the busiest moment."""
     taken = most_at_once(calls, [_size(scenario, call) for call in calls])
-    return taken - scenario.rules.gap * scenario.rules.continuous
+    return taken - scenario.rules.gap if scenario.rules.continuous else taken
 
 
 def with_room_for_all(scenario: Scenario) -> Scenario:

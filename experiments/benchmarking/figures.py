@@ -21,31 +21,20 @@ def benchmark_curves(result: Benchmark, scenario: str | None = None) -> Figure:
     grid = np.geomspace(min(max(curves[across].min(), last / 1000), last / 10), last, 200)
     figure, axes = style.new_figure(3.7)
     for index, (name, own) in enumerate(curves.groupby("algorithm", sort=False)):
-        runs = np.array(
-            [
-                np.append(np.nan, run["hypervolume_share"] if shares else 100 * run["gap"])[
-                    run[across].to_numpy().searchsorted(grid * (1 + 1e-9), "right")
-                ]
-                for _, run in own.groupby("seed")
-            ]
-        )
-        colour = style.COLOURS[index % len(style.COLOURS)]
-        if len(own) == len(runs):  # Only where it ended is known.
-            ends = own["hypervolume_share"] if shares else 100 * own["gap"]
-            axes.plot(
-                own[across].clip(grid[0]),
-                ends,
-                style.MARKERS[index % 8],
-                color=colour,
-                label=short(str(name)),
-            )
+        own = own.assign(height=own["hypervolume_share"] if shares else 100 * own["gap"])
+        looks, label = style.look(index), short(str(name))
+        if own["seed"].is_unique:  # Only where each search ended is known.
+            axes.plot(own[across].clip(grid[0]), own["height"], linestyle="", label=label, **looks)
             continue
+        steps = []
+        for _, run in own.groupby("seed"):
+            reached = run[across].to_numpy().searchsorted(grid * (1 + 1e-9), "right")
+            steps.append(np.append(np.nan, run["height"])[reached])
+        runs, colour = np.array(steps), looks["color"]
         axes.fill_between(
             grid, runs.min(axis=0), runs.max(axis=0), color=colour, alpha=0.15, linewidth=0
         )
-        axes.plot(
-            grid, np.median(runs, axis=0), _DASHES[index % 4], color=colour, label=short(str(name))
-        )
+        axes.plot(grid, np.median(runs, axis=0), _DASHES[index % 4], color=colour, label=label)
     axes.set(
         xscale="log",
         xlabel=across.capitalize(),

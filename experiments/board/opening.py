@@ -76,10 +76,8 @@ def open_plan(scenario: Scenario, given: Path) -> Opening:
     assert plan
     if plan.reported is None:
         scenario = scenario.first_edition
-        broken, opening = (
-            check_plan(scenario, plan),
-            Opening(with_calls(scenario, [*scenario.calls]), plan),
-        )
+        broken = check_plan(scenario, plan)
+        opening = Opening(with_calls(scenario, [*scenario.calls]), plan)
     else:
         listed = listed.known_at(plan.since)
         if was:  # The cranes that were broken then are not in the scenario's file.

@@ -10,6 +10,7 @@ from experiments.board.planning import Outlook
 from experiments.board.stays import DraftStay, quayside
 from experiments.load import cranes_out, gang_limits
 from experiments.replanning.news import news_by_ship, shifted
+from experiments.report.words import berth
 from optimizer.model.plan import crews
 from scenarios import Scenario
 from scenarios.quay.windows import Window, each_repeat
@@ -22,12 +23,11 @@ Span = tuple[float, float]
 
 def where(scenario: Scenario, stay: DraftStay) -> str:
     """A ship's place in words."""
-    quay, name = scenario.quay, scenario.rules.label(stay.centre)
-    berth = name if "berth" in name.casefold() else f"berth {name}"
-    metres = f"{stay.place:,.0f} to {stay.far:,.0f} m"
+    quay, name = scenario.quay, berth(scenario.rules.label(stay.centre))
     if not quay.length:
-        return berth
-    return f"{metres} ({berth})" if quay.names_berths else metres
+        return name
+    metres = f"{stay.place:,.0f} to {stay.far:,.0f} m"
+    return f"{metres} ({name})" if quay.names_berths else metres
 
 
 def _typed(scenario: Scenario, hours: float) -> str:

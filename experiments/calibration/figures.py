@@ -47,7 +47,9 @@ def calibration_fit(calibration: Calibration) -> Figure:
             ylabel="Calls at or below (%)",
             xlim=(ordered[0] - margin, ordered[-1] + margin),
         )
-        lead = f"{name.removeprefix('arrival ').capitalize()}. " * (name in calibration.leads)
-        axes.set_title(f"{lead}Chosen: {fit.chosen}")
+        title = f"Chosen: {fit.chosen}"
+        if name in calibration.leads:
+            title = f"{name.removeprefix('arrival ').capitalize()}. {title}"
+        axes.set_title(title)
         axes.legend(loc="lower right")
     return figure

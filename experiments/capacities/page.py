@@ -8,7 +8,7 @@ from experiments.capacities.files import Capacity
 from experiments.capacities.quays import left_out
 from experiments.report.assumptions import trust
 from experiments.report.rendering import Pictures, Report, write_page
-from experiments.report.words import Sentence, figure, named
+from experiments.report.words import Sentence, figure, from_to, named
 from scenarios.errors import listing
 
 _ARRIVALS = {
@@ -32,23 +32,15 @@ def _traffic(result: Capacity, rate: float) -> str:
     return f"{rate:,.{_decimals(rate)}f} calls a week, or {yearly:,.0f} units a year"
 
 
-def _how_sure(low: float, high: float) -> str:
-    """Both ends are rounded outward, since a narrow interval would lose much by rounding."""
-    if math.isnan(low):
-        return ""
-    digits = _decimals(high)
-    low, high = math.floor(low * 10**digits), math.ceil(high * 10**digits)
-    return f" (95% sure: {low / 10**digits:,.{digits}f} to {high / 10**digits:,.{digits}f} calls)"
-
-
 def _capacity(result: Capacity) -> str:
-    details, limit = (
-        result._details,
-        f"{result.limit:.{2 + (round(result.limit, 2) != result.limit)}f}",
-    )
+    details, digits = result._details, 2 if round(result.limit, 2) == result.limit else 3
+    limit = f"{result.limit:.{digits}f}"
     if result.calls_per_week:
-        sure = _how_sure(*details["interval"])
-        return f"The wait ratio reaches {limit} at {_traffic(result, result.calls_per_week)}{sure}."
+        low, high = details["interval"]
+        text = f"The wait ratio reaches {limit} at {_traffic(result, result.calls_per_week)}"
+        if not math.isnan(low):
+            text += f" (95% sure: {from_to(low, high, _decimals(high))} calls)"
+        return f"{text}."
     if details["searched"]:
         return (
             f"The wait ratio is above {limit} however light the traffic. Ships wait for something "
@@ -65,14 +57,11 @@ def _today(result: Capacity) -> str:
             "The scenario's calls span under a week, which is too short to stand for its traffic."
         )
     text = f"The scenario's own traffic is {_traffic(result, today)}."
-    for row in (
-        result.table[abs(result.table["calls_per_week"] / today - 1) < 0.006].head(1).itertuples()
-    ):
-        text += (
-            " At that the quay is overloaded."
-            if row.overloaded
-            else f" At that the wait ratio is {row.wait_ratio:.3f}."
-        )
+    rows = result.table[abs(result.table["calls_per_week"] / today - 1) < 0.006]
+    if len(rows) and rows["overloaded"].iloc[0]:
+        text += " At that the quay is overloaded."
+    elif len(rows):
+        text += f" At that the wait ratio is {rows['wait_ratio'].iloc[0]:.3f}."
     if full := result.calls_per_week:
         change = full / today - 1
         text += f" It {'could grow' if change > 0 else 'would have to fall'} by {abs(change):.0%}."

@@ -95,7 +95,7 @@ def with_one_more(scenario: Scenario) -> dict[str, Scenario]:
         "crane": _with_a_crane(scenario),
     }
     if rules.gangs:
-        gangs = tuple(replace(one, most=one.most + bool(one.most)) for one in quay.gangs)
+        gangs = tuple(replace(one, most=one.most + 1) if one.most else one for one in quay.gangs)
         more["gang"] = scenario.derived(quay=replace(quay, gangs=gangs))
     return more
 

@@ -25,7 +25,9 @@ def _shown(scenario: "Scenario", call: "Call", field: str) -> object:
         return value
     if field == "hours_by_cranes":
         return " ".join(f"{hours:g}" for hours in value)
-    return "" if value is None or value is False else "yes" if value is True else f"{value:g}"
+    if isinstance(value, bool):
+        return "yes" if value else ""
+    return "" if value is None else f"{value:g}"
 
 
 def _say_series(series: "Scenario", everything: bool) -> None:
@@ -52,7 +54,7 @@ def _say_scenario(scenario: "Scenario", load: "Load", everything: bool) -> None:
     for note in scenario.notes:
         say(f"  {note}")
     if scenario.origin:
-        zone = f" Times are those of {scenario.time_zone}." * bool(scenario.time_zone)
+        zone = f" Times are those of {scenario.time_zone}." if scenario.time_zone else ""
         say(f"  Hour 0 is {scenario.origin}.{zone}")
     say()
     if scenario.editions:
@@ -151,6 +153,7 @@ def check(
     from optimizer.control.progress import as_planned, check_from_the_middle
     from optimizer.model.plan import costs_of
     from scenarios import InputError
+    from scenarios.errors import counted
     from scenarios.morning.intake import with_known_calls
     from scenarios.morning.known import on_the_clock_of
     from scenarios.storing import as_settings
@@ -184,14 +187,8 @@ def check(
     elif rows is None:
         _say_scenario(scenario, load, everything)
     elif broken:
-        say(
-            "\n".join(
-                [
-                    f"{plan} breaks the rules in {len(broken)} place{'s' * (len(broken) > 1)}:",
-                    *map(str, broken),
-                ]
-            )
-        )
+        say(f"{plan} breaks the rules in {counted(len(broken), 'place')}:")
+        say("\n".join(map(str, broken)))
     else:
         cost = (
             f"cost {costs.cost:.2f} {scenario.cost_symbol}, {costs.late_hours:.2f} h late, "

@@ -232,7 +232,7 @@ def calibrate(
         return
     say("\n".join(result.notes) + "\n")
     for name, fit in result.fits.items():
-        unit = " h" * name.startswith("arrival")
+        unit = " h" if name.startswith("arrival") else ""
         say(
             f"{name}: n = {fit.n}, mean {fit.mean:.2f}{unit}, sd {fit.sd:.2f}{unit}. Chosen: "
             f"{fit.chosen.distribution}."

@@ -178,12 +178,11 @@ def numbers_of(text: str, flag: str) -> list[float]:
 
 def share_of(text: str | float | None, flag: str = "--precision") -> float | None:
     """A share, written as 1% or 0.01."""
+    if text is None:
+        return None
+    typed = str(text).strip()
     try:
-        return (
-            None
-            if text is None
-            else float(str(text).strip().removesuffix("%")) / (100 if "%" in str(text) else 1)
-        )
+        return float(typed[:-1]) / 100 if typed.endswith("%") else float(typed)
     except ValueError:
         raise _refusal(f"{flag} {text!r} is not a share. Write it as 1% or 0.01.") from None
 

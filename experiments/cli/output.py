@@ -47,10 +47,9 @@ class ToStandardError(logging.Handler):
         if hasattr(record, "progress"):
             self._draw(*record.progress)
             return
-        text = (
-            "Warning: " * (record.levelno >= logging.WARNING and not hasattr(record, "notice"))
-            + record.getMessage()
-        )
+        text = record.getMessage()
+        if record.levelno >= logging.WARNING and not hasattr(record, "notice"):
+            text = f"Warning: {text}"
         if text not in self._said:
             self._said.add(text)
             say(text, error=True)
@@ -58,7 +57,7 @@ class ToStandardError(logging.Handler):
 
 def _text(value: Any) -> str:
     if isinstance(value, float):
-        return "" if math.isnan(value) else f"{round(value, 2) + 0:.2f}"
+        return "" if math.isnan(value) else f"{value:z.2f}"
     return "" if value is None else str(value)
 
 

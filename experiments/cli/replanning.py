@@ -14,8 +14,10 @@ _SHIPS_SHOWN = 25
 
 
 def _say_ships(heading: list[tuple[str, str]], ships: list[tuple[str, str]], file: str) -> None:
-    more = [("More", f"{file} has {len(ships) - _SHIPS_SHOWN} more ships.")]
-    say_sentences(heading + ships[:_SHIPS_SHOWN] + more * (len(ships) > _SHIPS_SHOWN))
+    lines = heading + ships[:_SHIPS_SHOWN]
+    if len(ships) > _SHIPS_SHOWN:
+        lines.append(("More", f"{file} has {len(ships) - _SHIPS_SHOWN} more ships."))
+    say_sentences(lines)
 
 
 def replan(

@@ -11,7 +11,7 @@ from experiments.comparison.services import windows_kept
 from experiments.comparison.steadiness import price_of_steadiness
 from experiments.comparison.tables import BETTER_OR_WORSE, OF_THE_OTHERS
 from experiments.load import overload, overload_in_words
-from experiments.report.words import Sentence, figure, how_sure, named, ship
+from experiments.report.words import MOST_NAMED, Sentence, figure, how_sure, named, setting, ship
 from experiments.series.words import summary as series_in_words
 from optimizer.model.plan import costs_of
 from scenarios.errors import counted, listing
@@ -21,7 +21,6 @@ OTHERS_WORDS = dict(zip(OF_THE_OTHERS, ("in port", "late"), strict=True))
 _ENOUGH_RUNS = 100
 _AT_RISK = 0.1
 _CLEARLY_LESS = 0.9
-_MOST_NAMED = 5
 
 
 def _plan(results: Results) -> list[Sentence]:
@@ -37,7 +36,7 @@ def _plan(results: Results) -> list[Sentence]:
         f"{figure(promise.cost)} {results.scenario.cost_unit} if every ship is on time."
     )
     if promise.late_vessels:
-        late = listing(map(ship, promise.late_vessels), 2 * _MOST_NAMED)
+        late = listing(map(ship, promise.late_vessels), 2 * MOST_NAMED)
         text += f" Even then {counted(len(promise.late_vessels), 'vessel')} will be late: {late}."
     if results.scenario.editions:
         text += f" It is for the {counted(len(plan.handling()), 'call')} of the first edition."
@@ -103,10 +102,10 @@ def _finer_plan(results: Results) -> list[Sentence]:
 def _deviation(results: Results, policies: Sequence[str | None]) -> list[Sentence]:
     """Folders of formats 1 and 2 do not have it."""
     hours = results.means("start_deviation")
-    known = [name for name in policies if name and not math.isnan(hours.get(name, math.nan))]
+    known = [one for one in dict.fromkeys(policies) if one in hours and math.isfinite(hours[one])]
     off = " and ".join(f"{figure(hours[name])} hours under {name}" for name in known)
     text = f"Summed over the ships, the starts are off the first plan's by {off}."
-    return [("Steadiness", text)] * bool(known)
+    return [("Steadiness", text)] if known else []
 
 
 def _policy(results: Results) -> list[Sentence]:
@@ -117,14 +116,15 @@ def _policy(results: Results) -> list[Sentence]:
     # A saving on a poor way of keeping to the plan would flatter.
     keeper = best_keeper(scores)
     poorer = () if best in KEEP_TO_THE_PLAN else set(KEEP_TO_THE_PLAN) - {keeper}
-    rivals = (other for other in others if other != "hindsight" and other not in poorer)
-    savings = [_saving(results, best, other, scores[other]) for other in rivals]
+    baselines = (other for other in others if other != "hindsight" and other not in poorer)
+    savings = [_saving(results, best, other, scores[other]) for other in baselines]
     doubtful = any(saving.endswith("too close to call.") for saving in savings)
-    text = (
-        f"The best{' so far' * doubtful} is {named(best)}."
-        if others
-        else f"Only {named(best)} was run."
-    )
+    if not others:
+        text = f"Only {named(best)} was run."
+    elif doubtful:
+        text = f"The best so far is {named(best)}."
+    else:
+        text = f"The best is {named(best)}."
     text += (
         f" Over {counted(runs, 'simulated run')} it averages a cost of {figure(cost)} "
         f"{results.scenario.cost_unit} and "
@@ -147,7 +147,7 @@ def _policy(results: Results) -> list[Sentence]:
         ("Policy", text),
         *(("Saving", saving) for saving in savings),
         *_finer_plan(results),
-        *_deviation(results, [best, *[keeper] * bool(keeper and keeper != best)]),
+        *_deviation(results, [best, keeper]),
         ("Risk", _risk(results, best)),
         *(("Caution", caution) for caution in cautions),
     ]
@@ -166,7 +166,7 @@ def _risk(results: Results, policy: str) -> str:
         return f"Under {policy}, every vessel is over {1 - _AT_RISK:.0%} sure to meet its due time."
     return (
         f"Under {policy}, the chance of missing the due time is {_AT_RISK:.0%} or more for "
-        f"{len(at_risk)} of {counted(len(own), 'vessel')}: {listing(at_risk, _MOST_NAMED)}."
+        f"{len(at_risk)} of {counted(len(own), 'vessel')}: {listing(at_risk, MOST_NAMED)}."
     )
 
 
@@ -175,14 +175,14 @@ def _to_the_others(pairs: Any, ships: Any) -> list[Sentence]:
     effects = []
     for row in pairs[pairs["metric"].isin(OF_THE_OTHERS)].to_dict("records"):
         low, high = row["ci_low"], row["ci_high"]
-        interval = f" (95% sure: {low:+,.1f} to {high:+,.1f})" * (low < high)
+        interval = f" (95% sure: {low:+,.1f} to {high:+,.1f})" if low < high else ""
         effects.append(f"{row['difference']:+,.1f} hours {OTHERS_WORDS[row['metric']]}{interval}")
     text = f"For the ships that both lists have, it means {' and '.join(effects)}."
     if ships is not None and len(harmed := ships[ships["verdict"].map(BETTER_OR_WORSE) == "worse"]):
         worst = harmed.sort_values("difference", ascending=False).to_dict("records")
         named = (f"{ship(one['vessel'])} ({one['difference']:+,.1f} h)" for one in worst)
-        text += f" These clearly stay longer: {listing(named, _MOST_NAMED)}."
-    return [("Other ships", text)] * bool(effects)
+        text += f" These clearly stay longer: {listing(named, MOST_NAMED)}."
+    return [("Other ships", text)] if effects else []
 
 
 def _rows_like(table: Any, row: Any, keys: Sequence[str]) -> Any:
@@ -200,12 +200,10 @@ def _planners(results: Results) -> list[Sentence]:
     policies |= set(results.tables["summary"]["policy"]) if "summary" in results.tables else set()
     if replanner == "memetic" or "rolling" not in policies or "control.planner" in results.keys:
         return []
-    first = (
-        f" The plan that it began with is by {front.algorithm}."
-        if front and results.plan_name
-        else ""
-    )
-    return [("Planner", f"Under rolling, the quay was replanned by {replanner}.{first}")]
+    text = f"Under rolling, the quay was replanned by {replanner}."
+    if front and results.plan_name:
+        text += f" The plan that it began with is by {front.algorithm}."
+    return [("Planner", text)]
 
 
 def _best_overall(results: Results) -> str:
@@ -222,7 +220,7 @@ def _changes(results: Results) -> list[Sentence]:
     policy = _best_overall(results)
     first, pairs = scores.iloc[0], results.tables["cell_differences"]
     own = pairs[(pairs["metric"] == "score") & (pairs["policy"] == policy)]
-    largest = own.loc[own["difference"].abs().nlargest(_MOST_NAMED).index].sort_index()
+    largest = own.loc[own["difference"].abs().nlargest(MOST_NAMED).index].sort_index()
     sentences = []
     for row in largest.to_dict("records"):
         changed = [key for key in keys if row[key] != first[key]]
@@ -233,13 +231,12 @@ def _changes(results: Results) -> list[Sentence]:
                 f"{figure(abs(row['difference']))} {results.scenario.cost_unit}"
                 f"{how_sure(low, high)}"
             )
+        elif row["verdict"] == "no difference":
+            effect = "makes no difference"
         else:
-            effect = "makes no difference" + " that these runs can show" * (
-                row["verdict"] != "no difference"
-            )
-        setting = " and ".join(f"{key} = {row[key]}" for key in changed)
+            effect = "makes no difference that these runs can show"
         instead = " and ".join(str(first[key]) for key in changed)
-        text = f"Under {policy}, {setting} instead of {instead} {effect}."
+        text = f"Under {policy}, {setting(row, changed)} instead of {instead} {effect}."
         tables = pairs, results.tables.get("ship_differences")
         others = _to_the_others(*(_rows_like(table, row, keys) for table in tables))
         sentences += [("Change", text), *others]
@@ -254,8 +251,7 @@ def _sweep(results: Results) -> list[Sentence]:
     scores = scores[scores["policy"] != "hindsight"] if scores["policy"].nunique() > 1 else scores
     winners = scores.loc[scores.groupby(keys, sort=False)["mean"].idxmin()]
     lowest, highest = (
-        f"{figure(row['mean'])} {results.scenario.cost_unit} "
-        f"({', '.join(f'{key} = {row[key]}' for key in keys)})"
+        f"{figure(row['mean'])} {results.scenario.cost_unit} ({setting(row, keys, ', ')})"
         for row in winners.sort_values("mean").iloc[[0, -1]].to_dict("records")
     )
     across = f"Across {counted(len(winners), 'setting')}"
@@ -328,7 +324,7 @@ def _overload(results: Results) -> list[Sentence]:
         if results.keys
         else [({}, overload(results.scenario))]
     )
-    return [("Overloaded", text)] * bool(text)
+    return [("Overloaded", text)] if text else []
 
 
 def answer(results: Results) -> list[Sentence]:

@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 
+from experiments.comparison.tables import spread
 from experiments.drawing import style
 from experiments.drawing.style import new_figure, styled
 from optimizer import Front
@@ -18,6 +19,11 @@ from optimizer.model.published import TABLE_6, is_published_case
 from scenarios import load_scenario
 
 _MOST_CURVES = 6
+_KINDS = {
+    "even buffers": ("Even buffers", " h"),
+    "chosen buffers": ("Chosen buffers, by weight", ""),
+}
+"""The label of each kind's curve, and the unit of its points."""
 
 
 @styled
@@ -28,32 +34,13 @@ def front(front: Front, simulated: pd.DataFrame | None = None) -> Figure:
     size = 5 if len(front) < 30 else 2.5
     axes.plot(moves, costs, "o-", color=style.BLUE, markersize=size, label="Promised: all on time")
     if simulated is not None:
-        errors = style.error_bars(simulated["mean"], simulated["ci_low"], simulated["ci_high"])
-        axes.errorbar(
-            simulated["crane_moves"],
-            simulated["mean"],
-            errors,
-            fmt="s-",
-            color=style.ORANGE,
-            markersize=size,
-            label="Simulated: mean",
-        )
-        axes.plot(
-            simulated["crane_moves"],
-            simulated["p95"],
-            "^:",
-            color=style.RED,
-            markersize=size,
-            label="Simulated: 1 run in 20 is worse",
-        )
+        along, looks = simulated["crane_moves"], {"color": style.ORANGE, "markersize": size}
+        style.draw_means(axes, along, simulated, fmt="s-", label="Simulated: mean", **looks)
+        label = "Simulated: 1 run in 20 is worse"
+        axes.plot(along, simulated["p95"], "^:", color=style.RED, markersize=size, label=label)
     if is_published_case(front.scenario, load_scenario("paper")):
-        axes.plot(
-            [row[1] for row in TABLE_6],
-            [row[0] for row in TABLE_6],
-            "x",
-            color=style.INK,
-            label="Published (Table 6)",
-        )
+        costs, moves = [row[0] for row in TABLE_6], [row[1] for row in TABLE_6]
+        axes.plot(moves, costs, "x", color=style.INK, label="Published (Table 6)")
     for name, words, marker in (("cheapest", "Best score", "o"), ("compromise", "Compromise", "D")):
         point = front[name]
         axes.plot(
@@ -101,19 +88,9 @@ def noise_curves(noise: pd.DataFrame) -> Figure:
     """Mean cost as the noise is scaled up, from `Robustness.noise`, for a spread of the plans."""
     figure, axes = new_figure(3.9)
     plans = list(dict.fromkeys(noise["plan"]))
-    for index, place in enumerate(
-        sorted(set(np.linspace(0, len(plans) - 1, _MOST_CURVES).round().astype(int).tolist()))
-    ):
+    for index, place in enumerate(spread(len(plans), _MOST_CURVES)):
         own = noise[noise["plan"] == plans[place]]
-        errors = style.error_bars(own["mean"], own["ci_low"], own["ci_high"])
-        axes.errorbar(
-            own["scale"],
-            own["mean"],
-            errors,
-            marker=style.MARKERS[index],
-            color=style.COLOURS[index],
-            label=plans[place],
-        )
+        style.draw_means(axes, own["scale"], own, label=plans[place], **style.look(index))
     axes.set(xlabel="Noise, as a multiple of the scenario's", ylabel="Mean cost (hours)")
     figure.legend(loc="outside lower center", ncols=3)
     return figure
@@ -151,15 +128,10 @@ def steadiness_curves(steadiness: pd.DataFrame) -> Figure:
         xerr = style.error_bars(x, own["start_deviation_low"], own["start_deviation_high"])
         yerr = style.error_bars(y, own["score_low"], own["score_high"])
         axes.errorbar(x, y, yerr, xerr, fmt="none", color=colour, alpha=0.3, linewidth=1)
-        line = "-" if is_a_curve else ""
-        label = str(kind).capitalize() + ", by weight" * (kind == "chosen buffers")
-        axes.plot(x, y, style.MARKERS[index] + line, color=colour, label=label)
+        name, unit = _KINDS.get(str(kind), (str(kind).capitalize(), ""))
+        axes.plot(x, y, linestyle="-" if is_a_curve else "", label=name, **style.look(index))
         for row in own.to_dict("records"):
-            text = (
-                f"{row['setting']:g}{' h' * (kind == 'even buffers')}"
-                if is_a_curve
-                else row["policy"]
-            )
+            text = f"{row['setting']:g}{unit}" if is_a_curve else row["policy"]
             labels.append((text, (row["start_deviation"], row["score"])))
     axes.margins(0.12, 0.08)
     _label_points(axes, labels)

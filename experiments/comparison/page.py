@@ -9,7 +9,7 @@ from experiments.comparison.answer import OTHERS_WORDS, answer, follower
 from experiments.comparison.kept_runs import ranked
 from experiments.comparison.replay import replay_data
 from experiments.comparison.results import Results, load_results
-from experiments.comparison.tables import BETTER_OR_WORSE, OF_STEADINESS
+from experiments.comparison.tables import BETTER_OR_WORSE
 from experiments.drawing.timelines import berth_chart, crane_chart, spans
 from experiments.report import assumptions
 from experiments.report.rendering import Pictures, Report, hand_out, write_page
@@ -20,17 +20,22 @@ from experiments.storage.timetable import timetable
 from optimizer.model.explanation import waits_for
 
 _MOST_CHARTS = 8
+_HEADERS = {
+    "start_deviation": "Start deviation (h)",
+    "places_changed": "Places changed",
+    "berth_on_arrival": "Berth on arrival",
+}
 
 
 def _draw_comparison(results: Results, pictures: Pictures) -> None:
     tables = results.tables
     if results.keys:
-        has_plans = not all(map(math.isnan, results.means("start_deviation").values()))
-        for metric in ("score", *["start_deviation"] * has_plans, "cost", "crane_moves"):
-            pictures.add(
-                f"sweep-{metric}",
-                policy_figures.sweep_curves(tables["summary"], results.keys, metric),
-            )
+        metrics = ["score", "start_deviation", "cost", "crane_moves"]
+        if all(map(math.isnan, results.means("start_deviation").values())):
+            metrics.remove("start_deviation")
+        for metric in metrics:
+            curves = policy_figures.sweep_curves(tables["summary"], results.keys, metric)
+            pictures.add(f"sweep-{metric}", curves)
         return
     pictures.add("distributions", policy_figures.distributions(tables["replications"]))
     if len(tables["differences"]):
@@ -48,15 +53,10 @@ def _draw(results: Results, pictures: Pictures) -> int:
     """Draw all that the folder allows. Returns the number of stretches that the run is cut into."""
     tables, scenario = results.tables, results.drawn
     if results.front:
-        pictures.add(
-            "front",
-            front_figures.front(
-                results.front,
-                None
-                if results.scenario.editions
-                else tables.get("robustness", tables.get("promises")),
-            ),
-        )
+        simulated = tables.get("robustness", tables.get("promises"))
+        if results.scenario.editions:  # Its runs are of other calls than the front's.
+            simulated = None
+        pictures.add("front", front_figures.front(results.front, simulated))
         pictures.add("convergence", front_figures.convergence(results.front))
     if "summary" in tables:
         _draw_comparison(results, pictures)
@@ -93,15 +93,8 @@ def _policy_rows(results: Results) -> list[dict[str, Any]]:
 def _further_metrics(results: Results) -> dict[str, str]:
     """The headers of those that have a table of their own, as far as the folder has them."""
     names = results.tables["summary"]["metric"].unique() if "summary" in results.tables else ()
-    headers = dict(
-        zip(
-            OF_STEADINESS,
-            ("Start deviation (h)", "Places changed", "Berth on arrival"),
-            strict=True,
-        )
-    )
     return {
-        name: headers.get(name, name) for name in names if name in headers or name not in METRICS
+        name: _HEADERS.get(name, name) for name in names if name in _HEADERS or name not in METRICS
     }
 
 

@@ -10,7 +10,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from experiments.drawing import style
-from experiments.drawing.style import name_rows, new_figure, short, styled
+from experiments.drawing.style import name_rows, new_figure, policy_look, short, styled
+from experiments.report.words import setting
 
 MOST_VESSELS = 15
 MOST_PANELS = 12
@@ -26,16 +27,9 @@ def _label(metric: str) -> str:
 
 
 def _legend(figure: Figure, policies: Sequence[str], everyone: Sequence[str]) -> None:
-    indices = [style.policy_index(policy, everyone) for policy in policies]
-    keys = [
-        Line2D([], [], color=style.COLOURS[index], marker=style.MARKERS[index]) for index in indices
-    ]
-    figure.legend(
-        keys,
-        [short(policy) for policy in policies],
-        loc="outside lower center",
-        ncols=min(len(policies), 4),
-    )
+    keys = [Line2D([], [], **policy_look(one, everyone)) for one in policies]
+    labels = [short(policy) for policy in policies]
+    figure.legend(keys, labels, loc="outside lower center", ncols=min(len(policies), 4))
 
 
 def _on_the_scale(lows: Sequence[float], highs: Sequence[float], origin: float, least: int) -> int:
@@ -67,18 +61,9 @@ def distributions(replications: pd.DataFrame, metric: str = "score") -> Figure:
         if row >= drawn:
             _off_the_scale(axes, row, f"Off the scale: {median:,.1f} ({low:,.1f} to {high:,.1f})")
             continue
-        dots, colour = (
-            values[:_MOST_DOTS],
-            style.COLOURS[style.policy_index(policy, sorted(policies))],
-        )
-        axes.plot(
-            dots,
-            row + np.random.default_rng(0).uniform(-0.3, 0.3, len(dots)),
-            ".",
-            color=colour,
-            alpha=0.45,
-            markersize=4,
-        )
+        dots, colour = values[:_MOST_DOTS], policy_look(policy, sorted(policies))["color"]
+        heights = row + np.random.default_rng(0).uniform(-0.3, 0.3, len(dots))
+        axes.plot(dots, heights, ".", color=colour, alpha=0.45, markersize=4)
         axes.plot([low, high], [row, row], color=style.INK, linewidth=1)
         axes.plot([first, third], [row, row], color=style.INK, linewidth=5, solid_capstyle="butt")
         axes.plot(median, row, "o", color="white", markeredgecolor=style.INK)
@@ -100,7 +85,9 @@ def differences(differences: pd.DataFrame, metric: str = "score") -> Figure:
     )
     errors = style.error_bars(sizes, lows, highs)
     for row, pair in enumerate(own.to_dict("records")):
-        worse, better = (pair["first"], pair["second"])[:: 1 if pair["difference"] >= 0 else -1]
+        worse, better = pair["first"], pair["second"]
+        if pair["difference"] < 0:
+            worse, better = better, worse
         names.append(f"{short(worse, 14)} \u2212 {short(better, 14)}")
         clear, size = pair["verdict"].endswith("is lower"), sizes.iloc[row]
         if row >= drawn:
@@ -120,9 +107,8 @@ def differences(differences: pd.DataFrame, metric: str = "score") -> Figure:
         )
     name_rows(axes, names, 40)
     axes.axvline(0, color=style.INK, linewidth=1)
-    axes.set_xlabel(
-        f"Difference in {metric.replace('_', ' ')}" + " (h)" * (metric != "crane_moves")
-    )
+    unit = "" if metric == "crane_moves" else " (h)"
+    axes.set_xlabel(f"Difference in {metric.replace('_', ' ')}{unit}")
     return figure
 
 
@@ -139,20 +125,11 @@ def lateness_risk(vessel_risk: pd.DataFrame, policies: Sequence[str] | None = No
     vessels = list(dict.fromkeys(worst["vessel"]))[:MOST_VESSELS]
     figure, axes = new_figure(1.4 + 0.13 * (len(policies) + 0.3) * max(len(vessels), 1))
     for place, policy in enumerate(policies):
-        rows, index = (
-            own[own["policy"] == policy].set_index("vessel").loc[vessels],
-            style.policy_index(policy, everyone),
-        )
+        rows = own[own["policy"] == policy].set_index("vessel").loc[vessels]
         errors = 100 * style.error_bars(rows["chance_late"], rows["ci_low"], rows["ci_high"])
         heights = np.arange(len(vessels)) + 0.7 * ((place + 0.5) / len(policies) - 0.5)
-        axes.errorbar(
-            100 * rows["chance_late"],
-            heights,
-            xerr=errors,
-            fmt=style.MARKERS[index],
-            color=style.COLOURS[index],
-            markersize=5,
-        )
+        chances, looks = 100 * rows["chance_late"], policy_look(policy, everyone)
+        axes.errorbar(chances, heights, xerr=errors, markersize=5, linestyle="", **looks)
     name_rows(axes, vessels or ["none"])
     axes.set(xlabel="Chance of missing the due time (%)", ylabel="Vessel", xlim=(-3, 103))
     _legend(figure, policies, everyone)
@@ -174,33 +151,20 @@ def sweep_curves(summary: pd.DataFrame, keys: Sequence[str], metric: str = "scor
     places = dict(zip(labels, numbers if ordered else range(len(labels)), strict=True))
     middle = (len(policies) - 1) / 2
     for axes, (values, cells) in zip(panels, groups, strict=True):
-        for policy in policies:
-            rows, index = (
-                cells[cells["policy"] == policy],
-                style.policy_index(policy, sorted(policies)),
-            )
+        for number, policy in enumerate(policies):
+            rows = cells[cells["policy"] == policy]
             rows = rows.assign(place=rows[keys[0]].map(places)).sort_values("place")
-            errors = style.error_bars(rows["mean"], rows["ci_low"], rows["ci_high"])
-            axes.errorbar(
-                rows["place"] + (0 if ordered else 0.08 * (policies.index(policy) - middle)),
-                rows["mean"],
-                errors,
-                marker=style.MARKERS[index],
-                color=style.COLOURS[index],
-                markersize=5,
-                capsize=2,
-                linestyle="-" if ordered else "",
-            )
+            along = rows["place"] + (0 if ordered else 0.08 * (number - middle))
+            looks = policy_look(policy, sorted(policies)) | {"markersize": 5, "capsize": 2}
+            style.draw_means(axes, along, rows, linestyle="-" if ordered else "", **looks)
         if len(labels) <= 10:
             room = max(_LETTERS_ACROSS // len(labels), 14)
             axes.set_xticks(list(places.values()), [short(str(label), room) for label in labels])
             axes.margins(x=0.05 if ordered else 0.5 / max(len(labels) - 1, 1))
-        axes.set_title(
-            ", ".join(
-                f"{key} = {short(str(value))}" for key, value in zip(keys[1:], values, strict=True)
-            )
-        )
-        axes.set_ylabel(f"Mean {metric.replace('_', ' ')}" + " (h)" * (metric in style.LABELS))
+        cell = {key: short(str(value)) for key, value in zip(keys[1:], values, strict=True)}
+        axes.set_title(setting(cell, keys[1:], ", "))
+        unit = " (h)" if metric in style.LABELS else ""
+        axes.set_ylabel(f"Mean {metric.replace('_', ' ')}{unit}")
     panels[-1].set_xlabel(keys[0])
     _legend(figure, policies, sorted(policies))
     return figure

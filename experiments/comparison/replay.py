@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from experiments.comparison.kept_runs import Example
+from experiments.report.words import berth
 from optimizer.model.plan import Activity, place_of
 from scenarios import Scenario
 from sim.run import Visit
@@ -24,7 +25,7 @@ def _cranes(scenario: Scenario, example: Example) -> list[list[tuple[str, float,
     """Each crane's rows, with a `stand` row wherever a vessel has brought it to its centre."""
     rules, quay = scenario.rules, scenario.quay
     places = example.trace.places(quay)
-    moorings = [visit for visit in example.visits if rules.continuous]
+    moorings = example.visits if rules.continuous else ()
     rows = [row for row in example.trace.activities if row.activity != "stand"]
     at = [place_of(quay, row) for row in example.trace.activities if row.activity == "stand"]
     cranes = [[("stand", _along(scenario, place), 0.0, 0.0)] for place in at]
@@ -77,14 +78,10 @@ def _stretches(scenario: Scenario) -> list[tuple[str, float, float]]:
         if quay.length
         else [at - 0.5 for at in range(len(quay.berths) + 1)]
     )
-    whole = not quay.names_berths
+    names = [name[0].upper() + name[1:] for name in map(berth, quay.berths)]
     return [
-        (
-            quay.extent if whole else name if name.lower().startswith("berth") else f"Berth {name}",
-            _along(scenario, low),
-            _along(scenario, high),
-        )
-        for name, (low, high) in zip(quay.berths, itertools.pairwise(edges), strict=True)
+        (name if quay.names_berths else quay.extent, _along(scenario, low), _along(scenario, high))
+        for name, (low, high) in zip(names, itertools.pairwise(edges), strict=True)
     ]
 
 
@@ -97,10 +94,9 @@ def replay_data(scenario: Scenario, examples: Sequence[Example]) -> dict[str, An
         )
         case["runs"].append(_run(example.real(scenario), example))
     origin = scenario.origin and scenario.origin.replace(tzinfo=None).isoformat() + "Z"
-    clock, times = (
-        scenario.clock,
-        [0, *(at for one in examples for v in one.visits for at in v[2:6])],
-    )
+    visits = [visit for example in examples for visit in example.visits]
+    times = [0, *(one.arrival for one in visits), *(one.departure for one in visits)]
+    clock = scenario.clock
     changes = clock.changes(min(times), max(times) + 24)
     return {
         "origin": origin,

@@ -10,7 +10,7 @@ import pandas as pd
 from experiments.comparison.results import Results
 from experiments.comparison.tables import Cell
 from experiments.intervals import SHARE, Sample, mean_interval, paired
-from experiments.report.words import Sentence
+from experiments.report.words import Sentence, setting
 from scenarios.errors import listing
 from scenarios.reading.tables.weekdays import in_the_week
 
@@ -44,19 +44,13 @@ def services_table(cells: Sequence[Cell], warmup: float | None) -> pd.DataFrame:
                 row |= {"service": service, "window": window}
                 row |= {"kept": kept, "ci_low": low, "ci_high": high}
                 if cell is not cells[0] and (service, window) in first:
-                    before, certain = (
-                        first[service, window],
-                        cell.is_certain and cells[0].is_certain,
-                    )
+                    before = first[service, window]
+                    certain = cell.is_certain and cells[0].is_certain
                     change = paired(
                         shares, before, ("", ""), len(own), limits=SHARE, certain=certain
                     )
-                    names = {
-                        "change": "difference",
-                        "change_low": "ci_low",
-                        "change_high": "ci_high",
-                    }
-                    row |= {name: change[key] for name, key in names.items()}
+                    row["change"] = change["difference"]
+                    row["change_low"], row["change_high"] = change["ci_low"], change["ci_high"]
                 rows.append(row)
     return pd.DataFrame(rows)
 
@@ -64,7 +58,8 @@ def services_table(cells: Sequence[Cell], warmup: float | None) -> pd.DataFrame:
 def _named(rows: pd.DataFrame, row: dict[Any, Any]) -> str:
     """With its window, if the service has several."""
     windows = int(rows[rows["service"] == row["service"]]["window"].nunique())
-    return str(row["service"]) + f" ({row['window'].split(' to ')[0]})" * (windows > 1)
+    name, opens = str(row["service"]), row["window"].split(" to ")[0]
+    return f"{name} ({opens})" if windows > 1 else name
 
 
 def windows_kept(results: Results, policy: str) -> list[Sentence]:
@@ -77,13 +72,9 @@ def windows_kept(results: Results, policy: str) -> list[Sentence]:
     table, keys = results.tables["services"], results.keys
     table = table[table["policy"] == policy]
     first, *others = [own for _, own in table.groupby(keys, sort=False)] if keys else [table]
-
-    def setting(rows: pd.DataFrame) -> str:
-        return " and ".join(f"{key} = {rows[key].iloc[0]}" for key in keys)
-
     worst = first.sort_values("kept", kind="stable").to_dict("records")
     shares = listing((f"{_named(first, row)} {row['kept']:.0%}" for row in worst), _MOST_NAMED)
-    where = f" and with {setting(first)}" * bool(keys)
+    where = f" and with {setting(worst[0], keys)}" if keys else ""
     sentences = [
         f"Under {policy}{where}, each service leaves within its window this often: {shares}."
     ]
@@ -98,5 +89,5 @@ def windows_kept(results: Results, policy: str) -> list[Sentence]:
             if harmed
             else "none clearly falls"
         )
-        sentences.append(f"With {setting(rows)}, {effect}.")
+        sentences.append(f"With {setting(rows.iloc[0].to_dict(), keys)}, {effect}.")
     return [("Windows", text) for text in sentences]

@@ -101,7 +101,9 @@ def _arms(
                 base, name=name, policy="right_shift", plan=plan, replay=("--plan", str(path))
             )
             yield kind, float(value), name, own
-    for policy in ("repair", "rolling") if plans[1:] else ():
+    if len(plans) == 1:  # With no buffers to try, there is nothing to set replanning against.
+        return
+    for policy in ("repair", "rolling"):
         yield REPLANNING, None, base.name, replace(base, name=f"steadiness-{policy}", policy=policy)
 
 

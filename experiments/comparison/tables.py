@@ -1,7 +1,7 @@
 """From the outcomes of arms to the result tables."""
 
 import itertools
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -80,8 +80,23 @@ def steadiness_of(outcomes: Outcomes) -> dict[str, float]:
     )
 
 
-def _both_have(first: Sample, second: Sample) -> bool:
-    return bool(np.isfinite(first + second).any())
+def spread(count: int, most: int) -> list[int]:
+    """At most so many of the numbers below a count, evenly from the first to the last."""
+    return sorted(set(np.linspace(0, count - 1, most).round().astype(int).tolist()))
+
+
+def _paired_rows(
+    first: Mapping[str, Sample],
+    second: Mapping[str, Sample],
+    names: tuple[str, str],
+    comparisons: int,
+    certain: bool,
+) -> Iterator[tuple[Any, ...]]:
+    """Under `_PAIRED_COLUMNS`, each difference that some run has both sides of."""
+    for key in first:
+        if np.isfinite(first[key] + second[key]).any():
+            row = paired(first[key], second[key], names, comparisons, certain=certain)
+            yield key, *(row[column] for column in _PAIRED_COLUMNS[1:])
 
 
 def replications_table(cells: Sequence[Cell]) -> pd.DataFrame:
@@ -111,34 +126,24 @@ def summary_table(cells: Sequence[Cell]) -> pd.DataFrame:
 def differences_table(cells: Sequence[Cell]) -> pd.DataFrame:
     """Every pair of policies in every cell. For each metric, the intervals hold all together."""
     pairs = [(cell, pair) for cell in cells for pair in itertools.combinations(cell.outcomes, 2)]
-    rows = [
-        {**cell.labels, "first": first, "second": second, "metric": name}
-        | paired(
-            metric(cell.outcomes[first], name),
-            metric(cell.outcomes[second], name),
-            (first, second),
-            len(pairs),
-            certain=cell.is_certain,
-        )
-        for cell, (first, second) in pairs
-        for name in _named(cell.outcomes[first], _PAIRED)
-        if _both_have(metric(cell.outcomes[first], name), metric(cell.outcomes[second], name))
-    ]
+    rows = []
+    for cell, pair in pairs:
+        first, second = (_measures(cell, policy) for policy in pair)
+        found = _paired_rows(first, second, pair, len(pairs), cell.is_certain)
+        rows += [(*cell.labels.values(), *pair, *row) for row in found]
     return pd.DataFrame(rows, columns=[*cells[0].labels, "first", "second", *_PAIRED_COLUMNS])
 
 
-def _measures(cell: Cell, policy: str, shared: Sequence[str]) -> dict[str, Sample]:
+def _measures(cell: Cell, policy: str, shared: Sequence[str] = ()) -> dict[str, Sample]:
     """By replication: the compared metrics, and those of any calls that are named."""
-    outcomes, column = (
-        cell.outcomes[policy],
-        {name: at for at, name in enumerate(cell.calls)},
-    )
-    columns = [column[name] for name in shared]
-    hours = (
-        np.nansum(own[:, columns], axis=1, dtype=float) for own in (outcomes.stays, outcomes.late)
-    )
-    whole = {name: metric(outcomes, name) for name in _named(outcomes, _PAIRED)}
-    return whole | (dict(zip(OF_THE_OTHERS, hours, strict=True)) if shared else {})
+    outcomes = cell.outcomes[policy]
+    measures = {name: metric(outcomes, name) for name in _named(outcomes, _PAIRED)}
+    if shared:
+        column = {name: at for at, name in enumerate(cell.calls)}
+        columns = [column[name] for name in shared]
+        for name, hours in zip(OF_THE_OTHERS, (outcomes.stays, outcomes.late), strict=True):
+            measures[name] = np.nansum(hours[:, columns], axis=1, dtype=float)
+    return measures
 
 
 def _shared_calls(first: Cell, cell: Cell, warmup: float | None) -> dict[str, str]:
@@ -153,37 +158,30 @@ def _shared_calls(first: Cell, cell: Cell, warmup: float | None) -> dict[str, st
 def cell_differences_table(cells: Sequence[Cell], warmup: float | None = None) -> pd.DataFrame:
     """Every later cell minus the first, under each policy."""
     pairs = [(cell, policy) for cell in cells[1:] for policy in cell.outcomes]
-    rows: list[dict[str, Any]] = []
+    rows = []
     for cell, policy in pairs:
         shared = _shared_calls(cells[0], cell, warmup)
         own = _measures(cell, policy, list(shared.values()))
         first = _measures(cells[0], policy, list(shared))
         certain = cell.is_certain and cells[0].is_certain
-        rows += [
-            {**cell.labels, "policy": policy, "metric": name}
-            | paired(own[name], first[name], _CELLS, len(pairs), certain=certain)
-            for name in own
-            if _both_have(own[name], first[name])
-        ]
+        found = _paired_rows(own, first, _CELLS, len(pairs), certain)
+        rows += [(*cell.labels.values(), policy, *row) for row in found]
     return pd.DataFrame(rows, columns=[*cells[0].labels, "policy", *_PAIRED_COLUMNS])
 
 
 def ship_differences_table(cells: Sequence[Cell], warmup: float | None = None) -> pd.DataFrame:
     """Where a later cell has other calls than the first, each shared call's change of stay."""
-    rows, first = list[dict[str, Any]](), cells[0]
+    rows, first = [], cells[0]
     for cell in cells[1:]:
         shared, certain = _shared_calls(first, cell, warmup), first.is_certain and cell.is_certain
-        for policy in cell.outcomes if shared else ():
-            own, before = (
+        for policy in cell.outcomes:
+            stays, before = (
                 dict(zip(one.calls, one.outcomes[policy].stays.T.astype(float), strict=True))
                 for one in (cell, first)
             )
-            rows += [
-                {**cell.labels, "policy": policy, "vessel": name}
-                | paired(own[shared[name]], before[name], _CELLS, len(shared), certain=certain)
-                for name in shared
-                if _both_have(own[shared[name]], before[name])
-            ]
+            own = {name: stays[here] for name, here in shared.items()}
+            found = _paired_rows(own, before, _CELLS, len(shared), certain)
+            rows += [(*cell.labels.values(), policy, *row) for row in found]
     return pd.DataFrame(rows, columns=[*first.labels, "policy", "vessel", *_PAIRED_COLUMNS[1:]])
 
 
@@ -197,31 +195,13 @@ def risk_table(cells: Sequence[Cell], warmup: float | None) -> pd.DataFrame:
         for policy, outcomes in cell.outcomes.items():
             misses, runs = (outcomes.late > 0).sum(axis=0), np.isfinite(outcomes.late).sum(axis=0)
             hours = np.nansum(outcomes.late, axis=0, dtype=float) / np.maximum(runs, 1)
-            rows += [
-                (
-                    *cell.labels.values(),
-                    policy,
-                    call.vessel,
-                    *share_interval(int(misses[index]), int(runs[index])),
-                    hours[index],
-                )
-                for index, call in enumerate(cell.calls.values())
-                if runs[index]
-                and call.due is not None
-                and (warmup is None or call.arrival >= warmup)
-            ]
-    return pd.DataFrame(
-        rows,
-        columns=[
-            *cells[0].labels,
-            "policy",
-            "vessel",
-            "chance_late",
-            "ci_low",
-            "ci_high",
-            "mean_late_hours",
-        ],
-    )
+            for at, call in enumerate(cell.calls.values()):
+                is_counted = warmup is None or call.arrival >= warmup
+                if runs[at] and call.due is not None and is_counted:
+                    chance = share_interval(int(misses[at]), int(runs[at]))
+                    rows.append((*cell.labels.values(), policy, call.vessel, *chance, hours[at]))
+    columns = "policy", "vessel", "chance_late", "ci_low", "ci_high", "mean_late_hours"
+    return pd.DataFrame(rows, columns=[*cells[0].labels, *columns])
 
 
 def stays_table(cell: Cell) -> pd.DataFrame:

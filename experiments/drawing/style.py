@@ -21,15 +21,13 @@ from experiments.storage.files import write_file
 Arguments = ParamSpec("Arguments")
 
 # The colour-blind safe palette of Okabe and Ito (2008), with its yellow dark enough for a line.
-BLUE, ORANGE, GREEN, PINK, SKY, RED, YELLOW = (
-    "#0072B2",
-    "#E69F00",
-    "#009E73",
-    "#CC79A7",
-    "#56B4E9",
-    "#D55E00",
-    "#BFB021",
-)
+BLUE = "#0072B2"
+ORANGE = "#E69F00"
+GREEN = "#009E73"
+PINK = "#CC79A7"
+SKY = "#56B4E9"
+RED = "#D55E00"
+YELLOW = "#BFB021"
 INK, GREY = "#1d2733", "#8a949e"
 COLOURS = (BLUE, ORANGE, GREEN, PINK, SKY, RED, YELLOW, GREY)
 MARKERS = "osD^vPX*"
@@ -80,16 +78,21 @@ _STYLE: dict[Any, Any] = {
 log = logging.getLogger("quaysim")
 
 
-def policy_index(policy: str, policies: Sequence[str]) -> int:
+def look(index: int) -> dict[str, Any]:
+    """The colour and the marker of a figure's curves, in turn."""
+    return {"color": COLOURS[index % len(COLOURS)], "marker": MARKERS[index % len(MARKERS)]}
+
+
+def policy_look(policy: str, policies: Sequence[str]) -> dict[str, Any]:
     """A policy's colour and marker. The built-in ones have the same in every figure.
 
     A user's own takes those of a built-in one that is not in the figure, while any is left.
     """
     if policy in _POLICIES:
-        return _POLICIES.index(policy)
+        return look(_POLICIES.index(policy))
     own = [name for name in policies if name not in _POLICIES]
     spare = sorted(range(len(_POLICIES)), key=lambda at: (_POLICIES[at] in policies, -at))
-    return spare[own.index(policy) % len(spare)]
+    return look(spare[own.index(policy) % len(spare)])
 
 
 def short(text: str, most: int = 24) -> str:
@@ -139,8 +142,7 @@ def _fonts_for(characters: frozenset[int]) -> list[str]:
     if missing:
         log.warning(
             f"No installed font has {''.join(map(chr, sorted(missing)[:8]))}, so PNG figures show "
-            "boxes for such "
-            "names; the page and the SVG files use the browser's fonts. "
+            "boxes for such names; the page and the SVG files use the browser's fonts. "
             "Install one, such as Noto Sans CJK."
         )
     return families
@@ -154,11 +156,10 @@ def styled(draw: Callable[Arguments, Figure]) -> Callable[Arguments, Figure]:
         with mpl.rc_context(_STYLE):
             figure = draw(*arguments, **keywords)
             texts = [text for text in figure.findobj(Text) if not text.get_text().isascii()]
-        foreign = {ord(character) for text in texts for character in text.get_text()} - _characters(
-            font_manager.findfont(_FONT)
-        )
-        for text in texts if foreign else ():
-            text.set_fontfamily([_FONT, *_fonts_for(frozenset(foreign))])
+        used = frozenset(ord(character) for text in texts for character in text.get_text())
+        if foreign := used - _characters(font_manager.findfont(_FONT)):
+            for text in texts:
+                text.set_fontfamily([_FONT, *_fonts_for(foreign)])
         # A notebook shows a figure that pyplot did not make only if the figure itself knows how.
         vars(figure)["_repr_png_"] = functools.partial(render, figure, "png", _NOTEBOOK_DPI)
         return figure
@@ -168,7 +169,9 @@ def styled(draw: Callable[Arguments, Figure]) -> Callable[Arguments, Figure]:
 
 def name_the_unit(figure: Figure, unit: str) -> None:
     """Figures that are drawn from tables take cost to be in hours. Say so if it is not."""
-    for text in figure.findobj(Text) if unit != "hours" else ():
+    if unit == "hours":
+        return
+    for text in figure.findobj(Text):
         if match := _COST_IN_HOURS.fullmatch(text.get_text()):
             text.set_text(f"{match[1]} ({unit})")
 
@@ -201,3 +204,9 @@ def save(figure: Figure, stem: str | Path) -> bytes:
 def error_bars(values: Any, lows: Any, highs: Any) -> Any:
     """The lengths below and above each value, for `errorbar`. An empty interval gets no bar."""
     return np.abs(np.array([values - lows, highs - values], float))
+
+
+def draw_means(axes: Axes, along: Any, table: Any, **looks: Any) -> None:
+    """Draw a table's column `mean` with its interval."""
+    errors = error_bars(table["mean"], table["ci_low"], table["ci_high"])
+    axes.errorbar(along, table["mean"], errors, **looks)

@@ -15,6 +15,7 @@ from experiments.drawing import style
 from experiments.drawing.quayside import Box, Span, draw_boxes, draw_limits
 from experiments.drawing.style import name_rows, short, styled
 from experiments.load import gang_limits
+from experiments.report.words import berth
 from optimizer import Activity, Plan
 from optimizer.model.plan import crews
 from optimizer.model.stays import stays_of
@@ -85,10 +86,10 @@ def time_axis(axes: Axes, scenario: Scenario, span: Span, most_ticks: int = 13) 
         ]
     axes.set_xticks(ticks, labels, fontsize=9)
     axes.set_xlim(span)
-    start = scenario.timestamp(span[0])
-    axes.set_xlabel(
-        f"Date, {start:%Y}" if start else "Hours from the start" * (not scenario.is_a_pro_forma)
-    )
+    if start := scenario.timestamp(span[0]):
+        axes.set_xlabel(f"Date, {start:%Y}")
+    elif not scenario.is_a_pro_forma:
+        axes.set_xlabel("Hours from the start")
 
 
 def _crews(rows: Sequence[Activity]) -> list[tuple[float, float, int]]:
@@ -102,6 +103,8 @@ def _label(axes: Axes, text: str, box: Box, span: Span, is_name: bool) -> None:
     start, end = max(box[0], span[0]), min(box[1], span[1])
     room = int((end - start) / (span[1] - span[0]) * _CHARACTERS_ACROSS)
     if is_name:
+        if text.isdigit() and len(text) < 4:  # It would be taken for a count of cranes.
+            text = f"No. {text}"
         room = room * (9 if text.isascii() else 6) // 10
     if room >= min(3, len(text)):
         fitted = text if len(text) <= room else text[: room - 1] + "\u2026"
@@ -121,12 +124,8 @@ def _label(axes: Axes, text: str, box: Box, span: Span, is_name: bool) -> None:
 def _berth_lane(
     axes: Axes, scenario: Scenario, plan: Plan, span: Span, lane: tuple[float, float], tint: str
 ) -> None:
-    most = min(
-        max(
-            scenario.call[name].max_cranes for name in (*scenario.call, *scenario.schedule.dropped)
-        ),
-        scenario.quay.cranes,
-    )
+    names = *scenario.call, *scenario.schedule.dropped
+    most = min(max(scenario.call[name].max_cranes for name in names), scenario.quay.cranes)
     outlines, fills = [], []
     for name, rows in plan.spells().items():
         spells, place = _crews(rows), scenario.quay.position[rows[0].berth]
@@ -135,8 +134,7 @@ def _berth_lane(
         top, bottom = place + lane[0], place + lane[1]
         middle = (top + bottom) / 2
         outlines.append((spells[0][0], spells[-1][1], top, bottom))
-        title = f"No. {name}" if name.isdigit() and len(name) < 4 else name
-        _label(axes, title, (spells[0][0], spells[-1][1], top, middle), span, is_name=True)
+        _label(axes, name, (spells[0][0], spells[-1][1], top, middle), span, is_name=True)
         for start, end, count in spells:
             fills.append((start, end, bottom - (bottom - top) * count / most, bottom))
             _label(axes, str(count), (start, end, middle, bottom), span, is_name=False)
@@ -164,7 +162,7 @@ def _panels(
     scenario: Scenario, plans: Mapping[str, Plan], span: Span, heights: Sequence[float]
 ) -> tuple[Figure, list[Axes]]:
     """Panels that share the time axis. If gangs are limited, one more below them shows that."""
-    gangs = [_GANGS_HIGH] * bool(scenario.quay.gangs)
+    gangs = [_GANGS_HIGH] if scenario.quay.gangs else []
     figure = Figure(
         figsize=(style.WIDE, 1.1 + sum(heights) + 1.4 * sum(gangs)), layout="constrained"
     )
@@ -197,8 +195,7 @@ def _stretches(axes: Axes, scenario: Scenario, plan: Plan, span: Span, tint: str
             continue
         middle, line = stay.centre, rules.last_place / 11
         outlines.append((berthed, gone, low, high))
-        title = f"No. {name}" if name.isdigit() and len(name) < 4 else name
-        _label(axes, title, (berthed, gone, middle, min(middle + line, high)), span, is_name=True)
+        _label(axes, name, (berthed, gone, middle, min(middle + line, high)), span, is_name=True)
         for start, end, count in (spell for spell in _crews(work[name]) if spell[2]):
             fills.append((start, end, low, high))
             _label(
@@ -270,25 +267,13 @@ def crane_chart(
     for _, one, (top, bottom) in lanes:
         for row in one.activities:
             if row.activity != "stand" and row.end >= span[0] and row.start <= span[1]:
-                box = (
-                    row.start,
-                    max(row.end, row.start + thinnest),
-                    row.crane - 1 + top,
-                    row.crane - 1 + bottom,
-                )
-                boxes[quay.position[row.berth] if row.activity == "work" else row.activity].append(
-                    box
-                )
-    looks: dict[str | int, tuple[str, str, str | None]] = {
-        place: (
-            f"At {'berth ' * (not name.lower().startswith('berth'))}{short(name, 10)}"
-            if len(quay.berths) > 1
-            else "Working",
-            _TINTS[place % len(_TINTS)],
-            None,
-        )
-        for place, name in enumerate(quay.berths)
-    }
+                end, level = max(row.end, row.start + thinnest), row.crane - 1
+                key = quay.position[row.berth] if row.activity == "work" else row.activity
+                boxes[key].append((row.start, end, level + top, level + bottom))
+    looks: dict[str | int, tuple[str, str, str | None]] = {}
+    for place, name in enumerate(quay.berths):
+        label = f"At {short(berth(name), 16)}" if len(quay.berths) > 1 else "Working"
+        looks[place] = label, _TINTS[place % len(_TINTS)], None
     down = "Down, or on a break" if any(one.every_hours for one in quay.outages) else "Down"
     if quay.port_closures:
         down += ", or the port is closed"
@@ -302,8 +287,7 @@ def crane_chart(
             )
             keys.append(Patch(facecolor=colour, edgecolor=edge, hatch=hatch, label=label))
     name_rows(axes, [str(crane) for crane in range(1, quay.cranes + 1)])
-    axes.set_ylabel(
-        "Crane" + " (upper: planned; lower: simulated)" * (len(lanes) == 2 and quay.cranes > 6)
-    )
+    has_room = len(lanes) == 2 and quay.cranes > 6
+    axes.set_ylabel("Crane (upper: planned; lower: simulated)" if has_room else "Crane")
     figure.legend(handles=keys, loc="outside upper left", ncols=6)
     return figure

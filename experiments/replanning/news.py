@@ -65,5 +65,7 @@ def news_in_short(news: Sequence[News], sailed: Sequence[Sequence[str]]) -> str:
     counts = Counter(one.kind for one in news)
     kinds = ", ".join(f"{counts[kind]} {words}" for kind, words in _COUNTED.items() if counts[kind])
     ships = counted(len({one.vessel for one in news}), "call")
-    gone = f" Gone since the old plan: {listing(itertools.starmap(_called, sailed))}."
-    return (f"Of {ships}: {kinds}." if news else "No call has changed.") + gone * bool(sailed)
+    text = f"Of {ships}: {kinds}." if news else "No call has changed."
+    if sailed:
+        text += f" Gone since the old plan: {listing(itertools.starmap(_called, sailed))}."
+    return text

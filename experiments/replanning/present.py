@@ -152,10 +152,8 @@ class Present:
         listed = with_known_calls(scenario, was) if was else scenario.with_every_call
         old = old_plan(plan, listed)
         hours = _the_time(now, listed, old)
-        today, is_a_replan = (
-            _with_broken(scenario, hours, broken),
-            bool(old and old.reported is not None),
-        )
+        today = _with_broken(scenario, hours, broken)
+        is_a_replan = bool(old and old.reported is not None)
         last = was.scenario if was and is_a_replan else None
         is_settled = bool(old and schedule is not None) or bool(
             last and last.control == today.control

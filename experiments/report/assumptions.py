@@ -2,11 +2,12 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Literal
 
 from scenarios import Quay, Scenario
 from scenarios.errors import listing
+from scenarios.model import Control
 from scenarios.noise.distributions import ASSUMED, SET_BY_USER
 from scenarios.quay.model import Closure, Gangs, Outage, Tide
 from scenarios.reading.tables.typed_times import in_words
@@ -17,6 +18,11 @@ Row = tuple[str, str, str]
 """What, its value, and its source."""
 
 _UNITS = {"teu": "TEU", "lifts": "lifts", None: "units"}
+_OBJECTIVES = {
+    "nominal": "cost on schedule",
+    "mean": "mean cost",
+    "cvar": "the cost of the worst 5%",
+}
 _CHANGEOVERS = "spent between each two vessels of a crane; idle cranes move in no time"
 
 
@@ -35,11 +41,10 @@ def trust(scenario: Scenario) -> tuple[str, str]:
             f"The crane rate, {_rate(scenario)}, and the mooring time are assumed. They have not "
             "been fitted to the terminal's records, which quaysim backtest does."
         )
-    changed = " The quay has been changed since, so that verdict may no longer hold."
-    return "Trust", (
-        f"This quay was {scenario.fit.source}. {scenario.fit.verdict}"
-        f"{changed * (not _is_as_fitted(scenario))}"
-    )
+    text = f"This quay was {scenario.fit.source}. {scenario.fit.verdict}"
+    if not _is_as_fitted(scenario):
+        text += " The quay has been changed since, so that verdict may no longer hold."
+    return "Trust", text
 
 
 def _source(scenario: Scenario, *keys: str) -> str:
@@ -71,15 +76,11 @@ def uncertainty_rows(scenario: Scenario) -> list[Row]:
         if scenario.editions or noise.edition_hours
         else f"after {in_words(scenario, noise.as_of or 0)}"
     )
-    rows[1:1] = [
-        (
-            f"The same, over {one.over_hours / 24:g} days {made}",
-            str(one.error),
-            one.error.source,
-        )
-        for one in noise.arrival_by_lead
-        if noise.arrival
-    ]
+    if noise.arrival:
+        rows[1:1] = [
+            (f"The same, over {days:g} days {made}", str(error), error.source)
+            for days, error in ((one.over_hours / 24, one.error) for one in noise.arrival_by_lead)
+        ]
     more = {
         "Pace within a call": noise.pace,
         "Wind": noise.wind,
@@ -93,13 +94,8 @@ def uncertainty_rows(scenario: Scenario) -> list[Row]:
     if noise.edition_hours:
         rows.append(("ETAs are revised", f"every {noise.edition_hours:g} h", SET_BY_USER))
     if scenario.editions:
-        rows.append(
-            (
-                "Arrivals, drops, additions and workloads",
-                "as in the series: the noise above is only what planners expect of them",
-                "the editions",
-            )
-        )
+        value = "as in the series: the noise above is only what planners expect of them"
+        rows.append(("Arrivals, drops, additions and workloads", value, "the editions"))
     if noise.scale != 1:
         rows.append(("All of these, scaled by", f"{noise.scale:g}", SET_BY_USER))
     if noise.vessels:
@@ -118,48 +114,30 @@ def cranes_on_a_vessel(scenario: Scenario) -> str:
 
 def quay_rows(scenario: Scenario) -> list[Row]:
     """The quay's figures."""
-    quay = scenario.quay
-    speed = (
-        "no travel time" if math.isinf(quay.gantry_speed) else f"{quay.gantry_speed:g} m a minute"
-    )
-    lengths = listing(
-        f"{length:g}"
-        for length in (
-            quay.berth_length if len(set(quay.berth_length)) > 1 else quay.berth_length[:1]
-        )
-    )
-    rows = [
-        ("Berths, in quay order", f"{listing(quay.berths)} ({lengths} m)", ""),
-        ("Cranes", f"{quay.cranes}", SET_BY_USER),
-        (
-            "Most cranes on a vessel",
-            cranes_on_a_vessel(scenario),
-            _source(scenario, "max_cranes_per_vessel", "cranes_by_size", "crane_intensity"),
-        ),
-        ("Crane rate", _rate(scenario), _source(scenario, "crane_rate")),
-        ("Interference exponent", f"{quay.interference:g}", _source(scenario, "interference")),
-        (
-            "Move set-up",
-            f"{quay.move_setup_minutes:g} minutes",
-            _source(scenario, "move_setup_minutes"),
-        ),
-        ("Gantry speed", speed, _source(scenario, "gantry_speed")),
-        *[("Set-up and travel", _CHANGEOVERS, SET_BY_USER)] * quay.changeovers,
-        (
-            "Mooring and unmooring",
-            f"{quay.mooring_minutes:g} minutes each",
-            _source(scenario, "mooring_minutes"),
-        ),
-    ]
+    quay, rows = scenario.quay, []
+
+    def add(name: str, value: str, *keys: str) -> None:
+        rows.append((name, value, _source(scenario, *keys) if keys else SET_BY_USER))
+
     if quay.length:
-        rows[:1] = [
-            (
-                "Continuous quay",
-                f"{quay.length:g} m, with {quay.clearance:g} m between vessels",
-                SET_BY_USER,
-            ),
-            *rows[: len(quay.berths) > 1],
-        ]
+        add("Continuous quay", f"{quay.length:g} m, with {quay.clearance:g} m between vessels")
+    if not quay.length or len(quay.berths) > 1:
+        lengths = quay.berth_length if len(set(quay.berth_length)) > 1 else quay.berth_length[:1]
+        metres = listing(f"{length:g}" for length in lengths)
+        rows.append(("Berths, in quay order", f"{listing(quay.berths)} ({metres} m)", ""))
+    add("Cranes", f"{quay.cranes}")
+    limits = "max_cranes_per_vessel", "cranes_by_size", "crane_intensity"
+    add("Most cranes on a vessel", cranes_on_a_vessel(scenario), *limits)
+    add("Crane rate", _rate(scenario), "crane_rate")
+    add("Interference exponent", f"{quay.interference:g}", "interference")
+    add("Move set-up", f"{quay.move_setup_minutes:g} minutes", "move_setup_minutes")
+    speed = f"{quay.gantry_speed:g} m a minute"
+    if math.isinf(quay.gantry_speed):
+        speed = "no travel time"
+    add("Gantry speed", speed, "gantry_speed")
+    if quay.changeovers:
+        add("Set-up and travel", _CHANGEOVERS)
+    add("Mooring and unmooring", f"{quay.mooring_minutes:g} minutes each", "mooring_minutes")
     told = "length mooring_minutes interference outages crane_factors crane_reach closures tides"
     others = {
         f"quay.{key}": [str(getattr(quay, key))]
@@ -180,15 +158,11 @@ def _where(scenario: Scenario, metres: tuple[float, float] | Literal["all"]) -> 
     if metres == "all":
         return "the whole port"
     quay = scenario.quay
-    if quay.length:
-        return f"{metres[0]:g} to {metres[1]:g} m"
     middles = ((name, quay.metres(place)) for place, name in enumerate(quay.berths))
     names = [name for name, middle in middles if metres[0] <= middle <= metres[1]]
-    return (
-        f"berth{'s' * (len(names) > 1)} " + " to ".join(dict.fromkeys(names[:1] + names[-1:]))
-        if names
-        else f"{metres[0]:g} to {metres[1]:g} m"
-    )
+    if quay.length or not names:
+        return f"{metres[0]:g} to {metres[1]:g} m"
+    return f"berths {names[0]} to {names[-1]}" if len(names) > 1 else f"berth {names[0]}"
 
 
 def _by_cranes(scenario: Scenario, entries: Iterable[tuple[int, str]]) -> list[str]:
@@ -196,12 +170,13 @@ def _by_cranes(scenario: Scenario, entries: Iterable[tuple[int, str]]) -> list[s
     cranes = defaultdict(list)
     for crane, text in entries:
         cranes[text].append(str(crane))
-    return [
-        f"all cranes {text}"
-        if 1 < len(own) == scenario.quay.cranes
-        else f"crane{'s' * (len(own) > 1)} {' and '.join(own)} {text}"
-        for text, own in cranes.items()
-    ]
+
+    def named(own: list[str]) -> str:
+        if len(own) == 1:
+            return f"crane {own[0]}"
+        return "all cranes" if len(own) == scenario.quay.cranes else f"cranes {' and '.join(own)}"
+
+    return [f"{named(own)} {text}" for text, own in cranes.items()]
 
 
 def _rules(scenario: Scenario) -> dict[str, list[str]]:
@@ -259,75 +234,56 @@ def _call_rules(scenario: Scenario) -> dict[str, list[str]]:
     }
 
 
-def _choices(scenario: Scenario) -> list[Row]:
-    planning, chosen = scenario.planning, sum(map(scenario.rules.is_chosen, scenario.calls))
-    rows = {
-        "Places are chosen for": f"{chosen} of {len(scenario.calls)} calls" * bool(chosen),
-        "Another berth costs": f"{planning.berth_change_weight:g} {scenario.cost_unit}"
-        * bool(planning.berth_change_weight),
-        "A metre from the wanted place costs": f"{planning.position_weight:g} {scenario.cost_unit}"
-        * bool(planning.position_weight),
-        "A plan is done by": ""
-        if planning.horizon_hours is None
-        else f"hour {planning.horizon_hours:g}",
-        "Crews": "fixed for the whole call" * scenario.rules.fixed_crews,
-    }
-    return [(name, value, "") for name, value in rows.items() if value]
+def _triggers(control: Control) -> Iterator[str]:
+    if control.batch_size:
+        yield f"every {control.batch_size} arrivals" if control.batch_size > 1 else "each arrival"
+    if control.batch_window_hours:
+        yield f"{control.batch_window_hours:g} h after a batch opens"
+    if control.interval_hours:
+        yield f"every {control.interval_hours:g} h"
+    if control.replan_on:
+        yield f"a change from plan ({', '.join(control.replan_on)})"
 
 
 def planning_rows(scenario: Scenario) -> list[Row]:
     """How plans were made and valued."""
-    planning, control = scenario.planning, scenario.control
-    triggers = [
-        f"every {control.batch_size} arrivals" if control.batch_size > 1 else "each arrival"
-    ] * bool(control.batch_size)
-    triggers += [f"{control.batch_window_hours:g} h after a batch opens"] * bool(
-        control.batch_window_hours
-    )
-    triggers += [f"every {control.interval_hours:g} h"] * bool(control.interval_hours)
-    triggers += [f"a change from plan ({', '.join(control.replan_on)})"] * bool(control.replan_on)
-    return [
-        (
-            "Planning period",
-            f"{planning.period_minutes:g} minutes"
-            + ", with instant moves" * planning.instant_moves,
-            "",
+    planning, control, unit = scenario.planning, scenario.control, scenario.cost_unit
+
+    def if_set(value: float | None, unit: str) -> str:
+        return f"{value:g} {unit}" if value else ""
+
+    period = f"{planning.period_minutes:g} minutes"
+    if planning.instant_moves:
+        period += ", with instant moves"
+    late = f"{planning.late_weight:g} {unit}"
+    if all(call.late_weight is not None for call in scenario.calls):
+        late = "each vessel's own weight"
+    chosen, horizon = sum(map(scenario.rules.is_chosen, scenario.calls)), planning.horizon_hours
+    rows = {
+        "Planning period": period,
+        "Plans minimise": _OBJECTIVES[planning.objective],
+        "An hour late costs": late,
+        "A crane move costs": f"{planning.move_weight:g} {unit}",
+        "Places are chosen for": f"{chosen} of {len(scenario.calls)} calls" if chosen else "",
+        "Another berth costs": if_set(planning.berth_change_weight, unit),
+        "A metre from the wanted place costs": if_set(planning.position_weight, unit),
+        "A plan is done by": "" if horizon is None else f"hour {horizon:g}",
+        "Crews": "fixed for the whole call" if scenario.rules.fixed_crews else "",
+        "Notice of arrival": f"{control.notice_hours:g} hours",
+        "The planner that replans": control.planner,
+        "Rolling replans on": "; ".join(_triggers(control)) or "nothing",
+        "Plans leave a buffer of": if_set(planning.buffer_hours, "hours"),
+        "An hour of start deviation costs": if_set(planning.stability_weight, unit),
+        "Announcements are frozen for": if_set(control.frozen_hours, "hours"),
+        "Shifting a start by an hour costs": if_set(control.change_penalty, unit),
+        "A change of place costs": if_set(control.place_change_penalty, unit),
+        "A replan is judged in": (
+            f"{control.futures} sampled futures" if control.judges else "its forecast alone"
         ),
-        (
-            "Plans minimise",
-            {
-                "nominal": "cost on schedule",
-                "mean": "mean cost",
-                "cvar": "the cost of the worst 5%",
-            }[planning.objective],
-            "",
-        ),
-        (
-            "An hour late costs",
-            f"{planning.late_weight:g} {scenario.cost_unit}"
-            if any(call.late_weight is None for call in scenario.calls)
-            else "each vessel's own weight",
-            "",
-        ),
-        ("A crane move costs", f"{planning.move_weight:g} {scenario.cost_unit}", ""),
-        *_choices(scenario),
-        ("Notice of arrival", f"{control.notice_hours:g} hours", ""),
-        ("The planner that replans", control.planner, ""),
-        ("Rolling replans on", "; ".join(triggers) or "nothing", ""),
-        *(
-            (label, f"{value:g} {unit}", "")
-            for label, value, unit in (
-                ("Plans leave a buffer of", planning.buffer_hours, "hours"),
-                ("An hour of start deviation costs", planning.stability_weight, scenario.cost_unit),
-                ("Announcements are frozen for", control.frozen_hours, "hours"),
-                ("Shifting a start by an hour costs", control.change_penalty, scenario.cost_unit),
-                ("A change of place costs", control.place_change_penalty, scenario.cost_unit),
-            )
-            if value
-        ),
-        (
-            "A replan is judged in",
-            f"{control.futures} sampled futures" if control.judges else "its forecast alone",
-            "",
-        ),
-    ]
+    }
+    return [(name, value, "") for name, value in rows.items() if value]
+
+
+def all_rows(scenario: Scenario) -> list[Row]:
+    """What a report lists."""
+    return uncertainty_rows(scenario) + quay_rows(scenario) + planning_rows(scenario)

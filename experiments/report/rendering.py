@@ -47,11 +47,9 @@ class Pictures(dict[str, str]):
 
 
 def _number(value: float, decimals: int = 1) -> str:
-    return (
-        "\u2013"
-        if math.isnan(value)
-        else f"{round(value, decimals) + 0:,.{decimals}f}".replace("-", "\u2212")
-    )
+    if math.isnan(value):
+        return "\u2013"
+    return f"{value:z,.{decimals}f}".replace("-", "\u2212")
 
 
 def hand_out(path: Path, scenario: Scenario, plan: Plan, departures: Departures) -> None:
@@ -93,9 +91,7 @@ def write_page(
         scenario=scenario,
         answer=answer,
         manifest=read_manifest(path),
-        assumptions=assumptions.uncertainty_rows(given)
-        + assumptions.quay_rows(given)
-        + assumptions.planning_rows(given),
+        assumptions=assumptions.all_rows(given),
         most={"log": _MOST_LOG_ROWS, "lines": _MOST_LINES},
         **parts,
     )

@@ -1,5 +1,11 @@
 """The words and figures of a report's sentences."""
 
+import math
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+MOST_NAMED = 5
+"""A sentence names at most so many ships, settings or scenarios."""
 POLICY_WORDS = {
     "rolling": "replanning as ships arrive",
     "fixed": "keeping to the plan",
@@ -25,9 +31,28 @@ def ship(vessel: str) -> str:
     return f"vessel {vessel}" if vessel.isdigit() else vessel
 
 
+def berth(name: str) -> str:
+    """A berth's name that can stand in a sentence."""
+    return name if "berth" in name.casefold() else f"berth {name}"
+
+
+def setting(values: Mapping[Any, Any], keys: Iterable[str], between: str = " and ") -> str:
+    """The values that a cell of a sweep has for some keys."""
+    return between.join(f"{key} = {values[key]}" for key in keys)
+
+
+def from_to(low: float, high: float, digits: int) -> str:
+    """An interval, rounded outward, since a narrow one would lose much by rounding."""
+    scale = 10**digits
+    low, high = math.floor(low * scale + 1e-9) / scale, math.ceil(high * scale - 1e-9) / scale
+    return f"{low:,.{digits}f} to {high:,.{digits}f}"
+
+
 def figure(number: float) -> str:
     """No more digits than a reader can use."""
-    return f"{number:,.{0 if abs(number) >= 100 else 2 if 0 < abs(number) < 1 else 1}f}"
+    if abs(number) >= 100:
+        return f"{number:,.0f}"
+    return f"{number:.2f}" if 0 < abs(number) < 1 else f"{number:,.1f}"
 
 
 def how_sure(low: float, high: float) -> str:

@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, NullFormatter, ScalarFormatter
 
 from experiments.drawing import style
-from experiments.drawing.style import name_rows, policy_index, styled
+from experiments.drawing.style import name_rows, policy_look, styled
 from experiments.drawing.timelines import time_axis
 from experiments.series.histories import History
 from scenarios import Scenario
@@ -37,9 +37,8 @@ def _forecasts(axes: Axes, calls: Sequence[History]) -> list[Line2D]:
     for row, one in enumerate(calls):
         etas = [call.arrival for _, call in one.rows]
         axes.plot([min(etas), max(etas)], [row, row], color=style.GREY, linewidth=1, zorder=1)
-        points["First listed, in a later edition" if one.is_new else "First listed"].append(
-            (etas[0], row)
-        )
+        first = "First listed, in a later edition" if one.is_new else "First listed"
+        points[first].append((etas[0], row))
         points["Listed in between"] += [
             (eta, row) for eta in etas if eta not in (etas[0], etas[-1])
         ]
@@ -56,16 +55,14 @@ def _forecasts(axes: Axes, calls: Sequence[History]) -> list[Line2D]:
 def _stays(axes: Axes, calls: Sequence[History], stays: Stays) -> list[Line2D]:
     keys = []
     for policy, own in stays.items():
-        index = policy_index(policy, list(stays))
         keys += axes.plot(
             [own.get(one.last.vessel, math.nan) for one in calls],
             range(len(calls)),
             linestyle="",
-            marker=style.MARKERS[index],
             markersize=5,
             markerfacecolor="none",
-            color=style.COLOURS[index],
             label=style.short(policy),
+            **policy_look(policy, list(stays)),
         )
     if any(one.came for one in calls):
         axes.set_xscale("log")
@@ -82,7 +79,7 @@ def _stays(axes: Axes, calls: Sequence[History], stays: Stays) -> list[Line2D]:
 def forecasts(series: Scenario, calls: Sequence[History], stays: Stays) -> Figure:
     """A row for each call: every arrival that it was listed with, and then its stays, if any."""
     figure = Figure(figsize=(style.WIDE, 1.4 + 0.19 * len(calls)), layout="constrained")
-    widths = [5, 2][: 1 + bool(stays)]
+    widths = [5, 2] if stays else [5]
     panels = figure.subplots(1, len(widths), sharey=True, width_ratios=widths, squeeze=False)[0]
     etas = [call.arrival for one in calls for _, call in one.rows]
     margin = max(max(etas) - min(etas), 10) / 40

@@ -1,5 +1,6 @@
 """The part of a report that is about a series."""
 
+import math
 from statistics import fmean
 from typing import Any
 
@@ -23,8 +24,8 @@ def _kind(one: History) -> str:
 def series_section(series: Scenario, stays: Stays, pictures: Pictures) -> dict[str, Any]:
     """Draw its pictures, and give what its template needs."""
     calls = sorted(Histories(series).of.values(), key=lambda one: one.last.arrival)
-    count = -(-len(calls) // _ROWS)
-    size = -(-len(calls) // count)
+    count = math.ceil(len(calls) / _ROWS)
+    size = math.ceil(len(calls) / count)
     for number in range(min(count, _MOST_PICTURES)):
         part = calls[number * size :][:size]
         pictures.add(f"forecasts-{number + 1}", forecasts(series, part, stays))
