@@ -38,7 +38,6 @@ BENCHMARKS = {
         published.published_instances, published.FOLDER.with_name("correcher-setup")
     ),
     "published-exact": published.published_by_exact,
-    "fixed-crews": real_quays.fixed_crews,
     "cores": scale.cores,
     "bounds": bounds.lower_bounds,
     "chosen": real_quays.chosen_berths,

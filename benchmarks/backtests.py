@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.logs import as_a_log, made_up_log, random_truth, simulated_log
-from benchmarks.measures import Table, command, last_release
+from benchmarks.measures import Table, command
 from benchmarks.real_quays import REAL
 from experiments import Backtest, backtest
 from experiments.backtests.accuracy import Accuracy
@@ -121,18 +121,14 @@ def known_quays() -> Table:
 
 def fit_time() -> Table:
     """The command on all 421 calls of the Busan log, once it is compiled."""
-    yield "Now", "The last release", "Ratio"
+    yield ("Time",)
     if not REAL.is_dir():
         return
-    seconds = []
-    with last_release() as released:
-        for folder in (None, released):
-            with tempfile.TemporaryDirectory() as out:
-                command("simulate", "paper", "--policy", "dispatch", "--out", out, folder=folder)
-            with tempfile.TemporaryDirectory() as out:
-                words = "backtest", _BUSAN, "--fit-until", "2024-10-31", "--out", out
-                seconds.append(command(*words, folder=folder)[0])
-    yield f"{seconds[0]:.0f} s", f"{seconds[1]:.0f} s", f"{seconds[0] / seconds[1]:.2f}"
+    with tempfile.TemporaryDirectory() as out:
+        command("simulate", "paper", "--policy", "dispatch", "--out", out)
+    with tempfile.TemporaryDirectory() as out:
+        seconds, _ = command("backtest", _BUSAN, "--fit-until", "2024-10-31", "--out", out)
+    yield (f"{seconds:.0f} s",)
 
 
 def schedule_against_actuals() -> Table:

@@ -3,10 +3,8 @@
 import json
 import subprocess
 import sys
-import tempfile
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -20,7 +18,6 @@ Result = TypeVar("Result")
 Table = Iterator[Sequence[object]]
 """The header, then the rows."""
 
-_RELEASE = "2131589"
 CASES = Path(__file__).parent / "cases"
 FRONTS = json.loads((CASES / "fronts.json").read_text())
 CHOSEN_FRONTS = json.loads((CASES / "fronts-chosen-berths.json").read_text())
@@ -52,23 +49,12 @@ def share_of(points: Any, front: Any) -> float:
     )
 
 
-@contextmanager
-def last_release() -> Iterator[Path]:
-    """A folder with that commit's code, from git. A `command` that runs in it is that release's."""
-    with tempfile.TemporaryDirectory() as folder:
-        archive = subprocess.check_output(["git", "archive", _RELEASE], cwd=CASES.parents[1])
-        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
-        yield Path(folder)
-
-
-def command(
-    *words: object, environment: dict[str, str] | None = None, folder: Path | None = None
-) -> tuple[float, float]:
+def command(*words: object, environment: dict[str, str] | None = None) -> tuple[float, float]:
     """The seconds that a quaysim command takes, and the peak megabytes of it and its workers."""
     began, peak = time.perf_counter(), 0
     line = [sys.executable, "-m", "experiments", *map(str, words)]
     process = psutil.Popen(
-        line, env=environment, cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+        line, env=environment, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
     )
     while process.poll() is None:
         try:

@@ -8,22 +8,18 @@ from statistics import fmean, median
 
 import pandas as pd
 
-from benchmarks.made_up import made_up
 from benchmarks.measures import (
     CHOSEN_FRONTS,
     FRONTS,
     Table,
     case,
     command,
-    last_release,
     share_of,
     timed,
 )
 from optimizer import optimize
 from optimizer.model.pareto import layers
 from scenarios import load_scenario
-from scenarios.reading.formats.toml import toml_line
-from scenarios.storing import as_settings
 
 CHOOSING = {"planning.choose_berths": True}
 REAL = Path(os.environ.get("QUAYSIM_REAL", Path(__file__).parents[2] / "shared" / "real"))
@@ -41,28 +37,6 @@ def chosen_berths() -> Table:
             kind, best = "proven" if known["proven"] else "best known", known["front"]
         shares, seconds = [share_of(own, best) for own in fronts], median(time for _, time in runs)
         yield name, kind, f"{fmean(shares):.4f}", f"{min(shares):.4f}", f"{seconds:.0f} s"
-
-
-def _least_cost(folder: Path | None, scenario: Path, out: Path) -> float:
-    command("optimize", scenario, "--goal", "time", "--time-limit", 10, "--out", out, folder=folder)
-    return float(pd.read_csv(out / "front.csv")["cost"].min())
-
-
-def fixed_crews() -> Table:
-    """Made-up weeks of 40 ships under quaysim's own move rule, against the last release."""
-    moves = {"quay.move_setup_minutes": 10, "quay.gantry_speed": 45, "planning.period_minutes": 5}
-    yield "Mooring", "Cost over the last release's: mean", "Worst"
-    with tempfile.TemporaryDirectory() as name, last_release() as release:
-        for minutes in (0, 45):
-            ratios = []
-            for seed in range(20, 24):
-                week = made_up(seed, 40, 10, False, moves | {"quay.mooring_minutes": minutes})
-                path = Path(name, f"{minutes}-{seed}.toml")
-                lines = (toml_line(*pair) for pair in as_settings(week).items() if pair[1])
-                path.write_text("\n".join(lines), encoding="utf-8")
-                ours = _least_cost(None, path, path.with_suffix(".ours"))
-                ratios.append(ours / _least_cost(release, path, path.with_suffix(".old")) - 1)
-            yield f"{minutes} minutes", f"{fmean(ratios):+.1%}", f"{max(ratios):+.1%}"
 
 
 def real_month() -> Table:

@@ -42,8 +42,8 @@ from scenarios.settings.warnings import (
     warn_of_the_clock,
     warn_of_the_last_tide,
 )
-from scenarios.storing import as_settings
-from scenarios.validation import as_table, build, check_keys, with_overrides
+from scenarios.storing import FORMAT_VERSION, as_settings, migrated_settings
+from scenarios.validation import as_table, build, check_keys, is_off, with_overrides
 
 _BUILT_IN = Path(__file__).parent / "builtin"
 _SECTIONS = {"quay": Quay, "planning": Planning, "control": Control}
@@ -81,7 +81,9 @@ def _file_settings(source: str | os.PathLike[str]) -> tuple[dict[str, Any], str]
             manifest = json.loads(data)
             said = tuple(map(str, manifest.get("assumed", ())))
             read = _AsRead(manifest.get("workload_unit"), said)
-            return dict(manifest["scenario"]) | {_AS_READ: read}, str(source)
+            version = manifest.get("format_version", FORMAT_VERSION)
+            stored = migrated_settings(dict(manifest["scenario"]), version)
+            return stored | {_AS_READ: read}, str(source)
         except (AttributeError, KeyError, TypeError, ValueError, RecursionError):
             if path.name == "manifest.json":
                 raise InputError(f"{path} is not the manifest.json of a result folder.") from None
@@ -128,6 +130,9 @@ def _sections(settings: dict[str, Any]) -> dict[str, Any]:
         control["replan_on"] = (
             [] if control["replan_on"] == "none" else control["replan_on"].split("+")
         )
+    for key in ("change_penalty", "place_change_penalty"):
+        if is_off(control.get(key)):
+            control[key] = None
     if isinstance(planner := control.get("planner"), type):
         control["planner"] = f"{planner.__module__}:{planner.__name__}"
     elif hasattr(planner, "plan"):

@@ -49,12 +49,14 @@ class Control:
     deviation_minutes: Minutes = 5
     lookahead_hours: Hours | None = None
     frozen_hours: Hours = 0
-    change_penalty: Weight = 0
+    change_penalty: Weight | None = None
+    """The price of shifting an announced start by an hour. None leaves it to each replan."""
     evaluations: Evaluations = 250
     futures: Annotated[int, Interval(ge=0, le=10_000)] = 40
     planner: str = "memetic"
     """Or "paper", or a user's "module:name"."""
-    place_change_penalty: Weight = 0
+    place_change_penalty: Weight | None = None
+    """The price of giving a ship another place than was announced. None is as above."""
 
     @property
     def binds(self) -> bool:

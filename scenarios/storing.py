@@ -2,55 +2,55 @@
 
 import dataclasses
 import hashlib
-import itertools
 import json
+import math
 from typing import Any
 
-from scenarios.model import Control, Fitted, Scenario
-from scenarios.noise.uncertainty import Uncertainty
-from scenarios.quay.model import Outage, Planning, Quay
+from scenarios.model import Scenario
 from scenarios.schedule.call import Call
 
-_STORED = ("name", "calls", "origin", "quay", "planning", "control", "uncertainty")
-_ALWAYS = {
-    Quay: "berths cranes berth_length crane_rate max_cranes_per_vessel move_setup_minutes "
-    "gantry_speed mooring_minutes interference start_berths outages",
-    Planning: "period_minutes instant_moves late_weight move_weight evaluations objective futures",
-    Control: "notice_hours eta_updates eta_horizon_hours batch_size batch_window_hours "
-    "interval_hours replan_on deviation_minutes lookahead_hours frozen_hours "
-    "change_penalty evaluations",
-    Call: "vessel arrival berth workload max_cranes due own_limit",
-    Outage: "crane start end",
-    Fitted: "source verdict keys digest",
-    Uncertainty: "arrival handling breakdowns shared_delay scale vessels",
-}
-"""The keys of format 1. Any other is stored only where it is set, so old digests still hold."""
+FORMAT_VERSION = 4
+"""The version of all that is stored. `experiments/storage/migration.py` opens the earlier ones."""
+
+_CALL_DEFAULTS = {field.name: field.default for field in dataclasses.fields(Call)}
+
+
+def _call_settings(call: Call) -> dict[str, Any]:
+    """Calls are many, and most of their fields are not set, so those are left out."""
+    return {name: value for name, value in vars(call).items() if value != _CALL_DEFAULTS[name]}
 
 
 def as_settings(scenario: Scenario) -> dict[str, Any]:
     """The whole scenario as JSON data."""
-    whole = dataclasses.asdict(scenario.derived(reading={}))
-    tables: dict[Any, list[dict[str, Any]]] = {
-        Quay: [whole["quay"]],
-        Planning: [whole["planning"]],
-        Control: [whole["control"]],
-        Call: [*whole["calls"], *(call for one in whole["editions"] for call in one["calls"])],
-        Outage: whole["quay"]["outages"],
-        Uncertainty: [whole["uncertainty"]],
-        Fitted: [whole["fit"]] if whole["fit"] else [],
+    settings: dict[str, Any] = {
+        "name": scenario.name,
+        "calls": list(map(_call_settings, scenario.calls)),
+        "origin": scenario.origin and scenario.origin.isoformat(),
     }
-    for kind, own in tables.items():
-        later = [one for one in dataclasses.fields(kind) if one.name not in _ALWAYS[kind].split()]
-        for table, field in itertools.product(own, later):
-            if table[field.name] == field.default:
-                del table[field.name]
-    whole["origin"] = scenario.origin and scenario.origin.isoformat()
-    if scenario.quay.gantry_speed == float("inf"):
-        whole["quay"]["gantry_speed"] = "inf"
-    whole["input"] = scenario.time_zone and {"time_zone": scenario.time_zone}
-    keys = (*_STORED, *(key for key in ("fit", "input", "editions") if whole[key]))
-    settings: dict[str, Any] = json.loads(json.dumps({key: whole[key] for key in keys}))
-    return settings
+    for name in ("quay", "planning", "control", "uncertainty", "fit"):
+        if section := getattr(scenario, name):
+            settings[name] = dataclasses.asdict(section)
+    if math.isinf(scenario.quay.gantry_speed):
+        settings["quay"]["gantry_speed"] = "inf"
+    if scenario.time_zone:
+        settings["input"] = {"time_zone": scenario.time_zone}
+    if scenario.editions:
+        settings["editions"] = [
+            vars(edition) | {"calls": list(map(_call_settings, edition.calls))}
+            for edition in scenario.editions
+        ]
+    with_lists: dict[str, Any] = json.loads(json.dumps(settings))
+    return with_lists
+
+
+def migrated_settings(settings: dict[str, Any], version: int) -> dict[str, Any]:
+    """The settings of an earlier format, as they mean the same today."""
+    if version >= 4:
+        return settings
+    control = dict(settings.get("control", {}))
+    for key in ("change_penalty", "place_change_penalty"):
+        control[key] = control.get(key) or None  # A price of 0 stood for one that was not set.
+    return settings | {"control": control}
 
 
 def fit_digest(scenario: Scenario) -> str:

@@ -43,11 +43,15 @@ def check_keys(table: Mapping[str, Any], known: Iterable[str], where: str) -> No
 
 
 @functools.cache
-def adapter(kind: Any) -> Any:
-    """The `TypeAdapter` of a type. Importing pydantic takes long, so it waits until now."""
-    from pydantic import TypeAdapter
+def _adapter(kind: Any) -> Any:
+    from pydantic import TypeAdapter  # This takes too long for `--help` to wait for it.
 
     return TypeAdapter(kind)
+
+
+def parsed(kind: Any, data: Any) -> Any:
+    """Plain data as a type, such as `tuple[Visit, ...]`. A `ValueError` says that they differ."""
+    return _adapter(kind).validate_python(data)
 
 
 def build(kind: type[Section], table: Any, where: str) -> Section:
@@ -64,7 +68,7 @@ def build(kind: type[Section], table: Any, where: str) -> Section:
                 f"{where}.{key} = {str(value).lower()}: this key is not a switch. Give it a value."
             )
     try:
-        built: Section = adapter(section).validate_python(table)
+        built: Section = parsed(kind, table)
     except ValidationError as failure:
         error = failure.errors()[0]
         reason = (

@@ -25,12 +25,12 @@ class Accuracy(NamedTuple):
 
     @classmethod
     def of(cls, calls: pd.DataFrame) -> "Accuracy":
-        """From rows of `backtest.csv`. One of an earlier release has only each call's median."""
+        """From rows of `backtest.csv`."""
         real, slack = calls["departed"], 1 / 120
         return cls(
             len(calls),
             float((real - calls["arrival"]).mean()),
-            float(calls.get("mean_stay", calls["simulated"] - calls["arrival"]).mean()),
+            float(calls["mean_stay"].mean()),
             float((calls["simulated"] - real).abs().mean()),
             float((calls["line"] - real).abs().mean()),
             float(real.between(calls["low"] - slack, calls["high"] + slack).mean()),

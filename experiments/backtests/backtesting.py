@@ -26,9 +26,10 @@ from experiments.running.defaults import DEFAULT_POLICIES
 from experiments.running.fingerprint import policy_identity
 from experiments.running.fronts import Search, require_a_planner
 from experiments.running.montecarlo import Bars, MonteCarlo, no_bars
+from experiments.running.options import RunOptions
 from experiments.running.workers import Workers
-from experiments.storage.folder import Folder, open_folder
-from experiments.storage.manifest import digest, without_labels
+from experiments.storage.digests import digest
+from experiments.storage.folder import Folder
 from optimizer.model.users_code import name_of
 from scenarios import Call, InputError, Scenario
 from scenarios.files_read import noting_reads
@@ -36,7 +37,7 @@ from scenarios.loading import with_columns
 from scenarios.model import Fitted, require_scenario
 from scenarios.reading.history import History
 from scenarios.reading.tables.typed_times import hours_at
-from scenarios.storing import fit_digest
+from scenarios.storing import as_settings, fit_digest
 from sim.replaying import Replayed, Replays
 from sim.simulator import POLICIES, PolicyChoice, needs_a_plan
 
@@ -147,7 +148,7 @@ class Backtesting:
     def parts(self) -> dict[str, Any]:
         """What identifies this backtest in a folder."""
         part = {
-            "actuals": digest(without_labels(self.history.real)["calls"]),
+            "actuals": digest(as_settings(self.history.real)["calls"]),
             "fit_until": self.end,
             "policy": policy_identity(self.policy),
             "policies": sorted(map(policy_identity, self.policies.values())),
@@ -172,7 +173,7 @@ class Backtesting:
         announced, free = self.history.announced, free and real.planning.choose_berths
         scenario = logs.as_announced(real, announced, free)
         scenario = scenario if announced else logs.without_arrival_noise(scenario)
-        key, plan = digest(without_labels(scenario)), None
+        key, plan = digest(as_settings(scenario)), None
         if any(map(needs_a_plan, self.policies.values())):
             path = folder.store("backtest") / f"front-{key}.json"
             plan = Search().stored(path, scenario, folder.seed, jobs, False).cheapest.plan
@@ -242,7 +243,7 @@ class Backtesting:
         """Each call's stays, some runs in more detail, and the other policies' outcomes."""
         # The compiled rule looks at the whole queue, which on an overloaded quay takes too long.
         count, is_compiled = self.replications, self.policy == "dispatch" and not overload(scenario)
-        name = f"replay-{count}-{digest(without_labels(scenario))}"
+        name = f"replay-{count}-{digest(as_settings(scenario))}"
         arms = [
             *others,
             *[Arm(name, scenario, self.policy, None, strata=count)] * (not is_compiled),
@@ -324,8 +325,6 @@ def backtest(
     asked = Backtesting.of(
         scenario, actuals, actuals_settings or {}, fit_until, policy, policies, replications
     )
-    with (
-        Workers(jobs, scheduler) as workers,
-        open_folder(out, asked.scenario, seed, asked.parts(), force) as folder,
-    ):
+    options = RunOptions(seed=seed, jobs=jobs, scheduler=scheduler, out=out, force=force)
+    with options.start(asked.scenario, asked.parts()) as (folder, workers):
         return asked.conduct(folder, workers)

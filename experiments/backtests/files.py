@@ -1,7 +1,6 @@
 """A backtest's result, and its files."""
 
 import itertools
-import json
 import logging
 from dataclasses import dataclass, fields
 from pathlib import Path
@@ -12,13 +11,19 @@ import pandas as pd
 from experiments.backtests.accuracy import Accuracy
 from experiments.backtests.findings import Finding
 from experiments.backtests.parts import summary
-from experiments.storage.files import read_stored, timed_csv, write_file, write_frame
+from experiments.storage.files import (
+    read_stored,
+    timed_csv,
+    write_file,
+    write_frame,
+    write_stored,
+)
 from experiments.storage.names import FITTED, names_in
-from experiments.storage.records import as_rows, from_rows
 from experiments.storage.scenario_file import scenario_text
 from scenarios import Scenario, load_scenario
 from scenarios.display import Displayed
 from scenarios.storing import as_settings
+from scenarios.validation import parsed
 
 TIMES = ("arrival", "departed", "simulated", "low", "high", "line")
 _HEADING = """Written by quaysim backtest. [fit] says what was fitted, and how well it did.
@@ -64,7 +69,7 @@ class Backtest(Displayed):
 
     @property
     def _fitted_file(self) -> str:
-        return str(self._details.get("fitted_file", "fitted.toml"))
+        return str(self._details["fitted_file"])
 
     def _table(self) -> pd.DataFrame:
         return pd.DataFrame([self.accuracy])
@@ -101,18 +106,19 @@ def save_backtest(path: Path, result: Backtest) -> None:
         _write_fitted(path, result)
     stored = {field.name: getattr(result, field.name) for field in fields(result)} | {
         "scenario": as_settings(result.scenario),
-        "fitted": as_rows(result.fitted),
         "calls": result.calls.to_dict("list"),
         "policies": result.policies.to_dict("list"),
     }
-    write_file(_stored(path), json.dumps(stored))
+    write_stored(_stored(path), stored)
 
 
 def _backtest_from(stored: Any) -> Backtest:
-    stored |= {name: tuple(stored[name]) for name in ("dropped", "added", "reberthed", "doubts")}
-    stored |= {name: pd.DataFrame(stored[name]) for name in ("calls", "policies")}
-    stored["fitted"] = from_rows(Finding, stored["fitted"])
-    return Backtest(**stored | {"scenario": load_scenario(stored["scenario"])})
+    values: dict[str, Any] = {field.name: stored[field.name] for field in fields(Backtest)}
+    values |= {name: tuple(stored[name]) for name in ("dropped", "added", "reberthed", "doubts")}
+    values |= {name: pd.DataFrame(stored[name]) for name in ("calls", "policies")}
+    values["fitted"] = parsed(tuple[Finding, ...], stored["fitted"])
+    values["scenario"] = load_scenario(stored["scenario"])
+    return Backtest(**values)
 
 
 def load_backtest(path: Path) -> Backtest | None:

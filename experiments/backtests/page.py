@@ -58,7 +58,7 @@ def _miss(result: Backtest) -> list[Sentence]:
 
 
 def _caution(result: Backtest) -> list[Sentence]:
-    queued, hours = result._details.get("queued"), result._details["wait"]
+    queued, hours = result._details["queued"], result._details["wait"]
     if queued or (queued is False and result.policies.empty):
         return []
     wait = ""
@@ -80,7 +80,7 @@ def answer(result: Backtest) -> list[Sentence]:
         *_matching(result),
         *_policies(result),
     ]
-    if kind := result._details.get("kind"):
+    if kind := result._details["kind"]:
         sentences.append(("Quay", kind))
     if result.fitted:
         values = "; ".join(f"{one.what.lower()}: {one.value}" for one in result.fitted)

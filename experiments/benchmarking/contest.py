@@ -19,18 +19,20 @@ from experiments.comparison.design import by_name
 from experiments.running.batch import Parcel
 from experiments.running.fingerprint import code_version
 from experiments.running.montecarlo import Progress as Telling
+from experiments.running.options import RunOptions
 from experiments.running.workers import Workers
+from experiments.storage.digests import digest
 from experiments.storage.files import recall, write_file
-from experiments.storage.folder import Folder, open_folder
-from experiments.storage.manifest import digest, without_labels
-from experiments.storage.plans import history_from
-from experiments.storage.records import as_rows
+from experiments.storage.folder import Folder
 from optimizer import A_USERS_BUDGET, ALGORITHMS, Algorithm, check_request
+from optimizer.model.budget import Progress as Step
 from scenarios import InputError, Scenario, load_scenario
 from scenarios.errors import listing
 from scenarios.files_read import note_read, noting_reads
 from scenarios.model import require_scenario
 from scenarios.reading.best_known import Known, read_best_known
+from scenarios.storing import as_settings
+from scenarios.validation import parsed
 
 DEFAULT_SEEDS = 10
 _MOST_SEEDS = 10_000
@@ -46,7 +48,7 @@ def _outcome_at(path: Path, version: str) -> Outcome | None:
     def outcome(stored: Any) -> Outcome | None:
         made_with, history, carried_over = stored
         if made_with == version:
-            return Outcome(history_from(history), carried_over)
+            return Outcome(parsed(tuple[Step, ...], history), carried_over)
         log.warning("Searches by your own planner, or by another quaysim, are run again.")
         return None
 
@@ -152,7 +154,7 @@ class Contest:
 
     def parts(self) -> dict[str, Any]:
         """What identifies it in a folder. More seeds and other algorithms can be added."""
-        scenarios = {name: digest(without_labels(one)) for name, one in self.scenarios.items()}
+        scenarios = {name: digest(as_settings(one)) for name, one in self.scenarios.items()}
         return {
             "benchmark": {"scenarios": scenarios, "goal": self.goal, "time_limit": self.time_limit}
         }
@@ -184,7 +186,7 @@ class Contest:
                 if isinstance(outcome, Exception):
                     raise outcome
                 key, _, path, version = missing[index]
-                write_file(path, json.dumps([version, as_rows(outcome[0]), outcome[1]]))
+                write_file(path, json.dumps([version, outcome[0], outcome[1]]))
                 found[key] = outcome
                 tell(len(found), len(searches))
         return {key: found[key] for key, *_ in searches}
@@ -273,8 +275,6 @@ def benchmark(
         scenarios, algorithms, seeds, evaluations, time_limit, goal, target, best_known
     )
     note_read(*(file for scenario in asked.scenarios.values() for file in scenario.files))
-    with (
-        Workers(jobs, scheduler) as workers,
-        open_folder(out, asked.first, seed, asked.parts(), force) as folder,
-    ):
+    options = RunOptions(seed=seed, jobs=jobs, scheduler=scheduler, out=out, force=force)
+    with options.start(asked.first, asked.parts()) as (folder, workers):
         return asked.conduct(folder, workers)

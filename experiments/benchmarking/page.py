@@ -17,7 +17,7 @@ _MOST_NAMED = 5
 
 
 def _tests(result: Benchmark) -> pd.DataFrame:
-    """They are worked out from the runs, since an older folder's count each seed as a case."""
+    """They are worked out from the runs, as all else on the page is."""
     return rank_tests(result.runs, list(result.tests["measure"].unique()))
 
 

@@ -8,8 +8,8 @@ from typing import Any
 from experiments.board.draft import Draft
 from experiments.board.edits import edit_of
 from experiments.board.planning import ROUNDS, replanned
+from experiments.storage.digests import digest
 from experiments.storage.files import read_stored, recall, write_file
-from experiments.storage.manifest import digest
 from experiments.storage.plans import plan_from
 from optimizer import Plan
 from scenarios import InputError

@@ -11,10 +11,10 @@ from experiments.board.journal import JOURNAL, Journal
 from experiments.board.opening import Opening, with_calls
 from experiments.board.planning import replanned
 from experiments.replanning.old_plans import folder_of
+from experiments.storage.digests import digest
 from experiments.storage.files import recall, write_file
 from experiments.storage.folder import Folder
 from experiments.storage.inputs import Inputs, is_same
-from experiments.storage.manifest import digest
 from experiments.storage.plans import plan_from
 from optimizer import Plan, check_plan, optimize
 from optimizer.control.first_use import compile_for

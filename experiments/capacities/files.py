@@ -1,16 +1,14 @@
 """A capacity study's result, and its files."""
 
-import json
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from experiments.storage.files import read_stored, write_file, write_frame
+from experiments.storage.files import read_stored, write_frame, write_stored
 from scenarios import Scenario, load_scenario
 from scenarios.display import Displayed
-from scenarios.seasons import own_traffic
 
 
 @dataclass(frozen=True, repr=False)
@@ -48,18 +46,7 @@ def save_capacity(path: Path, result: Capacity) -> None:
     """Write a folder's table."""
     write_frame(path / "capacity.csv", result.table)
     stored = vars(result) | {"scenario": None, "table": result.table.to_dict("list")}
-    write_file(_stored(path), json.dumps(stored))
-
-
-def _migrated(result: Capacity) -> Capacity:
-    """A study of format 3, which counted only the wait for a berth, as today's report needs it."""
-    details = result._details | {
-        "curve": result.table.to_dict("list"),
-        "keeps_berths": "berth" not in result.with_one_more,
-        "with_free_berths": None,
-        "berth_waits_only": True,
-    }
-    return replace(result, today=own_traffic(result.scenario.in_the_end), _details=details)
+    write_stored(_stored(path), stored)
 
 
 def load_capacity(path: Path) -> Capacity | None:
@@ -67,5 +54,6 @@ def load_capacity(path: Path) -> Capacity | None:
     if not (stored := read_stored(_stored(path))):
         return None
     scenario = load_scenario(path / "manifest.json")
-    result = Capacity(**stored | {"scenario": scenario, "table": pd.DataFrame(stored["table"])})
-    return result if "curve" in result._details else _migrated(result)
+    values: dict[str, Any] = {field.name: stored[field.name] for field in fields(Capacity)}
+    values.update(scenario=scenario, table=pd.DataFrame(stored["table"]))
+    return Capacity(**values)

@@ -17,12 +17,13 @@ from experiments.intervals import Sample, mean_interval
 from experiments.running.batch import Parcel
 from experiments.running.fingerprint import code_version, resolved, users_planners
 from experiments.running.workers import ReplicationError, Workers
+from experiments.storage.digests import digest
 from experiments.storage.files import recall, write_file
-from experiments.storage.manifest import digest, without_labels
 from optimizer.model.users_code import SENT, name_of
 from scenarios import Scenario
 from scenarios.schedule.call import WEEK
 from scenarios.seasons import Season, draw_lone_season, draw_season
+from scenarios.storing import as_settings
 from sim import PolicyError
 from sim.seasons import Seasons, Tally
 from sim.simulator import PolicyChoice
@@ -189,7 +190,7 @@ class Gauge:
         for quay, identity in self._quays:
             if quay is scenario:
                 return identity
-        self._quays.append((scenario, digest(without_labels(scenario))))
+        self._quays.append((scenario, digest(as_settings(scenario))))
         return self._quays[-1][1]
 
     def _at_berth_alone(self, errand: _Errand, count: int) -> Sample:

@@ -18,8 +18,9 @@ from experiments.capacities.quays import ceiling, steady, with_free_berths, with
 from experiments.running.fingerprint import policy_identity
 from experiments.running.fronts import compile_for_runs, require_a_planner
 from experiments.running.montecarlo import Progress
+from experiments.running.options import RunOptions
 from experiments.running.workers import Workers
-from experiments.storage.folder import Folder, open_folder
+from experiments.storage.folder import Folder
 from optimizer.model.users_code import name_of
 from scenarios import InputError, Scenario
 from scenarios.errors import listing, shown, suggestion
@@ -236,8 +237,6 @@ def capacity(
     `precision` of itself: by default 5%, or 3% at rates that are given.
     """
     study = Study.of(scenario, calls_per_week, arrivals, policy, limit, precision, keep_berths)
-    with (
-        Workers(jobs, scheduler) as workers,
-        open_folder(out, scenario, seed, study.parts(), force) as folder,
-    ):
+    options = RunOptions(seed=seed, jobs=jobs, scheduler=scheduler, out=out, force=force)
+    with options.start(scenario, study.parts()) as (folder, workers):
         return study.conduct(folder, workers, None)

@@ -8,8 +8,7 @@ from typing import Annotated
 from typer import Option
 
 from experiments.cli import options as opt
-from experiments.cli.folders import result_folder
-from experiments.cli.montecarlo import policies_for
+from experiments.cli.folders import run_options
 from experiments.cli.output import progress, say, say_frame, say_json, say_sentences
 
 
@@ -60,14 +59,13 @@ def backtest(
     """
     from experiments.backtests.backtesting import Backtesting
     from experiments.backtests.page import backtest_report
-    from experiments.running.workers import Workers
     from scenarios.loading import load_log
 
     opt.refuse_idle("--actuals-set", actuals_settings and not actuals, "needs --actuals FILE")
     tried: list[str] | None = [] if policies == "none" else None
     if tried is None and (policies is not None or actuals):
         named = opt.DEFAULT_POLICIES if policies is None else policies
-        tried = policies_for(named, None if force else out, "backtest")
+        tried = opt.split_list(named)
     asked = Backtesting.of(
         opt.scenario_of(source, settings, cranes)
         if actuals
@@ -79,10 +77,8 @@ def backtest(
         tried,
         replications,
     )
-    with (
-        Workers(jobs, scheduler) as workers,
-        result_folder(out, asked.scenario, seed, asked.parts(), force) as folder,
-    ):
+    options = run_options(seed, jobs, scheduler, out, force)
+    with options.start(asked.scenario, asked.parts()) as (folder, workers):
         with redirect_stdout(sys.stderr):
             result = asked.conduct(folder, workers, progress)
         made = backtest_report(folder.path, result)

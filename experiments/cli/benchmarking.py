@@ -7,7 +7,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from experiments.cli import options as opt
-from experiments.cli.folders import result_folder
+from experiments.cli.folders import run_options
 from experiments.cli.output import progress, say, say_json, say_sentences, say_table
 
 
@@ -51,7 +51,6 @@ def benchmark(
     """
     from experiments.benchmarking.contest import Contest, named_for
     from experiments.benchmarking.page import benchmark_report
-    from experiments.running.workers import Workers
     from scenarios import InputError
 
     for stray in (one for one in sources if re.fullmatch(r"memetic|exact|[\w.]+:\w+", one)):
@@ -67,10 +66,8 @@ def benchmark(
         opt.share_of(target, "--target") or 0.0,
         best_known,
     )
-    with (
-        Workers(jobs, scheduler) as workers,
-        result_folder(out, asked.first, seed, asked.parts(), force) as folder,
-    ):
+    options = run_options(seed, jobs, scheduler, out, force)
+    with options.start(asked.first, asked.parts()) as (folder, workers):
         with progress("Searching") as tell:
             result = asked.conduct(folder, workers, tell)
         made = benchmark_report(folder.path, result)

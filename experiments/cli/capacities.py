@@ -7,7 +7,7 @@ from typing import Annotated
 from typer import Option
 
 from experiments.cli import options as opt
-from experiments.cli.folders import result_folder
+from experiments.cli.folders import run_options
 from experiments.cli.output import progress, say, say_json, say_sentences, say_table
 
 
@@ -61,7 +61,6 @@ def capacity(
     """
     from experiments.capacities.page import capacity_report
     from experiments.capacities.study import Study
-    from experiments.running.workers import Workers
 
     study = Study.of(
         opt.scenario_of(source, settings, cranes),
@@ -72,10 +71,8 @@ def capacity(
         opt.share_of(precision),
         keep_berths,
     )
-    with (
-        Workers(jobs, scheduler) as workers,
-        result_folder(out, study.scenario, seed, study.parts(), force) as folder,
-    ):
+    options = run_options(seed, jobs, scheduler, out, force)
+    with options.start(study.scenario, study.parts()) as (folder, workers):
         with progress("Measuring", "steps") as tell, redirect_stdout(sys.stderr):
             result = study.conduct(folder, workers, tell)
         made = capacity_report(folder.path, result)

@@ -8,8 +8,20 @@ from typing import TYPE_CHECKING, Any
 from experiments.cli.options import command_line
 
 if TYPE_CHECKING:
+    from experiments.running.options import RunOptions
     from experiments.storage.folder import Folder
     from scenarios import Scenario
+
+
+def run_options(
+    seed: int, jobs: int | None, scheduler: str | None, out: Path | None, force: bool
+) -> "RunOptions":
+    """The flags that every experiment has."""
+    from experiments.running.options import RunOptions
+
+    return RunOptions(
+        seed=seed, jobs=jobs, scheduler=scheduler, out=out, force=force, command=command_line()
+    )
 
 
 def result_folder(

@@ -1,47 +1,28 @@
 """The commands that run many replications: run, compare, robustness, and report."""
 
 import sys
-from contextlib import redirect_stdout, suppress
+from contextlib import redirect_stdout
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
 from experiments.cli import options as opt
-from experiments.cli.folders import result_folder
+from experiments.cli.folders import run_options
 from experiments.cli.output import progress, say, say_frame, say_json, say_sentences
 from experiments.cli.plans import say_front
 
 if TYPE_CHECKING:
     from experiments.comparison.comparing import Comparison
     from experiments.comparison.design import Design
+    from experiments.running.options import RunOptions
     from scenarios import Scenario
 
 
-def policies_for(policies: str, resumed: Path | None, part: str = "comparison") -> list[str]:
-    """By default, a folder that was begun with an earlier release's defaults goes on with those."""
-    from experiments.storage.manifest import read_manifest
-    from scenarios import InputError
-
-    names = opt.split_list(policies)
-    if resumed and policies == opt.DEFAULT_POLICIES:
-        with suppress(InputError):
-            stored = read_manifest(resumed)["parts"].get(part, {}).get("policies")
-            for count in (count for count in (4, 5) if stored == sorted(names[:count])):
-                lacks = " and ".join(names[count:])
-                say(
-                    f"{resumed} was begun without {lacks}, and goes on so. --force begins anew.",
-                    error=True,
-                )
-                return names[:count]
-    return names
-
-
-def _policies_of_run(policies: str, resumed: Path | None, scenario: "Scenario") -> list[str]:
+def _policies_to_run(policies: str, scenario: "Scenario") -> list[str]:
     """Buffers are for `right_shift`, so they add that to the default."""
-    names, planning = policies_for(policies, resumed), scenario.planning
-    is_default = ",".join(names) == policies == opt.DEFAULT_POLICIES
-    if is_default and (planning.buffer_hours or planning.stability_weight):
+    names, planning = opt.split_list(policies), scenario.planning
+    if policies == opt.DEFAULT_POLICIES and (planning.buffer_hours or planning.stability_weight):
         names.append("right_shift")
     return names
 
@@ -81,25 +62,13 @@ def _tables(result: "Comparison") -> dict[str, Any]:
     }
 
 
-def conduct_and_say(
-    design: "Design",
-    seed: int,
-    jobs: int | None,
-    scheduler: str | None,
-    out: Path | None,
-    force: bool,
-    json: bool,
-) -> None:
+def conduct_and_say(design: "Design", options: "RunOptions", json: bool) -> None:
     """Conduct and print a comparison. A sweep, hard to read as numbers, gets a report too."""
     from experiments.comparison.cautions import OVERSTAY, overstay_in_runs
     from experiments.comparison.comparing import conduct
-    from experiments.running.workers import Workers
 
-    parts = design.parts(seed)
-    with (
-        Workers(jobs, scheduler) as workers,
-        result_folder(out, design.scenario, seed, parts, force) as folder,
-    ):
+    parts = design.parts(options.seed)
+    with options.start(design.scenario, parts) as (folder, workers):
         with progress("Comparing") as tell, redirect_stdout(sys.stderr):
             result = conduct(folder, design, workers, tell)
         answer = []
@@ -148,7 +117,6 @@ def run(
     from experiments.comparison.robustness import try_promises
     from experiments.running.fronts import Search, folder_front
     from experiments.running.montecarlo import MonteCarlo
-    from experiments.running.workers import Workers
     from experiments.storage.shift_book import SHIFT_BOOK, is_our_shift_book
     from experiments.storage.shifts import shift_starts
 
@@ -156,7 +124,7 @@ def run(
     starts = shift_starts(shifts)
     design = Design(
         scenario,
-        _policies_of_run(policies, None if force else out, scenario),
+        _policies_to_run(policies, scenario),
         replications,
         opt.plan_of(plan, scenario),
         opt.share_of(precision),
@@ -164,10 +132,8 @@ def run(
         search=search,
     )
     parts = design.parts(seed) | search.part(scenario, seed) | {"promises": {"policy": "fixed"}}
-    with (
-        Workers(jobs, scheduler) as workers,
-        result_folder(out, scenario, seed, parts, force) as folder,
-    ):
+    options = run_options(seed, jobs, scheduler, out, force)
+    with options.start(scenario, parts) as (folder, workers):
         design.compile(workers.jobs)
         front = folder_front(folder, workers.jobs)
         with progress("Comparing policies") as tell, redirect_stdout(sys.stderr):
@@ -227,14 +193,14 @@ def compare(
     scenario = opt.scenario_of(source, settings, cranes)
     design = Design(
         scenario,
-        policies_for(policies, None if force else out),
+        opt.split_list(policies),
         replications,
         opt.plan_of(plan, scenario),
         opt.share_of(precision),
         warmup,
         futures=opt.futures_in(futures, futures_settings, scenario),
     )
-    conduct_and_say(design, seed, jobs, scheduler, out, force, json)
+    conduct_and_say(design, run_options(seed, jobs, scheduler, out, force), json)
 
 
 def robustness(
@@ -281,7 +247,6 @@ def robustness(
     from experiments.comparison.robustness import Trial, try_plans
     from experiments.comparison.steadiness import Grid, price_of_steadiness
     from experiments.running.fronts import Search, folder_front
-    from experiments.running.workers import Workers
 
     scenario, search, factors = (
         opt.scenario_of(source, settings, cranes),
@@ -299,10 +264,8 @@ def robustness(
         grid,
     )
     parts = trial.parts(scenario, search, seed)
-    with (
-        Workers(jobs, scheduler) as workers,
-        result_folder(out, scenario, seed, parts, force) as folder,
-    ):
+    options = run_options(seed, jobs, scheduler, out, force)
+    with options.start(scenario, parts) as (folder, workers):
         front = folder_front(folder, workers.jobs)
         with progress("Trying the front's plans") as tell:
             result = try_plans(folder, front, trial, workers, tell)

@@ -6,7 +6,8 @@ from typing import Annotated
 from typer import Argument, Option
 
 from experiments.cli import options as opt
-from experiments.cli.montecarlo import conduct_and_say, policies_for
+from experiments.cli.folders import run_options
+from experiments.cli.montecarlo import conduct_and_say
 
 Vary = Annotated[
     list[str] | None,
@@ -67,16 +68,16 @@ def sweep(
         scenario,
         file.policies
         if policies is None and file.policies
-        else policies_for(policies or opt.DEFAULT_POLICIES, None if force else out),
+        else opt.split_list(policies or opt.DEFAULT_POLICIES),
         file.replications if replications is None else replications,
         opt.plan_of(plan or file.plan or "cheapest", scenario),
         opt.share_of(precision or file.precision),
         file.warmup if warmup is None else warmup,
         grid,
     )
-    conduct_and_say(
-        design, (file.seed or 0) if seed is None else seed, jobs, scheduler, out, force, json
-    )
+    if seed is None:
+        seed = file.seed or 0
+    conduct_and_say(design, run_options(seed, jobs, scheduler, out, force), json)
 
 
 def study(

@@ -22,9 +22,10 @@ from experiments.running.defaults import DEFAULT_POLICIES
 from experiments.running.fronts import folder_front
 from experiments.running.measuring import Metrics
 from experiments.running.montecarlo import MonteCarlo, Progress
+from experiments.running.options import RunOptions
 from experiments.running.workers import Workers
 from experiments.storage.files import write_file, write_frame
-from experiments.storage.folder import Folder, open_folder
+from experiments.storage.folder import Folder
 from experiments.storage.plans import write_plan
 from experiments.storage.timetable import promises, save_departures, write_timetable
 from optimizer import Front, Plan
@@ -238,21 +239,11 @@ def refresh_the_report(folder: Folder) -> None:
         comparison_report(folder.path)
 
 
-def _conducted(
-    design: Design,
-    seed: int,
-    jobs: int | None,
-    scheduler: str | None,
-    out: str | Path | None,
-    force: bool,
-) -> Comparison:
-    parts = design.parts(seed)
+def _conducted(design: Design, options: RunOptions) -> Comparison:
+    parts = design.parts(options.seed)
     if isinstance(design.plan, Plan):
         note_read(*design.plan.files)
-    with (
-        Workers(jobs, scheduler) as workers,
-        open_folder(out, design.scenario, seed, parts, force) as folder,
-    ):
+    with options.start(design.scenario, parts) as (folder, workers):
         result = conduct(folder, design, workers)
         refresh_the_report(folder)
         return result
@@ -282,7 +273,8 @@ def sweep(
     design = Design(
         scenario, policies, replications, plan, precision, warmup, vary, metrics=metrics
     )
-    return _conducted(design, seed, jobs, scheduler, out, force)
+    options = RunOptions(seed=seed, jobs=jobs, scheduler=scheduler, out=out, force=force)
+    return _conducted(design, options)
 
 
 @noting_reads()
@@ -316,4 +308,5 @@ def compare(
     design = Design(
         scenario, policies, replications, plan, precision, warmup, futures=own, metrics=metrics
     )
-    return _conducted(design, seed, jobs, scheduler, out, force)
+    options = RunOptions(seed=seed, jobs=jobs, scheduler=scheduler, out=out, force=force)
+    return _conducted(design, options)

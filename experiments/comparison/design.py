@@ -20,13 +20,14 @@ from experiments.running.fronts import (
     warn_of_idle_plan,
 )
 from experiments.running.measuring import Metrics, require_metrics
-from experiments.storage.manifest import digest, without_labels
+from experiments.storage.digests import digest
 from optimizer import Plan
 from optimizer.model.users_code import name_of, why_not_callable
 from scenarios import InputError, Scenario, load_scenario
 from scenarios.errors import shown
 from scenarios.model import require_scenario
 from scenarios.reading.formats.toml import toml_text
+from scenarios.storing import as_settings
 from sim.followable import require_followable
 from sim.simulator import POLICIES, PolicyChoice, is_given_a_plan
 
@@ -174,7 +175,7 @@ class Design:
         for _, scenario in self.cells():
             require_a_planner(scenario, self.named.values())
             if "calls" in self.vary:
-                stored = without_labels(scenario)
+                stored = as_settings(scenario)
                 calls.append(digest(stored["calls"] + stored.get("editions", [])))
             front = self.search.part(scenario, seed)
             self.search.require_runnable(scenario)

@@ -1,6 +1,5 @@
 """Runs kept in full for the report: two policies in a typical future and in a bad one."""
 
-import json
 from collections.abc import Mapping
 from dataclasses import asdict
 from pathlib import Path
@@ -11,13 +10,12 @@ import numpy as np
 from experiments.comparison.tables import metric
 from experiments.running.arms import Arm, Outcomes
 from experiments.running.batch import Replications
-from experiments.storage.files import read_stored, write_file
+from experiments.storage.files import read_stored, write_stored
 from experiments.storage.plans import plan_from
-from experiments.storage.records import as_rows, from_rows
 from optimizer import Plan
 from scenarios import Scenario
 from scenarios.schedule.news import Edition
-from scenarios.validation import build
+from scenarios.validation import parsed
 from sim import Run
 from sim.run import Replan, Visit
 from sim.simulator import KEEP_TO_THE_PLAN
@@ -90,13 +88,11 @@ def save_examples(store: Path, examples: list[Example], plan: Plan | None) -> No
         one._asdict()
         | {
             "trace": one.trace.in_full(),
-            "visits": as_rows(one.visits),
-            "replans": as_rows(one.replans),
             "editions": list(map(asdict, one.editions)),
         }
         for one in examples
     ]
-    write_file(store / "examples.json", json.dumps({"plan": plan and plan.in_full(), "runs": runs}))
+    write_stored(store / "examples.json", {"plan": plan and plan.in_full(), "runs": runs})
 
 
 def _examples_from(stored: Any) -> tuple[list[Example], Plan | None]:
@@ -107,9 +103,9 @@ def _examples_from(stored: Any) -> tuple[list[Example], Plan | None]:
             run["policy"],
             run["score"],
             plan_from(run["trace"]),
-            from_rows(Visit, run["visits"]),
-            from_rows(Replan, run["replans"]),
-            tuple(build(Edition, one, "editions") for one in run.get("editions", ())),
+            parsed(tuple[Visit, ...], run["visits"]),
+            parsed(tuple[Replan, ...], run["replans"]),
+            parsed(tuple[Edition, ...], run["editions"]),
         )
         for run in stored["runs"]
     ]

@@ -5,7 +5,7 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
-from experiments.storage.manifest import digest
+from experiments.storage.digests import digest
 from scenarios import Future, InputError, Scenario, on_schedule
 from scenarios.errors import counted, shown
 from scenarios.limits import to_the_second

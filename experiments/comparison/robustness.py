@@ -20,9 +20,10 @@ from experiments.running.fingerprint import policy_identity
 from experiments.running.fronts import Search, folder_front
 from experiments.running.measuring import Metrics, require_metrics
 from experiments.running.montecarlo import MonteCarlo, Progress
+from experiments.running.options import RunOptions
 from experiments.running.workers import Workers
 from experiments.storage.files import write_frame
-from experiments.storage.folder import Folder, open_folder
+from experiments.storage.folder import Folder
 from optimizer import Front, Point
 from optimizer.model.users_code import name_of
 from scenarios import InputError, Scenario
@@ -287,10 +288,8 @@ def robustness(
         replications, scales, policy, futures_of(futures, scenario), metrics, Grid(buffers, weights)
     )
     parts = trial.parts(scenario, Search(), seed)
-    with (
-        Workers(jobs, scheduler) as workers,
-        open_folder(out, scenario, seed, parts, force) as folder,
-    ):
+    options = RunOptions(seed=seed, jobs=jobs, scheduler=scheduler, out=out, force=force)
+    with options.start(scenario, parts) as (folder, workers):
         result = try_plans(folder, folder_front(folder, workers.jobs), trial, workers)
         refresh_the_report(folder)
         return result

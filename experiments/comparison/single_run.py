@@ -13,9 +13,9 @@ from experiments.running.fronts import (
     require_a_planner,
     warn_of_idle_plan,
 )
+from experiments.storage.digests import digest
 from experiments.storage.files import write_file
 from experiments.storage.folder import Folder
-from experiments.storage.manifest import digest
 from experiments.storage.news import news_csv
 from experiments.storage.plans import write_run
 from optimizer import Plan

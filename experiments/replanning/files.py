@@ -1,17 +1,21 @@
 """A replan's result, and its files."""
 
-import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from experiments.storage.files import csv_text, damaged, read_stored, write_file
+from experiments.storage.files import (
+    csv_text,
+    damaged,
+    read_stored,
+    write_file,
+    write_stored,
+)
 from experiments.storage.manifest import read_manifest
 from experiments.storage.news import news_csv
 from experiments.storage.plans import plan_from, write_plan
-from experiments.storage.records import as_rows, from_rows
 from experiments.storage.timetable import Departures, timetable_table
 from optimizer import Plan
 from optimizer.control.progress import as_planned
@@ -21,6 +25,7 @@ from scenarios.display import Displayed
 from scenarios.morning.known import Known
 from scenarios.schedule.news import News
 from scenarios.status import Status
+from scenarios.validation import parsed
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -53,7 +58,7 @@ class Replanned(Displayed):
     """The calls that are left, as they stand."""
     plan: Plan
     carrying_on: Plan
-    # What the report says beside the plans. Older folders lack the fields that have defaults.
+    # What the report says beside the plans.
     _changes: tuple[Change, ...]
     _departures: Departures
     _from_schedule: bool
@@ -114,7 +119,8 @@ class Replanned(Displayed):
         )
 
 
-_DETAILS = [one.name[1:] for one in fields(Replanned) if one.name.startswith("_")]
+_DETAILS = [one for one in fields(Replanned) if one.name.startswith("_")]
+"""Each is stored under its name, less the underscore, and read back by its type."""
 
 
 def _changes_csv(result: Replanned) -> str:
@@ -135,24 +141,22 @@ def _stored(path: Path) -> Path:
 def save_replanned(path: Path, result: Replanned) -> None:
     """Write a folder's plan and tables. A plan that is there is kept: it may have been edited."""
     known = result.plan.known
-    stored = {name: getattr(result, f"_{name}") for name in _DETAILS} | {
-        "reported": as_rows(result.plan.reported or ()),
+    stored = {one.name[1:]: getattr(result, one.name) for one in _DETAILS} | {
+        "reported": result.plan.reported or (),
         "plans": [result.plan.in_full(), result.carrying_on.in_full()],
-        "changes": as_rows(result._changes),
-        "news": as_rows(result._news or ()),
+        "news": result._news or (),
         "known": known and known.stored(),
+        "last_work": Plan(result.plan.last_work).in_full(),
     }
-    if result.plan.last_work:
-        stored["last_work"] = Plan(result.plan.last_work).in_full()
-    text = json.dumps(stored)
-    same = _stored(path).exists() and _stored(path).read_bytes() == text.encode()
+    before = _stored(path).read_bytes() if _stored(path).exists() else None
+    write_stored(_stored(path), stored)
+    same = _stored(path).read_bytes() == before
     if not (same and (path / "plan.csv").exists()):
         write_plan(path / "plan.csv", result.scenario, result.plan)
     write_file(path / "changes.csv", _changes_csv(result))
     write_file(
         path / "news.csv", news_csv(result.scenario, [(result.plan.since, result._news or ())])
     )
-    write_file(_stored(path), text)
 
 
 def load_known(path: Path) -> Known:
@@ -165,7 +169,7 @@ def load_known(path: Path) -> Known:
     def known(stored: Any) -> Known:
         if "plans" not in stored:
             raise ValueError("This is no replan.")
-        if stored.get("known"):
+        if stored["known"]:
             return Known.from_stored(scenario, stored["known"])
         return Known.of(scenario)
 
@@ -180,17 +184,11 @@ def load_replanned(path: Path) -> Replanned | None:
 
 
 def _replanned_from(path: Path, stored: Any) -> Replanned:
-    reported = from_rows(Status, stored["reported"])
-    last_work = plan_from(stored.get("last_work", ())).activities
+    reported = parsed(tuple[Status, ...], stored["reported"])
+    last_work = plan_from(stored["last_work"]).activities
     plan, carrying_on = (
         replace(plan_from(rows), reported=reported, last_work=last_work) for rows in stored["plans"]
     )
-    details: dict[str, Any] = {name: stored[name] for name in _DETAILS if name in stored} | {
-        "changes": from_rows(Change, stored["changes"]),
-        "news": from_rows(News, stored["news"]) if "news" in stored else None,
-        "freely": stored.get("freely") and Freely(*stored["freely"]),
-    }
+    details: dict[str, Any] = {one.name: parsed(one.type, stored[one.name[1:]]) for one in _DETAILS}
     scenario = as_planned(load_scenario(path / "manifest.json"), plan)
-    return Replanned(
-        scenario, plan, carrying_on, **{f"_{name}": one for name, one in details.items()}
-    )
+    return Replanned(scenario, plan, carrying_on, **details)

@@ -16,7 +16,7 @@ from experiments.replanning.old_plans import (
     warn_of_other_settings,
 )
 from experiments.running.messages import filtered
-from experiments.storage.manifest import digest
+from experiments.storage.digests import digest
 from optimizer import Plan, optimize
 from optimizer.control.progress import Progress, require_begun
 from scenarios import InputError, Scenario, load_scenario

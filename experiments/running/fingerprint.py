@@ -14,7 +14,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from experiments.storage.manifest import digest
+from experiments.storage.digests import digest
 from optimizer import ALGORITHMS, Algorithm
 from optimizer.model.users_code import find_planner, name_of
 from scenarios import Scenario

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from experiments.running.fingerprint import planner_edition
+from experiments.storage.digests import digest
 from experiments.storage.folder import Folder
-from experiments.storage.manifest import digest
 from experiments.storage.names import is_editable
 from experiments.storage.plans import export_front, load_front, save_front
 from experiments.storage.timetable import TIMETABLE, write_timetable

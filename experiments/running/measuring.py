@@ -8,12 +8,12 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from experiments.running.arms import METRICS, Arm
-from experiments.storage.records import as_rows, from_rows
 from optimizer.model.situation import Promise
 from optimizer.model.users_code import why_not_callable
 from scenarios import InputError
 from scenarios.errors import shown
 from scenarios.futures import as_it_came
+from scenarios.validation import parsed
 from sim import Run
 from sim.run import Replan, Visit
 
@@ -43,8 +43,8 @@ def packed(runs: Mapping[int, Run]) -> bytes:
     records = [
         (
             number,
-            as_rows(run.visits),
-            as_rows(run.replans),
+            run.visits,
+            run.replans,
             run.events,
             run._rows,
             run.places,
@@ -101,7 +101,7 @@ class Measuring:
         ):
             if number in numbers:
                 future = self.arm.future(self.seed, number)
-                records = from_rows(Visit, visits), from_rows(Replan, replans)
+                records = parsed(tuple[Visit, ...], visits), parsed(tuple[Replan, ...], replans)
                 announced = told and {name: Promise(*one) for name, one in told.items()}
                 real = as_it_came(self.arm.scenario, future)
                 run = Run(real, future, *records, events, list(map(tuple, rows)), places, announced)

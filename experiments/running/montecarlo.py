@@ -18,9 +18,9 @@ from experiments.running.fronts import compile_for_runs
 from experiments.running.measuring import Measuring, Metrics, is_whole
 from experiments.running.shell import as_typed
 from experiments.running.workers import ReplicationError, Workers
+from experiments.storage.digests import digest
 from experiments.storage.files import DECIMALS, csv_text, write_file
 from experiments.storage.folder import Folder
-from experiments.storage.manifest import digest
 from experiments.storage.names import FAILURES
 from optimizer.model.users_code import name_of
 

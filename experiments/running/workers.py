@@ -7,19 +7,20 @@ import os
 import signal
 import sys
 import threading
-import types
 from collections.abc import Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
+from concurrent.futures import FIRST_COMPLETED, Future, wait
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager, suppress
+from multiprocessing import resource_tracker
 from typing import Any
+
+from loky import ProcessPoolExecutor
 
 from experiments.running.batch import Results, Task, WorkerError, run_batch
 from experiments.running.cluster import Cluster
 from scenarios.cores import all_cores, require_cores
 
 _MOST_RESTARTS = 3
-_MOST_ON_WINDOWS = 61
 
 log = logging.getLogger("quaysim")
 
@@ -29,7 +30,7 @@ class ReplicationError(RuntimeError):
 
 
 def _start_worker(lifeline: Any) -> None:
-    """Leave Ctrl-C to the parent, and stop as soon as it closes the lifeline or dies."""
+    """Leave Ctrl-C to the parent, and stop as soon as that dies, which loky's workers do not."""
 
     def watch() -> None:
         with suppress(EOFError, OSError):
@@ -42,21 +43,12 @@ def _start_worker(lifeline: Any) -> None:
 
 
 @contextmanager
-def _main_hidden() -> Iterator[None]:
-    """Keep a spawned process from running the user's script again. Policies travel by value."""
-    main, sys.modules["__main__"] = sys.modules["__main__"], types.ModuleType("__main__")
-    try:
-        yield
-    finally:
-        sys.modules["__main__"] = main
-
-
-@contextmanager
 def _interrupts_held() -> Iterator[None]:
     """A new process inherits this, so Ctrl-C cannot catch it before it is told to ignore that."""
     if sys.platform == "win32":
         yield
         return
+    resource_tracker.ensure_running()  # Or else loky starts it, and that lifts the block.
     before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
     try:
         yield
@@ -65,7 +57,7 @@ def _interrupts_held() -> Iterator[None]:
 
 
 class Workers:
-    """This process, a pool of spawned ones, or a Dask cluster. Started when first needed."""
+    """This process, a pool of others, or a Dask cluster. Started when first needed."""
 
     def __init__(self, jobs: int | None = None, scheduler: str | None = None) -> None:
         require_cores(jobs)
@@ -76,9 +68,6 @@ class Workers:
             log.warning(
                 "--jobs is not used with --scheduler: the cluster's workers run everything."
             )
-        elif sys.platform == "win32" and self.count > _MOST_ON_WINDOWS:
-            log.warning(f"Windows allows {_MOST_ON_WINDOWS} workers. For more, use --scheduler.")
-            self.count = _MOST_ON_WINDOWS
         self._pool: ProcessPoolExecutor | None = None
         self._lifeline: Any = None
         self._cluster: Cluster | None = None
@@ -97,20 +86,21 @@ class Workers:
     def _stop_pool(self) -> None:
         if self._pool is not None:
             self._lifeline[1].close()
-            self._pool.shutdown(cancel_futures=True)
+            self._pool.shutdown(kill_workers=True)
             self._lifeline[0].close()
             self._pool = None
 
     def _submit(self, task: Task) -> "Future[Any]":
         if self._pool is None:
-            context = multiprocessing.get_context("spawn")
-            self._lifeline = context.Pipe(duplex=False)
+            self._lifeline = multiprocessing.Pipe(duplex=False)
             self._pool = ProcessPoolExecutor(
-                self.count, context, _start_worker, (self._lifeline[0],)
+                self.count, initializer=_start_worker, initargs=(self._lifeline[0],)
             )
-        packed = task[0].packed  # While the user's script can still be found.
-        with _main_hidden(), _interrupts_held():
-            return self._pool.submit(run_batch, packed, task[1])
+        parcel, numbers = task
+        packed = parcel.packed
+        with _interrupts_held():
+            future: Future[Any] = self._pool.submit(run_batch, packed, numbers)
+        return future
 
     def _on_pool(self, tasks: Sequence[Task]) -> Results:
         left = dict(enumerate(tasks))

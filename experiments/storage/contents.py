@@ -7,8 +7,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from experiments.storage.digests import digest
 from experiments.storage.files import read_stored, write_file
-from experiments.storage.manifest import digest, read_manifest
+from experiments.storage.manifest import read_manifest
 from experiments.storage.names import (
     CHECKSUMS,
     FAILURES,

@@ -10,8 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from experiments.storage.contents import Checksums, is_changed, written_in
+from experiments.storage.digests import digest
 from experiments.storage.files import damaged, read_stored
-from experiments.storage.manifest import digest, read_manifest
+from experiments.storage.manifest import read_manifest
 from experiments.storage.names import MANIFEST, belongs_to, is_table
 from scenarios import InputError, load_scenario
 
@@ -116,7 +117,7 @@ def require_sound(folder: Path, only_the_store: bool = False) -> None:
     if only_the_store:
         written = {name: one for name, one in written.items() if name in SUMMARIES}
     manifest = read_manifest(folder)
-    if manifest.get("scenario_digest") not in (None, digest(manifest["scenario"])):
+    if manifest["scenario_digest"] != digest(manifest["scenario"]):
         raise damaged(folder / MANIFEST, "is damaged or edited")
     for part in manifest["parts"]:
         for name in damaged_results(folder, written, part):

@@ -7,12 +7,14 @@ import json
 import logging
 import math
 import os
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
+from experiments.storage.migration import migrated
 from scenarios import InputError, Scenario
 from scenarios.reading.formats.text import defused, restored
+from scenarios.storing import FORMAT_VERSION
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -61,12 +63,17 @@ def damaged(path: Path, fault: str = "is damaged") -> InputError:
     return InputError(f"{path} {fault}. Run the command that made it again, which mends it.")
 
 
+def write_stored(path: Path, data: Mapping[str, Any]) -> None:
+    """Store a part's data as JSON, with the version of its format. A record becomes a list."""
+    write_file(path, json.dumps({**data, "format_version": FORMAT_VERSION}))
+
+
 def read_stored(path: Path, parse: Callable[[Any], Stored] = lambda data: data) -> Stored | None:
     """What `parse` makes of the JSON data that a part has stored; None if it has not."""
     if not path.exists():
         return None
     try:
-        return parse(json.loads(path.read_bytes()))
+        return parse(migrated(json.loads(path.read_bytes()), path))
     except (ValueError, LookupError, TypeError, AttributeError, ArithmeticError, RecursionError):
         raise damaged(path) from None
 

@@ -14,13 +14,12 @@ import filelock
 
 from experiments.storage.contents import HANDOUTS, checksum
 from experiments.storage.damage import SUMMARIES, damaged_results
+from experiments.storage.digests import digest
 from experiments.storage.files import write_file
 from experiments.storage.inputs import Inputs, is_same, refuse_to_overwrite
 from experiments.storage.manifest import (
     ALONE,
-    FORMAT_VERSION,
     differences,
-    digest,
     held_parts,
     new_manifest,
     read_manifest,
@@ -70,8 +69,8 @@ def default_folder(scenario: Scenario, seed: int, parts: Mapping[str, Any]) -> P
 
     name = re.sub(r"[^\w-]+", "-", scenario.name)[:80].strip("-") or "scenario"
     name += "".join(f"-{part}" for part in ALONE if part in parts)
-    paths = (Path("results", name + f"-{number}" * (number > 1)) for number in itertools.count(1))
-    return next(filter(will_do, paths))
+    names = itertools.chain([name], (f"{name}-{number}" for number in itertools.count(2)))
+    return next(filter(will_do, (Path("results", one) for one in names)))
 
 
 def reported_from(revision: Revision) -> list[str]:
@@ -124,11 +123,10 @@ class Folder(Revision):
         stored = read_manifest(self.home)
         self.manifest |= stored | {
             "parts": held_parts(self.home, stored),
-            "workload_unit": self.manifest["workload_unit"] or stored.get("workload_unit"),
-            "assumed": list(dict.fromkeys([*stored.get("assumed", ()), *self.manifest["assumed"]])),
+            "workload_unit": self.manifest["workload_unit"] or stored["workload_unit"],
+            "assumed": list(dict.fromkeys([*stored["assumed"], *self.manifest["assumed"]])),
         }
         self.manifest["scenario_digest"] = digest(self.manifest["scenario"])
-        self.manifest["format_version"] = FORMAT_VERSION  # What is added is of today's format.
 
     def _files_of(self, parts: Collection[str]) -> list[str]:
         """The files at home that have the names which these parts give theirs."""

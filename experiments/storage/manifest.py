@@ -1,57 +1,48 @@
 """A result folder's manifest, and what tells one experiment from another."""
 
-import hashlib
-import itertools
 import json
 import platform
-import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
+from dataclasses import dataclass
 from importlib import metadata
 from pathlib import Path
 from typing import Any
 
+from experiments.storage.digests import digest
 from experiments.storage.files import write_file
-from experiments.storage.names import DRAFTS, belongs_to, names_in
+from experiments.storage.migration import migrated
+from experiments.storage.names import DRAFTS, MANIFEST, belongs_to, names_in
 from experiments.storage.swapping import mend
 from scenarios import InputError, Scenario, load_scenario
 from scenarios.files_read import assumed
-from scenarios.storing import as_settings
+from scenarios.storing import FORMAT_VERSION, as_settings
+from scenarios.validation import parsed
 
-FORMAT_VERSION = 3
 ALONE = ("replan", "backtest", "benchmark", "capacity", "board")
 """The parts that have a report or a page of their own, and so share their folder with no other."""
-_EDITION, _OLD_EDITION = re.compile(r"edition-\w+$"), re.compile(r"\b([0-9a-f]{4}){3,4}$")
-_LABELS = ("voyage", "line")
 _PACKAGES = ("quaysim", "simpy", "numpy", "numba", "scipy", "pandas")
 
 
-def digest(data: Any) -> str:
-    """A short fingerprint of JSON data."""
-    return hashlib.sha256(json.dumps(data, sort_keys=True, default=str).encode()).hexdigest()[:16]
+@dataclass(frozen=True)
+class _Needed:
+    """What makes a file a manifest."""
 
-
-def without_labels(scenario: Scenario, labels: Iterable[str] = _LABELS) -> dict[str, Any]:
-    """`as_settings`, as far as it changes a plan or a run. Formats 1 and 2 held no more."""
-    settings = as_settings(scenario)
-    for call, label in itertools.product(settings["calls"], labels):
-        call.pop(label, None)
-    return settings
+    scenario: dict[str, Any]
+    seed: int
+    parts: dict[str, dict[str, Any]]
+    packages: dict[str, str]
+    scenario_digest: str
 
 
 def read_manifest(path: Path) -> dict[str, Any]:
     """The manifest of the result folder at `path`."""
     mend(path)
     try:
-        manifest: dict[str, Any] = json.loads((path / "manifest.json").read_bytes())
-        version, _ = (
-            int(manifest["format_version"]),
-            (
-                manifest["scenario"],
-                manifest["seed"],
-                manifest["parts"].keys(),
-                manifest["packages"],
-            ),
-        )
+        stored = json.loads((path / MANIFEST).read_bytes())
+        version = int(stored["format_version"])
+        manifest: dict[str, Any] = migrated(stored, path / MANIFEST)
+        if version <= FORMAT_VERSION:
+            parsed(_Needed, manifest)
     except (FileNotFoundError, NotADirectoryError):
         if (path / DRAFTS).exists():
             raise InputError(
@@ -105,18 +96,6 @@ def new_manifest(scenario: Scenario, seed: int) -> dict[str, Any]:
     }
 
 
-def _comparable(stored: Any, given: Any) -> Any:
-    """A stored part, in which a user's code of formats 1 and 2 counts by its name alone."""
-    if isinstance(stored, dict) and isinstance(given, dict):
-        return {key: _comparable(value, given.get(key)) for key, value in stored.items()}
-    if isinstance(stored, list) and isinstance(given, list) and len(stored) == len(given):
-        return list(map(_comparable, stored, given))
-    if isinstance(stored, str) and isinstance(given, str):
-        same = _EDITION.search(given) and _OLD_EDITION.sub("", stored) == _EDITION.sub("", given)
-        return given if same else stored
-    return stored
-
-
 def held_parts(path: Path, manifest: Mapping[str, Any]) -> dict[str, Any]:
     """The manifest's parts that have any file. One that has none stands in nobody's way."""
     names = names_in(path)
@@ -136,19 +115,17 @@ def differences(
         stored = load_scenario(path / "manifest.json")
     except InputError:
         return {"all": ["manifest"]}
-    lacking = [name for name in _LABELS if not any(getattr(one, name) for one in stored.calls)]
-    given = without_labels(scenario, lacking)
-    shared = _changed_keys(as_settings(stored) | {"name": ""}, given | {"name": ""})
-    shared += ["seed"] * (old["seed"] != seed)
-    shared += ["quaysim version"] * (old["packages"].get("quaysim") != new["packages"]["quaysim"])
+    shared = _changed_keys(as_settings(stored) | {"name": ""}, new["scenario"] | {"name": ""})
+    if old["seed"] != seed:
+        shared.append("seed")
+    if old["packages"].get("quaysim") != new["packages"]["quaysim"]:
+        shared.append("quaysim version")
     held = held_parts(path, old)
-    found = {
-        name: _changed_keys(_comparable(held.get(name, part), part), part)
-        for name, part in parts.items()
-    }
+    found = {name: _changed_keys(held.get(name, part), part) for name, part in parts.items()}
     search = [
         key for key in found.pop("front", []) if key != "adopts" and not parts["front"]["adopts"]
     ]
-    clash = bool(held) and any((name in held) != (name in parts) for name in ALONE)
-    found["all"] = shared + search + ["command"] * clash
+    found["all"] = shared + search
+    if held and any((name in held) != (name in parts) for name in ALONE):
+        found["all"].append("command")
     return {name: keys for name, keys in found.items() if keys}

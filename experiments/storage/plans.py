@@ -1,17 +1,23 @@
 """Fronts, plans and runs as files."""
 
-import json
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from experiments.storage.files import csv_text, recall, timed_csv, write_file, write_frame
-from experiments.storage.records import as_rows, from_rows
+from experiments.storage.files import (
+    csv_text,
+    recall,
+    timed_csv,
+    write_file,
+    write_frame,
+    write_stored,
+)
 from optimizer import Activity, Front, Plan, Point, read_plan
 from optimizer.model.budget import Progress
 from optimizer.model.front import with_picks
 from scenarios import InputError, Scenario, load_scenario
 from scenarios.storing import as_settings
+from scenarios.validation import parsed
 from sim import Run
 from sim.run import Replan
 
@@ -19,14 +25,6 @@ from sim.run import Replan
 def plan_from(rows: Sequence[Sequence[Any]]) -> Plan:
     """A plan from its rows in JSON."""
     return Plan(tuple(Activity(*row) for row in rows))
-
-
-def history_from(rows: Sequence[Sequence[Any]]) -> tuple[Progress, ...]:
-    """A search's history from its rows in JSON."""
-    steps = from_rows(Progress, rows)
-    return tuple(
-        one._replace(front=tuple((cost, moves) for cost, moves in one.front)) for one in steps
-    )
 
 
 def write_plan(path: Path, scenario: Scenario, plan: Plan) -> None:
@@ -46,10 +44,11 @@ def is_a_plan(path: Path, scenario: Scenario) -> bool:
 def write_work_lists(folder: Path, scenario: Scenario, plan: Plan) -> None:
     """One file for each crane, with what it is to do in order."""
     fields, table = plan.table()
+    names_berths = scenario.quay.names_berths
     for crane in range(1, scenario.quay.cranes + 1):
         own = [row for row in table if row[0] == crane]
         rows = [
-            (step, *row[1:3], row[3] * scenario.quay.names_berths, *row[4:], row[5] - row[4])
+            (step, *row[1:3], row[3] if names_berths else "", *row[4:], row[5] - row[4])
             for step, row in enumerate(own, 1)
         ]
         header = ("step", *fields[1:], "hours")
@@ -89,12 +88,12 @@ def save_front(path: Path, front: Front) -> None:
         "points": [
             (point.plan.in_full(), point.bound, point.objective, point.status) for point in front
         ],
-        "history": as_rows(front.history),
+        "history": front.history,
     } | {
         name: getattr(front, name)
         for name in ("algorithm", "lower_bound", "evaluations", "seconds")
     }
-    write_file(path, json.dumps(stored))
+    write_stored(path, stored)
 
 
 def _front_from(stored: Any) -> Front:
@@ -105,7 +104,7 @@ def _front_from(stored: Any) -> Front:
         scenario,
         stored["algorithm"],
         stored["lower_bound"],
-        history_from(stored["history"]),
+        parsed(tuple[Progress, ...], stored["history"]),
         stored["evaluations"],
         stored["seconds"],
     )

@@ -1,8 +1,11 @@
 """A scenario written as a TOML file that loads on its own."""
 
 import dataclasses
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
+
+import tomli_w
 
 from experiments.storage.files import write_file
 from scenarios import InputError, Scenario, load_scenario
@@ -10,12 +13,11 @@ from scenarios.loading import settings_with_its_table
 from scenarios.model import Control
 from scenarios.noise.uncertainty import Uncertainty
 from scenarios.quay.model import Planning, Quay
-from scenarios.reading.formats.toml import toml_line
-from scenarios.schedule.call import Call
 from scenarios.storing import as_settings
 
 _SECTIONS = {"quay": Quay, "planning": Planning, "control": Control, "uncertainty": Uncertainty}
-_ALWAYS = ("crane_rate", "max_cranes_per_vessel", "mooring_minutes", "interference")
+_SHOWN = ("crane_rate", "max_cranes_per_vessel", "mooring_minutes", "interference")
+"""These are written even at their defaults, since they are the first that a user checks."""
 
 
 def _without_defaults(table: dict[str, Any], kind: Any) -> dict[str, Any]:
@@ -24,9 +26,18 @@ def _without_defaults(table: dict[str, Any], kind: Any) -> dict[str, Any]:
     return {
         key: "none" if value is None else value
         for key, value in table.items()
-        if key in _ALWAYS
+        if key in _SHOWN
         or (value != {} and (tuple(value) if isinstance(value, list) else value) != defaults[key])
     }
+
+
+def _plain(value: Any) -> Any:
+    """TOML has no null, so such keys are left out. A whole number is written without a point."""
+    if isinstance(value, Mapping):
+        return {key: _plain(one) for key, one in value.items() if one is not None}
+    if isinstance(value, list | tuple):
+        return list(map(_plain, value))
+    return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
 def _text(settings: dict[str, Any], heading: str) -> str:
@@ -35,18 +46,8 @@ def _text(settings: dict[str, Any], heading: str) -> str:
     }
     for own in settings["uncertainty"].get("vessels", {}).values():
         own.update({key: "none" for key, value in own.items() if value is None})
-    if isinstance(settings["calls"], list):
-        settings["calls"] = [_without_defaults(call, Call) for call in settings["calls"]]
-    first = dict.fromkeys(key for key in ("columns", "input") if key in settings)
-    tables: dict[str, Any] = first | {
-        key: value for key, value in settings.items() if isinstance(value, dict)
-    }
-    lines = [f"# {line}" for line in heading.splitlines()]
-    lines += [toml_line(*pair) for pair in settings.items() if pair[1] and pair[0] not in tables]
-    for name, table in tables.items():
-        if table:
-            lines += ["", f"[{name}]", *(toml_line(*pair) for pair in table.items())]
-    return "\n".join(lines) + "\n"
+    comment = "".join(f"# {line}\n" for line in heading.splitlines())
+    return comment + tomli_w.dumps(_plain({key: one for key, one in settings.items() if one}))
 
 
 def _with_a_copy_of_its_table(scenario: Scenario, stem: Path) -> dict[str, Any] | None:

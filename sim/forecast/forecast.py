@@ -197,7 +197,7 @@ class Forecast:
                 for at, berth in enumerate(view.berths)
                 if berth.vessel and view.vessels[berth.vessel].status == "unmooring"
             ),
-            change_penalty=scenario.control.change_penalty,
-            place_change_penalty=scenario.control.place_change_penalty,
+            change_penalty=scenario.control.change_penalty or 0,
+            place_change_penalty=scenario.control.place_change_penalty or 0,
             last_work=tuple(LastWork(place, min(end, view.now)) for place, end in self._last_work),
         )

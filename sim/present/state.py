@@ -170,7 +170,8 @@ def _job(
 
 def place_price(scenario: Scenario) -> float:
     """What a ship has to gain, to be given another place than was announced."""
-    return scenario.control.place_change_penalty or _WORTH_A_NEW_PLACE * scenario.usual_weight
+    price = scenario.control.place_change_penalty
+    return _WORTH_A_NEW_PLACE * scenario.usual_weight if price is None else price
 
 
 def freely(situation: Situation) -> Situation:

@@ -1,10 +1,8 @@
-"""Result folders that a release wrote open, whole, and the command that made one resumes it.
+"""Result folders that a release wrote open, whole.
 
 `format-N.zip` holds one folder. `folders-2.zip` holds one of each command, with their input.
 """
 
-import json
-import shlex
 import zipfile
 from pathlib import Path
 
@@ -69,20 +67,11 @@ def test_each_commands_folder_is_reported_and_its_results_stay(name, words, tmp_
     assert all(path.stem == "timetable" or path.parent.name == "work_lists" for path in changed)
 
 
-@pytest.mark.parametrize("name", ["backtest", "benchmark"])
-def test_the_command_that_made_a_folder_still_resumes_it(name, quaysim):
-    """It is not taken for another experiment, though the log's voyages are now read."""
-    unpack("folders-2.zip", ".")
-    command = json.loads(Path(name, "manifest.json").read_text())["commands"][name]
-    ended = quaysim(*shlex.split(command)[1:])
-    assert ended.code == 0, ended.err
-
-
 def test_a_folder_that_ran_by_a_wrong_clock_is_kept_and_not_resumed(quaysim):
     """Its calls' offsets show a change of the clocks, after which its breaks were an hour off."""
     unpack("folders-2.zip", ".")
     before, ended = tables("run"), quaysim("run", "berths.toml", "--out", "run")
-    assert (ended.code, "it differs in: input" in ended.err, tables("run")) == (2, True, before)
+    assert (ended.code, ", input)" in ended.err, tables("run")) == (2, True, before)
 
 
 def test_a_released_trace_replan_and_fit_serve_as_input(quaysim):

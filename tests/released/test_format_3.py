@@ -5,6 +5,7 @@ a closed berth. Reports and figures are left out, since `report` writes them aga
 """
 
 import json
+from dataclasses import asdict
 from pathlib import Path
 
 import pandas as pd
@@ -45,13 +46,16 @@ def folders(quaysim):
     unpack("folders-3.zip", ".")
 
 
-def cut_to(today, stored):
-    """Today's settings, without the keys that the stored ones lack."""
+def assert_holds(today, stored):
+    """Today's values are the stored ones, for all the keys that were stored."""
     if isinstance(stored, dict):
-        return {key: cut_to(today[key], value) for key, value in stored.items()}
-    if isinstance(stored, list):
-        return [cut_to(*pair) for pair in zip(today, stored, strict=True)]
-    return today
+        for key, value in stored.items():
+            assert_holds(today[key], value)
+    elif isinstance(stored, list):
+        for pair in zip(today, stored, strict=True):
+            assert_holds(*pair)
+    else:
+        assert today == stored
 
 
 @pytest.mark.parametrize("name", [*REPORTS, "board", "first-board"])
@@ -59,7 +63,11 @@ def test_a_manifest_gives_the_calls_and_settings_that_it_stored(name):
     """No default that has changed since takes their place."""
     path = Path(name, "manifest.json")
     stored = json.loads(path.read_bytes())["scenario"]
-    assert cut_to(as_settings(load_scenario(path)), stored) == stored
+    assert stored["control"].pop("change_penalty") == 0
+    scenario = load_scenario(path)
+    assert scenario.control.change_penalty is scenario.control.place_change_penalty is None
+    in_full = {"calls": map(asdict, scenario.calls), "editions": map(asdict, scenario.editions)}
+    assert_holds(as_settings(scenario) | in_full, stored)
 
 
 @pytest.mark.parametrize(("name", "words"), REPORTS.items())
@@ -98,11 +106,12 @@ def test_a_folder_serves_as_the_old_plan(quaysim, source, name, now, ship):
     assert ship in set(pd.read_csv("status.csv")["vessel"])
 
 
-def test_a_comparison_goes_on_with_the_policies_that_were_its_default(quaysim):
+def test_a_comparison_goes_on_with_the_policies_that_it_was_begun_with(quaysim):
     """The folder has no checksums, so the tables that change are kept, and nothing else."""
     summary = Path("compare/summary.csv").read_bytes()
-    ended = quaysim("compare", "closure.toml", "--replications", 2, "--jobs", 1, "--out", "compare")
-    assert (ended.code, "was begun without dispatch" in ended.err) == (0, True)
+    words = "--policies", "fixed,rolling,fcfs,dedicated", "--replications", 2, "--jobs", 1
+    ended = quaysim("compare", "closure.toml", *words, "--out", "compare")
+    assert ended.code == 0, ended.err
     assert Path("compare/earlier-1/summary.csv").read_bytes() == summary
     assert {path.suffix for path in Path("compare/earlier-1").iterdir()} == {".csv"}
 

@@ -55,16 +55,15 @@ def parse_value(text: str) -> Any:
         return [part.strip() for part in listed[1].split(",")] if listed else text.strip()
 
 
-def toml_text(value: Any, tidy: bool = False) -> str:
-    """A value as TOML, on one line. A `tidy` table has no empty key and no needless quotes."""
+def toml_text(value: Any) -> str:
+    """A value as TOML on one line, for messages and commented files. tomli-w has no such form."""
     if isinstance(value, Mapping):
-        kept = {key: one for key, one in value.items() if one is not None or not tidy}
-        pairs = (f"{_key(key, tidy)} = {toml_text(one, tidy)}" for key, one in kept.items())
+        pairs = (f"{_key(key)} = {toml_text(one)}" for key, one in value.items() if one is not None)
         return f"{{ {', '.join(pairs)} }}"
     if isinstance(value, list | tuple):
-        return f"[{', '.join(toml_text(one, tidy) for one in value)}]"
+        return f"[{', '.join(map(toml_text, value))}]"
     if isinstance(value, numbers.Real) and not isinstance(value, bool):
-        return repr(float(value)).removesuffix(".0") if tidy else f"{float(value):.15g}"
+        return f"{float(value):.15g}"
     return json.dumps(value, ensure_ascii=False, default=str).replace("\x7f", "\\u007f")
 
 
@@ -73,13 +72,12 @@ def toml_one_or_many(texts: Sequence[str]) -> str:
     return toml_text(texts[0] if len(texts) == 1 else texts)
 
 
-def _key(name: Any, tidy: bool) -> str:
-    return name if tidy and re.fullmatch(r"[a-z_]+", str(name)) else toml_text(name)
+def _key(name: Any) -> str:
+    return name if re.fullmatch(r"[a-z_]+", str(name)) else toml_text(name)
 
 
 def toml_line(key: str, value: Any) -> str:
-    """A setting, to be written to a file. A list of tables has a line for each."""
+    """A setting, for a commented file. A list of tables has a line for each."""
     if isinstance(value, list | tuple) and value and isinstance(value[0], Mapping):
-        lines = (f"  {toml_text(one, True)}," for one in value)
-        return "\n".join([f"{_key(key, True)} = [", *lines, "]"])
-    return f"{_key(key, True)} = {toml_text(value, True)}"
+        return "\n".join([f"{_key(key)} = [", *(f"  {toml_text(one)}," for one in value), "]"])
+    return f"{_key(key)} = {toml_text(value)}"

@@ -1,6 +1,5 @@
 """Stored runs are never passed off as those of a policy that has since changed."""
 
-import json
 from pathlib import Path
 
 import pytest
@@ -89,16 +88,6 @@ def test_other_settings_do_not_replace_the_results_that_are_there(tmp_path):
     run(typed(POLICY)(1.0), tmp_path)
     with pytest.raises(InputError, match="differs in: policies"):
         run(typed(POLICY)(2.0), tmp_path)
-
-
-@pytest.mark.parametrize("edition", ["0123456789ab", "0123456789abcdef"])
-def test_the_policy_of_a_released_folder_counts_by_its_name(tmp_path, edition):
-    """Formats 1 and 2 had digests of their own."""
-    before, path = run(typed(POLICY), tmp_path), tmp_path / "manifest.json"
-    manifest = json.loads(path.read_text())
-    manifest["parts"]["comparison"]["policies"] = [f"Mine {edition}"]
-    path.write_text(json.dumps(manifest))
-    assert run(typed(POLICY), tmp_path) == before
 
 
 def test_a_users_planner_searches_again_and_its_earlier_plans_are_kept(quaysim, monkeypatch):

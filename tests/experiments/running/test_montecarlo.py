@@ -96,7 +96,7 @@ def test_stops_of_every_kind_lose_nothing_and_end_in_the_same_bytes(tmp_path, ex
         workers = [
             child
             for child in psutil.Process(process.pid).children()
-            if "spawn_main" in " ".join(child.cmdline())
+            if "LokyProcess" in " ".join(child.cmdline())
         ]
         if stop == "interrupt":
             os.killpg(process.pid, signal.SIGINT)

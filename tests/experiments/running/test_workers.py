@@ -5,40 +5,23 @@ import os
 import sys
 from pathlib import Path
 
-import pytest
-
 from experiments import compare
 from experiments.running.shell import as_typed
 from experiments.running.workers import Workers
 from scenarios import load_scenario
-from scenarios.cores import all_cores
 
 
-def test_windows_gets_at_most_61_workers_and_its_own_quotes(monkeypatch):
+def test_a_command_gets_the_quotes_of_windows(monkeypatch):
     """cmd.exe passes single quotes on, and ends a command at a bare ampersand."""
     monkeypatch.setattr(sys, "platform", "win32")
-    assert Workers(128).count == 61
     words = ["quaysim", "C:\\my plans\\", "--set", 'name="A&B"', "a\\b.csv"]
     assert as_typed(words) == 'quaysim "C:\\my plans\\\\" --set "name=""A&B""" a\\b.csv'
 
 
-@pytest.mark.parametrize(
-    ("files", "cores"),
-    [
-        ({}, 64),
-        ({"cpu.max": "max 100000\n"}, 64),
-        ({"cpu.max": "250000 100000\n"}, 3),
-        ({"cpu/cpu.cfs_quota_us": "50000\n", "cpu/cpu.cfs_period_us": "100000\n"}, 1),
-        ({"cpu/cpu.cfs_quota_us": "-1\n", "cpu/cpu.cfs_period_us": "100000\n"}, 64),
-    ],
-)
-def test_a_containers_quota_bounds_the_workers(tmp_path, monkeypatch, files, cores):
-    """On a host of 64 cores, in both versions of control groups."""
-    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(64), raising=False)
-    (tmp_path / "cpu").mkdir()
-    for name, text in files.items():
-        (tmp_path / name).write_text(text)
-    assert all_cores(tmp_path) == cores
+def test_workers_keep_to_the_cores_that_the_process_may_use(monkeypatch):
+    """As in a batch system, which gives a job one core of a large host."""
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: {0}, raising=False)
+    assert Workers().count == 1
 
 
 def test_a_damaged_batch_is_closed_before_it_is_removed(tmp_path, monkeypatch):
