@@ -16,11 +16,11 @@ def by_call(
 
     A quay that is all one stretch has no berth to name: its ships are found by their metres.
     """
-    voyages, named = scenario.has_voyages, scenario.quay.names_berths
-    return [*header, *["voyage"] * voyages], [
-        (name, berth * named, *rest, *[scenario.call[name].voyage] * voyages)
-        for name, berth, *rest in rows
-    ]
+    named = scenario.quay.names_berths
+    table = [(name, berth if named else "", *rest) for name, berth, *rest in rows]
+    if not scenario.has_voyages:
+        return list(header), table
+    return [*header, "voyage"], [(*row, scenario.call[row[0]].voyage) for row in table]
 
 
 class Displayed:

@@ -28,7 +28,7 @@ def listing(items: Iterable[object], most: int = 12) -> str:
 
 def counted(number: float, noun: str) -> str:
     """A number with its noun."""
-    return f"{number:,.0f} {noun}{'s' * (round(number) != 1)}"
+    return f"{number:,.0f} {noun}{'' if round(number) == 1 else 's'}"
 
 
 def shown(value: object) -> str:

@@ -108,7 +108,9 @@ def _refuse_strays(settings: dict[str, Any]) -> None:
     homes = {key: name for name, own in keys.items() for key in own}
     for name, known in {"": _KEYS, **keys}.items():
         table = settings.get(name) if name else settings
-        for key in table if isinstance(table, Mapping) else ():
+        if not isinstance(table, Mapping):
+            continue
+        for key in table:
             if key in homes and key not in known:
                 where = f"{name}.{key}" if name else key
                 raise InputError(f"{where} belongs under [{homes[key]}], as {homes[key]}.{key}.")
@@ -292,8 +294,8 @@ def _read(source: Any, overrides: Mapping[str, Any], also: Set[str]) -> Scenario
             schedule = schedule._replace(notes=INSTANCE_NOTES)
         if "cranes" not in table:
             raise InputError(
-                "the number of cranes is missing. "
-                "Give --cranes N (cranes=N in Python), or quay.cranes."
+                "the number of cranes is missing. Give --cranes N (cranes=N in Python), or "
+                "quay.cranes."
             )
         schedule = schedule._replace(berths=schedule.berths or berths_for(table))
         schedule = with_own_settings(schedule, vessels)

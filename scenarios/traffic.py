@@ -84,7 +84,7 @@ def generate_calls(
         )
         for week in range(math.ceil((hours - hour) / cycle)):
             liner = pattern == "liner"
-            name = f"{kind.name}-{number:03}" + f"-W{week + 1}" * liner
+            name = f"{kind.name}-{number:03}" + (f"-W{week + 1}" if liner else "")
             drafts.append(
                 (
                     hour + week * cycle,

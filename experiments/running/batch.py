@@ -103,7 +103,7 @@ class Parcel:
         inner = (getattr(one, "func", None) or getattr(one, "agent", one) for one in code.values())
         modules = {sys.modules.get(getattr(one, "__module__", "")) for one in inner}
         with ExitStack() as stack:
-            for module in (one for one in modules if one is not None and _is_users(one)):
+            for module in filter(_is_users, filter(None, modules)):
                 cloudpickle.register_pickle_by_value(module)
                 stack.callback(cloudpickle.unregister_pickle_by_value, module)
             try:
@@ -160,7 +160,8 @@ def _replicate(
             continue
         totals = run.metrics(arm.warmup)
         done.append(replication)
-        runs |= {replication: run} if errand.keeps_runs else {}
+        if errand.keeps_runs:
+            runs[replication] = run
         metrics.append([totals[name] for name in METRICS])
         came = {visit.vessel: visit for visit in run.visits}
         visits = list(map(came.get, arm.scenario.in_the_end.call))

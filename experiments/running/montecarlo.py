@@ -198,20 +198,19 @@ class MonteCarlo:
         if not isinstance(arm.policy, str):
             return f"simulate(scenario, policy, plan, seed={seed}, replication={replication})"
         words = ["quaysim", "simulate", manifest, "--policy", arm.policy, *arm.replay]
-        words += ["--sample", str(arm.sample)] * bool(arm.sample)
+        if arm.sample:
+            words += ["--sample", str(arm.sample)]
         return as_typed([*words, "--seed", str(seed), "--replication", str(replication)])
 
     def _failure(self, arm: Arm, failures: dict[int, str]) -> ReplicationError:
-        name, header = (
-            arm.label or name_of(arm.policy),
-            ("policy", "replication", "error", "replay"),
-        )
+        name = arm.label or name_of(arm.policy)
+        header = "policy", "replication", "error", "replay"
         rows = [
             (name, number, error, self._replay(arm, number)) for number, error in failures.items()
         ]
         write_file(self.folder.path / FAILURES, csv_text(header, rows))
         _, number, error, replay = rows[0]
-        others = f" failures.csv lists {len(rows) - 1} more." * (len(rows) > 1)
+        others = f" failures.csv lists {len(rows) - 1} more." if len(rows) > 1 else ""
         return ReplicationError(
             f"replication {number} of {name} failed: {error}\n  Replay it with: {replay}\n"
             f"The run stopped there, since leaving failures out would bias its results.{others}"
@@ -239,7 +238,5 @@ class MonteCarlo:
                         f"{widest:.2%}. Raise --replications."
                     )
                 return outcomes
-            count, held_before = (
-                min(math.ceil(count * min(max((widest / precision) ** 2, 1.1), 4)), most),
-                holds,
-            )
+            growth = min(max((widest / precision) ** 2, 1.1), 4)
+            count, held_before = min(math.ceil(count * growth), most), holds

@@ -5,7 +5,6 @@ import functools
 import io
 import json
 import logging
-import math
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
@@ -90,7 +89,7 @@ def recall(path: Path, parse: Callable[[Any], Stored]) -> Stored | None:
 @functools.lru_cache(maxsize=4096)
 def _decimal(value: float) -> str:
     text = f"{value:.{DECIMALS}f}".rstrip("0").rstrip(".")
-    return "" if math.isnan(value) else "0" if text == "-0" else text
+    return {"nan": "", "-0": "0"}.get(text, text)
 
 
 def _cell(value: Any) -> str:

@@ -179,7 +179,8 @@ class Folder(Revision):
 
     def _carry_its_store(self, part: str) -> None:
         """What is damaged stays behind, and so is made again."""
-        for name in (name for name in self.written if name.startswith(f"store/{part}/")):
+        names = [name for name in self.written if name.startswith(f"store/{part}/")]
+        for name in names:
             if self.is_changed(name):
                 log.info(f"{self.home / name} is damaged or missing, so it is made again.")
             else:
@@ -187,7 +188,8 @@ class Folder(Revision):
 
     def _carry_its_plans(self, part: str, force: bool) -> None:
         """An edited plan stays, unless it is forced out or is no longer a table of a plan."""
-        for name in (name for name in self.written if is_editable(name, [part])):
+        plans = [name for name in self.written if is_editable(name, [part])]
+        for name in plans:
             path = self.home / name
             is_edited = part != "board" and path.is_file() and self.is_changed(name)
             if not is_edited or self.inputs.among(self.home, [name]):

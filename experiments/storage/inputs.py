@@ -43,9 +43,9 @@ class Inputs:
 
     def spare(self, folder: Path, names: Iterable[str], flag: str = "--out") -> None:
         """Stop if any of these files, which are to be replaced, is an input."""
-        for name in self.among(folder, names):
+        if inputs := self.among(folder, names):
             raise InputError(
-                f"{folder / name} is read by this command, and would be replaced. Not even "
+                f"{folder / inputs[0]} is read by this command, and would be replaced. Not even "
                 f"--force does that. Give another {flag}."
             )
 

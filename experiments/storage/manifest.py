@@ -46,8 +46,8 @@ def read_manifest(path: Path) -> dict[str, Any]:
     except (FileNotFoundError, NotADirectoryError):
         if (path / DRAFTS).exists():
             raise InputError(
-                f"{path} holds no finished results. "
-                "Run the command that began it again: it resumes."
+                f"{path} holds no finished results. Run the command that began it again: it "
+                "resumes."
             ) from None
         raise InputError(f"{path} is not a result folder: it has no manifest.json.") from None
     except (ValueError, KeyError, TypeError, AttributeError):

@@ -18,6 +18,7 @@ def news_csv(scenario: Scenario, news: Iterable[tuple[float, Sequence[News]]]) -
         return [None if at is None else scenario.timestamp(float(at)) for at in times]
 
     header = [*News._fields, "as_of"]
-    header += ["as_of_timestamp", "before_timestamp", "after_timestamp"] * bool(scenario.origin)
+    if scenario.origin:
+        header += ["as_of_timestamp", "before_timestamp", "after_timestamp"]
     rows = ([*one, as_of, *stamps(as_of, one)][: len(header)] for as_of, own in news for one in own)
     return csv_text(header, rows)

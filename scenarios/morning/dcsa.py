@@ -101,7 +101,8 @@ class _Reader:
                 for ours in self._hours(one)
                 for theirs in self._hours(other)
             )
-            own += [one] * (min(gaps, default=math.inf) > _SAME_CALL_HOURS)
+            if min(gaps, default=math.inf) > _SAME_CALL_HOURS:
+                own.append(one)
         return [one for own in kept.values() for one in own]
 
     def _revised(self, one: PortCall, known: Call) -> Call:
@@ -146,7 +147,8 @@ class _Reader:
             elif name:
                 rows.append(self._revised(one, self.ledger.recent[name]))
                 names.append(name)
-                sailed += [name] * one.has_sailed
+                if one.has_sailed:
+                    sailed.append(name)
             elif hours[0] > last:
                 left_out["far"].append(called)
             elif hours[0] > self.now and (new := self._new(one)):

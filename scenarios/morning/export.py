@@ -132,8 +132,8 @@ class _Reader:
         out = [at for at in self.kept if not (names[at] or since <= self.rows[at].arrival <= until)]
         self.kept = [at for at in self.kept if at not in out]
         if out:
-            self.table.notes.warn(
-                f"{self.table.source}: input.since and input.until left out the new calls of "
+            self.table.warn(
+                f"input.since and input.until left out the new calls of "
                 f"{listing(self.rows[at].vessel for at in out)}."
             )
 
@@ -151,8 +151,8 @@ class _Reader:
         table, default = self.table, self.table.options.default_workload
         blank = [at for at in self.kept if math.isnan(self.rows[at].workload)]
         if new := [self.rows[at].vessel for at in blank if not names[at]]:
-            table.notes.warn(
-                f"{table.source}: input.default_workload, {default:g}, stands for "
+            table.warn(
+                f"input.default_workload, {default:g}, stands for "
                 f"{listing(new)} until an export gives a workload."
             )
         known = (self.ledger.recent[names[at]] for at in blank if names[at])
@@ -185,9 +185,11 @@ class _Reader:
         rows, lacking = [], self._lacking()
         for at in self.kept:
             known = self.ledger.recent.get(names[at])
-            gaps = (*lacking, *["length"] * (self.rows[at].length is None)) if known else ()
             row = self._with_workload(at, known)
-            rows.append(replace(row, **{field: getattr(known, field) for field in gaps}))
+            if known:
+                gaps = [*lacking, "length"] if row.length is None else lacking
+                row = replace(row, **{field: getattr(known, field) for field in gaps})
+            rows.append(row)
         table.raise_faults()
         self._name_those_without_work(names)
         if rows:

@@ -78,7 +78,8 @@ def _name_other_changes(known: Known, export: Export) -> None:
     changes = [
         f"the {field} of {was.vessel} ({getattr(row, field)}, not {getattr(was, field)})"
         for was, row in pairs
-        for field in (*_ALSO_READ, *["max_cranes"] * row.own_limit)
+        for field in (*_ALSO_READ, "max_cranes")
+        if field != "max_cranes" or row.own_limit
         if getattr(row, field) not in (None, "", getattr(was, field))
         and getattr(was, field) not in (None, "")
     ]

@@ -65,15 +65,14 @@ def _warn_of_unmatched(
         return f"{name} (row {table.rows[index][0]}{f'; is it {near[0]}?' if near else ''})"
 
     if extra:
-        table.notes.warn(
-            f"{table.source}: {len(extra)} of its rows match no call of the schedule, and are not "
+        table.warn(
+            f"{len(extra)} of its rows match no call of the schedule, and are not "
             f"replayed: {listing(map(described, extra))}."
         )
     if missing:
-        table.notes.warn(
-            f"{table.source}: {len(missing)} of the scheduled calls "
-            f"{'has' if len(missing) == 1 else 'have'} "
-            f"no actuals, and will run to plan: {listing(missing)}."
+        table.warn(
+            f"{len(missing)} of the scheduled calls {'has' if len(missing) == 1 else 'have'} no "
+            f"actuals, and will run to plan: {listing(missing)}."
         )
 
 
@@ -118,9 +117,7 @@ def _factors(table: Table, scenario: Scenario, rows: dict[str, int]) -> dict[str
                 index, "handling_factor", "is not a factor. Give a number above 0; 1 is as planned."
             )
     if idle := [table.rows[index][0] for index in rows.values() if workloads[index] == 0]:
-        table.notes.warn(
-            f"{table.source}, row {listing(idle)}: the workload is 0, so the planned one is used."
-        )
+        table.warn("the workload is 0, so the planned one is used.", rows=idle)
     return {
         name: (factors[index] or 1.0)
         * ((workloads[index] or 0) / scenario.call[name].workload or 1)
@@ -165,8 +162,8 @@ def future_in(
         if plain(header) not in announced and not (ours and _OUR_OWN.fullmatch(plain(header)))
     ]
     if others:
-        table.notes.warn(
-            f"{table.source}: these columns are not used: {listing(others, 30)}. The arrival is "
+        table.warn(
+            f"these columns are not used: {listing(others, 30)}. The arrival is "
             f"{table.title('arrival')}. To use another, set columns.arrival, columns.berth, "
             "columns.workload or columns.handling_factor."
         )

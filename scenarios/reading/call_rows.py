@@ -62,9 +62,10 @@ def _timed_dues(table: Table, dues: list[Moment]) -> list[Moment]:
             is_bare and isinstance(cell, str) for is_bare, cell in zip(bare, cells, strict=True)
         ]
     if any(bare) and hour is None:
-        table.notes.warn(
-            f"{table.source}, column {table.title('due')}: {sum(bare)} dates have no time of day, "
-            "and are due at the day's end. For another hour, set input.due_hour."
+        table.warn(
+            f"{sum(bare)} dates have no time of day, and are due at the day's end. For another "
+            "hour, set input.due_hour.",
+            column="due",
         )
     return [
         due + timedelta(hours=24 if hour is None else hour)
@@ -81,24 +82,20 @@ def _workloads(table: Table, are_editions: bool) -> list[float]:
     workloads = read_numbers(table, "workload", MOST_WORKLOAD, count=True)
     if are_editions:  # An earlier edition may know it.
         return [workload or math.nan for workload in workloads]
-    missing = [index for index, workload in enumerate(workloads) if not workload]
-    if default is not None and missing:
-        table.notes.warn(
-            f"{table.source}: for {counted(len(missing), 'call')} with no workload, "
+    missing = [not workload for workload in workloads]
+    if default is not None and any(missing):
+        table.warn(
+            f"for {counted(sum(missing), 'call')} with no workload, "
             f"input.default_workload, {default:g}, is taken."
         )
     elif "workload" in table.columns:
-        for index in missing:
-            table.fault(
-                index,
-                "workload",
-                "gives no work to do. Give a workload above 0, or set input.default_workload.",
-            )
+        problem = "gives no work to do. Give a workload above 0, or set input.default_workload."
+        table.fault_each(missing, "workload", problem)
     return [workload or default or math.nan for workload in workloads]
 
 
 def _optional_values(table: Table, hours: dict[str, list[float | None]]) -> list[dict[str, Any]]:
-    """For each row, the fields of `OPTIONAL_FIELDS` that it gives."""
+    """For each row, the times and the fields of `OPTIONAL_FIELDS` that it gives."""
     columns: dict[str, Sequence[Any]] = {
         name: read_metres(table, name, most)
         for name, most in SIZES.items()
@@ -107,15 +104,21 @@ def _optional_values(table: Table, hours: dict[str, list[float | None]]) -> list
     columns |= {
         name: read_numbers(table, name, 1_000_000) for name in _WEIGHTS if name in table.columns
     }
-    for name in (name for name in _ABOVE_ZERO if name in columns):
-        for index in (index for index, value in enumerate(columns[name]) if value == 0):
-            table.fault(index, name, f"is not a {name}. Give a number above 0, or leave it empty.")
-    if set(columns.get("priority", ())) == {1, None}:
-        table.notes.warn(
-            f"{table.source}, column {table.title('priority')}: a priority multiplies a call's "
-            "hours, so 1 is the same as none. Give more, there or under [vessels]."
+    for name in _ABOVE_ZERO:
+        table.fault_each(
+            (value == 0 for value in columns.get(name, ())),
+            name,
+            f"is not a {name}. Give a number above 0, or leave it empty.",
         )
-    columns |= {name: hours[name] for name in TIMES[2:] if name in hours}
+    if set(columns.get("priority", ())) == {1, None}:
+        table.warn(
+            "a priority multiplies a call's hours, so 1 is the same as none. Give more, there or "
+            "under [vessels].",
+            column="priority",
+        )
+    columns |= {name: hours[name] for name in TIMES if name in hours}
+    if "arrival" in hours:  # Hour 0 is a float, and never -0.0.
+        columns["arrival"] = [arrival or 0.0 for arrival in hours["arrival"]]
     columns |= {"voyage": read_voyages(table)}
     columns |= {"line": [None if is_blank(text) else text for text in table.texts("line")]}
     if "min_cranes" in table.columns:
@@ -134,21 +137,22 @@ def _check_the_sizes(table: Table, quayside: Quayside, extras: list[dict[str, An
     """On a continuous quay each ship needs a length, and any position must be on the quay."""
     if quayside.measured is not None and "length" in table.columns:
         measured = set(map(ship_of, quayside.measured))
-        for index, (ship, extra) in enumerate(zip(table.texts("vessel"), extras, strict=True)):
-            if "length" not in extra and ship not in measured:
-                table.fault(
-                    index, "length", "gives no length, which a continuous quay needs. Give one."
-                )
-    off_the_quay = [
-        number
-        for (number, _), extra in zip(table.rows, extras, strict=True)
-        if quayside.length and not 0 <= extra.get("position", 0) <= quayside.length
-    ]
+        ships = zip(table.texts("vessel"), extras, strict=True)
+        table.fault_each(
+            ("length" not in extra and ship not in measured for ship, extra in ships),
+            "length",
+            "gives no length, which a continuous quay needs. Give one.",
+        )
+    if not quayside.length:
+        return
+    off_the_quay = table.numbers_where(
+        not 0 <= extra.get("position", 0) <= quayside.length for extra in extras
+    )
     if off_the_quay and not table.faults:
         first = table.options.first_mark or 0
         table.ask(
             f"row {listing(off_the_quay)}: column {table.title('position')} is off the quay, which "
-            f"runs from metre {first:g} to {first + (quayside.length or 0):g}. If these are the "
+            f"runs from metre {first:g} to {first + quayside.length:g}. If these are the "
             "port's metre marks, set input.first_mark to the one at which the quay begins.",
             "position",
         )
@@ -169,41 +173,28 @@ def read_rows(table: Table, quayside: Quayside, are_editions: bool) -> CallRows:
         if "arrival" in moments
     }
     for name, what in (("arrival", "arrival"), ("as_of", "edition")):
-        for index in (index for index, at in enumerate(hours.get(name, ())) if at is None):
-            table.fault(
-                index, name, f"gives no {what}. Give one, or leave the row out with input.drop."
-            )
-    for index, name in enumerate(table.texts("vessel") if "vessel" in table.columns else ()):
-        if not name:
-            table.fault(index, "vessel", "names no vessel. Give a name or a number.")
+        problem = f"gives no {what}. Give one, or leave the row out with input.drop."
+        table.fault_each((at is None for at in hours.get(name, ())), name, problem)
+    if "vessel" in table.columns:
+        unnamed = (not name for name in table.texts("vessel"))
+        table.fault_each(unnamed, "vessel", "names no vessel. Give a name or a number.")
     workloads, limits = _workloads(table, are_editions), crane_counts(table, "max_cranes")
     quay_berths, call_berths = read_berths(table, quayside.berths)
     extras = _optional_values(table, hours)
     _check_the_sizes(table, quayside, extras)
     table.raise_faults()
-    arrivals = [arrival or 0.0 for arrival in hours["arrival"]]
-    dues = hours.get("due", [None] * len(arrivals))
     calls = tuple(
         Call(
-            name,
-            arrival,
-            own[0] if len(own) == 1 else "",
-            workload,
-            limit or quayside.max_cranes,
-            due,
-            limit is not None,
-            allowed=own if len(own) > 1 else (),
+            vessel=name,
+            berth=berths[0] if len(berths) == 1 else "",
+            allowed=berths if len(berths) > 1 else (),
+            workload=workload,
+            max_cranes=limit or quayside.max_cranes,
+            own_limit=limit is not None,
             **extra,
         )
-        for name, arrival, own, workload, limit, due, extra in zip(
-            table.texts("vessel"),
-            arrivals,
-            call_berths,
-            workloads,
-            limits,
-            dues,
-            extras,
-            strict=True,
+        for name, berths, workload, limit, extra in zip(
+            table.texts("vessel"), call_berths, workloads, limits, extras, strict=True
         )
     )
     return CallRows(calls, quay_berths, clock, [at or 0.0 for at in hours.get("as_of", ())])

@@ -68,12 +68,13 @@ def take_optional_columns(table: Table, asked: Set[str]) -> None:
     hints = []
     lacks_berths = not all(table.texts("berth")) and table.options.default_berth is None
     unasked = *table.mapped, ARRIVED.name, LINE.name, SERVICE.name
-    for one in (one for one in OPTIONAL_FIELDS if one.name not in unasked):
+    for one in OPTIONAL_FIELDS:
+        if one.name in unasked:
+            continue
         found = found_in(table, one)
         wanted = one.name in asked or (one.name == "length" and lacks_berths)
         if found and (wanted or (BY_NAME in asked and one.name in table.headers)):
-            table.use(one.name, found[0])
-            table.notes.append(f"{one.name} is column {table.title(one.name)}.")
+            table.adopt(one.name, found[0])
         elif found and one.name != "departed":
             header = table.headers[found[0][0]]
             hints.append(f"To use {shown(header)}, set columns.{one.name} = {toml_text(header)}.")
@@ -83,15 +84,13 @@ def take_optional_columns(table: Table, asked: Set[str]) -> None:
             table.lacks("length", ", which a continuous quay needs")
     is_a_log = "departed" in table.columns and "arrived" not in table.mapped
     if is_a_log and (actual := actual_arrival(table)):
-        table.use("arrived", actual)
-        table.notes.append(f"arrived is column {table.title('arrived')}.")
+        table.adopt("arrived", actual)
     lines = [] if "line" in table.mapped else found_in(table, LINE)
     # A column of that name may also number the table's lines.
     if lines and any(
         isinstance(one, str) and one and not one.isdecimal() for one in table.cells(lines[0][0])
     ):
-        table.use("line", lines[0])
-        table.notes.append(f"line is column {table.title('line')}.")
+        table.adopt("line", lines[0])
     if is_a_pro_forma(table):
         take_services(table)
     table.note_unused()

@@ -49,13 +49,11 @@ def _futures(table: Table, scenario: Scenario) -> dict[str, Future]:
             part, scenario, [arrivals[at] for at in own], far_hours=_FAR_HOURS
         )
         warned += bool(notes.warnings)
-        for text in notes.warnings if warned <= _MOST_WARNED else ():
-            table.notes.warn(text)
+        if warned <= _MOST_WARNED:
+            for text in notes.warnings:
+                table.notes.warn(text)
     if warned > _MOST_WARNED:
-        table.notes.warn(
-            f"{table.source}: there are such warnings for "
-            f"{counted(warned - _MOST_WARNED, 'more future')}."
-        )
+        table.warn(f"there are such warnings for {counted(warned - _MOST_WARNED, 'more future')}.")
     return futures
 
 

@@ -49,16 +49,14 @@ class Arrivals(NamedTuple):
 
 
 def _matched(table: Table, scenario: Scenario, arrivals: list[float | None]) -> dict[str, int]:
-    for index in (index for index, time in enumerate(arrivals) if time is None):
-        table.fault(
-            index, "arrival", "gives no arrival. Give one, or leave the row out with input.drop."
-        )
+    problem = "gives no arrival. Give one, or leave the row out with input.drop."
+    table.fault_each((time is None for time in arrivals), "arrival", problem)
     question_unfinished_calls(table)
     rows, voyages = rows_by_call(table, scenario, arrivals), read_voyages(table)
     unsure = (name for name, at in rows.items() if not (voyages[at] and scenario.call[name].voyage))
     if again := sorted({ship_of(name) for name in unsure if ship_of(name) != name}):
-        table.notes.warn(
-            f"{table.source}: each call of {listing(again)} was matched by the nearest arrival, "
+        table.warn(
+            f"each call of {listing(again)} was matched by the nearest arrival, "
             "which hides a delay of over half the time between two calls. If both tables have a "
             "voyage number, name it with columns.voyage."
         )
@@ -82,7 +80,8 @@ def _calls(table: Table, scenario: Scenario) -> tuple[Call, ...]:
     berths = real_berths(table, scenario, range(len(names)))
     workloads = read_numbers(table, "workload", MOST_WORKLOAD, count=True)
     used = [name for name in SIZES if any(getattr(one, name) for one in scenario.calls)]
-    used += ["position"] * bool(scenario.quay.length)
+    if scenario.quay.length:
+        used.append("position")
     sizes = {name: read_metres(table, name, SIZES[name]) for name in used}
     calls, voyages = [], read_voyages(table)
     for index, name in enumerate(names):

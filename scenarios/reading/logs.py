@@ -42,15 +42,12 @@ class Log(NamedTuple):
 
 
 def _complete(table: Table, what: str, values: list[Result | None]) -> dict[int, Result]:
-    numbers = [number for number, _ in table.rows]
-    if gaps := [number for number, value in zip(numbers, values, strict=True) if value is None]:
-        table.notes.warn(
-            f"{table.source}: each of these rows gives no {what}, and is left out of its fit: "
-            f"{listing(gaps)}."
+    if gaps := table.numbers_where(value is None for value in values):
+        table.warn(
+            f"each of these rows gives no {what}, and is left out of its fit: {listing(gaps)}."
         )
-    return {
-        number: value for number, value in zip(numbers, values, strict=True) if value is not None
-    }
+    rows = zip(table.numbers, values, strict=True)
+    return {number: value for number, value in rows if value is not None}
 
 
 def _differences(
@@ -76,14 +73,11 @@ def _differences(
     ):
         return gaps
     wrapped = [gap and (gap - least) % 24 + least for gap in gaps]
-    if past := [
-        number
-        for (number, _), gap in zip(table.rows, gaps, strict=True)
-        if gap and not least <= gap < least + 24
-    ]:
-        table.notes.warn(
-            f"{table.source}, row {listing(past)}: midnight was taken to lie between "
-            f"{table.title(first)} and {table.title(last)}. If not, give each its date."
+    if past := table.numbers_where(gap and not least <= gap < least + 24 for gap in gaps):
+        table.warn(
+            f"midnight was taken to lie between {table.title(first)} and {table.title(last)}. If "
+            "not, give each its date.",
+            rows=past,
         )
     return wrapped
 
@@ -127,10 +121,16 @@ def _log(table: Table) -> Log:
             table.lacks(
                 name, " (or, to fit handling alone, columns.workload and columns.work_hours)"
             )
-    times = ["planned", "actual"] * arrivals + ["work_start", "work_end"] * timed
-    dated = [name for name in ("actual", "planned", "work_start", "work_end") if name in has]
+    times = ["planned", "actual"] if arrivals else []
+    if timed:
+        times += ["work_start", "work_end"]
+    dated: list[str] = [
+        name for name in ("actual", "planned", "work_start", "work_end") if name in has
+    ]
     ranged = table.options.since is not None or table.options.until is not None
-    moments = read_moments(table, times or dated[:ranged])
+    if ranged and not times:
+        times = dated[:1]
+    moments = read_moments(table, times)
     if ranged and not moments:
         table.lacks("actual", " (input.since and input.until need a time on each row)")
     clock = own_clock(table, moments, next((name for name in dated if name in moments), ""))

@@ -89,9 +89,9 @@ def _warn_of_stale_timestamps(
             ):
                 stale.add(number)
     if stale:
-        table.notes.warn(
-            f"{table.source}, row {listing(sorted(stale))}: "
-            "the timestamps differ from the hours in start and end. Only the hours count."
+        table.warn(
+            "the timestamps differ from the hours in start and end. Only the hours count.",
+            rows=sorted(stale),
         )
 
 
@@ -100,8 +100,8 @@ def _positions(table: Table, scenario: Scenario) -> list[float | None]:
     if not scenario.quay.length:
         return [None] * len(table.rows)
     positions = read_numbers(table, "position", 10**7)
-    for index in (index for index, position in enumerate(positions) if position is None):
-        table.fault(index, "position", "gives no position. Give metres from the quay's start.")
+    problem = "gives no position. Give metres from the quay's start."
+    table.fault_each((position is None for position in positions), "position", problem)
     return positions
 
 
@@ -115,8 +115,8 @@ def read_activities(
     # Plans are written in hours with up to six decimals, so 9.250 is never 9250.
     options = InputOptions(time_unit="hours")
     table = read_table(source, PLAN_FIELDS, options=options, most=MOST_ROWS, filtered=True)
-    for name in {"position" if scenario.quay.length else "berth"} - set(table.columns):
-        table.lacks(name)
+    if (place := "position" if scenario.quay.length else "berth") not in table.columns:
+        table.lacks(place)
         table.raise_faults()
     if {field.name for field in PLAN_FIELDS if field.required} - set(table.columns):
         table.raise_faults()

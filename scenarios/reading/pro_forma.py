@@ -51,7 +51,8 @@ def _time(table: Table, index: int, name: str, text: str, language: str, start: 
     after = (24 * (day or 0) + hours - start) % cycle
     if name == "due" and not after:
         table.fault(index, name, "is the window's own start. Give the time at which it ends.")
-    return start + after - cycle * (name in ("not_before", "arrived") and after > cycle / 2)
+    is_before = name in ("not_before", "arrived") and after > cycle / 2
+    return start + after - cycle if is_before else start + after
 
 
 def _has_weekdays(table: Table) -> bool:
@@ -81,10 +82,8 @@ def weekly_moments(table: Table, names: Sequence[str]) -> dict[str, list[Moment]
             f"{table.source} has weekly windows, so it is no series. Remove columns.as_of."
         )
     texts = {name: _texts(table, name) for name in names if name in table.columns}
-    language, moments = (
-        _language([text for own in texts.values() for text in own]),
-        dict[str, list[Moment]](),
-    )
+    language = _language([text for own in texts.values() for text in own])
+    moments: dict[str, list[Moment]] = {}
     for name, own in texts.items():
         firsts = moments.get("arrival", [None] * len(own))
         moments[name] = [
@@ -97,8 +96,7 @@ def take_services(table: Table) -> None:
     """Use the column that names the services, if another one names the ships."""
     found = found_in(table, SERVICE)
     if found and "service" not in table.columns:
-        table.use("service", found[0])
-        table.notes.append(f"service is column {table.title('service')}.")
+        table.adopt("service", found[0])
 
 
 def repeated(table: Table, calls: Sequence[Call], has_dates: bool) -> list[Call]:

@@ -10,7 +10,7 @@ import re
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from scenarios.errors import InputError, raise_faults, shown
+from scenarios.errors import InputError, counted, raise_faults, shown
 from scenarios.limits import MOST_CALLS, MOST_CRANES, MOST_HOURS
 from scenarios.model import Scenario
 from scenarios.reading.formats.text import decode, read_bytes
@@ -95,13 +95,13 @@ def _numbers(line: int, words: list[str], limits: _Limits, faults: list[str]) ->
     """A line's numbers; none if it has a fault."""
     if len(words) != len(limits):
         faults.append(
-            f"line {line}: it has {len(words)} value{'s' * (len(words) != 1)}. "
+            f"line {line}: it has {counted(len(words), 'value')}. "
             f"Give {len(limits)}: {', '.join(limits)}."
         )
         return []
     wrong = [
         f"line {line}, value {column} ({name}): {shown(word)} is not a "
-        f"{'whole ' * isinstance(low, int)}number from {low:,g} to {high:,}. Give one."
+        f"{'whole ' if isinstance(low, int) else ''}number from {low:,g} to {high:,}. Give one."
         for column, (word, (name, (low, high))) in enumerate(
             zip(words, limits.items(), strict=True), 1
         )

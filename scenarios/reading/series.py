@@ -52,7 +52,8 @@ class _Reader:
             if one.vessel in self.last_row and one.vessel not in before and one.arrival < as_of
         ]
         gone = {(plain(ship_of(name)), before[name].voyage): name for name in edition.dropped}
-        for one in (one for one in listed if one.vessel not in self.last_row and one.voyage):
+        added = [one for one in listed if one.vessel not in self.last_row and one.voyage]
+        for one in added:
             if name := gone.get((plain(ship_of(one.vessel)), one.voyage)):
                 text = (
                     "a call is dropped and another added, with the same voyage and nearly the "
@@ -80,8 +81,8 @@ class _Reader:
         is_much = new >= _CANCELLED_AT_ONCE * len(ahead) or len(rows) <= _SHRUNK * len(before)
         self.spared = lacking if new >= _FEW and is_much else set()
         if self.spared:
-            self.table.notes.warn(
-                f"{self.table.source}: the edition of {self.words(as_of)} seems cut short. It "
+            self.table.warn(
+                f"the edition of {self.words(as_of)} seems cut short. It "
                 f"lacks {len(lacking)} of the {len(ahead)} calls that were still to come. They "
                 "stand, unless the next edition lacks them too."
             )
@@ -138,10 +139,9 @@ def _within_range(table: Table, editions: list[Edition], clock: LocalClock) -> l
         raise InputError(
             f"{table.source} has no arrival from input.since to input.until. Widen them."
         )
-    table.notes.warn(
-        f"{table.source}: input.since and input.until left out "
-        f"{counted(len(first) - len(kept), 'call')} and kept {len(kept)}, by their first listed "
-        "arrivals."
+    table.warn(
+        f"input.since and input.until left out {counted(len(first) - len(kept), 'call')} and kept "
+        f"{len(kept)}, by their first listed arrivals."
     )
     narrowed = (
         Edition(
@@ -161,16 +161,15 @@ def read_editions(table: Table, read: CallRows) -> tuple[tuple[Call, ...], tuple
         indices[time].append(index)
     if len(indices) > max(len(times) * 0.9, 20):
         raise InputError(
-            f"{table.source}, column {table.title('as_of')}: nearly every row has its own "
-            "time, and "
-            "so would be a whole edition. Give all the rows of an edition the same time."
+            f"{table.source}, column {table.title('as_of')}: nearly every row has its own time, "
+            "and so would be a whole edition. Give all the rows of an edition the same time."
         )
     reader.warn_of_the_order(times)
     editions = [reader.enter(time, indices[time]) for time in sorted(indices)]
     table.raise_faults()
     for text, subjects in reader.doubts.items():
         if subjects:
-            table.notes.warn(f"{table.source}: {text.format(listing(subjects, 6))}")
+            table.warn(f"{text.format(listing(subjects, 6))}")
     last = {call.vessel: call for edition in editions for call in edition.calls}
     came = (name for name in last if name not in reader.ledger.dropped)
     question_oddities(table, [(table.rows[reader.last_row[name]][0], last[name]) for name in came])

@@ -49,6 +49,10 @@ def in_whole_units(remaining: float, workload: float) -> float:
     return min(math.ceil(remaining), round(workload, 6), workload)
 
 
+def _place_of(status: Status) -> tuple[str, float | None]:
+    return status.berth, status.position
+
+
 def _settle_days(table: Table, scenario: Scenario, now: float) -> None:
     """Read Thu 01:00, and dates that could be in either order, as times of the scenario."""
     if scenario.origin is None or len(table.columns.get("arrival", ())) != 1:
@@ -111,17 +115,19 @@ class _Reader:
             mend = "Give the time that it came, or empty the cell."
             self.fault(index, "arrival", f"is after {when}, but the ship is {status}. {mend}")
         elif abs(given - old.arrival) > _FAR_HOURS:
-            self.table.notes.warn(
-                f"{self.table.source}, row {self.table.rows[index][0]}: {old.vessel} arrives "
-                f"{in_words(self.scenario, given)}, {abs(given - old.arrival) / 24:.0f} days from "
-                "when it was last expected. Check the date."
+            self.table.warn(
+                f"{old.vessel} arrives {in_words(self.scenario, given)}, "
+                f"{abs(given - old.arrival) / 24:.0f} days from when it was last expected. Check "
+                "the date.",
+                rows=[self.table.rows[index][0]],
             )
         return old.arrival if abs(given - old.arrival) < _A_MINUTE else given
 
     def _gap(self, one: Status, time: float) -> tuple[float, bool]:
         """A cancelled call gives way to one within a day of it, as when a voyage is renumbered."""
         is_gone = one.status == "gone"
-        return abs(one.arrival - time) + 24 * (is_gone and one.arrival > self.now), is_gone
+        handicap = 24 if is_gone and one.arrival > self.now else 0
+        return abs(one.arrival - time) + handicap, is_gone
 
     def _doubt_the_call(self, index: int, old: Status, status: str) -> None:
         """A ship's second call is `Name (2)`. The plain name would have the first done again."""
@@ -137,9 +143,10 @@ class _Reader:
             mend = f"Did you mean {meant.vessel!r}? If not, give {proof}."
             self.fault(index, "vessel", f"{which}, which is gone. {mend}")
         elif given is not None:
-            self.table.notes.warn(
-                f"{self.table.source}, row {self.table.rows[index][0]}: {old.vessel} {which}, but "
-                f"that arrival is nearer to {meant.vessel!r}. If that is meant, write its name."
+            self.table.warn(
+                f"{old.vessel} {which}, but that arrival is nearer to {meant.vessel!r}. If that "
+                "is meant, write its name.",
+                rows=[self.table.rows[index][0]],
             )
 
     def _remaining(self, index: int, status: str, old: Status) -> float:
@@ -180,7 +187,8 @@ class _Reader:
                 )
             return at, round(position, 2)
         if status != "alongside":
-            own = (call.berth, call.position) if old.status in STATUSES[2:] else old[3:5]
+            has_come = old.status in ("alongside", "gone")
+            own = (call.berth, call.position) if has_come else _place_of(old)
             return (berth, None) if berth and berth != own[0] else own
         if not (berth or lay.berth) or (
             quay.length and (lay.position is None or berth not in ("", lay.berth))
@@ -196,10 +204,11 @@ class _Reader:
             self._doubt_the_call(index, old, status)
         arrival, place = self._arrival(index, status, old), self._place(index, status, old, lay)
         row = Status(name, status, arrival, *place, self._remaining(index, status, old))
-        if row[:2] + row[3:6] == old[:2] + old[3:6]:
+        is_in_place = _place_of(row) == _place_of(old)
+        if is_in_place and (row.status, row.remaining) == (old.status, old.remaining):
             row = row._replace(until=old.until)
-        if status in STATUSES[:2]:
-            is_kept = old.pinned and row[3:5] == old[3:5]
+        if status in ("expected", "waiting"):
+            is_kept = old.pinned and is_in_place
             row = row._replace(pinned=self.positions[index] is not None or is_kept or None)
         if len(self.table.faults) == before and row.is_to_do:
             rules, call = self.scenario.rules, call_as_it_stands(self.scenario, row, self.now)
@@ -229,8 +238,7 @@ def _refuse_clashes(reader: _Reader, rows: Mapping[int, Status]) -> None:
                 second,
                 "position" if scenario.quay.length else "berth",
                 f"puts {other.vessel} where {one.vessel} is alongside (row "
-                f"{table.rows[first][0]}). "
-                "Change the place or the status of one of them.",
+                f"{table.rows[first][0]}). Change the place or the status of one of them.",
             )
 
 
@@ -256,19 +264,19 @@ def _statuses(
                 index, "status", f"is not a status. {suggestion(word.casefold(), STATUSES)}"
             )
         if name and status and seen.setdefault(name, index) == index:
-            berth, position = places.get(name, planned[name][3:5])
+            berth, position = places.get(name, _place_of(planned[name]))
             lay = planned[name]._replace(berth=berth, position=position)
             rows[index] = reader.status(index, name, status, lay)
     _refuse_clashes(reader, rows)
     table.raise_faults()
     if reader.wishes and not scenario.planning.berth_change_weight:
-        table.notes.warn(
-            f"{table.source}: the search chooses the places of {listing(reader.wishes)}, so their "
+        table.warn(
+            f"the search chooses the places of {listing(reader.wishes)}, so their "
             "berths are only wishes, which cost nothing to pass over. Set "
             "planning.berth_change_weight, or pin them under [vessels]."
         )
     if unused := [shown(table.headers[column]) for column in table.unused if table.headers[column]]:
-        table.notes.warn(f"{table.source}: these columns are not used: {listing(unused, 30)}.")
+        table.warn(f"these columns are not used: {listing(unused, 30)}.")
     return {one.vessel: one for one in rows.values()}
 
 

@@ -69,7 +69,8 @@ def why_no_sequel(calls: Iterable[Call], editions: Iterable[Edition]) -> str | N
         if edition.as_of < last:
             return f"that of hour {edition.as_of:g} follows a later one. Put them in order of time"
         listed.update(call.vessel for call in edition.calls)
-        for name in (name for name in edition.dropped if name not in listed):
+        if unlisted := [name for name in edition.dropped if name not in listed]:
+            name = unlisted[0]
             return f"that of hour {edition.as_of:g} drops {name!r}, which is not listed. Remove it"
         listed.difference_update(edition.dropped)
         last = edition.as_of

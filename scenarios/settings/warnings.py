@@ -59,8 +59,9 @@ def warn_of_idle_settings(scenario: Scenario) -> None:
         )
         and all(scenario.rules.wanted(call) is None for call in chosen),
     }
-    for text in (text for text, holds in idle.items() if holds):
-        log.warning(f"{text}.")
+    for text, holds in idle.items():
+        if holds:
+            log.warning(f"{text}.")
 
 
 def warn_of_the_clock(scenario: Scenario, zone: str | None) -> None:

@@ -58,7 +58,7 @@ def _wide(text):
     return struct.pack("<I", len(text)) + text.encode("utf-16-le")
 
 
-def marked_binary_workbook():
+def marked_binary_workbook(last_row=3, last_column=6):
     """The same as an .xlsb file, which LibreOffice reads but cannot write."""
     cells = b""
     for number, row in enumerate(MARKED):
@@ -74,7 +74,7 @@ def marked_binary_workbook():
     merges = [_record(176, struct.pack("<4I", *span)) for span in ((1, 2, 0, 0), (1, 3, 5, 5))]
     sheet = [
         _record(129),
-        _record(148, struct.pack("<4I", 0, 3, 0, 6)),
+        _record(148, struct.pack("<4I", 0, last_row, 0, last_column)),
         _record(145),
         cells,
         _record(146),

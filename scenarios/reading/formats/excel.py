@@ -1,13 +1,12 @@
-"""What is hidden, merged or struck out in Excel's three formats, and errors and bare formulas.
+"""What is hidden, merged or struck out in Excel's .xlsx and .xls, and errors and bare formulas.
 
-The library that reads the values passes over these. The layouts are those of ECMA-376 (.xlsx) and
-of Microsoft's [MS-XLSB].
+The library that reads the values passes over these. openpyxl sees them in .xlsx, but only in two
+loads that make reading a table 70% slower. The layout is that of ECMA-376.
 """
 
 import io
 import itertools
 import re
-import struct
 import zipfile
 from collections.abc import Iterator
 from functools import cached_property
@@ -19,8 +18,6 @@ from scenarios.limits import MOST_COLUMNS
 from scenarios.reading.formats.sheet import UNCALCULATED, Marks, Run, check_span
 
 _ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!"}
-_ROW, _CELL_ERROR, _FORMULA_ERROR, _SHEET, _MERGE = 0, 3, 11, 156, 176
-_HIDDEN_BIT = 0x10
 
 
 def elements(content: bytes, *names: str) -> Iterator[Any]:
@@ -40,55 +37,27 @@ def _place(reference: str) -> tuple[int, int]:
     return int(found[2]) - 1, column - 1
 
 
-def _records(content: bytes) -> Iterator[tuple[int, bytes]]:
-    """Each record of a binary part. Its type and its size come first, seven bits to a byte."""
-    at = 0
-    while at < len(content):
-        numbers = [0, 0]
-        for which, most in enumerate((2, 4)):
-            for index in range(most):
-                numbers[which] |= (content[at] & 0x7F) << 7 * index
-                at += 1
-                if content[at - 1] < 0x80:
-                    break
-        yield numbers[0], content[at : at + numbers[1]]
-        at += numbers[1]
-
-
-def _binary_links(content: bytes) -> Iterator[tuple[str, str]]:
-    for kind, record in _records(content):
-        if kind == _SHEET:
-            end = 12 + 2 * struct.unpack_from("<I", record, 8)[0]
-            yield record[end + 4 :].decode("utf-16-le"), record[12:end].decode("utf-16-le")
-
-
 def _strikes(font: Any) -> bool:
     strike = font.find("{*}strike")
     return strike is not None and strike.get("val") not in ("0", "false")
 
 
 class Package:
-    """An .xlsx or .xlsb file, with the part that holds each sheet."""
+    """An .xlsx file, with the part that holds each sheet."""
 
     def __init__(self, source: str, archive: zipfile.ZipFile) -> None:
         self.source, self.archive = source, archive
         self._names = {name.casefold().replace("\\", "/"): name for name in archive.namelist()}
-        self.binary = "xl/workbook.bin" in self._names
-        main = "workbook.bin" if self.binary else "workbook.xml"
-        book = self._read(f"xl/{main}")
+        book = self._read("xl/workbook.xml")
         targets = {
             link.get("Id"): link.get("Target", "").removeprefix("/").removeprefix("xl/")
-            for link in elements(self._read(f"xl/_rels/{main}.rels"), "Relationship")
+            for link in elements(self._read("xl/_rels/workbook.xml.rels"), "Relationship")
         }
         links = (
-            _binary_links(book)
-            if self.binary
-            else (
-                (sheet.get("name"), value)
-                for sheet in elements(book, "sheet")
-                for key, value in sheet.items()
-                if key.endswith("}id")
-            )
+            (sheet.get("name"), value)
+            for sheet in elements(book, "sheet")
+            for key, value in sheet.items()
+            if key.endswith("}id")
         )
         self.parts = {name: self._names[f"xl/{targets[link]}".casefold()] for name, link in links}
         # Programs that cannot calculate store 0 for each formula, and ask Excel to do it.
@@ -123,21 +92,16 @@ class Package:
         """A part that names no font has the cell's."""
         struck, value = cell.get("s") in self._struck_styles, cell.findtext("{*}v")
         text = self._rich_texts.get(value) if cell.get("t") == "s" else cell.find("{*}is")
+        if text is None or text.find("{*}r") is None:
+            return [(value or "text", struck)]
+        fonts = ((part, part.find("{*}rPr")) for part in text.iterchildren("{*}r"))
         return [
-            (
-                part.findtext("{*}t") or "",
-                struck if (font := part.find("{*}rPr")) is None else _strikes(font),
-            )
-            for part in (() if text is None else text.iterchildren("{*}r"))
-        ] or [(value or "text", struck)]
+            (part.findtext("{*}t") or "", struck if font is None else _strikes(font))
+            for part, font in fonts
+        ]
 
     def _read(self, name: str) -> bytes:
         return self.archive.read(self._names[name])
-
-    def marks(self, sheet: str) -> Marks:
-        """The marks of one sheet."""
-        content = self.archive.read(self.parts[sheet])
-        return self._binary_marks(content) if self.binary else self._xml_marks(content)
 
     def _flaw(self, cell: Any) -> str | None:
         kind, value = cell.get("t", "n"), cell.findtext("{*}v")
@@ -147,7 +111,9 @@ class Package:
             return None
         return UNCALCULATED if not value or (value == "0" and self._zeros_unknown) else None
 
-    def _xml_marks(self, content: bytes) -> Marks:
+    def marks(self, sheet: str) -> Marks:
+        """The marks of one sheet."""
+        content = self.archive.read(self.parts[sheet])
         marks, row, height, width = Marks(), -1, 0, 0
         for element in elements(content, "row", "mergeCell", "col"):
             if first := element.get("min"):
@@ -171,24 +137,6 @@ class Package:
                         marks.flaws[row, column] = flaw
             check_span(self.source, height, width)
             element.clear()
-        return marks
-
-    def _binary_marks(self, content: bytes) -> Marks:
-        marks, row, width = Marks(), 0, 0
-        for kind, record in _records(content):
-            if kind == _ROW:
-                (row,) = struct.unpack_from("<I", record)
-                if record[11] & _HIDDEN_BIT:
-                    marks.hidden.add(row)
-            elif kind == _MERGE:
-                top, bottom, left = struct.unpack_from("<3I", record)
-                marks.merges.append((top, bottom, left))
-            elif 2 <= kind <= _FORMULA_ERROR:  # These are the cells that hold a value.
-                (column,) = struct.unpack_from("<I", record)
-                width = max(width, column + 1)
-                check_span(self.source, row + 1, width)
-                if kind in (_CELL_ERROR, _FORMULA_ERROR):
-                    marks.flaws[row, column] = _ERRORS.get(record[8], "#N/A")
         return marks
 
 
@@ -234,7 +182,8 @@ def old_excel_marks(data: bytes, sheet: str) -> tuple[Marks, list[tuple[int, int
             },
             {column for column, info in found.colinfo_map.items() if info.hidden},
         )
-        for row in range(found.nrows) if any(font.struck_out for font in book.font_list) else ():
-            for column in range(found.row_len(row)):
-                marks.note(row, column, _old_runs(book, found, row, column))
+        if any(font.struck_out for font in book.font_list):
+            for row in range(found.nrows):
+                for column in range(found.row_len(row)):
+                    marks.note(row, column, _old_runs(book, found, row, column))
     return marks, [(row, column) for row, column, _ in cells if (row, column) not in marks.flaws]

@@ -8,7 +8,9 @@ from scenarios.errors import InputError, shown
 
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     values = dict(pairs)
-    for key, value in pairs if len(values) < len(pairs) else ():
+    if len(values) == len(pairs):
+        return values
+    for key, value in pairs:
         if value != values[key]:
             raise ValueError(f"an object has {shown(key)} twice, with different values")
     return values

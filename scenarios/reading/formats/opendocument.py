@@ -40,11 +40,11 @@ def _is_hidden(element: Any) -> bool:
 def _runs(element: Any, struck: bool, strikes: Mapping[str, bool]) -> Iterator[Run]:
     """`strikes` has each style that turns the line on or off."""
     struck = strikes.get(_attribute(element, "style-name"), struck)
-    yield element.text or " " * element.tag.endswith("}s"), struck
+    yield element.text or (" " if element.tag.endswith("}s") else ""), struck
     for part in element:
         if not part.tag.endswith("}annotation"):
             yield from _runs(part, struck, strikes)
-        yield part.tail or "\n" * part.tag.endswith("}p"), struck
+        yield part.tail or ("\n" if part.tag.endswith("}p") else ""), struck
 
 
 class _Walk:

@@ -147,12 +147,17 @@ def _lists(value: Any, name: str) -> Iterator[tuple[str, list[Any]]]:
         named = isinstance(header, list) and all(isinstance(one, str) for one in header)
         for key, inner in value.items():
             for path, entries in _lists(inner, f"{name}.{key}".lstrip(".")):
-                yield path, [header] * (named and isinstance(entries[0], list)) + entries
+                yield (
+                    path,
+                    [header, *entries] if named and isinstance(entries[0], list) else entries,
+                )
 
 
 def _paging(value: Any) -> Iterator[tuple[str, Any]]:
     """The plain values that stand beside the lists, at any depth, with their keys."""
-    for key, entry in value.items() if isinstance(value, dict) else ():
+    if not isinstance(value, dict):
+        return
+    for key, entry in value.items():
         if isinstance(entry, dict) and not _NEXT_PAGE.fullmatch(plain(key)):
             if _OF_THE_ANSWER.search(plain(key)) or any(_lists(entry, "")):
                 yield from _paging(entry)

@@ -36,6 +36,8 @@ class Marks:
     """The cells that are wholly struck out."""
     revised: dict[tuple[int, int], str] = field(default_factory=dict)
     """What is left of each cell that is partly struck out."""
+    unknown: str = ""
+    """Why the sheet may have marks that are not among these."""
 
     def note(self, row: int, column: int, runs: Iterable[Run]) -> None:
         """Mark a cell by how much of its text is struck out."""

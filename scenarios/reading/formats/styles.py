@@ -1,88 +1,64 @@
-"""What a web page's styles hide or strike out."""
+"""What a web page hides or strikes out.
 
-from collections.abc import Iterable, Iterator
+Only an element's own tag, classes and style are read. To follow a style sheet takes a browser, so
+a page whose own sheet may hide a part of a table is asked about.
+"""
+
+import re
+from collections.abc import Iterator
 from typing import Any
 
-import cssselect
-import tinycss2
-from lxml import etree
-
-_USUAL = """
-s, del, strike, .strike, .strikethrough, .strikeout, .line-through, .text-decoration-line-through
-  { text-decoration: line-through }
-[hidden], template, .hide, .is-hidden, .ng-hide, .sr-only, .visually-hidden, .blind,
-.hidden:not([class*=":"]), .d-none:not([class*=" d-"]) { display: none }
-"""
-"""A browser's own rules, and those of common style sheets, which a saved page only links to."""
-_PROPERTIES = {
-    "display": "display",
-    "visibility": "visibility",
-    "text-decoration": "line",
-    "text-decoration-line": "line",
-    "text-line-through": "line",
+_HIDES = re.compile(r"display\s*:\s*none|visibility\s*:\s*(hidden|collapse)", re.IGNORECASE)
+_STRIKES = re.compile(r":[^;]*line-through|text-line-through\s*:\s*single", re.IGNORECASE)
+_HIDING = {"template", ".hide", ".is-hidden", ".ng-hide", ".sr-only", ".visually-hidden", ".blind"}
+_STRIKING = {
+    *("s", "del", "strike", ".strike", ".strikethrough", ".strikeout", ".line-through"),
+    ".text-decoration-line-through",
 }
-_MARKING = {
-    "display": {"none"},
-    "visibility": {"hidden", "collapse"},
-    "line": {"line-through", "single"},
-}
-_INLINE = (10**6, 0, 0)
-
-Setting = tuple[str, bool, bool]
-"""A property, whether its value hides or strikes out, and whether it is `!important`."""
+"""Both are a browser's own rules, and those of common style sheets."""
 
 
-def _settings(block: Any) -> list[Setting]:
-    return [
-        (
-            name,
-            any(getattr(word, "lower_value", "") in _MARKING[name] for word in one.value),
-            one.important,
-        )
-        for one in tinycss2.parse_blocks_contents(block)
-        if one.type == "declaration" and (name := _PROPERTIES.get(one.lower_name))
-    ]
+def _names(element: Any) -> set[str]:
+    """Its tag, classes and id, as a selector writes them."""
+    classes = (f".{name}" for name in element.get("class", "").split())
+    return {element.tag, f"#{element.get('id')}", *classes}
 
 
-def _rules(sheet: Any) -> Iterator[tuple[str, list[Setting]]]:
-    """Those for any screen. A rule for print, or for a narrow one, is passed over."""
-    for rule in tinycss2.parse_stylesheet(sheet, skip_comments=True, skip_whitespace=True):
-        words = tinycss2.serialize(getattr(rule, "prelude", ())).strip()
-        if rule.type == "qualified-rule" and (settings := _settings(rule.content)):
-            yield words, settings
-        elif rule.type == "at-rule" and words.casefold() in ("screen", "all", "only screen"):
-            yield from _rules(rule.content or ())
+def is_hidden(element: Any) -> bool:
+    """Whether an element itself is hidden. Tailwind and Bootstrap may show it on wider screens."""
+    names, classes = _names(element), element.get("class", "")
+    return bool(
+        names & _HIDING
+        or (".hidden" in names and ":" not in classes)
+        or (".d-none" in names and " d-" not in classes)
+        or element.get("hidden") is not None
+        or _HIDES.search(element.get("style", ""))
+    )
 
 
-def _selected(page: Any, selectors: str) -> Iterator[tuple[Any, tuple[int, int, int]]]:
-    try:
-        for one in cssselect.parse(selectors):
-            if not one.pseudo_element:
-                path = cssselect.HTMLTranslator().selector_to_xpath(one)
-                yield from ((element, one.specificity()) for element in page.xpath(path))
-    except (cssselect.SelectorError, etree.XPathError):
-        return
+def is_struck(element: Any) -> bool:
+    """Whether an element itself is struck out."""
+    return bool(_names(element) & _STRIKING or _STRIKES.search(element.get("style", "")))
 
 
-class Looks:
-    """The elements that are themselves hidden, and those that are struck out."""
+def marking_selectors(page: Any) -> Iterator[str]:
+    """The selectors of the rules by which a page's style sheets hide or strike out."""
+    for sheet in page.iter("style"):
+        for rule in re.sub(r"(?s)/\*.*?(\*/|$)|<!--", " ", sheet.text or "").split("}"):
+            head, _, block = rule.rpartition("{")
+            if sheet.get("media") != "print" and (_HIDES.search(block) or _STRIKES.search(block)):
+                yield from filter(None, map(str.strip, head.rpartition("{")[2].split(",")))
 
-    def __init__(self, page: Any) -> None:
-        self._winners: dict[tuple[Any, str], tuple[Any, bool]] = {}
-        sheets = (one.text or "" for one in page.iter("style") if one.get("media") != "print")
-        for is_own, sheet in ((False, _USUAL), *((True, one) for one in sheets)):
-            for selectors, settings in _rules(sheet):
-                for element, specificity in _selected(page, selectors):
-                    self._apply(element, settings, (is_own, specificity))
-        for element in page.xpath("//*[@style]"):
-            if any(name in (style := element.get("style")).casefold() for name in _PROPERTIES):
-                self._apply(element, _settings(style), (True, _INLINE))
-        marked = [key for key, (_, marks) in self._winners.items() if marks]
-        self.hidden = {element for element, name in marked if name != "line"}
-        self.struck = {element for element, name in marked if name == "line"}
 
-    def _apply(self, element: Any, settings: Iterable[Setting], weight: Any) -> None:
-        for name, marks, important in settings:
-            key, rank = (element, name), (important, weight)
-            if key not in self._winners or rank >= self._winners[key][0]:
-                self._winners[key] = rank, marks
+def may_select(selectors: list[str], rows: list[Any]) -> str | None:
+    """The first selector that may apply within some rows, and whose effect is not known anyway."""
+    if not selectors:
+        return None
+    elements = (one for row in rows for one in (row.getparent(), *row.iter()))
+    kinds = {frozenset(_names(one)) for one in elements if not (is_hidden(one) or is_struck(one))}
+    for selector in selectors:
+        last = re.split(r"[\s>+~]", re.sub(r"\[.*?\]|\(.*?\)", "", selector))[-1]
+        names = set(re.findall(r"[.#]?[\w-]+", last.partition(":")[0]))
+        if names and "::" not in last and any(names <= own for own in kinds):
+            return selector
+    return None

@@ -7,10 +7,10 @@ from typing import Any
 
 from lxml import etree
 
-from scenarios.errors import InputError
+from scenarios.errors import InputError, shown
 from scenarios.limits import MOST_COLUMNS, MOST_ROWS
 from scenarios.reading.formats.sheet import Run, Sheet, check_span, what_is_left
-from scenarios.reading.formats.styles import Looks
+from scenarios.reading.formats.styles import is_hidden, is_struck, marking_selectors, may_select
 
 _BLOCKS = ("br", "p", "div", "li")
 _MOST_REMARKS = 200
@@ -21,16 +21,17 @@ def _span(cell: Any, name: str, most: int) -> int:
     return min(max(int(digits[1]), 1), most) if digits else 1
 
 
-def _runs(element: Any, looks: Looks, struck: bool) -> Iterator[Run]:
+def _runs(element: Any, struck: bool) -> Iterator[Run]:
     """The text that shows, without footnote marks. A NUL stands for the end of a line."""
-    struck = struck or element in looks.struck
-    edge = "\0" * (element.tag in _BLOCKS)
+    struck = struck or is_struck(element)
+    edge = "\0" if element.tag in _BLOCKS else ""
     if element.tag == "input" and element.get("type", "text") not in ("hidden", "checkbox"):
         yield element.get("value", ""), struck
     yield edge + (element.text or ""), struck
-    for part in element.xpath(".//option[@selected]") if element.tag == "select" else element:
-        if part.tag != "sup" and part not in looks.hidden:
-            yield from _runs(part, looks, struck)
+    parts = element.xpath(".//option[@selected]") if element.tag == "select" else element
+    for part in parts:
+        if part.tag != "sup" and not is_hidden(part):
+            yield from _runs(part, struck)
         yield part.tail or "", struck
     yield edge, struck
 
@@ -39,29 +40,33 @@ def _joined(pieces: Iterable[str]) -> str:
     """Digits of two elements are two figures, perhaps an old and a new, and never one."""
     text = ""
     for piece in pieces:
-        text += "\0" * (text.rstrip()[-1:].isdigit() and piece.lstrip()[:1].isdigit()) + piece
+        if text.rstrip()[-1:].isdigit() and piece.lstrip()[:1].isdigit():
+            text += "\0"
+        text += piece
     return "\n".join(filter(None, (" ".join(line.split()) for line in text.split("\0"))))
 
 
-def _text(cell: Any, looks: Looks) -> tuple[str, bool]:
+def _text(cell: Any, row_is_struck: bool = False) -> tuple[str, bool]:
     """A cell as a browser shows it, and whether all of that is struck out.
 
     One that holds a table is only layout.
     """
     if cell.find(".//table") is not None:
         return "", False
-    runs = list(_runs(cell, looks, not looks.struck.isdisjoint(cell.iterancestors())))
+    runs = list(_runs(cell, row_is_struck))
     if left := _joined(text for text, struck in runs if not struck):
         return what_is_left(left) if any(struck for _, struck in runs) else left, False
     whole = _joined(text for text, _ in runs)
     return whole, bool(whole)
 
 
-def _sheet(source: str, name: str, lines: list[Any], looks: Looks) -> Sheet:
+def _sheet(source: str, name: str, lines: list[Any], selectors: list[str]) -> Sheet:
     rows: list[list[str]] = []
     sheet, covered = Sheet(name, rows, ragged=True), dict[int, int]()
     for number, line in enumerate(lines):
         row: list[str] = []
+        around = line, *line.iterancestors()
+        row_is_struck = any(map(is_struck, around))
         for cell in line.iterchildren("td", "th"):
             while covered.get(len(row), -1) >= number:
                 row.append("")
@@ -72,26 +77,28 @@ def _sheet(source: str, name: str, lines: list[Any], looks: Looks) -> Sheet:
             if last > number:
                 sheet.marks.merges.append((number, last, len(row)))
                 covered |= dict.fromkeys(range(len(row), len(row) + width), last)
-            text, struck = _text(cell, looks)
+            text, struck = _text(cell, row_is_struck)
             if struck:
                 sheet.marks.struck.add((number, len(row)))
-            if cell in looks.hidden:
+            if is_hidden(cell):
                 sheet.marks.hidden_columns.add(len(row))
             row += [text, *[""] * (width - 1)]
             check_span(source, len(lines), len(row))
         while covered.get(len(row), -1) >= number:
             row.append("")
-        if not looks.hidden.isdisjoint((line, *line.iterancestors())):
+        if any(map(is_hidden, around)):
             sheet.marks.withdrawn.add(number)
         rows.append(row)
+    if selector := may_select(selectors, lines):
+        sheet.marks.unknown = f"its style for {shown(selector)} may hide or strike out a part of it"
     return sheet
 
 
-def _continues(before: list[Any], lines: list[Any], looks: Looks) -> bool:
+def _continues(before: list[Any], lines: list[Any]) -> bool:
     """Whether a table without a header is the rest of the last, as on a page that scrolls."""
     if lines[0].find("th") is not None or lines[0].find(".//table") is not None:
         return False
-    first, last = ([_text(cell, looks)[0] for cell in line] for line in (lines[0], before[-1]))
+    first, last = ([_text(cell)[0] for cell in line] for line in (lines[0], before[-1]))
     only_header = all(line.find("td") is None for line in before)
     return only_header or (
         len(first) == len(last) > 2 and any(text[:1].isdigit() for text in first)
@@ -109,7 +116,7 @@ def read_page(source: str, text: str) -> list[Sheet]:
         )
     tables: dict[Any, list[Any]] = {}
     if page is not None:
-        looks = Looks(page)
+        selectors = list(marking_selectors(page))
         etree.strip_elements(page, "script", "style", with_tail=False)
         for line in page.iter("tr"):
             tables.setdefault(next(line.iterancestors("table"), page), []).append(line)
@@ -120,11 +127,13 @@ def read_page(source: str, text: str) -> list[Sheet]:
         )
     joined: list[list[Any]] = []
     for lines in tables.values():
-        if joined and _continues(joined[-1], lines, looks):
+        if joined and _continues(joined[-1], lines):
             joined[-1] += lines
         else:
             joined.append(lines)
     outside = page.xpath("//caption//text() | //body//text()[not(ancestor::table)]")
     remarks = [str(text).strip() for text in outside if text.strip()][:_MOST_REMARKS]
-    sheets = (_sheet(source, str(number), lines, looks) for number, lines in enumerate(joined, 1))
+    sheets = (
+        _sheet(source, str(number), lines, selectors) for number, lines in enumerate(joined, 1)
+    )
     return [replace(sheet, remarks=remarks) for sheet in sheets]

@@ -2,6 +2,7 @@
 
 import io
 import re
+import struct
 import zipfile
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -12,7 +13,7 @@ from scenarios.errors import InputError, listing
 from scenarios.limits import MOST_BYTES, SAVE_A_PART
 from scenarios.reading.formats.excel import Package, old_excel_marks
 from scenarios.reading.formats.opendocument import opendocument_marks
-from scenarios.reading.formats.sheet import Marks, Sheet, cell_name, chosen_names
+from scenarios.reading.formats.sheet import Marks, Sheet, cell_name, check_span, chosen_names
 from scenarios.reading.formats.xml_text import entities_refused
 from scenarios.reading.options import Notes
 
@@ -20,6 +21,16 @@ _VAST_NUMBER = re.compile(
     rb' s="\d+"(?=[^<>]*>(?:<f[^<]*(?:</f>)?)?<v>-?(?:\d{10}|[\d.]+[eE]\+?0?(?:9|[1-9]\d)))'
 )
 """The style of a cell that no date or duration could hold. The library crashes on such a pair."""
+_DIMENSIONS = re.compile(rb"\x94\x01\x10(.{16})", re.DOTALL)
+"""The record at the head of an .xlsb sheet that has its first and last row and column."""
+_BINARY = "hidden rows, strikes, merged cells and errors cannot be seen in an .xlsb file"
+
+
+def _check_binary_spans(source: str, archive: zipfile.ZipFile) -> None:
+    for name in archive.namelist():
+        if name.startswith("xl/worksheets/") and (found := _DIMENSIONS.search(archive.read(name))):
+            _, last_row, _, last_column = struct.unpack("<4I", found[1])
+            check_span(source, last_row + 1, last_column + 1)
 
 
 def _opened(source: str, data: bytes) -> zipfile.ZipFile:
@@ -65,6 +76,9 @@ def _inspected(source: str, data: bytes, notes: Notes) -> tuple[bytes, Callable[
     archive = _opened(source, data)
     if "content.xml" in archive.namelist():
         return data, opendocument_marks(source, archive.read("content.xml")).__getitem__
+    if "xl/workbook.bin" in archive.namelist():
+        _check_binary_spans(source, archive)
+        return data, lambda _: Marks(unknown=_BINARY)
     package = Package(source, archive)
     return _without_vast_styles(data, package), package.marks
 

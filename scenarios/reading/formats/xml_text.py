@@ -82,7 +82,7 @@ def _data(element: Any, repeated: set[str]) -> Any:
     for key, child in _children(element):
         if isinstance(child, str) or not (len(child) or (child.attrib and not child.text)):
             text = child if isinstance(child, str) else child.text or ""
-            lists.setdefault(key, []).append(text or "yes" * bool(_FLAG.match(key)))
+            lists.setdefault(key, []).append(text or ("yes" if _FLAG.match(key) else ""))
             more = {} if isinstance(child, str) else _own_values(child)
             values |= {f"{key}.{name}": value for name, value in more.items()}
         else:

@@ -75,7 +75,8 @@ def _sheet(source: str, worksheet: Any, struck_styles: set[str]) -> Sheet:
                     sheet.marks.note(number, column, _runs(data, struck and not len(data)))
             if _get(line, "Hidden") == "1" or _get(line, "Height") == "0":
                 sheet.marks.hidden.add(number)
-            rows += [*([] for _ in range(number - len(rows))), row] * bool(row)
+            if row:
+                rows += [*([] for _ in range(number - len(rows))), row]
     return sheet.amended()
 
 

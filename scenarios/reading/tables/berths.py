@@ -97,7 +97,7 @@ def _choices(labels: Sequence[str], given: int | Sequence[str] | None) -> list[l
     def parts(label: str) -> list[str]:
         own = [part.strip() for part in label.split("/")]
         if len(own) == 1 or label in named or not (known and all(own)):
-            return [label] * bool(label)
+            return [label] if label else []
         found = match_berths(own, known)
         numbered = not given and any(found.values()) and all(re.search(r"\d", one) for one in own)
         return own if all(found.values()) or numbered else [label]
@@ -117,9 +117,7 @@ def _labels(table: Table, named: Sequence[str]) -> list[str]:
     typed = ["" if label in blanks else label for label in labels]
     if not all(typed) and (default or "berth" in table.columns):
         fate = f"input.default_berth, {default}, is taken" if default else "one will be chosen"
-        table.notes.warn(
-            f"{table.source}: for {counted(typed.count(''), 'call')} with no berth, {fate}."
-        )
+        table.warn(f"for {counted(typed.count(''), 'call')} with no berth, {fate}.")
     return [label or default for label in typed]
 
 
@@ -189,21 +187,20 @@ def read_berths(
             f"{table.source} names {len(berths)} berths, over the limit of {MOST_BERTHS}. "
             "Check columns.berth."
         )
-    matches, default = (
-        match_berths(labels, berths) if berths else {},
-        str(table.options.default_berth),
-    )
+    matches = match_berths(labels, berths) if berths else {}
+    default = str(table.options.default_berth)
     if table.options.default_berth is not None and not matches.get(default, True):
         raise InputError(
             f"input.default_berth = {shown(default)} is not one of the quay's berths: "
             f"{listing(berths)}."
         )
-    for index, own in enumerate(choices if "berth" in table.columns else ()):
-        if not all(matches[label] for label in own):
-            mend = "Mend it, or list it in quay.berths."
-            table.fault(
-                index, "berth", f"is not one of the quay's berths ({listing(berths)}). {mend}"
-            )
+    if "berth" in table.columns:
+        table.fault_each(
+            (not all(matches[label] for label in own) for own in choices),
+            "berth",
+            f"is not one of the quay's berths ({listing(berths)}). Mend it, or list it in "
+            "quay.berths.",
+        )
     if not named:
         _question_the_order(table, berths)
         _question_shared_sections(table, berths)

@@ -30,12 +30,14 @@ def _warn_of_short_years(
 ) -> None:
     """26.07.21 has its year at either end, unless one reading spreads the rows over many years."""
     rival = min((one for one in years if (one == "ymd") != (order == "ymd")), key=years.__getitem__)
-    for index, column, value in cells if years[rival] <= 2 else ():
+    if years[rival] > 2:
+        return
+    for index, column, value in cells:
         if order in value and rival in value and value[order] != value[rival]:
-            table.notes.warn(
-                f"{table.source}, column {table.headers[column]!r}: "
+            table.warn(
                 f"{table.rows[index][1][column]!r} was read as {value[order]:%d %B %Y}, but could "
-                f'be {value[rival]:%d %B %Y}. Set input.date_order to "{order}" or "{rival}".'
+                f'be {value[rival]:%d %B %Y}. Set input.date_order to "{order}" or "{rival}".',
+                column=column,
             )
             return
 
@@ -142,16 +144,18 @@ def _first_day(days: list[datetime]) -> datetime:
 def give_years(table: Table, columns: dict[int, list[Moment]]) -> None:
     """Put the dates that have no year in `input.year`, and those past New Year in the next."""
     year = table.options.year
+    if not year:
+        return
     yearless = [
         (moment.replace(tzinfo=None), column, index)
-        for column, moments in (columns.items() if year else ())
+        for column, moments in columns.items()
         for index, (moment, cell) in enumerate(zip(moments, table.cells(column), strict=True))
         if isinstance(moment, datetime)
         and isinstance(cell, str)
         and moment.year in (LEAP_YEAR, LEAP_YEAR + 1)
         and not date_readings(cell)
     ]
-    if not (year and yearless):
+    if not yearless:
         return
     first, rolled = _first_day(sorted(day for day, *_ in yearless)), []
     for day, column, index in yearless:
@@ -166,16 +170,16 @@ def give_years(table: Table, columns: dict[int, list[Moment]]) -> None:
         except ValueError:
             table.fault(index, column, f"is not a day of {year + later}. Mend it, or input.year.")
             columns[column][index] = math.nan
-        rolled += [day] * later
+        if later:
+            rolled.append(day)
     leads = [day for day, column, _ in yearless if column == yearless[0][1]]
     if rolled:
-        table.notes.warn(
-            f"{table.source}: the dates cross New Year, so those up to {max(rolled):%d %B} were "
-            "put "
-            f"in {year + 1}. input.year is the year in which the table begins."
+        table.warn(
+            f"the dates cross New Year, so those up to {max(rolled):%d %B} were put in "
+            f"{year + 1}. input.year is the year in which the table begins."
         )
     elif any(day - later > 2.5 * _OFF_SEASON for day, later in itertools.pairwise(leads)):
-        table.notes.warn(
-            f"{table.source}: the dates go back from December to January, and all were put in "
+        table.warn(
+            f"the dates go back from December to January, and all were put in "
             f"input.year, {year}. If they cross New Year, write the year into each."
         )

@@ -100,12 +100,11 @@ def leave_out(table: Table, numbers: Iterable[int], why: str) -> None:
     table.faults[:] = [fault for fault in table.faults if fault.row not in gone]
     if not table.rows:
         raise InputError(f"{table.source} has no call that is not cancelled: {why}.")
-    table.notes.warn(f"{table.source}: left out as cancelled, since {why}: {listing(names, 30)}.")
+    table.warn(f"left out as cancelled, since {why}: {listing(names, 30)}.")
 
 
 def _rows_with(table: Table, column: int, values: set[str]) -> list[int]:
-    cells = zip(table.rows, table.cells(column), strict=True)
-    return [number for (number, _), cell in cells if text_of(cell) in values]
+    return table.numbers_where(text_of(cell) in values for cell in table.cells(column))
 
 
 def _earlier_rows(table: Table, cancelled: list[int]) -> list[int]:
@@ -121,7 +120,7 @@ def _earlier_rows(table: Table, cancelled: list[int]) -> list[int]:
         (one or other for one, other in zip(voyages, arrivals, strict=True)),
         strict=True,
     )
-    rows = dict(zip((number for number, _ in table.rows), calls, strict=True))
+    rows = dict(zip(table.numbers, calls, strict=True))
     last = {rows[number]: number for number in cancelled}
     return [at for at, call in rows.items() if at < last.get(call, 0)]
 
@@ -131,7 +130,7 @@ def _heed_footnotes(table: Table) -> None:
     for remark in table.remarks:
         if (note := re.fullmatch(r"(\*+|\u2020)\W*(.+)", remark)) and says_called_off(note[2]):
             marks = (re.sub(r"[^*\u2020]", "", name) for name in table.texts("vessel"))
-            rows = [at for (at, _), mark in zip(table.rows, marks, strict=True) if mark == note[1]]
+            rows = table.numbers_where(mark == note[1] for mark in marks)
             leave_out(table, rows, f"a footnote says {shown(remark)}")
 
 
@@ -148,8 +147,8 @@ def _name_odd_values(table: Table, column: int) -> None:
     odd = sorted(value for value, _ in others)
     are_words = all(len(one) > 3 and one.replace(" ", "").isalpha() for one in odd)
     if header and 0 < len(odd) <= 2 and are_words and usual >= _USUAL_SHARE * len(table.rows):
-        table.notes.warn(
-            f"{table.source}: column {shown(header)} is not understood, and says "
+        table.warn(
+            f"column {shown(header)} is not understood, and says "
             f"{listing(map(shown, odd))} in row {listing(_rows_with(table, column, set(odd)))}. If "
             f"that cancels a call, set input.drop = {toml_text({header: odd})}."
         )

@@ -30,10 +30,10 @@ def read_gangs(table: Table, name: str) -> list[float | None]:
         counts = list(map(float, re.findall("[0-9]+", text))) if _CREW.fullmatch(text) else []
         if len(counts) < 2 or name == "cranes":  # A log needs the mean, which is not known.
             return counts[0] if len(counts) == 1 else None
-        table.notes.warn(
-            f"{table.source}, column {table.title(name)}: {shown(text)} was read as at {which} "
-            f"{bound(counts):g} cranes. If these are the cranes' own numbers, set "
-            f"columns.{name} = []."
+        table.warn(
+            f"{shown(text)} was read as at {which} {bound(counts):g} cranes. If these are the "
+            f"cranes' own numbers, set columns.{name} = [].",
+            column=name,
         )
         return bound(counts)
 
@@ -97,8 +97,8 @@ def read_metres(table: Table, name: str, most: float) -> list[float | None]:
 def pins(table: Table) -> list[bool | None]:
     """Whether each call is pinned."""
     switches = [_SWITCHES.get(text.casefold()) for text in table.texts("pinned")]
-    for index in (index for index, pin in enumerate(switches) if pin is None):
-        table.fault(index, "pinned", "is neither yes nor no. Write yes, or leave it empty.")
+    problem = "is neither yes nor no. Write yes, or leave it empty."
+    table.fault_each((pin is None for pin in switches), "pinned", problem)
     return switches
 
 

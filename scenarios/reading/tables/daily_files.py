@@ -75,9 +75,8 @@ def _time_in(path: Path, notes: Notes) -> datetime:
             year, month, day, hour, minute = (int(one or 0) for one in found.groups())
             return datetime(year, month, day, hour, minute)
     raise InputError(
-        f"{path}: its name does not say when it was published. Name it like 2026-07-14 "
-        "0630.csv, or "
-        'set columns.as_of. To leave such files out, give a pattern: calls = "exports/*.csv".'
+        f"{path}: its name does not say when it was published. Name it like 2026-07-14 0630.csv, "
+        'or set columns.as_of. To leave such files out, give a pattern: calls = "exports/*.csv".'
     )
 
 

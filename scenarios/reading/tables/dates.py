@@ -36,7 +36,7 @@ def _clock_hours(clock: re.Match[str]) -> float | None:
         # 17:00 PM says the same twice, but 17:00 AM contradicts itself.
         if hour > (23 if half.startswith(_AFTERNOON) else 12):
             return None
-        hour = hour % 12 + 12 * half.startswith(_AFTERNOON)
+        hour = hour % 12 + (12 if half.startswith(_AFTERNOON) else 0)
     return (
         hour
         + int(clock["minute"] or 0) / 60
@@ -145,13 +145,10 @@ def date_readings(text: str, year: int | None = None) -> dict[str, datetime]:
             minutes = int(marker[2] or 0) * 60 + int(marker[3] or 0)
             if minutes > 14 * 60:
                 return {}
-            zone = (
-                timezone(timedelta(minutes=-minutes if marker[1] == "-" else minutes))
-                if marker[1]
-                else UTC
-                if marker[4]
-                else None
-            )
+            if marker[1]:
+                zone = timezone(timedelta(minutes=-minutes if marker[1] == "-" else minutes))
+            elif marker[4]:
+                zone = UTC
         else:
             text += " " + rest
     if hours is None or hours > 24:

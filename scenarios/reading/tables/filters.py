@@ -68,14 +68,14 @@ class Filter:
             )
         for setting, name, values in self.rules:
             if unmet := sorted(values - self.seen[name].keys()):
-                table.notes.warn(
-                    f"{table.source}: no row has {listing(map(shown, unmet))}, which {setting} "
+                table.warn(
+                    f"no row has {listing(map(shown, unmet))}, which {setting} "
                     f"names. Column {self._there(name)}."
                 )
         if self.left_out:
-            table.notes.warn(
-                f"{table.source}: input.keep and input.drop left out "
-                f"{counted(self.left_out, 'row')} and kept {len(table.rows)}."
+            table.warn(
+                f"input.keep and input.drop left out {counted(self.left_out, 'row')} and kept "
+                f"{len(table.rows)}."
             )
 
 

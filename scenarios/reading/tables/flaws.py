@@ -34,16 +34,17 @@ def check_widths(table: Table, grid: Grid) -> None:
         elif extra:
             stray.append(number)
     if stray:
-        table.notes.warn(
-            f"{table.source}, row {listing(stray)}: cells past the last header are not used. If "
-            "the header has slipped, mend it."
+        table.warn(
+            "cells past the last header are not used. If the header has slipped, mend it.",
+            rows=stray,
         )
     named = max((column + 1 for column, header in enumerate(table.headers) if header), default=0)
     short = [number for number, row in rows.items() if len(row) < named]
     if grid.ragged and 0 < len(short) <= len(rows) / 2:
-        table.notes.warn(
-            f"{table.source}, row {listing(short)}: there are fewer cells than headers, and the "
-            "last ones count as empty. Check that none is missing before them."
+        table.warn(
+            "there are fewer cells than headers, and the last ones count as empty. Check that "
+            "none is missing before them.",
+            rows=short,
         )
 
 
@@ -72,4 +73,4 @@ def check_flaws(table: Table, filtered: Iterable[int]) -> None:
                     f"{cell} in {cell_name(number - 1, column)} ({table.headers[column]})"
                 )
     if errors:
-        table.notes.warn(f"{table.source}: errors were read as empty cells: {listing(errors)}.")
+        table.warn(f"errors were read as empty cells: {listing(errors)}.")

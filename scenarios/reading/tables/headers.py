@@ -129,7 +129,10 @@ def _times(columns: list[int], headers: Sequence[str], cells: Cells) -> list[Col
     for at in columns:
         said = meanings(headers[at])
         is_date, is_clock = "date" in said, bool(said & {"clock", "hours"})
-        (wholes if is_date == is_clock else dates if is_date else clocks).append(at)
+        if is_date == is_clock:
+            wholes.append(at)
+        else:
+            (dates if is_date else clocks).append(at)
     if len(dates) == len(clocks + wholes) == 1:
         return [(*dates, *wholes, *clocks)]
     if len(wholes) == len(clocks) == 1 and not dates:

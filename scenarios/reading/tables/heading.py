@@ -70,7 +70,9 @@ def find_heading(
     if best.score < 2:
         return max(singles, key=_likeness, default=best)
     top = best.rows.start
-    for place in (place for place in (top, top - 1) if 0 <= place < len(rows) - 1):
+    for place in (top, top - 1):
+        if not 0 <= place < len(rows) - 1:
+            continue
         labels = [text for text in rows[place + 1] if text]
         sizes = not any(rows[place + 1][:1])
         gaps = not all(rows[place]) or not all(rows[place + 1])

@@ -86,9 +86,10 @@ def _settle(
     elif dots and not count:
         mark = "."
     if mark and not (dots and table.delimiter == ","):
-        table.notes.warn(
-            f"{table.source}, column {table.headers[column]!r}: {doubtful[0]!r} was read as "
-            f"{readings(doubtful[0])[mark]:g}. If that is wrong, set input.decimal."
+        table.warn(
+            f"{doubtful[0]!r} was read as {readings(doubtful[0])[mark]:g}. If that is wrong, set "
+            "input.decimal.",
+            column=column,
         )
     return mark
 

@@ -95,9 +95,9 @@ def numeric_times(
     if given and not guess and unit not in (table.options.time_unit, "hours"):
         table.notes.append(f"Column {table.column_names([column])} is in {unit}.")
     if guess:
-        table.notes.warn(
-            f"{table.source}, column {table.headers[column]!r}: the numbers were read as {guess}. "
-            "If they are hours, set input.time_unit."
+        table.warn(
+            f"the numbers were read as {guess}. If they are hours, set input.time_unit.",
+            column=column,
         )
 
     def convert(number: float) -> float | datetime:

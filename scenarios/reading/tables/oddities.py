@@ -62,14 +62,16 @@ def question_oddities(table: Table, rows: Sequence[tuple[int, Call]]) -> None:
         (lulls, "no ship comes for over 90 days between these arrivals. Check their dates"),
     ):
         if numbers:
-            table.notes.warn(f"{table.source}, row {listing(numbers)}: {oddity}.")
+            table.warn(f"{oddity}.", rows=numbers)
 
 
 def refuse_spills(table: Table) -> None:
     """An unquoted 1,000 leaves 1 in the workload, and 000 in the column of text after it."""
     if table.delimiter != ",":
         return
-    for column in (one for one in table.columns.get("workload", ()) if one + 1 in table.unused):
+    for column in table.columns.get("workload", ()):
+        if column + 1 not in table.unused:
+            continue
         pairs = list(zip(table.cells(column), map(text_of, table.cells(column + 1)), strict=True))
         if any(after and not is_number(after) for _, after in pairs):
             for index, (cell, after) in enumerate(pairs):

@@ -114,9 +114,7 @@ class _Opener:
         check_widths(table, grid)
         add_title_columns(table, panel.titles_by_row)
         if grid.sheet:
-            if filtered:
-                grid.sheet.marks.hidden.clear()
-            heed_marks(table, grid.sheet.marks)
+            heed_marks(table, grid.sheet.marks, filtered)
         check_flaws(table, [one for one in panel.filtered if isinstance(one, int)])
         for field in self.fields:
             if field.kind == "time" and field.name in table.columns:
@@ -183,8 +181,8 @@ def _take_voyage(table: Table, mapping: Columns, hints: Columns) -> None:
     headers = (*hints.get("voyage", ()), *(free[at] for own in found[:1] for at in own))
     ways = {meanings(header) & {"inbound", "outbound"} for header in headers}
     if {frozenset({"inbound"}), frozenset({"outbound"})} <= ways and "voyage" not in mapping:
-        table.notes.warn(
-            f"{table.source}: one table has the inbound voyage and the other the outbound, so "
+        table.warn(
+            "one table has the inbound voyage and the other the outbound, so "
             "calls are matched without it. Name two of a kind with columns.voyage."
         )
     elif found:

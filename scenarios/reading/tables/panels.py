@@ -36,7 +36,9 @@ def require_alike(tables: Sequence[Table], likeness: Callable[[Table, str], obje
     """Refuse tables that differ in how they give a field. None is like anything."""
     for name in dict.fromkeys(name for table in tables for name in table.columns):
         first, *others = (one for one in tables if likeness(one, name) is not None)
-        for table in (one for one in others if likeness(one, name) != likeness(first, name)):
+        if table := next(
+            (one for one in others if likeness(one, name) != likeness(first, name)), None
+        ):
             has, had = (
                 one.title(name) if name in one.columns else "no column" for one in (table, first)
             )
@@ -69,9 +71,10 @@ def stacked(tables: Sequence[Table], names: Sequence[str] = ()) -> Table:
             whole.columns[name] = tuple(places[keys[column]] for column in columns)
     for index, table in enumerate(tables):
         numbers: dict[int, int] = {number: number for number in table.whole_rows}
-        for number in numbers if names else ():
-            numbers[number] = row = _RowOf(index * 10 * MOST_ROWS + number)
-            row.words = f"{number} of {names[index]}"
+        if names:
+            for number in numbers:
+                numbers[number] = row = _RowOf(index * 10 * MOST_ROWS + number)
+                row.words = f"{number} of {names[index]}"
         keys = _keys(table)
         for number, cells in table.whole_rows.items():
             own = dict(zip(keys, cells, strict=False))
@@ -84,5 +87,5 @@ def stacked(tables: Sequence[Table], names: Sequence[str] = ()) -> Table:
             is_named = names and fault.row in numbers
             text = f"{names[index]}, {fault.text}" if is_named else fault.text
             whole.faults.append(fault._replace(row=numbers.get(fault.row, fault.row), text=text))
-    whole.rows = whole.of_rows(number for number, _ in whole.rows).rows
+    whole.rows = whole.of_rows(whole.numbers).rows
     return whole

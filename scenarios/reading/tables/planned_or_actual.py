@@ -41,8 +41,8 @@ def warn_of_unused_actuals(table: Table) -> None:
     """Say which of the two a table's arrival is, unless the user has."""
     if "arrival" not in table.mapped and (both := actual_first(table)):
         actual = actual_arrival(table)
-        table.notes.warn(
-            f"{table.source}: the arrival is column {table.title('arrival')}, though "
+        table.warn(
+            f"the arrival is column {table.title('arrival')}, though "
             f"{listing(shown(table.headers[column]) for column in actual)} has the actual time of "
             f"{counted(_times_in(table, actual[-1]), 'call')}. To take that where there is one, "
             f"set columns.arrival = {toml_text(both)}."

@@ -78,11 +78,11 @@ def keep_range(
         raise InputError(
             f"{table.source} has no arrival from input.since to input.until. Widen them."
         )
-    table.notes.warn(
-        f"{table.source}: input.since and input.until left out "
-        f"{counted(len(table.rows) - len(kept), 'row')} and kept {len(kept)}."
+    table.warn(
+        f"input.since and input.until left out {counted(len(table.rows) - len(kept), 'row')} and "
+        f"kept {len(kept)}."
     )
-    gone = {number for number, _ in table.rows} - {table.rows[index][0] for index in kept}
+    gone = set(table.numbers) - {table.rows[index][0] for index in kept}
     table.faults[:] = [fault for fault in table.faults if fault.row not in gone or not fault.of_row]
     table.rows = [table.rows[index] for index in kept]
     for field, values in moments.items():

@@ -111,8 +111,8 @@ def rows_by_call(table: Table, scenario: Scenario, arrivals: list[float | None])
         )
     table.raise_faults()
     if renumbered and "voyage" in table.columns:
-        table.notes.warn(
-            f"{table.source}: these come within a day of a scheduled call of the ship, but on "
+        table.warn(
+            f"these come within a day of a scheduled call of the ship, but on "
             f"another voyage, and so count as other calls: {listing(renumbered)}. {_OTHER_NUMBERS}"
         )
     return rows

@@ -118,7 +118,7 @@ def question_rivals(table: Table, field: Field) -> None:
     own = table.columns.get(field.name, ())
     if field.name in _NAMES:
         return
-    for column in (column for column in own if column in table.units):
+    for column in sorted(table.units.keys() & own):
         header = table.headers[column]
         is_known = any(sense <= set(field.extras.split()) for sense in senses(table.units[column]))
         if field.kind != "label" and not is_known:

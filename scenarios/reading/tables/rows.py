@@ -38,8 +38,9 @@ def lines_of(
 ) -> Iterator[Line]:
     """A grid's rows, in each of which a merged cell counts."""
     starting = defaultdict(list)
-    for top, bottom, column in grid.sheet.marks.merges if grid.sheet else ():
-        starting[top + 1].append((column, bottom + 1))
+    if grid.sheet:
+        for top, bottom, column in grid.sheet.marks.merges:
+            starting[top + 1].append((column, bottom + 1))
     running: dict[int, tuple[int, Any]] = {}
     for number, row in rows:
         running = {column: held for column, held in running.items() if held[0] >= number}
@@ -146,8 +147,9 @@ class Panel:
             return row
         full = [*row, *[""] * (max(self._filled, default=-1) + 1 - len(row))]
         last = self.table.whole_rows[self.table.rows[-1][0]] if self.table.rows else ()
-        for column in (at for at in dittos if at < len(last)):
-            full[column] = last[column]
+        for column in dittos:
+            if column < len(last):
+                full[column] = last[column]
         for column in self._filled:
             if text_at(full, column):
                 self._above[column] = full[column]
@@ -207,7 +209,7 @@ class Panel:
         self._filled = columns_to_fill(table, [line.cells for line in data])
         if self._filled:
             filled = table.column_names(self._filled)
-            table.notes.warn(f"{table.source}: an empty {filled} was read as the one above it.")
+            table.warn(f"an empty {filled} was read as the one above it.")
         held = None
         for line in lines:
             if held:

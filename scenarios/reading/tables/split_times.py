@@ -3,7 +3,6 @@
 import re
 from datetime import time, timedelta
 
-from scenarios.errors import listing
 from scenarios.reading.formats.grids import Cell, text_of
 from scenarios.reading.formats.toml import toml_text
 from scenarios.reading.tables.dates import clock_hours, is_bare_date, lacks_a_time
@@ -73,19 +72,11 @@ def question_split_times(table: Table, field: Field) -> None:
 def warn_of_midnights(table: Table, column: int) -> None:
     """Name the dates of a column that have no time of day."""
     cells = table.cells(column)
-    bare = [
-        number
-        for (number, _), cell in zip(table.rows, cells, strict=True)
-        if isinstance(cell, str) and ":" not in cell and lacks_a_time(cell)
-    ]
-    sample = filled(cells)
-    if len(sample) > 1 and all(map(lacks_a_time, sample)):
-        where = ""
-    elif bare:
-        where = f", row {listing(bare)}"
-    else:
-        return
-    table.notes.warn(
-        f"{table.source}{where}, column {table.column_names([column])}: there is no time of day, "
-        "so each date counts from midnight."
+    bare = table.numbers_where(
+        isinstance(cell, str) and ":" not in cell and lacks_a_time(cell) for cell in cells
     )
+    sample = filled(cells)
+    are_all_bare = len(sample) > 1 and all(map(lacks_a_time, sample))
+    if are_all_bare or bare:
+        text = "there is no time of day, so each date counts from midnight."
+        table.warn(text, rows=() if are_all_bare else bare, column=column)

@@ -1,5 +1,6 @@
 """A table's cells by field and row, and the faults found in them."""
 
+import itertools
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, TypeVar
@@ -51,6 +52,15 @@ class Table:
     """The numbers of the rows that were left out as cancelled. `whole_rows` still has them."""
     free_berths: list[str] = field(default_factory=list)
     """The berths that have a row, and no ship in it."""
+
+    @property
+    def numbers(self) -> list[int]:
+        """The number of each row, as the user's program shows it."""
+        return [number for number, _ in self.rows]
+
+    def numbers_where(self, holds: Iterable[object]) -> list[int]:
+        """The numbers of the rows for which something holds, given a value for each row."""
+        return list(itertools.compress(self.numbers, holds))
 
     def cells(self, column: int) -> list[Cell]:
         """One column, whether or not a field uses it."""
@@ -159,6 +169,27 @@ class Table:
             )
         )
 
+    def fault_each(self, is_faulty: Iterable[object], where: str, problem: str) -> None:
+        """Note the same fault in each row that has it, given a value for each row."""
+        for index, holds in enumerate(is_faulty):
+            if holds:
+                self.fault(index, where, problem)
+
+    def warn(self, text: str, rows: Sequence[int] = (), column: str | int | None = None) -> None:
+        """Warn of an assumption about the table, or about some rows, or a field or a column."""
+        where = [self.source]
+        if rows:
+            where.append(f"row {listing(rows)}")
+        if column is not None:
+            columns = self.columns[column] if isinstance(column, str) else (column,)
+            where.append(f"column {' + '.join(self.column_names([one]) for one in columns)}")
+        self.notes.warn(f"{', '.join(where)}: {text}")
+
+    def adopt(self, name: str, columns: tuple[int, ...]) -> None:
+        """`use` some columns, and say so."""
+        self.use(name, columns)
+        self.notes.append(f"{name} is column {self.title(name)}.")
+
     def ask(self, question: str, name: str = "") -> None:
         """Note a doubt about the columns, or about one field's, with the setting that ends it."""
         self.faults.append(Fault(-1, question, False, name))
@@ -171,8 +202,8 @@ class Table:
             Fault(
                 -1,
                 f"header: no column for the {name} among "
-                f"{listing(map(shown, filter(None, self.headers)), 30)}. "
-                f'Name it with columns.{name} = "..."{mend}.',
+                f"{listing(map(shown, filter(None, self.headers)), 30)}. Name it with "
+                f'columns.{name} = "..."{mend}.',
                 False,
             )
         )
@@ -214,8 +245,8 @@ def without_unreadable(table: Table, read: Callable[[Table], Result]) -> Result:
             skipped |= faulty
     table.notes.take(trial.notes)
     if skipped:
-        table.notes.warn(
-            f"{table.source}: input.skip_unreadable left out {len(skipped)} of {len(table.rows)} "
+        table.warn(
+            f"input.skip_unreadable left out {len(skipped)} of {len(table.rows)} "
             f"rows: row {listing(sorted(skipped))}."
         )
     return result

@@ -138,16 +138,11 @@ def _row_days(table: Table) -> list[Parsed]:
     for (_, above), (_, cells) in itertools.pairwise(table.rows):
         if cells[column] == "" != above[column]:
             cells[column] = above[column]
-            table.notes.warn(
-                f"{table.source}: an empty {table.title('date')} was read as the one above it."
-            )
+            table.warn(f"an empty {table.title('date')} was read as the one above it.")
     numbers = [number for cell in table.cells(column) if (number := _day_number(cell)) is not None]
     if len(numbers) < len(table.rows):
         return _parse_column(table, column, padded=False, beside_date=False)
-    table.notes.warn(
-        f"{table.source}, column {table.title('date')}: "
-        "hour 0 begins day 1, or the Monday of a single week."
-    )
+    table.warn("hour 0 begins day 1, or the Monday of a single week.", column="date")
     return [24.0 * number for number in numbers]
 
 
@@ -155,22 +150,24 @@ def _on_days(
     table: Table, name: str, days: Sequence[Moment], clocks: Sequence[Moment]
 ) -> list[Moment]:
     """A field that has only clock times, on its rows' days."""
-    return [
-        None
-        if clock is None
-        else day + clock
-        if isinstance(day, float) and isinstance(clock, float)
-        else _joined(table, name, index, (day, clock))
-        for index, (day, clock) in enumerate(zip(days, clocks, strict=True))
-    ]
+
+    def on_its_day(index: int, day: Moment, clock: Moment) -> Moment:
+        if clock is None:
+            return None
+        if isinstance(day, float) and isinstance(clock, float):
+            return day + clock
+        return _joined(table, name, index, (day, clock))
+
+    return list(map(on_its_day, itertools.count(), days, clocks))
 
 
 def _not_before(first: Moment, later: Moment) -> Moment:
     """One date serves a whole row, so a clock time before the row's first is on the next day."""
     if isinstance(first, datetime) and isinstance(later, datetime):
-        return later + timedelta(days=later.replace(tzinfo=None) < first.replace(tzinfo=None))
+        is_before = later.replace(tzinfo=None) < first.replace(tzinfo=None)
+        return later + timedelta(days=1) if is_before else later
     if isinstance(first, float) and isinstance(later, float):
-        return later + 24 * (later < first)
+        return later + 24 if later < first else later
     return later
 
 
@@ -260,8 +257,9 @@ def read_moments(table: Table, names: Sequence[str]) -> dict[str, list[Moment]]:
             next((one for one in row if one is not None), None)
             for row in zip(*sources, strict=True)
         ]
-    for name in {"due", "departed"} & set(clock_only) if "arrival" in moments else ():
-        moments[name] = list(map(_not_before, moments["arrival"], moments[name]))
+    for name in ("due", "departed"):
+        if name in clock_only and "arrival" in moments:
+            moments[name] = list(map(_not_before, moments["arrival"], moments[name]))
     return moments
 
 
@@ -293,11 +291,7 @@ def as_hours(
             table.ask(f"column {table.title(name)} {problem}")
         elif problem:
             table.fault(index, name, problem)
-        hours.append(
-            math.nan
-            if problem
-            else value
-            if value is None or math.isnan(value)
-            else to_the_second(value)
-        )
+        if problem:
+            value = math.nan
+        hours.append(value if value is None or math.isnan(value) else to_the_second(value))
     return hours

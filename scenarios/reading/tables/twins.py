@@ -121,8 +121,8 @@ def once_each(table: Table, rows: Sequence[Call], indices: Sequence[int]) -> dic
         calls = {own[-1]: rows[own[-1]] for own in groups.values()}
         fate = "counts by the last, so these were left out"
     others = (f"{rows[at].vessel} (row {table.rows[at][0]})" for at in indices if at not in calls)
-    table.notes.warn(
-        f"{table.source}: a call that has several rows {fate}: {listing(others, 6)}. If each row "
+    table.warn(
+        f"a call that has several rows {fate}: {listing(others, 6)}. If each row "
         'is a call, set input.repeats = "all".'
     )
     return {index: calls[index] for index in indices if index in calls}

@@ -30,7 +30,7 @@ def hours_of_date(moment: datetime, clock: LocalClock) -> float:
 
 def last_moment_of(typed: object, moment: datetime) -> datetime:
     """The end of a range, which was read as `moment`. A day alone includes all of that day."""
-    return moment + timedelta(seconds=86_399 * is_bare_date(str(typed)))
+    return moment + timedelta(days=1, seconds=-1) if is_bare_date(str(typed)) else moment
 
 
 def hours_of(value: Any, clock: LocalClock) -> Any:
@@ -72,8 +72,8 @@ def _dates_meant(text: str, scenario: Scenario) -> list[datetime]:
 
 def next_weekday(value: object, scenario: Scenario, after: float) -> float | None:
     """For text such as Wed 14:00, the first such time from another. Otherwise None."""
-    for moment in on_a_weekday(str(value).strip(), scenario)[:1]:
-        weeks = (moment + timedelta(weeks=count) for count in itertools.count())
+    if moments := on_a_weekday(str(value).strip(), scenario):
+        weeks = (moments[0] + timedelta(weeks=count) for count in itertools.count())
         return next(at for at in map(scenario.clock.hours, weeks) if at >= after - 5 / 60)
     return None
 

@@ -33,22 +33,25 @@ def _empty_struck_cells(table: Table, marks: Marks, struck_rows: list[int]) -> N
                     f"{shown(text)} in row {number}, column {table.column_names([column])}"
                 )
     if emptied:
-        table.notes.warn(
-            f"{table.source}: these are struck out with nothing in their place, and count as "
+        table.warn(
+            f"these are struck out with nothing in their place, and count as "
             f"empty: {listing(emptied)}."
         )
 
 
-def heed_marks(table: Table, marks: Marks) -> None:
-    """Leave out what is struck out. A hidden row may only be filtered, so that is asked about."""
-    skip, numbers = table.options.skip_hidden, [number for number, _ in table.rows]
+def heed_marks(table: Table, marks: Marks, may_be_filtered: bool) -> None:
+    """Leave out what is struck out. A hidden row may only be filtered, so that is asked about.
+
+    In a table that `may_be_filtered`, a workbook's hidden rows count without a question.
+    """
+    skip, numbers = table.options.skip_hidden, table.numbers
     struck = [
         number
         for number in numbers
         if marks.struck and _is_struck(table, marks, number, table.whole_rows[number])
     ]
     _empty_struck_cells(table, marks, struck)
-    unseen = marks.hidden | marks.withdrawn
+    unseen = marks.withdrawn if may_be_filtered else marks.hidden | marks.withdrawn
     hidden = [number for number in numbers if number - 1 in unseen and number not in struck]
     if skip is not False:
         leave_out(table, struck, "they are struck out")
@@ -59,8 +62,15 @@ def heed_marks(table: Table, marks: Marks) -> None:
             f"row {listing(hidden)} is hidden. Set input.skip_hidden to true to leave out hidden "
             "rows, or to false to keep them."
         )
-    for name in (name for name in table.columns if name not in table.mapped):
-        if not marks.hidden_columns.intersection(table.columns[name]):
+    if marks.unknown and (may_be_filtered or skip is False):
+        table.warn(f"{marks.unknown}. Each cell was read as it is written.")
+    elif marks.unknown:
+        table.ask(
+            f"{marks.unknown}. Save the table as .xlsx, or set input.skip_hidden = false to read "
+            "each cell as it is written."
+        )
+    for name in table.columns:
+        if name in table.mapped or not marks.hidden_columns.intersection(table.columns[name]):
             continue
         said = f"column {table.title(name)} is hidden"
         if name in _CAN_BE_DONE_WITHOUT:
@@ -68,4 +78,4 @@ def heed_marks(table: Table, marks: Marks) -> None:
                 f"{said}. To use it, name it in columns.{name}. If not, set that to [].", name
             )
         else:
-            table.notes.warn(f"{table.source}: {said}, and is taken for the {name}.")
+            table.warn(f"{said}, and is taken for the {name}.")

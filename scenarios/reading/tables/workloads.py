@@ -80,9 +80,7 @@ def _check_the_total(table: Table, total: int) -> None:
     is_too_large = any(one > most * other for one, other in pairs)
     if discharge and load and is_too_small and whole == _sums(table, discharge + load):
         table.use("workload", tuple(parts))
-        table.notes.warn(
-            f"{table.source}: {title} lacks {table.column_names(restow)}, so that is added."
-        )
+        table.warn(f"{title} lacks {table.column_names(restow)}, so that is added.")
     elif is_too_small or (discharge and load and is_too_large):
         why = f"column {title} is not the sum of {table.column_names(parts)}"
         table.ask(f"{why}. Say which give the work with columns.workload.", "workload")
@@ -121,7 +119,7 @@ def _check_the_parts(table: Table, own: Sequence[int]) -> None:
         )
         ask_about(table, WORKLOAD, unknown, why)
     elif is_half:
-        table.notes.warn(f"{table.source}: the workload is only {table.title('workload')}.")
+        table.warn(f"the workload is only {table.title('workload')}.")
     if len({"teu" in meanings(table.heading(column)) for column in own[:2]}) > 1:
         table.ask(
             f"of columns {table.title('workload')}, only some say TEU. If all are in one unit, "

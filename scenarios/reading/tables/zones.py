@@ -77,8 +77,8 @@ def _zones_by_row(table: Table, column: int) -> list[tzinfo | None]:
     own = [at for at in table.unused if "time_zone" in meanings(table.headers[at])]
     named = [at for at in own if plain(table.headers[at]).startswith(plain(table.headers[column]))]
     general = [at for at in own if not meanings(table.headers[at]) & _OF_ONE_TIME]
-    for at in (named + general)[:1]:
-        texts = map(text_of, table.cells(at))
+    if columns := named + general:
+        texts = map(text_of, table.cells(columns[0]))
         return [zone_in(f"UTC{text}" if _OFFSET.fullmatch(text) else text) for text in texts]
     return [None] * len(table.rows)
 
@@ -137,8 +137,8 @@ def zone_of(table: Table, moments: Iterable[Moment]) -> str | None:
     cities = sorted(name for name in zoneinfo.available_timezones() if "/" in name)
     zone = next((name for name in (*_OF_MANY_PORTS, *cities) if _fits(name, zoned)), None)
     clock = f"that of {zone}, which fits them" if zone else "the first arrival's, throughout"
-    table.notes.warn(
-        f"{table.source}: the times have the offsets {listing(offsets)}. The terminal's clock is "
+    table.warn(
+        f"the times have the offsets {listing(offsets)}. The terminal's clock is "
         f"taken to be {clock}. Name its own zone with input.time_zone."
     )
     return zone

@@ -24,7 +24,6 @@ PAGE = """<html><head><meta charset="euc-kr"><script>var x = "<tr><td>no</td></t
 </table></td></tr></table><p>부산</p></body></html>"""
 MARKED = {
     **{kind: (BOOKS / f"marked.{kind}").read_bytes() for kind in ("xlsx", "xls", "ods")},
-    "xlsb": marked_binary_workbook(),
     "html": PAGE.encode("cp949"),
 }
 HEAD = "<table><tr><th>Ship<th>ETA<th>Berth<th>TEU"
@@ -61,6 +60,22 @@ def test_merged_cells_hidden_rows_and_errors_in_every_format(read, kind):
     assert list(read(MARKED[kind], both).call) == ["A", "C"]
     with pytest.raises(InputError, match=r"'Spare': '#N/A' is a formula's error"):
         read(MARKED[kind], both | {"columns.workload": ["TEU", "Spare"]})
+
+
+@pytest.mark.parametrize("skip", [None, True])
+def test_a_binary_workbook_is_read_once_all_its_rows_are_asked_for(read, skip):
+    """Its hidden rows cannot be told from the others."""
+    settings = {"columns.due": [], "input.keep.Terminal": ["North", "South", ""]}
+    with pytest.raises(InputError, match=r"cannot be seen in an \.xlsb file.*skip_hidden = false"):
+        read(marked_binary_workbook(), settings | {"input.skip_hidden": skip})
+    whole = read(marked_binary_workbook(), settings | {"input.skip_hidden": False})
+    assert list(whole.call) == ["A", "B", "C"]
+
+
+def test_a_binary_workbook_that_spans_too_many_cells_is_refused(read):
+    """Before the library lays them all out."""
+    with pytest.raises(InputError, match="spans over"):
+        read(marked_binary_workbook(last_row=1_000_000, last_column=16_000))
 
 
 @pytest.mark.parametrize("kind", ["empty", "zero", "ods"])

@@ -19,11 +19,10 @@ xmlns:ss="urn:schemas-microsoft-com:office:spreadsheet">
 <Row ss:StyleID="out">[B][7][2][400]</Row>
 <Row>[C][9][1][450]<Cell ss:StyleID="out"><Data ss:Type="Number">20</Data></Cell>[2]</Row>
 </Table></Worksheet></Workbook>"""
-PAGE = """<html><style>.old, td.gone { text-decoration: red line-through } .x { display: none }
-</style><table><tr><th>Vessel<th>ETA<th>Berth<th>TEU<th>ETD<th class=x>Cranes
-<tr><td>A<td>6<td>1<td><span class=old>900</span>750<td><td class=x>
-<tr class=old><td>B<td>7<td>2<td>400<td><td class=x>
-<tr><td>C<td>9<td>1<td>450<td class=gone>20<td class=x>2</table>"""
+PAGE = """<html><table><tr><th>Vessel<th>ETA<th>Berth<th>TEU<th>ETD<th hidden>Cranes
+<tr><td>A<td>6<td>1<td><s>900</s>750<td><td hidden>
+<tr style="text-decoration: red line-through"><td>B<td>7<td>2<td>400<td><td hidden>
+<tr><td>C<td>9<td>1<td>450<td class=strike>20<td hidden>2</table>"""
 STRUCK = {
     **{kind: (BOOKS / f"struck.{kind}").read_bytes() for kind in ("xlsx", "xls", "ods")},
     "xml": XML_BOOK.replace("[", '<Cell><Data ss:Type="String">').replace("]", "</Data></Cell>"),
@@ -65,19 +64,36 @@ def test_a_revised_page():
     ("cell", "style"),
     [
         ('<b style="TEXT-DECORATION-LINE:line-through">900</b> 750', ""),
-        ("750<i id=was>900</i>", "/* x */ td > #was { text-decoration: line-through !important }"),
-        ("<i class=a>900</i>750", "@media screen { .a { visibility: hidden } }"),
-        ("<i class=a>750</i>", "@media print { .a { display: none } }"),
-        ("<i class='a b'>750</i>", ".a.b { display: inline } .a { display: none }"),
-        ("<i class=a style='display: inline'>750</i>", ".a, a:hover, p::after { display: none }"),
+        ("<i style='visibility: hidden'>900</i>750", ""),
+        ("<i class='d-none d-md-inline'>750</i>", ""),
+        ("<i class=a>750</i>", ".a.b, nav, i::after { display: none } .a { display: inline }"),
+        ("<i class=hide>900</i>750", ".hide { display: none }"),
         ("<span class='d-none'>000900</span>750", ""),
         ("<del>900</del> → <ins>750</ins>", ""),
         ("<input value=750>", "{ broken"),
     ],
 )
 def test_a_cell_is_read_as_a_browser_shows_it(read, cell, style):
-    """By the cascade of its styles."""
+    """By its own tags, classes and styles."""
     assert read(page(cell, style)).calls[0].workload == 750
+
+
+@pytest.mark.parametrize(
+    "style",
+    [
+        "/* x */ td > #was { text-decoration: line-through !important }",
+        "@media screen { p, .a { visibility: hidden } }",
+        "<!-- .a {mso-style-parent: style0; text-line-through: single} -->",
+        "tr:nth-child(2) { display: none }",
+    ],
+)
+def test_a_style_sheet_that_may_hide_a_part_of_the_table_is_asked_about(read, caplog, style):
+    """And the answer is on record."""
+    source = page("<i id=was class=a>750</i>", style)
+    with pytest.raises(InputError, match=r"may hide or strike out.*input\.skip_hidden = false"):
+        read(source)
+    assert read(source, {"input.skip_hidden": False}).calls[0].workload == 750
+    assert "read as it is written" in caplog.text
 
 
 @pytest.mark.parametrize(
