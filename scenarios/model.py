@@ -22,9 +22,7 @@ from scenarios.errors import InputError, raise_faults, shown, suggestion
 from scenarios.limits import MOST_HOURS, Evaluations, Hours, Minutes, Weight
 from scenarios.noise.uncertainty import Uncertainty
 from scenarios.quay.clock import LocalClock
-from scenarios.quay.model import Outage as Outage
-from scenarios.quay.model import Planning as Planning
-from scenarios.quay.model import Quay
+from scenarios.quay.model import Planning, Quay
 from scenarios.quay.rules import QuayRules
 from scenarios.schedule.call import Call
 from scenarios.schedule.listing import Schedule

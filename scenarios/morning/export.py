@@ -194,7 +194,8 @@ class _Reader:
         self._name_those_without_work(names)
         if rows:
             question_oddities(
-                table, [(table.rows[at][0], row) for at, row in zip(self.kept, rows, strict=True)]
+                table,
+                [(table.rows[at].number, row) for at, row in zip(self.kept, rows, strict=True)],
             )
         listed = [names[at] for at in self.kept]
         cancelled = self.ledger.cancelled(self.called_off, listed)

@@ -62,7 +62,7 @@ def _warn_of_unmatched(
             else []
         )
         name = f"{typed[index]} {voyages[index]}".strip()
-        return f"{name} (row {table.rows[index][0]}{f'; is it {near[0]}?' if near else ''})"
+        return f"{name} (row {table.rows[index].number}{f'; is it {near[0]}?' if near else ''})"
 
     if extra:
         table.warn(
@@ -116,7 +116,7 @@ def _factors(table: Table, scenario: Scenario, rows: dict[str, int]) -> dict[str
             table.fault(
                 index, "handling_factor", "is not a factor. Give a number above 0; 1 is as planned."
             )
-    if idle := [table.rows[index][0] for index in rows.values() if workloads[index] == 0]:
+    if idle := [table.rows[index].number for index in rows.values() if workloads[index] == 0]:
         table.warn("the workload is 0, so the planned one is used.", rows=idle)
     return {
         name: (factors[index] or 1.0)

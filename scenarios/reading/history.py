@@ -143,7 +143,7 @@ def read_arrivals(source: Any, scenario: Scenario, settings: Mapping[str, Any]) 
         rows = _matched(table, scenario, hours)
         return Arrivals(
             {name: hours[index] or 0.0 for name, index in rows.items()},
-            {name: table.rows[index][0] for name, index in rows.items()},
+            {name: table.rows[index].number for name, index in rows.items()},
             len(hours) - len(rows),
         )
 

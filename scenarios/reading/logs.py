@@ -17,7 +17,7 @@ from scenarios.reading.tables.meanings import meanings
 from scenarios.reading.tables.numbers import column_numbers, is_blank, read_numbers
 from scenarios.reading.tables.opening import read_table
 from scenarios.reading.tables.ranges import own_clock
-from scenarios.reading.tables.table import Result, Table, without_unreadable
+from scenarios.reading.tables.table import Entry, Result, Table, without_unreadable
 from scenarios.reading.tables.times import as_hours, read_moments
 from scenarios.reading.tables.units import HOURS_IN, unit_among
 from scenarios.reading.tables.zones import from_midnight
@@ -84,7 +84,7 @@ def _differences(
 
 def _work_hours(table: Table) -> list[float | None]:
     """The hours of work, which may be written as 10:30, or in the unit that the header names."""
-    table = replace(table, rows=[(number, dict(cells)) for number, cells in table.rows])
+    table = replace(table, rows=[Entry(number, dict(cells)) for number, cells in table.rows])
     for column in table.columns["work_hours"]:
         unit = HOURS_IN[unit_among(table, column, HOURS_IN) or "hours"]
         numbers = column_numbers(table, column)

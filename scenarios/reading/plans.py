@@ -149,7 +149,7 @@ def read_activities(
             table.fault(
                 index, "activity", f"is not an activity. {suggestion(activity, ACTIVITIES)}"
             )
-        if activity == "work" and table.rows[index][1][table.columns["vessel"][0]] == "":
+        if activity == "work" and table.rows[index].cells[table.columns["vessel"][0]] == "":
             table.fault(index, "vessel", "names no vessel. Work needs one.")
         if not berths.get(label) and (label or not quay.length):
             table.fault(

@@ -172,6 +172,8 @@ def read_editions(table: Table, read: CallRows) -> tuple[tuple[Call, ...], tuple
             table.warn(f"{text.format(listing(subjects, 6))}")
     last = {call.vessel: call for edition in editions for call in edition.calls}
     came = (name for name in last if name not in reader.ledger.dropped)
-    question_oddities(table, [(table.rows[reader.last_row[name]][0], last[name]) for name in came])
+    question_oddities(
+        table, [(table.rows[reader.last_row[name]].number, last[name]) for name in came]
+    )
     first, *later = _within_range(table, editions, read.clock)
     return first.calls, (Edition(first.as_of), *later)

@@ -94,7 +94,7 @@ class _Reader:
             self.fault(
                 index, "remaining", "is a share. Give the work left, as workloads are given."
             )
-            table.rows[index][1].update(dict.fromkeys(table.columns["remaining"], ""))
+            table.rows[index].cells.update(dict.fromkeys(table.columns["remaining"], ""))
         self.remaining = read_numbers(table, "remaining", MOST_WORKLOAD, count=True)
 
     def fault(self, index: int, field: str, problem: str) -> None:
@@ -119,7 +119,7 @@ class _Reader:
                 f"{old.vessel} arrives {in_words(self.scenario, given)}, "
                 f"{abs(given - old.arrival) / 24:.0f} days from when it was last expected. Check "
                 "the date.",
-                rows=[self.table.rows[index][0]],
+                rows=[self.table.rows[index].number],
             )
         return old.arrival if abs(given - old.arrival) < _A_MINUTE else given
 
@@ -146,7 +146,7 @@ class _Reader:
             self.table.warn(
                 f"{old.vessel} {which}, but that arrival is nearer to {meant.vessel!r}. If that "
                 "is meant, write its name.",
-                rows=[self.table.rows[index][0]],
+                rows=[self.table.rows[index].number],
             )
 
     def _remaining(self, index: int, status: str, old: Status) -> float:
@@ -230,7 +230,7 @@ def _refuse_clashes(reader: _Reader, rows: Mapping[int, Status]) -> None:
     alongside = [
         (index, one)
         for index, one in rows.items()
-        if one.status == "alongside" and table.rows[index][0] not in faulty
+        if one.status == "alongside" and table.rows[index].number not in faulty
     ]
     for (first, one), (second, other) in itertools.combinations(alongside, 2):
         if in_each_others_way(scenario, one, other):
@@ -238,7 +238,7 @@ def _refuse_clashes(reader: _Reader, rows: Mapping[int, Status]) -> None:
                 second,
                 "position" if scenario.quay.length else "berth",
                 f"puts {other.vessel} where {one.vessel} is alongside (row "
-                f"{table.rows[first][0]}). Change the place or the status of one of them.",
+                f"{table.rows[first].number}). Change the place or the status of one of them.",
             )
 
 
@@ -258,7 +258,9 @@ def _statuses(
         if not typed:
             table.fault(index, "vessel", "names no vessel. Give one of the scenario's.")
         elif name in seen:
-            table.fault(index, "vessel", f"is in row {table.rows[seen[name]][0]} too. Keep one.")
+            table.fault(
+                index, "vessel", f"is in row {table.rows[seen[name]].number} too. Keep one."
+            )
         if not status:
             table.fault(
                 index, "status", f"is not a status. {suggestion(word.casefold(), STATUSES)}"

@@ -35,8 +35,9 @@ def _warn_of_short_years(
     for index, column, value in cells:
         if order in value and rival in value and value[order] != value[rival]:
             table.warn(
-                f"{table.rows[index][1][column]!r} was read as {value[order]:%d %B %Y}, but could "
-                f'be {value[rival]:%d %B %Y}. Set input.date_order to "{order}" or "{rival}".',
+                f"{table.rows[index].cells[column]!r} was read as {value[order]:%d %B %Y}, but "
+                f"could be {value[rival]:%d %B %Y}. "
+                f'Set input.date_order to "{order}" or "{rival}".',
                 column=column,
             )
             return
@@ -86,7 +87,7 @@ def date_order(table: Table, parsed: dict[int, list[Parsed]]) -> str:
         }
         orders = [order for order in orders if years[order] == min(years.values())]
     dotted = all(
-        re.match(r"\D*\d\d?\. ?\d\d?\.", str(table.rows[index][1][column]))
+        re.match(r"\D*\d\d?\. ?\d\d?\.", str(table.rows[index].cells[column]))
         for index, column, _ in open_cells
     )
     if dotted and "dmy" in orders:

@@ -96,7 +96,7 @@ def leave_out(table: Table, numbers: Iterable[int], why: str) -> None:
     if not names:
         return
     table.called_off += [number for number, _ in table.rows if number in gone]
-    table.rows = [row for row in table.rows if row[0] not in gone]
+    table.rows = [row for row in table.rows if row.number not in gone]
     table.faults[:] = [fault for fault in table.faults if fault.row not in gone]
     if not table.rows:
         raise InputError(f"{table.source} has no call that is not cancelled: {why}.")

@@ -59,7 +59,7 @@ def check_flaws(table: Table, filtered: Iterable[int]) -> None:
     }
     for column in sorted({*filtered, *itertools.chain(*table.columns.values())}):
         for index, cell in enumerate(table.cells(column)):
-            number = table.rows[index][0]
+            number = table.rows[index].number
             if cell == UNCALCULATED:
                 where = f"row {number}, column {shown(table.headers[column])}"
                 mend = "Open the workbook in a spreadsheet and save it, which calculates it."

@@ -150,7 +150,7 @@ def read_numbers(
     unknown = set()
     for column in table.columns.get(name, ()):
         for index, number in enumerate(column_numbers(table, column, count)):
-            cell = table.rows[index][1][column]
+            cell = table.rows[index].cells[column]
             if number is None and is_blank(cell):
                 if str(cell).casefold() in _TO_BE_ADVISED:
                     unknown.add(index)

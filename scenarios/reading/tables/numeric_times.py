@@ -51,7 +51,7 @@ def write_out_days_and_months(table: Table, column: int) -> None:
     months = {text.partition(".")[2] for text in texts.values()}
     if options.year or options.date_order:
         for index, text in texts.items():
-            table.rows[index][1][column] = f"{text}."
+            table.rows[index].cells[column] = f"{text}."
     elif len(set(texts.values())) > 2 >= len(months) and all(
         len(str(cells[at])) == 5 for at in texts
     ):

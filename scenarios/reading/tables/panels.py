@@ -6,7 +6,7 @@ from dataclasses import replace
 from scenarios.errors import InputError
 from scenarios.limits import MOST_ROWS
 from scenarios.reading.tables.meanings import meanings
-from scenarios.reading.tables.table import Table
+from scenarios.reading.tables.table import Entry, Table
 from scenarios.reading.words import plain
 
 _UNITS = frozenset({"teu", "minutes", "seconds", "days", "feet", "centimetres", "zone"})
@@ -79,7 +79,7 @@ def stacked(tables: Sequence[Table], names: Sequence[str] = ()) -> Table:
         for number, cells in table.whole_rows.items():
             own = dict(zip(keys, cells, strict=False))
             whole.whole_rows[numbers[number]] = [own.get(key, "") for key in places]
-        whole.rows += [(numbers[number], {}) for number, _ in table.rows]
+        whole.rows += [Entry(numbers[number], {}) for number, _ in table.rows]
         whole.called_off += [numbers[number] for number in table.called_off]
         whole.remarks += table.remarks
         whole.free_berths += table.free_berths

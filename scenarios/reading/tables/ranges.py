@@ -82,7 +82,7 @@ def keep_range(
         f"input.since and input.until left out {counted(len(table.rows) - len(kept), 'row')} and "
         f"kept {len(kept)}."
     )
-    gone = set(table.numbers) - {table.rows[index][0] for index in kept}
+    gone = set(table.numbers) - {table.rows[index].number for index in kept}
     table.faults[:] = [fault for fault in table.faults if fault.row not in gone or not fault.of_row]
     table.rows = [table.rows[index] for index in kept]
     for field, values in moments.items():

@@ -102,7 +102,7 @@ def rows_by_call(table: Table, scenario: Scenario, arrivals: list[float | None])
                 == (roster.named(one.vessel), one.voyage)
                 and _is_near(twin.arrival, one.arrival)
             ):
-                number = table.rows[rows[call.vessel]][0]
+                number = table.rows[rows[call.vessel]].number
                 table.fault(index, "vessel", f"is in row {number} too. Keep one of them.")
     if not rows and (first := next((at for at in extra if mentions[at].vessel), None)) is not None:
         why = why_no_call(roster, scenario, mentions[first])

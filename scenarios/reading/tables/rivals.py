@@ -87,7 +87,7 @@ def _first_difference(table: Table, own: Sequence[int], column: int) -> int | No
         if len(own) > 1 and readings(cell).get(".") == 0:
             continue  # It would add nothing.
         if not is_blank(cell) and not any(_values(cell) & _values(one[index]) for one in ours):
-            return table.rows[index][0]
+            return table.rows[index].number
     return None
 
 

@@ -12,7 +12,7 @@ from scenarios.reading.tables.filters import Filter, columns_to_fill, text_at
 from scenarios.reading.tables.heading import is_label, texts_of
 from scenarios.reading.tables.meanings import has_a_known_word, senses
 from scenarios.reading.tables.numbers import is_blank
-from scenarios.reading.tables.table import Table
+from scenarios.reading.tables.table import Entry, Table
 from scenarios.reading.tables.titles import Titles, kind_of_title, with_title
 from scenarios.reading.tables.units import HOURS_IN, METRES_IN
 from scenarios.reading.words import cell_pattern, folded, says_only
@@ -146,7 +146,7 @@ class Panel:
         if not (self._filled or dittos):
             return row
         full = [*row, *[""] * (max(self._filled, default=-1) + 1 - len(row))]
-        last = self.table.whole_rows[self.table.rows[-1][0]] if self.table.rows else ()
+        last = self.table.whole_rows[self.table.rows[-1].number] if self.table.rows else ()
         for column in dittos:
             if column < len(last):
                 full[column] = last[column]
@@ -188,7 +188,7 @@ class Panel:
                     f"{table.source} has over {self.most:,} rows, the limit. "
                     "Narrow it with input.keep, or save a part."
                 )
-            table.rows.append((line.number, cells))
+            table.rows.append(Entry(line.number, cells))
             table.whole_rows[line.number] = row
             self.titles_by_row[line.number] = self.titles
 

@@ -26,6 +26,15 @@ class Fault(NamedTuple):
     """For a question about the columns: the field that it is of, or else ""."""
 
 
+class Entry(NamedTuple):
+    """A row of data."""
+
+    number: int
+    """That which the user's program shows."""
+    cells: dict[int, Cell]
+    """By column, for the columns that fields use."""
+
+
 @dataclass
 class Table:
     """The cells of each field, by row. Faults are gathered so that all can be listed at once."""
@@ -36,7 +45,7 @@ class Table:
     headers: list[str]
     columns: dict[str, tuple[int, ...]]
     delimiter: str | None
-    rows: list[tuple[int, dict[int, Cell]]] = field(default_factory=list)
+    rows: list[Entry] = field(default_factory=list)
     faults: list[Fault] = field(default_factory=list)
     date_order: str | None = None
     """The order of its dates; until they are read, the order to take if they leave it open."""
@@ -64,7 +73,7 @@ class Table:
 
     def cells(self, column: int) -> list[Cell]:
         """One column, whether or not a field uses it."""
-        if self.rows and column in self.rows[0][1]:
+        if self.rows and column in self.rows[0].cells:
             return [cells[column] for _, cells in self.rows]
         rows = (self.whole_rows[number] for number, _ in self.rows)
         return [cell_of(row[column]) if column < len(row) else "" for row in rows]
@@ -105,7 +114,7 @@ class Table:
     def of_rows(self, numbers: Iterable[int]) -> "Table":
         """Some rows as a table apart, whose notes and faults do not count."""
         part = replace(self, notes=Notes(draft=True), columns={}, faults=[])
-        part.rows = [(number, {}) for number in numbers]
+        part.rows = [Entry(number, {}) for number in numbers]
         for name, columns in self.columns.items():
             part.use(name, columns)
         return part
@@ -224,7 +233,7 @@ def without_unreadable(table: Table, read: Callable[[Table], Result]) -> Result:
             table,
             notes=Notes(draft=True),
             columns=dict(table.columns),
-            rows=[row for row in table.rows if row[0] not in skipped],
+            rows=[row for row in table.rows if row.number not in skipped],
             faults=[fault for fault in table.faults if fault.row not in skipped],
         )
         try:

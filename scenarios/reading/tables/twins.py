@@ -96,7 +96,7 @@ def once_each(table: Table, rows: Sequence[Call], indices: Sequence[int]) -> dic
         return {index: rows[index] for index in indices}
     by_age, is_dated = _in_order_of_age(table, indices)
     doubtful = [
-        f"{rows[one].vessel} (rows {table.rows[one][0]} and {table.rows[other][0]})"
+        f"{rows[one].vessel} (rows {table.rows[one].number} and {table.rows[other].number})"
         for one, other, verdict in pairs
         if verdict is None
     ]
@@ -120,7 +120,9 @@ def once_each(table: Table, rows: Sequence[Call], indices: Sequence[int]) -> dic
     else:
         calls = {own[-1]: rows[own[-1]] for own in groups.values()}
         fate = "counts by the last, so these were left out"
-    others = (f"{rows[at].vessel} (row {table.rows[at][0]})" for at in indices if at not in calls)
+    others = (
+        f"{rows[at].vessel} (row {table.rows[at].number})" for at in indices if at not in calls
+    )
     table.warn(
         f"a call that has several rows {fate}: {listing(others, 6)}. If each row "
         'is a call, set input.repeats = "all".'
