@@ -129,8 +129,8 @@ def _merit(trial: Trial) -> float:
     charge = (-_SHOWN if is_short else _SHOWN / 2) * usual
     if "slowdown" in free:
         charge += _SHOWN
-    is_given = trial.cranes is None
-    return trial.stays.cross_validated(trial.estimate) - _charge(trial) - charge + is_given
+    merit = trial.stays.cross_validated(trial.estimate) - _charge(trial) - charge
+    return merit + 1 if trial.cranes is None else merit  # Cranes as given win a near tie.
 
 
 def _wider(calls: int) -> float:

@@ -44,11 +44,21 @@ class Terms(NamedTuple):
 
 
 _PLAIN = np.array(Terms())
-_LEEWAY = np.array(Terms(0.15, 10, 0.15, 0.3, 0.12, 0.5, 0.8, 0.3))
-"""How far terminals differ from the plain values: a standard deviation for each."""
-_LOWEST = np.array(Terms(0, -2, -0.3, -0.9, 0, math.log(0.005), -6, math.log(0.6)))
-_HIGHEST = np.array(Terms(0.98, 4, 0.8, 2, math.log(2), 0, 1, math.log(1.6)))
-"""Those of the rate count from the one at which a stay is all work."""
+_PRIORS = {
+    "fixed": (0.15, 0, 0.98),
+    "rate": (10, -2, 4),
+    "by_workload": (0.15, -0.3, 0.8),
+    "by_length": (0.3, -0.9, 2),
+    "slowdown": (0.12, 0, math.log(2)),
+    "spread": (0.5, math.log(0.005), 0),
+    "idle": (0.8, -6, 1),
+    "tail": (0.3, math.log(0.6), math.log(1.6)),
+}
+"""For each term: the standard deviation by which terminals differ from its plain value, its lowest
+value and its highest. The rate's limits count from the rate at which a stay is all work."""
+_LEEWAY = np.array([_PRIORS[name][0] for name in Terms._fields])
+_LOWEST = Terms(**{name: lowest for name, (_, lowest, _) in _PRIORS.items()})
+_HIGHEST = Terms(**{name: highest for name, (_, _, highest) in _PRIORS.items()})
 ALWAYS, IDLE = ("fixed", "rate", "spread"), ("idle", "tail")
 
 
@@ -122,9 +132,11 @@ class Stays(NamedTuple):
     def _best(self, start: Terms, free: Collection[str], used: Any) -> tuple[Sample, float]:
         """From the `used` calls."""
         at, typical = np.isin(Terms._fields, list(free)), self.typical
-        lowest, highest = np.array([_LOWEST, _HIGHEST]) + self._all_work() * np.eye(len(at))[1]
-        highest[0] = min(highest[0], _LONGEST_FIXED / typical)
-        point, some = np.clip(start, lowest, highest) * at, Stays(*(one[used] for one in self))
+        rate, longest = self._all_work(), min(_HIGHEST.fixed, _LONGEST_FIXED / typical)
+        lowest = np.array(_LOWEST._replace(rate=_LOWEST.rate + rate))
+        highest = np.array(_HIGHEST._replace(rate=_HIGHEST.rate + rate, fixed=longest))
+        point = np.where(at, np.clip(start, lowest, highest), 0)
+        some = Stays(*(one[used] for one in self))
 
         def misfit(own: Sample) -> float:
             point[at] = own

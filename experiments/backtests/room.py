@@ -68,8 +68,10 @@ def waits_if_queued(scenario: Scenario, calls: Sequence[Call]) -> tuple[Sample, 
 def _likelihood(calls: Sequence[Call], stays: Sample) -> float:
     """Of some hours at the quay, if speed rises smoothly with size."""
     sizes = np.log([(call.workload, call.length or 1) for call in calls])
-    sizes = (np.median(sizes, axis=0) - sizes) * [1, all(call.length for call in calls)]
-    none, workloads = 0 * stays, np.array([call.workload for call in calls], float)
+    sizes = np.median(sizes, axis=0) - sizes
+    if not all(call.length for call in calls):
+        sizes[:, 1] = 0
+    none, workloads = np.zeros_like(stays), np.array([call.workload for call in calls], float)
     known = Stays(stays, workloads, np.column_stack([none - 1, sizes, none]), none, none)
     return known.estimate((*ALWAYS, *IDLE, "by_workload", "by_length")).score
 

@@ -68,16 +68,17 @@ class Bench:
 
     def _stays(self, cranes: Cranes) -> Stays:
         """As if each ship had the quay to itself."""
-        scenario, none = with_cranes(self.scenario, cranes), 0 * self._real
+        scenario, none = with_cranes(self.scenario, cranes), np.zeros_like(self._real)
         calls = [scenario.call[call.vessel] for call in self.calls]
         features = np.zeros((len(calls), 4))
         for row, call in zip(features, calls, strict=True):
-            row[0] = -(not call.hours_by_cranes)
-            if isinstance(cranes, CraneIntensity) and not (call.own_limit or call.hours_by_cranes):
+            if call.hours_by_cranes:  # Neither the crane rate nor its size bears on those.
+                continue
+            row[0] = -1
+            if isinstance(cranes, CraneIntensity) and not call.own_limit:
                 row[1] = math.log((cranes.workload or call.workload) / call.workload)
-                row[2] = (
-                    math.log(cranes.length / call.length) if cranes.length and call.length else 0
-                )
+                if cranes.length and call.length:
+                    row[2] = math.log(cranes.length / call.length)
         hours = np.array(list(map(scenario.fastest_handling, calls)))
         return Stays(self._real, hours, features, none, none)
 
@@ -100,7 +101,9 @@ class Bench:
             busy = np.minimum(busy, self.scenario.quay.cranes)
             features = np.column_stack([stays.features[:, :3], busy - trial.at_work])
             work = stays._replace(features=features).work(trial.estimate.terms)
-            lost = run.stays - run.idle - values.fixed_hours - self._queued * run.waits
+            lost = run.stays - run.idle - values.fixed_hours
+            if self._queued:
+                lost -= run.waits
             lost = lost[:, self._counts] - run.factors[:, self._counts] * work
             features[:, 3] = busy - busy.mean()
             # Half steps, since a faster quay loses less and so overshoots.

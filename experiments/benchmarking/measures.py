@@ -51,12 +51,16 @@ class Reference(NamedTuple):
     def gap(self, front: Points) -> float:
         """The share by which a front's least cost is above the best known."""
         excess = min(cost for cost, _ in front) - self.cost
-        return 0.0 if excess < 1e-6 else excess / self.cost if self.cost else math.inf
+        if excess < 1e-6:
+            return 0.0
+        return excess / self.cost if self.cost else math.inf
 
     def first_within(self, history: Sequence[Progress], target: float) -> tuple[float, float]:
         """The evaluations and seconds after which the gap was first that small; else NaN."""
-        reached = (step[:2] for step in history if self.gap(step.front) <= target + 1e-12)
-        return next(reached, (math.nan, math.nan))
+        for step in history:
+            if self.gap(step.front) <= target + 1e-12:
+                return step.evaluations, step.seconds
+        return math.nan, math.nan
 
 
 def _median_or_never(values: "pd.Series[float]") -> float:

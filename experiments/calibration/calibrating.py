@@ -14,12 +14,12 @@ from scipy import optimize, stats
 
 from experiments.calibration.editions import error_bands, news_of
 from experiments.calibration.handling_fit import HandlingModel, fit_handling
-from experiments.calibration.lead_times import Band, errors_by_lead
+from experiments.calibration.lead_times import Band, errors_by_lead, is_a_scenario
 from experiments.intervals import Sample
 from experiments.running.messages import filtered
 from experiments.series.histories import Histories
 from experiments.series.words import summary
-from scenarios import InputError, Scenario, load_scenario
+from scenarios import InputError, load_scenario
 from scenarios.errors import listing
 from scenarios.noise.distributions import Distribution, Family
 from scenarios.reading.formats.toml import toml_line
@@ -246,21 +246,14 @@ def _by_lead(bands: Sequence[Band], notes: tuple[str, ...], name: str, by_row: b
     )
 
 
-def _is_a_scenario(source: Any) -> bool:
-    is_a_path = isinstance(source, str | os.PathLike)
-    return isinstance(source, Scenario) or (
-        is_a_path and str(source).casefold().endswith((".toml", "manifest.json"))
-    )
-
-
 def _is_a_series(source: Any, settings: Mapping[str, Any]) -> bool:
-    return _is_a_scenario(source) or "columns.as_of" in settings or bool(daily_files(source))
+    return is_a_scenario(source) or "columns.as_of" in settings or bool(daily_files(source))
 
 
 def _of_a_series(source: Any, settings: Mapping[str, Any]) -> Calibration:
     """A table alone needs no quay for this."""
     with filtered(lambda record: "quay." not in record.getMessage()):
-        series = load_scenario(source, settings, cranes=None if _is_a_scenario(source) else 10)
+        series = load_scenario(source, settings, cranes=None if is_a_scenario(source) else 10)
     if len(series.editions) < 2:
         raise InputError(
             f"{series.name} is one list of calls, and says nothing of what became of them. Give a "

@@ -59,9 +59,10 @@ def error_bands(histories: Histories) -> list[Band]:
             f"{counted(len({one.vessel for one in found}), 'call')} of the series came between a "
             f"listing and the last edition, a sample too small to fit. Give more editions."
         )
-    leads, errors = ({at: one[part] for at, one in enumerate(found)} for part in (1, 2))
+    leads = {at: one.lead for at, one in enumerate(found)}
+    errors = {at: one.error for at, one in enumerate(found)}
     bands: list[Band] = []
-    for band in in_bands(leads, errors, DAYS, 2 * _LEAST_CALLS):  # type: ignore[arg-type]
+    for band in in_bands(leads, errors, DAYS, 2 * _LEAST_CALLS):
         bands.append(_uncensored(band, found))
         while len(bands) > 1 and _size(bands[-1]) <= _size(bands[-2]):
             far, near = bands.pop(), bands.pop()

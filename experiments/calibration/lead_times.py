@@ -35,9 +35,15 @@ class Band(NamedTuple):
         return f"{first:g} to {last:g} days ahead"
 
 
+def is_a_scenario(source: Any) -> bool:
+    """Whether a source is a scenario or its file, and not a table alone."""
+    if isinstance(source, str | os.PathLike):
+        return str(source).casefold().endswith((".toml", "manifest.json"))
+    return isinstance(source, Scenario)
+
+
 def _schedule(source: Any, settings: Mapping[str, Any]) -> Scenario:
-    is_toml = isinstance(source, str | os.PathLike) and str(source).casefold().endswith(".toml")
-    if is_toml or isinstance(source, Scenario):
+    if is_a_scenario(source):
         return load_scenario(source, settings).first_edition
     return read_announced(source, settings)
 

@@ -65,14 +65,11 @@ def convergence(front: Front) -> Figure:
     corner = np.max(front.history[-1].front, axis=0) + 1
     areas = [moocore.hypervolume(np.array(step.front), ref=corner) for step in front.history]
     spent = [max(step.evaluations, 1) for step in front.history]
-    first = int(len(spent) > 1 and front.history[0].evaluations == 0)
-    shares = [100 * area / areas[-1] for area in areas]
-    axes.step(
-        [*spent[first:], max(front.evaluations, spent[-1] + 1)],
-        [*shares[first:], 100],
-        where="post",
-        color=style.BLUE,
-    )
+    spent.append(max(front.evaluations, spent[-1] + 1))
+    shares = [*(100 * area / areas[-1] for area in areas), 100]
+    if len(areas) > 1 and front.history[0].evaluations == 0:  # A log scale has no place for it.
+        del spent[0], shares[0]
+    axes.step(spent, shares, where="post", color=style.BLUE)
     axes.set(
         xscale="log",
         xlabel="Solver runs" if front.algorithm == "exact" else "Evaluations",

@@ -102,6 +102,6 @@ def replay_data(scenario: Scenario, examples: Sequence[Example]) -> dict[str, An
         "origin": origin,
         "clock": [(at, clock.ahead(at) - clock.ahead(0)) for at in (min(times), *changes)],
         "stretches": _stretches(scenario),
-        "room": scenario.room + scenario.rules.continuous,
+        "room": scenario.room + 1 if scenario.rules.continuous else scenario.room,
         "cases": list(cases.values()),
     }
