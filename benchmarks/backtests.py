@@ -11,8 +11,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.logs import as_a_log, made_up_log, random_truth, simulated_log
-from benchmarks.measures import Table, command
-from benchmarks.real_quays import REAL
+from benchmarks.measures import REAL, Table, command, on_real_files
 from experiments import Backtest, backtest
 from experiments.backtests.accuracy import Accuracy
 from scenarios import load_scenario
@@ -37,11 +36,10 @@ def _regression_miss(result: Backtest) -> float:
     return float(abs(design @ terms - stays)[calls["use"] == "judged"].mean())
 
 
+@on_real_files
 def real_logs() -> Table:
     """Each log's later calls, on a quay fitted to its earlier ones."""
     yield "Log", "Fitted", "Judged", "Miss", "Line's", "Regression's", "Bands held", "By size"
-    if not REAL.is_dir():
-        return
     logging.disable(logging.WARNING)
     logs = {"Busan 2024": (load_scenario(_BUSAN), "2024-06-30")}
     for name, (cranes, day) in _SHORT.items():
@@ -119,11 +117,10 @@ def known_quays() -> Table:
             yield count, *np.sum(list(found), axis=0)
 
 
+@on_real_files
 def fit_time() -> Table:
     """The command on all 421 calls of the Busan log, once it is compiled."""
     yield ("Time",)
-    if not REAL.is_dir():
-        return
     with tempfile.TemporaryDirectory() as out:
         command("simulate", "paper", "--policy", "dispatch", "--out", out)
     with tempfile.TemporaryDirectory() as out:
@@ -131,11 +128,10 @@ def fit_time() -> Table:
     yield (f"{seconds:.0f} s",)
 
 
+@on_real_files
 def schedule_against_actuals() -> Table:
     """July's schedule, and what each policy would have done with the calls that really came."""
     yield "Policy", "Mean stay", "Of which waiting", "Crane moves"
-    if not REAL.is_dir():
-        return
     with tempfile.TemporaryDirectory() as out:
         later = ["--actuals", REAL / "busan-2025-09.csv"]
         command("backtest", REAL / "busan.toml", *later, "--out", out)

@@ -1,8 +1,8 @@
 """How near the lower bound comes to the least cost that the search finds."""
 
 from benchmarks.congested import congested
-from benchmarks.measures import Table, case, timed
-from benchmarks.real_quays import CHOOSING, REAL
+from benchmarks.measures import REAL, Table, case, timed
+from benchmarks.real_quays import CHOOSING
 from optimizer import optimize
 from optimizer.model.lower_bound import lower_bound
 from optimizer.model.situation import Situation
@@ -13,8 +13,9 @@ def lower_bounds() -> Table:
     """On some cases, and on a real month if its files are there."""
     scenarios = {name: case(name) for name in ("paper", "rush-1", "week")}
     scenarios["A congested day with real moves"] = congested(15, 22, False)
-    for berths, settings in (("given", {}), ("chosen", CHOOSING)) if REAL.is_dir() else ():
-        scenarios[f"Busan month, berths {berths}"] = load_scenario(REAL / "busan.toml", settings)
+    if REAL.is_dir():
+        scenarios["Busan month, berths given"] = load_scenario(REAL / "busan.toml")
+        scenarios["Busan month, berths chosen"] = load_scenario(REAL / "busan.toml", CHOOSING)
     yield "Case", "Bound", "Least cost found", "Bound / that cost", "The bound's time"
     for name, scenario in scenarios.items():
         bound, seconds = timed(lower_bound, Situation.at_start(scenario))

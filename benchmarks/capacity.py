@@ -7,8 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from benchmarks.measures import Table, command
-from benchmarks.real_quays import REAL
+from benchmarks.measures import REAL, Table, command, on_real_files
 from experiments import capacity
 from experiments.capacities.crossing import read_off
 from experiments.capacities.measuring import Gauge
@@ -93,9 +92,10 @@ def intervals() -> Table:
         yield name, _SEEDS, f"{np.mean(headlines):.1%}", f"{np.concatenate(rows).mean():.1%}"
 
 
+@on_real_files
 def busan() -> Table:
     """The whole command, once it is compiled."""
     yield "Scenario", "Time"
-    for name in ("busan", "busan-2024") if REAL.is_dir() else ():
+    for name in ("busan", "busan-2024"):
         with tempfile.TemporaryDirectory() as out:
             yield name, f"{command('capacity', REAL / f'{name}.toml', '--out', out)[0]:.0f} s"

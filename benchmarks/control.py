@@ -7,8 +7,7 @@ from typing import Any
 import simpy
 
 from benchmarks.days import LATE
-from benchmarks.measures import Table, case, timed
-from benchmarks.real_quays import REAL
+from benchmarks.measures import REAL, Table, case, on_real_files, timed
 from experiments import compare
 from experiments.intervals import mean_interval
 from optimizer import optimize
@@ -36,10 +35,11 @@ def _gap(differences: Any, comparisons: int = 1, decimals: int = 2) -> str:
     return f"{mean:+,.{decimals}f} ± {max(high - mean, mean - low):,.{decimals}f}"
 
 
+@on_real_files
 def real_month() -> Table:
     """The Busan month in 20 futures."""
     yield "Berths", "rolling", *_WITHOUT_HINDSIGHT[:1], *_WITHOUT_HINDSIGHT[2:]
-    for choosing in (False, True) if REAL.is_dir() else ():
+    for choosing in (False, True):
         scenario = load_scenario(REAL / "busan.toml", {"planning.choose_berths": choosing})
         scores = _scores(scenario, _WITHOUT_HINDSIGHT, 20)
         ours = scores.pop("rolling")

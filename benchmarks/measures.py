@@ -1,6 +1,7 @@
 """The cases, and how time, memory and hypervolume are measured."""
 
 import json
+import os
 import subprocess
 import sys
 import time
@@ -19,6 +20,8 @@ Table = Iterator[Sequence[object]]
 """The header, then the rows."""
 
 CASES = Path(__file__).parent / "cases"
+REAL = Path(os.environ.get("QUAYSIM_REAL", Path(__file__).parents[2] / "shared" / "real"))
+"""The folder with the Busan files, which are not part of the project."""
 FRONTS = json.loads((CASES / "fronts.json").read_text())
 CHOSEN_FRONTS = json.loads((CASES / "fronts-chosen-berths.json").read_text())
 
@@ -26,6 +29,15 @@ CHOSEN_FRONTS = json.loads((CASES / "fronts-chosen-berths.json").read_text())
 def case(name: str, settings: dict[str, Any] | None = None) -> Scenario:
     """One of the planning cases."""
     return load_scenario(CASES / f"{name}.toml", settings)
+
+
+def on_real_files(benchmark: Callable[[], Table]) -> Callable[[], Table]:
+    """For a benchmark of real terminals. Without their files, its table says so."""
+
+    def skipped() -> Table:
+        yield (f"Skipped: there is no folder {REAL}",)
+
+    return benchmark if REAL.is_dir() else skipped
 
 
 def timed(work: Callable[..., Result], *arguments: Any, **keywords: Any) -> tuple[Result, float]:

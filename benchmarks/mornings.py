@@ -16,8 +16,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from benchmarks.measures import Table
-from benchmarks.real_quays import REAL
+from benchmarks.measures import REAL, Table, on_real_files
 from benchmarks.series import SERIES
 from experiments import Replanned, replan
 from optimizer import optimize
@@ -97,6 +96,7 @@ def _steadiness(name: str, share: float, penalty: float, seed: int) -> _Steadine
     )
 
 
+@on_real_files
 def chains() -> Table:
     """Fifteen mornings of each real series, with a penalty of 1 and with next to none.
 
@@ -112,7 +112,7 @@ def chains() -> Table:
         "Hours in port over a free replan",
         "over a chain with no penalty",
     )
-    for name, share in itertools.product(SERIES * REAL.is_dir(), (1, 2 / 3)):
+    for name, share in itertools.product(SERIES, (1, 2 / 3)):
         with ProcessPoolExecutor() as pool:
             runs = [pool.map(partial(_steadiness, name, share, one), range(5)) for one in (1, 1e-3)]
             steady, loose = map(pd.DataFrame, runs)

@@ -11,8 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from benchmarks.days import LOADS, NOISES, QUAYS, Day, fresh_day, from_the_same_places
-from benchmarks.measures import Table
-from benchmarks.real_quays import REAL
+from benchmarks.measures import REAL, Table, on_real_files
 from benchmarks.series import SERIES
 from experiments.intervals import mean_interval
 from optimizer import optimize
@@ -120,11 +119,12 @@ def _on_a_series(name: str, share: float) -> tuple[int, dict[str, Outcome]]:
     return cranes, _outcomes(Day(series, series), 0, 6, entries)
 
 
+@on_real_files
 def real_series() -> Table:
     """Default settings, in 6 futures. Only the handling times differ between those."""
     others = "fcfs", "rolling", "hindsight"
     yield "Series", "Cranes", "dispatch", *others, "Gap closed", "Median replan"
-    names, shares = SERIES * 2 * REAL.is_dir(), [1.0] * len(SERIES) + [2 / 3] * len(SERIES)
+    names, shares = SERIES * 2, [1.0] * len(SERIES) + [2 / 3] * len(SERIES)
     with ProcessPoolExecutor() as pool:
         for name, (cranes, found) in zip(names, pool.map(_on_a_series, names, shares), strict=True):
             over = {other: _excess([found], other, "dispatch")[0] for other in others}

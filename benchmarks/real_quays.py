@@ -1,7 +1,6 @@
 """Chosen berths, fixed crews and a continuous quay, on made-up calls and a real terminal's."""
 
 import itertools
-import os
 import tempfile
 from pathlib import Path
 from statistics import fmean, median
@@ -11,9 +10,11 @@ import pandas as pd
 from benchmarks.measures import (
     CHOSEN_FRONTS,
     FRONTS,
+    REAL,
     Table,
     case,
     command,
+    on_real_files,
     share_of,
     timed,
 )
@@ -22,8 +23,6 @@ from optimizer.model.pareto import layers
 from scenarios import load_scenario
 
 CHOOSING = {"planning.choose_berths": True}
-REAL = Path(os.environ.get("QUAYSIM_REAL", Path(__file__).parents[2] / "shared" / "real"))
-"""The folder with the Busan files, which are not part of the project."""
 
 
 def chosen_berths() -> Table:
@@ -39,10 +38,11 @@ def chosen_berths() -> Table:
         yield name, kind, f"{fmean(shares):.4f}", f"{min(shares):.4f}", f"{seconds:.0f} s"
 
 
+@on_real_files
 def real_month() -> Table:
     """The score of the Busan month's cheapest plan."""
     yield "Berths", "Seed", "Score", "Time"
-    for choosing, seeds in ((False, 1), (True, 3)) if REAL.is_dir() else ():
+    for choosing, seeds in ((False, 1), (True, 3)):
         scenario = load_scenario(REAL / "busan.toml", {"planning.choose_berths": choosing})
         for seed in range(seeds):
             front, seconds = timed(optimize, scenario, seed=seed)
@@ -50,11 +50,10 @@ def real_month() -> Table:
             yield "chosen" if choosing else "given", seed, f"{score:,.0f}", f"{seconds:.0f} s"
 
 
+@on_real_files
 def real_season() -> Table:
     """`run` with 20 replications on the first tenth of half a year's calls, and on them all."""
     yield "Calls", "Time", "Peak memory", "rolling", "fixed", "fcfs", "dedicated"
-    if not REAL.is_dir():
-        return
     source = REAL / "busan-2024.toml"
     scenario = load_scenario(source)
     arrivals = sorted(call.arrival for call in scenario.calls)

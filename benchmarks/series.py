@@ -11,8 +11,7 @@ from statistics import fmean, pstdev
 import numpy as np
 import pandas as pd
 
-from benchmarks.measures import Table, timed
-from benchmarks.real_quays import REAL
+from benchmarks.measures import REAL, Table, on_real_files, timed
 from experiments import calibrate
 from experiments.calibration import editions
 from experiments.series.histories import Histories
@@ -53,6 +52,7 @@ def _figures(all_of: Sequence[Histories]) -> list[str]:
     return [*row, f"{dropped:.1f}", f"{added:.1f}"]
 
 
+@on_real_files
 def drawn_against_real() -> Table:
     """The same measures of each real series, and of editions that are drawn from its fit."""
     logging.getLogger("quaysim").setLevel(logging.ERROR)
@@ -63,7 +63,7 @@ def drawn_against_real() -> Table:
         "Dropped",
         "Added",
     )
-    for name in SERIES if REAL.is_dir() else ():
+    for name in SERIES:
         series = load_scenario(REAL / "series" / f"{name}.toml")
         yield name, "real", *_figures([Histories(series)])
         yield "", "drawn", *_figures(_drawn(series))

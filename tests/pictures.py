@@ -2,7 +2,7 @@
 
 import pytest
 
-from experiments.report.rendering import Pictures
+from experiments.drawing.pictures import Pictures
 from experiments.storage.files import write_file
 
 

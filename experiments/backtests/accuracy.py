@@ -45,16 +45,15 @@ class Accuracy(NamedTuple):
         """The tests that it fails, in words."""
         inside = round(self.held * self.calls)
         low, high = stats.binomtest(inside, self.calls).proportion_ci(method="wilson")
-        failed = {
-            "a straight line predicts a ship's stay better": self.miss
-            > (1 + _LINE_WITHIN) * self.line_miss + 0.01,
-            f"its stays are too {'long' if self.bias > 0 else 'short'}": abs(self.bias)
-            > _MEAN_WITHIN,
-            f"its bands are too {'wide' if self.held > 0.9 else 'narrow'}": self.miss > 0.01
-            and abs(self.held - 0.9) > _HELD_WITHIN + 1e-9
-            and not low <= 0.9 <= high,
-        }
-        return [words for words, fails in failed.items() if fails]
+        faults = []
+        if self.miss > (1 + _LINE_WITHIN) * self.line_miss + 0.01:
+            faults.append("a straight line predicts a ship's stay better")
+        if abs(self.bias) > _MEAN_WITHIN:
+            faults.append(f"its stays are too {'long' if self.bias > 0 else 'short'}")
+        is_off = abs(self.held - 0.9) > _HELD_WITHIN + 1e-9 and not low <= 0.9 <= high
+        if is_off and self.miss > 0.01:
+            faults.append(f"its bands are too {'wide' if self.held > 0.9 else 'narrow'}")
+        return faults
 
 
 def straight_line(workloads: Sample, stays: Sample) -> tuple[float, float]:
@@ -95,7 +94,5 @@ def by_size(calls: pd.DataFrame) -> dict[str, Accuracy]:
     calls = calls.sort_values(size)
     count = min(max(len(calls) // 10, 1), _SIZE_GROUPS)
     sizes = calls[size].groupby(np.ceil(calls[size].rank(method="min", pct=True) * count - 1e-9))
-    names = sizes.transform("min").map("{:,.0f} to ".format) + sizes.transform("max").map(
-        f"{{:,.0f}} {unit}".format
-    )
-    return by_group(calls, names)
+    least, most = (sizes.transform(end).map("{:,.0f}".format) for end in ("min", "max"))
+    return by_group(calls, least + " to " + most + f" {unit}")

@@ -131,7 +131,8 @@ class Backtesting:
             raise InputError("uncertainty.scale = 0 leaves no handling noise to fit. Remove it.")
         own = actuals is None
         if own:
-            scenario = with_columns(scenario, {"departed", *["length"] * (fit_until is not None)})
+            needed = {"departed"} if fit_until is None else {"departed", "length"}
+            scenario = with_columns(scenario, needed)
         scenario = logs.as_one_list(scenario, own)
         history = logs.history_of(scenario, actuals, settings)
         end = None if fit_until is None else hours_at(fit_until, scenario, "--fit-until", True)
@@ -159,12 +160,13 @@ class Backtesting:
     def _uses(self, fitted: Sequence[Call]) -> list[str]:
         """A call that was in port when the fit ended is neither fitted nor judged."""
         names, end = {call.vessel for call in fitted}, -np.inf if self.end is None else self.end
-        return [
-            "fitted"
-            if one.vessel in names
-            else "judged" * (logs.has_a_stay(one) and one.arrival > end)
-            for one in self.history.real.calls
-        ]
+
+        def use(call: Call) -> str:
+            if call.vessel in names:
+                return "fitted"
+            return "judged" if logs.has_a_stay(call) and call.arrival > end else ""
+
+        return [use(call) for call in self.history.real.calls]
 
     def _policy_arms(
         self, folder: Folder, real: Scenario, free: bool, jobs: int | None
@@ -243,12 +245,11 @@ class Backtesting:
         """Each call's stays, some runs in more detail, and the other policies' outcomes."""
         # The compiled rule looks at the whole queue, which on an overloaded quay takes too long.
         count, is_compiled = self.replications, self.policy == "dispatch" and not overload(scenario)
-        name = f"replay-{count}-{digest(as_settings(scenario))}"
-        arms = [
-            *others,
-            *[Arm(name, scenario, self.policy, None, strata=count)] * (not is_compiled),
-        ]
-        counts = [*[min(count, _MOST_FOR_POLICIES)] * len(others), count][: len(arms)]
+        arms, counts = list(others), [min(count, _MOST_FOR_POLICIES)] * len(others)
+        if not is_compiled:
+            name = f"replay-{count}-{digest(as_settings(scenario))}"
+            arms.append(Arm(name, scenario, self.policy, None, strata=count))
+            counts.append(count)
         outcomes = runner.run(arms, counts) if arms else []
         detailed = count if is_compiled else min(count, _FOR_THE_PARTS)
         runs = Replays(scenario, detailed, runner.folder.seed).run(

@@ -7,7 +7,8 @@ import pandas as pd
 from experiments.backtests import figures
 from experiments.backtests.accuracy import Accuracy, by_group, by_size
 from experiments.backtests.files import Backtest
-from experiments.report.rendering import Pictures, Report, write_page
+from experiments.drawing.pictures import Pictures
+from experiments.report.rendering import Report, write_page
 from experiments.report.words import POLICY_WORDS, Sentence, figure, named
 from scenarios.errors import counted
 
@@ -115,7 +116,6 @@ def backtest_report(path: Path, result: Backtest) -> Report:
     return write_page(
         path,
         Path(__file__).with_name("templates") / "backtest.html",
-        result.scenario,
         result.scenario,
         answer(result),
         title=f"Backtest of {result.scenario.name}",

@@ -7,13 +7,13 @@ import pandas as pd
 from experiments.benchmarking.figures import benchmark_curves
 from experiments.benchmarking.files import Benchmark
 from experiments.benchmarking.measures import cases_needed, rank_tests, seed_tests
-from experiments.report.rendering import Pictures, Report, write_page
-from experiments.report.words import Sentence
+from experiments.drawing.pictures import Pictures
+from experiments.report.rendering import Report, write_page
+from experiments.report.words import MOST_NAMED, Sentence
 from scenarios import load_scenario
 from scenarios.errors import counted, listing
 
 _MOST_FIGURES = 12
-_MOST_NAMED = 5
 
 
 def _tests(result: Benchmark) -> pd.DataFrame:
@@ -28,7 +28,7 @@ def _with(tests: pd.DataFrame, algorithm: str) -> pd.DataFrame:
 def _by_scenario(tests: pd.DataFrame) -> str:
     """The verdicts on one pair of algorithms, each with the scenarios that it is for."""
     groups = tests.groupby("verdict", sort=False)["scenario"]
-    return "; ".join(f"{verdict} on {listing(names, _MOST_NAMED)}" for verdict, names in groups)
+    return "; ".join(f"{verdict} on {listing(names, MOST_NAMED)}" for verdict, names in groups)
 
 
 def _ranking(result: Benchmark) -> list[Sentence]:
@@ -64,10 +64,11 @@ def _ranking(result: Benchmark) -> list[Sentence]:
 def answer(result: Benchmark) -> list[Sentence]:
     """Which algorithm leads, how sure that is, and on what terms."""
     details, runs, sentences = result._details, result.runs, _ranking(result)
-    limits = [" or ".join(f"{one:,}" for one in details["budgets"]) + " evaluations"] * bool(
-        details["budgets"]
-    )
-    limits += [f"{details['time_limit']:g} seconds"] if details["time_limit"] else []
+    limits = []
+    if details["budgets"]:
+        limits.append(" or ".join(f"{one:,}" for one in details["budgets"]) + " evaluations")
+    if details["time_limit"]:
+        limits.append(f"{details['time_limit']:g} seconds")
     terms = (
         f"{counted(runs['scenario'].nunique(), 'scenario')} and "
         f"{counted(runs['seed'].nunique(), 'seed')}. "
@@ -104,12 +105,10 @@ def benchmark_report(path: Path, result: Benchmark) -> Report:
     pictures, names = Pictures(path / "figures", "hours"), list(result._details["best"])
     for number, name in enumerate(names[:_MOST_FIGURES], 1):
         pictures.add(f"curves-{number}", benchmark_curves(result, name))
-    first = load_scenario(path / "manifest.json")
     return write_page(
         path,
         Path(__file__).with_name("templates") / "benchmark.html",
-        first,
-        first,
+        load_scenario(path / "manifest.json"),
         answer(result),
         title="Planners side by side",
         result=result,

@@ -6,8 +6,9 @@ from pathlib import Path
 from experiments.capacities.figures import capacity_curve
 from experiments.capacities.files import Capacity
 from experiments.capacities.quays import left_out
+from experiments.drawing.pictures import Pictures
 from experiments.report.assumptions import trust
-from experiments.report.rendering import Pictures, Report, write_page
+from experiments.report.rendering import Report, write_page
 from experiments.report.words import Sentence, figure, from_to, named
 from scenarios.errors import listing
 
@@ -141,7 +142,6 @@ def capacity_report(path: Path, result: Capacity) -> Report:
     return write_page(
         path,
         Path(__file__).with_name("templates") / "capacity.html",
-        result.scenario,
         result.scenario,
         answer(result),
         title=f"Capacity of {result.scenario.name}",

@@ -8,7 +8,7 @@ from typer import Argument, Option
 
 from experiments.cli import options as opt
 from experiments.cli.folders import run_options
-from experiments.cli.output import progress, say, say_json, say_sentences, say_table
+from experiments.cli.output import progress, say, say_frame, say_json, say_sentences
 
 
 def benchmark(
@@ -81,8 +81,7 @@ def benchmark(
             out=folder.path,
         )
         return
-    table = result._table()
-    say_table(list(table.columns), table.itertuples(index=False, name=None))
+    say_frame(result._table())
     say_sentences(made.answer)
     say(f"Every run: {folder.path / 'benchmark.csv'}")
     say(f"The table: {folder.path / 'table'}.csv, .md and .tex")

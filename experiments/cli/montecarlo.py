@@ -248,11 +248,8 @@ def robustness(
     from experiments.comparison.steadiness import Grid, price_of_steadiness
     from experiments.running.fronts import Search, folder_front
 
-    scenario, search, factors = (
-        opt.scenario_of(source, settings, cranes),
-        Search(algorithm, time_limit),
-        opt.numbers_of(scales, "--scales"),
-    )
+    scenario, search = opt.scenario_of(source, settings, cranes), Search(algorithm, time_limit)
+    factors = opt.numbers_of(scales, "--scales")
     search.require_runnable(scenario)
     grid = Grid(opt.numbers_of(buffers, "--buffers"), opt.numbers_of(weights, "--weights"))
     trial = Trial(
@@ -275,21 +272,8 @@ def robustness(
             recommended=result.recommended, **vars(result), report=folder.report, out=folder.path
         )
         return
-    say_frame(
-        result.plans[
-            [
-                "plan",
-                "promised_cost",
-                "mean",
-                "ci_low",
-                "ci_high",
-                "p95",
-                "cvar",
-                "mean_score",
-                "non_dominated",
-            ]
-        ]
-    )
+    costs = ["promised_cost", "mean", "ci_low", "ci_high", "p95", "cvar"]
+    say_frame(result.plans[["plan", *costs, "mean_score", "non_dominated"]])
     if len(result.steadiness):
         say_frame(result.steadiness[["kind", "plan", "policy", "score", "start_deviation"]])
     unit = scenario.cost_unit

@@ -86,9 +86,11 @@ _INPUT_HINTS = {
 
 def calls_csv(calls: Sequence[Call]) -> str:
     """A table of calls. Those that have lengths get their cranes by them."""
-    sized = any(call.length for call in calls)
-    header = ["vessel", "arrival", "berth", "workload", *["max_cranes"] * (not sized), "due"]
-    header += ["length", "draft"] * sized
+    header = ["vessel", "arrival", "berth", "workload"]
+    if any(call.length for call in calls):
+        header += ["due", "length", "draft"]
+    else:
+        header += ["max_cranes", "due"]
     return csv_text(header, ([getattr(call, name) for name in header] for call in calls))
 
 
@@ -104,7 +106,7 @@ def _settings(
     sizes = [
         "# An assumption: one crane for each 50 m of a ship, from 1 to 7. Needs their lengths.",
         *(
-            "# " * (not sized) + line
+            line if sized else f"# {line}"
             for line in toml_line("cranes_by_size", list(map(asdict, BY_LENGTH))).splitlines()
         ),
     ]
@@ -141,7 +143,7 @@ def plain_scenario(
 
 def _column_lines(table: Table, mapping: Mapping[str, Sequence[str]]) -> list[str]:
     """Only the user's own choices count. Written out, a column that was recognised would count as
-    one, and a later export with a rival of it would no longer be asked about."""
+    one, and a later export with another column like it would no longer be asked about."""
 
     def line(name: str, headers: Sequence[str]) -> str:
         return f"{name} = {toml_one_or_many(headers)}"

@@ -54,8 +54,10 @@ def sweep(
             "a sweep needs something to vary. "
             "Give --vary quay.cranes=8,10,12, or an experiment file."
         )
-    fixed = [*opt.settings_of(settings), *["quay.cranes"] * bool(cranes)]
-    for key in grid.keys() & set(fixed):
+    fixed = set(opt.settings_of(settings))
+    if cranes:
+        fixed.add("quay.cranes")
+    for key in grid.keys() & fixed:
         logging.getLogger("quaysim").warning(
             f"{key} is varied, so the one value given for it is not used."
         )

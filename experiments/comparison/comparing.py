@@ -106,7 +106,7 @@ def _arms(
             policy,
             plan if name in with_plan else None,
             warmup=design.warmup,
-            replay=tuple(replay + from_file * (name in with_plan)),
+            replay=tuple(replay + from_file if name in with_plan else replay),
             label=name,
             futures=design.futures,
         )
@@ -169,10 +169,8 @@ def conduct(
     arms = [
         _arms(folder, design, index, *cell, workers.jobs, front) for index, cell in enumerate(grid)
     ]
-    flat, runner = (
-        [arm for own in arms for arm in own.values()],
-        MonteCarlo(folder, "comparison", workers, progress, design.metrics),
-    )
+    flat = [arm for own in arms for arm in own.values()]
+    runner = MonteCarlo(folder, "comparison", workers, progress, design.metrics)
     if design.precision is None:
         outcomes = iter(
             runner.run(flat, how_many(design.futures, design.replications, DEFAULT_REPLICATIONS))

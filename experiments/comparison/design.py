@@ -183,7 +183,7 @@ class Design:
                 require_followable(scenario, self.plan, self.planned == ["right_shift"])
         part = {
             "policies": sorted(
-                f"{name}=" * (name != name_of(one)) + policy_identity(one)
+                policy_identity(one) if name == name_of(one) else f"{name}={policy_identity(one)}"
                 for name, one in self.named.items()
             ),
             "plan": plan_identity(self.plan),

@@ -10,9 +10,10 @@ from experiments.comparison.kept_runs import ranked
 from experiments.comparison.replay import replay_data
 from experiments.comparison.results import Results, load_results
 from experiments.comparison.tables import BETTER_OR_WORSE
+from experiments.drawing.pictures import Pictures
 from experiments.drawing.timelines import berth_chart, crane_chart, spans
 from experiments.report import assumptions
-from experiments.report.rendering import Pictures, Report, hand_out, write_page
+from experiments.report.rendering import Report, hand_out, write_page
 from experiments.report.words import POLICY_WORDS
 from experiments.running.arms import METRICS
 from experiments.series.section import series_section
@@ -108,7 +109,6 @@ def comparison_report(path: Path) -> Report:
     return write_page(
         path,
         Path(__file__).with_name("templates") / "report.html",
-        scenario,
         scenario,
         [*answer(results), assumptions.trust(scenario)],
         title=f"{'Settings compared' if results.keys else 'Crane plan'} for {scenario.name}",

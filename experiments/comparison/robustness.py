@@ -13,7 +13,7 @@ from experiments.comparison.comparing import DEFAULT_REPLICATIONS, refresh_the_r
 from experiments.comparison.design import check_replications
 from experiments.comparison.own_futures import Futures, futures_of, how_many, identity, stretched
 from experiments.comparison.steadiness import BUFFERS, WEIGHTS, Grid, steadiness_table
-from experiments.comparison.tables import metric, steadiness_of
+from experiments.comparison.tables import metric, spread, steadiness_of
 from experiments.intervals import describe, mean_interval, paired
 from experiments.running.arms import Arm, Outcomes
 from experiments.running.fingerprint import policy_identity
@@ -139,8 +139,8 @@ def _plans_table(
 
 def try_promises(folder: Folder, front: Front, replications: int, runner: MonteCarlo) -> None:
     """Write `promises.csv`: what a spread of the front's plans really cost when followed."""
-    spread = set(np.linspace(0, len(front) - 1, _PLANS_IN_A_REPORT).round().astype(int).tolist())
-    points = [point for index, point in enumerate(front) if index in spread or point.pick]
+    shown = spread(len(front), _PLANS_IN_A_REPORT)
+    points = [point for index, point in enumerate(front) if index in shown or point.pick]
     arms = [Trial().arm(folder, point, "base") for point in points]
     outcomes = runner.run(arms, min(replications, DEFAULT_REPLICATIONS))
     write_frame(folder.path / "promises.csv", _plans_table(folder.scenario, points, outcomes))
@@ -154,10 +154,8 @@ def _noise_table(trial: Trial, front: Front, runner: MonteCarlo) -> pd.DataFrame
     }
 
     def arm(point: Point, scale: float) -> Arm:
-        name, whole = (
-            "base" if scale == 1 else f"scale-{scale!r}",
-            folder.scenario.uncertainty.scale * scale,
-        )
+        name = "base" if scale == 1 else f"scale-{scale!r}"
+        whole = folder.scenario.uncertainty.scale * scale
         own = trial.arm(folder, point, name, "--set", f"uncertainty.scale={whole}", scale=whole)
         return replace(own, futures=futures[scale])
 
@@ -250,13 +248,10 @@ def try_plans(
         _fresh_table(trial, front.points[best], front.cheapest, runner),
         steadiness_table(runner, cheapest, trial.grid, trial.count),
     )
-    for name in (
-        "noise",
-        "knock_on",
-        "recommendation",
-        *["steadiness"] * bool(len(result.steadiness)),
-    ):
+    for name in ("noise", "knock_on", "recommendation"):
         write_frame(folder.path / f"{name}.csv", getattr(result, name))
+    if len(result.steadiness):
+        write_frame(folder.path / "steadiness.csv", result.steadiness)
     write_frame(folder.path / "robustness.csv", plans)
     return result
 

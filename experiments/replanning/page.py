@@ -4,12 +4,13 @@ import math
 from pathlib import Path
 
 from experiments.comparison.cautions import OVERSTAY
+from experiments.drawing.pictures import Pictures
 from experiments.drawing.timelines import berth_chart, crane_chart, spans
 from experiments.replanning.answer import answer, ship_by_ship
 from experiments.replanning.files import Replanned
 from experiments.replanning.news import news_by_ship, news_in_short
 from experiments.report import assumptions
-from experiments.report.rendering import Pictures, Report, hand_out, write_page
+from experiments.report.rendering import Report, hand_out, write_page
 from experiments.storage.timetable import timetable
 from optimizer.model.explanation import waits_for
 from scenarios import load_scenario
@@ -32,8 +33,8 @@ def replan_report(path: Path, result: Replanned) -> Report:
         path,
         Path(__file__).with_name("templates") / "replan.html",
         scenario,
-        load_scenario(path / "manifest.json"),
         sorted(sentences, key=lambda sentence: sentence[0] != OVERSTAY),
+        given=load_scenario(path / "manifest.json"),
         title=f"New crane plan for {scenario.name}",
         keys=[],
         drawn=scenario,

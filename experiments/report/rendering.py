@@ -1,14 +1,11 @@
-"""What every report page shares: its pictures, its numbers and its frame."""
+"""What every report page shares: its numbers and its frame."""
 
-import base64
 import math
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import jinja2
-from matplotlib.figure import Figure
 
-from experiments.drawing.style import name_the_unit, render, save
 from experiments.report import assumptions
 from experiments.report.words import Sentence
 from experiments.storage.files import write_file
@@ -32,20 +29,6 @@ class Report(NamedTuple):
     answer: list[Sentence]
 
 
-class Pictures(dict[str, str]):
-    """Figures by name, as addresses that hold the picture itself. A folder gets a copy of each."""
-
-    def __init__(self, folder: Path | None, cost_unit: str) -> None:
-        super().__init__()
-        self.folder, self.cost_unit = folder, cost_unit
-
-    def add(self, name: str, figure: Figure) -> None:
-        """Draw a figure."""
-        name_the_unit(figure, self.cost_unit)
-        drawing = save(figure, self.folder / name) if self.folder else render(figure, "svg")
-        self[name] = "data:image/svg+xml;base64," + base64.b64encode(drawing).decode()
-
-
 def _number(value: float, decimals: int = 1) -> str:
     if math.isnan(value):
         return "\u2013"
@@ -63,11 +46,11 @@ def write_page(
     path: Path,
     template: Path,
     scenario: Scenario,
-    given: Scenario,
     answer: list[Sentence],
+    given: Scenario | None = None,
     **parts: Any,
 ) -> Report:
-    """The page is about `scenario`, and lists the assumptions of the one that was `given`."""
+    """The page is about `scenario`, and lists the assumptions of the one `given`, if another."""
     pages = jinja2.Environment(
         loader=jinja2.FileSystemLoader([template.parent, Path(__file__).with_name("templates")]),
         autoescape=True,
@@ -91,7 +74,7 @@ def write_page(
         scenario=scenario,
         answer=answer,
         manifest=read_manifest(path),
-        assumptions=assumptions.all_rows(given),
+        assumptions=assumptions.all_rows(given or scenario),
         most={"log": _MOST_LOG_ROWS, "lines": _MOST_LINES},
         **parts,
     )

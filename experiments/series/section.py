@@ -4,7 +4,7 @@ import math
 from statistics import fmean
 from typing import Any
 
-from experiments.report.rendering import Pictures
+from experiments.drawing.pictures import Pictures
 from experiments.series.figures import Stays, forecasts
 from experiments.series.histories import Histories, History
 from scenarios import Scenario
