@@ -1,5 +1,6 @@
 """The planner's workbook: the timetable, the shifts, the gangs, and a sheet for each line."""
 
+import itertools
 import logging
 import math
 import re
@@ -22,6 +23,9 @@ SHIFT_BOOK = "timetable.xlsx"
 MOST_SHIFTS = 120
 _OUR_MARK = "Written by quaysim, which replaces it."
 _PROMISE = "A ship is gone by its promised departure in 9 simulated runs of 10."
+
+Row = dict[str, Any]
+"""The cells by their headers. A pair is a number and its format."""
 
 log = logging.getLogger("quaysim")
 
@@ -59,19 +63,28 @@ class _Book:
         """One that Excel allows, and that no sheet has."""
         name = re.sub(r"[\[\]:*?/\\\x00-\x1f]", " ", wanted)[:24].strip("' ") or "Line"
         taken = {"history", *map(str.lower, self.book.sheetnames)}
-        names = (name + f" ({number})" * (number > 1) for number in range(1, len(taken) + 2))
+        names = [name, *(f"{name} ({number})" for number in range(2, len(taken) + 2))]
         return next(one for one in names if one.lower() not in taken)
 
-    def sheet(self, name: str, title: str, remark: str, columns: Sequence[tuple[str, int]]) -> Any:
-        """A new sheet, down to its header. There is room for a remark of two lines."""
+    def sheet(
+        self, name: str, title: str, remark: str, rows: Sequence[Row], group: str | None = None
+    ) -> Any:
+        """A new sheet. There is room for a remark of two lines.
+
+        Each row has a rule above it; or, with a `group`, each at which that column changes.
+        """
         sheet = self.book.add_worksheet(self._free_name(name))
         sheet.write_string(0, 0, title, self._style(bold=True, font_size=14))
-        for row, line in enumerate(remark.splitlines(), 1):
-            sheet.write_string(row, 0, line, self._style(italic=True))
-        for column, (header, width) in enumerate(columns):
+        for number, line in enumerate(remark.splitlines(), 1):
+            sheet.write_string(number, 0, line, self._style(italic=True))
+        for column, header in enumerate(dict.fromkeys(itertools.chain(*rows))):
             looks = self._style(bold=True, bottom=2, text_wrap=True, align="left")
             sheet.write_string(3, column, header, looks)
-            sheet.set_column(column, column, width)
+            sheet.set_column(column, column, _width(header, rows))
+        for number, row in enumerate(rows):
+            is_ruled = group is None or (number > 0 and row[group] != rows[number - 1][group])
+            for column, cell in enumerate(row.values()):
+                self._write(sheet, 4 + number, column, cell, is_ruled)
         sheet.freeze_panes(4, 0)
         sheet.repeat_rows(0, 3)
         sheet.fit_to_pages(1, 0)
@@ -80,17 +93,15 @@ class _Book:
         sheet.set_footer("&L&A&RPage &P of &N")
         return sheet
 
-    def line(self, sheet: Any, number: int, cells: Sequence[Any], ruled: bool) -> None:
-        """Write a row. A pair is a number and its format."""
-        for column, cell in enumerate(cells):
-            value, form = cell if isinstance(cell, tuple) else (cell, "General")
-            style = self._style(num_format=form, top=int(ruled), align="left")
-            if value is None:
-                sheet.write_blank(4 + number, column, None, style)
-            elif isinstance(value, str):
-                sheet.write_string(4 + number, column, value, style)
-            else:
-                sheet.write(4 + number, column, value, style)
+    def _write(self, sheet: Any, row: int, column: int, cell: Any, is_ruled: bool) -> None:
+        value, form = cell if isinstance(cell, tuple) else (cell, "General")
+        style = self._style(num_format=form, top=int(is_ruled), align="left")
+        if value is None:
+            sheet.write_blank(row, column, None, style)
+        elif isinstance(value, str):
+            sheet.write_string(row, column, value, style)
+        else:
+            sheet.write(row, column, value, style)
 
     def time(self, hours: float) -> Any:
         """A cell with a day and a time."""
@@ -100,58 +111,47 @@ class _Book:
         return f"{_day(self.scenario, round(hours * 60) / 60)} {_clock(self.scenario, hours)}"
 
 
-def _width(names: Iterable[str], least: int, most: int) -> int:
-    return min(max(least, *(len(name.encode("utf-8", "replace")) for name in names)), most)
+def _width(header: str, rows: Sequence[Row]) -> int:
+    """Room for the longest cell, and for each word of the header, which wraps."""
+    cells = (row[header] for row in rows if row[header] is not None)
+    # A number or a date takes about the room of its format.
+    texts = [cell[1] if isinstance(cell, tuple) else str(cell) for cell in cells]
+    longest = max(len(text.encode("utf-8", "replace")) for text in [*header.split(), *texts])
+    return min(longest + 4, 60)
 
 
-def _place_columns(scenario: Scenario) -> list[tuple[str, int]]:
-    quay = scenario.quay
-    berth = [("Berth", _width(quay.berths, 5, 30) + 3)] * quay.names_berths
-    return berth + [("Metres", 9)] * bool(quay.length)
+def _place(scenario: Scenario, berth: str, position: float | None) -> Row:
+    cells: Row = {"Berth": berth} if scenario.quay.names_berths else {}
+    if scenario.quay.length:
+        cells["Metres"] = position, "0"
+    return cells
 
 
-def _place_cells(scenario: Scenario, berth: str, position: float | None) -> list[Any]:
-    return [*[berth] * scenario.quay.names_berths, *[(position, "0")] * bool(scenario.quay.length)]
+def _promise(book: _Book, vessel: str, departures: Departures) -> Row:
+    return {"Promised departure (90%)": book.time(departures[vessel][1])} if departures else {}
 
 
 def _timetable_sheet(book: _Book, plan: Plan, departures: Departures, remark: str) -> None:
-    scenario, voyages = book.scenario, book.scenario.has_voyages
-    waits = waits_for(scenario, plan)
-    times = [
-        "Arrival",
-        "Start",
-        "Finish",
-        "Departure",
-        *["Promised departure (90%)"] * bool(departures),
-    ]
-    columns = [("Vessel", _width(scenario.call, 14, 40) + 4), *_place_columns(scenario)]
-    dues = any(call.due is not None for call in scenario.calls)
-    columns += [
-        *((name, 18) for name in (*times, *["Due"] * dues)),
-        ("Most cranes", 8),
-        ("Crane numbers", 18),
-        *[("Voyage", _width((call.voyage for call in scenario.calls), 7, 30) + 3)] * voyages,
-        ("Waits for", _width(waits.values(), 9, 50) + 2),
-    ]
-    sheet = book.sheet("Timetable", f"Timetable for {scenario.name}", remark, columns)
-    sheet.set_landscape()
-    for number, line in enumerate(timetable(scenario, plan, departures)):
-        hours = (
-            *line[3:7],
-            *departures.get(line.vessel, ())[1:],
-            *[scenario.call[line.vessel].due] * dues,
-        )
-        moments = (None if time is None else book.time(time) for time in hours)
-        place, voyage = _place_cells(scenario, *line[1:3]), scenario.call[line.vessel].voyage
-        cells = [
-            line.vessel,
-            *place,
-            *moments,
-            *line[7:],
-            *[voyage] * voyages,
-            waits[line.vessel] or None,
-        ]
-        book.line(sheet, number, cells, True)
+    scenario, waits, rows = book.scenario, waits_for(book.scenario, plan), []
+    has_dues = any(call.due is not None for call in scenario.calls)
+    for line in timetable(scenario, plan, departures):
+        call = scenario.call[line.vessel]
+        row: Row = {
+            "Vessel": line.vessel,
+            **_place(scenario, line.berth, line.position),
+            "Arrival": book.time(line.arrival),
+            "Start": book.time(line.start),
+            "Finish": book.time(line.finish),
+            "Departure": book.time(line.departure),
+            **_promise(book, line.vessel, departures),
+        }
+        if has_dues:
+            row["Due"] = None if call.due is None else book.time(call.due)
+        row |= {"Most cranes": line.cranes, "Crane numbers": line.crane_numbers}
+        if scenario.has_voyages:
+            row["Voyage"] = call.voyage
+        rows.append(row | {"Waits for": waits[line.vessel] or None})
+    book.sheet("Timetable", f"Timetable for {scenario.name}", remark, rows).set_landscape()
 
 
 def _idle_for(scenario: Scenario, row: Activity) -> str:
@@ -166,60 +166,60 @@ def _idle_for(scenario: Scenario, row: Activity) -> str:
 def _shift_sheet(book: _Book, span: tuple[float, float], tasks: Sequence[Task]) -> None:
     scenario = book.scenario
     day, (start, end) = _day(scenario, span[0]), (_clock(scenario, at) for at in span)
-    name = f"{day} {start.replace(':', '')}"
-    columns = [("Crane", 8), ("Ship", _width(scenario.call, 14, 40) + 4)]
-    columns += [*_place_columns(scenario), ("From", 9), ("To", 9), ("Lifts", 9)]
     remark = (
         f"{sum(task.lifts or 0 for task in tasks):,} lifts, in the unit of the calls' workloads."
         f"\nGangs needed: {gangs_needed(tasks)}."
     )
-    sheet = book.sheet(name, f"{day}, {start} to {end}", remark, columns)
-    for number, (row, lifts) in enumerate(tasks):
-        clocks = [(_minute(scenario, time) / 1440, "hh:mm") for time in (row.start, row.end)]
-        cells = [
-            row.crane,
-            row.vessel or f"({_idle_for(scenario, row)})",
-            *_place_cells(scenario, row.berth, row.position),
-            *clocks,
-            lifts,
-        ]
-        book.line(sheet, number, cells, number > 0 and row.crane != tasks[number - 1].row.crane)
+    rows = [
+        {
+            "Crane": row.crane,
+            "Ship": row.vessel or f"({_idle_for(scenario, row)})",
+            **_place(scenario, row.berth, row.position),
+            "From": (_minute(scenario, row.start) / 1440, "hh:mm"),
+            "To": (_minute(scenario, row.end) / 1440, "hh:mm"),
+            "Lifts": lifts,
+        }
+        for row, lifts in tasks
+    ]
+    name = f"{day} {start.replace(':', '')}"
+    book.sheet(name, f"{day}, {start} to {end}", remark, rows, group="Crane")
 
 
 def _gangs_sheet(book: _Book, shifts: Sequence[tuple[tuple[float, float], list[Task]]]) -> None:
-    columns = [("Shift from", 18), ("To", 18), ("Gangs", 8), ("Crane hours", 12), ("Lifts", 9)]
-    remark = "Gangs are the most cranes at work at once. A shift with no work is left out."
-    sheet = book.sheet("Gangs", "Gangs needed on each shift", remark, [*columns, ("Ships", 60)])
-    for number, (span, tasks) in enumerate(shifts):
+    rows = []
+    for (start, end), tasks in shifts:
         work = sorted((task.row for task in tasks if task.row.vessel), key=lambda row: row.start)
-        cells = [
-            *map(book.time, span),
-            gangs_needed(tasks),
-            (sum(row.end - row.start for row in work), "0.0"),
-            sum(task.lifts or 0 for task in tasks),
-            ", ".join(dict.fromkeys(row.vessel for row in work)),
-        ]
-        book.line(sheet, number, cells, True)
+        row = {
+            "Shift from": book.time(start),
+            "To": book.time(end),
+            "Gangs": gangs_needed(tasks),
+            "Crane hours": (sum(row.end - row.start for row in work), "0.0"),
+            "Lifts": sum(task.lifts or 0 for task in tasks),
+            "Ships": ", ".join(dict.fromkeys(row.vessel for row in work)),
+        }
+        rows.append(row)
+    remark = "Gangs are the most cranes at work at once. A shift with no work is left out."
+    book.sheet("Gangs", "Gangs needed on each shift", remark, rows)
 
 
 def _line_sheet(book: _Book, lines: Sequence[Line], departures: Departures) -> None:
     """It is for sending out, so it says nothing of any other line's ships."""
-    scenario, calls = book.scenario, [book.scenario.call[line.vessel] for line in lines]
-    columns = [
-        ("Vessel", _width((call.vessel for call in calls), 14, 40) + 4),
-        ("Voyage", _width((call.voyage for call in calls), 7, 30) + 3),
-        *_place_columns(scenario),
-        *((name, 18) for name in ("Arrival", "Planned departure")),
-        *[("Promised departure (90%)", 18)] * bool(departures),
+    calls = book.scenario.call
+    rows = [
+        {
+            "Vessel": line.vessel,
+            "Voyage": calls[line.vessel].voyage,
+            **_place(book.scenario, line.berth, line.position),
+            "Arrival": book.time(line.arrival),
+            "Planned departure": book.time(line.departure),
+            **_promise(book, line.vessel, departures),
+        }
+        for line in lines
     ]
     remark = f"{_PROMISE}\nThose runs may change the plan, so that can be before the planned one."
-    title = f"Berths and departures for {calls[0].line}"
-    sheet = book.sheet(calls[0].line, title, remark * bool(departures), columns)
-    sheet.set_landscape()
-    for number, (line, call) in enumerate(zip(lines, calls, strict=True)):
-        times = line.arrival, line.departure, *departures.get(line.vessel, ())[1:]
-        place = _place_cells(scenario, line.berth, line.position)
-        book.line(sheet, number, [call.vessel, call.voyage, *place, *map(book.time, times)], True)
+    name = calls[lines[0].vessel].line
+    title = f"Berths and departures for {name}"
+    book.sheet(name, title, remark if departures else "", rows).set_landscape()
 
 
 def _by_shipping_line(scenario: Scenario, lines: Iterable[Line]) -> list[list[Line]]:
@@ -247,7 +247,8 @@ def write_shift_book(
     """Write a folder's workbook."""
     shifts = list(tasks_by_shift(scenario, plan, starts or SHIFTS).items())
     remark = "The plan, if every ship is on time."
-    remark += f" {_PROMISE}" * bool(departures)
+    if departures:
+        remark += f" {_PROMISE}"
     if any(one.status == "alongside" for one in plan.reported or ()):
         remark += "\nFor a ship that is already being worked, Start is when this plan takes over."
     if len(shifts) > MOST_SHIFTS:
