@@ -58,7 +58,7 @@ class Season(NamedTuple):
 
     def in_full(self, scenario: Scenario) -> tuple[Scenario, Future]:
         """As a list of calls, and what becomes of them."""
-        likes = (scenario.calls[at] for at in self.likes.tolist())
+        likes = [scenario.calls[at] for at in self.likes.tolist()]
         calls = tuple(
             replace(moved(call, at - call.arrival), vessel=f"{call.vessel} #{number}")
             for number, (call, at) in enumerate(zip(likes, self.announced.tolist(), strict=True), 1)
@@ -72,8 +72,17 @@ class Season(NamedTuple):
             paces=dict(zip(names, parts, strict=True)) if scenario.uncertainty.pace else {},
             idle=dict(zip(names, self.idle.tolist(), strict=True)),
         )
-        noise = replace(scenario.uncertainty, vessels={})
-        return scenario.derived(calls=calls, uncertainty=noise), future
+        own = scenario.uncertainty.vessels
+        vessels = {
+            name: own[like.vessel]
+            for name, like in zip(names, likes, strict=True)
+            if like.vessel in own
+        }
+        noise = replace(scenario.uncertainty, vessels=vessels)
+        season = scenario.derived(calls=calls, uncertainty=noise)
+        # A policy's idea of a usual call comes from the list, and not from the luck of the draw.
+        vars(season).update(typical_hours=scenario.typical_hours, room=scenario.room)
+        return season, future
 
 
 def _announced(

@@ -7,9 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optimizer.control.rollouts import stays_by_rule
+from optimizer.control.whole_runs import runs_by_rule
 from optimizer.model.futures import PLANNING_SAMPLE, Array, sampled_futures
-from optimizer.model.situation import Situation
 from scenarios import Scenario, draw_future
 from scenarios.noise.distributions import Distribution, scaled
 from sim.simulator import PolicyChoice, Simulator
@@ -50,7 +49,7 @@ class Replays:
         )
         """The scenario with all the noise but those two."""
         last = max(call.arrival + scenario.fastest_handling(call) for call in calls)
-        self._futures, self._seed = sampled_futures(self._others, calls, seed, last).futures, seed
+        self._sampled, self._seed = sampled_futures(self._others, calls, seed, last), seed
         ranks = np.tile(np.arange(count), (2, len(calls), 1))
         self._ranks = np.random.default_rng(seed).permuted(ranks, axis=2)
 
@@ -63,16 +62,13 @@ class Replays:
     ) -> Replayed:
         """The same calls on another quay. If `quick`, `dispatch` runs in the compiled model."""
         scenario = scenario.derived(calls=tuple(scenario.calls[at] for at in self._order))
-        noise, futures = scenario.uncertainty, self._futures
+        noise, futures = scenario.uncertainty, self._sampled.futures
         factors = scaled(self._drawn(map(noise.handling_of, scenario.call), 1), noise.scale)
         idle = np.ascontiguousarray(self._drawn(map(noise.idle_of, scenario.call), 0) * noise.scale)
         if quick and policy == "dispatch":
             parts = np.ascontiguousarray(futures.factors * factors[:, :, None])
-            departures, starts = stays_by_rule(
-                Situation.at_start(scenario),
-                futures._replace(factors=parts, idle=idle),
-                scenario.control.notice_hours,
-            )
+            sampled = self._sampled._replace(futures=futures._replace(factors=parts, idle=idle))
+            _, departures, starts = runs_by_rule(scenario, sampled)
         else:
             departures, starts = self._simulated(scenario, policy, factors, idle)
         waits = np.maximum(starts - futures.arrivals - scenario.quay.mooring_hours, 0)

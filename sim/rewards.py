@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
+from optimizer.model.ticks import TICKS_AN_HOUR
 from scenarios.quay.rules import Weights
-from sim.quay.clock import TICKS_AN_HOUR
 from sim.quay.terminal import Terminal
 from sim.view import Event
 

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from optimizer import Activity, Plan
 from optimizer.model.plan import TOLERANCE
 from optimizer.model.situation import Promise
+from optimizer.model.ticks import TICKS_AN_HOUR
 from scenarios import Future, Scenario
 from scenarios.display import Displayed, by_call
 from scenarios.quay.rail import is_elsewhere
-from sim.quay.clock import TICKS_AN_HOUR
 from sim.quay.crane import BROUGHT, Row
 
 if TYPE_CHECKING:

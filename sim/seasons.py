@@ -7,7 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from optimizer import optimize
-from optimizer.control.seasons import SeasonsByRule
+from optimizer.control.whole_runs import SeasonsByRule
+from optimizer.model.fixed_split import split_for
+from optimizer.model.situation import Situation
 from scenarios import Scenario
 from scenarios.seasons import Array, Season
 from sim.run import ON_ARRIVAL_HOURS
@@ -36,7 +38,14 @@ class Seasons:
     """A policy on a quay. `dispatch` runs in the compiled model, and any other in SimPy."""
 
     def __init__(self, scenario: Scenario, policy: PolicyChoice) -> None:
-        self._scenario, self._policy, quay = scenario, policy, scenario.quay
+        # A season's delays are drawn without regard to how far ahead a call was listed.
+        noise = replace(scenario.uncertainty, arrival_by_lead=(), as_of=None)
+        scenario, quay = scenario.derived(uncertainty=noise), scenario.quay
+        if policy == "dispatch" and not quay.continuous:
+            # Finding the best split of each season would take longer than running it.
+            berths = map(scenario.rules.label, split_for(Situation.at_start(scenario)))
+            scenario = scenario.derived(quay=replace(quay, start_berths=tuple(berths)))
+        self._scenario, self._policy = scenario, policy
         self._by_rule = SeasonsByRule(scenario) if policy == "dispatch" else None
         sizes = np.array([scenario.rules.span(call) or 1 for call in scenario.calls])
         self._shares = sizes / (quay.length or len(quay.berths))
@@ -57,7 +66,7 @@ class Seasons:
         return berthed, left, hours
 
     def tally(self, season: Season) -> Tally:
-        """Run one."""
+        """Run a season, and sum up the calls that count."""
         berthed, left, worked = (self._by_rule.run if self._by_rule else self._simulated)(season)
         queue, count = (berthed > season.arrivals.max()).sum(), len(berthed)
         if not np.isfinite(left).all():  # The quay has come to a stop.

@@ -11,6 +11,7 @@ from optimizer import Plan, optimize
 from optimizer.model.fixed_split import split_for
 from optimizer.model.plan import place_of
 from optimizer.model.situation import Promise, Situation
+from optimizer.model.ticks import TICKS_AN_HOUR
 from optimizer.model.users_code import load_users
 from scenarios import Future, Scenario, draw_future
 from scenarios.futures import as_it_came
@@ -21,7 +22,6 @@ from sim.followable import at_real_berths, require_followable
 from sim.plan_on_demand import PlanOnDemand
 from sim.policies.dedicated import Dedicated
 from sim.policies.fcfs import FirstComeFirstServed
-from sim.quay.clock import TICKS_AN_HOUR
 from sim.quay.engine import Engine
 from sim.quay.vessel import Vessel
 from sim.run import Replan, Run, Visit

@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numba
 import numpy as np
 
-from optimizer.control.rollouts import stays_by_rule
+from optimizer.control.whole_runs import runs_by_rule
 from optimizer.kernels import cache
 from optimizer.kernels.random_numbers import new_stream
 from optimizer.kernels.records import ROW
@@ -37,10 +37,10 @@ def _samples() -> dict[str, Callable[[], object]]:
     """Any scenario will do, since compiled code depends on nothing but the genome."""
     paper = load_scenario("paper", {"planning.futures": 2})
     paper = paper.derived(calls=paper.calls[:2])
-    start, futures = Situation.at_start(paper), sampled_futures(paper, paper.calls, 0, 0.0).futures
+    start, sampled = Situation.at_start(paper), sampled_futures(paper, paper.calls, 0, 0.0)
     boundaries, blocks = BoundaryDecoder(start), BlockDecoder(start)
     return {
-        "rollouts": lambda: stays_by_rule(start, futures, 0.0),
+        "rollouts": lambda: runs_by_rule(paper, sampled),
         "partial_orders": lambda: partial_order_from_rows(start, (), np.zeros(0, ROW)),
         "boundary_decoding": lambda: _decode(boundaries),
         "boundary_annealing": lambda: _anneal(boundaries),

@@ -1,133 +1,172 @@
-"""A situation laid out in the arrays of `layout`."""
+"""A situation laid out in the records of `layout`."""
 
-import functools
 import math
+from typing import Any
 
 import numpy as np
 
-from optimizer.kernels.rail import rail_of, rate_rows
-from optimizer.kernels.records import NEED, STAY, STINT, Array
-from optimizer.model.futures import SampledFutures
-from optimizer.model.situation import LastWork, Situation
-from optimizer.rollout import layout as lay
-from optimizer.rollout.layout import RolloutModel, Terms
+from optimizer.kernels.rail import rail_of
+from optimizer.kernels.records import STAY, STINT, Array, Records, records, zeros
+from optimizer.model.futures import Futures, SampledFutures
+from optimizer.model.outlook import expected_stop_hours, queue_of
+from optimizer.model.situation import Job, LastWork, Situation
+from optimizer.model.ticks import TICKS_AN_HOUR, nearest_tick
+from optimizer.model.vessel import vessel_of
+from optimizer.rollout.layout import (
+    EXPECTED,
+    MOORING,
+    WORKED,
+    Claim,
+    Clock,
+    Crane,
+    Leaving,
+    RolloutModel,
+    RolloutVessel,
+    Site,
+    Terms,
+    VesselState,
+)
+from optimizer.rollout.params import RuleParams
 from scenarios import Call
-from scenarios.quay.rules import QuayRules
+from scenarios.quay.gangs import Need
+from scenarios.quay.rules import Range
+from scenarios.quay.windows import next_outage
 
 
-@functools.lru_cache(maxsize=4096)
-def _given(rules: QuayRules, call: Call) -> tuple[float, ...]:
-    """The last fields of a call's record, which hold in any situation."""
-    wanted = rules.wanted(call)
-    return (
-        *(math.inf if call.due is None else call.due, call.draft or 0),
-        *(-math.inf if call.not_before is None else call.not_before, rules.span(call)),
-        *rules.weights(call),
-        *(math.nan if wanted is None else wanted, *rules.home(call)),
+def _call(
+    situation: Situation, job: Job, call: Call, spread: float, ranges: list[Range]
+) -> RolloutVessel:
+    """A job's workload is what is expected already, so its usual pace is 1."""
+    return RolloutVessel(
+        **vars(vessel_of(situation, job, call, ranges)),
+        listed=call.arrival,
+        spread=spread,
+        usual_pace=1.0,
+        prior_parts=0.0,
+        queue=queue_of(situation.rules, call),
     )
 
 
-def _calls(situation: Situation, sampled: SampledFutures) -> tuple[Array, Array, Array]:
-    """The records of the jobs, those of each future's added calls, and all their places."""
-    rules, quay = situation.rules, situation.quay
-    rates = rate_rows(rules, situation.schedule)
-    ranges: list[tuple[float, float]] = []
-
-    def record(call: Call, row: int, *forecast: float) -> tuple[float, ...]:
-        first = len(ranges)
-        ranges.extend(rules.ranges(call))
-        most = min(call.max_cranes, quay.cranes)
-        return call.min_cranes, most, row, first, len(ranges), *forecast, *_given(rules, call)
-
-    jobs = [
-        record(
-            situation.call(job),
-            rates.get(job.vessel, 0),
-            job.ready - quay.mooring_hours,
-            spread,
-            job.workload,
-            *situation.promised_place(job),
-            math.nan if job.announced is None else job.announced,
-            job.firm,
-        )
-        for job, spread in zip(situation.jobs, sampled.spreads, strict=True)
-    ]
-    slots = sampled.futures.arrivals.shape[1] - len(jobs)
-    added = np.zeros((len(sampled.added), slots), lay.CALL)
-    added["announced"] = math.inf  # Nobody expects them.
-    for row, calls in zip(added, sampled.added if slots else (), strict=False):
-        for slot, call in enumerate(calls):
+def _added(situation: Situation, sampled: SampledFutures, ranges: list[Range]) -> Array:
+    """By future, the records of the calls that are added. Nobody expects them."""
+    quay, slots = situation.quay, sampled.futures.arrivals.shape[1] - len(situation.jobs)
+    added = zeros(RolloutVessel, (len(sampled.added), slots))
+    added["arrival"] = math.inf
+    for future, calls in enumerate(sampled.added):
+        own = []
+        for call in calls:
+            # The model has no rates but those of listed calls, so these get the quay's.
             most = min(call.max_cranes, quay.cranes)
-            work = (
-                call.workload * quay.rates[most] / rules.rates(call)[most]
-            )  # At the quay's rates.
-            row[slot] = record(call, 0, math.inf, 0, work, math.nan, 0, math.nan, False)
-    return np.array(jobs + jobs[:1] * slots, lay.CALL), added, np.array(ranges, float)
+            work = call.workload * quay.rates[most] / situation.rules.rates(call)[most]
+            job = Job(vessel="", berth=0, ready=math.inf, workload=work, max_cranes=most)
+            own.append(_call(situation, job, call, 0.0, ranges))
+        added[future, : len(own)] = records(RolloutVessel, own)
+    return added
 
 
-def _vessels(situation: Situation, count: int) -> Array:
-    """The records with which each run begins: those of the jobs, and then of added calls."""
-    vessels, jobs = np.zeros(count, lay.VESSEL), situation.jobs
+def _first_vessels(situation: Situation, count: int) -> Records[VesselState]:
+    """Those of the jobs, of which the moored ones come first, and then of added calls."""
+    vessels = zeros(VesselState, count)
+    vessels["status"], vessels["left"] = EXPECTED, 1
     vessels["last"] = vessels["turn"] = vessels["stint"] = -1
     vessels["started"] = vessels["berthed"] = situation.now
-    vessels["left"], vessels["asks"] = 1, situation.quay.cranes
-    own = vessels[: len(jobs)]
-    own["status"] = [
-        lay.WORKED if job.begun else lay.MOORING if job.moored else lay.EXPECTED for job in jobs
-    ]
-    own["first"] = [min(job.crew, default=0) for job in jobs]
-    own["last"] = [max(job.crew, default=-1) for job in jobs]
-    own["low"] = [job.place or 0 for job in jobs]
-    own["centre"] = [situation.rules.centre(situation.call(job), job.place or 0) for job in jobs]
-    own["until"] = [job.ready for job in jobs]
+    vessels["gangs_asked"] = situation.quay.cranes
+    jobs, rules = [job for job in situation.jobs if job.moored], situation.rules
+    moored = vessels[: len(jobs)]
+    moored["status"] = [WORKED if job.begun else MOORING for job in jobs]
+    moored["until"] = [nearest_tick(job.ready) for job in jobs]
+    moored["low"] = [job.place or 0 for job in jobs]
+    moored["centre"] = [rules.centre(situation.call(job), job.place or 0) for job in jobs]
+    moored["first"] = [min(job.crew, default=0) for job in jobs]
+    moored["last"] = [max(job.crew, default=-1) for job in jobs]
     return vessels
+
+
+def _first_cranes(situation: Situation, stops: Array) -> Records[Crane]:
+    """A crane that is down is held by its outage or its stop, and not as if it travelled."""
+    cranes, now = zeros(Crane, situation.quay.cranes), situation.now
+    cranes["place"] = situation.crane_places or 0
+    cranes["ready_at"] = cranes["outage_end"] = -math.inf
+    cranes["worked_at"], cranes["worked_until"] = np.array(situation.last_work or [LastWork()]).T
+    for number, ready in enumerate(situation.cranes_ready or ()):
+        if ready > now:
+            start, end = next_outage(situation.rules.outages, number, now)
+            is_out = start <= now and math.isclose(end, ready)
+            if not (is_out or (stops[0, number, :, 0] <= now).any()):
+                cranes["ready_at"][number] = nearest_tick(ready)
+    return cranes
+
+
+def _terms(situation: Situation, notice: float) -> Terms:
+    scenario, noise = situation.scenario, situation.scenario.uncertainty
+    congestion = noise.scaled_congestion
+    return Terms(
+        start=nearest_tick(situation.now),
+        notice=nearest_tick(notice),
+        drop_notice=float(noise.dropped.notice_hours if noise.dropped else 0),
+        lookahead=math.inf,
+        move_weight=float(scenario.planning.move_weight),
+        change_penalty=float(situation.change_penalty),
+        typical=scenario.typical_hours,
+        room=scenario.room,
+        repair_hours=float(expected_stop_hours(noise, has_stopped_all=False)),
+        gale_hours=float(expected_stop_hours(noise, has_stopped_all=True)),
+        slowdown=float(congestion.slowdown if congestion else 0),
+        usual_at_work=float(congestion.usual if congestion else 1),
+        has_factors=bool(scenario.quay.crane_factors),
+        idle_cranes_wait=situation.cranes_ready is not None,
+    )
+
+
+def on_ticks(futures: Futures) -> Futures:
+    """With each time on the tick at which the simulation would have it."""
+    times = {name: getattr(futures, name) for name in ("arrivals", "stops", "idle")}
+    return futures._replace(
+        **{name: np.rint(own * TICKS_AN_HOUR) / TICKS_AN_HOUR for name, own in times.items()}
+    )
+
+
+def room_for(vessels: int, leaving: int = 0) -> dict[str, Any]:
+    """The model's working arrays whose size goes by the number of vessels."""
+    return {
+        "vessels": zeros(VesselState, vessels),
+        "leaving": zeros(Leaving, vessels + leaving),
+        "in_port": np.zeros(vessels, np.int64),
+        "needs": zeros(Need, vessels),
+        "claims": zeros(Claim, vessels + 1),
+        "sites": zeros(Site, vessels),
+    }
 
 
 def new_model(situation: Situation, sampled: SampledFutures) -> RolloutModel:
     """Vessels are numbered as in `situation.jobs`. Those that are added come after them."""
-    rules, quay, scenario = situation.rules, situation.quay, situation.scenario
-    calls, added, ranges = _calls(situation, sampled)
-    cranes = np.zeros(quay.cranes, lay.CRANE)
-    cranes["place"], cranes["ready_at"] = (
-        situation.crane_places or 0,
-        situation.cranes_ready or -math.inf,
-    )
-    cranes["worked_at"], cranes["worked_until"] = np.array(situation.last_work or [LastWork()]).T
-    drops, congestion = scenario.uncertainty.dropped, scenario.uncertainty.scaled_congestion
-    terms = Terms(
-        start=float(situation.now),
-        notice=float(sampled.notice),
-        drop_notice=float(drops.notice_hours if drops else 0),
-        move_weight=float(rules.planning.move_weight),
-        berth_change_weight=float(rules.planning.berth_change_weight),
-        change_penalty=float(situation.change_penalty),
-        typical=scenario.typical_hours,
-        share=quay.cranes / scenario.room,
-        slowdown=float(congestion.slowdown if congestion else 0),
-        usual_at_work=float(congestion.usual if congestion else 1),
-        unlike=bool(quay.crane_factors),
-        patient=situation.cranes_ready is not None,
-    )
+    quay = situation.quay
+    ranges: list[Range] = []
+    calls = [
+        _call(situation, job, situation.call(job), spread, ranges)
+        for job, spread in zip(situation.jobs, sampled.spreads, strict=True)
+    ]
+    added = _added(situation, sampled, ranges)
+    calls += calls[:1] * added.shape[1]  # Each run fills these from `added`.
+    leaving = [Leaving(low, high, nearest_tick(until)) for low, high, until in situation.leaving]
     return RolloutModel(
-        rail=rail_of(rules, situation.schedule),
-        terms=terms,
-        calls=calls,
+        rail=rail_of(situation.rules, situation.schedule),
+        terms=_terms(situation, sampled.notice),
+        params=RuleParams(),
+        calls=records(RolloutVessel, calls),
         added=added,
-        ranges=ranges,
-        leaving=np.array(situation.leaving, float).reshape(-1, 3),
-        futures=sampled.futures,
-        first_vessels=_vessels(situation, len(calls)),
-        first_cranes=cranes,
-        vessels=np.zeros(len(calls), lay.VESSEL),
-        cranes=cranes.copy(),
-        open=np.zeros(len(calls), np.int64),
-        needs=np.zeros(len(calls), NEED),
+        ranges=np.array(ranges, float),
+        futures=on_ticks(sampled.futures),
+        first_vessels=_first_vessels(situation, len(calls)),
+        first_cranes=_first_cranes(situation, sampled.futures.stops),
+        first_leaving=records(Leaving, leaving),
+        clock=zeros(Clock, 1),
+        cranes=zeros(Crane, quay.cranes),
         able=np.zeros(quay.cranes, np.int64),
-        clock=np.zeros(1, lay.CLOCK),
         stays=np.zeros(0, STAY),
         stints=np.zeros(0, STINT),
         heads=np.zeros(quay.cranes, np.int64),
         progress=np.zeros(2, np.int64),
-        claims=np.zeros(len(calls) + 1, lay.CLAIM),
-        sites=np.zeros(len(calls), lay.SITE),
+        queues=np.zeros(len(quay.berths) + 1, np.int64),
+        **room_for(len(calls), len(leaving)),
     )

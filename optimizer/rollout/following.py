@@ -1,4 +1,7 @@
-"""Following a partial order in the rollout model, which is the `Quayside` that following asks."""
+"""Following a partial order in the rollout model, which is the `Quayside` that following asks.
+
+The model gets those methods only as this module runs, so where it is passed as one it has no type.
+"""
 
 import math
 from typing import Any
@@ -12,8 +15,9 @@ from optimizer.model.partial_order.following import (
     mooring_time,
     usual_departure,
 )
+from optimizer.model.ticks import HALF_A_TICK
 from optimizer.rollout import events
-from optimizer.rollout.fitting_in import fit_in, held_until
+from optimizer.rollout.fitting_in import fit_in, is_held
 from optimizer.rollout.layout import (
     ALONGSIDE,
     EPSILON,
@@ -24,7 +28,9 @@ from optimizer.rollout.layout import (
     RolloutModel,
 )
 
-_A_TRIFLE, _A_TIE = 1e-6, 1e-9
+_LEAST_SHARE = 1e-6
+"""Shares of a vessel's work that differ by less are the same."""
+_TIE_BREAK = 1e-9
 
 also_compiled(
     following.first_present,
@@ -68,12 +74,12 @@ def has_moored(model: RolloutModel, vessel: int) -> bool:
 @method_of(RolloutModel)
 def is_free(model: RolloutModel, crane: int) -> bool:
     """Whether a crane is able, and is not of a fixed crew that has begun."""
-    for index in range(model.clock[0].open if model.rail.fixed_crews else 0):
-        vessel = model.vessels[model.open[index]]
-        if vessel.status == WORKED and vessel.first <= crane <= vessel.last:
-            return False
-    own, now = model.cranes[crane], model.clock[0].now + 4 * EPSILON
-    return bool(own.ready_at <= now < own.stop_at)
+    if model.rail.fixed_crews:
+        for index in range(model.clock[0].in_port):
+            vessel = model.vessels[model.in_port[index]]
+            if vessel.status == WORKED and vessel.first <= crane <= vessel.last:
+                return False
+    return model.cranes[crane].ready_at <= model.clock[0].now and not model.cranes[crane].is_down
 
 
 @method_of(RolloutModel)
@@ -86,31 +92,31 @@ def share_left(model: RolloutModel, step: Record) -> float:
 
 
 @method_of(RolloutModel)
-def needed_at(model: Any, step: Record) -> tuple[float, bool]:
+def needed_at(model: RolloutModel, step: Record) -> tuple[float, bool]:
     """The ETA of the vessel that the crane goes to. Its notice and each update are events."""
     if step.toward < 0:
         return -math.inf, True
-    arrival = model.futures.arrivals[model.clock[0].future, step.toward]
+    future, now = model.clock[0].future, model.clock[0].now + HALF_A_TICK
+    arrival, eta = model.futures.arrivals[future, step.toward], model.calls[step.toward].arrival
     if arrival == math.inf:
-        return model.calls[step.toward].announced, True
-    soonest = model.calls[step.toward].announced if model.terms.right_shift else -math.inf
-    if model.clock[0].now >= arrival - model.terms.notice:
+        return eta, True
+    soonest = eta if model.terms.right_shift else -math.inf
+    if now >= arrival - model.terms.notice:
         return max(arrival, soonest), True
-    model.wake(arrival - model.terms.notice)
-    eta, updates = model.calls[step.toward].announced, model.futures.updates
-    for update in range(updates.shape[2]):
-        issued = updates[model.clock[0].future, step.toward, update, 0]
-        if issued > model.clock[0].now:
-            model.wake(issued)
+    events.wake_at(model, arrival - model.terms.notice)
+    updates = model.futures.updates[future, step.toward]
+    for update in range(len(updates)):
+        if updates[update, 0] > now:
+            events.wake_at(model, updates[update, 0])
             break
-        eta = updates[model.clock[0].future, step.toward, update, 1]
+        eta = updates[update, 1]
     return max(eta, soonest), False
 
 
 @method_of(RolloutModel)
 def departure(model: Any, step: Record, still_working: bool) -> float:
     """When a crane that has done its part should leave."""
-    stays = still_working or model.terms.patient
+    stays = still_working or model.terms.idle_cranes_wait
     return usual_departure(model, step, stays, model.rail.mooring_hours, model.terms.notice)
 
 
@@ -123,43 +129,51 @@ def send(model: RolloutModel, step: Record, target: float) -> None:
 @method_of(RolloutModel)
 def watch(model: RolloutModel, step: Record) -> None:
     """Make an event of the crane's having done its part."""
-    model.vessels[step.after].mark = max(model.vessels[step.after].mark, step.left)
+    model.vessels[step.after].watched = max(model.vessels[step.after].watched, step.left)
 
 
 @inlined
 def _moor_in_turn(model: Any, number: int) -> None:
     """Moor a waiting vessel, if it may. The turn of one that is dropped just passes."""
-    call, turn, rail, now = (
-        model.calls[number],
-        model.vessels[number].turn,
-        model.rail,
-        model.time(),
-    )
+    call, turn = model.calls[number], model.vessels[number].turn
+    rail, now = model.rail, model.clock[0].now
     if turn < 0 or not has_its_turn(model, rail, model.stays, turn, model.progress):
         return
     stay = model.stays[turn]
     begins = max(events.vacated(model, stay.low, stay.high), call.not_before - rail.mooring_hours)
-    if model.added.shape[1]:
-        begins = max(begins, held_until(model, stay.low, stay.high))
+    if model.added.shape[1] and is_held(model, stay.low, stay.high):
+        return
     is_dropped = model.vessels[number].status == EXPECTED
-    if model.terms.right_shift and not is_dropped:
-        begins = max(begins, stay.start - rail.mooring_hours)
     if is_dropped:
-        begins = max(begins, call.announced - model.terms.drop_notice)
-    elif rail.limits_mooring and begins < math.inf:
+        begins = max(begins, call.arrival - model.terms.drop_notice)
+    elif model.terms.right_shift:
+        begins = max(begins, stay.start - rail.mooring_hours)
+    if rail.limits_mooring and not is_dropped:
         begins = mooring_time(model, rail, model.stays, turn, model.progress, call.draft, begins)
     if begins > now + EPSILON:
-        model.wake(begins)
-    else:
-        model.progress[1] = max(model.progress[1], turn + 1)
-        events.moor(model, number)
-        if is_dropped:
-            model.vessels[number].status = GONE
-            model.wake(now)
+        events.wake_at(model, begins)
+        return
+    model.progress[1] = max(model.progress[1], turn + 1)
+    events.moor(model, number)
+    if is_dropped:
+        model.vessels[number].status = GONE
+        events.wake_at(model, now)
 
 
 @inlined
-def _dropped(model: Any) -> int:
+def _moor_those_due(model: RolloutModel, dropped: int) -> None:
+    """The last comers are those that are `dropped`, and their turns are looked at first."""
+    clock, listed = model.clock[0], len(model.calls) - model.added.shape[1]
+    for index in range(-dropped, clock.in_port):
+        number = model.futures.comers[clock.future, index] if index < 0 else model.in_port[index]
+        if model.vessels[number].status == WAITING and number >= listed:
+            fit_in(model, number)
+        elif model.vessels[number].status <= WAITING:
+            _moor_in_turn(model, number)
+
+
+@inlined
+def _dropped(model: RolloutModel) -> int:
     """How many of the last comers never come."""
     future, count = model.clock[0].future, 0
     comers = model.futures.comers[future]
@@ -169,7 +183,7 @@ def _dropped(model: Any) -> int:
 
 
 @inlined
-def _take_up(model: Any, rows: Array, steps: Array) -> None:
+def _take_up(model: RolloutModel, rows: Array, steps: Array) -> None:
     model.progress[0] = model.progress[1] = 0
     for turn in range(len(model.stays)):
         stay = model.stays[turn]
@@ -192,24 +206,25 @@ def _take_up(model: Any, rows: Array, steps: Array) -> None:
 
 
 @inner
-def _share_gangs(model: Any) -> None:
+def _ask_for_gangs(model: RolloutModel) -> None:
     """Each vessel asks for the gangs of its stage. The stage that began first has first call."""
     stints, clock = model.stints, model.clock[0]
-    for index in range(clock.open):
-        vessel = model.vessels[model.open[index]]
+    for index in range(clock.in_port):
+        number = model.in_port[index]
+        vessel = model.vessels[number]
         if vessel.stint < 0 or not ALONGSIDE <= vessel.status <= WORKED:
             continue
         while (
-            vessel.left <= stints[vessel.stint].last + _A_TRIFLE
-            and stints[vessel.stint + 1].vessel == model.open[index]
+            vessel.left <= stints[vessel.stint].last + _LEAST_SHARE
+            and stints[vessel.stint + 1].vessel == number
         ):
             vessel.stint += 1
         stint = stints[vessel.stint]
-        rank = stint.start + _A_TIE * vessel.turn
-        if vessel.rank != rank or vessel.asks != stint.gangs:
-            vessel.rank, vessel.asks, clock.restaff_at = rank, stint.gangs, -math.inf
-        if _A_TRIFLE < stint.last < vessel.left - _A_TRIFLE:
-            vessel.mark = max(vessel.mark, stint.last)
+        rank = stint.start + _TIE_BREAK * vessel.turn
+        if vessel.gang_rank != rank or vessel.gangs_asked != stint.gangs:
+            vessel.gang_rank, vessel.gangs_asked, clock.restaff_at = rank, stint.gangs, -math.inf
+        if _LEAST_SHARE < stint.last < vessel.left - _LEAST_SHARE:
+            vessel.watched = max(vessel.watched, stint.last)
 
 
 @inner
@@ -222,21 +237,13 @@ def follow(model: Any, rows: Array, steps: Array, future: int, until: float) -> 
     _take_up(model, rows, steps)
     clock, dropped = model.clock[0], _dropped(model)
     for _ in range(events.most_events(model) + 8 * len(steps) + len(model.stints)):
-        if events.is_over(model) or clock.now >= until:
+        if events.is_over(model) or clock.now + EPSILON >= until:
             break
-        for index in range(-dropped, clock.open):
-            number = model.futures.comers[future, index] if index < 0 else model.open[index]
-            if (
-                model.vessels[number].status == WAITING
-                and number >= len(model.calls) - model.added.shape[1]
-            ):
-                fit_in(model, number)
-            elif model.vessels[number].status <= WAITING:
-                _moor_in_turn(model, number)
+        _moor_those_due(model, dropped)
         events.end_moorings(model)
         if len(model.stints):
-            _share_gangs(model)
+            _ask_for_gangs(model)
         make_due_moves(model, model.rail, steps, model.stays, model.heads, model.progress)
-        model.wake(until)
+        events.wake_at(model, until)
         events.advance(model)
     return float(clock.cost) if events.is_over(model) and clock.now < math.inf else math.inf

@@ -1,62 +1,185 @@
-"""The rollout model's arrays. Times are hours."""
+"""The rollout model's records. Times are hours, and those of events lie on whole ticks."""
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
-from optimizer.kernels.records import Array, record
+from optimizer.kernels.records import Array, Records
 from optimizer.model.futures import Futures
+from optimizer.model.vessel import Vessel
+from optimizer.rollout.params import RuleParams
+from scenarios.quay.gangs import Need
 from scenarios.quay.rail import Rail
 
 EXPECTED, WAITING, MOORING, ALONGSIDE, WORKED, UNMOORING, GONE = range(7)
 EPSILON = 1e-9
 
-CALL = record(
-    "least most rates ranges_from ranges_to",
-    "announced spread workload told told_penalty told_start firm due draft not_before span "
-    "waiting handling late position wanted "
-    "home_low home_high",
-)
-"""What is given of a vessel. `spread` is the standard deviation of its arrival. It may have been
-`told` a place and a start, which are `firm` if they are frozen."""
-VESSEL = record(
-    "status later first last turn crew stint asks",
-    "low centre started left until mark speed rank berthed worked",
-)
-"""What changes. `later` is how many parts of its work come after the one in hand, `first` and
-`last` are the ends of a fixed crew, and `turn` is its number among the stays. `until` is when its
-status next changes, and `mark` the next share of work that a crane waits for. It has a `crew`
-of so many cranes at work, and has had `worked` crane-hours. In its `rank` it `asks` for so many
-gangs, which under a plan are those of its present `stint`."""
-CRANE = record("stopped", "place ready_at stop_at stop_until goal worked_at worked_until")
-"""`stopped` counts its breakdowns and gales that are over. `goal` is where the rule wants it. The
-last two are its `LastWork`."""
-CLOCK = record("future open come unseen moves shun", "now upcoming restaff_at cost price lean")
-"""So many vessels have `come`, and `open` of them are in port. Until `restaff_at`, every vessel
-keeps the cranes that it has. No vessel before number `unseen` is still expected. `price`, `lean`
-and `shun` are those of the `RuleVariant` in force."""
-CLAIM = record("vessel next behind", "rank low begins gone work weight queued wanted_by urgency")
-"""The rule's idea of one vessel: it `begins` to moor at `low`, and is `gone` when that is free
-again. It is `next` if no other has to be worked there first, and else it may have to wait for the
-claim that it is `behind`. An hour more of its stay costs its `weight`, and `queued` for the vessels
-that wait for it. If it is not gone when its place is `wanted_by` one of them, each hour costs
-`urgency` more."""
-SITE = record(
-    "claim first count able most",
-    "centre start work weight due late draft wanted_by urgency closes reopens",
-)
-"""A vessel that needs cranes now or next. It has `count` of them, from `first`, and `able` are not
-down. Its `work` includes what is lost while they travel. Work that ends after its place `closes`,
-and before that `reopens`, makes for an overstay."""
+
+@dataclass
+class RolloutVessel(Vessel):
+    """A vessel with what is known beforehand of its delays. See `optimizer.model.outlook`."""
+
+    listed: float
+    """Its arrival by the list of calls."""
+    spread: float
+    """The standard deviation of its arrival."""
+    usual_pace: float
+    prior_parts: float
+    queue: int
+
+
+@dataclass
+class VesselState:
+    """What changes of a vessel in a run."""
+
+    status: int
+    until: float
+    """When its mooring ends, or once it is finished, when it leaves."""
+    low: float
+    centre: float
+    berthed: float
+    started: float
+    left: float
+    """The share of its workload that is still to be handled."""
+    parts_after: int
+    """How many parts of its work come after the one in hand."""
+    speed: float
+    """The share of its workload that is handled in an hour."""
+    crew: int
+    """How many cranes are at work on it."""
+    crane_hours: float
+    first: int
+    last: int
+    """The ends of its fixed crew. Without one, `last` is below `first`."""
+    gang_rank: float
+    gangs_asked: int
+    """It has first call on so many gangs, after the vessels of lower rank."""
+    turn: int
+    """Its number among a plan's stays, or -1."""
+    stint: int
+    """The row of a plan's stints that it has reached, or -1."""
+    watched: float
+    """The share of work left at which a plan next moves one of its cranes or gangs."""
+
+
+@dataclass
+class Crane:
+    """The state of one crane. One that travels counts as being at its destination."""
+
+    place: float
+    ready_at: float
+    """When its last move ends."""
+    is_down: bool
+    is_broken: bool
+    """Whether a breakdown or a gale holds it, as against an outage that was planned."""
+    outage_start: float
+    outage_end: float
+    """Its first planned outage that is not over."""
+    stops_over: int
+    """How many of its breakdowns and gales are over."""
+    is_working: bool
+    worked_at: float
+    worked_until: float
+    """These three are kept only for changeovers. The last two are its `LastWork`."""
+    goal: float
+    """Where the rule wants it."""
+    back_at: float
+    """When the rule expects it to work again, if it is down."""
+
+
+@dataclass
+class Leaving:
+    """The two ends of a vessel whose work is done, and when it will be gone."""
+
+    low: float
+    high: float
+    until: float
+
+
+@dataclass
+class Clock:
+    """The part of the state that belongs to no crane or vessel."""
+
+    future: int
+    now: float
+    upcoming: float
+    """The next event comes no later than this."""
+    cranes_change_at: float
+    """When a crane next ends a move, stops or starts again."""
+    restaff_at: float
+    """Until this time, every vessel keeps the cranes that it has."""
+    has_news: bool
+    """Whether something has just happened that the rule is asked about."""
+    review_at: float
+    """When the rule wants to be asked again, even if nothing happens."""
+    places_skipped: int
+    noticed: int
+    come: int
+    """How many of the future's `comers` have given notice, and how many have come."""
+    in_port: int
+    leaving: int
+    """How many rows of the model's arrays of these names are in use."""
+    first_expected: int
+    """No vessel of a lower number is still expected."""
+    moves: int
+    cost: float
+
+
+@dataclass
+class Claim:
+    """The rule's idea of one vessel's stay."""
+
+    vessel: int
+    rank: float
+    low: float
+    begins: float
+    """When it begins to moor."""
+    gone: float
+    work: float
+    """What is left of its workload, at the pace that is expected."""
+    is_next: bool
+    """Whether no other vessel has to be worked at its place first."""
+    behind: int
+    """The claim for which it has to wait, or -1."""
+    weight: float
+    """What an hour more of its stay costs."""
+    queued: float
+    """The same for all the vessels that wait for it."""
+    wanted_by: float
+    urgency: float
+    """If it is not gone when its place is `wanted_by` one of those, an hour costs so much more."""
+
+
+@dataclass
+class Site:
+    """A vessel that needs cranes now or next. Its times are those of its work."""
+
+    claim: int
+    centre: float
+    first: int
+    count: int
+    """It has so many cranes, from the `first`."""
+    able: int
+    """How many of them are up, or soon will be."""
+    most: int
+    start: float
+    work: float
+    """This includes what is lost while its cranes travel."""
+    draft: float
+    weight: float
+    due: float
+    late: float
+    wanted_by: float
+    urgency: float
+    closes: float
+    reopens: float
+    """Work that ends between these two makes for an overstay."""
 
 
 class RuleVariant(NamedTuple):
-    """A change to the rule, which lasts until a vessel next comes or is finished."""
+    """A change to the rule, which lasts until a vessel next comes, moors or is finished."""
 
-    price: float = 1.0
-    """A factor on the price of a move."""
-    lean: float = 0.0
-    """What a crane from the right costs more than one from the left, in moves."""
-    shun: int = 0
-    """The first vessel with a choice passes over so many of its best places."""
+    places_skipped: int = 0
+    """The first vessel that has a choice of places passes over so many of its best."""
 
 
 class Terms(NamedTuple):
@@ -65,25 +188,29 @@ class Terms(NamedTuple):
     start: float
     notice: float
     drop_notice: float
-    """So long before its announced arrival, a call is known to be dropped."""
+    """So long before its listed arrival, a call is known to be dropped."""
+    lookahead: float
+    """If this is finite, the vessels must be in order of listed arrival."""
     move_weight: float
-    berth_change_weight: float
     change_penalty: float
     typical: float
     """The mean of the calls' shortest handling times."""
-    share: float
-    """The cranes over the number of vessels that the quay holds."""
+    room: int
+    """How many vessels the quay holds at once."""
+    repair_hours: float
+    gale_hours: float
+    """How long a stop is expected to last if some cranes still work, and if none does."""
     slowdown: float
     usual_at_work: float
-    """Those of the congestion."""
-    unlike: bool
-    """Whether the cranes have factors."""
-    patient: bool
-    """Whether an idle crane waits until its next vessel needs it, as under `rolling`."""
+    """The two numbers of the congestion."""
+    has_factors: bool
+    """Whether some cranes are faster than others."""
+    idle_cranes_wait: bool
+    """Whether a plan's idle crane stays until its next vessel needs it, as under `rolling`."""
     right_shift: bool = False
     """Whether a plan's starts hold vessels back, and missing them costs `change_penalty`."""
-    most_claims: int = 2**31
-    """The rule places only so many vessels. Placing a whole queue takes cubic time."""
+    places_skipped: int = 0
+    """That of the `RuleVariant` with which a run begins."""
 
 
 class RolloutModel(NamedTuple):
@@ -91,26 +218,29 @@ class RolloutModel(NamedTuple):
 
     rail: Rail
     terms: Terms
-    calls: Array
+    params: RuleParams
+    calls: Records[RolloutVessel]
     added: Array
     """By future, the last of `calls`: those that no plan has."""
     ranges: Array
-    leaving: Array
     futures: Futures
-    first_vessels: Array
-    first_cranes: Array
-    """How each run begins."""
-    vessels: Array
-    cranes: Array
-    open: Array
-    """The vessels that are in port."""
-    needs: Array
+    first_vessels: Records[VesselState]
+    first_cranes: Records[Crane]
+    first_leaving: Records[Leaving]
+    """These three are how each run begins."""
+    clock: Records[Clock]
+    vessels: Records[VesselState]
+    cranes: Records[Crane]
+    leaving: Records[Leaving]
+    in_port: Array
+    """The numbers of the vessels that have come and not gone."""
+    needs: Records[Need]
     able: Array
-    clock: Array
     stays: Array
     stints: Array
     heads: Array
     progress: Array
-    """These four are for following a partial order, and the next two for the rule."""
-    claims: Array
-    sites: Array
+    """These four are for following a partial order, and the next three for the rule."""
+    claims: Records[Claim]
+    sites: Records[Site]
+    queues: Array

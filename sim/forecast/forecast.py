@@ -2,31 +2,90 @@
 
 import math
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 
+from optimizer.model.outlook import expected_pace, expected_stop_hours, prior_parts, usual_pace
 from optimizer.model.situation import Job, LastWork, Promise, Situation
 from scenarios import Scenario
 from scenarios.limits import to_the_second
-from scenarios.noise.distributions import scaled
 from scenarios.status import Status
 from sim.forecast.arrivals import ArrivalForecast, Arrivals, for_certain
-from sim.forecast.learning import SeenPace
-from sim.view import VesselView, View
+from sim.view import CraneView, VesselView, View
 
 PERIOD = 1 / 60
 """The controller plans by the minute, whatever `planning.period_minutes` is."""
 
 
-def usual_pace(scenario: Scenario, vessel: str) -> float:
-    """The handling factor that is expected before any work is seen."""
-    own, scale = scenario.uncertainty.handling_of(vessel), scenario.uncertainty.scale
-    return scaled(own.expected, scale) if own else 1.0
+def seen_pace(view: View, vessel: VesselView) -> float:
+    """The handling factor that is expected of the work that is left."""
+    berth, noise = view.berths[vessel.berth], view.scenario.uncertainty
+    usual = usual_pace(noise, vessel.name)
+    if berth.vessel != vessel.name or berth.pace is None:
+        return usual
+    parts_done = (1 - berth.left) * (noise.pace.parts if noise.pace else 1)
+    return expected_pace(usual, prior_parts(noise, vessel.name), berth.pace, parts_done)
+
+
+def job_of(
+    view: View, vessel: VesselView, arrival: float, pace: float, told: Promise | None
+) -> Job:
+    """What is left to do for a vessel, if it comes at a time and is handled at a pace."""
+    berth, scenario = view.berths[vessel.berth], view.scenario
+    moored = berth.vessel == vessel.name
+    share, crew = berth.left if moored else 1.0, view.crews.get(vessel.name, ())
+    job = Job(
+        vessel=vessel.name,
+        berth=vessel.berth,
+        ready=berth.until if moored else max(arrival, view.now) + scenario.quay.mooring_hours,
+        workload=vessel.workload * share * pace,
+        max_cranes=vessel.max_cranes,
+        due=vessel.due,
+        moored=moored,
+        begun=vessel.status == "alongside" and (share < 1 or bool(crew)),
+        share=share,
+        place=view.ends(vessel.berth)[0] if moored else None,
+        crew=crew,
+    )
+    if job.begun or not told:
+        return job
+    return job.told(told, scenario.control, view.now, vessel.confirmed)
+
+
+def situation_of(view: View, jobs: Iterable[Job]) -> Situation:
+    """The quay as a view has it, with these jobs. It does not say when the cranes are ready."""
+    scenario = view.scenario
+    return Situation(
+        scenario,
+        tuple(sorted(jobs, key=lambda job: (not job.moored, job.ready))),
+        now=view.now,
+        period=PERIOD,
+        late_weight=scenario.planning.late_weight,
+        crane_places=tuple(view.places[crane.berth] for crane in view.cranes) or None,
+        leaving=tuple(
+            (*view.ends(at), berth.until)
+            for at, berth in enumerate(view.berths)
+            if berth.vessel and view.vessels[berth.vessel].status == "unmooring"
+        ),
+        change_penalty=scenario.control.change_penalty or 0,
+        place_change_penalty=scenario.control.place_change_penalty or 0,
+    )
+
+
+def _ready_at(view: View, crane: CraneView) -> float:
+    """When a crane is expected to be able to work."""
+    if crane.status in ("idle", "working"):
+        return view.now
+    if crane.ready_at is not None:
+        return max(crane.ready_at, view.now + PERIOD)
+    has_stopped_all = all(one.status in ("moving", "down") for one in view.cranes)
+    return view.now + max(expected_stop_hours(view.scenario.uncertainty, has_stopped_all), PERIOD)
 
 
 class Forecast:
     """Expects each ship at the mean of the arrivals that are still possible."""
 
     def __init__(self, scenario: Scenario) -> None:
-        self.scenario, self._arrivals, self._pace = scenario, Arrivals(scenario), SeenPace()
+        self.scenario, self._arrivals = scenario, Arrivals(scenario)
         self._met: set[str] = set()
         self._seen: dict[str, ArrivalForecast] = {}
         """Those of the last view."""
@@ -48,20 +107,16 @@ class Forecast:
             if name not in self._met and view.vessels[name].confirmed:
                 self._met.add(name)
                 self._arrivals.learn(name, view.vessels[name].eta)
-        for number, crane in enumerate(view.cranes if self.scenario.quay.changeovers else ()):
+        if self.scenario.quay.changeovers:
+            self._note_work(view)
+
+    def _note_work(self, view: View) -> None:
+        for number, crane in enumerate(view.cranes):
             place, end = self._last_work[number]
-            self._last_work[number] = (
-                LastWork(view.places[crane.berth], math.inf)
-                if crane.status == "working"
-                else LastWork(place, min(end, view.now))
-            )
-        for berth in view.berths:
-            if (
-                berth.vessel
-                and berth.pace
-                and berth.vessel not in self.scenario.uncertainty.vessels
-            ):
-                self._pace.learn(berth.vessel, berth.pace / usual_pace(self.scenario, berth.vessel))
+            if crane.status == "working":
+                self._last_work[number] = LastWork(view.places[crane.berth], math.inf)
+            else:
+                self._last_work[number] = LastWork(place, min(end, view.now))
 
     def _still_open(self, now: float, vessel: VesselView) -> float:
         """The share of an arrival's spread that the ETA updates so far have left."""
@@ -110,94 +165,23 @@ class Forecast:
         return self.seen(view.now, vessel).mean
 
     def pace(self, view: View, vessel: VesselView) -> float:
-        """The handling factor that is expected of the work that is left.
-
-        Where pace varies within a call, what has been seen counts for more as more parts are done.
-        """
-        berth, noise = view.berths[vessel.berth], self.scenario.uncertainty
-        own, varies = noise.handling_of(vessel.name), noise.pace_of(vessel.name)
-        seen = berth.pace if berth.vessel == vessel.name else None
-        if seen is not None and not varies:
-            return seen
-        usual = usual_pace(self.scenario, vessel.name)
-        if vessel.name not in noise.vessels:
-            usual *= self._pace.factor(noise.scale * own.spread / own.expected if own else 0.0)
-        if seen is None or not (own and varies):
-            return usual
-        blur = (usual * varies.cv) ** 2 / max((1 - berth.left) * varies.parts, 1)
-        return usual + (seen - usual) * own.spread**2 / (own.spread**2 + blur)
-
-    def back_at(self, view: View) -> float:
-        """When a crane that has stopped without warning is expected to work again.
-
-        Repairs and gales have no memory: however long one has lasted, its mean time is left.
-        """
-        noise = self.scenario.uncertainty
-        hours = noise.breakdowns.mttr_hours * noise.scale if noise.breakdowns else 1.0
-        if noise.wind and not any(crane.status in ("idle", "working") for crane in view.cranes):
-            hours = noise.wind.gale_hours * noise.scale
-        return view.now + max(hours, PERIOD)
-
-    def _job(self, view: View, vessel: VesselView, told: Promise | None) -> Job:
-        berth = view.berths[vessel.berth]
-        moored = berth.vessel == vessel.name
-        share = berth.left if moored else 1.0
-        ready = (
-            berth.until
-            if moored
-            else max(self.arrival(view, vessel), view.now) + self.scenario.quay.mooring_hours
-        )
-        crew = view.crews.get(vessel.name, ())
-        begun = vessel.status == "alongside" and (share < 1 or bool(crew))
-        workload = vessel.workload * share * self.pace(view, vessel)
-        job = Job(
-            vessel.name,
-            vessel.berth,
-            ready,
-            workload,
-            vessel.max_cranes,
-            vessel.due,
-            moored,
-            begun,
-            share,
-            place=view.ends(vessel.berth)[0] if moored else None,
-            crew=crew,
-        )
-        if begun or not told:
-            return job
-        return job.told(told, self.scenario.control, view.now, vessel.confirmed)
+        """The handling factor that is expected of its work."""
+        return seen_pace(view, vessel)
 
     def situation(
         self, view: View, vessels: Iterable[VesselView], told: Mapping[str, Promise] | None = None
     ) -> Situation:
         """What the search is to plan. `told` has the starts and places last announced."""
-        scenario, repaired, stopped = self.scenario, self.back_at(view), view.now + PERIOD
-        vessels = list(vessels)
+        vessels, told = list(vessels), told or {}
         awaited = (vessel.name for vessel in vessels if not vessel.confirmed)
-        self._arrivals.await_(awaited, view.now + scenario.control.notice_hours)
+        self._arrivals.await_(awaited, view.now + self.scenario.control.notice_hours)
         self._seen.clear()
-        jobs = (self._job(view, vessel, (told or {}).get(vessel.name)) for vessel in vessels)
-        return Situation(
-            scenario,
-            tuple(sorted(jobs, key=lambda job: (not job.moored, job.ready))),
-            now=view.now,
-            period=PERIOD,
-            late_weight=scenario.planning.late_weight,
-            crane_places=tuple(view.places[crane.berth] for crane in view.cranes) or None,
-            cranes_ready=tuple(
-                view.now
-                if crane.status in ("idle", "working")
-                else repaired
-                if crane.ready_at is None
-                else max(crane.ready_at, stopped)
-                for crane in view.cranes
-            ),
-            leaving=tuple(
-                (*view.ends(at), berth.until)
-                for at, berth in enumerate(view.berths)
-                if berth.vessel and view.vessels[berth.vessel].status == "unmooring"
-            ),
-            change_penalty=scenario.control.change_penalty or 0,
-            place_change_penalty=scenario.control.place_change_penalty or 0,
+        jobs = (
+            job_of(view, one, self.arrival(view, one), self.pace(view, one), told.get(one.name))
+            for one in vessels
+        )
+        return replace(
+            situation_of(view, jobs),
+            cranes_ready=tuple(_ready_at(view, crane) for crane in view.cranes),
             last_work=tuple(LastWork(place, min(end, view.now)) for place, end in self._last_work),
         )

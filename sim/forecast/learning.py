@@ -1,4 +1,4 @@
-"""What a run has shown so far of its ships' punctuality and pace.
+"""What a run has shown so far of its ships' punctuality.
 
 The scenario's distributions are one hypothesis, which is believed until the evidence is against it.
 The others are a grid of sizes, biases and growths with lead. Bayes' rule weighs them all.
@@ -26,7 +26,6 @@ _SKEW, _MEAN, _SD = 3, 1.5, 1.428
 _SHAPE = (-np.log(np.array(SHARES) ** (-1 / _SKEW) - 1) - _MEAN) / _SD
 _STRAY = 0.002
 """Under any hypothesis, so much chance is left for a ship that it cannot explain."""
-_PACE_SD, _LEAST_PACE_SD = 0.3, 0.02
 
 SHUFFLED = np.random.default_rng(0).permutation(len(SHARES))
 
@@ -87,28 +86,3 @@ class Punctuality:
         other = self._drawn - 1
         learnt = _spreads(listing.lead)[other] * (_BIASES[other] + _SHAPE[SHUFFLED])
         return np.sort(np.where(other < 0, listing.errors[SHUFFLED], learnt))
-
-
-class SeenPace:
-    """Whether all the ships take more or less time than the scenario says."""
-
-    def __init__(self) -> None:
-        self._seen: dict[str, float] = {}
-        self._sum = self._squares = 0.0
-
-    def learn(self, vessel: str, ratio: float) -> None:
-        """Take in a vessel's time so far, over what was expected of it."""
-        before, self._seen[vessel] = self._seen.get(vessel, 0.0), ratio - 1
-        self._sum += ratio - 1 - before
-        self._squares += (ratio - 1) ** 2 - before**2
-
-    def factor(self, cv: float) -> float:
-        """On the time of a vessel that has not begun, if the scenario gives them this spread."""
-        if not (count := len(self._seen)):
-            return 1.0
-        mean = self._sum / count
-        chance = max(cv**2, self._squares / count - mean**2, _LEAST_PACE_SD**2) / count
-        either = chance + _PACE_SD**2
-        odds = _TRUST / (1 - _TRUST) * math.sqrt(either / chance)
-        doubt = 1 / (1 + odds * math.exp(mean**2 / 2 * (1 / either - 1 / chance)))
-        return 1 + doubt * _PACE_SD**2 / either * mean if doubt > _DOUBT else 1.0

@@ -7,13 +7,12 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from optimizer.model.futures import Array, Futures, SampledFutures
+from optimizer.model.outlook import usual_pace
 from optimizer.model.situation import Job, Situation
 from scenarios import Scenario
 from scenarios.noise.distributions import Distribution, quantiles, scaled
 from sim.forecast.arrivals import ArrivalForecast
-from sim.forecast.forecast import usual_pace
 from sim.forecast.news import may_bring_news, with_random_news
-from sim.view import View
 
 _NORMAL = quantiles(Distribution("normal", mean=0, sd=1))
 _COLUMNS = 509
@@ -112,21 +111,6 @@ def _futures(
     return np.maximum(arrivals, now), factors, idle
 
 
-def _sampled(
-    scenario: Scenario,
-    situation: Situation,
-    forecasts: Sequence[ArrivalForecast],
-    arrivals: Array,
-    factors: Array,
-    stops: Array,
-    idle: Array,
-) -> SampledFutures:
-    moored = sum(job.moored for job in situation.jobs)
-    comers = moored + arrivals[:, moored:].argsort(axis=1, kind="stable")
-    futures = Futures(arrivals, comers, factors, np.zeros((*arrivals.shape, 0, 2)), stops, idle)
-    return SampledFutures(futures, [one.spread for one in forecasts], scenario.control.notice_hours)
-
-
 def is_in_doubt(situation: Situation, forecasts: Sequence[ArrivalForecast]) -> bool:
     """Whether any arrival is open, or the list may change."""
     return any(one.spread for one in forecasts) or bool(forecasts and may_bring_news(situation))
@@ -156,26 +140,19 @@ def sample_futures(
     scenario, jobs, now = situation.scenario, situation.jobs, situation.now
     arrivals, factors, idle = _futures(scenario, situation, forecasts, count, key)
     if nominal:
-        factors *= np.array([usual_pace(scenario, job.vessel) for job in jobs])[:, None]
+        factors *= np.array([usual_pace(scenario.uncertainty, job.vessel) for job in jobs])[:, None]
     work = sum(job.workload for job in jobs) / scenario.quay.rate(1) / scenario.quay.cranes
     until_the_last = max(now, *(job.ready for job in jobs)) - now
     stops = _stops(scenario, now, until_the_last + 2 * work, count, stopped, key)
-    sampled = _sampled(scenario, situation, forecasts, arrivals, factors, stops, idle)
+    moored = sum(job.moored for job in jobs)
+    futures = Futures(
+        arrivals=arrivals,
+        comers=moored + arrivals[:, moored:].argsort(axis=1, kind="stable"),
+        factors=factors,
+        updates=np.zeros((*arrivals.shape, 0, 2)),
+        stops=stops,
+        idle=idle,
+    )
+    spreads = [one.spread for one in forecasts]
+    sampled = SampledFutures(futures, spreads, scenario.control.notice_hours)
     return with_random_news(situation, sampled, key) if may_bring_news(situation) else sampled
-
-
-def as_known(
-    view: View, situation: Situation, forecasts: Sequence[ArrivalForecast]
-) -> SampledFutures:
-    """One future, in which nothing happens that is not known now."""
-    jobs, now = situation.jobs, situation.now
-    arrivals = [
-        max(forecast.mean, now) if view.vessels[job.vessel].confirmed else math.inf
-        for job, forecast in zip(jobs, forecasts, strict=True)
-    ]
-    stops = [
-        (now, ready) if crane.status == "down" else (math.inf, math.inf)
-        for crane, ready in zip(view.cranes, situation.cranes_ready or (), strict=True)
-    ]
-    arrays = np.array([arrivals]), np.ones((1, len(jobs), 1)), np.reshape(stops, (1, -1, 1, 2))
-    return _sampled(view.scenario, situation, forecasts, *arrays, np.zeros((1, len(jobs))))

@@ -32,7 +32,7 @@ def _to_the_cranes(view: View) -> MoorAt | None:
                 hours = call.workload / rules.rates(call)[min(max(there, 1), call.max_cranes)]
                 stay = SLOWER * hours + 2 * rules.quay.mooring_hours
                 if rules.first_mooring(call, near, view.now, stay) <= view.now:
-                    cost = rules.weights(call).handling * hours + rules.place_cost(call, near)
+                    cost = rules.tariff(call).handling * hours + rules.place_cost(call, near)
                     costs[near] = not there, round(cost, 6), there, min(near - low, high - near)
         if costs:
             return MoorAt(name, min(costs, key=costs.__getitem__))

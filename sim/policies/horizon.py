@@ -1,27 +1,36 @@
-"""The vessels that a replan takes in, found in a time that the scenario's length leaves alone."""
+"""The vessels that a decision takes in, found in a time that the scenario's length leaves alone."""
 
 import heapq
 import math
 from collections import Counter
+from collections.abc import Iterable
 
+from optimizer.model.outlook import COMMON_QUEUE, lookahead_hours, queue_of, seen_of_queue
 from scenarios import Scenario
 from sim.view import VesselView, View
 
-LOOKAHEAD_IN_STAYS = 6
-"""The default look-ahead, in shortest stays of the mean call."""
-MOST_A_BERTH = 10
-"""Further down a berth's queue, a plan would be changed many times before it mattered."""
+_STAGES = {"alongside": 0, "mooring": 0, "waiting": 1, "expected": 2}
+
+
+def _heads_of_queues(view: View, vessels: Iterable[VesselView]) -> list[VesselView]:
+    """The first few of these vessels in each queue."""
+    scenario, lengths, heads = view.scenario, Counter[int](), []
+    for vessel in vessels:
+        queue = queue_of(scenario.rules, scenario.call[vessel.name])
+        lengths[queue] += 1
+        if lengths[queue] <= seen_of_queue(queue, scenario.room):
+            heads.append(vessel)
+    return heads
 
 
 class Horizon:
     """The unfinished vessels that are in port, or announced within the look-ahead."""
 
     def __init__(self, scenario: Scenario) -> None:
-        stay = scenario.typical_hours + 2 * scenario.quay.mooring_hours
-        given = scenario.control.lookahead_hours
-        self.hours = LOOKAHEAD_IN_STAYS * stay if given is None else given
+        self.hours = lookahead_hours(scenario)
+        self._numbers = {name: number for number, name in enumerate(scenario.call)}
         self._coming = sorted(
-            (one.arrival, at, one.vessel) for at, one in enumerate(scenario.calls)
+            (call.arrival, number, call.vessel) for number, call in enumerate(scenario.calls)
         )
         """A heap. A call that is revised is in it once for each of its arrivals."""
         self._open: dict[str, None] = {}
@@ -34,31 +43,41 @@ class Horizon:
     def note(self, view: View) -> None:
         """Take in the vessels of which there is news: they may come before their time."""
         for event in view.events:
-            if event.kind in ("eta", "arrival") and isinstance(event.subject, str):
-                self._open[event.subject] = None
-            elif event.kind in ("added", "revised") and isinstance(event.subject, str):
-                heapq.heappush(self._coming, (view.vessels[event.subject].eta, 0, event.subject))
+            name = str(event.subject)
+            if event.kind in ("eta", "arrival"):
+                self._open[name] = None
+            elif event.kind in ("added", "revised"):
+                number = self._numbers.setdefault(name, len(self._numbers))
+                heapq.heappush(self._coming, (view.vessels[name].eta, number, name))
 
-    def vessels(self, view: View) -> list[VesselView]:
-        """The vessels to plan now: those at a berth, then by ETA."""
-        until = view.now + self.hours
-        while self._coming and self._coming[0][0] <= until:
+    def _unfinished(self, view: View) -> list[VesselView]:
+        while self._coming and self._coming[0][0] <= view.now + self.hours:
             self._open[heapq.heappop(self._coming)[2]] = None
-        self._open = {
-            name: None
-            for name in self._open
-            if view.vessels[name].status not in ("unmooring", "gone")
-        }
-        turn = {"alongside": 0, "mooring": 0, "waiting": 1, "expected": 2}
-        queued, vessels, rules = Counter[int](), [], view.scenario.rules
-        for vessel in sorted(
-            (view.vessels[name] for name in self._open), key=lambda one: (turn[one.status], one.eta)
-        ):
-            chosen = rules.continuous or rules.is_chosen(view.scenario.call[vessel.name])
-            queue, most = (
-                (-1, MOST_A_BERTH * view.scenario.room) if chosen else (vessel.berth, MOST_A_BERTH)
-            )
-            if (vessel.status != "expected" or vessel.eta <= until) and queued[queue] < most:
-                queued[queue] += 1
-                vessels.append(vessel)
+        vessels = [
+            one for one in map(view.vessels.__getitem__, self._open) if one.status in _STAGES
+        ]
+        self._open = dict.fromkeys(one.name for one in vessels)
         return vessels
+
+    def to_plan(self, view: View) -> list[VesselView]:
+        """The vessels of a replan: those at a berth, and then by ETA."""
+        until = view.now + self.hours
+        near = (
+            one for one in self._unfinished(view) if one.status != "expected" or one.eta <= until
+        )
+        return _heads_of_queues(view, sorted(near, key=lambda one: (_STAGES[one.status], one.eta)))
+
+    def to_dispatch(self, view: View) -> list[VesselView]:
+        """The vessels that the rule looks at, in the order in which a rollout has them."""
+        calls, rules = view.scenario.call, view.scenario.rules
+        moored, sure, unsure = [], [], []
+        for vessel in self._unfinished(view):
+            call = calls[vessel.name]
+            if vessel.status in ("mooring", "alongside"):
+                moored.append(vessel)
+            elif vessel.confirmed:
+                sure.append(vessel)
+            elif call.arrival <= view.now + self.hours and queue_of(rules, call) != COMMON_QUEUE:
+                unsure.append(vessel)
+        sure.sort(key=lambda one: (one.eta, calls[one.name].arrival, self._numbers[one.name]))
+        return moored + _heads_of_queues(view, sure) + unsure

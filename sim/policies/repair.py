@@ -2,12 +2,10 @@
 
 from collections.abc import Iterator
 
-from optimizer.control.rollouts import RuleVariant
 from optimizer.model.partial_order.order import PartialOrder, Stay
 from optimizer.model.situation import FIRM, Job
 from scenarios import Scenario
-from sim.forecast.forecast import Forecast
-from sim.policies.dispatch import orders_by_rule
+from sim.policies.dispatch import Dispatcher
 from sim.policies.following import Following
 from sim.policies.horizon import Horizon
 from sim.view import NEWS, Moor, MoorAt, MoveTo, Order, View, Wake
@@ -22,14 +20,14 @@ class Repair(Following):
 
     def __init__(self, scenario: Scenario, partial_order: PartialOrder) -> None:
         super().__init__(partial_order)
-        self.forecast, self.horizon = Forecast(scenario), Horizon(scenario)
+        self.horizon = Horizon(scenario)
+        self._dispatcher = Dispatcher(self.horizon)
         self._is_upset = False
 
     def decide(self, view: View) -> list[Order]:
         """Follow the plan, or else repair it."""
         self.view = view
         self.horizon.note(view)
-        self.forecast.note(view)
         self._is_upset |= any(event.kind in NEWS for event in view.events)
         if not self._is_upset:
             orders = super().decide(view)
@@ -39,9 +37,7 @@ class Repair(Following):
             if patience is None or patience > view.now + 1e-6:
                 return orders if patience is None else [*orders, Wake(patience)]
             self._is_upset = True
-        return orders_by_rule(
-            view, self.forecast, self.horizon, RuleVariant(), bound=self._as_planned
-        )
+        return self._dispatcher.orders(view, bound=self._as_planned)
 
     def _held_up(self, view: View) -> Iterator[Stay]:
         """The ships whose place is free, and those that lack planned cranes while others idle."""

@@ -6,19 +6,21 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
+from optimizer.control.advice import RuleVariant
 from optimizer.control.replanning import Revision, replan, replanner_for
 from optimizer.control.rivals import EVALUATIONS_A_RIVAL
-from optimizer.control.rollouts import Rollouts, RuleVariant
+from optimizer.control.rollouts import Rollouts
 from optimizer.model.futures import SampledFutures
+from optimizer.model.outlook import MOST_A_BERTH
 from optimizer.model.partial_order.following import just_in_time
 from optimizer.model.partial_order.order import PartialOrder, Step
 from optimizer.model.situation import Situation
 from scenarios import Scenario
 from sim.forecast.forecast import PERIOD, Forecast
 from sim.forecast.sampling import is_in_doubt, is_random, sample_futures
-from sim.policies.dispatch import orders_by_rule
+from sim.policies.dispatch import Dispatcher
 from sim.policies.following import Following
-from sim.policies.horizon import MOST_A_BERTH, Horizon
+from sim.policies.horizon import Horizon
 from sim.policies.remainder import FirstPlan, needed_steps
 from sim.policies.triggers import Triggers
 from sim.run import Replan
@@ -53,6 +55,7 @@ class Rolling(Following):
         self.forecast = Forecast(scenario)
         self.triggers = Triggers(scenario, self.forecast)
         self.horizon = Horizon(scenario)
+        self._dispatcher = Dispatcher(self.horizon)
         self.planner = replanner_for(scenario)
         self.first_plan = FirstPlan(partial_order)
         self.replan_log: list[Replan] = []
@@ -85,8 +88,8 @@ class Rolling(Following):
         reasons = self.triggers.reasons(view, self.partial_order) or self._other_reasons(view)
         if reasons:
             self.revise(view, "+".join(reasons))
-        if variant := self._last.variant:
-            orders = orders_by_rule(view, self.forecast, self.horizon, variant, self._last.promises)
+        if self._last.variant:
+            orders = self._dispatcher.orders(view, self._last.promises)
         else:
             orders = super().decide(view)
         for wake_at in (self.triggers.wake_at, self._last_look):
@@ -178,7 +181,7 @@ class Rolling(Following):
     def revise(self, view: View, reason: str) -> None:
         """Search from the present state, and follow the result."""
         began = time.perf_counter()
-        vessels, self._last_look = self.horizon.vessels(view), math.inf
+        vessels, self._last_look = self.horizon.to_plan(view), math.inf
         if not vessels:
             if any(event.kind in NEWS for event in view.events):  # Its later stays may be void.
                 self.follow(PartialOrder(self.partial_order.crane_places, (), (), {}))
@@ -218,6 +221,7 @@ class Rolling(Following):
         )
         self.follow(revision.rival or revision.partial_order)
         self._last = revision
+        self._dispatcher.restart(revision.variant or RuleVariant())
         self._last_look = self._time_for_a_last_look(view.now)
         self.triggers.watch_overdue(view, self.partial_order)
         changes = _changes(before, revision, situation)

@@ -6,10 +6,12 @@ from typing import Any
 
 import simpy
 
+from optimizer.model.outlook import pace_so_far
+from optimizer.model.ticks import TICKS_AN_HOUR, as_good_as_left, ticks_needed
 from scenarios import Call
 from scenarios.quay.rail import changeover_hours
 from scenarios.quay.rules import QuayRules, Range
-from sim.quay.clock import TICKS_AN_HOUR, Clock, ticks_needed
+from sim.quay.clock import Clock
 from sim.quay.crane import Crane
 from sim.quay.yard import Yard
 from sim.view import BerthView
@@ -48,15 +50,8 @@ class Berth:
         if holder is None:
             return BerthView(None, self.waiting, 0.0, None, until)
         left = self._left - self._speed * (self.clock.tick - self._since)
-        pace = None if left >= 1 else self._pace_so_far(1 - left)
+        pace = None if left >= 1 else pace_so_far(self._paces, 1 - left)
         return BerthView(holder.vessel, self.waiting, left, pace, until)
-
-    def _pace_so_far(self, done: float) -> float:
-        paces = self._paces
-        part = min(int(done * len(paces)), len(paces) - 1)
-        if not part:
-            return paces[0]
-        return (sum(paces[:part]) + paces[part] * (done * len(paces) - part)) / (done * len(paces))
 
     def admit(self, call: Call, paces: Sequence[float], near: float) -> None:
         """Give the berth to a vessel, each part of whose work takes so many times the planned."""
@@ -118,9 +113,12 @@ class Berth:
 
     def _crew(self, call: Call, gangs: int | None) -> list[Crane]:
         """The fixed crew, or else the cranes that are fastest together; with so many gangs."""
-        best = sorted(self.able, key=lambda crane: -self.quay.factors[crane.number])
+        factors = self.quay.factors
         if self._fixed_crews:
-            return [crane for crane in best if crane.number in self.crew][:gangs]
+            crew = (crane for crane in self.able if crane.number in self.crew)
+            return sorted(crew, key=lambda crane: (-factors[crane.number], crane.number))[:gangs]
+        # Of equal cranes, those at work come first, and so go on.
+        best = sorted(self.able, key=lambda crane: -factors[crane.number])
         if gangs is None:
             numbers = [crane.number for crane in best]
             gangs = self._rules.staff(call, numbers, call.min_cranes, call.max_cranes)[0]
@@ -163,8 +161,7 @@ class Berth:
             return False
         self._left -= self._speed * (self.clock.tick - self._since)
         self._since = self.clock.tick
-        # The alarm rings on the first tick at which a level is reached; allow for its rounding.
-        reached = self._left - self._speed * 2e-3
+        reached = as_good_as_left(self._left, self._speed * TICKS_AN_HOUR)
         if any(mark >= reached for mark in self._marks):
             self._marks = [mark for mark in self._marks if mark < reached]
             self.clock.tell("wake")
@@ -175,7 +172,7 @@ class Berth:
     def go_on(self, rate: float) -> None:
         """Work at a rate from now, once the work done is settled."""
         assert self.holder
-        parts, reached = len(self._paces), self._left - self._speed * 2e-3
+        parts, reached = len(self._paces), as_good_as_left(self._left, self._speed * TICKS_AN_HOUR)
         later = min(math.ceil(reached * parts), parts) - 1  # The parts after the one in hand.
         self._speed = rate / (self.holder.workload * self._paces[-1 - later]) / TICKS_AN_HOUR
         self._alarm = None

@@ -1,31 +1,14 @@
 """The SimPy environment on whole milliseconds, and the news of the present instant."""
 
-import math
 from collections.abc import Callable
 
 import simpy
 from simpy.events import EventPriority
 
+from optimizer.model.ticks import TICKS_AN_HOUR
 from sim.view import Event
 
-TICKS_AN_HOUR = 3_600_000
-"""Whole ticks do not drift, and these are so fine that rounding never adds up to a second."""
 _AFTER_ALL_ELSE = EventPriority(2)
-
-
-def ticks(hours: float) -> int:
-    """A time in ticks."""
-    return round(hours * TICKS_AN_HOUR)
-
-
-def ticks_needed(hours: float) -> int:
-    """A duration in ticks, rounded up unless it is over only by floating-point error."""
-    return math.ceil(hours * TICKS_AN_HOUR - 1e-3)
-
-
-def ticks_within(hours: float) -> int:
-    """A duration in ticks, rounded down unless it is short only by floating-point error."""
-    return math.floor(hours * TICKS_AN_HOUR + 1e-3)
 
 
 class _Settled(simpy.Event):

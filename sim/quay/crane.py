@@ -5,7 +5,8 @@ from typing import Any, Protocol
 
 import simpy
 
-from sim.quay.clock import TICKS_AN_HOUR, Clock, ticks
+from optimizer.model.ticks import TICKS_AN_HOUR, ticks
+from sim.quay.clock import Clock
 from sim.view import CraneView
 
 Process = Generator[simpy.Event, Any, None]

@@ -8,12 +8,13 @@ import simpy
 from simpy.core import EmptySchedule
 
 from optimizer import Plan
+from optimizer.model.ticks import TICKS_AN_HOUR, ticks
 from scenarios import Future, Scenario
 from scenarios.errors import listing
 from scenarios.futures import as_it_came, editions_in
 from scenarios.quay.windows import each_outage
 from sim.errors import PolicyError, policy_failure
-from sim.quay.clock import TICKS_AN_HOUR, Clock, ticks
+from sim.quay.clock import Clock
 from sim.quay.headway import Headway
 from sim.quay.newsdesk import Newsdesk
 from sim.quay.orders import Orders

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
+from optimizer.model.ticks import ticks
 from scenarios import Call, Scenario
 from scenarios.schedule.news import Edition
-from sim.quay.clock import ticks
 from sim.quay.crane import Process
 from sim.quay.terminal import Terminal
 

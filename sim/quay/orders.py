@@ -5,11 +5,11 @@ import numbers
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from optimizer.model.ticks import TICKS_AN_HOUR, ticks_needed
 from scenarios.limits import MOST_CRANES
 from scenarios.quay.rail import in_order, reaches
 from scenarios.quay.windows import first_entry, next_closure, tide_opens
 from sim.errors import PolicyError
-from sim.quay.clock import TICKS_AN_HOUR, ticks_needed
 from sim.quay.survey import Survey
 from sim.quay.terminal import Terminal
 from sim.quay.vessel import Vessel

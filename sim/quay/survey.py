@@ -8,9 +8,9 @@ import bisect
 import math
 from collections.abc import Iterator, Mapping
 
+from optimizer.model.ticks import TICKS_AN_HOUR, ticks_needed
 from scenarios import Call
 from scenarios.quay.rules import Range
-from sim.quay.clock import TICKS_AN_HOUR, ticks_needed
 from sim.quay.terminal import Terminal
 from sim.view import SLOWER, BerthView, Event, Layout, VesselView, View
 

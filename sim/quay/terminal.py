@@ -4,9 +4,10 @@ from collections.abc import Sequence
 
 import simpy
 
+from optimizer.model.ticks import ticks_within
 from scenarios import Call, Future, Scenario
 from sim.quay.berth import Berth
-from sim.quay.clock import Clock, ticks_within
+from sim.quay.clock import Clock
 from sim.quay.crane import Crane, Row
 from sim.quay.vessel import Vessel
 from sim.quay.yard import Yard

@@ -4,10 +4,11 @@ from typing import Protocol
 
 import simpy
 
+from optimizer.model.ticks import TICKS_AN_HOUR, ticks, ticks_needed
 from scenarios import Call, Future
 from scenarios.quay.rules import QuayRules
 from sim.quay.berth import Berth
-from sim.quay.clock import TICKS_AN_HOUR, Clock, ticks, ticks_needed
+from sim.quay.clock import Clock
 from sim.quay.crane import Process
 from sim.view import VesselView
 

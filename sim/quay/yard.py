@@ -4,12 +4,13 @@ import math
 from collections.abc import Mapping
 from typing import Protocol
 
+from optimizer.model.ticks import TICKS_AN_HOUR, ticks
 from scenarios import Call
 from scenarios.noise.uncertainty import Congestion
 from scenarios.quay.gangs import Need, gangs_at, share_gangs
 from scenarios.quay.rail import slowed
 from scenarios.quay.rules import QuayRules
-from sim.quay.clock import TICKS_AN_HOUR, Clock, ticks
+from sim.quay.clock import Clock
 from sim.quay.crane import Process
 
 

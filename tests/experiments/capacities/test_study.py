@@ -8,16 +8,13 @@ import pandas as pd
 import pytest
 
 from benchmarks.capacity import EXACT, one_crane, plain_queue
-from benchmarks.random_quays import random_real_quay
 from experiments import capacity
 from experiments.capacities import crossing, measuring, textbook
 from experiments.capacities.files import load_capacity
 from experiments.capacities.page import answer
-from experiments.capacities.quays import steady
 from experiments.storage.manifest import read_manifest
 from scenarios import load_scenario
 from scenarios.seasons import calls_per_week, draw_season, own_traffic
-from sim.seasons import Seasons
 from tests.quays import FAULTS
 from tests.released.test_folders import unpack
 
@@ -180,19 +177,6 @@ def test_a_study_of_format_3_is_reported_with_a_caution_and_never_resumed(quaysi
     ended = quaysim("capacity", "capacity/manifest.json", *same, "--out", "capacity")
     assert (ended.code, "wait" in ended.err) == (2, True)
     assert Path("capacity/capacity.csv").read_bytes() == table
-
-
-def test_seasons_run_alike_in_the_compiled_model_and_in_simpy():
-    """On real quays. The rule's choices may part where the controller's forecasts differ."""
-    ratios = []
-    for seed in range(7):
-        quay = load_scenario(random_real_quay(seed), {"uncertainty.scale": 1})
-        quay = steady(quay, "poisson", False)
-        season, seasons = draw_season(quay, 10, "poisson", 60, 0, 0), Seasons(quay, "dispatch")
-        quick, slow = seasons._by_rule.run(season)[1], seasons._simulated(season)[1]
-        ratios.append((quick - season.arrivals).sum() / (slow - season.arrivals).sum())
-    assert np.median(ratios) == pytest.approx(1, abs=0.001)
-    assert ratios == pytest.approx([1] * 7, abs=0.1)
 
 
 def test_weekly_arrivals_repeat_a_pro_forma_at_its_own_hours():

@@ -1,35 +1,28 @@
-"""The rollout model runs `dispatch` as the simulator does."""
+"""The rollout model runs `dispatch` as the simulator does, with all of a quay's rules and noise."""
 
-import math
-from dataclasses import replace
-
-import numpy as np
 import pytest
 
-from optimizer.kernels.records import ROW, STEP
-from optimizer.model.fixed_split import split_for
-from optimizer.model.futures import PLANNING_SAMPLE, sampled_futures
-from optimizer.model.situation import Situation
-from optimizer.rollout.encoding import new_model
-from optimizer.rollout.layout import RuleVariant
-from optimizer.rollout.runs import roll_out
-from scenarios import draw_future
-from sim.simulator import Simulator
-from tests.quays import REAL_MOVES, case
+from benchmarks.agreement import in_a_run, in_a_season
+from benchmarks.random_quays import random_quay, random_real_quay, random_week
 
 
-@pytest.mark.parametrize("more", [{}, {"planning.choose_berths": True, "quay.mooring_minutes": 20}])
-def test_the_quick_model_runs_the_rule_as_simpy_does(more):
-    """With handling noise, and every ship in view."""
-    noise = {"uncertainty.arrival": "none", "planning.futures": 5, "control.lookahead_hours": 99}
-    scenario = case("day-4", REAL_MOVES | noise | more)
-    start = Situation.at_start(scenario)
-    jobs = sorted(start.jobs, key=lambda job: job.ready)
-    futures = sampled_futures(scenario, [scenario.call[job.vessel] for job in jobs], 0, 50)
-    rows, scores = np.zeros(scenario.quay.cranes, ROW), np.zeros((5, 1))
-    rows["place"] = split_for(start)
-    model = new_model(replace(start, jobs=tuple(jobs)), futures._replace(notice=2))
-    roll_out(model, rows, np.zeros(0, STEP), RuleVariant(), np.full(5, -math.inf), scores, 0)
-    real = (draw_future(scenario, 0, index, sample=PLANNING_SAMPLE) for index in range(5))
-    runs = map(Simulator(scenario, "dispatch").run, real)
-    assert [run.metrics()["score"] for run in runs] == pytest.approx(scores[:, 0], abs=1e-3)
+@pytest.mark.parametrize("seed", [*range(100), 312, 475])
+def test_each_ship_leaves_when_it_does_in_simpy_on_a_real_quay(seed):
+    """And the score is the same. On 312 cranes could go to and fro, and on 475 a ship slips in."""
+    quick, slow = in_a_run(random_real_quay(seed), seed)
+    assert quick == pytest.approx(slow, rel=1e-6)
+
+
+@pytest.mark.parametrize("quay", [random_quay, random_week])
+@pytest.mark.parametrize("seed", range(5))
+def test_each_ship_leaves_when_it_does_in_simpy_on_a_plain_quay_and_in_a_week(quay, seed):
+    """A plain quay takes another path through the simulator."""
+    quick, slow = in_a_run(quay(seed), seed)
+    assert quick == pytest.approx(slow, rel=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_each_ship_of_a_season_leaves_when_it_does_in_simpy(seed):
+    """Its ships are copies of a few calls, so the rule meets many ties."""
+    quick, slow = in_a_season(random_real_quay(seed), seed)
+    assert quick == pytest.approx(slow, rel=1e-6)

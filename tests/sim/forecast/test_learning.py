@@ -7,7 +7,6 @@ import pytest
 
 from optimizer.model.situation import Situation
 from sim.forecast.arrivals import Arrivals
-from sim.forecast.learning import SeenPace
 from sim.forecast.sampling import sample_futures
 from tests.quays import CALM, scenario_of
 
@@ -61,16 +60,6 @@ def test_a_far_eta_is_trusted_less_once_errors_are_seen_to_grow_with_lead():
     arrivals.await_([], 0)
     near, far = (arrivals.of(name, eta, -math.inf).spread for name, eta, *_ in calls[2::57])
     assert near < 5 < 15 < far
-
-
-def test_a_slow_terminal_is_learnt_but_one_slow_ship_is_not_taken_for_one():
-    """The scenario gives each ship a cv of 0.15."""
-    pace = SeenPace()
-    pace.learn("A", 1.25)
-    assert pace.factor(0.15) == 1
-    for number, ratio in enumerate([1.2, 1.5, 1.3, 1.4, 1.1, 1.35]):
-        pace.learn(f"S{number}", ratio)
-    assert pace.factor(0.15) == pytest.approx(1.3, abs=0.03)
 
 
 def test_a_shared_delay_is_sampled_as_shared():

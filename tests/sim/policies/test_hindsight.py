@@ -10,9 +10,10 @@ from tests.sim.runs import score
 
 
 @pytest.mark.parametrize("seed", range(40))
-def test_hindsight_never_loses_to_rolling_without_breakdowns(seed):
+def test_hindsight_never_loses_to_rolling_without_breakdowns_or_gales(seed):
     """On any budget, and in heavy noise."""
-    scenario = load_scenario(random_quay(seed), {"uncertainty.breakdowns": "none"})
+    no_stops = {"uncertainty.breakdowns": "none", "uncertainty.wind": "none"}
+    scenario = load_scenario(random_quay(seed), no_stops)
     plan, future = optimize(scenario).cheapest.plan, draw_future(scenario, seed)
     assert score(scenario, "hindsight", plan, future) <= score(scenario, "rolling", plan, future)
 

@@ -12,7 +12,7 @@ from optimizer.model.futures import PLANNING_SAMPLE
 from scenarios import InputError, draw_future, load_scenario, on_schedule
 from scenarios.storing import as_settings
 from sim import Moor, Wake, simulate
-from sim.forecast.forecast import Forecast
+from sim.forecast.forecast import seen_pace
 from sim.simulator import POLICIES, Simulator
 from tests.quays import CALM, REAL_MOVES, case, scenario_of
 
@@ -36,7 +36,7 @@ class Onlooker:
         """It never moves a crane."""
         berth = view.berths[0]
         if berth.vessel:
-            forecast = Forecast(view.scenario).pace(view, view.vessels[berth.vessel])
+            forecast = seen_pace(view, view.vessels[berth.vessel])
             self.seen[view.now] = berth.left, berth.pace, forecast
         return [*map(Moor, berth.waiting), Wake((view.now // 0.5 + 1) / 2)]
 
