@@ -74,24 +74,20 @@ def _beyond_rounding(hours: float) -> float:
 
 def _visit(vessel: Vessel, first_work: int, scenario: Scenario) -> Visit:
     call, mooring = scenario.call[vessel.name], scenario.quay.mooring_hours
-    arrival, start, departure = (
-        vessel.arrival / TICKS_AN_HOUR,
-        first_work / TICKS_AN_HOUR,
-        vessel.departure / TICKS_AN_HOUR,
-    )
-    late = 0.0 if call.due is None else _beyond_rounding(departure - call.due)
+    arrival, start = vessel.arrival / TICKS_AN_HOUR, first_work / TICKS_AN_HOUR
+    departure = vessel.departure / TICKS_AN_HOUR
     return Visit(
-        call.vessel,
-        scenario.rules.label(vessel.berth.place),
-        arrival,
-        start,
-        vessel.finish / TICKS_AN_HOUR,
-        departure,
-        vessel.berthed / TICKS_AN_HOUR,
-        _beyond_rounding(start - arrival - mooring),
-        late,
-        vessel.factor,
-        vessel.place if scenario.quay.continuous else None,
+        vessel=call.vessel,
+        berth=scenario.rules.label(vessel.berth.place),
+        arrival=arrival,
+        start=start,
+        finish=vessel.finish / TICKS_AN_HOUR,
+        departure=departure,
+        berthed=vessel.berthed / TICKS_AN_HOUR,
+        waiting=_beyond_rounding(start - arrival - mooring),
+        late_hours=0.0 if call.due is None else _beyond_rounding(departure - call.due),
+        handling_factor=vessel.factor,
+        position=vessel.place if scenario.quay.continuous else None,
     )
 
 
@@ -146,10 +142,8 @@ class Simulator:
         if policy == "dispatch":
             return lambda _: Dispatch(scenario, self._split)
         assert self.plan is not None, f"{policy} needs a plan"
-        partial_order, starts = (
-            partial_order_of(self.situation, self.plan),
-            list[tuple[float, ...]](),
-        )
+        partial_order = partial_order_of(self.situation, self.plan)
+        starts: list[tuple[float, ...]] = []
         if policy == "hindsight":
             self._foresees = Hindsight
             return lambda future: best_with_hindsight(
@@ -165,10 +159,8 @@ class Simulator:
         """Where the cranes begin: as the scenario, the policy or the plan says, or best split."""
         quay, rules = self.scenario.quay, self.scenario.rules
         # The run's own first instant may be a ship's true arrival, which is not to be known yet.
-        opening, method = (
-            self.scenario.opening,
-            "start_at" if hasattr(policy, "start_at") else "start",
-        )
+        opening = self.scenario.opening
+        method = "start_at" if hasattr(policy, "start_at") else "start"
         try:
             chosen = (
                 getattr(policy, method)(engine.view()._replace(now=opening))

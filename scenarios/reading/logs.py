@@ -141,10 +141,8 @@ def _log(table: Table) -> Log:
         spans = (
             _differences(table, hours, "work_start", "work_end", 0) if timed else _work_hours(table)
         )
-        workloads, cranes = (
-            read_numbers(table, "workload", MOST_WORKLOAD, count=True),
-            read_gangs(table, "cranes"),
-        )
+        workloads = read_numbers(table, "workload", MOST_WORKLOAD, count=True)
+        cranes = read_gangs(table, "cranes")
         for index, (span, workload, crew) in enumerate(zip(spans, workloads, cranes, strict=True)):
             if span is not None and span < 0:
                 table.fault(index, "work_end", "is before the start of work. Mend one of the two.")

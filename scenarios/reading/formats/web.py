@@ -70,10 +70,8 @@ def _sheet(source: str, name: str, lines: list[Any], selectors: list[str]) -> Sh
         for cell in line.iterchildren("td", "th"):
             while covered.get(len(row), -1) >= number:
                 row.append("")
-            last, width = (
-                number + _span(cell, "rowspan", MOST_ROWS) - 1,
-                _span(cell, "colspan", MOST_COLUMNS),
-            )
+            last = number + _span(cell, "rowspan", MOST_ROWS) - 1
+            width = _span(cell, "colspan", MOST_COLUMNS)
             if last > number:
                 sheet.marks.merges.append((number, last, len(row)))
                 covered |= dict.fromkeys(range(len(row), len(row) + width), last)

@@ -136,11 +136,9 @@ class _Opener:
         if first is not None and any(
             any(text[:1].isdigit() for text in texts_of(row)[1:]) for _, row in above[first + 1 :]
         ):
-            places, headers, above = (
-                range(first, first + 1),
-                texts_of(above[first][1]),
-                above[:first],
-            )
+            places = range(first, first + 1)
+            headers = texts_of(above[first][1])
+            above = above[:first]
         numbers = " and ".join(str(grid.head[place][0]) for place in places)
         self.notes.append(f"{grid.source}: the header is row {numbers}.")
         remarks = [text for _, row in above for text in texts_of(row) if text]

@@ -8,6 +8,7 @@ import pytest
 
 from optimizer import check_plan, optimize
 from scenarios import InputError, load_scenario, read_actuals
+from scenarios.futures import editions_in
 from sim import simulate
 from tests.quays import FAULTS
 
@@ -137,3 +138,15 @@ def test_a_call_of_a_series_that_the_actuals_cancel_never_comes(quaysim, later, 
     assert quaysim("simulate", "e.csv", "--actuals", "actuals.csv", *words).code == 0
     told = pd.read_csv("out/news.csv").query("vessel == 'B'")
     assert list(zip(told["kind"], told["as_of"], strict=True))[-1:] == news
+
+
+def test_a_call_that_is_cancelled_before_a_series_lists_it_is_never_heard_of(read):
+    """Its notice would have come at hour 6, and the edition that adds it is of hour 7."""
+    editions = "As of,vessel,berth,arrival,workload\n0,A,1,9,200\n7,A,1,9,200\n7,B,1,8,300\n"
+    series = read(editions, {"columns.as_of": "As of"})
+    actuals = pd.DataFrame(
+        {"vessel": ["A", "B"], "arrival": [9, None], "Status": ["", "Cancelled"]}
+    )
+    future = read_actuals(actuals, series)
+    assert not any(one.calls or one.dropped for one in editions_in(series, future))
+    assert [visit.vessel for visit in simulate(series, "fcfs", future=future).visits] == ["A"]
