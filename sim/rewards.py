@@ -1,60 +1,70 @@
 """What each step of a run adds to its score."""
 
 from collections.abc import Iterable
+from dataclasses import dataclass
 
 from optimizer.model.ticks import TICKS_AN_HOUR
-from scenarios.quay.rules import Weights
+from scenarios.quay.costs import Usage, stay_cost
 from sim.quay.terminal import Terminal
 from sim.view import Event
 
 
+@dataclass
+class _Account:
+    """A vessel in port, as the last decision left it."""
+
+    stay: Usage
+    """Its stay so far, as if it left now."""
+    status: str = "waiting"
+    paid: float = 0.0
+
+
 class Bill:
-    """Every change in what an hour costs comes with a decision, so each step has one rate."""
+    """A step pays for what it has added to the cost of each stay, so the steps sum to the score."""
 
     def __init__(self, terminal: Terminal) -> None:
-        self._terminal, self._moves, self._since = terminal, 0, 0.0
-        self._weights: dict[str, Weights] = {}
-        self._statuses: dict[str, str] = {}
-        """Of each vessel in port, as the last decision left it."""
-        self._late_until: dict[str, float] = {}
-        """A vessel that comes after its due time brings those hours with it."""
+        self._terminal, self._moves = terminal, 0
+        self._accounts: dict[str, _Account] = {}
+
+    def _charge(self, name: str) -> float:
+        terminal, account = self._terminal, self._accounts[name]
+        tariff = terminal.rules.tariff(terminal.scenario.call[name])
+        rail = None if account.status == "waiting" else terminal.rules
+        before, account.paid = account.paid, sum(stay_cost(tariff, account.stay, rail))
+        return account.paid - before
 
     def for_orders(self) -> float:
         """The moves that a decision has started, and the places that it has given."""
         terminal = self._terminal
         cost = terminal.scenario.planning.move_weight * (terminal.moves - self._moves)
         self._moves = terminal.moves
-        for name, before in self._statuses.items():
-            self._statuses[name] = status = terminal.vessel_views[name].status
-            if before == "waiting" != status:
-                cost += terminal.rules.place_cost(
-                    terminal.scenario.call[name], terminal.vessels[name].place
-                )
+        for name, account in self._accounts.items():
+            before, account.status = account.status, terminal.vessel_views[name].status
+            if before == "waiting" != account.status:
+                stay, place = account.stay, terminal.vessels[name].place
+                account.stay = stay._replace(berthed=stay.departure, place=place)
+                cost += self._charge(name)
         return cost
 
     def _has_waited(self, name: str, status: str) -> bool:
-        """For its place; or alongside, for its first crane."""
+        """Whether a vessel has spent the step waiting for its place, or for its first crane."""
         if status == self._terminal.vessel_views[name].status == "alongside":
             return self._terminal.vessels[name].berth.view().left >= 1
         return status == "waiting"
 
     def for_time(self, events: Iterable[Event]) -> float:
-        """The hours in port, late and overstayed since the last decision, up to these events."""
-        terminal, since, cost = self._terminal, self._since, 0.0
-        self._since = now = terminal.clock.tick / TICKS_AN_HOUR
-        for name, status in list(self._statuses.items()):
-            weights, due = self._weights[name], terminal.scenario.call[name].due
-            rate = weights.waiting if self._has_waited(name, status) else weights.handling
-            cost += rate * (now - since)
-            if due is not None and now > due:
-                cost += weights.late * (now - self._late_until.get(name, due))
-                self._late_until[name] = now
-            if status != "waiting":
-                call, place = terminal.scenario.call[name], terminal.vessels[name].place
-                cost += weights.late * terminal.rules.overstay(call, place, since, now)
+        """What the time since the last decision has cost, up to these events."""
+        terminal, cost = self._terminal, 0.0
+        now = terminal.clock.tick / TICKS_AN_HOUR
+        for name, account in list(self._accounts.items()):
+            stay = account.stay
+            waited = now - stay.departure if self._has_waited(name, account.status) else 0.0
+            account.stay = stay._replace(waiting=stay.waiting + waited, departure=now)
+            cost += self._charge(name)
             if terminal.vessel_views[name].status == "gone":
-                del self._statuses[name]
-        for name in (str(event.subject) for event in events if event.kind == "arrival"):
-            self._weights[name] = terminal.rules.weights(terminal.scenario.call[name])
-            self._statuses[name] = "waiting"
+                del self._accounts[name]
+        for event in events:
+            if event.kind == "arrival":
+                stay = Usage(arrival=now, waiting=0.0, departure=now)
+                self._accounts[str(event.subject)] = _Account(stay)
         return cost

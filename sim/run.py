@@ -7,12 +7,14 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from optimizer import Activity, Plan
-from optimizer.model.plan import TOLERANCE
+from optimizer.model.plan import overstays_in
 from optimizer.model.situation import Promise
 from optimizer.model.ticks import TICKS_AN_HOUR
 from scenarios import Future, Scenario
 from scenarios.display import Displayed, by_call
+from scenarios.quay.costs import Usage, summed
 from scenarios.quay.rail import is_elsewhere
+from scenarios.quay.tolerances import MOMENT, ROUNDING, SAME_SECOND
 from sim.quay.crane import BROUGHT, Row
 
 if TYPE_CHECKING:
@@ -40,18 +42,12 @@ class Visit(NamedTuple):
     """On a continuous quay, the metres of its near end."""
 
 
-def overstays_in(
-    scenario: Scenario, visits: Iterable[Visit], places: Mapping[str, float]
-) -> dict[str, float]:
-    """The vessels that lay in a closed berth or stretch, and for how many hours."""
-    rules, found = scenario.rules, {}
-    if not rules.closures:
-        return {}
-    for visit in visits:
-        call, place = scenario.call[visit.vessel], places[visit.vessel]
-        if (hours := rules.overstay(call, place, visit.berthed, visit.departure)) > TOLERANCE:
-            found[visit.vessel] = hours
-    return found
+def usages_in(visits: Iterable[Visit], places: Mapping[str, float]) -> dict[str, Usage]:
+    """What is priced of each visit."""
+    return {
+        one.vessel: Usage(one.arrival, one.waiting, one.departure, one.berthed, places[one.vessel])
+        for one in visits
+    }
 
 
 class Replan(NamedTuple):
@@ -111,7 +107,7 @@ class Run(Displayed):
         opening = (
             min((visit.arrival for visit in self.visits), default=0) if warmup is None else warmup
         )
-        span = max(max((visit.departure for visit in self.visits), default=0) - opening, 1e-9)
+        span = max(max((visit.departure for visit in self.visits), default=0) - opening, ROUNDING)
         visits = [
             v for v in self.visits if warmup is None or scenario.call[v.vessel].arrival >= warmup
         ]
@@ -121,10 +117,10 @@ class Run(Displayed):
         )
         in_port = sum(visit.departure - visit.arrival for visit in visits)
         late = sum(visit.late_hours for visit in visits)
-        cost = in_port + scenario.planning.late_weight * late + self._surcharges(visits)
-        overstayed = overstays_in(scenario, visits, self.places)
-        for name, hours in overstayed.items():
-            cost += scenario.rules.weights(scenario.call[name]).late * hours
+        usages = usages_in(visits, self.places)
+        cost = sum(
+            summed(scenario.rules.cost(scenario.call[name], usages[name]) for name in usages)
+        )
         held = sum(
             max(visit.departure - max(visit.berthed, opening), 0)
             * (scenario.rules.span(scenario.call[visit.vessel]) or 1)
@@ -143,12 +139,12 @@ class Run(Displayed):
             "berth_utilisation": held / ((quay.length or len(quay.berths)) * span),
             "replans": len(replans),
             **self._steadiness(visits, replans),
-            "overstay_hours": math.fsum(overstayed.values()),
+            "overstay_hours": math.fsum(overstays_in(scenario, usages).values()),
         }
 
     def _steadiness(self, visits: list[Visit], replans: list[Replan]) -> dict[str, float]:
         """A call that the first plan lacks has nothing to depart from."""
-        prompt = sum(one.berthed <= one.arrival + ON_ARRIVAL_HOURS + 1e-6 for one in visits)
+        prompt = sum(one.berthed <= one.arrival + ON_ARRIVAL_HOURS + MOMENT for one in visits)
         totals = dict.fromkeys(("instability", "start_deviation", "places_changed"), math.nan)
         if self.announced is not None:
             told = [
@@ -157,26 +153,13 @@ class Run(Displayed):
             gaps = (abs(one.start - promise.start) for one, promise in told)
             totals = {
                 "instability": sum(replan.starts_shifted for replan in replans),
-                "start_deviation": math.fsum(gap for gap in gaps if gap > TOLERANCE),
+                "start_deviation": math.fsum(gap for gap in gaps if gap > SAME_SECOND),
                 "places_changed": sum(
                     is_elsewhere(self.scenario.rules, self.places[one.vessel], promise.place)
                     for one, promise in told
                 ),
             }
         return totals | {"berth_on_arrival": prompt / len(visits) if visits else math.nan}
-
-    def _surcharges(self, visits: list[Visit]) -> float:
-        rules = self.scenario.rules
-        return sum(
-            rules.surcharge(
-                self.scenario.call[one.vessel],
-                self.places[one.vessel],
-                one.departure - one.arrival,
-                one.waiting,
-                one.late_hours,
-            )
-            for one in (() if self.scenario.is_plain else visits)
-        )
 
     def _crane_totals(self, since: float) -> tuple[int, float, float]:
         moves, metres, worked = 0, 0.0, 0.0

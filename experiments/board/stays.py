@@ -11,13 +11,11 @@ from experiments.board.draft import A_MOMENT, Draft
 from experiments.replanning.news import lasting
 from optimizer.model.explanation.causes import bars_to_mooring, outage, too_few_gangs
 from optimizer.model.explanation.words import why_not
+from optimizer.model.plan import Stay, stays_of
 from optimizer.model.situation import Promise
-from optimizer.model.stays import Stay, stays_of
 from scenarios import Call
 from scenarios.errors import listing
-from scenarios.quay.windows import (
-    after_open_hours,
-)
+from scenarios.quay.windows import after_open_hours
 from scenarios.reading.tables.typed_times import in_words
 from scenarios.status import ends_of
 

@@ -112,9 +112,10 @@ def simulate(
     """
     from experiments.comparison.cautions import overstay_in_a_run
     from experiments.comparison.single_run import SingleRun
+    from optimizer.model.plan import overstays_in
     from scenarios import draw_future, read_actuals
     from sim.followable import at_real_berths
-    from sim.run import overstays_in
+    from sim.run import usages_in
 
     scenario = opt.scenario_of(source, settings, cranes)
     opt.refuse_idle("--actuals-set", actuals_settings and not actuals, "needs --actuals FILE")
@@ -139,7 +140,7 @@ def simulate(
             policy=policy, **totals, vessels=run.visits, replan_log=run.replans, out=folder.path
         )
         return
-    if caught := overstay_in_a_run(overstays_in(run.scenario, run.visits, run.places)):
+    if caught := overstay_in_a_run(overstays_in(run.scenario, usages_in(run.visits, run.places))):
         say_sentences(caught)
     by_berth = scenario.quay.names_berths
     columns = (

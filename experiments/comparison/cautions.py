@@ -4,8 +4,9 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from experiments.report.words import Sentence, figure, ship
+from optimizer.model.plan import overstays_in
 from scenarios.errors import listing
-from sim.run import overstays_in
+from sim.run import usages_in
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -56,7 +57,7 @@ def overstay(results: "Results") -> list[Sentence]:
         return []
     run = results.examples[0]
     real = run.real(results.scenario)
-    return overstay_in_a_run(overstays_in(real, run.visits, run.trace.places(real.quay)))
+    return overstay_in_a_run(overstays_in(real, usages_in(run.visits, run.trace.places(real.quay))))
 
 
 def ignored_rules(results: "Results") -> list[Sentence]:

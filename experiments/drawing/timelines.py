@@ -17,8 +17,7 @@ from experiments.drawing.style import name_rows, short, styled
 from experiments.load import gang_limits
 from experiments.report.words import berth
 from optimizer import Activity, Plan
-from optimizer.model.plan import crews
-from optimizer.model.stays import stays_of
+from optimizer.model.plan import crews, stays_of
 from scenarios import Scenario
 from scenarios.reading.tables.weekdays import in_the_week
 from scenarios.schedule.call import WEEK

@@ -7,8 +7,7 @@ from experiments.report.words import ship
 from optimizer import Plan
 from optimizer.control.progress import Progress
 from optimizer.model.explanation import waits_for
-from optimizer.model.plan import TOLERANCE
-from optimizer.model.stays import stays_of
+from optimizer.model.plan import TOLERANCE, stays_of
 from scenarios import Scenario
 from scenarios.errors import listing
 from scenarios.quay.rail import is_elsewhere

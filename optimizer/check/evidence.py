@@ -70,7 +70,7 @@ class Crew(NamedTuple):
     rows: list[Activity]
 
 
-class Stay(NamedTuple):
+class Occupancy(NamedTuple):
     """Where a vessel lies, from the start of mooring until it has left."""
 
     call: Call
@@ -241,7 +241,7 @@ class Evidence:
         return time
 
     @cached_property
-    def stays(self) -> dict[str, Stay]:
+    def stays(self) -> dict[str, Occupancy]:
         """By vessel, in order of mooring."""
         stays = []
         for name in self.crews:
@@ -250,13 +250,13 @@ class Evidence:
             berthed = start - self.mooring if berthed is None else berthed
             idle = self.future.idle.get(name, 0) if self.future else 0
             departure = self._departure(call, finish + idle + self.mooring)
-            stays.append(Stay(call, *self.stretch(rows[0]), berthed, start, finish, departure))
+            stays.append(Occupancy(call, *self.stretch(rows[0]), berthed, start, finish, departure))
         return {stay.call.vessel: stay for stay in sorted(stays, key=lambda stay: stay.berthed)}
 
     @cached_property
-    def _moorings(self) -> list[list[Stay]]:
+    def _moorings(self) -> list[list[Occupancy]]:
         """On a continuous quay, the vessels that take their stretches at each instant."""
-        groups: list[list[Stay]] = []
+        groups: list[list[Occupancy]] = []
         for stay in self.stays.values() if self.quay.length else ():
             if not groups or stay.berthed > groups[-1][0].berthed + _INSTANT:
                 groups.append([])
@@ -333,7 +333,7 @@ class Evidence:
             return 0.0
         return (self.quay.move_setup_minutes + abs(target - source) / self.quay.gantry_speed) / 60
 
-    def _comes_first(self, move: Activity, source: float, stay: Stay) -> bool:
+    def _comes_first(self, move: Activity, source: float, stay: Occupancy) -> bool:
         if abs(move.start - stay.berthed) > _INSTANT:
             return move.start < stay.berthed
         target, taken = self.place(move), move.end - move.start

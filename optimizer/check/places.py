@@ -2,23 +2,23 @@
 
 from collections.abc import Iterator
 
-from optimizer.check.evidence import NEAR, Evidence, Stay
+from optimizer.check.evidence import NEAR, Evidence, Occupancy
 from optimizer.check.violations import Violation, check
 from optimizer.model.plan import TOLERANCE
 
 
-def _where(facts: Evidence, stay: Stay) -> str:
+def _where(facts: Evidence, stay: Occupancy) -> str:
     return f"{stay.low:g} to {stay.high:g} m" if facts.quay.length else facts.named(stay.centre)
 
 
-def _broken(rule: str, facts: Evidence, stay: Stay, detail: str) -> Violation:
+def _broken(rule: str, facts: Evidence, stay: Occupancy, detail: str) -> Violation:
     name = stay.call.vessel
     return Violation(
         rule, f"vessel {name} lies at {_where(facts, stay)}, {detail}", stay.berthed, name
     )
 
 
-def _has_its_berth(facts: Evidence, stay: Stay) -> bool:
+def _has_its_berth(facts: Evidence, stay: Occupancy) -> bool:
     chosen = facts.quay.length or (facts.scenario.planning.choose_berths and not stay.call.pinned)
     return bool(stay.call.berth and not chosen)
 
@@ -42,7 +42,7 @@ def are_worked_where_they_lie(facts: Evidence) -> Iterator[Violation]:
 def have_their_place_to_themselves(facts: Evidence) -> Iterator[Violation]:
     """Rule 2, with the clearance on a continuous quay."""
     room = (facts.quay.clearance if facts.quay.length else 0) - NEAR
-    present: list[Stay] = []
+    present: list[Occupancy] = []
     for name, stay in facts.stays.items():
         present = [other for other in present if stay.berthed < other.departure - TOLERANCE]
         near = [one for one in present if stay.low < one.high + room and one.low < stay.high + room]
@@ -68,7 +68,7 @@ def leave_their_buffers(facts: Evidence) -> Iterator[Violation]:
         facts.scenario.planning.buffer_hours,
         facts.quay.clearance * bool(facts.quay.length) - NEAR,
     )
-    recent: list[Stay] = []
+    recent: list[Occupancy] = []
     for name, stay in facts.stays.items() if hours and not facts.future else ():
         recent = [one for one in recent if stay.berthed < one.departure + hours - TOLERANCE]
         for one in recent:

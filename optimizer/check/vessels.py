@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator
 from statistics import fmean
 
-from optimizer.check.evidence import NEAR, Crew, Evidence, Stay
+from optimizer.check.evidence import NEAR, Crew, Evidence, Occupancy
 from optimizer.check.gangs import rests
 from optimizer.check.violations import Violation, check
 from optimizer.model.plan import TOLERANCE, Activity
@@ -128,7 +128,7 @@ def have_all_their_work_done(facts: Evidence) -> Iterator[Violation]:
             yield Violation("4", detail, max(row.end for row in rows), name)
 
 
-def _is_short_by_force(facts: Evidence, stay: Stay, crew: Crew) -> bool:
+def _is_short_by_force(facts: Evidence, stay: Occupancy, crew: Crew) -> bool:
     """Whether all along a crane at the vessel is down, and any other is too, works or is coming.
 
     Or else the vessel rests for lack of gangs.

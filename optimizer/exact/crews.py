@@ -15,6 +15,7 @@ from ortools.sat.python import cp_model
 from optimizer.kernels.records import Array
 from optimizer.model.bookings import booked_rows
 from optimizer.model.idealised import Grid
+from scenarios.quay.tolerances import NEAR
 from scenarios.reading.published import Booking
 
 UNITS_AN_HOUR = 3_600_000
@@ -103,7 +104,7 @@ class CrewModel:
             self.centre[vessel],
         )
         wanted, planning = rules.wanted(call), rules.planning
-        a_metre = rules.weights(call).position
+        a_metre = rules.tariff(call).position
         if wanted is None or not (a_metre or planning.berth_change_weight):
             return 0
         if not rules.continuous:
@@ -126,7 +127,7 @@ class CrewModel:
     def _keep_apart(self, one: int, other: int) -> None:
         """One is gone before the other starts, or lies wholly to its left with lower cranes."""
         model, ways = self.model, []
-        room = self.half[one] + self.half[other] + math.ceil(self.rules.gap * self.steps - 1e-6)
+        room = self.half[one] + self.half[other] + math.ceil(self.rules.gap * self.steps - NEAR)
         for this, that in ((one, other), (other, one)):
             before, left = model.new_bool_var(""), model.new_bool_var("")
             model.add(self.end[this] <= self.start[that]).only_enforce_if(before)
@@ -240,8 +241,7 @@ class CrewModel:
             )
             for v in vessels
         ]
-        layouts = [
-            [value(place) / self.steps for place in self.layouts[v]]
-            for v in ([-1, *vessels] if self.layouts else ())
-        ]
+        layouts = []
+        if self.layouts:
+            layouts = [[value(at) / self.steps for at in self.layouts[v]] for v in (-1, *vessels)]
         return booked_rows(grid.situation, bookings, layouts)

@@ -143,8 +143,7 @@ class QuayModel:
         berths = np.zeros((self.horizon, self.grid.situation.quay.cranes), int)
         for period, place in self.place.items():
             if period == self.periods[0] or crews[period].any():
-                berths[period * (period > self.periods[0]) :] = [
-                    [solver.value(at) for at in crane].index(1) for crane in place
-                ]
+                since = 0 if period == self.periods[0] else period
+                berths[since:] = [[solver.value(at) for at in crane].index(1) for crane in place]
         lies = [next(at for at, chosen in own.items() if solver.value(chosen)) for own in self.lies]
         return self.grid.rows(berths, crews, lies)

@@ -19,6 +19,7 @@ from optimizer.model.pareto import layers
 from optimizer.search.interrupts import interruptibly
 from optimizer.search.memetic.genomes import decoder_for
 from scenarios import InputError
+from scenarios.quay.tolerances import INSTANT, SAME_COST
 
 MOST_VARIABLES = 2_000_000
 
@@ -45,7 +46,7 @@ class _Walk:
         self.last = self.horizon
         """The latest finish that a plan may have."""
         if limit is not None:
-            self.last = min(math.floor(limit / situation.period + 1e-7) - grid.start, self.last)
+            self.last = min(math.floor(limit / situation.period + INSTANT) - grid.start, self.last)
         self.found: list[tuple[float, int, Array]] = []
         self.bounds: dict[float, float] = {}
         """By most moves allowed."""
@@ -103,7 +104,7 @@ class _Walk:
         """The latest finishes with which a plan could still cost no more than the ceiling."""
         deadlines = []
         for vessel, finish in enumerate(self.earliest):
-            allowed = ceiling - self.floor + self.grid.least_cost(vessel, finish) + 1e-6
+            allowed = ceiling - self.floor + self.grid.least_cost(vessel, finish) + SAME_COST
             later, cost = range(finish + 1, self.last + 1), partial(self.grid.least_cost, vessel)
             deadlines.append(finish + bisect.bisect_right(later, allowed, key=cost))
         quay = self.grid.situation.quay
@@ -177,19 +178,21 @@ def walk_front(grid: Grid, budget: Budget, seed: int, goal: str) -> tuple[list[S
     walk.solve(math.inf, 1 if goal == "time" else 0.3)
     # With fixed crews, counting moves makes the model many times larger.
     counting = walk.found and not (goal == "time" and grid.situation.rules.fixed_crews)
-    for moves in itertools.count() if counting else ():
-        least, most_moves, _ = walk.front()[-1]
-        settled = walk.bound(math.inf) > least - 1e-6
-        if budget.out_of_time or (settled and moves >= most_moves):
-            break
-        walk.solve(moves, 1 / min(most_moves - moves, 6) if settled else 0.5)
+    if counting:
+        for moves in itertools.count():
+            least, most_moves, _ = walk.front()[-1]
+            settled = walk.bound(math.inf) > least - SAME_COST
+            if budget.out_of_time or (settled and moves >= most_moves):
+                break
+            walk.solve(moves, 1 / min(most_moves - moves, 6) if settled else 0.5)
     solved = [
         Solved(
             cost,
             moves,
             rows,
             round(min(walk.bound(moves), cost), 6),
-            walk.bound(moves) > cost - 1e-6 and (moves == 0 or walk.bound(moves - 1) > cost + 1e-6),
+            walk.bound(moves) > cost - SAME_COST
+            and (moves == 0 or walk.bound(moves - 1) > cost + SAME_COST),
         )
         for cost, moves, rows in walk.front()
     ]

@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from optimizer.kernels.records import WINDOW
+from optimizer.kernels.records import records
 from scenarios.quay.rail import Rail
 from scenarios.quay.rules import QuayRules
+from scenarios.quay.windows import Window
 from scenarios.schedule.listing import Schedule
 
 
@@ -24,7 +25,7 @@ def rail_of(rules: QuayRules, schedule: Schedule) -> Rail:
     quay = rules.quay
     rates = [quay.rates, *(rules.rates(schedule.call[name]) for name in rate_rows(rules, schedule))]
     made: dict[str, Any] = {
-        name: np.array(list(getattr(rules, name)), WINDOW)
+        name: records(Window, getattr(rules, name))
         for name in ("outages", "closures", "port_closures", "tides", "gangs")
     }
     made["rates"] = np.array(rates) / np.maximum(np.arange(quay.cranes + 1), 1)

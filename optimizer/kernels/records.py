@@ -5,20 +5,30 @@ named tuple of those, or else are `Annotated` with their numpy type. Python and 
 reach the fields of an element as attributes, so the class is also the type of an element.
 """
 
+import functools
 import operator
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING, Any, Generic, TypeVar, cast, get_type_hints, overload
+from dataclasses import dataclass
+from typing import (
+    TYPE_CHECKING,
+    Annotated,
+    Any,
+    Generic,
+    TypeVar,
+    cast,
+    get_origin,
+    get_type_hints,
+    overload,
+)
 
 import numpy as np
 from numpy.typing import NDArray
 
+from scenarios.quay.gangs import Need
+
 Array = NDArray[Any]
 Kind = TypeVar("Kind")
-_DTYPES: dict[type, np.dtype[Any]] = {
-    int: np.dtype("i8"),
-    float: np.dtype("f8"),
-    bool: np.dtype("?"),
-}
+_NUMBERS = {int: np.int64, float: np.float64, bool: np.bool_}
 Record = Any
 """One element of a record array that has no class yet."""
 
@@ -37,14 +47,19 @@ class Records(np.ndarray[Any, Any], Generic[Kind]):
         def __iter__(self) -> Iterator[Kind]: ...  # type: ignore[override]
 
 
+@functools.cache
+def _layout(hint: Any) -> Any:
+    if hint in _NUMBERS:
+        return _NUMBERS[hint]
+    if get_origin(hint) is Annotated:
+        return hint.__metadata__[0]
+    fields = get_type_hints(hint, include_extras=True)
+    return np.dtype([(name, _layout(field)) for name, field in fields.items()], align=True)
+
+
 def dtype_of(kind: type) -> np.dtype[Any]:
     """The numpy type of a kind of record."""
-    if kind in _DTYPES:
-        return _DTYPES[kind]
-    fields: list[tuple[str, Any]] = []
-    for name, hint in get_type_hints(kind, include_extras=True).items():
-        fields.append((name, dtype_of(hint) if isinstance(hint, type) else hint.__metadata__[0]))
-    return _DTYPES.setdefault(kind, np.dtype((np.record, np.dtype(fields, align=True))))
+    return np.dtype((np.record, _layout(kind)))
 
 
 def zeros(kind: type[Kind], shape: int | tuple[int, ...]) -> Records[Kind]:
@@ -75,38 +90,87 @@ last mode fills a genome by a dispatching rule. They are not plain numbers, for 
 would compile a decoder anew."""
 
 
-def record(whole: str = "", real: str = "", size: int = 8) -> np.dtype[Any]:
-    """A record type with whole and real fields of `size` bytes. `name*4` is an array of four."""
-    fields = [
-        (name, kind, (int(count),)) if count else (name, kind)
-        for names, kind in ((whole, f"i{size}"), (real, f"f{size}"))
-        for name, _, count in (word.partition("*") for word in names.split())
-    ]
-    return np.dtype((np.record, np.dtype(fields, align=True)))
+@dataclass
+class Event:
+    """One entry of a search's log, in periods."""
+
+    kind: int
+    who: int
+    """A crane; or for work, the vessel."""
+    berth: int
+    start: int
+    end: int
+    crew: int = 0
+    left: float = 0.0
+    """The share of the vessel's work that is left at the end."""
 
 
-ENTRY = record("kind who berth start end crew", "left")
-"""One event of a search's log, in periods. `who` is a crane; for work it is the vessel, which then
-has `crew` cranes and at the end this share of its work `left`."""
+@dataclass
+class Row:
+    """One move or one spell of work of one crane, in hours."""
 
-ROW = record("kind crane vessel", "place origin start end left berthed")
-"""One move or one spell of work of one crane, in hours. `place` is the crane's. `origin` is where
-a move comes from, or the near end of the vessel that is worked."""
+    kind: int
+    crane: int
+    vessel: int
+    """It is -1 unless the crane works."""
+    place: float
+    """Where the crane stands, or is bound."""
+    origin: float
+    """Where a move comes from, or the near end of the vessel that is worked."""
+    start: float = 0.0
+    end: float = 0.0
+    left: float = 0.0
+    """The share of the vessel's work that is left at the end."""
+    berthed: float = 0.0
+    """When the vessel began to moor."""
 
-WINDOW = record("", "start end every since until low high")
-"""See `scenarios.quay.windows.Window`."""
 
-NEED = record("able asks least gangs", "rank")
-"""See `scenarios.quay.gangs.Need`."""
+@dataclass
+class StepRecord:
+    """A `Step` of `optimizer.model.partial_order.order`, with vessels by number, or -1."""
 
-STEP = record(
-    "crane before then behind_left behind_right moorings after toward",
-    "source target start left lead by latest",
-)
-"""One move, tied to events instead of the clock: see `optimizer.model.partial_order.order.Step`."""
+    crane: int
+    before: int
+    """The crane's previous step, or -1."""
+    then: int
+    behind_left: int
+    behind_right: int
+    moorings: int
+    after: int
+    toward: int
+    source: float
+    target: float
+    start: float
+    left: float
+    lead: float
+    by: float
+    latest: float
+    """The last time to leave that holds up neither its work nor a move behind it."""
 
-STAY = record("vessel first last", "low high centre berthed start finish")
-"""One vessel at its place: see `optimizer.model.partial_order.order.Stay`."""
 
-STINT = record("vessel gangs", "start last")
-"""One stage of a vessel's work: see `optimizer.model.partial_order.order.Stint`."""
+@dataclass
+class BerthingRecord:
+    """A `Berthing` of a partial order, with the vessel by number."""
+
+    vessel: int
+    first: int
+    last: int
+    low: float
+    high: float
+    centre: float
+    berthed: float
+    start: float
+    finish: float
+
+
+@dataclass
+class StintRecord:
+    """A `Stint` of a partial order, with the number of its vessel."""
+
+    vessel: int
+    gangs: int
+    start: float
+    last: float
+
+
+ROW, NEED = dtype_of(Row), dtype_of(Need)

@@ -1,15 +1,26 @@
 """From a search's log, which counts the cranes on each vessel, to what each crane does."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from optimizer.kernels.decorators import entry, inlined
-from optimizer.kernels.records import MOVE, NEVER, ROW, STAND, WORK, Array, record
+from optimizer.kernels.records import MOVE, NEVER, STAND, WORK, Array, Event, Records, Row, zeros
 from optimizer.model.situation import Situation
 
-_CRANE = record("berth free_at leaves row chosen")
+
+@dataclass
+class _Crane:
+    berth: int
+    free_at: int
+    leaves: int
+    """When it next moves."""
+    row: int
+    """Its last row of work at this berth, or -1."""
+    chosen: int
+    """The last event of the log for which it was chosen."""
 
 
 class Assignment(NamedTuple):
@@ -19,9 +30,9 @@ class Assignment(NamedTuple):
     move_hours: Array
     crane_berths: Array
     cranes_ready: Array
-    cranes: Array
+    cranes: Records[_Crane]
     next_leaves: Array
-    rows: Array
+    rows: Records[Row]
 
 
 def new_assignment(
@@ -30,14 +41,15 @@ def new_assignment(
     """Room for a log of so many entries to become so many rows."""
     quay = situation.quay
     ready = [situation.periods(time) for time in situation.cranes_ready or ()]
+    move_hours = np.array(quay.move_times)
     return Assignment(
-        situation.period,
-        np.array(quay.move_times) * (not situation.instant_moves),
-        np.array(crane_berths, np.int64),
-        np.array(ready or [-NEVER] * quay.cranes, np.int64),
-        np.zeros(quay.cranes, _CRANE),
-        np.zeros(entries, np.int64),
-        np.zeros(rows, ROW),
+        period=situation.period,
+        move_hours=np.zeros_like(move_hours) if situation.instant_moves else move_hours,
+        crane_berths=np.array(crane_berths, np.int64),
+        cranes_ready=np.array(ready or [-NEVER] * quay.cranes, np.int64),
+        cranes=zeros(_Crane, quay.cranes),
+        next_leaves=np.zeros(entries, np.int64),
+        rows=zeros(Row, rows),
     )
 
 
@@ -52,7 +64,7 @@ def _add_row(
 
 
 @inlined
-def _staff(assignment: Assignment, log: Array, index: int, count: int) -> int:
+def _staff(assignment: Assignment, log: Records[Event], index: int, count: int) -> int:
     """Give a spell of work to the cranes that stay longest, so that spare ones are free to go."""
     spell = log[index]
     for _ in range(spell.crew):
@@ -79,15 +91,13 @@ def _staff(assignment: Assignment, log: Array, index: int, count: int) -> int:
 
 
 @entry
-def fill_rows(log: Array, assignment: Assignment) -> int:
+def fill_rows(log: Records[Event], assignment: Assignment) -> int:
     """Fill `assignment.rows` in order of start, and return their number; -1 if there is no room."""
     cranes = assignment.cranes
     for number in range(len(cranes)):
         crane = cranes[number]
-        crane.berth, crane.free_at = (
-            assignment.crane_berths[number],
-            assignment.cranes_ready[number],
-        )
+        crane.berth = assignment.crane_berths[number]
+        crane.free_at = assignment.cranes_ready[number]
         crane.leaves, crane.row, crane.chosen = NEVER, -1, -1
     for index in range(len(log) - 1, -1, -1):
         if log[index].kind == MOVE:
@@ -112,16 +122,13 @@ def fill_rows(log: Array, assignment: Assignment) -> int:
                 _add_row(assignment, count, MOVE, event.who, event.berth, event.start)
                 assignment.rows[count].origin = crane.berth
                 assignment.rows[count].end += assignment.move_hours[crane.berth, event.berth]
-                crane.berth, crane.leaves, crane.row = (
-                    event.berth,
-                    assignment.next_leaves[index],
-                    -1,
-                )
+                crane.berth, crane.row = event.berth, -1
+                crane.leaves = assignment.next_leaves[index]
                 count += 1
     return count
 
 
-def crane_rows(situation: Situation, log: Array, crane_berths: Sequence[float]) -> Array:
+def crane_rows(situation: Situation, log: Records[Event], crane_berths: Sequence[float]) -> Array:
     """One row for where each crane stands, then its moves and spells of work in order of start."""
     room = 2 * situation.quay.cranes + int(np.maximum(log["crew"], 1).sum())
     assignment = new_assignment(situation, crane_berths, len(log), room)

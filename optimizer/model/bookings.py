@@ -5,11 +5,8 @@ This is for cranes that move in no time, so each move is made just as some vesse
 
 import itertools
 from collections.abc import Sequence
-from typing import Any
 
-import numpy as np
-
-from optimizer.kernels.records import MOVE, ROW, STAND, WORK, Array
+from optimizer.kernels.records import MOVE, STAND, WORK, Array, Row, records
 from optimizer.model.situation import Situation
 from scenarios.reading.published import Booking
 
@@ -40,11 +37,9 @@ def booked_rows(
     if not (layouts or situation.crane_places):
         for booking, centre in zip(bookings[::-1], centres[::-1], strict=True):
             places = _pushed(places, booking.cranes, centre)
-    rows: list[tuple[Any, ...]] = [
-        (STAND, crane, -1, at, at, 0, 0, 0, 0) for crane, at in enumerate(places)
-    ]
+    rows = [Row(STAND, crane, vessel=-1, place=at, origin=at) for crane, at in enumerate(places)]
     for time, turns in itertools.groupby(range(len(bookings)), lambda turn: bookings[turn].start):
-        stay, goal, work = places, places, list[Any]()
+        stay, goal, work = places, places, list[Row]()
         for turn in turns:
             (name, near, _, end, crew), centre = bookings[turn], centres[turn]
             goal = layouts[turn + 1] if layouts else _pushed(goal, crew, centre)
@@ -53,10 +48,13 @@ def booked_rows(
                 for own in (stay, goal)
             )
             work += [
-                (WORK, crane, number[name], centre, near, time, end, 0, time) for crane in crew
+                Row(WORK, crane, number[name], centre, near, start=time, end=end, berthed=time)
+                for crane in crew
             ]
         moved = (crane for crane, at in enumerate(goal) if at != stay[crane])
-        rows += [(MOVE, crane, -1, goal[crane], stay[crane], time, time, 0, 0) for crane in moved]
+        rows += [
+            Row(MOVE, crane, -1, goal[crane], stay[crane], start=time, end=time) for crane in moved
+        ]
         rows += work
         places = goal
-    return np.array(rows, ROW)
+    return records(Row, rows)

@@ -9,24 +9,57 @@ gives a bound at any wage, and cutting planes (Kelley, 1960) find the wage that 
 """
 
 import math
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from optimizer.kernels.decorators import entry, inlined
-from optimizer.kernels.records import Array, Record, record
+from optimizer.kernels.records import Array, Records
+from scenarios.quay.costs import Tariff, Usage, stay_cost
+from scenarios.quay.tolerances import ROUNDING
 
-WAY = record("vessel room least most", "release fastest due share cost waiting handling late wage")
-"""One berth and range of crews for one vessel. It takes a `share` of that `room`, which is a berth
-or the whole quay. `cost` is that of its place and of the time before `release`. `wage` is the last
-that was found."""
-OFFER = record("way", "start finish wage cost undone")
-"""One stay. Its crews are those that pay best at that wage, and leave a share of work `undone`."""
 _MOST_CUTS = 8
+_CLOSE_ENOUGH = 1e-4
+"""The cuts end when they could raise a vessel's bound by no more than this share."""
+
+
+@dataclass
+class Way:
+    """One berth and range of crews for one vessel."""
+
+    vessel: int
+    room: int
+    """A berth, or the whole of a continuous quay."""
+    share: float
+    """How much of that room the vessel takes."""
+    least: int
+    most: int
+    release: float
+    fastest: float
+    cost: float
+    """The cost of its place, and of the time before `release`."""
+    tariff: Tariff
+    """The linear part of the call's, for a stay that ends with its work."""
+    wage: float = 0.0
+    """The last that was found."""
+
+
+@dataclass
+class Offer:
+    """One stay, with the crews that pay best at a wage."""
+
+    way: int
+    start: float
+    finish: float
+    wage: float
+    cost: float
+    undone: float
+    """The share of the work that those crews leave."""
 
 
 class Market(NamedTuple):
     """The ways in order of vessel, the prices, and room to work in."""
 
-    ways: Array
+    ways: Records[Way]
     rates: Array
     """By way and crew: the share of the work that is done in a slot."""
     mooring: float
@@ -37,12 +70,12 @@ class Market(NamedTuple):
     before: Array
     """The sum of the prices of the slots before."""
     booked: Array
-    offers: Array
+    offers: Records[Offer]
     """Two that do too little and too much in a range, a vessel's best two so far, and a spare."""
 
 
 @inlined
-def _paid(market: Market, way: Record, time: float) -> float:
+def _paid(market: Market, way: Way, time: float) -> float:
     """For the way's berth, up to a time."""
     slot = int(time)
     return float(
@@ -51,48 +84,48 @@ def _paid(market: Market, way: Record, time: float) -> float:
 
 
 @inlined
-def _time_cost(way: Record, start: float, finish: float) -> float:
-    cost = way.cost + way.waiting * (start - way.release) + way.handling * (finish - start)
-    return float(cost + way.late * max(finish - way.due, 0.0))
+def _time_cost(way: Way, start: float, finish: float) -> float:
+    stay = Usage(way.release, start - way.release, finish, start, math.nan)
+    return sum(stay_cost(way.tariff, stay, None), way.cost)
 
 
 @inlined
 def _next_edge(time: float, ahead: float) -> float:
     """The next time that is so far ahead of the edge of a slot."""
-    return math.floor(time + ahead + 1e-9) + 1 - ahead
+    return math.floor(time + ahead + ROUNDING) + 1 - ahead
 
 
 @inlined
-def _next_bend(market: Market, way: Record, finish: float) -> float:
+def _next_bend(market: Market, way: Way, finish: float) -> float:
     """Up to which finish the cost is linear."""
     edge = min(_next_edge(finish, 0.0), _next_edge(finish, market.mooring))
-    return float(min(edge, way.due) if finish < way.due - 1e-9 else edge)
+    return float(min(edge, way.tariff.due) if finish < way.tariff.due - ROUNDING else edge)
 
 
 @inlined
 def _crew(market: Market, number: int, time: float, wage: float) -> tuple[int, float]:
     """The crew that pays best in a slot, and the price of a crane there."""
     way, rates = market.ways[number], market.rates[number]
-    price, crew = market.prices[-1, int(time + 1e-9)] / (len(rates) - 1), way.least
+    price, crew = market.prices[-1, int(time + ROUNDING)] / (len(rates) - 1), way.least
     for size in range(way.least + 1, way.most + 1):
         crew = size if wage * (rates[size] - rates[crew]) >= price * (size - crew) else crew
     return crew, price
 
 
 @inlined
-def _without_cranes(market: Market, way: Record, start: float, finish: float) -> float:
+def _without_cranes(market: Market, way: Way, start: float, finish: float) -> float:
     berth = _paid(market, way, finish + market.mooring) - _paid(market, way, start)
     return _time_cost(way, start, finish) + berth
 
 
 @inlined
-def _propose(offer: Record, start: float, finish: float, cost: float, undone: float) -> None:
+def _propose(offer: Offer, start: float, finish: float, cost: float, undone: float) -> None:
     if cost + offer.wage * undone < offer.cost + offer.wage * offer.undone:
         offer.start, offer.finish, offer.cost, offer.undone = start, finish, cost, undone
 
 
 @inlined
-def _best_offer(market: Market, offer: Record, first: float, last: float, limit: float) -> int:
+def _best_offer(market: Market, offer: Offer, first: float, last: float, limit: float) -> int:
     """Find the stay from either end of a range that pays best. Returns the finishes tried.
 
     They go on until even without its cranes a stay costs the `limit`.
@@ -140,24 +173,24 @@ def _least_between(
         bound = max(bound, offer.cost + wage * offer.undone)
         if bound >= limit:
             return limit, effort
-        offers[int(offer.undone <= 1e-9)] = offer
+        offers[int(offer.undone <= ROUNDING)] = offer
         little, much = offers[0], offers[1]
         if little.cost == math.inf and wage == 0:
             break
         if little.cost == math.inf:
             wage = 0.0
         elif much.cost == math.inf:
-            wage = 4 * wage + (little.cost - way.cost) + 1e-9
+            wage = 4 * wage + (little.cost - way.cost) + ROUNDING
         else:
             wage = max((much.cost - little.cost) / (little.undone - much.undone), 0.0)
-            if little.cost + wage * little.undone - bound < 1e-4 * (bound - way.cost):
+            if little.cost + wage * little.undone - bound < _CLOSE_ENOUGH * (bound - way.cost):
                 break
     way.wage = wage
     return bound, effort
 
 
 @inlined
-def _book(market: Market, offer: Record, weight: float) -> None:
+def _book(market: Market, offer: Offer, weight: float) -> None:
     way, booked = market.ways[offer.way], market.booked
     gone, cranes = offer.finish + market.mooring, market.rates.shape[1] - 1
     for slot in range(int(offer.start), int(gone) + 1):

@@ -10,10 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optimizer.kernels.records import MOVE, ROW, STAND, WORK, Array
-from optimizer.model.plan import TOLERANCE, Activity, Plan, place_of
+from optimizer.kernels.records import MOVE, STAND, WORK, Array, Row, records
+from optimizer.model.plan import Activity, Plan, place_of
 from optimizer.model.situation import Job, Situation
 from scenarios import Scenario
+from scenarios.quay.tolerances import GRACE, MOMENT, ROUNDING, SAME_SECOND
 from scenarios.quay.windows import each_outage
 from scenarios.reading.plans import ACTIVITIES
 
@@ -47,7 +48,7 @@ def plan_of(scenario: Scenario, jobs: Sequence[Job], rows: Array) -> Plan:
     by_crane, centres = defaultdict(list), defaultdict(list)
     # A vessel moors just in time for its work, unless it then waits for gangs or its crew.
     may_wait = rules.gangs or (rules.fixed_crews and rules.continuous)
-    starts, early = dict[str, float](), quay.mooring_hours + 1e-6
+    starts, early = dict[str, float](), quay.mooring_hours + MOMENT
     for kind, crane, vessel, place, origin, start, end, _, berthed in rows.tolist():
         name = jobs[vessel].vessel if kind == WORK else ""
         times = (begin, begin) if kind == STAND else (round(start, 9), round(end, 9))
@@ -74,7 +75,7 @@ def _shares_left(situation: Situation, job: Job, spells: Sequence[Activity]) -> 
         )
         shares[until] = left
     return {
-        time: 0.0 if share < 1e-9 or time > times[-1] - TOLERANCE else share
+        time: 0.0 if share < ROUNDING or time > times[-1] - SAME_SECOND else share
         for time, share in shares.items()
     }
 
@@ -85,18 +86,19 @@ def track_cranes(situation: Situation, rows: Array, until: float = math.inf) -> 
     Each earlier move is given its origin, to which a vessel may have brought its crane.
     """
     rules, work = situation.rules, rows[rows["kind"] == WORK]
-    stays = (
-        {row[2]: (row[8] - 1e-6, WORK, row[4], row[3]) for row in work.tolist()}
-        if rules.continuous
-        else {}
-    )
+    stays = {}
+    if rules.continuous:
+        for vessel, berthed, near, centre in work[
+            ["vessel", "berthed", "origin", "place"]
+        ].tolist():
+            stays[vessel] = berthed - MOMENT, WORK, near, centre
     moves = [
         (rows["start"][index], MOVE, index, 0.0)
         for index in np.flatnonzero(rows["kind"] == MOVE).tolist()
     ]
     places: list[float] = rows["place"][rows["kind"] == STAND].tolist()
     for time, kind, first, centre in sorted([*stays.values(), *moves], key=lambda event: event[0]):
-        if time > until - 1e-5:
+        if time > until - GRACE:
             break
         if kind == MOVE:
             crane = rows["crane"][first]
@@ -123,11 +125,22 @@ def rows_of(situation: Situation, plan: Plan) -> Array:
             berthed = (
                 starts[row.vessel][0] - quay.mooring_hours if row.berthed is None else row.berthed
             )
-            spell = row.start, row.end, left[row.vessel][row.end], berthed
-            rows.append((kind, row.crane - 1, number[row.vessel], centre, place, *spell))
+            rows.append(
+                Row(
+                    kind,
+                    crane=row.crane - 1,
+                    vessel=number[row.vessel],
+                    place=centre,
+                    origin=place,
+                    start=row.start,
+                    end=row.end,
+                    left=left[row.vessel][row.end],
+                    berthed=berthed,
+                )
+            )
         elif kind in (STAND, MOVE):
-            rows.append((kind, row.crane - 1, -1, place, place, row.start, row.end, 0.0, 0.0))
-    table = np.array(rows, ROW)
+            rows.append(Row(kind, row.crane - 1, -1, place, place, start=row.start, end=row.end))
+    table = records(Row, rows)
     stands = table["kind"] == STAND
     table = table[np.lexsort((np.where(stands, 0, table["start"]), ~stands))]
     track_cranes(situation, table)

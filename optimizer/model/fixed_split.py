@@ -6,11 +6,13 @@ from collections.abc import Sequence
 
 from optimizer.model.situation import Job, Situation
 from scenarios import Quay
+from scenarios.quay.costs import Tariff, Usage, stay_cost
 from scenarios.quay.rules import Range
+from scenarios.quay.tolerances import ROUNDING
 
 
 def _berth_cost(quay: Quay, jobs: Sequence[Job], cranes: int, late_weight: float) -> float:
-    """The cost, less a constant, of serving a berth's jobs in turn with so many cranes."""
+    """The cost, less a constant, of serving a berth's jobs in turn. All weigh the same here."""
     if not cranes:
         # Worse than any berth that has a crane; and the more work goes unserved, the worse.
         return 1e12 * sum(job.workload for job in jobs)
@@ -19,9 +21,8 @@ def _berth_cost(quay: Quay, jobs: Sequence[Job], cranes: int, late_weight: float
         handling = job.workload / quay.rate(min(cranes, job.max_cranes))
         departure = max(job.ready, free) + handling + quay.mooring_hours
         free = departure + quay.mooring_hours
-        cost += departure - job.ready
-        if job.due is not None:
-            cost += late_weight * max(departure - job.due, 0)
+        tariff = Tariff(handling=1, late=late_weight, due=math.inf if job.due is None else job.due)
+        cost += sum(stay_cost(tariff, Usage(job.ready, waiting=0, departure=departure), None))
     return cost
 
 
@@ -39,12 +40,12 @@ def best_split(
     If the cranes `start` somewhere, each move to the split costs `move_weight`, or breaks a tie.
     """
     best: dict[int, tuple[float, tuple[int, ...]]] = {0: (0.0, ())}
-    in_turn = sorted(jobs, key=lambda job: job.ready)
+    in_turn, a_move = sorted(jobs, key=lambda job: job.ready), max(move_weight, ROUNDING)
     for place in range(len(quay.berths)):
         own = [job for job in in_turn if job.berth == place]
         useful = min(max((job.max_cranes for job in own), default=0), quay.cranes)
         costs = [_berth_cost(quay, own, cranes, late_weight) for cranes in range(useful + 1)]
-        away = (max(move_weight, 1e-9) * (at != place) for at in start or [place] * quay.cranes)
+        away = (0 if at == place else a_move for at in start or [place] * quay.cranes)
         moving = [0.0, *itertools.accumulate(away)]
         first = sum(high < place for _, high in reach)
         stop = quay.cranes - sum(low > place for low, _ in reach)

@@ -10,6 +10,7 @@ from optimizer.model.plan import Plan, costs_of
 from scenarios import InputError, Scenario
 from scenarios.display import Displayed
 from scenarios.errors import shown, suggestion
+from scenarios.quay.tolerances import ROUNDING
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -45,10 +46,17 @@ class Point:
         status: str = "found",
     ) -> "Point":
         """The point of a plan, costed from its rows."""
-        cost, in_port, late_hours, late = costs_of(scenario, plan)
-        objective = cost if objective is None else round(objective, 6)
+        costs = costs_of(scenario, plan)
         return cls(
-            plan, cost, in_port, late_hours, plan.crane_moves, late, objective, bound, status
+            plan=plan,
+            cost=costs.cost,
+            time_in_port=costs.time_in_port,
+            late_hours=costs.late_hours,
+            crane_moves=plan.crane_moves,
+            late_vessels=costs.late_vessels,
+            objective=costs.cost if objective is None else round(objective, 6),
+            bound=bound,
+            status=status,
         )
 
     @property
@@ -132,7 +140,7 @@ class Front(Displayed):
     def bound_in_words(self) -> str:
         """The lower bound and the gap, as a sentence."""
         least = f"No plan costs less than {self.lower_bound:.2f} {self.scenario.cost_symbol}"
-        if self.gap < 1e-9:
+        if self.gap < ROUNDING:
             return f"{least}, so the least cost found is the least possible."
         return f"{least}, which is {self.gap:.1%} below the least cost found."
 

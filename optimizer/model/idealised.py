@@ -3,15 +3,17 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from optimizer.kernels.records import ENTRY, MOVE, WORK, Array
+from optimizer.kernels.records import MOVE, WORK, Array, Event, records
 from optimizer.model.assignment import crane_rows
 from optimizer.model.first_free import in_order_of_arrival
 from optimizer.model.situation import Situation
 from scenarios import Scenario
+from scenarios.quay.costs import Usage, stay_cost
+from scenarios.quay.tolerances import ROUNDING
 
 MOVE_DELAYS = "move delays"
 _IN_WORDS = {
@@ -112,9 +114,11 @@ def idealise(scenario: Scenario, algorithm: str = "paper") -> tuple[Scenario, li
     quay, planning = scenario.quay, scenario.planning
     lacked = quay.beyond("length crane_reach")
     extras = {MOVE_DELAYS: quay.moves_take_time and not planning.instant_moves}
-    extras |= {_IN_WORDS.get(key, key.replace("_", " ")): True for key in lacked}
+    extras |= {
+        _IN_WORDS.get(key, key.replace("_", " ")): True for key in lacked | planning.beyond()
+    }
     extras |= {"buffers": bool(planning.buffer_hours)}
-    planning = replace(planning, instant_moves=True, buffer_hours=0)
+    planning = replace(planning, instant_moves=True, buffer_hours=0, **planning.beyond())
     ideal = scenario.derived(quay=replace(quay, **lacked), planning=planning)
     if algorithm == "paper" or not scenario.rules.fixed_crews:
         ideal, more = _in_crane_periods(ideal)
@@ -148,7 +152,7 @@ class Grid(NamedTuple):
             start,
             [situation.periods(situation.first_start(job)) - start for job in jobs],
             [
-                max(math.ceil(job.workload / quay.crane_rate / situation.period - 1e-9), 1)
+                max(math.ceil(job.workload / quay.crane_rate / situation.period - ROUNDING), 1)
                 for job in jobs
             ],
             [min(job.max_cranes, quay.cranes) for job in jobs],
@@ -174,17 +178,15 @@ class Grid(NamedTuple):
     def premium(self, vessel: int) -> float:
         """What a period of a vessel's handling costs more than one of its waiting."""
         situation = self.situation
-        weights = situation.rules.weights(situation.call(situation.jobs[vessel]))
-        return (weights.handling - weights.waiting) * situation.period
+        tariff = situation.rules.tariff(situation.call(situation.jobs[vessel]))
+        return (tariff.handling - tariff.waiting) * situation.period
 
     def cost(self, vessel: int, finish: int, length: int) -> float:
         """What a vessel costs if its work takes `length` periods, and ends after `finish`."""
         situation = self.situation
         job, departure = situation.jobs[vessel], (self.start + finish) * situation.period
-        late = 0.0 if job.due is None else max(departure - job.due, 0.0)
-        in_port = departure - job.ready
-        waiting = in_port - length * situation.period
-        return situation.rules.time_cost(situation.call(job), in_port, waiting, late)
+        stay = Usage(job.ready, departure - job.ready - length * situation.period, departure)
+        return sum(stay_cost(situation.rules.tariff(situation.call(job)), stay, None))
 
     def least_cost(self, vessel: int, finish: int) -> float:
         """No less than this is what a vessel costs if its work ends then, or later."""
@@ -196,23 +198,23 @@ class Grid(NamedTuple):
         """The rows of a plan, from berths by period and crane and crews by period and vessel."""
         berth = berth or self.berth
         first = self.situation.crane_places or tuple(crane_berths[0].tolist())
-        log, before, left = list[tuple[Any, ...]](), np.array(first), np.array(self.work)
+        log, before, left = list[Event](), np.array(first), np.array(self.work)
         for period, (berths, crew) in enumerate(zip(crane_berths, crews, strict=True), self.start):
             log += [
-                (MOVE, crane, berths[crane], period, period, 0, 0.0)
-                for crane in np.flatnonzero(berths != before)
+                Event(MOVE, who=crane, berth=berths[crane], start=period, end=period)
+                for crane in np.flatnonzero(berths != before).tolist()
             ]
             before, left = berths, np.maximum(left - crew, 0)
             log += [
-                (
+                Event(
                     WORK,
-                    vessel,
-                    berth[vessel],
-                    period,
-                    period + 1,
-                    crew[vessel],
-                    left[vessel] / self.work[vessel],
+                    who=vessel,
+                    berth=berth[vessel],
+                    start=period,
+                    end=period + 1,
+                    crew=crew[vessel],
+                    left=left[vessel] / self.work[vessel],
                 )
                 for vessel in np.flatnonzero(crew).tolist()
             ]
-        return crane_rows(self.situation, np.array(log, ENTRY), first)
+        return crane_rows(self.situation, records(Event, log), first)

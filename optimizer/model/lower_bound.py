@@ -5,6 +5,8 @@ from collections import defaultdict
 from collections.abc import Iterable
 
 from optimizer.model.situation import Job, Situation
+from scenarios.quay.costs import Usage, linear_part, stay_cost
+from scenarios.quay.tolerances import SAME_COST
 from scenarios.quay.windows import after_open_hours
 
 
@@ -33,13 +35,12 @@ def _alone(situation: Situation, job: Job) -> tuple[float, float]:
     rules, call, start = situation.rules, situation.call(job), situation.first_start(job)
     finish = start + situation.periods(rules.fastest_handling(call)) * situation.period
     departure = rules.departure(call, after_open_hours(rules.port_closures, start, finish - start))
-    late = 0.0 if job.due is None else max(departure - job.due, 0.0)
-    weights = rules.weights(call)
+    tariff = linear_part(rules.tariff(call))
     # Waiting for the tide or the port at anchor may cost less than at the berth.
     waiting = start - job.ready
-    if weights.waiting < weights.handling:
+    if tariff.waiting < tariff.handling:
         waiting += departure - finish - situation.quay.mooring_hours
-    cost = rules.time_cost(call, departure - call.arrival, waiting, late)
+    cost = sum(stay_cost(tariff, Usage(call.arrival, waiting, departure), None))
     return departure - situation.quay.mooring_hours, cost + rules.least_place_cost(call)
 
 
@@ -81,10 +82,11 @@ def lower_bound(situation: Situation) -> float:
     finishes, alone = map(
         sum, zip(*(_alone(situation, job) for job in situation.jobs), strict=True)
     )
-    least_weight = min(min(rules.weights(call)[:2]) for call in situation.scenario.calls)
+    tariffs = map(rules.tariff, situation.scenario.calls)
+    least_weight = min(min(tariff.waiting, tariff.handling) for tariff in tariffs)
     bound = alone + max(_least_finishes(situation) - finishes, 0.0) * least_weight
     if not situation.scenario.is_plain or _queues_make_late(situation):
         from optimizer.model.priced_bound import priced_bound  # It loads numba.
 
-        bound = max(bound, priced_bound(situation).cost - 1e-6)
+        bound = max(bound, priced_bound(situation).cost - SAME_COST)
     return float(round(bound, 6))

@@ -3,10 +3,10 @@
 from collections.abc import Callable, Iterable
 from typing import TypeVar
 
+from scenarios.quay.tolerances import SAME_COST
+
 Item = TypeVar("Item")
 Objectives = Callable[[Item], tuple[float, int]]
-
-_SAME = 1e-6
 
 
 def layers(items: Iterable[Item], objectives: Objectives[Item]) -> list[list[Item]]:
@@ -23,7 +23,7 @@ def layers(items: Iterable[Item], objectives: Objectives[Item]) -> list[list[Ite
     floors: list[float] = []
     for (_, cost), item in sorted(distinct.items(), key=lambda pair: pair[0]):
         rank = next(
-            (rank for rank, floor in enumerate(floors) if cost < floor - _SAME), len(floors)
+            (rank for rank, floor in enumerate(floors) if cost < floor - SAME_COST), len(floors)
         )
         if rank == len(floors):
             ranked.append([])

@@ -1,8 +1,9 @@
 """The plan type. What was planned and what happened have the same form."""
 
 import itertools
+import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from operator import attrgetter
 from pathlib import Path
@@ -10,6 +11,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from scenarios import Quay, Scenario
 from scenarios.display import Displayed
+from scenarios.quay.costs import Cost, Usage, late_hours, summed
+from scenarios.quay.tolerances import MOMENT, SAME_SECOND
 from scenarios.reading.plans import REPORTED, reported_cells
 from scenarios.status import Status
 
@@ -18,8 +21,7 @@ if TYPE_CHECKING:
 
     from scenarios.morning.known import Known
 
-TOLERANCE = 1.001 / 3600
-"""Times are good to the second."""
+TOLERANCE = SAME_SECOND
 
 
 class Activity(NamedTuple):
@@ -167,6 +169,50 @@ def crews(spells: Sequence[Activity]) -> list[tuple[float, float, int]]:
     return [(*span, count) for span, count in zip(itertools.pairwise(times), counts, strict=False)]
 
 
+@dataclass(frozen=True)
+class Stay:
+    """A ship at its place. Times are hours."""
+
+    vessel: str
+    place: float
+    far: float
+    """The places of its near end and its far end. At a berth, both are the berth's."""
+    moors: float
+    """When it begins to moor."""
+    start: float
+    finish: float
+    """When its work starts and finishes."""
+    departure: float
+
+    @property
+    def ends(self) -> tuple[float, float]:
+        """Its near end and its far end."""
+        return self.place, self.far
+
+    @property
+    def centre(self) -> float:
+        """Where the cranes stand that work it."""
+        return (self.place + self.far) / 2
+
+
+def stays_of(scenario: Scenario, plan: Plan) -> dict[str, Stay]:
+    """The stay of each ship that a plan works."""
+    rules, places, spells = scenario.rules, plan.places(scenario.quay), plan.spells()
+    stays = {}
+    for name, (start, finish) in plan.handling().items():
+        call, berthed = scenario.call[name], spells[name][0].berthed
+        stays[name] = Stay(
+            vessel=name,
+            place=places[name],
+            far=places[name] + rules.span(call),
+            moors=start - rules.mooring_hours if berthed is None else berthed,
+            start=start,
+            finish=finish,
+            departure=rules.departure(call, finish),
+        )
+    return stays
+
+
 class Costs(NamedTuple):
     """What a plan promises if every ship is on time."""
 
@@ -174,48 +220,49 @@ class Costs(NamedTuple):
     time_in_port: float
     late_hours: float
     late_vessels: tuple[str, ...]
+    terms: Cost
+    """The parts of `cost`."""
+
+
+def _usages(scenario: Scenario, plan: Plan) -> dict[str, Usage]:
+    usages, alongside = {}, plan.alongside
+    for name, stay in stays_of(scenario, plan).items():
+        arrival = scenario.call[name].arrival
+        usages[name] = Usage(
+            arrival=arrival,
+            waiting=stay.start - scenario.rules.mooring_hours - arrival,
+            departure=stay.departure,
+            berthed=plan.since if name in alongside else stay.moors,
+            place=stay.place,
+        )
+    return usages
+
+
+def overstays_in(scenario: Scenario, usages: Mapping[str, Usage]) -> dict[str, float]:
+    """The vessels that lie in a closed berth or stretch, and for how many hours."""
+    hours = {name: scenario.rules.overstay(scenario.call[name], usages[name]) for name in usages}
+    return {name: own for name, own in hours.items() if own}
 
 
 def overstays(scenario: Scenario, plan: Plan) -> dict[str, float]:
-    """The vessels that a plan leaves in a closed berth or stretch, and for how many hours.
-
-    A legal plan does so only with a vessel that is alongside as it begins.
-    """
-    rules, found = scenario.rules, {}
-    if not rules.closures:
-        return {}
-    places, spells, alongside = plan.places(scenario.quay), plan.spells(), plan.alongside
-    for name, (start, finish) in plan.handling().items():
-        call, berthed = scenario.call[name], spells[name][0].berthed
-        if name in alongside:
-            berthed = plan.since
-        elif berthed is None:
-            berthed = start - rules.mooring_hours
-        hours = rules.overstay(call, places[name], berthed, rules.departure(call, finish))
-        if hours > TOLERANCE:
-            found[name] = hours
-    return found
+    """Those of a plan. A legal one has them only for vessels that are alongside as it begins."""
+    return overstays_in(scenario, _usages(scenario, plan)) if scenario.rules.closures else {}
 
 
 def costs_of(scenario: Scenario, plan: Plan) -> Costs:
     """The costs of a plan that serves every call."""
-    in_port = late_hours = extra = 0.0
-    late, late_weight = [], scenario.planning.late_weight
-    handling, rules = plan.handling(), scenario.rules
-    places = {} if scenario.is_plain else plan.places(scenario.quay)
-    for call in scenario.calls:
-        departure = rules.departure(call, handling[call.vessel][1])
-        overdue = 0.0 if call.due is None or departure <= call.due + 1e-6 else departure - call.due
-        in_port, late_hours = in_port + (departure - call.arrival), late_hours + overdue
-        late += [call.vessel] * (overdue > 0)
-        if places:
-            stay = departure - call.arrival
-            waiting = handling[call.vessel][0] - scenario.quay.mooring_hours - call.arrival
-            extra += rules.surcharge(call, places[call.vessel], stay, waiting, overdue)
-    for name, hours in overstays(scenario, plan).items():
-        extra += rules.weights(scenario.call[name]).late * hours
-    cost = in_port + late_weight * late_hours + extra
-    return Costs(round(cost, 6), round(in_port, 6), round(late_hours, 6), tuple(late))
+    rules, by_name = scenario.rules, _usages(scenario, plan)
+    stays = [(call, by_name[call.vessel]) for call in scenario.calls]
+    terms = summed(rules.cost(call, stay) for call, stay in stays)
+    overdue = {call.vessel: late_hours(rules.tariff(call), stay) for call, stay in stays}
+    late = {name: hours for name, hours in overdue.items() if hours > MOMENT}
+    return Costs(
+        cost=round(sum(terms), 6),
+        time_in_port=round(sum(stay.departure - stay.arrival for _, stay in stays), 6),
+        late_hours=round(math.fsum(late.values()), 6),
+        late_vessels=tuple(late),
+        terms=terms,
+    )
 
 
 def score_of(scenario: Scenario, plan: Plan) -> float:

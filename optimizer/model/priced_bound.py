@@ -6,15 +6,16 @@ were alone. What they pay in all, less the price of all that there is, is a boun
 Raising the prices of what is overbooked raises it.
 """
 
-import math
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from optimizer.kernels.records import Array
-from optimizer.model.cheapest_stays import OFFER, WAY, Market, trade
+from optimizer.kernels.records import Array, records, zeros
+from optimizer.model.cheapest_stays import Market, Offer, Way, trade
 from optimizer.model.situation import Job, Situation
+from scenarios.quay.costs import linear_part
+from scenarios.quay.tolerances import ROUNDING
 
 _SLOTS_A_STAY = 6
 """Prices change about so many times in a typical stay."""
@@ -33,14 +34,13 @@ class PricedBound(NamedTuple):
     """What one crane costs in each slot, from the first time at which any work can start."""
 
 
-def _ways(situation: Situation, vessel: int, job: Job) -> Iterator[tuple[tuple[Any, ...], Any]]:
-    """Each with its rates. Times are hours here."""
+def _ways(situation: Situation, vessel: int, job: Job) -> Iterator[tuple[Way, Array]]:
+    """The ways to serve a job, each with its rates. Times are hours here."""
     rules, quay, call = situation.rules, situation.quay, situation.call(job)
-    most, weights = min(call.max_cranes, quay.cranes), rules.weights(call)
+    most, tariff = min(call.max_cranes, quay.cranes), linear_part(rules.tariff(call))
     release, mooring = situation.first_start(job), quay.mooring_hours
-    fastest_cranes = np.cumsum([0, *sorted(quay.factors)[::-1]]) / np.arange(quay.cranes + 1).clip(
-        1
-    )
+    best_first = np.cumsum([0, *sorted(quay.factors, reverse=True)])
+    fastest_cranes = best_first / np.arange(quay.cranes + 1).clip(1)
     rates = np.array(rules.rates(call)) * fastest_cranes / call.workload
     crews = [(0 if rules.outages or rules.gangs else call.min_cranes, most)]
     if rules.fixed_crews and not rules.outages:
@@ -48,32 +48,43 @@ def _ways(situation: Situation, vessel: int, job: Job) -> Iterator[tuple[tuple[A
     places = [(0, (rules.span(call) + rules.gap) / (rules.last_place + rules.gap), 0.0)]
     if not rules.continuous:
         places = [(int(low), 1.0, rules.place_cost(call, low)) for low, _ in rules.ranges(call)]
-    cost = weights.waiting * (release - mooring - call.arrival) + weights.handling * 2 * mooring
-    cost += rules.least_place_cost(call) * rules.continuous
-    due = math.inf if call.due is None else call.due - mooring
+    cost = tariff.waiting * (release - mooring - call.arrival) + tariff.handling * 2 * mooring
+    if rules.continuous:
+        cost += rules.least_place_cost(call)
+    tariff = tariff._replace(due=tariff.due - mooring)
     for least, size in crews:
         fastest = situation.periods(1 / rates[least : size + 1].max()) * situation.period
         for room, share, fee in places:
-            times = release, fastest, due
-            yield (vessel, room, least, size, *times, share, cost + fee, *weights[:3], 0), rates
+            way = Way(
+                vessel=vessel,
+                room=room,
+                share=share,
+                least=least,
+                most=size,
+                release=release,
+                fastest=fastest,
+                cost=cost + fee,
+                tariff=tariff,
+            )
+            yield way, rates
 
 
 def _market(situation: Situation) -> tuple[Market | None, float]:
     """With the hours of a slot. There is none if the calls lie so far apart as to need too many."""
     own = [way for pair in enumerate(situation.jobs) for way in _ways(situation, *pair)]
-    ways, mooring = np.array([way for way, _ in own], WAY), 2 * situation.quay.mooring_hours
+    ways, mooring = records(Way, (way for way, _ in own)), 2 * situation.quay.mooring_hours
     width = max(float(np.median(ways["fastest"])) + mooring, situation.period) / _SLOTS_A_STAY
-    ways["due"] -= ways["release"].min()
-    ways["release"] -= ways["release"].min()
-    for name in ("release", "fastest", "due"):
-        ways[name] /= width
+    tariffs, first = ways["tariff"], ways["release"].min()
+    tariffs["due"] = (tariffs["due"] - first) / width
+    ways["release"] = (ways["release"] - first) / width
+    ways["fastest"] /= width
     for name in ("waiting", "handling", "late"):
-        ways[name] *= width
+        tariffs[name] *= width
     if ways["release"].max() > 100 * _SLOTS_A_STAY * len(situation.jobs):
         return None, width
     length = int(ways["release"].max()) + 2 * _MOST_SLOTS + _SLOTS_A_STAY + 4
     prices, before, booked = np.zeros((3, int(ways["room"].max()) + 2, length))
-    rates, offers = np.array([rates for _, rates in own]) * width, np.zeros(5, OFFER)
+    rates, offers = np.array([rates for _, rates in own]) * width, zeros(Offer, 5)
     return Market(ways, rates, mooring / width, _MOST_SLOTS, prices, before, booked, offers), width
 
 
@@ -83,7 +94,8 @@ def priced_bound(situation: Situation) -> PricedBound:
     if not market:
         return PricedBound(0.0, width, np.zeros(1))
     ways, prices, best, spent = market.ways, market.prices, 0.0, 0
-    urgency = ways["waiting"] + ways["late"] * np.isfinite(ways["due"])
+    tariffs = ways["tariff"]
+    urgency = tariffs["waiting"] + np.where(np.isfinite(tariffs["due"]), tariffs["late"], 0)
     a_stay = float(np.mean(urgency * (ways["fastest"] + market.mooring))) / _SLOTS_A_STAY
     drift = np.zeros_like(prices)
     for done in range(_MOST_ROUNDS):
@@ -92,7 +104,7 @@ def priced_bound(situation: Situation) -> PricedBound:
         best, spent = max(best, paid - prices.sum()), spent + effort
         drift += (market.booked - 1 - drift) * (0.2 if done else 1)
         progress = max(done / _MOST_ROUNDS, spent / _MOST_EFFORT)
-        if progress >= 1 or not (drift.max() > 1e-9 or prices.any()):
+        if progress >= 1 or not (drift.max() > ROUNDING or prices.any()):
             break
         prices[:] = np.maximum(prices + 0.3 * a_stay * 0.03**progress * drift, 0)
     return PricedBound(float(best), width, prices[-1] / situation.quay.cranes)

@@ -33,10 +33,9 @@ def pass_along(shunting: Shunting, donor: int, needy: int) -> bool:
     rightward = donor < needy
     boundaries = range(min(donor, needy) + 1, max(donor, needy) + 1)
     for boundary in boundaries:
-        if shunting.stuck[shunting.first[boundary] - rightward]:
-            return False
-    for boundary in boundaries if len(shunting.reach) else range(0):
-        if not reaches(shunting, shunting.first[boundary] - rightward, boundary - 1 + rightward):
+        crane = shunting.first[boundary] - 1 if rightward else shunting.first[boundary]
+        berth = boundary if rightward else boundary - 1
+        if shunting.stuck[crane] or (len(shunting.reach) and not reaches(shunting, crane, berth)):
             return False
     for boundary in boundaries:
         shunting.first[boundary] += -1 if rightward else 1

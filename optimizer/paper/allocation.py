@@ -67,6 +67,7 @@ def assess(port: Port, chromosome: Array, layouts: Array) -> tuple[float, int]:
             moves -= max(
                 min(firsts[berth + 1], before[berth + 1]) - max(firsts[berth], before[berth]), 0
             )
-        for boundary in range(len(firsts) if len(layouts) else 0):
-            layouts[period, boundary] = firsts[boundary]
+        if len(layouts):
+            for boundary in range(len(firsts)):
+                layouts[period, boundary] = firsts[boundary]
     return cost, moves

@@ -8,17 +8,27 @@ from typing import NamedTuple
 
 from optimizer.kernels.decorators import inlined, inner
 from optimizer.kernels.random_numbers import Stream, between, uniform
-from optimizer.kernels.records import Array, record
+from optimizer.kernels.records import Array, Records
 
-COLUMN = record("ready work most berth", "arrival due")
 START, LENGTH, GENES = range(3)
 MUTATION_RATE = 0.1
+
+
+class Column(NamedTuple):
+    """One call, in periods."""
+
+    ready: int
+    work: int
+    most: int
+    berth: int
+    arrival: float
+    due: float
 
 
 class Port(NamedTuple):
     """The calls, with room to lay out one chromosome."""
 
-    columns: Array
+    columns: Records[Column]
     cranes: int
     late_weight: float
     start_firsts: Array
@@ -123,22 +133,14 @@ def _repair_column(port: Port, band: Array, vessel: int) -> None:
         offset = band[LENGTH]
         free = _free(port, band[START] + offset, column.berth)
         if free == 0:
-            band[START], band[LENGTH], left, owed = (
-                band[START] + offset + 1,
-                0,
-                column.work,
-                max(missing, 0),
-            )
+            band[START], band[LENGTH] = band[START] + offset + 1, 0
+            left, owed = column.work, max(missing, 0)
             continue
         # Too little work: raise genes as far as the vessel and the row allow, then add periods.
         wanted = port.wanted[offset] + owed if offset < genes else left
         gene = min(min(wanted, left), min(free, column.most))
-        band[GENES + offset], band[LENGTH], left, owed = (
-            gene,
-            offset + 1,
-            left - gene,
-            wanted - gene,
-        )
+        band[GENES + offset], band[LENGTH] = gene, offset + 1
+        left, owed = left - gene, wanted - gene
     occupy(port, band, column.berth)
 
 

@@ -7,15 +7,16 @@ import numpy as np
 
 from optimizer.kernels.decorators import entry
 from optimizer.kernels.random_numbers import Stream, between, new_stream
-from optimizer.kernels.records import Array
+from optimizer.kernels.records import Array, records
 from optimizer.model.budget import Budget
 from optimizer.model.idealised import Grid
 from optimizer.model.pareto import layers
 from optimizer.model.published import POPULATION
 from optimizer.paper import chromosome as operators
 from optimizer.paper.allocation import assess
-from optimizer.paper.chromosome import COLUMN, GENES, LENGTH, START, Port
+from optimizer.paper.chromosome import GENES, LENGTH, START, Column, Port
 from scenarios import InputError
+from scenarios.quay.tolerances import ROUNDING
 
 GENERATIONS = 500
 _MOST_GENES = 100_000_000
@@ -61,28 +62,29 @@ def _port(grid: Grid) -> Port:
             "the paper's chromosomes would be too large for this scenario. "
             "Lengthen planning.period_minutes, or use --algorithm memetic."
         )
-    times = [
-        (
-            job.ready / situation.period - grid.start,
-            math.inf if job.due is None else job.due / situation.period - grid.start,
+    columns = (
+        Column(
+            ready=grid.ready[vessel],
+            work=grid.work[vessel],
+            most=grid.most[vessel],
+            berth=grid.berth[vessel],
+            arrival=job.ready / situation.period - grid.start,
+            due=math.inf if job.due is None else job.due / situation.period - grid.start,
         )
-        for job in situation.jobs
-    ]
-    columns = zip(
-        grid.ready, grid.work, grid.most, grid.berth, *zip(*times, strict=True), strict=True
+        for vessel, job in enumerate(situation.jobs)
     )
     fixed: Any = (
         np.searchsorted(situation.crane_places, range(berths + 1)) if situation.crane_places else []
     )
     return Port(
-        np.array(list(columns), COLUMN),
-        situation.quay.cranes,
-        float(situation.late_weight),
-        np.array(fixed, np.int64),
-        np.zeros((max(grid.ready) + sum(grid.work) + 1, berths + 1), np.int64),
-        np.zeros(max(grid.work), np.int64),
-        np.zeros(berths + 1, np.int64),
-        np.zeros(berths + 1, np.int64),
+        columns=records(Column, columns),
+        cranes=situation.quay.cranes,
+        late_weight=float(situation.late_weight),
+        start_firsts=np.array(fixed, np.int64),
+        crews=np.zeros((max(grid.ready) + sum(grid.work) + 1, berths + 1), np.int64),
+        wanted=np.zeros(max(grid.work), np.int64),
+        firsts=np.zeros(berths + 1, np.int64),
+        before=np.zeros(berths + 1, np.int64),
     )
 
 
@@ -108,7 +110,7 @@ class AdaptiveWeights:
         """Take in a population's objectives, one row each, and return its fitness."""
         self.least = np.minimum(self.least, scores.min(axis=0))
         self.mean = np.minimum(self.mean, scores.mean(axis=0))
-        weights = (scores - self.least) / np.maximum(self.mean, 1e-9)
+        weights = (scores - self.least) / np.maximum(self.mean, ROUNDING)
         fitness: Array = (weights * scores).sum(axis=1)
         return fitness
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from optimizer.kernels.rail import rail_of
-from optimizer.kernels.records import STAY, STINT, Array, Records, records, zeros
+from optimizer.kernels.records import Array, BerthingRecord, Records, StintRecord, records, zeros
 from optimizer.model.futures import Futures, SampledFutures
 from optimizer.model.outlook import expected_stop_hours, queue_of
 from optimizer.model.situation import Job, LastWork, Situation
@@ -163,8 +163,8 @@ def new_model(situation: Situation, sampled: SampledFutures) -> RolloutModel:
         clock=zeros(Clock, 1),
         cranes=zeros(Crane, quay.cranes),
         able=np.zeros(quay.cranes, np.int64),
-        stays=np.zeros(0, STAY),
-        stints=np.zeros(0, STINT),
+        stays=zeros(BerthingRecord, 0),
+        stints=zeros(StintRecord, 0),
         heads=np.zeros(quay.cranes, np.int64),
         progress=np.zeros(2, np.int64),
         queues=np.zeros(len(quay.berths) + 1, np.int64),

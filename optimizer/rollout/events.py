@@ -23,7 +23,7 @@ from optimizer.rollout.layout import (
     RolloutVessel,
 )
 from optimizer.rollout.work import work_until_the_next_event
-from scenarios.quay.costs import Stay, place_cost, stay_cost
+from scenarios.quay.costs import Usage, place_cost, stay_cost
 from scenarios.quay.rail import clash, is_brought, is_elsewhere, move_hours
 from scenarios.quay.windows import first_exit, next_outage
 
@@ -101,7 +101,7 @@ def cost_of_lying_at(model: RolloutModel, call: RolloutVessel, low: float) -> fl
 def _cost_of(model: RolloutModel, number: int) -> float:
     call, vessel = model.calls[number], model.vessels[number]
     arrival = model.futures.arrivals[model.clock[0].future, number]
-    stay = Stay(
+    stay = Usage(
         arrival=arrival,
         waiting=vessel.started - model.rail.mooring_hours - arrival,
         departure=vessel.until,

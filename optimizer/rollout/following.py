@@ -7,7 +7,7 @@ import math
 from typing import Any
 
 from optimizer.kernels.decorators import also_compiled, inlined, inner, method_of
-from optimizer.kernels.records import Array, Record
+from optimizer.kernels.records import Array, StepRecord
 from optimizer.model.partial_order import following
 from optimizer.model.partial_order.following import (
     has_its_turn,
@@ -83,7 +83,7 @@ def is_free(model: RolloutModel, crane: int) -> bool:
 
 
 @method_of(RolloutModel)
-def share_left(model: RolloutModel, step: Record) -> float:
+def share_left(model: RolloutModel, step: StepRecord) -> float:
     """The share of work left on the vessel that the crane works before it goes."""
     if step.after < 0 or model.vessels[step.after].status > WORKED:
         return 0.0
@@ -92,7 +92,7 @@ def share_left(model: RolloutModel, step: Record) -> float:
 
 
 @method_of(RolloutModel)
-def needed_at(model: RolloutModel, step: Record) -> tuple[float, bool]:
+def needed_at(model: RolloutModel, step: StepRecord) -> tuple[float, bool]:
     """The ETA of the vessel that the crane goes to. Its notice and each update are events."""
     if step.toward < 0:
         return -math.inf, True
@@ -114,20 +114,20 @@ def needed_at(model: RolloutModel, step: Record) -> tuple[float, bool]:
 
 
 @method_of(RolloutModel)
-def departure(model: Any, step: Record, still_working: bool) -> float:
+def departure(model: Any, step: StepRecord, still_working: bool) -> float:
     """When a crane that has done its part should leave."""
     stays = still_working or model.terms.idle_cranes_wait
     return usual_departure(model, step, stays, model.rail.mooring_hours, model.terms.notice)
 
 
 @method_of(RolloutModel)
-def send(model: RolloutModel, step: Record, target: float) -> None:
+def send(model: RolloutModel, step: StepRecord, target: float) -> None:
     """Make the move."""
     events.send_crane(model, step.crane, target)
 
 
 @method_of(RolloutModel)
-def watch(model: RolloutModel, step: Record) -> None:
+def watch(model: RolloutModel, step: StepRecord) -> None:
     """Make an event of the crane's having done its part."""
     model.vessels[step.after].watched = max(model.vessels[step.after].watched, step.left)
 

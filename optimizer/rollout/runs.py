@@ -7,14 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from optimizer.kernels.decorators import entry, inlined, inner
-from optimizer.kernels.records import ROW, STEP, Array
+from optimizer.kernels.records import ROW, Array, Row, StepRecord, zeros
 from optimizer.rollout import events
 from optimizer.rollout.following import follow
 from optimizer.rollout.layout import RolloutModel, RuleVariant
 from optimizer.rollout.rule.cranes import share_cranes
 from optimizer.rollout.rule.vessels import line_up
 
-_NO_ROWS, _NO_STEPS = np.zeros(0, ROW), np.zeros(0, STEP)
+_NO_ROWS, _NO_STEPS = zeros(Row, 0), zeros(StepRecord, 0)
 
 
 class Course(NamedTuple):

@@ -9,6 +9,8 @@ from datetime import datetime, time, timedelta, timezone
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
+from scenarios.quay.tolerances import MOMENT
+
 _HOUR = timedelta(hours=1)
 _LARGEST_CHANGE = 3
 """No clock goes forward or back by as many hours as this."""
@@ -141,7 +143,7 @@ class LocalClock:
 
         def is_evenly_spaced(number: int) -> bool:
             pairs = zip(times(number - 1), times(number), strict=True)
-            return all(abs(later - earlier - every) < 1e-6 for earlier, later in pairs)
+            return all(abs(later - earlier - every) < MOMENT for earlier, later in pairs)
 
         near = {
             number

@@ -5,22 +5,21 @@ A new term of cost needs its price in `Tariff` and `tariff_of`, and its amount i
 """
 
 import math
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from scenarios.quay.model import Planning
 from scenarios.quay.rail import centre_of, distance
+from scenarios.quay.tolerances import SAME_SECOND
 from scenarios.quay.windows import hours_closed
 from scenarios.schedule.call import Call
-
-_LEAST_OVERSTAY = 1.001 / 3600
-"""Times are good to the second."""
 
 
 class Tariff(NamedTuple):
     """One call's prices, and what they are measured from. The defaults cost nothing."""
 
     waiting: float = 0.0
-    """The price of an hour of `Stay.waiting`."""
+    """The price of an hour of `Usage.waiting`."""
     handling: float = 0.0
     """The price of each other hour in port."""
     late: float = 0.0
@@ -60,8 +59,13 @@ def tariff_of(
     )
 
 
-class Stay(NamedTuple):
-    """One vessel's time in port, in hours, as planned or as it happened."""
+def linear_part(tariff: Tariff) -> Tariff:
+    """The prices of time that the bounds know: linear in each hour, but for the bend at `due`."""
+    return Tariff(tariff.waiting, tariff.handling, tariff.late, tariff.due)
+
+
+class Usage(NamedTuple):
+    """What is priced of one vessel's stay, as planned or as it happened. Times are hours."""
 
     arrival: float
     waiting: float
@@ -82,18 +86,24 @@ class Cost(NamedTuple):
     place: float
 
 
-def late_hours(tariff: Tariff, stay: Stay) -> float:
+def summed(costs: Iterable[Cost]) -> Cost:
+    """The cost of some stays together, term by term."""
+    nothing = [0.0] * len(Cost._fields)
+    return Cost(*map(math.fsum, zip(nothing, *costs, strict=True)))
+
+
+def late_hours(tariff: Tariff, usage: Usage) -> float:
     """For how long a vessel is in port after it is due to leave."""
-    return max(stay.departure - tariff.due, 0.0)
+    return max(usage.departure - tariff.due, 0.0)
 
 
-def overstay_hours(tariff: Tariff, stay: Stay, rail: Any) -> float:
+def overstay_hours(tariff: Tariff, usage: Usage, rail: Any) -> float:
     """For how long a vessel lies in a closed berth or stretch."""
     if len(rail.closures) == 0:
         return 0.0
-    far_end = stay.place + tariff.span
-    hours = hours_closed(rail.closures, stay.place, far_end, stay.berthed, stay.departure)
-    return hours if hours > _LEAST_OVERSTAY else 0.0
+    far_end = usage.place + tariff.span
+    hours = hours_closed(rail.closures, usage.place, far_end, usage.berthed, usage.departure)
+    return hours if hours > SAME_SECOND else 0.0
 
 
 def place_cost(tariff: Tariff, place: float, rail: Any) -> float:
@@ -105,16 +115,16 @@ def place_cost(tariff: Tariff, place: float, rail: Any) -> float:
     return cost if is_home else cost + tariff.berth_change
 
 
-def stay_cost(tariff: Tariff, stay: Stay, rail: Any) -> Cost:
+def stay_cost(tariff: Tariff, usage: Usage, rail: Any) -> Cost:
     """Price a stay. `rail` is as in `scenarios.quay.rail`, or None to price its time alone."""
     overstay = place = 0.0
     if rail is not None:
-        overstay = tariff.overstay * overstay_hours(tariff, stay, rail)
-        place = place_cost(tariff, stay.place, rail)
+        overstay = tariff.overstay * overstay_hours(tariff, usage, rail)
+        place = place_cost(tariff, usage.place, rail)
     return Cost(
-        waiting=tariff.waiting * stay.waiting,
-        handling=tariff.handling * (stay.departure - stay.arrival - stay.waiting),
-        lateness=tariff.late * late_hours(tariff, stay),
+        waiting=tariff.waiting * usage.waiting,
+        handling=tariff.handling * (usage.departure - (usage.arrival + usage.waiting)),
+        lateness=tariff.late * late_hours(tariff, usage),
         overstay=overstay,
         place=place,
     )

@@ -7,14 +7,13 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
+from scenarios.quay.tolerances import INSTANT
 from scenarios.quay.windows import next_start
-
-_INSTANT = 1e-7
 
 
 @dataclass
 class Need:
-    """One vessel's call on the gangs. Compiled code has a record with the same fields."""
+    """One vessel's call on the gangs."""
 
     rank: float
     """The lowest is served first."""
@@ -38,9 +37,9 @@ def gangs_at(windows: Any, time: float, period: float) -> tuple[float, float]:
         start = next_start(window, time)
         end = window.end + (start - window.start)
         if period and start < math.inf:
-            start = math.floor(start / period + _INSTANT) * period
-            end = math.ceil(end / period - _INSTANT) * period
-        if start <= time + _INSTANT:
+            start = math.floor(start / period + INSTANT) * period
+            end = math.ceil(end / period - INSTANT) * period
+        if start <= time + INSTANT:
             most, until = min(most, window.low), min(until, end)
         else:
             until = min(until, start)

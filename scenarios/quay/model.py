@@ -23,6 +23,7 @@ from scenarios.limits import (
     to_the_second,
 )
 from scenarios.quay import rail
+from scenarios.quay.tolerances import ROUNDING
 from scenarios.schedule.call import Call
 
 
@@ -134,28 +135,27 @@ class CraneIntensity:
         return float(min(cranes, self.most))
 
     def __str__(self) -> str:
-        sizes = (
-            (f"{size:,g} {unit}", f"{2**power - 1:+.0%} for twice the {name}")
-            for name, size, power, unit in (
-                ("workload", self.workload, self.workload_power, "units"),
-                ("length", self.length, self.length_power, "m"),
-            )
-            if power
-        )
-        at, growth = [*zip(*sizes, strict=True)] or [(), ()]
-        return ", ".join(
-            [f"{self.cranes:g}" + f" at {' and '.join(at)}" * bool(at), *growth]
-        ) + f", up to {self.most}" * bool(at)
+        at, growth = [], []
+        for name, size, power, unit in (
+            ("workload", self.workload, self.workload_power, "units"),
+            ("length", self.length, self.length_power, "m"),
+        ):
+            if power:
+                at.append(f"{size:,g} {unit}")
+                growth.append(f"{2**power - 1:+.0%} for twice the {name}")
+        if not at:
+            return f"{self.cranes:g}"
+        return f"{self.cranes:g} at {' and '.join(at)}, {', '.join(growth)}, up to {self.most}"
 
 
 BY_LENGTH = tuple(SizeClass(count, 50 * count - 1 if count > 1 else 0) for count in range(1, 8))
 """An assumption to start from: one crane for each 50 m of a ship, from 1 to 7."""
 
 
-_KNOWN_TO_ALL = (
-    "berths cranes berth_length berth_depth clearance crane_rate max_cranes_per_vessel "
-    "cranes_by_size move_setup_minutes gantry_speed start_berths"
-)
+def _beyond(section: Any, known: str) -> dict[str, Any]:
+    """The default of each setting of a section that is neither at its default nor named."""
+    others = (one for one in fields(section) if one.name not in known.split())
+    return {one.name: one.default for one in others if getattr(section, one.name) != one.default}
 
 
 @dataclass(frozen=True)
@@ -192,8 +192,11 @@ class Quay:
 
         A setting is a rule unless every part knows it, so a new one is never ignored in silence.
         """
-        rules = (one for one in fields(self) if one.name not in f"{_KNOWN_TO_ALL} {known}".split())
-        return {one.name: one.default for one in rules if getattr(self, one.name) != one.default}
+        return _beyond(
+            self,
+            "berths cranes berth_length berth_depth clearance crane_rate max_cranes_per_vessel "
+            f"cranes_by_size move_setup_minutes gantry_speed start_berths {known}",
+        )
 
     def most_cranes(self, call: Call) -> int:
         """The most cranes for a call: by its own figures, its size, or else the quay's default."""
@@ -202,7 +205,7 @@ class Quay:
         if call.hours_by_cranes:
             return call.min_cranes + len(call.hours_by_cranes) - 1
         if self.crane_intensity:
-            return max(math.ceil(self.crane_intensity.of(call) - 1e-9), call.min_cranes)
+            return max(math.ceil(self.crane_intensity.of(call) - ROUNDING), call.min_cranes)
         sized = [one.cranes for one in self.cranes_by_size if one.holds(call)]
         return max(*sized, call.min_cranes) if sized else self.max_cranes_per_vessel
 
@@ -345,6 +348,18 @@ class Planning:
     """What a plan leaves between one vessel's departure and the next one's mooring there."""
     stability_weight: Weight = 0
     """What a robust objective adds for each hour of start deviation."""
+
+    def beyond(self) -> dict[str, Any]:
+        """The default of each setting that is on, but for those that every planner provides for.
+
+        A new price is so left to the parts that call `stay_cost` in full, and never ignored.
+        """
+        return _beyond(
+            self,
+            "period_minutes instant_moves late_weight move_weight evaluations objective futures "
+            "choose_berths berth_change_weight position_weight crews horizon_hours buffer_hours "
+            "stability_weight",
+        )
 
     @property
     def period_hours(self) -> float:

@@ -4,14 +4,13 @@ A `rail` is anything with the fields that a function reads: `QuayRules` or `Quay
 `Rail` in compiled code. Cranes count from 0.
 """
 
-import math
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-NEAR = 1e-6
-"""Places that differ by less are the same."""
+from scenarios.quay.tolerances import NEAR as NEAR
+
 _SAME_METRES = 10
 
 
@@ -103,18 +102,10 @@ def clash(rail: Any, low: float, high: float, other_low: float, other_high: floa
     return bool(low < other_high + room and other_low < high + room)
 
 
-def place_cost(rail: Any, wish: Any, place: float, berth_change_weight: float) -> float:
-    """What it costs that a vessel lies here. Only the rollouts still call this."""
-    if math.isnan(wish.wanted):
-        return 0.0
-    elsewhere = not wish.home_low <= centre_of(place, wish.span) < wish.home_high
-    away = distance(rail, place, wish.wanted)
-    return float(wish.position * away + berth_change_weight * elsewhere)
-
-
 def is_elsewhere(rail: Any, place: float, announced: float) -> bool:
     """Whether a place counts as a change from the one that was announced, which may be NaN."""
-    return bool(abs(place - announced) > _SAME_METRES * rail.continuous + NEAR)
+    leeway = _SAME_METRES if rail.continuous else 0
+    return bool(abs(place - announced) > leeway + NEAR)
 
 
 def slowed(slowdown: float, usual: float, at_work: int) -> float:

@@ -15,6 +15,7 @@ from typing import NamedTuple
 from scenarios.quay import costs, rail
 from scenarios.quay.clock import LocalClock
 from scenarios.quay.model import Closure, Gangs, Outage, Planning, Quay
+from scenarios.quay.tolerances import NEAR, ROUNDING
 from scenarios.quay.windows import Window, first_exit, first_mooring, hours_closed
 from scenarios.schedule.call import Call
 
@@ -37,7 +38,7 @@ class Weights(NamedTuple):
 
 def _common(ones: Iterable[Range], others: Sequence[Range]) -> list[Range]:
     pairs = ((max(a, c), min(b, d)) for (a, b), (c, d) in itertools.product(ones, others))
-    return [(low, high) for low, high in pairs if low <= high + 1e-9]
+    return [(low, high) for low, high in pairs if low <= high + ROUNDING]
 
 
 def _joined(ranges: Iterable[Range]) -> list[Range]:
@@ -76,6 +77,7 @@ class QuayRules:
         quay = self.quay
         return not (
             quay.beyond("mooring_minutes interference outages gangs")
+            or self.planning.beyond()
             or self.fixed_crews
             or self.planning.horizon_hours is not None
             or any(outage.every_hours for outage in quay.outages)
@@ -95,7 +97,7 @@ class QuayRules:
 
     def span(self, call: Call) -> float:
         """From a vessel's near end to its far end, in places. Its half is whole centimetres."""
-        return math.ceil((call.length or 0) * 50 - 1e-6) / 50 if self.continuous else 0
+        return math.ceil((call.length or 0) * 50 - NEAR) / 50 if self.continuous else 0
 
     def centre(self, call: Call, place: float) -> float:
         """Where the cranes stand that work a vessel."""
@@ -146,6 +148,14 @@ class QuayRules:
         tariff = self.tariff(call)
         return Weights(tariff.waiting, tariff.handling, tariff.late, tariff.position)
 
+    def cost(self, call: Call, usage: costs.Usage) -> costs.Cost:
+        """What a call's stay costs, by its terms."""
+        return costs.stay_cost(self.tariff(call), usage, self)
+
+    def overstay(self, call: Call, usage: costs.Usage) -> float:
+        """The hours for which a vessel lies in a closed berth or stretch."""
+        return costs.overstay_hours(self.tariff(call), usage, self)
+
     def place_cost(self, call: Call, place: float) -> float:
         """What it costs that a call lies here and not where it wants."""
         return costs.place_cost(self.tariff(call), place, self)
@@ -156,21 +166,7 @@ class QuayRules:
         if wanted is None or not self.continuous:
             return min(self.place_cost(call, low) for low, _ in self.ranges(call))
         away = min(max(low - wanted, wanted - high, 0) for low, high in self.ranges(call))
-        return self.weights(call).position * away
-
-    def time_cost(self, call: Call, in_port: float, waiting: float, late: float) -> float:
-        """What a call's hours cost. `waiting` is the part of `in_port` before it begins to moor."""
-        weights = self.weights(call)
-        return (
-            weights.waiting * waiting + weights.handling * (in_port - waiting) + weights.late * late
-        )
-
-    def surcharge(
-        self, call: Call, place: float, in_port: float, waiting: float, late: float
-    ) -> float:
-        """What a call's weights and place add to its hours in port and its weighted hours late."""
-        plain = in_port + self.planning.late_weight * late
-        return self.time_cost(call, in_port, waiting, late) - plain + self.place_cost(call, place)
+        return self.tariff(call).position * away
 
     def _places_within(self, metres: Range) -> Range:
         if self.continuous:
@@ -215,8 +211,8 @@ class QuayRules:
                 continue
             low, high = one.metres
             if not self.continuous:
-                low = bisect.bisect_right(self.quay.edges, low + 1e-6) - 1.5
-                high = bisect.bisect_left(self.quay.edges, high - 1e-6) - 0.5
+                low = bisect.bisect_right(self.quay.edges, low + NEAR) - 1.5
+                high = bisect.bisect_left(self.quay.edges, high - NEAR) - 0.5
             windows += self._windows(one, low, high)
         return tuple(windows)
 
@@ -280,10 +276,6 @@ class QuayRules:
         """When a vessel whose work ends at `finish` has unmoored, and may leave."""
         return first_exit(self, call.draft or 0, finish + self.mooring_hours)
 
-    def overstay(self, call: Call, place: float, since: float, until: float) -> float:
-        """The hours between two times for which a vessel at a place lies in a closed stretch."""
-        return hours_closed(self.closures, place, place + self.span(call), since, until)
-
     def open_hours(self, since: float, until: float) -> float:
         """The hours between two times for which the port is open."""
         return until - since - hours_closed(self.port_closures, -math.inf, math.inf, since, until)
@@ -332,7 +324,8 @@ class QuayRules:
         for allowed in limits:
             ranges = _common(ranges, allowed)
         whole = (
-            (math.ceil(low * unit - 1e-4), math.floor(high * unit + 1e-4)) for low, high in ranges
+            (math.ceil(low * unit - 100 * NEAR), math.floor(high * unit + 100 * NEAR))
+            for low, high in ranges
         )
         return sorted((low / unit, high / unit) for low, high in whole if low <= high)
 

@@ -9,9 +9,8 @@ import math
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-_INSTANT = 1e-7
-_GRACE = 1e-5
-"""A run rounds to milliseconds. No ship misses a tide, or is shut in, by so few hours."""
+from scenarios.quay.tolerances import GRACE, INSTANT
+
 _SHORTEST_MOORING = 3 / 3600
 """Even if mooring takes no time, it does not begin at the instant at which the port closes."""
 _MOST_TRIES = 2000
@@ -34,8 +33,8 @@ class Window(NamedTuple):
 def next_start(window: Any, time: float) -> float:
     """The start of the window, or of its first repeat, that ends after a time; else infinity."""
     if not window.every:
-        return float(window.start) if window.end > time + _INSTANT else math.inf
-    passed = math.floor((max(time, window.since) + _INSTANT - window.end) / window.every) + 1
+        return float(window.start) if window.end > time + INSTANT else math.inf
+    passed = math.floor((max(time, window.since) + INSTANT - window.end) / window.every) + 1
     start = float(window.start + passed * window.every)
     return start if start < window.until else math.inf
 
@@ -58,7 +57,7 @@ def tide_opens(tides: Any, draft: float, time: float) -> float:
         for index in range(len(tides)):
             if tides[index].low >= draft:
                 break
-            opens = min(opens, next_start(tides[index], time - _GRACE))
+            opens = min(opens, next_start(tides[index], time - GRACE))
             if index + 1 == len(tides) or tides[index + 1].low != tides[index].low:
                 time, opens = max(time, opens), math.inf
         if time == before:
@@ -100,7 +99,7 @@ def after_open_hours(port_closures: Any, time: float, hours: float) -> float:
     """When the port has been open for so many hours, from a time."""
     for _ in range(_MOST_TRIES):
         closes, reopens = next_closure(port_closures, -math.inf, math.inf, time)
-        if time + hours <= closes + _GRACE:
+        if time + hours <= closes + GRACE:
             break
         hours -= max(closes - time, 0.0)
         time = reopens
@@ -116,7 +115,7 @@ def first_passage(
         if time == math.inf:
             break
         closes, reopens = next_closure(port_closures, -math.inf, math.inf, time - before)
-        if time + after <= closes + _GRACE:
+        if time + after <= closes + GRACE:
             return time
         time = reopens + before
     return math.inf
@@ -153,7 +152,7 @@ def first_mooring(
         if time == math.inf or not len(rail.closures):
             return time
         closes, reopens = next_closure(rail.closures, low, high, time)
-        if closes == math.inf or end_of_stay(rail, draft, time, stay) <= closes + _INSTANT:
+        if closes == math.inf or end_of_stay(rail, draft, time, stay) <= closes + INSTANT:
             return time
         time = reopens
     return math.inf

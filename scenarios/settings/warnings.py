@@ -55,7 +55,7 @@ def warn_of_idle_settings(scenario: Scenario) -> None:
         and all(call.own_limit for call in calls),
         "The weights for lying elsewhere are idle: no call wants a place that it may leave": (
             planning.berth_change_weight
-            or any(scenario.rules.weights(call).position for call in calls)
+            or any(scenario.rules.tariff(call).position for call in calls)
         )
         and all(scenario.rules.wanted(call) is None for call in chosen),
     }

@@ -9,7 +9,7 @@ from optimizer.model.partial_order.following import (
     mooring_time,
     usual_departure,
 )
-from optimizer.model.partial_order.order import PartialOrder, Stay, Step
+from optimizer.model.partial_order.order import Berthing, PartialOrder, Step
 from sim.view import Assign, Moor, MoorAt, MoveTo, Order, Staff, View, Wake, Watch
 
 _A_MOMENT, _A_TRIFLE = 1e-5, 1e-6
@@ -23,7 +23,7 @@ class Following:
     def __init__(self, partial_order: PartialOrder) -> None:
         self._orders: list[Order] = []
         self._sent: set[int] = set()
-        self._just_moored: list[tuple[float, Stay]] = []
+        self._just_moored: list[tuple[float, Berthing]] = []
         self.follow(partial_order)
 
     def follow(self, partial_order: PartialOrder) -> None:
@@ -65,7 +65,7 @@ class Following:
             self, rules, partial_order.stays, partial_order.turn[name], self._progress
         )
 
-    def held_until(self, stay: Stay) -> float:
+    def held_until(self, stay: Berthing) -> float:
         """Before when a vessel does not begin to moor, even if it has its turn."""
         return -math.inf
 

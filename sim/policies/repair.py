@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from optimizer.model.partial_order.order import PartialOrder, Stay
+from optimizer.model.partial_order.order import Berthing, PartialOrder
 from optimizer.model.situation import FIRM, Job
 from scenarios import Scenario
 from sim.policies.dispatch import Dispatcher
@@ -39,7 +39,7 @@ class Repair(Following):
             self._is_upset = True
         return self._dispatcher.orders(view, bound=self._as_planned)
 
-    def _held_up(self, view: View) -> Iterator[Stay]:
+    def _held_up(self, view: View) -> Iterator[Berthing]:
         """The ships whose place is free, and those that lack planned cranes while others idle."""
         plan, rules = self.partial_order, view.scenario.rules
         taken = [view.ends(at) for at, berth in enumerate(view.berths) if berth.vessel]

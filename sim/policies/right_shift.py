@@ -1,13 +1,13 @@
 """The literature's usual baseline: a plan's times can only slip."""
 
-from optimizer.model.partial_order.order import Stay, Step
+from optimizer.model.partial_order.order import Berthing, Step
 from sim.policies.fixed import Fixed
 
 
 class RightShift(Fixed):
     """As `fixed`, but no ship starts before its planned start."""
 
-    def held_until(self, stay: Stay) -> float:
+    def held_until(self, stay: Berthing) -> float:
         """It begins to moor just in time for that start."""
         return stay.start - self.view.scenario.quay.mooring_hours
 

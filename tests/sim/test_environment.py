@@ -14,6 +14,7 @@ from gymnasium.utils.env_checker import check_env
 from benchmarks.random_quays import random_quay, random_real_quay
 from optimizer import check_plan
 from scenarios import InputError, load_scenario
+from scenarios.quay.costs import Usage
 from sim import AgentPolicy, PolicyError, simulate
 from tests.quays import CALM, scenario_of
 
@@ -90,7 +91,7 @@ def incurred(run, since, until):
 
     for one in run.visits:
         call = scenario.call[one.vessel]
-        weights = scenario.rules.weights(call)
+        weights = scenario.rules.tariff(call)
         waits = within(one.arrival, one.berthed) + within(one.berthed + mooring, one.start)
         cost += weights.waiting * waits
         cost += weights.handling * (within(one.arrival, one.departure) - waits)
@@ -100,7 +101,8 @@ def incurred(run, since, until):
             else weights.late * within(max(call.due, one.arrival), one.departure)
         )
         if (lies := max(one.berthed, since)) < (gone := min(one.departure, until)):
-            cost += weights.late * scenario.rules.overstay(call, run.places[one.vessel], lies, gone)
+            part = Usage(lies, 0, gone, berthed=lies, place=run.places[one.vessel])
+            cost += weights.late * scenario.rules.overstay(call, part)
         overdue = 0 if call.due is None else max(one.arrival - call.due, 0)
         cost += (one.arrival == since) * weights.late * overdue
         cost += (one.berthed == since) * scenario.rules.place_cost(call, run.places[one.vessel])

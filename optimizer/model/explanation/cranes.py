@@ -6,8 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
 from optimizer.model.explanation.causes import Cause, Wait, outage, too_few_gangs
-from optimizer.model.plan import TOLERANCE, Activity, Plan, place_of
-from optimizer.model.stays import Stay
+from optimizer.model.plan import TOLERANCE, Activity, Plan, Stay, place_of
 from scenarios import Scenario
 from scenarios.quay.rail import changeover_hours
 from scenarios.quay.windows import each_repeat

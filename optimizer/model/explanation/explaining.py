@@ -7,8 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 from optimizer.model.explanation.causes import Cause, Wait, bars_to_mooring
 from optimizer.model.explanation.cranes import Cranes
 from optimizer.model.explanation.places import Places
-from optimizer.model.plan import TOLERANCE, Plan
-from optimizer.model.stays import Stay, stays_of
+from optimizer.model.plan import TOLERANCE, Plan, Stay, stays_of
 from scenarios import Scenario
 
 

@@ -5,8 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from optimizer.model.explanation.causes import Cause, Wait
-from optimizer.model.plan import TOLERANCE, Plan
-from optimizer.model.stays import Stay
+from optimizer.model.plan import TOLERANCE, Plan, Stay
 from scenarios import Scenario
 
 

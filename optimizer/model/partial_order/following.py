@@ -16,9 +16,9 @@ import math
 from typing import Any, Protocol
 
 from scenarios.quay.rail import clash, is_brought
+from scenarios.quay.tolerances import INSTANT, NEAR, SAME_SHARE
 from scenarios.quay.windows import first_mooring, hours_closed, next_closure
 
-_SLACK = 1e-6
 _MOST_CLOSURES = 1000
 _A_MINUTE = 1 / 60
 
@@ -145,11 +145,7 @@ def awaits_a_mooring(quay: Quayside, step: Any, stays: Any, progress: Any) -> bo
     low, high = min(step.source, step.target), max(step.source, step.target)
     for turn in range(first_present(quay, stays, progress), step.moorings):
         stay = stays[turn]
-        if (
-            stay.low <= high + _SLACK
-            and low <= stay.high + _SLACK
-            and not quay.has_moored(stay.vessel)
-        ):
+        if stay.low <= high + NEAR and low <= stay.high + NEAR and not quay.has_moored(stay.vessel):
             return True
     return False
 
@@ -157,7 +153,9 @@ def awaits_a_mooring(quay: Quayside, step: Any, stays: Any, progress: Any) -> bo
 def real_target(quay: Quayside, rules: Any, step: Any, stays: Any, progress: Any) -> float:
     """Where a step leads, now that some vessels may have moored there sooner than planned."""
     target = float(step.target)
-    for turn in range(step.moorings, progress[1] if rules.continuous else 0):
+    if not rules.continuous:
+        return target
+    for turn in range(step.moorings, progress[1]):
         stay = stays[turn]
         brought = is_brought(rules, step.crane, target, stay.low, stay.high, stay.centre)
         if brought and quay.has_moored(stay.vessel):
@@ -183,15 +181,15 @@ def is_due(quay: Quayside, step: Any) -> bool:
     left = quay.share_left(step)
     if left > 0 and (left > 1 or not step.left):
         return False
-    if left > step.left + _SLACK:
+    if left > step.left + SAME_SHARE:
         quay.watch(step)
         return False
     if not quay.is_free(step.crane):
         return False
     leaves = min(quay.departure(step, left > 0), step.by)
-    if quay.time() + _SLACK / 10 < leaves < math.inf:
+    if quay.time() + INSTANT < leaves < math.inf:
         quay.wake(leaves)
-    return bool(leaves <= quay.time() + _SLACK / 10)
+    return bool(leaves <= quay.time() + INSTANT)
 
 
 def make_due_moves(

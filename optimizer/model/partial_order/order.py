@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from optimizer.kernels.rail import rail_of
-from optimizer.kernels.records import STAND, Array
+from optimizer.kernels.records import STAND, Array, StepRecord
 from optimizer.model.conversion import rows_of
 from optimizer.model.partial_order.crews import Crew, crews_of
 from optimizer.model.partial_order.steps import new_ties, tie_moves
@@ -41,8 +41,8 @@ class Step(NamedTuple):
     """How many of the partial order's stays begin before it."""
 
 
-class Stay(NamedTuple):
-    """One vessel at its place."""
+class Berthing(NamedTuple):
+    """One vessel's turn at its place, with its cranes and its planned times."""
 
     vessel: str
     first: int
@@ -70,7 +70,7 @@ class PartialOrder:
     """The vessels in order, each at its place, and the moves in order."""
 
     crane_places: tuple[float, ...]
-    stays: tuple[Stay, ...]
+    stays: tuple[Berthing, ...]
     steps: tuple[Step, ...]
     ready: dict[str, float]
     """When the plan takes each vessel to be ready for work."""
@@ -119,30 +119,34 @@ def _by_vessel(jobs: Sequence[Job], stints: Array) -> dict[str, list[Stint]]:
     return found
 
 
+def _step(jobs: Sequence[Job], step: StepRecord) -> Step:
+    after = jobs[step.after] if step.after >= 0 else None
+    return Step(
+        crane=step.crane,
+        source=step.source,
+        target=step.target,
+        start=step.start,
+        after=after.vessel if after else None,
+        left=step.left * after.share if after else 0.0,
+        toward=jobs[step.toward].vessel if step.toward >= 0 else None,
+        lead=step.lead,
+        by=step.by,
+        then=step.then,
+        behind_left=step.behind_left,
+        behind_right=step.behind_right,
+        moorings=step.moorings,
+    )
+
+
 def partial_order_from_rows(situation: Situation, jobs: Sequence[Job], rows: Array) -> PartialOrder:
     """The partial order of rows in which vessels are numbered as in `jobs`."""
     ties = new_ties(situation, jobs, len(rows))
     rail = rail_of(situation.rules, situation.schedule)
     steps = ties.steps[: tie_moves(rows, rail, ties)].tolist()
-    names = [*(job.vessel for job in jobs), None]
     return PartialOrder(
         crane_places=tuple(rows["place"][rows["kind"] == STAND].tolist()),
-        stays=tuple(Stay(jobs[vessel].vessel, *rest) for vessel, *rest in ties.stays.tolist()),
-        steps=tuple(
-            Step(
-                crane,
-                source,
-                target,
-                start,
-                names[after],
-                left * jobs[after].share * (after >= 0),
-                names[toward],
-                lead,
-                by,
-                *links,
-            )
-            for crane, _, *links, after, toward, source, target, start, left, lead, by, _ in steps
-        ),
+        stays=tuple(Berthing(jobs[vessel].vessel, *rest) for vessel, *rest in ties.stays.tolist()),
+        steps=tuple(_step(jobs, StepRecord(*values)) for values in steps),
         ready={job.vessel: job.ready for job in jobs},
         crews={} if situation.scenario.is_simple else crews_of(jobs, rows),
         stints=_by_vessel(jobs, ties.stints),

@@ -1,14 +1,24 @@
 """How a plan shares the gangs, by each vessel's progress and not by the clock, in compiled code."""
 
 import math
+from typing import NamedTuple
 
 from optimizer.kernels.decorators import inlined, inner
-from optimizer.kernels.records import WORK, Array, Record
+from optimizer.kernels.records import WORK, BerthingRecord, Records, Row, StintRecord
 from scenarios.quay.rail import Rail
 
 
+class Load(NamedTuple):
+    """A vessel's row of the rail's rates, and the work that it has."""
+
+    rates: int
+    workload: float
+
+
 @inlined
-def _crew_at(rail: Rail, rows: Array, stay: Record, time: float) -> tuple[int, float, float]:
+def _crew_at(
+    rail: Rail, rows: Records[Row], stay: BerthingRecord, time: float
+) -> tuple[int, float, float]:
     """How many cranes work a vessel at a time, the sum of their factors, and until when."""
     count, factors, until = 0, 0.0, math.inf
     for index in range(len(rows)):
@@ -26,7 +36,7 @@ def _crew_at(rail: Rail, rows: Array, stay: Record, time: float) -> tuple[int, f
 
 
 @inlined
-def _first_row(rows: Array, vessel: int) -> int:
+def _first_row(rows: Records[Row], vessel: int) -> int:
     for index in range(len(rows)):
         if rows[index].kind == WORK and rows[index].vessel == vessel:
             return index
@@ -34,7 +44,13 @@ def _first_row(rows: Array, vessel: int) -> int:
 
 
 @inner
-def list_stints(rail: Rail, rows: Array, stays: Array, loads: Array, stints: Array) -> None:
+def list_stints(
+    rail: Rail,
+    rows: Records[Row],
+    stays: Records[BerthingRecord],
+    loads: Records[Load],
+    stints: Records[StintRecord],
+) -> None:
     """Fill the stints, vessel by vessel, from rows in order of start. Vessel -1 ends the list."""
     count = 0
     for turn in range(len(stays)):

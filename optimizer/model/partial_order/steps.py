@@ -2,30 +2,54 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from optimizer.kernels.decorators import entry, inlined
 from optimizer.kernels.rail import rate_rows
-from optimizer.kernels.records import MOVE, STAND, STAY, STEP, STINT, WORK, Array, Record, record
-from optimizer.model.partial_order.staffing import list_stints
+from optimizer.kernels.records import (
+    MOVE,
+    STAND,
+    WORK,
+    Array,
+    BerthingRecord,
+    Records,
+    Row,
+    StepRecord,
+    StintRecord,
+    records,
+    zeros,
+)
+from optimizer.model.partial_order.staffing import Load, list_stints
 from optimizer.model.situation import Job, Situation
 from scenarios.quay.rail import Rail, move_hours
+from scenarios.quay.tolerances import MOMENT
 from scenarios.quay.windows import next_outage
 
-TRACK = record("step after", "left")
-LOAD = record("rates", "workload")
-"""A vessel's row of the rail's rates, and the work that it has."""
-_SAME_INSTANT = 1e-4
+_TOGETHER = 1e-4
+"""Moves or moorings that are fewer hours apart count as made at once."""
 _A_SECOND = 1 / 3600
 
 
+@dataclass
+class _Track:
+    """What is known of one crane while the rows are read."""
+
+    step: int
+    """Its last step, or -1."""
+    after: int
+    """The vessel that it has worked since, or -1."""
+    left: float
+    """The share of that vessel's work that is left."""
+
+
 @inlined
-def _may_go_first(step: Record, other: Record) -> bool:
+def _may_go_first(step: StepRecord, other: StepRecord) -> bool:
     """Of cranes leaving together in one direction, the one in front goes first."""
     rightward: bool = step.target > step.source
-    if abs(step.start - other.start) > _SAME_INSTANT or step.crane == other.crane:
+    if abs(step.start - other.start) > _TOGETHER or step.crane == other.crane:
         return False
     if rightward != (other.target > other.source):
         return rightward
@@ -33,7 +57,7 @@ def _may_go_first(step: Record, other: Record) -> bool:
 
 
 @inlined
-def _exchange(one: Record, other: Record) -> None:
+def _exchange(one: StepRecord, other: StepRecord) -> None:
     one.crane, other.crane = other.crane, one.crane
     one.source, other.source = other.source, one.source
     one.target, other.target = other.target, one.target
@@ -46,7 +70,7 @@ def _exchange(one: Record, other: Record) -> None:
 
 
 @inlined
-def _collect(rows: Array, tracks: Array, steps: Array) -> int:
+def _collect(rows: Records[Row], tracks: Records[_Track], steps: Records[StepRecord]) -> int:
     """List the moves with the work before and after each.
 
     For now, `lead` is when the next work begins, and `latest` is its place.
@@ -66,7 +90,7 @@ def _collect(rows: Array, tracks: Array, steps: Array) -> int:
             row.kind == MOVE
             and track.step >= 0
             and track.after < 0
-            and (row.start - steps[track.step].start < _SAME_INSTANT)
+            and (row.start - steps[track.step].start < _TOGETHER)
         ):
             # Two instant moves in a row are one, which may end where it began.
             steps[track.step].target = row.place
@@ -81,7 +105,7 @@ def _collect(rows: Array, tracks: Array, steps: Array) -> int:
 
 
 @inlined
-def _last_chance(rail: Rail, step: Record) -> float:
+def _last_chance(rail: Rail, step: StepRecord) -> float:
     """The moment before the next outage of the step's crane."""
     start, end = next_outage(rail.outages, step.crane, step.start)
     if start <= step.start:
@@ -90,7 +114,7 @@ def _last_chance(rail: Rail, step: Record) -> float:
 
 
 @inlined
-def _last_in_the_way(steps: Array, step: Record, index: int, known: int) -> int:
+def _last_in_the_way(steps: Records[StepRecord], step: StepRecord, index: int, known: int) -> int:
     """A neighbour's last step, from `index` back to `known`, past a point that this one passes."""
     low, high = min(step.source, step.target), max(step.source, step.target)
     while index > known:
@@ -102,7 +126,7 @@ def _last_in_the_way(steps: Array, step: Record, index: int, known: int) -> int:
 
 
 @inlined
-def _link(steps: Array, tracks: Array) -> int:
+def _link(steps: Records[StepRecord], tracks: Records[_Track]) -> int:
     """Drop the steps that lead nowhere, and chain the others. Returns how many are left.
 
     Only neighbours can pass a point one after the other. So a step that waits for its own crane's
@@ -131,12 +155,12 @@ def _link(steps: Array, tracks: Array) -> int:
 
 
 @inlined
-def _bind(step: Record, latest: float, by: float) -> None:
+def _bind(step: StepRecord, latest: float, by: float) -> None:
     step.latest, step.by = min(step.latest, latest), min(step.by, by)
 
 
 @inlined
-def _time_steps(rail: Rail, ready: Array, steps: Array) -> None:
+def _time_steps(rail: Rail, ready: Array, steps: Records[StepRecord]) -> None:
     """Find how long each move can be put off without holding up its work or a move behind it."""
     for index in range(len(steps)):
         step = steps[index]
@@ -159,7 +183,7 @@ def _time_steps(rail: Rail, ready: Array, steps: Array) -> None:
 
 
 @inlined
-def _list_stays(rows: Array, stays: Array, seen: Array) -> int:
+def _list_stays(rows: Records[Row], stays: Records[BerthingRecord], seen: Array) -> int:
     """List the vessels in the order in which they moor. Returns their number."""
     for vessel in range(len(seen)):
         seen[vessel] = -1
@@ -169,7 +193,7 @@ def _list_stays(rows: Array, stays: Array, seen: Array) -> int:
         if row.kind == WORK:
             if seen[row.vessel] < 0:
                 turn, count = count, count + 1
-                while turn and stays[turn - 1].berthed > row.berthed + _SAME_INSTANT:
+                while turn and stays[turn - 1].berthed > row.berthed + _TOGETHER:
                     stays[turn] = stays[turn - 1]
                     seen[stays[turn].vessel], turn = turn, turn - 1
                 seen[row.vessel], stay = turn, stays[turn]
@@ -186,12 +210,12 @@ class Ties(NamedTuple):
     """Room for a plan's partial order. `ready` is when each vessel is taken to be ready."""
 
     ready: Array
-    steps: Array
-    stays: Array
-    tracks: Array
+    steps: Records[StepRecord]
+    stays: Records[BerthingRecord]
+    tracks: Records[_Track]
     seen: Array
-    loads: Array
-    stints: Array
+    loads: Records[Load]
+    stints: Records[StintRecord]
 
 
 def new_ties(situation: Situation, jobs: Sequence[Job], rows: int) -> Ties:
@@ -199,20 +223,20 @@ def new_ties(situation: Situation, jobs: Sequence[Job], rows: int) -> Ties:
     loads, stints = [], 0
     if situation.rules.gangs:
         rates = rate_rows(situation.rules, situation.schedule)
-        loads, stints = [(rates.get(job.vessel, 0), job.workload) for job in jobs], 2 * rows + 1
+        loads, stints = [Load(rates.get(job.vessel, 0), job.workload) for job in jobs], 2 * rows + 1
     return Ties(
         ready=np.array([job.ready for job in jobs]),
-        steps=np.zeros(rows, STEP),
-        stays=np.zeros(len(jobs), STAY),
-        tracks=np.zeros(situation.quay.cranes, TRACK),
+        steps=zeros(StepRecord, rows),
+        stays=zeros(BerthingRecord, len(jobs)),
+        tracks=zeros(_Track, situation.quay.cranes),
         seen=np.zeros(len(jobs), np.int64),
-        loads=np.array(loads, LOAD),
-        stints=np.zeros(stints, STINT),
+        loads=records(Load, loads),
+        stints=zeros(StintRecord, stints),
     )
 
 
 @entry
-def tie_moves(rows: Array, rail: Rail, ties: Ties) -> int:
+def tie_moves(rows: Any, rail: Rail, ties: Ties) -> int:
     """Fill the stays, the stints, and the steps in a legal order. Returns the number of steps."""
     steps, count = ties.steps, _collect(rows, ties.tracks, ties.steps)
     for index in range(1, count):
@@ -228,7 +252,8 @@ def tie_moves(rows: Array, rail: Rail, ties: Ties) -> int:
     moorings = 0
     for index in range(count):
         while (
-            moorings < len(ties.stays) and ties.stays[moorings].berthed <= steps[index].start + 2e-6
+            moorings < len(ties.stays)
+            and ties.stays[moorings].berthed <= steps[index].start + 2 * MOMENT
         ):
             moorings += 1
         steps[index].moorings = moorings

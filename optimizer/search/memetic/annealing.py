@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from optimizer.kernels.decorators import entry, inlined
 from optimizer.kernels.random_numbers import Stream, between, uniform
 from optimizer.kernels.records import KEEP, TRY, Array
+from scenarios.quay.tolerances import SAME_COST
 
 _SPANS_AN_EVALUATION = 24
 """A decoding of more spans counts as several evaluations, so a budget bounds the time taken."""
@@ -22,23 +23,23 @@ CLUTTER = 0.4
 class AnnealingRun(NamedTuple):
     """One run of the local search. Prices and temperatures are in periods of cost."""
 
-    evaluations: int
-    heat: float
-    extra_heat: float
+    evaluations: int = 0
+    heat: float = 1.0
+    extra_heat: float = 0.0
     """It starts at `heat` times the cost of delaying a vessel by a typical call, plus this."""
-    cooling: float
+    cooling: float = 1.0
     """The last temperature over the first."""
-    price: float
-    last_price: float
+    price: float = 0.0
+    last_price: float = 0.0
     """A move's price goes from one to the other. A low first price lets dear plans be reached."""
-    guide: float
+    guide: float = 0.0
     """The weight of overhang at the start of the run; it falls to nothing by the end."""
-    low: int
-    high: int
+    low: int = 0
+    high: int = 0
     """The first and last vessel near which the genome is changed."""
 
 
-STAND_STILL = AnnealingRun(0, 1.0, 0.0, 1.0, 0.0, 0.0, 0.0, 0, 0)
+STAND_STILL = AnnealingRun()
 """A run that only decodes its start and offers it to the archive."""
 
 
@@ -54,7 +55,7 @@ class Archive(NamedTuple):
 @inlined
 def offer(archive: Archive, cost: float, moves: int) -> None:
     """Archive the current genome if it is the cheapest yet with its moves."""
-    if moves < len(archive.cost) and cost < archive.cost[moves] - 1e-6:
+    if moves < len(archive.cost) and cost < archive.cost[moves] - SAME_COST:
         archive.cost[moves] = cost
         for index in range(len(archive.current)):
             archive.genomes[moves, index] = archive.current[index]

@@ -15,6 +15,7 @@ from optimizer.model.partial_order.order import PartialOrder
 from optimizer.model.situation import Job, Situation
 from optimizer.search.interrupts import Result, interruptibly
 from optimizer.search.memetic.annealing import AnnealingRun, Archive, anneal
+from optimizer.search.memetic.params import FITTED, BeamParams, PackingParams
 from optimizer.search.team import Team
 
 BRIEF_RUN = 20_000
@@ -46,7 +47,12 @@ class Packer(Protocol):
     """Of the budget, if it does not and moves are a goal."""
 
     def run(
-        self, team: Team[Any], budget: Budget, share: float, draw: random.Random
+        self,
+        team: Team[Any],
+        budget: Budget,
+        share: float,
+        draw: random.Random,
+        params: PackingParams,
     ) -> Iterator[list[Individual]]:
         """Spend a share of the budget, and give the plans of each round."""
 
@@ -119,7 +125,13 @@ class Decoder(ABC):
         """A parent with some places changed, and the cranes shared out afresh."""
 
     def rebuilt(
-        self, genes: Array, price: float, width: int, evaluations: int, seed: int
+        self,
+        genes: Array,
+        price: float,
+        width: int,
+        evaluations: int,
+        seed: int,
+        params: BeamParams = FITTED.beam,
     ) -> tuple[list[Individual], int]:
         """What a beam search makes of a genome, if it has one, and the evaluations that took."""
         return [], 0

@@ -9,6 +9,7 @@ import numpy as np
 
 from optimizer.model.pareto import layers, thinned
 from optimizer.search.memetic.decoder import Individual
+from optimizer.search.memetic.params import MutationParams
 
 MOST_PLANS = 100
 _RUNNERS_UP = 20
@@ -69,14 +70,14 @@ class Population:
         self._tries[self.front[index].objectives()] += 1
         return index
 
-    def parent_near(self, plan: Individual) -> Individual:
+    def parent_near(self, plan: Individual, params: MutationParams) -> Individual:
         """A plan of the front, or one with about as many moves that is behind it."""
         chance = self.draw.random()
-        if chance < 0.38:
+        if chance < params.runner_up_chance:
             return self.draw.choice(
                 [one for one in self.members if abs(one.moves - plan.moves) <= 2]
             )
-        if chance < 0.6 and self.recent:
+        if chance < params.runner_up_chance + params.recent_chance and self.recent:
             return min(
                 self.recent, key=lambda one: abs(one.moves - plan.moves) + 2 * self.draw.random()
             )

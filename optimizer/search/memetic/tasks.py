@@ -9,6 +9,7 @@ from optimizer.kernels.random_numbers import new_stream
 from optimizer.kernels.records import Array
 from optimizer.search.memetic.annealing import AnnealingRun
 from optimizer.search.memetic.decoder import Decoder, Individual
+from optimizer.search.memetic.params import BeamParams
 
 
 class SearchTask(NamedTuple):
@@ -31,10 +32,12 @@ class Findings(NamedTuple):
     rebuilt: int
 
 
-def carry_out(records: Array, decoder: Decoder, task: SearchTask) -> Findings:
+def carry_out(params: BeamParams, records: Array, decoder: Decoder, task: SearchTask) -> Findings:
     """Make a task. `records` are the costs to beat, by moves."""
     genes, run, seed, width, most = task
-    found, rebuilt = decoder.rebuilt(genes, run.last_price, width, most, seed) if width else ([], 0)
+    found, rebuilt = list[Individual](), 0
+    if width:
+        found, rebuilt = decoder.rebuilt(genes, run.last_price, width, most, seed, params)
     if found:
         genes = min(found, key=lambda one: one.cost + run.last_price * one.moves).genes
     archive = decoder.archive_for(records)

@@ -1,11 +1,11 @@
-"""The local search again, with each change judged by how it fares in the sampled futures."""
+"""The local search again, with each change scored by how it fares in the sampled futures."""
 
 import math
 from typing import Any, NamedTuple
 
 from optimizer.kernels.decorators import entry, inlined, inner
 from optimizer.kernels.random_numbers import Stream, uniform
-from optimizer.kernels.records import KEEP, TRY, Array
+from optimizer.kernels.records import KEEP, TRY, Array, Records, Row
 from optimizer.model.partial_order.steps import Ties, tie_moves
 from optimizer.rollout.following import follow
 from optimizer.rollout.layout import RolloutModel
@@ -20,11 +20,11 @@ class Scorer(NamedTuple):
 
     model: RolloutModel
     room: Any
-    rows: Array
+    rows: Records[Row]
     """What the genome needs to write its rows, and where it leaves them."""
     kept: Array
     """The genes last accepted."""
-    kept_rows: Array
+    kept_rows: Records[Row]
     counts: Array
     """Their rows; and how many rows they have, and how many the genes in hand."""
     ties: Ties
@@ -61,10 +61,12 @@ def _objective(scorer: Scorer) -> float:
 
 
 @inlined
-def _is_as_kept(scorer: Scorer, rows: Array) -> bool:
+def _is_as_kept(scorer: Scorer, rows: Records[Row]) -> bool:
     """Many changes of the genes change nothing in the plan, and need not be run again."""
-    same = len(rows) == scorer.counts[0]
-    for index in range(len(rows) if same else 0):
+    if len(rows) != scorer.counts[0]:
+        return False
+    same = True
+    for index in range(len(rows)):
         one, other = rows[index], scorer.kept_rows[index]
         same &= one.kind == other.kind and one.crane == other.crane and one.vessel == other.vessel
         same &= one.start == other.start and one.end == other.end and one.left == other.left

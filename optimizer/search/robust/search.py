@@ -31,6 +31,8 @@ _EVALUATIONS, _WITH_HOLDS = 60_000, 16_000
 _VESSELS_FOR_ONE = 24_000
 """The evaluations of a search for one plan, times its vessels."""
 _RUNS, _RUNS_FOR_ONE = 16, 4
+_HEAT, _PRICE_HEAT, _COOLING = 0.05, 0.15, 0.05
+"""These mean what their namesakes in `SweepParams` do."""
 
 
 def _model(
@@ -67,19 +69,18 @@ class _RobustSearch:
         ties = new_ties(decoder.situation, decoder.jobs, len(rows))
         finish = float(decoder.rows(nominal[0].genes)["end"].max())
         self.decoder = decoder
+        worst = 1 if planning.objective == "mean" else TAIL
         self.scorer = Scorer(
-            _model(decoder, scenario, ties, seed, finish),
-            room,
-            rows,
-            decoder.genes.copy(),
-            rows.copy(),
-            np.zeros(2, np.int64),
-            ties,
-            decoder.unit,
-            np.zeros((3, planning.futures)),
-            planning.futures
-            if planning.objective == "mean"
-            else math.ceil(TAIL * planning.futures),
+            model=_model(decoder, scenario, ties, seed, finish),
+            room=room,
+            rows=rows,
+            kept=decoder.genes.copy(),
+            kept_rows=rows.copy(),
+            counts=np.zeros(2, np.int64),
+            ties=ties,
+            unit=decoder.unit,
+            costs=np.zeros((3, planning.futures)),
+            tail=math.ceil(worst * planning.futures),
         )
         self.archive = decoder.new_archive(
             max(one.moves for one in nominal) * 3 // 2 + 2 * quay.cranes
@@ -90,8 +91,15 @@ class _RobustSearch:
 
     def improve(self, price: float, evaluations: int) -> None:
         """One run, from the plan that is best at a price for moves."""
-        last = len(self.decoder.jobs) - 1
-        run = AnnealingRun(evaluations, 0.05, 0.15 * price, 0.05, price, price, 0.0, 0, last)
+        run = AnnealingRun(
+            evaluations=evaluations,
+            heat=_HEAT,
+            extra_heat=_PRICE_HEAT * price,
+            cooling=_COOLING,
+            price=price,
+            last_price=price,
+            high=len(self.decoder.jobs) - 1,
+        )
         self.run(self.best(price).genes, run)
 
     def best(self, price: float) -> Individual:

@@ -16,10 +16,10 @@ from scenarios import load_scenario
 
 CODE = """
 import numpy, scenarios
-from optimizer.kernels.records import ENTRY
+from optimizer.kernels.records import Event, zeros
 from optimizer.model.assignment import crane_rows
 from optimizer.model.situation import Situation
-crane_rows(Situation.at_start(scenarios.load_scenario("paper")), numpy.zeros(0, ENTRY), [0] * 10)
+crane_rows(Situation.at_start(scenarios.load_scenario("paper")), zeros(Event, 0), [0] * 10)
 """
 
 

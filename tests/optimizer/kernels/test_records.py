@@ -14,6 +14,7 @@ class Base:
     """A record with a record in it."""
 
     count: int
+    is_set: bool
     tariff: Tariff
 
 
@@ -27,10 +28,13 @@ class Wider(Base):
 
 def test_fields_are_filled_by_name_and_read_as_attributes():
     """The order of the keywords does not matter."""
-    item = Wider(levels=np.array([4, 5]), is_open=True, tariff=Tariff(late=2.5), count=3)
+    item = Wider(
+        levels=np.array([4, 5]), is_open=True, tariff=Tariff(late=2.5), count=3, is_set=False
+    )
     (one,) = records(Wider, [item])
     assert (one.count, one.tariff.late, one.is_open, list(one.levels)) == (3, 2.5, True, [4, 5])
-    assert dtype_of(Wider).names == ("count", "tariff", "is_open", "levels")
+    assert dtype_of(Wider).names == ("count", "is_set", "tariff", "is_open", "levels")
+    assert dtype_of(Wider).fields["tariff"][1] == 16  # It is aligned, though a byte comes before.
 
 
 def test_an_element_writes_through_to_its_buffer():

@@ -10,7 +10,7 @@ from benchmarks.random_quays import random_real_quay
 from experiments import replan
 from optimizer import Activity, Plan, check_plan, optimize
 from optimizer.model.explanation import Cause, Wait, explain, waits_for
-from optimizer.model.stays import stays_of
+from optimizer.model.plan import stays_of
 from scenarios import load_scenario
 from tests.quays import CALM, FAULTS, call, quay_of
 

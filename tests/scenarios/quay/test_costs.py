@@ -5,7 +5,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from scenarios.quay.costs import Cost, Stay, Tariff, place_cost, stay_cost
+from scenarios.quay.costs import Cost, Tariff, Usage, place_cost, stay_cost
 from scenarios.quay.windows import Window
 
 CLOSED = Window(start=9, end=20, every=0, since=-math.inf, until=math.inf, low=0, high=100)
@@ -23,7 +23,7 @@ TARIFF = Tariff(
     home_low=0,
     home_high=300,
 )
-STAY = Stay(arrival=1, waiting=2, departure=10, berthed=3, place=0)
+STAY = Usage(arrival=1, waiting=2, departure=10, berthed=3, place=0)
 
 
 def test_each_term_is_its_price_times_its_amount():

@@ -20,7 +20,7 @@ from optimizer.search.memetic.blocks.layout import (
     Slot,
     Workspace,
 )
-from scenarios.quay.costs import Stay, stay_cost
+from scenarios.quay.costs import Usage, stay_cost
 from scenarios.quay.gangs import gangs_at, share_gangs
 from scenarios.quay.rail import NEAR, centre_of, clash, is_elsewhere, staff
 from scenarios.quay.windows import first_exit, first_mooring, next_closure
@@ -44,7 +44,7 @@ def _finish(problem: Problem, gene: Gene, workspace: Workspace, slot: Slot, mode
         if closes < slot.gone_hours - NEAR:
             change.culprit, change.reopens = slot.gene, periods(problem, reopens - vessel.slack)
             return math.inf
-    stay = Stay(
+    stay = Usage(
         arrival=vessel.arrival,
         waiting=(slot.until + slot.held) * problem.period - rail.mooring_hours - vessel.arrival,
         departure=slot.gone_hours,

@@ -2,9 +2,9 @@
 
 from optimizer.kernels.decorators import inlined, inner
 from optimizer.kernels.random_numbers import Stream, between, uniform
-from optimizer.kernels.records import Array
+from optimizer.kernels.records import Records
 from optimizer.search.memetic.boundaries.editing import NOWHERE, TOO_FAR, step_from
-from optimizer.search.memetic.boundaries.layout import Genome, Problem, Workspace
+from optimizer.search.memetic.boundaries.layout import Checkpoint, Genome, Problem, Workspace
 
 Anchor = tuple[int, int]
 
@@ -13,7 +13,7 @@ _REACH = 48
 
 
 @inner
-def at_time(checkpoints: Array, time: int, near: int) -> Anchor:
+def at_time(checkpoints: Records[Checkpoint], time: int, near: int) -> Anchor:
     """The anchor for a time, looked for from the checkpoint `near`."""
     time = max(time, checkpoints[0].time)
     while near > 0 and checkpoints[near].time > time:
@@ -63,7 +63,7 @@ def natural(
     if kind < 0.75:
         return ahead_of(problem, vessel, lead)
     if kind < 0.85:
-        rate = problem.rate[min(outcome.crew, call.max_cranes)]
+        rate = problem.rate[min(outcome.crew, call.most)]
         return call.bucket, -min(rate * max(lead - problem.turnaround, 1), call.work - 1)
     time = between(stream, outcome.start - lead, outcome.finish)
     return at_time(problem.checkpoints, time, outcome.first)
@@ -78,7 +78,7 @@ def nudged(problem: Problem, workspace: Workspace, anchor: Anchor, stream: Strea
     if bucket.vessel < 0:
         return at_time(problem.checkpoints, anchor[1] + periods, bucket.checkpoint)
     call = problem.vessels[bucket.vessel]
-    rate = problem.rate[min(workspace.outcomes[bucket.vessel].crew, call.max_cranes)]
+    rate = problem.rate[min(workspace.outcomes[bucket.vessel].crew, call.most)]
     return anchor[0], min(max(anchor[1] + periods * rate, 1 - call.work), 0)
 
 
@@ -90,15 +90,15 @@ def neighbour(
 
     A change that reaches far is slow to decode, so it is offered less often the further it reaches.
     """
-    annealed, patience = 0, _REACH
+    passed, patience = 0, _REACH
     while 0 <= bucket < len(genome.counts):
         slot += step
         if 0 <= slot < genome.counts[bucket]:
             if genome.transfer[bucket, slot, boundary] != 0 and uniform(stream) < 0.85:
                 return bucket, genome.at[bucket, slot]
             continue
-        annealed += 1
-        if annealed == patience:
+        passed += 1
+        if passed == patience:
             if uniform(stream) < 0.6:
                 return TOO_FAR, 0
             patience *= 2

@@ -14,6 +14,7 @@ import numpy as np
 from optimizer.kernels.records import MOVE, NEVER, Array
 from optimizer.search.memetic.boundaries.encoding import Encoding
 from optimizer.search.memetic.decoder import Individual
+from scenarios.quay.tolerances import SAME_COST
 
 MOST_CUTS = 32
 """More cuts than this add little, and the recursion's memory grows with them."""
@@ -52,14 +53,12 @@ class _Piece(NamedTuple):
 
 def _decode(decoder: Encoding, genes: Array, log: Array) -> _Parent:
     """`genes` are those that were decoded last, with this log."""
-    genome, problem = decoder.genome, decoder.problem
+    genome = decoder.genome
     buckets, slots = np.nonzero(np.arange(genome.at.shape[1]) < genome.counts[:, None])
     in_time = np.argsort(decoder.workspace.fired[buckets, slots], kind="stable")
     buckets, slots = buckets[in_time], slots[in_time]
     transfers = genome.transfer[buckets, slots]
-    finish = decoder.workspace.outcomes["finish"]
-    costs = finish + problem.late_weight * np.maximum(finish - problem.vessels["due"], 0)
-    costs += problem.berth_costs[np.arange(len(finish)), genome.berth]
+    finish, costs = decoder.workspace.outcomes["finish"], decoder.workspace.outcomes["cost"]
     return _Parent(
         berths=genome.berth.copy(),
         turns=decoder.turns_of(genes),
@@ -206,7 +205,7 @@ def cross(
     for parent in parents:
         to_beat[parent.moves] = min(to_beat[parent.moves], parent.cost)
     to_beat[1:] = np.minimum(to_beat[1:], promised[:-1])
-    gains = np.flatnonzero(promised < np.minimum.accumulate(to_beat) - 1e-6)
+    gains = np.flatnonzero(promised < np.minimum.accumulate(to_beat) - SAME_COST)
     if len(gains) > most:
         gains = gains[np.linspace(0, len(gains) - 1, most).astype(int)]
     for moves in gains.tolist():

@@ -11,20 +11,21 @@ import numpy as np
 from optimizer.kernels.decorators import inlined
 from optimizer.kernels.numba_insides import attach
 from optimizer.kernels.random_numbers import Stream
-from optimizer.kernels.records import DISPATCH, ENTRY, KEEP, LOG, Array
+from optimizer.kernels.records import DISPATCH, KEEP, LOG, Array, Event, Records, zeros
 from optimizer.model.assignment import Assignment, crane_rows, fill_rows, new_assignment
 from optimizer.model.first_free import first_free
 from optimizer.model.fixed_split import best_split
 from optimizer.model.partial_order.order import PartialOrder
 from optimizer.model.situation import Situation
 from optimizer.search.memetic.boundaries import decoding, editing, mutation
-from optimizer.search.memetic.boundaries.beam.plans import STEPS_A_CALL, rebuild
+from optimizer.search.memetic.boundaries.beam.plans import STEPS_A_CALL, course_of, rebuild
 from optimizer.search.memetic.boundaries.crossover import cross
 from optimizer.search.memetic.boundaries.decoding import evaluate
 from optimizer.search.memetic.boundaries.encoding import Encoding
 from optimizer.search.memetic.boundaries.layout import Genome, Problem, Workspace
 from optimizer.search.memetic.boundaries.warm_start import genes_from
 from optimizer.search.memetic.decoder import Decoder, Individual
+from optimizer.search.memetic.params import FITTED, BeamParams
 
 _MOST_SHAKEN = 8
 
@@ -89,12 +90,12 @@ class BoundaryDecoder(Encoding, Decoder):
         """The plan that serves the least work first, and favours vessels that will be late."""
         vessels = self.problem.vessels
         pressed = vessels["due"] < vessels["soonest"] + self.problem.typical
-        weights = 1 + self.problem.late_weight * pressed
+        weights = np.where(pressed, 1 + self.problem.late_weight, 1)
         return self._dispatched(np.argsort(vessels["work"] / weights, kind="stable"), True)
 
     def dedicated(self, berths: Array) -> Individual:
         """The plan that takes up the best fixed split at once, from where the cranes stand."""
-        situation, turns = self.situation, -self.problem.vessels["moored"]
+        situation, turns = self.situation, ~self.problem.vessels["moored"]
         jobs = [job._replace(berth=at) for job, at in zip(self.jobs, berths.tolist(), strict=True)]
         split = best_split(situation.quay, jobs, situation.late_weight, self.crane_berths)
         transfer = np.searchsorted(split, np.arange(self.berths + 1)) - self.boundaries
@@ -115,7 +116,7 @@ class BoundaryDecoder(Encoding, Decoder):
         thaw = np.searchsorted(self.problem.checkpoints["time"], self.problem.frozen_until)
         return int(self.workspace.saved[thaw, -1])
 
-    def log(self, genes: Array) -> Array:
+    def log(self, genes: Array) -> Records[Event]:
         """Decode a genome, and return its moves and spells of work in order of time."""
         self.genes[:] = genes
         while True:
@@ -128,7 +129,7 @@ class BoundaryDecoder(Encoding, Decoder):
     def make_log_room(self, entries: int) -> None:
         """Let the workspace's log hold at least so many entries."""
         if entries > len(self.workspace.log):
-            self.workspace = self.workspace._replace(log=np.zeros(entries, ENTRY))
+            self.workspace = self.workspace._replace(log=zeros(Event, entries))
 
     def rows(self, genes: Array) -> Array:
         """What each crane does under a genome. Vessels are numbered as in `jobs`."""
@@ -144,11 +145,12 @@ class BoundaryDecoder(Encoding, Decoder):
     def simple_plans(self) -> list[Individual]:
         """Cranes that stay put, two dispatching rules, and the best fixed split."""
         plans = [self.plain(), self.first_come(), self.shortest_first()]
-        for count in range(1, self.berths if self.choosing else 0):
-            # Fewer berths, with more cranes each, may be the better use of the quay.
-            used = range((self.berths - count) // 2, (self.berths + count) // 2)
-            berths = np.array(first_free(self.situation, self.jobs, used))
-            plans += [self.first_come(berths), self.dedicated(berths)]
+        if self.choosing:
+            for count in range(1, self.berths):
+                # Fewer berths, with more cranes each, may be the better use of the quay.
+                used = range((self.berths - count) // 2, (self.berths + count) // 2)
+                berths = np.array(first_free(self.situation, self.jobs, used))
+                plans += [self.first_come(berths), self.dedicated(berths)]
         return plans if self.problem.free_start else [*plans, self.dedicated(self.first_berths)]
 
     def budget(self, plain: int) -> int:
@@ -165,17 +167,24 @@ class BoundaryDecoder(Encoding, Decoder):
         return self.first_come(berths)
 
     def rebuilt(
-        self, genes: Array, price: float, width: int, evaluations: int, seed: int
+        self,
+        genes: Array,
+        price: float,
+        width: int,
+        evaluations: int,
+        seed: int,
+        params: BeamParams = FITTED.beam,
     ) -> tuple[list[Individual], int]:
         """New berths, orders and crane moves, from about where a genome's cranes begin."""
-        genomes, spent = rebuild(self, genes, price, width, evaluations, seed)
+        course = course_of(self, price, evaluations, random.Random(seed), params)
+        genomes, spent = rebuild(self, genes, course, width)
         return [self.assess(one) for one in genomes], spent
 
     def alternatives(self, carrying_on: Individual) -> list[Individual]:
         """Two dispatching rules; and carrying on, but with the vessels in order of arrival."""
         in_turn = carrying_on.genes.copy()
         if self.choosing:
-            self.line_up(in_turn, self.open(in_turn).berth.copy(), -self.problem.vessels["moored"])
+            self.line_up(in_turn, self.open(in_turn).berth.copy(), ~self.problem.vessels["moored"])
         else:
             in_turn[: self._turns] = self._plain[: self._turns]
         return [self.first_come(), self.shortest_first(), self.assess(in_turn)]

@@ -13,11 +13,12 @@ from optimizer.model.situation import FIRM
 from optimizer.search.memetic.boundaries import rail
 from optimizer.search.memetic.boundaries.dispatching import dispatch
 from optimizer.search.memetic.boundaries.layout import HOLE, Genome, Problem, Workspace
+from optimizer.search.memetic.boundaries.pricing import time_cost
 
 
 @inlined
 def _cost(problem: Problem, vessel: int, place: int, finish: int) -> float:
-    cost = finish + problem.late_weight * max(finish - problem.vessels[vessel].due, 0.0)
+    cost = time_cost(problem.vessels[vessel], 0, finish)
     return float(cost + problem.berth_costs[vessel, place] if problem.choosing else cost)
 
 
@@ -99,7 +100,7 @@ def _open_work(
             work = berth.left
             if berth.slot < genome.counts[vessel.bucket]:
                 work = max(work + genome.at[vessel.bucket, berth.slot], 1)
-            rate = problem.rate[min(berth.crew, vessel.max_cranes)]
+            rate = problem.rate[min(berth.crew, vessel.most)]
             upcoming = min(upcoming, now + (work + rate - 1) // rate)
     return cost, upcoming
 
@@ -116,11 +117,11 @@ def _work(problem: Problem, workspace: Workspace, now: int, until: int, mode: in
         berth = workspace.state.berths[place]
         if berth.vessel >= 0:
             vessel = problem.vessels[berth.vessel]
-            crew = min(berth.crew, vessel.max_cranes)
+            crew = min(berth.crew, vessel.most)
             berth.left -= problem.rate[crew] * (until - now)
             if berth.left <= 0:
                 if until > vessel.soonest:
-                    overhang += (berth.left + problem.rate[crew]) / problem.rate[vessel.max_cranes]
+                    overhang += (berth.left + problem.rate[crew]) / problem.rate[vessel.most]
                 berth.left = 0
             if mode == LOG and crew > 0:
                 left = berth.left / vessel.work

@@ -64,7 +64,7 @@ def _survey(
         upcoming = min(upcoming, _call_next(problem, genome, workspace, place, now))
         vessel = _next_up(problem, genome, workspace, place, now)
         if vessel >= 0 and (berth.vessel >= 0 or not workspace.change[0].yielding):
-            shunting.keep[place] = problem.vessels[vessel].max_cranes
+            shunting.keep[place] = problem.vessels[vessel].most
     for index in range(len(state.cranes)):
         crane = state.cranes[index]
         shunting.stuck[index] = crane.ready_at > now
@@ -96,7 +96,7 @@ def _serve_in_turn(
         berth, work = berths[own], math.inf
         if berth.vessel >= 0 or max(call.ready, berth.free_at) <= now:
             work = float(berth.left if berth.vessel >= 0 else call.work)
-        shunting.keep[own] = call.max_cranes
+        shunting.keep[own] = call.most
         top_up(shunting, own, work, problem.rate)
 
 
@@ -142,12 +142,13 @@ def dispatch(
     _serve_in_turn(problem, genome, workspace, shunting, now)
     berths = workspace.state.berths
     home, at = _anchor(problem, genome, workspace, now, bucket)
-    for boundary in range(1, len(berths) - 1 if home != editing.NOWHERE else 0):
-        amount = shunting.first[boundary] - berths[boundary].wanted
-        if amount:
-            editing.add_transfer(genome, home, at, boundary, boundary, amount)
-            berths[boundary].wanted += amount
-            workspace.state.clock[0].unsettled = 1
+    if home != editing.NOWHERE:
+        for boundary in range(1, len(berths) - 1):
+            amount = shunting.first[boundary] - berths[boundary].wanted
+            if amount:
+                editing.add_transfer(genome, home, at, boundary, boundary, amount)
+                berths[boundary].wanted += amount
+                workspace.state.clock[0].unsettled = 1
     for place in range(len(berths) - 1):
         if berths[place].vessel >= 0:
             berths[place].slot = genome.counts[problem.vessels[berths[place].vessel].bucket]

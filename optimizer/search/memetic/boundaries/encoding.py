@@ -1,16 +1,17 @@
 """A situation laid out in the arrays of `layout`."""
 
 import bisect
+import itertools
 import math
-from typing import Any
 
 import numpy as np
 
-from optimizer.kernels.records import ENTRY, NEVER, Array
+from optimizer.kernels.records import NEVER, Array, Event, Records, dtype_of, records, view, zeros
 from optimizer.model.first_free import berth_costs, in_order_of_arrival
 from optimizer.model.fixed_split import best_split
 from optimizer.model.shunting import Shunting
 from optimizer.model.situation import Situation
+from optimizer.model.vessel import vessel_of
 from optimizer.search.memetic.boundaries import layout as lay
 from optimizer.search.memetic.boundaries.layout import (
     HOLE,
@@ -21,6 +22,8 @@ from optimizer.search.memetic.boundaries.layout import (
     State,
     Workspace,
 )
+from scenarios.quay.costs import Tariff
+from scenarios.quay.tolerances import INSTANT
 
 
 class Encoding:
@@ -57,24 +60,25 @@ class Encoding:
         # A checkpoint's bucket comes before those of the vessels that become ready at it.
         time_buckets = [index + bisect.bisect_left(ready, time) for index, time in enumerate(times)]
         self._times, self._time_buckets = times, time_buckets
-        buckets = np.zeros(len(times) + len(ready), lay.BUCKET)
-        buckets[time_buckets] = [(-1, index) for index in range(len(times))]
-        vessels = np.array(
-            [self._vessel(index, ready[index], checkpoints[index]) for index in range(len(ready))],
-            lay.VESSEL,
+        buckets = zeros(lay.Bucket, len(times) + len(ready))
+        buckets[time_buckets] = [lay.Bucket(-1, index) for index in range(len(times))]
+        vessels = records(
+            lay.BoundaryVessel, map(self._vessel, itertools.count(), ready, checkpoints)
         )
-        buckets[vessels["bucket"]] = list(enumerate(checkpoints))
+        buckets[vessels["bucket"]] = [lay.Bucket(*pair) for pair in enumerate(checkpoints)]
         rate = (np.arange(quay.cranes + 1) ** quay.interference * WORK_SCALE).astype(np.int64)
         outages, travel = self._outages(), np.array(quay.move_times) / situation.period
+        if situation.instant_moves:
+            travel[:] = 0
         return Problem(
             vessels=vessels,
-            checkpoints=np.array(
-                [*zip(times, time_buckets, strict=True), (NEVER, 0)], lay.CHECKPOINT
+            checkpoints=records(
+                lay.Checkpoint, map(lay.Checkpoint, [*times, NEVER], [*time_buckets, 0])
             ),
             buckets=buckets,
             outages=outages,
             rate=rate,
-            travel=np.ceil(travel - 1e-7).astype(np.int64) * (not situation.instant_moves),
+            travel=np.ceil(travel - INSTANT).astype(np.int64),
             berth_costs=np.array([berth_costs(situation, job) for job in self.jobs])
             / situation.period
             if self.choosing
@@ -88,53 +92,55 @@ class Encoding:
             most_events=(SLOTS + 3) * (len(ready) + len(outages)) * (quay.cranes + 2),
             late_weight=float(situation.late_weight),
             change_penalty=float(situation.change_penalty),
-            typical=float(
-                np.ceil(vessels["work"] / rate[vessels["max_cranes"]]).sum() / len(ready)
-            ),
+            typical=float(np.ceil(vessels["work"] / rate[vessels["most"]]).sum() / len(ready)),
         )
 
-    def _vessel(self, index: int, ready: int, checkpoint: int) -> tuple[Any, ...]:
-        job, quay, period = self.jobs[index], self.situation.quay, self.situation.period
+    def _vessel(self, index: int, ready: int, checkpoint: int) -> lay.BoundaryVessel:
+        situation, job = self.situation, self.jobs[index]
+        quay, period = situation.quay, situation.period
+        vessel = vessel_of(situation, job, situation.call(job), [])
         work = job.workload / (quay.crane_rate * period) * WORK_SCALE
-        return (
-            ready,
-            max(math.ceil(work * (1 - 1e-13)), 1),
-            min(job.max_cranes, quay.cranes),
-            checkpoint,
-            checkpoint + index + 1,
-            job.moored,
-            ready
-            + self.situation.periods(job.workload / quay.rate(min(job.max_cranes, quay.cranes))),
-            math.inf if job.due is None else (job.due - quay.mooring_hours) / period,
-            math.inf if job.announced is None else job.announced / period,
-            math.inf,
+        due = (vessel.tariff.due - quay.mooring_hours) / period
+        return lay.BoundaryVessel(
+            **vars(vessel),
+            ready=ready,
+            work=max(math.ceil(work * (1 - 1e-13)), 1),
+            soonest=ready + situation.periods(vessel.fastest),
+            checkpoint=checkpoint,
+            bucket=checkpoint + index + 1,
+            due=due,
+            announced=math.inf if job.announced is None else job.announced / period,
+            firm=math.inf,
+            by_period=Tariff(handling=1, late=situation.late_weight, due=due),
         )
 
-    def _outages(self) -> Array:
+    def _outages(self) -> Records[lay.Downtime]:
         situation = self.situation
         spans = sorted(
             (
-                math.floor(outage.start / situation.period + 1e-7),
+                math.floor(outage.start / situation.period + INSTANT),
                 situation.periods(outage.end),
                 outage.crane,
             )
             for outage in situation.quay.outages
         )
-        rows = [(crane - 1, start, end) for start, end, crane in spans if end > self.start]
-        return np.array([*rows, (-1, NEVER, NEVER)], lay.OUTAGE)
+        rows = [
+            lay.Downtime(crane - 1, start, end) for start, end, crane in spans if end > self.start
+        ]
+        return records(lay.Downtime, [*rows, lay.Downtime(-1, NEVER, NEVER)])
 
     def _new_state(self) -> State:
         sizes = (
-            (self.berths + 1) * lay.BERTH.itemsize // 8,
-            self.situation.quay.cranes * lay.CRANE.itemsize // 8,
-            lay.CLOCK.itemsize // 8,
+            (self.berths + 1) * dtype_of(lay.Berth).itemsize // 8,
+            self.situation.quay.cranes * dtype_of(lay.Crane).itemsize // 8,
+            dtype_of(lay.Clock).itemsize // 8,
         )
         flat = np.zeros(sum(sizes), np.int64)
         return State(
             flat,
-            flat[: sizes[0]].view(lay.BERTH),
-            flat[sizes[0] : -sizes[2]].view(lay.CRANE),
-            flat[-sizes[2] :].view(lay.CLOCK),
+            view(lay.Berth, flat[: sizes[0]]),
+            view(lay.Crane, flat[sizes[0] : -sizes[2]]),
+            view(lay.Clock, flat[-sizes[2] :]),
         )
 
     def _initial_state(self, vessels: Array) -> State:
@@ -167,7 +173,7 @@ class Encoding:
     def _workspace(self) -> Workspace:
         problem, state = self.problem, self._new_state()
         saved = problem.initial[None].repeat(len(problem.checkpoints), 0)
-        outcomes = np.zeros(len(self.jobs), lay.OUTCOME)
+        outcomes = zeros(lay.Outcome, len(self.jobs))
         # Decoding never starts a vessel that is already begun, so these stand for it.
         outcomes["start"] = self.start
         outcomes["crew"] = (self.boundaries[1:] - self.boundaries[:-1])[self.first_berths]
@@ -176,26 +182,26 @@ class Encoding:
         return Workspace(
             state=state,
             saved=saved,
-            saved_berths=saved[:, : len(state.berths) * lay.BERTH.itemsize // 8].view(lay.BERTH),
-            tallies=np.zeros(len(problem.checkpoints) - 1, lay.TALLY),
+            saved_berths=view(lay.Berth, saved[:, : state.berths.nbytes // 8]),
+            tallies=zeros(lay.Tally, len(problem.checkpoints) - 1),
             outcomes=outcomes,
             fired=np.zeros((len(problem.buckets), SLOTS), np.int64),
             goal=goal,
-            edits=np.zeros(lay.MOST_EDITS, lay.EDIT),
-            change=np.zeros(1, lay.CHANGE),
-            log=np.zeros(8 * len(self.jobs) * self.berths, ENTRY),
+            edits=zeros(lay.Edit, lay.MOST_EDITS),
+            change=zeros(lay.Change, 1),
+            log=zeros(Event, 8 * len(self.jobs) * self.berths),
             ranks=np.zeros(len(self.jobs), np.int64),
         )
 
     def _shunting(self) -> Shunting:
         return Shunting(
-            self.workspace.goal.copy(),
-            np.zeros(self.berths, np.int64),
-            np.zeros(self.berths, np.int64),
-            np.zeros(self.situation.quay.cranes, np.int64),
-            np.array(self.situation.quay.distances),
-            self.problem.travel,
-            np.zeros((0, 2), np.int64),
+            first=self.workspace.goal.copy(),
+            counts=np.zeros(self.berths, np.int64),
+            keep=np.zeros(self.berths, np.int64),
+            stuck=np.zeros(self.situation.quay.cranes, np.int64),
+            distance=np.array(self.situation.quay.distances),
+            travel=self.problem.travel,
+            reach=np.zeros((0, 2), np.int64),
         )
 
     @property
@@ -218,7 +224,7 @@ class Encoding:
             + slots * (self.berths + 1) // 4
         )
         genes = np.zeros(size + 1, np.int64)
-        self.line_up(genes, berths, -self.problem.vessels["moored"], packed)
+        self.line_up(genes, berths, ~self.problem.vessels["moored"], packed)
         return genes
 
     def line_up(self, genes: Array, berths: Array, turns: Array, packed: bool = False) -> None:
@@ -234,7 +240,8 @@ class Encoding:
         grouped = berths[in_turn]
         ranks = np.arange(len(grouped)) - np.searchsorted(grouped, grouped)
         # No hole may come before a vessel that has moored.
-        spread = np.argsort(berths, kind="stable") * (1 - self.problem.vessels["moored"][in_turn])
+        moored = self.problem.vessels["moored"][in_turn]
+        spread = np.where(moored, 0, np.argsort(berths, kind="stable"))
         genome.order[:] = HOLE
         genome.order[grouped * len(grouped) + (ranks if packed else spread)] = in_turn
 

@@ -7,9 +7,12 @@ level (0: its finish). Anchors are kept in *buckets*: one for each vessel, and o
 each *checkpoint* to the next. There is a checkpoint wherever a vessel becomes ready.
 """
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
-from optimizer.kernels.records import Array, record
+from optimizer.kernels.records import Array, Event, Records
+from optimizer.model.vessel import Vessel
+from scenarios.quay.costs import Tariff
 
 WORK_SCALE = 2**20
 """Work is counted in these parts of a crane-period, so that equal states compare equal."""
@@ -18,28 +21,155 @@ SLOTS = 6
 MOST_EDITS = 256
 HOLE = -1
 
-VESSEL = record("ready work max_cranes checkpoint bucket moored soonest", "due announced firm")
-CHECKPOINT = record("time bucket")
-BUCKET = record("vessel checkpoint")
-OUTAGE = record("crane start end")
-BERTH = record("next stop vessel left slot free_at crew first wanted")
-CRANE = record("berth ready_at")
-CLOCK = record("outage next_ready unsettled signature")
-TALLY = record("moves", "cost overhang")
-OUTCOME = record("start finish first last crew", "cost")
-EDIT = record("bucket at low high amount")
-CHANGE = record(
-    "edits first until anchors failed entries effort spent stop yielding", "overhang behind"
-)
+
+@dataclass
+class BoundaryVessel(Vessel):
+    """A vessel with its times in periods."""
+
+    ready: int
+    work: int
+    soonest: int
+    """Its finish if it had the quay to itself."""
+    checkpoint: int
+    """The one at which it becomes ready."""
+    bucket: int
+    due: float
+    """It is late if its work ends after this."""
+    announced: float
+    firm: float
+    """It may start no later than this."""
+    by_period: Tariff
+    """For a stay that ends with its work. On a simple quay waiting costs as much as handling."""
+
+
+class Checkpoint(NamedTuple):
+    """A time at which the state is saved, and the bucket of the span that follows."""
+
+    time: int
+    bucket: int
+
+
+class Bucket(NamedTuple):
+    """Whose anchors a bucket holds: a vessel's, or with vessel -1, those of a checkpoint's span."""
+
+    vessel: int
+    checkpoint: int
+
+
+class Downtime(NamedTuple):
+    """A planned outage of one crane."""
+
+    crane: int
+    start: int
+    end: int
+
+
+@dataclass
+class Berth:
+    """The state of one berth."""
+
+    next: int
+    stop: int
+    """Its turns in the order that are still to be served."""
+    vessel: int
+    """The one that is being worked, or -1."""
+    left: int
+    slot: int
+    """That vessel's next anchor."""
+    free_at: int
+    crew: int
+    """How many of its cranes can work."""
+    first: int
+    wanted: int
+    """Its boundary, and where the transfers so far would have that."""
+
+
+@dataclass
+class Crane:
+    """The state of one crane."""
+
+    berth: int
+    ready_at: int
+
+
+@dataclass
+class Clock:
+    """The part of a state that belongs to no berth or crane."""
+
+    outage: int
+    """The next one to begin."""
+    next_ready: int
+    """When a crane next ends a move or an outage."""
+    unsettled: int
+    """Whether some boundary may not be where it is wanted."""
+    signature: int
+    """A hash of the decisions in the frozen window."""
+
+
+@dataclass
+class Tally:
+    """What the span from one checkpoint to the next added."""
+
+    moves: int
+    cost: float
+    overhang: float
+
+
+@dataclass
+class Outcome:
+    """How one vessel fared in the genome last accepted."""
+
+    start: int
+    finish: int
+    first: int
+    last: int
+    """The checkpoints before its start and its finish."""
+    crew: int
+    """The cranes with which it began."""
+    cost: float
+
+
+@dataclass
+class Edit:
+    """An amount to add to boundaries `low` to `high` at an anchor, or two turns to exchange."""
+
+    bucket: int
+    at: int
+    low: int
+    high: int
+    amount: int
+
+
+@dataclass
+class Change:
+    """The change to the genome that is being tried, and the state of the run."""
+
+    edits: int
+    first: int
+    until: int
+    """The first checkpoint and the last time that it touches."""
+    anchors: int
+    """How many it adds."""
+    failed: int
+    entries: int
+    """How many events have been logged."""
+    effort: int
+    spent: int
+    stop: int
+    yielding: int
+    """See `dispatching`."""
+    overhang: float
+    behind: float
+    """How much dearer the vessels that are done have been than in the genome last accepted."""
 
 
 class Problem(NamedTuple):
     """What is to be planned. Vessels are sorted by the time they are ready for work."""
 
-    vessels: Array
-    checkpoints: Array
-    buckets: Array
-    outages: Array
+    vessels: Records[BoundaryVessel]
+    checkpoints: Records[Checkpoint]
+    buckets: Records[Bucket]
+    outages: Records[Downtime]
     rate: Array
     """Work a period, by number of cranes."""
     travel: Array
@@ -85,9 +215,9 @@ class State(NamedTuple):
     """The quay at one instant. The other fields are views of `flat`."""
 
     flat: Array
-    berths: Array
-    cranes: Array
-    clock: Array
+    berths: Records[Berth]
+    cranes: Records[Crane]
+    clock: Records[Clock]
 
 
 class Workspace(NamedTuple):
@@ -97,14 +227,13 @@ class Workspace(NamedTuple):
     saved: Array
     """`State.flat` at each checkpoint."""
     saved_berths: Array
-    tallies: Array
-    """What each checkpoint's span added to cost and moves."""
-    outcomes: Array
+    tallies: Records[Tally]
+    outcomes: Records[Outcome]
     fired: Array
     """By bucket and slot: when the anchor was reached."""
     goal: Array
-    edits: Array
-    change: Array
-    log: Array
+    edits: Records[Edit]
+    change: Records[Change]
+    log: Records[Event]
     ranks: Array
     """For dispatching: each vessel's place in the order of service."""

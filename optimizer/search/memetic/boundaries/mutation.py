@@ -1,7 +1,7 @@
 """The mutations. Those on cranes add a transfer at one anchor and take it away at another.
 
 The boundaries are then as before outside the stretch between the two, which keeps the change local.
-The chances were fitted along with the constants of `evolution`. They affect only the speed.
+The chances were fitted along with `MutationParams`. They affect only the speed.
 """
 
 from optimizer.kernels.decorators import inlined, inner
@@ -22,7 +22,7 @@ def _lend(
     call, outcome = problem.vessels[vessel], workspace.outcomes[vessel]
     last, own = len(workspace.goal) - 2, genome.berth[vessel]
     side = 1 if own == 0 or (own < last and uniform(stream) < 0.5) else -1
-    lack = call.max_cranes - outcome.crew
+    lack = call.most - outcome.crew
     amount = 1 if uniform(stream) < 0.55 else between(stream, 1, max(abs(lack), 2))
     donor = own + side
     berths = workspace.saved_berths[outcome.first]

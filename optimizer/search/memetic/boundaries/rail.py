@@ -116,7 +116,9 @@ def rearrange(problem: Problem, workspace: Workspace, now: int, logging: bool) -
             or goal[place + 1] > state.berths[place + 1].first
         )
         state.berths[place].first = goal[place]
-        for index in range(goal[place], goal[place + 1] if gains else 0):
+        if not gains:
+            continue
+        for index in range(goal[place], goal[place + 1]):
             crane = state.cranes[index]
             if crane.berth != place:
                 travel = 0 if placing else problem.travel[crane.berth, place]
@@ -161,7 +163,7 @@ def fetch_cranes(problem: Problem, state: State, order: Array) -> bool:
             vessel, needy = order[berths[place].next], place
     if vessel == len(order):
         return False
-    crew = problem.vessels[vessel].max_cranes
+    crew = problem.vessels[vessel].most
     first = min(max(berths[needy].first - crew // 2, 0), len(state.cranes) - crew)
     for place in range(1, len(berths) - 1):
         now_first = berths[place].first

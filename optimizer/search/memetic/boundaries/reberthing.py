@@ -35,7 +35,7 @@ def _take_cranes(
 ) -> None:
     """Hand cranes from one berth to another as a vessel comes, and back as it goes."""
     call = problem.vessels[vessel]
-    amount = between(stream, 1, call.max_cranes) * (1 if there < here else -1)
+    amount = between(stream, 1, call.most) * (1 if there < here else -1)
     low, high = min(here, there) + 1, max(here, there)
     editing.transfer(
         workspace, anchors.ahead_of(problem, vessel, problem.travel[here, there]), low, high, amount

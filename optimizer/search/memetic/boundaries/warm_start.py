@@ -12,7 +12,9 @@ from optimizer.search.memetic.boundaries.encoding import Encoding
 def _berths(decoder: Encoding, partial_order: PartialOrder) -> Array:
     """The partial order's berths, for the vessels that it knows and that may lie there."""
     berths = decoder.first_berths.copy()
-    for index, job in enumerate(decoder.jobs if decoder.choosing else ()):
+    if not decoder.choosing:
+        return berths
+    for index, job in enumerate(decoder.jobs):
         if job.vessel in partial_order.turn:
             berth = int(partial_order.stays[partial_order.turn[job.vessel]].low)
             berths[index] = (
@@ -50,7 +52,7 @@ def _anchor(
     if step.after is not None and step.after in number:
         job, vessel = decoder.jobs[number[step.after]], vessels[number[step.after]]
         if step.left < job.share:
-            return vessel["bucket"], -int(vessel["work"] * step.left / job.share + 1e-3)
+            return vessel.bucket, -int(vessel.work * step.left / job.share + 1e-3)
     time = step.start
     if step.toward is not None and step.toward in number:
         time = decoder.jobs[number[step.toward]].ready - step.lead

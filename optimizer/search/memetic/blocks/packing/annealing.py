@@ -9,15 +9,18 @@ import math
 
 from optimizer.kernels.decorators import entry, inlined
 from optimizer.kernels.random_numbers import Stream, between, uniform
-from optimizer.kernels.records import Array
+from optimizer.kernels.records import Records
 from optimizer.search.memetic.blocks.packing.boxes import take_out, undo
 from optimizer.search.memetic.blocks.packing.handovers import first_around, too_soon
 from optimizer.search.memetic.blocks.packing.insertion import insert, insert_as
-from optimizer.search.memetic.blocks.packing.layout import LEFT, Board, Packing, PackingRun
+from optimizer.search.memetic.blocks.packing.layout import LEFT, Board, Choice, Packing, PackingRun
 from optimizer.search.memetic.blocks.packing.sliding import slide
+from scenarios.quay.tolerances import INSTANT
 
 _COLD = 0.05
 """The heat at which every run ends."""
+_IN_ORDER = 0.3
+"""The chance that the boxes go back in order of arrival, and not at random."""
 _MOST_TAKEN = 7
 _MOST_FOLLOWING = 24
 """After so many boxes, a trial ejects no more and tries no more again."""
@@ -27,11 +30,11 @@ _MOST_FOLLOWING = 24
 def _begin(board: Board) -> None:
     trial = board.trial[0]
     trial.number, trial.saved, trial.waiting, trial.cost = trial.number + 1, 0, 0, 0.0
-    trial.noise, trial.thrift, trial.soft = 0.0, 0.0, 0
+    trial.noise, trial.crane_weight, trial.soft = 0.0, 0.0, 0
 
 
 @inlined
-def _store(board: Board, choices: Array) -> None:
+def _store(board: Board, choices: Records[Choice]) -> None:
     for vessel in range(len(choices)):
         choice, box = choices[vessel], board.boxes[vessel]
         choice.begin, choice.crew, choice.spot = box.begin, box.crew, box.spot
@@ -43,8 +46,9 @@ def _scale(packing: Packing, board: Board, low: int, high: int) -> float:
     """What it costs on average to delay one of these vessels by a typical call."""
     total = 0.0
     for vessel in range(low, high + 1):
-        ship = packing.ships[vessel]
-        total += max(ship.waiting, ship.handling) + ship.late * (board.boxes[vessel].end > ship.due)
+        tariff = packing.ships[vessel].tariff
+        late = tariff.late if board.boxes[vessel].end > tariff.due else 0.0
+        total += max(tariff.waiting, tariff.handling) + late
     return packing.typical * max(total / (high - low + 1), 0.1)
 
 
@@ -64,11 +68,12 @@ def _ruin(packing: Packing, board: Board, vessel: int, stream: Stream) -> None:
         take_out(packing, board, board.group[index])
         board.group[index] = board.group[count]
     slide(packing, board)
-    waiting = board.waiting
-    for index in range(1, board.trial[0].waiting if uniform(stream) < 0.3 else 0):
-        while index and waiting[index - 1] > waiting[index]:  # In order of arrival.
-            waiting[index - 1], waiting[index] = waiting[index], waiting[index - 1]
-            index -= 1
+    if uniform(stream) < _IN_ORDER:
+        waiting = board.waiting
+        for index in range(1, board.trial[0].waiting):
+            while index and waiting[index - 1] > waiting[index]:
+                waiting[index - 1], waiting[index] = waiting[index], waiting[index - 1]
+                index -= 1
 
 
 @inlined
@@ -82,7 +87,7 @@ def _follower(packing: Packing, board: Board, vessel: int) -> int:
         earliest, its = packing.ships[other].earliest, board.boxes[other]
         if earliest >= until:
             break
-        if max(since, earliest + 1) <= its.begin <= until and its.put != board.trial[0].number:
+        if max(since, earliest + 1) <= its.begin <= until and its.placed != board.trial[0].number:
             return other
     return -1
 
@@ -101,7 +106,7 @@ def _recreate(packing: Packing, board: Board, limit: float, stream: Stream) -> b
     for turn in range(len(board.waiting) - len(board.boxes)):
         if turn == trial.waiting:
             slide(packing, board)
-            trial.noise, trial.thrift, trial.soft = 0.0, 0.0, 0
+            trial.noise, trial.crane_weight, trial.soft = 0.0, 0.0, 0
             other = too_soon(packing, board)
             while other < 0 and followed < turn < _MOST_FOLLOWING:
                 other = _follower(packing, board, board.waiting[followed])
@@ -109,7 +114,8 @@ def _recreate(packing: Packing, board: Board, limit: float, stream: Stream) -> b
             if other < 0:
                 return True
             take_out(packing, board, other)
-        trial.soft *= trial.waiting < _MOST_FOLLOWING
+        if trial.waiting >= _MOST_FOLLOWING:
+            trial.soft = 0
         vessel = board.waiting[turn]
         time = packing.ships[vessel].earliest
         for attempt in range(2):
@@ -122,7 +128,7 @@ def _recreate(packing: Packing, board: Board, limit: float, stream: Stream) -> b
 
 
 @inlined
-def _load(packing: Packing, board: Board, choices: Array, stream: Stream) -> None:
+def _load(packing: Packing, board: Board, choices: Records[Choice], stream: Stream) -> None:
     """Pack as the choices say. Vessels that have none, or do not fit, are left waiting."""
     for box in board.boxes:
         box.crew = box.count[0] = box.count[1] = 0
@@ -139,15 +145,17 @@ def _load(packing: Packing, board: Board, choices: Array, stream: Stream) -> Non
 
 
 @inlined
-def _draw_whims(packing: Packing, board: Board, noise: float, stream: Stream) -> None:
+def _draw_weights(packing: Packing, board: Board, noise: float, stream: Stream) -> None:
     trial = board.trial[0]
     trial.noise = noise * uniform(stream) * (0.1 if uniform(stream) < 0.25 else 1)
-    trial.price, trial.thrift = 0.3 + 1.2 * uniform(stream), uniform(stream)
+    trial.price, trial.crane_weight = 0.3 + 1.2 * uniform(stream), uniform(stream)
     trial.soft = between(stream, 1, math.ceil(1.5 * packing.typical))
 
 
 @entry
-def pack(packing: Packing, board: Board, choices: Array, run: PackingRun, stream: Stream) -> float:
+def pack(
+    packing: Packing, board: Board, choices: Records[Choice], run: PackingRun, stream: Stream
+) -> float:
     """Anneal from the choices, and leave the best packing in them. Returns its cost.
 
     Loading them is a trial like the others, so that `_recreate` is compiled only once.
@@ -161,10 +169,10 @@ def pack(packing: Packing, board: Board, choices: Array, run: PackingRun, stream
             temperature = run.heat * scale * (_COLD / run.heat) ** (spent / run.evaluations)
             allowance = -temperature * math.log(1 - uniform(stream))
             _ruin(packing, board, between(stream, run.low, run.high), stream)
-            _draw_whims(packing, board, run.noise * scale, stream)
+            _draw_weights(packing, board, run.noise * scale, stream)
         if _recreate(packing, board, allowance + 0.15 * scale, stream) and trial.cost <= allowance:
             cost, scale = cost + trial.cost, scale or _scale(packing, board, run.low, run.high)
-            if cost < best + 1e-7 * packing.typical:
+            if cost < best + INSTANT * packing.typical:
                 best = min(cost, best)
                 _store(board, choices)
         else:

@@ -1,7 +1,6 @@
 """Putting boxes in and taking them out, so that each knows its neighbours and its leeway."""
 
 from optimizer.kernels.decorators import inlined, inner
-from optimizer.kernels.records import Record
 from optimizer.search.memetic.blocks.packing.layout import (
     CRANES,
     EJECTED,
@@ -9,6 +8,7 @@ from optimizer.search.memetic.blocks.packing.layout import (
     RIGHT,
     SPACE,
     Board,
+    Box,
     Packing,
 )
 
@@ -16,7 +16,7 @@ _MOST_STEPS = 100_000
 
 
 @inner
-def changed(board: Board, vessel: int) -> Record:
+def changed(board: Board, vessel: int) -> Box:
     """A box that is about to be changed. It is saved first, so that the trial can be undone."""
     trial, box = board.trial[0], board.boxes[vessel]
     if box.saved != trial.number:
@@ -166,7 +166,7 @@ def put_in(packing: Packing, board: Board, vessel: int, cost: float) -> bool:
         if split.side == EJECTED:
             take_out(packing, board, split.vessel)
     box.begin, box.end, box.crew = trial.begin, trial.end, trial.crew
-    box.spot, box.place, box.put, box.cost = trial.spot, trial.place, trial.number, cost
+    box.spot, box.place, box.placed, box.cost = trial.spot, trial.place, trial.number, cost
     trial.cost += own_cost(packing, board, vessel)
     trial.longest = max(trial.longest, box.end - packing.ships[vessel].earliest)
     for split in board.neighbours[: trial.neighbours]:

@@ -3,32 +3,32 @@
 import itertools
 import math
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
-from optimizer.kernels.records import Array
+from optimizer.kernels.records import Array, records, zeros
 from optimizer.model.priced_bound import priced_bound
 from optimizer.search.memetic.blocks.layout import GENE
 from optimizer.search.memetic.blocks.packing import layout as lay
-from optimizer.search.memetic.blocks.packing.layout import Board, Packing
+from optimizer.search.memetic.blocks.packing.layout import Board, Packing, Spot
 from optimizer.search.memetic.decoder import Decoder
 from scenarios import Call
 from scenarios.quay.rail import reaches
 from scenarios.quay.rules import TIDAL_HOURS, QuayRules
+from scenarios.quay.tolerances import INSTANT, NEAR
 
 
 def _steps(rules: QuayRules) -> int:
     return 100 if rules.continuous else 1
 
 
-def _spots(rules: QuayRules, call: Call, unit: float) -> Iterator[tuple[Any, ...]]:
+def _spots(rules: QuayRules, call: Call, unit: float) -> Iterator[Spot]:
     """A call's places, cut wherever the cranes in reach, the closures or the berth's fee change."""
     steps, span = _steps(rules), rules.span(call)
     edges = [at - span / 2 for low, high in rules.reach for at in (low, high + 1 / steps)]
     edges += [at for one in rules.closures for at in (one.low - span + 1 / steps, one.high)]
     edges += [at - span / 2 for at in rules.home(call) if rules.planning.berth_change_weight]
-    cuts = sorted({math.ceil(at * steps - 1e-4) for at in edges if math.isfinite(at)})
+    cuts = sorted({math.ceil(at * steps - 100 * NEAR) for at in edges if math.isfinite(at)})
     for low, high in rules.ranges(call):
         first, last = round(low * steps), round(high * steps)
         inside = [first, *(cut for cut in cuts if first < cut <= last), last + 1]
@@ -38,9 +38,9 @@ def _spots(rules: QuayRules, call: Call, unit: float) -> Iterator[tuple[Any, ...
             fee = rules.place_cost(call, start / steps)
             if rules.continuous:  # There the distance is counted as a box is pushed.
                 home = rules.home(call)
-                fee = rules.planning.berth_change_weight * (not home[0] <= centre < home[1])
+                fee = 0 if home[0] <= centre < home[1] else rules.planning.berth_change_weight
             if len(cranes) >= call.min_cranes:
-                yield start, stop - 1, cranes[0], cranes[-1] + 1, fee / unit
+                yield Spot(start, stop - 1, first=cranes[0], stop=cranes[-1] + 1, fee=fee / unit)
 
 
 def _longest_hold_up(rules: QuayRules, longest_stay: float) -> float:
@@ -76,17 +76,17 @@ def packing_of(decoder: Decoder) -> Packing:
     rates = np.array([rules.rates(call)[1:] for call in calls]) * speed
     handling = np.array([call.workload for call in calls])[:, None] / rates / situation.period
     unworked = situation.periods(2 * quay.mooring_hours + situation.buffer)
-    stays = np.ceil(handling - 1e-7).clip(1).astype(np.int64) + unworked
+    stays = np.ceil(handling - INSTANT).clip(1).astype(np.int64) + unworked
     stays = np.column_stack([stays[:, 0], stays])
     spots = [list(_spots(rules, call, decoder.unit)) for call in calls]
-    ships = np.zeros(len(calls), lay.SHIP)
+    ships = zeros(lay.Ship, len(calls))
     for name in ("least", "most", "draft"):
         ships[name] = vessels[name]
     tariffs = vessels["tariff"]
     for name in ("waiting", "handling", "late"):
-        ships[name] = tariffs[name] / problem.usual_weight
+        ships["tariff"][name] = tariffs[name] / problem.usual_weight
     ships["earliest"] = vessels["earliest"] + vessels["approach"] - mooring
-    ships["length"] = np.ceil((vessels["span"] + rules.gap) * steps - 1e-4)
+    ships["length"] = np.ceil((vessels["span"] + rules.gap) * steps - 100 * NEAR)
     ships["half"] = vessels["span"] / 2
     ships["spots_to"] = np.cumsum([len(own) for own in spots])
     ships["spots_from"][1:] = ships["spots_to"][:-1]
@@ -94,16 +94,16 @@ def packing_of(decoder: Decoder) -> Packing:
     if rules.continuous:
         a_step = tariffs["position"] / problem.usual_weight / situation.period / steps
         ships["position"] = np.where(np.isfinite(tariffs["wanted"]), a_step, 0)
-    ships["due"] = (tariffs["due"] - quay.mooring_hours) / situation.period
     after = unworked - mooring
-    ships["due"] += after
-    ships["least_cost"] = ships["handling"] * stays[np.arange(len(calls)), ships["most"]]
+    ships["tariff"]["due"] = (tariffs["due"] - quay.mooring_hours) / situation.period + after
+    shortest = stays[np.arange(len(calls)), ships["most"]]
+    ships["least_cost"] = ships["tariff"]["handling"] * shortest
     longest = max(problem.longest_lead, problem.longest_changeover)
     priced = priced_bound(situation)
     return Packing(
         rail=problem.rail,
         ships=ships,
-        spots=np.array([spot for own in spots for spot in own], lay.SPOT),
+        spots=records(Spot, itertools.chain(*spots)),
         stays=stays,
         period=situation.period,
         steps_a_place=float(steps),
@@ -111,35 +111,36 @@ def packing_of(decoder: Decoder) -> Packing:
         tide=situation.periods(_longest_hold_up(rules, float(stays.max()) * situation.period)),
         instant_moves=not longest,
         least_handover=-unworked,
-        most_handover=max(longest - unworked, 0) * rules.fixed_crews,
+        most_handover=max(longest - unworked, 0) if rules.fixed_crews else 0,
         deadline=problem.deadline + after,
         typical=problem.typical,
         slot=priced.slot_hours / situation.period,
-        rents=np.cumsum([0, *priced.crane_prices]) / decoder.unit,
+        crane_costs=np.cumsum([0, *priced.crane_prices]) / decoder.unit,
     )
 
 
 def new_board(packing: Packing, stop: Array) -> Board:
     """Room to pack in."""
     count = len(packing.ships)
-    lists = {
-        name: np.zeros(count, np.int64) for name in ("saved", "queue", "loose", "group", "keys")
-    }
     return Board(
-        boxes=np.zeros(count, lay.BOX),
+        boxes=zeros(lay.Box, count),
         near=np.zeros((count, 2, lay.MOST_NEAR), np.int32),
-        old_boxes=np.zeros(count, lay.BOX),
+        old_boxes=zeros(lay.Box, count),
         old_near=np.zeros((count, 2, lay.MOST_NEAR), np.int32),
         waiting=np.zeros(3 * count + 8, np.int64),
         is_queued=np.zeros(count, bool),
         is_loose=np.zeros(count, bool),
-        around=np.zeros(count, lay.AROUND),
-        splits=np.zeros(count + 1, lay.SPLIT),
-        neighbours=np.zeros(lay.MOST_NEAR, lay.SPLIT),
-        whims=np.zeros(packing.stays.shape[1]),
-        trial=np.zeros(1, lay.TRIAL),
+        around=zeros(lay.Span, count),
+        splits=zeros(lay.Split, count + 1),
+        neighbours=zeros(lay.Split, lay.MOST_NEAR),
+        crew_noise=np.zeros(packing.stays.shape[1]),
+        trial=zeros(lay.Trial, 1),
         stop=stop,
-        **lists,
+        saved=np.zeros(count, np.int64),
+        queue=np.zeros(count, np.int64),
+        loose=np.zeros(count, np.int64),
+        group=np.zeros(count, np.int64),
+        keys=np.zeros(count, np.int64),
     )
 
 

@@ -8,13 +8,13 @@ gap than that need different cranes.
 import math
 
 from optimizer.kernels.decorators import inlined
-from optimizer.kernels.records import Record
-from optimizer.search.memetic.blocks.packing.layout import CRANES, Board, Packing
+from optimizer.search.memetic.blocks.packing.layout import CRANES, Board, Box, Packing, Span
 from scenarios.quay.rail import changeover_hours, is_brought, move_hours
+from scenarios.quay.tolerances import INSTANT
 
 
 @inlined
-def gap_between(box: Record, begin: int, end: int) -> int:
+def gap_between(box: Box | Span, begin: int, end: int) -> int:
     """The time between a box and another with these times. It is negative if they overlap."""
     return int(max(begin - box.end, box.begin - end))
 
@@ -33,7 +33,7 @@ def handover(packing: Packing, giver: int, source: int, taker: int, target: int,
         rail, packing.spots[spot].first, start, centre - half, centre + half, centre
     ):
         hours = move_hours(rail, start, centre)
-    return math.ceil(hours / packing.period - 1e-7) + packing.least_handover
+    return math.ceil(hours / packing.period - INSTANT) + packing.least_handover
 
 
 @inlined
@@ -56,8 +56,10 @@ def _have_other_cranes(board: Board, vessel: int, other: int) -> bool:
 @inlined
 def too_soon(packing: Packing, board: Board) -> int:
     """A box that no longer has time for a handover, since it or the other was shifted; or -1."""
+    if packing.instant_moves:
+        return -1
     trial, boxes, most = board.trial[0], board.boxes, packing.most_handover
-    for vessel in board.saved[: 0 if packing.instant_moves else trial.saved]:
+    for vessel in board.saved[: trial.saved]:
         box = boxes[vessel]
         if box.shifted != trial.number or not box.crew:
             continue

@@ -4,7 +4,7 @@ import math
 
 from optimizer.kernels.decorators import inlined, inner
 from optimizer.kernels.random_numbers import Stream, uniform
-from optimizer.kernels.records import NEVER, Record
+from optimizer.kernels.records import NEVER
 from optimizer.search.memetic.blocks.layout import OVERTIME
 from optimizer.search.memetic.blocks.packing.boxes import put_in
 from optimizer.search.memetic.blocks.packing.handovers import first_around, gap_between, handover
@@ -16,41 +16,46 @@ from optimizer.search.memetic.blocks.packing.layout import (
     RIGHT,
     SPACE,
     Board,
+    Choice,
     Packing,
+    Ship,
+    Spot,
 )
+from scenarios.quay.costs import Usage, stay_cost
+from scenarios.quay.tolerances import INSTANT, SAME_COST
 from scenarios.quay.windows import end_of_stay, first_mooring
 
 
 @inlined
-def time_cost(packing: Packing, ship: Record, begin: int, end: int) -> float:
+def time_cost(packing: Packing, ship: Ship, begin: int, end: int) -> float:
     """What a box's time costs over the least that its vessel's could."""
-    cost = ship.waiting * (begin - ship.earliest) + ship.handling * (end - begin) - ship.least_cost
-    return float(
-        cost + ship.late * max(end - ship.due, 0.0) + OVERTIME * max(end - packing.deadline, 0)
-    )
+    stay = Usage(ship.earliest, begin - ship.earliest, end, begin, math.nan)
+    cost = sum(stay_cost(ship.tariff, stay, None)) - ship.least_cost
+    return cost + OVERTIME * max(end - packing.deadline, 0)
 
 
 @inlined
-def _earned(packing: Packing, time: int) -> float:
-    rents, slots = packing.rents, max(time - packing.ships[0].earliest, 0) / packing.slot
-    slot = min(int(slots), len(rents) - 2)
-    return float(rents[slot] + min(slots - slot, 1.0) * (rents[slot + 1] - rents[slot]))
+def _crane_cost_until(packing: Packing, time: int) -> float:
+    costs, slots = packing.crane_costs, max(time - packing.ships[0].earliest, 0) / packing.slot
+    slot = min(int(slots), len(costs) - 2)
+    return float(costs[slot] + min(slots - slot, 1.0) * (costs[slot + 1] - costs[slot]))
 
 
 @inlined
-def _rent(packing: Packing, begin: int, stay: int, crew: int) -> float:
+def _crane_cost(packing: Packing, begin: int, stay: int, crew: int) -> float:
     """A guess at what a box's use of cranes costs the other vessels.
 
     Without it each would take the most cranes at the first chance, which is seldom best in a rush.
     """
     return crew * (
-        _earned(packing, begin + stay + packing.least_handover) - _earned(packing, begin)
+        _crane_cost_until(packing, begin + stay + packing.least_handover)
+        - _crane_cost_until(packing, begin)
     )
 
 
 @inner
 def _with_the_tide(
-    packing: Packing, ship: Record, spot: Record, begin: int, stay: int
+    packing: Packing, ship: Ship, spot: Spot, begin: int, stay: int
 ) -> tuple[int, int]:
     """The first begin and end of a box that tides and closures allow."""
     rail, period = packing.rail, packing.period
@@ -60,11 +65,11 @@ def _with_the_tide(
     hours = first_mooring(rail, ship.draft, low, high, hours, stay * period)
     if hours == math.inf:
         return NEVER, NEVER
-    begin = math.ceil((hours - packing.slack) / period - 1e-7)
+    begin = math.ceil((hours - packing.slack) / period - INSTANT)
     gone = end_of_stay(rail, ship.draft, begin * period, stay * period)
     if gone == math.inf:
         return NEVER, NEVER
-    return begin, math.ceil(gone / period - 1e-7)
+    return begin, math.ceil(gone / period - INSTANT)
 
 
 @inlined
@@ -101,7 +106,7 @@ def _line_up(packing: Packing, board: Board, around: int, begin: int, end: int) 
     soft_from, links = max(end - trial.soft, begin) if trial.soft else NEVER, count
     for index in range(count):
         box = board.boxes[splits[index].vessel]
-        splits[index].soft = (box.begin >= soft_from) & (box.put != trial.number)
+        splits[index].soft = (box.begin >= soft_from) & (box.placed != trial.number)
         links = max(links, max(box.count[LEFT], box.count[RIGHT]) + 1)
     if links > MOST_NEAR:
         return -1
@@ -154,7 +159,8 @@ def _give_way(
     trial, far_end, cost, retry = board.trial[0], place + packing.ships[vessel].length, 0.0, NEVER
     for index in range(splits[1]):
         entry, needed = board.splits[index], 0
-        entry.side, entry.kinds = LEFT if index < splits[0] else RIGHT, CRANES + (entry.gap < 0)
+        entry.side = LEFT if index < splits[0] else RIGHT
+        entry.kinds = CRANES | SPACE if entry.gap < 0 else CRANES
         if entry.gap < packing.least_handover and not entry.soft:
             continue
         ship, its = packing.ships[entry.vessel], board.boxes[entry.vessel]
@@ -164,7 +170,8 @@ def _give_way(
                 retry = min(retry, its.end + needed if entry.gap < needed else NEVER)
             else:
                 needed = handover(packing, vessel, place, entry.vessel, its.place, its.spot)
-            entry.kinds -= CRANES * (entry.gap >= needed)
+            if entry.gap >= needed:
+                entry.kinds -= CRANES
         if entry.kinds == CRANES:
             entry.side = _side_of_its_cranes(
                 packing, board, entry.vessel, place + far_end, (first, stop), stream
@@ -265,24 +272,26 @@ def _put_best(packing: Packing, board: Board, vessel: int) -> bool:
 def insert(
     packing: Packing, board: Board, vessel: int, time: int, limit: float, stream: Stream
 ) -> bool:
-    """Put a vessel where it seems to cost least from a time on, with rent and noise.
+    """Put a vessel where it seems to cost least from a time on, with noise and its cranes' cost.
 
-    Returns False if that is above `limit`, which rent does not count towards.
+    Returns False if that is above `limit`, which the cranes' cost does not count towards.
     """
     trial, ship, stays = board.trial[0], packing.ships[vessel], packing.stays[vessel]
-    limit, trial.crew, trial.crane = limit + 2 * trial.noise + 1e-6, 0, -1
+    limit, trial.crew, trial.crane = limit + 2 * trial.noise + SAME_COST, 0, -1
     if limit <= 0:
         return False
-    trial.best = limit + trial.thrift * _rent(packing, time, stays[ship.most], ship.most)
+    trial.best = limit + trial.crane_weight * _crane_cost(
+        packing, time, stays[ship.most], ship.most
+    )
     latest = min(
-        ship.earliest + limit / ship.waiting,
-        max(ship.due, ship.earliest) + limit / (ship.waiting + ship.late),
+        ship.earliest + limit / ship.tariff.waiting,
+        max(ship.tariff.due, ship.earliest) + limit / (ship.tariff.waiting + ship.tariff.late),
     )
     around = _gather(
         packing, board, vessel, ship.earliest, latest + stays[ship.least] + packing.tide
     )
     for crew in range(ship.least, ship.most + 1):
-        board.whims[crew] = trial.noise * uniform(stream)
+        board.crew_noise[crew] = trial.noise * uniform(stream)
     for _ in range(4 * (around + 1) ** 2):
         trial.retry, limit = NEVER, min(limit, trial.best)
         if time == NEVER or time_cost(packing, ship, time, time + stays[ship.most]) >= limit:
@@ -296,7 +305,9 @@ def insert(
                 cost = time_cost(packing, ship, begin, end) + spot.fee
                 if cost + away >= min(limit, trial.best) or end == NEVER:
                     break
-                cost += board.whims[crew] + trial.thrift * _rent(packing, begin, stays[crew], crew)
+                cost += board.crew_noise[crew] + trial.crane_weight * _crane_cost(
+                    packing, begin, stays[crew], crew
+                )
                 if cost + away < trial.best:
                     box = begin, end, crew, number
                     away = _try_splits(
@@ -307,7 +318,7 @@ def insert(
 
 
 @inlined
-def insert_as(packing: Packing, board: Board, vessel: int, choice: Record, stream: Stream) -> bool:
+def insert_as(packing: Packing, board: Board, vessel: int, choice: Choice, stream: Stream) -> bool:
     """Put a vessel at a given time with a given crew, as near as can be to a given place."""
     trial, stay = board.trial[0], packing.stays[vessel, choice.crew]
     begin, end = _with_the_tide(

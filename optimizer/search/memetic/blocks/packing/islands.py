@@ -1,8 +1,7 @@
 """Packings that are improved side by side, and borrow stretches from each other.
 
 There are many at first, and the worst are dropped as the budget runs out. Once they agree they
-seldom gain any more, so a new *epoch* begins with new ones. The constants were chosen on instances
-from `benchmarks/made_up.py`.
+seldom gain any more, so a new *epoch* begins with new ones.
 """
 
 import itertools
@@ -14,63 +13,53 @@ from typing import NamedTuple
 import numpy as np
 
 from optimizer.kernels.random_numbers import new_stream
-from optimizer.kernels.records import Array
+from optimizer.kernels.records import Array, Records, zeros
 from optimizer.model.budget import Budget
 from optimizer.search.memetic.blocks.packing.annealing import pack
 from optimizer.search.memetic.blocks.packing.encoding import genome_of, new_board, packing_of
-from optimizer.search.memetic.blocks.packing.layout import CHOICE, PackingRun
+from optimizer.search.memetic.blocks.packing.layout import Choice, PackingRun
 from optimizer.search.memetic.decoder import Decoder, Individual
+from optimizer.search.memetic.params import FITTED, PackingParams
 from optimizer.search.team import Team
+from scenarios.quay.tolerances import SAME_COST
 
 _ROUND = 8
 """The fewest children that are made together."""
 _MOST_ISLANDS = 32
-_ISLAND_A_VESSEL = 300
-"""An island is worth having if it can be given so many evaluations."""
-_FIRST_A_VESSEL = 60
 _SHORT = 60
 """With more vessels, there are fewer islands and longer first runs: borrowing is too slow."""
-_RUN_A_VESSEL = 60
-_WINDOW = (6, 26)
-_BORROWING = 0.75
 _LEAST_A_VESSEL = 10_000
-_SAME = 1e-6
-"""Of a typical call."""
 
 
 class _Packed(NamedTuple):
     cost: float
-    choices: Array
+    choices: Records[Choice]
 
 
 class _Task(NamedTuple):
-    choices: Array
+    choices: Records[Choice]
     run: PackingRun
     seed: int
-
-
-def _noise(draw: random.Random) -> float:
-    """Little is faster. But some packings pay only once several boxes have made a poor choice."""
-    return float(0.15 * 8 ** draw.random())
 
 
 class Islands:
     """One search for the cheapest packing. A child takes only its own island's place."""
 
     def __init__(self, decoder: Decoder, completed: Callable[[Array], Individual]) -> None:
-        self.completed = completed
+        self.completed, self.params = completed, FITTED.packing
         self.decoder, self.packing = decoder, packing_of(decoder)
-        self.vessels, self.same = len(decoder.jobs), _SAME * decoder.problem.typical
+        self.vessels, self.same = len(decoder.jobs), SAME_COST * decoder.problem.typical
         quay = decoder.situation.quay
         self.knows_every_rule = (
             decoder.problem.rail.fixed_crews
             and decoder.problem.instant_moves
             and not quay.beyond("length crane_reach closures tides interference move_rule")
             and not quay.port_closures
+            and not decoder.situation.rules.planning.beyond()
         )
         """Whether a packing costs what it seems to, and the cheapest plan is one."""
         self.share = 0.5 if decoder.problem.rail.fixed_crews else 0.3
-        self.none = _Packed(np.inf, np.zeros(self.vessels, CHOICE))
+        self.none = _Packed(np.inf, zeros(Choice, self.vessels))
         self._pack(decoder, _Task(self.none.choices, PackingRun(), 0))  # Compiles, if need be.
 
     def _pack(self, tool: Decoder, task: _Task) -> _Packed:
@@ -86,19 +75,28 @@ class Islands:
         genome["hold"] = 0
         return [held, self.completed(genome)]
 
+    def _noise(self, draw: random.Random) -> float:
+        return float(self.params.least_noise * self.params.noise_ratio ** draw.random())
+
     def _child(
         self, own: _Packed, other: _Packed, centre: int, most: int, draw: random.Random
     ) -> _Task:
         """Anneal a stretch of vessels afresh; or take it from another island, and mend it."""
-        width = min(draw.randint(*_WINDOW), self.vessels)
+        params = self.params
+        width = min(
+            draw.randint(params.narrowest, max(params.narrowest, params.widest)), self.vessels
+        )
         low = min(max(centre - width // 2, 0), self.vessels - width)
         high, choices = low + width - 1, own.choices.copy()
-        length, heat, noise = _RUN_A_VESSEL * width, draw.uniform(0.5, 3), _noise(draw)
-        if draw.random() < _BORROWING:
+        length, heat = params.length * width, draw.uniform(params.least_heat, params.most_heat)
+        noise = self._noise(draw)
+        if draw.random() < params.borrowing_chance:
             choices[low : high + 1] = other.choices[low : high + 1]
             low, high = max(low - 3, 0), min(high + 3, self.vessels - 1)
-            length, heat, noise = length // 3, 0.25, 0.3
-        run = PackingRun(min(length, most), low, high, heat, noise)
+            length, heat, noise = length // 3, params.mending_heat, params.mending_noise
+        run = PackingRun(
+            min(length, most), low=low, high=high, heat=float(heat), noise=float(noise)
+        )
         return _Task(choices, run, draw.getrandbits(48))
 
     def _children(self, islands: list[_Packed], allowed: int, draw: random.Random) -> list[_Task]:
@@ -114,10 +112,11 @@ class Islands:
 
     def _firsts(self, allowed: int, draw: random.Random) -> list[_Task]:
         longer = max(self.vessels / _SHORT, 1)
-        count = int(allowed / (_ISLAND_A_VESSEL * self.vessels * longer))
+        count = int(allowed / (self.params.island_length * self.vessels * longer))
         count = min(max(count, _ROUND), _MOST_ISLANDS)
-        length = min(int(_FIRST_A_VESSEL * self.vessels * longer), allowed // count)
-        runs = (PackingRun(length, 0, self.vessels - 1, 0.55, _noise(draw)) for _ in range(count))
+        length = min(int(self.params.first_length * self.vessels * longer), allowed // count)
+        first = PackingRun(length, high=self.vessels - 1, heat=self.params.first_heat)
+        runs = (first._replace(noise=self._noise(draw)) for _ in range(count))
         return [_Task(self.none.choices, run, draw.getrandbits(48)) for run in runs]
 
     def _epoch(
@@ -150,9 +149,15 @@ class Islands:
             tasks = self._children(islands, left, draw)
 
     def run(
-        self, team: Team[Decoder], budget: Budget, share: float, draw: random.Random
+        self,
+        team: Team[Decoder],
+        budget: Budget,
+        share: float,
+        draw: random.Random,
+        params: PackingParams,
     ) -> Iterator[list[Individual]]:
         """Spend at most a share of what is left. Gives each new best packing, and last a few."""
+        self.params = params
         began, best, gained = budget.spent, self.none, 0
         # A time limit says that the user has time to spare.
         least = _LEAST_A_VESSEL * self.vessels * (4 if budget.time_limit else 1)

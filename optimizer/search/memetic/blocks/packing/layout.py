@@ -8,9 +8,13 @@ Two boxes are *linked* by SPACE if they are at the quay together, and by CRANES 
 for a handover between them. A link is stored as 4 times the other vessel, plus its kinds.
 """
 
-from typing import NamedTuple
+from dataclasses import dataclass
+from typing import Annotated, NamedTuple
 
-from optimizer.kernels.records import Array, record
+import numpy as np
+
+from optimizer.kernels.records import Array, Records
+from scenarios.quay.costs import Tariff
 from scenarios.quay.rail import Rail
 
 LEFT, RIGHT, EJECTED = range(3)
@@ -18,35 +22,130 @@ SPACE, CRANES = 1, 2
 MOST_NEAR = 32
 """Boxes that can lie on one side of a box at some time during its stay."""
 
-SHIP = record(
-    "earliest length least most spots_from spots_to wanted",
-    "due waiting handling late position draft least_cost half",
-)
-"""`length` includes the clearance, and `half` is from its place to its centre, in the quay's own
-unit. The weights are those of the block genome."""
-SPOT = record("low high first stop", "fee")
-"""Places at which a vessel may lie, all reached by cranes `first` up to `stop`, and at one fee."""
-CHOICE = record("begin crew spot place crane")
-"""All that is decided for one vessel, with its lowest block. A `crew` of 0 stands for none."""
-BOX = record("begin end crew spot place crane saved put shifted count*2 room*2 cranes*2", "cost")
-"""`crane` is that of its choice. `saved`, `put` and `shifted` are the last trials that did so to
-it. `count` is of its links on each side. `room` is its lowest place and minus its highest, and
-`cranes` is the same for its first crane. `cost` is that of its time."""
-AROUND = record("vessel begin end")
-SPLIT = record("vessel gap soft room cranes place side kinds")
-"""One of the boxes that a new box may be linked to, at a `gap` in time. `room`, `cranes` and
-`place` are how far right the new box's far end can be, by this box and those after it: at most, in
-cranes, and with no push. A `soft` box can be ejected instead. `side` and `kinds` are the link's."""
-TRIAL = record(
-    "number saved waiting queued loose longest neighbours soft retry crane begin end crew "
-    "spot place",
-    "cost best noise price thrift",
-)
-"""`saved`, `waiting`, `queued`, `loose` and `neighbours` are the lengths of the lists of those
-names. `longest` bounds how long after its arrival any box ends. From `begin` to `place` is the best
-place for a box so far, which would cost `best`. `cost` is the change that the trial has made.
-`retry` is when a handover that stood in the way is over. `crane` is that of a choice that is being
-loaded, or -1. `thrift` is the share of the cranes' rent that counts in choosing a box."""
+BySide = Annotated[Array, (np.int64, 2)]
+
+
+@dataclass
+class Ship:
+    """What the packing needs of a vessel, in its own units."""
+
+    earliest: int
+    length: int
+    """It includes the clearance."""
+    least: int
+    most: int
+    spots_from: int
+    spots_to: int
+    wanted: int
+    position: float
+    """The price of each step away from the `wanted` place."""
+    draft: float
+    half: float
+    """From its place to its centre, in the quay's own unit."""
+    least_cost: float
+    tariff: Tariff
+    """The linear part of the call's, in the search's unit of cost, for a stay that is its box."""
+
+
+class Spot(NamedTuple):
+    """Places at which a vessel may lie, all reached by cranes `first` up to `stop`, at one fee."""
+
+    low: int
+    high: int
+    first: int
+    stop: int
+    fee: float
+
+
+@dataclass
+class Choice:
+    """All that is decided for one vessel. A `crew` of 0 stands for no choice."""
+
+    begin: int
+    crew: int
+    spot: int
+    place: int
+    crane: int
+    """The first crane of its lowest block."""
+
+
+@dataclass
+class Box(Choice):
+    """A choice on the board."""
+
+    end: int
+    saved: int
+    placed: int
+    shifted: int
+    """The last trials that saved it, put it in, and shifted it."""
+    count: BySide
+    """How many links it has."""
+    room: BySide
+    """Its lowest place, and minus its highest."""
+    cranes: BySide
+    """The same for its first crane."""
+    cost: float
+    """The cost of its time."""
+
+
+@dataclass
+class Span:
+    """The time of one vessel's box."""
+
+    vessel: int
+    begin: int
+    end: int
+
+
+@dataclass
+class Split:
+    """One of the boxes that a new box may be linked to."""
+
+    vessel: int
+    gap: int
+    """The time between the two."""
+    soft: int
+    """Whether it can be ejected instead."""
+    room: int
+    cranes: int
+    place: int
+    """How far right the new box's far end can be, by this box and those after it: at most, in
+    cranes, and with no push."""
+    side: int
+    kinds: int
+    """These two describe the link."""
+
+
+@dataclass
+class Trial(Choice):
+    """The change that is being tried. Its choice is the best so far for the box in hand.
+
+    `crane` is -1, unless a stored choice is being loaded.
+    """
+
+    end: int
+    best: float
+    """What that choice would cost."""
+    number: int
+    saved: int
+    waiting: int
+    queued: int
+    loose: int
+    neighbours: int
+    """These five are the lengths of the board's lists."""
+    longest: int
+    """No box ends more than this after its vessel's arrival."""
+    soft: int
+    """A box that begins within so many periods of a new one's end may be ejected."""
+    retry: int
+    """When a handover that stood in the way is over."""
+    cost: float
+    """The change in cost so far."""
+    noise: float
+    price: float
+    """A factor on the guessed cost of ejecting a box."""
+    crane_weight: float
+    """The share of the cranes' shadow price that counts in choosing a box."""
 
 
 class PackingRun(NamedTuple):
@@ -65,8 +164,8 @@ class Packing(NamedTuple):
     """What is to be packed. Vessels are sorted by `earliest`."""
 
     rail: Rail
-    ships: Array
-    spots: Array
+    ships: Records[Ship]
+    spots: Records[Spot]
     stays: Array
     """By vessel and crew: the periods from the start of mooring to the end of unmooring."""
     period: float
@@ -83,18 +182,18 @@ class Packing(NamedTuple):
     deadline: int
     typical: float
     slot: float
-    rents: Array
-    """What a crane has earned by the start of each `slot` of periods, from the first arrival on, at
-    the prices of the lower bound. Those are high when cranes are short."""
+    crane_costs: Array
+    """One crane's shadow price, summed from the first arrival to the start of each `slot` of
+    periods. The prices are those of the lower bound, and are high when cranes are short."""
 
 
 class Board(NamedTuple):
     """The packing last accepted, and room to try a change to it."""
 
-    boxes: Array
+    boxes: Records[Box]
     near: Array
     """By vessel and side: its links."""
-    old_boxes: Array
+    old_boxes: Records[Box]
     old_near: Array
     saved: Array
     """The vessels whose boxes the trial has changed, and so has copied to the two before."""
@@ -110,13 +209,13 @@ class Board(NamedTuple):
     group: Array
     keys: Array
     """Room for a list of vessels, and for what to sort them by."""
-    around: Array
+    around: Records[Span]
     """The boxes that might be there with a new one, from the left."""
-    splits: Array
-    neighbours: Array
+    splits: Records[Split]
+    neighbours: Records[Split]
     """`splits` as they were for the best place so far."""
-    whims: Array
+    crew_noise: Array
     """By crew: the noise on its cost."""
-    trial: Array
+    trial: Records[Trial]
     stop: Array
     """The decoder's `change`, whose `stop` ends this search too."""

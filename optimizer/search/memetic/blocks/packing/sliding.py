@@ -4,6 +4,7 @@ from optimizer.kernels.decorators import inlined, inner
 from optimizer.kernels.records import NEVER
 from optimizer.search.memetic.blocks.packing.boxes import gap_to, loosen, shift
 from optimizer.search.memetic.blocks.packing.layout import LEFT, RIGHT, SPACE, Board, Packing
+from scenarios.quay.tolerances import SAME_COST
 
 _MOST_SLIDES = 200
 _EVEN_SLIDES = 3
@@ -49,7 +50,7 @@ def slide(packing: Packing, board: Board) -> None:
             continue
         side = RIGHT if box.place < ship.wanted else LEFT
         count, reach, gain = _gather(packing, board, vessel, side)
-        is_even = abs(gain) < 1e-6 * ship.position
+        is_even = abs(gain) < SAME_COST * ship.position
         if reach == 0 or (even == _EVEN_SLIDES if is_even else gain < 0):
             continue
         slides, even = slides + 1, even + is_even

@@ -8,18 +8,18 @@ import math
 
 from optimizer.kernels.decorators import inlined
 from optimizer.kernels.random_numbers import scrambled
-from optimizer.kernels.records import Record
-from optimizer.search.memetic.boundaries.beam.layout import BITS, Beam, Course
-from optimizer.search.memetic.boundaries.layout import WORK_SCALE, Problem
+from optimizer.search.memetic.boundaries.beam.layout import BITS, Beam, Course, Lane
+from optimizer.search.memetic.boundaries.layout import WORK_SCALE, BoundaryVessel, Problem
+from optimizer.search.memetic.boundaries.pricing import time_cost
 
 _QUEUEING = 0.5
 """The weight of the second part. A plan can do better than the rule by which that is guessed."""
 
 
 @inlined
-def cost_of(problem: Problem, call: Record, finish: float) -> float:
+def cost_of(call: BoundaryVessel, finish: float) -> float:
     """What a vessel costs more than it would with the quay to itself."""
-    return float(finish - call.soonest + problem.late_weight * max(finish - call.due, 0.0))
+    return time_cost(call, call.soonest, finish)
 
 
 @inlined
@@ -29,7 +29,7 @@ def is_taken(taken: int, offset: int) -> bool:
 
 
 @inlined
-def take(lane: Record, offset: int) -> None:
+def take(lane: Lane, offset: int) -> None:
     """Strike a vessel off a lane's queue."""
     lane.taken |= 1 << offset
     while lane.taken & 1:
@@ -40,12 +40,12 @@ def take(lane: Record, offset: int) -> None:
 def at_anchor(problem: Problem, course: Course, vessel: int, now: int) -> float:
     """The outlook of a vessel that is ready, if it were called up now."""
     call = problem.vessels[vessel]
-    cost = cost_of(problem, call, now + course.guesses[vessel])
+    cost = cost_of(call, now + course.guesses[vessel])
     return float(cost + course.work_weight * call.work / WORK_SCALE)
 
 
 @inlined
-def all_at_anchor(problem: Problem, course: Course, lane: Record, now: int) -> float:
+def all_at_anchor(problem: Problem, course: Course, lane: Lane, now: int) -> float:
     """The same for all that are ready."""
     total = 0.0
     for vessel in range(lane.base, len(problem.vessels)):
@@ -59,14 +59,16 @@ def all_at_anchor(problem: Problem, course: Course, lane: Record, now: int) -> f
 @inlined
 def is_called(beam: Beam, berth: int, vessel: int) -> bool:
     """Whether a berth before this one has called a vessel up, in the child that is being made."""
+    if vessel < 0:
+        return False
     found = False
-    for other in range(berth if vessel >= 0 else 0):
+    for other in range(berth):
         found |= beam.chosen[other].called == vessel
     return found
 
 
 @inlined
-def left_by(beam: Beam, queue: Record) -> int:
+def left_by(beam: Beam, queue: Lane) -> int:
     """Strike the child's new vessels off its parent's queue. Returns a mark of what is left."""
     for lane in beam.chosen:
         if lane.called >= 0:
@@ -75,7 +77,7 @@ def left_by(beam: Beam, queue: Record) -> int:
 
 
 @inlined
-def queueing(problem: Problem, course: Course, beam: Beam, queue: Record, now: int) -> float:
+def queueing(problem: Problem, course: Course, beam: Beam, queue: Lane, now: int) -> float:
     """What the next vessels would lose to the child's berths and cranes, each at its best berth."""
     total, free, most = 0.0, beam.free, len(problem.rate) - 1
     for berth in range(len(free)):
@@ -87,11 +89,11 @@ def queueing(problem: Problem, course: Course, beam: Beam, queue: Record, now: i
         if is_taken(queue.taken, vessel - queue.base):
             continue
         ready = max(call.ready, now)
-        alone = cost_of(problem, call, ready + course.guesses[vessel])
+        alone = cost_of(call, ready + course.guesses[vessel])
         for berth in range(len(free)):
             finish = max(free[berth], ready) + course.guesses[vessel]
             there = beam.forks[berth + 1].first - beam.forks[berth].first
-            cost = cost_of(problem, call, finish) + course.fees[vessel, berth]
+            cost = cost_of(call, finish) + course.fees[vessel, berth]
             cost += course.lacking[vessel, min(there, most)]
             if cost < least:
                 least, best, until = cost, berth, finish

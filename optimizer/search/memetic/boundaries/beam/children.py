@@ -8,7 +8,7 @@ import math
 
 from optimizer.kernels.decorators import inlined, inner
 from optimizer.kernels.random_numbers import scrambled
-from optimizer.kernels.records import Array, Record
+from optimizer.kernels.records import Records
 from optimizer.search.memetic.boundaries.beam.anchorage import (
     all_at_anchor,
     is_called,
@@ -17,7 +17,7 @@ from optimizer.search.memetic.boundaries.beam.anchorage import (
 )
 from optimizer.search.memetic.boundaries.beam.keeping import keep, slot_for
 from optimizer.search.memetic.boundaries.beam.lanes import advance
-from optimizer.search.memetic.boundaries.beam.layout import CHOICES, Beam, Course
+from optimizer.search.memetic.boundaries.beam.layout import CHOICES, Beam, Course, Lane
 from optimizer.search.memetic.boundaries.layout import Problem
 
 _PLACING = 1e-3
@@ -31,7 +31,7 @@ def _options(
     problem: Problem,
     course: Course,
     beam: Beam,
-    lane: Record,
+    lane: Lane,
     berth: int,
     at_first: int,
     later: int,
@@ -56,8 +56,14 @@ def _is_placing(problem: Problem, beam: Beam) -> bool:
 
 @inlined
 def _share(
-    problem: Problem, course: Course, beam: Beam, lanes: Array, berth: int, first: int, stop: int
-) -> tuple[Array, int, int, int]:
+    problem: Problem,
+    course: Course,
+    beam: Beam,
+    lanes: Records[Lane],
+    berth: int,
+    first: int,
+    stop: int,
+) -> tuple[Records[Lane], int, int, int]:
     """A lane's options if it has cranes `first` up to `stop`, the moves, and the cranes that work.
 
     Last comes how many of those an option must want. Cranes come only when they are of use,
@@ -81,18 +87,20 @@ def _share(
 
 
 @inlined
-def _promise(course: Course, option: Record, able: int) -> float:
+def _promise(course: Course, option: Lane, able: int) -> float:
     return float(option.cost + option.outlook + course.lack_price * max(option.needs - able, 0))
 
 
 @inlined
-def _stops(problem: Problem, beam: Beam, lanes: Array, berth: int, first: int) -> tuple[int, int]:
+def _stops(
+    problem: Problem, beam: Beam, lanes: Records[Lane], berth: int, first: int
+) -> tuple[int, int]:
     """The lowest and highest that the next berth's first crane can be."""
     cranes, before = len(beam.down) - 1, lanes[berth + 1].first
     most = beam.options.shape[1] - 1
-    highest = max(
-        first + beam.useful[berth] + beam.down[-1], before * (first >= lanes[berth].first)
-    )
+    highest = first + beam.useful[berth] + beam.down[-1]
+    if first >= lanes[berth].first:
+        highest = max(highest, before)
     if _is_placing(problem, beam):
         highest = cranes
     lowest = cranes if berth + 2 == len(lanes) else max(first, before - 2 * most)
@@ -100,7 +108,9 @@ def _stops(problem: Problem, beam: Beam, lanes: Array, berth: int, first: int) -
 
 
 @inlined
-def _look_back(problem: Problem, course: Course, beam: Beam, lanes: Array, price: float) -> None:
+def _look_back(
+    problem: Problem, course: Course, beam: Beam, lanes: Records[Lane], price: float
+) -> None:
     """Fill in `beam.rest`."""
     rest, most, berths = beam.rest, beam.options.shape[1] - 1, len(lanes) - 1
     for berth in range(berths - 1, -1, -1):
@@ -108,12 +118,13 @@ def _look_back(problem: Problem, course: Course, beam: Beam, lanes: Array, price
         for choice in range(count):
             useful = max(useful, beam.options[berth, most, most, choice].wants)
         beam.useful[berth] = min(useful, most)
-        for first in range(rest.shape[1] if berth else 1):
-            least = math.inf
+        last_first = rest.shape[1] - 1 if berth else 0  # Berth 0 always begins with crane 0.
+        for first in range(last_first + 1):
+            least = rest[berth, first] = math.inf
+            if abs(first - lanes[berth].first) > 2 * most:
+                continue
             lowest, highest = _stops(problem, beam, lanes, berth, first)
-            for stop in range(
-                lowest, highest + 1 if abs(first - lanes[berth].first) <= 2 * most else 0
-            ):
+            for stop in range(lowest, highest + 1):
                 if rest[berth + 1, stop] == math.inf:
                     continue
                 options, moves, able, wanted = _share(
@@ -155,9 +166,12 @@ def _add_child(problem: Problem, course: Course, beam: Beam, parent: int) -> Non
         keep(beam, slot, mark, promise)
 
 
-@inner
+@inlined
 def expand(problem: Problem, course: Course, beam: Beam, parent: int) -> None:
-    """Offer the children of a node to the next step."""
+    """Offer the children of a node to the next step.
+
+    It is inlined, since passing its three large tuples can take a quarter of the search's time.
+    """
     tally, forks, placing = beam.tally[0], beam.forks, _is_placing(problem, beam)
     node, lanes = beam.nodes[tally.layer % 2, parent], beam.lanes[tally.layer % 2, parent]
     price = _PLACING if placing else course.price
@@ -197,7 +211,8 @@ def expand(problem: Problem, course: Course, beam: Beam, parent: int) -> None:
                 beam.chosen[berth] = option
                 fork.choice = index + 1 if index + 1 < len(options) else CHOICES
                 following.first, following.stop, following.choice = fork.stop, -1, CHOICES
-                following.moves, following.promise = fork.moves + moves * (not placing), promise
+                following.moves = fork.moves if placing else fork.moves + moves
+                following.promise = promise
                 if berth + 2 < len(forks):
                     berth += 1
                 else:

@@ -4,15 +4,14 @@ import math
 
 from optimizer.kernels.decorators import inlined, inner
 from optimizer.kernels.random_numbers import scrambled
-from optimizer.kernels.records import Record
 from optimizer.search.memetic.boundaries.beam.anchorage import at_anchor, cost_of, is_taken, take
-from optimizer.search.memetic.boundaries.beam.layout import BITS, CHOICES, Beam, Course
-from optimizer.search.memetic.boundaries.layout import WORK_SCALE, Problem
+from optimizer.search.memetic.boundaries.beam.layout import BITS, CHOICES, Beam, Course, Lane
+from optimizer.search.memetic.boundaries.layout import WORK_SCALE, BoundaryVessel, Problem
 
 
 @inlined
 def _call_up(
-    problem: Problem, course: Course, lane: Record, berth: int, time: int, end: int, choice: int
+    problem: Problem, course: Course, lane: Lane, berth: int, time: int, end: int, choice: int
 ) -> bool:
     """Call up one of the vessels that are worth waiting for. False if there are not so many.
 
@@ -37,27 +36,30 @@ def _call_up(
 
 
 @inlined
-def _guessed_time(problem: Problem, course: Course, call: Record, work: int, fastest: int) -> float:
+def _guessed_time(
+    problem: Problem, course: Course, call: BoundaryVessel, work: int, fastest: int
+) -> float:
     """How long the outlook takes some work to last, which is `fastest` with all its cranes."""
-    short_handed = work / problem.rate[min(call.max_cranes, course.scarce_crew)]
+    short_handed = work / problem.rate[min(call.most, course.scarce_crew)]
     return float(fastest + course.scarcity * (short_handed - fastest))
 
 
 @inlined
 def _look_ahead(
-    problem: Problem, course: Course, beam: Beam, lane: Record, stop: int, now: int
+    problem: Problem, course: Course, beam: Beam, lane: Lane, stop: int, now: int
 ) -> None:
     """Set a lane's outlook and needs, as if the quickest of its vessels always went first."""
     time, cost, work, lane.needs = float(max(now, lane.free_at)), 0.0, lane.left, 0
     soon = now + course.ahead // 5
     if lane.vessel >= 0:
         call = problem.vessels[lane.vessel]
-        rate = problem.rate[call.max_cranes]
+        rate = problem.rate[call.most]
         fastest = (lane.left + rate - 1) // rate
         time = max(time, call.ready) + _guessed_time(problem, course, call, lane.left, fastest)
-        cost, time = cost_of(problem, call, time), time + problem.turnaround
-        work -= call.work * (call.ready > now)
-        lane.needs = min(call.max_cranes, (lane.left - 1) // WORK_SCALE + 1)
+        cost, time = cost_of(call, time), time + problem.turnaround
+        if call.ready > now:
+            work -= call.work
+        lane.needs = min(call.most, (lane.left - 1) // WORK_SCALE + 1)
     base, taken, end, lane.done_at = lane.base, lane.taken, lane.base, time
     while end < stop and problem.vessels[course.queue[end]].ready <= now + course.ahead:
         end += 1
@@ -74,10 +76,12 @@ def _look_ahead(
             break
         call = problem.vessels[course.queue[base + best]]
         time = max(time, call.ready)
-        lane.needs = max(lane.needs, call.max_cranes * (time <= soon))
+        if time <= soon:
+            lane.needs = max(lane.needs, call.most)
         time += course.guesses[course.queue[base + best]]
-        cost, time = cost + cost_of(problem, call, time), time + problem.turnaround
-        work += call.work * (call.ready <= now)
+        cost, time = cost + cost_of(call, time), time + problem.turnaround
+        if call.ready <= now:
+            work += call.work
         taken |= 1 << best
         while taken & 1:
             base, taken = base + 1, taken >> 1
@@ -86,13 +90,13 @@ def _look_ahead(
 
 
 @inlined
-def _work(problem: Problem, lane: Record, time: int, until: int, cranes: int) -> int:
+def _work(problem: Problem, lane: Lane, time: int, until: int, cranes: int) -> int:
     """Work the vessel that is called up. Returns its finish, or else `until`."""
     call = problem.vessels[lane.vessel]
-    time, rate = max(time, call.ready), problem.rate[min(cranes, call.max_cranes)]
+    time, rate = max(time, call.ready), problem.rate[min(cranes, call.most)]
     if time >= until:
         return until
-    crew = call.max_cranes
+    crew = call.most
     while crew > 1 and problem.rate[crew - 1] >= lane.left:
         crew -= 1
     lane.wants = max(lane.wants, crew)
@@ -100,7 +104,7 @@ def _work(problem: Problem, lane: Record, time: int, until: int, cranes: int) ->
         lane.left -= rate * (until - time)
         return until
     finish = time + (lane.left + rate - 1) // rate
-    lane.cost += cost_of(problem, call, finish)
+    lane.cost += cost_of(call, finish)
     lane.vessel, lane.left, lane.free_at = -1, 0, finish + problem.turnaround
     return int(finish)
 
@@ -110,7 +114,7 @@ def advance(
     problem: Problem,
     course: Course,
     beam: Beam,
-    lane: Record,
+    lane: Lane,
     berth: int,
     at_first: int,
     later: int,
@@ -140,10 +144,11 @@ def advance(
         time = _work(problem, lane, time, joined if early else end, at_first if early else later)
     if choice and not chosen:
         return False
-    for offset in range(min(stop - lane.base, 2) + 1 if course.travel else 0):
-        vessel = course.queue[lane.base + offset - 1] if offset else lane.vessel
-        if vessel >= 0 and problem.vessels[vessel].ready < end + course.travel:
-            lane.wants = max(lane.wants, problem.vessels[vessel].max_cranes)
+    if course.travel:
+        for offset in range(min(stop - lane.base, 2) + 1):
+            vessel = course.queue[lane.base + offset - 1] if offset else lane.vessel
+            if vessel >= 0 and problem.vessels[vessel].ready < end + course.travel:
+                lane.wants = max(lane.wants, problem.vessels[vessel].most)
     lane.free_at = max(lane.free_at, end)
     _look_ahead(problem, course, beam, lane, lane.base if problem.choosing else stop, end)
     if problem.choosing and chosen:

@@ -4,9 +4,13 @@ The search goes forward in *steps* of one period or more, and keeps the most pro
 plans. Each is a *node* with a *lane* for each berth. Cranes set off only as a step begins.
 """
 
-from typing import NamedTuple
+from dataclasses import dataclass
+from typing import Annotated, NamedTuple
 
-from optimizer.kernels.records import Array, record
+import numpy as np
+
+from optimizer.kernels.records import Array, Records
+from optimizer.search.memetic.boundaries.layout import Change
 
 CHOICES = 8
 """The most vessels among which a berth chooses its next."""
@@ -17,27 +21,88 @@ BITS = 60
 ROOM = 3
 """A step gathers up to this many times the beam's width before it is thinned."""
 
-LANE = record(
-    "base taken vessel left free_at first called wants needs mark", "cost outlook done_at"
-)
-"""`base` is the first place in the berth's queue whose vessel has not been called up, and `taken`
-has a bit for each one after it that has. `vessel` is the one that is called up, and `called` is one
-that was in the last step; either may be -1. `first` is the berth's first crane. It had a use for
-`wants` cranes in the last step, and `needs` some in the next few. `mark` tells lanes apart. `cost`
-is that of the last step, and `outlook` a guess at what the berth's queue has yet to cost. `done_at`
-is a guess at when the berth is free of `vessel`."""
-NODE = record("parent moves mark", "cost promise")
-"""`promise` is cost, moves at their price, and the lanes' outlooks. The lowest are kept."""
-FORK = record("first stop choice moves", "promise")
-"""One berth's share of a child: its cranes and its next vessel. The sums are of those before it."""
-TALLY = record("now layer count effort expanded", "cut")
-"""A child whose promise is not below `cut` is of no use."""
-TRAIL = record("parent first vessel called", "left", size=4)
-"""What is remembered of each lane, so that a plan can be read back from its last node."""
+
+@dataclass
+class Lane:
+    """One berth in one partial plan."""
+
+    base: int
+    """The first place in the berth's queue whose vessel has not been called up."""
+    taken: int
+    """A bit for each place after that whose vessel has been."""
+    vessel: int
+    """The one that is called up, or -1."""
+    left: int
+    free_at: int
+    first: int
+    """The berth's first crane."""
+    called: int
+    """The vessel that was called up in the last step, or -1."""
+    wants: int
+    """The cranes that it had a use for in the last step."""
+    needs: int
+    """The cranes that it needs in the next few."""
+    mark: int
+    """A hash that tells lanes apart."""
+    cost: float
+    """The cost of the last step."""
+    outlook: float
+    """A guess at what the berth's queue has yet to cost."""
+    done_at: float
+    """A guess at when the berth is free of `vessel`."""
+
+
+@dataclass
+class Node:
+    """One partial plan."""
+
+    parent: int
+    moves: int
+    mark: int
+    cost: float
+    promise: float
+    """Its cost, its moves at their price, and the lanes' outlooks. The lowest are kept."""
+
+
+@dataclass
+class Fork:
+    """One berth's share of a child: cranes `first` up to `stop`, and a `choice` of next vessel."""
+
+    first: int
+    stop: int
+    choice: int
+    moves: int
+    promise: float
+    """This and `moves` are summed over the berths before it."""
+
+
+@dataclass
+class Tally:
+    """How far the search has come."""
+
+    now: int
+    layer: int
+    count: int
+    """The children so far."""
+    effort: int
+    expanded: int
+    cut: float
+    """A child whose promise is not below this is of no use."""
+
+
+@dataclass
+class Trail:
+    """What is remembered of each lane, so that a plan can be read back from its last node."""
+
+    parent: Annotated[int, np.int32]
+    first: Annotated[int, np.int32]
+    vessel: Annotated[int, np.int32]
+    called: Annotated[int, np.int32]
+    left: Annotated[float, np.float32]
 
 
 class Course(NamedTuple):
-    """What is to be planned, beside the boundary genome's problem, and how it is judged."""
+    """What the beam needs beside the boundary genome's problem, and how it ranks partial plans."""
 
     queue: Array
     """The vessels of berth 0 in order of arrival, then those of berth 1, and so on."""
@@ -84,10 +149,10 @@ class Beam(NamedTuple):
     """By berth and its first crane: the least promise of it and of the berths after it."""
     useful: Array
     """By berth: the most cranes that any of its options has a use for."""
-    forks: Array
-    chosen: Array
+    forks: Records[Fork]
+    chosen: Records[Lane]
     """Both by berth: the child that is being made."""
-    queue: Array
+    queue: Records[Lane]
     free: Array
     """Room for its anchorage, and for a time at each berth."""
     down: Array
@@ -100,6 +165,6 @@ class Beam(NamedTuple):
     """By layer, slot and berth."""
     times: Array
     """By layer: when its step begins."""
-    tally: Array
-    stop: Array
+    tally: Records[Tally]
+    stop: Records[Change]
     """The decoder's `change`, whose `stop` ends this search too."""

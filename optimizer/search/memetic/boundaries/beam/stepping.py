@@ -3,15 +3,15 @@
 import math
 
 from optimizer.kernels.decorators import entry, inlined
-from optimizer.kernels.records import NEVER, Array
+from optimizer.kernels.records import NEVER, Records
 from optimizer.search.memetic.boundaries.beam.children import expand
 from optimizer.search.memetic.boundaries.beam.keeping import thin
-from optimizer.search.memetic.boundaries.beam.layout import Beam, Course
+from optimizer.search.memetic.boundaries.beam.layout import Beam, Course, Lane
 from optimizer.search.memetic.boundaries.layout import Problem
 
 
 @inlined
-def _next_work(problem: Problem, course: Course, lanes: Array) -> int:
+def _next_work(problem: Problem, course: Course, lanes: Records[Lane]) -> int:
     """When a node next has a vessel to work; never, if all are done."""
     soonest = NEVER
     for berth in range(len(lanes) - 1):
