@@ -19,6 +19,7 @@ from benchmarks import (
     promises,
     published,
     real_quays,
+    refit,
     scale,
     search,
     series,
@@ -74,6 +75,7 @@ BENCHMARKS = {
     "run": scale.whole_runs,
     "coverage": coverage.intervals,
     "sweep": sweep.random_quays,
+    "refit": refit.search,
     "digests": digests.digests,
 }
 
