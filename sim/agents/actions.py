@@ -23,7 +23,7 @@ class Numbering:
         rules, quay = scenario.rules, scenario.quay
         self.cranes, self.room = quay.cranes, len(quay.berths)
         """The most vessels that can be at the quay at once."""
-        self.spots = self.room * any(map(rules.is_chosen, scenario.calls))
+        self.spots = self.room if any(map(rules.is_chosen, scenario.calls)) else 0
         """The places that an agent can choose for a vessel, beside the one that it is offered."""
         if rules.continuous:
             shortest = min(map(rules.span, scenario.calls)) + rules.gap
@@ -77,9 +77,9 @@ class Decision:
             action = numbering.first_mooring + slot * (1 + numbering.spots)
             if view.berths[at].vessel is None and name in view.berths[at].waiting:
                 choices[action] = Moor(name), view.places[at] - rules.span(call) / 2
-            for spot, place in (
-                self._spots(name) if not view.scenario.is_plain and numbering.spots else ()
-            ):
+            if view.scenario.is_plain or not numbering.spots:
+                continue
+            for spot, place in self._spots(name):
                 if rules.first_mooring(call, place, view.now) <= view.now:
                     choices[action + 1 + spot] = MoorAt(name, place), place
         if not view.scenario.is_plain and not numbering.spots:
@@ -107,19 +107,24 @@ class Decision:
 
     def mask(self) -> NDArray[Any]:
         """1 for each action that is allowed now."""
-        mask, goals, last = np.zeros(self.numbering.count, np.int8), self.goals, len(self.goals) - 1
+        mask = np.zeros(self.numbering.count, np.int8)
         mask[GO_ON] = 1
         # On a continuous quay mooring moves cranes, so one decision has moorings or moves.
-        apart = self.rules.continuous
-        for crane, goal in enumerate(goals if not (apart and self.moorings) else ()):
+        if not (self.rules.continuous and self.moorings):
+            self._allow_moves(mask)
+        if not (self.rules.continuous and self._moves()):
+            for action in self._choices:
+                mask[action] = 1
+        return mask
+
+    def _allow_moves(self, mask: NDArray[Any]) -> None:
+        goals, last = self.goals, len(self.goals) - 1
+        for crane, goal in enumerate(goals):
             if self._free[crane]:
                 if (crane == 0 or goals[crane - 1] != goal) and self._can_go(crane, -1):
                     mask[1 + 2 * crane] = 1
                 if (crane == last or goals[crane + 1] != goal) and self._can_go(crane, 1):
                     mask[2 + 2 * crane] = 1
-        for action in () if apart and self._moves() else self._choices:
-            mask[action] = 1
-        return mask
 
     def take(self, action: int) -> None:
         """Take an action that is allowed."""
@@ -152,5 +157,6 @@ class Decision:
         wanted = [number for number, (order, _) in self._choices.items() if order in orders]
         for order in orders:
             if isinstance(order, Move) and order.berth != self.goals[order.crane]:
-                wanted.append(1 + 2 * order.crane + (order.berth > self.goals[order.crane]))
+                step = 2 if order.berth > self.goals[order.crane] else 1
+                wanted.append(2 * order.crane + step)
         return next((action for action in wanted if mask[action]), GO_ON)

@@ -19,23 +19,27 @@ _CRANE_STATES = {"idle": (0, 0, 0), "working": (1, 0, 0), "moving": (0, 1, 0), "
 _NOBODY = (0.0,) * _A_VESSEL
 
 
+def _weight(rules: QuayRules, call: Call) -> float:
+    tariff = rules.tariff(call)
+    return max(tariff.waiting, tariff.handling)
+
+
 class Observer:
-    """For one run."""
+    """Keeps track of the ships that are to come in one run, and makes the observations."""
 
     def __init__(self, scenario: Scenario, numbering: Numbering) -> None:
         rules, calls, self.numbering = scenario.rules, scenario.calls, numbering
         self.size = _A_CRANE * numbering.cranes + _A_VESSEL * (numbering.room + numbering.queue)
         self._hours = _HORIZON_IN_CALLS * scenario.typical_hours
         self._extent = rules.last_place or 1
-        self._heaviest = max(max(rules.weights(call)[:2]) for call in calls) or 1
+        self._heaviest = max(_weight(rules, call) for call in calls) or 1
         self._first = sorted(calls, key=lambda call: call.arrival)
         self._first_given = {call.vessel: self._measures(rules, call) for call in calls}
         self.begin()
 
     def _measures(self, rules: QuayRules, call: Call) -> tuple[float, float]:
         """A call's work and weight."""
-        weight = max(rules.weights(call)[:2])
-        return rules.fastest_handling(call) / self._hours, weight / self._heaviest
+        return rules.fastest_handling(call) / self._hours, _weight(rules, call) / self._heaviest
 
     def begin(self) -> None:
         """Forget the last run."""

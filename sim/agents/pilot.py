@@ -53,8 +53,8 @@ class Pilot:
         self.mask = self.decision.mask()
         work = [berth.left for berth in view.berths if berth.vessel]
         is_idle = work == self._work and bool(any(work) or view.waiting or view.now == self._now)
-        self._work, self._fruitless = work, (self._fruitless + 1) * is_idle
-        self._now = view.now
+        self._fruitless = self._fruitless + 1 if is_idle else 0
+        self._work, self._now = work, view.now
 
     def number(self, action: Any) -> int:
         """An action as a plain number. Anything that is no action is refused."""

@@ -39,7 +39,7 @@ class ArrivalForecast(NamedTuple):
 
 
 def for_certain(arrival: float) -> ArrivalForecast:
-    """That of a ship whose arrival is known."""
+    """The forecast of a ship whose arrival is known."""
     return ArrivalForecast(arrival, np.zeros(1), arrival, 0.0)
 
 
@@ -80,7 +80,7 @@ class Arrivals:
         return Listing(eta, max(eta - (noise.as_of or 0), 0), errors)
 
     def _is_like_the_others(self, name: str) -> bool:
-        """Not if it has its own distribution, or had come when the schedule was made."""
+        """A ship is not, if it has its own distribution, or had come when the list was made."""
         noise = self.scenario.uncertainty
         if name in noise.vessels and noise.vessels[name].arrival != "shared":
             return False
@@ -154,7 +154,7 @@ class Arrivals:
         )
 
     def of(self, name: str, eta: float, earliest: float, still_open: float = 1) -> ArrivalForecast:
-        """Of a ship that is not there. ETA updates may leave only a share of its spread open."""
+        """Forecast a ship that is not there. ETA updates may have settled some of its spread."""
         listing, window = self._listing(name), self._window(name)
         learnt = self._punctuality.errors(listing) if self._is_like_the_others(name) else None
         is_shared = window is not None and learnt is None and still_open == 1

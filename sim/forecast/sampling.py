@@ -16,6 +16,8 @@ from sim.forecast.news import may_bring_news, with_random_news
 
 _NORMAL = quantiles(Distribution("normal", mean=0, sd=1))
 _COLUMNS = 509
+_STRIDE = 37
+"""Each replan takes its shares so many columns further on. Both are prime, so all get used."""
 _MOST_STOPS = 200
 
 
@@ -43,10 +45,8 @@ def _factors(scenario: Scenario, job: Job, shares: Array) -> Array | float:
         factors = scaled(quantiles(own), noise.scale)
         return _picked(factors / factors.mean(), shares)
     assert varies
-    variance, done = (
-        (own.spread / own.expected) ** 2 if own else 0.0,
-        (1 - job.share) * varies.parts,
-    )
+    variance = (own.spread / own.expected) ** 2 if own else 0.0
+    done = (1 - job.share) * varies.parts
     variance /= 1 + variance * done / varies.cv**2
     variance += varies.cv**2 / max(job.share * varies.parts, 1)
     spread = math.sqrt(math.log1p(variance * noise.scale**2))
@@ -74,13 +74,17 @@ def _stops(
     in_a_gale = bool(noise.wind) and len(stopped) == cranes
     if noise.breakdowns:
         up, down = noise.breakdowns.mtbf_hours, noise.breakdowns.mttr_hours * noise.scale
-        kinds.append(_spells(random, (count, cranes), up, down, hours))
-        for crane in () if in_a_gale else stopped:
-            kinds[-1][:, crane] -= kinds[-1][:, crane, :1, :1].copy()
+        breakdowns = _spells(random, (count, cranes), up, down, hours)
+        if not in_a_gale:
+            for crane in stopped:
+                breakdowns[:, crane] -= breakdowns[:, crane, :1, :1].copy()
+        kinds.append(breakdowns)
     if noise.wind:
         up, down = noise.wind.calm_hours, noise.wind.gale_hours * noise.scale
         gales = _spells(random, (count, 1), up, down, hours)
-        kinds.append((gales - in_a_gale * gales[:, :, :1, :1]).repeat(cranes, axis=1))
+        if in_a_gale:
+            gales = gales - gales[:, :, :1, :1]
+        kinds.append(gales.repeat(cranes, axis=1))
     stops = now + np.concatenate(kinds, axis=2)
     return np.take_along_axis(stops, stops[..., :1].argsort(axis=2), axis=2)
 
@@ -98,7 +102,7 @@ def _futures(
     arrivals, factors = np.full((count, len(jobs)), now, float), np.ones((count, len(jobs), 1))
     idle, windows, noise = np.zeros_like(arrivals), dict[int, int](), scenario.uncertainty
     for index, (job, forecast) in enumerate(zip(jobs, forecasts, strict=True)):
-        first = 37 * key + 2 * index
+        first = _STRIDE * key + 2 * index
         if forecast.spread:
             own = first if forecast.window is None else windows.setdefault(forecast.window, first)
             arrivals[:, index] = forecast.base + _picked(forecast.errors, strata[own % len(strata)])

@@ -14,9 +14,9 @@ from sim.view import NEWS, Moor, MoveTo, Order, VesselView, View, Wake
 class Fixed(Following):
     """Follows one partial order to its end.
 
-    A *stranger* is a call that it lacks, or that can no longer lie where it was planned. Strangers
+    An *unplanned* call is one that it lacks, or that can no longer lie where it was planned. Those
     moor in order of arrival. While one needs cranes, they are shared first come, first served, and
-    the plan's moves are made on paper. The cranes then go to where the plan has them by then.
+    the plan's moves are only noted. The cranes then go to where the plan has them by then.
     """
 
     def __init__(self, partial_order: PartialOrder) -> None:
@@ -25,9 +25,9 @@ class Fixed(Following):
         """Where the plan has the cranes, once any news has upset it."""
         self._skipped: dict[str, bool] = {}
         """The vessels whose stays are skipped, and whether their turn has passed."""
-        self._strangers: dict[str, bool] = {}
-        """Whether each has been told to moor."""
-        self._astray = False
+        self._unplanned: dict[str, bool] = {}
+        """The unplanned calls, and whether each has been told to moor."""
+        self._is_off_plan = False
 
     def _fits(self, view: View, name: str) -> bool:
         plan, rules, call = self.partial_order, view.scenario.rules, view.scenario.call[name]
@@ -43,19 +43,19 @@ class Fixed(Following):
     def _note(self, view: View) -> None:
         for name in (str(event.subject) for event in view.events if event.kind in NEWS):
             if not self._fits(view, name):
-                self._strangers.setdefault(name, False)
+                self._unplanned.setdefault(name, False)
                 if name in self.partial_order.turn:
                     self._skipped.setdefault(name, False)
                 self._places = self._places or _real_places(view)
         for name in (str(event.subject) for event in view.events if event.kind == "departure"):
-            self._strangers.pop(name, None)
+            self._unplanned.pop(name, None)
 
     def decide(self, view: View) -> list[Order]:
         """Moor each vessel whose turn it is, and make the moves that are due."""
         self._note(view)
         if self._places is None:
             return super().decide(view)
-        self.view, self._orders, self._astray = view, [], self._places != _real_places(view)
+        self.view, self._orders, self._is_off_plan = view, [], self._places != _real_places(view)
         self._sent.clear()
         self._pass_skipped_stays()
         self._share_gangs()
@@ -90,17 +90,17 @@ class Fixed(Following):
         if rules.continuous:
             each = enumerate(self._places or ())
             self._places = [rules.brought(*crane, stay.low, stay.centre) for crane in each]
-            self._astray = True
+            self._is_off_plan = True
 
     def _moor_any(self, name: str) -> bool:
         """Order a waiting vessel to its place, if it may go now."""
-        if name not in self._strangers:
+        if name not in self._unplanned:
             if moored := self._moor(name):
                 self._bring_cranes(name)
             return moored
-        if self._strangers[name] or not self.view.free_places(name):
+        if self._unplanned[name] or not self.view.free_places(name):
             return False
-        self._strangers[name] = True
+        self._unplanned[name] = True
         self._orders.append(Moor(name))
         return True
 
@@ -110,7 +110,7 @@ class Fixed(Following):
 
     def _can_keep_to_the_plan(self, places: Sequence[float]) -> bool:
         view = self.view
-        if any(berth.vessel in self._strangers and berth.left for berth in view.berths):
+        if any(berth.vessel in self._unplanned and berth.left for berth in view.berths):
             return False
         bound = {crane for crew in view.crews.values() for crane in crew}
         return in_order(places) and not any(
@@ -124,21 +124,21 @@ class Fixed(Following):
         """Whether a crane that is sent to a place could be taken by a vessel that lies round it."""
         view = self.view
         ends = (
-            view.ends(at) for at, one in enumerate(view.berths) if one.vessel in self._strangers
+            view.ends(at) for at, one in enumerate(view.berths) if one.vessel in self._unplanned
         )
         return self._would_be_caught(place) or any(
             low < high and low <= place <= high for low, high in ends
         )
 
     def _share_cranes(self) -> None:
-        """A planned vessel wants the cranes that the plan has at its place, and a stranger all."""
+        """A planned vessel wants the cranes that the plan has at its place, and any other all."""
         view, calls, places = self.view, self.view.scenario.call, self._places or []
 
         def wanted(vessel: VesselView) -> int:
             planned = max(places.count(view.places[vessel.berth]), calls[vessel.name].min_cranes)
             return (
                 vessel.max_cranes
-                if vessel.name in self._strangers
+                if vessel.name in self._unplanned
                 else min(planned, vessel.max_cranes)
             )
 
@@ -154,8 +154,8 @@ class Fixed(Following):
         return self._skipped[vessel] if vessel in self._skipped else super().has_moored(vessel)
 
     def is_free(self, crane: int) -> bool:
-        """Whether a crane can be sent. On paper it always can."""
-        return self._astray or super().is_free(crane)
+        """Whether a crane can be sent. A move that is only noted can always be made."""
+        return self._is_off_plan or super().is_free(crane)
 
     def share_left(self, step: Step) -> float:
         """The share of work left on the vessel that the crane works before it goes."""
@@ -166,13 +166,12 @@ class Fixed(Following):
     def needed_at(self, step: Step) -> tuple[float, bool]:
         """A move towards a skipped stay is made in time for it, since later moves build on it."""
         if step.toward in self._skipped:
-            return self.partial_order.ready[
-                step.toward
-            ] - self.view.scenario.quay.mooring_hours, True
+            ready = self.partial_order.ready[step.toward]
+            return ready - self.view.scenario.quay.mooring_hours, True
         return super().needed_at(step)
 
     def send(self, step: Step, target: float) -> None:
-        """Order the move; or once the plan is upset, make it on paper."""
+        """Order the move; or once the plan is upset, only note it."""
         if self._places is None:
             super().send(step, target)
         elif target != self._places[step.crane]:

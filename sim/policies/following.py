@@ -10,9 +10,12 @@ from optimizer.model.partial_order.following import (
     usual_departure,
 )
 from optimizer.model.partial_order.order import Berthing, PartialOrder, Step
+from sim.policies.crews import unbegun
 from sim.view import Assign, Moor, MoorAt, MoveTo, Order, Staff, View, Wake, Watch
 
-_A_MOMENT, _A_TRIFLE = 1e-5, 1e-6
+_A_MOMENT = 1e-5
+_LEAST_SHARE = 1e-6
+"""Shares of a vessel's work that differ by less are the same."""
 
 
 class Following:
@@ -82,11 +85,8 @@ class Following:
         if not self._has_its_turn(name):
             return False
         view, rules, turn = self.view, self.view.scenario.rules, self.partial_order.turn[name]
-        call, stay, mooring = (
-            view.scenario.call[name],
-            self.partial_order.stays[turn],
-            rules.quay.mooring_hours,
-        )
+        call, stay = view.scenario.call[name], self.partial_order.stays[turn]
+        mooring = rules.quay.mooring_hours
         held = (view.ends(at) for at, berth in enumerate(view.berths) if berth.vessel)
         if any(rules.clashes(call, stay.low, ends) for ends in held):
             return False
@@ -107,16 +107,11 @@ class Following:
 
     def _book_crews(self) -> None:
         view, crews = self.view, self.partial_order.crews
-        self._orders += [
-            Assign(
-                berth.vessel, crews[berth.vessel].cranes[: view.vessels[berth.vessel].max_cranes]
-            )
-            for berth in (view.berths if view.scenario.rules.fixed_crews else ())
-            if berth.vessel
-            and berth.left
-            and berth.vessel in crews
-            and berth.vessel not in view.crews
-        ]
+        if view.scenario.rules.fixed_crews:
+            for vessel in unbegun(view):
+                if vessel.name in crews:
+                    crew = crews[vessel.name].cranes[: vessel.max_cranes]
+                    self._orders.append(Assign(vessel.name, crew))
 
     def _share_gangs(self) -> None:
         """Each vessel asks for what the plan gives it at this stage of its work.
@@ -124,13 +119,15 @@ class Following:
         First call goes to the one whose stage the plan begins first. So none is made late by
         another that is ahead, and gangs change ships only as a stage begins or ends.
         """
-        view, stages = self.view, []
-        for berth in view.berths if self.partial_order.stints else ():
+        if not self.partial_order.stints:
+            return
+        stages = []
+        for berth in self.view.berths:
             if berth.vessel and berth.left and (own := self.partial_order.stints.get(berth.vessel)):
-                stint = next((one for one in own if one.last < berth.left - _A_TRIFLE), own[-1])
+                stint = next((one for one in own if one.last < berth.left - _LEAST_SHARE), own[-1])
                 turn = self.partial_order.turn[berth.vessel]
                 stages.append((stint.start, turn, berth.vessel, stint.gangs))
-                if _A_TRIFLE < stint.last < berth.left - _A_TRIFLE:
+                if _LEAST_SHARE < stint.last < berth.left - _LEAST_SHARE:
                     self._orders.append(Watch(berth.vessel, stint.last))
         if stages:
             self._orders.append(Staff({name: gangs for *_, name, gangs in sorted(stages)}))

@@ -2,7 +2,7 @@
 
 import bisect
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from optimizer.model.shunting import Shunting, top_up
 from sim.policies.crews import book_crews
@@ -28,7 +28,8 @@ def shunting_of(view: View, keep: list[int]) -> Shunting:
     """The cranes as they stand, ready to be rearranged."""
     places, counts = [crane.berth for crane in view.cranes], [0] * len(view.berths)
     for crane in view.cranes:
-        counts[crane.berth] += crane.status != "down"
+        if crane.status != "down":
+            counts[crane.berth] += 1
     quay, spots = view.scenario.quay, view.places
     stuck = [crane.status in ("moving", "down") for crane in view.cranes]
     for crew in view.crews.values():
@@ -42,23 +43,13 @@ def shunting_of(view: View, keep: list[int]) -> Shunting:
         if quay.crane_reach
         else []
     )
-    distances, travel = (
-        (
-            [[measure(one, other) for other in spots] for one in spots]
-            for measure in (quay.distance, quay.move_hours)
-        )
-        if quay.length
-        else (quay.distances, quay.move_times)
-    )
-    return Shunting(
-        [bisect.bisect_left(places, place) for place in range(len(counts) + 1)],
-        counts,
-        keep,
-        stuck,
-        distances,
-        travel,
-        reach,
-    )
+    distances: Sequence[Sequence[float]] = quay.distances
+    travel: Sequence[Sequence[float]] = quay.move_times
+    if quay.continuous:
+        distances = [[quay.distance(one, other) for other in spots] for one in spots]
+        travel = [[quay.move_hours(one, other) for other in spots] for one in spots]
+    first = [bisect.bisect_left(places, place) for place in range(len(counts) + 1)]
+    return Shunting(first, counts, keep, stuck, distances, travel, reach)
 
 
 def moves_of(view: View, shunting: Shunting) -> list[Move]:

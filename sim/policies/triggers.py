@@ -13,10 +13,8 @@ class Triggers:
 
     def __init__(self, scenario: Scenario, forecast: Forecast) -> None:
         self.control, self.forecast = scenario.control, forecast
-        self.mooring, self.tolerance = (
-            scenario.quay.mooring_hours,
-            scenario.control.deviation_minutes / 60,
-        )
+        self.mooring = scenario.quay.mooring_hours
+        self.tolerance = scenario.control.deviation_minutes / 60
         self._batch = 0
         self._batch_closes, self._overdue_at = math.inf, -math.inf
         interval = self.control.interval_hours
@@ -79,19 +77,15 @@ class Triggers:
         if event.kind in NEWS:
             return event.kind
         if event.kind in ("down", "up"):
-            return (
-                "breakdown" if "breakdown" in wanted and not self._is_a_break(view, event) else None
-            )
+            is_wanted = "breakdown" in wanted and not self._is_a_break(view, event)
+            return "breakdown" if is_wanted else None
         if not isinstance(name, str) or name not in partial_order.handling:
             return None
         if event.kind == "finish" and "finish" in wanted:
-            return (
-                "finish"
-                if abs(view.now - partial_order.handling[name][1]) >= self.tolerance
-                else None
-            )
-        unheralded = event.kind == "arrival" and not self.control.notice_hours
-        if (event.kind == "eta" or unheralded) and "eta" in wanted:
+            _, planned = partial_order.handling[name]
+            return "finish" if abs(view.now - planned) >= self.tolerance else None
+        without_notice = event.kind == "arrival" and not self.control.notice_hours
+        if (event.kind == "eta" or without_notice) and "eta" in wanted:
             ready = self.forecast.arrival(view, view.vessels[name]) + self.mooring
             return "eta" if abs(ready - partial_order.ready[name]) >= self.tolerance else None
         return None

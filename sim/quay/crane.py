@@ -36,17 +36,12 @@ class Crane:
     def __init__(
         self, clock: Clock, number: int, berth: Place, rows: list[Row], views: list[CraneView]
     ) -> None:
-        self.clock, self.number, self.berth, self.rows, self.views = (
-            clock,
-            number,
-            berth,
-            rows,
-            views,
-        )
+        self.clock, self.number, self.berth = clock, number, berth
+        self.rows, self.views = rows, views
         self._vessel: str | None = None
         self._since = clock.tick
         self.last_work: tuple[float, int] | None = None
-        """Its place and its end."""
+        """Where it last worked, and until which tick."""
         self._trip: simpy.Process | None = None
         self._stops: list[float | None] = []
         """Why it is down: the end of each outage, or None for a breakdown."""

@@ -48,20 +48,19 @@ class Engine:
 
     def view(self, events: tuple[Event, ...] = ()) -> View:
         """What a policy may know now."""
-        survey, terminal = self._survey, self.terminal
         view = View(
-            self.clock.tick / TICKS_AN_HOUR,
-            events,
-            self._vessel_views,
-            () if survey else tuple([berth.view() for berth in terminal.berths]),
-            tuple(terminal.crane_views),
-            self._desk.known,
-            self.plan,
+            now=self.clock.hours,
+            events=events,
+            vessels=self._vessel_views,
+            berths=() if self._survey else tuple([berth.view() for berth in self.terminal.berths]),
+            cranes=tuple(self.terminal.crane_views),
+            scenario=self._desk.known,
+            plan=self.plan,
         )
-        if not survey:
+        if not self._survey:
             return view
-        survey.note(events)
-        return survey.complete(view)
+        self._survey.note(events)
+        return self._survey.complete(view)
 
     def run(self, policy: Policy, crane_places: Sequence[float]) -> None:
         """Run a policy until the last vessel has gone."""
@@ -105,7 +104,7 @@ class Engine:
                 self.steps += 1
                 if news:
                     view, told = self.view(news.pop()), True
-                    if sign := self._headway.lack(view):
+                    if sign := self._headway.sign_of_a_stall(view):
                         raise self._stall(sign)
                     yield view
         except EmptySchedule:
@@ -117,7 +116,7 @@ class Engine:
         clock, cranes = self.clock, self.terminal.cranes
         for outage in self.scenario.rules.outages:
             crane = cranes[int(outage.low)]
-            repeats = each_outage([outage], crane.number, clock.tick / TICKS_AN_HOUR, math.inf)
+            repeats = each_outage([outage], crane.number, clock.hours, math.inf)
             clock.process(crane.suffer(repeats if outage.every else [outage[:2]], planned=True))
         for failures in self.future.stoppages:
             for crane in cranes:
@@ -133,7 +132,7 @@ class Engine:
             if vessel.status != "gone"
         ]
         return PolicyError(
-            f"the policy stalled at {self.clock.tick / TICKS_AN_HOUR:.4f} h: {sign}. Not served: "
+            f"the policy stalled at {self.clock.hours:.4f} h: {sign}. Not served: "
             f"{listing(stuck)}. "
             "Each vessel needs a Moor order and a crane at its berth"
             + (", or with fixed crews its min_cranes." if self.terminal.rules.fixed_crews else ".")

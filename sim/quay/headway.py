@@ -18,8 +18,8 @@ class Headway:
         self._decisions, self._looked_at = 0, start
         self._finished, self._done, self._idle = 0, 0.0, 0
 
-    def lack(self, view: View) -> str | None:
-        """The sign of a stall, if there is one by this decision."""
+    def sign_of_a_stall(self, view: View) -> str | None:
+        """What shows that the run has stalled, if it has by this decision."""
         self._decisions += 1
         if self._decisions % _DECISIONS_A_LOOK == 0:
             hours, self._looked_at = view.now - self._looked_at, view.now

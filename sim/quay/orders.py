@@ -5,7 +5,7 @@ import numbers
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from optimizer.model.ticks import TICKS_AN_HOUR, ticks_needed
+from optimizer.model.ticks import ticks_needed
 from scenarios.limits import MOST_CRANES
 from scenarios.quay.rail import in_order, reaches
 from scenarios.quay.windows import first_entry, next_closure, tide_opens
@@ -21,7 +21,7 @@ _A_MOMENT = 3 / 3600
 
 
 class Orders:
-    """The harbour master of one run. There is a `survey` unless the quay is plain."""
+    """Carries out the orders of one run. There is a `survey` unless the quay is plain."""
 
     def __init__(self, terminal: Terminal, survey: Survey | None) -> None:
         self.terminal, self.survey, self.rules = terminal, survey, terminal.rules
@@ -30,9 +30,7 @@ class Orders:
 
     def _refusal(self, rule: int | str, order: object, why: str) -> PolicyError:
         name = f"rule {rule}" if isinstance(rule, int) else f"the rule `{rule}`"
-        return PolicyError(
-            f"{name} forbids {order} at {self.terminal.clock.tick / TICKS_AN_HOUR:.4f} h: {why}."
-        )
+        return PolicyError(f"{name} forbids {order} at {self.terminal.clock.hours:.4f} h: {why}.")
 
     def place(self, order: object, value: Any) -> float:
         """A place on the quay, in whole berths or centimetres."""
@@ -55,7 +53,9 @@ class Orders:
                 f"cranes at {where} {places}",
                 "cranes never cross, so move those in the way too",
             )
-        for number, (low, high) in enumerate(self.rules.reach if self.survey else ()):
+        if not self.rules.quay.crane_reach:
+            return
+        for number, (low, high) in enumerate(self.rules.reach):
             if not reaches(self.rules, number, places[number]):
                 why = f"crane {number} stays within {low:g} to {high:g}"
                 raise self._refusal("reach", f"cranes at {where} {places}", why)
@@ -135,14 +135,16 @@ class Orders:
     def _check_place(self, order: MoorAt, vessel: Vessel, place: float) -> None:
         ranges = self.rules.ranges(vessel.call)
         if not any(low <= place <= high for low, high in ranges):
-            places = ", ".join(f"{low:g}" + f" to {high:g}" * (low < high) for low, high in ranges)
+            places = ", ".join(
+                f"{low:g} to {high:g}" if low < high else f"{low:g}" for low, high in ranges
+            )
             raise self._refusal("place", order, f"the vessel can lie only at {places}")
         for berth in self.terminal.held():
             if berth.holder and self.rules.clashes(vessel.call, place, berth.ends):
                 raise self._refusal(2, order, f"{berth.holder.vessel} is in the way")
 
     def _check_time(self, order: MoorAt, vessel: Vessel, place: float) -> None:
-        rules, call, now = self.rules, vessel.call, self.terminal.clock.tick / TICKS_AN_HOUR
+        rules, call, now = self.rules, vessel.call, self.terminal.clock.hours
         if (
             call.not_before is not None
             and now + rules.quay.mooring_hours + _SLACK < call.not_before
@@ -189,7 +191,7 @@ class Orders:
             terminal.yard.prefer(calls)
 
     def _target(self, order: Move | MoveTo, view: View) -> float:
-        terminal, count = self.terminal, len(self.terminal.cranes)
+        terminal, count, now = self.terminal, len(self.terminal.cranes), self.terminal.clock.tick
         if not is_index(order.crane, count) or (
             isinstance(order, Move) and not is_index(order.berth, len(view.berths))
         ):
@@ -199,12 +201,11 @@ class Orders:
         place = (
             view.places[order.berth] if isinstance(order, Move) else self.place(order, order.place)
         )
-        for berth in terminal.held() if self.rules.continuous else ():
-            if (
-                berth.holder
-                and terminal.vessels[berth.holder.vessel].berthed == terminal.clock.tick
-            ):
-                place = self.rules.brought(order.crane, place, berth.ends[0], berth.place)
+        if self.rules.continuous:
+            # The order was given before any mooring of this instant moved the cranes.
+            for berth in terminal.held():
+                if berth.holder and terminal.vessels[berth.holder.vessel].berthed == now:
+                    place = self.rules.brought(order.crane, place, berth.ends[0], berth.place)
         return place
 
     def _move(self, orders: list[Move | MoveTo], view: View) -> None:

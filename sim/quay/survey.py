@@ -2,13 +2,16 @@
 
 Each waiting vessel, in order of arrival, is *offered* the nearest free place that fits it, as soon
 as tides, closures and `not_before` allow. So a policy that knows only `Moor` and `Move` works here.
+
+A plain quay would run the same with a survey. It does without, since that takes `fcfs`, `dedicated`
+and `fixed` half the time or less.
 """
 
 import bisect
 import math
 from collections.abc import Iterator, Mapping
 
-from optimizer.model.ticks import TICKS_AN_HOUR, ticks_needed
+from optimizer.model.ticks import ticks_needed
 from scenarios import Call
 from scenarios.quay.rules import Range
 from sim.quay.terminal import Terminal
@@ -69,12 +72,11 @@ class Survey:
     def _worth_trying(self, call: Call, taken: list[Range]) -> list[float]:
         """Nearest to the wanted place first; of places equally near, the one with most cranes."""
         rules, span, wanted = self.rules, self.rules.span(call), self.rules.wanted(call)
-        marks = [-math.inf, math.inf] + ([] if wanted is None else [wanted])
-        for closure in rules.closures if rules.continuous else ():
-            marks += [
-                math.floor((closure.low - span) * 100) / 100,
-                math.ceil(closure.high * 100) / 100,
-            ]
+        marks = [-math.inf, math.inf] if wanted is None else [-math.inf, math.inf, wanted]
+        if rules.continuous:
+            for closure in rules.closures:
+                marks.append(math.floor((closure.low - span) * 100) / 100)
+                marks.append(math.ceil(closure.high * 100) / 100)
         places = {
             min(max(mark, low), high) for low, high in rules.free(call, taken) for mark in marks
         }
@@ -90,7 +92,7 @@ class Survey:
 
     def offer(self, call: Call, taken: list[Range]) -> float | None:
         """Where a vessel could moor now. If it has to wait, the policy will be woken."""
-        now, soonest = self.terminal.clock.tick / TICKS_AN_HOUR, math.inf
+        now, soonest = self.terminal.clock.hours, math.inf
         for place in self._worth_trying(call, taken):
             soonest = min(soonest, self._first_mooring(call, place, now))
             if soonest <= now + _SLACK:

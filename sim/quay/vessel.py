@@ -59,14 +59,14 @@ class Vessel:
     def _show(self, eta: float, confirmed: bool, status: str) -> None:
         call = self.call
         self.views[self.name] = VesselView(
-            self.name,
-            self.berth.place,
-            eta,
-            confirmed,
-            status,
-            call.workload,
-            call.max_cranes,
-            call.due,
+            name=self.name,
+            berth=self.berth.place,
+            eta=eta,
+            confirmed=confirmed,
+            status=status,
+            workload=call.workload,
+            max_cranes=call.max_cranes,
+            due=call.due,
         )
 
     def update(self, eta: float) -> None:
@@ -88,7 +88,7 @@ class Vessel:
         self._called.succeed()
 
     def visit(self, future: Future, notice: int, rules: QuayRules, desk: Listener) -> Process:
-        """The whole call."""
+        """The process of the whole call, from its first new ETA to its departure."""
         clock, mooring = self.clock, ticks(rules.quay.mooring_hours)
         self.factor, self._arrives = future.handling_factor[self.name], future.arrival[self.name]
         self._paces = [self.factor * part for part in future.paces.get(self.name, (1.0,))]

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Protocol
 
-from optimizer.model.ticks import TICKS_AN_HOUR, ticks
+from optimizer.model.ticks import HALF_A_TICK, ticks
 from scenarios import Call
 from scenarios.noise.uncertainty import Congestion
 from scenarios.quay.gangs import Need, gangs_at, share_gangs
@@ -47,7 +47,7 @@ class Yard:
         self._turns = {
             name: at for at, name in enumerate(sorted(arrivals, key=arrivals.__getitem__))
         }
-        """By arrival, and then as listed."""
+        """Each vessel's number in order of arrival. Ties go as they are listed."""
         self.berths: list[Site] = []
         self._most = math.inf
         self._calls: dict[str, int] = {}
@@ -55,9 +55,9 @@ class Yard:
 
     def change_shifts(self) -> Process:
         """Keep the limit up to date, and tell the policy whenever it changes."""
-        while self._rules.gangs:
+        while True:
             now = self._clock.tick
-            most, until = gangs_at(self._rules.gangs, (now + 0.5) / TICKS_AN_HOUR, 0)
+            most, until = gangs_at(self._rules.gangs, self._clock.hours + HALF_A_TICK, 0)
             if most != self._most:
                 self._most = most
                 self.restaff()
@@ -76,8 +76,13 @@ class Yard:
         """A vessel that the policy has not named comes after those that it has, by its arrival."""
         call, named = berth.holder, list(self._calls)
         assert call
-        rank = named.index(call.vessel) - 1e9 if call.vessel in named else self._turns[call.vessel]
-        return Need(rank, berth.crew_size(), self._calls.get(call.vessel, 0), call.min_cranes)
+        name = call.vessel
+        return Need(
+            rank=named.index(name) if name in named else len(named) + self._turns[name],
+            able=berth.crew_size(),
+            asks=self._calls.get(name, 0),
+            least=call.min_cranes,
+        )
 
     def restaff(self) -> None:
         """Settle the work at every berth, and set each one's cranes and pace anew."""

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
+from benchmarks.random_quays import random_quay
 from optimizer import Activity, Plan, check_plan, optimize
 from scenarios import Call, Future, Quay, Scenario, draw_future, on_schedule
 from sim import simulate
@@ -156,3 +157,13 @@ def test_work_that_spans_the_warm_up_counts_from_then_on():
     """One of two cranes works from 0 to 4, so half of the time after hour 1 too."""
     run = simulate(scenario_of([("A", 0, 1, 200, 1)], 1, 2, CALM), "fcfs")
     assert run.metrics(warmup=1)["crane_utilisation"] == pytest.approx(0.5)
+
+
+@pytest.mark.parametrize("policy", ["fcfs", "dispatch"])
+@pytest.mark.parametrize("seed", range(5))
+def test_a_plain_quay_runs_the_same_with_a_survey(policy, seed):
+    """It does without one only for speed."""
+    plain, surveyed = random_quay(seed), random_quay(seed)
+    vars(surveyed)["is_plain"] = False
+    one, other = (simulate(own, policy, seed=seed).metrics() for own in (plain, surveyed))
+    assert one == pytest.approx(other, nan_ok=True)
