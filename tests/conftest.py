@@ -3,6 +3,7 @@
 import contextlib
 import io
 import logging
+import os
 import signal
 import sys
 from pathlib import Path
@@ -11,7 +12,12 @@ from typing import NamedTuple
 import pytest
 from hypothesis import HealthCheck, settings
 
+# As the command line does. Threads that idle in numpy would take the other workers' cores.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 from experiments.cli.main import main
+from experiments.drawing.pictures import Pictures
+from experiments.storage.files import write_file
 from scenarios import load_scenario
 
 settings.register_profile(
@@ -34,6 +40,16 @@ class Ended(NamedTuple):
     err: str
 
 
+@contextlib.contextmanager
+def level_kept(log):
+    """Only `setLevel` makes a logger forget which levels it has found to be on."""
+    level = log.level
+    try:
+        yield
+    finally:
+        log.setLevel(level)
+
+
 def run_command(*words):
     """Run the command line in this process."""
     out, err, log = io.StringIO(), io.StringIO(), logging.getLogger("quaysim")
@@ -43,11 +59,35 @@ def run_command(*words):
         contextlib.redirect_stderr(err),
     ):
         patch.setattr(sys, "argv", ["quaysim", *map(str, words)])
-        for name in ("handlers", "propagate", "level"):
+        for name in ("handlers", "propagate"):
             patch.setattr(log, name, getattr(log, name))
-        with pytest.raises(SystemExit) as ended:
+        with level_kept(log), pytest.raises(SystemExit) as ended:
             main()
     return Ended(ended.value.code or 0, out.getvalue(), err.getvalue())
+
+
+@pytest.fixture(autouse=True)
+def warnings_heard():
+    """A benchmark turns the warnings off. They must not stay off for the tests after it."""
+    with level_kept(logging.getLogger("quaysim")):
+        yield
+    logging.disable(logging.NOTSET)
+
+
+@pytest.fixture(autouse=True)
+def blank_pictures(request, monkeypatch):
+    """A report's figures are built, but painted only in a test that is marked `painted`.
+
+    Painting takes most of a report's time.
+    """
+
+    def add(pictures, name, _figure):
+        pictures[name] = ""
+        if pictures.folder:
+            write_file(pictures.folder / f"{name}.svg", "<svg/>")
+
+    if not request.node.get_closest_marker("painted"):
+        monkeypatch.setattr(Pictures, "add", add)
 
 
 @pytest.fixture

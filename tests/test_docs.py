@@ -20,6 +20,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
     [page for page in PAGES if re.search("```(sh|python)", page.read_text("utf-8"))],
     ids=lambda page: page.name,
 )
+@pytest.mark.painted
 def test_the_examples_run(page, quaysim, monkeypatch):
     """Each in an empty folder."""
     if "import NSGA2" in page.read_text("utf-8"):

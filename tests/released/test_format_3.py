@@ -18,7 +18,6 @@ from experiments.storage.folder import open_folder
 from optimizer import check_plan, read_plan
 from scenarios import load_scenario
 from scenarios.storing import as_settings
-from tests.pictures import blank_pictures  # noqa: F401
 from tests.released.test_folders import tables, unpack
 
 REPORTS = {

@@ -59,6 +59,7 @@ def test_a_benchmark_is_the_same_on_workers_resumes_and_sees_an_edit(quaysim, mo
     )
 
 
+@pytest.mark.painted
 def test_idealised_plans_are_costed_on_the_real_quay_and_names_stay_text(tmp_path):
     """With an hour to moor and unmoor, no real plan is as cheap as an idealised one."""
     scenario, name = case("paper", {"quay.mooring_minutes": 60}), "<b>a_&|"

@@ -190,6 +190,7 @@ def test_weekly_arrivals_repeat_a_pro_forma_at_its_own_hours():
         assert 0.3 < np.std(season.arrivals - season.announced) < 2
 
 
+@pytest.mark.painted
 def test_the_command_reports_resumes_and_is_the_same_on_any_workers(quaysim, monkeypatch):
     """Under another policy too."""
     words = ["capacity", "paper", "--arrivals", "poisson", "--precision", "15%", "--json"]

@@ -77,6 +77,7 @@ def test_a_plan_survives_a_spreadsheet_and_a_broken_one_exits_1(quaysim, dated):
     assert quaysim("simulate", *dated, "--plan", "broken.csv").code == 1
 
 
+@pytest.mark.painted
 def test_a_real_week_is_planned_from_a_short_file(quaysim):
     """Breaks, two slow cranes that stop short of berth 3, a tide, a priority and a pin."""
     source = FAULTS / "week-real.toml"

@@ -60,6 +60,7 @@ def test_init_and_generate_write_scenarios_that_load_and_never_overwrite(quaysim
     assert "columns.vessel" in quaysim("init", "odd.csv", "--out", "odd.toml").err
 
 
+@pytest.mark.painted
 def test_a_continuous_quay_goes_from_generate_to_a_report(quaysim):
     """The timetable comes first, and the replay has ships at their true length."""
     assert quaysim("generate", "--days", 2, "--length", 1000, "--out", "made").code == 0

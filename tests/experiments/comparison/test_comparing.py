@@ -97,7 +97,7 @@ def test_a_policy_gets_the_plan_unless_it_says_otherwise_however_it_is_spelled()
 
     class Quiet:
         def decide(self, view):
-            seen.append(view[-1].crane_moves)
+            seen.append(view[6].crane_moves)
             return FirstComeFirstServed(()).decide(view)
 
     class Wordy(Quiet):
@@ -125,7 +125,7 @@ def test_a_comparison_tells_a_newcomers_slips_in_their_own_terms():
         compare("paper", ["fcfs"], 2)
     with pytest.raises(InputError, match="give AgentPolicy"):
         compare(case("paper"), {"mine": lambda observation, mask: 0}, 2)
-    with pytest.raises(ReplicationError, match=r"of mine failed: .*test_benchmark"):
+    with pytest.raises(ReplicationError, match=r"of mine failed: .*test_comparing"):
         compare(case("paper"), {"mine": AgentPolicy(lambda *_: 1 / 0)}, 2, jobs=1)
 
 

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import pandas as pd
+import pytest
 
 from experiments import compare, write_report
 from experiments.comparison.steadiness import price_of_steadiness
@@ -28,6 +29,7 @@ def test_the_price_of_an_hour_of_steadiness_is_a_slope():
     assert "1.0 hours of score with even buffers (plan buffer-1" in text
 
 
+@pytest.mark.painted
 def test_robustness_draws_steadiness_and_its_plans_obey_their_rules(quaysim):
     """A second run resumes, with the same table."""
     words = (

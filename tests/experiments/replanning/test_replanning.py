@@ -387,6 +387,7 @@ def test_wednesday_afternoon(quaysim):
     assert lines["Skua Feeder"]["arrival"] == 73
 
 
+@pytest.mark.painted
 def test_names_stay_text_in_every_file(quaysim):
     """In the status workbook, the shifts and the page."""
     name = "=1+1<b>"

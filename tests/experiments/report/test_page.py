@@ -85,6 +85,7 @@ def test_a_quay_without_named_berths_speaks_of_metres(quaysim):
     assert quaysim(*again, "--status", "status.csv", "--out", "new").code == 0
 
 
+@pytest.mark.painted
 def test_names_stay_text_in_tables_figures_and_the_terminal(made):
     """No cell starts a formula, every SVG parses, and plans read back."""
     folder, printed = made
@@ -109,6 +110,7 @@ def test_names_stay_text_in_tables_figures_and_the_terminal(made):
     )
 
 
+@pytest.mark.painted
 def test_the_report_is_made_again_from_the_folder_alone(made, tmp_path):
     """To the byte, with its figures for papers and a work list for each crane."""
     copy = shutil.copytree(
@@ -147,6 +149,7 @@ def test_a_figure_shows_the_crane_counts_of_its_plan(made):
 
 
 @pytest.mark.parametrize("width", [1100, 380])
+@pytest.mark.painted
 def test_the_page_works_offline_in_a_browser(made, width):
     """No error, request or sideways scroll; every picture drawn; the replay plays and scrubs."""
     browser_path = next(
@@ -185,6 +188,7 @@ def test_the_page_works_offline_in_a_browser(made, width):
     ]
 
 
+@pytest.mark.painted
 def test_a_sweeps_report_leads_with_the_paired_difference(quaysim):
     """The two means' own intervals overlap, though the difference is clear."""
     words = ["--vary", "quay.cranes=8,9", "--policies", "dedicated", "--replications", 30]

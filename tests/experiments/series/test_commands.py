@@ -87,6 +87,7 @@ def test_a_run_is_written_and_checked_against_what_came(quaysim, series):
     assert "Fir arrives and is never worked" in quaysim("check", series, "one/trace.csv").out
 
 
+@pytest.mark.painted
 def test_the_report_shows_each_calls_forecasts_and_stays(quaysim, series):
     """The timetable has no call that was dropped for good."""
     Path("series.csv").write_text(Path("series.csv").read_text().replace("Cedar,3N,2", "Fir,3N,2"))

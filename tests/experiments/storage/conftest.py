@@ -6,8 +6,6 @@ from pathlib import Path
 
 import pytest
 
-from tests.pictures import blank_pictures  # noqa: F401
-
 FAULTS = Path(__file__).parents[2] / "faults" / "files"
 CALLS = "vessel,arrival,berth,workload,due\nA,1,1,500,16\nB,3,2,400,20\nC,9,1,300,48\n"
 QUAY = 'calls = "calls.csv"\n[quay]\ncranes = 3\n[planning]\nevaluations = 100\n'

@@ -112,6 +112,7 @@ def test_a_table_that_is_called_dat_is_still_a_table(read):
     assert read("vessel,arrival,berth,teu\nA,0,1,100\n", name="calls.dat").calls[0].vessel == "A"
 
 
+@pytest.mark.painted
 def test_the_commands_take_an_instance_and_give_cost_in_its_units(load, quaysim, tmp_path):
     """The stored scenario is the same one, and the report does not call cost hours."""
     scenario, _ = load(plan=PLAN)
