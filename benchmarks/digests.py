@@ -38,7 +38,7 @@ def _on_the_board(scenario: Scenario, plan: Plan) -> Any:
         draft, _ = Revise(first.vessel, first.arrival + 3).apply(
             Draft.first(Opening(scenario, plan))
         )
-        draft = draft.with_plan(planning.replanned(draft, 15))
+        draft = draft.with_plan(planning.replanned(draft, 20_000))
     except InputError as error:
         return str(error)
     return draft.plan.in_full(), planning.outlook(draft, 0).promised

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from scenarios.model import Scenario
-from scenarios.schedule.call import Call, with_work
+from scenarios.schedule.call import Call, rest_of
 
 STATUSES = ("expected", "waiting", "alongside", "gone")
 LEEWAY = 5 / 60
@@ -52,7 +52,7 @@ def call_as_it_stands(scenario: Scenario, status: Status, now: float) -> Call:
         return replace(call, arrival=status.arrival, pinned=call.pinned or bool(status.pinned))
     ready = now if status.until is None else status.until
     return replace(
-        with_work(call, status.remaining),
+        rest_of(call, status.remaining),
         arrival=min(status.arrival, ready - scenario.quay.mooring_hours),
         pinned=True,
         allowed=(),

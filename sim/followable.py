@@ -71,4 +71,4 @@ def at_real_berths(
         f"The plan has {listing(moved)} at other berths than the actuals, so it was mended by a "
         "short search. To keep the planned berths, give columns.berth=[] with --actuals-set."
     )
-    return real, carried_over(plan, scenario, real)
+    return real, carried_over(plan, scenario, real, thorough=False)

@@ -141,8 +141,8 @@ class Desk:
         self._doing, self._done, self._is_stopped = "A save" if saves else "A replan", 0.0, False
         self._start(self._work(saves))
 
-    def _go_on(self, rounds: int) -> bool:
-        self._done = rounds / planning.ROUNDS
+    def _go_on(self, done: float) -> bool:
+        self._done = done
         return not self._is_stopped
 
     async def _replan(self, only_if_needed: bool) -> list[str]:
@@ -151,7 +151,7 @@ class Desk:
             if before.made_for:
                 journal.take_plan(before.plan)
             return []
-        plan = await self._aside_run(planning.replanned, before, planning.ROUNDS, self._go_on)
+        plan = await self._aside_run(planning.replanned, before, planning.EVALUATIONS, self._go_on)
         if only_if_needed and self._is_stopped:
             raise StoppedError
         if plan is before.plan and not before.made_for:

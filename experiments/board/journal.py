@@ -7,7 +7,7 @@ from typing import Any
 
 from experiments.board.draft import Draft
 from experiments.board.edits import edit_of
-from experiments.board.planning import ROUNDS, replanned
+from experiments.board.planning import replanned
 from experiments.storage.digests import digest
 from experiments.storage.files import read_stored, recall, write_file
 from experiments.storage.plans import plan_from
@@ -57,7 +57,7 @@ class Journal:
                 raise ValueError(name)
             return plan_from(rows)
 
-        return recall(self._store / name, named) or replanned(draft, ROUNDS)
+        return recall(self._store / name, named) or replanned(draft)
 
     def _append(self, draft: Draft, said: str) -> None:
         self._drafts.append(draft)

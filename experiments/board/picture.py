@@ -175,7 +175,7 @@ def risks(draft: Draft, own: Outlook, saved: Outlook) -> dict[str, Any]:
     scenario = draft.listed
     rows = [(name, own.parts[name], saved.parts[name]) for name in own.parts]
     rows = [
-        row for row in rows if row[0] != "Priorities and places" or abs(row[1]) + abs(row[2]) > 1e-4
+        row for row in rows if row[0] != "Places" or abs(row[1]) + abs(row[2]) > 1e-4
     ]
     ships = {}
     for name, (_, promised) in own.promised.items():

@@ -12,23 +12,24 @@ from experiments.board.stays import quayside
 from experiments.replanning.risks import chances_late
 from experiments.storage.timetable import Departures, promises
 from optimizer import Plan, Violation, check_plan
-from optimizer.control.pinned import order_of, replan_round
+from optimizer.control.evolving import Effort
 from optimizer.control.progress import check_from_the_middle, from_now
+from optimizer.control.reach import within_reach
+from optimizer.control.replanning import Replanning
+from optimizer.model.commitment import FIRM, Commitment
 from optimizer.model.conversion import Candidate, plan_of, rows_of
-from optimizer.model.partial_order.order import PartialOrder
-from optimizer.model.plan import costs_of, overstays, score_of
-from optimizer.model.situation import Job, Promise, Situation
+from optimizer.model.partial_order.order import PartialOrder, partial_order_of
+from optimizer.model.plan import costs_of, score_of
+from optimizer.model.situation import Job, Situation
 from scenarios import InputError, Scenario
 from sim.forecast.forecast import Forecast
+from sim.present.prices import BOARD, is_worth_it, priced
 from sim.present.promising import departures, sampler
-from sim.present.state import place_price, situation_of
+from sim.present.state import situation_of
 
-ROUNDS, _FOR_A_PREVIEW = 50, 5
-_SHIFTING = 0.2
-"""What it costs to move a start by an hour, in a usual ship's hours, unless the scenario says."""
-_LEAST_GAIN = 0.25
-_KNOCK_ON = 2
-"""For how many usual stays after an edit the other ships may make room for it, or use it."""
+EVALUATIONS, _FOR_A_PREVIEW = 75_000, 7_500
+_HEAT = 0.02
+_LABELS = {"handling": "At the quay", "place": "Places"}
 
 
 class Outlook(NamedTuple):
@@ -45,47 +46,41 @@ def _present(draft: Draft) -> Situation:
     if draft.opening.now is None:
         return Situation.at_start(draft.left)
     old = draft.opening.progress(draft.scenario)
-    return replace(situation_of(old, draft.statuses, draft.left, ()), frozen_hours=0)
+    return replace(situation_of(old, draft.statuses, draft.left), frozen_hours=0)
 
 
 @lru_cache(maxsize=4)
 def _order(draft: Draft) -> PartialOrder:
-    return order_of(_present(draft), draft.plan)
-
-
-def _disturbed_hours(draft: Draft) -> list[tuple[float, float]]:
-    """Where the ships that are edited or in trouble lie and lay, and a while after that."""
-    quay, lines = quayside(draft), draft.lines
-    names, after = {*quay.edited, *quay.problems}, _KNOCK_ON * draft.left.typical_hours
-    times = [(draft.listed.call[name].arrival, quay.stays[name].departure) for name in names]
-    left_free = (line for name, line in lines.items() if name in names or name not in quay.stays)
-    times += [(line.start, line.departure) for line in left_free]
-    return [(start, end + after) for start, end in times]
+    return partial_order_of(_present(draft), draft.plan)
 
 
 def _situation(draft: Draft) -> Situation:
-    """Each ship is told where the board has it. One that is far from any edit keeps its place."""
-    situation, left, stays = _present(draft), draft.left, quayside(draft).stays
-    times, a_call = _disturbed_hours(draft), left.typical_hours * left.usual_weight
+    """Each ship is committed to what the board shows. Only those that edits reach may change."""
+    left, quay = draft.left, quayside(draft)
 
-    def told(job: Job) -> Job:
-        stay, since = stays[job.vessel], left.call[job.vessel].arrival
-        if pin := draft.pins.get(job.vessel):
-            start = max(pin.start, job.ready)
-            return job._replace(announced=start, announced_place=stay.place, firm=True)
+    def commitment(job: Job) -> Commitment:
+        stay, pin = quay.stays[job.vessel], draft.pins.get(job.vessel)
+        if job.moored:
+            return Commitment()
+        if pin:
+            period = left.planning.period_hours
+            start = period * round(max(pin.start, job.ready) / period)
+            return Commitment(
+                start=start,
+                place=stay.place,
+                latest_start=start,
+                delay_price=FIRM * left.usual_weight,
+                is_firm=True,
+            )
         if job.vessel not in draft.lines:
-            return job._replace(announced=None, announced_place=None, firm=False)
-        is_far = times and not any(since < end and start < stay.departure for start, end in times)
-        price = a_call * bool(is_far)
-        return job._replace(
-            announced=stay.start, announced_place=stay.place, firm=False, place_penalty=price
-        )
+            return Commitment()
+        return Commitment(start=stay.start, place=stay.place)
 
-    return replace(
-        situation,
-        jobs=tuple(job._replace(firm=False) if job.moored else told(job) for job in situation.jobs),
-        change_penalty=left.control.change_penalty or _SHIFTING * left.usual_weight,
-        place_change_penalty=place_price(left),
+    situation = priced(_present(draft).with_commitments(commitment), BOARD)
+    news = {*quay.edited, *quay.problems, *(draft.lines.keys() - left.call.keys())}
+    before = draft.planned
+    return within_reach(
+        situation, before.left, _order(before), news, BOARD.change * left.usual_weight
     )
 
 
@@ -116,19 +111,20 @@ def still_serves(draft: Draft) -> bool:
 
 
 def replanned(
-    draft: Draft, rounds: int = ROUNDS, go_on: Callable[[int], bool] = lambda _: True
+    draft: Draft, evaluations: int = EVALUATIONS, go_on: Callable[[float], bool] | None = None
 ) -> Plan:
-    """A legal plan near the draft. A plan that still serves stands, unless another gains enough."""
-    situation, quay, left = _situation(draft), quayside(draft), draft.left
-    edited = (quay.stays[name] for name in quay.edited if name not in draft.opening.alongside)
-    wanted = {one.vessel: Promise(one.start, one.place) for one in edited}
-    in_the_way = quay.problems.keys() - draft.pins.keys() - draft.opening.alongside.keys()
-    found = replan_round(situation, _order(draft.planned), wanted, in_the_way, rounds, go_on)
-    plan = plan_of(left, *found)
+    """A legal plan near the draft. A plan that still serves stands, unless another gains enough.
+
+    `go_on` is told the share of the search that is done, and may end it.
+    """
+    situation, left = _situation(draft), draft.left
+    effort = Effort(evaluations, heat=_HEAT, go_on=go_on)
+    plan = plan_of(left, *Replanning(situation, _order(draft.planned)).search(effort).plan)
     plan = plan if draft.opening.now is None else from_now(situation, left, plan)
     if still_serves(draft):
-        old, new = ((_pins_missed(draft, one), score_of(left, one)) for one in (draft.plan, plan))
-        if new >= (old[0], old[1] - _LEAST_GAIN * left.usual_weight):
+        fewer_missed = _pins_missed(draft, draft.plan) - _pins_missed(draft, plan)
+        gains = is_worth_it(left, score_of(left, draft.plan) - score_of(left, plan))
+        if fewer_missed < 0 or (fewer_missed == 0 and not gains):
             return draft.plan
     if broken := faults(draft, plan):
         raise InputError(
@@ -137,29 +133,17 @@ def replanned(
     return plan
 
 
+def warm_up(draft: Draft) -> None:
+    """Load the compiled search, so that the first replan is as quick as any."""
+    Replanning(_present(draft), _order(draft)).search(Effort(1))
+
+
 def _parts(scenario: Scenario, plan: Plan) -> dict[str, float]:
-    costs, planning, mooring = (
-        costs_of(scenario, plan),
-        scenario.planning,
-        scenario.quay.mooring_hours,
-    )
-    waiting = sum(
-        start - mooring - scenario.call[name].arrival
-        for name, (start, _) in plan.handling().items()
-    )
-    late = planning.late_weight * costs.late_hours
-    overstay = sum(
-        scenario.rules.weights(scenario.call[name]).late * hours
-        for name, hours in overstays(scenario, plan).items()
-    )
-    return {
-        "Waiting": waiting,
-        "At the quay": costs.time_in_port - waiting,
-        "Lateness": late,
-        **({"Overstay": overstay} if scenario.rules.closures else {}),
-        "Priorities and places": costs.cost - costs.time_in_port - late - overstay,
-        "Crane moves": planning.move_weight * plan.crane_moves,
-    }
+    terms = costs_of(scenario, plan).terms._asdict()
+    if not scenario.rules.closures:
+        del terms["overstay"]
+    parts = {_LABELS.get(name, name.capitalize()): cost for name, cost in terms.items()}
+    return parts | {"Crane moves": scenario.planning.move_weight * plan.crane_moves}
 
 
 @lru_cache(maxsize=32)

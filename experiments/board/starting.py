@@ -9,7 +9,7 @@ from experiments.board.desk import Desk
 from experiments.board.draft import Draft
 from experiments.board.journal import JOURNAL, Journal
 from experiments.board.opening import Opening, with_calls
-from experiments.board.planning import replanned
+from experiments.board.planning import warm_up
 from experiments.replanning.old_plans import folder_of
 from experiments.storage.digests import digest
 from experiments.storage.files import recall, write_file
@@ -57,9 +57,9 @@ def _with_a_first_plan(folder: Folder) -> Opening:
 
 def first_draft(folder: Folder, opening: Opening | None, afresh: bool) -> Draft:
     """What the journal begins with. All is compiled, so the first replan is as quick as any."""
-    compile_for(folder.scenario, rolls_out=True, pins=True)
+    compile_for(folder.scenario, replans=True, rolls_out=True)
     first, store = Draft.first(opening or _with_a_first_plan(folder)), folder.store("board")
-    replanned(first, rounds=1)
+    warm_up(first)
     is_lost = "plan.csv" in folder.written and not (afresh or (store / JOURNAL).exists())
     if afresh:
         (store / JOURNAL).unlink(missing_ok=True)

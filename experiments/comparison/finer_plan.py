@@ -28,7 +28,7 @@ def try_a_finer_plan(runner: MonteCarlo, keeper: Arm, outcomes: Mapping[str, Out
     scenario, path = keeper.scenario, runner.store / "finer-plan.csv"
     minutes = min(scenario.planning.period_minutes, 60 * PERIOD)
     fine = replace(scenario.planning, period_minutes=minutes, instant_moves=False)
-    plan = carried_over(keeper.plan, scenario, scenario.derived(planning=fine), thorough=True)
+    plan = carried_over(keeper.plan, scenario, scenario.derived(planning=fine))
     write_plan(path, scenario, plan)
     count = min(len(outcomes[keeper.label].replications), _MOST_RUNS)
     arm = replace(

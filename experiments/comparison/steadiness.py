@@ -58,7 +58,7 @@ def _planned(
             found = (
                 with_chosen_buffers(plans, scenario, runner.folder.seed)
                 if scenario.planning.stability_weight
-                else carried_over(plan, given, scenario, thorough=True)
+                else carried_over(plan, given, scenario)
             )
             write_file(store, json.dumps(found.in_full()))
         plan = found

@@ -10,14 +10,14 @@ from experiments.replanning.files import Change, Replanned
 from experiments.replanning.news import lasting, shifted
 from experiments.report.words import Sentence, figure, ship
 from experiments.storage.timetable import timetable
-from optimizer.control.thorough import SOON_HOURS, SOON_TIMES
 from optimizer.model.plan import TOLERANCE, costs_of, overstays
 from scenarios import Scenario
 from scenarios.errors import counted, listing
 from scenarios.quay.rail import NEAR
 from scenarios.quay.windows import hours_closed
 from scenarios.reading.tables.typed_times import in_words
-from sim.present.state import place_price
+from sim.present.prices import place_price
+from sim.present.steadiness import PARAMS
 
 _MOST_NAMED = 5
 
@@ -91,8 +91,8 @@ def _steadiness(result: Replanned) -> Iterator[Sentence]:
     )
     price = (
         f" A change of place has to gain {place_price(scenario):g} {scenario.cost_symbol} "
-        f"(control.place_change_penalty), and up to {SOON_TIMES} times that for a ship that is "
-        f"due within {SOON_HOURS // 24} days."
+        f"(control.place_change_penalty), and up to {PARAMS.stages[0].times:g} times that for a "
+        f"ship that is due within {PARAMS.soon_hours / 24:g} days."
     )
     is_priced = moved or free.places_changed
     yield (

@@ -118,8 +118,8 @@ class Present:
     status: Any
     status_settings: Mapping[str, Any] | None
     seed: int
-    is_settled: bool
-    """Whether the old plan is to stand, if there is no news."""
+    has_old_control: bool
+    """False if the `[control]` settings have changed since the last replan."""
     starts_are_old: bool
     """Whether `quay.start_berths` is as in the last replan, and so says nothing of the present."""
     warnings: list[str]
@@ -155,21 +155,19 @@ class Present:
         today = _with_broken(scenario, hours, broken)
         is_a_replan = bool(old and old.reported is not None)
         last = was.scenario if was and is_a_replan else None
-        is_settled = bool(old and schedule is not None) or bool(
-            last and last.control == today.control
-        )
+        has_old_control = not last or last.control == today.control
         starts_are_old = bool(last and last.quay.start_berths == today.quay.start_berths)
         since = old.since if old else scenario.opening
         with _noting(warnings):
             if was:
                 warn_of_other_settings(was.scenario, today, hours)
-            if is_a_replan or is_settled:
+            if is_a_replan or (old and schedule is not None):
                 _warn_if_stale(listed, since, hours)
             was = was or Known.of(scenario, since if is_a_replan else -math.inf if old else hours)
             arrivals = {one.vessel: one.arrival for one in (old and old.reported) or ()}
             intake = take_in(was, today, schedule, arrivals, (since, hours), accept_schedule)
         told = status, status_settings, seed
-        return cls(hours, old, was, intake, *told, is_settled, starts_are_old, warnings)
+        return cls(hours, old, was, intake, *told, has_old_control, starts_are_old, warnings)
 
     def _from_the_schedule(self) -> Plan:
         """A plan that knew nothing of the outages that have a crane down now."""

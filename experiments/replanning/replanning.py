@@ -42,7 +42,7 @@ def replanned(present: Present) -> Replanned:
         was.scenario, present.scenario, present.now
     )
     left, plan, carrying_on, times, free = revise(
-        old, statuses, present.seed, same_quay, same_quay and present.is_settled
+        old, statuses, present.seed, same_quay and present.has_old_control
     )
     # A ship that is dropped in every future is promised what the plan says.
     promised = {one.vessel: (one.departure,) * 2 for one in timetable(left, plan)}

@@ -58,6 +58,16 @@ def occurrences(entry: Repeating, since: float, until: float) -> Iterator[tuple[
             yield start, end
 
 
+def grid_before(time: float, period: float) -> float:
+    """The start of the period in which a time lies."""
+    return math.floor(time / period + 1e-7) * period
+
+
+def grid_after(time: float, period: float) -> float:
+    """The first multiple of a period from a time on."""
+    return math.ceil(time / period - 1e-7) * period
+
+
 def _place_on(track: Track, time: float) -> float:
     return track[bisect.bisect_right(track, time + _INSTANT, key=_TIME) - 1][1]
 
@@ -102,6 +112,9 @@ class Evidence:
         self.port_closures = [one for one in scenario.quay.closures if one.metres == "all"]
         self.scenario, self.quay, self.future = scenario, scenario.quay, future
         self.period = round(scenario.planning.period_minutes * 60) / 3600
+        self.rest_period = max(
+            round((scenario.planning.rest_period_minutes or 0) * 60) / 3600, self.period
+        )
         self.mooring = scenario.quay.mooring_minutes / 60
         self.arrival = {
             name: future.arrival[name] if future else call.arrival
@@ -368,18 +381,11 @@ class Evidence:
                 yield start, end
 
     def outages(self, since: float, until: float) -> Iterable[tuple[int, float, float]]:
-        """The cranes' planned stops that touch a stretch of time, in a plan's whole periods."""
+        """The cranes' planned stops that touch a stretch of time, in whole periods of rest."""
+        period = self.rest_period
         for outage in self.quay.outages:
-            for start, end in self.by_the_clock(outage, since - self.period, until + self.period):
-                yield outage.crane, self.grid_before(start), self.grid_after(end)
-        for start, end in self.port_closed(since - self.period, until + self.period):
+            for start, end in self.by_the_clock(outage, since - period, until + period):
+                yield outage.crane, grid_before(start, period), grid_after(end, period)
+        for start, end in self.port_closed(since - period, until + period):
             for crane in range(1, self.quay.cranes + 1):
-                yield crane, self.grid_before(start), self.grid_after(end)
-
-    def grid_before(self, time: float) -> float:
-        """The start of the period in which a time lies."""
-        return math.floor(time / self.period + 1e-7) * self.period
-
-    def grid_after(self, time: float) -> float:
-        """The first multiple of the period from a time on."""
-        return math.ceil(time / self.period - 1e-7) * self.period
+                yield crane, grid_before(start, period), grid_after(end, period)

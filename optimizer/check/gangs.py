@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from optimizer.check.evidence import Evidence
+from optimizer.check.evidence import Evidence, grid_after, grid_before
 from optimizer.check.violations import Violation, check
 from optimizer.model.plan import TOLERANCE, Activity
 from scenarios import Call
@@ -21,24 +21,26 @@ class Shift(NamedTuple):
     rows: list[Activity]
 
 
-def _limits(facts: Evidence, since: float, until: float) -> Iterator[tuple[float, float, int]]:
+def _limits(
+    facts: Evidence, since: float, until: float, period: float
+) -> Iterator[tuple[float, float, int]]:
     """A plan has them in whole periods."""
     for entry in facts.quay.gangs:
         if entry.is_always:
             yield -math.inf, math.inf, entry.most
             continue
-        for start, end in facts.by_the_clock(entry, since - facts.period, until + facts.period):
+        for start, end in facts.by_the_clock(entry, since - period, until + period):
             if facts.future:
                 yield start, end, entry.most
             else:
-                yield facts.grid_before(start), facts.grid_after(end), entry.most
+                yield grid_before(start, period), grid_after(end, period), entry.most
 
 
-def _shifts(facts: Evidence, since: float, until: float) -> Iterator[Shift]:
+def _shifts(facts: Evidence, since: float, until: float, period: float) -> Iterator[Shift]:
     first = bisect.bisect_right(facts.at_work, since, key=lambda stretch: stretch[1])
     stop = bisect.bisect_left(facts.at_work, until, key=lambda stretch: stretch[0])
     for start, end, rows in facts.at_work[first:stop] if facts.quay.gangs else ():
-        limits = list(_limits(facts, start, end))
+        limits = list(_limits(facts, start, end, period))
         edges = {time for *times, _ in limits for time in times if start < time < end}
         for low, high in itertools.pairwise(sorted({start, end, *edges})):
             holding = (most for begins, ends, most in limits if begins < (low + high) / 2 < ends)
@@ -52,7 +54,7 @@ def rests(
 
     Some may if no gang is spare. All may if fewer are spare than the vessel needs to be worked.
     """
-    for start, end, most, rows in _shifts(facts, since, until):
+    for start, end, most, rows in _shifts(facts, since, until, facts.rest_period):
         is_paused = not any(row.vessel == call.vessel for row in rows)
         if most - len(rows) < (call.min_cranes if is_paused else 1):
             yield start, end, is_paused
@@ -61,7 +63,7 @@ def rests(
 @check(gangs="no more cranes work at once than there are gangs")
 def have_a_gang_each(facts: Evidence) -> Iterator[Violation]:
     """On the whole quay."""
-    for start, end, most, rows in _shifts(facts, -math.inf, math.inf):
+    for start, end, most, rows in _shifts(facts, -math.inf, math.inf, facts.period):
         if len(rows) > most and end - start > TOLERANCE:
             last = max(rows, key=lambda row: row.start)
             detail = f"{len(rows)} cranes are at work until {end:.4f} h, with gangs for {most:g}"

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator
 from statistics import fmean
 
-from optimizer.check.evidence import NEAR, Crew, Evidence, Occupancy
+from optimizer.check.evidence import NEAR, Crew, Evidence, Occupancy, grid_after
 from optimizer.check.gangs import rests
 from optimizer.check.violations import Violation, check
 from optimizer.model.plan import TOLERANCE, Activity
@@ -79,7 +79,7 @@ def _rate(facts: Evidence, call: Call, rows: list[Activity]) -> float:
     if not call.hours_by_cranes:
         busy: float = len(rows)
         if (size := quay.crane_intensity) and not call.own_limit:
-            most = size.cranes * math.pow(call.workload / (size.workload or 1), size.workload_power)
+            most = size.cranes * math.pow(call.size / (size.workload or 1), size.workload_power)
             if call.length and size.length:
                 most *= math.pow(call.length / size.length, size.length_power)
             busy = min(busy, most, size.most)
@@ -135,7 +135,7 @@ def _is_short_by_force(facts: Evidence, stay: Occupancy, crew: Crew) -> bool:
     """
     paused = [(0, *one[:2]) for one in rests(facts, stay.call, crew.start, crew.end) if one[2]]
     down = list(facts.outages(crew.start, crew.end))
-    trips = [(row.crane, row.start, facts.grid_after(row.end)) for row in facts.moves]
+    trips = [(row.crane, row.start, grid_after(row.end, facts.rest_period)) for row in facts.moves]
     trips = [trip for trip in trips if trip[1] < crew.end and trip[2] >= crew.start]
     edges = {
         time

@@ -1,112 +1,130 @@
-"""The genetic algorithm of one replan: few plans, one price for moves, and a warm start."""
+"""The genetic algorithm of a replan: few plans, one price for moves, and a warm start."""
 
 import math
 import random
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from optimizer.kernels.random_numbers import new_stream
-from optimizer.model.conversion import Candidate
-from optimizer.model.partial_order.order import PartialOrder
+from optimizer.kernels.records import Array
 from optimizer.model.situation import Situation
 from optimizer.search.memetic.annealing import AnnealingRun
-from optimizer.search.memetic.decoder import Decoder, Individual
+from optimizer.search.memetic.blocks.decoder import BlockDecoder
+from optimizer.search.memetic.blocks.layout import GENE
+from optimizer.search.memetic.decoder import Individual
 from optimizer.search.memetic.evolution import ARCHIVED_UP_TO
 
-_TIMES_A_REPLAN, _MOST_VESSELS_PAID_FOR = 40, 15
-_HEAT = 0.05
-_RUN_A_VESSEL = 200
-_MOST_RUNS = 12
-_POPULATION = 6
-_A_GENERATION = 3
-"""So many mutations come before each crossover."""
+
+class Params(NamedTuple):
+    """The tuned numbers of a replan's search."""
+
+    heat: float = 0.05
+    heat_a_price: float = 0.3
+    cooling: float = 0.1
+    """These three are as in `AnnealingRun`. The extra heat is a multiple of the price of a move."""
+    run_a_vessel: int = 200
+    """The evaluations of one annealing run, for each vessel that it may change."""
+    most_runs: int = 12
+    population: int = 6
+    a_generation: int = 3
+    """So many annealing runs come before each crossover."""
+    times_a_replan: int = 40
+    most_vessels_paid_for: int = 15
+    """A search that is made once has so many times a replan's budget for up to so many vessels."""
+    widest_gap: int = 8
+    """Vessels within reach that are no further apart in the genome are searched together."""
 
 
-def _allowed(decoder: Decoder, plans: Sequence[Individual], like: Individual) -> list[Individual]:
-    """Those that decide as another plan does in the frozen window."""
-    if not decoder.situation.frozen_hours or like.cost == math.inf:
-        return list(plans)
-    frozen = decoder.frozen_part(like.genes)
-    return [
-        one for one in plans if one.cost < math.inf and decoder.frozen_part(one.genes) == frozen
-    ]
+PARAMS = Params()
 
 
-def first_plans(
-    decoder: Decoder, carrying_on: Individual, others: Sequence[PartialOrder] = ()
-) -> list[Individual]:
-    """Carrying on, the simple rules and any other partial orders: the best first."""
-    rivals = [*decoder.alternatives(carrying_on), *map(decoder.carrying_on, others)]
-    return sorted([carrying_on, *_allowed(decoder, rivals, carrying_on)], key=decoder.score)
+class Effort(NamedTuple):
+    """How hard a replan searches, and where."""
+
+    evaluations: int
+    key: int = 0
+    """It picks the random numbers."""
+    heat: float | None = None
+    """By default that of `Params`."""
+    until: float = math.inf
+    """The plan is changed only near the vessels that are ready by this hour."""
+    go_on: Callable[[float], bool] | None = None
+    """It is told the share of the search that is done, and may end the search."""
+
+    @classmethod
+    def thorough(cls, situation: Situation, key: int = 0) -> "Effort":
+        """That of a search that is made once, and not at each event of a run."""
+        vessels = sum(not job.commitment.is_out_of_reach for job in situation.jobs)
+        times = PARAMS.times_a_replan * min(vessels, PARAMS.most_vessels_paid_for) + 2 * vessels
+        return cls(situation.scenario.control.evaluations * times, key)
 
 
-def legal(decoder: Decoder, plans: list[Individual]) -> list[Individual]:
-    """These plans if one fits, or else those of all the simple rules, or else an error."""
-    return plans if plans[0].cost < math.inf else sorted(decoder.simple_plans(), key=decoder.score)
-
-
-def candidate(decoder: Decoder, plan: Individual) -> Candidate:
-    """What each crane does."""
-    return Candidate(decoder.jobs, decoder.rows(plan.genes))
-
-
-def thorough_budget(situation: Situation, evaluations: int) -> int:
-    """The budget of a search that is made once, from a replan's for each vessel."""
-    vessels = len(situation.jobs)
-    return evaluations * (_TIMES_A_REPLAN * min(vessels, _MOST_VESSELS_PAID_FOR) + 2 * vessels)
-
-
-def _selected(decoder: Decoder, plans: Sequence[Individual]) -> list[Individual]:
+def _selected(decoder: BlockDecoder, plans: Sequence[Individual]) -> list[Individual]:
     """The best few that differ in score. Of two that are as good, the earlier stays."""
     distinct: dict[float, Individual] = {}
     for plan in (one for one in plans if one.cost < math.inf):
         distinct.setdefault(round(decoder.score(plan) / decoder.unit, 4), plan)
-    return [distinct[score] for score in sorted(distinct)[:_POPULATION]]
+    return [distinct[score] for score in sorted(distinct)[: PARAMS.population]]
 
 
-def evolve(
-    decoder: Decoder,
-    plans: Sequence[Individual],
-    evaluations: int,
-    key: int,
-    heat: float = _HEAT,
-    last: int | None = None,
-) -> Individual:
-    """The best plan that some generations make of these. `key` picks the random numbers.
-
-    A mutation is an annealing run. A small budget is spent on just one, from the best plan.
-    It changes the plan near the vessels up to the `last`.
-    """
-    situation, vessels, population = decoder.situation, len(decoder.jobs), _selected(decoder, plans)
-    if not population:
-        return plans[0]
-    price, stream = situation.rules.planning.move_weight / decoder.unit, new_stream(key)
-    room = (population[0].moves + 3 * situation.quay.cranes + vessels) * (vessels <= ARCHIVED_UP_TO)
-    archive, draw = decoder.new_archive(room), random.Random(key)
-    runs = min(max(evaluations // (_RUN_A_VESSEL * vessels), 1), _MOST_RUNS)
-    run = AnnealingRun(
-        max(evaluations // runs, 1),
-        heat,
-        0.3 * price,
-        0.1,
-        price,
-        price,
-        0.0,
-        0,
-        vessels - 1 if last is None else last,
+def _stretches(decoder: BlockDecoder, plan: Individual, until: float) -> list[Array]:
+    """The positions in a genome of the vessels to change, in groups that lie together."""
+    is_open = np.array(
+        [job.ready <= until and not job.commitment.is_out_of_reach for job in decoder.jobs]
     )
-    for number in range(1, runs + 1):
-        is_other = number % _A_GENERATION == 2 and vessels <= ARCHIVED_UP_TO
+    positions = np.flatnonzero(is_open[plan.genes.view(GENE)["vessel"]])
+    if not len(positions):
+        return []
+    return np.split(positions, np.flatnonzero(np.diff(positions) > PARAMS.widest_gap) + 1)
+
+
+def _runs(decoder: BlockDecoder, plan: Individual, effort: Effort) -> list[AnnealingRun]:
+    """A small budget is spent on just one run in each stretch."""
+    stretches = _stretches(decoder, plan, effort.until)
+    vessels = max(sum(map(len, stretches)), 1)
+    rounds = min(max(effort.evaluations // (PARAMS.run_a_vessel * vessels), 1), PARAMS.most_runs)
+    price = decoder.situation.rules.planning.move_weight / decoder.unit
+    a_round = [
+        AnnealingRun(
+            evaluations=max(effort.evaluations * len(stretch) // (vessels * rounds), 1),
+            heat=PARAMS.heat if effort.heat is None else effort.heat,
+            extra_heat=PARAMS.heat_a_price * price,
+            cooling=PARAMS.cooling,
+            price=price,
+            last_price=price,
+            guide=0.0,
+            low=int(stretch[0]),
+            high=int(stretch[-1]),
+        )
+        for stretch in stretches
+    ]
+    return a_round * rounds
+
+
+def evolve(decoder: BlockDecoder, plans: Sequence[Individual], effort: Effort) -> Individual:
+    """The best plan that some generations make of these. A mutation is an annealing run."""
+    vessels, population = len(decoder.jobs), _selected(decoder, plans)
+    is_small, runs = vessels <= ARCHIVED_UP_TO, _runs(decoder, population[0], effort)
+    room = population[0].moves + 3 * decoder.situation.quay.cranes + vessels if is_small else 0
+    archive, draw, stream = (
+        decoder.new_archive(room),
+        random.Random(effort.key),
+        new_stream(effort.key),
+    )
+    for number, run in enumerate(runs, 1):
+        if effort.go_on and not effort.go_on((number - 1) / len(runs)):
+            break
+        is_other = is_small and number % PARAMS.a_generation == 2
         parent = draw.choice(population) if is_other else population[0]
         found = [decoder.improve(parent.genes, run, archive, stream)]
         if room:
-            moves = int((archive.cost + price * np.arange(room)).argmin())
+            moves = int((archive.cost + run.price * np.arange(room)).argmin())
             found.append(Individual.archived(archive, moves))
         population = _selected(decoder, [*population, *found])
-        if number % _A_GENERATION == 0 and len(population) > 1:
-            children = _allowed(
-                decoder, decoder.offspring(population, _POPULATION, stream), population[0]
-            )
+        if number % PARAMS.a_generation == 0 and len(population) > 1:
+            children = decoder.offspring(population, PARAMS.population, stream)
+            children = decoder.deciding_as(population[0], children)
             population = _selected(decoder, [*population, *children])
-    return decoder.steadied(population[0])
+    return population[0]

@@ -18,19 +18,20 @@ from scenarios.cores import all_cores
 _NAP = 0.05
 
 
-def _parts(
-    scenario: Scenario, searches: bool, replans: bool, rolls_out: bool, pins: bool
-) -> list[str]:
+def _parts(scenario: Scenario, searches: bool, replans: bool, rolls_out: bool) -> list[str]:
     """The names of `optimizer.control.samples`, the slowest to compile first."""
-    simple, improves = scenario.is_simple, searches or replans
+    boundaries, blocks = (
+        searches and scenario.is_simple,
+        replans or (searches and not scenario.is_simple),
+    )
     needed = {
         "rollouts": rolls_out,
-        "boundary_annealing": simple and improves,
-        "block_decoding": pins or (not simple and improves),
-        "block_annealing": pins or (not simple and improves),
+        "boundary_annealing": boundaries,
+        "block_decoding": blocks,
+        "block_annealing": blocks,
         "packing": searches and scenario.rules.fixed_crews,
-        "boundary_decoding": simple and improves,
-        "beam": simple and searches,
+        "boundary_decoding": boundaries,
+        "beam": boundaries,
         "partial_orders": replans or rolls_out,
     }
     return [part for part, is_needed in needed.items() if is_needed]
@@ -53,10 +54,9 @@ def compile_for(
     searches: bool = False,
     replans: bool = False,
     rolls_out: bool = False,
-    pins: bool = False,
 ) -> None:
-    """Fill the cache with what a search for a front, a replan, the rule or a board will call."""
-    parts = _parts(scenario, searches, replans, rolls_out, pins)
+    """Fill the cache with what a search for a front, a replan or the rule will call."""
+    parts = _parts(scenario, searches, replans, rolls_out)
     parts = [part for part in parts if not cache.holds(part)]
     if not parts or not cache.cache_folder() or os.environ.get("NUMBA_DISABLE_JIT", "0") != "0":
         return

@@ -40,9 +40,10 @@ def on_a_common_grid(scenario: Scenario, plan: Plan, now: float) -> Scenario:
     least, common = math.gcd(period, 60), math.gcd(period, *(round(at * 3600) for at in times))
     idealised = planning.instant_moves and scenario.quay.moves_take_time
     seconds = least if idealised else max(common, least)
-    return scenario.derived(
-        planning=replace(planning, period_minutes=seconds / 60, instant_moves=False)
-    )
+    finer = replace(planning, period_minutes=seconds / 60, instant_moves=False)
+    if seconds < period and (scenario.rules.outages or scenario.rules.gangs):
+        finer = replace(finer, rest_period_minutes=60 * planning.rest_period_hours)
+    return scenario.derived(planning=finer)
 
 
 def as_planned(scenario: Scenario, plan: Plan) -> Scenario:

@@ -1,131 +1,184 @@
-"""A short search from the middle of a run, for the cheapest plan at one price for moves."""
+"""The replan: a search from the present, on the block genome, for the cheapest plan at one price.
+
+Its score is that of the plan, plus what it costs to go back on each vessel's `Commitment`.
+"""
 
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from functools import cached_property
 
-from optimizer.control.evolving import candidate, evolve, first_plans, legal, thorough_budget
-from optimizer.control.rivals import rivals_of
-from optimizer.control.rollouts import Rollouts
-from optimizer.model.conversion import plan_of, rows_of
-from optimizer.model.front import Front
-from optimizer.model.futures import SampledFutures
-from optimizer.model.pareto import layers
-from optimizer.model.partial_order.order import (
-    PartialOrder,
-    partial_order_from_rows,
-    partial_order_of,
-)
-from optimizer.model.plan import Plan, costs_of
-from optimizer.model.situation import Promise, Situation
-from optimizer.planners.replanners import Replanner, onto_the_real_quay
+import numpy as np
+
+from optimizer.control import starts
+from optimizer.control.evolving import Effort, evolve
+from optimizer.kernels.records import Array
+from optimizer.model.commitment import FIRM
+from optimizer.model.conversion import Candidate, plan_of
+from optimizer.model.partial_order.order import PartialOrder, partial_order_of
+from optimizer.model.plan import Plan
+from optimizer.model.situation import Situation
+from optimizer.planners.replanners import Proposal as Proposal
+from optimizer.planners.replanners import Replanner as Replanner
+from optimizer.planners.replanners import costed_again as costed_again
 from optimizer.planners.replanners import replanner_for as replanner_for
-from optimizer.rollout.layout import RuleVariant
-from optimizer.search.memetic.genomes import decoder_for
+from optimizer.search.memetic.blocks.decoder import BlockDecoder
+from optimizer.search.memetic.blocks.layout import GENE
+from optimizer.search.memetic.decoder import Individual
 from scenarios import Scenario
+from scenarios.quay.tolerances import NEAR, ROUNDING
 
 
-class Revision(NamedTuple):
-    """The new partial order, and the score that it is expected to gain on carrying on."""
+class Replanning:
+    """One situation, the old plan for it, and any `others` that the search may start from.
 
-    partial_order: PartialOrder
-    gain: float
-    variant: RuleVariant | None
-    """The variant of the rule that stands in for it, if one did better in sampled futures."""
-    rival: PartialOrder | None = None
-    """Or the plan for another future that does."""
-    instead: tuple[tuple[str, Promise], ...] = ()
-    """What either of those tells the vessels that are sure to come."""
-    evaluations: int = 0
-    """Those that the search for the new partial order has used."""
-
-    @property
-    def is_overruled(self) -> bool:
-        """Whether the rule or a rival is followed instead."""
-        return bool(self.variant or self.rival)
-
-    @property
-    def promises(self) -> dict[str, Promise]:
-        """What is announced."""
-        return {**self.partial_order.promises, **dict(self.instead)}
-
-
-def replan(
-    situation: Situation,
-    partial_order: PartialOrder,
-    evaluations: int,
-    key: int,
-    others: Sequence[PartialOrder] = (),
-    sampled: SampledFutures | None = None,
-    planner: Replanner | None = None,
-    rivals: int = 0,
-) -> Revision:
-    """Improve on what is left of a partial order. `key` picks the random numbers.
-
-    The search starts from the best of carrying on, the simple rules and any `others`, and never
-    ends worse than that. With `sampled`, its plan is then judged against the rule, and so many
-    `rivals`. Another `planner` gets no such start: its best plan is taken, even if carrying on
-    would be better.
-
-    No plan may fit, if a ship is expected to stay for longer than its place is ever open. The rule
-    then takes over, since a run lets a ship overstay.
+    Vessels can do just what the old plan has, to the period, unless it `is_off_the_clock`. That
+    saves time in a run with noise, where no vessel keeps to the plan's times anyway.
     """
-    decoder = decoder_for(situation)
-    before, score = decoder.carrying_on(partial_order), decoder.score
-    if situation.scenario.is_simple:
-        # That genome cannot say that one move waits for another, so the clock may be truer.
-        before = min(before, decoder.carrying_on(partial_order, by_the_clock=True), key=score)
-    before = decoder.hold_to(before)
-    first = first_plans(decoder, before, others)
-    if before.cost == math.inf or any(
-        job.vessel not in partial_order.handling for job in decoder.jobs
-    ):
-        # The partial order has nothing for these vessels, so nobody would simply carry on with it.
-        before = first[0]
-    best = first[0] if planner else evolve(decoder, first, evaluations, key)
-    if best.cost == math.inf:
-        return Revision(partial_order, 0.0, RuleVariant())
-    if planner:
-        plan, found, spent = planner(situation, partial_order, evaluations, key)
-    else:
-        plan, found, spent = candidate(decoder, best), score(best), decoder.spent
-    new, gain = partial_order_from_rows(situation, *plan), score(before) - found
-    if not sampled or situation.frozen_hours:  # Nothing else could begin in another way.
-        return Revision(new, gain, None, evaluations=spent)
-    plans = [] if planner else list(rivals_of(new, situation, sampled, rivals, key))
-    rollouts = Rollouts(situation, sampled)
-    winner, variant, lead = rollouts.judge(plan, plans)
-    rival = partial_order_from_rows(situation, *plans[winner - 1]) if winner else None
-    revision = Revision(new, gain + lead, variant, rival, evaluations=spent)
-    if not (revision.is_overruled and situation.scenario.control.binds):
-        return revision  # As mere ties, the places of a whole plan are the better guide.
-    told = rollouts.promises(variant) if variant else (rival or new).promises
-    sure = (
-        job.vessel
-        for job, spread in zip(situation.jobs, sampled.spreads, strict=True)
-        if not spread
-    )
-    return revision._replace(instead=tuple((name, told[name]) for name in sure if name in told))
+
+    def __init__(
+        self,
+        situation: Situation,
+        old: PartialOrder,
+        others: Sequence[PartialOrder] = (),
+        is_off_the_clock: bool = False,
+    ) -> None:
+        self.situation, self._old = situation, old
+        decoder = self._decoder = BlockDecoder(
+            situation, in_force=None if is_off_the_clock else old.source
+        )
+        carried = starts.carrying_on(decoder, old)
+        self._faithful = next((one for one in carried if one.cost < math.inf), carried[0])
+        self._is_frozen = bool(situation.frozen_hours) and self._faithful.cost < math.inf
+        best = self._faithful if self._is_frozen else min(carried, key=decoder.score)
+        is_any_firm = any(job.commitment.is_firm for job in situation.jobs)
+        if is_any_firm and self._settle_frozen_starts(best):
+            best, *carried = (decoder.assess(one.genes) for one in (best, *carried))
+        if not self.has_a_choice:
+            carried = [best]
+        else:
+            carried += [*starts.by_simple_rules(decoder, best), *map(decoder.carrying_on, others)]
+        self._plans = sorted([best, *decoder.deciding_as(best, carried)], key=decoder.score)
+        # With no way to carry on, or with vessels that it lacks, nobody would keep the old plan.
+        knows_all = all(job.vessel in old.turn for job in situation.jobs)
+        self._carried = best if best.cost < math.inf and knows_all else None
+        self._kept = best
+
+    def _settle_frozen_starts(self, plan: Individual) -> bool:
+        """Let no frozen start be later than was told, or than in a plan. False if there is none."""
+        decoder, commitments = self._decoder, self._decoder.problem.vessels["commitment"]
+        is_frozen = commitments["is_firm"] & (commitments["latest_start"] == math.inf)
+        if plan.cost == math.inf or not is_frozen.any():
+            return False
+        decoder.assess(plan.genes)
+        first_work = decoder.workspace.outcomes["first_work"] * self.situation.period
+        commitments["latest_start"][is_frozen] = np.fmax(first_work, commitments["start"])[
+            is_frozen
+        ]
+        commitments["delay_price"][is_frozen] = FIRM * self.situation.scenario.usual_weight
+        return True
+
+    @property
+    def has_a_choice(self) -> bool:
+        """Whether any vessel is within the news's reach."""
+        return not all(job.commitment.is_out_of_reach for job in self.situation.jobs)
+
+    @property
+    def is_possible(self) -> bool:
+        """Whether any of the plans to start from is legal."""
+        return self._plans[0].cost < math.inf
+
+    @property
+    def score_of_carrying_on(self) -> float:
+        """If the old plan lacks some vessels, it is that of the best simple way to fit them in."""
+        return self._decoder.score(self._carried or self._plans[0])
+
+    @cached_property
+    def _legal_plans(self) -> list[Individual]:
+        """Those to start from, or else those of all the simple rules, or else an error."""
+        decoder = self._decoder
+        return (
+            self._plans if self.is_possible else sorted(decoder.simple_plans(), key=decoder.score)
+        )
+
+    @property
+    def carrying_on(self) -> Candidate:
+        """The old plan's order, places and crews, or the best simple plan if those cannot be."""
+        return self._candidate(self._kept if self._kept.cost < math.inf else self._legal_plans[0])
+
+    def pushed_off(self) -> dict[str, float]:
+        """The vessels that cannot do as the old plan has it, each with the hour when it goes."""
+        decoder = self._decoder
+        plan = self._faithful if self._faithful.cost < math.inf else self._legal_plans[0]
+        decoder.assess(plan.genes)
+        return {
+            job.vessel: outcome.gone * self.situation.period
+            for job, outcome in zip(decoder.jobs, decoder.workspace.outcomes, strict=True)
+            if not outcome.replayed
+        }
+
+    def search(
+        self, effort: Effort, planner: Replanner | None = None, found: Sequence[Proposal] = ()
+    ) -> Proposal:
+        """The best plan that an effort finds. It never scores worse than carrying on.
+
+        It also starts from what was `found` for the same vessels under other commitments. Another
+        `planner` gets no start: its best plan is taken, even if carrying on would be better.
+        """
+        if planner and self.has_a_choice:
+            return planner(self.situation, self._old, effort.evaluations, effort.key)
+        decoder, plans = self._decoder, self._legal_plans
+        adopted = [self._adopted(one.genes) for one in found if one.genes is not None]
+        plans = [*decoder.deciding_as(plans[0], adopted), *plans]
+        best = self._steadied(evolve(decoder, plans, effort))
+        return Proposal(self._candidate(best), decoder.score(best), decoder.spent, best.genes)
+
+    def score(self, found: Proposal) -> float:
+        """Under this situation's commitments, of what a search found under others."""
+        assert found.genes is not None, "only the memetic search's plans can be scored again"
+        return self._decoder.score(self._decoder.assess(found.genes))
+
+    def _candidate(self, plan: Individual) -> Candidate:
+        return Candidate(self._decoder.jobs, self._decoder.rows(plan.genes))
+
+    def _adopted(self, genes: Array) -> Individual:
+        """Another search's plan, with the vessels that are out of reach here as they were."""
+        genome, vessels = genes.view(GENE).copy(), self._decoder.problem.vessels
+        is_kept = vessels["commitment"]["is_out_of_reach"][genome["vessel"]]
+        genome["place"][is_kept] = vessels["planned"]["place"][genome["vessel"]][is_kept]
+        genome["replays"][is_kept] = True
+        return self._decoder.completed(genome)
+
+    def _steadied(self, plan: Individual) -> Individual:
+        """Put each vessel back on the old plan, or at least at its place, if that loses nothing."""
+        decoder = self._decoder
+        if self.situation.frozen_hours:
+            return plan
+        genome = plan.genes.view(GENE)
+        vessels = decoder.problem.vessels[genome["vessel"]]
+        planned, told = vessels["planned"]["place"], vessels["commitment"]["place"]
+        is_off = ~np.isnan(planned) & (genome["replays"] == 0)
+        is_elsewhere = abs(genome["place"] - told) > NEAR
+        for at in np.flatnonzero(is_off | is_elsewhere):
+            tries = [(planned[at], True)] if is_off[at] else []
+            if is_elsewhere[at]:
+                tries.append((told[at], False))
+            for place, replays in tries:
+                genome = plan.genes.view(GENE).copy()
+                genome["place"][at], genome["replays"][at] = place, replays
+                tried = decoder.completed(genome)
+                if decoder.score(tried) <= decoder.score(plan) + ROUNDING:
+                    plan = tried
+                    break
+        return plan
 
 
-def carried_over(plan: Plan, scenario: Scenario, changed: Scenario, thorough: bool = False) -> Plan:
-    """A legal plan for other berths or another grid, by a short search from the old one."""
-    partial_order = partial_order_of(Situation.at_start(scenario), plan)
+def carried_over(plan: Plan, scenario: Scenario, changed: Scenario, thorough: bool = True) -> Plan:
+    """A legal plan for other berths, buffers or periods, by a search from the old one."""
+    old = partial_order_of(Situation.at_start(scenario), plan)
     moved = {call.vessel for call in changed.calls if call != scenario.call[call.vessel]}
-    partial_order = replace(
-        partial_order, stays=tuple(one for one in partial_order.stays if one.vessel not in moved)
-    )
-    decoder, each = decoder_for(Situation.at_start(changed)), changed.control.evaluations
-    budget = thorough_budget(decoder.situation, each) if thorough else each * len(changed.calls)
-    first = legal(decoder, first_plans(decoder, decoder.carrying_on(partial_order)))
-    return plan_of(changed, *candidate(decoder, evolve(decoder, first, budget, 0)))
-
-
-def costed_again(scenario: Scenario, ideal: Front) -> tuple[tuple[float, int], ...]:
-    """The costs and moves of a front for an idealised quay, once its plans are on the real one."""
-    decoder, start = decoder_for(Situation.at_start(scenario)), Situation.at_start(ideal.scenario)
-    found = (onto_the_real_quay(decoder, start, rows_of(start, point.plan)) for point in ideal)
-    plans = (plan_of(scenario, *candidate(decoder, one)) for one in found)
-    points = [(costs_of(scenario, plan).cost, plan.crane_moves) for plan in plans]
-    return tuple(layers(points, lambda point: point)[0])
+    old = replace(old, stays=tuple(one for one in old.stays if one.vessel not in moved))
+    situation = Situation.at_start(changed)
+    brief = Effort(changed.control.evaluations * len(changed.calls))
+    found = Replanning(situation, old).search(Effort.thorough(situation) if thorough else brief)
+    return plan_of(changed, *found.plan)

@@ -9,12 +9,12 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from optimizer.control.evolving import evolve, first_plans
+from optimizer.control.evolving import Effort
+from optimizer.control.replanning import Replanning
 from optimizer.model.conversion import Candidate
 from optimizer.model.futures import SampledFutures
 from optimizer.model.partial_order.order import PartialOrder
 from optimizer.model.situation import Situation
-from optimizer.search.memetic.genomes import decoder_for
 
 EVALUATIONS_A_RIVAL = 60
 """For each of its vessels."""
@@ -30,7 +30,10 @@ def _plan_for(
     key: int,
 ) -> Candidate | None:
     jobs = [
-        job._replace(ready=arrivals[at] + situation.quay.mooring_hours, announced=None)
+        job._replace(
+            ready=arrivals[at] + situation.quay.mooring_hours,
+            commitment=job.commitment._replace(start=math.nan),
+        )
         if unsure[at]
         else job
         for at, job in enumerate(situation.jobs)
@@ -39,14 +42,12 @@ def _plan_for(
     if not jobs:
         return None
     jobs.sort(key=lambda job: (not job.moored, job.ready))
-    decoder, names = decoder_for(replace(situation, jobs=tuple(jobs))), {job.vessel for job in jobs}
-    steps = tuple(step for step in parent.steps if step.toward in names)
-    start = decoder.hold_to(decoder.carrying_on(replace(parent, steps=steps)))
-    best = evolve(decoder, first_plans(decoder, start), EVALUATIONS_A_RIVAL * len(jobs), key)
-    if best.cost == math.inf:
+    replanning = Replanning(replace(situation, jobs=tuple(jobs)), parent, is_off_the_clock=True)
+    if not replanning.is_possible:
         return None
+    plan = replanning.search(Effort(EVALUATIONS_A_RIVAL * len(jobs), key)).plan
     as_forecast = {job.vessel: job for job in situation.jobs}
-    return Candidate([as_forecast[job.vessel] for job in decoder.jobs], decoder.rows(best.genes))
+    return Candidate([as_forecast[job.vessel] for job in plan.jobs], plan.rows)
 
 
 def rivals_of(

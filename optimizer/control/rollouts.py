@@ -117,11 +117,10 @@ class Rollouts:
         control = situation.scenario.control
         soon = situation.now + control.notice_hours / 2
         for call, job in zip(calls, situation.jobs, strict=False):
-            if job.vessel in promises and not job.firm:
-                told = job.told(promises[job.vessel], control, soon, not call.spread)
-                if told.firm:
-                    call.told, call.told_penalty = situation.promised_place(told)
-                    call.told_start, call.is_firm = promises[job.vessel].start, True
+            if job.vessel in promises and not job.commitment.is_firm:
+                told = job.told(promises[job.vessel], situation.scenario, soon, not call.spread)
+                if told.commitment.is_firm:
+                    call.commitment = told.commitment
         return self.model._replace(calls=calls)
 
     def _by_plan(self, plan: Candidate, until: Array) -> Course:

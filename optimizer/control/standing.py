@@ -15,6 +15,7 @@ from scenarios.quay.windows import Window, after_open_hours, first_entry, hours_
 from scenarios.status import Status, ends_of
 
 _INSTANT = 1e-5
+_A_TRACE = 1e-4
 
 
 def _not_come(told: Status, now: float) -> Status:
@@ -103,7 +104,9 @@ class _Replay:
         if departure < now + _INSTANT:
             return there.as_gone()
         is_done = now > finish - _INSTANT
-        left = 0.0 if is_done else max(round(told.remaining - done, 4), 0.0)
+        # A plan works a ship to the end of a period, and until then its gangs are not spare.
+        least = _A_TRACE if self.rules.gangs else 0.0
+        left = 0.0 if is_done else max(round(told.remaining - done, 4), least)
         ends = (ready if ready > now + _INSTANT else None) if left else departure
         return there._replace(status="alongside", remaining=left, until=ends)
 

@@ -46,15 +46,14 @@ def plan_of(scenario: Scenario, jobs: Sequence[Job], rows: Array) -> Plan:
     begin = min([scenario.opening, *(one.start for one in quay.stoppages if not one.every_hours)])
     labels = functools.cache(rules.label)
     by_crane, centres = defaultdict(list), defaultdict(list)
-    # A vessel moors just in time for its work, unless it then waits for gangs or its crew.
-    may_wait = rules.gangs or (rules.fixed_crews and rules.continuous)
+    # A plan says when a vessel moors only if that is not just in time for its work.
     starts, early = dict[str, float](), quay.mooring_hours + MOMENT
     for kind, crane, vessel, place, origin, start, end, _, berthed in rows.tolist():
         name = jobs[vessel].vessel if kind == WORK else ""
         times = (begin, begin) if kind == STAND else (round(start, 9), round(end, 9))
         row = Activity(crane + 1, ACTIVITIES[kind], name, labels(place), *times)
         position = (origin if name else place) if quay.length else None
-        is_held = name and may_wait and starts.setdefault(name, start) > berthed + early
+        is_held = name and starts.setdefault(name, start) > berthed + early
         by_crane[crane + 1].append(row.at(position, round(berthed, 9) if is_held else None))
         centres[crane + 1].append(place)
     until = float(rows["end"].max())

@@ -4,18 +4,14 @@ import math
 from collections.abc import Sequence
 
 from optimizer.model.situation import Job, Situation
-from scenarios.quay.rail import is_elsewhere
 
 
 def berth_costs(situation: Situation, job: Job) -> list[float]:
     """By berth, the hours that it costs a job to lie there; infinite where it may not."""
     rules, call = situation.rules, situation.call(job)
     allowed = [job.berth] if job.moored else [int(low) for low, _ in rules.ranges(call)]
-    told, penalty = situation.promised_place(job)
     return [
-        rules.place_cost(call, berth) + penalty * is_elsewhere(rules, berth, told)
-        if berth in allowed
-        else math.inf
+        rules.place_cost(call, berth) if berth in allowed else math.inf
         for berth in range(len(situation.quay.berths))
     ]
 

@@ -1,17 +1,17 @@
 """What a search starts from: the whole scenario, or the middle of a run."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from optimizer.model.commitment import FIRM, Commitment
 from scenarios import Call, Quay, Scenario
-from scenarios.model import Control
 from scenarios.quay.rules import QuayRules
 from scenarios.schedule.listing import Schedule
 
-FIRM = 1000.0
-"""What it costs to break a frozen promise, in a usual vessel's hours: its place, or by an hour."""
 _A_TIE = 1e-3
+"""Of two places that are as good, a vessel keeps the one that it was told."""
 
 
 class Promise(NamedTuple):
@@ -44,26 +44,29 @@ class Job(NamedTuple):
     begun: bool = False
     share: float = 1
     """The part of the call's whole workload that `workload` stands for."""
-    announced: float | None = None
-    """The start that was last promised to it."""
     place: float | None = None
     """Where it lies, if it is `moored`."""
     crew: tuple[int, ...] = ()
     """Its cranes, once work has begun with a fixed crew."""
-    announced_place: float | None = None
-    firm: bool = False
-    """Whether that start and place are frozen, and can still be kept."""
-    place_penalty: float = 0
-    """What another place costs for this one, where that is more than for the others."""
+    commitment: Commitment = Commitment()
 
-    def told(self, promise: Promise, control: Control, now: float, is_sure: bool) -> "Job":
-        """With what was last announced. No promise is frozen for a ship that may not come."""
-        start, place = promise
+    def told(self, promise: Promise, scenario: Scenario, now: float, is_sure: bool) -> "Job":
+        """With what was last announced, at the scenario's prices of a change.
+
+        A promise is frozen only if the ship is sure to come, and can still be in time for it.
+        """
+        control, (start, place) = scenario.control, promise
         is_near = start < now + control.frozen_hours and control.frozen_hours > 0
-        in_time = self.ready <= start + control.deviation_minutes / 60
-        return self._replace(
-            announced=start, announced_place=place, firm=is_near and is_sure and in_time
+        is_firm = is_near and is_sure and self.ready <= start + control.deviation_minutes / 60
+        least_price = (FIRM if is_firm else _A_TIE) * scenario.usual_weight
+        commitment = Commitment(
+            start=start,
+            start_price=control.change_penalty or 0.0,
+            place=math.nan if self.moored else place,
+            place_price=max(control.place_change_penalty or 0.0, least_price),
+            is_firm=is_firm,
         )
+        return self._replace(commitment=commitment)
 
 
 @dataclass(frozen=True)
@@ -82,10 +85,8 @@ class Situation:
     leaving: tuple[tuple[float, float, float], ...] = ()
     """The two ends of each vessel whose work is done, and when it will be gone."""
     frozen_hours: float = 0
-    change_penalty: float = 0
     horizon: float | None = None
     """When all work has to be done. A replan has none."""
-    place_change_penalty: float = 0
     buffer: float = 0
     """Hours to leave after each departure. The replans of a run leave none: it may use them up."""
     last_work: tuple[LastWork, ...] = ()
@@ -139,13 +140,10 @@ class Situation:
         """What the scenario says of a job."""
         return self.scenario.call[job.vessel]
 
-    def promised_place(self, job: Job) -> tuple[float, float]:
-        """A job's announced place, or NaN, and what any other costs. Ties go to that place."""
-        if job.announced_place is None or job.moored:
-            return math.nan, 0.0
-        weight = self.scenario.usual_weight
-        least = (FIRM if job.firm else _A_TIE) * weight
-        return job.announced_place, max(self.place_change_penalty, job.place_penalty, least)
+    def with_commitments(self, commitment_of: Callable[[Job], Commitment]) -> "Situation":
+        """The same jobs, with other commitments."""
+        jobs = tuple(job._replace(commitment=commitment_of(job)) for job in self.jobs)
+        return replace(self, jobs=jobs)
 
     def frozen(self) -> "Situation":
         """With the moves of the next `frozen_hours` frozen too, if all their starts can be kept.
@@ -153,12 +151,10 @@ class Situation:
         A vessel that could start in those hours, and was told no start, leaves them open.
         """
         hours = self.scenario.control.frozen_hours
-        near = (
-            job
-            for job in self.jobs
-            if (job.ready if job.announced is None else job.announced) < self.now + hours
-        )
-        can_be_kept = all(job.firm or job.moored for job in near)
+        told = ((job, job.commitment.start) for job in self.jobs)
+        starts = ((job, job.ready if math.isnan(start) else start) for job, start in told)
+        near = (job for job, start in starts if start < self.now + hours)
+        can_be_kept = all(job.commitment.is_firm or job.moored for job in near)
         return replace(self, frozen_hours=hours) if can_be_kept else self
 
     def first_start(self, job: Job) -> float:

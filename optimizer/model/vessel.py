@@ -3,11 +3,15 @@
 import math
 from dataclasses import dataclass
 
+from optimizer.kernels.decorators import also_compiled
 from optimizer.kernels.rail import rate_rows
+from optimizer.model.commitment import Commitment, change_cost, place_change_cost
 from optimizer.model.situation import Job, Situation
 from scenarios import Call
 from scenarios.quay.costs import Tariff
 from scenarios.quay.rules import Range
+
+also_compiled(change_cost, place_change_cost)
 
 
 @dataclass
@@ -39,20 +43,13 @@ class Vessel:
     last: int
     """The ends of the fixed crew with which it has begun. Without one, `last` is below `first`."""
     tariff: Tariff
-    told_start: float
-    told: float
-    """The start and the place that were announced to it, or NaN."""
-    told_penalty: float
-    """What any other place costs."""
-    is_firm: bool
-    """Whether that start and place are frozen."""
+    commitment: Commitment
 
 
 def vessel_of(situation: Situation, job: Job, call: Call, ranges: list[Range]) -> Vessel:
     """The record of a job. The places at which it may lie are appended to `ranges`."""
     rules, quay, ranges_from = situation.rules, situation.quay, len(ranges)
     ranges += rules.ranges(call) if job.place is None else [(job.place, job.place)]
-    told, told_penalty = situation.promised_place(job)
     return Vessel(
         arrival=job.ready - quay.mooring_hours,
         not_before=-math.inf if call.not_before is None else call.not_before,
@@ -70,8 +67,5 @@ def vessel_of(situation: Situation, job: Job, call: Call, ranges: list[Range]) -
         first=min(job.crew, default=0),
         last=max(job.crew, default=-1),
         tariff=rules.tariff(call),
-        told_start=math.nan if job.announced is None else job.announced,
-        told=told,
-        told_penalty=told_penalty,
-        is_firm=job.firm,
+        commitment=job.commitment,
     )

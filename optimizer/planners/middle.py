@@ -10,7 +10,7 @@ from optimizer.model.plan import TOLERANCE, Activity, Plan, place_of
 from optimizer.model.situation import Job, Situation
 from scenarios import Scenario
 from scenarios.quay.model import Outage
-from scenarios.schedule.call import with_work
+from scenarios.schedule.call import rest_of
 from scenarios.status import Status, what_is_left
 
 
@@ -32,7 +32,7 @@ def scenario_left(scenario: Scenario, situation: Situation) -> Scenario:
     ready = enumerate(situation.cranes_ready or (), 1)
     stops = (Outage(crane, now, time) for crane, time in ready if time > now)
     return left.derived(
-        calls=tuple(with_work(call, job.workload) for call, job in pairs),
+        calls=tuple(rest_of(call, job.workload) for call, job in pairs),
         quay=replace(left.quay, outages=(*left.quay.outages, *stops)),
         planning=replace(
             left.planning,

@@ -8,20 +8,22 @@ from typing import Any, NamedTuple
 
 from optimizer.kernels.records import Array
 from optimizer.model.budget import Budget
-from optimizer.model.conversion import Candidate, rows_of
+from optimizer.model.commitment import change_cost
+from optimizer.model.conversion import Candidate, plan_of, rows_of
+from optimizer.model.front import Front
 from optimizer.model.idealised import Grid, idealise
-from optimizer.model.partial_order.crews import crews_of
+from optimizer.model.pareto import layers
 from optimizer.model.partial_order.order import PartialOrder, partial_order_from_rows
-from optimizer.model.plan import Plan, place_of, score_of
+from optimizer.model.plan import Plan, costs_of, place_of, score_of
 from optimizer.model.situation import Situation
 from optimizer.model.users_code import find_planner, fresh
 from optimizer.planners.asking import ask
 from optimizer.planners.middle import scenario_left
 from optimizer.planners.task import Solution, Task
+from optimizer.search.memetic.blocks.decoder import BlockDecoder
 from optimizer.search.memetic.decoder import Decoder, Individual
 from optimizer.search.memetic.genomes import decoder_for
 from scenarios import InputError, Scenario
-from scenarios.quay.rail import is_elsewhere
 
 
 class Proposal(NamedTuple):
@@ -30,6 +32,8 @@ class Proposal(NamedTuple):
     plan: Candidate
     score: float
     evaluations: int
+    genes: Array | None = None
+    """Those of the block genome, if the plan is the memetic search's."""
 
 
 Replanner = Callable[[Situation, PartialOrder, int, int], Proposal]
@@ -42,12 +46,21 @@ def onto_the_real_quay(decoder: Decoder, ideal: Situation, rows: Array) -> Indiv
     Nothing is searched. If they cannot be kept to, it is first come, first served.
     """
     real, partial_order = decoder.situation, partial_order_from_rows(ideal, ideal.jobs, rows)
-    if not real.scenario.is_simple:
-        width = (real.quay.length or 0) / len(ideal.quay.berths) * (not ideal.quay.length) or 1
+    if real.quay.length and not ideal.quay.length:
+        width = real.quay.length / len(ideal.quay.berths)
         stays = tuple(stay._replace(low=stay.low * width) for stay in partial_order.stays)
-        partial_order = replace(partial_order, stays=stays, crews=crews_of(ideal.jobs, rows))
+        partial_order = replace(partial_order, stays=stays)
     plan = decoder.carrying_on(partial_order)
     return plan if plan.cost < math.inf else decoder.simple_plans()[0]
+
+
+def costed_again(scenario: Scenario, ideal: Front) -> tuple[tuple[float, int], ...]:
+    """The costs and moves of a front for an idealised quay, once its plans are on the real one."""
+    decoder, start = decoder_for(Situation.at_start(scenario)), Situation.at_start(ideal.scenario)
+    found = (onto_the_real_quay(decoder, start, rows_of(start, point.plan)) for point in ideal)
+    plans = (plan_of(scenario, decoder.jobs, decoder.rows(one.genes)) for one in found)
+    points = [(costs_of(scenario, plan).cost, plan.crane_moves) for plan in plans]
+    return tuple(layers(points, lambda point: point)[0])
 
 
 def _idealised(situation: Situation) -> Situation:
@@ -69,7 +82,7 @@ def _idealised(situation: Situation) -> Situation:
 def _by_the_paper(situation: Situation, _: PartialOrder, evaluations: int, seed: int) -> Proposal:
     from optimizer.paper.moga import evolve
 
-    grid, decoder = Grid.of(_idealised(situation)), decoder_for(situation)
+    grid, decoder = Grid.of(_idealised(situation)), BlockDecoder(situation)
     budget = Budget(evaluations)
     found = evolve(grid, budget, seed, "both")
     plans = (onto_the_real_quay(decoder, grid.situation, rows) for rows in found)
@@ -83,10 +96,9 @@ def _penalties(situation: Situation, plan: Plan) -> Iterable[float]:
     spells = plan.spells()
     for job in situation.jobs:
         first = min(spells[job.vessel], key=lambda row: row.start)
-        if job.announced is not None:
-            yield situation.change_penalty * abs(first.start - job.announced)
-        announced, penalty = situation.promised_place(job)
-        yield penalty * is_elsewhere(situation.rules, place_of(situation.quay, first), announced)
+        yield change_cost(
+            job.commitment, first.start, place_of(situation.quay, first), situation.rules
+        )
 
 
 def _by_a_user(

@@ -106,7 +106,7 @@ def _terms(situation: Situation, notice: float) -> Terms:
         drop_notice=float(noise.dropped.notice_hours if noise.dropped else 0),
         lookahead=math.inf,
         move_weight=float(scenario.planning.move_weight),
-        change_penalty=float(situation.change_penalty),
+        stability_weight=0.0,
         typical=scenario.typical_hours,
         room=scenario.room,
         repair_hours=float(expected_stop_hours(noise, has_stopped_all=False)),

@@ -3,6 +3,7 @@
 import math
 
 from optimizer.kernels.decorators import inlined, inner
+from optimizer.model.commitment import change_cost, place_change_cost
 from optimizer.model.ticks import (
     HALF_A_TICK,
     TICKS_AN_HOUR,
@@ -24,7 +25,7 @@ from optimizer.rollout.layout import (
 )
 from optimizer.rollout.work import work_until_the_next_event
 from scenarios.quay.costs import Usage, place_cost, stay_cost
-from scenarios.quay.rail import clash, is_brought, is_elsewhere, move_hours
+from scenarios.quay.rail import clash, is_brought, move_hours
 from scenarios.quay.windows import first_exit, next_outage
 
 
@@ -87,14 +88,11 @@ def vacated(model: RolloutModel, low: float, high: float) -> float:
 
 
 @inlined
-def _change_of_place(model: RolloutModel, call: RolloutVessel, low: float) -> float:
-    return call.told_penalty if is_elsewhere(model.rail, low, call.told) else 0.0
-
-
-@inlined
 def cost_of_lying_at(model: RolloutModel, call: RolloutVessel, low: float) -> float:
     """What it costs that a place is not the one that is wanted, or the one that was announced."""
-    return place_cost(call.tariff, low, model.rail) + _change_of_place(model, call, low)
+    return place_cost(call.tariff, low, model.rail) + place_change_cost(
+        call.commitment, low, model.rail
+    )
 
 
 @inlined
@@ -108,9 +106,10 @@ def _cost_of(model: RolloutModel, number: int) -> float:
         berthed=vessel.berthed,
         place=vessel.low,
     )
-    cost = sum(stay_cost(call.tariff, stay, model.rail)) + _change_of_place(model, call, vessel.low)
-    if not math.isnan(call.told_start):
-        cost += model.terms.change_penalty * abs(vessel.started - call.told_start)
+    cost = sum(stay_cost(call.tariff, stay, model.rail))
+    cost += change_cost(call.commitment, vessel.started, vessel.low, model.rail)
+    if model.terms.right_shift and vessel.turn >= 0:
+        cost += model.terms.stability_weight * abs(vessel.started - model.stays[vessel.turn].start)
     return cost
 
 

@@ -189,8 +189,6 @@ def _take_up(model: RolloutModel, rows: Array, steps: Array) -> None:
         stay = model.stays[turn]
         vessel = model.vessels[stay.vessel]
         vessel.turn, vessel.low, vessel.centre = turn, stay.low, stay.centre
-        if model.terms.right_shift:
-            model.calls[stay.vessel].told_start = stay.start
         if vessel.status != WORKED:
             vessel.first, vessel.last = stay.first, stay.last
     for index in range(len(model.stints)):

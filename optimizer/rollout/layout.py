@@ -192,7 +192,7 @@ class Terms(NamedTuple):
     lookahead: float
     """If this is finite, the vessels must be in order of listed arrival."""
     move_weight: float
-    change_penalty: float
+    stability_weight: float
     typical: float
     """The mean of the calls' shortest handling times."""
     room: int
@@ -208,7 +208,7 @@ class Terms(NamedTuple):
     idle_cranes_wait: bool
     """Whether a plan's idle crane stays until its next vessel needs it, as under `rolling`."""
     right_shift: bool = False
-    """Whether a plan's starts hold vessels back, and missing them costs `change_penalty`."""
+    """Whether a plan's starts hold vessels back, and missing them costs `stability_weight`."""
     places_skipped: int = 0
     """That of the `RuleVariant` with which a run begins."""
 

@@ -129,7 +129,7 @@ class CraneIntensity:
 
     def of(self, call: Call) -> float:
         """That of a call. One without a length counts as having this one."""
-        cranes = self.cranes * (call.workload / (self.workload or 1)) ** self.workload_power
+        cranes = self.cranes * (call.size / (self.workload or 1)) ** self.workload_power
         if self.length and call.length:
             cranes *= (call.length / self.length) ** self.length_power
         return float(min(cranes, self.most))
@@ -348,6 +348,9 @@ class Planning:
     """What a plan leaves between one vessel's departure and the next one's mooring there."""
     stability_weight: Weight = 0
     """What a robust objective adds for each hour of start deviation."""
+    rest_period_minutes: Annotated[float, Interval(ge=1 / 60, le=1440)] | None = None
+    """A plan may let cranes rest for the whole of each such period that an outage or a limit on
+    gangs touches. A replan on shorter periods sets it, so that the old plan stays legal."""
 
     def beyond(self) -> dict[str, Any]:
         """The default of each setting that is on, but for those that every planner provides for.
@@ -365,3 +368,8 @@ class Planning:
     def period_hours(self) -> float:
         """The length of a period."""
         return to_the_second(self.period_minutes / 60)
+
+    @property
+    def rest_period_hours(self) -> float:
+        """The length of a period of rest. By default it is that of a period."""
+        return to_the_second((self.rest_period_minutes or self.period_minutes) / 60)

@@ -61,6 +61,13 @@ class Call:
     """The shipping line, which gets a sheet of its own calls."""
     service: str = ""
     """Only in a pro forma: the service whose weekly window this is."""
+    whole_workload: float | None = None
+    """Only in a replan, once work has begun: the workload of which `workload` is the rest."""
+
+    @property
+    def size(self) -> float:
+        """The workload by which its crane intensity goes, however much of that is done."""
+        return self.whole_workload or self.workload
 
 
 def retimed(call: Call, change: Callable[[float], float]) -> Call:
@@ -80,3 +87,8 @@ def with_work(call: Call, workload: float) -> Call:
     share = workload / call.workload
     hours = tuple(max(one * share, 0.001) for one in call.hours_by_cranes)
     return replace(call, workload=workload, hours_by_cranes=hours)
+
+
+def rest_of(call: Call, workload: float) -> Call:
+    """A call with only so much left to do, at the pace of the whole."""
+    return replace(with_work(call, workload), whole_workload=call.size)

@@ -48,7 +48,7 @@ def job_of(
     )
     if job.begun or not told:
         return job
-    return job.told(told, scenario.control, view.now, vessel.confirmed)
+    return job.told(told, scenario, view.now, vessel.confirmed)
 
 
 def situation_of(view: View, jobs: Iterable[Job]) -> Situation:
@@ -66,8 +66,6 @@ def situation_of(view: View, jobs: Iterable[Job]) -> Situation:
             for at, berth in enumerate(view.berths)
             if berth.vessel and view.vessels[berth.vessel].status == "unmooring"
         ),
-        change_penalty=scenario.control.change_penalty or 0,
-        place_change_penalty=scenario.control.place_change_penalty or 0,
     )
 
 

@@ -106,9 +106,9 @@ class Following:
         return True
 
     def _book_crews(self) -> None:
-        view, crews = self.view, self.partial_order.crews
-        if view.scenario.rules.fixed_crews:
-            for vessel in unbegun(view):
+        if self.view.scenario.rules.fixed_crews:
+            crews = self.partial_order.crews
+            for vessel in unbegun(self.view):
                 if vessel.name in crews:
                     crew = crews[vessel.name].cranes[: vessel.max_cranes]
                     self._orders.append(Assign(vessel.name, crew))

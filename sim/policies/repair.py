@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 
+from optimizer.model.commitment import FIRM, Commitment
 from optimizer.model.partial_order.order import Berthing, PartialOrder
-from optimizer.model.situation import FIRM, Job
+from optimizer.model.situation import Job
 from scenarios import Scenario
 from sim.policies.dispatch import Dispatcher
 from sim.policies.following import Following
@@ -83,7 +84,6 @@ class Repair(Following):
             return job
         start, place = self.partial_order.promises[job.vessel]
         is_there = self.view.vessels[job.vessel].status == "waiting"
-        penalty = FIRM * self.view.scenario.usual_weight
-        return job._replace(
-            announced=start, announced_place=place, place_penalty=penalty, firm=is_there
-        )
+        price = FIRM * self.view.scenario.usual_weight
+        commitment = Commitment(start=start, place=place, place_price=price, is_firm=is_there)
+        return job._replace(commitment=commitment)

@@ -7,7 +7,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from optimizer.control.advice import RuleVariant
-from optimizer.control.replanning import Revision, replan, replanner_for
+from optimizer.control.evolving import Effort
+from optimizer.control.replanning import replanner_for
+from optimizer.control.revision import Revision, revise
 from optimizer.control.rivals import EVALUATIONS_A_RIVAL
 from optimizer.control.rollouts import Rollouts
 from optimizer.model.futures import SampledFutures
@@ -21,7 +23,7 @@ from sim.forecast.sampling import is_in_doubt, is_random, sample_futures
 from sim.policies.dispatch import Dispatcher
 from sim.policies.following import Following
 from sim.policies.horizon import Horizon
-from sim.policies.remainder import FirstPlan, needed_steps
+from sim.policies.remainder import needed_steps
 from sim.policies.triggers import Triggers
 from sim.run import Replan
 from sim.view import NEWS, Order, View, Wake
@@ -57,7 +59,8 @@ class Rolling(Following):
         self.horizon = Horizon(scenario)
         self._dispatcher = Dispatcher(self.horizon)
         self.planner = replanner_for(scenario)
-        self.first_plan = FirstPlan(partial_order)
+        self.first_plan = partial_order
+        """It saw the whole horizon, which no replan does."""
         self.replan_log: list[Replan] = []
         self._last = Revision(partial_order, 0.0, None)
         self._in_doubt = self._doubts_the_plan = False
@@ -191,7 +194,7 @@ class Rolling(Following):
             situation = situation.frozen()  # Nothing is off the plan.
         evaluations = self.scenario.control.evaluations * len(vessels)
         strangers = any(vessel.name not in self._last.partial_order.handling for vessel in vessels)
-        others = self.first_plan.resumed(view, situation) if strangers else []
+        others = [self.first_plan] if strangers else []
         sampled, rivals = None, 0
         if reason == "batch" and self._was_foreseen(view) and not strangers:
             evaluations = -(-evaluations // 4)
@@ -215,10 +218,8 @@ class Rolling(Following):
     ) -> None:
         """Improve on what is left of the plan, or on `others`; log the change, and take it up."""
         before = self._remainder(view, situation)
-        key = len(self.replan_log)
-        revision = replan(
-            situation, before, evaluations, key, others, sampled, self.planner, rivals
-        )
+        effort = Effort(evaluations, key=len(self.replan_log))
+        revision = revise(situation, before, effort, others, sampled, self.planner, rivals)
         self.follow(revision.rival or revision.partial_order)
         self._last = revision
         self._dispatcher.restart(revision.variant or RuleVariant())
@@ -260,9 +261,9 @@ def _changes(
         for place, now in after.turns.items()
     )
     shifted = sum(
-        abs(promises[job.vessel].start - job.announced)
+        abs(promises[job.vessel].start - job.commitment.start)
         for job in situation.jobs
-        if job.announced is not None
+        if not math.isnan(job.commitment.start)
     )
     return (
         revision.gain,

@@ -1,37 +1,34 @@
 """A new plan from the present, what carrying on would be, and the departures to promise."""
 
-import math
 from collections.abc import Collection, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
-from statistics import median
 from typing import NamedTuple
 
 from optimizer import Plan
-from optimizer.control.progress import (
-    Progress,
-    check_from_the_middle,
-    check_in_the_middle,
-    from_now,
-)
-from optimizer.control.replanning import replanner_for
-from optimizer.control.thorough import replan_to_the_end
+from optimizer.control.evolving import Effort
+from optimizer.control.progress import Progress, check_from_the_middle, from_now
+from optimizer.control.reach import within_reach
+from optimizer.control.replanning import Replanning, replanner_for
+from optimizer.control.rollouts import Rollouts
+from optimizer.model.commitment import Commitment
 from optimizer.model.conversion import Candidate, plan_of
-from optimizer.model.partial_order.order import PartialOrder, partial_order_of
+from optimizer.model.futures import SampledFutures
+from optimizer.model.partial_order.order import partial_order_from_rows, partial_order_of
 from optimizer.model.plan import score_of
-from optimizer.model.situation import Situation
+from optimizer.model.situation import Job, Situation
 from scenarios import Scenario
 from scenarios.status import Status
 from sim.forecast.forecast import Forecast
 from sim.forecast.sampling import is_in_doubt
-from sim.present.disturbance import undisturbed, with_news
+from sim.present.prices import MORNING, is_worth_it, place_price, priced
 from sim.present.promising import departures, sampler
-from sim.present.state import freely, left_to_do, situation_of
+from sim.present.state import left_to_do, situation_of
+from sim.present.steadiness import PARAMS, steadiest
 
-_INSTANT = 1e-5
-_LEAST_GAIN = 0.25
-"""In hours of a usual ship's time."""
 _TIMES_A_REPLANS_FUTURES = 8
+_A_MOMENT = 0.25
+"""Hours. A plan that moors a vessel so soon is not keeping its place for another."""
 
 
 class Revised(NamedTuple):
@@ -46,50 +43,14 @@ class Revised(NamedTuple):
     """What a search finds with no price on changes. None where there is no such price to pay."""
 
 
-def _old_partial_orders(
-    old: Progress, statuses: Mapping[str, Status]
-) -> tuple[PartialOrder, PartialOrder]:
-    """What is left of the old plan: tied to events, and by the clock where the ships allow.
-
-    In both, a crane waits until a ship that is now later needs it.
-    """
-    partial_order, tied, timed = partial_order_of(old.situation, old.plan), [], []
-    pairs = [(was, statuses[name]) for name, was in old.statuses.items() if name in statuses]
-    late = {was.vessel for was, one in pairs if one.arrival > was.arrival}
-    slow = {was.vessel for was, one in pairs if one.remaining > was.remaining}
-    for step in partial_order.steps:
-        if step.start > old.now - _INSTANT:
-            waits = step.toward in late and statuses[step.toward or ""].status == "expected"
-            tied.append(step._replace(after=None) if waits else step)
-            free = not (waits or step.after in slow)
-            timed.append(step._replace(after=None, toward=None, by=math.inf) if free else tied[-1])
-    partial_order = replace(partial_order, crane_places=old.cranes[0])
-    return replace(partial_order, steps=tuple(tied)), replace(partial_order, steps=tuple(timed))
-
-
-def _unchanged(
-    old: Progress, left: Scenario, situation: Situation, kept: Plan, same_quay: bool
-) -> Plan | None:
-    """The old plan's own rows from now on, if they are still legal."""
-    now = old.now
-    rows = [row for row in kept.activities if row.activity == "stand"]
-    downs = (row for row in (old.plan if same_quay else kept).activities if row.activity == "down")
-    rows += [row._replace(start=max(row.start, now)) for row in downs if row.end > now + _INSTANT]
-    for row in old.plan.activities:
-        if row.activity == "move" and row.start > now - _INSTANT:
-            rows.append(row)
-        elif row.vessel in left.call and row.end > now + _INSTANT:
-            rows.append(row._replace(start=max(row.start, now)))
-    plan = replace(kept, activities=Plan.of(rows).activities)
-    if plan.handling().keys() != left.call.keys() or check_in_the_middle(left, situation, plan):
-        return None
-    return plan
-
-
-def _is_better(left: Scenario, plan: Plan, other: Plan) -> bool:
-    """Whether a plan gains enough on another to be worth telling the quay about."""
-    hour = median(max(left.rules.weights(call)[:2]) for call in left.calls)
-    return score_of(left, plan) < score_of(left, other) - _LEAST_GAIN * hour
+def _with_news(old: Progress, statuses: Mapping[str, Status]) -> set[str]:
+    """The ships that do not stand as the old plan has them, unless they are gone either way."""
+    return {
+        name
+        for name, one in statuses.items()
+        if {one.status, old.statuses.get(name, one).status} != {"gone"}
+        and (one != old.statuses.get(name) or old.scenario.call[name] != old.before.call[name])
+    }
 
 
 def _worth_passing_on(scenario: Scenario, one: Status, now: float) -> bool:
@@ -105,48 +66,96 @@ def _worth_passing_on(scenario: Scenario, one: Status, now: float) -> bool:
 
 
 def _has_a_price(situation: Situation) -> bool:
-    """Whether the search pays for any change."""
-    choices = (job for job in situation.jobs if situation.rules.is_chosen(situation.call(job)))
-    any_choice = any(job.announced_place is not None for job in choices)
-    return any_choice or bool(situation.scenario.control.change_penalty)
+    """Whether a search could do better by paying nothing for changes."""
+    told = (job for job in situation.jobs if job.commitment.place_price and not job.moored)
+    has_a_choice = any(situation.rules.is_chosen(situation.call(job)) for job in told)
+    return has_a_choice or bool(situation.scenario.control.change_penalty)
 
 
-def revise(
-    old: Progress, statuses: Mapping[str, Status], seed: int, same_quay: bool, settled: bool
-) -> Revised:
+def _if_frozen(job: Job) -> Commitment:
+    """With no price on changes, only what is frozen binds."""
+    return job.commitment._replace(start_price=0.0) if job.commitment.is_firm else Commitment()
+
+
+def _moorings(situation: Situation, plan: Candidate, sampled: SampledFutures) -> dict[str, float]:
+    """Where the rule would moor ships now, if it beats a plan that does not moor them."""
+    rollouts = Rollouts(situation, sampled)
+    variant = rollouts.judge(plan).variant
+    if not variant:
+        return {}
+    advised = rollouts.advice(variant).moorings
+    may_change = {job.vessel for job in situation.jobs if not job.commitment.is_out_of_reach}
+    moorings = {name: at for name, at in advised.items() if name in may_change}
+    stays = partial_order_from_rows(situation, *plan).stays
+    at_once = {one.vessel: one.low for one in stays if one.berthed < situation.now + _A_MOMENT}
+    return {} if moorings.items() <= at_once.items() else moorings
+
+
+def _with_moorings(situation: Situation, places: Mapping[str, float]) -> Situation:
+    """The situation once some waiting vessels have begun to moor."""
+    rules, jobs, cranes = situation.rules, [], situation.crane_places or ()
+    for job in situation.jobs:
+        near = places.get(job.vessel)
+        if near is not None:
+            centre = rules.centre(situation.call(job), near)
+            cranes = tuple(rules.brought(*crane, near, centre) for crane in enumerate(cranes))
+            berth = job.berth if rules.continuous else int(near)
+            job = job._replace(moored=True, place=near, berth=berth)
+        jobs.append(job)
+    return replace(situation, jobs=tuple(jobs), crane_places=cranes)
+
+
+def revise(old: Progress, statuses: Mapping[str, Status], seed: int, same_quay: bool) -> Revised:
     """Replan all that is left. The new plan has passed the checker.
 
-    On the `same_quay`, news moves only the ships in its way. A `settled` plan stands without news.
+    On the `same_quay`, only the ships that the news reaches may change. If the rule of `dispatch`
+    beats the new plan in sampled futures, the ships that it would moor now are moored, and all is
+    planned again round them.
     """
-    left, now = left_to_do(old, statuses), old.now
-    situation = situation_of(old, statuses, left, undisturbed(old, statuses) if same_quay else ())
+    left, now, order = left_to_do(old, statuses), old.now, partial_order_of(old.situation, old.plan)
+    situation = priced(situation_of(old, statuses, left), MORNING)
+    unpriced = situation.with_commitments(_if_frozen)
+    if same_quay:
+        change_price = MORNING.change * left.usual_weight
+        situation = within_reach(
+            situation, old.then, order, _with_news(old, statuses), change_price
+        )
     control, forecast, planner = left.control, Forecast(old.scenario), replanner_for(left)
-    forecasts = [forecast.reported(now, statuses[job.vessel]) for job in situation.jobs]
-    futures = sampler(situation, forecasts)
-    in_doubt = control.judges and is_in_doubt(situation, forecasts)
-    sampled = futures(_TIMES_A_REPLANS_FUTURES * control.futures, seed) if in_doubt else None
-    budget = *_old_partial_orders(old, statuses), control.evaluations, seed
+    replanning, effort = Replanning(situation, order), Effort.thorough(situation, seed)
     with ThreadPoolExecutor(1) as aside:
-        is_priced = _has_a_price(situation)
-        free = (
-            aside.submit(replan_to_the_end, freely(situation), *budget, None) if is_priced else None
+        free = None
+        if _has_a_price(situation):
+            free = aside.submit(Replanning(unpriced, order).search, Effort.thorough(unpriced, seed))
+        if free and not planner:
+            new = steadiest(replanning, order, effort, place_price(left), free.result).plan
+        else:
+            new = replanning.search(effort, planner).plan
+    forecasts = [forecast.reported(now, statuses[job.vessel]) for job in situation.jobs]
+    futures, moored = sampler(situation, forecasts), dict[str, float]()
+    is_open = replanning.has_a_choice and not situation.frozen_hours
+    if is_open and control.judges and is_in_doubt(situation, forecasts):
+        moored = _moorings(
+            situation, new, futures(_TIMES_A_REPLANS_FUTURES * control.futures, seed)
         )
-        new, kept, moored, _ = replan_to_the_end(
-            situation, *budget, sampled, planner, free.result if free else None
-        )
+    if moored:
+        others = [partial_order_from_rows(situation, *new)]
+        again = Replanning(_with_moorings(situation, moored), order, others)
+        if again.is_possible:
+            half = effort._replace(evaluations=effort.evaluations // 2, heat=PARAMS.stages[0].heat)
+            new = again.search(half, planner).plan
+        else:
+            moored = {}
     passed_on = (one for one in statuses.values() if _worth_passing_on(old.scenario, one, now))
     reported = tuple(sorted(passed_on, key=lambda one: one.vessel))
 
     def as_plan(found: Candidate, moored: Collection[str] = ()) -> Plan:
         return replace(from_now(situation, left, plan_of(left, *found), moored), reported=reported)
 
+    kept = replanning.carrying_on
     plan, carrying_on = as_plan(new, moored), as_plan(kept)
-    unchanged = _unchanged(old, left, situation, carrying_on, same_quay and settled)
-    stands = unchanged and settled and not with_news(old, statuses)
-    if unchanged and (stands or not _is_better(left, carrying_on, unchanged)):
-        carrying_on = unchanged
-    may_carry_on = carrying_on is unchanged or not control.frozen_hours
-    if stands or (may_carry_on and not (moored or _is_better(left, plan, carrying_on))):
+    gain = score_of(left, carrying_on) - score_of(left, plan)
+    may_carry_on = situation.frozen_hours or not control.frozen_hours
+    if may_carry_on and not moored and not is_worth_it(left, gain):
         plan, new = carrying_on, kept
     if broken := check_from_the_middle(left, plan):
         raise RuntimeError(f"the new plan breaks a rule, which is a bug. {broken[0]}")

@@ -2,10 +2,10 @@
 
 import logging
 import math
-from collections.abc import Container, Mapping
-from dataclasses import replace
+from collections.abc import Mapping
 
 from optimizer.control.progress import Progress, on_a_common_grid
+from optimizer.model.commitment import Commitment
 from optimizer.model.plan import place_of
 from optimizer.model.situation import Job, Promise, Situation
 from scenarios import InputError, Scenario
@@ -14,11 +14,6 @@ from scenarios.quay.windows import next_outage
 from scenarios.reading.tables.typed_times import in_words
 from scenarios.status import LEEWAY, Status, ends_of, in_each_others_way, on_its_way, what_is_left
 from sim.forecast.forecast import Forecast
-
-_LEAST_CHANGE_PENALTY = 0.01
-"""So that of two plans that are as good, the one nearer to the old is taken."""
-_WORTH_A_NEW_PLACE = 0.5
-"""In hours of a usual ship's time, unless `control.place_change_penalty` is set."""
 
 log = logging.getLogger("quaysim")
 
@@ -39,18 +34,17 @@ def merged(
     for name, one in expected.items():
         if name in given or name not in starts or one.status in ("expected", "waiting"):
             continue
-        rivals = [other for other in listed if in_each_others_way(scenario, one, other)]
-        behind = any(starts.get(other.vessel, -math.inf) < starts[name] for other in rivals)
+        in_its_way = [other for other in listed if in_each_others_way(scenario, one, other)]
+        behind = any(starts.get(other.vessel, -math.inf) < starts[name] for other in in_its_way)
         if one.status == "gone":
-            doubtful += [name] * any(
-                starts.get(other.vessel, now) < starts[name] for other in rivals
-            )
+            if any(starts.get(other.vessel, now) < starts[name] for other in in_its_way):
+                doubtful.append(name)
         elif behind:
             waiting.append(name)
             statuses[name] = on_its_way(scenario.call[name])._replace(
                 status="waiting", arrival=one.arrival
             )
-        elif rivals:
+        elif in_its_way:
             gone.append(name)
             statuses[name] = one.as_gone()
     mend = "If that is wrong, give each a row in the status table."
@@ -147,12 +141,14 @@ def _job(
     )
     if spells:
         place = place_of(left.quay, spells[0])
-        job = job.told(Promise(min(row.start for row in spells), place), left.control, now, True)
+        job = job.told(Promise(min(row.start for row in spells), place), left, now, True)
     if one.status != "alongside":
         return job
     near = ends_of(left, one)[0]
     here = [crane for crane, at in enumerate(places) if at == left.rules.centre(call, near)]
     crew = sorted({row.crane - 1 for row in spells})
+    if crew and left.rules.gangs:  # One in their midst may so far have had no gang.
+        crew = list(range(crew[0], crew[-1] + 1))
     if not (left.rules.fixed_crews and crew and set(crew) <= set(here)):
         crew = [crane for crane in here if ready[crane] <= now][: call.max_cranes]
     unbroken = not left.rules.fixed_crews or (crew and crew[-1] - crew[0] + 1 == len(crew))
@@ -162,38 +158,16 @@ def _job(
         ready=now if one.until is None else one.until,
         moored=True,
         begun=begun,
-        announced=None if under_way else job.announced,
+        commitment=Commitment() if under_way else job.commitment,
         place=near,
-        crew=tuple(crew) * (begun and left.rules.fixed_crews),
+        crew=tuple(crew) if begun and left.rules.fixed_crews else (),
     )
 
 
-def place_price(scenario: Scenario) -> float:
-    """What a ship has to gain, to be given another place than was announced."""
-    price = scenario.control.place_change_penalty
-    return _WORTH_A_NEW_PLACE * scenario.usual_weight if price is None else price
-
-
-def freely(situation: Situation) -> Situation:
-    """With no price on changes. What is frozen stays so."""
-    jobs = tuple(job._replace(place_penalty=0) for job in situation.jobs)
-    return replace(situation, jobs=jobs, change_penalty=0, place_change_penalty=0)
-
-
-def situation_of(
-    old: Progress, statuses: Mapping[str, Status], left: Scenario, undisturbed: Container[str]
-) -> Situation:
-    """What the search is to plan, with each ship at its ETA.
-
-    Only a whole call's hours are worth giving an `undisturbed` ship another place.
-    """
-    a_call = left.typical_hours * left.usual_weight
+def situation_of(old: Progress, statuses: Mapping[str, Status], left: Scenario) -> Situation:
+    """What the search is to plan, with each ship at its ETA and told what the old plan has."""
     scenario, (places, ready) = old.scenario, _cranes(old, statuses)
-    jobs = (
-        _job(old, left, one, places, ready)._replace(place_penalty=a_call * (name in undisturbed))
-        for name, one in statuses.items()
-        if one.is_to_do
-    )
+    jobs = (_job(old, left, one, places, ready) for one in statuses.values() if one.is_to_do)
     done = (one for one in statuses.values() if one.status == "alongside" and not one.remaining)
     return Situation(
         left,
@@ -204,8 +178,6 @@ def situation_of(
         crane_places=tuple(places),
         cranes_ready=tuple(ready),
         leaving=tuple((*ends_of(scenario, one), one.until or old.now) for one in done),
-        change_penalty=scenario.control.change_penalty or _LEAST_CHANGE_PENALTY,
-        place_change_penalty=place_price(left),
         buffer=left.planning.buffer_hours,
         last_work=old.last_work if left.quay.changeovers else (),
     ).frozen()

@@ -1,11 +1,8 @@
 """Which cranes a plan gives each vessel, as its work goes on."""
 
-import math
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
-
-import numpy as np
 
 from optimizer.kernels.records import MOVE, WORK, Array
 from optimizer.model.situation import Job
@@ -18,34 +15,46 @@ class Crew(NamedTuple):
     """All that ever work it."""
     lead: float
     """How many hours before its start the first sets off."""
-    at_start: int
-    """How many begin the work."""
     blocks: tuple[tuple[float, int, int], ...]
     """From each share of the call's workload left, its lowest and highest crane."""
 
 
-def _crew(job: Job, spells: list[tuple[int, float, float, float, float]]) -> Crew:
-    start, finish = spells[0][2], max(end for *_, end, _ in spells)
-    held: dict[int, tuple[float, float]] = {}
-    for crane, called, _, end, _ in spells:
-        held[crane] = held.get(crane, (called, end))[0], end
-    marks = sorted({(start, 1.0), *((end, left) for *_, end, left in spells)})
-    changes = sorted({max(time, start) for span in held.values() for time in span} - {finish})
-    # Between two marks the work falls with the crane-hours, since the crew may grow meanwhile.
-    begins, ends = np.array([spell[2:4] for spell in spells]).T
-    times = np.array([*changes, *(time for time, _ in marks)])[:, None]
-    worked = (times.clip(begins, ends) - begins).sum(axis=1)
-    lefts = [left for _, left in marks]
-    shares = np.interp(worked[: len(changes)], worked[len(changes) :], lefts).tolist()
+class _Spell(NamedTuple):
+    crane: int
+    called: float
+    """When the crane sets off for it, or else its start."""
+    start: float
+    end: float
+    left: float
+
+
+def _share_left(spells: Sequence[_Spell], time: float) -> float:
+    """Between two ends of spells the work falls with the crane-hours, since the crew may grow."""
+
+    def worked(until: float) -> float:
+        return sum(min(one.end, until) - one.start for one in spells if one.start < until)
+
+    marks = [(spells[0].start, 1.0), *((one.end, one.left) for one in spells)]
+    since, before = max(mark for mark in marks if mark[0] <= time)
+    if since == time:
+        return before
+    until, after = min(mark for mark in marks if mark[0] > time)
+    done, whole = worked(time) - worked(since), worked(until) - worked(since)
+    return before + (after - before) * done / whole
+
+
+def _crew(job: Job, spells: Sequence[_Spell]) -> Crew:
+    start, held = spells[0].start, dict[int, tuple[float, float]]()
+    for one in spells:
+        held[one.crane] = held[one.crane][0] if one.crane in held else one.called, one.end
     blocks: list[tuple[float, int, int]] = []
-    for time, share in zip(changes, shares, strict=True):
+    for time in sorted({max(time, start) for span in held.values() for time in span})[:-1]:
         own = [crane for crane, (since, until) in held.items() if since <= time < until]
         if own and (not blocks or blocks[-1][1:] != (min(own), max(own))):
+            share = 1.0 if time == start else _share_left(spells, time)
             blocks.append((share * job.share, min(own), max(own)))
-    lead = start - min(since for since, _ in held.values())
-    return Crew(
-        tuple(sorted(held)), lead, sum(spell[2] == start for spell in spells), tuple(blocks)
-    )
+    lead = start - min(held.values())[0]
+    return Crew(tuple(sorted(held)), lead, tuple(blocks))
 
 
 def crews_of(jobs: Sequence[Job], rows: Array) -> dict[str, Crew]:
@@ -55,7 +64,6 @@ def crews_of(jobs: Sequence[Job], rows: Array) -> dict[str, Crew]:
         if kind == MOVE:
             set_off[crane] = start
         elif kind == WORK:
-            spells[vessel].append(
-                (crane, min(set_off.pop(crane, math.inf), start), start, end, left)
-            )
+            called = min(set_off.pop(crane, start), start)
+            spells[vessel].append(_Spell(crane, called, start, end, left))
     return {jobs[vessel].vessel: _crew(jobs[vessel], own) for vessel, own in spells.items()}

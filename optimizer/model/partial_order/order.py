@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from optimizer.kernels.rail import rail_of
 from optimizer.kernels.records import STAND, Array, StepRecord
-from optimizer.model.conversion import rows_of
+from optimizer.model.conversion import Candidate, rows_of
 from optimizer.model.partial_order.crews import Crew, crews_of
 from optimizer.model.partial_order.steps import new_ties, tie_moves
 from optimizer.model.plan import Plan
@@ -74,10 +74,15 @@ class PartialOrder:
     steps: tuple[Step, ...]
     ready: dict[str, float]
     """When the plan takes each vessel to be ready for work."""
-    crews: dict[str, Crew] = field(default_factory=dict)
-    """Which cranes each vessel has as its work goes on. Left out on a simple quay."""
     stints: dict[str, list[Stint]] = field(default_factory=dict)
     """How many gangs it has. Left out unless they are limited."""
+    source: Candidate | None = field(default=None, compare=False, repr=False)
+    """The plan by the clock that it was made from."""
+
+    @cached_property
+    def crews(self) -> dict[str, Crew]:
+        """Which cranes each vessel has as its work goes on."""
+        return crews_of(*self.source) if self.source else {}
 
     @cached_property
     def turn(self) -> dict[str, int]:
@@ -148,8 +153,8 @@ def partial_order_from_rows(situation: Situation, jobs: Sequence[Job], rows: Arr
         stays=tuple(Berthing(jobs[vessel].vessel, *rest) for vessel, *rest in ties.stays.tolist()),
         steps=tuple(_step(jobs, StepRecord(*values)) for values in steps),
         ready={job.vessel: job.ready for job in jobs},
-        crews={} if situation.scenario.is_simple else crews_of(jobs, rows),
         stints=_by_vessel(jobs, ties.stints),
+        source=Candidate(jobs, rows),
     )
 
 

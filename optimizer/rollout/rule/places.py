@@ -143,7 +143,7 @@ def _candidate(model: RolloutModel, turn: int, index: int) -> float:
     """The wanted and announced places, each end, round each crane, and beside all in the way."""
     call, gap = model.calls[model.claims[turn].vessel], model.rail.gap
     if index < 4:
-        return (call.tariff.wanted, call.told, -math.inf, math.inf)[index]
+        return (call.tariff.wanted, call.commitment.place, -math.inf, math.inf)[index]
     if index < 4 + len(model.cranes):
         return model.cranes[index - 4].place - call.span / 2
     other, is_below = divmod(index - 4 - len(model.cranes), 2)

@@ -172,7 +172,7 @@ def _cost_if_helped(
     """A site's cost, if `more` cranes can be had from the time `help_at`."""
     full, help_at = min(cranes + more, site.most), max(help_at, site.start)
     alone = _cost(model, site, finish)
-    cannot_wait = cranes <= 0 and model.calls[model.claims[site.claim].vessel].is_firm
+    cannot_wait = cranes <= 0 and model.calls[model.claims[site.claim].vessel].commitment.is_firm
     if finish <= help_at or full <= cranes or cannot_wait:
         return alone
     rate = _rate(model, site, cranes)

@@ -46,8 +46,8 @@ def _work_left(model: RolloutModel, number: int) -> float:
 def _rank(model: RolloutModel, claim: Claim, shortest: float) -> float:
     """The hours that a vessel which has no place yet would hold one, for its weight."""
     call, params, tides = model.calls[claim.vessel], model.params, model.rail.tides
-    if call.is_firm:
-        return _FROZEN_RANK + _TIE_BREAK * (call.told_start - model.terms.start)
+    if call.commitment.is_firm:
+        return _FROZEN_RANK + _TIE_BREAK * (call.commitment.start - model.terms.start)
     hours = shortest + params.idle_berth * (claim.begins - model.clock[0].now)
     if not len(tides):
         return hours / (claim.weight + EPSILON)
@@ -155,8 +155,8 @@ def _pass_on_weights(model: RolloutModel, count: int) -> None:
         ahead, call = model.claims[claim.behind], model.calls[claim.vessel]
         by = min(call.tariff.due, claim.wanted_by) - stay_with(model, claim, call.most)
         urgency = call.tariff.late + claim.urgency
-        if call.is_firm:
-            by = min(by, call.told_start - model.rail.mooring_hours)
+        if call.commitment.is_firm:
+            by = min(by, call.commitment.start - model.rail.mooring_hours)
             urgency += model.params.frozen_start
         ahead.queued += claim.queued + claim.weight
         ahead.wanted_by = min(ahead.wanted_by, by)

@@ -94,16 +94,8 @@ class Decoder(ABC):
         """The plans of simple rules, from which a whole search starts."""
 
     @abstractmethod
-    def alternatives(self, carrying_on: Individual) -> list[Individual]:
-        """The plans of simple rules that a replan sets against carrying on."""
-
-    @abstractmethod
     def carrying_on(self, partial_order: PartialOrder, by_the_clock: bool = False) -> Individual:
         """The plan that does what a partial order has yet to do."""
-
-    @abstractmethod
-    def frozen_part(self, genes: Array) -> int:
-        """A number that differs between genomes that decide differently in the frozen window."""
 
     @abstractmethod
     def offspring(
@@ -158,21 +150,6 @@ class Decoder(ABC):
         self.assess(genes)
         delays: Array = self.workspace.outcomes["finish"] - self.problem.vessels["soonest"]
         return delays
-
-    def hold_to(self, plan: Individual) -> Individual:
-        """Let no firm start be later than was announced, or than in this plan. Returns it anew."""
-        firm, vessels = [job.firm for job in self.jobs], self.problem.vessels
-        if not any(firm) or plan.cost == np.inf:
-            return plan
-        self.assess(plan.genes)
-        vessels["firm"][firm] = np.maximum(self.workspace.outcomes["start"], vessels["announced"])[
-            firm
-        ]
-        return self.assess(plan.genes)
-
-    def steadied(self, plan: Individual) -> Individual:
-        """With each vessel back at its announced place, if it gains nothing by being elsewhere."""
-        return plan
 
     def held_up(self, plan: Individual) -> float:
         """The vessels' mean delay in a plan, in typical calls."""

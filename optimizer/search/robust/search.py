@@ -12,7 +12,6 @@ from optimizer.model.budget import Budget
 from optimizer.model.conversion import Candidate
 from optimizer.model.futures import sampled_futures
 from optimizer.model.pareto import layers, thinned
-from optimizer.model.partial_order.crews import crews_of
 from optimizer.model.partial_order.order import partial_order_from_rows
 from optimizer.model.partial_order.steps import Ties, new_ties
 from optimizer.model.situation import Situation
@@ -42,7 +41,7 @@ def _model(
     situation = replace(decoder.situation, jobs=tuple(decoder.jobs), now=0.0)
     model = new_model(situation, sampled_futures(scenario, calls, seed, finish))
     weight = float(scenario.planning.stability_weight)
-    terms = model.terms._replace(right_shift=weight > 0, change_penalty=weight)
+    terms = model.terms._replace(right_shift=weight > 0, stability_weight=weight)
     return model._replace(stays=ties.stays, stints=ties.stints, terms=terms)
 
 
@@ -55,8 +54,7 @@ def _with_holds(
     blocks = BlockDecoder(situation, holds_back=True)
     found = blocks.simple_plans()
     for plan in plans:
-        order = replace(partial_order_from_rows(situation, *plan), crews=crews_of(*plan))
-        found.append(blocks.carrying_on(order, by_the_clock))
+        found.append(blocks.carrying_on(partial_order_from_rows(situation, *plan), by_the_clock))
     return blocks, sorted((one for one in found if one.cost < math.inf), key=lambda one: one.moves)
 
 

@@ -17,6 +17,7 @@ from experiments.board.saving import save
 from experiments.board.stays import quayside
 from optimizer import check_plan, optimize, read_plan
 from scenarios import InputError, load_scenario
+from scenarios.schedule.call import moved
 from tests.quays import FAULTS
 
 
@@ -30,7 +31,7 @@ def after(draft, *edits):
     """The edits, and a replan."""
     for edit in edits:
         draft = edit.apply(draft)[0]
-    return draft.with_plan(planning.replanned(draft, 15))
+    return draft.with_plan(planning.replanned(draft, 20_000))
 
 
 def starts(draft):
@@ -53,13 +54,13 @@ def in_a_row():
 
 def test_a_pin_holds_and_only_the_ship_in_its_way_moves(in_a_row):
     """B then leaves at 12, which is when it is due. Without the pin all goes back."""
-    moved = after(in_a_row, Pin("A", 4, 0))
-    assert starts(moved) == {"A": 4, "B": 8, "C": 20}
-    before, now = (planning.outlook(one, 0) for one in (in_a_row, moved))
+    pinned = after(in_a_row, Pin("A", 4, 0))
+    assert starts(pinned) == {"A": 4, "B": 8, "C": 20}
+    before, now = (planning.outlook(one, 0) for one in (in_a_row, pinned))
     assert now.promised["A"][1] == pytest.approx(4 + 4 * 1.2, abs=0.1)
     assert (before.parts["Waiting"], now.parts["Waiting"]) == (0, 7)
     assert before.chances_late["B"] < 0.1 < 0.4 < now.chances_late["B"]
-    assert starts(after(moved, Unpin("A"))) == {"A": 0, "B": 5, "C": 20}
+    assert starts(after(pinned, Unpin("A"))) == {"A": 0, "B": 5, "C": 20}
 
 
 def test_pins_that_cannot_both_hold_are_named(in_a_row):
@@ -82,7 +83,60 @@ def test_an_edit_at_the_end_of_the_week_leaves_its_start_alone(is_continuous):
     stay = quayside(draft).stays["Ship 33"]
     changed = picture.changes(after(draft, Pin("Ship 33", stay.start + 3, stay.place)), draft)
     assert "Ship 33" in dict(changed)
-    assert sum(starts(draft)[name] < 120 for name, _ in changed) <= 1
+    assert not [name for name, _ in changed if starts(draft)[name] < 120]
+
+
+def in_port(draft, name):
+    """From a ship's arrival until a crane that worked it could be anywhere else."""
+    scenario = draft.scenario
+    trip = scenario.quay.move_hours(0, scenario.rules.last_place) + scenario.planning.period_hours
+    gone = draft.lines[name].departure + scenario.planning.buffer_hours
+    return scenario.call[name].arrival, gone + trip
+
+
+def beyond_reach(before, now, edited):
+    """The ships that changed, though no chain of changed ships in port together leads to them."""
+    old, new = before.plan.spells(), now.plan.spells()
+    changed = {name for name in old if old[name] != new.get(name)} - {edited}
+    hours = {
+        name: [in_port(one, name) for one in (before, now) if name in one.lines]
+        for name in {*changed, edited}
+    }
+    reached = [edited]
+    for name in reached:
+        for other in sorted(changed):
+            if any(a < d and c < b for a, b in hours[name] for c, d in hours[other]):
+                reached.append(other)
+                changed.remove(other)
+    return changed
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_one_edit_changes_only_the_ships_that_it_reaches(seed):
+    """The calls are spread over days, and a search could better the quick plan everywhere."""
+    draw, scenario = random.Random(seed), random_real_quay(seed)
+    spread = (moved(call, 20 * number) for number, call in enumerate(scenario.calls))
+    planning_ = replace(scenario.planning, objective="nominal", horizon_hours=None)
+    draft = opened(replace(scenario, calls=tuple(spread), planning=planning_))
+    assert planning.replanned(draft, 2000) == draft.plan
+    for call in draw.choices(draft.scenario.calls, k=3):
+        start, ends = starts(draft)[call.vessel], draw.choice(draft.scenario.rules.ranges(call))
+        edits = [
+            Pin(call.vessel, start + draw.choice([0, 2, 30]), draw.uniform(*ends)),
+            Revise(call.vessel, workload=call.workload * draw.choice([0.5, 2])),
+        ]
+        edited = draw.choice(edits).apply(draft)[0]
+        now = edited.with_plan(planning.replanned(edited, 2000))
+        assert not beyond_reach(draft, now, call.vessel)
+
+
+def test_a_ship_that_is_moved_to_a_free_place_changes_no_other():
+    """Friday's Sirius goes to 325 m, where nothing is in its way."""
+    scenario = load_scenario(FAULTS / "board" / "quay.toml")
+    draft = Draft.first(Opening(scenario, read_plan(FAULTS / "board" / "quay-plan.csv", scenario)))
+    name = max((name for name in starts(draft) if "Sirius" in name), key=starts(draft).get)
+    now = after(draft, Pin(name, starts(draft)[name], 325))
+    assert [*dict(picture.changes(now, draft))] == [name]
 
 
 @pytest.mark.parametrize("seed", range(10))

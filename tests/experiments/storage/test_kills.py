@@ -176,5 +176,5 @@ def test_a_boards_save_does_too(do):
         first = first_draft(folder, None, afresh=False)
     save(Path("U"), first, 0, lambda: False)
     second = Drop("B").apply(first)[0]
-    second = second.with_plan(replanned(second, 1))
+    second = second.with_plan(replanned(second, 1500))
     survives_kills(lambda: save(Path("U"), second, 0, lambda: False), own, "save")

@@ -341,3 +341,11 @@ def test_without_noise_replanning_claims_no_gain_and_loses_nothing():
     saved = score(scenario, "fixed", plan) - run.metrics()["score"]
     assert sum(replan.predicted_gain for replan in run.replans) == pytest.approx(saved, abs=1)
     assert saved > -0.1
+
+
+@pytest.mark.parametrize("noise", [{}, {"uncertainty.handling": {"distribution": "lognormal", "cv": 0.01}}])
+def test_a_run_that_goes_as_planned_predicts_next_to_no_gain(noise):
+    """With fixed crews and a tide. The run costs about 110."""
+    scenario = load_scenario(FAULTS / "runs" / "false-predicted-gain" / "s.toml")
+    run = simulate(load_scenario(scenario, noise), "rolling")
+    assert sum(abs(replan.predicted_gain) for replan in run.replans) < 2

@@ -127,7 +127,7 @@ def test_the_board_keeps_a_changeover_that_is_under_way(tmp_path):
     draft, _ = Pin("C", 5.5, 2).apply(
         Revise("C", arrival=5.5).apply(Draft.first(open_plan(scenario, tmp_path)))[0]
     )
-    assert starts(planning.replanned(draft, 5)) == {"C": 6}
+    assert starts(planning.replanned(draft, 7500)) == {"C": 6}
 
 
 def test_a_wait_for_a_changeover_is_not_taken_for_slack():

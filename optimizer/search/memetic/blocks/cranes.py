@@ -1,19 +1,18 @@
-"""Sharing out the cranes while a genome is decoded: vessels claim their blocks by rank."""
+"""The cranes while a genome is decoded: what each can do, and which of them a vessel asks for."""
 
 import math
 
 from optimizer.kernels.decorators import inlined, inner
-from optimizer.kernels.records import MOVE, NEVER, Array, Record
+from optimizer.kernels.records import NEVER, Records, Row
 from optimizer.search.memetic.blocks.layout import (
     PLACED_BY,
-    RANKS,
     THRIFTY,
-    WAITING,
     WORKING,
     Claim,
     Crane,
     Gene,
     Genome,
+    Goal,
     Problem,
     Slot,
     Workspace,
@@ -24,8 +23,8 @@ from scenarios.quay.rail import (
     changeover_hours,
     hold_in_order,
     is_brought,
-    move_hours,
 )
+from scenarios.quay.tolerances import INSTANT
 from scenarios.quay.windows import next_outage
 
 _SIGNATURE_MODULUS = 2**31 - 1
@@ -34,7 +33,7 @@ _SIGNATURE_MODULUS = 2**31 - 1
 @inlined
 def periods(problem: Problem, hours: float) -> int:
     """Hours as periods, rounded up."""
-    return math.ceil(hours / problem.period - 1e-7) if hours < math.inf else NEVER
+    return math.ceil(hours / problem.period - INSTANT) if hours < math.inf else NEVER
 
 
 @inlined
@@ -42,13 +41,15 @@ def sign(problem: Problem, workspace: Workspace, what: int) -> None:
     """Fold a decision inside the frozen window into a number that a change must leave alone."""
     clock = workspace.state.clock[0]
     if clock.now < problem.frozen_until:
-        clock.signature = (clock.signature * 48271 + clock.now * 7919 + what) % _SIGNATURE_MODULUS
+        decision = (clock.now * 7_919_003 + what) % _SIGNATURE_MODULUS
+        # It is a sum, so the order of the decisions of one instant does not matter.
+        clock.signature += decision * decision % _SIGNATURE_MODULUS * decision % _SIGNATURE_MODULUS
 
 
 @inner
 def write(
     workspace: Workspace, kind: int, crane: int, place: float, origin: float, start: float
-) -> Record:
+) -> Row:
     """Add a row. Rows that do not fit are counted, so that the room can be enlarged."""
     change = workspace.change[0]
     index = workspace.goals[crane].row = min(change.entries, len(workspace.rows) - 1)
@@ -65,7 +66,7 @@ def outage_after(problem: Problem, crane: int, time: int) -> tuple[int, int]:
     start, end = next_outage(problem.rail.outages, crane, time * problem.period)
     if start == math.inf:
         return NEVER, NEVER
-    return math.floor(start / problem.period + 1e-7), max(periods(problem, end), time + 1)
+    return math.floor(start / problem.period + INSTANT), max(periods(problem, end), time + 1)
 
 
 @inlined
@@ -95,6 +96,28 @@ def is_at(problem: Problem, claim: Claim, number: int, place: float) -> bool:
 
 
 @inlined
+def stands_at(workspace: Workspace, number: int, index: int) -> bool:
+    """Whether a crane has come to the vessel in a slot, even if it is down."""
+    crane, now = workspace.state.cranes[number], workspace.state.clock[0].now
+    return crane.place == workspace.claims[index].centre and crane.ready_at <= now
+
+
+@inner
+def track_at(problem: Problem, key: int) -> int:
+    """The last row of `problem.tracks` up to a key."""
+    low, high = 0, len(problem.tracks)
+    for _ in range(64):
+        if high - low <= 1:
+            break
+        middle = (low + high) // 2
+        if problem.tracks[middle, 0] <= key:
+            low = middle
+        else:
+            high = middle
+    return low
+
+
+@inlined
 def choose_block(workspace: Workspace, gene: Gene, block: int, claim: Claim) -> None:
     """Settle which cranes a vessel asks for now."""
     size, cranes = gene.crew[block], workspace.state.cranes
@@ -114,7 +137,7 @@ def choose_block(workspace: Workspace, gene: Gene, block: int, claim: Claim) -> 
 
 
 @inlined
-def _crew_wanted(problem: Problem, gene: Gene, slot: Slot) -> int:
+def crew_wanted(problem: Problem, gene: Gene, slot: Slot) -> int:
     """The crew of a vessel's block. A thrifty one lets cranes go that its last period can spare."""
     size, vessel = int(gene.crew[slot.block]), problem.vessels[gene.vessel]
     if gene.side[slot.block] == THRIFTY and not problem.rail.fixed_crews:
@@ -138,7 +161,7 @@ def _moves_to_a_spare(
         for index in range(state.clock[0].count):
             slot, claim = state.slots[index], workspace.claims[index]
             if (claim.called or slot.status == WORKING) and claim.low <= place <= claim.high:
-                needed = max(needed, _crew_wanted(problem, genome[slot.gene], slot))
+                needed = max(needed, crew_wanted(problem, genome[slot.gene], slot))
         if there > needed:
             return moves
     return NEVER
@@ -153,7 +176,7 @@ def choose_thriftily(problem: Problem, genome: Genome, workspace: Workspace, ind
         workspace.state.cranes,
     )
     gene, first, last = genome[slot.gene], 0, -1
-    size = _crew_wanted(problem, gene, slot)
+    size = crew_wanted(problem, gene, slot)
     for number in range(len(cranes)):
         first += cranes[number].place < claim.low - NEAR
         last += cranes[number].place <= claim.high + NEAR
@@ -169,14 +192,14 @@ def choose_thriftily(problem: Problem, genome: Genome, workspace: Workspace, ind
 
 
 @inlined
-def _fix(goals: Array, number: int, place: float, slot: int) -> None:
+def send(goals: Records[Goal], number: int, place: float, slot: int) -> None:
     """Settle where a crane goes, which bounds where its neighbours can."""
     goals[number].slot = slot
     hold_in_order(goals, number, place)
 
 
 @inlined
-def _approach(workspace: Workspace, claim: Claim, number: int) -> float:
+def approach(workspace: Workspace, claim: Claim, number: int) -> float:
     """Where a crane goes for a vessel that has yet to moor: it passes none in the stretch."""
     cranes = workspace.state.cranes
     place, step = cranes[number].place, 1 if cranes[number].place < claim.low else -1
@@ -192,152 +215,36 @@ def _approach(workspace: Workspace, claim: Claim, number: int) -> float:
     return float(claim.centre)
 
 
-@inlined
-def _claim(
-    problem: Problem, genome: Genome, workspace: Workspace, index: int, holding: bool
-) -> None:
-    """Give a vessel the cranes of its block that can come; if `holding`, those that are there."""
-    slot, claim, goals = workspace.state.slots[index], workspace.claims[index], workspace.goals
-    counted = slot.status == WORKING and genome[slot.gene].crew[slot.block] > 0
-    if holding and counted:
-        return  # It keeps a number of cranes, and does not mind which.
-    for number in range(claim.first, claim.last + 1):
-        goal, target = goals[number], claim.centre
-        is_there = workspace.state.cranes[number].place == target
-        if goal.slot < 0 and (is_there if holding else not (is_there and counted)):
-            if slot.status == WAITING and problem.rail.continuous:
-                target = _approach(workspace, claim, number)
-            if goal.lowest <= target <= goal.highest:
-                _fix(goals, number, target, index)
-
-
-@inlined
-def _crane_to_keep(problem: Problem, workspace: Workspace, index: int, least: int) -> int:
-    """A crane that has to stay so that a begun vessel is not left short, or -1."""
-    state, centre = workspace.state, workspace.claims[index].centre
-    staying, keep = 0, -1
-    for number in range(len(state.cranes)):
-        crane, goal = state.cranes[number], workspace.goals[number]
-        if is_able(crane, state.clock[0].now):
-            if goal.place == centre and (crane.place == centre or problem.instant_moves):
-                staying += 1
-            elif crane.place == centre and (keep < 0 or goal.place < centre):
-                keep = number
-    return keep if staying < least else -1
-
-
-@inlined
-def _set_goals(problem: Problem, genome: Genome, workspace: Workspace) -> int:
-    """Returns the highest rank among the vessels that claim."""
-    state, goals = workspace.state, workspace.goals
-    now, count = state.clock[0].now, state.clock[0].count
-    for number in range(len(goals)):
-        goals[number].slot, goals[number].lowest, goals[number].highest = -1, -math.inf, math.inf
-    for number in range(len(goals)):
-        crane = state.cranes[number]
-        if goals[number].pinned or crane.bound_to >= 0 or not is_able(crane, now):
-            _fix(goals, number, crane.place, -1)
-    highest = 0
-    for index in range(count):
-        highest = max(
-            highest, genome[state.slots[index].gene].rank * workspace.claims[index].called
-        )
-    for round_ in range(2 * min(highest, RANKS) + 1, -1, -1):
-        for index in range(count):
-            slot, holding = state.slots[index], round_ % 2 == 1
-            if (
-                workspace.claims[index].called
-                and genome[slot.gene].rank == round_ // 2
-                and (slot.status == WORKING or not holding)
-            ):
-                _claim(problem, genome, workspace, index, holding)
-    for number in range(len(goals)):
-        goal = goals[number]
-        goal.place = min(max(state.cranes[number].place, goal.lowest), goal.highest)
-    return highest
-
-
-@inlined
-def _travel(problem: Problem, workspace: Workspace, source: float, target: float) -> float:
-    """The hours to allow a move. A vessel that moors at this instant may move either end."""
-    state, starts, ends = workspace.state, (source, source), (target, target)
-    for index in range(state.clock[0].count if problem.rail.continuous else 0):
-        claim = workspace.claims[index]
-        if state.slots[index].status == WAITING and claim.due <= state.clock[0].now:
-            if claim.low - NEAR <= source <= claim.high + NEAR:
-                starts = min(starts[0], claim.centre), max(starts[1], claim.centre)
-            if claim.low - NEAR <= target <= claim.high + NEAR:
-                ends = min(ends[0], claim.centre), max(ends[1], claim.centre)
-    rail = problem.rail
-    hours = max(move_hours(rail, starts[0], ends[1]), move_hours(rail, starts[1], ends[0]))
-    return 0.0 if problem.instant_moves else hours
-
-
-@inlined
-def rearrange(problem: Problem, genome: Genome, workspace: Workspace, logging: bool) -> int:
-    """Start every move that is wanted and allowed now, and return how many there are."""
-    state, goals = workspace.state, workspace.goals
-    for number in range(len(goals)):
-        goals[number].pinned = goals[number].moved = 0
-    for _ in range(len(goals) + 1):  # Each round keeps one more crane in place.
-        highest = _set_goals(problem, genome, workspace)
-        leaving = False
-        for number in range(len(goals)):
-            leaving |= goals[number].place != state.cranes[number].place
-        if not leaving:
-            return 0
-        keep = -1
-        for index in range(state.clock[0].count):
-            if state.slots[index].status == WORKING and keep < 0:
-                gene = genome[state.slots[index].gene]
-                size = _crew_wanted(problem, gene, state.slots[index]) * (gene.rank >= highest)
-                least = max(problem.vessels[gene.vessel].least, size)
-                keep = _crane_to_keep(problem, workspace, index, least)
-        if keep < 0:
-            break
-        goals[keep].pinned = 1
-    moves, now = 0, state.clock[0].now
-    for number in range(len(goals)):
-        crane, target = state.cranes[number], goals[number].place
-        if target != crane.place:
-            hours = _travel(problem, workspace, crane.place, target)
-            if logging:
-                write(
-                    workspace, MOVE, number, target, crane.place, now * problem.period
-                ).end += hours
-            sign(problem, workspace, number * 1009 + int(target))
-            crane.place, crane.ready_at, goals[number].moved = (
-                target,
-                now + periods(problem, hours),
-                1,
-            )
-            moves += 1
-    return moves
-
-
 @inner
 def place_at_start(problem: Problem, genome: Genome, workspace: Workspace) -> bool:
-    """Stand each crane at the first vessel that wants it. Returns whether that changes anything."""
+    """Stand each crane at the first vessel that wants it. Returns whether that changes anything.
+
+    For a vessel that replays the plan in force, and for none, a crane stands where that has it.
+    """
     cranes, goals = workspace.state.cranes, workspace.goals
     for number in range(len(goals)):
         goal, reach = goals[number], problem.rail.reach[number]
         goal.slot, goal.lowest, goal.highest = -1, reach[0], reach[1]
+    track = track_at(problem, 2 * problem.start - 2)
     for index in range(min(len(genome), PLACED_BY)):
         gene = genome[index]
-        centre = centre_of(gene.place, problem.vessels[gene.vessel].span)
+        place = centre_of(gene.place, problem.vessels[gene.vessel].span)
         for block in range(gene.blocks):
             for number in range(gene.low[block], gene.high[block] + 1):
-                if (
-                    goals[number].slot < 0
-                    and goals[number].lowest <= centre <= goals[number].highest
-                ):
-                    _fix(goals, number, centre, index)
+                if gene.replays:
+                    place = problem.tracks[track, 1 + number]
+                goal = goals[number]
+                if goal.slot < 0 and goal.lowest <= place <= goal.highest:
+                    send(goals, number, place, index)
     changed = False
     for number in range(len(goals)):
         goal = goals[number]
-        place = goal.lowest if number > 0 and goals[number - 1].slot >= 0 else goal.highest
+        if len(problem.tracks):
+            place = min(max(problem.tracks[track, 1 + number], goal.lowest), goal.highest)
+        else:
+            place = goal.lowest if number > 0 and goals[number - 1].slot >= 0 else goal.highest
         if goal.slot < 0:
-            _fix(goals, number, place, PLACED_BY)
+            send(goals, number, place, PLACED_BY)
         changed |= cranes[number].place != goal.lowest
         cranes[number].place = goal.lowest
     return changed

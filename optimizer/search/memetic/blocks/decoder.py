@@ -10,7 +10,8 @@ import numpy as np
 from optimizer.kernels.decorators import inlined
 from optimizer.kernels.numba_insides import attach
 from optimizer.kernels.random_numbers import Stream, new_stream
-from optimizer.kernels.records import KEEP, LOG, MOVE, ROW, Array
+from optimizer.kernels.records import KEEP, LOG, MOVE, Array, Row, zeros
+from optimizer.model.conversion import Candidate
 from optimizer.model.partial_order.crews import Crew
 from optimizer.model.partial_order.order import PartialOrder
 from optimizer.model.situation import Situation
@@ -22,9 +23,11 @@ from optimizer.search.memetic.blocks.packing.islands import Islands
 from optimizer.search.memetic.blocks.settling import settle
 from optimizer.search.memetic.decoder import Decoder, Individual
 from scenarios import InputError
-from scenarios.quay.rail import NEAR
+from scenarios.quay.tolerances import ROUNDING
 
 _CHILDREN = 24
+_NO_NOISE = new_stream(0)
+"""Completing a genome gives its random numbers no weight, so any stream will do."""
 _CONGESTED = 0.5
 """The mean delay, in typical calls, under the best simple rule."""
 
@@ -41,15 +44,25 @@ def write_rows(problem: Problem, genome: Genome, workspace: Workspace, room: Any
 attach(Problem, decoding.decode, decoding.forget, mutation.mutate, mutation.undo, write_rows)
 
 
+def _blocks_left(crew: Crew, share: float) -> Sequence[tuple[float, int, int]]:
+    """As many of a crew's blocks as a gene holds, from the one that the work has reached."""
+    reached = max(sum(level >= share - ROUNDING for level, _, _ in crew.blocks) - 1, 0)
+    blocks = crew.blocks[reached:]
+    return blocks if len(blocks) <= BLOCKS else (*blocks[: BLOCKS - 1], blocks[-1])
+
+
 class BlockDecoder(Decoder):
     """Decodes and improves the genomes of one situation, under every rule."""
 
     effort = 40
 
-    def __init__(self, situation: Situation, holds_back: bool = False) -> None:
+    def __init__(
+        self, situation: Situation, holds_back: bool = False, in_force: Candidate | None = None
+    ) -> None:
+        """Genes can replay a plan that is `in_force`."""
         self.situation = situation
         self.jobs = sorted(situation.jobs, key=lambda job: (not job.moored, job.ready))
-        self.problem = problem_of(situation, self.jobs, holds_back)
+        self.problem = problem_of(situation, self.jobs, holds_back, in_force)
         self.workspace = workspace_of(situation, self.problem)
         self.genes = np.zeros(len(self.jobs) * GENE.itemsize // 8, np.int64)
         self.genome = self.genes.view(GENE)
@@ -68,10 +81,9 @@ class BlockDecoder(Decoder):
     def completed(self, genome: Array, share: float = 1, counted: bool = True) -> Individual:
         """Fill in what a genome lacks. A vessel that runs into a closure then waits it out."""
         self.genome[:] = genome
-        sizes = np.maximum(np.rint(share * self.problem.vessels["most"]), 1).astype(np.int64)
-        cost, moves = settle(
-            self.problem, self.genome, self.workspace, sizes, counted, new_stream(0)
-        )
+        most = self.problem.vessels["most"]
+        sizes = most.copy() if share == 1 else np.maximum(np.rint(share * most), 1).astype(np.int64)
+        cost, moves = settle(self.problem, self.genome, self.workspace, sizes, counted, _NO_NOISE)
         return Individual(cost, moves, self.genes.copy())
 
     def _blank(self, turns: Any) -> Array:
@@ -116,68 +128,48 @@ class BlockDecoder(Decoder):
         congested = self.held_up(min(simple, key=Individual.objectives)) > _CONGESTED
         return Islands(self, self.completed) if congested or self.problem.rail.fixed_crews else None
 
-    def alternatives(self, carrying_on: Individual) -> list[Individual]:
-        """In order of arrival: the same places and blocks, and the first free places."""
-        earliest, genome = self.problem.vessels["earliest"], carrying_on.genes.view(GENE)
-        blank = self._blank(earliest)
-        in_turn = genome[np.argsort(genome["vessel"])][blank["vessel"]]
-        return [self.completed(in_turn), self.completed(blank)]
+    def genome_of(self, partial_order: PartialOrder) -> Array:
+        """The partial order's order, places and crews. A vessel that it lacks comes in its turn."""
+        stays, situation = {stay.vessel: stay for stay in partial_order.stays}, self.situation
+        turns = [stays[job.vessel].start if job.vessel in stays else job.ready for job in self.jobs]
+        genome, vessels = self._blank(turns), self.problem.vessels
+        levels, lows, highs, works = genome["level"], genome["low"], genome["high"], vessels["work"]
+        for at, vessel in enumerate(genome["vessel"].tolist()):
+            job = self.jobs[vessel]
+            if job.vessel not in stays:
+                continue
+            stay, crew = stays[job.vessel], partial_order.crews[job.vessel]
+            blocks = _blocks_left(crew, job.share)
+            for block, (level, low, high) in enumerate(blocks):
+                levels[at, block] = works[vessel] * level / job.share + 1e-3
+                lows[at, block], highs[at, block] = low, high
+            genome["place"][at], genome["blocks"][at], genome["wait"][at] = stay.low, len(blocks), 1
+            genome["lead"][at] = min(situation.periods(crew.lead), self.problem.longest_lead)
+        return genome
 
-    def _follow(self, gene: Any, crew: Crew, share: float, work: int) -> None:
-        """Give a gene the blocks of a partial order, from the one that it has reached."""
-        reached = max(sum(level >= share - 1e-9 for level, _, _ in crew.blocks) - 1, 0)
-        blocks = crew.blocks[reached:]
-        blocks = blocks if len(blocks) <= BLOCKS else (*blocks[: BLOCKS - 1], blocks[-1])
-        for index, (level, low, high) in enumerate(blocks):
-            gene["level"][index] = work * level / share + 1e-3
-            gene["low"][index], gene["high"][index] = low, high
-        gene["blocks"], gene["wait"] = len(blocks), 1
-        gene["lead"] = min(self.situation.periods(crew.lead), self.problem.longest_lead)
+    def held_to(self, genome: Array, partial_order: PartialOrder) -> Array:
+        """A genome in which no vessel starts sooner than a partial order has it."""
+        held, approach = genome.copy(), self.problem.vessels["approach"]
+        for at, vessel in enumerate(genome["vessel"].tolist()):
+            if handling := partial_order.handling.get(self.jobs[vessel].vessel):
+                held["hold"][at] = self.situation.periods(handling[0]) - approach[vessel]
+        return held
 
     def carrying_on(self, partial_order: PartialOrder, by_the_clock: bool = False) -> Individual:
-        """The partial order's order, places and crews. A vessel that it lacks comes in its turn."""
-        stays = [
-            partial_order.stays[partial_order.turn[job.vessel]]
-            if job.vessel in partial_order.turn
-            else None
-            for job in self.jobs
-        ]
-        genome = self._blank(
-            [stay.start if stay else job.ready for stay, job in zip(stays, self.jobs, strict=True)]
-        )
-        for gene in genome:
-            job, stay, vessel = (
-                self.jobs[gene["vessel"]],
-                stays[gene["vessel"]],
-                self.problem.vessels[gene["vessel"]],
-            )
-            if stay:
-                gene["place"] = stay.low
-                if crew := partial_order.crews.get(job.vessel):
-                    self._follow(gene, crew, job.share, vessel["work"])
-                if by_the_clock:
-                    gene["hold"] = self.situation.periods(stay.start) - vessel["approach"]
-        return self.completed(genome)
+        """The plan of `genome_of`."""
+        genome = self.genome_of(partial_order)
+        return self.completed(self.held_to(genome, partial_order) if by_the_clock else genome)
 
-    def steadied(self, plan: Individual) -> Individual:
-        """With each vessel back at its announced place, if it gains nothing by being elsewhere."""
-        vessels, genome = self.problem.vessels, plan.genes.view(GENE)
-        told = vessels["told"][genome["vessel"]]
-        for at in (
-            np.flatnonzero(abs(genome["place"] - told) > NEAR)
-            if not self.situation.frozen_hours
-            else ()
-        ):
-            back = plan.genes.view(GENE).copy()
-            back["place"][at] = told[at]
-            tried = self.completed(back)
-            plan = tried if self.score(tried) <= self.score(plan) + 1e-9 else plan
-        return plan
+    def deciding_as(self, like: Individual, plans: Sequence[Individual]) -> list[Individual]:
+        """The plans that make the same moves and moorings as another in the frozen window."""
+        if not self.situation.frozen_hours or like.cost == math.inf:
+            return list(plans)
+        frozen = self._signature(like)
+        return [one for one in plans if one.cost < math.inf and self._signature(one) == frozen]
 
-    def frozen_part(self, genes: Array) -> int:
-        """A number that differs between genomes that decide differently in the frozen window."""
-        self.assess(genes)
-        return int(self.workspace.change["signature"][0])
+    def _signature(self, plan: Individual) -> int:
+        self.assess(plan.genes)
+        return int(self.workspace.change[0].signature)
 
     def rows(self, genes: Array) -> Array:
         """What each crane does under a genome. Vessels are numbered as in `jobs`."""
@@ -190,12 +182,12 @@ class BlockDecoder(Decoder):
                 # A vessel that moors as a crane sets off can bring both ends to its centre.
                 kept: Array = rows[(rows["kind"] != MOVE) | (rows["place"] != rows["origin"])]
                 return kept
-            self.workspace = self.workspace._replace(rows=np.zeros(2 * count, ROW))
+            self.workspace = self.workspace._replace(rows=zeros(Row, 2 * count))
 
     def row_room(self, plans: Iterable[Individual]) -> Any:
         """The workspace holds the rows itself."""
         count = 2 * max(len(self.rows(one.genes)) for one in plans) + 8 * self.situation.quay.cranes
-        self.workspace = self.workspace._replace(rows=np.zeros(count, ROW))
+        self.workspace = self.workspace._replace(rows=zeros(Row, count))
         return self.workspace.rows
 
     def offspring(

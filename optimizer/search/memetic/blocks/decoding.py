@@ -7,26 +7,24 @@ was, so the work does not grow with the horizon.
 import math
 
 from optimizer.kernels.decorators import entry, inlined, inner
-from optimizer.kernels.records import LOG, NEVER, STAND, TRY, Array, dtype_of
-from optimizer.search.memetic.blocks import cranes, vessels
+from optimizer.kernels.records import LOG, NEVER, STAND, TRY, Array
+from optimizer.search.memetic.blocks import cranes, replay, sharing, vessels
 from optimizer.search.memetic.blocks.layout import (
+    CLOCK_SIZE,
+    CRANE_SIZE,
     PLACED_BY,
+    SLOT_SIZE,
     WAITING,
     WORKING,
-    Clock,
-    Crane,
     Genome,
     Problem,
-    Slot,
     Workspace,
 )
 
 _MOST_EVENTS = 10_000_000
+_DEAD_END = -NEVER
 _EFFORT_A_SPAN = 24
 """A span here takes as long as a whole evaluation of the boundary genome, and counts as one."""
-_CLOCK_SIZE, _CRANE_SIZE, _SLOT_SIZE = (
-    dtype_of(kind).itemsize // 8 for kind in (Clock, Crane, Slot)
-)
 
 
 @inlined
@@ -47,12 +45,34 @@ def _tend_cranes(problem: Problem, workspace: Workspace) -> None:
 def _next_for_cranes(workspace: Workspace) -> int:
     state, upcoming = workspace.state, NEVER
     now = state.clock[0].now
-    for number in range(len(state.cranes) if state.clock[0].count else 0):
+    for number in range(len(state.cranes)):
         crane = state.cranes[number]
         upcoming = min(upcoming, crane.stop_at if crane.stop_at > now else crane.stop_until)
         if crane.ready_at > now:
             upcoming = min(upcoming, crane.ready_at)
     return upcoming
+
+
+@inner
+def _hold_to_the_plan(problem: Problem, genome: Genome, workspace: Workspace) -> int:
+    """Stop the replays that have gone wrong. Returns when to look again, or `_DEAD_END`."""
+    state, upcoming = workspace.state, NEVER
+    for _ in range(state.clock[0].count + 1):  # The gangs of each that stops may go to another.
+        if len(problem.rail.gangs):
+            vessels.hand_out_gangs(problem, genome, workspace)
+        stray = -1
+        for index in range(state.clock[0].count):
+            slot = state.slots[index]
+            if slot.replays and slot.status == WORKING:
+                crew, _ = vessels.crew_of(problem, genome[slot.gene], workspace, index)
+                if not replay.is_on_plan(problem, genome, workspace, index, crew):
+                    stray = index
+        if stray < 0:
+            break
+        if not replay.stop_replaying(problem, genome, workspace, stray):
+            return _DEAD_END
+        upcoming = state.clock[0].now + 1  # It has yet to call the cranes of its block.
+    return min(upcoming, replay.next_booking(problem, genome, workspace))
 
 
 @inlined
@@ -64,14 +84,12 @@ def _next_for_work(problem: Problem, genome: Genome, workspace: Workspace) -> in
         slot = state.slots[index]
         if slot.status == WORKING:
             gene = genome[slot.gene]
-            rate = workspace.claims[index].rate = vessels.crew_of(problem, gene, workspace, index)[
-                1
-            ]
-            if rate:
-                work = slot.left - (
-                    gene.level[slot.block + 1] if slot.block + 1 < gene.blocks else 0
-                )
-                upcoming = min(upcoming, state.clock[0].now + (max(work, 1) + rate - 1) // rate)
+            _, rate = vessels.crew_of(problem, gene, workspace, index)
+            workspace.claims[index].rate = rate
+            if rate and not slot.replays:
+                level = gene.level[slot.block + 1] if slot.block + 1 < gene.blocks else 0
+                work = max(slot.left - level, 1)
+                upcoming = min(upcoming, state.clock[0].now + (work + rate - 1) // rate)
     return upcoming
 
 
@@ -85,15 +103,15 @@ def _work(problem: Problem, genome: Genome, workspace: Workspace, until: int, mo
             vessel = problem.vessels[genome[slot.gene].vessel]
             slot.left -= rate * (until - state.clock[0].now)
             if slot.left <= 0:
-                if until > vessel.soonest:
+                if until > vessel.soonest and not slot.replays:
                     overhang += (slot.left + rate) * vessel.fastest / (vessel.work * problem.period)
                 slot.left = 0
             if mode == LOG:
                 vessels.log_work(problem, genome[slot.gene], workspace, index, until)
         elif slot.status == WORKING and len(problem.rail.gangs):
             vessel = problem.vessels[genome[slot.gene].vessel]
-            is_unworked = slot.left == vessel.work and vessel.status != WORKING
-            slot.held += (until - state.clock[0].now) * is_unworked
+            if slot.left == vessel.work and vessel.status != WORKING:
+                slot.held += until - state.clock[0].now
     state.clock[0].now = until
     return overhang
 
@@ -104,7 +122,7 @@ def _take_in(problem: Problem, genome: Genome, workspace: Workspace, position: i
     slot, vessel = state.slots[state.clock[0].count], problem.vessels[gene.vessel]
     slot.gene, slot.status, slot.block, slot.left = position, vessel.status, 0, vessel.work
     slot.until, slot.held = 0 if vessel.status == WAITING else vessel.earliest, 0
-    slot.gone_hours = 0.0
+    slot.gone_hours, slot.replays = 0.0, gene.replays
     for number in range(vessel.first, vessel.last + 1):
         state.cranes[number].bound_to = position
     state.clock[0].count += 1
@@ -127,13 +145,18 @@ def _run_span(
         if end <= clock.now and clock.count < len(state.slots):
             return cost, moves, overhang
         upcoming = vessels.call_cranes(problem, genome, workspace)
-        moves += cranes.rearrange(problem, genome, workspace, mode == LOG)
-        added, starts = vessels.open_work(problem, genome, workspace, mode)
-        cost += added
-        upcoming = min(min(upcoming, starts), _next_for_work(problem, genome, workspace))
-        done = True
+        moves += sharing.rearrange(problem, genome, workspace, mode == LOG)
+        upcoming = min(upcoming, vessels.open_work(problem, genome, workspace, mode))
+        done, replays = True, False
         for index in range(clock.count):
             done &= state.slots[index].status > WORKING
+            replays |= state.slots[index].replays
+        if replays:
+            booked = _hold_to_the_plan(problem, genome, workspace)
+            if booked == _DEAD_END:
+                break
+            upcoming = min(upcoming, booked)
+        upcoming = min(upcoming, _next_for_work(problem, genome, workspace))
         if done and end == NEVER:
             return cost, moves, overhang
         upcoming = min(upcoming, end if end > clock.now else clock.now + 1 if done else NEVER)
@@ -147,7 +170,7 @@ def _run_span(
 
 @inlined
 def _size(workspace: Workspace, count: int) -> int:
-    return _CLOCK_SIZE + _CRANE_SIZE * len(workspace.state.cranes) + _SLOT_SIZE * count
+    return CLOCK_SIZE + CRANE_SIZE * len(workspace.state.cranes) + SLOT_SIZE * count
 
 
 @inlined
@@ -223,9 +246,10 @@ def decode(
     change, clock = workspace.change[0], workspace.state.clock[0]
     set_entries(problem, genome, workspace)
     first = _first_checkpoint(problem, genome, workspace, mode)
-    for number in range(len(workspace.goals) if mode == LOG else 0):
-        place = workspace.state.cranes[number].place
-        cranes.write(workspace, STAND, number, place, place, 0.0)
+    if mode == LOG:
+        for number in range(len(workspace.goals)):
+            place = workspace.state.cranes[number].place
+            cranes.write(workspace, STAND, number, place, place, 0.0)
     cost, moves, change.overhang, change.behind = 0.0, 0, 0.0, 0.0
     for position in range(first, len(genome)):
         added, moved, overhang = _run_span(problem, genome, workspace, position, mode)
@@ -245,8 +269,9 @@ def decode(
             _save(workspace, position + 1)
         elif change.behind + price * moves > hopeless:
             return math.inf, 0
-    for position in range(change.first, min(change.until + 1, len(genome)) if mode != TRY else 0):
-        workspace.kept[position] = genome[position]
+    if mode != TRY:
+        for position in range(change.first, min(change.until + 1, len(genome))):
+            workspace.kept[position] = genome[position]
     return cost, moves
 
 

@@ -6,33 +6,42 @@ from collections.abc import Sequence
 import numpy as np
 
 from optimizer.kernels.rail import rail_of
-from optimizer.kernels.records import NEED, NEVER, ROW, Array, dtype_of, records, view, zeros
+from optimizer.kernels.records import NEVER, Array, Row, records, view, zeros
+from optimizer.model.conversion import Candidate
 from optimizer.model.situation import Job, Situation
 from optimizer.model.vessel import vessel_of
 from optimizer.search.memetic.blocks import layout as lay
-from optimizer.search.memetic.blocks.layout import BlockVessel, Problem, State, Workspace
+from optimizer.search.memetic.blocks.bookings import timetable_of
+from optimizer.search.memetic.blocks.layout import BlockVessel, Planned, Problem, State, Workspace
+from scenarios.quay.gangs import Need
 from scenarios.quay.model import Gangs, Outage
 from scenarios.quay.rail import changeover_hours, trip_hours
 from scenarios.quay.rules import Range
+from scenarios.quay.tolerances import INSTANT
 
 WORK_SCALE = 2**20
 """Work is counted in these parts of a crane-period, so that equal states compare equal."""
 _LONGEST_HOLD = 30 * 24
+_TO_FETCH_BEFORE_A_BREAK = 1
+"""Hours. A crane that will be down when it should set off for a booked spell leaves before that."""
 
 
-def _new_state(situation: Situation) -> State:
-    counts = (
-        1,
-        situation.quay.cranes,
-        min(len(situation.jobs), lay.MOST_OPEN + situation.quay.cranes),
-    )
-    kinds = [dtype_of(kind) for kind in (lay.Clock, lay.Crane, lay.Slot)]
-    ends = np.cumsum(
-        [0, *(count * kind.itemsize // 8 for count, kind in zip(counts, kinds, strict=True))]
-    )
-    flat = np.zeros(ends[-1], np.int64)
-    clock, cranes, slots = np.split(flat, ends[1:-1])
-    return State(flat, view(lay.Clock, clock), view(lay.Crane, cranes), view(lay.Slot, slots))
+def _slots_needed(situation: Situation, vessels: Array) -> int:
+    """A vessel that is taken in early, for a move of the plan in force, needs a slot of its own."""
+    usual = lay.MOST_OPEN + situation.quay.cranes
+    if len(vessels) <= usual:
+        return len(vessels)
+    planned = vessels[vessels["planned"]["bookings_to"] > 0]
+    starts = planned["planned"]["start"]
+    since, until = np.searchsorted(np.sort(starts), [planned["enters"], starts])
+    return min(len(vessels), usual + int((until - since).max(initial=0)))
+
+
+def _state_in(flat: Array, cranes: int) -> State:
+    """The slots take up what the clock and the cranes leave of a buffer."""
+    end = lay.CLOCK_SIZE + cranes * lay.CRANE_SIZE
+    clock, own, slots = flat[: lay.CLOCK_SIZE], flat[lay.CLOCK_SIZE : end], flat[end:]
+    return State(flat, view(lay.Clock, clock), view(lay.Crane, own), view(lay.Slot, slots))
 
 
 def _work(situation: Situation, job: Job) -> int:
@@ -47,7 +56,9 @@ def _work(situation: Situation, job: Job) -> int:
     return max(math.ceil(work * (1 - 1e-13) - spare), 1)
 
 
-def _vessel(situation: Situation, job: Job, longest_lead: int, ranges: list[Range]) -> BlockVessel:
+def _vessel(
+    situation: Situation, job: Job, planned: Planned, longest_lead: int, ranges: list[Range]
+) -> BlockVessel:
     """A vessel's record.
 
     On a continuous quay mooring moves cranes, so it is decided as it begins. At a berth it can be
@@ -68,8 +79,7 @@ def _vessel(situation: Situation, job: Job, longest_lead: int, ranges: list[Rang
         soonest=earliest + approach + situation.periods(vessel.fastest),
         status=lay.WORKING if job.begun else lay.MOORED if job.moored else lay.WAITING,
         due=(vessel.tariff.due - mooring) / period,
-        announced=math.inf if job.announced is None else job.announced / period,
-        firm=math.inf,
+        planned=planned,
     )
 
 
@@ -87,6 +97,7 @@ def _horizon(situation: Situation, vessels: Array) -> int:
             *(one.end for one in windows if not one.every),
             *(situation.cranes_ready or ()),
             *(gone for *_, gone in situation.leaving),
+            float(vessels["planned"]["finish"].max()) * situation.period,
         ]
     )
     down = min(
@@ -116,15 +127,28 @@ def _horizon(situation: Situation, vessels: Array) -> int:
     )
 
 
-def problem_of(situation: Situation, jobs: Sequence[Job], holds_back: bool = False) -> Problem:
+def problem_of(
+    situation: Situation, jobs: Sequence[Job], holds_back: bool, in_force: Candidate | None
+) -> Problem:
     """The problem, with vessels numbered as in `jobs`."""
     rules, quay = situation.rules, situation.quay
     instant = situation.instant_moves or quay.changeovers or not quay.moves_take_time
     longest_lead = 0 if instant else situation.periods(quay.move_hours(0, rules.last_place))
-    changeover = changeover_hours(quay, 0, rules.last_place) * (not situation.instant_moves)
+    changeover = 0.0 if situation.instant_moves else changeover_hours(quay, 0, rules.last_place)
     ranges: list[Range] = []
-    vessels = records(BlockVessel, (_vessel(situation, job, longest_lead, ranges) for job in jobs))
-    state = _new_state(situation)
+    stays, bookings, tracks = timetable_of(situation, jobs, in_force)
+    pairs = zip(jobs, stays, strict=True)
+    vessels = records(
+        BlockVessel, (_vessel(situation, job, stay, longest_lead, ranges) for job, stay in pairs)
+    )
+    if len(bookings):
+        notice = 2 * longest_lead + situation.periods(_TO_FETCH_BEFORE_A_BREAK)
+        first = bookings["start"][vessels["planned"]["bookings_from"]] - notice
+        is_booked = vessels["planned"]["bookings_to"] > 0
+        vessels["enters"][is_booked] = np.minimum(vessels["enters"], first)[is_booked]
+    size = lay.CLOCK_SIZE + quay.cranes * lay.CRANE_SIZE
+    size += _slots_needed(situation, vessels) * lay.SLOT_SIZE
+    state = _state_in(np.zeros(size, np.int64), quay.cranes)
     start = state.clock["now"] = situation.periods(situation.now)
     state.cranes["place"] = situation.crane_places or 0
     state.cranes["ready_at"] = [
@@ -132,8 +156,9 @@ def problem_of(situation: Situation, jobs: Sequence[Job], holds_back: bool = Fal
     ] or -NEVER
     state.cranes["stop_at"] = state.cranes["stop_until"] = start if rules.outages else NEVER
     state.cranes["bound_to"], state.cranes["worked_until"] = -1, -NEVER
-    for crane, (place, end) in zip(state.cranes, situation.last_work, strict=False):
+    for number, (place, end) in enumerate(situation.last_work):
         if end + changeover > situation.now:
+            crane = state.cranes[number]
             crane.worked_at, crane.worked_until = place, situation.periods(end)
     worth, horizon = situation.scenario.usual_weight, situation.horizon
     return Problem(
@@ -141,10 +166,14 @@ def problem_of(situation: Situation, jobs: Sequence[Job], holds_back: bool = Fal
         vessels=vessels,
         ranges=np.array(ranges, float),
         leaving=np.array(situation.leaving, float).reshape(-1, 3),
+        bookings=bookings,
+        tracks=tracks,
         initial=state.flat,
         period=situation.period,
+        rest_period=max(rules.planning.rest_period_hours, situation.period),
         start=start,
-        horizon=_horizon(situation, vessels) + situation.periods(_LONGEST_HOLD) * holds_back,
+        horizon=_horizon(situation, vessels)
+        + situation.periods(_LONGEST_HOLD if holds_back else 0),
         frozen_until=start + situation.periods(situation.frozen_hours),
         longest_lead=longest_lead,
         free_start=situation.crane_places is None,
@@ -152,11 +181,10 @@ def problem_of(situation: Situation, jobs: Sequence[Job], holds_back: bool = Fal
         longest_changeover=situation.periods(changeover),
         last_place=float(rules.last_place),
         work_scale=WORK_SCALE / quay.crane_rate,
-        deadline=NEVER if horizon is None else math.floor(horizon / situation.period + 1e-7),
+        deadline=NEVER if horizon is None else math.floor(horizon / situation.period + INSTANT),
         late_weight=float((vessels["tariff"]["late"] / worth).mean()),
-        change_penalty=situation.change_penalty / worth,
         usual_weight=float(worth),
-        typical=float(np.ceil(vessels["fastest"] / situation.period - 1e-7).clip(1).mean()),
+        typical=float(np.ceil(vessels["fastest"] / situation.period - INSTANT).clip(1).mean()),
         buffer=float(situation.buffer),
         holds_back=holds_back,
     )
@@ -164,7 +192,8 @@ def problem_of(situation: Situation, jobs: Sequence[Job], holds_back: bool = Fal
 
 def workspace_of(situation: Situation, problem: Problem) -> Workspace:
     """Room to decode the problem's genomes."""
-    state, vessels, cranes = _new_state(situation), len(problem.vessels), situation.quay.cranes
+    state = _state_in(np.zeros_like(problem.initial), situation.quay.cranes)
+    vessels, cranes = len(problem.vessels), situation.quay.cranes
     outcomes = zeros(lay.Outcome, vessels)
     outcomes["start"] = problem.start  # Decoding never starts a vessel that is already begun.
     return Workspace(
@@ -176,9 +205,9 @@ def workspace_of(situation: Situation, problem: Problem) -> Workspace:
         outcomes=outcomes,
         layouts=np.tile(np.array(situation.crane_places or [0] * cranes, float), (vessels, 1)),
         claims=zeros(lay.Claim, len(state.slots)),
-        needs=np.zeros(len(state.slots), NEED),
+        needs=zeros(Need, len(state.slots)),
         goals=zeros(lay.Goal, cranes),
         able=np.zeros(cranes, np.int64),
         change=zeros(lay.Change, 1),
-        rows=np.zeros(4 * (vessels + 1) * cranes, ROW),
+        rows=zeros(Row, 4 * (vessels + 1) * cranes),
     )

@@ -5,6 +5,7 @@ import math
 from optimizer.kernels.decorators import inlined, inner
 from optimizer.kernels.random_numbers import Stream, uniform
 from optimizer.kernels.records import Array
+from optimizer.model.commitment import place_change_cost
 from optimizer.search.memetic.blocks.cranes import periods
 from optimizer.search.memetic.blocks.layout import (
     WAITING,
@@ -15,7 +16,7 @@ from optimizer.search.memetic.blocks.layout import (
     Workspace,
 )
 from scenarios.quay.costs import place_cost
-from scenarios.quay.rail import NEAR, centre_of, clash, is_elsewhere
+from scenarios.quay.rail import NEAR, centre_of, clash
 from scenarios.quay.windows import first_mooring
 
 NEIGHBOURS = 16
@@ -62,6 +63,7 @@ def tidy(problem: Problem, gene: Gene) -> None:
     while last > first and rail.reach[last, 0] > centre:
         last -= 1
     gene.first, gene.last, count = first, last, 0
+    gene.replays = gene.replays and gene.place == vessel.planned.place
     for block in range(1 if rail.fixed_crews else gene.blocks):
         low = max(min(gene.low[block], last + 1 - vessel.least), first)
         high = min(max(gene.high[block], low + vessel.least - 1), last)
@@ -141,7 +143,7 @@ def _burden(
     start = _start_at(problem, genome, workspace, position, place)
     gone = start + periods(problem, vessel.fastest + 2 * problem.rail.mooring_hours)
     elsewhere = place_cost(vessel.tariff, place, problem.rail)
-    elsewhere += vessel.told_penalty * is_elsewhere(problem.rail, place, vessel.told)
+    elsewhere += place_change_cost(vessel.commitment, place, problem.rail)
     burden = vessel.tariff.waiting * (start - vessel.earliest) + elsewhere / problem.period
     for behind in range(position + 1, min(position + NEIGHBOURS, placed)):
         other = genome[behind]
@@ -170,9 +172,10 @@ def good_place(
     first, stop = max(position - NEIGHBOURS // 2, 0), min(position + NEIGHBOURS // 2, placed)
     ends = 2 * (vessel.ranges_to - vessel.ranges_from)
     best, least = float(gene.place), math.inf
-    for option in range(-2, ends + 2 * (stop - first) * problem.rail.continuous):
+    sides = 2 * (stop - first) if problem.rail.continuous else 0
+    for option in range(-2, ends + sides):
         if option < 0:
-            place = vessel.tariff.wanted if option == -1 else vessel.told
+            place = vessel.tariff.wanted if option == -1 else vessel.commitment.place
         elif option < ends:
             place = problem.ranges[vessel.ranges_from + option // 2, option % 2]
         else:
@@ -221,7 +224,7 @@ def complete(
             )
             gene.blocks, gene.low[0] = 1, min(max(round(middle - size / 2), 0), count - size)
             gene.high[0], gene.lead = gene.low[0] + size - 1, problem.longest_lead // 2
-            gene.crew[0] = size * counted
+            gene.crew[0] = size if counted else 0
         if vessel.first <= vessel.last:
             gene.low[0], gene.high[0] = vessel.first, vessel.last
         tidy(problem, gene)

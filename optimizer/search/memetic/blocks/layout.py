@@ -4,16 +4,20 @@ A genome is a list of genes, one for each vessel. A vessel moors only when those
 list that want the same stretch have gone. Its gene gives its place, and the *block* of neighbouring
 cranes that it asks for. As its work falls to each `level`, it goes on to its next block.
 
+In a replan, a gene may instead `replay` the plan in force, which the module of that name does.
+
 The decoder takes the genes in one by one, and there is a *checkpoint* before each.
 """
 
+import math
 from dataclasses import dataclass
 from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from optimizer.kernels.records import Array, Records, dtype_of
+from optimizer.kernels.records import Array, Records, Row, dtype_of
 from optimizer.model.vessel import Vessel
+from scenarios.quay.gangs import Need
 from scenarios.quay.rail import Rail
 
 BLOCKS = 4
@@ -29,6 +33,8 @@ THRIFTY = 2
 """The `side` of a crew that takes the cranes that are spare, and no more than it has work for."""
 WAITING, MOORED, WORKING, LEAVING = range(4)
 
+Flag = Annotated[bool, np.int64]
+"""It fills its word, since genomes and states are copied and compared word by word."""
 ByBlock = Annotated[Array, (np.int64, BLOCKS)]
 
 
@@ -57,10 +63,36 @@ class Gene:
     last: int
     """The lowest and highest cranes that can reach it."""
     place: float
+    replays: Flag
+    """Whether it does just what the plan in force has for it, for as long as it can."""
 
 
 GENE = dtype_of(Gene)
 Genome = Records[Gene]
+
+
+@dataclass
+class Booking:
+    """One spell of work, or one move, that the plan in force has for a crane."""
+
+    crane: int
+    works: bool
+    start: int
+    end: int
+    hours: float
+
+
+class Planned(NamedTuple):
+    """A vessel's stay in the plan in force. By default the plan has none for it."""
+
+    place: float = math.nan
+    moored: int = 0
+    """When it has finished mooring."""
+    start: int = 0
+    finish: int = 0
+    bookings_from: int = 0
+    bookings_to: int = 0
+    """Its rows of `Problem.bookings`."""
 
 
 @dataclass
@@ -81,9 +113,7 @@ class BlockVessel(Vessel):
     status: int
     due: float
     """It is late if its work ends after this."""
-    announced: float
-    firm: float
-    """It may start no later than this."""
+    planned: Planned
 
 
 @dataclass
@@ -126,6 +156,11 @@ class Slot:
     held: int
     """It starts so much later for lack of gangs or of its crew."""
     gone_hours: float
+    replays: Flag
+
+
+CLOCK_SIZE, CRANE_SIZE, SLOT_SIZE = (dtype_of(kind).itemsize // 8 for kind in (Clock, Crane, Slot))
+"""The words that each takes of `State.flat`."""
 
 
 @dataclass
@@ -155,6 +190,8 @@ class Goal:
     place: float
     lowest: float
     highest: float
+    booked_hours: float
+    """What the plan in force allows for the move, if it is one of that plan's. Else it is -1."""
 
 
 @dataclass
@@ -174,6 +211,9 @@ class Outcome:
     finish: int
     gone: int
     cost: float
+    first_work: int
+    """It is later than `start` if the vessel then waits for gangs."""
+    replayed: Flag
 
 
 @dataclass
@@ -208,9 +248,16 @@ class Problem(NamedTuple):
     """The lowest and highest place of each stretch in which a vessel may lie."""
     leaving: Array
     """The two ends, and the hour of departure, of each vessel that is still there but is done."""
+    bookings: Records[Booking]
+    """What is left of the plan in force, by the vessel that it serves."""
+    tracks: Array
+    """Where that plan has the cranes: each row is a key, and then each crane's place from there on.
+    The moves of period `p` have the key `2 * p`, and a mooring just before them `2 * p - 1`."""
     initial: Array
     """`State.flat` at the first checkpoint."""
     period: float
+    rest_period: float
+    """Hours. A crane may rest for the whole of each such period that a stop touches."""
     start: int
     horizon: int
     """No plan worth having lasts until this."""
@@ -227,7 +274,6 @@ class Problem(NamedTuple):
     """Work after this period breaks `horizon_hours`. It costs `OVERTIME`, so that it is mended."""
     late_weight: float
     """The vessels' mean."""
-    change_penalty: float
     usual_weight: float
     """The search counts cost in periods of a vessel whose hours have this price."""
     typical: float
@@ -262,9 +308,9 @@ class Workspace(NamedTuple):
     layouts: Array
     """By vessel: the cranes' places as it started."""
     claims: Records[Claim]
-    needs: Array
+    needs: Records[Need]
     """By slot, if gangs are limited."""
     goals: Records[Goal]
     able: Array
     change: Records[Change]
-    rows: Array
+    rows: Records[Row]

@@ -2,7 +2,7 @@
 
 from optimizer.kernels.decorators import inlined, inner
 from optimizer.kernels.random_numbers import Stream, between, uniform
-from optimizer.kernels.records import NEVER, Record
+from optimizer.kernels.records import NEVER
 from optimizer.search.memetic.blocks.cranes import periods
 from optimizer.search.memetic.blocks.decoding import set_entries
 from optimizer.search.memetic.blocks.genes import (
@@ -28,13 +28,23 @@ from scenarios.quay.rail import clash, move_hours
 
 _MOST_AT_ONCE = 6
 _HOLDING_BACK = 0.3
+_GOING_BACK = 0.1
+"""The chance that a vessel which has left the plan in force is put back on it."""
 
 
 @inlined
-def _touched(genome: Genome, workspace: Workspace, position: int) -> Record:
+def _noted(genome: Genome, workspace: Workspace, position: int) -> Gene:
     change = workspace.change[0]
     change.first, change.until = min(change.first, position), max(change.until, position)
     return genome[position]
+
+
+@inlined
+def _touched(genome: Genome, workspace: Workspace, position: int) -> Gene:
+    """A gene that is about to be changed, and so no longer replays the plan in force."""
+    gene = _noted(genome, workspace, position)
+    gene.replays = False
+    return gene
 
 
 @inlined
@@ -54,7 +64,8 @@ def _together(workspace: Workspace, one: Gene, other: Gene) -> bool:
 @inlined
 def _widen(gene: Gene, block: int, side: int, amount: int) -> None:
     """Move one edge of a block, or of all blocks if `block` is -1, outwards."""
-    for index in range(max(block, 0), gene.blocks if block < 0 else block + 1):
+    first, last = (0, gene.blocks - 1) if block < 0 else (block, block)
+    for index in range(first, last + 1):
         if side > 0:
             gene.high[index] += amount
         else:
@@ -68,7 +79,7 @@ def _cede(gene: Gene, crane: int, side: int, slide: bool) -> None:
         lost = crane + 1 - gene.low[block] if side > 0 else gene.high[block] + 1 - crane
         if lost > 0:
             _widen(gene, block, -side, -lost)
-            _widen(gene, block, side, lost * slide)
+            _widen(gene, block, side, lost if slide else 0)
             _widen(gene, block, side, max(gene.low[block] - gene.high[block], 0))
 
 
@@ -114,7 +125,8 @@ def _move_border(
         elif lasting:
             for own in range(other.blocks):
                 gap = crane - other.high[own] if side > 0 else other.low[own] - crane
-                _widen(_touched(genome, workspace, index), own, side, gap * (0 < gap <= amount))
+                if 0 < gap <= amount:
+                    _widen(_touched(genome, workspace, index), own, side, gap)
 
 
 @inner
@@ -131,8 +143,8 @@ def _reorder(
         ):
             return
         spare = workspace.kept[len(genome) :]
-        spare[0] = _touched(genome, workspace, position)
-        genome[position] = _touched(genome, workspace, position + step)
+        spare[0] = _noted(genome, workspace, position)
+        genome[position] = _noted(genome, workspace, position + step)
         genome[position + step] = spare[0]
 
 
@@ -232,8 +244,8 @@ def _exchange(
         return
     # The two keep to the outer ends of what they took up together.
     longer = second.span - first.span
-    one.place = nearest_place(problem, first, there + longer * (there > here))
-    other.place = nearest_place(problem, second, here - longer * (here > there))
+    one.place = nearest_place(problem, first, there + longer if there > here else there)
+    other.place = nearest_place(problem, second, here - longer if here > there else here)
     one.low[0], other.low[0] = other.low[0], one.low[0]
     one.high[0], other.high[0] = other.high[0], one.high[0]
     if uniform(stream) < 0.6:
@@ -307,7 +319,7 @@ def _retune(
     gene, kind = _touched(genome, workspace, position), uniform(stream)
     if kind < 0.3:
         rank = between(stream, 0, RANKS - 1)
-        workspace.change[0].anchors += (rank > 0) - (gene.rank > 0)
+        workspace.change[0].anchors += min(rank, 1) - min(gene.rank, 1)
         gene.rank = rank
     elif kind < 0.55 and problem.longest_lead:
         place = workspace.layouts[
@@ -348,6 +360,13 @@ def _hold_back(
 
 
 @inlined
+def _put_back(problem: Problem, gene: Gene) -> None:
+    """Let a vessel replay the plan in force, if it may still lie where that has it."""
+    vessel = problem.vessels[gene.vessel]
+    gene.place, gene.replays = nearest_place(problem, vessel, vessel.planned.place), True
+
+
+@inlined
 def undo(problem: Problem, genome: Genome, workspace: Workspace) -> None:
     """Take back the last mutation."""
     change = workspace.change[0]
@@ -360,7 +379,8 @@ def undo(problem: Problem, genome: Genome, workspace: Workspace) -> None:
 def _is_same(one: Gene, other: Gene) -> bool:
     same = one.vessel == other.vessel and one.place == other.place and one.blocks == other.blocks
     same &= (
-        one.rank == other.rank
+        one.replays == other.replays
+        and one.rank == other.rank
         and one.wait == other.wait
         and one.lead == other.lead
         and one.hold == other.hold
@@ -374,14 +394,22 @@ def _is_same(one: Gene, other: Gene) -> bool:
 def mutate(
     problem: Problem, genome: Genome, workspace: Workspace, low: int, high: int, stream: Stream
 ) -> bool:
-    """Change the genome near positions `low` to `high`. False if nothing came of it."""
+    """Change the genome near positions `low` to `high`. False if nothing came of it.
+
+    A vessel that is out of the news's reach is left to replay the plan in force.
+    """
     change, position = workspace.change[0], between(stream, low, high)
     change.first, change.until, change.anchors = NEVER, -1, 0
     for _ in range(_MOST_AT_ONCE):
         vessel = problem.vessels[genome[position].vessel]
+        if vessel.commitment.is_out_of_reach:
+            break
+        has_left_the_plan = vessel.planned.bookings_to > 0 and not genome[position].replays
         movable = problem.ranges[vessel.ranges_from, 0] < problem.ranges[vessel.ranges_to - 1, 1]
         kind = uniform(stream) * (1 if movable else 0.68)
-        if problem.holds_back and uniform(stream) < _HOLDING_BACK:
+        if has_left_the_plan and uniform(stream) < _GOING_BACK:
+            _put_back(problem, _noted(genome, workspace, position))
+        elif problem.holds_back and uniform(stream) < _HOLDING_BACK:
             _hold_back(problem, genome, workspace, position, stream)
         elif kind < 0.18:
             _recount(problem, genome, workspace, position, stream)
@@ -398,6 +426,8 @@ def mutate(
         else:
             _exchange(problem, genome, workspace, position, stream)
         for index in range(change.first, change.until + 1):
+            if problem.vessels[genome[index].vessel].commitment.is_out_of_reach:
+                _put_back(problem, genome[index])
             tidy(problem, genome[index])
         if uniform(stream) > 0.3:
             break

@@ -33,7 +33,7 @@ def _settle(
         cost, moves = decode(problem, genome, workspace, KEEP, 0.0, math.inf)
         if change.culprit < 0:
             break
-        genome[change.culprit].hold = change.reopens
+        genome[change.culprit].hold, genome[change.culprit].replays = change.reopens, False
     return cost, moves
 
 

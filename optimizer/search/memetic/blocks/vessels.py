@@ -4,16 +4,18 @@ import math
 
 from optimizer.kernels.decorators import inlined, inner
 from optimizer.kernels.records import LOG, NEVER, TRY, WORK
-from optimizer.model.situation import FIRM
-from optimizer.search.memetic.blocks import cranes
+from optimizer.model.commitment import change_cost
+from optimizer.search.memetic.blocks import cranes, replay
 from optimizer.search.memetic.blocks.cranes import is_able, is_at, periods
 from optimizer.search.memetic.blocks.layout import (
     LEAVING,
     MOORED,
     OVERTIME,
+    RANKS,
     THRIFTY,
     WAITING,
     WORKING,
+    BlockVessel,
     Gene,
     Genome,
     Problem,
@@ -22,7 +24,8 @@ from optimizer.search.memetic.blocks.layout import (
 )
 from scenarios.quay.costs import Usage, stay_cost
 from scenarios.quay.gangs import gangs_at, share_gangs
-from scenarios.quay.rail import NEAR, centre_of, clash, is_elsewhere, staff
+from scenarios.quay.rail import NEAR, centre_of, clash, staff
+from scenarios.quay.tolerances import SAME_SECOND
 from scenarios.quay.windows import first_exit, first_mooring, next_closure
 
 
@@ -44,21 +47,25 @@ def _finish(problem: Problem, gene: Gene, workspace: Workspace, slot: Slot, mode
         if closes < slot.gone_hours - NEAR:
             change.culprit, change.reopens = slot.gene, periods(problem, reopens - vessel.slack)
             return math.inf
+    start = (slot.until + slot.held) * problem.period
     stay = Usage(
         arrival=vessel.arrival,
-        waiting=(slot.until + slot.held) * problem.period - rail.mooring_hours - vessel.arrival,
+        waiting=start - rail.mooring_hours - vessel.arrival,
         departure=slot.gone_hours,
         berthed=berthed,
         place=gene.place,
     )
     cost = sum(stay_cost(vessel.tariff, stay, rail))
-    cost += vessel.told_penalty * is_elsewhere(rail, gene.place, vessel.told)
+    cost += change_cost(vessel.commitment, start, gene.place, rail)
+    if not slot.replays:
+        cost += vessel.commitment.change_price
     cost /= problem.usual_weight * problem.period
     cost += OVERTIME * max(int(now) - problem.deadline, 0)
     change.behind += cost - outcome.cost
     if mode != TRY:
         outcome.finish, outcome.gone, outcome.cost = now, periods(problem, slot.gone_hours), cost
-    slot.until = slot.held = 0
+        outcome.first_work, outcome.replayed = slot.until + slot.held, slot.replays
+    slot.until, slot.held, slot.replays = 0, 0, False
     for crane in workspace.state.cranes:
         if crane.bound_to == slot.gene:
             crane.bound_to = -1
@@ -75,7 +82,15 @@ def close_work(problem: Problem, genome: Genome, workspace: Workspace, mode: int
     for index in range(clock.count):
         slot = slots[index]
         gene = genome[slot.gene]
-        if slot.status == WORKING and slot.left == 0:
+        if slot.replays and slot.status == WORKING:
+            vessel = problem.vessels[gene.vessel]
+            if clock.now >= vessel.planned.finish:
+                # A plan's times are good to the second, and so is its work at either end.
+                if slot.left <= vessel.work * 2 * SAME_SECOND / vessel.fastest:
+                    cost += _finish(problem, gene, workspace, slot, mode)
+                elif not replay.stop_replaying(problem, genome, workspace, index):
+                    return math.inf
+        elif slot.status == WORKING and slot.left == 0:
             cost += _finish(problem, gene, workspace, slot, mode)
         while (
             slot.status == WORKING
@@ -96,15 +111,16 @@ def close_work(problem: Problem, genome: Genome, workspace: Workspace, mode: int
 
 
 @inner
-def _when_allowed(problem: Problem, gene: Gene, time: int) -> int:
-    """When tides and closures next let a vessel moor, if it has all the cranes of its block."""
+def _when_allowed(problem: Problem, gene: Gene, time: int, replays: bool) -> int:
+    """When tides and closures next let a vessel moor, if it has all the cranes of its block.
+
+    The length of a planned stay is not guessed at: `_finish` sees if it runs into a closure.
+    """
     vessel, rail = problem.vessels[gene.vessel], problem.rail
     crew = min(gene.crew[0] or gene.high[0] - gene.low[0] + 1, vessel.most)
     rates = rail.rates[vessel.rates]
-    stay = (
-        vessel.fastest * (rates[vessel.most] * vessel.most) / (rates[crew] * crew)
-        + 2 * rail.mooring_hours
-    )
+    handling = vessel.fastest * (rates[vessel.most] * vessel.most) / (rates[crew] * crew)
+    stay = 0.0 if replays else handling + 2 * rail.mooring_hours
     hours = time * problem.period + vessel.slack
     first = first_mooring(rail, vessel.draft, gene.place, gene.place + vessel.span, hours, stay)
     return max(time, periods(problem, first - vessel.slack))
@@ -125,12 +141,14 @@ def _mooring_due(problem: Problem, genome: Genome, workspace: Workspace, index: 
     for row in range(len(problem.leaving)):
         low, high = problem.leaving[row, 0], problem.leaving[row, 1]
         if clash(problem.rail, claim.low, claim.high, low, high):
-            free = max(free, problem.leaving[row, 2])
-    due = int(max(max(vessel.earliest, gene.hold), workspace.state.clock[0].now))
+            free = max(free, problem.leaving[row, 2] + problem.buffer)
+    replays = slots[index].replays
+    hold = vessel.planned.moored - vessel.approach if replays else gene.hold
+    due = max(max(vessel.earliest, hold), workspace.state.clock[0].now)
     if free > -math.inf:
         due = max(due, periods(problem, free - vessel.slack))
     if problem.rail.limits_mooring:
-        due = _when_allowed(problem, gene, due)
+        due = _when_allowed(problem, gene, due, replays)
     return due
 
 
@@ -144,6 +162,45 @@ def _is_booked(problem: Problem, gene: Gene) -> bool:
 
 
 @inlined
+def _moor(problem: Problem, gene: Gene, workspace: Workspace, index: int, logs: bool) -> None:
+    """Take the stretch, which brings the cranes in it to the vessel's centre.
+
+    So it does with both ends of a move that begins at this instant, if that is in the `logs`.
+    """
+    claim, state = workspace.claims[index], workspace.state
+    slot = state.slots[index]
+    slot.status, slot.until = MOORED, state.clock[0].now + problem.vessels[gene.vessel].approach
+    cranes.sign(problem, workspace, -gene.vessel - 1 - 2003 * int(gene.place))
+    if not problem.rail.continuous:
+        return
+    for number in range(len(state.cranes)):
+        crane, goal = state.cranes[number], workspace.goals[number]
+        if is_at(problem, claim, number, crane.place):
+            crane.place = claim.centre
+        if logs and goal.moved:
+            move = workspace.rows[goal.row]
+            move.place = crane.place
+            if is_at(problem, claim, number, move.origin):
+                move.origin = claim.centre
+
+
+@inner
+def _await_planned_mooring(
+    problem: Problem, genome: Genome, workspace: Workspace, index: int
+) -> None:
+    """Moor a vessel that replays, if that is due before this instant's moves; or stop replaying."""
+    slot, claim = workspace.state.slots[index], workspace.claims[index]
+    gene, now = genome[slot.gene], workspace.state.clock[0].now
+    vessel = problem.vessels[gene.vessel]
+    planned = vessel.planned.moored - vessel.approach
+    claim.due = _mooring_due(problem, genome, workspace, index)
+    if claim.due > planned and (claim.due < NEVER or now >= planned):
+        slot.replays = False
+    elif claim.due <= now and vessel.slack < NEAR:
+        _moor(problem, gene, workspace, index, False)
+
+
+@inlined
 def call_cranes(problem: Problem, genome: Genome, workspace: Workspace) -> int:
     """Settle which vessels want their cranes now. Returns when the next one will, or may moor."""
     slots, now = workspace.state.slots, workspace.state.clock[0].now
@@ -152,11 +209,14 @@ def call_cranes(problem: Problem, genome: Genome, workspace: Workspace) -> int:
         slot, claim = slots[index], workspace.claims[index]
         gene = genome[slot.gene]
         vessel = problem.vessels[gene.vessel]
-        claim.low, claim.high, claim.centre = (
-            gene.place,
-            gene.place + vessel.span,
-            centre_of(gene.place, vessel.span),
-        )
+        claim.low, claim.high = gene.place, gene.place + vessel.span
+        claim.centre = centre_of(gene.place, vessel.span)
+        if slot.replays and slot.status == WAITING:
+            _await_planned_mooring(problem, genome, workspace, index)
+        if slot.replays:
+            claim.called = False
+            cranes.choose_block(workspace, gene, slot.block, claim)
+            continue
         claim.called = slot.status == MOORED or (
             slot.status == WORKING and not problem.rail.fixed_crews
         )
@@ -170,9 +230,10 @@ def call_cranes(problem: Problem, genome: Genome, workspace: Workspace) -> int:
         if claim.called:
             cranes.choose_block(workspace, gene, slot.block, claim)
             thrifty |= gene.side[slot.block] == THRIFTY and gene.crew[slot.block] > 0
-    for index in range(workspace.state.clock[0].count if thrifty else 0):
-        if workspace.claims[index].called:
-            cranes.choose_thriftily(problem, genome, workspace, index)
+    if thrifty:
+        for index in range(workspace.state.clock[0].count):
+            if workspace.claims[index].called:
+                cranes.choose_thriftily(problem, genome, workspace, index)
     return upcoming
 
 
@@ -188,9 +249,8 @@ def _muster(
     state, claim, fixed = workspace.state, workspace.claims[index], problem.rail.fixed_crews
     needed = claim.last - claim.first + 1 if fixed else gene.wait
     count, again, brings = 0, NEVER, state.slots[index].status == WAITING
-    for number in range(
-        claim.first if fixed else 0, claim.last + 1 if fixed else len(state.cranes)
-    ):
+    first, last = (claim.first, claim.last) if fixed else (0, len(state.cranes) - 1)
+    for number in range(first, last + 1):
         place = state.cranes[number].place
         if is_at(problem, claim, number, place) and (brings or place == claim.centre):
             able = cranes.able_from(problem, workspace, number, claim.centre, time)
@@ -202,37 +262,60 @@ def _muster(
 
 
 @inlined
-def _moor(problem: Problem, workspace: Workspace, index: int, at_once: bool, mode: int) -> None:
-    """Take the stretch, which brings the cranes in it to the vessel's centre.
-
-    So it does with both ends of a move that begins at this instant.
-    """
-    claim, state = workspace.claims[index], workspace.state
-    for number in range(len(state.cranes) if problem.rail.continuous else 0):
-        crane, goal = state.cranes[number], workspace.goals[number]
-        if is_at(problem, claim, number, crane.place):
-            crane.place = claim.centre
-        if mode == LOG and goal.moved and at_once:
-            move = workspace.rows[goal.row]
-            move.place = crane.place
-            move.origin = (
-                claim.centre if is_at(problem, claim, number, move.origin) else move.origin
-            )
+def _begin(problem: Problem, gene: Gene, workspace: Workspace, slot: Slot, mode: int) -> None:
+    """Start the work of a vessel that has moored."""
+    state = workspace.state
+    _put_off_start(problem.vessels[gene.vessel], slot, state.clock[0].now)
+    slot.status = WORKING
+    if mode != TRY:
+        workspace.outcomes[gene.vessel].start = state.clock[0].now
+        for number in range(len(state.cranes)):
+            workspace.layouts[gene.vessel, number] = state.cranes[number].place
 
 
 @inlined
-def open_work(
-    problem: Problem, genome: Genome, workspace: Workspace, mode: int
-) -> tuple[float, int]:
-    """Moor and start the vessels that can. Returns cost, and when the next may."""
-    state, now = workspace.state, workspace.state.clock[0].now
-    cost, upcoming = 0.0, NEVER
+def _put_off_start(vessel: BlockVessel, slot: Slot, start: int) -> None:
+    """A vessel that moored in this plan is held. For one that had before, only its start counts."""
+    if vessel.status == WAITING:
+        slot.held = start - slot.until
+    else:
+        slot.until = start
+
+
+@inner
+def _open_as_planned(
+    problem: Problem, gene: Gene, workspace: Workspace, index: int, mode: int
+) -> None:
+    """Moor and start a vessel that replays, each at its time; or stop replaying."""
+    slot, now = workspace.state.slots[index], workspace.state.clock[0].now
+    planned = problem.vessels[gene.vessel].planned
+    if slot.status == WAITING:
+        _moor(problem, gene, workspace, index, False)
+    if now < planned.start:
+        return
+    is_in_time = slot.until <= now == planned.start
+    slot.replays = is_in_time and replay.is_mustered(problem, planned, workspace, index)
+    if slot.replays:
+        if problem.rail.fixed_crews:
+            replay.bind_crew(problem, planned, workspace, slot.gene)
+        _begin(problem, gene, workspace, slot, mode)
+
+
+@inlined
+def open_work(problem: Problem, genome: Genome, workspace: Workspace, mode: int) -> int:
+    """Moor and start the vessels that can. Returns when the next may."""
+    state, now, upcoming = workspace.state, workspace.state.clock[0].now, NEVER
     for index in range(state.clock[0].count):
         slot = state.slots[index]
         if slot.status > MOORED or (slot.status == WAITING and workspace.claims[index].due > now):
             continue
         gene = genome[slot.gene]
         vessel = problem.vessels[gene.vessel]
+        if slot.replays:
+            _open_as_planned(problem, gene, workspace, index, mode)
+            if slot.replays:
+                continue
+            upcoming = min(upcoming, now + 1)  # It has yet to call the cranes of its block.
         start = now + vessel.approach if slot.status == WAITING else max(slot.until, now)
         enough, answer = _muster(problem, gene, workspace, index, start)
         if not enough:
@@ -241,35 +324,26 @@ def open_work(
                 continue
             answer = 0
         if slot.status == WAITING:
-            _moor(problem, workspace, index, vessel.slack < NEAR, mode)
-            cranes.sign(problem, workspace, -gene.vessel - 1 - 2003 * int(gene.place))
+            _moor(problem, gene, workspace, index, mode == LOG and vessel.slack < NEAR)
         for number in range(len(state.cranes)):
             if state.cranes[number].bound_to == slot.gene:
                 state.cranes[number].bound_to = -1
-        for chosen in range(answer if start > now or problem.rail.fixed_crews else 0):
-            state.cranes[workspace.able[chosen]].bound_to = slot.gene
-        if slot.status == MOORED and vessel.status == WAITING:
-            slot.held = start - slot.until
-        else:
-            slot.until = start
-        slot.status = MOORED if start > now else WORKING
+        if start > now or problem.rail.fixed_crews:
+            for chosen in range(answer):
+                state.cranes[workspace.able[chosen]].bound_to = slot.gene
         if start > now:
+            _put_off_start(vessel, slot, start)
             upcoming = min(upcoming, start)
-            continue
-        if vessel.announced < math.inf:
-            cost += problem.change_penalty * abs(now - vessel.announced)
-            cost += FIRM * max(now - vessel.firm, 0.0)
-        if mode != TRY:
-            workspace.outcomes[gene.vessel].start = now
-            for number in range(len(state.cranes)):
-                workspace.layouts[gene.vessel, number] = state.cranes[number].place
-    return cost, upcoming
+        else:
+            _begin(problem, gene, workspace, slot, mode)
+    return upcoming
 
 
 @inlined
 def crew_of(problem: Problem, gene: Gene, workspace: Workspace, index: int) -> tuple[int, int]:
     """How many cranes work a begun vessel, and their work a period. They are first in `able`."""
     state, vessel, count = workspace.state, problem.vessels[gene.vessel], 0
+    now, replays = state.clock[0].now, state.slots[index].replays
     for number in range(len(state.cranes)):
         crane = state.cranes[number]
         is_own = (
@@ -277,9 +351,11 @@ def crew_of(problem: Problem, gene: Gene, workspace: Workspace, index: int) -> t
             if problem.rail.fixed_crews
             else crane.place == workspace.claims[index].centre
         )
-        if is_own and is_able(crane, state.clock[0].now):
+        if not (is_own and is_able(crane, now)):
+            continue
+        if not replays or replay.is_booked(problem, vessel.planned, number, now):
             workspace.able[count], count = number, count + 1
-    least = vessel.most if problem.rail.fixed_crews else vessel.least
+    least = vessel.most if problem.rail.fixed_crews or replays else vessel.least
     most, rates = vessel.most, problem.rail.rates[vessel.rates]
     if len(problem.rail.gangs) and workspace.needs[index].gangs >= 0:
         least = most = workspace.needs[index].gangs
@@ -291,7 +367,7 @@ def crew_of(problem: Problem, gene: Gene, workspace: Workspace, index: int) -> t
 def hand_out_gangs(problem: Problem, genome: Genome, workspace: Workspace) -> int:
     """By rank, and then to the least work for its weight. Returns when the limit next changes.
 
-    A vessel asks for as many as its block has cranes.
+    A vessel asks for as many as its block has cranes. Those that replay are served first.
     """
     state, clock = workspace.state, workspace.state.clock[0]
     most, until = gangs_at(problem.rail.gangs, clock.now * problem.period, problem.period)
@@ -303,10 +379,15 @@ def hand_out_gangs(problem: Problem, genome: Genome, workspace: Workspace) -> in
         if slot.status == WORKING:
             need.able, is_worked = crew_of(problem, gene, workspace, index)[0], True
         vessel = problem.vessels[gene.vessel]
+        is_unworked = slot.left == vessel.work and vessel.status != WORKING
+        if is_unworked and problem.rail.fixed_crews and need.able < vessel.least:
+            need.able = 0  # A plan does not show a crane of the crew that is down all along.
         weight = vessel.tariff.handling / problem.usual_weight
         burden = slot.left / (weight + NEAR) / problem.work_scale
         need.rank, need.least = burden / (burden + 1) - gene.rank, vessel.least
         need.asks = gene.crew[slot.block] or gene.high[slot.block] - gene.low[slot.block] + 1
+        if slot.replays:
+            need.rank, need.asks = -RANKS, need.able
     share_gangs(workspace.needs, clock.count, most)
     return max(periods(problem, until), clock.now + 1) if is_worked else NEVER
 
@@ -314,11 +395,8 @@ def hand_out_gangs(problem: Problem, genome: Genome, workspace: Workspace) -> in
 @inner
 def log_work(problem: Problem, gene: Gene, workspace: Workspace, index: int, until: int) -> None:
     """Write down, or lengthen, the spells of a vessel's cranes."""
-    slot, claim, start = (
-        workspace.state.slots[index],
-        workspace.claims[index],
-        workspace.state.clock[0].now * problem.period,
-    )
+    slot, claim = workspace.state.slots[index], workspace.claims[index]
+    start = workspace.state.clock[0].now * problem.period
     for chosen in range(crew_of(problem, gene, workspace, index)[0]):
         number = workspace.able[chosen]
         row = workspace.rows[workspace.goals[number].row]

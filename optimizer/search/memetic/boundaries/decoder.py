@@ -110,12 +110,6 @@ class BoundaryDecoder(Encoding, Decoder):
             *evaluate(self.problem, self.genome, self.workspace, KEEP, self.shunting), genes
         )
 
-    def frozen_part(self, genes: Array) -> int:
-        """A number that differs between genomes that decide differently in the frozen window."""
-        self.assess(genes)
-        thaw = np.searchsorted(self.problem.checkpoints["time"], self.problem.frozen_until)
-        return int(self.workspace.saved[thaw, -1])
-
     def log(self, genes: Array) -> Records[Event]:
         """Decode a genome, and return its moves and spells of work in order of time."""
         self.genes[:] = genes
@@ -179,15 +173,6 @@ class BoundaryDecoder(Encoding, Decoder):
         course = course_of(self, price, evaluations, random.Random(seed), params)
         genomes, spent = rebuild(self, genes, course, width)
         return [self.assess(one) for one in genomes], spent
-
-    def alternatives(self, carrying_on: Individual) -> list[Individual]:
-        """Two dispatching rules; and carrying on, but with the vessels in order of arrival."""
-        in_turn = carrying_on.genes.copy()
-        if self.choosing:
-            self.line_up(in_turn, self.open(in_turn).berth.copy(), ~self.problem.vessels["moored"])
-        else:
-            in_turn[: self._turns] = self._plain[: self._turns]
-        return [self.first_come(), self.shortest_first(), self.assess(in_turn)]
 
     def carrying_on(self, partial_order: PartialOrder, by_the_clock: bool = False) -> Individual:
         """With each move tied to the work before it, or else made at its planned time."""

@@ -8,8 +8,8 @@ import math
 
 from optimizer.kernels.decorators import entry, inlined, inner
 from optimizer.kernels.records import DISPATCH, LOG, NEVER, TRY, WORK
+from optimizer.model.commitment import FIRM
 from optimizer.model.shunting import Shunting
-from optimizer.model.situation import FIRM
 from optimizer.search.memetic.boundaries import rail
 from optimizer.search.memetic.boundaries.dispatching import dispatch
 from optimizer.search.memetic.boundaries.layout import HOLE, Genome, Problem, Workspace

@@ -91,7 +91,7 @@ class Encoding:
             free_start=situation.crane_places is None,
             most_events=(SLOTS + 3) * (len(ready) + len(outages)) * (quay.cranes + 2),
             late_weight=float(situation.late_weight),
-            change_penalty=float(situation.change_penalty),
+            change_penalty=0.0,
             typical=float(np.ceil(vessels["work"] / rate[vessels["most"]]).sum() / len(ready)),
         )
 
@@ -109,7 +109,7 @@ class Encoding:
             checkpoint=checkpoint,
             bucket=checkpoint + index + 1,
             due=due,
-            announced=math.inf if job.announced is None else job.announced / period,
+            announced=math.inf,
             firm=math.inf,
             by_period=Tariff(handling=1, late=situation.late_weight, due=due),
         )

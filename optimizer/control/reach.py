@@ -1,0 +1,101 @@
+"""Which ships some news reaches, by place or by cranes, and the commitments that follow."""
+
+from collections.abc import Collection, Iterable
+from typing import NamedTuple
+
+from optimizer.control.replanning import Replanning
+from optimizer.model.commitment import Commitment
+from optimizer.model.partial_order.order import PartialOrder
+from optimizer.model.situation import Job, Situation
+from scenarios import Scenario
+
+Hours = tuple[float, float]
+
+
+class Reach(NamedTuple):
+    """A ship that is in neither set is to be left just as the old plan has it."""
+
+    disturbed: Collection[str]
+    """Those with news, those that it pushes off the old plan, and those that waited for them."""
+    nearby: Collection[str]
+    """Those at the quay at the same time, which share the cranes, and the queues behind them."""
+
+
+def _overlaps(own: Hours, others: Iterable[Hours]) -> bool:
+    return any(since < own[1] and own[0] < until for since, until in others)
+
+
+def _planned_hours(then: Scenario, old: PartialOrder) -> tuple[dict[str, Hours], dict[str, Hours]]:
+    """When the old plan has each ship at its place, with its buffer, and when it has any wait."""
+    at_quay, waits, period = {}, {}, then.planning.period_hours
+    for stay in old.stays:
+        call, ready = then.call[stay.vessel], old.ready[stay.vessel]
+        gone = then.rules.departure(call, stay.finish) + then.planning.buffer_hours
+        at_quay[stay.vessel] = stay.berthed, gone
+        if stay.start > max(ready, call.not_before or ready) + period:
+            waits[stay.vessel] = call.arrival, stay.start
+    return at_quay, waits
+
+
+def reach_of(
+    situation: Situation, then: Scenario, old: PartialOrder, news: Collection[str]
+) -> Reach:
+    """The reach of the `news` about some ships. `then` has the calls as the old plan knew them.
+
+    Any other news, such as a crane that is out, shows in the ships that it pushes off the plan.
+    """
+    planned, waits = _planned_hours(then, old)
+    pushed = Replanning(_with(situation, Reach((), ()), 0.0), old).pushed_off()
+    taken: dict[str, Hours] = {}
+    for job in situation.jobs:
+        name, moors = job.vessel, situation.first_start(job) - situation.quay.mooring_hours
+        if name in pushed:
+            taken[name] = (
+                moors if name in news or name not in planned else planned[name][0],
+                pushed[name],
+            )
+        elif name in news:
+            taken[name] = moors, planned[name][1]
+    others = {job.vessel for job in situation.jobs} - taken.keys()
+    vacated = [planned[name] for name in {*news, *pushed} if name in planned]
+    newcomers = [hours for name, hours in taken.items() if name not in planned]
+    waiting = sorted(others & waits.keys(), key=lambda name: (waits[name][1], name))
+    disturbed = {name for name in others if _overlaps(planned[name], newcomers)}
+    disturbed |= {name for name in waiting if _overlaps(waits[name], vacated)}
+    nearby = {name for name in others if _overlaps(planned[name], [*taken.values(), *vacated])}
+    freed = [planned[name] for name in disturbed]
+    for name in waiting:
+        if _overlaps(waits[name], freed):
+            nearby.add(name)
+            freed.append(planned[name])
+    return Reach(disturbed | taken.keys(), nearby - disturbed)
+
+
+def _with(situation: Situation, reach: Reach, change_price: float) -> Situation:
+    a_call = situation.scenario.typical_hours * situation.scenario.usual_weight
+
+    def commitment(job: Job) -> Commitment:
+        own = job.commitment
+        if job.vessel in reach.disturbed:
+            return own
+        own = own._replace(place_price=max(own.place_price, a_call))
+        if job.vessel in reach.nearby:
+            return own._replace(change_price=change_price)
+        return own._replace(change_price=a_call, is_out_of_reach=True)
+
+    return situation.with_commitments(commitment)
+
+
+def within_reach(
+    situation: Situation,
+    then: Scenario,
+    old: PartialOrder,
+    news: Collection[str],
+    change_price: float,
+) -> Situation:
+    """With commitments that keep a replan to the ships that the news reaches.
+
+    A ship that is only nearby pays `change_price` for any change, and a whole call's hours for
+    another place. The search leaves the rest alone, and pays a call's hours to push one aside.
+    """
+    return _with(situation, reach_of(situation, then, old, news), change_price)

@@ -1,0 +1,140 @@
+"""The plans that a replan starts from: ways to carry on with the old plan, and simple rules."""
+
+import math
+
+import numpy as np
+
+from optimizer.kernels.records import Array
+from optimizer.model.partial_order.order import PartialOrder
+from optimizer.search.memetic.blocks.decoder import BlockDecoder
+from optimizer.search.memetic.blocks.layout import GENE, WAITING
+from optimizer.search.memetic.decoder import Individual
+from scenarios.quay.rail import clash
+from scenarios.quay.tolerances import NEAR
+
+
+def _in_turn(decoder: BlockDecoder, genome: Array, turns: Array) -> Array:
+    """Genes by their turns, behind those of the vessels that have moored."""
+    is_waiting = decoder.problem.vessels["status"][genome["vessel"]] == WAITING
+    return genome[np.lexsort((turns, is_waiting))]
+
+
+def _commitments(decoder: BlockDecoder, genome: Array) -> Array:
+    commitments: Array = decoder.problem.vessels["commitment"][genome["vessel"]]
+    return commitments
+
+
+def _missed_pins(decoder: BlockDecoder) -> Array:
+    """By vessel, whether the genome last decoded starts it after its latest start."""
+    starts = decoder.workspace.outcomes["first_work"] * decoder.problem.period
+    is_missed: Array = starts > decoder.problem.vessels["commitment"]["latest_start"] + NEAR
+    return is_missed
+
+
+def _pins(decoder: BlockDecoder) -> list[int]:
+    """The vessels that have a latest start, the earliest first."""
+    latest = ((job.commitment.latest_start, vessel) for vessel, job in enumerate(decoder.jobs))
+    return [vessel for start, vessel in sorted(latest) if start < math.inf]
+
+
+def _pins_first(decoder: BlockDecoder, genome: Array) -> Individual:
+    """Complete a genome. A vessel that would keep a pinned one from its place goes behind that."""
+    problem, plan = decoder.problem, decoder.completed(genome)
+    for pinned in _pins(decoder):
+        if plan.cost == math.inf or not _missed_pins(decoder)[pinned]:
+            continue
+        genome, latest = plan.genes.view(GENE).copy(), problem.vessels["commitment"]["latest_start"]
+        vessels, turns = problem.vessels[genome["vessel"]], np.arange(len(genome), dtype=float)
+        at = int(np.flatnonzero(genome["vessel"] == pinned)[0])
+        ends = np.transpose([genome["place"], genome["place"] + vessels["span"]])
+        gone = decoder.workspace.outcomes["gone"][genome["vessel"]] * problem.period
+        moors = latest[pinned] - problem.rail.mooring_hours - problem.buffer
+        may_give_way = (gone > moors) & (latest[genome["vessel"]] == math.inf)
+        for other in np.flatnonzero(may_give_way[:at]):
+            if clash(problem.rail, *ends[at], *ends[other]):
+                turns[other] = at + 0.5
+        plan = decoder.completed(_in_turn(decoder, genome, turns))
+    return plan
+
+
+def _old_genome(decoder: BlockDecoder, old: PartialOrder) -> Array:
+    """The old plan's order, places and blocks. A vessel that has to lie far off gets new blocks."""
+    genome, ranges = decoder.genome_of(old), decoder.problem.ranges
+    vessels = decoder.problem.vessels[genome["vessel"]]
+    lowest, highest = ranges[vessels["ranges_from"], 0], ranges[vessels["ranges_to"] - 1, 1]
+    away = abs(genome["place"] - genome["place"].clip(lowest, highest))
+    genome["blocks"][away > vessels["span"] / 2] = 0
+    genome["replays"] = (vessels["planned"]["bookings_to"] > 0) & (genome["blocks"] > 0)
+    return genome
+
+
+def _with_pins_applied(decoder: BlockDecoder, genome: Array, old: PartialOrder) -> Array:
+    """A vessel that is pinned to another start than the old plan has takes its turn by the pin."""
+    names = (decoder.jobs[vessel].vessel for vessel in genome["vessel"])
+    starts = np.array(
+        [old.promises[name].start if name in old.turn else math.nan for name in names]
+    )
+    latest = _commitments(decoder, genome)["latest_start"]
+    is_pinned = latest < math.inf
+    is_moved = is_pinned & ~(abs(latest - starts) < decoder.problem.period / 2)
+    genome = genome.copy()
+    genome["replays"][is_moved], genome["rank"][is_pinned] = False, 1
+    ready = np.array([job.ready for job in decoder.jobs])[genome["vessel"]]
+    turns = np.where(is_moved, latest, np.where(np.isnan(starts), ready, starts))
+    return _in_turn(decoder, genome, turns)
+
+
+def _released(genome: Array, which: Array) -> Array:
+    """Some vessels go by their blocks, and so start as soon as they can."""
+    genome = genome.copy()
+    genome["replays"][which] = False
+    return genome
+
+
+def _is_free(commitments: Array) -> Array:
+    is_free: Array = (commitments["change_price"] == 0) & ~commitments["is_out_of_reach"]
+    return is_free
+
+
+def carrying_on(decoder: BlockDecoder, old: PartialOrder) -> list[Individual]:
+    """Plans with the old one's order, places and crews, the most faithful first.
+
+    In the first, each vessel does just what the old plan has, for as long as it can. In the next,
+    those that cost nothing to change start as soon as they can, and in the last all within reach.
+    Without bookings, all start as soon as they can, or else no sooner than planned. The blocks alone
+    do not say that one vessel lets another have the cranes first.
+    """
+    genome, has_pins = _old_genome(decoder, old), bool(_pins(decoder))
+    if not (has_pins or len(decoder.problem.bookings)):
+        return [decoder.completed(one) for one in (genome, decoder.held_to(genome, old))]
+    pinned = _with_pins_applied(decoder, genome, old) if has_pins else genome
+    commitments = _commitments(decoder, pinned)
+    genomes = [
+        pinned,
+        _released(pinned, _is_free(commitments)),
+        _released(pinned, ~commitments["is_out_of_reach"]),
+    ]
+    distinct = {one["replays"].tobytes(): one for one in genomes}
+    plans = [_pins_first(decoder, one) for one in distinct.values()]
+    if has_pins:  # A pin that the old plan could not keep may still be best left as it is.
+        plans.append(decoder.completed(genome))
+    return plans
+
+
+def by_simple_rules(decoder: BlockDecoder, plan: Individual) -> list[Individual]:
+    """The vessels that are free to change come in order of arrival.
+
+    In one plan they keep their places and blocks, and in the other they take the first free places.
+    """
+    genome, vessels = plan.genes.view(GENE), decoder.problem.vessels
+    genome = genome[np.argsort(genome["vessel"])]
+    is_free = _is_free(vessels["commitment"])
+    planned = np.maximum(vessels["planned"]["moored"] - vessels["approach"], vessels["earliest"])
+    turns = np.where(is_free, vessels["earliest"], planned)
+    blank = genome.copy()
+    blank[is_free] = np.zeros(1, GENE)
+    blank["vessel"], blank["place"][is_free] = genome["vessel"], math.nan
+    return [
+        _pins_first(decoder, _in_turn(decoder, one, turns))
+        for one in (_released(genome, is_free), blank)
+    ]

@@ -1,0 +1,50 @@
+"""What a change costs when a plan has been handed out. All is in hours of a usual ship's time."""
+
+import math
+from typing import NamedTuple
+
+from optimizer.model.commitment import Commitment
+from optimizer.model.situation import Job, Situation
+from scenarios import Scenario
+
+
+class Prices(NamedTuple):
+    """Those of a morning's replan, or of the board's."""
+
+    start: float
+    """For each hour by which a start shifts, unless `control.change_penalty` is set."""
+    change: float
+    """For changing anything of a ship that the news does not itself disturb."""
+
+
+MORNING = Prices(start=0.01, change=0.1)
+BOARD = Prices(start=0.2, change=1.0)
+_A_NEW_PLACE = 0.5
+_LEAST_GAIN = 0.25
+
+
+def place_price(scenario: Scenario) -> float:
+    """What a ship has to gain, to be given another place than was announced."""
+    given = scenario.control.place_change_penalty
+    return _A_NEW_PLACE * scenario.usual_weight if given is None else given
+
+
+def priced(situation: Situation, prices: Prices) -> Situation:
+    """With a price on each start and place that was told, also where the scenario sets none."""
+    scenario = situation.scenario
+    given = scenario.control.change_penalty
+    start_price = prices.start * scenario.usual_weight if given is None else given
+
+    def commitment(job: Job) -> Commitment:
+        own = job.commitment
+        if math.isnan(own.start):
+            return own
+        price = max(own.place_price, place_price(scenario))
+        return own._replace(start_price=start_price, place_price=price)
+
+    return situation.with_commitments(commitment)
+
+
+def is_worth_it(scenario: Scenario, gain: float) -> bool:
+    """Whether a plan gains enough on carrying on for the quay to be told of it."""
+    return gain > _LEAST_GAIN * scenario.usual_weight

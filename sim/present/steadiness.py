@@ -1,0 +1,84 @@
+"""The search of a morning, which pays more to move a ship that is due soon."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+from optimizer.control.evolving import Effort
+from optimizer.control.replanning import Proposal, Replanning
+from optimizer.model.commitment import Commitment
+from optimizer.model.partial_order.order import PartialOrder
+from optimizer.model.situation import Job, Situation
+
+
+class Stage(NamedTuple):
+    """One search, at a multiple of the price of another place for the ships that are due soon."""
+
+    times: float
+    share: float
+    """Of the budget."""
+    heat: float
+
+
+class Params(NamedTuple):
+    """They were chosen on the three real series of the benchmark `mornings`."""
+
+    soon_hours: float = 72
+    stages: tuple[Stage, ...] = (
+        Stage(times=16, share=0.7, heat=0.02),
+        Stage(times=6, share=0.1, heat=0.005),
+        Stage(times=3, share=0.1, heat=0.005),
+        Stage(times=1, share=0.1, heat=0.005),
+    )
+    """At the usual heat, ships wander off their places and are not all brought back."""
+    allowance: float = 0.03
+    """The share of the score that a higher price may give up."""
+
+
+PARAMS = Params()
+
+
+def _is_soon(situation: Situation, job: Job) -> bool:
+    """Whether a ship is due soon, and could be given another place than it was told."""
+    if job.moored or job.commitment.is_out_of_reach or not job.commitment.place_price:
+        return False
+    arrival = job.ready - situation.quay.mooring_hours
+    is_chosen = situation.rules.is_chosen(situation.call(job))
+    return is_chosen and arrival <= situation.now + PARAMS.soon_hours
+
+
+def _dearer(situation: Situation, price: float, job: Job) -> Commitment:
+    if not _is_soon(situation, job):
+        return job.commitment
+    return job.commitment._replace(place_price=max(job.commitment.place_price, price))
+
+
+def steadiest(
+    plain: Replanning,
+    old: PartialOrder,
+    effort: Effort,
+    place_price: float,
+    free: Callable[[], Proposal],
+) -> Proposal:
+    """The plan of the highest price that scores within the allowance of the plain price's.
+
+    `free` awaits a search with no prices, whose plan the later stages can learn from.
+    """
+    situation = plain.situation
+    soon = [job.ready for job in situation.jobs if _is_soon(situation, job)]
+    if not soon:
+        return plain.search(effort)
+    found: list[Proposal] = []
+    for stage in PARAMS.stages:
+        priced = situation.with_commitments(partial(_dearer, situation, stage.times * place_price))
+        replanning = plain if stage.times == 1 else Replanning(priced, old)
+        own = effort._replace(evaluations=int(effort.evaluations * stage.share), heat=stage.heat)
+        if found:  # The far ships are left alone, so what a later stage gains is from its price.
+            found.append(
+                replanning.search(own._replace(until=max(soon)), found=[found[-1], free()])
+            )
+        else:
+            found.append(replanning.search(own))
+    least = plain.score(found[-1])
+    steady = (one for one in found if (1 - PARAMS.allowance) * plain.score(one) <= least)
+    return next(steady, found[-1])

@@ -1,0 +1,63 @@
+"""With no news, a replan changes nothing and gains nothing."""
+
+import random
+from dataclasses import replace
+
+import pytest
+
+from benchmarks.random_quays import random_real_quay
+from experiments import replan
+from optimizer import optimize
+from scenarios import load_scenario
+from tests.quays import FAULTS, scenario_of
+
+
+def assert_unchanged(result):
+    """Nor is there another plan behind the timetable."""
+    assert result.changes.empty
+    assert result.gain == 0
+    assert result.plan.activities == result.carrying_on.activities
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_on_any_quay_and_at_any_time(seed):
+    """The plan is a quick one, which a search could better. Each replan is of the one before."""
+    scenario, draw = random_real_quay(seed), random.Random(seed)
+    real = replace(scenario.planning, objective="nominal", evaluations=100, instant_moves=False)
+    scenario = replace(scenario, planning=real)
+    plan = optimize(scenario, jobs=1).cheapest.plan
+    last_start = max(start for start, _ in plan.handling().values())
+    for now in sorted(round(draw.uniform(0, last_start), 2) for _ in range(2)):
+        plan = replan(scenario, now, plan=plan)
+        assert_unchanged(plan)
+
+
+@pytest.mark.parametrize(
+    "stop",
+    [
+        {"quay.outages": [{"crane": "all", "start": 2.2, "end": 2.5}]},
+        {"quay.gangs": [{"most": 0, "start": 2.2, "end": 2.5}]},
+    ],
+)
+def test_a_rest_of_whole_hours_stands_in_a_replan_by_the_minute(stop):
+    """The plan rests from 2 to 3 for a stop of 18 minutes."""
+    scenario = scenario_of([("A", 0, 1, 400, 2)], 1, 2, stop | {"planning.period_minutes": 60})
+    result = replan(scenario, 1.1, plan=optimize(scenario, jobs=1).cheapest.plan)
+    assert_unchanged(result)
+    assert result.plan.handling()["A"][1] == 5
+
+
+def test_a_ship_that_is_half_done_keeps_the_cranes_of_its_whole_size():
+    """Its crane intensity goes by all its 4,000 moves, and not by those that are left."""
+    scenario = load_scenario(FAULTS / "mornings" / "no-news-slows" / "quay.toml")
+    first = replan(scenario, "2027-03-01 05:00")
+    assert_unchanged(replan(scenario, "2027-03-02 04:00", plan=first))
+
+
+def test_carrying_on_scores_what_the_old_plan_does():
+    """With fixed crews, gangs, breaks and a closure."""
+    scenario = load_scenario(FAULTS / "mornings" / "false-gain" / "s.toml")
+    point = optimize(scenario, jobs=1).cheapest
+    result = replan(scenario, 1, plan=point.plan)
+    assert_unchanged(result)
+    assert result.score == pytest.approx(point.cost + 0.3 * point.crane_moves)
