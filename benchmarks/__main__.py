@@ -5,6 +5,8 @@ from functools import partial
 from pathlib import Path
 
 from benchmarks import (
+    ablation,
+    agreement,
     backtests,
     board,
     bounds,
@@ -76,6 +78,11 @@ BENCHMARKS = {
     "coverage": coverage.intervals,
     "sweep": sweep.random_quays,
     "refit": refit.search,
+    "refit-rule": ablation.refit_rule,
+    "refit-control": ablation.refit_control,
+    "ablation": ablation.controller,
+    "ablation-rule": ablation.rule,
+    "agreement": agreement.agreement,
     "digests": digests.digests,
 }
 

@@ -9,7 +9,7 @@ from benchmarks.measures import Table
 from benchmarks.random_quays import random_quay, random_real_quay, random_week
 from optimizer.control.whole_runs import runs_by_rule
 from optimizer.model.futures import PLANNING_SAMPLE, Array, sampled_futures
-from scenarios import Scenario, draw_future
+from scenarios import Scenario, draw_future, load_scenario
 from scenarios.seasons import WEEK, draw_season
 from sim.seasons import Seasons
 from sim.simulator import Simulator
@@ -22,14 +22,28 @@ Pair = tuple[Array, Array]
 """The same figures from the rollout model and from SimPy."""
 
 
+def with_calls_added_and_dropped(seed: int) -> Scenario:
+    """A random real quay with those two kinds of news."""
+    news = {
+        "uncertainty.added": {"per_day": 4, "notice_hours": 5 * (seed % 2)},
+        "uncertainty.dropped": {"chance": 0.15, "notice_hours": 3 * (seed % 3)},
+    }
+    return load_scenario(random_real_quay(seed), news)
+
+
 def in_a_run(scenario: Scenario, seed: int) -> Pair:
-    """The score, and then each ship's hours in port, in one future with all the quay's noise."""
+    """The score, and then each listed ship's hours in port, in one future with all the noise."""
     future = draw_future(scenario, seed, sample=PLANNING_SAMPLE)
     run = Simulator(scenario, "dispatch").run(future)
-    sampled = sampled_futures(scenario, scenario.calls, seed, max(v.departure for v in run.visits))
+    end = max((visit.departure for visit in run.visits), default=0)
+    sampled = sampled_futures(scenario, scenario.calls, seed, end)
     runs = runs_by_rule(scenario, sampled)
-    quick = [runs.scores[0], *(runs.departures[0] - sampled.futures.arrivals[0])]
-    slow = [run.metrics()["score"], *(visit.departure - visit.arrival for visit in run.visits)]
+    left = {visit.vessel: visit.departure for visit in run.visits}
+    quick, slow = [runs.scores[0]], [run.metrics()["score"]]
+    for name, departure in zip(scenario.call, runs.departures[0], strict=True):
+        if name in left:
+            quick.append(departure - future.arrival[name])
+            slow.append(left[name] - future.arrival[name])
     return np.array(quick), np.array(slow)
 
 
@@ -57,6 +71,7 @@ def agreement() -> Table:
     cases: list[tuple[Callable[[int], Scenario], Callable[[Scenario, int], Pair], int]] = [
         (random_real_quay, in_a_run, 1000),
         (random_real_quay, in_a_season, 300),
+        (with_calls_added_and_dropped, in_a_run, 300),
         (random_quay, in_a_run, 300),
         (random_week, in_a_run, 100),
     ]

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from benchmarks.days import LOADS, NOISES, QUAYS, Day, fresh_day, from_the_same_places
-from benchmarks.measures import REAL, Table, on_real_files
+from benchmarks.measures import REAL, Table
 from benchmarks.series import SERIES
 from experiments.intervals import mean_interval
 from optimizer import optimize
@@ -58,10 +58,10 @@ def _excess(days: Sequence[Mapping[str, Outcome]], label: str, over: str) -> lis
     return [100 * (day[label].score / day[over].score - 1) for day in days]
 
 
-def _percent(values: Any) -> str:
+def percent(values: Any, digits: int = 1) -> str:
     """With its 95% interval's longer side. A day counts once, however many futures it has."""
     mean, low, high = mean_interval(np.array(values), certain=True)
-    return f"{mean:+.1f}% ± {max(high - mean, mean - low):.1f}"
+    return f"{mean:+.{digits}f}% ± {max(high - mean, mean - low):.{digits}f}"
 
 
 def _milliseconds(days: Sequence[Mapping[str, Outcome]], label: str = "rolling") -> float:
@@ -79,12 +79,12 @@ def cells() -> Table:
             days = _on_days(cell, range(first, first + 8), 2, _plainly("rolling", "dispatch"))
             found[cell] = _excess(days, "rolling", "dispatch")
             slowest = max(slowest, _milliseconds(days))
-        row = (_percent(found[load, quay, noise]) for noise in NOISES)
+        row = (percent(found[load, quay, noise]) for noise in NOISES)
         yield load, quay, *row, f"{slowest:.0f} ms"
     columns = ([own for cell, own in found.items() if cell[2] == noise] for noise in NOISES)
-    yield "Mean", "", *(_percent(np.ravel(column)) for column in columns), ""
+    yield "Mean", "", *(percent(np.ravel(column)) for column in columns), ""
     worst = max(found, key=lambda cell: fmean(found[cell]))
-    yield "Worst cell", ", ".join(worst), _percent(found[worst]), *[""] * len(NOISES)
+    yield "Worst cell", ", ".join(worst), percent(found[worst]), *[""] * len(NOISES)
     worst = max(found, key=lambda cell: max(found[cell]))
     yield "Worst day", ", ".join(worst), f"{max(found[worst]):+.1f}%", *[""] * len(NOISES)
 
@@ -97,8 +97,8 @@ def baselines() -> Table:
         days = _on_days(
             ("light", "given berths", noise), range(40), 3, _plainly("rolling", *others)
         )
-        row = (_percent(_excess(days, other, "rolling")) for other in others)
-        gap = _percent(_excess(days, "rolling", "hindsight"))
+        row = (percent(_excess(days, other, "rolling")) for other in others)
+        gap = percent(_excess(days, "rolling", "hindsight"))
         yield noise, *row, gap, f"{_milliseconds(days):.0f} ms"
 
 
@@ -108,18 +108,22 @@ def budgets() -> Table:
     days = _on_days(("light", "given berths", "late"), range(100, 140), 3, entries)
     yield "Evaluations", "Score over the default", "Median replan"
     for label in entries:
-        yield label, _percent(_excess(days, label, "250")), f"{_milliseconds(days, label):.0f} ms"
+        yield label, percent(_excess(days, label, "250")), f"{_milliseconds(days, label):.0f} ms"
 
 
-def _on_a_series(name: str, share: float) -> tuple[int, dict[str, Outcome]]:
+def real_day(name: str, share: float) -> Day:
+    """A real series, with a share of its cranes."""
     path = REAL / "series" / f"{name}.toml"
     cranes = round(share * load_scenario(path).quay.cranes)
     series = from_the_same_places(load_scenario(path, {"quay.cranes": cranes}))
-    entries = _plainly("dispatch", "fcfs", "rolling", "hindsight")
-    return cranes, _outcomes(Day(series, series), 0, 6, entries)
+    return Day(series, series)
 
 
-@on_real_files
+def _on_a_series(name: str, share: float) -> tuple[int, dict[str, Outcome]]:
+    day, entries = real_day(name, share), _plainly("dispatch", "fcfs", "rolling", "hindsight")
+    return day.real.quay.cranes, _outcomes(day, 0, 6, entries)
+
+
 def real_series() -> Table:
     """Default settings, in 6 futures. Only the handling times differ between those."""
     others = "fcfs", "rolling", "hindsight"

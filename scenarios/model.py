@@ -62,7 +62,7 @@ class Control:
         return bool(self.frozen_hours or self.change_penalty or self.place_change_penalty)
 
     @property
-    def judges(self) -> bool:
+    def uses_rollouts(self) -> bool:
         """Whether plans are tried in futures against the rule, which needs word of every ETA."""
         return bool(self.futures and "eta" in self.replan_on)
 

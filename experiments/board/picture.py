@@ -174,9 +174,7 @@ def risks(draft: Draft, own: Outlook, saved: Outlook) -> dict[str, Any]:
     """The score by its parts, and each ship's promise, beside those of the saved plan."""
     scenario = draft.listed
     rows = [(name, own.parts[name], saved.parts[name]) for name in own.parts]
-    rows = [
-        row for row in rows if row[0] != "Places" or abs(row[1]) + abs(row[2]) > 1e-4
-    ]
+    rows = [row for row in rows if row[0] != "Places" or abs(row[1]) + abs(row[2]) > 1e-4]
     ships = {}
     for name, (_, promised) in own.promised.items():
         before = saved.promised.get(name, (0, promised))[1]

@@ -278,7 +278,7 @@ def planning_rows(scenario: Scenario) -> list[Row]:
         "Shifting a start by an hour costs": if_set(control.change_penalty, unit),
         "A change of place costs": if_set(control.place_change_penalty, unit),
         "A replan is judged in": (
-            f"{control.futures} sampled futures" if control.judges else "its forecast alone"
+            f"{control.futures} sampled futures" if control.uses_rollouts else "its forecast alone"
         ),
     }
     return [(name, value, "") for name, value in rows.items() if value]

@@ -123,7 +123,7 @@ def compile_for_runs(
     """Compile all at once what some policies need, and the search that may come before them."""
     names = {one for one in policies if isinstance(one, str)}
     replans = bool(names & {"rolling", "hindsight"})
-    rolls_out = "dispatch" in names or (replans and scenario.control.judges)
+    rolls_out = "dispatch" in names or (replans and scenario.control.uses_rollouts)
     compile_for(scenario, jobs, searches=searches, replans=replans, rolls_out=rolls_out)
 
 

@@ -18,11 +18,11 @@ from optimizer.planners.middle import from_now as from_now
 from optimizer.planners.middle import places_held
 from scenarios import InputError, Scenario
 from scenarios.errors import listing
+from scenarios.quay.tolerances import GRACE
 from scenarios.quay.windows import next_outage
 from scenarios.reading.tables.typed_times import in_words
 from scenarios.status import Status, on_its_way, what_is_left
 
-_INSTANT = 1e-5
 _OF_THE_RAIL = ("start", "5")
 
 log = logging.getLogger("quaysim")
@@ -66,7 +66,7 @@ def require_begun(scenario: Scenario, plan: Plan, now: float) -> None:
     """Refuse an old plan that cannot be the one in force."""
     if not plan.handling():
         raise InputError("the old plan has no work in it. Give the plan that is in force.")
-    if plan.reported is not None and now < plan.since - _INSTANT:
+    if plan.reported is not None and now < plan.since - GRACE:
         raise InputError(
             f"the old plan begins at {in_words(scenario, plan.since)}, which is after "
             f"{in_words(scenario, now)}. Give a later time, or an earlier plan."
@@ -120,7 +120,7 @@ class Progress:
         found, rows = [LastWork()] * self.then.quay.cranes, self._rows
         for before in self.plan.last_work:
             found[before.crane - 1] = LastWork(place_of(self.then.quay, before), before.end)
-        for row in rows[(rows["kind"] == WORK) & (rows["start"] < self.now - _INSTANT)]:
+        for row in rows[(rows["kind"] == WORK) & (rows["start"] < self.now - GRACE)]:
             found[row["crane"]] = LastWork(float(row["place"]), min(float(row["end"]), self.now))
         return tuple(found)
 
@@ -134,12 +134,12 @@ class Progress:
         places, stranded = track_cranes(self.situation, rows, now), []
         ready, last_move = [now] * len(places), dict[int, float]()
         for row in self.plan.activities:
-            if row.activity == "move" and row.start < now - _INSTANT:
+            if row.activity == "move" and row.start < now - GRACE:
                 ready[row.crane - 1], last_move[row.crane - 1] = max(row.end, now), row.start
         for crane in range(len(places)):
             start, _ = next_outage(self.scenario.rules.outages, crane, now)
             # A vessel that moors round a crane changes its place too, but that is no move.
-            moved = last_move.get(crane, -math.inf) > start - _INSTANT
+            moved = last_move.get(crane, -math.inf) > start - GRACE
             place = track_cranes(self.situation, rows, start)[crane] if moved else places[crane]
             if place != places[crane]:
                 stranded.append(crane + 1)

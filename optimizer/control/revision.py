@@ -4,11 +4,10 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from optimizer.control.advice import RuleVariant
+from optimizer.control.candidates import Contest, plans_for_futures
 from optimizer.control.evolving import Effort
 from optimizer.control.replanning import Replanner, Replanning
-from optimizer.control.rivals import rivals_of
 from optimizer.control.rollouts import Rollouts
-from optimizer.model.futures import SampledFutures
 from optimizer.model.partial_order.order import PartialOrder, partial_order_from_rows
 from optimizer.model.situation import Promise, Situation
 
@@ -20,7 +19,7 @@ class Revision(NamedTuple):
     gain: float
     variant: RuleVariant | None
     """The variant of the rule that stands in for it, if one did better in sampled futures."""
-    rival: PartialOrder | None = None
+    other_plan: PartialOrder | None = None
     """Or the plan for another future that does."""
     instead: tuple[tuple[str, Promise], ...] = ()
     """What either of those tells the vessels that are sure to come."""
@@ -29,8 +28,8 @@ class Revision(NamedTuple):
 
     @property
     def is_overruled(self) -> bool:
-        """Whether the rule or a rival is followed instead."""
-        return bool(self.variant or self.rival)
+        """Whether the rule or another plan is followed instead."""
+        return bool(self.variant or self.other_plan)
 
     @property
     def promises(self) -> dict[str, Promise]:
@@ -43,13 +42,12 @@ def revise(
     partial_order: PartialOrder,
     effort: Effort,
     others: Sequence[PartialOrder] = (),
-    sampled: SampledFutures | None = None,
+    contest: Contest | None = None,
     planner: Replanner | None = None,
-    rivals: int = 0,
 ) -> Revision:
     """Improve on what is left of a partial order, or on any `others`.
 
-    With `sampled`, the new plan is then judged against the rule, and so many `rivals`.
+    With a `contest`, the new plan is then compared with other candidates by rollouts.
 
     No plan may fit, if a ship is expected to stay for longer than its place is ever open. The rule
     then takes over, since a run lets a ship overstay.
@@ -60,19 +58,19 @@ def revise(
         return Revision(partial_order, 0.0, RuleVariant())
     plan, score, spent, _ = replanning.search(effort, planner)
     new, gain = partial_order_from_rows(situation, *plan), replanning.score_of_carrying_on - score
-    if not sampled or situation.frozen_hours:  # Nothing else could begin in another way.
+    if not contest or situation.frozen_hours:  # Nothing else could begin in another way.
         return Revision(new, gain, None, evaluations=spent)
-    plans = [] if planner else list(rivals_of(new, situation, sampled, rivals, effort.key))
-    rollouts = Rollouts(situation, sampled)
-    winner, variant, lead = rollouts.judge(plan, plans)
-    rival = partial_order_from_rows(situation, *plans[winner - 1]) if winner else None
-    revision = Revision(new, gain + lead, variant, rival, evaluations=spent)
+    plans = [] if planner else list(plans_for_futures(new, situation, contest, effort.key))
+    rollouts = Rollouts(situation, contest.sampled, params=contest.params)
+    winner, variant, lead = rollouts.choose(plan, plans)
+    other = partial_order_from_rows(situation, *plans[winner - 1]) if winner else None
+    revision = Revision(new, gain + lead, variant, other, evaluations=spent)
     if not (revision.is_overruled and situation.scenario.control.binds):
         return revision  # As mere ties, the places of a whole plan are the better guide.
-    told = rollouts.promises(variant) if variant else (rival or new).promises
+    told = rollouts.promises(variant) if variant else (other or new).promises
     sure = (
         job.vessel
-        for job, spread in zip(situation.jobs, sampled.spreads, strict=True)
+        for job, spread in zip(situation.jobs, contest.sampled.spreads, strict=True)
         if not spread
     )
     return revision._replace(instead=tuple((name, told[name]) for name in sure if name in told))

@@ -1,4 +1,4 @@
-"""Comparing candidates in sampled futures: a plan, its rivals, and the dispatching rule.
+"""Comparing candidates in sampled futures: some plans, and the dispatching rule.
 
 This is rollout (Bertsekas, Tsitsiklis and Wu, 1997): each candidate is tried for as long as it
 would stand, and the rule plays out the rest, as a cheap stand-in for all the replans to come.
@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from optimizer.control.advice import Advice, advice_of
+from optimizer.control.params import FITTED, ControlParams
 from optimizer.kernels.records import Array
 from optimizer.model.conversion import Candidate
 from optimizer.model.futures import SampledFutures
@@ -23,25 +24,14 @@ from optimizer.rollout.encoding import new_model
 from optimizer.rollout.layout import RolloutModel, RuleVariant
 from optimizer.rollout.runs import Course, by_rule, decide_once, roll_out, varied
 from scenarios.quay.rail import reaches
+from scenarios.quay.tolerances import MOMENT
 
-_OTHER_PLACES = (RuleVariant(places_skipped=1), RuleVariant(places_skipped=2))
-_NEWS = 0.2
-"""A ship that is off its forecast by this share of a typical call is a reason to think again."""
-_MOST_UNSURE = 8
-"""What is decided now makes little difference to the ships after so many."""
-_FIRST_ROUND = 12
-"""Every candidate is run in so many futures. Each further round doubles them."""
-_STANDARD_ERRORS = 1.5
-"""A candidate that is behind by so many is not run in the next round."""
-_INDIFFERENCE = 0.01
-"""Nor is one that could be ahead by no more than so many hours."""
 _STALLED = 1e9
-_A_MOMENT = 1e-6
 _FURTHEST_SHIFT = 3
 """In search of first places, a crane is tried at so many places to each side."""
 
 
-class Verdict(NamedTuple):
+class Choice(NamedTuple):
     """What did best: a plan, by its number, or else a variant of the rule."""
 
     plan: int = 0
@@ -50,11 +40,11 @@ class Verdict(NamedTuple):
     """By how much it beat the first plan."""
 
 
-def _is_clearly_above(gaps: Array, level: float) -> bool:
-    """Whether the mean of these differences is."""
+def _is_clearly_above(gaps: Array, level: float, standard_errors: float) -> bool:
+    """Whether the mean of these differences is above a level by so many standard errors."""
     total, count = float(gaps.sum()), len(gaps)
     error = math.sqrt(max(float(gaps @ gaps) - total * total / count, 0.0))
-    return total > _STANDARD_ERRORS * error + level * count
+    return total > standard_errors * error + level * count
 
 
 def _scores(course: Course, known: Array, count: int) -> Array:
@@ -69,16 +59,24 @@ def _scores(course: Course, known: Array, count: int) -> Array:
 class Rollouts:
     """Runs candidates in the same futures. Unless it is `whole`, a run leaves out far ships."""
 
-    def __init__(self, situation: Situation, sampled: SampledFutures, whole: bool = False) -> None:
+    def __init__(
+        self,
+        situation: Situation,
+        sampled: SampledFutures,
+        whole: bool = False,
+        params: ControlParams = FITTED,
+    ) -> None:
         futures, unsure = sampled.futures, np.array(sampled.spreads) > 0
-        comers = futures.comers
-        kept = comers.shape[1] if whole else comers.shape[1] - int(unsure.sum()) + _MOST_UNSURE
+        comers, self._params = futures.comers, params
+        kept = comers.shape[1]
+        if not whole:
+            kept += params.unsure_ships - int(unsure.sum())
         near = futures._replace(comers=np.ascontiguousarray(comers[:, :kept]))
         self.situation, self.model = situation, new_model(situation, sampled._replace(futures=near))
         self.count = len(comers)
         real = futures.arrivals[:, : len(unsure)][:, unsure]
         expected = self.model.calls["arrival"][: len(unsure)][unsure]
-        slack, stops = _NEWS * self.model.terms.typical, futures.stops[..., 0]
+        slack, stops = params.surprise * self.model.terms.typical, futures.stops[..., 0]
         off = np.where(abs(real - expected) > slack, np.minimum(real, expected + slack), math.inf)
         news = (
             off - sampled.notice,
@@ -87,11 +85,11 @@ class Rollouts:
         )
         first = np.hstack(news).min(axis=1, initial=math.inf)
         first = first if sampled.news_at is None else np.minimum(first, sampled.news_at)
-        self._first_news = np.maximum(first, situation.now + _A_MOMENT)
+        self._first_news = np.maximum(first, situation.now + MOMENT)
         """By future, when a plan would first be given up."""
         notice = (real - sampled.notice).min(axis=1, initial=math.inf)
-        self._first_notice = np.maximum(np.minimum(first, notice), situation.now + _A_MOMENT)
-        """A rival is given up sooner: once any ship gives notice."""
+        self._first_notice = np.maximum(np.minimum(first, notice), situation.now + MOMENT)
+        """A plan for one future is given up sooner: once any ship gives notice."""
 
     def advice(self, variant: RuleVariant) -> Advice:
         """What the rule does now."""
@@ -145,7 +143,7 @@ class Rollouts:
         if self.situation.scenario.is_plain:
             return [RuleVariant()]
         model, distinct = self.model, dict[bytes, RuleVariant]()
-        for variant in (RuleVariant(), *_OTHER_PLACES):
+        for variant in map(RuleVariant, range(self._params.places_skipped + 1)):
             decide_once(varied(model, variant))
             done = model.cranes["place"], model.vessels["low"], model.vessels["status"]
             distinct.setdefault(b"".join(part.tobytes() for part in done), variant)
@@ -155,10 +153,11 @@ class Rollouts:
         """The best course, and by how much it beat the first in the futures that both ran."""
         scores = {at: np.zeros(0) for at in range(len(courses))}
         best, lead, seen = 0, 0.0, 0
-        margin = _INDIFFERENCE * self.situation.scenario.usual_weight
+        params = self._params
+        margin = params.indifference * self.situation.scenario.usual_weight
         while len(scores) > 1 and seen < self.count:
-            seen = min(max(2 * seen, _FIRST_ROUND), self.count)
-            if seen > _FIRST_ROUND and 1.25 * seen > self.count:
+            seen = min(max(2 * seen, params.first_round), self.count)
+            if seen > params.first_round and 1.25 * seen > self.count:
                 seen = self.count  # So few more are not worth a round of their own.
             scores = {at: _scores(courses[at], own, seen) for at, own in scores.items()}
             means = {at: own.mean() - (margin if at == 0 else 0) for at, own in scores.items()}
@@ -169,21 +168,21 @@ class Rollouts:
             scores = {
                 at: own
                 for at, own in scores.items()
-                if at == best or not _is_clearly_above(gaps[at], -margin)
+                if at == best or not _is_clearly_above(gaps[at], -margin, params.standard_errors)
             }
         return best, lead
 
-    def judge(self, plan: Candidate, rivals: Sequence[Candidate] = ()) -> Verdict:
-        """Set a plan against the rule, its variants, and any rival plans."""
+    def choose(self, plan: Candidate, others: Sequence[Candidate] = ()) -> Choice:
+        """Set a plan against the rule, its variants, and any other plans."""
         variants, places = self._variants(), self.situation.crane_places or ()
-        verdicts = [Verdict(), *(Verdict(variant=variant) for variant in variants)]
+        choices = [Choice(), *(Choice(variant=variant) for variant in variants)]
         courses = [self._by_plan(plan, self._first_news)]
         courses += [self._by_rule(variant, places) for variant in variants]
-        for number, rival in enumerate(rivals, 1):
-            verdicts.append(Verdict(plan=number))
-            courses.append(self._by_plan(rival, self._first_notice))
+        for number, other in enumerate(others, 1):
+            choices.append(Choice(plan=number))
+            courses.append(self._by_plan(other, self._first_notice))
         best, lead = self._race(courses)
-        return verdicts[best]._replace(lead=lead)
+        return choices[best]._replace(lead=lead)
 
     def best_start(self, places: Sequence[float]) -> tuple[float, ...]:
         """First places for the cranes: these, changed one crane at a time while that helps."""

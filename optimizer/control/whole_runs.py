@@ -16,7 +16,7 @@ from optimizer.rollout.encoding import new_model, on_ticks, room_for
 from optimizer.rollout.layout import GONE, RolloutModel
 from optimizer.rollout.params import RuleParams as RuleParams
 from optimizer.rollout.runs import by_rule, roll_out
-from scenarios import Scenario
+from scenarios import Call, Scenario
 from scenarios.seasons import Season
 
 _WEATHER_AHEAD = 1.1
@@ -35,15 +35,22 @@ def _first_places(start: Situation) -> Sequence[float]:
     return start.crane_places or split_for(start)
 
 
+def _note_what_is_known(records: Array, scenario: Scenario, calls: Sequence[Call]) -> None:
+    """Fill in what `dispatch` knows beforehand of the delays of the first records' calls."""
+    own, noise = records[: len(calls)], scenario.uncertainty
+    forecasts = [listed_forecast(scenario, call) for call in calls]
+    own["arrival"], own["spread"] = np.reshape(forecasts, (-1, 2)).T
+    own["usual_pace"] = [usual_pace(noise, call.vessel) for call in calls]
+    own["prior_parts"] = [prior_parts(noise, call.vessel) for call in calls]
+
+
 def _model(start: Situation, sampled: SampledFutures) -> RolloutModel:
-    """With what `dispatch` knows beforehand of each ship. A simulation starts at hour 0."""
-    scenario, noise = start.scenario, start.scenario.uncertainty
-    model = new_model(replace(start, now=0.0), sampled)
-    calls = model.calls[: len(start.jobs)]
-    forecasts = [listed_forecast(scenario, start.call(job)) for job in start.jobs]
-    calls["arrival"], calls["spread"] = np.transpose(forecasts)
-    calls["usual_pace"] = [usual_pace(noise, job.vessel) for job in start.jobs]
-    calls["prior_parts"] = [prior_parts(noise, job.vessel) for job in start.jobs]
+    """A simulation starts at hour 0, or at an earlier first arrival."""
+    model, scenario = new_model(replace(start, now=0.0), sampled), start.scenario
+    _note_what_is_known(model.calls, scenario, [start.call(job) for job in start.jobs])
+    for records, calls in zip(model.added, sampled.added, strict=True):
+        if calls:
+            _note_what_is_known(records, scenario, calls)
     return model._replace(terms=model.terms._replace(lookahead=lookahead_hours(scenario)))
 
 

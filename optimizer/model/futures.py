@@ -4,7 +4,6 @@ import heapq
 import itertools
 import logging
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +11,6 @@ import numpy as np
 from optimizer.kernels.records import Array as Array
 from scenarios import Call, Future, Scenario, draw_future
 from scenarios.futures import as_it_came
-from scenarios.schedule.call import with_work
 
 PLANNING_SAMPLE = 2
 _MOST_STOPS = 5_000_000
@@ -91,11 +89,6 @@ def stops_of(scenario: Scenario, futures: Sequence[Future], until: float) -> Arr
     return stops.reshape(len(futures), len(cranes), -1, 2)
 
 
-def _as_handled(call: Call, future: Future) -> Call:
-    call = replace(call, arrival=future.arrival[call.vessel])
-    return with_work(call, call.workload * future.handling_factor[call.vessel])
-
-
 def sampled_futures(
     scenario: Scenario, calls: Sequence[Call], seed: int, finish: float
 ) -> SampledFutures:
@@ -104,28 +97,25 @@ def sampled_futures(
         draw_future(scenario, seed, index, sample=PLANNING_SAMPLE)
         for index in range(scenario.planning.futures)
     ]
-    names, pace = [call.vessel for call in calls], scenario.uncertainty.pace
-    arrivals = np.array([[future.arrival[name] for name in names] for future in futures])
-    factors = np.array([[future.handling_factor[name] for name in names] for future in futures])
-    even = (1.0,) * (pace.parts if pace else 1)
-    parts = np.array([[future.paces.get(name, even)[::-1] for name in names] for future in futures])
-    updates = [[future.eta_updates.get(name, ()) for name in names] for future in futures]
-    until = float(arrivals.max()) + 3 * (finish - min(call.arrival for call in calls))
     reals = [as_it_came(scenario, future).call for future in futures]
-    factors *= [[real[call.vessel].workload / call.workload for call in calls] for real in reals]
-    closed = Futures(
-        arrivals=arrivals,
-        comers=np.argsort(arrivals, axis=1, kind="stable"),
-        factors=factors[:, :, None] * parts,
-        updates=np.array(updates, float).reshape(*arrivals.shape, len(updates[0][0]), 2),
-        stops=stops_of(scenario, futures, until),
-        idle=np.array([[future.idle.get(name, 0.0) for name in names] for future in futures]),
+    added = [[call for call in real.values() if call.vessel not in scenario.call] for real in reals]
+    shape = len(futures), len(calls) + max(map(len, added))
+    pace, first = scenario.uncertainty.pace, futures[0].eta_updates.get(calls[0].vessel, ())
+    arrivals, idle = np.full(shape, np.inf), np.zeros(shape)
+    factors, updates = (
+        np.ones((*shape, pace.parts if pace else 1)),
+        np.zeros((*shape, len(first), 2)),
     )
-    sampled = SampledFutures(closed, [0.0] * len(calls), scenario.control.notice_hours)
-    added = [
-        [_as_handled(call, future) for name, call in real.items() if name not in scenario.call]
-        for real, future in zip(reals, futures, strict=True)
-    ]
-    return sampled.with_news(
-        np.array([[name not in real for name in names] for real in reals]), added
-    )
+    for index, (future, real) in enumerate(zip(futures, reals, strict=True)):
+        for number, call in enumerate([*calls, *added[index]]):
+            name, at = call.vessel, (index, number)
+            if name in real:
+                arrivals[at], idle[at] = future.arrival[name], future.idle.get(name, 0.0)
+                factor = future.handling_factor[name] * (real[name].workload / call.workload)
+                factors[at] = [factor * part for part in future.paces.get(name, [1.0])[::-1]]
+                if first:
+                    updates[at] = future.eta_updates[name]
+    last = max(max(future.arrival.values()) for future in futures)
+    stops = stops_of(scenario, futures, last + 3 * (finish - min(call.arrival for call in calls)))
+    drawn = Futures(arrivals, arrivals.argsort(kind="stable"), factors, updates, stops, idle)
+    return SampledFutures(drawn, [0.0] * len(calls), scenario.control.notice_hours, added)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from optimizer.kernels.rail import rail_of
+from optimizer.kernels.rail import rail_of, rate_rows
 from optimizer.kernels.records import Array, BerthingRecord, Records, StintRecord, records, zeros
 from optimizer.model.futures import Futures, SampledFutures
 from optimizer.model.outlook import expected_stop_hours, queue_of
@@ -48,18 +48,25 @@ def _call(
 
 
 def _added(situation: Situation, sampled: SampledFutures, ranges: list[Range]) -> Array:
-    """By future, the records of the calls that are added. Nobody expects them."""
-    quay, slots = situation.quay, sampled.futures.arrivals.shape[1] - len(situation.jobs)
+    """By future, the records of the calls that are added. The slots left over never come."""
+    rules, slots = situation.rules, sampled.futures.arrivals.shape[1] - len(situation.jobs)
     added = zeros(RolloutVessel, (len(sampled.added), slots))
+    if not slots:
+        return added
     added["arrival"] = math.inf
+    # An added call is a copy of a listed one, and shares that one's row of rates.
+    listed = situation.schedule.call
+    rows = {
+        tuple(np.round(rules.rates(listed[name]), 6)): row
+        for name, row in rate_rows(rules, situation.schedule).items()
+    }
     for future, calls in enumerate(sampled.added):
         own = []
         for call in calls:
-            # The model has no rates but those of listed calls, so these get the quay's.
-            most = min(call.max_cranes, quay.cranes)
-            work = call.workload * quay.rates[most] / situation.rules.rates(call)[most]
-            job = Job(vessel="", berth=0, ready=math.inf, workload=work, max_cranes=most)
+            ready = call.arrival + rules.mooring_hours
+            job = Job(call.vessel, 0, ready, call.workload, call.max_cranes)
             own.append(_call(situation, job, call, 0.0, ranges))
+            own[-1].rates = rows.get(tuple(np.round(rules.rates(call), 6)), 0)
         added[future, : len(own)] = records(RolloutVessel, own)
     return added
 
@@ -104,6 +111,7 @@ def _terms(situation: Situation, notice: float) -> Terms:
         start=nearest_tick(situation.now),
         notice=nearest_tick(notice),
         drop_notice=float(noise.dropped.notice_hours if noise.dropped else 0),
+        added_notice=float(noise.added.notice_hours if noise.added else 0),
         lookahead=math.inf,
         move_weight=float(scenario.planning.move_weight),
         stability_weight=0.0,

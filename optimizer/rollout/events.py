@@ -22,6 +22,7 @@ from optimizer.rollout.layout import (
     WORKED,
     RolloutModel,
     RolloutVessel,
+    VesselState,
 )
 from optimizer.rollout.work import work_until_the_next_event
 from scenarios.quay.costs import Usage, place_cost, stay_cost
@@ -62,12 +63,23 @@ def send_crane(model: RolloutModel, number: int, target: float) -> None:
 
 
 @inlined
+def _look_at_mooring(model: RolloutModel, vessel: VesselState) -> None:
+    """Make a vessel ready for work if it has moored, or else wait for that."""
+    clock = model.clock[0]
+    if vessel.until <= clock.now:
+        vessel.status, clock.restaff_at, clock.has_news = ALONGSIDE, -math.inf, True
+    else:
+        wake_at(model, vessel.until)
+
+
+@inlined
 def moor(model: RolloutModel, number: int) -> None:
     """Give a waiting vessel the place that its record has, and the cranes that stand there."""
     vessel, rail, now = model.vessels[number], model.rail, model.clock[0].now
     vessel.status, vessel.berthed = MOORING, now
     model.clock[0].places_skipped = 0
     vessel.until = _later(now, ticks(rail.mooring_hours))
+    _look_at_mooring(model, vessel)
     if rail.continuous:
         high = 2 * vessel.centre - vessel.low
         for index in range(len(model.cranes)):
@@ -142,14 +154,16 @@ def _finish(model: RolloutModel, number: int) -> None:
 
 
 @inlined
-def _see_off(model: RolloutModel) -> None:
-    """End the work that is done, and strike off the vessels that have left."""
+def _update_vessels(model: RolloutModel) -> None:
+    """End the moorings and the work that are done, and strike off the vessels that have left."""
     clock, staying = model.clock[0], 0
     for index in range(clock.in_port):
         number = model.in_port[index]
         vessel = model.vessels[number]
         vessel.watched = 0.0
-        if vessel.status == WORKED and vessel.left <= 0:
+        if vessel.status == MOORING:
+            _look_at_mooring(model, vessel)
+        elif vessel.status == WORKED and vessel.left <= 0:
             _finish(model, number)
         if vessel.status == UNMOORING and vessel.until <= clock.now:
             vessel.status = GONE
@@ -200,18 +214,6 @@ def take_notices(model: RolloutModel) -> None:
 
 
 @inlined
-def end_moorings(model: RolloutModel) -> None:
-    """Make ready for work the vessels that have moored."""
-    clock = model.clock[0]
-    for index in range(clock.in_port):
-        vessel = model.vessels[model.in_port[index]]
-        if vessel.status == MOORING and vessel.until <= clock.now:
-            vessel.status, clock.restaff_at, clock.has_news = ALONGSIDE, -math.inf, True
-        elif vessel.status == MOORING:
-            wake_at(model, vessel.until)
-
-
-@inlined
 def _update_crane(model: RolloutModel, number: int) -> float:
     """Work out whether a crane is down, and return when that may next change.
 
@@ -248,15 +250,13 @@ def _settle(model: RolloutModel) -> None:
         clock.cranes_change_at = math.inf
         for number in range(len(model.cranes)):
             clock.cranes_change_at = min(clock.cranes_change_at, _update_crane(model, number))
-    _see_off(model)
+    _update_vessels(model)
     _take_in(model)
-    end_moorings(model)
 
 
 @inner
 def advance(model: RolloutModel) -> None:
     """Go on to the next event. What a decision brings about at once is no news."""
-    end_moorings(model)
     model.clock[0].has_news = False
     work_until_the_next_event(model)
     if model.clock[0].now < math.inf:

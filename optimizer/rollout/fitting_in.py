@@ -7,9 +7,10 @@ are not really moved, so this is a little kinder to the plan than the policy `fi
 from optimizer.kernels.decorators import inlined, inner
 from optimizer.model.ticks import next_tick
 from optimizer.rollout import events
-from optimizer.rollout.layout import EPSILON, MOORING, WORKED, RolloutModel
+from optimizer.rollout.layout import MOORING, WORKED, RolloutModel
 from optimizer.rollout.rule.places import rate_of, soonest_mooring
 from scenarios.quay.rail import clash
+from scenarios.quay.tolerances import ROUNDING
 from scenarios.quay.windows import end_of_stay
 
 
@@ -45,10 +46,11 @@ def _serves_at(model: RolloutModel, number: int, low: float) -> bool:
     if is_held(model, low, high) or events.vacated(model, low, high) > now:
         return False
     crew = min(max(_idle_cranes(model), call.least), call.most)
-    stay = call.workload / rate_of(model, number, crew) + 2 * mooring
+    factor = model.futures.factors[model.clock[0].future, number].mean()
+    stay = call.workload * factor / rate_of(model, number, crew) + 2 * mooring
     if model.rail.limits_mooring:
         begins = soonest_mooring(model, call, low, now, stay, stay)
-        if begins > now + EPSILON:
+        if begins > now + ROUNDING:
             events.wake_at(model, begins)
             return False
     vessel.low, vessel.left, vessel.berthed, vessel.started = low, 0.0, now, now + mooring

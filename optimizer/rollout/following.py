@@ -20,16 +20,14 @@ from optimizer.rollout import events
 from optimizer.rollout.fitting_in import fit_in, is_held
 from optimizer.rollout.layout import (
     ALONGSIDE,
-    EPSILON,
     EXPECTED,
     GONE,
     WAITING,
     WORKED,
     RolloutModel,
 )
+from scenarios.quay.tolerances import ROUNDING, SAME_SHARE
 
-_LEAST_SHARE = 1e-6
-"""Shares of a vessel's work that differ by less are the same."""
 _TIE_BREAK = 1e-9
 
 also_compiled(
@@ -150,7 +148,7 @@ def _moor_in_turn(model: Any, number: int) -> None:
         begins = max(begins, stay.start - rail.mooring_hours)
     if rail.limits_mooring and not is_dropped:
         begins = mooring_time(model, rail, model.stays, turn, model.progress, call.draft, begins)
-    if begins > now + EPSILON:
+    if begins > now + ROUNDING:
         events.wake_at(model, begins)
         return
     model.progress[1] = max(model.progress[1], turn + 1)
@@ -213,7 +211,7 @@ def _ask_for_gangs(model: RolloutModel) -> None:
         if vessel.stint < 0 or not ALONGSIDE <= vessel.status <= WORKED:
             continue
         while (
-            vessel.left <= stints[vessel.stint].last + _LEAST_SHARE
+            vessel.left <= stints[vessel.stint].last + SAME_SHARE
             and stints[vessel.stint + 1].vessel == number
         ):
             vessel.stint += 1
@@ -221,7 +219,7 @@ def _ask_for_gangs(model: RolloutModel) -> None:
         rank = stint.start + _TIE_BREAK * vessel.turn
         if vessel.gang_rank != rank or vessel.gangs_asked != stint.gangs:
             vessel.gang_rank, vessel.gangs_asked, clock.restaff_at = rank, stint.gangs, -math.inf
-        if _LEAST_SHARE < stint.last < vessel.left - _LEAST_SHARE:
+        if SAME_SHARE < stint.last < vessel.left - SAME_SHARE:
             vessel.watched = max(vessel.watched, stint.last)
 
 
@@ -235,10 +233,9 @@ def follow(model: Any, rows: Array, steps: Array, future: int, until: float) -> 
     _take_up(model, rows, steps)
     clock, dropped = model.clock[0], _dropped(model)
     for _ in range(events.most_events(model) + 8 * len(steps) + len(model.stints)):
-        if events.is_over(model) or clock.now + EPSILON >= until:
+        if events.is_over(model) or clock.now + ROUNDING >= until:
             break
         _moor_those_due(model, dropped)
-        events.end_moorings(model)
         if len(model.stints):
             _ask_for_gangs(model)
         make_due_moves(model, model.rail, steps, model.stays, model.heads, model.progress)

@@ -11,7 +11,6 @@ from scenarios.quay.gangs import Need
 from scenarios.quay.rail import Rail
 
 EXPECTED, WAITING, MOORING, ALONGSIDE, WORKED, UNMOORING, GONE = range(7)
-EPSILON = 1e-9
 
 
 @dataclass
@@ -188,7 +187,8 @@ class Terms(NamedTuple):
     start: float
     notice: float
     drop_notice: float
-    """So long before its listed arrival, a call is known to be dropped."""
+    added_notice: float
+    """So long before its listed arrival, a call is known to be dropped, or added."""
     lookahead: float
     """If this is finite, the vessels must be in order of listed arrival."""
     move_weight: float

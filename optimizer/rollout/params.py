@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 
 class RuleParams(NamedTuple):
-    """These were fitted together, on generated days. The benchmark `refit` fits them again."""
+    """These were fitted on generated days. The benchmark `refit-rule` fits them again."""
 
     slack_scale: float = 0.65
     """In typical calls. With so much time to spare, a due time has 37% of its weight."""
@@ -20,10 +20,6 @@ class RuleParams(NamedTuple):
     """The delay from fetching a crane, with its knock-on, in set-up times."""
     tide_bound: float = 1.5
     """What an hour counts as for which a finished vessel would hold its place for lack of water."""
-    tide_lookahead: float = 0.9
-    """In typical calls: how much later a vessel is taken to get its turn, if it is passed over."""
-    tide_missed: float = 0.45
-    """How much more urgent a vessel is for each typical call that it would then wait for water."""
     frozen_start: float = 4.0
     """What it counts as, to keep a vessel an hour past a start that is frozen."""
     move_now: float = 1.25
@@ -34,10 +30,6 @@ class RuleParams(NamedTuple):
     """The same for taking a crane from where an expected vessel will need it `soon`."""
     soon: float = 1.6
     """In typical calls."""
-    expected_vessel: float = 0.18
-    """The weight of a vessel that may come while its berth is held, beside one that is there."""
-    lateness_by_slack: float = 0.15
-    """The share of the weight of lateness that goes by slack. The rest goes by the finish."""
     crane_for_queue: float = 0.35
     """How much a crane's use to the vessels that wait behind counts."""
     tide_wait: float = 0.95

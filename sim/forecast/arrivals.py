@@ -9,13 +9,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from optimizer.control.params import FITTED, ControlParams
 from optimizer.model.futures import Array
 from scenarios import Scenario
 from scenarios.noise.distributions import SHARES, Distribution, quantiles
 from scenarios.noise.uncertainty import SharedDelay, Uncertainty
+from scenarios.quay.tolerances import ROUNDING
 from sim.forecast.learning import SHUFFLED, Listing, Punctuality, chance_between
 
 _EXPONENTIAL = -np.log1p(-np.array(SHARES))
+_STRAY = 1e-3
+"""No shared delay is ruled out by another ship: it keeps so much weight."""
 _LEAST_WAIT = 0.25
 """Hours past the notice at which a ship is expected once it is later than seemed possible."""
 
@@ -63,8 +67,8 @@ def _stated(own: Distribution | None, shared: SharedDelay | None, scale: float) 
 class Arrivals:
     """Starts from the scenario's distributions, and learns from each ship that comes."""
 
-    def __init__(self, scenario: Scenario) -> None:
-        self.scenario, self._punctuality = scenario, Punctuality()
+    def __init__(self, scenario: Scenario, params: ControlParams = FITTED) -> None:
+        self.scenario, self._punctuality = scenario, Punctuality(params)
         self._earlier: dict[str, list[Listing]] = defaultdict(list)
         """The ETAs that each call has had before its present one."""
         self._errors: dict[int, dict[str, float]] = defaultdict(dict)
@@ -138,11 +142,11 @@ class Arrivals:
                 chance_between(
                     self._own_errors(other), error - delays - width, error - delays + width
                 )
-                + 1e-3
+                + _STRAY
             )
         for other in (one for one in self._awaited if one != name and self._window(one) == window):
             least = earliest - self.scenario.call[other].arrival - delays
-            weights *= chance_between(self._own_errors(other), least, math.inf) + 1e-3
+            weights *= chance_between(self._own_errors(other), least, math.inf) + _STRAY
         weights *= chance_between(own, earliest - eta - delays, math.inf)
         if not weights.any():
             return None
@@ -163,7 +167,7 @@ class Arrivals:
         errors = listing.errors if learnt is None else learnt
         if still_open < 1:  # An updated ETA has taken in the mean delay already.
             errors = still_open * (errors - errors.mean())
-        if len(possible := errors[errors.searchsorted(earliest - eta - 1e-9) :]):
+        if len(possible := errors[errors.searchsorted(earliest - eta - ROUNDING) :]):
             return ArrivalForecast.of(eta, possible)
         # The longer it is overdue, the longer it is likely to stay so.
         wait = max(_LEAST_WAIT, (earliest - eta) / 4)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
+from optimizer.control.params import FITTED, ControlParams
 from optimizer.model.outlook import expected_pace, expected_stop_hours, prior_parts, usual_pace
 from optimizer.model.situation import Job, LastWork, Promise, Situation
 from scenarios import Scenario
@@ -82,13 +83,13 @@ def _ready_at(view: View, crane: CraneView) -> float:
 class Forecast:
     """Expects each ship at the mean of the arrivals that are still possible."""
 
-    def __init__(self, scenario: Scenario) -> None:
-        self.scenario, self._arrivals = scenario, Arrivals(scenario)
+    def __init__(self, scenario: Scenario, params: ControlParams = FITTED) -> None:
+        self.scenario, self._arrivals = scenario, Arrivals(scenario, params)
         self._met: set[str] = set()
         self._seen: dict[str, ArrivalForecast] = {}
-        """Those of the last view."""
+        """The forecasts that have been made for the last view."""
         self._last_work = [LastWork()] * scenario.quay.cranes
-        """The end is infinite while it goes on."""
+        """By crane. The end is infinite while the work goes on."""
 
     def note(self, view: View) -> None:
         """Take in any news of the calls, and learn from the ships that have come."""
@@ -126,7 +127,7 @@ class Forecast:
         return math.sqrt(min(max(left, 1), parts - 1) / parts)
 
     def seen(self, now: float, vessel: VesselView) -> ArrivalForecast:
-        """In a run. Without notice of it, a ship is at least the notice away."""
+        """Forecast a ship in a run. Without notice of it, a ship is at least the notice away."""
         if vessel.confirmed:
             return for_certain(vessel.eta)
         if vessel.name not in self._seen:
@@ -137,7 +138,7 @@ class Forecast:
         return self._seen[vessel.name]
 
     def reported(self, now: float, one: Status) -> ArrivalForecast:
-        """At a real quay. A new ETA within the notice is taken to be the true arrival.
+        """Forecast a ship at a real quay. A new ETA within the notice is taken to be true.
 
         A status table may lack a notice that was given, so an expected ship may come at any time.
         """
@@ -150,12 +151,12 @@ class Forecast:
         return for_certain(one.arrival)
 
     def new_eta(self, now: float, name: str) -> float:
-        """For a ship that is past its ETA and has given no other, to the minute."""
+        """An ETA for a ship that is past its ETA and has given no other, to the minute."""
         mean = self._arrivals.of(name, self.scenario.call[name].arrival, now).mean
         return to_the_second(math.ceil(mean / PERIOD) * PERIOD)
 
     def forecasts(self, view: View, situation: Situation) -> list[ArrivalForecast]:
-        """That of each job."""
+        """The forecast of each job's arrival."""
         return [self.seen(view.now, view.vessels[job.vessel]) for job in situation.jobs]
 
     def arrival(self, view: View, vessel: VesselView) -> float:

@@ -11,16 +11,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from optimizer.control.params import ControlParams
 from optimizer.model.futures import Array
 from scenarios.noise.distributions import SHARES
 
-_TRUST, _DOUBT = 0.9, 0.3
-"""The scenario's weight at the start, and the weight of the others at which they begin to count."""
 _SIZES, _BIASES, _GROWTHS = np.array(
     list(itertools.product(2.0 ** np.arange(-2, 7), (-0.5, 0, 0.6, 1.2), (0, 0.5, 1)))
 ).T
 """An error's sd at a lead of a day, its mean in sds, and the power of the lead that both go by."""
-_PRIOR = np.log([_TRUST, *np.full(len(_SIZES), (1 - _TRUST) / len(_SIZES))])
 _SKEW, _MEAN, _SD = 3, 1.5, 1.428
 """The errors are skew-logistic, with a long tail of late ships."""
 _SHAPE = (-np.log(np.array(SHARES) ** (-1 / _SKEW) - 1) - _MEAN) / _SD
@@ -62,8 +60,10 @@ def _evidence(listing: Listing, low: float, high: float) -> Array:
 class Punctuality:
     """How far an ETA has earned to be trusted, by its lead."""
 
-    def __init__(self) -> None:
-        self._seen = _PRIOR.copy()
+    def __init__(self, params: ControlParams) -> None:
+        wrong, self._doubt = params.wrong_noise_chance, params.doubt_chance
+        self._seen = np.log([1 - wrong, *np.full(len(_SIZES), wrong / len(_SIZES))])
+        """The log of each hypothesis's weight. The first is the scenario's."""
         self._drawn: Array | None = None
         """Equally likely hypotheses, if the scenario's is in doubt."""
 
@@ -76,7 +76,7 @@ class Punctuality:
         """Settle what is believed now. That some ships have not come yet is evidence too."""
         logs = self._seen + sum(_evidence(one, earliest, math.inf) for one in overdue)
         weights = np.exp(logs - logs.max()).cumsum()
-        is_doubted = weights[0] < (1 - _DOUBT) * weights[-1]
+        is_doubted = weights[0] < (1 - self._doubt) * weights[-1]
         self._drawn = (weights / weights[-1]).searchsorted(SHARES) if is_doubted else None
 
     def errors(self, listing: Listing) -> Array | None:

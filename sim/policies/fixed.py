@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from optimizer.model.partial_order.following import make_due_moves
 from optimizer.model.partial_order.order import PartialOrder, Step
 from scenarios.quay.rail import in_order
+from scenarios.quay.tolerances import NEAR
 from sim.policies.following import Following
 from sim.policies.shunting import share_in_turn
 from sim.view import NEWS, Moor, MoveTo, Order, VesselView, View, Wake
@@ -36,7 +37,7 @@ class Fixed(Following):
         stay = plan.stays[plan.turn[name]]
         return (
             any(low <= stay.low <= high for low, high in rules.ranges(call))
-            and abs(stay.high - stay.low - rules.span(call)) < 1e-6
+            and abs(stay.high - stay.low - rules.span(call)) < NEAR
             and not (rules.fixed_crews and len(plan.crews[name].cranes) < call.min_cranes)
         )
 

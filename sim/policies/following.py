@@ -10,12 +10,9 @@ from optimizer.model.partial_order.following import (
     usual_departure,
 )
 from optimizer.model.partial_order.order import Berthing, PartialOrder, Step
+from scenarios.quay.tolerances import GRACE, INSTANT, NEAR, SAME_SHARE
 from sim.policies.crews import unbegun
 from sim.view import Assign, Moor, MoorAt, MoveTo, Order, Staff, View, Wake, Watch
-
-_A_MOMENT = 1e-5
-_LEAST_SHARE = 1e-6
-"""Shares of a vessel's work that differ by less are the same."""
 
 
 class Following:
@@ -76,9 +73,9 @@ class Following:
         if not self._has_its_turn(name):
             return False
         held = self.held_until(self.partial_order.stays[self.partial_order.turn[name]])
-        if held > self.view.now + 1e-7:
+        if held > self.view.now + INSTANT:
             self.wake(held)
-        return held <= self.view.now + 1e-7
+        return held <= self.view.now + INSTANT
 
     def _moor(self, name: str) -> bool:
         """Order a waiting vessel to its place, if it may go now."""
@@ -95,7 +92,7 @@ class Following:
         if rules.limits_mooring:
             stays, draft = self.partial_order.stays, call.draft or 0
             begins = mooring_time(self, rules, stays, turn, self._progress, draft, begins)
-        if begins > view.now + 1e-7:
+        if begins > view.now + INSTANT:
             self.wake(begins)
             return False
         self._progress[1] = max(self._progress[1], turn + 1)
@@ -124,10 +121,10 @@ class Following:
         stages = []
         for berth in self.view.berths:
             if berth.vessel and berth.left and (own := self.partial_order.stints.get(berth.vessel)):
-                stint = next((one for one in own if one.last < berth.left - _LEAST_SHARE), own[-1])
+                stint = next((one for one in own if one.last < berth.left - SAME_SHARE), own[-1])
                 turn = self.partial_order.turn[berth.vessel]
                 stages.append((stint.start, turn, berth.vessel, stint.gangs))
-                if _LEAST_SHARE < stint.last < berth.left - _LEAST_SHARE:
+                if SAME_SHARE < stint.last < berth.left - SAME_SHARE:
                     self._orders.append(Watch(berth.vessel, stint.last))
         if stages:
             self._orders.append(Staff({name: gangs for *_, name, gangs in sorted(stages)}))
@@ -160,12 +157,12 @@ class Following:
         If so, the policy is asked again in a moment.
         """
         caught = any(
-            stay.low - 1e-6 <= target <= stay.high + 1e-6 and target != stay.centre
+            stay.low - NEAR <= target <= stay.high + NEAR and target != stay.centre
             for time, stay in self._just_moored
             if time == self.view.now
         )
         if caught:
-            self.wake(self.view.now + _A_MOMENT)
+            self.wake(self.view.now + GRACE)
         return caught
 
     def share_left(self, step: Step) -> float:

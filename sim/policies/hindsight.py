@@ -10,6 +10,7 @@ from optimizer.model.partial_order.order import PartialOrder, Step, partial_orde
 from optimizer.model.situation import Situation
 from scenarios import Future, Scenario
 from scenarios.noise.distributions import LEAST_FACTOR
+from scenarios.quay.tolerances import SAME_SHARE
 from sim.forecast.forecast import Forecast
 from sim.policies.rolling import Rolling, Starts
 from sim.policies.triggers import Triggers
@@ -23,11 +24,8 @@ _REPLANS_A_CALL = 5
 class _Foresight(Forecast):
     def __init__(self, scenario: Scenario, future: Future) -> None:
         super().__init__(scenario)
-        self.arrivals, self.factors, self.paces = (
-            future.arrival,
-            future.handling_factor,
-            future.paces,
-        )
+        self.arrivals, self.factors = future.arrival, future.handling_factor
+        self.paces = future.paces
 
     def note(self, view: View) -> None:
         """There is no news to whoever knows it all."""
@@ -39,7 +37,9 @@ class _Foresight(Forecast):
         berth, whole = view.berths[vessel.berth], self.factors[vessel.name]
         if vessel.name not in self.paces or berth.vessel != vessel.name or not berth.pace:
             return whole
-        return max((whole - berth.pace * (1 - berth.left)) / max(berth.left, 1e-6), LEAST_FACTOR)
+        return max(
+            (whole - berth.pace * (1 - berth.left)) / max(berth.left, SAME_SHARE), LEAST_FACTOR
+        )
 
 
 class Hindsight(Rolling):
@@ -50,9 +50,10 @@ class Hindsight(Rolling):
         scenario: Scenario,
         partial_order: PartialOrder,
         future: Future,
-        rival: PartialOrder,
+        as_rolled: PartialOrder,
         given_start: tuple[float, ...] | None,
     ) -> None:
+        """`as_rolled` is what `rolling` did in this future."""
         control = replace(
             scenario.control,
             batch_size=0,
@@ -70,7 +71,7 @@ class Hindsight(Rolling):
         self.triggers = Triggers(self.scenario, self.forecast)
         self._arrivals = {name: future.arrival[name] for name in scenario.call}
         self._interval = scenario.control.interval_hours
-        self._rival, self._given_start = rival, given_start
+        self._as_rolled, self._given_start = as_rolled, given_start
         self._fresh: Hindsight | None = None
 
     def _evaluations(self) -> int:
@@ -95,7 +96,12 @@ class Hindsight(Rolling):
         situation = self.forecast.situation(view, view.vessels.values())
         situation = replace(situation, crane_places=self._given_start)
         self.search(
-            view, situation, self._evaluations(), "hindsight", time.perf_counter(), [self._rival]
+            view,
+            situation,
+            self._evaluations(),
+            "hindsight",
+            time.perf_counter(),
+            [self._as_rolled],
         )
         self._fresh = copy.deepcopy(self, {id(self.scenario): self.scenario})
         return self.partial_order.crane_places
@@ -138,9 +144,9 @@ def best_with_hindsight(
         )
         for job in start.jobs
     )
-    rival = partial_order_of(replace(start, jobs=jobs), rolling.trace)
+    as_rolled = partial_order_of(replace(start, jobs=jobs), rolling.trace)
     planner = Hindsight(
-        real, partial_order if is_closed else rival, future, rival, start.crane_places
+        real, partial_order if is_closed else as_rolled, future, as_rolled, start.crane_places
     )
     if run(planner, known).metrics()["score"] <= rolling.metrics()["score"]:
         return planner.again()

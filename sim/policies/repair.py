@@ -6,6 +6,7 @@ from optimizer.model.commitment import FIRM, Commitment
 from optimizer.model.partial_order.order import Berthing, PartialOrder
 from optimizer.model.situation import Job
 from scenarios import Scenario
+from scenarios.quay.tolerances import MOMENT
 from sim.policies.dispatch import Dispatcher
 from sim.policies.following import Following
 from sim.policies.horizon import Horizon
@@ -35,7 +36,7 @@ class Repair(Following):
             if any(isinstance(one, Moor | MoorAt | MoveTo) for one in orders):
                 return [*orders, Wake(view.now)]  # Who is then still held up?
             patience = min(self._patience(view), default=None)
-            if patience is None or patience > view.now + 1e-6:
+            if patience is None or patience > view.now + MOMENT:
                 return orders if patience is None else [*orders, Wake(patience)]
             self._is_upset = True
         return self._dispatcher.orders(view, bound=self._as_planned)

@@ -7,17 +7,18 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from optimizer.control.advice import RuleVariant
+from optimizer.control.candidates import Contest
 from optimizer.control.evolving import Effort
+from optimizer.control.params import FITTED, ControlParams
 from optimizer.control.replanning import replanner_for
 from optimizer.control.revision import Revision, revise
-from optimizer.control.rivals import EVALUATIONS_A_RIVAL
 from optimizer.control.rollouts import Rollouts
-from optimizer.model.futures import SampledFutures
 from optimizer.model.outlook import MOST_A_BERTH
 from optimizer.model.partial_order.following import just_in_time
 from optimizer.model.partial_order.order import PartialOrder, Step
 from optimizer.model.situation import Situation
 from scenarios import Scenario
+from scenarios.quay.tolerances import MOMENT
 from sim.forecast.forecast import PERIOD, Forecast
 from sim.forecast.sampling import is_in_doubt, is_random, sample_futures
 from sim.policies.dispatch import Dispatcher
@@ -30,10 +31,9 @@ from sim.view import NEWS, Order, View, Wake
 
 Starts = list[tuple[float, ...]]
 _FUTURES_FOR_THE_START = 300
-_FEW_FUTURES, _MOST_FUTURES, _MOST_RIVALS = 12, 2000, 50
-_EVALUATIONS_FOR_ALL_FUTURES = 100
-"""Of those spent on doubt, so many buy `control.futures` futures."""
-_SHORT_CALL_HOURS, _MOST_AT_STAKE = 4, 4
+_MOST_FUTURES = 2000
+_NEXT_SHIPS = 3
+"""The doubt of a replan is that of so many of the next ships without notice."""
 _FRESH_HOURS = 1
 """A plan that is no older than this needs no last look."""
 
@@ -41,20 +41,24 @@ _FRESH_HOURS = 1
 class Rolling(Following):
     """Follows its latest partial order, and searches again whenever a trigger fires.
 
-    While arrivals are open, each new partial order is judged in sampled futures against the rule of
-    `dispatch`. If that does better, it is followed instead until the next event.
+    While arrivals are open, each new partial order is compared by rollouts with other candidates,
+    among them the rule of `dispatch`. One that does better is followed until the next event.
 
     The random numbers depend on the count of replans alone. Given the run's seed, a policy could
     draw the future for itself.
     """
 
     def __init__(
-        self, scenario: Scenario, partial_order: PartialOrder, starts: Starts | None = None
+        self,
+        scenario: Scenario,
+        partial_order: PartialOrder,
+        starts: Starts | None = None,
+        params: ControlParams = FITTED,
     ) -> None:
         """Runs that share `starts` work out the cranes' first places only once."""
         super().__init__(partial_order)
         self.scenario, self._starts = scenario, [] if starts is None else starts
-        self.forecast = Forecast(scenario)
+        self._params, self.forecast = params, Forecast(scenario, params)
         self.triggers = Triggers(scenario, self.forecast)
         self.horizon = Horizon(scenario)
         self._dispatcher = Dispatcher(self.horizon)
@@ -70,7 +74,7 @@ class Rolling(Following):
         """As in the plan, unless ships are off by more than a call lasts: then by the futures."""
         scenario, first = self.scenario, min(self.scenario.calls, key=lambda call: call.arrival)
         spread = scenario.noise.delay_moments(first.vessel)[1]
-        self._doubts_the_plan = scenario.control.judges and spread > scenario.typical_hours
+        self._doubts_the_plan = scenario.control.uses_rollouts and spread > scenario.typical_hours
         if not self._doubts_the_plan or scenario.quay.start_berths:
             return self.partial_order.crane_places
         if not self._starts:
@@ -80,7 +84,9 @@ class Rolling(Following):
             forecasts = self.forecast.forecasts(before, situation)
             sampled = sample_futures(situation, forecasts, _FUTURES_FOR_THE_START, 0)
             self._starts.append(
-                Rollouts(situation, sampled).best_start(self.partial_order.crane_places)
+                Rollouts(situation, sampled, params=self._params).best_start(
+                    self.partial_order.crane_places
+                )
             )
         return self._starts[0]
 
@@ -96,12 +102,12 @@ class Rolling(Following):
         else:
             orders = super().decide(view)
         for wake_at in (self.triggers.wake_at, self._last_look):
-            if view.now + 1e-6 < wake_at < math.inf:
+            if view.now + MOMENT < wake_at < math.inf:
                 orders.append(Wake(wake_at))
         return orders
 
     def _other_reasons(self, view: View) -> list[str]:
-        """A choice that was judged in futures stands only until the next vessel's event."""
+        """A candidate that the rollouts chose stands only until the next vessel's event."""
         kinds, wanted = {event.kind for event in view.events}, self.scenario.control.replan_on
         if self._doubts_the_plan and not (self.replan_log or self._last.variant):
             self._last = self._last._replace(variant=RuleVariant())
@@ -110,9 +116,13 @@ class Rolling(Following):
             return ["finish"]
         if self._last.is_overruled and kinds & {"finish", "eta", "arrival"}:
             return ["finish" if "finish" in kinds else "eta"]
-        if view.now + 1e-6 >= self._last_look:
+        if view.now + MOMENT >= self._last_look:
             return ["horizon"]
-        return ["horizon"] if not self._last.variant and self._meets_a_stranger(view) else []
+        return (
+            ["horizon"]
+            if not self._last.variant and self._could_serve_an_unplanned_ship(view)
+            else []
+        )
 
     def _time_for_a_last_look(self, now: float) -> float:
         """Just before the start is frozen of a stay that a ship beyond the look-ahead will meet."""
@@ -123,7 +133,7 @@ class Rolling(Following):
         times = (stay.start - frozen - PERIOD for stay in stays if stay.finish > beyond)
         return min((at for at in times if at > now + _FRESH_HOURS), default=math.inf)
 
-    def _meets_a_stranger(self, view: View) -> bool:
+    def _could_serve_an_unplanned_ship(self, view: View) -> bool:
         """Whether a vessel that the partial order does not know could be served now."""
         known = self.partial_order.handling
         return any(
@@ -145,40 +155,38 @@ class Rolling(Following):
         scenario = self.scenario
         return just_in_time(self, step, scenario.quay.mooring_hours, scenario.control.notice_hours)
 
-    def _sampled(self, view: View, situation: Situation) -> tuple[SampledFutures | None, int]:
-        """Futures to judge in, and how many rival plans to make.
-
-        The further off the next ships may be, and the longer their calls, the more of both.
-        """
-        control = self.scenario.control
-        if not control.judges:
-            return None, 0
+    def _contest(self, view: View, situation: Situation) -> Contest | None:
+        """The further off the next ships may be, and the longer their calls, the larger it is."""
+        control, params = self.scenario.control, self._params
+        if not control.uses_rollouts:
+            return None
         forecasts = self.forecast.forecasts(view, situation)
-        spreads = [one.spread for one in forecasts if one.spread][:3]
+        spreads = [one.spread for one in forecasts if one.spread][:_NEXT_SHIPS]
         typical = situation.scenario.typical_hours
         doubt = min(max(spreads, default=0) / typical, 1) ** 2
-        at_stake = min(max(typical / _SHORT_CALL_HOURS, 1), _MOST_AT_STAKE)
-        effort = doubt * at_stake * control.evaluations
-        bought = int(control.futures * effort / _EVALUATIONS_FOR_ALL_FUTURES)
+        stakes = min(max(typical / params.short_call_hours, 1), params.most_stakes)
+        effort = doubt * stakes * control.evaluations
+        bought = int(control.futures * effort / params.effort_for_futures)
         count = max(control.futures, min(bought, _MOST_FUTURES))
         if not is_in_doubt(situation, forecasts):
-            count = min(count, _FEW_FUTURES) if is_random(situation) else 1
+            count = min(count, params.few_futures) if is_random(situation) else 1
         stopped = [
             number
             for number, crane in enumerate(view.cranes)
             if crane.status == "down" and crane.ready_at is None
         ]
         sampled = sample_futures(situation, forecasts, count, len(self.replan_log), stopped)
-        return sampled, min(max(int(effort / EVALUATIONS_A_RIVAL) - 1, 0), _MOST_RIVALS)
+        candidates = max(int(effort / params.candidate_evaluations) - 1, 0)
+        return Contest(sampled, min(candidates, params.most_candidates), params)
 
     def _was_foreseen(self, view: View) -> bool:
         """Whether the last replan knew of this arrival, and its plan stood up in the futures.
 
-        That is then not judged again, and a quarter of the search is enough.
+        It then needs no more rollouts, and a quarter of the search is enough.
         """
         control = self.scenario.control
         alone = control.batch_size == 1 and len(view.waiting) == 1
-        stood_up = control.judges and not self._last.is_overruled
+        stood_up = control.uses_rollouts and not self._last.is_overruled
         return bool(control.notice_hours and alone and stood_up)
 
     def revise(self, view: View, reason: str) -> None:
@@ -193,17 +201,16 @@ class Rolling(Following):
         if not self._last.variant and set(reason.split("+")) <= {"batch", "interval"}:
             situation = situation.frozen()  # Nothing is off the plan.
         evaluations = self.scenario.control.evaluations * len(vessels)
-        strangers = any(vessel.name not in self._last.partial_order.handling for vessel in vessels)
-        others = [self.first_plan] if strangers else []
-        sampled, rivals = None, 0
-        if reason == "batch" and self._was_foreseen(view) and not strangers:
-            evaluations = -(-evaluations // 4)
+        has_new_ships = any(one.name not in self._last.partial_order.handling for one in vessels)
+        others, contest = [self.first_plan] if has_new_ships else [], None
+        if reason == "batch" and self._was_foreseen(view) and not has_new_ships:
+            evaluations = math.ceil(evaluations / 4)
         else:
-            sampled, rivals = self._sampled(view, situation)
-            self._in_doubt = bool(sampled and any(sampled.spreads))
-            if self._in_doubt and not strangers:  # The judging takes the other half of the time.
-                evaluations = -(-evaluations // 2)
-        self.search(view, situation, evaluations, reason, began, others, sampled, rivals)
+            contest = self._contest(view, situation)
+            self._in_doubt = bool(contest and any(contest.sampled.spreads))
+            if self._in_doubt and not has_new_ships:  # Rollouts take the other half of the time.
+                evaluations = math.ceil(evaluations / 2)
+        self.search(view, situation, evaluations, reason, began, others, contest)
 
     def search(
         self,
@@ -213,14 +220,13 @@ class Rolling(Following):
         reason: str,
         began: float,
         others: Sequence[PartialOrder] = (),
-        sampled: SampledFutures | None = None,
-        rivals: int = 0,
+        contest: Contest | None = None,
     ) -> None:
         """Improve on what is left of the plan, or on `others`; log the change, and take it up."""
         before = self._remainder(view, situation)
         effort = Effort(evaluations, key=len(self.replan_log))
-        revision = revise(situation, before, effort, others, sampled, self.planner, rivals)
-        self.follow(revision.rival or revision.partial_order)
+        revision = revise(situation, before, effort, others, contest, self.planner)
+        self.follow(revision.other_plan or revision.partial_order)
         self._last = revision
         self._dispatcher.restart(revision.variant or RuleVariant())
         self._last_look = self._time_for_a_last_look(view.now)

@@ -4,6 +4,7 @@ import math
 
 from optimizer.model.partial_order.order import PartialOrder
 from scenarios import Scenario
+from scenarios.quay.tolerances import MOMENT
 from sim.forecast.forecast import Forecast
 from sim.view import NEWS, Event, View
 
@@ -27,7 +28,7 @@ class Triggers:
 
     def reasons(self, view: View, partial_order: PartialOrder) -> list[str]:
         """Why to replan now, if at all."""
-        control, now = self.control, view.now + 1e-6
+        control, now = self.control, view.now + MOMENT
         reasons = [
             reason
             for event in view.events
@@ -68,7 +69,7 @@ class Triggers:
         for outage in view.scenario.rules.outages:
             if outage.every and outage.low == event.subject:
                 edge = outage.start if event.kind == "down" else outage.end
-                if abs(math.remainder(view.now - edge, outage.every)) < 1e-6:
+                if abs(math.remainder(view.now - edge, outage.every)) < MOMENT:
                     return True
         return False
 

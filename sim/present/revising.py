@@ -80,7 +80,7 @@ def _if_frozen(job: Job) -> Commitment:
 def _moorings(situation: Situation, plan: Candidate, sampled: SampledFutures) -> dict[str, float]:
     """Where the rule would moor ships now, if it beats a plan that does not moor them."""
     rollouts = Rollouts(situation, sampled)
-    variant = rollouts.judge(plan).variant
+    variant = rollouts.choose(plan).variant
     if not variant:
         return {}
     advised = rollouts.advice(variant).moorings
@@ -133,7 +133,7 @@ def revise(old: Progress, statuses: Mapping[str, Status], seed: int, same_quay: 
     forecasts = [forecast.reported(now, statuses[job.vessel]) for job in situation.jobs]
     futures, moored = sampler(situation, forecasts), dict[str, float]()
     is_open = replanning.has_a_choice and not situation.frozen_hours
-    if is_open and control.judges and is_in_doubt(situation, forecasts):
+    if is_open and control.uses_rollouts and is_in_doubt(situation, forecasts):
         moored = _moorings(
             situation, new, futures(_TIMES_A_REPLANS_FUTURES * control.futures, seed)
         )

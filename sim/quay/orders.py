@@ -8,6 +8,7 @@ from typing import Any
 from optimizer.model.ticks import ticks_needed
 from scenarios.limits import MOST_CRANES
 from scenarios.quay.rail import in_order, reaches
+from scenarios.quay.tolerances import MOMENT
 from scenarios.quay.windows import first_entry, next_closure, tide_opens
 from sim.errors import PolicyError
 from sim.quay.survey import Survey
@@ -16,8 +17,7 @@ from sim.quay.vessel import Vessel
 from sim.view import Assign, Moor, MoorAt, Move, MoveTo, Order, Staff, View, Wake, Watch, is_index
 
 _MOVES, _MOORINGS = (Move, MoveTo), (Moor, MoorAt)
-_SLACK = 1e-6
-_A_MOMENT = 3 / 3600
+_SHORTEST_MOORING = 3 / 3600
 
 
 class Orders:
@@ -147,22 +147,22 @@ class Orders:
         rules, call, now = self.rules, vessel.call, self.terminal.clock.hours
         if (
             call.not_before is not None
-            and now + rules.quay.mooring_hours + _SLACK < call.not_before
+            and now + rules.quay.mooring_hours + MOMENT < call.not_before
         ):
             raise self._refusal(
                 "not_before", order, f"work may not start until {call.not_before:.4f} h"
             )
-        opens = tide_opens(rules.tides, call.draft or 0, now - _SLACK)
-        if opens > now + _SLACK:
+        opens = tide_opens(rules.tides, call.draft or 0, now - MOMENT)
+        if opens > now + MOMENT:
             raise self._refusal("tide", order, f"it has no water until {opens:.4f} h")
-        opens = first_entry(rules, call.draft or 0, now - _SLACK)
-        if opens > now + _SLACK:
+        opens = first_entry(rules, call.draft or 0, now - MOMENT)
+        if opens > now + MOMENT:
             why = f"the port is closed, or closes before it has moored. It can at {opens:.4f} h"
             raise self._refusal("closure", order, why)
         closes, reopens = next_closure(
-            rules.closures, place, place + rules.span(call), now + _SLACK
+            rules.closures, place, place + rules.span(call), now + MOMENT
         )
-        if closes < now + _A_MOMENT:
+        if closes < now + _SHORTEST_MOORING:
             raise self._refusal("closure", order, f"that place is closed until {reopens:.4f} h")
 
     def _assign(self, order: Assign) -> None:

@@ -14,10 +14,9 @@ from collections.abc import Iterator, Mapping
 from optimizer.model.ticks import ticks_needed
 from scenarios import Call
 from scenarios.quay.rules import Range
+from scenarios.quay.tolerances import MOMENT
 from sim.quay.terminal import Terminal
 from sim.view import SLOWER, BerthView, Event, Layout, VesselView, View
-
-_SLACK = 1e-6
 
 
 class _Numbered(Mapping[str, VesselView]):
@@ -95,7 +94,7 @@ class Survey:
         now, soonest = self.terminal.clock.hours, math.inf
         for place in self._worth_trying(call, taken):
             soonest = min(soonest, self._first_mooring(call, place, now))
-            if soonest <= now + _SLACK:
+            if soonest <= now + MOMENT:
                 return place
         if soonest < math.inf:
             self.terminal.wake(ticks_needed(soonest))

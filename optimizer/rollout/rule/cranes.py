@@ -10,7 +10,7 @@ from typing import NamedTuple
 from optimizer.kernels.decorators import inlined, inner
 from optimizer.model.ticks import HALF_A_TICK
 from optimizer.rollout import events
-from optimizer.rollout.layout import ALONGSIDE, EPSILON, WAITING, WORKED, RolloutModel, Site
+from optimizer.rollout.layout import ALONGSIDE, WAITING, WORKED, RolloutModel, Site
 from optimizer.rollout.rule.crews import book_crews
 from optimizer.rollout.rule.places import rate_of
 from optimizer.rollout.rule.sites import (
@@ -20,14 +20,11 @@ from optimizer.rollout.rule.sites import (
     site_at,
     spare_gain,
     status_at,
-    weigh,
 )
 from scenarios.quay.gangs import gangs_at, next_in_rank, share_gangs
 from scenarios.quay.rail import move_hours, reaches
+from scenarios.quay.tolerances import MOMENT, ROUNDING, SAME_COST
 
-_LEAST_GAIN = 1e-6
-"""Gains that differ by less are equal, so that rounding never chooses between two transfers."""
-_A_MOMENT = 1e-6
 _NOBODY = -1
 
 
@@ -95,7 +92,7 @@ def _has_to_spare(model: RolloutModel, at: int, taker: int, number: int) -> bool
 
 @inlined
 def _best_transfer(model: RolloutModel, sites: int, index: int, side: int) -> Transfer:
-    """The best that a site can get from one side."""
+    """The best that a site can get from one side. Rounding never chooses between equal gains."""
     taker, now = model.sites[index], model.clock[0].now
     best = Transfer(gain=0.0, taker=index, side=side, giver=_NOBODY, cranes=0)
     at, most = index, taker.most - taker.able
@@ -110,7 +107,7 @@ def _best_transfer(model: RolloutModel, sites: int, index: int, side: int) -> Tr
         late = max(now + travel - site.start, 0.0)
         if at != index:
             cost_a_crane += site.weight * late / max(site.able, 1)
-        elif now + travel < site.start - _A_MOMENT:
+        elif now + travel < site.start - MOMENT:
             events.review_at(model, site.start - travel)
             break
         else:
@@ -120,7 +117,7 @@ def _best_transfer(model: RolloutModel, sites: int, index: int, side: int) -> Tr
         at = site_at(model, sites, crane.goal)
         if at == _NOBODY or _has_to_spare(model, at, index, number):
             gain = spare_gain(model, taker, crane.goal, lag) - cost_a_crane
-            if gain > best.gain + _LEAST_GAIN:
+            if gain > best.gain + SAME_COST:
                 best = Transfer(gain=gain, taker=index, side=side, giver=at, cranes=1)
             break
         if model.rail.fixed_crews:
@@ -132,7 +129,7 @@ def _best_transfer(model: RolloutModel, sites: int, index: int, side: int) -> Tr
                 most = given - 1
                 break
             gain = before - pair_cost(model, taker, giver, given, lag) - given * cost_a_crane
-            if gain > best.gain + _LEAST_GAIN:
+            if gain > best.gain + SAME_COST:
                 best = Transfer(gain=gain, taker=index, side=side, giver=at, cranes=given)
     return best
 
@@ -172,7 +169,7 @@ def _rank_for_gangs(model: RolloutModel, sites: int) -> None:
         site, need = model.sites[index], model.needs[index]
         claim = model.claims[site.claim]
         weight = claim.weight + model.params.queued_weight * claim.queued
-        need.rank = claim.work / rate_of(model, claim.vessel, 1) / (weight + EPSILON)
+        need.rank = claim.work / rate_of(model, claim.vessel, 1) / (weight + ROUNDING)
         need.able = need.asks = site.most if status_at(model, site) > WAITING else 0
         need.least = model.calls[claim.vessel].least
     index = -1
@@ -190,15 +187,13 @@ def _rank_for_gangs(model: RolloutModel, sites: int) -> None:
 
 @inlined
 def _make_transfers(model: RolloutModel, sites: int) -> None:
-    for index in range(sites):
-        weigh(model, model.sites[index])
     for _ in range(2 * len(model.cranes)):
         best = Transfer(gain=0.0, taker=_NOBODY, side=0, giver=_NOBODY, cranes=0)
         for index in range(sites):
             if _wants_more(model, model.sites[index]):
                 for side in range(-1, 2, 2):
                     transfer = _best_transfer(model, sites, index, side)
-                    if transfer.gain > best.gain + _LEAST_GAIN:
+                    if transfer.gain > best.gain + SAME_COST:
                         best = transfer
         if best.taker == _NOBODY:
             break
@@ -220,9 +215,6 @@ def share_cranes(model: RolloutModel, claims: int) -> None:
     sites = list_sites(model, claims)
     if len(model.rail.gangs):
         _rank_for_gangs(model, sites)
-    for index in range(sites):
-        if _wants_more(model, model.sites[index]):
-            _make_transfers(model, sites)
-            break
+    _make_transfers(model, sites)
     if model.rail.fixed_crews:
         book_crews(model, sites)

@@ -3,10 +3,11 @@
 import math
 
 from optimizer.kernels.decorators import inlined
-from optimizer.rollout.layout import EPSILON, WAITING, WORKED, RolloutModel
+from optimizer.rollout.layout import WAITING, WORKED, RolloutModel
 from optimizer.rollout.rule.places import rate_of
 from optimizer.rollout.rule.sites import site_at, status_at
 from scenarios.quay.rail import move_hours, reaches
+from scenarios.quay.tolerances import ROUNDING
 
 
 @inlined
@@ -60,8 +61,8 @@ def book_crews(model: RolloutModel, sites: int) -> None:
             continue
         below = _hours_with_more(model, sites, index, vessel.first - 1)
         above = _hours_with_more(model, sites, index, vessel.last + 1)
-        if min(below, above) < claim.work / rate_of(model, claim.vessel, crew) - EPSILON:
-            if below <= above + EPSILON:
+        if min(below, above) < claim.work / rate_of(model, claim.vessel, crew) - ROUNDING:
+            if below <= above + ROUNDING:
                 vessel.first -= 1
             else:
                 vessel.last += 1

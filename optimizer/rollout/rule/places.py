@@ -6,6 +6,7 @@ from optimizer.kernels.decorators import inlined, inner
 from optimizer.rollout import events
 from optimizer.rollout.layout import Claim, RolloutModel, RolloutVessel
 from scenarios.quay.rail import centre_of, clash
+from scenarios.quay.tolerances import MOMENT
 from scenarios.quay.windows import end_of_stay, first_mooring, hours_closed
 
 _CAUTION = 1.25
@@ -13,7 +14,6 @@ _CAUTION = 1.25
 _CHANCE_OF_SLOW = 0.5
 """An assumption: how often a vessel needs all of a cautious stay."""
 _A_MINUTE = 1 / 60
-_A_MOMENT = 1e-6
 _HALF_A_CENTIMETRE = 0.005
 _TIE_BREAK = 1e-7
 """Of places that cost the same, this makes the lowest the cheapest."""
@@ -76,7 +76,7 @@ def first_chance(model: RolloutModel, turn: int, low: float) -> tuple[float, int
         other = model.claims[earlier]
         other_high = other.low + model.calls[other.vessel].span
         if clash(rail, low, high, other.low, other_high) and other.begins < begins + stay:
-            behind, begins = earlier, max(begins, other.gone, model.clock[0].now + _A_MOMENT)
+            behind, begins = earlier, max(begins, other.gone, model.clock[0].now + MOMENT)
     if not rail.limits_mooring:
         return begins, behind
     even_share = max(len(model.cranes) // model.terms.room, call.least)

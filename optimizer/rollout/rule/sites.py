@@ -5,9 +5,10 @@ import math
 from optimizer.kernels.decorators import inlined, inner
 from optimizer.model.outlook import COMMON_QUEUE
 from optimizer.model.ticks import HALF_A_TICK
-from optimizer.rollout.layout import EPSILON, EXPECTED, WAITING, RolloutModel, Site
+from optimizer.rollout.layout import EXPECTED, WAITING, RolloutModel, Site
 from optimizer.rollout.rule.places import rate_of
 from scenarios.quay.rail import centre_of, move_hours
+from scenarios.quay.tolerances import ROUNDING
 from scenarios.quay.windows import after_open_hours, first_exit, next_closure
 
 _NEVER = 1e6
@@ -17,32 +18,44 @@ _SPREADS = 1.5
 
 
 @inlined
-def _expected_at(model: RolloutModel, place: float, until: float) -> tuple[float, int]:
-    """Of the vessels without notice that are given a place, how many come by a time.
+def _is_expected(model: RolloutModel, number: int) -> bool:
+    """Whether a vessel is on the list as it stands, and has given no notice."""
+    call, terms, now = model.calls[number], model.terms, model.clock[0].now + HALF_A_TICK
+    arrival = model.futures.arrivals[model.clock[0].future, number]
+    if model.vessels[number].status != EXPECTED or arrival <= now + terms.notice:
+        return False
+    if number >= len(model.calls) - model.added.shape[1]:
+        return call.listed - terms.added_notice <= now
+    return bool(arrival < math.inf or now < call.listed - terms.drop_notice)
 
-    Returns their expected weight, and the most cranes that the first takes.
+
+@inlined
+def _worth_keeping(model: RolloutModel, place: float, cranes: int, since: float) -> float:
+    """What it would cost to bring back the last of so many cranes at a place, by its chance.
+
+    That is the chance that a ship which is given the place, and has given no notice, comes soon.
     """
+    until = since + model.params.soon * model.terms.typical
     clock, terms = model.clock[0], model.terms
     weight, most, earliest, soonest = 0.0, 0, math.inf, clock.now + terms.notice
     for number in range(clock.first_expected, len(model.calls)):
         call = model.calls[number]
         if call.listed > clock.now + terms.lookahead:
+            if model.added.shape[1]:
+                continue  # Added calls come last, whenever they are due.
             break
         first = max(call.arrival - _SPREADS * call.spread, soonest)
-        if first >= until or call.queue == COMMON_QUEUE or model.vessels[number].status != EXPECTED:
+        if first >= until or call.queue == COMMON_QUEUE:
             continue
-        low, arrival = (
-            model.ranges[call.ranges_from, 0],
-            model.futures.arrivals[clock.future, number],
-        )
-        is_dropped = arrival == math.inf and call.listed - terms.drop_notice <= clock.now
-        if arrival <= soonest + HALF_A_TICK or is_dropped or not low <= place <= low + call.span:
-            continue
-        last = max(call.arrival, first) + _SPREADS * call.spread
-        weight += call.tariff.waiting * min((until - first) / (last - first + EPSILON), 1)
-        if call.listed < earliest:
-            most, earliest = call.most, call.listed
-    return weight, most
+        low = model.ranges[call.ranges_from, 0]
+        if low <= place <= low + call.span and _is_expected(model, number):
+            last = max(call.arrival, first) + _SPREADS * call.spread
+            weight += call.tariff.waiting * min((until - first) / (last - first + ROUNDING), 1)
+            if call.listed < earliest:
+                most, earliest = call.most, call.listed
+    if cranes > most:
+        return 0.0
+    return model.params.move_back * terms.move_weight * min(weight, 1.0)
 
 
 @inlined
@@ -89,7 +102,10 @@ def _make_site(model: RolloutModel, site: Site, turn: int) -> None:
     call = model.calls[claim.vessel]
     site.claim, site.centre = turn, centre_of(claim.low, call.span)
     site.start, site.due = claim.begins + mooring, call.tariff.due - mooring
-    site.most, site.draft = call.most, call.draft
+    site.most, site.draft, site.late = call.most, call.draft, call.tariff.late
+    site.weight = call.tariff.handling + model.params.queued_weight * claim.queued
+    site.wanted_by = claim.wanted_by - mooring
+    site.urgency = model.params.queued_lateness * claim.urgency
     site.closes = site.reopens = math.inf
     if len(rail.closures):
         closes, reopens = next_closure(rail.closures, claim.low, claim.low + call.span, site.start)
@@ -116,23 +132,6 @@ def list_sites(model: RolloutModel, claims: int) -> int:
             _make_site(model, model.sites[count], turn)
             count += 1
     return count
-
-
-@inlined
-def weigh(model: RolloutModel, site: Site) -> None:
-    """Fill in what an hour costs at a site, with the vessels that wait for it or may come."""
-    claim, params = model.claims[site.claim], model.params
-    tariff = model.calls[claim.vessel].tariff
-    expected, _ = _expected_at(model, site.centre, claim.gone)
-    site.weight = (
-        tariff.handling
-        + params.lateness_by_slack * (claim.weight - tariff.waiting)
-        + params.queued_weight * claim.queued
-        + params.expected_vessel * expected
-    )
-    site.late = (1 - params.lateness_by_slack) * tariff.late
-    site.wanted_by = claim.wanted_by - model.rail.mooring_hours
-    site.urgency = params.queued_lateness * claim.urgency
 
 
 @inlined
@@ -186,20 +185,11 @@ def pair_cost(model: RolloutModel, taker: Site, giver: Site, given: int, lag: fl
     """The cost of two sites after a transfer, if the first to finish then helps the other."""
     has, keeps = min(taker.able, taker.most) + given, giver.able - given
     own, other = _finish(model, taker, has, given * lag), _finish(model, giver, keeps, 0.0)
-    first, second = (taker, giver) if own < other - EPSILON else (giver, taker)
-    freed, cranes = (has, keeps) if own < other - EPSILON else (keeps, has)
+    first, second = (taker, giver) if own < other - ROUNDING else (giver, taker)
+    freed, cranes = (has, keeps) if own < other - ROUNDING else (keeps, has)
     help_at = min(own, other) + move_hours(model.rail, taker.centre, giver.centre)
     helped = _cost_if_helped(model, second, cranes, max(own, other), help_at, freed)
     return _cost(model, first, min(own, other)) + helped
-
-
-@inlined
-def _worth_keeping(model: RolloutModel, place: float, cranes: int, since: float) -> float:
-    """What it would cost to bring back the last of so many cranes at a place, by its chance."""
-    weight, most = _expected_at(model, place, since + model.params.soon * model.terms.typical)
-    if cranes > most:
-        return 0.0
-    return model.params.move_back * model.terms.move_weight * min(weight, 1.0)
 
 
 @inlined

@@ -10,7 +10,6 @@ from optimizer.kernels.decorators import also_compiled, inlined, inner
 from optimizer.model.outlook import expected_pace, pace_so_far, seen_of_queue
 from optimizer.rollout import events
 from optimizer.rollout.layout import (
-    EPSILON,
     EXPECTED,
     UNMOORING,
     WAITING,
@@ -20,6 +19,7 @@ from optimizer.rollout.layout import (
 )
 from optimizer.rollout.rule.places import best_place, first_chance, has_a_choice, stay_with
 from scenarios.quay.rail import centre_of
+from scenarios.quay.tolerances import ROUNDING
 from scenarios.quay.windows import end_of_stay, first_entry, tide_opens
 
 _MOORED_RANK, _FROZEN_RANK = -1.0, -0.5
@@ -49,13 +49,10 @@ def _rank(model: RolloutModel, claim: Claim, shortest: float) -> float:
     if call.commitment.is_firm:
         return _FROZEN_RANK + _TIE_BREAK * (call.commitment.start - model.terms.start)
     hours = shortest + params.idle_berth * (claim.begins - model.clock[0].now)
-    if not len(tides):
-        return hours / (claim.weight + EPSILON)
-    done, typical = claim.begins + shortest, model.terms.typical
-    hours += params.tide_bound * (tide_opens(tides, call.draft, done) - done)
-    later = claim.begins + params.tide_lookahead * typical
-    missed = tide_opens(tides, call.draft, later) - later
-    return hours / (claim.weight + EPSILON) / (1 + params.tide_missed * missed / typical)
+    if len(tides):
+        done = claim.begins + shortest
+        hours += params.tide_bound * (tide_opens(tides, call.draft, done) - done)
+    return hours / (claim.weight + ROUNDING)
 
 
 @inlined
@@ -138,7 +135,7 @@ def _book(model: RolloutModel, turn: int) -> None:
         claim.is_next, claim.behind = False, behind if claim.begins > ready else -1
     elif vessel.status == EXPECTED:
         return
-    elif claim.begins > model.clock[0].now + EPSILON:
+    elif claim.begins > model.clock[0].now + ROUNDING:
         events.review_at(model, claim.begins)
     else:
         vessel.low, vessel.centre = claim.low, centre_of(claim.low, call.span)

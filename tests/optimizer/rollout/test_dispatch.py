@@ -2,7 +2,7 @@
 
 import pytest
 
-from benchmarks.agreement import in_a_run, in_a_season
+from benchmarks.agreement import in_a_run, in_a_season, with_calls_added_and_dropped
 from benchmarks.random_quays import random_quay, random_real_quay, random_week
 
 
@@ -13,10 +13,10 @@ def test_each_ship_leaves_when_it_does_in_simpy_on_a_real_quay(seed):
     assert quick == pytest.approx(slow, rel=1e-6)
 
 
-@pytest.mark.parametrize("quay", [random_quay, random_week])
+@pytest.mark.parametrize("quay", [random_quay, random_week, with_calls_added_and_dropped])
 @pytest.mark.parametrize("seed", range(5))
-def test_each_ship_leaves_when_it_does_in_simpy_on_a_plain_quay_and_in_a_week(quay, seed):
-    """A plain quay takes another path through the simulator."""
+def test_each_ship_leaves_when_it_does_in_simpy_on_other_quays(quay, seed):
+    """A plain quay takes another path through the simulator, and news changes what is expected."""
     quick, slow = in_a_run(quay(seed), seed)
     assert quick == pytest.approx(slow, rel=1e-6)
 

@@ -343,7 +343,9 @@ def test_without_noise_replanning_claims_no_gain_and_loses_nothing():
     assert saved > -0.1
 
 
-@pytest.mark.parametrize("noise", [{}, {"uncertainty.handling": {"distribution": "lognormal", "cv": 0.01}}])
+@pytest.mark.parametrize(
+    "noise", [{}, {"uncertainty.handling": {"distribution": "lognormal", "cv": 0.01}}]
+)
 def test_a_run_that_goes_as_planned_predicts_next_to_no_gain(noise):
     """With fixed crews and a tide. The run costs about 110."""
     scenario = load_scenario(FAULTS / "runs" / "false-predicted-gain" / "s.toml")

@@ -1,6 +1,6 @@
-"""Rivals to the plan that is best if the forecast holds: each is the best for one sampled future.
+"""Further candidates for a replan: each is the best plan for one sampled future.
 
-Where arrivals are far off their forecast, a longer search for that one plan gains nothing. Plans
+Where arrivals are far off their forecast, a longer search for the forecast gains nothing. Plans
 for other futures begin in other ways, and the rollouts tell which beginning is best in all of them
 (Bent and Van Hentenryck, 2004).
 """
@@ -8,18 +8,23 @@ for other futures begin in other ways, and the rollouts tell which beginning is 
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from typing import NamedTuple
 
 from optimizer.control.evolving import Effort
+from optimizer.control.params import ControlParams
 from optimizer.control.replanning import Replanning
 from optimizer.model.conversion import Candidate
 from optimizer.model.futures import SampledFutures
 from optimizer.model.partial_order.order import PartialOrder
 from optimizer.model.situation import Situation
 
-EVALUATIONS_A_RIVAL = 60
-"""For each of its vessels."""
-_COMERS = 3
-"""A rival plans for the ships that are sure, and for so many of the others as come first."""
+
+class Contest(NamedTuple):
+    """The futures in which a new plan is set against the rule, and so many other candidates."""
+
+    sampled: SampledFutures
+    candidates: int
+    params: ControlParams
 
 
 def _plan_for(
@@ -27,8 +32,9 @@ def _plan_for(
     arrivals: Mapping[int, float],
     unsure: list[bool],
     parent: PartialOrder,
-    key: int,
+    effort: Effort,
 ) -> Candidate | None:
+    """The `effort` is for each vessel."""
     jobs = [
         job._replace(
             ready=arrivals[at] + situation.quay.mooring_hours,
@@ -45,21 +51,22 @@ def _plan_for(
     replanning = Replanning(replace(situation, jobs=tuple(jobs)), parent, is_off_the_clock=True)
     if not replanning.is_possible:
         return None
-    plan = replanning.search(Effort(EVALUATIONS_A_RIVAL * len(jobs), key)).plan
+    plan = replanning.search(effort._replace(evaluations=effort.evaluations * len(jobs))).plan
     as_forecast = {job.vessel: job for job in situation.jobs}
     return Candidate([as_forecast[job.vessel] for job in plan.jobs], plan.rows)
 
 
-def rivals_of(
-    parent: PartialOrder, situation: Situation, sampled: SampledFutures, count: int, key: int
+def plans_for_futures(
+    parent: PartialOrder, situation: Situation, contest: Contest, key: int
 ) -> Iterator[Candidate]:
-    """At most so many. The first is for the future in which no other ship comes."""
-    futures, unsure = sampled.futures, [spread > 0 for spread in sampled.spreads]
-    for future in range(min(count, len(futures.arrivals))):
+    """The first is for the future in which no unsure ship comes."""
+    futures, params = contest.sampled.futures, contest.params
+    unsure = [spread > 0 for spread in contest.sampled.spreads]
+    for future in range(min(contest.candidates, len(futures.arrivals))):
         times = futures.arrivals[future].tolist()
         comers = [at for at in futures.comers[future].tolist() if at < len(unsure) and unsure[at]]
-        arrivals = {
-            at: times[at] for at in comers[: _COMERS if future else 0] if times[at] < math.inf
-        }
-        if plan := _plan_for(situation, arrivals, unsure, parent, 1000 * key + future):
+        first = comers[: params.candidate_ships] if future else []
+        arrivals = {at: times[at] for at in first if times[at] < math.inf}
+        effort = Effort(params.candidate_evaluations, key=1000 * key + future)
+        if plan := _plan_for(situation, arrivals, unsure, parent, effort):
             yield plan
