@@ -17,7 +17,8 @@ _ON_THE_GRID = {"work": 2, "move": 1}
 
 
 def _doing(row: Activity) -> str:
-    return f"crane {row.crane}'s {row.activity}" + f" on vessel {row.vessel}" * bool(row.vessel)
+    doing = f"crane {row.crane}'s {row.activity}"
+    return f"{doing} on vessel {row.vessel}" if row.vessel else doing
 
 
 def _broken(rule: str, row: Activity, detail: str) -> Violation:
@@ -48,7 +49,9 @@ def begin_where_they_should(facts: Evidence) -> Iterator[Violation]:
 def wait_for_the_opening(facts: Evidence) -> Iterator[Violation]:
     """No crane leaves a given start before the run could begin."""
     opening = min([0.0, *facts.arrival.values()])
-    for row in facts.moves if facts.quay.start_berths else ():
+    if not facts.quay.start_berths:
+        return
+    for row in facts.moves:
         if row.start < opening - TOLERANCE:
             yield _broken(
                 "start", row, f"{_doing(row)} comes before the quay opens at {opening:.4f} h"
@@ -108,7 +111,9 @@ def take_time_to_move(facts: Evidence) -> Iterator[Violation]:
 @check(changeover="a crane has its set-up and travel time between one vessel and the next")
 def take_time_to_change_over(facts: Evidence) -> Iterator[Violation]:
     """Under that move rule. The set-up counts even where the two lie at one place."""
-    for crane, rows in facts.by_crane.items() if facts.quay.move_rule == "changeover" else ():
+    if facts.quay.move_rule != "changeover":
+        return
+    for crane, rows in facts.by_crane.items():
         work = [one for one in facts.last_work if one.crane == crane]
         for last, row in itertools.pairwise(work + [one for one in rows if one.activity == "work"]):
             needed = facts.travel(facts.place(last), facts.place(row), "changeover")
@@ -165,7 +170,9 @@ def stay_within_reach(facts: Evidence) -> Iterator[Violation]:
 def keep_to_the_periods(facts: Evidence) -> Iterator[Violation]:
     """In a plan, work starts and ends, and moves start, at multiples of the period."""
     period = facts.period
-    for row in () if facts.future else facts.rows:
+    if facts.future:
+        return
+    for row in facts.rows:
         for time in (row.start, row.end)[: _ON_THE_GRID.get(row.activity, 0)]:
             if abs(math.remainder(time, period)) > TOLERANCE:
                 detail = f"{_doing(row)} starts or ends inside a {period * 60:g}-minute period"

@@ -224,7 +224,9 @@ class Evidence:
         drafts = {
             tide.draft_over for tide in self.quay.tides if (call.draft or 0) > tide.draft_over
         }
-        for ahead in (30, 1000, 200_000) if drafts else ():
+        if not drafts:
+            return time
+        for ahead in (30, 1000, 200_000):
             groups = [self._windows(draft, time - TOLERANCE, time + ahead) for draft in drafts]
             starts = sorted(
                 {time, *(start for group in groups for start, _ in group if start > time)}
@@ -270,7 +272,9 @@ class Evidence:
     def _moorings(self) -> list[list[Occupancy]]:
         """On a continuous quay, the vessels that take their stretches at each instant."""
         groups: list[list[Occupancy]] = []
-        for stay in self.stays.values() if self.quay.length else ():
+        if not self.quay.length:
+            return groups
+        for stay in self.stays.values():
             if not groups or stay.berthed > groups[-1][0].berthed + _INSTANT:
                 groups.append([])
             groups[-1].append(stay)

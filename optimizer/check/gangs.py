@@ -37,9 +37,11 @@ def _limits(
 
 
 def _shifts(facts: Evidence, since: float, until: float, period: float) -> Iterator[Shift]:
+    if not facts.quay.gangs:
+        return
     first = bisect.bisect_right(facts.at_work, since, key=lambda stretch: stretch[1])
     stop = bisect.bisect_left(facts.at_work, until, key=lambda stretch: stretch[0])
-    for start, end, rows in facts.at_work[first:stop] if facts.quay.gangs else ():
+    for start, end, rows in facts.at_work[first:stop]:
         limits = list(_limits(facts, start, end, period))
         edges = {time for *times, _ in limits for time in times if start < time < end}
         for low, high in itertools.pairwise(sorted({start, end, *edges})):

@@ -30,9 +30,9 @@ def _fault(scenario: Scenario, row: Activity) -> str | None:
     if row.berth not in quay.berths:
         return f"berths go by their names, {listing(map(shown, quay.berths))}"
     if row.activity == "work" and not (isinstance(row.vessel, str) and row.vessel in scenario.call):
-        return "there is no such vessel to plan" + ", since it was dropped" * (
-            str(row.vessel) in scenario.schedule.dropped
-        )
+        if str(row.vessel) in scenario.schedule.dropped:
+            return "there is no such vessel to plan, since it was dropped"
+        return "there is no such vessel to plan"
     if not (_is_time(row.start) and _is_time(row.end) and _is_time(row.berthed or 0.0)):
         return "times must be finite hours"
     if quay.length and not is_number(row.position, -_FAR, _FAR):

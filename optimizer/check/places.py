@@ -64,12 +64,12 @@ def have_their_place_to_themselves(facts: Evidence) -> Iterator[Violation]:
 @check(buffer="a plan leaves buffer_hours between two vessels at one place")
 def leave_their_buffers(facts: Evidence) -> Iterator[Violation]:
     """A run may use them up."""
-    hours, room = (
-        facts.scenario.planning.buffer_hours,
-        facts.quay.clearance * bool(facts.quay.length) - NEAR,
-    )
+    hours = facts.scenario.planning.buffer_hours
+    if facts.future or not hours:
+        return
+    room = (facts.quay.clearance if facts.quay.length else 0) - NEAR
     recent: list[Occupancy] = []
-    for name, stay in facts.stays.items() if hours and not facts.future else ():
+    for name, stay in facts.stays.items():
         recent = [one for one in recent if stay.berthed < one.departure + hours - TOLERANCE]
         for one in recent:
             is_near = stay.low < one.high + room and one.low < stay.high + room
@@ -108,9 +108,9 @@ def lie_where_they_may(facts: Evidence) -> Iterator[Violation]:
         call = stay.call
         if not (call.allowed or call.pinned):
             continue
-        names = call.allowed or [call.berth] * bool(
-            call.pinned and facts.quay.length and call.berth
-        )
+        names = call.allowed
+        if not names and call.pinned and facts.quay.length and call.berth:
+            names = (call.berth,)
         if names and not any(
             facts.berths[one][0] - NEAR <= stay.centre <= facts.berths[one][1] for one in names
         ):

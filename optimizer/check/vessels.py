@@ -15,7 +15,7 @@ from scenarios import Call
 
 def _cranes(rows: list[Activity]) -> str:
     numbers = sorted({row.crane for row in rows})
-    return f"crane{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers))}"
+    return f"{'cranes' if len(numbers) > 1 else 'crane'} {', '.join(map(str, numbers))}"
 
 
 @check()
@@ -167,7 +167,9 @@ def lack_cranes_only_by_force(facts: Evidence) -> Iterator[Violation]:
 
     A replan's rows do not show a crane of a fixed crew that has begun, if it is down from then on.
     """
-    for name, stay in () if facts.future else facts.stays.items():
+    if facts.future:
+        return
+    for name, stay in facts.stays.items():
         if name in facts.alongside and facts.scenario.planning.crews == "fixed":
             continue
         for crew in facts.crews[name]:
@@ -185,7 +187,9 @@ def lack_cranes_only_by_force(facts: Evidence) -> Iterator[Violation]:
 @check(crew="with fixed crews, the same cranes work a vessel from start to finish")
 def keep_their_crews(facts: Evidence) -> Iterator[Violation]:
     """With fixed crews, each of a vessel's cranes works it all along, unless it has to rest."""
-    for name, stay in facts.stays.items() if facts.scenario.planning.crews == "fixed" else ():
+    if facts.scenario.planning.crews != "fixed":
+        return
+    for name, stay in facts.stays.items():
         down = [] if facts.future else list(facts.outages(stay.start, stay.finish))
         resting = [one[:2] for one in rests(facts, stay.call, stay.start, stay.finish)]
         for crane in sorted({row.crane for row in facts.by_vessel[name]}):

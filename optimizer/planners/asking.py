@@ -44,9 +44,10 @@ def ask(planner: Any, name: str, task: Task, seed: int) -> list[Solution | Plan]
         raise PlannerError(f"planner {name} raised {what_was_raised(error)}.") from error
     for number, one in enumerate(found, 1):
         if faults := _faults(task, one):
-            more = [f"and {len(faults) - _MOST_NAMED} more"] * (len(faults) > _MOST_NAMED)
+            if len(faults) > _MOST_NAMED:
+                faults = [*faults[:_MOST_NAMED], f"and {len(faults) - _MOST_NAMED} more"]
             heading = f"planner {name}: its plan {number} of {len(found)} is not legal:"
-            raise PlannerError("\n  ".join([heading, *faults[:_MOST_NAMED], *more]))
+            raise PlannerError("\n  ".join([heading, *faults]))
     if usable := [one for one in found if getattr(one, "cost", 0) < math.inf]:
         return usable
     raise PlannerError(

@@ -40,10 +40,8 @@ def _table(values: Any, name: str, default: Array, rows: int, of: str = "vessels
     if table.ndim == 1:
         raise ValueError(f"{name} should be a table for evaluate_many, with a row for each plan")
     if table.shape != (rows, len(default)):
-        raise ValueError(
-            f"{name} should have one number for each of the {len(default)} {of}"
-            f"{f', in each of {rows} rows' * (rows != 1)}"
-        )
+        wanted = f"{name} should have one number for each of the {len(default)} {of}"
+        raise ValueError(wanted if rows == 1 else f"{wanted}, in each of {rows} rows")
     return table
 
 

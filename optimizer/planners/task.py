@@ -13,6 +13,7 @@ from optimizer.model.plan import Plan
 from optimizer.model.situation import Situation
 from scenarios import Scenario
 from scenarios.model import require_scenario
+from scenarios.quay.tolerances import SAME_COST
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray
@@ -167,7 +168,7 @@ class Task:
         """The solutions so far that none beats on both cost and moves, fewest moves first."""
         front: list[Solution] = []
         for _, one in sorted(self._best.items()):
-            if not front or one.cost < front[-1].cost - 1e-6:
+            if not front or one.cost < front[-1].cost - SAME_COST:
                 front.append(one)
         return front
 

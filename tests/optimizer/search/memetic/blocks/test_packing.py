@@ -11,13 +11,15 @@ from benchmarks.made_up import made_up
 from benchmarks.random_quays import random_real_quay
 from optimizer import optimize
 from optimizer.kernels.random_numbers import new_stream
+from optimizer.kernels.records import zeros
 from optimizer.model.budget import Budget
 from optimizer.model.situation import Situation
 from optimizer.search.memetic.blocks.packing.annealing import pack
 from optimizer.search.memetic.blocks.packing.encoding import genome_of, new_board, packing_of
 from optimizer.search.memetic.blocks.packing.islands import Islands
-from optimizer.search.memetic.blocks.packing.layout import CHOICE, PackingRun
+from optimizer.search.memetic.blocks.packing.layout import Choice, PackingRun
 from optimizer.search.memetic.genomes import decoder_for
+from optimizer.search.memetic.params import FITTED
 from optimizer.search.team import Team
 from scenarios import load_scenario
 from tests.quays import IDEAL, REAL_MOVES, call, quay_of, scenario_of
@@ -88,7 +90,7 @@ def test_a_packing_costs_what_the_decoder_finds(seed, moves):
     decoder = decoder_for(
         Situation.at_start(boxes(seed, 25, {"quay.crane_reach": reach * (seed % 2)} | moves))
     )
-    packing, choices = packing_of(decoder), np.zeros(25, CHOICE)
+    packing, choices = packing_of(decoder), zeros(Choice, 25)
     board, run = new_board(packing, decoder.workspace.change), PackingRun(300, 0, 24, 2.0, 1.0)
     cost = pack(packing, board, choices, run, new_stream(seed))
     assert pack(packing, board, choices, run._replace(evaluations=0), new_stream(0)) <= cost + 1e-6
@@ -153,7 +155,7 @@ def test_noise_gets_a_packing_out_of_a_deep_trap():
     assert optimize(made_up(1, 30, 6, False, settings), goal="time").points[0].cost < 120_000
 
 
-def test_rent_on_the_cranes_leads_short_runs_to_cheaper_packings():
+def test_shadow_prices_on_the_cranes_lead_short_runs_to_cheaper_packings():
     """On a week that is short of cranes."""
     decoder = decoder_for(Situation.at_start(made_up(9, 45, 8, False)))
     priced, run = packing_of(decoder), PackingRun(1000, 0, 44, 0.55, 0.3)
@@ -161,9 +163,9 @@ def test_rent_on_the_cranes_leads_short_runs_to_cheaper_packings():
     def mean_cost(packing):
         board = new_board(packing, decoder.workspace.change)
         streams = map(new_stream, range(20))
-        return np.mean([pack(packing, board, np.zeros(45, CHOICE), run, one) for one in streams])
+        return np.mean([pack(packing, board, zeros(Choice, 45), run, one) for one in streams])
 
-    assert mean_cost(priced) < 0.98 * mean_cost(priced._replace(rents=0 * priced.rents))
+    assert mean_cost(priced) < 0.98 * mean_cost(priced._replace(crane_costs=0 * priced.crane_costs))
 
 
 def test_islands_that_agree_begin_anew_and_the_best_of_them_is_kept():
@@ -180,7 +182,7 @@ def test_islands_that_agree_begin_anew_and_the_best_of_them_is_kept():
 
     islands._pack, islands.plans = standing_still, lambda packed: [packed.cost]
     with Team(decoder.twin, 1, budget) as team:
-        *gains, last = islands.run(team, budget, 0.5, random.Random(0))
+        *gains, last = islands.run(team, budget, 0.5, random.Random(0), FITTED.packing)
     assert gains == [[2], [1]]
     assert last[0] == 1
     assert 490_000 < budget.spent <= 500_000
