@@ -57,15 +57,22 @@ def _pins_first(decoder: BlockDecoder, genome: Array) -> Individual:
     return plan
 
 
-def _old_genome(decoder: BlockDecoder, old: PartialOrder) -> Array:
-    """The old plan's order, places and blocks. A vessel that has to lie far off gets new blocks."""
+def _old_genomes(decoder: BlockDecoder, old: PartialOrder) -> list[Array]:
+    """The old plan's order, places and blocks.
+
+    A vessel that has to lie far off gets new blocks in the first, and keeps its cranes in a second.
+    """
     genome, ranges = decoder.genome_of(old), decoder.problem.ranges
     vessels = decoder.problem.vessels[genome["vessel"]]
     lowest, highest = ranges[vessels["ranges_from"], 0], ranges[vessels["ranges_to"] - 1, 1]
-    away = abs(genome["place"] - genome["place"].clip(lowest, highest))
-    genome["blocks"][away > vessels["span"] / 2] = 0
-    genome["replays"] = (vessels["planned"]["bookings_to"] > 0) & (genome["blocks"] > 0)
-    return genome
+    is_far = abs(genome["place"] - genome["place"].clip(lowest, highest)) > vessels["span"] / 2
+    has_blocks = genome["blocks"] > 0
+    genome["replays"] = (vessels["planned"]["bookings_to"] > 0) & has_blocks & ~is_far
+    if not (is_far & has_blocks).any():
+        return [genome]
+    with_new_blocks = genome.copy()
+    with_new_blocks["blocks"][is_far] = 0
+    return [with_new_blocks, genome]
 
 
 def _with_pins_applied(decoder: BlockDecoder, genome: Array, old: PartialOrder) -> Array:
@@ -101,10 +108,15 @@ def carrying_on(decoder: BlockDecoder, old: PartialOrder) -> list[Individual]:
 
     In the first, each vessel does just what the old plan has, for as long as it can. In the next,
     those that cost nothing to change start as soon as they can, and in the last all within reach.
-    Without bookings, all start as soon as they can, or else no sooner than planned. The blocks alone
-    do not say that one vessel lets another have the cranes first.
+    Without bookings, all start as soon as they can, or else no sooner than planned. The blocks
+    alone do not say that one vessel lets another have the cranes first.
     """
-    genome, has_pins = _old_genome(decoder, old), bool(_pins(decoder))
+    ways = (_carrying_on(decoder, old, genome) for genome in _old_genomes(decoder, old))
+    return min(ways, key=lambda plans: decoder.score(plans[0]))
+
+
+def _carrying_on(decoder: BlockDecoder, old: PartialOrder, genome: Array) -> list[Individual]:
+    has_pins = bool(_pins(decoder))
     if not (has_pins or len(decoder.problem.bookings)):
         return [decoder.completed(one) for one in (genome, decoder.held_to(genome, old))]
     pinned = _with_pins_applied(decoder, genome, old) if has_pins else genome

@@ -93,8 +93,9 @@ def three_ships():
 
 def found(scenario, plan, commitments, then=None):
     """The plan of a short search."""
-    new = replanning(scenario, plan, commitments, then).search(Effort(2000)).plan
-    assert not check_plan(scenario, new := plan_of(scenario, *new))
+    best = replanning(scenario, plan, commitments, then).search(Effort(2000))
+    new = plan_of(scenario, *best.plan)
+    assert not check_plan(scenario, new)
     return new
 
 
