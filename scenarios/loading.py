@@ -22,6 +22,7 @@ from scenarios.reading.published import INSTANCE_NOTES, instance_settings, is_in
 from scenarios.reading.table_settings import reading_settings
 from scenarios.reading.tables.daily_files import are_files
 from scenarios.reading.tables.fields import AS_OF, CALL_FIELDS, OPTIONAL_FIELDS
+from scenarios.reading.tables.meanings import meanings_among
 from scenarios.reading.tables.typed_times import hours_of
 from scenarios.reading.tables.workloads import Unit
 from scenarios.settings.calls import (
@@ -36,6 +37,7 @@ from scenarios.settings.calls import (
     with_own_settings,
 )
 from scenarios.settings.quay import build_quay, given_berths
+from scenarios.settings.real_lists import sets_the_arrival, with_real_defaults, without_usual_errors
 from scenarios.settings.uncertainty import build_uncertainty
 from scenarios.settings.warnings import (
     warn_of_idle_settings,
@@ -250,6 +252,8 @@ def _read(source: Any, overrides: Mapping[str, Any], also: Set[str]) -> Scenario
     else:
         given, where = {"name": "calls", "calls": source}, "the scenario"
     as_read = _still_true(given, overrides)
+    if "calls" in overrides or sets_the_arrival(overrides):
+        given = without_usual_errors(given)
     given = with_overrides(given | ({"editions": ()} if "calls" in overrides else {}), overrides)
     reading = {key: given[key] for key in _READING if given.get(key) is not None}
     if hasattr(given.get("calls"), "itertuples"):
@@ -284,6 +288,10 @@ def _read(source: Any, overrides: Mapping[str, Any], also: Set[str]) -> Scenario
         measured if length else None,
     )
     schedule = stored or read_calls(open_calls(given["calls"], mapping, options, asked), quayside)
+    if schedule.clock.origin:
+        berthing = "berthing" in meanings_among(dict(schedule.headers).get("arrival", ()))
+        given = with_real_defaults(given, berthing)
+        table = given["quay"]
     with _blaming(where):
         schedule = with_origin(schedule, given.get("origin"), options.time_zone, is_stored)
         if isinstance(source, Scenario) and "calls" in overrides:

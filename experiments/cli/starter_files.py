@@ -36,7 +36,7 @@ max_cranes_per_vessel = 5   # where a call gives none
 {sizes}
 move_setup_minutes = 10
 gantry_speed = 45           # metres a minute
-mooring_minutes = 0
+# mooring_minutes = 60      # and as long to leave. By default 60 with dates, and 0 with hours
 interference = 1.0          # n cranes do the work of n ** interference; 0.9 is usual
 {length}
 # What else your terminal has. Times are hours or dates; `every_hours` repeats an entry.
@@ -60,9 +60,9 @@ move_weight = 0.3           # hours in port that one crane move is worth
 [control]
 notice_hours = 2            # the true arrival is known this long before it happens
 
-# These defaults are assumptions too. `quaysim calibrate LOG` fits a block to paste here.
+# Calls with dates start from what real terminals show, and each replan learns more from the past.
 # [uncertainty]
-# arrival = {{ distribution = "normal", mean = 0, sd = 1 }}
+# arrival = {{ distribution = "normal", mean = 0, sd = 1 }}   # the default for calls in hours
 # handling = {{ distribution = "lognormal", cv = 0.15 }}
 # breakdowns = {{ mtbf_hours = 200, mttr_hours = 1 }}
 # wind = {{ calm_hours = 200, gale_hours = 4 }}   # stops all cranes

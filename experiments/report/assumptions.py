@@ -9,6 +9,7 @@ from scenarios import Quay, Scenario
 from scenarios.errors import listing
 from scenarios.model import Control
 from scenarios.noise.distributions import ASSUMED, SET_BY_USER
+from scenarios.noise.usual import MOORING_MINUTES, MOORING_SOURCE
 from scenarios.quay.model import Closure, Gangs, Outage, Tide
 from scenarios.reading.tables.typed_times import in_words
 from scenarios.settings.calls import usual_rate
@@ -50,6 +51,9 @@ def trust(scenario: Scenario) -> tuple[str, str]:
 def _source(scenario: Scenario, *keys: str) -> str:
     if scenario.fit and set(keys) & set(scenario.fit.keys) and _is_as_fitted(scenario):
         return scenario.fit.source
+    is_usual = scenario.origin and scenario.quay.mooring_minutes == MOORING_MINUTES
+    if is_usual and keys == ("mooring_minutes",):
+        return MOORING_SOURCE
     defaults = {key: getattr(Quay, key) for key in keys} | {
         "crane_rate": usual_rate(scenario.workload_unit)
     }
@@ -77,8 +81,13 @@ def uncertainty_rows(scenario: Scenario) -> list[Row]:
         else f"after {in_words(scenario, noise.as_of or 0)}"
     )
     if noise.arrival:
+        first = noise.arrival.source
         rows[1:1] = [
-            (f"The same, over {days:g} days {made}", str(error), error.source)
+            (
+                f"The same, over {days:g} days {made}",
+                str(error),
+                "the same" if error.source == first else error.source,
+            )
             for days, error in ((one.over_hours / 24, one.error) for one in noise.arrival_by_lead)
         ]
     more = {

@@ -13,6 +13,7 @@ from scenarios.loading import settings_with_its_table
 from scenarios.model import Control
 from scenarios.noise.uncertainty import Uncertainty
 from scenarios.quay.model import Planning, Quay
+from scenarios.settings.real_lists import without_usual_errors
 from scenarios.storing import as_settings
 
 _SECTIONS = {"quay": Quay, "planning": Planning, "control": Control, "uncertainty": Uncertainty}
@@ -61,7 +62,7 @@ def _with_a_copy_of_its_table(scenario: Scenario, stem: Path) -> dict[str, Any] 
     source = Path(settings["calls"])
     copy = stem.with_suffix(source.suffix or ".csv")
     write_file(copy, source.read_bytes())
-    return settings | {"calls": copy.name}
+    return without_usual_errors(settings) | {"calls": copy.name}
 
 
 def scenario_text(scenario: Scenario, calls_stem: Path, heading: str) -> str:

@@ -15,7 +15,7 @@ from scenarios import Scenario
 from scenarios.noise.distributions import SHARES, Distribution, quantiles
 from scenarios.noise.uncertainty import SharedDelay, Uncertainty
 from scenarios.quay.tolerances import ROUNDING
-from sim.forecast.learning import SHUFFLED, Listing, Punctuality, chance_between
+from sim.forecast.learning import SHUFFLED, Listing, Punctuality, chance_between, in_a_run
 
 _EXPONENTIAL = -np.log1p(-np.array(SHARES))
 _STRAY = 1e-3
@@ -68,7 +68,8 @@ class Arrivals:
     """Starts from the scenario's distributions, and learns from each ship that comes."""
 
     def __init__(self, scenario: Scenario, params: ControlParams = FITTED) -> None:
-        self.scenario, self._punctuality = scenario, Punctuality(params)
+        self.scenario = scenario
+        self._punctuality = Punctuality(in_a_run(params.wrong_noise_chance), params.doubt_chance)
         self._earlier: dict[str, list[Listing]] = defaultdict(list)
         """The ETAs that each call has had before its present one."""
         self._errors: dict[int, dict[str, float]] = defaultdict(dict)

@@ -1,35 +1,41 @@
-"""What a run has shown so far of its ships' punctuality.
+"""How far a listed time has earned to be trusted: an ETA, a berthing time, or a terminal's ETD.
 
-The scenario's distributions are one hypothesis, which is believed until the evidence is against it.
-The others are a grid of sizes, biases and growths with lead. Bayes' rule weighs them all.
+The scenario's distribution is one hypothesis, which is believed until the evidence is against it.
+The others are a grid of sizes, biases and growths with lead. Bayes' rule weighs them all. The
+controller learns so from the ships of its run, and a replan and `calibrate` from a terminal's past.
 """
 
+import functools
 import itertools
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from optimizer.control.params import ControlParams
 from optimizer.model.futures import Array
 from scenarios.noise.distributions import SHARES
 
-_SIZES, _BIASES, _GROWTHS = np.array(
-    list(itertools.product(2.0 ** np.arange(-2, 7), (-0.5, 0, 0.6, 1.2), (0, 0.5, 1)))
-).T
-"""An error's sd at a lead of a day, its mean in sds, and the power of the lead that both go by."""
 _SKEW, _MEAN, _SD = 3, 1.5, 1.428
 """The errors are skew-logistic, with a long tail of late ships."""
-_SHAPE = (-np.log(np.array(SHARES) ** (-1 / _SKEW) - 1) - _MEAN) / _SD
 _STRAY = 0.002
 """Under any hypothesis, so much chance is left for a ship that it cannot explain."""
 
 SHUFFLED = np.random.default_rng(0).permutation(len(SHARES))
+_SHUFFLED_AGAIN = np.random.default_rng(1).permutation(len(SHARES))
+
+
+def _shape(shares: Array) -> Array:
+    """The errors below which these shares lie, with a mean of 0 and an sd of 1."""
+    errors: Array = (-np.log(shares ** (-1 / _SKEW) - 1) - _MEAN) / _SD
+    return errors
+
+
+_SHAPE = _shape(np.array(SHARES))
 
 
 class Listing(NamedTuple):
-    """An ETA, with how far ahead it was, and the errors that the scenario gives it."""
+    """A listed time, with how far ahead it was, and the errors that the scenario gives it."""
 
     eta: float
     lead: float
@@ -42,47 +48,122 @@ def chance_between(errors: Array, low: Array | float, high: Array | float) -> Ar
     return share
 
 
-def _spreads(lead: float) -> Array:
-    spreads: Array = _SIZES * ((lead + 6) / 30) ** _GROWTHS
-    return spreads
+def growth_at(lead: float, power: Array | float) -> Array:
+    """The size of an error at a lead, over its size at a lead of a day."""
+    factor: Array = np.power((lead + 6) / 30, power)
+    return factor
 
 
-def _evidence(listing: Listing, low: float, high: float) -> Array:
-    """By hypothesis, the log of the chance that a ship comes between two times."""
-    low, high = low - listing.eta, high - listing.eta
-    standard = np.divide.outer([low, high], _spreads(listing.lead)) - _BIASES
-    below = np.exp(-_SKEW * np.logaddexp(0, -standard * _SD - _MEAN))
-    chances = np.append(chance_between(listing.errors, low, high), below[1] - below[0])
-    evidence: Array = np.log(chances + _STRAY)
-    return evidence
+class Hypotheses(NamedTuple):
+    """What the errors may be like, if they are not as the scenario says."""
+
+    sizes: Array
+    """The sd of an error at a lead of a day."""
+    biases: Array
+    """Its mean, in sds."""
+    growths: Array
+    """The power of the lead that both go by."""
+    exact: Array
+    """The share of the listed times that have no error at all."""
+    chances: Array
+    """At the start. The first is the scenario's, so there is one more than of the others."""
+
+    @classmethod
+    def grid(cls, wrong: float, *axes: Sequence[float] | Array) -> "Hypotheses":
+        """Every combination, all equally likely. The scenario is `wrong` with some chance."""
+        each = np.array(list(itertools.product(*axes))).T
+        others = np.full(each.shape[1], wrong / each.shape[1])
+        return cls(each[0], each[1], each[2], each[3], np.append(1 - wrong, others))
+
+    def favouring(self, weights: Array) -> "Hypotheses":
+        """The same, with the chance that the scenario is wrong shared out by these weights."""
+        others = weights / weights.sum() * (1 - self.chances[0])
+        return self._replace(chances=np.append(self.chances[0], others))
+
+    def spreads(self, lead: float) -> Array:
+        """The sd of each at a lead."""
+        spreads: Array = self.sizes * growth_at(lead, self.growths)
+        return spreads
+
+    def between(self, listing: Listing, low: float, high: float) -> Array:
+        """By hypothesis, the chance that the true time is between two others."""
+        low, high = low - listing.eta, high - listing.eta
+        standard = np.divide.outer([low, high], self.spreads(listing.lead)) - self.biases
+        below = (1 + np.exp(np.minimum(-standard * _SD - _MEAN, 200))) ** -_SKEW
+        own = (below[1] - below[0]) * (1 - self.exact) + self.exact * (low <= 0 <= high)
+        return np.append(chance_between(listing.errors, low, high), own)
+
+
+@functools.cache
+def in_a_run(wrong: float) -> Hypotheses:
+    """A coarse grid, which is quick to weigh at every replan."""
+    return Hypotheses.grid(wrong, 2.0 ** np.arange(-2, 7), (-0.5, 0, 0.6, 1.2), (0, 0.5, 1), [0])
 
 
 class Punctuality:
-    """How far an ETA has earned to be trusted, by its lead."""
+    """What is believed of the errors of listed times, by their lead."""
 
-    def __init__(self, params: ControlParams) -> None:
-        wrong, self._doubt = params.wrong_noise_chance, params.doubt_chance
-        self._seen = np.log([1 - wrong, *np.full(len(_SIZES), wrong / len(_SIZES))])
-        """The log of each hypothesis's weight. The first is the scenario's."""
+    def __init__(self, hypotheses: Hypotheses, doubt: float) -> None:
+        """The scenario's distribution stands until it is wrong with the chance `doubt`."""
+        self._hypotheses, self._doubt = hypotheses, doubt
+        self._seen = np.log(hypotheses.chances)
+        """The log of each hypothesis's weight."""
         self._drawn: Array | None = None
         """Equally likely hypotheses, if the scenario's is in doubt."""
 
-    def learn(self, listing: Listing, arrival: float, weight: float) -> None:
-        """Take in a true arrival."""
-        width = 0.25 + 0.15 * abs(arrival - listing.eta)
-        self._seen += weight * _evidence(listing, arrival - width, arrival + width)
+    def _evidence(self, listing: Listing, low: float, high: float) -> Array:
+        evidence: Array = np.log(self._hypotheses.between(listing, low, high) + _STRAY)
+        return evidence
 
-    def weigh(self, overdue: Iterable[Listing], earliest: float) -> None:
+    def learn(self, listing: Listing, arrival: float, weight: float) -> None:
+        """Take in a true time."""
+        width = 0.25 + 0.15 * abs(arrival - listing.eta)
+        self._seen += weight * self._evidence(listing, arrival - width, arrival + width)
+
+    def learn_overdue(self, listing: Listing, earliest: float, weight: float) -> None:
+        """Take in that the true time is no sooner than another."""
+        self._seen += weight * self._evidence(listing, earliest, math.inf)
+
+    def allow_for_change(self, chance: float) -> None:
+        """With some chance the terminal has just changed, and all that was seen says nothing."""
+        weights = np.exp(self._seen - self._seen.max())
+        kept = (1 - chance) * weights / weights.sum()
+        self._seen = np.log(kept + chance * self._hypotheses.chances)
+
+    def weigh(self, overdue: Iterable[Listing] = (), earliest: float = 0) -> None:
         """Settle what is believed now. That some ships have not come yet is evidence too."""
-        logs = self._seen + sum(_evidence(one, earliest, math.inf) for one in overdue)
+        logs = self._seen + sum(self._evidence(one, earliest, math.inf) for one in overdue)
         weights = np.exp(logs - logs.max()).cumsum()
         is_doubted = weights[0] < (1 - self._doubt) * weights[-1]
         self._drawn = (weights / weights[-1]).searchsorted(SHARES) if is_doubted else None
+
+    @property
+    def is_doubted(self) -> bool:
+        """Whether the scenario's distribution no longer stands."""
+        return self._drawn is not None
 
     def errors(self, listing: Listing) -> Array | None:
         """Equally likely errors, in rising order; None if the scenario's still stand."""
         if self._drawn is None:
             return None
-        other = self._drawn - 1
-        learnt = _spreads(listing.lead)[other] * (_BIASES[other] + _SHAPE[SHUFFLED])
+        other, own = self._drawn - 1, self._hypotheses
+        learnt = own.spreads(listing.lead)[other] * (own.biases[other] + _SHAPE[SHUFFLED])
+        learnt[np.take(SHARES, _SHUFFLED_AGAIN) < own.exact[other]] = 0
         return np.sort(np.where(other < 0, listing.errors[SHUFFLED], learnt))
+
+    def points(self, listing: Listing, shares: Sequence[float]) -> Array:
+        """The errors below which these shares lie. They are free of the luck that `errors` has."""
+        if self._drawn is None:
+            return np.quantile(listing.errors, shares)
+        other, own = self._drawn[self._drawn > 0] - 1, self._hypotheses
+        errors = own.spreads(listing.lead)[other, None] * (own.biases[other, None] + _SHAPE)
+        values = np.concatenate([errors.ravel(), [0], listing.errors])
+        weights = np.concatenate(
+            [
+                np.repeat((1 - own.exact[other]) / len(SHARES), len(SHARES)),
+                [own.exact[other].sum()],
+                np.full(len(listing.errors), (len(SHARES) - len(other)) / len(listing.errors)),
+            ]
+        )
+        order = values.argsort()
+        return values[order][weights[order].cumsum().searchsorted(np.multiply(shares, len(SHARES)))]

@@ -71,7 +71,7 @@ def test_a_folder_that_ran_by_a_wrong_clock_is_kept_and_not_resumed(quaysim):
     """Its calls' offsets show a change of the clocks, after which its breaks were an hour off."""
     unpack("folders-2.zip", ".")
     before, ended = tables("run"), quaysim("run", "berths.toml", "--out", "run")
-    assert (ended.code, ", input)" in ended.err, tables("run")) == (2, True, before)
+    assert (ended.code, ", input" in ended.err, tables("run")) == (2, True, before)
 
 
 def test_a_released_trace_replan_and_fit_serve_as_input(quaysim):

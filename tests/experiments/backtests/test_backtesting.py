@@ -158,6 +158,8 @@ def test_a_schedule_is_matched_to_what_became_of_it(quaysim):
         "quay.move_setup_minutes=0",
         "--set",
         "quay.gantry_speed=inf",
+        "--set",
+        "quay.mooring_minutes=0",
     ]
     ended = quaysim(
         "backtest",

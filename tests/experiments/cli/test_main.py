@@ -66,7 +66,7 @@ def test_bad_input_exits_2_with_one_message_and_writes_nothing(quaysim, dated, w
 
 def test_check_shows_what_was_understood_and_warns_of_overload(quaysim, dated):
     """A slow crane rate overloads berth B1."""
-    ended = quaysim("check", *dated)
+    ended = quaysim("check", *dated, "--set", "quay.mooring_minutes=0")
     assert (ended.code, "Berth B1" in ended.err) == (0, False)
     assert "workload is column 'Moves'" in ended.out
     assert "2026-07-21 09:30" in ended.out

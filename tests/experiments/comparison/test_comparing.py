@@ -135,6 +135,7 @@ def test_two_lists_of_calls_show_the_harm_to_the_others_apart(quaysim):
     Path("today.csv").write_text(rows)
     Path("more.csv").write_text(rows + "N,2026-07-20 23:00,1,200,\n")
     words = ["--set", "columns.arrival=Anlegen", "--set", "uncertainty=none", "--policies", "fcfs"]
+    words += ["--set", "quay.mooring_minutes=0"]
     words += ["--cranes", 1, "--replications", 2, "--jobs", 1, "--out", "out"]
     ended = quaysim("sweep", "today.csv", "--vary", "calls=today.csv,more.csv", *words)
     assert ended.code == 0, ended.err

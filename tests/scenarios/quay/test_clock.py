@@ -226,7 +226,7 @@ def test_lunch_is_at_noon_on_both_days_in_plans_and_runs(policy):
 
 def test_sheets_timetable_status_and_figures_are_local(tmp_path):
     """The night shift ends at 06:00, after seven hours."""
-    scenario = spring()
+    scenario = spring({"quay.mooring_minutes": 0})
     plan = optimize(scenario).cheapest.plan
     replan(scenario, "2026-03-28 21:00", plan=plan, out=tmp_path)
     book = openpyxl.load_workbook(tmp_path / "timetable.xlsx")
