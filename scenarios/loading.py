@@ -211,7 +211,8 @@ def with_columns(scenario: Scenario, fields: Set[str]) -> Scenario:
 def settings_with_its_table(scenario: Scenario) -> dict[str, Any]:
     """`as_settings`, with the file of calls and the way to read it in place of the calls."""
     stored = as_settings(scenario)
-    options = {**stored.get("input", {}), **scenario.reading.get("input", {})}
+    zone = {"time_zone": scenario.time_zone} if scenario.time_zone else {}
+    options = {**zone, **scenario.reading.get("input", {})}
     return stored | {"origin": None, "editions": ()} | scenario.reading | {"input": options}
 
 
@@ -323,6 +324,7 @@ def _read(source: Any, overrides: Mapping[str, Any], also: Set[str]) -> Scenario
             editions=schedule.editions,
             workload_unit=schedule.unit or as_read.unit,
             assumed=as_read.assumed,
+            berthing_times=bool(options.berthing_times or schedule.berthing_times),
             **sections,
         )
     warn_of_the_last_tide(scenario)

@@ -115,6 +115,8 @@ class Scenario:
     """What reading the input assumed or left out, for the report."""
     files: frozenset[Path] = field(default=frozenset(), compare=False, repr=False)
     """The files that it was read from, which no result may replace."""
+    berthing_times: bool = field(default=False, compare=False)
+    """Whether the arrivals are the terminal's own plan, and not the ships' ETAs."""
 
     def __post_init__(self) -> None:
         self._require_legal_parts()

@@ -32,8 +32,9 @@ def as_settings(scenario: Scenario) -> dict[str, Any]:
             settings[name] = dataclasses.asdict(section)
     if math.isinf(scenario.quay.gantry_speed):
         settings["quay"]["gantry_speed"] = "inf"
-    if scenario.time_zone:
-        settings["input"] = {"time_zone": scenario.time_zone}
+    options = {"time_zone": scenario.time_zone, "berthing_times": scenario.berthing_times}
+    if any(options.values()):
+        settings["input"] = {key: value for key, value in options.items() if value}
     if scenario.editions:
         settings["editions"] = [
             vars(edition) | {"calls": list(map(_call_settings, edition.calls))}

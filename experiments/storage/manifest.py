@@ -15,6 +15,7 @@ from experiments.storage.names import DRAFTS, MANIFEST, belongs_to, names_in
 from experiments.storage.swapping import mend
 from scenarios import InputError, Scenario, load_scenario
 from scenarios.files_read import assumed
+from scenarios.schedule.call import SHOWN_TIMES
 from scenarios.storing import FORMAT_VERSION, as_settings
 from scenarios.validation import parsed
 
@@ -78,6 +79,22 @@ def _changed_keys(old: Any, new: Any, prefix: str = "") -> list[str]:
     ]
 
 
+def _experiment_of(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """A scenario without its name, and without what only a replan reads in its table."""
+
+    def bare(calls: list[dict[str, Any]]) -> list[dict[str, Any]]:
+        return [{key: one for key, one in call.items() if key not in SHOWN_TIMES} for call in calls]
+
+    editions = (one | {"calls": bare(one["calls"])} for one in settings.get("editions", ()))
+    return {
+        **settings,
+        "name": "",
+        "calls": bare(settings["calls"]),
+        "editions": list(editions),
+        "input": settings.get("input", {}).get("time_zone"),
+    }
+
+
 def new_manifest(scenario: Scenario, seed: int) -> dict[str, Any]:
     """The manifest of a folder that has no parts yet."""
     packages = {"python": platform.python_version()} | {
@@ -115,7 +132,7 @@ def differences(
         stored = load_scenario(path / "manifest.json")
     except InputError:
         return {"all": ["manifest"]}
-    shared = _changed_keys(as_settings(stored) | {"name": ""}, new["scenario"] | {"name": ""})
+    shared = _changed_keys(_experiment_of(as_settings(stored)), _experiment_of(new["scenario"]))
     if old["seed"] != seed:
         shared.append("seed")
     if old["packages"].get("quaysim") != new["packages"]["quaysim"]:

@@ -1,6 +1,5 @@
 """What one replan knows of the calls, and passes on to the next."""
 
-import hashlib
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -9,20 +8,27 @@ from typing import Any, TypeVar
 from scenarios.limits import to_the_second
 from scenarios.model import Scenario
 from scenarios.quay.model import Closure, Outage, Quay, Tide
-from scenarios.schedule.call import Call, moved
-from scenarios.schedule.identity import loosely, ship_of
+from scenarios.schedule.call import moved
+from scenarios.schedule.entry import said_in
+from scenarios.schedule.news import Edition
+from scenarios.schedule.record import UNDATED, Listed, Record
+from scenarios.schedule.record import fingerprint as fingerprint
 
 Timed = TypeVar("Timed", Outage, Closure, Tide)
 
 
-def fingerprint(calls: Iterable[Call], workload: float | None = None) -> str:
-    """Of what a list says that could be news. `workload` stands for those that are not known."""
-    rows = sorted(
-        f"{loosely(ship_of(one.vessel))}|{one.voyage}|{one.berth}|{one.arrival:.3f}|"
-        f"{one.due or 0:.3f}|{workload or 0 if math.isnan(one.workload) else one.workload:.3f}"
-        for one in calls
-    )
-    return hashlib.sha256("\n".join(rows).encode("utf-8", "replace")).hexdigest()[:16]
+def record_of(scenario: Scenario, time: float = -math.inf) -> Record:
+    """What a scenario says by itself. A series says what its editions had by some time."""
+    as_of = UNDATED if scenario.uncertainty.as_of is None else scenario.uncertainty.as_of
+    first, *later = scenario.editions or [Edition(as_of)]
+    record = Record()
+    for edition in (replace(first, calls=scenario.calls), *later):
+        if record.lists and edition.as_of > time:
+            break
+        rows = {call.vessel: said_in(call) for call in edition.calls}
+        record = record.with_export(edition.as_of, rows, edition.dropped, standing=record.listed)
+        record = record.with_list(Listed(edition.as_of, berthing_times=scenario.berthing_times))
+    return record
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from scenarios.errors import counted, listing
 from scenarios.limits import MOST_WORKLOAD
 from scenarios.quay.clock import LocalClock
-from scenarios.reading.pro_forma import weekly_moments
+from scenarios.reading.pro_forma import is_a_pro_forma, weekly_moments
 from scenarios.reading.tables.berths import read_berths
 from scenarios.reading.tables.calendars import Moment
 from scenarios.reading.tables.cells import crane_counts, hours_by_cranes, pins, read_metres
@@ -16,9 +16,10 @@ from scenarios.reading.tables.dates import is_bare_date
 from scenarios.reading.tables.numbers import is_blank, read_numbers
 from scenarios.reading.tables.ranges import first_editions_clock, own_clock
 from scenarios.reading.tables.references import read_voyages
+from scenarios.reading.tables.shown import shown_columns
 from scenarios.reading.tables.table import Table
 from scenarios.reading.tables.times import as_hours, read_moments
-from scenarios.schedule.call import TIMES, Call
+from scenarios.schedule.call import SHOWN_TIMES, TIMES, Call
 from scenarios.schedule.identity import ship_of
 
 SIZES = {"length": 100_000, "draft": 100, "position": 100_000}
@@ -75,6 +76,29 @@ def _timed_dues(table: Table, dues: list[Moment]) -> list[Moment]:
     ]
 
 
+def _shown_times(
+    table: Table, clock: LocalClock, hours: dict[str, list[float | None]]
+) -> dict[str, list[float | None]]:
+    """The ETD and the actual times. In a column that was not named, what is no time is empty."""
+    found = {}
+    for name, columns in shown_columns(table).items():
+        if same := [field for field in hours if table.columns.get(field) == columns]:
+            found[name] = hours[same[0]]
+            continue
+        apart = table.of_rows(table.numbers)
+        apart.use("due", columns)  # As a due time, a bare clock time follows the row's arrival.
+        moments = read_moments(apart, ("arrival", "due") if "date" in table.columns else ("due",))
+        own = _timed_dues(apart, moments["due"]) if name == "etd" else moments["due"]
+        times = as_hours(apart, "due", own, clock)
+        found[name] = [None if time is None or math.isnan(time) else time for time in times]
+        if name in table.mapped:
+            table.faults += apart.faults
+    if "etd" in found:  # One that is not after the arrival has not been kept up to date.
+        pairs = zip(found["etd"], hours["arrival"], strict=True)
+        found["etd"] = [etd if etd and etd > (arrival or 0) else None for etd, arrival in pairs]
+    return found
+
+
 def _workloads(table: Table, are_editions: bool) -> list[float]:
     default = table.options.default_workload
     if "workload" not in table.columns and default is None:
@@ -116,7 +140,7 @@ def _optional_values(table: Table, hours: dict[str, list[float | None]]) -> list
             "under [vessels].",
             column="priority",
         )
-    columns |= {name: hours[name] for name in TIMES if name in hours}
+    columns |= {name: hours[name] for name in (*TIMES, *SHOWN_TIMES) if name in hours}
     if "arrival" in hours:  # Hour 0 is a float, and never -0.0.
         columns["arrival"] = [arrival or 0.0 for arrival in hours["arrival"]]
     columns |= {"voyage": read_voyages(table)}
@@ -172,6 +196,8 @@ def read_rows(table: Table, quayside: Quayside, are_editions: bool) -> CallRows:
         for name, values in moments.items()
         if "arrival" in moments
     }
+    if hours and not (table.faults or is_a_pro_forma(table)):
+        hours |= _shown_times(table, clock, hours)
     for name, what in (("arrival", "arrival"), ("as_of", "edition")):
         problem = f"gives no {what}. Give one, or leave the row out with input.drop."
         table.fault_each((at is None for at in hours.get(name, ())), name, problem)

@@ -19,6 +19,7 @@ from scenarios.reading.tables.fields import (
     ARRIVED,
     AS_OF,
     CALL_FIELDS,
+    ETD,
     LINE,
     OPTIONAL_FIELDS,
     SERVICE,
@@ -28,6 +29,7 @@ from scenarios.reading.tables.oddities import question_oddities
 from scenarios.reading.tables.opening import read_table
 from scenarios.reading.tables.planned_or_actual import actual_arrival, warn_of_unused_actuals
 from scenarios.reading.tables.rivals import question_rivals
+from scenarios.reading.tables.shown import has_berthing_times, shown_columns
 from scenarios.reading.tables.table import Table, without_unreadable
 from scenarios.reading.tables.twins import once_each
 from scenarios.reading.tables.workloads import Unit, workload_unit
@@ -51,6 +53,7 @@ class CallTable(NamedTuple):
     editions: tuple[Edition, ...] = ()
     unit: Unit | None = None
     """What the workloads count, if the table says."""
+    berthing_times: bool = False
 
     @property
     def every_call(self) -> list[Call]:
@@ -67,7 +70,7 @@ def take_optional_columns(table: Table, asked: Set[str]) -> None:
     """Use the optional columns that are asked for, and point out the others."""
     hints = []
     lacks_berths = not all(table.texts("berth")) and table.options.default_berth is None
-    unasked = *table.mapped, ARRIVED.name, LINE.name, SERVICE.name
+    unasked = *table.mapped, ARRIVED.name, ETD.name, LINE.name, SERVICE.name
     for one in OPTIONAL_FIELDS:
         if one.name in unasked:
             continue
@@ -93,7 +96,11 @@ def take_optional_columns(table: Table, asked: Set[str]) -> None:
         table.adopt("line", lines[0])
     if is_a_pro_forma(table):
         take_services(table)
-    table.note_unused()
+    shown_times = {} if is_a_pro_forma(table) else shown_columns(table)
+    for name, columns in shown_times.items():
+        if columns[0] in table.unused:
+            table.notes.append(f"For a replan, the {name} is column {table.column_names(columns)}.")
+    table.note_unused({column for columns in shown_times.values() for column in columns})
     table.notes.extend(hints)
 
 
@@ -158,4 +165,5 @@ def _schedule(table: Table, quayside: Quayside) -> CallTable:
         headers=table.headers_by_field,
         editions=editions,
         unit=workload_unit(table),
+        berthing_times=has_berthing_times(table),
     )

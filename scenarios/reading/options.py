@@ -53,6 +53,8 @@ class InputOptions:
     """Which rows count, of several that may be one call."""
     first_mark: Metres | None = None
     """The port's metre mark at which the quay begins."""
+    berthing_times: bool | None = None
+    """Whether the arrivals are the terminal's own plan. None leaves it to their header."""
 
     def __post_init__(self) -> None:
         if self.time_zone is not None:

@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from scenarios.errors import InputError, counted, listing
 from scenarios.quay.clock import LocalClock
@@ -15,9 +15,10 @@ from scenarios.reading.tables.table import Table
 from scenarios.reading.tables.twins import once_each
 from scenarios.reading.words import plain
 from scenarios.schedule.call import Call
+from scenarios.schedule.entry import said_in
 from scenarios.schedule.identity import ship_of
-from scenarios.schedule.ledger import Ledger
 from scenarios.schedule.news import Edition
+from scenarios.schedule.record import MATCHED_HOURS, Record
 
 _FEW = 3
 _CANCELLED_AT_ONCE = 1 / 3
@@ -29,7 +30,8 @@ class _Reader:
     """Reads the editions in order of time. A row is known by its index in the table."""
 
     def __init__(self, table: Table, rows: CallRows) -> None:
-        self.table, self.rows, self.clock, self.ledger = table, rows.calls, rows.clock, Ledger()
+        self.table, self.rows, self.clock, self.record = table, rows.calls, rows.clock, Record()
+        self.dropped: set[str] = set()
         self.called_off = called_off_in(table, rows.clock)
         self.spared: set[str] = set()
         """The calls that the last edition lacked, and did not drop since it seemed cut short."""
@@ -44,7 +46,7 @@ class _Reader:
 
     def _question(self, edition: Edition, before: dict[str, Call], listed: list[Call]) -> None:
         """Whether an edition is the same as an earlier one, or older than it says."""
-        as_of, now, when = edition.as_of, self.ledger.listed, self.words(edition.as_of)
+        as_of, now, when = edition.as_of, self.record.listed, self.words(edition.as_of)
         twin = self._contents.setdefault(frozenset(now.values()), as_of)
         again = [
             one
@@ -72,9 +74,10 @@ class _Reader:
             )
             self.doubts[text].append(when)
 
-    def _is_cut_short(self, as_of: float, rows: list[Call], spoken_of: set[str]) -> bool:
-        """Whether an edition lacks more calls than are ever cancelled at once."""
-        before, beyond = self.ledger.listed, self.ledger.out_of_sight(as_of, rows, spoken_of)
+    def _standing(self, as_of: float, rows: list[Call], spoken_of: set[str]) -> Collection[str]:
+        """The calls beyond an edition's end; or all, if it lacks more than are ever cancelled."""
+        before, last = self.record.listed, max(as_of, *(row.arrival for row in rows))
+        beyond = self.record.out_of_sight(last, spoken_of)
         ahead = {name for name, one in before.items() if one.arrival > as_of}
         lacking = ahead - spoken_of - set(beyond)
         new = len(lacking - self.spared)
@@ -89,17 +92,31 @@ class _Reader:
         elif beyond:
             text = "these lie beyond an edition's last arrival, so it did not drop them: {}."
             self.doubts[text] += [name for name in beyond if name not in self.doubts[text]]
-        return bool(self.spared)
+        return before if self.spared else beyond
+
+    def _edition(self, as_of: float, rows: list[Call]) -> tuple[Edition, list[str]]:
+        """Let the record hear an edition. Returns its news, and the name of each row's call."""
+        old, default = self.record, self.table.options.default_workload
+        names = old.named(rows, old.match(as_of, rows))
+        mentions = [one for at, one in self.called_off if at == as_of]
+        cancelled = old.called_off(as_of, mentions, names)
+        said = {name: said_in(row) for name, row in zip(names, rows, strict=True)}
+        for name in said.keys() - old.entries.keys() if default else ():
+            said[name].setdefault("workload", default)
+        standing = self._standing(as_of, rows, {*names, *cancelled})
+        new = old.with_export(as_of, said, cancelled, standing)
+        self.record = new.forgetting(as_of - MATCHED_HOURS)
+        changed = (name for name in names if new.entries[name] is not old.entries.get(name))
+        dropped = tuple(name for name in old.listed if name in new.dropped)
+        self.dropped.difference_update(names)
+        self.dropped.update(dropped)
+        return Edition(as_of, tuple(new.listed[name] for name in changed), dropped), names
 
     def enter(self, as_of: float, indices: list[int]) -> Edition:
-        table, ledger, before = self.table, self.ledger, self.ledger.listed
+        table, before = self.table, self.record.listed
         kept, default = once_each(table, self.rows, indices), table.options.default_workload
-        indices, rows = list(kept), list(kept.values())
-        names = ledger.named(rows, ledger.match(as_of, rows))
-        cancelled = ledger.cancelled([one for at, one in self.called_off if at == as_of], names)
-        is_whole = not self._is_cut_short(as_of, rows, {*names, *cancelled})
-        edition = ledger.enter(as_of, rows, default or math.nan, names, cancelled, is_whole)
-        listed = [ledger.listed[name] for name in names]
+        edition, names = self._edition(as_of, list(kept.values()))
+        indices, listed = list(kept), [self.record.listed[name] for name in names]
         self._question(edition, before, listed)
         for index, call in zip(indices, listed, strict=True):
             if call.vessel not in self.last_row and math.isnan(self.rows[index].workload):
@@ -171,7 +188,7 @@ def read_editions(table: Table, read: CallRows) -> tuple[tuple[Call, ...], tuple
         if subjects:
             table.warn(f"{text.format(listing(subjects, 6))}")
     last = {call.vessel: call for edition in editions for call in edition.calls}
-    came = (name for name in last if name not in reader.ledger.dropped)
+    came = (name for name in last if name not in reader.dropped)
     question_oddities(
         table, [(table.rows[reader.last_row[name]].number, last[name]) for name in came]
     )

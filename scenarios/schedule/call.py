@@ -19,6 +19,7 @@ from scenarios.limits import (
 
 WEEK = 168
 TIMES = ("arrival", "due", "not_before", "departed", "arrived")
+SHOWN_TIMES = ("etd", "ata", "atb", "atd")
 
 
 @dataclass(frozen=True)
@@ -63,6 +64,12 @@ class Call:
     """Only in a pro forma: the service whose weekly window this is."""
     whole_workload: float | None = None
     """Only in a replan, once work has begun: the workload of which `workload` is the rest."""
+    etd: Moment | None = field(default=None, compare=False)
+    """The terminal's own expected departure, whether or not that is the due time."""
+    ata: Moment | None = field(default=None, compare=False)
+    atb: Moment | None = field(default=None, compare=False)
+    atd: Moment | None = field(default=None, compare=False)
+    """When its table says that it really arrived, berthed and left. A replan acts on these."""
 
     @property
     def size(self) -> float:
@@ -72,7 +79,7 @@ class Call:
 
 def retimed(call: Call, change: Callable[[float], float]) -> Call:
     """A call with a change made to each of its times."""
-    times = ((name, getattr(call, name)) for name in TIMES)
+    times = ((name, getattr(call, name)) for name in (*TIMES, *SHOWN_TIMES))
     new: dict[str, Any] = {name: to_the_second(change(at)) for name, at in times if at is not None}
     return replace(call, **new)
 

@@ -126,7 +126,7 @@ def stored_schedule(settings: dict[str, Any], berths: Any) -> CallTable:
     columns = settings.get("columns", {})
     idle = [f"columns.{key}" for key in columns if key != "due" or columns[key]]
     origin = date_readings(str(settings.get("origin"))).get("")
-    applies = {"time_zone"} if origin and origin.tzinfo else set()
+    applies = {"berthing_times", "time_zone"} if origin and origin.tzinfo else {"berthing_times"}
     if idle := idle + [f"input.{key}" for key in settings.get("input", {}) if key not in applies]:
         raise InputError(
             f"{listing(idle)} would be ignored, since these calls have been read already. "

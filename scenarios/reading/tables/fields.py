@@ -87,6 +87,12 @@ DUE = _time(
     "actual",
 )
 DEPARTED = _time("departed", "actual departure", "departure", "planned")
+ETD = _time(
+    "etd", "planned departure, planned actual departure, planned departure berthing | departure"
+)
+ATA = _time("ata", f"{_ATA} | actual")
+ATB = _time("atb", _ATB)
+ATD = _time("atd", "actual departure")
 WORKLOAD = Field(
     "workload",
     "number",
@@ -143,11 +149,12 @@ OPTIONAL_FIELDS = (
     Field("position_weight", "number"),
     DEPARTED,
     ARRIVED,
+    ETD,
     LINE,
     SERVICE,
 )
-"""Those that count only if `[columns]` or another setting asks for them; the line; and in a pro
-forma, the service."""
+"""Those that count only if `[columns]` or another setting asks for them; the ETD and the line; and
+in a pro forma, the service."""
 AS_OF = _time("as_of", "edition")
 """It makes the table a series, and counts only if `[columns]` names it."""
 DAY = Field("date", "time", "date | weekday")

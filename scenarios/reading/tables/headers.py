@@ -273,7 +273,8 @@ def assign(
         for name, named in mapping.items()
     }
     for field in fields:
-        taken = {index for indices in columns.values() for index in indices}
+        # The column that is named as the ETD may be the due time too.
+        taken = {index for name, own in columns.items() if name != "etd" for index in own}
         if field.name not in columns and (found := candidates(field, headers, cells, taken)):
             columns[field.name] = found[0]
     return {name: indices for name, indices in columns.items() if indices}

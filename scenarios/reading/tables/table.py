@@ -1,7 +1,7 @@
 """A table's cells by field and row, and the faults found in them."""
 
 import itertools
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, TypeVar
 
@@ -142,10 +142,10 @@ class Table:
             self.whole_rows[number] = [*row[:width], *[""] * (width - len(row)), cells[number]]
         return width
 
-    def note_unused(self) -> None:
+    def note_unused(self, besides: Container[int] = ()) -> None:
         """Say which columns no field uses, and no filter."""
         filters = {plain(name) for name in (*self.options.keep, *self.options.drop)}
-        headers = (self.headers[column] for column in self.unused)
+        headers = (self.headers[column] for column in self.unused if column not in besides)
         if unused := [shown(one) for one in headers if one and plain(one) not in filters]:
             self.notes.append(f"Columns not used: {listing(unused, 30)}.")
 
