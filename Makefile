@@ -3,13 +3,16 @@ BIN = .venv/bin
 # The versions that are tested. `make CONSTRAINTS= ...` takes the newest instead.
 CONSTRAINTS ?= -c constraints.txt
 
-.PHONY: run test lint coverage benchmarks
+.PHONY: run test quick lint coverage benchmarks
 
 run: .venv/installed
 	$(BIN)/quaysim run paper
 
 test: .venv/installed-test
 	$(BIN)/python -m pytest
+
+quick: .venv/installed-test
+	$(BIN)/python -m pytest tests/scenarios tests/optimizer/check tests/optimizer/model
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -8,6 +8,8 @@ from optimizer.model.commitment import Commitment
 from optimizer.model.partial_order.order import PartialOrder
 from optimizer.model.situation import Job, Situation
 from scenarios import Scenario
+from scenarios.quay.tolerances import MOMENT
+from scenarios.quay.windows import next_closure
 
 Hours = tuple[float, float]
 
@@ -37,6 +39,18 @@ def _planned_hours(then: Scenario, old: PartialOrder) -> tuple[dict[str, Hours],
     return at_quay, waits
 
 
+def _caught(situation: Situation, old: PartialOrder) -> set[str]:
+    """The ships that a closure would catch at their places, if they kept to the old plan."""
+    rules, calls = situation.rules, situation.scenario.call
+    return {
+        stay.vessel
+        for stay in old.stays
+        if stay.vessel in calls
+        and next_closure(rules.closures, stay.low, stay.high, max(stay.berthed, situation.now))[0]
+        < rules.departure(calls[stay.vessel], stay.finish) - MOMENT
+    }
+
+
 def reach_of(
     situation: Situation, then: Scenario, old: PartialOrder, news: Collection[str]
 ) -> Reach:
@@ -45,6 +59,7 @@ def reach_of(
     Any other news, such as a crane that is out, shows in the ships that it pushes off the plan.
     """
     planned, waits = _planned_hours(then, old)
+    news = {*news, *_caught(situation, old)}
     pushed = Replanning(_with(situation, Reach((), ()), 0.0), old).pushed_off()
     taken: dict[str, Hours] = {}
     for job in situation.jobs:

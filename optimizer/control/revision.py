@@ -37,6 +37,21 @@ class Revision(NamedTuple):
         return {**self.partial_order.promises, **dict(self.instead)}
 
 
+def _replanning(
+    situation: Situation, in_force: PartialOrder, others: Sequence[PartialOrder]
+) -> Replanning:
+    """From the plan that is best to carry on with.
+
+    A run keeps to a plan's times only if it has no noise, and even then a ship moors as soon as it
+    can. So frozen moves go by the order alone. One of the `others` may know ships that are new.
+    """
+    if situation.frozen_hours or not situation.scenario.uncertainty.is_certain:
+        return Replanning(situation, in_force, others, is_off_the_clock=True)
+    ways = [Replanning(situation, in_force, others)]
+    ways += (Replanning(situation, other, [in_force]) for other in others)
+    return min(ways, key=lambda way: way.score_of_carrying_on)
+
+
 def revise(
     situation: Situation,
     partial_order: PartialOrder,
@@ -52,8 +67,7 @@ def revise(
     No plan may fit, if a ship is expected to stay for longer than its place is ever open. The rule
     then takes over, since a run lets a ship overstay.
     """
-    has_noise = not situation.scenario.uncertainty.is_certain
-    replanning = Replanning(situation, partial_order, others, is_off_the_clock=has_noise)
+    replanning = _replanning(situation, partial_order, others)
     if not replanning.is_possible:
         return Revision(partial_order, 0.0, RuleVariant())
     plan, score, spent, _ = replanning.search(effort, planner)

@@ -97,7 +97,8 @@ def test_no_plan_is_worse_than_fcfs_but_for_the_periods_rounding(seed):
 def test_an_outage_of_ten_minutes_never_costs_hours(seed):
     """Not to a ship, on average, under any policy; and to a plan that is kept, only its length."""
     plain = {"quay.outages": [], "planning.late_weight": 0, "planning.period_minutes": 5}
-    steady = {"uncertainty.breakdowns": "none", "planning.evaluations": 10_000, "control": {}}
+    steady = {"uncertainty.breakdowns": "none", "uncertainty.wind": "none", "control": {}}
+    steady["planning.evaluations"] = 10_000
     scenario = load_scenario(random_quay(seed, 14), NOMINAL | plain | steady)
     start, cranes = 0.3 * seed % 9, range(1, scenario.quay.cranes + 1)
     stops = [{"crane": crane, "start": start, "end": start + 1 / 6} for crane in cranes]

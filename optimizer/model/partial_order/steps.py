@@ -221,7 +221,7 @@ class Ties(NamedTuple):
 def new_ties(situation: Situation, jobs: Sequence[Job], rows: int) -> Ties:
     """Room for a plan of so many rows. It has stints only if gangs are limited."""
     loads, stints = [], 0
-    if situation.rules.gangs:
+    if situation.scenario.gangs_may_bind:
         rates = rate_rows(situation.rules, situation.schedule)
         loads, stints = [Load(rates.get(job.vessel, 0), job.workload) for job in jobs], 2 * rows + 1
     return Ties(

@@ -25,7 +25,8 @@ crane_rows(Situation.at_start(scenarios.load_scenario("paper")), zeros(Event, 0)
 
 FIRST_USE = """
 import scenarios
-from optimizer.control import first_use, rollouts
+from optimizer.control import first_use
+from optimizer.kernels.records import ROW
 from optimizer.model.partial_order import steps
 first_use._parts = lambda *_: ["partial_orders", "no such part"]
 paper = scenarios.load_scenario("paper")
@@ -35,7 +36,7 @@ assert cache.holds("partial_orders") and not cache.holds("no such part")
 from optimizer.model.partial_order.order import partial_order_from_rows
 from optimizer.model.situation import Situation
 import numpy
-partial_order_from_rows(Situation.at_start(paper), (), numpy.zeros(0, rollouts.ROW))
+partial_order_from_rows(Situation.at_start(paper), (), numpy.zeros(0, ROW))
 assert steps.tie_moves.stats.cache_hits and not steps.tie_moves.stats.cache_misses
 """
 
@@ -100,7 +101,7 @@ def test_helpers_fill_the_cache_and_one_that_fails_stops_nothing(tmp_path):
     ("settings", "asked", "parts"),
     [
         ({}, "searches", "boundary_annealing boundary_decoding beam"),
-        ({}, "replans", "boundary_annealing boundary_decoding partial_orders"),
+        ({}, "replans", "block_decoding block_annealing partial_orders"),
         ({}, "rolls_out", "rollouts partial_orders"),
         ({"planning.crews": "fixed"}, "searches", "block_decoding block_annealing packing"),
     ],

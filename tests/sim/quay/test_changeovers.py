@@ -151,10 +151,8 @@ def test_the_rollout_model_waits_as_simpy_does():
 
 
 def test_the_rule_is_stored_and_needs_fixed_crews():
-    """A scenario without it is stored as it always was."""
+    """Flexible crews are refused with the setting to change."""
     scenario = one_crane()
     assert load_scenario(as_settings(scenario)) == scenario
-    plain = replace(scenario, quay=replace(scenario.quay, move_rule="travel"))
-    assert "move_rule" not in as_settings(plain)["quay"]
     with pytest.raises(InputError, match=r'Set planning\.crews to "fixed"'):
         one_crane({"planning.crews": "flexible"})

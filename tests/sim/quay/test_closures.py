@@ -2,13 +2,14 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 import pytest
 
 from experiments import compare, replan, write_report
 from experiments.replanning.answer import answer
 from optimizer import check_plan, optimize
-from optimizer.control.rollouts import Rollouts
+from optimizer.control.rollouts import Rollouts, _scores
 from optimizer.model.conversion import Candidate, rows_of
 from optimizer.model.futures import sampled_futures
 from optimizer.model.plan import costs_of
@@ -60,8 +61,8 @@ def test_a_robust_plan_meets_the_same_price_in_its_futures():
     scenario = quay_of([call("A", 0, 400)], QUICK | {"quay.closures": [closed(6, 9)]} | noise, 2)
     start, plan = Situation.at_start(scenario), optimize(scenario).cheapest.plan
     rollouts = Rollouts(start, sampled_futures(scenario, scenario.calls, 0, 4))
-    choice = rollouts._following(Candidate(start.jobs, rows_of(start, plan)), rollouts.news)
-    assert rollouts._scores(choice, [], 2) == pytest.approx([8 + 10 * 2] * 2, abs=0.01)
+    course = rollouts._by_plan(Candidate(start.jobs, rows_of(start, plan)), rollouts._first_news)
+    assert _scores(course, np.zeros(0), 2) == pytest.approx([8 + 10 * 2] * 2, abs=0.01)
 
 
 def test_a_comparison_counts_overstays_and_says_so_first(tmp_path):

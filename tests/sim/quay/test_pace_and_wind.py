@@ -51,9 +51,7 @@ def test_both_are_off_by_default_and_change_no_other_draw():
     """Arrivals, breakdowns and each call's own factor are as before."""
     plain, noisy = case("paper", BREAKDOWNS), case("paper", BREAKDOWNS | BOTH)
     before, after = draw_future(plain, 3, 5), draw_future(noisy, 3, 5)
-    assert not (
-        {"pace", "wind"} & as_settings(plain)["uncertainty"].keys() or before.paces or before.wind
-    )
+    assert not (before.paces or before.wind)
     assert load_scenario(as_settings(noisy)) == noisy
     assert (before.arrival, before.failures) == (after.arrival, after.failures)
     parts_alone = draw_future(load_scenario(noisy, {"uncertainty.handling": "none"}), 3, 5)

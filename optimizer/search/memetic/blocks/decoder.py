@@ -129,9 +129,18 @@ class BlockDecoder(Decoder):
         return Islands(self, self.completed) if congested or self.problem.rail.fixed_crews else None
 
     def genome_of(self, partial_order: PartialOrder) -> Array:
-        """The partial order's order, places and crews. A vessel that it lacks comes in its turn."""
+        """The partial order's order, places and crews.
+
+        A vessel that it lacks comes in its turn, but behind those whose starts are frozen.
+        """
         stays, situation = {stay.vessel: stay for stay in partial_order.stays}, self.situation
-        turns = [stays[job.vessel].start if job.vessel in stays else job.ready for job in self.jobs]
+        told = (job.commitment for job in self.jobs)
+        frozen = (one.start for one in told if one.is_firm and one.latest_start == math.inf)
+        behind = max(frozen, default=-math.inf) + situation.period
+        turns = [
+            stays[job.vessel].start if job.vessel in stays else max(job.ready, behind)
+            for job in self.jobs
+        ]
         genome, vessels = self._blank(turns), self.problem.vessels
         levels, lows, highs, works = genome["level"], genome["low"], genome["high"], vessels["work"]
         for at, vessel in enumerate(genome["vessel"].tolist()):
