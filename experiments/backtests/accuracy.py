@@ -64,9 +64,14 @@ def straight_line(workloads: Sample, stays: Sample) -> tuple[float, float]:
     return float(fixed), float(slope)
 
 
-def verdict(accuracy: Accuracy, calls: str, unseen: bool) -> str:
-    """One sentence on whether the model can be trusted. `calls` says which were judged."""
+def verdict(accuracy: Accuracy, calls: str, unseen: bool, conflict: str = "") -> str:
+    """Whether the model can be trusted. `calls` says which were judged.
+
+    A `conflict` between the log and the crane rate that was given is said first.
+    """
     faults = accuracy.faults()
+    if conflict:
+        faults.append("its crane rate is not the one that was given")
     if accuracy.calls < ENOUGH_CALLS:
         opening = "There are too few calls to tell whether the model can be trusted"
     elif faults:
@@ -76,11 +81,11 @@ def verdict(accuracy: Accuracy, calls: str, unseen: bool) -> str:
     else:
         opening = "The model can be trusted" if unseen else "The model fits, but is not yet proven"
     return (
-        f"{opening}: on {calls} it misses a ship's stay by {accuracy.miss:.2f} h on average "
-        f"(a straight line: {accuracy.line_miss:.2f} h), its mean stay is "
+        f"{conflict} {opening}: on {calls} it misses a ship's stay by {accuracy.miss:.2f} h on "
+        f"average (a straight line: {accuracy.line_miss:.2f} h), its mean stay is "
         f"{accuracy.simulated_stay:.1f} h against the real {accuracy.real_stay:.1f} h, and its 90% "
         f"bands held {accuracy.held:.0%} of the real departures."
-    )
+    ).lstrip()
 
 
 def by_group(calls: pd.DataFrame, groups: "pd.Series[Any]") -> dict[str, Accuracy]:

@@ -12,7 +12,7 @@ import pandas as pd
 from experiments.backtests import log as logs
 from experiments.backtests.accuracy import Accuracy, straight_line, verdict
 from experiments.backtests.files import Backtest, save_backtest
-from experiments.backtests.findings import doubts, findings, kind_of_quay
+from experiments.backtests.findings import conflict, doubts, findings, kind_of_quay
 from experiments.backtests.fitting import Fit, fit_quay
 from experiments.backtests.parts import split
 from experiments.backtests.room import Queue, waits_if_queued
@@ -217,14 +217,15 @@ class Backtesting:
         ]
         return pd.DataFrame([row("real", (departed - arrival)[None]), *rows] if rows else [])
 
-    def _verdict(self, calls: pd.DataFrame) -> str:
+    def _verdict(self, calls: pd.DataFrame, conflict: str) -> str:
         later, fitted = (calls[calls["use"] == use] for use in ("judged", "fitted"))
         if not len(later):
             words = f"the same {len(fitted)} calls that it was fitted to"
-            return verdict(Accuracy.of(fitted), words, False)
+            return verdict(Accuracy.of(fitted), words, False, conflict)
         words = "later calls that the fit did not see" if len(fitted) else "real calls"
         refitted = self.scenario.fit is not None and f" {self.log_name}" in self.scenario.fit.source
-        return verdict(Accuracy.of(later), f"{len(later)} {words}", len(fitted) > 0 or not refitted)
+        is_unseen = len(fitted) > 0 or not refitted
+        return verdict(Accuracy.of(later), f"{len(later)} {words}", is_unseen, conflict)
 
     def _source(self, count: int) -> str:
         moment = self.scenario.timestamp(self.end or 0)
@@ -234,6 +235,7 @@ class Backtesting:
     def _with_the_fit(self, fit: Fit, source: str, said: str) -> Scenario:
         scenario = fit.applied(self.scenario, source)
         keys = _FITTED_KEYS if fit.values.cranes else _FITTED_KEYS[:2]
+        keys = keys[1:] if fit.holds_the_rate else keys
         berthing_times = not fit.queue.is_shown
         return scenario.derived(
             fit=Fitted(source, said, keys, fit_digest(scenario), berthing_times)
@@ -274,7 +276,8 @@ class Backtesting:
             stays, runs, outcomes = self._replayed(runner, replayed, others)
         calls = _calls_table(real, stays, self._uses(fitted))
         calls = calls.join(_parts(real, calls, runs, queued)).round(6)
-        said, given = self._verdict(calls), self.scenario
+        given = self.scenario
+        said = self._verdict(calls, conflict(fit, given) if fit else "")
         scenario = self._with_the_fit(fit, source, said) if fit else given
         times = calls["arrival"].to_numpy() + np.array([runs.waits[0], runs.stays[0]])
         result = Backtest(

@@ -5,7 +5,6 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from experiments.backtests.fitting import Fit
-from experiments.backtests.likelihood import Terms
 from experiments.backtests.trials import Trial
 from experiments.backtests.values import cv_of
 from experiments.report.assumptions import cranes_on_a_vessel
@@ -13,6 +12,7 @@ from experiments.report.words import from_to
 from scenarios import Scenario
 from scenarios.errors import counted
 from scenarios.quay.model import CraneIntensity
+from sim.forecast.stays import Terms
 
 _RATE_IS_OPEN = 1.25
 """A rate that could be so many times another is not pinned down."""
@@ -39,7 +39,7 @@ def _range(fit: Fit, term: str, value: Callable[[float, Trial], float]) -> Range
         max(
             value(one.estimate.terms[at] + side * min(_ERRORS * one.estimate.errors[at], 3), one), 0
         )
-        if term in one.estimate.free
+        if term in one.estimate.free or term == "rate"
         else 0
         for one in fit.plausible
         for side in (-1, 1)
@@ -117,7 +117,7 @@ def findings(fit: Fit, given: Scenario, fitted: Scenario) -> list[Finding]:
         Finding(
             "Crane rate",
             "quay.crane_rate",
-            f"{values.crane_rate:g} units an hour",
+            f"{values.crane_rate:g} units an hour{', as given' if fit.holds_the_rate else ''}",
             from_to(*could["rate"], 1 if could["rate"][0] > 1 else 3),
         ),
         Finding(
@@ -151,11 +151,24 @@ def findings(fit: Fit, given: Scenario, fitted: Scenario) -> list[Finding]:
     ]
 
 
+def conflict(fit: Fit, given: Scenario) -> str:
+    """That the log rules out the crane rate that the user gave, if it does."""
+    if fit.holds_the_rate is not False:
+        return ""
+    quay = given.quay
+    return (
+        f"The log conflicts with quay.crane_rate = {quay.crane_rate:g}: {quay.cranes} cranes at "
+        f"that rate do not give these stays, so the fit has {fit.values.crane_rate:g}. Check the "
+        "rate, the number of cranes and the unit of the workloads before you rely on it."
+    )
+
+
 def doubts(fit: Fit, given: Scenario) -> list[str]:
     """The values that the log cannot tell apart."""
     could, quay, said = ranges(fit, given), given.quay, []
     (slow, fast), (short, long) = could["rate"], could["fixed"]
-    if len({one.cranes for one in fit.plausible}) > 1 and fast > _RATE_IS_OPEN * slow:
+    is_open = len({one.cranes for one in fit.plausible}) > 1 and fast > _RATE_IS_OPEN * slow
+    if is_open and not fit.holds_the_rate:
         said.append(
             "The log cannot tell the crane rate from the number of cranes on a ship: fewer and "
             f"faster cranes fit as well as more and slower ones, from {slow:.3g} to {fast:.3g} "
@@ -168,9 +181,9 @@ def doubts(fit: Fit, given: Scenario) -> list[str]:
         )
     if fit.wider > 1.05:
         said.append(
-            f"With only {len(fit.plausible[0].stays.real)} calls, the values lean toward plain "
-            f"ones, and the noise is made {fit.wider - 1:.0%} wider for what the fit does not "
-            "know."
+            f"With only {len(fit.plausible[0].stays.real)} calls, the values lean toward those of "
+            f"other terminals, and the noise is made {fit.wider - 1:.0%} wider for what the fit "
+            "does not know."
         )
     said.append(
         "A log of stays cannot tell mooring from unmooring, so the fixed time is shared equally "

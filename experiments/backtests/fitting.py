@@ -12,17 +12,17 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy import stats
 
 from experiments.backtests.crews import Crews, Sizes
-from experiments.backtests.likelihood import ALWAYS, IDLE
 from experiments.backtests.log import as_replayed
 from experiments.backtests.room import Queue, room_needed
 from experiments.backtests.trials import Bench, Trial
 from experiments.backtests.values import Cranes, Values
 from scenarios import Call, Scenario
-from scenarios.quay.model import CraneIntensity
+from scenarios.quay.model import CraneIntensity, Quay
 from scenarios.room import with_room
+from scenarios.settings.calls import RATE_FOR_LIFTS
+from sim.forecast.stays import ALWAYS, IDLE, wider_for
 from sim.simulator import PolicyChoice
 
 _LEVELS = (1.5, 2, 3, 4, 5.5, 7)
@@ -39,6 +39,8 @@ _SHORT = 60
 _HOPELESS = 1e6
 _SHOWN = 4.0
 """The lead that it takes to depart from the model that is expected."""
+_RULED_OUT = 8.0
+"""And the lead that it takes to depart from a crane rate that the user gave."""
 
 
 class Fit(NamedTuple):
@@ -52,6 +54,8 @@ class Fit(NamedTuple):
     """The chosen one first."""
     wider: float
     """The factor by which the noise was widened, for what the fit does not know."""
+    holds_the_rate: bool | None
+    """Whether the crane rate that the user gave could be held. None if they gave none."""
 
     def applied(self, scenario: Scenario, source: str) -> Scenario:
         """A scenario with all that was fitted. Its plans leave the mean idle time as a buffer."""
@@ -133,9 +137,36 @@ def _merit(trial: Trial) -> float:
     return merit + 1 if trial.cranes is None else merit  # Cranes as given win a near tie.
 
 
-def _wider(calls: int) -> float:
-    """As a line with three terms needs, for a 90% band round a call that it has not seen."""
-    return float(stats.t.ppf(0.95, calls - 3) / 1.645 * math.sqrt((calls + 3) / (calls - 3)))
+def _has_the_users_rate(scenario: Scenario) -> bool:
+    """Whether the crane rate is neither a default nor that of an earlier fit."""
+    if RATE_FOR_LIFTS in scenario.assumed or (scenario.fit and "crane_rate" in scenario.fit.keys):
+        return False
+    return scenario.workload_unit == "lifts" or scenario.quay.crane_rate != Quay.crane_rate
+
+
+def _at_the_given_rate(bench: Bench, trial: Trial) -> Trial:
+    """A trial whose crane rate is the scenario's. Ships take the cranes that make up for that."""
+    has_limits = any(call.own_limit for call in bench.calls)
+    if has_limits or not isinstance(trial.cranes, CraneIntensity):
+        return bench.settled(trial.with_terms(trial.estimate.free - {"rate"}), 2)
+    for _ in range(3):
+        trial = bench.settled(bench.at_the_given_rate(trial), 1)
+    return bench.at_the_given_rate(trial)
+
+
+def _holding_the_rate(bench: Bench, ways: list[list[Trial]], chosen: Trial) -> Trial | None:
+    """The best quay with the scenario's crane rate. None if the log clearly rules them all out."""
+    noises = chosen.estimate.free.intersection(_NOISES)
+    nearest = [min(way, key=lambda one: abs(one.estimate.terms.rate)) for way in ways if way]
+    held = [
+        _at_the_given_rate(bench, trial.with_terms(_free(trial.cranes, tuple(noises))))
+        for trial in (*nearest, chosen)
+    ]
+    merit, best = max(
+        ((_merit(one) if one.estimate.score > -math.inf else -math.inf, one) for one in held),
+        key=lambda pair: pair[0],
+    )
+    return best if merit >= _merit(chosen) - _RULED_OUT else None
 
 
 def fit_quay(
@@ -168,9 +199,11 @@ def fit_quay(
             merits.append((_merit(trial) - _HOPELESS * math.isinf(best.estimate.score), way, trial))
         tell()
     most, _, chosen = max(merits, key=lambda one: one[0])
-    chosen = bench.settled(chosen, 3, policy)
-    is_smooth = isinstance(chosen.cranes, CraneIntensity)
-    if is_smooth and abs(chosen.estimate.terms.rate) < 0.1 and not any(c.own_limit for c in calls):
+    has_a_rate = _has_the_users_rate(real)
+    held = _holding_the_rate(bench, ways, chosen) if has_a_rate else None
+    chosen = bench.settled(held or chosen, 3, policy)
+    is_open = isinstance(chosen.cranes, CraneIntensity) and not any(c.own_limit for c in calls)
+    if is_open and (held or abs(chosen.estimate.terms.rate) < 0.1):
         chosen = bench.at_the_given_rate(chosen)
     near = [(way, trial) for merit, way, trial in merits if merit >= most - _AS_GOOD]
     others = [trial for _, trial in near] + [
@@ -179,6 +212,6 @@ def fit_quay(
         for trial in ways[way][1:]
         if trial.estimate.score >= ways[way][0].estimate.score - _AS_GOOD
     ]
-    values = chosen.values(real, wider := _wider(len(calls)))
+    values = chosen.values(real, wider := wider_for(len(calls)))
     progress(total, total)
-    return Fit(values, room, queue, (chosen, *others), wider)
+    return Fit(values, room, queue, (chosen, *others), wider, bool(held) if has_a_rate else None)

@@ -9,9 +9,9 @@ import math
 import numpy as np
 import pandas as pd
 
-from experiments.backtests.likelihood import Terms, idle_edges, idle_pieces
 from experiments.intervals import Sample
 from scenarios import Scenario
+from sim.forecast.stays import Terms, idle_edges, idle_pieces
 from sim.replaying import Replayed
 
 PARTS = ("waiting", "work", "idle")

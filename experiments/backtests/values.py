@@ -5,11 +5,11 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from experiments.backtests.crews import Crews
-from experiments.backtests.likelihood import Estimate
 from scenarios import Scenario
 from scenarios.noise.distributions import SET_BY_USER, Distribution
 from scenarios.noise.uncertainty import Congestion
 from scenarios.quay.model import CraneIntensity
+from sim.forecast.stays import Estimate
 
 Cranes = Crews | CraneIntensity | None
 """How many cranes a ship takes. None where the scenario's own limits stand."""
@@ -73,9 +73,10 @@ class Values(NamedTuple):
             )
         slowdown = round(min(math.expm1(terms.slowdown) / scale, 1), 3)
         cv = min(cv_of(wider * math.exp(terms.spread)) / scale, 10)
+        rate = min(max(_round(quay.crane_rate * math.exp(terms.rate)), 0.001), 1e9)
         return cls(
             round(fixed * 30) / 30,
-            min(max(_round(quay.crane_rate * math.exp(terms.rate)), 0.001), 1e9),
+            rate if terms.rate else quay.crane_rate,
             cranes,
             Distribution("lognormal", cv=_round(cv)),
             idle,

@@ -1,8 +1,8 @@
 """How likely some real stays are, and the terms that make them likeliest.
 
 A stay at the quay is a fixed time, the work, what the simulation says is lost to other ships, and
-idle time. Work and idle time are each lognormal. Every term is drawn toward a plain value, which
-decides it when calls are few.
+idle time. Work and idle time are each lognormal. Every term is drawn toward a starting value,
+which decides it when calls are few. The fit to a log, `calibrate` and a replan all learn here.
 """
 
 import math
@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import optimize, special
 
-from experiments.intervals import Sample
+from scenarios.noise.distributions import Sample
 
 _FOLDS = 5
 _SCORES = np.linspace(-2.5, 4.5, 15)
@@ -21,45 +21,63 @@ _CHANCES = np.diff(special.ndtr(_SCORES), prepend=0)
 _MISTAKES = 0.003
 """The share of a log's rows that may say anything. So one of them cannot bend the fit."""
 _LONGEST_FIXED = 336
+_DOUBT = 8
 
 
 class Terms(NamedTuple):
-    """What is estimated, on the scales on which it is. The defaults are the plain values."""
+    """What is estimated, on the scales on which it is. The defaults are the starting values.
 
-    fixed: float = 0.2
+    They are the means over the logs of four Korean terminals.
+    """
+
+    fixed: float = 0.08
     """As a share of the median stay."""
     rate: float = 0.0
     """The log of the crane rate, over the one at which the hours of work were reckoned."""
-    by_workload: float = 0.25
+    by_workload: float = 0.26
     by_length: float = 0.2
     """The powers of its size with which a ship's speed rises."""
     slowdown: float = 0.0
     """The log of the factor on the time of work, for each more ship at work."""
-    spread: float = math.log(0.13)
+    spread: float = math.log(0.16)
     """The log of the standard deviation of the log of the handling factor."""
-    idle: float = math.log(0.08)
+    idle: float = math.log(0.1)
     """The log of the median idle time, over the median stay."""
-    tail: float = math.log(0.9)
+    tail: float = math.log(0.8)
     """As `spread`, for idle time."""
 
 
-_PLAIN = np.array(Terms())
 _PRIORS = {
-    "fixed": (0.15, 0, 0.98),
+    "fixed": (0.13, 0, 0.98),
     "rate": (10, -2, 4),
-    "by_workload": (0.15, -0.3, 0.8),
+    "by_workload": (0.12, -0.3, 0.8),
     "by_length": (0.3, -0.9, 2),
     "slowdown": (0.12, 0, math.log(2)),
-    "spread": (0.5, math.log(0.005), 0),
-    "idle": (0.8, -6, 1),
-    "tail": (0.3, math.log(0.6), math.log(1.6)),
+    "spread": (0.35, math.log(0.005), 0),
+    "idle": (0.6, -6, 1),
+    "tail": (0.25, math.log(0.6), math.log(1.6)),
 }
-"""For each term: the standard deviation by which terminals differ from its plain value, its lowest
-value and its highest. The rate's limits count from the rate at which a stay is all work."""
-_LEEWAY = np.array([_PRIORS[name][0] for name in Terms._fields])
+"""For each term: the standard deviation by which terminals differ from its starting value, its
+lowest value and its highest. The rate's limits count from the rate at which a stay is all work."""
+_LEEWAY = Terms(**{name: leeway for name, (leeway, _, _) in _PRIORS.items()})
 _LOWEST = Terms(**{name: lowest for name, (_, lowest, _) in _PRIORS.items()})
 _HIGHEST = Terms(**{name: highest for name, (_, _, highest) in _PRIORS.items()})
 ALWAYS, IDLE = ("fixed", "rate", "spread"), ("idle", "tail")
+
+
+class Belief(NamedTuple):
+    """The starting value of each term, and the standard deviation by which it may be wrong."""
+
+    start: Terms = Terms()
+    leeway: Terms = _LEEWAY
+
+
+def wider_for(calls: int) -> float:
+    """The factor on the noise that a fit to so many calls finds, for calls that it has not seen.
+
+    It is more than chance would need, since a few weeks are more alike than a terminal's year is.
+    """
+    return 1 + _DOUBT / calls
 
 
 def idle_pieces(rest: Sample, work: Sample, spread: Any, median: float, tail: float) -> Sample:
@@ -84,7 +102,7 @@ class Estimate(NamedTuple):
     errors: Terms
     """The standard error of each."""
     score: float
-    """The log of the likelihood, less what it costs to leave the plain values."""
+    """The log of the likelihood, less what it costs to leave the starting values."""
 
 
 class Stays(NamedTuple):
@@ -99,6 +117,7 @@ class Stays(NamedTuple):
     lost: Sample
     blur: Sample
     """The mean and the variance of the hours that sharing, moving and stopping cranes add."""
+    belief: Belief = Belief()
 
     @property
     def typical(self) -> float:
@@ -136,11 +155,12 @@ class Stays(NamedTuple):
         lowest = np.array(_LOWEST._replace(rate=_LOWEST.rate + rate))
         highest = np.array(_HIGHEST._replace(rate=_HIGHEST.rate + rate, fixed=longest))
         point = np.where(at, np.clip(start, lowest, highest), 0)
-        some = Stays(*(one[used] for one in self))
+        some = Stays(*(one[used] for one in self[:-1]))  # type: ignore[arg-type]
+        centre, leeway = np.array(self.belief)
 
         def misfit(own: Sample) -> float:
             point[at] = own
-            away = np.square((point - _PLAIN) / _LEEWAY)[at].sum() / 2
+            away = np.square((point - centre) / leeway)[at].sum() / 2
             return float(away - some._logs(point, "idle" in free, typical).sum()) / len(some.real)
 
         minimize: Any = optimize.minimize
@@ -149,14 +169,17 @@ class Stays(NamedTuple):
         return point, -misfit(np.clip(found.x, lowest[at], highest[at])) * len(some.real)
 
     def estimate(self, free: Collection[str], start: Terms | None = None) -> Estimate:
-        """With these terms left open. It starts from plain values, and from any others given."""
-        starts = [Terms(rate=self._all_work() + 0.35), *([start] if start else ())]
+        """With these terms left open. It starts from the belief, and from any others given."""
+        starts = [
+            self.belief.start._replace(rate=self._all_work() + 0.2),
+            *([start] if start else ()),
+        ]
         point, score = max((self._best(one, free, ...) for one in starts), key=lambda one: one[1])
         at, idles = np.isin(Terms._fields, list(free)), "idle" in free
         logs, errors = self._logs(point, idles, self.typical), np.zeros(len(at))
         steps = 1e-5 * np.eye(len(at))[at]
         slopes = np.array([self._logs(point + one, idles, self.typical) - logs for one in steps])
-        information = slopes @ slopes.T / 1e-10 + np.diag(_LEEWAY[at] ** -2.0)
+        information = slopes @ slopes.T / 1e-10 + np.diag(np.array(self.belief.leeway)[at] ** -2.0)
         errors[at] = np.sqrt(np.diag(np.linalg.pinv(information)))
         return Estimate(Terms(*point.tolist()), frozenset(free), Terms(*errors.tolist()), score)
 
