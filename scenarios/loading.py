@@ -22,7 +22,6 @@ from scenarios.reading.published import INSTANCE_NOTES, instance_settings, is_in
 from scenarios.reading.table_settings import reading_settings
 from scenarios.reading.tables.daily_files import are_files
 from scenarios.reading.tables.fields import AS_OF, CALL_FIELDS, OPTIONAL_FIELDS
-from scenarios.reading.tables.meanings import meanings_among
 from scenarios.reading.tables.typed_times import hours_of
 from scenarios.reading.tables.workloads import Unit
 from scenarios.settings.calls import (
@@ -290,8 +289,7 @@ def _read(source: Any, overrides: Mapping[str, Any], also: Set[str]) -> Scenario
     )
     schedule = stored or read_calls(open_calls(given["calls"], mapping, options, asked), quayside)
     if schedule.clock.origin:
-        berthing = "berthing" in meanings_among(dict(schedule.headers).get("arrival", ()))
-        given = with_real_defaults(given, berthing)
+        given = with_real_defaults(given, bool(options.berthing_times or schedule.berthing_times))
         table = given["quay"]
     with _blaming(where):
         schedule = with_origin(schedule, given.get("origin"), options.time_zone, is_stored)

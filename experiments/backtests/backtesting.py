@@ -234,7 +234,7 @@ class Backtesting:
 
     def _with_the_fit(self, fit: Fit, source: str, said: str) -> Scenario:
         scenario = fit.applied(self.scenario, source)
-        keys = _FITTED_KEYS if fit.values.cranes else _FITTED_KEYS[:2]
+        keys: tuple[str, ...] = _FITTED_KEYS if fit.values.cranes else _FITTED_KEYS[:2]
         keys = keys[1:] if fit.holds_the_rate else keys
         berthing_times = not fit.queue.is_shown
         return scenario.derived(

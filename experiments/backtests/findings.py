@@ -7,12 +7,12 @@ from typing import NamedTuple
 from experiments.backtests.fitting import Fit
 from experiments.backtests.trials import Trial
 from experiments.backtests.values import cv_of
+from experiments.promises.stays import Terms
 from experiments.report.assumptions import cranes_on_a_vessel
 from experiments.report.words import from_to
 from scenarios import Scenario
 from scenarios.errors import counted
 from scenarios.quay.model import CraneIntensity
-from sim.forecast.stays import Terms
 
 _RATE_IS_OPEN = 1.25
 """A rate that could be so many times another is not pinned down."""

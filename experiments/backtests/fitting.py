@@ -18,11 +18,11 @@ from experiments.backtests.log import as_replayed
 from experiments.backtests.room import Queue, room_needed
 from experiments.backtests.trials import Bench, Trial
 from experiments.backtests.values import Cranes, Values
+from experiments.promises.stays import ALWAYS, IDLE, wider_for
 from scenarios import Call, Scenario
 from scenarios.quay.model import CraneIntensity, Quay
 from scenarios.room import with_room
 from scenarios.settings.calls import RATE_FOR_LIFTS
-from sim.forecast.stays import ALWAYS, IDLE, wider_for
 from sim.simulator import PolicyChoice
 
 _LEVELS = (1.5, 2, 3, 4, 5.5, 7)

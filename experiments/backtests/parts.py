@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from experiments.intervals import Sample
+from experiments.promises.stays import Terms, idle_edges, idle_pieces
 from scenarios import Scenario
-from sim.forecast.stays import Terms, idle_edges, idle_pieces
 from sim.replaying import Replayed
 
 PARTS = ("waiting", "work", "idle")

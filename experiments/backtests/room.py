@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from experiments.intervals import Sample
+from experiments.promises.stays import ALWAYS, IDLE, Stays
 from scenarios import Call, Scenario
 from scenarios.room import with_room
-from sim.forecast.stays import ALWAYS, IDLE, Stays
 
 _CLEARLY = 3.0
 """A queue is believed only if it makes the stays likelier by this much, in logs."""

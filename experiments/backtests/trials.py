@@ -10,9 +10,9 @@ import numpy as np
 from experiments.backtests.values import Cranes, Values, with_cranes
 from experiments.intervals import Sample
 from experiments.load import load_of
+from experiments.promises.stays import Estimate, Stays, Terms
 from scenarios import Call, Scenario
 from scenarios.quay.model import CraneIntensity
-from sim.forecast.stays import Estimate, Stays, Terms
 from sim.replaying import Replays
 from sim.simulator import PolicyChoice
 

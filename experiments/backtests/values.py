@@ -5,11 +5,11 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from experiments.backtests.crews import Crews
+from experiments.promises.stays import Estimate
 from scenarios import Scenario
 from scenarios.noise.distributions import SET_BY_USER, Distribution
 from scenarios.noise.uncertainty import Congestion
 from scenarios.quay.model import CraneIntensity
-from sim.forecast.stays import Estimate
 
 Cranes = Crews | CraneIntensity | None
 """How many cranes a ship takes. None where the scenario's own limits stand."""

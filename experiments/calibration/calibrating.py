@@ -1,5 +1,6 @@
 """Fitting `[uncertainty]` to a terminal's log."""
 
+import itertools
 import logging
 import math
 import os
@@ -13,21 +14,25 @@ import numpy as np
 from scipy import optimize, stats
 
 from experiments.calibration.editions import error_bands, news_of
-from experiments.calibration.handling_fit import HandlingModel, fit_handling
+from experiments.calibration.handling import HandlingModel, fit_handling
 from experiments.calibration.lead_times import Band, errors_by_lead, is_a_scenario
 from experiments.intervals import Sample
+from experiments.promises.history import history_of
+from experiments.promises.lessons import changed_settings, learn
 from experiments.running.messages import filtered
 from experiments.series.histories import Histories
 from experiments.series.words import summary
 from scenarios import InputError, load_scenario
 from scenarios.errors import listing
+from scenarios.morning.known import record_of
 from scenarios.noise.distributions import Distribution, Family
+from scenarios.noise.uncertainty import LeadError
 from scenarios.reading.formats.toml import toml_line
 from scenarios.reading.logs import read_log
 from scenarios.reading.tables.daily_files import daily_files
 
 SMALL_SAMPLE = 30
-_LEAST_SAMPLE = 3
+_LEAST_SAMPLE, _LARGE_SAMPLE = 3, 200
 _MOST_VALUES = 500
 _LONGEST_ERROR = 10_000
 _A_WRONG_MONTH = 25 * 24
@@ -78,22 +83,23 @@ class Calibration:
     """For each of `fits` that is of calls announced far ahead, the hours that they were over."""
     news: Mapping[str, Any] = field(default_factory=dict)
     """From a series: `edition_hours`, `dropped`, `added` and `workload`."""
+    _learnt: Mapping[str, Any] = field(default_factory=dict)
+    """From a series: the keys that stand for those of `fits`."""
+
+    def _settings(self) -> dict[str, Any]:
+        tables: dict[str, Any] = {name: asdict(fit.chosen) for name, fit in self.fits.items()}
+        bands = [{"over_hours": over, "error": tables.pop(key)} for key, over in self.leads.items()]
+        return tables | ({"arrival_by_lead": bands} if bands else {})
 
     def to_toml(self) -> str:
         """The `[uncertainty]` block, to paste into a scenario."""
-        lines = ["[uncertainty]"]
-        tables = {name: asdict(fit.chosen) for name, fit in self.fits.items()}
-        lines += [toml_line(name, tables[name]) for name in tables if name not in self.leads]
-        if self.leads:
-            bands = [
-                {"over_hours": over, "error": tables[name]} for name, over in self.leads.items()
-            ]
+        settings = {**(self._learnt if self.news else self._settings()), **self.news}
+        lines = ["[uncertainty]", *itertools.starmap(toml_line, settings.items())]
+        if "arrival_by_lead" in settings:
             lines += [
-                toml_line("arrival_by_lead", bands),
                 "# Hours ahead count from hour 0, unless as_of says when your schedule was made:",
                 '# as_of = "2026-07-24 12:00"',
             ]
-        lines += [toml_line(key, value) for key, value in self.news.items()]
         if self.quay:
             lines.append("# The handling variation is what is left with these under [quay]:")
             lines += [f"#   {key} = {value:g}" for key, value in self.quay.items()]
@@ -155,7 +161,7 @@ def _mistyped(errors: Mapping[int, float]) -> list[int]:
 
 def _warnings(what: str, values: Mapping[int, float], by_row: bool) -> list[str]:
     warnings = []
-    if len(values) < SMALL_SAMPLE:
+    if by_row and len(values) < SMALL_SAMPLE:
         warnings.append(
             f"The sample of {what} is too small to trust: it has {len(values)} calls. "
             f"Use {SMALL_SAMPLE} or more."
@@ -178,6 +184,12 @@ def _fit(
         raise InputError(
             f"{name}, row {furthest}: the arrival is {values[furthest]:,.0f} hours from its plan. "
             "Check both dates."
+        )
+    if slips := [row for row, value in values.items() if math.isnan(value)]:
+        values = {row: value for row, value in values.items() if row not in slips}
+        warnings.append(
+            f"Left out of the {what}, as outliers that took over twice or under half their time "
+            f"and seem mistyped: row {listing(slips)}."
         )
     if by_row and not factor and (slips := _mistyped(values)):
         values = {row: value for row, value in values.items() if row not in slips}
@@ -234,16 +246,18 @@ def source_name(source: Any) -> str:
     return Path(source).name if isinstance(source, str | os.PathLike) else "a DataFrame"
 
 
-def _by_lead(bands: Sequence[Band], notes: tuple[str, ...], name: str, by_row: bool) -> Calibration:
-    keys = ["arrival", *(f"arrival {band.words}" for band in bands[1:])]
-    return Calibration(
-        {
-            key: _fit(f"arrival error {band.words}", band.errors, name, False, by_row)
-            for key, band in zip(keys, bands, strict=True)
-        },
-        notes,
-        leads={key: band.over_hours for key, band in zip(keys[1:], bands[1:], strict=True)},
-    )
+def _keys(bands: Sequence[Band]) -> list[str]:
+    return ["arrival", *(f"arrival {band.words}" for band in bands[1:])]
+
+
+def _by_lead(bands: Sequence[Band], notes: tuple[str, ...], name: str) -> Calibration:
+    named = dict(zip(_keys(bands), bands, strict=True))
+    fits = {
+        key: _fit(f"arrival error {band.words}", band.errors, name, factor=False)
+        for key, band in named.items()
+    }
+    leads = {key: band.over_hours for key, band in named.items() if band.over_hours}
+    return Calibration(fits, notes, leads=leads)
 
 
 def _is_a_series(source: Any, settings: Mapping[str, Any]) -> bool:
@@ -259,16 +273,32 @@ def _of_a_series(source: Any, settings: Mapping[str, Any]) -> Calibration:
             f"{series.name} is one list of calls, and says nothing of what became of them. Give a "
             "series of editions (set columns.as_of), a log, or a later table as --actuals."
         )
-    histories = Histories(series)
+    histories, source = Histories(series), f"fitted to {series.name}"
     bands = error_bands(histories)
+    history = history_of(record_of(series, math.inf), series, is_true=True)
+    noise = learn(series, history, series.name).noise
+    fits, errors = {}, []
+    for key, band in zip(_keys(bands), bands, strict=True):
+        error = replace(noise, as_of=None).error_at(band.over_hours + 1)
+        if len(band.errors) >= _LEAST_SAMPLE:
+            fits[key] = _fit(key, band.errors, series.name, factor=False, by_row=False)
+            if len(band.errors) >= _LARGE_SAMPLE or not error:
+                error = fits[key].chosen
+            fits[key] = replace(fits[key], chosen=error)
+        if error:
+            errors.append(LeadError(band.over_hours, error))
+    if errors:
+        noise = replace(noise, arrival=errors[0].error, arrival_by_lead=tuple(errors[1:]))
     notes = (
         *summary(series),
-        "Each edition that lists a call ahead gives an error, if the call had come by the last "
-        "edition.",
+        "Each edition that lists a call ahead gives an error. The block is what a replan would "
+        f"learn from them, but a lead with {_LARGE_SAMPLE} errors or more goes by its own alone.",
         f"`arrival` is the error {bands[0].words}.",
     )
-    fitted = _by_lead(bands, notes, series.name, by_row=False)
-    return replace(fitted, news=news_of(series, histories, f"fitted to {series.name}"))
+    leads = {key: band.over_hours for key, band in zip(_keys(bands), bands, strict=True)}
+    del leads["arrival"]
+    learnt = changed_settings(series.uncertainty, noise)
+    return Calibration(fits, notes, {}, leads, news_of(series, histories, source), learnt)
 
 
 def calibrate(
@@ -288,7 +318,7 @@ def calibrate(
     """
     if actuals is not None:
         bands, told = errors_by_lead(source, settings or {}, actuals, actuals_settings or {}, as_of)
-        return _by_lead(bands, told, source_name(actuals), by_row=True)
+        return _by_lead(bands, told, source_name(actuals))
     if as_of is not None or actuals_settings:
         raise InputError("--as-of and --actuals-set are for two tables. Give --actuals FILE too.")
     if _is_a_series(source, settings or {}):

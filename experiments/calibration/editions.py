@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from experiments.calibration.lead_times import Band, in_bands
+from experiments.calibration.lead_times import Band
 from experiments.series.histories import Histories, History
 from scenarios import InputError, Scenario
 from scenarios.errors import counted
 from scenarios.noise.uncertainty import Added, Dropped, Workload
+from scenarios.noise.usual import LEADS
 
-DAYS = (1, 2, 3, 5, 7, 10, 14, 21, 28)
 _LEAST_CALLS = 5
 
 
@@ -25,49 +25,31 @@ class Listed(NamedTuple):
     vessel: str
     lead: float
     error: float
-    room: float
-    """How late it could have been, and still have come by the last edition."""
 
 
 def listings(histories: Histories) -> list[Listed]:
     """Only of the calls that had come by the last edition. The others might still have slipped."""
     end = histories.times[-1]
     return [
-        Listed(name, call.arrival - as_of, one.last.arrival - call.arrival, end - call.arrival)
+        Listed(name, call.arrival - as_of, one.last.arrival - call.arrival)
         for name, one in histories.of.items()
         if one.came and one.last.arrival <= end
         for as_of, call in histories.ahead(one)
     ]
 
 
-def _size(band: Band) -> float:
-    return float(np.mean(np.square(list(band.errors.values()))))
-
-
-def _uncensored(band: Band, found: list[Listed]) -> Band:
-    """Without the listings so near the end that only a small error could have been seen."""
-    usual = np.quantile(list(band.errors.values()), 0.9)
-    kept = {at: error for at, error in band.errors.items() if found[at].room >= usual}
-    return band._replace(errors=kept) if 2 * len(kept) >= len(band.errors) else band
-
-
 def error_bands(histories: Histories) -> list[Band]:
-    """Nearest first. A band whose errors are no larger than the last one's is joined to that."""
+    """The errors in each band of lead, nearest first. Each is by the number of its listing."""
     found = listings(histories)
-    if len({one.vessel for one in found}) < _LEAST_CALLS:
+    if (calls := len({one.vessel for one in found})) < _LEAST_CALLS:
         raise InputError(
-            f"{counted(len({one.vessel for one in found}), 'call')} of the series came between a "
-            f"listing and the last edition, a sample too small to fit. Give more editions."
+            f"{counted(calls, 'call')} of the series came between a listing and the last "
+            "edition, a sample too small to fit. Give more editions."
         )
-    leads = {at: one.lead for at, one in enumerate(found)}
-    errors = {at: one.error for at, one in enumerate(found)}
-    bands: list[Band] = []
-    for band in in_bands(leads, errors, DAYS, 2 * _LEAST_CALLS):
-        bands.append(_uncensored(band, found))
-        while len(bands) > 1 and _size(bands[-1]) <= _size(bands[-2]):
-            far, near = bands.pop(), bands.pop()
-            bands.append(Band(near.over_hours, far.until, near.errors | far.errors))
-    return bands
+    return [
+        Band(low, high, {at: one.error for at, one in enumerate(found) if low < one.lead <= high})
+        for low, high in itertools.pairwise((*LEADS[:-1], math.inf))
+    ]
 
 
 def _open_at_first(histories: Histories, notice: float) -> Iterator[History]:

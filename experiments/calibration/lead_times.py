@@ -1,21 +1,19 @@
 """Arrival errors from a schedule and a later table, grouped by how far ahead each call was."""
 
 import itertools
-import logging
 import math
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from datetime import datetime
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, NoReturn
 
 from scenarios import InputError, Scenario, load_scenario
+from scenarios.errors import counted
 from scenarios.reading.history import Arrivals, read_announced, read_arrivals
 from scenarios.reading.tables.typed_times import hours_at, in_words
 
 _DAYS = (1, 3, 7, 14, 21, 28)
 _LEAST_IN_A_BAND = 5
-
-log = logging.getLogger("quaysim")
 
 
 class Band(NamedTuple):
@@ -48,38 +46,29 @@ def _schedule(source: Any, settings: Mapping[str, Any]) -> Scenario:
     return read_announced(source, settings)
 
 
-def _guessed_time(schedule: Scenario, arrivals: Arrivals) -> float:
-    """A schedule has the true times of the ships that had come when it was made."""
+def _ask_for_the_time(schedule: Scenario, arrivals: Arrivals) -> NoReturn:
+    """Every lead depends on it. A schedule has the true times of the ships that had come."""
     calls = sorted(schedule.calls, key=lambda call: call.arrival)
     past = list(
         itertools.takewhile(lambda one: arrivals.real.get(one.vessel) == one.arrival, calls)
     )
-    time = past[-1].arrival if past else calls[0].arrival - 1 / 60
-    why = (
-        f"its first {len(past)} calls have the same time in both tables"
+    hint = (
+        f"Its first {counted(len(past), 'call')}, up to {in_words(schedule, past[-1].arrival)}, "
+        "have the same time in both tables, so it may have been soon after."
         if past
-        else "its first call is then"
+        else f"Its first call is at {in_words(schedule, calls[0].arrival)}."
     )
-    log.warning(
-        f"The schedule is taken to have been made at {in_words(schedule, time)}, since {why}. "
-        "If you know when, give --as-of."
-    )
-    return time
+    raise InputError(f"the schedule does not say when it was made. Give that as --as-of. {hint}")
 
 
-def in_bands(
-    leads: dict[int, float],
-    errors: dict[int, float],
-    days: Sequence[int] = _DAYS,
-    least: int = _LEAST_IN_A_BAND,
-) -> list[Band]:
+def _in_bands(leads: dict[int, float], errors: dict[int, float]) -> list[Band]:
     """A band with too few calls is joined to the next, or the last to the one before."""
     bands: list[Band] = []
     over = 0.0
-    for until in (*(24.0 * day for day in days), math.inf):
+    for until in (*(24.0 * day for day in _DAYS), math.inf):
         rows = [row for row, lead in leads.items() if over < lead <= until]
         later = sum(lead > until for lead in leads.values())
-        if until == math.inf or min(len(rows), later) >= least:
+        if until == math.inf or min(len(rows), later) >= _LEAST_IN_A_BAND:
             bands.append(Band(over, until, {row: errors[row] for row in rows}))
             over = until
     return bands
@@ -96,7 +85,8 @@ def errors_by_lead(
     schedule = _schedule(source, settings)
     arrivals = read_arrivals(actuals, schedule, actuals_settings)
     made = schedule.uncertainty.as_of if as_of is None else hours_at(as_of, schedule, "--as-of")
-    made = _guessed_time(schedule, arrivals) if made is None else made
+    if made is None:
+        _ask_for_the_time(schedule, arrivals)
     ahead = [
         call for call in schedule.calls if call.vessel in arrivals.real and call.arrival > made
     ]
@@ -105,7 +95,7 @@ def errors_by_lead(
             f"{len(ahead)} calls are in both tables and were planned for after "
             f"{in_words(schedule, made)}, a sample too small to fit. Check --as-of."
         )
-    bands = in_bands(
+    bands = _in_bands(
         {arrivals.rows[one.vessel]: one.arrival - made for one in ahead},
         {arrivals.rows[one.vessel]: arrivals.real[one.vessel] - one.arrival for one in ahead},
     )

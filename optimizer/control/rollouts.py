@@ -18,6 +18,7 @@ from optimizer.control.params import FITTED, ControlParams
 from optimizer.kernels.records import Array
 from optimizer.model.conversion import Candidate
 from optimizer.model.futures import SampledFutures
+from optimizer.model.outlook import lookahead_hours
 from optimizer.model.partial_order.steps import new_ties, tie_moves
 from optimizer.model.situation import Promise, Situation
 from optimizer.rollout.encoding import new_model
@@ -201,17 +202,23 @@ class Rollouts:
             best = found
         return best
 
-    def departures(self, plan: Candidate, is_firm: bool = False) -> Array:
-        """By future and job: if the plan is kept to, or given up at the first news if that pays.
+    def follow(self, plan: Candidate, until: Array) -> tuple[Array, Array]:
+        """By future and job, when work starts and when the ship leaves. A dropped call has NaN.
 
-        One that `is_firm` is always kept to. A call that is dropped has NaN.
+        The plan is kept to as by the policy `fixed`, `until` a time in each future. The rule goes
+        on from there.
         """
-        never = np.full(self.count, math.inf)
-        untils = [never] if is_firm else [self._first_news, never]
-        runs = np.zeros((len(untils), self.count, len(self.situation.jobs) + 1))
-        courses = [copy.deepcopy(self._by_plan(plan, until)) for until in untils]
-        with ThreadPoolExecutor(2) as threads:
-            list(threads.map(roll_out, *zip(*courses, strict=True), runs, itertools.repeat(0)))
-        times = np.where(runs[0, :, :1] < runs[-1, :, :1], runs[0, :, 1:], runs[-1, :, 1:])
-        is_dropped = self.model.futures.arrivals[:, : times.shape[1]] == math.inf
-        return np.where(is_dropped, math.nan, times)
+        course, jobs = self._by_plan(plan, until), len(self.situation.jobs)
+        lookahead = lookahead_hours(self.situation.scenario)
+        terms = course.model.terms._replace(idle_cranes_wait=False, lookahead=lookahead)
+        course = course._replace(model=course.model._replace(terms=terms))
+        runs, half = np.zeros((self.count, 2 * len(self.model.vessels) + 1)), self.count // 2
+        with ThreadPoolExecutor(1) as aside:
+            first_half = aside.submit(roll_out, *copy.deepcopy(course), runs[:half], 0)
+            roll_out(*course, runs, half)
+            first_half.result()
+        is_dropped = self.model.futures.arrivals[:, :jobs] == math.inf
+        departures, starts = (
+            np.where(is_dropped, math.nan, times[:, :jobs]) for times in np.hsplit(runs[:, 1:], 2)
+        )
+        return starts, departures

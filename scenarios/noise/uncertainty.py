@@ -15,6 +15,13 @@ Span = Annotated[float, Interval(ge=0.01, le=MOST_HOURS)]
 
 _ARRIVAL = Distribution("normal", mean=0, sd=1, source=ASSUMED)
 _HANDLING = Distribution("lognormal", cv=0.15, source=ASSUMED)
+_ETD_ERROR = Distribution(
+    "lognormal",
+    2.5,
+    3.7,
+    low=-5,
+    source="default, from the ETDs of six Busan terminals in July 2026",
+)
 
 
 @dataclass(frozen=True)
@@ -165,6 +172,10 @@ class Uncertainty:
     idle: Distribution | None = None
     """The hours for which a vessel lies at its place after its work, before it unmoors."""
     congestion: Congestion | None = None
+    etd_weight: Annotated[float, Interval(ge=0, le=1)] | None = None
+    """How far a promise goes by the terminal's own ETD. None leaves that to the kind of list."""
+    etd_error: Distribution | None = _ETD_ERROR
+    """The hours by which a stay outlasts the listed one, where that has a day to go."""
 
     @property
     def scaled_congestion(self) -> Congestion | None:
@@ -192,7 +203,8 @@ class Uncertainty:
         """The same, for a list that never changes."""
         return replace(self, dropped=None, added=None, workload=None, edition_hours=None)
 
-    def _error_at(self, arrival: float) -> Distribution | None:
+    def error_at(self, arrival: float) -> Distribution | None:
+        """That of a ship whose listed arrival is at some time."""
         lead = arrival - (self.as_of or 0)
         if self.as_of is not None and lead <= 0:
             return None  # It had come already.
@@ -206,7 +218,7 @@ class Uncertainty:
         vessels = {name: self.vessels.get(name, VesselNoise()) for name in arrivals}
         for name, own in vessels.items():
             if own.arrival == "shared":
-                vessels[name] = replace(own, arrival=self._error_at(arrivals[name]))
+                vessels[name] = replace(own, arrival=self.error_at(arrivals[name]))
         return replace(self, vessels=vessels)
 
     def arrival_of(self, vessel: str) -> Distribution | None:

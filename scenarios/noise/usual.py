@@ -2,6 +2,7 @@
 
 import functools
 import itertools
+import math
 
 from scenarios.noise.distributions import Distribution
 from scenarios.noise.uncertainty import LeadError
@@ -33,9 +34,14 @@ def bands_of_lead() -> list[tuple[float, float]]:
     return [(low, (low + high) / 2) for low, high in itertools.pairwise(LEADS)]
 
 
+def telling_lead(lead: float) -> float:
+    """The hours of a lead by which an error grows. Beyond a week, it grows only by their root."""
+    return min(lead, math.sqrt(lead * _A_WEEK))
+
+
 def _error_at(lead: float, berthing_times: bool) -> Distribution:
     if berthing_times:
-        hours, source = min(lead, (lead * _A_WEEK) ** 0.5), _OF_BERTHING_TIMES
+        hours, source = telling_lead(lead), _OF_BERTHING_TIMES
     else:
         hours, source = _ETA_HOURS * (lead / 24) ** _ETA_GROWTH, _OF_ETAS
     mean, sd, low = (round(share * hours, 1) for share in (_MEAN, _SD, _EARLIEST))

@@ -101,6 +101,8 @@ def build_uncertainty(value: Any) -> Uncertainty:
         if "delay" in shared:
             shared["delay"] = _distribution(shared["delay"], f"{where}.shared_delay.delay", None)
         table["shared_delay"] = build(SharedDelay, shared, f"{where}.shared_delay")
+    if "etd_error" in table:
+        table["etd_error"] = _distribution(table["etd_error"], f"{where}.etd_error", None)
     table["idle"] = _idle_time(table.get("idle"), f"{where}.idle")
     table["arrival_by_lead"] = tuple(map(_lead_error, tables_in(table, "arrival_by_lead", where)))
     table["vessels"] = {

@@ -55,7 +55,7 @@ def _delays(shared: SharedDelay) -> Array:
 
 
 @functools.lru_cache(maxsize=256)
-def _stated(own: Distribution | None, shared: SharedDelay | None, scale: float) -> Array:
+def stated_errors(own: Distribution | None, shared: SharedDelay | None, scale: float) -> Array:
     """Equally likely values, in rising order, of all the hours added to an arrival."""
     errors = quantiles(own)
     if shared:
@@ -81,7 +81,7 @@ class Arrivals:
 
     def _listing(self, name: str) -> Listing:
         noise, eta = self._noise(name), self.scenario.call[name].arrival
-        errors = _stated(noise.arrival_of(name), noise.shared_delay_of(name), noise.scale)
+        errors = stated_errors(noise.arrival_of(name), noise.shared_delay_of(name), noise.scale)
         return Listing(eta, max(eta - (noise.as_of or 0), 0), errors)
 
     def _is_like_the_others(self, name: str) -> bool:
@@ -128,7 +128,7 @@ class Arrivals:
 
     def _own_errors(self, name: str) -> Array:
         noise = self._noise(name)
-        return _stated(noise.arrival_of(name), None, noise.scale)
+        return stated_errors(noise.arrival_of(name), None, noise.scale)
 
     def _sharing_a_delay(
         self, name: str, eta: float, earliest: float, window: int

@@ -2,7 +2,9 @@
 
 import functools
 import math
+import zlib
 from collections.abc import Collection, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -27,6 +29,14 @@ def _strata(count: int, columns: int) -> Array:
     random = np.random.default_rng(count)
     ranks = random.permuted(np.tile(np.arange(count), (columns, 1)), axis=1)
     shares: Array = (ranks + random.random(ranks.shape)) / count
+    return shares
+
+
+def shares_of(name: str, count: int, key: int, rows: int) -> Array:
+    """Like some rows of `_strata`, for one ship. No other ship's coming or going changes them."""
+    random = np.random.default_rng([key, zlib.crc32(name.encode("utf-8", "replace"))])
+    ranks = random.permuted(np.tile(np.arange(count), (rows, 1)), axis=1)
+    shares: Array = (ranks + 0.5) / count
     return shares
 
 
@@ -89,29 +99,33 @@ def _stops(
     return np.take_along_axis(stops, stops[..., :1].argsort(axis=2), axis=2)
 
 
+def _shares_by_turn(jobs: int, count: int, key: int) -> list[Sequence[Array]]:
+    """By job, the shares that pick its arrival, its pace and its idle time."""
+    strata = _strata(count, max(_COLUMNS, 2 * jobs + 1))
+    firsts = range(_STRIDE * key, _STRIDE * key + 2 * jobs, 2)
+    steps = 0, 1, len(strata) // 2
+    return [[strata[(first + step) % len(strata)] for step in steps] for first in firsts]
+
+
 def _futures(
-    scenario: Scenario,
-    situation: Situation,
-    forecasts: Sequence[ArrivalForecast],
-    count: int,
-    key: int,
+    situation: Situation, forecasts: Sequence[ArrivalForecast], shares: Sequence[Any]
 ) -> tuple[Array, Array, Array]:
     """By future and job: the arrivals, the factors on the work that is left, and idle hours."""
-    jobs, now = situation.jobs, situation.now
-    strata = _strata(count, max(_COLUMNS, 2 * len(jobs) + 1))
-    arrivals, factors = np.full((count, len(jobs)), now, float), np.ones((count, len(jobs), 1))
-    idle, windows, noise = np.zeros_like(arrivals), dict[int, int](), scenario.uncertainty
-    for index, (job, forecast) in enumerate(zip(jobs, forecasts, strict=True)):
-        first = _STRIDE * key + 2 * index
+    scenario, now, noise = situation.scenario, situation.now, situation.scenario.uncertainty
+    shape = len(shares[0][0]), len(shares)
+    arrivals, factors, idle = np.full(shape, now, float), np.ones((*shape, 1)), np.zeros(shape)
+    windows: dict[int, Array] = {}
+    for index, (job, forecast) in enumerate(zip(situation.jobs, forecasts, strict=True)):
+        for_arrival, for_pace, for_idling = shares[index]
         if forecast.spread:
-            own = first if forecast.window is None else windows.setdefault(forecast.window, first)
-            arrivals[:, index] = forecast.base + _picked(forecast.errors, strata[own % len(strata)])
+            if forecast.window is not None:
+                for_arrival = windows.setdefault(forecast.window, for_arrival)
+            arrivals[:, index] = forecast.base + _picked(forecast.errors, for_arrival)
         elif not job.moored:
             arrivals[:, index] = forecast.mean
-        factors[:, index, 0] = _factors(scenario, job, strata[(first + 1) % len(strata)])
+        factors[:, index, 0] = _factors(scenario, job, for_pace)
         if hours := noise.idle_of(job.vessel):
-            shares = strata[(first + len(strata) // 2) % len(strata)]
-            idle[:, index] = noise.scale * _picked(quantiles(hours), shares)
+            idle[:, index] = noise.scale * _picked(quantiles(hours), for_idling)
     return np.maximum(arrivals, now), factors, idle
 
 
@@ -139,10 +153,16 @@ def sample_futures(
     """So many futures for a situation's jobs, from their forecasts. `key` picks the numbers.
 
     `stopped` are the cranes that have gone down without warning. If the jobs' workloads are
-    `nominal`, they do not yet hold the handling factor that is expected.
+    `nominal`, as in a plan that is handed out, they do not yet hold the handling factor that is
+    expected, and each ship has random numbers of its own.
     """
     scenario, jobs, now = situation.scenario, situation.jobs, situation.now
-    arrivals, factors, idle = _futures(scenario, situation, forecasts, count, key)
+    shares: Sequence[Any] = (
+        [shares_of(job.vessel, count, key, 3) for job in jobs]
+        if nominal
+        else _shares_by_turn(len(jobs), count, key)
+    )
+    arrivals, factors, idle = _futures(situation, forecasts, shares)
     if nominal:
         factors *= np.array([usual_pace(scenario.uncertainty, job.vessel) for job in jobs])[:, None]
     work = sum(job.workload for job in jobs) / scenario.quay.rate(1) / scenario.quay.cranes

@@ -1,8 +1,11 @@
 """When the ships of a plan will leave, in sampled futures."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
+
+import numpy as np
 
 from optimizer.control.rollouts import Rollouts
 from optimizer.model.conversion import Candidate
@@ -30,7 +33,6 @@ def departures(
 ) -> Mapping[str, list[float]]:
     """By vessel, in each future. A call that is dropped in one has NaN there."""
     count = min(max(_VISITS // len(situation.jobs), _FEWEST_FUTURES), _MOST_FUTURES)
-    times = (
-        Rollouts(situation, futures(count, seed), whole=True).departures(plan, is_firm).T.tolist()
-    )
+    never = np.full(count, math.inf)
+    times = Rollouts(situation, futures(count, seed), whole=True).follow(plan, never)[1].T.tolist()
     return {job.vessel: own for job, own in zip(situation.jobs, times, strict=True)}

@@ -20,6 +20,7 @@ from scenarios import InputError, draw_future, load_scenario
 from scenarios.storing import as_settings
 from sim import simulate
 from sim.replaying import Replays
+from tests.quays import FAULTS
 
 ORIGIN = datetime(2026, 1, 1)
 SIZES = [{"length_over": 0, "cranes": 2}, {"length_over": 250, "cranes": 4}]
@@ -106,7 +107,19 @@ def test_the_short_logs_of_three_terminals_are_fitted_as_well_as_by_a_line(real)
         log = load_scenario(real / "logs" / f"{name}.csv", {"quay.crane_rate": 28}, cranes=cranes)
         found.append(backtest(log, None, f"2026-07-{day}").judged)
     assert all(one.miss < one.line_miss for one in map(Accuracy.of, found))
-    assert 0.8 <= Accuracy.of(pd.concat(found)).held <= 0.98
+    assert min(one.held for one in map(Accuracy.of, found)) >= 0.85
+
+
+@pytest.mark.parametrize(("cranes", "is_held"), [(12, True), (9, False)])
+def test_a_crane_rate_that_was_given_is_held_or_the_conflict_is_said(cranes, is_held):
+    """Three ships are worked at once, each as fast as by four cranes at that rate."""
+    given = {"quay.crane_rate": 28, "quay.interference": 0.9}
+    log = load_scenario(FAULTS / "mornings/fit-overrules-rate/log.csv", given, cranes=cranes)
+    result = backtest(log, None, "2027-02-04", replications=20)
+    assert (result.scenario.quay.crane_rate == 28) == is_held
+    assert result.verdict.startswith(
+        "The model can be trusted:" if is_held else "The log conflicts with quay.crane_rate = 28"
+    )
 
 
 def test_later_departures_change_no_prediction_and_the_fitted_file_carries_its_verdict(quaysim):
@@ -273,7 +286,9 @@ def test_an_error_by_lead_is_fitted_from_two_tables_and_drawn_by_a_scenario():
     errors = random.normal(0, np.where(hours - 10 > 72, 30, 1)) * (hours > 10)
     planned = pd.DataFrame({"vessel": [f"V{hour}" for hour in hours], "ETA": hours})
     later = pd.DataFrame({"vessel": planned["vessel"], "ATA": hours + errors})[:-3]
-    fitted = calibrate(planned, actuals=later)
+    with pytest.raises(InputError, match=r"--as-of\. Its first 19 calls, up to hour 10,"):
+        calibrate(planned, actuals=later)
+    fitted = calibrate(planned, actuals=later, as_of=10)
     assert [
         round(fit.sd / true, 0) for fit, true in zip(fitted.fits.values(), (1, 1, 30), strict=True)
     ] == [1, 1, 1]
@@ -303,6 +318,6 @@ def test_the_busan_schedule_is_joined_to_what_happened(real):
         20,
         30,
     )
-    fits = calibrate(schedule, actuals=later).fits
+    fits = calibrate(schedule, actuals=later, as_of="2025-07-24 01:00").fits
     assert fits["arrival"].sd == pytest.approx(1, abs=0.3)
     assert fits["arrival 7 to 14 days ahead"].sd == pytest.approx(75, abs=1)

@@ -110,6 +110,20 @@ def test_interference_and_a_fixed_time_are_not_taken_for_noise(fixed, interferen
     assert result.quay.get("mooring_minutes", 0) == pytest.approx(30 * fixed, abs=4)
 
 
+@pytest.mark.parametrize("slip", [10, 0.1])
+def test_a_mistyped_time_of_work_is_left_out_of_the_handling_fit(slip):
+    """A misplaced point bends neither the rate nor the spread."""
+    random = np.random.default_rng(0)
+    log = pd.DataFrame({"moves": random.integers(200, 2000, 60), "cranes": 2})
+    log["work hours"] = log["moves"] / 54 * random.normal(1, 0.1, 60)
+    log.loc[7, "work hours"] *= slip
+    result = calibrate(log)
+    fit = result.fits["handling"]
+    assert (fit.n, fit.sd) == (59, pytest.approx(0.1, abs=0.02))
+    assert result.quay["crane_rate"] == pytest.approx(27, rel=0.05)
+    assert "row 8" in fit.warnings[0]
+
+
 def test_one_small_call_does_not_make_a_log_noisy():
     """Each call takes two hours beside its lifts."""
     result = calibrate(FAULTS / "handling-log.csv")

@@ -155,7 +155,7 @@ class Stays(NamedTuple):
         lowest = np.array(_LOWEST._replace(rate=_LOWEST.rate + rate))
         highest = np.array(_HIGHEST._replace(rate=_HIGHEST.rate + rate, fixed=longest))
         point = np.where(at, np.clip(start, lowest, highest), 0)
-        some = Stays(*(one[used] for one in self[:-1]))  # type: ignore[arg-type]
+        some = Stays(*(one[used] for one in self[:-1]))
         centre, leeway = np.array(self.belief)
 
         def misfit(own: Sample) -> float:

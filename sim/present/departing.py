@@ -1,0 +1,157 @@
+"""When the ships of a plan come and leave, in sampled futures."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from optimizer.control.rollouts import Rollouts
+from optimizer.model.commitment import FIRM, Commitment
+from optimizer.model.conversion import Candidate, rows_of
+from optimizer.model.futures import Array, SampledFutures
+from optimizer.model.partial_order.order import Berthing, partial_order_from_rows
+from optimizer.model.plan import Plan
+from optimizer.model.situation import Job, Situation
+from scenarios import Call, Scenario
+from scenarios.noise.distributions import quantiles
+from sim.forecast.arrivals import ArrivalForecast, for_certain
+from sim.forecast.etds import etd_growth, etd_weight, has_own_plan, hours_to_go
+from sim.forecast.sampling import sample_futures, shares_of
+
+_VISITS = {"fixed": 200_000, "repair": 60_000}
+"""By policy, the futures hold about so many calls in all, within the two limits below."""
+_FEWEST_FUTURES, _MOST_FUTURES = 200, 2000
+
+
+def policy_for(scenario: Scenario) -> str:
+    """The policy by which a plan is taken to be run, for its promises.
+
+    Real ships miss their ETAs by days, and no terminal keeps the others waiting for so long.
+    """
+    return "repair" if scenario.origin and not has_own_plan(scenario) else "fixed"
+
+
+def futures_for(
+    situation: Situation, forecasts: Sequence[ArrivalForecast], count: int, seed: int
+) -> SampledFutures:
+    """The pace so far is not told, so the work that is left is as uncertain as a whole call's."""
+    unseen = replace(situation, jobs=tuple(job._replace(share=1) for job in situation.jobs))
+    return sample_futures(unseen, forecasts, count, seed, nominal=True)
+
+
+class Course(NamedTuple):
+    """One ship as planned, and in each of the futures in which it comes."""
+
+    planned: Berthing
+    arrivals: Array
+    starts: Array
+    departures: Array
+
+
+def _upset_at(situation: Situation, stays: Sequence[Berthing], sampled: SampledFutures) -> Array:
+    """By future, when `repair` gives up the plan's moves: a ship is there before its turn is due.
+
+    The `stays` are those of the jobs. News of the list does the same.
+    """
+    order = np.argsort([stay.start for stay in stays], kind="stable")
+    arrivals = sampled.futures.arrivals[:, order]
+    grace = situation.scenario.control.deviation_minutes / 60
+    due = np.array([stays[at].berthed for at in order]) + grace
+    first_from_here = np.minimum.accumulate(arrivals[:, ::-1], axis=1)[:, ::-1]
+    upset = np.maximum(due[:-1], first_from_here[:, 1:])
+    first: Array = np.where(upset < arrivals[:, :-1], upset, math.inf).min(1, initial=math.inf)
+    return first if sampled.news_at is None else np.minimum(first, sampled.news_at)
+
+
+def _run(
+    situation: Situation, plan: Plan, forecasts: Sequence[ArrivalForecast], count: int, seed: int
+) -> list[Course]:
+    scenario, rows = situation.scenario, rows_of(situation, plan)
+    order = partial_order_from_rows(situation, situation.jobs, rows)
+    stays = {stay.vessel: stay for stay in order.stays}
+
+    def as_planned(job: Job) -> Commitment:
+        price, place = FIRM * scenario.usual_weight, stays[job.vessel].low
+        return Commitment() if job.moored else Commitment(place=place, place_price=price)
+
+    situation, planned = (
+        situation.with_commitments(as_planned),
+        [stays[job.vessel] for job in situation.jobs],
+    )
+    sampled, until = futures_for(situation, forecasts, count, seed), np.full(count, math.inf)
+    if policy_for(scenario) == "repair":
+        until = _upset_at(situation, planned, sampled)
+    rollouts = Rollouts(situation, sampled, whole=True)
+    starts, departures = rollouts.follow(Candidate(situation.jobs, rows), until)
+    came = np.isfinite(departures)
+    return [
+        Course(
+            stay, *(one[came[:, at], at] for one in (sampled.futures.arrivals, starts, departures))
+        )
+        for at, stay in enumerate(planned)
+    ]
+
+
+def _with_slips(course: Course, forecast: ArrivalForecast, seed: int, mooring: float) -> Course:
+    """A berthing time that slips moves the whole stay. It has its wait for other ships in it."""
+    if not (count := len(course.starts)):
+        return course
+    (shares,) = shares_of(course.planned.vessel, count, seed + 1, 1)
+    arrivals = forecast.base + forecast.errors[(shares * len(forecast.errors)).astype(int)]
+    starts = np.maximum(course.planned.start, arrivals + mooring)
+    return Course(course.planned, arrivals, starts, starts + course.departures - course.starts)
+
+
+def _with_the_etd(scenario: Scenario, job: Job, course: Course, listed: Call) -> Course:
+    """Part of the way from our own departures to those that the terminal's ETD implies.
+
+    Whatever our plan adds to the ship's work, such as a lack of cranes, is added to those too.
+    """
+    noise, weight, stay = scenario.uncertainty, etd_weight(scenario), course.planned
+    if listed.etd is None or listed.etd <= listed.arrival or not (weight and len(course.starts)):
+        return course
+    as_of, mooring = noise.as_of or 0, scenario.quay.mooring_hours
+    is_there = job.moored or (has_own_plan(scenario) and listed.arrival <= as_of)
+    if is_there:
+        since = np.zeros_like(course.starts)
+        theirs = since + max(listed.etd, stay.finish + mooring)
+        weight = 1 if has_own_plan(scenario) else weight  # Its work was fitted to that ETD.
+    else:
+        since = course.starts - mooring if has_own_plan(scenario) else course.arrivals
+        hindered = stay.finish - stay.start - scenario.fastest_handling(listed)
+        theirs = since + listed.etd - listed.arrival + hindered
+    ranks = (course.departures - since).argsort(kind="stable").argsort()
+    errors = quantiles(noise.etd_error)
+    overruns = errors[((ranks + 0.5) * len(errors) / len(ranks)).astype(int)]
+    theirs += overruns * noise.scale * etd_growth(hours_to_go(as_of, listed.arrival, listed.etd))
+    return course._replace(departures=(1 - weight) * course.departures + weight * theirs)
+
+
+def courses(
+    situation: Situation,
+    plan: Plan,
+    forecasts: Sequence[ArrivalForecast],
+    exported: Mapping[str, Call],
+    seed: int,
+) -> list[Course]:
+    """By job. `exported` has the calls as the terminal listed them, with its ETDs."""
+    scenario, jobs = situation.scenario, situation.jobs
+    count = min(max(_VISITS[policy_for(scenario)] // len(jobs), _FEWEST_FUTURES), _MOST_FUTURES)
+    if has_own_plan(scenario):
+        on_time = [for_certain(situation.call(job).arrival) for job in jobs]
+        found = [
+            course if job.moored else _with_slips(course, own, seed, scenario.quay.mooring_hours)
+            for job, course, own in zip(
+                jobs, _run(situation, plan, on_time, count, seed), forecasts, strict=True
+            )
+        ]
+    else:
+        found = _run(situation, plan, forecasts, count, seed)
+    if not scenario.uncertainty.scale:
+        return found
+    return [
+        _with_the_etd(scenario, job, course, exported.get(job.vessel, situation.call(job)))
+        for job, course in zip(jobs, found, strict=True)
+    ]
