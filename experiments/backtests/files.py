@@ -10,6 +10,7 @@ import pandas as pd
 
 from experiments.backtests.accuracy import Accuracy
 from experiments.backtests.findings import Finding
+from experiments.backtests.fitted_file import write_fitted
 from experiments.backtests.parts import summary
 from experiments.storage.files import (
     read_stored,
@@ -19,15 +20,12 @@ from experiments.storage.files import (
     write_stored,
 )
 from experiments.storage.names import FITTED, names_in
-from experiments.storage.scenario_file import scenario_text
 from scenarios import Scenario, load_scenario
 from scenarios.display import Displayed
 from scenarios.storing import as_settings
 from scenarios.validation import parsed
 
 TIMES = ("arrival", "departed", "simulated", "low", "high", "line")
-_HEADING = """Written by quaysim backtest. [fit] says what was fitted, and how well it did.
-To plan other calls on this quay, name their table in `calls`, and change [columns] to suit it."""
 
 log = logging.getLogger("quaysim")
 
@@ -89,9 +87,7 @@ def _write_fitted(path: Path, result: Backtest) -> None:
     stem = next(stem for stem in stems if stem not in taken)
     if stem != "fitted":
         log.warning(f"fitted.toml and its table are yours now, and stay. This fit is {stem}.toml.")
-    write_file(
-        path / f"{stem}.toml", scenario_text(result.scenario, path / f"{stem}-calls", _HEADING)
-    )
+    write_fitted(path / f"{stem}.toml", result.scenario)
     result._details["fitted_file"] = f"{stem}.toml"
 
 

@@ -24,6 +24,8 @@ _SHOWN = ("crane_rate", "max_cranes_per_vessel", "mooring_minutes", "interferenc
 def _without_defaults(table: dict[str, Any], kind: Any) -> dict[str, Any]:
     """A key that is None, where its default is not, is turned off."""
     defaults = {field.name: field.default for field in dataclasses.fields(kind)}
+    if kind is Uncertainty:
+        defaults["etd_error"] = dataclasses.asdict(defaults["etd_error"])  # type: ignore[arg-type]
     return {
         key: "none" if value is None else value
         for key, value in table.items()
@@ -41,7 +43,8 @@ def _plain(value: Any) -> Any:
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
-def _text(settings: dict[str, Any], heading: str) -> str:
+def settings_text(settings: dict[str, Any], heading: str) -> str:
+    """Stored settings as a file's text, without those that are at their defaults."""
     settings = settings | {
         name: _without_defaults(settings[name], kind) for name, kind in _SECTIONS.items()
     }
@@ -67,4 +70,5 @@ def _with_a_copy_of_its_table(scenario: Scenario, stem: Path) -> dict[str, Any] 
 
 def scenario_text(scenario: Scenario, calls_stem: Path, heading: str) -> str:
     """The file's text. The calls' own file is copied beside it, or else they are listed in it."""
-    return _text(_with_a_copy_of_its_table(scenario, calls_stem) or as_settings(scenario), heading)
+    settings = _with_a_copy_of_its_table(scenario, calls_stem) or as_settings(scenario)
+    return settings_text(settings, heading)

@@ -157,6 +157,17 @@ def _optional_values(table: Table, hours: dict[str, list[float | None]]) -> list
     ]
 
 
+def _give_lengths(table: Table, extras: list[dict[str, Any]]) -> None:
+    length, lacking = table.options.default_length, [one for one in extras if "length" not in one]
+    if length and lacking:
+        table.warn(
+            f"for {counted(len(lacking), 'call')} with no length, input.default_length, "
+            f"{length:g} m, is taken."
+        )
+        for extra in lacking:
+            extra["length"] = length
+
+
 def _check_the_sizes(table: Table, quayside: Quayside, extras: list[dict[str, Any]]) -> None:
     """On a continuous quay each ship needs a length, and any position must be on the quay."""
     if quayside.measured is not None and "length" in table.columns:
@@ -207,6 +218,7 @@ def read_rows(table: Table, quayside: Quayside, are_editions: bool) -> CallRows:
     workloads, limits = _workloads(table, are_editions), crane_counts(table, "max_cranes")
     quay_berths, call_berths = read_berths(table, quayside.berths)
     extras = _optional_values(table, hours)
+    _give_lengths(table, extras)
     _check_the_sizes(table, quayside, extras)
     table.raise_faults()
     calls = tuple(

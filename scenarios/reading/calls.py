@@ -68,11 +68,11 @@ class CallTable(NamedTuple):
 
 def take_optional_columns(table: Table, asked: Set[str]) -> None:
     """Use the optional columns that are asked for, and point out the others."""
-    hints = []
+    hints, default_length = [], table.options.default_length
     lacks_berths = not all(table.texts("berth")) and table.options.default_berth is None
     unasked = *table.mapped, ARRIVED.name, ETD.name, LINE.name, SERVICE.name
     for one in OPTIONAL_FIELDS:
-        if one.name in unasked:
+        if one.name in unasked or one.name in table.columns:
             continue
         found = found_in(table, one)
         wanted = one.name in asked or (one.name == "length" and lacks_berths)
@@ -83,12 +83,17 @@ def take_optional_columns(table: Table, asked: Set[str]) -> None:
             hints.append(f"To use {shown(header)}, set columns.{one.name} = {toml_text(header)}.")
         if wanted or one.name in table.columns:
             question_rivals(table, one)
-        if wanted and one.name == "length" and "position" in asked and not found:
+        if (
+            wanted
+            and one.name == "length"
+            and "position" in asked
+            and not (found or default_length)
+        ):
             table.lacks("length", ", which a continuous quay needs")
-    is_a_log = "departed" in table.columns and "arrived" not in table.mapped
+    is_a_log = "departed" in table.columns and "arrived" not in {*table.mapped, *table.columns}
     if is_a_log and (actual := actual_arrival(table)):
         table.adopt("arrived", actual)
-    lines = [] if "line" in table.mapped else found_in(table, LINE)
+    lines = [] if "line" in {*table.mapped, *table.columns} else found_in(table, LINE)
     # A column of that name may also number the table's lines.
     if lines and any(
         isinstance(one, str) and one and not one.isdecimal() for one in table.cells(lines[0][0])
@@ -125,7 +130,9 @@ def open_calls(
     source: Any, mapping: Mapping[str, Sequence[str]], options: InputOptions, asked: Set[str]
 ) -> Table:
     """One table, or the daily files of a series. `asked` names the optional fields to use."""
-    fields = [*CALL_FIELDS, *(one for one in (*OPTIONAL_FIELDS, AS_OF) if one.name in mapping)]
+    of_a_log = set() if "departed" in asked else {"departed", ARRIVED.name}
+    named = {*mapping, *options.known_columns.keys() - of_a_log}
+    fields = [*CALL_FIELDS, *(one for one in (*OPTIONAL_FIELDS, AS_OF) if one.name in named)]
     most = MOST_ROWS if mapping.get("as_of") else MOST_CALLS
     read = partial(read_table, fields=fields, mapping=mapping, options=options, most=most)
     table = joined(files, read) if (files := daily_files(source)) else read(source)

@@ -8,7 +8,7 @@ from typing import Annotated, Literal
 from annotated_types import Interval, Len
 
 from scenarios.files_read import assume
-from scenarios.limits import MOST_WORKLOAD, Metres
+from scenarios.limits import MOST_WORKLOAD, Length, Metres
 from scenarios.validation import require_zone
 
 Wanted = str | int | tuple[str | int, ...]
@@ -37,6 +37,9 @@ class InputOptions:
     since: str | float | datetime | date | None = None
     until: str | float | datetime | date | None = None
     default_workload: Annotated[float, Interval(gt=0, le=MOST_WORKLOAD)] | None = None
+    default_length: Length | None = None
+    known_columns: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    """By field, headers that some tables have. Unlike those of `[columns]`, they may be missing."""
     default_berth: str | int | None = None
     due_hour: Annotated[float, Interval(ge=0, le=24)] | None = None
     skip_hidden: bool | None = None

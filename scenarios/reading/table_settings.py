@@ -8,7 +8,7 @@ from scenarios.reading.options import InputOptions
 from scenarios.reading.tables.fields import ARRIVAL, Field
 from scenarios.validation import as_table, build, check_keys, with_overrides
 
-_ONLY_FOR_CALLS = ("default_workload", "default_berth", "due_hour", "weeks")
+_ONLY_FOR_CALLS = ("default_workload", "default_length", "default_berth", "due_hour", "weeks")
 
 
 def reading_settings(

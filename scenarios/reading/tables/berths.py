@@ -74,7 +74,8 @@ def match_berths(labels: Sequence[str], berths: Sequence[str]) -> dict[str, str 
     by_key = {key: name for key, name in zip(keys, berths, strict=True) if keys.count(key) == 1}
     distinct = set(filter(None, labels))
     # A number alone is enough unless prefixes tell berths apart, as with N1 and S1.
-    ours, theirs = {key[0] for key in keys}, {berth_key(label)[0] for label in distinct} - {""}
+    ours = {key[0] for key in keys} - {"extra"}  # A fit names the berths that it adds so.
+    theirs = {berth_key(label)[0] for label in distinct} - {""}
     by_number = len(ours) == 1 and len(theirs) <= 1 and ("" in ours or theirs <= ours)
     if len(theirs | ours - {""}) == 1 and (theirs | ours - {""}) <= words_meaning("quay"):
         by_key |= {

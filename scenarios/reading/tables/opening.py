@@ -216,7 +216,8 @@ def read_table(
     `hints` are the headers that a related table used. They are tried where `mapping` is silent.
     A table that people edit may be left `filtered`: its hidden rows then count without a word.
     """
-    mapping, hints, options = mapping or {}, hints or {}, options or InputOptions()
+    mapping, options = mapping or {}, options or InputOptions()
+    hints = {**options.known_columns, **(hints or {})}
     notes = Notes() if notes is None else notes
     named = {name: own for name, own in mapping.items() if name != "voyage"}
     opener = _Opener([one for one in fields if one != VOYAGE], named, hints, options, notes, most)

@@ -148,7 +148,7 @@ def test_later_departures_change_no_prediction_and_the_fitted_file_carries_its_v
     Path("same.csv").unlink()
     fitted = tomllib.loads(Path("same/fitted.toml").read_text())
     said = fitted["fit"]["verdict"]
-    assert (fitted["calls"], fitted["columns"]["departed"]) == ("fitted-calls.csv", ["ATD"])
+    assert (fitted["calls"], "columns" in fitted) == ("fitted-calls.csv", False)
     run = ["--policies", "fcfs", "--replications", 2, "--set", "planning.evaluations=200", "--json"]
     for out, more, changed in (("as-is", [], False), ("more", ["--cranes", 11], True)):
         ended = quaysim("run", "same/fitted.toml", *run, *more, "--jobs", 1, "--out", out)
