@@ -16,7 +16,6 @@ from experiments import backtest, capacity, compare, replan
 from experiments.board import planning
 from experiments.board.draft import Draft
 from experiments.board.edits import Revise
-from experiments.board.opening import Opening
 from optimizer import Plan, optimize
 from scenarios import InputError, Scenario, load_scenario
 from sim import simulate
@@ -35,9 +34,7 @@ def _on_the_board(scenario: Scenario, plan: Plan) -> Any:
     """The plan and the promises after the first ship is made three hours later."""
     first = min(scenario.calls, key=lambda call: call.arrival)
     try:
-        draft, _ = Revise(first.vessel, first.arrival + 3).apply(
-            Draft.first(Opening(scenario, plan))
-        )
+        draft, _ = Revise(first.vessel, first.arrival + 3).apply(Draft.of(scenario, plan))
         draft = draft.with_plan(planning.replanned(draft, 20_000))
     except InputError as error:
         return str(error)

@@ -12,13 +12,14 @@ from experiments.benchmarking.page import benchmark_report
 from experiments.capacities.files import load_capacity
 from experiments.capacities.page import capacity_report
 from experiments.comparison.page import comparison_report
-from experiments.replanning.files import load_replanned
+from experiments.replanning.files import Replanned, load_replanned
+from experiments.replanning.old_plans import load_known
 from experiments.replanning.page import replan_report
 from experiments.report.rendering import Report
 from experiments.storage.damage import require_sound
 from experiments.storage.folder import export_workbook, locked, reported_from
 from experiments.storage.manifest import read_manifest, write_manifest
-from experiments.storage.names import MANIFEST, REPORT_PAGE
+from experiments.storage.names import MANIFEST, REPLANNED, REPORT_PAGE
 from experiments.storage.revision import revising
 from scenarios import InputError
 
@@ -35,22 +36,30 @@ def _report(path: Path) -> Report:
     return comparison_report(path)
 
 
+def _of_a_board(folder: Path) -> Replanned:
+    """For a board that was saved without what a report says."""
+    from experiments.board.opening import open_plan
+    from experiments.board.saving import result_of
+
+    draft = open_plan(load_known(folder).scenario, folder)
+    return result_of(draft, read_manifest(folder)["seed"])
+
+
 def revise_report(
     folder: Path, shifts: Sequence[float] | None = None, workbook: bool = False
 ) -> None:
     """Write the report again, perhaps with other shifts, or with the tables as a workbook."""
-    if "board" in read_manifest(folder)["parts"]:
-        raise InputError(
-            f"{folder} is a board's, and has no report. For one, run: "
-            f"quaysim run {folder}/scenario.toml --plan {folder}/plan.csv"
-        )
+    parts = read_manifest(folder)["parts"]
     with locked(folder), revising(folder) as revision:
         require_sound(folder)
         revision.carry([MANIFEST, *reported_from(revision)])
         if shifts:
             write_manifest(revision.path, read_manifest(folder) | {"shifts": shifts})
         try:
-            _report(revision.path)
+            if "board" in parts and not (folder / REPLANNED).exists():
+                replan_report(revision.path, _of_a_board(folder))
+            else:
+                _report(revision.path)
         except InputError as error:
             raise InputError(str(error).replace(str(revision.path), str(folder))) from None
         except (KeyError, IndexError, TypeError, ValueError, jinja2.UndefinedError) as error:

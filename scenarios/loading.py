@@ -259,9 +259,11 @@ def _read(source: Any, overrides: Mapping[str, Any], also: Set[str]) -> Scenario
     if hasattr(given.get("calls"), "itertuples"):
         del reading["calls"]
     elif not are_files(given.get("calls")):
-        reading = (
-            source.reading if isinstance(source, Scenario) and "calls" not in overrides else {}
-        )
+        of_exports: dict[str, Any] = {
+            key: reading[key] for key in ("columns", "input") if key in reading
+        }
+        is_a_copy = isinstance(source, Scenario) and "calls" not in overrides
+        reading = source.reading if is_a_copy else of_exports
     with _blaming(where):
         sections, table = _sections(given), as_table(given.get("quay", {}), "quay")
         check_keys(table, [field.name for field in dataclasses.fields(Quay)], "quay")
@@ -274,7 +276,7 @@ def _read(source: Any, overrides: Mapping[str, Any], also: Set[str]) -> Scenario
             raise InputError(
                 "editions are read from the table of calls. Set columns.as_of instead."
             )
-        stored = stored_schedule(given, berths) if is_stored else None
+        stored = stored_schedule(given, berths, overrides) if is_stored else None
         asked = asked_fields(table, sections["planning"]) | set(also)
         vessels = as_table(given.get("vessels", {}), "vessels")
         measured = {

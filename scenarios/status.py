@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from scenarios.model import Scenario
 from scenarios.schedule.call import Call, rest_of
@@ -38,6 +38,19 @@ class Status(NamedTuple):
         return self._replace(status="gone", remaining=0.0, until=None)
 
 
+class Sighting(NamedTuple):
+    """What a new export, or a carrier's schedule, shows of a ship now."""
+
+    shows: Literal["waiting", "alongside", "berthed", "not gone", "gone"]
+    """One that has `berthed` may have left since. One that is `not gone` may be anywhere."""
+    berth: str = ""
+    position: float | None = None
+    leaves: float | None = None
+    """Its ETD, if that is ahead."""
+    is_planned: bool = False
+    """Whether that ETD is the terminal's own plan, and not a deadline."""
+
+
 def on_its_way(call: Call) -> Status:
     """A call as scheduled, before it has come."""
     return Status(call.vessel, "expected", call.arrival, call.berth, call.position, call.workload)
@@ -49,6 +62,8 @@ def call_as_it_stands(scenario: Scenario, status: Status, now: float) -> Call:
     if (status.berth, status.position) != (call.berth, call.position):
         call = replace(call, berth=status.berth, position=status.position, allowed=())
     if status.status != "alongside":
+        if status.remaining < call.workload:  # It shares its berth with a ship that goes first.
+            call = rest_of(call, status.remaining)
         return replace(call, arrival=status.arrival, pinned=call.pinned or bool(status.pinned))
     ready = now if status.until is None else status.until
     return replace(

@@ -1,6 +1,7 @@
 """One open board: its journal, the replan or save that is under way, and the risks."""
 
 import asyncio
+import json
 import logging
 from collections.abc import Callable, Coroutine
 from concurrent.futures import ThreadPoolExecutor
@@ -9,15 +10,35 @@ from typing import Any, TypeVar
 
 from experiments.board import picture, planning
 from experiments.board.draft import Draft
-from experiments.board.edits import Pin, edit_of
+from experiments.board.edits import Pin, built, edit_of, for_good
 from experiments.board.journal import Journal
+from experiments.board.morning import (
+    MOST_UPLOADED_BYTES,
+    Load,
+    Mark,
+    Morning,
+    Upload,
+    answered,
+    answers_in,
+)
 from experiments.board.saving import StoppedError, save
 from experiments.board.stays import quayside
+from experiments.replanning.harm import newly_late
+from experiments.storage.files import recall, write_file
+from experiments.storage.names import RECORD, REPORT_PAGE
+from experiments.storage.records import record_from
+from experiments.storage.shift_book import SHIFT_BOOK, is_our_shift_book
 from experiments.storage.timetable import is_our_timetable
-from scenarios import InputError
+from scenarios import InputError, Scenario
 from scenarios.errors import counted, listing
+from scenarios.morning.wrong_file import WrongFileError
+from scenarios.reading.tables.typed_times import in_words as time_in_words
+from scenarios.schedule.promised import Promised
 
 Result = TypeVar("Result")
+Said = tuple[str, bool]
+"""A message, and whether it is bad news."""
+_ANSWERS = "answers.json"
 
 log = logging.getLogger("quaysim")
 
@@ -41,18 +62,35 @@ def in_words(error: Exception) -> str:
 
 def _what_is_saved(path: Path) -> str:
     if is_our_timetable(path):
-        return "plan.csv, timetable.csv and scenario.toml"
-    return "plan.csv and scenario.toml, but not over your own timetable.csv,"
+        return "plan.csv, the timetable, the report and scenario.toml"
+    return "plan.csv, the report and scenario.toml, but not over your own timetable.csv,"
+
+
+def _harm(draft: Draft, before: Draft) -> list[str]:
+    """The pins that cannot hold, and the ships that are later than they were."""
+    said = []
+    if missed := quayside(draft).missed_pins:
+        said.append(f"These pins cannot hold: {listing(missed)}. Click a ship to see why.")
+    if late := list(newly_late(before.planned.left, before.plan, draft.left, draft.plan)):
+        said.append(f"These now leave after their due times: {listing(late)}.")
+    return said
 
 
 class Desk:
     """Only the server's own thread changes it. Long work goes to another, and gets drafts."""
 
-    def __init__(self, journal: Journal, path: Path, seed: int) -> None:
+    def __init__(
+        self, journal: Journal, path: Path, today: Scenario, seed: int, news: str = ""
+    ) -> None:
+        """`today` is the scenario as the command has read it, which says how to read an export."""
         self._journal, self._path, self._seed = journal, path, seed
+        self._store = path / "store" / "board"
+        self._upload: Upload | None = None
+        self._answers: dict[str, Any] = recall(self._store / _ANSWERS, dict) or {}
+        self._today = answered(today, self._answers)
         self._aside = ThreadPoolExecutor(2)
         self._tasks: set[asyncio.Task[None]] = set()
-        self._revision, self._message = 0, ("", False)
+        self._revision, self._message = 0, (news, False)
         self._doing, self._done, self._is_stopped = "", 0.0, False
         self._risks: tuple[int, dict[str, Any]] = -1, {}
         self._is_weighing = False
@@ -109,6 +147,8 @@ class Desk:
         undo, redo = journal.neighbours
         told = dict(zip(("message", "isBad"), self._message, strict=True))
         own = {"undo": undo, "redo": redo, "isSaved": journal.is_saved, "folder": str(self._path)}
+        own["mostBytes"] = MOST_UPLOADED_BYTES
+        own["hasReport"] = (self._path / REPORT_PAGE).is_file()
         return picture.picture(journal.draft, journal.saved) | own | told | self.pulse()
 
     def verdict(self, data: Any) -> dict[str, Any]:
@@ -122,7 +162,8 @@ class Desk:
     def edit(self, data: Any) -> None:
         """Make an edit."""
         self._require_rest()
-        self._changed(f"{self._journal.take(data if isinstance(data, dict) else {})}.")
+        step = for_good(data, self._journal.draft) if isinstance(data, dict) else {}
+        self._changed(f"{self._journal.take(step)}.")
 
     def go(self, by: int) -> None:
         """Undo, or redo."""
@@ -135,11 +176,23 @@ class Desk:
         """End a replan, which takes the best plan so far; or a save, which then saves nothing."""
         self._is_stopped = True
 
+    def _begin(self, doing: str, work: Callable[[], Coroutine[Any, Any, Said]]) -> None:
+        self._require_rest()
+        self._doing, self._done, self._is_stopped = doing, 0.0, False
+        self._start(self._work(work))
+
+    async def _work(self, work: Callable[[], Coroutine[Any, Any, Said]]) -> None:
+        try:
+            self._changed(*await work())
+        except StoppedError:
+            self._changed("Stopped. Nothing was saved or taken in, and your edits are kept.")
+        except Exception as error:  # The page has to hear of it, whatever it is.
+            self._changed(in_words(error), is_bad=True)
+        self._doing = ""
+
     def begin(self, saves: bool) -> None:
         """A replan; or a save, with a replan before it if the edits need one."""
-        self._require_rest()
-        self._doing, self._done, self._is_stopped = "A save" if saves else "A replan", 0.0, False
-        self._start(self._work(saves))
+        self._begin("A save" if saves else "A replan", lambda: self._replan_and_save(saves))
 
     def _go_on(self, done: float) -> bool:
         self._done = done
@@ -157,27 +210,77 @@ class Desk:
         if plan is before.plan and not before.made_for:
             return ["No better plan was found that is worth its changes."]
         journal.take_plan(plan)
-        others = {name for name, _ in picture.changes(journal.draft, before)} - before.pins.keys()
+        others = {name for name, _ in picture.changes(journal.draft, before)} - before.touched
         how = "Stopped, and took the best plan so far" if self._is_stopped else "Replanned"
-        return [f"{how}: {counted(len(others), 'unpinned ship')} changed."]
+        return [
+            f"{how}: {counted(len(others), 'other ship' if before.touched else 'ship')} changed."
+        ]
 
-    async def _work(self, saves: bool) -> None:
-        journal = self._journal
+    @property
+    def _promised(self) -> tuple[Promised, ...]:
+        """What has been handed out: by the last Save, or before the board was opened."""
+        saved = recall(self._path / RECORD, record_from)
+        return (saved or self._journal.saved.known.record).promised
+
+    async def _replan_and_save(self, saves: bool) -> Said:
+        journal, before = self._journal, self._journal.draft
+        said = await self._replan(only_if_needed=saves)
+        if saves:
+            what = self._path, journal.draft, self._today, self._promised, self._seed
+            await self._aside_run(save, *what, lambda: self._is_stopped)
+            journal.note_saved()
+            said.append(f"Saved {_what_is_saved(self._path)} in {self._path}.")
+        harm = _harm(journal.draft, before)
+        return " ".join(harm + said), bool(harm)
+
+    def upload(self, name: str, content: bytes) -> dict[str, Any]:
+        """Keep a file, until it is previewed and taken in. Nothing changes on the board."""
+        self._require_rest()
+        self._upload = Upload.kept(self._store, name, content)
+        return {"name": self._upload.name}
+
+    def _morning(self, asked: Load | Mark) -> Morning:
+        draft, upload = self._journal.draft, self._upload
         try:
-            said = await self._replan(only_if_needed=saves)
-            if saves:
-                await self._aside_run(
-                    save, self._path, journal.draft, self._seed, lambda: self._is_stopped
-                )
-                journal.note_saved()
-                said.append(f"Saved {_what_is_saved(self._path)} in {self._path}.")
-            missed = quayside(journal.draft).missed_pins
-            said += [f"These pins cannot hold: {listing(missed)}. Click a ship to see why."] * bool(
-                missed
-            )
-            self._changed(" ".join(said), bool(missed))
-        except StoppedError:
-            self._changed("Stopped. Nothing was saved, and your edits are kept.")
-        except Exception as error:  # The page has to hear of it, whatever it is.
-            self._changed(in_words(error), is_bad=True)
-        self._doing = ""
+            return Morning.of(draft, self._today, asked, upload, self._promised, self._seed)
+        except WrongFileError as error:
+            raise WrongFileError(
+                upload.named_in(error.question) if upload else error.question
+            ) from None
+        except InputError as error:
+            raise InputError(upload.named_in(str(error)) if upload else str(error)) from None
+
+    def preview(self, data: Any) -> dict[str, Any]:
+        """The news of the file that was sent, or why it seems to be the wrong one."""
+        self._require_rest()
+        try:
+            return self._morning(built(Load, data)).preview()
+        except WrongFileError as error:
+            return {"doubt": error.question[:1].upper() + error.question[1:]}
+
+    def take_in(self, kind: type[Load | Mark], data: Any) -> None:
+        """Move the present on with the file that was sent, or with a ship's status, and replan."""
+        self._require_rest()
+        morning = self._morning(asked := built(kind, data))
+        answers = answers_in(asked.answers) if isinstance(asked, Load) else {}
+        self._begin("A replan", lambda: self._take_in(morning, answers))
+
+    async def _take_in(self, morning: Morning, answers: dict[str, Any]) -> Said:
+        later, said, is_harmed = await self._aside_run(morning.replanned)
+        if self._is_stopped:
+            raise StoppedError
+        if answers:
+            write_file(self._store / _ANSWERS, json.dumps(self._answers | answers, default=str))
+            self._answers, self._today = self._answers | answers, answered(self._today, answers)
+        did = f"Took in {morning.source} at {time_in_words(later.scenario, morning.present.now)}"
+        self._journal.take_draft(later, did)
+        return f"{said} {did}." if is_harmed else f"{did}. {said}", is_harmed
+
+    def handout(self, name: str) -> bytes:
+        """The `workbook` or the `report` of the last Save."""
+        path = self._path / (SHIFT_BOOK if name == "workbook" else REPORT_PAGE)
+        if name == "workbook" and path.exists() and not is_our_shift_book(self._path):
+            raise InputError(f"{path} is your own file. Move it, and Save again.")
+        if not path.is_file():
+            raise InputError(f"There is no {name} until the board is saved.")
+        return path.read_bytes()

@@ -1,50 +1,60 @@
-"""What a planner can do to a draft. Each edit is checked, and says what it did."""
+"""What a planner can do. Each edit is checked, goes into the record, and says what it did."""
 
 from dataclasses import dataclass, replace
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from annotated_types import Interval, Len
 
-from experiments.board.draft import Draft, pinned
-from experiments.board.opening import with_calls
+from experiments.board.draft import Draft
 from experiments.board.stays import quayside
+from experiments.board.typed import time_meant
+from experiments.replanning.settings import place_in_words
 from optimizer.model.situation import Promise
-from scenarios import Call, InputError, load_scenario
+from scenarios import Call, InputError
 from scenarios.errors import listing, shown
 from scenarios.limits import MOST_WORKLOAD, Cranes, Length, Metres, Moment
-from scenarios.reading.tables.typed_times import hours_at, in_words
-from scenarios.schedule.call import WEEK, with_work
-from scenarios.schedule.news import Edition
-from scenarios.storing import as_settings
+from scenarios.morning.known import with_calls
+from scenarios.morning.stops import ended, stops_of
+from scenarios.reading.tables.typed_times import in_words
+from scenarios.schedule import entry
+from scenarios.schedule.call import with_work
+from scenarios.schedule.identity import Roster, likeness
+from scenarios.schedule.record import Stop
 from scenarios.validation import as_table, build
 
 Name = Annotated[str, Len(1, 500)]
+Label = Annotated[str, Len(0, 200)]
 Typed = Annotated[str, Len(1, 60)] | float
 """A time, as hours or as the user has typed it."""
 Workload = Annotated[float, Interval(gt=0, le=MOST_WORKLOAD)]
-_HALF_A_WEEK = WEEK / 2
-"""On a pro forma, an end that names no week is in the seven days after its start."""
+_SAME_CALL_HOURS = 24
 
 
 def to_come(draft: Draft, name: str, may_be_alongside: bool = False) -> Call:
     """A call on the board that can still be changed."""
-    if name in draft.opening.alongside and not (may_be_alongside and name in draft.left.call):
+    if name in draft.alongside and not (may_be_alongside and name in draft.left.call):
         raise InputError(f"{name} is alongside, and stays where it is.")
     if name not in draft.left.call:
         raise InputError(f"{shown(name)} is not on the board. Reload the page.")
     return draft.listed.call[name]
 
 
-def _after(draft: Draft, news: Edition) -> Draft:
-    """News of the calls, as a new edition would bring it."""
-    calls = [*draft.listed.after_all([news]).calls]
-    pins = {name: pin for name, pin in draft.pins.items() if name not in news.dropped}
-    edited = draft.edited(with_calls(draft.listed, calls), pins)
-    if news.calls:
-        with_calls(
-            edited.listed, [edited.scenario.call[one.vessel] for one in news.calls]
-        ).require_servable()
+def _told(draft: Draft, name: str, values: entry.Values) -> Draft:
+    """A call that no plan could then serve is refused."""
+    edited = draft.told(name, values)
+    with_calls(edited.scenario, [edited.scenario.call[name]]).require_servable()
     return edited
+
+
+def _due(typed: str | float, draft: Draft, call: Call) -> float:
+    """A time of day alone is nearest to the call's due time, or else the first after its ETA."""
+    near = call.arrival if call.due is None or call.due < call.arrival else call.due
+    due = time_meant(typed, draft, "The due time", near, is_after=near == call.arrival)
+    if due < call.arrival:
+        raise InputError(
+            f"{call.vessel} would be due to leave before it arrives. Give a later time."
+        )
+    return due
 
 
 @dataclass(frozen=True)
@@ -64,9 +74,12 @@ class Pin:
         pin, call, quay = self.wanted(draft), draft.left.call[self.vessel], quayside(draft)
         if faults := [one.text for one in quay.verdict(quay.at(call, pin)) if one.forbids]:
             raise InputError(f"{self.vessel} cannot lie there. {' '.join(faults)}")
-        with_calls(draft.listed, [pinned(draft.listed, call, pin)]).require_servable()
+        rules = draft.scenario.rules
+        has_a_berth = rules.quay.names_berths or call.berth
+        berth = rules.label(rules.centre(call, pin.place)) if has_a_berth else ""
+        held = entry.Pin(berth, pin.place if rules.continuous else None, pin.start)
         said = f"Pinned {self.vessel} to start at {in_words(draft.listed, pin.start)}"
-        return draft.edited(pins={**draft.pins, self.vessel: pin}), said
+        return _told(draft, self.vessel, {"pin": held}), said
 
 
 @dataclass(frozen=True)
@@ -77,41 +90,57 @@ class Unpin:
 
     def apply(self, draft: Draft) -> tuple[Draft, str]:
         """A pin of the scenario's own goes too."""
-        call = replace(to_come(draft, self.vessel), pinned=False)
-        pins = {name: pin for name, pin in draft.pins.items() if name != self.vessel}
-        return _after(draft.edited(pins=pins), Edition(0, (call,))), f"Unpinned {self.vessel}"
+        to_come(draft, self.vessel)
+        own = draft.known.record.entries[self.vessel].in_force.get("own", ())
+        kept = tuple(pair for pair in own if pair[0] != "pinned")
+        said = {"pin": None, "pinned": False, "own": kept}
+        return _told(draft, self.vessel, said), f"Unpinned {self.vessel}"
 
 
 @dataclass(frozen=True)
 class Revise:
-    """A new ETA, workload or limit on cranes."""
+    """A new ETA, due time, workload or limit on cranes. Those that are `cleared` are lifted."""
 
     vessel: Name
     arrival: Typed | None = None
     workload: Workload | None = None
     max_cranes: Cranes | None = None
+    due: Typed | None = None
+    cleared: tuple[Literal["due", "max_cranes"], ...] = ()
 
     def apply(self, draft: Draft) -> tuple[Draft, str]:
         """The work that is done on a ship alongside stays done."""
-        call = to_come(draft, self.vessel, may_be_alongside=self.arrival is None)
+        call, scenario = to_come(draft, self.vessel, self.arrival is None), draft.scenario
+        said: dict[str, Any] = {}
+        words = []
         if self.arrival is not None:
-            arrival = hours_at(self.arrival, draft.listed, "The ETA", near=call.arrival)
-            call = replace(call, arrival=arrival)
+            said["arrival"] = time_meant(self.arrival, draft, "The ETA", call.arrival)
+            call = replace(call, arrival=said["arrival"])
+            words.append(f"arrives {in_words(scenario, call.arrival)}")
+        if self.due is not None:
+            said["due"] = _due(self.due, draft, call)
+            words.append(f"is due to leave {in_words(scenario, said['due'])}")
         if self.workload is not None:
             done = call.workload - draft.statuses[self.vessel].remaining
             if self.workload <= done:
                 raise InputError(f"{self.vessel} has had {done:,.0f} handled already. Give more.")
-            call = draft.listed.quay.with_crane_limit(with_work(call, self.workload))
+            hours = with_work(call, self.workload).hours_by_cranes
+            said |= {"workload": self.workload, "hours_by_cranes": hours}
+            words.append(f"has {self.workload:,.0f} to do")
         if self.max_cranes is not None:
-            call = replace(call, max_cranes=self.max_cranes, own_limit=True)
-        return _after(
-            draft, Edition(0, (call,))
-        ), f"Changed {self.vessel}, which arrives {in_words(draft.listed, call.arrival)}"
+            said["limit"] = self.max_cranes
+            words.append(f"takes at most {self.max_cranes} cranes")
+        for field in self.cleared:
+            said["due" if field == "due" else "limit"] = None
+            words.append("has no due time" if field == "due" else "has no limit of yours on cranes")
+        if not said:
+            raise InputError(f"Nothing of {self.vessel} was changed.")
+        return _told(draft, self.vessel, said), f"{self.vessel} {', and '.join(words)}"
 
 
 @dataclass(frozen=True)
 class Add:
-    """A new call."""
+    """A new call; or one that was dropped, again."""
 
     vessel: Name
     arrival: Typed
@@ -121,27 +150,48 @@ class Add:
     length: Length | None = None
     draft: Annotated[float, Interval(gt=0, le=100)] | None = None
     max_cranes: Cranes | None = None
+    voyage: Label = ""
+    line: Label = ""
+
+    def _name(self, draft: Draft, call: Call) -> str:
+        """That of the ship's nearest dropped call, or a new one."""
+        record = draft.known.record
+        visits = Roster(draft.known.scenario.calls).visits(call.vessel)
+        same = [one for one in visits if likeness(one.voyage, call.voyage) is not None]
+        for one in sorted(same, key=lambda one: abs(one.arrival - call.arrival)):
+            if one.vessel in record.dropped:
+                return one.vessel
+            if abs(one.arrival - call.arrival) < _SAME_CALL_HOURS or (one.voyage and call.voyage):
+                raise InputError(
+                    f"{shown(one.vessel)} has a call already, at "
+                    f"{in_words(draft.scenario, one.arrival)}. Change that one, or give this "
+                    "another voyage."
+                )
+        return record.named([call], [""])[0]
 
     def apply(self, draft: Draft) -> tuple[Draft, str]:
         """With no berth, one is chosen for it."""
-        listed, name = draft.listed, " ".join(self.vessel.split())
-        if not name or not name.isprintable():
+        quay, ship = draft.scenario.quay, " ".join(self.vessel.split())
+        if not ship or not f"{ship}{self.voyage}{self.line}".isprintable():
             raise InputError("Give the ship a name.")
-        if name in listed.call or name in draft.opening.scenario.call:
-            raise InputError(f"{shown(name)} has a call already. Name this one {name} (2).")
-        if self.berth not in ("", *listed.quay.berths):
-            raise InputError(f"{shown(self.berth)} is not one of {listing(listed.quay.berths)}.")
-        arrival = hours_at(self.arrival, listed, "The ETA")
-        due = (
-            None
-            if self.due is None
-            else hours_at(self.due, listed, "The due time", near=arrival + _HALF_A_WEEK)
+        if self.berth not in ("", *quay.berths):
+            raise InputError(f"{shown(self.berth)} is not one of {listing(quay.berths)}.")
+        arrival = time_meant(self.arrival, draft, "The ETA", draft.plan.since, is_after=True)
+        call = Call(ship, arrival, self.berth, self.workload, 1, own_limit=False)
+        call = replace(
+            call,
+            due=None if self.due is None else _due(self.due, draft, call),
+            length=self.length,
+            draft=self.draft,
+            voyage=self.voyage.strip(),
+            line=self.line.strip(),
         )
-        if due is not None and due < arrival:
-            raise InputError(f"{name} would be due to leave before it arrives. Give a later time.")
-        own = self.max_cranes or 1, due, self.max_cranes is not None, self.length, self.draft
-        call = listed.quay.with_crane_limit(Call(name, arrival, self.berth, self.workload, *own))
-        return _after(draft, Edition(0, (call,))), f"Added {name}"
+        name, fields = self._name(draft, call), ("arrival", "berth", "allowed", "workload", "due")
+        given = entry.said_in(call, (*fields, "length", "draft", "voyage", "line"))
+        said = given | {"limit": self.max_cranes, "pin": None, "cancelled": False}
+        return _told(
+            draft, name, said
+        ), f"Added {name}, which arrives {in_words(draft.scenario, arrival)}"
 
 
 @dataclass(frozen=True)
@@ -155,7 +205,31 @@ class Drop:
         to_come(draft, self.vessel)
         if len(draft.left.calls) == 1:
             raise InputError(f"{self.vessel} is the last call. Add another before you drop it.")
-        return _after(draft, Edition(0, dropped=(self.vessel,))), f"Dropped {self.vessel}"
+        said = {"cancelled": True, "pin": None}
+        return draft.told(self.vessel, said), f"Dropped {self.vessel}"
+
+
+def stop_in_words(draft: Draft, stop: Stop) -> str:
+    """An outage or a closure, with its times."""
+    scenario, what = draft.scenario, stop.what
+    thing = (
+        f"crane {what} out" if isinstance(what, int) else f"{place_in_words(scenario, what)} closed"
+    )
+    return f"{thing} from {in_words(scenario, stop.start)} until {in_words(scenario, stop.end)}"
+
+
+def _stopped(draft: Draft, what: Any, start: str | float, end: str | float) -> tuple[Draft, str]:
+    """What lies before the present is over."""
+    since = time_meant(start, draft, "The start", draft.plan.since, is_after=True)
+    until = time_meant(end, draft, "The end", since + 1 / 60, is_after=True)
+    since = since if draft.now is None else max(since, draft.now)
+    if until <= since:
+        raise InputError(f"Give an end after {in_words(draft.scenario, since)}.")
+    edited = draft.with_record(draft.known.record.with_stop(stop := Stop(what, since, until)))
+    to_moor = [one for one in edited.left.calls if one.vessel not in edited.alongside]
+    if to_moor:
+        with_calls(edited.left, to_moor).require_servable()
+    return edited, f"Noted: {stop_in_words(draft, stop)}"
 
 
 @dataclass(frozen=True)
@@ -167,26 +241,78 @@ class TakeOut:
     end: Typed
 
     def apply(self, draft: Draft) -> tuple[Draft, str]:
-        """What lies before the present is over."""
-        listed, now = draft.listed, draft.opening.now
-        start = hours_at(self.start, listed, "The start")
-        end = hours_at(self.end, listed, "The end", near=start + _HALF_A_WEEK)
-        start = start if now is None else max(start, now)
-        if self.crane > listed.quay.cranes or end <= start:
-            raise InputError(
-                f"Give a crane from 1 to {listed.quay.cranes}, and an end after "
-                f"{in_words(listed, start)}."
+        """It is one of the quay's."""
+        if self.crane > draft.scenario.quay.cranes:
+            raise InputError(f"Give a crane from 1 to {draft.scenario.quay.cranes}.")
+        return _stopped(draft, self.crane, self.start, self.end)
+
+
+@dataclass(frozen=True)
+class Close:
+    """A berth, some metres of the quay, or with neither the whole port, is closed for a time."""
+
+    start: Typed
+    end: Typed
+    berth: str = ""
+    from_metre: Metres | None = None
+    to_metre: Metres | None = None
+
+    def apply(self, draft: Draft) -> tuple[Draft, str]:
+        """Metres come before a berth."""
+        quay, what = draft.scenario.quay, "all"
+        if self.from_metre is not None or self.to_metre is not None:
+            low, high = (
+                self.from_metre or 0.0,
+                quay.length if self.to_metre is None else self.to_metre,
             )
-        outages = [
-            *as_settings(listed)["quay"]["outages"],
-            {"crane": self.crane, "start": start, "end": end},
-        ]
-        quay = load_scenario(listed, {"quay.outages": outages}).quay
-        return draft.edited(listed.derived(quay=quay)), f"Took crane {self.crane} out"
+            if not (quay.length and high and 0 <= low < high <= quay.length):
+                raise InputError(f"Give a stretch within the {quay.extent}.")
+            return _stopped(draft, (low, high), self.start, self.end)
+        if not self.berth:
+            return _stopped(draft, what, self.start, self.end)
+        if self.berth not in quay.berths:
+            raise InputError(f"{shown(self.berth)} is not one of {listing(quay.berths)}.")
+        at = quay.position[self.berth]
+        return _stopped(draft, quay.edges[at : at + 2], self.start, self.end)
 
 
-Edit = Pin | Unpin | Revise | Add | Drop | TakeOut
+def stops_ahead(draft: Draft) -> list[Stop]:
+    """The outages and closures that are not over, and do not repeat."""
+    return [one for one in stops_of(draft.scenario) if one.end > draft.plan.since]
+
+
+@dataclass(frozen=True)
+class End:
+    """An outage or a closure ends at another time. With none, it is over, or never begins."""
+
+    what: int | str | tuple[float, float]
+    start: Moment
+    end: Typed | None = None
+
+    def apply(self, draft: Draft) -> tuple[Draft, str]:
+        """It may be one of the scenario's own."""
+        stop = next((one for one in stops_ahead(draft) if one[:2] == (self.what, self.start)), None)
+        if not stop:
+            raise InputError("That outage or closure is not on the board. Reload the page.")
+        end = since = draft.plan.since
+        if self.end is not None:
+            end = max(time_meant(self.end, draft, "The end", stop.end), since)
+        edited = draft.with_record(ended(draft.known.record, stop, end))
+        if end > max(stop.start, since):
+            return edited, f"Noted: {stop_in_words(draft, stop._replace(end=end))}"
+        return edited, f"Ended: {stop_in_words(draft, stop)}"
+
+
+Edit = Pin | Unpin | Revise | Add | Drop | TakeOut | Close | End
 _KINDS: dict[str, Any] = {kind.__name__: kind for kind in Edit.__args__}
+
+
+def built(kind: Any, fields: Any) -> Any:
+    """What the page has sent, as one of the board's dataclasses."""
+    try:
+        return build(kind, fields, kind.__name__)
+    except InputError as error:
+        raise InputError(str(error).replace(f"{kind.__name__}.", "")) from None
 
 
 def edit_of(data: Any) -> Edit:
@@ -195,8 +321,12 @@ def edit_of(data: Any) -> Edit:
     kind = fields.pop("kind", None)
     if not (isinstance(kind, str) and kind in _KINDS):
         raise InputError(f"an edit's kind is one of {listing(_KINDS)}.")
-    try:
-        edit: Edit = build(_KINDS[kind], fields, kind)
-    except InputError as error:
-        raise InputError(str(error).replace(f"{kind}.", "")) from None
+    edit: Edit = built(_KINDS[kind], fields)
     return edit
+
+
+def for_good(data: dict[str, Any], draft: Draft) -> dict[str, Any]:
+    """An edit with "now" as the time that it means, so that the journal replays it alike."""
+    typed = (key for key in ("arrival", "due", "start", "end") if isinstance(data.get(key), str))
+    present = [key for key in typed if data[key].strip().casefold() == "now"]
+    return data | {key: time_meant("now", draft, key, 0) for key in present}

@@ -6,16 +6,18 @@ from dataclasses import asdict
 from typing import Any
 
 from experiments.board.draft import A_MOMENT, Draft
+from experiments.board.edits import stop_in_words, stops_ahead
 from experiments.board.planning import Outlook
 from experiments.board.stays import DraftStay, quayside
+from experiments.board.typed import as_typed, the_present
 from experiments.load import cranes_out, gang_limits
-from experiments.replanning.news import news_by_ship, shifted
+from experiments.replanning.news import news_by_ship, settings_in_words, shifted
+from experiments.replanning.present import news_between
 from experiments.report.words import berth
 from optimizer.model.plan import crews
 from scenarios import Scenario
 from scenarios.quay.windows import Window, each_repeat
 from scenarios.reading.tables.typed_times import in_words
-from scenarios.schedule.news import Edition, news_in
 
 _MOST_REPEATS = 3000
 Span = tuple[float, float]
@@ -28,12 +30,6 @@ def where(scenario: Scenario, stay: DraftStay) -> str:
         return name
     metres = f"{stay.place:,.0f} to {stay.far:,.0f} m"
     return f"{metres} ({name})" if quay.names_berths else metres
-
-
-def _typed(scenario: Scenario, hours: float) -> str:
-    if not (moment := scenario.timestamp(hours)) and scenario.is_a_pro_forma:
-        return in_words(scenario, hours)
-    return f"{moment:%Y-%m-%d %H:%M}" if moment else f"{round(hours, 2):g}"
 
 
 def _repeats(windows: Sequence[Window], span: Span) -> Iterator[dict[str, float]]:
@@ -77,11 +73,13 @@ def _facts(draft: Draft, stay: DraftStay) -> list[tuple[str, str]]:
         workload += f", of which {left:,.0f} left"
     facts = {
         "Voyage": call.voyage,
+        "Line": call.line,
         "Lies at": where(scenario, stay),
         "Arrives": in_words(scenario, call.arrival),
         "Waits for": waits if left else "",
         "Work": work if left else "",
         "Leaves": in_words(scenario, stay.departure),
+        "Delay hits": quayside(draft).behind(stay),
         "Due": "" if call.due is None else in_words(scenario, call.due),
         "Workload": workload,
         "Cranes": f"{line.crane_numbers.replace(' ', ', ')} (up to {line.cranes} at once)"
@@ -102,12 +100,13 @@ def _ships(draft: Draft) -> Iterator[dict[str, Any]]:
             "due": call.due,
             "crews": crews(spells[name]) if stay.as_planned and name in spells else [],
             "pinned": name in draft.pins or call.pinned,
-            "alongside": name in draft.opening.alongside,
+            "alongside": name in draft.alongside,
             "problems": [one.text for one in quay.problems.get(name, ())],
             "late": quay.lateness(stay),
             "facts": _facts(draft, stay),
             "form": {
-                "arrival": _typed(scenario, call.arrival),
+                "arrival": as_typed(scenario, call.arrival),
+                "due": "" if call.due is None else as_typed(scenario, call.due),
                 "workload": call.workload,
                 "max_cranes": call.max_cranes,
             },
@@ -117,9 +116,9 @@ def _ships(draft: Draft) -> Iterator[dict[str, Any]]:
 def changes(draft: Draft, saved: Draft) -> list[tuple[str, str]]:
     """By ship: the news since the saved plan, and how its place and times differ from that."""
     scenario, known = draft.listed, saved.listed.call
-    news = Edition(0, scenario.calls, tuple(name for name in known if name not in scenario.call))
-    told = [one._replace(voyage="") for one in news_in(news, known)]
-    said = {name: [text.removesuffix(".")] for name, text in news_by_ship(scenario, told)}
+    news = news_between(saved.known, draft.known, draft.plan.since)
+    told = news_by_ship(scenario, [one._replace(voyage="") for one in news])
+    said = {name: [text.removesuffix(".")] for name, text in told}
     before = quayside(saved).stays
     for name, stay in sorted(quayside(draft).stays.items(), key=lambda pair: pair[1].start):
         old, own = before.get(name, stay), said.setdefault(name, [])
@@ -131,14 +130,15 @@ def changes(draft: Draft, saved: Draft) -> list[tuple[str, str]]:
             ("starts", old.start, stay.start),
             ("leaves", old.departure, stay.departure),
         ):
-            if abs(now - was) > A_MOMENT:
+            if abs(now - was) > A_MOMENT and (verb == "leaves" or name not in draft.alongside):
                 own.append(f"{verb} {shifted(scenario, was, now)}")
-    return [(name, f"{'; '.join(own)}.") for name, own in said.items() if own]
+    ships = [(name, f"{'; '.join(own)}.") for name, own in said.items() if own]
+    return [*settings_in_words(news), *ships]
 
 
 def picture(draft: Draft, saved: Draft) -> dict[str, Any]:
     """A draft, beside the one that was last saved."""
-    scenario, ships, now = draft.listed, list(_ships(draft)), draft.opening.now
+    scenario, ships, now = draft.listed, list(_ships(draft)), draft.now
     quay, clock = scenario.quay, scenario.clock
     first = min(min(one["arrival"], one["moors"]) for one in ships)
     if now is not None:
@@ -158,7 +158,7 @@ def picture(draft: Draft, saved: Draft) -> dict[str, Any]:
             "midnight": f"{clock.date_of(0):%Y-%m-%d}" if scenario.origin else None,
             "isWeekly": scenario.is_a_pro_forma,
             "ahead": [(at, clock.ahead(at)) for at in (span[0], *clock.changes(*span))],
-            "example": _typed(scenario, first if now is None else now),
+            "example": as_typed(scenario, first if now is None else now),
         },
         "now": now,
         "extent": (first, last),
@@ -167,6 +167,16 @@ def picture(draft: Draft, saved: Draft) -> dict[str, Any]:
         "limits": _limits(draft, span),
         "changes": changes(draft, saved),
         "hasEdits": bool(draft.made_for),
+        "present": as_typed(scenario, the_present(draft)),
+        "stops": [
+            {
+                "what": one.what,
+                "start": one.start,
+                "end": as_typed(scenario, one.end),
+                "text": stop_in_words(draft, one),
+            }
+            for one in stops_ahead(draft)
+        ],
     }
 
 

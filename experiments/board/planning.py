@@ -7,23 +7,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from experiments.board.draft import A_MOMENT, Draft
+from experiments.board.draft import Draft
 from experiments.board.stays import quayside
 from experiments.replanning.risks import chances_late
+from experiments.replanning.settings import reached_by_settings
 from experiments.storage.timetable import Departures, promises
 from optimizer import Plan, Violation, check_plan
 from optimizer.control.evolving import Effort
 from optimizer.control.progress import check_from_the_middle, from_now
 from optimizer.control.reach import within_reach
 from optimizer.control.replanning import Replanning
-from optimizer.model.commitment import FIRM, Commitment
+from optimizer.model.commitment import Commitment
 from optimizer.model.conversion import Candidate, plan_of, rows_of
 from optimizer.model.partial_order.order import PartialOrder, partial_order_of
 from optimizer.model.plan import costs_of, score_of
 from optimizer.model.situation import Job, Situation
-from scenarios import InputError, Scenario
+from scenarios import InputError
 from sim.forecast.forecast import Forecast
-from sim.present.prices import BOARD, is_worth_it, priced
+from sim.present.prices import BOARD, is_worth_it, pins_missed, priced, with_pins
 from sim.present.promising import departures, sampler
 from sim.present.state import situation_of
 
@@ -40,12 +41,14 @@ class Outlook(NamedTuple):
     crane_moves: int
     promised: Departures
     chances_late: Mapping[str, float]
+    departures: Mapping[str, list[float]]
+    """By vessel, in each future."""
 
 
 def _present(draft: Draft) -> Situation:
-    if draft.opening.now is None:
+    if draft.now is None:
         return Situation.at_start(draft.left)
-    old = draft.opening.progress(draft.scenario)
+    old = draft.since(draft).old
     return replace(situation_of(old, draft.statuses, draft.left), frozen_hours=0)
 
 
@@ -59,26 +62,20 @@ def _situation(draft: Draft) -> Situation:
     left, quay = draft.left, quayside(draft)
 
     def commitment(job: Job) -> Commitment:
-        stay, pin = quay.stays[job.vessel], draft.pins.get(job.vessel)
-        if job.moored:
+        if job.moored or job.vessel not in draft.lines:
             return Commitment()
-        if pin:
-            period = left.planning.period_hours
-            start = period * round(max(pin.start, job.ready) / period)
-            return Commitment(
-                start=start,
-                place=stay.place,
-                latest_start=start,
-                delay_price=FIRM * left.usual_weight,
-                is_firm=True,
-            )
-        if job.vessel not in draft.lines:
-            return Commitment()
+        stay = quay.stays[job.vessel]
         return Commitment(start=stay.start, place=stay.place)
 
-    situation = priced(_present(draft).with_commitments(commitment), BOARD)
+    told = with_pins(_present(draft).with_commitments(commitment), draft.pins)
+    situation, before = priced(told, BOARD), draft.planned
     news = {*quay.edited, *quay.problems, *(draft.lines.keys() - left.call.keys())}
-    before = draft.planned
+    if (
+        before.known.scenario.quay != draft.known.scenario.quay
+        or before.left.planning != left.planning
+    ):
+        reached = reached_by_settings(draft.since(draft).old, before.known.scenario)
+        news |= left.call.keys() if reached is None else reached
     return within_reach(
         situation, before.left, _order(before), news, BOARD.change * left.usual_weight
     )
@@ -86,14 +83,9 @@ def _situation(draft: Draft) -> Situation:
 
 def faults(draft: Draft, plan: Plan) -> list[Violation]:
     """The rules that a plan breaks for a draft's calls."""
-    if draft.opening.now is None:
+    if draft.now is None:
         return check_plan(draft.left, plan)
     return check_from_the_middle(draft.left, draft.with_plan(plan).plan)
-
-
-def _pins_missed(draft: Draft, plan: Plan) -> int:
-    starts = plan.handling()
-    return sum(starts[name][0] > pin.start + A_MOMENT for name, pin in draft.pins.items())
 
 
 def still_serves(draft: Draft) -> bool:
@@ -120,9 +112,9 @@ def replanned(
     situation, left = _situation(draft), draft.left
     effort = Effort(evaluations, heat=_HEAT, go_on=go_on)
     plan = plan_of(left, *Replanning(situation, _order(draft.planned)).search(effort).plan)
-    plan = plan if draft.opening.now is None else from_now(situation, left, plan)
+    plan = plan if draft.now is None else from_now(situation, left, plan)
     if still_serves(draft):
-        fewer_missed = _pins_missed(draft, draft.plan) - _pins_missed(draft, plan)
+        fewer_missed = pins_missed(draft.plan, draft.pins) - pins_missed(plan, draft.pins)
         gains = is_worth_it(left, score_of(left, draft.plan) - score_of(left, plan))
         if fewer_missed < 0 or (fewer_missed == 0 and not gains):
             return draft.plan
@@ -138,8 +130,16 @@ def warm_up(draft: Draft) -> None:
     Replanning(_present(draft), _order(draft)).search(Effort(1))
 
 
-def _parts(scenario: Scenario, plan: Plan) -> dict[str, float]:
+def _parts(draft: Draft, plan: Plan) -> dict[str, float]:
+    """A ship that is alongside waits no longer, so all its hours count as at the quay."""
+    scenario = draft.left
     terms = costs_of(scenario, plan).terms._asdict()
+    for name, (start, _) in plan.handling().items():
+        if name in draft.alongside:
+            call = scenario.call[name]
+            hours = max(start - scenario.quay.mooring_hours - call.arrival, 0)
+            terms["waiting"] -= (cost := hours * scenario.rules.weights(call).waiting)
+            terms["handling"] += cost
     if not scenario.rules.closures:
         del terms["overstay"]
     parts = {_LABELS.get(name, name.capitalize()): cost for name, cost in terms.items()}
@@ -150,7 +150,7 @@ def _parts(scenario: Scenario, plan: Plan) -> dict[str, float]:
 def outlook(draft: Draft, seed: int) -> Outlook:
     """Every draft meets the same futures, so a difference between two is not luck."""
     plan = draft.plan if still_serves(draft) else replanned(draft, _FOR_A_PREVIEW)
-    situation, left, forecast = _present(draft), draft.left, Forecast(draft.scenario)
+    situation, left, forecast = _present(draft), draft.left, Forecast(draft.known.scenario)
     forecasts = [
         forecast.reported(situation.now, draft.statuses[job.vessel]) for job in situation.jobs
     ]
@@ -161,4 +161,6 @@ def outlook(draft: Draft, seed: int) -> Outlook:
         for name, (_, finish) in plan.handling().items()
     }
     promised = {**as_planned, **promises(times, np.transpose([*times.values()]))}
-    return Outlook(_parts(left, plan), plan.crane_moves, promised, chances_late(left.calls, times))
+    return Outlook(
+        _parts(draft, plan), plan.crane_moves, promised, chances_late(left.calls, times), times
+    )

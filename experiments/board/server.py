@@ -13,11 +13,15 @@ from typing import Any
 from tornado import httpserver, netutil, web
 
 from experiments.board.desk import BusyError, Desk, in_words
+from experiments.board.morning import MOST_UPLOADED_BYTES, Load, Mark
 from scenarios import InputError
 
 _STATIC = Path(__file__).with_name("static")
 _TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".txt": "text/plain"}
 _MOST_BYTES = 16_384
+_STALE = "This address is of an earlier start. Open the one that quaysim board printed last"
+_WORKBOOK = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+_OF_THE_REPORT = "sandbox; default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _HEADERS = {
     "Content-Security-Policy": "default-src 'none'; script-src 'self'; style-src 'self'; "
     "connect-src 'self'; img-src data:; base-uri 'none'; form-action 'none'; "
@@ -38,7 +42,11 @@ class _Guarded(web.RequestHandler):
             self.set_header(name, value)
 
     def write_error(self, status_code: int, **_: Any) -> None:
-        self.finish({"error": self._reason})
+        if self.request.path.startswith("/api/"):
+            self.finish({"error": self._reason})
+        else:
+            self.set_header("Content-Type", "text/plain; charset=utf-8")
+            self.finish(f"{self._reason}.")
 
     def log_exception(self, *_: Any) -> None:
         """A refused request is no news."""
@@ -52,19 +60,30 @@ class _Guarded(web.RequestHandler):
 
     def require_token(self, given: str) -> None:
         if not hmac.compare_digest(given.encode(), self.settings["token"].encode()):
-            raise web.HTTPError(403, reason="Open the address that quaysim board printed")
+            raise web.HTTPError(403, reason=_STALE)
 
 
 class _Files(_Guarded):
     """The page and its scripts, from a list that was made at the start."""
 
     def get(self, name: str) -> None:
-        if not name:
+        if name in ("", "report"):
             self.require_token(self.get_query_argument("token", ""))
+        if name == "report":
+            self._report()
+            return
         if not (path := self.settings["files"].get(name or "index.html")):
             raise web.HTTPError(404)
         self.set_header("Content-Type", f"{_TYPES[path.suffix]}; charset=utf-8")
         self.finish(path.read_bytes())
+
+    def _report(self) -> None:
+        try:
+            page = self.settings["desk"].handout("report")
+        except InputError:
+            raise web.HTTPError(404, reason="There is no report until the board is saved") from None
+        self.set_header("Content-Security-Policy", _OF_THE_REPORT)
+        self.finish(page)
 
 
 class _Data(_Guarded):
@@ -81,11 +100,19 @@ class _Data(_Guarded):
             is_busy = isinstance(error, BusyError)
             self.set_status(409 if is_busy else 400 if isinstance(error, InputError) else 500)
             answer = {"error": str(error) if is_busy else in_words(error)}
+        if isinstance(answer, bytes):
+            self.set_header("Content-Type", _WORKBOOK)
         self.finish(answer)
 
     def get(self, name: str) -> None:
         desk: Desk = self.settings["desk"]
-        self._answer({"state": desk.state, "pulse": desk.pulse, "risks": desk.risks}.get(name))
+        answers: dict[str, Callable[[], Any]] = {
+            "state": desk.state,
+            "pulse": desk.pulse,
+            "risks": desk.risks,
+            "workbook": lambda: desk.handout("workbook"),
+        }
+        self._answer(answers.get(name))
 
     def post(self, name: str) -> None:
         desk: Desk = self.settings["desk"]
@@ -103,8 +130,34 @@ class _Data(_Guarded):
             "replan": lambda: desk.begin(saves=False),
             "save": lambda: desk.begin(saves=True),
             "stop": desk.stop,
+            "preview": lambda: desk.preview(data),
+            "load": lambda: desk.take_in(Load, data),
+            "mark": lambda: desk.take_in(Mark, data),
         }
         self._answer((lambda: acts[name]() or desk.state()) if name in acts else None)
+
+
+@web.stream_request_body
+class _Uploads(_Data):
+    """Only a request that has passed the guards may be as large as a file."""
+
+    SUPPORTED_METHODS = ("POST",)
+
+    def prepare(self) -> None:
+        super().prepare()
+        length = self.request.headers.get("Content-Length", "")
+        if not length.isdecimal() or int(length) > MOST_UPLOADED_BYTES:
+            raise web.HTTPError(413, reason=f"The file is over {MOST_UPLOADED_BYTES // 10**6} MB")
+        connection: Any = self.request.connection
+        connection.set_max_body_size(MOST_UPLOADED_BYTES)
+        self._chunks: list[bytes] = []
+
+    def data_received(self, chunk: bytes) -> None:
+        self._chunks.append(chunk)
+
+    def post(self, name: str) -> None:
+        shown_as, content = self.get_query_argument("name", ""), b"".join(self._chunks)
+        self._answer(lambda: self.settings["desk"].upload(shown_as, content))
 
 
 def own_hosts(port: int) -> set[str]:
@@ -132,7 +185,7 @@ class Server:
         """Until it is cancelled."""
         files = (path for path in _STATIC.rglob("*") if path.suffix in _TYPES)
         application = web.Application(
-            [(r"/api/(\w+)", _Data), (r"/(.*)", _Files)],
+            [(r"/api/(upload)", _Uploads), (r"/api/(\w+)", _Data), (r"/(.*)", _Files)],
             desk=desk,
             token=self._token,
             hosts=own_hosts(self._port),

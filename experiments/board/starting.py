@@ -1,33 +1,46 @@
-"""Opening a board's folder, with a first plan if none is given."""
+"""Opening a board's folder: as it was left, or a new one, with a first plan if none is given."""
 
 import json
 import logging
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from experiments.board.desk import Desk
 from experiments.board.draft import Draft
-from experiments.board.journal import JOURNAL, Journal
-from experiments.board.opening import Opening, with_calls
+from experiments.board.journal import JOURNAL, START, Journal
 from experiments.board.planning import warm_up
+from experiments.board.snapshots import restored, snapshot
+from experiments.replanning.news import news_in_short, settings_in_words
 from experiments.replanning.old_plans import folder_of
+from experiments.replanning.present import Present, Told, news_between, taken_in
+from experiments.replanning.replanning import replanned
 from experiments.storage.digests import digest
 from experiments.storage.files import recall, write_file
-from experiments.storage.folder import Folder
+from experiments.storage.folder import default_folder, open_folder
 from experiments.storage.inputs import Inputs, is_same
+from experiments.storage.manifest import parts_in
 from experiments.storage.plans import plan_from
+from experiments.storage.revision import revising
 from optimizer import Plan, check_plan, optimize
 from optimizer.control.first_use import compile_for
-from scenarios import InputError
+from scenarios import InputError, Scenario
+from scenarios.morning.known import on_the_clock_of
+from scenarios.morning.wrong_file import WrongFileError
 
 _WRITTEN = ("plan.csv", "timetable.csv", "scenario.toml", "manifest.json")
 
 log = logging.getLogger("quaysim")
 
 
-def parts_of(opening: Opening | None) -> dict[str, Any]:
-    """What identifies a board in a folder."""
-    return {"board": {"plan": opening and digest([opening.plan.in_full(), opening.plan.reported])}}
+def _parts_of(opened: Draft | None) -> dict[str, Any]:
+    """What identifies a board in a folder. A change to its scenario is only news."""
+    if not opened:
+        return {"board": {"plan": None}}
+    plan = opened.plan
+    alongside = plan.reported and [one for one in plan.reported if one.status == "alongside"]
+    return {"board": {"plan": digest([plan.in_full(), alongside])}}
 
 
 def spare_the_users_files(out: Path | None, plan: Path | None) -> None:
@@ -40,40 +53,92 @@ def spare_the_users_files(out: Path | None, plan: Path | None) -> None:
         )
 
 
-def _with_a_first_plan(folder: Folder) -> Opening:
-    scenario, path = folder.scenario.first_edition, folder.store("board") / "first.json"
+def _with_a_first_plan(store: Path, scenario: Scenario, seed: int) -> Draft:
+    first = scenario.first_edition
 
     def legal(rows: Any) -> Plan:
-        if broken := check_plan(scenario, plan := plan_from(rows)):
+        if broken := check_plan(first, plan := plan_from(rows)):
             raise ValueError(broken)
         return plan
 
-    if (plan := recall(path, legal)) is None:
+    if (plan := recall(store / "first.json", legal)) is None:
         log.info("No --plan was given, so one is searched for.")
-        plan = optimize(scenario, seed=folder.seed).cheapest.plan
-        write_file(path, json.dumps(plan.in_full()))
-    return Opening(with_calls(scenario, [*scenario.calls]), plan)
+        plan = optimize(first, seed=seed).cheapest.plan
+    return Draft.of(scenario, plan)
 
 
-def first_draft(folder: Folder, opening: Opening | None, afresh: bool) -> Draft:
-    """What the journal begins with. All is compiled, so the first replan is as quick as any."""
-    compile_for(folder.scenario, replans=True, rolls_out=True)
-    first, store = Draft.first(opening or _with_a_first_plan(folder)), folder.store("board")
-    warm_up(first)
-    is_lost = "plan.csv" in folder.written and not (afresh or (store / JOURNAL).exists())
-    if afresh:
-        (store / JOURNAL).unlink(missing_ok=True)
-    try:
-        Journal(store, first)
-    except InputError:
-        is_lost = True
-        (store / JOURNAL).unlink()
-    if is_lost:
-        log.warning("The journal of edits is damaged or missing, so the board opens without them.")
-        folder.archive(folder.written)
+def _first_draft(store: Path, scenario: Scenario, seed: int, opened: Draft | None) -> Draft:
+    """The folder keeps it, so that the edits still stand when the scenario's files have changed."""
+    if first := recall(store / START, partial(restored, today=scenario)):
+        return first
+    first = opened or _with_a_first_plan(store, scenario, seed)
+    write_file(store / START, json.dumps(snapshot(first)))
     return first
 
 
-def open_desk(folder: Folder, first: Draft) -> Desk:
-    """Once the folder is in place. Edits are written straight to it."""
-    return Desk(Journal(folder.store("board"), first), folder.path, folder.seed)
+def board_folder(
+    out: Path | None,
+    scenario: Scenario,
+    seed: int,
+    opened: Draft | None,
+    force: bool = False,
+    command: str | None = None,
+) -> Path:
+    """The folder that has this board already, or else a new one."""
+    parts = _parts_of(opened)
+    path = out or default_folder(scenario, seed, parts)
+    if parts_in(path) == parts and not force:
+        return path
+    if "board" in parts_in(path) and not force:
+        raise InputError(
+            f"{path} holds a board that was opened with another --plan. To go on with it, give the "
+            "same as then. Or give another --out, or --force, which discards that board's edits."
+        )
+    with open_folder(path, scenario, seed, parts, force, command) as folder:
+        _first_draft(folder.store("board"), scenario, seed, opened)
+    return path
+
+
+def _journal(path: Path, scenario: Scenario, seed: int, opened: Draft | None) -> Journal:
+    store = path / "store" / "board"
+    first = partial(_first_draft, store, scenario, seed, opened)
+    try:
+        if (store / JOURNAL).exists() or not (path / "plan.csv").exists():
+            return Journal(store, scenario, first)
+    except InputError:
+        (store / JOURNAL).unlink()
+    log.warning("The journal of edits is damaged or missing, so the board opens without them.")
+    with revising(path) as revision:
+        revision.archive(revision.written)
+    return Journal(store, scenario, first)
+
+
+def _catch_up(journal: Journal, scenario: Scenario, seed: int) -> str:
+    """Take in what has changed in the scenario and its table. Returns what there is to say."""
+    draft = journal.draft
+    was, now = draft.known, draft.plan.since
+    today = on_the_clock_of(was.scenario, scenario)
+    try:
+        known, _ = taken_in(today, now, draft.plan, was, Told())
+    except WrongFileError as error:
+        return f"The scenario's table has changed, but was not taken in: {error.question}"
+    news = news_between(was, known, now)
+    if not news and all(one == was.scenario.call.get(one.vessel) for one in known.coming.calls):
+        return ""
+    texts = [*(text for _, text in settings_in_words(news)), news_in_short(news, ())]
+    later = draft.knowing(known)
+    if today.quay.cranes != was.scenario.quay.cranes:  # The old plan cannot be shown on this quay.
+        old = replace(draft.plan, known=draft.planned.known)
+        result = replanned(Present.of(scenario, now, old, Told(record=was.record), seed))
+        later = Draft.of(scenario, result.plan)
+    journal.take_draft(later, "Took in what has changed in the scenario's files")
+    return f"The scenario's files have changed. {' '.join(texts)}"
+
+
+def open_desk(path: Path, scenario: Scenario, seed: int, opened: Draft | None) -> Desk:
+    """Edits are written straight to the folder. All is compiled, so the first replan is quick."""
+    compile_for(scenario, replans=True, rolls_out=True)
+    journal = _journal(path, scenario, seed, opened)
+    news = _catch_up(journal, scenario, seed)
+    warm_up(journal.draft.planned)
+    return Desk(journal, path, scenario, seed, news)

@@ -15,7 +15,8 @@ from optimizer.model.plan import Stay, stays_of
 from optimizer.model.situation import Promise
 from scenarios import Call
 from scenarios.errors import listing
-from scenarios.quay.windows import after_open_hours
+from scenarios.quay.tolerances import NEAR
+from scenarios.quay.windows import after_open_hours, hours_closed
 from scenarios.reading.tables.typed_times import in_words
 from scenarios.status import ends_of
 
@@ -52,7 +53,7 @@ class Quayside:
 
     def earliest(self, call: Call) -> float:
         """The first start that a ship's arrival, the present and its own `not_before` allow."""
-        own, now = self.draft.listed.call[call.vessel], self.draft.opening.now
+        own, now = self.draft.listed.call[call.vessel], self.draft.now
         moors = own.arrival if now is None else max(own.arrival, now)
         time = max(
             moors + self.scenario.quay.mooring_hours,
@@ -101,9 +102,10 @@ class Quayside:
     def _wanted(self, call: Call) -> Promise:
         name, draft = call.vessel, self.draft
         planned, pin = self._planned.get(name), draft.pins.get(name)
-        if pin and pin != draft.planned.pins.get(name):
+        # A pin that could not hold is tried again whenever it, or any other, is set.
+        if pin and (name in draft.touched or draft.pins != draft.planned.pins):
             return Promise(max(pin.start, self.earliest(call)), pin.place)
-        if planned and name in draft.opening.alongside:
+        if planned and name in draft.alongside:
             return Promise(planned.start, planned.place)
         ranges = self.rules.ranges(call)
         place = planned.place if planned else self.rules.wanted(call)
@@ -115,8 +117,8 @@ class Quayside:
     def stays(self) -> dict[str, DraftStay]:
         """Every ship that is at the quay, or has yet to be."""
         stays = {call.vessel: self.at(call, self._wanted(call)) for call in self.scenario.calls}
-        now = self.draft.opening.now or 0.0
-        for name, one in self.draft.opening.alongside.items():
+        now = self.draft.now or 0.0
+        for name, one in self.draft.alongside.items():
             done = DraftStay(
                 name, *ends_of(self.draft.listed, one), now, now, now, one.until or now
             )
@@ -155,7 +157,7 @@ class Quayside:
             if is_near and self.rules.clashes(call, stay.place, other.ends):
                 text = "Collides with" if gap < -A_MOMENT else "Leaves too little buffer beside"
                 text += f" {name}"
-                if name in self.draft.opening.alongside:
+                if name in self.draft.alongside:
                     text += ", which is alongside"
                 elif name in self.draft.pins:
                     text += ", which is pinned too"
@@ -177,7 +179,7 @@ class Quayside:
 
     def verdict(self, stay: Stay) -> list[Problem]:
         """All that a ship would collide with, or break, if it lay so."""
-        if stay.vessel in self.draft.opening.alongside:
+        if stay.vessel in self.draft.alongside:
             return [*self._collisions(stay)]
         return [*self._misfits(stay), *self._collisions(stay), *self._bad_times(stay)]
 
@@ -199,10 +201,33 @@ class Quayside:
             ):
                 yield row.vessel, Problem(f"Its crane {row.crane} is out.")
 
+    def _closed_in(self) -> Iterator[tuple[str, Problem]]:
+        """The ships that a new closure finds at the quay."""
+        if set(self.scenario.quay.closures) <= set(self.draft.planned.left.quay.closures):
+            return
+        closures = self.rules.closures + self.rules.port_closures
+        for name, stay in self.stays.items():
+            since = max(stay.moors, self.draft.plan.since)
+            if (
+                hours_closed(closures, stay.place, stay.far + NEAR, since, stay.departure)
+                > A_MOMENT
+            ):
+                yield name, Problem("Its place is closed while it lies there.")
+
+    def behind(self, stay: Stay) -> str:
+        """The ship that a delay would hit first, and the hours that there are to spare."""
+        call, buffer = self.draft.listed.call[stay.vessel], self.scenario.planning.buffer_hours
+        later = (one for one in self.stays.values() if one.moors >= stay.departure - A_MOMENT)
+        there = (one for one in later if self.rules.clashes(call, stay.place, one.ends))
+        if not (first := min(there, key=lambda one: one.moors, default=None)):
+            return ""
+        spare = first.moors - stay.departure - buffer
+        return f"{first.vessel}, " + (f"after {lasting(spare)}" if spare > A_MOMENT else "at once")
+
     def _why_missed(self, call: Call, pin: Promise) -> str:
         if pin.start < self.earliest(call) - A_MOMENT:
             return "At the pin: It has not come by then."
-        immovable = {"", *self.draft.pins, *self.draft.opening.alongside}
+        immovable = {"", *self.draft.pins, *self.draft.alongside}
         if why := [one.text for one in self.verdict(self.at(call, pin)) if one.other in immovable]:
             return f"At the pin: {' '.join(why)}"
         return "No way was found to have a crane there in time."
@@ -223,7 +248,7 @@ class Quayside:
     @cached_property
     def problems(self) -> dict[str, list[Problem]]:
         """By ship, all that stands between the draft and a plan that keeps to it."""
-        found = [*self.missed_pins.items(), *self._lost_cranes()]
+        found = [*self.missed_pins.items(), *self._lost_cranes(), *self._closed_in()]
         for stay in (one for one in self.stays.values() if not one.as_planned):
             for problem in self.verdict(stay):
                 found.append((stay.vessel, problem))

@@ -7,7 +7,6 @@ from typing import Annotated
 from typer import Option
 
 from experiments.cli import options as opt
-from experiments.cli.folders import result_folder
 from experiments.cli.output import say
 
 
@@ -33,7 +32,7 @@ def board(
     out: opt.Out = None,
     force: opt.Force = False,
 ) -> None:
-    """Open a plan on a board in the browser: drag and pin ships, replan, and see the risk.
+    """Open a plan on a board in the browser: load exports, move ships, and see the risk.
 
     Example: quaysim board paper
     """
@@ -42,25 +41,24 @@ def board(
     from experiments.board.launching import open_in_a_browser, page_leading_to
     from experiments.board.opening import open_plan
     from experiments.board.server import Server
-    from experiments.board.starting import first_draft, open_desk, parts_of, spare_the_users_files
+    from experiments.board.starting import board_folder, open_desk, spare_the_users_files
     from experiments.storage.folder import locked
 
     scenario = opt.scenario_of(source, settings, cranes)
-    opening = open_plan(scenario, plan) if plan else None
+    opened = open_plan(scenario, plan) if plan else None
     spare_the_users_files(out, plan)
     server = Server(port)
 
     def announce() -> None:
         say(server.address)
         say(
-            f"Every edit is kept in {folder.path}, and Save writes there. Ctrl-C ends the board.",
+            f"Every edit is kept in {path}, and Save writes there. Ctrl-C ends the board.",
             error=True,
         )
         if not no_browser:
             open_in_a_browser(stack.enter_context(page_leading_to(server.address)))
 
-    with result_folder(out, scenario, seed, parts_of(opening), force) as folder:
-        first = first_draft(folder, opening, force)
-    with locked(folder.path), ExitStack() as stack, suppress(KeyboardInterrupt):
-        asyncio.run(server.serve(open_desk(folder, first), announce))
+    path = board_folder(out, scenario, seed, opened, force, opt.command_line())
+    with locked(path), ExitStack() as stack, suppress(KeyboardInterrupt):
+        asyncio.run(server.serve(open_desk(path, scenario, seed, opened), announce))
     say("The board is closed. The same command opens it again, with your edits.", error=True)

@@ -19,7 +19,7 @@ _CALLS_SHOWN, _EDITIONS_SHOWN = 100, 20
 
 def _shown(scenario: "Scenario", call: "Call", field: str) -> object:
     value = getattr(call, field)
-    if field in ("not_before", "departed", "arrived"):
+    if field in ("not_before", "departed", "arrived", "etd"):
         return moment(scenario, value)
     if field in ("voyage", "line", "service"):
         return value
@@ -66,6 +66,7 @@ def _say_scenario(scenario: "Scenario", load: "Load", everything: bool) -> None:
         one.name
         for one in (VOYAGE, *OPTIONAL_FIELDS)
         if any(getattr(call, one.name) != getattr(Call, one.name) for call in scenario.calls)
+        and (one.name != "etd" or any(call.etd != call.due for call in scenario.calls))
     ]
     rows = (
         (
@@ -148,14 +149,12 @@ def check(
     Example: quaysim check calls.xlsx --cranes 10
     """
     from experiments.load import load_of, too_many_cranes
-    from experiments.replanning.old_plans import known_to
+    from experiments.replanning.old_plans import in_force_for
     from optimizer import check_plan, read_plan
     from optimizer.control.progress import as_planned, check_from_the_middle
     from optimizer.model.plan import costs_of
     from scenarios import InputError
     from scenarios.errors import counted
-    from scenarios.morning.intake import with_known_calls
-    from scenarios.morning.known import on_the_clock_of
     from scenarios.storing import as_settings
 
     if plan and plan.suffix == ".toml":
@@ -166,8 +165,8 @@ def check(
     load.warnings.extend(too_many_cranes(scenario))
     for warning in load.warnings:
         logging.getLogger("quaysim").warning(warning)
-    if plan and plan.name == "plan.csv" and (known := known_to(plan)) and known.took_news:
-        scenario = with_known_calls(on_the_clock_of(known.scenario, scenario), known)
+    if plan and plan.name == "plan.csv":
+        scenario = in_force_for(plan, scenario)
     real, future = (
         _what_happened(scenario, plan, actuals, actuals_settings) if plan else (scenario, None)
     )

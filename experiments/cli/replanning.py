@@ -30,7 +30,7 @@ def replan(
     ] = None,
     plan: Annotated[
         Path | None,
-        Option("--plan", metavar="OLD.csv", help="The plan in force, or the folder that has it."),
+        Option("--plan", metavar="OLD.csv", help="The folder of the plan in force, or its file."),
     ] = None,
     schedule: Annotated[
         Path | None,
@@ -42,8 +42,13 @@ def replan(
     broken: Annotated[
         list[str] | None,
         Option(
-            metavar="CRANE[=TIME]", help="A crane that is down, and when it is back. Repeatable."
+            metavar="CRANE[=TIME]",
+            help="A crane that is down, and when it is back. Later replans know it. Repeatable.",
         ),
+    ] = None,
+    mended: Annotated[
+        list[int] | None,
+        Option(metavar="CRANE", help="A crane that was down, and is back now. Repeatable."),
     ] = None,
     write_status: Annotated[
         Path | None,
@@ -68,14 +73,14 @@ def replan(
     Example: quaysim replan quay.toml --plan monday --schedule tuesday.csv --now "Tue 06:00"
     """
     from experiments.replanning import status_table
-    from experiments.replanning.answer import answer, ship_by_ship
-    from experiments.replanning.news import news_by_ship, news_in_short
+    from experiments.replanning.answer import answer, opening, ship_by_ship
+    from experiments.replanning.news import news_by_ship
     from experiments.replanning.old_plans import (
         folder_of,
         scenario_and_export,
         spare_the_old_folder,
     )
-    from experiments.replanning.present import Present
+    from experiments.replanning.present import Present, Told
     from experiments.replanning.replanning import conduct
     from experiments.storage.inputs import refuse_to_overwrite
     from experiments.storage.shift_book import SHIFT_BOOK, is_our_shift_book
@@ -91,9 +96,16 @@ def replan(
     load = partial(load_scenario, source, cranes=cranes)
     scenario, export = scenario_and_export(load, opt.settings_of(settings), plan, schedule)
     spare_the_old_folder(plan, out, export)
-    told = status, opt.settings_of(status_settings), opt.cranes_down(broken)
+    told = Told(
+        schedule=export,
+        accept_schedule=accept_schedule,
+        status=status,
+        status_settings=opt.settings_of(status_settings),
+        broken=opt.cranes_down(broken),
+        mended=mended or (),
+    )
     starts = shift_starts(shifts)
-    present = Present.of(scenario, now, plan, *told, seed, export, accept_schedule)
+    present = Present.of(scenario, now, plan, told, seed)
     if write_status:
         current = present.current
         refuse_to_overwrite([write_status], force, "--write-status")
@@ -110,7 +122,7 @@ def replan(
     sentences, ships, path = answer(result), ship_by_ship(result), folder.path
     if json:
         say_json(
-            answer=[text for _, text in sentences],
+            answer=[text for _, text in (*opening(result), *sentences)],
             score=result.score,
             gain=result.gain,
             news=result.news,
@@ -120,9 +132,8 @@ def replan(
             out=path,
         )
         return
-    news = result._news or ()
-    heading = "News", news_in_short(news, result._sailed)
-    _say_ships([heading], news_by_ship(result.scenario, news), "news.csv")
+    if heading := opening(result):
+        _say_ships(heading, news_by_ship(result.scenario, result._news or ()), "news.csv")
     if ships:
         _say_ships([("The plan", "What changes, and why.")], ships, "changes.csv")
     say_sentences(sentences)

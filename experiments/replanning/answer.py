@@ -6,8 +6,8 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 
 from experiments.comparison.cautions import overstay_of_ships
-from experiments.replanning.files import Change, Replanned
-from experiments.replanning.news import lasting, shifted
+from experiments.replanning.files import TIMES, Change, Replanned
+from experiments.replanning.news import lasting, news_in_short, settings_in_words, shifted
 from experiments.report.words import Sentence, figure, ship
 from experiments.storage.timetable import timetable
 from optimizer.model.plan import TOLERANCE, costs_of, overstays
@@ -20,6 +20,7 @@ from sim.present.prices import place_price
 from sim.present.steadiness import PARAMS
 
 _MOST_NAMED = 5
+_A_FEW_MINUTES = 0.25
 
 
 def _runs(numbers: str) -> str:
@@ -62,22 +63,36 @@ def _clauses(scenario: Scenario, own: Mapping[str, Change]) -> list[str]:
     return [words() for field, words in wording.items() if field in own]
 
 
-def ship_by_ship(result: Replanned) -> list[Sentence]:
-    """Each ship for which anything has changed that the news does not say, and why."""
-    lines = []
+def _is_slight(change: Change) -> bool:
+    """Whether it is of a few minutes, or only of which cranes do the same work."""
+    if change.field in TIMES and change.before is not None:
+        return bool(abs(change.after - change.before) < _A_FEW_MINUTES)
+    return change.field == "crane_numbers"
+
+
+def _changed_ships(result: Replanned) -> Iterator[tuple[str, dict[str, Change]]]:
+    """Each ship for which anything has changed that the news does not say."""
     told = {one.vessel for one in result._news or () if one.kind == "dropped"}
     for name, changes in itertools.groupby(result._changes, key=lambda change: change.vessel):
         own = {one.field: one for one in changes if one.field != "arrival" or result._news is None}
-        if name not in told and (clauses := _clauses(result.scenario, own)):
+        if name not in told and _clauses(result.scenario, own):
+            yield name, own
+
+
+def ship_by_ship(result: Replanned) -> list[Sentence]:
+    """What has changed for each ship, and why. One whose changes are all slight is left out."""
+    lines = []
+    for name, own in _changed_ships(result):
+        if not all(map(_is_slight, own.values())):
             why = f" Why: {result._reasons[name]}." if name in result._reasons else ""
-            lines.append((name, f"{'; '.join(clauses)}.{why}"))
+            lines.append((name, f"{'; '.join(_clauses(result.scenario, own))}.{why}"))
     return lines
 
 
 def _steadiness(result: Replanned) -> Iterator[Sentence]:
     """What it costs to change so little."""
     scenario, free, moved = result.scenario, result._freely, result._places_changed
-    if not free or result._from_schedule:
+    if not free:
         return
     ships = f"{moved} ships get" if moved > 1 else f"{'One' if moved else 'No'} ship gets"
     cost, in_port = result.score - free.score, costs_of(scenario, result.plan).time_in_port
@@ -179,8 +194,18 @@ def _overstay(result: Replanned) -> list[Sentence]:
     return overstay_of_ships(hours, "Even if all goes to plan, these lie in a closed berth")
 
 
-def answer(result: Replanned) -> list[Sentence]:
-    """How things stand, what the new plan gains, how much it changes, and who is at risk."""
+def opening(result: Replanned) -> list[Sentence]:
+    """What is said before all else: the harm, the changed settings, and the news in short."""
+    sentences = [*_overstay(result), *result._harms, *settings_in_words(result._news or ())]
+    if result._news or not (result._news is None or result._from_schedule):
+        sentences.append(("News", news_in_short(result._news, result._sailed)))
+    if result._conflicts:
+        shown = "; ".join(result._conflicts)
+        sentences.append(("The export", f"Against the old plan, it shows that {shown}."))
+    return sentences
+
+
+def _now(result: Replanned) -> str:
     scenario, plan, now = result.scenario, result.plan, result.plan.since
     alongside = plan.alongside
     counts = Counter(
@@ -197,13 +222,27 @@ def answer(result: Replanned) -> list[Sentence]:
         f" Finished, but still at the quay: {ship(name)}, until {in_words(scenario, until)}."
         for name, (until, _) in result._leaving.items()
     ]
+    return f"{in_words(scenario, now)}. Ships still to work: {standing}.{''.join(done + down)}"
+
+
+def _changes(result: Replanned) -> str:
+    scenario, plan = result.scenario, result.plan
     ships = dict(ship_by_ship(result)).keys() & scenario.call.keys()
+    slight = (dict(_changed_ships(result)).keys() & scenario.call.keys()) - ships
+    a_little = (
+        f"{counted(len(slight), 'other ship' if ships else 'ship')} "
+        f"change{'' if len(slight) > 1 else 's'} by under {_A_FEW_MINUTES * 60:.0f} minutes, or "
+        "only in which cranes do the work."
+    )
+    if not ships:
+        return a_little if slight else "Nothing changes for any ship that is still to work."
     shifts = [
         one.after - one.before
         for one in result._changes
-        if one.field == "departure" and one.before is not None
+        if one.field == "departure" and one.before is not None and not _is_slight(one)
     ]
-    what = "Even so, times or cranes change" if plan == result.carrying_on else "The plan changes"
+    carries_on = plan == result.carrying_on and not result._is_by_hand
+    what = "Even so, times or cranes change" if carries_on else "The plan changes"
     changed = f"{what} for {len(ships)} of {counted(len(scenario.calls), 'ship')}."
     if shifts:
         changed += (
@@ -215,16 +254,20 @@ def answer(result: Replanned) -> list[Sentence]:
             f" Moves and starts of the next {frozen:g} hours were frozen, as far as the ships "
             "allow."
         )
-    caution = "No old plan was given, so one was made from the schedule. Give yours with --plan."
-    return [
-        *_overstay(result),
-        (
-            "Now",
-            f"{in_words(scenario, now)}. Ships still to work: {standing}.{''.join(done + down)}",
-        ),
-        ("Gain", _gain(result)),
-        ("Changes", changed if ships else "Nothing changes for any ship that is still to work."),
-        *_steadiness(result),
-        ("Risk", _risk(result)),
-        *[("Caution", caution)] * result._from_schedule,
-    ]
+    return f"{changed} {a_little}" if slight else changed
+
+
+def answer(result: Replanned) -> list[Sentence]:
+    """How things stand, what the new plan gains, how much it changes, and who is at risk."""
+    sentences = [] if result.plan.reported is None else [("Now", _now(result))]
+    if result._from_schedule:
+        first = (
+            f"This is a first plan, and scores {result.score:,.1f}. The ships stand as the list "
+            "shows, or else as if it had been worked to plan. If a plan is in force, give --plan."
+        )
+        sentences.append(("Plan", first))
+    else:
+        if not result._is_by_hand:
+            sentences.append(("Gain", _gain(result)))
+        sentences += [("Changes", _changes(result)), *_steadiness(result)]
+    return [*sentences, ("Risk", _risk(result))]

@@ -8,21 +8,20 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from experiments.storage.files import (
     csv_text,
-    damaged,
     read_stored,
     write_file,
     write_stored,
 )
-from experiments.storage.manifest import read_manifest
+from experiments.storage.names import REPLANNED
 from experiments.storage.news import news_csv
 from experiments.storage.plans import plan_from, write_plan
+from experiments.storage.records import write_record
 from experiments.storage.timetable import Departures, timetable_table
 from optimizer import Plan
 from optimizer.control.progress import as_planned
 from optimizer.model.plan import score_of
 from scenarios import Scenario, load_scenario
 from scenarios.display import Displayed
-from scenarios.morning.known import Known
 from scenarios.schedule.news import News
 from scenarios.status import Status
 from scenarios.validation import parsed
@@ -75,6 +74,11 @@ class Replanned(Displayed):
     _reasons: Mapping[str, str] = field(default_factory=dict)
     _places_changed: int = 0
     _freely: Freely | None = None
+    _harms: Sequence[tuple[str, str]] = ()
+    _conflicts: Sequence[str] = ()
+    """Where an export shows the present otherwise than the old plan has it."""
+    _is_by_hand: bool = False
+    """Whether it was made on the board, where nothing is set against carrying on."""
 
     @cached_property
     def score(self) -> float:
@@ -134,23 +138,19 @@ def _changes_csv(result: Replanned) -> str:
     return csv_text((*Change._fields, "before_timestamp", "after_timestamp"), rows)
 
 
-def _stored(path: Path) -> Path:
-    return path / "store" / "replan" / "replan.json"
-
-
 def save_replanned(path: Path, result: Replanned) -> None:
     """Write a folder's plan and tables. A plan that is there is kept: it may have been edited."""
-    known = result.plan.known
+    assert result.plan.known, "a new plan has its record"
+    write_record(path, result.plan.known.record)
     stored = {one.name[1:]: getattr(result, one.name) for one in _DETAILS} | {
-        "reported": result.plan.reported or (),
+        "reported": result.plan.reported,
         "plans": [result.plan.in_full(), result.carrying_on.in_full()],
         "news": result._news or (),
-        "known": known and known.stored(),
         "last_work": Plan(result.plan.last_work).in_full(),
     }
-    before = _stored(path).read_bytes() if _stored(path).exists() else None
-    write_stored(_stored(path), stored)
-    same = _stored(path).read_bytes() == before
+    before = (path / REPLANNED).read_bytes() if (path / REPLANNED).exists() else None
+    write_stored(path / REPLANNED, stored)
+    same = (path / REPLANNED).read_bytes() == before
     if not (same and (path / "plan.csv").exists()):
         write_plan(path / "plan.csv", result.scenario, result.plan)
     write_file(path / "changes.csv", _changes_csv(result))
@@ -159,32 +159,13 @@ def save_replanned(path: Path, result: Replanned) -> None:
     )
 
 
-def load_known(path: Path) -> Known:
-    """What a result folder's plans knew of the calls."""
-    parts = read_manifest(path)["parts"]
-    scenario = load_scenario(path / ("scenario.toml" if "board" in parts else "manifest.json"))
-    if "replan" not in parts:
-        return Known.of(scenario)
-
-    def known(stored: Any) -> Known:
-        if "plans" not in stored:
-            raise ValueError("This is no replan.")
-        if stored["known"]:
-            return Known.from_stored(scenario, stored["known"])
-        return Known.of(scenario)
-
-    if found := read_stored(_stored(path), known):
-        return found
-    raise damaged(_stored(path), "is missing")
-
-
 def load_replanned(path: Path) -> Replanned | None:
     """What `save_replanned` stored, if anything."""
-    return read_stored(_stored(path), partial(_replanned_from, path))
+    return read_stored(path / REPLANNED, partial(_replanned_from, path))
 
 
 def _replanned_from(path: Path, stored: Any) -> Replanned:
-    reported = parsed(tuple[Status, ...], stored["reported"])
+    reported = parsed(tuple[Status, ...] | None, stored["reported"])
     last_work = plan_from(stored["last_work"]).activities
     plan, carrying_on = (
         replace(plan_from(rows), reported=reported, last_work=last_work) for rows in stored["plans"]

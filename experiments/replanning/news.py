@@ -52,16 +52,31 @@ def _called(name: str, voyage: str) -> str:
     return f"{name} {voyage}".strip()
 
 
+def _of_a_setting(one: News) -> str:
+    if one.before is None or one.after is None:
+        return f"New: {one.after}." if one.after else f"No longer: {one.before}."
+    if one.kind.removeprefix("quay.") in ("outages", "closures", "tides", "gangs"):
+        return f"Now {one.after}. It was {one.before}."
+    return f"It is now {one.after}, and was {one.before}."
+
+
+def settings_in_words(news: Sequence[News]) -> list[Sentence]:
+    """Each setting that has changed, with the planner's outages and closures."""
+    return [("Settings", f"{one.kind}: {_of_a_setting(one)}") for one in news if not one.vessel]
+
+
 def news_by_ship(scenario: Scenario, news: Sequence[News]) -> list[Sentence]:
     """Each ship of which there is news, and what that is."""
     return [
         (_called(*call), "; ".join(_clause(scenario, one) for one in own) + ".")
         for call, own in itertools.groupby(news, key=lambda one: one[:2])
+        if call[0]
     ]
 
 
 def news_in_short(news: Sequence[News], sailed: Sequence[Sequence[str]]) -> str:
     """How much there is of each kind, and which calls have been and gone since the old plan."""
+    news = [one for one in news if one.vessel]
     counts = Counter(one.kind for one in news)
     kinds = ", ".join(f"{counts[kind]} {words}" for kind, words in _COUNTED.items() if counts[kind])
     ships = counted(len({one.vessel for one in news}), "call")

@@ -2,34 +2,27 @@
 
 import csv
 import logging
-from collections.abc import Callable, Iterable
+import math
+from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import astuple, fields
 from pathlib import Path
 from typing import Any
 
-from experiments.replanning.files import load_known
 from experiments.running.messages import filtered
+from experiments.storage.contents import written_in
 from experiments.storage.damage import require_sound
+from experiments.storage.files import recall
 from experiments.storage.inputs import is_same
 from experiments.storage.manifest import read_manifest
+from experiments.storage.migration import known_to_an_old_folder
+from experiments.storage.names import MANIFEST, RECORD
+from experiments.storage.records import read_record
 from experiments.storage.swapping import mend
 from optimizer import Plan, check_plan, read_plan, require_plan
-from scenarios import InputError, Scenario
-from scenarios.errors import listing
-from scenarios.morning.known import Known, fingerprint
-from scenarios.quay.model import Closure, Outage, Tide
-from scenarios.reading.formats.toml import toml_text
-
-_OF_THE_FIRST_SEARCH = (
-    "evaluations",
-    "objective",
-    "futures",
-    "stability_weight",
-    "instant_moves",
-    "start_berths",
-)
-"""A replan is not the worse for lacking these."""
+from scenarios import InputError, Scenario, load_scenario
+from scenarios.morning.known import Known, on_the_clock_of, with_stops
+from scenarios.schedule.entry import EXPORT, SETTINGS
+from scenarios.schedule.record import fingerprint
 
 log = logging.getLogger("quaysim")
 
@@ -47,6 +40,9 @@ def old_plan(given: Any, scenario: Scenario) -> Plan | None:
     if not (isinstance(given, str | Path) and Path(given).is_dir()):
         return read_plan(given, scenario)
     parts = set(read_manifest(Path(given))["parts"])
+    journal = Path(given, "store", "board", "journal.json")
+    if recall(journal, lambda one: one["steps"][: one["at"]] != one["saved"]):
+        log.warning(f"The board in {given} has edits that are not saved, which are left out.")
     if parts & {"replan", "board"}:
         return read_plan(Path(given, "plan.csv"), scenario)
     name, rows = (parts == {"front"} and _cheapest(Path(given))) or _of_the_timetable(Path(given))
@@ -97,32 +93,60 @@ def spare_the_old_folder(given: Any, out: str | Path | None, schedule: Any) -> N
         raise InputError(f"{out} holds the old plan, which is kept as it is. Give another --out.")
 
 
-def _holds_a_replan(folder: Path) -> bool:
-    """Then only the store knows of the calls that later lists have added or dropped."""
+def _has_news(folder: Path) -> bool:
+    """Then only its record knows of the calls, and the scenario cannot stand in for that."""
     with suppress(InputError):
-        return "replan" in read_manifest(folder)["parts"]
+        return bool({"replan", "board"} & read_manifest(folder)["parts"].keys())
     return (folder / "store" / "replan").exists()
+
+
+def load_known(folder: Path) -> Known:
+    """A result folder's record, and the scenario that its plans were made for."""
+    parts = read_manifest(folder)["parts"]
+    if "board" in parts and not (folder / "plan.csv").exists():
+        raise InputError(f"{folder} is a board that has not been saved. Open it, and press Save.")
+    with filtered(lambda _: False):  # What it would warn of is no longer the case.
+        scenario = load_scenario(folder / MANIFEST)
+        if RECORD not in written_in(folder):
+            return known_to_an_old_folder(folder, scenario, parts)
+    require_sound(folder, only_the_store=True)
+    record = read_record(folder)
+    assert record, "a folder that is sound has it"
+    return Known(scenario.first_edition, record)
 
 
 def known_to(given: Any) -> Known | None:
     """The calls and settings that a plan was made for, if it or its folder tells them."""
     if isinstance(given, Plan):
         return given.known
-    folder = folder_of(given)
-    if folder and _holds_a_replan(folder):
-        require_sound(folder, only_the_store=True)
-    try:
-        with filtered(lambda _: False):  # What it would warn of is no longer the case.
-            return load_known(folder) if folder else None
-    except InputError:
-        if folder and _holds_a_replan(folder):
-            raise
+    if not (folder := folder_of(given)):
         return None
+    if _has_news(folder):
+        require_sound(folder, only_the_store=True)
+        return load_known(folder)
+    with suppress(InputError):
+        return load_known(folder)
+    return None
+
+
+def in_force_for(plan: Path, scenario: Scenario) -> Scenario:
+    """The scenario with the news in a plan's folder, unless it is that folder's own."""
+    known, folder = known_to(plan), folder_of(plan)
+    if not (known and folder) or any(is_same(one.parent, folder) for one in scenario.files):
+        return scenario
+    record = known.record
+    sources = {word.source for one in record.entries.values() for word in one.words}
+    if len({one.fingerprint for one in record.lists}) == 1 and sources <= {EXPORT, SETTINGS}:
+        return scenario.derived(quay=with_stops(scenario.quay, record.stops))
+    today = on_the_clock_of(known.scenario, scenario)
+    return Known.in_force(today, record, math.inf, known.scenario.call).coming
 
 
 def _was_made_from(plan: Path, scenario: Scenario) -> bool:
     if known := known_to(plan):
-        return bool(scenario.editions) or known.lists[0] == fingerprint(scenario.calls)
+        return bool(scenario.editions) or known.record.lists[0].fingerprint == fingerprint(
+            scenario.calls
+        )
     try:
         rows = read_plan(plan, scenario.with_every_call)
     except InputError:
@@ -155,54 +179,3 @@ def scenario_and_export(
         first = loaded(settings) or loaded(others | {"calls": schedule})
         return first or load(settings), schedule
     return load(settings), schedule
-
-
-def _to_come(entries: Iterable[Outage | Closure | Tide], now: float) -> set[tuple[Any, ...]]:
-    """Each as it bears on the time from now on."""
-
-    def times(one: Outage | Closure | Tide) -> tuple[float, float]:
-        if not one.every_hours:
-            return max(one.start, now), one.end
-        return one.start % one.every_hours, one.end - one.start
-
-    live = (one for one in entries if one.every_hours or one.end > now)
-    return {
-        (astuple(one)[0], one.every_hours, *(round(at, 3) for at in times(one))) for one in live
-    }
-
-
-def _is_lost(old: Scenario, new: Scenario, now: float) -> bool:
-    """Outages may be added or lengthened, and those that have begun may be over."""
-    coming = (one for one in old.quay.outages if one.every_hours or one.start > now)
-    kept = _to_come(new.quay.outages, now)
-    return not all(
-        any(one[:2] == other[:2] and other[2] <= one[2] and one[3] <= other[3] for other in kept)
-        for one in _to_come(coming, now)
-    )
-
-
-def other_settings(old: Scenario, new: Scenario, now: float) -> dict[str, Any]:
-    """The keys of the quay and of planning that have changed, with their old values."""
-    found = {}
-    for section in ("quay", "planning"):
-        before, after = getattr(old, section), getattr(new, section)
-        for key in (one.name for one in fields(before) if one.name not in _OF_THE_FIRST_SEARCH):
-            was, value = getattr(before, key), getattr(after, key)
-            is_timed = key in ("outages", "closures", "tides")
-            if _to_come(was, now) != _to_come(value, now) if is_timed else was != value:
-                found[f"{section}.{key}"] = was
-    return found
-
-
-def warn_of_other_settings(old: Scenario, new: Scenario, now: float) -> None:
-    """A `--set` of the old plan's command is easily forgotten, and the gain is then false."""
-    keys = [
-        key + ("" if isinstance(was, tuple | None) else f" = {toml_text(was)}")
-        for key, was in other_settings(old, new, now).items()
-        if key != "quay.outages" or _is_lost(old, new, now)
-    ]
-    if keys:
-        log.warning(
-            f"The old plan was made with other settings than this replan has: {listing(keys)}. "
-            "If they still hold, give the same scenario file and --set flags as then."
-        )

@@ -3,12 +3,11 @@
 import math
 from pathlib import Path
 
-from experiments.comparison.cautions import OVERSTAY
 from experiments.drawing.pictures import Pictures
 from experiments.drawing.timelines import berth_chart, crane_chart, spans
-from experiments.replanning.answer import answer, ship_by_ship
+from experiments.replanning.answer import answer, opening, ship_by_ship
 from experiments.replanning.files import Replanned
-from experiments.replanning.news import news_by_ship, news_in_short
+from experiments.replanning.news import news_by_ship
 from experiments.report import assumptions
 from experiments.report.rendering import Report, hand_out, write_page
 from experiments.storage.timetable import timetable
@@ -25,15 +24,13 @@ def replan_report(path: Path, result: Replanned) -> Report:
     pictures.add("berths-1", berth_chart(scenario, plan, None, span))
     pictures.add("cranes-1", crane_chart(scenario, plan, None, span))
     hand_out(path, scenario, plan, result._departures)
-    sentences = [("Check", text) for text in result._warnings]
-    if result._news is not None:
-        sentences.append(("News", news_in_short(result._news, result._sailed)))
-    sentences += [*answer(result), assumptions.trust(scenario)]
+    checks = [("Check", text) for text in result._warnings]
+    sentences = [*opening(result), *checks, *answer(result), assumptions.trust(scenario)]
     return write_page(
         path,
         Path(__file__).with_name("templates") / "replan.html",
         scenario,
-        sorted(sentences, key=lambda sentence: sentence[0] != OVERSTAY),
+        sentences,
         given=load_scenario(path / "manifest.json"),
         title=f"New crane plan for {scenario.name}",
         keys=[],

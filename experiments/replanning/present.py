@@ -4,65 +4,54 @@ import logging
 import math
 from collections.abc import Iterable, Mapping
 from contextlib import AbstractContextManager
-from dataclasses import asdict, dataclass, replace
-from datetime import datetime
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 from experiments.replanning.files import Replanned
-from experiments.replanning.old_plans import (
-    known_to,
-    old_plan,
-    warn_of_other_settings,
-)
+from experiments.replanning.old_plans import known_to, old_plan
+from experiments.replanning.settings import at_the_old_pace, on_todays_quay, settings_news
 from experiments.running.messages import filtered
 from experiments.storage.digests import digest
 from optimizer import Plan, optimize
 from optimizer.control.progress import Progress, require_begun
-from scenarios import InputError, Scenario, load_scenario
-from scenarios.errors import listing, shown
+from scenarios import InputError, Scenario
+from scenarios.errors import listing
 from scenarios.limits import to_the_second
 from scenarios.model import require_scenario
-from scenarios.morning.intake import Intake, take_in, with_known_calls
-from scenarios.morning.known import Known, on_the_clock_of
-from scenarios.quay.windows import next_outage
+from scenarios.morning.intake import Intake, impossible_pins, require_the_calls_ahead
+from scenarios.morning.known import Known, on_the_clock_of, with_calls
+from scenarios.morning.status_news import hear_statuses, with_reported
+from scenarios.morning.stops import Broken, Time, with_cranes
 from scenarios.reading.status import read_status
 from scenarios.reading.tables.typed_times import hours_at, in_words, next_weekday
-from scenarios.status import LEEWAY, Status
-from sim.present.overruling import as_now_known
-from sim.present.state import left_to_do, merged
+from scenarios.schedule.entry import SETTINGS
+from scenarios.schedule.news import Edition, News, news_in
+from scenarios.schedule.record import Record, Stop
+from scenarios.status import LEEWAY, Sighting, Status
+from sim.present.presuming import presumed
+from sim.present.sighted import sighted
+from sim.present.state import left_to_do, merged, warn_of_unplanned, with_new_etas
 
-Time = float | str | datetime
-Broken = Mapping[int, Time | None] | Iterable[int] | int
-_REPAIR_HOURS, _OLD_DAYS = 24, 3.1
+_OLD_DAYS = 3.1
+_REMEMBERED_HOURS = 60 * 24
 _EVALUATIONS_FOR_THE_SCHEDULE = 200_000
 
 log = logging.getLogger("quaysim")
 
 
-def _with_broken(scenario: Scenario, now: float, broken: Broken) -> Scenario:
-    """Each broken crane as an outage from now."""
-    cranes = [broken] if isinstance(broken, int) else broken
-    outages = [asdict(one) for one in scenario.quay.outages]
-    for crane, until in (cranes if isinstance(cranes, Mapping) else dict.fromkeys(cranes)).items():
-        if crane not in range(1, scenario.quay.cranes + 1):
-            raise InputError(
-                f"--broken {shown(crane)} is not a crane. Give one from 1 to "
-                f"{scenario.quay.cranes}."
-            )
-        end = now + _REPAIR_HOURS if until is None else next_weekday(until, scenario, now)
-        end = hours_at(until or 0, scenario, "--broken until") if end is None else end
-        if end <= now:
-            raise InputError(f"--broken {crane}={until} ends before --now. Give a later time.")
-        if until is None:
-            log.warning(
-                f"Crane {crane} is taken to be back in {_REPAIR_HOURS} hours, at "
-                f"{in_words(scenario, end)}. For another time, give --broken {crane}=TIME."
-            )
-        outages.append({"crane": crane, "start": now, "end": end})
-    if not cranes:
-        return scenario
-    return scenario.derived(quay=load_scenario(scenario, {"quay.outages": outages}).quay)
+@dataclass(frozen=True, kw_only=True)
+class Told:
+    """What a morning is told, besides the time. The names are those of `replan`."""
+
+    schedule: Any = None
+    accept_schedule: bool = False
+    status: Any = None
+    status_settings: Mapping[str, Any] | None = None
+    broken: Broken = ()
+    mended: Iterable[int] | int = ()
+    record: Record | None = None
+    """The record, if the planner has added to it since the old plan."""
 
 
 def _on_the_grid(scenario: Scenario, now: float) -> float:
@@ -106,140 +95,191 @@ def _noting(warnings: list[str]) -> AbstractContextManager[None]:
     return filtered(note)
 
 
+def known_by_itself(scenario: Scenario, plan: Plan) -> Known:
+    """For a plan that comes with no record: the scenario, and what the plan's own rows tell."""
+    if plan.reported is None:
+        return Known.of(scenario)
+    since, known = plan.since, Known.of(scenario, plan.since if scenario.editions else -math.inf)
+    record = with_reported(known.record, plan.reported, since)
+    for row in plan.activities:
+        planned = (one for one in scenario.quay.stoppages if one.crane == row.crane)
+        if row.activity == "down" and not any(
+            one.every_hours or (one.start < row.end and row.start < one.end) for one in planned
+        ):
+            record = record.with_stop(Stop(row.crane, row.start, row.end))
+    return known.with_record(record, since)
+
+
+def news_between(was: Known, known: Known, now: float) -> list[News]:
+    """What has changed in the settings, and then in the calls, by their arrivals."""
+
+    def listed(record: Record) -> dict[str, Any]:
+        entries = (record.entries.get(name) for name in known.scenario.call)
+        return {one.vessel: one.unpinned for one in entries if one and not one.is_cancelled}
+
+    before, after = listed(was.record), listed(known.record)
+    edition = Edition(now, tuple(after.values()), tuple(before.keys() - after.keys()))
+    calls = before | after
+    of_calls = sorted(
+        news_in(edition, before), key=lambda one: (calls[one.vessel].arrival, one.vessel)
+    )
+    return [*settings_news(was.scenario, known.scenario, now), *of_calls]
+
+
+def _from_the_schedule(known: Known, gone: set[str], now: float, seed: int) -> Plan:
+    """A plan to presume the present from. It knows nothing of the cranes that are down now."""
+    scenario = known.coming
+    calls = [one for one in scenario.calls if one.vessel not in gone] or scenario.calls
+    log.info("No --plan was given, so a short search works out how the list would have gone.")
+    outages = (
+        one for one in scenario.quay.outages if one.every_hours or not one.start <= now < one.end
+    )
+    budget = scenario.planning.evaluations or _EVALUATIONS_FOR_THE_SCHEDULE
+    settings = replace(
+        with_calls(scenario, calls),
+        quay=replace(scenario.quay, outages=tuple(outages)),
+        planning=replace(scenario.planning, evaluations=budget, objective="nominal"),
+    )
+    return optimize(settings, seed=seed).cheapest.plan
+
+
 @dataclass(frozen=True)
 class Present:
-    """What a replan is told. Bad input stops at `parts`, before any writing."""
+    """What a replan starts from."""
 
     now: float
-    plan: Plan | None
+    plan: Plan
     was: Known
-    """What the old plan was made for."""
-    intake: Intake
-    status: Any
-    status_settings: Mapping[str, Any] | None
+    """What that old plan was made for."""
+    known: Known
     seed: int
-    has_old_control: bool
-    """False if the `[control]` settings have changed since the last replan."""
-    starts_are_old: bool
-    """Whether `quay.start_berths` is as in the last replan, and so says nothing of the present."""
-    warnings: list[str]
-
-    @property
-    def scenario(self) -> Scenario:
-        """Today's quay, with all the calls that are known."""
-        return self.intake.known.scenario
+    is_first: bool = False
+    """Whether nobody made the old plan, which then only shows how far the list would have got."""
+    statuses: Mapping[str, Status] = field(default_factory=dict)
+    settled: Mapping[str, tuple[Status, Status]] = field(default_factory=dict)
+    """The ships that an export shows otherwise than was presumed: as presumed, and as shown."""
+    warnings: tuple[str, ...] = ()
 
     @classmethod
-    def of(
-        cls,
-        scenario: Scenario,
-        now: Time,
-        plan: Any,
-        status: Any = None,
-        status_settings: Mapping[str, Any] | None = None,
-        broken: Broken = (),
-        seed: int = 0,
-        schedule: Any = None,
-        accept_schedule: bool = False,
-    ) -> "Present":
-        """From the arguments of `replan`."""
+    def of(cls, scenario: Scenario, now: Time, plan: Any, told: Told, seed: int = 0) -> "Present":
+        """From the arguments of `replan`. Bad input stops here, before any writing."""
         require_scenario(scenario, "a replan")
         if seed < 0:
             raise InputError(f"the seed is {seed}. Give a whole number from 0.")
         plan, warnings = plan.plan if isinstance(plan, Replanned) else plan, list[str]()
         was = known_to(plan)
-        scenario = on_the_clock_of(was.scenario, scenario) if was else scenario
-        listed = with_known_calls(scenario, was) if was else scenario.with_every_call
-        old = old_plan(plan, listed)
-        hours = _the_time(now, listed, old)
-        today = _with_broken(scenario, hours, broken)
-        is_a_replan = bool(old and old.reported is not None)
-        last = was.scenario if was and is_a_replan else None
-        has_old_control = not last or last.control == today.control
-        starts_are_old = bool(last and last.quay.start_berths == today.quay.start_berths)
-        since = old.since if old else scenario.opening
+        today = on_the_clock_of(was.scenario, scenario) if was else scenario
+        old = old_plan(plan, was.scenario if was else today.with_every_call)
+        hours = _the_time(now, was.on_the_quay_of(today) if was else today.with_every_call, old)
+        if not was:
+            is_todays = told.schedule is None or bool(today.editions)
+            was = (
+                known_by_itself(today, old)
+                if old
+                else Known.of(today, hours if is_todays else -math.inf)
+            )
         with _noting(warnings):
-            if was:
-                warn_of_other_settings(was.scenario, today, hours)
-            if is_a_replan or (old and schedule is not None):
-                _warn_if_stale(listed, since, hours)
-            was = was or Known.of(scenario, since if is_a_replan else -math.inf if old else hours)
-            arrivals = {one.vessel: one.arrival for one in (old and old.reported) or ()}
-            intake = take_in(was, today, schedule, arrivals, (since, hours), accept_schedule)
-        told = status, status_settings, seed
-        return cls(hours, old, was, intake, *told, has_old_control, starts_are_old, warnings)
+            if old and (old.reported is not None or told.schedule is not None):
+                _warn_if_stale(today, old.since, hours)
+            known, sightings = taken_in(today, hours, old, was, told)
+            if not old:
+                gone = {name for name, one in sightings.items() if one.shows == "gone"}
+                first = _from_the_schedule(known, gone, hours, seed)
+                present = cls(hours, first, known, known, seed, is_first=True)
+            else:
+                present = cls(hours, old, was, known, seed)
+            present = present._with_statuses(sightings, told)
+            left_to_do(present.old, present.statuses)
+        return present._with(warnings=tuple(dict.fromkeys(warnings)))
 
-    def _from_the_schedule(self) -> Plan:
-        """A plan that knew nothing of the outages that have a crane down now."""
-        scenario, now = with_known_calls(self.scenario, self.was), self.now
-        calls = tuple(one for one in scenario.calls if one.vessel not in self.was.dropped)
-        log.info("No --plan was given, so a short search plans the schedule as the old plan.")
-        known = [
-            one
-            for one in scenario.quay.outages
-            if one.every_hours or not one.start <= now < one.end
-        ]
-        budget = scenario.planning.evaluations or _EVALUATIONS_FOR_THE_SCHEDULE
-        planning = replace(scenario.planning, evaluations=budget, objective="nominal")
-        quay = replace(scenario.quay, outages=tuple(known))
-        return optimize(
-            replace(scenario, quay=quay, planning=planning, calls=calls), seed=self.seed
-        ).cheapest.plan
+    def _with(self, **changes: Any) -> "Present":
+        """What has been worked out of the old plan is kept, unless what is known changes."""
+        present = replace(self, **changes)
+        if present.known is self.known:
+            vars(present).update(
+                {key: vars(self)[key] for key in {"old", "past"} & vars(self).keys()}
+            )
+        return present
+
+    def _with_statuses(self, sightings: Mapping[str, Sighting], told: Told) -> "Present":
+        """The old plan gives way to the export, and both to the status table."""
+        past, known = self.past, self.known
+        expected = presumed(past, self.was, known, sightings)
+        shown = sighted(self.old, expected, sightings)
+        statuses = merged(past, expected, shown, "" if self.is_first else "The export")
+        given: dict[str, Status] = {}
+        if told.status is not None:
+            lie = {name: one[3:5] for name, one in statuses.items() if one.status == "alongside"}
+            places: Any = past.places | lie
+            arguments = self.scenario, self.now, statuses, places, told.status_settings
+            rows = read_status(told.status, *arguments)
+            known, given = hear_statuses(known, rows, statuses, self.now)
+            statuses = merged(past, statuses, given, "The status table")
+        if not self.is_first:
+            warn_of_unplanned(past, statuses, {*given, *shown})
+        return self._with(
+            known=known,
+            statuses=with_new_etas(known.scenario, self.now, statuses),
+            settled={
+                name: (expected[name], one)
+                for name, one in shown.items()
+                if one != expected[name] and name not in given and not self.is_first
+            },
+        )
+
+    @property
+    def scenario(self) -> Scenario:
+        """Today's quay, with all the calls that are known."""
+        return self.known.scenario
 
     @cached_property
     def old(self) -> Progress:
-        """How far the old plan has got."""
-        plan, outages = self.plan or self._from_the_schedule(), self.scenario.rules.outages
-        down = {
-            row.crane
-            for row in plan.activities
-            if row.activity == "down" and row.start <= self.now < row.end
-        }
-        if mended := [
-            crane
-            for crane in sorted(down)
-            if next_outage(outages, crane - 1, self.now)[0] > self.now
-        ]:
-            with _noting(self.warnings):
-                log.warning(
-                    f"The old plan has crane {listing(mended)} down, but it is now taken to be "
-                    f"mended. If it is not, give --broken {mended[0]}=TIME."
-                )
-        scenario = self.scenario
-        if self.starts_are_old:
+        """How far the old plan has got, on today's quay."""
+        scenario, was = self.scenario, self.was.scenario
+        if self.plan.reported is not None and was.quay.start_berths == scenario.quay.start_berths:
+            # They were for the first plan, and say nothing of the present.
             scenario = scenario.derived(quay=replace(scenario.quay, start_berths=None))
-        return Progress(scenario, plan, self.now, with_known_calls(scenario, self.was))
+        plan = on_todays_quay(self.plan, was, scenario)
+        return Progress(scenario, plan, self.now, self.was.on_the_quay_of(scenario))
 
     @cached_property
-    def statuses(self) -> dict[str, Status]:
-        """Every call's status."""
-        old = self.old
-        with _noting(self.warnings):
-            expected = as_now_known(old, self.intake)
-            if self.status is None:
-                return merged(old, expected, {})
-            known = expected, old.places, self.status_settings
-            given = read_status(self.status, self.scenario, self.now, *known)
-            dropped = self.intake.known.dropped
-            if back := [name for name, one in given.items() if one.is_to_do and name in dropped]:
-                log.warning(
-                    f"Dropped from the list, but planned for on the word of the status table: "
-                    f"{listing(back)}. Unless it is listed again, the next replan will drop it."
-                )
-            return merged(old, expected, given)
+    def past(self) -> Progress:
+        """The same, at the rates and with the cranes for which it was made."""
+        old, was = self.old, self.was.scenario
+        scenario = at_the_old_pace(old.scenario, was)
+        return old if scenario is old.scenario else Progress(scenario, self.plan, self.now, was)
+
+    @cached_property
+    def news(self) -> list[News]:
+        """All that has changed since the old plan."""
+        return news_between(self.was, self.known, self.now)
 
     @property
     def current(self) -> list[Status]:
-        """The statuses, but for the ships that are gone and have left the list."""
-        unlisted = {*self.was.unlisted} & {*self.intake.known.unlisted}
+        """The statuses, but for the ships that are gone, and had left the list before today."""
+        listed = {*self.was.record.listed, *self.known.record.listed, *self.old.spells}
         return [
-            one
-            for name, one in self.statuses.items()
-            if one.status != "gone" or name not in unlisted
+            one for name, one in self.statuses.items() if one.status != "gone" or name in listed
         ]
 
     def parts(self) -> dict[str, Any]:
         """What identifies this replan in a folder."""
-        left_to_do(self.old, self.statuses)
-        plan = self.plan and digest([self.plan.in_full(), self.plan.reported])
+        plan = None if self.is_first else digest([self.plan.in_full(), self.plan.reported])
         return {"replan": {"now": self.now, "plan": plan, "status": digest(self.statuses)}}
+
+
+def taken_in(
+    today: Scenario, now: float, old: Plan | None, was: Known, told: Told
+) -> tuple[Known, Mapping[str, Sighting]]:
+    """What is known once the settings, the list and the broken cranes are in the record."""
+    planned = {*old.handling(), *old.alongside} if old else set()
+    intake = Intake(today, now, old.since if old else None, told.accept_schedule)
+    record, sightings = intake.heard(was, told.record or was.record, told.schedule)
+    record = with_cranes(record, today, now, told.broken, told.mended)
+    known = Known.in_force(today, record.forgetting(now - _REMEMBERED_HOURS, planned), now, planned)
+    if lifted := list(impossible_pins(known, now)):
+        said = {name: {"pin": None} for name in lifted}
+        known = known.with_record(known.record.hearing(now, SETTINGS, said, insists=True), now)
+        log.info(f"The quay can no longer have {listing(lifted)} at their pins.")
+    require_the_calls_ahead(known, now)
+    return known, sightings

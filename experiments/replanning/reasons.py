@@ -1,6 +1,6 @@
 """Why a new plan changes things for a ship."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 
 from experiments.replanning.files import Change
 from experiments.report.words import ship
@@ -52,7 +52,7 @@ class _Reasons:
         return "the cranes serve the ships better with it there"
 
     def _for_a_longer_stay(self, name: str) -> str:
-        own, cranes = self.after[name], {row.crane for row in self.old.spells[name]}
+        own, cranes = self.after[name], {row.crane for row in self.old.spells.get(name, ())}
         outages = self.left.rules.outages
         down = [
             at
@@ -112,9 +112,17 @@ class _Reasons:
 
 
 def reasons(
-    old: Progress, left: Scenario, plan: Plan, changes: Sequence[Change], news: Sequence[News]
+    old: Progress,
+    left: Scenario,
+    plan: Plan,
+    changes: Sequence[Change],
+    news: Sequence[News],
+    shown: Container[str],
 ) -> dict[str, str]:
-    """For each ship of the new plan whose place or times have changed."""
+    """For each ship of the new plan whose place or times have changed.
+
+    An export has `shown` some otherwise than the old plan has them.
+    """
     finder = _Reasons(old, left, plan)
     fields: dict[str, dict[str, Change]] = {}
     kinds: dict[str, set[str]] = {}
@@ -123,7 +131,9 @@ def reasons(
     for one in news:
         kinds.setdefault(one.vessel, set()).add(one.kind)
     found = {
-        name: "; ".join(finder.of(name, own, kinds.get(name, set())))
+        name: "the export shows it so"
+        if name in shown
+        else "; ".join(finder.of(name, own, kinds.get(name, set())))
         for name, own in fields.items()
     }
     return {name: text for name, text in found.items() if text}

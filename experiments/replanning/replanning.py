@@ -1,7 +1,7 @@
 """Replanning a real quay from the present."""
 
 import importlib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
@@ -11,14 +11,12 @@ import numpy as np
 
 from experiments.replanning.changes import changes, displaced, moved
 from experiments.replanning.files import Freely, Replanned, save_replanned
-from experiments.replanning.old_plans import (
-    folder_of,
-    other_settings,
-    spare_the_old_folder,
-)
-from experiments.replanning.present import Broken, Present, Time
+from experiments.replanning.harm import conflicts, harms
+from experiments.replanning.old_plans import folder_of, spare_the_old_folder
+from experiments.replanning.present import Present, Told
 from experiments.replanning.reasons import reasons
 from experiments.replanning.risks import chances_late
+from experiments.replanning.settings import reached_by_settings
 from experiments.replanning.status_table import STATUS_COLUMNS, status_rows
 from experiments.storage.folder import Folder, open_folder
 from experiments.storage.shifts import shift_starts
@@ -27,41 +25,58 @@ from optimizer.control.first_use import compile_for
 from optimizer.model.plan import costs_of, score_of
 from scenarios import Scenario
 from scenarios.files_read import note_read, noting_reads
-from sim.present.overruling import news_since
+from scenarios.morning.stops import Broken, Time
 
 if TYPE_CHECKING:
     import pandas as pd
 
+    from sim.present.revising import Revised
+
 
 def replanned(present: Present) -> Replanned:
     """Search."""
-    from sim.present.revising import revise
+    from sim.present.revising import revise, with_news
 
-    old, statuses, was = present.old, present.statuses, present.was
-    same_quay = bool(present.plan) and not other_settings(
-        was.scenario, present.scenario, present.now
-    )
-    left, plan, carrying_on, times, free = revise(
-        old, statuses, present.seed, same_quay and present.has_old_control
-    )
+    old, statuses = present.old, present.statuses
+    news = None if present.is_first else reached_by_settings(old, present.was.scenario)
+    if news is not None:
+        news |= with_news(old, statuses)
+    revised = revise(old, present.known, statuses, present.seed, news, present.is_first)
+    return outcome(present, revised)
+
+
+def outcome(present: Present, revised: "Revised", is_by_hand: bool = False) -> Replanned:
+    """All that is said of a new plan, whether a replan made it or the planner on the board."""
+    left, plan, carrying_on, times, free = revised
+    old, statuses, news = present.past, present.statuses, tuple(present.news)
     # A ship that is dropped in every future is promised what the plan says.
     promised = {one.vessel: (one.departure,) * 2 for one in timetable(left, plan)}
-    changed = tuple(changes(old, statuses, left, plan))
-    news = tuple(news_since(old, statuses, {*present.intake.known.dropped}, {*was.dropped}))
-    return Replanned(
+    departures = promised | dict(promises(times, np.transpose(list(times.values()))))
+    result = Replanned(
         left,
-        replace(plan, known=present.intake.known),
-        carrying_on,
-        changed,
-        promised | dict(promises(times, np.transpose(list(times.values())))),
-        _from_schedule=present.plan is None,
-        _warnings=tuple(dict.fromkeys(present.warnings)),
+        replace(plan, known=present.known),
+        plan,
+        (),
+        departures,
+        _from_schedule=present.is_first,
+        _is_by_hand=is_by_hand,
+        _warnings=present.warnings,
         _chances_late=chances_late(left.calls, times),
         _leaving=_leaving(present),
-        _displaced=displaced(old, carrying_on),
         _news=news,
-        _sailed=_sailed(present, {one.vessel for one in news if one.kind == "dropped"}),
-        _reasons=reasons(old, left, plan, changed, news),
+        _harms=harms(present, left, plan),
+    )
+    if present.is_first:
+        return result
+    changed = tuple(changes(old, statuses, left, plan))
+    return replace(
+        result,
+        carrying_on=carrying_on,
+        _changes=changed,
+        _displaced=() if is_by_hand else displaced(old, carrying_on),
+        _sailed=_sailed(present),
+        _conflicts=conflicts(present),
+        _reasons=reasons(old, left, plan, changed, news, present.settled),
         _places_changed=moved(old, plan),
         _freely=Freely(score_of(left, free), costs_of(left, free).time_in_port, moved(old, free))
         if free
@@ -69,10 +84,11 @@ def replanned(present: Present) -> Replanned:
     )
 
 
-def _sailed(present: Present, dropped: set[str]) -> list[tuple[str, str]]:
+def _sailed(present: Present) -> list[tuple[str, str]]:
     gone = (name for name, one in present.statuses.items() if one.status == "gone")
-    worked = (name for name in gone if name in present.old.spells and name not in dropped)
-    return [(name, present.scenario.call[name].voyage) for name in worked]
+    worked = (name for name in gone if name in present.past.spells)
+    came = (name for name in worked if name not in present.known.record.dropped)
+    return [(name, present.scenario.call[name].voyage) for name in came]
 
 
 def _leaving(present: Present) -> dict[str, tuple[float, float]]:
@@ -87,7 +103,7 @@ def _leaving(present: Present) -> dict[str, tuple[float, float]]:
 
 def conduct(present: Present, folder: Folder, shifts: tuple[float, ...] | None) -> Replanned:
     """Search, and write all the files."""
-    compile_for(present.scenario, searches=not present.plan, replans=True, rolls_out=True)
+    compile_for(present.scenario, searches=present.is_first, replans=True, rolls_out=True)
     # The search leaves Python free, and loading what draws the report takes over a second.
     with ThreadPoolExecutor(1) as aside:
         page = aside.submit(importlib.import_module, "experiments.replanning.page")
@@ -114,18 +130,27 @@ def replan(
     force: bool = False,
     schedule: Any = None,
     accept_schedule: bool = False,
+    mended: Iterable[int] | int = (),
 ) -> Replanned:
     """A new plan from `now`, which is hours or a date and time.
 
     `plan` is the old plan, its file or its result folder, or the last replan's result. `schedule`
     is a new list of calls, which is questioned if it seems wrong, unless `accept_schedule`. It and
     `status`, which is like `status_table`, are files or DataFrames. `broken` lists cranes that are
-    down, or maps each to when it is back. With `out`, the plan, the news, the changes, the
-    timetable and a report are written there.
+    down, or maps each to when it is back. They stay down in later replans, until then or until they
+    are `mended`. With `out`, the plan, the news, the changes, the timetable and a report are
+    written there.
     """
     spare_the_old_folder(plan, out, schedule)
-    told = status, status_settings, broken, seed, schedule, accept_schedule
-    present, starts = Present.of(scenario, now, plan, *told), shift_starts(shifts)
+    told = Told(
+        schedule=schedule,
+        accept_schedule=accept_schedule,
+        status=status,
+        status_settings=status_settings,
+        broken=broken,
+        mended=mended,
+    )
+    present, starts = Present.of(scenario, now, plan, told, seed), shift_starts(shifts)
     if out is None:
         return replanned(present)
     note_read(*scenario.files, *getattr(plan, "files", ()))
@@ -141,7 +166,7 @@ def status_table(
     """How each call stands at `now` if all has gone as planned, to be edited for `replan`."""
     import pandas as pd
 
-    present = Present.of(scenario, now, plan, seed=seed, schedule=schedule)
+    present = Present.of(scenario, now, plan, Told(schedule=schedule), seed)
     rows = status_rows(present.scenario, present.current, present.now)
     table = pd.DataFrame(rows, columns=STATUS_COLUMNS, dtype=object)
     return table if scenario.quay.length else table.drop(columns="position")

@@ -14,6 +14,8 @@ from experiments.storage.names import (
     CHECKSUMS,
     FAILURES,
     MANIFEST,
+    RECORD,
+    REPLANNED,
     REPORT,
     TABLES,
     belongs_to,
@@ -60,13 +62,14 @@ def _by_their_names(folder: Path, manifest: Mapping[str, Any]) -> Checksums:
     parts, names = manifest["parts"], names_in(folder)
     ours = [name for name in names if any(belongs_to(name, part) for part in parts)]
     ours += [name for name in names if REPORT.fullmatch(name) or name == FAILURES]
+    stored = [name for name in (RECORD, REPLANNED) if (folder / name).is_file()]
     if is_our_workbook(folder):
         ours.append(WORKBOOK)
     if is_our_timetable(folder):
         ours.append(TIMETABLE)
     if is_our_shift_book(folder):
         ours.append(SHIFT_BOOK)
-    found: Checksums = dict.fromkeys(name for name in ours if name in names)
+    found: Checksums = dict.fromkeys([*stored, *(name for name in ours if name in names)])
     for tables in (TABLES.get(part, ()) for part in parts):
         if any(f"{table}.csv" in found for table in tables):  # Or else the run was stopped.
             found |= {f"{table}.csv": None for table in tables if table in _ALWAYS_WRITTEN}

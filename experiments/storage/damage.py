@@ -13,7 +13,7 @@ from experiments.storage.contents import Checksums, is_changed, written_in
 from experiments.storage.digests import digest
 from experiments.storage.files import damaged, read_stored
 from experiments.storage.manifest import read_manifest
-from experiments.storage.names import MANIFEST, belongs_to, is_table
+from experiments.storage.names import MANIFEST, RECORD, belongs_to, is_table
 from scenarios import InputError, load_scenario
 
 SUMMARIES = (
@@ -114,6 +114,8 @@ def damaged_results(folder: Path, written: Checksums, part: str) -> Iterator[str
 def require_sound(folder: Path, only_the_store: bool = False) -> None:
     """Refuse to draw conclusions from a folder with such a file."""
     written = written_in(folder)
+    if is_changed(folder, RECORD, written):
+        raise damaged(folder / RECORD, "is damaged" if (folder / RECORD).exists() else "is missing")
     if only_the_store:
         written = {name: one for name, one in written.items() if name in SUMMARIES}
     manifest = read_manifest(folder)

@@ -22,6 +22,7 @@ from experiments.storage.manifest import (
     differences,
     held_parts,
     new_manifest,
+    parts_in,
     read_manifest,
     write_manifest,
 )
@@ -30,9 +31,11 @@ from experiments.storage.names import (
     FAILURES,
     FITTED,
     MANIFEST,
+    RECORD,
     REPORT,
     REPORT_PAGE,
     TABLES,
+    WITH_A_PLAN,
     belongs_to,
     files_under,
     is_editable,
@@ -40,12 +43,14 @@ from experiments.storage.names import (
     names_in,
 )
 from experiments.storage.plans import is_a_plan, load_front
+from experiments.storage.records import write_record
 from experiments.storage.revision import Revision, discard, revising
 from experiments.storage.shift_book import SHIFT_BOOK
 from experiments.storage.timetable import TIMETABLE
 from experiments.storage.workbook import WORKBOOK, write_workbook
 from scenarios import InputError, Scenario
 from scenarios.errors import listing
+from scenarios.morning.known import record_of
 from scenarios.reading.tables.daily_files import would_be_daily_files
 
 log = logging.getLogger("quaysim")
@@ -62,6 +67,8 @@ def default_folder(scenario: Scenario, seed: int, parts: Mapping[str, Any]) -> P
 
     def will_do(path: Path) -> bool:
         if not path.exists() or not differences(path, scenario, seed, parts):
+            return True
+        if "board" in parts and parts_in(path) == parts:  # Another scenario is only news to it.
             return True
         is_empty = path.is_dir() and {one.name for one in path.iterdir()} <= {".lock"}
         is_begun = _draft_of(path, new_manifest(scenario, seed), parts).exists()
@@ -255,7 +262,7 @@ class Folder(Revision):
         elif (self.home / MANIFEST).exists():
             self._take_up_manifest()
         self.by_own_code = {part for part in parts if parts[part].get("own_code")}
-        replaced = {*conflicts, *self.by_own_code} if force else set()
+        replaced = {*conflicts, *self.by_own_code, "board"} if force else set()
         entries = self.manifest["parts"]
         kept = [part for part in entries if part not in replaced]
         self._refuse_to_destroy(parts, kept, force)
@@ -267,13 +274,16 @@ class Folder(Revision):
         fits = self._users_fits()
         self.written = {name: one for name, one in self.written.items() if name not in fits}
         self._outdate_all_but([part for part in kept if part not in parts])
-        stores = {Path(name).parts[1] for name in self.outdated if name.startswith("store/")}
+        stored = (name for name in self.outdated - {RECORD} if name.startswith("store/"))
+        stores = {Path(name).parts[1] for name in stored}
         self._stores = [f"store/{part}" for part in sorted({*stores, *parts})]
         if conflicts or not kept:
             self.outdate_the_report()
         self.path = _draft_of(self.home, self.manifest, {part: entries[part] for part in parts})
         self._begin_the_draft(parts, kept, force)
         self.carry(fits)
+        if set(kept) & {*WITH_A_PLAN} and RECORD in self.written and not self.is_changed(RECORD):
+            self.carry([RECORD])
 
     def save_manifest(self, **entries: Any) -> None:
         """Write the manifest, with any entries that do not identify the experiment."""
@@ -284,6 +294,8 @@ class Folder(Revision):
         """Put the results in place. By force, the drafts of other experiments go too."""
         if wants_a_workbook(self, self.scenario):
             export_workbook(self.path)
+        if self.manifest["parts"].keys() & WITH_A_PLAN and not (self.path / RECORD).exists():
+            write_record(self.path, record_of(self.scenario))
         self.commit(self._stores)
         if force:
             for draft in (self.home / DRAFTS).glob("*"):

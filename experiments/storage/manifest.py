@@ -64,6 +64,14 @@ def read_manifest(path: Path) -> dict[str, Any]:
     return manifest
 
 
+def parts_in(path: Path) -> dict[str, Any]:
+    """The parts that a folder's manifest has; none if it is no result folder."""
+    try:
+        return dict(read_manifest(path)["parts"])
+    except InputError:
+        return {}
+
+
 def write_manifest(path: Path, manifest: Mapping[str, Any]) -> None:
     """Write the manifest of the result folder at `path`."""
     write_file(path / "manifest.json", json.dumps(manifest, indent=1, ensure_ascii=False) + "\n")

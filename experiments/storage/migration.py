@@ -5,13 +5,24 @@ add to it, so each file says its own `format_version`. To change what a file hol
 `FORMAT_VERSION`, and give the file a step here.
 """
 
-from collections.abc import Callable
+import json
+import shlex
+from collections.abc import Callable, Collection
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from experiments.storage.digests import digest
-from scenarios import load_scenario
+from experiments.storage.names import MANIFEST, REPLANNED
+from scenarios import InputError, Scenario, load_scenario
+from scenarios.morning.known import Known, copy_digest, record_of
+from scenarios.morning.status_news import with_reported
+from scenarios.morning.stops import stops_of
+from scenarios.reading.plans import REPORTED
+from scenarios.schedule.entry import EXPORT, PLANNER, Entry, said_in
+from scenarios.schedule.record import UNDATED, Listed, Record, fingerprint, outline
 from scenarios.seasons import own_traffic
+from scenarios.status import Status
 from scenarios.storing import FORMAT_VERSION, migrated_settings
 
 Data = dict[str, Any]
@@ -40,6 +51,7 @@ def _examples(stored: Data, path: Path) -> Data:
 def _replan(stored: Data, path: Path) -> Data:
     """What a replan did not yet work out is empty."""
     lists: Data = {name: [] for name in ("warnings", "displaced", "sailed", "last_work")}
+    lists |= {"harms": [], "conflicts": [], "is_by_hand": False}
     tables: Data = {name: {} for name in ("chances_late", "leaving", "reasons")}
     unknown: Data = {"news": None, "freely": None, "known": None, "places_changed": 0}
     return lists | tables | unknown | stored
@@ -86,3 +98,76 @@ def migrated(stored: Any, path: Path) -> Any:
         if path.match(pattern) and stored.get("format_version", _UNMARKED) < 4:
             return step(stored, path) | {"format_version": FORMAT_VERSION}
     return stored
+
+
+def _of_a_replan(folder: Path, scenario: Scenario) -> Known:
+    """It has each call as last listed, and what status tables said. `--broken` began an outage."""
+    stored = json.loads((folder / REPLANNED).read_bytes())
+    manifest = json.loads((folder / MANIFEST).read_bytes())
+    now, record = manifest["parts"]["replan"]["now"], record_of(scenario, UNDATED)
+    if known := stored.get("known"):
+        as_of = UNDATED if known["as_of"] is None else known["as_of"]
+        said = {name: {"listed": False} for name in known["unlisted"]}
+        said |= {name: {"listed": False, "cancelled": True} for name in known["dropped"]}
+        *earlier, last = known["lists"]
+        lists = *(Listed(UNDATED, one) for one in earlier), Listed(as_of, last)
+        record = replace(record.hearing(as_of, EXPORT, said), lists=lists, port=known["port"][0])
+    elif scenario.editions:
+        record = record_of(scenario, now)
+    words = shlex.split(manifest["commands"].get("replan", ""))
+    has_flag = not words or any(word.startswith("--broken") for word in words)
+    broken = (one for one in stops_of(scenario) if isinstance(one.what, int) and one.start == now)
+    record = with_reported(record, (Status(*one) for one in stored["reported"]), now)
+    record = replace(record, stops=tuple(broken) if has_flag else ())
+    return Known.in_force(scenario, record, now, record.entries)
+
+
+def _of_a_board(folder: Path, opened: Scenario) -> Known:
+    """Its saved scenario has the edits among the calls. Its journal tells them from the list's."""
+    saved = load_scenario(folder / "scenario.toml")
+    journal = folder / "store" / "board" / "journal.json"
+    steps = json.loads(journal.read_bytes())["saved"] if journal.exists() else []
+    edits = [one for one in steps if isinstance(one, dict)]
+    record, first = record_of(saved), opened.first_edition
+    entries = dict(record.entries)
+    for edit in (one for one in edits if one["kind"] in ("Add", "Revise", "Drop")):
+        name = " ".join(edit["vessel"].split())
+        listed, call = first.call.get(name), saved.call.get(name)
+        if listed and not call:
+            entry = Entry(name).hearing(UNDATED, EXPORT, {**said_in(listed), "listed": True})
+            entry = entry.hearing(UNDATED, EXPORT, {"cancelled": False})
+            entries[name] = entry.hearing(UNDATED, PLANNER, {"cancelled": True})
+        elif call and edit["kind"] == "Add":
+            own = (word for word in entries[name].words if word.field != "listed")
+            entries[name] = Entry(name, tuple(word._replace(source=PLANNER) for word in own))
+        elif call:
+            fields = [field for field in ("arrival", "workload", "max_cranes") if edit.get(field)]
+            entry = entries[name].hearing(UNDATED, EXPORT, said_in(listed or call, fields))
+            said = {"limit" if one == "max_cranes" else one: getattr(call, one) for one in fields}
+            entries[name] = entry.hearing(UNDATED, PLANNER, said)
+    lists = [Listed(UNDATED, fingerprint(first.calls), outline(first.calls))]
+    if REPORTED.encode() in (folder / "plan.csv").read_bytes():  # It was opened on a replan.
+        lists.append(Listed(UNDATED))
+    record = Record(
+        entries,
+        lists=tuple(lists),
+        stops=tuple(one for one in stops_of(saved) if one not in stops_of(opened)),
+        visits={**record_of(first).visits, **record.visits},
+        copies=(copy_digest(saved.calls),),
+    )
+    return Known.in_force(saved, record, UNDATED)
+
+
+def known_to_an_old_folder(folder: Path, scenario: Scenario, parts: Collection[str]) -> Known:
+    """The record of a folder from before there was one. `scenario` is that of its manifest."""
+    try:
+        if "board" in parts:
+            return _of_a_board(folder, scenario)
+        return _of_a_replan(folder, scenario) if "replan" in parts else Known.of(scenario)
+    except InputError:
+        raise
+    except (OSError, ValueError, LookupError, TypeError):
+        raise InputError(
+            f"the store of {folder} is damaged or missing. Run the command that made it again, "
+            "which mends it."
+        ) from None

@@ -6,11 +6,13 @@ from pathlib import Path
 
 MANIFEST = "manifest.json"
 CHECKSUMS = "store/checksums.json"
+RECORD = "store/record.json"
+REPLANNED = "store/replan/replan.json"
 DRAFTS = "store/.unfinished"
 REPORT_PAGE = "report.html"
 FAILURES = "failures.csv"
 TABLES = {
-    "board": (),
+    "board": ("changes", "news"),
     "front": ("front", "convergence"),
     "comparison": (
         "replications",
@@ -40,7 +42,9 @@ _EDITABLE = {
     "replan": r"plan\.csv",
 }
 """What users may edit, and a command that resumes therefore leaves as it is."""
-_OTHERS = {"benchmark": r"table\.(md|tex)"}
+_OTHERS = {"benchmark": r"table\.(md|tex)", "board": re.escape(REPLANNED)}
+WITH_A_PLAN = ("front", "comparison")
+"""These parts plan a whole list, whose `RECORD` their folder gets. A replan writes its own."""
 FITTED = re.compile(r"(fitted(?:-\d+)?)(?:\.toml|-calls\.\w+)")
 """A fitted scenario and the copy of its table, which have the same first group."""
 REPORT = re.compile(

@@ -2,13 +2,13 @@
 
 import dataclasses
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 from scenarios.errors import InputError, listing
 from scenarios.model import Scenario
-from scenarios.morning.known import fingerprint
+from scenarios.morning.known import listed_in, own_settings
 from scenarios.reading.call_rows import CallRows, Quayside, read_rows
 from scenarios.reading.calls import take_optional_columns
 from scenarios.reading.options import InputOptions
@@ -17,36 +17,38 @@ from scenarios.reading.table_settings import reading_settings
 from scenarios.reading.tables.fields import AS_OF, CALL_FIELDS, OPTIONAL_FIELDS
 from scenarios.reading.tables.oddities import question_oddities
 from scenarios.reading.tables.opening import read_table
-from scenarios.reading.tables.planned_or_actual import warn_of_unused_actuals
 from scenarios.reading.tables.ranges import wanted_range
 from scenarios.reading.tables.references import called_off_in
+from scenarios.reading.tables.shown import has_berthing_times, shown_columns
 from scenarios.reading.tables.table import Table, without_unreadable
 from scenarios.reading.tables.twins import once_each
 from scenarios.reading.tables.typed_times import in_words
 from scenarios.reading.tables.workloads import require_the_unit
 from scenarios.reading.words import plain
+from scenarios.schedule import entry
 from scenarios.schedule.call import Call, moved
+from scenarios.schedule.entry import BLANK, Values, said_in
 from scenarios.schedule.identity import ship_of
-from scenarios.schedule.ledger import Ledger
+from scenarios.schedule.record import Record, fingerprint
 from scenarios.settings.calls import asked_fields
 
 _FIELDS = (*CALL_FIELDS, *OPTIONAL_FIELDS, AS_OF)
-_WITH = {"berth": ("berth", "allowed"), "max_cranes": ("max_cranes", "own_limit")}
+_WITH = {"berth": ("berth", "allowed")}
 """The columns that fill more than one field of a call."""
 
 
 class Export(NamedTuple):
-    """Its rows name ships. `names` has the known call that each is, or "" if it is new."""
+    """A whole list. Its rows name ships. `names` has the known call that each is, or "" if new."""
 
     source: str
     as_of: float
     rows: Sequence[Call]
     names: Sequence[str]
-    fingerprint: str = ""
-    """Only that of a whole list, which drops the calls that it lacks up to its last arrival."""
+    said: Sequence[Values]
+    """What each row says. It is silent where the table has no column."""
+    fingerprint: str
+    berthing_times: bool
     cancelled: Collection[str] = ()
-    sailed: Collection[str] = ()
-    port: tuple[str, str] | None = None
     is_dated: bool = False
     """Whether the file itself gives its as of."""
     is_torn: bool = False
@@ -58,13 +60,39 @@ def options_of(scenario: Scenario) -> InputOptions:
     return replace(reading_settings(scenario.reading, _FIELDS)[1], time_zone=scenario.time_zone)
 
 
-def own_list(scenario: Scenario, ledger: Ledger, now: float) -> Export:
+def own_list(scenario: Scenario, record: Record, now: float) -> Export:
     """The scenario's calls, which may have been edited or replaced since the old plan."""
-    known = scenario.known_at(now)
+    known, own = scenario.known_at(now), own_settings(scenario)
+    as_of = known.uncertainty.as_of if scenario.editions else None
     calls = (*known.calls, *known.schedule.dropped.values())
     rows, count = [replace(one, vessel=ship_of(one.vessel)) for one in calls], len(known.calls)
-    names, source = ledger.match(now, rows), str(scenario.reading.get("calls", scenario.name))
-    return Export(source, now, rows[:count], names[:count], fingerprint(known.calls), names[count:])
+    names = record.match(now if as_of is None else as_of, rows)
+    said = [listed_in(one, own.get(one.vessel, ())) for one in known.calls]
+    silent = {
+        field
+        for field in BLANK.keys() - _fields_of(dict(scenario.headers))
+        if scenario.headers and all(row.get(field, BLANK[field]) == BLANK[field] for row in said)
+    }
+    default = options_of(scenario).default_workload
+    for name, row in zip(names, said, strict=False):
+        for field in (*silent, "workload") if name and row["workload"] == default else silent:
+            row.pop(field, None)
+    return Export(
+        source=str(scenario.reading.get("calls", scenario.name)),
+        as_of=now if as_of is None else as_of,
+        rows=rows[:count],
+        names=names[:count],
+        said=said,
+        fingerprint=fingerprint(known.calls),
+        berthing_times=scenario.berthing_times,
+        cancelled=[name for name in names[count:] if name],
+        is_dated=as_of is not None,
+    )
+
+
+def _fields_of(columns: Iterable[str]) -> set[str]:
+    """The fields of a call that some columns fill."""
+    return {field for name in columns for field in _WITH.get(name, (name,))}
 
 
 def _opened(source: Any, scenario: Scenario) -> Table:
@@ -77,7 +105,6 @@ def _opened(source: Any, scenario: Scenario) -> Table:
     if dated and set(dated) <= set(headers):
         table.use("as_of", tuple(map(headers.index, dated)))
     table.date_order = scenario.date_order
-    warn_of_unused_actuals(table)
     require_the_unit(table, scenario.workload_unit)
     take_optional_columns(table, asked_fields(dataclasses.asdict(scenario.quay), scenario.planning))
     return table
@@ -86,8 +113,8 @@ def _opened(source: Any, scenario: Scenario) -> Table:
 class _Reader:
     """A row is known by its index in the table."""
 
-    def __init__(self, table: Table, scenario: Scenario, ledger: Ledger, now: float) -> None:
-        self.table, self.scenario, self.ledger, quay = table, scenario, ledger, scenario.quay
+    def __init__(self, table: Table, scenario: Scenario, record: Record, now: float) -> None:
+        self.table, self.scenario, self.record, quay = table, scenario, record, scenario.quay
         options, table.options = table.options, replace(table.options, since=None, until=None)
         read = read_rows(
             table, Quayside(quay.berths, quay.max_cranes_per_vessel, quay.length), True
@@ -155,41 +182,46 @@ class _Reader:
                 f"input.default_workload, {default:g}, stands for "
                 f"{listing(new)} until an export gives a workload."
             )
-        known = (self.ledger.recent[names[at]] for at in blank if names[at])
+        known = (self.record.entries[names[at]].call for at in blank if names[at])
         kept = [call.vessel for call in known if call.workload != default]
         if kept and "workload" in table.columns:
             table.notes.warn(
                 f"{table.source} gives no work for {listing(kept)}. The last known workload stands."
             )
 
-    def _lacking(self) -> list[str]:
-        """The fields that the scenario's table has a column for, and this one has not."""
-        there = {"date", "as_of", "voyage", *self.table.columns}
-        lacking = [name for name, _ in self.scenario.headers if name not in there]
-        if lacking:
-            self.table.notes.warn(
-                f"{self.table.source} has no column for the {listing(lacking)}, as the scenario's "
+    def _spoken_of(self) -> list[str]:
+        """The fields that it has a column for. Any other that the scenario's table has is named."""
+        table = self.table
+        there = {*table.columns, *shown_columns(table)}
+        if table.options.default_berth is not None:
+            there.add("berth")
+        if "due" in table.mapped:  # With `columns.due = []`, no call has one.
+            there.add("due")
+        unmissed = {"date", "as_of", "voyage", "arrived", "departed", *there}
+        if lacking := [name for name, _ in self.scenario.headers if name not in unmissed]:
+            table.notes.warn(
+                f"{table.source} has no column for the {listing(lacking)}, as the scenario's "
                 "table has. What was known of that stands. To name one, set its key of [columns]."
             )
-        return [field for name in lacking for field in _WITH.get(name, (name,))]
+        fields = _fields_of(there) | {"workload", "length"}
+        return [field for field in entry.CALL_FIELDS if field in fields]
 
     def export(self) -> Export:
-        """Each row with its gaps filled from what is known of its call."""
+        """Each row with any workload that it lacks filled in."""
         table, default = self.table, self.table.options.default_workload
         whole = fingerprint((self.rows[at] for at in self.kept), default)
         calls = once_each(table, self.rows, self.kept)
         self.kept, self.rows = list(calls), [calls.get(at, row) for at, row in enumerate(self.rows)]
-        matched = self.ledger.match(self.as_of, [self.rows[at] for at in self.kept])
+        matched = self.record.match(self.as_of, [self.rows[at] for at in self.kept])
         names = dict(zip(self.kept, matched, strict=True))
         self._within_range(names)
-        rows, lacking = [], self._lacking()
+        rows, said, spoken = [], [], self._spoken_of()
         for at in self.kept:
-            known = self.ledger.recent.get(names[at])
-            row = self._with_workload(at, known)
-            if known:
-                gaps = [*lacking, "length"] if row.length is None else lacking
-                row = replace(row, **{field: getattr(known, field) for field in gaps})
-            rows.append(row)
+            known = self.record.entries[names[at]].call if names[at] else None
+            rows.append(self._with_workload(at, known))
+            said.append(said_in(self.rows[at] if known else rows[-1], spoken))
+            if known and said[-1].get("length") == table.options.default_length:
+                said[-1].pop("length", None)
         table.raise_faults()
         self._name_those_without_work(names)
         if rows:
@@ -198,14 +230,22 @@ class _Reader:
                 [(table.rows[at].number, row) for at, row in zip(self.kept, rows, strict=True)],
             )
         listed = [names[at] for at in self.kept]
-        cancelled = self.ledger.cancelled(self.called_off, listed)
-        export = Export(table.source, self.as_of, rows, listed, whole, cancelled)
         *others, last = (len(table.whole_rows[number]) for number, _ in table.rows)
-        is_torn = bool(table.delimiter) and len(others) > 1 and last < min(others)
-        return export._replace(is_dated="as_of" in table.columns, is_torn=is_torn)
+        return Export(
+            source=table.source,
+            as_of=self.as_of,
+            rows=rows,
+            names=listed,
+            said=said,
+            fingerprint=whole,
+            berthing_times=has_berthing_times(table),
+            cancelled=self.record.called_off(self.as_of, self.called_off, listed),
+            is_dated="as_of" in table.columns,
+            is_torn=bool(table.delimiter) and len(others) > 1 and last < min(others),
+        )
 
 
-def read_export(source: Any, scenario: Scenario, ledger: Ledger, now: float) -> Export:
+def read_export(source: Any, scenario: Scenario, record: Record, now: float) -> Export:
     """A file or a DataFrame. Unless a column dates it, it is as of `now`."""
     table = _opened(source, scenario)
-    return without_unreadable(table, lambda rows: _Reader(rows, scenario, ledger, now).export())
+    return without_unreadable(table, lambda rows: _Reader(rows, scenario, record, now).export())

@@ -1,95 +1,61 @@
-"""From what was known and a new list, to what is known now."""
+"""Taking the morning's list into the record: an export, a carrier's file, or the scenario's own."""
 
-from collections.abc import Collection, Mapping
-from dataclasses import replace
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from scenarios.errors import InputError, listing, shown
 from scenarios.files_read import assume
 from scenarios.model import Scenario
-from scenarios.morning.dcsa import carriers_schedule, read_carriers_schedule
+from scenarios.morning.dcsa import hear_a_carrier
 from scenarios.morning.export import Export, own_list, read_export
-from scenarios.morning.known import Known
+from scenarios.morning.known import Known, as_overlay, copy_digest, own_settings
+from scenarios.morning.sightings import sightings_in, with_facts
 from scenarios.morning.wrong_file import question, question_the_time
-from scenarios.reading.calls import CallTable
-from scenarios.schedule.call import Call
+from scenarios.reading.formats.ovs import carriers_schedule
+from scenarios.schedule.entry import EXPORT, PLANNER, SETTINGS
 from scenarios.schedule.identity import loosely, ship_of
-from scenarios.schedule.ledger import Ledger
-from scenarios.schedule.news import REVISIONS
-from scenarios.settings.calls import with_own_settings
+from scenarios.schedule.record import UNDATED, Listed, Record, outline
+from scenarios.status import Sighting
 
-_LISTS_REMEMBERED = 400
-_ALSO_READ = ("length", "draft", "position", "priority", "min_cranes", "line")
-
-
-class Intake(NamedTuple):
-    """What is known now, and which calls the new list has spoken of."""
-
-    known: Known
-    listed: Collection[str] = ()
-    """For these it overrules all earlier forecasts, whether or not their rows have changed."""
-    sailed: Collection[str] = ()
+_ALSO_READ = ("length", "draft", "position", "priority", "min_cranes", "max_cranes", "line")
+_HISTORY_HOURS = 48
+"""A scenario's own list that ended so long ago is a log, which no export follows on from."""
 
 
-def _on_todays_quay(scenario: Scenario, calls: Mapping[str, Call], now: float) -> Scenario:
-    """The scenario with other calls, to which its settings for single vessels apply too."""
-    quay, noise = scenario.quay, scenario.uncertainty
-    own = {name: one for name, one in scenario.reading.get("vessels", {}).items() if name in calls}
-    table = with_own_settings(
-        CallTable(tuple(calls.values()), quay.berths, scenario.clock, ()), own
-    )
-    for call in table.calls:
-        for berth in {call.berth, *call.allowed} - {"", *quay.berths}:
-            raise InputError(
-                f"the old plan's calls have berth {shown(berth)}, but the quay now has "
-                f"{listing(quay.berths)}. Is it this quay's plan? If so, list all the berths in "
-                "quay.berths."
-            )
-    vessels = {name: one for name, one in noise.vessels.items() if name in calls}
-    return scenario.derived(
-        calls=tuple(map(quay.with_crane_limit, table.calls)),
-        editions=(),
-        uncertainty=replace(scenario.known_at(now).uncertainty, vessels=vessels),
-    )
+class Heard(NamedTuple):
+    """The record with a list's news, and what that list shows of the present."""
+
+    record: Record
+    sightings: Mapping[str, Sighting] = {}
 
 
-def with_known_calls(scenario: Scenario, known: Known) -> Scenario:
-    """Today's quay and settings, for the calls that an old plan was made from."""
-    return _on_todays_quay(scenario, known.scenario.call, known.as_of or 0.0)
-
-
-def _without_news(known: Known, export: Export) -> dict[str, Call]:
-    """The last list again says nothing new, but its other columns may have been edited."""
-    calls = dict(known.scenario.call)
-    for name, row in zip(export.names, export.rows, strict=True):
-        if name:
-            kept = ("vessel", "voyage", "allowed", *REVISIONS)
-            calls[name] = replace(row, **{field: getattr(calls[name], field) for field in kept})
-    return calls
-
-
-def _name_other_changes(known: Known, export: Export) -> None:
+def _name_other_changes(source: str, before: Record, after: Record) -> None:
     """They are used, but `news.csv` has no kind for them."""
-    pairs = (
-        (known.scenario.call[name], row)
-        for name, row in zip(export.names, export.rows, strict=True)
-        if name
-    )
     changes = [
-        f"the {field} of {was.vessel} ({getattr(row, field)}, not {getattr(was, field)})"
-        for was, row in pairs
-        for field in (*_ALSO_READ, "max_cranes")
-        if field != "max_cranes" or row.own_limit
-        if getattr(row, field) not in (None, "", getattr(was, field))
-        and getattr(was, field) not in (None, "")
+        f"the {word.field} of {name} ({word.value}{f', not {was}' if was else ''})"
+        for name, entry in before.entries.items()
+        for word in after.entries[name].words[len(entry.words) :]
+        if word.field in _ALSO_READ and word.value not in (None, "")
+        if (was := entry.in_force.get(word.field)) != word.value
+        if was not in (None, "") or word.field == "max_cranes"
     ]
     if changes:
-        assume(f"{export.source} also changes {listing(changes, 8)}.")
+        assume(f"{source} also changes {listing(changes, 8)}.")
+    dropped = (
+        name for name in after.dropped if after.entries[name].source_of("cancelled") == PLANNER
+    )
+    if revised := sorted(
+        name
+        for name in dropped
+        if after.entries[name].is_listed and after.entries[name] is not before.entries.get(name)
+    ):
+        assume(f"{source} has news of {listing(revised)}, which you dropped. They stay dropped.")
 
 
-def _name_renumbered(export: Export, ledger: Ledger) -> None:
+def _name_renumbered(export: Export, record: Record) -> None:
     new = [row for name, row in zip(export.names, export.rows, strict=True) if not name]
-    lost = (one for name, one in ledger.listed.items() if name not in export.names)
+    lost = (one for name, one in record.listed.items() if name not in export.names)
     pairs = [
         f"{row.vessel} {row.voyage} (not {one.voyage})"
         for one in lost
@@ -104,83 +70,165 @@ def _name_renumbered(export: Export, ledger: Ledger) -> None:
         )
 
 
-def _entered(known: Known, export: Export, ledger: Ledger, today: Scenario, now: float) -> Intake:
-    whole, before = bool(export.fingerprint), dict(ledger.recent)
-    names = ledger.named(export.rows, export.names)
-    _name_other_changes(known, export)
-    _name_renumbered(export, ledger)
-    spoken_of = {*names, *export.cancelled}
-    if whole and (beyond := ledger.out_of_sight(export.as_of, export.rows, spoken_of)):
-        assume(
-            f"{export.source} ends before {listing(beyond, 8)} would arrive, and so says nothing "
-            "of them. They stand."
-        )
-    ledger.enter(export.as_of, export.rows, names=names, cancelled=export.cancelled, whole=whole)
-    # The ledger was given the arrivals that status tables told, and a call keeps its listed one.
-    calls = {
-        name: known.scenario.call[name] if one is before.get(name) else one
-        for name, one in ledger.recent.items()
-    }
-    scenario = _on_todays_quay(today, calls, now)
-    ahead = tuple(scenario.call[name] for name in names if scenario.call[name].arrival > now)
-    if ahead:
-        scenario.derived(
-            calls=ahead, planning=replace(scenario.planning, horizon_hours=None)
-        ).require_servable()
-    if whole:
-        scenario = scenario.derived(uncertainty=replace(scenario.uncertainty, as_of=export.as_of))
-    lists = (*(one for one in known.lists if one != export.fingerprint), export.fingerprint)
-    now_known = Known(
-        scenario,
-        (lists[0], *lists[1:][-_LISTS_REMEMBERED:]) if whole else known.lists,
-        tuple(name for name in calls if name not in ledger.listed),
-        tuple(name for name in calls if name in ledger.dropped),
-        export.as_of if whole else known.as_of,
-        export.port or known.port,
-    )
-    return Intake(now_known, names, export.sailed)
+def _has_new_times(export: Export, record: Record) -> bool:
+    """Whether it has an actual time, or moves an ETD, which its fingerprint does not show."""
+    for name, said in zip(export.names, export.said, strict=True):
+        last = record.entries[name].said_by(EXPORT) if name else {}
+        fields = ("ata", "atb", "atd", "etd") if "etd" in last else ("ata", "atb", "atd")
+        if any(said[field] != last.get(field) for field in fields if field in said):
+            return True
+    return False
 
 
-def take_in(
-    known: Known,
-    today: Scenario,
-    schedule: Any,
-    arrivals: Mapping[str, float],
-    times: tuple[float, float],
-    accept: bool = False,
-) -> Intake:
-    """Take in a `schedule`; or else the calls of `today`, unless those have been taken in before.
+@dataclass(frozen=True)
+class Intake:
+    """One morning's. `since` is when the old plan began, and None if there is none."""
 
-    `arrivals` are those that status tables have told. `times` are the old plan's start, and now.
-    """
-    since, now = times
-    told = (
-        replace(one, arrival=arrivals.get(name, one.arrival))
-        for name, one in known.scenario.call.items()
-    )
-    ledger = Ledger(told, known.unlisted, known.dropped)
-    if schedule is None:
-        export = own_list(today, ledger, now)
-    elif (data := carriers_schedule(schedule)) is not None:
-        export = read_carriers_schedule(data, schedule, today, ledger, now, known.port)
-    else:
-        export = read_export(schedule, today, ledger, now)
-    if schedule is not None and export.fingerprint and not accept:
-        question_the_time(known, export, now)
-    cancels = not ledger.dropped.issuperset(export.cancelled)
-    is_the_last = export.fingerprint == known.lists[-1] and (schedule is None or not cancels)
-    if is_the_last or (schedule is None and export.fingerprint in known.lists):
-        if schedule is not None:
-            assume(f"{export.source} has the same times, berths and workloads as the last list.")
-        if is_the_last:
-            _name_other_changes(known, export)
-        calls = _without_news(known, export) if is_the_last else known.scenario.call
-        scenario = _on_todays_quay(today, calls, now)
-        if known.as_of is not None:
-            scenario = scenario.derived(
-                uncertainty=replace(scenario.uncertainty, as_of=known.as_of)
+    today: Scenario
+    now: float
+    since: float | None
+    accepts: bool = False
+    """Whether a list is taken although it seems to be the wrong one."""
+
+    def _again(self, export: Export, record: Record) -> Heard:
+        """The last list shows nothing of a later time. Its other columns may have been edited."""
+        rows = {
+            name: with_facts(said, record.as_of, export.berthing_times)
+            for name, said in zip(export.names, export.said, strict=True)
+            if name
+        }
+        heard = record.with_export(self.now, rows, export.cancelled, standing=record.listed)
+        _name_other_changes(export.source, record, heard)
+        return Heard(heard)
+
+    def _new(self, export: Export, record: Record) -> Heard:
+        names, as_of = record.named(export.rows, export.names), export.as_of
+        _name_renumbered(export, record)
+        last = max([as_of, *(row.arrival for row in export.rows)])
+        beyond = record.out_of_sight(last, {*names, *export.cancelled})
+        if standing := [name for name in beyond if name not in record.dropped]:
+            assume(
+                f"{export.source} ends before {listing(standing, 8)} would arrive, and so says "
+                "nothing of them. They stand."
             )
-        return Intake(replace(known, scenario=scenario))
-    if export.fingerprint and not accept and not (schedule is None and today.editions):
-        question(known, export, ledger, since)
-    return _entered(known, export, ledger, today, now)
+        said = (with_facts(one, as_of, export.berthing_times) for one in export.said)
+        rows = dict(zip(names, said, strict=True))
+        heard = record.with_export(as_of, rows, export.cancelled, beyond)
+        _name_other_changes(export.source, record, heard)
+        listed = Listed(as_of, export.fingerprint, outline(export.rows), export.berthing_times)
+        return Heard(heard.with_list(listed), sightings_in(export, names, record, heard, self.now))
+
+    def _list(self, export: Export, record: Record, is_given: bool) -> Heard:
+        """A whole list. If it `is_given` as today's, it dates a last one that had no date."""
+        if export.fingerprint != record.lists[-1].fingerprint:
+            is_of_a_series = bool(self.today.editions) and not is_given
+            if record.entries and not (self.accepts or is_of_a_series):
+                since = self.today.opening if self.since is None else self.since
+                question(self.today, export, record, since)
+            return self._new(export, record)
+        if (
+            self.since is None
+            or (is_given and record.as_of == UNDATED)
+            or (export.is_dated and export.as_of > record.as_of)
+            or _has_new_times(export, record)
+        ):
+            return self._new(export, record)
+        if is_given:
+            assume(f"{export.source} has the same times, berths and workloads as the last list.")
+        return self._again(export, record)
+
+    def _series(self, record: Record) -> Heard:
+        """Each edition that has come out since the last one that the record has."""
+        first, *later = (one.as_of for one in self.today.editions)
+        times = [first, *(time for time in later if time <= self.now)]
+        heard = Heard(record)
+        for time in [one for one in times if one > record.as_of] or times[-1:]:
+            export = own_list(self.today, heard.record, time)
+            if export.as_of >= record.as_of:
+                heard = self._list(export, heard.record, is_given=False)
+        return heard
+
+    def _own(self, was: Known, record: Record) -> Heard:
+        """The scenario's own table is a new list only if it has been replaced or edited."""
+        today = self.today
+        if today.editions:
+            return self._series(record)
+        if not today.headers and self.since is not None:
+            copies = *record.copies, *(copy_digest(one.calls) for one in (was.scenario, was.coming))
+            if (digest := copy_digest(today.calls)) in copies:
+                return Heard(record.with_copy(digest))
+        export = own_list(today, record, self.now)
+        if export.fingerprint == record.lists[-1].fingerprint:
+            return self._list(export, record, is_given=False)
+        if any(one.fingerprint == export.fingerprint for one in record.lists):
+            return Heard(record)
+        ships = outline(export.rows)
+        if ships != record.lists[-1].outline and any(one.outline == ships for one in record.lists):
+            if not any("berth" in own for own in own_settings(today).values()):
+                assume(
+                    f"{export.source} is older than the last list, so what has changed in it is "
+                    "left out. Change the latest export, or the call on the board."
+                )
+            return Heard(record)
+        return self._list(export, record, is_given=False)
+
+    def _export(self, schedule: Any, record: Record) -> Heard:
+        is_a_log = all(one.arrival < self.now - _HISTORY_HOURS for one in record.entries.values())
+        export = read_export(schedule, self.today, record, self.now)
+        if self.since is None and is_a_log and (self.today.fit or not any(export.names)):
+            export = export._replace(names=[""] * len(export.rows), cancelled=())
+            record = replace(record, entries={}, visits={}, lists=record.lists[-1:])
+        if not self.accepts:
+            question_the_time(self.today, export, self.now)
+        return self._list(export, record, is_given=True)
+
+    def _with_own_settings(self, record: Record) -> Record:
+        """A scenario that lists its calls has no `[vessels]`, and is silent on them."""
+        if not (self.today.headers or "vessels" in self.today.reading):
+            return record
+        own = own_settings(self.today)
+        said = {name: as_overlay(own.get(name, {})) for name in record.entries}
+        return record.hearing(self.now, SETTINGS, said)
+
+    def heard(self, was: Known, record: Record, schedule: Any) -> Heard:
+        """Take in a `schedule`, or else the scenario's own calls."""
+        if schedule is None:
+            heard = self._own(was, record)
+        elif (data := carriers_schedule(schedule)) is not None:
+            heard = Heard(*hear_a_carrier(data, schedule, self.today, record, self.now))
+        else:
+            heard = self._export(schedule, record)
+        return heard._replace(record=self._with_own_settings(heard.record))
+
+
+def _why_unservable(scenario: Scenario, calls: tuple[Any, ...]) -> str:
+    try:
+        planning = replace(scenario.planning, horizon_hours=None)
+        scenario.derived(calls=calls, planning=planning).require_servable()
+    except InputError as error:
+        return str(error)
+    return ""
+
+
+def impossible_pins(known: Known, now: float) -> Iterator[str]:
+    """The ships to come that the quay, as it now is, could never have at their pins."""
+    for name, pin in known.record.pins.items():
+        call = known.scenario.call.get(name)
+        is_ahead = call and pin.start > now and name not in known.record.dropped
+        if call and is_ahead and (not call.pinned or _why_unservable(known.scenario, (call,))):
+            yield name
+
+
+def require_the_calls_ahead(known: Known, now: float) -> None:
+    """Refuse a call to come that names no berth of the quay, or that no plan could serve."""
+    scenario, entries = known.coming, known.record.entries
+    ahead = tuple(call for call in scenario.calls if call.arrival > now)
+    for call in (entries[one.vessel].call for one in ahead):
+        for berth in sorted({call.berth, *call.allowed} - {"", *scenario.quay.berths}):
+            raise InputError(
+                f"the old plan's calls have berth {shown(berth)}, but the quay now has "
+                f"{listing(scenario.quay.berths)}. Is it this quay's plan? If so, list all the "
+                "berths in quay.berths."
+            )
+    if ahead and (why := _why_unservable(scenario, ahead)):
+        raise InputError(why)

@@ -1,10 +1,11 @@
 """Whether a list is another terminal's, an old one, or cut short."""
 
 from scenarios.errors import InputError, counted, listing
+from scenarios.model import Scenario
 from scenarios.morning.export import Export
-from scenarios.morning.known import Known
 from scenarios.reading.tables.typed_times import in_words
-from scenarios.schedule.ledger import Ledger
+from scenarios.schedule.entry import EXPORT
+from scenarios.schedule.record import Record
 
 _MEND = (
     "Nothing was changed. If it is right, give --accept-schedule (accept_schedule=True in Python)."
@@ -17,49 +18,62 @@ _ALIKE = 0.25
 """Of the calls in both lists, at least this share keeps its arrival or its workload."""
 
 
-def _why_old(known: Known, export: Export, ledger: Ledger) -> str | None:
-    scenario, as_of = known.scenario, export.as_of
-    if export.fingerprint in known.lists[:-1]:
+class WrongFileError(InputError):
+    """A list seems not to be today's. The user may accept it all the same."""
+
+    def __init__(self, question: str) -> None:
+        super().__init__(question)
+        self.question = question
+
+    def __str__(self) -> str:
+        return f"{self.question} {_MEND}"
+
+
+def _why_old(scenario: Scenario, export: Export, record: Record) -> str | None:
+    as_of, earlier = export.as_of, {one.fingerprint for one in record.lists}
+    if export.fingerprint in earlier - {record.lists[-1].fingerprint}:
         return "It is the same as a list that was taken in before the last one"
-    if known.as_of is not None and as_of < known.as_of - 1 / 60 and export.is_dated:
+    if as_of < record.as_of - 1 / 60 and export.is_dated:
         return (
             f"It is as of {in_words(scenario, as_of)}, and the last list was of "
-            f"{in_words(scenario, known.as_of)}"
+            f"{in_words(scenario, record.as_of)}"
         )
-    sailed = set(known.unlisted) - set(known.dropped)
+    exported = (one for one in record.entries.values() if one.said_by(EXPORT))
+    sailed = {one.vessel for one in exported if not (one.is_listed or one.is_cancelled)}
     again = [
         name
         for name, row in zip(export.names, export.rows, strict=True)
         if name in sailed and row.arrival < as_of
     ]
     lacks_some = any(
-        one.arrival > as_of and name not in export.names for name, one in ledger.listed.items()
+        one.arrival > as_of and name not in export.names for name, one in record.listed.items()
     )
     if len(again) >= _FEW and lacks_some:
         return f"It lists calls again that had come and left the list: {listing(again, 5)}"
     return None
 
 
-def _why_another(export: Export, ledger: Ledger, since: float) -> str | None:
+def _why_another(export: Export, record: Record, since: float) -> str | None:
     """`since` is when the old plan began."""
     rows = {name: row for name, row in zip(export.names, export.rows, strict=True) if name}
     ahead = [
         name
-        for name, one in ledger.listed.items()
-        if one.arrival > export.as_of and name not in export.cancelled
+        for name, one in record.listed.items()
+        if min(one.arrival, record.entries[name].arrival) > export.as_of
+        and name not in (*export.cancelled, *record.dropped)
     ]
     long_ago = max(since, export.as_of - _LONG_AGO_HOURS)
     lost = [name for name in ahead if name not in rows or rows[name].arrival < long_ago]
     if not rows and (ahead or len(export.rows) >= _FEW):
-        return f"It has none of the {counted(len(ledger.listed), 'call')} of the last list"
+        return f"It has none of the {counted(len(record.listed), 'call')} of the last list"
     if len(lost) >= max(_FEW, _LOST_AT_ONCE * len(ahead)) or len(lost) == len(ahead) > 1:
         return (
             f"Of the {counted(len(ahead), 'call')} still to come, it lacks {len(lost)}, or puts "
             f"them long in the past: {listing(lost, 5)}"
         )
     alike = sum(
-        abs(row.arrival - ledger.recent[name].arrival) <= 1
-        or row.workload == ledger.recent[name].workload
+        abs(row.arrival - record.entries[name].as_exported.arrival) <= 1
+        or row.workload == record.entries[name].as_exported.workload
         for name, row in rows.items()
     )
     if len(rows) >= 2 * _FEW and alike < _ALIKE * len(rows):
@@ -70,21 +84,22 @@ def _why_another(export: Export, ledger: Ledger, since: float) -> str | None:
     return None
 
 
-def question_the_time(known: Known, export: Export, now: float) -> None:
+def question_the_time(scenario: Scenario, export: Export, now: float) -> None:
     """Refuse a time by which even the new list is over."""
     last = max((row.arrival for row in export.rows), default=now)
-    if last < now - _LONG_AGO_HOURS / 2:
-        raise InputError(
-            f"is {export.source} the right file, and {in_words(known.scenario, now)} the right "
-            f"time? Its last arrival is {in_words(known.scenario, last)}. {_MEND}"
+    is_alongside = any((row.etd or now) > now for row in export.rows)
+    if last < now - _LONG_AGO_HOURS / 2 and not is_alongside:
+        raise WrongFileError(
+            f"is {export.source} the right file, and {in_words(scenario, now)} the right "
+            f"time? Its last arrival is {in_words(scenario, last)}."
         )
 
 
-def question(known: Known, export: Export, ledger: Ledger, since: float) -> None:
+def question(scenario: Scenario, export: Export, record: Record, since: float) -> None:
     """Refuse a list that seems wrong, before it cancels anything."""
     torn = "Its last row breaks off" if export.is_torn else None
-    if why := torn or _why_old(known, export, ledger) or _why_another(export, ledger, since):
-        raise InputError(
+    if why := torn or _why_old(scenario, export, record) or _why_another(export, record, since):
+        raise WrongFileError(
             f"is {export.source} the right file? {why}. It may be another terminal's, an old one, "
-            f"or cut short. {_MEND}"
+            "or cut short."
         )

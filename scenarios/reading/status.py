@@ -4,7 +4,7 @@ import itertools
 import math
 from collections.abc import Mapping
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from scenarios.errors import InputError, listing, shown, suggestion
 from scenarios.limits import MOST_WORKLOAD
@@ -42,6 +42,14 @@ _MEANINGS = {
 _ASIDE = "For the status table, give that with --status-set (from Python, in status_settings)."
 _A_MINUTE, _A_WEEK = 1 / 60, 168
 _FAR_HOURS = 72
+
+
+class Row(NamedTuple):
+    """One row, with its blanks filled in."""
+
+    status: Status
+    stated: frozenset[str]
+    """Which of `arrival`, `berth`, `position` and `remaining` it gives itself."""
 
 
 def in_whole_units(remaining: float, workload: float) -> float:
@@ -167,7 +175,7 @@ class _Reader:
             problem = "does not say how much work remains, and the old plan has it all done."
             self.fault(index, "remaining", f"{problem} Give remaining, from 0 to {whole:g}.")
         if status != "alongside":
-            return 0.0 if status == "gone" else whole
+            return 0.0 if status == "gone" else old.remaining if status == old.status else whole
         return old.remaining if given is None else given
 
     def _place(self, index: int, status: str, old: Status, lay: Status) -> tuple[str, float | None]:
@@ -196,6 +204,16 @@ class _Reader:
             what = "position" if quay.length else "berth"
             self.fault(index, what, f"does not say where the ship lies. Give its {what}.")
         return berth or lay.berth, lay.position
+
+    def stated(self, index: int) -> frozenset[str]:
+        """The fields that a row fills."""
+        cells = {
+            "arrival": self.arrivals[index],
+            "berth": self.labels[index] or None,
+            "position": self.positions[index],
+            "remaining": self.remaining[index],
+        }
+        return frozenset(name for name, cell in cells.items() if cell is not None)
 
     def status(self, index: int, name: str, status: str, lay: Status) -> Status:
         """One row."""
@@ -248,7 +266,7 @@ def _statuses(
     now: float,
     planned: Mapping[str, Status],
     places: Mapping[str, tuple[str, float | None]],
-) -> dict[str, Status]:
+) -> dict[str, Row]:
     if {"vessel", "status"} - set(table.columns):
         table.raise_faults()
     reader, rows, seen = _Reader(table, scenario, now, planned), {}, dict[str, int]()
@@ -279,7 +297,7 @@ def _statuses(
         )
     if unused := [shown(table.headers[column]) for column in table.unused if table.headers[column]]:
         table.warn(f"these columns are not used: {listing(unused, 30)}.")
-    return {one.vessel: one for one in rows.values()}
+    return {one.vessel: Row(one, reader.stated(index)) for index, one in rows.items()}
 
 
 def read_status(
@@ -289,7 +307,7 @@ def read_status(
     planned: Mapping[str, Status],
     places: Mapping[str, tuple[str, float | None]],
     settings: Mapping[str, Any] | None = None,
-) -> dict[str, Status]:
+) -> dict[str, Row]:
     """The vessels that a table lists. A blank is filled from the old plan.
 
     That has each vessel as `planned` now, and works it at its berth and position in `places`.

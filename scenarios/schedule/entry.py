@@ -25,12 +25,12 @@ Values = Mapping[str, Any]
 
 _NOT_SPOKEN_OF = ("vessel", "own_limit")
 CALL_FIELDS = tuple(one.name for one in fields(Call) if one.name not in _NOT_SPOKEN_OF)
-_BLANK: Values = {
+BLANK: Values = {
     **{one.name: one.default for one in fields(Call) if one.default is not MISSING},
     **{"berth": "", "max_cranes": None, "own": (), "limit": None, "pin": None},
 }
 """A source that has not spoken of a field counts as having said this."""
-_KEPT_IF_BLANK = ("voyage", "line", "length", "draft")
+_KEPT_IFBLANK = ("voyage", "line", "length", "draft")
 
 
 class Word(NamedTuple):
@@ -57,7 +57,7 @@ def said_in(row: Call, spoken: Collection[str] = CALL_FIELDS) -> dict[str, Any]:
         values["max_cranes"] = None
     if math.isnan(row.workload):
         values.pop("workload", None)
-    for field in _KEPT_IF_BLANK:
+    for field in _KEPT_IFBLANK:
         if not getattr(row, field):
             values.pop(field, None)
     return values
@@ -95,17 +95,17 @@ class Entry:
         word = self.latest(field)
         return word.source if word else ""
 
-    def hearing(self, as_of: float, source: str, values: Values) -> "Entry":
+    def hearing(self, as_of: float, source: str, values: Values, insists: bool = False) -> "Entry":
         """With the news among what a source says.
 
-        The planner answers what the board shows, so any change to that is news. So is each sight of
-        a ship, since it is of another time.
+        If it `insists`, any change to what is in force is news. The planner always does, who
+        answers what the board shows. Each sight of a ship is news too, being of another time.
         """
-        last = self.in_force if source == PLANNER else self.said_by(source)
+        last = self.in_force if insists or source == PLANNER else self.said_by(source)
         news = [
             Word(as_of, source, field, value)
             for field, value in values.items()
-            if field == "seen" or value != last.get(field, _BLANK.get(field, MISSING))
+            if field == "seen" or value != last.get(field, BLANK.get(field, MISSING))
         ]
         return Entry(self.vessel, (*self.words, *news)) if news else self
 

@@ -161,14 +161,16 @@ class Record:
             names[index], given[ship] = name, _number_of(name)
         return names
 
-    def hearing(self, as_of: float, source: str, said: Mapping[str, Values]) -> "Record":
+    def hearing(
+        self, as_of: float, source: str, said: Mapping[str, Values], insists: bool = False
+    ) -> "Record":
         """With the news among what a source says of some calls, by name."""
         entries, visits = dict(self.entries), dict(self.visits)
         for name, values in said.items():
             if name not in entries:
                 entries[name] = Entry(name)
                 visits[ship_of(name)] = max(visits.get(ship_of(name), 0), _number_of(name))
-            entries[name] = entries[name].hearing(as_of, source, values)
+            entries[name] = entries[name].hearing(as_of, source, values, insists)
         return replace(self, entries=entries, visits=visits)
 
     def with_export(
@@ -194,6 +196,10 @@ class Record:
         """With a note of an export. The first is kept for good, since the scenario may name it."""
         lists = (*self.lists, listed)
         return replace(self, lists=(lists[0], *lists[1:][-_LISTS_KEPT:]))
+
+    def with_copy(self, digest: str) -> "Record":
+        """With a note of a list of calls that was written from this record."""
+        return replace(self, copies=tuple(dict.fromkeys((*self.copies, digest)))[-_LISTS_KEPT:])
 
     def with_stop(self, stop: Stop) -> "Record":
         """With an outage or a closure, in place of one of the same thing and start."""

@@ -2,6 +2,7 @@
 
 import dataclasses
 from collections.abc import Mapping
+from datetime import datetime
 from functools import partial
 from typing import Any
 
@@ -15,9 +16,9 @@ from scenarios.reading.calls import BY_NAME, CallTable
 from scenarios.reading.tables.berths import match_berths
 from scenarios.reading.tables.dates import date_readings
 from scenarios.reading.tables.typed_times import hours_of
-from scenarios.schedule.call import Call, moved, retimed
+from scenarios.schedule.call import SHOWN_TIMES, TIMES, Call, moved, retimed
 from scenarios.schedule.news import Edition
-from scenarios.validation import as_table, build, check_keys, tables_in
+from scenarios.validation import as_table, build, check_keys, tables_in, with_overrides
 
 _OF_A_VESSEL = (
     "berth",
@@ -120,14 +121,32 @@ def with_a_rate(table: dict[str, Any], unit: str | None) -> dict[str, Any]:
     return table | {"crane_rate": LIFTS_AN_HOUR}
 
 
-def stored_schedule(settings: dict[str, Any], berths: Any) -> CallTable:
-    """The calls as `as_settings` wrote them."""
-    calls = [build(Call, call, "calls") for call in settings["calls"]]
-    columns = settings.get("columns", {})
+def _in_hours(call: Any, clock: LocalClock) -> dict[str, Any]:
+    """A call that a scenario's file lists may have dates."""
+    table = as_table(call, "calls")
+    dated = (key for key in (*TIMES, *SHOWN_TIMES) if isinstance(table.get(key), str | datetime))
+    return table | {key: hours_of(table[key], clock) for key in dated}
+
+
+def stored_schedule(
+    settings: dict[str, Any], berths: Any, overrides: Mapping[str, Any]
+) -> CallTable:
+    """The calls as `as_settings` wrote them.
+
+    The file's own `[columns]` and `[input]` are for later exports. An override of those is refused.
+    """
+    changed = with_overrides({}, overrides)
+    columns = changed.get("columns", {})
     idle = [f"columns.{key}" for key in columns if key != "due" or columns[key]]
     origin = date_readings(str(settings.get("origin"))).get("")
-    applies = {"berthing_times", "time_zone"} if origin and origin.tzinfo else {"berthing_times"}
-    if idle := idle + [f"input.{key}" for key in settings.get("input", {}) if key not in applies]:
+    is_zoned, clock = origin and origin.tzinfo, LocalClock(origin)
+    calls = [build(Call, _in_hours(call, clock), "calls") for call in settings["calls"]]
+    of_a_morning = ("berthing_times", "port", "terminal", "default_workload")
+    options = (key for key in changed.get("input", {}) if key not in (*of_a_morning, "time_zone"))
+    idle += [f"input.{key}" for key in options]
+    if "time_zone" in settings.get("input", {}) and not is_zoned:
+        idle.append("input.time_zone")
+    if idle:
         raise InputError(
             f"{listing(idle)} would be ignored, since these calls have been read already. "
             "Give that with the original table."

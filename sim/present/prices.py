@@ -1,11 +1,14 @@
 """What a change costs when a plan has been handed out. All is in hours of a usual ship's time."""
 
 import math
+from collections.abc import Mapping
 from typing import NamedTuple
 
-from optimizer.model.commitment import Commitment
-from optimizer.model.situation import Job, Situation
+from optimizer import Plan
+from optimizer.model.commitment import FIRM, Commitment
+from optimizer.model.situation import Job, Promise, Situation
 from scenarios import Scenario
+from scenarios.morning.known import Known
 
 
 class Prices(NamedTuple):
@@ -21,6 +24,7 @@ MORNING = Prices(start=0.01, change=0.1)
 BOARD = Prices(start=0.2, change=1.0)
 _A_NEW_PLACE = 0.5
 _LEAST_GAIN = 0.25
+_A_MOMENT = 1 / 120
 
 
 def place_price(scenario: Scenario) -> float:
@@ -43,6 +47,38 @@ def priced(situation: Situation, prices: Prices) -> Situation:
         return own._replace(start_price=start_price, place_price=price)
 
     return situation.with_commitments(commitment)
+
+
+def pins_of(known: Known) -> dict[str, Promise]:
+    """The planner's pins, each with its place on the quay."""
+    calls, rules = known.scenario.call, known.scenario.rules
+    return {
+        name: Promise(pin.start, rules.wanted(calls[name]) or 0.0)
+        for name, pin in known.record.pins.items()
+        if name in calls and name not in known.record.dropped
+    }
+
+
+def with_pins(situation: Situation, pins: Mapping[str, Promise]) -> Situation:
+    """Each pinned ship that has not moored is to start at its pin, or as soon after as it can."""
+
+    def commitment(job: Job) -> Commitment:
+        if job.moored or job.vessel not in pins:
+            return job.commitment
+        pin, period = pins[job.vessel], situation.period
+        start = period * round(max(pin.start, job.ready) / period)
+        price = FIRM * situation.scenario.usual_weight
+        return Commitment(
+            start=start, place=pin.place, latest_start=start, delay_price=price, is_firm=True
+        )
+
+    return situation.with_commitments(commitment)
+
+
+def pins_missed(plan: Plan, pins: Mapping[str, Promise]) -> int:
+    """How many ships a plan starts after their pins."""
+    starts = ((start, pins.get(name)) for name, (start, _) in plan.handling().items())
+    return sum(start > pin.start + _A_MOMENT for start, pin in starts if pin)
 
 
 def is_worth_it(scenario: Scenario, gain: float) -> bool:

@@ -18,10 +18,19 @@ from optimizer.model.partial_order.order import partial_order_from_rows, partial
 from optimizer.model.plan import score_of
 from optimizer.model.situation import Job, Situation
 from scenarios import Scenario
+from scenarios.morning.known import Known
 from scenarios.status import Status
 from sim.forecast.forecast import Forecast
 from sim.forecast.sampling import is_in_doubt
-from sim.present.prices import MORNING, is_worth_it, place_price, priced
+from sim.present.prices import (
+    MORNING,
+    is_worth_it,
+    pins_missed,
+    pins_of,
+    place_price,
+    priced,
+    with_pins,
+)
 from sim.present.promising import departures, sampler
 from sim.present.state import left_to_do, situation_of
 from sim.present.steadiness import PARAMS, steadiest
@@ -43,7 +52,7 @@ class Revised(NamedTuple):
     """What a search finds with no price on changes. None where there is no such price to pay."""
 
 
-def _with_news(old: Progress, statuses: Mapping[str, Status]) -> set[str]:
+def with_news(old: Progress, statuses: Mapping[str, Status]) -> set[str]:
     """The ships that do not stand as the old plan has them, unless they are gone either way."""
     return {
         name
@@ -53,16 +62,23 @@ def _with_news(old: Progress, statuses: Mapping[str, Status]) -> set[str]:
     }
 
 
-def _worth_passing_on(scenario: Scenario, one: Status, now: float) -> bool:
-    """Whether the next replan could not tell a status from the scenario and the new plan."""
-    call = scenario.call[one.vessel]
-    if one.status == "gone":
-        return call.arrival >= now
-    return (
-        one.status == "alongside"
-        or bool(one.pinned)
-        or one[2:5] != (call.arrival, call.berth, call.position)
-    )
+def passed_on(known: Known, statuses: Mapping[str, Status], now: float) -> tuple[Status, ...]:
+    """The statuses that the next replan could not tell from the last list and the new plan."""
+
+    def is_worth_telling(one: Status) -> bool:
+        entry = known.record.entries[one.vessel]
+        listed = entry.as_exported
+        if one.status == "gone":
+            return entry.arrival >= now
+        return (
+            one.status == "alongside"
+            or bool(one.pinned)
+            or one.remaining != entry.call.workload
+            or one.arrival not in {listed.arrival} & {entry.arrival}
+            or one[3:5] != (entry.call.berth, entry.call.position)
+        )
+
+    return tuple(sorted(filter(is_worth_telling, statuses.values()), key=lambda one: one.vessel))
 
 
 def _has_a_price(situation: Situation) -> bool:
@@ -105,21 +121,31 @@ def _with_moorings(situation: Situation, places: Mapping[str, float]) -> Situati
     return replace(situation, jobs=tuple(jobs), crane_places=cranes)
 
 
-def revise(old: Progress, statuses: Mapping[str, Status], seed: int, same_quay: bool) -> Revised:
+def revise(
+    old: Progress,
+    known: Known,
+    statuses: Mapping[str, Status],
+    seed: int,
+    news: Collection[str] | None,
+    is_first: bool = False,
+) -> Revised:
     """Replan all that is left. The new plan has passed the checker.
 
-    On the `same_quay`, only the ships that the news reaches may change. If the rule of `dispatch`
-    beats the new plan in sampled futures, the ships that it would moor now are moored, and all is
-    planned again round them.
+    Only the ships that the `news` of some reaches may change; with None, any may. If this
+    `is_first`, nobody was told the old plan, and changing it costs nothing. If the rule of
+    `dispatch` beats the new plan in sampled futures, the ships that it would moor now are moored,
+    and all is planned again round them.
     """
     left, now, order = left_to_do(old, statuses), old.now, partial_order_of(old.situation, old.plan)
-    situation = priced(situation_of(old, statuses, left), MORNING)
+    situation = situation_of(old, statuses, left)
+    if is_first:
+        situation = replace(situation, frozen_hours=0).with_commitments(lambda _: Commitment())
+    pins = {name: pin for name, pin in pins_of(known).items() if name not in old.plan.alongside}
+    situation = priced(with_pins(situation, pins), MORNING)
     unpriced = situation.with_commitments(_if_frozen)
-    if same_quay:
+    if news is not None:
         change_price = MORNING.change * left.usual_weight
-        situation = within_reach(
-            situation, old.then, order, _with_news(old, statuses), change_price
-        )
+        situation = within_reach(situation, old.then, order, news, change_price)
     control, forecast, planner = left.control, Forecast(old.scenario), replanner_for(left)
     replanning, effort = Replanning(situation, order), Effort.thorough(situation, seed)
     with ThreadPoolExecutor(1) as aside:
@@ -145,8 +171,7 @@ def revise(old: Progress, statuses: Mapping[str, Status], seed: int, same_quay: 
             new = again.search(half, planner).plan
         else:
             moored = {}
-    passed_on = (one for one in statuses.values() if _worth_passing_on(old.scenario, one, now))
-    reported = tuple(sorted(passed_on, key=lambda one: one.vessel))
+    reported = passed_on(known, statuses, now)
 
     def as_plan(found: Candidate, moored: Collection[str] = ()) -> Plan:
         return replace(from_now(situation, left, plan_of(left, *found), moored), reported=reported)
@@ -154,7 +179,8 @@ def revise(old: Progress, statuses: Mapping[str, Status], seed: int, same_quay: 
     kept = replanning.carrying_on
     plan, carrying_on = as_plan(new, moored), as_plan(kept)
     gain = score_of(left, carrying_on) - score_of(left, plan)
-    may_carry_on = situation.frozen_hours or not control.frozen_hours
+    keeps_the_pins = pins_missed(carrying_on, pins) <= pins_missed(plan, pins)
+    may_carry_on = keeps_the_pins and (situation.frozen_hours or not control.frozen_hours)
     if may_carry_on and not moored and not is_worth_it(left, gain):
         plan, new = carrying_on, kept
     if broken := check_from_the_middle(left, plan):

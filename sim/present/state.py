@@ -2,7 +2,7 @@
 
 import logging
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 from optimizer.control.progress import Progress, on_a_common_grid
 from optimizer.model.commitment import Commitment
@@ -15,6 +15,8 @@ from scenarios.reading.tables.typed_times import in_words
 from scenarios.status import LEEWAY, Status, ends_of, in_each_others_way, on_its_way, what_is_left
 from sim.forecast.forecast import Forecast
 
+_MEND = "If that is wrong, give each a row in the status table."
+
 log = logging.getLogger("quaysim")
 
 
@@ -24,15 +26,23 @@ def _warn(names: list[str], text: str) -> None:
 
 
 def merged(
-    old: Progress, expected: dict[str, Status], given: Mapping[str, Status]
+    old: Progress, expected: dict[str, Status], given: Mapping[str, Status], source: str
 ) -> dict[str, Status]:
-    """Every call's status. One that the table leaves out gives way to those that it lists."""
+    """Every call's status. One that a `source` leaves out gives way to those that it has alongside.
+
+    With no source to name, that is not said.
+    """
     scenario, now, statuses = old.scenario, old.now, expected | dict(given)
     starts = {name: start for name, (start, _) in old.plan.handling().items()}
     listed = [one for one in given.values() if one.status == "alongside"]
     gone, waiting, doubtful = [], [], []
     for name, one in expected.items():
-        if name in given or name not in starts or one.status in ("expected", "waiting"):
+        if name in given or one.status in ("expected", "waiting"):
+            continue
+        if name not in starts and one.status == "gone":
+            continue
+        starts.setdefault(name, -math.inf)
+        if not (one.berth or scenario.quay.length) or (one.status == "gone" and one.arrival > now):
             continue
         in_its_way = [other for other in listed if in_each_others_way(scenario, one, other)]
         behind = any(starts.get(other.vessel, -math.inf) < starts[name] for other in in_its_way)
@@ -47,34 +57,26 @@ def merged(
         elif in_its_way:
             gone.append(name)
             statuses[name] = one.as_gone()
-    mend = "If that is wrong, give each a row in the status table."
-    taken = "The status table has another ship where the old plan has {}"
-    _warn(waiting, f"{taken}, which is taken to be waiting. {mend}")
-    _warn(gone, f"{taken}, which is taken to be gone. {mend}")
-    _warn(
-        doubtful,
-        f"Taken to be gone, though a ship that was to go first is still there: {{}}. {mend}",
-    )
-    known = (name for name in old.at_start if old.at_start[name].is_to_do and name in statuses)
-    new = [name for name in known if statuses[name].is_to_do and name not in (*starts, *given)]
-    _warn(new, f"Taken to be new, since the old plan lacks them: {{}}. {mend}")
-    before = {one.vessel: one.remaining for one in old.plan.reported or () if one.remaining}
-    stale = [
-        one.vessel
-        for one in listed
-        if before.get(one.vessel) == one.remaining > expected[one.vessel].remaining
-    ]
-    since = in_words(scenario, old.plan.since)
-    _warn(stale, f"The status table has no work done on {{}} since {since}. Is it an old table?")
+    if source:
+        taken = f"{source} has another ship where the old plan has {{}}"
+        _warn(waiting, f"{taken}, which is taken to be waiting. {_MEND}")
+        _warn(gone, f"{taken}, which is taken to be gone. {_MEND}")
+        first = "Taken to be gone, though a ship that was to go first is still there"
+        _warn(doubtful, f"{first}: {{}}. {_MEND}")
     for name, one in given.items():
         if one.status == "alongside" and not one.remaining and one.until is None:
             statuses[name] = one._replace(until=scenario.rules.departure(scenario.call[name], now))
-    return _with_new_etas(scenario, now, statuses)
+    return statuses
 
 
-def _with_new_etas(
-    scenario: Scenario, now: float, statuses: dict[str, Status]
-) -> dict[str, Status]:
+def warn_of_unplanned(old: Progress, statuses: Mapping[str, Status], told: Collection[str]) -> None:
+    """Name the calls that the old plan should have worked, unless they have been `told` of."""
+    known = (name for name, one in old.at_start.items() if one.is_to_do and name in statuses)
+    new = [name for name in known if statuses[name].is_to_do and name not in (*old.spells, *told)]
+    _warn(new, f"Taken to be new, since the old plan lacks them: {{}}. {_MEND}")
+
+
+def with_new_etas(scenario: Scenario, now: float, statuses: dict[str, Status]) -> dict[str, Status]:
     """A ship that is expected, but past its ETA, comes when the controller would expect it."""
     guesses = []
     for name, one in statuses.items():

@@ -13,8 +13,7 @@ import pytest
 
 from experiments import write_report
 from experiments.board.opening import open_plan
-from experiments.board.starting import first_draft, open_desk, parts_of
-from experiments.storage.folder import open_folder
+from experiments.board.starting import board_folder, open_desk
 from optimizer import check_plan, read_plan
 from scenarios import load_scenario
 from scenarios.storing import as_settings
@@ -146,8 +145,7 @@ def test_what_a_folder_hands_on_passes_the_check(quaysim, words):
 def test_a_board_opens_as_it_was_left(source, plan, name, pinned):
     """Saved, and with its pin."""
     scenario = load_scenario(source)
-    opening = open_plan(scenario, Path(plan)) if plan else None
-    with open_folder(name, scenario, 0, parts_of(opening)) as folder:
-        first = first_draft(folder, opening, afresh=False)
-    journal = open_desk(folder, first)._journal
+    opened = open_plan(scenario, Path(plan)) if plan else None
+    path = board_folder(Path(name), scenario, 0, opened)
+    journal = open_desk(path, scenario, 0, opened)._journal
     assert (journal.is_saved, list(journal.draft.pins)) == (True, [pinned])

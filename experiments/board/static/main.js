@@ -1,11 +1,12 @@
-// The board's state, and what each button does with it.
+// The board's state, and what each button and key does with it.
 
-import { ask, inTurn } from "./api.js";
+import { ask, download, inTurn, reportAddress } from "./api.js";
 import { drawBackdrop } from "./backdrop.js";
 import { $ } from "./dom.js";
-import { fillForm, fitForms, setUpForms } from "./forms.js";
+import { applyTyped, fillForm, fitForms, hasTyped, openForm } from "./forms.js";
+import { setUpLoading } from "./loading.js";
 import { Mover } from "./moving.js";
-import { showChanges, showScore, showShip } from "./panel.js";
+import { showChanges, showScore, showShip, showStops } from "./panel.js";
 import { drawShips } from "./ships.js";
 import { View } from "./view.js";
 
@@ -13,14 +14,15 @@ const [BUSY_MS, IDLE_MS] = [120, 1500];
 let [state, risks, chosenName, pending, timer] = [null, null, null, 0, 0];
 
 const chosen = () => state.ships.find((ship) => ship.vessel === chosenName);
+const edit = (fields) => act("edit", fields);
 const view = new View(drawChart);
-const mover = new Mover(view, (pin) => act("edit", pin).catch(complain), choose, say);
+const mover = new Mover(view, (pin) => command("edit", pin), choose, say);
 
 function drawChart() {
   const riskOf = (name) =>
     risks?.ships && Object.hasOwn(risks.ships, name) ? risks.ships[name] : null;
   drawBackdrop(view);
-  drawShips(view, riskOf, chosenName, (boxes) => mover.equip(boxes));
+  drawShips(view, riskOf, chosen()?.vessel, (boxes) => mover.equip(boxes));
   mover.draw();
 }
 
@@ -33,9 +35,10 @@ function drawAll() {
 
 function drawButtons() {
   const isBusy = Boolean(state.doing) || pending > 0;
-  for (const name of ["replan", "save", "open-add", "open-crane"]) $(`#${name}`).disabled = isBusy;
+  for (const name of ["replan", "save", "workbook"]) $(`#${name}`).disabled = isBusy;
+  for (const name of ["open-add", "open-crane", "open-close"]) $(`#${name}`).disabled = false;
   for (const name of ["undo", "redo"])
-    Object.assign($(`#${name}`), { disabled: isBusy || !state[name], title: state[name] });
+    Object.assign($(`#${name}`), { disabled: !(isBusy || state[name]), title: state[name] });
   $("#replan").classList.toggle("needed", state.hasEdits);
   $("#work").hidden = !state.doing;
   $("#work progress").value = state.done;
@@ -49,15 +52,24 @@ function complain({ message }) {
   say(message, true);
 }
 
-function choose(name) {
+/** What was typed for the last ship is applied first. If it is refused, that ship stays chosen. */
+async function choose(name) {
   if (!state.ships.some((ship) => ship.vessel === name)) return;
   if (name !== chosenName) {
+    if (hasTyped() && !(await applyTyped(edit))) return;
     chosenName = name;
-    if ($("#find").value !== name) $("#find").value = "";
+    if (document.activeElement !== $("#find")) $("#find").value = "";
     fillForm(chosen(), state.quay.cranes);
     drawAll();
   }
   view.reveal(chosen());
+}
+
+function focusOn(ship) {
+  d3.selectAll(".box")
+    .filter((one) => one.vessel === ship?.vessel)
+    .node()
+    ?.focus({ preventScroll: true });
 }
 
 function take(next) {
@@ -74,13 +86,28 @@ function take(next) {
   document.title = `${state.name}: quaysim board`;
   $("#name").textContent = state.name;
   Object.assign($("#kept"), {
-    textContent: state.isSaved ? "" : "has changes that are not saved",
+    textContent: state.isSaved ? "" : "not saved",
     title: state.folder,
   });
+  Object.assign($("#report"), { hidden: !state.hasReport, href: reportAddress });
   view.fit(state);
   fitForms(state);
+  showStops(state.stops, ({ what, start, text }) =>
+    openForm("end", (fields) => edit({ kind: "End", what, start, ...fields }), text),
+  );
   if (chosen()) fillForm(chosen(), state.quay.cranes);
   drawAll();
+}
+
+/** Do some work in its turn, once any replan or save has ended. So nothing is lost to those. */
+function atRest(work) {
+  return inTurn(async () => {
+    while (state.doing) {
+      await new Promise((wake) => setTimeout(wake, BUSY_MS));
+      await catchUp();
+    }
+    return work();
+  });
 }
 
 /** Send a command, and show the board that it gives. */
@@ -88,12 +115,18 @@ async function act(name, body = {}) {
   pending += 1;
   drawButtons();
   try {
-    take(await inTurn(() => ask(name, body)));
+    await atRest(async () => take(await ask(name, body)));
   } finally {
     pending -= 1;
     drawButtons();
     listen(0);
   }
+}
+
+/** The same, after what has been typed and not yet applied. Resolves to whether it was sent. */
+async function command(name, body) {
+  if (hasTyped() && !(await applyTyped(edit))) return false;
+  return act(name, body).then(() => true, complain);
 }
 
 /** Hear of what changes by itself: a search, the risks, or an edit in another window. */
@@ -121,24 +154,78 @@ function listen(delay) {
   }, delay);
 }
 
-function editChosen(kind, more) {
-  act("edit", { kind, vessel: chosenName, ...more }).catch(complain);
+/** What is handed out is what is saved, so the board is saved first. */
+async function downloadWorkbook() {
+  const needsSaving = hasTyped() || !(state.isSaved && state.hasReport);
+  if (needsSaving && !(await command("save"))) return;
+  await atRest(() => state.isSaved && download("workbook", "timetable.xlsx"));
 }
 
-for (const name of ["undo", "redo", "replan", "save", "stop"])
-  $(`#${name}`).onclick = () => act(name).catch(complain);
-$("#pin").onclick = () => {
-  const { pinned, start, place } = chosen();
-  editChosen(pinned ? "Unpin" : "Pin", pinned ? {} : { start, place });
+/** By any part of its name, in any case. A name that begins so comes first. */
+function found(text) {
+  const wanted = text.trim().toLowerCase();
+  const tests = [(name) => name === wanted, (name) => name.startsWith(wanted)];
+  tests.push((name) => name.includes(wanted));
+  const ships = tests.map((fits) => state.ships.find((ship) => fits(ship.vessel.toLowerCase())));
+  return wanted ? ships.find(Boolean) : undefined;
+}
+
+function onKey(event) {
+  const [key, isTyping] = [event.key.toLowerCase(), event.target.closest("form, input")];
+  const step = { pagedown: 1, pageup: -1 }[key];
+  if (event.target.closest("dialog") || !state) return;
+  if (event.ctrlKey || event.metaKey) {
+    const undo = !isTyping && (event.shiftKey ? "redo" : "undo");
+    const name = { s: "save", enter: "replan", z: undo }[key];
+    if (!name) return;
+    command(name);
+  } else if (key === "/" && !isTyping) $("#find").focus();
+  else if (step && event.target.closest(".ship"))
+    focusOn(state.ships[state.ships.indexOf(chosen()) + step]);
+  else return;
+  event.preventDefault();
+}
+
+for (const name of ["undo", "redo", "replan", "save"]) $(`#${name}`).onclick = () => command(name);
+$("#stop").onclick = () => ask("stop", {}).catch(complain);
+$("#workbook").onclick = () => downloadWorkbook().catch(complain);
+for (const [name, kind] of Object.entries({ add: "Add", crane: "TakeOut", close: "Close" }))
+  $(`#open-${name}`).onclick = () => openForm(name, (fields) => edit({ kind, ...fields }));
+$("#open-mark").onclick = () => {
+  const vessel = chosenName;
+  const form = openForm("mark", (fields) => act("mark", { vessel, ...fields }), vessel);
+  form.elements.now.value = state.present;
 };
-$("#drop").onclick = () => editChosen("Drop");
-$("#find").oninput = ({ target }) => choose(target.value);
+$("#revise").onsubmit = (event) => {
+  event.preventDefault();
+  applyTyped(edit);
+};
+$("#pin").onclick = () => {
+  const { vessel, pinned, start, place } = chosen();
+  command("edit", pinned ? { kind: "Unpin", vessel } : { kind: "Pin", vessel, start, place });
+};
+$("#drop").onclick = () => command("edit", { kind: "Drop", vessel: chosenName });
+$("#find").oninput = async ({ target }) => {
+  const ship = found(target.value);
+  if (!ship) return;
+  await choose(ship.vessel);
+  view.goTo(ship);
+};
+$("#find").onkeydown = ({ key, target }) => {
+  if (key !== "Enter") return;
+  const ship = found(target.value);
+  if (ship) focusOn(ship);
+  else say(`No ship on the board has "${target.value}" in its name.`, true);
+};
 $("#zoom-in").onclick = () => view.scale(1.6);
 $("#zoom-out").onclick = () => view.scale(1 / 1.6);
 $("#zoom-all").onclick = () => view.showAll();
-addEventListener("keydown", (event) => {
-  const isUndo = (event.ctrlKey || event.metaKey) && event.key.toLowerCase() === "z";
-  if (isUndo && !event.target.closest("form, input")) $(event.shiftKey ? "#redo" : "#undo").click();
+addEventListener("keydown", onKey);
+setUpLoading({
+  state: () => state,
+  atRest,
+  preview: (asked) => atRest(() => ask("preview", asked)),
+  takeIn: (asked) => act("load", asked),
+  complain,
 });
-setUpForms((edit) => act("edit", edit), chosen);
 listen(0);

@@ -3,7 +3,8 @@
 import { ask } from "./api.js";
 import { $, html } from "./dom.js";
 
-const A_CLICK = 4;
+const A_CLICK = 8;
+const A_MOMENT = 1 / 120;
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
 const [HOURS_A_KEY, METRES_A_KEY, WITH_SHIFT] = [0.5, 10, 6];
 
@@ -24,6 +25,7 @@ export class Mover {
         event.sourceEvent.target.focus({ preventScroll: true });
         this.move = null;
         this.isCancelled = false;
+        this.view.isHeld = true;
       })
       .on("drag", ({ x, y, subject }, ship) => {
         const [across, down] = [x - subject.x, y - subject.y];
@@ -35,7 +37,12 @@ export class Mover {
           beyond(down) / this.view.perPlace,
         );
       })
-      .on("end", () => this.end());
+      .on("end", ({ x, y }) => {
+        this.view.isHeld = false;
+        if (!this.move || this.view.contains(x, y)) return this.end();
+        this.refuse(`${this.move.ship.vessel} was let go outside the chart, and stays as it was.`);
+        this.cancel();
+      });
     boxes
       .call(drag)
       .on("focus", (_, ship) => this.choose(ship.vessel))
@@ -64,7 +71,9 @@ export class Mover {
       Math.min(Math.max(ship.arrival, now ?? -Infinity) - ship.moors, 0),
     );
     const places = Math.min(Math.max(Math.round(further), -ship.place), last - ship.far);
-    this.move = { ship, hours, places };
+    const bar = ship.arrival >= (now ?? -Infinity) ? "its ETA. Change that first" : "the present";
+    const tooSoon = hours > later + 1e-6 ? `${ship.vessel} cannot moor before ${bar}.` : "";
+    this.move = { ship, hours, places, tooSoon };
     this.draw();
     this.judge();
   }
@@ -117,8 +126,9 @@ export class Mover {
   }
 
   tell({ text = "", problems = [], others = [], late = "" }) {
-    const said = problems.length
-      ? problems.map((one) => html("p", { class: "bad" }, one))
+    const faults = [this.move?.tooSoon, ...problems].filter(Boolean);
+    const said = faults.length
+      ? faults.map((one) => html("p", { class: "bad" }, one))
       : [html("p", { class: "good" }, "Nothing is in its way.")];
     $("#verdict").replaceChildren(html("b", {}, text), ...said, html("p", {}, late));
     $("#verdict").hidden = !this.move;
@@ -133,8 +143,10 @@ export class Mover {
   }
 
   end() {
-    const pin = (this.move?.hours || this.move?.places) && this.pin;
+    const { hours = 0, places, tooSoon } = this.move ?? {};
+    const pin = (Math.abs(hours) > A_MOMENT || places) && this.pin;
     this.cancel();
     if (pin) this.drop(pin);
+    else if (tooSoon) this.refuse(tooSoon, true);
   }
 }

@@ -66,9 +66,21 @@ export function showScore(risks, hasEdits) {
   );
 }
 
+/** `end` opens the form for one. */
+export function showStops(stops, end) {
+  $("#stops").hidden = !stops.length;
+  const item = (stop) => {
+    const button = html("button", { type: "button", "aria-label": `End: ${stop.text}` }, "End");
+    button.onclick = () => end(stop);
+    return html("li", {}, `${stop.text[0].toUpperCase()}${stop.text.slice(1)} `, button);
+  };
+  $("#stops ul").replaceChildren(...stops.map(item));
+}
+
 /** A ship whose plan stands is listed too, if its promise has moved. */
 export function showChanges(changes, risks, choose) {
-  const said = new Map(changes);
+  const said = new Map();
+  for (const [name, text] of changes) said.set(name, `${said.get(name) ?? ""} ${text}`);
   for (const [name, risk] of Object.entries(risks?.ships ?? {})) {
     if (Math.abs(risk.shift) >= 0.25)
       said.set(name, `${said.get(name) ?? ""} Promised ${risk.text}.`);

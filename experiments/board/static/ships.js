@@ -14,7 +14,6 @@ function entered(enter, equip) {
   ship
     .append("rect")
     .attr("class", "box")
-    .attr("tabindex", 0)
     .attr("role", "img")
     .attr("data-vessel", (one) => one.vessel)
     .call(equip)
@@ -117,6 +116,9 @@ export function drawShips(view, riskOf, chosen, equip) {
         for (const kind of [".hull", ".edge", ".box"]) group.select(kind).attr(name, value);
       }
       const words = described(ship, risk);
+      // Only one ship is a stop for Tab, which so leads straight on to its details.
+      const isTheStop = chosen ? ship.vessel === chosen : at === 0;
+      group.select(".box").attr("tabindex", isTheStop ? 0 : -1);
       group.select(".box").attr("aria-label", words).select("title").text(words);
       group.select(".crew").attr("d", crews(view, ship, box));
       label(view, group, ship, box, risk);

@@ -3,6 +3,7 @@
 import { $, rem } from "./dom.js";
 
 const MOST_HOURS_AT_FIRST = 15 * 24;
+const LEAST_REMS = 7;
 
 /** Time runs to the right. A zoom's unit is the hour, so `k` is pixels an hour. */
 export class View {
@@ -13,9 +14,13 @@ export class View {
       this.transform = transform;
       redraw();
     });
-    this.chart.call(this.zoom.filter((event) => !(event.button || isSideways(event))));
+    // While a ship is held, the chart stays still under it.
+    this.isHeld = false;
+    this.chart.call(
+      this.zoom.filter((event) => !(event.button || this.isHeld || isSideways(event))),
+    );
     this.chart.on("dblclick.zoom", null).on("wheel.sideways", (event) => {
-      if (!isSideways(event)) return;
+      if (this.isHeld || !isSideways(event)) return;
       event.preventDefault();
       this.zoom.translateBy(this.chart, -(event.deltaX || event.deltaY) / this.transform.k, 0);
     });
@@ -29,7 +34,7 @@ export class View {
 
   /** Lay the chart out for a state of the board. */
   fit(state) {
-    const isFirst = !this.state;
+    const isNewDay = this.state?.now !== state.now;
     const { width, height } = $("main").getBoundingClientRect();
     const { length, berths } = state.quay;
     const unit = rem();
@@ -53,11 +58,13 @@ export class View {
         [to, Infinity],
       ])
       .scaleExtent([across / (to - from), across / 2]);
+    // On paper the chart has another size, and is scaled to it.
+    this.chart.attr("viewBox", `0 0 ${width} ${height}`);
     d3.select("#plot rect")
       .attr("x", this.left)
       .attr("width", Math.max(across, 0))
       .attr("height", height);
-    if (isFirst) this.showAll(MOST_HOURS_AT_FIRST);
+    if (isNewDay) this.showAll(MOST_HOURS_AT_FIRST);
   }
 
   x(hours) {
@@ -93,6 +100,17 @@ export class View {
 
   scale(factor) {
     this.zoom.scaleBy(this.chart, factor);
+  }
+
+  /** Put a stay in the middle, wide enough for its name. */
+  goTo({ moors, departure }) {
+    const k = Math.max(this.transform.k, (LEAST_REMS * this.unit) / (departure - moors));
+    const [middle, half] = [(moors + departure) / 2, (this.right - this.left) / k / 2];
+    this.show([middle - half, middle + half]);
+  }
+
+  contains(x, y) {
+    return x >= 0 && x <= this.right + this.unit && y >= 0 && y <= this.height;
   }
 
   /** Scroll to a stay that is off the screen. */

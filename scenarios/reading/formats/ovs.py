@@ -16,6 +16,19 @@ _CLASSES = ("ACT", "EST", "PLN")
 _CANCELLING = {"OMIT", "BLNK"}
 _OTHER_CODES = {"ADHO", "PHOT", "PHIN", "SLID", "ROTC", "CUTR", "DRYD", "BUNK", "OOSV"}
 _NO_VOYAGE = "9999R"
+_BERTH, _TERMINAL = "BRTH", "POTE"
+
+
+class Stamp(NamedTuple):
+    """One of a call's times."""
+
+    event: str
+    """`ARRI` or `DEPA`."""
+    kind: str
+    """`ACT`, `EST` or `PLN`."""
+    is_at_berth: bool
+    """False at the pilot station, or anywhere else outside the terminal."""
+    moment: datetime
 
 
 class PortCall(NamedTuple):
@@ -23,15 +36,20 @@ class PortCall(NamedTuple):
 
     vessel: str
     voyage: str
+    """The carrier's own numbers, inbound and outbound."""
+    shared_voyage: str
+    """Those that its partners share, which a terminal may or may not use."""
+    service: str
     port: str
     terminal: str
-    arrivals: tuple[datetime, ...]
-    """The surest first."""
-    sureness: int
-    """That of the first arrival: 0 if it is actual."""
-    departure: datetime | None
-    has_sailed: bool
+    stamps: tuple[Stamp, ...]
+    """The surest first, and of equally sure ones that at the berth."""
     is_cancelled: bool
+
+    @property
+    def sureness(self) -> int:
+        """That of its surest time: 0 if it is actual."""
+        return _CLASSES.index(self.stamps[0].kind) if self.stamps else len(_CLASSES)
 
 
 def carriers_schedule(source: Any) -> Any:
@@ -93,15 +111,19 @@ def _moment(stamp: _Node) -> datetime:
     raise stamp.fault("eventDateTime", "Give a time with its offset: 2026-03-03T15:00:00+01:00.")
 
 
-def _times(call: _Node) -> dict[tuple[str, str], datetime]:
-    """By event and class."""
-    times: dict[tuple[str, str], datetime] = {}
-    for stamp in call.each("timestamps"):
-        event = stamp.one_of("eventTypeCode", ("ARRI", "DEPA"))
-        key, moment = (event, stamp.one_of("eventClassifierCode", _CLASSES)), _moment(stamp)
-        if times.setdefault(key, moment) != moment:
-            raise stamp.fault("eventDateTime", f"The call has another {' '.join(key)}. Keep one.")
-    return times
+def _stamps(call: _Node) -> tuple[Stamp, ...]:
+    """A time that names no facility is at the berth."""
+    found: dict[tuple[str, str, str], Stamp] = {}
+    for node in call.each("timestamps"):
+        event = node.one_of("eventTypeCode", ("ARRI", "DEPA"))
+        kind = node.one_of("eventClassifierCode", _CLASSES)
+        facility = node.text("facilityTypeCode").upper() or _BERTH
+        stamp = Stamp(event, kind, facility in (_BERTH, _TERMINAL), _moment(node))
+        if found.setdefault((event, kind, facility), stamp) != stamp:
+            raise node.fault("eventDateTime", f"The call has another {event} {kind}. Keep one.")
+    return tuple(
+        sorted(found.values(), key=lambda one: (_CLASSES.index(one.kind), not one.is_at_berth))
+    )
 
 
 def _is_cancelled(call: _Node) -> bool:
@@ -114,31 +136,23 @@ def _is_cancelled(call: _Node) -> bool:
     return bool(codes & _CANCELLING)
 
 
-def _voyage(call: _Node) -> str:
-    """The carrier's numbers, inbound and outbound; or else those that its partners share."""
-    for form in ("carrier{}VoyageNumber", "universal{}VoyageReference"):
-        numbers = (call.text(form.format(way)) for way in ("Import", "Export"))
-        if known := [one for one in dict.fromkeys(numbers) if one not in ("", _NO_VOYAGE)]:
-            return "/".join(known)
-    return ""
+def _voyage(call: _Node, form: str) -> str:
+    numbers = (call.text(form.format(way)) for way in ("Import", "Export"))
+    return "/".join(one for one in dict.fromkeys(numbers) if one.upper() not in ("", _NO_VOYAGE))
 
 
-def _port_call(vessel: str, call: _Node) -> PortCall:
-    place, times = _Node(call.value.get("location") or {}, f"{call.path}.location"), _times(call)
-    arrivals = [kind for kind in _CLASSES if ("ARRI", kind) in times]
+def _port_call(vessel: str, service: str, call: _Node) -> PortCall:
+    place = _Node(call.value.get("location") or {}, f"{call.path}.location")
+    port = place.text("UNLocationCode") or place.text("locationName")
     return PortCall(
-        vessel,
-        _voyage(call),
-        (
-            place.text("UNLocationCode").replace(" ", "")
-            or place.text("locationName").replace(" ", "")
-        ).upper(),
-        place.text("facilitySMDGCode").upper(),
-        tuple(times["ARRI", kind] for kind in arrivals),
-        _CLASSES.index(arrivals[0]) if arrivals else len(_CLASSES),
-        next((times["DEPA", kind] for kind in _CLASSES if ("DEPA", kind) in times), None),
-        ("DEPA", "ACT") in times,
-        _is_cancelled(call),
+        vessel=vessel,
+        voyage=_voyage(call, "carrier{}VoyageNumber"),
+        shared_voyage=_voyage(call, "universal{}VoyageReference"),
+        service=service,
+        port=port.replace(" ", "").upper(),
+        terminal=place.text("facilitySMDGCode").upper(),
+        stamps=_stamps(call),
+        is_cancelled=_is_cancelled(call),
     )
 
 
@@ -146,10 +160,13 @@ def port_calls(data: Any, source: str) -> list[PortCall]:
     """Every call of every vessel. One without a name goes by its IMO or MMSI number."""
     calls = []
     for at, service in enumerate(data if isinstance(data, list) else [data]):
-        for vessel in _Node(service, f"{source}: [{at}]").each("vesselSchedules"):
+        node = _Node(service, f"{source}: [{at}]")
+        code = node.text("carrierServiceCode")
+        for vessel in node.each("vesselSchedules"):
             names = map(vessel.text, ("vesselName", "vesselIMONumber", "MMSINumber"))
             name = next(filter(None, names), "")
             if not (name or vessel.value.get("isDummyVessel")):
                 raise vessel.fault("vesselName", "Give the vessel's name or its number.")
-            calls += [_port_call(name or "TBN", call) for call in vessel.each("transportCalls")]
+            own = vessel.each("transportCalls")
+            calls += [_port_call(name or "TBN", code, call) for call in own]
     return calls

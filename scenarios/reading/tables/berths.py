@@ -34,13 +34,19 @@ def _name_in(text: str, before_a_number: bool) -> str:
     return "" if is_two_idle_words or (before_a_number and name == "b") else name
 
 
+def _in_digits(label: str) -> str:
+    """A spreadsheet may write berth 1 as 1E+00. Berth 1E2 has no sign, and is a name."""
+    is_scientific = re.fullmatch(r"\d([.,]\d+)?[eE]\+0*[0-3]", label)
+    return f"{float(label.replace(',', '.')):g}" if is_scientific else label
+
+
 @lru_cache(maxsize=4096)
 def berth_key(label: str) -> Key:
     """What is left of a label without case, leading zeros, the side alongside or the word berth.
 
     Text and numbers alternate, so keys sort in natural order.
     """
-    text = re.sub(r"(?<=\d)[.,]0+$", "", _SIDE.sub("", folded(label[:200])))
+    text = re.sub(r"(?<=\d)[.,]0+$", "", _SIDE.sub("", folded(_in_digits(label[:200]))))
     parts = re.split(r"([0-9]+)", text)
     return tuple(
         int(part) if index % 2 else _name_in(part, index == 0 and len(parts) > 1)

@@ -12,8 +12,8 @@ from benchmarks.random_quays import random_real_quay
 from experiments.board import picture, planning
 from experiments.board.draft import Draft
 from experiments.board.edits import Add, Drop, Pin, Revise, TakeOut, Unpin
-from experiments.board.opening import Opening
 from experiments.board.saving import save
+from experiments.board.starting import board_folder
 from experiments.board.stays import quayside
 from optimizer import check_plan, optimize, read_plan
 from scenarios import InputError, load_scenario
@@ -24,7 +24,7 @@ from tests.quays import FAULTS
 def opened(scenario):
     """With a quick plan."""
     scenario = replace(scenario, planning=replace(scenario.planning, evaluations=1500))
-    return Draft.first(Opening(scenario, optimize(scenario, jobs=1).cheapest.plan))
+    return Draft.of(scenario, optimize(scenario, jobs=1).cheapest.plan)
 
 
 def after(draft, *edits):
@@ -133,7 +133,7 @@ def test_one_edit_changes_only_the_ships_that_it_reaches(seed):
 def test_a_ship_that_is_moved_to_a_free_place_changes_no_other():
     """Friday's Sirius goes to 325 m, where nothing is in its way."""
     scenario = load_scenario(FAULTS / "board" / "quay.toml")
-    draft = Draft.first(Opening(scenario, read_plan(FAULTS / "board" / "quay-plan.csv", scenario)))
+    draft = Draft.of(scenario, read_plan(FAULTS / "board" / "quay-plan.csv", scenario))
     name = max((name for name in starts(draft) if "Sirius" in name), key=starts(draft).get)
     now = after(draft, Pin(name, starts(draft)[name], 325))
     assert [*dict(picture.changes(now, draft))] == [name]
@@ -158,7 +158,8 @@ def test_any_edits_on_any_quay_save_a_plan_that_the_checker_passes(seed, tmp_pat
             draft = draw.choice(edits).apply(draft)[0]
         picture.picture(draft, draft.planned)
         draft = after(draft) if turn % 2 else draft
-    save(tmp_path, draft, 0, lambda: False)
+    board_folder(tmp_path, draft.scenario, 0, draft)
+    save(tmp_path, draft, draft.scenario, (), 0, lambda: False)
     scenario = load_scenario(tmp_path / "scenario.toml")
     plan = read_plan(tmp_path / "plan.csv", scenario)
     assert not check_plan(scenario, plan)

@@ -10,8 +10,7 @@ import pytest
 
 from experiments.board.launching import page_leading_to
 from experiments.board.server import own_hosts
-from experiments.board.starting import first_draft, open_desk, parts_of
-from experiments.storage.folder import open_folder
+from experiments.board.starting import board_folder, open_desk
 from scenarios import load_scenario
 from tests.experiments.storage.conftest import files
 
@@ -22,9 +21,8 @@ OUTAGE = {"kind": "TakeOut", "crane": 1, "start": "0", "end": "9"}
 def opened(out):
     """The desk, as the command opens it."""
     settings = {"calls": CALLS, "quay": {"cranes": 2}, "planning": {"evaluations": 50}}
-    with open_folder(out, load_scenario(settings), 0, parts_of(None)) as folder:
-        first = first_draft(folder, None, afresh=False)
-    return open_desk(folder, first)
+    scenario = load_scenario(settings)
+    return open_desk(board_folder(out, scenario, 0, None), scenario, 0, None)
 
 
 def save(desk, stops=False):
@@ -69,7 +67,7 @@ def test_damaged_plans_are_made_again_and_a_damaged_journal_loses_no_save(tmp_pa
     desk.edit(OUTAGE)
     save(desk)
     store, saved = tmp_path / "store" / "board", files(tmp_path)["scenario.toml"]
-    for path in (store / "first.json", *store.glob("plan-*")):
+    for path in (store / "start.json", *store.glob("plan-*")):
         path.write_text("[]")
     assert opened(tmp_path)._journal.draft.plan == desk._journal.draft.plan
     (store / "journal.json").write_text("")

@@ -131,7 +131,10 @@ def test_later_news_wins_and_more_work_takes_longer(morning):
     morning("--schedule", "tuesday.csv", plan="night")
     assert ["Cedar Point", "330N", "arrival", 36, 39] in news()
     assert lines("finish_timestamp")["Birch Sound"] == "2026-03-03 23:55:00"
-    morning("--schedule", "tuesday.csv", "--status", "status.csv", plan="night", out="both")
+    both = "--schedule", "tuesday.csv", "--status", "status.csv"
+    assert "only what it said before" in morning(*both, plan="night", out="again").err
+    assert lines("arrival", "again")["Cedar Point"] == 39
+    morning(*both, out="both")
     assert lines("arrival", "both")["Cedar Point"] == 36
 
 
@@ -244,9 +247,7 @@ def test_a_planners_slips_are_named(morning):
     assert "Dune Harbour 413S (not 412S)" in ended.err
     assert "began 3.2 days before" in ended.err
     pd.read_csv("monday.csv").assign(Cranes=3).to_csv("limits.csv", index=False)
-    assert (
-        "max_cranes of Alder Bay (3, not 4)" in morning("--schedule", "limits.csv", out="few").err
-    )
+    assert "max_cranes of Alder Bay (3)" in morning("--schedule", "limits.csv", out="few").err
 
 
 def test_an_older_list_is_questioned_and_the_old_folder_is_never_replaced(morning):
@@ -306,9 +307,10 @@ def test_a_carriers_new_call_needs_a_workload_and_its_faults_have_a_path(morning
 
 
 def test_a_carriers_times_are_turned_to_the_terminals_clock(morning):
-    """03:00 UTC is 04:00 in Hamburg. Without the zone, a warning says that it cannot be."""
+    """03:00 UTC is 04:00 in Hamburg, whether the zone is set or is that of the port's country."""
     words = carrier(stamp("ARRI", "ACT", "03:00:00Z"))
-    assert "are in UTC" in morning(*words, out="naive").err
+    morning(*words, out="naive")
+    assert news("naive")[0][2:] == ["arrival", 26, 28]
     morning(*words, "--set", "input.time_zone=Europe/Berlin")
     assert news()[0][2:] == ["arrival", 26, 28]
 

@@ -289,15 +289,15 @@ def test_a_planners_slips_in_a_dated_table(week, caplog):
 
 
 def test_without_news_the_next_replan_changes_nothing(week, caplog):
-    """Not even which crane works which ship. The same table again gets a warning."""
+    """Not even which crane works which ship. The same table again is no news either."""
     scenario, table = (
         load_scenario(week[0], {"control.evaluations": 100}),
         status(("Halcyon Titan", "alongside", None, None, 1500)),
     )
     first = replan(scenario, 62, table, week[1], broken={5: 80})
     assert replan(scenario, 70, plan=first.plan, broken={5: 80}).changes.empty
-    replan(week[0], 70, table, first.plan, broken={5: 80})
-    assert "no work done on Halcyon Titan since Wed 3 Mar 14:00" in caplog.text
+    assert replan(week[0], 70, table, first.plan).changes.empty
+    assert "no work done on Halcyon Titan since the last table" in caplog.text
 
 
 def test_a_freeze_sends_no_crane_off_to_a_ship_that_is_not_coming():
@@ -382,7 +382,7 @@ def test_wednesday_afternoon(quaysim):
     ended = quaysim(
         "replan", WEEK, *hurry, "--now", "Wed 22:00", "--plan", "wed/plan.csv", "--json"
     )
-    assert "has crane 5 down, but it is now taken to be mended" in ended.err
+    assert "Crane 5 is down until Thu 4 Mar 08:00" in ended.out
     lines = {line["vessel"]: line for line in json.loads(ended.out)["timetable"]}
     assert lines["Skua Feeder"]["arrival"] == 73
 
@@ -399,7 +399,7 @@ def test_names_stay_text_in_every_file(quaysim):
         rows = CalamineWorkbook.from_path(path).get_sheet_by_index(sheet).to_python()
         assert rows[cell[0]][cell[1]] == name
     assert name not in Path("out/report.html").read_text("utf-8")
-    assert f"\n'{name}," in Path("out/changes.csv").read_text("utf-8")
+    assert f"\n'{name}," in Path("out/timetable.csv").read_text("utf-8")
 
 
 def test_the_report_parts_the_finer_plan_from_replanning(quaysim):
@@ -421,10 +421,10 @@ def test_the_report_parts_the_finer_plan_from_replanning(quaysim):
 def test_what_was_warned_of_heads_the_report_too(tmp_path):
     """A manager reads the page, and not the terminal."""
     scenario = load_scenario("paper", {"planning.evaluations": 500, "control.evaluations": 5})
-    first = replan(scenario, 8, broken={2: 20})
+    first = replan(scenario, 8, broken=2)
     replan(scenario, 10, plan=first.plan, out=tmp_path)
     page = (tmp_path / "report.html").read_text()
-    assert page.index("crane 2 down, but it is now taken to be mended") < page.index("<dt>Now")
+    assert page.index("Crane 2 is down until further notice") < page.index("<dt>Now")
 
 
 @pytest.mark.parametrize("given", ["monday", "monday/plans/moves-0.csv"])
@@ -437,15 +437,13 @@ def test_a_setting_of_the_old_plan_that_is_forgotten_is_named(quaysim, given):
     hurry = ["--set", "planning.evaluations=5000"]
     assert quaysim("optimize", *scenario, *own, *hurry, "--out", "monday").code == 0
     again = ["replan", *scenario, "--now", 0.5, "--plan", given, "--broken", "1=2"]
-    assert "other settings" not in quaysim(*again, *own, "--out", "same").err
-    named = "other settings than this replan has: quay.outages, planning.choose_berths = true"
-    assert named in quaysim(*again, "--out", "other").err
+    assert "choose_berths" not in quaysim(*again, *own, "--out", "same").out
+    named = "planning.choose_berths: It is now false, and was true."
+    assert quaysim(*again, "--out", "other").out.startswith(f"Settings: {named}")
     assert named in Path("other/report.html").read_text("utf-8")
     assert "can no longer be kept to" in Path("other/report.html").read_text("utf-8")
     assert "can no longer be kept to" not in Path("same/report.html").read_text("utf-8")
-    assert (
-        "other settings" not in quaysim("replan", *scenario, *own, "--now", 1, "--plan", "same").err
-    )
+    assert "Settings" not in quaysim("replan", *scenario, *own, "--now", 1, "--plan", "same").out
     sheets = CalamineWorkbook.from_path("same/timetable.xlsx")
     rows = [
         row for name in sheets.sheet_names for row in sheets.get_sheet_by_name(name).to_python()
@@ -455,7 +453,7 @@ def test_a_setting_of_the_old_plan_that_is_forgotten_is_named(quaysim, given):
 
 
 def test_on_a_continuous_quay_a_stored_plan_can_be_carried_on(quaysim):
-    """Its places survive the file, and a planned outage may grow without a warning."""
+    """Its places survive the file, and a planned outage may grow."""
     quaysim("generate", "--length", 900, "--cranes", 8, "--days", 1, "--out", "open")
     words = [
         "open/scenario.toml",
@@ -468,7 +466,7 @@ def test_on_a_continuous_quay_a_stored_plan_can_be_carried_on(quaysim):
     assert quaysim("optimize", *words, "--out", "first").code == 0
     ended = quaysim("replan", *words, "--now", 6, "--plan", "first", "--broken", "1=14")
     assert "Carrying on with the old plan's berths" in " ".join(ended.out.split())
-    assert "other settings" not in ended.err
+    assert "New: crane 1 out of service from hour 6 until hour 14" in ended.out
 
 
 def test_a_ship_that_waits_for_the_tide_is_not_forgotten(tmp_path):

@@ -8,7 +8,6 @@ import pytest
 from experiments import compare, replan
 from experiments.board import planning
 from experiments.board.draft import Draft
-from experiments.board.opening import Opening
 from experiments.replanning.risks import chances_late
 from optimizer import optimize
 from scenarios import load_scenario
@@ -37,7 +36,7 @@ def test_replan_the_board_and_compare_give_the_same_even_chance(dropped):
     """Its arrival error is symmetric."""
     scenario = one_ship(dropped)
     plan = optimize(scenario, jobs=1).cheapest.plan
-    on_the_board = planning.outlook(Draft.first(Opening(scenario, plan)), 0).chances_late["A"]
+    on_the_board = planning.outlook(Draft.of(scenario, plan), 0).chances_late["A"]
     replanned = replan(scenario, 0, plan=plan)._chances_late["A"]
     compared = compare(scenario, ["fcfs"], 600, jobs=1).vessel_risk["chance_late"][0]
     assert [on_the_board, replanned, compared] == pytest.approx([0.5] * 3, abs=0.1)

@@ -18,8 +18,7 @@ import pytest
 from experiments.board.edits import Drop
 from experiments.board.planning import replanned
 from experiments.board.saving import save
-from experiments.board.starting import first_draft, parts_of
-from experiments.storage.folder import open_folder
+from experiments.board.starting import board_folder, open_desk
 from experiments.storage.swapping import mend
 from scenarios import load_scenario
 from tests.experiments.storage.conftest import files
@@ -172,9 +171,9 @@ def test_generated_traffic_and_a_status_table_do_too(do):
 def test_a_boards_save_does_too(do):
     """The second has a call fewer."""
     own = files("U")
-    with open_folder("U", load_scenario("U/quay.toml"), 0, parts_of(None)) as folder:
-        first = first_draft(folder, None, afresh=False)
-    save(Path("U"), first, 0, lambda: False)
+    scenario = load_scenario("U/quay.toml")
+    first = open_desk(board_folder(Path("U"), scenario, 0, None), scenario, 0, None)._journal.draft
+    save(Path("U"), first, scenario, (), 0, lambda: False)
     second = Drop("B").apply(first)[0]
     second = second.with_plan(replanned(second, 1500))
-    survives_kills(lambda: save(Path("U"), second, 0, lambda: False), own, "save")
+    survives_kills(lambda: save(Path("U"), second, scenario, (), 0, lambda: False), own, "save")

@@ -7,7 +7,6 @@ import pytest
 
 from experiments import replan
 from experiments.board import planning
-from experiments.board.draft import Draft
 from experiments.board.edits import Pin, Revise
 from experiments.board.opening import open_plan
 from optimizer import Plan, check_plan, optimize, read_plan
@@ -125,7 +124,7 @@ def test_the_board_keeps_a_changeover_that_is_under_way(tmp_path):
     scenario = scenario_of([*IN_TURN[:2], ("C", 20, 3, 100, 1)], 3, 1, RULE | CALM)
     replan(scenario, 5.5, plan=optimize(scenario).cheapest.plan, out=tmp_path)
     draft, _ = Pin("C", 5.5, 2).apply(
-        Revise("C", arrival=5.5).apply(Draft.first(open_plan(scenario, tmp_path)))[0]
+        Revise("C", arrival=5.5).apply(open_plan(scenario, tmp_path))[0]
     )
     assert starts(planning.replanned(draft, 7500)) == {"C": 6}
 
