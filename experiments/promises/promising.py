@@ -29,6 +29,7 @@ from optimizer.model.futures import Array
 from optimizer.model.plan import Plan
 from optimizer.model.situation import Situation
 from scenarios import Call, Scenario
+from scenarios.morning.known import record_of
 from scenarios.noise.distributions import quantiles
 from scenarios.quay.tolerances import MOMENT
 from scenarios.schedule.entry import EXPORT
@@ -260,3 +261,8 @@ def promise(
         promiser.corrections,
         track_record((row for row in record.promised if row.as_of < now), history),
     )
+
+
+def promise_at_start(scenario: Scenario, plan: Plan, seed: int) -> Promises:
+    """The promises of a plan for a whole list. Of a series, only the first edition is known."""
+    return promise(Situation.at_start(scenario.first_edition), plan, record_of(scenario), seed)

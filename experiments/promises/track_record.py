@@ -52,11 +52,13 @@ class Kept(NamedTuple):
     arrived: float | None
 
     @property
-    def was_on_time(self) -> bool:
-        """Whether the ship was there by `arrive_by`, so that `sail_by` applied."""
-        if self.arrive_by is None or self.arrived is None:
-            return False
-        return self.arrived <= self.arrive_by + _A_MINUTE
+    def sailed_by(self) -> bool | None:
+        """Whether `sail_by` held. None unless the ship was there by `arrive_by`."""
+        if self.arrive_by is None or self.sail_by is None or self.arrived is None:
+            return None
+        if self.arrived > self.arrive_by + _A_MINUTE / 2:
+            return None
+        return self.departed <= self.sail_by + _A_MINUTE / 2
 
 
 def track_record(promised: Iterable[Promised], history: History) -> list[Kept]:

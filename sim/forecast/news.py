@@ -44,7 +44,7 @@ def with_random_news(situation: Situation, sampled: SampledFutures, key: int) ->
     dropped = (random.random(shape) < chance) & (drops < math.inf)
     if noise.workload:
         levels = scaled(quantiles(noise.workload.shape), noise.scale)
-        sampled.futures.factors[:, works, 0] *= random.choice(levels, (shape[0], sum(works)))
+        sampled.futures.factors[:, works] *= random.choice(levels, (shape[0], sum(works), 1))
     added = [list(random_calls(situation.scenario, random, *span)) for _ in range(shape[0])]
     notice = noise.added.notice_hours if noise.added else 0.0
     announced = [calls[0].arrival - notice if calls else math.inf for calls in added]

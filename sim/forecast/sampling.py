@@ -4,15 +4,14 @@ import functools
 import math
 import zlib
 from collections.abc import Collection, Sequence
-from typing import Any
 
 import numpy as np
 
 from optimizer.model.futures import Array, Futures, SampledFutures
-from optimizer.model.outlook import usual_pace
 from optimizer.model.situation import Job, Situation
 from scenarios import Scenario
 from scenarios.noise.distributions import Distribution, quantiles, scaled
+from scenarios.noise.uncertainty import Uncertainty
 from sim.forecast.arrivals import ArrivalForecast
 from sim.forecast.news import may_bring_news, with_random_news
 
@@ -99,34 +98,27 @@ def _stops(
     return np.take_along_axis(stops, stops[..., :1].argsort(axis=2), axis=2)
 
 
-def _shares_by_turn(jobs: int, count: int, key: int) -> list[Sequence[Array]]:
-    """By job, the shares that pick its arrival, its pace and its idle time."""
-    strata = _strata(count, max(_COLUMNS, 2 * jobs + 1))
-    firsts = range(_STRIDE * key, _STRIDE * key + 2 * jobs, 2)
-    steps = 0, 1, len(strata) // 2
-    return [[strata[(first + step) % len(strata)] for step in steps] for first in firsts]
-
-
-def _futures(
-    situation: Situation, forecasts: Sequence[ArrivalForecast], shares: Sequence[Any]
-) -> tuple[Array, Array, Array]:
-    """By future and job: the arrivals, the factors on the work that is left, and idle hours."""
-    scenario, now, noise = situation.scenario, situation.now, situation.scenario.uncertainty
-    shape = len(shares[0][0]), len(shares)
-    arrivals, factors, idle = np.full(shape, now, float), np.ones((*shape, 1)), np.zeros(shape)
+def _arrivals(
+    situation: Situation, forecasts: Sequence[ArrivalForecast], shares: Sequence[Array]
+) -> Array:
+    """By future and job. The ships of one window take the first one's shares."""
+    arrivals = np.full((len(shares[0]), len(shares)), situation.now, float)
     windows: dict[int, Array] = {}
     for index, (job, forecast) in enumerate(zip(situation.jobs, forecasts, strict=True)):
-        for_arrival, for_pace, for_idling = shares[index]
         if forecast.spread:
-            if forecast.window is not None:
-                for_arrival = windows.setdefault(forecast.window, for_arrival)
-            arrivals[:, index] = forecast.base + _picked(forecast.errors, for_arrival)
+            own = shares[index]
+            own = own if forecast.window is None else windows.setdefault(forecast.window, own)
+            arrivals[:, index] = forecast.base + _picked(forecast.errors, own)
         elif not job.moored:
-            arrivals[:, index] = forecast.mean
-        factors[:, index, 0] = _factors(scenario, job, for_pace)
-        if hours := noise.idle_of(job.vessel):
-            idle[:, index] = noise.scale * _picked(quantiles(hours), for_idling)
-    return np.maximum(arrivals, now), factors, idle
+            arrivals[:, index] = max(forecast.mean, situation.now)
+    return arrivals
+
+
+def _idle(situation: Situation, shares: Sequence[Array]) -> Array:
+    """By future and job, in hours."""
+    noise = situation.scenario.uncertainty
+    levels = (noise.scale * quantiles(noise.idle_of(job.vessel)) for job in situation.jobs)
+    return np.column_stack(list(map(_picked, levels, shares)))
 
 
 def is_in_doubt(situation: Situation, forecasts: Sequence[ArrivalForecast]) -> bool:
@@ -142,41 +134,90 @@ def is_random(situation: Situation) -> bool:
     return bool(noise.scale and (unseen or any(others)))
 
 
+def _sampled(
+    situation: Situation,
+    forecasts: Sequence[ArrivalForecast],
+    key: int,
+    arrivals: Array,
+    **others: Array,
+) -> SampledFutures:
+    moored = sum(job.moored for job in situation.jobs)
+    futures = Futures(
+        arrivals=arrivals,
+        comers=moored + arrivals[:, moored:].argsort(axis=1, kind="stable"),
+        updates=np.zeros((*arrivals.shape, 0, 2)),
+        **others,
+    )
+    spreads = [one.spread for one in forecasts]
+    sampled = SampledFutures(futures, spreads, situation.scenario.control.notice_hours)
+    return with_random_news(situation, sampled, key) if may_bring_news(situation) else sampled
+
+
 def sample_futures(
     situation: Situation,
     forecasts: Sequence[ArrivalForecast],
     count: int,
     key: int,
     stopped: Collection[int] = (),
-    nominal: bool = False,
 ) -> SampledFutures:
-    """So many futures for a situation's jobs, from their forecasts. `key` picks the numbers.
+    """So many futures for a replan in a run, whose jobs hold the pace that is expected.
 
-    `stopped` are the cranes that have gone down without warning. If the jobs' workloads are
-    `nominal`, as in a plan that is handed out, they do not yet hold the handling factor that is
-    expected, and each ship has random numbers of its own.
+    `key` picks the numbers. `stopped` are the cranes that have gone down without warning.
     """
     scenario, jobs, now = situation.scenario, situation.jobs, situation.now
-    shares: Sequence[Any] = (
-        [shares_of(job.vessel, count, key, 3) for job in jobs]
-        if nominal
-        else _shares_by_turn(len(jobs), count, key)
+    strata = _strata(count, max(_COLUMNS, 2 * len(jobs) + 1))
+    firsts = _STRIDE * key + 2 * np.arange(len(jobs))
+    for_arrivals, for_pace, for_idling = (
+        list(strata[(firsts + step) % len(strata)]) for step in (0, 1, len(strata) // 2)
     )
-    arrivals, factors, idle = _futures(situation, forecasts, shares)
-    if nominal:
-        factors *= np.array([usual_pace(scenario.uncertainty, job.vessel) for job in jobs])[:, None]
+    factors = np.ones((count, len(jobs), 1))
+    for index, job in enumerate(jobs):
+        factors[:, index, 0] = _factors(scenario, job, for_pace[index])
     work = sum(job.workload for job in jobs) / scenario.quay.rate(1) / scenario.quay.cranes
     until_the_last = max(now, *(job.ready for job in jobs)) - now
-    stops = _stops(scenario, now, until_the_last + 2 * work, count, stopped, key)
-    moored = sum(job.moored for job in jobs)
-    futures = Futures(
-        arrivals=arrivals,
-        comers=moored + arrivals[:, moored:].argsort(axis=1, kind="stable"),
+    return _sampled(
+        situation,
+        forecasts,
+        key,
+        np.maximum(_arrivals(situation, forecasts, for_arrivals), now),
         factors=factors,
-        updates=np.zeros((*arrivals.shape, 0, 2)),
-        stops=stops,
-        idle=idle,
+        stops=_stops(scenario, now, until_the_last + 2 * work, count, stopped, key),
+        idle=_idle(situation, for_idling),
     )
-    spreads = [one.spread for one in forecasts]
-    sampled = SampledFutures(futures, spreads, scenario.control.notice_hours)
-    return with_random_news(situation, sampled, key) if may_bring_news(situation) else sampled
+
+
+def _whole_factors(noise: Uncertainty, vessel: str, shares: Array) -> Array:
+    """By future and part of the work. The first row of shares is for the call's own factor."""
+    factors = np.ones(shares[1:].shape)
+    if (own := noise.handling_of(vessel)) and noise.scale:
+        factors *= _picked(scaled(quantiles(own), noise.scale), shares[0])
+    if pace := noise.pace_of(vessel):
+        levels = quantiles(Distribution("lognormal", mean=1, cv=pace.cv))
+        factors *= _picked(scaled(levels, noise.scale), shares[1:])
+    return factors.T
+
+
+def futures_of_a_plan(
+    situation: Situation, forecasts: Sequence[ArrivalForecast], count: int, key: int, end: float
+) -> SampledFutures:
+    """So many futures for a plan that is handed out, and that has all its work done by `end`.
+
+    Its workloads are as listed. The pace so far is not told, so the work that is left is as
+    uncertain as a whole call's. Each ship has random numbers of its own.
+    """
+    scenario, jobs, now = situation.scenario, situation.jobs, situation.now
+    noise = scenario.uncertainty
+    rows = 3 + (noise.pace.parts if noise.pace else 1)
+    shares = [shares_of(job.vessel, count, key, rows) for job in jobs]
+    arrivals = _arrivals(situation, forecasts, [own[0] for own in shares])
+    factors = [_whole_factors(noise, job.vessel, own[2:]) for job, own in zip(jobs, shares, strict=True)]
+    hours = max(arrivals.max() - now, 0) + (2 + noise.scale) * (end - now)
+    return _sampled(
+        situation,
+        forecasts,
+        key,
+        arrivals,
+        factors=np.stack(factors, axis=1),
+        stops=_stops(scenario, now, hours, count, (), key),
+        idle=_idle(situation, [own[1] for own in shares]),
+    )

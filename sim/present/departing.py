@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +17,7 @@ from scenarios import Call, Scenario
 from scenarios.noise.distributions import quantiles
 from sim.forecast.arrivals import ArrivalForecast, for_certain
 from sim.forecast.etds import etd_growth, etd_weight, has_own_plan, hours_to_go
-from sim.forecast.sampling import sample_futures, shares_of
+from sim.forecast.sampling import futures_of_a_plan, shares_of
 
 _VISITS = {"fixed": 200_000, "repair": 60_000}
 """By policy, the futures hold about so many calls in all, within the two limits below."""
@@ -31,14 +30,6 @@ def policy_for(scenario: Scenario) -> str:
     Real ships miss their ETAs by days, and no terminal keeps the others waiting for so long.
     """
     return "repair" if scenario.origin and not has_own_plan(scenario) else "fixed"
-
-
-def futures_for(
-    situation: Situation, forecasts: Sequence[ArrivalForecast], count: int, seed: int
-) -> SampledFutures:
-    """The pace so far is not told, so the work that is left is as uncertain as a whole call's."""
-    unseen = replace(situation, jobs=tuple(job._replace(share=1) for job in situation.jobs))
-    return sample_futures(unseen, forecasts, count, seed, nominal=True)
 
 
 class Course(NamedTuple):
@@ -80,7 +71,8 @@ def _run(
         situation.with_commitments(as_planned),
         [stays[job.vessel] for job in situation.jobs],
     )
-    sampled, until = futures_for(situation, forecasts, count, seed), np.full(count, math.inf)
+    end, until = max(stay.finish for stay in planned), np.full(count, math.inf)
+    sampled = futures_of_a_plan(situation, forecasts, count, seed, end)
     if policy_for(scenario) == "repair":
         until = _upset_at(situation, planned, sampled)
     rollouts = Rollouts(situation, sampled, whole=True)

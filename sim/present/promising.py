@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -12,7 +11,7 @@ from optimizer.model.conversion import Candidate
 from optimizer.model.futures import SampledFutures
 from optimizer.model.situation import Situation
 from sim.forecast.arrivals import ArrivalForecast
-from sim.forecast.sampling import sample_futures
+from sim.forecast.sampling import futures_of_a_plan
 
 _VISITS = 20_000
 """The futures for promises hold about so many calls in all, within the two limits below."""
@@ -24,8 +23,7 @@ Sampler = Callable[[int, int], SampledFutures]
 
 def sampler(situation: Situation, forecasts: list[ArrivalForecast]) -> Sampler:
     """The pace so far is not told, so the work that is left is as uncertain as a whole call's."""
-    unseen = replace(situation, jobs=tuple(job._replace(share=1) for job in situation.jobs))
-    return partial(sample_futures, unseen, forecasts, nominal=True)
+    return partial(futures_of_a_plan, situation, forecasts, end=max(job.ready for job in situation.jobs) + 24)
 
 
 def departures(
