@@ -161,7 +161,7 @@ def made_up_terminals() -> Table:
 
 
 def shares_held(scenario: Scenario, futures: int) -> list[float]:
-    """By ship, how often its promise holds when SimPy runs the plan by the policy that is stated."""
+    """By ship, how often its promise holds when SimPy runs the plan by the stated policy."""
     scenario = load_scenario(scenario, QUICK | {"planning.objective": "nominal"})
     plan = optimize(scenario, jobs=1).cheapest.plan
     promises = promise_at_start(scenario, plan, 0)

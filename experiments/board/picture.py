@@ -186,16 +186,20 @@ def risks(draft: Draft, own: Outlook, saved: Outlook) -> dict[str, Any]:
     rows = [(name, own.parts[name], saved.parts[name]) for name in own.parts]
     rows = [row for row in rows if row[0] != "Places" or abs(row[1]) + abs(row[2]) > 1e-4]
     ships = {}
-    for name, (_, promised) in own.promised.items():
-        before = saved.promised.get(name, (0, promised))[1]
+    for name, told in own.promised.items():
+        promised, before = told.promised, saved.promised.get(name, told).promised
         ships[name] = {
             "promised": promised,
             "text": in_words(scenario, promised)
             if abs(promised - before) < 0.25
             else shifted(scenario, before, promised),
             "shift": promised - before,
-            "chance": own.chances_late.get(name),
-            "chanceBefore": saved.chances_late.get(name),
+            "advice": [
+                in_words(scenario, at) for at in (told.arrive_by, told.sail_by) if at is not None
+            ]
+            or None,
+            "chance": told.chance_late,
+            "chanceBefore": saved.promised[name].chance_late if name in saved.promised else None,
         }
     return {
         "parts": [*rows, ("Score", sum(own.parts.values()), sum(saved.parts.values()))],

@@ -5,27 +5,23 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
-import numpy as np
-
 from experiments.board.draft import Draft
 from experiments.board.stays import quayside
-from experiments.replanning.risks import chances_late
+from experiments.promises.promising import promise
 from experiments.replanning.settings import reached_by_settings
-from experiments.storage.timetable import Departures, promises
 from optimizer import Plan, Violation, check_plan
 from optimizer.control.evolving import Effort
 from optimizer.control.progress import check_from_the_middle, from_now
 from optimizer.control.reach import within_reach
 from optimizer.control.replanning import Replanning
 from optimizer.model.commitment import Commitment
-from optimizer.model.conversion import Candidate, plan_of, rows_of
+from optimizer.model.conversion import plan_of
 from optimizer.model.partial_order.order import PartialOrder, partial_order_of
 from optimizer.model.plan import costs_of, score_of
 from optimizer.model.situation import Job, Situation
 from scenarios import InputError
-from sim.forecast.forecast import Forecast
+from scenarios.schedule.promised import Departures
 from sim.present.prices import BOARD, is_worth_it, pins_missed, priced, with_pins
-from sim.present.promising import departures, sampler
 from sim.present.state import situation_of
 
 EVALUATIONS, _FOR_A_PREVIEW = 75_000, 7_500
@@ -40,12 +36,10 @@ class Outlook(NamedTuple):
     """Of the score. They add up to it."""
     crane_moves: int
     promised: Departures
-    chances_late: Mapping[str, float]
-    departures: Mapping[str, list[float]]
-    """By vessel, in each future."""
 
 
-def _present(draft: Draft) -> Situation:
+def situation_in(draft: Draft) -> Situation:
+    """The quay at a draft's present, with the calls that are left."""
     if draft.now is None:
         return Situation.at_start(draft.left)
     old = draft.since(draft).old
@@ -54,7 +48,7 @@ def _present(draft: Draft) -> Situation:
 
 @lru_cache(maxsize=4)
 def _order(draft: Draft) -> PartialOrder:
-    return partial_order_of(_present(draft), draft.plan)
+    return partial_order_of(situation_in(draft), draft.plan)
 
 
 def _situation(draft: Draft) -> Situation:
@@ -67,7 +61,7 @@ def _situation(draft: Draft) -> Situation:
         stay = quay.stays[job.vessel]
         return Commitment(start=stay.start, place=stay.place)
 
-    told = with_pins(_present(draft).with_commitments(commitment), draft.pins)
+    told = with_pins(situation_in(draft).with_commitments(commitment), draft.pins)
     situation, before = priced(told, BOARD), draft.planned
     news = {*quay.edited, *quay.problems, *(draft.lines.keys() - left.call.keys())}
     if (
@@ -127,7 +121,7 @@ def replanned(
 
 def warm_up(draft: Draft) -> None:
     """Load the compiled search, so that the first replan is as quick as any."""
-    Replanning(_present(draft), _order(draft)).search(Effort(1))
+    Replanning(situation_in(draft), _order(draft)).search(Effort(1))
 
 
 def _parts(draft: Draft, plan: Plan) -> dict[str, float]:
@@ -150,17 +144,6 @@ def _parts(draft: Draft, plan: Plan) -> dict[str, float]:
 def outlook(draft: Draft, seed: int) -> Outlook:
     """Every draft meets the same futures, so a difference between two is not luck."""
     plan = draft.plan if still_serves(draft) else replanned(draft, _FOR_A_PREVIEW)
-    situation, left, forecast = _present(draft), draft.left, Forecast(draft.known.scenario)
-    forecasts = [
-        forecast.reported(situation.now, draft.statuses[job.vessel]) for job in situation.jobs
-    ]
-    candidate = Candidate(situation.jobs, rows_of(situation, plan))
-    times = departures(situation, candidate, sampler(situation, forecasts), seed + 1, is_firm=True)
-    as_planned = {
-        name: (left.rules.departure(left.call[name], finish),) * 2
-        for name, (_, finish) in plan.handling().items()
-    }
-    promised = {**as_planned, **promises(times, np.transpose([*times.values()]))}
-    return Outlook(
-        _parts(draft, plan), plan.crane_moves, promised, chances_late(left.calls, times), times
-    )
+    statuses = None if draft.now is None else draft.statuses
+    promises = promise(situation_in(draft), plan, draft.known.record, seed, statuses)
+    return Outlook(_parts(draft, plan), plan.crane_moves, promises.departures)

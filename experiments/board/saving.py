@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from experiments.board.draft import Draft
-from experiments.board.planning import faults, outlook
+from experiments.board.planning import faults, situation_in
 from experiments.replanning.files import Replanned, save_replanned
 from experiments.replanning.replanning import outcome
 from experiments.storage.files import write_file
@@ -33,8 +33,7 @@ class StoppedError(Exception):
 
 def result_of(draft: Draft, seed: int) -> Replanned:
     """A draft's plan, set against the one that its morning began from."""
-    times = outlook(draft, seed).departures
-    revised = Revised(draft.left, draft.plan, draft.plan, times, None)
+    revised = Revised(draft.left, draft.plan, draft.plan, situation_in(draft), None)
     return outcome(draft.since(draft.earlier or draft, seed), revised, is_by_hand=True)
 
 
@@ -83,10 +82,10 @@ def save(
     result = result_of(draft, seed)
     assert result.plan.known
     scenario, record = draft.known.scenario, result.plan.known.record
+    given = record.promised[-len(result._departures) :]
     earlier = (
-        one for one in promised if one.as_of < draft.plan.since and one.vessel in record.entries
+        one for one in promised if one.as_of < given[0].as_of and one.vessel in record.entries
     )
-    given = [one for one in record.promised if one.as_of == draft.plan.since]
     record = replace(record, promised=(*earlier, *given)).with_copy(
         copy_digest(draft.scenario.calls)
     )

@@ -17,7 +17,7 @@ from experiments.comparison.kept_runs import best_keeper, run_examples, save_exa
 from experiments.comparison.own_futures import futures_of, how_many
 from experiments.comparison.services import services_table
 from experiments.load import overload, overload_in_words
-from experiments.running.arms import METRICS, Arm
+from experiments.running.arms import METRICS, Arm, Outcomes
 from experiments.running.defaults import DEFAULT_POLICIES
 from experiments.running.fronts import folder_front
 from experiments.running.measuring import Metrics
@@ -27,13 +27,15 @@ from experiments.running.workers import Workers
 from experiments.storage.files import write_file, write_frame
 from experiments.storage.folder import Folder
 from experiments.storage.plans import write_plan
-from experiments.storage.timetable import promises, save_departures, write_timetable
+from experiments.storage.records import write_record
+from experiments.storage.timetable import save_departures, write_timetable
 from optimizer import Front, Plan
 from optimizer.model.plan import costs_of
 from scenarios import Scenario
 from scenarios.display import Displayed
 from scenarios.files_read import note_read, noting_reads
 from scenarios.model import require_scenario
+from scenarios.morning.known import record_of
 from sim.simulator import POLICIES
 
 DEFAULT_REPLICATIONS = 200
@@ -142,16 +144,33 @@ def _replan_seconds(cells: Sequence[tables.Cell]) -> dict[str, float]:
     return medians
 
 
+def _promise(folder: Folder, arm: Arm, outcomes: Outcomes, plan: Plan) -> None:
+    """Write the timetable with its promises. `arm` is that of the best policy.
+
+    Futures of the user's own are not the scenario's, so their promises come from those very runs.
+    """
+    from experiments.promises.promising import promise_at_start, promises_from_runs
+
+    scenario = arm.scenario
+    if arm.futures:
+        times = tables.departure_times(arm, outcomes, folder.seed).T
+        by_ship = dict(zip(scenario.in_the_end.call, times, strict=True))
+        departures, policy = promises_from_runs(scenario, plan, by_ship), arm.label
+    else:
+        promises = promise_at_start(scenario, plan, folder.seed)
+        write_record(folder.path, record_of(scenario).with_promises(promises.rows))
+        departures, policy = promises.departures, promises.policy
+    save_departures(folder.store("comparison"), departures)
+    folder.save_manifest(promised_under=policy)
+    write_timetable(folder.path, scenario, plan, departures)
+
+
 def _keep_examples(folder: Folder, arms: Mapping[str, Arm], cell: tables.Cell) -> None:
-    """Store some runs in full, and write the timetable with the best policy's departures."""
-    examples, store = run_examples(arms, cell.outcomes, folder.seed), folder.store("comparison")
-    best = examples[0].policy
-    save_examples(store, examples, _plan_of(arms))
-    if plan := _plan_of(arms):
-        times = tables.departure_times(arms[best], cell.outcomes[best], folder.seed)
-        departures = promises(cell.calls, times)
-        save_departures(store, departures)
-        write_timetable(folder.path, cell.scenario, plan, departures)
+    """Store some runs in full, and the plan's promises."""
+    examples, plan = run_examples(arms, cell.outcomes, folder.seed), _plan_of(arms)
+    save_examples(folder.store("comparison"), examples, plan)
+    if plan:
+        _promise(folder, arms[examples[0].policy], cell.outcomes[examples[0].policy], plan)
 
 
 def conduct(

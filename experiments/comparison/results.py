@@ -11,9 +11,10 @@ from experiments.storage.files import read_frame, read_stored
 from experiments.storage.manifest import read_manifest
 from experiments.storage.names import TABLES
 from experiments.storage.plans import load_front
-from experiments.storage.timetable import Departures, load_departures
+from experiments.storage.timetable import load_departures
 from optimizer import Front, Plan
 from scenarios import InputError, Scenario, load_scenario
+from scenarios.schedule.promised import Departures
 
 _DISPLAYED = (*TABLES["comparison"], *TABLES["promises"], *TABLES["robustness"])
 
@@ -45,6 +46,12 @@ class Results:
     def drawn(self) -> Scenario:
         """The quay of `plan`: the front's own if that is idealised and nothing has been run."""
         return self.front.scenario if self.front and not self.examples else self.scenario
+
+    @property
+    def promised_under(self) -> str:
+        """The policy that the promised departures assume. Earlier formats took the best one."""
+        best = self.examples[0].policy if self.examples else ""
+        return str(self.manifest.get("promised_under", best))
 
     @property
     def warmup(self) -> float | None:

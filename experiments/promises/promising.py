@@ -32,13 +32,11 @@ from scenarios import Call, Scenario
 from scenarios.morning.known import record_of
 from scenarios.noise.distributions import quantiles
 from scenarios.quay.tolerances import MOMENT
-from scenarios.schedule.entry import EXPORT
 from scenarios.schedule.promised import Departure, Departures, Promised, Simulated
 from scenarios.schedule.record import UNDATED, Record
 from scenarios.status import Status
-from sim.forecast.arrivals import ArrivalForecast, Arrivals, for_certain
 from sim.forecast.etds import etd_weight, has_own_plan
-from sim.present.departing import Course, courses, policy_for
+from sim.present.departing import Course, courses, forecasts_for, policy_for
 
 _SURE = 2
 """A promise is put so many standard errors beyond the 90% point of the futures that were drawn."""
@@ -159,29 +157,6 @@ class _Promiser(NamedTuple):
         return told._replace(arrive_by=arrive_by, sail_by=sail_by), simulated, if_on_time
 
 
-def _forecasts(
-    situation: Situation, statuses: Mapping[str, Status] | None, record: Record
-) -> list[ArrivalForecast]:
-    """A lead counts from when the arrival was last vouched for."""
-    scenario, now, found = situation.scenario, situation.now, []
-    for job in situation.jobs:
-        call, entry, own = situation.call(job), record.entries.get(job.vessel), scenario
-        word = entry.latest("arrival") if entry else None
-        if statuses is None:
-            found.append(Arrivals(scenario).of(job.vessel, call.arrival, -math.inf))
-            continue
-        is_sure = statuses[job.vessel].status != "expected"
-        if word and word.source != EXPORT and word.as_of > record.as_of:
-            own = scenario.derived(uncertainty=replace(scenario.uncertainty, as_of=word.as_of))
-            is_sure |= call.arrival == word.value <= word.as_of + scenario.control.notice_hours
-        found.append(
-            for_certain(call.arrival)
-            if is_sure
-            else Arrivals(own).of(job.vessel, call.arrival, now)
-        )
-    return found
-
-
 def _basis(scenario: Scenario, record: Record, seed: int) -> str:
     """It stays the same until there is news, or a setting changes."""
     words = [(one.vessel, word) for one in record.entries.values() for word in one.words]
@@ -215,12 +190,16 @@ def promise(
     record: Record,
     seed: int,
     statuses: Mapping[str, Status] | None = None,
+    learnt: Learnt | None = None,
 ) -> Promises:
-    """What to tell each ship of a plan. Without `statuses`, nothing has happened yet."""
+    """What to tell each ship of a plan. One for a whole list has no present, and no `statuses`.
+
+    `learnt` is what the record teaches, if that is at hand.
+    """
     given = situation.scenario
     history = history_of(record, given)
-    learnt = learn(given, history)
-    noise = learnt.noise if record.as_of == UNDATED else replace(learnt.noise, as_of=record.as_of)
+    learnt = learnt or learn(given, history)
+    noise = learnt.noise
     scenario = given.derived(uncertainty=noise, control=replace(given.control, frozen_hours=0))
     situation = replace(situation, scenario=scenario, frozen_hours=0)
     exported = {
@@ -228,7 +207,7 @@ def promise(
         for job in situation.jobs
         if (entry := record.entries.get(job.vessel))
     }
-    found = courses(situation, plan, _forecasts(situation, statuses, record), exported, seed)
+    found = courses(situation, plan, forecasts_for(situation, statuses, record), exported, seed)
     promiser = _Promiser(scenario, _corrections(scenario, record, history))
     basis, spells, rows = _basis(given, record, seed), plan.spells(), []
     now = situation.now if statuses or noise.as_of is None else noise.as_of
@@ -266,3 +245,14 @@ def promise(
 def promise_at_start(scenario: Scenario, plan: Plan, seed: int) -> Promises:
     """The promises of a plan for a whole list. Of a series, only the first edition is known."""
     return promise(Situation.at_start(scenario.first_edition), plan, record_of(scenario), seed)
+
+
+def promises_from_runs(scenario: Scenario, plan: Plan, times: Mapping[str, Array]) -> Departures:
+    """From each ship's departures in a user's own futures. One that came in none is left out."""
+    told = {}
+    for name, (_, finish) in plan.handling().items():
+        if name in times and len(own := times[name][np.isfinite(times[name])]):
+            typical, promised = points_of(own)
+            promised = max(promised, scenario.rules.departure(scenario.call[name], finish))
+            told[name] = Departure(_to_the_minute(typical), _to_the_minute(promised))
+    return told

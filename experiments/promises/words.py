@@ -1,4 +1,4 @@
-"""What an answer says of its promises: what they assume, what was learnt, and how they have held."""
+"""What an answer says of its promises: what they assume, what was learnt, and how they held."""
 
 import itertools
 from collections.abc import Iterator, Sequence
@@ -6,6 +6,7 @@ from dataclasses import replace
 from statistics import fmean
 from typing import NamedTuple
 
+from experiments.promises.account import Account
 from experiments.promises.lessons import changed_settings
 from experiments.promises.promising import Promises
 from experiments.promises.track_record import BANDS, Kept
@@ -25,17 +26,10 @@ _HOW = {
 }
 
 
-class Account(NamedTuple):
-    """What goes with a replan's promises."""
-
-    sentences: tuple[Sentence, ...] = ()
-    track_record: tuple[Kept, ...] = ()
-    learnt: str = ""
-    """An `[uncertainty]` block."""
-
-
 def policy_in_words(policy: str) -> str:
     """How the quay is taken to be run."""
+    if not policy:  # An earlier format did not say.
+        return "replanning"
     return f"the policy {policy}" + (f", which {_HOW[policy]}" if policy in _HOW else "")
 
 
@@ -118,7 +112,7 @@ def _track_record(promises: Promises) -> str:
             f"{misses[1]:.1f} h."
         )
     if kept := [row.sailed_by for row in rows if row.sailed_by is not None]:
-        text += f" For ships that were there by arrive_by, sail_by held {sum(kept)} of {len(kept)}."
+        text += f" For ships there by arrive_by, sail_by held {sum(kept)} of {len(kept)}."
     changes = ((band, promises.corrections[band].promised - 1) for band in BANDS)
     said = [f"{change:+.0%} ({band})" for band, change in changes if abs(change) > _WORTH_SAYING]
     return text + (f" So today's margins are corrected by {listing(said)}." if said else "")
@@ -142,7 +136,9 @@ def account_of(scenario: Scenario, promises: Promises) -> Account:
         "[uncertainty]",
         *itertools.starmap(toml_line, settings.items()),
     ]
-    return Account(sentences, tuple(promises.track_record), "\n".join(lines) + "\n")
+    return Account(
+        promises.policy, sentences, tuple(promises.track_record), "\n".join(lines) + "\n"
+    )
 
 
 class BandRow(NamedTuple):

@@ -154,7 +154,7 @@ def _risk(result: Replanned) -> str:
         call.vessel
         for call in scenario.calls
         if call.due is not None
-        and result._departures[call.vessel][1] > call.due + 1e-6
+        and result._departures[call.vessel].promised > call.due + 1e-6
         and call.vessel not in late
     ]
     overdue = {name: hours for name, (_, hours) in result._leaving.items() if hours > 1e-6}
@@ -168,7 +168,8 @@ def _risk(result: Replanned) -> str:
     )
     text = f"Late even if all goes to plan: {listing(named, _MOST_NAMED)}. " if hours else ""
     if unsure:
-        chances = result._chances_late
+        told = result._departures.items()
+        chances = {name: one.chance_late for name, one in told if one.chance_late is not None}
         at_risk = (
             ship(name) + (f" ({chances[name]:.0%})" if name in chances else "")
             for name in sorted(unsure, key=lambda one: -chances.get(one, 0))
@@ -270,4 +271,4 @@ def answer(result: Replanned) -> list[Sentence]:
         if not result._is_by_hand:
             sentences.append(("Gain", _gain(result)))
         sentences += [("Changes", _changes(result)), *_steadiness(result)]
-    return [*sentences, ("Risk", _risk(result))]
+    return [*sentences, ("Risk", _risk(result)), *result._account.sentences]

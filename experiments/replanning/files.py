@@ -6,6 +6,8 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from experiments.promises.account import Account, write_account
+from experiments.promises.track_record import Kept
 from experiments.storage.files import (
     csv_text,
     read_stored,
@@ -16,13 +18,14 @@ from experiments.storage.names import REPLANNED
 from experiments.storage.news import news_csv
 from experiments.storage.plans import plan_from, write_plan
 from experiments.storage.records import write_record
-from experiments.storage.timetable import Departures, timetable_table
+from experiments.storage.timetable import timetable_table
 from optimizer import Plan
 from optimizer.control.progress import as_planned
 from optimizer.model.plan import score_of
 from scenarios import Scenario, load_scenario
 from scenarios.display import Displayed
 from scenarios.schedule.news import News
+from scenarios.schedule.promised import Departures
 from scenarios.status import Status
 from scenarios.validation import parsed
 
@@ -62,8 +65,7 @@ class Replanned(Displayed):
     _departures: Departures
     _from_schedule: bool
     _warnings: Sequence[str] = ()
-    _chances_late: Mapping[str, float] = field(default_factory=dict)
-    """For each ship with a due time, the share of the sampled futures in which it left later."""
+    _account: Account = field(default_factory=Account)
     _leaving: Mapping[str, Sequence[float]] = field(default_factory=dict)
     """For each ship that is finished but still at the quay: when it leaves, and how late."""
     _displaced: Sequence[str] = ()
@@ -103,6 +105,13 @@ class Replanned(Displayed):
         import pandas as pd
 
         return pd.DataFrame(list(self._news or ()), columns=list(News._fields), dtype=object)
+
+    @property
+    def track_record(self) -> "pd.DataFrame":
+        """The rows of `track_record.csv`."""
+        import pandas as pd
+
+        return pd.DataFrame(list(self._account.track_record), columns=list(Kept._fields))
 
     @property
     def timetable(self) -> "pd.DataFrame":
@@ -153,6 +162,7 @@ def save_replanned(path: Path, result: Replanned) -> None:
     same = (path / REPLANNED).read_bytes() == before
     if not (same and (path / "plan.csv").exists()):
         write_plan(path / "plan.csv", result.scenario, result.plan)
+    write_account(path, result.scenario, result._account)
     write_file(path / "changes.csv", _changes_csv(result))
     write_file(
         path / "news.csv", news_csv(result.scenario, [(result.plan.since, result._news or ())])

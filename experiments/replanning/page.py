@@ -5,6 +5,7 @@ from pathlib import Path
 
 from experiments.drawing.pictures import Pictures
 from experiments.drawing.timelines import berth_chart, crane_chart, spans
+from experiments.promises.words import by_band, policy_in_words
 from experiments.replanning.answer import answer, opening, ship_by_ship
 from experiments.replanning.files import Replanned
 from experiments.replanning.news import news_by_ship
@@ -40,8 +41,8 @@ def replan_report(path: Path, result: Replanned) -> Report:
         timetable=timetable(scenario, plan),
         waits=waits_for(scenario, plan),
         promised=result._departures,
-        chances_late=result._chances_late,
-        promised_under="if the quay is replanned when ships do not come as expected",
+        promised_under=policy_in_words(result._account.policy),
+        track_record=by_band(result._account.track_record),
         pictures=pictures,
         drawn_until=span[1] if span[1] < stretches[-1][1] else None,
     )

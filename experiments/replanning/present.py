@@ -8,6 +8,8 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
+from experiments.promises.history import history_of
+from experiments.promises.lessons import Learnt, learn
 from experiments.replanning.files import Replanned
 from experiments.replanning.old_plans import known_to, old_plan
 from experiments.replanning.settings import at_the_old_pace, on_todays_quay, settings_news
@@ -248,6 +250,11 @@ class Present:
         old, was = self.old, self.was.scenario
         scenario = at_the_old_pace(old.scenario, was)
         return old if scenario is old.scenario else Progress(scenario, self.plan, self.now, was)
+
+    @cached_property
+    def learnt(self) -> Learnt:
+        """What the record teaches."""
+        return learn(self.scenario, history_of(self.known.record, self.scenario))
 
     @cached_property
     def news(self) -> list[News]:

@@ -7,20 +7,16 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from experiments.replanning.changes import changes, displaced, moved
 from experiments.replanning.files import Freely, Replanned, save_replanned
 from experiments.replanning.harm import conflicts, harms
 from experiments.replanning.old_plans import folder_of, spare_the_old_folder
 from experiments.replanning.present import Present, Told
 from experiments.replanning.reasons import reasons
-from experiments.replanning.risks import chances_late
 from experiments.replanning.settings import reached_by_settings
 from experiments.replanning.status_table import STATUS_COLUMNS, status_rows
 from experiments.storage.folder import Folder, open_folder
 from experiments.storage.shifts import shift_starts
-from experiments.storage.timetable import promises, timetable
 from optimizer.control.first_use import compile_for
 from optimizer.model.plan import costs_of, score_of
 from scenarios import Scenario
@@ -41,27 +37,31 @@ def replanned(present: Present) -> Replanned:
     news = None if present.is_first else reached_by_settings(old, present.was.scenario)
     if news is not None:
         news |= with_news(old, statuses)
-    revised = revise(old, present.known, statuses, present.seed, news, present.is_first)
+    noise = present.learnt.noise
+    revised = revise(old, present.known, statuses, present.seed, news, noise, present.is_first)
     return outcome(present, revised)
 
 
 def outcome(present: Present, revised: "Revised", is_by_hand: bool = False) -> Replanned:
     """All that is said of a new plan, whether a replan made it or the planner on the board."""
-    left, plan, carrying_on, times, free = revised
+    from experiments.promises.promising import promise
+    from experiments.promises.words import account_of
+
+    left, plan, carrying_on, situation, free = revised
     old, statuses, news = present.past, present.statuses, tuple(present.news)
-    # A ship that is dropped in every future is promised what the plan says.
-    promised = {one.vessel: (one.departure,) * 2 for one in timetable(left, plan)}
-    departures = promised | dict(promises(times, np.transpose(list(times.values()))))
+    record, seen = present.known.record, None if plan.reported is None else statuses
+    promises = promise(situation, plan, record, present.seed, seen, present.learnt)
+    known = replace(present.known, record=record.with_promises(promises.rows))
     result = Replanned(
         left,
-        replace(plan, known=present.known),
+        replace(plan, known=known),
         plan,
         (),
-        departures,
+        promises.departures,
         _from_schedule=present.is_first,
         _is_by_hand=is_by_hand,
         _warnings=present.warnings,
-        _chances_late=chances_late(left.calls, times),
+        _account=account_of(left, promises),
         _leaving=_leaving(present),
         _news=news,
         _harms=harms(present, left, plan),

@@ -13,10 +13,11 @@ from experiments.storage.manifest import read_manifest
 from experiments.storage.names import REPORT_PAGE
 from experiments.storage.plans import write_work_lists
 from experiments.storage.shift_book import write_shift_book
-from experiments.storage.timetable import Departures, write_timetable
+from experiments.storage.timetable import write_timetable
 from optimizer import Plan
 from scenarios import Scenario
 from scenarios.reading.tables.typed_times import in_words
+from scenarios.schedule.promised import Departures
 
 _MOST_LOG_ROWS = 300
 _MOST_LINES = 500

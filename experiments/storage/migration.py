@@ -52,9 +52,13 @@ def _replan(stored: Data, path: Path) -> Data:
     """What a replan did not yet work out is empty."""
     lists: Data = {name: [] for name in ("warnings", "displaced", "sailed", "last_work")}
     lists |= {"harms": [], "conflicts": [], "is_by_hand": False}
-    tables: Data = {name: {} for name in ("chances_late", "leaving", "reasons")}
+    tables: Data = {name: {} for name in ("leaving", "reasons")}
     unknown: Data = {"news": None, "freely": None, "known": None, "places_changed": 0}
-    return lists | tables | unknown | stored
+    chances = stored.get("chances_late", {})
+    told = {
+        name: [*own, None, None, chances.get(name)] for name, own in stored["departures"].items()
+    }
+    return lists | tables | unknown | stored | {"departures": told, "account": ["", [], [], ""]}
 
 
 def _backtest(stored: Data, path: Path) -> Data:

@@ -7,12 +7,13 @@ from pathlib import Path
 MANIFEST = "manifest.json"
 CHECKSUMS = "store/checksums.json"
 RECORD = "store/record.json"
+LEARNT = "learnt.toml"
 REPLANNED = "store/replan/replan.json"
 DRAFTS = "store/.unfinished"
 REPORT_PAGE = "report.html"
 FAILURES = "failures.csv"
 TABLES = {
-    "board": ("changes", "news"),
+    "board": ("changes", "news", "track_record"),
     "front": ("front", "convergence"),
     "comparison": (
         "replications",
@@ -29,7 +30,7 @@ TABLES = {
     "promises": ("promises",),
     "robustness": ("robustness", "noise", "knock_on", "recommendation", "steadiness"),
     "simulation": ("trace", "vessels", "replans", "news"),
-    "replan": ("changes", "news"),
+    "replan": ("changes", "news", "track_record"),
     "backtest": ("backtest", "policies"),
     "capacity": ("capacity",),
     "benchmark": ("benchmark", "table", "rank_tests", "curves"),
@@ -42,7 +43,11 @@ _EDITABLE = {
     "replan": r"plan\.csv",
 }
 """What users may edit, and a command that resumes therefore leaves as it is."""
-_OTHERS = {"benchmark": r"table\.(md|tex)", "board": re.escape(REPLANNED)}
+_OTHERS = {
+    "benchmark": r"table\.(md|tex)",
+    "board": f"{re.escape(REPLANNED)}|{re.escape(LEARNT)}",
+    "replan": re.escape(LEARNT),
+}
 WITH_A_PLAN = ("front", "comparison")
 """These parts plan a whole list, whose `RECORD` their folder gets. A replan writes its own."""
 FITTED = re.compile(r"(fitted(?:-\d+)?)(?:\.toml|-calls\.\w+)")

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from experiments.storage.shifts import SHIFTS, Task, gangs_needed, tasks_by_shift
-from experiments.storage.timetable import Departures, Line, timetable
+from experiments.storage.timetable import Line, timetable
 from experiments.storage.workbook import new_workbook, properties_of
 from optimizer import Activity, Plan
 from optimizer.model.explanation import waits_for
@@ -18,11 +18,13 @@ from scenarios import Scenario
 from scenarios.errors import listing
 from scenarios.reading.tables.typed_times import in_words
 from scenarios.schedule.identity import loosely
+from scenarios.schedule.promised import Departures
 
 SHIFT_BOOK = "timetable.xlsx"
 MOST_SHIFTS = 120
 _OUR_MARK = "Written by quaysim, which replaces it."
-_PROMISE = "A ship is gone by its promised departure in 9 simulated runs of 10."
+_PROMISE = "A ship is gone by its promised departure in 9 cases of 10, its own delay included."
+_ADVICE = "If it is here by Arrive by, it keeps its start, and is gone by Sail by in 9 cases of 10."
 
 Row = dict[str, Any]
 """The cells by their headers. A pair is a number and its format."""
@@ -128,7 +130,14 @@ def _place(scenario: Scenario, berth: str, position: float | None) -> Row:
 
 
 def _promise(book: _Book, vessel: str, departures: Departures) -> Row:
-    return {"Promised departure (90%)": book.time(departures[vessel][1])} if departures else {}
+    if not departures:
+        return {}
+    told = departures[vessel]
+    cells = {"Promised departure (90%)": book.time(told.promised)}
+    if any(one.arrive_by is not None for one in departures.values()):
+        advice = {"Arrive by": told.arrive_by, "Sail by": told.sail_by}
+        cells |= {name: None if at is None else book.time(at) for name, at in advice.items()}
+    return cells
 
 
 def _timetable_sheet(book: _Book, plan: Plan, departures: Departures, remark: str) -> None:
@@ -216,7 +225,7 @@ def _line_sheet(book: _Book, lines: Sequence[Line], departures: Departures) -> N
         }
         for line in lines
     ]
-    remark = f"{_PROMISE}\nThose runs may change the plan, so that can be before the planned one."
+    remark = f"{_PROMISE}\n{_ADVICE}"
     name = calls[lines[0].vessel].line
     title = f"Berths and departures for {name}"
     book.sheet(name, title, remark if departures else "", rows).set_landscape()

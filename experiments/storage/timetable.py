@@ -1,8 +1,6 @@
 """The timetable: a plan as one line for each ship."""
 
-import itertools
 import json
-from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,12 +10,11 @@ from optimizer.model.explanation import waits_for
 from optimizer.model.plan import crews
 from scenarios import Scenario
 from scenarios.display import by_call
+from scenarios.schedule.promised import Departure, Departures
+from scenarios.validation import parsed
 
 TIMETABLE = "timetable.csv"
-_QUANTILES = ("departure_p50", "departure_p90")
-
-Departures = Mapping[str, Sequence[float]]
-"""By vessel, the times by which it had left in half of the runs, and in nine of ten."""
+_TOLD = ("departure_p50", "departure_p90", "arrive_by", "sail_by")
 
 
 class Line(NamedTuple):
@@ -53,26 +50,12 @@ def timetable_table(
 ) -> tuple[list[str], list[tuple[Any, ...]]]:
     """The header and the rows, with the simulated departures if there are any."""
     rows = [
-        (*line, *(departures[line.vessel] if departures else ()))
+        (*line, *(departures[line.vessel][: len(_TOLD)] if departures else ()))
         for line in timetable(scenario, plan, departures)
     ]
-    header, rows = by_call(scenario, [*Line._fields, *(_QUANTILES if departures else ())], rows)
+    header, rows = by_call(scenario, [*Line._fields, *(_TOLD if departures else ())], rows)
     waits = waits_for(scenario, plan)
     return [*header, "waits_for"], [(*row, waits[str(row[0])]) for row in rows]
-
-
-def promises(vessels: Iterable[str], times: Any) -> Departures:
-    """From departures by run and vessel. The k-th of n runs is taken for the k/(n+1) point.
-
-    A fresh future then keeps each promise with the chance that it states. Each is rounded up to
-    the minute. A run in which a call was dropped has NaN for it, and does not count.
-    """
-    import numpy as np
-
-    came = np.isfinite(times).any(axis=0)
-    points = np.nanquantile(times[:, came], (0.5, 0.9), axis=0, method="weibull")
-    minutes = (np.ceil(points.T * 60 - 0.01) / 60).tolist() if came.any() else []
-    return dict(zip(itertools.compress(vessels, came), minutes, strict=True))
 
 
 def is_our_timetable(path: Path) -> bool:
@@ -86,7 +69,7 @@ def write_timetable(
 ) -> None:
     """Write a folder's timetable."""
     header, rows = timetable_table(scenario, plan, departures)
-    times = ("arrival", "start", "finish", "departure", *(_QUANTILES if departures else ()))
+    times = ("arrival", "start", "finish", "departure", *(_TOLD if departures else ()))
     write_file(path / TIMETABLE, timed_csv(scenario, header, rows, times))
 
 
@@ -96,7 +79,8 @@ def save_departures(store: Path, departures: Departures) -> None:
 
 
 def _departures(stored: Any) -> Departures:
-    return {name: (float(typical), float(promised)) for name, (typical, promised) in stored.items()}
+    departures: Departures = parsed(dict[str, Departure], stored)
+    return departures
 
 
 def load_departures(store: Path) -> Departures:

@@ -99,7 +99,8 @@ def _opened(source: Any, scenario: Scenario) -> Table:
     """A series' column for the as of may be there or not."""
     mapping, options = reading_settings(scenario.reading, _FIELDS)[0], options_of(scenario)
     dated = list(map(plain, mapping.pop("as_of", ())))
-    fields = [*CALL_FIELDS, *(one for one in OPTIONAL_FIELDS if one.name in mapping)]
+    named = {*mapping, *options.known_columns.keys() - {"departed", "arrived"}}
+    fields = [*CALL_FIELDS, *(one for one in OPTIONAL_FIELDS if one.name in named)]
     table = read_table(source, fields, mapping, options)
     headers = list(map(plain, table.headers))
     if dated and set(dated) <= set(headers):

@@ -9,7 +9,6 @@ from optimizer.model.outlook import expected_pace, expected_stop_hours, prior_pa
 from optimizer.model.situation import Job, LastWork, Promise, Situation
 from scenarios import Scenario
 from scenarios.limits import to_the_second
-from scenarios.status import Status
 from sim.forecast.arrivals import ArrivalForecast, Arrivals, for_certain
 from sim.view import CraneView, VesselView, View
 
@@ -136,19 +135,6 @@ class Forecast:
                 vessel.name, vessel.eta, earliest, self._still_open(now, vessel)
             )
         return self._seen[vessel.name]
-
-    def reported(self, now: float, one: Status) -> ArrivalForecast:
-        """Forecast a ship at a real quay. A new ETA within the notice is taken to be true.
-
-        A status table may lack a notice that was given, so an expected ship may come at any time.
-        """
-        announced = self.scenario.call[one.vessel].arrival
-        if one.status == "expected":
-            if announced < now and one.arrival == self.new_eta(now, one.vessel):
-                return self._arrivals.of(one.vessel, announced, now)
-            if one.arrival == announced or one.arrival > now + self.scenario.control.notice_hours:
-                return self._arrivals.of(one.vessel, one.arrival, now)
-        return for_certain(one.arrival)
 
     def new_eta(self, now: float, name: str) -> float:
         """An ETA for a ship that is past its ETA and has given no other, to the minute."""

@@ -210,7 +210,9 @@ def futures_of_a_plan(
     rows = 3 + (noise.pace.parts if noise.pace else 1)
     shares = [shares_of(job.vessel, count, key, rows) for job in jobs]
     arrivals = _arrivals(situation, forecasts, [own[0] for own in shares])
-    factors = [_whole_factors(noise, job.vessel, own[2:]) for job, own in zip(jobs, shares, strict=True)]
+    factors = [
+        _whole_factors(noise, job.vessel, own[2:]) for job, own in zip(jobs, shares, strict=True)
+    ]
     hours = max(arrivals.max() - now, 0) + (2 + noise.scale) * (end - now)
     return _sampled(
         situation,

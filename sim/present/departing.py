@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +16,10 @@ from optimizer.model.plan import Plan
 from optimizer.model.situation import Job, Situation
 from scenarios import Call, Scenario
 from scenarios.noise.distributions import quantiles
-from sim.forecast.arrivals import ArrivalForecast, for_certain
+from scenarios.schedule.entry import EXPORT
+from scenarios.schedule.record import Record
+from scenarios.status import Status
+from sim.forecast.arrivals import ArrivalForecast, Arrivals, for_certain
 from sim.forecast.etds import etd_growth, etd_weight, has_own_plan, hours_to_go
 from sim.forecast.sampling import futures_of_a_plan, shares_of
 
@@ -30,6 +34,29 @@ def policy_for(scenario: Scenario) -> str:
     Real ships miss their ETAs by days, and no terminal keeps the others waiting for so long.
     """
     return "repair" if scenario.origin and not has_own_plan(scenario) else "fixed"
+
+
+def forecasts_for(
+    situation: Situation, statuses: Mapping[str, Status] | None, record: Record
+) -> list[ArrivalForecast]:
+    """By job. Without `statuses` nothing has happened yet, and a ship may come at any time."""
+    scenario, arrivals = situation.scenario, Arrivals(situation.scenario)
+
+    def forecast(call: Call) -> ArrivalForecast:
+        if statuses is None:
+            return arrivals.of(call.vessel, call.arrival, -math.inf)
+        word = record.entries[call.vessel].latest("arrival")
+        if not word or statuses[call.vessel].status != "expected":
+            return for_certain(call.arrival)
+        eta = word.value if word.value < situation.now else call.arrival  # Else that was guessed.
+        if word.source == EXPORT or word.as_of <= record.as_of:
+            return arrivals.of(call.vessel, eta, situation.now)
+        if situation.now <= eta <= word.as_of + scenario.control.notice_hours:
+            return for_certain(eta)
+        told_later = scenario.derived(uncertainty=replace(scenario.uncertainty, as_of=word.as_of))
+        return Arrivals(told_later).of(call.vessel, eta, situation.now)
+
+    return [forecast(situation.call(job)) for job in situation.jobs]
 
 
 class Course(NamedTuple):

@@ -1,4 +1,4 @@
-"""A new plan from the present, what carrying on would be, and the departures to promise."""
+"""A new plan from the present, and what carrying on would be."""
 
 from collections.abc import Collection, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -13,15 +13,16 @@ from optimizer.control.replanning import Replanning, replanner_for
 from optimizer.control.rollouts import Rollouts
 from optimizer.model.commitment import Commitment
 from optimizer.model.conversion import Candidate, plan_of
-from optimizer.model.futures import SampledFutures
 from optimizer.model.partial_order.order import partial_order_from_rows, partial_order_of
 from optimizer.model.plan import score_of
 from optimizer.model.situation import Job, Situation
 from scenarios import Scenario
 from scenarios.morning.known import Known
+from scenarios.noise.uncertainty import Uncertainty
 from scenarios.status import Status
-from sim.forecast.forecast import Forecast
-from sim.forecast.sampling import is_in_doubt
+from sim.forecast.arrivals import ArrivalForecast
+from sim.forecast.sampling import futures_of_a_plan, is_in_doubt
+from sim.present.departing import forecasts_for
 from sim.present.prices import (
     MORNING,
     is_worth_it,
@@ -31,7 +32,6 @@ from sim.present.prices import (
     priced,
     with_pins,
 )
-from sim.present.promising import departures, sampler
 from sim.present.state import left_to_do, situation_of
 from sim.present.steadiness import PARAMS, steadiest
 
@@ -46,8 +46,8 @@ class Revised(NamedTuple):
     left: Scenario
     plan: Plan
     carrying_on: Plan
-    departures: Mapping[str, Sequence[float]]
-    """By vessel, in each of some futures."""
+    situation: Situation
+    """What they start from."""
     free: Plan | None
     """What a search finds with no price on changes. None where there is no such price to pay."""
 
@@ -93,9 +93,15 @@ def _if_frozen(job: Job) -> Commitment:
     return job.commitment._replace(start_price=0.0) if job.commitment.is_firm else Commitment()
 
 
-def _moorings(situation: Situation, plan: Candidate, sampled: SampledFutures) -> dict[str, float]:
+def _moorings(
+    situation: Situation, plan: Candidate, forecasts: Sequence[ArrivalForecast], seed: int
+) -> dict[str, float]:
     """Where the rule would moor ships now, if it beats a plan that does not moor them."""
-    rollouts = Rollouts(situation, sampled)
+    if not is_in_doubt(situation, forecasts):
+        return {}
+    count = _TIMES_A_REPLANS_FUTURES * situation.scenario.control.futures
+    end = float(plan.rows["end"].max())
+    rollouts = Rollouts(situation, futures_of_a_plan(situation, forecasts, count, seed, end))
     variant = rollouts.choose(plan).variant
     if not variant:
         return {}
@@ -127,6 +133,7 @@ def revise(
     statuses: Mapping[str, Status],
     seed: int,
     news: Collection[str] | None,
+    noise: Uncertainty,
     is_first: bool = False,
 ) -> Revised:
     """Replan all that is left. The new plan has passed the checker.
@@ -134,7 +141,7 @@ def revise(
     Only the ships that the `news` of some reaches may change; with None, any may. If this
     `is_first`, nobody was told the old plan, and changing it costs nothing. If the rule of
     `dispatch` beats the new plan in sampled futures, the ships that it would moor now are moored,
-    and all is planned again round them.
+    and all is planned again round them. Those futures have the `noise` that has been learnt.
     """
     left, now, order = left_to_do(old, statuses), old.now, partial_order_of(old.situation, old.plan)
     situation = situation_of(old, statuses, left)
@@ -146,7 +153,7 @@ def revise(
     if news is not None:
         change_price = MORNING.change * left.usual_weight
         situation = within_reach(situation, old.then, order, news, change_price)
-    control, forecast, planner = left.control, Forecast(old.scenario), replanner_for(left)
+    control, planner = left.control, replanner_for(left)
     replanning, effort = Replanning(situation, order), Effort.thorough(situation, seed)
     with ThreadPoolExecutor(1) as aside:
         free = None
@@ -156,13 +163,9 @@ def revise(
             new = steadiest(replanning, order, effort, place_price(left), free.result).plan
         else:
             new = replanning.search(effort, planner).plan
-    forecasts = [forecast.reported(now, statuses[job.vessel]) for job in situation.jobs]
-    futures, moored = sampler(situation, forecasts), dict[str, float]()
-    is_open = replanning.has_a_choice and not situation.frozen_hours
-    if is_open and control.uses_rollouts and is_in_doubt(situation, forecasts):
-        moored = _moorings(
-            situation, new, futures(_TIMES_A_REPLANS_FUTURES * control.futures, seed)
-        )
+    as_learnt, moored = replace(situation, scenario=left.derived(uncertainty=noise)), {}
+    if replanning.has_a_choice and not situation.frozen_hours and control.uses_rollouts:
+        moored = _moorings(as_learnt, new, forecasts_for(as_learnt, statuses, known.record), seed)
     if moored:
         others = [partial_order_from_rows(situation, *new)]
         again = Replanning(_with_moorings(situation, moored), order, others)
@@ -182,8 +185,9 @@ def revise(
     keeps_the_pins = pins_missed(carrying_on, pins) <= pins_missed(plan, pins)
     may_carry_on = keeps_the_pins and (situation.frozen_hours or not control.frozen_hours)
     if may_carry_on and not moored and not is_worth_it(left, gain):
-        plan, new = carrying_on, kept
+        plan = carrying_on
     if broken := check_from_the_middle(left, plan):
         raise RuntimeError(f"the new plan breaks a rule, which is a bug. {broken[0]}")
-    times = departures(situation, new, futures, seed + 1)
-    return Revised(left, plan, carrying_on, times, as_plan(free.result().plan) if free else None)
+    return Revised(
+        left, plan, carrying_on, situation, as_plan(free.result().plan) if free else None
+    )

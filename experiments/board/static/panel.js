@@ -27,7 +27,8 @@ export function showShip(ship, risks, hasEdits) {
     ["Promised", risk?.text ?? unknown],
     ["Chance late", risk ? chanceOf(risk) : unknown],
   ];
-  if (risk && hasEdits) rows.push(["", "These two are what a replan is likely to give."]);
+  if (risk?.advice) rows.push(["If here by", risk.advice[0]], ["Sails by", risk.advice[1]]);
+  if (risk && hasEdits) rows.push(["", "These promises are what a replan is likely to give."]);
   const state = ship.alongside ? " (alongside)" : ship.pinned ? " (pinned)" : "";
   $("#ship h2").textContent = ship.vessel + state;
   $("#problems").replaceChildren(

@@ -48,7 +48,10 @@ def test_the_fit_of_the_busan_log_replans_a_day_of_its_exports_with_no_edit(real
     fitted = tmp_path / "fitted.toml"
     rows = pd.read_csv(real / "series" / "hpnt.csv")
     day = rows[rows["As of"] == (now := "2026-07-17 06:05")]
-    for result in (replan(load_scenario(fitted, QUICK | {"calls": day}), now),):
+    for result in (
+        replan(load_scenario(fitted, QUICK | {"calls": day}), now),
+        replan(load_scenario(fitted, QUICK), now, schedule=day),
+    ):
         table = result.timetable
         assert sorted(table["voyage"]) == sorted(day[day["ETD"] > now]["Voyage"])
         assert (table["departure_p90"] >= table["departure"]).all()

@@ -59,7 +59,7 @@ def test_a_pin_holds_and_only_the_ship_in_its_way_moves(in_a_row):
     before, now = (planning.outlook(one, 0) for one in (in_a_row, pinned))
     assert now.promised["A"][1] == pytest.approx(4 + 4 * 1.2, abs=0.1)
     assert (before.parts["Waiting"], now.parts["Waiting"]) == (0, 7)
-    assert before.chances_late["B"] < 0.1 < 0.4 < now.chances_late["B"]
+    assert before.promised["B"].chance_late < 0.1 < 0.4 < now.promised["B"].chance_late
     assert starts(after(pinned, Unpin("A"))) == {"A": 0, "B": 5, "C": 20}
 
 

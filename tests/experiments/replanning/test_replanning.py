@@ -14,7 +14,6 @@ from benchmarks.moments import status_in
 from benchmarks.random_quays import random_quay, random_real_quay
 from experiments import replan, status_table, write_report
 from experiments.storage.shifts import tasks_by_shift
-from experiments.storage.timetable import promises
 from optimizer import Activity, Plan, check_plan, optimize, read_plan
 from optimizer.control.progress import check_from_the_middle
 from scenarios import InputError, draw_future, load_scenario
@@ -309,13 +308,6 @@ def test_a_freeze_sends_no_crane_off_to_a_ship_that_is_not_coming():
     assert times(replan(frozen, 1, status(("B", "expected", 20)), old))["A"] == (1, 6)
 
 
-def test_a_promise_from_few_runs_holds_nine_times_in_ten():
-    """For 19 runs, the usual quantile would hold only 86% of the time."""
-    times = np.random.default_rng(0).normal(size=(20, 20_000))
-    promised = np.array(list(promises(map(str, range(20_000)), times[:19]).values()))
-    assert (times[19, :, None] <= promised).mean(axis=0) == pytest.approx([0.5, 0.9], abs=0.01)
-
-
 def test_a_replans_promises_hold_in_fresh_futures(week):
     """From the start, so that the SimPy model can run the same days."""
     scenario, plan = week
@@ -324,7 +316,7 @@ def test_a_replans_promises_hold_in_fresh_futures(week):
     simulator = Simulator(scenario, "fixed", result.plan)
     runs = (simulator.run(draw_future(scenario, 5, number)) for number in range(150))
     kept = [visit.departure <= promised[visit.vessel] for run in runs for visit in run.visits]
-    assert 0.86 < np.mean(kept) < 0.92
+    assert 0.88 < np.mean(kept) < 0.94
 
 
 def test_a_ships_chance_of_being_late_is_that_of_its_handling_time(tmp_path):
