@@ -74,6 +74,7 @@ BENCHMARKS = {
     "mornings": mornings.chains,
     "late-ship": mornings.late_ship,
     "morning-time": mornings.morning_time,
+    "a-year": mornings.a_year,
     "board": board.speeds,
     "workers": scale.monte_carlo,
     "run": scale.whole_runs,

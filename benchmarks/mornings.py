@@ -2,6 +2,8 @@
 
 import itertools
 import logging
+import math
+import os
 import subprocess
 import sys
 import tempfile
@@ -14,6 +16,7 @@ from pathlib import Path
 from statistics import fmean, median
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from benchmarks.measures import REAL, Table, on_real_files
@@ -37,7 +40,7 @@ class Morning(NamedTuple):
 
 def exports_of(name: str) -> dict[pd.Timestamp, pd.DataFrame]:
     """The editions of a real series, each as the table that a planner would get."""
-    rows = pd.read_csv(REAL / "series" / f"{name}.csv", parse_dates=["As of", "ETB"])
+    rows = pd.read_csv(REAL / "series" / f"{name}.csv", parse_dates=["As of", "ETB", "ETD"])
     return {pd.Timestamp(str(now)): own.drop(columns="As of") for now, own in rows.groupby("As of")}
 
 
@@ -71,6 +74,14 @@ def _as_planned(morning: Morning) -> pd.DataFrame:
     )
 
 
+def misplaced(morning: Morning) -> tuple[int, int]:
+    """How many ships the export shows alongside, and how many of those the plan has elsewhere."""
+    export = morning.export
+    there = export[(export["ETB"] <= morning.now) & (export["ETD"] > morning.now)]
+    both = there.merge(_as_planned(morning), how="left", on=_CALL, suffixes=("", " planned"))
+    return len(there), int((both["Berth"] != both["Berth planned"]).sum())
+
+
 class _Steadiness(NamedTuple):
     """Of one chain: the shares of berths changed, and the hours in port."""
 
@@ -79,6 +90,8 @@ class _Steadiness(NamedTuple):
     changed: float
     hours: float
     hours_if_free: float
+    alongside: int
+    misplaced: int
 
 
 def _steadiness(name: str, share: float, penalty: float, seed: int) -> _Steadiness:
@@ -93,6 +106,7 @@ def _steadiness(name: str, share: float, penalty: float, seed: int) -> _Steadine
         _changed([(one.now, _as_planned(one)) for one in mornings]),
         sum((table["departure"] - table["arrival"]).sum() for table in tables),
         sum(free.time_in_port for one in mornings if (free := one.result._freely)),
+        *map(sum, zip(*map(misplaced, mornings), strict=True)),
     )
 
 
@@ -111,6 +125,7 @@ def chains() -> Table:
         "with no penalty",
         "Hours in port over a free replan",
         "over a chain with no penalty",
+        "Ships alongside that are misplaced",
     )
     for name, share in itertools.product(SERIES, (1, 2 / 3)):
         with ProcessPoolExecutor() as pool:
@@ -124,6 +139,7 @@ def chains() -> Table:
             steady["cranes"][0],
             *(f"{one:.1%}" for one in shares),
             *(f"{steady['hours'].sum() / one.sum() - 1:+.1%}" for one in peers),
+            f"{steady['misplaced'].sum()} of {steady['alongside'].sum()}",
         )
 
 
@@ -212,3 +228,53 @@ def morning_time() -> Table:
             )
             own = median(_seconds(folder, "replan", *given, *told) for _ in range(3))
             yield quay, f"{own:.1f}", f"{own / _seconds(folder, 'check', *given):.1f}"
+
+
+def daily_exports(days: int, calls_a_day: int = 6) -> Iterator[tuple[pd.Timestamp, pd.DataFrame]]:
+    """A made-up terminal of six berths, whose list looks ten days ahead and two back.
+
+    Every week has the same ships and the same news, so any two mornings a week apart are alike.
+    """
+    random, first = np.random.default_rng(0), pd.Timestamp("2027-01-04 06:00")
+    count = 7 * calls_a_day
+    hours, moves = np.sort(random.uniform(0, 168, count)), random.integers(300, 1500, count)
+    slips = random.exponential(2, (count, 11)).cumsum(axis=1).round()
+    for day in range(days):
+        rows = []
+        for week, at in itertools.product(range(day // 7 - 1, day // 7 + 3), range(count)):
+            due = 168 * week + round(hours[at])
+            ahead = min(max(math.floor(due / 24) - day, 0), 10)
+            eta = first + pd.Timedelta(hours=due + slips[at, 10 - ahead])
+            etd = eta + pd.Timedelta(hours=round(6 + moves[at] / 60))
+            if due + slips[at, -1] - 24 * day > -48 and due - 24 * day < 240:
+                rows.append((f"Ship {at}", f"{week + 2}E", eta, 1 + at % 6, moves[at], etd))
+        columns = ["Vessel", "Voyage", "ETA", "Berth", "Moves", "ETD"]
+        yield first + pd.Timedelta(days=day), pd.DataFrame(rows, columns=columns)
+
+
+def a_year(days: int = 365) -> Table:
+    """A morning after a week of daily exports, and the same weekday's after a year of them."""
+    yield "After", "Calls listed", "CPU seconds", "Folder"
+    logging.getLogger("quaysim").setLevel(logging.ERROR)
+    exports = list(daily_exports(days + 1))
+    last = 7 * (days // 7)
+    with tempfile.TemporaryDirectory() as folder:
+        exports[0][1].to_csv(Path(folder, "first.csv"), index=False)
+        settings = {"planning.evaluations": 2000, "control.evaluations": 1, "control.futures": 0}
+        quick = load_scenario(Path(folder, "first.csv"), settings, cranes=18)
+        result = None
+        for day, (now, export) in enumerate(exports[:last]):
+            out = Path(folder, str(day + 1)) if day + 1 in (7, last) else None
+            result = replan(quick, now, plan=result, schedule=export, out=out)
+        seconds: dict[int, list[float]] = {7: [], last: []}
+        for day in (7, last) * 3:
+            now, export = exports[day]
+            export.to_csv(Path(folder, "today.csv"), index=False)
+            told = "--plan", day, "--now", now, "--schedule", "today.csv", "--out", f"after-{day}"
+            began = sum(os.times()[2:4])
+            _seconds(folder, "replan", "first.csv", "--cranes", 18, *told, "--force")
+            seconds[day].append(sum(os.times()[2:4]) - began)
+        for day, own in seconds.items():
+            files = (path for path in Path(folder, f"after-{day}").rglob("*") if path.is_file())
+            size = sum(path.stat().st_size for path in files)
+            yield f"{day} days", len(exports[day][1]), f"{min(own):.1f}", f"{size / 1e6:.1f} MB"

@@ -15,6 +15,7 @@ from experiments.cli.plans import say_front
 if TYPE_CHECKING:
     from experiments.comparison.comparing import Comparison
     from experiments.comparison.design import Design
+    from experiments.replanning.going_on import GoingOn
     from experiments.running.options import RunOptions
     from scenarios import Scenario
 
@@ -62,13 +63,17 @@ def _tables(result: "Comparison") -> dict[str, Any]:
     }
 
 
-def conduct_and_say(design: "Design", options: "RunOptions", json: bool) -> None:
+def conduct_and_say(
+    design: "Design", options: "RunOptions", json: bool, going_on: "GoingOn | None" = None
+) -> None:
     """Conduct and print a comparison. A sweep, hard to read as numbers, gets a report too."""
     from experiments.comparison.cautions import OVERSTAY, overstay_in_runs
     from experiments.comparison.comparing import conduct
 
     parts = design.parts(options.seed)
     with options.start(design.scenario, parts) as (folder, workers):
+        if going_on:
+            going_on.keep_in(folder)
         with progress("Comparing") as tell, redirect_stdout(sys.stderr):
             result = conduct(folder, design, workers, tell)
         answer = []
@@ -121,12 +126,13 @@ def run(
     from experiments.storage.shifts import shift_starts
 
     scenario, search = opt.scenario_of(source, settings, cranes), Search(algorithm, time_limit)
+    scenario, choice, going_on = opt.scenario_and_plan(scenario, plan)
     starts = shift_starts(shifts)
     design = Design(
         scenario,
         _policies_to_run(policies, scenario),
         replications,
-        opt.plan_of(plan, scenario),
+        choice,
         opt.share_of(precision),
         warmup,
         search=search,
@@ -134,6 +140,8 @@ def run(
     parts = design.parts(seed) | search.part(scenario, seed) | {"promises": {"policy": "fixed"}}
     options = run_options(seed, jobs, scheduler, out, force)
     with options.start(scenario, parts) as (folder, workers):
+        if going_on:
+            going_on.keep_in(folder)
         design.compile(workers.jobs)
         front = folder_front(folder, workers.jobs)
         with progress("Comparing policies") as tell, redirect_stdout(sys.stderr):
@@ -191,16 +199,17 @@ def compare(
     from experiments.comparison.design import Design
 
     scenario = opt.scenario_of(source, settings, cranes)
+    scenario, choice, going_on = opt.scenario_and_plan(scenario, plan)
     design = Design(
         scenario,
         opt.split_list(policies),
         replications,
-        opt.plan_of(plan, scenario),
+        choice,
         opt.share_of(precision),
         warmup,
         futures=opt.futures_in(futures, futures_settings, scenario),
     )
-    conduct_and_say(design, run_options(seed, jobs, scheduler, out, force), json)
+    conduct_and_say(design, run_options(seed, jobs, scheduler, out, force), json, going_on)
 
 
 def robustness(

@@ -11,6 +11,7 @@ from experiments.running import defaults
 from experiments.running.shell import as_typed
 
 if TYPE_CHECKING:
+    from experiments.replanning.going_on import GoingOn
     from optimizer import Plan
     from scenarios import Future, Scenario
 
@@ -81,10 +82,13 @@ Precision = Annotated[
 Warmup = Annotated[
     float | None, Option(metavar="HOUR", help="Leave out the calls announced before this hour.")
 ]
+_OF_THE_FRONT = r"cheapest|compromise|moves-\d+"
 PlanChoice = Annotated[
     str,
     Option(
-        "--plan", metavar="PLAN", help="A plan file, cheapest, compromise, or a name in front.csv."
+        "--plan",
+        metavar="PLAN",
+        help="A plan's file or folder, cheapest, compromise, or a name in front.csv.",
     ),
 ]
 Shifts = Annotated[
@@ -209,11 +213,19 @@ def plan_of(choice: str, scenario: "Scenario") -> "Plan | str":
     """`--plan`: a name in the front, or else the plan in that file."""
     from optimizer import read_plan
 
-    return (
-        choice
-        if re.fullmatch(r"cheapest|compromise|moves-\d+", choice)
-        else read_plan(choice, scenario)
-    )
+    return choice if re.fullmatch(_OF_THE_FRONT, choice) else read_plan(choice, scenario)
+
+
+def scenario_and_plan(
+    scenario: "Scenario", choice: str
+) -> "tuple[Scenario, Plan | str, GoingOn | None]":
+    """`--plan`. A folder also has news of the calls, such as pins, which the scenario lacks."""
+    if re.fullmatch(_OF_THE_FRONT, choice) or not Path(choice).is_dir():
+        return scenario, plan_of(choice, scenario), None
+    from experiments.replanning.going_on import GoingOn
+
+    going_on = GoingOn.of(scenario, Path(choice))
+    return going_on.scenario, going_on.plan, going_on
 
 
 def futures_in(

@@ -2,6 +2,7 @@
 
 import sys
 from contextlib import redirect_stdout
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
@@ -34,6 +35,10 @@ def optimize(
         str, Option(metavar="NAME", help="both, time or moves: the paper's three experiments.")
     ] = "both",
     time_limit: opt.TimeLimit = None,
+    plan: Annotated[
+        Path | None,
+        Option("--plan", metavar="DIR", help="Plan afresh for the calls and pins in this folder."),
+    ] = None,
     cranes: opt.Cranes = None,
     settings: opt.Settings = None,
     seed: opt.Seed = 0,
@@ -54,7 +59,11 @@ def optimize(
         opt.scenario_of(source, settings, cranes),
         Search(algorithm, time_limit, goal),
     )
+    opt.refuse_idle("--plan", plan and not plan.is_dir(), "takes a result folder")
+    scenario, _, going_on = opt.scenario_and_plan(scenario, str(plan or "cheapest"))
     with result_folder(out, scenario, seed, search.part(scenario, seed), force) as folder:
+        if going_on:
+            going_on.keep_in(folder)
         front = folder_front(folder, jobs)
     if json:
         say_json(
@@ -117,7 +126,7 @@ def simulate(
     from sim.followable import at_real_berths
     from sim.run import usages_in
 
-    scenario = opt.scenario_of(source, settings, cranes)
+    scenario, choice, _ = opt.scenario_and_plan(opt.scenario_of(source, settings, cranes), plan)
     opt.refuse_idle("--actuals-set", actuals_settings and not actuals, "needs --actuals FILE")
     opt.refuse_idle(
         "--replication or --sample",
@@ -126,7 +135,6 @@ def simulate(
     )
     given = read_actuals(actuals, scenario, opt.settings_of(actuals_settings)) if actuals else None
     future = given or draw_future(scenario, seed, replication, sample=sample)
-    choice = opt.plan_of(plan, scenario)
     scenario, mended = at_real_berths(scenario, None if isinstance(choice, str) else choice, future)
     single = SingleRun(scenario, policy, mended or choice, future, replication)
     with (

@@ -36,12 +36,11 @@ def _pairs(
 
 
 def moved(old: Progress, plan: Plan) -> int:
-    """How many ships a plan has elsewhere than the old one."""
+    """How many ships a plan has elsewhere than the old one. One that is alongside is a fact."""
     rules, before = old.scenario.rules, old.plan.places(old.scenario.quay)
     after = plan.places(rules.quay)
-    return sum(
-        is_elsewhere(rules, after[name], before[name]) for name in after.keys() & before.keys()
-    )
+    to_moor = (after.keys() & before.keys()) - plan.alongside
+    return sum(is_elsewhere(rules, after[name], before[name]) for name in to_moor)
 
 
 def displaced(old: Progress, carrying_on: Plan) -> list[str]:

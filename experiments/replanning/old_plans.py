@@ -23,6 +23,10 @@ from scenarios import InputError, Scenario, load_scenario
 from scenarios.morning.known import Known, on_the_clock_of, with_stops
 from scenarios.schedule.entry import EXPORT, SETTINGS
 from scenarios.schedule.record import fingerprint
+from scenarios.status import Status
+
+PRESENT = "present"
+"""The entry of a manifest whose search or runs went on from a replan."""
 
 log = logging.getLogger("quaysim")
 
@@ -39,7 +43,8 @@ def old_plan(given: Any, scenario: Scenario) -> Plan | None:
         raise InputError(f"{given} does not say what each crane does. Give its folder instead.")
     if not (isinstance(given, str | Path) and Path(given).is_dir()):
         return read_plan(given, scenario)
-    parts = set(read_manifest(Path(given))["parts"])
+    manifest = read_manifest(Path(given))
+    parts = set(manifest["parts"])
     journal = Path(given, "store", "board", "journal.json")
     if recall(journal, lambda one: one["steps"][: one["at"]] != one["saved"]):
         log.warning(f"The board in {given} has edits that are not saved, which are left out.")
@@ -47,7 +52,16 @@ def old_plan(given: Any, scenario: Scenario) -> Plan | None:
         return read_plan(Path(given, "plan.csv"), scenario)
     name, rows = (parts == {"front"} and _cheapest(Path(given))) or _of_the_timetable(Path(given))
     log.info(f"The old plan is that of the timetable in {given}: {name or 'yours'}.")
-    return read_plan(rows, scenario)
+    plan = read_plan(rows, scenario)
+    return _from_the_present(plan, manifest[PRESENT]) if PRESENT in manifest else plan
+
+
+def _from_the_present(plan: Plan, present: dict[str, Any]) -> Plan:
+    """A plan in which no crane does anything before the present, as a replan would have it."""
+    now, reported = present["now"], tuple(Status(*one) for one in present["reported"])
+    rows = (row for row in plan.activities if row.activity != "down" or row.end > now + 1e-5)
+    cut = (row._replace(start=max(row.start, now), end=max(row.end, now)) for row in rows)
+    return Plan(tuple(cut), reported)
 
 
 def _cheapest(folder: Path) -> tuple[str | None, Any] | None:
@@ -102,11 +116,13 @@ def _has_news(folder: Path) -> bool:
 
 def load_known(folder: Path) -> Known:
     """A result folder's record, and the scenario that its plans were made for."""
-    parts = read_manifest(folder)["parts"]
+    manifest = read_manifest(folder)
+    parts = manifest["parts"]
     if "board" in parts and not (folder / "plan.csv").exists():
         raise InputError(f"{folder} is a board that has not been saved. Open it, and press Save.")
     with filtered(lambda _: False):  # What it would warn of is no longer the case.
-        scenario = load_scenario(folder / MANIFEST)
+        present = manifest.get(PRESENT)
+        scenario = load_scenario(present["scenario"] if present else folder / MANIFEST)
         if RECORD not in written_in(folder):
             return known_to_an_old_folder(folder, scenario, parts)
     require_sound(folder, only_the_store=True)
@@ -121,7 +137,7 @@ def known_to(given: Any) -> Known | None:
         return given.known
     if not (folder := folder_of(given)):
         return None
-    if _has_news(folder):
+    if _has_news(folder) or RECORD in written_in(folder):
         require_sound(folder, only_the_store=True)
         return load_known(folder)
     with suppress(InputError):

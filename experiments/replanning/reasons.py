@@ -108,7 +108,10 @@ class _Reasons:
             and not came_late
             and not ({"remaining", "status"} & own.keys() or "workload" in kinds)
         ):
-            yield self._for_a_longer_stay(name) if longer > 0 else "it has more cranes"
+            if self.left.quay.rates[1] != self.old.then.quay.rates[1]:
+                yield "the cranes' rate has changed"
+            else:
+                yield self._for_a_longer_stay(name) if longer > 0 else "it has more cranes"
 
 
 def reasons(

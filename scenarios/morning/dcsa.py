@@ -16,14 +16,14 @@ from scenarios.morning.port_clock import on_the_ports_clock
 from scenarios.reading.formats.ovs import PortCall, Stamp, port_calls
 from scenarios.schedule.call import Call
 from scenarios.schedule.entry import CARRIER, Entry, Values, said_in
-from scenarios.schedule.identity import Roster, likeness, loosely
+from scenarios.schedule.identity import NEAR_HOURS, Roster, likeness, loosely
 from scenarios.schedule.record import Record
 from scenarios.status import LEEWAY, Sighting
 
-_NEAR_HOURS, _SAME_CALL_HOURS = 24, 6
-_ON_ITS_VOYAGE_HOURS, _BY_NAME_HOURS, _ENDED_BY_NAME_HOURS = 10 * 24, 5 * 24, 2 * 24
-"""How far from a known call a carrier's may be, and be that one: with the same voyage, with none to
-go by, and with none if it is cancelled or has sailed. Beyond that it is of another rotation."""
+_A_DAY, _SAME_CALL_HOURS = 24, 6
+_ON_ITS_VOYAGE_HOURS, _ENDED_BY_NAME_HOURS = 10 * 24, 2 * 24
+"""How far from a known call a carrier's may be, and be that one: with the same voyage; and with
+none to go by, if it is cancelled or has sailed. Beyond that it is of another rotation."""
 _LEAST_VIEW_HOURS = 14 * 24
 """A carrier looks months ahead. New calls count this far, or as far as the terminal's list goes."""
 
@@ -77,9 +77,7 @@ class _Reader:
         if one.voyage and known.voyage:
             return None
         is_ended = one.is_cancelled or self._fact(one, "DEPA") is not None
-        return (
-            (True, gap) if gap <= (_ENDED_BY_NAME_HOURS if is_ended else _BY_NAME_HOURS) else None
-        )
+        return (True, gap) if gap <= (_ENDED_BY_NAME_HOURS if is_ended else NEAR_HOURS) else None
 
     def matched(self, calls: Sequence[PortCall]) -> list[str]:
         """The known call that each is, or "". No two are the same."""
@@ -98,7 +96,7 @@ class _Reader:
     def _near_gaps(self, calls: Sequence[PortCall]) -> list[float]:
         pairs = zip(calls, self.matched(calls), strict=True)
         gaps = (self._gap(one, self.record.entries[name].unpinned) for one, name in pairs if name)
-        return [gap for gap in gaps if gap <= _NEAR_HOURS]
+        return [gap for gap in gaps if gap <= _A_DAY]
 
     def port(self, calls: Sequence[PortCall]) -> str:
         """The one at which clearly the most calls are within a day of the known ones."""

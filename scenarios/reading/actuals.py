@@ -27,7 +27,7 @@ from scenarios.reading.tables.references import (
 from scenarios.reading.tables.table import Result, Table, without_unreadable
 from scenarios.reading.tables.workloads import require_the_unit
 from scenarios.reading.words import plain
-from scenarios.schedule.identity import Roster
+from scenarios.schedule.identity import Roster, is_near
 from scenarios.schedule.news import Edition
 
 _FAR_HOURS = 12
@@ -39,11 +39,13 @@ _ASIDE = "For actuals, give that with --actuals-set (from Python, in the actuals
 def _cancellations(table: Table, scenario: Scenario, rows: dict[str, int]) -> list[Edition]:
     """A cancelled call never comes. That is learnt when its true arrival would have been."""
     mentions = [one for _, one in called_off_in(table, scenario.clock)]
-    others = Roster(call for call in scenario.calls if call.vessel not in rows)
+    # A row may be of a call that a series has dropped already, or of one that was never listed.
+    calls = (*scenario.calls, *scenario.schedule.dropped.values())
+    others = Roster(call for call in calls if call.vessel not in rows)
     notice, dropped = scenario.control.notice_hours, defaultdict(list)
-    for name in others.match(mentions):
+    for name in others.match(mentions, is_near).keys() & scenario.call.keys():
         dropped[to_the_second(scenario.call[name].arrival - notice)].append(name)
-    return [Edition(at, (), tuple(dropped[at]), whole=False) for at in sorted(dropped)]
+    return [Edition(at, (), tuple(sorted(dropped[at])), whole=False) for at in sorted(dropped)]
 
 
 def _warn_of_unmatched(

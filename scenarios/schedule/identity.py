@@ -10,6 +10,8 @@ from typing import NamedTuple
 from scenarios.schedule.call import Call
 
 _SAME_VOYAGE, _PART_OF_IT, _BY_NAME = range(3)
+NEAR_HOURS = 5 * 24
+"""A call may slip by days. A week away, it is the ship's next one."""
 
 
 class Mention(NamedTuple):
@@ -56,6 +58,11 @@ def likeness(voyage: str, other: str) -> int | None:
     if ours == theirs:
         return _SAME_VOYAGE
     return _PART_OF_IT if _is_within(ours, theirs) or _is_within(theirs, ours) else None
+
+
+def is_near(call: Call, mention: Mention) -> bool:
+    """With no voyage to go by: whether a mention can be of a call, and not of the ship's next."""
+    return mention.arrival is None or abs(mention.arrival - call.arrival) <= NEAR_HOURS
 
 
 class Roster:

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from scenarios.schedule.call import Call
 from scenarios.schedule.entry import EXPORT, Entry, Pin, Values
-from scenarios.schedule.identity import Mention, Roster, loosely, ship_of
+from scenarios.schedule.identity import Mention, Roster, is_near, loosely, ship_of
 from scenarios.schedule.promised import Promised
 
 UNDATED = -math.inf
@@ -22,8 +22,6 @@ MATCHED_HOURS = 30 * 24
 """So long after its arrival, a call that has left the list can no longer be listed again."""
 _STILL_LISTED_HOURS, _UNLISTED_HOURS = 72, 24
 """With no voyage to go by: how far a call whose time has passed can move, and be the same call."""
-_ADDED_HOURS = 5 * 24
-"""The same for a call that no export has had. A week away, it is the ship's next call."""
 _LISTS_KEPT = 400
 
 
@@ -119,7 +117,7 @@ class Record:
         def may_be(call: Call, mention: Mention) -> bool:
             entry, gap = self.entries[call.vessel], abs((mention.arrival or 0) - call.arrival)
             if not entry.said_by(EXPORT):
-                return gap <= _ADDED_HOURS
+                return is_near(call, mention)
             most = _STILL_LISTED_HOURS if entry.is_listed else _UNLISTED_HOURS
             return max(call.arrival, entry.arrival) > as_of or gap <= most
 
@@ -133,7 +131,7 @@ class Record:
     ) -> list[str]:
         """The known calls that some cancelled rows are of, given those that the other rows are."""
         others = (one.as_exported for one in self.recent(as_of) if one.vessel not in listed)
-        return list(Roster(others).match(mentions)) if mentions else []
+        return list(Roster(others).match(mentions, is_near)) if mentions else []
 
     def out_of_sight(self, last_arrival: float, spoken_of: Collection[str]) -> list[str]:
         """The calls that an export may lack only because it ends before they arrive."""
