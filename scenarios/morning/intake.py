@@ -118,6 +118,17 @@ class Intake:
         listed = Listed(as_of, export.fingerprint, outline(export.rows), export.berthing_times)
         return Heard(heard.with_list(listed), sightings_in(export, names, record, heard, self.now))
 
+    def _later(self, export: Export, record: Record) -> Heard:
+        """The terminal's own plan again still says who has berthed since, and who has gone.
+
+        It does not undo a pin, nor set again the work of a ship that it has shown before.
+        """
+        heard, sightings = self._new(export, record)
+        seen = (name for name in sightings if record.entries[name].arrival <= record.as_of)
+        shown_before = {name: sightings[name]._replace(is_planned=False) for name in seen}
+        unpinned = {name: one for name, one in sightings.items() if name not in record.pins}
+        return Heard(heard, unpinned | shown_before)
+
     def _list(self, export: Export, record: Record, is_given: bool) -> Heard:
         """A whole list. If it `is_given` as today's, it dates a last one that had no date."""
         if export.fingerprint != record.lists[-1].fingerprint:
@@ -135,6 +146,8 @@ class Intake:
             return self._new(export, record)
         if is_given:
             assume(f"{export.source} has the same times, berths and workloads as the last list.")
+        if is_given and export.berthing_times and export.as_of > record.as_of:
+            return self._later(export, record)
         return self._again(export, record)
 
     def _series(self, record: Record) -> Heard:

@@ -35,6 +35,8 @@ REPORTS = {
     "backtest": "later calls that the fit did not see",
     "benchmark": "memetic",
     "capacity": "calls a week",
+    "board": "Gemini",
+    "first-board": "Timetable",
 }
 
 
@@ -56,7 +58,7 @@ def assert_holds(today, stored):
         assert today == stored
 
 
-@pytest.mark.parametrize("name", [*REPORTS, "board", "first-board"])
+@pytest.mark.parametrize("name", REPORTS)
 def test_a_manifest_gives_the_calls_and_settings_that_it_stored(name):
     """No default that has changed since takes their place."""
     path = Path(name, "manifest.json")
@@ -120,6 +122,27 @@ def test_a_chain_of_mornings_goes_on(quaysim):
     ended = quaysim("replan", "quay.toml", *words, "--out", "next", "--json")
     assert ended.code == 0, ended.err
     assert json.loads(ended.out)["news"] == []
+
+
+@pytest.mark.parametrize("source", ["quay.toml", "board/scenario.toml"])
+def test_a_boards_pin_and_edit_outlast_the_next_export(quaysim, source):
+    """Gemini was pinned to berth 2 at hour 68, and Fornax was given 1,500 to do."""
+    words = "--plan", "board", "--schedule", "tuesday.csv", "--now", "2027-03-02 07:00"
+    ended = quaysim("replan", source, *words, "--out", "next", "--json")
+    assert ended.code == 0, ended.err
+    assert [
+        one
+        for one in json.loads(ended.out)["news"]
+        if one["vessel"] == "Fornax" and one["kind"] == "workload"
+    ] == []
+    line = pd.read_csv("next/timetable.csv").set_index("vessel").loc["Gemini"]
+    assert (line["berth"], line["start"]) == (2, 68)
+
+
+def test_a_crane_that_was_broken_is_still_down(quaysim):
+    """Until hour 78."""
+    ended = quaysim("replan", "quay.toml", "--plan", "wednesday", "--now", 56, "--out", "next")
+    assert "Crane 2 is down until Thu 4 Mar 06:00" in " ".join(ended.out.split())
 
 
 @pytest.mark.parametrize(

@@ -2,6 +2,8 @@
 
 import http.client
 import json
+import re
+import shutil
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
@@ -137,6 +139,99 @@ def test_the_keys_and_the_forms_edit_and_names_stay_text(quaysim):
     assert quaysim("check", "again/scenario.toml", "again/plan.csv").code == 0
 
 
+def load(page, name, now):
+    """Choose an export, and go through the dialog by the keyboard."""
+    page.get_by_label("Load export").set_input_files(name)
+    expect(page.locator("#load")).to_be_visible()
+    page.keyboard.type(now)
+    page.keyboard.press("Enter")
+    expect(page.locator("#preview")).to_contain_text("with a new arrival")
+    page.keyboard.press("Enter")
+    expect(page.locator("#message")).to_contain_text(f"Took in {name}", timeout=60_000)
+
+
+def find(page, text):
+    """Go to a ship by the keyboard."""
+    page.keyboard.press("/")
+    page.keyboard.type(text)
+    page.keyboard.press("Enter")
+
+
+def test_three_mornings_need_only_the_board_and_give_the_files_of_a_replan(tutorial):
+    """Monday's pin holds on Wednesday. Loading an export is undone like any edit."""
+    with a_page() as page, running("quay.toml", "--out", "board") as board:
+        page.goto(board.address)
+        box(page, "Lyra").wait_for()
+        find(page, "YR")
+        for key in ("Shift+ArrowRight", "Enter", "Control+s"):
+            page.keyboard.press(key)
+        expect(page.locator("#message")).to_contain_text("Saved", timeout=60_000)
+        shutil.copytree("board", "monday")
+        load(page, "tuesday.csv", "Tue 06:00")
+        press(page, "Undo")
+        expect(box(page, "Indus")).to_have_count(1)
+        press(page, "Redo")
+        press(page, "Save")
+        shutil.copytree("board", "tuesday")
+        load(page, "wednesday.csv", "3 Mar 0600")
+        with page.expect_download(timeout=60_000) as download:
+            press(page, "Download workbook")
+        assert download.value.path().read_bytes() == Path("board/timetable.xlsx").read_bytes()
+        assert len(re.findall(rb"/Type /Page\b", page.pdf(prefer_css_page_size=True))) == 1
+    pins = (pd.read_csv(f"{one}/timetable.csv").set_index("vessel") for one in ("monday", "board"))
+    first, last = (table.loc["Lyra", ["berth", "start"]].tolist() for table in pins)
+    assert first == last
+    assert first[1] > 83
+    for old, export, now, saved in (
+        ("monday", "tuesday", "2027-03-02 06:00", "tuesday"),
+        ("tuesday", "wednesday", "2027-03-03 06:00", "board"),
+    ):
+        words = "--plan", old, "--schedule", f"{export}.csv", "--now", now, "--out", f"by-{export}"
+        assert tutorial("replan", "quay.toml", *words).code == 0
+        for name in ("plan.csv", "timetable.csv", "news.csv", "changes.csv", "timetable.xlsx"):
+            assert Path(f"by-{export}", name).read_bytes() == Path(saved, name).read_bytes(), name
+
+
+def test_nothing_that_a_hand_does_is_lost_or_taken_amiss(tutorial):
+    """Each step is one of the ways in which a move, a key or a typed value could go astray."""
+    with a_page() as page, running("quay.toml", "--out", "board") as board:
+        page.goto(board.address)
+        message, pinned = page.locator("#message"), page.locator(".pinned")
+        carry(page, "Lyra", 5, 3)
+        page.mouse.up()
+        carry(page, "Lyra", 600, 0)
+        page.mouse.up()
+        expect(message).to_contain_text("outside the chart")
+        carry(page, "Aurora", -30, 0)
+        page.mouse.up()
+        expect(message).to_contain_text("cannot moor before its ETA")
+        expect(pinned).to_have_count(0)
+        before = box(page, "Mensa").bounding_box()
+        carry(page, "Mensa", 20, 0)
+        page.mouse.wheel(0, -400)
+        page.mouse.up()
+        expect(pinned).to_have_count(1)
+        assert box(page, "Mensa").bounding_box()["x"] == pytest.approx(before["x"] + 20, abs=3)
+        page.keyboard.press("Control+Enter")
+        carry(page, "Indus", 20, 0)
+        page.mouse.up()
+        expect(pinned).to_have_count(2, timeout=60_000)
+        for _ in range(10):
+            page.keyboard.press("Control+z")
+        expect(pinned).to_have_count(0)
+        find(page, "fornax")
+        page.keyboard.press("Tab")
+        page.keyboard.press("Tab")
+        expect(page.locator("#revise [name=arrival]")).to_be_focused()
+        page.fill("#revise [name=due]", "2300")
+        page.keyboard.press("Control+s")
+        expect(message).to_contain_text("Saved", timeout=60_000)
+        expect(page.locator("#revise [name=due]")).to_have_value("2027-03-03 23:00")
+        page.goto(board.address[:-1])
+        assert page.inner_text("body").startswith("This address is of an earlier start.")
+    assert load_scenario("board/scenario.toml").call["Fornax"].due == 71
+
+
 def test_bad_requests_are_refused_and_the_server_goes_on(tmp_path):
     """None of them makes an edit."""
     with running(*written(tmp_path, a_week(4, False))) as board:
@@ -159,6 +254,14 @@ def test_bad_requests_are_refused_and_the_server_goes_on(tmp_path):
             (403, "/api/edit", {"X-Token": "wrong"}, drop),
             (403, "/api/edit", token | {"Origin": "http://other.example"}, drop),
             (403, "/api/edit", token | {"Host": "other.example"}, drop),
+            (403, "/report", {}),
+            (403, "/api/workbook", {}),
+            (403, "/api/upload", {}, "a,b"),
+            (403, "/api/upload", token | {"Origin": "http://other.example"}, "a,b"),
+            (413, "/api/upload", token | {"Content-Length": "5000001"}, "a,b"),
+            (400, "/api/load", token, '{"now": "5"}'),
+            (200, "/api/upload?name=a.csv", token, "a," * 50_000),
+            (400, "/api/load", token, '{"now": "5"}'),
             (404, "/../server.py", token),
             (404, "/api/close", token, "{}"),
             (400, "/api/edit", token, "{"),

@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from benchmarks.mornings import chain, continuous_days
+from benchmarks.mornings import chain, continuous_days, daily_exports, misplaced
 from benchmarks.series import SERIES
 from experiments import replan, status_table, write_report
 from optimizer import optimize
@@ -369,11 +369,16 @@ def test_one_late_ship_moves_only_those_in_its_way(seed):
 
 @pytest.mark.parametrize("name", SERIES)
 def test_fifteen_real_mornings_in_a_chain(real, name):
-    """Against the plain differences between each export and what the ones before had listed."""
+    """Against the plain differences between each export and what the ones before had listed.
+
+    Each ship that an export shows alongside is planned there.
+    """
     whole = pd.read_csv(real / "series" / f"{name}.csv", parse_dates=["ETB"])
     last = by_call(whole[whole["As of"] == whole["As of"].min()])
     known, dropped, names, count = dict(last), set(), {}, 0
-    for now, export, result in chain(name, QUICK | {"control.evaluations": 3}):
+    for morning in chain(name, QUICK | {"control.evaluations": 3}):
+        assert misplaced(morning)[1] == 0
+        now, export, result = morning
         rows, count = by_call(export), count + 1
         gone = {key for key, row in last.items() if key not in rows and now < row.ETB}
         expected = {(*key, "dropped") for key in gone}
@@ -401,6 +406,23 @@ def test_fifteen_real_mornings_in_a_chain(real, name):
         assert not dropped & set(worked)
         assert all(names.setdefault(key, own) == own for key, own in worked.items())
     assert count == 15
+
+
+def test_the_record_stops_growing_and_never_gives_a_name_twice():
+    """Every seventh export of a made-up terminal, whose ships call each week."""
+    (_, first), *later = daily_exports(141, calls_a_day=1)
+    scenario = load_scenario(first, QUICK | CALM | {"planning.evaluations": 200}, cranes=12)
+    result, sizes, names = None, [], {}
+    for now, export in later[6::7]:
+        result = replan(scenario, now, plan=result, schedule=export, accept_schedule=True)
+        record = result.plan.known.record
+        sizes.append(
+            (len(record.entries), len(record.promised), len(result.plan.known.scenario.calls))
+        )
+        assert all(
+            names.setdefault(one.vessel, one.voyage) == one.voyage for one in result.scenario.calls
+        )
+    assert sizes[-1] == sizes[-5] > sizes[2]
 
 
 def test_another_real_terminals_list_is_questioned(real):

@@ -150,3 +150,15 @@ def test_a_call_that_is_cancelled_before_a_series_lists_it_is_never_heard_of(rea
     future = read_actuals(actuals, series)
     assert not any(one.calls or one.dropped for one in editions_in(series, future))
     assert [visit.vessel for visit in simulate(series, "fcfs", future=future).visits] == ["A"]
+
+
+@pytest.mark.parametrize(("arrival", "dropped"), [(30, []), (200, ["A (2)"]), (400, [])])
+def test_a_cancelled_row_on_a_series_cancels_its_own_call_and_no_other(read, arrival, dropped):
+    """The series has dropped A's first call, of hour 30. It has none at hour 400."""
+    rows = "0,A,30,1,50\n0,A,200,1,50\n0,B,40,1,50\n9,A,200,1,50\n9,B,40,1,50"
+    series = read(f"As of,Vessel,ETA,Berth,TEU\n{rows}", {"columns.as_of": "As of"})
+    actuals = {"Vessel": ["A", "B"], "ATA": [arrival, 41], "Status": ["Cancelled", "Sailed"]}
+    future = read_actuals(pd.DataFrame(actuals), series)
+    assert [name for one in future.editions for name in one.dropped] == dropped
+    came = {visit.vessel for visit in simulate(series, "fcfs", future=future).visits}
+    assert came == {"A (2)", "B"} - set(dropped)
