@@ -36,6 +36,7 @@ def _meanings(text: str, scenario: Scenario, near: float) -> tuple[list[datetime
     today = clock.date_of(24 * (clock.reading(near) // 24))
     if digits := re.fullmatch(r"(\d\d?)(\d\d)?h?", text):
         text = f"{digits[1]}:{digits[2] or '00'}"
+    text = re.sub(r"(?<=\s)([01]\d|2[1-3])([0-5]\d)$", r"\1:\2", text)  # 2027 is a year.
     if (hours := clock_hours(text)) is not None and hours <= 24:
         return [today + timedelta(days=day, hours=hours) for day in range(-1, 3)], 24
     if (hours := week_hours(text)) is not None:

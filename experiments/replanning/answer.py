@@ -17,7 +17,7 @@ from scenarios.quay.rail import NEAR
 from scenarios.quay.windows import hours_closed
 from scenarios.reading.tables.typed_times import in_words
 from sim.present.prices import place_price
-from sim.present.steadiness import PARAMS
+from sim.present.steadiness import params_of
 
 _MOST_NAMED = 5
 _A_FEW_MINUTES = 0.25
@@ -104,10 +104,11 @@ def _steadiness(result: Replanned) -> Iterator[Sentence]:
         if cost >= 0.05
         else "Replanning freely finds nothing better, so the steadiness costs nothing."
     )
+    params = params_of(scenario)
     price = (
         f" A change of place has to gain {place_price(scenario):g} {scenario.cost_symbol} "
-        f"(control.place_change_penalty), and up to {PARAMS.stages[0].times:g} times that for a "
-        f"ship that is due within {PARAMS.soon_hours / 24:g} days."
+        f"(control.place_change_penalty), and up to {params.stages[0].times:g} times that for a "
+        f"ship that is due within {params.soon_hours / 24:g} days."
     )
     is_priced = moved or free.places_changed
     yield (

@@ -64,6 +64,8 @@ class _Reader:
             berthed = _by(row.arrival, self.limit)
             if row.arrival > self.now and _by(row.ata, self.limit) is not None:
                 return Sighting("waiting"), row.ata or 0.0
+        if berthed is None and "atb" in said and _by(row.ata, self.limit) is not None:
+            return Sighting("waiting"), self.limit
         if berthed is not None:
             sighting, since = self._at_its_berth(row, said, berthed)
             if sighting.shows == "berthed" and self._has_a_new_etd(name, row):

@@ -33,7 +33,7 @@ from sim.present.prices import (
     with_pins,
 )
 from sim.present.state import left_to_do, situation_of
-from sim.present.steadiness import PARAMS, steadiest
+from sim.present.steadiness import PARAMS, near_the_list, steadiest
 
 _TIMES_A_REPLANS_FUTURES = 8
 _A_MOMENT = 0.25
@@ -153,6 +153,7 @@ def revise(
     if news is not None:
         change_price = MORNING.change * left.usual_weight
         situation = within_reach(situation, old.then, order, news, change_price)
+    situation = near_the_list(situation, place_price(left))
     control, planner = left.control, replanner_for(left)
     replanning, effort = Replanning(situation, order), Effort.thorough(situation, seed)
     with ThreadPoolExecutor(1) as aside:

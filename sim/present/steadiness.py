@@ -1,5 +1,6 @@
 """The search of a morning, which pays more to move a ship that is due soon."""
 
+import math
 from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
@@ -9,6 +10,7 @@ from optimizer.control.replanning import Proposal, Replanning
 from optimizer.model.commitment import Commitment
 from optimizer.model.partial_order.order import PartialOrder
 from optimizer.model.situation import Job, Situation
+from scenarios import Scenario
 
 
 class Stage(NamedTuple):
@@ -33,9 +35,42 @@ class Params(NamedTuple):
     """At the usual heat, ships wander off their places and are not all brought back."""
     allowance: float = 0.03
     """The share of the score that a higher price may give up."""
+    off_the_list: float = 0.0
+    """The multiple of the price at which a ship that is new or far off leaves its listed berth."""
 
 
 PARAMS = Params()
+_OF_A_BERTH_PLAN = Params(
+    stages=tuple(
+        stage._replace(times=times)
+        for stage, times in zip(PARAMS.stages, (48, 16, 6, 1), strict=True)
+    ),
+    allowance=0.07,
+    off_the_list=4,
+)
+
+
+def params_of(scenario: Scenario) -> Params:
+    """A list of berthing times is the terminal's own plan, which fits together at its berths.
+
+    A ship that leaves its berth in such a list is in the way of later ones, and has to move again.
+    """
+    return _OF_A_BERTH_PLAN if scenario.berthing_times else PARAMS
+
+
+def near_the_list(situation: Situation, place_price: float) -> Situation:
+    """With the berths of a terminal's own plan taken as told, for ships that are not yet near."""
+    price = params_of(situation.scenario).off_the_list * place_price
+
+    def commitment(job: Job) -> Commitment:
+        own, call = job.commitment, situation.call(job)
+        listed = situation.rules.wanted(call)
+        is_near = not math.isnan(own.place) and call.arrival <= situation.now + PARAMS.soon_hours
+        if listed is None or job.moored or own.is_firm or own.change_price or is_near:
+            return own
+        return own._replace(place=listed, place_price=price)
+
+    return situation.with_commitments(commitment) if price else situation
 
 
 def _is_soon(situation: Situation, job: Job) -> bool:
@@ -69,7 +104,8 @@ def steadiest(
     if not soon:
         return plain.search(effort)
     found: list[Proposal] = []
-    for stage in PARAMS.stages:
+    params = params_of(situation.scenario)
+    for stage in params.stages:
         priced = situation.with_commitments(partial(_dearer, situation, stage.times * place_price))
         replanning = plain if stage.times == 1 else Replanning(priced, old)
         own = effort._replace(evaluations=int(effort.evaluations * stage.share), heat=stage.heat)
@@ -80,5 +116,5 @@ def steadiest(
         else:
             found.append(replanning.search(own))
     least = plain.score(found[-1])
-    steady = (one for one in found if (1 - PARAMS.allowance) * plain.score(one) <= least)
+    steady = (one for one in found if (1 - params.allowance) * plain.score(one) <= least)
     return next(steady, found[-1])

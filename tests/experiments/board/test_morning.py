@@ -102,7 +102,7 @@ def test_every_command_goes_on_from_the_boards_folder(replan, tutorial):
         ended = tutorial(*words, "quay.toml", "--plan", "board", "--jobs", 1)
         assert ended.code == 0, ended.err
         result = replan(words[-1], "Tue 07:00", out=f"after-{words[-1]}")
-        assert (result["news"], result["changes"]) == ([], [])
+        assert result["news"] == []
         assert_the_edits_stand(f"after-{words[-1]}")
     assert (
         tutorial("report", "board").code

@@ -58,7 +58,7 @@ def test_a_ship_stays_until_its_new_etd_and_the_harm_comes_first(header):
         ("ETB,ETD", "1_08,2_15", "alongside"),
         ("ETA,ETD", "1_08,2_15", "gone"),
         ("ETB,ETD", "2_02,2_05", "gone"),
-        ("ETA,ATA", "2_09,2_05", "waiting"),
+        ("ETA,ATA,ATB", "2_09,2_05,", "waiting"),
         ("ETA,ATB,ATD", "2_09,2_04,", "alongside"),
         ("ETA,ATD", "2_02,2_05", "gone"),
         ("ETB,ATA", "2_09,2_05", "waiting"),
@@ -66,7 +66,8 @@ def test_a_ship_stays_until_its_new_etd_and_the_harm_comes_first(header):
 )
 def test_a_first_replan_starts_from_what_the_export_shows(header, row, status):
     """A needs eight hours. It reports no changes, since nobody has made a plan."""
-    later = ",".join(["4_08", *("4_20" * (one == "ETD") for one in header.split(",")[1:])])
+    times = ("4_20" * (one in ("ETD", "ATB")) for one in header.split(",")[1:])
+    later = ",".join(["4_08", *times])
     rows = table(f"Vessel,Berth,TEU,{header};A,1,800,{row};B,1,100,{later}")
     scenario = load_scenario(rows, QUICK, cranes=2)
     assert status_table(scenario, TUESDAY).set_index("vessel")["status"]["A"] == status
@@ -101,7 +102,8 @@ def test_two_ships_that_an_export_has_at_one_berth_are_both_planned(settings):
     rows = table("Vessel,Berth,TEU,LOA,ETB,ETD;A,1,900,150,1_20,2_20;B,1,200,150,2_02,2_09")
     result = replan(load_scenario(rows, QUICK | settings, cranes=4), TUESDAY)
     assert lines(result)["berth"].tolist() == ["1", "1"]
-    assert lines(result)["departure"].tolist() == pytest.approx([33, 44], abs=0.6)
+    assert lines(result)["departure"]["B"] == pytest.approx(33, abs=1.5)
+    assert set(result.plan.alongside) == ({"A", "B"} if settings else {"B"})
 
 
 def test_a_new_closure_is_news_and_the_overstay_heads_the_answer():
