@@ -13,8 +13,8 @@ from benchmarks.made_up import made_up
 from benchmarks.measures import Table
 from optimizer.model.budget import Budget
 from optimizer.model.situation import Situation
+from optimizer.search.memetic.decoder import Decoder
 from optimizer.search.memetic.evolution import Evolution
-from optimizer.search.memetic.genomes import decoder_for
 from optimizer.search.memetic.params import FITTED
 from scenarios import Call, Scenario
 from scenarios.schedule.call import moved
@@ -90,7 +90,7 @@ def _twice(day: Scenario) -> tuple[Call, ...]:
 
 def _search_score(part: str, params: Any, seed: int) -> float:
     scenario, evaluations, no_goal = _case(part, seed)
-    decoder, whole = decoder_for(Situation.at_start(scenario)), FITTED._replace(**{part: params})
+    decoder, whole = Decoder(Situation.at_start(scenario)), FITTED._replace(**{part: params})
     front = Evolution(decoder, Budget(evaluations), seed, no_goal=no_goal, params=whole).run()
     return fmean(
         min(decoder.hours(plan.cost) + price * plan.moves for plan in front)

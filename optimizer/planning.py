@@ -47,17 +47,15 @@ def _memetic(
     from optimizer.control.first_use import compile_for
     from optimizer.model.conversion import plan_of
     from optimizer.model.partial_order.order import partial_order_of
+    from optimizer.search.memetic.decoder import Decoder
     from optimizer.search.memetic.evolution import Evolution
-    from optimizer.search.memetic.genomes import decoder_for
 
     compile_for(scenario, jobs, searches=True, rolls_out=scenario.planning.objective != "nominal")
-    decoder = decoder_for(situation)
-    front = Evolution(decoder, budget, seed, jobs, goal == "time").run(
-        [
-            decoder.carrying_on(partial_order_of(situation, plan), by_the_clock=True)
-            for plan in starts
-        ]
-    )
+    orders = [partial_order_of(situation, plan) for plan in starts]
+    decoder = Decoder(situation, in_force=orders[0].source if orders else None)
+    warm = [decoder.carrying_on(one, by_the_clock=True) for one in orders]
+    warm += map(decoder.replaying, orders[:1])
+    front = Evolution(decoder, budget, seed, jobs, goal == "time").run(warm)
     objectives: Sequence[float | None] = [None] * len(front)
     if scenario.planning.objective != "nominal":
         from optimizer.search.robust.search import robust_front
@@ -73,29 +71,6 @@ def _memetic(
         )
         for individual, objective in zip(front, objectives, strict=True)
     ]
-
-
-def _with_gangs_in_mind(
-    scenario: Scenario,
-    situation: Situation,
-    budget: Budget,
-    seed: int,
-    bound: float,
-    goal: str,
-    starts: Sequence[Plan],
-    jobs: int,
-) -> list[Point]:
-    """Search first as if gangs were no limit, so that one which never binds changes no plan."""
-    legal: list[Point] = []
-    if budget.time_limit is None and scenario.planning.objective == "nominal":
-        free, first = scenario.derived(quay=replace(scenario.quay, gangs=())), Budget(budget.asked)
-        found = _memetic(free, Situation.at_start(free), first, seed, bound, goal, starts, jobs)
-        legal = [point for point in found if not violations_of(scenario, point.plan)]
-        if len(legal) == len(found):
-            vars(budget).update(vars(first))
-            return legal
-        starts = [*starts, *(point.plan for point in found)]
-    return legal + _memetic(scenario, situation, budget, seed, bound, goal, starts, jobs)
 
 
 def _paper(
@@ -264,8 +239,7 @@ def optimize(
     bound = lower_bound(situation)
     budget = Budget(scenario.planning.evaluations, time_limit)
     if algorithm == "memetic":
-        search = _with_gangs_in_mind if scenario.gangs_may_bind else _memetic
-        found = search(
+        found = _memetic(
             scenario, situation, budget, seed, bound, goal, warm_start, jobs or all_cores()
         )
         if scenario.planning.objective == "nominal":

@@ -238,7 +238,7 @@ class Contest:
                 "counted_by_vessel": {
                     name: len(one.calls)
                     for name, one in self.scenarios.items()
-                    if "memetic" in self.algorithms and budgets and not one.is_simple
+                    if "memetic" in self.algorithms and budgets
                 },
                 "carried_over": sorted(
                     {key[1] for key, one in outcomes.items() if one.carried_over}

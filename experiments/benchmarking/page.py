@@ -85,10 +85,10 @@ def answer(result: Benchmark) -> list[Sentence]:
         sentences.append(("Caution", text))
     if (sizes := details.get("counted_by_vessel")) and runs["algorithm"].nunique() > 1:
         text = (
-            f"With the rules of a real quay ({listing(sizes)}), memetic spends an evaluation on "
+            "The memetic algorithm spends an evaluation on "
             "each vessel that a trial decodes. The public evaluator spends one on a whole plan, of "
-            f"up to {max(sizes.values()):,} vessels. So equal budgets give memetic far less work "
-            "there. Compare with --time-limit too."
+            f"up to {max(sizes.values()):,} vessels. So equal budgets give memetic far less work. "
+            "Compare with --time-limit too."
         )
         sentences.append(("Caution", text))
     if details["goal"] == "both" and (runs["hypervolume_share"] == 0).any():

@@ -11,9 +11,8 @@ from optimizer.kernels.random_numbers import new_stream
 from optimizer.kernels.records import Array
 from optimizer.model.situation import Situation
 from optimizer.search.memetic.annealing import AnnealingRun
-from optimizer.search.memetic.blocks.decoder import BlockDecoder
 from optimizer.search.memetic.blocks.layout import GENE
-from optimizer.search.memetic.decoder import Individual
+from optimizer.search.memetic.decoder import Decoder, Individual
 from optimizer.search.memetic.evolution import ARCHIVED_UP_TO
 
 
@@ -29,7 +28,9 @@ class Params(NamedTuple):
     most_runs: int = 12
     population: int = 6
     a_generation: int = 3
-    """So many annealing runs come before each crossover."""
+    """One in so many runs starts from any plan of the population, and not from the best."""
+    crossing: float = 0.05
+    """See `AnnealingRun.crossing`. The donor is any plan of the population."""
     times_a_replan: int = 40
     most_vessels_paid_for: int = 15
     """A search that is made once has so many times a replan's budget for up to so many vessels."""
@@ -61,7 +62,7 @@ class Effort(NamedTuple):
         return cls(situation.scenario.control.evaluations * times, key)
 
 
-def _selected(decoder: BlockDecoder, plans: Sequence[Individual]) -> list[Individual]:
+def _selected(decoder: Decoder, plans: Sequence[Individual]) -> list[Individual]:
     """The best few that differ in score. Of two that are as good, the earlier stays."""
     distinct: dict[float, Individual] = {}
     for plan in (one for one in plans if one.cost < math.inf):
@@ -69,7 +70,7 @@ def _selected(decoder: BlockDecoder, plans: Sequence[Individual]) -> list[Indivi
     return [distinct[score] for score in sorted(distinct)[: PARAMS.population]]
 
 
-def _stretches(decoder: BlockDecoder, plan: Individual, until: float) -> list[Array]:
+def _stretches(decoder: Decoder, plan: Individual, until: float) -> list[Array]:
     """The positions in a genome of the vessels to change, in groups that lie together."""
     is_open = np.array(
         [job.ready <= until and not job.commitment.is_out_of_reach for job in decoder.jobs]
@@ -80,7 +81,7 @@ def _stretches(decoder: BlockDecoder, plan: Individual, until: float) -> list[Ar
     return np.split(positions, np.flatnonzero(np.diff(positions) > PARAMS.widest_gap) + 1)
 
 
-def _runs(decoder: BlockDecoder, plan: Individual, effort: Effort) -> list[AnnealingRun]:
+def _runs(decoder: Decoder, plan: Individual, effort: Effort) -> list[AnnealingRun]:
     """A small budget is spent on just one run in each stretch."""
     stretches = _stretches(decoder, plan, effort.until)
     vessels = max(sum(map(len, stretches)), 1)
@@ -103,7 +104,7 @@ def _runs(decoder: BlockDecoder, plan: Individual, effort: Effort) -> list[Annea
     return a_round * rounds
 
 
-def evolve(decoder: BlockDecoder, plans: Sequence[Individual], effort: Effort) -> Individual:
+def evolve(decoder: Decoder, plans: Sequence[Individual], effort: Effort) -> Individual:
     """The best plan that some generations make of these. A mutation is an annealing run."""
     vessels, population = len(decoder.jobs), _selected(decoder, plans)
     is_small, runs = vessels <= ARCHIVED_UP_TO, _runs(decoder, population[0], effort)
@@ -118,13 +119,12 @@ def evolve(decoder: BlockDecoder, plans: Sequence[Individual], effort: Effort) -
             break
         is_other = is_small and number % PARAMS.a_generation == 2
         parent = draw.choice(population) if is_other else population[0]
-        found = [decoder.improve(parent.genes, run, archive, stream)]
+        donor = draw.choice(population)
+        if donor is not parent:
+            run = run._replace(crossing=PARAMS.crossing)
+        found = [decoder.improve(parent.genes, run, archive, stream, donor.genes)]
         if room:
             moves = int((archive.cost + run.price * np.arange(room)).argmin())
             found.append(Individual.archived(archive, moves))
         population = _selected(decoder, [*population, *found])
-        if number % PARAMS.a_generation == 0 and len(population) > 1:
-            children = decoder.offspring(population, PARAMS.population, stream)
-            children = decoder.deciding_as(population[0], children)
-            population = _selected(decoder, [*population, *children])
     return population[0]

@@ -20,18 +20,13 @@ _NAP = 0.05
 
 def _parts(scenario: Scenario, searches: bool, replans: bool, rolls_out: bool) -> list[str]:
     """The names of `optimizer.control.samples`, the slowest to compile first."""
-    boundaries, blocks = (
-        searches and scenario.is_simple,
-        replans or (searches and not scenario.is_simple),
-    )
+    rules = scenario.rules
     needed = {
         "rollouts": rolls_out,
-        "boundary_annealing": boundaries,
-        "block_decoding": blocks,
-        "block_annealing": blocks,
-        "packing": searches and scenario.rules.fixed_crews,
-        "boundary_decoding": boundaries,
-        "beam": boundaries,
+        "decoding": searches or replans,
+        "annealing": searches or replans,
+        "packing": searches and rules.fixed_crews,
+        "beam": searches and not (rules.fixed_crews or rules.continuous),
         "partial_orders": replans or rolls_out,
     }
     return [part for part, is_needed in needed.items() if is_needed]

@@ -1,4 +1,4 @@
-"""The replan: a search from the present, on the block genome, for the cheapest plan at one price.
+"""The replan: a search from the present for the cheapest plan at one price.
 
 Its score is that of the plan, plus what it costs to go back on each vessel's `Commitment`.
 """
@@ -22,9 +22,8 @@ from optimizer.planners.replanners import Proposal as Proposal
 from optimizer.planners.replanners import Replanner as Replanner
 from optimizer.planners.replanners import costed_again as costed_again
 from optimizer.planners.replanners import replanner_for as replanner_for
-from optimizer.search.memetic.blocks.decoder import BlockDecoder
 from optimizer.search.memetic.blocks.layout import GENE
-from optimizer.search.memetic.decoder import Individual
+from optimizer.search.memetic.decoder import Decoder, Individual
 from scenarios import Scenario
 from scenarios.quay.tolerances import NEAR, ROUNDING
 
@@ -44,7 +43,7 @@ class Replanning:
         is_off_the_clock: bool = False,
     ) -> None:
         self.situation, self._old = situation, old
-        decoder = self._decoder = BlockDecoder(
+        decoder = self._decoder = Decoder(
             situation, in_force=None if is_off_the_clock else old.source
         )
         carried = starts.carrying_on(decoder, old)
@@ -90,7 +89,7 @@ class Replanning:
 
     @property
     def score_of_carrying_on(self) -> float:
-        """If the old plan lacks some vessels, it is that of the best simple way to fit them in."""
+        """If the old plan lacks some vessels, it is that of the best way found to fit them in."""
         return self._decoder.score(self._carried or self._plans[0])
 
     @cached_property
@@ -131,7 +130,18 @@ class Replanning:
         adopted = [self._adopted(one.genes) for one in found if one.genes is not None]
         plans = [*decoder.deciding_as(plans[0], adopted), *plans]
         best = self._steadied(evolve(decoder, plans, effort))
+        self._fit_in_as(best)
         return Proposal(self._candidate(best), decoder.score(best), decoder.spent, best.genes)
+
+    def _fit_in_as(self, found: Individual) -> None:
+        """Carrying on may treat the vessels that the old plan lacks just as a search has."""
+        if self._carried or self._kept.cost == math.inf:
+            return
+        decoder, kept = self._decoder, self._kept.genes.view(GENE)
+        is_known = np.array([job.vessel in self._old.turn for job in decoder.jobs])
+        genome = found.genes.view(GENE).copy()
+        genome[is_known[genome["vessel"]]] = kept[is_known[kept["vessel"]]]
+        self._carried = min(self._plans[0], decoder.completed(genome), key=decoder.score)
 
     def score(self, found: Proposal) -> float:
         """Under this situation's commitments, of what a search found under others."""

@@ -15,10 +15,10 @@ from optimizer.model.futures import sampled_futures
 from optimizer.model.partial_order.order import partial_order_from_rows
 from optimizer.model.situation import Situation
 from optimizer.search.memetic.annealing import STAND_STILL, anneal
-from optimizer.search.memetic.blocks.decoder import BlockDecoder
+from optimizer.search.memetic.beam.searching import Beams
 from optimizer.search.memetic.blocks.packing.islands import Islands
-from optimizer.search.memetic.boundaries.decoder import BoundaryDecoder
 from optimizer.search.memetic.decoder import Decoder
+from optimizer.search.memetic.params import FITTED
 from scenarios import load_scenario
 
 
@@ -38,16 +38,14 @@ def _samples() -> dict[str, Callable[[], object]]:
     paper = load_scenario("paper", {"planning.futures": 2})
     paper = paper.derived(calls=paper.calls[:2])
     start, sampled = Situation.at_start(paper), sampled_futures(paper, paper.calls, 0, 0.0)
-    boundaries, blocks = BoundaryDecoder(start), BlockDecoder(start)
+    decoder = Decoder(start)
     return {
         "rollouts": lambda: runs_by_rule(paper, sampled),
         "partial_orders": lambda: partial_order_from_rows(start, (), np.zeros(0, ROW)),
-        "boundary_decoding": lambda: _decode(boundaries),
-        "boundary_annealing": lambda: _anneal(boundaries),
-        "beam": lambda: boundaries.rebuilt(boundaries.plain_genes(), 0.0, 1, 0, 0),
-        "block_decoding": lambda: _decode(blocks),
-        "block_annealing": lambda: _anneal(blocks),
-        "packing": lambda: Islands(blocks, blocks.completed),
+        "decoding": lambda: _decode(decoder),
+        "annealing": lambda: _anneal(decoder),
+        "beam": lambda: Beams(decoder, FITTED.beam).compile(decoder),
+        "packing": lambda: Islands(decoder),
     }
 
 

@@ -6,38 +6,37 @@ import numpy as np
 
 from optimizer.kernels.records import Array
 from optimizer.model.partial_order.order import PartialOrder
-from optimizer.search.memetic.blocks.decoder import BlockDecoder
 from optimizer.search.memetic.blocks.layout import GENE, WAITING
-from optimizer.search.memetic.decoder import Individual
+from optimizer.search.memetic.decoder import Decoder, Individual
 from scenarios.quay.rail import clash
 from scenarios.quay.tolerances import NEAR
 
 
-def _in_turn(decoder: BlockDecoder, genome: Array, turns: Array) -> Array:
+def _in_turn(decoder: Decoder, genome: Array, turns: Array) -> Array:
     """Genes by their turns, behind those of the vessels that have moored."""
     is_waiting = decoder.problem.vessels["status"][genome["vessel"]] == WAITING
     return genome[np.lexsort((turns, is_waiting))]
 
 
-def _commitments(decoder: BlockDecoder, genome: Array) -> Array:
+def _commitments(decoder: Decoder, genome: Array) -> Array:
     commitments: Array = decoder.problem.vessels["commitment"][genome["vessel"]]
     return commitments
 
 
-def _missed_pins(decoder: BlockDecoder) -> Array:
+def _missed_pins(decoder: Decoder) -> Array:
     """By vessel, whether the genome last decoded starts it after its latest start."""
     starts = decoder.workspace.outcomes["first_work"] * decoder.problem.period
     is_missed: Array = starts > decoder.problem.vessels["commitment"]["latest_start"] + NEAR
     return is_missed
 
 
-def _pins(decoder: BlockDecoder) -> list[int]:
+def _pins(decoder: Decoder) -> list[int]:
     """The vessels that have a latest start, the earliest first."""
     latest = ((job.commitment.latest_start, vessel) for vessel, job in enumerate(decoder.jobs))
     return [vessel for start, vessel in sorted(latest) if start < math.inf]
 
 
-def _pins_first(decoder: BlockDecoder, genome: Array) -> Individual:
+def _pins_first(decoder: Decoder, genome: Array) -> Individual:
     """Complete a genome. A vessel that would keep a pinned one from its place goes behind that."""
     problem, plan = decoder.problem, decoder.completed(genome)
     for pinned in _pins(decoder):
@@ -57,7 +56,7 @@ def _pins_first(decoder: BlockDecoder, genome: Array) -> Individual:
     return plan
 
 
-def _old_genomes(decoder: BlockDecoder, old: PartialOrder) -> list[Array]:
+def _old_genomes(decoder: Decoder, old: PartialOrder) -> list[Array]:
     """The old plan's order, places and blocks.
 
     A vessel that has to lie far off gets new blocks in the first, and keeps its cranes in a second.
@@ -75,7 +74,7 @@ def _old_genomes(decoder: BlockDecoder, old: PartialOrder) -> list[Array]:
     return [with_new_blocks, genome]
 
 
-def _with_pins_applied(decoder: BlockDecoder, genome: Array, old: PartialOrder) -> Array:
+def _with_pins_applied(decoder: Decoder, genome: Array, old: PartialOrder) -> Array:
     """A vessel that is pinned to another start than the old plan has takes its turn by the pin."""
     names = (decoder.jobs[vessel].vessel for vessel in genome["vessel"])
     starts = np.array(
@@ -103,7 +102,7 @@ def _is_free(commitments: Array) -> Array:
     return is_free
 
 
-def carrying_on(decoder: BlockDecoder, old: PartialOrder) -> list[Individual]:
+def carrying_on(decoder: Decoder, old: PartialOrder) -> list[Individual]:
     """Plans with the old one's order, places and crews, the most faithful first.
 
     In the first, each vessel does just what the old plan has, for as long as it can. In the next,
@@ -115,7 +114,7 @@ def carrying_on(decoder: BlockDecoder, old: PartialOrder) -> list[Individual]:
     return min(ways, key=lambda plans: decoder.score(plans[0]))
 
 
-def _carrying_on(decoder: BlockDecoder, old: PartialOrder, genome: Array) -> list[Individual]:
+def _carrying_on(decoder: Decoder, old: PartialOrder, genome: Array) -> list[Individual]:
     has_pins = bool(_pins(decoder))
     if not (has_pins or len(decoder.problem.bookings)):
         return [decoder.completed(one) for one in (genome, decoder.held_to(genome, old))]
@@ -133,7 +132,7 @@ def _carrying_on(decoder: BlockDecoder, old: PartialOrder, genome: Array) -> lis
     return plans
 
 
-def by_simple_rules(decoder: BlockDecoder, plan: Individual) -> list[Individual]:
+def by_simple_rules(decoder: Decoder, plan: Individual) -> list[Individual]:
     """The vessels that are free to change come in order of arrival.
 
     In one plan they keep their places and blocks, and in the other they take the first free places.

@@ -17,7 +17,7 @@ from optimizer.model.fixed_split import best_split
 from optimizer.model.idealised import Grid
 from optimizer.model.pareto import layers
 from optimizer.search.interrupts import interruptibly
-from optimizer.search.memetic.genomes import decoder_for
+from optimizer.search.memetic.decoder import Decoder
 from scenarios import InputError
 from scenarios.quay.tolerances import INSTANT, SAME_COST
 
@@ -96,7 +96,7 @@ class _Walk:
 
     def keep_dispatched_plans(self) -> None:
         """What a solver that is cut short should at least return."""
-        decoder = decoder_for(self.grid.situation)
+        decoder = Decoder(self.grid.situation)
         for plan in decoder.simple_plans():
             self.keep(decoder.rows(plan.genes))
 

@@ -3,7 +3,6 @@
 tests/optimizer/kernels/test_compiling.py has a test for each thing here.
 """
 
-import functools
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 from pathlib import Path
@@ -14,12 +13,10 @@ import numba
 from numba.core import codegen, compiler
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.typing.templates import AttributeTemplate
-from numba.cpython.tupleobj import namedtuple_getattr
-from numba.extending import infer_getattr, lower_getattr
+from numba.extending import infer_getattr
 
 OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 """No kernel allocates. Without reference counting, passing a tuple of arrays costs nothing."""
-_ATTACHED: dict[tuple[type, str], Callable[..., Any]] = {}
 
 
 class _OnlyLinked(codegen.JITCodeLibrary):  # type: ignore[misc]
@@ -74,35 +71,12 @@ def cache_in(compiled: Any, folder: Path, guard: Callable[[], AbstractContextMan
     compiled.compile = guarded
 
 
-class _Attributes(AttributeTemplate):  # type: ignore[misc]
-    """Numba knows methods for all named tuples or none. A user's field of that name comes first."""
+class _FieldsFirst(AttributeTemplate):  # type: ignore[misc]
+    """Numba gives a method of one kind of named tuple to all. A field of that name comes first."""
 
     def generic_resolve(self, owner: Any, name: str) -> Any:
-        if name in owner.fields:
-            return owner[owner.fields.index(name)]
-        function = _ATTACHED.get((owner.instance_class, name))
-        return function and numba.types.Dispatcher(function)
+        return owner[owner.fields.index(name)] if name in owner.fields else None
 
 
 for _kind in (numba.types.NamedTuple, numba.types.NamedUniTuple):
-    infer_getattr(type(f"_{_kind.__name__}Attributes", (_Attributes,), {"key": _kind}))
-
-
-def _attribute(name: str, context: Any, builder: Any, owner: Any, value: Any) -> Any:
-    """An attached function's type says which it is, so it needs no value."""
-    if name in owner.fields:
-        return namedtuple_getattr(context, builder, owner, value, name)
-    return context.get_dummy_value()
-
-
-def attach(kind: type, *functions: Callable[..., Any]) -> None:
-    """Let compiled code find these compiled functions by name on a kind of named tuple.
-
-    So one piece of code serves several kinds. Unlike a method, none is compiled a second time.
-    """
-    for function in functions:
-        name = function.__name__
-        if not any(name == known for _, known in _ATTACHED):
-            lower_getattr(numba.types.BaseNamedTuple, name)(functools.partial(_attribute, name))
-        _ATTACHED[kind, name] = function
-        setattr(kind, name, staticmethod(function))
+    infer_getattr(type(f"_{_kind.__name__}Fields", (_FieldsFirst,), {"key": _kind}))

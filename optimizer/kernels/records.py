@@ -29,8 +29,6 @@ from scenarios.quay.gangs import Need
 Array = NDArray[Any]
 Kind = TypeVar("Kind")
 _NUMBERS = {int: np.int64, float: np.float64, bool: np.bool_}
-Record = Any
-"""One element of a record array that has no class yet."""
 
 
 class Records(np.ndarray[Any, Any], Generic[Kind]):
@@ -84,10 +82,9 @@ STAND, MOVE, WORK, DOWN = range(4)
 """Places in `scenarios.reading.plans.ACTIVITIES`."""
 
 
-TRY, KEEP, LOG, DISPATCH = cast("list[int]", list(np.arange(4)))
-"""What a decoding leaves in its workspace: nothing, its results, or those and a log of events. The
-last mode fills a genome by a dispatching rule. They are not plain numbers, for each of which numba
-would compile a decoder anew."""
+TRY, KEEP, LOG = cast("list[int]", list(np.arange(3)))
+"""What a decoding leaves in its workspace: nothing, its results, or those and its rows. They are
+not plain numbers, for each of which numba would compile a decoder anew."""
 
 
 @dataclass

@@ -12,9 +12,9 @@ from optimizer.model.conversion import plan_of
 from optimizer.model.plan import Plan
 from optimizer.model.situation import Situation
 from optimizer.planners.middle import from_now
-from optimizer.search.memetic.blocks.decoder import BlockDecoder
 from optimizer.search.memetic.blocks.layout import GENE, THRIFTY
 from optimizer.search.memetic.blocks.settling import settle_each
+from optimizer.search.memetic.decoder import Decoder
 from scenarios import Scenario
 
 Choices = tuple[Array, Array, Array, Array]
@@ -49,7 +49,7 @@ class Evaluator:
     """For one situation. Compiled code checks no index, so `choices` lets only sound ones in."""
 
     def __init__(self, situation: Situation) -> None:
-        self.decoder = BlockDecoder(situation)
+        self.decoder = Decoder(situation)
         self.jobs, vessels = self.decoder.jobs, self.decoder.problem.vessels
         self._least, self._most = vessels["least"].copy(), vessels["most"].copy()
         self._numbers = np.arange(len(self.jobs))
@@ -116,7 +116,7 @@ class Evaluator:
         decoder.problem = self._placed if choices[-1].shape[1] else self._problem
         state = decoder.problem, decoder.genome, decoder.workspace
         settle_each(*state, self._blank, choices, self._stream, results)
-        results[:, 0] = np.rint((results[:, 0] * decoder.unit + decoder.constant) * 1e6) / 1e6
+        results[:, 0] = np.rint((results[:, 0] * decoder.unit) * 1e6) / 1e6
         return results
 
     def rows(self, choices: Choices) -> Array:

@@ -20,9 +20,7 @@ from optimizer.model.users_code import find_planner, fresh
 from optimizer.planners.asking import ask
 from optimizer.planners.middle import scenario_left
 from optimizer.planners.task import Solution, Task
-from optimizer.search.memetic.blocks.decoder import BlockDecoder
 from optimizer.search.memetic.decoder import Decoder, Individual
-from optimizer.search.memetic.genomes import decoder_for
 from scenarios import InputError, Scenario
 
 
@@ -56,7 +54,7 @@ def onto_the_real_quay(decoder: Decoder, ideal: Situation, rows: Array) -> Indiv
 
 def costed_again(scenario: Scenario, ideal: Front) -> tuple[tuple[float, int], ...]:
     """The costs and moves of a front for an idealised quay, once its plans are on the real one."""
-    decoder, start = decoder_for(Situation.at_start(scenario)), Situation.at_start(ideal.scenario)
+    decoder, start = Decoder(Situation.at_start(scenario)), Situation.at_start(ideal.scenario)
     found = (onto_the_real_quay(decoder, start, rows_of(start, point.plan)) for point in ideal)
     plans = (plan_of(scenario, decoder.jobs, decoder.rows(one.genes)) for one in found)
     points = [(costs_of(scenario, plan).cost, plan.crane_moves) for plan in plans]
@@ -82,7 +80,7 @@ def _idealised(situation: Situation) -> Situation:
 def _by_the_paper(situation: Situation, _: PartialOrder, evaluations: int, seed: int) -> Proposal:
     from optimizer.paper.moga import evolve
 
-    grid, decoder = Grid.of(_idealised(situation)), BlockDecoder(situation)
+    grid, decoder = Grid.of(_idealised(situation)), Decoder(situation)
     budget = Budget(evaluations)
     found = evolve(grid, budget, seed, "both")
     plans = (onto_the_real_quay(decoder, grid.situation, rows) for rows in found)

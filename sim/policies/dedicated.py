@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterable, Sequence
 
-from optimizer.model.shunting import fetch
 from scenarios import Call
+from sim.policies.fetching import fetch
 from sim.policies.shunting import (
     moor_in_order_of_arrival,
     moves_of,

@@ -4,8 +4,8 @@ import bisect
 import math
 from collections.abc import Callable, Sequence
 
-from optimizer.model.shunting import Shunting, top_up
 from sim.policies.crews import book_crews
+from sim.policies.fetching import Shunting, top_up
 from sim.view import Moor, Move, Order, VesselView, View
 
 

@@ -1,23 +1,20 @@
-"""The local search: simulated annealing on cost plus a price for each move.
-
-It serves any genome whose `problem` has attached to it `mutate`, `undo`, `decode` and
-`forget`, and whose `workspace` has `change` and `outcomes`.
-"""
+"""The local search: simulated annealing on cost plus a price for each move."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from optimizer.kernels.decorators import entry, inlined
 from optimizer.kernels.random_numbers import Stream, between, uniform
 from optimizer.kernels.records import KEEP, TRY, Array
+from optimizer.search.memetic.blocks.decoding import decode, forget
+from optimizer.search.memetic.blocks.layout import Genome, Problem, Workspace
+from optimizer.search.memetic.blocks.mutation import cross, mutate, undo
 from scenarios.quay.tolerances import SAME_COST
 
-_SPANS_AN_EVALUATION = 24
-"""A decoding of more spans counts as several evaluations, so a budget bounds the time taken."""
 _PATCH = 32
 """A long horizon is changed about this many vessels at a time, which stay in the CPU's cache."""
 CLUTTER = 0.4
-"""What an anchor costs, in temperatures. Without it genomes fill with transfers that do nothing."""
+"""What a block costs, in temperatures. Without it genes fill with blocks that do nothing."""
 
 
 class AnnealingRun(NamedTuple):
@@ -37,6 +34,10 @@ class AnnealingRun(NamedTuple):
     low: int = 0
     high: int = 0
     """The first and last vessel near which the genome is changed."""
+    crossing: float = 0.0
+    """The share of the trials that take genes from the workspace's donor."""
+    fading: float = 0.85
+    """See `Change.fading`."""
 
 
 STAND_STILL = AnnealingRun()
@@ -62,7 +63,7 @@ def offer(archive: Archive, cost: float, moves: int) -> None:
 
 
 @inlined
-def urgency(problem: Any, workspace: Any, low: int, high: int) -> float:
+def urgency(problem: Problem, workspace: Workspace, low: int, high: int) -> float:
     """What a period's delay costs these vessels on average: more than 1 if some are late."""
     late = 0
     for vessel in range(low, high + 1):
@@ -72,21 +73,25 @@ def urgency(problem: Any, workspace: Any, low: int, high: int) -> float:
 
 @entry
 def anneal(
-    problem: Any,
-    genome: Any,
-    workspace: Any,
+    problem: Problem,
+    genome: Genome,
+    workspace: Workspace,
     run: AnnealingRun,
     archive: Archive,
     stream: Stream,
 ) -> tuple[float, int]:
-    """Anneal from the genome, changing it in place. Returns the cost and moves where it ends."""
+    """Anneal from the genome, changing it in place. Returns the cost and moves where it ends.
+
+    A trial counts as one evaluation, and so does each vessel that it decodes.
+    """
     change = workspace.change[0]
-    problem.forget(genome, workspace)
-    cost, moves = problem.decode(problem, genome, workspace, KEEP, 0.0, math.inf)
+    forget(genome, workspace)
+    cost, moves = decode(problem, genome, workspace, KEEP, 0.0, math.inf)
     if cost == math.inf:
         return cost, moves
     offer(archive, cost, moves)
     scale = problem.typical * urgency(problem, workspace, run.low, run.high)
+    change.leeway, change.fading = scale, run.fading
     hot = run.heat * scale + run.extra_heat
     spent, temperature, cooled = 0, hot, 0
     price, guide = run.price, run.guide
@@ -97,7 +102,10 @@ def anneal(
             low = between(stream, run.low - _PATCH, run.high)
             low, high = max(low, run.low), min(low + _PATCH, run.high)
             roam_at = spent + 8 * (high - low + 1)
-        if not problem.mutate(problem, genome, workspace, low, high, stream):
+        if run.crossing and uniform(stream) < run.crossing:
+            if not cross(genome, workspace, low, high, stream):
+                continue
+        elif not mutate(problem, genome, workspace, low, high, stream):
             continue
         if spent > cooled + 16:
             progress = spent / run.evaluations
@@ -108,15 +116,13 @@ def anneal(
             )
         allowance = -temperature * (math.log(1 - uniform(stream)) + CLUTTER * change.anchors)
         change.effort = 0
-        dearer, more = problem.decode(
-            problem, genome, workspace, TRY, price, allowance + scale + 2 * price
-        )
+        dearer, more = decode(problem, genome, workspace, TRY, price, allowance + 2 * price)
         offer(archive, cost + dearer, moves + more)
         if dearer + price * more + guide * change.overhang <= allowance:
-            problem.decode(problem, genome, workspace, KEEP, 0.0, math.inf)
+            decode(problem, genome, workspace, KEEP, 0.0, math.inf)
             cost, moves = cost + dearer, moves + more
         else:
-            problem.undo(problem, genome, workspace)
-        spent += change.effort // _SPANS_AN_EVALUATION
+            undo(problem, genome, workspace)
+        spent += change.effort
     change.spent += spent
     return cost, moves

@@ -1,4 +1,4 @@
-"""The memetic algorithm: non-dominated selection, local search as mutation, spells as crossover.
+"""The memetic algorithm: non-dominated selection, with beams, annealing and crossover.
 
 The constants here say how much effort a search gets. Those that steer it are in `params`.
 """
@@ -13,9 +13,13 @@ import numpy as np
 from optimizer.kernels.random_numbers import new_stream
 from optimizer.model.budget import Budget
 from optimizer.search.memetic.annealing import STAND_STILL, AnnealingRun
+from optimizer.search.memetic.beam.guessing import Guesser
+from optimizer.search.memetic.beam.searching import Beams, BeamTask, has_lanes
+from optimizer.search.memetic.blocks.packing.islands import Islands
 from optimizer.search.memetic.decoder import BRIEF_RUN, Decoder, Individual
-from optimizer.search.memetic.params import FITTED, SearchParams
-from optimizer.search.memetic.population import MOST_PLANS, Population
+from optimizer.search.memetic.params import FITTED, Guesses, SearchParams
+from optimizer.search.memetic.population import Population
+from optimizer.search.memetic.stopping import has_stopped_gaining, most_evaluations
 from optimizer.search.memetic.tasks import Findings, SearchTask, carry_out
 from optimizer.search.team import Team
 
@@ -25,14 +29,15 @@ ARCHIVED_UP_TO = 120
 _ROUND = 8
 """Tasks that are handed out together. It is fixed, so that the cores change no result."""
 _ROUNDS_A_GENERATION = 4
-_LEAST_A_VESSEL = 4000
-_MOST_A_VESSEL = 50_000
-_MOST_A_VESSEL_UNARCHIVED = 25_000
-_LEAST_BEAM_A_VESSEL = 10
-"""With fewer evaluations than this, even a narrow beam would not get to the end."""
-_MOST_WIDTH = 10_000
+_NARROWEST, _MOST_WIDTH = 3, 10_000
+_FIRST_BEAM_A_VESSEL = 3000
+_FEW_BEAMS = 64
+"""If the first beams' widths add up to less, annealing has to fill the front."""
+_CONGESTED = 0.5
+"""The mean delay, in typical calls, under the best simple rule."""
 _RESTARTED_UP_TO = 24
 _HOT_RUNS = 6
+_LONG_ROUNDS, _CROSSINGS = 3, 6
 _HOT_A_VESSEL = 40_000
 """With fewer evaluations than this, a hot run would not recover what it had undone."""
 _POLISH_A_VESSEL = 3000
@@ -58,9 +63,13 @@ class Evolution:
         room = 6 * self.vessels + decoder.situation.quay.cranes if self.archived else 0
         self.population = Population(room, self.typical, self.random)
         self.team = Team(decoder.twin, jobs, budget)
-        choices = 1 if decoder.effort == 1 else (decoder.places / 3) ** 2
-        self.width = math.ceil(params.beam.first_width / choices)
+        self.beams = Beams(decoder, params.beam) if has_lanes(decoder.situation) else None
+        self.is_fine = bool(self.beams and self.beams.is_fine)
+        self.guesser = Guesser(params.beam, self.random)
+        self.width = params.beam.first_width
         """The next beam's."""
+        self.a_width = 1.0
+        """The evaluations that the last beams took for each unit of their width."""
         self.annealed = self.widened = 0
         """The evaluations spent on runs and on beams."""
 
@@ -68,87 +77,149 @@ class Evolution:
         """The front by rising moves, from the plans of simple rules and any warm starts."""
         decoder, budget = self.decoder, self.budget
         simple = decoder.simple_plans()
-        packer = decoder.packer(simple)
-        first = SearchTask(
-            simple[0].genes, STAND_STILL, seed=0, width=1 if decoder.beam_share else 0
+        packer = self._packer(simple)
+        # These compile, if need be, before the budget's clock starts.
+        carry_out(
+            None, self.population.records, decoder, SearchTask(simple[0].genes, STAND_STILL, 0)
         )
-        # This compiles, if need be, before the budget's clock starts.
-        carry_out(self.params.beam, self.population.records, decoder, first)
-        most = self.vessels * (_MOST_A_VESSEL if self.archived else _MOST_A_VESSEL_UNARCHIVED)
-        budget.start(decoder.budget(most))
+        if self.beams:
+            self.beams.compile(decoder)
+        budget.start(most_evaluations(decoder, self.params.stopping))
         self._select([*simple, *starts])
+        if self.beams:
+            self._start_with_a_beam(self.beams)
         with self.team:
             if packer:
-                enough = self.no_goal and packer.knows_every_rule
-                share = 0.95 if enough else packer.share * (1.5 if self.no_goal else 1)
-                for plans in packer.run(self.team, budget, share, self.random, self.params.packing):
-                    self._select(plans)
-                if enough and not budget.asked:
-                    budget.shorten(_POLISH_A_VESSEL * self.vessels)
+                self._pack(packer)
             self._seed_the_front()
-            while budget.left and not self._has_settled():
+            while self._goes_on():
                 self._generation()
         return self.population.front
 
+    def _packer(self, simple: Sequence[Individual]) -> Islands | None:
+        """With fixed crews; and on a congested quay that has no beam search to start it off.
+
+        Elsewhere it would gain nothing, and it takes a while to compile.
+        """
+        decoder = self.decoder
+        if self.beams:
+            return None
+        is_congested = decoder.held_up(min(simple, key=Individual.objectives)) > _CONGESTED
+        return Islands(decoder) if is_congested or decoder.problem.rail.fixed_crews else None
+
+    def _start_with_a_beam(self, beams: Beams) -> None:
+        """A very narrow one. Like the simple rules, it takes nothing from the budget."""
+        price, params = self._users_price(), self.params.beam
+        guesses = Guesses._make(np.mean([params.least, params.most], axis=0).tolist())
+        genes, most = self.population.best_at(price).genes, _FIRST_BEAM_A_VESSEL * self.vessels
+        task = BeamTask(genes, price, _NARROWEST, most, guesses, self._seed())
+        found, spent = beams.search(self.decoder, task, self.population.records[:0])
+        self.a_width = max((spent - len(found) * self.vessels) / _NARROWEST, self.vessels)
+        self._select(found)
+
+    def _pack(self, packer: Islands) -> None:
+        enough = self.no_goal and packer.knows_every_rule
+        share = 0.95 if enough else packer.share * (1.5 if self.no_goal else 1)
+        for plans in packer.run(self.team, self.budget, share, self.random, self.params.packing):
+            self._select(plans)
+        if enough and not self.budget.asked:
+            self.budget.shorten(_POLISH_A_VESSEL * self.vessels)
+
     def _seed_the_front(self) -> None:
-        budget, beam_share, params = self.budget, self.decoder.beam_share, self.params.sweep
-        first = min(params.length * self.vessels, budget.left // 2)
-        self._sweep_prices(_ROUND, first, params.heat, params.cooling)
-        is_hot = beam_share < 1 and _RESTARTED_UP_TO < self.vessels < budget.left / _HOT_A_VESSEL
-        if beam_share and (is_hot or not self.archived):
-            for _ in range(2):
-                self._rebuild()
-        if is_hot:
-            share = params.hot_beam_share if beam_share else params.hot_share
-            evaluations = int(share * budget.left) if self.archived else budget.left
+        budget, params = self.budget, self.params.sweep
+        self._rebuild()
+        if self.widened < _FEW_BEAMS * self.a_width:
+            first = min(params.length * self.vessels, budget.left // 2)
+            self._sweep_prices(_ROUND, first, params.heat, params.cooling)
+        if not self.beams and _RESTARTED_UP_TO < self.vessels < budget.left / _HOT_A_VESSEL:
+            evaluations = int(params.hot_share * budget.left) if self.archived else budget.left
             self._sweep_prices(_HOT_RUNS, evaluations, params.hot_heat, params.hot_cooling)
             self._cross()
         elif not self.archived:
-            # A short run would mend one place of one plan. Long ones and crossover go further.
-            for rounds in (2, 1):
-                self._sweep_prices(2 * _ROUND, budget.left // rounds, params.heat, params.cooling)
-                self._cross()
+            self._rebuild()
+            for rounds in reversed(range(_LONG_ROUNDS)):
+                self._anneal_at_length(int(budget.left / (rounds + 1.1)))
+
+    def _anneal_at_length(self, evaluations: int) -> None:
+        """A short run would mend one place of one plan. Long ones and crossover go further."""
+        params = self.params.sweep
+        share = 0.0 if self.no_goal else params.cheapest_share
+        lengths = [(self._users_price(), share / 2)] * 2
+        lengths += [
+            (price, (1 - share) / _ROUND) for price in self._prices(_ROUND, self.random.random())
+        ]
+        self._send(
+            [
+                self._at_price(price, int(own * evaluations), params.long_heat, params.cooling)
+                for price, own in lengths
+            ]
+        )
+        for _ in range(_CROSSINGS):
+            self._cross()
 
     def _generation(self) -> None:
-        beam_share = self.decoder.beam_share
+        params = self.params.beam
+        ratio = params.fine_ratio if self.is_fine else params.coarse_ratio
         for _ in range(_ROUNDS_A_GENERATION):
-            if beam_share and self.widened <= beam_share * self.annealed:
+            if self.widened <= ratio * self.annealed:
                 self._rebuild()
+                if not self._goes_on():
+                    return
             self._send([self._mutation() for _ in range(_ROUND)])
-            if not self.budget.left or self._has_settled():
+            if not self._goes_on():
                 return
         self._cross()
-        if self.decoder.effort > 1 and self.vessels <= _RESTARTED_UP_TO:
+        if not self.beams and self.vessels <= _RESTARTED_UP_TO:
             # Many short runs beat a few long ones. On a long horizon none would catch up.
-            rounds = 1 if beam_share == 1 else _ROUNDS_A_GENERATION
-            self._send([self._restart() for _ in range(_ROUND * rounds)])
+            self._send([self._restart() for _ in range(_ROUND * _ROUNDS_A_GENERATION)])
 
-    def _has_settled(self) -> bool:
-        """Whether a search without a set budget has done enough.
-
-        Difficulty grows with the plans on the front and the boundaries between berths, and with
-        how long vessels are held up even in the cheapest plan. A search also goes on for half as
-        long again as it took to make its last gain.
-        """
-        front, budget, decoder = self.population.front, self.budget, self.decoder
-        if budget.asked or budget.spent < 1.5 * budget.history[-1].evaluations:
-            return False
-        difficulty = max(len(front) * (decoder.places - 1) / 16, 1) ** 2.5
-        held_up = min(decoder.held_up(front[-1]), 1)
-        effort = 0.2 + 2 * held_up + 8 * held_up**2 + 20 * held_up**4
-        if decoder.effort > 1:
-            effort = max(effort, decoder.effort)
-        return bool(budget.spent >= _LEAST_A_VESSEL * self.vessels * difficulty * effort)
+    def _goes_on(self) -> bool:
+        budget, front = self.budget, self.population.front
+        if budget.asked or not budget.left:
+            return budget.left > 0
+        return not has_stopped_gaining(
+            self.decoder, front, budget, self.is_fine, self.params.stopping
+        )
 
     def _select(self, newcomers: Sequence[Individual]) -> None:
         self.population.select(newcomers)
         self.budget.note((self.decoder.hours(one.cost), one.moves) for one in self.population.front)
 
     def _cross(self) -> None:
-        parents = [*self.population.members, *self.population.recent]
-        offspring = self.decoder.offspring(parents, MOST_PLANS, new_stream(self._seed()))
-        self.budget.spent += min(len(offspring), self.budget.left)
-        self._select(offspring)
+        """Let plans from all along the front take the stretches in which another plan is better."""
+        draw, population, params, tasks = self.random, self.population, self.params.crossover, []
+        pairs = [(index, self._price_at(index)) for index in self._along_the_front()]
+        if not self.no_goal:
+            pairs += [(population.best_index_at(self._users_price()), self._users_price())] * 2
+        for index, price in pairs:
+            plan = population.front[index]
+            run = AnnealingRun(
+                evaluations=params.length * self.vessels,
+                heat=0.0,
+                extra_heat=params.price_heat * price,
+                price=price,
+                last_price=price,
+                high=self.vessels - 1,
+                crossing=1.0,
+            )
+            donor = population.mate_for(plan, params.reach * draw.random() ** 2)
+            tasks.append(SearchTask(plan.genes, run, self._seed(), donor.genes))
+        self._send(tasks)
+
+    def _along_the_front(self) -> list[int]:
+        """A round of places on the front, one in each equal part, from its cheapest end."""
+        last = len(self.population.front) - 1
+        if self.no_goal:
+            return [last] * _ROUND
+        shares = ((part + self.random.random()) / (_ROUND - 1) for part in reversed(range(_ROUND)))
+        return [round(min(share, 1) * last) for share in shares]
+
+    def _price_at(self, index: int) -> float:
+        """A price of moves that favours about that plan of the front."""
+        draw, params, slope = self.random, self.params.beam, self.population.slope(index)
+        if index == len(self.population.front) - 1:
+            return slope * draw.uniform(params.least_push_price, params.most_push_price)
+        return slope * draw.lognormvariate(0, params.price_spread)
 
     def _seed(self) -> int:
         return self.random.getrandbits(48)
@@ -163,7 +234,7 @@ class Evolution:
             left -= length
         brief = all(one.run.evaluations + one.most_rebuilding <= BRIEF_RUN for one in afforded)
         found = self.team.map(
-            partial(carry_out, self.params.beam, self.population.records), afforded, brief
+            partial(carry_out, self.beams, self.population.records), afforded, brief
         )
         self.annealed += (annealed := sum(one.annealed for one in found))
         self.budget.spent += annealed + sum(one.rebuilt for one in found)
@@ -183,39 +254,68 @@ class Evolution:
         )
         return SearchTask(self.population.best_at(price).genes, run, self._seed())
 
-    def _sweep_prices(self, count: int, evaluations: int, heat: float, cooling: float) -> None:
-        """Anneal the whole horizon at each of a series of prices."""
+    def _prices(self, count: int, shift: float = 0.0) -> list[float]:
+        """A series that covers any front, less a share of its step. The slowest runs go first."""
         params = self.params.sweep
         lowest = params.lowest_free_price if self.no_goal else params.lowest_price
         highest = params.highest_free_price if self.no_goal else params.highest_price
-        prices = self.typical * np.geomspace(lowest, highest, count)  # The slowest runs go first.
-        self._send(
-            [
-                self._at_price(price, evaluations // count, heat, cooling)
-                for price in prices.tolist()
-            ]
-        )
+        places = (np.arange(count) - shift) / (count - 1)
+        prices: list[float] = (self.typical * lowest * (highest / lowest) ** places).tolist()
+        return prices
+
+    def _sweep_prices(self, count: int, evaluations: int, heat: float, cooling: float) -> None:
+        """Anneal the whole horizon at each of a series of prices."""
+        length = evaluations // count
+        self._send([self._at_price(price, length, heat, cooling) for price in self._prices(count)])
 
     def _rebuild(self) -> None:
-        """Make plans anew by beam searches, at prices from all along the front. Each is wider."""
-        draw, population, params, tasks = self.random, self.population, self.params.beam, []
-        most, length = self.budget.left // (_ROUND + 2), self.params.mutation.length * self.vessels
-        if most < _LEAST_BEAM_A_VESSEL * self.vessels:
+        """Make plans anew by beam searches, at prices from all along the front. Each is wider.
+
+        A budget that is running out pays for fewer searches, and then for narrower ones.
+        """
+        params, left = self.params.beam, self.budget.left
+        afforded = int(params.round_share * left / self.a_width)
+        width = min(self.width, afforded // 2)
+        if not self.beams or width < (
+            self.width / params.fine_growth if self.widened else _NARROWEST
+        ):
             return
-        for part in reversed(range(_ROUND)):
-            share = 1 if self.no_goal else min((part + draw.random()) / (_ROUND - 1), 1)
-            slope = population.slope(round(share * (len(population.front) - 1)))
-            if share == 1:
-                price = slope * draw.uniform(params.least_push_price, params.most_push_price)
-            else:
-                price = slope * draw.lognormvariate(0, params.price_spread)
-            task = self._at_price(price, min(length, most // 8), params.heat, params.cooling)
-            tasks.append(task._replace(width=self.width, most_rebuilding=most))
-        spent = [one.rebuilt for one in self._send(tasks)]
-        self.widened, dearest = self.widened + sum(spent), max(spent, default=0)
-        # The next round has to fit in what will be left once the runs have had as much.
-        room = (self.budget.left - _ROUND * dearest) / (_ROUND + 2) / 1.3
-        self.width = min(max(int(self.width * min(2, room / max(dearest, 1))), 1), _MOST_WIDTH)
+        prices, tasks = self._beam_prices(min(afforded // width, _ROUND)), []
+        most = int(0.8 * left / len(prices))
+        length = params.fine_length if self.is_fine else params.coarse_length
+        for price in prices:
+            polish = min(length * self.vessels, most // 4)
+            task = self._at_price(price, polish, params.heat, params.cooling)
+            beam = BeamTask(task.genes, price, width, most, self.guesser.guesses(), self._seed())
+            run = task.run._replace(crossing=params.crossing_chance)
+            tasks.append(task._replace(run=run, beam=beam))
+        found = self._send(tasks)
+        self.guesser.learn([self._gap(*pair) for pair in zip(tasks, found, strict=False)])
+        spent = sum(one.rebuilt for one in found)
+        self.widened, self.a_width = self.widened + spent, max(spent / len(tasks) / width, 1)
+        growth = params.fine_growth if self.is_fine else params.coarse_growth
+        self.width = min(math.ceil(width * growth), _MOST_WIDTH)
+
+    def _beam_prices(self, count: int) -> list[float]:
+        """The first round knows nothing of the front's slope. One price is the user's own."""
+        if self.widened:
+            prices = list(map(self._price_at, self._along_the_front()))
+        else:
+            prices = self._prices(_ROUND)
+        if not self.no_goal and (count < _ROUND or not self.is_fine):
+            prices[1] = self._users_price()
+        return [*prices[:2], *sorted(self.random.sample(prices[2:], count - 2))]
+
+    def _gap(self, task: SearchTask, found: Findings) -> tuple[float, Guesses]:
+        """How far behind the front a beam search's best plan is, and what it had guessed."""
+        assert task.beam
+        best = self.population.best_at(task.beam.price)
+        return found.built / (best.cost + task.beam.price * best.moves + 1), task.beam.guesses
+
+    def _users_price(self) -> float:
+        """`move_weight`, by which the plan that is most used is picked from the front."""
+        weight = self.decoder.situation.rules.planning.move_weight / self.decoder.unit
+        return max(weight, self.params.sweep.lowest_free_price * self.typical)
 
     def _restart(self) -> SearchTask:
         """Shake a plan's places, and anneal it while the price of moves rises."""
@@ -253,9 +353,16 @@ class Evolution:
         chance = min(params.push_chance, params.push_weight / len(population.front))
         pushing = self.no_goal or draw.random() < chance
         index = len(population.front) - 1 if pushing else population.least_tried()
-        parent = population.parent_near(population.front[index], params)
         slope = population.slope(index)
+        if not (self.no_goal or self.is_fine) and draw.random() < params.cheapest_chance:
+            pushing, slope = False, self._users_price()
+            index = population.best_index_at(slope)
+        parent = population.parent_near(population.front[index], params)
         warmth = draw.uniform(1 - params.spread_share, 1 + params.spread_share)
+        length = params.length
+        if not self.is_fine:
+            factor = params.coarse_spread ** draw.uniform(-1, 1)
+            warmth, length = factor * warmth, round(factor * params.coarse_length)
         cooling = params.cooling * min(params.coarse_periods / self.typical, 1) ** draw.random()
         if pushing:
             price = slope * draw.uniform(0, params.push_first_price)
@@ -269,7 +376,7 @@ class Evolution:
             price = params.first_price_share * last_price
         low, high = self._window(parent)
         run = AnnealingRun(
-            evaluations=params.length * (high - low + 1),
+            evaluations=length * (high - low + 1),
             heat=params.heat * warmth,
             extra_heat=params.slope_heat * slope * warmth,
             cooling=cooling,
@@ -278,5 +385,7 @@ class Evolution:
             guide=params.push_guide if pushing else 0.0,
             low=low,
             high=high,
+            crossing=params.crossing_chance,
         )
-        return SearchTask(parent.genes, run, self._seed())
+        donor = population.mate_for(parent, self.params.crossover.reach * draw.random())
+        return SearchTask(parent.genes, run, self._seed(), donor.genes)

@@ -26,11 +26,14 @@ class SweepParams(NamedTuple):
     """The same if moves are no goal."""
     hot_heat: float = 0.6
     hot_cooling: float = 0.012
-    """For a long horizon with a large budget. Places and turns settle only if they start far
-    hotter than cranes need to."""
+    """For a long horizon with a large budget and no beam search. Places and turns settle only if
+    they start far hotter than cranes need to."""
     hot_share: float = 0.8
-    hot_beam_share: float = 0.6
-    """What those hot runs take of the budget, without and with a beam search."""
+    """What those hot runs take of the budget."""
+    long_heat: float = 0.01
+    """For the runs over a horizon too long for short ones."""
+    cheapest_share: float = 0.45
+    """What two of each round of those runs, at `move_weight`, take of the budget."""
 
 
 class MutationParams(NamedTuple):
@@ -41,6 +44,7 @@ class MutationParams(NamedTuple):
     """
 
     length: int = 100
+    coarse_length: int = 700
     """Evaluations for each vessel of the window that is changed."""
     narrowest: int = 8
     widest: int = 16
@@ -51,6 +55,12 @@ class MutationParams(NamedTuple):
     spread_share: float = 0.4
     """Both vary at random by up to this much."""
     cooling: float = 0.65
+    coarse_spread: float = 4.0
+    """If steps are not fine, heat and length vary together by up to this factor either way."""
+    crossing_chance: float = 0.05
+    """That of a trial being a crossover."""
+    cheapest_chance: float = 0.35
+    """That of improving the plan that is best at `move_weight`, if periods are short."""
     coarse_periods: float = 3.0
     """If a typical call takes more periods, a run may end colder by up to that ratio. The finer
     the periods, the smaller the gains that only a cold run can hold on to."""
@@ -77,6 +87,36 @@ class MutationParams(NamedTuple):
     ended, instead of from the plan of the front."""
 
 
+class CrossoverParams(NamedTuple):
+    """The runs that only take genes from another plan."""
+
+    length: int = 40
+    """Evaluations a vessel."""
+    price_heat: float = 0.2
+    """The temperature, in moves."""
+    reach: float = 0.4
+    """The other plan has up to this share more or fewer moves."""
+
+
+class StoppingParams(NamedTuple):
+    """When a search ends that has no set budget."""
+
+    least_a_vessel: int = 4000
+    """Evaluations, for a front of middling difficulty."""
+    chosen_effort: float = 30
+    coarse_effort: float = 8
+    """Where places are chosen, it gets at least so many times that, with fine steps and without."""
+    patience: float = 2.0
+    """It ends once it has spent so many times what it took to get near its present front."""
+    area_share: float = 0.0005
+    score_share: float = 0.0005
+    """Near means within these shares of the area that the front beats, and of its best score."""
+    most_a_vessel: int = 150_000
+    most: int = 4_000_000
+    long_a_vessel: int = 36_000
+    """The limit is the first for each vessel, up to the second, but never less than the third."""
+
+
 class RestartParams(NamedTuple):
     """The runs from a plan whose places have been shaken."""
 
@@ -95,10 +135,41 @@ class RestartParams(NamedTuple):
     """See `AnnealingRun.guide`."""
 
 
+class Guesses(NamedTuple):
+    """How one beam search ranks its partial plans. `Course` says what these mean."""
+
+    steps: float
+    """In a typical call, unless they are fine."""
+    ahead: float
+    """In typical calls."""
+    scarcity: float
+    """Below 0 it counts as 0."""
+    crew: float
+    """In even shares of the cranes."""
+    work_weight: float
+    lack_price: float
+    """In moves."""
+
+
 class BeamParams(NamedTuple):
-    """The beam searches. Each draws its guesses between two limits, since none suits every case."""
+    """The beam searches. No guesses suit every case, so a search learns which suit its own."""
 
     first_width: int = 16
+    fine_periods: float = 8
+    """If a typical call has no more periods, steps are *fine*: each is one period."""
+    band: float = 3.0
+    """`Course.band` is drawn from 0 to so many moves."""
+    fine_ratio: float = 3.0
+    coarse_ratio: float = 0.5
+    """The evaluations of beams for each one of annealing, with fine steps and with coarse ones."""
+    fine_growth: float = 3.0
+    coarse_growth: float = 1.5
+    """Each round's width over the last one's."""
+    round_share: float = 0.45
+    """The most that a round of beams is meant to take of what is left of the budget."""
+    fine_length: int = 20
+    coarse_length: int = 400
+    """Evaluations a vessel for the run that polishes what a beam has made."""
     price_spread: float = 0.3
     """The standard deviation of the logarithm of the price, whose median is the slope."""
     least_push_price: float = 0.02
@@ -106,20 +177,16 @@ class BeamParams(NamedTuple):
     """The price at the front's cheapest end."""
     heat: float = 0.015
     cooling: float = 0.3
-    """For the run that polishes what a beam has made."""
-    ahead: float = 4.0
-    """`Course.ahead`, in typical calls."""
-    least_scarcity: float = -0.7
-    scarcity_share: float = 0.9
-    """The limits of `Course.scarcity`. A draw below 0 counts as 0."""
-    least_crew: float = 0.8
-    most_crew: float = 1.4
-    """`Course.scarce_crew`, in even shares of the cranes."""
-    least_work_weight: float = 0.1
-    most_work_weight: float = 0.7
-    least_lack_price: float = 0.2
-    most_lack_price: float = 0.7
-    """`Course.lack_price`, in moves."""
+    crossing_chance: float = 0.1
+    """For the polishing run. It crosses with another of the beam's plans."""
+    least: Guesses = Guesses(
+        steps=4, ahead=1, scarcity=-0.5, crew=0.8, work_weight=0, lack_price=0.2
+    )
+    most: Guesses = Guesses(steps=10, ahead=6, scarcity=1, crew=1.4, work_weight=1, lack_price=1.4)
+    fresh_chance: float = 0.25
+    """That of drawing guesses between those limits, and not near some that have done well."""
+    spread_share: float = 0.15
+    """How far from those they are drawn, as a share of the limits' distance."""
     slack_calls: float = 3.0
     slack_moves: float = 6.0
     """`Course.slack` is the cost of so many typical calls and so many moves."""
@@ -155,6 +222,8 @@ class SearchParams(NamedTuple):
 
     sweep: SweepParams = SweepParams()
     mutation: MutationParams = MutationParams()
+    crossover: CrossoverParams = CrossoverParams()
+    stopping: StoppingParams = StoppingParams()
     restart: RestartParams = RestartParams()
     beam: BeamParams = BeamParams()
     packing: PackingParams = PackingParams()

@@ -42,9 +42,13 @@ class Population:
         ]
         self.members = self.front + thinned(runners_up, objectives, _RUNNERS_UP)
 
+    def best_index_at(self, price: float) -> int:
+        """Where on the front the plan lies that has the least cost if moves have this price."""
+        return int(np.argmin([one.cost + price * one.moves for one in self.front]))
+
     def best_at(self, price: float) -> Individual:
-        """The plan with the least cost if moves have this price."""
-        return min(self.front, key=lambda one: one.cost + price * one.moves)
+        """That plan."""
+        return self.front[self.best_index_at(price)]
 
     def slope(self, index: int) -> float:
         """What a move saves near a plan of the front."""
@@ -82,3 +86,9 @@ class Population:
                 self.recent, key=lambda one: abs(one.moves - plan.moves) + 2 * self.draw.random()
             )
         return plan
+
+    def mate_for(self, plan: Individual, reach: float) -> Individual:
+        """Another member, or a recent run's end, with up to that share more or fewer moves."""
+        others = [one for one in (*self.members, *self.recent) if one is not plan] or [plan]
+        near = [one for one in others if abs(one.moves - plan.moves) <= 2 + reach * plan.moves]
+        return self.draw.choice(near or others)

@@ -8,19 +8,23 @@ import numpy as np
 from optimizer.kernels.random_numbers import new_stream
 from optimizer.kernels.records import Array
 from optimizer.search.memetic.annealing import AnnealingRun
+from optimizer.search.memetic.beam.searching import Beams, BeamTask
 from optimizer.search.memetic.decoder import Decoder, Individual
-from optimizer.search.memetic.params import BeamParams
 
 
 class SearchTask(NamedTuple):
-    """One annealing run. With a `width`, it starts from what a beam so wide makes of `genes`."""
+    """One annealing run, from `genes` or else from the best that a `beam` search finds."""
 
     genes: Array
     run: AnnealingRun
     seed: int
-    width: int = 0
-    most_rebuilding: int = 0
-    """The evaluations that the beam search may take."""
+    donor: Array | None = None
+    beam: BeamTask | None = None
+
+    @property
+    def most_rebuilding(self) -> int:
+        """The evaluations that the beam search may take."""
+        return self.beam.evaluations if self.beam else 0
 
 
 class Findings(NamedTuple):
@@ -30,18 +34,21 @@ class Findings(NamedTuple):
     records: list[Individual]
     annealed: int
     rebuilt: int
+    built: float
+    """The least cost of the beam search's plans, with their moves at its price."""
 
 
-def carry_out(params: BeamParams, records: Array, decoder: Decoder, task: SearchTask) -> Findings:
+def carry_out(beams: Beams | None, records: Array, decoder: Decoder, task: SearchTask) -> Findings:
     """Make a task. `records` are the costs to beat, by moves."""
-    genes, run, seed, width, most = task
-    found, rebuilt = list[Individual](), 0
-    if width:
-        found, rebuilt = decoder.rebuilt(genes, run.last_price, width, most, seed, params)
+    genes, donor, run, found, rebuilt = task.genes, task.donor, task.run, list[Individual](), 0
+    if beams and task.beam:
+        found, rebuilt = beams.search(decoder, task.beam, records)
+    built = min((one.cost + run.last_price * one.moves for one in found), default=math.inf)
     if found:
-        genes = min(found, key=lambda one: one.cost + run.last_price * one.moves).genes
+        best = sorted(found, key=lambda one: one.cost + run.last_price * one.moves)
+        genes, donor = best[0].genes, best[min(len(best), 3) - 1].genes
     archive = decoder.archive_for(records)
-    end = decoder.improve(genes, run, archive, new_stream(seed))
+    end = decoder.improve(genes, run, archive, new_stream(task.seed), donor)
     beaten = np.flatnonzero(archive.cost < records).tolist() if end.cost < math.inf else []
     found += [Individual.archived(archive, moves) for moves in beaten]
-    return Findings(end, found, run.evaluations, rebuilt)
+    return Findings(end, found, run.evaluations, rebuilt, built)

@@ -1,15 +1,18 @@
 """The local search again, with each change scored by how it fares in the sampled futures."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from optimizer.kernels.decorators import entry, inlined, inner
 from optimizer.kernels.random_numbers import Stream, uniform
-from optimizer.kernels.records import KEEP, TRY, Array, Records, Row
+from optimizer.kernels.records import KEEP, LOG, TRY, Array, Records, Row
 from optimizer.model.partial_order.steps import Ties, tie_moves
 from optimizer.rollout.following import follow
 from optimizer.rollout.layout import RolloutModel
 from optimizer.search.memetic.annealing import CLUTTER, AnnealingRun, Archive, offer, urgency
+from optimizer.search.memetic.blocks.decoding import decode, forget
+from optimizer.search.memetic.blocks.layout import Genome, Problem, Workspace
+from optimizer.search.memetic.blocks.mutation import mutate, undo
 
 _FIRST_LOOK = 12
 """A change that is clearly behind after this many futures is not run in the others."""
@@ -19,9 +22,6 @@ class Scorer(NamedTuple):
     """All that is needed to take a genome through the futures."""
 
     model: RolloutModel
-    room: Any
-    rows: Records[Row]
-    """What the genome needs to write its rows, and where it leaves them."""
     kept: Array
     """The genes last accepted."""
     kept_rows: Records[Row]
@@ -77,10 +77,14 @@ def _is_as_kept(scorer: Scorer, rows: Records[Row]) -> bool:
 
 
 @inner
-def _score(problem: Any, genome: Any, workspace: Any, scorer: Scorer, allowance: float) -> float:
+def _score(
+    problem: Problem, genome: Genome, workspace: Workspace, scorer: Scorer, allowance: float
+) -> float:
     """The genome's objective in hours; infinite if it is far worse than `allowance` permits."""
-    rows = scorer.rows[: problem.write_rows(problem, genome, workspace, scorer.room)]
-    if not 0 < len(rows) <= len(scorer.ties.steps):
+    forget(genome, workspace)
+    decode(problem, genome, workspace, LOG, 0.0, math.inf)
+    rows = workspace.rows[: workspace.change[0].entries]
+    if len(rows) == len(workspace.rows):  # They did not all fit.
         return math.inf
     scorer.counts[1] = len(rows)
     if _is_as_kept(scorer, rows):
@@ -106,53 +110,53 @@ def _score(problem: Any, genome: Any, workspace: Any, scorer: Scorer, allowance:
 
 
 @inlined
-def _keep(scorer: Scorer, archive: Archive) -> None:
+def _keep(scorer: Scorer, workspace: Workspace, archive: Archive) -> None:
     _copy(scorer.costs[1], scorer.costs[0])
     _copy(archive.current, scorer.kept)
     scorer.counts[0] = scorer.counts[1]
-    _copy(scorer.rows[: scorer.counts[0]], scorer.kept_rows)
+    _copy(workspace.rows[: scorer.counts[0]], scorer.kept_rows)
 
 
 @entry
 def anneal_robustly(
-    problem: Any,
-    genome: Any,
-    workspace: Any,
+    problem: Problem,
+    genome: Genome,
+    workspace: Workspace,
     scorer: Scorer,
     run: AnnealingRun,
     archive: Archive,
     stream: Stream,
 ) -> float:
     """Anneal from the genome, and return the objective where the run ends. Costs are in hours."""
-    problem.forget(genome, workspace)
-    _, moves = problem.decode(problem, genome, workspace, KEEP, 0.0, math.inf)
+    forget(genome, workspace)
+    _, moves = decode(problem, genome, workspace, KEEP, 0.0, math.inf)
     scorer.counts[0] = scorer.counts[1] = 0
     cost = _score(problem, genome, workspace, scorer, math.inf)
-    _keep(scorer, archive)
+    _keep(scorer, workspace, archive)
     scale = problem.typical * urgency(problem, workspace, run.low, run.high)
     hot = run.heat * scale * scorer.unit + run.extra_heat
     offer(archive, cost, moves)
     for spent in range(run.evaluations):
         if workspace.change[0].stop:
             break
-        if not problem.mutate(problem, genome, workspace, run.low, run.high, stream):
+        if not mutate(problem, genome, workspace, run.low, run.high, stream):
             continue
         temperature = hot * run.cooling ** (spent / run.evaluations)
         allowance = -temperature * (
             math.log(1 - uniform(stream)) + CLUTTER * workspace.change[0].anchors
         )
-        dearer, more = problem.decode(problem, genome, workspace, TRY, 0.0, 2 * scale)
+        dearer, more = decode(problem, genome, workspace, TRY, 0.0, 2 * scale)
         if dearer == math.inf:
-            problem.undo(problem, genome, workspace)
+            undo(problem, genome, workspace)
             continue
         allowance -= run.price * more
         tried = _score(problem, genome, workspace, scorer, allowance)
         offer(archive, tried, moves + more)
         if tried - cost <= allowance:
             cost, moves = tried, moves + more
-            _keep(scorer, archive)
+            _keep(scorer, workspace, archive)
         else:
             _copy(scorer.kept, archive.current)
-            problem.forget(genome, workspace)
-            problem.decode(problem, genome, workspace, KEEP, 0.0, math.inf)
+            forget(genome, workspace)
+            decode(problem, genome, workspace, KEEP, 0.0, math.inf)
     return cost

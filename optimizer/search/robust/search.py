@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from optimizer.kernels.random_numbers import Stream, new_stream
-from optimizer.kernels.records import Array
+from optimizer.kernels.records import Array, Row, zeros
 from optimizer.model.budget import Budget
 from optimizer.model.conversion import Candidate
 from optimizer.model.futures import sampled_futures
@@ -45,33 +45,19 @@ def _model(
     return model._replace(stays=ties.stays, stints=ties.stints, terms=terms)
 
 
-def _with_holds(
-    situation: Situation, plans: Iterable[Candidate], by_the_clock: bool
-) -> tuple[Decoder, list[Individual]]:
-    """These plans and some simple ones in the block genome, which alone can hold a vessel back."""
-    from optimizer.search.memetic.blocks.decoder import BlockDecoder
-
-    blocks = BlockDecoder(situation, holds_back=True)
-    found = blocks.simple_plans()
-    for plan in plans:
-        found.append(blocks.carrying_on(partial_order_from_rows(situation, *plan), by_the_clock))
-    return blocks, sorted((one for one in found if one.cost < math.inf), key=lambda one: one.moves)
-
-
 class _RobustSearch:
     def __init__(self, decoder: Decoder, nominal: Sequence[Individual], seed: int) -> None:
         scenario = decoder.situation.scenario
         quay, planning = scenario.quay, scenario.planning
-        room = decoder.row_room(nominal)
-        rows = getattr(room, "rows", room)
+        most = max(len(decoder.rows(one.genes)) for one in nominal)
+        rows = zeros(Row, 2 * most + 8 * quay.cranes)
+        decoder.workspace = decoder.workspace._replace(rows=rows)
         ties = new_ties(decoder.situation, decoder.jobs, len(rows))
         finish = float(decoder.rows(nominal[0].genes)["end"].max())
         self.decoder = decoder
         worst = 1 if planning.objective == "mean" else TAIL
         self.scorer = Scorer(
             model=_model(decoder, scenario, ties, seed, finish),
-            room=room,
-            rows=rows,
             kept=decoder.genes.copy(),
             kept_rows=rows.copy(),
             counts=np.zeros(2, np.int64),
@@ -134,10 +120,7 @@ def robust_front(
     Every other run prices moves at `move_weight`, since the `cheapest` plan is the one most used.
     """
     if decoder.situation.rules.planning.stability_weight:
-        plans = (Candidate(decoder.jobs, decoder.rows(one.genes)) for one in nominal)
-        own = [] if decoder.situation.scenario.is_simple else list(nominal)
-        decoder, found = _with_holds(decoder.situation, () if own else plans, False)
-        nominal = own or found
+        decoder = Decoder(decoder.situation, holds_back=True, in_force=decoder.in_force)
     search, weight = (
         _RobustSearch(decoder, nominal, seed),
         decoder.situation.rules.planning.move_weight,
@@ -155,8 +138,11 @@ def robust_front(
 
 def held_back(situation: Situation, plans: Iterable[Candidate], seed: int) -> Candidate:
     """The `cheapest` plan alone at a stability weight, by a short search from these."""
-    planning, (decoder, found) = situation.rules.planning, _with_holds(situation, plans, True)
-    search = _RobustSearch(decoder, found, seed)
+    planning, decoder = situation.rules.planning, Decoder(situation, holds_back=True)
+    orders = (partial_order_from_rows(situation, *plan) for plan in plans)
+    found = [*decoder.simple_plans(), *(decoder.carrying_on(one, True) for one in orders)]
+    legal = sorted((one for one in found if one.cost < math.inf), key=lambda one: one.moves)
+    search = _RobustSearch(decoder, legal, seed)
     most = min(_VESSELS_FOR_ONE // len(decoder.jobs), (planning.evaluations or _EVALUATIONS) // 4)
     for _ in range(_RUNS_FOR_ONE):
         search.improve(planning.move_weight, max(most // _RUNS_FOR_ONE, 1))

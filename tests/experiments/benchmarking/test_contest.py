@@ -98,12 +98,12 @@ def test_a_bad_benchmark_is_refused_before_any_writing(quaysim, words, message):
 
 
 def test_generated_scenarios_go_by_their_folders_and_unequal_work_is_pointed_out(quaysim):
-    """Only a continuous quay needs the block genome."""
+    """Both have a file of the same name."""
     for name, flags in (("berthed", []), ("open", ["--length", 900])):
         assert quaysim("generate", "--days", 1, *flags, "--out", name).code == 0
     words = ["benchmark", "berthed/scenario.toml", "open/scenario.toml", "--seeds", 1, "--jobs", 1]
     words += ["--evaluations", 50, "--out", "out", "--algorithms"]
     ended = quaysim(*words, "memetic,tests.planners:Shuffler")
     assert set(pd.read_csv("out/benchmark.csv")["scenario"]) == {"berthed", "open"}
-    assert "With the rules of a real quay (open)" in " ".join(ended.out.split())
+    assert "spends an evaluation on each vessel" in " ".join(ended.out.split())
     assert "by commas" in quaysim(*words, "memetic", "tests.planners:Shuffler").err

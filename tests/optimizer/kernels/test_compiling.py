@@ -100,10 +100,10 @@ def test_helpers_fill_the_cache_and_one_that_fails_stops_nothing(tmp_path):
 @pytest.mark.parametrize(
     ("settings", "asked", "parts"),
     [
-        ({}, "searches", "boundary_annealing boundary_decoding beam"),
-        ({}, "replans", "block_decoding block_annealing partial_orders"),
+        ({}, "searches", "decoding annealing beam"),
+        ({}, "replans", "decoding annealing partial_orders"),
         ({}, "rolls_out", "rollouts partial_orders"),
-        ({"planning.crews": "fixed"}, "searches", "block_decoding block_annealing packing"),
+        ({"planning.crews": "fixed"}, "searches", "decoding annealing packing"),
     ],
 )
 def test_only_what_a_command_and_quay_need_is_compiled(monkeypatch, settings, asked, parts):

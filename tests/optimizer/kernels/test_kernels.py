@@ -8,10 +8,12 @@ from optimizer import check_plan, optimize
 from optimizer.kernels.random_numbers import new_stream
 from optimizer.model.situation import Situation
 from optimizer.search.memetic.annealing import AnnealingRun
-from optimizer.search.memetic.boundaries.decoder import BoundaryDecoder
+from optimizer.search.memetic.beam.searching import Beams, BeamTask
+from optimizer.search.memetic.decoder import Decoder
+from optimizer.search.memetic.params import FITTED
 from scenarios import Quay, Scenario, draw_future, generate_calls, load_scenario
 from sim import simulate
-from tests.quays import IDEAL, call, quay_of, scenario_of
+from tests.quays import IDEAL, call, quay_of
 
 pytestmark = pytest.mark.filterwarnings("ignore:overflow encountered")
 SMALL = {"planning.evaluations": 200, "control.evaluations": 3}
@@ -31,24 +33,22 @@ def test_plans_and_replans_are_legal(seed):
 def test_decoding_only_what_changed_gives_the_cost_of_decoding_everything(days):
     """After a hot run of many accepted changes, on a horizon short and long."""
     quay = Quay(("1", "2", "3", "4"), 9, (400,) * 4, mooring_minutes=20)
-    decoder = BoundaryDecoder(
+    decoder = Decoder(
         Situation.at_start(Scenario("traffic", quay, generate_calls(quay, days, 0.6)))
     )
     run = AnnealingRun(1500, 0.5, 0.0, 1.0, 1.0, 1.0, 0.0, 0, len(decoder.jobs) - 1)
-    end = decoder.improve(decoder.first_come().genes, run, decoder.new_archive(0), new_stream(days))
-    assert end.objectives() != decoder.first_come().objectives()
+    first = decoder.simple_plans()[0]
+    end = decoder.improve(first.genes, run, decoder.new_archive(0), new_stream(days))
+    assert end.objectives() != first.objectives()
     assert decoder.assess(end.genes).objectives() == pytest.approx(end.objectives())
 
 
 @pytest.mark.parametrize("seed", range(6))
 def test_a_narrow_beam_serves_every_vessel(seed):
     """On hard quays."""
-    decoder = BoundaryDecoder(Situation.at_start(random_quay(seed, 10)))
-    plans = [
-        plan
-        for key in range(2)
-        for plan in decoder.rebuilt(decoder.plain().genes, 1.0, 3, 10**6, key)[0]
-    ]
+    decoder = Decoder(Situation.at_start(random_quay(seed, 10)))
+    task = BeamTask(decoder.simple_plans()[0].genes, 1.0, 3, 10**6, FITTED.beam.most, 0)
+    plans, _ = Beams(decoder, FITTED.beam).search(decoder, task, np.zeros(0))
     assert plans
     assert all(plan.cost < np.inf for plan in plans)
 
@@ -74,27 +74,3 @@ def test_the_papers_algorithm_gives_legal_plans():
     settings = {"planning.evaluations": 300, "quay.start_berths": [1] * 5 + [3] * 5}
     front = optimize(load_scenario("paper", settings), "paper")
     assert [check_plan(front.scenario, point.plan) for point in front] == [[]] * len(front)
-
-
-def test_transfers_that_cancel_in_a_full_bucket_leave_no_empty_anchor():
-    """Seven at different times do not fit six slots, and the last two add up to nothing."""
-    decoder = BoundaryDecoder(Situation.at_start(scenario_of([("A", 0, 1, 900, 2)], 2, 2)))
-    transfers = np.array([[0, (-1) ** number, 0] for number in range(7)])
-    genome = decoder.open(
-        decoder.assemble(np.array([0]), np.array([0]), np.zeros(7, int), np.arange(7), transfers)
-    )
-    assert genome.counts[0] == 5
-    assert genome.transfer[0, :5].any(axis=1).all()
-
-
-def test_the_glossarys_genome_decodes_as_the_manual_says():
-    """Five hours and two moves."""
-    settings = IDEAL | {"quay.start_berths": [1, 1, 2]}
-    decoder = BoundaryDecoder(
-        Situation.at_start(scenario_of([("A", 0, 1, 200, 3), ("B", 1, 2, 250, 3)], 2, 3, settings))
-    )
-    bucket = decoder.problem.vessels["bucket"][:1]
-    plan = decoder.assess(
-        decoder.assemble(np.arange(2), np.arange(2), bucket, np.array([0]), np.array([[0, -2, 0]]))
-    )
-    assert (decoder.hours(plan.cost), plan.moves) == (5, 2)

@@ -29,7 +29,7 @@ def test_each_ship_leaves_when_it_does_under_fixed():
     scenario = load_scenario(folder / "s.toml", {"planning.futures": 4})
     plan, start = read_plan(folder / "plan.csv", scenario), Situation.at_start(scenario)
     rollouts = Rollouts(start, sampled_futures(scenario, scenario.calls, 0, 200), whole=True)
-    sampled = rollouts.departures(Candidate(start.jobs, rows_of(start, plan)), is_firm=True)
+    _, sampled = rollouts.follow(Candidate(start.jobs, rows_of(start, plan)), np.full(4, np.inf))
     futures = (draw_future(scenario, 0, number, sample=PLANNING_SAMPLE) for number in range(4))
     runs = map(Simulator(scenario, "fixed", plan).run, futures)
     simulated = [[visit.departure for visit in run.visits] for run in runs]

@@ -335,7 +335,10 @@ def test_rolling_drops_an_order_that_has_gone_stale():
 def test_without_noise_replanning_claims_no_gain_and_loses_nothing():
     """The plan gets a crane out of the way just before two days' outage, and so must `rolling`."""
     stop = {"crane": 5, "start": "2027-03-03 14:00", "end": "2027-03-05 14:00"}
-    scenario = load_scenario(FAULTS / "week.toml", CALM | {"quay.outages": [stop]})
+    as_the_controller = {"planning.period_minutes": 1}
+    scenario = load_scenario(
+        FAULTS / "week.toml", CALM | as_the_controller | {"quay.outages": [stop]}
+    )
     plan = optimize(scenario).cheapest.plan
     run = simulate(scenario, "rolling", plan)
     saved = score(scenario, "fixed", plan) - run.metrics()["score"]

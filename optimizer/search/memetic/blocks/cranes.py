@@ -5,6 +5,7 @@ import math
 from optimizer.kernels.decorators import inlined, inner
 from optimizer.kernels.records import NEVER, Records, Row
 from optimizer.search.memetic.blocks.layout import (
+    BLOCKS,
     PLACED_BY,
     THRIFTY,
     WORKING,
@@ -118,16 +119,27 @@ def track_at(problem: Problem, key: int) -> int:
 
 
 @inlined
+def count_below(workspace: Workspace, claim: Claim) -> int:
+    """How many cranes stand below a vessel. It is seldom far from the last count."""
+    cranes, below = workspace.state.cranes, claim.below
+    while below > 0 and cranes[below - 1].place >= claim.low - NEAR:
+        below -= 1
+    while below < len(cranes) and cranes[below].place < claim.low - NEAR:
+        below += 1
+    claim.below = below
+    return below
+
+
+@inlined
 def choose_block(workspace: Workspace, gene: Gene, block: int, claim: Claim) -> None:
     """Settle which cranes a vessel asks for now."""
     size, cranes = gene.crew[block], workspace.state.cranes
     if not size:
         claim.first, claim.last = gene.low[block], gene.high[block]
         return
-    below = within = 0
-    for number in range(len(cranes)):
-        below += cranes[number].place < claim.low - NEAR
-        within += cranes[number].place <= claim.high + NEAR
+    below = within = count_below(workspace, claim)
+    while within < len(cranes) and cranes[within].place <= claim.high + NEAR:
+        within += 1
     lacking = size - (within - below)
     first = below - (
         0 if gene.side[block] > 0 else lacking if gene.side[block] < 0 else lacking // 2
@@ -226,16 +238,21 @@ def place_at_start(problem: Problem, genome: Genome, workspace: Workspace) -> bo
         goal, reach = goals[number], problem.rail.reach[number]
         goal.slot, goal.lowest, goal.highest = -1, reach[0], reach[1]
     track = track_at(problem, 2 * problem.start - 2)
-    for index in range(min(len(genome), PLACED_BY)):
-        gene = genome[index]
-        place = centre_of(gene.place, problem.vessels[gene.vessel].span)
-        for block in range(gene.blocks):
-            for number in range(gene.low[block], gene.high[block] + 1):
-                if gene.replays:
-                    place = problem.tracks[track, 1 + number]
-                goal = goals[number]
-                if goal.slot < 0 and goal.lowest <= place <= goal.highest:
-                    send(goals, number, place, index)
+    unplaced = len(goals)
+    for first, stop in ((0, 1), (1, BLOCKS)):  # A later block takes cranes that others have had.
+        for index in range(min(len(genome), PLACED_BY)):
+            if not unplaced:
+                break
+            gene = genome[index]
+            place = centre_of(gene.place, problem.vessels[gene.vessel].span)
+            for block in range(first, min(stop, gene.blocks)):
+                for number in range(gene.low[block], gene.high[block] + 1):
+                    if gene.replays:
+                        place = problem.tracks[track, 1 + number]
+                    goal = goals[number]
+                    if goal.slot < 0 and goal.lowest <= place <= goal.highest:
+                        send(goals, number, place, index)
+                        unplaced -= 1
     changed = False
     for number in range(len(goals)):
         goal = goals[number]

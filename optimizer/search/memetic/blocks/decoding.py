@@ -6,7 +6,7 @@ was, so the work does not grow with the horizon.
 
 import math
 
-from optimizer.kernels.decorators import entry, inlined, inner
+from optimizer.kernels.decorators import inlined, inner
 from optimizer.kernels.records import LOG, NEVER, STAND, TRY, Array
 from optimizer.search.memetic.blocks import cranes, replay, sharing, vessels
 from optimizer.search.memetic.blocks.layout import (
@@ -23,34 +23,26 @@ from optimizer.search.memetic.blocks.layout import (
 
 _MOST_EVENTS = 10_000_000
 _DEAD_END = -NEVER
-_EFFORT_A_SPAN = 24
-"""A span here takes as long as a whole evaluation of the boundary genome, and counts as one."""
 
 
 @inlined
 def _tend_cranes(problem: Problem, workspace: Workspace) -> None:
     """Forget the moves, changeovers and outages that are over, so that equal states are equal."""
-    now = workspace.state.clock[0].now
+    now, upcoming = workspace.state.clock[0].now, NEVER
+    if now < workspace.change[0].tend_at and not problem.longest_changeover:
+        return
     for number in range(len(workspace.state.cranes)):
         crane = workspace.state.cranes[number]
         if crane.ready_at <= now:
             crane.ready_at = -NEVER
+        else:
+            upcoming = min(upcoming, crane.ready_at)
         if crane.worked_until + problem.longest_changeover <= now:
             crane.worked_at, crane.worked_until = 0.0, -NEVER
         if crane.stop_until <= now:
             crane.stop_at, crane.stop_until = cranes.outage_after(problem, number, now)
-
-
-@inlined
-def _next_for_cranes(workspace: Workspace) -> int:
-    state, upcoming = workspace.state, NEVER
-    now = state.clock[0].now
-    for number in range(len(state.cranes)):
-        crane = state.cranes[number]
         upcoming = min(upcoming, crane.stop_at if crane.stop_at > now else crane.stop_until)
-        if crane.ready_at > now:
-            upcoming = min(upcoming, crane.ready_at)
-    return upcoming
+    workspace.change[0].tend_at = upcoming
 
 
 @inner
@@ -84,12 +76,17 @@ def _next_for_work(problem: Problem, genome: Genome, workspace: Workspace) -> in
         slot = state.slots[index]
         if slot.status == WORKING:
             gene = genome[slot.gene]
-            _, rate = vessels.crew_of(problem, gene, workspace, index)
-            workspace.claims[index].rate = rate
-            if rate and not slot.replays:
-                level = gene.level[slot.block + 1] if slot.block + 1 < gene.blocks else 0
+            need, claim = workspace.needs[index], workspace.claims[index]
+            if not len(problem.rail.gangs) or need.gangs < need.able or need.able == 0:
+                _, claim.rate = vessels.crew_of(problem, gene, workspace, index)
+            level, following, now = 0, slot.block + 1, state.clock[0].now
+            if following < gene.blocks and gene.at[following]:
+                upcoming = min(upcoming, max(gene.at[following], now + 1))
+            elif following < gene.blocks:
+                level = gene.level[following]
+            if claim.rate and not slot.replays:
                 work = max(slot.left - level, 1)
-                upcoming = min(upcoming, state.clock[0].now + (work + rate - 1) // rate)
+                upcoming = min(upcoming, now + (work + claim.rate - 1) // claim.rate)
     return upcoming
 
 
@@ -161,7 +158,7 @@ def _run_span(
             return cost, moves, overhang
         upcoming = min(upcoming, end if end > clock.now else clock.now + 1 if done else NEVER)
         if not done:
-            upcoming = min(upcoming, _next_for_cranes(workspace))
+            upcoming = min(upcoming, workspace.change[0].tend_at)
         if upcoming == NEVER:
             break
         overhang += _work(problem, genome, workspace, upcoming, mode)
@@ -175,6 +172,7 @@ def _size(workspace: Workspace, count: int) -> int:
 
 @inlined
 def _load(workspace: Workspace, checkpoint: int) -> None:
+    workspace.change[0].tend_at = -NEVER
     for index in range(_size(workspace, workspace.saved[checkpoint, 1])):  # The count comes second.
         workspace.state.flat[index] = workspace.saved[checkpoint, index]
 
@@ -195,11 +193,15 @@ def begin_at(workspace: Workspace, places: Array) -> None:
 
 
 @inlined
-def _is_as_saved(workspace: Workspace, checkpoint: int) -> bool:
-    """Whether the change is over: none of its vessels is left, and all else is as it was."""
+def _has_passed_the_change(workspace: Workspace, checkpoint: int) -> bool:
+    """Whether all the vessels whose genes were changed have come and gone."""
     state, until = workspace.state, workspace.change[0].until
-    if checkpoint <= until or (state.clock[0].count and state.slots[0].gene <= until):
-        return False
+    return checkpoint > until and not (state.clock[0].count and state.slots[0].gene <= until)
+
+
+@inlined
+def _is_as_saved(workspace: Workspace, checkpoint: int) -> bool:
+    state = workspace.state
     different = 0
     for index in range(_size(workspace, state.clock[0].count)):
         different |= state.flat[index] ^ workspace.saved[checkpoint, index]
@@ -250,24 +252,28 @@ def decode(
         for number in range(len(workspace.goals)):
             place = workspace.state.cranes[number].place
             cranes.write(workspace, STAND, number, place, place, 0.0)
-    cost, moves, change.overhang, change.behind = 0.0, 0, 0.0, 0.0
+    cost, moves, change.overhang, change.behind, leeway = 0.0, 0, 0.0, 0.0, change.leeway
     for position in range(first, len(genome)):
         added, moved, overhang = _run_span(problem, genome, workspace, position, mode)
         tally = workspace.tallies[position]
         cost, moves = cost + added - tally.cost, moves + moved - tally.moves
         change.overhang += overhang - tally.overhang
-        change.effort += _EFFORT_A_SPAN
+        change.effort += 1
         thawed = clock.now >= problem.frozen_until or position + 1 == len(genome)
         if cost == math.inf or (mode == TRY and thawed and clock.signature != change.signature):
             return math.inf, 0
         if mode != TRY:
             tally.cost, tally.moves, tally.overhang = added, moved, overhang
             change.signature = clock.signature if thawed else change.signature
-        if position + 1 == len(genome) or _is_as_saved(workspace, position + 1):
+        if position + 1 == len(genome):
             break
+        if _has_passed_the_change(workspace, position + 1):
+            if _is_as_saved(workspace, position + 1):
+                break
+            leeway *= change.fading
         if mode != TRY:
             _save(workspace, position + 1)
-        elif change.behind + price * moves > hopeless:
+        elif change.behind + price * moves > hopeless + leeway:
             return math.inf, 0
     if mode != TRY:
         for position in range(change.first, min(change.until + 1, len(genome))):
@@ -282,12 +288,3 @@ def forget(genome: Genome, workspace: Workspace) -> None:
     change.first, change.until, change.entries, change.culprit = 0, len(genome), 0, -1
     for position in range(len(genome)):
         workspace.tallies[position].cost, workspace.tallies[position].moves = 0.0, 0
-
-
-@entry
-def evaluate(
-    problem: Problem, genome: Genome, workspace: Workspace, mode: int
-) -> tuple[float, int]:
-    """Decode a whole genome. Returns its cost, less a constant, and its moves."""
-    forget(genome, workspace)
-    return decode(problem, genome, workspace, mode, 0.0, math.inf)

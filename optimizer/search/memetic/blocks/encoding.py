@@ -12,15 +12,20 @@ from optimizer.model.situation import Job, Situation
 from optimizer.model.vessel import vessel_of
 from optimizer.search.memetic.blocks import layout as lay
 from optimizer.search.memetic.blocks.bookings import timetable_of
-from optimizer.search.memetic.blocks.layout import BlockVessel, Planned, Problem, State, Workspace
+from optimizer.search.memetic.blocks.layout import (
+    WORK_SCALE,
+    BlockVessel,
+    Planned,
+    Problem,
+    State,
+    Workspace,
+)
 from scenarios.quay.gangs import Need
 from scenarios.quay.model import Gangs, Outage
 from scenarios.quay.rail import changeover_hours, trip_hours
 from scenarios.quay.rules import Range
 from scenarios.quay.tolerances import INSTANT
 
-WORK_SCALE = 2**20
-"""Work is counted in these parts of a crane-period, so that equal states compare equal."""
 _LONGEST_HOLD = 30 * 24
 _TO_FETCH_BEFORE_A_BREAK = 1
 """Hours. A crane that will be down when it should set off for a booked spell leaves before that."""
@@ -200,6 +205,7 @@ def workspace_of(situation: Situation, problem: Problem) -> Workspace:
         state=state,
         saved=np.tile(problem.initial, (vessels, 1)),
         kept=zeros(lay.Gene, vessels + 1),
+        donor=zeros(lay.Gene, vessels),
         enters=np.full(vessels + 1, NEVER),
         tallies=zeros(lay.Tally, vessels),
         outcomes=outcomes,

@@ -42,6 +42,7 @@ def copy_block(gene: Gene, source: int, target: int) -> None:
         gene.high[source],
     )
     gene.crew[target], gene.side[target] = gene.crew[source], gene.side[source]
+    gene.at[target] = gene.at[source]
 
 
 @inlined
@@ -75,10 +76,10 @@ def tidy(problem: Problem, gene: Gene) -> None:
             gene.crew[block] = min(
                 max(gene.crew[block], vessel.least), min(vessel.most, last + 1 - first)
             )
-        if count <= 1 and (block == 0 or gene.level[block] >= vessel.work):
-            count, gene.level[block] = 0, vessel.work + 1
+        if count <= 1 and (block == 0 or (gene.level[block] >= vessel.work and not gene.at[block])):
+            count, gene.level[block], gene.at[block] = 0, vessel.work + 1, 0
         if count == 0 or (
-            0 < gene.level[block] < gene.level[count - 1]
+            (gene.at[block] or 0 < gene.level[block] < gene.level[count - 1])
             and not is_same_block(gene, block, gene, count - 1)
         ):
             copy_block(gene, block, count)

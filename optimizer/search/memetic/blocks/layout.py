@@ -2,7 +2,8 @@
 
 A genome is a list of genes, one for each vessel. A vessel moors only when those before it in the
 list that want the same stretch have gone. Its gene gives its place, and the *block* of neighbouring
-cranes that it asks for. As its work falls to each `level`, it goes on to its next block.
+cranes that it asks for. It goes on to its next block as its work falls to that block's `level`,
+or else `at` a time.
 
 In a replan, a gene may instead `replay` the plan in force, which the module of that name does.
 
@@ -20,12 +21,14 @@ from optimizer.model.vessel import Vessel
 from scenarios.quay.gangs import Need
 from scenarios.quay.rail import Rail
 
-BLOCKS = 4
+WORK_SCALE = 2**20
+"""Work is counted in these parts of a crane-period, so that equal states compare equal."""
+BLOCKS = 6
 """The most that a vessel has in turn."""
 RANKS = 3
 MOST_OPEN = 64
 """Vessels that the decoder holds at once. Any more wait for room, as they would for the quay."""
-PLACED_BY = 16
+PLACED_BY = 48
 """Where the cranes' first places are free, they follow from so many of the first genes."""
 OVERTIME = 1e4
 """The cost of each period of work past the horizon."""
@@ -45,6 +48,8 @@ class Gene:
     vessel: int
     blocks: int
     level: ByBlock
+    at: ByBlock
+    """A block with a time other than 0 begins then, whatever its level."""
     low: ByBlock
     high: ByBlock
     crew: ByBlock
@@ -171,6 +176,8 @@ class Claim:
     """When it may begin to moor."""
     called: int
     rate: int
+    below: int
+    """How many cranes stood below it when that was last asked."""
     first: int
     last: int
     """The lowest and highest cranes that it asks for."""
@@ -230,6 +237,8 @@ class Change:
     stop: int
     entries: int
     """How many rows have been written."""
+    tend_at: int
+    """Nothing happens to any crane before this, unless it is sent off."""
     signature: int
     culprit: int
     reopens: int
@@ -237,6 +246,25 @@ class Change:
     overhang: float
     behind: float
     """How much dearer the vessels that are done have been than in the genome last accepted."""
+    leeway: float
+    """By how much more a trial may fall behind while the vessels that it changes are in port."""
+    fading: float
+    """The share of the leeway that is left after each further vessel has been taken in."""
+
+
+class Chances(NamedTuple):
+    """How often each mutation is drawn, beside the others. `mutation` has their namesakes."""
+
+    recount: float = 0.22
+    move_border: float = 0.18
+    rephase: float = 0.09
+    retime: float = 0.06
+    retune: float = 0.1
+    reorder: float = 0.07
+    relocate: float = 0.22
+    exchange: float = 0.1
+    again: float = 0.25
+    """The chance that a neighbour is changed in the same trial."""
 
 
 class Problem(NamedTuple):
@@ -282,6 +310,7 @@ class Problem(NamedTuple):
     """Hours."""
     holds_back: bool
     """Whether a later start can pay, as when runs are weighed by how well they keep to it."""
+    chances: Chances = Chances()
 
 
 class State(NamedTuple):
@@ -301,6 +330,8 @@ class Workspace(NamedTuple):
     """`State.flat` at each checkpoint."""
     kept: Genome
     """The genome last accepted, and one spare gene."""
+    donor: Genome
+    """Another genome, from which a crossover takes genes."""
     enters: Array
     """When each gene is taken in."""
     tallies: Records[Tally]

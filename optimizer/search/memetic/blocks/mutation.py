@@ -1,7 +1,7 @@
 """The mutations of the block genome. Each notes the stretch of the list that it has touched."""
 
 from optimizer.kernels.decorators import inlined, inner
-from optimizer.kernels.random_numbers import Stream, between, uniform
+from optimizer.kernels.random_numbers import Stream, between, scrambled, uniform
 from optimizer.kernels.records import NEVER
 from optimizer.search.memetic.blocks.cranes import periods
 from optimizer.search.memetic.blocks.decoding import set_entries
@@ -16,7 +16,6 @@ from optimizer.search.memetic.blocks.genes import (
 )
 from optimizer.search.memetic.blocks.layout import (
     BLOCKS,
-    PLACED_BY,
     RANKS,
     WAITING,
     Gene,
@@ -28,6 +27,8 @@ from scenarios.quay.rail import clash, move_hours
 
 _MOST_AT_ONCE = 6
 _HOLDING_BACK = 0.3
+_BY_SPELLS = 0.5
+_PAST_THE_NEXT = 0.7
 _GOING_BACK = 0.1
 """The chance that a vessel which has left the plan in force is put back on it."""
 
@@ -89,7 +90,7 @@ def _move_border(
 ) -> None:
     """Give a vessel a crane more on one side. Others may give it up, or keep it there."""
     gene, side = _touched(genome, workspace, position), 2 * between(stream, 0, 1) - 1
-    if gene.crew[0] and (position >= PLACED_BY or not problem.free_start or uniform(stream) < 0.4):
+    if gene.crew[0] and (position >= NEIGHBOURS or not problem.free_start or uniform(stream) < 0.4):
         adopt(problem, gene, workspace.layouts[gene.vessel], 1)
     block, kind = between(stream, -1, gene.blocks - 1), uniform(stream)
     amount = 1 if uniform(stream) < 0.8 else 2
@@ -146,6 +147,21 @@ def _reorder(
         spare[0] = _noted(genome, workspace, position)
         genome[position] = _noted(genome, workspace, position + step)
         genome[position + step] = spare[0]
+
+
+@inlined
+def _turn_for(problem: Problem, genome: Genome, position: int, stream: Stream) -> int:
+    """Another position for a gene: most likely just past the next vessel that wants its place."""
+    gene, step = genome[position], 2 * between(stream, 0, 1) - 1
+    high = gene.place + problem.vessels[gene.vessel].span
+    if uniform(stream) < _PAST_THE_NEXT:
+        end = min(max(position + step * NEIGHBOURS, 0), len(genome) - 1)
+        for index in range(position + step, end + step, step):
+            other = genome[index]
+            far_end = other.place + problem.vessels[other.vessel].span
+            if clash(problem.rail, gene.place, high, other.place, far_end):
+                return index
+    return _near(genome, position, stream)
 
 
 @inner
@@ -276,28 +292,41 @@ def _level(
 
 
 @inner
+def _retime(
+    problem: Problem, genome: Genome, workspace: Workspace, position: int, stream: Stream
+) -> None:
+    """Begin a block a little sooner or later, or as a neighbour ends; or free it of the clock."""
+    gene, kind = _touched(genome, workspace, position), uniform(stream)
+    vessel, block = problem.vessels[gene.vessel], between(stream, 1, gene.blocks - 1)
+    share, sign = uniform(stream) ** 3 / 2, 2 * between(stream, 0, 1) - 1
+    if gene.at[block] and kind < 0.15:
+        gene.at[block] = 0
+    elif kind < 0.25:
+        gene.at[block] = workspace.outcomes[genome[_near(genome, position, stream)].vessel].finish
+    elif gene.at[block]:
+        gene.at[block] += sign * (1 + int(share * vessel.fastest / problem.period))
+    else:
+        gene.level[block] += sign * int(share * vessel.work)
+
+
+@inner
 def _rephase(
     problem: Problem, genome: Genome, workspace: Workspace, position: int, stream: Stream
 ) -> None:
-    """Add, drop or retime one of the blocks that a vessel has in turn."""
+    """Add or drop one of the blocks that a vessel has in turn."""
     gene, kind = _touched(genome, workspace, position), uniform(stream)
-    if gene.blocks > 1 and kind < 0.3:
+    if gene.blocks > 1 and kind < 0.45:
         for block in range(between(stream, 0, gene.blocks - 1), gene.blocks - 1):
             copy_block(gene, block + 1, block)
         gene.blocks -= 1
         workspace.change[0].anchors -= 1
-    elif gene.blocks > 1 and kind < 0.55:
-        step = problem.vessels[gene.vessel].work * uniform(stream) ** 3 / 2
-        gene.level[between(stream, 1, gene.blocks - 1)] += int(step) * (
-            2 * between(stream, 0, 1) - 1
-        )
     elif gene.blocks < BLOCKS:
         level, block = _level(problem, genome, workspace, position, stream), gene.blocks
         while block > 1 and gene.level[block - 1] < level:
             copy_block(gene, block - 1, block)
             block -= 1
         copy_block(gene, block - 1, block)
-        gene.level[block] = level
+        gene.level[block], gene.at[block] = level, 0
         gene.blocks += 1
         workspace.change[0].anchors += 1
         amount = between(stream, 1, 2) * (1 if uniform(stream) < 0.4 else -1)
@@ -386,8 +415,66 @@ def _is_same(one: Gene, other: Gene) -> bool:
         and one.hold == other.hold
     )
     for block in range(one.blocks):
-        same &= one.level[block] == other.level[block] and is_same_block(one, block, other, block)
+        same &= one.level[block] == other.level[block] and one.at[block] == other.at[block]
+        same &= is_same_block(one, block, other, block)
     return bool(same)
+
+
+@inlined
+def _has_changed(genome: Genome, workspace: Workspace) -> bool:
+    """Narrow the change to the genes that differ from those kept."""
+    change, kept = workspace.change[0], workspace.kept
+    while change.first <= change.until and _is_same(genome[change.first], kept[change.first]):
+        change.first += 1
+    while change.first <= change.until and _is_same(genome[change.until], kept[change.until]):
+        change.until -= 1
+    return bool(change.first <= change.until)
+
+
+@inlined
+def _begins_a_spell(genome: Genome, workspace: Workspace, position: int) -> bool:
+    """Whether the vessels before a position were done by the time that its own started."""
+    if not 0 < position < len(genome):
+        return True
+    start = workspace.outcomes[genome[position].vessel].start
+    for before in range(max(position - NEIGHBOURS, 0), position):
+        if workspace.outcomes[genome[before].vessel].finish > start:
+            return False
+    return True
+
+
+@inlined
+def _mutate_one(
+    problem: Problem, genome: Genome, workspace: Workspace, position: int, stream: Stream
+) -> None:
+    """Draw one of the mutations that could change a gene."""
+    chances, gene = problem.chances, genome[position]
+    vessel = problem.vessels[gene.vessel]
+    is_movable = problem.ranges[vessel.ranges_from, 0] < problem.ranges[vessel.ranges_to - 1, 1]
+    recount = chances.recount
+    move_border = recount + chances.move_border
+    rephase = move_border + (0.0 if problem.rail.fixed_crews else chances.rephase)
+    retime = rephase + (chances.retime if gene.blocks > 1 else 0.0)
+    retune = retime + chances.retune
+    reorder = retune + chances.reorder
+    relocate = reorder + chances.relocate
+    drawn = uniform(stream) * (relocate + chances.exchange if is_movable else reorder)
+    if drawn < recount:
+        _recount(problem, genome, workspace, position, stream)
+    elif drawn < move_border:
+        _move_border(problem, genome, workspace, position, stream)
+    elif drawn < rephase:
+        _rephase(problem, genome, workspace, position, stream)
+    elif drawn < retime:
+        _retime(problem, genome, workspace, position, stream)
+    elif drawn < retune:
+        _retune(problem, genome, workspace, position, stream)
+    elif drawn < reorder:
+        _reorder(problem, genome, workspace, position, _turn_for(problem, genome, position, stream))
+    elif drawn < relocate:
+        _relocate(problem, genome, workspace, position, stream)
+    elif is_movable:
+        _exchange(problem, genome, workspace, position, stream)
 
 
 @inner
@@ -405,39 +492,43 @@ def mutate(
         if vessel.commitment.is_out_of_reach:
             break
         has_left_the_plan = vessel.planned.bookings_to > 0 and not genome[position].replays
-        movable = problem.ranges[vessel.ranges_from, 0] < problem.ranges[vessel.ranges_to - 1, 1]
-        kind = uniform(stream) * (1 if movable else 0.68)
         if has_left_the_plan and uniform(stream) < _GOING_BACK:
             _put_back(problem, _noted(genome, workspace, position))
         elif problem.holds_back and uniform(stream) < _HOLDING_BACK:
             _hold_back(problem, genome, workspace, position, stream)
-        elif kind < 0.18:
-            _recount(problem, genome, workspace, position, stream)
-        elif kind < 0.36:
-            _move_border(problem, genome, workspace, position, stream)
-        elif kind < 0.48 and not problem.rail.fixed_crews:
-            _rephase(problem, genome, workspace, position, stream)
-        elif kind < 0.58:
-            _retune(problem, genome, workspace, position, stream)
-        elif kind < 0.68:
-            _reorder(problem, genome, workspace, position, _near(genome, position, stream))
-        elif kind < 0.9:
-            _relocate(problem, genome, workspace, position, stream)
         else:
-            _exchange(problem, genome, workspace, position, stream)
+            _mutate_one(problem, genome, workspace, position, stream)
         for index in range(change.first, change.until + 1):
             if problem.vessels[genome[index].vessel].commitment.is_out_of_reach:
                 _put_back(problem, genome[index])
             tidy(problem, genome[index])
-        if uniform(stream) > 0.3:
+        if uniform(stream) > problem.chances.again:
             break
         position = _near(genome, position, stream)
-    while change.first <= change.until and _is_same(
-        genome[change.first], workspace.kept[change.first]
-    ):
-        change.first += 1
-    while change.first <= change.until and _is_same(
-        genome[change.until], workspace.kept[change.until]
-    ):
-        change.until -= 1
-    return bool(change.first <= change.until)
+    return _has_changed(genome, workspace)
+
+
+@inner
+def cross(genome: Genome, workspace: Workspace, low: int, high: int, stream: Stream) -> bool:
+    """Take a stretch of the donor's genes that holds the same vessels. False if there is none.
+
+    A stretch is likeliest to fit if it begins and ends where the quay is empty.
+    """
+    change, donor = workspace.change[0], workspace.donor
+    first = between(stream, low, high)
+    fewest, at_spells = int(2 * NEIGHBOURS * uniform(stream) ** 2), uniform(stream) < _BY_SPELLS
+    for _ in range(NEIGHBOURS):
+        if not at_spells or _begins_a_spell(genome, workspace, first):
+            break
+        first -= 1
+    change.first, change.until, change.anchors, difference = first, -1, 0, 0
+    for last in range(first, min(first + 4 * NEIGHBOURS, len(genome))):
+        difference ^= scrambled(genome[last].vessel + 1) ^ scrambled(donor[last].vessel + 1)
+        if difference == 0:
+            change.until = last
+            is_a_cut = not at_spells or _begins_a_spell(genome, workspace, last + 1)
+            if last - first >= fewest and is_a_cut:
+                break
+    for position in range(first, change.until + 1):
+        genome[position] = donor[position]
+    return _has_changed(genome, workspace)

@@ -38,16 +38,24 @@ def _settle(
 
 
 @entry
-def settle(
+def evaluate(
     problem: Problem,
     genome: Genome,
     workspace: Workspace,
+    mode: int,
     sizes: Array,
     counted: bool,
     stream: Stream,
 ) -> tuple[float, int]:
-    """`complete` a genome, and decode it. A vessel that runs into a closure waits it out."""
-    return _settle(problem, genome, workspace, sizes, counted, stream)
+    """The cost and moves of a whole genome.
+
+    Given any `sizes`, it first has to be completed, and a vessel that runs into a closure then
+    waits it out. One function does both, since each that Python calls compiles the decoder anew.
+    """
+    if len(sizes):
+        return _settle(problem, genome, workspace, sizes, counted, stream)
+    forget(genome, workspace)
+    return decode(problem, genome, workspace, mode, 0.0, math.inf)
 
 
 @inlined

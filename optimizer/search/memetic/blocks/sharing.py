@@ -3,7 +3,7 @@
 import math
 
 from optimizer.kernels.decorators import inlined
-from optimizer.kernels.records import MOVE
+from optimizer.kernels.records import MOVE, NEVER
 from optimizer.search.memetic.blocks import replay
 from optimizer.search.memetic.blocks.cranes import (
     approach,
@@ -130,9 +130,26 @@ def _travel(problem: Problem, workspace: Workspace, source: float, target: float
 
 
 @inlined
+def _is_any_lacking(workspace: Workspace) -> bool:
+    """Whether a vessel asks for a crane that is not at it, or replays a plan that may move some."""
+    state = workspace.state
+    for index in range(state.clock[0].count):
+        claim = workspace.claims[index]
+        if state.slots[index].replays:
+            return True
+        if claim.called and not (
+            state.cranes[claim.first].place == claim.centre == state.cranes[claim.last].place
+        ):
+            return True
+    return False
+
+
+@inlined
 def rearrange(problem: Problem, genome: Genome, workspace: Workspace, logging: bool) -> int:
     """Start every move that is wanted and allowed now, and return how many there are."""
     state, goals = workspace.state, workspace.goals
+    if not (logging or _is_any_lacking(workspace)):
+        return 0
     for number in range(len(goals)):
         goals[number].pinned = goals[number].moved = 0
     for _ in range(len(goals) + 1):  # Each round keeps one more crane in place.
@@ -161,6 +178,10 @@ def rearrange(problem: Problem, genome: Genome, workspace: Workspace, logging: b
                 row.end += hours
             sign(problem, workspace, number * 1009 + int(target))
             crane.place, crane.ready_at = target, now + periods(problem, hours)
+            if crane.ready_at > now:
+                workspace.change[0].tend_at = min(workspace.change[0].tend_at, crane.ready_at)
+            else:
+                crane.ready_at = -NEVER
             goals[number].moved = 1
             moves += 1
     return moves

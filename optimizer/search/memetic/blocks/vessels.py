@@ -75,6 +75,13 @@ def _finish(problem: Problem, gene: Gene, workspace: Workspace, slot: Slot, mode
 
 
 @inlined
+def _is_time_for(gene: Gene, block: int, slot: Slot, now: int) -> bool:
+    if slot.status != WORKING:
+        return False
+    return bool(now >= gene.at[block] if gene.at[block] else slot.left <= gene.level[block])
+
+
+@inlined
 def close_work(problem: Problem, genome: Genome, workspace: Workspace, mode: int) -> float:
     """Finish vessels, pass on to their next blocks, and forget those long gone. Returns cost."""
     slots, clock = workspace.state.slots, workspace.state.clock[0]
@@ -92,11 +99,7 @@ def close_work(problem: Problem, genome: Genome, workspace: Workspace, mode: int
                     return math.inf
         elif slot.status == WORKING and slot.left == 0:
             cost += _finish(problem, gene, workspace, slot, mode)
-        while (
-            slot.status == WORKING
-            and slot.block + 1 < gene.blocks
-            and slot.left <= gene.level[slot.block + 1]
-        ):
+        while slot.block + 1 < gene.blocks and _is_time_for(gene, slot.block + 1, slot, clock.now):
             slot.block += 1
         if (
             slot.status != LEAVING
@@ -344,12 +347,16 @@ def crew_of(problem: Problem, gene: Gene, workspace: Workspace, index: int) -> t
     """How many cranes work a begun vessel, and their work a period. They are first in `able`."""
     state, vessel, count = workspace.state, problem.vessels[gene.vessel], 0
     now, replays = state.clock[0].now, state.slots[index].replays
-    for number in range(len(state.cranes)):
+    claim = workspace.claims[index]
+    first = 0 if problem.rail.fixed_crews else cranes.count_below(workspace, claim)
+    for number in range(first, len(state.cranes)):
         crane = state.cranes[number]
+        if crane.place > claim.centre and not problem.rail.fixed_crews:
+            break
         is_own = (
             crane.bound_to == state.slots[index].gene
             if problem.rail.fixed_crews
-            else crane.place == workspace.claims[index].centre
+            else crane.place == claim.centre
         )
         if not (is_own and is_able(crane, now)):
             continue
@@ -363,7 +370,19 @@ def crew_of(problem: Problem, gene: Gene, workspace: Workspace, index: int) -> t
     return crew, int(rate * problem.work_scale + 1e-6)
 
 
-@inner
+@inlined
+def _rank_for_gangs(problem: Problem, gene: Gene, workspace: Workspace, index: int) -> None:
+    slot, need = workspace.state.slots[index], workspace.needs[index]
+    vessel = problem.vessels[gene.vessel]
+    weight = vessel.tariff.handling / problem.usual_weight
+    burden = slot.left / (weight + NEAR) / problem.work_scale
+    need.rank, need.least = burden / (burden + 1) - gene.rank, vessel.least
+    need.asks = gene.crew[slot.block] or gene.high[slot.block] - gene.low[slot.block] + 1
+    if slot.replays:
+        need.rank, need.asks = -RANKS, need.able
+
+
+@inlined
 def hand_out_gangs(problem: Problem, genome: Genome, workspace: Workspace) -> int:
     """By rank, and then to the least work for its weight. Returns when the limit next changes.
 
@@ -371,25 +390,24 @@ def hand_out_gangs(problem: Problem, genome: Genome, workspace: Workspace) -> in
     """
     state, clock = workspace.state, workspace.state.clock[0]
     most, until = gangs_at(problem.rail.gangs, clock.now * problem.period, problem.period)
-    is_worked = False
+    count = wanted = 0
     for index in range(clock.count):
         slot, need = state.slots[index], workspace.needs[index]
-        gene = genome[slot.gene]
         need.gangs, need.able = -1, 0
         if slot.status == WORKING:
-            need.able, is_worked = crew_of(problem, gene, workspace, index)[0], True
-        vessel = problem.vessels[gene.vessel]
-        is_unworked = slot.left == vessel.work and vessel.status != WORKING
-        if is_unworked and problem.rail.fixed_crews and need.able < vessel.least:
-            need.able = 0  # A plan does not show a crane of the crew that is down all along.
-        weight = vessel.tariff.handling / problem.usual_weight
-        burden = slot.left / (weight + NEAR) / problem.work_scale
-        need.rank, need.least = burden / (burden + 1) - gene.rank, vessel.least
-        need.asks = gene.crew[slot.block] or gene.high[slot.block] - gene.low[slot.block] + 1
-        if slot.replays:
-            need.rank, need.asks = -RANKS, need.able
-    share_gangs(workspace.needs, clock.count, most)
-    return max(periods(problem, until), clock.now + 1) if is_worked else NEVER
+            gene = genome[slot.gene]
+            need.able, workspace.claims[index].rate = crew_of(problem, gene, workspace, index)
+            vessel = problem.vessels[gene.vessel]
+            is_unworked = slot.left == vessel.work and vessel.status != WORKING
+            if is_unworked and problem.rail.fixed_crews and need.able < vessel.least:
+                need.able = 0  # A plan does not show a crane of the crew that is down all along.
+            count, wanted = index + 1, wanted + need.able
+        need.gangs = need.able
+    if wanted > most:
+        for index in range(count):
+            _rank_for_gangs(problem, genome[state.slots[index].gene], workspace, index)
+        share_gangs(workspace.needs, count, most)
+    return max(periods(problem, until), clock.now + 1) if count else NEVER
 
 
 @inner

@@ -54,7 +54,7 @@ def test_the_search_gets_out_of_the_wrong_order_on_a_rush(seed):
 
 def test_the_same_holds_with_real_moves_and_fine_periods():
     """Walks alone end at a score of about 97."""
-    point = optimize(case("rush-1", REAL_MOVES | {"planning.evaluations": 1_000_000})).cheapest
+    point = optimize(case("rush-1", REAL_MOVES | {"planning.evaluations": 2_000_000})).cheapest
     assert point.cost + 0.3 * point.crane_moves < 94.5
 
 

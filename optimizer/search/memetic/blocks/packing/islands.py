@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from optimizer.kernels.random_numbers import new_stream
-from optimizer.kernels.records import Array, Records, zeros
+from optimizer.kernels.records import Records, zeros
 from optimizer.model.budget import Budget
 from optimizer.search.memetic.blocks.packing.annealing import pack
 from optimizer.search.memetic.blocks.packing.encoding import genome_of, new_board, packing_of
@@ -45,8 +45,8 @@ class _Task(NamedTuple):
 class Islands:
     """One search for the cheapest packing. A child takes only its own island's place."""
 
-    def __init__(self, decoder: Decoder, completed: Callable[[Array], Individual]) -> None:
-        self.completed, self.params = completed, FITTED.packing
+    def __init__(self, decoder: Decoder) -> None:
+        self.params = FITTED.packing
         self.decoder, self.packing = decoder, packing_of(decoder)
         self.vessels, self.same = len(decoder.jobs), SAME_COST * decoder.problem.typical
         quay = decoder.situation.quay
@@ -71,9 +71,9 @@ class Islands:
         board = new_board(self.packing, self.decoder.workspace.change)
         pack(self.packing, board, packed.choices.copy(), PackingRun(), new_stream(0))
         genome = genome_of(self.decoder, self.packing, board)
-        held = self.completed(genome)
+        held = self.decoder.completed(genome)
         genome["hold"] = 0
-        return [held, self.completed(genome)]
+        return [held, self.decoder.completed(genome)]
 
     def _noise(self, draw: random.Random) -> float:
         return float(self.params.least_noise * self.params.noise_ratio ** draw.random())

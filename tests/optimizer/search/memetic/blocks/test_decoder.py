@@ -9,8 +9,8 @@ from optimizer.model.conversion import plan_of
 from optimizer.model.plan import Activity, Plan
 from optimizer.model.situation import Situation
 from optimizer.search.memetic.blocks.layout import GENE
+from optimizer.search.memetic.decoder import Decoder
 from optimizer.search.memetic.evolution import Evolution
-from optimizer.search.memetic.genomes import decoder_for
 from tests.quays import call, quay_of
 
 
@@ -22,7 +22,7 @@ def test_a_moored_ship_is_not_worked_by_a_crane_that_stops_beside_it_for_another
         for name, at, place in (("A", 0, 400), ("B", 1, 0), ("C", 2, 50))
     ]
     settings = {"quay.length": 600, "quay.mooring_minutes": 60, "planning.crews": "fixed"}
-    decoder = decoder_for(Situation.at_start(quay_of(calls, settings, 1)))
+    decoder = Decoder(Situation.at_start(quay_of(calls, settings, 1)))
     genome = decoder.simple_plans()[0].genes.view(GENE).copy()
     genome["hold"], genome["rank"] = (0, 1, 1), (0, 0, rank)
     assert (decoder.completed(genome).cost == np.inf) == bool(rank)

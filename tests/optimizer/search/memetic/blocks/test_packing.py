@@ -18,7 +18,7 @@ from optimizer.search.memetic.blocks.packing.annealing import pack
 from optimizer.search.memetic.blocks.packing.encoding import genome_of, new_board, packing_of
 from optimizer.search.memetic.blocks.packing.islands import Islands
 from optimizer.search.memetic.blocks.packing.layout import Choice, PackingRun
-from optimizer.search.memetic.genomes import decoder_for
+from optimizer.search.memetic.decoder import Decoder
 from optimizer.search.memetic.params import FITTED
 from optimizer.search.team import Team
 from scenarios import load_scenario
@@ -87,7 +87,7 @@ def test_the_number_of_cores_changes_no_plan(scenario):
 def test_a_packing_costs_what_the_decoder_finds(seed, moves):
     """After a hot run, with its pushes, slides and ejections; in half the cases, with reach."""
     reach = [{"crane": [1, 2], "metres": [0, 400]}, {"crane": 6, "metres": [300, 700]}]
-    decoder = decoder_for(
+    decoder = Decoder(
         Situation.at_start(boxes(seed, 25, {"quay.crane_reach": reach * (seed % 2)} | moves))
     )
     packing, choices = packing_of(decoder), zeros(Choice, 25)
@@ -157,7 +157,7 @@ def test_noise_gets_a_packing_out_of_a_deep_trap():
 
 def test_shadow_prices_on_the_cranes_lead_short_runs_to_cheaper_packings():
     """On a week that is short of cranes."""
-    decoder = decoder_for(Situation.at_start(made_up(9, 45, 8, False)))
+    decoder = Decoder(Situation.at_start(made_up(9, 45, 8, False)))
     priced, run = packing_of(decoder), PackingRun(1000, 0, 44, 0.55, 0.3)
 
     def mean_cost(packing):
@@ -170,8 +170,8 @@ def test_shadow_prices_on_the_cranes_lead_short_runs_to_cheaper_packings():
 
 def test_islands_that_agree_begin_anew_and_the_best_of_them_is_kept():
     """No run gains anything here. The first 32 new packings cost 2, the next 1 and the rest 3."""
-    decoder = decoder_for(Situation.at_start(boxes(0, 7)))
-    islands, budget = Islands(decoder, decoder.completed), Budget(1_000_000)
+    decoder = Decoder(Situation.at_start(boxes(0, 7)))
+    islands, budget = Islands(decoder), Budget(1_000_000)
     costs = itertools.chain([2] * 32, [1] * 32, itertools.repeat(3))
 
     def standing_still(tool, task):

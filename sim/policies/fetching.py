@@ -1,30 +1,27 @@
-"""First come, first served for cranes: taking them from the nearest berth that can spare them.
-
-The `fcfs` and `dedicated` policies run these functions as plain Python, on lists. The search runs
-them compiled, on arrays, to make the plan that it starts from.
-"""
+"""First come, first served for cranes: taking them from the nearest berth that can spare them."""
 
 import math
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from typing import NamedTuple
 
 from scenarios.quay.rail import reaches
 
 
 class Shunting(NamedTuple):
-    """A rearrangement of the cranes, built up one crane at a time. Lists or arrays serve alike."""
+    """A rearrangement of the cranes, built up one crane at a time."""
 
-    first: Any
+    first: list[int]
     """The first crane of each berth, and then the number of cranes."""
-    counts: Any
+    counts: list[int]
     """By berth: the cranes at it or bound for it that are not down."""
-    keep: Any
+    keep: list[int]
     """By berth: the cranes that it does not give up."""
-    stuck: Any
+    stuck: list[bool]
     """By crane: whether it is moving or down, and so cannot be sent."""
-    distance: Any
-    travel: Any
+    distance: Sequence[Sequence[float]]
+    travel: Sequence[Sequence[float]]
     """Both from berth to berth: metres, and the time of a move."""
-    reach: Any
+    reach: Sequence[tuple[int, int]]
     """By crane: the first and last berth that it can go to. Empty if there is no limit."""
 
 
@@ -66,7 +63,7 @@ def fetch(shunting: Shunting, needy: int, within: float) -> bool:
     return False
 
 
-def top_up(shunting: Shunting, needy: int, work: float, rates: Any) -> None:
+def top_up(shunting: Shunting, needy: int, work: float, rates: Sequence[float]) -> None:
     """Fetch cranes until a berth has its `keep`, but none that would come after its work is done.
 
     `rates` is the work done in a unit of time, by number of cranes.

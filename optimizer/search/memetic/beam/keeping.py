@@ -1,15 +1,20 @@
-"""Keeping the most promising children of a step, each state of the quay once."""
+"""Keeping the most promising children of a step. *Twins* leave the quay in the same state."""
+
+import math
 
 from optimizer.kernels.decorators import inlined, inner
-from optimizer.search.memetic.boundaries.beam.layout import Beam
+from optimizer.search.memetic.beam.layout import Beam, Course
+from scenarios.quay.tolerances import SAME_COST
+
+_FINITE = 1e300
 
 
 @inlined
 def _address(beam: Beam, mark: int) -> int:
-    """Where in the table a mark is, or is to go."""
-    nodes, address = beam.nodes[1 - beam.tally[0].layer % 2], mark & len(beam.table) - 1
+    """The first free place in the table for a mark. Its twins lie on the way there."""
+    address = mark & len(beam.table) - 1
     for _ in range(len(beam.table)):
-        if beam.table[address] < 0 or nodes[beam.table[address]].mark == mark:
+        if beam.table[address] < 0:
             break
         address = address + 1 & len(beam.table) - 1
     return address
@@ -23,7 +28,7 @@ def thin(beam: Beam) -> None:
     for address in range(len(beam.table)):
         beam.table[address] = -1
     for slot in range(tally.count):
-        if nodes[slot].promise <= tally.cut and count < len(beam.heap):
+        if nodes[slot].promise <= min(tally.cut, _FINITE) and count < len(beam.heap):
             nodes[count] = nodes[slot]
             for berth in range(lanes.shape[1]):
                 lanes[count, berth] = lanes[slot, berth]
@@ -33,17 +38,36 @@ def thin(beam: Beam) -> None:
 
 
 @inlined
-def slot_for(beam: Beam, mark: int, promise: float) -> int:
-    """Where a child is to be written: in a new slot or over a worse twin. Else -1."""
+def _beats(course: Course, lead: float, more_moves: int) -> bool:
+    """Whether a node that promises so much less than its twin makes that needless."""
+    is_as_cheap = lead + course.price * more_moves > -SAME_COST
+    return lead >= course.band or (more_moves <= 0 and is_as_cheap)
+
+
+@inlined
+def slot_for(course: Course, beam: Beam, mark: int, promise: float, moves: int) -> int:
+    """Where a child is to be written: in a new slot or over a twin that it beats. Else -1."""
     tally = beam.tally[0]
     if promise >= tally.cut:
         return -1
     if tally.count == beam.nodes.shape[1]:
         thin(beam)
-    slot = beam.table[_address(beam, mark)]
-    if slot < 0:
-        return int(tally.count)
-    return int(slot) if promise < beam.nodes[1 - tally.layer % 2, slot].promise else -1
+    nodes, found = beam.nodes[1 - tally.layer % 2], tally.count
+    for probe in range(len(beam.table)):
+        slot = beam.table[mark + probe & len(beam.table) - 1]
+        if slot < 0:
+            break
+        twin = nodes[slot]
+        if twin.mark != mark:
+            continue
+        if _beats(course, promise - twin.promise, twin.moves - moves):
+            return -1
+        if _beats(course, twin.promise - promise, moves - twin.moves):
+            if found == tally.count:
+                found = slot
+            else:
+                twin.promise = math.inf
+    return int(found)
 
 
 @inlined

@@ -1,0 +1,1 @@
+"""The beam search, which builds plans forward in time on a quay of berths."""

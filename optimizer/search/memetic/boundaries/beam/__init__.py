@@ -1,1 +1,0 @@
-"""A beam search that rebuilds the berths' vessels and the crane moves together, step by step."""
