@@ -16,8 +16,8 @@ from optimizer.model.partial_order.order import partial_order_from_rows
 from optimizer.model.situation import Situation
 from optimizer.search.memetic.annealing import STAND_STILL, anneal
 from optimizer.search.memetic.beam.searching import Beams
-from optimizer.search.memetic.blocks.packing.islands import Islands
 from optimizer.search.memetic.decoder import Decoder
+from optimizer.search.memetic.packing.islands import Islands
 from optimizer.search.memetic.params import FITTED
 from scenarios import load_scenario
 

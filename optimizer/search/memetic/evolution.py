@@ -15,8 +15,8 @@ from optimizer.model.budget import Budget
 from optimizer.search.memetic.annealing import STAND_STILL, AnnealingRun
 from optimizer.search.memetic.beam.guessing import Guesser
 from optimizer.search.memetic.beam.searching import Beams, BeamTask, has_lanes
-from optimizer.search.memetic.blocks.packing.islands import Islands
 from optimizer.search.memetic.decoder import BRIEF_RUN, Decoder, Individual
+from optimizer.search.memetic.packing.islands import Islands
 from optimizer.search.memetic.params import FITTED, Guesses, SearchParams
 from optimizer.search.memetic.population import Population
 from optimizer.search.memetic.stopping import has_stopped_gaining, most_evaluations

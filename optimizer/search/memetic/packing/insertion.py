@@ -6,9 +6,9 @@ from optimizer.kernels.decorators import inlined, inner
 from optimizer.kernels.random_numbers import Stream, uniform
 from optimizer.kernels.records import NEVER
 from optimizer.search.memetic.blocks.layout import OVERTIME
-from optimizer.search.memetic.blocks.packing.boxes import put_in
-from optimizer.search.memetic.blocks.packing.handovers import first_around, gap_between, handover
-from optimizer.search.memetic.blocks.packing.layout import (
+from optimizer.search.memetic.packing.boxes import put_in
+from optimizer.search.memetic.packing.handovers import first_around, gap_between, handover
+from optimizer.search.memetic.packing.layout import (
     CRANES,
     EJECTED,
     LEFT,

@@ -10,11 +10,11 @@ import math
 from optimizer.kernels.decorators import entry, inlined
 from optimizer.kernels.random_numbers import Stream, between, uniform
 from optimizer.kernels.records import Records
-from optimizer.search.memetic.blocks.packing.boxes import take_out, undo
-from optimizer.search.memetic.blocks.packing.handovers import first_around, too_soon
-from optimizer.search.memetic.blocks.packing.insertion import insert, insert_as
-from optimizer.search.memetic.blocks.packing.layout import LEFT, Board, Choice, Packing, PackingRun
-from optimizer.search.memetic.blocks.packing.sliding import slide
+from optimizer.search.memetic.packing.boxes import take_out, undo
+from optimizer.search.memetic.packing.handovers import first_around, too_soon
+from optimizer.search.memetic.packing.insertion import insert, insert_as
+from optimizer.search.memetic.packing.layout import LEFT, Board, Choice, Packing, PackingRun
+from optimizer.search.memetic.packing.sliding import slide
 from scenarios.quay.tolerances import INSTANT
 
 _COLD = 0.05

@@ -2,8 +2,8 @@
 
 from optimizer.kernels.decorators import inlined, inner
 from optimizer.kernels.records import NEVER
-from optimizer.search.memetic.blocks.packing.boxes import gap_to, loosen, shift
-from optimizer.search.memetic.blocks.packing.layout import LEFT, RIGHT, SPACE, Board, Packing
+from optimizer.search.memetic.packing.boxes import gap_to, loosen, shift
+from optimizer.search.memetic.packing.layout import LEFT, RIGHT, SPACE, Board, Packing
 from scenarios.quay.tolerances import SAME_COST
 
 _MOST_SLIDES = 200

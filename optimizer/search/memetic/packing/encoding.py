@@ -9,9 +9,9 @@ import numpy as np
 from optimizer.kernels.records import Array, records, zeros
 from optimizer.model.priced_bound import priced_bound
 from optimizer.search.memetic.blocks.layout import GENE
-from optimizer.search.memetic.blocks.packing import layout as lay
-from optimizer.search.memetic.blocks.packing.layout import Board, Packing, Spot
 from optimizer.search.memetic.decoder import Decoder
+from optimizer.search.memetic.packing import layout as lay
+from optimizer.search.memetic.packing.layout import Board, Packing, Spot
 from scenarios import Call
 from scenarios.quay.rail import reaches
 from scenarios.quay.rules import TIDAL_HOURS, QuayRules

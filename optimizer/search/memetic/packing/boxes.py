@@ -1,7 +1,7 @@
 """Putting boxes in and taking them out, so that each knows its neighbours and its leeway."""
 
 from optimizer.kernels.decorators import inlined, inner
-from optimizer.search.memetic.blocks.packing.layout import (
+from optimizer.search.memetic.packing.layout import (
     CRANES,
     EJECTED,
     LEFT,

@@ -8,7 +8,7 @@ gap than that need different cranes.
 import math
 
 from optimizer.kernels.decorators import inlined
-from optimizer.search.memetic.blocks.packing.layout import CRANES, Board, Box, Packing, Span
+from optimizer.search.memetic.packing.layout import CRANES, Board, Box, Packing, Span
 from scenarios.quay.rail import changeover_hours, is_brought, move_hours
 from scenarios.quay.tolerances import INSTANT
 

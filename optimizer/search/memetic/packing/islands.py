@@ -15,10 +15,10 @@ import numpy as np
 from optimizer.kernels.random_numbers import new_stream
 from optimizer.kernels.records import Records, zeros
 from optimizer.model.budget import Budget
-from optimizer.search.memetic.blocks.packing.annealing import pack
-from optimizer.search.memetic.blocks.packing.encoding import genome_of, new_board, packing_of
-from optimizer.search.memetic.blocks.packing.layout import Choice, PackingRun
 from optimizer.search.memetic.decoder import Decoder, Individual
+from optimizer.search.memetic.packing.annealing import pack
+from optimizer.search.memetic.packing.encoding import genome_of, new_board, packing_of
+from optimizer.search.memetic.packing.layout import Choice, PackingRun
 from optimizer.search.memetic.params import FITTED, PackingParams
 from optimizer.search.team import Team
 from scenarios.quay.tolerances import SAME_COST

@@ -14,11 +14,11 @@ from optimizer.kernels.random_numbers import new_stream
 from optimizer.kernels.records import zeros
 from optimizer.model.budget import Budget
 from optimizer.model.situation import Situation
-from optimizer.search.memetic.blocks.packing.annealing import pack
-from optimizer.search.memetic.blocks.packing.encoding import genome_of, new_board, packing_of
-from optimizer.search.memetic.blocks.packing.islands import Islands
-from optimizer.search.memetic.blocks.packing.layout import Choice, PackingRun
 from optimizer.search.memetic.decoder import Decoder
+from optimizer.search.memetic.packing.annealing import pack
+from optimizer.search.memetic.packing.encoding import genome_of, new_board, packing_of
+from optimizer.search.memetic.packing.islands import Islands
+from optimizer.search.memetic.packing.layout import Choice, PackingRun
 from optimizer.search.memetic.params import FITTED
 from optimizer.search.team import Team
 from scenarios import load_scenario
