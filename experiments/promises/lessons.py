@@ -9,11 +9,13 @@ import functools
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, replace
+from statistics import median
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from experiments.promises.history import History, Outcome, berthing_times
+from experiments.promises.history import History, Outcome, berthing_times, history_of
+from scenarios.schedule.record import Record
 from scenarios import Scenario
 from scenarios.noise.distributions import Distribution, Sample, quantiles
 from scenarios.noise.uncertainty import LeadError, Uncertainty
@@ -42,6 +44,10 @@ class LearningParams(NamedTuple):
     unlike_others: float = 0.2
     """The share of terminals that may be nothing like the usual one."""
     fewest_stays: int = 5
+    stays_for_a_rate: int = 10
+    """So many stays teach the pace of work, and so many the rate at which to plan."""
+    rate_step: float = 0.07
+    """That rate changes by no smaller share."""
     etd_weight_leeway: float = 0.2
     """The sd by which the weight of the terminal's ETD may differ from its starting value."""
 
@@ -171,7 +177,7 @@ def _spread_of(one: Distribution) -> float:
 
 
 def _stays(scenario: Scenario, hours: Sequence[tuple[float, float]], source: str) -> Uncertainty:
-    """From each call's real hours at the quay without mooring, and its hours of work as planned."""
+    """The noise with the pace of work and the idle time that some `_hours_of_work` show."""
     from experiments.promises.stays import IDLE, Belief, Stays, Terms, wider_for  # It loads scipy.
 
     noise, (real, planned) = scenario.uncertainty, np.array(hours).T
@@ -273,6 +279,23 @@ def _etd_weight(
     return round(float(weights[np.argmin(counts.sum() * np.log(misses + 1e-6) + away)]), 2)
 
 
+def _last_stays(scenario: Scenario, history: History) -> dict[str, float]:
+    """When each of the last calls that are over had its berth."""
+    return dict(list(berthing_times(history, scenario).items())[-PARAMS.most_calls :])
+
+
+def _hours_of_work(scenario: Scenario, history: History) -> list[tuple[float, float]]:
+    """By call, its real hours at the quay without mooring, and its hours of work as planned."""
+    hours, mooring = [], 2 * scenario.quay.mooring_hours
+    for name, berthed in _last_stays(scenario, history).items():
+        one = history.calls[name]
+        real = (one.left or 0) - berthed - mooring
+        has_a_workload = not one.listings or one.listings[-1].workload is not None
+        if real > 0 and has_a_workload and name not in scenario.uncertainty.vessels:
+            hours.append((real, scenario.fastest_handling(one.call)))
+    return hours if len(hours) >= PARAMS.fewest_stays else []
+
+
 def learn(scenario: Scenario, history: History, source: str = "the record") -> Learnt:
     """All that some history teaches. With `uncertainty.scale = 0` nothing is left to chance."""
 
@@ -282,25 +305,32 @@ def learn(scenario: Scenario, history: History, source: str = "the record") -> L
     if not scenario.uncertainty.scale:
         return Learnt(scenario.uncertainty)
     noise, arrivals, *_ = _arrivals(scenario.uncertainty, history, learnt_from)
-    berthed = dict(list(berthing_times(history, scenario).items())[-PARAMS.most_calls :])
-    over, mooring = [history.calls[name] for name in berthed], 2 * scenario.quay.mooring_hours
-    hours = [
-        (real, scenario.fastest_handling(one.call))
-        for one in over
-        if (real := (one.left or 0) - berthed[one.call.vessel] - mooring) > 0
-        and not (one.listings and one.listings[-1].workload is None)
-        and one.call.vessel not in noise.vessels
-    ]
-    if len(hours) < PARAMS.fewest_stays:
-        hours = []
-    else:
+    if hours := _hours_of_work(scenario, history):
         noise = _stays(scenario.derived(uncertainty=noise), hours, learnt_from(len(hours)))
-    listed = _listed_stays(over)
+    berthed = _last_stays(scenario, history)
+    listed = _listed_stays([history.calls[name] for name in berthed])
     if etds := len({one.outcome.call.vessel for one in listed}):
         noise = replace(noise, etd_error=_etd_error(noise, listed, learnt_from(etds)))
         weight = _etd_weight(scenario.derived(uncertainty=noise), listed, berthed)
         noise = replace(noise, etd_weight=weight)
     return Learnt(noise, arrivals, len(hours), etds)
+
+
+def with_learnt_rate(record: Record, scenario: Scenario, given: float) -> Record:
+    """A record with the crane rate at which to plan, if work is clearly quicker than `given` says.
+
+    No promise is before its plan, so a plan that is too slow would spoil them all. Slower work
+    needs no such thing. The rate changes only by a clear step, since each change moves every ship.
+    """
+    scenario = scenario.derived(quay=replace(scenario.quay, crane_rate=given))
+    hours = _hours_of_work(scenario, history_of(record, scenario))
+    if len(hours) < PARAMS.stays_for_a_rate or not scenario.uncertainty.scale:
+        return replace(record, rates=())
+    rate = given * median(planned / real for real, planned in hours)
+    if record.rates[:1] == (given,) and abs(rate / record.rates[1] - 1) < PARAMS.rate_step:
+        return record
+    is_quicker = rate > given * (1 + PARAMS.rate_step)
+    return replace(record, rates=(given, float(f"{rate:.3g}")) if is_quicker else ())
 
 
 def changed_settings(given: Uncertainty, learnt: Uncertainty) -> dict[str, Any]:

@@ -55,6 +55,8 @@ class Promises(NamedTuple):
     corrections: Mapping[str, Correction]
     """By band of lead."""
     track_record: Sequence[Kept]
+    rates: tuple[float, ...]
+    """Those of the record."""
 
     @property
     def departures(self) -> Departures:
@@ -239,6 +241,7 @@ def promise(
         learnt,
         promiser.corrections,
         track_record((row for row in record.promised if row.as_of < now), history),
+        record.rates,
     )
 
 

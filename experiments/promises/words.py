@@ -58,6 +58,11 @@ def _late(hours: float) -> str:
 
 def _lessons(given: Scenario, promises: Promises) -> Iterator[str]:
     noise, arrivals, stays, etds = promises.learnt
+    if promises.rates:
+        yield (
+            "ships are worked faster than quay.crane_rate = {:g} allows, so the plan is made "
+            "at {:g}".format(*promises.rates)
+        )
     if arrivals and noise.arrival == given.uncertainty.arrival:
         yield f"{counted(arrivals, 'call')} give no reason to doubt the scenario's arrival error"
     elif arrivals and (error := replace(noise, as_of=0).error_at(_EXAMPLE_LEAD)):
@@ -136,6 +141,8 @@ def account_of(scenario: Scenario, promises: Promises) -> Account:
         "[uncertainty]",
         *itertools.starmap(toml_line, settings.items()),
     ]
+    if promises.rates:
+        lines += ["", "[quay]", toml_line("crane_rate", promises.rates[1])]
     return Account(
         promises.policy, sentences, tuple(promises.track_record), "\n".join(lines) + "\n"
     )

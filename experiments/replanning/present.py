@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import Any
 
 from experiments.promises.history import history_of
-from experiments.promises.lessons import Learnt, learn
+from experiments.promises.lessons import Learnt, learn, with_learnt_rate
 from experiments.replanning.files import Replanned
 from experiments.replanning.old_plans import known_to, old_plan
 from experiments.replanning.settings import at_the_old_pace, on_todays_quay, settings_news
@@ -283,7 +283,12 @@ def taken_in(
     intake = Intake(today, now, old.since if old else None, told.accept_schedule)
     record, sightings = intake.heard(was, told.record or was.record, told.schedule)
     record = with_cranes(record, today, now, told.broken, told.mended)
-    known = Known.in_force(today, record.forgetting(now - _REMEMBERED_HOURS, planned), now, planned)
+    record, rate = record.forgetting(now - _REMEMBERED_HOURS, planned), today.quay.crane_rate
+    known = Known.in_force(today, record, now, planned)
+    if record.rates[1:] != (rate,):  # Else this is a scenario that a board has saved.
+        record = with_learnt_rate(record, known.scenario, rate)
+    if record.rates != known.record.rates:
+        known = Known.in_force(today, record, now, planned)
     if lifted := list(impossible_pins(known, now)):
         said = {name: {"pin": None} for name in lifted}
         known = known.with_record(known.record.hearing(now, SETTINGS, said, insists=True), now)

@@ -39,7 +39,7 @@ def record_data(record: Record) -> dict[str, Any]:
         "lists": [[_dated(one.as_of), *one[1:]] for one in record.lists],
         **{
             name: getattr(record, name)
-            for name in ("stops", "promised", "visits", "copies", "port")
+            for name in ("stops", "promised", "visits", "copies", "port", "rates")
         },
     }
 
@@ -63,6 +63,7 @@ def record_from(data: Any) -> Record:
         visits=dict(data["visits"]),
         copies=tuple(data["copies"]),
         port=str(data["port"]),
+        rates=tuple(data["rates"]),
     )
 
 

@@ -145,9 +145,11 @@ class Known:
             for name, one in record.entries.items()
             if one.is_listed or one.arrival > now - _IN_VIEW_HOURS or name in kept
         )
-        noise = settings.uncertainty
+        noise, quay = settings.uncertainty, with_stops(settings.quay, record.stops)
+        if record.rates[:1] == (quay.crane_rate,):
+            quay = replace(quay, crane_rate=record.rates[1])
         scenario = settings.derived(
-            quay=with_stops(settings.quay, record.stops),
+            quay=quay,
             uncertainty=noise if record.as_of == UNDATED else replace(noise, as_of=record.as_of),
             berthing_times=record.lists[-1].berthing_times,
         )

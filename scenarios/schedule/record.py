@@ -85,6 +85,8 @@ class Record:
     """The digests of the lists of calls that were written from this record, and so are no news."""
     port: str = ""
     """Which port this is, in carriers' schedules."""
+    rates: tuple[float, ...] = ()
+    """The scenario's crane rate and the one that stands in for it, if the past has shown it low."""
 
     @cached_property
     def listed(self) -> dict[str, Call]:
