@@ -15,13 +15,13 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from experiments.promises.history import History, Outcome, berthing_times, history_of
-from scenarios.schedule.record import Record
 from scenarios import Scenario
 from scenarios.noise.distributions import Distribution, Sample, quantiles
 from scenarios.noise.uncertainty import LeadError, Uncertainty
 from scenarios.noise.usual import LEADS, bands_of_lead, is_usual, telling_lead
 from scenarios.schedule import past
 from scenarios.schedule.call import with_work
+from scenarios.schedule.record import Record
 from sim.forecast.arrivals import stated_errors
 from sim.forecast.etds import ETD_GROWTH, etd_growth, etd_weight, hours_to_go
 from sim.forecast.learning import Hypotheses, Listing, Punctuality
@@ -36,7 +36,7 @@ class LearningParams(NamedTuple):
     """Only the last so many calls teach."""
     listings_a_call: int = 4
     """So many of a call's listings are looked at. Together they count as one call."""
-    default_is_wrong: float = 0.5
+    default_is_wrong: float = 0.35
     setting_is_wrong: float = 0.2
     """The chance, at the start, that the errors are not as a default says, or as the user does."""
     change_a_day: float = 0.005
@@ -55,6 +55,8 @@ class LearningParams(NamedTuple):
 PARAMS = LearningParams()
 _POINTS = (0.1, 0.5, 0.9)
 _NORMAL_90 = 1.2816
+_TAIL, _EXACT = 0.4, 0.6
+"""The errors may also have a longer tail, or be 0 for so many of the calls."""
 
 
 class Learnt(NamedTuple):
@@ -70,11 +72,12 @@ class Learnt(NamedTuple):
 def _hypotheses(wrong: float, size: float, growths: tuple[float, ...], growth: float) -> Hypotheses:
     """Most terminals are near the usual one, whose errors have this size and growth."""
     sizes = 2 ** np.arange(-3.3, 5.6, 0.4)
-    grid = Hypotheses.grid(wrong, sizes, (-0.5, 0, 0.4, 0.8, 1.2), growths, (0, 0.6))
-    larger = np.log(grid.sizes / size)
+    grid = Hypotheses.grid(wrong, sizes, (-0.5, 0, 0.4, 0.8, 1.2), growths, (0, _TAIL), (0, _EXACT))
+    larger = np.log(grid.sizes / size) + grid.tails / 2
     away = (larger / 0.5) ** 2 + ((grid.biases - 0.7) / 0.4) ** 2
-    near = np.exp(-(away + ((grid.growths - growth) / 0.25) ** 2) / 2) * 0.03 ** (grid.exact > 0)
-    far = np.exp(-((larger / 2) ** 2) / 2) * 0.1 ** (grid.exact > 0)
+    form = np.where(grid.exact > 0, 0.1 * (grid.tails == 0), 1)
+    near = form * np.exp(-(away + ((grid.growths - growth) / 0.25) ** 2) / 2)
+    far = form * np.exp(-((larger / 2) ** 2) / 2)
     unlike = PARAMS.unlike_others
     return grid.favouring((1 - unlike) * near / near.sum() + unlike * far / far.sum())
 

@@ -118,8 +118,9 @@ def correction(trials: Sequence[Trial], now: float) -> Correction:
     """The times at which half of the past ships had left, and nine in ten.
 
     A time is judged only by the ships for which it is past, since the late ones are the last to be
-    known. A promise counts as far as it was made on beliefs like today's, so that nothing that has
-    been learnt since is corrected for again. A call counts once, however often it was promised.
+    known. A promise counts as far as beliefs have stayed like today's since it was made, so that
+    nothing that has been learnt is corrected for again. A call counts once, however often it was
+    promised. The trials are in order of time.
     """
     trials = [one for one in trials if one.simulated.promised - one.simulated.typical > _A_MINUTE]
     if not trials:
@@ -129,7 +130,8 @@ def correction(trials: Sequence[Trial], now: float) -> Correction:
     counts = Counter(one.vessel for one in trials)
     weights = np.array([1 / counts[one.vessel] for one in trials])
     weights *= 0.5 ** ((now - as_of) / _HALF_LIFE_HOURS)
-    weights *= np.exp(-((np.log(today / doubt) / _UNLIKE) ** 2) / 2)
+    likeness = np.exp(-((np.log(today / doubt) / _UNLIKE) ** 2) / 2)
+    weights *= np.minimum.accumulate(likeness[::-1])[::-1]
     times = typical[:, None] + np.outer(promised - typical, _MARGINS)
     is_past = times <= now
     gone = weights @ (is_past & (left[:, None] <= times)) + _TRUST_IN_CALLS * _AS_SIMULATED

@@ -15,6 +15,7 @@ import numpy as np
 
 from optimizer.model.futures import Array
 from scenarios.noise.distributions import SHARES
+from scenarios.quay.tolerances import ROUNDING
 
 _SKEW, _MEAN, _SD = 3, 1.5, 1.428
 """The errors are skew-logistic, with a long tail of late ships."""
@@ -63,6 +64,8 @@ class Hypotheses(NamedTuple):
     """Its mean, in sds."""
     growths: Array
     """The power of the lead that both go by."""
+    tails: Array
+    """How far the late side is stretched, and the early side pressed together. 0 is not at all."""
     exact: Array
     """The share of the listed times that have no error at all."""
     chances: Array
@@ -73,22 +76,35 @@ class Hypotheses(NamedTuple):
         """Every combination, all equally likely. The scenario is `wrong` with some chance."""
         each = np.array(list(itertools.product(*axes))).T
         others = np.full(each.shape[1], wrong / each.shape[1])
-        return cls(each[0], each[1], each[2], each[3], np.append(1 - wrong, others))
+        return cls._make([*each, np.append(1 - wrong, others)])
 
     def favouring(self, weights: Array) -> "Hypotheses":
-        """The same, with the chance that the scenario is wrong shared out by these weights."""
-        others = weights / weights.sum() * (1 - self.chances[0])
-        return self._replace(chances=np.append(self.chances[0], others))
+        """Those that have a weight, by which they share the chance that the scenario is wrong."""
+        others = weights[weights > 0] / weights.sum() * (1 - self.chances[0])
+        kept = (one[weights > 0] for one in self[:-1])
+        return Hypotheses._make([*kept, np.append(self.chances[0], others)])
 
     def spreads(self, lead: float) -> Array:
         """The sd of each at a lead."""
         spreads: Array = self.sizes * growth_at(lead, self.growths)
         return spreads
 
+    def errors(self, which: Array, lead: float, shape: Array) -> Array:
+        """The errors of some hypotheses at some points of the plain shape, if not exact."""
+        tails = self.tails[which]
+        stretched = np.where(
+            tails > 0, np.expm1(tails * shape) / np.maximum(tails, ROUNDING), shape
+        )
+        errors: Array = self.spreads(lead)[which] * (self.biases[which] + stretched)
+        return errors
+
     def between(self, listing: Listing, low: float, high: float) -> Array:
         """By hypothesis, the chance that the true time is between two others."""
         low, high = low - listing.eta, high - listing.eta
         standard = np.divide.outer([low, high], self.spreads(listing.lead)) - self.biases
+        if self.tails.any():
+            unstretched = np.log(np.maximum(1 + self.tails * np.minimum(standard, 1e9), ROUNDING))
+            np.divide(unstretched, self.tails, out=standard, where=self.tails > 0)
         below = (1 + np.exp(np.minimum(-standard * _SD - _MEAN, 200))) ** -_SKEW
         own = (below[1] - below[0]) * (1 - self.exact) + self.exact * (low <= 0 <= high)
         return np.append(chance_between(listing.errors, low, high), own)
@@ -97,7 +113,8 @@ class Hypotheses(NamedTuple):
 @functools.cache
 def in_a_run(wrong: float) -> Hypotheses:
     """A coarse grid, which is quick to weigh at every replan."""
-    return Hypotheses.grid(wrong, 2.0 ** np.arange(-2, 7), (-0.5, 0, 0.6, 1.2), (0, 0.5, 1), [0])
+    sizes, biases, growths = 2.0 ** np.arange(-2, 7), (-0.5, 0, 0.6, 1.2), (0, 0.5, 1)
+    return Hypotheses.grid(wrong, sizes, biases, growths, [0], [0])
 
 
 class Punctuality:
@@ -147,7 +164,7 @@ class Punctuality:
         if self._drawn is None:
             return None
         other, own = self._drawn - 1, self._hypotheses
-        learnt = own.spreads(listing.lead)[other] * (own.biases[other] + _SHAPE[SHUFFLED])
+        learnt = own.errors(other, listing.lead, _SHAPE[SHUFFLED])
         learnt[np.take(SHARES, _SHUFFLED_AGAIN) < own.exact[other]] = 0
         return np.sort(np.where(other < 0, listing.errors[SHUFFLED], learnt))
 
@@ -156,7 +173,7 @@ class Punctuality:
         if self._drawn is None:
             return np.quantile(listing.errors, shares)
         other, own = self._drawn[self._drawn > 0] - 1, self._hypotheses
-        errors = own.spreads(listing.lead)[other, None] * (own.biases[other, None] + _SHAPE)
+        errors = own.errors(other[:, None], listing.lead, _SHAPE)
         values = np.concatenate([errors.ravel(), [0], listing.errors])
         weights = np.concatenate(
             [
