@@ -23,7 +23,7 @@ QUICK = {"planning.evaluations": 5000, "control.evaluations": 10}
 _HOUR = pd.Timedelta(hours=1)
 _TOLD = ("departure", "departure_p50", "departure_p90", "arrive_by", "sail_by")
 _OTHERS_AS_CALLS = 10
-_FRESH, _RANDOM_QUAYS = 1000, 30
+_FRESH, _RANDOM_QUAYS = 1000, 20
 
 
 def told_each_morning(scenario: Scenario, exports: Mapping[Any, pd.DataFrame]) -> pd.DataFrame:
