@@ -199,7 +199,8 @@ class _Reader:
         if "due" in table.mapped:  # With `columns.due = []`, no call has one.
             there.add("due")
         unmissed = {"date", "as_of", "voyage", "arrived", "departed", *there}
-        if lacking := [name for name, _ in self.scenario.headers if name not in unmissed]:
+        lacking = [name for name, _ in self.scenario.headers if name not in unmissed]
+        if lacking and not self.scenario.fit:  # A fitted quay's table is a log, and no export.
             table.notes.warn(
                 f"{table.source} has no column for the {listing(lacking)}, as the scenario's "
                 "table has. What was known of that stands. To name one, set its key of [columns]."
