@@ -12,7 +12,12 @@ from experiments.board.edits import Name, Typed
 from experiments.board.typed import time_meant
 from experiments.replanning.answer import opening
 from experiments.replanning.harm import conflicts
-from experiments.replanning.news import news_by_ship, news_in_short, settings_in_words
+from experiments.replanning.news import (
+    news_by_ship,
+    news_in_short,
+    settings_in_words,
+    worth_listing,
+)
 from experiments.replanning.present import Present, Told, news_between
 from experiments.replanning.replanning import replanned
 from experiments.storage.files import write_file
@@ -135,7 +140,8 @@ class Morning:
         """The news, for the page to show before it is taken in."""
         present, scenario = self.present, self.present.scenario
         news = news_between(self.draft.known, present.known, present.now)
-        lines = [*settings_in_words(news), *news_by_ship(scenario, news)]
+        left = {name for name, one in present.statuses.items() if one.status != "gone"}
+        lines = [*settings_in_words(news), *news_by_ship(scenario, worth_listing(news, left))]
         return {
             "summary": f"As of {in_words(scenario, present.now)}. {news_in_short(news, ())}",
             "news": [*lines, *(("The export", f"{text}.") for text in conflicts(present))],

@@ -74,7 +74,7 @@ def replan(
     """
     from experiments.replanning import status_table
     from experiments.replanning.answer import answer, opening, ship_by_ship
-    from experiments.replanning.news import news_by_ship
+    from experiments.replanning.news import news_by_ship, worth_listing
     from experiments.replanning.old_plans import (
         folder_of,
         scenario_and_export,
@@ -133,7 +133,8 @@ def replan(
         )
         return
     if heading := opening(result):
-        _say_ships(heading, news_by_ship(result.scenario, result._news or ()), "news.csv")
+        news = worth_listing(result._news or (), result.scenario.call)
+        _say_ships(heading, news_by_ship(result.scenario, news), "news.csv")
     if ships:
         _say_ships([("The plan", "What changes, and why.")], ships, "changes.csv")
     say_sentences(sentences)

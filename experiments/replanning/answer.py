@@ -7,7 +7,13 @@ from collections.abc import Callable, Iterator, Mapping
 
 from experiments.comparison.cautions import overstay_of_ships
 from experiments.replanning.files import TIMES, Change, Replanned
-from experiments.replanning.news import lasting, news_in_short, settings_in_words, shifted
+from experiments.replanning.news import (
+    A_FEW_MINUTES,
+    lasting,
+    news_in_short,
+    settings_in_words,
+    shifted,
+)
 from experiments.report.words import Sentence, figure, ship
 from experiments.storage.timetable import timetable
 from optimizer.model.plan import TOLERANCE, costs_of, overstays
@@ -20,7 +26,6 @@ from sim.present.prices import place_price
 from sim.present.steadiness import params_of
 
 _MOST_NAMED = 5
-_A_FEW_MINUTES = 0.25
 
 
 def _runs(numbers: str) -> str:
@@ -66,7 +71,7 @@ def _clauses(scenario: Scenario, own: Mapping[str, Change]) -> list[str]:
 def _is_slight(change: Change) -> bool:
     """Whether it is of a few minutes, or only of which cranes do the same work."""
     if change.field in TIMES and change.before is not None:
-        return bool(abs(change.after - change.before) < _A_FEW_MINUTES)
+        return bool(abs(change.after - change.before) < A_FEW_MINUTES)
     return change.field == "crane_numbers"
 
 
@@ -233,7 +238,7 @@ def _changes(result: Replanned) -> str:
     slight = (dict(_changed_ships(result)).keys() & scenario.call.keys()) - ships
     a_little = (
         f"{counted(len(slight), 'other ship' if ships else 'ship')} "
-        f"change{'' if len(slight) > 1 else 's'} by under {_A_FEW_MINUTES * 60:.0f} minutes, or "
+        f"change{'' if len(slight) > 1 else 's'} by under {A_FEW_MINUTES * 60:.0f} minutes, or "
         "only in which cranes do the work."
     )
     if not ships:

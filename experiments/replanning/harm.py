@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from experiments.replanning.news import lasting
+from experiments.replanning.news import A_FEW_MINUTES, lasting
 from experiments.replanning.present import Present
 from experiments.report.words import Sentence, berth, ship
 from optimizer import Plan
@@ -13,7 +13,7 @@ from scenarios.reading.tables.typed_times import in_words
 from scenarios.schedule.entry import SETTINGS, Pin
 from scenarios.status import Status
 
-_A_MINUTE, _A_FEW_MINUTES = 1 / 60, 0.25
+_A_MINUTE = 1 / 60
 
 
 def _place(scenario: Scenario, label: str, position: float | None) -> str:
@@ -64,7 +64,7 @@ def newly_late(then: Scenario, old: Plan | None, left: Scenario, plan: Plan) -> 
         was = before.get(name, 0.0)
         if was < _A_MINUTE <= hours:
             yield f"{ship(name)} by {lasting(hours)}"
-        elif was >= _A_MINUTE and hours - was >= _A_FEW_MINUTES:
+        elif was >= _A_MINUTE and hours - was >= A_FEW_MINUTES:
             yield f"{ship(name)} by {lasting(hours)} (it was {lasting(was)})"
 
 

@@ -2,7 +2,7 @@
 
 import itertools
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 
 from experiments.report.words import Sentence
 from scenarios import Scenario
@@ -10,6 +10,7 @@ from scenarios.errors import counted, listing
 from scenarios.reading.tables.typed_times import in_words
 from scenarios.schedule.news import News
 
+A_FEW_MINUTES = 0.25
 _COUNTED = {
     "added": "added",
     "dropped": "dropped",
@@ -63,6 +64,18 @@ def _of_a_setting(one: News) -> str:
 def settings_in_words(news: Sequence[News]) -> list[Sentence]:
     """Each setting that has changed, with the planner's outages and closures."""
     return [("Settings", f"{one.kind}: {_of_a_setting(one)}") for one in news if not one.vessel]
+
+
+def worth_listing(news: Sequence[News], left: Container[str]) -> list[News]:
+    """Without shifts of a few minutes, and what an export corrects of ships that have gone."""
+
+    def is_slight(one: News) -> bool:
+        if one.kind not in ("arrival", "due") or one.before is None or one.after is None:
+            return False
+        return abs(float(one.after) - float(one.before)) < A_FEW_MINUTES
+
+    of_note = (one for one in news if one.vessel in left or one.kind in ("added", "dropped"))
+    return [one for one in of_note if not is_slight(one)]
 
 
 def news_by_ship(scenario: Scenario, news: Sequence[News]) -> list[Sentence]:

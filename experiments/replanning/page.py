@@ -8,7 +8,7 @@ from experiments.drawing.timelines import berth_chart, crane_chart, spans
 from experiments.promises.words import by_band, policy_in_words
 from experiments.replanning.answer import answer, opening, ship_by_ship
 from experiments.replanning.files import Replanned
-from experiments.replanning.news import news_by_ship
+from experiments.replanning.news import news_by_ship, worth_listing
 from experiments.report import assumptions
 from experiments.report.rendering import Report, hand_out, write_page
 from experiments.storage.timetable import timetable
@@ -36,7 +36,7 @@ def replan_report(path: Path, result: Replanned) -> Report:
         title=f"New crane plan for {scenario.name}",
         keys=[],
         drawn=scenario,
-        news=news_by_ship(scenario, result._news or ()),
+        news=news_by_ship(scenario, worth_listing(result._news or (), scenario.call)),
         changes=ship_by_ship(result),
         timetable=timetable(scenario, plan),
         waits=waits_for(scenario, plan),

@@ -60,8 +60,12 @@ class _Reasons:
             if next_outage([one for one in outages if not one.every], at - 1, own.moors)[0]
             < own.departure
         ]
+        closed = (one for one in self.left.quay.port_closures if not one.every_hours)
+        if any(one.start < own.departure and own.moors < one.end for one in closed):
+            return "the port closes during its stay"
         if down:
-            return f"crane {listing(down)} is out of service"
+            are = "cranes {} are" if down[1:] else "crane {} is"
+            return f"{are.format(listing(down))} out of service"
         sharing = [
             ship(other)
             for other in self._beside(name)

@@ -233,7 +233,7 @@ def _call_rules(scenario: Scenario) -> dict[str, list[str]]:
         ],
         "Pinned": [call.vessel for call in calls if call.pinned],
         "Held back": [
-            f"{call.vessel} until {call.not_before:g} h"
+            f"{call.vessel} until {in_words(scenario, call.not_before)}"
             for call in calls
             if call.not_before is not None
         ],
