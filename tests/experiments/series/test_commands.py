@@ -89,14 +89,14 @@ def test_a_run_is_written_and_checked_against_what_came(quaysim, series):
 
 @pytest.mark.painted
 def test_the_report_shows_each_calls_forecasts_and_stays(quaysim, series):
-    """The timetable has no call that was dropped for good."""
+    """The timetable is for the first edition, as it would have been handed out then."""
     Path("series.csv").write_text(Path("series.csv").read_text().replace("Cedar,3N,2", "Fir,3N,2"))
     assert quaysim("run", series, "--replications", 2, "--jobs", 1, "--out", "all").code == 0
     page = Path("all/report.html").read_text("utf-8")
     assert "How did the schedule move?" in page
     assert "<b>Elm" not in page
     assert "&lt;b&gt;Elm" in Path("all/figures/forecasts-1.svg").read_text("utf-8")
-    assert set(pd.read_csv("all/timetable.csv")["vessel"]) == {"Alder", "Birch", "Dune"}
+    assert set(pd.read_csv("all/timetable.csv")["vessel"]) == {"Alder", "Birch", "Cedar", "Dune"}
     stays = pd.read_csv("all/stays.csv").groupby("policy")["time_in_port"].sum()
     totals = pd.read_csv("all/replications.csv").groupby("policy")["time_in_port"].mean()
     assert stays.to_dict() == pytest.approx(totals.to_dict(), abs=1e-3)
