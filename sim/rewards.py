@@ -49,7 +49,7 @@ class Bill:
     def _has_waited(self, name: str, status: str) -> bool:
         """Whether a vessel has spent the step waiting for its place, or for its first crane."""
         if status == self._terminal.vessel_views[name].status == "alongside":
-            return self._terminal.vessels[name].berth.view().left >= 1
+            return self._terminal.vessels[name].berth.view(()).left >= 1
         return status == "waiting"
 
     def for_time(self, events: Iterable[Event]) -> float:

@@ -31,6 +31,7 @@ from scenarios.display import Displayed
 from scenarios.files_read import noting_reads
 from scenarios.model import require_scenario
 from scenarios.noise.uncertainty import VesselNoise
+from sim.quick_runs import can_be_quick
 from sim.simulator import POLICIES, PolicyChoice, needs_a_plan
 
 SCALES = (0, 0.5, 2, 3)
@@ -109,6 +110,7 @@ class Trial:
             point.plan,
             replay=replay,
             futures=self.futures,
+            is_quick=self.policy == "fixed" and not self.futures and can_be_quick(scenario),
         )
 
 
@@ -240,7 +242,9 @@ def try_plans(
     plans = _plans_table(folder.scenario, front.points, outcomes)
     best = int(plans["mean_score"].to_numpy().argmin())
     plans["recommended"] = plans.index == best
-    cheapest = replace(trial.arm(folder, front.cheapest, ""), name=front.cheapest.name)
+    cheapest = replace(
+        trial.arm(folder, front.cheapest, ""), name=front.cheapest.name, is_quick=False
+    )
     result = Robustness(
         plans,
         _noise_table(trial, front, plain),

@@ -49,6 +49,8 @@ class Arm:
     strata: int = 0
     futures: tuple[Future, ...] = ()
     """The user's own, one for each replication."""
+    is_quick: bool = False
+    """Whether `sim.quick_runs` makes its runs. The metrics that those lack are NaN."""
 
     def future(self, seed: int, replication: int) -> Future:
         """That of one replication."""

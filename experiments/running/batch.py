@@ -23,6 +23,7 @@ from optimizer.model.users_code import SENT, name_of
 from scenarios import Future, InputError
 from sim import PolicyError, Run
 from sim.followable import at_real_berths
+from sim.quick_runs import QuickRun, quick_runs
 from sim.simulator import Simulator
 
 _MOST_FAILURES = 3
@@ -147,7 +148,18 @@ def _replicate(
     arm, runs = errand.arm, dict[int, Run]()
     done, metrics, stays, late, seconds = [], [], [], [], []
     failures: dict[int, str] = {}
+    quick: dict[int, QuickRun | None] = {}
+    if arm.is_quick and arm.plan and not errand.keeps_runs:
+        futures = [arm.future(errand.seed, replication) for replication in replications]
+        quick = dict(zip(replications, quick_runs(arm.scenario, arm.plan, futures), strict=True))
     for replication in replications:
+        if found := quick.get(replication):
+            done.append(replication)
+            metrics.append([found.metrics.get(name, np.nan) for name in METRICS])
+            stays.append(found.stays.tolist())
+            late.append(found.late.tolist())
+            seconds.append(np.nan)
+            continue
         future = arm.future(errand.seed, replication)
         try:
             run = errand.simulated(future)

@@ -40,6 +40,7 @@ _CALLS_A_BATCH = {
     "hindsight": 30,
 }
 """About half a second of work: little to lose, and much more than it takes to send."""
+_CALLS_A_QUICK_BATCH = 20_000
 _FIRST_LOOK = 30
 _RUNS = ".runs"
 
@@ -126,7 +127,9 @@ class MonteCarlo:
         return self._homes[name]
 
     def _batches(self, arm: Arm, missing: list[int], arms: int) -> list[list[int]]:
-        calls = _CALLS_A_BATCH.get(name_of(arm.policy), 300)
+        calls = (
+            _CALLS_A_QUICK_BATCH if arm.is_quick else _CALLS_A_BATCH.get(name_of(arm.policy), 300)
+        )
         spread = math.ceil(len(missing) * arms / (4 * self.workers.count))
         size = max(min(calls // len(arm.scenario.in_the_end.calls), spread), 1)
         return [missing[start : start + size] for start in range(0, len(missing), size)]
@@ -148,7 +151,8 @@ class MonteCarlo:
             owners += [index] * len(batches)
             tasks += [(parcel, batch) for batch in batches]
         for arm in (arms[index] for index in sorted(set(owners))):
-            compile_for_runs(arm.scenario, [arm.policy], self.workers.jobs)
+            policy = "dispatch" if arm.is_quick else arm.policy  # Both need the compiled quay.
+            compile_for_runs(arm.scenario, [policy], self.workers.jobs)
         done = sum(wanted) - sum(len(batch) for _, batch in tasks)
         self.progress(done, sum(wanted))
         with closing(self.workers.run(tasks)) as results:

@@ -7,7 +7,7 @@ would stand, and the rule plays out the rest, as a cheap stand-in for all the re
 import copy
 import itertools
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
@@ -39,6 +39,16 @@ class Choice(NamedTuple):
     variant: RuleVariant | None = None
     lead: float = 0.0
     """By how much it beat the first plan."""
+
+
+class Ending(NamedTuple):
+    """The outcome of one rollout. The cost is infinite if it stalled, and the times are by job."""
+
+    cost: float
+    moves: int
+    berthed: Array
+    starts: Array
+    departures: Array
 
 
 def _is_clearly_above(gaps: Array, level: float, standard_errors: float) -> bool:
@@ -202,16 +212,28 @@ class Rollouts:
             best = found
         return best
 
+    def _as_fixed(self, plan: Candidate, until: Array) -> Course:
+        course, lookahead = self._by_plan(plan, until), lookahead_hours(self.situation.scenario)
+        terms = course.model.terms._replace(idle_cranes_wait=False, lookahead=lookahead)
+        return course._replace(model=course.model._replace(terms=terms, calls=self.model.calls))
+
+    def runs(self, plan: Candidate) -> Iterator[Ending]:
+        """How each future ends under the policy `fixed`."""
+        course = self._as_fixed(plan, np.full(self.count, math.inf))
+        scores, vessels, clock = np.zeros((self.count, 1)), course.model.vessels, course.model.clock
+        for future in range(self.count):
+            roll_out(*course, scores[: future + 1], future)
+            cost = float(clock["cost"][0]) if scores[future, 0] < math.inf else math.inf
+            times = (vessels[name].copy() for name in ("berthed", "started", "until"))
+            yield Ending(cost, int(clock["moves"][0]), *times)
+
     def follow(self, plan: Candidate, until: Array) -> tuple[Array, Array]:
         """By future and job, when work starts and when the ship leaves. A dropped call has NaN.
 
         The plan is kept to as by the policy `fixed`, `until` a time in each future. The rule goes
         on from there.
         """
-        course, jobs = self._by_plan(plan, until), len(self.situation.jobs)
-        lookahead = lookahead_hours(self.situation.scenario)
-        terms = course.model.terms._replace(idle_cranes_wait=False, lookahead=lookahead)
-        course = course._replace(model=course.model._replace(terms=terms))
+        course, jobs = self._as_fixed(plan, until), len(self.situation.jobs)
         runs, half = np.zeros((self.count, 2 * len(self.model.vessels) + 1)), self.count // 2
         with ThreadPoolExecutor(1) as aside:
             first_half = aside.submit(roll_out, *copy.deepcopy(course), runs[:half], 0)

@@ -89,6 +89,11 @@ def stops_of(scenario: Scenario, futures: Sequence[Future], until: float) -> Arr
     return stops.reshape(len(futures), len(cranes), -1, 2)
 
 
+def hours_of_stops(calls: Sequence[Call], finish: float) -> float:
+    """For how long after the last arrival the arrays hold breakdowns and gales."""
+    return 3 * (finish - min(call.arrival for call in calls))
+
+
 def sampled_futures(
     scenario: Scenario, calls: Sequence[Call], seed: int, finish: float
 ) -> SampledFutures:
@@ -97,6 +102,13 @@ def sampled_futures(
         draw_future(scenario, seed, index, sample=PLANNING_SAMPLE)
         for index in range(scenario.planning.futures)
     ]
+    return as_arrays(scenario, calls, futures, finish)
+
+
+def as_arrays(
+    scenario: Scenario, calls: Sequence[Call], futures: Sequence[Future], finish: float
+) -> SampledFutures:
+    """The same for futures that have been drawn."""
     reals = [as_it_came(scenario, future).call for future in futures]
     added = [[call for call in real.values() if call.vessel not in scenario.call] for real in reals]
     shape = len(futures), len(calls) + max(map(len, added))
@@ -116,6 +128,6 @@ def sampled_futures(
                 if first:
                     updates[at] = future.eta_updates[name]
     last = max(max(future.arrival.values()) for future in futures)
-    stops = stops_of(scenario, futures, last + 3 * (finish - min(call.arrival for call in calls)))
+    stops = stops_of(scenario, futures, last + hours_of_stops(calls, finish))
     drawn = Futures(arrivals, arrivals.argsort(kind="stable"), factors, updates, stops, idle)
     return SampledFutures(drawn, [0.0] * len(calls), scenario.control.notice_hours, added)

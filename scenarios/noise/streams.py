@@ -45,7 +45,12 @@ def stream(key: Key, purpose: Purpose, name: str = "") -> np.random.Generator:
     return np.random.default_rng(_sequence(key, purpose, name))
 
 
+@functools.lru_cache(maxsize=2**15)
+def _raw(key: Key, purpose: Purpose, name: str, count: int) -> tuple[int, ...]:
+    """Every plan and policy of an experiment asks for the same ones."""
+    return tuple(_sequence(key, purpose, name).generate_state(count).tolist())
+
+
 def shares(key: Key, purpose: Purpose, name: str, count: int = 1) -> list[float]:
     """Uniform numbers strictly between 0 and 1."""
-    words = _sequence(key, purpose, name).generate_state(count).tolist()
-    return [(word + 0.5) / 2**32 for word in words]
+    return [(word + 0.5) / 2**32 for word in _raw(key, purpose, name, count)]

@@ -24,6 +24,8 @@ class Berth:
         self.clock, self.quay, self._rules, self._yard = clock, rules.quay, rules, yard
         self.place: Any = place
         self._fixed_crews = rules.fixed_crews
+        self._takes_any = not (rules.fixed_crews or rules.quay.crane_factors)
+        """Whether any crane here will do as well as another."""
         self.ends: Range = place, place
         """Those of the vessel that holds it."""
         self.booked: tuple[int, ...] = ()
@@ -44,14 +46,14 @@ class Berth:
         self._marks: list[float] = []
         self._alarm: simpy.Timeout | None = None
 
-    def view(self) -> BerthView:
-        """The berth as a policy sees it now."""
+    def view(self, waiting: tuple[str, ...]) -> BerthView:
+        """The berth as a policy sees it now, with the vessels that are said to wait for it."""
         holder, until = self.holder, self.until / TICKS_AN_HOUR
         if holder is None:
-            return BerthView(None, self.waiting, 0.0, None, until)
+            return BerthView(None, waiting, 0.0, None, until)
         left = self._left - self._speed * (self.clock.tick - self._since)
         pace = None if left >= 1 else pace_so_far(self._paces, 1 - left)
-        return BerthView(holder.vessel, self.waiting, left, pace, until)
+        return BerthView(holder.vessel, waiting, left, pace, until)
 
     def admit(self, call: Call, paces: Sequence[float], near: float) -> None:
         """Give the berth to a vessel, each part of whose work takes so many times the planned."""
@@ -127,17 +129,22 @@ class Berth:
     def crew_size(self) -> int:
         """How many cranes would work, if each had a gang."""
         assert self.holder
+        if self._takes_any and self._rates is self.quay.rates:
+            return min(len(self.able), self.holder.max_cranes)
         return len(self._crew(self.holder, None))
 
     def staff(self, gangs: int | None = None) -> float:
         """Put spare cranes to work, or just so many `gangs`. Returns the rate of all that are."""
         call = self.holder
         assert call
-        if not (self._fixed_crews or self.quay.crane_factors or gangs is not None):
-            while self._working < min(len(self.able), call.max_cranes):
-                self.able[self._working].start_work(call.vessel)
-                self._working += 1
-            return self._rates[self._working]
+        if self._takes_any:
+            size = min(len(self.able), call.max_cranes if gangs is None else gangs)
+            for crane in self.able[self._working : size]:
+                crane.start_work(call.vessel)
+            for crane in self.able[size : self._working]:
+                crane.stop_work()
+            self._working = size
+            return self._rates[size]
         chosen, working = self._crew(call, gangs), self.able[: self._working]
         for crane in self.able:
             if crane in working and crane not in chosen:

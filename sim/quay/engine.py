@@ -52,7 +52,9 @@ class Engine:
             now=self.clock.hours,
             events=events,
             vessels=self._vessel_views,
-            berths=() if self._survey else tuple([berth.view() for berth in self.terminal.berths]),
+            berths=()
+            if self._survey
+            else tuple([one.view(one.waiting) for one in self.terminal.berths]),
             cranes=tuple(self.terminal.crane_views),
             scenario=self._desk.known,
             plan=self.plan,

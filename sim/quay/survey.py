@@ -15,8 +15,9 @@ from optimizer.model.ticks import ticks_needed
 from scenarios import Call
 from scenarios.quay.rules import Range
 from scenarios.quay.tolerances import MOMENT
+from sim.quay.berth import Berth
 from sim.quay.terminal import Terminal
-from sim.view import SLOWER, BerthView, Event, Layout, VesselView, View
+from sim.view import SLOWER, CraneView, Event, Layout, VesselView, View
 
 
 class _Numbered(Mapping[str, VesselView]):
@@ -49,6 +50,8 @@ class Survey:
         self._queue: dict[str, Call] = {}
         self._first: dict[str, dict[float, float]] = {}
         """By vessel and place, when it could next moor there."""
+        self._no_room: dict[str, list[Range]] = {}
+        """By vessel, the stretches that were taken when it last had no place to try."""
         self.offers: dict[str, float] = {}
 
     def taken(self) -> list[Range]:
@@ -92,7 +95,11 @@ class Survey:
     def offer(self, call: Call, taken: list[Range]) -> float | None:
         """Where a vessel could moor now. If it has to wait, the policy will be woken."""
         now, soonest = self.terminal.clock.hours, math.inf
-        for place in self._worth_trying(call, taken):
+        if self._no_room.get(call.vessel) == taken:
+            return None
+        if not (places := self._worth_trying(call, taken)):
+            self._no_room[call.vessel] = taken.copy()
+        for place in places:
             soonest = min(soonest, self._first_mooring(call, place, now))
             if soonest <= now + MOMENT:
                 return place
@@ -109,6 +116,7 @@ class Survey:
         for name in [name for name in self._queue if views[name].status != "waiting"]:
             del self._queue[name]
             self._first.pop(name, None)
+            self._no_room.pop(name, None)
         taken, self.offers = self.taken(), {}
         for name, call in self._queue.items():
             if (place := self.offer(call, taken)) is not None:
@@ -119,35 +127,29 @@ class Survey:
         """Add the offers to a view. On a continuous quay, list the places that are in use."""
         terminal, rules = self.terminal, self.rules
         offered = {name: rules.centre(self._queue[name], at) for name, at in self.offers.items()}
-        held = terminal.held()
-        if rules.continuous and view.cranes:
+        held, cranes = terminal.held(), view.cranes
+        if rules.continuous and cranes:
             in_use = {
                 *offered.values(),
                 *(one.place for one in held),
                 *(one.berth for one in view.cranes),
             }
             places = sorted(in_use)
+            numbers = {place: number for number, place in enumerate(places)}
+            cranes = tuple([CraneView(numbers[at], status, ready) for at, status, ready in cranes])
         else:
             places = [berth.place for berth in terminal.berths]
         vessels = _Numbered(view.vessels, places, offered)
-        berths = [terminal.berth_at(place).view() for place in places]
-        queues: list[list[str]] = [[] for _ in places]
+        berths = list(map(terminal.berth_at, places))
+        queues: list[tuple[str, ...]] = [()] * len(places)
         for name in self._queue:
             index = vessels[name].berth
-            if name in offered or berths[index].vessel is not None:
-                queues[index].append(name)
+            if name in offered or berths[index].holder:
+                queues[index] += (name,)
+        crews = {berth.holder.vessel: berth.crew for berth in held if berth.holder and berth.crew}
         return view._replace(
             vessels=vessels,
-            berths=tuple(
-                BerthView(one.vessel, tuple(queue), *one[2:])
-                for one, queue in zip(berths, queues, strict=True)
-            ),
-            cranes=tuple(
-                one._replace(berth=bisect.bisect_left(places, one.berth)) for one in view.cranes
-            ),
-            layout=Layout(
-                tuple(places),
-                tuple(self._queue),
-                {berth.holder.vessel: berth.crew for berth in held if berth.holder and berth.crew},
-            ),
+            berths=tuple(map(Berth.view, berths, queues)),
+            cranes=cranes,
+            layout=Layout(tuple(places), tuple(self._queue), crews),
         )

@@ -59,14 +59,14 @@ class Vessel:
     def _show(self, eta: float, confirmed: bool, status: str) -> None:
         call = self.call
         self.views[self.name] = VesselView(
-            name=self.name,
-            berth=self.berth.place,
-            eta=eta,
-            confirmed=confirmed,
-            status=status,
-            workload=call.workload,
-            max_cranes=call.max_cranes,
-            due=call.due,
+            self.name,
+            self.berth.place,
+            eta,
+            confirmed,
+            status,
+            call.workload,
+            call.max_cranes,
+            call.due,
         )
 
     def update(self, eta: float) -> None:

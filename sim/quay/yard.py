@@ -70,7 +70,12 @@ class Yard:
         """Give these vessels first call on so many gangs each."""
         if list(calls.items()) != list(self._calls.items()):
             self._calls = dict(calls)
-            self.restaff()
+            if self._is_short():
+                self.restaff()
+
+    def _is_short(self) -> bool:
+        """Whether more cranes could work than there are gangs."""
+        return self._most < math.inf and sum(one.crew_size() for one in self.berths) > self._most
 
     def _need(self, berth: Site) -> Need:
         """A vessel that the policy has not named comes after those that it has, by its arrival."""
@@ -87,7 +92,7 @@ class Yard:
     def restaff(self) -> None:
         """Settle the work at every berth, and set each one's cranes and pace anew."""
         self.berths = [berth for berth in self.berths if berth.settle()]
-        if self._most < math.inf:
+        if self._is_short():
             needs = list(map(self._need, self.berths))
             share_gangs(needs, len(needs), self._most)
             rates = [berth.staff(one.gangs) for berth, one in zip(self.berths, needs, strict=True)]
