@@ -84,7 +84,7 @@ class Evolution:
         )
         if self.beams:
             self.beams.compile(decoder)
-        budget.start(most_evaluations(decoder, self.params.stopping))
+        budget.start(most_evaluations(decoder, self.is_fine, self.params.stopping))
         self._select([*simple, *starts])
         if self.beams:
             self._start_with_a_beam(self.beams)
