@@ -155,7 +155,10 @@ def _at_the_given_rate(bench: Bench, trial: Trial) -> Trial:
 
 
 def _holding_the_rate(bench: Bench, ways: list[list[Trial]], chosen: Trial) -> Trial | None:
-    """The best quay with the scenario's crane rate. None if the log clearly rules them all out."""
+    """The best quay with the scenario's crane rate. None if the log clearly rules them all out.
+
+    It also does if ships would often have lacked the cranes that they need at that rate.
+    """
     noises = chosen.estimate.free.intersection(_NOISES)
     nearest = [min(way, key=lambda one: abs(one.estimate.terms.rate)) for way in ways if way]
     held = [
@@ -166,7 +169,8 @@ def _holding_the_rate(bench: Bench, ways: list[list[Trial]], chosen: Trial) -> T
         ((_merit(one) if one.estimate.score > -math.inf else -math.inf, one) for one in held),
         key=lambda pair: pair[0],
     )
-    return best if merit >= _merit(chosen) - _RULED_OUT else None
+    lacks_cranes = (best.stays.lost - chosen.stays.lost).mean() > 2 * _LOST * best.stays.typical
+    return None if lacks_cranes or merit < _merit(chosen) - _RULED_OUT else best
 
 
 def fit_quay(

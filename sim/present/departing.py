@@ -91,13 +91,13 @@ def _run(
     stays = {stay.vessel: stay for stay in order.stays}
 
     def as_planned(job: Job) -> Commitment:
-        price, place = FIRM * scenario.usual_weight, stays[job.vessel].low
-        return Commitment() if job.moored else Commitment(place=place, place_price=price)
+        """For when `repair` leaves the cranes to the rule: at its place, and in its turn."""
+        stay, price = stays[job.vessel], FIRM * scenario.usual_weight
+        held = Commitment(start=stay.start, place=stay.low, place_price=price, is_firm=True)
+        return Commitment() if job.moored else held
 
-    situation, planned = (
-        situation.with_commitments(as_planned),
-        [stays[job.vessel] for job in situation.jobs],
-    )
+    planned = [stays[job.vessel] for job in situation.jobs]
+    situation = situation.with_commitments(as_planned)
     end, until = max(stay.finish for stay in planned), np.full(count, math.inf)
     sampled = futures_of_a_plan(situation, forecasts, count, seed, end)
     if policy_for(scenario) == "repair":
