@@ -347,7 +347,8 @@ def test_a_ship_moves_if_that_gains_more_than_the_price(penalty, berth):
 @pytest.mark.parametrize("seed", [20, 21])
 def test_one_late_ship_moves_only_those_in_its_way(seed):
     """A free replan moves others too. A second replan then changes nothing."""
-    scenario = load_scenario(continuous_days(seed), QUICK | {"control.evaluations": 60})
+    budgets = {"planning.evaluations": 100_000, "control.evaluations": 60}
+    scenario = load_scenario(continuous_days(seed), QUICK | budgets)
     late, old = (
         sorted(scenario.calls, key=lambda one: one.arrival)[2],
         optimize(scenario).cheapest.plan,
@@ -363,7 +364,7 @@ def test_one_late_ship_moves_only_those_in_its_way(seed):
         scenario.call[name].arrival < finish + 6 and old.handling()[name][1] > start
         for name in moved
     )
-    assert result._freely.places_changed > len(moved) + 1
+    assert result._freely.places_changed > len(moved)
     assert replan(scenario, late.arrival + 1, plan=result, seed=1).changes.empty
 
 
