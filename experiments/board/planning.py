@@ -54,12 +54,14 @@ def _order(draft: Draft) -> PartialOrder:
 def _situation(draft: Draft) -> Situation:
     """Each ship is committed to what the board shows. Only those that edits reach may change."""
     left, quay = draft.left, quayside(draft)
+    change_price = BOARD.change * left.usual_weight
 
     def commitment(job: Job) -> Commitment:
         if job.moored or job.vessel not in draft.lines:
             return Commitment()
         stay = quay.stays[job.vessel]
-        return Commitment(start=stay.start, place=stay.place)
+        price = 0.0 if job.vessel in quay.edited else change_price
+        return Commitment(start=stay.start, place=stay.place, change_price=price)
 
     told = with_pins(situation_in(draft).with_commitments(commitment), draft.pins)
     situation, before = priced(told, BOARD), draft.planned
@@ -70,9 +72,7 @@ def _situation(draft: Draft) -> Situation:
     ):
         reached = reached_by_settings(draft.since(draft).old, before.known.scenario)
         news |= left.call.keys() if reached is None else reached
-    return within_reach(
-        situation, before.left, _order(before), news, BOARD.change * left.usual_weight
-    )
+    return within_reach(situation, before.left, _order(before), news, change_price)
 
 
 def faults(draft: Draft, plan: Plan) -> list[Violation]:

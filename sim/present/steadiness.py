@@ -45,7 +45,7 @@ _OF_A_BERTH_PLAN = Params(
         stage._replace(times=times)
         for stage, times in zip(PARAMS.stages, (48, 16, 6, 1), strict=True)
     ),
-    allowance=0.07,
+    allowance=0.085,
     off_the_list=4,
 )
 

@@ -9,9 +9,11 @@ import pandas as pd
 import pytest
 
 from experiments.board import planning
+from experiments.board.edits import Pin
 from experiments.board.morning import Load, Mark
 from experiments.board.stays import quayside
 from experiments.board.typed import as_typed, time_meant
+from optimizer.model.plan import stays_of
 from scenarios import InputError, load_scenario
 from tests.experiments.board.conftest import desk_of, finish
 from tests.quays import FAULTS
@@ -226,3 +228,20 @@ def test_two_pins_share_the_gangs_and_a_pin_holds_once_its_way_is_clear(tmp_path
     assert desk._message[0].startswith("These pins cannot hold: Pavo")
     assert missed_after(("Norma", 24, 1)) == []
     assert desk._journal.draft.plan.handling()["Pavo"][0] == 25
+
+
+@pytest.mark.parametrize(
+    "pin", [Pin("Fornax", 32.5, 636), Pin("Quasar", 102.5, 107), Pin("Cygnus", 19, 376)]
+)
+def test_a_move_changes_no_ship_that_comes_later_and_is_not_held_up(pin, tmp_path):
+    """The cranes then stand elsewhere, which is no reason to move a ship by a few metres."""
+    folder = FAULTS / "board"
+    draft = desk_of(folder / "quay.toml", folder / "quay-plan.csv", tmp_path)._journal.draft
+    edited, _ = pin.apply(draft)
+    old, new = stays_of(draft.left, draft.plan), stays_of(edited.left, planning.replanned(edited))
+    later = [name for name, stay in old.items() if stay.moors > pin.start + 18]
+    assert later
+    for name in later:
+        assert (new[name].place, new[name].start, new[name].departure) == pytest.approx(
+            (old[name].place, old[name].start, old[name].departure), abs=0.01
+        )
