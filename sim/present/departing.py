@@ -26,6 +26,8 @@ from sim.forecast.sampling import futures_of_a_plan, shares_of
 _VISITS = {"fixed": 200_000, "repair": 60_000}
 """By policy, the futures hold about so many calls in all, within the two limits below."""
 _FEWEST_FUTURES, _MOST_FUTURES = 200, 2000
+_FOR_STAYS = 400
+"""So many will do for the stays alone. Each is then met with several slips of its berthing time."""
 
 
 def policy_for(scenario: Scenario) -> str:
@@ -115,12 +117,13 @@ def _run(
 
 def _with_slips(course: Course, forecast: ArrivalForecast, seed: int, mooring: float) -> Course:
     """A berthing time that slips moves the whole stay. It has its wait for other ships in it."""
-    if not (count := len(course.starts)):
+    if not len(course.starts):
         return course
-    (shares,) = shares_of(course.planned.vessel, count, seed + 1, 1)
+    stays = np.resize(course.departures - course.starts, _MOST_FUTURES)
+    (shares,) = shares_of(course.planned.vessel, _MOST_FUTURES, seed + 1, 1)
     arrivals = forecast.base + forecast.errors[(shares * len(forecast.errors)).astype(int)]
     starts = np.maximum(course.planned.start, arrivals + mooring)
-    return Course(course.planned, arrivals, starts, starts + course.departures - course.starts)
+    return Course(course.planned, arrivals, starts, starts + stays)
 
 
 def _with_the_etd(scenario: Scenario, job: Job, course: Course, listed: Call) -> Course:
@@ -160,11 +163,12 @@ def courses(
     count = min(max(_VISITS[policy_for(scenario)] // len(jobs), _FEWEST_FUTURES), _MOST_FUTURES)
     if has_own_plan(scenario):
         on_time = [for_certain(situation.call(job).arrival) for job in jobs]
+        runs = _run(situation, plan, on_time, min(count, _FOR_STAYS), seed)
         found = [
-            course if job.moored else _with_slips(course, own, seed, scenario.quay.mooring_hours)
-            for job, course, own in zip(
-                jobs, _run(situation, plan, on_time, count, seed), forecasts, strict=True
-            )
+            Course(course.planned, *(np.resize(one, _MOST_FUTURES) for one in course[1:]))
+            if job.moored
+            else _with_slips(course, own, seed, scenario.quay.mooring_hours)
+            for job, course, own in zip(jobs, runs, forecasts, strict=True)
         ]
     else:
         found = _run(situation, plan, forecasts, count, seed)
