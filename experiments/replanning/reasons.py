@@ -97,9 +97,11 @@ class _Reasons:
             is_behind = own["status"].before == "gone"
             yield f"its work is {'behind' if is_behind else 'ahead of'} the plan"
         waits, waited = self.new_waits[name], self.old_waits.get(name)
-        if waits and "start" in own:
-            yield f"it waits for {waits}"
-        elif waited and "start" in own and own["start"].after < own["start"].before:
+        start = own.get("start")
+        is_sooner = start and start.before is not None and start.after < start.before
+        if waits and start:
+            yield f"it waits {'less ' if is_sooner and waits == waited else ''}for {waits}"
+        elif waited and is_sooner:
             yield f"it no longer waits for {waited}"
         longer = sum(
             sign * (own[field].after - own[field].before)

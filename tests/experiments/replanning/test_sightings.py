@@ -7,6 +7,7 @@ import pytest
 
 from experiments import replan, status_table
 from experiments.replanning.answer import answer, opening, ship_by_ship
+from experiments.replanning.news import worth_listing
 from optimizer import optimize
 from scenarios import load_scenario
 from tests.quays import CALM, FAULTS, scenario_of
@@ -169,3 +170,13 @@ def test_a_berth_that_a_spreadsheet_wrote_as_a_power_is_read():
         scenario_of(CALLS, 2, 2, QUICK), 2, table("vessel,status,berth;A,alongside,2E+00")
     )
     assert lines(result)["berth"]["A"] == "2"
+
+
+def test_news_of_a_ship_that_has_gone_or_of_a_few_minutes_is_counted_and_not_listed():
+    """A's times are corrected once it has sailed. B slips five minutes, and C two hours."""
+    rows = table("Vessel,Berth,TEU,ETA;A,1,100,1_08;B,1,100,3_08;C,1,100,4_08")
+    scenario = load_scenario(rows, QUICK, cranes=2)
+    export = rows.assign(ETA=["2027-03-01 10:00", "2027-03-03 08:05", "2027-03-04 10:00"])
+    result = replan(scenario, TUESDAY, plan=replan(scenario, MONDAY), schedule=export)
+    assert "3 with a new arrival" in dict(opening(result))["News"]
+    assert [one.vessel for one in worth_listing(result._news, result.scenario.call)] == ["C"]
