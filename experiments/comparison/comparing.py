@@ -27,7 +27,7 @@ from experiments.running.workers import Workers
 from experiments.storage.files import write_file, write_frame
 from experiments.storage.folder import Folder
 from experiments.storage.plans import write_plan
-from experiments.storage.records import read_record, write_record
+from experiments.storage.records import recall_record, write_record
 from experiments.storage.timetable import save_departures, write_timetable
 from optimizer import Front, Plan
 from optimizer.model.plan import costs_of
@@ -158,7 +158,7 @@ def _promise(folder: Folder, arm: Arm, outcomes: Outcomes, plan: Plan) -> None:
         departures, policy = promises_from_runs(scenario, plan, by_ship), arm.label
     else:
         promises = promise_at_start(scenario, plan, folder.seed)
-        record = read_record(folder.path) or record_of(scenario)
+        record = recall_record(folder.path) or record_of(scenario)
         write_record(folder.path, record.with_promises(promises.rows))
         departures, policy = promises.departures, promises.policy
     save_departures(folder.store("comparison"), departures)

@@ -4,7 +4,7 @@ import itertools
 from pathlib import Path
 from typing import Any
 
-from experiments.storage.files import read_stored, write_stored
+from experiments.storage.files import read_stored, recall, write_stored
 from experiments.storage.names import RECORD
 from scenarios.schedule.entry import Entry, Word
 from scenarios.schedule.promised import Promised
@@ -75,3 +75,8 @@ def write_record(folder: Path, record: Record) -> None:
 def read_record(folder: Path) -> Record | None:
     """A folder's record, if it has the file."""
     return read_stored(folder / RECORD, record_from)
+
+
+def recall_record(folder: Path) -> Record | None:
+    """`read_record`, for a command that can make the record again."""
+    return recall(folder / RECORD, record_from)
