@@ -36,6 +36,8 @@ _FEW_BEAMS = 64
 _CONGESTED = 0.5
 """The mean delay, in typical calls, under the best simple rule."""
 _RESTARTED_UP_TO = 24
+_SPILL = 4
+"""A run changes vessels up to about so many places before its window."""
 _HOT_RUNS = 6
 _LONG_ROUNDS, _CROSSINGS = 3, 6
 _HOT_A_VESSEL = 40_000
@@ -84,7 +86,7 @@ class Evolution:
         )
         if self.beams:
             self.beams.compile(decoder)
-        budget.start(most_evaluations(decoder, self.is_fine, self.params.stopping))
+        budget.start(most_evaluations(decoder, self.params.stopping))
         self._select([*simple, *starts])
         if self.beams:
             self._start_with_a_beam(self.beams)
@@ -165,7 +167,10 @@ class Evolution:
                 self._rebuild()
                 if not self._goes_on():
                     return
-            self._send([self._mutation() for _ in range(_ROUND)])
+            tasks = [self._mutation() for _ in range(_ROUND)]
+            found = self._send(tasks)
+            if not self.is_fine and self.vessels > _RESTARTED_UP_TO:
+                self._gather(tasks, found)
             if not self._goes_on():
                 return
         self._cross()
@@ -205,6 +210,21 @@ class Evolution:
             donor = population.mate_for(plan, params.reach * draw.random() ** 2)
             tasks.append(SearchTask(plan.genes, run, self._seed(), donor.genes))
         self._send(tasks)
+
+    def _gather(self, tasks: Sequence[SearchTask], found: Sequence[Findings]) -> None:
+        """Offer the stretch that each run has changed to the best plan at its price, in turn.
+
+        Runs that are made side by side gain in different places, and no one plan has all that.
+        """
+        length = self.params.crossover.length
+        for task, findings in zip(tasks, found, strict=False):
+            low, high, crossings = max(task.run.low - _SPILL, 0), task.run.high, []
+            for price in (task.run.last_price, self._users_price()):
+                run = AnnealingRun(length * (high - low + 1), 0.0, price=price, last_price=price)
+                run = run._replace(low=low, high=high, crossing=1.0)
+                plan = self.population.best_at(price)
+                crossings.append(SearchTask(plan.genes, run, self._seed(), findings.end.genes))
+            self._send(crossings)
 
     def _along_the_front(self) -> list[int]:
         """A round of places on the front, one in each equal part, from its cheapest end."""

@@ -112,12 +112,9 @@ class StoppingParams(NamedTuple):
     score_share: float = 0.0005
     """Near means within these shares of the area that the front beats, and of its best score."""
     most_a_vessel: int = 150_000
-    most: int = 4_000_000
+    most: int = 9_000_000
     long_a_vessel: int = 36_000
     """The limit is the first for each vessel, up to the second, but never less than the third."""
-    fine_a_vessel: int = 110_000
-    fine_most: int = 9_000_000
-    """With fine steps an evaluation takes less time, and the limit is at least that of these."""
 
 
 class RestartParams(NamedTuple):

@@ -9,13 +9,10 @@ from optimizer.search.memetic.params import StoppingParams
 Points = Sequence[tuple[float, int]]
 
 
-def most_evaluations(decoder: Decoder, is_fine: bool, params: StoppingParams) -> int:
+def most_evaluations(decoder: Decoder, params: StoppingParams) -> int:
     """The limit for a search that goes on gaining."""
     vessels = len(decoder.jobs)
-    limits = [min(params.most_a_vessel * vessels, params.most), params.long_a_vessel * vessels]
-    if is_fine:
-        limits.append(min(params.fine_a_vessel * vessels, params.fine_most))
-    return max(limits)
+    return max(min(params.most_a_vessel * vessels, params.most), params.long_a_vessel * vessels)
 
 
 def _area(front: Points, corner: tuple[float, int]) -> float:
