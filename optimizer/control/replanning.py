@@ -141,7 +141,8 @@ class Replanning:
         is_known = np.array([job.vessel in self._old.turn for job in decoder.jobs])
         genome = found.genes.view(GENE).copy()
         genome[is_known[genome["vessel"]]] = kept[is_known[kept["vessel"]]]
-        self._carried = min(self._plans[0], decoder.completed(genome), key=decoder.score)
+        best = min(self._plans[0], decoder.completed(genome), key=decoder.score)
+        self._carried = max(found, best, key=decoder.score)
 
     def score(self, found: Proposal) -> float:
         """Under this situation's commitments, of what a search found under others."""

@@ -248,8 +248,7 @@ def test_robust_planning_samples_the_news(news, error):
 def test_the_controllers_futures_hold_the_news_that_can_still_come():
     """What would have been told by now, and was not, does not happen."""
     from optimizer.model.situation import Situation
-    from scenarios.status import on_its_way
-    from sim.forecast.forecast import Forecast
+    from sim.forecast.arrivals import Arrivals
     from sim.forecast.sampling import sample_futures
 
     news = {
@@ -263,7 +262,7 @@ def test_the_controllers_futures_hold_the_news_that_can_still_come():
         4,
         {"uncertainty": news | {"handling": "none"}},
     )
-    forecasts = [Forecast(scenario).reported(0, on_its_way(call)) for call in scenario.calls]
+    forecasts = [Arrivals(scenario).of(one.vessel, one.arrival, 0) for one in scenario.calls]
     sampled = sample_futures(Situation.at_start(scenario), forecasts, 2000, 0)
     assert np.isinf(sampled.futures.arrivals[:, :2]).mean(axis=0) == pytest.approx(
         [0, 0.25], abs=0.03

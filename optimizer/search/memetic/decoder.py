@@ -1,5 +1,6 @@
 """The Python side of the genome: making, decoding and improving those of one situation."""
 
+import copy
 import math
 import random
 from collections.abc import Callable, Sequence
@@ -72,11 +73,14 @@ class Decoder:
         self.situation, self.in_force = situation, in_force
         self.jobs = sorted(situation.jobs, key=lambda job: (not job.moored, job.ready))
         self.problem = problem_of(situation, self.jobs, holds_back, in_force)
-        self.workspace = workspace_of(situation, self.problem)
-        self.genes = np.zeros(len(self.jobs) * GENE.itemsize // 8, np.int64)
-        self.genome = view(Gene, self.genes)
         self.unit = situation.scenario.usual_weight * situation.period
         """The model's cost for one of the search's: a period of a usual vessel's time."""
+        self._make_room()
+
+    def _make_room(self) -> None:
+        self.workspace = workspace_of(self.situation, self.problem)
+        self.genes = np.zeros(len(self.jobs) * GENE.itemsize // 8, np.int64)
+        self.genome = view(Gene, self.genes)
         self._archive: Archive | None = None
 
     def _decode(
@@ -250,7 +254,9 @@ class Decoder:
 
     def twin(self) -> "Decoder":
         """Another decoder of the same situation, for another thread."""
-        return Decoder(self.situation, self.problem.holds_back, self.in_force)
+        twin = copy.copy(self)
+        twin._make_room()
+        return twin
 
     def stop(self) -> None:
         """End the run that is under way, and any later one."""

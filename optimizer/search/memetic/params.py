@@ -101,10 +101,10 @@ class CrossoverParams(NamedTuple):
 class StoppingParams(NamedTuple):
     """When a search ends that has no set budget."""
 
-    least_a_vessel: int = 4000
+    least_a_vessel: int = 3000
     """Evaluations, for a front of middling difficulty."""
-    chosen_effort: float = 30
-    coarse_effort: float = 8
+    chosen_effort: float = 40
+    coarse_effort: float = 10
     """Where places are chosen, it gets at least so many times that, with fine steps and without."""
     patience: float = 2.0
     """It ends once it has spent so many times what it took to get near its present front."""

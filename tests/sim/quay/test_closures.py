@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from experiments import compare, replan, write_report
-from experiments.replanning.answer import answer
+from experiments.replanning.answer import opening
 from optimizer import check_plan, optimize
 from optimizer.control.rollouts import Rollouts, _scores
 from optimizer.model.conversion import Candidate, rows_of
@@ -89,8 +89,8 @@ def test_a_replan_hurries_the_ship_that_a_new_closure_catches():
     assert (long, short) == (6.5, 3)
     costs = costs_of(result.scenario, result.plan)
     assert costs.cost == pytest.approx(costs.time_in_port + 10 * (long - 2))
-    assert answer(result)[0][0] == "Overstay"
-    assert f"Long for {long - 2:.1f} h" in answer(result)[0][1]
+    assert opening(result)[0][0] == "Overstay"
+    assert f"Long for {long - 2:.1f} h" in opening(result)[0][1]
     assert check_plan(result.scenario, result.plan) == []
 
 

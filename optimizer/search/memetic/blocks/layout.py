@@ -63,7 +63,7 @@ class Gene:
     lead: int
     """It calls its cranes so long before it could start."""
     hold: int
-    """It does not moor before this."""
+    """It does not moor before this, unless it is 0. A plan may begin before hour 0."""
     first: int
     last: int
     """The lowest and highest cranes that can reach it."""

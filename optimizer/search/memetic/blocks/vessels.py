@@ -146,7 +146,7 @@ def _mooring_due(problem: Problem, genome: Genome, workspace: Workspace, index: 
         if clash(problem.rail, claim.low, claim.high, low, high):
             free = max(free, problem.leaving[row, 2] + problem.buffer)
     replays = slots[index].replays
-    hold = vessel.planned.moored - vessel.approach if replays else gene.hold
+    hold = vessel.planned.moored - vessel.approach if replays else (gene.hold or -NEVER)
     due = max(max(vessel.earliest, hold), workspace.state.clock[0].now)
     if free > -math.inf:
         due = max(due, periods(problem, free - vessel.slack))

@@ -1,7 +1,10 @@
 """The memetic search against proven and best known fronts."""
 
+from dataclasses import replace
+
 import pytest
 
+from benchmarks.congested import congested
 from benchmarks.measures import share
 from optimizer import IllegalPlanError, Plan, optimize
 from scenarios import InputError, load_scenario, on_schedule
@@ -62,3 +65,22 @@ def test_no_cores_are_refused():
     """As for the workers."""
     with pytest.raises(InputError, match="Give 1 or more"):
         optimize(case("paper"), jobs=0)
+
+
+def test_a_congested_quay_with_meal_breaks_gains_from_its_beams():
+    """Annealing alone ends at a score of 128 to 136, with five times the budget."""
+    breaks = [{"crane": "all", "start": 2, "end": 2.5, "every_hours": 8}]
+    settings = {"quay.outages": breaks, "planning.evaluations": 300_000}
+    scenario = load_scenario(congested(3, 22, False), settings)
+    points = [optimize(scenario, seed=seed).cheapest for seed in range(3)]
+    assert sum(point.cost + 0.3 * point.crane_moves for point in points) / 3 < 127
+
+
+def test_a_priority_that_is_all_but_one_changes_neither_front_nor_effort():
+    """The paper's proven front, as the same search finds it without."""
+    plain = case("paper")
+    weighted = replace(plain, calls=(replace(plain.calls[0], priority=1.000001), *plain.calls[1:]))
+    front = optimize(weighted)
+    found = {(round(point.cost), point.crane_moves) for point in front}
+    assert found >= set(map(tuple, FRONTS["paper"]["front"]))
+    assert front.evaluations < 1.5 * optimize(plain).evaluations

@@ -50,14 +50,6 @@ def boxes(seed, count, settings=None):
     return quay_of(calls, IDEAL | rules | (settings or {}), 6)
 
 
-def test_a_congested_quay_with_meal_breaks_starts_from_a_packing():
-    """The block genome's runs alone end at a score of 128 to 136, with five times the budget."""
-    breaks = [{"crane": "all", "start": 2, "end": 2.5, "every_hours": 8}]
-    settings = {"quay.outages": breaks, "planning.evaluations": 300_000}
-    point = optimize(load_scenario(congested(3, 22, False), settings)).cheapest
-    assert point.cost + 0.3 * point.crane_moves < 127
-
-
 @pytest.mark.parametrize(
     "scenario",
     [
