@@ -43,7 +43,7 @@ BENCHMARKS = {
     "published-exact": published.published_by_exact,
     "cores": scale.cores,
     "bounds": bounds.lower_bounds,
-    "chosen": real_quays.chosen_berths,
+    "shares": real_quays.shares,
     "month": real_quays.real_month,
     "season": real_quays.real_season,
     "backtest": backtests.real_logs,

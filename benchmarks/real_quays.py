@@ -2,6 +2,7 @@
 
 import itertools
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 from statistics import fmean, median
 
@@ -20,22 +21,39 @@ from benchmarks.measures import (
 )
 from optimizer import optimize
 from optimizer.model.pareto import layers
-from scenarios import load_scenario
+from scenarios import Scenario, load_scenario
 
 CHOOSING = {"planning.choose_berths": True}
 
 
-def chosen_berths() -> Table:
-    """Hypervolume shares over ten seeds. Without a known front, of the best of all ten together."""
-    yield "Case", "Reference", "Mean share", "Worst", "Time"
-    for name in FRONTS:
-        runs = [timed(optimize, case(name, CHOOSING), seed=seed) for seed in range(10)]
-        fronts = [[(one.cost, one.crane_moves) for one in front] for front, _ in runs]
-        kind, best = "all ten", layers(itertools.chain(*fronts), lambda point: point)[0]
-        if known := CHOSEN_FRONTS.get(name):
-            kind, best = "proven" if known["proven"] else "best known", known["front"]
-        shares, seconds = [share_of(own, best) for own in fronts], median(time for _, time in runs)
-        yield name, kind, f"{fmean(shares):.4f}", f"{min(shares):.4f}", f"{seconds:.0f} s"
+def _front(scenario: Scenario, seed: int) -> tuple[list[tuple[float, int]], float]:
+    """In every other seed the first ship has a priority, which is too small to change the best."""
+    if seed % 2:
+        first, *others = scenario.calls
+        scenario = replace(scenario, calls=(replace(first, priority=1.000001), *others))
+    front, seconds = timed(optimize, scenario, seed=seed, jobs=1)
+    return [(round(one.cost, 3), one.crane_moves) for one in front], seconds
+
+
+def shares(seeds: int = 6) -> Table:
+    """Hypervolume shares. Without a known front, they are of the best of all the seeds together."""
+    yield "Case", "Berths", "Mean share", "Worst", "Time", "Mean with a priority", "Its time"
+    for name, choosing in itertools.product(FRONTS, (False, True)):
+        scenario = case(name, CHOOSING if choosing else None)
+        fronts, times = zip(*(_front(scenario, seed) for seed in range(seeds)), strict=True)
+        best = layers(itertools.chain(*fronts), lambda point: point)[0]
+        if known := (CHOSEN_FRONTS if choosing else FRONTS).get(name):
+            best = known["front"]
+        own = [share_of(front, best) for front in fronts]
+        yield (
+            name,
+            "chosen" if choosing else "given",
+            f"{fmean(own):.4f}",
+            f"{min(own):.4f}",
+            f"{median(times):.1f} s",
+            f"{fmean(own[1::2]):.4f}",
+            f"{median(times[1::2]):.1f} s",
+        )
 
 
 @on_real_files
