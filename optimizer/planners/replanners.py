@@ -11,6 +11,7 @@ from optimizer.model.budget import Budget
 from optimizer.model.commitment import change_cost
 from optimizer.model.conversion import Candidate, plan_of, rows_of
 from optimizer.model.front import Front
+from optimizer.model.futures import SampledFutures
 from optimizer.model.idealised import Grid, idealise
 from optimizer.model.pareto import layers
 from optimizer.model.partial_order.order import PartialOrder, partial_order_from_rows
@@ -34,8 +35,9 @@ class Proposal(NamedTuple):
     """Those of the block genome, if the plan is the memetic search's."""
 
 
-Replanner = Callable[[Situation, PartialOrder, int, int], Proposal]
-"""Is given the situation, the last partial order, a budget and a seed."""
+Replanner = Callable[..., Proposal]
+"""Is given the situation, the last partial order, a budget and a seed; in a run, also `sample`."""
+Sampler = Callable[[], SampledFutures]
 
 
 def onto_the_real_quay(decoder: Decoder, ideal: Situation, rows: Array) -> Individual:
@@ -77,7 +79,13 @@ def _idealised(situation: Situation) -> Situation:
     return replace(Situation.at_start(ideal), now=first, crane_places=tuple(berths) or None)
 
 
-def _by_the_paper(situation: Situation, _: PartialOrder, evaluations: int, seed: int) -> Proposal:
+def _by_the_paper(
+    situation: Situation,
+    _: PartialOrder,
+    evaluations: int,
+    seed: int,
+    sample: Sampler | None = None,
+) -> Proposal:
     from optimizer.paper.moga import evolve
 
     grid, decoder = Grid.of(_idealised(situation)), Decoder(situation)
@@ -105,6 +113,7 @@ def _by_a_user(
     last: PartialOrder,
     evaluations: int,
     seed: int,
+    sample: Sampler | None = None,
 ) -> Proposal:
     budget = Budget(evaluations)
     task = Task._of(situation, budget, last)
