@@ -66,6 +66,18 @@ class Replan(NamedTuple):
     evaluations: int
     """Those that its search used, which may be fewer than the budget."""
     seconds: float
+    chosen: str = ""
+    """Whose plan was followed: the planner's name, `dispatch`, or `sampled future`."""
+
+
+class Replans(tuple[Replan, ...]):
+    """Those of one run, in order of time."""
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The contents of `replans.csv`."""
+        import pandas as pd
+
+        return pd.DataFrame(list(self), columns=Replan._fields)
 
 
 @dataclass(frozen=True, repr=False)
@@ -76,7 +88,7 @@ class Run(Displayed):
     """With the calls that really came."""
     future: Future
     visits: tuple[Visit, ...]
-    replans: tuple[Replan, ...]
+    replans: Replans
     events: int
     """How many SimPy events were processed."""
     _rows: list[Row] = field(compare=False)
@@ -84,6 +96,8 @@ class Run(Displayed):
     """Where each vessel lay: its berth's number from 0, or on a continuous quay, its near end."""
     announced: Mapping[str, Promise] | None = field(default=None, compare=False)
     """The first plan's start and place for each vessel. None if the policy has no plan."""
+    recorded: tuple[tuple[float, str, float], ...] = field(default=(), kw_only=True)
+    """What extensions have recorded: the time, the metric's name, and the value."""
 
     @cached_property
     def trace(self) -> Plan:
@@ -140,7 +154,17 @@ class Run(Displayed):
             "replans": len(replans),
             **self._steadiness(visits, replans),
             "overstay_hours": math.fsum(overstays_in(scenario, usages).values()),
+            **self.own_metrics(warmup),
         }
+
+    def own_metrics(self, warmup: float | None = None) -> dict[str, float]:
+        """The sum of what extensions have recorded under each name, from the `warmup` on."""
+        totals: dict[str, float] = {}
+        for time, name, value in self.recorded:
+            totals[name] = totals.get(name, 0.0) + (
+                value if warmup is None or time >= warmup else 0
+            )
+        return totals
 
     def _steadiness(self, visits: list[Visit], replans: list[Replan]) -> dict[str, float]:
         """A call that the first plan lacks has nothing to depart from."""

@@ -51,11 +51,10 @@ class Dedicated:
     def __init__(self, split: Sequence[float]) -> None:
         self._places, self._split = split, [int(place) for place in split]
         self._enough = True
-        self._in_place = False
+        self._in_place = self._has_begun = False
 
     def start_at(self, view: View) -> Sequence[float]:
         """Stand in the split, if the scenario leaves that free."""
-        self._allow_for(view, view.scenario.calls)
         return self._places
 
     def _allow_for(self, view: View, calls: Iterable[Call]) -> None:
@@ -74,6 +73,9 @@ class Dedicated:
 
     def decide(self, view: View) -> list[Order]:
         """Moor in order of arrival, and take up the split or serve a berth that has no crane."""
+        if not self._has_begun:
+            self._has_begun = True
+            self._allow_for(view, view.scenario.calls)
         if news := [str(event.subject) for event in view.events if event.kind in NEWS]:
             self._allow_for(view, (view.scenario.call[name] for name in news))
         if view.scenario.rules.continuous and (mooring := _to_the_cranes(view)):

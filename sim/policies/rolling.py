@@ -5,6 +5,7 @@ import time
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 from optimizer.control.advice import RuleVariant
 from optimizer.control.candidates import Contest
@@ -13,6 +14,7 @@ from optimizer.control.params import FITTED, ControlParams
 from optimizer.control.replanning import replanner_for
 from optimizer.control.revision import Revision, revise
 from optimizer.control.rollouts import Rollouts
+from optimizer.model.futures import SampledFutures
 from optimizer.model.outlook import MOST_A_BERTH
 from optimizer.model.partial_order.following import just_in_time
 from optimizer.model.partial_order.order import PartialOrder, Step
@@ -155,6 +157,15 @@ class Rolling(Following):
         scenario = self.scenario
         return just_in_time(self, step, scenario.quay.mooring_hours, scenario.control.notice_hours)
 
+    def _futures(self, view: View, situation: Situation, count: int) -> SampledFutures:
+        stopped = [
+            number
+            for number, crane in enumerate(view.cranes)
+            if crane.status == "down" and crane.ready_at is None
+        ]
+        forecasts = self.forecast.forecasts(view, situation)
+        return sample_futures(situation, forecasts, count, len(self.replan_log), stopped)
+
     def _contest(self, view: View, situation: Situation) -> Contest | None:
         """The further off the next ships may be, and the longer their calls, the larger it is."""
         control, params = self.scenario.control, self._params
@@ -170,12 +181,7 @@ class Rolling(Following):
         count = max(control.futures, min(bought, _MOST_FUTURES))
         if not is_in_doubt(situation, forecasts):
             count = min(count, params.few_futures) if is_random(situation) else 1
-        stopped = [
-            number
-            for number, crane in enumerate(view.cranes)
-            if crane.status == "down" and crane.ready_at is None
-        ]
-        sampled = sample_futures(situation, forecasts, count, len(self.replan_log), stopped)
+        sampled = self._futures(view, situation, count)
         candidates = max(int(effort / params.candidate_evaluations) - 1, 0)
         return Contest(sampled, min(candidates, params.most_candidates), params)
 
@@ -225,7 +231,14 @@ class Rolling(Following):
         """Improve on what is left of the plan, or on `others`; log the change, and take it up."""
         before = self._remainder(view, situation)
         effort = Effort(evaluations, key=len(self.replan_log))
-        revision = revise(situation, before, effort, others, contest, self.planner)
+
+        def sample() -> SampledFutures:
+            count = self.scenario.control.futures or self.scenario.planning.futures
+            return contest.sampled if contest else self._futures(view, situation, count)
+
+        planner = self.planner and partial(self.planner, sample=sample)
+        revision = revise(situation, before, effort, others, contest, planner)
+        others_name = "dispatch" if revision.variant else "sampled future"
         self.follow(revision.other_plan or revision.partial_order)
         self._last = revision
         self._dispatcher.restart(revision.variant or RuleVariant())
@@ -240,6 +253,7 @@ class Rolling(Following):
                 *changes,
                 revision.evaluations,
                 time.perf_counter() - began,
+                others_name if revision.is_overruled else self.scenario.control.planner,
             )
         )
 
