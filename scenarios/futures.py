@@ -11,7 +11,7 @@ from scenarios.drawn_news import added_calls, draw_editions
 from scenarios.limits import to_the_second
 from scenarios.model import Scenario
 from scenarios.noise.distributions import STANDARD_NORMAL, Distribution, scaled
-from scenarios.noise.streams import Key, Purpose, shares, stream
+from scenarios.noise.streams import Key, Purpose, key_of, shares, stream
 from scenarios.noise.uncertainty import Congestion, Uncertainty
 from scenarios.schedule.call import Call
 from scenarios.schedule.news import Edition, merged
@@ -184,7 +184,7 @@ def draw_future(
     likely parts of their distributions, over that many replications. That steadies a call's median
     and its band.
     """
-    key = (seed % 2**32, seed >> 32 & 0xFFFFFFFF, sample, replication)
+    key = key_of(seed, replication, sample)
     noise, editions = scenario.uncertainty, tuple[Edition, ...]()
     if scenario.editions:
         calls, arrivals = scenario.in_the_end.calls, on_schedule(scenario).arrival

@@ -3,7 +3,7 @@
 from sim.agents.pilot import AgentPolicy
 from sim.errors import PolicyError
 from sim.run import Run
-from sim.simulator import simulate
+from sim.simulator import make_policy, simulate
 from sim.view import Assign, Moor, MoorAt, Move, MoveTo, Policy, Staff, View, Wake, Watch
 
 __all__ = [
@@ -20,5 +20,6 @@ __all__ = [
     "View",
     "Wake",
     "Watch",
+    "make_policy",
     "simulate",
 ]

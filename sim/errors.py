@@ -1,11 +1,15 @@
 """How a run can fail."""
 
 from optimizer import PlannerError
-from optimizer.model.users_code import what_was_raised
+from optimizer.model.blame import what_was_raised
 
 
 class PolicyError(RuntimeError):
     """A policy gave an order that breaks a rule, stalled, or raised an exception."""
+
+
+class ExtensionError(PolicyError):
+    """An extension raised an exception, stalled, or did what it may not."""
 
 
 def policy_failure(error: Exception, now: float) -> PolicyError:

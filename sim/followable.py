@@ -30,7 +30,8 @@ def held_vessels(scenario: Scenario, plan: Plan) -> dict[str, float]:
     return held
 
 
-def _refuse_unless_followable(scenario: Scenario, plan: Plan) -> None:
+def refuse_unless_followable(scenario: Scenario, plan: Plan) -> None:
+    """Refuse a plan that breaks a rule other than of timing."""
     broken = check_plan(scenario, plan)
     if plan.reported is not None and any(one.rule in ("1", "4") for one in broken):
         raise InputError(
@@ -43,7 +44,7 @@ def _refuse_unless_followable(scenario: Scenario, plan: Plan) -> None:
 
 def require_followable(scenario: Scenario, plan: Plan, by_the_clock: bool = False) -> None:
     """Refuse a plan that breaks a rule other than of timing, and warn of waits that a run drops."""
-    _refuse_unless_followable(scenario, plan)
+    refuse_unless_followable(scenario, plan)
     is_meant = scenario.planning.buffer_hours or scenario.planning.stability_weight
     if not (is_meant or by_the_clock) and (held := held_vessels(scenario, plan)):
         log.warning(
@@ -66,7 +67,7 @@ def at_real_berths(
         return real, plan
     from optimizer.control.replanning import carried_over
 
-    _refuse_unless_followable(scenario, plan)
+    refuse_unless_followable(scenario, plan)
     log.warning(
         f"The plan has {listing(moved)} at other berths than the actuals, so it was mended by a "
         "short search. To keep the planned berths, give columns.berth=[] with --actuals-set."

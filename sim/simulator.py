@@ -1,7 +1,7 @@
 """Setting a policy up for a scenario, and running it."""
 
 import copy
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
@@ -13,18 +13,21 @@ from optimizer.model.plan import place_of
 from optimizer.model.situation import Promise, Situation
 from optimizer.model.ticks import TICKS_AN_HOUR
 from optimizer.model.users_code import load_users
-from scenarios import Future, Scenario, draw_future
+from scenarios import Future, InputError, Scenario, draw_future
+from scenarios.errors import shown, suggestion
 from scenarios.futures import as_it_came
 from scenarios.model import require_scenario
+from scenarios.noise.streams import key_of
 from scenarios.own_future import require_future
 from sim.errors import PolicyError, policy_failure
-from sim.followable import at_real_berths, require_followable
+from sim.followable import at_real_berths, refuse_unless_followable, require_followable
 from sim.plan_on_demand import PlanOnDemand
 from sim.policies.dedicated import Dedicated
 from sim.policies.fcfs import FirstComeFirstServed
 from sim.quay.engine import Engine
+from sim.quay.extensions import Extended, ExtensionChoice, listed_extensions, load_extension
 from sim.quay.vessel import Vessel
-from sim.run import Replan, Run, Visit
+from sim.run import Replan, Replans, Run, Visit
 from sim.view import Policy, is_index
 
 POLICIES = (
@@ -91,18 +94,31 @@ def _visit(vessel: Vessel, first_work: int, scenario: Scenario) -> Visit:
     )
 
 
+def _replans_of(policy: Any) -> Sequence[Replan]:
+    """Those of a policy, or of the built-in one that it wraps."""
+    inner = getattr(policy, "__dict__", {}).values()
+    logs = (getattr(one, "replan_log", None) for one in (policy, *inner))
+    return next((log for log in logs if isinstance(log, list)), ())
+
+
 class Simulator:
     """A policy on a scenario, ready for any number of runs. The plan is taken to be legal."""
 
     def __init__(
-        self, scenario: Scenario, policy: PolicyChoice, plan: Plan | None = None, seed: int = 0
+        self,
+        scenario: Scenario,
+        policy: PolicyChoice,
+        plan: Plan | None = None,
+        seed: int = 0,
+        extensions: Sequence[ExtensionChoice] = (),
     ) -> None:
-        self.scenario, self.plan = scenario, plan
+        self.scenario, self.plan, self._seed = scenario, plan, seed
+        self._extensions = list(map(load_extension, extensions))
         self._foresees: type | None = None
         """The one kind of policy that is shown the calls that really come."""
         self.situation = Situation.at_start(first := scenario.first_edition)
         self._shown = plan or (None if policy in POLICIES else PlanOnDemand(first, seed))
-        self._make = self._maker(
+        self.make = self._maker(
             import_policy(policy) if isinstance(policy, str) and policy not in POLICIES else policy
         )
 
@@ -124,8 +140,10 @@ class Simulator:
         scenario = self.scenario.first_edition
         if isinstance(policy, type):
             return lambda _: policy()
-        if not isinstance(policy, str):
-            return lambda _: copy.deepcopy(policy) if hasattr(policy, "decide") else policy()
+        if not isinstance(policy, str) and not hasattr(policy, "decide"):
+            return lambda _: policy()
+        if not isinstance(policy, str):  # A scenario never changes, and takes long to copy.
+            return lambda _: copy.deepcopy(policy, {id(scenario): scenario})
         if policy in ("fcfs", "dedicated"):
             return lambda _: (
                 FirstComeFirstServed(self._split) if policy == "fcfs" else Dedicated(self._split)
@@ -183,24 +201,33 @@ class Simulator:
             raise PolicyError(f"{method}() should give {quay.cranes} {wanted}, not {places}.")
         return [rules.place_of(quay.berths[at]) for at in places]
 
-    def run(self, future: Future) -> Run:
-        """One run. A `PolicyError` names an illegal order or a stall."""
-        return self._run(self._make(future), future)
+    def run(self, future: Future, replication: int = 0, sample: int = 0) -> Run:
+        """One run. A `PolicyError` names an illegal order or a stall.
 
-    def _run(self, policy: Policy, future: Future) -> Run:
+        The replication and the sample pick the extensions' random numbers.
+        """
+        extended = None
+        if self._extensions:
+            extended = Extended(self._extensions, key_of(self._seed, replication, sample))
+        return self._run(self.make(future), future, extended)
+
+    def _run(self, policy: Policy, future: Future, extended: Extended | None = None) -> Run:
         if type(policy) is self._foresees:
             real = as_it_came(self.scenario, future)
-            engine = Engine(real, replace(future, editions=()), self._shown)
+            engine = Engine(real, replace(future, editions=()), self._shown, extended)
             engine.future = future
         else:
-            engine = Engine(self.scenario, future, self._shown)
+            engine = Engine(self.scenario, future, self._shown, extended)
         engine.run(policy, self.crane_places(policy, engine))
-        run = self.outcome(engine, getattr(policy, "replan_log", ()))
-        return (
-            replace(run, announced=self._announced) if getattr(policy, "uses_plan", True) else run
-        )
+        announced = self._announced if getattr(policy, "uses_plan", True) else None
+        return self.outcome(engine, _replans_of(policy), announced)
 
-    def outcome(self, engine: Engine, replans: Sequence[Replan] = ()) -> Run:
+    def outcome(
+        self,
+        engine: Engine,
+        replans: Sequence[Replan] = (),
+        announced: Mapping[str, Promise] | None = None,
+    ) -> Run:
         """What happened in a run that is over."""
         rows, vessels, real = engine.terminal.rows, engine.terminal.vessels, engine.scenario
         starts: dict[str, int] = {}
@@ -212,11 +239,34 @@ class Simulator:
             real,
             engine.future,
             visits,
-            tuple(replans),
+            Replans(replans),
             engine.steps,
             rows,
             {name: vessels[name].place for name in real.call},
+            announced,
+            recorded=tuple(engine.extensions.recorded) if engine.extensions else (),
         )
+
+
+def make_policy(name: str, scenario: Scenario, plan: Plan | None = None) -> Policy:
+    """A built-in policy for one run, to be wrapped. It also has `start_at`.
+
+    One that uses a plan is given `plan`; by default, the front's `cheapest`.
+    """
+    require_scenario(scenario, "make_policy")
+    if name == "hindsight":
+        raise InputError("hindsight has to be told the future, so it cannot be wrapped.")
+    if name not in POLICIES:
+        raise InputError(f"{shown(name)} is not a built-in policy. {suggestion(name, POLICIES)}")
+    if not isinstance(plan, Plan | None):
+        raise TypeError("make_policy takes a Plan, such as view.plan or front.cheapest.plan")
+    if name in NEED_NO_PLAN:
+        plan = None
+    elif plan is None:
+        plan = optimize(scenario).cheapest.plan
+    else:
+        refuse_unless_followable(scenario.first_edition, plan)
+    return Simulator(scenario, name, plan).make(Future({}, {}))
 
 
 def simulate(
@@ -227,12 +277,15 @@ def simulate(
     seed: int = 0,
     replication: int = 0,
     future: Future | None = None,
+    extensions: Sequence[ExtensionChoice] = (),
 ) -> Run:
     """Run a policy in the future that the seed and replication draw, or in the one given.
 
-    A policy that uses a plan is given `plan`; by default, the front's `cheapest`.
+    A policy that uses a plan is given `plan`; by default, the front's `cheapest`. `extensions` are
+    functions of the quay, which add SimPy processes of your own.
     """
     require_scenario(scenario, "simulate")
+    extensions = listed_extensions(extensions)
     if not isinstance(plan, Plan | None) or isinstance(policy, Plan):
         raise TypeError("simulate takes a policy and then a Plan, such as front.cheapest.plan")
     if future is not None:
@@ -242,6 +295,5 @@ def simulate(
         require_followable(scenario, plan, policy == "right_shift")
     elif needs_a_plan(policy):
         plan = optimize(scenario, seed=seed).cheapest.plan
-    return Simulator(scenario, policy, plan, seed).run(
-        future or draw_future(scenario, seed, replication)
-    )
+    simulator = Simulator(scenario, policy, plan, seed, extensions)
+    return simulator.run(future or draw_future(scenario, seed, replication), replication)

@@ -16,6 +16,7 @@ SLOWER = 1.25
 """A place is offered before a closure only if the vessel would be gone even at this pace."""
 NEWS = ("added", "dropped", "revised")
 """The kinds of event that change the list of calls."""
+KINDS = ("eta", "arrival", "moored", "finish", "departure", "moved", "down", "up", "wake", *NEWS)
 
 
 def is_index(value: Any, size: int) -> bool:
@@ -50,7 +51,7 @@ class BerthView(NamedTuple):
     pace: float | None
     """The time that its work has taken over the nominal time; None until some has been done."""
     until: float
-    """When mooring or unmooring ends."""
+    """When mooring or unmooring ends. While an extension holds that up, it is a guess."""
 
 
 class CraneView(NamedTuple):
@@ -67,7 +68,7 @@ class Event(NamedTuple):
     """Something that has just happened, to a vessel (by name) or a crane (by number)."""
 
     kind: str
-    """eta, arrival, moored, finish, departure, moved, down, up, wake, or one of `NEWS`."""
+    """One of `KINDS`."""
     subject: str | int | None
 
 

@@ -1,12 +1,10 @@
-"""Finding a user's planner or policy by its name, and saying where it failed."""
+"""Finding a user's planner, policy or extension by its name."""
 
 import copy
 import functools
 import importlib
 import inspect
-import os
 import sys
-import traceback
 from pathlib import Path
 from typing import Any
 
@@ -17,10 +15,6 @@ PLANNERS = ("memetic", "paper")
 """Those that the controller has built in."""
 SENT: dict[str, Any] = {}
 """On a worker, the planners that came with its work. Their modules need not be there."""
-_OURS = tuple(
-    f"{Path(__file__).parents[2] / package}{os.sep}"
-    for package in ("scenarios", "optimizer", "sim")
-)
 
 
 def load_users(name: str, kind: str, method: str, built_in: tuple[str, ...]) -> Any:
@@ -89,12 +83,3 @@ def find_planner(choice: Any, built_in: tuple[str, ...] = PLANNERS) -> Any:
 def fresh(planner: Any) -> Any:
     """An instance that no earlier search has changed."""
     return planner() if isinstance(planner, type) else copy.deepcopy(planner)
-
-
-def what_was_raised(error: Exception, when: str = "") -> str:
-    """An exception, with the last line outside quaysim that it passed."""
-    frames = traceback.extract_tb(error.__traceback__)
-    frame = next((one for one in frames[::-1] if not one.filename.startswith(_OURS)), frames[-1])
-    # Code that was sent to a worker has lost its file's name.
-    place = "" if frame.filename.startswith("<") else f" of {frame.filename}"
-    return f"{type(error).__name__}: {error}, {when}in {frame.name}, line {frame.lineno}{place}"

@@ -4,8 +4,8 @@ import math
 from typing import Any
 
 from optimizer.check.handmade import nonsense_in
+from optimizer.model.blame import what_was_raised
 from optimizer.model.plan import Activity, Plan
-from optimizer.model.users_code import what_was_raised
 from optimizer.planners.task import BudgetSpent, PlannerError, Solution, Task
 from scenarios.errors import shown
 

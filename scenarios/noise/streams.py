@@ -28,6 +28,12 @@ class Purpose(IntEnum):
     EDITION = 11
     IDLE = 12
     SEASON = 13
+    EXTENSION = 14
+
+
+def key_of(seed: int, replication: int, sample: int = 0) -> Key:
+    """That of one replication."""
+    return seed % 2**32, seed >> 32 & 0xFFFFFFFF, sample, replication
 
 
 @functools.lru_cache(maxsize=2**17)

@@ -11,10 +11,13 @@ from optimizer.model.ticks import TICKS_AN_HOUR, as_good_as_left, ticks_needed
 from scenarios import Call
 from scenarios.quay.rail import changeover_hours
 from scenarios.quay.rules import QuayRules, Range
-from sim.quay.clock import Clock
+from sim.quay.clock import Clock, record
 from sim.quay.crane import Crane
 from sim.quay.yard import Yard
-from sim.view import BerthView
+from sim.view import BerthView, CraneView
+
+_LEAST_HOLD_HOURS, _SHARE_OF_A_HOLD = 1 / 60, 0.1
+"""A ship that may not unmoor is expected to wait so long yet, or this share as long again."""
 
 
 class Berth:
@@ -23,6 +26,8 @@ class Berth:
     def __init__(self, clock: Clock, place: float, rules: QuayRules, yard: Yard | None) -> None:
         self.clock, self.quay, self._rules, self._yard = clock, rules.quay, rules, yard
         self.place: Any = place
+        self.idle = record(CraneView, (place, "idle", None))
+        self.working = record(CraneView, (place, "working", None))
         self._fixed_crews = rules.fixed_crews
         self._takes_any = not (rules.fixed_crews or rules.quay.crane_factors)
         """Whether any crane here will do as well as another."""
@@ -35,13 +40,19 @@ class Berth:
         self.holder: Call | None = None
         self._paces: Sequence[float] = ()
         """The handling factor of each equal part of the holder's work."""
+        self._pace = 1.0
+        """That of the part in hand."""
         self._rates = self.quay.rates
         self.until = 0
+        self.held_since: int | None = None
+        """When an extension began to hold up the vessel's mooring or unmooring."""
+        self._stretch, self.stretched = 1.0, 0.0
+        """The extensions' factor on the work from now, and what they have added to the call's."""
         self.able: list[Crane] = []
         """The cranes here that are neither travelling nor down, those at work first."""
         self._done: simpy.Event | None = None
         self._working = 0
-        self._left = self._speed = 0.0
+        self._left = self._reached = self._speed = 0.0
         self._since = 0
         self._marks: list[float] = []
         self._alarm: simpy.Timeout | None = None
@@ -50,15 +61,39 @@ class Berth:
         """The berth as a policy sees it now, with the vessels that are said to wait for it."""
         holder, until = self.holder, self.until / TICKS_AN_HOUR
         if holder is None:
-            return BerthView(None, waiting, 0.0, None, until)
-        left = self._left - self._speed * (self.clock.tick - self._since)
-        pace = None if left >= 1 else pace_so_far(self._paces, 1 - left)
-        return BerthView(holder.vessel, waiting, left, pace, until)
+            return record(BerthView, (None, waiting, 0.0, None, until))
+        done = self._speed * (self.clock.tick - self._since)
+        left, pace = self._left - done, None
+        if left < 1:
+            paces = self._paces
+            pace = pace_so_far(paces, 1 - left) if len(paces) > 1 else paces[0]
+            if self.stretched or self._stretch != 1:
+                pace += (self.stretched + self._added_by(done)) / (1 - left)
+        if self.held_since is not None:
+            until = self._guess_at_the_end(self.held_since)
+        return record(BerthView, (holder.vessel, waiting, left, pace, until))
 
-    def admit(self, call: Call, paces: Sequence[float], near: float) -> None:
+    def _guess_at_the_end(self, held_since: int) -> float:
+        """Rules take a ship with a place to be mooring, and one whose time is up to be gone."""
+        now = self.clock.hours
+        more = max(_SHARE_OF_A_HOLD * (now - held_since / TICKS_AN_HOUR), _LEAST_HOLD_HOURS)
+        return now + self._rules.mooring_hours + (0 if self._left else more)
+
+    def admit(self, call: Call, paces: Sequence[float], near: float, stretch: float) -> None:
         """Give the berth to a vessel, each part of whose work takes so many times the planned."""
         self.holder, self._paces, self._left, self._marks = call, paces, 1.0, []
         self.ends, self._rates = (near, 2 * self.place - near), self._rules.rates(call)
+        self._stretch, self.stretched = stretch, 0.0
+
+    def _added_by(self, share: float) -> float:
+        """What the extensions add to the call's handling factor, over a share of the work."""
+        return share * self._pace * (self._stretch - 1)
+
+    def stretch(self, factor: float) -> None:
+        """Let the work that is left take so many times as long as it otherwise would."""
+        self.restaff()
+        self._stretch = factor
+        self.restaff()
 
     def work(self) -> simpy.Event:
         """Begin handling the vessel. The event is its finish."""
@@ -139,10 +174,12 @@ class Berth:
         assert call
         if self._takes_any:
             size = min(len(self.able), call.max_cranes if gangs is None else gangs)
-            for crane in self.able[self._working : size]:
-                crane.start_work(call.vessel)
-            for crane in self.able[size : self._working]:
-                crane.stop_work()
+            if size > self._working:
+                for crane in self.able[self._working : size]:
+                    crane.start_work(call.vessel)
+            elif size < self._working:
+                for crane in self.able[size : self._working]:
+                    crane.stop_work()
             self._working = size
             return self._rates[size]
         chosen, working = self._crew(call, gangs), self.able[: self._working]
@@ -157,7 +194,9 @@ class Berth:
 
     def restaff(self) -> None:
         """Settle the work done, put spare cranes to work, and set the alarm for what comes next."""
-        if self._yard and self._done:
+        if self._done is None:
+            return
+        if self._yard:
             self._yard.restaff()
         elif self.settle():
             self.go_on(self.staff())
@@ -166,10 +205,13 @@ class Berth:
         """Count the work done since the last change. Returns whether any is left."""
         if self._done is None:
             return False
-        self._left -= self._speed * (self.clock.tick - self._since)
-        self._since = self.clock.tick
-        reached = as_good_as_left(self._left, self._speed * TICKS_AN_HOUR)
-        if any(mark >= reached for mark in self._marks):
+        now = self.clock.tick
+        done = self._speed * (now - self._since)
+        self._left, self._since = self._left - done, now
+        if self._stretch != 1:
+            self.stretched += self._added_by(done)
+        reached = self._reached = as_good_as_left(self._left, self._speed * TICKS_AN_HOUR)
+        if self._marks and max(self._marks) >= reached:
             self._marks = [mark for mark in self._marks if mark < reached]
             self.clock.tell("wake")
         if reached <= 0:
@@ -179,12 +221,15 @@ class Berth:
     def go_on(self, rate: float) -> None:
         """Work at a rate from now, once the work done is settled."""
         assert self.holder
-        parts, reached = len(self._paces), as_good_as_left(self._left, self._speed * TICKS_AN_HOUR)
-        later = min(math.ceil(reached * parts), parts) - 1  # The parts after the one in hand.
-        self._speed = rate / (self.holder.workload * self._paces[-1 - later]) / TICKS_AN_HOUR
+        parts = len(self._paces)
+        # The parts after the one in hand.
+        later = min(math.ceil(self._reached * parts), parts) - 1 if parts > 1 else 0
+        self._pace = self._paces[-1 - later]
+        self._speed = rate / (self.holder.workload * self._pace * self._stretch) / TICKS_AN_HOUR
         self._alarm = None
         if self._working:
-            hours = (self._left - max([later / parts, *self._marks])) / self._speed / TICKS_AN_HOUR
+            mark = max(later / parts, *self._marks) if self._marks else later / parts
+            hours = (self._left - mark) / self._speed / TICKS_AN_HOUR
             self._alarm = simpy.Timeout(self.clock, max(ticks_needed(hours), 1))
             self._alarm.callbacks.append(self._ring)
 

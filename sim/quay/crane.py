@@ -6,7 +6,7 @@ from typing import Any, Protocol
 import simpy
 
 from optimizer.model.ticks import TICKS_AN_HOUR, ticks
-from sim.quay.clock import Clock
+from sim.quay.clock import Clock, record
 from sim.view import CraneView
 
 Process = Generator[simpy.Event, Any, None]
@@ -22,6 +22,9 @@ class Place(Protocol):
     place: Any
     """The number of a berth, or metres."""
     crew: tuple[int, ...]
+    idle: CraneView
+    working: CraneView
+    """How a policy sees a crane that stands there."""
 
     def join(self, crane: "Crane") -> None:
         """The crane has come, or is repaired."""
@@ -49,13 +52,13 @@ class Crane:
         self._become_able()
 
     def _become_able(self) -> None:
-        self.views[self.number] = CraneView(self.berth.place, "idle")
+        self.views[self.number] = self.berth.idle
         self.berth.join(self)
 
     def start_work(self, vessel: str) -> None:
         """Begin on the berth's vessel."""
         self._vessel, self._since = vessel, self.clock.tick
-        self.views[self.number] = CraneView(self.berth.place, "working")
+        self.views[self.number] = self.berth.working
 
     def stop_work(self) -> None:
         """Leave off, and write the spell down unless it took no time."""
@@ -64,7 +67,7 @@ class Crane:
             self.rows.append((self.number, "work", vessel, self.berth.place, self._since, now))
             self.last_work = self.berth.place, now
         self._vessel = None
-        self.views[self.number] = CraneView(self.berth.place, "idle")
+        self.views[self.number] = self.berth.idle
 
     @property
     def travels(self) -> bool:
@@ -86,8 +89,8 @@ class Crane:
         self.berth.leave(self)
         self.berth = target
         self.rows.append((self.number, "move", "", target.place, now, now + duration))
-        self.views[self.number] = CraneView(
-            target.place, "moving", (now + duration) / TICKS_AN_HOUR
+        self.views[self.number] = record(
+            CraneView, (target.place, "moving", (now + duration) / TICKS_AN_HOUR)
         )
         self._trip = simpy.Process(self.clock, self._travel(duration))
 

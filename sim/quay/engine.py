@@ -14,11 +14,12 @@ from scenarios.errors import listing
 from scenarios.futures import as_it_came, editions_in
 from scenarios.quay.windows import each_outage
 from sim.errors import PolicyError, policy_failure
-from sim.quay.clock import Clock
+from sim.quay.clock import Clock, record
+from sim.quay.extensions import Extended, Extensions
 from sim.quay.headway import Headway
 from sim.quay.newsdesk import Newsdesk
 from sim.quay.orders import Orders
-from sim.quay.survey import Survey
+from sim.quay.survey import Shown, Survey
 from sim.quay.terminal import Terminal
 from sim.view import Event, Order, Policy, View
 
@@ -26,7 +27,13 @@ from sim.view import Event, Order, Policy, View
 class Engine:
     """One future, decision by decision. `scenario` has the calls that really come."""
 
-    def __init__(self, scenario: Scenario, future: Future, plan: Plan | None) -> None:
+    def __init__(
+        self,
+        scenario: Scenario,
+        future: Future,
+        plan: Plan | None,
+        extended: Extended | None = None,
+    ) -> None:
         self.future, self.plan = future, plan
         real = self.scenario = as_it_came(scenario, future)
         arrivals = [0.0, *map(future.arrival.__getitem__, real.call)]
@@ -45,47 +52,48 @@ class Engine:
         self._headway = Headway(self.clock.hours, ticks(max(arrivals)) / TICKS_AN_HOUR)
         self._in_port = len(real.calls)
         self.steps = 0
+        self.extensions = extended and Extensions(extended, self.terminal, self.glance)
 
     def view(self, events: tuple[Event, ...] = ()) -> View:
         """What a policy may know now."""
-        view = View(
-            now=self.clock.hours,
-            events=events,
-            vessels=self._vessel_views,
-            berths=()
-            if self._survey
-            else tuple([one.view(one.waiting) for one in self.terminal.berths]),
-            cranes=tuple(self.terminal.crane_views),
-            scenario=self._desk.known,
-            plan=self.plan,
-        )
-        if not self._survey:
-            return view
-        self._survey.note(events)
-        return self._survey.complete(view)
+        if self._survey:
+            self._survey.note(events)
+            return self._surveyed(events, self._survey.shown(self._vessel_views))
+        terminal = self.terminal
+        berths = tuple([one.view(one.waiting) for one in terminal.berths])
+        seen = self._vessel_views, berths, tuple(terminal.crane_views), self._desk.known
+        return record(View, (self.clock.hours, events, *seen, self.plan, None))
+
+    def _surveyed(self, events: tuple[Event, ...], shown: Shown) -> View:
+        vessels, berths, cranes, layout = shown
+        now, known = self.clock.hours, self._desk.known
+        return record(View, (now, events, vessels, berths, cranes, known, self.plan, layout))
+
+    def glance(self) -> View:
+        """The same between two decisions, for an extension."""
+        if self._survey:
+            return self._surveyed((), self._survey.glanced(self._vessel_views))
+        return self.view()
 
     def run(self, policy: Policy, crane_places: Sequence[float]) -> None:
         """Run a policy until the last vessel has gone."""
         for view in self.views(crane_places):
             try:
-                orders = policy.decide(view) or ()
-                orders = (
-                    [orders]
-                    if type(orders) is not list and isinstance(orders, Order)
-                    else list(orders)
-                )
+                orders = policy.decide(view) or []
+                if type(orders) is not list:
+                    orders = [orders] if isinstance(orders, Order) else list(orders)
             except Exception as error:  # A user's policy can fail in any way.
                 raise policy_failure(error, view.now) from error
-            self.obey(orders, view)
+            if orders or self._survey:
+                self._orders.obey(orders, view)
 
     def obey(self, orders: Sequence[Order], view: View) -> None:
         """Carry out the decision on the latest of `views`. Each needs one, even if it is empty."""
-        if orders or self._survey:
-            self._orders.obey(orders, view)
+        self._orders.obey(orders, view)
 
     def views(self, crane_places: Sequence[float]) -> Iterator[View]:
         """Place the cranes, and stop after each instant at which something has happened."""
-        clock, terminal, news = self.clock, self.terminal, self._news
+        clock, terminal, news, extensions = self.clock, self.terminal, self._news, self.extensions
         places = [self._orders.place("start_at()", place) for place in crane_places]
         self._orders.check_rail(places)
         terminal.stand(places)
@@ -93,24 +101,30 @@ class Engine:
         if self._desk.editions:
             clock.process(self._desk.publish())
         for name in self.scenario.call:
-            visit = terminal.vessels[name].visit(self.future, notice, terminal.rules, self._desk)
+            vessel = terminal.vessels[name]
+            visit = vessel.visit(self.future, notice, terminal.rules, self._desk, extensions)
             simpy.Process(clock, visit).callbacks.append(self._count_out)
         self._start_outages()
         if terminal.yard:
             clock.process(terminal.yard.change_shifts())
         clock.tell("wake")
+        if extensions:
+            extensions.begin()
+        step, sign_of_a_stall = (extensions or clock).step, self._headway.sign_of_a_stall
         told = False  # Even if every call is dropped, the policy has a first turn.
         try:
             while self._in_port or not told:
-                clock.step()
+                step()
                 self.steps += 1
                 if news:
                     view, told = self.view(news.pop()), True
-                    if sign := self._headway.sign_of_a_stall(view):
+                    if sign := sign_of_a_stall(view):
                         raise self._stall(sign)
                     yield view
         except EmptySchedule:
             raise self._stall("nothing more will happen") from None
+        if extensions:
+            extensions.end()
         for crane in terminal.cranes:
             crane.close_downtime()
 
@@ -128,6 +142,8 @@ class Engine:
         self._in_port -= 1
 
     def _stall(self, sign: str) -> PolicyError:
+        if self.extensions and self.extensions.held and not self._headway.is_spinning:
+            return self.extensions.stall()
         stuck = [
             f"{vessel.name} ({vessel.status})"
             for vessel in self.terminal.vessel_views.values()

@@ -17,6 +17,8 @@ class Headway:
         self._last_arrival = last_arrival
         self._decisions, self._looked_at = 0, start
         self._finished, self._done, self._idle = 0, 0.0, 0
+        self.is_spinning = False
+        """Whether the sign was that time does not pass."""
 
     def sign_of_a_stall(self, view: View) -> str | None:
         """What shows that the run has stalled, if it has by this decision."""
@@ -24,6 +26,7 @@ class Headway:
         if self._decisions % _DECISIONS_A_LOOK == 0:
             hours, self._looked_at = view.now - self._looked_at, view.now
             if hours < _LEAST_HOURS:
+                self.is_spinning = True
                 return (
                     f"it keeps giving orders without letting time pass, {_DECISIONS_A_LOOK:,} "
                     f"decisions in {hours * 60:.1f} minutes"

@@ -35,7 +35,7 @@ class Orders:
     def place(self, order: object, value: Any) -> float:
         """A place on the quay, in whole berths or centimetres."""
         rules = self.rules
-        is_number = type(value) is float or isinstance(value, numbers.Real)
+        is_number = type(value) in (float, int) or isinstance(value, numbers.Real)
         if is_number and 0 <= value <= rules.last_place:
             if rules.continuous:
                 return round(float(value), 2)
@@ -83,8 +83,9 @@ class Orders:
                 )
         if moves:
             self._move(moves, view)
-        for vessel in list(self._put_off.values()):
-            self._moor_when_possible(vessel)
+        if self._put_off:
+            for vessel in list(self._put_off.values()):
+                self._moor_when_possible(vessel)
         if self.rules.fixed_crews:
             self.terminal.muster()
 
@@ -182,6 +183,8 @@ class Orders:
 
     def _staff(self, order: Staff) -> None:
         terminal, calls = self.terminal, order.gangs
+        if terminal.yard and type(calls) is dict and terminal.yard.prefers(calls):
+            return
         if not isinstance(calls, Mapping) or not all(
             name in terminal.vessel_views and is_index(count, MOST_CRANES + 1)
             for name, count in calls.items()

@@ -9,22 +9,25 @@ and `fixed` half the time or less.
 
 import bisect
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 from optimizer.model.ticks import ticks_needed
 from scenarios import Call
 from scenarios.quay.rules import Range
 from scenarios.quay.tolerances import MOMENT
 from sim.quay.berth import Berth
+from sim.quay.clock import record
 from sim.quay.terminal import Terminal
-from sim.view import SLOWER, CraneView, Event, Layout, VesselView, View
+from sim.view import SLOWER, BerthView, CraneView, Event, Layout, VesselView
+
+Shown = tuple[Mapping[str, VesselView], tuple[BerthView, ...], tuple[CraneView, ...], Layout]
 
 
 class _Numbered(Mapping[str, VesselView]):
     """The vessels, each with the number of the listed berth that is nearest to its place."""
 
     def __init__(
-        self, views: Mapping[str, VesselView], places: list[float], offered: dict[str, float]
+        self, views: Mapping[str, VesselView], places: Sequence[float], offered: dict[str, float]
     ) -> None:
         self._views, self._places, self._offered = views, places, offered
 
@@ -33,7 +36,7 @@ class _Numbered(Mapping[str, VesselView]):
         index = min(
             bisect.bisect_left(places, self._offered.get(name, view.berth)), len(places) - 1
         )
-        return VesselView(name, index, *view[2:])
+        return record(VesselView, (name, index, *view[2:]))
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._views)
@@ -53,6 +56,7 @@ class Survey:
         self._no_room: dict[str, list[Range]] = {}
         """By vessel, the stretches that were taken when it last had no place to try."""
         self.offers: dict[str, float] = {}
+        self._places = tuple(berth.place for berth in terminal.berths)
 
     def taken(self) -> list[Range]:
         """The two ends of each vessel at the quay."""
@@ -74,6 +78,8 @@ class Survey:
     def _worth_trying(self, call: Call, taken: list[Range]) -> list[float]:
         """Nearest to the wanted place first; of places equally near, the one with most cranes."""
         rules, span, wanted = self.rules, self.rules.span(call), self.rules.wanted(call)
+        if not rules.continuous and len(taken) >= len(self.terminal.berths):
+            return []
         marks = [-math.inf, math.inf] if wanted is None else [-math.inf, math.inf, wanted]
         if rules.continuous:
             for closure in rules.closures:
@@ -82,6 +88,8 @@ class Survey:
         places = {
             min(max(mark, low), high) for low, high in rules.free(call, taken) for mark in marks
         }
+        if len(places) < 2:
+            return list(places)
         cranes = [crane.berth.place for crane in self.terminal.cranes]
         return sorted(
             places,
@@ -113,43 +121,53 @@ class Survey:
         for event in events:
             if event.kind == "arrival":
                 self._queue[str(event.subject)] = vessels[str(event.subject)].call
+        self.offers = {}
+        if not self._queue:
+            return
         for name in [name for name in self._queue if views[name].status != "waiting"]:
             del self._queue[name]
             self._first.pop(name, None)
             self._no_room.pop(name, None)
-        taken, self.offers = self.taken(), {}
+        taken = self.taken()
         for name, call in self._queue.items():
             if (place := self.offer(call, taken)) is not None:
                 self.offers[name] = place
                 taken.append((place, place + self.rules.span(call)))
 
-    def complete(self, view: View) -> View:
-        """Add the offers to a view. On a continuous quay, list the places that are in use."""
+    def shown(self, vessels: Mapping[str, VesselView]) -> Shown:
+        """The quay with the offers, as `note` has left them."""
+        queue, centre = self._queue, self.rules.centre
+        offered = {name: centre(queue[name], at) for name, at in self.offers.items()}
+        return self._shown(vessels, tuple(queue), offered)
+
+    def glanced(self, vessels: Mapping[str, VesselView]) -> Shown:
+        """The quay between two decisions. No offer is made, so looking changes nothing."""
+        waiting = (name for berth in self.terminal.every_berth() for name in berth.waiting)
+        return self._shown(vessels, tuple(sorted(waiting, key=lambda one: vessels[one].eta)), {})
+
+    def _shown(
+        self, vessels: Mapping[str, VesselView], queue: tuple[str, ...], offered: dict[str, float]
+    ) -> Shown:
+        """On a continuous quay, the berths are the places that are in use."""
         terminal, rules = self.terminal, self.rules
-        offered = {name: rules.centre(self._queue[name], at) for name, at in self.offers.items()}
-        held, cranes = terminal.held(), view.cranes
+        cranes, berths, places = terminal.crane_views, terminal.berths, self._places
         if rules.continuous and cranes:
-            in_use = {
-                *offered.values(),
-                *(one.place for one in held),
-                *(one.berth for one in view.cranes),
-            }
-            places = sorted(in_use)
+            held = [one.place for one in terminal.held()]
+            places = tuple(sorted({*offered.values(), *held, *[one.berth for one in cranes]}))
             numbers = {place: number for number, place in enumerate(places)}
-            cranes = tuple([CraneView(numbers[at], status, ready) for at, status, ready in cranes])
-        else:
-            places = [berth.place for berth in terminal.berths]
-        vessels = _Numbered(view.vessels, places, offered)
-        berths = list(map(terminal.berth_at, places))
+            cranes = [record(CraneView, (numbers[at], *rest)) for at, *rest in cranes]
+            berths = list(map(terminal.berth_at, places))
+        if rules.continuous or offered:
+            vessels = _Numbered(vessels, places, offered)
         queues: list[tuple[str, ...]] = [()] * len(places)
-        for name in self._queue:
+        for name in queue:
             index = vessels[name].berth
             if name in offered or berths[index].holder:
                 queues[index] += (name,)
-        crews = {berth.holder.vessel: berth.crew for berth in held if berth.holder and berth.crew}
-        return view._replace(
-            vessels=vessels,
-            berths=tuple(map(Berth.view, berths, queues)),
-            cranes=cranes,
-            layout=Layout(tuple(places), tuple(self._queue), crews),
-        )
+        crews = {}
+        if rules.fixed_crews:
+            crews = {
+                one.holder.vessel: one.crew for one in terminal.held() if one.holder and one.crew
+            }
+        layout = record(Layout, (places, queue, crews))
+        return vessels, tuple(map(Berth.view, berths, queues)), tuple(cranes), layout

@@ -1,6 +1,6 @@
 """The berths, cranes and vessels of one run, and what can be done to them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import simpy
 
@@ -46,6 +46,10 @@ class Terminal:
         if place not in self._at:
             self._at[place] = Berth(self.clock, place, self.rules, self.yard)
         return self._at[place]
+
+    def every_berth(self) -> Iterable[Berth]:
+        """Those that `berth_at` has given so far."""
+        return self._at.values()
 
     def announce(self, call: Call) -> None:
         """Let the policy see a call, or what is now said of it."""

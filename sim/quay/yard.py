@@ -66,9 +66,13 @@ class Yard:
                 break
             yield self._clock.at(max(ticks(until), now + 1))
 
+    def prefers(self, calls: Mapping[str, int]) -> bool:
+        """Whether just these vessels have first call already, in this order."""
+        return list(calls.items()) == list(self._calls.items())
+
     def prefer(self, calls: Mapping[str, int]) -> None:
         """Give these vessels first call on so many gangs each."""
-        if list(calls.items()) != list(self._calls.items()):
+        if not self.prefers(calls):
             self._calls = dict(calls)
             if self._is_short():
                 self.restaff()
