@@ -30,6 +30,7 @@ def _policies_to_run(policies: str, scenario: "Scenario") -> list[str]:
 
 def _say_comparison(result: "Comparison") -> None:
     from experiments.comparison.tables import BETTER_OR_WORSE, OF_THE_OTHERS
+    from experiments.running.arms import METRICS
 
     keys, summary = [*result.keys, "policy"], result.summary
     if len(changes := result.cell_differences):
@@ -39,6 +40,7 @@ def _say_comparison(result: "Comparison") -> None:
     shown_too = ["cost", "time_in_port", "late_hours", "crane_moves", "start_deviation"]
     if result.replications["overstay_hours"].any():
         shown_too.insert(3, "overstay_hours")
+    shown_too += [name for name in summary["metric"].unique() if name not in METRICS]
     table = summary[summary["metric"] == "score"].rename(columns={"mean": "score"})[
         [*keys, "score", "ci_low", "ci_high"]
     ]
@@ -105,6 +107,7 @@ def run(
     time_limit: opt.TimeLimit = None,
     shifts: opt.Shifts = None,
     settings: opt.Settings = None,
+    extensions: opt.Extensions = None,
     seed: opt.Seed = 0,
     jobs: opt.Jobs = None,
     scheduler: opt.Scheduler = None,
@@ -120,6 +123,7 @@ def run(
     from experiments.comparison.design import Design
     from experiments.comparison.page import comparison_report
     from experiments.comparison.robustness import try_promises
+    from experiments.running.fingerprint import extensions_identity
     from experiments.running.fronts import Search, folder_front
     from experiments.running.montecarlo import MonteCarlo
     from experiments.storage.shift_book import SHIFT_BOOK, is_our_shift_book
@@ -136,8 +140,10 @@ def run(
         opt.share_of(precision),
         warmup,
         search=search,
+        extensions=opt.extensions_of(extensions),
     )
-    parts = design.parts(seed) | search.part(scenario, seed) | {"promises": {"policy": "fixed"}}
+    promises = {"policy": "fixed"} | extensions_identity(design.extensions)
+    parts = design.parts(seed) | search.part(scenario, seed) | {"promises": promises}
     options = run_options(seed, jobs, scheduler, out, force)
     with options.start(scenario, parts) as (folder, workers):
         if going_on:
@@ -152,6 +158,7 @@ def run(
                 front,
                 int(result.summary["replications"].iloc[0]),
                 MonteCarlo(folder, "promises", workers, tell),
+                design.extensions,
             )
         if starts:
             folder.save_manifest(shifts=starts)
@@ -185,6 +192,7 @@ def compare(
     futures_settings: opt.FuturesSettings = None,
     cranes: opt.Cranes = None,
     settings: opt.Settings = None,
+    extensions: opt.Extensions = None,
     seed: opt.Seed = 0,
     jobs: opt.Jobs = None,
     scheduler: opt.Scheduler = None,
@@ -208,6 +216,7 @@ def compare(
         opt.share_of(precision),
         warmup,
         futures=opt.futures_in(futures, futures_settings, scenario),
+        extensions=opt.extensions_of(extensions),
     )
     conduct_and_say(design, run_options(seed, jobs, scheduler, out, force), json, going_on)
 
@@ -224,6 +233,14 @@ def robustness(
             help="What follows the plans: fixed, right_shift, repair, rolling or your own.",
         ),
     ] = "fixed",
+    plan: Annotated[
+        str | None,
+        Option(
+            "--plan",
+            metavar="PLAN",
+            help="Explain this plan alone: its file or folder, cheapest, or a name in front.csv.",
+        ),
+    ] = None,
     scales: Annotated[
         str, Option(metavar="A,B,...", help="Multiples of the noise to try as well.")
     ] = "0,0.5,2,3",
@@ -240,6 +257,7 @@ def robustness(
     time_limit: opt.TimeLimit = None,
     cranes: opt.Cranes = None,
     settings: opt.Settings = None,
+    extensions: opt.Extensions = None,
     seed: opt.Seed = 0,
     jobs: opt.Jobs = None,
     scheduler: opt.Scheduler = None,
@@ -247,17 +265,23 @@ def robustness(
     force: opt.Force = False,
     json: opt.Json = False,
 ) -> None:
-    """Follow every plan of the front under uncertainty, recommend one, and price steadiness.
+    """Follow every plan of the front under uncertainty, and recommend one; or explain one plan.
 
     Example: quaysim robustness paper --replications 500
     """
-    from experiments.comparison.answer import recommendation
+    from experiments.comparison.answer import robustness_findings
     from experiments.comparison.page import comparison_report
     from experiments.comparison.robustness import Trial, try_plans
-    from experiments.comparison.steadiness import Grid, price_of_steadiness
-    from experiments.running.fronts import Search, folder_front
+    from experiments.comparison.steadiness import Grid
+    from experiments.running.fronts import Search
 
     scenario, search = opt.scenario_of(source, settings, cranes), Search(algorithm, time_limit)
+    scenario, choice, _ = opt.scenario_and_plan(scenario, plan) if plan else (scenario, None, None)
+    opt.refuse_idle(
+        "--algorithm or --time-limit",
+        search != Search() and not isinstance(choice, str | None),
+        "is for a search, and the plan is given",
+    )
     factors = opt.numbers_of(scales, "--scales")
     search.require_runnable(scenario)
     grid = Grid(opt.numbers_of(buffers, "--buffers"), opt.numbers_of(weights, "--weights"))
@@ -268,13 +292,14 @@ def robustness(
         opt.futures_in(futures, futures_settings, scenario),
         None,
         grid,
+        opt.extensions_of(extensions),
+        choice,
     )
     parts = trial.parts(scenario, search, seed)
     options = run_options(seed, jobs, scheduler, out, force)
     with options.start(scenario, parts) as (folder, workers):
-        front = folder_front(folder, workers.jobs)
-        with progress("Trying the front's plans") as tell:
-            result = try_plans(folder, front, trial, workers, tell)
+        with progress("Trying the plans") as tell, redirect_stdout(sys.stderr):
+            result = try_plans(folder, trial, workers, tell)
         comparison_report(folder.path)
     if json:
         say_json(
@@ -285,9 +310,8 @@ def robustness(
     say_frame(result.plans[["plan", *costs, "mean_score", "non_dominated"]])
     if len(result.steadiness):
         say_frame(result.steadiness[["kind", "plan", "policy", "score", "start_deviation"]])
-    unit = scenario.cost_unit
-    sentences = recommendation(result.recommendation, result.knock_on, unit, parts["robustness"])
-    say_sentences(sentences + price_of_steadiness(result.steadiness, unit))
+    tables = {name: table for name, table in vars(result).items() if len(table.columns)}
+    say_sentences(robustness_findings(tables, scenario.cost_unit, parts["robustness"]))
     say(f"Report: {folder.report}")
 
 

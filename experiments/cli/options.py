@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from experiments.replanning.going_on import GoingOn
     from optimizer import Plan
     from scenarios import Future, Scenario
+    from sim.quay.extensions import ExtensionChoice
 
 DEFAULT_POLICIES = ",".join(defaults.DEFAULT_POLICIES)
 
@@ -109,6 +110,14 @@ ActualsSettings = Annotated[
 ]
 
 
+Extensions = Annotated[
+    list[str] | None,
+    Option(
+        "--extension",
+        metavar="MODULE:FUNCTION",
+        help="Add SimPy processes of your own, such as tugs, to every run. Repeatable.",
+    ),
+]
 Futures = Annotated[
     Path | None,
     Option(metavar="FILE", help="Your own futures: a table of actuals with a column `future`."),
@@ -236,6 +245,13 @@ def futures_in(
 
     refuse_idle("--futures-set", settings and not path, "needs --futures FILE")
     return futures_of(path, scenario, settings_of(settings))
+
+
+def extensions_of(texts: list[str] | None) -> "tuple[ExtensionChoice, ...]":
+    """The `--extension` flags. Each may list several."""
+    from sim.quay.extensions import listed_extensions
+
+    return listed_extensions(name for text in texts or () for name in split_list(text))
 
 
 def command_line() -> str:

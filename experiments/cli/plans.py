@@ -107,6 +107,7 @@ def simulate(
             help="Which set of futures; 1 holds the fresh ones of robustness.",
         ),
     ] = 0,
+    extensions: opt.Extensions = None,
     cranes: opt.Cranes = None,
     settings: opt.Settings = None,
     seed: opt.Seed = 0,
@@ -130,13 +131,21 @@ def simulate(
     opt.refuse_idle("--actuals-set", actuals_settings and not actuals, "needs --actuals FILE")
     opt.refuse_idle(
         "--replication or --sample",
-        (replication or sample) and actuals,
+        (replication or sample) and actuals and not extensions,
         "picks random draws, which --actuals replaces",
     )
     given = read_actuals(actuals, scenario, opt.settings_of(actuals_settings)) if actuals else None
     future = given or draw_future(scenario, seed, replication, sample=sample)
     scenario, mended = at_real_berths(scenario, None if isinstance(choice, str) else choice, future)
-    single = SingleRun(scenario, policy, mended or choice, future, replication)
+    single = SingleRun(
+        scenario,
+        policy,
+        mended or choice,
+        future,
+        replication,
+        sample,
+        opt.extensions_of(extensions),
+    )
     with (
         result_folder(out, scenario, seed, single.parts(seed), force) as folder,
         redirect_stdout(sys.stderr),

@@ -32,6 +32,7 @@ def sweep(
     ] = None,
     cranes: opt.Cranes = None,
     settings: opt.Settings = None,
+    extensions: opt.Extensions = None,
     seed: Annotated[int | None, Option(min=0, max=2**63, metavar="N", help="Default: 0.")] = None,
     jobs: opt.Jobs = None,
     scheduler: opt.Scheduler = None,
@@ -76,6 +77,7 @@ def sweep(
         opt.share_of(precision or file.precision),
         file.warmup if warmup is None else warmup,
         grid,
+        extensions=opt.extensions_of(extensions or file.extensions),
     )
     if seed is None:
         seed = file.seed or 0
@@ -88,6 +90,7 @@ def study(
     ],
     replications: opt.Replications = None,
     settings: opt.Settings = None,
+    extensions: opt.Extensions = None,
     seed: opt.Seed = 0,
     jobs: opt.Jobs = None,
     scheduler: opt.Scheduler = None,
@@ -105,6 +108,7 @@ def study(
         str(ready_study(name)),
         replications=replications,
         settings=settings,
+        extensions=extensions,
         seed=seed,
         jobs=jobs,
         scheduler=scheduler,

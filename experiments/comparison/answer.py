@@ -4,10 +4,12 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from experiments.comparison.cautions import ignored_rules, overstay
+from experiments.comparison.cautions import extensions_in_words, ignored_rules, overstay
 from experiments.comparison.kept_runs import best_keeper, ranked
+from experiments.comparison.links import weakest_links
 from experiments.comparison.results import Results
 from experiments.comparison.services import windows_kept
+from experiments.comparison.sources import largest_sources
 from experiments.comparison.steadiness import price_of_steadiness
 from experiments.comparison.tables import BETTER_OR_WORSE, OF_THE_OTHERS
 from experiments.load import overload, overload_in_words
@@ -282,9 +284,13 @@ def recommendation(fresh: Any, knock_on: Any, unit: str, part: Mapping[str, Any]
     how = "without replanning" if policy == "fixed" else f"by {policy}"
     runs = counted(row["replications"], "fresh run")
     if "futures" in part:
-        runs = f"your {counted(row['replications'], 'future')}, by which it was also chosen,"
+        runs = f"your {counted(row['replications'], 'future')}"
+        runs += "" if "plan" in part else ", by which it was also chosen,"
+    opening = f"If the plan is to be followed {how}, choose {row['plan']}."
+    if "plan" in part:
+        opening = f"Plan {row['plan']} was followed {how}.".replace("Plan given", "Your plan")
     text = (
-        f"If the plan is to be followed {how}, choose {row['plan']}. It promises "
+        f"{opening} It promises "
         f"{figure(row['promised_cost'])} {unit}; in {runs} it "
         f"cost {figure(row['mean'])}{how_sure(row['ci_low'], row['ci_high'])}, and "
         f"{figure(row['cvar'])} in the worst 5%."
@@ -303,6 +309,18 @@ def recommendation(fresh: Any, knock_on: Any, unit: str, part: Mapping[str, Any]
         ("Robust plan", text),
         ("Knock-on", blame if ships else "No one vessel clearly delays the others."),
     ]
+
+
+def robustness_findings(
+    tables: Mapping[str, Any], unit: str, part: Mapping[str, Any]
+) -> list[Sentence]:
+    """All that a robustness experiment concludes, from its tables by name."""
+    sentences = recommendation(tables["recommendation"], tables["knock_on"], unit, part)
+    if "links" in tables:
+        sentences += weakest_links(tables["links"]) + largest_sources(tables["sources"], unit)
+    if "steadiness" in tables:
+        sentences += price_of_steadiness(tables["steadiness"], unit)
+    return sentences
 
 
 def _single(results: Results) -> Sentence:
@@ -341,14 +359,9 @@ def answer(results: Results) -> list[Sentence]:
 def _findings(results: Results) -> list[Sentence]:
     tables, sentences = results.tables, _planners(results)
     if "robustness" in tables:
-        sentences += recommendation(
-            tables["recommendation"],
-            tables["knock_on"],
-            results.scenario.cost_unit,
-            results.manifest["parts"]["robustness"],
-        )
-    if "steadiness" in tables:
-        sentences += price_of_steadiness(tables["steadiness"], results.scenario.cost_unit)
+        part = results.manifest["parts"]["robustness"]
+        sentences += robustness_findings(tables, results.scenario.cost_unit, part)
+    sentences += extensions_in_words(results.manifest["parts"])
     if any("futures" in part for part in results.manifest["parts"].values()):
         text = (
             "The runs are of your own futures. The scenario's noise only tells planners what "

@@ -1,7 +1,7 @@
 """What has to be read before any finding: ships in closed berths, and rules that were ignored."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from experiments.report.words import Sentence, figure, ship
 from optimizer.model.plan import overstays_in
@@ -58,6 +58,16 @@ def overstay(results: "Results") -> list[Sentence]:
     run = results.examples[0]
     real = run.real(results.scenario)
     return overstay_in_a_run(overstays_in(real, usages_in(run.visits, run.trace.places(real.quay))))
+
+
+def extensions_in_words(parts: Mapping[str, Any]) -> list[Sentence]:
+    """Which extensions a folder's runs had."""
+    stored = (name for part in parts.values() for name in part.get("extensions", ()))
+    if not (names := listing(dict.fromkeys(name.split(" edition-")[0] for name in stored))):
+        return []
+    return [
+        ("Extensions", f"Runs were made with {names}. Plans and their costs know nothing of that.")
+    ]
 
 
 def ignored_rules(results: "Results") -> list[Sentence]:

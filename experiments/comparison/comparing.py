@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from experiments.comparison import tables
-from experiments.comparison.design import Design, Policies, label_of
+from experiments.comparison.design import EXTENSION, Design, Policies, label_of
 from experiments.comparison.finer_plan import try_a_finer_plan
 from experiments.comparison.kept_runs import best_keeper, run_examples, save_examples
 from experiments.comparison.own_futures import futures_of, how_many
@@ -36,6 +36,7 @@ from scenarios.display import Displayed
 from scenarios.files_read import note_read, noting_reads
 from scenarios.model import require_scenario
 from scenarios.morning.known import record_of
+from sim.quay.extensions import ExtensionChoice, listed_extensions
 from sim.simulator import POLICIES
 
 DEFAULT_REPLICATIONS = 200
@@ -93,7 +94,10 @@ def _arms(
         )
         plan = front[str(design.plan)].plan
     replay = [
-        flag for key, value in settings.items() for flag in ("--set", f"{key}={label_of(value)}")
+        flag
+        for key, value in settings.items()
+        if key != EXTENSION
+        for flag in ("--set", f"{key}={label_of(value)}")
     ]
     from_file = []
     if plan:
@@ -111,6 +115,7 @@ def _arms(
             replay=tuple(replay + from_file if name in with_plan else replay),
             label=name,
             futures=design.futures,
+            extensions=design.extensions_with(settings),
         )
         for name, policy in design.named.items()
     }
@@ -147,12 +152,13 @@ def _replan_seconds(cells: Sequence[tables.Cell]) -> dict[str, float]:
 def _promise(folder: Folder, arm: Arm, outcomes: Outcomes, plan: Plan) -> None:
     """Write the timetable with its promises. `arm` is that of the best policy.
 
-    Futures of the user's own are not the scenario's, so their promises come from those very runs.
+    The compiled model knows nothing of a user's futures or extensions, so with those the promises
+    come from the very runs.
     """
     from experiments.promises.promising import promise_at_start, promises_from_runs
 
     scenario = arm.scenario
-    if arm.futures:
+    if arm.futures or arm.extensions:
         times = tables.departure_times(arm, outcomes, folder.seed).T
         by_ship = dict(zip(scenario.in_the_end.call, times, strict=True))
         departures, policy = promises_from_runs(scenario, plan, by_ship), arm.label
@@ -283,13 +289,23 @@ def sweep(
     out: str | Path | None = None,
     force: bool = False,
     metrics: Metrics | None = None,
+    extensions: Sequence[ExtensionChoice] = (),
 ) -> Comparison:
     """`compare` for every combination of settings, as in `{"quay.cranes": [8, 10]}`.
 
-    `{"calls": {"today": one, "more": other}}` compares tables of calls on the same quay.
+    `{"calls": {"today": one, "more": other}}` compares tables of calls on the same quay, and
+    `{"extension": {"two tugs": two, "three tugs": three}}` compares extensions.
     """
     design = Design(
-        scenario, policies, replications, plan, precision, warmup, vary, metrics=metrics
+        scenario,
+        policies,
+        replications,
+        plan,
+        precision,
+        warmup,
+        vary,
+        metrics=metrics,
+        extensions=listed_extensions(extensions),
     )
     options = RunOptions(seed=seed, jobs=jobs, scheduler=scheduler, out=out, force=force)
     return _conducted(design, options)
@@ -311,6 +327,7 @@ def compare(
     force: bool = False,
     futures: Any = None,
     metrics: Metrics | None = None,
+    extensions: Sequence[ExtensionChoice] = (),
 ) -> Comparison:
     """Run each policy in the same futures: 200 by default, on all cores.
 
@@ -319,12 +336,20 @@ def compare(
     A dictionary of policies gives each its name in the results.
 
     `futures` are your own, as a list or as a table of actuals with a column `future`. `metrics`
-    maps names to functions of a `Run`.
+    maps names to functions of a `Run`. `extensions` add SimPy processes of your own to every run.
     """
     require_scenario(scenario, "a comparison")
     own = futures_of(futures, scenario)
     design = Design(
-        scenario, policies, replications, plan, precision, warmup, futures=own, metrics=metrics
+        scenario,
+        policies,
+        replications,
+        plan,
+        precision,
+        warmup,
+        futures=own,
+        metrics=metrics,
+        extensions=listed_extensions(extensions),
     )
     options = RunOptions(seed=seed, jobs=jobs, scheduler=scheduler, out=out, force=force)
     return _conducted(design, options)

@@ -11,7 +11,7 @@ from typing import Any
 
 from experiments.comparison.own_futures import Futures, how_many, identity
 from experiments.running.defaults import DEFAULT_POLICIES
-from experiments.running.fingerprint import policy_identity
+from experiments.running.fingerprint import extensions_identity, policy_identity
 from experiments.running.fronts import (
     Search,
     compile_for_runs,
@@ -29,10 +29,13 @@ from scenarios.model import require_scenario
 from scenarios.reading.formats.toml import toml_text
 from scenarios.storing import as_settings
 from sim.followable import require_followable
+from sim.quay.extensions import ExtensionChoice, listed_extensions
 from sim.simulator import POLICIES, PolicyChoice, is_given_a_plan
 
 MOST_REPLICATIONS = 10_000_000
 _MOST_CELLS = 1000
+EXTENSION = "extension"
+"""The key by which a sweep varies an extension."""
 
 Policies = Sequence[PolicyChoice] | Mapping[str, PolicyChoice]
 
@@ -68,6 +71,8 @@ def label_of(value: Any) -> str:
     """A setting's value as `--set` would take it."""
     if isinstance(value, type):
         return f"{value.__module__}:{value.__name__}"
+    if callable(value):
+        return name_of(value)
     return str(value) if isinstance(value, str | Path) else toml_text(value)
 
 
@@ -85,6 +90,7 @@ class Design:
     search: Search = field(default_factory=lambda: Search(adopts=True))
     futures: Futures = ()
     metrics: Metrics | None = None
+    extensions: tuple[ExtensionChoice, ...] = ()
 
     @cached_property
     def named(self) -> dict[str, PolicyChoice]:
@@ -106,13 +112,21 @@ class Design:
         """Whether any policy starts from a plan that has yet to be made."""
         return isinstance(self.plan, str) and bool(self.planned)
 
-    def _scenario_with(self, settings: Mapping[str, Any]) -> Scenario:
+    def _values(self, settings: Mapping[str, Any]) -> dict[str, Any]:
         """A dictionary of values, as for `calls`, gives each its name in the results."""
-        values = {
+        return {
             key: named[value] if isinstance(named := self.vary[key], Mapping) else value
             for key, value in settings.items()
         }
+
+    def _scenario_with(self, settings: Mapping[str, Any]) -> Scenario:
+        values = {key: one for key, one in self._values(settings).items() if key != EXTENSION}
         return load_scenario(self.scenario, values) if values else self.scenario
+
+    def extensions_with(self, settings: Mapping[str, Any]) -> tuple[ExtensionChoice, ...]:
+        """Those of every cell, and then any that one cell's settings add."""
+        varied = self._values(settings).get(EXTENSION)
+        return self.extensions + listed_extensions(None if varied == "none" else varied)
 
     def cells(self) -> list[tuple[dict[str, Any], Scenario]]:
         """Each combination of the varied settings, with its scenario."""
@@ -132,8 +146,8 @@ class Design:
                 values
             ):
                 raise InputError(
-                    f"--vary {key}: give different values of calls, or of a quay, planning, "
-                    "control or uncertainty key."
+                    f"--vary {key}: give different values of calls, of extension, or of a quay, "
+                    "planning, control or uncertainty key."
                 )
         grid = [
             dict(zip(self.vary, values, strict=True))
@@ -171,8 +185,9 @@ class Design:
                 "Give an hour before the last arrival."
             )
         warn_of_idle_plan(self.plan, self.names)
-        front, calls = {}, list[Any]()
-        for _, scenario in self.cells():
+        front, calls, extensions = {}, list[Any](), list[ExtensionChoice]()
+        for settings, scenario in self.cells():
+            extensions += (one for one in self.extensions_with(settings) if one not in extensions)
             require_a_planner(scenario, self.named.values())
             if "calls" in self.vary:
                 stored = as_settings(scenario)
@@ -191,5 +206,5 @@ class Design:
             "vary": [[key, list(map(label_of, values))] for key, values in self.vary.items()],
             "own_code": not all(policy in POLICIES for policy in self.named.values()),
         } | ({"calls": calls} if calls else {})
-        part |= identity(self.futures)
+        part |= identity(self.futures) | extensions_identity(extensions)
         return {"comparison": part} | (front if self.needs_front and not self.vary else {})

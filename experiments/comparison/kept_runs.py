@@ -77,7 +77,7 @@ def run_examples(
     for case, share in (("typical", 0.5), ("bad", 0.95)):
         replication = int(by_score[int(share * len(by_score))])
         for policy in shown:
-            run = Replications(arms[policy], seed).simulated(arms[policy].future(seed, replication))
+            run = Replications(arms[policy], seed).simulated(replication)
             examples.append(Example.of(case, replication, policy, run))
     return examples
 

@@ -10,6 +10,7 @@ from experiments.comparison.kept_runs import ranked
 from experiments.comparison.replay import replay_data
 from experiments.comparison.results import Results, load_results
 from experiments.comparison.tables import BETTER_OR_WORSE
+from experiments.drawing.links import link_chart
 from experiments.drawing.pictures import Pictures
 from experiments.drawing.timelines import berth_chart, crane_chart, spans
 from experiments.promises.words import just_in_time, policy_in_words
@@ -73,6 +74,9 @@ def _draw(results: Results, pictures: Pictures) -> int:
     for number, span in enumerate(stretches[:_MOST_CHARTS], 1):
         pictures.add(f"berths-{number}", berth_chart(scenario, results.plan, trace, span))
         pictures.add(f"cranes-{number}", crane_chart(scenario, results.plan, trace, span))
+        if results.explained and len(tables["links"]):
+            drawn = link_chart(results.scenario, results.explained, tables["links"], span)
+            pictures.add(f"links-{number}", drawn)
     return len(stretches)
 
 

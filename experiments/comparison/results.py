@@ -36,6 +36,8 @@ class Results:
     """The plan that the policies started from."""
     replan_seconds: dict[str, float]
     departures: Departures
+    explained: Plan | None = None
+    """The plan whose links the folder has."""
 
     @property
     def plan_name(self) -> str | None:
@@ -45,7 +47,11 @@ class Results:
     @property
     def drawn(self) -> Scenario:
         """The quay of `plan`: the front's own if that is idealised and nothing has been run."""
-        return self.front.scenario if self.front and not self.examples else self.scenario
+        return (
+            self.front.scenario
+            if self.front and not (self.examples or self.explained)
+            else self.scenario
+        )
 
     @property
     def promised_under(self) -> str:
@@ -95,7 +101,7 @@ def load_results(path: Path) -> Results:
     manifest, store = read_manifest(path), path / "store"
     keys = [key for key, _ in manifest["parts"].get("comparison", {}).get("vary", [])]
     tables = {
-        name: read_frame(path / f"{name}.csv", keys)
+        name: read_frame(path / f"{name}.csv", ("before", "after") if name == "links" else keys)
         for name in _DISPLAYED
         if (path / f"{name}.csv").exists()
     }
@@ -113,7 +119,8 @@ def load_results(path: Path) -> Results:
     examples, plan = load_examples(store / "comparison")
     if not examples:
         examples, plan = load_examples(store / "simulation")
-    if not (front or examples or "summary" in tables):
+    asked_about = load_examples(store / "robustness")[1] if "links" in tables else None
+    if not (front or examples or "summary" in tables or asked_about):
         raise InputError(
             f"{path} holds no finished results. Run the command that began it again: it resumes."
         )
@@ -127,7 +134,8 @@ def load_results(path: Path) -> Results:
         tables,
         keys,
         examples,
-        plan or (front[chosen].plan if front else None),
+        plan or asked_about or (front[chosen].plan if front else None),
         read_stored(timings, _seconds) or {},
         load_departures(store / "comparison"),
+        asked_about,
     )

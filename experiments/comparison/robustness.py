@@ -1,4 +1,4 @@
-"""Robustness: every plan of the front, followed under uncertainty."""
+"""Robustness: every plan of the front, or one that is given, followed under uncertainty."""
 
 import math
 from collections.abc import Sequence
@@ -11,28 +11,34 @@ import pandas as pd
 
 from experiments.comparison.comparing import DEFAULT_REPLICATIONS, refresh_the_report
 from experiments.comparison.design import check_replications
+from experiments.comparison.kept_runs import save_examples
+from experiments.comparison.links import links_table
 from experiments.comparison.own_futures import Futures, futures_of, how_many, identity, stretched
+from experiments.comparison.sources import sources_table
 from experiments.comparison.steadiness import BUFFERS, WEIGHTS, Grid, steadiness_table
 from experiments.comparison.tables import metric, spread, steadiness_of
 from experiments.intervals import describe, mean_interval, paired
 from experiments.running.arms import Arm, Outcomes
-from experiments.running.fingerprint import policy_identity
-from experiments.running.fronts import Search, folder_front
+from experiments.running.fingerprint import extensions_identity, policy_identity
+from experiments.running.fronts import Search, folder_front, plan_identity
 from experiments.running.measuring import Metrics, require_metrics
 from experiments.running.montecarlo import MonteCarlo, Progress
 from experiments.running.options import RunOptions
 from experiments.running.workers import Workers
 from experiments.storage.files import write_frame
 from experiments.storage.folder import Folder
-from optimizer import Front, Point
+from experiments.storage.plans import write_plan
+from optimizer import Front, Plan, Point
 from optimizer.model.users_code import name_of
 from scenarios import InputError, Scenario
 from scenarios.display import Displayed
-from scenarios.files_read import noting_reads
+from scenarios.files_read import note_read, noting_reads
 from scenarios.model import require_scenario
 from scenarios.noise.uncertainty import VesselNoise
+from sim.followable import require_followable
+from sim.quay.extensions import ExtensionChoice, listed_extensions
 from sim.quick_runs import can_be_quick
-from sim.simulator import POLICIES, PolicyChoice, needs_a_plan
+from sim.simulator import KEEP_TO_THE_PLAN, POLICIES, PolicyChoice, needs_a_plan
 
 SCALES = (0, 0.5, 2, 3)
 _FRESH_SAMPLE = 1
@@ -50,6 +56,9 @@ class Robustness(Displayed):
     knock_on: pd.DataFrame
     recommendation: pd.DataFrame
     steadiness: pd.DataFrame = field(default_factory=pd.DataFrame)
+    links: pd.DataFrame = field(default_factory=pd.DataFrame)
+    sources: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """These two are empty unless one plan was asked about."""
 
     @property
     def recommended(self) -> str:
@@ -64,6 +73,20 @@ class Robustness(Displayed):
         return self._table().round(2).to_string(index=False)
 
 
+class _Given(Point):
+    """A plan that is from no front."""
+
+    @property
+    def name(self) -> str:
+        return "given"
+
+
+def _file_of(folder: Folder, point: Point) -> Path:
+    if isinstance(point, _Given):
+        return folder.store("robustness") / "given.csv"
+    return folder.path / "plans" / f"{point.name}.csv"
+
+
 @dataclass(frozen=True)
 class Trial:
     """What a robustness experiment is to run."""
@@ -74,11 +97,19 @@ class Trial:
     futures: Futures = ()
     metrics: Metrics | None = None
     grid: Grid = field(default_factory=Grid)
+    extensions: tuple[ExtensionChoice, ...] = ()
+    plan: Plan | str | None = None
+    """The one to explain, or its name in the front. None stands for all the front's."""
 
     @property
     def count(self) -> int:
         """The futures for each plan."""
         return how_many(self.futures, self.replications, DEFAULT_REPLICATIONS)
+
+    @property
+    def side_count(self) -> int:
+        """The futures for each arm of a side study that has many."""
+        return min(max(math.ceil(self.count / 4), 30), self.count)
 
     def parts(self, scenario: Scenario, search: Search, seed: int) -> dict[str, Any]:
         """What identifies it in a folder. Bad input stops here, before any writing."""
@@ -96,12 +127,28 @@ class Trial:
             )
         part: dict[str, Any] = {"policy": policy_identity(self.policy)} | identity(self.futures)
         part |= {} if self.policy in POLICIES else {"own_code": True}
+        part |= extensions_identity(self.extensions)
+        if self.plan is not None:
+            part["plan"] = plan_identity(self.plan)
+        if isinstance(self.plan, Plan):
+            require_followable(scenario.first_edition, self.plan, self.policy == "right_shift")
+            note_read(*self.plan.files)
+            return {"robustness": part}
         return search.part(scenario, seed) | {"robustness": part}
+
+    def points(self, folder: Folder, jobs: int | None) -> Sequence[Point]:
+        """The plans to try. A front is searched for only if they are from it."""
+        if isinstance(self.plan, Plan):
+            point = _Given.of(folder.scenario.first_edition, self.plan, bound=0)
+            write_plan(_file_of(folder, point), folder.scenario, self.plan)
+            return [point]
+        front = folder_front(folder, jobs)
+        return front.points if self.plan is None else [front[self.plan]]
 
     def arm(self, folder: Folder, point: Point, name: str, *flags: str, **changes: Any) -> Arm:
         """One plan, with some changes to the noise."""
         noise = replace(folder.scenario.uncertainty, **changes)
-        replay = "--plan", str(folder.path / "plans" / f"{point.name}.csv"), *flags
+        replay = "--plan", str(_file_of(folder, point)), *flags
         scenario = folder.scenario.derived(uncertainty=noise)
         return Arm(
             f"{point.name}-{name}",
@@ -111,6 +158,7 @@ class Trial:
             replay=replay,
             futures=self.futures,
             is_quick=self.policy == "fixed" and not self.futures and can_be_quick(scenario),
+            extensions=self.extensions,
         )
 
 
@@ -139,18 +187,24 @@ def _plans_table(
     return table
 
 
-def try_promises(folder: Folder, front: Front, replications: int, runner: MonteCarlo) -> None:
+def try_promises(
+    folder: Folder,
+    front: Front,
+    replications: int,
+    runner: MonteCarlo,
+    extensions: tuple[ExtensionChoice, ...] = (),
+) -> None:
     """Write `promises.csv`: what a spread of the front's plans really cost when followed."""
     shown = spread(len(front), _PLANS_IN_A_REPORT)
     points = [point for index, point in enumerate(front) if index in shown or point.pick]
-    arms = [Trial().arm(folder, point, "base") for point in points]
+    arms = [Trial(extensions=extensions).arm(folder, point, "base") for point in points]
     outcomes = runner.run(arms, min(replications, DEFAULT_REPLICATIONS))
     write_frame(folder.path / "promises.csv", _plans_table(folder.scenario, points, outcomes))
 
 
-def _noise_table(trial: Trial, front: Front, runner: MonteCarlo) -> pd.DataFrame:
+def _noise_table(trial: Trial, points: Sequence[Point], runner: MonteCarlo) -> pd.DataFrame:
     folder, scales = runner.folder, sorted({1.0, *map(float, trial.scales)})
-    count = min(max(math.ceil(trial.count / 4), 30), trial.count)
+    count = trial.side_count
     futures = {one: stretched(trial.futures[:count], folder.scenario, one) for one in scales} | {
         1: trial.futures
     }
@@ -161,9 +215,10 @@ def _noise_table(trial: Trial, front: Front, runner: MonteCarlo) -> pd.DataFrame
         own = trial.arm(folder, point, name, "--set", f"uncertainty.scale={whole}", scale=whole)
         return replace(own, futures=futures[scale])
 
-    grid = [(point, scale) for point in front for scale in scales]
+    grid = [(point, scale) for point in points for scale in scales]
     outcomes = runner.run(
-        [arm(*one) for one in grid], [count if scale else min(count, 2) for _, scale in grid]
+        [arm(*one) for one in grid],
+        [count if scale or trial.extensions else min(count, 2) for _, scale in grid],
     )
     return pd.DataFrame(
         {
@@ -232,32 +287,43 @@ def _fresh_table(trial: Trial, chosen: Point, cheapest: Point, runner: MonteCarl
     return pd.concat([table, pd.DataFrame(versus).rename(columns=names)], axis=1)
 
 
+def _explained(trial: Trial, point: Point, runner: MonteCarlo) -> dict[str, pd.DataFrame]:
+    """The tables of a plan that was asked about."""
+    base = trial.arm(runner.folder, point, "base")
+    save_examples(runner.store, [], point.plan)
+    count = trial.count if trial.policy in KEEP_TO_THE_PLAN else trial.side_count
+    return {
+        "links": links_table(runner, base, trial.count),
+        "sources": sources_table(runner, base, count),
+    }
+
+
 def try_plans(
-    folder: Folder, front: Front, trial: Trial, workers: Workers, progress: Progress | None = None
+    folder: Folder, trial: Trial, workers: Workers, progress: Progress | None = None
 ) -> Robustness:
     """Run what the folder lacks, and write the tables."""
+    points = trial.points(folder, workers.jobs)
     runner = MonteCarlo(folder, "robustness", workers, progress, trial.metrics)
     plain = MonteCarlo(folder, "robustness", workers, progress) if trial.metrics else runner
-    outcomes = runner.run([trial.arm(folder, point, "base") for point in front], trial.count)
-    plans = _plans_table(folder.scenario, front.points, outcomes)
+    outcomes = runner.run([trial.arm(folder, point, "base") for point in points], trial.count)
+    plans = _plans_table(folder.scenario, points, outcomes)
     best = int(plans["mean_score"].to_numpy().argmin())
     plans["recommended"] = plans.index == best
-    cheapest = replace(
-        trial.arm(folder, front.cheapest, ""), name=front.cheapest.name, is_quick=False
-    )
-    result = Robustness(
-        plans,
-        _noise_table(trial, front, plain),
-        _knock_on_table(trial, front.points[best], outcomes[best], plain),
-        _fresh_table(trial, front.points[best], front.cheapest, runner),
-        steadiness_table(runner, cheapest, trial.grid, trial.count),
-    )
-    for name in ("noise", "knock_on", "recommendation"):
-        write_frame(folder.path / f"{name}.csv", getattr(result, name))
-    if len(result.steadiness):
-        write_frame(folder.path / "steadiness.csv", result.steadiness)
+    cheapest = next((one for one in points if "cheapest" in one.pick), points[0])
+    base = replace(trial.arm(folder, cheapest, ""), name=cheapest.name, is_quick=False)
+    tables = {
+        "noise": _noise_table(trial, points, plain),
+        "knock_on": _knock_on_table(trial, points[best], outcomes[best], plain),
+        "recommendation": _fresh_table(trial, points[best], cheapest, runner),
+    }
+    if len(steadiness := steadiness_table(runner, base, trial.grid, trial.count)):
+        tables["steadiness"] = steadiness
+    if trial.plan is not None:
+        tables |= _explained(trial, cheapest, plain)
+    for name, table in tables.items():
+        write_frame(folder.path / f"{name}.csv", table)
     write_frame(folder.path / "robustness.csv", plans)
-    return result
+    return Robustness(plans, **tables)
 
 
 @noting_reads()
@@ -276,19 +342,33 @@ def robustness(
     metrics: Metrics | None = None,
     buffers: Sequence[float] = BUFFERS,
     weights: Sequence[float] = WEIGHTS,
+    plan: Plan | str | None = None,
+    extensions: Sequence[ExtensionChoice] = (),
 ) -> Robustness:
     """Follow every plan of the front by a policy, in 200 futures, and with `scales` of the noise.
 
     It then tries even `buffers`, those chosen at some stability `weights`, and replanning.
-    `futures` and `metrics` are as for `compare`.
+    Given a `plan`, or its name in the front, it tries that alone, and says which of its links bind
+    and which noise matters most. `futures`, `metrics` and `extensions` are as for `compare`.
     """
     require_scenario(scenario, "a search")
+    if not isinstance(plan, Plan | str | None):
+        raise TypeError(
+            "robustness takes a Plan, such as front.cheapest.plan, or a name in the front"
+        )
     trial = Trial(
-        replications, scales, policy, futures_of(futures, scenario), metrics, Grid(buffers, weights)
+        replications,
+        scales,
+        policy,
+        futures_of(futures, scenario),
+        metrics,
+        Grid(buffers, weights),
+        listed_extensions(extensions),
+        plan,
     )
     parts = trial.parts(scenario, Search(), seed)
     options = RunOptions(seed=seed, jobs=jobs, scheduler=scheduler, out=out, force=force)
     with options.start(scenario, parts) as (folder, workers):
-        result = try_plans(folder, folder_front(folder, workers.jobs), trial, workers)
+        result = try_plans(folder, trial, workers)
         refresh_the_report(folder)
         return result

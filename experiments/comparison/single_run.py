@@ -4,7 +4,7 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from experiments.comparison.kept_runs import Example, save_examples
-from experiments.running.fingerprint import policy_identity
+from experiments.running.fingerprint import extensions_identity, policy_identity
 from experiments.running.fronts import (
     Search,
     compile_for_runs,
@@ -24,6 +24,7 @@ from scenarios.futures import editions_in
 from scenarios.schedule.news import all_news
 from sim import Run
 from sim.followable import require_followable
+from sim.quay.extensions import ExtensionChoice
 from sim.simulator import POLICIES, Simulator, is_given_a_plan
 
 
@@ -36,6 +37,8 @@ class SingleRun:
     plan: Plan | str
     future: Future
     replication: int
+    sample: int = 0
+    extensions: tuple[ExtensionChoice, ...] = ()
 
     @property
     def _needs_a_plan(self) -> bool:
@@ -48,7 +51,7 @@ class SingleRun:
             "own_code": self.policy not in POLICIES,
             "plan": plan_identity(self.plan),
             "future": digest(asdict(self.future)),
-        }
+        } | extensions_identity(self.extensions)
         require_a_planner(self.scenario, [self.policy])
         warn_of_idle_plan(self.plan, [self.policy])
         if isinstance(self.plan, Plan):
@@ -64,7 +67,8 @@ class SingleRun:
         compile_for_runs(self.scenario, [self.policy], jobs, searches)
         if searches:
             plan = folder_front(folder, jobs)[str(self.plan)].plan
-        run = Simulator(self.scenario, self.policy, plan, folder.seed).run(self.future)
+        simulator = Simulator(self.scenario, self.policy, plan, folder.seed, self.extensions)
+        run = simulator.run(self.future, self.replication, self.sample)
         write_run(folder.path, run)
         if editions := editions_in(self.scenario, self.future):
             times, news = (one.as_of for one in editions), all_news(self.scenario.calls, editions)

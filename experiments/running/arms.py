@@ -1,13 +1,16 @@
 """What is run many times over, and what comes of it."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+import numpy as np
 from numpy.typing import NDArray
 
 from optimizer import Plan
 from scenarios import Future, Scenario, draw_future
+from sim import Run
+from sim.quay.extensions import ExtensionChoice
 from sim.simulator import PolicyChoice
 
 METRICS = (
@@ -51,6 +54,9 @@ class Arm:
     """The user's own, one for each replication."""
     is_quick: bool = False
     """Whether `sim.quick_runs` makes its runs. The metrics that those lack are NaN."""
+    extensions: tuple[ExtensionChoice, ...] = ()
+    measure: Callable[[Run], Mapping[str, float]] | None = None
+    """What to keep of each run in place of the extensions' records."""
 
     def future(self, seed: int, replication: int) -> Future:
         """That of one replication."""
@@ -74,7 +80,19 @@ class Outcomes(NamedTuple):
     replan_seconds: NDArray[Any]
     """The median of each replication's replans."""
     own: Mapping[str, NDArray[Any]] | None = None
-    """The user's metrics, which are not stored."""
+    """The user's metrics. Only those that extensions record are stored."""
 
 
 STORED = Outcomes._fields[:-1]
+
+
+def by_name(rows: Sequence[Mapping[str, float]]) -> dict[str, NDArray[Any]]:
+    """Each run's records as columns. A name that a run lacks has the sum of no values, 0."""
+    names = sorted({name for row in rows for name in row})
+    return {name: np.array([row.get(name, 0.0) for row in rows]) for name in names}
+
+
+def with_names(outcomes: Outcomes, names: Iterable[str]) -> Outcomes:
+    """The same outcomes, with a column of records for each of these names."""
+    own, nothing = outcomes.own or {}, np.zeros(len(outcomes.replications))
+    return outcomes._replace(own={name: own.get(name, nothing) for name in names})

@@ -4,23 +4,27 @@ import functools
 import pickle
 import statistics
 import sys
-import sysconfig
 from collections.abc import Generator, Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from importlib import metadata
-from types import ModuleType
 from typing import Any, Protocol
 
 import cloudpickle
 import numpy as np
 
-from experiments.running.arms import METRICS, Arm, Outcomes
-from experiments.running.fingerprint import PACKAGES, code_version, resolved, users_planners
+from experiments.running.arms import METRICS, Arm, Outcomes, by_name
+from experiments.running.fingerprint import (
+    code_version,
+    is_users,
+    loaded_extensions,
+    resolved,
+    users_planners,
+)
 from experiments.running.measuring import packed
 from experiments.running.messages import filtered
 from optimizer.model.users_code import SENT, name_of
-from scenarios import Future, InputError
+from scenarios import InputError
 from sim import PolicyError, Run
 from sim.followable import at_real_berths
 from sim.quick_runs import QuickRun, quick_runs
@@ -52,38 +56,33 @@ class Replications:
     @functools.cached_property
     def simulator(self) -> Simulator:
         """Set up once, for all the batches that one process runs."""
-        return Simulator(self.arm.scenario, self.arm.policy, self.arm.plan, self.seed)
+        arm = self.arm
+        return Simulator(arm.scenario, arm.policy, arm.plan, self.seed, arm.extensions)
 
-    def simulated(self, future: Future) -> Run:
+    def simulated(self, replication: int) -> Run:
         """Where a future has ships at other berths, the plan is mended for it, as for actuals."""
+        arm, future = self.arm, self.arm.future(self.seed, replication)
         if not future.berth:
-            return self.simulator.run(future)
+            return self.simulator.run(future, replication, arm.sample)
         with filtered(lambda _: False):
-            scenario, plan = at_real_berths(self.arm.scenario, self.arm.plan, future)
-        return Simulator(scenario, self.arm.policy, plan, self.seed).run(future)
+            scenario, plan = at_real_berths(arm.scenario, arm.plan, future)
+        simulator = Simulator(scenario, arm.policy, plan, self.seed, arm.extensions)
+        return simulator.run(future, replication, arm.sample)
 
     def loaded(self) -> tuple["Replications", dict[str, Any]]:
-        """With its policy, and any planner that the policy calls on."""
-        arm = replace(self.arm, policy=resolved(self.arm.policy))
+        """With its policy and extensions, and any planner that the policy calls on."""
+        extensions = loaded_extensions(self.arm.extensions)
+        arm = replace(
+            self.arm, policy=resolved(self.arm.policy), extensions=tuple(extensions.values())
+        )
         planners = users_planners(arm.policy, arm.scenario)
-        return Replications(arm, self.seed, planners, self.keeps_runs), {
-            name_of(self.arm.policy): arm.policy,
-            **planners,
-        }
+        code = {name_of(self.arm.policy): arm.policy, **planners, **extensions}
+        return Replications(arm, self.seed, planners, self.keeps_runs), code
 
     def run(self, numbers: list[int]) -> tuple[Outcomes, dict[int, str], bytes]:
         """The outcomes of the replications that ran, the others' errors, and any runs in full."""
         SENT.update(self.planners)
         return _replicate(self, numbers)
-
-
-def _is_users(module: ModuleType) -> bool:
-    """Whether a module is the user's own: neither Python's, an installed library, nor quaysim."""
-    name, source = module.__name__.partition(".")[0], getattr(module, "__file__", None) or ""
-    if name in sys.stdlib_module_names or name in PACKAGES:
-        return False
-    libraries = tuple(sysconfig.get_path(kind) for kind in ("stdlib", "purelib", "platlib"))
-    return name == "__main__" or not source.startswith(libraries)
 
 
 def _release() -> str:
@@ -104,7 +103,7 @@ class Parcel:
         inner = (getattr(one, "func", None) or getattr(one, "agent", one) for one in code.values())
         modules = {sys.modules.get(getattr(one, "__module__", "")) for one in inner}
         with ExitStack() as stack:
-            for module in filter(_is_users, filter(None, modules)):
+            for module in filter(is_users, filter(None, modules)):
                 cloudpickle.register_pickle_by_value(module)
                 stack.callback(cloudpickle.unregister_pickle_by_value, module)
             try:
@@ -147,9 +146,10 @@ def _replicate(
 ) -> tuple[Outcomes, dict[int, str], bytes]:
     arm, runs = errand.arm, dict[int, Run]()
     done, metrics, stays, late, seconds = [], [], [], [], []
+    own: list[Mapping[str, float]] = []
     failures: dict[int, str] = {}
     quick: dict[int, QuickRun | None] = {}
-    if arm.is_quick and arm.plan and not errand.keeps_runs:
+    if arm.is_quick and arm.plan and not (errand.keeps_runs or arm.extensions):
         futures = [arm.future(errand.seed, replication) for replication in replications]
         quick = dict(zip(replications, quick_runs(arm.scenario, arm.plan, futures), strict=True))
     for replication in replications:
@@ -160,9 +160,8 @@ def _replicate(
             late.append(found.late.tolist())
             seconds.append(np.nan)
             continue
-        future = arm.future(errand.seed, replication)
         try:
-            run = errand.simulated(future)
+            run = errand.simulated(replication)
         except Exception as error:  # A user's policy can fail in any way.
             failures[replication] = (
                 str(error) if isinstance(error, PolicyError) else f"{type(error).__name__}: {error}"
@@ -175,6 +174,7 @@ def _replicate(
         if errand.keeps_runs:
             runs[replication] = run
         metrics.append([totals[name] for name in METRICS])
+        own.append(arm.measure(run) if arm.measure else run.own_metrics(arm.warmup))
         came = {visit.vessel: visit for visit in run.visits}
         visits = list(map(came.get, arm.scenario.in_the_end.call))
         stays.append([visit.departure - visit.arrival if visit else np.nan for visit in visits])
@@ -188,4 +188,8 @@ def _replicate(
         np.array(stays, np.float32),
         np.array(late, np.float32),
     )
-    return Outcomes(*arrays, np.array(seconds)), failures, packed(runs) if runs else b""
+    return (
+        Outcomes(*arrays, np.array(seconds), by_name(own)),
+        failures,
+        packed(runs) if runs else b"",
+    )

@@ -1,6 +1,6 @@
 """Which stored results may be used again.
 
-There is one rule: what a user's own policy or planner made is never reused, since nothing can tell
+There is one rule: what a user's own code made is never reused, since nothing can tell
 all that it reads. What quaysim's own made is reused if quaysim's source is the same.
 """
 
@@ -8,16 +8,20 @@ import functools
 import hashlib
 import inspect
 import json
+import sys
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 from experiments.storage.digests import digest
 from optimizer import ALGORITHMS, Algorithm
+from optimizer.model.blame import LIBRARIES
 from optimizer.model.users_code import find_planner, name_of
 from scenarios import Scenario
+from sim.quay.extensions import Extension, ExtensionChoice, load_extension
 from sim.simulator import POLICIES, PolicyChoice, import_policy
 
 PACKAGES = ("scenarios", "optimizer", "sim", "experiments")
@@ -27,6 +31,23 @@ PACKAGES = ("scenarios", "optimizer", "sim", "experiments")
 def resolved(policy: PolicyChoice) -> Any:
     """The policy, with `module:Class` loaded."""
     return import_policy(policy) if isinstance(policy, str) and policy not in POLICIES else policy
+
+
+def is_users(module: ModuleType) -> bool:
+    """Whether a module is the user's own: neither Python's, an installed library, nor quaysim."""
+    name, source = module.__name__.partition(".")[0], getattr(module, "__file__", None) or ""
+    if name in sys.stdlib_module_names or name in PACKAGES:
+        return False
+    return name == "__main__" or not source.startswith(LIBRARIES)
+
+
+def loaded_extensions(extensions: Sequence[ExtensionChoice]) -> dict[str, Extension]:
+    """By name. Of several that have one name, the later are numbered."""
+    loaded: dict[str, Extension] = {}
+    for number, one in enumerate(extensions, 1):
+        name = name_of(one)
+        loaded[f"{name} {number}" if name in loaded else name] = load_extension(one)
+    return loaded
 
 
 def users_planners(policy: PolicyChoice, scenario: Scenario) -> dict[str, Any]:
@@ -66,6 +87,12 @@ def policy_identity(policy: PolicyChoice) -> str:
     return str(policy) if policy in POLICIES else f"{name_of(policy)} {_edition(resolved(policy))}"
 
 
+def extensions_identity(extensions: Sequence[ExtensionChoice]) -> dict[str, Any]:
+    """What they add to a folder's part."""
+    names = [f"{name} {_edition(one)}" for name, one in loaded_extensions(extensions).items()]
+    return {"extensions": names, "own_code": True} if names else {}
+
+
 def planner_edition(algorithm: Algorithm) -> str:
     """That of a user's planner; "" for one that is built in."""
     found = find_planner(algorithm, ALGORITHMS)
@@ -86,6 +113,6 @@ def _own_code() -> str:
 def code_version(*used: Any) -> str:
     """What stored results must have been made with. For a user's code, it is new each time.
 
-    `used` are policies and planners: built-in names, or else loaded.
+    `used` are policies, planners and extensions: built-in names, or else loaded.
     """
     return _own_code() if all(isinstance(one, str) for one in used) else uuid.uuid4().hex

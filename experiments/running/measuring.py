@@ -15,7 +15,7 @@ from scenarios.errors import shown
 from scenarios.futures import as_it_came
 from scenarios.validation import parsed
 from sim import Run
-from sim.run import Replan, Visit
+from sim.run import Replan, Replans, Visit
 
 Metrics = Mapping[str, Callable[[Run], float]]
 
@@ -49,6 +49,7 @@ def packed(runs: Mapping[int, Run]) -> bytes:
             run._rows,
             run.places,
             run.announced,
+            run.recorded,
         )
         for number, run in runs.items()
     ]
@@ -73,8 +74,8 @@ class Measuring:
     runs: bytes
 
     def loaded(self) -> tuple["Measuring", dict[str, Any]]:
-        """Its policy is not run, and so need not travel."""
-        return replace(self, arm=replace(self.arm, policy="")), dict(self.metrics)
+        """Its policy and extensions are not run, and so need not travel."""
+        return replace(self, arm=replace(self.arm, policy="", extensions=())), dict(self.metrics)
 
     def _values(self, run: Run, number: int) -> list[float]:
         values = []
@@ -96,14 +97,18 @@ class Measuring:
     def run(self, numbers: Sequence[int]) -> dict[int, list[float]]:
         """Each metric's value, by replication."""
         found = {}
-        for number, visits, replans, events, rows, places, told in json.loads(
+        for number, visits, replans, events, rows, places, told, recorded in json.loads(
             zlib.decompress(self.runs)
         ):
             if number in numbers:
                 future = self.arm.future(self.seed, number)
-                records = parsed(tuple[Visit, ...], visits), parsed(tuple[Replan, ...], replans)
+                records = (
+                    parsed(tuple[Visit, ...], visits),
+                    Replans(parsed(tuple[Replan, ...], replans)),
+                )
                 announced = told and {name: Promise(*one) for name, one in told.items()}
                 real = as_it_came(self.arm.scenario, future)
                 run = Run(real, future, *records, events, list(map(tuple, rows)), places, announced)
+                run = replace(run, recorded=tuple(map(tuple, recorded)))
                 found[number] = self._values(run, number)
         return found

@@ -11,9 +11,14 @@ from typing import Any
 import numpy as np
 
 from experiments.intervals import precision_of
-from experiments.running.arms import METRICS, STORED, Arm, Outcomes
+from experiments.running.arms import METRICS, STORED, Arm, Outcomes, with_names
 from experiments.running.batch import Parcel, Replications
-from experiments.running.fingerprint import code_version, resolved, users_planners
+from experiments.running.fingerprint import (
+    code_version,
+    loaded_extensions,
+    resolved,
+    users_planners,
+)
 from experiments.running.fronts import compile_for_runs
 from experiments.running.measuring import Measuring, Metrics, is_whole
 from experiments.running.shell import as_typed
@@ -23,6 +28,8 @@ from experiments.storage.files import DECIMALS, csv_text, write_file
 from experiments.storage.folder import Folder
 from experiments.storage.names import FAILURES
 from optimizer.model.users_code import name_of
+from scenarios import InputError
+from scenarios.errors import shown
 
 Progress = Callable[[int, int], None]
 """Told the replications done and the replications wanted."""
@@ -40,7 +47,7 @@ _CALLS_A_BATCH = {
     "hindsight": 30,
 }
 """About half a second of work: little to lose, and much more than it takes to send."""
-_CALLS_A_QUICK_BATCH = 20_000
+_CALLS_A_QUICK_BATCH, _CALLS_AN_EXTENDED_BATCH = 20_000, 300
 _FIRST_LOOK = 30
 _RUNS = ".runs"
 
@@ -63,7 +70,12 @@ def _stored(folder: Path, with_runs: bool) -> list[Outcomes]:
         try:
             # Given a path, NumPy leaves a damaged file open, and Windows cannot remove it.
             with np.load(io.BytesIO(path.read_bytes())) as arrays:
-                batches.append(Outcomes(*(arrays[name] for name in STORED)))
+                own = (
+                    zip(arrays["names"].tolist(), arrays["own"], strict=True)
+                    if "own" in arrays
+                    else ()
+                )
+                batches.append(Outcomes(*(arrays[name] for name in STORED))._replace(own=dict(own)))
         except Exception:  # Damage shows as any of a dozen kinds of error.
             log.info("A stored batch is damaged, so its replications are run again.")
             path.unlink()
@@ -76,7 +88,10 @@ def _file(folder: Path, outcomes: Outcomes, suffix: str) -> Path:
 
 def _save(folder: Path, outcomes: Outcomes, runs: bytes) -> None:
     content = io.BytesIO()
-    np.savez(content, **dict(zip(STORED, outcomes, strict=False)))  # type: ignore[arg-type]
+    arrays: dict[str, Any] = dict(zip(STORED, outcomes, strict=False))
+    if outcomes.own:
+        arrays |= {"names": list(outcomes.own), "own": list(outcomes.own.values())}
+    np.savez(content, **arrays)
     if runs:
         write_file(_file(folder, outcomes, _RUNS), runs)
     write_file(_file(folder, outcomes, ".npz"), content.getvalue())
@@ -86,8 +101,14 @@ def _first(batches: Sequence[Outcomes], count: int) -> Outcomes:
     joined: list[Any] = [np.concatenate([getattr(one, name) for one in batches]) for name in STORED]
     rows = np.unique(joined[0], return_index=True)[1][:count]
     chosen = Outcomes(*(array[rows] for array in joined))
+    names = sorted({name for one in batches for name in one.own or ()})
+    each = [with_names(one, names).own or {} for one in batches]
+    own = {name: np.concatenate([one[name] for one in each])[rows] for name in names}
     # Statistics are then those of the numbers in replications.csv.
-    return chosen._replace(metrics=chosen.metrics.round(DECIMALS))
+    return chosen._replace(
+        metrics=chosen.metrics.round(DECIMALS),
+        own={name: column.round(DECIMALS) for name, column in own.items()},
+    )
 
 
 class MonteCarlo:
@@ -114,7 +135,9 @@ class MonteCarlo:
         if name not in self._homes:
             home = self._homes[name] = self.store / name
             planners = users_planners(arm.policy, arm.scenario).values()
-            stamp, version = home / "code.txt", code_version(resolved(arm.policy), *planners)
+            extensions = loaded_extensions(arm.extensions).values()
+            stamp = home / "code.txt"
+            version = code_version(resolved(arm.policy), *planners, *extensions)
             if not (stamp.is_file() and stamp.read_bytes() == version.encode()):
                 if stale := list(home.glob("*.npz")):
                     log.warning(
@@ -130,6 +153,8 @@ class MonteCarlo:
         calls = (
             _CALLS_A_QUICK_BATCH if arm.is_quick else _CALLS_A_BATCH.get(name_of(arm.policy), 300)
         )
+        if arm.extensions:
+            calls = min(calls, _CALLS_AN_EXTENDED_BATCH)
         spread = math.ceil(len(missing) * arms / (4 * self.workers.count))
         size = max(min(calls // len(arm.scenario.in_the_end.calls), spread), 1)
         return [missing[start : start + size] for start in range(0, len(missing), size)]
@@ -168,6 +193,12 @@ class MonteCarlo:
                 done += len(outcomes.replications)
                 self.progress(done, sum(wanted))
         found = [_first(batches, count) for batches, count in zip(held, wanted, strict=True)]
+        names = sorted({name for one in found for name in one.own or ()})
+        for name in self.metrics.keys() & names:
+            raise InputError(
+                f"an extension records {shown(name)}, so give your metric another name."
+            )
+        found = [with_names(one, names) for one in found]
         return self._measured(arms, held, found) if self.metrics else found
 
     def _measured(
@@ -191,17 +222,21 @@ class MonteCarlo:
                 values[owners[task]] |= own
         tables = (np.array([own[at] for at in sorted(own)]).round(DECIMALS) for own in values)
         return [
-            one._replace(own=dict(zip(self.metrics, table.T, strict=True)))
+            one._replace(own={**(one.own or {}), **dict(zip(self.metrics, table.T, strict=True))})
             for one, table in zip(found, tables, strict=True)
         ]
 
     def _replay(self, arm: Arm, replication: int) -> str:
         manifest, seed = str(self.folder.path / "manifest.json"), self.folder.seed
+        more = ", extensions=extensions" if arm.extensions else ""
+        luck = f"seed={seed}, replication={replication}{more}"
         if arm.futures:
-            return f"simulate(scenario, policy, plan, future=futures[{replication}])"
-        if not isinstance(arm.policy, str):
-            return f"simulate(scenario, policy, plan, seed={seed}, replication={replication})"
-        words = ["quaysim", "simulate", manifest, "--policy", arm.policy, *arm.replay]
+            future = f"future=futures[{replication}]"
+            return f"simulate(scenario, policy, plan, {future}{f', {luck}' if more else ''})"
+        if not all(isinstance(one, str) for one in (arm.policy, *arm.extensions)):
+            return f"simulate(scenario, policy, plan, {luck})"
+        words = ["quaysim", "simulate", manifest, "--policy", str(arm.policy), *arm.replay]
+        words += [word for one in arm.extensions for word in ("--extension", str(one))]
         if arm.sample:
             words += ["--sample", str(arm.sample)]
         return as_typed([*words, "--seed", str(seed), "--replication", str(replication)])

@@ -21,6 +21,7 @@ SUMMARIES = (
     "store/comparison/examples.json",
     "store/comparison/departures.json",
     "store/comparison/replan_seconds.json",
+    "store/robustness/examples.json",
     "store/simulation/examples.json",
     "store/replan/replan.json",
     "store/backtest/backtest.json",

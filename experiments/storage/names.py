@@ -28,7 +28,15 @@ TABLES = {
         "services",
     ),
     "promises": ("promises",),
-    "robustness": ("robustness", "noise", "knock_on", "recommendation", "steadiness"),
+    "robustness": (
+        "robustness",
+        "noise",
+        "knock_on",
+        "recommendation",
+        "steadiness",
+        "links",
+        "sources",
+    ),
     "simulation": ("trace", "vessels", "replans", "news"),
     "replan": ("changes", "news", "track_record"),
     "backtest": ("backtest", "policies"),
@@ -56,7 +64,7 @@ REPORT = re.compile(
     r"report\.html"
     r"|work_lists/crane-\d+\.csv"
     r"|figures/(front|convergence|noise|distributions|differences|lateness|steadiness|capacity"
-    r"|sweep-(score|cost|crane_moves|start_deviation)|(berths|cranes|forecasts|curves)-\d+"
+    r"|sweep-(score|cost|crane_moves|start_deviation)|(berths|cranes|links|forecasts|curves)-\d+"
     r"|backtest-(stays|sizes|months|alongside))\.(svg|png)"
 )
 

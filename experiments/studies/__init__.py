@@ -26,6 +26,7 @@ class Experiment:
     warmup: float | None = None
     plan: str | None = None
     seed: int | None = None
+    extensions: list[str] | None = None
 
 
 def _dotted(table: Any, prefix: str = "") -> Any:
