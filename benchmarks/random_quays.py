@@ -9,6 +9,7 @@ import pandas as pd
 from scenarios import InputError, Scenario, load_scenario
 from scenarios.schedule.call import moved
 from scenarios.schedule.news import Edition
+from scenarios.schedule.stowage import apportioned
 
 _MOST_DRAWS = 100
 _AS_FITTED = {
@@ -211,6 +212,33 @@ def random_series(scenario: Scenario, seed: int) -> Scenario:
         listed |= {call.vessel: call for call in revised}
         editions.append(Edition(as_of, tuple(revised), tuple(dropped)))
     return replace(scenario, editions=tuple(editions))
+
+
+def random_bays(draw: random.Random, moves: int, places: int) -> list[dict[str, int]]:
+    """A ship's moves in stowage bays, some of them heavy and some empty."""
+    bays = [2 + 4 * place + draw.choice([0, 0, 0, -1, 1]) for place in range(places)]
+    weights = [draw.expovariate(1) * draw.choice([0, 1, 1, 1, 3]) for _ in range(2 * places)]
+    shares = apportioned([weights[0] + 1e-3, *weights[1:]], moves)
+    return [
+        {"bay": bay, "discharge": shares[2 * at], "load": shares[2 * at + 1]}
+        for at, bay in enumerate(bays)
+    ]
+
+
+def with_random_bays(scenario: Scenario, seed: int, places: int | None = None) -> Scenario:
+    """Most of a quay's ships get up to 24 bays; or all of them get so many `places`."""
+    draw = random.Random(f"bays {seed}")
+    rows = [
+        {"vessel": call.vessel} | row
+        for at, call in enumerate(scenario.calls)
+        if places or not at or draw.random() < 0.8
+        for row in random_bays(draw, round(call.workload), places or draw.randint(1, 24))
+    ]
+    rules = {
+        "quay.safety_bays": draw.choice([0, 1, 1, 2]),
+        "quay.bay_minutes": draw.choice([0, 2, 5]),
+    }
+    return load_scenario(scenario, {"bays": pd.DataFrame(rows)} | ({} if places else rules))
 
 
 def random_week(seed: int) -> Scenario:

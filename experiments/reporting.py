@@ -16,6 +16,8 @@ from experiments.replanning.files import Replanned, load_replanned
 from experiments.replanning.old_plans import load_known
 from experiments.replanning.page import replan_report
 from experiments.report.rendering import Report
+from experiments.splits.files import load_split
+from experiments.splits.page import split_report
 from experiments.storage.damage import require_sound
 from experiments.storage.folder import export_workbook, locked, reported_from
 from experiments.storage.manifest import read_manifest, write_manifest
@@ -33,6 +35,8 @@ def _report(path: Path) -> Report:
         return benchmark_report(path, contest)
     if studied := load_capacity(path):
         return capacity_report(path, studied)
+    if split := load_split(path):
+        return split_report(path, split)
     return comparison_report(path)
 
 

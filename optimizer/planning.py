@@ -129,6 +129,25 @@ def _users(algorithm: Algorithm, situation: Situation, budget: Budget, seed: int
     ]
 
 
+def _by_bay(situation: Situation, points: list[Point]) -> list[Point]:
+    """Each plan, with the time that its ships' bays need. One that cannot have that is left out."""
+    from optimizer.control.bays import fitted
+
+    scenario, legal, refusals = situation.scenario, [], []
+    for point in points:
+        try:
+            plan = fitted(situation, point.plan)
+        except InputError as error:
+            refusals.append(error)
+            continue
+        new = Point.of(scenario, plan, point.bound)
+        objective = new.cost + point.objective - point.cost
+        legal.append(Point.of(scenario, plan, point.bound, objective))
+    if not legal:
+        raise refusals[0]
+    return legal
+
+
 def _within_the_horizon(scenario: Scenario, points: list[Point]) -> list[Point]:
     horizon = scenario.planning.horizon_hours
     if horizon is None:
@@ -254,6 +273,8 @@ def optimize(
         best = layers(found, lambda point: (point.cost, point.crane_moves))[0]
         budget.note((point.cost, point.crane_moves) for point in best)
     name = name_of(algorithm)
+    if algorithm != "exact" and any(call.bays for call in scenario.calls):
+        found = _by_bay(situation, found)
     found = _within_the_horizon(scenario, found)
     points = layers(found, lambda point: (point.objective, point.crane_moves))[0]
     points = {"both": points, "time": points[-1:], "moves": points[:1]}[goal]

@@ -24,6 +24,7 @@ from scenarios.reading.tables.daily_files import are_files
 from scenarios.reading.tables.fields import AS_OF, CALL_FIELDS, OPTIONAL_FIELDS
 from scenarios.reading.tables.typed_times import hours_of
 from scenarios.reading.tables.workloads import Unit
+from scenarios.settings.bays import ASKED_LATER, bay_reading, with_their_bays
 from scenarios.settings.calls import (
     RATE_FOR_LIFTS,
     asked_fields,
@@ -48,7 +49,7 @@ from scenarios.validation import as_table, build, check_keys, is_off, with_overr
 
 _BUILT_IN = Path(__file__).parent / "builtin"
 _SECTIONS = {"quay": Quay, "planning": Planning, "control": Control}
-_READING = ("calls", "origin", "columns", "input", "vessels")
+_READING = ("calls", "origin", "columns", "input", "vessels", "bays", "bay_table")
 _KEYS = ("name", *_READING, *_SECTIONS, "uncertainty", "fit", "editions")
 
 
@@ -99,6 +100,8 @@ def _file_settings(source: str | os.PathLike[str]) -> tuple[dict[str, Any], str]
 
     if are_files(calls := settings.get("calls", ())):
         settings["calls"] = beside(calls) if isinstance(calls, str) else list(map(beside, calls))
+    if isinstance(bays := settings.get("bays"), str) and not is_off(bays):
+        settings["bays"] = beside(bays)
     return settings, str(source)
 
 
@@ -180,6 +183,12 @@ def load_scenario(
     return _load(source, overrides)
 
 
+def load_for_a_morning(source: Any, settings: Mapping[str, Any], cranes: int | None) -> Scenario:
+    """`load_scenario`, but its bays may be of later exports, so the record asks about them."""
+    overrides = {**({} if cranes is None else {"quay.cranes": cranes}), **settings}
+    return _load(source, overrides, {ASKED_LATER})
+
+
 def load_log(source: Any, settings: Mapping[str, Any], cranes: int | None) -> Scenario:
     """`load_scenario`, for calls that say when they really came and left."""
     overrides = {**({} if cranes is None else {"quay.cranes": cranes}), **settings}
@@ -256,6 +265,7 @@ def _read(source: Any, overrides: Mapping[str, Any], also: Set[str]) -> Scenario
         given = without_usual_errors(given)
     given = with_overrides(given | ({"editions": ()} if "calls" in overrides else {}), overrides)
     reading = {key: given[key] for key in _READING if given.get(key) is not None}
+    of_bays = bay_reading(given)
     if hasattr(given.get("calls"), "itertuples"):
         del reading["calls"]
     elif not are_files(given.get("calls")):
@@ -264,6 +274,8 @@ def _read(source: Any, overrides: Mapping[str, Any], also: Set[str]) -> Scenario
         }
         is_a_copy = isinstance(source, Scenario) and "calls" not in overrides
         reading = source.reading if is_a_copy else of_exports
+    if "bays" in given:
+        reading = {key: one for key, one in reading.items() if key != "bays"} | of_bays
     with _blaming(where):
         sections, table = _sections(given), as_table(given.get("quay", {}), "quay")
         check_keys(table, [field.name for field in dataclasses.fields(Quay)], "quay")
@@ -277,7 +289,7 @@ def _read(source: Any, overrides: Mapping[str, Any], also: Set[str]) -> Scenario
                 "editions are read from the table of calls. Set columns.as_of instead."
             )
         stored = stored_schedule(given, berths, overrides) if is_stored else None
-        asked = asked_fields(table, sections["planning"]) | set(also)
+        asked = asked_fields(table, sections["planning"]) | (set(also) - {ASKED_LATER})
         vessels = as_table(given.get("vessels", {}), "vessels")
         measured = {
             name for name, own in vessels.items() if "length" in as_table(own, f"vessels.{name}")
@@ -309,6 +321,8 @@ def _read(source: Any, overrides: Mapping[str, Any], also: Set[str]) -> Scenario
         schedule = schedule._replace(berths=schedule.berths or berths_for(table))
         schedule = with_own_settings(schedule, vessels)
         quay = build_quay(with_a_rate(table, schedule.unit), schedule.berths, schedule.clock)
+    schedule = with_their_bays(schedule, given, as_read.unit, ASKED_LATER in also)
+    with _blaming(where):
         schedule = schedule.with_each(quay.with_crane_limit)
         scenario = Scenario(
             str(given.get("name", "scenario")),

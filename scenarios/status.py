@@ -2,10 +2,11 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from scenarios.model import Scenario
 from scenarios.schedule.call import Call, rest_of
+from scenarios.schedule.stowage import Stowage
 
 STATUSES = ("expected", "waiting", "alongside", "gone")
 LEEWAY = 5 / 60
@@ -27,6 +28,12 @@ class Status(NamedTuple):
     """When a vessel that is alongside will have moored; or, with nothing remaining, have left."""
     pinned: bool | None = None
     """Whether one that is not alongside has to take that place."""
+    bays: Stowage | None = None
+    """Where the `remaining` work lies, once some of a call with bays is done."""
+
+    def in_short(self) -> tuple[Any, ...]:
+        """Its values, without `bays` if it has none. This identifies it in a result folder."""
+        return tuple(self) if self.bays else self[:-1]
 
     @property
     def is_to_do(self) -> bool:
@@ -35,7 +42,7 @@ class Status(NamedTuple):
 
     def as_gone(self) -> "Status":
         """The same call, once it has left or been cancelled."""
-        return self._replace(status="gone", remaining=0.0, until=None)
+        return self._replace(status="gone", remaining=0.0, until=None, bays=None)
 
 
 class Sighting(NamedTuple):
@@ -56,6 +63,17 @@ def on_its_way(call: Call) -> Status:
     return Status(call.vessel, "expected", call.arrival, call.berth, call.position, call.workload)
 
 
+def with_bays_left(scenario: Scenario, call: Call, bays: Stowage) -> Call:
+    """A call with only some bays left to do, and the hours that those allow."""
+    return scenario.quay.with_bay_hours(replace(rest_of(call, bays.workload), bays=bays))
+
+
+def _with_the_rest(scenario: Scenario, call: Call, status: Status) -> Call:
+    if not status.bays:
+        return rest_of(call, status.remaining)
+    return with_bays_left(scenario, call, status.bays.scaled_to(status.remaining))
+
+
 def call_as_it_stands(scenario: Scenario, status: Status, now: float) -> Call:
     """A call with the work that is left. One that is alongside is pinned where it lies."""
     call = scenario.call[status.vessel]
@@ -63,11 +81,11 @@ def call_as_it_stands(scenario: Scenario, status: Status, now: float) -> Call:
         call = replace(call, berth=status.berth, position=status.position, allowed=())
     if status.status != "alongside":
         if status.remaining < call.workload:  # It shares its berth with a ship that goes first.
-            call = rest_of(call, status.remaining)
+            call = _with_the_rest(scenario, call, status)
         return replace(call, arrival=status.arrival, pinned=call.pinned or bool(status.pinned))
     ready = now if status.until is None else status.until
     return replace(
-        rest_of(call, status.remaining),
+        _with_the_rest(scenario, call, status),
         arrival=min(status.arrival, ready - scenario.quay.mooring_hours),
         pinned=True,
         allowed=(),

@@ -122,7 +122,10 @@ class Draft:
         have_come = (
             one for one in told.values() if one.status == "expected" and one.arrival <= now
         )
-        return told | {one.vessel: one._replace(status="waiting") for one in have_come}
+        told |= {one.vessel: one._replace(status="waiting") for one in have_come}
+        if not any(call.bays for call in known.scenario.calls):
+            return told
+        return Present(now, self.plan, before.known, known, 0).past.with_bays(told)
 
     @cached_property
     def alongside(self) -> dict[str, Status]:

@@ -10,6 +10,7 @@ from experiments.board.stays import quayside
 from experiments.promises.promising import promise
 from experiments.replanning.settings import reached_by_settings
 from optimizer import Plan, Violation, check_plan
+from optimizer.control.bays import as_corrected, fitted, misfits_in
 from optimizer.control.evolving import Effort
 from optimizer.control.progress import check_from_the_middle, from_now
 from optimizer.control.reach import within_reach
@@ -72,6 +73,7 @@ def _situation(draft: Draft) -> Situation:
     ):
         reached = reached_by_settings(draft.since(draft).old, before.known.scenario)
         news |= left.call.keys() if reached is None else reached
+    situation = as_corrected(situation, draft.plan, news)
     return within_reach(situation, before.left, _order(before), news, change_price)
 
 
@@ -91,9 +93,8 @@ def still_serves(draft: Draft) -> bool:
         or quayside(draft).problems.keys() - quayside(draft).missed_pins.keys()
     ):
         return False
-    return all(one.as_planned for one in quayside(draft).stays.values()) and not faults(
-        draft, draft.plan
-    )
+    is_unmoved = all(one.as_planned for one in quayside(draft).stays.values())
+    return is_unmoved and not (faults(draft, draft.plan) or misfits_in(draft.left, draft.plan))
 
 
 def replanned(
@@ -106,6 +107,7 @@ def replanned(
     situation, left = _situation(draft), draft.left
     effort = Effort(evaluations, heat=_HEAT, go_on=go_on)
     plan = plan_of(left, *Replanning(situation, _order(draft.planned)).search(effort).plan)
+    plan = fitted(situation, plan)
     plan = plan if draft.now is None else from_now(situation, left, plan)
     if still_serves(draft):
         fewer_missed = pins_missed(draft.plan, draft.pins) - pins_missed(plan, draft.pins)

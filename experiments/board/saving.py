@@ -15,6 +15,7 @@ from experiments.storage.manifest import new_manifest, read_manifest, write_mani
 from experiments.storage.names import REPORT
 from experiments.storage.revision import revising
 from experiments.storage.scenario_file import settings_text
+from experiments.storage.splits import SPLIT
 from scenarios import InputError, Scenario
 from scenarios.limits import to_the_second
 from scenarios.morning.known import Known, copy_digest
@@ -97,7 +98,9 @@ def save(
         write_file(new / "scenario.toml", _scenario_text(draft.scenario, today))
         save_replanned(new, result)
         replan_report(new, result)
-        revision.outdated |= set(filter(REPORT.fullmatch, revision.written))
+        revision.outdated |= {
+            name for name in revision.written if REPORT.fullmatch(name) or name == SPLIT
+        }
         if wants_a_workbook(revision, draft.scenario):
             export_workbook(new)
         if is_stopped():

@@ -11,6 +11,7 @@ from scenarios import Scenario, load_scenario
 from scenarios.morning.known import Known, on_the_clock_of, with_calls
 from scenarios.status import Status
 from scenarios.storing import as_settings
+from scenarios.validation import parsed
 
 _NEVER_NEWS = ("name", "control", "fit", "date_order", "workload_unit", "assumed")
 """Nor is the uncertainty. These change no plan that has been made, so every draft has today's."""
@@ -45,7 +46,7 @@ def restored(data: Any, today: Scenario, before: Draft | None = None) -> Draft:
     known = as_of_today(Known(scenario, record_from(data["record"])), today)
     if before and data["plan"] is None:
         return before.knowing(known)
-    reported = None if data["reported"] is None else tuple(Status(*one) for one in data["reported"])
+    reported = parsed(tuple[Status, ...] | None, data["reported"])
     last_work = plan_from(data["last_work"]).activities
     plan = replace(plan_from(data["plan"]), reported=reported, last_work=last_work)
     draft = Draft(known, plan, checks=tuple(data["checks"]))

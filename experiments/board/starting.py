@@ -39,7 +39,9 @@ def _parts_of(opened: Draft | None) -> dict[str, Any]:
     if not opened:
         return {"board": {"plan": None}}
     plan = opened.plan
-    alongside = plan.reported and [one for one in plan.reported if one.status == "alongside"]
+    alongside = plan.reported and [
+        one.in_short() for one in plan.reported if one.status == "alongside"
+    ]
     return {"board": {"plan": digest([plan.in_full(), alongside])}}
 
 

@@ -43,8 +43,9 @@ def board(
     from experiments.board.server import Server
     from experiments.board.starting import board_folder, open_desk, spare_the_users_files
     from experiments.storage.folder import locked
+    from scenarios.loading import load_for_a_morning
 
-    scenario = opt.scenario_of(source, settings, cranes)
+    scenario = load_for_a_morning(source, opt.settings_of(settings), cranes)
     opened = open_plan(scenario, plan) if plan else None
     spare_the_users_files(out, plan)
     server = Server(port)

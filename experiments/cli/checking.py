@@ -150,7 +150,9 @@ def check(
     """
     from experiments.load import load_of, too_many_cranes
     from experiments.replanning.old_plans import in_force_for
+    from experiments.storage.splits import misfits_in_words
     from optimizer import check_plan, read_plan
+    from optimizer.control.bays import misfits_in
     from optimizer.control.progress import as_planned, check_from_the_middle
     from optimizer.model.plan import costs_of
     from scenarios import InputError
@@ -178,6 +180,8 @@ def check(
     else:
         broken = check_plan(real, rows, future) if rows else []
     costs = costs_of(scenario, rows) if rows and not (broken or future) else None
+    if rows and costs and (misfits := misfits_in(scenario, rows)):
+        logging.getLogger("quaysim").warning(misfits_in_words(list(misfits)))
     if json:
         verdict = (
             {"violations": broken, "costs": costs, "crane_moves": rows.crane_moves} if rows else {}

@@ -24,6 +24,7 @@ from experiments.cli import (
     montecarlo,
     plans,
     replanning,
+    splits,
     sweeps,
 )
 from experiments.cli.output import ToStandardError, say
@@ -66,6 +67,7 @@ for command in (
     sweeps.sweep,
     sweeps.study,
     board.board,
+    splits.split,
     capacities.capacity,
     montecarlo.report,
     inputs.init,

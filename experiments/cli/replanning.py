@@ -34,7 +34,7 @@ def replan(
     ] = None,
     schedule: Annotated[
         Path | None,
-        Option(metavar="FILE", help="Today's list of calls, or a carrier's schedule (DCSA OVS 3)."),
+        Option(metavar="FILE", help="Today's calls, a carrier's schedule (DCSA OVS 3), or bays."),
     ] = None,
     accept_schedule: Annotated[
         bool, Option("--accept-schedule", help="Take a list although it seems to be the wrong one.")
@@ -85,7 +85,7 @@ def replan(
     from experiments.storage.inputs import refuse_to_overwrite
     from experiments.storage.shift_book import SHIFT_BOOK, is_our_shift_book
     from experiments.storage.shifts import shift_starts
-    from scenarios import load_scenario
+    from scenarios.loading import load_for_a_morning
 
     opt.refuse_idle("--status-set", status_settings and not status, "needs --status FILE")
     opt.refuse_idle(
@@ -93,7 +93,7 @@ def replan(
         write_status and (out or shifts),
         "is for a new plan, and --write-status makes none",
     )
-    load = partial(load_scenario, source, cranes=cranes)
+    load = partial(load_for_a_morning, source, cranes=cranes)
     scenario, export = scenario_and_export(load, opt.settings_of(settings), plan, schedule)
     spare_the_old_folder(plan, out, export)
     told = Told(

@@ -22,7 +22,7 @@ _MOST_RUNS = 2000
 
 def try_a_finer_plan(runner: MonteCarlo, keeper: Arm, outcomes: Mapping[str, Outcomes]) -> None:
     """Write `finer_plan.csv`. Its two savings add up to that of `rolling` on the keeper."""
-    from optimizer.control.replanning import carried_over
+    from optimizer.control.carrying_over import carried_over
 
     assert keeper.plan
     scenario, path = keeper.scenario, runner.store / "finer-plan.csv"

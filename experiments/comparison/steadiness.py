@@ -48,7 +48,7 @@ def _planned(
 ) -> tuple[Plan, Path]:
     """A plan for these settings, by a short search from others. It is stored, and written out."""
     from optimizer.control.buffering import with_chosen_buffers
-    from optimizer.control.replanning import carried_over
+    from optimizer.control.carrying_over import carried_over
 
     store, given = runner.store / f"{name}.json", runner.folder.scenario.first_edition
     plan = plans[0]

@@ -18,6 +18,7 @@ _COUNTED = {
     "workload": "with a new workload",
     "due": "with a new due time",
     "berth": "with a new berth",
+    "bays": "with new bays",
 }
 
 
@@ -38,6 +39,8 @@ def _clause(scenario: Scenario, one: News) -> str:
     if one.kind == "berth":
         berths = (f"berth {name}" if name else "no berth" for name in (one.after, one.before))
         return "is listed for {}, not {}".format(*berths)
+    if one.kind == "bays":
+        return f"has {one.after}" if one.after else "has no bays now"
     before, after = (None if value is None else float(value) for value in (one.before, one.after))
     if after is None:
         expected = in_words(scenario, before or 0)

@@ -24,6 +24,7 @@ from scenarios.morning.known import Known, on_the_clock_of, with_stops
 from scenarios.schedule.entry import EXPORT, SETTINGS
 from scenarios.schedule.record import fingerprint
 from scenarios.status import Status
+from scenarios.validation import parsed
 
 PRESENT = "present"
 """The entry of a manifest whose search or runs went on from a replan."""
@@ -58,7 +59,7 @@ def old_plan(given: Any, scenario: Scenario) -> Plan | None:
 
 def _from_the_present(plan: Plan, present: dict[str, Any]) -> Plan:
     """A plan in which no crane does anything before the present, as a replan would have it."""
-    now, reported = present["now"], tuple(Status(*one) for one in present["reported"])
+    now, reported = present["now"], parsed(tuple[Status, ...], present["reported"])
     rows = (row for row in plan.activities if row.activity != "down" or row.end > now + 1e-5)
     cut = (row._replace(start=max(row.start, now), end=max(row.end, now)) for row in rows)
     return Plan(tuple(cut), reported)

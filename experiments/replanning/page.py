@@ -11,6 +11,7 @@ from experiments.replanning.files import Replanned
 from experiments.replanning.news import news_by_ship, worth_listing
 from experiments.report import assumptions
 from experiments.report.rendering import Report, hand_out, write_page
+from experiments.splits.section import bays_section
 from experiments.storage.timetable import timetable
 from optimizer.model.explanation import waits_for
 from scenarios import load_scenario
@@ -39,6 +40,7 @@ def replan_report(path: Path, result: Replanned) -> Report:
         news=news_by_ship(scenario, worth_listing(result._news or (), scenario.call)),
         changes=ship_by_ship(result),
         timetable=timetable(scenario, plan),
+        bays=bays_section(scenario, plan),
         waits=waits_for(scenario, plan),
         promised=result._departures,
         promised_under=policy_in_words(result._account.policy),

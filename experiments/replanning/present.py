@@ -221,7 +221,7 @@ class Present:
             warn_of_unplanned(past, statuses, {*given, *shown})
         return self._with(
             known=known,
-            statuses=with_new_etas(known.scenario, self.now, statuses),
+            statuses=with_new_etas(known.scenario, self.now, past.with_bays(statuses)),
             settled={
                 name: (expected[name], one)
                 for name, one in shown.items()
@@ -271,8 +271,10 @@ class Present:
 
     def parts(self) -> dict[str, Any]:
         """What identifies this replan in a folder."""
-        plan = None if self.is_first else digest([self.plan.in_full(), self.plan.reported])
-        return {"replan": {"now": self.now, "plan": plan, "status": digest(self.statuses)}}
+        reported = self.plan.reported and [one.in_short() for one in self.plan.reported]
+        plan = None if self.is_first else digest([self.plan.in_full(), reported])
+        statuses = {name: one.in_short() for name, one in self.statuses.items()}
+        return {"replan": {"now": self.now, "plan": plan, "status": digest(statuses)}}
 
 
 def taken_in(

@@ -33,7 +33,7 @@ _OF_THE_CONTROL = ("frozen_hours", "change_penalty", "place_change_penalty")
 _TIMED = ("outages", "closures", "tides", "gangs")
 _OF_THE_PACE = (
     *("cranes", "crane_rate", "interference", "crane_factors", "crane_intensity", "crane_reach"),
-    "mooring_minutes",
+    *("mooring_minutes", "safety_bays", "bay_minutes"),
 )
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from typing import Literal
 
 from scenarios import Quay, Scenario
-from scenarios.errors import listing
+from scenarios.errors import counted, listing
 from scenarios.model import Control
 from scenarios.noise.distributions import ASSUMED, SET_BY_USER
 from scenarios.noise.usual import MOORING_MINUTES, MOORING_SOURCE
@@ -121,6 +121,36 @@ def cranes_on_a_vessel(scenario: Scenario) -> str:
     return str(sized or quay.max_cranes_per_vessel)
 
 
+def _bay_rows(scenario: Scenario) -> list[Row]:
+    quay = scenario.quay
+    empty = f"{counted(quay.safety_bays, 'empty bay')}"
+    travel = f"{quay.bay_minutes:g} minutes"
+    return [
+        ("Between two cranes on a ship", empty, _source(scenario, "safety_bays")),
+        ("Travel from one bay to the next", travel, _source(scenario, "bay_minutes")),
+    ]
+
+
+def one_ships_rows(scenario: Scenario) -> list[Row]:
+    """What the crane split of a single ship rests on."""
+    stowage, rate = scenario.calls[0].bays, f"{scenario.quay.crane_rate:g} moves an hour"
+    assert stowage
+    starts = (
+        ("at the bays given", SET_BY_USER) if stowage.stands else ("where first needed", ASSUMED)
+    )
+    sharing = (
+        "one crane does all of a task, and a bay's tasks go in the order listed"
+        if stowage.is_whole
+        else "discharge comes before load, and two cranes may share a bay one after the other"
+    )
+    return [
+        ("Crane rate", rate, _source(scenario, "crane_rate")),
+        *_bay_rows(scenario),
+        ("Cranes begin", *starts),
+        ("Within a bay", sharing, ""),
+    ]
+
+
 def quay_rows(scenario: Scenario) -> list[Row]:
     """The quay's figures."""
     quay, rows = scenario.quay, []
@@ -147,6 +177,9 @@ def quay_rows(scenario: Scenario) -> list[Row]:
     if quay.changeovers:
         add("Set-up and travel", _CHANGEOVERS)
     add("Mooring and unmooring", f"{quay.mooring_minutes:g} minutes each", "mooring_minutes")
+    if stowed := [call.vessel for call in scenario.every_call if call.bays]:
+        add("Vessels with bays", listing(dict.fromkeys(stowed)))
+        rows += _bay_rows(scenario)
     told = "length mooring_minutes interference outages crane_factors crane_reach closures tides"
     others = {
         f"quay.{key}": [str(getattr(quay, key))]
@@ -223,7 +256,7 @@ def _call_rules(scenario: Scenario) -> dict[str, list[str]]:
         ],
         "Priorities": [f"{call.vessel} {call.priority:g}" for call in calls if call.priority != 1],
         "Vessels with their own hours_by_cranes": [
-            call.vessel for call in calls if call.hours_by_cranes
+            call.vessel for call in calls if call.hours_by_cranes and not call.bays
         ],
         "Vessels with their own weights": [
             call.vessel

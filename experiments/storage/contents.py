@@ -23,11 +23,12 @@ from experiments.storage.names import (
     names_in,
 )
 from experiments.storage.shift_book import SHIFT_BOOK, is_our_shift_book
+from experiments.storage.splits import SPLIT, is_our_split
 from experiments.storage.timetable import TIMETABLE, is_our_timetable
 from experiments.storage.workbook import WORKBOOK, is_our_workbook
 from scenarios import InputError
 
-HANDOUTS = (TIMETABLE, SHIFT_BOOK, WORKBOOK)
+HANDOUTS = (TIMETABLE, SHIFT_BOOK, WORKBOOK, SPLIT)
 """Planners' own files may well have these names. Such a file stays, and ours is not written."""
 
 _ALWAYS_WRITTEN = (
@@ -67,6 +68,8 @@ def _by_their_names(folder: Path, manifest: Mapping[str, Any]) -> Checksums:
         ours.append(WORKBOOK)
     if is_our_timetable(folder):
         ours.append(TIMETABLE)
+    if is_our_split(folder):
+        ours.append(SPLIT)
     if is_our_shift_book(folder):
         ours.append(SHIFT_BOOK)
     found: Checksums = dict.fromkeys([*stored, *(name for name in ours if name in names)])

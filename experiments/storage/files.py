@@ -34,6 +34,7 @@ NAMES = (
     "waits_for",
     "service",
     "window",
+    "task",
 )
 
 Stored = TypeVar("Stored")

@@ -46,6 +46,7 @@ from experiments.storage.plans import is_a_plan, load_front
 from experiments.storage.records import write_record
 from experiments.storage.revision import Revision, discard, revising
 from experiments.storage.shift_book import SHIFT_BOOK
+from experiments.storage.splits import SPLIT
 from experiments.storage.timetable import TIMETABLE
 from experiments.storage.workbook import WORKBOOK, write_workbook
 from scenarios import InputError, Scenario
@@ -232,6 +233,8 @@ class Folder(Revision):
                 self._carry_its_store(part)
         if TIMETABLE in self.written.keys() - self.outdated and not self.is_changed(TIMETABLE):
             self.carry([TIMETABLE])
+        if SPLIT in self.written.keys() - self.outdated and not self.is_changed(SPLIT):
+            self.carry([SPLIT])
         self.save_manifest()
 
     def _outdate_all_but(self, parts: Collection[str]) -> None:
@@ -246,7 +249,7 @@ class Folder(Revision):
         self.outdated |= {
             name
             for name in self.written
-            if REPORT.fullmatch(name) or name in (TIMETABLE, SHIFT_BOOK)
+            if REPORT.fullmatch(name) or name in (TIMETABLE, SHIFT_BOOK, SPLIT)
         }
 
     @property

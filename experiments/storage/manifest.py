@@ -19,7 +19,7 @@ from scenarios.schedule.call import SHOWN_TIMES
 from scenarios.storing import FORMAT_VERSION, as_settings
 from scenarios.validation import parsed
 
-ALONE = ("replan", "backtest", "benchmark", "capacity", "board")
+ALONE = ("replan", "backtest", "benchmark", "capacity", "board", "split")
 """The parts that have a report or a page of their own, and so share their folder with no other."""
 _PACKAGES = ("quaysim", "simpy", "numpy", "numba", "scipy", "pandas")
 

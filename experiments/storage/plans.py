@@ -1,5 +1,6 @@
 """Fronts, plans and runs as files."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -12,10 +13,13 @@ from experiments.storage.files import (
     write_frame,
     write_stored,
 )
+from experiments.storage.splits import bays_within
 from optimizer import Activity, Front, Plan, Point, read_plan
+from optimizer.control.bays import splits_of
 from optimizer.model.budget import Progress
 from optimizer.model.front import with_picks
 from scenarios import InputError, Scenario, load_scenario
+from scenarios.schedule.stowage import BayWork
 from scenarios.storing import as_settings
 from scenarios.validation import parsed
 from sim import Run
@@ -41,17 +45,30 @@ def is_a_plan(path: Path, scenario: Scenario) -> bool:
     return len({row.crane for row in plan.activities}) == scenario.quay.cranes
 
 
+def _by_bay(scenario: Scenario, plan: Plan) -> dict[Activity, tuple[BayWork, ...]]:
+    """The parts of the splits that the plan's rows of work stand for."""
+    spells, parts = plan.spells(), dict[Activity, tuple[BayWork, ...]]()
+    for name, split in splits_of(scenario, plan).rows.items():
+        parts.update(zip(spells[name], bays_within(split, spells[name]), strict=True))
+    return parts
+
+
 def write_work_lists(folder: Path, scenario: Scenario, plan: Plan) -> None:
-    """One file for each crane, with what it is to do in order."""
+    """One file for each crane, with what it is to do in order. Each task of a bay is a step."""
     fields, table = plan.table()
-    names_berths = scenario.quay.names_berths
-    for crane in range(1, scenario.quay.cranes + 1):
-        own = [row for row in table if row[0] == crane]
-        rows = [
-            (step, *row[1:3], row[3] if names_berths else "", *row[4:], row[5] - row[4])
-            for step, row in enumerate(own, 1)
+    names_berths, by_bay = scenario.quay.names_berths, _by_bay(scenario, plan)
+    of_bays = ("bay", "task", "moves") if by_bay else ()
+    steps: dict[int, list[tuple[Any, ...]]] = defaultdict(list)
+    for activity, row in zip(plan.activities, table, strict=True):
+        parts: list[tuple[Any, ...]] = [
+            (one.start, one.end, one.bay, one.task, one.moves) for one in by_bay.get(activity, ())
         ]
-        header = ("step", *fields[1:], "hours")
+        for start, end, *work in parts or [(*row[4:6], *[None] * len(of_bays))]:
+            where = *row[1:3], row[3] if names_berths else ""
+            steps[row[0]].append((*where, start, end, *row[6:], end - start, *work))
+    header = ("step", *fields[1:], "hours", *of_bays)
+    for crane in range(1, scenario.quay.cranes + 1):
+        rows = [(step, *row) for step, row in enumerate(steps[crane], 1)]
         write_file(
             folder / f"crane-{crane:02}.csv", timed_csv(scenario, header, rows, ("start", "end"))
         )

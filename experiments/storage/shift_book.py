@@ -5,7 +5,7 @@ import logging
 import math
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -172,23 +172,37 @@ def _idle_for(scenario: Scenario, row: Activity) -> str:
     return "Out of service" if broken else "Break"
 
 
+def _steps(scenario: Scenario, task: Task, names_bays: bool) -> Iterator[Row]:
+    """The cells of a task from its times on. On a ship with bays, it has a row for each."""
+
+    def cells(start: float, end: float, lifts: int | None) -> Row:
+        since, until = ((_minute(scenario, at) / 1440, "hh:mm") for at in (start, end))
+        return {"From": since, "To": until, "Lifts": lifts}
+
+    for one in task.bays:
+        yield cells(one.start, one.end, one.moves) | {"Bay": (one.bay, "00"), "Work": one.task}
+    if not task.bays:
+        blank = {"Bay": None, "Work": "stand by" if task.lifts == 0 else None}
+        yield cells(task.row.start, task.row.end, task.lifts) | (blank if names_bays else {})
+
+
 def _shift_sheet(book: _Book, span: tuple[float, float], tasks: Sequence[Task]) -> None:
-    scenario = book.scenario
+    scenario, names_bays = book.scenario, any(task.bays for task in tasks)
     day, (start, end) = _day(scenario, span[0]), (_clock(scenario, at) for at in span)
     remark = (
-        f"{sum(task.lifts or 0 for task in tasks):,} lifts, in the unit of the calls' workloads."
+        f"{sum(task.lifts or 0 for task in tasks):,} lifts, in the unit of the calls' workloads"
+        f"{', or in moves where a bay is named' if names_bays else ''}."
         f"\nGangs needed: {gangs_needed(tasks)}."
     )
     rows = [
         {
-            "Crane": row.crane,
-            "Ship": row.vessel or f"({_idle_for(scenario, row)})",
-            **_place(scenario, row.berth, row.position),
-            "From": (_minute(scenario, row.start) / 1440, "hh:mm"),
-            "To": (_minute(scenario, row.end) / 1440, "hh:mm"),
-            "Lifts": lifts,
+            "Crane": task.row.crane,
+            "Ship": task.row.vessel or f"({_idle_for(scenario, task.row)})",
+            **_place(scenario, task.row.berth, task.row.position),
+            **step,
         }
-        for row, lifts in tasks
+        for task in tasks
+        for step in _steps(scenario, task, names_bays)
     ]
     name = f"{day} {start.replace(':', '')}"
     book.sheet(name, f"{day}, {start} to {end}", remark, rows, group="Crane")

@@ -7,12 +7,15 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from experiments.storage.splits import bays_within
 from optimizer import Activity, Plan
+from optimizer.control.bays import splits_of
 from optimizer.model.plan import crews
 from scenarios import InputError, Scenario
 from scenarios.errors import shown
 from scenarios.quay.clock import LocalClock
 from scenarios.reading.tables.dates import clock_hours
+from scenarios.schedule.stowage import BayWork
 
 SHIFTS = (6.0, 14.0, 22.0)
 """The hours of the day at which shifts begin."""
@@ -23,6 +26,8 @@ class Task(NamedTuple):
 
     row: Activity
     lifts: int | None
+    bays: tuple[BayWork, ...] = ()
+    """On a ship with bays, where it does those lifts, in order."""
 
 
 def shift_starts(given: str | Sequence[str | float] | None) -> tuple[float, ...] | None:
@@ -76,6 +81,18 @@ def _lifts(scenario: Scenario, rows: Sequence[Activity]) -> list[int]:
     return [after - before for before, after in itertools.pairwise(totals)]
 
 
+def _tasks(
+    scenario: Scenario, rows: Sequence[Activity], split: Sequence[BayWork] | None
+) -> list[Task]:
+    """Those of one vessel's rows, or of the rows that are no work."""
+    if split:
+        parts = zip(rows, bays_within(split, rows), strict=True)
+        return [Task(row, sum(one.moves for one in bays), bays) for row, bays in parts]
+    if rows and rows[0].vessel:
+        return list(map(Task, rows, _lifts(scenario, rows)))
+    return [Task(row, None) for row in rows]
+
+
 def tasks_by_shift(
     scenario: Scenario, plan: Plan, starts: Sequence[float]
 ) -> dict[tuple[float, float], list[Task]]:
@@ -84,13 +101,14 @@ def tasks_by_shift(
     for row in plan.activities:
         by_vessel[row.vessel] += _pieces(row, edges) if row.activity != "stand" else []
     shifts: dict[tuple[float, float], list[Task]] = {span: [] for span in itertools.pairwise(edges)}
+    splits = splits_of(scenario, plan).rows
     for name, rows in by_vessel.items():
         rows.sort(key=lambda row: row.start)  # So that rounding evens out within each shift.
-        lifts: Sequence[int | None] = _lifts(scenario, rows) if name else [None] * len(rows)
-        for row, count in zip(rows, lifts, strict=True):
+        for task in _tasks(scenario, rows, splits.get(name)):
+            row = task.row
             at = min(bisect.bisect_right(edges, row.start + 1e-6), len(edges) - 1)
             if row.end > row.start or row.activity == "move":
-                shifts[edges[at - 1], edges[at]].append(Task(row, count))
+                shifts[edges[at - 1], edges[at]].append(task)
     return {
         span: sorted(tasks, key=lambda task: (task.row.crane, task.row.start, task.row.end))
         for span, tasks in shifts.items()

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from experiments.storage.files import read_stored, timed_csv, write_file
+from experiments.storage.splits import write_splits
 from optimizer import Plan
 from optimizer.model.explanation import waits_for
 from optimizer.model.plan import crews
@@ -67,7 +68,8 @@ def is_our_timetable(path: Path) -> bool:
 def write_timetable(
     path: Path, scenario: Scenario, plan: Plan, departures: Departures | None = None
 ) -> None:
-    """Write a folder's timetable."""
+    """Write a folder's timetable, and the crane splits that go with it."""
+    write_splits(path, scenario, plan)
     header, rows = timetable_table(scenario, plan, departures)
     times = ("arrival", "start", "finish", "departure", *(_TOLD if departures else ()))
     write_file(path / TIMETABLE, timed_csv(scenario, header, rows, times))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from optimizer.control.bays import fitted
 from optimizer.model.conversion import Candidate, plan_of, rows_of
 from optimizer.model.plan import Plan
 from optimizer.model.situation import Situation
@@ -13,4 +14,4 @@ def with_chosen_buffers(plans: Iterable[Plan], scenario: Scenario, seed: int) ->
     """The best plan found for a scenario with a `stability_weight`."""
     situation = Situation.at_start(scenario)
     starts = (Candidate(situation.jobs, rows_of(situation, plan)) for plan in plans)
-    return plan_of(scenario, *held_back(situation, starts, seed))
+    return fitted(situation, plan_of(scenario, *held_back(situation, starts, seed)))

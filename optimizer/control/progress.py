@@ -8,6 +8,7 @@ from functools import cached_property
 
 from optimizer.check.checking import violations_of
 from optimizer.check.violations import IllegalPlanError, Violation
+from optimizer.control.bays_left import OldSplits, with_their_bays
 from optimizer.control.standing import standing
 from optimizer.kernels.records import WORK, Array
 from optimizer.model.conversion import rows_of, track_cranes
@@ -83,7 +84,7 @@ class Progress:
         self.situation, broken = Situation.at_start(self.then), violations_of(self.then, plan)
         if broken := [one for one in broken if one.rule in _OF_THE_RAIL]:
             raise IllegalPlanError(broken)
-        self.spells = plan.spells()
+        self.spells, self._splits = plan.spells(), OldSplits(before, self.then, plan)
 
     @cached_property
     def places(self) -> dict[str, tuple[str, float | None]]:
@@ -104,11 +105,16 @@ class Progress:
     @cached_property
     def statuses(self) -> dict[str, Status]:
         """Each call that it knew, as the plan has it now."""
-        return standing(self.before, self.plan, self.now, self.at_start, self.at_start)
+        at_start = self.at_start
+        return standing(self.before, self.plan, self.now, at_start, at_start, self._splits)
 
     def given(self, told: Mapping[str, Status]) -> dict[str, Status]:
         """The same, if the calls stood otherwise at its start than it knew."""
-        return standing(self.scenario, self.plan, self.now, self.at_start, told)
+        return standing(self.scenario, self.plan, self.now, self.at_start, told, self._splits)
+
+    def with_bays(self, statuses: Mapping[str, Status]) -> dict[str, Status]:
+        """Each ship that is partly done gets the bays of the work that it is said to have left."""
+        return with_their_bays(statuses, self.scenario, self._splits)
 
     @cached_property
     def _rows(self) -> Array:

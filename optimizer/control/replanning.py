@@ -105,6 +105,11 @@ class Replanning:
         """The old plan's order, places and crews, or the best simple plan if those cannot be."""
         return self._candidate(self._kept if self._kept.cost < math.inf else self._legal_plans[0])
 
+    @property
+    def as_it_was(self) -> Candidate | None:
+        """Each vessel does just what the old plan has, for as long as it can, if that is legal."""
+        return self._candidate(self._faithful) if self._faithful.cost < math.inf else None
+
     def pushed_off(self) -> dict[str, float]:
         """The vessels that cannot do as the old plan has it, each with the hour when it goes."""
         decoder = self._decoder

@@ -9,6 +9,7 @@ import itertools
 import math
 from collections.abc import Mapping, Sequence
 
+from optimizer.control.bays_left import OldSplits
 from optimizer.model.plan import TOLERANCE, Activity, Plan
 from scenarios import Call, Scenario
 from scenarios.quay.windows import Window, after_open_hours, first_entry, hours_closed
@@ -23,7 +24,8 @@ def _not_come(told: Status, now: float) -> Status:
 
 
 class _Replay:
-    def __init__(self, scenario: Scenario, plan: Plan, now: float) -> None:
+    def __init__(self, scenario: Scenario, plan: Plan, now: float, splits: OldSplits) -> None:
+        self._splits = splits
         self.scenario, self.rules, self.now, self.spells = (
             scenario,
             scenario.rules,
@@ -107,6 +109,12 @@ class _Replay:
         # A plan works a ship to the end of a period, and until then its gangs are not spare.
         least = _A_TRACE if self.rules.gangs else 0.0
         left = 0.0 if is_done else max(round(told.remaining - done, 4), least)
+        is_as_planned = (told.remaining, told.bays) == (was.remaining, was.bays) and not is_done
+        if is_as_planned and (bays := self._splits.left_at(call, reached)):
+            left, there = (
+                max(bays.workload, least),
+                there._replace(bays=bays if bays.tasks else None),
+            )
         ends = (ready if ready > now + _INSTANT else None) if left else departure
         return there._replace(status="alongside", remaining=left, until=ends)
 
@@ -127,9 +135,10 @@ def standing(
     now: float,
     was: Mapping[str, Status],
     told: Mapping[str, Status],
+    splits: OldSplits,
 ) -> dict[str, Status]:
     """From how the calls stood when the plan began: as it `was` thought then, and as `told` now."""
-    replay = _Replay(scenario, plan, now)
+    replay = _Replay(scenario, plan, now, splits)
     worked = [one for name, one in told.items() if name in replay.spells and one.is_to_do]
     names = {one.vessel for one in worked}
     statuses = {name: replay.unplanned(one) for name, one in told.items() if name not in names}

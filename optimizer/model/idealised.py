@@ -99,11 +99,12 @@ def _as_in_the_paper(scenario: Scenario) -> tuple[Scenario, dict[str, bool]]:
 def _in_crane_periods(scenario: Scenario) -> tuple[Scenario, dict[str, bool]]:
     """For a model in which each crane adds as much work, and only a vessel's finish has a cost."""
     extras = {
-        "hours_by_cranes": any(call.hours_by_cranes for call in scenario.calls),
+        "hours_by_cranes": any(call.hours_by_cranes and not call.bays for call in scenario.calls),
+        "bays": any(call.bays for call in scenario.calls),
         "weights for waiting and handling": scenario.cost_unit != "hours",
     }
     calls = tuple(
-        replace(call, hours_by_cranes=(), waiting_weight=1, handling_weight=1)
+        replace(call, hours_by_cranes=(), bays=None, waiting_weight=1, handling_weight=1)
         for call in scenario.calls
     )
     return scenario.derived(calls=calls), extras

@@ -1,4 +1,4 @@
-"""Taking the morning's list into the record: an export, a carrier's file, or the scenario's own."""
+"""Taking a morning's file into the record: an export, a carrier's file, bays, or the scenario's."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -7,11 +7,13 @@ from typing import Any, NamedTuple
 from scenarios.errors import InputError, listing, shown
 from scenarios.files_read import assume
 from scenarios.model import Scenario
+from scenarios.morning.bays import hear_bays, hear_its_own_bays
 from scenarios.morning.dcsa import hear_a_carrier
 from scenarios.morning.export import Export, own_list, read_export
 from scenarios.morning.known import Known, as_overlay, copy_digest, own_settings
 from scenarios.morning.sightings import sightings_in, with_facts
 from scenarios.morning.wrong_file import question, question_the_time
+from scenarios.reading.bays import is_a_table_of_bays
 from scenarios.reading.formats.ovs import carriers_schedule
 from scenarios.schedule.entry import EXPORT, PLANNER, SETTINGS
 from scenarios.schedule.identity import loosely, ship_of
@@ -209,9 +211,13 @@ class Intake:
             heard = self._own(was, record)
         elif (data := carriers_schedule(schedule)) is not None:
             heard = Heard(*hear_a_carrier(data, schedule, self.today, record, self.now))
+        elif is_a_table_of_bays(schedule):
+            heard = self.heard(was, record, None)
+            return heard._replace(record=hear_bays(schedule, self.today, heard.record, self.now))
         else:
             heard = self._export(schedule, record)
-        return heard._replace(record=self._with_own_settings(heard.record))
+        record = hear_its_own_bays(self.today, self._with_own_settings(heard.record), self.now)
+        return heard._replace(record=record)
 
 
 def _why_unservable(scenario: Scenario, calls: tuple[Any, ...]) -> str:

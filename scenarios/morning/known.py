@@ -84,7 +84,9 @@ def record_of(scenario: Scenario, time: float = -math.inf) -> Record:
     last = record.lists[-1]._replace(fingerprint=fingerprint(then), outline=outline(then))
     record = replace(record, lists=(*record.lists[:-1], last))
     said = {name: as_overlay(values) for name, values in own.items() if name in record.entries}
+    stowed = (call for call in scenario.every_call if call.bays and call.vessel in record.entries)
     record = record.hearing(as_of, SETTINGS, said)
+    record = record.hearing(as_of, SETTINGS, {call.vessel: {"bays": call.bays} for call in stowed})
     return record.hearing(as_of, PLANNER, {call.vessel: {"pin": pin} for call, pin in pins})
 
 

@@ -22,9 +22,10 @@ from scenarios.limits import (
     Weight,
     to_the_second,
 )
-from scenarios.quay import rail
+from scenarios.quay import rail, zones
 from scenarios.quay.tolerances import ROUNDING
 from scenarios.schedule.call import Call
+from scenarios.schedule.stowage import Stowage
 
 
 @dataclass(frozen=True)
@@ -186,6 +187,10 @@ class Quay:
     gangs: tuple[Gangs, ...] = ()
     move_rule: Literal["travel", "changeover"] = "travel"
     """Whether set-up and travel are spent on each move, or between each two vessels of a crane."""
+    safety_bays: Annotated[int, Interval(ge=0, le=20)] = 1
+    """The places along a ship that stay empty between two cranes."""
+    bay_minutes: Annotated[float, Interval(ge=0, le=600)] = 2
+    """A crane's travel from one such place to the next."""
 
     def beyond(self, known: str = "") -> dict[str, Any]:
         """The default of each rule that is on, but those named. Any part can so tell what it lacks.
@@ -195,6 +200,7 @@ class Quay:
         return _beyond(
             self,
             "berths cranes berth_length berth_depth clearance crane_rate max_cranes_per_vessel "
+            "safety_bays bay_minutes "
             f"cranes_by_size move_setup_minutes gantry_speed start_berths {known}",
         )
 
@@ -202,7 +208,7 @@ class Quay:
         """The most cranes for a call: by its own figures, its size, or else the quay's default."""
         if call.own_limit:
             return call.max_cranes
-        if call.hours_by_cranes:
+        if call.hours_by_cranes and not call.bays:
             return call.min_cranes + len(call.hours_by_cranes) - 1
         if self.crane_intensity:
             return max(math.ceil(self.crane_intensity.of(call) - ROUNDING), call.min_cranes)
@@ -212,7 +218,27 @@ class Quay:
     def with_crane_limit(self, call: Call) -> Call:
         """A call with the most cranes that it can have here."""
         most = self.most_cranes(call)
-        return call if call.max_cranes == most else replace(call, max_cranes=most)
+        call = call if call.max_cranes == most else replace(call, max_cranes=most)
+        if not (call.bays and (call := self.with_bay_hours(call)).hours_by_cranes):
+            return call
+        useful = call.min_cranes + call.hours_by_cranes.index(call.hours_by_cranes[-1])
+        is_fixed = call.own_limit or call.whole_workload
+        return call if is_fixed else replace(call, max_cranes=min(most, useful))
+
+    def ship_of(self, stowage: Stowage) -> tuple[zones.Ship, float]:
+        """A call's bays as the cranes here meet them, and the hours that one move takes."""
+        move_hours = stowage.move_size / self.crane_rate
+        travel = round(self.bay_minutes / 60 / move_hours, 9)
+        return zones.Ship.of(stowage, self.safety_bays, travel), move_hours
+
+    def with_bay_hours(self, call: Call) -> Call:
+        """A call with the hours that its bays allow here, for each crew that it may have."""
+        if math.isnan(call.workload) or not (stowage := call.stowage):
+            return call
+        ship, move_hours = self.ship_of(stowage)
+        crews = range(call.min_cranes, call.max_cranes + 1)
+        hours = zones.hours_by_cranes(ship, move_hours * stowage.pace, crews)
+        return replace(call, hours_by_cranes=hours)
 
     @cached_property
     def port_closures(self) -> tuple[Closure, ...]:

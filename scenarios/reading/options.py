@@ -58,6 +58,11 @@ class InputOptions:
     """The port's metre mark at which the quay begins."""
     berthing_times: bool | None = None
     """Whether the arrivals are the terminal's own plan. None leaves it to their header."""
+    bay_numbers: Literal["stowage", "plain"] | None = None
+    """With "plain", 1, 2 and 3 are neighbouring places. That is the default for whole tasks."""
+    bay_totals: Literal["bays", "calls"] | None = None
+    """Which is right, where the moves of a ship's bays are not its workload."""
+    skip_unknown_bays: bool = False
 
     def __post_init__(self) -> None:
         if self.time_zone is not None:

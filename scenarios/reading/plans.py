@@ -19,7 +19,9 @@ from scenarios.reading.tables.opening import read_table
 from scenarios.reading.tables.references import calls_named, read_hours
 from scenarios.reading.tables.table import Table
 from scenarios.reading.words import plain
+from scenarios.schedule.stowage import Stowage
 from scenarios.status import STATUSES, Status
+from scenarios.validation import parsed
 
 ACTIVITIES = ("stand", "move", "work", "down")
 REPORTED = "status_at_start"
@@ -42,7 +44,7 @@ def reported_cells(reported: Sequence[Status], last_work: Rows, vessels: list[st
 
 def _status(entry: dict[str, Any], scenario: Scenario) -> Status:
     entry = {"position": None, **entry}
-    one = Status(**entry)
+    one = Status(**entry)._replace(bays=parsed(Stowage | None, entry.get("bays")))
     numbers = one.arrival, one.remaining, one.position or 0, one.until or 0
     known = one.status in STATUSES and one.berth in ("", *scenario.quay.berths)
     if not (known and all(map(math.isfinite, numbers)) and one.remaining >= 0):

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections import Counter
 from collections.abc import Mapping
 from functools import partial
 from typing import Any, NamedTuple
@@ -10,6 +11,7 @@ from scenarios.errors import InputError, listing, shown, suggestion
 from scenarios.limits import MOST_WORKLOAD
 from scenarios.model import Scenario
 from scenarios.reading.options import Notes
+from scenarios.reading.status_bays import bays_left, take_bays_left
 from scenarios.reading.table_settings import table_settings
 from scenarios.reading.tables.berths import match_berths
 from scenarios.reading.tables.dates import date_readings
@@ -27,6 +29,7 @@ from scenarios.reading.tables.table import Table, without_unreadable
 from scenarios.reading.tables.typed_times import in_words, on_a_weekday
 from scenarios.reading.words import plain
 from scenarios.schedule.identity import ship_of
+from scenarios.schedule.stowage import Stowage
 from scenarios.status import LEEWAY, STATUSES, Status, call_as_it_stands, in_each_others_way
 
 _MEANINGS = {
@@ -61,6 +64,19 @@ def _place_of(status: Status) -> tuple[str, float | None]:
     return status.berth, status.position
 
 
+def _as_before(given: Stowage | None, old: Stowage | None, is_as_much: bool) -> Stowage | None:
+    """The old plan's bays stand, with their cranes, unless a row says otherwise."""
+
+    def by_place(bays: Stowage) -> Counter[int]:
+        moves = Counter[int]()
+        for task in bays.tasks:
+            moves[task.place] += task.moves
+        return moves
+
+    is_the_same = not given or (old and by_place(given) == by_place(old))
+    return old if is_as_much and is_the_same else given
+
+
 def _settle_days(table: Table, scenario: Scenario, now: float) -> None:
     """Read Thu 01:00, and dates that could be in either order, as times of the scenario."""
     if scenario.origin is None or len(table.columns.get("arrival", ())) != 1:
@@ -86,6 +102,7 @@ class _Reader:
         self, table: Table, scenario: Scenario, now: float, planned: Mapping[str, Status]
     ) -> None:
         self.table, self.scenario, self.now, self.planned = table, scenario, now, planned
+        self.by_bay = take_bays_left(table)
         _settle_days(table, scenario, now)
         moments = moments_beside(table, scenario, ("arrival",))
         blanks: list[Any] = [None] * len(table.rows)
@@ -157,6 +174,20 @@ class _Reader:
                 rows=[self.table.rows[index].number],
             )
 
+    def _bays(self, index: int, status: str, name: str) -> Stowage | None:
+        """Those that a row gives. Their sum is the work that remains."""
+        if (given := self.by_bay.get(self.table.rows[index].number)) is None:
+            return None
+        try:
+            bays = bays_left(self.scenario.call[name], given)
+        except ValueError as error:
+            self.fault(index, "vessel", f"{error}. If it has grown, mend its table of bays.")
+            return None
+        if (total := self.remaining[index]) is not None and abs(total - bays.workload) > 1:
+            self.fault(index, "remaining", f"is not the sum of the bays, {bays.workload:g}.")
+        self.remaining[index] = bays.workload
+        return bays if bays.tasks and status == "alongside" else None
+
     def _remaining(self, index: int, status: str, old: Status) -> float:
         given, whole = self.remaining[index], self.scenario.call[old.vessel].workload
         if status == old.status == "alongside" and given == in_whole_units(old.remaining, whole):
@@ -221,7 +252,9 @@ class _Reader:
         if not (self.voyages[index] and self.scenario.call[name].voyage):
             self._doubt_the_call(index, old, status)
         arrival, place = self._arrival(index, status, old), self._place(index, status, old, lay)
+        bays = self._bays(index, status, name)
         row = Status(name, status, arrival, *place, self._remaining(index, status, old))
+        row = row._replace(bays=_as_before(bays, old.bays, row.remaining == old.remaining))
         is_in_place = _place_of(row) == _place_of(old)
         if is_in_place and (row.status, row.remaining) == (old.status, old.remaining):
             row = row._replace(until=old.until)

@@ -16,6 +16,7 @@ from scenarios.limits import (
     Weight,
     to_the_second,
 )
+from scenarios.schedule.stowage import Stowage
 
 WEEK = 168
 TIMES = ("arrival", "due", "not_before", "departed", "arrived")
@@ -70,11 +71,18 @@ class Call:
     atb: Moment | None = field(default=None, compare=False)
     atd: Moment | None = field(default=None, compare=False)
     """When its table says that it really arrived, berthed and left. A replan acts on these."""
+    bays: Stowage | None = None
+    """Its moves by bay. The quay then works out its `hours_by_cranes` from them."""
 
     @property
     def size(self) -> float:
         """The workload by which its crane intensity goes, however much of that is done."""
         return self.whole_workload or self.workload
+
+    @property
+    def stowage(self) -> Stowage | None:
+        """Its `bays`, for the workload that it now has."""
+        return self.bays and self.bays.scaled_to(self.workload)
 
 
 def retimed(call: Call, change: Callable[[float], float]) -> Call:

@@ -6,6 +6,7 @@ latest news. Besides those of a `Call`, these fields are spoken of:
 - `listed`: whether the terminal's export has the call.
 - `cancelled`: whether it will not come.
 - `seen`: the status in which somebody saw the ship, and `remaining`, the work that it had left.
+- `bays`: its moves by bay, which no list of calls has.
 - `own`, `limit` and `pin`: what `[vessels]` sets, the planner's most cranes, and the planner's pin.
   They are laid over the other fields, so that no export undoes them.
 """
@@ -17,13 +18,15 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from scenarios.schedule.call import Call
+from scenarios.schedule.stowage import Stowage
 
 EXPORT, CARRIER, STATUS, PLANNER, SETTINGS = "export", "carrier", "status", "planner", "settings"
+BAYS = "table of bays"
 
 Values = Mapping[str, Any]
 """What a source says of a call, by field. It is silent on the fields that are left out."""
 
-_NOT_SPOKEN_OF = ("vessel", "own_limit")
+_NOT_SPOKEN_OF = ("vessel", "own_limit", "bays")
 CALL_FIELDS = tuple(one.name for one in fields(Call) if one.name not in _NOT_SPOKEN_OF)
 BLANK: Values = {
     **{one.name: one.default for one in fields(Call) if one.default is not MISSING},
@@ -55,6 +58,8 @@ def said_in(row: Call, spoken: Collection[str] = CALL_FIELDS) -> dict[str, Any]:
     values = {field: getattr(row, field) for field in spoken}
     if "max_cranes" in values and not row.own_limit:
         values["max_cranes"] = None
+    if row.bays and "hours_by_cranes" in values:  # The quay has worked them out.
+        values["hours_by_cranes"] = ()
     if math.isnan(row.workload):
         values.pop("workload", None)
     for field in _KEPT_IFBLANK:
@@ -132,6 +137,7 @@ class Entry:
 
     def _call(self, values: Values) -> Call:
         given = {field: values[field] for field in CALL_FIELDS if field in values}
+        given["bays"] = Stowage.of(values["bays"]) if values.get("bays") else None
         most = values.get("limit") or given.get("max_cranes")
         lacking: dict[str, Any] = {"berth": "", "workload": math.nan}
         limit: dict[str, Any] = {"max_cranes": most or 1, "own_limit": most is not None}

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from scenarios.errors import counted
 from scenarios.schedule.call import Call
 from scenarios.schedule.listing import Schedule
 
@@ -38,6 +39,13 @@ class News(NamedTuple):
     after: float | str | None
 
 
+def _bays_of(call: Call) -> str | None:
+    if not call.bays:
+        return None
+    bays = counted(len({task.bay for task in call.bays.tasks}), "bay")
+    return f"{counted(call.bays.moves, 'move')} in {bays}"
+
+
 def news_in(edition: Edition, known: Mapping[str, Call]) -> Iterator[News]:
     """What an edition tells someone who knows these calls."""
     for call in edition.calls:
@@ -48,6 +56,8 @@ def news_in(edition: Edition, known: Mapping[str, Call]) -> Iterator[News]:
         for kind in REVISIONS:
             if getattr(old, kind) != getattr(call, kind):
                 yield News(call.vessel, call.voyage, kind, getattr(old, kind), getattr(call, kind))
+        if (old.bays and old.bays.tasks) != (call.bays and call.bays.tasks):
+            yield News(call.vessel, call.voyage, "bays", _bays_of(old), _bays_of(call))
     for name in edition.dropped:
         yield News(name, known[name].voyage, "dropped", known[name].arrival, None)
 

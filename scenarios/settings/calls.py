@@ -13,6 +13,7 @@ from scenarios.model import Scenario
 from scenarios.quay.clock import LocalClock
 from scenarios.quay.model import Planning, Quay
 from scenarios.reading.calls import BY_NAME, CallTable
+from scenarios.reading.stowing import OF_THE_SCENARIO
 from scenarios.reading.tables.berths import match_berths
 from scenarios.reading.tables.dates import date_readings
 from scenarios.reading.tables.typed_times import hours_of
@@ -141,7 +142,8 @@ def stored_schedule(
     origin = date_readings(str(settings.get("origin"))).get("")
     is_zoned, clock = origin and origin.tzinfo, LocalClock(origin)
     calls = [build(Call, _in_hours(call, clock), "calls") for call in settings["calls"]]
-    of_a_morning = ("berthing_times", "port", "terminal", "default_workload")
+    of_a_morning: tuple[str, ...] = ("berthing_times", "port", "terminal", "default_workload")
+    of_a_morning += OF_THE_SCENARIO
     options = (key for key in changed.get("input", {}) if key not in (*of_a_morning, "time_zone"))
     idle += [f"input.{key}" for key in options]
     if "time_zone" in settings.get("input", {}) and not is_zoned:

@@ -25,6 +25,8 @@ def _revised(was: Status, before: Call, call: Call, known: Known, since: float) 
             was = was._replace(berth=call.berth, position=call.position, pinned=None)
     elif is_moved and not known.scenario.rules.is_chosen(call) and not before.pinned:
         was = was._replace(berth=call.berth, position=call.position, pinned=None)
+    if before.bays != call.bays:
+        was = was._replace(bays=None)
     if not was.is_to_do or call.workload == before.workload:
         return was
     if was.remaining == before.workload:

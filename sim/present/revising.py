@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from optimizer import Plan
+from optimizer.control.bays import as_corrected, fitted, uncorrected
 from optimizer.control.evolving import Effort
 from optimizer.control.progress import Progress, check_from_the_middle, from_now
 from optimizer.control.reach import within_reach
@@ -145,6 +146,8 @@ def revise(
     """
     left, now, order = left_to_do(old, statuses), old.now, partial_order_of(old.situation, old.plan)
     situation = situation_of(old, statuses, left)
+    if news is not None:
+        situation = as_corrected(situation, old.plan, news)
     if is_first:
         situation = replace(situation, frozen_hours=0).with_commitments(lambda _: Commitment())
     pins = {name: pin for name, pin in pins_of(known).items() if name not in old.plan.alongside}
@@ -177,11 +180,12 @@ def revise(
             moored = {}
     reported = passed_on(known, statuses, now)
 
-    def as_plan(found: Candidate, moored: Collection[str] = ()) -> Plan:
-        return replace(from_now(situation, left, plan_of(left, *found), moored), reported=reported)
+    def as_plan(found: Candidate, moored: Mapping[str, float]) -> Plan:
+        plan = fitted(_with_moorings(situation, moored), plan_of(left, *found))
+        return replace(from_now(situation, left, plan, moored), reported=reported)
 
     kept = replanning.carrying_on
-    plan, carrying_on = as_plan(new, moored), as_plan(kept)
+    plan, carrying_on = as_plan(new, moored), as_plan(kept, {})
     gain = score_of(left, carrying_on) - score_of(left, plan)
     keeps_the_pins = pins_missed(carrying_on, pins) <= pins_missed(plan, pins)
     may_carry_on = keeps_the_pins and (situation.frozen_hours or not control.frozen_hours)
@@ -189,6 +193,5 @@ def revise(
         plan = carrying_on
     if broken := check_from_the_middle(left, plan):
         raise RuntimeError(f"the new plan breaks a rule, which is a bug. {broken[0]}")
-    return Revised(
-        left, plan, carrying_on, situation, as_plan(free.result().plan) if free else None
-    )
+    freely = as_plan(free.result().plan, {}) if free else None
+    return Revised(left, plan, carrying_on, uncorrected(situation), freely)

@@ -164,6 +164,17 @@ AREA = Field("area", "label", "area, quay", _OF_A_LABEL)
 REMARK = Field("remark", "label", "remark", "call vessel")
 STATUS = Field("status", "label", "status", f"{_OF_A_LABEL} call vessel voyage berth planned work")
 
+BAY = Field("bay", "label", "bay", _OF_A_LABEL)
+BAY_FIELDS = (
+    VESSEL._replace(forms="vessel | vessel name | vessel id, call | name", required=False),
+    VOYAGE,
+    BAY,
+    Field("task", "label", "task", _OF_A_LABEL),
+    Field("moves", "number", "lifts | workload | teu | total", _OF_WORK, "lifts", _NOT_WORK),
+    *PARTS,
+    Field("hatch_covers", "number", "hatch_cover other_work", _OF_WORK),
+)
+
 ACTUAL_FIELDS = (
     VESSEL,
     VOYAGE,
@@ -186,6 +197,7 @@ STATUS_FIELDS = (
     BERTH,
     _SIZES[2],
     Field("remaining", "number", "remaining", f"{_OF_WORK} workload", "remaining", "hours clock"),
+    BAY,
 )
 LOG_FIELDS = (
     _time("planned", f"planned, {_ETA} | {_ETB}", "arrival", "actual"),

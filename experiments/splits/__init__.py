@@ -1,0 +1,1 @@
+"""One ship's crane split: its files and its page."""
