@@ -65,7 +65,7 @@ def at_real_berths(
         return real, plan
     if not [one for one in check_plan(real, plan) if one.rule not in _OF_TIMING]:
         return real, plan
-    from optimizer.control.replanning import carried_over
+    from optimizer.control.carrying_over import carried_over
 
     refuse_unless_followable(scenario, plan)
     log.warning(

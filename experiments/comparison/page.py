@@ -19,6 +19,7 @@ from experiments.report.rendering import Report, hand_out, write_page
 from experiments.report.words import POLICY_WORDS, Sentence
 from experiments.running.arms import METRICS
 from experiments.series.section import series_section
+from experiments.splits.section import bays_section
 from experiments.storage.timetable import timetable
 from optimizer.model.explanation import waits_for
 
@@ -134,6 +135,7 @@ def comparison_report(path: Path) -> Report:
         if results.plan
         else [],
         waits=waits_for(results.drawn, results.plan) if results.plan else {},
+        bays=bays_section(results.drawn, results.plan),
         promised=results.departures,
         promised_under=policy_in_words(results.promised_under),
         tables=results.tables,

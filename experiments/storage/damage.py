@@ -27,6 +27,7 @@ SUMMARIES = (
     "store/backtest/backtest.json",
     "store/benchmark/benchmark.json",
     "store/capacity/capacity.json",
+    "store/split/split.json",
 )
 """The files of the store that reports are made from. The rest of it only saves time."""
 

@@ -41,6 +41,7 @@ TABLES = {
     "replan": ("changes", "news", "track_record"),
     "backtest": ("backtest", "policies"),
     "capacity": ("capacity",),
+    "split": ("split",),
     "benchmark": ("benchmark", "table", "rank_tests", "curves"),
 }
 """The parts that a folder can hold, with their CSV tables. Each also has `store/PART`."""
