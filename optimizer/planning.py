@@ -285,5 +285,5 @@ def optimize(
             )
     if scenario is not real:
         points = _marked(points, real, name)
-    picked = with_picks(points, scenario.planning.move_weight)
+    picked = with_picks(points, scenario.rules.move_price)
     return Front(picked, scenario, name, bound, tuple(budget.history), budget.spent, budget.seconds)

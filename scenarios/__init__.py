@@ -5,6 +5,7 @@ from scenarios.futures import Future, draw_future, on_schedule
 from scenarios.loading import builtin_names, load_scenario
 from scenarios.model import Scenario
 from scenarios.quay.model import Quay
+from scenarios.quay.terms import Term
 from scenarios.reading.actuals import read_actuals
 from scenarios.schedule.call import Call
 from scenarios.traffic import generate_calls
@@ -15,6 +16,7 @@ __all__ = [
     "InputError",
     "Quay",
     "Scenario",
+    "Term",
     "builtin_names",
     "draw_future",
     "generate_calls",

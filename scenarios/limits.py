@@ -13,6 +13,8 @@ MOST_HOURS = 20 * 8766
 MOST_CRANES = 200
 MOST_BERTHS = 100
 MOST_WORKLOAD = 1_000_000
+MOST_MONEY = 1e12
+MOST_SHIFTS_A_DAY = 12
 
 SAVE_A_PART = "Save only the rows and columns that are needed."
 
@@ -21,6 +23,7 @@ Minutes = Annotated[float, Interval(ge=0, le=10_080)]
 Hours = Annotated[float, Interval(ge=0, le=MOST_HOURS)]
 Moment = Annotated[float, Interval(ge=-MOST_HOURS, le=MOST_HOURS)]
 Weight = Annotated[float, Interval(ge=0, le=1e6)]
+Money = Annotated[float, Interval(ge=0, le=MOST_MONEY)]
 Metres = Annotated[float, Interval(ge=-100_000, le=10_000_000)]
 Length = Annotated[float, Interval(gt=0, le=100_000)]
 Repeat = Annotated[float, Interval(ge=0.1, le=MOST_HOURS)]

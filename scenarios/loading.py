@@ -12,7 +12,7 @@ from scenarios.errors import InputError, shown, suggestion
 from scenarios.files_read import assumed, noting_reads
 from scenarios.model import Control, Fitted, Scenario
 from scenarios.noise.uncertainty import Uncertainty
-from scenarios.quay.model import Planning, Quay
+from scenarios.quay.model import Planning, Prices, Quay
 from scenarios.reading.call_rows import Quayside
 from scenarios.reading.calls import CallTable, open_calls, read_calls
 from scenarios.reading.formats.text import read_bytes
@@ -36,6 +36,7 @@ from scenarios.settings.calls import (
     with_origin,
     with_own_settings,
 )
+from scenarios.settings.prices import TERM_TABLES, build_prices, term_tables, with_terms_by_name
 from scenarios.settings.quay import build_quay, given_berths
 from scenarios.settings.real_lists import sets_the_arrival, with_real_defaults, without_usual_errors
 from scenarios.settings.uncertainty import build_uncertainty
@@ -49,8 +50,13 @@ from scenarios.validation import as_table, build, check_keys, is_off, with_overr
 
 _BUILT_IN = Path(__file__).parent / "builtin"
 _SECTIONS = {"quay": Quay, "planning": Planning, "control": Control}
+<<<<<<< Updated upstream
 _READING = ("calls", "origin", "columns", "input", "vessels", "bays", "bay_table")
 _KEYS = ("name", *_READING, *_SECTIONS, "uncertainty", "fit", "editions")
+=======
+_READING = ("calls", "origin", "columns", "input", "vessels")
+_KEYS = ("name", *_READING, *_SECTIONS, "uncertainty", "prices", "fit", "editions", TERM_TABLES)
+>>>>>>> Stashed changes
 
 
 _AS_READ = "as read"
@@ -107,7 +113,7 @@ def _file_settings(source: str | os.PathLike[str]) -> tuple[dict[str, Any], str]
 
 def _refuse_strays(settings: dict[str, Any]) -> None:
     """Keys of another section, as when a line is added at the end of the file."""
-    kinds = {"uncertainty": Uncertainty, "input": InputOptions, **_SECTIONS}
+    kinds = {"uncertainty": Uncertainty, "input": InputOptions, "prices": Prices, **_SECTIONS}
     keys = {name: [one.name for one in dataclasses.fields(kind)] for name, kind in kinds.items()}
     homes = {key: name for name, own in keys.items() for key in own}
     for name, known in {"": _KEYS, **keys}.items():
@@ -147,7 +153,8 @@ def _sections(settings: dict[str, Any]) -> dict[str, Any]:
             'that holds this planner, as in "mine:cautious" or "__main__:cautious".'
         )
     return {
-        "planning": build(Planning, settings.get("planning", {}), "planning"),
+        "planning": build(Planning, with_terms_by_name(settings.get("planning", {})), "planning"),
+        "prices": build_prices(settings.get("prices")),
         "control": build(Control, control, "control"),
         "fit": build(Fitted, settings["fit"], "fit") if settings.get("fit") else None,
     }
@@ -341,6 +348,10 @@ def _read(source: Any, overrides: Mapping[str, Any], also: Set[str]) -> Scenario
             berthing_times=bool(options.berthing_times or schedule.berthing_times),
             **sections,
         )
+        if names := scenario.planning.terms:
+            earlier = source.term_tables if isinstance(source, Scenario) else None
+            scenario = scenario.derived(term_tables=term_tables(given, overrides, earlier))
+            scenario.term_tables.list_calls(names, scenario.every_call, quay)
     warn_of_the_last_tide(scenario)
     warn_of_idle_settings(scenario)
     warn_of_the_clock(scenario, options.time_zone)

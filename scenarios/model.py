@@ -17,13 +17,15 @@ from annotated_types import Interval
 
 from scenarios.checks.calls import call_faults, edition_faults
 from scenarios.checks.feasibility import require_servable
-from scenarios.checks.quay import require_a_quay
+from scenarios.checks.quay import require_a_quay, require_prices_for
 from scenarios.errors import InputError, raise_faults, shown, suggestion
 from scenarios.limits import MOST_HOURS, Evaluations, Hours, Minutes, Weight
 from scenarios.noise.uncertainty import Uncertainty
 from scenarios.quay.clock import LocalClock
-from scenarios.quay.model import Planning, Quay
+from scenarios.quay.model import Planning, Prices, Quay
 from scenarios.quay.rules import QuayRules
+from scenarios.quay.tariffs import Tariffs
+from scenarios.quay.terms import TermTables, short_name
 from scenarios.schedule.call import Call
 from scenarios.schedule.listing import Schedule
 from scenarios.schedule.news import Edition, in_the_end, why_no_sequel
@@ -117,6 +119,11 @@ class Scenario:
     """The files that it was read from, which no result may replace."""
     berthing_times: bool = field(default=False, compare=False)
     """Whether the arrivals are the terminal's own plan, and not the ships' ETAs."""
+    prices: Prices | None = None
+    term_tables: TermTables = field(
+        default_factory=TermTables, init=False, compare=False, repr=False
+    )
+    """What `planning.terms` cost each call."""
 
     def __post_init__(self) -> None:
         self._require_legal_parts()
@@ -142,6 +149,14 @@ class Scenario:
                     "a scenario with a time_zone needs an origin with its offset from UTC."
                 )
         require_a_quay(self.quay)
+        if self.prices is not None:
+            if not isinstance(self.prices, Prices):
+                raise InputError(
+                    f"prices = {shown(self.prices)} are no Prices. Set them through "
+                    'load_scenario(scenario, {"prices": ...}).'
+                )
+            require_legal(self.prices, "prices")
+            require_prices_for(self.quay, self.prices)
         if not len(self.calls):
             raise InputError(_NO_CALLS)
         raise_faults("the list of calls", list(call_faults(self.calls, self.quay.berths)))
@@ -162,6 +177,11 @@ class Scenario:
             raise InputError(
                 f"planning.stability_weight = {self.planning.stability_weight:g} weighs what "
                 'happens in sampled futures. Set planning.objective to "mean" or "cvar".'
+            )
+        terms = [short_name(name).casefold() for name in self.planning.terms]
+        if len(set(terms)) < len(terms):
+            raise InputError(
+                f"planning.terms = {shown(list(self.planning.terms))}: give each its own name."
             )
         if self.quay.changeovers and self.planning.crews != "fixed":
             raise InputError(
@@ -325,7 +345,8 @@ class Scenario:
     @cached_property
     def rules(self) -> QuayRules:
         """Where and when a call may lie, and where each crane may go."""
-        return QuayRules(self.quay, self.planning, self.clock, self._hours)
+        tariffs = Tariffs(self.quay, self.planning, self.prices, self.term_tables)
+        return QuayRules(self.quay, self.planning, self.clock, self._hours, tariffs)
 
     @cached_property
     def is_simple(self) -> bool:
@@ -336,8 +357,8 @@ class Scenario:
     def gangs_may_bind(self) -> bool:
         """False if these calls could never use more gangs than there are while a limit holds."""
         rules, quay, calls = self.rules, self.quay, self.calls
-        if not (rules.gangs and calls):
-            return False
+        if rules.pays_for_work or not (rules.gangs and calls):
+            return rules.pays_for_work
         crews = sorted((call.max_cranes for call in calls), reverse=True)
         most = sum(crews if quay.length else crews[: len(quay.berths)])
         ready = max([call.arrival for call in calls] + [one.end for one in quay.outages])
@@ -374,13 +395,15 @@ class Scenario:
     @cached_property
     def cost_unit(self) -> str:
         """What cost is counted in. With weights for hours in port, it is no longer hours."""
+        if self.prices:
+            return self.prices.currency
         weighted = any((one.waiting_weight, one.handling_weight) != (1, 1) for one in self.calls)
-        return "units" if weighted else "hours"
+        return "units" if weighted or self.planning.terms else "hours"
 
     @property
     def cost_symbol(self) -> str:
         """`cost_unit` for short."""
-        return self.cost_unit.replace("hours", "h")
+        return "h" if self.cost_unit == "hours" else self.cost_unit
 
     def timestamp(self, hours: float) -> datetime | None:
         """The local date and time so many hours from the origin, if there is an origin."""

@@ -27,7 +27,7 @@ def as_settings(scenario: Scenario) -> dict[str, Any]:
         "calls": list(map(_call_settings, scenario.calls)),
         "origin": scenario.origin and scenario.origin.isoformat(),
     }
-    for name in ("quay", "planning", "control", "uncertainty", "fit"):
+    for name in ("quay", "planning", "control", "uncertainty", "prices", "fit"):
         if section := getattr(scenario, name):
             settings[name] = dataclasses.asdict(section)
     if math.isinf(scenario.quay.gantry_speed):
@@ -40,6 +40,12 @@ def as_settings(scenario: Scenario) -> dict[str, Any]:
             vars(edition) | {"calls": list(map(_call_settings, edition.calls))}
             for edition in scenario.editions
         ]
+    if names := scenario.planning.terms:
+        tables, quay = scenario.term_tables, scenario.quay
+        settings["term_tables"] = {
+            call.vessel: {name: tables.of(name, call, quay) for name in names}
+            for call in scenario.every_call
+        }
     with_lists: dict[str, Any] = json.loads(json.dumps(settings))
     return with_lists
 

@@ -52,7 +52,7 @@ def quick_runs(
             "cost": ending.cost,
             "late_hours": late.sum(),
             "crane_moves": ending.moves,
-            "score": ending.cost + scenario.planning.move_weight * ending.moves,
+            "score": ending.cost + scenario.rules.move_price * ending.moves,
             "instability": 0.0,
             "start_deviation": gaps[gaps > SAME_SECOND].sum(),
             "places_changed": 0.0,

@@ -3,8 +3,10 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from optimizer.model.gang_order import labour
 from optimizer.model.ticks import TICKS_AN_HOUR
 from scenarios.quay.costs import Usage, stay_cost
+from sim.quay.payroll import order_in
 from sim.quay.terminal import Terminal
 from sim.view import Event
 
@@ -23,7 +25,7 @@ class Bill:
     """A step pays for what it has added to the cost of each stay, so the steps sum to the score."""
 
     def __init__(self, terminal: Terminal) -> None:
-        self._terminal, self._moves = terminal, 0
+        self._terminal, self._moves, self._wages = terminal, 0, 0.0
         self._accounts: dict[str, _Account] = {}
 
     def _charge(self, name: str) -> float:
@@ -36,7 +38,7 @@ class Bill:
     def for_orders(self) -> float:
         """The moves that a decision has started, and the places that it has given."""
         terminal = self._terminal
-        cost = terminal.scenario.planning.move_weight * (terminal.moves - self._moves)
+        cost = terminal.scenario.rules.move_price * (terminal.moves - self._moves)
         self._moves = terminal.moves
         for name, account in self._accounts.items():
             before, account.status = account.status, terminal.vessel_views[name].status
@@ -51,6 +53,17 @@ class Bill:
         if status == self._terminal.vessel_views[name].status == "alongside":
             return self._terminal.vessels[name].berth.view(()).left >= 1
         return status == "waiting"
+
+    def _for_labour(self) -> float:
+        """What has been added to it. The last step settles for the gangs that were ordered."""
+        terminal, before = self._terminal, self._wages
+        if terminal.payroll:
+            views = terminal.vessel_views.values()
+            self._wages = terminal.payroll.paid()
+            if not self._accounts and all(one.status == "gone" for one in views):
+                order = order_in(terminal.scenario, terminal.rows)
+                self._wages = sum(labour(terminal.scenario, order).values())
+        return self._wages - before
 
     def for_time(self, events: Iterable[Event]) -> float:
         """What the time since the last decision has cost, up to these events."""
@@ -67,4 +80,4 @@ class Bill:
             if event.kind == "arrival":
                 stay = Usage(arrival=now, waiting=0.0, departure=now)
                 self._accounts[str(event.subject)] = _Account(stay)
-        return cost
+        return cost + self._for_labour()

@@ -7,15 +7,18 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from optimizer import Activity, Plan
-from optimizer.model.plan import overstays_in
+from optimizer.model.gang_order import labour
+from optimizer.model.plan import overstays_in, terms_of
 from optimizer.model.situation import Promise
 from optimizer.model.ticks import TICKS_AN_HOUR
 from scenarios import Future, Scenario
 from scenarios.display import Displayed, by_call
 from scenarios.quay.costs import Usage, summed
 from scenarios.quay.rail import is_elsewhere
+from scenarios.quay.shifts import Shift
 from scenarios.quay.tolerances import MOMENT, ROUNDING, SAME_SECOND
 from sim.quay.crane import BROUGHT, Row
+from sim.quay.payroll import order_in
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -112,6 +115,16 @@ class Run(Displayed):
                 rows.append(row if is_plain else row.at(position, berthed.get(vessel)))
         return Plan.of(rows)
 
+    @cached_property
+    def gang_order(self) -> list[Shift]:
+        """The gangs that each shift paid for. It is empty without prices."""
+        return order_in(self.scenario, self._rows) if self.scenario.prices else []
+
+    def terms(self) -> dict[str, float]:
+        """The parts of the score."""
+        usages, (moves, _, _) = usages_in(self.visits, self.places), self._crane_totals(-math.inf)
+        return terms_of(self.scenario, usages, self.gang_order, moves)
+
     def metrics(self, warmup: float | None = None) -> dict[str, float]:
         """The run's totals; docs/experiments.md defines them.
 
@@ -135,6 +148,8 @@ class Run(Displayed):
         cost = sum(
             summed(scenario.rules.cost(scenario.call[name], usages[name]) for name in usages)
         )
+        order = [one for one in self.gang_order if warmup is None or one.start >= warmup]
+        cost += sum(labour(scenario, order).values())
         held = sum(
             max(visit.departure - max(visit.berthed, opening), 0)
             * (scenario.rules.span(scenario.call[visit.vessel]) or 1)
@@ -146,7 +161,7 @@ class Run(Displayed):
             "waiting": sum(visit.waiting for visit in visits),
             "late_hours": late,
             "crane_moves": moves,
-            "score": cost + scenario.planning.move_weight * moves,
+            "score": cost + scenario.rules.move_price * moves,
             "late_vessels": sum(visit.late_hours > 0 for visit in visits),
             "crane_metres": metres,
             "crane_utilisation": worked / (quay.cranes * span),
@@ -154,6 +169,7 @@ class Run(Displayed):
             "replans": len(replans),
             **self._steadiness(visits, replans),
             "overstay_hours": math.fsum(overstays_in(scenario, usages).values()),
+            **({"gang_shifts": sum(one.gangs for one in order)} if scenario.prices else {}),
             **self.own_metrics(warmup),
         }
 

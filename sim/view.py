@@ -92,6 +92,8 @@ class View(NamedTuple):
     scenario: Scenario
     plan: Plan | None
     layout: Layout | None = None
+    gangs_on_duty: int = 0
+    """Where gangs have a price, those that the shift under way already pays for."""
 
     @property
     def places(self) -> Sequence[float]:
@@ -173,6 +175,8 @@ class Staff(NamedTuple):
     """
 
     gangs: Mapping[str, int]
+    most: int | None = None
+    """Only where gangs have a price: how many may be at work in all."""
 
 
 class Wake(NamedTuple):

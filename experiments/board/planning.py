@@ -139,7 +139,7 @@ def _parts(draft: Draft, plan: Plan) -> dict[str, float]:
     if not scenario.rules.closures:
         del terms["overstay"]
     parts = {_LABELS.get(name, name.capitalize()): cost for name, cost in terms.items()}
-    return parts | {"Crane moves": scenario.planning.move_weight * plan.crane_moves}
+    return parts | {"Crane moves": scenario.rules.move_price * plan.crane_moves}
 
 
 @lru_cache(maxsize=32)

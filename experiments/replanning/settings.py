@@ -11,7 +11,7 @@ from optimizer.control.progress import Progress
 from optimizer.model.plan import stays_of
 from scenarios import InputError, Scenario
 from scenarios.errors import listing, shown
-from scenarios.quay.model import Closure, Gangs, Outage, Tide
+from scenarios.quay.model import Closure, Gangs, Outage, Prices, Tide
 from scenarios.reading.formats.toml import toml_text
 from scenarios.reading.tables.typed_times import in_words
 from scenarios.schedule.news import News
@@ -47,7 +47,7 @@ def _to_come(entries: tuple[Timed, ...], now: float) -> dict[tuple[Any, ...], Ti
 
     live = (one for one in entries if one.every_hours or one.end > now)
     return {
-        (astuple(one)[0], one.every_hours, *(round(at, 3) for at in times(one))): one
+        (astuple(one)[0], *astuple(one)[3:], *(round(at, 3) for at in times(one))): one
         for one in live
     }
 
@@ -70,7 +70,7 @@ def place_in_words(scenario: Scenario, metres: Any) -> str:
 
 def _in_words(scenario: Scenario, entries: list[Timed]) -> Iterator[str]:
     """Cranes that are out at the same times are named together."""
-    for (start, end, every), group in itertools.groupby(entries, lambda one: astuple(one)[1:]):
+    for (start, end, every), group in itertools.groupby(entries, lambda one: astuple(one)[1:4]):
         own = list(group)
         when = f" from {in_words(scenario, start)} until {in_words(scenario, end)}"
         when += f", every {every:g} h" if every else ""
@@ -82,7 +82,8 @@ def _in_words(scenario: Scenario, entries: list[Timed]) -> Iterator[str]:
             elif isinstance(one, Tide):
                 yield f"water for drafts over {one.draft_over:g} m{when}"
             elif isinstance(one, Gangs):
-                yield f"at most {one.most} gangs{'' if one.is_always else when}"
+                gangs = f"{one.most} gangs ordered" if one.ordered else f"at most {one.most} gangs"
+                yield gangs if one.is_always else gangs + when
 
 
 def _other_values(old: Scenario, new: Scenario) -> Iterator[tuple[str, str]]:
@@ -93,6 +94,10 @@ def _other_values(old: Scenario, new: Scenario) -> Iterator[tuple[str, str]]:
             is_news = key not in (*_OF_THE_FIRST_SEARCH, *_TIMED)
             if is_news and getattr(before, key) != getattr(after, key):
                 yield section, key
+    if old.prices != new.prices:
+        for key in (one.name for one in fields(Prices)):
+            if getattr(old.prices, key, None) != getattr(new.prices, key, None):
+                yield "prices", key
 
 
 def _as_typed(scenario: Scenario, section: str, key: str) -> str:
@@ -103,7 +108,7 @@ def _as_typed(scenario: Scenario, section: str, key: str) -> str:
             return list(map(plain, value))
         return int(value) if isinstance(value, float) and value.is_integer() else value
 
-    value = as_settings(scenario.derived(calls=()))[section][key]
+    value = as_settings(scenario.derived(calls=())).get(section, {}).get(key)
     return "none" if value is None else toml_text(plain(value))
 
 

@@ -117,7 +117,7 @@ def _front_from(stored: Any) -> Front:
     scenario = load_scenario(stored["scenario"])
     points = [Point.of(scenario, plan_from(rows), *rest) for rows, *rest in stored["points"]]
     return Front(
-        with_picks(points, scenario.planning.move_weight),
+        with_picks(points, scenario.rules.move_price),
         scenario,
         stored["algorithm"],
         stored["lower_bound"],

@@ -125,6 +125,7 @@ class Evidence:
         self.berths = dict(zip(self.quay.berths, itertools.pairwise([0.0, *ends]), strict=True))
         self._middles = {name: sum(ends) / 2 for name, ends in self.berths.items()}
         self.last_work = plan.last_work
+        self.begins = scenario.opening if plan.reported is None else plan.since
         self.by_crane: dict[int, list[Activity]] = defaultdict(list)
         self.by_vessel: dict[str, list[Activity]] = defaultdict(list)
         self.stands: dict[int, list[Activity]] = defaultdict(list)

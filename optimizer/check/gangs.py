@@ -1,15 +1,20 @@
-"""The limit on gangs, and the rests that it excuses."""
+"""The limit on gangs, the gangs that each shift pays for, and the rests that those excuse."""
 
 import bisect
+import functools
 import itertools
 import math
 from collections.abc import Iterator
+from datetime import UTC, datetime, time, timedelta
 from typing import NamedTuple
+from zoneinfo import ZoneInfo
 
 from optimizer.check.evidence import Evidence, grid_after, grid_before
 from optimizer.check.violations import Violation, check
 from optimizer.model.plan import TOLERANCE, Activity
 from scenarios import Call
+
+_A_MONDAY = datetime(2024, 1, 1)
 
 
 class Shift(NamedTuple):
@@ -19,6 +24,73 @@ class Shift(NamedTuple):
     end: float
     most: float
     rows: list[Activity]
+
+
+class PaidShift(NamedTuple):
+    """One shift of the quay's day."""
+
+    start: float
+    end: float
+    gangs: int
+    price: float
+
+
+def _changes_of_shift(facts: Evidence, since: float, until: float) -> list[tuple[float, float]]:
+    """When each shift begins, with its price, from well before one time to well after another."""
+    scenario, prices = facts.scenario, facts.scenario.prices
+    assert prices
+    origin = scenario.origin or _A_MONDAY
+    origin = origin if origin.tzinfo else origin.replace(tzinfo=UTC)
+    zone = ZoneInfo(scenario.time_zone) if scenario.time_zone else origin.tzinfo
+    midnight, changes = datetime.combine(origin, time(), zone), []
+    for day in range(math.floor(since / 24) - 2, math.ceil(until / 24) + 3):
+        for number, hour in enumerate(facts.quay.shifts):
+            begins = midnight + timedelta(days=day, minutes=round(hour * 60))
+            price = prices.gang_shift[number % len(prices.gang_shift)]
+            price *= prices.weekend if begins.isoweekday() > 5 else 1
+            changes.append(((begins.timestamp() - origin.timestamp()) / 3600, price))
+    return sorted(changes)
+
+
+@functools.lru_cache(maxsize=1)
+def paid_shifts(facts: Evidence) -> list[PaidShift]:
+    """From the plan's beginning until its work, and the orders that do not repeat, have ended."""
+    work = [(start, end, len(rows)) for start, end, rows in facts.at_work if rows]
+    orders = [one for one in facts.quay.gangs if one.ordered]
+    since = min([facts.begins, *(start for start, _, _ in work[:1])])
+    once = (one.end for one in orders if not (one.every_hours or one.is_always))
+    until = max([since + 3 * TOLERANCE, *once, *(end for _, end, _ in work[-1:])])
+    shifts = []
+    for (start, price), (end, _) in itertools.pairwise(_changes_of_shift(facts, since, until)):
+        if since + 1e-6 < end > start < until - TOLERANCE:
+            inside = start + TOLERANCE, end - TOLERANCE
+            counts = [one.most for one in orders if any(facts.by_the_clock(one, *inside))]
+            first = bisect.bisect_right(work, start, key=lambda stretch: stretch[1])
+            for low, high, count in itertools.takewhile(lambda one: one[0] < end, work[first:]):  # noqa: B023
+                if min(high, end) - max(low, start) > TOLERANCE:
+                    counts.append(count)
+            shifts.append(PaidShift(start, end, max(counts, default=0), price))
+    return shifts
+
+
+def _pays_for_work(facts: Evidence) -> bool:
+    prices = facts.scenario.prices
+    return bool(prices and (prices.crane_hour or max(prices.gang_shift)))
+
+
+def _order(
+    facts: Evidence, since: float, until: float, period: float
+) -> Iterator[tuple[float, float, int]]:
+    """The gang order as a limit. In a run, a policy may order as few as it likes."""
+    if facts.future:
+        yield -math.inf, math.inf, 0
+        return
+    shifts = paid_shifts(facts)
+    first = bisect.bisect_left(shifts, since - period, key=lambda shift: shift.end)
+    for start, end, gangs, _ in shifts[first:]:
+        if start > until + period:
+            break
+        yield grid_before(start, period), grid_after(end, period), gangs
 
 
 def _limits(
@@ -36,14 +108,18 @@ def _limits(
                 yield grid_before(start, period), grid_after(end, period), entry.most
 
 
-def _shifts(facts: Evidence, since: float, until: float, period: float) -> Iterator[Shift]:
-    if not facts.quay.gangs:
+def _shifts(
+    facts: Evidence, since: float, until: float, period: float, by_the_order: bool = False
+) -> Iterator[Shift]:
+    if not (facts.quay.gangs or by_the_order):
         return
     first = bisect.bisect_right(facts.at_work, since, key=lambda stretch: stretch[1])
     stop = bisect.bisect_left(facts.at_work, until, key=lambda stretch: stretch[0])
     for start, end, rows in facts.at_work[first:stop]:
         limits = list(_limits(facts, start, end, period))
-        edges = {time for *times, _ in limits for time in times if start < time < end}
+        if by_the_order:
+            limits += _order(facts, start, end, period)
+        edges = {edge for *times, _ in limits for edge in times if start < edge < end}
         for low, high in itertools.pairwise(sorted({start, end, *edges})):
             holding = (most for begins, ends, most in limits if begins < (low + high) / 2 < ends)
             yield Shift(low, high, min(holding, default=math.inf), rows)
@@ -56,7 +132,8 @@ def rests(
 
     Some may if no gang is spare. All may if fewer are spare than the vessel needs to be worked.
     """
-    for start, end, most, rows in _shifts(facts, since, until, facts.rest_period):
+    stretches = _shifts(facts, since, until, facts.rest_period, _pays_for_work(facts))
+    for start, end, most, rows in stretches:
         is_paused = not any(row.vessel == call.vessel for row in rows)
         if most - len(rows) < (call.min_cranes if is_paused else 1):
             yield start, end, is_paused

@@ -34,7 +34,10 @@ class Advice(NamedTuple):
     """The new place of each crane that has one, whether it is sent or a mooring brings it."""
     crews: dict[str, tuple[int, ...]]
     """Those of the vessels at the quay whose work has not begun, if crews are fixed."""
-    gang_order: list[str]
+    first_calls: list[str]
+    """The vessels in the order in which they get gangs."""
+    gangs: int | None
+    """The most to have at work, if they have a price."""
     review_at: float
 
 
@@ -55,7 +58,8 @@ def advice_of(situation: Situation, model: RolloutModel) -> Advice:
         moorings=moorings,
         moves={crane: new for crane, (new, old) in enumerate(places) if new != old},
         crews=crews,
-        gang_order=sorted(ranks, key=ranks.__getitem__),
+        first_calls=sorted(ranks, key=ranks.__getitem__),
+        gangs=int(model.clock["hired"][0]) if model.rail.pays_for_work else None,
         review_at=float(model.clock["review_at"][0]),
     )
 

@@ -86,7 +86,7 @@ def _runs(decoder: Decoder, plan: Individual, effort: Effort) -> list[AnnealingR
     stretches = _stretches(decoder, plan, effort.until)
     vessels = max(sum(map(len, stretches)), 1)
     rounds = min(max(effort.evaluations // (PARAMS.run_a_vessel * vessels), 1), PARAMS.most_runs)
-    price = decoder.situation.rules.planning.move_weight / decoder.unit
+    price = decoder.situation.rules.move_price / decoder.unit
     a_round = [
         AnnealingRun(
             evaluations=max(effort.evaluations * len(stretch) // (vessels * rounds), 1),

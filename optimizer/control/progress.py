@@ -42,7 +42,7 @@ def on_a_common_grid(scenario: Scenario, plan: Plan, now: float) -> Scenario:
     idealised = planning.instant_moves and scenario.quay.moves_take_time
     seconds = least if idealised else max(common, least)
     finer = replace(planning, period_minutes=seconds / 60, instant_moves=False)
-    if seconds < period and (scenario.rules.outages or scenario.rules.gangs):
+    if seconds < period and (scenario.rules.outages or scenario.rules.shares_gangs):
         finer = replace(finer, rest_period_minutes=60 * planning.rest_period_hours)
     return scenario.derived(planning=finer)
 

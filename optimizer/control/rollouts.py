@@ -136,13 +136,14 @@ class Rollouts:
         jobs, rows = self.situation.jobs, plan.rows.copy()
         number = {job.vessel: index for index, job in enumerate(jobs)}
         rows["vessel"] = np.array([*(number[job.vessel] for job in plan.jobs), -1])[rows["vessel"]]
-        ties = new_ties(self.situation, jobs, len(rows))
+        ties = new_ties(self.situation, jobs, len(rows), float(rows["end"].max()))
         steps = ties.steps[: tie_moves(rows, self.model.rail, ties)]
         stays, model = ties.stays[: len(plan.jobs)], self.model
         if self.situation.scenario.control.frozen_hours:
             told = stays[["vessel", "start", "low"]].tolist()
             model = self._bound_by({jobs[at].vessel: Promise(*rest) for at, *rest in told})
-        return Course(model._replace(stays=stays, stints=ties.stints), rows, steps, until)
+        model = model._replace(stays=stays, stints=ties.stints, order=ties.shifts)
+        return Course(model, rows, steps, until)
 
     def _by_rule(self, variant: RuleVariant, crane_places: Sequence[float]) -> Course:
         is_bound = self.situation.scenario.control.frozen_hours

@@ -107,7 +107,7 @@ class _Replay:
             return there.as_gone()
         is_done = now > finish - _INSTANT
         # A plan works a ship to the end of a period, and until then its gangs are not spare.
-        least = _A_TRACE if self.rules.gangs else 0.0
+        least = _A_TRACE if self.rules.shares_gangs else 0.0
         left = 0.0 if is_done else max(round(told.remaining - done, 4), least)
         is_as_planned = (told.remaining, told.bays) == (was.remaining, was.bays) and not is_done
         if is_as_planned and (bays := self._splits.left_at(call, reached)):

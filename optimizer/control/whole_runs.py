@@ -12,7 +12,7 @@ from optimizer.model.fixed_split import split_for
 from optimizer.model.futures import Futures, SampledFutures, stops_of
 from optimizer.model.outlook import listed_forecast, lookahead_hours, prior_parts, usual_pace
 from optimizer.model.situation import Situation
-from optimizer.rollout.encoding import new_model, on_ticks, room_for
+from optimizer.rollout.encoding import new_model, on_ticks, room_for, shifts_for
 from optimizer.rollout.layout import GONE, RolloutModel
 from optimizer.rollout.params import RuleParams as RuleParams
 from optimizer.rollout.runs import by_rule, roll_out
@@ -82,7 +82,7 @@ class SeasonsByRule:
         none = Futures._make(np.zeros((1, len(start.jobs))) for _ in Futures._fields)
         spreads = [0.0] * len(start.jobs)
         self._model = _model(start, SampledFutures(none, spreads, scenario.control.notice_hours))
-        self._places = _first_places(start)
+        self._start, self._places = start, _first_places(start)
 
     def _model_of(self, season: Season, weather_until: float) -> RolloutModel:
         model, scenario, count = self._model, self._scenario, len(season.likes)
@@ -101,6 +101,7 @@ class SeasonsByRule:
         )
         return model._replace(
             calls=calls,
+            shifts=shifts_for(replace(self._start, now=0.0), season.arrivals.clip(0)),
             futures=on_ticks(futures),
             first_vessels=model.first_vessels[season.likes],
             **room_for(count),

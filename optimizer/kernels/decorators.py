@@ -19,7 +19,7 @@ from optimizer.kernels.numba_insides import (
     cache_in,
     once_for_all_constants,
 )
-from scenarios.quay import costs, gangs, rail, windows
+from scenarios.quay import costs, gangs, rail, shifts, windows
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -93,7 +93,9 @@ def entry(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
 
 for _module in (rail, costs):
     _functions = (one for _, one in inspect.getmembers(_module, inspect.isfunction))
-    also_compiled(*(one for one in _functions if one.__module__ == _module.__name__))
+    _small = (one for one in _functions if one is not costs.curves_cost)
+    also_compiled(*(one for one in _small if one.__module__ == _module.__name__))
+also_compiled(costs.curves_cost, shifts.count_spell, inline=False)
 also_compiled(gangs.gangs_at, gangs.next_in_rank, gangs.share_gangs, inline=False)
 also_compiled(windows.next_start, windows.next_outage)
 # Those that take the whole rail are inlined, since a call would copy all its fields.

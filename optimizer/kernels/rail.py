@@ -29,6 +29,9 @@ def rail_of(rules: QuayRules, schedule: Schedule) -> Rail:
         for name in ("outages", "closures", "port_closures", "tides", "gangs")
     }
     made["rates"] = np.array(rates) / np.maximum(np.arange(quay.cranes + 1), 1)
+    if rules.planning.terms:
+        for call in schedule.calls:
+            rules.tariff(call)  # This lays out its curves.
     for name, kind in Rail.__annotations__.items():
         if name not in made:
             value = getattr(rules if hasattr(rules, name) else quay, name)

@@ -69,7 +69,8 @@ def split_for(start: Situation) -> tuple[float, ...]:
     """Where cranes stand without a plan: the best split, or if places are chosen, an even one."""
     rules, quay, calls, room = start.rules, start.quay, start.scenario.calls, start.scenario.room
     if not (rules.continuous or any(map(rules.is_chosen, calls))):
-        weights = start.late_weight, start.crane_places, rules.planning.move_weight
+        late, move = rules.tariffs.late_price, rules.move_price
+        weights = late / rules.hour_price, start.crane_places, move / rules.hour_price
         return best_split(quay, start.jobs, *weights, rules.reach)
     places: Sequence[float]
     if quay.length:

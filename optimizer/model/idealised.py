@@ -118,9 +118,9 @@ def idealise(scenario: Scenario, algorithm: str = "paper") -> tuple[Scenario, li
     extras |= {
         _IN_WORDS.get(key, key.replace("_", " ")): True for key in lacked | planning.beyond()
     }
-    extras |= {"buffers": bool(planning.buffer_hours)}
+    extras |= {"buffers": bool(planning.buffer_hours), "prices": bool(scenario.prices)}
     planning = replace(planning, instant_moves=True, buffer_hours=0, **planning.beyond())
-    ideal = scenario.derived(quay=replace(quay, **lacked), planning=planning)
+    ideal = scenario.derived(quay=replace(quay, **lacked), planning=planning, prices=None)
     if algorithm == "paper" or not scenario.rules.fixed_crews:
         ideal, more = _in_crane_periods(ideal)
         extras |= more

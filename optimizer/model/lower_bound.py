@@ -1,12 +1,13 @@
 """A cheap lower bound on cost. Cranes move for nothing, and some other rules are relaxed."""
 
 import heapq
+import math
 from collections import defaultdict
 from collections.abc import Iterable
 
 from optimizer.model.situation import Job, Situation
 from scenarios.quay.costs import Usage, linear_part, stay_cost
-from scenarios.quay.tolerances import SAME_COST
+from scenarios.quay.tolerances import SAME_COST, SAME_SECOND
 from scenarios.quay.windows import after_open_hours
 
 
@@ -76,6 +77,26 @@ def _queues_make_late(situation: Situation) -> bool:
     return False
 
 
+def _least_labour(situation: Situation) -> float:
+    """What the fewest crane-hours cost, in whole gangs at the lowest wage of a week.
+
+    The gangs that are ordered for certain are paid for, and their hours come free.
+    """
+    rules, hours = situation.rules, 0.0
+    if not rules.pays_for_work:
+        return 0.0
+    for job in situation.jobs:
+        rates = enumerate(rules.rates(situation.call(job))[1:], 1)
+        hours += job.workload / (max(rate / n for n, rate in rates) * max(rules.quay.factors))
+    last = max(job.ready for job in situation.jobs)
+    sure, later = situation.shifts(last), situation.shifts(last + 8 * 24)
+    free = sum(one.ordered * (one.end - one.start) for one in sure)
+    longest = max(one.end - one.start for one in later) + bool(rules.clock.zone)
+    gangs = math.ceil(max(hours - free, 0) / longest - SAME_SECOND)
+    wages = sum(one.ordered * one.price for one in sure) + gangs * min(one.price for one in later)
+    return wages + rules.crane_hour * hours
+
+
 def lower_bound(situation: Situation) -> float:
     """No plan from the scenario's start costs less, however many moves it makes."""
     rules = situation.rules
@@ -89,4 +110,4 @@ def lower_bound(situation: Situation) -> float:
         from optimizer.model.priced_bound import priced_bound  # It loads numba.
 
         bound = max(bound, priced_bound(situation).cost - SAME_COST)
-    return float(round(bound, 6))
+    return float(round(bound + _least_labour(situation), 6))

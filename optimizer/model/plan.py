@@ -9,9 +9,11 @@ from operator import attrgetter
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from optimizer.model.gang_order import gang_order, labour
 from scenarios import Quay, Scenario
 from scenarios.display import Displayed
 from scenarios.quay.costs import Cost, Usage, late_hours, summed
+from scenarios.quay.shifts import Shift
 from scenarios.quay.tolerances import MOMENT, SAME_SECOND
 from scenarios.reading.plans import REPORTED, reported_cells
 from scenarios.status import Status
@@ -60,6 +62,8 @@ class Plan(Displayed):
     """
     files: frozenset[Path] = field(default=frozenset(), compare=False, repr=False)
     """The file that it was read from, if any, which no result may replace."""
+    gangs_on_duty: int = 0
+    """Only in a replan with prices: the gangs that are paid for in the shift that is under way."""
 
     @classmethod
     def of(cls, activities: Sequence[Activity]) -> "Plan":
@@ -221,7 +225,9 @@ class Costs(NamedTuple):
     late_hours: float
     late_vessels: tuple[str, ...]
     terms: Cost
-    """The parts of `cost`."""
+    """The ships' part of `cost`."""
+    gang_shifts: int | None
+    """Only with prices."""
 
 
 def _usages(scenario: Scenario, plan: Plan) -> dict[str, Usage]:
@@ -249,22 +255,51 @@ def overstays(scenario: Scenario, plan: Plan) -> dict[str, float]:
     return overstays_in(scenario, _usages(scenario, plan)) if scenario.rules.closures else {}
 
 
+def order_of(scenario: Scenario, plan: Plan) -> list[Shift]:
+    """A plan's gang order."""
+    work = (row for row in plan.activities if row.activity == "work")
+    since = scenario.opening if plan.reported is None else plan.since
+    spells = ((row.start, row.end, row.crane - 1) for row in work)
+    return gang_order(scenario, spells, since, plan.gangs_on_duty)
+
+
 def costs_of(scenario: Scenario, plan: Plan) -> Costs:
     """The costs of a plan that serves every call."""
+    order = order_of(scenario, plan) if scenario.prices else []
     rules, by_name = scenario.rules, _usages(scenario, plan)
     stays = [(call, by_name[call.vessel]) for call in scenario.calls]
     terms = summed(rules.cost(call, stay) for call, stay in stays)
     overdue = {call.vessel: late_hours(rules.tariff(call), stay) for call, stay in stays}
     late = {name: hours for name, hours in overdue.items() if hours > MOMENT}
     return Costs(
-        cost=round(sum(terms), 6),
+        cost=round(sum(terms) + sum(labour(scenario, order).values()), 6),
         time_in_port=round(sum(stay.departure - stay.arrival for _, stay in stays), 6),
         late_hours=round(math.fsum(late.values()), 6),
         late_vessels=tuple(late),
         terms=terms,
+        gang_shifts=sum(one.gangs for one in order) if scenario.prices else None,
     )
 
 
 def score_of(scenario: Scenario, plan: Plan) -> float:
-    """Its cost, and its moves at their weight."""
-    return costs_of(scenario, plan).cost + scenario.planning.move_weight * plan.crane_moves
+    """Its cost, and its moves at their price."""
+    return costs_of(scenario, plan).cost + scenario.rules.move_price * plan.crane_moves
+
+
+def terms_of(
+    scenario: Scenario, usages: Mapping[str, Usage], order: Sequence[Shift], moves: int
+) -> dict[str, float]:
+    """The parts of a score. A user's own term is named as in `term mine:CO2`."""
+    terms = dict.fromkeys(Cost._fields[:-1], 0.0)
+    terms |= dict.fromkeys((f"term {name}" for name in scenario.planning.terms), 0.0)
+    for name, usage in usages.items():
+        for term, cost in scenario.rules.cost_by_terms(scenario.call[name], usage).items():
+            terms[term] += cost
+    terms["crane_moves"] = scenario.rules.move_price * moves
+    return terms | labour(scenario, order) if scenario.prices else terms
+
+
+def score_by_terms(scenario: Scenario, plan: Plan) -> dict[str, float]:
+    """The parts of a plan's score."""
+    order = order_of(scenario, plan) if scenario.prices else []
+    return terms_of(scenario, _usages(scenario, plan), order, plan.crane_moves)

@@ -42,7 +42,7 @@ def _ways(situation: Situation, vessel: int, job: Job) -> Iterator[tuple[Way, Ar
     best_first = np.cumsum([0, *sorted(quay.factors, reverse=True)])
     fastest_cranes = best_first / np.arange(quay.cranes + 1).clip(1)
     rates = np.array(rules.rates(call)) * fastest_cranes / call.workload
-    crews = [(0 if rules.outages or rules.gangs else call.min_cranes, most)]
+    crews = [(0 if rules.outages or rules.shares_gangs else call.min_cranes, most)]
     if rules.fixed_crews and not rules.outages:
         crews = [(size, size) for size in range(most, call.min_cranes - 1, -1)]
     places = [(0, (rules.span(call) + rules.gap) / (rules.last_place + rules.gap), 0.0)]

@@ -8,8 +8,11 @@ from typing import NamedTuple
 from optimizer.model.commitment import FIRM, Commitment
 from scenarios import Call, Quay, Scenario
 from scenarios.quay.rules import QuayRules
+from scenarios.quay.shifts import NEXT_SHIFTS, Shift
+from scenarios.quay.tolerances import MOMENT
 from scenarios.schedule.listing import Schedule
 
+_LEAST_STINT = 1.0
 _A_TIE = 1e-3
 """Of two places that are as good, a vessel keeps the one that it was told."""
 
@@ -59,11 +62,12 @@ class Job(NamedTuple):
         is_near = start < now + control.frozen_hours and control.frozen_hours > 0
         is_firm = is_near and is_sure and self.ready <= start + control.deviation_minutes / 60
         least_price = (FIRM if is_firm else _A_TIE) * scenario.usual_weight
+        hour = scenario.rules.hour_price
         commitment = Commitment(
             start=start,
-            start_price=control.change_penalty or 0.0,
+            start_price=(control.change_penalty or 0.0) * hour,
             place=math.nan if self.moored else place,
-            place_price=max(control.place_change_penalty or 0.0, least_price),
+            place_price=max((control.place_change_penalty or 0.0) * hour, least_price),
             is_firm=is_firm,
         )
         return self._replace(commitment=commitment)
@@ -91,6 +95,10 @@ class Situation:
     """Hours to leave after each departure. The replans of a run leave none: it may use them up."""
     last_work: tuple[LastWork, ...] = ()
     """By crane, once any may have worked."""
+    gangs_on_duty: int = 0
+    """Those that are paid for in the shift that is under way."""
+    is_in_a_run: bool = False
+    """Whether a policy is asking. Its plan goes to no foreman, and orders no gangs ahead."""
 
     @classmethod
     def at_start(cls, scenario: Scenario) -> "Situation":
@@ -156,6 +164,29 @@ class Situation:
         near = (job for job, start in starts if start < self.now + hours)
         can_be_kept = all(job.commitment.is_firm or job.moored for job in near)
         return replace(self, frozen_hours=hours) if can_be_kept else self
+
+    @property
+    def least_stint(self) -> float:
+        """The hours for which a crane has to stay on a vessel. Only a real list has any."""
+        return _LEAST_STINT if self.scenario.origin and not self.is_in_a_run else 0.0
+
+    @property
+    def order_stands(self) -> float:
+        """Until when the gang order of a plan from here holds, whatever happens."""
+        roster = self.rules.roster
+        if self.is_in_a_run:
+            return roster.at(self.now + MOMENT).end
+        until = max(self.now, min((job.ready for job in self.jobs), default=self.now))
+        for _ in range(NEXT_SHIFTS):
+            until = roster.at(until + MOMENT).end
+        return until
+
+    def shifts(self, until: float) -> list[Shift]:
+        """From now to a time, or to the end of the orders that do not repeat."""
+        roster = self.rules.roster
+        shifts = roster.between(self.now, max(until, roster.ordered_until))
+        shifts[0].ordered = shifts[0].gangs = max(shifts[0].ordered, self.gangs_on_duty)
+        return shifts
 
     def first_start(self, job: Job) -> float:
         """The first start of a period at which a job's work may begin."""

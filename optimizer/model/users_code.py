@@ -2,14 +2,12 @@
 
 import copy
 import functools
-import importlib
 import inspect
-import sys
-from pathlib import Path
 from typing import Any
 
 from scenarios import InputError
 from scenarios.errors import shown, suggestion
+from scenarios.importing import import_users, is_users_name
 
 PLANNERS = ("memetic", "paper")
 """Those that the controller has built in."""
@@ -19,21 +17,12 @@ SENT: dict[str, Any] = {}
 
 def load_users(name: str, kind: str, method: str, built_in: tuple[str, ...]) -> Any:
     """What `module:name` names. The module may be a file in the working folder."""
-    module, colon, attribute = name.partition(":")
-    if not (colon and module and attribute):
+    if not is_users_name(name):
         raise InputError(
             f"{shown(name)} is not a known {kind}. {suggestion(name, built_in)} "
             "Your own is module:Class."
         )
-    if str(Path.cwd()) not in sys.path:
-        sys.path.append(str(Path.cwd()))
-    try:
-        found = getattr(importlib.import_module(module.removesuffix(".py")), attribute)
-    except Exception as error:  # The user's module can fail in any way.
-        raise InputError(
-            f"{kind} {shown(name)} cannot be loaded: {type(error).__name__}: {error}"
-        ) from None
-    return require_usable(found, name, kind, method)
+    return require_usable(import_users(name, kind), name, kind, method)
 
 
 def require_usable(found: Any, name: str, kind: str, method: str) -> Any:

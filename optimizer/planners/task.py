@@ -173,7 +173,7 @@ class Task:
         return front
 
     def _solution(self, cost: float, moves: float, choices: "Choices") -> Solution:
-        score = cost + self._whole.planning.move_weight * moves
+        score = cost + self._whole.rules.move_price * moves
         return Solution(cost, int(moves), score, choices, self)
 
     def _spend(self, choices: "Choices") -> "NDArray[Any]":

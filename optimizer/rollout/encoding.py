@@ -8,6 +8,7 @@ import numpy as np
 from optimizer.kernels.rail import rail_of, rate_rows
 from optimizer.kernels.records import Array, BerthingRecord, Records, StintRecord, records, zeros
 from optimizer.model.futures import Futures, SampledFutures
+from optimizer.model.hiring import Demand
 from optimizer.model.outlook import expected_stop_hours, queue_of
 from optimizer.model.situation import Job, LastWork, Situation
 from optimizer.model.ticks import TICKS_AN_HOUR, nearest_tick
@@ -30,7 +31,15 @@ from optimizer.rollout.params import RuleParams
 from scenarios import Call
 from scenarios.quay.gangs import Need
 from scenarios.quay.rules import Range
+from scenarios.quay.shifts import Shift
+from scenarios.quay.tolerances import MOMENT
 from scenarios.quay.windows import next_outage
+from scenarios.schedule.call import WEEK
+
+_FAR_OFF = 1e9
+"""An arrival after this hour stands for one that is not known."""
+_LONGEST_QUEUE = 13 * WEEK
+"""Shifts are listed for so long after the last arrival. Later work has all gangs, at one price."""
 
 
 def _call(
@@ -104,8 +113,27 @@ def _first_cranes(situation: Situation, stops: Array) -> Records[Crane]:
     return cranes
 
 
-def _terms(situation: Situation, notice: float) -> Terms:
+def shifts_for(situation: Situation, arrivals: Array) -> Records[Shift]:
+    """Those of runs in which vessels come at these times, if gangs have a price."""
+    if not situation.rules.pays_for_work:
+        return zeros(Shift, 0)
+    times = arrivals[arrivals < _FAR_OFF]
+    first, last = times.min(initial=situation.now), times.max(initial=situation.now)
+    work = sum(job.workload for job in situation.jobs) / situation.quay.crane_rate
+    own = situation.shifts(last + min(2 * work, _LONGEST_QUEUE) + WEEK)
+    earlier = situation.rules.roster.between(first, own[0].start) if first < own[0].start else []
+    own[-1].end = math.inf
+    return records(Shift, [*(one for one in earlier if one.start < own[0].start), *own])
+
+
+def _terms(situation: Situation, notice: float, shifts: Array) -> Terms:
     scenario, noise = situation.scenario, situation.scenario.uncertainty
+    first, ordered_until, stands = 0, -math.inf, -math.inf
+    if len(shifts):
+        first = int(np.searchsorted(shifts["end"], situation.now + MOMENT, side="right"))
+        ordered_until = max(scenario.rules.roster.ordered_until, shifts["end"][first])
+        stands = situation.order_stands
+    sure = shifts[first:][shifts["start"][first:] < ordered_until]
     congestion = noise.scaled_congestion
     return Terms(
         start=nearest_tick(situation.now),
@@ -113,7 +141,8 @@ def _terms(situation: Situation, notice: float) -> Terms:
         drop_notice=float(noise.dropped.notice_hours if noise.dropped else 0),
         added_notice=float(noise.added.notice_hours if noise.added else 0),
         lookahead=math.inf,
-        move_weight=float(scenario.planning.move_weight),
+        hour_price=float(scenario.rules.hour_price),
+        move_weight=float(scenario.rules.move_price),
         stability_weight=0.0,
         typical=scenario.typical_hours,
         room=scenario.room,
@@ -123,6 +152,11 @@ def _terms(situation: Situation, notice: float) -> Terms:
         usual_at_work=float(congestion.usual if congestion else 1),
         has_factors=bool(scenario.quay.crane_factors),
         idle_cranes_wait=situation.cranes_ready is not None,
+        crane_hour=float(scenario.rules.crane_hour),
+        ordered_until=float(ordered_until),
+        first_cost=float(sure["price"] @ sure["ordered"]),
+        first_shift=first,
+        order_stands=float(stands),
     )
 
 
@@ -141,6 +175,7 @@ def room_for(vessels: int, leaving: int = 0) -> dict[str, Any]:
         "leaving": zeros(Leaving, vessels + leaving),
         "in_port": np.zeros(vessels, np.int64),
         "needs": zeros(Need, vessels),
+        "demands": zeros(Demand, vessels),
         "claims": zeros(Claim, vessels + 1),
         "sites": zeros(Site, vessels),
     }
@@ -157,9 +192,15 @@ def new_model(situation: Situation, sampled: SampledFutures) -> RolloutModel:
     added = _added(situation, sampled, ranges)
     calls += calls[:1] * added.shape[1]  # Each run fills these from `added`.
     leaving = [Leaving(low, high, nearest_tick(until)) for low, high, until in situation.leaving]
+    rail = rail_of(situation.rules, situation.schedule)
+    if len(rail.curves) < len(situation.rules.curves):  # Added calls have brought their own.
+        rail = rail._replace(curves=np.array(situation.rules.curves, float))
+    shifts = shifts_for(situation, sampled.futures.arrivals)
     return RolloutModel(
-        rail=rail_of(situation.rules, situation.schedule),
-        terms=_terms(situation, sampled.notice),
+        rail=rail,
+        terms=_terms(situation, sampled.notice, shifts),
+        shifts=shifts,
+        order=shifts[:0],
         params=RuleParams(),
         calls=records(RolloutVessel, calls),
         added=added,

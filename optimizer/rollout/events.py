@@ -12,6 +12,7 @@ from optimizer.model.ticks import (
     ticks,
     ticks_within,
 )
+from optimizer.rollout.hiring import begin_shifts
 from optimizer.rollout.layout import (
     ALONGSIDE,
     EXPECTED,
@@ -148,8 +149,8 @@ def _finish(model: RolloutModel, number: int) -> None:
         passage = first_exit(rail, model.calls[number].draft, unmoors + rail.mooring_hours)
         departure = max(departure, next_tick(passage))
     let_go(model, number, departure)
-    clock.has_news, clock.places_skipped = True, 0
-    if model.terms.slowdown or len(rail.gangs) or rail.changeovers:
+    clock.has_news, clock.places_skipped, clock.finished = True, 0, clock.finished + 1
+    if model.terms.slowdown or rail.shares_gangs or rail.changeovers:
         clock.restaff_at = -math.inf
 
 
@@ -282,7 +283,8 @@ def most_events(model: RolloutModel) -> int:
     draws = model.futures.factors.shape[2] + model.futures.updates.shape[2]
     a_vessel = (40 + draws) * (3 * len(model.cranes) + 2)
     kinds_of_stop = len(model.rail.outages) + model.futures.stops.shape[2] + len(model.rail.gangs)
-    return int(a_vessel * (len(model.calls) + 1) + kinds_of_stop * (1000 + 20 * len(model.calls)))
+    stops = kinds_of_stop * (1000 + 20 * len(model.calls)) + 4 * len(model.shifts)
+    return int(a_vessel * (len(model.calls) + 1) + stops)
 
 
 @inner
@@ -295,7 +297,9 @@ def begin(model: RolloutModel, future: int) -> None:
     clock.upcoming = clock.review_at = math.inf
     clock.cranes_change_at = clock.restaff_at = -math.inf
     clock.noticed = clock.come = clock.in_port = clock.first_expected = clock.moves = 0
-    clock.cost, clock.leaving = 0.0, len(model.first_leaving)
+    clock.cost, clock.leaving = model.terms.first_cost, len(model.first_leaving)
+    if model.rail.pays_for_work:
+        begin_shifts(model)
     listed = len(model.calls) - model.added.shape[1]
     for slot in range(model.added.shape[1]):
         model.calls[listed + slot] = model.added[future, slot]

@@ -18,6 +18,7 @@ from optimizer.model.partial_order.following import (
 from optimizer.model.ticks import HALF_A_TICK
 from optimizer.rollout import events
 from optimizer.rollout.fitting_in import fit_in, is_held
+from optimizer.rollout.hiring import hire_by_plan
 from optimizer.rollout.layout import (
     ALONGSIDE,
     EXPECTED,
@@ -67,6 +68,12 @@ def is_gone(model: RolloutModel, vessel: int) -> bool:
 def has_moored(model: RolloutModel, vessel: int) -> bool:
     """Whether a vessel has taken its place."""
     return bool(model.vessels[vessel].status > WAITING)
+
+
+@method_of(RolloutModel)
+def is_done(model: RolloutModel, vessel: int) -> bool:
+    """Whether a vessel has no work left."""
+    return bool(model.vessels[vessel].status > WORKED)
 
 
 @method_of(RolloutModel)
@@ -238,6 +245,8 @@ def follow(model: Any, rows: Array, steps: Array, future: int, until: float) -> 
         _moor_those_due(model, dropped)
         if len(model.stints):
             _ask_for_gangs(model)
+        if model.rail.pays_for_work:
+            hire_by_plan(model)
         make_due_moves(model, model.rail, steps, model.stays, model.heads, model.progress)
         events.wake_at(model, until)
         events.advance(model)

@@ -5,10 +5,12 @@ from typing import NamedTuple
 
 from optimizer.kernels.records import Array, Records
 from optimizer.model.futures import Futures
+from optimizer.model.hiring import Demand
 from optimizer.model.vessel import Vessel
 from optimizer.rollout.params import RuleParams
 from scenarios.quay.gangs import Need
 from scenarios.quay.rail import Rail
+from scenarios.quay.shifts import Shift
 
 EXPECTED, WAITING, MOORING, ALONGSIDE, WORKED, UNMOORING, GONE = range(7)
 
@@ -121,6 +123,17 @@ class Clock:
     """No vessel of a lower number is still expected."""
     moves: int
     cost: float
+    finished: int
+    """How many vessels have had their work done."""
+    shift: int
+    on_duty: int
+    """The gangs that are paid for in that shift."""
+    hired: int
+    """The most that may work now, by the policy's order."""
+    hired_for: int
+    """A number that stands for how the quay was when that was decided."""
+    dues: float
+    """The price of the repeated orders that are paid for only if any more work is done."""
 
 
 @dataclass
@@ -191,6 +204,7 @@ class Terms(NamedTuple):
     """So long before its listed arrival, a call is known to be dropped, or added."""
     lookahead: float
     """If this is finite, the vessels must be in order of listed arrival."""
+    hour_price: float
     move_weight: float
     stability_weight: float
     typical: float
@@ -207,6 +221,13 @@ class Terms(NamedTuple):
     """Whether some cranes are faster than others."""
     idle_cranes_wait: bool
     """Whether a plan's idle crane stays until its next vessel needs it, as under `rolling`."""
+    crane_hour: float
+    ordered_until: float
+    first_cost: float
+    """What the gangs cost that are ordered for the shifts that begin before then."""
+    first_shift: int
+    """The row of `shifts` with which the situation, and a plan's order, begin."""
+    order_stands: float
     right_shift: bool = False
     """Whether a plan's starts hold vessels back, and missing them costs `stability_weight`."""
     places_skipped: int = 0
@@ -236,11 +257,15 @@ class RolloutModel(NamedTuple):
     """The numbers of the vessels that have come and not gone."""
     needs: Records[Need]
     able: Array
+    shifts: Records[Shift]
+    """Left out unless gangs have a price. The last never ends."""
+    demands: Records[Demand]
+    order: Records[Shift]
     stays: Array
     stints: Array
     heads: Array
     progress: Array
-    """These four are for following a partial order, and the next three for the rule."""
+    """These five are for following a partial order, and the next three for the rule."""
     claims: Records[Claim]
     sites: Records[Site]
     queues: Array

@@ -13,6 +13,7 @@ from optimizer.model.ticks import (
     ticks_needed,
     ticks_within,
 )
+from optimizer.rollout.hiring import pay, shift_ends
 from optimizer.rollout.layout import ALONGSIDE, WORKED, RolloutModel, VesselState
 from scenarios.quay.gangs import gangs_at, share_gangs
 from scenarios.quay.rail import changeover_hours, slowed, staff
@@ -95,6 +96,8 @@ def _hand_out_gangs(model: RolloutModel) -> bool:
     clock = model.clock[0]
     most, until = gangs_at(model.rail.gangs, clock.now + HALF_A_TICK, 0.0)
     clock.restaff_at = min(clock.restaff_at, nearest_tick(until))
+    if model.rail.pays_for_work:
+        most, clock.restaff_at = min(most, clock.hired), min(clock.restaff_at, shift_ends(model))
     if most == math.inf:
         return False
     for index in range(clock.in_port):
@@ -116,7 +119,7 @@ def _restaff(model: RolloutModel) -> None:
         for index in range(clock.in_port):
             if model.vessels[model.in_port[index]].status == ALONGSIDE:
                 _muster(model, model.vessels[model.in_port[index]])
-    is_short, at_work = len(model.rail.gangs) > 0 and _hand_out_gangs(model), 0
+    is_short, at_work = model.rail.shares_gangs and _hand_out_gangs(model), 0
     for index in range(clock.in_port):
         number = model.in_port[index]
         if ALONGSIDE <= model.vessels[number].status <= WORKED:
@@ -158,6 +161,8 @@ def work_until_the_next_event(model: RolloutModel) -> None:
     hours, clock.now, clock.upcoming = then - clock.now, then, math.inf
     if not hours:
         return
+    if model.rail.pays_for_work:
+        pay(model, hours)
     for index in range(clock.in_port):
         vessel = model.vessels[model.in_port[index]]
         if vessel.speed:

@@ -8,7 +8,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from scenarios.errors import InputError, listing, shown
-from scenarios.quay.model import Closure, Gangs, Outage, Quay, Tide
+from scenarios.limits import MOST_SHIFTS_A_DAY
+from scenarios.quay.model import Closure, Gangs, Outage, Prices, Quay, Tide
 from scenarios.quay.rail import in_order
 
 
@@ -76,6 +77,8 @@ def require_a_quay(quay: Quay) -> None:
     if not 0 < len(set(quay.berths)) == len(quay.berths):
         raise InputError(f"quay.berths = {shown(quay.berths)}: give one or more different names.")
     require_sizes(quay)
+    if not 0 < len(set(quay.shifts)) == len(quay.shifts):
+        raise InputError(f"quay.shifts = {shown(quay.shifts)}: give one or more different times.")
     for key in ("outages", "closures", "tides", "gangs"):
         for entry in getattr(quay, key):
             require_times(entry, key, entry)
@@ -94,3 +97,14 @@ def require_a_quay(quay: Quay) -> None:
         )
     if quay.start_berths is not None:
         _require_start_berths(quay, quay.start_berths)
+
+
+def require_prices_for(quay: Quay, prices: Prices) -> None:
+    """Refuse prices of gangs that do not go with the shifts."""
+    if len(quay.shifts) > MOST_SHIFTS_A_DAY:
+        raise InputError(f"with [prices], quay.shifts may have {MOST_SHIFTS_A_DAY} times at most.")
+    if len(prices.gang_shift) not in (1, len(quay.shifts)):
+        raise InputError(
+            f"prices.gang_shift = [{listing(f'{one:g}' for one in prices.gang_shift)}]: give one "
+            f"price, or one for each of the {len(quay.shifts)} in quay.shifts."
+        )

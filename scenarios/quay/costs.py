@@ -1,6 +1,6 @@
 """What a vessel's stay costs. Python runs these functions, and the search compiles them.
 
-A new term of cost needs its price in `Tariff` and `tariff_of`, and its amount in `Cost` and
+A new term of cost needs its price in `Tariff` and in `tariffs.py`, and its amount in `Cost` and
 `stay_cost`. No term may be negative, since the lower bounds leave out those that they do not know.
 """
 
@@ -8,11 +8,12 @@ import math
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from scenarios.quay.model import Planning
 from scenarios.quay.rail import centre_of, distance
 from scenarios.quay.tolerances import SAME_SECOND
 from scenarios.quay.windows import hours_closed
-from scenarios.schedule.call import Call
+
+WAITING, LATE, PLACE, NO_MORE = range(4)
+"""What a curve of `rail.curves` goes by. Each is its kind, its size, its marks and their costs."""
 
 
 class Tariff(NamedTuple):
@@ -37,26 +38,8 @@ class Tariff(NamedTuple):
     """The price of lying with its centre below `home_low`, or at or above `home_high`."""
     home_low: float = -math.inf
     home_high: float = math.inf
-
-
-def tariff_of(
-    planning: Planning, call: Call, span: float, wanted: float | None, home: tuple[float, float]
-) -> Tariff:
-    """A call's own weights, or else the scenario's, with its priority counted in."""
-    late = planning.late_weight if call.late_weight is None else call.late_weight
-    return Tariff(
-        waiting=call.priority * call.waiting_weight,
-        handling=call.priority * call.handling_weight,
-        late=call.priority * late,
-        due=math.inf if call.due is None else call.due,
-        overstay=call.priority * late,
-        span=span,
-        position=planning.position_weight if call.position_weight is None else call.position_weight,
-        wanted=math.nan if wanted is None else wanted,
-        berth_change=planning.berth_change_weight,
-        home_low=home[0],
-        home_high=home[1],
-    )
+    curves: int = 0
+    """Where in `rail.curves` those of users' terms begin, or 0."""
 
 
 def linear_part(tariff: Tariff) -> Tariff:
@@ -84,6 +67,7 @@ class Cost(NamedTuple):
     lateness: float
     overstay: float
     place: float
+    curves: float
 
 
 def summed(costs: Iterable[Cost]) -> Cost:
@@ -106,25 +90,57 @@ def overstay_hours(tariff: Tariff, usage: Usage, rail: Any) -> float:
     return hours if hours > SAME_SECOND else 0.0
 
 
+def _on_curve(curves: Any, first: int, size: int, at: float) -> float:
+    """Between two marks a curve is straight, and beyond its ends it is level."""
+    low, high = first, first + size - 1
+    if not curves[low] < at < curves[high]:
+        return float(curves[(low if at <= curves[low] else high) + size])
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (middle, high) if curves[middle] <= at else (low, middle)
+    share = (at - curves[low]) / (curves[high] - curves[low])
+    return float(curves[low + size] + share * (curves[high + size] - curves[low + size]))
+
+
+def curves_cost(curves: Any, row: int, kind: int, at: float) -> float:
+    """The sum of one call's curves of one kind, at so many seconds, berths or centimetres."""
+    cost = 0.0
+    while curves[row] != NO_MORE:
+        size = int(curves[row + 1])
+        if curves[row] == kind:
+            cost += _on_curve(curves, row + 2, size, math.floor(at + 0.5))
+        row += 2 + 2 * size
+    return cost
+
+
 def place_cost(tariff: Tariff, place: float, rail: Any) -> float:
     """The term that a place alone decides, by which planners choose among places."""
+    cost = 0.0
+    if tariff.curves:
+        at = place * 100 if rail.continuous else place
+        cost = curves_cost(rail.curves, tariff.curves, PLACE, at)
     if math.isnan(tariff.wanted):
-        return 0.0
-    cost = tariff.position * distance(rail, place, tariff.wanted)
+        return cost
+    cost += tariff.position * distance(rail, place, tariff.wanted)
     is_home = tariff.home_low <= centre_of(place, tariff.span) < tariff.home_high
     return cost if is_home else cost + tariff.berth_change
 
 
 def stay_cost(tariff: Tariff, usage: Usage, rail: Any) -> Cost:
     """Price a stay. `rail` is as in `scenarios.quay.rail`, or None to price its time alone."""
-    overstay = place = 0.0
+    overstay = place = curves = 0.0
     if rail is not None:
         overstay = tariff.overstay * overstay_hours(tariff, usage, rail)
         place = place_cost(tariff, usage.place, rail)
+        if tariff.curves:
+            seconds_late = 3600 * late_hours(tariff, usage)
+            curves = curves_cost(rail.curves, tariff.curves, WAITING, 3600 * usage.waiting)
+            curves += curves_cost(rail.curves, tariff.curves, LATE, seconds_late)
     return Cost(
         waiting=tariff.waiting * usage.waiting,
         handling=tariff.handling * (usage.departure - (usage.arrival + usage.waiting)),
         lateness=tariff.late * late_hours(tariff, usage),
         overstay=overstay,
         place=place,
+        curves=curves,
     )

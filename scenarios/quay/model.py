@@ -6,11 +6,12 @@ from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Annotated, Any, Literal
 
-from annotated_types import Gt, Interval
+from annotated_types import Gt, Interval, Len
 
 from scenarios.limits import (
     MOST_CRANES,
     MOST_HOURS,
+    MOST_MONEY,
     MOST_WORKLOAD,
     Cranes,
     Evaluations,
@@ -18,6 +19,7 @@ from scenarios.limits import (
     Metres,
     Minutes,
     Moment,
+    Money,
     Repeat,
     Weight,
     to_the_second,
@@ -77,6 +79,8 @@ class Gangs:
     start: Moment = -MOST_HOURS
     end: Moment = MOST_HOURS
     every_hours: Repeat | None = None
+    ordered: bool = False
+    """Whether each shift that this touches pays for so many gangs, used or not."""
 
     @property
     def is_always(self) -> bool:
@@ -187,10 +191,15 @@ class Quay:
     gangs: tuple[Gangs, ...] = ()
     move_rule: Literal["travel", "changeover"] = "travel"
     """Whether set-up and travel are spent on each move, or between each two vessels of a crane."""
+<<<<<<< Updated upstream
     safety_bays: Annotated[int, Interval(ge=0, le=20)] = 1
     """The places along a ship that stay empty between two cranes."""
     bay_minutes: Annotated[float, Interval(ge=0, le=600)] = 2
     """A crane's travel from one such place to the next."""
+=======
+    shifts: tuple[Annotated[float, Interval(ge=0, lt=24)], ...] = (6.0, 14.0, 22.0)
+    """The hours of the day at which they begin."""
+>>>>>>> Stashed changes
 
     def beyond(self, known: str = "") -> dict[str, Any]:
         """The default of each rule that is on, but those named. Any part can so tell what it lacks.
@@ -200,8 +209,12 @@ class Quay:
         return _beyond(
             self,
             "berths cranes berth_length berth_depth clearance crane_rate max_cranes_per_vessel "
+<<<<<<< Updated upstream
             "safety_bays bay_minutes "
             f"cranes_by_size move_setup_minutes gantry_speed start_berths {known}",
+=======
+            f"cranes_by_size move_setup_minutes gantry_speed start_berths shifts {known}",
+>>>>>>> Stashed changes
         )
 
     def most_cranes(self, call: Call) -> int:
@@ -377,6 +390,8 @@ class Planning:
     rest_period_minutes: Annotated[float, Interval(ge=1 / 60, le=1440)] | None = None
     """A plan may let cranes rest for the whole of each such period that an outage or a limit on
     gangs touches. A replan on shorter periods sets it, so that the old plan stays legal."""
+    terms: tuple[str, ...] = ()
+    """Users' own terms of cost, each as `module:name`."""
 
     def beyond(self) -> dict[str, Any]:
         """The default of each setting that is on, but for those that every planner provides for.
@@ -399,3 +414,24 @@ class Planning:
     def rest_period_hours(self) -> float:
         """The length of a period of rest. By default it is that of a period."""
         return to_the_second((self.rest_period_minutes or self.period_minutes) / 60)
+
+
+@dataclass(frozen=True)
+class Prices:
+    """The `[prices]` section, with which the score is money.
+
+    The weights of `[planning]`, `[control]` and the calls then count hours of `ship_hour`.
+    """
+
+    ship_hour: Annotated[float, Interval(gt=0, le=MOST_MONEY)]
+    """An hour in port. A call's priority and weights multiply it."""
+    currency: Annotated[str, Len(1, 20)] = "currency units"
+    late_hour: Money | None = None
+    """What an hour after the due time costs on top. By default it goes by `late_weight`."""
+    crane_move: Money | None = None
+    """By default it goes by `move_weight`."""
+    crane_hour: Money = 0
+    gang_shift: tuple[Money, ...] = (0.0,)
+    """One price for all shifts, or one for each of `quay.shifts`."""
+    weekend: Annotated[float, Interval(ge=0, le=1000)] = 1
+    """A factor on `gang_shift`, for the shifts that begin on a Saturday or a Sunday."""

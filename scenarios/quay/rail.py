@@ -22,6 +22,8 @@ class Rail(NamedTuple):
     changeovers: bool
     limits_passage: bool
     limits_mooring: bool
+    shares_gangs: bool
+    pays_for_work: bool
     gap: float
     mooring_hours: float
     longest_trip: float
@@ -37,6 +39,7 @@ class Rail(NamedTuple):
     port_closures: NDArray[Any]
     tides: NDArray[Any]
     gangs: NDArray[Any]
+    curves: NDArray[Any]
 
 
 def distance(rail: Any, source: float, target: float) -> float:

@@ -15,6 +15,8 @@ from typing import NamedTuple
 from scenarios.quay import costs, rail
 from scenarios.quay.clock import LocalClock
 from scenarios.quay.model import Closure, Gangs, Outage, Planning, Quay
+from scenarios.quay.shifts import Roster
+from scenarios.quay.tariffs import Tariffs
 from scenarios.quay.tolerances import NEAR, ROUNDING
 from scenarios.quay.windows import Window, first_exit, first_mooring, hours_closed
 from scenarios.schedule.call import Call
@@ -57,7 +59,9 @@ class QuayRules:
     Breaks and closures follow the changes of the clocks within `hours`.
     """
 
-    def __init__(self, quay: Quay, planning: Planning, clock: LocalClock, hours: Range) -> None:
+    def __init__(
+        self, quay: Quay, planning: Planning, clock: LocalClock, hours: Range, tariffs: Tariffs
+    ) -> None:
         self.quay, self.planning, self.clock, self.hours = quay, planning, clock, hours
         self.continuous, self.fixed_crews = quay.continuous, planning.crews == "fixed"
         self.gap = quay.clearance if self.continuous else 1.0
@@ -68,6 +72,12 @@ class QuayRules:
         """Whether there are times at which a vessel can neither come in nor leave."""
         self.limits_mooring = bool(quay.tides or quay.closures)
         """Whether a vessel may have to wait though its place is free."""
+        self.tariffs, self.curves = tariffs, tariffs.curves
+        self.hour_price, self.move_price = tariffs.hour_price, tariffs.move_price
+        prices = tariffs.prices
+        self.pays_for_work = bool(prices and (any(prices.gang_shift) or prices.crane_hour))
+        """Whether gangs or cranes' hours have a price. A plan's gang order is then its limit."""
+        self.crane_hour = prices.crane_hour if prices else 0.0
         self._ranges: dict[str, tuple[Call, list[Range]]] = {}
         self._tariffs: dict[str, tuple[Call, costs.Tariff]] = {}
 
@@ -78,6 +88,7 @@ class QuayRules:
         return not (
             quay.beyond("mooring_minutes interference outages gangs")
             or self.planning.beyond()
+            or self.tariffs.prices
             or self.fixed_crews
             or self.planning.horizon_hours is not None
             or any(outage.every_hours for outage in quay.outages)
@@ -139,9 +150,22 @@ class QuayRules:
         """What a call's stay is priced by."""
         known = self._tariffs.get(call.vessel)
         if known is None or known[0] is not call:
-            place = self.span(call), self.wanted(call), self.home(call)
-            known = self._tariffs[call.vessel] = call, costs.tariff_of(self.planning, call, *place)
+            tariff = self.tariffs.with_terms(self._own_tariff(call), call)
+            known = self._tariffs[call.vessel] = call, tariff
         return known[1]
+
+    def _own_tariff(self, call: Call) -> costs.Tariff:
+        return self.tariffs.of(call, self.span(call), self.wanted(call), self.home(call))
+
+    def cost_by_terms(self, call: Call, usage: costs.Usage) -> dict[str, float]:
+        """The same cost, with each of the users' terms under its own name in `planning.terms`."""
+        terms = costs.stay_cost(self._own_tariff(call), usage, self)._asdict()
+        del terms["curves"]
+        blank = costs.Tariff(due=self.tariff(call).due)
+        for name in self.planning.terms:
+            alone = self.tariffs.with_terms(blank, call, [name])
+            terms[f"term {name}"] = sum(costs.stay_cost(alone, usage, self))
+        return terms
 
     def weights(self, call: Call) -> Weights:
         """A call's own weights, or else the scenario's."""
@@ -163,8 +187,10 @@ class QuayRules:
     def least_place_cost(self, call: Call) -> float:
         """No place that a call may have costs less."""
         wanted = self.wanted(call)
-        if wanted is None or not self.continuous:
+        if not self.continuous:
             return min(self.place_cost(call, low) for low, _ in self.ranges(call))
+        if wanted is None:
+            return 0.0
         away = min(max(low - wanted, wanted - high, 0) for low, high in self.ranges(call))
         return self.tariff(call).position * away
 
@@ -201,6 +227,16 @@ class QuayRules:
         """The limits that leave some crane without a gang."""
         fewer = (one for one in self.quay.gangs if one.most < self.quay.cranes)
         return tuple(itertools.chain(*(self._windows(one, one.most, one.most) for one in fewer)))
+
+    @cached_property
+    def shares_gangs(self) -> bool:
+        """Whether a crane may lack a gang, for a limit or for their price."""
+        return bool(self.gangs or self.pays_for_work)
+
+    @cached_property
+    def roster(self) -> Roster:
+        """The shifts."""
+        return Roster(self.quay, self.tariffs.prices, self.clock, self.hours)
 
     @cached_property
     def closures(self) -> tuple[Window, ...]:

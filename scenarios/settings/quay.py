@@ -25,6 +25,7 @@ from scenarios.reading.tables.dates import clock_hours
 from scenarios.reading.tables.typed_times import hours_of, not_a_time
 from scenarios.reading.tables.weekdays import week_hours
 from scenarios.schedule.call import WEEK
+from scenarios.settings.prices import shift_starts
 from scenarios.validation import build, check_keys, is_off, tables_in
 
 Timed = TypeVar("Timed", Outage, Closure, Tide, Gangs)
@@ -173,7 +174,7 @@ def _gangs(table: dict[str, Any], clock: LocalClock) -> Iterator[Gangs]:
         table = {"gangs": [] if is_off(value) else [{"most": value}]}
     for entry in tables_in(table, "gangs", "quay"):
         if entry.keys() & {"start", "end", "every_hours"} and not entry.keys() >= {"start", "end"}:
-            check_keys(entry, ("most", "start", "end", "every_hours"), "quay.gangs")
+            check_keys(entry, ("most", "start", "end", "every_hours", "ordered"), "quay.gangs")
             raise InputError(
                 f"quay.gangs: {shown(entry)} needs a start and an end. For a limit that always "
                 "holds, give only most."
@@ -193,6 +194,7 @@ def build_quay(table: dict[str, Any], berths: tuple[str, ...], clock: LocalClock
         (*_LISTS, "berth_length", "berth_depth", "crane_factors"), ()
     )
     later |= dict.fromkeys(("start_berths", "crane_intensity"))
+    later["shifts"] = shift_starts(table.get("shifts", Quay.shifts))
     quay = build(Quay, table | later | {"berths": berths}, "quay")
     even = quay.length / len(berths) if quay.length else _BERTH_LENGTH
     sizes = {

@@ -66,6 +66,8 @@ def situation_of(view: View, jobs: Iterable[Job]) -> Situation:
             for at, berth in enumerate(view.berths)
             if berth.vessel and view.vessels[berth.vessel].status == "unmooring"
         ),
+        gangs_on_duty=view.gangs_on_duty,
+        is_in_a_run=True,
     )
 
 

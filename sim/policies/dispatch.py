@@ -24,8 +24,9 @@ def _orders(view: View, advised: Advice) -> list[Order]:
     orders += [MoveTo(crane, place) for crane, place in advised.moves.items()]
     if view.scenario.rules.fixed_crews:
         orders += [Assign(name, crew) for name, crew in advised.crews.items()]
-    if view.scenario.rules.gangs:
-        orders.append(Staff(dict.fromkeys(advised.gang_order, view.scenario.quay.cranes)))
+    if view.scenario.rules.shares_gangs:
+        first_calls = dict.fromkeys(advised.first_calls, view.scenario.quay.cranes)
+        orders.append(Staff(first_calls, advised.gangs))
     if advised.review_at < math.inf:
         orders.append(Wake(advised.review_at))
     return orders

@@ -12,6 +12,7 @@ from optimizer.model.partial_order.following import (
 from optimizer.model.partial_order.order import Berthing, PartialOrder, Step
 from scenarios.quay.tolerances import GRACE, INSTANT, NEAR, SAME_SHARE
 from sim.policies.crews import unbegun
+from sim.policies.hiring import Hiring
 from sim.view import Assign, Moor, MoorAt, MoveTo, Order, Staff, View, Wake, Watch
 
 
@@ -24,12 +25,14 @@ class Following:
         self._orders: list[Order] = []
         self._sent: set[int] = set()
         self._just_moored: list[tuple[float, Berthing]] = []
+        self._hiring = Hiring()
         self.follow(partial_order)
 
     def follow(self, partial_order: PartialOrder) -> None:
         """Take up a partial order that starts from the present state."""
         self.partial_order, self._heads = partial_order, list(partial_order.first_steps)
         self._progress = [0, 0]
+        self._hiring.restart()
 
     def steps_left(self) -> list[Step]:
         """The moves not yet made."""
@@ -116,7 +119,8 @@ class Following:
         First call goes to the one whose stage the plan begins first. So none is made late by
         another that is ahead, and gangs change ships only as a stage begins or ends.
         """
-        if not self.partial_order.stints:
+        view, plan = self.view, self.partial_order
+        if not (plan.stints or view.scenario.rules.pays_for_work):
             return
         stages = []
         for berth in self.view.berths:
@@ -126,8 +130,11 @@ class Following:
                 stages.append((stint.start, turn, berth.vessel, stint.gangs))
                 if SAME_SHARE < stint.last < berth.left - SAME_SHARE:
                     self._orders.append(Watch(berth.vessel, stint.last))
-        if stages:
-            self._orders.append(Staff({name: gangs for *_, name, gangs in sorted(stages)}))
+        first_calls = {name: gangs for *_, name, gangs in sorted(stages)}
+        if view.scenario.rules.pays_for_work:
+            self._orders += self._hiring.orders(self, view, plan, self._progress[0], first_calls)
+        elif first_calls:
+            self._orders.append(Staff(first_calls))
 
     def time(self) -> float:
         """The present."""
@@ -140,6 +147,13 @@ class Following:
     def has_moored(self, vessel: str) -> bool:
         """Whether a vessel has taken its place, or has been there."""
         return self.view.vessels[vessel].status not in ("expected", "waiting")
+
+    def is_done(self, vessel: str) -> bool:
+        """Whether a vessel has no work left."""
+        own = self.view.vessels[vessel]
+        if own.status == "alongside":
+            return not self.view.berths[own.berth].left
+        return own.status in ("unmooring", "gone")
 
     def is_free(self, crane: int) -> bool:
         """Whether a crane can be sent."""

@@ -16,7 +16,7 @@ class Triggers:
         self.control, self.forecast = scenario.control, forecast
         self.mooring = scenario.quay.mooring_hours
         self.tolerance = scenario.control.deviation_minutes / 60
-        self._batch = 0
+        self._batch, self._shift_ends = 0, -math.inf
         self._batch_closes, self._overdue_at = math.inf, -math.inf
         interval = self.control.interval_hours
         self._next_interval = interval or math.inf
@@ -46,6 +46,10 @@ class Triggers:
             self._next_interval = (
                 math.floor(now / control.interval_hours) + 1
             ) * control.interval_hours
+        if view.scenario.rules.pays_for_work and now >= self._shift_ends:
+            if self._shift_ends > -math.inf and any(berth.left for berth in view.berths):
+                reasons.append("shift")
+            self._shift_ends = view.scenario.rules.roster.at(now).end
         if now >= self._overdue_at:
             self.watch_overdue(view, partial_order)
             if self._overdue_at <= now:

@@ -29,15 +29,15 @@ _A_MOMENT = 1 / 120
 
 def place_price(scenario: Scenario) -> float:
     """What a ship has to gain, to be given another place than was announced."""
-    given = scenario.control.place_change_penalty
-    return _A_NEW_PLACE * scenario.usual_weight if given is None else given
+    given, hour = scenario.control.place_change_penalty, scenario.rules.hour_price
+    return _A_NEW_PLACE * scenario.usual_weight if given is None else given * hour
 
 
 def priced(situation: Situation, prices: Prices) -> Situation:
     """With a price on each start and place that was told, also where the scenario sets none."""
     scenario = situation.scenario
-    given = scenario.control.change_penalty
-    start_price = prices.start * scenario.usual_weight if given is None else given
+    given, hour = scenario.control.change_penalty, scenario.rules.hour_price
+    start_price = prices.start * scenario.usual_weight if given is None else given * hour
 
     def commitment(job: Job) -> Commitment:
         own = job.commitment

@@ -149,7 +149,7 @@ def _job(
     near = ends_of(left, one)[0]
     here = [crane for crane, at in enumerate(places) if at == left.rules.centre(call, near)]
     crew = sorted({row.crane - 1 for row in spells})
-    if crew and left.rules.gangs:  # One in their midst may so far have had no gang.
+    if crew and left.rules.shares_gangs:  # One in their midst may so far have had no gang.
         crew = list(range(crew[0], crew[-1] + 1))
     if not (left.rules.fixed_crews and crew and set(crew) <= set(here)):
         crew = [crane for crane in here if ready[crane] <= now][: call.max_cranes]

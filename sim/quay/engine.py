@@ -1,7 +1,7 @@
 """One run: the quay's processes, and the policy's turn after each instant."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from types import MappingProxyType
 
 import simpy
@@ -51,7 +51,8 @@ class Engine:
         self._vessel_views = MappingProxyType(self.terminal.vessel_views)
         self._headway = Headway(self.clock.hours, ticks(max(arrivals)) / TICKS_AN_HOUR)
         self._in_port = len(real.calls)
-        self.steps = 0
+        self.steps, payroll = 0, self.terminal.payroll
+        self._on_duty: Callable[[], int] = payroll.on_duty if payroll else int
         self.extensions = extended and Extensions(extended, self.terminal, self.glance)
 
     def view(self, events: tuple[Event, ...] = ()) -> View:
@@ -62,12 +63,12 @@ class Engine:
         terminal = self.terminal
         berths = tuple([one.view(one.waiting) for one in terminal.berths])
         seen = self._vessel_views, berths, tuple(terminal.crane_views), self._desk.known
-        return record(View, (self.clock.hours, events, *seen, self.plan, None))
+        return record(View, (self.clock.hours, events, *seen, self.plan, None, self._on_duty()))
 
     def _surveyed(self, events: tuple[Event, ...], shown: Shown) -> View:
         vessels, berths, cranes, layout = shown
-        now, known = self.clock.hours, self._desk.known
-        return record(View, (now, events, vessels, berths, cranes, known, self.plan, layout))
+        seen = vessels, berths, cranes, self._desk.known
+        return record(View, (self.clock.hours, events, *seen, self.plan, layout, self._on_duty()))
 
     def glance(self) -> View:
         """The same between two decisions, for an extension."""
@@ -106,7 +107,9 @@ class Engine:
             simpy.Process(clock, visit).callbacks.append(self._count_out)
         self._start_outages()
         if terminal.yard:
-            clock.process(terminal.yard.change_shifts())
+            clock.process(terminal.yard.follow_the_limit())
+        if terminal.payroll:
+            clock.process(terminal.payroll.change_shifts())
         clock.tell("wake")
         if extensions:
             extensions.begin()

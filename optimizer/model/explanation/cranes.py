@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
 from optimizer.model.explanation.causes import Cause, Wait, outage, too_few_gangs
-from optimizer.model.plan import TOLERANCE, Activity, Plan, Stay, place_of
+from optimizer.model.plan import TOLERANCE, Activity, Plan, Stay, order_of, place_of
 from scenarios import Scenario
 from scenarios.quay.rail import changeover_hours
 from scenarios.quay.windows import each_repeat
@@ -17,6 +17,7 @@ class Cranes:
 
     def __init__(self, scenario: Scenario, plan: Plan, stays: Mapping[str, Stay]) -> None:
         self._scenario, self._stays, self._spells = scenario, stays, plan.spells()
+        self._order = order_of(scenario, plan) if scenario.rules.pays_for_work else []
         self._before_the_plan = {row.crane: row for row in plan.last_work}
         self._rows: dict[int, list[Activity]] = defaultdict(list)
         for row in Plan.of(plan.activities).activities:
@@ -66,13 +67,21 @@ class Cranes:
             each.append([wait for wait in waits if wait and wait.until > time + TOLERANCE])
         return sorted(each, key=_end_of)
 
+    def _too_few_ordered(self, gangs: int, time: float) -> Wait | None:
+        """Until a shift ends, if the plan orders fewer gangs for it."""
+        number = bisect.bisect(self._order, time + TOLERANCE, key=lambda shift: shift.end)
+        if number < len(self._order) and self._order[number].gangs < gangs:
+            return Wait(Cause.GANGS, time, self._order[number].end)
+        return None
+
     def _for_gangs(self, stay: Stay, time: float) -> list[Wait]:
         """The wait until enough gangs are spare, if there is one."""
         rules, call, until = self._scenario.rules, self._scenario.call[stay.vessel], time
-        while rules.gangs and until < stay.start:
+        while rules.shares_gangs and until < stay.start:
             begun = bisect.bisect(self._work_starts, until + TOLERANCE)
             ended = bisect.bisect(self._work_ends, until + TOLERANCE)
             short = too_few_gangs(rules, call, until, at_work=begun - ended)
+            short = short or self._too_few_ordered(begun - ended + call.min_cranes, until)
             if not short:
                 break
             until = min([short.until, *self._work_ends[ended : ended + 1]])
@@ -86,7 +95,8 @@ class Cranes:
         crew = needed = self._for_each_crane(stay, time)
         if not self._scenario.rules.fixed_crews:
             needed = crew[: self._scenario.call[stay.vessel].min_cranes]
-        waits = max(needed[-1], self._for_gangs(stay, time), key=_end_of)
+        gangs = self._for_gangs(stay, time)
+        waits = gangs if gangs and self._order else max(needed[-1], gangs, key=_end_of)
         return waits or [wait._replace(cause=Cause.FULLER_CREW) for wait in crew[-1]]
 
 

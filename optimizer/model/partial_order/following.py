@@ -35,6 +35,9 @@ class Quayside(Protocol):
     def has_moored(self, vessel: Any) -> bool:
         """Whether a vessel has taken its place, or has been there."""
 
+    def is_done(self, vessel: Any) -> bool:
+        """Whether a vessel has no work left."""
+
     def is_free(self, crane: int) -> bool:
         """Whether a crane can be sent."""
 
@@ -96,6 +99,8 @@ def wait_for_cranes(
 
     That is infinite while they have to serve another vessel first.
     """
+    if rules.pays_for_work:  # Nobody knows what gangs it would get.
+        return math.inf
     own, now = stays[turn], quay.time()
     gangs = own.last - own.first + 1
     for index in range(first_present(quay, stays, progress), len(stays)):

@@ -1,5 +1,6 @@
 """A plan freed from the clock, so that it can be followed however early or late ships are."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -78,6 +79,10 @@ class PartialOrder:
     """How many gangs it has. Left out unless they are limited."""
     source: Candidate | None = field(default=None, compare=False, repr=False)
     """The plan by the clock that it was made from."""
+    gangs: dict[float, int] = field(default_factory=dict)
+    """The gang order, by each shift's start. Left out unless gangs have a price."""
+    order_stands: float = -math.inf
+    """Until then it holds whatever happens."""
 
     @cached_property
     def crews(self) -> dict[str, Crew]:
@@ -145,7 +150,7 @@ def _step(jobs: Sequence[Job], step: StepRecord) -> Step:
 
 def partial_order_from_rows(situation: Situation, jobs: Sequence[Job], rows: Array) -> PartialOrder:
     """The partial order of rows in which vessels are numbered as in `jobs`."""
-    ties = new_ties(situation, jobs, len(rows))
+    ties = new_ties(situation, jobs, len(rows), float(rows["end"].max()))
     rail = rail_of(situation.rules, situation.schedule)
     steps = ties.steps[: tie_moves(rows, rail, ties)].tolist()
     return PartialOrder(
@@ -155,6 +160,8 @@ def partial_order_from_rows(situation: Situation, jobs: Sequence[Job], rows: Arr
         ready={job.vessel: job.ready for job in jobs},
         stints=_by_vessel(jobs, ties.stints),
         source=Candidate(jobs, rows),
+        gangs=dict(ties.shifts[["start", "gangs"]].tolist()),
+        order_stands=situation.order_stands if len(ties.shifts) else -math.inf,
     )
 
 

@@ -25,6 +25,7 @@ from optimizer.kernels.records import (
 from optimizer.model.partial_order.staffing import Load, list_stints
 from optimizer.model.situation import Job, Situation
 from scenarios.quay.rail import Rail, move_hours
+from scenarios.quay.shifts import Shift, count_spell
 from scenarios.quay.tolerances import MOMENT
 from scenarios.quay.windows import next_outage
 
@@ -216,10 +217,16 @@ class Ties(NamedTuple):
     seen: Array
     loads: Records[Load]
     stints: Records[StintRecord]
+    shifts: Records[Shift]
+    """The gang order, from the situation's first shift."""
+    ends: Array
 
 
-def new_ties(situation: Situation, jobs: Sequence[Job], rows: int) -> Ties:
-    """Room for a plan of so many rows. It has stints only if gangs are limited."""
+def new_ties(situation: Situation, jobs: Sequence[Job], rows: int, until: float) -> Ties:
+    """Room for a plan of so many rows, that is done by a time.
+
+    It has stints only if gangs are limited, and shifts only if they have a price.
+    """
     loads, stints = [], 0
     if situation.scenario.gangs_may_bind:
         rates = rate_rows(situation.rules, situation.schedule)
@@ -232,12 +239,28 @@ def new_ties(situation: Situation, jobs: Sequence[Job], rows: int) -> Ties:
         seen=np.zeros(len(jobs), np.int64),
         loads=records(Load, loads),
         stints=zeros(StintRecord, stints),
+        shifts=records(Shift, situation.shifts(until) if situation.rules.pays_for_work else ()),
+        ends=np.zeros(situation.quay.cranes),
     )
+
+
+@inlined
+def _count_gangs(rows: Records[Row], ties: Ties) -> None:
+    for shift in ties.shifts:
+        shift.gangs, shift.hours_worked = shift.ordered, 0.0
+    for crane in range(len(ties.ends)):
+        ties.ends[crane] = -math.inf
+    first = 0
+    for row in rows:
+        if row.kind == WORK:
+            first = count_spell(ties.shifts, first, ties.ends, row.crane, row.start, row.end)
 
 
 @entry
 def tie_moves(rows: Any, rail: Rail, ties: Ties) -> int:
-    """Fill the stays, the stints, and the steps in a legal order. Returns the number of steps."""
+    """Fill the stays, stints and shifts, and the steps in a legal order. Returns their number."""
+    if len(ties.shifts):
+        _count_gangs(rows, ties)
     steps, count = ties.steps, _collect(rows, ties.tracks, ties.steps)
     for index in range(1, count):
         place = index

@@ -8,8 +8,10 @@ import math
 from typing import NamedTuple
 
 from optimizer.kernels.decorators import inlined, inner
+from optimizer.model.hiring import MARGIN
 from optimizer.model.ticks import HALF_A_TICK
 from optimizer.rollout import events
+from optimizer.rollout.hiring import hire, shift_ends
 from optimizer.rollout.layout import ALONGSIDE, WAITING, WORKED, RolloutModel, Site
 from optimizer.rollout.rule.crews import book_crews
 from optimizer.rollout.rule.places import rate_of
@@ -159,9 +161,20 @@ def _wants_more(model: RolloutModel, site: Site) -> bool:
     return site.able < site.most and not is_settled
 
 
+@inlined
+def _is_pressed(model: RolloutModel, site: Site) -> bool:
+    """Whether a vessel would be late if it had no gang until the shift ends."""
+    claim = model.claims[site.claim]
+    hours = claim.work / rate_of(model, claim.vessel, site.most)
+    return bool(site.late > 0 and shift_ends(model) + MARGIN * hours > site.due)
+
+
 @inner
 def _rank_for_gangs(model: RolloutModel, sites: int) -> None:
-    """Gangs go to the least work for its weight. No site fetches a crane that would have none."""
+    """Gangs go to the least work for its weight. No site fetches a crane that would have none.
+
+    Where gangs are ordered by the shift, they go first to the vessels that cannot wait.
+    """
     clock = model.clock[0]
     gangs, until = gangs_at(model.rail.gangs, clock.now + HALF_A_TICK, 0.0)
     events.review_at(model, until)
@@ -170,6 +183,8 @@ def _rank_for_gangs(model: RolloutModel, sites: int) -> None:
         claim = model.claims[site.claim]
         weight = claim.weight + model.params.queued_weight * claim.queued
         need.rank = claim.work / rate_of(model, claim.vessel, 1) / (weight + ROUNDING)
+        if model.rail.pays_for_work and _is_pressed(model, site):
+            need.rank = -1 / (1 + need.rank)
         need.able = need.asks = site.most if status_at(model, site) > WAITING else 0
         need.least = model.calls[claim.vessel].least
     index = -1
@@ -178,6 +193,11 @@ def _rank_for_gangs(model: RolloutModel, sites: int) -> None:
         vessel = model.vessels[model.claims[model.sites[index].claim].vessel]
         vessel.gang_rank, vessel.gangs_asked = rank, len(model.cranes)
     clock.restaff_at = -math.inf
+    if model.rail.pays_for_work:
+        hire(model, -1)
+        events.review_at(model, shift_ends(model))
+    if model.rail.pays_for_work:
+        gangs = min(gangs, max(clock.hired, 1))
     if 0 < gangs < math.inf and not model.rail.fixed_crews:
         share_gangs(model.needs, sites, gangs)
         for index in range(sites):
@@ -213,7 +233,7 @@ def share_cranes(model: RolloutModel, claims: int) -> None:
     if any_is_down:
         _expect_repairs(model)
     sites = list_sites(model, claims)
-    if len(model.rail.gangs):
+    if model.rail.shares_gangs:
         _rank_for_gangs(model, sites)
     _make_transfers(model, sites)
     if model.rail.fixed_crews:

@@ -55,7 +55,7 @@ def _worth_keeping(model: RolloutModel, place: float, cranes: int, since: float)
                 most, earliest = call.most, call.listed
     if cranes > most:
         return 0.0
-    return model.params.move_back * terms.move_weight * min(weight, 1.0)
+    return model.params.move_back * terms.move_weight * min(weight / terms.hour_price, 1.0)
 
 
 @inlined

@@ -3,7 +3,7 @@
 import copy
 import math
 import random
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -23,6 +23,7 @@ from optimizer.search.memetic.blocks.layout import (
     CLOCK_SIZE,
     CRANE_SIZE,
     GENE,
+    SHIFTS,
     THRIFTY,
     WAITING,
     Crane,
@@ -159,7 +160,21 @@ class Decoder:
                 lows[at, block], highs[at, block] = low, high
             genome["place"][at], genome["blocks"][at], genome["wait"][at] = stay.low, len(blocks), 1
             genome["lead"][at] = min(situation.periods(crew.lead), self.problem.longest_lead)
-        return genome
+        return self.with_order(genome, partial_order.gangs) if partial_order.gangs else genome
+
+    def with_order(self, genome: Array, gangs: Mapping[float, int]) -> Array:
+        """A genome with so many gangs in the shifts that begin at these hours. Others have all."""
+        shifts, cranes = self.situation.shifts(max(gangs) + 1), self.situation.quay.cranes
+        spared = [max(cranes - gangs.get(shift.start, cranes), 0) for shift in shifts]
+        return self.sparing(genome, np.array(spared))
+
+    def sparing(self, genome: Array, spared: Array) -> Array:
+        """A genome with so many fewer gangs than cranes in each of the first shifts."""
+        firsts = self.problem.vessels["shift"][genome["vessel"]]
+        spared, firsts[0] = np.append(spared, np.zeros(firsts.max() + SHIFTS, int)), 0
+        shifts, ordered = firsts[:, None] + np.arange(SHIFTS), genome.copy()
+        np.put_along_axis(ordered["spared"], shifts % SHIFTS, spared[shifts], axis=1)
+        return ordered
 
     def held_to(self, genome: Array, partial_order: PartialOrder) -> Array:
         """A genome in which no vessel starts sooner than a partial order has it."""
@@ -272,4 +287,4 @@ class Decoder:
 
     def score(self, plan: Individual) -> float:
         """An individual's cost as the model's, with its moves at their weight."""
-        return self.hours(plan.cost) + self.situation.rules.planning.move_weight * plan.moves
+        return self.hours(plan.cost) + self.situation.rules.move_price * plan.moves

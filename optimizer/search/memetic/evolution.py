@@ -334,7 +334,7 @@ class Evolution:
 
     def _users_price(self) -> float:
         """`move_weight`, by which the plan that is most used is picked from the front."""
-        weight = self.decoder.situation.rules.planning.move_weight / self.decoder.unit
+        weight = self.decoder.situation.rules.move_price / self.decoder.unit
         return max(weight, self.params.sweep.lowest_free_price * self.typical)
 
     def _restart(self) -> SearchTask:

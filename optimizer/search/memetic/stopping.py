@@ -28,7 +28,7 @@ def _is_near(old: Points, new: Points, decoder: Decoder, params: StoppingParams)
     corner = new[0][0] + decoder.unit, new[-1][1] + 1
     if _area(old, corner) < (1 - params.area_share) * _area(new, corner):
         return False
-    for price in (0, decoder.situation.rules.planning.move_weight):
+    for price in (0, decoder.situation.rules.move_price):
         before, now = (min(cost + price * moves for cost, moves in one) for one in (old, new))
         if before > (1 + params.score_share) * now:
             return False

@@ -40,9 +40,9 @@ def _model(
     calls = [scenario.call[job.vessel] for job in decoder.jobs]
     situation = replace(decoder.situation, jobs=tuple(decoder.jobs), now=0.0)
     model = new_model(situation, sampled_futures(scenario, calls, seed, finish))
-    weight = float(scenario.planning.stability_weight)
+    weight = float(scenario.planning.stability_weight * scenario.rules.hour_price)
     terms = model.terms._replace(right_shift=weight > 0, stability_weight=weight)
-    return model._replace(stays=ties.stays, stints=ties.stints, terms=terms)
+    return model._replace(stays=ties.stays, stints=ties.stints, order=ties.shifts, terms=terms)
 
 
 class _RobustSearch:
@@ -52,8 +52,8 @@ class _RobustSearch:
         most = max(len(decoder.rows(one.genes)) for one in nominal)
         rows = zeros(Row, 2 * most + 8 * quay.cranes)
         decoder.workspace = decoder.workspace._replace(rows=rows)
-        ties = new_ties(decoder.situation, decoder.jobs, len(rows))
         finish = float(decoder.rows(nominal[0].genes)["end"].max())
+        ties = new_ties(decoder.situation, decoder.jobs, len(rows), 2 * abs(finish) + 168)
         self.decoder = decoder
         worst = 1 if planning.objective == "mean" else TAIL
         self.scorer = Scorer(
@@ -123,7 +123,7 @@ def robust_front(
         decoder = Decoder(decoder.situation, holds_back=True, in_force=decoder.in_force)
     search, weight = (
         _RobustSearch(decoder, nominal, seed),
-        decoder.situation.rules.planning.move_weight,
+        decoder.situation.rules.move_price,
     )
     typical = decoder.problem.typical * decoder.unit
     most = _WITH_HOLDS if decoder.situation.rules.planning.stability_weight else _EVALUATIONS
@@ -145,5 +145,5 @@ def held_back(situation: Situation, plans: Iterable[Candidate], seed: int) -> Ca
     search = _RobustSearch(decoder, legal, seed)
     most = min(_VESSELS_FOR_ONE // len(decoder.jobs), (planning.evaluations or _EVALUATIONS) // 4)
     for _ in range(_RUNS_FOR_ONE):
-        search.improve(planning.move_weight, max(most // _RUNS_FOR_ONE, 1))
-    return Candidate(decoder.jobs, decoder.rows(search.best(planning.move_weight).genes))
+        search.improve(situation.rules.move_price, max(most // _RUNS_FOR_ONE, 1))
+    return Candidate(decoder.jobs, decoder.rows(search.best(situation.rules.move_price).genes))

@@ -28,12 +28,12 @@ STAY = Usage(arrival=1, waiting=2, departure=10, berthed=3, place=0)
 
 def test_each_term_is_its_price_times_its_amount():
     """It waits 2 h, stays 7 h more, is 2 h late and 1 h in the closure, and lies 50 m off."""
-    assert stay_cost(TARIFF, STAY, METRES) == Cost(4, 21, 20, 7, 0.5)
+    assert stay_cost(TARIFF, STAY, METRES) == Cost(4, 21, 20, 7, 0.5, 0)
 
 
 def test_without_a_rail_only_time_is_priced():
     """The searches that keep a table of the places' costs rely on it."""
-    assert stay_cost(TARIFF, STAY, None) == Cost(4, 21, 20, 0, 0)
+    assert stay_cost(TARIFF, STAY, None) == Cost(4, 21, 20, 0, 0, 0)
 
 
 def test_the_default_tariff_costs_nothing():

@@ -8,7 +8,7 @@ import math
 
 from optimizer.kernels.decorators import inlined, inner
 from optimizer.kernels.records import LOG, NEVER, STAND, TRY, Array
-from optimizer.search.memetic.blocks import cranes, replay, sharing, vessels
+from optimizer.search.memetic.blocks import cranes, hiring, replay, sharing, stints, vessels
 from optimizer.search.memetic.blocks.layout import (
     CLOCK_SIZE,
     CRANE_SIZE,
@@ -50,7 +50,7 @@ def _hold_to_the_plan(problem: Problem, genome: Genome, workspace: Workspace) ->
     """Stop the replays that have gone wrong. Returns when to look again, or `_DEAD_END`."""
     state, upcoming = workspace.state, NEVER
     for _ in range(state.clock[0].count + 1):  # The gangs of each that stops may go to another.
-        if len(problem.rail.gangs):
+        if problem.rail.shares_gangs:
             vessels.hand_out_gangs(problem, genome, workspace)
         stray = -1
         for index in range(state.clock[0].count):
@@ -70,14 +70,14 @@ def _hold_to_the_plan(problem: Problem, genome: Genome, workspace: Workspace) ->
 @inlined
 def _next_for_work(problem: Problem, genome: Genome, workspace: Workspace) -> int:
     state, upcoming = workspace.state, NEVER
-    if len(problem.rail.gangs):
+    if problem.rail.shares_gangs:
         upcoming = vessels.hand_out_gangs(problem, genome, workspace)
     for index in range(state.clock[0].count):
         slot = state.slots[index]
         if slot.status == WORKING:
             gene = genome[slot.gene]
             need, claim = workspace.needs[index], workspace.claims[index]
-            if not len(problem.rail.gangs) or need.gangs < need.able or need.able == 0:
+            if not problem.rail.shares_gangs or need.gangs < need.able or need.able == 0:
                 _, claim.rate = vessels.crew_of(problem, gene, workspace, index)
             level, following, now = 0, slot.block + 1, state.clock[0].now
             if following < gene.blocks and gene.at[following]:
@@ -105,7 +105,7 @@ def _work(problem: Problem, genome: Genome, workspace: Workspace, until: int, mo
                 slot.left = 0
             if mode == LOG:
                 vessels.log_work(problem, genome[slot.gene], workspace, index, until)
-        elif slot.status == WORKING and len(problem.rail.gangs):
+        elif slot.status == WORKING and problem.rail.shares_gangs:
             vessel = problem.vessels[genome[slot.gene].vessel]
             if slot.left == vessel.work and vessel.status != WORKING:
                 slot.held += until - state.clock[0].now
@@ -129,11 +129,15 @@ def _take_in(problem: Problem, genome: Genome, workspace: Workspace, position: i
 def _run_span(
     problem: Problem, genome: Genome, workspace: Workspace, position: int, mode: int
 ) -> tuple[float, int, float]:
-    """Take a gene in, and run until the next is due. Returns cost, moves and overhang."""
+    """Take a gene in, and run until the next is due.
+
+    Returns the vessels' cost, the moves and the overhang. The labour is left in the `Change`.
+    """
     state, clock = workspace.state, workspace.state.clock[0]
     _take_in(problem, genome, workspace, position)
     end = workspace.enters[position + 1]
-    cost, moves, overhang = 0.0, 0, 0.0
+    cost, moves, overhang, change = 0.0, 0, 0.0, workspace.change[0]
+    change.labour = 0.0
     for _ in range(_MOST_EVENTS):
         _tend_cranes(problem, workspace)
         cost += vessels.close_work(problem, genome, workspace, mode)
@@ -141,6 +145,8 @@ def _run_span(
             break
         if end <= clock.now and clock.count < len(state.slots):
             return cost, moves, overhang
+        if problem.rail.pays_for_work:
+            hiring.open_shift(problem, genome, workspace, position)
         upcoming = vessels.call_cranes(problem, genome, workspace)
         moves += sharing.rearrange(problem, genome, workspace, mode == LOG)
         upcoming = min(upcoming, vessels.open_work(problem, genome, workspace, mode))
@@ -161,6 +167,13 @@ def _run_span(
             upcoming = min(upcoming, workspace.change[0].tend_at)
         if upcoming == NEVER:
             break
+        if problem.rail.pays_for_work:
+            upcoming = min(upcoming, problem.roster[clock.shift].until)
+        if problem.least_stint:
+            short = stints.cut_short(problem, genome, workspace, upcoming)
+            change.labour += problem.short_stint * short
+        if problem.rail.pays_for_work:
+            change.labour += hiring.pay(problem, workspace, upcoming, mode)
         overhang += _work(problem, genome, workspace, upcoming, mode)
     return math.inf, moves, overhang
 
@@ -253,9 +266,11 @@ def decode(
             place = workspace.state.cranes[number].place
             cranes.write(workspace, STAND, number, place, place, 0.0)
     cost, moves, change.overhang, change.behind, leeway = 0.0, 0, 0.0, 0.0, change.leeway
+    leeway += 2 * problem.gang_price
     for position in range(first, len(genome)):
         added, moved, overhang = _run_span(problem, genome, workspace, position, mode)
-        tally = workspace.tallies[position]
+        tally, added = workspace.tallies[position], added + change.labour
+        change.behind += change.labour - tally.labour
         cost, moves = cost + added - tally.cost, moves + moved - tally.moves
         change.overhang += overhang - tally.overhang
         change.effort += 1
@@ -264,6 +279,7 @@ def decode(
             return math.inf, 0
         if mode != TRY:
             tally.cost, tally.moves, tally.overhang = added, moved, overhang
+            tally.labour = change.labour
             change.signature = clock.signature if thawed else change.signature
         if position + 1 == len(genome):
             break

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from optimizer.kernels.rail import rail_of
-from optimizer.kernels.records import NEVER, Array, Row, records, view, zeros
+from optimizer.kernels.records import NEVER, Array, Records, Row, records, view, zeros
 from optimizer.model.conversion import Candidate
 from optimizer.model.situation import Job, Situation
 from optimizer.model.vessel import vessel_of
@@ -24,9 +24,11 @@ from scenarios.quay.gangs import Need
 from scenarios.quay.model import Gangs, Outage
 from scenarios.quay.rail import changeover_hours, trip_hours
 from scenarios.quay.rules import Range
-from scenarios.quay.tolerances import INSTANT
+from scenarios.quay.shifts import Shift
+from scenarios.quay.tolerances import INSTANT, SAME_SECOND
 
-_LONGEST_HOLD = 30 * 24
+_LONGEST_HOLD, _LONGEST_REST = 30 * 24, 4 * 24
+"""Hours by which a plan may last longer for its holds, or for shifts without gangs."""
 _TO_FETCH_BEFORE_A_BREAK = 1
 """Hours. A crane that will be down when it should set off for a booked spell leaves before that."""
 
@@ -85,6 +87,7 @@ def _vessel(
         status=lay.WORKING if job.begun else lay.MOORED if job.moored else lay.WAITING,
         due=(vessel.tariff.due - mooring) / period,
         planned=planned,
+        shift=0,
     )
 
 
@@ -132,6 +135,23 @@ def _horizon(situation: Situation, vessels: Array) -> int:
     )
 
 
+def _roster(situation: Situation, horizon: int) -> Records[lay.RosterShift]:
+    """The shifts until a period, if gangs have a price."""
+    if not situation.rules.pays_for_work:
+        return zeros(lay.RosterShift, 0)
+    period, unit = situation.period, situation.scenario.usual_weight * situation.period
+    shifts = records(Shift, situation.shifts((horizon + 2) * period))
+    roster = zeros(lay.RosterShift, len(shifts))
+    roster["until"] = np.ceil(shifts["end"] / period - INSTANT)
+    roster["ends_in_a_period"] = roster["until"] * period - shifts["end"] > SAME_SECOND
+    roster["price"], roster["paid"] = shifts["price"] / unit, shifts["ordered"]
+    dues = roster["price"] * roster["paid"]
+    is_sure = shifts["start"] < situation.rules.roster.ordered_until
+    roster["dues"] = np.where(is_sure, 0, dues)
+    roster["dues"][0] += dues[is_sure].sum()
+    return roster
+
+
 def problem_of(
     situation: Situation, jobs: Sequence[Job], holds_back: bool, in_force: Candidate | None
 ) -> Problem:
@@ -166,6 +186,14 @@ def problem_of(
             crane = state.cranes[number]
             crane.worked_at, crane.worked_until = place, situation.periods(end)
     worth, horizon = situation.scenario.usual_weight, situation.horizon
+    latest = _horizon(situation, vessels)
+    if holds_back or rules.pays_for_work:
+        latest += situation.periods(_LONGEST_HOLD if holds_back else _LONGEST_REST)
+    roster = _roster(situation, latest)
+    if len(roster):
+        vessels["shift"] = np.searchsorted(roster["until"], vessels["enters"], side="right")
+        state.clock["gangs"] = state.clock["peak"] = lay.UNSET
+        state.clock["shift"] = np.searchsorted(roster["until"], start, side="right")
     return Problem(
         rail=rail_of(rules, situation.schedule),
         vessels=vessels,
@@ -177,8 +205,7 @@ def problem_of(
         period=situation.period,
         rest_period=max(rules.planning.rest_period_hours, situation.period),
         start=start,
-        horizon=_horizon(situation, vessels)
-        + situation.periods(_LONGEST_HOLD if holds_back else 0),
+        horizon=latest,
         frozen_until=start + situation.periods(situation.frozen_hours),
         longest_lead=longest_lead,
         free_start=situation.crane_places is None,
@@ -190,8 +217,13 @@ def problem_of(
         late_weight=float((vessels["tariff"]["late"] / worth).mean()),
         usual_weight=float(worth),
         typical=float(np.ceil(vessels["fastest"] / situation.period - INSTANT).clip(1).mean()),
+        usual_crew=float(vessels["most"].mean()),
         buffer=float(situation.buffer),
         holds_back=holds_back,
+        roster=roster,
+        slowest=float(min(quay.factors)),
+        crane_hour=float(rules.crane_hour / worth),
+        gang_price=float(roster["price"].mean()) if len(roster) else 0.0,
     )
 
 
@@ -201,6 +233,8 @@ def workspace_of(situation: Situation, problem: Problem) -> Workspace:
     vessels, cranes = len(problem.vessels), situation.quay.cranes
     outcomes = zeros(lay.Outcome, vessels)
     outcomes["start"] = problem.start  # Decoding never starts a vessel that is already begun.
+    hired = zeros(lay.Hired, len(problem.roster))
+    hired["limit"] = cranes
     return Workspace(
         state=state,
         saved=np.tile(problem.initial, (vessels, 1)),
@@ -212,6 +246,7 @@ def workspace_of(situation: Situation, problem: Problem) -> Workspace:
         layouts=np.tile(np.array(situation.crane_places or [0] * cranes, float), (vessels, 1)),
         claims=zeros(lay.Claim, len(state.slots)),
         needs=zeros(Need, len(state.slots)),
+        hired=hired,
         goals=zeros(lay.Goal, cranes),
         able=np.zeros(cranes, np.int64),
         change=zeros(lay.Change, 1),

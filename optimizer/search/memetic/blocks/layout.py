@@ -5,6 +5,8 @@ list that want the same stretch have gone. Its gene gives its place, and the *bl
 cranes that it asks for. It goes on to its next block as its work falls to that block's `level`,
 or else `at` a time.
 
+Where gangs have a price, the genes also hold the gang order, as `hiring` says.
+
 In a replan, a gene may instead `replay` the plan in force, which the module of that name does.
 
 The decoder takes the genes in one by one, and there is a *checkpoint* before each.
@@ -26,6 +28,9 @@ WORK_SCALE = 2**20
 BLOCKS = 6
 """The most that a vessel has in turn."""
 RANKS = 3
+SHIFTS = 24
+"""A gene has room for the limits of so many shifts, which then repeat."""
+UNSET = -1
 MOST_OPEN = 64
 """Vessels that the decoder holds at once. Any more wait for room, as they would for the quay."""
 PLACED_BY = 48
@@ -34,11 +39,15 @@ OVERTIME = 1e4
 """The cost of each period of work past the horizon."""
 THRIFTY = 2
 """The `side` of a crew that takes the cranes that are spare, and no more than it has work for."""
+POOLED, YIELDING = 3, 4
+"""The `side` of a crew that takes as many cranes as it gets gangs, as `pooling` says. One that
+yields gets only the gangs that no other vessel asks for."""
 WAITING, MOORED, WORKING, LEAVING = range(4)
 
 Flag = Annotated[bool, np.int64]
 """It fills its word, since genomes and states are copied and compared word by word."""
 ByBlock = Annotated[Array, (np.int64, BLOCKS)]
+Half = Annotated[int, np.int32]
 
 
 @dataclass
@@ -70,6 +79,8 @@ class Gene:
     place: float
     replays: Flag
     """Whether it does just what the plan in force has for it, for as long as it can."""
+    spared: Annotated[Array, (np.uint8, SHIFTS)]
+    """By shift, how many fewer gangs there are than cranes."""
 
 
 GENE = dtype_of(Gene)
@@ -119,6 +130,30 @@ class BlockVessel(Vessel):
     due: float
     """It is late if its work ends after this."""
     planned: Planned
+    shift: int
+    """The row of `Problem.roster` in which it `enters`."""
+
+
+@dataclass
+class RosterShift:
+    """One shift. Its prices are in the search's unit."""
+
+    until: int
+    ends_in_a_period: bool
+    """Whether its last period is partly the next shift's."""
+    price: float
+    paid: int
+    """So many gangs cost nothing more."""
+    dues: float
+    """What is owed for gangs that are ordered already, once it has begun."""
+
+
+@dataclass
+class Hired:
+    """One shift's limit on gangs in the genome last accepted, and how many it pays for."""
+
+    limit: int
+    peak: int
 
 
 @dataclass
@@ -130,6 +165,10 @@ class Clock:
     """How many slots are in use."""
     signature: int
     """A hash of the decisions in the frozen window."""
+    shift: int
+    gangs: Half
+    peak: Half
+    """The limit of that shift and the gangs that it pays for. Each is `UNSET` as it begins."""
 
 
 @dataclass
@@ -140,8 +179,12 @@ class Crane:
     stop_at: int
     stop_until: int
     """The two ends of its next outage."""
-    bound_to: int
+    bound_to: Half
     """The gene that it cannot leave, or -1."""
+    owes: Half
+    """For so many more periods it has to go on with its stint."""
+    works_for: int
+    """One more than the gene of that stint, or 0. Both are kept only if `least_stint` is set."""
     worked_until: int
     place: float
     worked_at: float
@@ -176,6 +219,10 @@ class Claim:
     """When it may begin to moor."""
     called: int
     rate: int
+    able: int
+    """How many cranes could work it."""
+    size: int
+    """How many it takes from the pool, or 0."""
     below: int
     """How many cranes stood below it when that was last asked."""
     first: int
@@ -208,6 +255,8 @@ class Tally:
     moves: int
     cost: float
     overhang: float
+    labour: float
+    """The part of the cost that belongs to no vessel."""
 
 
 @dataclass
@@ -244,6 +293,7 @@ class Change:
     reopens: int
     """The gene that ran into a closure, or -1, and when it could moor after that closure."""
     overhang: float
+    labour: float
     behind: float
     """How much dearer the vessels that are done have been than in the genome last accepted."""
     leeway: float
@@ -263,6 +313,8 @@ class Chances(NamedTuple):
     reorder: float = 0.07
     relocate: float = 0.22
     exchange: float = 0.1
+    rehire: float = 0.3
+    """Where gangs have a price, the chance that their order is changed instead of a vessel."""
     again: float = 0.25
     """The chance that a neighbour is changed in the same trial."""
 
@@ -306,10 +358,22 @@ class Problem(NamedTuple):
     """The search counts cost in periods of a vessel whose hours have this price."""
     typical: float
     """The mean of the vessels' shortest handling times: the scale of every cost."""
+    usual_crew: float
+    """The mean of their largest crews."""
     buffer: float
     """Hours."""
     holds_back: bool
     """Whether a later start can pay, as when runs are weighed by how well they keep to it."""
+    roster: Records[RosterShift]
+    """Left out unless gangs have a price."""
+    slowest: float
+    """The least of the cranes' factors."""
+    crane_hour: float
+    gang_price: float
+    """The mean over those shifts."""
+    least_stint: int = 0
+    short_stint: float = 0.0
+    """The cost of each stint of a crane on a vessel that is shorter."""
     chances: Chances = Chances()
 
 
@@ -341,6 +405,7 @@ class Workspace(NamedTuple):
     claims: Records[Claim]
     needs: Records[Need]
     """By slot, if gangs are limited."""
+    hired: Records[Hired]
     goals: Records[Goal]
     able: Array
     change: Records[Change]

@@ -14,10 +14,14 @@ from optimizer.search.memetic.blocks.genes import (
     nearest_place,
     tidy,
 )
+from optimizer.search.memetic.blocks.hiring import keep_the_order, rehire
 from optimizer.search.memetic.blocks.layout import (
     BLOCKS,
+    POOLED,
     RANKS,
+    SHIFTS,
     WAITING,
+    YIELDING,
     Gene,
     Genome,
     Problem,
@@ -53,6 +57,15 @@ def _near(genome: Genome, position: int, stream: Stream) -> int:
     """Another position, most likely a close one."""
     step = 1 + int(uniform(stream) ** 2 * NEIGHBOURS / 2)
     return min(max(position + step * (2 * between(stream, 0, 1) - 1), 0), len(genome) - 1)
+
+
+@inlined
+def _pooled_or(problem: Problem, side: int, stream: Stream) -> int:
+    """A side for a counted crew. Where gangs have a price, most are pooled."""
+    if not problem.rail.pays_for_work or problem.rail.fixed_crews:
+        return side
+    kind = uniform(stream)
+    return POOLED if kind < 0.7 else YIELDING if kind < 0.85 else side
 
 
 @inlined
@@ -147,6 +160,9 @@ def _reorder(
         spare[0] = _noted(genome, workspace, position)
         genome[position] = _noted(genome, workspace, position + step)
         genome[position + step] = spare[0]
+        if problem.rail.pays_for_work:
+            first = min(position, position + step)
+            keep_the_order(problem, genome, workspace, first, first + 1)
 
 
 @inlined
@@ -177,6 +193,7 @@ def _settle(
     else:
         adopt(problem, gene, workspace.layouts[gene.vessel], 1)
         gene.crew[0], gene.side[0] = size if uniform(stream) < 0.5 else 1, between(stream, -1, 1)
+        gene.side[0] = _pooled_or(problem, gene.side[0], stream)
 
 
 @inner
@@ -195,7 +212,7 @@ def _recount(
         size = max(size + between(stream, -1, 1), 1)
     else:
         size = between(stream, 1, problem.vessels[gene.vessel].most)
-    gene.crew[block], gene.side[block] = size, between(stream, -1, 1)
+    gene.crew[block], gene.side[block] = size, _pooled_or(problem, between(stream, -1, 1), stream)
 
 
 @inlined
@@ -334,7 +351,7 @@ def _rephase(
         if gene.crew[block]:
             gene.crew[block], gene.side[block] = (
                 between(stream, 1, problem.vessels[gene.vessel].most),
-                side,
+                _pooled_or(problem, side, stream),
             )
         else:
             _widen(gene, block, side, amount)
@@ -417,6 +434,9 @@ def _is_same(one: Gene, other: Gene) -> bool:
     for block in range(one.blocks):
         same &= one.level[block] == other.level[block] and one.at[block] == other.at[block]
         same &= is_same_block(one, block, other, block)
+    if same:
+        for shift in range(SHIFTS):
+            same &= one.spared[shift] == other.spared[shift]
     return bool(same)
 
 
@@ -494,6 +514,8 @@ def mutate(
         has_left_the_plan = vessel.planned.bookings_to > 0 and not genome[position].replays
         if has_left_the_plan and uniform(stream) < _GOING_BACK:
             _put_back(problem, _noted(genome, workspace, position))
+        elif problem.gang_price and uniform(stream) < problem.chances.rehire:
+            rehire(problem, genome, workspace, position, stream)
         elif problem.holds_back and uniform(stream) < _HOLDING_BACK:
             _hold_back(problem, genome, workspace, position, stream)
         else:

@@ -158,10 +158,12 @@ def _may_rest(problem: Problem, crane: int, now: int) -> bool:
 @inlined
 def _spare_gangs(problem: Problem, workspace: Workspace) -> float:
     """Those that no vessel has been given, by the lowest limit in the present period of rest."""
-    if len(problem.rail.gangs) == 0:
+    if not problem.rail.shares_gangs:
         return math.inf
     clock = workspace.state.clock[0]
     spare, _ = gangs_at(problem.rail.gangs, _rest_began(problem, clock.now), problem.rest_period)
+    if problem.rail.pays_for_work:
+        spare = min(spare, clock.gangs)
     for index in range(clock.count):
         spare -= workspace.needs[index].gangs
     return spare

@@ -15,6 +15,7 @@ from optimizer.search.memetic.blocks.cranes import (
     write,
 )
 from optimizer.search.memetic.blocks.layout import (
+    POOLED,
     RANKS,
     WAITING,
     WORKING,
@@ -32,7 +33,10 @@ def _claim(
 ) -> None:
     """Give a vessel the cranes of its block that can come; if `holding`, those that are there."""
     slot, claim, goals = workspace.state.slots[index], workspace.claims[index], workspace.goals
-    counted = slot.status == WORKING and genome[slot.gene].crew[slot.block] > 0
+    gene = genome[slot.gene]
+    counted = (
+        slot.status == WORKING and gene.crew[slot.block] > 0 and gene.side[slot.block] < POOLED
+    )
     if holding and counted:
         return  # It keeps a number of cranes, and does not mind which.
     for number in range(claim.first, claim.last + 1):
@@ -59,7 +63,7 @@ def _crane_to_keep(
     least = vessel.least
     if slot.replays:
         rests = replay.booked_cranes(problem, vessel.planned, state.clock[0].now) < least
-    elif gene.rank >= highest_rank:
+    elif gene.rank >= highest_rank and gene.side[slot.block] < POOLED:
         least = max(least, crew_wanted(problem, gene, slot))
     staying, keep = 0, -1
     for number in range(len(state.cranes)):

@@ -5,13 +5,12 @@ import math
 from optimizer.kernels.decorators import inlined, inner
 from optimizer.kernels.records import LOG, NEVER, TRY, WORK
 from optimizer.model.commitment import change_cost
-from optimizer.search.memetic.blocks import cranes, replay
+from optimizer.search.memetic.blocks import cranes, pooling, replay
 from optimizer.search.memetic.blocks.cranes import is_able, is_at, periods
 from optimizer.search.memetic.blocks.layout import (
     LEAVING,
     MOORED,
     OVERTIME,
-    RANKS,
     THRIFTY,
     WAITING,
     WORKING,
@@ -23,7 +22,7 @@ from optimizer.search.memetic.blocks.layout import (
     Workspace,
 )
 from scenarios.quay.costs import Usage, stay_cost
-from scenarios.quay.gangs import gangs_at, share_gangs
+from scenarios.quay.gangs import gangs_at
 from scenarios.quay.rail import NEAR, centre_of, clash, staff
 from scenarios.quay.tolerances import SAME_SECOND
 from scenarios.quay.windows import first_exit, first_mooring, next_closure
@@ -67,6 +66,8 @@ def _finish(problem: Problem, gene: Gene, workspace: Workspace, slot: Slot, mode
         outcome.first_work, outcome.replayed = slot.until + slot.held, slot.replays
     slot.until, slot.held, slot.replays = 0, 0, False
     for crane in workspace.state.cranes:
+        if crane.works_for == slot.gene + 1:
+            crane.works_for = crane.owes = 0
         if crane.bound_to == slot.gene:
             crane.bound_to = -1
             if problem.longest_changeover:
@@ -75,9 +76,15 @@ def _finish(problem: Problem, gene: Gene, workspace: Workspace, slot: Slot, mode
 
 
 @inlined
+def _is_timed(gene: Gene, block: int) -> bool:
+    """Whether a block begins at its time even if the work has not, as a pooled one does."""
+    return block < gene.blocks and gene.at[block] != 0 and pooling.is_pooled(gene, block)
+
+
+@inlined
 def _is_time_for(gene: Gene, block: int, slot: Slot, now: int) -> bool:
     if slot.status != WORKING:
-        return False
+        return slot.status < WORKING and _is_timed(gene, block) and now >= gene.at[block]
     return bool(now >= gene.at[block] if gene.at[block] else slot.left <= gene.level[block])
 
 
@@ -207,7 +214,7 @@ def _await_planned_mooring(
 def call_cranes(problem: Problem, genome: Genome, workspace: Workspace) -> int:
     """Settle which vessels want their cranes now. Returns when the next one will, or may moor."""
     slots, now = workspace.state.slots, workspace.state.clock[0].now
-    upcoming, thrifty = NEVER, False
+    upcoming, thrifty, pooled = NEVER, False, False
     for index in range(workspace.state.clock[0].count):
         slot, claim = slots[index], workspace.claims[index]
         gene = genome[slot.gene]
@@ -233,10 +240,15 @@ def call_cranes(problem: Problem, genome: Genome, workspace: Workspace) -> int:
         if claim.called:
             cranes.choose_block(workspace, gene, slot.block, claim)
             thrifty |= gene.side[slot.block] == THRIFTY and gene.crew[slot.block] > 0
+            pooled |= pooling.is_pooled(gene, slot.block)
+            if slot.status < WORKING and _is_timed(gene, slot.block + 1):
+                upcoming = min(upcoming, gene.at[slot.block + 1])
     if thrifty:
         for index in range(workspace.state.clock[0].count):
             if workspace.claims[index].called:
                 cranes.choose_thriftily(problem, genome, workspace, index)
+    if pooled:
+        upcoming = min(upcoming, pooling.pool_cranes(problem, genome, workspace))
     return upcoming
 
 
@@ -319,6 +331,8 @@ def open_work(problem: Problem, genome: Genome, workspace: Workspace, mode: int)
             if slot.replays:
                 continue
             upcoming = min(upcoming, now + 1)  # It has yet to call the cranes of its block.
+        elif not workspace.claims[index].called and pooling.is_pooled(gene, slot.block):
+            continue  # It has no gangs.
         start = now + vessel.approach if slot.status == WAITING else max(slot.until, now)
         enough, answer = _muster(problem, gene, workspace, index, start)
         if not enough:
@@ -364,33 +378,20 @@ def crew_of(problem: Problem, gene: Gene, workspace: Workspace, index: int) -> t
             workspace.able[count], count = number, count + 1
     least = vessel.most if problem.rail.fixed_crews or replays else vessel.least
     most, rates = vessel.most, problem.rail.rates[vessel.rates]
-    if len(problem.rail.gangs) and workspace.needs[index].gangs >= 0:
+    if problem.rail.shares_gangs and workspace.needs[index].gangs >= 0:
         least = most = workspace.needs[index].gangs
     crew, rate = staff(problem.rail.factors, rates, workspace.able, count, least, most)
     return crew, int(rate * problem.work_scale + 1e-6)
 
 
 @inlined
-def _rank_for_gangs(problem: Problem, gene: Gene, workspace: Workspace, index: int) -> None:
-    slot, need = workspace.state.slots[index], workspace.needs[index]
-    vessel = problem.vessels[gene.vessel]
-    weight = vessel.tariff.handling / problem.usual_weight
-    burden = slot.left / (weight + NEAR) / problem.work_scale
-    need.rank, need.least = burden / (burden + 1) - gene.rank, vessel.least
-    need.asks = gene.crew[slot.block] or gene.high[slot.block] - gene.low[slot.block] + 1
-    if slot.replays:
-        need.rank, need.asks = -RANKS, need.able
-
-
-@inlined
 def hand_out_gangs(problem: Problem, genome: Genome, workspace: Workspace) -> int:
-    """By rank, and then to the least work for its weight. Returns when the limit next changes.
-
-    A vessel asks for as many as its block has cranes. Those that replay are served first.
-    """
+    """To the vessels that have cranes. Returns when the limit, or the sharing, next changes."""
     state, clock = workspace.state, workspace.state.clock[0]
     most, until = gangs_at(problem.rail.gangs, clock.now * problem.period, problem.period)
-    count = wanted = 0
+    changes, count, wanted = periods(problem, until), 0, 0
+    if problem.rail.pays_for_work:
+        most, changes = min(most, clock.gangs), min(changes, problem.roster[clock.shift].until)
     for index in range(clock.count):
         slot, need = state.slots[index], workspace.needs[index]
         need.gangs, need.able = -1, 0
@@ -404,10 +405,8 @@ def hand_out_gangs(problem: Problem, genome: Genome, workspace: Workspace) -> in
             count, wanted = index + 1, wanted + need.able
         need.gangs = need.able
     if wanted > most:
-        for index in range(count):
-            _rank_for_gangs(problem, genome[state.slots[index].gene], workspace, index)
-        share_gangs(workspace.needs, count, most)
-    return max(periods(problem, until), clock.now + 1) if count else NEVER
+        changes = min(changes, pooling.share_out(problem, genome, workspace, count, most))
+    return max(changes, clock.now + 1) if count else NEVER
 
 
 @inner

@@ -1,0 +1,113 @@
+"""The gangs that a rollout orders for each shift, and what they cost."""
+
+import math
+from typing import Any
+
+from optimizer.kernels.decorators import also_compiled, inlined, inner
+from optimizer.model import hiring
+from optimizer.model.hiring import GRACE_HOURS, Queue, gangs_to_hire, is_all_but_done, is_behind
+from optimizer.model.ticks import HALF_A_TICK, nearest_tick, next_tick
+from optimizer.rollout.layout import ALONGSIDE, WORKED, RolloutModel
+from scenarios.quay.gangs import gangs_at
+from scenarios.quay.tolerances import SAME_SECOND
+
+also_compiled(hiring.later_wage, hiring._share, hiring._cost_with, is_all_but_done, is_behind)
+also_compiled(gangs_to_hire)
+
+
+@inlined
+def shift_ends(model: RolloutModel) -> float:
+    """When the shift under way does."""
+    return nearest_tick(model.shifts[model.clock[0].shift].end)
+
+
+@inlined
+def begin_shifts(model: RolloutModel) -> None:
+    """At the start of a run."""
+    clock = model.clock[0]
+    clock.shift, clock.finished, clock.dues = model.terms.first_shift, 0, 0.0
+    while clock.shift > 0 and model.shifts[clock.shift].start > clock.now + HALF_A_TICK:
+        clock.shift -= 1
+    clock.on_duty, clock.hired, clock.hired_for = model.shifts[clock.shift].ordered, 1, -1
+
+
+@inner
+def pay(model: RolloutModel, hours: float) -> None:
+    """For the labour of the hours that have just passed, in which no shift has changed."""
+    clock, gangs = model.clock[0], 0
+    for index in range(clock.in_port):
+        vessel = model.vessels[model.in_port[index]]
+        gangs += vessel.crew if vessel.speed else 0
+    shift = model.shifts[clock.shift]
+    clock.cost += model.terms.crane_hour * gangs * hours if gangs else 0.0
+    if gangs and hours > SAME_SECOND:
+        clock.cost += clock.dues + shift.price * max(gangs - clock.on_duty, 0)
+        clock.on_duty, clock.dues = max(gangs, clock.on_duty), 0.0
+    if shift_ends(model) <= clock.now < math.inf:
+        clock.shift += 1
+        shift = model.shifts[clock.shift]
+        clock.on_duty, clock.restaff_at = shift.ordered, -math.inf
+        if shift.start >= model.terms.ordered_until:
+            clock.dues += shift.price * shift.ordered
+
+
+@inlined
+def _list_demands(model: RolloutModel) -> tuple[int, Queue]:
+    clock, count, work, weight = model.clock[0], 0, 0.0, 0.0
+    for index in range(clock.in_port):
+        number = model.in_port[index]
+        call, vessel = model.calls[number], model.vessels[number]
+        if vessel.status < ALONGSIDE:
+            work, weight = work + call.fastest * call.most, weight + call.tariff.waiting
+        elif vessel.status <= WORKED:
+            demand, count = model.demands[count], count + 1
+            demand.rank, demand.least, demand.most = vessel.gang_rank, call.least, call.most
+            demand.work, demand.weight = (
+                vessel.left * call.fastest * call.most,
+                call.tariff.handling,
+            )
+            demand.late, demand.due = call.tariff.late, call.tariff.due - model.rail.mooring_hours
+    return count, Queue(work, weight)
+
+
+@inner
+def hire(model: RolloutModel, planned: int) -> None:
+    """Set the limit on gangs: as `planned`, or if that is negative, by the rule."""
+    clock, before = model.clock[0], model.clock[0].hired
+    count, queue = _list_demands(model)
+    if is_all_but_done(model.demands, count, clock.now, model.shifts[clock.shift]):
+        clock.hired, clock.hired_for = max(before, 1), -1
+        clock.review_at = min(clock.review_at, next_tick(clock.now + GRACE_HOURS))
+    elif planned >= 0:
+        clock.hired = max(planned, clock.on_duty)
+    else:
+        most, _ = gangs_at(model.rail.gangs, clock.now + HALF_A_TICK, 0.0)
+        between = clock.on_duty, int(min(most, len(model.cranes)))
+        shifts = model.shifts
+        clock.hired = gangs_to_hire(
+            model.demands, count, queue, clock.now, shifts, clock.shift, between
+        )
+    if clock.hired != before:
+        clock.restaff_at = -math.inf
+
+
+@inlined
+def hire_by_plan(model: Any) -> None:
+    """Look again when the shift or the limit changes, or a vessel is ready for work or done."""
+    clock, ready, done = model.clock[0], 0, model.clock[0].finished
+    has_unplanned = False
+    for index in range(clock.in_port):
+        vessel = model.vessels[model.in_port[index]]
+        if ALONGSIDE <= vessel.status <= WORKED:
+            ready, has_unplanned = ready + 1, has_unplanned or vessel.turn < 0
+    most, _ = gangs_at(model.rail.gangs, clock.now + HALF_A_TICK, 0.0)
+    state = 256 * (clock.shift + ready + 2 * done) + int(min(most, 255))
+    if state == clock.hired_for:
+        return
+    clock.hired_for, clock.review_at, shift = state, math.inf, model.shifts[clock.shift]
+    is_upset = has_unplanned or is_behind(model, model.stays, model.progress[0], clock.now)
+    if is_upset and shift.start >= model.terms.order_stands:
+        hire(model, -1)
+    else:
+        turn = clock.shift - model.terms.first_shift
+        hire(model, model.order[turn].gangs if 0 <= turn < len(model.order) else 0)
