@@ -50,13 +50,8 @@ from scenarios.validation import as_table, build, check_keys, is_off, with_overr
 
 _BUILT_IN = Path(__file__).parent / "builtin"
 _SECTIONS = {"quay": Quay, "planning": Planning, "control": Control}
-<<<<<<< Updated upstream
 _READING = ("calls", "origin", "columns", "input", "vessels", "bays", "bay_table")
-_KEYS = ("name", *_READING, *_SECTIONS, "uncertainty", "fit", "editions")
-=======
-_READING = ("calls", "origin", "columns", "input", "vessels")
 _KEYS = ("name", *_READING, *_SECTIONS, "uncertainty", "prices", "fit", "editions", TERM_TABLES)
->>>>>>> Stashed changes
 
 
 _AS_READ = "as read"

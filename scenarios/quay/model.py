@@ -191,15 +191,12 @@ class Quay:
     gangs: tuple[Gangs, ...] = ()
     move_rule: Literal["travel", "changeover"] = "travel"
     """Whether set-up and travel are spent on each move, or between each two vessels of a crane."""
-<<<<<<< Updated upstream
     safety_bays: Annotated[int, Interval(ge=0, le=20)] = 1
     """The places along a ship that stay empty between two cranes."""
     bay_minutes: Annotated[float, Interval(ge=0, le=600)] = 2
     """A crane's travel from one such place to the next."""
-=======
     shifts: tuple[Annotated[float, Interval(ge=0, lt=24)], ...] = (6.0, 14.0, 22.0)
     """The hours of the day at which they begin."""
->>>>>>> Stashed changes
 
     def beyond(self, known: str = "") -> dict[str, Any]:
         """The default of each rule that is on, but those named. Any part can so tell what it lacks.
@@ -209,12 +206,8 @@ class Quay:
         return _beyond(
             self,
             "berths cranes berth_length berth_depth clearance crane_rate max_cranes_per_vessel "
-<<<<<<< Updated upstream
             "safety_bays bay_minutes "
-            f"cranes_by_size move_setup_minutes gantry_speed start_berths {known}",
-=======
             f"cranes_by_size move_setup_minutes gantry_speed start_berths shifts {known}",
->>>>>>> Stashed changes
         )
 
     def most_cranes(self, call: Call) -> int:

@@ -161,6 +161,11 @@ class Berth:
             gangs = self._rules.staff(call, numbers, call.min_cranes, call.max_cranes)[0]
         return best[:gangs]
 
+    @property
+    def at_work(self) -> int:
+        """How many cranes are."""
+        return self._working
+
     def crew_size(self) -> int:
         """How many cranes would work, if each had a gang."""
         assert self.holder

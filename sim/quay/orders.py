@@ -183,6 +183,12 @@ class Orders:
 
     def _staff(self, order: Staff) -> None:
         terminal, calls = self.terminal, order.gangs
+        if order.most is not None and not (
+            terminal.payroll and is_index(order.most, MOST_CRANES + 1)
+        ):
+            raise PolicyError(f"{order}: `most` is a number of gangs, where they have a price.")
+        if terminal.yard and terminal.payroll:
+            terminal.yard.hire(order.most)
         if terminal.yard and type(calls) is dict and terminal.yard.prefers(calls):
             return
         if not isinstance(calls, Mapping) or not all(

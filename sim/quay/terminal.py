@@ -9,6 +9,7 @@ from scenarios import Call, Future, Scenario
 from sim.quay.berth import Berth
 from sim.quay.clock import Clock
 from sim.quay.crane import Crane, Row
+from sim.quay.payroll import Payroll
 from sim.quay.vessel import Vessel
 from sim.quay.yard import Yard
 from sim.view import CraneView, VesselView
@@ -24,9 +25,10 @@ class Terminal:
     def __init__(self, scenario: Scenario, clock: Clock, future: Future) -> None:
         self.scenario, self.clock = scenario, clock
         rules = self.rules = scenario.rules
+        self.payroll = Payroll(clock, rules) if rules.pays_for_work else None
         self.yard = (
-            Yard(clock, rules, future.arrival, future.congestion)
-            if rules.gangs or future.congestion
+            Yard(clock, rules, future.arrival, future.congestion, self.payroll)
+            if rules.shares_gangs or future.congestion
             else None
         )
         self._at: dict[float, Berth] = {}
