@@ -4,6 +4,8 @@ It is for a quay with given berths, hourly periods, and moves that are instant a
 """
 
 import math
+import time
+from concurrent.futures import ThreadPoolExecutor, wait
 from typing import NamedTuple
 
 from ortools.sat.python import cp_model
@@ -30,7 +32,18 @@ def _shift_of(scenario: Scenario, hour: int) -> tuple[int, int]:
     return (hour // 24, begun[-1]) if begun else (hour // 24 - 1, len(starts) - 1)
 
 
-def solve(scenario: Scenario, seconds: float, workers: int = 1) -> Solved:
+def _solve_within(solver: cp_model.CpSolver, model: cp_model.CpModel, seconds: float) -> bool:
+    """Stop after so much CPU time, so that neither the cores nor other work change the effort."""
+    until = time.process_time() + seconds
+    with ThreadPoolExecutor(1) as pool:
+        solving = pool.submit(solver.solve, model)
+        while wait([solving], 0.05).not_done:
+            if time.process_time() > until:
+                solver.stop_search()
+    return solving.result() in (cp_model.OPTIMAL, cp_model.FEASIBLE)
+
+
+def solve(scenario: Scenario, seconds: float, workers: int) -> Solved:
     """A ship holds its berth from its first hour of work to its last."""
     quay, prices, model = scenario.quay, scenario.prices, cp_model.CpModel()
     assert prices and prices.late_hour is not None
@@ -61,9 +74,8 @@ def solve(scenario: Scenario, seconds: float, workers: int = 1) -> Solved:
     wages = prices.gang_shift * len(quay.shifts)
     model.minimize(sum(costs) + sum(int(wages[turn]) * own for (_, turn), own in order.items()))
     solver = cp_model.CpSolver()
-    solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, workers
-    solver.parameters.linearization_level = 2
-    if solver.solve(model) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+    solver.parameters.num_workers, solver.parameters.linearization_level = workers, 2
+    if not _solve_within(solver, model, seconds):
         return Solved(math.inf, solver.best_objective_bound, {})
     found = {key: solver.value(own) for key, own in gangs.items()}
     return Solved(solver.objective_value, solver.best_objective_bound, found)

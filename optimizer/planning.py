@@ -49,13 +49,15 @@ def _memetic(
     from optimizer.model.partial_order.order import partial_order_of
     from optimizer.search.memetic.decoder import Decoder
     from optimizer.search.memetic.evolution import Evolution
+    from optimizer.search.memetic.ordering import GangOrdering
 
     compile_for(scenario, jobs, searches=True, rolls_out=scenario.planning.objective != "nominal")
     orders = [partial_order_of(situation, plan) for plan in starts]
     decoder = Decoder(situation, in_force=orders[0].source if orders else None)
     warm = [decoder.carrying_on(one, by_the_clock=True) for one in orders]
     warm += map(decoder.replaying, orders[:1])
-    front = Evolution(decoder, budget, seed, jobs, goal == "time").run(warm)
+    search = GangOrdering if scenario.rules.pays_for_work else Evolution
+    front = search(decoder, budget, seed, jobs, goal == "time").run(warm)
     objectives: Sequence[float | None] = [None] * len(front)
     if scenario.planning.objective != "nominal":
         from optimizer.search.robust.search import robust_front

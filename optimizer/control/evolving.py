@@ -21,8 +21,9 @@ class Params(NamedTuple):
 
     heat: float = 0.05
     heat_a_price: float = 0.3
+    heat_a_gang: float = 0.08
     cooling: float = 0.1
-    """These three are as in `AnnealingRun`. The extra heat is a multiple of the price of a move."""
+    """These are as in `AnnealingRun`. The extra heat goes by the prices of a move and of a gang."""
     run_a_vessel: int = 200
     """The evaluations of one annealing run, for each vessel that it may change."""
     most_runs: int = 12
@@ -91,7 +92,8 @@ def _runs(decoder: Decoder, plan: Individual, effort: Effort) -> list[AnnealingR
         AnnealingRun(
             evaluations=max(effort.evaluations * len(stretch) // (vessels * rounds), 1),
             heat=PARAMS.heat if effort.heat is None else effort.heat,
-            extra_heat=PARAMS.heat_a_price * price,
+            extra_heat=PARAMS.heat_a_price * price
+            + PARAMS.heat_a_gang * decoder.problem.gang_price,
             cooling=PARAMS.cooling,
             price=price,
             last_price=price,

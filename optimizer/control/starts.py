@@ -8,6 +8,7 @@ from optimizer.kernels.records import Array
 from optimizer.model.partial_order.order import PartialOrder
 from optimizer.search.memetic.blocks.layout import GENE, WAITING
 from optimizer.search.memetic.decoder import Decoder, Individual
+from optimizer.search.memetic.ordering import pooled
 from scenarios.quay.rail import clash
 from scenarios.quay.tolerances import NEAR
 
@@ -136,6 +137,7 @@ def by_simple_rules(decoder: Decoder, plan: Individual) -> list[Individual]:
     """The vessels that are free to change come in order of arrival.
 
     In one plan they keep their places and blocks, and in the other they take the first free places.
+    Where gangs have a price, two more have pooled crews: with the old gang order, and with none.
     """
     genome, vessels = plan.genes.view(GENE), decoder.problem.vessels
     genome = genome[np.argsort(genome["vessel"])]
@@ -145,7 +147,13 @@ def by_simple_rules(decoder: Decoder, plan: Individual) -> list[Individual]:
     blank = genome.copy()
     blank[is_free] = np.zeros(1, GENE)
     blank["vessel"], blank["place"][is_free] = genome["vessel"], math.nan
-    return [
+    plans = [
         _pins_first(decoder, _in_turn(decoder, one, turns))
         for one in (_released(genome, is_free), blank)
     ]
+    if decoder.problem.rail.pays_for_work:
+        own = plan.genes.view(GENE)
+        within_reach = ~_commitments(decoder, own)["is_out_of_reach"]
+        plans.append(pooled(decoder, _released(own, within_reach)))
+        plans.append(pooled(decoder, decoder.sparing(plans[-1].genes.view(GENE), np.zeros(0, int))))
+    return plans

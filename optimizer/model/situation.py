@@ -167,8 +167,9 @@ class Situation:
 
     @property
     def least_stint(self) -> float:
-        """The hours for which a crane has to stay on a vessel. Only a real list has any."""
-        return _LEAST_STINT if self.scenario.origin and not self.is_in_a_run else 0.0
+        """The hours for which a crane has to stay on a vessel, in a real list with prices."""
+        is_real = self.scenario.origin and self.scenario.prices
+        return _LEAST_STINT if is_real and not self.is_in_a_run else 0.0
 
     @property
     def order_stands(self) -> float:

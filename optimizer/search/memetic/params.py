@@ -217,6 +217,31 @@ class PackingParams(NamedTuple):
     mending_noise: float = 0.3
 
 
+class OrderingParams(NamedTuple):
+    """The search where gangs have a price."""
+
+    first_length: int = 6000
+    length: int = 4000
+    """Evaluations for each vessel that a run may change: for the first two runs, and later ones."""
+    narrowest: int = 8
+    widest: int = 14
+    """The vessels in the window of a later run."""
+    heat: float = 0.11
+    cold: float = 0.015
+    """The first and last temperature, as shares of a gang's price, a move's and `typical_share`."""
+    typical_share: float = 0.1
+    """Of what it costs to delay a vessel by a typical call."""
+    spread: float = 1.4
+    """The heat varies at random by up to this factor either way."""
+    front_runs: int = 4
+    front_share: float = 0.15
+    """The first runs at other prices of a move, and the length of later ones against `length`."""
+    least_a_vessel: int = 20_000
+    patience: float = 1.6
+    score_share: float = 0.001
+    """These three are as in `StoppingParams`."""
+
+
 class SearchParams(NamedTuple):
     """All the tuned numbers of one search."""
 
@@ -227,6 +252,7 @@ class SearchParams(NamedTuple):
     restart: RestartParams = RestartParams()
     beam: BeamParams = BeamParams()
     packing: PackingParams = PackingParams()
+    ordering: OrderingParams = OrderingParams()
 
 
 FITTED = SearchParams()

@@ -29,6 +29,8 @@ from scenarios.quay.tolerances import INSTANT, SAME_SECOND
 
 _LONGEST_HOLD, _LONGEST_REST = 30 * 24, 4 * 24
 """Hours by which a plan may last longer for its holds, or for shifts without gangs."""
+_A_SHORT_STINT = 2
+"""Its cost, in gang-shifts and typical calls. That is more than one could save."""
 _TO_FETCH_BEFORE_A_BREAK = 1
 """Hours. A crane that will be down when it should set off for a booked spell leaves before that."""
 
@@ -194,6 +196,9 @@ def problem_of(
         vessels["shift"] = np.searchsorted(roster["until"], vessels["enters"], side="right")
         state.clock["gangs"] = state.clock["peak"] = lay.UNSET
         state.clock["shift"] = np.searchsorted(roster["until"], start, side="right")
+    typical = float(np.ceil(vessels["fastest"] / situation.period - INSTANT).clip(1).mean())
+    gang_price = float(roster["price"].mean()) if len(roster) else 0.0
+    stint = situation.periods(situation.least_stint)
     return Problem(
         rail=rail_of(rules, situation.schedule),
         vessels=vessels,
@@ -216,14 +221,15 @@ def problem_of(
         deadline=NEVER if horizon is None else math.floor(horizon / situation.period + INSTANT),
         late_weight=float((vessels["tariff"]["late"] / worth).mean()),
         usual_weight=float(worth),
-        typical=float(np.ceil(vessels["fastest"] / situation.period - INSTANT).clip(1).mean()),
-        usual_crew=float(vessels["most"].mean()),
+        typical=typical,
         buffer=float(situation.buffer),
         holds_back=holds_back,
         roster=roster,
         slowest=float(min(quay.factors)),
         crane_hour=float(rules.crane_hour / worth),
-        gang_price=float(roster["price"].mean()) if len(roster) else 0.0,
+        gang_price=gang_price,
+        least_stint=stint if stint > 1 else 0,
+        short_stint=_A_SHORT_STINT * (gang_price + typical),
     )
 
 

@@ -358,8 +358,6 @@ class Problem(NamedTuple):
     """The search counts cost in periods of a vessel whose hours have this price."""
     typical: float
     """The mean of the vessels' shortest handling times: the scale of every cost."""
-    usual_crew: float
-    """The mean of their largest crews."""
     buffer: float
     """Hours."""
     holds_back: bool
