@@ -25,6 +25,7 @@ from benchmarks import (
     scale,
     search,
     series,
+    splits,
     steadiness,
     sweep,
 )
@@ -41,6 +42,10 @@ BENCHMARKS = {
         published.published_instances, published.FOLDER.with_name("correcher-setup")
     ),
     "published-exact": published.published_by_exact,
+    "splits": splits.published_ships,
+    "splits-cp-sat": splits.beside_cp_sat,
+    "splits-week": splits.a_week,
+    "splits-sweep": splits.random_quays,
     "cores": scale.cores,
     "bounds": bounds.lower_bounds,
     "shares": real_quays.shares,

@@ -5,7 +5,6 @@ Its score is that of the plan, plus what it costs to go back on each vessel's `C
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -14,9 +13,8 @@ from optimizer.control import starts
 from optimizer.control.evolving import Effort, evolve
 from optimizer.kernels.records import Array
 from optimizer.model.commitment import FIRM
-from optimizer.model.conversion import Candidate, plan_of
-from optimizer.model.partial_order.order import PartialOrder, partial_order_of
-from optimizer.model.plan import Plan
+from optimizer.model.conversion import Candidate
+from optimizer.model.partial_order.order import PartialOrder
 from optimizer.model.situation import Situation
 from optimizer.planners.replanners import Proposal as Proposal
 from optimizer.planners.replanners import Replanner as Replanner
@@ -24,7 +22,6 @@ from optimizer.planners.replanners import costed_again as costed_again
 from optimizer.planners.replanners import replanner_for as replanner_for
 from optimizer.search.memetic.blocks.layout import GENE
 from optimizer.search.memetic.decoder import Decoder, Individual
-from scenarios import Scenario
 from scenarios.quay.tolerances import NEAR, ROUNDING
 
 
@@ -187,14 +184,3 @@ class Replanning:
                     plan = tried
                     break
         return plan
-
-
-def carried_over(plan: Plan, scenario: Scenario, changed: Scenario, thorough: bool = True) -> Plan:
-    """A legal plan for other berths, buffers or periods, by a search from the old one."""
-    old = partial_order_of(Situation.at_start(scenario), plan)
-    moved = {call.vessel for call in changed.calls if call != scenario.call[call.vessel]}
-    old = replace(old, stays=tuple(one for one in old.stays if one.vessel not in moved))
-    situation = Situation.at_start(changed)
-    brief = Effort(changed.control.evaluations * len(changed.calls))
-    found = Replanning(situation, old).search(Effort.thorough(situation) if thorough else brief)
-    return plan_of(changed, *found.plan)

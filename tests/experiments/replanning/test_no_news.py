@@ -5,9 +5,10 @@ from dataclasses import replace
 
 import pytest
 
-from benchmarks.random_quays import random_real_quay
+from benchmarks.random_quays import random_real_quay, with_random_bays
 from experiments import replan
 from optimizer import optimize
+from optimizer.control.bays import splits_of
 from scenarios import load_scenario
 from tests.quays import FAULTS, scenario_of
 
@@ -61,3 +62,17 @@ def test_carrying_on_scores_what_the_old_plan_does():
     result = replan(scenario, 1, plan=point.plan)
     assert_unchanged(result)
     assert result.score == pytest.approx(point.cost + 0.3 * point.crane_moves)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_also_with_bays_that_are_half_done(seed):
+    """Every ship's bays still fit, each time."""
+    scenario, draw = with_random_bays(random_real_quay(seed), seed), random.Random(seed)
+    real = replace(scenario.planning, objective="nominal", evaluations=100, instant_moves=False)
+    scenario = replace(scenario, planning=real)
+    plan = optimize(scenario, jobs=1).cheapest.plan
+    last_start = max(start for start, _ in plan.handling().values())
+    for now in sorted(round(draw.uniform(0, last_start), 2) for _ in range(2)):
+        plan = replan(scenario, now, plan=plan)
+        assert_unchanged(plan)
+        assert not splits_of(plan.scenario, plan.plan).misfits
