@@ -57,6 +57,10 @@ def revise_report(
     with locked(folder), revising(folder) as revision:
         require_sound(folder)
         revision.carry([MANIFEST, *reported_from(revision)])
+        if shifts and read_manifest(folder)["scenario"].get("prices"):
+            raise InputError(
+                "with [prices], the plan was made for its shifts. Give --shifts to run or replan."
+            )
         if shifts:
             write_manifest(revision.path, read_manifest(folder) | {"shifts": shifts})
         try:

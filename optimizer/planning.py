@@ -8,6 +8,7 @@ from dataclasses import replace
 from optimizer.check.checking import violations_of
 from optimizer.check.handmade import check_plan
 from optimizer.check.violations import IllegalPlanError
+from optimizer.model.axes import CRANE_MOVES, Axis
 from optimizer.model.budget import Budget
 from optimizer.model.front import Front, Point, with_picks
 from optimizer.model.lower_bound import lower_bound
@@ -17,6 +18,7 @@ from optimizer.model.situation import Situation
 from optimizer.model.users_code import find_planner, fresh, name_of
 from optimizer.planners.asking import ask
 from optimizer.planners.task import Planner, Solution, Task
+from optimizer.tradeoff import SEARCHES, front_against
 from scenarios import InputError, Scenario
 from scenarios.cores import all_cores, require_cores
 from scenarios.errors import shown, suggestion
@@ -58,6 +60,7 @@ def _memetic(
     warm += map(decoder.replaying, orders[:1])
     search = GangOrdering if scenario.rules.pays_for_work else Evolution
     front = search(decoder, budget, seed, jobs, goal == "time").run(warm)
+    front = decoder.workable(front)
     objectives: Sequence[float | None] = [None] * len(front)
     if scenario.planning.objective != "nominal":
         from optimizer.search.robust.search import robust_front
@@ -213,6 +216,7 @@ def check_request(
     time_limit: float | None,
     seed: int,
     starts: Sequence[Plan] = (),
+    against: str = CRANE_MOVES,
 ) -> None:
     """Refuse a search that cannot be made."""
     require_scenario(scenario, "a search")
@@ -228,6 +232,12 @@ def check_request(
             "only the memetic algorithm takes a warm start, or a planning.objective other than "
             "nominal."
         )
+    is_plain = algorithm not in ("paper", "exact") and scenario.planning.objective == "nominal"
+    if Axis.of(scenario, against) and not (is_plain and goal == "both"):
+        raise InputError(
+            f"a front against {against} needs the goal both and the nominal planning.objective. "
+            "The algorithms paper and exact cannot draw one."
+        )
     for plan in starts:
         if broken := check_plan(scenario, plan):
             raise IllegalPlanError(broken)
@@ -242,8 +252,12 @@ def optimize(
     goal: str = "both",
     warm_start: Sequence[Plan] = (),
     jobs: int | None = None,
+    against: str = CRANE_MOVES,
 ) -> Front:
     """The front of cost against crane moves. Every plan has passed the checker.
+
+    `against` may instead be `gang_shifts`, or one of `planning.terms`. Cost is then all the rest of
+    the score, and several searches share the budget.
 
     Of a series, the first edition is planned.
 
@@ -253,8 +267,23 @@ def optimize(
     A `Planner` of your own may stand for the algorithm: its class, an instance, or `module:name`.
     """
     require_cores(jobs)
-    check_request(scenario, algorithm, goal, time_limit, seed, warm_start)
+    check_request(scenario, algorithm, goal, time_limit, seed, warm_start, against)
     real = scenario.first_edition
+    if axis := Axis.of(real, against):
+        evaluations = real.planning.evaluations
+        planning = replace(real.planning, evaluations=evaluations and -(-evaluations // SEARCHES))
+
+        def search(priced: Scenario, number: int) -> Front:
+            return optimize(
+                priced.derived(planning=planning),
+                algorithm,
+                seed=seed + number,
+                time_limit=time_limit and time_limit / SEARCHES,
+                warm_start=warm_start,
+                jobs=jobs,
+            )
+
+        return replace(front_against(axis, search), scenario=real)
     scenario = planned_scenario(real, algorithm)
     situation = Situation.at_start(scenario)
     bound = lower_bound(situation)
@@ -287,5 +316,5 @@ def optimize(
             )
     if scenario is not real:
         points = _marked(points, real, name)
-    picked = with_picks(points, scenario.rules.move_price)
+    picked = with_picks(points)
     return Front(picked, scenario, name, bound, tuple(budget.history), budget.spent, budget.seconds)

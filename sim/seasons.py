@@ -65,6 +65,11 @@ class Seasons:
         berthed, left, hours = np.transpose(times)
         return berthed, left, hours
 
+    def score(self, season: Season) -> float:
+        """That of a whole season under `dispatch`."""
+        assert self._by_rule
+        return self._by_rule.score(season)
+
     def tally(self, season: Season) -> Tally:
         """Run a season, and sum up the calls that count."""
         berthed, left, worked = (self._by_rule.run if self._by_rule else self._simulated)(season)

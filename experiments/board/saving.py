@@ -11,6 +11,7 @@ from experiments.replanning.files import Replanned, save_replanned
 from experiments.replanning.replanning import outcome
 from experiments.storage.files import write_file
 from experiments.storage.folder import export_workbook, wants_a_workbook
+from experiments.storage.gangs import GANGS
 from experiments.storage.manifest import new_manifest, read_manifest, write_manifest
 from experiments.storage.names import REPORT
 from experiments.storage.revision import revising
@@ -99,7 +100,7 @@ def save(
         save_replanned(new, result)
         replan_report(new, result)
         revision.outdated |= {
-            name for name in revision.written if REPORT.fullmatch(name) or name == SPLIT
+            name for name in revision.written if REPORT.fullmatch(name) or name in (SPLIT, GANGS)
         }
         if wants_a_workbook(revision, draft.scenario):
             export_workbook(new)

@@ -30,6 +30,12 @@ class Capacity(Displayed):
     """
     _details: dict[str, Any]
 
+    @property
+    def money(self) -> dict[str, float]:
+        """With prices: a year's score, and what one more crane or weekly call changes in it."""
+        rows = (self._details.get("money") or {}).get("rows", {})
+        return {name: mean for name, (mean, _, _) in rows.items()}
+
     def _table(self) -> pd.DataFrame:
         return self.table
 

@@ -21,7 +21,7 @@ from experiments.storage.digests import digest
 from experiments.storage.files import recall, write_file
 from optimizer.model.users_code import SENT, name_of
 from scenarios import Scenario
-from scenarios.schedule.call import WEEK
+from scenarios.schedule.call import WEEK, YEAR
 from scenarios.seasons import Season, draw_lone_season, draw_season
 from scenarios.storing import as_settings
 from sim import PolicyError
@@ -38,7 +38,6 @@ _SETTLED = 60
 """A queue of q ships forgets the start in about q squared calls. A season is so many times that."""
 _MOST_CALLS = 1_500_000
 _CALLS_A_BATCH = 10_000
-_HOURS_A_YEAR = 8766
 
 
 class Point(NamedTuple):
@@ -84,7 +83,7 @@ class Aim(NamedTuple):
 
 def throughput(scenario: Scenario, rate: float) -> float:
     """The workload of a year, at so many calls a week."""
-    return float(np.mean([call.workload for call in scenario.calls])) * rate * _HOURS_A_YEAR / WEEK
+    return float(np.mean([call.workload for call in scenario.calls])) * rate * YEAR / WEEK
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from experiments.capacities.figures import capacity_curve
 from experiments.capacities.files import Capacity
+from experiments.capacities.money import money_in_words
 from experiments.capacities.quays import left_out
 from experiments.drawing.pictures import Pictures
 from experiments.report.assumptions import trust
@@ -123,6 +124,7 @@ def answer(result: Capacity) -> list[Sentence]:
         ("Capacity", _capacity(result)),
         ("Today", _today(result)),
         *_binds(result),
+        *money_in_words(result.scenario, result._details.get("money")),
         ("Traffic", _assumed(result)),
         trust(result.scenario),
     ]

@@ -62,6 +62,13 @@ def steady(scenario: Scenario, pattern: str, keep_berths: bool) -> Scenario:
     return usual
 
 
+def with_free_gangs(scenario: Scenario) -> Scenario:
+    """The same quay, on which no ship is kept waiting to save labour."""
+    if not (prices := scenario.prices):
+        return scenario
+    return scenario.derived(prices=replace(prices, gang_shift=(0.0,), crane_hour=0))
+
+
 def _with_a_crane(scenario: Scenario) -> Scenario:
     """At the far end of the rail. It takes the breaks that all the others take."""
     quay = scenario.quay

@@ -14,7 +14,14 @@ import pandas as pd
 from experiments.capacities import crossing, textbook
 from experiments.capacities.files import Capacity, save_capacity
 from experiments.capacities.measuring import Aim, Gauge, Point, throughput
-from experiments.capacities.quays import ceiling, steady, with_free_berths, with_one_more
+from experiments.capacities.money import yearly_money
+from experiments.capacities.quays import (
+    ceiling,
+    steady,
+    with_free_berths,
+    with_free_gangs,
+    with_one_more,
+)
 from experiments.running.fingerprint import policy_identity
 from experiments.running.fronts import compile_for_runs, require_a_planner
 from experiments.running.montecarlo import Progress
@@ -46,7 +53,7 @@ class Study:
 
     scenario: Scenario
     quay: Scenario
-    """The same, as it is all year."""
+    """The same, as it is all year. Its gangs are free, since capacity is what it could do."""
     rates: tuple[float, ...]
     arrivals: str
     policy: PolicyChoice
@@ -94,7 +101,7 @@ class Study:
                 "Give few --calls-per-week, or a wider --precision."
             )
         quay, own = steady(scenario, arrivals, keep_berths), tuple(sorted(set(map(float, given))))
-        return cls(scenario, quay, own, arrivals, policy, limit, precision)
+        return cls(scenario, with_free_gangs(quay), own, arrivals, policy, limit, precision)
 
     def parts(self) -> dict[str, Any]:
         """What identifies this study in a folder. Other rates or limits add to what is there."""
@@ -183,7 +190,7 @@ class Study:
         curve = self._curve(gauge, rows)
         full = crossing.read_off(curve, self.limit)
         more = {name: self._rate(self._by_rule(gauge, own)) for name, own in others.items()}
-        details = {
+        details: dict[str, Any] = {
             "arrivals": self.arrivals,
             "policy": name_of(self.policy),
             "interval": full and full[1:],
@@ -196,6 +203,9 @@ class Study:
             "new_metres": quay.quay.length
             and (others["berth"].quay.length or 0) - quay.quay.length,
         }
+        if self.scenario.prices and (rate := own_traffic(quay) or (full and full.value)):
+            priced = quay.derived(prices=self.scenario.prices)
+            details["money"] = yearly_money(priced, rate, self.arrivals, folder.seed)
         tell(steps, steps)
         self._warn_if_vague(rows)
         result = Capacity(

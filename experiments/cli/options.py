@@ -83,7 +83,7 @@ Precision = Annotated[
 Warmup = Annotated[
     float | None, Option(metavar="HOUR", help="Leave out the calls announced before this hour.")
 ]
-_OF_THE_FRONT = r"cheapest|compromise|moves-\d+"
+_OF_THE_FRONT = r"cheapest|compromise|(moves|gangs|term)-\d+"
 PlanChoice = Annotated[
     str,
     Option(
@@ -94,9 +94,7 @@ PlanChoice = Annotated[
 ]
 Shifts = Annotated[
     str | None,
-    Option(
-        metavar="T,T,...", help="When shifts begin, for timetable.xlsx. Default: 6:00,14:00,22:00."
-    ),
+    Option(metavar="T,T,...", help="When shifts begin: quay.shifts. Default: 6:00,14:00,22:00."),
 ]
 Actuals = Annotated[
     Path | None,
@@ -216,6 +214,15 @@ def scenario_of(source: str, settings: list[str] | None, cranes: int | None) -> 
     from scenarios import load_scenario
 
     return load_scenario(source, settings_of(settings), cranes=cranes)
+
+
+def with_shifts(settings: list[str] | None, shifts: str | None) -> list[str] | None:
+    """`--shifts` stands for a setting."""
+    from scenarios.settings.prices import shift_starts
+
+    if shifts is None:
+        return settings
+    return [*(settings or ()), f"quay.shifts={list(shift_starts(shifts, '--shifts'))}"]
 
 
 def plan_of(choice: str, scenario: "Scenario") -> "Plan | str":

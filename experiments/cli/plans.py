@@ -19,13 +19,13 @@ def say_front(front: "Front") -> None:
     """Print a front's table."""
     columns = ["plan", "cost", "time_in_port", "late_hours", "crane_moves"]
     planning, table = front.scenario.planning, front.to_frame()
+    columns += [name for name in ("gang_shifts", front.column) if name in table]
     columns += ["objective"] * (planning.objective != "nominal") + ["score"]
     if front.algorithm == "exact":
         columns += ["bound", "status"]
     elif any(point.status == "idealised" for point in front):
         columns.append("status")
-    table["score"] = table["objective"] + float(planning.move_weight) * table["crane_moves"]
-    say_frame(table[[*columns, "pick"]])
+    say_frame(table[[*dict.fromkeys(columns), "pick"]])
 
 
 def optimize(
@@ -34,6 +34,12 @@ def optimize(
     goal: Annotated[
         str, Option(metavar="NAME", help="both, time or moves: the paper's three experiments.")
     ] = "both",
+    against: Annotated[
+        str,
+        Option(
+            metavar="NAME", help="The second axis: crane_moves, gang_shifts, or one of your terms."
+        ),
+    ] = "crane_moves",
     time_limit: opt.TimeLimit = None,
     plan: Annotated[
         Path | None,
@@ -47,7 +53,7 @@ def optimize(
     force: opt.Force = False,
     json: opt.Json = False,
 ) -> None:
-    """Find the front of cost against crane moves.
+    """Find the front of cost against crane moves, gang-shifts or a term.
 
     Example: quaysim optimize paper --algorithm paper --out fronts/paper
     """
@@ -57,7 +63,7 @@ def optimize(
     require_cores(jobs)
     scenario, search = (
         opt.scenario_of(source, settings, cranes),
-        Search(algorithm, time_limit, goal),
+        Search(algorithm, time_limit, goal, against=against),
     )
     opt.refuse_idle("--plan", plan and not plan.is_dir(), "takes a result folder")
     scenario, _, going_on = opt.scenario_and_plan(scenario, str(plan or "cheapest"))

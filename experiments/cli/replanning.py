@@ -84,7 +84,6 @@ def replan(
     from experiments.replanning.replanning import conduct
     from experiments.storage.inputs import refuse_to_overwrite
     from experiments.storage.shift_book import SHIFT_BOOK, is_our_shift_book
-    from experiments.storage.shifts import shift_starts
     from scenarios.loading import load_for_a_morning
 
     opt.refuse_idle("--status-set", status_settings and not status, "needs --status FILE")
@@ -93,6 +92,7 @@ def replan(
         write_status and (out or shifts),
         "is for a new plan, and --write-status makes none",
     )
+    settings = opt.with_shifts(settings, shifts)
     load = partial(load_for_a_morning, source, cranes=cranes)
     scenario, export = scenario_and_export(load, opt.settings_of(settings), plan, schedule)
     spare_the_old_folder(plan, out, export)
@@ -104,7 +104,6 @@ def replan(
         broken=opt.cranes_down(broken),
         mended=mended or (),
     )
-    starts = shift_starts(shifts)
     present = Present.of(scenario, now, plan, told, seed)
     if write_status:
         current = present.current
@@ -118,7 +117,7 @@ def replan(
     with result_folder(
         out, present.scenario, seed, present.parts(), force, folder_of(plan)
     ) as folder:
-        result = conduct(present, folder, starts)
+        result = conduct(present, folder)
     sentences, ships, path = answer(result), ship_by_ship(result), folder.path
     if json:
         say_json(
@@ -128,6 +127,7 @@ def replan(
             news=result.news,
             changes=result.changes,
             timetable=result.timetable,
+            **({"gangs": result.gangs} if result.scenario.prices else {}),
             report=folder.report,
             out=path,
         )

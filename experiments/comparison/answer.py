@@ -13,6 +13,7 @@ from experiments.comparison.sources import largest_sources
 from experiments.comparison.steadiness import price_of_steadiness
 from experiments.comparison.tables import BETTER_OR_WORSE, OF_THE_OTHERS
 from experiments.load import overload, overload_in_words
+from experiments.report.money import Money, in_a_year
 from experiments.report.words import MOST_NAMED, Sentence, figure, how_sure, named, setting, ship
 from experiments.series.words import summary as series_in_words
 from optimizer.model.plan import costs_of
@@ -132,6 +133,11 @@ def _policy(results: Results) -> list[Sentence]:
         f"{results.scenario.cost_unit} and "
         f"{figure(moves)} crane moves: a score of {figure(scores[best])}."
     )
+    if gangs := results.means("gang_shifts").get(best):
+        late = results.means("late_hours")[best]
+        text += (
+            f" It pays for {figure(gangs)} gang-shifts, and ships are {figure(late)} hours late."
+        )
     if "hindsight" in others:
         gap = scores[best] / scores["hindsight"] - 1
         text += f" That is {gap:+.1%} on hindsight, which is a yardstick and not a proven bound."
@@ -239,6 +245,8 @@ def _changes(results: Results) -> list[Sentence]:
             effect = "makes no difference that these runs can show"
         instead = " and ".join(str(first[key]) for key in changed)
         text = f"Under {policy}, {setting(row, changed)} instead of {instead} {effect}."
+        if row["verdict"].endswith("is lower"):
+            text += in_a_year(results.scenario, row["difference"], results.warmup)
         tables = pairs, results.tables.get("ship_differences")
         others = _to_the_others(*(_rows_like(table, row, keys) for table in tables))
         sentences += [("Change", text), *others]
@@ -345,7 +353,7 @@ def _overload(results: Results) -> list[Sentence]:
     return [("Overloaded", text)] if text else []
 
 
-def answer(results: Results) -> list[Sentence]:
+def answer(results: Results, money: Money | None = None) -> list[Sentence]:
     """Which plan and policy, what they save and how sure that is, and which vessels are at risk."""
     series = series_in_words(results.scenario) if results.scenario.editions else []
     if series and "robustness" in results.tables:
@@ -353,7 +361,8 @@ def answer(results: Results) -> list[Sentence]:
             "A plan's promise is for the first edition, and its runs are of the whole series."
         )
     first = overstay(results) + ignored_rules(results) + _overload(results)
-    return first + _findings(results) + [("Series", line) for line in series]
+    found = _findings(results) + (money.sentences(results.departures) if money else [])
+    return first + found + [("Series", line) for line in series]
 
 
 def _findings(results: Results) -> list[Sentence]:

@@ -15,10 +15,12 @@ from experiments.comparison.tables import spread
 from experiments.drawing import style
 from experiments.drawing.style import new_figure, styled
 from optimizer import Front
+from optimizer.model.axes import CRANE_MOVES, GANG_SHIFTS
 from optimizer.model.published import TABLE_6, is_published_case
 from scenarios import load_scenario
 
 _MOST_CURVES = 6
+_COUNTED = {CRANE_MOVES: "Crane moves", GANG_SHIFTS: "Gang-shifts"}
 _KINDS = {
     "even buffers": ("Even buffers", " h"),
     "chosen buffers": ("Chosen buffers, by weight", ""),
@@ -28,9 +30,9 @@ _KINDS = {
 
 @styled
 def front(front: Front, simulated: pd.DataFrame | None = None) -> Figure:
-    """Cost against crane moves, as promised and, given `Robustness.plans`, as simulated."""
+    """Cost against the second axis, as promised and, given `Robustness.plans`, as simulated."""
     figure, axes = new_figure(4.3)
-    moves, costs = [point.crane_moves for point in front], [point.cost for point in front]
+    moves, costs = [point.amount for point in front], [point.cost for point in front]
     size = 5 if len(front) < 30 else 2.5
     axes.plot(moves, costs, "o-", color=style.BLUE, markersize=size, label="Promised: all on time")
     if simulated is not None:
@@ -38,13 +40,13 @@ def front(front: Front, simulated: pd.DataFrame | None = None) -> Figure:
         style.draw_means(axes, along, simulated, fmt="s-", label="Simulated: mean", **looks)
         label = "Simulated: 1 run in 20 is worse"
         axes.plot(along, simulated["p95"], "^:", color=style.RED, markersize=size, label=label)
-    if is_published_case(front.scenario, load_scenario("paper")):
+    if front.against == CRANE_MOVES and is_published_case(front.scenario, load_scenario("paper")):
         costs, moves = [row[0] for row in TABLE_6], [row[1] for row in TABLE_6]
         axes.plot(moves, costs, "x", color=style.INK, label="Published (Table 6)")
     for name, words, marker in (("cheapest", "Best score", "o"), ("compromise", "Compromise", "D")):
         point = front[name]
         axes.plot(
-            point.crane_moves,
+            point.amount,
             point.cost,
             marker,
             color=style.INK,
@@ -52,8 +54,10 @@ def front(front: Front, simulated: pd.DataFrame | None = None) -> Figure:
             markersize=12,
             label=f"{words}: {point.name}",
         )
-    axes.set(xlabel="Crane moves", ylabel="Cost (hours)")
-    axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    axes.set(xlabel=_COUNTED.get(front.against, front.column), ylabel="Cost (hours)")
+    style.name_the_unit(figure, front.scenario.cost_unit)
+    if front.against in _COUNTED:
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     figure.legend(loc="outside lower center", ncols=2, columnspacing=1)
     return figure
 

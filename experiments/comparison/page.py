@@ -15,12 +15,14 @@ from experiments.drawing.pictures import Pictures
 from experiments.drawing.timelines import berth_chart, crane_chart, spans
 from experiments.promises.words import just_in_time, policy_in_words
 from experiments.report import assumptions
+from experiments.report.money import Money
 from experiments.report.rendering import Report, hand_out, write_page
 from experiments.report.words import POLICY_WORDS, Sentence
 from experiments.running.arms import METRICS
 from experiments.series.section import series_section
 from experiments.splits.section import bays_section
 from experiments.storage.timetable import timetable
+from optimizer.model.axes import CRANE_MOVES
 from optimizer.model.explanation import waits_for
 
 _MOST_CHARTS = 8
@@ -58,7 +60,8 @@ def _draw(results: Results, pictures: Pictures) -> int:
     tables, scenario = results.tables, results.drawn
     if results.front:
         simulated = tables.get("robustness", tables.get("promises"))
-        if results.scenario.editions:  # Its runs are of other calls than the front's.
+        # The runs of a series are of other calls than the front's.
+        if results.scenario.editions or results.front.against != CRANE_MOVES:
             simulated = None
         pictures.add("front", front_figures.front(results.front, simulated))
         pictures.add("convergence", front_figures.convergence(results.front))
@@ -118,12 +121,13 @@ def comparison_report(path: Path) -> Report:
     scenario, pictures = results.scenario, Pictures(path / "figures", results.scenario.cost_unit)
     stretches = _draw(results, pictures)
     if results.plan:
-        hand_out(path, results.drawn, results.plan, results.departures)
+        hand_out(path, results.drawn, results.plan, results.departures, results.margins)
+    money = Money.of(results.drawn, None if results.keys else results.plan, results.margins)
     return write_page(
         path,
         Path(__file__).with_name("templates") / "report.html",
         scenario,
-        [*answer(results), *_promises(results), assumptions.trust(scenario)],
+        [*answer(results, money), *_promises(results), assumptions.trust(scenario)],
         title=f"{'Settings compared' if results.keys else 'Crane plan'} for {scenario.name}",
         keys=results.keys,
         results=results,
@@ -136,6 +140,7 @@ def comparison_report(path: Path) -> Report:
         else [],
         waits=waits_for(results.drawn, results.plan) if results.plan else {},
         bays=bays_section(results.drawn, results.plan),
+        money=money,
         promised=results.departures,
         promised_under=policy_in_words(results.promised_under),
         tables=results.tables,

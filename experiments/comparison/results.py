@@ -8,11 +8,13 @@ import pandas as pd
 
 from experiments.comparison.kept_runs import Example, load_examples
 from experiments.storage.files import read_frame, read_stored
+from experiments.storage.gangs import load_margins
 from experiments.storage.manifest import read_manifest
 from experiments.storage.names import TABLES
 from experiments.storage.plans import load_front
 from experiments.storage.timetable import load_departures
 from optimizer import Front, Plan
+from optimizer.model.gang_order import Margin
 from scenarios import InputError, Scenario, load_scenario
 from scenarios.schedule.promised import Departures
 
@@ -38,6 +40,7 @@ class Results:
     departures: Departures
     explained: Plan | None = None
     """The plan whose links the folder has."""
+    margins: tuple[Margin, ...] = ()
 
     @property
     def plan_name(self) -> str | None:
@@ -138,4 +141,5 @@ def load_results(path: Path) -> Results:
         read_stored(timings, _seconds) or {},
         load_departures(store / "comparison"),
         asked_about,
+        load_margins(store / "comparison"),
     )

@@ -23,7 +23,7 @@ COMPARED = ("score", "cost", "time_in_port", "waiting", "late_hours", "crane_mov
 OF_THE_OTHERS = ("others_time_in_port", "others_late_hours")
 """Where two cells have different calls, the hours of those calls that both have."""
 OF_STEADINESS = ("start_deviation", "places_changed", "berth_on_arrival")
-_PAIRED = (*COMPARED, *OF_STEADINESS, "overstay_hours")
+_PAIRED = (*COMPARED, *OF_STEADINESS, "overstay_hours", "gang_shifts")
 SHARES = ("crane_utilisation", "berth_utilisation", "berth_on_arrival")
 _COUNTS = ("crane_moves", "late_vessels", "replans")
 _MOST_FOR_DEPARTURES = 5000
@@ -60,8 +60,9 @@ def metric(outcomes: Outcomes, name: str) -> Sample:
 
 
 def _named(outcomes: Outcomes, built_in: Sequence[str] = METRICS) -> list[str]:
-    """Some of quaysim's metrics, and all of the user's."""
-    return [*built_in, *(outcomes.own or ())]
+    """Some of quaysim's metrics, and all of the user's. Gang-shifts count only with prices."""
+    lacks = ["gang_shifts"] * bool(np.isnan(metric(outcomes, "gang_shifts")).all())
+    return [*(name for name in built_in if name not in lacks), *(outcomes.own or ())]
 
 
 def with_intervals(samples: Mapping[str, Sample]) -> dict[str, float]:
@@ -93,7 +94,7 @@ def _paired_rows(
     certain: bool,
 ) -> Iterator[tuple[Any, ...]]:
     """Under `_PAIRED_COLUMNS`, each difference that some run has both sides of."""
-    for key in first:
+    for key in (one for one in first if one in second):
         if np.isfinite(first[key] + second[key]).any():
             row = paired(first[key], second[key], names, comparisons, certain=certain)
             yield key, *(row[column] for column in _PAIRED_COLUMNS[1:])

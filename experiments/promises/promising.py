@@ -26,6 +26,7 @@ from experiments.promises.track_record import (
     track_record,
 )
 from optimizer.model.futures import Array
+from optimizer.model.gang_order import Margin
 from optimizer.model.plan import Plan
 from optimizer.model.situation import Situation
 from scenarios import Call, Scenario
@@ -57,6 +58,8 @@ class Promises(NamedTuple):
     track_record: Sequence[Kept]
     rates: tuple[float, ...]
     """Those of the record."""
+    margins: tuple[Margin, ...]
+    """Of the next shifts, if gangs have a price."""
 
     @property
     def departures(self) -> Departures:
@@ -209,7 +212,8 @@ def promise(
         for job in situation.jobs
         if (entry := record.entries.get(job.vessel))
     }
-    found = courses(situation, plan, forecasts_for(situation, statuses, record), exported, seed)
+    forecasts = forecasts_for(situation, statuses, record)
+    found, margins = courses(situation, plan, forecasts, exported, seed)
     promiser = _Promiser(scenario, _corrections(scenario, record, history))
     basis, spells, rows = _basis(given, record, seed), plan.spells(), []
     now = situation.now if statuses or noise.as_of is None else noise.as_of
@@ -242,6 +246,7 @@ def promise(
         promiser.corrections,
         track_record((row for row in record.promised if row.as_of < now), history),
         record.rates,
+        tuple(margins),
     )
 
 

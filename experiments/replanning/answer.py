@@ -14,6 +14,7 @@ from experiments.replanning.news import (
     settings_in_words,
     shifted,
 )
+from experiments.report.money import Money
 from experiments.report.words import Sentence, figure, ship
 from experiments.storage.timetable import timetable
 from optimizer.model.plan import TOLERANCE, costs_of, overstays
@@ -277,4 +278,6 @@ def answer(result: Replanned) -> list[Sentence]:
         if not result._is_by_hand:
             sentences.append(("Gain", _gain(result)))
         sentences += [("Changes", _changes(result)), *_steadiness(result)]
+    if money := Money.of(result.scenario, result.plan, result._margins):
+        sentences += money.sentences()
     return [*sentences, ("Risk", _risk(result)), *result._account.sentences]

@@ -14,6 +14,7 @@ from experiments.storage.files import (
     write_file,
     write_stored,
 )
+from experiments.storage.gangs import GangRow, gang_rows
 from experiments.storage.names import REPLANNED
 from experiments.storage.news import news_csv
 from experiments.storage.plans import plan_from, write_plan
@@ -21,6 +22,7 @@ from experiments.storage.records import write_record
 from experiments.storage.timetable import timetable_table
 from optimizer import Plan
 from optimizer.control.progress import as_planned
+from optimizer.model.gang_order import Margin
 from optimizer.model.plan import score_of
 from scenarios import Scenario, load_scenario
 from scenarios.display import Displayed
@@ -79,6 +81,7 @@ class Replanned(Displayed):
     _harms: Sequence[tuple[str, str]] = ()
     _conflicts: Sequence[str] = ()
     """Where an export shows the present otherwise than the old plan has it."""
+    _margins: tuple[Margin, ...] = ()
     _is_by_hand: bool = False
     """Whether it was made on the board, where nothing is set against carrying on."""
 
@@ -121,6 +124,14 @@ class Replanned(Displayed):
         header, rows = timetable_table(self.scenario, self.plan, self._departures)
         return pd.DataFrame(rows, columns=header)
 
+    @property
+    def gangs(self) -> "pd.DataFrame":
+        """The rows of `gangs.csv`. There are none without prices."""
+        import pandas as pd
+
+        rows = gang_rows(self.scenario, self.plan, self._margins)
+        return pd.DataFrame(rows, columns=list(GangRow._fields))
+
     def _table(self) -> "pd.DataFrame":
         return self.timetable
 
@@ -155,6 +166,7 @@ def save_replanned(path: Path, result: Replanned) -> None:
         "reported": result.plan.reported,
         "plans": [result.plan.in_full(), result.carrying_on.in_full()],
         "news": result._news or (),
+        "gangs_on_duty": result.plan.gangs_on_duty,
         "last_work": Plan(result.plan.last_work).in_full(),
     }
     before = (path / REPLANNED).read_bytes() if (path / REPLANNED).exists() else None
@@ -177,8 +189,10 @@ def load_replanned(path: Path) -> Replanned | None:
 def _replanned_from(path: Path, stored: Any) -> Replanned:
     reported = parsed(tuple[Status, ...] | None, stored["reported"])
     last_work = plan_from(stored["last_work"]).activities
+    gangs = parsed(int, stored["gangs_on_duty"])
     plan, carrying_on = (
-        replace(plan_from(rows), reported=reported, last_work=last_work) for rows in stored["plans"]
+        replace(plan_from(rows), reported=reported, last_work=last_work, gangs_on_duty=gangs)
+        for rows in stored["plans"]
     )
     details: dict[str, Any] = {one.name: parsed(one.type, stored[one.name[1:]]) for one in _DETAILS}
     scenario = as_planned(load_scenario(path / "manifest.json"), plan)

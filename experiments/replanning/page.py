@@ -10,6 +10,7 @@ from experiments.replanning.answer import answer, opening, ship_by_ship
 from experiments.replanning.files import Replanned
 from experiments.replanning.news import news_by_ship, worth_listing
 from experiments.report import assumptions
+from experiments.report.money import Money
 from experiments.report.rendering import Report, hand_out, write_page
 from experiments.splits.section import bays_section
 from experiments.storage.timetable import timetable
@@ -25,7 +26,7 @@ def replan_report(path: Path, result: Replanned) -> Report:
     span = first, min(first + stretches[0][1] - stretches[0][0], stretches[-1][1])
     pictures.add("berths-1", berth_chart(scenario, plan, None, span))
     pictures.add("cranes-1", crane_chart(scenario, plan, None, span))
-    hand_out(path, scenario, plan, result._departures)
+    hand_out(path, scenario, plan, result._departures, result._margins)
     checks = [("Check", text) for text in result._warnings]
     sentences = [*opening(result), *checks, *answer(result), assumptions.trust(scenario)]
     return write_page(
@@ -41,6 +42,7 @@ def replan_report(path: Path, result: Replanned) -> Report:
         changes=ship_by_ship(result),
         timetable=timetable(scenario, plan),
         bays=bays_section(scenario, plan),
+        money=Money.of(scenario, plan, result._margins),
         waits=waits_for(scenario, plan),
         promised=result._departures,
         promised_under=policy_in_words(result._account.policy),

@@ -16,12 +16,13 @@ from experiments.replanning.reasons import reasons
 from experiments.replanning.settings import reached_by_settings
 from experiments.replanning.status_table import STATUS_COLUMNS, status_rows
 from experiments.storage.folder import Folder, open_folder
-from experiments.storage.shifts import shift_starts
 from optimizer.control.first_use import compile_for
 from optimizer.model.plan import costs_of, score_of
 from scenarios import Scenario
+from scenarios.checks.quay import require_prices_for
 from scenarios.files_read import note_read, noting_reads
 from scenarios.morning.stops import Broken, Time
+from scenarios.settings.prices import shift_starts
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -62,6 +63,7 @@ def outcome(present: Present, revised: "Revised", is_by_hand: bool = False) -> R
         _is_by_hand=is_by_hand,
         _warnings=present.warnings,
         _account=account_of(left, promises),
+        _margins=promises.margins,
         _leaving=_leaving(present),
         _news=news,
         _harms=harms(present, left, plan),
@@ -101,7 +103,7 @@ def _leaving(present: Present) -> dict[str, tuple[float, float]]:
     }
 
 
-def conduct(present: Present, folder: Folder, shifts: tuple[float, ...] | None) -> Replanned:
+def conduct(present: Present, folder: Folder) -> Replanned:
     """Search, and write all the files."""
     compile_for(present.scenario, searches=present.is_first, replans=True, rolls_out=True)
     # The search leaves Python free, and loading what draws the report takes over a second.
@@ -109,8 +111,6 @@ def conduct(present: Present, folder: Folder, shifts: tuple[float, ...] | None) 
         page = aside.submit(importlib.import_module, "experiments.replanning.page")
         result = replanned(present)
     save_replanned(folder.path, result)
-    if shifts:
-        folder.save_manifest(shifts=shifts)
     page.result().replan_report(folder.path, result)
     return result
 
@@ -150,14 +150,19 @@ def replan(
         broken=broken,
         mended=mended,
     )
-    present, starts = Present.of(scenario, now, plan, told, seed), shift_starts(shifts)
+    if shifts is not None:
+        quay = replace(scenario.quay, shifts=shift_starts(shifts, "shifts"))
+        if scenario.prices:
+            require_prices_for(quay, scenario.prices)
+        scenario = scenario.derived(quay=quay)
+    present = Present.of(scenario, now, plan, told, seed)
     if out is None:
         return replanned(present)
     note_read(*scenario.files, *getattr(plan, "files", ()))
     with open_folder(
         out, present.scenario, seed, present.parts(), force, goes_on_from=folder_of(plan)
     ) as folder:
-        return conduct(present, folder, starts)
+        return conduct(present, folder)
 
 
 def status_table(

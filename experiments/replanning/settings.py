@@ -92,6 +92,7 @@ def _other_values(old: Scenario, new: Scenario) -> Iterator[tuple[str, str]]:
         keys = _OF_THE_CONTROL if section == "control" else [one.name for one in fields(before)]
         for key in keys:
             is_news = key not in (*_OF_THE_FIRST_SEARCH, *_TIMED)
+            is_news &= key != "shifts" or bool(new.prices)
             if is_news and getattr(before, key) != getattr(after, key):
                 yield section, key
     if old.prices != new.prices:

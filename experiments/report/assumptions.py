@@ -240,7 +240,8 @@ def _rules(scenario: Scenario) -> dict[str, list[str]]:
             f"{_where(scenario, one.metres)} {_when(scenario, one)}" for one in quay.closures
         ],
         "Gangs": [
-            f"{one.most} {'at all times' if one.is_always else _when(scenario, one)}"
+            f"{one.most} {'ordered ' * one.ordered}"
+            f"{'at all times' if one.is_always else _when(scenario, one)}"
             for one in quay.gangs
         ],
         "Tides": [f"over {one.draft_over:g} m {_when(scenario, one)}" for one in quay.tides],
@@ -287,17 +288,36 @@ def _triggers(control: Control) -> Iterator[str]:
         yield f"a change from plan ({', '.join(control.replan_on)})"
 
 
+def _price_rows(scenario: Scenario) -> dict[str, str]:
+    if not (prices := scenario.prices):
+        return {}
+    starts, unit = scenario.quay.shifts, prices.currency
+    wages = (
+        "{:,.10g} {} from {:02}:{:02}".format(price, unit, *divmod(round(60 * hour), 60))
+        for hour, price in zip(starts, prices.gang_shift * len(starts), strict=False)
+    )
+    weekend = f"; {prices.weekend:g} times that at weekends" * (prices.weekend != 1)
+    return {
+        "A ship's hour in port costs": f"{prices.ship_hour:,.10g} {unit}",
+        "A crane's hour of work costs": f"{prices.crane_hour:,.10g} {unit}",
+        "A gang costs, for a shift": ", ".join(wages) + weekend,
+    }
+
+
 def planning_rows(scenario: Scenario) -> list[Row]:
     """How plans were made and valued."""
     planning, control, unit = scenario.planning, scenario.control, scenario.cost_unit
 
     def if_set(value: float | None, unit: str) -> str:
-        return f"{value:g} {unit}" if value else ""
+        return f"{value:,.10g} {unit}" if value else ""
+
+    def weight(hours: float | None) -> str:
+        return if_set(hours and hours * scenario.rules.hour_price, unit)
 
     period = f"{planning.period_minutes:g} minutes"
     if planning.instant_moves:
         period += ", with instant moves"
-    late = f"{planning.late_weight:g} {unit}"
+    late = f"{scenario.rules.tariffs.late_price:,.10g} {unit}"
     if all(call.late_weight is not None for call in scenario.calls):
         late = "each vessel's own weight"
     chosen, horizon = sum(map(scenario.rules.is_chosen, scenario.calls)), planning.horizon_hours
@@ -305,20 +325,22 @@ def planning_rows(scenario: Scenario) -> list[Row]:
         "Planning period": period,
         "Plans minimise": _OBJECTIVES[planning.objective],
         "An hour late costs": late,
-        "A crane move costs": f"{planning.move_weight:g} {unit}",
+        "A crane move costs": f"{scenario.rules.move_price:,.10g} {unit}",
+        **_price_rows(scenario),
+        "Your own terms": ", ".join(planning.terms),
         "Places are chosen for": f"{chosen} of {len(scenario.calls)} calls" if chosen else "",
-        "Another berth costs": if_set(planning.berth_change_weight, unit),
-        "A metre from the wanted place costs": if_set(planning.position_weight, unit),
+        "Another berth costs": weight(planning.berth_change_weight),
+        "A metre from the wanted place costs": weight(planning.position_weight),
         "A plan is done by": "" if horizon is None else f"hour {horizon:g}",
         "Crews": "fixed for the whole call" if scenario.rules.fixed_crews else "",
         "Notice of arrival": f"{control.notice_hours:g} hours",
         "The planner that replans": control.planner,
         "Rolling replans on": "; ".join(_triggers(control)) or "nothing",
         "Plans leave a buffer of": if_set(planning.buffer_hours, "hours"),
-        "An hour of start deviation costs": if_set(planning.stability_weight, unit),
+        "An hour of start deviation costs": weight(planning.stability_weight),
         "Announcements are frozen for": if_set(control.frozen_hours, "hours"),
-        "Shifting a start by an hour costs": if_set(control.change_penalty, unit),
-        "A change of place costs": if_set(control.place_change_penalty, unit),
+        "Shifting a start by an hour costs": weight(control.change_penalty),
+        "A change of place costs": weight(control.place_change_penalty),
         "A replan is judged in": (
             f"{control.futures} sampled futures" if control.uses_rollouts else "its forecast alone"
         ),

@@ -1,6 +1,7 @@
 """What every report page shares: its numbers and its frame."""
 
 import math
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,6 +16,7 @@ from experiments.storage.plans import write_work_lists
 from experiments.storage.shift_book import write_shift_book
 from experiments.storage.timetable import write_timetable
 from optimizer import Plan
+from optimizer.model.gang_order import Margin
 from scenarios import Scenario
 from scenarios.reading.tables.typed_times import in_words
 from scenarios.schedule.promised import Departures
@@ -36,10 +38,12 @@ def _number(value: float, decimals: int = 1) -> str:
     return f"{value:z,.{decimals}f}".replace("-", "\u2212")
 
 
-def hand_out(path: Path, scenario: Scenario, plan: Plan, departures: Departures) -> None:
+def hand_out(
+    path: Path, scenario: Scenario, plan: Plan, departures: Departures, margins: Sequence[Margin]
+) -> None:
     """Write the files that tell the quay what to do."""
     write_work_lists(path / "work_lists", scenario, Plan(plan.activities))
-    write_timetable(path, scenario, plan, departures)
+    write_timetable(path, scenario, plan, departures, margins)
     write_shift_book(path, scenario, plan, departures, read_manifest(path).get("shifts"))
 
 

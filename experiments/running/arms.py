@@ -30,6 +30,7 @@ METRICS = (
     "places_changed",
     "berth_on_arrival",
     "overstay_hours",
+    "gang_shifts",
 )
 
 

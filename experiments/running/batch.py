@@ -173,7 +173,7 @@ def _replicate(
         done.append(replication)
         if errand.keeps_runs:
             runs[replication] = run
-        metrics.append([totals[name] for name in METRICS])
+        metrics.append([totals.get(name, np.nan) for name in METRICS])
         own.append(arm.measure(run) if arm.measure else run.own_metrics(arm.warmup))
         came = {visit.vessel: visit for visit in run.visits}
         visits = list(map(came.get, arm.scenario.in_the_end.call))

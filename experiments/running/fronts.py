@@ -14,6 +14,7 @@ from experiments.storage.plans import export_front, load_front, save_front
 from experiments.storage.timetable import TIMETABLE, write_timetable
 from optimizer import ALGORITHMS, Front, Plan, check_request, optimize
 from optimizer.control.first_use import compile_for
+from optimizer.model.axes import CRANE_MOVES, Axis
 from scenarios import InputError, Scenario
 from scenarios.errors import listing
 from scenarios.storing import as_settings
@@ -33,11 +34,16 @@ class Search:
     """Whether a front that the folder already has will do, however it was searched for."""
     own_code: str = ""
     """The edition of a user's planner."""
+    against: str = ""
+    """The front's second axis, if it is not crane moves."""
 
     def part(self, scenario: Scenario, seed: int) -> dict[str, Any]:
         """The folder's `front` part. A bad request stops here, before any writing."""
-        check_request(scenario, self.algorithm, self.goal, self.time_limit, seed)
+        against = self.against or CRANE_MOVES
+        check_request(scenario, self.algorithm, self.goal, self.time_limit, seed, against=against)
+        axis = Axis.of(scenario, against)
         part = asdict(self) | {"own_code": planner_edition(self.algorithm)}
+        part["against"] = axis.name if axis else ""
         return {"front": {key: value for key, value in part.items() if value != ""}}
 
     def require_runnable(self, scenario: Scenario) -> None:
@@ -68,6 +74,7 @@ class Search:
                 time_limit=self.time_limit,
                 goal=self.goal,
                 jobs=jobs,
+                against=self.against or CRANE_MOVES,
             )
             save_front(path, front)
         return front

@@ -9,6 +9,7 @@ from typing import Any
 
 from experiments.storage.digests import digest
 from experiments.storage.files import read_stored, write_file
+from experiments.storage.gangs import GANGS, is_our_gang_order
 from experiments.storage.manifest import read_manifest
 from experiments.storage.names import (
     CHECKSUMS,
@@ -28,7 +29,7 @@ from experiments.storage.timetable import TIMETABLE, is_our_timetable
 from experiments.storage.workbook import WORKBOOK, is_our_workbook
 from scenarios import InputError
 
-HANDOUTS = (TIMETABLE, SHIFT_BOOK, WORKBOOK, SPLIT)
+HANDOUTS = (TIMETABLE, SHIFT_BOOK, WORKBOOK, SPLIT, GANGS)
 """Planners' own files may well have these names. Such a file stays, and ours is not written."""
 
 _ALWAYS_WRITTEN = (
@@ -70,6 +71,8 @@ def _by_their_names(folder: Path, manifest: Mapping[str, Any]) -> Checksums:
         ours.append(TIMETABLE)
     if is_our_split(folder):
         ours.append(SPLIT)
+    if is_our_gang_order(folder):
+        ours.append(GANGS)
     if is_our_shift_book(folder):
         ours.append(SHIFT_BOOK)
     found: Checksums = dict.fromkeys([*stored, *(name for name in ours if name in names)])

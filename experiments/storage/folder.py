@@ -16,6 +16,7 @@ from experiments.storage.contents import HANDOUTS, checksum
 from experiments.storage.damage import SUMMARIES, damaged_results
 from experiments.storage.digests import digest
 from experiments.storage.files import write_file
+from experiments.storage.gangs import GANGS
 from experiments.storage.inputs import Inputs, is_same, refuse_to_overwrite
 from experiments.storage.manifest import (
     ALONE,
@@ -49,7 +50,7 @@ from experiments.storage.shift_book import SHIFT_BOOK
 from experiments.storage.splits import SPLIT
 from experiments.storage.timetable import TIMETABLE
 from experiments.storage.workbook import WORKBOOK, write_workbook
-from scenarios import InputError, Scenario
+from scenarios import InputError, Quay, Scenario
 from scenarios.errors import listing
 from scenarios.morning.known import record_of
 from scenarios.reading.tables.daily_files import would_be_daily_files
@@ -135,6 +136,8 @@ class Folder(Revision):
             "assumed": list(dict.fromkeys([*stored["assumed"], *self.manifest["assumed"]])),
         }
         self.manifest["scenario_digest"] = digest(self.manifest["scenario"])
+        if self.scenario.quay.shifts != Quay.shifts:
+            self.manifest["shifts"] = self.scenario.quay.shifts
 
     def _files_of(self, parts: Collection[str]) -> list[str]:
         """The files at home that have the names which these parts give theirs."""
@@ -231,10 +234,9 @@ class Folder(Revision):
             self._carry_its_plans(part, force)
             if part not in resumed:
                 self._carry_its_store(part)
-        if TIMETABLE in self.written.keys() - self.outdated and not self.is_changed(TIMETABLE):
-            self.carry([TIMETABLE])
-        if SPLIT in self.written.keys() - self.outdated and not self.is_changed(SPLIT):
-            self.carry([SPLIT])
+        for name in (TIMETABLE, SPLIT, GANGS):
+            if name in self.written.keys() - self.outdated and not self.is_changed(name):
+                self.carry([name])
         self.save_manifest()
 
     def _outdate_all_but(self, parts: Collection[str]) -> None:
@@ -249,7 +251,7 @@ class Folder(Revision):
         self.outdated |= {
             name
             for name in self.written
-            if REPORT.fullmatch(name) or name in (TIMETABLE, SHIFT_BOOK, SPLIT)
+            if REPORT.fullmatch(name) or name in (TIMETABLE, SHIFT_BOOK, SPLIT, GANGS)
         }
 
     @property
@@ -323,7 +325,12 @@ def wants_a_workbook(revision: Revision, scenario: Scenario) -> bool:
 def export_workbook(path: Path) -> None:
     """Write a draft's tables, and the plans that its front picks, as a workbook."""
     front = load_front(path / "store" / "front" / "front.json")
-    names = ["timetable", *(f"plans/{point.name}" for point in front or () if point.pick), "plan"]
+    names = [
+        "timetable",
+        "gangs",
+        *(f"plans/{point.name}" for point in front or () if point.pick),
+        "plan",
+    ]
     names += [name for part in TABLES.values() for name in part]
     tables = (path / f"{name}.csv" for name in dict.fromkeys(names))
     if there := list(filter(Path.exists, tables)):

@@ -88,7 +88,10 @@ def _changed_keys(old: Any, new: Any, prefix: str = "") -> list[str]:
 
 
 def _experiment_of(settings: Mapping[str, Any]) -> dict[str, Any]:
-    """A scenario without its name, and without what only a replan reads in its table."""
+    """A scenario without its name, and without what only a replan reads in its table.
+
+    Unless it has prices, its shifts only say how the sheets are cut.
+    """
 
     def bare(calls: list[dict[str, Any]]) -> list[dict[str, Any]]:
         return [{key: one for key, one in call.items() if key not in SHOWN_TIMES} for call in calls]
@@ -99,6 +102,7 @@ def _experiment_of(settings: Mapping[str, Any]) -> dict[str, Any]:
         "name": "",
         "calls": bare(settings["calls"]),
         "editions": list(editions),
+        "quay": settings["quay"] | ({} if "prices" in settings else {"shifts": None}),
         "input": settings.get("input", {}).get("time_zone"),
     }
 

@@ -44,6 +44,10 @@ def _manifest(stored: Data, path: Path) -> Data:
     return manifest
 
 
+def _front(stored: Data, path: Path) -> Data:
+    return _with_its_scenario(stored, path) | {"against": "crane_moves"}
+
+
 def _examples(stored: Data, path: Path) -> Data:
     return stored | {"runs": [{"editions": []} | run for run in stored["runs"]]}
 
@@ -51,7 +55,7 @@ def _examples(stored: Data, path: Path) -> Data:
 def _replan(stored: Data, path: Path) -> Data:
     """What a replan did not yet work out is empty."""
     lists: Data = {name: [] for name in ("warnings", "displaced", "sailed", "last_work")}
-    lists |= {"harms": [], "conflicts": [], "is_by_hand": False}
+    lists |= {"harms": [], "conflicts": [], "is_by_hand": False, "margins": [], "gangs_on_duty": 0}
     tables: Data = {name: {} for name in ("leaving", "reasons")}
     unknown: Data = {"news": None, "freely": None, "known": None, "places_changed": 0}
     chances = stored.get("chances_late", {})
@@ -88,7 +92,7 @@ def _capacity(stored: Data, path: Path) -> Data:
 
 _TO_FORMAT_4: dict[str, Callable[[Data, Path], Data]] = {
     "manifest.json": _manifest,
-    "front*.json": _with_its_scenario,
+    "front*.json": _front,
     "examples.json": _examples,
     "replan.json": _replan,
     "backtest.json": _backtest,

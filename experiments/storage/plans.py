@@ -16,8 +16,9 @@ from experiments.storage.files import (
 from experiments.storage.splits import bays_within
 from optimizer import Activity, Front, Plan, Point, read_plan
 from optimizer.control.bays import splits_of
+from optimizer.model.axes import Axis
 from optimizer.model.budget import Progress
-from optimizer.model.front import with_picks
+from optimizer.model.front import against, with_picks
 from scenarios import InputError, Scenario, load_scenario
 from scenarios.schedule.stowage import BayWork
 from scenarios.storing import as_settings
@@ -108,22 +109,29 @@ def save_front(path: Path, front: Front) -> None:
         "history": front.history,
     } | {
         name: getattr(front, name)
-        for name in ("algorithm", "lower_bound", "evaluations", "seconds")
+        for name in ("algorithm", "lower_bound", "evaluations", "seconds", "against")
     }
     write_stored(path, stored)
 
 
 def _front_from(stored: Any) -> Front:
     scenario = load_scenario(stored["scenario"])
-    points = [Point.of(scenario, plan_from(rows), *rest) for rows, *rest in stored["points"]]
+    axis = Axis.of(scenario, stored["against"])
+    points = [
+        against(
+            axis, Point.of(scenario, plan_from(rows), bound, None if axis else objective, status)
+        )
+        for rows, bound, objective, status in stored["points"]
+    ]
     return Front(
-        with_picks(points, scenario.rules.move_price),
+        with_picks(points, axis),
         scenario,
         stored["algorithm"],
         stored["lower_bound"],
         parsed(tuple[Progress, ...], stored["history"]),
         stored["evaluations"],
         stored["seconds"],
+        stored["against"],
     )
 
 

@@ -13,6 +13,7 @@ from scenarios.loading import settings_with_its_table
 from scenarios.model import Control
 from scenarios.noise.uncertainty import Uncertainty
 from scenarios.quay.model import Planning, Quay
+from scenarios.settings.prices import TERM_TABLES
 from scenarios.settings.real_lists import without_usual_errors
 from scenarios.storing import as_settings
 
@@ -45,9 +46,11 @@ def _plain(value: Any) -> Any:
 
 def settings_text(settings: dict[str, Any], heading: str) -> str:
     """Stored settings as a file's text, without those that are at their defaults."""
-    settings = settings | {
-        name: _without_defaults(settings[name], kind) for name, kind in _SECTIONS.items()
-    }
+    settings = (
+        settings
+        | {TERM_TABLES: None}
+        | {name: _without_defaults(settings[name], kind) for name, kind in _SECTIONS.items()}
+    )
     for own in settings["uncertainty"].get("vessels", {}).values():
         own.update({key: "none" for key, value in own.items() if value is None})
     comment = "".join(f"# {line}\n" for line in heading.splitlines())

@@ -5,15 +5,23 @@ import logging
 import math
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from experiments.storage.shifts import SHIFTS, Task, gangs_needed, tasks_by_shift
-from experiments.storage.timetable import Line, timetable
+from experiments.storage.shifts import (
+    Span,
+    Task,
+    gangs_needed,
+    gangs_of,
+    lifts_left,
+    tasks_by_shift,
+)
+from experiments.storage.timetable import Line, moves_per_hour, timetable
 from experiments.storage.workbook import new_workbook, properties_of
 from optimizer import Activity, Plan
 from optimizer.model.explanation import waits_for
+from optimizer.model.plan import order_of
 from scenarios import Scenario
 from scenarios.errors import listing
 from scenarios.reading.tables.typed_times import in_words
@@ -22,6 +30,8 @@ from scenarios.schedule.promised import Departures
 
 SHIFT_BOOK = "timetable.xlsx"
 MOST_SHIFTS = 120
+_HEAD = 4
+"""The rows of a sheet's title, remark and header."""
 _OUR_MARK = "Written by quaysim, which replaces it."
 _PROMISE = "A ship is gone by its promised departure in 9 cases of 10, its own delay included."
 _ADVICE = "If it is here by Arrive by, it keeps its start, and is gone by Sail by in 9 cases of 10."
@@ -69,11 +79,11 @@ class _Book:
         return next(one for one in names if one.lower() not in taken)
 
     def sheet(
-        self, name: str, title: str, remark: str, rows: Sequence[Row], group: str | None = None
+        self, name: str, title: str, remark: str, rows: Sequence[Row], group: Sequence[str] = ()
     ) -> Any:
         """A new sheet. There is room for a remark of two lines.
 
-        Each row has a rule above it; or, with a `group`, each at which that column changes.
+        Each row has a rule above it; or, with a `group`, each at which any such column changes.
         """
         sheet = self.book.add_worksheet(self._free_name(name))
         sheet.write_string(0, 0, title, self._style(bold=True, font_size=14))
@@ -84,10 +94,10 @@ class _Book:
             sheet.write_string(3, column, header, looks)
             sheet.set_column(column, column, _width(header, rows))
         for number, row in enumerate(rows):
-            is_ruled = group is None or (number > 0 and row[group] != rows[number - 1][group])
+            is_ruled = not group or any(row[key] != rows[max(number - 1, 0)][key] for key in group)
             for column, cell in enumerate(row.values()):
-                self._write(sheet, 4 + number, column, cell, is_ruled)
-        sheet.freeze_panes(4, 0)
+                self._write(sheet, _HEAD + number, column, cell, is_ruled)
+        sheet.freeze_panes(_HEAD, 0)
         sheet.repeat_rows(0, 3)
         sheet.fit_to_pages(1, 0)
         sheet.set_paper(9)
@@ -143,6 +153,7 @@ def _promise(book: _Book, vessel: str, departures: Departures) -> Row:
 def _timetable_sheet(book: _Book, plan: Plan, departures: Departures, remark: str) -> None:
     scenario, waits, rows = book.scenario, waits_for(book.scenario, plan), []
     has_dues = any(call.due is not None for call in scenario.calls)
+    paces = moves_per_hour(scenario, plan)
     for line in timetable(scenario, plan, departures):
         call = scenario.call[line.vessel]
         row: Row = {
@@ -157,6 +168,7 @@ def _timetable_sheet(book: _Book, plan: Plan, departures: Departures, remark: st
         if has_dues:
             row["Due"] = None if call.due is None else book.time(call.due)
         row |= {"Most cranes": line.cranes, "Crane numbers": line.crane_numbers}
+        row["Moves an hour"] = paces[line.vessel], "0"
         if scenario.has_voyages:
             row["Voyage"] = call.voyage
         rows.append(row | {"Waits for": waits[line.vessel] or None})
@@ -186,7 +198,37 @@ def _steps(scenario: Scenario, task: Task, names_bays: bool) -> Iterator[Row]:
         yield cells(task.row.start, task.row.end, task.lifts) | (blank if names_bays else {})
 
 
-def _shift_sheet(book: _Book, span: tuple[float, float], tasks: Sequence[Task]) -> None:
+def _shift_rows(scenario: Scenario, tasks: Sequence[Task], left: Mapping[str, int]) -> list[Row]:
+    """By crane. A row of work names its gang, and what its ship has left when the shift ends."""
+    gangs, names_bays = gangs_of(tasks), any(call.bays for call in scenario.calls)
+    return [
+        {
+            "Crane": task.row.crane,
+            "Ship": task.row.vessel or f"({_idle_for(scenario, task.row)})",
+            **_place(scenario, task.row.berth, task.row.position),
+            **step,
+            "Gang": gangs.get(task.row),
+            "Ship has left at handover": left.get(task.row.vessel),
+        }
+        for task in sorted(tasks, key=lambda task: task.row.start)
+        for step in _steps(scenario, task, names_bays)
+    ]
+
+
+def _by_gang_sheet(book: _Book, shifts: Mapping[Span, Sequence[Row]]) -> None:
+    """Each shift prints on a page of its own."""
+    rows, breaks = list[Row](), []
+    for (start, _), own in shifts.items():
+        work = sorted((row for row in own if row["Gang"]), key=lambda row: row["Gang"])
+        rows += ({"Shift from": book.time(start), "Gang": row["Gang"], **row} for row in work)
+        breaks.append(_HEAD + len(rows))
+    remark = "Gangs are numbered anew in each shift. One may go from one crane to another."
+    sheet = book.sheet("By gang", "What each gang does", remark, rows, ("Shift from", "Gang"))
+    sheet.set_h_pagebreaks(breaks[:-1])
+    sheet.set_landscape()
+
+
+def _shift_sheet(book: _Book, span: Span, tasks: Sequence[Task], rows: Sequence[Row]) -> None:
     scenario, names_bays = book.scenario, any(task.bays for task in tasks)
     day, (start, end) = _day(scenario, span[0]), (_clock(scenario, at) for at in span)
     remark = (
@@ -194,23 +236,17 @@ def _shift_sheet(book: _Book, span: tuple[float, float], tasks: Sequence[Task]) 
         f"{', or in moves where a bay is named' if names_bays else ''}."
         f"\nGangs needed: {gangs_needed(tasks)}."
     )
-    rows = [
-        {
-            "Crane": task.row.crane,
-            "Ship": task.row.vessel or f"({_idle_for(scenario, task.row)})",
-            **_place(scenario, task.row.berth, task.row.position),
-            **step,
-        }
-        for task in tasks
-        for step in _steps(scenario, task, names_bays)
-    ]
+    rows = sorted(rows, key=lambda row: row["Crane"])
     name = f"{day} {start.replace(':', '')}"
-    book.sheet(name, f"{day}, {start} to {end}", remark, rows, group="Crane")
+    book.sheet(name, f"{day}, {start} to {end}", remark, rows, group=["Crane"])
 
 
-def _gangs_sheet(book: _Book, shifts: Sequence[tuple[tuple[float, float], list[Task]]]) -> None:
-    rows = []
-    for (start, end), tasks in shifts:
+def _gangs_sheet(book: _Book, plan: Plan, shifts: Mapping[Span, Sequence[Task]]) -> None:
+    """With prices, it also has what each shift pays for."""
+    order = order_of(book.scenario, plan) if book.scenario.prices else []
+    paid, rows = {(one.start, one.end): one for one in order if one.gangs}, []
+    for start, end in sorted({*shifts, *paid}):
+        tasks = shifts.get((start, end), [])
         work = sorted((task.row for task in tasks if task.row.vessel), key=lambda row: row.start)
         row = {
             "Shift from": book.time(start),
@@ -220,6 +256,11 @@ def _gangs_sheet(book: _Book, shifts: Sequence[tuple[tuple[float, float], list[T
             "Lifts": sum(task.lifts or 0 for task in tasks),
             "Ships": ", ".join(dict.fromkeys(row.vessel for row in work)),
         }
+        if order:
+            shift = paid.get((start, end))
+            gangs, price = (shift.gangs, shift.price) if shift else (0, 0.0)
+            row |= {"Gangs paid for": gangs, "Hours paid": (gangs * (end - start), "0.0")}
+            row[f"Cost in {book.scenario.cost_unit}"] = gangs * price, "#,###,##0"
         rows.append(row)
     remark = "Gangs are the most cranes at work at once. A shift with no work is left out."
     book.sheet("Gangs", "Gangs needed on each shift", remark, rows)
@@ -268,19 +309,22 @@ def write_shift_book(
     starts: Sequence[float] | None,
 ) -> None:
     """Write a folder's workbook."""
-    shifts = list(tasks_by_shift(scenario, plan, starts or SHIFTS).items())
+    shifts = tasks_by_shift(scenario, plan, starts or scenario.quay.shifts)
+    spans, left = list(shifts), lifts_left(shifts)
+    rows = {span: _shift_rows(scenario, shifts[span], left[span]) for span in spans[:MOST_SHIFTS]}
     remark = "The plan, if every ship is on time."
     if departures:
         remark += f" {_PROMISE}"
     if any(one.status == "alongside" for one in plan.reported or ()):
         remark += "\nFor a ship that is already being worked, Start is when this plan takes over."
     if len(shifts) > MOST_SHIFTS:
-        remark += f" The sheets for shifts stop at {in_words(scenario, shifts[MOST_SHIFTS][0][0])}."
+        remark += f" The sheets for shifts stop at {in_words(scenario, spans[MOST_SHIFTS][0])}."
     with new_workbook(path / SHIFT_BOOK, comments=_OUR_MARK) as content:
         book = _Book(content, scenario)
         _timetable_sheet(book, plan, departures, remark)
-        for span, tasks in shifts[:MOST_SHIFTS]:
-            _shift_sheet(book, span, tasks)
-        _gangs_sheet(book, shifts)
+        for span, own in rows.items():
+            _shift_sheet(book, span, shifts[span], own)
+        _by_gang_sheet(book, rows)
+        _gangs_sheet(book, plan, shifts)
         for lines in _by_shipping_line(scenario, timetable(scenario, plan, departures)):
             _line_sheet(book, lines, departures)

@@ -3,22 +3,20 @@
 import bisect
 import itertools
 import math
-from collections import defaultdict
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from experiments.storage.splits import bays_within
 from optimizer import Activity, Plan
 from optimizer.control.bays import splits_of
 from optimizer.model.plan import crews
-from scenarios import InputError, Scenario
-from scenarios.errors import shown
+from scenarios import Scenario
 from scenarios.quay.clock import LocalClock
-from scenarios.reading.tables.dates import clock_hours
+from scenarios.quay.tolerances import SAME_SECOND
 from scenarios.schedule.stowage import BayWork
 
-SHIFTS = (6.0, 14.0, 22.0)
-"""The hours of the day at which shifts begin."""
+Span = tuple[float, float]
 
 
 class Task(NamedTuple):
@@ -28,23 +26,6 @@ class Task(NamedTuple):
     lifts: int | None
     bays: tuple[BayWork, ...] = ()
     """On a ship with bays, where it does those lifts, in order."""
-
-
-def shift_starts(given: str | Sequence[str | float] | None) -> tuple[float, ...] | None:
-    """Hours of the day, from text such as 06:00,18:00."""
-    if given is None:
-        return None
-    hours = []
-    for part in given.split(",") if isinstance(given, str) else given:
-        text = str(part).strip()
-        hour = float(text) if text.replace(".", "", 1).isdecimal() else clock_hours(text)
-        hours.append(-1 if hour is None else round(hour * 60) / 60)
-    if not (hours and all(0 <= hour < 24 for hour in hours) and len(set(hours)) == len(hours)):
-        raise InputError(
-            f"--shifts is {shown(given)}. Give the times of day at which they begin, each once, "
-            "such as 06:00,14:00,22:00."
-        )
-    return tuple(sorted(hours))
 
 
 def _edges(clock: LocalClock, plan: Plan, starts: Sequence[float]) -> list[float]:
@@ -95,12 +76,12 @@ def _tasks(
 
 def tasks_by_shift(
     scenario: Scenario, plan: Plan, starts: Sequence[float]
-) -> dict[tuple[float, float], list[Task]]:
+) -> dict[Span, list[Task]]:
     """By the start and end of each shift in which cranes work or move, what each does in turn."""
     edges, by_vessel = _edges(scenario.clock, plan, starts), defaultdict[str, list[Activity]](list)
     for row in plan.activities:
         by_vessel[row.vessel] += _pieces(row, edges) if row.activity != "stand" else []
-    shifts: dict[tuple[float, float], list[Task]] = {span: [] for span in itertools.pairwise(edges)}
+    shifts: dict[Span, list[Task]] = {span: [] for span in itertools.pairwise(edges)}
     splits = splits_of(scenario, plan).rows
     for name, rows in by_vessel.items():
         rows.sort(key=lambda row: row.start)  # So that rounding evens out within each shift.
@@ -119,4 +100,40 @@ def tasks_by_shift(
 def gangs_needed(tasks: Sequence[Task]) -> int:
     """The most cranes that work at once. A gang can go from one crane to another."""
     spans = crews([task.row for task in tasks if task.row.activity == "work"])
-    return max((count for since, until, count in spans if until - since > 1e-4), default=0)
+    return max((count for since, until, count in spans if until - since > SAME_SECOND), default=0)
+
+
+def gangs_of(tasks: Sequence[Task]) -> dict[Activity, int]:
+    """The number, from 1, of the gang that does each of a shift's spells of work.
+
+    No more gangs are used than are needed. One stays on its crane if it can, and else on its ship,
+    and else goes to the nearest crane.
+    """
+    work = sorted((task.row for task in tasks if task.row.vessel), key=lambda row: row.start)
+    last, numbers = dict[int, Activity](), dict[Activity, int]()
+    for _, together in itertools.groupby(work, lambda row: row.start):
+        rows = list(together)
+        free = [gang for gang, row in last.items() if row.end <= rows[0].start + SAME_SECOND]
+
+        def walk(pair: tuple[int, Activity]) -> tuple[bool, bool, int]:
+            before, row = last[pair[0]], pair[1]
+            cranes = abs(before.crane - row.crane)
+            return cranes > 0, before.vessel != row.vessel, cranes
+
+        for gang, row in sorted(itertools.product(free, rows), key=walk):
+            if gang in free and row not in numbers:
+                free.remove(gang)
+                numbers[row] = gang
+        for row in rows:
+            last[numbers.setdefault(row, len(last) + 1)] = row
+    return numbers
+
+
+def lifts_left(shifts: Mapping[Span, Sequence[Task]]) -> dict[Span, Mapping[str, int]]:
+    """By shift and ship, what is still to do when the shift ends."""
+    later, left = Counter[str](), dict[Span, Mapping[str, int]]()
+    for span, tasks in reversed(list(shifts.items())):
+        left[span] = {task.row.vessel: later[task.row.vessel] for task in tasks if task.row.vessel}
+        for task in tasks:
+            later[task.row.vessel] += task.lifts or 0
+    return left

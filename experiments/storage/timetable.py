@@ -1,14 +1,17 @@
 """The timetable: a plan as one line for each ship."""
 
 import json
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from experiments.storage.files import read_stored, timed_csv, write_file
+from experiments.storage.gangs import write_gangs
 from experiments.storage.splits import write_splits
 from optimizer import Plan
 from optimizer.model.explanation import waits_for
-from optimizer.model.plan import crews
+from optimizer.model.gang_order import Margin
+from optimizer.model.plan import crews, stays_of
 from scenarios import Scenario
 from scenarios.display import by_call
 from scenarios.schedule.promised import Departure, Departures
@@ -46,6 +49,16 @@ def timetable(scenario: Scenario, plan: Plan, departures: Departures | None = No
     return sorted(lines, key=lambda line: (line.start, line.arrival, line.vessel))
 
 
+def moves_per_hour(scenario: Scenario, plan: Plan) -> dict[str, float]:
+    """Each ship's work over its time at the berth. Of one alongside, both count from now."""
+    since, alongside = plan.since, plan.alongside
+    return {
+        name: round(scenario.call[name].workload / hours, 1)
+        for name, stay in stays_of(scenario, plan).items()
+        for hours in [stay.departure - (since if name in alongside else stay.moors)]
+    }
+
+
 def timetable_table(
     scenario: Scenario, plan: Plan, departures: Departures | None
 ) -> tuple[list[str], list[tuple[Any, ...]]]:
@@ -55,8 +68,13 @@ def timetable_table(
         for line in timetable(scenario, plan, departures)
     ]
     header, rows = by_call(scenario, [*Line._fields, *(_TOLD if departures else ())], rows)
-    waits = waits_for(scenario, plan)
-    return [*header, "waits_for"], [(*row, waits[str(row[0])]) for row in rows]
+    more: dict[str, Mapping[str, Any]] = {
+        "waits_for": waits_for(scenario, plan),
+        "moves_per_hour": moves_per_hour(scenario, plan),
+    }
+    if departures and scenario.prices:
+        more["chance_late"] = {name: told.chance_late for name, told in departures.items()}
+    return [*header, *more], [(*row, *(own[str(row[0])] for own in more.values())) for row in rows]
 
 
 def is_our_timetable(path: Path) -> bool:
@@ -66,9 +84,14 @@ def is_our_timetable(path: Path) -> bool:
 
 
 def write_timetable(
-    path: Path, scenario: Scenario, plan: Plan, departures: Departures | None = None
+    path: Path,
+    scenario: Scenario,
+    plan: Plan,
+    departures: Departures | None = None,
+    margins: Sequence[Margin] = (),
 ) -> None:
-    """Write a folder's timetable, and the crane splits that go with it."""
+    """Write a folder's timetable, and the crane splits and the gang order that go with it."""
+    write_gangs(path, scenario, plan, margins)
     write_splits(path, scenario, plan)
     header, rows = timetable_table(scenario, plan, departures)
     times = ("arrival", "start", "finish", "departure", *(_TOLD if departures else ()))

@@ -69,8 +69,12 @@ def advice(
     spreads: Mapping[str, float],
     cranes: Sequence[Sighting],
     variant: RuleVariant,
+    gangs: int | None = None,
 ) -> Advice:
-    """The rule's decision in a run. `spreads` are those of the ships that have given no notice."""
+    """The rule's decision in a run. `spreads` are those of the ships that have given no notice.
+
+    It has to make do with any `gangs` that a plan has ordered for the shift under way.
+    """
     jobs, now, scenario = situation.jobs, situation.now, situation.scenario
     mooring, moored = scenario.quay.mooring_hours, sum(job.moored for job in jobs)
     arrivals = np.array([[_UNKNOWN if j.vessel in spreads else j.ready - mooring for j in jobs]])
@@ -88,4 +92,8 @@ def advice(
     model.first_cranes["ready_at"] = [
         -math.inf if crane.ready_at is None else crane.ready_at for crane in cranes
     ]
+    if gangs is not None:
+        order = model.shifts[model.terms.first_shift :][:1].copy()
+        order["gangs"] = gangs
+        model = model._replace(order=order, terms=model.terms._replace(keeps_order=True))
     return advice_of(situation, varied(model, variant))

@@ -12,7 +12,7 @@ from optimizer.control.bays_left import OldSplits, with_their_bays
 from optimizer.control.standing import standing
 from optimizer.kernels.records import WORK, Array
 from optimizer.model.conversion import rows_of, track_cranes
-from optimizer.model.plan import Plan, place_of
+from optimizer.model.plan import Plan, order_of, place_of
 from optimizer.model.situation import LastWork, Situation
 from optimizer.planners.middle import check_in_the_middle as check_in_the_middle
 from optimizer.planners.middle import from_now as from_now
@@ -129,6 +129,18 @@ class Progress:
         for row in rows[(rows["kind"] == WORK) & (rows["start"] < self.now - GRACE)]:
             found[row["crane"]] = LastWork(float(row["place"]), min(float(row["end"]), self.now))
         return tuple(found)
+
+    @cached_property
+    def gangs_on_duty(self) -> int:
+        """Those that the plan ordered for a shift which has already begun, if they have a price."""
+        scenario = self.scenario
+        if not scenario.rules.pays_for_work:
+            return 0
+        order = order_of(
+            self.then.derived(quay=replace(self.then.quay, shifts=scenario.quay.shifts)), self.plan
+        )
+        now = (one.gangs for one in order if one.start + GRACE < self.now < one.end - GRACE)
+        return min(next(now, 0), scenario.quay.cranes)
 
     @cached_property
     def cranes(self) -> tuple[tuple[float, ...], tuple[float, ...]]:

@@ -9,7 +9,7 @@ import itertools
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,16 +18,23 @@ from optimizer.control.params import FITTED, ControlParams
 from optimizer.kernels.records import Array
 from optimizer.model.conversion import Candidate
 from optimizer.model.futures import SampledFutures
+from optimizer.model.gang_order import Margin
 from optimizer.model.outlook import lookahead_hours
 from optimizer.model.partial_order.steps import new_ties, tie_moves
 from optimizer.model.situation import Promise, Situation
 from optimizer.rollout.encoding import new_model
 from optimizer.rollout.layout import RolloutModel, RuleVariant
 from optimizer.rollout.runs import Course, by_rule, decide_once, roll_out, varied
+from scenarios.quay.gangs import gangs_at
 from scenarios.quay.rail import reaches
+from scenarios.quay.rules import QuayRules
+from scenarios.quay.shifts import NEXT_SHIFTS
 from scenarios.quay.tolerances import MOMENT
 
 _STALLED = 1e9
+"""The score of a run that comes to a stop, in hours of a ship's time."""
+_FOR_MARGINS = 200
+"""The futures in which a gang fewer or more is tried."""
 _FURTHEST_SHIFT = 3
 """In search of first places, a crane is tried at so many places to each side."""
 
@@ -63,8 +70,17 @@ def _scores(course: Course, known: Array, count: int) -> Array:
     results = np.empty((count, 1))
     roll_out(*course, results, len(known))
     results[: len(known), 0] = known
-    scores: Array = np.minimum(results[:, 0], _STALLED)
+    scores: Array = np.minimum(results[:, 0], _STALLED * course.model.terms.hour_price)
     return scores
+
+
+def _most_gangs(rules: QuayRules, since: float, until: float) -> float:
+    """The highest limit on gangs at any time of a shift."""
+    most = 0.0
+    while since < until - MOMENT:
+        limit, since = gangs_at(rules.gangs, since + MOMENT, 0)
+        most = max(most, limit)
+    return min(most, rules.quay.cranes)
 
 
 class Rollouts:
@@ -84,7 +100,7 @@ class Rollouts:
             kept += params.unsure_ships - int(unsure.sum())
         near = futures._replace(comers=np.ascontiguousarray(comers[:, :kept]))
         self.situation, self.model = situation, new_model(situation, sampled._replace(futures=near))
-        self.count = len(comers)
+        self.count, self._stalled = len(comers), _STALLED * situation.rules.hour_price
         real = futures.arrivals[:, : len(unsure)][:, unsure]
         expected = self.model.calls["arrival"][: len(unsure)][unsure]
         slack, stops = params.surprise * self.model.terms.typical, futures.stops[..., 0]
@@ -176,7 +192,7 @@ class Rollouts:
             best = min(means, key=means.__getitem__)
             gaps = {at: own - scores[best] for at, own in scores.items()}
             if 0 in gaps:
-                lead = float(gaps[0][gaps[0] < _STALLED / 2].sum() / seen)
+                lead = float(gaps[0][gaps[0] < self._stalled / 2].sum() / seen)
             scores = {
                 at: own
                 for at, own in scores.items()
@@ -215,7 +231,9 @@ class Rollouts:
 
     def _as_fixed(self, plan: Candidate, until: Array) -> Course:
         course, lookahead = self._by_plan(plan, until), lookahead_hours(self.situation.scenario)
-        terms = course.model.terms._replace(idle_cranes_wait=False, lookahead=lookahead)
+        terms = course.model.terms._replace(
+            idle_cranes_wait=False, keeps_order=True, lookahead=lookahead
+        )
         return course._replace(model=course.model._replace(terms=terms, calls=self.model.calls))
 
     def runs(self, plan: Candidate) -> Iterator[Ending]:
@@ -227,6 +245,40 @@ class Rollouts:
             cost = float(clock["cost"][0]) if scores[future, 0] < math.inf else math.inf
             times = (vessels[name].copy() for name in ("berthed", "started", "until"))
             yield Ending(cost, int(clock["moves"][0]), *times)
+
+    def margins(self, plan: Candidate, until: Array) -> list[Margin]:
+        """For each of the shifts whose order stands, if the plan is run as by `follow`.
+
+        The gangs of those shifts are paid for, used or not, and the plan is not made anew.
+        """
+        course, rules = self._as_fixed(plan, until), self.situation.rules
+        order: Array = course.model.order
+        shifts = course.model.shifts.copy()
+        stands, count = course.model.terms.order_stands, min(self.count, _FOR_MARGINS)
+        shifts["price"][shifts["start"] < stands] = 0
+        padding = course.model.shifts[course.model.terms.first_shift :][len(order) :]
+        order = np.concatenate([order, padding[padding["start"] < stands]])
+
+        def scores(number: int, more: int) -> Array:
+            changed: Any = order.copy()
+            changed["gangs"][number] += more
+            model = course.model._replace(shifts=shifts, order=changed)
+            return _scores(course._replace(model=model), np.zeros(0), count)
+
+        def effect(number: int, more: int) -> float | None:
+            start, end, price, ordered, gangs, _ = order[number].tolist()
+            if not ordered <= gangs + more <= _most_gangs(rules, max(start, now), end):
+                return None
+            changed = scores(number, more)
+            have_ended = np.maximum(changed, as_it_is) < self._stalled
+            gaps = (changed - as_it_is)[have_ended]
+            return round(more * price + float(gaps.mean()), 2) if len(gaps) else None
+
+        as_it_is, now = scores(0, 0), self.situation.now
+        return [
+            Margin(float(order["start"][number]), effect(number, -1), effect(number, 1))
+            for number in np.flatnonzero(order["start"] < stands)[-NEXT_SHIFTS:].tolist()
+        ]
 
     def follow(self, plan: Candidate, until: Array) -> tuple[Array, Array]:
         """By future and job, when work starts and when the ship leaves. A dropped call has NaN.

@@ -107,16 +107,24 @@ class SeasonsByRule:
             **room_for(count),
         )
 
-    def run(self, season: Season) -> tuple[Array, Array, Array]:
-        """By call: when it began to moor, when it left, and its crane-hours."""
-        lasts = float(season.arrivals.max())
+    def _ended(self, season: Season) -> tuple[Array, float]:
+        """The vessels when a season is over, and its score."""
+        lasts, score = float(season.arrivals.max()), np.zeros((1, 1))
         while True:
             weather_until = _WEATHER_AHEAD * lasts
             model = self._model_of(season, weather_until)
-            roll_out(*by_rule(model, self._places), np.zeros((1, 1)), 0)
+            roll_out(*by_rule(model, self._places), score, 0)
             vessels, lasts = model.vessels, float(model.clock["now"][0])
             if not (season.weather.stoppages and weather_until < lasts < math.inf):
-                break
+                return vessels, float(score[0, 0])
+
+    def score(self, season: Season) -> float:
+        """It is infinite if the quay comes to a stop."""
+        return self._ended(season)[1]
+
+    def run(self, season: Season) -> tuple[Array, Array, Array]:
+        """By call: when it began to moor, when it left, and its crane-hours."""
+        vessels, _ = self._ended(season)
         is_gone = vessels["status"] == GONE
         berthed, left = np.where(is_gone, [vessels["berthed"], vessels["until"]], math.inf)
         return berthed, left, vessels["crane_hours"]

@@ -5,11 +5,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, SupportsIndex, overload
 
+from optimizer.model.axes import CRANE_MOVES, GANG_SHIFTS, Axis
 from optimizer.model.budget import Progress
 from optimizer.model.plan import Plan, costs_of
 from scenarios import InputError, Scenario
 from scenarios.display import Displayed
 from scenarios.errors import shown, suggestion
+from scenarios.quay.terms import short_name
 from scenarios.quay.tolerances import ROUNDING
 
 if TYPE_CHECKING:
@@ -35,6 +37,14 @@ class Point:
 
     "idealised" if the algorithm has ignored a rule of the scenario, and so promises too much."""
     pick: str = ""
+    score: float = 0.0
+    """`objective`, and what the front's second axis costs."""
+    gang_shifts: int | None = None
+    """Only with prices."""
+    amount: float = 0
+    """How much it has of the front's second axis, which by default is its crane moves."""
+    name: str = ""
+    """Its name in `front.csv` and in `plans/`."""
 
     @classmethod
     def of(
@@ -46,46 +56,66 @@ class Point:
         status: str = "found",
     ) -> "Point":
         """The point of a plan, costed from its rows."""
-        costs = costs_of(scenario, plan)
+        costs, moves = costs_of(scenario, plan), plan.crane_moves
+        objective = costs.cost if objective is None else round(objective, 6)
         return cls(
             plan=plan,
             cost=costs.cost,
             time_in_port=costs.time_in_port,
             late_hours=costs.late_hours,
-            crane_moves=plan.crane_moves,
+            crane_moves=moves,
             late_vessels=costs.late_vessels,
-            objective=costs.cost if objective is None else round(objective, 6),
+            objective=objective,
             bound=bound,
             status=status,
+            score=round(objective + scenario.rules.move_price * moves, 6),
+            gang_shifts=costs.gang_shifts,
+            amount=moves,
+            name=f"moves-{moves}",
         )
 
-    @property
-    def name(self) -> str:
-        """Its name in `front.csv` and in `plans/`."""
-        return f"moves-{self.crane_moves}"
+
+def against(axis: Axis | None, point: Point) -> Point:
+    """A point on a front with another second axis. Its cost is then all the rest of its score."""
+    if axis is None:
+        return point
+    rest = round(point.score - axis.part(point.plan), 6)
+    return replace(point, cost=rest, objective=rest, amount=axis.amount(point.plan))
 
 
-def with_picks(points: Sequence[Point], move_weight: float) -> tuple[Point, ...]:
-    """The points by rising objective, `cheapest` and `compromise` marked. Fewer moves win ties."""
-    ideal = min(point.objective for point in points), min(point.crane_moves for point in points)
-    by_moves = sorted(points, key=lambda point: point.crane_moves)
+def with_picks(points: Sequence[Point], axis: Axis | None = None) -> tuple[Point, ...]:
+    """The points by rising objective, with `cheapest` and `compromise` marked.
+
+    Less of the second axis wins ties. On another `axis` than moves, whose unit may be any, the
+    compromise counts each distance as a share of the front's whole length.
+    """
+    rising = sorted(points, key=lambda point: point.amount)
+    ideal, scale = (min(point.objective for point in points), rising[0].amount), (1.0, 1.0)
+    if axis:
+        scale = rising[0].objective - ideal[0] or 1, rising[-1].amount - ideal[1] or 1
+        names = (
+            f"gangs-{one.amount}" if axis.name == GANG_SHIFTS else f"term-{number}"
+            for number, one in enumerate(rising, 1)
+        )
+        rising = [replace(one, name=name) for one, name in zip(rising, names, strict=True)]
+
+    def from_the_ideal(point: Point) -> float:
+        away = (point.objective - ideal[0]) / scale[0], (point.amount - ideal[1]) / scale[1]
+        return round(math.hypot(*away), 6)
+
     picks = {
-        "cheapest": min(
-            by_moves, key=lambda p: round(p.objective + move_weight * p.crane_moves, 6)
-        ),
-        "compromise": min(
-            by_moves, key=lambda p: round(math.dist((p.objective, p.crane_moves), ideal), 6)
-        ),
+        "cheapest": min(rising, key=lambda point: point.score),
+        "compromise": min(rising, key=from_the_ideal),
     }
     return tuple(
         replace(point, pick="+".join(name for name, picked in picks.items() if picked is point))
-        for point in reversed(by_moves)
+        for point in reversed(rising)
     )
 
 
 @dataclass(frozen=True, repr=False)
 class Front(Displayed):
-    """The plans that no other plan found beats on both cost and crane moves."""
+    """The plans that no other plan found beats on both cost and the second axis."""
 
     points: tuple[Point, ...]
     scenario: Scenario
@@ -96,6 +126,8 @@ class Front(Displayed):
     history: tuple[Progress, ...]
     evaluations: int
     seconds: float
+    against: str = CRANE_MOVES
+    """The second axis: `crane_moves`, `gang_shifts`, or a term."""
 
     @overload
     def __getitem__(self, name: str | SupportsIndex) -> Point: ...
@@ -123,13 +155,18 @@ class Front(Displayed):
 
     @property
     def cheapest(self) -> Point:
-        """The least cost + `move_weight` x moves."""
+        """The least score."""
         return self["cheapest"]
 
     @property
     def compromise(self) -> Point:
         """The nearest to the ideal point, by plain Euclidean distance as in the paper."""
         return self["compromise"]
+
+    @property
+    def column(self) -> str:
+        """The second axis, as `front.csv` names it."""
+        return short_name(self.against)
 
     @property
     def gap(self) -> float:
@@ -158,10 +195,13 @@ class Front(Displayed):
             "bound",
             "status",
         )
+        is_a_term = self.against not in (CRANE_MOVES, GANG_SHIFTS)
         return pd.DataFrame(
             {"plan": point.name}
             | {column: getattr(point, column) for column in columns}
-            | {"late_vessels": "; ".join(point.late_vessels)}
+            | {"late_vessels": "; ".join(point.late_vessels), "score": point.score}
+            | ({GANG_SHIFTS: point.gang_shifts} if self.scenario.prices else {})
+            | ({self.column: point.amount} if is_a_term else {})
             for point in self.points
         )
 
@@ -169,13 +209,13 @@ class Front(Displayed):
         return repr(self).partition("\n")[0]
 
     def __repr__(self) -> str:
-        unit = self.scenario.cost_symbol
+        unit, what = self.scenario.cost_symbol, self.column.removeprefix("crane_")
         head = (
             f"Front of {self.scenario.name} by {self.algorithm}; no plan costs under "
             f"{self.lower_bound:g} {unit}"
         )
         lines = [
-            f"{point.cost:10.2f} {unit} {point.crane_moves:5} moves  {point.pick}".rstrip()
+            f"{point.cost:10.2f} {unit} {point.amount:5g} {what}  {point.pick}".rstrip()
             for point in self.points
         ]
         return "\n".join([head, *lines])

@@ -2,12 +2,21 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 from scenarios import Scenario
 from scenarios.quay.shifts import Shift, count_spell
 
 Spell = tuple[float, float, int]
 """The start and end of one crane's work, and that crane, counted from 0."""
+
+
+class Margin(NamedTuple):
+    """What a gang fewer or more in one shift does to the mean score. None if it cannot be had."""
+
+    start: float
+    one_fewer: float | None
+    one_more: float | None
 
 
 def gang_order(

@@ -6,7 +6,7 @@ from typing import TypeVar
 from scenarios.quay.tolerances import SAME_COST
 
 Item = TypeVar("Item")
-Objectives = Callable[[Item], tuple[float, int]]
+Objectives = Callable[[Item], tuple[float, float]]
 
 
 def layers(items: Iterable[Item], objectives: Objectives[Item]) -> list[list[Item]]:

@@ -15,7 +15,7 @@ from scenarios.display import Displayed
 from scenarios.quay.costs import Cost, Usage, late_hours, summed
 from scenarios.quay.shifts import Shift
 from scenarios.quay.tolerances import MOMENT, SAME_SECOND
-from scenarios.reading.plans import REPORTED, reported_cells
+from scenarios.reading.plans import REPORTED, PassedOn, reported_cells
 from scenarios.status import Status
 
 if TYPE_CHECKING:
@@ -134,8 +134,8 @@ class Plan(Displayed):
         table = list(map(attrgetter(*header), rows))
         if self.reported is None:
             return header, table
-        last_work = Plan(self.last_work).in_full()
-        cells = reported_cells(self.reported, last_work, [row.vessel for row in rows])
+        before = PassedOn(self.reported, Plan(self.last_work).in_full(), self.gangs_on_duty)
+        cells = reported_cells(before, [row.vessel for row in rows])
         return [*header, REPORTED], [(*row, cell) for row, cell in zip(table, cells, strict=True)]
 
     def places(self, quay: Quay) -> dict[str, float]:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from optimizer.model.commitment import FIRM, Commitment
 from scenarios import Call, Quay, Scenario
 from scenarios.quay.rules import QuayRules
-from scenarios.quay.shifts import NEXT_SHIFTS, Shift
+from scenarios.quay.shifts import NEARLY_OVER, NEXT_SHIFTS, Shift
 from scenarios.quay.tolerances import MOMENT
 from scenarios.schedule.listing import Schedule
 
@@ -178,6 +178,7 @@ class Situation:
         if self.is_in_a_run:
             return roster.at(self.now + MOMENT).end
         until = max(self.now, min((job.ready for job in self.jobs), default=self.now))
+        until += NEARLY_OVER
         for _ in range(NEXT_SHIFTS):
             until = roster.at(until + MOMENT).end
         return until

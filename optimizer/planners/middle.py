@@ -66,7 +66,7 @@ def from_now(
         elif row.activity != "down" or row.end > now:
             row = row._replace(start=max(row.start, now))
             rows.append(row.at(row.position, now) if row.vessel in moored else row)
-    return _with_last_work(situation, Plan.of(rows))
+    return replace(_with_last_work(situation, Plan.of(rows)), gangs_on_duty=situation.gangs_on_duty)
 
 
 def _against_the_present(situation: Situation, plan: Plan) -> Iterator[Violation]:

@@ -70,15 +70,23 @@ def _list_demands(model: RolloutModel) -> tuple[int, Queue]:
     return count, Queue(work, weight)
 
 
+@inlined
+def order_stands(model: RolloutModel) -> bool:
+    """Whether a plan's order holds in the shift under way, whatever has happened."""
+    return bool(model.shifts[model.clock[0].shift].start < model.terms.order_stands)
+
+
 @inner
-def hire(model: RolloutModel, planned: int) -> None:
-    """Set the limit on gangs: as `planned`, or if that is negative, by the rule."""
+def hire(model: RolloutModel, as_planned: bool) -> None:
+    """Set the limit on gangs: as the plan's order has it, or else by the rule."""
     clock, before = model.clock[0], model.clock[0].hired
     count, queue = _list_demands(model)
     if is_all_but_done(model.demands, count, clock.now, model.shifts[clock.shift]):
         clock.hired, clock.hired_for = max(before, 1), -1
         clock.review_at = min(clock.review_at, next_tick(clock.now + GRACE_HOURS))
-    elif planned >= 0:
+    elif as_planned:
+        turn = clock.shift - model.terms.first_shift
+        planned = model.order[turn].gangs if 0 <= turn < len(model.order) else 0
         clock.hired = max(planned, clock.on_duty)
     else:
         most, _ = gangs_at(model.rail.gangs, clock.now + HALF_A_TICK, 0.0)
@@ -104,10 +112,6 @@ def hire_by_plan(model: Any) -> None:
     state = 256 * (clock.shift + ready + 2 * done) + int(min(most, 255))
     if state == clock.hired_for:
         return
-    clock.hired_for, clock.review_at, shift = state, math.inf, model.shifts[clock.shift]
+    clock.hired_for, clock.review_at = state, math.inf
     is_upset = has_unplanned or is_behind(model, model.stays, model.progress[0], clock.now)
-    if is_upset and shift.start >= model.terms.order_stands:
-        hire(model, -1)
-    else:
-        turn = clock.shift - model.terms.first_shift
-        hire(model, model.order[turn].gangs if 0 <= turn < len(model.order) else 0)
+    hire(model, order_stands(model) or not is_upset)

@@ -228,6 +228,8 @@ class Terms(NamedTuple):
     first_shift: int
     """The row of `shifts` with which the situation, and a plan's order, begin."""
     order_stands: float
+    keeps_order: bool = False
+    """Whether the rule too keeps to a plan's gang order while that stands, as under `repair`."""
     right_shift: bool = False
     """Whether a plan's starts hold vessels back, and missing them costs `stability_weight`."""
     places_skipped: int = 0

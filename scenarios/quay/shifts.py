@@ -12,6 +12,8 @@ from scenarios.quay.windows import Window, next_start
 
 NEXT_SHIFTS = 3
 """For so many shifts ahead, a plan's order of gangs stands whatever happens."""
+NEARLY_OVER = 1.0
+"""A shift in which work could go on for fewer hours than this is not counted among those."""
 _SATURDAY = 5
 
 

@@ -3,9 +3,8 @@
 import json
 import math
 import re
-from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from scenarios.errors import listing, suggestion
 from scenarios.limits import MOST_ROWS
@@ -29,11 +28,21 @@ REPORTED = "status_at_start"
 Rows = list[tuple[Any, ...]]
 
 
-def reported_cells(reported: Sequence[Status], last_work: Rows, vessels: list[str]) -> list[str]:
+class PassedOn(NamedTuple):
+    """What a replan knew as it began. A `Plan` says what each is."""
+
+    reported: tuple[Status, ...] | None
+    last_work: Rows
+    gangs_on_duty: int
+
+
+def reported_cells(before: PassedOn, vessels: list[str]) -> list[str]:
     """As JSON. A status is in the first row of its vessel, and all else in the first row of all."""
     firsts = {name: index for index, name in reversed(list(enumerate(vessels)))}
-    cells: dict[int, list[Any]] = {0: list(last_work)}
-    for one in reported:
+    cells: dict[int, list[Any]] = {0: list(before.last_work)}
+    if before.gangs_on_duty:
+        cells[0].append(before.gangs_on_duty)
+    for one in before.reported or ():
         given = {key: value for key, value in one._asdict().items() if value is not None}
         cells.setdefault(firsts.get(one.vessel, 0), []).append(given)
     return [
@@ -60,20 +69,22 @@ def _last_work(entry: list[Any], scenario: Scenario) -> tuple[Any, ...]:
     return int(crane), "stand", str(vessel), berth, end, end, position
 
 
-def _reported(table: Table, scenario: Scenario) -> tuple[tuple[Status, ...] | None, Rows]:
+def _reported(table: Table, scenario: Scenario) -> PassedOn:
     if "status" not in table.columns:
-        return None, []
-    reported, last_work = list[Status](), Rows()
+        return PassedOn(None, [], 0)
+    reported, last_work, gangs = list[Status](), Rows(), 0
     for index, text in enumerate(table.texts("status")):
         try:
             for entry in json.loads(text or "[]"):
                 if isinstance(entry, list):
                     last_work.append(_last_work(entry, scenario))
+                elif isinstance(entry, int) and entry >= 0:
+                    gangs = min(entry, scenario.quay.cranes)
                 elif (one := _status(entry, scenario)).vessel in scenario.call:
                     reported.append(one)
         except (ValueError, TypeError):
             table.fault(index, "status", "is not as `replan` wrote it. Empty the cell.")
-    return tuple(sorted(reported, key=lambda one: one.vessel)), last_work
+    return PassedOn(tuple(sorted(reported, key=lambda one: one.vessel)), last_work, gangs)
 
 
 def _warn_of_stale_timestamps(
@@ -107,10 +118,8 @@ def _positions(table: Table, scenario: Scenario) -> list[float | None]:
     return positions
 
 
-def read_activities(
-    source: Any, scenario: Scenario
-) -> tuple[Rows, tuple[Status, ...] | None, Rows]:
-    """The rows of a plan or a trace, and the statuses and last work that a replan has passed on.
+def read_activities(source: Any, scenario: Scenario) -> tuple[Rows, PassedOn]:
+    """The rows of a plan or a trace, and what a replan has passed on.
 
     Each row has its six values, its position and its `berthed`.
     """
@@ -175,7 +184,7 @@ def read_activities(
                     berthed[index],
                 )
             )
-    reported, last_work = _reported(table, scenario)
+    before = _reported(table, scenario)
     table.raise_faults()
     _warn_of_stale_timestamps(table, scenario, times)
-    return rows, reported, last_work
+    return rows, before

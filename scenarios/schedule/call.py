@@ -19,6 +19,7 @@ from scenarios.limits import (
 from scenarios.schedule.stowage import Stowage
 
 WEEK = 168
+YEAR = 8766
 TIMES = ("arrival", "due", "not_before", "departed", "arrived")
 SHOWN_TIMES = ("etd", "ata", "atb", "atd")
 

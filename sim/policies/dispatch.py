@@ -58,8 +58,12 @@ class Dispatcher:
         view: View,
         told: Mapping[str, Promise] | None = None,
         bound: Callable[[Job], Job] | None = None,
+        gangs: int | None = None,
     ) -> list[Order]:
-        """Moor the vessels whose turn it is, and share the cranes. `bound` may limit each job."""
+        """Moor the vessels whose turn it is, and share the cranes.
+
+        `bound` may limit each job, and `gangs` may have been ordered for the shift under way.
+        """
         if not self._is_due(view):
             return []
         self._asked_at, self._review_at = view.now, math.inf
@@ -83,7 +87,7 @@ class Dispatcher:
             )
             for number, crane in enumerate(view.cranes)
         ]
-        advised = advice(situation_of(view, jobs), spreads, cranes, self._variant)
+        advised = advice(situation_of(view, jobs), spreads, cranes, self._variant, gangs)
         self._review_at = advised.review_at
         if advised.moorings:
             self._variant = RuleVariant()

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from optimizer.model.commitment import FIRM, Commitment
 from optimizer.model.partial_order.order import Berthing, PartialOrder
 from optimizer.model.situation import Job
+from optimizer.model.ticks import HALF_A_TICK
 from scenarios import Scenario
 from scenarios.quay.tolerances import MOMENT
 from sim.policies.dispatch import Dispatcher
@@ -39,7 +40,14 @@ class Repair(Following):
             if patience is None or patience > view.now + MOMENT:
                 return orders if patience is None else [*orders, Wake(patience)]
             self._is_upset = True
-        return self._dispatcher.orders(view, bound=self._as_planned)
+        return self._dispatcher.orders(view, bound=self._as_planned, gangs=self._gangs(view))
+
+    def _gangs(self, view: View) -> int | None:
+        """Those that the plan has ordered for the shift under way, if its order still stands."""
+        plan, now = self.partial_order, view.now + HALF_A_TICK
+        if now >= plan.order_stands:
+            return None
+        return plan.gangs.get(view.scenario.rules.roster.at(now).start, 0)
 
     def _held_up(self, view: View) -> Iterator[Berthing]:
         """The ships whose place is free, and those that lack planned cranes while others idle."""

@@ -11,6 +11,7 @@ from optimizer.control.rollouts import Rollouts
 from optimizer.model.commitment import FIRM, Commitment
 from optimizer.model.conversion import Candidate, rows_of
 from optimizer.model.futures import Array, SampledFutures
+from optimizer.model.gang_order import Margin
 from optimizer.model.partial_order.order import Berthing, partial_order_from_rows
 from optimizer.model.plan import Plan
 from optimizer.model.situation import Job, Situation
@@ -87,7 +88,7 @@ def _upset_at(situation: Situation, stays: Sequence[Berthing], sampled: SampledF
 
 def _run(
     situation: Situation, plan: Plan, forecasts: Sequence[ArrivalForecast], count: int, seed: int
-) -> list[Course]:
+) -> tuple[list[Course], list[Margin]]:
     scenario, rows = situation.scenario, rows_of(situation, plan)
     order = partial_order_from_rows(situation, situation.jobs, rows)
     stays = {stay.vessel: stay for stay in order.stays}
@@ -105,14 +106,16 @@ def _run(
     if policy_for(scenario) == "repair":
         until = _upset_at(situation, planned, sampled)
     rollouts = Rollouts(situation, sampled, whole=True)
-    starts, departures = rollouts.follow(Candidate(situation.jobs, rows), until)
+    followed = Candidate(situation.jobs, rows)
+    starts, departures = rollouts.follow(followed, until)
     came = np.isfinite(departures)
-    return [
+    found = [
         Course(
             stay, *(one[came[:, at], at] for one in (sampled.futures.arrivals, starts, departures))
         )
         for at, stay in enumerate(planned)
     ]
+    return found, rollouts.margins(followed, until) if scenario.rules.pays_for_work else []
 
 
 def _with_slips(course: Course, forecast: ArrivalForecast, seed: int, mooring: float) -> Course:
@@ -157,13 +160,16 @@ def courses(
     forecasts: Sequence[ArrivalForecast],
     exported: Mapping[str, Call],
     seed: int,
-) -> list[Course]:
-    """By job. `exported` has the calls as the terminal listed them, with its ETDs."""
+) -> tuple[list[Course], list[Margin]]:
+    """By job; and what a gang fewer or more would do in the same futures.
+
+    `exported` has the calls as the terminal listed them, with its ETDs.
+    """
     scenario, jobs = situation.scenario, situation.jobs
     count = min(max(_VISITS[policy_for(scenario)] // len(jobs), _FEWEST_FUTURES), _MOST_FUTURES)
     if has_own_plan(scenario):
         on_time = [for_certain(situation.call(job).arrival) for job in jobs]
-        runs = _run(situation, plan, on_time, min(count, _FOR_STAYS), seed)
+        runs, margins = _run(situation, plan, on_time, min(count, _FOR_STAYS), seed)
         found = [
             Course(course.planned, *(np.resize(one, _MOST_FUTURES) for one in course[1:]))
             if job.moored
@@ -171,10 +177,10 @@ def courses(
             for job, course, own in zip(jobs, runs, forecasts, strict=True)
         ]
     else:
-        found = _run(situation, plan, forecasts, count, seed)
+        found, margins = _run(situation, plan, forecasts, count, seed)
     if not scenario.uncertainty.scale:
-        return found
+        return found, margins
     return [
         _with_the_etd(scenario, job, course, exported.get(job.vessel, situation.call(job)))
         for job, course in zip(jobs, found, strict=True)
-    ]
+    ], margins

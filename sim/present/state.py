@@ -181,5 +181,6 @@ def situation_of(old: Progress, statuses: Mapping[str, Status], left: Scenario) 
         cranes_ready=tuple(ready),
         leaving=tuple((*ends_of(scenario, one), one.until or old.now) for one in done),
         buffer=left.planning.buffer_hours,
+        gangs_on_duty=old.gangs_on_duty,
         last_work=old.last_work if left.quay.changeovers else (),
     ).frozen()

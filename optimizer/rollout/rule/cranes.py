@@ -11,7 +11,7 @@ from optimizer.kernels.decorators import inlined, inner
 from optimizer.model.hiring import MARGIN
 from optimizer.model.ticks import HALF_A_TICK
 from optimizer.rollout import events
-from optimizer.rollout.hiring import hire, shift_ends
+from optimizer.rollout.hiring import hire, order_stands, shift_ends
 from optimizer.rollout.layout import ALONGSIDE, WAITING, WORKED, RolloutModel, Site
 from optimizer.rollout.rule.crews import book_crews
 from optimizer.rollout.rule.places import rate_of
@@ -194,9 +194,8 @@ def _rank_for_gangs(model: RolloutModel, sites: int) -> None:
         vessel.gang_rank, vessel.gangs_asked = rank, len(model.cranes)
     clock.restaff_at = -math.inf
     if model.rail.pays_for_work:
-        hire(model, -1)
+        hire(model, model.terms.keeps_order and order_stands(model))
         events.review_at(model, shift_ends(model))
-    if model.rail.pays_for_work:
         gangs = min(gangs, max(clock.hired, 1))
     if 0 < gangs < math.inf and not model.rail.fixed_crews:
         share_gangs(model.needs, sites, gangs)

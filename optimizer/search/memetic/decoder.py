@@ -202,6 +202,17 @@ class Decoder:
         frozen = self._signature(like)
         return [one for one in plans if one.cost < math.inf and self._signature(one) == frozen]
 
+    def workable(self, plans: Sequence[Individual]) -> list[Individual]:
+        """Those that have no stint which is too short, or else the one that is best even so."""
+        if not self.problem.least_stint:
+            return list(plans)
+        lenient = self.twin()
+        lenient.problem = self.problem._replace(short_stint=0.0)
+        excess = (one.cost - lenient.assess(one.genes).cost for one in plans)
+        limit = self.problem.short_stint / 2
+        found = [one for one, own in zip(plans, excess, strict=True) if own < limit]
+        return found or [min(plans, key=self.score)]
+
     def _signature(self, plan: Individual) -> int:
         self.assess(plan.genes)
         return int(self.workspace.change[0].signature)

@@ -1,0 +1,125 @@
+"""What a report says of money: a plan's score by its terms, and its gang order."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from experiments.report.words import MOST_NAMED, Sentence, figure, ship
+from experiments.storage.gangs import GangRow, gang_rows
+from optimizer import Plan
+from optimizer.model.gang_order import Margin
+from optimizer.model.plan import score_by_terms
+from scenarios import Scenario
+from scenarios.errors import counted, listing
+from scenarios.quay.shifts import NEXT_SHIFTS
+from scenarios.quay.terms import short_name
+from scenarios.reading.tables.typed_times import in_words
+from scenarios.schedule.call import WEEK, YEAR
+from scenarios.schedule.promised import Departures
+from scenarios.seasons import calls_per_week
+
+_TERMS = {
+    "waiting": "ships' waiting",
+    "handling": "ships' time at the berth",
+    "lateness": "late hours",
+    "overstay": "hours in a closed berth",
+    "place": "ships away from their places",
+    "crane_moves": "cranes' travel",
+    "crane_hours": "cranes' hours",
+    "gangs": "gangs",
+}
+_AT_RISK = 0.1
+
+
+def amount(scenario: Scenario, value: float) -> str:
+    """A part of a score, with its unit."""
+    return f"{figure(value)} {scenario.cost_unit}"
+
+
+def in_a_year(scenario: Scenario, change: float, warmup: float | None) -> str:
+    """A sentence on a change in the score of a priced list, if such traffic went on."""
+    whole = scenario.in_the_end
+    counted_calls = sum(warmup is None or call.arrival >= warmup for call in whole.calls)
+    if not (scenario.prices and counted_calls and (rate := calls_per_week(whole))):
+        return ""
+    yearly = float(f"{abs(change) * rate / counted_calls * YEAR / WEEK:.3g}")
+    verb = "saves" if change < 0 else "costs"
+    return f" If such traffic went on, that {verb} about {amount(scenario, yearly)} a year."
+
+
+@dataclass(frozen=True)
+class Money:
+    """Of one plan."""
+
+    scenario: Scenario
+    terms: Mapping[str, float]
+    """In words, each part of the score that is not 0, the largest first."""
+    shifts: Sequence[GangRow]
+
+    @classmethod
+    def of(cls, scenario: Scenario, plan: Plan | None, margins: Sequence[Margin]) -> "Money | None":
+        """None if there are neither prices nor terms of the user's."""
+        scenario = scenario.first_edition
+        if not (plan and (scenario.prices or scenario.planning.terms)):
+            return None
+        if plan.handling().keys() != scenario.call.keys():
+            return None
+        parts = sorted(score_by_terms(scenario, plan).items(), key=lambda pair: -pair[1])
+        terms = {
+            _TERMS.get(name) or f"your term {short_name(name.removeprefix('term '))}": cost
+            for name, cost in parts
+            if cost > 1e-6
+        }
+        return cls(scenario, terms, gang_rows(scenario, plan, margins))
+
+    @property
+    def score(self) -> float:
+        """The sum of the terms."""
+        return sum(self.terms.values())
+
+    def _order(self) -> str:
+        paid = sum(row.hours_paid for row in self.shifts)
+        worked = sum(row.hours_worked for row in self.shifts)
+        soon = (
+            f"{counted(row.gangs, 'gang')} from {in_words(self.scenario, row.start)}"
+            for row in self.shifts[:NEXT_SHIFTS]
+        )
+        return (
+            f"The next shifts need {listing(soon)}. The whole plan has "
+            f"{counted(sum(row.gangs for row in self.shifts), 'gang-shift')}, and its gangs work "
+            f"{figure(worked)} of the {figure(paid)} hours that are paid for."
+        )
+
+    def _margins(self) -> list[str]:
+        known = [
+            (change, words, row.start)
+            for row in self.shifts
+            for change, words in ((row.one_fewer, "fewer"), (row.one_more, "more"))
+            if change is not None
+        ]
+        if not known:
+            return []
+        change, words, start = min(known)
+        if change >= 0:
+            return ["With delays allowed for, no gang fewer or more in those shifts would pay."]
+        return [
+            f"With delays allowed for, one gang {words} from {in_words(self.scenario, start)} "
+            f"would save {amount(self.scenario, -change)} on average."
+        ]
+
+    def sentences(self, departures: Departures | None = None) -> list[Sentence]:
+        """With `departures`, they name the ships that may be late with just these gangs."""
+        parts = "; ".join(f"{name} {figure(cost)}" for name, cost in self.terms.items())
+        total = f"If all goes to plan, the score is {amount(self.scenario, self.score)}: {parts}."
+        gangs = [self._order(), *self._margins()] if self.shifts else []
+        chances = {name: one.chance_late or 0 for name, one in (departures or {}).items()}
+        at_risk = [
+            f"{ship(name)} ({chances[name]:.0%})"
+            for name in sorted(chances, key=lambda name: -chances[name])
+            if chances[name] >= _AT_RISK
+        ]
+        if gangs and at_risk:
+            gangs.append(
+                f"With just these gangs, these may be late: {listing(at_risk, MOST_NAMED)}."
+            )
+        heading = "Money" if self.scenario.prices else "Terms"
+        return [(heading, total), *(("Gangs", text) for text in gangs)]
