@@ -40,6 +40,7 @@ def _say_comparison(result: "Comparison") -> None:
     shown_too = ["cost", "time_in_port", "late_hours", "crane_moves", "start_deviation"]
     if result.replications["overstay_hours"].any():
         shown_too.insert(3, "overstay_hours")
+    shown_too += ["gang_shifts"] * ("gang_shifts" in result.replications)
     shown_too += [name for name in summary["metric"].unique() if name not in METRICS]
     table = summary[summary["metric"] == "score"].rename(columns={"mean": "score"})[
         [*keys, "score", "ci_low", "ci_high"]
@@ -127,11 +128,10 @@ def run(
     from experiments.running.fronts import Search, folder_front
     from experiments.running.montecarlo import MonteCarlo
     from experiments.storage.shift_book import SHIFT_BOOK, is_our_shift_book
-    from experiments.storage.shifts import shift_starts
 
+    settings = opt.with_shifts(settings, shifts)
     scenario, search = opt.scenario_of(source, settings, cranes), Search(algorithm, time_limit)
     scenario, choice, going_on = opt.scenario_and_plan(scenario, plan)
-    starts = shift_starts(shifts)
     design = Design(
         scenario,
         _policies_to_run(policies, scenario),
@@ -160,8 +160,6 @@ def run(
                 MonteCarlo(folder, "promises", workers, tell),
                 design.extensions,
             )
-        if starts:
-            folder.save_manifest(shifts=starts)
         made = comparison_report(folder.path)
     if json:
         say_json(
@@ -329,10 +327,10 @@ def report(
     """
     from experiments.reporting import revise_report
     from experiments.storage.names import REPORT_PAGE
-    from experiments.storage.shifts import shift_starts
     from experiments.storage.workbook import WORKBOOK, is_our_workbook
+    from scenarios.settings.prices import shift_starts
 
-    revise_report(folder, shift_starts(shifts), workbook)
+    revise_report(folder, None if shifts is None else shift_starts(shifts, "--shifts"), workbook)
     path = folder / REPORT_PAGE
     book = folder / WORKBOOK if workbook and is_our_workbook(folder) else None
     if json:

@@ -26,10 +26,12 @@ from experiments.running.options import RunOptions
 from experiments.running.workers import Workers
 from experiments.storage.files import write_file, write_frame
 from experiments.storage.folder import Folder
+from experiments.storage.gangs import save_margins
 from experiments.storage.plans import write_plan
 from experiments.storage.records import recall_record, write_record
 from experiments.storage.timetable import save_departures, write_timetable
 from optimizer import Front, Plan
+from optimizer.model.gang_order import Margin
 from optimizer.model.plan import costs_of
 from scenarios import Scenario
 from scenarios.display import Displayed
@@ -70,7 +72,8 @@ class Comparison(Displayed):
 
     def _table(self) -> pd.DataFrame:
         own = (name for name in self.summary["metric"].unique() if name not in METRICS)
-        return self.means()[[*self.keys, "policy", *tables.COMPARED, *own]]
+        gangs = ["gang_shifts"] * ("gang_shifts" in self.replications)
+        return self.means()[[*self.keys, "policy", *tables.COMPARED, *gangs, *own]]
 
     def __repr__(self) -> str:
         return self._table().round(2).to_string(index=False)
@@ -157,7 +160,7 @@ def _promise(folder: Folder, arm: Arm, outcomes: Outcomes, plan: Plan) -> None:
     """
     from experiments.promises.promising import promise_at_start, promises_from_runs
 
-    scenario = arm.scenario
+    scenario, margins = arm.scenario, tuple[Margin, ...]()
     if arm.futures or arm.extensions:
         times = tables.departure_times(arm, outcomes, folder.seed).T
         by_ship = dict(zip(scenario.in_the_end.call, times, strict=True))
@@ -166,10 +169,11 @@ def _promise(folder: Folder, arm: Arm, outcomes: Outcomes, plan: Plan) -> None:
         promises = promise_at_start(scenario, plan, folder.seed)
         record = recall_record(folder.path) or record_of(scenario)
         write_record(folder.path, record.with_promises(promises.rows))
-        departures, policy = promises.departures, promises.policy
+        departures, policy, margins = promises.departures, promises.policy, promises.margins
     save_departures(folder.store("comparison"), departures)
+    save_margins(folder.store("comparison"), margins)
     folder.save_manifest(promised_under=policy)
-    write_timetable(folder.path, scenario, plan, departures)
+    write_timetable(folder.path, scenario, plan, departures, margins)
 
 
 def _keep_examples(folder: Folder, arms: Mapping[str, Arm], cell: tables.Cell) -> None:

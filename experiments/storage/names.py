@@ -47,7 +47,7 @@ TABLES = {
 """The parts that a folder can hold, with their CSV tables. Each also has `store/PART`."""
 _EDITABLE = {
     "board": r"plan\.csv|scenario\.toml",
-    "front": r"plans/moves-\d+\.csv",
+    "front": r"plans/(moves|gangs|term)-\d+\.csv",
     "robustness": r"plans/(buffer|weight)-[\d.e+-]+\.csv",
     "replan": r"plan\.csv",
 }
