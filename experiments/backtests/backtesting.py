@@ -30,9 +30,9 @@ from experiments.running.options import RunOptions
 from experiments.running.workers import Workers
 from experiments.storage.digests import digest
 from experiments.storage.folder import Folder
+from experiments.storage.recipes.asked import remembered
 from optimizer.model.users_code import name_of
 from scenarios import Call, InputError, Scenario
-from scenarios.files_read import noting_reads
 from scenarios.loading import with_columns
 from scenarios.model import Fitted, require_scenario
 from scenarios.reading.history import History
@@ -304,7 +304,7 @@ class Backtesting:
         return result
 
 
-@noting_reads()
+@remembered
 def backtest(
     scenario: Scenario,
     actuals: Any = None,

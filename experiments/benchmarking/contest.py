@@ -24,11 +24,12 @@ from experiments.running.workers import Workers
 from experiments.storage.digests import digest
 from experiments.storage.files import recall, write_file
 from experiments.storage.folder import Folder
+from experiments.storage.recipes.asked import remembered
 from optimizer import A_USERS_BUDGET, ALGORITHMS, Algorithm, check_request
 from optimizer.model.budget import Progress as Step
 from scenarios import InputError, Scenario, load_scenario
 from scenarios.errors import listing
-from scenarios.files_read import note_read, noting_reads
+from scenarios.files_read import note_read
 from scenarios.model import require_scenario
 from scenarios.reading.best_known import Known, read_best_known
 from scenarios.storing import as_settings
@@ -249,7 +250,7 @@ class Contest:
         return result
 
 
-@noting_reads()
+@remembered
 def benchmark(
     scenarios: Sequence[Any] | Mapping[str, Any],
     algorithms: Sequence[Algorithm] | Mapping[str, Algorithm] = ("memetic", "paper"),

@@ -28,6 +28,7 @@ from experiments.running.montecarlo import Progress
 from experiments.running.options import RunOptions
 from experiments.running.workers import Workers
 from experiments.storage.folder import Folder
+from experiments.storage.recipes.asked import remembered
 from optimizer.model.users_code import name_of
 from scenarios import InputError, Scenario
 from scenarios.errors import listing, shown, suggestion
@@ -221,6 +222,7 @@ class Study:
         return result
 
 
+@remembered
 def capacity(
     scenario: Scenario,
     calls_per_week: Iterable[float] | float | None = None,

@@ -8,7 +8,8 @@ import io
 import logging
 import os
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
@@ -24,6 +25,7 @@ from experiments.cli import (
     montecarlo,
     plans,
     replanning,
+    rerunning,
     splits,
     sweeps,
 )
@@ -44,13 +46,13 @@ def _careful_with_files(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def careful(**arguments: object) -> None:
+        from experiments.storage.recipes.asked import Asked, asking, lasting_words
         from experiments.storage.swapping import mend
-        from scenarios.files_read import noting_reads
 
         for path in (Path(one) for one in arguments.values() if isinstance(one, str | Path)):
             for folder in (path, *path.parents[:2]):
                 mend(folder)
-        with noting_reads():
+        with asking(Asked(command.__name__, lasting_words(sys.argv[2:]))):
             command(**arguments)
 
     return careful
@@ -70,6 +72,7 @@ for command in (
     splits.split,
     capacities.capacity,
     montecarlo.report,
+    rerunning.rerun,
     inputs.init,
     inputs.generate,
     inputs.calibrate,
@@ -107,6 +110,7 @@ def quaysim(
 
 def _ending(error: Exception) -> tuple[str, int] | None:
     """The message and exit code of a failure that is not a bug."""
+    from experiments.rerunning.rerun import RerunError
     from experiments.running.batch import WorkerError
     from experiments.running.workers import ReplicationError
     from optimizer import IllegalPlanError, PlannerError
@@ -115,7 +119,8 @@ def _ending(error: Exception) -> tuple[str, int] | None:
 
     if isinstance(error, InputError):
         return str(error), 2
-    if isinstance(error, IllegalPlanError | PlannerError | PolicyError | ReplicationError):
+    failures = IllegalPlanError, PlannerError, PolicyError, ReplicationError, RerunError
+    if isinstance(error, failures):
         return str(error), 1
     if isinstance(error, WorkerError):
         return f"{error} The same command carries on from the finished batches.", 3
@@ -129,8 +134,9 @@ def _ending(error: Exception) -> tuple[str, int] | None:
     return None
 
 
-def main() -> None:
-    """Run the command line."""
+@contextmanager
+def ending_well() -> Iterator[None]:
+    """Set the process up for a command, and end it with one message if that fails."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
@@ -143,8 +149,7 @@ def main() -> None:
     log.setLevel(logging.INFO)
     try:
         with prompt_stop():
-            # A pattern for daily files is for quaysim to expand, on Windows too.
-            app(prog_name="quaysim", windows_expand_args=False)
+            yield
     except SystemExit as ended:
         if ended.code == 130:
             say(STOPPED, error=True)
@@ -154,3 +159,10 @@ def main() -> None:
             raise
         say(f"Error: {ending[0]}", error=True)
         sys.exit(ending[1])
+
+
+def main() -> None:
+    """Run the command line."""
+    with ending_well():
+        # A pattern for daily files is for quaysim to expand, on Windows too.
+        app(prog_name="quaysim", windows_expand_args=False)

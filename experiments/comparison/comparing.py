@@ -28,6 +28,7 @@ from experiments.storage.files import write_file, write_frame
 from experiments.storage.folder import Folder
 from experiments.storage.gangs import save_margins
 from experiments.storage.plans import write_plan
+from experiments.storage.recipes.asked import remembered
 from experiments.storage.records import recall_record, write_record
 from experiments.storage.timetable import save_departures, write_timetable
 from optimizer import Front, Plan
@@ -35,7 +36,7 @@ from optimizer.model.gang_order import Margin
 from optimizer.model.plan import costs_of
 from scenarios import Scenario
 from scenarios.display import Displayed
-from scenarios.files_read import note_read, noting_reads
+from scenarios.files_read import note_read
 from scenarios.model import require_scenario
 from scenarios.morning.known import record_of
 from sim.quay.extensions import ExtensionChoice, listed_extensions
@@ -277,7 +278,7 @@ def _conducted(design: Design, options: RunOptions) -> Comparison:
         return result
 
 
-@noting_reads()
+@remembered
 def sweep(
     scenario: Scenario,
     vary: Mapping[str, Any],
@@ -315,7 +316,7 @@ def sweep(
     return _conducted(design, options)
 
 
-@noting_reads()
+@remembered
 def compare(
     scenario: Scenario,
     policies: Policies = DEFAULT_POLICIES,

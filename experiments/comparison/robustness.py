@@ -28,11 +28,12 @@ from experiments.running.workers import Workers
 from experiments.storage.files import write_frame
 from experiments.storage.folder import Folder
 from experiments.storage.plans import write_plan
+from experiments.storage.recipes.asked import remembered
 from optimizer import Front, Plan, Point
 from optimizer.model.users_code import name_of
 from scenarios import InputError, Scenario
 from scenarios.display import Displayed
-from scenarios.files_read import note_read, noting_reads
+from scenarios.files_read import note_read
 from scenarios.model import require_scenario
 from scenarios.noise.uncertainty import VesselNoise
 from sim.followable import require_followable
@@ -326,7 +327,7 @@ def try_plans(
     return Robustness(plans, **tables)
 
 
-@noting_reads()
+@remembered
 def robustness(
     scenario: Scenario,
     replications: int | None = None,

@@ -20,6 +20,7 @@ from experiments.storage.records import read_record
 from experiments.storage.swapping import mend
 from optimizer import Plan, check_plan, read_plan, require_plan
 from scenarios import InputError, Scenario, load_scenario
+from scenarios.files_read import note_read
 from scenarios.morning.known import Known, on_the_clock_of, with_stops
 from scenarios.schedule.entry import EXPORT, SETTINGS
 from scenarios.schedule.record import fingerprint
@@ -98,7 +99,10 @@ def folder_of(given: Any) -> Path | None:
     path = Path(given).absolute()
     folder = path if path.is_dir() else path.parents[path.parent.name == "plans"]
     mend(folder)
-    return folder if (folder / "manifest.json").is_file() else None
+    if not (folder / "manifest.json").is_file():
+        return None
+    note_read(folder)
+    return folder
 
 
 def spare_the_old_folder(given: Any, out: str | Path | None, schedule: Any) -> None:

@@ -16,11 +16,12 @@ from experiments.replanning.reasons import reasons
 from experiments.replanning.settings import reached_by_settings
 from experiments.replanning.status_table import STATUS_COLUMNS, status_rows
 from experiments.storage.folder import Folder, open_folder
+from experiments.storage.recipes.asked import remembered
 from optimizer.control.first_use import compile_for
 from optimizer.model.plan import costs_of, score_of
 from scenarios import Scenario
 from scenarios.checks.quay import require_prices_for
-from scenarios.files_read import note_read, noting_reads
+from scenarios.files_read import note_read
 from scenarios.morning.stops import Broken, Time
 from scenarios.settings.prices import shift_starts
 
@@ -115,7 +116,7 @@ def conduct(present: Present, folder: Folder) -> Replanned:
     return result
 
 
-@noting_reads()
+@remembered
 def replan(
     scenario: Scenario,
     now: Time,

@@ -42,9 +42,14 @@ Checksums = dict[str, str | None]
 """By the file's path from the folder. None where it is not known what was written."""
 
 
+def checksum_of(content: bytes) -> str:
+    """A fingerprint. Version control may change line ends, which do not count."""
+    return hashlib.sha256(content.replace(b"\r\n", b"\n")).hexdigest()[:16]
+
+
 def checksum(path: Path) -> str:
-    """A fingerprint of a file. Version control may change line ends, which do not count."""
-    return hashlib.sha256(path.read_bytes().replace(b"\r\n", b"\n")).hexdigest()[:16]
+    """That of a file."""
+    return checksum_of(path.read_bytes())
 
 
 def _parsed(stored: Any) -> Checksums:

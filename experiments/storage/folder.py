@@ -31,7 +31,9 @@ from experiments.storage.names import (
     DRAFTS,
     FAILURES,
     FITTED,
+    MADE_BY,
     MANIFEST,
+    RECIPES,
     RECORD,
     REPORT,
     REPORT_PAGE,
@@ -44,6 +46,8 @@ from experiments.storage.names import (
     names_in,
 )
 from experiments.storage.plans import is_a_plan, load_front
+from experiments.storage.recipes.asked import what_was_asked
+from experiments.storage.recipes.recipe import RECIPE, recipe_files
 from experiments.storage.records import write_record
 from experiments.storage.revision import Revision, discard, revising
 from experiments.storage.shift_book import SHIFT_BOOK
@@ -52,6 +56,7 @@ from experiments.storage.timetable import TIMETABLE
 from experiments.storage.workbook import WORKBOOK, write_workbook
 from scenarios import InputError, Quay, Scenario
 from scenarios.errors import listing
+from scenarios.files_read import files_read
 from scenarios.morning.known import record_of
 from scenarios.reading.tables.daily_files import would_be_daily_files
 
@@ -104,6 +109,8 @@ class Folder(Revision):
         self.by_own_code: set[str] = set()
         """The parts that this command makes with a user's code."""
         self._stores: list[str] = []
+        self._recipe: dict[str, bytes] = {}
+        """This command's, as its files were when it began."""
 
     @property
     def report(self) -> Path:
@@ -259,6 +266,30 @@ class Folder(Revision):
         """Whether a report stays at home, which has to be brought up to date."""
         return REPORT_PAGE in self.written.keys() - self.outdated
 
+    def _take_down_the_recipe(self, parts: Mapping[str, Any]) -> None:
+        """A front that this command only adopts stays with the recipe that made it."""
+        entries, earlier = self.manifest["parts"], self.manifest.get(MADE_BY)
+        own = [part for part in parts if part != "front" or entries[part] == parts[part]]
+        made_by = {
+            part: number
+            for part, number in (earlier.items() if isinstance(earlier, dict) else ())
+            if part in entries and part not in own and type(number) is int
+        }
+        if (asked := what_was_asked()) and not (self.temporary or "board" in parts):
+            number = max(made_by.values(), default=0) + 1
+            files = recipe_files(asked, {*files_read(), *self.scenario.files}).items()
+            self._recipe = {f"{RECIPES}/{number}/{name}": content for name, content in files}
+            made_by |= dict.fromkeys(own, number)
+        self.manifest[MADE_BY] = made_by
+
+    def _keep_the_recipes(self) -> None:
+        """This command's, and those of the parts that other commands have made."""
+        for number in set(self.manifest[MADE_BY].values()):
+            if f"{RECIPES}/{number}/{RECIPE}" not in self._recipe:
+                self.carry(files_under(self.home, f"{RECIPES}/{number}"))
+        for name, content in self._recipe.items():
+            write_file(self.path / name, content)
+
     def claim(self, parts: Mapping[str, Any], force: bool, command: str | None) -> None:
         """Let these parts resume or join what is there. They replace it only by force."""
         conflicts = self._conflicts(parts, force)
@@ -275,6 +306,7 @@ class Folder(Revision):
         self.manifest["commands"] |= {
             part: command for part in parts if command and (part != "front" or part not in kept)
         }
+        self._take_down_the_recipe(parts)
 
         fits = self._users_fits()
         self.written = {name: one for name, one in self.written.items() if name not in fits}
@@ -301,7 +333,8 @@ class Folder(Revision):
             export_workbook(self.path)
         if self.manifest["parts"].keys() & WITH_A_PLAN and not (self.path / RECORD).exists():
             write_record(self.path, record_of(self.scenario))
-        self.commit(self._stores)
+        self._keep_the_recipes()
+        self.commit(sorted({*self._stores, RECIPES}))
         if force:
             for draft in (self.home / DRAFTS).glob("*"):
                 if not self.inputs.among(draft, files_under(draft)):

@@ -3,6 +3,7 @@
 import json
 import platform
 from collections.abc import Mapping
+from contextvars import Context
 from dataclasses import dataclass
 from importlib import metadata
 from pathlib import Path
@@ -141,7 +142,8 @@ def differences(
     """What differs from the stored experiment, by part; "all" where nothing could be kept."""
     try:
         old, new = read_manifest(path), new_manifest(scenario, seed)
-        stored = load_scenario(path / "manifest.json")
+        # In a context of its own, it is not noted as one of the command's inputs.
+        stored = Context().run(load_scenario, path / "manifest.json")
     except InputError:
         return {"all": ["manifest"]}
     shared = _changed_keys(_experiment_of(as_settings(stored)), _experiment_of(new["scenario"]))
