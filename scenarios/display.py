@@ -1,12 +1,10 @@
 """How a result shows itself: in a notebook, and as a table with a row for each call."""
 
-import html
 from collections.abc import Iterable, Sequence
 from typing import Any
 
 from scenarios.model import Scenario
-
-_MOST_ROWS = 60
+from scenarios.notebooks import as_html
 
 
 def by_call(
@@ -34,7 +32,4 @@ class Displayed:
         return text.strip("<>") if text.startswith("<") else ""
 
     def _repr_html_(self) -> str:
-        table = self._table().to_html(
-            index=False, max_rows=_MOST_ROWS, na_rep="", float_format="{:,.2f}".format
-        )
-        return f"<p>{html.escape(self._caption())}</p>\n{table}"
+        return as_html(self._caption(), self._table())

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field, fields, replace
 from datetime import datetime
 from functools import cached_property
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from annotated_types import Interval
 
@@ -21,6 +21,7 @@ from scenarios.checks.quay import require_a_quay, require_prices_for
 from scenarios.errors import InputError, raise_faults, shown, suggestion
 from scenarios.limits import MOST_HOURS, Evaluations, Hours, Minutes, Weight
 from scenarios.noise.uncertainty import Uncertainty
+from scenarios.notebooks import as_html
 from scenarios.quay.clock import LocalClock
 from scenarios.quay.model import Planning, Prices, Quay
 from scenarios.quay.rules import QuayRules
@@ -30,6 +31,9 @@ from scenarios.schedule.call import Call
 from scenarios.schedule.listing import Schedule
 from scenarios.schedule.news import Edition, in_the_end, why_no_sequel
 from scenarios.validation import require_legal, require_zone
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _MARGIN_HOURS = 60 * 24
 _NO_CALLS = "the scenario has no calls. Give it at least one."
@@ -412,6 +416,22 @@ class Scenario:
     def fastest_handling(self, call: Call) -> float:
         """The hours a call takes with all the cranes it can use."""
         return self.rules.fastest_handling(call)
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for each call, with the fields that any call sets. Times are hours."""
+        import pandas as pd
+
+        shown = (one for one in fields(Call) if one.repr and one.name != "bays")
+        columns = {
+            one.name: values
+            for one in shown
+            for values in [[getattr(call, one.name) for call in self.calls]]
+            if any(value != one.default for value in values)
+        }
+        return pd.DataFrame(columns)
+
+    def _repr_html_(self) -> str:
+        return as_html(repr(self).strip("<>"), self.to_frame())
 
     def __repr__(self) -> str:
         series = f" in the first of {len(self.editions)} editions" if self.editions else ""

@@ -308,7 +308,9 @@ def robustness(
     say_frame(result.plans[["plan", *costs, "mean_score", "non_dominated"]])
     if len(result.steadiness):
         say_frame(result.steadiness[["kind", "plan", "policy", "score", "start_deviation"]])
-    tables = {name: table for name, table in vars(result).items() if len(table.columns)}
+    tables = {
+        name: table for name, table in vars(result).items() if len(getattr(table, "columns", ()))
+    }
     say_sentences(robustness_findings(tables, scenario.cost_unit, parts["robustness"]))
     say(f"Report: {folder.report}")
 

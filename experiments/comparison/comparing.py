@@ -60,6 +60,7 @@ class Comparison(Displayed):
     replan_seconds: Mapping[str, float] = field(default_factory=dict)
     """The median time of a replan, by policy. In a sweep, as in "rolling, quay.cranes=8"."""
     cell_differences: pd.DataFrame = field(default_factory=pd.DataFrame)
+    cost_unit: str = "hours"
 
     def means(self) -> pd.DataFrame:
         """A row for each policy (and cell), a column for each metric."""
@@ -228,6 +229,7 @@ def conduct(
         tuple(design.vary),
         _replan_seconds(cells),
         tables.cell_differences_table(cells, design.warmup),
+        design.scenario.cost_unit,
     )
     count = int(result.summary["replications"].iloc[0])
     if count < folder.manifest.get("replications", 0):

@@ -60,6 +60,8 @@ class Robustness(Displayed):
     links: pd.DataFrame = field(default_factory=pd.DataFrame)
     sources: pd.DataFrame = field(default_factory=pd.DataFrame)
     """These two are empty unless one plan was asked about."""
+    point: Point | None = None
+    """The plan that is recommended, or that was asked about."""
 
     @property
     def recommended(self) -> str:
@@ -324,7 +326,7 @@ def try_plans(
     for name, table in tables.items():
         write_frame(folder.path / f"{name}.csv", table)
     write_frame(folder.path / "robustness.csv", plans)
-    return Robustness(plans, **tables)
+    return Robustness(plans, **tables, point=points[best])
 
 
 @remembered

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, SupportsIndex, overload
 
 from optimizer.model.axes import CRANE_MOVES, GANG_SHIFTS, Axis
@@ -45,6 +45,8 @@ class Point:
     """How much it has of the front's second axis, which by default is its crane moves."""
     name: str = ""
     """Its name in `front.csv` and in `plans/`."""
+    scenario: Scenario | None = field(default=None, compare=False, repr=False)
+    """What the plan is for."""
 
     @classmethod
     def of(
@@ -72,7 +74,12 @@ class Point:
             gang_shifts=costs.gang_shifts,
             amount=moves,
             name=f"moves-{moves}",
+            scenario=scenario,
         )
+
+    def to_frame(self) -> "pd.DataFrame":
+        """Its plan's rows."""
+        return self.plan.to_frame()
 
 
 def against(axis: Axis | None, point: Point) -> Point:
