@@ -142,17 +142,17 @@ def draw_season(
 
 
 def draw_lone_season(
-    scenario: Scenario, pattern: str, count: int, seed: int, number: int
+    scenario: Scenario, pattern: str, count: int, seed: int, number: int, spare: float = 0
 ) -> Season:
     """The ships and luck of that season, but so far apart that each has the quay to itself.
 
     The next comes when even the fewest cranes would have finished the last, and up to a day later,
-    so that ships meet all hours of the shifts and the tides.
+    so that ships meet all hours of the shifts and the tides. Each gap has `spare` more hours.
     """
     season, rules = draw_season(scenario, WEEK, pattern, count, seed, number), scenario.rules
     slowest = np.array([one.workload / rules.rates(one)[one.min_cranes] for one in scenario.calls])
     stays = slowest[season.likes] * season.factors.mean(axis=1) + season.idle
     pauses = 24 * _stream(seed, number, "pauses").random(count)
-    gaps = stays + 2 * scenario.quay.mooring_hours + pauses
+    gaps = stays + 2 * scenario.quay.mooring_hours + pauses + spare
     times = np.round((gaps.cumsum() - stays) * 3600) / 3600
     return season._replace(announced=times, arrivals=times)

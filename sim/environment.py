@@ -1,6 +1,6 @@
 """The quay as a Gymnasium environment: `gymnasium.make("sim.environment:quaysim/Quay-v0")`."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ from scenarios import draw_future, load_scenario
 from sim.agents.frames import frame
 from sim.agents.pilot import Pilot
 from sim.quay.engine import Engine
+from sim.quay.extensions import ExtensionChoice, listed_extensions
 from sim.rewards import Bill
 from sim.run import Run
 from sim.simulator import Simulator
@@ -29,7 +30,8 @@ Observation = NDArray[Any]
 class QuayEnvironment(gymnasium.Env[Observation, Any]):
     """One episode is one run of a scenario, in a random future. Its rewards sum to minus its score.
 
-    `scenario`, `settings` and `cranes` are as for `load_scenario`.
+    `scenario`, `settings` and `cranes` are as for `load_scenario`, and `extensions` as for
+    `simulate`.
     """
 
     metadata = {"render_modes": ["rgb_array"], "render_fps": 4}  # noqa: RUF012
@@ -43,12 +45,14 @@ class QuayEnvironment(gymnasium.Env[Observation, Any]):
         settings: Mapping[str, Any] | None = None,
         cranes: int | None = None,
         render_mode: str | None = None,
+        extensions: Sequence[ExtensionChoice] = (),
     ) -> None:
         if render_mode not in (None, *self.metadata["render_modes"]):
             raise ValueError(f'render_mode is {render_mode!r}. Give "rgb_array" or None.')
         self.render_mode = render_mode
         self.scenario = load_scenario(scenario, settings, cranes=cranes)
-        self._simulator, self._pilot = Simulator(self.scenario, "fcfs"), Pilot(self.scenario)
+        self._simulator = Simulator(self.scenario, "fcfs", extensions=listed_extensions(extensions))
+        self._pilot = Pilot(self.scenario)
         self.action_space = gymnasium.spaces.Discrete(self._pilot.numbering.count)
         self.observation_space = gymnasium.spaces.Box(-1, 1, (self._pilot.observer.size,))
         self._future: tuple[int, int] | None = None
@@ -82,7 +86,8 @@ class QuayEnvironment(gymnasium.Env[Observation, Any]):
         else:
             seed, replication = int(self.np_random.integers(2**62)) if seed is None else seed, 0
         self._future = seed, (options or {}).get("replication", replication)
-        self._engine = Engine(self.scenario, draw_future(self.scenario, *self._future), None)
+        future = draw_future(self.scenario, *self._future)
+        self._engine = Engine(self.scenario, future, None, self._simulator.extended(*self._future))
         self._views = self._engine.views(self._simulator.crane_places(None, self._engine))
         self._bill, self.run = Bill(self._engine.terminal), None
         self._pilot.begin()

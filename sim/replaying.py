@@ -1,7 +1,7 @@
 """A log's calls run again and again on quays that differ a little, for fitting one to the log."""
 
 import functools
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -11,6 +11,7 @@ from optimizer.control.whole_runs import runs_by_rule
 from optimizer.model.futures import PLANNING_SAMPLE, Array, sampled_futures
 from scenarios import Scenario, draw_future
 from scenarios.noise.distributions import Distribution, scaled
+from sim.quay.extensions import ExtensionChoice
 from sim.simulator import PolicyChoice, Simulator
 
 
@@ -38,8 +39,10 @@ class Replays:
     Each call meets each level of handling and idle time once, so few futures give a steady median.
     """
 
-    def __init__(self, scenario: Scenario, count: int, seed: int) -> None:
-        noise = scenario.uncertainty
+    def __init__(
+        self, scenario: Scenario, count: int, seed: int, extensions: Sequence[ExtensionChoice] = ()
+    ) -> None:
+        noise, self._extensions = scenario.uncertainty, extensions
         self._order = sorted(range(len(scenario.calls)), key=lambda at: scenario.calls[at].arrival)
         calls = [scenario.calls[at] for at in self._order]
         vessels = {name: replace(own, handling="shared") for name, own in noise.vessels.items()}
@@ -65,7 +68,7 @@ class Replays:
         noise, futures = scenario.uncertainty, self._sampled.futures
         factors = scaled(self._drawn(map(noise.handling_of, scenario.call), 1), noise.scale)
         idle = np.ascontiguousarray(self._drawn(map(noise.idle_of, scenario.call), 0) * noise.scale)
-        if quick and policy == "dispatch":
+        if quick and policy == "dispatch" and not self._extensions:
             parts = np.ascontiguousarray(futures.factors * factors[:, :, None])
             sampled = self._sampled._replace(futures=futures._replace(factors=parts, idle=idle))
             _, departures, starts = runs_by_rule(scenario, sampled)
@@ -78,12 +81,13 @@ class Replays:
     def _simulated(
         self, scenario: Scenario, policy: PolicyChoice, factors: Array, idle: Array
     ) -> Array:
-        simulator, times = Simulator(scenario, policy), []
+        simulator, times = Simulator(scenario, policy, None, self._seed, self._extensions), []
         for index, own in enumerate(zip(factors.tolist(), idle.tolist(), strict=True)):
             future = draw_future(self._others, self._seed, index, sample=PLANNING_SAMPLE)
             for name, factor, hours in zip(scenario.call, *own, strict=True):
                 future.handling_factor[name] *= factor
                 future.idle[name] = hours
-            run = simulator.run(replace(future, congestion=scenario.uncertainty.scaled_congestion))
+            future = replace(future, congestion=scenario.uncertainty.scaled_congestion)
+            run = simulator.run(future, index, PLANNING_SAMPLE)
             times.append([(one.departure, one.start) for one in run.visits])
         return np.transpose(times, (2, 0, 1))

@@ -1,6 +1,7 @@
 """Running long seasons of calls, and what a capacity study needs to know of each."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ from optimizer.model.fixed_split import split_for
 from optimizer.model.situation import Situation
 from scenarios import Scenario
 from scenarios.seasons import Array, Season
+from sim.quay.extensions import ExtensionChoice
 from sim.run import ON_ARRIVAL_HOURS
 from sim.simulator import PolicyChoice, Simulator, needs_a_plan
 
@@ -35,9 +37,15 @@ class Tally(NamedTuple):
 
 
 class Seasons:
-    """A policy on a quay. `dispatch` runs in the compiled model, and any other in SimPy."""
+    """A policy on a quay. `dispatch` with no extension is compiled, and all else runs in SimPy."""
 
-    def __init__(self, scenario: Scenario, policy: PolicyChoice) -> None:
+    def __init__(
+        self,
+        scenario: Scenario,
+        policy: PolicyChoice,
+        seed: int = 0,
+        extensions: Sequence[ExtensionChoice] = (),
+    ) -> None:
         # A season's delays are drawn without regard to how far ahead a call was listed.
         noise = replace(scenario.uncertainty, arrival_by_lead=(), as_of=None)
         scenario, quay = scenario.derived(uncertainty=noise), scenario.quay
@@ -46,11 +54,12 @@ class Seasons:
             berths = map(scenario.rules.label, split_for(Situation.at_start(scenario)))
             scenario = scenario.derived(quay=replace(quay, start_berths=tuple(berths)))
         self._scenario, self._policy = scenario, policy
-        self._by_rule = SeasonsByRule(scenario) if policy == "dispatch" else None
+        self._seed, self._extensions = seed, extensions
+        self._by_rule = SeasonsByRule(scenario) if policy == "dispatch" and not extensions else None
         sizes = np.array([scenario.rules.span(call) or 1 for call in scenario.calls])
         self._shares = sizes / (quay.length or len(quay.berths))
 
-    def _simulated(self, season: Season) -> tuple[Array, Array, Array]:
+    def _simulated(self, season: Season, number: int) -> tuple[Array, Array, Array]:
         (scenario, future), plan = season.in_full(self._scenario), None
         if needs_a_plan(self._policy):
             budget = scenario.planning.evaluations or _EVALUATIONS_A_CALL * len(scenario.calls)
@@ -58,7 +67,8 @@ class Seasons:
                 scenario.planning, evaluations=budget, objective="nominal", stability_weight=0
             )
             plan = optimize(replace(scenario, planning=planning), jobs=1).cheapest.plan
-        run, worked = Simulator(scenario, self._policy, plan).run(future), Counter[str]()
+        simulator = Simulator(scenario, self._policy, plan, self._seed, self._extensions)
+        run, worked = simulator.run(future, number), Counter[str]()
         for row in run.trace.activities:
             worked[row.vessel] += row.end - row.start  # type: ignore[assignment]
         times = [(one.berthed, one.departure, worked[one.vessel]) for one in run.visits]
@@ -70,9 +80,11 @@ class Seasons:
         assert self._by_rule
         return self._by_rule.score(season)
 
-    def tally(self, season: Season) -> Tally:
-        """Run a season, and sum up the calls that count."""
-        berthed, left, worked = (self._by_rule.run if self._by_rule else self._simulated)(season)
+    def tally(self, season: Season, number: int = 0) -> Tally:
+        """Run a season, and sum up the calls that count. Its number picks the extensions' luck."""
+        berthed, left, worked = (
+            self._by_rule.run(season) if self._by_rule else self._simulated(season, number)
+        )
         queue, count = (berthed > season.arrivals.max()).sum(), len(berthed)
         if not np.isfinite(left).all():  # The quay has come to a stop.
             return Tally._make([np.nan] * 6 + [count])

@@ -206,10 +206,13 @@ class Simulator:
 
         The replication and the sample pick the extensions' random numbers.
         """
-        extended = None
-        if self._extensions:
-            extended = Extended(self._extensions, key_of(self._seed, replication, sample))
-        return self._run(self.make(future), future, extended)
+        return self._run(self.make(future), future, self.extended(self._seed, replication, sample))
+
+    def extended(self, seed: int, replication: int, sample: int = 0) -> Extended | None:
+        """The extensions for one run, if there are any."""
+        if not self._extensions:
+            return None
+        return Extended(self._extensions, key_of(seed, replication, sample))
 
     def _run(self, policy: Policy, future: Future, extended: Extended | None = None) -> Run:
         if type(policy) is self._foresees:

@@ -23,7 +23,7 @@ from experiments.intervals import Sample, mean_interval
 from experiments.load import overload
 from experiments.running.arms import Arm, Outcomes
 from experiments.running.defaults import DEFAULT_POLICIES
-from experiments.running.fingerprint import policy_identity
+from experiments.running.fingerprint import extensions_identity, loaded_extensions, policy_identity
 from experiments.running.fronts import Search, require_a_planner
 from experiments.running.montecarlo import Bars, MonteCarlo, no_bars
 from experiments.running.options import RunOptions
@@ -38,6 +38,7 @@ from scenarios.model import Fitted, require_scenario
 from scenarios.reading.history import History
 from scenarios.reading.tables.typed_times import hours_at
 from scenarios.storing import as_settings, fit_digest
+from sim.quay.extensions import ExtensionChoice, listed_extensions
 from sim.replaying import Replayed, Replays
 from sim.simulator import POLICIES, PolicyChoice, needs_a_plan
 
@@ -107,6 +108,7 @@ class Backtesting:
     policy: PolicyChoice
     policies: Mapping[str, PolicyChoice]
     replications: int
+    extensions: tuple[ExtensionChoice, ...] = ()
 
     @classmethod
     def of(
@@ -118,6 +120,7 @@ class Backtesting:
         policy: PolicyChoice,
         policies: Policies | None,
         replications: int,
+        extensions: tuple[ExtensionChoice, ...] = (),
     ) -> "Backtesting":
         """From the arguments of `backtest`."""
         require_scenario(scenario, "backtest")
@@ -129,6 +132,11 @@ class Backtesting:
             )
         if fit_until is not None and not scenario.uncertainty.scale:
             raise InputError("uncertainty.scale = 0 leaves no handling noise to fit. Remove it.")
+        if fit_until is not None and extensions:
+            raise InputError(
+                "--fit-until fits the quay in the compiled model, which cannot run an extension. "
+                "Fit without it, and then give it in a backtest of the fitted scenario."
+            )
         own = actuals is None
         if own:
             needed = {"departed"} if fit_until is None else {"departed", "length"}
@@ -144,7 +152,7 @@ class Backtesting:
         require_a_planner(scenario, named.values() or ["rolling"])
         table = scenario.reading.get("calls") if own else actuals
         name = scenario.name if table is None else source_name(table)
-        return cls(scenario, history, name, end, policy, named, replications)
+        return cls(scenario, history, name, end, policy, named, replications, extensions)
 
     def parts(self) -> dict[str, Any]:
         """What identifies this backtest in a folder."""
@@ -155,7 +163,7 @@ class Backtesting:
             "policies": sorted(map(policy_identity, self.policies.values())),
             "own_code": not all(one in POLICIES for one in (self.policy, *self.policies.values())),
         }
-        return {"backtest": part}
+        return {"backtest": part | extensions_identity(self.extensions)}
 
     def _uses(self, fitted: Sequence[Call]) -> list[str]:
         """A call that was in port when the fit ended is neither fitted nor judged."""
@@ -188,6 +196,7 @@ class Backtesting:
                 one,
                 plan if needs_a_plan(one) else None,
                 arrivals=arrivals,
+                extensions=self.extensions,
             )
             for name, one in self.policies.items()
         ]
@@ -246,15 +255,16 @@ class Backtesting:
     ) -> tuple[Sample, Replayed, list[Outcomes]]:
         """Each call's stays, some runs in more detail, and the other policies' outcomes."""
         # The compiled rule looks at the whole queue, which on an overloaded quay takes too long.
-        count, is_compiled = self.replications, self.policy == "dispatch" and not overload(scenario)
+        is_compiled = self.policy == "dispatch" and not (self.extensions or overload(scenario))
+        count, own = self.replications, self.extensions
         arms, counts = list(others), [min(count, _MOST_FOR_POLICIES)] * len(others)
         if not is_compiled:
             name = f"replay-{count}-{digest(as_settings(scenario))}"
-            arms.append(Arm(name, scenario, self.policy, None, strata=count))
+            arms.append(Arm(name, scenario, self.policy, None, strata=count, extensions=own))
             counts.append(count)
         outcomes = runner.run(arms, counts) if arms else []
         detailed = count if is_compiled else min(count, _FOR_THE_PARTS)
-        runs = Replays(scenario, detailed, runner.folder.seed).run(
+        runs = Replays(scenario, detailed, runner.folder.seed, own).run(
             scenario, self.policy, is_compiled
         )
         return runs.stays if is_compiled else outcomes.pop().stays.astype(float), runs, outcomes
@@ -292,6 +302,7 @@ class Backtesting:
                 "log": self.log_name,
                 "matched": len(self.history.announced),
                 "policy": name_of(self.policy),
+                "extensions": list(loaded_extensions(self.extensions)),
                 "replications": self.replications,
                 "fit_until": self.end,
                 "wait": float(runs.waits.mean()),
@@ -319,6 +330,7 @@ def backtest(
     scheduler: str | None = None,
     out: str | Path | None = None,
     force: bool = False,
+    extensions: Sequence[ExtensionChoice] = (),
 ) -> Backtest:
     """Replay a log's real arrivals and workloads, and hold the simulated departures against it.
 
@@ -327,7 +339,14 @@ def backtest(
     terminal is taken to have been run, and `policies` are others to try on the same calls.
     """
     asked = Backtesting.of(
-        scenario, actuals, actuals_settings or {}, fit_until, policy, policies, replications
+        scenario,
+        actuals,
+        actuals_settings or {},
+        fit_until,
+        policy,
+        policies,
+        replications,
+        listed_extensions(extensions),
     )
     options = RunOptions(seed=seed, jobs=jobs, scheduler=scheduler, out=out, force=force)
     with options.start(asked.scenario, asked.parts()) as (folder, workers):

@@ -10,7 +10,7 @@ from experiments.backtests.files import Backtest
 from experiments.drawing.pictures import Pictures
 from experiments.report.rendering import Report, write_page
 from experiments.report.words import POLICY_WORDS, Sentence, figure, named
-from scenarios.errors import counted
+from scenarios.errors import counted, listing
 
 _WORST = 10
 
@@ -81,6 +81,8 @@ def answer(result: Backtest) -> list[Sentence]:
         *_matching(result),
         *_policies(result),
     ]
+    if own := listing(result._details.get("extensions", ())):
+        sentences.append(("Extensions", f"The simulated stays are those of runs with {own}."))
     if kind := result._details["kind"]:
         sentences.append(("Quay", kind))
     if result.fitted:

@@ -15,7 +15,12 @@ from pydantic import TypeAdapter
 from experiments.capacities.quays import ceiling
 from experiments.intervals import Sample, mean_interval
 from experiments.running.batch import Parcel
-from experiments.running.fingerprint import code_version, resolved, users_planners
+from experiments.running.fingerprint import (
+    code_version,
+    loaded_extensions,
+    resolved,
+    users_planners,
+)
 from experiments.running.workers import ReplicationError, Workers
 from experiments.storage.digests import digest
 from experiments.storage.files import recall, write_file
@@ -25,6 +30,7 @@ from scenarios.schedule.call import WEEK, YEAR
 from scenarios.seasons import Season, draw_lone_season, draw_season
 from scenarios.storing import as_settings
 from sim import PolicyError
+from sim.quay.extensions import ExtensionChoice
 from sim.seasons import Seasons, Tally
 from sim.simulator import PolicyChoice
 
@@ -38,6 +44,8 @@ _SETTLED = 60
 """A queue of q ships forgets the start in about q squared calls. A season is so many times that."""
 _MOST_CALLS = 1_500_000
 _CALLS_A_BATCH = 10_000
+_LONGEST_HOLD = 48
+"""Hours. A ship that extensions hold up for no longer is gone before the next lone one comes."""
 
 
 class Point(NamedTuple):
@@ -95,28 +103,33 @@ class _Errand:
     rate: float | None
     """None for seasons in which each ship has the quay to itself."""
     length: int
+    extensions: tuple[ExtensionChoice, ...]
     planners: Mapping[str, Any] = field(default_factory=dict)
 
     @functools.cached_property
     def seasons(self) -> Seasons:
-        return Seasons(self.scenario, self.policy)
+        return Seasons(self.scenario, self.policy, self.seed, self.extensions)
 
     def loaded(self) -> tuple["_Errand", dict[str, Any]]:
         policy = resolved(self.policy)
         planners = users_planners(policy, self.scenario)
-        own = replace(self, policy=policy, planners=planners)
-        return own, {name_of(self.policy): policy, **planners}
+        extensions = loaded_extensions(self.extensions)
+        own = replace(self, policy=policy, planners=planners, extensions=(*extensions.values(),))
+        return own, {name_of(self.policy): policy, **planners, **extensions}
 
     def _season(self, number: int) -> Season:
         if self.rate is None:
-            return draw_lone_season(self.scenario, self.pattern, self.length, self.seed, number)
+            spare = _LONGEST_HOLD if self.extensions else 0
+            return draw_lone_season(
+                self.scenario, self.pattern, self.length, self.seed, number, spare
+            )
         return draw_season(self.scenario, self.rate, self.pattern, self.length, self.seed, number)
 
     def run(self, numbers: list[int]) -> list[Tally] | str:
         """Or what went wrong."""
         SENT.update(self.planners)
         try:
-            return [self.seasons.tally(self._season(number)) for number in numbers]
+            return [self.seasons.tally(self._season(number), number) for number in numbers]
         except PolicyError as error:
             return str(error)
 
@@ -160,8 +173,15 @@ class Gauge:
     """Measures points, and keeps them in a file so that a study can be resumed."""
 
     def __init__(
-        self, workers: Workers, pattern: str, seed: int, store: Path, tell: Callable[[], None]
+        self,
+        workers: Workers,
+        pattern: str,
+        seed: int,
+        store: Path,
+        tell: Callable[[], None],
+        extensions: tuple[ExtensionChoice, ...] = (),
     ) -> None:
+        self._extensions = extensions
         self._workers, self._pattern, self._seed = workers, pattern, seed
         self._path, self._tell = store / "points.json", tell
         self._known = recall(self._path, _points) or {}
@@ -170,17 +190,16 @@ class Gauge:
         """By quay and length, each season's hours at berth on an empty quay. All rates share it."""
 
     def _run(self, errand: _Errand, first: int, stop: int) -> Sample:
-        most = _CALLS_A_BATCH // errand.length if errand.policy == "dispatch" else 1
+        is_compiled = errand.policy == "dispatch" and not errand.extensions
+        most = _CALLS_A_BATCH // errand.length if is_compiled else 1
         size = max(min(most, math.ceil((stop - first) / self._workers.count)), 1)
         parcel, found = Parcel(errand), {}
         tasks = [(parcel, [*range(at, min(at + size, stop))]) for at in range(first, stop, size)]
         with closing(self._workers.run(tasks)) as results:
             for task, tallies in results:
                 if isinstance(tallies, str):
-                    policy = name_of(errand.policy)
-                    raise ReplicationError(
-                        f"{policy} failed at {errand.rate:g} calls a week: {tallies}"
-                    )
+                    when = f"at {errand.rate:g} calls a week" if errand.rate else "on an empty quay"
+                    raise ReplicationError(f"{name_of(errand.policy)} failed {when}: {tallies}")
                 found[task] = tallies
         return np.array([one for task in sorted(found) for one in found[task]])
 
@@ -218,7 +237,7 @@ class Gauge:
 
     def _measured(self, scenario: Scenario, policy: PolicyChoice, rate: float, aim: Aim) -> Point:
         overloaded = Point(rate, throughput(scenario, rate))
-        errand = _Errand(scenario, policy, self._pattern, self._seed, rate, 0)
+        errand = _Errand(scenario, policy, self._pattern, self._seed, rate, 0, self._extensions)
         if rate >= ceiling(scenario) or not (found := self._long_enough(errand, rate)):
             return overloaded
         errand, tallies = found
@@ -237,7 +256,8 @@ class Gauge:
 
     def measure(self, scenario: Scenario, policy: PolicyChoice, rate: float, aim: Aim) -> Point:
         """A point that has been measured before is not run again."""
-        code = code_version(resolved(policy), *users_planners(policy, scenario).values())
+        own = users_planners(policy, scenario) | loaded_extensions(self._extensions)
+        code = code_version(resolved(policy), *own.values())
         key = digest([self._identity(scenario), name_of(policy), code, rate, aim])
         if key not in self._known:
             self._known[key] = self._measured(scenario, policy, rate, aim)

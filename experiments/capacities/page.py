@@ -113,6 +113,11 @@ def _assumed(result: Capacity) -> str:
         text += " Each ship keeps the berth that the table gives it."
     else:
         text += " A ship may take any berth that it fits."
+    if own := listing(details.get("extensions", ())):
+        text += (
+            f" Every run has {own}. What that adds to a stay on an empty quay counts as time at "
+            "the berth, and any more as waiting."
+        )
     if names := left_out(result.scenario.in_the_end):
         text += f" The study is of a usual year, and leaves out {listing(names)}."
     return text

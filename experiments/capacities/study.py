@@ -22,7 +22,7 @@ from experiments.capacities.quays import (
     with_free_gangs,
     with_one_more,
 )
-from experiments.running.fingerprint import policy_identity
+from experiments.running.fingerprint import extensions_identity, loaded_extensions, policy_identity
 from experiments.running.fronts import compile_for_runs, require_a_planner
 from experiments.running.montecarlo import Progress
 from experiments.running.options import RunOptions
@@ -36,6 +36,7 @@ from scenarios.model import require_scenario
 from scenarios.schedule.call import WEEK
 from scenarios.seasons import ARRIVALS, calls_per_week, own_traffic
 from scenarios.validation import is_number
+from sim.quay.extensions import ExtensionChoice, listed_extensions
 from sim.simulator import POLICIES, PolicyChoice, needs_a_plan
 
 _PROMISED, _FOR_GIVEN_RATES = 0.05, 0.03
@@ -60,6 +61,7 @@ class Study:
     policy: PolicyChoice
     limit: float
     precision: float
+    extensions: tuple[ExtensionChoice, ...] = ()
 
     @classmethod
     def of(
@@ -71,6 +73,7 @@ class Study:
         limit: float,
         precision: float | None,
         keep_berths: bool,
+        extensions: tuple[ExtensionChoice, ...] = (),
     ) -> "Study":
         """From the arguments of `capacity`."""
         require_scenario(scenario, "capacity")
@@ -101,8 +104,13 @@ class Study:
                 "take hours. "
                 "Give few --calls-per-week, or a wider --precision."
             )
+        elif extensions:
+            log.warning(
+                "With an extension every season runs in SimPy, so this takes minutes or more. A "
+                "wider --precision is quicker."
+            )
         quay, own = steady(scenario, arrivals, keep_berths), tuple(sorted(set(map(float, given))))
-        return cls(scenario, with_free_gangs(quay), own, arrivals, policy, limit, precision)
+        return cls(scenario, with_free_gangs(quay), own, arrivals, policy, limit, precision, extensions)
 
     def parts(self) -> dict[str, Any]:
         """What identifies this study in a folder. Other rates or limits add to what is there."""
@@ -113,7 +121,7 @@ class Study:
             "chooses_berths": self.quay.planning.choose_berths,
             "own_code": self.policy not in POLICIES,
         }
-        return {"capacity": part}
+        return {"capacity": part | extensions_identity(self.extensions)}
 
     def _search(self, gauge: Gauge, quay: Scenario, policy: PolicyChoice, aim: Aim) -> list[Point]:
         measure = functools.partial(gauge.measure, quay, policy)
@@ -141,7 +149,8 @@ class Study:
 
     def rows(self, gauge: Gauge) -> list[Point]:
         """The table's points: at the rates that were given, or else round the limit and today."""
-        aim = Aim(self.precision) if self.policy == "dispatch" else Aim(self.precision, _TINY)
+        is_compiled = self.policy == "dispatch" and not self.extensions
+        aim = Aim(self.precision) if is_compiled else Aim(self.precision, _TINY)
         measure = functools.partial(gauge.measure, self.quay, self.policy, aim=aim)
         if self.rates:
             return list(map(measure, self.rates))
@@ -186,6 +195,7 @@ class Study:
             folder.seed,
             folder.store("capacity"),
             lambda: tell(min(next(counter), steps - 1), steps),
+            self.extensions,
         )
         rows = self.rows(gauge)
         curve = self._curve(gauge, rows)
@@ -194,6 +204,7 @@ class Study:
         details: dict[str, Any] = {
             "arrivals": self.arrivals,
             "policy": name_of(self.policy),
+            "extensions": list(loaded_extensions(self.extensions)),
             "interval": full and full[1:],
             "curve": self._table(curve).to_dict("list"),
             "by_rule": self._rate(curve if is_by_rule else self._by_rule(gauge, quay)),
@@ -237,6 +248,7 @@ def capacity(
     scheduler: str | None = None,
     out: str | Path | None = None,
     force: bool = False,
+    extensions: Sequence[ExtensionChoice] = (),
 ) -> Capacity:
     """How much traffic a quay takes before the mean wait is `limit` times the mean time at berth.
 
@@ -246,9 +258,19 @@ def capacity(
     the limit. `arrivals` is poisson, erlang2 or weekly: by default weekly for a pro forma, and else
     erlang2. Ships get berths by the scenario's own rule, and `keep_berths` holds them to those that
     the table gives even if it lets them choose. Each wait ratio is measured to within a share
-    `precision` of itself: by default 5%, or 3% at rates that are given.
+    `precision` of itself: by default 5%, or 3% at rates that are given. With `extensions`, every
+    season runs in SimPy.
     """
-    study = Study.of(scenario, calls_per_week, arrivals, policy, limit, precision, keep_berths)
+    study = Study.of(
+        scenario,
+        calls_per_week,
+        arrivals,
+        policy,
+        limit,
+        precision,
+        keep_berths,
+        listed_extensions(extensions),
+    )
     options = RunOptions(seed=seed, jobs=jobs, scheduler=scheduler, out=out, force=force)
     with options.start(scenario, study.parts()) as (folder, workers):
         return study.conduct(folder, workers, None)

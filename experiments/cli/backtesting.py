@@ -46,6 +46,7 @@ def backtest(
     actuals_settings: opt.ActualsSettings = None,
     cranes: opt.Cranes = None,
     settings: opt.Settings = None,
+    extensions: opt.Extensions = None,
     seed: opt.Seed = 0,
     jobs: opt.Jobs = None,
     scheduler: opt.Scheduler = None,
@@ -76,6 +77,7 @@ def backtest(
         policy,
         tried,
         replications,
+        opt.extensions_of(extensions),
     )
     options = run_options(seed, jobs, scheduler, out, force)
     with options.start(asked.scenario, asked.parts()) as (folder, workers):

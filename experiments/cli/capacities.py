@@ -48,6 +48,7 @@ def capacity(
     ] = False,
     cranes: opt.Cranes = None,
     settings: opt.Settings = None,
+    extensions: opt.Extensions = None,
     seed: opt.Seed = 0,
     jobs: opt.Jobs = None,
     scheduler: opt.Scheduler = None,
@@ -70,6 +71,7 @@ def capacity(
         limit,
         opt.share_of(precision),
         keep_berths,
+        opt.extensions_of(extensions),
     )
     options = run_options(seed, jobs, scheduler, out, force)
     with options.start(study.scenario, study.parts()) as (folder, workers):

@@ -337,3 +337,15 @@ def test_a_wrapped_policy_runs_as_the_built_in_one_does(name):
     assert (own.trace, len(own.replans)) == (built_in.trace, len(built_in.replans))
     chosen = set(own.replans.to_frame()["chosen"])
     assert chosen == ({"memetic", "dispatch"} if name == "rolling" else set())
+
+
+def test_the_learning_environment_meets_the_same_luck_as_a_policy():
+    """An agent that mimics `fcfs` has the same run."""
+    from sim.environment import QuayEnvironment
+
+    env, over = QuayEnvironment("paper", extensions=[gets_in_the_way]), False
+    env.reset(seed=3, options={"replication": 2})
+    while not over:
+        over = env.step(env.fcfs_action())[2]
+    run = simulate(env.scenario, "fcfs", seed=3, replication=2, extensions=[gets_in_the_way])
+    assert env.run.visits == run.visits
