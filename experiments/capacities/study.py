@@ -110,7 +110,9 @@ class Study:
                 "wider --precision is quicker."
             )
         quay, own = steady(scenario, arrivals, keep_berths), tuple(sorted(set(map(float, given))))
-        return cls(scenario, with_free_gangs(quay), own, arrivals, policy, limit, precision, extensions)
+        return cls(
+            scenario, with_free_gangs(quay), own, arrivals, policy, limit, precision, extensions
+        )
 
     def parts(self) -> dict[str, Any]:
         """What identifies this study in a folder. Other rates or limits add to what is there."""
@@ -215,7 +217,9 @@ class Study:
             "new_metres": quay.quay.length
             and (others["berth"].quay.length or 0) - quay.quay.length,
         }
-        if self.scenario.prices and (rate := own_traffic(quay) or (full and full.value)):
+        if self.scenario.prices and self.extensions:
+            log.warning("A year's cost is left out, since its compiled model runs no extension.")
+        elif self.scenario.prices and (rate := own_traffic(quay) or (full and full.value)):
             priced = quay.derived(prices=self.scenario.prices)
             details["money"] = yearly_money(priced, rate, self.arrivals, folder.seed)
         tell(steps, steps)

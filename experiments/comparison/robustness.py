@@ -42,6 +42,8 @@ from sim.quick_runs import can_be_quick
 from sim.simulator import KEEP_TO_THE_PLAN, POLICIES, PolicyChoice, needs_a_plan
 
 SCALES = (0, 0.5, 2, 3)
+_GIVEN = "given"
+"""The name of a plan that is from no front."""
 _FRESH_SAMPLE = 1
 _PLANS_IN_A_REPORT = 12
 _VESSEL_RUNS = 4000
@@ -76,16 +78,8 @@ class Robustness(Displayed):
         return self._table().round(2).to_string(index=False)
 
 
-class _Given(Point):
-    """A plan that is from no front."""
-
-    @property
-    def name(self) -> str:
-        return "given"
-
-
 def _file_of(folder: Folder, point: Point) -> Path:
-    if isinstance(point, _Given):
+    if point.name == _GIVEN:
         return folder.store("robustness") / "given.csv"
     return folder.path / "plans" / f"{point.name}.csv"
 
@@ -142,7 +136,7 @@ class Trial:
     def points(self, folder: Folder, jobs: int | None) -> Sequence[Point]:
         """The plans to try. A front is searched for only if they are from it."""
         if isinstance(self.plan, Plan):
-            point = _Given.of(folder.scenario.first_edition, self.plan, bound=0)
+            point = replace(Point.of(folder.scenario.first_edition, self.plan, 0), name=_GIVEN)
             write_plan(_file_of(folder, point), folder.scenario, self.plan)
             return [point]
         front = folder_front(folder, jobs)
