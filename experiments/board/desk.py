@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from experiments.board import picture, planning
+from experiments.board.bays import Bays
 from experiments.board.draft import Draft
 from experiments.board.edits import Pin, built, edit_of, for_good
 from experiments.board.journal import Journal
@@ -158,6 +159,11 @@ class Desk:
             raise InputError("only a pin has a verdict.")
         wanted = pin.wanted(draft)
         return picture.verdict(draft, quayside(draft).at(draft.left.call[pin.vessel], wanted))
+
+    def bays(self, data: Any) -> dict[str, Any]:
+        """Those of one ship, with its crane split."""
+        asked: Bays = built(Bays, data)
+        return asked.shown(self._journal.draft)
 
     def edit(self, data: Any) -> None:
         """Make an edit."""

@@ -9,9 +9,11 @@ from experiments.storage.timetable import Line, timetable
 from optimizer import Plan
 from optimizer.control.progress import on_a_common_grid
 from optimizer.model.explanation import waits_for
+from optimizer.model.plan import order_of
 from optimizer.model.situation import Promise
 from scenarios import Scenario
 from scenarios.morning.known import Known, with_calls
+from scenarios.quay.shifts import Shift
 from scenarios.schedule.entry import PLANNER, Values
 from scenarios.schedule.record import UNDATED, Record
 from scenarios.status import Status, on_its_way, what_is_left
@@ -75,7 +77,7 @@ class Draft:
     def with_plan(self, plan: Plan) -> "Draft":
         """The next draft, once a plan has been made for this one."""
         reported = None if self.now is None else passed_on(self.known, self.statuses, self.now)
-        plan = Plan(plan.activities, reported, last_work=self.plan.last_work)
+        plan = replace(self.plan, activities=plan.activities, reported=reported, files=frozenset())
         return Draft(self.known, plan, earlier=self.earlier or self, checks=self.checks)
 
     def followed_by(self, later: "Draft") -> "Draft":
@@ -154,6 +156,11 @@ class Draft:
         if self.made_for:
             return self.made_for.lines
         return {line.vessel: line for line in timetable(self.left, self.plan)}
+
+    @cached_property
+    def shifts(self) -> list[Shift]:
+        """The plan's gang order, with what has been ordered since."""
+        return order_of(self.left, self.plan)
 
     @cached_property
     def waits(self) -> dict[str, str]:

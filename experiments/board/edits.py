@@ -5,21 +5,22 @@ from typing import Annotated, Any, Literal
 
 from annotated_types import Interval, Len
 
-from experiments.board.draft import Draft
+from experiments.board.draft import A_MOMENT, Draft
 from experiments.board.stays import quayside
 from experiments.board.typed import time_meant
+from experiments.load import gang_limits
 from experiments.replanning.settings import place_in_words
 from optimizer.model.situation import Promise
 from scenarios import Call, InputError
-from scenarios.errors import listing, shown
-from scenarios.limits import MOST_WORKLOAD, Cranes, Length, Metres, Moment
+from scenarios.errors import counted, listing, shown
+from scenarios.limits import MOST_CRANES, MOST_WORKLOAD, Cranes, Length, Metres, Moment
 from scenarios.morning.known import with_calls
 from scenarios.morning.stops import ended, stops_of
 from scenarios.reading.tables.typed_times import in_words
 from scenarios.schedule import entry
 from scenarios.schedule.call import with_work
 from scenarios.schedule.identity import Roster, likeness
-from scenarios.schedule.record import Stop
+from scenarios.schedule.record import Order, Stop
 from scenarios.validation import as_table, build
 
 Name = Annotated[str, Len(1, 500)]
@@ -303,7 +304,33 @@ class End:
         return edited, f"Ended: {stop_in_words(draft, stop)}"
 
 
-Edit = Pin | Unpin | Revise | Add | Drop | TakeOut | Close | End
+@dataclass(frozen=True)
+class OrderGangs:
+    """A shift has just so many gangs. With no number, the next replan chooses them again."""
+
+    start: Moment
+    gangs: Annotated[int, Interval(ge=0, le=MOST_CRANES)] | None = None
+
+    def apply(self, draft: Draft) -> tuple[Draft, str]:
+        """It cannot lift a limit of the scenario's that is not an order for just this shift."""
+        shift, record = draft.left.rules.roster.at(self.start), draft.known.record
+        if abs(shift.start - self.start) > A_MOMENT or shift.end <= draft.plan.since:
+            raise InputError("That shift is not on the board. Reload the page.")
+        when = f"the shift from {in_words(draft.scenario, shift.start)}"
+        free = draft.with_record(record.with_order(Order(shift.start, shift.end, None)))
+        if self.gangs is None:
+            if set(free.scenario.quay.gangs) == set(draft.scenario.quay.gangs):
+                raise InputError(f"No gangs are ordered for just {when}. Give a number.")
+            return free, f"Left the gangs of {when} to the replan"
+        most = max(limit for *_, limit in gang_limits(free.left, (shift.start, shift.end)))
+        if self.gangs > most:
+            why = "the quay's cranes" if most == draft.left.quay.cranes else "quay.gangs"
+            raise InputError(f"Give at most {most}, the limit that is set by {why} for {when}.")
+        edited = draft.with_record(record.with_order(Order(shift.start, shift.end, self.gangs)))
+        return edited, f"Ordered {counted(self.gangs, 'gang')} for {when}"
+
+
+Edit = Pin | Unpin | Revise | Add | Drop | TakeOut | Close | End | OrderGangs
 _KINDS: dict[str, Any] = {kind.__name__: kind for kind in Edit.__args__}
 
 

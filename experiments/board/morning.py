@@ -81,7 +81,8 @@ def answers_in(text: str) -> dict[str, Any]:
     answers = {}
     for line in filter(None, map(str.strip, text.splitlines())):
         key, equals, value = (part.strip() for part in line.partition("="))
-        if not equals or not key.startswith(("columns.", "input.")) or key == "input.time_zone":
+        is_for_a_reader = key.removeprefix("bay_table.").startswith(("columns.", "input."))
+        if not equals or not is_for_a_reader or key == "input.time_zone":
             raise InputError(
                 f"{shown(line)} cannot be set here. Type a key of columns or input, as in "
                 'columns.arrival = "ETB". Put any other setting, and the time zone, in the '

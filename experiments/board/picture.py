@@ -7,6 +7,7 @@ from typing import Any
 
 from experiments.board.draft import A_MOMENT, Draft
 from experiments.board.edits import stop_in_words, stops_ahead
+from experiments.board.gangs import margins_in_words, shifts_shown
 from experiments.board.planning import Outlook
 from experiments.board.stays import DraftStay, quayside
 from experiments.board.typed import as_typed, the_present
@@ -20,6 +21,7 @@ from scenarios.quay.windows import Window, each_repeat
 from scenarios.reading.tables.typed_times import in_words
 
 _MOST_REPEATS = 3000
+_ONLY_IF_ANY = ("Places", "Crane hours", "Gangs")
 Span = tuple[float, float]
 
 
@@ -55,6 +57,7 @@ def _limits(draft: Draft, span: Span) -> dict[str, Any]:
             for (start, end), own in outages.items()
         ],
         "gangs": gang_limits(scenario, span) if scenario.quay.gangs else [],
+        "shifts": list(shifts_shown(draft)),
         "atWork": crews([row for row in draft.plan.activities if row.activity == "work"]),
     }
 
@@ -101,6 +104,7 @@ def _ships(draft: Draft) -> Iterator[dict[str, Any]]:
             "crews": crews(spells[name]) if stay.as_planned and name in spells else [],
             "pinned": name in draft.pins or call.pinned,
             "alongside": name in draft.alongside,
+            "hasBays": bool(call.bays) and name in draft.left.call,
             "problems": [one.text for one in quay.problems.get(name, ())],
             "late": quay.lateness(stay),
             "facts": _facts(draft, stay),
@@ -152,6 +156,7 @@ def picture(draft: Draft, saved: Draft) -> dict[str, Any]:
             "berths": quay.berths if quay.names_berths else [],
             "edges": quay.edges,
             "cranes": quay.cranes,
+            "currency": scenario.prices.currency if scenario.prices else "",
             "hasDrafts": bool(quay.tides or quay.berth_depth),
         },
         "clock": {
@@ -183,8 +188,8 @@ def picture(draft: Draft, saved: Draft) -> dict[str, Any]:
 def risks(draft: Draft, own: Outlook, saved: Outlook) -> dict[str, Any]:
     """The score by its parts, and each ship's promise, beside those of the saved plan."""
     scenario = draft.listed
-    rows = [(name, own.parts[name], saved.parts[name]) for name in own.parts]
-    rows = [row for row in rows if row[0] != "Places" or abs(row[1]) + abs(row[2]) > 1e-4]
+    rows = [(name, own.parts[name], saved.parts.get(name, 0.0)) for name in own.parts]
+    rows = [row for row in rows if row[0] not in _ONLY_IF_ANY or abs(row[1]) + abs(row[2]) > 1e-4]
     ships = {}
     for name, told in own.promised.items():
         promised, before = told.promised, saved.promised.get(name, told).promised
@@ -206,6 +211,7 @@ def risks(draft: Draft, own: Outlook, saved: Outlook) -> dict[str, Any]:
         "unit": scenario.cost_unit,
         "moves": (own.crane_moves, saved.crane_moves),
         "ships": ships,
+        "margins": margins_in_words(scenario, own.margins),
     }
 
 

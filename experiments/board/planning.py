@@ -1,6 +1,6 @@
 """A plan for a draft, and what it is worth."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
@@ -17,10 +17,12 @@ from optimizer.control.reach import within_reach
 from optimizer.control.replanning import Replanning
 from optimizer.model.commitment import Commitment
 from optimizer.model.conversion import plan_of
+from optimizer.model.gang_order import Margin
 from optimizer.model.partial_order.order import PartialOrder, partial_order_of
-from optimizer.model.plan import costs_of, score_of
+from optimizer.model.plan import score_by_terms, score_of
 from optimizer.model.situation import Job, Situation
 from scenarios import InputError
+from scenarios.quay.terms import short_name
 from scenarios.schedule.promised import Departures
 from sim.present.prices import BOARD, is_worth_it, pins_missed, priced, with_pins
 from sim.present.state import situation_of
@@ -37,6 +39,7 @@ class Outlook(NamedTuple):
     """Of the score. They add up to it."""
     crane_moves: int
     promised: Departures
+    margins: Sequence[Margin]
 
 
 def situation_in(draft: Draft) -> Situation:
@@ -107,7 +110,7 @@ def replanned(
     situation, left = _situation(draft), draft.left
     effort = Effort(evaluations, heat=_HEAT, go_on=go_on)
     plan = plan_of(left, *Replanning(situation, _order(draft.planned)).search(effort).plan)
-    plan = fitted(situation, plan)
+    plan = fitted(situation, plan, may_search=True)
     plan = plan if draft.now is None else from_now(situation, left, plan)
     if still_serves(draft):
         fewer_missed = pins_missed(draft.plan, draft.pins) - pins_missed(plan, draft.pins)
@@ -126,10 +129,16 @@ def warm_up(draft: Draft) -> None:
     Replanning(situation_in(draft), _order(draft)).search(Effort(1))
 
 
+def _label(term: str) -> str:
+    if term.startswith("term "):
+        return f"Your term {short_name(term.removeprefix('term '))}"
+    return _LABELS.get(term, term.replace("_", " ").capitalize())
+
+
 def _parts(draft: Draft, plan: Plan) -> dict[str, float]:
     """A ship that is alongside waits no longer, so all its hours count as at the quay."""
     scenario = draft.left
-    terms = costs_of(scenario, plan).terms._asdict()
+    terms = score_by_terms(scenario, plan)
     for name, (start, _) in plan.handling().items():
         if name in draft.alongside:
             call = scenario.call[name]
@@ -138,8 +147,7 @@ def _parts(draft: Draft, plan: Plan) -> dict[str, float]:
             terms["handling"] += cost
     if not scenario.rules.closures:
         del terms["overstay"]
-    parts = {_LABELS.get(name, name.capitalize()): cost for name, cost in terms.items()}
-    return parts | {"Crane moves": scenario.rules.move_price * plan.crane_moves}
+    return {_label(name): cost for name, cost in terms.items()}
 
 
 @lru_cache(maxsize=32)
@@ -148,4 +156,4 @@ def outlook(draft: Draft, seed: int) -> Outlook:
     plan = draft.plan if still_serves(draft) else replanned(draft, _FOR_A_PREVIEW)
     statuses = None if draft.now is None else draft.statuses
     promises = promise(situation_in(draft), plan, draft.known.record, seed, statuses)
-    return Outlook(_parts(draft, plan), plan.crane_moves, promises.departures)
+    return Outlook(_parts(draft, plan), plan.crane_moves, promises.departures, promises.margins)

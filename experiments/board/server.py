@@ -124,6 +124,7 @@ class _Data(_Guarded):
             raise web.HTTPError(400, reason="The request is no JSON object")
         acts: dict[str, Callable[[], Any]] = {
             "verdict": lambda: desk.verdict(data),
+            "bays": lambda: desk.bays(data),
             "edit": lambda: desk.edit(data),
             "undo": lambda: desk.go(-1),
             "redo": lambda: desk.go(1),

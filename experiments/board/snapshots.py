@@ -35,6 +35,7 @@ def snapshot(draft: Draft) -> dict[str, Any]:
         "plan": None if draft.made_for else plan.in_full(),
         "reported": plan.reported,
         "last_work": [tuple(row) for row in plan.last_work],
+        "gangs_on_duty": plan.gangs_on_duty,
         "checks": draft.checks,
     }
 
@@ -49,5 +50,6 @@ def restored(data: Any, today: Scenario, before: Draft | None = None) -> Draft:
     reported = parsed(tuple[Status, ...] | None, data["reported"])
     last_work = plan_from(data["last_work"]).activities
     plan = replace(plan_from(data["plan"]), reported=reported, last_work=last_work)
+    plan = replace(plan, gangs_on_duty=parsed(int, data["gangs_on_duty"]))
     draft = Draft(known, plan, checks=tuple(data["checks"]))
     return before.followed_by(draft) if before else draft

@@ -11,7 +11,7 @@ from experiments.board.draft import A_MOMENT, Draft
 from experiments.replanning.news import lasting
 from optimizer.model.explanation.causes import bars_to_mooring, outage, too_few_gangs
 from optimizer.model.explanation.words import why_not
-from optimizer.model.plan import Stay, stays_of
+from optimizer.model.plan import Stay, crews, stays_of
 from optimizer.model.situation import Promise
 from scenarios import Call
 from scenarios.errors import listing
@@ -201,6 +201,18 @@ class Quayside:
             ):
                 yield row.vessel, Problem(f"Its crane {row.crane} is out.")
 
+    def _lost_gangs(self) -> Iterator[tuple[str, Problem]]:
+        """The ships at work while the plan has more gangs than have since been ordered."""
+        new = set(self.scenario.quay.gangs) - set(self.draft.planned.left.quay.gangs)
+        new = {one for one in new if one.ordered and not one.every_hours}
+        work = [row for row in self.draft.plan.activities if row.vessel] if new else []
+        for one, (since, until, count) in itertools.product(new, crews(work)):
+            since, until = max(since, one.start), min(until, one.end)
+            if count > one.most and until - since > A_MOMENT:
+                problem = Problem(f"There are too few gangs from {self._when(one.start)}.")
+                at_work = (row for row in work if row.start < until and since < row.end)
+                yield from ((row.vessel, problem) for row in at_work)
+
     def _closed_in(self) -> Iterator[tuple[str, Problem]]:
         """The ships that a new closure finds at the quay."""
         if set(self.scenario.quay.closures) <= set(self.draft.planned.left.quay.closures):
@@ -249,6 +261,7 @@ class Quayside:
     def problems(self) -> dict[str, list[Problem]]:
         """By ship, all that stands between the draft and a plan that keeps to it."""
         found = [*self.missed_pins.items(), *self._lost_cranes(), *self._closed_in()]
+        found += sorted(self._lost_gangs())
         for stay in (one for one in self.stays.values() if not one.as_planned):
             for problem in self.verdict(stay):
                 found.append((stay.vessel, problem))

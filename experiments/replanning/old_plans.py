@@ -21,7 +21,7 @@ from experiments.storage.swapping import mend
 from optimizer import Plan, check_plan, read_plan, require_plan
 from scenarios import InputError, Scenario, load_scenario
 from scenarios.files_read import note_read
-from scenarios.morning.known import Known, on_the_clock_of, with_stops
+from scenarios.morning.known import Known, as_the_planner_has_it, on_the_clock_of
 from scenarios.schedule.entry import EXPORT, SETTINGS
 from scenarios.schedule.record import fingerprint
 from scenarios.status import Status
@@ -158,7 +158,7 @@ def in_force_for(plan: Path, scenario: Scenario) -> Scenario:
     record = known.record
     sources = {word.source for one in record.entries.values() for word in one.words}
     if len({one.fingerprint for one in record.lists}) == 1 and sources <= {EXPORT, SETTINGS}:
-        return scenario.derived(quay=with_stops(scenario.quay, record.stops))
+        return scenario.derived(quay=as_the_planner_has_it(scenario.quay, record))
     today = on_the_clock_of(known.scenario, scenario)
     return Known.in_force(today, record, math.inf, known.scenario.call).coming
 

@@ -5,9 +5,9 @@ from pathlib import Path
 from experiments.drawing.bays import BayChart, as_duration, bay_name
 from experiments.report import assumptions
 from experiments.report.rendering import Report, write_page
-from experiments.report.words import Sentence, ship
+from experiments.report.words import Sentence
 from optimizer import Split
-from scenarios.errors import counted, listing
+from scenarios.errors import counted
 from scenarios.quay.zones import busiest
 
 _SAME_HOURS = 1e-6
@@ -23,8 +23,8 @@ def _time(split: Split) -> str:
     cranes = split.scenario.quay.cranes
     used = sum(map(bool, split.moves_by_crane.values()))
     text = (
-        f"The {counted(split.moves, 'move')} of {ship(split.call.vessel)} take "
-        f"{_hours(split.makespan)} with {counted(cranes, 'crane')}, which is "
+        f"The ship takes {_hours(split.makespan)} for {counted(split.moves, 'move')} with "
+        f"{counted(cranes, 'crane')}, which is "
         f"{split.moves_per_hour:,.1f} moves an hour."
     )
     return text if used == cranes else f"{text} The split needs only {used} of them."
@@ -53,10 +53,10 @@ def _bound(split: Split) -> str:
         return text
     tasks = [task for task in stowage.tasks if work.places.index(task.place) in window]
     bays = [bay_name(bay) for bay in sorted({task.bay for task in tasks})]
+    where = f"bays {bays[0]} to {bays[-1]}" if bays[1:] else f"bay {bays[0]}"
     return (
-        f"{text} The stay is set by {'bays' if bays[1:] else 'bay'} {listing(bays)}, where only "
-        f"one crane can work at a time, and which {'have' if bays[1:] else 'has'} "
-        f"{counted(sum(task.moves for task in tasks), 'move')}."
+        f"{text} The stay is set by the {counted(sum(task.moves for task in tasks), 'move')} of "
+        f"{where}, where only one crane can work at a time."
     )
 
 

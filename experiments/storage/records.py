@@ -8,7 +8,7 @@ from experiments.storage.files import read_stored, recall, write_stored
 from experiments.storage.names import RECORD
 from scenarios.schedule.entry import Entry, Word
 from scenarios.schedule.promised import Promised
-from scenarios.schedule.record import UNDATED, Listed, Record, Stop
+from scenarios.schedule.record import UNDATED, Listed, Order, Record, Stop
 from scenarios.validation import parsed
 
 
@@ -39,7 +39,7 @@ def record_data(record: Record) -> dict[str, Any]:
         "lists": [[_dated(one.as_of), *one[1:]] for one in record.lists],
         **{
             name: getattr(record, name)
-            for name in ("stops", "promised", "visits", "copies", "port", "rates")
+            for name in ("stops", "orders", "promised", "visits", "copies", "port", "rates")
         },
     }
 
@@ -59,6 +59,7 @@ def record_from(data: Any) -> Record:
         entries={name: _entry(name, said) for name, said in data["entries"].items()},
         lists=tuple(Listed(_as_of(as_of), *rest) for as_of, *rest in data["lists"]),
         stops=tuple(Stop(*_frozen(one)) for one in data["stops"]),
+        orders=parsed(tuple[Order, ...], data["orders"]),
         promised=parsed(tuple[Promised, ...], data["promised"]),
         visits=dict(data["visits"]),
         copies=tuple(data["copies"]),

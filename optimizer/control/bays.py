@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from optimizer.check.bays import violations_by_bay
 from optimizer.model.conversion import plan_of
-from optimizer.model.plan import TOLERANCE, Activity, Plan
+from optimizer.model.plan import TOLERANCE, Activity, Plan, score_of
 from optimizer.model.situation import Situation
 from scenarios import Call, InputError, Scenario
 from scenarios.errors import listing
@@ -22,6 +22,8 @@ from scenarios.schedule.stowage import BayWork
 
 _MOST_ROUNDS = 30
 _EVALUATIONS_TO_MEND = 5000
+_A_SMALL_LOSS, _ROUNDS_WITH_A_SEARCH = 0.002, 3
+"""A few minutes more may miss a tide or a gang. Later rounds only follow, so that they end."""
 
 
 class Splits(NamedTuple):
@@ -118,8 +120,11 @@ def _pins_kept(situation: Situation, plan: Plan) -> int:
     )
 
 
-def _followed(situation: Situation, longer: Situation, plan: Plan) -> Plan:
-    """The plan, as closely as longer work allows. A search mends what that would break."""
+def _followed(situation: Situation, longer: Situation, plan: Plan, may_lose: float) -> Plan:
+    """The plan, as closely as longer work allows.
+
+    A search mends it if that would break a rule or a pin, or lose more than a share of the score.
+    """
     from optimizer.control.evolving import Effort
     from optimizer.control.replanning import Replanning
     from optimizer.model.partial_order.order import partial_order_of
@@ -127,15 +132,19 @@ def _followed(situation: Situation, longer: Situation, plan: Plan) -> Plan:
     replanning = Replanning(longer, partial_order_of(situation, plan))
     if found := replanning.as_it_was:
         new = plan_of(longer.scenario, *found)
-        if _pins_kept(longer, new) >= _pins_kept(longer, plan):
+        loses = score_of(longer.scenario, new) / (score_of(longer.scenario, plan) or 1) - 1
+        if loses <= may_lose and _pins_kept(longer, new) >= _pins_kept(longer, plan):
             return new
     return plan_of(longer.scenario, *replanning.search(Effort(_EVALUATIONS_TO_MEND)).plan)
 
 
-def fitted(situation: Situation, plan: Plan) -> Plan:
-    """The plan itself if every ship's bays fit it, and else the same with longer work."""
+def fitted(situation: Situation, plan: Plan, may_search: bool = False) -> Plan:
+    """The plan itself if every ship's bays fit it, and else the same with longer work.
+
+    If that costs much, and the plan is the search's own, it `may_search` for a cheaper way.
+    """
     failures = Counter[str]()
-    for _ in range(_MOST_ROUNDS):
+    for rounds in range(_MOST_ROUNDS):
         if not (lacks := misfits_in(situation.scenario, plan)):
             return plan
         failures.update(lacks.keys())
@@ -146,7 +155,8 @@ def fitted(situation: Situation, plan: Plan) -> Plan:
         }
         held = dict.fromkeys(plan.spells(), 0.0)
         longer = _lengthened(situation, plan, held | more)
-        situation, plan = longer, _followed(situation, longer, plan)
+        may_lose = _A_SMALL_LOSS if may_search and rounds < _ROUNDS_WITH_A_SEARCH else math.inf
+        situation, plan = longer, _followed(situation, longer, plan, may_lose)
     raise InputError(
         f"no plan was found in which the bays of {listing(lacks)} fit their cranes. Lower their "
         "max_cranes, or leave them out of the table of bays."

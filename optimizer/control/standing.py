@@ -115,6 +115,7 @@ class _Replay:
                 max(bays.workload, least),
                 there._replace(bays=bays if bays.tasks else None),
             )
+        there = there if left else there._replace(bays=None)
         ends = (ready if ready > now + _INSTANT else None) if left else departure
         return there._replace(status="alongside", remaining=left, until=ends)
 

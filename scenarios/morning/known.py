@@ -12,7 +12,7 @@ from scenarios.quay.model import Closure, Gangs, Outage, Quay, Tide
 from scenarios.schedule.call import Call, moved
 from scenarios.schedule.entry import CALL_FIELDS, PLANNER, SETTINGS, Pin, Values, said_in
 from scenarios.schedule.news import Edition
-from scenarios.schedule.record import UNDATED, Listed, Record, Stop, fingerprint, outline
+from scenarios.schedule.record import UNDATED, Listed, Order, Record, Stop, fingerprint, outline
 
 Timed = TypeVar("Timed", Outage, Closure, Tide, Gangs)
 
@@ -90,7 +90,7 @@ def record_of(scenario: Scenario, time: float = -math.inf) -> Record:
     return record.hearing(as_of, PLANNER, {call.vessel: {"pin": pin} for call, pin in pins})
 
 
-def with_stops(quay: Quay, stops: Iterable[Stop]) -> Quay:
+def _with_stops(quay: Quay, stops: Iterable[Stop]) -> Quay:
     """A quay with the planner's outages and closures."""
     outages, closures = list(quay.outages), list(quay.closures)
     for stop in stops:
@@ -103,6 +103,21 @@ def with_stops(quay: Quay, stops: Iterable[Stop]) -> Quay:
         if stop.end > stop.start and not (is_a_crane and what > quay.cranes):
             own.append(replaced[0])
     return replace(quay, outages=tuple(outages), closures=tuple(closures))
+
+
+def _with_orders(quay: Quay, orders: Iterable[Order]) -> Quay:
+    """Each takes the place of what the scenario has ordered for just that shift."""
+    gangs = list(quay.gangs)
+    for start, end, count in orders:
+        gangs = [one for one in gangs if one != Gangs(one.most, start, end, ordered=True)]
+        if count is not None:
+            gangs.append(Gangs(min(count, quay.cranes), start, end, ordered=True))
+    return replace(quay, gangs=tuple(gangs))
+
+
+def as_the_planner_has_it(quay: Quay, record: Record) -> Quay:
+    """A quay with the planner's outages, closures and orders of gangs."""
+    return _with_orders(_with_stops(quay, record.stops), record.orders)
 
 
 def with_calls(scenario: Scenario, calls: Iterable[Call]) -> Scenario:
@@ -147,7 +162,7 @@ class Known:
             for name, one in record.entries.items()
             if one.is_listed or one.arrival > now - _IN_VIEW_HOURS or name in kept
         )
-        noise, quay = settings.uncertainty, with_stops(settings.quay, record.stops)
+        noise, quay = settings.uncertainty, as_the_planner_has_it(settings.quay, record)
         if record.rates[:1] == (quay.crane_rate,):
             quay = replace(quay, crane_rate=record.rates[1])
         scenario = settings.derived(

@@ -66,6 +66,15 @@ class Stop(NamedTuple):
     """Whether its end is only assumed, so that it lasts until the planner ends it."""
 
 
+class Order(NamedTuple):
+    """The gangs that the planner has ordered for one shift."""
+
+    start: float
+    end: float
+    gangs: int | None
+    """None once the order has been withdrawn."""
+
+
 def _number_of(name: str) -> int:
     found = re.search(r" \((\d+)\)$", name)
     return int(found[1]) if found else 1
@@ -78,6 +87,7 @@ class Record:
     entries: Mapping[str, Entry] = field(default_factory=dict)
     lists: tuple[Listed, ...] = ()
     stops: tuple[Stop, ...] = ()
+    orders: tuple[Order, ...] = ()
     promised: tuple[Promised, ...] = ()
     visits: Mapping[str, int] = field(default_factory=dict)
     """By ship, the number of its last call, even if that is forgotten."""
@@ -208,6 +218,10 @@ class Record:
         stop = stop._replace(earlier_ends=tuple(sorted(ends)))
         return replace(self, stops=(*(one for one in self.stops if one not in same), stop))
 
+    def with_order(self, order: Order) -> "Record":
+        """With a shift's gangs, in place of an earlier order for that shift."""
+        return replace(self, orders=(*(one for one in self.orders if one[:2] != order[:2]), order))
+
     def with_promises(self, rows: Sequence[Promised]) -> "Record":
         """With what a plan has promised. An earlier plan of the same time is withdrawn."""
         times = {row.as_of for row in rows}
@@ -225,5 +239,6 @@ class Record:
             self,
             entries=entries,
             stops=tuple(one for one in self.stops if one.is_open or one.end > before),
+            orders=tuple(one for one in self.orders if one.end > before),
             promised=tuple(row for row in self.promised if row.vessel in entries),
         )

@@ -181,7 +181,8 @@ def revise(
     reported = passed_on(known, statuses, now)
 
     def as_plan(found: Candidate, moored: Mapping[str, float]) -> Plan:
-        plan = fitted(_with_moorings(situation, moored), plan_of(left, *found))
+        may_search = found is new and not planner
+        plan = fitted(_with_moorings(situation, moored), plan_of(left, *found), may_search)
         return replace(from_now(situation, left, plan, moored), reported=reported)
 
     kept = replanning.carrying_on

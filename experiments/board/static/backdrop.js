@@ -89,7 +89,7 @@ function limits(view) {
 /** The strip below the quay: its marks, and its labels. */
 function cranes(view) {
   const { quay, limits: own } = view.state;
-  const y = (count) => view.height - view.unit * (0.5 + (3.8 * count) / quay.cranes);
+  const y = (count) => view.shifts - view.unit * (0.2 + (3.8 * count) / quay.cranes);
   const steps = (spells) =>
     spells
       .map(([start, end, count]) => `${view.x(start)},${y(count)} ${view.x(end)},${y(count)}`)
@@ -103,6 +103,7 @@ function cranes(view) {
     : [];
   const out = own.outages.filter((one) => !one.isBreak);
   const marks = [
+    ...bands(view, "paid", own.shifts, (one) => [y(one.gangs), y(0), one.text]),
     ...bands(view, "outage", out, (one) => [
       y(quay.cranes),
       y(quay.cranes - one.cranes.length),
@@ -117,15 +118,36 @@ function cranes(view) {
       line("grid strong", view.left, y(count), view.right, y(count)),
     ),
     text("end", x, y(quay.cranes) + 0.3 * view.unit, `${quay.cranes}`),
-    text("end", x, y(0) - 1.9 * view.unit, "Cranes"),
-    text("end", x, y(0) - 0.9 * view.unit, "at work"),
-    text("end risky", x, y(0) + 0.1 * view.unit, own.gangs.length ? "gangs" : ""),
+    text("end", x, y(0) - 2.3 * view.unit, "Cranes"),
+    text("end", x, y(0) - 1.3 * view.unit, "at work"),
+    text("end risky", x, y(0) - 0.3 * view.unit, own.gangs.length ? "limit" : ""),
+    text("end day", x, view.shifts + 1.05 * view.unit, "Gangs"),
+    text("end", x, view.shifts + 2.05 * view.unit, quay.currency.slice(0, 7)),
   ];
   return [marks, labels];
+}
+
+/** A cell for each shift, with its gangs and their cost as far as they fit. */
+function shifts(view) {
+  const [from, to] = view.hours;
+  const shown = view.state.limits.shifts.filter(({ start, end }) => end > from && start < to);
+  return shown.flatMap((one) => {
+    const [x, right] = [view.x(Math.max(one.start, from)), view.x(Math.min(one.end, to))];
+    const label = (kind, line, words) =>
+      right - x > 0.52 * view.unit * words.length
+        ? [text(`middle ${kind}`, (x + right) / 2, view.shifts + line * view.unit, words)]
+        : [];
+    const kind = one.isOrdered ? "shift ordered" : "shift";
+    return [
+      ...bands(view, kind, [one], () => [view.shifts, view.height - 1, `${one.name}: ${one.text}`]),
+      ...label("day", 1.05, `${one.gangs}`),
+      ...label("", 2.05, one.cost),
+    ];
+  });
 }
 
 export function drawBackdrop(view) {
   const [marks, labels] = cranes(view);
   $("#axes").replaceChildren(...timeAxis(view), ...quayAxis(view), ...labels);
-  $("#backdrop").replaceChildren(...limits(view), ...marks);
+  $("#backdrop").replaceChildren(...limits(view), ...marks, ...shifts(view));
 }

@@ -2,8 +2,10 @@
 
 import { ask, download, inTurn, reportAddress } from "./api.js";
 import { drawBackdrop } from "./backdrop.js";
+import { showBays } from "./bays.js";
 import { $ } from "./dom.js";
 import { applyTyped, fillForm, fitForms, hasTyped, openForm } from "./forms.js";
+import { setUpGangs } from "./gangs.js";
 import { setUpLoading } from "./loading.js";
 import { Mover } from "./moving.js";
 import { showChanges, showScore, showShip, showStops } from "./panel.js";
@@ -29,6 +31,7 @@ function drawChart() {
 function drawAll() {
   drawChart();
   showShip(chosen(), risks, state.hasEdits);
+  showBays(chosen(), state.revision);
   showScore(risks, state.hasEdits);
   showChanges(state.changes, risks, choose);
 }
@@ -36,7 +39,7 @@ function drawAll() {
 function drawButtons() {
   const isBusy = Boolean(state.doing) || pending > 0;
   for (const name of ["replan", "save", "workbook"]) $(`#${name}`).disabled = isBusy;
-  for (const name of ["open-add", "open-crane", "open-close"]) $(`#${name}`).disabled = false;
+  for (const name of ["add", "crane", "close", "gangs"]) $(`#open-${name}`).disabled = false;
   for (const name of ["undo", "redo"])
     Object.assign($(`#${name}`), { disabled: !(isBusy || state[name]), title: state[name] });
   $("#replan").classList.toggle("needed", state.hasEdits);
@@ -221,6 +224,7 @@ $("#zoom-in").onclick = () => view.scale(1.6);
 $("#zoom-out").onclick = () => view.scale(1 / 1.6);
 $("#zoom-all").onclick = () => view.showAll();
 addEventListener("keydown", onKey);
+setUpGangs(view, () => risks, edit);
 setUpLoading({
   state: () => state,
   atRest,

@@ -3,10 +3,10 @@
 import { $, html, percent } from "./dom.js";
 
 const WAITING = "being worked out";
-const figure = (value, signDisplay) =>
+const withDigits = (digits) => (value, signDisplay) =>
   value.toLocaleString("en-GB", {
-    minimumFractionDigits: 1,
-    maximumFractionDigits: 1,
+    minimumFractionDigits: digits,
+    maximumFractionDigits: digits,
     signDisplay,
   });
 
@@ -45,8 +45,10 @@ export function showScore(risks, hasEdits) {
   place.classList.toggle("stale", !risks);
   if (!risks) return place.firstChild || place.append(`It is ${WAITING}.`);
   if (risks.error) return place.replaceChildren(html("p", { class: "bad" }, risks.error));
+  const digits = risks.parts.at(-1)[1] < 20_000 ? 1 : 0;
+  const figure = withDigits(digits);
   const row = ([name, now, saved]) => {
-    const change = Math.abs(now - saved) < 0.05 ? 0 : now - saved;
+    const change = Math.abs(now - saved) < 0.5 / 10 ** digits ? 0 : now - saved;
     const cells = [name, figure(saved), figure(now)].map((one) => html("td", {}, one));
     const kind = change > 0 ? "bad" : "good";
     return html(

@@ -42,7 +42,9 @@ export class View {
     Object.assign(this, { state, unit, height, top: 2.4 * unit, right: width - unit });
     this.left =
       unit * Math.min(Math.max(1 + 0.55 * longest, 4.5) + (length && berths.length ? 1 : 0), 10);
-    this.bottom = height - 5.5 * unit;
+    // Below the quay is the strip of the cranes at work, and below that the row of the shifts.
+    this.shifts = height - (state.quay.currency ? 2.5 : 1.5) * unit;
+    this.bottom = this.shifts - 5.2 * unit;
     // A berth is a row, from its number to the next.
     this.row = length ? 0 : 1;
     this.perPlace = (this.bottom - this.top) / (length ?? berths.length);

@@ -8,14 +8,15 @@ import pandas as pd
 import pytest
 
 from benchmarks.board import a_week
-from benchmarks.random_quays import random_real_quay
+from benchmarks.random_quays import random_real_quay, with_random_bays
 from experiments.board import picture, planning
 from experiments.board.draft import Draft
-from experiments.board.edits import Add, Drop, Pin, Revise, TakeOut, Unpin
+from experiments.board.edits import Add, Drop, OrderGangs, Pin, Revise, TakeOut, Unpin
 from experiments.board.saving import save
 from experiments.board.starting import board_folder
 from experiments.board.stays import quayside
 from optimizer import check_plan, optimize, read_plan
+from optimizer.control.bays import splits_of
 from scenarios import InputError, load_scenario
 from scenarios.schedule.call import moved
 from tests.quays import FAULTS
@@ -141,8 +142,9 @@ def test_a_ship_that_is_moved_to_a_free_place_changes_no_other():
 
 @pytest.mark.parametrize("seed", range(10))
 def test_any_edits_on_any_quay_save_a_plan_that_the_checker_passes(seed, tmp_path):
-    """Each pin has its place, and its time unless it is named."""
-    draw, draft = random.Random(seed), opened(random_real_quay(seed))
+    """Each pin has its place, and its time unless it is named. Every other quay has bays."""
+    draw, scenario = random.Random(seed), random_real_quay(seed)
+    draft = opened(with_random_bays(scenario, seed) if seed % 2 else scenario)
     for turn in range(6):
         stay = draw.choice(list(quayside(draft).stays.values()))
         call, later = draft.listed.call[stay.vessel], stay.start + draw.uniform(0, 12)
@@ -153,6 +155,7 @@ def test_any_edits_on_any_quay_save_a_plan_that_the_checker_passes(seed, tmp_pat
             Add(f"New {turn}", later, call.workload, length=call.length),
             Drop(stay.vessel),
             TakeOut(draw.randint(1, draft.listed.quay.cranes), stay.start, later + 1),
+            OrderGangs(draw.choice(draft.shifts).start, draw.randint(0, 3)),
         ]
         with suppress(InputError):
             draft = draw.choice(edits).apply(draft)[0]
@@ -163,6 +166,7 @@ def test_any_edits_on_any_quay_save_a_plan_that_the_checker_passes(seed, tmp_pat
     scenario = load_scenario(tmp_path / "scenario.toml")
     plan = read_plan(tmp_path / "plan.csv", scenario)
     assert not check_plan(scenario, plan)
+    assert not splits_of(scenario, plan).misfits
     for name, pin in draft.pins.items():
         assert plan.places(scenario.quay)[name] == pytest.approx(pin.place)
         is_kept = abs(plan.handling()[name][0] - pin.start) < 0.01
