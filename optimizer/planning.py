@@ -134,14 +134,14 @@ def _users(algorithm: Algorithm, situation: Situation, budget: Budget, seed: int
     ]
 
 
-def _by_bay(situation: Situation, points: list[Point]) -> list[Point]:
+def _by_bay(situation: Situation, points: list[Point], may_search: bool) -> list[Point]:
     """Each plan, with the time that its ships' bays need. One that cannot have that is left out."""
     from optimizer.control.bays import fitted
 
     scenario, legal, refusals = situation.scenario, [], []
     for point in points:
         try:
-            plan = fitted(situation, point.plan)
+            plan = fitted(situation, point.plan, may_search)
         except InputError as error:
             refusals.append(error)
             continue
@@ -305,7 +305,8 @@ def optimize(
         budget.note((point.cost, point.crane_moves) for point in best)
     name = name_of(algorithm)
     if algorithm != "exact" and any(call.bays for call in scenario.calls):
-        found = _by_bay(situation, found)
+        is_plain = algorithm == "memetic" and scenario.planning.objective == "nominal"
+        found = _by_bay(situation, found, may_search=is_plain)
     found = _within_the_horizon(scenario, found)
     points = layers(found, lambda point: (point.objective, point.crane_moves))[0]
     points = {"both": points, "time": points[-1:], "moves": points[:1]}[goal]

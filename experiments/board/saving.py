@@ -18,7 +18,7 @@ from experiments.storage.revision import revising
 from experiments.storage.scenario_file import settings_text
 from experiments.storage.splits import SPLIT
 from scenarios import InputError, Scenario
-from scenarios.limits import to_the_second
+from scenarios.limits import MOST_HOURS, to_the_second
 from scenarios.morning.known import Known, copy_digest
 from scenarios.schedule.call import SHOWN_TIMES, TIMES
 from scenarios.schedule.promised import Promised
@@ -40,12 +40,13 @@ def result_of(draft: Draft, seed: int) -> Replanned:
 
 
 def _with_dates(scenario: Scenario, table: dict[str, Any]) -> dict[str, Any]:
-    """A call, an outage or a closure. One that repeats keeps its hours."""
+    """A call, an outage, a closure or some gangs. One that repeats keeps its hours."""
     dated = dict(table)
     for key in () if table.get("every_hours") else (*TIMES, *SHOWN_TIMES, "start", "end"):
         hours = table.get(key)
         if (
             hours is not None
+            and abs(hours) < MOST_HOURS
             and hours == to_the_second(hours)
             and (moment := scenario.timestamp(hours))
         ):
@@ -57,7 +58,7 @@ def _scenario_text(scenario: Scenario, today: Scenario) -> str:
     """It lists the calls, and reads the next export as `today` does."""
     settings = as_settings(scenario)
     settings["calls"] = [_with_dates(scenario, call) for call in settings["calls"]]
-    for key in ("outages", "closures"):
+    for key in ("outages", "closures", "gangs"):
         settings["quay"][key] = [_with_dates(scenario, one) for one in settings["quay"][key]]
     order = {"date_order": today.date_order} if today.date_order else {}
     options = order | settings.get("input", {}) | dict(today.reading.get("input", {}))

@@ -8,7 +8,7 @@ from typing import Any
 
 from optimizer import Activity, Plan
 from optimizer.control.progress import Progress
-from optimizer.model.plan import stays_of
+from optimizer.model.plan import order_of, stays_of
 from scenarios import InputError, Scenario
 from scenarios.errors import listing, shown
 from scenarios.quay.model import Closure, Gangs, Outage, Prices, Tide
@@ -127,10 +127,27 @@ def settings_news(old: Scenario, new: Scenario, now: float) -> list[News]:
     return news
 
 
-def reached_by_settings(old: Progress, was: Scenario) -> set[str] | None:
-    """The ships in port while a limit has been lifted. None if a setting bears on every ship.
+def _spare_gangs(old: Progress, was: Scenario) -> list[Timed]:
+    """The new orders that pay for more gangs in some shift than the old plan has."""
+    new = _only_in(old.scenario, was, "gangs", old.now) if old.scenario.prices else []
+    orders = [one for one in new if isinstance(one, Gangs) and one.ordered]
+    shifts = order_of(old.then, old.plan) if orders else []
+    return [
+        one
+        for one in orders
+        if any(
+            shift.gangs < one.most
+            for shift in shifts
+            if one.every_hours or (shift.start < one.end and one.start < shift.end)
+        )
+    ]
 
-    A new limit shows by itself, in the ships that it pushes off the plan.
+
+def reached_by_settings(old: Progress, was: Scenario) -> set[str] | None:
+    """The ships in port while a limit has been lifted, or gangs are spare.
+
+    It is None if a setting bears on every ship. A new limit shows by itself, in the ships that it
+    pushes off the plan.
     """
     new, now = old.scenario, old.now
     if any(_other_values(was, new)) or any(
@@ -138,6 +155,7 @@ def reached_by_settings(old: Progress, was: Scenario) -> set[str] | None:
     ):
         return None
     lifted = [one for key in _TIMED for one in _only_in(was, new, key, now)]
+    lifted += _spare_gangs(old, was)
     spans = [(now, math.inf) if one.every_hours else (one.start, one.end) for one in lifted]
     return {
         name
