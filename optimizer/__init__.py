@@ -7,6 +7,7 @@ from optimizer.check.handmade import check_plan
 from optimizer.check.handmade import require_plan as require_plan
 from optimizer.check.violations import IllegalPlanError, Violation
 from optimizer.model.front import Front, Point
+from optimizer.model.genes import Block, Gene
 from optimizer.model.plan import Activity, Plan
 from optimizer.model.reading import read_plan
 from optimizer.model.split import Split
@@ -19,7 +20,9 @@ from optimizer.planning import optimize
 
 __all__ = [
     "Activity",
+    "Block",
     "Front",
+    "Gene",
     "IllegalPlanError",
     "Plan",
     "Planner",

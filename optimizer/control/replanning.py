@@ -20,6 +20,8 @@ from optimizer.planners.replanners import Proposal as Proposal
 from optimizer.planners.replanners import Replanner as Replanner
 from optimizer.planners.replanners import costed_again as costed_again
 from optimizer.planners.replanners import replanner_for as replanner_for
+from optimizer.planners.replanners import with_futures as with_futures
+from optimizer.planners.task import Briefing
 from optimizer.search.memetic.blocks.layout import GENE
 from optimizer.search.memetic.decoder import Decoder, Individual
 from scenarios.quay.tolerances import NEAR, ROUNDING
@@ -124,10 +126,12 @@ class Replanning:
         """The best plan that an effort finds. It never scores worse than carrying on.
 
         It also starts from what was `found` for the same vessels under other commitments. Another
-        `planner` gets no start: its best plan is taken, even if carrying on would be better.
+        `planner`'s best plan is taken, even if carrying on would be better.
         """
         if planner and self.has_a_choice:
-            return planner(self.situation, self._old, effort.evaluations, effort.key)
+            start = self._plans[0].genes.view(GENE)
+            briefing = Briefing(self._old, self._decoder.in_force, start, None)
+            return planner(self.situation, briefing, effort.evaluations, effort.key)
         decoder, plans = self._decoder, self._legal_plans
         adopted = [self._adopted(one.genes) for one in found if one.genes is not None]
         plans = [*decoder.deciding_as(plans[0], adopted), *plans]

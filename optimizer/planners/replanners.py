@@ -14,13 +14,13 @@ from optimizer.model.front import Front
 from optimizer.model.futures import SampledFutures
 from optimizer.model.idealised import Grid, idealise
 from optimizer.model.pareto import layers
-from optimizer.model.partial_order.order import PartialOrder, partial_order_from_rows
+from optimizer.model.partial_order.order import partial_order_from_rows
 from optimizer.model.plan import Plan, costs_of, place_of, score_of
 from optimizer.model.situation import Situation
 from optimizer.model.users_code import find_planner, fresh
 from optimizer.planners.asking import ask
 from optimizer.planners.middle import scenario_left
-from optimizer.planners.task import Solution, Task
+from optimizer.planners.task import Briefing, Solution, Task
 from optimizer.search.memetic.decoder import Decoder, Individual
 from scenarios import InputError, Scenario
 
@@ -35,9 +35,8 @@ class Proposal(NamedTuple):
     """Those of the block genome, if the plan is the memetic search's."""
 
 
-Replanner = Callable[..., Proposal]
-"""Is given the situation, the last partial order, a budget and a seed; in a run, also `sample`."""
-Sampler = Callable[[], SampledFutures]
+Replanner = Callable[[Situation, Briefing, int, int], Proposal]
+"""The last two are a budget and a seed."""
 
 
 def onto_the_real_quay(decoder: Decoder, ideal: Situation, rows: Array) -> Individual:
@@ -79,13 +78,7 @@ def _idealised(situation: Situation) -> Situation:
     return replace(Situation.at_start(ideal), now=first, crane_places=tuple(berths) or None)
 
 
-def _by_the_paper(
-    situation: Situation,
-    _: PartialOrder,
-    evaluations: int,
-    seed: int,
-    sample: Sampler | None = None,
-) -> Proposal:
+def _by_the_paper(situation: Situation, _: Briefing, evaluations: int, seed: int) -> Proposal:
     from optimizer.paper.moga import evolve
 
     grid, decoder = Grid.of(_idealised(situation)), Decoder(situation)
@@ -108,15 +101,10 @@ def _penalties(situation: Situation, plan: Plan) -> Iterable[float]:
 
 
 def _by_a_user(
-    planner: Any,
-    situation: Situation,
-    last: PartialOrder,
-    evaluations: int,
-    seed: int,
-    sample: Sampler | None = None,
+    planner: Any, situation: Situation, briefing: Briefing, evaluations: int, seed: int
 ) -> Proposal:
     budget = Budget(evaluations)
-    task = Task._of(situation, budget, last)
+    task = Task._of(situation, budget, briefing)
 
     def score(one: Solution | Plan) -> float:
         if isinstance(one, Solution):
@@ -125,10 +113,21 @@ def _by_a_user(
 
     best = min(ask(planner, situation.scenario.control.planner, task, seed), key=score)
     if isinstance(best, Solution):
-        plan = Candidate(task._evaluator.jobs, task._evaluator.rows(best._choices))
+        plan = Candidate(task._evaluator.jobs, task._evaluator.rows(best._made))
     else:
         plan = Candidate(situation.jobs, rows_of(situation, best))
     return Proposal(plan, score(best), budget.spent)
+
+
+def with_futures(
+    planner: Replanner | None, sample: Callable[[], SampledFutures]
+) -> Replanner | None:
+    """The same replanner, whose tasks offer these futures."""
+    if not planner:
+        return None
+    return lambda situation, briefing, *rest: planner(
+        situation, briefing._replace(sample=sample), *rest
+    )
 
 
 def replanner_for(scenario: Scenario) -> Replanner | None:

@@ -1,6 +1,6 @@
 """What a planner is given: the situation, and an evaluator that knows the rules."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, cast
@@ -9,17 +9,20 @@ import numpy as np
 
 from optimizer.check.violations import Violation
 from optimizer.model.budget import Budget
+from optimizer.model.genes import Gene
 from optimizer.model.plan import Plan
 from optimizer.model.situation import Situation
-from scenarios import Scenario
+from scenarios import Future, Scenario
 from scenarios.model import require_scenario
 from scenarios.quay.tolerances import SAME_COST
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray
 
+    from optimizer.model.conversion import Candidate
+    from optimizer.model.futures import SampledFutures
     from optimizer.model.partial_order.order import PartialOrder
-    from optimizer.planners.evaluator import Choices, Evaluator
+    from optimizer.planners.evaluator import Choices, Evaluator, Made
 
 
 class PlannerError(RuntimeError):
@@ -46,6 +49,17 @@ class Vessel(NamedTuple):
     moored: bool
 
 
+class Briefing(NamedTuple):
+    """What the built-in search of a replan knows besides the situation."""
+
+    partial_order: "PartialOrder"
+    in_force: "Candidate | None"
+    """The plan that vessels can replay."""
+    genome: "NDArray[Any]"
+    """The best that it starts from."""
+    sample: "Callable[[], SampledFutures] | None"
+
+
 @dataclass(frozen=True, repr=False)
 class Solution:
     """Some choices, with the cost of the legal plan that they make."""
@@ -54,13 +68,37 @@ class Solution:
     crane_moves: int
     score: float
     """The cost, and the moves at their weight."""
-    _choices: "Choices" = field(compare=False)
+    _made: "Made" = field(compare=False)
     _task: "Task" = field(compare=False)
 
     @cached_property
     def plan(self) -> Plan:
         """What each crane does. This takes far longer to work out than the cost did."""
-        return self._task._evaluator.plan(self._task.scenario, self._choices)
+        return self._task._evaluator.plan(self._task.scenario, self._made)
+
+    @cached_property
+    def _times(self) -> "tuple[NDArray[Any], NDArray[Any]]":
+        return self._task._evaluator.times(self._made)
+
+    @property
+    def starts(self) -> "NDArray[Any]":
+        """The hour at which each vessel's work starts. For one that is begun, the present."""
+        return self._times[0]
+
+    @property
+    def ends(self) -> "NDArray[Any]":
+        """The hour at which each vessel's work ends."""
+        return self._times[1]
+
+    @cached_property
+    def genes(self) -> tuple[Gene, ...]:
+        """Its genes, for `Task.evaluate_genes`."""
+        return self._task._evaluator.genes(self._made)
+
+    @cached_property
+    def gangs(self) -> dict[float, int]:
+        """Its limits on gangs, by the start of each shift that has one."""
+        return self._task._evaluator.gangs(self._made)
 
     def __repr__(self) -> str:
         return f"<Solution: cost {self.cost:.2f}, {self.crane_moves} crane moves>"
@@ -75,19 +113,16 @@ class Task:
     def __init__(self, scenario: Scenario) -> None:
         require_scenario(scenario, "a Task")
         self._whole, self._budget = scenario.first_edition, Budget(2**62)
-        self._partial_order: PartialOrder | None = None
+        self._briefing: Briefing | None = None
+        self._parent: Task | None = None
+        """The task in one of whose futures this is."""
         self._best: dict[int, Solution] = {}
         """The cheapest so far for each number of moves."""
 
     @classmethod
-    def _of(
-        cls,
-        situation: Situation,
-        budget: Budget,
-        partial_order: "PartialOrder | None" = None,
-    ) -> "Task":
+    def _of(cls, situation: Situation, budget: Budget, briefing: Briefing | None = None) -> "Task":
         task = cls(situation.scenario)
-        task._situation, task._budget, task._partial_order = situation, budget, partial_order
+        task._situation, task._budget, task._briefing = situation, budget, briefing
         return task
 
     @cached_property
@@ -98,14 +133,18 @@ class Task:
     def _evaluator(self) -> "Evaluator":
         from optimizer.planners.evaluator import Evaluator
 
-        return Evaluator(self._situation)
+        names = [vessel.name for vessel in self._parent.vessels] if self._parent else []
+        return Evaluator(self._situation, self._briefing and self._briefing.in_force, names)
 
     @cached_property
     def scenario(self) -> Scenario:
         """The quay and the settings, with the calls to plan as they now stand."""
+        from optimizer.planners.futures import whole_scenario
         from optimizer.planners.middle import scenario_left
 
-        return scenario_left(self._whole, self._situation) if self._partial_order else self._whole
+        if self._briefing:
+            return scenario_left(self._whole, self._situation)
+        return whole_scenario(self._situation) if self._parent else self._whole
 
     @property
     def now(self) -> float:
@@ -121,6 +160,14 @@ class Task:
     def vessels(self) -> tuple[Vessel, ...]:
         """Those that have moored, and then the others in order of arrival."""
         situation, cranes = self._situation, self._situation.quay.cranes
+        if self._parent:
+            jobs = {job.vessel: job for job in situation.jobs}
+            return tuple(
+                one._replace(ready=job.ready, workload=job.workload)
+                if (job := jobs.get(one.name))
+                else one._replace(workload=0.0)
+                for one in self._parent.vessels
+            )
         return tuple(
             Vessel(
                 job.vessel,
@@ -144,9 +191,8 @@ class Task:
 
         A vessel that it lacks comes in its turn, with its place open and its most cranes.
         """
-        known = (
-            {stay.vessel: stay for stay in self._partial_order.stays} if self._partial_order else {}
-        )
+        stays = self._briefing.partial_order.stays if self._briefing else ()
+        known = {stay.vessel: stay for stay in stays}
         pairs = [(vessel, known.get(vessel.name)) for vessel in self.vessels]
         starts = [stay.start if stay else vessel.ready for vessel, stay in pairs]
         return (
@@ -157,6 +203,52 @@ class Task:
                 for own, stay in pairs
             ],
         )
+
+    @cached_property
+    def carrying_on(self) -> Solution:
+        """What the built-in search of a replan starts from; else first come, first served.
+
+        It counts as no evaluation.
+        """
+        evaluator = self._evaluator
+        if self._parent:
+            last = self._parent.carrying_on
+            genome = evaluator.genome(last.genes, last.gangs)
+        elif self._briefing:
+            genome = self._briefing.genome
+        else:
+            choices = evaluator.choices()
+            cost, moves = evaluator.costs(choices, 1)[0].tolist()
+            return self._solution(cost, moves, choices)
+        return self._solution(*evaluator.cost_of(genome), genome)
+
+    @cached_property
+    def futures(self) -> tuple[Future, ...]:
+        """Ways in which the vessels may come and be worked, drawn from what is known.
+
+        In a replan they are those in which the controller tries its plans.
+        """
+        from optimizer.planners.futures import from_the_start, futures_in
+
+        if self._parent:
+            return self._parent.futures
+        sample = self._briefing and self._briefing.sample
+        return futures_in(self._situation, sample() if sample else from_the_start(self._situation))
+
+    def within(self, future: Future) -> "Task":
+        """The task as it would be with a future's arrivals and handling times.
+
+        Its vessels keep their numbers, and its evaluations count against the same budget.
+        """
+        from optimizer.planners.futures import situation_in
+
+        if not isinstance(future, Future):
+            raise TypeError("within takes a Future, such as one of task.futures")
+        parent = self._parent or self
+        briefing = parent._briefing and parent._briefing._replace(in_force=None)
+        task = Task._of(situation_in(parent._situation, future), self._budget, briefing)
+        task._parent = parent
+        return task
 
     @property
     def evaluations(self) -> int:
@@ -172,23 +264,29 @@ class Task:
                 front.append(one)
         return front
 
-    def _solution(self, cost: float, moves: float, choices: "Choices") -> Solution:
+    def _solution(self, cost: float, moves: float, made: "Made") -> Solution:
         score = cost + self._whole.rules.move_price * moves
-        return Solution(cost, int(moves), score, choices, self)
+        return Solution(cost, int(moves), score, made, self)
 
-    def _spend(self, choices: "Choices") -> "NDArray[Any]":
-        """Evaluate as many rows as the budget allows, and keep those that are the best so far."""
-        budget, asked = self._budget, len(choices[0])
-        results = self._evaluator.costs(choices, min(asked, budget.left))
-        budget.spent, improved = budget.spent + len(results), False
-        for row, (cost, moves) in enumerate(results.tolist()):
+    def _keep(self, results: Iterable[Sequence[Any]], made: Callable[[int], "Made"]) -> None:
+        """Keep those of some costs and moves that are the best so far. `made` is given the row."""
+        improved = False
+        for row, (cost, moves) in enumerate(results):
             known = self._best.get(moves)
             if cost < (known.cost if known else np.inf):
-                own = cast("Choices", tuple(part[row : row + 1].copy() for part in choices))
-                self._best[int(moves)] = self._solution(cost, moves, own)
-                improved = True
-        if improved:
-            budget.note((one.cost, one.crane_moves) for one in self.front)
+                self._best[int(moves)], improved = self._solution(cost, moves, made(row)), True
+        if improved and not self._parent:
+            self._budget.note((one.cost, one.crane_moves) for one in self.front)
+
+    def _spend(self, choices: "Choices") -> "NDArray[Any]":
+        """Evaluate as many rows as the budget allows."""
+        budget, asked = self._budget, len(choices[0])
+        results = self._evaluator.costs(choices, min(asked, budget.left))
+        budget.spent += len(results)
+        self._keep(
+            results.tolist(),
+            lambda row: cast("Choices", tuple(part[row : row + 1].copy() for part in choices)),
+        )
         if len(results) < asked:
             raise BudgetSpent
         return results
@@ -199,6 +297,7 @@ class Task:
         places: Sequence[float] | None = None,
         cranes: Sequence[int] | None = None,
         start: Sequence[float] | None = None,
+        holds: Sequence[float] | None = None,
     ) -> Solution:
         """The legal plan that some choices make. It counts as one evaluation.
 
@@ -207,10 +306,11 @@ class Task:
         each vessel's berth or, on a continuous quay, the metres of its near end. The nearest legal
         place is taken, and for NaN the one that is free first. `cranes` has how many each vessel
         fetches, by default its most. `start` has the place at which each crane begins, and counts
-        only while `crane_places` is None. The cost is infinite in the rare case that no plan fits.
+        only while `crane_places` is None. `holds` has the hour before which each vessel's work does
+        not start, or NaN. The cost is infinite in the rare case that no plan fits.
         """
         choices = self._evaluator.choices(
-            *(None if one is None else [one] for one in (order, places, cranes, start))
+            *(None if one is None else [one] for one in (order, places, cranes, start, holds))
         )
         cost, moves = self._spend(choices)[0].tolist()
         return self._solution(cost, moves, choices)
@@ -221,9 +321,26 @@ class Task:
         places: "ArrayLike | None" = None,
         cranes: "ArrayLike | None" = None,
         start: "ArrayLike | None" = None,
+        holds: "ArrayLike | None" = None,
     ) -> "NDArray[Any]":
         """The same, much faster, for a row of choices each: an array of costs and crane moves."""
-        return self._spend(self._evaluator.choices(orders, places, cranes, start))
+        return self._spend(self._evaluator.choices(orders, places, cranes, start, holds))
+
+    def evaluate_genes(
+        self, genes: Sequence[Gene], gangs: Mapping[float, int] | None = None
+    ) -> Solution:
+        """The legal plan of a `Gene` for each vessel, in order. It counts as one evaluation.
+
+        These are the built-in search's own genes, so they can give any plan that it can. Where
+        gangs have a price, `gangs` limits them in the shifts that begin at some hours.
+        """
+        genome = self._evaluator.genome(genes, gangs)
+        if not self._budget.left:
+            raise BudgetSpent
+        self._budget.spent += 1
+        result = self._evaluator.cost_of(genome)
+        self._keep([result], lambda _: genome)
+        return self._solution(*result, genome)
 
     def check(self, plan: Plan | Solution) -> list[Violation]:
         """Every rule that a plan for this task breaks."""
@@ -233,7 +350,7 @@ class Task:
 
         plan = plan.plan if isinstance(plan, Solution) else plan
         require_plan(self.scenario, plan)
-        if self._partial_order:
+        if self._briefing:
             return check_in_the_middle(self.scenario, self._situation, plan)
         return violations_of(self.scenario, plan)
 

@@ -5,13 +5,12 @@ import time
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 
 from optimizer.control.advice import RuleVariant
 from optimizer.control.candidates import Contest
 from optimizer.control.evolving import Effort
 from optimizer.control.params import FITTED, ControlParams
-from optimizer.control.replanning import replanner_for
+from optimizer.control.replanning import replanner_for, with_futures
 from optimizer.control.revision import Revision, revise
 from optimizer.control.rollouts import Rollouts
 from optimizer.model.futures import SampledFutures
@@ -236,7 +235,7 @@ class Rolling(Following):
             count = self.scenario.control.futures or self.scenario.planning.futures
             return contest.sampled if contest else self._futures(view, situation, count)
 
-        planner = self.planner and partial(self.planner, sample=sample)
+        planner = with_futures(self.planner, sample)
         revision = revise(situation, before, effort, others, contest, planner)
         others_name = "dispatch" if revision.variant else "sampled future"
         self.follow(revision.other_plan or revision.partial_order)

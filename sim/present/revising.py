@@ -10,10 +10,11 @@ from optimizer.control.bays import as_corrected, fitted, uncorrected
 from optimizer.control.evolving import Effort
 from optimizer.control.progress import Progress, check_from_the_middle, from_now
 from optimizer.control.reach import within_reach
-from optimizer.control.replanning import Replanning, replanner_for
+from optimizer.control.replanning import Replanning, replanner_for, with_futures
 from optimizer.control.rollouts import Rollouts
 from optimizer.model.commitment import Commitment
 from optimizer.model.conversion import Candidate, plan_of
+from optimizer.model.futures import SampledFutures
 from optimizer.model.partial_order.order import partial_order_from_rows, partial_order_of
 from optimizer.model.plan import score_of
 from optimizer.model.situation import Job, Situation
@@ -157,7 +158,15 @@ def revise(
         change_price = MORNING.change * left.usual_weight
         situation = within_reach(situation, old.then, order, news, change_price)
     situation = near_the_list(situation, place_price(left))
-    control, planner = left.control, replanner_for(left)
+    control, as_learnt = left.control, replace(situation, scenario=left.derived(uncertainty=noise))
+
+    def sample() -> SampledFutures:
+        forecasts = forecasts_for(as_learnt, statuses, known.record)
+        end = max([now, *(stay.finish for stay in order.stays)])
+        count = control.futures or left.planning.futures
+        return futures_of_a_plan(as_learnt, forecasts, count, seed, end)
+
+    planner = with_futures(replanner_for(left), sample)
     replanning, effort = Replanning(situation, order), Effort.thorough(situation, seed)
     with ThreadPoolExecutor(1) as aside:
         free = None
@@ -167,7 +176,7 @@ def revise(
             new = steadiest(replanning, order, effort, place_price(left), free.result).plan
         else:
             new = replanning.search(effort, planner).plan
-    as_learnt, moored = replace(situation, scenario=left.derived(uncertainty=noise)), {}
+    moored = {}
     if replanning.has_a_choice and not situation.frozen_hours and control.uses_rollouts:
         moored = _moorings(as_learnt, new, forecasts_for(as_learnt, statuses, known.record), seed)
     if moored:

@@ -59,7 +59,9 @@ def evaluate(
 
 
 @inlined
-def _line_up(problem: Problem, genome: Genome, blank: Array, order: Array, places: Array) -> None:
+def _line_up(
+    problem: Problem, genome: Genome, blank: Array, order: Array, places: Array, holds: Array
+) -> None:
     """Genes in this order, but behind those of the vessels that have moored."""
     position = 0
     for waiting in range(2):
@@ -67,6 +69,7 @@ def _line_up(problem: Problem, genome: Genome, blank: Array, order: Array, place
             if (problem.vessels[order[turn]].status == WAITING) == waiting:
                 genome[position] = blank[0]
                 genome[position].vessel, genome[position].place = order[turn], places[order[turn]]
+                genome[position].hold = holds[order[turn]]
                 position += 1
 
 
@@ -76,16 +79,16 @@ def settle_each(
     genome: Genome,
     workspace: Workspace,
     blank: Array,
-    choices: tuple[Array, Array, Array, Array],
+    choices: tuple[Array, Array, Array, Array, Array],
     stream: Stream,
     results: Array,
 ) -> None:
     """The cost and moves of each row of the evaluator's `Choices`. The last stays decoded."""
-    orders, places, sizes, starts = choices
+    orders, places, sizes, holds, starts = choices
     for row in range(len(results)):
         begin_at(workspace, starts[row])
         for named in range(2):  # If vessels wait for each other's nearest cranes, name the cranes.
-            _line_up(problem, genome, blank, orders[row], places[row])
+            _line_up(problem, genome, blank, orders[row], places[row], holds[row])
             cost, moves = _settle(problem, genome, workspace, sizes[row], named == 0, stream)
             results[row, 0], results[row, 1] = cost, moves
             if cost < math.inf:
