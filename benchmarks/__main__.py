@@ -81,6 +81,7 @@ BENCHMARKS = {
     "morning-time": mornings.morning_time,
     "a-year": mornings.a_year,
     "board": board.speeds,
+    "board-moves": board.random_moves,
     "workers": scale.monte_carlo,
     "run": scale.whole_runs,
     "coverage": coverage.intervals,

@@ -1,6 +1,7 @@
 """The planning board in Chromium: how soon it is up, and how soon it answers."""
 
 import json
+import random
 import shutil
 import subprocess
 import sys
@@ -15,6 +16,10 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.measures import Table
+from experiments.board.draft import Draft
+from experiments.board.edits import Pin
+from experiments.board.planning import replanned
+from experiments.board.stays import quayside
 from experiments.storage.plans import write_plan
 from experiments.storage.scenario_file import scenario_text
 from optimizer import optimize
@@ -49,10 +54,10 @@ def running(*words: object) -> Iterator[Board]:
 
 def a_week(calls: int, is_continuous: bool, seed: int = 0) -> Scenario:
     """On a quay that is about two thirds full, with dates, breaks, a closure and tides."""
-    random, berths = np.random.default_rng(seed), max(round(calls / 17), 2)
-    hours = np.sort(random.uniform(0, 168 * min(calls / 34, 1), calls)).round(1)
+    draw, berths = np.random.default_rng(seed), max(round(calls / 17), 2)
+    hours = np.sort(draw.uniform(0, 168 * min(calls / 34, 1), calls)).round(1)
     arrivals = pd.Timestamp("2027-03-01") + pd.to_timedelta(hours, "h").round("min")
-    workloads = random.integers(200, 1100, calls)
+    workloads = draw.integers(200, 1100, calls)
     table = {
         "vessel": [f"Ship {number}" for number in range(1, calls + 1)],
         "arrival": arrivals,
@@ -143,3 +148,54 @@ def speeds() -> Table:
                 page = browser.new_page(viewport={"width": 1920, "height": 1080})
                 page.add_init_script("performance.setResourceTimingBufferSize(10000)")
                 yield name, ready, *_measured(page, board.address)
+
+
+def in_port(draft: Draft, name: str) -> tuple[float, float]:
+    """From a ship's arrival until a crane that worked it could be anywhere else."""
+    scenario = draft.scenario
+    trip = scenario.quay.move_hours(0, scenario.rules.last_place) + scenario.planning.period_hours
+    gone = draft.lines[name].departure + scenario.planning.buffer_hours
+    return scenario.call[name].arrival, gone + trip
+
+
+def beyond_reach(before: Draft, now: Draft, edited: str) -> set[str]:
+    """The ships that changed, though no chain of changed ships in port together leads to them."""
+    old, new = before.plan.spells(), now.plan.spells()
+    changed = {name for name in old if old[name] != new.get(name)} - {edited}
+    hours = {
+        name: [in_port(one, name) for one in (before, now) if name in one.lines]
+        for name in {*changed, edited}
+    }
+    reached = [edited]
+    for name in reached:
+        for other in sorted(changed):
+            if any(a < d and c < b for a, b in hours[name] for c, d in hours[other]):
+                reached.append(other)
+                changed.remove(other)
+    return changed
+
+
+def random_moves(count: int = 100) -> Table:
+    """On a continuous quay with tides, a closure and gangs. The pins of five moves add up.
+
+    A pin cannot hold if its tide, a closure, the gangs or another pin is in its way.
+    """
+    nights = [{"most": 3, "start": 22, "end": 30, "every_hours": 24}]
+    scenario = load_scenario(
+        a_week(34, True), {"quay.gangs": nights, "planning.evaluations": 50_000}
+    )
+    first = draft = Draft.of(scenario, optimize(scenario, jobs=1).cheapest.plan)
+    draw, strays, missed, unexplained = random.Random(0), 0, 0, 0
+    for number in range(count):
+        before = draft if number % 5 else first
+        call = draw.choice(scenario.calls)
+        start = before.lines[call.vessel].start + draw.choice([0, 1, 4, 12]) * draw.random()
+        place = draw.uniform(*draw.choice(scenario.rules.ranges(call)))
+        edited = Pin(call.vessel, start, place).apply(before)[0]
+        draft = edited.with_plan(replanned(edited))
+        strays += len(beyond_reach(before, draft, call.vessel))
+        new = quayside(draft).missed_pins.keys() - quayside(before).missed_pins.keys()
+        missed += len(new)
+        unexplained += sum("At the pin" not in quayside(draft).missed_pins[one].text for one in new)
+    yield "Moves", "Ships changed beyond reach", "Pins said not to hold", "With nothing in the way"
+    yield count, strays, missed, unexplained

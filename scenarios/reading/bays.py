@@ -1,5 +1,6 @@
 """A table of ships' moves by bay, with a row for each bay or a column for each."""
 
+import itertools
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -8,7 +9,7 @@ from typing import Any, NamedTuple
 
 from scenarios.errors import InputError, listing, shown
 from scenarios.limits import MOST_ROWS
-from scenarios.reading.formats.grids import Grid, open_grids, text_of
+from scenarios.reading.formats.grids import Grid, is_error, open_grids, text_of
 from scenarios.reading.options import InputOptions, Notes
 from scenarios.reading.tables.bay_numbers import (
     KINDS,
@@ -20,10 +21,10 @@ from scenarios.reading.tables.bay_numbers import (
 )
 from scenarios.reading.tables.fields import ARRIVAL, BAY, BAY_FIELDS, STATUS, VOYAGE, Field
 from scenarios.reading.tables.headers import familiarity, part_columns, rank
-from scenarios.reading.tables.heading import texts_of
+from scenarios.reading.tables.heading import one_header, texts_of
 from scenarios.reading.tables.kinds import is_number, mostly
 from scenarios.reading.tables.meanings import meanings
-from scenarios.reading.tables.numbers import is_blank, read_numbers
+from scenarios.reading.tables.numbers import is_blank, is_to_be_advised, read_numbers
 from scenarios.reading.tables.opening import Columns, read_table
 from scenarios.reading.tables.references import read_voyages
 from scenarios.reading.tables.table import Table, without_unreadable
@@ -85,9 +86,15 @@ def _has_a_row_for_each(row: Sequence[str]) -> bool:
 
 def _header_of(grid: Grid) -> tuple[list[str], list[str]]:
     """The first row that heads a table of bays, and those of its cells that are bays."""
-    for row in (texts_of(cells) for _, cells in grid.head):
-        bays = _bay_headers(row)
-        if len(bays) > 1 or (bays and not familiarity(row, [BAY], {})):
+    rows = [texts_of(cells) for _, cells in grid.head]
+    for row, below in itertools.zip_longest(rows, rows[1:], fillvalue=list[str]()):
+        kinds = [kind_of(text) or "total" in meanings(text) for text in below if text]
+        if _bay_headers(row) and len(kinds) > 1 and all(kinds):
+            both = one_header(row, below, (), {})
+            return both, _bay_headers(both)
+        bays, has_a_column = _bay_headers(row), familiarity(row, [BAY], {})
+        # Beside a column of bays, Load 20 and Load 40 are sizes of containers.
+        if bays and not (has_a_column and (len(bays) == 1 or all(map(kind_of, bays)))):
             return row, bays
         if _has_a_row_for_each(row):
             return row, []
@@ -111,7 +118,11 @@ def is_a_table_of_bays(source: Any) -> bool:
 
 
 def _counts(table: Table, name: str) -> list[int | None]:
-    """A field's moves, which are whole."""
+    """A field's moves, which are whole. An empty cell is none, but an unknown one is a fault."""
+    for column in table.columns.get(name, ()):
+        for index, cell in enumerate(table.cells(column)):
+            if is_error(cell) or is_to_be_advised(cell):
+                table.fault(index, column, "is no number of moves. Give an estimate, or 0.")
     counts: list[int | None] = []
     for index, number in enumerate(read_numbers(table, name, MOST_MOVES, count=True)):
         if number is not None and math.isfinite(number) and number != round(number):
@@ -135,7 +146,11 @@ def _kinds(table: Table) -> list[str]:
 
 
 def _by_columns(table: Table, headers: Sequence[str]) -> Iterator[_Item]:
-    kinds = _kinds(table)
+    kinds, own = _kinds(table), [at for one in headers for at in table.columns[f"bay {one}"]]
+    for at in (at for at in table.unused if min(own) < at < max(own)):
+        if "total" not in meanings(table.headers[at]) and mostly(table.cells(at), is_number):
+            name = table.column_names([at])
+            table.ask(f"column {name} lies among the bays, but names none. Head it as in 02.")
     for header in headers:
         bay, kind = bay_in(header) or (0, "")
         for index, moves in enumerate(_counts(table, f"bay {header}")):

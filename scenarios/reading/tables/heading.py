@@ -40,7 +40,7 @@ def _likeness(heading: Heading) -> tuple[bool, int, int]:
     return len(texts) > 1 and all(map(is_label, texts)), heading.score, len(texts)
 
 
-def _stacked(
+def one_header(
     upper: list[str],
     lower: list[str],
     fields: Sequence[Field],
@@ -68,6 +68,13 @@ def find_heading(
     ]
     best = max(singles, key=lambda one: one.score, default=Heading(0, range(0), []))
     if best.score < 2:
+        for place, pair in enumerate(itertools.pairwise(rows) if mapping else ()):
+            headers = one_header(*pair, fields, mapping)
+            joined = set(headers) - {*pair[0], *pair[1]}
+            if sum(bool(joined.intersection(names)) for names in mapping.values()) > 1:
+                return Heading(
+                    familiarity(headers, fields, mapping), range(place, place + 2), headers
+                )
         return max(singles, key=_likeness, default=best)
     top = best.rows.start
     for place in (top, top - 1):
@@ -81,7 +88,7 @@ def find_heading(
             and len(labels) > 1
             and all(is_label(text) or (sizes and _SIZE.fullmatch(text)) for text in labels)
         ):
-            headers = _stacked(rows[place], rows[place + 1], fields, mapping)
+            headers = one_header(rows[place], rows[place + 1], fields, mapping)
             score = familiarity(headers, fields, mapping)
             # A row of words above is a title unless it helps. One below cannot be data.
             if score > best.score or (

@@ -32,6 +32,11 @@ def is_blank(cell: Cell) -> bool:
     return isinstance(cell, str) and (cell.casefold() in BLANKS or is_error(cell))
 
 
+def is_to_be_advised(cell: Cell) -> bool:
+    """Whether a cell says that its value is not yet known."""
+    return str(cell).casefold() in _TO_BE_ADVISED
+
+
 def readings(cell: Cell) -> dict[str, float]:
     """The cell's value by decimal mark, for each mark that it can be read with."""
     if isinstance(cell, float):
@@ -152,7 +157,7 @@ def read_numbers(
         for index, number in enumerate(column_numbers(table, column, count)):
             cell = table.rows[index].cells[column]
             if number is None and is_blank(cell):
-                if str(cell).casefold() in _TO_BE_ADVISED:
+                if is_to_be_advised(cell):
                     unknown.add(index)
                 continue
             if number is None:

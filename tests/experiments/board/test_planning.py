@@ -7,7 +7,7 @@ from dataclasses import replace
 import pandas as pd
 import pytest
 
-from benchmarks.board import a_week
+from benchmarks.board import a_week, beyond_reach
 from benchmarks.random_quays import random_real_quay, with_random_bays
 from experiments.board import picture, planning
 from experiments.board.draft import Draft
@@ -85,31 +85,6 @@ def test_an_edit_at_the_end_of_the_week_leaves_its_start_alone(is_continuous):
     changed = picture.changes(after(draft, Pin("Ship 33", stay.start + 3, stay.place)), draft)
     assert "Ship 33" in dict(changed)
     assert not [name for name, _ in changed if starts(draft)[name] < 120]
-
-
-def in_port(draft, name):
-    """From a ship's arrival until a crane that worked it could be anywhere else."""
-    scenario = draft.scenario
-    trip = scenario.quay.move_hours(0, scenario.rules.last_place) + scenario.planning.period_hours
-    gone = draft.lines[name].departure + scenario.planning.buffer_hours
-    return scenario.call[name].arrival, gone + trip
-
-
-def beyond_reach(before, now, edited):
-    """The ships that changed, though no chain of changed ships in port together leads to them."""
-    old, new = before.plan.spells(), now.plan.spells()
-    changed = {name for name in old if old[name] != new.get(name)} - {edited}
-    hours = {
-        name: [in_port(one, name) for one in (before, now) if name in one.lines]
-        for name in {*changed, edited}
-    }
-    reached = [edited]
-    for name in reached:
-        for other in sorted(changed):
-            if any(a < d and c < b for a, b in hours[name] for c, d in hours[other]):
-                reached.append(other)
-                changed.remove(other)
-    return changed
 
 
 @pytest.mark.parametrize("seed", range(16))

@@ -36,6 +36,9 @@ def tasks_of(call):
         "선명,베이,양하,적하\nAurora,01/03,10,20\nAurora,05-07,30,0\nAurora,14,0,40\n",
         "Vessel,Work,02,06,10,14\nAurora,Discharge,10,30,,\nAurora,Load,20,,,40\n",
         "Vessel,Bay 02 D,Bay 02 L,Bay 06 D,Bay 14 L,Total\nAurora,10,20,30,40,100\n",
+        "Vessel,Bay 02,,Bay 06,,Bay 14,\n,Disch,Load,Disch,Load,Disch,Load\nAurora,10,20,30,,,40\n",
+        "vessel,bay,disch 20,disch 40,load 20,load 40\nAurora,2,4,6,20,0\nAurora,6,0,30,0,0\n"
+        "Aurora,14,0,0,15,25\n",
         "vessel,bay,level,discharge,load\nAurora,2,deck,4,20\nAurora,2,hold,6,0\n"
         "Aurora,6,deck,30,0\nAurora,14,deck,0,40\n",
     ],
@@ -76,6 +79,8 @@ def test_a_voyage_or_else_the_sum_says_which_call_is_meant(stowed):
         ("vessel,bay,moves\nBoreal,aft,50\n", "is no bay"),
         ("vessel,bay,moves\nBoreal,2,-50\n", "row 2"),
         ("vessel,bay,moves,load\nBoreal,2,50,20\n", "not the sum"),
+        ("vessel,bay,moves\nBoreal,2,50\nBoreal,6,#REF!\n", "row 3.*no number of moves"),
+        ("vessel,02,six,10\nBoreal,25,9,25\n", "'six' lies among the bays"),
         ("bay,moves\n2,50\n", "no column names the ships"),
     ],
 )
