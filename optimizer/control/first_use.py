@@ -12,6 +12,7 @@ from collections.abc import Sequence
 from contextlib import ExitStack
 
 from optimizer.kernels import cache
+from optimizer.search.memetic.params import FITTED
 from scenarios import Scenario
 from scenarios.cores import all_cores
 
@@ -21,12 +22,14 @@ _NAP = 0.05
 def _parts(scenario: Scenario, searches: bool, replans: bool, rolls_out: bool) -> list[str]:
     """The names of `optimizer.control.samples`, the slowest to compile first."""
     rules = scenario.rules
+    has_lanes = searches and not (rules.fixed_crews or rules.continuous)
     needed = {
         "rollouts": rolls_out,
         "decoding": searches or replans,
         "annealing": searches or replans,
         "packing": searches and rules.fixed_crews,
-        "beam": searches and not (rules.fixed_crews or rules.continuous),
+        "beam": has_lanes,
+        "sketches": has_lanes and len(scenario.calls) > FITTED.sketch.least_vessels,
         "partial_orders": replans or rolls_out,
     }
     return [part for part, is_needed in needed.items() if is_needed]

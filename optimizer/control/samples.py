@@ -1,6 +1,7 @@
 """The smallest use of each compiled part. A helper process of `first_use` runs those it is told."""
 
 import gc
+import random
 import sys
 from collections.abc import Callable
 
@@ -19,6 +20,7 @@ from optimizer.search.memetic.beam.searching import Beams
 from optimizer.search.memetic.decoder import Decoder
 from optimizer.search.memetic.packing.islands import Islands
 from optimizer.search.memetic.params import FITTED
+from optimizer.search.memetic.sketch.sketching import Sketches
 from scenarios import load_scenario
 
 
@@ -33,6 +35,10 @@ def _anneal(decoder: Decoder) -> None:
     anneal.compile(tuple(map(numba.typeof, arguments)))  # type: ignore[attr-defined]
 
 
+def _sketch(decoder: Decoder) -> None:
+    Sketches(Beams(decoder, FITTED.beam).course, FITTED.sketch, random.Random(0)).compile(decoder)
+
+
 def _samples() -> dict[str, Callable[[], object]]:
     """Any scenario will do, since compiled code depends on nothing but the genome."""
     paper = load_scenario("paper", {"planning.futures": 2})
@@ -45,6 +51,7 @@ def _samples() -> dict[str, Callable[[], object]]:
         "decoding": lambda: _decode(decoder),
         "annealing": lambda: _anneal(decoder),
         "beam": lambda: Beams(decoder, FITTED.beam).compile(decoder),
+        "sketches": lambda: _sketch(decoder),
         "packing": lambda: Islands(decoder),
     }
 

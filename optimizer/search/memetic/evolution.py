@@ -1,8 +1,9 @@
-"""The memetic algorithm: non-dominated selection, with beams, annealing and crossover.
+"""The memetic algorithm: non-dominated selection, with beams, sketches, annealing and crossover.
 
 The constants here say how much effort a search gets. Those that steer it are in `params`.
 """
 
+import itertools
 import math
 import random
 from collections.abc import Sequence
@@ -18,7 +19,9 @@ from optimizer.search.memetic.beam.searching import Beams, BeamTask, has_lanes
 from optimizer.search.memetic.decoder import BRIEF_RUN, Decoder, Individual
 from optimizer.search.memetic.packing.islands import Islands
 from optimizer.search.memetic.params import FITTED, Guesses, SearchParams
-from optimizer.search.memetic.population import Population
+from optimizer.search.memetic.piecing import splices, with_fixed_split
+from optimizer.search.memetic.population import MOST_PLANS, Population
+from optimizer.search.memetic.sketch.sketching import Sketches
 from optimizer.search.memetic.stopping import has_stopped_gaining, most_evaluations
 from optimizer.search.memetic.tasks import Findings, SearchTask, carry_out
 from optimizer.search.team import Team
@@ -39,7 +42,7 @@ _RESTARTED_UP_TO = 24
 _SPILL = 4
 """A run changes vessels up to about so many places before its window."""
 _HOT_RUNS = 6
-_LONG_ROUNDS, _CROSSINGS = 3, 6
+_LONG_ROUNDS, _CROSSINGS = 4, 2
 _HOT_A_VESSEL = 40_000
 """With fewer evaluations than this, a hot run would not recover what it had undone."""
 _POLISH_A_VESSEL = 3000
@@ -68,17 +71,21 @@ class Evolution:
         self.beams = Beams(decoder, params.beam) if has_lanes(decoder.situation) else None
         self.is_fine = bool(self.beams and self.beams.is_fine)
         self.guesser = Guesser(params.beam, self.random)
-        self.width = params.beam.first_width
-        """The next beam's."""
+        self.width = params.beam.fine_width if self.is_fine else params.beam.coarse_width
+        """The next beam's. It is 0 once beams have fallen behind."""
         self.a_width = 1.0
         """The evaluations that the last beams took for each unit of their width."""
-        self.annealed = self.widened = 0
-        """The evaluations spent on runs and on beams."""
+        self.sketches: Sketches | None = None
+        """They are dropped once they fall behind."""
+        self.annealed = self.widened = self.sketched = 0
+        """The evaluations spent on runs, on beams and on sketches."""
 
     def run(self, starts: Sequence[Individual] = ()) -> list[Individual]:
         """The front by rising moves, from the plans of simple rules and any warm starts."""
         decoder, budget = self.decoder, self.budget
         simple = decoder.simple_plans()
+        if not decoder.situation.rules.continuous:
+            simple.append(with_fixed_split(decoder, simple[0]))
         packer = self._packer(simple)
         # These compile, if need be, before the budget's clock starts.
         carry_out(
@@ -86,6 +93,7 @@ class Evolution:
         )
         if self.beams:
             self.beams.compile(decoder)
+            self.sketches = self._sketcher(self.beams, min(simple, key=decoder.score))
         budget.start(most_evaluations(decoder, self.params.stopping))
         self._select([*simple, *starts])
         if self.beams:
@@ -109,6 +117,17 @@ class Evolution:
         is_congested = decoder.held_up(min(simple, key=Individual.objectives)) > _CONGESTED
         return Islands(decoder) if is_congested or decoder.problem.rail.fixed_crews else None
 
+    def _sketcher(self, beams: Beams, simple: Individual) -> Sketches | None:
+        """Where many ships queue. Elsewhere they gain nothing, and they take a while to compile."""
+        decoder, params = self.decoder, self.params.sketch
+        if self.is_fine or self.vessels <= params.least_vessels:
+            return None
+        if decoder.held_up(simple) < params.least_delay * (1 if self.archived else 2):
+            return None
+        sketches = Sketches(beams.course, params, self.random)
+        sketches.compile(decoder)
+        return sketches
+
     def _start_with_a_beam(self, beams: Beams) -> None:
         """A very narrow one. Like the simple rules, it takes nothing from the budget."""
         price, params = self._users_price(), self.params.beam
@@ -129,8 +148,9 @@ class Evolution:
 
     def _seed_the_front(self) -> None:
         budget, params = self.budget, self.params.sweep
+        self._sketch()
         self._rebuild()
-        if self.widened < _FEW_BEAMS * self.a_width:
+        if self.widened < (_FEW_BEAMS if self.is_fine else _FEW_BEAMS / 4) * self.a_width:
             first = min(params.length * self.vessels, budget.left // 2)
             self._sweep_prices(_ROUND, first, params.heat, params.cooling)
         if not self.beams and _RESTARTED_UP_TO < self.vessels < budget.left / _HOT_A_VESSEL:
@@ -140,16 +160,16 @@ class Evolution:
         elif not self.archived:
             self._rebuild()
             for rounds in reversed(range(_LONG_ROUNDS)):
-                self._anneal_at_length(int(budget.left / (rounds + 1.1)))
+                self._anneal_at_length(int(budget.left / (rounds + 1.3)))
+                if not rounds or rounds == _LONG_ROUNDS - 1:
+                    self._fill_the_front()
 
     def _anneal_at_length(self, evaluations: int) -> None:
         """A short run would mend one place of one plan. Long ones and crossover go further."""
         params = self.params.sweep
         share = 0.0 if self.no_goal else params.cheapest_share
         lengths = [(self._users_price(), share / 2)] * 2
-        lengths += [
-            (price, (1 - share) / _ROUND) for price in self._prices(_ROUND, self.random.random())
-        ]
+        lengths += [(self._price_at(at), (1 - share) / _ROUND) for at in self._along_the_front()]
         self._send(
             [
                 self._at_price(price, int(own * evaluations), params.long_heat, params.cooling)
@@ -159,6 +179,20 @@ class Evolution:
         for _ in range(_CROSSINGS):
             self._cross()
 
+    def _fill_the_front(self) -> None:
+        """Splice the plans on either side of each gap, and mend each splice round its cut."""
+        front, params, tasks = self.population.front, self.params.crossover, []
+        for fewer, more in itertools.pairwise(front):
+            gap = more.moves - fewer.moves
+            count = min(gap - 1, gap * MOST_PLANS // (front[-1].moves - front[0].moves) - 1)
+            price = (fewer.cost - more.cost) / gap
+            for genes, cut in splices(self.decoder, fewer, more, count) if count > 0 else ():
+                low, high = max(cut - _SPILL, 0), min(cut + _SPILL, self.vessels - 1)
+                task = self._at_price(price, params.mending, params.mending_heat, params.cooling)
+                tasks.append(task._replace(genes=genes, run=task.run._replace(low=low, high=high)))
+        if not self.no_goal:
+            self._send(tasks)
+
     def _generation(self) -> None:
         params = self.params.beam
         ratio = params.fine_ratio if self.is_fine else params.coarse_ratio
@@ -167,6 +201,8 @@ class Evolution:
                 self._rebuild()
                 if not self._goes_on():
                     return
+            if self.sketched <= self.params.sketch.ratio * self.annealed:
+                self._sketch()
             tasks = [self._mutation() for _ in range(_ROUND)]
             found = self._send(tasks)
             if not self.is_fine and self.vessels > _RESTARTED_UP_TO:
@@ -274,12 +310,12 @@ class Evolution:
         )
         return SearchTask(self.population.best_at(price).genes, run, self._seed())
 
-    def _prices(self, count: int, shift: float = 0.0) -> list[float]:
-        """A series that covers any front, less a share of its step. The slowest runs go first."""
+    def _prices(self, count: int) -> list[float]:
+        """A series that covers any front. The slowest runs go first."""
         params = self.params.sweep
         lowest = params.lowest_free_price if self.no_goal else params.lowest_price
         highest = params.highest_free_price if self.no_goal else params.highest_price
-        places = (np.arange(count) - shift) / (count - 1)
+        places = np.linspace(0, 1, count)
         prices: list[float] = (self.typical * lowest * (highest / lowest) ** places).tolist()
         return prices
 
@@ -295,10 +331,9 @@ class Evolution:
         """
         params, left = self.params.beam, self.budget.left
         afforded = int(params.round_share * left / self.a_width)
-        width = min(self.width, afforded // 2)
-        if not self.beams or width < (
-            self.width / params.fine_growth if self.widened else _NARROWEST
-        ):
+        width = min(self.width, max(afforded // _ROUND, _NARROWEST))
+        least = self.width / params.fine_growth**2 if self.widened else 0
+        if not (self.beams and width) or width < least or afforded < 2 * width:
             return
         prices, tasks = self._beam_prices(min(afforded // width, _ROUND)), []
         most = int(0.8 * left / len(prices))
@@ -311,20 +346,63 @@ class Evolution:
             tasks.append(task._replace(run=run, beam=beam))
         found = self._send(tasks)
         self.guesser.learn([self._gap(*pair) for pair in zip(tasks, found, strict=False)])
+        if not self.is_fine:
+            self._gather(tasks, found)
         spent = sum(one.rebuilt for one in found)
         self.widened, self.a_width = self.widened + spent, max(spent / len(tasks) / width, 1)
         growth = params.fine_growth if self.is_fine else params.coarse_growth
         self.width = min(math.ceil(width * growth), _MOST_WIDTH)
+        if self.sketched and self._is_behind(found, params.behind_share):
+            self.width = 0
+
+    def _is_behind(self, found: Sequence[Findings], share: float) -> bool:
+        """Whether all that some tasks have found scores so much worse than the best plan."""
+        price = self._users_price()
+        best, ends = self.population.best_at(price), [one.end for one in found]
+        least = min((one.cost + price * one.moves for one in ends), default=math.inf)
+        return least > (1 + share) * (best.cost + price * best.moves)
+
+    def _sketch(self) -> None:
+        """Make plans anew from sketches, and polish them. Each search is longer than the last."""
+        params, budget, own = self.params.sketch, self.budget, self._users_price()
+        least = self.sketched // 2 or _ROUND * params.a_member
+        evaluations = self.sketched + params.length * self.vessels
+        evaluations = min(evaluations, int(params.most_share * budget.left))
+        if not self.sketches or evaluations < least:
+            return
+        prices = [own, *map(self._price_at, self._along_the_front()[1:-1]), self._prices(2)[1]]
+        if self.no_goal:
+            prices = self._prices(_ROUND)[:2]
+        starts = [(price, self.population.best_at(price)) for price in prices]
+        self.sketched += evaluations
+        plans = self.sketches.search(self.decoder, self.team, budget, starts, evaluations)
+        self._select(plans)
+        polish = min(self.params.beam.coarse_length * self.vessels, evaluations // (2 * _ROUND))
+        heat, cooling = self.params.beam.heat, self.params.beam.cooling
+        tasks = [
+            self._at_price(price, polish, heat, cooling)._replace(genes=plan.genes)
+            for price, plan in zip(prices, plans, strict=True)
+            if plan.cost < math.inf
+        ]
+        found = self._send(tasks)
+        self._gather(tasks, found)
+        if self.sketches.has_settled or self._is_behind(found, params.behind_share):
+            self.sketches = None
 
     def _beam_prices(self, count: int) -> list[float]:
-        """The first round knows nothing of the front's slope. One price is the user's own."""
+        """The first round knows nothing of the front's slope. Some prices are the user's own."""
+        own = self._users_price()
         if self.widened:
             prices = list(map(self._price_at, self._along_the_front()))
+            prices = [*prices[:2], *sorted(self.random.sample(prices[2:], count - 2))]
         else:
-            prices = self._prices(_ROUND)
+            prices = self._prices(count) if count == _ROUND else self._prices(count + 2)[1:-1]
         if not self.no_goal and (count < _ROUND or not self.is_fine):
-            prices[1] = self._users_price()
-        return [*prices[:2], *sorted(self.random.sample(prices[2:], count - 2))]
+            prices[min(range(count), key=lambda at: abs(math.log(prices[at] / own)))] = own
+        if self.widened and not (self.no_goal or self.is_fine) and self.archived:
+            for at in self.random.sample(range(count), self.params.beam.more_own * count // _ROUND):
+                prices[at] = own
+        return prices
 
     def _gap(self, task: SearchTask, found: Findings) -> tuple[float, Guesses]:
         """How far behind the front a beam search's best plan is, and what it had guessed."""

@@ -30,9 +30,9 @@ class SweepParams(NamedTuple):
     they start far hotter than cranes need to."""
     hot_share: float = 0.8
     """What those hot runs take of the budget."""
-    long_heat: float = 0.01
+    long_heat: float = 0.02
     """For the runs over a horizon too long for short ones."""
-    cheapest_share: float = 0.45
+    cheapest_share: float = 0.36
     """What two of each round of those runs, at `move_weight`, take of the budget."""
 
 
@@ -59,7 +59,7 @@ class MutationParams(NamedTuple):
     """If steps are not fine, heat and length vary together by up to this factor either way."""
     crossing_chance: float = 0.05
     """That of a trial being a crossover."""
-    cheapest_chance: float = 0.35
+    cheapest_chance: float = 0.5
     """That of improving the plan that is best at `move_weight`, if periods are short."""
     coarse_periods: float = 3.0
     """If a typical call takes more periods, a run may end colder by up to that ratio. The finer
@@ -96,6 +96,10 @@ class CrossoverParams(NamedTuple):
     """The temperature, in moves."""
     reach: float = 0.4
     """The other plan has up to this share more or fewer moves."""
+    mending: int = 2000
+    mending_heat: float = 0.02
+    cooling: float = 0.1
+    """For the run that mends a splice of two plans. The first is in evaluations."""
 
 
 class StoppingParams(NamedTuple):
@@ -149,12 +153,18 @@ class Guesses(NamedTuple):
     work_weight: float
     lack_price: float
     """In moves."""
+    caution: float
+    """In typical calls."""
 
 
 class BeamParams(NamedTuple):
     """The beam searches. No guesses suit every case, so a search learns which suit its own."""
 
-    first_width: int = 16
+    fine_width: int = 16
+    coarse_width: int = 12
+    """The first round's, with fine steps and with coarse ones."""
+    more_own: int = 2
+    """So many more of a later round's coarse searches are at `move_weight`."""
     fine_periods: float = 8
     """If a typical call has no more periods, steps are *fine*: each is one period."""
     band: float = 3.0
@@ -163,8 +173,10 @@ class BeamParams(NamedTuple):
     coarse_ratio: float = 0.5
     """The evaluations of beams for each one of annealing, with fine steps and with coarse ones."""
     fine_growth: float = 3.0
-    coarse_growth: float = 1.5
+    coarse_growth: float = 1.2
     """Each round's width over the last one's."""
+    behind_share: float = 0.015
+    """Where there are sketches, a round that ends so far behind the best score is the last."""
     round_share: float = 0.45
     """The most that a round of beams is meant to take of what is left of the budget."""
     fine_length: int = 20
@@ -180,9 +192,11 @@ class BeamParams(NamedTuple):
     crossing_chance: float = 0.1
     """For the polishing run. It crosses with another of the beam's plans."""
     least: Guesses = Guesses(
-        steps=4, ahead=1, scarcity=-0.5, crew=0.8, work_weight=0, lack_price=0.2
+        steps=2.5, ahead=1, scarcity=-0.5, crew=0.8, work_weight=0, lack_price=0.3, caution=0.3
     )
-    most: Guesses = Guesses(steps=10, ahead=6, scarcity=1, crew=1.4, work_weight=1, lack_price=1.4)
+    most: Guesses = Guesses(
+        steps=12, ahead=6, scarcity=1, crew=1.4, work_weight=1, lack_price=2.2, caution=3
+    )
     fresh_chance: float = 0.25
     """That of drawing guesses between those limits, and not near some that have done well."""
     spread_share: float = 0.15
@@ -190,6 +204,39 @@ class BeamParams(NamedTuple):
     slack_calls: float = 3.0
     slack_moves: float = 6.0
     """`Course.slack` is the cost of so many typical calls and so many moves."""
+
+
+class SketchParams(NamedTuple):
+    """The annealing of sketches. Here a heat is a share of what a vessel costs on average."""
+
+    least_vessels: int = 16
+    least_delay: float = 0.2
+    """They need more vessels, and so long a mean delay under a simple rule, in typical calls. On
+    a long horizon it has to be twice that."""
+    length: int = 10_000
+    """Evaluations a vessel for the first search. A later one adds those of all before it."""
+    most_share: float = 0.4
+    """The most that one search takes of what is left of the budget."""
+    ratio: float = 1.0
+    """The evaluations of sketches for each one of annealing, for as long as they keep up."""
+    behind_share: float = 0.005
+    """They keep up while their best plan is within this share of the best score."""
+    settled_share: float = 0.001
+    """Two searches that end within this share of each other leave nothing for a third."""
+    a_member: int = 1500
+    """A member of the population is worth having if it gets so many evaluations a vessel."""
+    cooling_share: float = 0.6
+    """What the population takes of a search. The best sketch of all is then reheated."""
+    far_price: float = 4.0
+    """At so many times `move_weight`, that sketch is no good start."""
+    reheatings: int = 2
+    heat: float = 0.15
+    mild_heat: float = 0.02
+    last_heat: float = 0.002
+    leeway: float = 0.7
+    """See `SketchRun.leeway`. It is counted as heats are."""
+    worth: float = 5.0
+    """A ship's usual worth, over what its own delay costs."""
 
 
 class PackingParams(NamedTuple):
@@ -251,6 +298,7 @@ class SearchParams(NamedTuple):
     stopping: StoppingParams = StoppingParams()
     restart: RestartParams = RestartParams()
     beam: BeamParams = BeamParams()
+    sketch: SketchParams = SketchParams()
     packing: PackingParams = PackingParams()
     ordering: OrderingParams = OrderingParams()
 

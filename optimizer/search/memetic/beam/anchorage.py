@@ -24,6 +24,16 @@ def cost_of(ship: Ship, start: float, finish: float) -> float:
 
 
 @inlined
+def urgency(course: Course, ship: Ship, finish: float) -> float:
+    """What a period's delay costs a ship that would be done at a time, or soon will.
+
+    This is the apparent tardiness cost of Vepsalainen and Morton (1987), with a cheaper curve.
+    """
+    nearness = course.caution / (course.caution + max(ship.tariff.due - finish, 0.0))
+    return ship.weight + ship.tariff.late * nearness * nearness
+
+
+@inlined
 def is_taken(taken: int, offset: int) -> bool:
     """Whether the ship so many places along a queue has been called up."""
     return offset < BITS and taken >> offset & 1 == 1

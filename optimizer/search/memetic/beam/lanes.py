@@ -5,7 +5,7 @@ import math
 from optimizer.kernels.decorators import inlined, inner
 from optimizer.kernels.random_numbers import scrambled
 from optimizer.kernels.records import Records
-from optimizer.search.memetic.beam.anchorage import at_anchor, cost_of, is_taken, take
+from optimizer.search.memetic.beam.anchorage import at_anchor, cost_of, is_taken, take, urgency
 from optimizer.search.memetic.beam.layout import BITS, CHOICES, Course, Lane, Ship, Tally
 from optimizer.search.memetic.blocks.layout import WORK_SCALE
 from scenarios.quay.tolerances import INSTANT
@@ -18,7 +18,7 @@ def _period_from(course: Course, hours: float) -> int:
 
 
 @inlined
-def _first_start(course: Course, ship: Ship, berth: int, time: int) -> int:
+def first_start(course: Course, ship: Ship, berth: int, time: int) -> int:
     """When tides and closures let a ship's work start at a berth, from a time."""
     mooring = course.rail.mooring_hours
     moors = max(time, ship.ready) * course.period - mooring
@@ -46,7 +46,7 @@ def _call_up(course: Course, lane: Lane, berth: int, time: int, end: int, choice
             lane.ship, lane.called, lane.left = number, number, ship.work
             lane.cost += course.fees[number, berth]
             if course.rail.limits_mooring:
-                lane.free_at = _first_start(course, ship, berth, time)
+                lane.free_at = first_start(course, ship, berth, time)
             if not course.choosing:
                 take(lane, offset)
             return True
@@ -85,8 +85,11 @@ def _look_ahead(course: Course, tally: Tally, lane: Lane, stop: int, now: int) -
             ship = course.ships[course.queue[base + offset]]
             if 2 * ship.ready >= least:
                 break
-            burden = 2 * max(time, ship.ready) + ship.guess / ship.weight
-            if burden < least and not is_taken(taken, offset):
+            if is_taken(taken, offset):
+                continue
+            start = max(time, ship.ready)
+            burden = 2 * start + ship.guess / urgency(course, ship, start + ship.guess)
+            if burden < least:
                 best, least = offset, burden
         if best < 0:
             break
@@ -106,15 +109,14 @@ def _look_ahead(course: Course, tally: Tally, lane: Lane, stop: int, now: int) -
 
 
 @inlined
-def _finish(course: Course, lane: Lane, finish: int) -> None:
-    ship, mooring, done = course.ships[lane.ship], course.rail.mooring_hours, float(finish)
-    lane.free_at = finish + course.turnaround
-    if course.rail.limits_passage:
-        gone = first_exit(course.rail, ship.draft, finish * course.period + mooring)
-        done = min((gone - mooring) / course.period, course.horizon)
-        lane.free_at = _period_from(course, gone + course.buffer + mooring)
-    lane.cost += cost_of(ship, lane.began, done)
-    lane.ship, lane.left = -1, 0
+def leaving(course: Course, ship: Ship, finish: int) -> tuple[float, int]:
+    """The finish that a ship pays for, if it has to wait to leave, and when the next can start."""
+    if not course.rail.limits_passage:
+        return float(finish), finish + course.turnaround
+    mooring = course.rail.mooring_hours
+    gone = first_exit(course.rail, ship.draft, finish * course.period + mooring)
+    done = min((gone - mooring) / course.period, course.horizon)
+    return done, _period_from(course, gone + course.buffer + mooring)
 
 
 @inlined
@@ -136,7 +138,9 @@ def _work(course: Course, lane: Lane, time: int, until: int, cranes: int) -> int
         lane.left -= rate * (until - time)
         return until
     finish: int = time + (lane.left + rate - 1) // rate
-    _finish(course, lane, finish)
+    done, lane.free_at = leaving(course, ship, finish)
+    lane.cost += cost_of(ship, lane.began, done)
+    lane.ship, lane.left = -1, 0
     return finish
 
 

@@ -184,6 +184,8 @@ class Course(NamedTuple):
     band: float = 0.0
     """Of two children that leave the quay in one state, the less promising is kept too if it is
     within so much of the other, and has fewer moves or costs less."""
+    caution: float = 1.0
+    """A ship that has so many periods in hand before it is due feels a quarter of its lateness."""
     most_effort: int = 0
     salt: int = 0
     """Breaks ties."""

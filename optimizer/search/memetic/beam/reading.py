@@ -1,5 +1,6 @@
 """A plan of the beam search, read back as a genome."""
 
+import itertools
 from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -29,14 +30,27 @@ class _Stay(NamedTuple):
     hold: int
 
 
-def _path(beam: Beam, slot: int) -> Array:
-    """By layer and berth, the trail that ends in a slot."""
+class Path(NamedTuple):
+    """One plan, step by step."""
+
+    trail: Array
+    """By step and berth."""
+    times: list[int]
+    """When each step begins."""
+    start: Array
+    """Each berth's first crane before the first step."""
+    is_exact: bool = False
+    """Whether each step is one period."""
+
+
+def path_to(course: Course, beam: Beam, slot: int) -> Path:
+    """The plan that ends in a slot."""
     count = int(beam.tally["layer"][0]) + 1
     parents, slots = beam.trail["parent"], [slot]
     for layer in range(count - 1, 0, -1):
         slots.append(int(parents[layer, slots[-1], 0]))
-    path: Array = beam.trail[np.arange(count), slots[::-1]]
-    return path
+    trail = beam.trail[np.arange(count), slots[::-1]]
+    return Path(trail, beam.times[:count].tolist(), beam.start, course.step == 1)
 
 
 def _worked(before: Trail, after: Trail, works: list[int]) -> Iterator[tuple[int, int]]:
@@ -55,18 +69,17 @@ def _serves(block: _Block, first: int, stop: int, crew: int, is_short: bool) -> 
     return first <= block.low and block.high < stop and (size == crew or not is_short)
 
 
-def _stays(
-    course: Course, beam: Beam, path: Array
-) -> tuple[dict[int, _Stay], dict[int, list[_Block]]]:
+def _stays(course: Course, path: Path) -> tuple[dict[int, _Stay], dict[int, list[_Block]]]:
     """By ship. A block names its cranes if it matters which they are, and else their number."""
     works, mosts, readies = (course.ships[name].tolist() for name in ("work", "most", "ready"))
-    stops = np.column_stack([path["first"][:, 1:], np.full(len(path), len(beam.down) - 1)])
-    times, stays = beam.times[: len(path)].tolist(), {}
+    trail, times, cranes, stays = path.trail, path.times, len(course.rail.factors), {}
+    stops = np.column_stack([trail["first"][:, 1:], np.full(len(trail), cranes)])
+    start = [*path.start.tolist(), cranes]
     blocks: dict[int, list[_Block]] = defaultdict(list)
-    for berth in range(path.shape[1]):
-        first, stop = (0, len(beam.down)) if course.free_start else beam.start[berth : berth + 2]
+    for berth in range(trail.shape[1]):
+        first, stop = (0, cranes + 1) if course.free_start else start[berth : berth + 2]
         before, has_gained, last_step = Trail(0, -1, -1, first, 0, 0), False, (0, 0)
-        lanes: Any = zip(path[:, berth].tolist(), stops[:, berth].tolist(), strict=True)
+        lanes: Any = zip(trail[:, berth].tolist(), stops[:, berth].tolist(), strict=True)
         was_busy = False
         for layer, (values, new_stop) in enumerate(lanes):
             after = Trail(*values)
@@ -89,39 +102,53 @@ def _stays(
     return stays, blocks
 
 
-def _longest(blocks: list[_Block]) -> list[_Block]:
-    """As many as a gene holds: the first, and those in which most work is done."""
+def _merged(blocks: list[_Block]) -> list[_Block]:
+    """As many as a gene holds. Two in a row that are most alike give way to one that spans both."""
+    blocks = blocks.copy()
     while len(blocks) > BLOCKS:
-        levels = [*(block.level for block in blocks), 0]
-        del blocks[min(range(1, len(blocks)), key=lambda at: levels[at] - levels[at + 1])]
+        unlike = [
+            abs(one.low - other.low) + abs(one.high - other.high)
+            for one, other in itertools.pairwise(blocks)
+        ]
+        at = unlike.index(min(unlike))
+        one, other = blocks[at], blocks.pop(at + 1)
+        crew = max(one.crew, other.crew) if one.crew and other.crew else 0
+        low, high = min(one.low, other.low), max(one.high, other.high)
+        blocks[at] = one._replace(low=low, high=high, crew=crew)
     return blocks
 
 
-def genomes_of(course: Course, beam: Beam, slot: int, lead: int) -> Iterator[Array]:
-    """Several readings of the plan that ends in a slot. The decoder may find any of them best.
+def genomes_of(course: Course, path: Path, lead: int) -> Iterator[Array]:
+    """Several readings of a plan. The decoder may find any of them best.
 
     Blocks that go by the work follow the beam only while all else does. Those that go by the clock
     keep to it, but gain less if a ship is early. Where steps are long, a ship may also ask for
     cranes a step sooner, so that none waits for the next step to begin.
     """
-    stays, blocks = _stays(course, beam, _path(beam, slot))
+    stays, blocks = _stays(course, path)
     order = sorted(stays, key=stays.__getitem__)
     table = np.zeros((len(order), BLOCKS, len(_Block._fields)), np.int64)
     for position, ship in enumerate(order):
-        own = _longest(blocks[ship])
+        own = _merged(blocks[ship])
         table[position, : len(own)] = own
     lows, highs, crews, times, levels, asks_times, asks_levels = table.transpose(2, 0, 1)
     _, berths, holds = np.transpose([stays[ship] for ship in order])
     genome = np.zeros(len(order), GENE)
     genome["vessel"], genome["place"], genome["lead"] = course.ships["vessel"][order], berths, lead
     genome["level"], genome["low"], genome["high"], genome["crew"] = levels, lows, highs, crews
-    genome["blocks"] = [len(blocks[ship]) for ship in order]
+    counts = np.array([len(blocks[ship]) for ship in order])
+    genome["blocks"] = counts.clip(max=BLOCKS)
+    # A ship whose blocks were merged asks for too much, so those beside it have to outrank it.
+    spans = np.array([(blocks[ship][0].at, blocks[ship][-1].at) for ship in order])
+    for first, last in spans[counts > BLOCKS]:
+        is_beside = (spans[:, 0] <= last) & (spans[:, 1] >= first)
+        genome["rank"][is_beside & (counts <= BLOCKS)] = 1
     yield genome
-    if course.step > 1:
+    if not path.is_exact:
         genome["level"] = asks_levels
         yield genome
     genome["at"], genome["level"], genome["hold"] = times, levels, holds
     yield genome
-    if course.step > 1:
+    if not path.is_exact:
         genome["at"] = asks_times
         yield genome

@@ -12,7 +12,7 @@ from optimizer.model.pareto import layers
 from optimizer.model.situation import Situation
 from optimizer.search.memetic.beam import layout as lay
 from optimizer.search.memetic.beam.layout import MOST_CREW, Beam, Course, Ship
-from optimizer.search.memetic.beam.reading import genomes_of
+from optimizer.search.memetic.beam.reading import genomes_of, path_to
 from optimizer.search.memetic.beam.stepping import run_beam
 from optimizer.search.memetic.decoder import Decoder, Individual
 from optimizer.search.memetic.params import BeamParams, Guesses
@@ -146,16 +146,18 @@ class Beams:
         fastest, crews = ships["soonest"] - ships["ready"], ships["least"].clip(crew)
         short_handed = ships["work"] / ships["rates"][np.arange(len(ships)), crews]
         ships["guess"] = fastest + scarcity * (short_handed - fastest)
+        shortest = 3 * course.travel // 2  # A crane that moves has to do some work in that step.
         return course._replace(
             ships=ships,
             lacking=_lacking(ships, task.price),
-            step=1 if self.is_fine else max(round(typical / guesses.steps), course.travel, 1),
+            step=1 if self.is_fine else max(round(typical / guesses.steps), shortest, 1),
             ahead=round(guesses.ahead * typical),
             price=float(task.price),
             work_weight=float(guesses.work_weight * (1 - scarcity)),
             lack_price=float(guesses.lack_price * min(task.price, typical / 2)),
             scarcity=float(scarcity),
             scarce_crew=crew,
+            caution=float(guesses.caution * typical),
             slack=float(params.slack_calls * typical * urgency + params.slack_moves * task.price),
             band=params.band * task.price * draw.random() if self.is_fine else 0.0,
             most_effort=task.evaluations * _EFFORT_AN_EVALUATION,
@@ -237,7 +239,9 @@ class Beams:
         nodes = beam.nodes[1 - beam.tally["layer"][0] % 2, :count]
         for slot in self._worth_decoding(nodes, records) if count else ():
             promised = self._least_cost + nodes["cost"][slot] + SAME_COST, nodes["moves"][slot]
-            for genome in genomes_of(course, beam, slot, decoder.problem.longest_lead):
+            for genome in genomes_of(
+                course, path_to(course, beam, slot), decoder.problem.longest_lead
+            ):
                 found.append(decoder.completed(genome))
                 if self.is_fine and np.less_equal(found[-1].objectives(), promised).all():
                     break

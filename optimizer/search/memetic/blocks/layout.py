@@ -307,6 +307,7 @@ class Chances(NamedTuple):
 
     recount: float = 0.22
     move_border: float = 0.18
+    shove: float = 0.17
     rephase: float = 0.09
     retime: float = 0.06
     retune: float = 0.1

@@ -27,7 +27,7 @@ from optimizer.search.memetic.blocks.layout import (
     Problem,
     Workspace,
 )
-from scenarios.quay.rail import clash, move_hours
+from scenarios.quay.rail import NEAR, clash, move_hours
 
 _MOST_AT_ONCE = 6
 _HOLDING_BACK = 0.3
@@ -87,6 +87,19 @@ def _widen(gene: Gene, block: int, side: int, amount: int) -> None:
 
 
 @inner
+def _add_block(gene: Gene, level: int) -> int:
+    """Cut a gene's block in two at a level of its work. Returns the number of the second."""
+    block = gene.blocks
+    while block > 1 and gene.level[block - 1] < level:
+        copy_block(gene, block - 1, block)
+        block -= 1
+    copy_block(gene, block - 1, block)
+    gene.level[block], gene.at[block] = level, 0
+    gene.blocks += 1
+    return int(block)
+
+
+@inner
 def _cede(gene: Gene, crane: int, side: int, slide: bool) -> None:
     """Take a crane, and all on one side of it, out of a vessel's blocks."""
     for block in range(gene.blocks):
@@ -141,6 +154,80 @@ def _move_border(
                 gap = crane - other.high[own] if side > 0 else other.low[own] - crane
                 if 0 < gap <= amount:
                     _widen(_touched(genome, workspace, index), own, side, gap)
+
+
+@inlined
+def _edge(problem: Problem, gene: Gene, workspace: Workspace, side: int) -> int:
+    """A vessel's last crane on one side. For a counted crew, it is that of its start."""
+    if gene.crew[0]:
+        layout, edge = workspace.layouts[gene.vessel], 0
+        end = (
+            gene.place + problem.vessels[gene.vessel].span + NEAR if side > 0 else gene.place - NEAR
+        )
+        while edge < len(layout) and layout[edge] < end:
+            edge += 1
+        return edge - 1 if side > 0 else edge
+    edge = gene.high[0] if side > 0 else gene.low[0]
+    for block in range(1, gene.blocks):
+        if not gene.crew[block]:
+            edge = max(edge, gene.high[block]) if side > 0 else min(edge, gene.low[block])
+    return int(edge)
+
+
+@inner
+def _slide(problem: Problem, gene: Gene, workspace: Workspace, cranes: int, time: int) -> None:
+    """Give a vessel as many cranes as it has, but so much further along, from a time on."""
+    own, first = workspace.outcomes[gene.vessel], 0
+    if gene.crew[0]:
+        adopt(problem, gene, workspace.layouts[gene.vessel], gene.crew[0])
+    if own.start < time < own.finish and gene.blocks < BLOCKS and not problem.rail.fixed_crews:
+        level = problem.vessels[gene.vessel].work * (own.finish - time) // (own.finish - own.start)
+        first = _add_block(gene, level)
+        gene.at[first] = time
+    for block in range(first, gene.blocks):
+        gene.low[block], gene.high[block] = gene.low[block] + cranes, gene.high[block] + cranes
+
+
+@inner
+def _shove(
+    problem: Problem, genome: Genome, workspace: Workspace, position: int, stream: Stream
+) -> None:
+    """Give a vessel more cranes on one side, which each vessel beyond hands on in turn.
+
+    Those do so from their own start, or else as this one calls its cranes.
+    """
+    gene, side = _touched(genome, workspace, position), 2 * between(stream, 0, 1) - 1
+    own, most = workspace.outcomes[gene.vessel], problem.vessels[gene.vessel].most
+    if gene.crew[0] or uniform(stream) < 0.3:
+        adopt(problem, gene, workspace.layouts[gene.vessel], 1)
+    lack = most - (gene.high[0] - gene.low[0] + 1)
+    amount = between(stream, 1, max(lack, 1))
+    _widen(gene, -1, side, amount)
+    if lack <= 0:
+        _widen(gene, -1, -side, -amount)
+    if uniform(stream) < 0.5:
+        gene.lead = between(stream, 0, problem.longest_lead)
+    time = own.start - gene.lead if uniform(stream) < 0.35 else -NEVER
+    first, stop = max(position - NEIGHBOURS // 2, 0), min(position + NEIGHBOURS // 2, len(genome))
+    shoved = shoving = 1 << position - first
+    for _ in range(NEIGHBOURS):
+        if not shoving:
+            break
+        at = first
+        while not shoving >> at - first & 1:
+            at += 1
+        one, shoving = genome[at], shoving & shoving - 1
+        edge = _edge(problem, one, workspace, side)
+        for index in range(first, stop):
+            other = genome[index]
+            if shoved >> index - first & 1 or side * (other.place - one.place) <= 0:
+                continue
+            if workspace.outcomes[other.vessel].finish > time and _together(workspace, one, other):
+                overlap = side * (edge - _edge(problem, other, workspace, -side)) + 1
+                if overlap > 0:
+                    cranes = side * min(overlap, amount)
+                    _slide(problem, _touched(genome, workspace, index), workspace, cranes, time)
+                    shoved, shoving = shoved | 1 << index - first, shoving | 1 << index - first
 
 
 @inner
@@ -338,13 +425,7 @@ def _rephase(
         gene.blocks -= 1
         workspace.change[0].anchors -= 1
     elif gene.blocks < BLOCKS:
-        level, block = _level(problem, genome, workspace, position, stream), gene.blocks
-        while block > 1 and gene.level[block - 1] < level:
-            copy_block(gene, block - 1, block)
-            block -= 1
-        copy_block(gene, block - 1, block)
-        gene.level[block], gene.at[block] = level, 0
-        gene.blocks += 1
+        block = _add_block(gene, _level(problem, genome, workspace, position, stream))
         workspace.change[0].anchors += 1
         amount = between(stream, 1, 2) * (1 if uniform(stream) < 0.4 else -1)
         block, side = block - (uniform(stream) < 0.25), 2 * between(stream, 0, 1) - 1
@@ -473,7 +554,8 @@ def _mutate_one(
     is_movable = problem.ranges[vessel.ranges_from, 0] < problem.ranges[vessel.ranges_to - 1, 1]
     recount = chances.recount
     move_border = recount + chances.move_border
-    rephase = move_border + (0.0 if problem.rail.fixed_crews else chances.rephase)
+    shove = move_border + chances.shove
+    rephase = shove + (0.0 if problem.rail.fixed_crews else chances.rephase)
     retime = rephase + (chances.retime if gene.blocks > 1 else 0.0)
     retune = retime + chances.retune
     reorder = retune + chances.reorder
@@ -483,6 +565,8 @@ def _mutate_one(
         _recount(problem, genome, workspace, position, stream)
     elif drawn < move_border:
         _move_border(problem, genome, workspace, position, stream)
+    elif drawn < shove:
+        _shove(problem, genome, workspace, position, stream)
     elif drawn < rephase:
         _rephase(problem, genome, workspace, position, stream)
     elif drawn < retime:

@@ -17,7 +17,7 @@ from tests.quays import FRONTS, IDEAL, call, case, quay_of, scenario_of
 def best_of_a_beam(scenario, price=0.1, width=20):
     """The best of three, with no run after them. The plan passes the checker."""
     decoder = Decoder(Situation.at_start(scenario))
-    guesses = Guesses(steps=6, ahead=4, scarcity=0, crew=1, work_weight=0.4, lack_price=0.5)
+    guesses = Guesses(6, ahead=4, scarcity=0, crew=1, work_weight=0.4, lack_price=0.5, caution=1)
     beams, first, plans = Beams(decoder, FITTED.beam), decoder.simple_plans()[0].genes, []
     for seed in range(3):
         task = BeamTask(first, price, width, 10**9, guesses._replace(ahead=2 + seed), seed)
