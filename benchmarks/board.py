@@ -175,17 +175,14 @@ def beyond_reach(before: Draft, now: Draft, edited: str) -> set[str]:
     return changed
 
 
-def random_moves(count: int = 100) -> Table:
-    """On a continuous quay with tides, a closure and gangs. The pins of five moves add up.
-
-    A pin cannot hold if its tide, a closure, the gangs or another pin is in its way.
-    """
+def _moved_at_random(seed: int, count: int) -> tuple[int, int, int]:
+    """The pins of five moves add up."""
     nights = [{"most": 3, "start": 22, "end": 30, "every_hours": 24}]
     scenario = load_scenario(
-        a_week(34, True), {"quay.gangs": nights, "planning.evaluations": 50_000}
+        a_week(34, True, seed), {"quay.gangs": nights, "planning.evaluations": 50_000}
     )
     first = draft = Draft.of(scenario, optimize(scenario, jobs=1).cheapest.plan)
-    draw, strays, missed, unexplained = random.Random(0), 0, 0, 0
+    draw, strays, missed, unexplained = random.Random(seed), 0, 0, 0
     for number in range(count):
         before = draft if number % 5 else first
         call = draw.choice(scenario.calls)
@@ -197,5 +194,14 @@ def random_moves(count: int = 100) -> Table:
         new = quayside(draft).missed_pins.keys() - quayside(before).missed_pins.keys()
         missed += len(new)
         unexplained += sum("At the pin" not in quayside(draft).missed_pins[one].text for one in new)
-    yield "Moves", "Ships changed beyond reach", "Pins said not to hold", "With nothing in the way"
-    yield count, strays, missed, unexplained
+    return strays, missed, unexplained
+
+
+def random_moves(count: int = 100) -> Table:
+    """On three continuous quays with tides, a closure and gangs.
+
+    A pin cannot hold if its tide, a closure, the gangs or another pin is in its way.
+    """
+    yield "Quay", "Ships changed beyond reach", "Pins said not to hold", "With nothing in the way"
+    for seed in range(3):
+        yield seed, *_moved_at_random(seed, count)

@@ -1,11 +1,11 @@
 """A plan for a draft, and what it is worth."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
-from experiments.board.draft import Draft
+from experiments.board.draft import A_MOMENT, Draft
 from experiments.board.stays import quayside
 from experiments.promises.promising import promise
 from experiments.replanning.settings import reached_by_settings
@@ -13,8 +13,8 @@ from optimizer import Plan, Violation, check_plan
 from optimizer.control.bays import as_corrected, fitted, misfits_in
 from optimizer.control.evolving import Effort
 from optimizer.control.progress import check_from_the_middle, from_now
-from optimizer.control.reach import within_reach
-from optimizer.control.replanning import Replanning
+from optimizer.control.reach import out_of_reach, strays, within_reach
+from optimizer.control.replanning import Proposal, Replanning
 from optimizer.model.commitment import Commitment
 from optimizer.model.conversion import plan_of
 from optimizer.model.gang_order import Margin
@@ -28,7 +28,7 @@ from sim.present.prices import BOARD, is_worth_it, pins_missed, priced, with_pin
 from sim.present.state import situation_of
 
 EVALUATIONS, _FOR_A_PREVIEW = 75_000, 7_500
-_HEAT = 0.02
+_HEAT, _MOST_NARROWINGS = 0.02, 4
 _LABELS = {"handling": "At the quay", "place": "Places"}
 
 
@@ -55,7 +55,20 @@ def _order(draft: Draft) -> PartialOrder:
     return partial_order_of(situation_in(draft), draft.plan)
 
 
-def _situation(draft: Draft) -> Situation:
+def _news(draft: Draft) -> set[str]:
+    """The ships that the edits since the plan was made are of, or bear on at once."""
+    left, quay, before = draft.left, quayside(draft), draft.planned
+    news = {*quay.edited, *quay.problems, *(draft.lines.keys() - left.call.keys())}
+    if (
+        before.known.scenario.quay != draft.known.scenario.quay
+        or before.left.planning != left.planning
+    ):
+        reached = reached_by_settings(draft.since(draft).old, before.known.scenario)
+        news |= left.call.keys() if reached is None else reached
+    return news
+
+
+def _situation(draft: Draft, news: Collection[str]) -> Situation:
     """Each ship is committed to what the board shows. Only those that edits reach may change."""
     left, quay = draft.left, quayside(draft)
     change_price = BOARD.change * left.usual_weight
@@ -69,13 +82,6 @@ def _situation(draft: Draft) -> Situation:
 
     told = with_pins(situation_in(draft).with_commitments(commitment), draft.pins)
     situation, before = priced(told, BOARD), draft.planned
-    news = {*quay.edited, *quay.problems, *(draft.lines.keys() - left.call.keys())}
-    if (
-        before.known.scenario.quay != draft.known.scenario.quay
-        or before.left.planning != left.planning
-    ):
-        reached = reached_by_settings(draft.since(draft).old, before.known.scenario)
-        news |= left.call.keys() if reached is None else reached
     situation = as_corrected(situation, draft.plan, news)
     return within_reach(situation, before.left, _order(before), news, change_price)
 
@@ -100,6 +106,38 @@ def still_serves(draft: Draft) -> bool:
     return is_unmoved and not (faults(draft, draft.plan) or misfits_in(draft.left, draft.plan))
 
 
+def _sources(draft: Draft, plan: Plan, news: Collection[str]) -> Collection[str]:
+    """An old pin that cannot hold is tried again, but is a reason for changes only if it gains."""
+    before, starts = draft.planned, plan.handling()
+    missed = quayside(before).missed_pins.keys() & starts.keys() - draft.touched
+    in_vain = {name for name in missed if starts[name][0] > before.lines[name].start - A_MOMENT}
+    problems = quayside(draft).problems
+    in_their_way = {name for name in problems if {one.other for one in problems[name]} <= in_vain}
+    return {*news} - in_vain - (in_their_way - draft.touched)
+
+
+def _searched(draft: Draft, effort: Effort) -> Plan:
+    """Where a search has changed ships that its repair does not reach, those are put back."""
+    left, before, news = draft.left, draft.planned, _news(draft)
+    situation = _situation(draft, news)
+
+    def search(effort: Effort, *starts: Proposal) -> tuple[Proposal, Plan]:
+        found = Replanning(situation, _order(before)).search(effort, found=starts)
+        plan = fitted(situation, plan_of(left, *found.plan), may_search=True)
+        return found, plan if draft.now is None else from_now(situation, left, plan)
+
+    found, plan = search(effort)
+    for _ in range(_MOST_NARROWINGS):
+        if not (far := strays(before.left, before.plan, left, plan, _sources(draft, plan, news))):
+            break
+        situation = out_of_reach(situation, far)
+        found, narrower = search(Effort(effort.evaluations // 10, heat=_HEAT), found)
+        if pins_missed(narrower, draft.pins) > pins_missed(plan, draft.pins):
+            break
+        plan = narrower
+    return plan
+
+
 def replanned(
     draft: Draft, evaluations: int = EVALUATIONS, go_on: Callable[[float], bool] | None = None
 ) -> Plan:
@@ -107,11 +145,7 @@ def replanned(
 
     `go_on` is told the share of the search that is done, and may end it.
     """
-    situation, left = _situation(draft), draft.left
-    effort = Effort(evaluations, heat=_HEAT, go_on=go_on)
-    plan = plan_of(left, *Replanning(situation, _order(draft.planned)).search(effort).plan)
-    plan = fitted(situation, plan, may_search=True)
-    plan = plan if draft.now is None else from_now(situation, left, plan)
+    left, plan = draft.left, _searched(draft, Effort(evaluations, heat=_HEAT, go_on=go_on))
     if still_serves(draft):
         fewer_missed = pins_missed(draft.plan, draft.pins) - pins_missed(plan, draft.pins)
         gains = is_worth_it(left, score_of(left, draft.plan) - score_of(left, plan))

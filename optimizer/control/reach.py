@@ -6,6 +6,7 @@ from typing import NamedTuple
 from optimizer.control.replanning import Replanning
 from optimizer.model.commitment import Commitment
 from optimizer.model.partial_order.order import PartialOrder
+from optimizer.model.plan import Plan
 from optimizer.model.situation import Job, Situation
 from scenarios import Scenario
 from scenarios.quay.tolerances import MOMENT
@@ -114,3 +115,38 @@ def within_reach(
     another place. The search leaves the rest alone, and pays a call's hours to push one aside.
     """
     return _with(situation, reach_of(situation, then, old, news), change_price)
+
+
+def _in_port(scenario: Scenario, plan: Plan) -> dict[str, Hours]:
+    """From each ship's arrival until it has gone, with its buffer."""
+    calls, buffer = scenario.call, scenario.planning.buffer_hours
+    return {
+        name: (calls[name].arrival, scenario.rules.departure(calls[name], finish) + buffer)
+        for name, (_, finish) in plan.handling().items()
+    }
+
+
+def strays(
+    then: Scenario, old: Plan, scenario: Scenario, new: Plan, news: Collection[str]
+) -> set[str]:
+    """The ships that a new plan changes, though no chain of changes leads to them from the news.
+
+    `reach_of` goes by what carrying on would push aside, and a good repair may push far less.
+    """
+    before, after = old.spells(), new.spells()
+    left = {name for name in before.keys() & after.keys() if before[name] != after[name]}
+    left.difference_update(news)
+    stays = _in_port(then, old), _in_port(scenario, new)
+    hours = {name: [one[name] for one in stays if name in one] for name in {*left, *news}}
+    reached = list(news)
+    while reached:
+        own = hours[reached.pop()]
+        found = {name for name in left if any(_overlaps(one, own) for one in hours[name])}
+        reached, left = [*reached, *found], left - found
+    return left
+
+
+def out_of_reach(situation: Situation, ships: Collection[str]) -> Situation:
+    """With some more ships that are to be left just as the old plan has them."""
+    others = [job.vessel for job in situation.jobs if job.vessel not in ships]
+    return _with(situation, Reach(others, ()), 0.0)

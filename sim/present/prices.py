@@ -67,7 +67,7 @@ def with_pins(situation: Situation, pins: Mapping[str, Promise]) -> Situation:
             return job.commitment
         pin, period = pins[job.vessel], situation.period
         start = period * round(max(pin.start, job.ready) / period)
-        price = FIRM * situation.scenario.usual_weight
+        price = FIRM * situation.scenario.usual_weight / min(period, 1)  # For one period late.
         return Commitment(
             start=start, place=pin.place, latest_start=start, delay_price=price, is_firm=True
         )
