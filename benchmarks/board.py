@@ -112,6 +112,8 @@ def _measured(page: Any, address: str) -> Iterator[str]:
     page.goto(address)
     box(page, "Ship 200").wait_for()
     yield f"{time.perf_counter() - began:.2f} s"
+    page.wait_for_selector("#score table", timeout=120_000)
+    yield f"{time.perf_counter() - began:.1f} s"
     page.evaluate(_FRAMES)
     replans = []
     for name in ("Ship 40", "Ship 100", "Ship 160"):
@@ -134,6 +136,7 @@ def speeds() -> Table:
         "Quay",
         "Command to address",
         "Page up",
+        "First promises",
         "Frames on time",
         "Verdict: median, 95%, worst",
         "Slowest replan",

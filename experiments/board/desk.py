@@ -40,6 +40,8 @@ Result = TypeVar("Result")
 Said = tuple[str, bool]
 """A message, and whether it is bad news."""
 _ANSWERS = "answers.json"
+_A_LONG_LIST, _FEW_FUTURES = 60, 24
+"""The promises of more calls take seconds, so they are first shown from a few futures."""
 
 log = logging.getLogger("quaysim")
 
@@ -89,12 +91,13 @@ class Desk:
         self._upload: Upload | None = None
         self._answers: dict[str, Any] = recall(self._store / _ANSWERS, dict) or {}
         self._today = answered(today, self._answers)
-        self._aside = ThreadPoolExecutor(2)
+        self._aside = ThreadPoolExecutor(3)
         self._tasks: set[asyncio.Task[None]] = set()
         self._revision, self._message = 0, (news, False)
         self._doing, self._done, self._is_stopped = "", 0.0, False
         self._risks: tuple[int, dict[str, Any]] = -1, {}
-        self._is_weighing = False
+        self._weighing: set[bool] = set()
+        """Whether rough risks are being worked out, and whether full ones are."""
 
     def close(self) -> None:
         """End any search."""
@@ -118,29 +121,36 @@ class Desk:
     def pulse(self) -> dict[str, Any]:
         """What changes by itself. The risks are there once they are those of this revision."""
         is_fresh = self._risks[0] == self._revision
-        if not (is_fresh or self._is_weighing or self._doing):
-            self._is_weighing = True
-            self._start(self._weigh(self._revision, self._journal.draft, self._journal.saved))
+        is_rough = not is_fresh and len(self._journal.draft.left.calls) > _A_LONG_LIST
+        is_final = is_fresh and not self._risks[1].get("isRough")
+        if not (is_final or is_rough in self._weighing or self._doing):
+            self._weighing.add(is_rough)
+            drafts = self._journal.draft, self._journal.saved
+            self._start(self._weigh(self._revision, drafts, is_rough))
         return {
             "revision": self._revision,
             "doing": self._doing,
             "done": self._done,
             "hasRisks": is_fresh,
+            "hasFullRisks": is_final,
         }
 
     def risks(self) -> dict[str, Any]:
         """The latest that have been worked out."""
         return {"revision": self._risks[0], **self._risks[1]}
 
-    async def _weigh(self, revision: int, draft: Draft, saved: Draft) -> None:
+    async def _weigh(self, revision: int, drafts: tuple[Draft, Draft], is_rough: bool) -> None:
+        futures = _FEW_FUTURES if is_rough else None
         try:
             both = [
-                await self._aside_run(planning.outlook, one, self._seed) for one in (draft, saved)
+                await self._aside_run(planning.outlook, one, self._seed, futures) for one in drafts
             ]
-            self._risks = revision, picture.risks(draft, *both)
+            risks = picture.risks(drafts[0], *both) | {"isRough": is_rough}
         except Exception as error:  # The page has to hear of it, whatever it is.
-            self._risks = revision, {"error": in_words(error)}
-        self._is_weighing = False
+            risks = {"error": in_words(error)}
+        if revision >= self._risks[0]:
+            self._risks = revision, risks
+        self._weighing.remove(is_rough)
 
     def state(self) -> dict[str, Any]:
         """The whole board."""

@@ -184,10 +184,15 @@ def _parts(draft: Draft, plan: Plan) -> dict[str, float]:
     return {_label(name): cost for name, cost in terms.items()}
 
 
+@lru_cache(maxsize=4)
+def _preview(draft: Draft) -> Plan:
+    return draft.plan if still_serves(draft) else replanned(draft, _FOR_A_PREVIEW)
+
+
 @lru_cache(maxsize=32)
-def outlook(draft: Draft, seed: int) -> Outlook:
+def outlook(draft: Draft, seed: int, most_futures: int | None = None) -> Outlook:
     """Every draft meets the same futures, so a difference between two is not luck."""
-    plan = draft.plan if still_serves(draft) else replanned(draft, _FOR_A_PREVIEW)
-    statuses = None if draft.now is None else draft.statuses
-    promises = promise(situation_in(draft), plan, draft.known.record, seed, statuses)
+    plan, statuses = _preview(draft), None if draft.now is None else draft.statuses
+    record = draft.known.record
+    promises = promise(situation_in(draft), plan, record, seed, statuses, most_futures=most_futures)
     return Outlook(_parts(draft, plan), plan.crane_moves, promises.departures, promises.margins)

@@ -196,10 +196,11 @@ def promise(
     seed: int,
     statuses: Mapping[str, Status] | None = None,
     learnt: Learnt | None = None,
+    most_futures: int | None = None,
 ) -> Promises:
     """What to tell each ship of a plan. One for a whole list has no present, and no `statuses`.
 
-    `learnt` is what the record teaches, if that is at hand.
+    `learnt` is what the record teaches, if that is at hand. With `most_futures` they are rough.
     """
     given = situation.scenario
     history = history_of(record, given)
@@ -213,7 +214,7 @@ def promise(
         if (entry := record.entries.get(job.vessel))
     }
     forecasts = forecasts_for(situation, statuses, record)
-    found, margins = courses(situation, plan, forecasts, exported, seed)
+    found, margins = courses(situation, plan, forecasts, exported, seed, most_futures)
     promiser = _Promiser(scenario, _corrections(scenario, record, history))
     basis, spells, rows = _basis(given, record, seed), plan.spells(), []
     now = situation.now if statuses or noise.as_of is None else noise.as_of

@@ -160,6 +160,7 @@ def courses(
     forecasts: Sequence[ArrivalForecast],
     exported: Mapping[str, Call],
     seed: int,
+    most_futures: int | None = None,
 ) -> tuple[list[Course], list[Margin]]:
     """By job; and what a gang fewer or more would do in the same futures.
 
@@ -167,6 +168,7 @@ def courses(
     """
     scenario, jobs = situation.scenario, situation.jobs
     count = min(max(_VISITS[policy_for(scenario)] // len(jobs), _FEWEST_FUTURES), _MOST_FUTURES)
+    count = min(count, most_futures or count)
     if has_own_plan(scenario):
         on_time = [for_certain(situation.call(job).arrival) for job in jobs]
         runs, margins = _run(situation, plan, on_time, min(count, _FOR_STAYS), seed)

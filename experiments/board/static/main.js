@@ -138,7 +138,8 @@ async function catchUp() {
   if (pulse.revision !== state?.revision) take(await ask("state"));
   else Object.assign(state, pulse);
   drawButtons();
-  if (risks || !pulse.hasRisks) return;
+  const hasBetter = risks ? risks.isRough && pulse.hasFullRisks : pulse.hasRisks;
+  if (!hasBetter) return;
   const found = await ask("risks");
   risks = found.revision === state.revision ? found : null;
   drawAll();

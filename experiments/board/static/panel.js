@@ -29,6 +29,7 @@ export function showShip(ship, risks, hasEdits) {
   ];
   if (risk?.advice) rows.push(["If here by", risk.advice[0]], ["Sails by", risk.advice[1]]);
   if (risk && hasEdits) rows.push(["", "These promises are what a replan is likely to give."]);
+  if (risk && risks.isRough) rows.push(["", "They are rough, until all the futures have run."]);
   const state = ship.alongside ? " (alongside)" : ship.pinned ? " (pinned)" : "";
   $("#ship h2").textContent = ship.vessel + state;
   $("#problems").replaceChildren(
@@ -62,7 +63,8 @@ export function showScore(risks, hasEdits) {
   const guess = hasEdits
     ? " These figures and the risks are those of a quick repair, until you replan."
     : "";
-  const note = `In ${risks.unit}. Less is better. ${risks.moves[0]} crane moves, against ${risks.moves[1]} saved.${guess}`;
+  const rough = risks.isRough ? " The risks are rough, until all the futures have run." : "";
+  const note = `In ${risks.unit}. Less is better. ${risks.moves[0]} crane moves, against ${risks.moves[1]} saved.${guess}${rough}`;
   place.replaceChildren(
     html("table", {}, head, ...risks.parts.map(row)),
     html("p", { class: "quiet" }, note),

@@ -13,12 +13,13 @@ from experiments.board import picture, planning
 from experiments.board.draft import Draft
 from experiments.board.edits import Add, Drop, OrderGangs, Pin, Revise, TakeOut, Unpin
 from experiments.board.saving import save
-from experiments.board.starting import board_folder
+from experiments.board.starting import board_folder, open_desk
 from experiments.board.stays import quayside
 from optimizer import check_plan, optimize, read_plan
 from optimizer.control.bays import splits_of
 from scenarios import InputError, load_scenario
 from scenarios.schedule.call import moved
+from tests.experiments.board.conftest import finish
 from tests.quays import FAULTS
 
 
@@ -154,3 +155,18 @@ def test_an_eta_on_a_pro_forma_is_in_the_ships_own_week_unless_it_names_one(type
     draft = opened(load_scenario(FAULTS / "pro-forma.csv", cranes=6))
     edited = Revise("Island Feeder (2)", typed).apply(draft)[0]
     assert edited.listed.call["Island Feeder (2)"].arrival == hour
+
+
+def test_a_long_lists_promises_are_rough_at_first_and_then_those_of_all_futures(
+    tmp_path, in_a_row, monkeypatch
+):
+    """The page is told of each."""
+    monkeypatch.setattr("experiments.board.desk._A_LONG_LIST", 2)
+    scenario = in_a_row.scenario
+    desk = open_desk(board_folder(tmp_path, scenario, 0, in_a_row), scenario, 0, in_a_row)
+    finish(desk, desk.pulse)
+    rough = desk.risks()
+    finish(desk, desk.pulse)
+    assert (rough["isRough"], desk.risks()["isRough"], desk.pulse()["hasFullRisks"]) == (1, 0, 1)
+    full = planning.outlook(in_a_row, 0).promised["B"].promised
+    assert desk.risks()["ships"]["B"]["promised"] == full != rough["ships"]["B"]["promised"]
