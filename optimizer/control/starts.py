@@ -6,7 +6,7 @@ import numpy as np
 
 from optimizer.kernels.records import Array
 from optimizer.model.partial_order.order import PartialOrder
-from optimizer.search.memetic.blocks.layout import GENE, WAITING
+from optimizer.search.memetic.blocks.layout import GENE, THRIFTY, WAITING
 from optimizer.search.memetic.decoder import Decoder, Individual
 from optimizer.search.memetic.ordering import pooled
 from scenarios.quay.rail import clash
@@ -133,11 +133,18 @@ def _carrying_on(decoder: Decoder, old: PartialOrder, genome: Array) -> list[Ind
     return plans
 
 
+def _is_queued(decoder: Decoder) -> bool:
+    """Whether a run has more vessels to plan than its quay has room for."""
+    return decoder.situation.is_in_a_run and len(decoder.jobs) > decoder.situation.scenario.room
+
+
 def by_simple_rules(decoder: Decoder, plan: Individual) -> list[Individual]:
     """The vessels that are free to change come in order of arrival.
 
     In one plan they keep their places and blocks, and in the other they take the first free places.
-    Where gangs have a price, two more have pooled crews: with the old gang order, and with none.
+    A run's search is too short to sort a queue, so it also gets the orders of finish and of due
+    time. Where gangs have a price, two more have pooled crews: with the old gang order, and with
+    none.
     """
     genome, vessels = plan.genes.view(GENE), decoder.problem.vessels
     genome = genome[np.argsort(genome["vessel"])]
@@ -151,6 +158,12 @@ def by_simple_rules(decoder: Decoder, plan: Individual) -> list[Individual]:
         _pins_first(decoder, _in_turn(decoder, one, turns))
         for one in (_released(genome, is_free), blank)
     ]
+    if _is_queued(decoder):
+        blank["side"][is_free] = THRIFTY
+        for key in (vessels["soonest"], np.fmin(vessels["due"], vessels["soonest"].max())):
+            plans.append(
+                _pins_first(decoder, _in_turn(decoder, blank, np.where(is_free, key, planned)))
+            )
     if decoder.problem.rail.pays_for_work:
         own = plan.genes.view(GENE)
         within_reach = ~_commitments(decoder, own)["is_out_of_reach"]
