@@ -116,7 +116,7 @@ class Extensions:
     def _blamed(self) -> Iterator[None]:
         try:
             yield
-        except Exception as error:  # A user's code can fail in any way.
+        except (Exception, SystemExit) as error:  # A user's code can fail in any way.
             raise self._failure(error) from error
 
     def begin(self) -> None:
@@ -134,7 +134,7 @@ class Extensions:
             self._clock.step()
         except EmptySchedule:
             raise
-        except Exception as error:  # A user's code can fail in any way.
+        except (Exception, SystemExit) as error:  # A user's code can fail in any way.
             raise self._failure(error) from error
         self._steps += 1
         if self._steps % _STEPS_A_LOOK == 0:

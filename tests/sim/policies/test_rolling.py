@@ -213,7 +213,10 @@ def test_futures_alike_up_to_a_time_give_the_same_decisions_up_to_it(day, policy
         [(*row[:5], min(row.end, 11)) for row in run.trace.activities if row.start < 11]
         for run in (first, second)
     ]
-    logs = [[replan[:-1] for replan in run.replans if replan.time < 11] for run in (first, second)]
+    logs = [
+        [replan._replace(seconds=0) for replan in run.replans if replan.time < 11]
+        for run in (first, second)
+    ]
     assert early[0] == early[1]
     assert logs[0] == logs[1]
     assert first.trace != second.trace

@@ -259,6 +259,11 @@ def _stops_the_work(quay):
     quay.set_pace("A", 0)  # here
 
 
+def _exits(quay):
+    yield quay.on("finish")
+    raise SystemExit(0)  # here
+
+
 def _takes_a_name(quay):
     quay.record("score", 1)  # here
 
@@ -279,6 +284,7 @@ def _takes_a_name(quay):
         (_runs_the_clock, "quaysim runs the clock"),
         (_misspells, "Did you mean"),
         (_stops_the_work, "the factor is 0"),
+        (_exits, "raised SystemExit"),
         (_takes_a_name, "a name of quaysim's own"),
     ],
     ids=lambda value: getattr(value, "__name__", ""),
