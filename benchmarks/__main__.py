@@ -28,6 +28,7 @@ from benchmarks import (
     splits,
     steadiness,
     sweep,
+    yardstick,
 )
 
 BENCHMARKS = {
@@ -66,6 +67,8 @@ BENCHMARKS = {
     "policies": policies.baselines,
     "cells": policies.cells,
     "budget": policies.budgets,
+    "outside": yardstick.outside_planners,
+    "outside-tuning": yardstick.tuning,
     "series": policies.real_series,
     "busan": control.real_month,
     "robust": control.robust_plans,

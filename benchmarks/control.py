@@ -4,14 +4,16 @@ from collections.abc import Generator
 from statistics import median
 from typing import Any
 
+import numpy as np
 import simpy
 
 from benchmarks.days import LATE
 from benchmarks.measures import REAL, Table, case, on_real_files, timed
 from experiments import compare
 from experiments.intervals import mean_interval
-from optimizer import optimize
+from optimizer import Plan, optimize
 from scenarios import Quay, Scenario, draw_future, generate_calls, load_scenario
+from sim.quick_runs import quick_runs
 from sim.simulator import Simulator
 
 DAYS = ("paper", "day-1", "day-2", "day-4", "day-5")
@@ -135,10 +137,31 @@ def _replan_seconds(scenario: Scenario, count: int) -> float:
     return median(replan.seconds for run in runs for replan in run.replans)
 
 
+def _replications(scenario: Scenario, plan: Plan) -> Table:
+    """A thousand under `fixed`, with their draws and their metrics, in either model."""
+    simulator = Simulator(scenario, "fixed", plan)
+
+    def in_simpy(number: int) -> int:
+        run = simulator.run(draw_future(scenario, 0, number))
+        run.metrics()
+        return run.events
+
+    def compiled(numbers: range) -> None:
+        list(quick_runs(scenario, plan, [draw_future(scenario, 1, number) for number in numbers]))
+
+    compiled(range(1000, 1001))
+    seconds = np.zeros(3)
+    for block in (range(first, first + 100) for first in range(0, 1000, 100)):
+        events, ours = timed(list, map(in_simpy, block))
+        seconds += ours, timed(compiled, block)[1], timed(list, map(_bare_simpy, events))[1]
+    for where, own in zip(("in SimPy", "in the compiled model"), seconds, strict=False):
+        peer = "bare SimPy, as many events", f"{seconds[-1]:.2f} ms"
+        yield f"A `fixed` replication {where}", f"{own:.2f} ms", *peer, f"{own / seconds[-1]:.1f}"
+
+
 def speeds() -> Table:
     """A replan against a full search; a `fixed` replication, with its draws, against SimPy."""
     paper = load_scenario("paper")
-    simulator = Simulator(paper, "fixed", optimize(paper).cheapest.plan)
     search = median(timed(optimize, paper, seed=seed)[1] for seed in range(10))
     replan = _replan_seconds(paper, 20)
     yield "What", "Time", "Peer", "Its time", "Ratio"
@@ -170,20 +193,4 @@ def speeds() -> Table:
         f"{1e3 * short:.1f} ms",
         f"{long / short:.2f}",
     )
-
-    def replicate(number: int) -> int:
-        run = simulator.run(draw_future(paper, 0, number))
-        run.metrics()
-        return run.events
-
-    ours = bare = 0.0
-    for block in range(10):
-        events, seconds = timed(list, map(replicate, range(100 * block, 100 * block + 100)))
-        ours, bare = ours + seconds, bare + timed(list, map(_bare_simpy, events))[1]
-    yield (
-        f"A `fixed` replication ({1000 / ours:.0f} a second)",
-        f"{ours:.2f} ms",
-        "bare SimPy, as many events",
-        f"{bare:.2f} ms",
-        f"{ours / bare:.1f}",
-    )
+    yield from _replications(paper, optimize(paper).cheapest.plan)
