@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from benchmarks.measures import Table
-from benchmarks.random_quays import random_quay, random_real_quay, random_week
+from benchmarks.random_quays import random_quay, random_real_quay, random_week, with_random_prices
 from optimizer.control.whole_runs import runs_by_rule
 from optimizer.model.futures import PLANNING_SAMPLE, Array, sampled_futures
 from scenarios import Scenario, draw_future, load_scenario
@@ -29,6 +29,11 @@ def with_calls_added_and_dropped(seed: int) -> Scenario:
         "uncertainty.dropped": {"chance": 0.15, "notice_hours": 3 * (seed % 3)},
     }
     return load_scenario(random_real_quay(seed), news)
+
+
+def with_prices(seed: int) -> Scenario:
+    """A random real quay with random prices."""
+    return with_random_prices(random_real_quay(seed), seed)
 
 
 def in_a_run(scenario: Scenario, seed: int) -> Pair:
@@ -72,6 +77,7 @@ def agreement() -> Table:
         (random_real_quay, in_a_run, 1000),
         (random_real_quay, in_a_season, 300),
         (with_calls_added_and_dropped, in_a_run, 300),
+        (with_prices, in_a_run, 300),
         (random_quay, in_a_run, 300),
         (random_week, in_a_run, 100),
     ]

@@ -1,15 +1,17 @@
 """Random quays, hard on purpose, in which to look for hangs, crashes and absurd results."""
 
+import math
 import random
 from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
-from scenarios import InputError, Scenario, load_scenario
+from scenarios import InputError, Scenario, Term, load_scenario
 from scenarios.schedule.call import moved
 from scenarios.schedule.news import Edition
 from scenarios.schedule.stowage import apportioned
+from scenarios.storing import as_settings
 
 _MOST_DRAWS = 100
 _AS_FITTED = {
@@ -212,6 +214,39 @@ def random_series(scenario: Scenario, seed: int) -> Scenario:
         listed |= {call.vessel: call for call in revised}
         editions.append(Edition(as_of, tuple(revised), tuple(dropped)))
     return replace(scenario, editions=tuple(editions))
+
+
+_OWN_TERMS = (
+    Term(waiting=lambda call, hours: call.workload / 10 * hours**1.5, name="fuel"),
+    Term(late=lambda call, hours: 900 * math.ceil(hours / 2), name="contract"),
+    Term(place=lambda call, place: 70 * (place % 3), name="yard"),
+)
+
+
+def with_random_prices(scenario: Scenario, seed: int) -> Scenario:
+    """Cheap ships or dear ones, odd shifts, gangs that are ordered, and terms of one's own."""
+    draw, cranes = random.Random(f"prices {seed}"), scenario.quay.cranes
+    shifts = draw.choice([[6, 14, 22], [6, 14, 22], [7.25, 19.25], [0], [23, 3, 9.1, 16]])
+    start = draw.choice([0, 6, 9.5])
+    order = {"most": draw.randint(1, cranes), "start": start, "end": start + 8, "ordered": True}
+    orders = draw.choice([[], [], [order], [order | {"every_hours": 24}]])
+    settings = {
+        "prices": {
+            "ship_hour": draw.choice([30, 300, 3000]),
+            "late_hour": draw.choice([0, 5000]),
+            "crane_move": draw.choice([0, 200]),
+            "crane_hour": draw.choice([0, 0, 90]),
+            "gang_shift": draw.choice([[0], [2000], [draw.randint(5, 40) * 100 for _ in shifts]]),
+            "weekend": draw.choice([1, 1.5]),
+        },
+        "quay.shifts": shifts,
+        "quay.gangs": [*as_settings(scenario)["quay"]["gangs"], *orders],
+        "planning.terms": draw.sample(_OWN_TERMS, draw.choice([0, 0, 1, 3])),
+    }
+    try:
+        return load_scenario(scenario, settings)
+    except InputError:  # The order leaves some ship too few gangs.
+        return load_scenario(scenario, settings | {"quay.gangs": []})
 
 
 def random_bays(draw: random.Random, moves: int, places: int) -> list[dict[str, int]]:

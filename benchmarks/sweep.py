@@ -19,24 +19,26 @@ from benchmarks.random_quays import (
     random_series,
     random_week,
     with_random_news,
+    with_random_prices,
 )
 
 if TYPE_CHECKING:
     from optimizer import Plan
     from sim import Run
 
-QUAYS = {"Plain": 5000, "Real": 1000, "Drawn news": 500, "Series": 500, "Weeks": 100}
+QUAYS = {"Plain": 5000, "Real": 1000, "Drawn news": 500, "Series": 500, "Prices": 500, "Weeks": 100}
 FUTURES_A_WEEK = 20
 _SECONDS_A_QUAY = 300
 _EVENTS_A_CALL_AND_CRANE, _EVENTS_A_STOP = 20, 4
 
 
 def most_events(run: "Run") -> int:
-    """A bound on a run's events, linear in its calls. Cranes' stops come by the clock, on top."""
+    """A bound on a run's events, linear in its calls. Stops and shifts come by the clock."""
     calls = len(run.visits) + sum(len(one.calls) + len(one.dropped) for one in run.future.editions)
     stops = sum(row.activity == "down" for row in run.trace.activities)
     a_call = _EVENTS_A_CALL_AND_CRANE * (run.scenario.quay.cranes + 4)
-    return a_call * (calls + 1) + _EVENTS_A_STOP * stops
+    shifts = len(run.gang_order) * (run.scenario.quay.cranes + 4)
+    return a_call * (calls + 1) + _EVENTS_A_STOP * (stops + shifts)
 
 
 def _replan_faults(run: "Run", plan: "Plan", seed: int) -> list[str]:
@@ -59,9 +61,15 @@ def _replan_faults(run: "Run", plan: "Plan", seed: int) -> list[str]:
     return ["a replan in the past"] if min(first.plan.since, second.plan.since) < now - 1e-6 else []
 
 
+def _agree(one: float, other: float) -> bool:
+    return math.isclose(one, other, rel_tol=1e-4, abs_tol=1e-3)
+
+
 def faults_of(kind: str, seed: int, futures: int = 1) -> list[str]:
     """What goes wrong on one quay. The policies that search are run in the first future alone."""
     from optimizer import check_plan, optimize
+    from optimizer.check.prices import checked_score
+    from optimizer.model.plan import score_of
     from scenarios import draw_future
     from sim.simulator import POLICIES, Simulator
 
@@ -69,8 +77,15 @@ def faults_of(kind: str, seed: int, futures: int = 1) -> list[str]:
     scenario, faults, scores = make(seed), [], {}
     if opened := {"Drawn news": with_random_news, "Series": random_series}.get(kind):
         scenario = opened(scenario, seed)
+    if kind == "Prices":
+        scenario = with_random_prices(scenario, seed)
     try:
-        plan, future = optimize(scenario, seed=seed).cheapest.plan, draw_future(scenario, seed)
+        front, future = optimize(scenario, seed=seed), draw_future(scenario, seed)
+        plan = front.cheapest.plan
+        if not _agree(checked_score(front.scenario, plan), score_of(front.scenario, plan)):
+            faults.append("the checker prices the plan otherwise")
+        if min(point.cost for point in front) < front.lower_bound - 1e-3:
+            faults.append("a plan below the bound")
         for policy in POLICIES:
             simulator = Simulator(scenario, policy, plan)
             count = 1 if policy in ("rolling", "hindsight") else futures
@@ -78,9 +93,11 @@ def faults_of(kind: str, seed: int, futures: int = 1) -> list[str]:
                 run = simulator.run(draw_future(scenario, seed, replication))
                 if check_plan(scenario, run.trace, run.future):
                     faults.append("illegal trace")
+                scores[policy] = run.metrics()["score"]
+                if not _agree(checked_score(scenario, run.trace, run.future), scores[policy]):
+                    faults.append(f"the checker prices a run of {policy} otherwise")
                 if run.events > most_events(run):
                     faults.append(f"too many events under {policy}")
-            scores[policy] = run.metrics()["score"]
         faults += [] if opened else _replan_faults(run, plan, seed)
         if not future.stoppages and scores["hindsight"] > scores["rolling"]:
             faults.append("hindsight above rolling")

@@ -110,7 +110,7 @@ class QuayEnvironment(gymnasium.Env[Observation, Any]):
             self._pilot.open(view)
         else:
             self.run = self._simulator.outcome(self._engine)
-        return cost + self._bill.for_time(view.events if view else ())
+        return cost + self._bill.for_time(view.events if view else ()) + self._bill.for_labour()
 
     def step(self, action: Any) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
         """Add an order to the present decision; or with action 0, carry them out and go on."""

@@ -54,7 +54,7 @@ class Bill:
             return self._terminal.vessels[name].berth.view(()).left >= 1
         return status == "waiting"
 
-    def _for_labour(self) -> float:
+    def for_labour(self) -> float:
         """What has been added to it. The last step settles for the gangs that were ordered."""
         terminal, before = self._terminal, self._wages
         if terminal.payroll:
@@ -80,4 +80,4 @@ class Bill:
             if event.kind == "arrival":
                 stay = Usage(arrival=now, waiting=0.0, departure=now)
                 self._accounts[str(event.subject)] = _Account(stay)
-        return cost + self._for_labour()
+        return cost

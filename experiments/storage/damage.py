@@ -20,6 +20,7 @@ SUMMARIES = (
     "store/front/front.json",
     "store/comparison/examples.json",
     "store/comparison/departures.json",
+    "store/comparison/margins.json",
     "store/comparison/replan_seconds.json",
     "store/robustness/examples.json",
     "store/simulation/examples.json",

@@ -89,9 +89,10 @@ def write_gangs(path: Path, scenario: Scenario, plan: Plan, margins: Sequence[Ma
 def save_margins(store: Path, margins: Sequence[Margin]) -> None:
     """Keep them for the report, if there are any."""
     if margins:
-        write_file(store / "margins.json", json.dumps(margins))
+        write_file(store / "margins.json", json.dumps({"margins": margins}))
 
 
 def load_margins(store: Path) -> tuple[Margin, ...]:
     """What `save_margins` stored, if anything."""
-    return read_stored(store / "margins.json", partial(parsed, tuple[Margin, ...])) or ()
+    stored = read_stored(store / "margins.json", partial(parsed, dict[str, tuple[Margin, ...]]))
+    return stored["margins"] if stored else ()

@@ -16,6 +16,7 @@ GRACE_HOURS = SAME_SECOND / 4
 """A shift's gangs stay so much longer for a vessel that is done but for a run's rounding."""
 _IN_USE = 0.9
 """The share of a later gang's paid hours that it is taken to work."""
+_CLEARLY, _PATIENCE_HOURS = 0.95, 72
 MARGIN = 1.2
 """Against its due time, a vessel's later work is taken to last so many times as long."""
 
@@ -35,6 +36,8 @@ class Demand:
     late: float
     due: float
     """When its work has to end."""
+    listed: float
+    """Its announced arrival."""
     left: float = 0.0
     gangs: int = 0
 
@@ -103,6 +106,22 @@ def _cost_with(
     return float(cost + wage * max(left + queued, fewest * (shift.end - shift.start)))
 
 
+def _fewest(demands: Any, count: int, now: float, shifts: Any, number: int) -> int:
+    """All work may be put off only for a shift whose hours are cheaper, and not for ever.
+
+    Later wages are only a guess, by which tomorrow could always look better than today.
+    """
+    shift, can_wait, fewest = shifts[number], False, 0
+    for later in range(number + 1, min(number + 1 + NEXT_SHIFTS, len(shifts) - 1)):
+        other = shifts[later]
+        wage = 0.0 if other.ordered else other.price / (other.end - other.start)
+        can_wait = can_wait or wage * (shift.end - now) < _CLEARLY * shift.price
+    for index in range(count):
+        if not can_wait or now > demands[index].listed + _PATIENCE_HOURS:
+            fewest = max(fewest, demands[index].least)
+    return fewest
+
+
 def gangs_to_hire(
     demands: Any, count: int, queue: Queue, now: float, shifts: Any, number: int, between: Any
 ) -> int:
@@ -112,8 +131,9 @@ def gangs_to_hire(
         useful += demands[index].most
     if shift.end == math.inf:
         return int(most)
-    best, least, wage = on_duty, math.inf, later_wage(shifts, number)
-    for gangs in range(on_duty, max(min(most, useful), on_duty) + 1):
+    fewest = max(min(_fewest(demands, count, now, shifts, number), most), on_duty)
+    best, least, wage = fewest, math.inf, later_wage(shifts, number)
+    for gangs in range(fewest, max(min(most, useful), fewest) + 1):
         cost = gangs * shift.price + _cost_with(demands, count, queue, now, shift, wage, gangs)
         if cost < least - SAME_COST:
             best, least = gangs, cost

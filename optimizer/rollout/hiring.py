@@ -7,12 +7,12 @@ from optimizer.kernels.decorators import also_compiled, inlined, inner
 from optimizer.model import hiring
 from optimizer.model.hiring import GRACE_HOURS, Queue, gangs_to_hire, is_all_but_done, is_behind
 from optimizer.model.ticks import HALF_A_TICK, nearest_tick, next_tick
-from optimizer.rollout.layout import ALONGSIDE, WORKED, RolloutModel
+from optimizer.rollout.layout import ALONGSIDE, EXPECTED, WORKED, RolloutModel
 from scenarios.quay.gangs import gangs_at
 from scenarios.quay.tolerances import SAME_SECOND
 
 also_compiled(hiring.later_wage, hiring._share, hiring._cost_with, is_all_but_done, is_behind)
-also_compiled(gangs_to_hire)
+also_compiled(hiring._fewest, gangs_to_hire)
 
 
 @inlined
@@ -28,7 +28,10 @@ def begin_shifts(model: RolloutModel) -> None:
     clock.shift, clock.finished, clock.dues = model.terms.first_shift, 0, 0.0
     while clock.shift > 0 and model.shifts[clock.shift].start > clock.now + HALF_A_TICK:
         clock.shift -= 1
-    clock.on_duty, clock.hired, clock.hired_for = model.shifts[clock.shift].ordered, 1, -1
+    shift = model.shifts[clock.shift]
+    clock.on_duty, clock.hired, clock.hired_for = shift.ordered, 1, -1
+    if clock.shift < model.terms.first_shift:
+        clock.dues = shift.price * shift.ordered
 
 
 @inner
@@ -47,27 +50,29 @@ def pay(model: RolloutModel, hours: float) -> None:
         clock.shift += 1
         shift = model.shifts[clock.shift]
         clock.on_duty, clock.restaff_at = shift.ordered, -math.inf
-        if shift.start >= model.terms.ordered_until:
+        if clock.shift <= model.terms.first_shift:  # A ship has come before the quay opens.
+            clock.dues = shift.price * shift.ordered * (clock.shift < model.terms.first_shift)
+        elif shift.start >= model.terms.ordered_until:
             clock.dues += shift.price * shift.ordered
 
 
 @inlined
-def _list_demands(model: RolloutModel) -> tuple[int, Queue]:
-    clock, count, work, weight = model.clock[0], 0, 0.0, 0.0
-    for index in range(clock.in_port):
-        number = model.in_port[index]
+def _list_demands(model: RolloutModel, claims: int) -> tuple[int, Queue]:
+    """Of the rule's claims, with the work that it expects. With none, of all ships, as listed."""
+    count, queued, weight = 0, 0.0, 0.0
+    for index in range(claims or model.clock[0].in_port):
+        number = model.claims[index].vessel if claims else model.in_port[index]
         call, vessel = model.calls[number], model.vessels[number]
-        if vessel.status < ALONGSIDE:
-            work, weight = work + call.fastest * call.most, weight + call.tariff.waiting
-        elif vessel.status <= WORKED:
+        share = model.claims[index].work / call.workload if claims else vessel.left
+        if EXPECTED < vessel.status < ALONGSIDE:
+            queued, weight = queued + share * call.fastest * call.most, weight + call.tariff.waiting
+        elif ALONGSIDE <= vessel.status <= WORKED:
             demand, count = model.demands[count], count + 1
             demand.rank, demand.least, demand.most = vessel.gang_rank, call.least, call.most
-            demand.work, demand.weight = (
-                vessel.left * call.fastest * call.most,
-                call.tariff.handling,
-            )
+            demand.work, demand.weight = share * call.fastest * call.most, call.tariff.handling
+            demand.listed = call.listed
             demand.late, demand.due = call.tariff.late, call.tariff.due - model.rail.mooring_hours
-    return count, Queue(work, weight)
+    return count, Queue(queued, weight)
 
 
 @inlined
@@ -77,10 +82,10 @@ def order_stands(model: RolloutModel) -> bool:
 
 
 @inner
-def hire(model: RolloutModel, as_planned: bool) -> None:
+def hire(model: RolloutModel, claims: int, as_planned: bool) -> None:
     """Set the limit on gangs: as the plan's order has it, or else by the rule."""
     clock, before = model.clock[0], model.clock[0].hired
-    count, queue = _list_demands(model)
+    count, queue = _list_demands(model, claims)
     if is_all_but_done(model.demands, count, clock.now, model.shifts[clock.shift]):
         clock.hired, clock.hired_for = max(before, 1), -1
         clock.review_at = min(clock.review_at, next_tick(clock.now + GRACE_HOURS))
@@ -114,4 +119,4 @@ def hire_by_plan(model: Any) -> None:
         return
     clock.hired_for, clock.review_at = state, math.inf
     is_upset = has_unplanned or is_behind(model, model.stays, model.progress[0], clock.now)
-    hire(model, order_stands(model) or not is_upset)
+    hire(model, 0, order_stands(model) or not is_upset)

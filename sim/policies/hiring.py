@@ -44,6 +44,7 @@ def _demands(view: View, first_calls: Mapping[str, int]) -> tuple[list[Demand], 
             weight=tariff.handling,
             late=tariff.late,
             due=tariff.due - scenario.quay.mooring_hours,
+            listed=call.arrival,
         )
         demands.append(demand)
     work = sum(_crane_hours(view, name)[0] for name in queued)

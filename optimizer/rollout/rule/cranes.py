@@ -170,7 +170,7 @@ def _is_pressed(model: RolloutModel, site: Site) -> bool:
 
 
 @inner
-def _rank_for_gangs(model: RolloutModel, sites: int) -> None:
+def _rank_for_gangs(model: RolloutModel, claims: int, sites: int) -> None:
     """Gangs go to the least work for its weight. No site fetches a crane that would have none.
 
     Where gangs are ordered by the shift, they go first to the vessels that cannot wait.
@@ -194,7 +194,7 @@ def _rank_for_gangs(model: RolloutModel, sites: int) -> None:
         vessel.gang_rank, vessel.gangs_asked = rank, len(model.cranes)
     clock.restaff_at = -math.inf
     if model.rail.pays_for_work:
-        hire(model, model.terms.keeps_order and order_stands(model))
+        hire(model, claims, model.terms.keeps_order and order_stands(model))
         events.review_at(model, shift_ends(model))
         gangs = min(gangs, max(clock.hired, 1))
     if 0 < gangs < math.inf and not model.rail.fixed_crews:
@@ -233,7 +233,7 @@ def share_cranes(model: RolloutModel, claims: int) -> None:
         _expect_repairs(model)
     sites = list_sites(model, claims)
     if model.rail.shares_gangs:
-        _rank_for_gangs(model, sites)
+        _rank_for_gangs(model, claims, sites)
     _make_transfers(model, sites)
     if model.rail.fixed_crews:
         book_crews(model, sites)
