@@ -267,14 +267,21 @@ class PackingParams(NamedTuple):
 class OrderingParams(NamedTuple):
     """The search where gangs have a price."""
 
-    first_length: int = 6000
+    first_turns: int = 16
+    """So many orders of the vessels are drawn to start from."""
+    first_rounds: tuple[tuple[int, int], ...] = ((8, 1200), (4, 2500))
+    """The runs of each, and their evaluations a vessel. They go on from the best of the last."""
+    behind_share: float = 0.15
+    """A plan that is so much dearer than the best is not gone on from."""
     length: int = 4000
-    """Evaluations for each vessel that a run may change: for the first two runs, and later ones."""
+    """Evaluations for each vessel that a later run may change."""
+    afresh_chance: float = 0.35
+    """That of its starting with new turns and an even order, and not from the best plan."""
     narrowest: int = 8
     widest: int = 14
     """The vessels in the window of a later run."""
-    heat: float = 0.11
-    cold: float = 0.015
+    heat: float = 0.12
+    cold: float = 0.022
     """The first and last temperature, as shares of a gang's price, a move's and `typical_share`."""
     typical_share: float = 0.1
     """Of what it costs to delay a vessel by a typical call."""
@@ -283,10 +290,15 @@ class OrderingParams(NamedTuple):
     front_runs: int = 4
     front_share: float = 0.15
     """The first runs at other prices of a move, and the length of later ones against `length`."""
-    least_a_vessel: int = 20_000
+    least_a_vessel: int = 15_000
     patience: float = 1.6
     score_share: float = 0.001
     """These three are as in `StoppingParams`."""
+    short_a_vessel: int = 60_000
+    short: int = 550_000
+    agreeing: int = 4
+    """On a short list one gang is much of the score. So it gets the lower of those two at least,
+    unless so many runs have ended at the best score."""
 
 
 class SearchParams(NamedTuple):

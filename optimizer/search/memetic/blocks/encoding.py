@@ -154,6 +154,18 @@ def _roster(situation: Situation, horizon: int) -> Records[lay.RosterShift]:
     return roster
 
 
+def _chances(situation: Situation) -> lay.Chances:
+    """Where gangs have a price and moves take nothing, it hardly matters which crane works."""
+    rules = situation.rules
+    if not rules.pays_for_work:
+        return lay.Chances()
+    chances = lay.Chances(rehire=0.4, recount=0.3, rephase=0.12, retime=0.08, shove=0.08)
+    takes_time = rules.quay.moves_take_time and not rules.planning.instant_moves
+    if takes_time or rules.move_price:
+        return chances
+    return chances._replace(move_border=0.03, shove=0.01)
+
+
 def problem_of(
     situation: Situation, jobs: Sequence[Job], holds_back: bool, in_force: Candidate | None
 ) -> Problem:
@@ -230,6 +242,7 @@ def problem_of(
         gang_price=gang_price,
         least_stint=stint if stint > 1 else 0,
         short_stint=_A_SHORT_STINT * (gang_price + typical),
+        chances=_chances(situation),
     )
 
 

@@ -106,14 +106,14 @@ def rehire(
     elif kind < 0.13:
         _order(problem, genome, workspace, shift, len(workspace.goals))
     elif gangs:
-        fewer = 1 if uniform(stream) < 0.85 else between(stream, 1, gangs)
+        fewer = 1 if uniform(stream) < 0.7 else 2 if uniform(stream) < 0.6 else gangs
         if uniform(stream) < 0.8:
             for later in range(shift + 1, min(shift + max(step, 3) + 1, len(problem.roster))):
                 if workspace.hired[later].limit > workspace.hired[later].peak:
                     _order(problem, genome, workspace, later, _hired_in(workspace, later))
         _order(problem, genome, workspace, shift, gangs - fewer)
         if kind > 0.3:
-            more = _hired_in(workspace, shift + step) + between(stream, 1, fewer)
+            more = _hired_in(workspace, shift + step) + between(stream, 1, min(fewer, gangs))
             _order(problem, genome, workspace, shift + step, more)
 
 

@@ -316,6 +316,8 @@ class Chances(NamedTuple):
     exchange: float = 0.1
     rehire: float = 0.3
     """Where gangs have a price, the chance that their order is changed instead of a vessel."""
+    rerank_too: float = 0.3
+    """That of giving a vessel another rank with it. Fewer gangs often do only if shared anew."""
     again: float = 0.25
     """The chance that a neighbour is changed in the same trial."""
 

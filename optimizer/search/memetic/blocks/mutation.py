@@ -438,6 +438,13 @@ def _rephase(
             _widen(gene, block, side, amount)
 
 
+@inlined
+def _rerank(gene: Gene, workspace: Workspace, stream: Stream) -> None:
+    rank = between(stream, 0, RANKS - 1)
+    workspace.change[0].anchors += min(rank, 1) - min(gene.rank, 1)
+    gene.rank = rank
+
+
 @inner
 def _retune(
     problem: Problem, genome: Genome, workspace: Workspace, position: int, stream: Stream
@@ -445,9 +452,7 @@ def _retune(
     """Change a vessel's rank, lead or patience, or let it make do with the cranes that it found."""
     gene, kind = _touched(genome, workspace, position), uniform(stream)
     if kind < 0.3:
-        rank = between(stream, 0, RANKS - 1)
-        workspace.change[0].anchors += min(rank, 1) - min(gene.rank, 1)
-        gene.rank = rank
+        _rerank(gene, workspace, stream)
     elif kind < 0.55 and problem.longest_lead:
         place = workspace.layouts[
             genome[max(position - 1, 0)].vessel, between(stream, gene.low[0], gene.high[0])
@@ -600,6 +605,9 @@ def mutate(
             _put_back(problem, _noted(genome, workspace, position))
         elif problem.gang_price and uniform(stream) < problem.chances.rehire:
             rehire(problem, genome, workspace, position, stream)
+            if uniform(stream) < problem.chances.rerank_too:
+                other = _near(genome, position, stream) if uniform(stream) < 0.6 else position
+                _rerank(_touched(genome, workspace, other), workspace, stream)
         elif problem.holds_back and uniform(stream) < _HOLDING_BACK:
             _hold_back(problem, genome, workspace, position, stream)
         else:
