@@ -11,6 +11,7 @@ from benchmarks import (
     board,
     bounds,
     capacity,
+    commands,
     congested,
     control,
     coverage,
@@ -39,6 +40,7 @@ BENCHMARKS = {
     "evaluator": openness.evaluator,
     "environment": openness.environment,
     "congested": congested.congested_cases,
+    "seeds": congested.between_seeds,
     "published": published.published_instances,
     "published-setup": partial(
         published.published_instances, published.FOLDER.with_name("correcher-setup")
@@ -90,7 +92,7 @@ BENCHMARKS = {
     "board": board.speeds,
     "board-moves": board.random_moves,
     "workers": scale.monte_carlo,
-    "run": scale.whole_runs,
+    "commands": commands.all_commands,
     "coverage": coverage.intervals,
     "sweep": sweep.random_quays,
     "refit": refit.search,

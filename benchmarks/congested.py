@@ -91,3 +91,21 @@ def congested_cases() -> Table:
             f"{median(seconds for _, seconds in runs):.1f} s",
             *(f"{share:.4f}" for share in shares[: len(budgets)]),
         )
+
+
+def between_seeds() -> Table:
+    """The scores of `cheapest` on congested weeks of 60 calls, with real moves and three seeds."""
+    yield "Week", "Berths", "Due times", "Scores", "Worst over best"
+    for number in range(24, 28):
+        chosen = number % 2 == 0
+        settings = {"planning.choose_berths": chosen, "quay.mooring_minutes": 15}
+        week = load_scenario(congested(number, 60, hourly=False), settings)
+        points = (optimize(week, seed=seed).cheapest for seed in range(3))
+        scores = [one.cost + week.planning.move_weight * one.crane_moves for one in points]
+        yield (
+            number,
+            "chosen" if chosen else "given",
+            "no" if week.calls[0].due is None else "yes",
+            ", ".join(f"{score:.1f}" for score in scores),
+            f"{max(scores) / min(scores) - 1:+.1%}",
+        )

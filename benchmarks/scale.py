@@ -140,18 +140,3 @@ def monte_carlo() -> Table:
             f"{theirs:.0f} s",
             f"{seconds / theirs:.2f}",
         )
-
-
-def whole_runs() -> Table:
-    """What a user waits for, with the compiled code cached."""
-    yield "Command", "Time"
-    with tempfile.TemporaryDirectory() as folder:
-        command("simulate", "paper", "--out", Path(folder, "warm"))
-        for words in (["--help"], ["check", "paper"], ["run", "paper"]):
-            out = ["--out", Path(folder, "run")] if words[0] == "run" else []
-            yield f"`quaysim {' '.join(words)}`", f"{command(*words, *out)[0]:.2f} s"
-        old = Path(folder, "old")
-        command("optimize", "large-terminal", "--set", "planning.evaluations=300000", "--out", old)
-        told = "--now", 20, "--plan", old, "--broken", 5
-        seconds, _ = command("replan", "large-terminal", *told, "--out", Path(folder, "new"))
-        yield "`quaysim replan`, a week of 200 calls with a crane broken", f"{seconds:.2f} s"

@@ -28,6 +28,9 @@ class ControlParams(NamedTuple):
     """A rollout gives a plan up when a ship is off its forecast by so many typical calls."""
     unsure_ships: int = 8
     """A rollout leaves out the unsure ships after so many, since they change little now."""
+    brief_share: float = 0.25
+    """This share of a typical call is brief. If arrivals are off by less, a rollout takes half as
+    many ships. If notice is shorter, a ship's arrival needs no replan after that of its notice."""
     first_round: int = 12
     """Every candidate is run in so many futures. Each further round doubles them."""
     standard_errors: float = 1.5

@@ -55,26 +55,27 @@ def _layout(hint: Any) -> Any:
     return np.dtype([(name, _layout(field)) for name, field in fields.items()], align=True)
 
 
+@functools.cache
 def dtype_of(kind: type) -> np.dtype[Any]:
-    """The numpy type of a kind of record."""
+    """The numpy type of a kind of record. Numba knows it again fastest if it is the same object."""
     return np.dtype((np.record, _layout(kind)))
 
 
 def zeros(kind: type[Kind], shape: int | tuple[int, ...]) -> Records[Kind]:
     """Records in which every field is 0."""
-    return cast("Records[Kind]", np.zeros(shape, dtype_of(kind)))
+    return cast("Records[Kind]", np.zeros(shape, dtype_of(kind)))  # type: ignore[arg-type]
 
 
 def records(kind: type[Kind], items: Iterable[Kind]) -> Records[Kind]:
     """An array with a copy of each item's fields."""
-    dtype = dtype_of(kind)
+    dtype = dtype_of(kind)  # type: ignore[arg-type]
     values = operator.attrgetter(*dtype.names or ())
     return cast("Records[Kind]", np.array([values(item) for item in items], dtype))
 
 
 def view(kind: type[Kind], buffer: Array) -> Records[Kind]:
     """The records that a buffer holds. Changing one changes the other."""
-    return cast("Records[Kind]", buffer.view(dtype_of(kind)))
+    return cast("Records[Kind]", buffer.view(dtype_of(kind)))  # type: ignore[arg-type]
 
 
 NEVER = 2**60

@@ -70,6 +70,8 @@ class Rolling(Following):
         self._last = Revision(partial_order, 0.0, None)
         self._in_doubt = self._doubts_the_plan = False
         self._last_look = math.inf
+        self._foreseen: set[str] = set()
+        """The ships that had given notice by the last replan."""
 
     def start_at(self, view: View) -> Sequence[float]:
         """As in the plan, unless ships are off by more than a call lasts: then by the futures."""
@@ -95,7 +97,11 @@ class Rolling(Following):
         """Replan if there is a reason to, then follow the partial order or the rule."""
         self.horizon.note(view)
         self.forecast.note(view)
-        reasons = self.triggers.reasons(view, self.partial_order) or self._other_reasons(view)
+        reasons = self.triggers.reasons(view, self.partial_order)
+        if reasons == ["batch"] and self._has_just_planned_for(view):
+            reasons = self._reasons_of_the_horizon(view)
+        else:
+            reasons = reasons or self._other_reasons(view)
         if reasons:
             self.revise(view, "+".join(reasons))
         if self._last.variant:
@@ -107,6 +113,14 @@ class Rolling(Following):
                 orders.append(Wake(wake_at))
         return orders
 
+    def _has_just_planned_for(self, view: View) -> bool:
+        """Whether the last replan knew of the ships that have come, and was not long ago."""
+        control, brief = self.scenario.control, self._params.brief_share
+        if control.batch_size != 1 or control.notice_hours > brief * self.scenario.typical_hours:
+            return False
+        comers = {str(event.subject) for event in view.events if event.kind == "arrival"}
+        return bool(comers) and comers <= self._foreseen
+
     def _other_reasons(self, view: View) -> list[str]:
         """A candidate that the rollouts chose stands only until the next vessel's event."""
         kinds, wanted = {event.kind for event in view.events}, self.scenario.control.replan_on
@@ -117,6 +131,9 @@ class Rolling(Following):
             return ["finish"]
         if self._last.is_overruled and kinds & {"finish", "eta", "arrival"}:
             return ["finish" if "finish" in kinds else "eta"]
+        return self._reasons_of_the_horizon(view)
+
+    def _reasons_of_the_horizon(self, view: View) -> list[str]:
         if view.now + MOMENT >= self._last_look:
             return ["horizon"]
         return (
@@ -182,6 +199,8 @@ class Rolling(Following):
             count = min(count, params.few_futures) if is_random(situation) else 1
         sampled = self._futures(view, situation, count)
         candidates = max(int(effort / params.candidate_evaluations) - 1, 0)
+        if max(spreads, default=0) < params.brief_share * typical:
+            params = params._replace(unsure_ships=params.unsure_ships // 2)
         return Contest(sampled, min(candidates, params.most_candidates), params)
 
     def _was_foreseen(self, view: View) -> bool:
@@ -240,6 +259,9 @@ class Rolling(Following):
         others_name = "dispatch" if revision.variant else "sampled future"
         self.follow(revision.other_plan or revision.partial_order)
         self._last = revision
+        self._foreseen = {
+            job.vessel for job in situation.jobs if view.vessels[job.vessel].confirmed
+        }
         self._dispatcher.restart(revision.variant or RuleVariant())
         self._last_look = self._time_for_a_last_look(view.now)
         self.triggers.watch_overdue(view, self.partial_order)

@@ -94,7 +94,8 @@ class Evolution:
         if self.beams:
             self.beams.compile(decoder)
             self.sketches = self._sketcher(self.beams, min(simple, key=decoder.score))
-        budget.start(most_evaluations(decoder, self.params.stopping))
+        is_coarse = bool(self.beams) and not self.is_fine
+        budget.start(most_evaluations(decoder, is_coarse, self.params.stopping))
         self._select([*simple, *starts])
         if self.beams:
             self._start_with_a_beam(self.beams)

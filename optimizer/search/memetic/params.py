@@ -119,6 +119,10 @@ class StoppingParams(NamedTuple):
     most: int = 9_000_000
     long_a_vessel: int = 36_000
     """The limit is the first for each vessel, up to the second, but never less than the third."""
+    coarse_a_pair: int = 3000
+    few_vessels: int = 24
+    """With coarse beams, a vessel gets no more than the first for each other vessel. Fewer vessels
+    than the second count as so many."""
 
 
 class RestartParams(NamedTuple):

@@ -9,10 +9,13 @@ from optimizer.search.memetic.params import StoppingParams
 Points = Sequence[tuple[float, int]]
 
 
-def most_evaluations(decoder: Decoder, params: StoppingParams) -> int:
+def most_evaluations(decoder: Decoder, has_coarse_beams: bool, params: StoppingParams) -> int:
     """The limit for a search that goes on gaining."""
     vessels = len(decoder.jobs)
-    return max(min(params.most_a_vessel * vessels, params.most), params.long_a_vessel * vessels)
+    a_vessel = min(params.most_a_vessel, params.most // vessels)
+    if has_coarse_beams:
+        a_vessel = min(a_vessel, params.coarse_a_pair * max(vessels, params.few_vessels))
+    return max(a_vessel, params.long_a_vessel) * vessels
 
 
 def _area(front: Points, corner: tuple[float, int]) -> float:

@@ -5,12 +5,13 @@ import types
 from dataclasses import replace
 from statistics import fmean
 
+import pandas as pd
 import pytest
 
 from benchmarks.days import LATE, fresh_day
 from experiments.intervals import mean_interval
 from optimizer import check_plan, optimize, read_plan
-from scenarios import Future, draw_future, load_scenario, on_schedule
+from scenarios import Future, draw_future, load_scenario, on_schedule, read_actuals
 from sim import simulate
 from sim.policies.fcfs import FirstComeFirstServed
 from sim.quay.engine import Engine
@@ -357,3 +358,13 @@ def test_a_run_that_goes_as_planned_predicts_next_to_no_gain(noise):
     scenario = load_scenario(FAULTS / "runs" / "false-predicted-gain" / "s.toml")
     run = simulate(load_scenario(scenario, noise), "rolling")
     assert sum(abs(replan.predicted_gain) for replan in run.replans) < 2
+
+
+@pytest.mark.parametrize(("workload", "replans"), [(100, 2), (1000, 1)])
+def test_a_long_call_is_not_planned_again_on_arrival_just_after_its_notice(workload, replans):
+    """The ship is an hour early. It has two hours of notice, and takes 2 or 20 hours."""
+    scenario = scenario_of([("A", 10, 1, workload, 1)], 1, 1)
+    actuals = read_actuals(pd.DataFrame({"vessel": ["A"], "arrival": [9]}), scenario)
+    run = simulate(scenario, "rolling", future=actuals)
+    before_work = [(one.time, one.reason) for one in run.replans if one.time <= 9]
+    assert before_work == [(7, "eta"), (9, "batch")][:replans]
