@@ -104,6 +104,13 @@ def first_list(name: str) -> Scenario:
     return replace(series.first_edition, editions=())
 
 
+def _planned(scenario: Scenario) -> tuple[Plan, float]:
+    """The recommended plan, and the CPU seconds of its search."""
+    optimize(load_scenario(scenario, {"planning.evaluations": 1000}))
+    began = time.process_time()
+    return optimize(scenario).cheapest.plan, time.process_time() - began
+
+
 def _simulated(run_as: Scenario, priced: Scenario, plan: Plan, policy: str) -> tuple[float, float]:
     """The mean money, by the checker's own code, and the mean late hours."""
     simulator = Simulator(run_as, policy, plan)
@@ -116,15 +123,15 @@ def _simulated(run_as: Scenario, priced: Scenario, plan: Plan, policy: str) -> t
 def real_orders() -> Table:
     """Plans with prices against those without. Each is simulated by its own scenario's policies."""
     logging.getLogger("quaysim").setLevel(logging.ERROR)
-    policies = "repair", "rolling"
+    policies = "fixed", "repair"
     runs = (f"{what} under {policy}" for policy in policies for what in ("Money", "Late hours"))
-    yield "Series", "Prices", "Gang-shifts", "Planned late hours", *runs, "Short stints"
+    yield "Series", "Prices", "Gang-shifts", "Planned late hours", *runs, "Short stints", "Time"
     for name in SERIES:
         plain = first_list(name)
-        free = optimize(plain).cheapest.plan
+        free, usual = _planned(plain)
         for label, prices in _ASSUMED.items():
             priced = load_scenario(plain, {"prices": prices | _WAGES})
-            plan = optimize(priced).cheapest.plan
+            plan, seconds = _planned(priced)
             before, after = costs_of(priced, free), costs_of(priced, plan)
             assert before.gang_shifts and after.gang_shifts
             pairs = (
@@ -142,4 +149,5 @@ def real_orders() -> Table:
                     for old, new in pairs
                 ),
                 len(short_stints(priced, plan)),
+                f"{seconds / usual:.1f}",
             )
