@@ -1,4 +1,4 @@
-"""Run the benchmarks that are named, or all of them, and print their tables as Markdown."""
+"""Run the benchmarks that are named, or all of them, and write their tables into their page."""
 
 import argparse
 from functools import partial
@@ -19,6 +19,7 @@ from benchmarks import (
     gangs,
     mornings,
     openness,
+    page,
     policies,
     promises,
     published,
@@ -117,7 +118,9 @@ if __name__ == "__main__":
         BENCHMARKS["published"] = partial(published.published_instances, given.published)
     for name in given.names or BENCHMARKS:
         print(f"\n## {name}\n", flush=True)
-        for number, row in enumerate(BENCHMARKS[name]()):
-            print(f"| {' | '.join(map(str, row))} |", flush=True)
-            if number == 0:
-                print("|---" * len(row) + "|")
+        lines = []
+        for line in page.markdown(BENCHMARKS[name]()):
+            print(line, flush=True)
+            lines.append(line)
+        if not given.published and page.publish(name, lines):
+            print(f"\nWritten into {page.PAGE.name}.")
