@@ -12,6 +12,7 @@ import numba
 from numba.core import event
 from numba.extending import overload_method, register_jitable
 
+from optimizer.kernels.by_reference import Reference, is_named_tuple, pass_by_reference
 from optimizer.kernels.cache import announce, cache_folder, guarded
 from optimizer.kernels.numba_insides import (
     OPTIONS,
@@ -62,10 +63,10 @@ def method_of(kind: type) -> Callable[[Callable[Arguments, Result]], Callable[Ar
     def register(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
         @functools.wraps(function)
         def choose(owner: Any, *_: Any) -> Any:
-            return function if owner.instance_class is kind else None
+            return function if owner.kind is kind else None
 
         options = _FOR_CALLERS | {"forceinline": True}
-        overload_method(numba.types.BaseNamedTuple, function.__name__, jit_options=options)(choose)
+        overload_method(Reference, function.__name__, jit_options=options)(choose)
         setattr(kind, function.__name__, function)
         return function
 
@@ -83,7 +84,12 @@ def inner(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
 
 
 def entry(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
-    """Compile a function that Python calls, and cache it with all that it calls."""
+    """Compile a function that Python calls, and cache it with all that it calls.
+
+    Each argument that is annotated as a named tuple is passed by reference.
+    """
+    for kind in filter(is_named_tuple, inspect.get_annotations(function).values()):
+        pass_by_reference(kind)
     compiled, folder = _compile(function, **OPTIONS, nogil=True), cache_folder()
     if folder and compiled is not function:
         name = f"{function.__module__}.{function.__name__}"

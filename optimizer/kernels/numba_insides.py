@@ -1,4 +1,4 @@
-"""All that relies on numba's insides. pyproject.toml bounds its version for the sake of this file.
+"""With `by_reference`, all that relies on numba's insides. So pyproject.toml bounds its version.
 
 tests/optimizer/kernels/test_compiling.py has a test for each thing here.
 """
@@ -12,8 +12,6 @@ from typing import Any
 import numba
 from numba.core import codegen, compiler
 from numba.core.compiler_lock import global_compiler_lock
-from numba.core.typing.templates import AttributeTemplate
-from numba.extending import infer_getattr
 
 OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 """No kernel allocates. Without reference counting, passing a tuple of arrays costs nothing."""
@@ -69,14 +67,3 @@ def cache_in(compiled: Any, folder: Path, guard: Callable[[], AbstractContextMan
             return load(signature)
 
     compiled.compile = guarded
-
-
-class _FieldsFirst(AttributeTemplate):  # type: ignore[misc]
-    """Numba gives a method of one kind of named tuple to all. A field of that name comes first."""
-
-    def generic_resolve(self, owner: Any, name: str) -> Any:
-        return owner[owner.fields.index(name)] if name in owner.fields else None
-
-
-for _kind in (numba.types.NamedTuple, numba.types.NamedUniTuple):
-    infer_getattr(type(f"_{_kind.__name__}Fields", (_FieldsFirst,), {"key": _kind}))

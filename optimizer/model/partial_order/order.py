@@ -150,7 +150,7 @@ def _step(jobs: Sequence[Job], step: StepRecord) -> Step:
 
 def partial_order_from_rows(situation: Situation, jobs: Sequence[Job], rows: Array) -> PartialOrder:
     """The partial order of rows in which vessels are numbered as in `jobs`."""
-    ties = new_ties(situation, jobs, len(rows), float(rows["end"].max()))
+    ties = new_ties(situation, jobs, len(rows), float(rows["end"].max(initial=0)))
     rail = rail_of(situation.rules, situation.schedule)
     steps = ties.steps[: tie_moves(rows, rail, ties)].tolist()
     return PartialOrder(

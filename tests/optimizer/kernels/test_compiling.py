@@ -6,12 +6,15 @@ import sys
 from collections import namedtuple
 
 import numba
+import numpy as np
 import pytest
 
 from optimizer.control.first_use import compile_for
 from optimizer.control.samples import _samples
 from optimizer.kernels import cache
+from optimizer.kernels.by_reference import pass_by_reference
 from optimizer.kernels.decorators import inner
+from optimizer.kernels.numba_insides import OPTIONS
 from scenarios import load_scenario
 
 CODE = """
@@ -125,3 +128,27 @@ def test_an_inner_function_is_compiled_once_and_gets_no_machine_code_of_its_own(
     assert numba.njit(lambda value: scaled(value, 2) + scaled(value, 3))(5) == 25
     ((_, compiled),) = scaled.overloads.items()
     assert compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name) == 0
+
+
+def test_a_tuple_that_is_passed_by_reference_is_read_as_python_reads_it():
+    """It has a tuple within it, and an array that is written to. Each call has other values."""
+    Prices = namedtuple("Prices", ["low", "high"])
+    Model = namedtuple("Model", ["is_high", "prices", "hours", "ends"])
+    pass_by_reference(Model)
+
+    def price(prices, is_high):
+        return prices.high if is_high else prices.low
+
+    compiled_price = inner(price)
+
+    @numba.njit(**OPTIONS)
+    def add_up(model):
+        for index in range(model.ends[0], model.ends[1]):
+            model.hours[index] += model.hours[index - 1]
+        return model.hours[-1] * compiled_price(model.prices, model.is_high)
+
+    for is_high, prices in ((True, Prices(2.0, 3.0)), (False, Prices(5.0, 7.0))):
+        hours = np.array([1.0, 2.0, 4.0])
+        assert add_up(Model(is_high, prices, hours, (1, 3))) == 7 * price(prices, is_high)
+        assert hours.tolist() == [1, 3, 7]
+    assert len(add_up.signatures) == 1
