@@ -138,7 +138,10 @@ def _replan_seconds(scenario: Scenario, count: int) -> float:
 
 
 def _replications(scenario: Scenario, plan: Plan) -> Table:
-    """A thousand under `fixed`, with their draws and their metrics, in either model."""
+    """A thousand under `fixed`, with their draws and their metrics, in either model.
+
+    The times are medians over blocks, since a full garbage collection may fall in anyone's.
+    """
     simulator = Simulator(scenario, "fixed", plan)
 
     def in_simpy(number: int) -> int:
@@ -150,13 +153,19 @@ def _replications(scenario: Scenario, plan: Plan) -> Table:
         list(quick_runs(scenario, plan, [draw_future(scenario, 1, number) for number in numbers]))
 
     compiled(range(1000, 1001))
-    seconds = np.zeros(3)
-    for block in (range(first, first + 100) for first in range(0, 1000, 100)):
+    blocks = []
+    for block in (range(first, first + 20) for first in range(0, 1000, 20)):
         events, ours = timed(list, map(in_simpy, block))
-        seconds += ours, timed(compiled, block)[1], timed(list, map(_bare_simpy, events))[1]
-    for where, own in zip(("in SimPy", "in the compiled model"), seconds, strict=False):
-        peer = "bare SimPy, as many events", f"{seconds[-1]:.2f} ms"
-        yield f"A `fixed` replication {where}", f"{own:.2f} ms", *peer, f"{own / seconds[-1]:.1f}"
+        blocks.append((ours, timed(compiled, block)[1], timed(list, map(_bare_simpy, events))[1]))
+    milliseconds = 1000 / 20 * np.median(blocks, axis=0)
+    for where, own in zip(("in SimPy", "in the compiled model"), milliseconds[:2], strict=True):
+        peer = "bare SimPy, as many events", f"{milliseconds[-1]:.2f} ms"
+        yield (
+            f"A `fixed` replication {where}",
+            f"{own:.2f} ms",
+            *peer,
+            f"{own / milliseconds[-1]:.1f}",
+        )
 
 
 def speeds() -> Table:

@@ -150,6 +150,7 @@ class Run(Displayed):
         )
         order = [one for one in self.gang_order if warmup is None or one.start >= warmup]
         cost += sum(labour(scenario, order).values())
+        overstays = overstays_in(scenario, usages) if scenario.rules.closures else {}
         held = sum(
             max(visit.departure - max(visit.berthed, opening), 0)
             * (scenario.rules.span(scenario.call[visit.vessel]) or 1)
@@ -168,7 +169,7 @@ class Run(Displayed):
             "berth_utilisation": held / ((quay.length or len(quay.berths)) * span),
             "replans": len(replans),
             **self._steadiness(visits, replans),
-            "overstay_hours": math.fsum(overstays_in(scenario, usages).values()),
+            "overstay_hours": math.fsum(overstays.values()),
             **({"gang_shifts": sum(one.gangs for one in order)} if scenario.prices else {}),
             **self.own_metrics(warmup),
         }

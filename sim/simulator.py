@@ -76,7 +76,7 @@ def _beyond_rounding(hours: float) -> float:
 
 
 def _visit(vessel: Vessel, first_work: int, scenario: Scenario) -> Visit:
-    call, mooring = scenario.call[vessel.name], scenario.quay.mooring_hours
+    call, mooring = scenario.call[vessel.name], scenario.rules.mooring_hours
     arrival, start = vessel.arrival / TICKS_AN_HOUR, first_work / TICKS_AN_HOUR
     departure = vessel.departure / TICKS_AN_HOUR
     return Visit(

@@ -179,4 +179,4 @@ def quantiles(distribution: Distribution | None) -> Sample:
 def scaled(factor: Any, scale: float) -> Any:
     """A factor, or an array of them, that is `scale` times as far from 1, but stays above 0."""
     far = 1 + (factor - 1) * scale
-    return max(far, LEAST_FACTOR) if isinstance(far, float | int) else far.clip(LEAST_FACTOR)
+    return far.clip(LEAST_FACTOR) if isinstance(far, np.ndarray) else max(far, LEAST_FACTOR)

@@ -9,6 +9,8 @@ from enum import IntEnum
 
 import numpy as np
 
+from scenarios.noise import seeding
+
 Key = tuple[int, ...]
 
 
@@ -42,21 +44,17 @@ def _words(name: str) -> tuple[int, ...]:
     return tuple(int.from_bytes(digest[start : start + 4], "little") for start in (0, 4, 8))
 
 
-def _sequence(key: Key, purpose: Purpose, name: str) -> np.random.SeedSequence:
-    return np.random.SeedSequence(np.array([*key, purpose, *_words(name)], np.uint32))
-
-
 def stream(key: Key, purpose: Purpose, name: str = "") -> np.random.Generator:
     """For any number of draws."""
-    return np.random.default_rng(_sequence(key, purpose, name))
+    words = np.array([*key, purpose, *_words(name)], np.uint32)
+    return np.random.default_rng(np.random.SeedSequence(words))
 
 
-@functools.lru_cache(maxsize=2**15)
-def _raw(key: Key, purpose: Purpose, name: str, count: int) -> tuple[int, ...]:
-    """Every plan and policy of an experiment asks for the same ones."""
-    return tuple(_sequence(key, purpose, name).generate_state(count).tolist())
+@functools.lru_cache(maxsize=2**17)
+def _tail(purpose: Purpose, name: str) -> seeding.Tail:
+    return seeding.tail_of([purpose, *_words(name)])
 
 
 def shares(key: Key, purpose: Purpose, name: str, count: int = 1) -> list[float]:
     """Uniform numbers strictly between 0 and 1."""
-    return [(word + 0.5) / 2**32 for word in _raw(key, purpose, name, count)]
+    return [(word + 0.5) / 2**32 for word in seeding.state(key, _tail(purpose, name), count)]

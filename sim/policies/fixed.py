@@ -42,14 +42,15 @@ class Fixed(Following):
         )
 
     def _note(self, view: View) -> None:
-        for name in (str(event.subject) for event in view.events if event.kind in NEWS):
-            if not self._fits(view, name):
+        for kind, subject in view.events:
+            if kind in NEWS and not self._fits(view, name := str(subject)):
                 self._unplanned.setdefault(name, False)
                 if name in self.partial_order.turn:
                     self._skipped.setdefault(name, False)
                 self._places = self._places or _real_places(view)
-        for name in (str(event.subject) for event in view.events if event.kind == "departure"):
-            self._unplanned.pop(name, None)
+        if self._unplanned:
+            for name in (str(event.subject) for event in view.events if event.kind == "departure"):
+                self._unplanned.pop(name, None)
 
     def decide(self, view: View) -> list[Order]:
         """Moor each vessel whose turn it is, and make the moves that are due."""

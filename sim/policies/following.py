@@ -51,8 +51,11 @@ class Following:
         self._book_crews()
         self._share_gangs()
         if view.scenario.is_plain:
-            waiting = (name for one in view.berths if one.vessel is None for name in one.waiting)
-            self._orders += [Moor(name) for name in waiting if self._is_its_time(name)]
+            for berth in view.berths:
+                if berth.waiting and berth.vessel is None:
+                    self._orders += [
+                        Moor(name) for name in filter(self._is_its_time, berth.waiting)
+                    ]
         else:
             moored = [self._moor(name) for name in view.waiting]
             if rules.continuous and any(moored):
@@ -163,7 +166,8 @@ class Following:
             self.partial_order.steps[self._heads[crane]].target
         ):
             return False
-        return not any(crane in crew for crew in self.view.crews.values())
+        crews = self.view.crews
+        return not (crews and any(crane in crew for crew in crews.values()))
 
     def _would_be_caught(self, target: float) -> bool:
         """Whether a vessel that moors at this instant would take a crane meant for a later one.
@@ -192,7 +196,7 @@ class Following:
         """When a crane that has done its part should leave."""
         scenario = self.view.scenario
         return usual_departure(
-            self, step, still_working, scenario.quay.mooring_hours, scenario.control.notice_hours
+            self, step, still_working, scenario.rules.mooring_hours, scenario.control.notice_hours
         )
 
     def needed_at(self, step: Step) -> tuple[float, bool]:

@@ -10,6 +10,7 @@ and `fixed` half the time or less.
 import bisect
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 from optimizer.model.ticks import ticks_needed
 from scenarios import Call
@@ -23,6 +24,13 @@ from sim.view import SLOWER, BerthView, CraneView, Event, Layout, VesselView
 Shown = tuple[Mapping[str, VesselView], tuple[BerthView, ...], tuple[CraneView, ...], Layout]
 
 
+class _Option(NamedTuple):
+    """A free place, and its distance from the wanted one."""
+
+    distance: float
+    place: float
+
+
 class _Numbered(Mapping[str, VesselView]):
     """The vessels, each with the number of the listed berth that is nearest to its place."""
 
@@ -33,9 +41,8 @@ class _Numbered(Mapping[str, VesselView]):
 
     def __getitem__(self, name: str) -> VesselView:
         view, places = self._views[name], self._places
-        index = min(
-            bisect.bisect_left(places, self._offered.get(name, view.berth)), len(places) - 1
-        )
+        place = self._offered.get(name, view.berth)
+        index = bisect.bisect_left(places, place, 0, len(places) - 1)
         return record(VesselView, (name, index, *view[2:]))
 
     def __iter__(self) -> Iterator[str]:
@@ -53,8 +60,8 @@ class Survey:
         self._queue: dict[str, Call] = {}
         self._first: dict[str, dict[float, float]] = {}
         """By vessel and place, when it could next moor there."""
-        self._no_room: dict[str, list[Range]] = {}
-        """By vessel, the stretches that were taken when it last had no place to try."""
+        self._free: dict[str, tuple[list[Range], list[_Option]]] = {}
+        """By vessel, the stretches that were taken when it last looked, and its options then."""
         self.offers: dict[str, float] = {}
         self._places = tuple(berth.place for berth in terminal.berths)
 
@@ -75,8 +82,8 @@ class Survey:
             known[place] = time if time < math.inf else rules.first_mooring(call, place, now)
         return known[place]
 
-    def _worth_trying(self, call: Call, taken: list[Range]) -> list[float]:
-        """Nearest to the wanted place first; of places equally near, the one with most cranes."""
+    def _options(self, call: Call, taken: list[Range]) -> list[_Option]:
+        """The wanted place, and the ends of each stretch that is free or open; nearest first."""
         rules, span, wanted = self.rules, self.rules.span(call), self.rules.wanted(call)
         if not rules.continuous and len(taken) >= len(self.terminal.berths):
             return []
@@ -88,26 +95,30 @@ class Survey:
         places = {
             min(max(mark, low), high) for low, high in rules.free(call, taken) for mark in marks
         }
-        if len(places) < 2:
-            return list(places)
-        cranes = [crane.berth.place for crane in self.terminal.cranes]
         return sorted(
-            places,
-            key=lambda place: (
-                0 if wanted is None else rules.quay.distance(place, wanted),
-                -min(sum(place <= at <= place + span for at in cranes), call.max_cranes),
-                place,
-            ),
+            _Option(0 if wanted is None else rules.quay.distance(place, wanted), place)
+            for place in places
         )
+
+    def _worth_trying(self, call: Call, taken: list[Range]) -> list[_Option]:
+        """Nearest to the wanted place first; of places equally near, the one with most cranes."""
+        seen, options = self._free.get(call.vessel, (None, []))
+        if seen != taken:
+            options = self._options(call, taken)
+            self._free[call.vessel] = taken.copy(), options
+        if len(options) == len({option.distance for option in options}):
+            return options
+        span, cranes = self.rules.span(call), [one.berth.place for one in self.terminal.cranes]
+
+        def cranes_at(place: float) -> int:
+            return min(sum(place <= at <= place + span for at in cranes), call.max_cranes)
+
+        return sorted(options, key=lambda one: (one.distance, -cranes_at(one.place)))
 
     def offer(self, call: Call, taken: list[Range]) -> float | None:
         """Where a vessel could moor now. If it has to wait, the policy will be woken."""
         now, soonest = self.terminal.clock.hours, math.inf
-        if self._no_room.get(call.vessel) == taken:
-            return None
-        if not (places := self._worth_trying(call, taken)):
-            self._no_room[call.vessel] = taken.copy()
-        for place in places:
+        for _, place in self._worth_trying(call, taken):
             soonest = min(soonest, self._first_mooring(call, place, now))
             if soonest <= now + MOMENT:
                 return place
@@ -127,7 +138,7 @@ class Survey:
         for name in [name for name in self._queue if views[name].status != "waiting"]:
             del self._queue[name]
             self._first.pop(name, None)
-            self._no_room.pop(name, None)
+            self._free.pop(name, None)
         taken = self.taken()
         for name, call in self._queue.items():
             if (place := self.offer(call, taken)) is not None:
@@ -155,7 +166,7 @@ class Survey:
             held = [one.place for one in terminal.held()]
             places = tuple(sorted({*offered.values(), *held, *[one.berth for one in cranes]}))
             numbers = {place: number for number, place in enumerate(places)}
-            cranes = [record(CraneView, (numbers[at], *rest)) for at, *rest in cranes]
+            cranes = [record(CraneView, (numbers[at], does, until)) for at, does, until in cranes]
             berths = list(map(terminal.berth_at, places))
         if rules.continuous or offered:
             vessels = _Numbered(vessels, places, offered)
