@@ -3,7 +3,7 @@
 import inspect
 import math
 from collections import deque
-from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence, Sized
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
@@ -123,13 +123,25 @@ class Extensions:
         """Call each extension, and start those that are generators."""
         self._clock.listener = self._hear
         for function in self._extended.functions:
+            before = self._traces()
             with self._blamed():
                 steps = function(OpenQuay(self))
             if isinstance(steps, Generator):
                 self.env.process(steps)
+            elif callable(steps) and self._traces() == before:
+                raise ExtensionError(
+                    f"the extension {name_of(function)} does nothing with the quay, and only "
+                    "returns something to call. If it makes extensions, give one that it has made."
+                )
+
+    def _traces(self) -> list[int]:
+        """Some of these grow if an extension does anything that bears on the run."""
+        left: list[Sized] = [*self.hooks.values(), self.recorded, *self._factors.values()]
+        return [self.env.uses, *map(len, left)]
 
     def step(self) -> None:
         """Let the next event happen."""
+        self.env.uses = 0
         try:
             self._clock.step()
         except EmptySchedule:

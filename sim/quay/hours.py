@@ -16,6 +16,7 @@ from sim.quay.clock import Clock
 Steps = Generator[Any, Any, Any]
 
 _MOST_WAITS_FOR_THE_PAST = 100_000
+_MOST_USES_A_STEP = 500_000
 
 
 def line_of(steps: Any) -> str:
@@ -37,16 +38,29 @@ class Hours(simpy.Environment):
         """The generators of the processes that have yet to end, the oldest first."""
         self.last_resumed: Steps | None = None
         self.last_raised: BaseException | None = None
+        self.uses = 0
+        """How often extensions have used the quay since the last event."""
+
+    def count_a_use(self) -> None:
+        """Break a loop that lacks its `yield`, which would otherwise hang or fill the memory."""
+        self.uses += 1
+        if self.uses > _MOST_USES_A_STEP:
+            raise RuntimeError(
+                f"it has used the quay {_MOST_USES_A_STEP:,} times without waiting. "
+                "A loop needs a yield, as in yield quay.timeout(hours=1)"
+            )
 
     @property
     def now(self) -> float:
         """The present, in hours."""
+        self.count_a_use()
         return self._clock.hours
 
     def schedule(
         self, event: simpy.Event, priority: EventPriority = NORMAL, delay: float = 0
     ) -> None:
         """Have an event happen in so many hours."""
+        self.count_a_use()
         if not 0 <= delay < math.inf:
             raise ValueError(f"a delay is {delay} hours. Give a finite number from 0")
         self._clock.schedule(event, priority, ticks(float(delay)))

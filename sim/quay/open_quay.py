@@ -63,6 +63,7 @@ class OpenQuay:
     @property
     def view(self) -> View:
         """What a policy would see now. It has no `events`."""
+        self._shared.env.count_a_use()
         return self._shared.glance()
 
     def timeout(self, hours: float = 0, *, minutes: float = 0) -> simpy.Timeout:
@@ -72,6 +73,7 @@ class OpenQuay:
     def on(self, kind: str) -> simpy.Event:
         """The quay's next event of a kind. Its value is the vessel's name or the crane's number."""
         _require_one_of("kind of event", kind, KINDS)
+        self._shared.env.count_a_use()
         return self._shared.next_event(kind)
 
     def before(self, stage: str, hook: Hook) -> None:

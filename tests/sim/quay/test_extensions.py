@@ -235,6 +235,17 @@ def _waits_for_the_past(quay):
         yield event  # here
 
 
+def _forgets_to_yield(quay):
+    while True:
+        quay.timeout(hours=1)  # here
+
+
+def _polls(quay):
+    yield quay.on("arrival")
+    while quay.view.vessels["A"].status != "gone":  # here
+        pass
+
+
 def _yields_hours(quay):
     yield 3  # here
 
@@ -278,6 +289,8 @@ def _takes_a_name(quay):
         (_waits_for_ever_as_time_goes_on, "never lets A unmoor"),
         (_spins, "without letting a minute pass"),
         (_waits_for_the_past, "an event that is over"),
+        (_forgets_to_yield, "A loop needs a yield"),
+        (_polls, "A loop needs a yield"),
         (_yields_hours, "yields 3, which is no event"),
         (_has_its_own_clock, "another environment"),
         (_waits_nan, "a delay is nan hours"),
@@ -292,12 +305,34 @@ def _takes_a_name(quay):
 def test_a_fault_is_named_with_the_users_own_line(extension, words, monkeypatch):
     """That is the line marked `here`."""
     monkeypatch.setattr("sim.quay.extensions._MOST_STEPS_A_MINUTE", 5000)
+    monkeypatch.setattr("sim.quay.hours._MOST_USES_A_STEP", 100)
+    monkeypatch.setattr("sim.quay.hours._MOST_WAITS_FOR_THE_PAST", 100)
     lines, first = inspect.getsourcelines(extension)
     line = first + next(at for at, text in enumerate(lines) if "# here" in text)
     with pytest.raises(PolicyError, match=r"^the extension") as raised:
         simulate(two_ships(), "dispatch", extensions=[extension])
     assert words in str(raised.value)
     assert f"line {line} of {__file__}" in str(raised.value)
+
+
+def test_what_only_makes_an_extension_is_not_taken_for_one():
+    """The run would be one without it. A class that hooks itself in is an extension."""
+
+    def tugs(hours):
+        return lambda quay: quay.before("moor", lambda _: quay.timeout(hours))
+
+    class Tugs:
+        def __init__(self, quay):
+            self.quay = quay
+            quay.before("moor", self)
+
+        def __call__(self, vessel):
+            return self.quay.timeout(1)
+
+    with pytest.raises(PolicyError, match="tugs does nothing with the quay"):
+        simulate(two_ships(), "fcfs", extensions=[tugs])
+    made, hooked = (simulate(two_ships(), "fcfs", extensions=[one]) for one in (tugs(1), Tugs))
+    assert made.visits == hooked.visits != simulate(two_ships(), "fcfs").visits
 
 
 def test_a_policy_that_stalls_is_still_the_one_that_is_blamed(monkeypatch):
