@@ -25,7 +25,7 @@ from sim.simulator import Simulator
 _CELLS = list(
     itertools.product(["heavy"], ("given berths", "chosen berths", "continuous"), ("calm", "late"))
 )
-_FIRST_DAY, _DAYS, _DAYS_FOR_TUNING = 5000, 72, 12
+_FIRST_DAY, _DAYS, _DAYS_FOR_TUNING = 5000, 60, 12
 _ONE_REPLAN_IN = 5
 _NAME = "yardstick:planner"
 
@@ -75,6 +75,9 @@ class _Day:
             patch.object(revision, "plans_for_futures", timed),
         ):
             self.score, self.seconds = self._run(day.told)
+        # Without its searches, the controller also has fewer plans to try in the futures.
+        self._enter(None, 0)
+        self._searching = max(self._searching, self.seconds - self._run(self._theirs)[1])
 
     def _on_the_clock(self, work: Any, *arguments: Any) -> Any:
         began = time.process_time()
@@ -87,7 +90,7 @@ class _Day:
         return simulator.run(self._future).metrics()["score"], time.process_time() - began
 
     def _enter(self, search: Any, times: float) -> None:
-        """It gets a multiple of the CPU time that all the controller's searches took."""
+        """It gets a multiple of the CPU time that the controller's run has spent on searching."""
         evaluations = sum(effort.evaluations for _, effort, _ in self._replans)
         SENT[_NAME] = _Timed(search, times * self._searching / evaluations)
 
