@@ -149,6 +149,7 @@ class Evolution:
 
     def _seed_the_front(self) -> None:
         budget, params = self.budget, self.params.sweep
+        self._sketch_with_few_moves()
         self._sketch()
         self._rebuild()
         if self.widened < (_FEW_BEAMS if self.is_fine else _FEW_BEAMS / 4) * self.a_width:
@@ -363,6 +364,25 @@ class Evolution:
         least = min((one.cost + price * one.moves for one in ends), default=math.inf)
         return least > (1 + share) * (best.cost + price * best.moves)
 
+    def _polishing(self, plan: Individual, price: float, evaluations: int) -> SearchTask:
+        """The run for the best plan of a search of sketches that had so many evaluations."""
+        params = self.params.sketch
+        length = min(params.polish * self.vessels, evaluations // 4)
+        task = self._at_price(price, length, params.polish_heat, self.params.sweep.cooling)
+        return task._replace(genes=plan.genes)
+
+    def _sketch_with_few_moves(self) -> None:
+        """Such a plan uses the berths in another way, so no change of a cheap one leads to it."""
+        params, own = self.params.sketch, self._users_price()
+        evaluations = params.length * self.vessels
+        if self.no_goal or not self.sketches or evaluations > params.dear_share * self.budget.left:
+            return
+        price = max(params.far_price * own, params.dear_price * self.typical)
+        starts = [(price, self.population.best_at(price))]
+        (plan,) = self.sketches.search(self.decoder, self.team, self.budget, starts, evaluations)
+        if plan.cost < math.inf:
+            self._send([self._polishing(plan, one, evaluations) for one in (price, own)])
+
     def _sketch(self) -> None:
         """Make plans anew from sketches, and polish them. Each search is longer than the last."""
         params, budget, own = self.params.sketch, self.budget, self._users_price()
@@ -380,11 +400,11 @@ class Evolution:
         self._select(plans)
         polish = min(self.params.beam.coarse_length * self.vessels, evaluations // (2 * _ROUND))
         heat, cooling = self.params.beam.heat, self.params.beam.cooling
-        tasks = [
+        tasks = [self._polishing(plans[0], prices[0], evaluations)] + [
             self._at_price(price, polish, heat, cooling)._replace(genes=plan.genes)
-            for price, plan in zip(prices, plans, strict=True)
-            if plan.cost < math.inf
+            for price, plan in zip(prices[1:], plans[1:], strict=True)
         ]
+        tasks = [task for task, plan in zip(tasks, plans, strict=True) if plan.cost < math.inf]
         found = self._send(tasks)
         self._gather(tasks, found)
         if self.sketches.has_settled or self._is_behind(found, params.behind_share):

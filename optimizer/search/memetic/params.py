@@ -119,8 +119,8 @@ class StoppingParams(NamedTuple):
     most: int = 9_000_000
     long_a_vessel: int = 36_000
     """The limit is the first for each vessel, up to the second, but never less than the third."""
-    coarse_a_pair: int = 3000
-    few_vessels: int = 24
+    coarse_a_pair: int = 6000
+    few_vessels: int = 12
     """With coarse beams, a vessel gets no more than the first for each other vessel. Fewer vessels
     than the second count as so many."""
 
@@ -233,6 +233,13 @@ class SketchParams(NamedTuple):
     """What the population takes of a search. The best sketch of all is then reheated."""
     far_price: float = 4.0
     """At so many times `move_weight`, that sketch is no good start."""
+    dear_price: float = 0.15
+    dear_share: float = 0.15
+    """One search is at that far price, or at so many typical calls if that is more. It is left out
+    if it would take more than this share of the budget."""
+    polish: int = 2000
+    polish_heat: float = 0.03
+    """For the run that polishes a search's best plan. The first is in evaluations a vessel."""
     reheatings: int = 2
     heat: float = 0.15
     mild_heat: float = 0.02

@@ -39,11 +39,11 @@ class _Member(NamedTuple):
 
 
 class Sketches:
-    """The sketches of one situation. The best of them all is remembered, and may be reheated."""
+    """The sketches of one situation. The best at each price is remembered, and may be reheated."""
 
     def __init__(self, course: Course, params: SketchParams, draw: random.Random) -> None:
         self._course, self._params, self._draw = course, params, draw
-        self._best: _Member | None = None
+        self._bests: dict[float, _Member] = {}
         self._scale = 1.0
         self.has_settled = False
         """Whether the last search came to much the same cost as the best before it."""
@@ -167,12 +167,12 @@ class Sketches:
         self._scale = max(plan.cost / len(decoder.jobs), 1.0)
         start = self._task(self._links_of(decoder, plan.genes), own, 0, 1.0, 1.0)
         best = self._cool(team, budget, start, int(params.cooling_share * evaluations))[0]
-        if self._best:
+        if before := self._bests.get(own):
             near = params.settled_share * self._scale * len(decoder.jobs)
-            self.has_settled = abs(best.cost - self._best.cost) < near
-            best = min(best, self._best, key=lambda one: one.cost)
+            self.has_settled = abs(best.cost - before.cost) < near
+            best = min(best, before, key=lambda one: one.cost)
         rest = int((1 - params.cooling_share) * evaluations)
-        self._best = best = self._reheat(team, budget, best, own, rest // 2)
+        self._bests[own] = best = self._reheat(team, budget, best, own, rest // 2)
         tasks, each = [start._replace(links=best.links)], rest // (2 * len(starts))
         for price, plan in starts[1:]:
             links, heat = best.links, params.mild_heat
