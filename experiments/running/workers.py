@@ -1,5 +1,6 @@
 """Where batches run. Every choice gives the same results, in some order."""
 
+import gc
 import itertools
 import logging
 import multiprocessing
@@ -37,6 +38,7 @@ def _start_worker(lifeline: Any) -> None:
             lifeline.recv()
         os._exit(0)
 
+    gc.set_threshold(50_000)  # As in a command's own process.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     os.dup2(2, 1)  # What a policy prints must not get into the results on standard output.
     threading.Thread(target=watch, daemon=True).start()

@@ -13,6 +13,9 @@ class ControlParams(NamedTuple):
     short_call_hours: float = 4
     most_stakes: float = 4
     """The stakes are a typical call over a short one, from 1 up to this."""
+    soon_share: float = 0.5
+    """The ships that are ready within this share of a typical call may want several times the
+    quay's cranes. The search is then so many times as long, up to the stakes."""
     effort_for_futures: float = 100
     """So much effort buys `control.futures` futures."""
     few_futures: int = 12

@@ -69,6 +69,7 @@ class Rolling(Following):
         self.replan_log: list[Replan] = []
         self._last = Revision(partial_order, 0.0, None)
         self._in_doubt = self._doubts_the_plan = False
+        self._was_contested = scenario.control.uses_rollouts
         self._last_look = math.inf
         self._foreseen: set[str] = set()
         """The ships that had given notice by the last replan."""
@@ -182,24 +183,40 @@ class Rolling(Following):
         forecasts = self.forecast.forecasts(view, situation)
         return sample_futures(situation, forecasts, count, len(self.replan_log), stopped)
 
+    def _stakes(self, situation: Situation) -> float:
+        calls = situation.scenario.typical_hours / self._params.short_call_hours
+        return min(max(calls, 1), self._params.most_stakes)
+
+    def _crowding(self, situation: Situation) -> float:
+        """How many times the quay's cranes the ships of the next hours want, up to the stakes."""
+        soon = situation.now + self._params.soon_share * situation.scenario.typical_hours
+        wanted = sum(situation.call(job).max_cranes for job in situation.jobs if job.ready <= soon)
+        return min(max(wanted / situation.quay.cranes, 1), self._stakes(situation))
+
     def _contest(self, view: View, situation: Situation) -> Contest | None:
-        """The further off the next ships may be, and the longer their calls, the larger it is."""
+        """The further off the next ships may be, and the longer their calls, the larger it is.
+
+        Long calls that are punctual get none. Their plans hold for days, and the rule, which looks
+        only hours ahead, would throw good ones out.
+        """
         control, params = self.scenario.control, self._params
         if not control.uses_rollouts:
             return None
         forecasts = self.forecast.forecasts(view, situation)
         spreads = [one.spread for one in forecasts if one.spread][:_NEXT_SHIPS]
         typical = situation.scenario.typical_hours
+        is_punctual = max(spreads, default=0) < params.brief_share * typical
+        if is_punctual and self._stakes(situation) > 1:
+            return None
         doubt = min(max(spreads, default=0) / typical, 1) ** 2
-        stakes = min(max(typical / params.short_call_hours, 1), params.most_stakes)
-        effort = doubt * stakes * control.evaluations
+        effort = doubt * self._stakes(situation) * control.evaluations
         bought = int(control.futures * effort / params.effort_for_futures)
         count = max(control.futures, min(bought, _MOST_FUTURES))
         if not is_in_doubt(situation, forecasts):
             count = min(count, params.few_futures) if is_random(situation) else 1
         sampled = self._futures(view, situation, count)
         candidates = max(int(effort / params.candidate_evaluations) - 1, 0)
-        if max(spreads, default=0) < params.brief_share * typical:
+        if is_punctual:
             params = params._replace(unsure_ships=params.unsure_ships // 2)
         return Contest(sampled, min(candidates, params.most_candidates), params)
 
@@ -210,7 +227,7 @@ class Rolling(Following):
         """
         control = self.scenario.control
         alone = control.batch_size == 1 and len(view.waiting) == 1
-        stood_up = control.uses_rollouts and not self._last.is_overruled
+        stood_up = self._was_contested and not self._last.is_overruled
         return bool(control.notice_hours and alone and stood_up)
 
     def revise(self, view: View, reason: str) -> None:
@@ -224,16 +241,18 @@ class Rolling(Following):
         situation = self.forecast.situation(view, vessels, self._last.promises)
         if not self._last.variant and set(reason.split("+")) <= {"batch", "interval"}:
             situation = situation.frozen()  # Nothing is off the plan.
-        evaluations = self.scenario.control.evaluations * len(vessels)
+        usual = self.scenario.control.evaluations * len(vessels)
+        evaluations = round(usual * self._crowding(situation))
         has_new_ships = any(one.name not in self._last.partial_order.handling for one in vessels)
         others, contest = [self.first_plan] if has_new_ships else [], None
         if reason == "batch" and self._was_foreseen(view) and not has_new_ships:
             evaluations = math.ceil(evaluations / 4)
         else:
             contest = self._contest(view, situation)
+            self._was_contested = contest is not None
             self._in_doubt = bool(contest and any(contest.sampled.spreads))
-            if self._in_doubt and not has_new_ships:  # Rollouts take the other half of the time.
-                evaluations = math.ceil(evaluations / 2)
+            if self._in_doubt and not has_new_ships:  # Rollouts take half of the usual time.
+                evaluations -= usual // 2
         self.search(view, situation, evaluations, reason, began, others, contest)
 
     def search(
