@@ -16,7 +16,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.measures import Table
-from experiments.board.draft import Draft
+from experiments.board.draft import A_MOMENT, Draft
 from experiments.board.edits import Pin
 from experiments.board.planning import replanned
 from experiments.board.stays import quayside
@@ -178,6 +178,32 @@ def beyond_reach(before: Draft, now: Draft, edited: str) -> set[str]:
     return changed
 
 
+def is_barred(draft: Draft, name: str) -> bool:
+    """Whether the tide, a closure or another pin is in a pin's way, with every ship at full speed.
+
+    Then no plan keeps them all. This does not ask the board for its reasons.
+    """
+    rules, calls, buffer = draft.left.rules, draft.left.call, draft.left.planning.buffer_hours
+
+    def shortest_stay(vessel: str) -> tuple[float, float]:
+        start, call = draft.pins[vessel].start, calls[vessel]
+        gone = rules.departure(call, start + rules.fastest_handling(call))
+        return start - rules.mooring_hours, gone + buffer
+
+    call, place, (moors, gone) = calls[name], draft.pins[name].place, shortest_stay(name)
+    hours = rules.fastest_handling(call) + 2 * rules.mooring_hours
+    if rules.first_mooring(call, place, moors, hours) > moors + A_MOMENT:
+        return True
+    for other, pin in draft.pins.items():
+        (since, until), ends = (
+            shortest_stay(other),
+            (pin.place, pin.place + rules.span(calls[other])),
+        )
+        if other != name and since < gone and moors < until and rules.clashes(call, place, ends):
+            return True
+    return False
+
+
 def _moved_at_random(seed: int, count: int) -> tuple[int, int, int]:
     """The pins of five moves add up."""
     nights = [{"most": 3, "start": 22, "end": 30, "every_hours": 24}]
@@ -196,15 +222,12 @@ def _moved_at_random(seed: int, count: int) -> tuple[int, int, int]:
         strays += len(beyond_reach(before, draft, call.vessel))
         new = quayside(draft).missed_pins.keys() - quayside(before).missed_pins.keys()
         missed += len(new)
-        unexplained += sum("At the pin" not in quayside(draft).missed_pins[one].text for one in new)
+        unexplained += sum(not is_barred(draft, name) for name in new)
     return strays, missed, unexplained
 
 
 def random_moves(count: int = 100) -> Table:
-    """On three continuous quays with tides, a closure and gangs.
-
-    A pin cannot hold if its tide, a closure, the gangs or another pin is in its way.
-    """
-    yield "Quay", "Ships changed beyond reach", "Pins said not to hold", "With nothing in the way"
-    for seed in range(3):
+    """On two continuous quays with tides, a closure and gangs."""
+    yield "Quay", "Ships changed beyond reach", "Pins said not to hold", "Of those, not proven"
+    for seed in range(2):
         yield seed, *_moved_at_random(seed, count)

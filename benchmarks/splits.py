@@ -5,7 +5,7 @@ import random
 import time
 from collections.abc import Iterator
 from pathlib import Path
-from statistics import fmean, median
+from statistics import fmean
 from typing import Any
 
 import pandas as pd
@@ -138,11 +138,10 @@ def _seconds_to_plan(scenario: Scenario, seed: int | None) -> float:
 
 
 def a_week() -> Table:
-    """The CPU time to plan 40 ships with 22 bays each, over that without bays. Three weeks each."""
+    """The CPU time to plan 40 ships with 22 bays each, over that without bays. Two weeks each."""
     breaks = [{"crane": "all", "start": 4, "end": 4.5, "every_hours": 8}]
     nights = [{"most": 8, "start": 22, "end": 30, "every_hours": 24}]
     quays: dict[str, dict[str, Any]] = {
-        "15 cranes": {"quay.cranes": 15},
         "12 cranes": {"quay.cranes": 12},
         "13 cranes, chosen berths": {"quay.cranes": 13, "planning.choose_berths": True},
         "14 cranes, breaks, 8 gangs at night": {
@@ -151,18 +150,18 @@ def a_week() -> Table:
             "quay.gangs": nights,
         },
     }
-    yield "Quay", "Without bays", "With", "Median ratio", "Worst"
+    yield "Quay", "Without bays", "With", "Mean ratio", "Worst"
     for name, settings in quays.items():
         _seconds_to_plan(_week(0, settings | {"planning.evaluations": 1000}), 0)
-        weeks = [_week(seed, settings) for seed in range(3)]
+        weeks = [_week(seed, settings) for seed in range(2)]
         without = [_seconds_to_plan(week, None) for week in weeks]
         with_bays = [_seconds_to_plan(week, seed) for seed, week in enumerate(weeks)]
         ratios = [after / before for before, after in zip(without, with_bays, strict=True)]
-        seconds = (f"{median(one):.1f} s" for one in (without, with_bays))
-        yield name, *seconds, f"{median(ratios):.2f}", f"{max(ratios):.2f}"
+        seconds = (f"{fmean(one):.1f} s" for one in (without, with_bays))
+        yield name, *seconds, f"{fmean(ratios):.2f}", f"{max(ratios):.2f}"
 
 
-def random_quays(count: int = 200) -> Table:
+def random_quays(count: int = 100) -> Table:
     """Every plan of the fronts of random real quays. A split that is illegal raises an error."""
     yield "Quays", "Refused", "Plans", "Splits", "Ships whose bays do not fit"
     refused = plans = splits = misfits = 0

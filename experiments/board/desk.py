@@ -125,7 +125,7 @@ class Desk:
         is_final = is_fresh and not self._risks[1].get("isRough")
         if not (is_final or is_rough in self._weighing or self._doing):
             self._weighing.add(is_rough)
-            drafts = self._journal.draft, self._journal.saved
+            drafts = self._journal.draft, self._journal.saved, self._journal.baseline
             self._start(self._weigh(self._revision, drafts, is_rough))
         return {
             "revision": self._revision,
@@ -139,13 +139,14 @@ class Desk:
         """The latest that have been worked out."""
         return {"revision": self._risks[0], **self._risks[1]}
 
-    async def _weigh(self, revision: int, drafts: tuple[Draft, Draft], is_rough: bool) -> None:
-        futures = _FEW_FUTURES if is_rough else None
+    async def _weigh(self, revision: int, drafts: tuple[Draft, ...], is_rough: bool) -> None:
+        futures, (draft, saved, baseline) = _FEW_FUTURES if is_rough else None, drafts
         try:
-            both = [
+            outlooks = [
                 await self._aside_run(planning.outlook, one, self._seed, futures) for one in drafts
             ]
-            risks = picture.risks(drafts[0], *both) | {"isRough": is_rough}
+            risks = picture.risks(draft, *outlooks)
+            risks |= {"isRough": is_rough, "baseline": "Saved" if baseline is saved else "Taken in"}
         except Exception as error:  # The page has to hear of it, whatever it is.
             risks = {"error": in_words(error)}
         if revision >= self._risks[0]:
@@ -296,7 +297,7 @@ class Desk:
         """The `workbook` or the `report` of the last Save."""
         path = self._path / (SHIFT_BOOK if name == "workbook" else REPORT_PAGE)
         if name == "workbook" and path.exists() and not is_our_shift_book(self._path):
-            raise InputError(f"{path} is your own file. Move it, and Save again.")
+            raise InputError(f"{path} is your own file. Rename it, and Save again.")
         if not path.is_file():
             raise InputError(f"There is no {name} until the board is saved.")
         return path.read_bytes()

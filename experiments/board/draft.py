@@ -17,6 +17,7 @@ from scenarios.quay.shifts import Shift
 from scenarios.schedule.entry import PLANNER, Values
 from scenarios.schedule.record import UNDATED, Record
 from scenarios.status import Status, on_its_way, what_is_left
+from sim.links.planned import CRANE, Link, links_of
 from sim.present.presuming import at_the_start
 from sim.present.prices import pins_of
 from sim.present.revising import passed_on
@@ -166,3 +167,14 @@ class Draft:
     def waits(self) -> dict[str, str]:
         """What each ship of the plan waits for."""
         return self.made_for.waits if self.made_for else waits_for(self.left, self.plan)
+
+    @cached_property
+    def handovers(self) -> dict[str, Link]:
+        """By ship, the tightest link of the plan to another that gets one of its cranes."""
+        if self.made_for:
+            return self.made_for.handovers
+        links = (one for one in links_of(self.left, self.plan) if one.kind == CRANE)
+        tightest: dict[str, Link] = {}
+        for link in sorted(links, key=lambda one: one.slack):
+            tightest.setdefault(link.before, link)
+        return tightest

@@ -103,6 +103,15 @@ class Journal:
         return self._drafts[self._at]
 
     @property
+    def baseline(self) -> Draft:
+        """The saved draft; or once the present has moved on, the first of the new present.
+
+        A score leaves out the ships that have gone, so those of two presents cannot be compared.
+        """
+        candidates = self.saved, *self._drafts[: self._at + 1]
+        return next(one for one in candidates if one.now == self.draft.now)
+
+    @property
     def neighbours(self) -> tuple[str, str]:
         """What undo would take back, and what redo would do again. Either may be empty."""
         return self._said[self._at], "".join(self._said[self._at + 1 : self._at + 2])

@@ -185,10 +185,10 @@ def picture(draft: Draft, saved: Draft) -> dict[str, Any]:
     }
 
 
-def risks(draft: Draft, own: Outlook, saved: Outlook) -> dict[str, Any]:
-    """The score by its parts, and each ship's promise, beside those of the saved plan."""
+def risks(draft: Draft, own: Outlook, saved: Outlook, baseline: Outlook) -> dict[str, Any]:
+    """The score by its parts beside a baseline's, and each ship's promise beside the saved one."""
     scenario = draft.listed
-    rows = [(name, own.parts[name], saved.parts.get(name, 0.0)) for name in own.parts]
+    rows = [(name, own.parts[name], baseline.parts.get(name, 0.0)) for name in own.parts]
     rows = [row for row in rows if row[0] not in _ONLY_IF_ANY or abs(row[1]) + abs(row[2]) > 1e-4]
     ships = {}
     for name, told in own.promised.items():
@@ -207,9 +207,9 @@ def risks(draft: Draft, own: Outlook, saved: Outlook) -> dict[str, Any]:
             "chanceBefore": saved.promised[name].chance_late if name in saved.promised else None,
         }
     return {
-        "parts": [*rows, ("Score", sum(own.parts.values()), sum(saved.parts.values()))],
+        "parts": [*rows, ("Score", sum(own.parts.values()), sum(baseline.parts.values()))],
         "unit": scenario.cost_unit,
-        "moves": (own.crane_moves, saved.crane_moves),
+        "relocations": (own.crane_moves, baseline.crane_moves),
         "ships": ships,
         "margins": margins_in_words(scenario, own.margins),
     }

@@ -9,6 +9,7 @@ from experiments.board.draft import A_MOMENT, Draft
 from experiments.board.stays import quayside
 from experiments.promises.promising import promise
 from experiments.replanning.settings import reached_by_settings
+from experiments.report.score import score_parts
 from optimizer import Plan, Violation, check_plan
 from optimizer.control.bays import as_corrected, fitted, misfits_in
 from optimizer.control.evolving import Effort
@@ -19,7 +20,7 @@ from optimizer.model.commitment import Commitment
 from optimizer.model.conversion import plan_of
 from optimizer.model.gang_order import Margin
 from optimizer.model.partial_order.order import PartialOrder, partial_order_of
-from optimizer.model.plan import score_by_terms, score_of
+from optimizer.model.plan import score_of
 from optimizer.model.situation import Job, Situation
 from scenarios import InputError
 from scenarios.quay.terms import short_name
@@ -29,7 +30,7 @@ from sim.present.state import situation_of
 
 EVALUATIONS, _FOR_A_PREVIEW = 75_000, 7_500
 _HEAT, _MOST_NARROWINGS = 0.02, 4
-_LABELS = {"handling": "At the quay", "place": "Places"}
+_LABELS = {"handling": "At the quay", "place": "Places", "crane_moves": "Crane relocations"}
 
 
 class Outlook(NamedTuple):
@@ -170,16 +171,8 @@ def _label(term: str) -> str:
 
 
 def _parts(draft: Draft, plan: Plan) -> dict[str, float]:
-    """A ship that is alongside waits no longer, so all its hours count as at the quay."""
-    scenario = draft.left
-    terms = score_by_terms(scenario, plan)
-    for name, (start, _) in plan.handling().items():
-        if name in draft.alongside:
-            call = scenario.call[name]
-            hours = max(start - scenario.quay.mooring_hours - call.arrival, 0)
-            terms["waiting"] -= (cost := hours * scenario.rules.weights(call).waiting)
-            terms["handling"] += cost
-    if not scenario.rules.closures:
+    terms = score_parts(draft.left, plan, draft.alongside)
+    if not draft.left.rules.closures:
         del terms["overstay"]
     return {_label(name): cost for name, cost in terms.items()}
 

@@ -127,12 +127,18 @@ class Quayside:
 
     @cached_property
     def edited(self) -> list[str]:
-        """The ships with news, a new pin or a pin less, since the plan was made."""
-        now, before = self.scenario.call, self.draft.planned.left.call
-        stays = self.stays.items()
-        return [
-            name for name, one in stays if not one.as_planned or now.get(name) != before.get(name)
-        ]
+        """The ships with news, a new pin or a pin less, since the plan was made.
+
+        A pin that only holds a ship where the plan has it is no reason to change anything.
+        """
+        draft, before = self.draft, self.draft.planned
+
+        def has_news(name: str) -> bool:
+            if name in draft.pins:
+                return draft.listed.call[name] != before.listed.call.get(name)
+            return self.scenario.call.get(name) != before.left.call.get(name)
+
+        return [name for name, one in self.stays.items() if not one.as_planned or has_news(name)]
 
     def _misfits(self, stay: Stay) -> Iterator[Problem]:
         call = self.draft.listed.call[stay.vessel]
@@ -226,15 +232,22 @@ class Quayside:
             ):
                 yield name, Problem("Its place is closed while it lies there.")
 
-    def behind(self, stay: Stay) -> str:
-        """The ship that a delay would hit first, and the hours that there are to spare."""
+    def behind(self, stay: DraftStay) -> str:
+        """The ships that a delay would hit first, at its place and by a crane, and how soon."""
         call, buffer = self.draft.listed.call[stay.vessel], self.scenario.planning.buffer_hours
         later = (one for one in self.stays.values() if one.moors >= stay.departure - A_MOMENT)
         there = (one for one in later if self.rules.clashes(call, stay.place, one.ends))
-        if not (first := min(there, key=lambda one: one.moors, default=None)):
-            return ""
-        spare = first.moors - stay.departure - buffer
-        return f"{first.vessel}, " + (f"after {lasting(spare)}" if spare > A_MOMENT else "at once")
+        hit = []
+        if first := min(there, key=lambda one: one.moors, default=None):
+            hit.append((first.moors - stay.departure - buffer, first.vessel, "its place"))
+        link = self.draft.handovers.get(stay.vessel)
+        other = self.stays.get(link.after) if link else None
+        if link and other and stay.as_planned and other.as_planned:
+            hit.append((link.slack, other.vessel, "a crane"))
+        return "; ".join(
+            f"{name} {f'after {lasting(spare)}' if spare >= _STEP else 'at once'}, for {what}"
+            for spare, name, what in sorted(hit)
+        )
 
     def _why_missed(self, call: Call, pin: Promise) -> str:
         if pin.start < self.earliest(call) - A_MOMENT:

@@ -32,7 +32,7 @@ def board(
     out: opt.Out = None,
     force: opt.Force = False,
 ) -> None:
-    """Open a plan on a board in the browser: load exports, move ships, and see the risk.
+    """Open a plan on a board in the browser: load exports, pin ships, and see the risk.
 
     Example: quaysim board paper
     """

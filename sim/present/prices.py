@@ -24,6 +24,8 @@ MORNING = Prices(start=0.01, change=0.1)
 BOARD = Prices(start=0.2, change=1.0)
 _A_NEW_PLACE = 0.5
 _LEAST_GAIN = 0.25
+_AFTER_A_LOST_PIN = 10.0
+"""For each hour. It goes before unpinned ships, but is no reason to break a pin that can hold."""
 _A_MOMENT = 1 / 120
 
 
@@ -59,15 +61,49 @@ def pins_of(known: Known) -> dict[str, Promise]:
     }
 
 
+def _lost_pins(situation: Situation, pins: Mapping[str, Promise]) -> set[str]:
+    """Those that no plan keeps, even with every ship at full speed.
+
+    The ship has not come, or the tide, a closure, a ship alongside or an earlier pin is in its way.
+    """
+    rules, buffer = situation.rules, situation.scenario.planning.buffer_hours
+    lost, taken = set[str](), list[tuple[tuple[float, float], float]]()
+
+    def take(job: Job, start: float, place: float) -> None:
+        call = situation.call(job)
+        gone = rules.departure(call, start + rules.fastest_handling(call))
+        taken.append(((place, place + rules.span(call)), gone + buffer))
+
+    for job in situation.jobs:
+        if job.moored and job.place is not None:
+            take(job, situation.first_start(job), job.place)
+    pinned = (job for job in situation.jobs if job.vessel in pins and not job.moored)
+    for job in sorted(pinned, key=lambda job: pins[job.vessel].start):
+        call, (start, place) = situation.call(job), pins[job.vessel]
+        moors = start - rules.mooring_hours
+        can_moor = max(
+            job.ready - rules.mooring_hours,
+            rules.first_mooring(call, place, moors),
+            *(until for ends, until in taken if rules.clashes(call, place, ends)),
+        )
+        if can_moor > moors + _A_MOMENT:
+            lost.add(job.vessel)
+        else:
+            take(job, start, place)
+    return lost
+
+
 def with_pins(situation: Situation, pins: Mapping[str, Promise]) -> Situation:
     """Each pinned ship that has not moored is to start at its pin, or as soon after as it can."""
+    lost = _lost_pins(situation, pins) if pins else set()
 
     def commitment(job: Job) -> Commitment:
         if job.moored or job.vessel not in pins:
             return job.commitment
         pin, period = pins[job.vessel], situation.period
         start = period * round(max(pin.start, job.ready) / period)
-        price = FIRM * situation.scenario.usual_weight / min(period, 1)  # For one period late.
+        hours = _AFTER_A_LOST_PIN if job.vessel in lost else FIRM / min(period, 1)
+        price = hours * situation.scenario.usual_weight  # One period late breaks a pin that holds.
         return Commitment(
             start=start, place=pin.place, latest_start=start, delay_price=price, is_firm=True
         )

@@ -1,7 +1,7 @@
 // What lies behind the ships: the axes, the present, what holds the quay up, and the cranes at work.
 
 import { ticks } from "./clock.js";
-import { $, svg } from "./dom.js";
+import { $, ems, svg } from "./dom.js";
 
 const line = (kind, x1, y1, x2, y2) => svg("line", { class: kind, x1, y1, x2, y2 });
 const text = (kind, x, y, words) => svg("text", { class: kind, x, y }, words);
@@ -14,7 +14,7 @@ function timeAxis(view) {
       isDay ? "day" : "",
       view.x(at) + 4,
       1.1 * view.unit,
-      view.x(at) + 0.45 * view.unit * words.length < view.right + view.unit ? words : "",
+      view.x(at) + 4 + 0.85 * view.unit * ems(words, isDay) < view.right + view.unit ? words : "",
     ),
   ]);
 }

@@ -4,6 +4,18 @@ export const $ = (selector) => document.querySelector(selector);
 
 export const rem = () => Number.parseFloat(getComputedStyle(document.documentElement).fontSize);
 
+const [pen, widths] = [document.createElement("canvas").getContext("2d"), new Map()];
+
+/** The width of some words in the page's font, as a multiple of its size. */
+export function ems(words, isBold) {
+  const key = `${isBold ? "bold" : "normal"} ${words}`;
+  if (!widths.has(key)) {
+    pen.font = `${isBold ? "bold" : "normal"} 100px ${getComputedStyle(document.body).fontFamily}`;
+    widths.set(key, pen.measureText(words).width / 100);
+  }
+  return widths.get(key);
+}
+
 function filled(element, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
   element.append(...children);

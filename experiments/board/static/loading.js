@@ -47,8 +47,9 @@ function setUpDialog(form, preview, takeIn) {
 
 /** `atRest` does some work once the board is, and `state` gives the board. */
 export function setUpLoading({ state, atRest, preview, takeIn, complain }) {
-  async function load(file) {
+  async function load([file, ...others]) {
     const { mostBytes, present } = state();
+    if (others.length) throw new Error("Nothing was loaded. Drop one file at a time.");
     if (file.size > mostBytes)
       throw new Error(`${file.name} is over ${mostBytes / 1e6} MB. Save only the calls to come.`);
     const { name } = await atRest(() => upload(file));
@@ -58,8 +59,7 @@ export function setUpLoading({ state, atRest, preview, takeIn, complain }) {
     setUpDialog(form, preview, takeIn);
   }
   $("#export").onchange = ({ target }) => {
-    const [file] = target.files;
-    if (file) load(file).catch(complain);
+    if (target.files.length) load(target.files).catch(complain);
     target.value = "";
   };
   for (const kind of ["dragover", "dragleave", "drop"])
@@ -67,6 +67,6 @@ export function setUpLoading({ state, atRest, preview, takeIn, complain }) {
       if (!event.dataTransfer.types.includes("Files")) return;
       event.preventDefault();
       document.body.classList.toggle("dropping", kind === "dragover");
-      if (kind === "drop") load(event.dataTransfer.files[0]).catch(complain);
+      if (kind === "drop") load(event.dataTransfer.files).catch(complain);
     });
 }

@@ -175,7 +175,8 @@ function found(text) {
 }
 
 function onKey(event) {
-  const [key, isTyping] = [event.key.toLowerCase(), event.target.closest("form, input")];
+  const key = event.key.toLowerCase();
+  const isTyping = event.target.matches("input:not([type=file])");
   const step = { pagedown: 1, pageup: -1 }[key];
   if (event.target.closest("dialog") || !state) return;
   if (event.ctrlKey || event.metaKey) {

@@ -46,12 +46,13 @@ export class Mover {
     boxes
       .call(drag)
       .on("focus", (_, ship) => this.choose(ship.vessel))
-      .on("blur", () => this.cancel())
+      .on("blur", () => this.leave())
       .on("keydown", (event, ship) => this.press(event, ship));
   }
 
   press(event, ship) {
-    if (event.key === "Enter") this.end();
+    const saves = (event.ctrlKey || event.metaKey) && event.key.toLowerCase() === "s";
+    if (event.key === "Enter" || saves) this.end();
     if (!(event.key in ARROWS)) return;
     event.preventDefault();
     const [across, down] = ARROWS[event.key];
@@ -134,6 +135,13 @@ export class Mover {
     $("#verdict").hidden = !this.move;
     d3.select("#ghost").classed("bad", problems.length > 0);
     d3.selectAll(".ship").classed("hit", (ship) => others.includes(ship.vessel));
+  }
+
+  /** The keys have gone elsewhere, with a ship's outline still away from it. */
+  leave() {
+    if (this.move)
+      this.refuse(`${this.move.ship.vessel} stays as it was. Press Enter to pin a ship.`, true);
+    this.cancel();
   }
 
   cancel() {

@@ -48,9 +48,9 @@ export function showScore(risks, hasEdits) {
   if (risks.error) return place.replaceChildren(html("p", { class: "bad" }, risks.error));
   const digits = risks.parts.at(-1)[1] < 20_000 ? 1 : 0;
   const figure = withDigits(digits);
-  const row = ([name, now, saved]) => {
-    const change = Math.abs(now - saved) < 0.5 / 10 ** digits ? 0 : now - saved;
-    const cells = [name, figure(saved), figure(now)].map((one) => html("td", {}, one));
+  const row = ([name, now, before]) => {
+    const change = Math.abs(now - before) < 0.5 / 10 ** digits ? 0 : now - before;
+    const cells = [name, figure(before), figure(now)].map((one) => html("td", {}, one));
     const kind = change > 0 ? "bad" : "good";
     return html(
       "tr",
@@ -59,12 +59,16 @@ export function showScore(risks, hasEdits) {
       html("td", { class: kind }, change ? figure(change, "always") : ""),
     );
   };
-  const head = html("tr", {}, ...["", "Saved", "Now", "Change"].map((one) => html("th", {}, one)));
+  const heads = ["", risks.baseline, "Now", "Change"];
+  const head = html("tr", {}, ...heads.map((one) => html("th", {}, one)));
   const guess = hasEdits
     ? " These figures and the risks are those of a quick repair, until you replan."
     : "";
   const rough = risks.isRough ? " The risks are rough, until all the futures have run." : "";
-  const note = `In ${risks.unit}. Less is better. ${risks.moves[0]} crane moves, against ${risks.moves[1]} saved.${guess}${rough}`;
+  const [now, before] = risks.relocations;
+  const relocations = `${now} crane relocation${now === 1 ? "" : "s"}`;
+  const was = now === before ? "" : `, and had ${before}`;
+  const note = `In ${risks.unit}. Less is better. The plan has ${relocations}${was}.${guess}${rough}`;
   place.replaceChildren(
     html("table", {}, head, ...risks.parts.map(row)),
     html("p", { class: "quiet" }, note),

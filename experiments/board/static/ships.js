@@ -1,8 +1,9 @@
 // The ships: their boxes, cranes, names, waits and promised departures.
 
-import { percent } from "./dom.js";
+import { ems, percent } from "./dom.js";
 
-const [RISKY, A_WAIT, LETTER] = [0.2, 0.1, 0.56];
+const [RISKY, A_WAIT, MARGINS] = [0.2, 0.1, 6];
+const [LARGEST_TYPE, SMALLEST_TYPE] = [0.85, 0.62];
 
 function entered(enter, equip) {
   const ship = enter.append("g");
@@ -29,26 +30,37 @@ function crews(view, ship, { y, height }) {
   return ship.crews.map(spell).join("");
 }
 
-/** A box that is higher than it is wide has its name on end. */
+/** As much of a name as fits so many ems. */
+function cutShort(name, room, isBold) {
+  if (ems(name, isBold) <= room) return name;
+  const letters = Math.floor((name.length * (room - ems("…", isBold))) / ems(name, isBold));
+  return letters > 0 ? `${name.slice(0, letters)}…` : "";
+}
+
+/** What could stand below a ship's name, the fullest first. */
+function notes(ship, chance) {
+  const most = Math.max(0, ...ship.crews.map((one) => one[2]));
+  const cranes = most ? `${most} crane${most > 1 ? "s" : ""}` : "";
+  if (!chance) return [cranes];
+  return [`${chance} risk${cranes && `, ${cranes}`}`, `${chance} risk`, chance];
+}
+
+/** A box that is higher than it is wide may have its name on end. The name comes before the risk. */
 function label(view, group, ship, box, risk) {
-  const { unit } = view;
+  const [{ unit }, name, isRisky] = [view, ship.vessel, risk?.chance >= RISKY];
   const x = Math.max(box.x, view.left);
   const width = Math.max(box.x + box.width - x, 0);
-  const onEnd = width < LETTER * 0.85 * unit * ship.vessel.length && box.height > width;
-  const [along, across] = onEnd ? [box.height, width] : [width, box.height];
-  const most = Math.max(0, ...ship.crews.map((one) => one[2]));
+  const onEnd = width - MARGINS < ems(name) * LARGEST_TYPE * unit && box.height > width;
+  const [along, across] = onEnd ? [box.height - MARGINS, width] : [width - MARGINS, box.height];
+  const hasTwoLines = across > 2.2 * unit;
+  const isBold = isRisky && !hasTwoLines;
   const chance = risk?.chance ? percent(risk.chance) : "";
-  const notes = [chance && `${chance}${along > 4.4 * unit ? " risk" : ""}`];
-  if (most && along > (chance ? 9 : 4.4) * unit) notes.push(`${most} crane${most > 1 ? "s" : ""}`);
-  const size = Math.min(
-    0.85 * unit,
-    0.9 * across,
-    Math.max((along - 6) / (LETTER * ship.vessel.length), 0.62 * unit),
-  );
-  const room = Math.floor((along - 6) / (LETTER * size) + 0.01);
-  const cutShort = (words) =>
-    words.length > room ? `${words.slice(0, Math.max(room - 1, 0))}…` : words;
-  const second = across > 2.2 * unit;
+  const hasRoomForBoth = ems(`${chance} ${name}`, isBold) * SMALLEST_TYPE * unit <= along;
+  const first = chance && !hasTwoLines && hasRoomForBoth ? `${chance} ${name}` : name;
+  const toFit = Math.max(along / ems(first, isBold), SMALLEST_TYPE * unit);
+  const size = Math.min(LARGEST_TYPE * unit, 0.9 * across, toFit);
+  const room = along / size + 0.01;
+  const second = hasTwoLines && notes(ship, chance).find((one) => ems(one, isRisky) <= room);
   const labels = group
     .select("svg")
     .attr("x", x)
@@ -59,18 +71,12 @@ function label(view, group, ship, box, risk) {
   const put = (kind, line, words) =>
     labels
       .select(kind)
-      .attr("x", 4)
+      .attr("x", MARGINS / 2)
       .attr("y", Math.min(across / 2 + 0.35 * size, 1.2 * size) + line * unit)
       .attr("transform", onEnd ? `translate(0 ${box.height}) rotate(-90)` : null)
-      .text(cutShort(words));
-  put(".name", 0, second || !chance ? ship.vessel : `${chance} ${ship.vessel}`).classed(
-    "risky",
-    !second && risk?.chance >= RISKY,
-  );
-  put(".risk", 1, second ? notes.filter(Boolean).join(", ") : "").classed(
-    "risky",
-    risk?.chance >= RISKY,
-  );
+      .text(words);
+  put(".name", 0, cutShort(first, room, isBold)).classed("risky", isBold);
+  put(".risk", 1, second || "").classed("risky", isRisky);
 }
 
 function described(ship, risk) {

@@ -183,6 +183,24 @@ def test_a_status_a_closure_and_its_end_are_taken_and_old_mornings_are_let_go(tu
     assert tutorial("check", "board/scenario.toml", "board/plan.csv").code == 0
 
 
+def test_ships_that_have_gone_are_no_gain_in_the_score(tutorial):
+    """After an export, a pin's cost is shown against the plan as that was taken in."""
+    desk = desk_of("quay.toml", None, "board")
+
+    def score():
+        finish(desk, desk.pulse)
+        _, now, before = desk.risks()["parts"][-1]
+        return desk.risks()["baseline"], round(now - before)
+
+    load(desk, "tuesday.csv", now=TUESDAY)
+    assert score() == ("Taken in", 0)
+    norma = quayside(desk._journal.draft).stays["Norma"]
+    desk.edit({"kind": "Pin", "vessel": "Norma", "start": norma.start + 2, "place": norma.place})
+    assert score() == ("Taken in", 2)
+    save(desk)
+    assert score() == ("Saved", 0)
+
+
 def test_a_wrong_or_damaged_file_changes_nothing_and_a_question_can_be_answered(tutorial):
     """The file's name is only shown. The answer holds for the next file too."""
     desk, text = desk_of("quay.toml", None, "board"), Path("tuesday.csv").read_text()

@@ -6,6 +6,7 @@ import re
 import shutil
 from contextlib import contextmanager, suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -15,8 +16,15 @@ from playwright.sync_api import expect, sync_playwright
 
 from benchmarks.board import CHROMIUM, a_week, box, carry, press, running, written
 from scenarios import load_scenario
+from tests.experiments.board.conftest import desk_of, finish
 
 MARKUP = '<img src=x onerror="alert(1)">'
+CLIPPED_LABELS = """() => [...document.querySelectorAll(".ship svg:not([display]) text")]
+.filter((one) => one.getComputedTextLength() >
+one.parentNode[one.hasAttribute("transform") ? "height" : "width"].baseVal.value - 2)
+.map((one) => one.textContent).filter(Boolean)"""
+TWO_FILES = """() => { const held = new DataTransfer();
+for (const name of ["a.csv", "b.csv"]) held.items.add(new File(["a,b"], name)); return held; }"""
 
 
 @contextmanager
@@ -27,7 +35,7 @@ def a_page():
     problems, hosts = [], set()
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=CHROMIUM)
-        page = browser.new_page(viewport={"width": 1366, "height": 768}, timezone_id="Asia/Seoul")
+        page = browser.new_page(viewport={"width": 1280, "height": 768}, timezone_id="Asia/Seoul")
         page.on("pageerror", problems.append)
         page.on("dialog", problems.append)
         page.on("request", lambda request: hosts.add(urlsplit(request.url).hostname))
@@ -70,10 +78,8 @@ def test_a_ship_is_dragged_pinned_replanned_and_saved(quaysim, is_continuous):
             expect(page.locator("#changes")).to_contain_text("Ship 9")
             expect(page.locator("#changes")).to_contain_text("Promised", timeout=30_000)
         expect(page.locator("#message")).to_contain_text("does not answer")
-        with running(*words) as board:
-            page.goto(board.address)
-            press(page, "Save")
-            expect(page.locator("#message")).to_contain_text("Saved")
+    desk = desk_of("week.toml", "week-plan.csv", "board")
+    assert "Saved" in finish(desk, partial(desk.begin, saves=True))
     assert quaysim("check", "board/scenario.toml", "board/plan.csv").code == 0
     line = pd.read_csv("board/timetable.csv").set_index("vessel").loc["Ship 4"]
     start = load_scenario("board/scenario.toml").timestamp(line["start"])
@@ -139,9 +145,22 @@ def test_the_keys_and_the_forms_edit_and_names_stay_text(quaysim):
     assert quaysim("check", "again/scenario.toml", "again/plan.csv").code == 0
 
 
+def enter(page, selector):
+    """Go to a control with Tab alone, press Enter, and wait until the board is at rest."""
+    for _ in range(40):
+        if page.locator(f"{selector}:focus").count():
+            break
+        page.keyboard.press("Tab")
+    expect(page.locator(selector)).to_be_focused()
+    page.keyboard.press("Enter")
+    page.wait_for_selector("#save:enabled", timeout=120_000)
+
+
 def load(page, name, now):
-    """Choose an export, and go through the dialog by the keyboard."""
-    page.get_by_label("Load export").set_input_files(name)
+    """Choose an export, and go through the dialog, by the keyboard."""
+    with page.expect_file_chooser() as chooser:
+        enter(page, "#export")
+    chooser.value.set_files(name)
     expect(page.locator("#load")).to_be_visible()
     page.keyboard.type(now)
     page.keyboard.press("Enter")
@@ -158,24 +177,24 @@ def find(page, text):
 
 
 def test_three_mornings_need_only_the_board_and_give_the_files_of_a_replan(tutorial):
-    """Monday's pin holds on Wednesday. Loading an export is undone like any edit."""
+    """All by the keyboard. Monday's pin holds on Wednesday. An export is undone like any edit."""
     with a_page() as page, running("quay.toml", "--out", "board") as board:
         page.goto(board.address)
         box(page, "Lyra").wait_for()
         find(page, "YR")
-        for key in ("Shift+ArrowRight", "Enter", "Control+s"):
+        for key in ("Shift+ArrowRight", "Control+s"):
             page.keyboard.press(key)
         expect(page.locator("#message")).to_contain_text("Saved", timeout=60_000)
         shutil.copytree("board", "monday")
         load(page, "tuesday.csv", "Tue 06:00")
-        press(page, "Undo")
+        page.keyboard.press("Control+z")
         expect(box(page, "Indus")).to_have_count(1)
-        press(page, "Redo")
-        press(page, "Save")
+        enter(page, "#redo")
+        enter(page, "#save")
         shutil.copytree("board", "tuesday")
         load(page, "wednesday.csv", "3 Mar 0600")
         with page.expect_download(timeout=60_000) as download:
-            press(page, "Download workbook")
+            enter(page, "#workbook")
         assert download.value.path().read_bytes() == Path("board/timetable.xlsx").read_bytes()
         assert len(re.findall(rb"/Type /Page\b", page.pdf(prefer_css_page_size=True))) == 1
     pins = (pd.read_csv(f"{one}/timetable.csv").set_index("vessel") for one in ("monday", "board"))
@@ -219,14 +238,27 @@ def test_nothing_that_a_hand_does_is_lost_or_taken_amiss(tutorial):
         for _ in range(10):
             page.keyboard.press("Control+z")
         expect(pinned).to_have_count(0)
-        find(page, "fornax")
+        for _ in range(3):
+            page.click("#zoom-out")
+        assert box(page, "Fornax").bounding_box()["width"] < 50
+        find(page, "ORNA")
+        expect(box(page, "Fornax")).to_be_focused()
+        assert box(page, "Fornax").bounding_box()["width"] > 90
+        page.keyboard.press("ArrowRight")
         page.keyboard.press("Tab")
+        expect(message).to_contain_text("Fornax stays as it was")
         page.keyboard.press("Tab")
         expect(page.locator("#revise [name=arrival]")).to_be_focused()
         page.fill("#revise [name=due]", "2300")
         page.keyboard.press("Control+s")
         expect(message).to_contain_text("Saved", timeout=60_000)
         expect(page.locator("#revise [name=due]")).to_have_value("2027-03-03 23:00")
+        expect(page.locator("#score")).to_contain_text("Crane relocations", timeout=60_000)
+        assert page.evaluate(CLIPPED_LABELS) == []
+        assert page.eval_on_selector("aside", "one => one.scrollWidth <= one.clientWidth")
+        two_files = page.evaluate_handle(TWO_FILES)
+        page.dispatch_event("main", "drop", {"dataTransfer": two_files})
+        expect(message).to_contain_text("one file at a time")
         page.goto(board.address[:-1])
         assert page.inner_text("body").startswith("This address is of an earlier start.")
     assert load_scenario("board/scenario.toml").call["Fornax"].due == 71

@@ -72,6 +72,13 @@ def test_pins_that_cannot_both_hold_are_named(in_a_row):
     assert not check_plan(both.scenario, both.plan)
 
 
+def test_a_pin_that_cannot_hold_breaks_no_other(in_a_row):
+    """B has to wait for A. Going next, it would hold C up by an hour, so it waits for C too."""
+    pinned = after(in_a_row, Pin("A", 14, 0), Pin("B", 15, 0), Pin("C", 21, 0))
+    assert starts(pinned) == {"A": 14, "B": 25, "C": 21}
+    assert [*quayside(pinned).missed_pins] == ["B"]
+
+
 def test_a_stopped_search_gives_a_legal_plan(in_a_row):
     """It stops before its first round."""
     draft = Pin("A", 4, 0).apply(in_a_row)[0]
@@ -107,13 +114,43 @@ def test_one_edit_changes_only_the_ships_that_it_reaches(seed):
         assert not beyond_reach(draft, now, call.vessel)
 
 
-def test_a_ship_that_is_moved_to_a_free_place_changes_no_other():
-    """Friday's Sirius goes to 325 m, where nothing is in its way."""
+@pytest.mark.parametrize("pinned_until", [0, 24])
+def test_a_ship_that_is_moved_to_a_free_place_changes_no_other(pinned_until):
+    """Friday's Sirius goes to 325 m, where nothing is in its way. Monday's ships may be pinned."""
     scenario = load_scenario(FAULTS / "board" / "quay.toml")
     draft = Draft.of(scenario, read_plan(FAULTS / "board" / "quay-plan.csv", scenario))
+    for stay in [one for one in quayside(draft).stays.values() if one.start < pinned_until]:
+        draft = Pin(stay.vessel, stay.start, stay.place).apply(draft)[0]
+    assert bool(draft.pins) == bool(pinned_until)
     name = max((name for name in starts(draft) if "Sirius" in name), key=starts(draft).get)
     now = after(draft, Pin(name, starts(draft)[name], 325))
     assert [*dict(picture.changes(now, draft))] == [name]
+
+
+def test_a_ship_that_a_replan_makes_late_is_named_first(in_a_row, tmp_path):
+    """B is due at 12, and has to wait until 9 for its four hours."""
+    scenario = in_a_row.scenario
+    desk = open_desk(board_folder(tmp_path, scenario, 0, in_a_row), scenario, 0, in_a_row)
+    desk.edit({"kind": "Pin", "vessel": "A", "start": 5, "place": 0})
+    said = finish(desk, lambda: desk.begin(saves=False))
+    assert said.startswith("These now leave after their due times: B by 1")
+
+
+def test_a_dropped_ship_is_added_again_with_a_voyage_and_a_line(in_a_row):
+    """It keeps its name. A ship that is still listed is not added twice."""
+    again = Add("B", 8, 100, voyage="7E", line="Coastal")
+    call = after(in_a_row, Drop("B"), again).scenario.call["B"]
+    assert (call.arrival, call.workload, call.voyage, call.line) == (8, 100, "7E", "Coastal")
+    with pytest.raises(InputError, match="has a call already"):
+        again.apply(in_a_row)
+
+
+def test_a_delay_hits_the_ship_that_gets_the_crane_and_the_next_at_the_berth():
+    """The one crane works A until 4, and then B at the other berth. C has A's berth from 20."""
+    calls = {"vessel": [*"ABC"], "arrival": [0, 1, 20], "workload": 200, "berth": [1, 2, 1]}
+    quay = quayside(opened(load_scenario(pd.DataFrame(calls), cranes=1)))
+    assert quay.behind(quay.stays["A"]) == "B at once, for a crane; C after 16.0 h, for its place"
+    assert quay.behind(quay.stays["C"]) == ""
 
 
 @pytest.mark.parametrize("seed", range(10))
