@@ -226,8 +226,7 @@ def _moved_at_random(seed: int, count: int) -> tuple[int, int, int]:
     return strays, missed, unexplained
 
 
-def random_moves(count: int = 100) -> Table:
-    """On two continuous quays with tides, a closure and gangs."""
-    yield "Quay", "Ships changed beyond reach", "Pins said not to hold", "Of those, not proven"
-    for seed in range(2):
-        yield seed, *_moved_at_random(seed, count)
+def random_moves(count: int = 100, seed: int = 0) -> Table:
+    """On a continuous quay with tides, a closure and gangs."""
+    yield "Pins set", "Ships changed beyond reach", "Pins said not to hold", "Of those, not proven"
+    yield count, *_moved_at_random(seed, count)

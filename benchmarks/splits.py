@@ -1,6 +1,7 @@
 """Crane splits: of published ships, which are not in the project, and in the plans of a quay."""
 
 import itertools
+import logging
 import random
 import time
 from collections.abc import Iterator
@@ -21,6 +22,7 @@ from scenarios.quay import zones
 
 FOLDER = Path(__file__).parents[2] / "shared" / "benchmarks" / "bays"
 SECONDS, _CP_SAT_SECONDS = 2, 10
+_BESIDE_CP_SAT = ("KP-A", "KP-E", "KP-G", "KP-I", "MB-B", "MB-C")
 _TWO_CORES = 1.75
 """The CPU seconds that count for one second, so that a busy machine changes no result."""
 
@@ -94,11 +96,12 @@ def published_ships() -> Table:
 
 
 def beside_cp_sat() -> Table:
-    """The first ship of each set. A star marks a makespan that CP-SAT has proven."""
+    """The first ship of each of six sets. A star marks a makespan that CP-SAT has proven."""
     from benchmarks.split_model import by_cp_sat
 
     yield "Ship", "Tasks", "Cranes", "Best known", "split, 2 s", "CP-SAT, 10 s", "Its CPU seconds"
-    for _, ((known, tasks), *_) in itertools.groupby(_ships(), lambda ship: ship[0].set):
+    ships = (ship for ship in _ships() if ship[0].set in _BESIDE_CP_SAT)
+    for _, ((known, tasks), *_) in itertools.groupby(ships, lambda ship: ship[0].set):
         pairs = list(zip(tasks["bay"].tolist(), tasks["moves"].tolist(), strict=True))
         starts, began = list(map(int, known.start_bays.split())), time.process_time()
         makespan, is_proven = by_cp_sat(pairs, starts, known.safety_bays, _CP_SAT_SECONDS)
@@ -164,6 +167,7 @@ def a_week() -> Table:
 def random_quays(count: int = 100) -> Table:
     """Every plan of the fronts of random real quays. A split that is illegal raises an error."""
     yield "Quays", "Refused", "Plans", "Splits", "Ships whose bays do not fit"
+    logging.disable(logging.WARNING)
     refused = plans = splits = misfits = 0
     for seed in range(count):
         try:

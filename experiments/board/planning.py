@@ -59,7 +59,8 @@ def _order(draft: Draft) -> PartialOrder:
 def _news(draft: Draft) -> set[str]:
     """The ships that the edits since the plan was made are of, or bear on at once."""
     left, quay, before = draft.left, quayside(draft), draft.planned
-    news = {*quay.edited, *quay.problems, *(draft.lines.keys() - left.call.keys())}
+    in_trouble = quay.problems.keys() - quay.left_alone.keys()
+    news = {*quay.edited, *in_trouble, *(draft.lines.keys() - left.call.keys())}
     if (
         before.known.scenario.quay != draft.known.scenario.quay
         or before.left.planning != left.planning
@@ -81,7 +82,8 @@ def _situation(draft: Draft, news: Collection[str]) -> Situation:
         price = 0.0 if job.vessel in quay.edited else change_price
         return Commitment(start=stay.start, place=stay.place, change_price=price)
 
-    told = with_pins(situation_in(draft).with_commitments(commitment), draft.pins)
+    pins = draft.pins | quay.left_alone
+    told = with_pins(situation_in(draft).with_commitments(commitment), pins)
     situation, before = priced(told, BOARD), draft.planned
     situation = as_corrected(situation, draft.plan, news)
     return within_reach(situation, before.left, _order(before), news, change_price)

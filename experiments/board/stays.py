@@ -99,10 +99,31 @@ class Quayside:
             return stay
         return replace(stay, moors=planned.moors, as_planned=True)
 
-    def _wanted(self, call: Call) -> Promise:
+    @cached_property
+    def left_alone(self) -> dict[str, Promise]:
+        """The pins that did not hold, and that no edit comes near, with the starts that they got.
+
+        To try those again would change ships that the edits do not reach.
+        """
+        draft, calls = self.draft, self.scenario.call
+        if not draft.touched or self.scenario.quay != draft.planned.left.quay:
+            return {}
+        edited: list[Stay] = [self._planned[name] for name in draft.touched & self._planned.keys()]
+        for name in draft.touched & calls.keys():
+            edited.append(self.at(calls[name], self._wanted(calls[name], draft.pins.get(name))))
+        found = {}
+        for name in (draft.pins.keys() & self._planned.keys()) - draft.touched:
+            pin, own = draft.pins[name], self._planned[name]
+            since = pin.start - self.rules.mooring_hours - self.scenario.planning.buffer_hours
+            is_near = any(since < one.departure and one.moors < own.departure for one in edited)
+            if own.start > pin.start + A_MOMENT and not is_near:
+                found[name] = Promise(own.start, pin.place)
+        return found
+
+    def _wanted(self, call: Call, pin: Promise | None) -> Promise:
         name, draft = call.vessel, self.draft
-        planned, pin = self._planned.get(name), draft.pins.get(name)
-        # A pin that could not hold is tried again whenever it, or any other, is set.
+        planned = self._planned.get(name)
+        # A pin that could not hold is tried again whenever it, or another near it, is set.
         if pin and (name in draft.touched or draft.pins != draft.planned.pins):
             return Promise(max(pin.start, self.earliest(call)), pin.place)
         if planned and name in draft.alongside:
@@ -116,7 +137,10 @@ class Quayside:
     @cached_property
     def stays(self) -> dict[str, DraftStay]:
         """Every ship that is at the quay, or has yet to be."""
-        stays = {call.vessel: self.at(call, self._wanted(call)) for call in self.scenario.calls}
+        pins, calls = self.draft.pins | self.left_alone, self.scenario.call
+        stays = {
+            name: self.at(one, self._wanted(one, pins.get(name))) for name, one in calls.items()
+        }
         now = self.draft.now or 0.0
         for name, one in self.draft.alongside.items():
             done = DraftStay(

@@ -79,6 +79,15 @@ def test_a_pin_that_cannot_hold_breaks_no_other(in_a_row):
     assert [*quayside(pinned).missed_pins] == ["B"]
 
 
+def test_a_lost_pin_is_tried_again_only_after_an_edit_near_it(in_a_row):
+    """Pinning C next day leaves B where it is, and still named. Without A, B gets its pin."""
+    both = after(in_a_row, Pin("A", 6, 0), Pin("B", 7, 0))
+    far = Pin("C", 30, 0).apply(both)[0]
+    assert (quayside(far).edited, [*quayside(far).missed_pins]) == (["C"], ["B"])
+    assert starts(after(far)) == {"A": 6, "B": 10, "C": 30}
+    assert starts(after(both, Drop("A"))) == {"B": 7, "C": 20}
+
+
 def test_a_stopped_search_gives_a_legal_plan(in_a_row):
     """It stops before its first round."""
     draft = Pin("A", 4, 0).apply(in_a_row)[0]
