@@ -27,6 +27,7 @@ from scenarios.model import require_scenario
 ALGORITHMS = ("memetic", "paper", "exact")
 GOALS = ("both", "time", "moves")
 A_USERS_BUDGET = 20_000
+_MOST_MENDED = 12
 
 Algorithm = str | Planner | type[Planner]
 """A built-in name, `module:name`, a class, or an instance to be copied for each search."""
@@ -135,13 +136,16 @@ def _users(algorithm: Algorithm, situation: Situation, budget: Budget, seed: int
 
 
 def _by_bay(situation: Situation, points: list[Point], may_search: bool) -> list[Point]:
-    """Each plan, with the time that its ships' bays need. One that cannot have that is left out."""
+    """Each plan, with the time that its ships' bays need. One that cannot have that is left out.
+
+    The search that mends a plan minimises the score, so only those with the best scores get it.
+    """
     from optimizer.control.bays import fitted
 
     scenario, legal, refusals = situation.scenario, [], []
-    for point in points:
+    for rank, point in enumerate(sorted(points, key=lambda point: point.score)):
         try:
-            plan = fitted(situation, point.plan, may_search)
+            plan = fitted(situation, point.plan, may_search and rank < _MOST_MENDED)
         except InputError as error:
             refusals.append(error)
             continue
