@@ -2,6 +2,7 @@
 
 import itertools
 import logging
+import math
 import random
 import time
 from collections.abc import Iterator
@@ -105,7 +106,8 @@ def beside_cp_sat() -> Table:
         pairs = list(zip(tasks["bay"].tolist(), tasks["moves"].tolist(), strict=True))
         starts, began = list(map(int, known.start_bays.split())), time.process_time()
         makespan, is_proven = by_cp_sat(pairs, starts, known.safety_bays, _CP_SAT_SECONDS)
-        theirs = f"{makespan:g}{'*' if is_proven else ''}", f"{time.process_time() - began:.1f}"
+        found = f"{makespan:g}{'*' if is_proven else ''}" if makespan < math.inf else "none"
+        theirs = found, f"{time.process_time() - began:.1f}"
         yield (
             known.instance,
             len(tasks),

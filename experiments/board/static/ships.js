@@ -50,7 +50,8 @@ function label(view, group, ship, box, risk) {
   const [{ unit }, name, isRisky] = [view, ship.vessel, risk?.chance >= RISKY];
   const x = Math.max(box.x, view.left);
   const width = Math.max(box.x + box.width - x, 0);
-  const onEnd = width - MARGINS < ems(name) * LARGEST_TYPE * unit && box.height > width;
+  const widest = Math.max(ems(name), ems("99%", true));
+  const onEnd = width - MARGINS < widest * LARGEST_TYPE * unit && box.height > width;
   const [along, across] = onEnd ? [box.height - MARGINS, width] : [width - MARGINS, box.height];
   const hasTwoLines = across > 2.2 * unit;
   const isBold = isRisky && !hasTwoLines;
