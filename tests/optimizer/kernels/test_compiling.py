@@ -118,6 +118,13 @@ def test_only_what_a_command_and_quay_need_is_compiled(monkeypatch, settings, as
     assert set(seen) <= set(_samples())
 
 
+def test_the_helpers_finish_every_part():
+    """One that they cannot would be tried again, by a new process, in every run."""
+    for scenario in (load_scenario("storm"), load_scenario("paper", {"planning.crews": "fixed"})):
+        compile_for(scenario, searches=True, rolls_out=True)
+    assert [part for part in _samples() if not cache.holds(part)] == []
+
+
 def test_an_inner_function_is_compiled_once_and_gets_no_machine_code_of_its_own():
     """It is called with two constants."""
 
