@@ -78,9 +78,13 @@ class GangOrdering(Evolution):
 
     _ends: tuple[float, ...] = ()
     """The scores at which its runs have ended."""
+    _stretch: float = 1.0
+    """A factor on the length of its runs. On a long list it grows while they gain nothing."""
 
     def _seed_the_front(self) -> None:
         decoder, params, situation = self.decoder, self.params.ordering, self.decoder.situation
+        if not (self.budget.asked or decoder.problem.instant_moves):
+            self.budget.shorten(max(int(params.travel_share * self.budget.left), params.short))
         if any(situation.rules.is_chosen(situation.call(job)) for job in situation.jobs):
             self._sketch()
             self._rebuild()
@@ -109,7 +113,7 @@ class GangOrdering(Evolution):
         params, best = self.params.ordering, self.population.best_at(self._users_price())
         width = min(self.random.randint(params.narrowest, params.widest), self.vessels)
         count = 2 * math.ceil(self.vessels / width / 2)
-        length = min(params.length * width, max(self.budget.left // count, 1))
+        length = min(int(params.length * self._stretch) * width, max(self.budget.left // count, 1))
         shift, tasks = self.random.random(), []
         for part in range(count):
             centre = (part + shift) * self.vessels / count
@@ -120,6 +124,10 @@ class GangOrdering(Evolution):
                 start = min(tries, key=self.decoder.score)
             tasks.append(self._order(start, window, length))
         self._gain(tasks)
+        if self.vessels > params.widest:
+            gained = self.decoder.score(self.population.best_at(self._users_price()))
+            if gained > (1 - params.score_share) * self.decoder.score(best):
+                self._stretch = min(2 * self._stretch, params.most_stretch)
         if not self.no_goal and self._goes_on():
             tasks = [self._mutation() for _ in range(count)]
             most = max(int(params.front_share * length), 1)

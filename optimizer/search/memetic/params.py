@@ -286,6 +286,10 @@ class OrderingParams(NamedTuple):
     """A plan that is so much dearer than the best is not gone on from."""
     length: int = 4000
     """Evaluations for each vessel that a later run may change."""
+    most_stretch: float = 4
+    """That length doubles after a generation that gains nothing, up to so many times."""
+    travel_share: float = 0.45
+    """Of the usual limit on evaluations, where cranes take time to travel. Each takes longer."""
     afresh_chance: float = 0.35
     """That of its starting with new turns and an even order, and not from the best plan."""
     narrowest: int = 8
