@@ -59,7 +59,7 @@ def in_a_season(scenario: Scenario, seed: int) -> Pair:
     seasons = Seasons(scenario, "dispatch")
     season = draw_season(scenario, rate, "poisson", _SEASON, seed, 0)
     assert seasons._by_rule
-    quick, slow = seasons._by_rule.run(season)[1], seasons._simulated(season)[1]
+    quick, slow = seasons._by_rule.run(season)[1], seasons._simulated(season, 0)[1]
     return quick - season.arrivals, slow - season.arrivals
 
 

@@ -230,13 +230,12 @@ def test_sheets_timetable_status_and_figures_are_local(tmp_path):
     plan = optimize(scenario).cheapest.plan
     replan(scenario, "2026-03-28 21:00", plan=plan, out=tmp_path)
     book = openpyxl.load_workbook(tmp_path / "timetable.xlsx")
-    assert (
-        book.sheetnames[1:-1]
-        == ["Sat 28 Mar 2200", "Sun 29 Mar 0600", "Sun 29 Mar 1400"][: len(book.sheetnames) - 2]
-    )
+    shifts = book.sheetnames[1 : book.sheetnames.index("By gang")]
+    assert shifts == ["Sat 28 Mar 2200", "Sun 29 Mar 0600", "Sun 29 Mar 1400"][: len(shifts)]
     assert datetime(2026, 3, 29, 8) in [cell.value for cell in book["Timetable"][6]]
+    lifts = list(book[shifts[0]].values)[3].index("Lifts")
     night, morning = (list(book[name].values)[4:] for name in book.sheetnames[1:3])
-    assert sum(row[-1] or 0 for row in night if row[1] == "Alder Bay") == 700
+    assert sum(row[lifts] or 0 for row in night if row[1] == "Alder Bay") == 700
     assert {f"{row[3]:%H:%M}" for row in morning if row[1] == "Alder Bay"} == {"06:00"}
     assert "2026-03-29 08:00:00+02:00" in (tmp_path / "timetable.csv").read_text()
     assert status_table(scenario, 21, plan)["arrival"].iloc[1] == "2026-03-29 08:00+02:00"

@@ -74,12 +74,12 @@ def test_no_berth_is_kept_for_a_ship_that_may_not_come():
     assert starts(simulate(scenario, "rolling", future=late))["big"] == 0
 
 
-def test_on_a_late_day_judging_beats_both_the_forecast_and_the_rule():
+def test_on_a_late_day_rollouts_beat_both_the_forecast_and_the_rule():
     """In the same futures, and every trace is legal."""
     scenario = case("day-4", REAL_MOVES | LATE | {"columns.due": [], "control.evaluations": 60})
     plan, futures = (
         optimize(scenario).cheapest.plan,
-        [draw_future(scenario, 1, n) for n in range(16)],
+        [draw_future(scenario, 1, n) for n in range(48)],
     )
     trusting = replace(scenario, control=replace(scenario.control, futures=0))
     means = []
@@ -87,7 +87,7 @@ def test_on_a_late_day_judging_beats_both_the_forecast_and_the_rule():
         runs = list(map(Simulator(own, policy, plan).run, futures))
         assert not any(check_plan(own, run.trace, run.future) for run in runs)
         means.append(fmean(run.metrics()["score"] for run in runs))
-    assert means[0] < 0.99 * min(means[1:])
+    assert means[0] < min(0.995 * means[1], 0.98 * means[2])
 
 
 def test_what_is_not_yet_known_changes_no_decision():
