@@ -8,7 +8,11 @@ from optimizer import Front, Point, optimize
 from optimizer.model.published import SOLUTIONS, TABLE_6, Solution, faults_of, faults_of_table_6
 from scenarios import Scenario, load_scenario
 
-_TITLES = {"time": "Least time in port", "moves": "Fewest crane moves", "both": "Both objectives"}
+_TITLES = {
+    "time": "Least time in port",
+    "moves": "Fewest crane relocations",
+    "both": "Both objectives",
+}
 
 
 class Section(NamedTuple):
@@ -37,7 +41,7 @@ def _experiment(scenario: Scenario, solution: Solution, ours: dict[str, Point]) 
             ("published", solution.hours, solution.moves),
             *((name, round(point.time_in_port), point.crane_moves) for name, point in ours.items()),
         ],
-        columns=["solution", "hours in port", "crane moves"],
+        columns=["solution", "hours in port", "crane relocations"],
     )
     vessels = pd.DataFrame(
         {
@@ -84,7 +88,7 @@ def _fronts(fronts: dict[str, Front]) -> Section:
             f"The front of {name} dominates {beaten} of the {len(TABLE_6)} published points."
         )
     return Section(
-        "The front (Table 6): fewest moves for so many hours in port",
+        "The front (Table 6): fewest relocations for so many hours in port",
         [pd.DataFrame(rows, columns=["hours", *moves])],
         findings,
     )

@@ -337,6 +337,12 @@ def backtest(
     The log is the scenario's own table, or `actuals`: a later table of what became of its calls.
     With `fit_until`, the quay is first fitted to the calls up to that day. `policy` is how the
     terminal is taken to have been run, and `policies` are others to try on the same calls.
+
+    Arrivals are exact, all other noise stays on, and due times are left out, since in a log they
+    are often the real departure under another name. A fit needs ten calls that had left by
+    `fit_until`, and no later departure plays any part in it. The `policies` know the scheduled
+    arrivals, and from the start the real workloads, berths and added calls, since neither table
+    says when those were announced.
     """
     asked = Backtesting.of(
         scenario,

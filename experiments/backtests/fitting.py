@@ -3,6 +3,10 @@
 Ships may take cranes as the scenario says, in whole steps by size, or smoothly by size. Each way is
 tried with few cranes and with many. Cross-validation then chooses among the ways, and says whether
 the log shows idle time and congestion.
+
+With few calls, the smooth way with idle time stands unless another does clearly better. With many,
+the simpler quay does. The noise is then widened for what the fit does not know. The search runs
+under `dispatch`, and with another policy the chosen quay is fitted again under that.
 """
 
 import itertools

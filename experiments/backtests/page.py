@@ -9,7 +9,7 @@ from experiments.backtests.accuracy import Accuracy, by_group, by_size
 from experiments.backtests.files import Backtest
 from experiments.drawing.pictures import Pictures
 from experiments.report.rendering import Report, write_page
-from experiments.report.words import POLICY_WORDS, Sentence, figure, named
+from experiments.report.words import POLICY_WORDS, Sentence, figure, named, parted
 from scenarios.errors import counted, listing
 
 _WORST = 10
@@ -119,7 +119,7 @@ def backtest_report(path: Path, result: Backtest) -> Report:
         path,
         Path(__file__).with_name("templates") / "backtest.html",
         result.scenario,
-        answer(result),
+        *parted(answer(result), ("Quay", "Not told apart") if result.fitted else ()),
         title=f"Backtest of {result.scenario.name}",
         keys=[],
         result=result,

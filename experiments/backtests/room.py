@@ -1,4 +1,12 @@
-"""The kind of quay that a log bears out: whether its ships queued, and how much room they had."""
+"""The kind of quay that a log bears out: whether its ships queued, and how much room they had.
+
+A ship may come while its berth, or all of the quay, is taken. If it waited, its stay is longer by
+that wait, and if it lay beside the other ship, it is not. The fit tries both readings.
+
+With a queue, the replay has each ship at its real place. Without one, the arrivals are berthing
+times, and the replay has room for every ship at once. If such stays overlap, the fitted quay lets
+ships choose their places, and gains berths or metres until it holds those that lay at once.
+"""
 
 import heapq
 import itertools

@@ -271,6 +271,11 @@ def benchmark(
 
     A dictionary names the scenarios or the algorithms. `best_known` is a table of `scenario`,
     `cost` and perhaps `crane_moves`. A search is on `target` once it is that near the best cost.
+
+    A scenario goes by its `name`, or else by its file's, and a `scenario.toml` by its folder's.
+    Each search has one core. `paper` gets whole generations of 150 evaluations, and `exact` counts
+    none. Both plan on the idealised quay, so their final plans are costed again on the real one,
+    and they have no curve.
     """
     asked = Contest.of(
         scenarios, algorithms, seeds, evaluations, time_limit, goal, target, best_known

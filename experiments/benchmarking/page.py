@@ -9,7 +9,7 @@ from experiments.benchmarking.files import Benchmark
 from experiments.benchmarking.measures import cases_needed, rank_tests, seed_tests
 from experiments.drawing.pictures import Pictures
 from experiments.report.rendering import Report, write_page
-from experiments.report.words import MOST_NAMED, Sentence
+from experiments.report.words import MOST_NAMED, Sentence, parted
 from scenarios import load_scenario
 from scenarios.errors import counted, listing
 
@@ -78,11 +78,10 @@ def answer(result: Benchmark) -> list[Sentence]:
     if details["carried_over"]:
         text = (
             f"The algorithm {listing(details['carried_over'])} plans on an idealised quay, with "
-            "instant moves. "
-            "So that costs compare, its final plans were costed again on the real quay, with their "
-            "order, places and crane moves kept."
+            "cranes that travel in no time. So that costs compare, its final plans were costed "
+            "again on the real quay, with their order, places and crane relocations kept."
         )
-        sentences.append(("Caution", text))
+        sentences.append(("Method", text))
     if (sizes := details.get("counted_by_vessel")) and runs["algorithm"].nunique() > 1:
         text = (
             "The memetic algorithm spends an evaluation on "
@@ -96,7 +95,7 @@ def answer(result: Benchmark) -> list[Sentence]:
             "A share of 0 means that a run found no plan near the best known front. If that front "
             "is short, a few percent of cost can do this, so read the gap too."
         )
-        sentences.append(("Caution", text))
+        sentences.append(("Method", text))
     return sentences
 
 
@@ -109,7 +108,7 @@ def benchmark_report(path: Path, result: Benchmark) -> Report:
         path,
         Path(__file__).with_name("templates") / "benchmark.html",
         load_scenario(path / "manifest.json"),
-        answer(result),
+        *parted(answer(result), ["Terms", "Method"]),
         title="Planners side by side",
         result=result,
         details=result._details,

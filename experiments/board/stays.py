@@ -8,7 +8,7 @@ from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from experiments.board.draft import A_MOMENT, Draft
-from experiments.replanning.news import lasting
+from experiments.report.words import lasting
 from optimizer.model.explanation.causes import bars_to_mooring, outage, too_few_gangs
 from optimizer.model.explanation.words import why_not
 from optimizer.model.plan import Stay, crews, stays_of

@@ -1,4 +1,14 @@
-"""One quay at one rate, run for as many seasons as its wait ratio needs."""
+"""One quay at one rate, run for as many seasons as its wait ratio needs.
+
+A *season* is one long run, and is longer the longer the queue. Its beginning is dropped as a
+warm-up, and so are its last calls, which compete with no later ships. Seasons are independent, and
+every rate has the same ships and the same luck. Each season is also run with its ships far apart,
+which gives their time at the berth on an empty quay.
+
+A rate is *overloaded* if the berths or cranes could not do its work even at full speed, or if its
+queue grows faster than that of a quay that only just keeps up. Short seasons come first, so that
+this is found early.
+"""
 
 import functools
 import json

@@ -10,7 +10,7 @@ from experiments.capacities.quays import left_out
 from experiments.drawing.pictures import Pictures
 from experiments.report.assumptions import trust
 from experiments.report.rendering import Report, write_page
-from experiments.report.words import Sentence, figure, from_to, named
+from experiments.report.words import Sentence, figure, from_to, named, parted
 from scenarios.errors import listing
 
 _ARRIVALS = {
@@ -150,7 +150,7 @@ def capacity_report(path: Path, result: Capacity) -> Report:
         path,
         Path(__file__).with_name("templates") / "capacity.html",
         result.scenario,
-        answer(result),
+        *parted(answer(result), ["Traffic"]),
         title=f"Capacity of {result.scenario.name}",
         keys=[],
         result=result,

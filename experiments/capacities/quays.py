@@ -1,4 +1,9 @@
-"""The quay of a capacity study: as it is all year, and with one more of something."""
+"""The quay of a capacity study: as it is all year, and with one more of something.
+
+No ship would use a new berth while each keeps its own. So for such a quay the study first lets
+ships choose, and then adds the berth to that. On a continuous quay, a berth is the room for one
+ship of mean length.
+"""
 
 import math
 import statistics

@@ -264,6 +264,11 @@ def capacity(
     the table gives even if it lets them choose. Each wait ratio is measured to within a share
     `precision` of itself: by default 5%, or 3% at rates that are given. With `extensions`, every
     season runs in SimPy.
+
+    `erlang2` arrivals are random but fairly even, and `poisson` ones wholly random. `weekly`
+    repeats the scenario's own list, closer together for more traffic. The study is of a usual year,
+    so it keeps only the breaks, tides, closures and gangs that repeat. A rate stops at 1.5 million
+    calls.
     """
     study = Study.of(
         scenario,

@@ -9,7 +9,7 @@ from typer import Option
 
 from experiments.cli import options as opt
 from experiments.cli.folders import run_options
-from experiments.cli.output import progress, say, say_frame, say_json, say_sentences
+from experiments.cli.output import progress, say, say_json, say_sentences
 
 
 def backtest(
@@ -87,7 +87,7 @@ def backtest(
     fitted = folder.path / result._fitted_file if result.fitted else None
     if json:
         say_json(
-            answer=[text for _, text in made.answer],
+            answer=made.texts,
             **result.accuracy._asdict(),
             **{
                 name: getattr(result, name)
@@ -100,8 +100,6 @@ def backtest(
             out=folder.path,
         )
         return
-    if len(result.policies):
-        say_frame(result.policies)
     say_sentences(made.answer)
     if fitted:
         say(f"Fitted scenario: {fitted}")

@@ -8,7 +8,7 @@ from typer import Argument, Option
 
 from experiments.cli import options as opt
 from experiments.cli.folders import run_options
-from experiments.cli.output import progress, say, say_frame, say_json, say_sentences
+from experiments.cli.output import progress, say, say_json, say_sentences
 
 
 def benchmark(
@@ -72,16 +72,14 @@ def benchmark(
             result = asked.conduct(folder, workers, tell)
         made = benchmark_report(folder.path, result)
     if json:
-        answer = [text for _, text in made.answer]
         say_json(
-            answer=answer,
+            answer=made.texts,
             summary=result.summary,
             tests=result.tests,
             report=folder.report,
             out=folder.path,
         )
         return
-    say_frame(result._table())
     say_sentences(made.answer)
     say(f"Every run: {folder.path / 'benchmark.csv'}")
     say(f"The table: {folder.path / 'table'}.csv, .md and .tex")

@@ -8,7 +8,7 @@ from typer import Option
 
 from experiments.cli import options as opt
 from experiments.cli.folders import run_options
-from experiments.cli.output import progress, say, say_json, say_sentences, say_table
+from experiments.cli.output import progress, say, say_json, say_sentences
 
 
 def capacity(
@@ -80,7 +80,7 @@ def capacity(
         made = capacity_report(folder.path, result)
     if json:
         say_json(
-            answer=[text for _, text in made.answer],
+            answer=made.texts,
             **{
                 name: getattr(result, name) for name in ("calls_per_week", "today", "with_one_more")
             },
@@ -89,19 +89,6 @@ def capacity(
             out=folder.path,
         )
         return
-    say_table(
-        ("calls_per_week", "throughput", "wait_ratio", "berth_occupancy", "crane_utilisation"),
-        (
-            (
-                row["calls_per_week"],
-                round(row["throughput"]),
-                "overloaded" if row["overloaded"] else f"{row['wait_ratio']:.3f}",
-                row["berth_occupancy"],
-                row["crane_utilisation"],
-            )
-            for row in result.table.to_dict("records")
-        ),
-    )
     say_sentences(made.answer)
     say(f"Table: {folder.path / 'capacity.csv'}")
     say(f"Report: {folder.report}")

@@ -198,6 +198,6 @@ def check(
             if costs
             else "as the trace of a run, with "
         )
-        say(f"{plan} obeys every rule: {cost}{rows.crane_moves} crane moves.")
+        say(f"{plan} obeys every rule: {cost}{rows.crane_moves} crane relocations.")
     if broken:
         raise Exit(1)

@@ -1,4 +1,15 @@
-"""The entry point, and how each kind of failure ends."""
+"""The entry point, and how each kind of failure ends.
+
+A command prints its answer to standard output, and progress and warnings to standard error. Its
+exit code is one of these:
+
+- 0: it is done.
+- 1: a plan, a planner, a policy or an extension broke a rule, a replication failed, or a rerun
+  differs.
+- 2: the input or the usage is wrong, or a file could not be written.
+- 3: the workers were lost.
+- 130: it was stopped by Ctrl-C.
+"""
 
 import atexit
 import errno

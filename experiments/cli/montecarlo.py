@@ -10,7 +10,6 @@ from typer import Argument, Option
 from experiments.cli import options as opt
 from experiments.cli.folders import run_options
 from experiments.cli.output import progress, say, say_frame, say_json, say_sentences
-from experiments.cli.plans import say_front
 
 if TYPE_CHECKING:
     from experiments.comparison.comparing import Comparison
@@ -28,33 +27,20 @@ def _policies_to_run(policies: str, scenario: "Scenario") -> list[str]:
     return names
 
 
-def _say_comparison(result: "Comparison") -> None:
-    from experiments.comparison.tables import BETTER_OR_WORSE, OF_THE_OTHERS
+def _say_policies(result: "Comparison") -> None:
+    """A line for each policy, with the user's own metrics."""
     from experiments.running.arms import METRICS
 
-    keys, summary = [*result.keys, "policy"], result.summary
-    if len(changes := result.cell_differences):
-        say("Each setting minus the first, under the same random delays:")
-        shown = changes[changes["metric"].isin(["score", *OF_THE_OTHERS])]
-        say_frame(shown.replace({"verdict": BETTER_OR_WORSE}))
-    shown_too = ["cost", "time_in_port", "late_hours", "crane_moves", "start_deviation"]
+    summary = result.summary
+    shown = ["time_in_port", "late_hours", "crane_moves", "start_deviation"]
     if result.replications["overstay_hours"].any():
-        shown_too.insert(3, "overstay_hours")
-    shown_too += ["gang_shifts"] * ("gang_shifts" in result.replications)
-    shown_too += [name for name in summary["metric"].unique() if name not in METRICS]
-    table = summary[summary["metric"] == "score"].rename(columns={"mean": "score"})[
-        [*keys, "score", "ci_low", "ci_high"]
-    ]
-    say_frame(table.merge(result.means()[[*keys, *shown_too]], on=keys))
-    if not result.keys and len(result.differences):
-        say_frame(result.differences[result.differences["metric"] == "score"])
-    if "hindsight" in set(summary["policy"]):
-        say("hindsight is a yardstick, not a proven bound.")
-    for name, seconds in result.replan_seconds.items():
-        policy, _, settings = name.partition(", ")
-        if policy == "rolling":
-            cell = f" with {settings}" if settings else ""
-            say(f"A replan took {1000 * seconds:.1f} ms (median){cell}.")
+        shown.insert(2, "overstay_hours")
+    if "gang_shifts" in result.replications:
+        shown.append("gang_shifts")
+    shown += [name for name in summary["metric"].unique() if name not in METRICS]
+    scores = summary[summary["metric"] == "score"].rename(columns={"mean": "score"})
+    table = scores[["policy", "score", "ci_low", "ci_high"]]
+    say_frame(table.merge(result.means()[["policy", *shown]], on="policy"))
 
 
 def _tables(result: "Comparison") -> dict[str, Any]:
@@ -70,8 +56,9 @@ def conduct_and_say(
     design: "Design", options: "RunOptions", json: bool, going_on: "GoingOn | None" = None
 ) -> None:
     """Conduct and print a comparison. A sweep, hard to read as numbers, gets a report too."""
-    from experiments.comparison.cautions import OVERSTAY, overstay_in_runs
+    from experiments.comparison.answer import answer
     from experiments.comparison.comparing import conduct
+    from experiments.comparison.results import load_results
 
     parts = design.parts(options.seed)
     with options.start(design.scenario, parts) as (folder, workers):
@@ -79,21 +66,20 @@ def conduct_and_say(
             going_on.keep_in(folder)
         with progress("Comparing") as tell, redirect_stdout(sys.stderr):
             result = conduct(folder, design, workers, tell)
-        answer = []
         if design.vary or folder.has_report:
             from experiments.comparison.page import comparison_report
 
-            answer = list(comparison_report(folder.path).answer)
+            comparison_report(folder.path)
+        short = [] if json else answer(load_results(folder.path), of_policies=True)[0]
     if json:
         say_json(**_tables(result), out=folder.path)
+        return
+    say_sentences(short)
+    if design.vary:
+        say(f"Report: {folder.report}")
     else:
-        overloaded = [one for one in answer if one[0] == "Overloaded"]
-        if first := overstay_in_runs(result.replications) + overloaded:
-            say_sentences(first)
-        _say_comparison(result)
-        if design.vary:
-            say_sentences(one for one in answer if one[0] not in (OVERSTAY, "Overloaded"))
-        say(f"Report: {folder.report}" if design.vary else f"Results: {folder.path}")
+        _say_policies(result)
+        say(f"Results: {folder.path}")
 
 
 def run(
@@ -163,16 +149,13 @@ def run(
         made = comparison_report(folder.path)
     if json:
         say_json(
-            answer=[text for _, text in made.answer],
+            answer=made.texts,
             front=front.to_frame(),
             **_tables(result),
             report=folder.report,
             out=folder.path,
         )
         return
-    if len(front) <= 20:
-        say_front(front)
-    _say_comparison(result)
     say_sentences(made.answer)
     if is_our_shift_book(folder.path):
         say(f"Timetable, promised departures and shifts: {folder.path / SHIFT_BOOK}")
@@ -304,10 +287,6 @@ def robustness(
             recommended=result.recommended, **vars(result), report=folder.report, out=folder.path
         )
         return
-    costs = ["promised_cost", "mean", "ci_low", "ci_high", "p95", "cvar"]
-    say_frame(result.plans[["plan", *costs, "mean_score", "non_dominated"]])
-    if len(result.steadiness):
-        say_frame(result.steadiness[["kind", "plan", "policy", "score", "start_deviation"]])
     tables = {
         name: table for name, table in vars(result).items() if len(getattr(table, "columns", ()))
     }

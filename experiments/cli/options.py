@@ -22,7 +22,10 @@ Source = Annotated[
     str,
     Argument(
         metavar="SCENARIO",
-        help="A built-in name (paper, storm, ...), a TOML file, or a table of calls with --cranes.",
+        help=(
+            "A TOML file, a table of calls with --cranes, a built-in name (paper, storm, ...), a "
+            "published instance, or a result folder's manifest.json."
+        ),
     ),
 ]
 Settings = Annotated[

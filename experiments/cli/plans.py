@@ -1,5 +1,6 @@
 """The commands about one front, one plan or one run: optimize, simulate, reproduce."""
 
+import math
 import sys
 from contextlib import redirect_stdout
 from pathlib import Path
@@ -9,14 +10,26 @@ from typer import Option
 
 from experiments.cli import options as opt
 from experiments.cli.folders import result_folder
-from experiments.cli.output import moment, say, say_frame, say_json, say_sentences, say_table
+from experiments.cli.output import say, say_frame, say_json, say_sentences
 
 if TYPE_CHECKING:
     from optimizer import Front
 
 
-def say_front(front: "Front") -> None:
-    """Print a front's table."""
+_PLANS_SHOWN = 8
+
+
+def _say_front(front: "Front") -> None:
+    """The best plan in words, and the front's table. Of a long front, that has a spread."""
+    from experiments.report.words import figure, relocations
+
+    best = front.cheapest
+    text = (
+        f"{best.name} has the best score of the {len(front)} found. If all are on time, the ships "
+        f"spend {figure(best.time_in_port)} hours in port and are {figure(best.late_hours)} hours "
+        f"late, with {relocations(best.crane_moves)}."
+    )
+    say_sentences([("Plan", text), ("Bound", front.bound_in_words())])
     columns = ["plan", "cost", "time_in_port", "late_hours", "crane_moves"]
     planning, table = front.scenario.planning, front.to_frame()
     columns += [name for name in ("gang_shifts", front.column) if name in table]
@@ -25,7 +38,9 @@ def say_front(front: "Front") -> None:
         columns += ["bound", "status"]
     elif any(point.status == "idealised" for point in front):
         columns.append("status")
-    say_frame(table[[*dict.fromkeys(columns), "pick"]])
+    spread = {round(n * (len(front) - 1) / (_PLANS_SHOWN - 1)) for n in range(_PLANS_SHOWN)}
+    shown = table[table.index.isin(spread) | (table["pick"] != "")]
+    say_frame(shown[[*dict.fromkeys(columns), "pick"]])
 
 
 def optimize(
@@ -53,7 +68,7 @@ def optimize(
     force: opt.Force = False,
     json: opt.Json = False,
 ) -> None:
-    """Find the front of cost against crane moves, gang-shifts or a term.
+    """Find the front of cost against crane relocations, gang-shifts or a term.
 
     Example: quaysim optimize paper --algorithm paper --out fronts/paper
     """
@@ -81,9 +96,8 @@ def optimize(
             out=folder.path,
         )
         return
-    say_front(front)
-    say(f"{front.bound_in_words()} The search took {front.seconds:.2f} s.")
-    say(f"Front and plans: {folder.path}")
+    _say_front(front)
+    say(f"All the plans: {folder.path}")
 
 
 def simulate(
@@ -128,8 +142,10 @@ def simulate(
     """
     from experiments.comparison.cautions import overstay_in_a_run
     from experiments.comparison.single_run import SingleRun
+    from experiments.report.words import figure, named, ship
     from optimizer.model.plan import overstays_in
     from scenarios import draw_future, read_actuals
+    from scenarios.errors import listing
     from sim.followable import at_real_berths
     from sim.run import usages_in
 
@@ -163,31 +179,17 @@ def simulate(
             policy=policy, **totals, vessels=run.visits, replan_log=run.replans, out=folder.path
         )
         return
-    if caught := overstay_in_a_run(overstays_in(run.scenario, usages_in(run.visits, run.places))):
-        say_sentences(caught)
-    by_berth = scenario.quay.names_berths
-    columns = (
-        "vessel",
-        "berth" if by_berth else "metres",
-        "arrival",
-        "start",
-        "finish",
-        "departure",
-        "late_hours",
+    caught = overstay_in_a_run(overstays_in(run.scenario, usages_in(run.visits, run.places)))
+    late = listing(ship(visit.vessel) for visit in run.visits if visit.late_hours > 0)
+    figures = listing(
+        (f"{name} {round(value, 2):,g}" for name, value in totals.items() if not math.isnan(value)),
+        len(totals),
     )
-    say_table(
-        columns,
-        (
-            [
-                visit.vessel,
-                visit.berth if by_berth else round(run.places[visit.vessel]),
-                *(moment(scenario, time) for time in visit[2:6]),
-                visit.late_hours,
-            ]
-            for visit in run.visits
-        ),
+    score = f"{figure(totals['score'])} {scenario.cost_unit}"
+    scored = f"In this one run, {named(policy)} scored {score}."
+    say_sentences(
+        [*caught, ("Run", f"{scored} Late: {late or 'none'}."), ("Metrics", f"{figures}.")]
     )
-    say_table(("metric", policy), totals.items())
     say(f"Trace and vessels: {folder.path}")
 
 

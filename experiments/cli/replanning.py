@@ -10,7 +10,7 @@ from experiments.cli import options as opt
 from experiments.cli.folders import result_folder
 from experiments.cli.output import say, say_json, say_sentences
 
-_SHIPS_SHOWN = 25
+_SHIPS_SHOWN = 8
 
 
 def _say_ships(heading: list[tuple[str, str]], ships: list[tuple[str, str]], file: str) -> None:
@@ -118,10 +118,10 @@ def replan(
         out, present.scenario, seed, present.parts(), force, folder_of(plan)
     ) as folder:
         result = conduct(present, folder)
-    sentences, ships, path = answer(result), ship_by_ship(result), folder.path
+    (short, more), ships, path = answer(result), ship_by_ship(result, briefly=True), folder.path
     if json:
         say_json(
-            answer=[text for _, text in (*opening(result), *sentences)],
+            answer=[text for _, text in (*opening(result), *short, *more)],
             score=result.score,
             gain=result.gain,
             news=result.news,
@@ -137,7 +137,7 @@ def replan(
         _say_ships(heading, news_by_ship(result.scenario, news), "news.csv")
     if ships:
         _say_ships([("The plan", "What changes, and why.")], ships, "changes.csv")
-    say_sentences(sentences)
+    say_sentences(short)
     say(f"New plan: {path / 'plan.csv'}")
     if is_our_shift_book(path):
         say(f"Timetable and shifts: {path / SHIFT_BOOK}")

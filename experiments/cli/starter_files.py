@@ -51,7 +51,7 @@ interference = 1.0          # n cranes do the work of n ** interference; 0.9 is 
 [planning]
 period_minutes = 5
 late_weight = 10            # what an hour past due costs, in hours in port
-move_weight = 0.3           # hours in port that one crane move is worth
+move_weight = 0.3           # hours in port that one crane relocation is worth
 {choosing}   # true: the table's berth is only the wanted one
 # berth_change_weight = 0   # hours in port that lying at another berth costs
 # position_weight = 0       # the same for each metre from the wanted place

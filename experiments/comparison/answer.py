@@ -13,8 +13,21 @@ from experiments.comparison.sources import largest_sources
 from experiments.comparison.steadiness import price_of_steadiness
 from experiments.comparison.tables import BETTER_OR_WORSE, OF_THE_OTHERS
 from experiments.load import overload, overload_in_words
+from experiments.promises.words import just_in_time, policy_in_words
+from experiments.report.assumptions import trust
 from experiments.report.money import Money, in_a_year
-from experiments.report.words import MOST_NAMED, Sentence, figure, how_sure, named, setting, ship
+from experiments.report.today import gangs_today, risk_of_being_late, ships_today
+from experiments.report.words import (
+    MOST_NAMED,
+    Sentence,
+    figure,
+    how_sure,
+    named,
+    parted,
+    relocations,
+    setting,
+    ship,
+)
 from experiments.series.words import summary as series_in_words
 from optimizer.model.plan import costs_of
 from scenarios.errors import counted, listing
@@ -24,6 +37,8 @@ OTHERS_WORDS = dict(zip(OF_THE_OTHERS, ("in port", "late"), strict=True))
 _ENOUGH_RUNS = 100
 _AT_RISK = 0.1
 _CLEARLY_LESS = 0.9
+_OTHER_POLICIES, _DEVIATION = "Other policies", "Start deviation"
+_BACKGROUND = (_OTHER_POLICIES, _DEVIATION, "Finer plan", "Promises", "Just in time", "Trust")
 
 
 def _plan(results: Results) -> list[Sentence]:
@@ -35,7 +50,7 @@ def _plan(results: Results) -> list[Sentence]:
     if front and len(front) > 1 and name == front.cheapest.name:
         text += f", which has the best score of the {len(front)} found"
     text += (
-        f". With {counted(plan.crane_moves, 'crane move')} it promises a cost of "
+        f". With {relocations(plan.crane_moves)} it has a cost of "
         f"{figure(promise.cost)} {results.scenario.cost_unit} if every ship is on time."
     )
     if promise.late_vessels:
@@ -62,7 +77,7 @@ def _without_moves(results: Results, dedicated: float) -> str:
     still = [] if plans is None else plans.loc[plans["crane_moves"] == 0, "mean_score"].tolist()
     if not still or still[0] > _CLEARLY_LESS * dedicated:
         return ""
-    return f" Some of that needs no crane move: keeping to plan moves-0 scores {figure(still[0])}."
+    return f" Some of that needs no relocation: keeping to plan moves-0 scores {figure(still[0])}."
 
 
 def _saving(results: Results, best: str, other: str, score: float) -> str:
@@ -74,8 +89,8 @@ def _saving(results: Results, best: str, other: str, score: float) -> str:
     low, high = sorted((abs(pair["ci_low"]), abs(pair["ci_high"])))
     saved = abs(pair["difference"])
     return (
-        f"Against {named(other)} it saves {figure(saved)} {results.scenario.cost_unit} of score"
-        f"{how_sure(low, high)}, or {saved / score:.0%}."
+        f"Against {named(other)} its score is {saved / score:.0%} lower, by {figure(saved)} "
+        f"{results.scenario.cost_unit}{how_sure(low, high)}."
         f"{_without_moves(results, score) if other == 'dedicated' else ''}"
     )
 
@@ -91,7 +106,7 @@ def _finer_plan(results: Results) -> list[Sentence]:
         words[name] = f"{figure(row['difference'])} {unit}{interval}"
     text = (
         "Part of what replanning saves on keeping to the plan needs no replanning: a plan made by "
-        f"the minute, with real crane moves, and then kept to, saves {words['finer plan']}. "
+        f"the minute, with real travel times, and then kept to, saves {words['finer plan']}. "
         f"Replanning itself saves {words['replanning']} more."
     )
     if not rows["ci_low"]["finer plan"] > 0:
@@ -108,7 +123,7 @@ def _deviation(results: Results, policies: Sequence[str | None]) -> list[Sentenc
     known = [one for one in dict.fromkeys(policies) if one in hours and math.isfinite(hours[one])]
     off = " and ".join(f"{figure(hours[name])} hours under {name}" for name in known)
     text = f"Summed over the ships, the starts are off the first plan's by {off}."
-    return [("Steadiness", text)] if known else []
+    return [(_DEVIATION, text)] if known else []
 
 
 def _policy(results: Results) -> list[Sentence]:
@@ -120,8 +135,9 @@ def _policy(results: Results) -> list[Sentence]:
     keeper = best_keeper(scores)
     poorer = () if best in KEEP_TO_THE_PLAN else set(KEEP_TO_THE_PLAN) - {keeper}
     baselines = (other for other in others if other != "hindsight" and other not in poorer)
-    savings = [_saving(results, best, other, scores[other]) for other in baselines]
-    doubtful = any(saving.endswith("too close to call.") for saving in savings)
+    savings = {other: _saving(results, best, other, scores[other]) for other in baselines}
+    doubtful = any(saving.endswith("too close to call.") for saving in savings.values())
+    foremost = {*list(savings)[:1], keeper}
     if not others:
         text = f"Only {named(best)} was run."
     elif doubtful:
@@ -131,7 +147,7 @@ def _policy(results: Results) -> list[Sentence]:
     text += (
         f" Over {counted(runs, 'simulated run')} it averages a cost of {figure(cost)} "
         f"{results.scenario.cost_unit} and "
-        f"{figure(moves)} crane moves: a score of {figure(scores[best])}."
+        f"{figure(moves)} crane relocations: a score of {figure(scores[best])}."
     )
     if gangs := results.means("gang_shifts").get(best):
         late = results.means("late_hours")[best]
@@ -153,7 +169,8 @@ def _policy(results: Results) -> list[Sentence]:
         )
     return [
         ("Policy", text),
-        *(("Saving", saving) for saving in savings),
+        *(("Saving", text) for other, text in savings.items() if other in foremost),
+        *((_OTHER_POLICIES, text) for other, text in savings.items() if other not in foremost),
         *_finer_plan(results),
         *_deviation(results, [best, keeper]),
         ("Risk", _risk(results, best)),
@@ -298,8 +315,8 @@ def recommendation(fresh: Any, knock_on: Any, unit: str, part: Mapping[str, Any]
     if "plan" in part:
         opening = f"Plan {row['plan']} was followed {how}.".replace("Plan given", "Your plan")
     text = (
-        f"{opening} It promises "
-        f"{figure(row['promised_cost'])} {unit}; in {runs} it "
+        f"{opening} With every ship on time it costs "
+        f"{figure(row['promised_cost'])} {unit}. In {runs} it "
         f"cost {figure(row['mean'])}{how_sure(row['ci_low'], row['ci_high'])}, and "
         f"{figure(row['cvar'])} in the worst 5%."
     )
@@ -338,7 +355,7 @@ def _single(results: Results) -> Sentence:
         "Run",
         f"In this one run, {named(run.policy)} scored {figure(run.score)} "
         f"{results.scenario.cost_unit} with "
-        f"{counted(run.trace.crane_moves, 'crane move')}. Late: {late or 'none'}.",
+        f"{relocations(run.trace.crane_moves)}. Late: {late or 'none'}.",
     )
 
 
@@ -353,16 +370,67 @@ def _overload(results: Results) -> list[Sentence]:
     return [("Overloaded", text)] if text else []
 
 
-def answer(results: Results, money: Money | None = None) -> list[Sentence]:
-    """Which plan and policy, what they save and how sure that is, and which vessels are at risk."""
-    series = series_in_words(results.scenario) if results.scenario.editions else []
+def _worth_of_replanning(results: Results) -> list[Sentence]:
+    """In a planner's terms: the ships' hours, with delays."""
+    in_port, late = results.means("time_in_port"), results.means("late_hours")
+    keeper = best_keeper(results.means("score"))
+    if not (keeper and "rolling" in in_port):
+        return []
+    text = (
+        f"With the usual delays, the ships together spend {figure(in_port[keeper])} hours in port "
+        f"and are {figure(late[keeper])} hours late if you keep to this plan. If you replan as "
+        f"they arrive, it is {figure(in_port['rolling'])} hours in port and "
+        f"{figure(late['rolling'])} late."
+    )
+    return [("Delays", text)]
+
+
+def _promises(results: Results) -> list[Sentence]:
+    if not results.departures or "promised_under" not in results.manifest:
+        return []
+    text = f"The timetable's are of this plan, run by {policy_in_words(results.promised_under)}."
+    return [("Promises", text), *just_in_time(results.scenario, results.departures)]
+
+
+def _for_a_planner(results: Results, money: Money | None) -> list[Sentence]:
+    """Nothing, unless the folder holds the promises of one plan for a list with dates."""
+    scenario, plan = results.drawn, results.plan
+    if not (scenario.origin and plan and results.departures):
+        return []
+    if results.keys or results.scenario.editions or "robustness" in results.tables:
+        return []
+    return [
+        *ships_today(scenario, plan),
+        *(money.sentences() if money else []),
+        *([] if scenario.prices else gangs_today(scenario, plan)),
+        risk_of_being_late(scenario, plan, results.departures, {}),
+        *_worth_of_replanning(results),
+        *windows_kept(results, _best_overall(results)),
+    ]
+
+
+def answer(results: Results, *, of_policies: bool = False) -> tuple[list[Sentence], list[Sentence]]:
+    """The few sentences that answer, and then the rest. Any harm comes first.
+
+    A real list's are of its ships, gangs and trouble, unless the question is `of_policies`. A
+    study's are of its finding.
+    """
+    scenario = results.scenario
+    money = Money.of(results.drawn, None if results.keys else results.plan, results.margins)
+    harm = overstay(results) + ignored_rules(results) + _overload(results)
+    found, rest = _findings(results), _promises(results)
+    if not of_policies and (today := _for_a_planner(results, money)):
+        caveats = [*extensions_in_words(results.manifest["parts"]), trust(scenario)]
+        more = [one for one in found if one not in today + caveats]
+        return harm + today + caveats, more + rest
+    series = series_in_words(scenario) if scenario.editions else []
     if series and "robustness" in results.tables:
         series.append(
             "A plan's promise is for the first edition, and its runs are of the whole series."
         )
-    first = overstay(results) + ignored_rules(results) + _overload(results)
-    found = _findings(results) + (money.sentences(results.departures) if money else [])
-    return first + found + [("Series", line) for line in series]
+    found += money.sentences(results.departures) if money else []
+    found += [("Series", line) for line in series]
+    return parted([*harm, *found, *rest, trust(scenario)], _BACKGROUND)
 
 
 def _findings(results: Results) -> list[Sentence]:
@@ -378,7 +446,7 @@ def _findings(results: Results) -> list[Sentence]:
         )
         sentences.append(("Futures", text))
     if "summary" in tables:
-        found = _sweep(results) if results.keys else _plan(results) + _policy(results)
+        found = _sweep(results) if results.keys else _policy(results) + _plan(results)
         return found + windows_kept(results, _best_overall(results)) + sentences
     if results.examples:
         return [*sentences, *_plan(results), _single(results)]

@@ -344,6 +344,11 @@ def compare(
 
     `futures` are your own, as a list or as a table of actuals with a column `future`. `metrics`
     maps names to functions of a `Run`. `extensions` add SimPy processes of your own to every run.
+
+    A precision is first looked at after 30 runs, and has to hold at two looks in a row. Your own
+    futures are run in the order of their first rows, and the scenario's noise then only tells
+    planners what to expect. A metric gives NaN where it has no value, and is worked out anew from
+    the stored runs each time.
     """
     require_scenario(scenario, "a comparison")
     own = futures_of(futures, scenario)

@@ -20,7 +20,7 @@ from optimizer.model.published import TABLE_6, is_published_case
 from scenarios import load_scenario
 
 _MOST_CURVES = 6
-_COUNTED = {CRANE_MOVES: "Crane moves", GANG_SHIFTS: "Gang-shifts"}
+_COUNTED = {CRANE_MOVES: "Crane relocations", GANG_SHIFTS: "Gang-shifts"}
 _KINDS = {
     "even buffers": ("Even buffers", " h"),
     "chosen buffers": ("Chosen buffers, by weight", ""),
@@ -34,7 +34,7 @@ def front(front: Front, simulated: pd.DataFrame | None = None) -> Figure:
     figure, axes = new_figure(4.3)
     moves, costs = [point.amount for point in front], [point.cost for point in front]
     size = 5 if len(front) < 30 else 2.5
-    axes.plot(moves, costs, "o-", color=style.BLUE, markersize=size, label="Promised: all on time")
+    axes.plot(moves, costs, "o-", color=style.BLUE, markersize=size, label="Planned: all on time")
     if simulated is not None:
         along, looks = simulated["crane_moves"], {"color": style.ORANGE, "markersize": size}
         style.draw_means(axes, along, simulated, fmt="s-", label="Simulated: mean", **looks)

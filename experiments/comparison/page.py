@@ -13,11 +13,10 @@ from experiments.comparison.tables import BETTER_OR_WORSE
 from experiments.drawing.links import link_chart
 from experiments.drawing.pictures import Pictures
 from experiments.drawing.timelines import berth_chart, crane_chart, spans
-from experiments.promises.words import just_in_time, policy_in_words
-from experiments.report import assumptions
+from experiments.promises.words import policy_in_words
 from experiments.report.money import Money
 from experiments.report.rendering import Report, hand_out, write_page
-from experiments.report.words import POLICY_WORDS, Sentence
+from experiments.report.words import POLICY_WORDS
 from experiments.running.arms import METRICS
 from experiments.series.section import series_section
 from experiments.splits.section import bays_section
@@ -108,13 +107,6 @@ def _further_metrics(results: Results) -> dict[str, str]:
     }
 
 
-def _promises(results: Results) -> list[Sentence]:
-    if not results.departures or "promised_under" not in results.manifest:
-        return []
-    text = f"The timetable's are of this plan, run by {policy_in_words(results.promised_under)}."
-    return [("Promises", text), *just_in_time(results.scenario, results.departures)]
-
-
 def comparison_report(path: Path) -> Report:
     """Write the report of a front, a run, a comparison or a sweep."""
     results = load_results(path)
@@ -127,7 +119,7 @@ def comparison_report(path: Path) -> Report:
         path,
         Path(__file__).with_name("templates") / "report.html",
         scenario,
-        [*answer(results, money), *_promises(results), assumptions.trust(scenario)],
+        *answer(results),
         title=f"{'Settings compared' if results.keys else 'Crane plan'} for {scenario.name}",
         keys=results.keys,
         results=results,

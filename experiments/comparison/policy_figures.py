@@ -108,7 +108,8 @@ def differences(differences: pd.DataFrame, metric: str = "score") -> Figure:
     name_rows(axes, names, 40)
     axes.axvline(0, color=style.INK, linewidth=1)
     unit = "" if metric == "crane_moves" else " (h)"
-    axes.set_xlabel(f"Difference in {metric.replace('_', ' ')}{unit}")
+    words = metric.replace("_moves", " relocations").replace("_", " ")
+    axes.set_xlabel(f"Difference in {words}{unit}")
     return figure
 
 

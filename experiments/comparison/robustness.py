@@ -347,6 +347,10 @@ def robustness(
     It then tries even `buffers`, those chosen at some stability `weights`, and replanning.
     Given a `plan`, or its name in the front, it tries that alone, and says which of its links bind
     and which noise matters most. `futures`, `metrics` and `extensions` are as for `compare`.
+
+    Under `fixed`, the runs are made in the compiled model of the quay, which agrees with SimPy to a
+    few seconds. SimPy makes them if the list of calls changes, or with futures, metrics or
+    extensions of your own.
     """
     require_scenario(scenario, "a search")
     if not isinstance(plan, Plan | str | None):

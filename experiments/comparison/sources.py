@@ -1,4 +1,9 @@
-"""Which kind of noise matters most to a plan: a two-level factorial design, in the same futures."""
+"""Which kind of noise matters most to a plan: a two-level factorial design, in the same futures.
+
+A source's main effect is the mean score with it, less that without, while each of the others is on
+in half of the runs. Up to four sources are tried in all combinations, and more in a design of
+resolution IV.
+"""
 
 import itertools
 from collections.abc import Collection, Sequence

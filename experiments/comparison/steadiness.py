@@ -1,4 +1,9 @@
-"""What steadiness costs: score against start deviation, for buffers and for replanning."""
+"""What steadiness costs: score against start deviation, for buffers and for replanning.
+
+Each plan with buffers comes from a short search from the best plan, and is followed by
+`right_shift`. The price of an hour of steadiness is the slope from the point with the best score to
+the buffers with the least score plus deviation.
+"""
 
 import json
 import math
@@ -145,9 +150,9 @@ def price_of_steadiness(table: pd.DataFrame, unit: str) -> list[Sentence]:
             best = own.loc[(own["score"] + own["start_deviation"]).idxmin()]
             gained = loose["start_deviation"] - best["start_deviation"]
             prices.append(
-                f"{figure((best['score'] - loose['score']) / gained)} {unit} of score with {kind} "
+                f"{figure((best['score'] - loose['score']) / gained)} {unit} with {kind} "
                 f"(plan {best['plan']} scores {figure(best['score'])}, and is off by "
                 f"{figure(best['start_deviation'])})"
             )
-    cost = f" From there, an hour of steadiness costs {', and '.join(prices)}."
-    return [("Steadiness", text + (cost if prices else " No buffer that was tried is steadier."))]
+    cost = f" From there, an hour less of start deviation costs {', and '.join(prices)}."
+    return [("Stability", text + (cost if prices else " No buffer that was tried is more stable."))]

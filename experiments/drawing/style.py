@@ -35,7 +35,7 @@ NARROW = 5.4
 """Inches. At this width the text can still be read on a phone."""
 WIDE = 10.5
 LABELS = {
-    "score": "Score: cost + moves at their weight (h)",
+    "score": "Score: cost + weighted relocations (h)",
     "start_deviation": "Start deviation (h)",
     "cost": "Cost: hours in port + weighted hours late (h)",
 }

@@ -1,4 +1,10 @@
-"""The calls of a record that can teach something: how each was listed, and what it really did."""
+"""The calls of a record that can teach something: how each was listed, and what it really did.
+
+A call counts once, however often it was listed, and a ship that is still awaited counts as at least
+that late. Without actual times, a ship came and left at its last listed times. For ETAs and
+deadlines that holds only if some export has put right one that was already past, since otherwise
+every ship would look punctual.
+"""
 
 import math
 from collections.abc import Sequence

@@ -2,6 +2,16 @@
 
 The record teaches the noise, the plan is run in sampled futures, and the track record of earlier
 promises corrects what comes out.
+
+The more calls there are, the fewer the futures. A promise lies two standard errors beyond their 90%
+point, so that the luck of the sample does not break it. Futures in which a call is dropped do not
+count for it. Each ship has its own random numbers, so news of one does not stir the luck of
+another.
+
+Where the export has the terminal's own ETD, a promise goes part of the way from the simulated stay
+to the listed one. Whatever the plan adds to the ship's work, such as an outage, is added to the
+listed stay too. A ship that a list of berthing times shows alongside goes by its ETD alone, unless
+the plan has it leave later.
 """
 
 import hashlib

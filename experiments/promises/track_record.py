@@ -1,4 +1,9 @@
-"""How past promises have turned out, and the correction that this calls for in new ones."""
+"""How past promises have turned out, and the correction that this calls for in new ones.
+
+Within each band of lead, and for `sail_by`, new promises are moved and stretched to where nine past
+ships in ten had left. The simulation's own word counts as some more calls there. Promises that were
+made before the beliefs last changed do not count, so that nothing is corrected for twice.
+"""
 
 import bisect
 import math

@@ -17,11 +17,15 @@ from scenarios.reading.formats.toml import toml_line
 from scenarios.schedule.promised import Departures
 from sim.forecast.etds import has_own_plan
 
+NOTHING_LEARNT = (
+    "Nothing yet, so the promises rest on the scenario's uncertainty. Exports teach once they show "
+    "when ships really came and left."
+)
 _EXAMPLE_LEAD = 60
 _WORTH_SAYING = 0.15
 """A correction of the margin by a smaller share is not mentioned."""
 _HOW = {
-    "fixed": "keeps to the plan's berths, order and crane moves",
+    "fixed": "keeps to the plan's berths, order and cranes",
     "repair": "keeps to the plan's berths, and lets a ship that is there pass one that is late",
 }
 
@@ -87,10 +91,7 @@ def _lessons(given: Scenario, promises: Promises) -> Iterator[str]:
 def _learnt(given: Scenario, promises: Promises) -> str:
     lessons = "; ".join(_lessons(given, promises))
     if not lessons:
-        return (
-            "Nothing yet, so the promises rest on the scenario's uncertainty. Exports teach once "
-            "they show when ships really came and left."
-        )
+        return NOTHING_LEARNT
     return f"{lessons[0].upper()}{lessons[1:]}. The settings are in learnt.toml."
 
 

@@ -6,17 +6,17 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 
 from experiments.comparison.cautions import overstay_of_ships
+from experiments.promises.words import NOTHING_LEARNT
 from experiments.replanning.files import TIMES, Change, Replanned
 from experiments.replanning.news import (
     A_FEW_MINUTES,
-    lasting,
     news_in_short,
     settings_in_words,
     shifted,
 )
 from experiments.report.money import Money
-from experiments.report.words import Sentence, figure, ship
-from experiments.storage.timetable import timetable
+from experiments.report.today import gangs_today, risk_of_being_late, ships_today
+from experiments.report.words import Sentence, figure, parted, relocations, ship
 from optimizer.model.plan import TOLERANCE, costs_of, overstays
 from scenarios import Scenario
 from scenarios.errors import counted, listing
@@ -85,13 +85,19 @@ def _changed_ships(result: Replanned) -> Iterator[tuple[str, dict[str, Change]]]
             yield name, own
 
 
-def ship_by_ship(result: Replanned) -> list[Sentence]:
-    """What has changed for each ship, and why. One whose changes are all slight is left out."""
+def ship_by_ship(result: Replanned, *, briefly: bool = False) -> list[Sentence]:
+    """What has changed for each ship, and why. One whose changes are all slight is left out.
+
+    Said `briefly`, a ship whose place or times change has nothing about its cranes.
+    """
     lines = []
     for name, own in _changed_ships(result):
         if not all(map(_is_slight, own.values())):
+            not_cranes = {field: one for field, one in own.items() if "crane" not in field}
+            clauses = _clauses(result.scenario, not_cranes) if briefly else []
+            clauses = clauses or _clauses(result.scenario, own)
             why = f" Why: {result._reasons[name]}." if name in result._reasons else ""
-            lines.append((name, f"{'; '.join(_clauses(result.scenario, own))}.{why}"))
+            lines.append((name, f"{'; '.join(clauses)}.{why}"))
     return lines
 
 
@@ -106,9 +112,9 @@ def _steadiness(result: Replanned) -> Iterator[Sentence]:
         f"Replanning freely would move {free.places_changed or 'none'}, and score {figure(cost)} "
         f"{scenario.cost_unit} better ({cost / result.score:.1%}), with {free.time_in_port:,.1f} "
         "hours in port against "
-        f"{in_port:,.1f}. That is what the steadiness costs."
+        f"{in_port:,.1f}. That is what this stability costs."
         if cost >= 0.05
-        else "Replanning freely finds nothing better, so the steadiness costs nothing."
+        else "Replanning freely finds nothing better, so this stability costs nothing."
     )
     params = params_of(scenario)
     price = (
@@ -118,19 +124,19 @@ def _steadiness(result: Replanned) -> Iterator[Sentence]:
     )
     is_priced = moved or free.places_changed
     yield (
-        "Steadiness",
+        "Stability",
         f"{ships} another place than was announced. {costs}{price * bool(is_priced)}",
     )
 
 
 def _gain(result: Replanned) -> str:
     scenario, unit = result.scenario, result.scenario.cost_unit
-    old_way = "Carrying on with the old plan's berths, order and crane moves"
+    old_way = "Carrying on with the old plan's berths, order and cranes"
     if result._displaced:
         moved = listing(map(ship, result._displaced), _MOST_NAMED)
         old_way = (
             f"The old plan can no longer be kept to, since it has the wrong place for {moved}. "
-            "Carrying on with only its order and crane moves"
+            "Carrying on with only its order and cranes"
         )
     free = result._freely
     if abs(result.gain) < 0.05 and free and free.score < result.score - 0.05:
@@ -140,52 +146,18 @@ def _gain(result: Replanned) -> str:
     if result.gain < 0:
         return (
             f"{old_way} scores {figure(-result.gain)} {unit} better, if every ship comes at its "
-            "ETA. The new plan gives this up to be steadier, or not to count on ships that may be "
+            "ETA. The new plan gives this up to change less, or not to count on ships that may be "
             "late."
         )
     new, old = (costs_of(scenario, plan) for plan in (result.plan, result.carrying_on))
+    saving = f"The new plan costs {figure(result.gain)} {unit} less. " if scenario.prices else ""
     return (
-        f"The new plan scores {result.score:,.1f}. {old_way} would now score "
-        f"{result.score + result.gain:,.1f}, so you gain {figure(result.gain)} {unit} of score. "
-        f"For the ships still to work, hours in port are {figure(new.time_in_port)} against "
-        f"{figure(old.time_in_port)}, "
-        f"hours late {figure(new.late_hours)} against {figure(old.late_hours)}, and crane moves "
-        f"{result.plan.crane_moves} against {result.carrying_on.crane_moves}."
+        f"{saving}The ships still to be worked now spend "
+        f"{figure(new.time_in_port)} hours in port and are {figure(new.late_hours)} hours late, "
+        f"with {relocations(result.plan.crane_moves)}. {old_way} would give "
+        f"{figure(old.time_in_port)} in port and {figure(old.late_hours)} late, with "
+        f"{result.carrying_on.crane_moves}."
     )
-
-
-def _risk(result: Replanned) -> str:
-    scenario = result.scenario
-    late = costs_of(scenario, result.plan).late_vessels
-    unsure = [
-        call.vessel
-        for call in scenario.calls
-        if call.due is not None
-        and result._departures[call.vessel].promised > call.due + 1e-6
-        and call.vessel not in late
-    ]
-    overdue = {name: hours for name, (_, hours) in result._leaving.items() if hours > 1e-6}
-    if not overdue and all(call.due is None for call in scenario.calls):
-        return "No call that is left has a due time, so none can be late."
-    gone = {line.vessel: line.departure for line in timetable(scenario, result.plan)}
-    hours = overdue | {name: gone[name] - (scenario.call[name].due or 0) for name in late}
-    named = (
-        f"{ship(name)} by {lasting(hours[name])}"
-        for name in sorted(hours, key=lambda one: -hours[one])
-    )
-    text = f"Late even if all goes to plan: {listing(named, _MOST_NAMED)}. " if hours else ""
-    if unsure:
-        told = result._departures.items()
-        chances = {name: one.chance_late for name, one in told if one.chance_late is not None}
-        at_risk = (
-            ship(name) + (f" ({chances[name]:.0%})" if name in chances else "")
-            for name in sorted(unsure, key=lambda one: -chances.get(one, 0))
-        )
-        return (
-            f"{text}On time as planned, but with over a 10% chance of being late: "
-            f"{listing(at_risk, _MOST_NAMED)}."
-        )
-    return f"{text}Every {'other ' * bool(hours)}ship is 90% sure to leave by its due time."
 
 
 def _overstay(result: Replanned) -> list[Sentence]:
@@ -259,15 +231,22 @@ def _changes(result: Replanned) -> str:
         )
     if frozen := scenario.control.frozen_hours:
         changed += (
-            f" Moves and starts of the next {frozen:g} hours were frozen, as far as the ships "
-            "allow."
+            f" Starts and crane relocations of the next {frozen:g} hours were frozen, as far as "
+            "the ships allow."
         )
     return f"{changed} {a_little}" if slight else changed
 
 
-def answer(result: Replanned) -> list[Sentence]:
-    """How things stand, what the new plan gains, how much it changes, and who is at risk."""
-    sentences = [] if result.plan.reported is None else [("Now", _now(result))]
+def answer(result: Replanned) -> tuple[list[Sentence], list[Sentence]]:
+    """The ships, the gangs, who is at risk and what the new plan gains. And then the rest."""
+    scenario, plan = result.scenario, result.plan
+    money = Money.of(scenario, plan, result._margins)
+    overdue = {name: hours for name, (_, hours) in result._leaving.items() if hours > TOLERANCE}
+    sentences = [] if plan.reported is None else [("Now", _now(result))]
+    sentences += ships_today(scenario, plan)
+    sentences += money.sentences() if money else []
+    sentences += [] if scenario.prices else gangs_today(scenario, plan)
+    sentences.append(risk_of_being_late(scenario, plan, result._departures, overdue))
     if result._from_schedule:
         first = (
             f"This is a first plan, and scores {result.score:,.1f}. The ships stand as the list "
@@ -278,6 +257,9 @@ def answer(result: Replanned) -> list[Sentence]:
         if not result._is_by_hand:
             sentences.append(("Gain", _gain(result)))
         sentences += [("Changes", _changes(result)), *_steadiness(result)]
-    if money := Money.of(result.scenario, result.plan, result._margins):
-        sentences += money.sentences()
-    return [*sentences, ("Risk", _risk(result)), *result._account.sentences]
+    background = {"Stability", "Promises", "Just in time"}
+    if not result._account.track_record:
+        background.add("Track record")
+    if ("Learnt", NOTHING_LEARNT) in result._account.sentences:
+        background.add("Learnt")
+    return parted([*sentences, *result._account.sentences], background)

@@ -56,12 +56,13 @@ class Freely(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class Replanned(Displayed):
-    """A new plan from the present. `carrying_on` keeps the old plan's order and moves instead."""
+    """A new plan from the present."""
 
     scenario: Scenario
     """The calls that are left, as they stand."""
     plan: Plan
     carrying_on: Plan
+    """The old plan's berths, order and relocations, from how the ships now stand."""
     # What the report says beside the plans.
     _changes: tuple[Change, ...]
     _departures: Departures

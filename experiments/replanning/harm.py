@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from experiments.replanning.news import A_FEW_MINUTES, lasting
+from experiments.replanning.news import A_FEW_MINUTES
 from experiments.replanning.present import Present
-from experiments.report.words import Sentence, berth, ship
+from experiments.report.words import Sentence, berth, lasting, ship
 from optimizer import Plan
 from optimizer.model.plan import stays_of
 from scenarios import Scenario

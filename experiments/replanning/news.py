@@ -4,7 +4,7 @@ import itertools
 from collections import Counter
 from collections.abc import Container, Sequence
 
-from experiments.report.words import Sentence
+from experiments.report.words import Sentence, lasting
 from scenarios import Scenario
 from scenarios.errors import counted, listing
 from scenarios.reading.tables.typed_times import in_words
@@ -20,11 +20,6 @@ _COUNTED = {
     "berth": "with a new berth",
     "bays": "with new bays",
 }
-
-
-def lasting(hours: float) -> str:
-    """A length of time."""
-    return f"{hours:.1f} h" if hours >= 1 else f"{hours * 60:.0f} min"
 
 
 def shifted(scenario: Scenario, before: float | None, after: float) -> str:
@@ -66,7 +61,12 @@ def _of_a_setting(one: News) -> str:
 
 def settings_in_words(news: Sequence[News]) -> list[Sentence]:
     """Each setting that has changed, with the planner's outages and closures."""
-    return [("Settings", f"{one.kind}: {_of_a_setting(one)}") for one in news if not one.vessel]
+    changed = [one for one in news if not one.vessel]
+    prices = [one for one in changed if one.kind.startswith("prices.")]
+    if not any((one.kind, one.before) == ("prices.ship_hour", "none") for one in prices):
+        return [("Settings", f"{one.kind}: {_of_a_setting(one)}") for one in changed]
+    others = settings_in_words([one for one in changed if one not in prices])
+    return [*others, ("Settings", "There are prices now, so the plan goes by money.")]
 
 
 def worth_listing(news: Sequence[News], left: Container[str]) -> list[News]:
@@ -96,7 +96,7 @@ def news_in_short(news: Sequence[News], sailed: Sequence[Sequence[str]]) -> str:
     counts = Counter(one.kind for one in news)
     kinds = ", ".join(f"{counts[kind]} {words}" for kind, words in _COUNTED.items() if counts[kind])
     ships = counted(len({one.vessel for one in news}), "call")
-    text = f"Of {ships}: {kinds}." if news else "No call has changed."
+    text = f"There is news of {ships}: {kinds}." if news else "No call has changed."
     if sailed:
         text += f" Gone since the old plan: {listing(itertools.starmap(_called, sailed))}."
     return text

@@ -28,12 +28,13 @@ def replan_report(path: Path, result: Replanned) -> Report:
     pictures.add("cranes-1", crane_chart(scenario, plan, None, span))
     hand_out(path, scenario, plan, result._departures, result._margins)
     checks = [("Check", text) for text in result._warnings]
-    sentences = [*opening(result), *checks, *answer(result), assumptions.trust(scenario)]
+    short, more = answer(result)
     return write_page(
         path,
         Path(__file__).with_name("templates") / "replan.html",
         scenario,
-        sentences,
+        [*opening(result), *checks, *short, assumptions.trust(scenario)],
+        more,
         given=load_scenario(path / "manifest.json"),
         title=f"New crane plan for {scenario.name}",
         keys=[],

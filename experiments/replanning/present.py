@@ -1,4 +1,10 @@
-"""The present at a real quay: the time, the old plan, and all that is told of the calls."""
+"""The present at a real quay: the time, the old plan, and all that is told of the calls.
+
+For all that nobody has told, the present is the old plan, followed as far as the news allows.
+Cranes stand as that plan has them, unless `quay.start_berths` has changed. Without an old plan, a
+short search works out how the list would have gone. A ship that is finished but has yet to leave
+keeps its berth, but is in neither the scores nor the timetable.
+"""
 
 import logging
 import math

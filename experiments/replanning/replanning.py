@@ -141,6 +141,10 @@ def replan(
     down, or maps each to when it is back. They stay down in later replans, until then or until they
     are `mended`. With `out`, the plan, the news, the changes, the timetable and a report are
     written there.
+
+    `now` may also be a weekday and time, which after a replan means the next such day. A crane that
+    is down with no time is planned to be back within 24 hours. The new plan's relocations take
+    their real time, whatever `planning.instant_moves` says.
     """
     spare_the_old_folder(plan, out, schedule)
     told = Told(
@@ -169,7 +173,25 @@ def replan(
 def status_table(
     scenario: Scenario, now: Time, plan: Any = None, *, seed: int = 0, schedule: Any = None
 ) -> "pd.DataFrame":
-    """How each call stands at `now` if all has gone as planned, to be edited for `replan`."""
+    """How each call stands at `now` if all has gone as planned, to be edited for `replan`.
+
+    A status table needs only the ships that stand otherwise, and an empty cell means "as planned".
+    Its columns are these:
+
+    - `vessel` names a call. A ship's second call is `Name (2)`, or has its `voyage` in a column of
+      that name.
+    - `status` is `expected`, `waiting`, `alongside` or `gone`. `cancelled` counts as `gone`.
+    - `arrival` is the new ETA, or when the ship came.
+    - `berth` or `position` is where a ship alongside lies. For any other ship a position is a pin,
+      and a berth replaces the call's own.
+    - `remaining` is the work that is left of a ship alongside, in the unit of the workloads.
+    - `bay` gives a ship alongside a row for each bay that is left. A column for each bay will do
+      too.
+
+    That a ship is waiting, alongside or gone is always news, but an ETA or a `remaining` that an
+    earlier table gave is not. If a row puts a ship at another's berth, that other counts as gone if
+    it was planned first, and else as waiting.
+    """
     import pandas as pd
 
     present = Present.of(scenario, now, plan, Told(schedule=schedule), seed)

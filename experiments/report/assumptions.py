@@ -24,7 +24,7 @@ _OBJECTIVES = {
     "mean": "mean cost",
     "cvar": "the cost of the worst 5%",
 }
-_CHANGEOVERS = "spent between each two vessels of a crane; idle cranes move in no time"
+_CHANGEOVERS = "spent between each two vessels of a crane; idle cranes travel in no time"
 
 
 def _is_as_fitted(scenario: Scenario) -> bool:
@@ -169,7 +169,7 @@ def quay_rows(scenario: Scenario) -> list[Row]:
     add("Most cranes on a vessel", cranes_on_a_vessel(scenario), *limits)
     add("Crane rate", _rate(scenario), "crane_rate")
     add("Interference exponent", f"{quay.interference:g}", "interference")
-    add("Move set-up", f"{quay.move_setup_minutes:g} minutes", "move_setup_minutes")
+    add("Relocation set-up", f"{quay.move_setup_minutes:g} minutes", "move_setup_minutes")
     speed = f"{quay.gantry_speed:g} m a minute"
     if math.isinf(quay.gantry_speed):
         speed = "no travel time"
@@ -316,7 +316,7 @@ def planning_rows(scenario: Scenario) -> list[Row]:
 
     period = f"{planning.period_minutes:g} minutes"
     if planning.instant_moves:
-        period += ", with instant moves"
+        period += ", with instant relocations"
     late = f"{scenario.rules.tariffs.late_price:,.10g} {unit}"
     if all(call.late_weight is not None for call in scenario.calls):
         late = "each vessel's own weight"
@@ -325,7 +325,7 @@ def planning_rows(scenario: Scenario) -> list[Row]:
         "Planning period": period,
         "Plans minimise": _OBJECTIVES[planning.objective],
         "An hour late costs": late,
-        "A crane move costs": f"{scenario.rules.move_price:,.10g} {unit}",
+        "A crane relocation costs": f"{scenario.rules.move_price:,.10g} {unit}",
         **_price_rows(scenario),
         "Your own terms": ", ".join(planning.terms),
         "Places are chosen for": f"{chosen} of {len(scenario.calls)} calls" if chosen else "",

@@ -26,10 +26,16 @@ _MOST_LINES = 500
 
 
 class Report(NamedTuple):
-    """Where the report is, and the sentences that it opens with."""
+    """Where the report is, the few sentences that it opens with, and those that say more."""
 
     path: Path
     answer: list[Sentence]
+    more: Sequence[Sentence] = ()
+
+    @property
+    def texts(self) -> list[str]:
+        """All the sentences, for a program."""
+        return [text for _, text in (*self.answer, *self.more)]
 
 
 def _number(value: float, decimals: int = 1) -> str:
@@ -52,6 +58,7 @@ def write_page(
     template: Path,
     scenario: Scenario,
     answer: list[Sentence],
+    more: Sequence[Sentence] = (),
     given: Scenario | None = None,
     **parts: Any,
 ) -> Report:
@@ -78,10 +85,11 @@ def write_page(
     page = pages.get_template(template.name).render(
         scenario=scenario,
         answer=answer,
+        more=more,
         manifest=read_manifest(path),
         assumptions=assumptions.all_rows(given or scenario),
         most={"log": _MOST_LOG_ROWS, "lines": _MOST_LINES},
         **parts,
     )
     write_file(path / REPORT_PAGE, page)
-    return Report(path / REPORT_PAGE, answer)
+    return Report(path / REPORT_PAGE, answer, more)

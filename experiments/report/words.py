@@ -1,8 +1,10 @@
 """The words and figures of a report's sentences."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from typing import Any
+
+from scenarios.errors import counted
 
 MOST_NAMED = 5
 """A sentence names at most so many ships, settings or scenarios."""
@@ -19,6 +21,17 @@ POLICY_WORDS = {
 
 Sentence = tuple[str, str]
 """A heading of a word or two, and the text."""
+
+
+def parted(
+    sentences: Iterable[Sentence], background: Container[str]
+) -> tuple[list[Sentence], list[Sentence]]:
+    """The few that answer the question, and those whose headings are of the background."""
+    short: list[Sentence] = []
+    more: list[Sentence] = []
+    for sentence in sentences:
+        (more if sentence[0] in background else short).append(sentence)
+    return short, more
 
 
 def named(policy: str) -> str:
@@ -53,6 +66,16 @@ def figure(number: float) -> str:
     if abs(number) >= 100:
         return f"{number:,.0f}"
     return f"{number:.2f}" if 0 < abs(number) < 1 else f"{number:,.1f}"
+
+
+def lasting(hours: float) -> str:
+    """A length of time."""
+    return f"{hours:.1f} h" if hours >= 1 else f"{hours * 60:.0f} min"
+
+
+def relocations(count: float) -> str:
+    """So many crane moves. To a planner a move is a lift, so all that a person reads says this."""
+    return counted(count, "crane relocation")
 
 
 def how_sure(low: float, high: float) -> str:

@@ -45,7 +45,7 @@ def test_idealised_algorithms_say_what_they_ignore(caplog):
     """Mooring and move delays are not in the paper's model."""
     scenario = case("paper", REAL_MOVES | {"quay.mooring_minutes": 30, "planning.evaluations": 300})
     assert optimize(scenario, "paper").scenario.quay.mooring_minutes == 0
-    assert "ignores this scenario's move delays, mooring time" in caplog.text
+    assert "ignores this scenario's cranes' travel times, mooring time" in caplog.text
 
 
 @settings(max_examples=120)

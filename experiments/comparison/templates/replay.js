@@ -93,7 +93,7 @@
     for (const { run, layer, totals } of stages) {
       layer.replaceChildren();
       const hours = drawShips(layer, run, time), moves = drawCranes(layer, run, time);
-      totals.textContent = ` so far: ${hours.toFixed(1)} hours in port, ${moves} crane moves`;
+      totals.textContent = ` so far: ${hours.toFixed(1)} hours in port, ${moves} crane relocations`;
     }
   }
 

@@ -25,8 +25,8 @@ def test_the_price_of_an_hour_of_steadiness_is_a_slope():
         policy="rolling"
     )
     ((_, text),) = price_of_steadiness(table, "hours")
-    assert "costs 0.50 hours of score with chosen buffers" in text
-    assert "1.0 hours of score with even buffers (plan buffer-1" in text
+    assert "costs 0.50 hours with chosen buffers" in text
+    assert "1.0 hours with even buffers (plan buffer-1" in text
 
 
 @pytest.mark.painted
@@ -47,7 +47,7 @@ def test_robustness_draws_steadiness_and_its_plans_obey_their_rules(quaysim):
         "--out",
         "out",
     )
-    assert "an hour of steadiness costs" in " ".join(quaysim(*words).out.split())
+    assert "an hour less of start deviation costs" in " ".join(quaysim(*words).out.split())
     table = Path("out/steadiness.csv").read_text()
     assert set(pd.read_csv("out/steadiness.csv")["kind"]) == {
         "even buffers",
@@ -67,7 +67,7 @@ def test_replanning_is_measured_against_the_best_way_of_keeping_to_the_plan(tmp_
     """On a late day that is `repair`."""
     late = {"uncertainty.arrival.sd": 4, "control.notice_hours": 0, "control.evaluations": 50}
     scenario = load_scenario("paper", QUICK | late | {"planning.evaluations": 20_000})
-    compare(scenario, ["fixed", "repair", "rolling"], 20, jobs=1, out=tmp_path)
+    compare(scenario, ["fixed", "repair", "rolling"], 40, jobs=1, out=tmp_path)
     page = write_report(tmp_path).read_text("utf-8")
     assert "missing ships (repair)" in page
     assert "Against keeping to the plan (fixed)" not in page

@@ -160,7 +160,7 @@ def test_changes_of_a_few_minutes_are_counted_and_not_listed():
     late = table("vessel,status,remaining;A,alongside,216")
     result = replan(scenario, 2, late, optimize(scenario, jobs=1).cheapest.plan)
     assert [name for name, _ in ship_by_ship(result)] == ["A"]
-    assert "1 other ship changes by under 15 minutes" in dict(answer(result))["Changes"]
+    assert "1 other ship changes by under 15 minutes" in dict(answer(result)[0])["Changes"]
     assert "B" in set(result.changes["vessel"])
 
 
