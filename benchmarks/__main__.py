@@ -114,7 +114,9 @@ if __name__ == "__main__":
         parser.error(f"no benchmark {', '.join(unknown)}. Choose from: {', '.join(BENCHMARKS)}.")
     if given.published:
         if not (given.published / "best.csv").is_file():
-            parser.error(f"{given.published} has no best.csv. docs/benchmarks.md has the layout.")
+            parser.error(
+                f"{given.published} has no best.csv. benchmarks/published.py has the layout."
+            )
         BENCHMARKS["published"] = partial(published.published_instances, given.published)
     for name in given.names or BENCHMARKS:
         print(f"\n## {name}\n", flush=True)

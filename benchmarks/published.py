@@ -1,4 +1,9 @@
-"""The instances of Correcher, Perea and Alvarez-Valdes (2024). They are not in the project."""
+"""The instances of Correcher, Perea and Alvarez-Valdes (2024). They are not in the project.
+
+A folder of them has `instances/NAME.dat`, the authors' plans as `plans/NAME.txt`, and `best.csv`.
+That has a row for each: its `instance` (the file's name), `cost`, `proven` (1 or 0) and the
+solver's `seconds`.
+"""
 
 import csv
 import math

@@ -1,4 +1,9 @@
-"""The report's figures. Each function returns a matplotlib `Figure`; `save` writes it."""
+"""The report's figures. Each function returns a matplotlib `Figure`, and `save` writes it.
+
+A function takes a result or its table. `berth_chart` and `crane_chart` also take a `Run`, a
+`Front`, a `Point`, or a run with its plan. A PNG needs an installed font for names outside Latin,
+Greek and Cyrillic, such as Noto Sans CJK.
+"""
 
 from typing import Any
 
@@ -28,7 +33,7 @@ steadiness_curves = of_results(front_figures.steadiness_curves, "steadiness")
 
 
 def front(front: Front, simulated: Any = None) -> Figure:
-    """Cost against crane moves, as promised and, given a `Robustness` or its `plans`, as run."""
+    """Cost against crane relocations, as planned and, given a `Robustness`, as simulated."""
     table = simulated.plans if isinstance(simulated, Robustness) else simulated
     figure = front_figures.front(front, table)
     name_the_unit(figure, front.scenario.cost_unit)

@@ -1,4 +1,10 @@
-"""Estimates with 95% intervals."""
+"""Estimates with 95% intervals.
+
+A mean has Student's interval where the runs are nearly normal, and otherwise Gaffke's. That gives
+the runs random weights, together with one more that stands for the outcomes that were not seen, and
+lies past the worst that was. The interval of CVaR allows for such outcomes too, and that of a
+difference for one that is nearer in size to the tail of either side.
+"""
 
 import functools
 import math

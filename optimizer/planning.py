@@ -258,7 +258,7 @@ def optimize(
     jobs: int | None = None,
     against: str = CRANE_MOVES,
 ) -> Front:
-    """The front of cost against crane moves. Every plan has passed the checker.
+    """The front of cost against crane relocations. Every plan has passed the checker.
 
     `against` may instead be `gang_shifts`, or one of `planning.terms`. Cost is then all the rest of
     the score, and several searches share the budget.

@@ -1,4 +1,9 @@
-"""Sizes past which input is refused, all well above real use, and the ranges of settings."""
+"""Sizes past which input is refused, all well above real use, and the ranges of settings.
+
+A scenario has at most 100,000 calls, 20 years, 200 cranes, 100 berths and a million units of work
+in a call. A file has at most 10 million cells, and 100 MB once it is unpacked. NaN, infinite and
+negative amounts are refused.
+"""
 
 from typing import Annotated
 

@@ -44,23 +44,55 @@ class Control:
     """The `[control]` section: what a policy is told, and when `rolling` replans."""
 
     notice_hours: Hours = 2
+    """A ship's true arrival becomes known this long before it happens."""
     eta_updates: Annotated[int, Interval(ge=0, le=100)] = 0
+    """The number of new ETAs that each ship sends. Each is a random step towards its true arrival.
+    """
     eta_horizon_hours: Annotated[float, Interval(gt=0, le=MOST_HOURS)] = 24
+    """Those updates are spread over so many hours before the announced arrival."""
     batch_size: Annotated[int, Interval(ge=0, le=100_000)] = 1
+    """`rolling` replans after so many ships have arrived, or never at 0. A batch of one needs no
+    replan if the last replan had that ship's notice, and `notice_hours` is at most a quarter of a
+    typical call.
+    """
     batch_window_hours: Hours = 0
+    """It replans this long after the first arrival of a batch, or never at 0."""
     interval_hours: Hours = 0
+    """It replans at multiples of this, or never at 0."""
     replan_on: tuple[Literal["finish", "eta", "breakdown"], ...] = ("finish", "eta", "breakdown")
+    """It replans when a ship is finished off the plan (`finish`), when an ETA is off the plan or
+    overdue (`eta`), and when a breakdown or a gale begins or ends (`breakdown`). It always replans
+    when the list of calls changes.
+    """
     deviation_minutes: Minutes = 5
+    """A finish or an ETA that is nearer to the plan than this is no deviation."""
     lookahead_hours: Hours | None = None
+    """A replan takes the ships that are due within this time, up to ten for each berth. By default
+    it is six times the mean of the calls' shortest handling times.
+    """
     frozen_hours: Hours = 0
+    """A replan keeps the starts and places that were announced for this long ahead, for the ships
+    that have come or given notice and can be there in time. It keeps the cranes' relocations too,
+    while nothing is off the plan. Only the planner `memetic` can do this.
+    """
     change_penalty: Weight | None = None
-    """The price of shifting an announced start by an hour. None leaves it to each replan."""
+    """The price of shifting an announced start by an hour. If it is not set, `quaysim replan` uses
+    0.01 to break ties, and the board uses 0.2.
+    """
     evaluations: Evaluations = 250
+    """A replan's budget for each ship in it."""
     futures: Annotated[int, Interval(ge=0, le=10_000)] = 40
+    """The least number of futures in which a replan tries its plan against the rule `dispatch`. At
+    0 it trusts the forecast, and always follows the planner.
+    """
     planner: str = "memetic"
-    """Or "paper", or a user's "module:name"."""
+    """Who replans: `"memetic"`, `"paper"`, or your own `"module:name"`. The paper's algorithm plans
+    on its idealised quay, and its plans are then given the real rules.
+    """
     place_change_penalty: Weight | None = None
-    """The price of giving a ship another place than was announced. None is as above."""
+    """The price of giving a ship another berth than was announced, or a place over 10 m away. Even
+    at 0, ties go to the announced place. If it is not set, `quaysim replan` uses half an hour.
+    """
 
     @property
     def binds(self) -> bool:

@@ -58,6 +58,8 @@ def generate_calls(
     gives it. A liner service calls each week at the same hour and berth, with a varying workload.
     Each call gets the berth that would be free first, and is due after twice its shortest stay.
     On a continuous quay, each also gets a length and a draft.
+
+    The mix of ships is an assumption: half are feeders, 35% medium ships and 15% jumbos.
     """
     hours, shares = days * 24, [kind.share for kind in _CLASSES]
     if not (0 < hours <= MOST_HOURS and 0 < load <= 10):

@@ -1,4 +1,19 @@
-"""The quay as a Gymnasium environment: `gymnasium.make("sim.environment:quaysim/Quay-v0")`."""
+"""The quay as a Gymnasium environment: `gymnasium.make("sim.environment:quaysim/Quay-v0")`.
+
+It takes `scenario`, `settings` and `cranes` as `load_scenario` does, and `extensions`. An episode
+is one run in SimPy. `reset(seed=1)` begins replication 0 of seed 1, and each later `reset()` the
+next, unless `options={"replication": 7}` picks one.
+
+The rewards add up to minus the score. Action 0 is charged for the relocations that it starts, for
+mooring ships away from their wanted places, and for the ships' hours until the next decision. The
+last step's `info` has every metric, and `env.unwrapped.run` is then the `Run`. `env.unwrapped.view`
+is what a policy would see, and `env.unwrapped.fcfs_action()` is what `fcfs` would do.
+
+Every episode ends. `fcfs` makes a decision if all ships have come, nothing is under way and the
+agent orders nothing, and also after 200 decisions in which waiting work has not advanced. An agent
+that sends cranes to and fro can still take over 100,000 steps, so give `max_episode_steps` in
+training. With `render_mode="rgb_array"`, `env.render()` draws the quay in 160 by 640 pixels.
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any

@@ -5,7 +5,14 @@ from optimizer.model.blame import what_was_raised
 
 
 class PolicyError(RuntimeError):
-    """A policy gave an order that breaks a rule, stalled, or raised an exception."""
+    """A policy or an extension broke a rule, stalled, or raised an exception.
+
+    A policy stalls if nothing more will happen, if 10,000 decisions move the clock by less than ten
+    minutes, or if every ship has come and 50,000 decisions get less than 1% of a call's work done.
+
+    An extension stops a run if it yields what is no event, holds a ship for ever, lets no time
+    pass, or only returns another function. The message names its line.
+    """
 
 
 class ExtensionError(PolicyError):

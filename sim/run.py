@@ -91,7 +91,9 @@ class Run(Displayed):
     """With the calls that really came."""
     future: Future
     visits: tuple[Visit, ...]
+    """Each ship's stay, with the columns of `vessels.csv` as its fields."""
     replans: Replans
+    """The controller's replans. Their `to_frame()` gives the rows of `replans.csv`."""
     events: int
     """How many SimPy events were processed."""
     _rows: list[Row] = field(compare=False)
@@ -126,7 +128,7 @@ class Run(Displayed):
         return terms_of(self.scenario, usages, self.gang_order, moves)
 
     def metrics(self, warmup: float | None = None) -> dict[str, float]:
-        """The run's totals; docs/experiments.md defines them.
+        """The run's totals, as in `replications.csv`.
 
         A `warmup` leaves out the calls announced before that hour, and what cranes did before it.
         """
@@ -234,5 +236,5 @@ class Run(Displayed):
         return (
             f"<Run of {self.scenario.name}: cost {totals['cost']:.2f} {self.scenario.cost_symbol}, "
             f"{totals['crane_moves']} "
-            "crane moves>"
+            "crane relocations>"
         )

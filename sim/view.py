@@ -61,14 +61,16 @@ class CraneView(NamedTuple):
     status: str
     """idle, working, moving or down."""
     ready_at: float | None = None
-    """When a move or planned outage ends. Nobody knows when a repair or a gale will."""
+    """When a relocation or planned outage ends. Nobody knows when a repair or a gale will."""
 
 
 class Event(NamedTuple):
     """Something that has just happened, to a vessel (by name) or a crane (by number)."""
 
     kind: str
-    """One of `KINDS`."""
+    """`eta`, `arrival`, `moored`, `finish`, `departure`, `moved`, `down`, `up`, `wake`, `added`,
+    `dropped` or `revised`.
+    """
     subject: str | int | None
 
 
@@ -81,19 +83,35 @@ class Layout(NamedTuple):
 
 
 class View(NamedTuple):
-    """The quay after every event of one instant."""
+    """The quay as a policy may know it, after every event of one instant.
+
+    It is read-only, and shows no delay that is still to come. Times are hours, and berths and
+    cranes count from 0. Each waiting vessel is offered the nearest free place that fits it, once
+    tides, closures and `not_before` allow, and is then in that berth's `waiting`. So a policy that
+    knows only `Moor` and `Move` works on every kind of quay.
+    """
 
     now: float
     events: tuple[Event, ...]
     vessels: Mapping[str, VesselView]
-    """Read-only, but always up to date: copy it to keep how things were."""
+    """The calls by name. This is always up to date, so copy it to keep how things were."""
     berths: tuple[BerthView, ...]
+    """On a continuous quay, these are the places in use, and change from view to view.
+
+    They are each vessel at the quay, each offer, and each point at which cranes stand. Mooring
+    brings cranes to the vessel's centre, so the policy is asked again straight after it.
+    """
     cranes: tuple[CraneView, ...]
     scenario: Scenario
+    """The scenario as it has been announced so far."""
     plan: Plan | None
+    """The plan that policies start from."""
     layout: Layout | None = None
     gangs_on_duty: int = 0
-    """Where gangs have a price, those that the shift under way already pays for."""
+    """Where gangs have a price, those that the shift under way already pays for.
+
+    The policy is then woken as each shift begins.
+    """
 
     @property
     def places(self) -> Sequence[float]:
@@ -132,13 +150,16 @@ class View(NamedTuple):
 
 
 class Moor(NamedTuple):
-    """Bring a waiting vessel to its berth. Cranes there work it as soon as it is moored."""
+    """Bring a waiting vessel to its berth, or to the place that it is offered once there is one.
+
+    Cranes there work it by themselves as soon as it is moored, up to its `max_cranes`.
+    """
 
     vessel: str
 
 
 class Move(NamedTuple):
-    """Send a crane to a berth."""
+    """Send a crane that is neither travelling nor down to a berth."""
 
     crane: int
     berth: int
@@ -162,6 +183,9 @@ class Assign(NamedTuple):
     """With fixed crews, name a moored vessel's cranes. Its work starts once they are all there.
 
     No cranes takes the order back.
+
+    Without this order, work starts once the vessel has its `min_cranes` and none is on its way. A
+    crew cannot be sent away until its vessel is finished.
     """
 
     vessel: str
@@ -199,8 +223,9 @@ class Policy(Protocol):
     """Decides what the quay does. A new one is made for each run.
 
     It may also have `start(view)`, which returns each crane's first berth, or `start_at(view)`,
-    which returns their places. That is asked before anything happens,
-    and is overruled by `quay.start_berths`.
+    which returns their places. `quay.start_berths` overrules both. Otherwise cranes stand as in the
+    plan. A policy with the attribute `uses_plan = False` is spared the search for that plan, unless
+    it reads `view.plan`, and its cranes start as those of `fcfs` do.
     """
 
     def decide(self, view: View) -> Iterable[Order] | None:

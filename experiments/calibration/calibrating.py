@@ -1,4 +1,10 @@
-"""Fitting `[uncertainty]` to a terminal's log."""
+"""Fitting `[uncertainty]` to a terminal's log.
+
+Five distributions are given the sample's mean and sd, and the nearest to its cumulative curve is
+taken. If even that is clearly unlike the log (Lilliefors' test, at 5%), the log's own values are
+used. A value that is far beyond all others is taken to be mistyped, and is left out and named.
+Other outliers are kept, with a warning.
+"""
 
 import itertools
 import logging
@@ -315,6 +321,10 @@ def calibrate(
     table, `source` is a schedule or a scenario that was made at the time `as_of`, and the arrival
     error is fitted by how far ahead each call then was. A series of editions needs no second
     table, and also gives its drops, additions and revisions of workload.
+
+    A log gives the arrival error by the fields `planned` and `actual`. It gives the handling
+    variation by `workload`, with `work_start` and `work_end` or `work_hours`, and if possible
+    `cranes`.
     """
     if actuals is not None:
         bands, told = errors_by_lead(source, settings or {}, actuals, actuals_settings or {}, as_of)

@@ -1,4 +1,9 @@
-"""What a series shows of its terminal's news: arrival errors by lead, drops, additions and work."""
+"""What a series shows of its terminal's news: arrival errors by lead, drops, additions and work.
+
+An error is measured for each edition that lists a call ahead. A call counts as added only if the
+edition before already looked as far ahead, since the others just came into view. Only calls that
+stay off the list count as dropped. Each notice is a median.
+"""
 
 import itertools
 import math

@@ -2,6 +2,8 @@
 
 hours = fixed + workload / (rate * cranes ** interference), and errors grow with the hours. It is
 the model of a fit's stays, with the cranes known and no idle time.
+
+Each term is kept only if it beats chance, by Schwarz's criterion.
 """
 
 import itertools

@@ -13,25 +13,30 @@ from sim import Run
 from sim.quay.extensions import ExtensionChoice
 from sim.simulator import PolicyChoice
 
-METRICS = (
-    "cost",
-    "time_in_port",
-    "waiting",
-    "late_hours",
-    "crane_moves",
-    "score",
-    "late_vessels",
-    "crane_metres",
-    "crane_utilisation",
-    "berth_utilisation",
-    "replans",
-    "instability",
-    "start_deviation",
-    "places_changed",
-    "berth_on_arrival",
-    "overstay_hours",
-    "gang_shifts",
-)
+MEANINGS = {
+    "cost": "The ships' hours in port, with their hours late and all else but the relocations.",
+    "time_in_port": "The hours from arrival to departure, summed over the ships.",
+    "waiting": "The hours from arrival to the start of work, less mooring, summed.",
+    "late_hours": "The hours by which ships leave after their due times, summed.",
+    "crane_moves": "The number of crane relocations.",
+    "score": "The cost, and the relocations at their weight.",
+    "late_vessels": "The number of ships that leave after their due times.",
+    "crane_metres": "The distance that the cranes travel.",
+    "crane_utilisation": "The share of all the cranes' hours, from the first arrival or the "
+    "warm-up to the last departure, in which they work.",
+    "berth_utilisation": "The share of all the berths' hours in that span for which they are held.",
+    "replans": "The number of searches by the controller.",
+    "instability": "The hours by which replans shift announced starts, summed. It is empty for a "
+    "policy that has no plan, as are the next two.",
+    "start_deviation": "The hours between each ship's start and that of the first plan, summed.",
+    "places_changed": "The number of ships that moor at another berth than in the first plan, or "
+    "over 10 m from their place in it.",
+    "berth_on_arrival": "The share of the ships that begin to moor within two hours of arriving.",
+    "overstay_hours": "The hours for which ships lie in a closed berth or stretch.",
+    "gang_shifts": "With prices, the gangs that the shifts pay for, summed.",
+}
+"""What each metric of a run is."""
+METRICS = tuple(MEANINGS)
 
 
 @dataclass(frozen=True)

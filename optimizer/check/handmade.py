@@ -60,7 +60,7 @@ def require_plan(scenario: Scenario, plan: Any) -> None:
 def check_plan(scenario: Scenario, plan: Plan, future: Future | None = None) -> list[Violation]:
     """Every rule that a plan breaks, in order of time.
 
-    With a `future`, the rows are the trace of a run in it: moves take their real time, handling
+    With a `future`, the rows are the trace of a run in it: cranes take their real time, handling
     may stall, and there are no periods. It is held against the calls that really came.
     """
     require_scenario(scenario, "check_plan")

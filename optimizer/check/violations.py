@@ -9,7 +9,7 @@ RULES = {
     "3": "a vessel has at most max_cranes, and a crane does one thing at a time",
     "4": "all the workload is handled",
     "5": "cranes never cross",
-    "6": "a move takes its set-up and travel time",
+    "6": "a relocation takes its set-up and travel time",
     "7": "planned handling pauses only while the cranes at the vessel are down",
 }
 """The numbered ones. `check` adds those that have a word for a name."""

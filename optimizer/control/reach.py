@@ -1,4 +1,11 @@
-"""Which ships some news reaches, by place or by cranes, and the commitments that follow."""
+"""Which ships some news reaches, by place or by cranes, and the commitments that follow.
+
+A ship is *disturbed* if it has news, is pushed off the plan by news, or waited for a ship that has
+moved. It is *nearby* if it shares the quay with such a ship or waits behind one, and then changes
+only for a clear gain. Any other is left as it was. A new outage or closure reaches the ships that
+it pushes off the plan, and a lifted one those that would be in port during it. Any other setting
+reaches all.
+"""
 
 from collections.abc import Collection, Iterable
 from typing import NamedTuple

@@ -31,7 +31,7 @@ class Point:
     objective: float
     """What the search minimised: `cost`, or its mean or CVaR over sampled futures."""
     bound: float
-    """No plan with as few moves has a lower `cost`."""
+    """No plan with as few relocations has a lower `cost`."""
     status: str = "found"
     """"proven" if the exact solver has shown that no plan dominates it.
 
@@ -42,7 +42,7 @@ class Point:
     gang_shifts: int | None = None
     """Only with prices."""
     amount: float = 0
-    """How much it has of the front's second axis, which by default is its crane moves."""
+    """How much it has of the front's second axis, by default its crane relocations."""
     name: str = ""
     """Its name in `front.csv` and in `plans/`."""
     scenario: Scenario | None = field(default=None, compare=False, repr=False)
@@ -122,14 +122,17 @@ def with_picks(points: Sequence[Point], axis: Axis | None = None) -> tuple[Point
 
 @dataclass(frozen=True, repr=False)
 class Front(Displayed):
-    """The plans that no other plan found beats on both cost and the second axis."""
+    """The plans that no other plan found beats on both cost and the second axis.
+
+    It holds at most 100 plans, and all have passed the checker.
+    """
 
     points: tuple[Point, ...]
     scenario: Scenario
     """What was planned: the scenario given, idealised for the `paper` and `exact` algorithms."""
     algorithm: str
     lower_bound: float
-    """No plan costs less, however many moves it makes."""
+    """No plan costs less, however often it relocates cranes."""
     history: tuple[Progress, ...]
     evaluations: int
     seconds: float
@@ -162,12 +165,16 @@ class Front(Displayed):
 
     @property
     def cheapest(self) -> Point:
-        """The least score."""
+        """The plan with the best score."""
         return self["cheapest"]
 
     @property
     def compromise(self) -> Point:
-        """The nearest to the ideal point, by plain Euclidean distance as in the paper."""
+        """The plan that the paper would pick.
+
+        It is the nearest, in a straight line, to the point that has the front's least value on both
+        axes.
+        """
         return self["compromise"]
 
     @property

@@ -14,9 +14,10 @@ class Block(NamedTuple):
     crew: int = 0
     """If it is not 0, the vessel asks for so many cranes instead, whichever they are."""
     side: str = "both"
-    """Where such a crew fetches those that it lacks: below, both, above or spare.
+    """Where such a crew fetches those that it lacks: `below`, `both`, `above` or `spare`.
 
-    Where gangs have a price, it may also pool, or yield.
+    Where gangs have a price it may also be `pool`, to take as many cranes as the vessel gets gangs,
+    or `yield`, to take only spare gangs.
     """
     left: float = 1.0
     """A later block begins when this share of the vessel's `workload` is left."""
@@ -25,12 +26,12 @@ class Block(NamedTuple):
 
 
 class Gene(NamedTuple):
-    """One vessel's part of a plan."""
+    """One vessel's part of a plan. Values out of range are brought within it."""
 
     vessel: int
     place: float = math.nan
     blocks: Sequence[Block] = ()
-    """With none, it asks for its most cranes."""
+    """Up to six, one after the other. With none, it asks for its most cranes."""
     hold: float | None = None
     """Its work does not start before this hour, and it moors just in time for that."""
     rank: int = 0

@@ -15,7 +15,7 @@ from scenarios import Scenario
 from scenarios.quay.costs import Usage, stay_cost
 from scenarios.quay.tolerances import ROUNDING
 
-MOVE_DELAYS = "move delays"
+MOVE_DELAYS = "cranes' travel times"
 _IN_WORDS = {
     "mooring_minutes": "mooring time",
     "outages": "planned outages",

@@ -1,4 +1,8 @@
-"""A cheap lower bound on cost. Cranes move for nothing, and some other rules are relaxed."""
+"""A cheap lower bound on cost. Cranes move for nothing, and some other rules are relaxed.
+
+It is the highest of three relaxations: each berth alone, all cranes as one, and a Lagrangian one.
+None counts changeovers, or being pushed from a wanted position.
+"""
 
 import heapq
 import math

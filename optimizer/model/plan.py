@@ -27,7 +27,10 @@ TOLERANCE = SAME_SECOND
 
 
 class Activity(NamedTuple):
-    """One row of a plan. Cranes count from 1; times are hours."""
+    """One row of a plan. Cranes count from 1, berths go by name, and times are hours.
+
+    Each crane has one `stand` row. A plan's work starts and ends at whole periods.
+    """
 
     crane: int
     activity: str
@@ -89,7 +92,7 @@ class Plan(Displayed):
 
     @property
     def crane_moves(self) -> int:
-        """How often a crane changes its place. A move to the berth that it is at is none."""
+        """The number of relocations. One to the berth that a crane is at does not count."""
         moves, berths = 0, dict[int, str]()
         for row in Plan.of(self.activities).activities:
             if row.activity == "move":
@@ -154,7 +157,7 @@ class Plan(Displayed):
         return pd.DataFrame(rows, columns=header)
 
     def __repr__(self) -> str:
-        return f"<Plan: {len(self.handling())} vessels, {self.crane_moves} crane moves>"
+        return f"<Plan: {len(self.handling())} vessels, {self.crane_moves} crane relocations>"
 
 
 def place_of(quay: Quay, row: Activity) -> float:

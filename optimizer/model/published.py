@@ -141,7 +141,9 @@ def faults_of(solution: Solution, scenario: Scenario) -> list[str]:
     berths = [[scenario.call[vessel].berth for vessel in sequence] for sequence in sequences]
     moves = sum(here != there for own in berths for here, there in itertools.pairwise(own))
     if moves != solution.moves:
-        faults.append(f"The sequences make {moves} moves, but the text says {solution.moves}.")
+        faults.append(
+            f"The sequences make {moves} relocations, but the text says {solution.moves}."
+        )
     return faults
 
 

@@ -1,4 +1,8 @@
-"""The paper's heuristic from crane counts to individual cranes, and the two objectives."""
+"""The paper's heuristic from crane counts to individual cranes, and the two objectives.
+
+In our reading of its Fig. 5, cranes stay until a berth lacks one. It then takes the nearest spare,
+passed along the berths between. Each berth starts with the crew that it first needs.
+"""
 
 from optimizer.kernels.decorators import inlined, inner
 from optimizer.kernels.records import Array

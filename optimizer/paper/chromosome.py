@@ -1,7 +1,21 @@
-"""The paper's chromosome and operators. docs/algorithms.md gives our reading of each step.
+"""The paper's chromosome and operators.
 
 A chromosome is the periods x vessels matrix of crane counts. Each column is zero outside one
 unbroken band, so only the band is stored: its first period, its length, then its genes.
+
+The text that we had lacks the paper's figures, and some steps are garbled. This is our reading, in
+which r is the most cranes that a vessel can take.
+
+- Initialisation: columns go in order of arrival, with ties at random. A gene is drawn from r/2 + 1
+  to r if more than r cranes are free, and else from 1 to those free. A vessel that meets a taken
+  berth or a full row starts again after it.
+- Crossover: there is one cut between columns, between neighbours of the shuffled population. A cut
+  between rows would break every vessel that spans it.
+- Mutation: each gene that is not 0 is drawn again from 1 to r, with a chance of 0.1.
+- Repair: the paper's steps 2 and 3 have too much and too little work the wrong way round. With too
+  much, genes are lowered from the first on, leaving 1. With too little, they are raised within r
+  and the row, and then periods are added. Columns are laid in order of start, each as early as it
+  fits.
 """
 
 from typing import NamedTuple

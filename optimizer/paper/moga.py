@@ -1,4 +1,9 @@
-"""The paper's MoGA: 150 individuals, 500 generations, top-M selection on adaptive weights."""
+"""The paper's MoGA: 150 individuals, 500 generations, top-M selection on adaptive weights.
+
+In our reading of its equations 18 to 21, each individual's weights are its own excess over the best
+value so far, divided by the least mean so far, and lower is fitter. The best of parents and
+children are kept. The front is of all generations.
+"""
 
 import math
 from typing import Any

@@ -26,7 +26,10 @@ if TYPE_CHECKING:
 
 
 class PlannerError(RuntimeError):
-    """A planner raised an exception, or gave no plan, or one that breaks a rule."""
+    """A planner raised an exception, or gave no plan, or one that breaks a rule.
+
+    If your code raised the exception, that is this one's cause.
+    """
 
 
 class BudgetSpent(BaseException):
@@ -67,7 +70,7 @@ class Solution:
     cost: float
     crane_moves: int
     score: float
-    """The cost, and the moves at their weight."""
+    """The cost, and the crane relocations at their weight."""
     _made: "Made" = field(compare=False)
     _task: "Task" = field(compare=False)
 
@@ -101,13 +104,14 @@ class Solution:
         return self._task._evaluator.gangs(self._made)
 
     def __repr__(self) -> str:
-        return f"<Solution: cost {self.cost:.2f}, {self.crane_moves} crane moves>"
+        return f"<Solution: cost {self.cost:.2f}, {self.crane_moves} crane relocations>"
 
 
 class Task:
     """A whole scenario to plan or, in the controller, what is left of it in the middle of a run.
 
-    Vessels are numbered as in `vessels`, berths and cranes from 0.
+    Times are hours. Vessels are numbered as in `vessels`, and berths and cranes from 0. A *place*
+    is a berth's number or, on a continuous quay, the metres of a crane or of a vessel's near end.
     """
 
     def __init__(self, scenario: Scenario) -> None:
@@ -239,6 +243,8 @@ class Task:
         """The task as it would be with a future's arrivals and handling times.
 
         Its vessels keep their numbers, and its evaluations count against the same budget.
+
+        Return only solutions of the task itself.
         """
         from optimizer.planners.futures import situation_in
 
@@ -257,7 +263,7 @@ class Task:
 
     @property
     def front(self) -> list[Solution]:
-        """The solutions so far that none beats on both cost and moves, fewest moves first."""
+        """The solutions so far that none beats on both objectives, fewest relocations first."""
         front: list[Solution] = []
         for _, one in sorted(self._best.items()):
             if not front or one.cost < front[-1].cost - SAME_COST:
@@ -301,13 +307,18 @@ class Task:
     ) -> Solution:
         """The legal plan that some choices make. It counts as one evaluation.
 
-        `order` lists each vessel's number once: of two that want the same stretch, or the same
-        crane, the earlier in it goes first. By default that is the order of arrival. `places` has
-        each vessel's berth or, on a continuous quay, the metres of its near end. The nearest legal
-        place is taken, and for NaN the one that is free first. `cranes` has how many each vessel
-        fetches, by default its most. `start` has the place at which each crane begins, and counts
-        only while `crane_places` is None. `holds` has the hour before which each vessel's work does
-        not start, or NaN. The cost is infinite in the rare case that no plan fits.
+        - `order` lists each vessel's number once, by default in order of arrival. Of two that want
+          the same stretch or crane, the earlier goes first, even if it has yet to arrive.
+        - `places` has each vessel's place. The nearest legal one is taken, and for NaN the one that
+          is free first.
+        - `cranes` has how many each vessel fetches, by default its most. It fetches them from the
+          side where that takes fewer relocations, and also uses any more that stand at it.
+        - `start` has the place at which each crane begins, and counts only while `crane_places` is
+          None. By default cranes stand at the first vessels that ask for them.
+        - `holds` has the hour before which each vessel's work does not start, or NaN.
+
+        Work past `planning.horizon_hours` costs a great deal. The cost is infinite in the rare case
+        that the choices fit no tides or closures.
         """
         choices = self._evaluator.choices(
             *(None if one is None else [one] for one in (order, places, cranes, start, holds))
@@ -323,7 +334,10 @@ class Task:
         start: "ArrayLike | None" = None,
         holds: "ArrayLike | None" = None,
     ) -> "NDArray[Any]":
-        """The same, much faster, for a row of choices each: an array of costs and crane moves."""
+        """The same for a row of choices each, about four times as fast.
+
+        It returns an array with a row for each plan: its cost and its crane relocations.
+        """
         return self._spend(self._evaluator.choices(orders, places, cranes, start, holds))
 
     def evaluate_genes(
@@ -359,7 +373,20 @@ class Task:
 
 
 class Planner(Protocol):
-    """Searches for plans. A new one is made for each search, and for each run of the controller."""
+    """Searches for plans. A new copy is made for each search, and for each run of the controller.
+
+    Give one as `module:name`, where the name is that of a class that needs no arguments, or of an
+    instance. The module may be a file in the working folder, or `__main__`. Its budget is
+    `planning.evaluations`, or 20,000. In the controller it is at most `control.evaluations` for
+    each ship, and `quaysim replan` gives a multiple of that. The controller takes the planner's
+    best plan even if the plan in force scores better, and then tries it against the rule
+    `dispatch`.
+    """
 
     def plan(self, task: Task, budget: int, seed: int) -> Iterable[Solution | Plan] | None:
-        """The plans found within `budget` evaluations; or None, for the front of all evaluated."""
+        """The plans found within `budget` evaluations; or None, for the front of all evaluated.
+
+        A plan may be a `Solution`, or a `Plan` of your own making, and each goes through the
+        checker. An evaluation past the budget or a time limit ends the planner, and `task.front` is
+        then its result. Work that it does without the evaluator is not counted.
+        """

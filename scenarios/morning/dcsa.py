@@ -1,4 +1,14 @@
-"""What a carrier's schedule says of this terminal's calls. The calls that it leaves out stand."""
+"""What a carrier's schedule says of this terminal's calls. The calls that it leaves out stand.
+
+`ARRI` gives the arrival. Actual beats estimated, and the time at the berth beats that at the pilot
+station. A planned time counts only for a call that no other source has. `DEPA` gives the due time
+of a call that has one, and an actual departure means that the ship is gone. `OMIT` and `BLNK` drop
+a call.
+
+A call is a known one if it has the vessel's name, or its IMO number if it has no name, and either
+voyage number, and is near it in time. An unknown one is added if it is soon enough. Each service is
+a source of its own, so partners on one ship do not undo each other's news.
+"""
 
 import math
 from collections import Counter, defaultdict

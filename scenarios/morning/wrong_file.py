@@ -1,4 +1,10 @@
-"""Whether a list is another terminal's, an old one, or cut short."""
+"""Whether a list is another terminal's, an old one, or cut short.
+
+A list seems old if it was taken in before the last one, is dated before it, or lists calls again
+that had come and gone. It seems another terminal's if it shares no call with the last list, or few
+of the shared calls keep their arrival or their workload. It seems cut short if its last row breaks
+off, or it lacks many of the calls ahead.
+"""
 
 from scenarios.errors import InputError, counted, listing
 from scenarios.model import Scenario

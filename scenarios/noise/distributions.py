@@ -42,18 +42,30 @@ _KEYS = {
 
 @dataclass(frozen=True)
 class Distribution:
-    """A family and its parameters. `source` says where they came from, for the report."""
+    """A distribution is a table such as `{ distribution = "gamma", mean = 2.6, sd = 4.4 }`."""
 
     distribution: Family = "normal"
+    """The family."""
     mean: Amount | None = None
+    """By default it is 0 for an arrival error, and 1 for a handling factor."""
     sd: Spread | None = None
+    """The standard deviation."""
     cv: Annotated[float, Interval(ge=0, le=10)] | None = None
+    """The standard deviation as a share of the mean, in place of `sd`."""
     shape: Annotated[float, Interval(ge=0.01, le=1e6)] | None = None
+    """For `gamma` and `erlang`, it may stand for `sd`."""
     low: Amount | None = None
+    """Where the distribution starts. For `lognormal`, `gamma` and `erlang` that is 0 by default, or
+    two sd below a mean that is not above 0.
+    """
     mode: Amount | None = None
+    """The peak of a `triangular` one."""
     high: Amount | None = None
+    """Where a `triangular` or `uniform` one ends. `mean` and `sd` give a symmetric one instead."""
     values: Annotated[tuple[Amount, ...], MaxLen(MOST_CALLS)] | None = None
+    """The values of an `empirical` one, which are all as likely."""
     source: str = SET_BY_USER
+    """Where the figures came from. The report shows it."""
 
     def __post_init__(self) -> None:
         given = set(self._parameters())

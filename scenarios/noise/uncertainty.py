@@ -151,31 +151,82 @@ class VesselNoise:
 
 @dataclass(frozen=True)
 class Uncertainty:
-    """The `[uncertainty]` section. `scale` stretches every departure from the schedule."""
+    """The `[uncertainty]` section: all that may turn out otherwise than the schedule says.
+
+    `"none"` turns one key off, and `uncertainty = "none"` turns them all off. Each kind of noise
+    has its own random numbers, so turning one on changes no other draw.
+    """
 
     arrival: Distribution | None = _ARRIVAL
+    """The distribution of the hours that are added to each arrival. A list with dates has by
+    default an error that grows with the lead instead.
+    """
     handling: Distribution | None = _HANDLING
+    """The distribution of the factor on each ship's handling time. No factor is below 0.05."""
     breakdowns: Breakdowns | None = None
+    """As in `{ mtbf_hours = 200, mttr_hours = 1 }`: a crane's mean times between failures and to
+    repair. Both are exponential, and go by the clock whether or not the crane works.
+    """
     shared_delay: SharedDelay | None = None
+    """As in `{ window_hours = 12, chance = 0.4, delay = { distribution = "uniform", low = 4, high =
+    10 } }`. With that chance, all the ships that are announced within one window get the same
+    delay.
+    """
     scale: Annotated[float, Interval(ge=0, le=100)] = 1
+    """A factor on all the noise: arrival errors, handling deviations, idle times, congestion,
+    repair times, gales and news. At 0, a replan learns nothing either.
+    """
     vessels: dict[str, VesselNoise] = field(default_factory=dict)
+    """One ship's own `arrival` and `handling`, under `[uncertainty.vessels.NAME]`. An arrival of
+    `"none"` also spares it the shared delay.
+    """
     pace: Pace | None = None
+    """As in `{ cv = 0.25, parts = 8 }`. Each of so many equal parts of a call gets a lognormal
+    factor of its own, so a ship's pace is no longer known as soon as its work begins.
+    """
     wind: Wind | None = None
+    """As in `{ calm_hours = 200, gale_hours = 4 }`, which are means of exponential times. A gale
+    stops all cranes without warning, but ships still moor and leave.
+    """
     arrival_by_lead: tuple[LeadError, ...] = ()
+    """Larger errors for calls that are further ahead, as in `[{ over_hours = 72, error = { mean =
+    20, sd = 24 } }]`. A call gets the error of the largest `over_hours` that its lead is above, or
+    else that of `arrival`.
+    """
     as_of: Annotated[float, Interval(ge=-MOST_HOURS, le=MOST_HOURS)] | None = None
-    """When the schedule was made. Leads count from then, or else from hour 0."""
+    """When the schedule was made. Leads count from then, or else from hour 0. A call that had come
+    by then has no arrival error.
+    """
     dropped: Dropped | None = None
+    """As in `{ chance = 0.07, notice_hours = 72 }`. Each call is dropped with that chance, which is
+    learnt so long before its announced arrival.
+    """
     added: Added | None = None
+    """As in `{ per_day = 0.2, notice_hours = 48 }`. Copies of the scenario's calls come at random
+    times, and are announced so long ahead.
+    """
     workload: Workload | None = None
+    """As in `{ cv = 0.2, notice_hours = 24 }`. Each workload gets a lognormal factor of mean 1,
+    which is learnt so long before the ship arrives.
+    """
     edition_hours: Annotated[float, Interval(ge=1, le=MOST_HOURS)] | None = None
     """So often, every ETA is revised, and then has the error of its new lead."""
     idle: Distribution | None = None
-    """The hours for which a vessel lies at its place after its work, before it unmoors."""
+    """The distribution of the hours for which a ship lies at its place after its work, by default
+    lognormal. Plans leave them out, but promises and robust plans allow for them.
+    """
     congestion: Congestion | None = None
+    """As in `{ slowdown = 0.1, usual = 2 }`. While k ships are being worked, all work takes (1 +
+    `slowdown`) to the power (k - `usual`) times as long.
+    """
     etd_weight: Annotated[float, Interval(ge=0, le=1)] | None = None
-    """How far a promise goes by the terminal's own ETD. None leaves that to the kind of list."""
+    """How far a promise goes by the terminal's own ETD, from 0 to 1. It starts at 0 unless the list
+    has berthing times, and replans learn it.
+    """
     etd_error: Distribution | None = _ETD_ERROR
-    """The hours by which a stay outlasts the listed one, where that has a day to go."""
+    """The hours by which a stay outlasts its listed ETD, where that is a day away. Only promises
+    use it.
+    """
 
     @property
     def scaled_congestion(self) -> Congestion | None:

@@ -165,38 +165,105 @@ def _beyond(section: Any, known: str) -> dict[str, Any]:
 
 @dataclass(frozen=True)
 class Quay:
-    """The `[quay]` section."""
+    """The `[quay]` section: the berths, the cranes, and the rules that they work under.
+
+    Times are hours or, if the calls have dates, like `"2027-03-01 03:00"`. An entry with
+    `every_hours` repeats, both before its stated time and after it. If that number divides 24,
+    times of day will do, as in `start = "12:00"`. An outage, a closure or a limit on gangs that
+    repeats daily keeps to the local clock when the clocks change, but a tide does not.
+    """
 
     berths: tuple[str, ...]
+    """The number of berths, or their names in order along the quay. By default they are those in
+    the calls. On a continuous quay they are optional, and only label stretches.
+    """
     cranes: Cranes
+    """The number of cranes. They are numbered from 1, from the end of the quay at the first berth.
+    """
     berth_length: tuple[Length, ...]
+    """The length of a berth in metres, or a list with one for each. It is 400 by default."""
     crane_rate: Annotated[float, Interval(ge=0.001, le=1e9)] = 50
+    """The workload that one crane handles in an hour. The default suits TEU, and is 28 instead if
+    the table counts lifts.
+    """
     max_cranes_per_vessel: Cranes = 5
+    """The most cranes on a ship whose call gives no limit."""
     move_setup_minutes: Minutes = 10
+    """The time that each relocation of a crane takes besides its travel."""
     gantry_speed: Annotated[float, Gt(0.01)] = 45
+    """The metres that a crane travels in a minute. It may be `inf`."""
     mooring_minutes: Minutes = 0
+    """The time to moor, and as long again to unmoor. It is 60 by default if the calls have dates.
+    """
     interference: Annotated[float, Interval(gt=0, le=1)] = 1.0
+    """n cranes on one ship do the work of n to this power. At 0.9, three cranes with a rate of 28
+    handle 75 an hour in place of 84.
+    """
     start_berths: tuple[str, ...] | None = None
+    """The berth at which each crane begins. By default a plan may stand them anywhere."""
     outages: tuple[Outage, ...] = ()
+    """The planned stops of cranes, as in `[{ crane = 5, start = 8, end = 16 }]`. `crane` is a
+    number, a list or `"all"`, so a daily meal break is `{ crane = "all", start = "12:00", end =
+    "12:30", every_hours = 24 }`.
+    """
     length: Length | None = None
-    """Makes the quay continuous. Its berths then only label stretches."""
+    """The metres of a continuous quay, along which a ship may lie anywhere. The calls then need
+    lengths.
+    """
     clearance: Annotated[float, Interval(ge=0, le=1000)] = 20
+    """The metres between two ships on a continuous quay."""
     berth_depth: tuple[Annotated[float, Interval(gt=0, le=1000)], ...] = ()
+    """The depth of water in metres, for all berths or for each."""
     crane_factors: tuple[Annotated[float, Interval(ge=0.01, le=100)], ...] = ()
+    """Each crane's speed, as a share of `crane_rate`. A ship is worked at the mean of its cranes'
+    factors, and uses the fastest cranes if more stand at it than it can take.
+    """
     crane_reach: tuple[Reach, ...] = ()
+    """The stretch that some cranes stay within, as in `[{ crane = [1, 2], berths = ["1", "2"] }]`,
+    or with `metres = [0, 700]`.
+    """
     closures: tuple[Closure, ...] = ()
+    """The times at which no ship may lie somewhere, as in `[{ berth = "2", start = 30, end = 54
+    }]`, or with `metres = [400, 600]`. `berth = "all"` closes the port instead: ships stay where
+    they are, and none moors, is worked or leaves.
+    """
     tides: tuple[Tide, ...] = ()
+    """The windows in which deep ships may begin to moor or leave, as in `[{ draft_over = 14, start
+    = 3, end = 7, every_hours = 12.42 }]`. Windows for one draft add up, and a ship that is deeper
+    than several drafts needs a window of each. If the listed windows end before a delayed ship has
+    gone, the last one repeats every 12.42 hours.
+    """
     cranes_by_size: tuple[SizeClass, ...] = ()
+    """The most cranes for a ship by its size, as in `[{ length_over = 0, cranes = 3 }, {
+    length_over = 250, cranes = 5 }]`. `workload_over` may stand for `length_over`. A call's own
+    `max_cranes` overrules it.
+    """
     crane_intensity: CraneIntensity | None = None
+    """How many cranes a ship can keep busy, rising smoothly with its size. `{ cranes = 3.2,
+    workload = 1000, workload_power = 0.3 }` means 3.2 times (its workload / 1000) to the power 0.3.
+    `length` and `length_power` add a factor of the same kind, and `most` is the limit, by default
+    8. A ship with an intensity of 2.5 can have three cranes, which do the work of 2.5.
+    """
     gangs: tuple[Gangs, ...] = ()
+    """The most cranes that may work at once: a number for all times, or entries such as `[{ most =
+    4, start = 22, end = 30, every_hours = 24 }]`. Where entries overlap, the lowest counts. With
+    `[prices]`, an entry that has `ordered = true` is paid for, used or not. An order that repeats
+    is paid until all work is done.
+    """
     move_rule: Literal["travel", "changeover"] = "travel"
-    """Whether set-up and travel are spent on each move, or between each two vessels of a crane."""
+    """With `"travel"`, a crane spends its set-up and travel time on each relocation. With
+    `"changeover"`, which needs fixed crews, it spends that time between any two of its ships, even
+    at one place, but none before its first ship or to give way. A changeover may be 0.001 h short,
+    since published plans are rounded to that.
+    """
     safety_bays: Annotated[int, Interval(ge=0, le=20)] = 1
-    """The places along a ship that stay empty between two cranes."""
+    """The places along a ship with bays that stay empty between two cranes."""
     bay_minutes: Annotated[float, Interval(ge=0, le=600)] = 2
     """A crane's travel from one such place to the next."""
     shifts: tuple[Annotated[float, Interval(ge=0, lt=24)], ...] = (6.0, 14.0, 22.0)
-    """The hours of the day at which they begin."""
+    """The times of day at which shifts begin, as in `["06:00", "18:00"]`. For a list in hours, hour
+    0 is a Monday's midnight.
+    """
 
     def beyond(self, known: str = "") -> dict[str, Any]:
         """The default of each rule that is on, but those named. Any part can so tell what it lacks.
@@ -361,30 +428,56 @@ class Quay:
 
 @dataclass(frozen=True)
 class Planning:
-    """The `[planning]` section."""
+    """The `[planning]` section: what a plan is to achieve, and how it is searched for."""
 
     period_minutes: Annotated[float, Interval(ge=1 / 60, le=1440)] = 5
+    """A plan's work starts and ends at multiples of this."""
     instant_moves: bool = False
+    """Whether plans take relocations and changeovers to need no time, as the paper does. A
+    simulated run still waits for them.
+    """
     late_weight: Weight = 10
+    """What an hour past a due time costs, in hours in port."""
     move_weight: Weight = 0.3
+    """What one relocation of a crane costs, in hours in port."""
     evaluations: Evaluations | None = None
+    """The search's exact budget. Without it, the search stops when it has stopped gaining. A trial
+    of a changed plan is one evaluation, and so is each ship that the trial has to decode.
+    """
     objective: Literal["nominal", "mean", "cvar"] = "nominal"
+    """`"nominal"` minimises the cost with every ship on time. `"mean"` minimises the mean cost over
+    sampled futures, and `"cvar"` the mean of the worst 5% of them, for which 200 futures or more
+    are advisable.
+    """
     futures: Annotated[int, Interval(ge=2, le=10_000)] = 100
+    """The number of futures that `"mean"` and `"cvar"` sample. No experiment uses the same ones, so
+    a later comparison is a fair test.
+    """
     choose_berths: bool = False
+    """Whether a ship may be sent to any berth that fits it. The berth in the table is then only the
+    wanted one. A call with no berth always has one chosen.
+    """
     berth_change_weight: Weight = 0
+    """What it costs, in hours in port, to lie at another berth than the wanted one."""
     position_weight: Weight = 0
+    """What each metre from the wanted place costs, in hours in port."""
     crews: Literal["flexible", "fixed"] = "flexible"
+    """With `"fixed"`, the same cranes work a ship from its start to its finish."""
     horizon_hours: Moment | None = None
-    """A plan has to finish all its work by this hour."""
+    """A plan has to finish all its work by this hour. A run takes as long as it takes."""
     buffer_hours: Annotated[float, Interval(ge=0, le=1000)] = 0
-    """What a plan leaves between one vessel's departure and the next one's mooring there."""
+    """The time that a plan leaves between one ship's departure and the next one's mooring there.
+    Runs, and the replans within them, may use it up.
+    """
     stability_weight: Weight = 0
-    """What a robust objective adds for each hour of start deviation."""
+    """What a robust objective adds for each hour of start deviation. Plans are then judged under
+    `right_shift`, and the search chooses each ship's buffer.
+    """
     rest_period_minutes: Annotated[float, Interval(ge=1 / 60, le=1440)] | None = None
     """A plan may let cranes rest for the whole of each such period that an outage or a limit on
     gangs touches. A replan on shorter periods sets it, so that the old plan stays legal."""
     terms: tuple[str, ...] = ()
-    """Users' own terms of cost, each as `module:name`."""
+    """Costs of your own, each a `Term` that is named as `module:name`."""
 
     def beyond(self) -> dict[str, Any]:
         """The default of each setting that is on, but for those that every planner provides for.
@@ -417,14 +510,22 @@ class Prices:
     """
 
     ship_hour: Annotated[float, Interval(gt=0, le=MOST_MONEY)]
-    """An hour in port. A call's priority and weights multiply it."""
+    """The price of a ship's hour in port. A call's priority and weights multiply it."""
     currency: Annotated[str, Len(1, 20)] = "currency units"
+    """The name that amounts are shown with."""
     late_hour: Money | None = None
-    """What an hour after the due time costs on top. By default it goes by `late_weight`."""
+    """What an hour after the due time costs on top. By default it is `planning.late_weight` times
+    `ship_hour`.
+    """
     crane_move: Money | None = None
-    """By default it goes by `move_weight`."""
+    """The price of one relocation of a crane. By default it is `planning.move_weight` times
+    `ship_hour`.
+    """
     crane_hour: Money = 0
+    """The price of an hour for which one crane works."""
     gang_shift: tuple[Money, ...] = (0.0,)
-    """One price for all shifts, or one for each of `quay.shifts`."""
+    """The price of one gang for one shift: one figure for all shifts, or one for each of
+    `quay.shifts`.
+    """
     weekend: Annotated[float, Interval(ge=0, le=1000)] = 1
     """A factor on `gang_shift`, for the shifts that begin on a Saturday or a Sunday."""

@@ -39,6 +39,10 @@ class Term:
     `waiting` gets the hours for which the ship waits, and `late` those by which it leaves after it
     is due. `place` gets its berth's number from 0, or on a continuous quay the metres of its near
     end. None may return a negative number. A term that is given as an object needs a `name`.
+
+    Each function is sampled once for each call, into a table that is within 0.01% of it for two
+    weeks, and level after a year. So nothing is compiled again, and a result folder opens without
+    your module.
     """
 
     waiting: Callable[[Call, float], float] | None = None

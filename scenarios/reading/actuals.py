@@ -208,10 +208,19 @@ def read_beside(
 def read_actuals(
     source: Any, scenario: Scenario, settings: Mapping[str, Any] | None = None
 ) -> Future:
-    """The future that a table of real arrivals, and perhaps berths and workloads, describes.
+    """The future that a table of *actuals*, or what really happened, describes.
 
-    A vessel left out runs to plan. `settings` are `columns.*` and `input.*` keys for this table;
-    without them, the headers of the scenario's own table are tried too.
+    Each row has a `vessel` and an `arrival`, and may have a `berth`, a `workload` and a
+    `handling_factor`. The `vessels.csv` of any run will do. Actuals replace all the random draws,
+    breakdowns included.
+
+    A call that is marked as cancelled never comes, and one with no row runs to plan. A clock time
+    without a date is on the day nearest the ETA. A policy learns a real workload only once work
+    begins. It knows a real berth from the start, and a plan that has the ship elsewhere is mended
+    by a short search.
+
+    `settings` are `columns.*` and `input.*` keys for this table. Without them, the headers of the
+    scenario's own table are tried too.
     """
     scenario = scenario.in_the_end
 

@@ -3,6 +3,12 @@
 They count the quay in sections of 10 m from 1, and call a vessel late from an hour after its due
 time. An instance's first line has the sections, the horizon, the cranes and the ships. If cranes
 take time to change over, the second has a C, their sections an hour and their hours of set-up.
+
+They are read as a continuous quay with no clearance, fixed crews and free relocations. Without
+set-up, periods are hours. With it, the quay has changeovers and periods of a second. These rules
+were inferred from the authors' plans, which all obey them and cost what they say. Those plans are
+rounded to 0.001 h, so of two ships that overlap by no more, the later is taken to start as the
+earlier ends.
 """
 
 import os

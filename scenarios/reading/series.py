@@ -1,4 +1,10 @@
-"""A table of several editions of a schedule, and the editions that are not to be trusted."""
+"""A table of several editions of a schedule, and the editions that are not to be trusted.
+
+An edition that lacks many of the calls ahead seems cut short, and they stand unless the next
+edition lacks them too. With no voyage, a call whose time has passed can move only by a few days,
+and beyond that it is the ship's next call. `input.since` and `input.until` keep whole calls, by
+their first listed arrival.
+"""
 
 import itertools
 import math

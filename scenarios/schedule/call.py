@@ -26,36 +26,52 @@ SHOWN_TIMES = ("etd", "ata", "atb", "atd")
 
 @dataclass(frozen=True)
 class Call:
-    """One visit of a vessel. `vessel` is unique in a scenario. `berth` is "" where it has none."""
+    """One visit of a ship. Times are hours from the scenario's origin."""
 
     vessel: str
+    """The ship's name, which is unique in a scenario. Its later calls are `NAME (2)` and so on."""
     arrival: Moment
+    """When it is announced to arrive."""
     berth: str
+    """Its berth, or "" if any will do. A table may name several to choose from, as in `1/2`."""
     workload: Annotated[float, Interval(gt=0, le=MOST_WORKLOAD)]
+    """Its work, in the unit of `quay.crane_rate`."""
     max_cranes: Cranes
+    """The most cranes that can work it at once."""
     due: Moment | None = None
+    """When it should have left. Each hour after that costs `planning.late_weight`."""
     own_limit: bool = field(default=True, compare=False, repr=False)
     """False where `max_cranes` is the quay's default, and so changes with it."""
     length: Length | None = None
+    """Its length in metres."""
     draft: Annotated[float, Interval(gt=0, le=100)] | None = None
+    """Its draft in metres."""
     position: Metres | None = None
-    """Where its near end wants to be, on a continuous quay."""
+    """The metres at which its near end wants to be, on a continuous quay."""
     min_cranes: Cranes = 1
+    """The fewest cranes that a plan may work it with."""
     priority: Annotated[float, Interval(gt=0, le=1e6)] = 1
+    """A factor on its hours in port and its hours late."""
     not_before: Moment | None = None
+    """The earliest start of its work."""
     pinned: bool = False
+    """Whether it has to keep its given berth or position."""
     allowed: tuple[str, ...] = ()
     """The berths that it may choose from, where it names several."""
     departed: Moment | None = None
     """When it really left, in a log."""
     hours_by_cranes: tuple[Annotated[float, Interval(ge=0.001, le=MOST_HOURS)], ...] = ()
-    """Its handling time with `min_cranes`, with one more, and so on, whatever the rate."""
+    """Its handling time with `min_cranes`, with one more, and so on: `22 15 11` in a table. It
+    replaces the quay's rate and interference, and sets `max_cranes` if the call has none.
+    """
     waiting_weight: Weight = 1
+    """What an hour costs before it begins to moor."""
     handling_weight: Weight = 1
-    """What an hour costs before it begins to moor, and each other hour in port."""
+    """What each of its other hours in port costs."""
     late_weight: Weight | None = None
+    """Its own, in place of `planning.late_weight`."""
     position_weight: Weight | None = None
-    """Both stand in for those of `Planning`."""
+    """Its own, in place of `planning.position_weight`."""
     voyage: str = ""
     """With the ship, it tells this call from the ship's others in any table."""
     arrived: Moment | None = None
@@ -67,7 +83,9 @@ class Call:
     whole_workload: float | None = None
     """Only in a replan, once work has begun: the workload of which `workload` is the rest."""
     etd: Moment | None = field(default=None, compare=False)
-    """The terminal's own expected departure, whether or not that is the due time."""
+    """The terminal's own expected departure, whether or not that is the due time. Replans and
+    promises use it.
+    """
     ata: Moment | None = field(default=None, compare=False)
     atb: Moment | None = field(default=None, compare=False)
     atd: Moment | None = field(default=None, compare=False)

@@ -1,4 +1,9 @@
-"""Which call is which. Any two lists of calls are matched here."""
+"""Which call is which. Any two lists of calls are matched here.
+
+Calls are matched by vessel and voyage where both have a voyage. Case, punctuation and leading zeros
+do not count, and `101E` matches `101E/102W`. Otherwise they are matched by vessel, and a ship's
+several calls by the nearest arrival.
+"""
 
 import functools
 import re

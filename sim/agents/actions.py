@@ -1,4 +1,21 @@
-"""One decision as a series of numbered actions. docs/learning.md has the numbers."""
+"""An agent builds up a decision one action at a time, and action 0 carries it out.
+
+Let Q be the number of cranes. A *slot* is a place in the queue of waiting vessels, by arrival and
+from 0. There are twice as many slots as the quay can hold vessels, and at least 8. Let P be the
+number of places that an agent can choose: 0 if every berth is given, and else the number of berths,
+or on a continuous quay twice the number of mean ships that fit.
+
+- 0 carries out the decision, and lets time pass until the next event.
+- 1 + 2c and 2 + 2c send crane c one berth towards the start of the quay, or towards its end.
+  Several steps in one decision are one relocation.
+- 1 + 2Q + k(1 + P) moors the vessel in slot k at its own berth, or where it is offered a place.
+- The next P numbers moor it at berth 0, 1 and so on, or on a continuous quay at the two ends of
+  each free stretch in turn.
+
+On a continuous quay a crane steps from one place in use to the next, and a decision either moors
+vessels or sends cranes. `info["action_mask"]` and `env.unwrapped.action_masks()` mark the actions
+that break no rule now. Any other counts as 0, and `info["allowed"]` is then false.
+"""
 
 import math
 from collections.abc import Iterable

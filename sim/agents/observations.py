@@ -1,4 +1,15 @@
-"""What an agent sees, as numbers from -1 to 1. docs/learning.md has the layout."""
+"""An observation is a vector of numbers from -1 to 1, whose size the first list of calls fixes.
+
+Places are shares of the quay, and times are in units of ten times the mean call's shortest
+handling. First come each crane's place, whether it works, travels or is down, and the time until it
+is ready. Then come eight numbers for the vessel at each berth, or zeros, and the same for each
+slot: the waiting vessels, and then those expected next.
+
+The eight are its state, its place, the time to its arrival, the time that its work still needs, its
+most cranes over Q, the cranes at its place over Q, the time to its due time (1 if it has none), and
+its weight over the heaviest. The state is -1 for expected, -0.5 for waiting, 0.25 for mooring, 0.5
+for alongside and 1 for unmooring.
+"""
 
 import itertools
 from collections.abc import Iterable

@@ -1,4 +1,8 @@
-"""When the ships may come, in a run or at a real quay."""
+"""When the ships may come, in a run or at a real quay.
+
+A ship is expected at the mean of the arrivals that are still possible. Ships that share a delay get
+the same one in each future, and the first of them to come tells what it is.
+"""
 
 import functools
 import math

@@ -1,4 +1,10 @@
-"""Dedicated cranes."""
+"""Dedicated cranes.
+
+They stay at the best fixed split, and one leaves only for a berth that has a vessel and no crane.
+From `quay.start_berths` they first go to the split that is best once that is paid for. On a
+continuous quay each vessel moors where the cranes stand, and cranes travel only to make up an equal
+share.
+"""
 
 import math
 from collections.abc import Iterable, Sequence

@@ -1,4 +1,9 @@
-"""First come, first served."""
+"""First come, first served.
+
+Earlier vessels get their full cranes first. They take the nearest that no other vessel can use, but
+none that would come too late to help. Cranes start at the best fixed split, or spread evenly where
+places are chosen.
+"""
 
 from collections.abc import Sequence
 

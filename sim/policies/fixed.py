@@ -1,4 +1,9 @@
-"""Keeping to a plan, though calls are added that it lacks, and others are dropped."""
+"""Keeping to a plan, though calls are added that it lacks, and others are dropped.
+
+A dropped call's turn is skipped. A call that is added, or can no longer lie where it was planned,
+moors as under `fcfs`. While it needs cranes, they are shared in order of arrival, and then go to
+where the plan has them by then.
+"""
 
 import math
 from collections.abc import Iterator, Sequence

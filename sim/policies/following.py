@@ -1,4 +1,13 @@
-"""Following a plan however early or late the ships are."""
+"""Following a plan however early or late the ships are.
+
+A crane is free to leave once it has done the work that the plan gave it. If its vessel is not
+finished, it helps on until its next vessel needs it, or an outage is about to bar its way. A vessel
+waits out a closure that its planned stay would run into, but one that comes early goes ahead of it
+if its stay fits.
+
+Scarce gangs go first to the vessel whose present stage the plan begins first. If the plan allowed
+for relocation times and nothing is random, no vessel leaves later than planned.
+"""
 
 import math
 from collections.abc import Sequence

@@ -1,4 +1,8 @@
-"""The yardstick: a plan made knowing the arrivals and handling times. It is not a proven bound."""
+"""The yardstick: a plan made knowing the arrivals and handling times. It is not a proven bound.
+
+It tries to improve on the run of `rolling` in the same future. So it can lose to that only through
+breakdowns, gales and extensions, which it does not know.
+"""
 
 import bisect
 import copy

@@ -1,4 +1,9 @@
-"""Keeping to a plan as a sensible planner would."""
+"""Keeping to a plan as a sensible planner would.
+
+It follows the plan until a ship that is there is held up by one that is not, or the list of calls
+changes. From then on every ship still lies at its planned place, and those that are there go in
+their planned order, but the rule of `dispatch` sends the cranes.
+"""
 
 from collections.abc import Iterator
 

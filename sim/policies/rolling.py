@@ -1,4 +1,14 @@
-"""The rolling-horizon controller."""
+"""The rolling-horizon controller.
+
+It follows its plan as `fixed` would until something triggers a replan. That plans the next ships by
+the minute with real relocation times, from what is left of the last plan, and may change a ship's
+place until it moors.
+
+A plan that is best if the forecast holds may keep a berth empty for a ship that comes late. So
+rollouts try it against the rule of `dispatch`, and the candidate with the least mean score is
+taken. The further the next ships may be off their ETAs, the more futures and candidates there are.
+While no plan fits between the closures, the rule takes over.
+"""
 
 import math
 import time

@@ -1,4 +1,10 @@
-"""The search of a morning, which pays more to move a ship that is due soon."""
+"""The search of a morning, which pays more to move a ship that is due soon.
+
+It starts at a high multiple of the price of a change of place. If that makes the score clearly
+worse than at the plain price, it goes down in stages. A list of berthing times fits together at its
+own berths, and so gets higher prices. A second search has none of these prices, and shows what they
+cost.
+"""
 
 import math
 from collections.abc import Callable

@@ -52,7 +52,7 @@ class OpenQuay:
 
     @property
     def env(self) -> simpy.Environment:
-        """The SimPy environment, for resources and further processes."""
+        """The SimPy environment, for resources and further processes. It counts hours."""
         return self._shared.env
 
     @property
@@ -77,14 +77,22 @@ class OpenQuay:
         return self._shared.next_event(kind)
 
     def before(self, stage: str, hook: Hook) -> None:
-        """Run `hook(vessel)` as a process before each vessel may "moor" or "unmoor"."""
+        """Run `hook(vessel)` as a process before each vessel may "moor" or "unmoor".
+
+        The vessel keeps its place, and waits until the hook's generator ends, or the event that it
+        returns happens. A stage's hooks run one after another. A vessel that they make miss its
+        tide waits for the next.
+        """
         _require_one_of("stage", stage, STAGES)
         if not callable(hook) or why_not_callable(hook, 1):
             raise TypeError("a hook is a function of a vessel's name, as in def escort(vessel)")
         self._shared.hooks[stage].append(hook)
 
     def set_pace(self, vessel: str, factor: float) -> None:
-        """Let a vessel's work take `factor` times as long from now, in place of the last factor."""
+        """Let a vessel's work take `factor` times as long from now, in place of the last factor.
+
+        The factors of several extensions multiply.
+        """
         if not (isinstance(factor, numbers.Real) and _LEAST_FACTOR <= factor <= _MOST_FACTOR):
             raise ValueError(
                 f"the factor is {shown(factor)}. Give one from {_LEAST_FACTOR} to {_MOST_FACTOR}"

@@ -1,4 +1,7 @@
-"""What holds a ship up, in a planner's words."""
+"""What holds a ship up, in a planner's words.
+
+It takes the plan's places, crews and order as given, and names several causes in turn.
+"""
 
 from collections.abc import Sequence
 

@@ -1,4 +1,8 @@
-"""The rule for places: where a vessel costs least, and when it can moor there."""
+"""The rule for places: where a vessel costs least, and when it can moor there.
+
+A vessel takes a place that is about to close if a cautious stay would fit. If only its shortest
+stay fits, it weighs the wait against the overstay that it risks.
+"""
 
 import math
 

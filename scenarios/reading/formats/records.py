@@ -1,4 +1,8 @@
-"""Lists of calls in nested data, from JSON or XML, as sheets with a column for each path."""
+"""Lists of calls in nested data, from JSON or XML, as sheets with a column for each path.
+
+A column is recognised by the end of its path, such as `details.berth.code`. A list within a call
+gives a row for each of its entries, if it holds a field that is nowhere else.
+"""
 
 import itertools
 import json
