@@ -42,6 +42,7 @@ from scenarios.settings.real_lists import sets_the_arrival, with_real_defaults, 
 from scenarios.settings.uncertainty import build_uncertainty
 from scenarios.settings.warnings import (
     warn_of_idle_settings,
+    warn_of_odd_prices,
     warn_of_the_clock,
     warn_of_the_last_tide,
 )
@@ -349,5 +350,6 @@ def _read(source: Any, overrides: Mapping[str, Any], also: Set[str]) -> Scenario
             scenario.term_tables.list_calls(names, scenario.every_call, quay)
     warn_of_the_last_tide(scenario)
     warn_of_idle_settings(scenario)
+    warn_of_odd_prices(scenario)
     warn_of_the_clock(scenario, options.time_zone)
     return scenario

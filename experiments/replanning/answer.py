@@ -140,7 +140,7 @@ def _gain(result: Replanned) -> str:
         )
     free = result._freely
     if abs(result.gain) < 0.05 and free and free.score < result.score - 0.05:
-        return f"{old_way} is kept, since no better plan is worth its changes."
+        return f"{old_way} is best, since no change gains enough."
     if abs(result.gain) < 0.05:
         return f"{old_way} is as good as any plan that was found."
     if result.gain < 0:
@@ -150,7 +150,12 @@ def _gain(result: Replanned) -> str:
             "late."
         )
     new, old = (costs_of(scenario, plan) for plan in (result.plan, result.carrying_on))
-    saving = f"The new plan costs {figure(result.gain)} {unit} less. " if scenario.prices else ""
+    saving = ""
+    if scenario.prices:
+        saving = (
+            f"The new plan saves {figure(result.gain)} {unit} on the old one, with "
+            f"{new.gang_shifts} gang-shifts against {old.gang_shifts}. "
+        )
     return (
         f"{saving}The ships still to be worked now spend "
         f"{figure(new.time_in_port)} hours in port and are {figure(new.late_hours)} hours late, "
@@ -227,7 +232,8 @@ def _changes(result: Replanned) -> str:
     if shifts:
         changed += (
             f" Against the timetable before this news, {sum(one > 0 for one in shifts)} "
-            f"will leave later and {sum(one < 0 for one in shifts)} earlier."
+            f"will leave later and {sum(one < 0 for one in shifts)} earlier, by "
+            f"{A_FEW_MINUTES * 60:.0f} minutes or more."
         )
     if frozen := scenario.control.frozen_hours:
         changed += (

@@ -88,6 +88,8 @@ class _Reasons:
             yield self._for_its_place(name)
         if "arrival" in kinds and own.keys() & {"start", "departure"}:
             yield "its arrival has moved"
+        if "bays" in kinds:
+            yield "its bays set how long it takes"
         if "workload" in kinds:
             yield "its workload has changed"
         elif "remaining" in own and "arrival" not in kinds:

@@ -12,7 +12,7 @@ from scenarios.noise.distributions import ASSUMED, SET_BY_USER
 from scenarios.noise.usual import MOORING_MINUTES, MOORING_SOURCE
 from scenarios.quay.model import Closure, Gangs, Outage, Tide
 from scenarios.reading.tables.typed_times import in_words
-from scenarios.settings.calls import usual_rate
+from scenarios.settings.calls import RATE_FOR_LIFTS, usual_rate
 from scenarios.storing import fit_digest
 
 Row = tuple[str, str, str]
@@ -54,6 +54,9 @@ def _source(scenario: Scenario, *keys: str) -> str:
     is_usual = scenario.origin and scenario.quay.mooring_minutes == MOORING_MINUTES
     if is_usual and keys == ("mooring_minutes",):
         return MOORING_SOURCE
+    is_own_rate = scenario.workload_unit == "lifts" and RATE_FOR_LIFTS not in scenario.assumed
+    if keys == ("crane_rate",) and is_own_rate:
+        return SET_BY_USER
     defaults = {key: getattr(Quay, key) for key in keys} | {
         "crane_rate": usual_rate(scenario.workload_unit)
     }

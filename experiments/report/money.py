@@ -3,15 +3,16 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from experiments.report.score import score_parts
 from experiments.report.words import MOST_NAMED, Sentence, figure, ship
 from experiments.storage.gangs import GangRow, gang_rows
 from optimizer import Plan
 from optimizer.model.gang_order import Margin
-from optimizer.model.plan import score_by_terms
 from scenarios import Scenario
 from scenarios.errors import counted, listing
 from scenarios.quay.shifts import NEXT_SHIFTS
 from scenarios.quay.terms import short_name
+from scenarios.quay.tolerances import SAME_SECOND
 from scenarios.reading.tables.typed_times import in_words
 from scenarios.schedule.call import WEEK, YEAR
 from scenarios.schedule.promised import Departures
@@ -23,7 +24,7 @@ _TERMS = {
     "lateness": "late hours",
     "overstay": "hours in a closed berth",
     "place": "ships away from their places",
-    "crane_moves": "cranes' travel",
+    "crane_moves": "crane relocations",
     "crane_hours": "cranes' hours",
     "gangs": "gangs",
 }
@@ -54,6 +55,7 @@ class Money:
     terms: Mapping[str, float]
     """In words, each part of the score that is not 0, the largest first."""
     shifts: Sequence[GangRow]
+    now: float
 
     @classmethod
     def of(cls, scenario: Scenario, plan: Plan | None, margins: Sequence[Margin]) -> "Money | None":
@@ -63,30 +65,34 @@ class Money:
             return None
         if plan.handling().keys() != scenario.call.keys():
             return None
-        parts = sorted(score_by_terms(scenario, plan).items(), key=lambda pair: -pair[1])
+        parts = sorted(
+            score_parts(scenario, plan, plan.alongside).items(), key=lambda pair: -pair[1]
+        )
         terms = {
             _TERMS.get(name) or f"your term {short_name(name.removeprefix('term '))}": cost
             for name, cost in parts
             if cost > 1e-6
         }
-        return cls(scenario, terms, gang_rows(scenario, plan, margins))
+        return cls(scenario, terms, gang_rows(scenario, plan, margins), plan.since)
 
     @property
     def score(self) -> float:
         """The sum of the terms."""
         return sum(self.terms.values())
 
+    def _shift(self, row: GangRow) -> str:
+        text = f"{counted(row.gangs, 'gang')} from {in_words(self.scenario, row.start)}"
+        if row.start < self.now - SAME_SECOND and row.gangs:
+            return f"{text} (under way)"
+        return f"{text} ({row.ordered} ordered already)" if row.ordered else text
+
     def _order(self) -> str:
-        paid = sum(row.hours_paid for row in self.shifts)
+        paid = sum(row.gangs * (row.end - max(row.start, self.now)) for row in self.shifts)
         worked = sum(row.hours_worked for row in self.shifts)
-        soon = (
-            f"{counted(row.gangs, 'gang')} from {in_words(self.scenario, row.start)}"
-            for row in self.shifts[:NEXT_SHIFTS]
-        )
         return (
-            f"The next shifts need {listing(soon)}. The whole plan has "
-            f"{counted(sum(row.gangs for row in self.shifts), 'gang-shift')}, and its gangs work "
-            f"{figure(worked)} of the {figure(paid)} hours that are paid for."
+            f"The order is {listing(map(self._shift, self.shifts[:NEXT_SHIFTS]))}. The whole plan "
+            f"has {counted(sum(row.gangs for row in self.shifts), 'gang-shift')}, and its gangs "
+            f"work {figure(worked)} of their {figure(paid)} paid hours."
         )
 
     def _margins(self) -> list[str]:
@@ -96,15 +102,16 @@ class Money:
             for change, words in ((row.one_fewer, "fewer"), (row.one_more, "more"))
             if change is not None
         ]
-        if not known:
-            return []
-        change, words, start = min(known)
-        if change >= 0:
-            return ["With delays allowed for, no gang fewer or more in those shifts would pay."]
-        return [
-            f"With delays allowed for, one gang {words} from {in_words(self.scenario, start)} "
-            f"would save {amount(self.scenario, -change)} on average."
+        savings = [
+            f"one gang {words} from {in_words(self.scenario, start)} would save "
+            f"{amount(self.scenario, -change)}"
+            for change, words, start in sorted(known)
+            if change < 0
         ]
+        if savings:
+            return [f"With delays allowed for, {', or '.join(savings)} on average."]
+        nothing = "With delays allowed for, adding or dropping a gang there would not save money."
+        return [nothing] if known else []
 
     def sentences(self, departures: Departures | None = None) -> list[Sentence]:
         """With `departures`, they name the ships that may be late with just these gangs."""

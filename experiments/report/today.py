@@ -14,7 +14,6 @@ from scenarios.reading.tables.typed_times import in_words
 from scenarios.schedule.promised import Departures
 
 _A_DAY = 24
-_AT_RISK = 0.1
 
 
 def _stay(scenario: Scenario, line: Line) -> str:
@@ -38,10 +37,9 @@ def ships_today(scenario: Scenario, plan: Plan) -> list[Sentence]:
 def gangs_today(scenario: Scenario, plan: Plan) -> list[Sentence]:
     """For a plan without prices, which orders no gangs but needs them."""
     shifts = tasks_by_shift(scenario, plan, scenario.quay.shifts)
-    first = min((start for start, _ in plan.handling().values()), default=0.0)
-    needs = [(max(start, first), gangs_needed(tasks)) for (start, _), tasks in shifts.items()]
-    soon = [f"{counted(n, 'gang')} from {in_words(scenario, start)}" for start, n in needs if n]
-    return [("Gangs", f"The next shifts need {listing(soon[:NEXT_SHIFTS])}.")] if soon else []
+    needs = [(start, gangs_needed(tasks)) for (start, _), tasks in shifts.items()]
+    soon = [f"{n} in the shift from {in_words(scenario, start)}" for start, n in needs if n]
+    return [("Gangs", f"The plan uses {listing(soon[:NEXT_SHIFTS])}.")] if soon else []
 
 
 def risk_of_being_late(
@@ -63,7 +61,6 @@ def risk_of_being_late(
         for call in scenario.calls
         if call.due is not None and call.vessel not in late
         if (told := departures.get(call.vessel)) and told.promised > call.due + TOLERANCE
-        if told.chance_late is None or told.chance_late >= _AT_RISK
     }
     if not unsure:
         others = "other " if hours else ""
@@ -73,6 +70,6 @@ def risk_of_being_late(
         for name, chance in sorted(unsure.items(), key=lambda one: -(one[1] or 0))
     )
     return "Risk", (
-        f"{text}On time as planned, but with over a 10% chance of being late: "
+        f"{text}On time as planned, but with a real chance of being late: "
         f"{listing(at_risk, MOST_NAMED)}."
     )

@@ -106,5 +106,5 @@ def require_prices_for(quay: Quay, prices: Prices) -> None:
     if len(prices.gang_shift) not in (1, len(quay.shifts)):
         raise InputError(
             f"prices.gang_shift = [{listing(f'{one:g}' for one in prices.gang_shift)}]: give one "
-            f"price, or one for each of the {len(quay.shifts)} in quay.shifts."
+            f"price, or one for each of the {len(quay.shifts)} shifts in quay.shifts."
         )

@@ -11,6 +11,8 @@ from scenarios.quay.model import Quay
 from scenarios.quay.rules import TIDAL_HOURS
 from scenarios.reading.tables.typed_times import in_words
 
+_ODD_FACTOR = 10
+
 log = logging.getLogger("quaysim")
 
 
@@ -62,6 +64,28 @@ def warn_of_idle_settings(scenario: Scenario) -> None:
     for text, holds in idle.items():
         if holds:
             log.warning(f"{text}.")
+
+
+def warn_of_odd_prices(scenario: Scenario) -> None:
+    """Name what is legal, but more likely a slip."""
+    if not (prices := scenario.prices):
+        return
+    ordered = max((one.most for one in scenario.quay.gangs if one.ordered), default=0)
+    if ordered > scenario.quay.cranes:
+        log.warning(
+            f"quay.gangs has {ordered} gangs ordered for {scenario.quay.cranes} cranes. All are "
+            "paid for."
+        )
+    if prices.late_hour and prices.late_hour < prices.ship_hour / _ODD_FACTOR:
+        log.warning(
+            f"prices.late_hour is {prices.late_hour:g}, far below ship_hour. If you meant "
+            "thousands, write them with no point."
+        )
+    if prices.weekend > _ODD_FACTOR:
+        log.warning(
+            f"prices.weekend makes gangs {prices.weekend:g} times as dear. For half as much "
+            "again, write 1.5."
+        )
 
 
 def warn_of_the_clock(scenario: Scenario, zone: str | None) -> None:

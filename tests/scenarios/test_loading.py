@@ -86,6 +86,7 @@ def test_a_scenario_file_as_editors_save_it(read, content):
         ("gantry_speed = nan", "quay.gantry_speed = nan"),
         ("mooring_minutes = -1", "greater than or equal to 0"),
         ("interference = 0,9", "line 6.*decimals with a point"),
+        ("berth_length = [1,000, 2,400]", "line 6.*Write 5000 for five thousand"),
         ("berths = “A”", "straight quotation marks"),
         ("berths = 3", "one for each of the 3 berths"),
         ("start_berths = [2, 1, 1, 1]", "cannot cross"),

@@ -27,7 +27,7 @@ export function showShip(ship, risks, hasEdits) {
     ["Promised", risk?.text ?? unknown],
     ["Chance late", risk ? chanceOf(risk) : unknown],
   ];
-  if (risk?.advice) rows.push(["If here by", risk.advice[0]], ["Sails by", risk.advice[1]]);
+  if (risk?.advice) rows.push(["Arrive by", risk.advice[0]], ["Sail by", risk.advice[1]]);
   if (risk && hasEdits) rows.push(["", "These promises are what a replan is likely to give."]);
   if (risk && risks.isRough) rows.push(["", "They are rough, until all the futures have run."]);
   const state = ship.alongside ? " (alongside)" : ship.pinned ? " (pinned)" : "";

@@ -15,6 +15,7 @@ from scenarios.reading.options import Notes
 _HINTS = (
     ("[\u201c\u201d\u2018\u2019]", 'Use straight quotation marks (").'),
     (r"\\", "Write a path with / instead of \\."),
+    (r"=[\s\[]*-?\d+,\d{3}\b", "Write 5000 for five thousand, and 5.5 for five and a half."),
     (r"=\s*-?\d+,\d", "Write decimals with a point."),
     (r"=\s*(True|False|TRUE|FALSE)", "Write true and false in small letters."),
     (r"=\s*[^\s\d\"'\[{]", "Put text in quotation marks."),

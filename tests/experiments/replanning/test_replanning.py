@@ -402,7 +402,8 @@ def test_the_report_parts_the_finer_plan_from_replanning(quaysim):
     scores = pd.read_csv("out/summary.csv").query("metric == 'score'").set_index("policy")["mean"]
     assert saved.sum() == pytest.approx(scores["fixed"] - scores["rolling"], abs=1e-4)
     assert saved["finer plan"] > max(1, 10 * abs(saved["replanning"]))
-    assert "Finer plan: Part of what replanning saves" in ended.out
+    assert ended.code == 0
+    assert "Finer plan</dt><dd>Part of what replanning saves" in Path("out/report.html").read_text()
     assert "dispatch" in scores
     assert CalamineWorkbook.from_path("out/timetable.xlsx").sheet_names[1:3] == [
         "Day 0 2200",

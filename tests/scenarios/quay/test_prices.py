@@ -93,3 +93,23 @@ def test_a_stored_scenario_has_its_terms_without_their_code():
     stored = load_scenario(as_settings(priced({"planning.terms": [term]})))
     stay = Usage(arrival=0, waiting=3, departure=3, place=0)
     assert sum(stored.rules.cost(stored.calls[0], stay)) == pytest.approx(3 + 9, 1e-4)
+
+
+@pytest.mark.parametrize(
+    ("slip", "said"),
+    [
+        ({"prices.late_hour": 5.000}, "late_hour is 5, far below"),
+        ({"prices.weekend": 50}, "50 times as dear"),
+        (
+            {"quay.gangs": [{"most": 12, "start": 6, "end": 14, "ordered": True}]},
+            "12 gangs ordered",
+        ),
+    ],
+)
+def test_a_likely_slip_in_the_prices_is_named(caplog, slip, said):
+    """The same prices without it pass in silence."""
+    prices = {"prices.ship_hour": 300, "prices.late_hour": 5000, "prices.weekend": 1.5}
+    load_scenario("paper", prices)
+    assert not caplog.text
+    load_scenario("paper", prices | slip)
+    assert said in caplog.text
