@@ -182,7 +182,7 @@ class MoveTo(NamedTuple):
 class Assign(NamedTuple):
     """With fixed crews, name a moored vessel's cranes. Its work starts once they are all there.
 
-    No cranes takes the order back.
+    Empty `cranes` cancel the order.
 
     Without this order, work starts once the vessel has its `min_cranes` and none is on its way. A
     crew cannot be sent away until its vessel is finished.

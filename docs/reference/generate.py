@@ -16,15 +16,16 @@ from docs.reference import docstrings
 from experiments.cli import main
 from experiments.running.arms import MEANINGS
 from experiments.storage import catalogue
+from optimizer import Activity, Block, Gene, Task
 from optimizer.planners.task import Vessel
-from scenarios import Call, Quay, Scenario, builtin_names, limits, settings
+from scenarios import Call, Quay, Scenario, Term, builtin_names, limits, load_scenario, settings
 from scenarios.model import Control
 from scenarios.noise.distributions import Distribution
 from scenarios.noise.uncertainty import Uncertainty
 from scenarios.quay.model import Planning, Prices
 from scenarios.reading.options import InputOptions
 from scenarios.reading.tables.fields import CALL_FIELDS, OPTIONAL_FIELDS
-from sim import environment, view
+from sim import AgentPolicy, environment, view
 from sim.agents import actions, observations
 from sim.quay.open_quay import OpenQuay
 
@@ -59,6 +60,7 @@ _INTERNAL = {
     "reported",
     "layout",
 }
+_MADE_BY_USERS = (Task, Gene, Block, Activity, Term, AgentPolicy)
 _SHARED_BY = 4
 """A flag that so many commands have is described once."""
 
@@ -80,7 +82,8 @@ def _default(field: dataclasses.Field[Any]) -> str:
 def _choices(field: dataclasses.Field[Any]) -> str:
     kinds = (field.type, *typing.get_args(field.type))
     named = [typing.get_args(one) for one in kinds if typing.get_origin(one) is typing.Literal]
-    return f" It is one of {', '.join(f'`{one}`' for one in named[0])}." if named else ""
+    lead = "Its entries are among" if typing.get_origin(field.type) is tuple else "It is one of"
+    return f" {lead} {', '.join(f'`{one}`' for one in named[0])}." if named else ""
 
 
 def _keys(kind: type, names: Iterable[str] | None = None) -> str:
@@ -92,15 +95,31 @@ def _keys(kind: type, names: Iterable[str] | None = None) -> str:
     return _table(("Key", "Default", "Meaning"), rows)
 
 
-def _question(name: str) -> str:
-    """A built-in scenario's file opens with it."""
-    path = Path(limits.__file__).with_name("builtin") / f"{name}.toml"
-    return path.read_text("utf-8").splitlines()[0].removeprefix("# ")
+def _built_in(name: str) -> tuple[str, ...]:
+    """Its file opens with its question."""
+    path, scenario = (
+        Path(limits.__file__).with_name("builtin") / f"{name}.toml",
+        load_scenario(name),
+    )
+    quay, planning = scenario.quay, scenario.planning
+    instant = ", with instant relocations" if planning.instant_moves else ""
+    return (
+        f"`{name}`",
+        f"{len(scenario.calls)} calls, {quay.extent}, {quay.cranes} cranes",
+        f"Periods of {planning.period_minutes:g} minutes{instant}",
+        path.read_text("utf-8").splitlines()[0].removeprefix("# "),
+    )
 
 
 def settings_page() -> Iterator[str]:
     """Every key of a scenario."""
     yield "# Settings"
+    yield (
+        "[The model](../background/model.md) defines the quay's terms. Other pages explain "
+        "[editions and series](../how-to/fit.md#replay-or-fit-daily-lists), "
+        "[a pro forma](../how-to/capacity.md) and "
+        "[the record](../how-to/mornings.md#whose-word-counts)."
+    )
     yield docstrings.of(settings)
     for name, kind in SECTIONS.items():
         yield from (f"## {name}", docstrings.of(kind), _keys(kind))
@@ -108,7 +127,7 @@ def settings_page() -> Iterator[str]:
     yield from ("## The fields of a call", docstrings.of(Call))
     yield _keys(Call, (one.name for one in (*CALL_FIELDS, *OPTIONAL_FIELDS)))
     yield "## Built-in scenarios"
-    yield _table(("Name", "Its question"), ((f"`{n}`", _question(n)) for n in builtin_names()))
+    yield _table(("Name", "Size", "Plans", "Its question"), map(_built_in, builtin_names()))
     yield from ("## Limits", docstrings.of(limits))
 
 
@@ -159,7 +178,8 @@ def _signature(node: ast.FunctionDef, names: dict[str, Any]) -> str:
         defaults[:] = [
             ast.Constant(names[one.id]) if isinstance(one, ast.Name) else one for one in defaults
         ]
-    return f"({ast.unparse(given)})"
+    returns = ast.unparse(node.returns).replace("'", "") if node.returns else "None"
+    return f"({ast.unparse(given)})" + ("" if returns == "None" else f" -> {returns}")
 
 
 def _members(kind: type) -> Iterator[str]:
@@ -189,6 +209,9 @@ def _entry(name: str, thing: Any) -> Iterator[str]:
     if thing in (Quay, Call):
         yield "Its fields are in [the settings](settings.md)."
         return
+    if thing in _MADE_BY_USERS or thing in typing.get_args(view.Order):
+        made = inspect.signature(thing).parameters.values()
+        yield f"`{name}({', '.join(str(one.replace(annotation=one.empty)) for one in made)})`"
     yield docstrings.of(thing)
     if isinstance(node, ast.ClassDef):
         yield from _members(thing)

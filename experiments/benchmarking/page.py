@@ -81,7 +81,7 @@ def answer(result: Benchmark) -> list[Sentence]:
             "cranes that travel in no time. So that costs compare, its final plans were costed "
             "again on the real quay, with their order, places and crane relocations kept."
         )
-        sentences.append(("Method", text))
+        sentences.append(("Caution", text))
     if (sizes := details.get("counted_by_vessel")) and runs["algorithm"].nunique() > 1:
         text = (
             "The memetic algorithm spends an evaluation on "

@@ -74,6 +74,7 @@ def optimize(
     """
     from experiments.running.fronts import Search, folder_front
     from scenarios.cores import require_cores
+    from scenarios.errors import counted
 
     require_cores(jobs)
     scenario, search = (
@@ -97,7 +98,7 @@ def optimize(
         )
         return
     _say_front(front)
-    say(f"All the plans: {folder.path}")
+    say(f"All {counted(len(front), 'plan')}: {folder.path}")
 
 
 def simulate(
@@ -106,7 +107,7 @@ def simulate(
         str,
         Option(
             metavar="P",
-            help="fixed, rolling, fcfs, dedicated, dispatch, hindsight or your own module:Class.",
+            help="A built-in policy, as for compare, or your own module:Class.",
         ),
     ] = "rolling",
     plan: opt.PlanChoice = "cheapest",

@@ -52,7 +52,7 @@ _VESSEL_RUNS = 4000
 
 @dataclass(frozen=True, repr=False)
 class Robustness(Displayed):
-    """The tables of `robustness.csv`, and then those of the files with their names."""
+    """`plans` is the table of `robustness.csv`, and each other is that of the file of its name."""
 
     plans: pd.DataFrame
     noise: pd.DataFrame
@@ -60,8 +60,9 @@ class Robustness(Displayed):
     recommendation: pd.DataFrame
     steadiness: pd.DataFrame = field(default_factory=pd.DataFrame)
     links: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """It is empty unless one plan was asked about."""
     sources: pd.DataFrame = field(default_factory=pd.DataFrame)
-    """These two are empty unless one plan was asked about."""
+    """It is empty then too."""
     point: Point | None = None
     """The plan that is recommended, or that was asked about."""
 

@@ -143,9 +143,8 @@ def price_of_steadiness(table: pd.DataFrame, unit: str) -> list[Sentence]:
     )
     prices = []
     for kind in (CHOSEN, EVEN):
-        own = table[
-            (table["kind"] == kind) & (table["start_deviation"] < loose["start_deviation"] - 0.005)
-        ]
+        own = table[(table["kind"] == kind) & (table["plan"] != "buffer-0")]
+        own = own[own["start_deviation"] < loose["start_deviation"] - 0.005]
         if len(own):
             best = own.loc[(own["score"] + own["start_deviation"]).idxmin()]
             gained = loose["start_deviation"] - best["start_deviation"]

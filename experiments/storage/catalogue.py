@@ -123,7 +123,8 @@ FILES = {
         "buffers and for replanning, with the `plan` and the `policy` that follows it.",
         "links.csv": "With `--plan`, each link from the ship `before` to the one `after`: its "
         "`kind`, `slack`, `chance_binding` and `hours_passed_on`.",
-        "sources.csv": "With `--plan`, the main `effect` on the score of each `source` of noise.",
+        "sources.csv": "With `--plan`, the main `effect` of each `source` of noise: the mean score "
+        "with it less that without, while each other source is on in half of the runs.",
     },
     "backtest": {
         "backtest.csv": "For each `vessel`: its `arrival`, `workload`, `length` and when it "

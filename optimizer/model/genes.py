@@ -9,8 +9,9 @@ class Block(NamedTuple):
     """The neighbouring cranes that a vessel asks for, from some point of its work on."""
 
     low: int = 0
+    """The first of them, from 0."""
     high: int = 0
-    """The first and the last of them, from 0."""
+    """The last of them."""
     crew: int = 0
     """If it is not 0, the vessel asks for so many cranes instead, whichever they are."""
     side: str = "both"

@@ -23,8 +23,9 @@ class Split(Displayed):
     lower_bound: float
     """No split takes fewer hours."""
     one_fewer: float | None
+    """The hours that a shorter search finds with one crane fewer."""
     one_more: float
-    """The hours of a shorter search with one crane fewer, and with one more."""
+    """The same with one crane more."""
 
     @property
     def call(self) -> Call:

@@ -51,7 +51,7 @@ class Call:
     min_cranes: Cranes = 1
     """The fewest cranes that a plan may work it with."""
     priority: Annotated[float, Interval(gt=0, le=1e6)] = 1
-    """A factor on its hours in port and its hours late."""
+    """A factor on its hours in port, its hours late and its overstay."""
     not_before: Moment | None = None
     """The earliest start of its work."""
     pinned: bool = False
