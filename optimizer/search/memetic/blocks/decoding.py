@@ -304,3 +304,5 @@ def forget(genome: Genome, workspace: Workspace) -> None:
     change.first, change.until, change.entries, change.culprit = 0, len(genome), 0, -1
     for position in range(len(genome)):
         workspace.tallies[position].cost, workspace.tallies[position].moves = 0.0, 0
+    for shift in workspace.hired:  # Those past the plan's end would keep another genome's gangs.
+        shift.limit, shift.peak = len(workspace.goals), 0

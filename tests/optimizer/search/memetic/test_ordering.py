@@ -134,3 +134,10 @@ def test_plans_runs_and_replans_of_random_priced_quays_pass_the_checker_and_its_
 def test_the_rule_orders_the_same_gangs_in_the_rollouts_as_in_simpy(seed):
     """On random priced quays, with all their noise."""
     assert difference(in_a_run(with_prices(seed), seed)) < 1e-4
+
+
+def test_the_cores_change_no_priced_plan():
+    """Plans end in different shifts, and each thread keeps the gangs of the last that it saw."""
+    settings = {"planning.evaluations": 300_000, "prices.late_hour": 0, "prices.ship_hour": 30}
+    fronts = [optimize(case("gangs-2", settings), jobs=jobs) for jobs in (1, 3)]
+    assert [point.plan for point in fronts[0]] == [point.plan for point in fronts[1]]
