@@ -49,6 +49,12 @@ class Queue(NamedTuple):
     weight: float
 
 
+def weight_in_queue(tariff: Any, now: float, hours: float) -> float:
+    """What an hour more costs a vessel that waits, and needs so many hours of work."""
+    is_late = now + MARGIN * hours > tariff.due
+    return float(tariff.waiting + tariff.late if is_late else tariff.waiting)
+
+
 def later_wage(shifts: Any, number: int) -> float:
     """What a crane-hour is taken to cost in gangs, after a shift."""
     price = hours = 0.0

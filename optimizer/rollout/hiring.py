@@ -5,14 +5,21 @@ from typing import Any
 
 from optimizer.kernels.decorators import also_compiled, inlined, inner
 from optimizer.model import hiring
-from optimizer.model.hiring import GRACE_HOURS, Queue, gangs_to_hire, is_all_but_done, is_behind
+from optimizer.model.hiring import (
+    GRACE_HOURS,
+    Queue,
+    gangs_to_hire,
+    is_all_but_done,
+    is_behind,
+    weight_in_queue,
+)
 from optimizer.model.ticks import HALF_A_TICK, nearest_tick, next_tick
 from optimizer.rollout.layout import ALONGSIDE, EXPECTED, WORKED, RolloutModel
 from scenarios.quay.gangs import gangs_at
 from scenarios.quay.tolerances import SAME_SECOND
 
 also_compiled(hiring.later_wage, hiring._share, hiring._cost_with, is_all_but_done, is_behind)
-also_compiled(hiring._fewest, gangs_to_hire)
+also_compiled(hiring._fewest, gangs_to_hire, weight_in_queue)
 
 
 @inlined
@@ -65,7 +72,8 @@ def _list_demands(model: RolloutModel, claims: int) -> tuple[int, Queue]:
         call, vessel = model.calls[number], model.vessels[number]
         share = model.claims[index].work / call.workload if claims else vessel.left
         if EXPECTED < vessel.status < ALONGSIDE:
-            queued, weight = queued + share * call.fastest * call.most, weight + call.tariff.waiting
+            queued += share * call.fastest * call.most
+            weight += weight_in_queue(call.tariff, model.clock[0].now, call.fastest)
         elif ALONGSIDE <= vessel.status <= WORKED:
             demand, count = model.demands[count], count + 1
             demand.rank, demand.least, demand.most = vessel.gang_rank, call.least, call.most

@@ -10,6 +10,7 @@ from optimizer.model.hiring import (
     gangs_to_hire,
     is_all_but_done,
     is_behind,
+    weight_in_queue,
 )
 from optimizer.model.partial_order.order import PartialOrder
 from optimizer.model.ticks import HALF_A_TICK
@@ -48,7 +49,10 @@ def _demands(view: View, first_calls: Mapping[str, int]) -> tuple[list[Demand], 
         )
         demands.append(demand)
     work = sum(_crane_hours(view, name)[0] for name in queued)
-    weight = sum(scenario.rules.tariff(scenario.call[name]).waiting for name in queued)
+    weight = sum(
+        weight_in_queue(scenario.rules.tariff(call), view.now, scenario.fastest_handling(call))
+        for call in map(scenario.call.__getitem__, queued)
+    )
     return demands, Queue(work, weight)
 
 

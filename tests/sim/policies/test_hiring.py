@@ -110,3 +110,15 @@ def test_an_agents_rewards_add_up_to_the_money(seed):
     env = gymnasium.make(NAME, scenario=scenario).unwrapped
     rewards = episode(env, lambda *_: env.fcfs_action(), seed=seed)
     assert -sum(rewards) == pytest.approx(simulate(scenario, "fcfs", seed=seed).metrics()["score"])
+
+
+@pytest.mark.parametrize(("due", "at_night"), [(22, 5), (None, 0)])
+def test_a_ship_that_waits_and_is_late_hurries_the_one_ahead(due, at_night):
+    """A would wait for the day's cheap gangs. But B, behind it, may pay 5,000 for each hour."""
+    ships = [
+        call("A", 21, 2000, berth=1, max_cranes=5),
+        call("B", 21.5, 250, berth=1, max_cranes=5, due=due),
+    ]
+    dear_nights = {"prices.gang_shift": [500, 500, 5000], "control.notice_hours": 0}
+    run = simulate(quay_of(ships, CALM | IDEAL | PRICES | dear_nights, 5), "dispatch")
+    assert [shift.gangs for shift in run.gang_order if shift.start == 22] == [at_night]
