@@ -94,8 +94,8 @@ class Evolution:
         if self.beams:
             self.beams.compile(decoder)
             self.sketches = self._sketcher(self.beams, min(simple, key=decoder.score))
-        is_coarse = bool(self.beams) and not self.is_fine
-        budget.start(most_evaluations(decoder, is_coarse, self.params.stopping))
+        limit = most_evaluations(decoder, bool(self.beams), self.is_fine, self.params.stopping)
+        budget.start(limit)
         self._select([*simple, *starts])
         if self.beams:
             self._start_with_a_beam(self.beams)
@@ -354,7 +354,8 @@ class Evolution:
         self.widened, self.a_width = self.widened + spent, max(spent / len(tasks) / width, 1)
         growth = params.fine_growth if self.is_fine else params.coarse_growth
         self.width = min(math.ceil(width * growth), _MOST_WIDTH)
-        if self.sketched and self._is_behind(found, params.behind_share):
+        may_end = self.sketched and self.beams.course.choosing
+        if may_end and self._is_behind(found, params.behind_share):
             self.width = 0
 
     def _is_behind(self, found: Sequence[Findings], share: float) -> bool:

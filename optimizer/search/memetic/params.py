@@ -123,6 +123,10 @@ class StoppingParams(NamedTuple):
     few_vessels: int = 12
     """With coarse beams, a vessel gets no more than the first for each other vessel. Fewer vessels
     than the second count as so many."""
+    chosen_a_pair: int = 3000
+    most_chosen: int = 18_000_000
+    """With fine steps and chosen places, it gets at least the first for each other vessel, up to
+    the second in all."""
 
 
 class RestartParams(NamedTuple):
@@ -180,7 +184,8 @@ class BeamParams(NamedTuple):
     coarse_growth: float = 1.2
     """Each round's width over the last one's."""
     behind_share: float = 0.015
-    """Where there are sketches, a round that ends so far behind the best score is the last."""
+    """Where there are sketches and berths are chosen, a round that ends so far behind the best
+    score is the last. With given berths, later rounds often catch up."""
     round_share: float = 0.45
     """The most that a round of beams is meant to take of what is left of the budget."""
     fine_length: int = 20

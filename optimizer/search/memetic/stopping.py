@@ -9,11 +9,20 @@ from optimizer.search.memetic.params import StoppingParams
 Points = Sequence[tuple[float, int]]
 
 
-def most_evaluations(decoder: Decoder, has_coarse_beams: bool, params: StoppingParams) -> int:
+def _chooses_places(decoder: Decoder) -> bool:
+    situation = decoder.situation
+    return any(situation.rules.is_chosen(situation.call(job)) for job in situation.jobs)
+
+
+def most_evaluations(
+    decoder: Decoder, has_beams: bool, is_fine: bool, params: StoppingParams
+) -> int:
     """The limit for a search that goes on gaining."""
     vessels = len(decoder.jobs)
     a_vessel = min(params.most_a_vessel, params.most // vessels)
-    if has_coarse_beams:
+    if is_fine and _chooses_places(decoder):
+        a_vessel = max(a_vessel, min(params.chosen_a_pair * vessels, params.most_chosen // vessels))
+    elif has_beams and not is_fine:
         a_vessel = min(a_vessel, params.coarse_a_pair * max(vessels, params.few_vessels))
     return max(a_vessel, params.long_a_vessel) * vessels
 
@@ -56,7 +65,6 @@ def has_stopped_gaining(
     difficulty = max(len(front) * (decoder.situation.scenario.room - 1) / 16, 1) ** 2.5
     held_up = min(decoder.held_up(front[-1]), 1)
     effort = 0.2 + 2 * held_up + 8 * held_up**2 + 20 * held_up**4
-    situation = decoder.situation
-    if any(situation.rules.is_chosen(situation.call(job)) for job in situation.jobs):
+    if _chooses_places(decoder):
         effort = max(effort, params.chosen_effort if is_fine else params.coarse_effort)
     return bool(budget.spent >= params.least_a_vessel * len(decoder.jobs) * difficulty * effort)

@@ -32,6 +32,9 @@ _VESSELS_FOR_ONE = 24_000
 _RUNS, _RUNS_FOR_ONE = 16, 4
 _HEAT, _PRICE_HEAT, _COOLING = 0.05, 0.15, 0.05
 """These mean what their namesakes in `SweepParams` do."""
+_LAST_WARMTH = 0.06
+"""The runs for the `cheapest` plan get colder, down to this share of that heat. A buffer's last
+minutes are worth too little to be found in a warm one."""
 
 
 def _model(
@@ -73,12 +76,12 @@ class _RobustSearch:
         for individual in nominal:
             self.run(individual.genes, STAND_STILL)
 
-    def improve(self, price: float, evaluations: int) -> None:
+    def improve(self, price: float, evaluations: int, warmth: float = 1.0) -> None:
         """One run, from the plan that is best at a price for moves."""
         run = AnnealingRun(
             evaluations=evaluations,
-            heat=_HEAT,
-            extra_heat=_PRICE_HEAT * price,
+            heat=warmth * _HEAT,
+            extra_heat=warmth * _PRICE_HEAT * price,
             cooling=_COOLING,
             price=price,
             last_price=price,
@@ -131,7 +134,10 @@ def robust_front(
     for index, spread in enumerate(np.geomspace(2, 0.01, _RUNS)):
         if budget.out_of_time:
             break
-        search.improve(float(typical * spread if index % 2 == 0 else weight), length)
+        if index % 2 == 0:
+            search.improve(float(typical * spread), length)
+        else:
+            search.improve(float(weight), length, _LAST_WARMTH ** (index / (_RUNS - 1)))
         budget.spent += length
     return search.decoder, search.front()
 
@@ -144,6 +150,6 @@ def held_back(situation: Situation, plans: Iterable[Candidate], seed: int) -> Ca
     legal = sorted((one for one in found if one.cost < math.inf), key=lambda one: one.moves)
     search = _RobustSearch(decoder, legal, seed)
     most = min(_VESSELS_FOR_ONE // len(decoder.jobs), (planning.evaluations or _EVALUATIONS) // 4)
-    for _ in range(_RUNS_FOR_ONE):
-        search.improve(situation.rules.move_price, max(most // _RUNS_FOR_ONE, 1))
+    for warmth in np.geomspace(1, _LAST_WARMTH, _RUNS_FOR_ONE).tolist():
+        search.improve(situation.rules.move_price, max(most // _RUNS_FOR_ONE, 1), warmth)
     return Candidate(decoder.jobs, decoder.rows(search.best(situation.rules.move_price).genes))
