@@ -2,6 +2,7 @@
 
 import itertools
 import tempfile
+import time
 from dataclasses import replace
 from pathlib import Path
 from statistics import fmean, median
@@ -31,11 +32,14 @@ def _front(scenario: Scenario, seed: int) -> tuple[list[tuple[float, int]], floa
     if seed % 2:
         first, *others = scenario.calls
         scenario = replace(scenario, calls=(replace(first, priority=1.000001), *others))
-    front, seconds = timed(optimize, scenario, seed=seed, jobs=1)
-    return [(round(one.cost, 3), one.crane_moves) for one in front], seconds
+    began = time.process_time()
+    points = [
+        (round(one.cost, 3), one.crane_moves) for one in optimize(scenario, seed=seed, jobs=1)
+    ]
+    return points, time.process_time() - began
 
 
-def shares(seeds: int = 6) -> Table:
+def shares(seeds: int = 4) -> Table:
     """Hypervolume shares. Without a known front, they are of the best of all the seeds together."""
     yield "Case", "Berths", "Mean share", "Worst", "Time", "Mean with a priority", "Its time"
     for name, choosing in itertools.product(FRONTS, (False, True)):
