@@ -261,7 +261,9 @@ class Rolling(Following):
             contest = self._contest(view, situation)
             self._was_contested = contest is not None
             self._in_doubt = bool(contest and any(contest.sampled.spreads))
-            if self._in_doubt and not has_new_ships:  # Rollouts take half of the usual time.
+            is_punctual = self.scenario.control.uses_rollouts and not contest
+            # Rollouts take half of the usual time, and punctual calls need less mending.
+            if is_punctual or (self._in_doubt and not has_new_ships):
                 evaluations -= usual // 2
         self.search(view, situation, evaluations, reason, began, others, contest)
 

@@ -52,6 +52,17 @@ def test_frozen_hours_do_not_undo_a_wait_that_the_first_plan_has(lookahead):
         assert simulate(scenario, policy, plan).metrics()["score"] == pytest.approx(55.8, abs=0.05)
 
 
+def test_a_crowd_of_long_punctual_calls_gets_a_longer_search_and_is_not_left_to_the_rule():
+    """Each call takes 12 hours with all the cranes. The last comes to an empty quay."""
+    calls = [(name, 1 + at, 1 + at, 1200, 2) for at, name in enumerate("ABC")]
+    scenario = scenario_of([*calls, ("D", 200, 1, 1200, 2)], 3, 2, {"planning.evaluations": 3000})
+    replans = simulate(scenario, "rolling").replans
+    a_vessel = [one.evaluations / one.vessels / scenario.control.evaluations for one in replans]
+    assert {one.chosen for one in replans} == {"memetic"}
+    assert max(a_vessel) == pytest.approx(2.5, abs=0.1)
+    assert a_vessel[-1] == pytest.approx(0.5, abs=0.1)
+
+
 def test_a_replan_logs_the_evaluations_that_it_used():
     """Its budget is 20 for each vessel."""
     calls = [("A", 0, 1, 100, 2), ("B", 1, 1, 100, 2)]
