@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from experiments.backtests.accuracy import Accuracy
 from experiments.backtests.files import Backtest
-from experiments.drawing import style
+from experiments.drawing import colours, style
 from experiments.drawing.style import styled
 from experiments.intervals import Sample
 
@@ -25,10 +25,10 @@ def backtest_stays(result: Backtest) -> Figure:
         for name in ("departed", "simulated", "low", "high")
     )
     held, most = (low <= real) & (real <= high), 1.05 * max(real.max(), middle.max())
-    axes.plot([0, most], [0, most], color=style.GREY, linewidth=1)
+    axes.plot([0, most], [0, most], color=colours.GREY, linewidth=1)
     for chosen, colour, marker, label in (
-        (held, style.BLUE, "o", "Within its 90% band"),
-        (~held, style.RED, "x", "Outside it"),
+        (held, colours.BLUE, "o", "Within its 90% band"),
+        (~held, colours.RED, "x", "Outside it"),
     ):
         axes.scatter(
             real[chosen], middle[chosen], 18, colour, marker=marker, alpha=0.7, label=label
@@ -45,10 +45,10 @@ def misses(groups: Mapping[str, Accuracy]) -> Figure:
     figure, axes = style.new_figure(1.3 + 0.42 * len(groups))
     rows = np.arange(len(groups))
     axes.barh(
-        rows - 0.19, [one.miss for one in groups.values()], 0.36, color=style.BLUE, label="Model"
+        rows - 0.19, [one.miss for one in groups.values()], 0.36, color=colours.BLUE, label="Model"
     )
     lines = [one.line_miss for one in groups.values()]
-    axes.barh(rows + 0.19, lines, 0.36, color=style.GREY, label="Straight line")
+    axes.barh(rows + 0.19, lines, 0.36, color=colours.GREY, label="Straight line")
     style.name_rows(axes, list(groups))
     axes.set_xlabel("Mean miss of a ship's stay (hours)")
     figure.legend(loc="outside upper right", ncols=2)
@@ -81,12 +81,16 @@ def ships_alongside(result: Backtest) -> Figure:
 
     for (starts, ends), label, looks in (
         ((arrival, departed), "Really alongside", {"color": "#c9d0d6", "fill": True}),
-        ((berthed, left), "Alongside in a simulated run", {"color": style.BLUE, "linewidth": 1.4}),
-        ((arrival, berthed), "Waiting in that run", {"color": style.RED, "linewidth": 1.1}),
+        (
+            (berthed, left),
+            "Alongside in a simulated run",
+            {"color": colours.BLUE, "linewidth": 1.4},
+        ),
+        ((arrival, berthed), "Waiting in that run", {"color": colours.RED, "linewidth": 1.1}),
     ):
         axes.stairs(_mean_count(starts, ends, edges), list(map(along, edges)), label=label, **looks)  # type: ignore[arg-type]
     if (end := result._details["fit_until"]) is not None and end < last:
-        axes.axvline(along(end), color=style.INK, linestyle="--", label="End of the fit")
+        axes.axvline(along(end), color=colours.INK, linestyle="--", label="End of the fit")
     if origin:
         axes.xaxis_date()
         form = "%d %b\n%H:%M" if step < 6 else "%d %b"

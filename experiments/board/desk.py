@@ -3,6 +3,7 @@
 import asyncio
 import json
 import logging
+import time
 from collections.abc import Callable, Coroutine
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -40,6 +41,7 @@ Result = TypeVar("Result")
 Said = tuple[str, bool]
 """A message, and whether it is bad news."""
 _ANSWERS = "answers.json"
+_NAP = 0.05
 _A_LONG_LIST, _FEW_FUTURES = 60, 24
 """The promises of more calls take seconds, so they are first shown from a few futures."""
 
@@ -48,6 +50,10 @@ log = logging.getLogger("quaysim")
 
 class BusyError(Exception):
     """A replan or a save is under way."""
+
+
+class _StaleError(Exception):
+    """The risks that are being worked out are no longer wanted."""
 
 
 def in_words(error: Exception) -> str:
@@ -95,13 +101,15 @@ class Desk:
         self._tasks: set[asyncio.Task[None]] = set()
         self._revision, self._message = 0, (news, False)
         self._doing, self._done, self._is_stopped = "", 0.0, False
+        self._wanted: tuple[Draft, ...] = ()
+        """The drafts whose risks the page would show."""
         self._risks: tuple[int, dict[str, Any]] = -1, {}
         self._weighing: set[bool] = set()
         """Whether rough risks are being worked out, and whether full ones are."""
 
     def close(self) -> None:
         """End any search."""
-        self._is_stopped = True
+        self._is_stopped, self._wanted = True, ()
         self._aside.shutdown(wait=False, cancel_futures=True)
 
     def _start(self, work: Coroutine[Any, Any, None]) -> None:
@@ -120,13 +128,13 @@ class Desk:
 
     def pulse(self) -> dict[str, Any]:
         """What changes by itself. The risks are there once they are those of this revision."""
+        self._wanted = self._journal.draft, self._journal.saved, self._journal.baseline
         is_fresh = self._risks[0] == self._revision
         is_rough = not is_fresh and len(self._journal.draft.left.calls) > _A_LONG_LIST
         is_final = is_fresh and not self._risks[1].get("isRough")
         if not (is_final or is_rough in self._weighing or self._doing):
             self._weighing.add(is_rough)
-            drafts = self._journal.draft, self._journal.saved, self._journal.baseline
-            self._start(self._weigh(self._revision, drafts, is_rough))
+            self._start(self._weigh(self._revision, self._wanted, is_rough))
         return {
             "revision": self._revision,
             "doing": self._doing,
@@ -139,19 +147,31 @@ class Desk:
         """The latest that have been worked out."""
         return {"revision": self._risks[0], **self._risks[1]}
 
+    def _give_way(self, draft: Draft, is_rough: bool) -> None:
+        """In another thread. Risks wait for a replan or a save, and full ones for rough ones."""
+        while draft in self._wanted:
+            if not (self._doing or (True in self._weighing and not is_rough)):
+                return
+            time.sleep(_NAP)
+        raise _StaleError
+
     async def _weigh(self, revision: int, drafts: tuple[Draft, ...], is_rough: bool) -> None:
         futures, (draft, saved, baseline) = _FEW_FUTURES if is_rough else None, drafts
         try:
             outlooks = [
-                await self._aside_run(planning.outlook, one, self._seed, futures) for one in drafts
+                await self._aside_run(planning.outlook, one, self._seed, futures, self._give_way)
+                for one in drafts
             ]
             risks = picture.risks(draft, *outlooks)
             risks |= {"isRough": is_rough, "baseline": "Saved" if baseline is saved else "Taken in"}
+        except _StaleError:
+            return
         except Exception as error:  # The page has to hear of it, whatever it is.
             risks = {"error": in_words(error)}
+        finally:
+            self._weighing.remove(is_rough)
         if revision >= self._risks[0]:
             self._risks = revision, risks
-        self._weighing.remove(is_rough)
 
     def state(self) -> dict[str, Any]:
         """The whole board."""

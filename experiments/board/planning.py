@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 from experiments.board.draft import A_MOMENT, Draft
@@ -185,9 +185,22 @@ def _preview(draft: Draft) -> Plan:
 
 
 @lru_cache(maxsize=32)
-def outlook(draft: Draft, seed: int, most_futures: int | None = None) -> Outlook:
-    """Every draft meets the same futures, so a difference between two is not luck."""
+def outlook(
+    draft: Draft,
+    seed: int,
+    most_futures: int | None = None,
+    give_way: Callable[[Draft, bool], None] | None = None,
+) -> Outlook:
+    """Every draft meets the same futures, so a difference between two is not luck.
+
+    `give_way` is told the draft and whether this is rough, at first and every few futures.
+    """
+    pause = give_way and partial(give_way, draft, most_futures is not None)
+    if pause:
+        pause()
     plan, statuses = _preview(draft), None if draft.now is None else draft.statuses
     record = draft.known.record
-    promises = promise(situation_in(draft), plan, record, seed, statuses, most_futures=most_futures)
+    promises = promise(
+        situation_in(draft), plan, record, seed, statuses, most_futures=most_futures, give_way=pause
+    )
     return Outlook(_parts(draft, plan), plan.crane_moves, promises.departures, promises.margins)

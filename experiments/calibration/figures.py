@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from experiments.calibration.calibrating import Calibration, curve
-from experiments.drawing import style
+from experiments.drawing import colours, style
 from experiments.drawing.style import styled
 
 _AXES = {
@@ -28,7 +28,7 @@ def calibration_fit(calibration: Calibration) -> Figure:
             [ordered[0], *ordered],
             np.linspace(0, 100, fit.n + 1),
             where="post",
-            color=style.INK,
+            color=colours.INK,
             linewidth=2,
             label=f"The log, n = {fit.n}",
         )
@@ -37,7 +37,7 @@ def calibration_fit(calibration: Calibration) -> Figure:
             axes.plot(
                 values,
                 100 * shares,
-                color=style.COLOURS[index],
+                color=colours.COLOURS[index],
                 linestyle=_DASHES[index],
                 label=f"{candidate.distribution}: gap {distance:.3f}",
             )

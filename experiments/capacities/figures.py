@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter
 
 from experiments.capacities.files import Capacity
-from experiments.drawing import style
+from experiments.drawing import colours, style
 from experiments.drawing.style import styled
 
 _TALLEST = 8
@@ -25,25 +25,29 @@ def capacity_curve(result: Capacity) -> Figure:
         yearly,
         steady["wait_ratio_low"],
         steady["wait_ratio_high"],
-        color=style.BLUE,
+        color=colours.BLUE,
         alpha=0.2,
         linewidth=0,
     )
     axes.plot(
-        yearly, ratio, "o-", color=style.BLUE, label=f"This quay, under {result._details['policy']}"
+        yearly,
+        ratio,
+        "o-",
+        color=colours.BLUE,
+        label=f"This quay, under {result._details['policy']}",
     )
     name = "M" if result._details["arrivals"] == "poisson" else "E2"
     label = f"Textbook queue ({name}/E2/{result.scenario.in_the_end.room}), as busy"
-    axes.plot(yearly, steady["textbook_wait_ratio"], "--", color=style.GREY, label=label)
-    axes.axhline(result.limit, color=style.RED, linewidth=1, label=f"The limit, {result.limit:g}")
+    axes.plot(yearly, steady["textbook_wait_ratio"], "--", color=colours.GREY, label=label)
+    axes.axhline(result.limit, color=colours.RED, linewidth=1, label=f"The limit, {result.limit:g}")
     if len(overloaded):
         heights = [0.97 * top] * len(overloaded)
-        axes.plot(overloaded["throughput"], heights, "^", color=style.INK, label="Overloaded")
+        axes.plot(overloaded["throughput"], heights, "^", color=colours.INK, label="Overloaded")
     if result.calls_per_week:
-        axes.plot(result.calls_per_week * a_call, result.limit, "D", color=style.RED)
+        axes.plot(result.calls_per_week * a_call, result.limit, "D", color=colours.RED)
     if result.today:
         axes.axvline(
-            result.today * a_call, color=style.GREEN, linestyle=":", linewidth=2, label="Today"
+            result.today * a_call, color=colours.GREEN, linestyle=":", linewidth=2, label="Today"
         )
     axes.set(xlabel="Throughput (units of workload a year)", ylim=(0, top))
     axes.set_ylabel("Wait ratio: mean wait over mean time at berth")

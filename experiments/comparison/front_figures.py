@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 
 from experiments.comparison.tables import spread
-from experiments.drawing import style
+from experiments.drawing import colours, style
 from experiments.drawing.style import new_figure, styled
 from optimizer import Front
 from optimizer.model.axes import CRANE_MOVES, GANG_SHIFTS
@@ -34,22 +34,22 @@ def front(front: Front, simulated: pd.DataFrame | None = None) -> Figure:
     figure, axes = new_figure(4.3)
     moves, costs = [point.amount for point in front], [point.cost for point in front]
     size = 5 if len(front) < 30 else 2.5
-    axes.plot(moves, costs, "o-", color=style.BLUE, markersize=size, label="Planned: all on time")
+    axes.plot(moves, costs, "o-", color=colours.BLUE, markersize=size, label="Planned: all on time")
     if simulated is not None:
-        along, looks = simulated["crane_moves"], {"color": style.ORANGE, "markersize": size}
+        along, looks = simulated["crane_moves"], {"color": colours.ORANGE, "markersize": size}
         style.draw_means(axes, along, simulated, fmt="s-", label="Simulated: mean", **looks)
         label = "Simulated: 1 run in 20 is worse"
-        axes.plot(along, simulated["p95"], "^:", color=style.RED, markersize=size, label=label)
+        axes.plot(along, simulated["p95"], "^:", color=colours.RED, markersize=size, label=label)
     if front.against == CRANE_MOVES and is_published_case(front.scenario, load_scenario("paper")):
         costs, moves = [row[0] for row in TABLE_6], [row[1] for row in TABLE_6]
-        axes.plot(moves, costs, "x", color=style.INK, label="Published (Table 6)")
+        axes.plot(moves, costs, "x", color=colours.INK, label="Published (Table 6)")
     for name, words, marker in (("cheapest", "Best score", "o"), ("compromise", "Compromise", "D")):
         point = front[name]
         axes.plot(
             point.amount,
             point.cost,
             marker,
-            color=style.INK,
+            color=colours.INK,
             fillstyle="none",
             markersize=12,
             label=f"{words}: {point.name}",
@@ -73,7 +73,7 @@ def convergence(front: Front) -> Figure:
     shares = [*(100 * area / areas[-1] for area in areas), 100]
     if len(areas) > 1 and front.history[0].evaluations == 0:  # A log scale has no place for it.
         del spent[0], shares[0]
-    axes.step(spent, shares, where="post", color=style.BLUE)
+    axes.step(spent, shares, where="post", color=colours.BLUE)
     axes.set(
         xscale="log",
         xlabel="Solver runs" if front.algorithm == "exact" else "Evaluations",
@@ -125,7 +125,7 @@ def steadiness_curves(steadiness: pd.DataFrame) -> Figure:
     labels = []
     for index, (kind, own) in enumerate(steadiness.groupby("kind", sort=False)):
         x, y = own["start_deviation"], own["score"]
-        colour, is_a_curve = style.COLOURS[index], own["setting"].notna().all()
+        colour, is_a_curve = colours.COLOURS[index], own["setting"].notna().all()
         xerr = style.error_bars(x, own["start_deviation_low"], own["start_deviation_high"])
         yerr = style.error_bars(y, own["score_low"], own["score_high"])
         axes.errorbar(x, y, yerr, xerr, fmt="none", color=colour, alpha=0.3, linewidth=1)

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from experiments.drawing import style
+from experiments.drawing import colours, style
 from experiments.drawing.style import name_rows, new_figure, policy_look, short, styled
 from experiments.report.words import setting
 
@@ -64,9 +64,9 @@ def distributions(replications: pd.DataFrame, metric: str = "score") -> Figure:
         dots, colour = values[:_MOST_DOTS], policy_look(policy, sorted(policies))["color"]
         heights = row + np.random.default_rng(0).uniform(-0.3, 0.3, len(dots))
         axes.plot(dots, heights, ".", color=colour, alpha=0.45, markersize=4)
-        axes.plot([low, high], [row, row], color=style.INK, linewidth=1)
-        axes.plot([first, third], [row, row], color=style.INK, linewidth=5, solid_capstyle="butt")
-        axes.plot(median, row, "o", color="white", markeredgecolor=style.INK)
+        axes.plot([low, high], [row, row], color=colours.INK, linewidth=1)
+        axes.plot([first, third], [row, row], color=colours.INK, linewidth=5, solid_capstyle="butt")
+        axes.plot(median, row, "o", color="white", markeredgecolor=colours.INK)
     name_rows(axes, policies)
     axes.set_xlabel(_label(metric))
     return figure
@@ -102,11 +102,11 @@ def differences(differences: pd.DataFrame, metric: str = "score") -> Figure:
             fmt="o",
             markersize=5,
             capsize=3,
-            color=style.BLUE if clear else style.GREY,
+            color=colours.BLUE if clear else colours.GREY,
             fillstyle="full" if clear else "none",
         )
     name_rows(axes, names, 40)
-    axes.axvline(0, color=style.INK, linewidth=1)
+    axes.axvline(0, color=colours.INK, linewidth=1)
     unit = "" if metric == "crane_moves" else " (h)"
     words = metric.replace("_moves", " relocations").replace("_", " ")
     axes.set_xlabel(f"Difference in {words}{unit}")

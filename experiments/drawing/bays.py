@@ -10,7 +10,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
-from experiments.drawing.style import COLOURS
+from experiments.drawing.colours import COLOURS
 from scenarios.schedule.stowage import BayWork, Stowage
 
 _LEFT, _PLOT_WIDTH, _PLOT_HEIGHT, _WIDEST_COLUMN, _NARROWEST_COLUMN = 78, 880, 640, 76, 17

@@ -7,14 +7,17 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import FancyArrowPatch
 
-from experiments.drawing import style
+from experiments.drawing import colours, style
 from experiments.drawing.quayside import Span
 from experiments.drawing.timelines import berth_chart
 from optimizer import Plan
 from optimizer.model.plan import stays_of
 from scenarios import Scenario
 
-_LOOKS = {"place": (style.RED, "Waits for the place"), "crane": (style.BLUE, "Waits for a crane")}
+_LOOKS = {
+    "place": (colours.RED, "Waits for the place"),
+    "crane": (colours.BLUE, "Waits for a crane"),
+}
 _LEAST_LABELLED = 0.05
 _INSET = 0.012
 """An arrow reaches so far into each ship's box, as a share of the chart's width."""

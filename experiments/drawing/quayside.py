@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.patches import Patch
 
-from experiments.drawing import style
+from experiments.drawing import colours
 from experiments.load import cranes_out
 from scenarios import Scenario
 from scenarios.quay.windows import each_repeat
@@ -40,22 +40,25 @@ def draw_limits(axes: Axes, scenario: Scenario, span: Span) -> list[Patch]:
     """Draw on a chart of places against time, and return the keys for its legend."""
     rules, keys, across = scenario.rules, [], axes.get_xaxis_transform()
     if breaks := _breaks(scenario, span):
-        look = {"facecolor": style.GREY, "alpha": 0.4, "linewidth": 0}
+        look = {"facecolor": colours.GREY, "alpha": 0.4, "linewidth": 0}
         draw_boxes(axes, [(*times, 0, 1) for times in breaks], transform=across, zorder=1.5, **look)
         keys.append(Patch(label="Break", **look))  # type: ignore[arg-type]
     closed = [
         (*times, one.low, one.high) for one in rules.closures for times in each_repeat(one, *span)
     ]
     if closed:
-        look = {"facecolor": "none", "edgecolor": style.RED, "hatch": "////", "linewidth": 0.6}
+        look = {"facecolor": "none", "edgecolor": colours.RED, "hatch": "////", "linewidth": 0.6}
         draw_boxes(axes, closed, zorder=0.9, **look)
         keys.append(Patch(label="Closed", **look))  # type: ignore[arg-type]
     if shut := [times for one in rules.port_closures for times in each_repeat(one, *span)]:
-        look = {"facecolor": "none", "edgecolor": style.GREY, "hatch": "xx", "linewidth": 0.6}
+        look = {"facecolor": "none", "edgecolor": colours.GREY, "hatch": "xx", "linewidth": 0.6}
         draw_boxes(axes, [(*times, 0, 1) for times in shut], transform=across, zorder=0.9, **look)
         keys.append(Patch(label="Port closed", **look))  # type: ignore[arg-type]
     for level, (draft, own) in enumerate(itertools.groupby(rules.tides, lambda tide: tide.low)):
-        low, colour = 1.01 + level * _TIDE_STRIP, (style.BLUE, style.GREEN, style.PINK)[level % 3]
+        low, colour = (
+            1.01 + level * _TIDE_STRIP,
+            (colours.BLUE, colours.GREEN, colours.PINK)[level % 3],
+        )
         windows = [
             (max(start, span[0]), min(end, span[1]), low, low + 0.8 * _TIDE_STRIP)
             for tide in own

@@ -16,20 +16,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
+from experiments.drawing.colours import COLOURS
 from experiments.storage.files import write_file
 
 Arguments = ParamSpec("Arguments")
 
-# The colour-blind safe palette of Okabe and Ito (2008), with its yellow dark enough for a line.
-BLUE = "#0072B2"
-ORANGE = "#E69F00"
-GREEN = "#009E73"
-PINK = "#CC79A7"
-SKY = "#56B4E9"
-RED = "#D55E00"
-YELLOW = "#BFB021"
-INK, GREY = "#1d2733", "#8a949e"
-COLOURS = (BLUE, ORANGE, GREEN, PINK, SKY, RED, YELLOW, GREY)
 MARKERS = "osD^vPX*"
 NARROW = 5.4
 """Inches. At this width the text can still be read on a phone."""

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from experiments.drawing import style
+from experiments.drawing import colours, style
 from experiments.drawing.quayside import Box, Span, draw_boxes, draw_limits
 from experiments.drawing.style import name_rows, short, styled
 from experiments.load import gang_limits
@@ -115,7 +115,7 @@ def _label(axes: Axes, text: str, box: Box, span: Span, is_name: bool) -> None:
             va="center_baseline",
             fontsize=7,
             fontweight="bold" if is_name else "normal",
-            color=style.INK,
+            color=colours.INK,
             in_layout=False,
         )
 
@@ -138,7 +138,7 @@ def _berth_lane(
             fills.append((start, end, bottom - (bottom - top) * count / most, bottom))
             _label(axes, str(count), (start, end, middle, bottom), span, is_name=False)
     draw_boxes(axes, fills, facecolors=tint, linewidths=0)
-    draw_boxes(axes, outlines, facecolors="none", edgecolors=style.INK, linewidths=0.6)
+    draw_boxes(axes, outlines, facecolors="none", edgecolors=colours.INK, linewidths=0.6)
 
 
 def _draw_gangs(axes: Axes, scenario: Scenario, plans: Mapping[str, Plan], span: Span) -> None:
@@ -151,7 +151,7 @@ def _draw_gangs(axes: Axes, scenario: Scenario, plans: Mapping[str, Plan], span:
         tint = _TINTS[name.startswith("Simulated")]
         axes.stairs(counts, times, fill=True, color=tint, alpha=0.75 if len(plans) > 1 else 1)
     most = [one[2] for one in limits]
-    axes.stairs(most, edges, baseline=None, color=style.RED, linewidth=1.5)
+    axes.stairs(most, edges, baseline=None, color=colours.RED, linewidth=1.5)
     axes.set(ylim=(0, scenario.quay.cranes + 0.7), ylabel="Gangs")
     axes.yaxis.set_major_locator(MaxNLocator(3, integer=True))
     axes.set_title("Cranes at work, and in red the most that have gangs", fontsize=9)
@@ -202,7 +202,7 @@ def _stretches(axes: Axes, scenario: Scenario, plan: Plan, span: Span, tint: str
             )
     draw_boxes(axes, outlines, facecolors="white", linewidths=0)
     draw_boxes(axes, fills, facecolors=tint, linewidths=0)
-    draw_boxes(axes, outlines, facecolors="none", edgecolors=style.INK, linewidths=0.6)
+    draw_boxes(axes, outlines, facecolors="none", edgecolors=colours.INK, linewidths=0.6)
 
 
 def _quay_chart(scenario: Scenario, plans: dict[str, Plan], span: Span) -> Figure:
@@ -244,7 +244,7 @@ def berth_chart(
     name_rows(axes, berths, 12)
     axes.set_ylabel("Berth")
     keys = [
-        Patch(facecolor=tint, edgecolor=style.INK, linewidth=0.6, label=name)
+        Patch(facecolor=tint, edgecolor=colours.INK, linewidth=0.6, label=name)
         for tint, (name, _, _) in zip(tints, lanes, strict=True)
     ]
     figure.legend(
@@ -276,11 +276,11 @@ def crane_chart(
     down = "Down, or on a break" if any(one.every_hours for one in quay.outages) else "Down"
     if quay.port_closures:
         down += ", or the port is closed"
-    looks |= {"move": ("Travelling", style.INK, None), "down": (down, "white", "/////")}
+    looks |= {"move": ("Travelling", colours.INK, None), "down": (down, "white", "/////")}
     keys = []
     for kind, (label, colour, hatch) in looks.items():
         if boxes[kind]:
-            edge = style.RED if hatch else "white" if kind != "move" else colour
+            edge = colours.RED if hatch else "white" if kind != "move" else colour
             draw_boxes(
                 axes, boxes[kind], facecolors=colour, edgecolors=edge, linewidths=0.3, hatch=hatch
             )

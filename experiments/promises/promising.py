@@ -17,7 +17,7 @@ the plan has it leave later.
 import hashlib
 import math
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -207,10 +207,12 @@ def promise(
     statuses: Mapping[str, Status] | None = None,
     learnt: Learnt | None = None,
     most_futures: int | None = None,
+    give_way: Callable[[], None] | None = None,
 ) -> Promises:
     """What to tell each ship of a plan. One for a whole list has no present, and no `statuses`.
 
     `learnt` is what the record teaches, if that is at hand. With `most_futures` they are rough.
+    `give_way` is called every few futures, and may wait, or raise to end them.
     """
     given = situation.scenario
     history = history_of(record, given)
@@ -224,7 +226,7 @@ def promise(
         if (entry := record.entries.get(job.vessel))
     }
     forecasts = forecasts_for(situation, statuses, record)
-    found, margins = courses(situation, plan, forecasts, exported, seed, most_futures)
+    found, margins = courses(situation, plan, forecasts, exported, seed, most_futures, give_way)
     promiser = _Promiser(scenario, _corrections(scenario, record, history))
     basis, spells, rows = _basis(given, record, seed), plan.spells(), []
     now = situation.now if statuses or noise.as_of is None else noise.as_of

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, NullFormatter, ScalarFormatter
 
-from experiments.drawing import style
+from experiments.drawing import colours, style
 from experiments.drawing.style import name_rows, policy_look, styled
 from experiments.drawing.timelines import time_axis
 from experiments.series.histories import History
@@ -19,16 +19,16 @@ Stays = Mapping[str, Mapping[str, float]]
 """Mean hours in port, by policy and vessel."""
 
 _MARKS: dict[str, dict[str, Any]] = {
-    "First listed": {"marker": "o", "markerfacecolor": "white", "color": style.INK},
+    "First listed": {"marker": "o", "markerfacecolor": "white", "color": colours.INK},
     "First listed, in a later edition": {
         "marker": "D",
         "markerfacecolor": "white",
-        "color": style.GREEN,
+        "color": colours.GREEN,
         "markersize": 4,
     },
-    "Listed in between": {"marker": "|", "color": style.GREY},
-    "Came": {"marker": "o", "color": style.INK, "markersize": 4},
-    "Dropped": {"marker": "x", "color": style.RED},
+    "Listed in between": {"marker": "|", "color": colours.GREY},
+    "Came": {"marker": "o", "color": colours.INK, "markersize": 4},
+    "Dropped": {"marker": "x", "color": colours.RED},
 }
 
 
@@ -36,7 +36,7 @@ def _forecasts(axes: Axes, calls: Sequence[History]) -> list[Line2D]:
     points: dict[str, list[tuple[float, int]]] = {name: [] for name in _MARKS}
     for row, one in enumerate(calls):
         etas = [call.arrival for _, call in one.rows]
-        axes.plot([min(etas), max(etas)], [row, row], color=style.GREY, linewidth=1, zorder=1)
+        axes.plot([min(etas), max(etas)], [row, row], color=colours.GREY, linewidth=1, zorder=1)
         first = "First listed, in a later edition" if one.is_new else "First listed"
         points[first].append((etas[0], row))
         points["Listed in between"] += [

@@ -7,7 +7,7 @@ would stand, and the rule plays out the rest, as a cheap stand-in for all the re
 import copy
 import itertools
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, NamedTuple
 
@@ -37,6 +37,7 @@ _FOR_MARGINS = 200
 """The futures in which a gang fewer or more is tried."""
 _FURTHEST_SHIFT = 3
 """In search of first places, a crane is tried at so many places to each side."""
+_FUTURES_AT_ONCE = 2
 
 
 class Choice(NamedTuple):
@@ -280,17 +281,27 @@ class Rollouts:
             for number in np.flatnonzero(order["start"] < stands)[-NEXT_SHIFTS:].tolist()
         ]
 
-    def follow(self, plan: Candidate, until: Array) -> tuple[Array, Array]:
+    def follow(
+        self, plan: Candidate, until: Array, give_way: Callable[[], None] | None = None
+    ) -> tuple[Array, Array]:
         """By future and job, when work starts and when the ship leaves. A dropped call has NaN.
 
         The plan is kept to as by the policy `fixed`, `until` a time in each future. The rule goes
-        on from there.
+        on from there. `give_way` is called every few futures, and may wait, or raise to end them.
         """
         course, jobs = self._as_fixed(plan, until), len(self.situation.jobs)
         runs, half = np.zeros((self.count, 2 * len(self.model.vessels) + 1)), self.count // 2
+        at_once = _FUTURES_AT_ONCE if give_way else self.count
+
+        def run(own: tuple[Any, ...], first: int, stop: int) -> None:
+            for since in range(first, stop, at_once):
+                if give_way:
+                    give_way()
+                roll_out(*own, runs[: min(since + at_once, stop)], since)  # type: ignore[call-arg]
+
         with ThreadPoolExecutor(1) as aside:
-            first_half = aside.submit(roll_out, *copy.deepcopy(course), runs[:half], 0)
-            roll_out(*course, runs, half)
+            first_half = aside.submit(run, copy.deepcopy(course), 0, half)
+            run(course, half, self.count)
             first_half.result()
         is_dropped = self.model.futures.arrivals[:, :jobs] == math.inf
         departures, starts = (

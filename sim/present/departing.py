@@ -1,7 +1,7 @@
 """When the ships of a plan come and leave, in sampled futures."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -87,7 +87,12 @@ def _upset_at(situation: Situation, stays: Sequence[Berthing], sampled: SampledF
 
 
 def _run(
-    situation: Situation, plan: Plan, forecasts: Sequence[ArrivalForecast], count: int, seed: int
+    situation: Situation,
+    plan: Plan,
+    forecasts: Sequence[ArrivalForecast],
+    count: int,
+    seed: int,
+    give_way: Callable[[], None] | None,
 ) -> tuple[list[Course], list[Margin]]:
     scenario, rows = situation.scenario, rows_of(situation, plan)
     order = partial_order_from_rows(situation, situation.jobs, rows)
@@ -107,7 +112,7 @@ def _run(
         until = _upset_at(situation, planned, sampled)
     rollouts = Rollouts(situation, sampled, whole=True)
     followed = Candidate(situation.jobs, rows)
-    starts, departures = rollouts.follow(followed, until)
+    starts, departures = rollouts.follow(followed, until, give_way)
     came = np.isfinite(departures)
     found = [
         Course(
@@ -161,6 +166,7 @@ def courses(
     exported: Mapping[str, Call],
     seed: int,
     most_futures: int | None = None,
+    give_way: Callable[[], None] | None = None,
 ) -> tuple[list[Course], list[Margin]]:
     """By job; and what a gang fewer or more would do in the same futures.
 
@@ -171,7 +177,7 @@ def courses(
     count = min(count, most_futures or count)
     if has_own_plan(scenario):
         on_time = [for_certain(situation.call(job).arrival) for job in jobs]
-        runs, margins = _run(situation, plan, on_time, min(count, _FOR_STAYS), seed)
+        runs, margins = _run(situation, plan, on_time, min(count, _FOR_STAYS), seed, give_way)
         found = [
             Course(course.planned, *(np.resize(one, _MOST_FUTURES) for one in course[1:]))
             if job.moored
@@ -179,7 +185,7 @@ def courses(
             for job, course, own in zip(jobs, runs, forecasts, strict=True)
         ]
     else:
-        found, margins = _run(situation, plan, forecasts, count, seed)
+        found, margins = _run(situation, plan, forecasts, count, seed, give_way)
     if not scenario.uncertainty.scale:
         return found, margins
     return [

@@ -1,5 +1,6 @@
 """What a replan on the board keeps, and what it says when it cannot."""
 
+import itertools
 import random
 from contextlib import suppress
 from dataclasses import replace
@@ -216,3 +217,19 @@ def test_a_long_lists_promises_are_rough_at_first_and_then_those_of_all_futures(
     assert (rough["isRough"], desk.risks()["isRough"], desk.pulse()["hasFullRisks"]) == (1, 0, 1)
     full = planning.outlook(in_a_row, 0).promised["B"].promised
     assert desk.risks()["ships"]["B"]["promised"] == full != rough["ships"]["B"]["promised"]
+
+
+def test_promises_that_give_way_are_the_same_and_can_be_ended(in_a_row):
+    """They are worked out a few futures at a time."""
+    asked = []
+    outlook = planning.outlook(in_a_row, 0, None, lambda *which: asked.append(which))
+    assert outlook == planning.outlook(in_a_row, 0)
+    assert len(asked) > 50
+
+    def end_soon(*_):
+        if next(calls) > 3:
+            raise TimeoutError
+
+    calls = itertools.count()
+    with pytest.raises(TimeoutError):
+        planning.outlook(in_a_row, 0, None, end_soon)
