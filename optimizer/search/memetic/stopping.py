@@ -64,7 +64,7 @@ def has_stopped_gaining(
         return False
     difficulty = max(len(front) * (decoder.situation.scenario.room - 1) / 16, 1) ** 2.5
     held_up = min(decoder.held_up(front[-1]), 1)
-    effort = 0.2 + 2 * held_up + 8 * held_up**2 + 20 * held_up**4
+    effort = 0.35 + 2 * held_up + 8 * held_up**2 + 20 * held_up**4
     if _chooses_places(decoder):
         effort = max(effort, params.chosen_effort if is_fine else params.coarse_effort)
     return bool(budget.spent >= params.least_a_vessel * len(decoder.jobs) * difficulty * effort)
