@@ -16,7 +16,7 @@ from experiments.load import overload, overload_in_words
 from experiments.promises.words import just_in_time, policy_in_words
 from experiments.report.assumptions import trust
 from experiments.report.money import Money, in_a_year
-from experiments.report.today import gangs_today, risk_of_being_late, ships_today
+from experiments.report.today import the_day
 from experiments.report.words import (
     MOST_NAMED,
     Sentence,
@@ -400,10 +400,7 @@ def _for_a_planner(results: Results, money: Money | None) -> list[Sentence]:
     if results.keys or results.scenario.editions or "robustness" in results.tables:
         return []
     return [
-        *ships_today(scenario, plan),
-        *(money.sentences() if money else []),
-        *([] if scenario.prices else gangs_today(scenario, plan)),
-        risk_of_being_late(scenario, plan, results.departures, {}),
+        *the_day(scenario, plan, money, results.departures, {}),
         *_worth_of_replanning(results),
         *windows_kept(results, _best_overall(results)),
     ]
@@ -415,8 +412,7 @@ def answer(results: Results, *, of_policies: bool = False) -> tuple[list[Sentenc
     A real list's are of its ships, gangs and trouble, unless the question is `of_policies`. A
     study's are of its finding.
     """
-    scenario = results.scenario
-    money = Money.of(results.drawn, None if results.keys else results.plan, results.margins)
+    scenario, money = results.scenario, results.money
     harm = overstay(results) + ignored_rules(results) + _overload(results)
     found, rest = _findings(results), _promises(results)
     if not of_policies and (today := _for_a_planner(results, money)):

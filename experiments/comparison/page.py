@@ -14,7 +14,6 @@ from experiments.drawing.links import link_chart
 from experiments.drawing.pictures import Pictures
 from experiments.drawing.timelines import berth_chart, crane_chart, spans
 from experiments.promises.words import policy_in_words
-from experiments.report.money import Money
 from experiments.report.rendering import Report, hand_out, write_page
 from experiments.report.words import POLICY_WORDS
 from experiments.running.arms import METRICS
@@ -114,7 +113,6 @@ def comparison_report(path: Path) -> Report:
     stretches = _draw(results, pictures)
     if results.plan:
         hand_out(path, results.drawn, results.plan, results.departures, results.margins)
-    money = Money.of(results.drawn, None if results.keys else results.plan, results.margins)
     return write_page(
         path,
         Path(__file__).with_name("templates") / "report.html",
@@ -132,7 +130,7 @@ def comparison_report(path: Path) -> Report:
         else [],
         waits=waits_for(results.drawn, results.plan) if results.plan else {},
         bays=bays_section(results.drawn, results.plan),
-        money=money,
+        money=results.money,
         promised=results.departures,
         promised_under=policy_in_words(results.promised_under),
         tables=results.tables,

@@ -1,12 +1,14 @@
 """All that a result folder holds, read back."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from experiments.comparison.kept_runs import Example, load_examples
+from experiments.report.money import Money
 from experiments.storage.files import read_frame, read_stored
 from experiments.storage.gangs import load_margins
 from experiments.storage.manifest import read_manifest
@@ -55,6 +57,11 @@ class Results:
             if self.front and not (self.examples or self.explained)
             else self.scenario
         )
+
+    @cached_property
+    def money(self) -> Money | None:
+        """That of the plan. A sweep has no one plan to price."""
+        return Money.of(self.drawn, None if self.keys else self.plan, self.margins)
 
     @property
     def promised_under(self) -> str:

@@ -15,7 +15,7 @@ from experiments.replanning.news import (
     shifted,
 )
 from experiments.report.money import Money
-from experiments.report.today import gangs_today, risk_of_being_late, ships_today
+from experiments.report.today import the_day
 from experiments.report.words import Sentence, figure, parted, relocations, ship
 from optimizer.model.plan import TOLERANCE, costs_of, overstays
 from scenarios import Scenario
@@ -249,10 +249,7 @@ def answer(result: Replanned) -> tuple[list[Sentence], list[Sentence]]:
     money = Money.of(scenario, plan, result._margins)
     overdue = {name: hours for name, (_, hours) in result._leaving.items() if hours > TOLERANCE}
     sentences = [] if plan.reported is None else [("Now", _now(result))]
-    sentences += ships_today(scenario, plan)
-    sentences += money.sentences() if money else []
-    sentences += [] if scenario.prices else gangs_today(scenario, plan)
-    sentences.append(risk_of_being_late(scenario, plan, result._departures, overdue))
+    sentences += the_day(scenario, plan, money, result._departures, overdue)
     if result._from_schedule:
         first = (
             f"This is a first plan, and scores {result.score:,.1f}. The ships stand as the list "

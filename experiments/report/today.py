@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from experiments.report.money import Money
 from experiments.report.words import MOST_NAMED, Sentence, berth, lasting, ship
 from experiments.storage.shifts import gangs_needed, tasks_by_shift
 from experiments.storage.timetable import Line, timetable
@@ -21,7 +22,7 @@ def _stay(scenario: Scenario, line: Line) -> str:
     return f"{ship(line.vessel)} at {place} until {in_words(scenario, line.departure)}"
 
 
-def ships_today(scenario: Scenario, plan: Plan) -> list[Sentence]:
+def _ships_today(scenario: Scenario, plan: Plan) -> list[Sentence]:
     """Those whose work starts within a day of the first."""
     if not (lines := timetable(scenario, plan)):
         return []
@@ -34,7 +35,7 @@ def ships_today(scenario: Scenario, plan: Plan) -> list[Sentence]:
     return [("Ships", text)]
 
 
-def gangs_today(scenario: Scenario, plan: Plan) -> list[Sentence]:
+def _gangs_today(scenario: Scenario, plan: Plan) -> list[Sentence]:
     """For a plan without prices, which orders no gangs but needs them."""
     shifts = tasks_by_shift(scenario, plan, scenario.quay.shifts)
     needs = [(start, gangs_needed(tasks)) for (start, _), tasks in shifts.items()]
@@ -42,7 +43,7 @@ def gangs_today(scenario: Scenario, plan: Plan) -> list[Sentence]:
     return [("Gangs", f"The plan uses {listing(soon[:NEXT_SHIFTS])}.")] if soon else []
 
 
-def risk_of_being_late(
+def _risk_of_being_late(
     scenario: Scenario, plan: Plan, departures: Departures, overdue: Mapping[str, float]
 ) -> Sentence:
     """Who is late as planned, and who may be. The `overdue` ships are finished, and not planned."""
@@ -73,3 +74,19 @@ def risk_of_being_late(
         f"{text}On time as planned, but with a real chance of being late: "
         f"{listing(at_risk, MOST_NAMED)}."
     )
+
+
+def the_day(
+    scenario: Scenario,
+    plan: Plan,
+    money: Money | None,
+    departures: Departures,
+    overdue: Mapping[str, float],
+) -> list[Sentence]:
+    """The ships, the money and the gangs, and the risk, for a run and for a replan alike."""
+    return [
+        *_ships_today(scenario, plan),
+        *(money.sentences() if money else []),
+        *([] if scenario.prices else _gangs_today(scenario, plan)),
+        _risk_of_being_late(scenario, plan, departures, overdue),
+    ]

@@ -20,17 +20,23 @@ def assert_unchanged(result):
     assert result.plan.activities == result.carrying_on.activities
 
 
-@pytest.mark.parametrize("seed", range(24))
-def test_on_any_quay_and_at_any_time(seed):
-    """The plan is a quick one, which a search could better. Each replan is of the one before."""
-    scenario, draw = random_real_quay(seed), random.Random(seed)
+def two_replans(scenario, seed):
+    """Of a quick plan, which a search could better. The second is of the first."""
+    draw = random.Random(seed)
     real = replace(scenario.planning, objective="nominal", evaluations=100, instant_moves=False)
     scenario = replace(scenario, planning=real)
     plan = optimize(scenario, jobs=1).cheapest.plan
     last_start = max(start for start, _ in plan.handling().values())
     for now in sorted(round(draw.uniform(0, last_start), 2) for _ in range(2)):
         plan = replan(scenario, now, plan=plan)
-        assert_unchanged(plan)
+        yield plan
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_on_any_quay_and_at_any_time(seed):
+    """Each replan leaves the plan as it was."""
+    for result in two_replans(random_real_quay(seed), seed):
+        assert_unchanged(result)
 
 
 @pytest.mark.parametrize(
@@ -67,12 +73,6 @@ def test_carrying_on_scores_what_the_old_plan_does():
 @pytest.mark.parametrize("seed", range(8))
 def test_also_with_bays_that_are_half_done(seed):
     """Every ship's bays still fit, each time."""
-    scenario, draw = with_random_bays(random_real_quay(seed), seed), random.Random(seed)
-    real = replace(scenario.planning, objective="nominal", evaluations=100, instant_moves=False)
-    scenario = replace(scenario, planning=real)
-    plan = optimize(scenario, jobs=1).cheapest.plan
-    last_start = max(start for start, _ in plan.handling().values())
-    for now in sorted(round(draw.uniform(0, last_start), 2) for _ in range(2)):
-        plan = replan(scenario, now, plan=plan)
+    for plan in two_replans(with_random_bays(random_real_quay(seed), seed), seed):
         assert_unchanged(plan)
         assert not splits_of(plan.scenario, plan.plan).misfits
