@@ -83,18 +83,27 @@ def inner(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
     return _compile(function, **_FOR_CALLERS)
 
 
+def _cached(function: Callable[Arguments, Result], **options: Any) -> Callable[Arguments, Result]:
+    compiled, folder = _compile(function, **OPTIONS, **options), cache_folder()
+    if folder and compiled is not function:
+        name = f"{function.__module__}.{function.__name__}"
+        cache_in(compiled, folder, functools.partial(guarded, folder, name))
+    return compiled
+
+
+def shared(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """Compile and cache a large function once for all its callers. Python cannot call it."""
+    return _cached(function, no_cpython_wrapper=True)
+
+
 def entry(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
-    """Compile a function that Python calls, and cache it with all that it calls.
+    """The same for a function that Python calls.
 
     Each argument that is annotated as a named tuple is passed by reference.
     """
     for kind in filter(is_named_tuple, inspect.get_annotations(function).values()):
         pass_by_reference(kind)
-    compiled, folder = _compile(function, **OPTIONS, nogil=True), cache_folder()
-    if folder and compiled is not function:
-        name = f"{function.__module__}.{function.__name__}"
-        cache_in(compiled, folder, functools.partial(guarded, folder, name))
-    return compiled
+    return _cached(function, nogil=True)
 
 
 for _module in (rail, costs):

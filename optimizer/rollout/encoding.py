@@ -161,11 +161,13 @@ def _terms(situation: Situation, notice: float, shifts: Array) -> Terms:
 
 
 def on_ticks(futures: Futures) -> Futures:
-    """With each time on the tick at which the simulation would have it."""
+    """With each time on the tick at which the simulation would have it.
+
+    The arrays are laid out row by row. For any other layout, the model would be compiled again.
+    """
     times = {name: getattr(futures, name) for name in ("arrivals", "stops", "idle")}
-    return futures._replace(
-        **{name: np.rint(own * TICKS_AN_HOUR) / TICKS_AN_HOUR for name, own in times.items()}
-    )
+    rounded = {name: np.rint(own * TICKS_AN_HOUR) / TICKS_AN_HOUR for name, own in times.items()}
+    return Futures._make(map(np.ascontiguousarray, futures._replace(**rounded)))
 
 
 def room_for(vessels: int, leaving: int = 0) -> dict[str, Any]:

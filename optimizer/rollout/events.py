@@ -2,7 +2,7 @@
 
 import math
 
-from optimizer.kernels.decorators import inlined, inner
+from optimizer.kernels.decorators import inlined, inner, shared
 from optimizer.model.commitment import change_cost, place_change_cost
 from optimizer.model.ticks import (
     HALF_A_TICK,
@@ -255,7 +255,7 @@ def _settle(model: RolloutModel) -> None:
     _take_in(model)
 
 
-@inner
+@shared
 def advance(model: RolloutModel) -> None:
     """Go on to the next event. What a decision brings about at once is no news."""
     model.clock[0].has_news = False

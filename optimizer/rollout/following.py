@@ -6,7 +6,7 @@ The model gets those methods only as this module runs, so where it is passed as 
 import math
 from typing import Any
 
-from optimizer.kernels.decorators import also_compiled, inlined, inner, method_of
+from optimizer.kernels.decorators import also_compiled, inlined, inner, method_of, shared
 from optimizer.kernels.records import Array, StepRecord
 from optimizer.model.partial_order import following
 from optimizer.model.partial_order.following import (
@@ -230,7 +230,7 @@ def _ask_for_gangs(model: RolloutModel) -> None:
             vessel.watched = max(vessel.watched, stint.last)
 
 
-@inner
+@shared
 def follow(model: Any, rows: Array, steps: Array, future: int, until: float) -> float:
     """Follow a plan, given as rows, steps, `stays` and `stints`, in one future and up to a time.
 

@@ -6,7 +6,7 @@ was, so the work does not grow with the horizon.
 
 import math
 
-from optimizer.kernels.decorators import inlined, inner
+from optimizer.kernels.decorators import inlined, inner, shared
 from optimizer.kernels.records import LOG, NEVER, STAND, TRY, Array
 from optimizer.search.memetic.blocks import cranes, hiring, replay, sharing, stints, vessels
 from optimizer.search.memetic.blocks.layout import (
@@ -244,7 +244,7 @@ def _first_checkpoint(problem: Problem, genome: Genome, workspace: Workspace, mo
     return first
 
 
-@inner
+@shared
 def decode(
     problem: Problem,
     genome: Genome,

@@ -1,6 +1,6 @@
 """The mutations of the block genome. Each notes the stretch of the list that it has touched."""
 
-from optimizer.kernels.decorators import inlined, inner
+from optimizer.kernels.decorators import inlined, inner, shared
 from optimizer.kernels.random_numbers import Stream, between, scrambled, uniform
 from optimizer.kernels.records import NEVER
 from optimizer.search.memetic.blocks.cranes import periods
@@ -586,7 +586,7 @@ def _mutate_one(
         _exchange(problem, genome, workspace, position, stream)
 
 
-@inner
+@shared
 def mutate(
     problem: Problem, genome: Genome, workspace: Workspace, low: int, high: int, stream: Stream
 ) -> bool:

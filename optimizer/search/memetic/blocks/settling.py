@@ -2,7 +2,7 @@
 
 import math
 
-from optimizer.kernels.decorators import entry, inlined, inner
+from optimizer.kernels.decorators import entry, inlined, shared
 from optimizer.kernels.random_numbers import Stream
 from optimizer.kernels.records import KEEP, Array
 from optimizer.search.memetic.blocks.decoding import begin_at, decode, forget
@@ -17,7 +17,7 @@ from optimizer.search.memetic.blocks.layout import (
 _REPAIRS_A_VESSEL = 20
 
 
-@inner
+@shared
 def _settle(
     problem: Problem,
     genome: Genome,
@@ -50,7 +50,7 @@ def evaluate(
     """The cost and moves of a whole genome.
 
     Given any `sizes`, it first has to be completed, and a vessel that runs into a closure then
-    waits it out. One function does both, since each that Python calls compiles the decoder anew.
+    waits it out.
     """
     if len(sizes):
         return _settle(problem, genome, workspace, sizes, counted, stream)
