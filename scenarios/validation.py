@@ -77,6 +77,9 @@ def build(kind: type[Section], table: Any, where: str) -> Section:
             .replace("Input should", "it should")
             .replace("tuple", "list")
         )
+        reason = re.sub(
+            ", unable to parse string as an? (number|integer)", ", with no unit", reason
+        )
         if not error["loc"]:
             raise InputError(f"{where}: {reason}.") from None
         key = str(error["loc"][0])

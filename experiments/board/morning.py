@@ -10,7 +10,7 @@ from annotated_types import Interval, Len
 from experiments.board.draft import Draft
 from experiments.board.edits import Name, Typed
 from experiments.board.typed import time_meant
-from experiments.replanning.answer import opening
+from experiments.replanning.answer import harms, opening
 from experiments.replanning.harm import conflicts
 from experiments.replanning.news import (
     news_by_ship,
@@ -154,10 +154,8 @@ class Morning:
         result, present = replanned(self.present), self.present
         later = Draft.of(present.scenario, result.plan)
         shown_too = tuple(f"The export shows that {text}." for text in result._conflicts)
-        sentences = opening(result)
-        said = " ".join([*(text for _, text in sentences), *present.warnings])
-        is_harmed = sentences[0][0] not in ("Settings", "News")
-        return replace(later, checks=present.warnings + shown_too), said, is_harmed
+        said = " ".join([*(text for _, text in opening(result)), *present.warnings])
+        return replace(later, checks=present.warnings + shown_too), said, bool(harms(result))
 
 
 def _as_a_table(mark: Mark) -> Any:

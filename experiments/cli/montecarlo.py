@@ -56,8 +56,8 @@ def conduct_and_say(
     design: "Design", options: "RunOptions", json: bool, going_on: "GoingOn | None" = None
 ) -> None:
     """Conduct and print a comparison. A sweep, hard to read as numbers, gets a report too."""
-    from experiments.comparison.answer import answer
-    from experiments.comparison.comparing import conduct
+    from experiments.comparison.answers.answer import answer
+    from experiments.comparison.comparing import conduct, refresh_the_report
     from experiments.comparison.results import load_results
 
     parts = design.parts(options.seed)
@@ -66,11 +66,13 @@ def conduct_and_say(
             going_on.keep_in(folder)
         with progress("Comparing") as tell, redirect_stdout(sys.stderr):
             result = conduct(folder, design, workers, tell)
-        if design.vary or folder.has_report:
+        if design.vary:
             from experiments.comparison.page import comparison_report
 
-            comparison_report(folder.path)
-        short = [] if json else answer(load_results(folder.path), of_policies=True)[0]
+            short = comparison_report(folder.path).answer
+        else:
+            refresh_the_report(folder)
+            short = [] if json else answer(load_results(folder.path), of_policies=True)[0]
     if json:
         say_json(**_tables(result), out=folder.path)
         return
@@ -250,7 +252,7 @@ def robustness(
 
     Example: quaysim robustness paper --replications 500
     """
-    from experiments.comparison.answer import robustness_findings
+    from experiments.comparison.answers.robustness import robustness_findings
     from experiments.comparison.page import comparison_report
     from experiments.comparison.robustness import Trial, try_plans
     from experiments.comparison.steadiness import Grid

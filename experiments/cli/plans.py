@@ -141,9 +141,10 @@ def simulate(
 
     Example: quaysim simulate paper --policy fixed --replication 7 --out one-run
     """
+    from experiments.comparison.answers.answer import of_one_run
     from experiments.comparison.cautions import overstay_in_a_run
+    from experiments.comparison.kept_runs import Example
     from experiments.comparison.single_run import SingleRun
-    from experiments.report.words import figure, named, ship
     from optimizer.model.plan import overstays_in
     from scenarios import draw_future, read_actuals
     from scenarios.errors import listing
@@ -181,16 +182,12 @@ def simulate(
         )
         return
     caught = overstay_in_a_run(overstays_in(run.scenario, usages_in(run.visits, run.places)))
-    late = listing(ship(visit.vessel) for visit in run.visits if visit.late_hours > 0)
     figures = listing(
         (f"{name} {round(value, 2):,g}" for name, value in totals.items() if not math.isnan(value)),
         len(totals),
     )
-    score = f"{figure(totals['score'])} {scenario.cost_unit}"
-    scored = f"In this one run, {named(policy)} scored {score}."
-    say_sentences(
-        [*caught, ("Run", f"{scored} Late: {late or 'none'}."), ("Metrics", f"{figures}.")]
-    )
+    scored = of_one_run(Example.of("single", replication, policy, run), scenario)
+    say_sentences([*caught, scored, ("Metrics", f"{figures}.")])
     say(f"Trace and vessels: {folder.path}")
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-from experiments.report.words import Sentence, figure, ship
+from experiments.report.words import MOST_NAMED, Sentence, figure, ship
 from optimizer.model.plan import overstays_in
 from scenarios.errors import listing
 from sim.run import usages_in
@@ -14,7 +14,6 @@ if TYPE_CHECKING:
     from experiments.comparison.results import Results
 
 OVERSTAY = "Overstay"
-_MOST_NAMED = 5
 _PRICE = "Each such hour costs as an hour late does."
 
 
@@ -24,7 +23,7 @@ def overstay_of_ships(hours: Mapping[str, float], opening: str) -> list[Sentence
         return []
     longest_first = sorted(hours, key=lambda name: -hours[name])
     ships = (f"{ship(name)} for {figure(hours[name])} h" for name in longest_first)
-    return [(OVERSTAY, f"{opening}: {listing(ships, _MOST_NAMED)}. {_PRICE}")]
+    return [(OVERSTAY, f"{opening}: {listing(ships, MOST_NAMED)}. {_PRICE}")]
 
 
 def overstay_in_a_run(hours: Mapping[str, float]) -> list[Sentence]:

@@ -5,7 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from experiments.comparison import front_figures, policy_figures
-from experiments.comparison.answer import OTHERS_WORDS, answer, follower
+from experiments.comparison.answers.answer import answer
+from experiments.comparison.answers.robustness import follower
+from experiments.comparison.answers.sweeps import OTHERS_WORDS
 from experiments.comparison.kept_runs import ranked
 from experiments.comparison.replay import replay_data
 from experiments.comparison.results import Results, load_results
@@ -15,7 +17,7 @@ from experiments.drawing.pictures import Pictures
 from experiments.drawing.timelines import berth_chart, crane_chart, spans
 from experiments.promises.words import policy_in_words
 from experiments.report.rendering import Report, hand_out, write_page
-from experiments.report.words import POLICY_WORDS
+from experiments.report.words import POLICY_WORDS, metric_in_words
 from experiments.running.arms import METRICS
 from experiments.series.section import series_section
 from experiments.splits.section import bays_section
@@ -118,7 +120,7 @@ def comparison_report(path: Path) -> Report:
         Path(__file__).with_name("templates") / "report.html",
         scenario,
         *answer(results),
-        title=f"{'Settings compared' if results.keys else 'Crane plan'} for {scenario.name}",
+        title=f"{'Settings compared' if results.keys else 'Crane plan'}: {scenario.name}",
         keys=results.keys,
         results=results,
         series=series_section(scenario, results.stays, pictures) if scenario.editions else None,
@@ -141,6 +143,7 @@ def comparison_report(path: Path) -> Report:
         further_metrics=_further_metrics(results),
         follower=follower(results.manifest["parts"].get("robustness", {})),
         policy_words=POLICY_WORDS,
+        metric_in_words=metric_in_words,
         others_words=OTHERS_WORDS,
         better_or_worse=BETTER_OR_WORSE,
         logged=next((example for example in results.examples if example.replans), None),

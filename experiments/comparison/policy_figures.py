@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 
 from experiments.drawing import colours, style
 from experiments.drawing.style import name_rows, new_figure, policy_look, short, styled
-from experiments.report.words import setting
+from experiments.report.words import metric_in_words, setting
 
 MOST_VESSELS = 15
 MOST_PANELS = 12
@@ -23,7 +23,7 @@ _FAR = 4
 
 
 def _label(metric: str) -> str:
-    return style.LABELS.get(metric, metric.replace("_", " ").capitalize())
+    return style.LABELS.get(metric, metric_in_words(metric).capitalize())
 
 
 def _legend(figure: Figure, policies: Sequence[str], everyone: Sequence[str]) -> None:
@@ -108,8 +108,7 @@ def differences(differences: pd.DataFrame, metric: str = "score") -> Figure:
     name_rows(axes, names, 40)
     axes.axvline(0, color=colours.INK, linewidth=1)
     unit = "" if metric == "crane_moves" else " (h)"
-    words = metric.replace("_moves", " relocations").replace("_", " ")
-    axes.set_xlabel(f"Difference in {words}{unit}")
+    axes.set_xlabel(f"Difference in {metric_in_words(metric)}{unit}")
     return figure
 
 
@@ -165,7 +164,7 @@ def sweep_curves(summary: pd.DataFrame, keys: Sequence[str], metric: str = "scor
         cell = {key: short(str(value)) for key, value in zip(keys[1:], values, strict=True)}
         axes.set_title(setting(cell, keys[1:], ", "))
         unit = " (h)" if metric in style.LABELS else ""
-        axes.set_ylabel(f"Mean {metric.replace('_', ' ')}{unit}")
+        axes.set_ylabel(f"Mean {metric_in_words(metric)}{unit}")
     panels[-1].set_xlabel(keys[0])
     _legend(figure, policies, sorted(policies))
     return figure

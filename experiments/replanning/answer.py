@@ -16,7 +16,7 @@ from experiments.replanning.news import (
 )
 from experiments.report.money import Money
 from experiments.report.today import the_day
-from experiments.report.words import Sentence, figure, parted, relocations, ship
+from experiments.report.words import MOST_NAMED, Sentence, figure, parted, relocations, ship
 from optimizer.model.plan import TOLERANCE, costs_of, overstays
 from scenarios import Scenario
 from scenarios.errors import counted, listing
@@ -25,8 +25,6 @@ from scenarios.quay.windows import hours_closed
 from scenarios.reading.tables.typed_times import in_words
 from sim.present.prices import place_price
 from sim.present.steadiness import params_of
-
-_MOST_NAMED = 5
 
 
 def _runs(numbers: str) -> str:
@@ -133,7 +131,7 @@ def _gain(result: Replanned) -> str:
     scenario, unit = result.scenario, result.scenario.cost_unit
     old_way = "Carrying on with the old plan's berths, order and cranes"
     if result._displaced:
-        moved = listing(map(ship, result._displaced), _MOST_NAMED)
+        moved = listing(map(ship, result._displaced), MOST_NAMED)
         old_way = (
             f"The old plan can no longer be kept to, since it has the wrong place for {moved}. "
             "Carrying on with only its order and cranes"
@@ -179,9 +177,14 @@ def _overstay(result: Replanned) -> list[Sentence]:
     return overstay_of_ships(hours, "Even if all goes to plan, these lie in a closed berth")
 
 
+def harms(result: Replanned) -> list[Sentence]:
+    """What the plan cannot avoid, and the planner has to know."""
+    return [*_overstay(result), *result._harms]
+
+
 def opening(result: Replanned) -> list[Sentence]:
     """What is said before all else: the harm, the changed settings, and the news in short."""
-    sentences = [*_overstay(result), *result._harms, *settings_in_words(result._news or ())]
+    sentences = [*harms(result), *settings_in_words(result._news or ())]
     if result._news or not (result._news is None or result._from_schedule):
         sentences.append(("News", news_in_short(result._news, result._sailed)))
     if result._conflicts:

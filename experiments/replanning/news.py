@@ -20,6 +20,7 @@ _COUNTED = {
     "berth": "with a new berth",
     "bays": "with new bays",
 }
+_TIMED = ("quay.outages", "quay.closures", "quay.tides", "quay.gangs")
 
 
 def shifted(scenario: Scenario, before: float | None, after: float) -> str:
@@ -51,12 +52,15 @@ def _called(name: str, voyage: str) -> str:
     return f"{name} {voyage}".strip()
 
 
-def _of_a_setting(one: News) -> str:
+def _of_a_setting(one: News) -> Sentence:
+    if one.kind not in _TIMED:
+        return "Settings", f"{one.kind} is now {one.after}, and was {one.before}."
     if one.before is None or one.after is None:
-        return f"New: {one.after}." if one.after else f"No longer: {one.before}."
-    if one.kind.removeprefix("quay.") in ("outages", "closures", "tides", "gangs"):
-        return f"Now {one.after}. It was {one.before}."
-    return f"It is now {one.after}, and was {one.before}."
+        return (
+            "On the quay",
+            f"This is new: {one.after}." if one.after else f"This is over: {one.before}.",
+        )
+    return "On the quay", f"Now {one.after}. It was {one.before}."
 
 
 def settings_in_words(news: Sequence[News]) -> list[Sentence]:
@@ -64,7 +68,7 @@ def settings_in_words(news: Sequence[News]) -> list[Sentence]:
     changed = [one for one in news if not one.vessel]
     prices = [one for one in changed if one.kind.startswith("prices.")]
     if not any((one.kind, one.before) == ("prices.ship_hour", "none") for one in prices):
-        return [("Settings", f"{one.kind}: {_of_a_setting(one)}") for one in changed]
+        return list(map(_of_a_setting, changed))
     others = settings_in_words([one for one in changed if one not in prices])
     return [*others, ("Settings", "There are prices now, so the plan goes by money.")]
 

@@ -36,7 +36,7 @@ def replan_report(path: Path, result: Replanned) -> Report:
         [*opening(result), *checks, *short, assumptions.trust(scenario)],
         more,
         given=load_scenario(path / "manifest.json"),
-        title=f"New crane plan for {scenario.name}",
+        title=f"New crane plan: {scenario.name}",
         keys=[],
         drawn=scenario,
         news=news_by_ship(scenario, worth_listing(result._news or (), scenario.call)),

@@ -103,6 +103,8 @@ class _Reasons:
         is_sooner = start and start.before is not None and start.after < start.before
         if waits and start:
             yield f"it waits {'less ' if is_sooner and waits == waited else ''}for {waits}"
+            if "gangs" in waits.split(", then ") and self.left.prices and not self.left.quay.gangs:
+                yield "more gangs would cost more than they save"
         elif waited and is_sooner:
             yield f"it no longer waits for {waited}"
         longer = sum(

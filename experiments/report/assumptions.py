@@ -24,6 +24,11 @@ _OBJECTIVES = {
     "mean": "mean cost",
     "cvar": "the cost of the worst 5%",
 }
+_DEPARTURES = {
+    "finish": "an early or late finish",
+    "eta": "a new ETA",
+    "breakdown": "a breakdown",
+}
 _CHANGEOVERS = "spent between each two vessels of a crane; idle cranes travel in no time"
 
 
@@ -68,8 +73,8 @@ def uncertainty_rows(scenario: Scenario) -> list[Row]:
     """Each uncertainty, and whether it was fitted, set by the user, or is a default assumption."""
     noise = scenario.uncertainty
     parts = {
-        "Arrival error (hours)": noise.arrival,
-        "Handling time (factor)": noise.handling,
+        "Hours after its ETA that a ship comes": noise.arrival,
+        "Its work takes, over the planned time": noise.handling,
         "Breakdowns": noise.breakdowns,
         "Shared delay": noise.shared_delay,
     }
@@ -87,7 +92,7 @@ def uncertainty_rows(scenario: Scenario) -> list[Row]:
         first = noise.arrival.source
         rows[1:1] = [
             (
-                f"The same, over {days:g} days {made}",
+                f"The same, for an ETA over {days:g} day{'s' * (days != 1)} {made}",
                 str(error),
                 "the same" if error.source == first else error.source,
             )
@@ -171,7 +176,12 @@ def quay_rows(scenario: Scenario) -> list[Row]:
     limits = "max_cranes_per_vessel", "cranes_by_size", "crane_intensity"
     add("Most cranes on a vessel", cranes_on_a_vessel(scenario), *limits)
     add("Crane rate", _rate(scenario), "crane_rate")
-    add("Interference exponent", f"{quay.interference:g}", "interference")
+    together = f"{4**quay.interference:.3g} times as fast as one"
+    add(
+        "Four cranes on a ship work",
+        f"{together} (interference {quay.interference:g})",
+        "interference",
+    )
     add("Relocation set-up", f"{quay.move_setup_minutes:g} minutes", "move_setup_minutes")
     speed = f"{quay.gantry_speed:g} m a minute"
     if math.isinf(quay.gantry_speed):
@@ -288,7 +298,7 @@ def _triggers(control: Control) -> Iterator[str]:
     if control.interval_hours:
         yield f"every {control.interval_hours:g} h"
     if control.replan_on:
-        yield f"a change from plan ({', '.join(control.replan_on)})"
+        yield listing(_DEPARTURES[kind] for kind in control.replan_on)
 
 
 def _price_rows(scenario: Scenario) -> dict[str, str]:
@@ -324,28 +334,29 @@ def planning_rows(scenario: Scenario) -> list[Row]:
     if all(call.late_weight is not None for call in scenario.calls):
         late = "each vessel's own weight"
     chosen, horizon = sum(map(scenario.rules.is_chosen, scenario.calls)), planning.horizon_hours
+    whose_places = "every call" if chosen == len(scenario.calls) else counted(chosen, "call")
     rows = {
-        "Planning period": period,
+        "Plans are made in steps of": period,
         "Plans minimise": _OBJECTIVES[planning.objective],
         "An hour late costs": late,
         "A crane relocation costs": f"{scenario.rules.move_price:,.10g} {unit}",
         **_price_rows(scenario),
         "Your own terms": ", ".join(planning.terms),
-        "Places are chosen for": f"{chosen} of {len(scenario.calls)} calls" if chosen else "",
+        "The place may be chosen for": whose_places if chosen else "",
         "Another berth costs": weight(planning.berth_change_weight),
         "A metre from the wanted place costs": weight(planning.position_weight),
         "A plan is done by": "" if horizon is None else f"hour {horizon:g}",
         "Crews": "fixed for the whole call" if scenario.rules.fixed_crews else "",
-        "Notice of arrival": f"{control.notice_hours:g} hours",
-        "The planner that replans": control.planner,
-        "Rolling replans on": "; ".join(_triggers(control)) or "nothing",
+        "A ship confirms its arrival": f"{control.notice_hours:g} hours ahead",
+        "In simulation, replans are by": control.planner * (control.planner != Control.planner),
+        "In simulation, a replan follows": "; ".join(_triggers(control)) or "nothing",
         "Plans leave a buffer of": if_set(planning.buffer_hours, "hours"),
         "An hour of start deviation costs": weight(planning.stability_weight),
         "Announcements are frozen for": if_set(control.frozen_hours, "hours"),
         "Shifting a start by an hour costs": weight(control.change_penalty),
         "A change of place costs": weight(control.place_change_penalty),
-        "A replan is judged in": (
-            f"{control.futures} sampled futures" if control.uses_rollouts else "its forecast alone"
+        "Such a replan is first tried with": (
+            f"{control.futures} draws of the delays" if control.uses_rollouts else "no delays"
         ),
     }
     return [(name, value, "") for name, value in rows.items() if value]

@@ -78,6 +78,11 @@ def relocations(count: float) -> str:
     return counted(count, "crane relocation")
 
 
+def metric_in_words(name: str) -> str:
+    """A metric's name, for a figure or a sentence."""
+    return "crane relocations" if name == "crane_moves" else name.replace("_", " ")
+
+
 def how_sure(low: float, high: float) -> str:
     """A 95% interval, to follow its value. It is left out if it is empty, or has no width."""
     if not low < high:

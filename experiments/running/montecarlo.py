@@ -179,7 +179,8 @@ class MonteCarlo:
             policy = "dispatch" if arm.is_quick else arm.policy  # Both need the compiled quay.
             compile_for_runs(arm.scenario, [policy], self.workers.jobs)
         done = sum(wanted) - sum(len(batch) for _, batch in tasks)
-        self.progress(done, sum(wanted))
+        if tasks:
+            self.progress(done, sum(wanted))
         with closing(self.workers.run(tasks)) as results:
             for task, (outcomes, failures, runs) in results:
                 index = owners[task]

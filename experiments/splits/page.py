@@ -79,7 +79,7 @@ def answer(split: Split) -> list[Sentence]:
         ("Time", _time(split)),
         ("Long crane", _long_crane(split)),
         ("Bound", _bound(split)),
-        ("Other crews", _other_crews(split)),
+        ("Fewer or more cranes", _other_crews(split)),
     ]
 
 
@@ -92,7 +92,7 @@ def split_report(path: Path, split: Split) -> Report:
         Path(__file__).with_name("templates") / "split.html",
         scenario,
         answer(split),
-        title=f"Crane split for {scenario.name}",
+        title=f"Crane split: {scenario.name}",
         split=split,
         chart=BayChart(stowage, split.rows, as_duration),
         settings=assumptions.one_ships_rows(scenario),

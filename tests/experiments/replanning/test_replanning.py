@@ -431,7 +431,7 @@ def test_a_setting_of_the_old_plan_that_is_forgotten_is_named(quaysim, given):
     assert quaysim("optimize", *scenario, *own, *hurry, "--out", "monday").code == 0
     again = ["replan", *scenario, "--now", 0.5, "--plan", given, "--broken", "1=2"]
     assert "choose_berths" not in quaysim(*again, *own, "--out", "same").out
-    named = "planning.choose_berths: It is now false, and was true."
+    named = "planning.choose_berths is now false, and was true."
     assert quaysim(*again, "--out", "other").out.startswith(f"Settings: {named}")
     assert named in Path("other/report.html").read_text("utf-8")
     assert "can no longer be kept to" in Path("other/report.html").read_text("utf-8")

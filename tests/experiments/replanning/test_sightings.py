@@ -112,7 +112,7 @@ def test_a_new_closure_is_news_and_the_overstay_heads_the_answer():
     folder = MORNINGS / "into-a-closure"
     first = replan(load_scenario(folder / "quay.toml", QUICK), "2027-03-01 05:00")
     result = replan(load_scenario(folder / "typhoon.toml", QUICK), "2027-03-01 10:00", plan=first)
-    assert [heading for heading, _ in opening(result)] == ["Overstay", "Settings", "News"]
+    assert [heading for heading, _ in opening(result)] == ["Overstay", "On the quay", "News"]
     assert result.news["kind"].tolist() == ["quay.closures"]
 
 

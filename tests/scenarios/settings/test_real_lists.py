@@ -36,7 +36,7 @@ def test_the_report_gives_the_source_of_each_default_and_storing_keeps_it():
     """A manifest has no dates in its calls, and so must hold the values."""
     scenario = listed()
     rows = {name: source for name, _, source in all_rows(scenario)}
-    assert "Busan" in rows["Arrival error (hours)"]
+    assert "Busan" in rows["Hours after its ETA that a ship comes"]
     assert (scenario.quay.mooring_minutes, "logs" in rows["Mooring and unmooring"]) == (60, True)
     assert load_scenario(as_settings(scenario)) == scenario
 

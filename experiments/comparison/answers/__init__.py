@@ -1,0 +1,1 @@
+"""What an experiment has found, in a few sentences that are computed from its results."""
