@@ -55,7 +55,9 @@ class Replanning:
         if not self.has_a_choice:
             carried = [best]
         else:
-            carried += [*starts.by_simple_rules(decoder, best), *map(decoder.carrying_on, others)]
+            carried += starts.by_simple_rules(decoder, best)
+            for other in others:
+                carried += starts.rejoining(decoder, best, other)
         self._plans = sorted([best, *decoder.deciding_as(best, carried)], key=decoder.score)
         # With no way to carry on, or with vessels that it lacks, nobody would keep the old plan.
         knows_all = all(job.vessel in old.turn for job in situation.jobs)
@@ -149,6 +151,11 @@ class Replanning:
         genome[is_known[genome["vessel"]]] = kept[is_known[kept["vessel"]]]
         best = min(self._plans[0], decoder.completed(genome), key=decoder.score)
         self._carried = max(found, best, key=decoder.score)
+
+    def genes_of(self, found: Proposal) -> dict[str, Array]:
+        """By vessel, for the next replan to inherit. Another planner leaves none."""
+        genome = () if found.genes is None else found.genes.view(GENE)
+        return {self._decoder.jobs[gene["vessel"]].vessel: gene for gene in genome}
 
     def score(self, found: Proposal) -> float:
         """Under this situation's commitments, of what a search found under others."""

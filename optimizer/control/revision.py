@@ -1,6 +1,7 @@
 """A replan in the middle of a run, set against other choices in sampled futures."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from optimizer.control.advice import RuleVariant
@@ -70,15 +71,16 @@ def revise(
     replanning = _replanning(situation, partial_order, others)
     if not replanning.is_possible:
         return Revision(partial_order, 0.0, RuleVariant())
-    plan, score, spent, _ = replanning.search(effort, planner)
+    plan, score, spent, _ = found = replanning.search(effort, planner)
     new, gain = partial_order_from_rows(situation, *plan), replanning.score_of_carrying_on - score
+    with_genes = replace(new, genes=replanning.genes_of(found))
     if not contest or situation.frozen_hours:  # Nothing else could begin in another way.
-        return Revision(new, gain, None, evaluations=spent)
+        return Revision(with_genes, gain, None, evaluations=spent)
     plans = [] if planner else list(plans_for_futures(new, situation, contest, effort.key))
     rollouts = Rollouts(situation, contest.sampled, params=contest.params)
     winner, variant, lead = rollouts.choose(plan, plans)
     other = partial_order_from_rows(situation, *plans[winner - 1]) if winner else None
-    revision = Revision(new, gain + lead, variant, other, evaluations=spent)
+    revision = Revision(with_genes, gain + lead, variant, other, evaluations=spent)
     if not (revision.is_overruled and situation.scenario.control.binds):
         return revision  # As mere ties, the places of a whole plan are the better guide.
     told = rollouts.promises(variant) if variant else (other or new).promises

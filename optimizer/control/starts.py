@@ -1,5 +1,6 @@
 """The plans that a replan starts from: ways to carry on with the old plan, and simple rules."""
 
+import heapq
 import math
 
 import numpy as np
@@ -98,6 +99,24 @@ def _released(genome: Array, which: Array) -> Array:
     return genome
 
 
+def _inherited(decoder: Decoder, genome: Array, old: PartialOrder) -> list[Array]:
+    """With the genes that the last replan found, if it has left any.
+
+    A plan shows which cranes a vessel had. It does not show the vessel's rank, or that any cranes
+    of that number would do, and those still hold when the times have moved.
+    """
+    inherited = genome.copy()
+    for at, vessel in enumerate(genome["vessel"].tolist()):
+        job = decoder.jobs[vessel]
+        if job.vessel in old.genes and job.begun:
+            inherited["rank"][at] = old.genes[job.vessel]["rank"]
+        elif job.vessel in old.genes:
+            inherited[at] = old.genes[job.vessel]
+    for name in ("vessel", "place", "spared", "replays"):
+        inherited[name] = genome[name]
+    return [inherited] if old.genes else []
+
+
 def _is_free(commitments: Array) -> Array:
     is_free: Array = (commitments["change_price"] == 0) & ~commitments["is_out_of_reach"]
     return is_free
@@ -118,7 +137,8 @@ def carrying_on(decoder: Decoder, old: PartialOrder) -> list[Individual]:
 def _carrying_on(decoder: Decoder, old: PartialOrder, genome: Array) -> list[Individual]:
     has_pins = bool(_pins(decoder))
     if not (has_pins or len(decoder.problem.bookings)):
-        return [decoder.completed(one) for one in (genome, decoder.held_to(genome, old))]
+        genomes = genome, decoder.held_to(genome, old), *_inherited(decoder, genome, old)
+        return list(map(decoder.completed, genomes))
     pinned = _with_pins_applied(decoder, genome, old) if has_pins else genome
     commitments = _commitments(decoder, pinned)
     genomes = [
@@ -131,6 +151,18 @@ def _carrying_on(decoder: Decoder, old: PartialOrder, genome: Array) -> list[Ind
     if has_pins:  # A pin that the old plan could not keep may still be best left as it is.
         plans.append(decoder.completed(genome))
     return plans
+
+
+def rejoining(decoder: Decoder, plan: Individual, other: PartialOrder) -> list[Individual]:
+    """Another plan; and the best that begins as this one, and from some vessel on goes as that.
+
+    A run's first plan saw further than a replan does, so it is often the better one far ahead.
+    """
+    head, tail = plan.genes.view(GENE), decoder.genome_of(other)
+    turns = np.argsort(head["vessel"])[tail["vessel"]]
+    cuts = range(max(sum(job.moored for job in decoder.jobs), 1), len(head))
+    joined = (decoder.completed(np.concatenate([head[:cut], tail[turns >= cut]])) for cut in cuts)
+    return [decoder.completed(tail), *heapq.nsmallest(1, joined, key=decoder.score)]
 
 
 def _is_queued(decoder: Decoder) -> bool:

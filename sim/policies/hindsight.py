@@ -10,6 +10,7 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
+from optimizer.control.evolving import Effort
 from optimizer.model.partial_order.order import PartialOrder, Step, partial_order_of
 from optimizer.model.situation import Situation
 from scenarios import Future, Scenario
@@ -102,7 +103,7 @@ class Hindsight(Rolling):
         self.search(
             view,
             situation,
-            self._evaluations(),
+            Effort(self._evaluations()),
             "hindsight",
             time.perf_counter(),
             [self._as_rolled],

@@ -254,7 +254,7 @@ class Rolling(Following):
         usual = self.scenario.control.evaluations * len(vessels)
         evaluations = round(usual * self._crowding(situation))
         has_new_ships = any(one.name not in self._last.partial_order.handling for one in vessels)
-        others, contest = [self.first_plan] if has_new_ships else [], None
+        contest, is_punctual = None, False
         if reason == "batch" and self._was_foreseen(view) and not has_new_ships:
             evaluations = math.ceil(evaluations / 4)
         else:
@@ -265,13 +265,18 @@ class Rolling(Following):
             # Rollouts take half of the usual time, and punctual calls need less mending.
             if is_punctual or (self._in_doubt and not has_new_ships):
                 evaluations -= usual // 2
-        self.search(view, situation, evaluations, reason, began, others, contest)
+        effort = Effort(evaluations, key=len(self.replan_log))
+        if is_punctual:
+            near = self.scenario.quay.mooring_hours + self._params.near_share * self.horizon.hours
+            effort = effort._replace(until=view.now + near)
+        others = [self.first_plan] if has_new_ships or is_punctual else []
+        self.search(view, situation, effort, reason, began, others, contest)
 
     def search(
         self,
         view: View,
         situation: Situation,
-        evaluations: int,
+        effort: Effort,
         reason: str,
         began: float,
         others: Sequence[PartialOrder] = (),
@@ -279,7 +284,6 @@ class Rolling(Following):
     ) -> None:
         """Improve on what is left of the plan, or on `others`; log the change, and take it up."""
         before = self._remainder(view, situation)
-        effort = Effort(evaluations, key=len(self.replan_log))
 
         def sample() -> SampledFutures:
             count = self.scenario.control.futures or self.scenario.planning.futures

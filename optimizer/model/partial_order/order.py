@@ -1,7 +1,7 @@
 """A plan freed from the clock, so that it can be followed however early or late ships are."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -83,6 +83,8 @@ class PartialOrder:
     """The gang order, by each shift's start. Left out unless gangs have a price."""
     order_stands: float = -math.inf
     """Until then it holds whatever happens."""
+    genes: Mapping[str, Array] = field(default_factory=dict, compare=False, repr=False)
+    """By vessel, those that it was decoded from, if a replan in a run has made it."""
 
     @cached_property
     def crews(self) -> dict[str, Crew]:
