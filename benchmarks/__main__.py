@@ -1,4 +1,4 @@
-"""Run the benchmarks that are named, or all of them, and write their tables into their page."""
+"""Run the benchmarks that are named, or else all that their page shows, and write their tables."""
 
 import argparse
 from functools import partial
@@ -55,6 +55,7 @@ BENCHMARKS = {
     "bounds": bounds.lower_bounds,
     "gangs": gangs.proven_orders,
     "gang-weeks": gangs.long_weeks,
+    "gang-weeks-cp-sat": gangs.long_weeks_by_cp_sat,
     "gangs-real": gangs.real_orders,
     "shares": real_quays.shares,
     "month": real_quays.real_month,
@@ -118,7 +119,7 @@ if __name__ == "__main__":
                 f"{given.published} has no best.csv. benchmarks/published.py has the layout."
             )
         BENCHMARKS["published"] = partial(published.published_instances, given.published)
-    for name in given.names or BENCHMARKS:
+    for name in given.names or page.names():
         print(f"\n## {name}\n", flush=True)
         lines = []
         for line in page.markdown(BENCHMARKS[name]()):

@@ -39,7 +39,16 @@ def _regression_miss(result: Backtest) -> float:
 @on_real_files
 def real_logs() -> Table:
     """Each log's later calls, on a quay fitted to its earlier ones."""
-    yield "Log", "Fitted", "Judged", "Miss", "Line's", "Regression's", "Bands held", "By size"
+    yield (
+        "Log",
+        "Fitted",
+        "Judged",
+        "Miss",
+        "Line's",
+        "Regression's",
+        "Bands held",
+        "For small, middle and large ships",
+    )
     logging.disable(logging.WARNING)
     logs = {"Busan 2024": (load_scenario(_BUSAN), "2024-06-30")}
     for name, (cranes, day) in _SHORT.items():
@@ -120,18 +129,18 @@ def known_quays() -> Table:
 @on_real_files
 def fit_time() -> Table:
     """The command on all 421 calls of the Busan log, once it is compiled."""
-    yield ("Time",)
+    yield "Log", "Time"
     with tempfile.TemporaryDirectory() as out:
         command("simulate", "paper", "--policy", "dispatch", "--out", out)
     with tempfile.TemporaryDirectory() as out:
         seconds, _ = command("backtest", _BUSAN, "--fit-until", "2024-10-31", "--out", out)
-    yield (f"{seconds:.0f} s",)
+    yield "Busan 2024, all 421 calls", f"{seconds:.0f} s"
 
 
 @on_real_files
 def schedule_against_actuals() -> Table:
     """July's schedule, and what each policy would have done with the calls that really came."""
-    yield "Policy", "Mean stay", "Of which waiting", "Crane moves"
+    yield "Policy", "Mean stay", "Of which waiting", "Crane relocations"
     with tempfile.TemporaryDirectory() as out:
         later = ["--actuals", REAL / "busan-2025-09.csv"]
         command("backtest", REAL / "busan.toml", *later, "--out", out)

@@ -12,7 +12,7 @@ from scenarios import load_scenario
 def lower_bounds() -> Table:
     """On some cases, and on a real month if its files are there."""
     scenarios = {name: case(name) for name in ("paper", "rush-1", "week")}
-    scenarios["A congested day with real moves"] = congested(15, 22, False)
+    scenarios["A congested day with real travel times"] = congested(15, 22, False)
     if REAL.is_dir():
         scenarios["Busan month, berths given"] = load_scenario(REAL / "busan.toml")
         scenarios["Busan month, berths chosen"] = load_scenario(REAL / "busan.toml", CHOOSING)

@@ -14,6 +14,7 @@ from experiments.capacities.measuring import Gauge
 from experiments.capacities.study import Study
 from experiments.running.workers import Workers
 from scenarios import Scenario, load_scenario
+from scenarios.errors import counted
 
 EXACT = {
     ("erlang2", 0.5): (0.3904, 0.1181, 0.0511, 0.0257),
@@ -50,7 +51,7 @@ def one_crane() -> Scenario:
 def against_theory() -> Table:
     """The measured wait ratio, and how far it is from the exact one."""
     logging.disable(logging.WARNING)
-    yield "Arrivals, occupancy", *(f"{berths} berths" for berths in range(1, 5))
+    yield "Arrivals, occupancy", *(counted(berths, "berth") for berths in range(1, 5))
     for (arrivals, share), row in EXACT.items():
         found = (
             capacity(plain_queue(berths), 16.8 * berths * share, arrivals=arrivals).table[

@@ -19,7 +19,7 @@ from optimizer.model.plan import costs_of
 from scenarios import Scenario, draw_future, load_scenario
 from sim.simulator import Simulator
 
-_SEEDS, _WEEKS, _FUTURES = 5, 2, 10
+_SEEDS, _FUTURES = 5, 10
 _SOLVER_SECONDS, _SOLVER_WORKERS, _OUR_SECONDS = 600, 8, 10
 _ASSUMED = {
     "cheap ships": {"ship_hour": 100, "late_hour": 3000, "crane_move": 100},
@@ -84,18 +84,29 @@ def proven_orders() -> Table:
         yield name, *gaps, f"{seconds:.2f}", f"{solver:.2f}", f"{unpriced:.2f}"
 
 
-def long_weeks() -> Table:
-    """Weeks of 40 calls: ten seconds of the search, against ten CPU minutes of CP-SAT."""
+def long_weeks_by_cp_sat() -> Table:
+    """What ten CPU minutes find on weeks of 40 calls. `gang-weeks.json` keeps it."""
     from benchmarks.gang_model import solve
 
+    yield "Week", "Cost", "Bound"
+    for week in _long_weeks():
+        solved = solve(gang_week(int(week)), _SOLVER_SECONDS, _SOLVER_WORKERS)
+        yield week, solved.cost, solved.bound
+
+
+def _long_weeks() -> dict[str, dict[str, float]]:
+    return json.loads((CASES / "gang-weeks.json").read_text())
+
+
+def long_weeks() -> Table:
+    """Ten seconds of the search on those weeks."""
     yield "Week", "CP-SAT", "Its bound", "The search, over CP-SAT", "Its worst of three seeds"
-    for week in range(1, _WEEKS + 1):
-        scenario = gang_week(week, settings={"planning.evaluations": 10**9})
-        solved = solve(scenario, _SOLVER_SECONDS, _SOLVER_WORKERS)
+    for week, known in _long_weeks().items():
+        scenario = gang_week(int(week), settings={"planning.evaluations": 10**9})
         fronts = (optimize(scenario, seed=seed, time_limit=_OUR_SECONDS) for seed in range(3))
         scores = [front.cheapest.score for front in fronts]
-        gaps = (f"{one / solved.cost - 1:+.2%}" for one in (fmean(scores), max(scores)))
-        yield week, f"{solved.cost:,.0f}", f"{solved.bound:,.0f}", *gaps
+        gaps = (f"{one / known['cost'] - 1:+.2%}" for one in (fmean(scores), max(scores)))
+        yield week, f"{known['cost']:,.0f}", f"{known['bound']:,.0f}", *gaps
 
 
 def first_list(name: str) -> Scenario:

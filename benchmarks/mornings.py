@@ -94,11 +94,11 @@ class _Steadiness(NamedTuple):
     misplaced: int
 
 
-def _steadiness(name: str, share: float, penalty: float, seed: int) -> _Steadiness:
+def _steadiness(name: str, share: float, seed: int) -> _Steadiness:
     logging.getLogger("quaysim").setLevel(logging.ERROR)
     cranes = round(share * load_scenario(REAL / "series" / f"{name}.toml").quay.cranes)
     settings = {"quay.cranes": cranes, "planning.evaluations": 200_000}
-    mornings = list(chain(name, settings | {"control.place_change_penalty": penalty}, seed))
+    mornings = list(chain(name, settings | {"control.place_change_penalty": 1}, seed))
     tables = (one.result.timetable for one in mornings)
     return _Steadiness(
         cranes,
@@ -112,9 +112,9 @@ def _steadiness(name: str, share: float, penalty: float, seed: int) -> _Steadine
 
 @on_real_files
 def chains() -> Table:
-    """Fifteen mornings of each real series, with a penalty of 1 and with next to none.
+    """Fifteen mornings of each real series.
 
-    One chain says little, since each plan shapes the next. So these are means over five seeds.
+    One chain says little, since each plan shapes the next. So these are means over three seeds.
     """
     yield (
         "Series",
@@ -122,24 +122,19 @@ def chains() -> Table:
         "Berths changed: by the terminal",
         "by quaysim",
         "with its worst seed",
-        "with no penalty",
         "Hours in port over a free replan",
-        "over a chain with no penalty",
         "Ships alongside that are misplaced",
     )
     for name, share in itertools.product(SERIES, (1, 2 / 3)):
         with ProcessPoolExecutor() as pool:
-            runs = [pool.map(partial(_steadiness, name, share, one), range(5)) for one in (1, 1e-3)]
-            steady, loose = map(pd.DataFrame, runs)
-        changed = steady["changed"]
-        shares = steady["by_terminal"][0], changed.mean(), changed.max(), loose["changed"].mean()
-        peers = steady["hours_if_free"], loose["hours"]
+            own = pd.DataFrame(pool.map(partial(_steadiness, name, share), range(3)))
+        shares = own["by_terminal"][0], own["changed"].mean(), own["changed"].max()
         yield (
             name,
-            steady["cranes"][0],
+            own["cranes"][0],
             *(f"{one:.1%}" for one in shares),
-            *(f"{steady['hours'].sum() / one.sum() - 1:+.1%}" for one in peers),
-            f"{steady['misplaced'].sum()} of {steady['alongside'].sum()}",
+            f"{own['hours'].sum() / own['hours_if_free'].sum() - 1:+.1%}",
+            f"{own['misplaced'].sum()} of {own['alongside'].sum()}",
         )
 
 

@@ -15,6 +15,11 @@ def markdown(rows: Iterable[Sequence[object]]) -> Iterator[str]:
             yield "|---" * len(row) + "|"
 
 
+def names(page: Path = PAGE) -> list[str]:
+    """The benchmarks that have a place on the page, in its order."""
+    return re.findall(r"<!-- benchmark: (\S+) -->", page.read_text("utf-8"))
+
+
 def publish(name: str, lines: Sequence[str], page: Path = PAGE) -> bool:
     """Replace a benchmark's table. Returns whether the page has a place for it."""
     mark = f"<!-- benchmark: {name} -->\n"

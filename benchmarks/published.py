@@ -69,42 +69,25 @@ def _starred(cost: float, is_proven: bool) -> str:
     return f"{cost:,.0f}*" if is_proven else f"{cost:,.0f}"
 
 
-def _line(row: _Row) -> tuple[object, ...]:
-    return (
-        row.name,
-        _starred(row.published, row.proven),
-        f"{row.their_seconds:,.0f} s",
-        f"{row.ours.points[0].cost:,.1f}",
-        f"{row.gap:+.2%}",
-        f"{row.reached:.1f} s" if row.reached < math.inf else "never",
-        f"{row.ours.seconds:.0f} s",
-    )
-
-
 def _summary(name: str, rows: list[_Row]) -> tuple[object, ...]:
     gaps = [row.gap for row in rows]
-    equal, lower = sum(abs(gap) <= _ROUNDING for gap in gaps), sum(gap < -_ROUNDING for gap in gaps)
     return (
-        f"{len(rows)} {name}",
-        "",
-        f"{sum(row.their_seconds for row in rows):,.0f} s in all",
-        f"{equal} equal, {lower} lower",
-        f"{fmean(gaps):+.3%}, from {min(gaps):+.4%} to {max(gaps):+.3%}",
-        f"median {median(row.reached for row in rows):.1f} s",
-        f"{sum(row.ours.seconds for row in rows):.0f} s in all",
+        name,
+        sum(abs(gap) <= _ROUNDING for gap in gaps),
+        sum(gap < -_ROUNDING for gap in gaps),
+        f"{fmean(gaps):+z.2%}",
+        f"{max(gaps):+z.2%}",
+        f"{median(row.reached for row in rows):.1f} s",
+        f"{sum(row.ours.seconds for row in rows):.0f} s",
+        f"{sum(row.their_seconds for row in rows):,.0f} s",
     )
 
 
 def published_instances(folder: Path = FOLDER) -> Table:
-    """`--goal time --time-limit 10` on each instance of `best.csv`. A star marks a proven cost."""
+    """`--goal time --time-limit 10` on each instance. One that ends dearer has a row of its own."""
     yield (
-        "Instance",
-        "Published",
-        "Their time",
-        "memetic",
-        "Above published",
-        "Reached after",
-        "Stopped after",
+        *("Instances", "As cheap", "Cheaper", "Mean cost against theirs", "Worst"),
+        *("Median time to match", "Our time in all", "Theirs"),
     )
     rows = []
     for one, scenario in _instances(folder):
@@ -112,10 +95,10 @@ def published_instances(folder: Path = FOLDER) -> Table:
         rows.append(
             _Row(_name(one), float(one["cost"]), one["proven"] == "1", float(one["seconds"]), front)
         )
-        yield _line(rows[-1])
-    for name, proven in (("proven", True), ("not proven", False)):
+    for name, proven in (("with a proven optimum", True), ("others", False)):
         if own := [row for row in rows if row.proven == proven]:
-            yield _summary(name, own)
+            yield _summary(f"{len(own)} {name}", own)
+    yield from (_summary(row.name, [row]) for row in rows if row.gap > _ROUNDING)
 
 
 def _by_exact(known: dict[str, str], scenario: Scenario) -> tuple[object, ...]:

@@ -5,7 +5,7 @@ import tempfile
 import time
 from dataclasses import replace
 from pathlib import Path
-from statistics import fmean, median
+from statistics import fmean
 
 import pandas as pd
 
@@ -25,13 +25,16 @@ from optimizer.model.pareto import layers
 from scenarios import Scenario, load_scenario
 
 CHOOSING = {"planning.choose_berths": True}
+_SEEDS = 10
+
+
+def _with_a_priority(scenario: Scenario) -> Scenario:
+    """It is too small to change which plans are best."""
+    first, *others = scenario.calls
+    return replace(scenario, calls=(replace(first, priority=1.000001), *others))
 
 
 def _front(scenario: Scenario, seed: int) -> tuple[list[tuple[float, int]], float]:
-    """In every other seed the first ship has a priority, which is too small to change the best."""
-    if seed % 2:
-        first, *others = scenario.calls
-        scenario = replace(scenario, calls=(replace(first, priority=1.000001), *others))
     began = time.process_time()
     points = [
         (round(one.cost, 3), one.crane_moves) for one in optimize(scenario, seed=seed, jobs=1)
@@ -39,12 +42,14 @@ def _front(scenario: Scenario, seed: int) -> tuple[list[tuple[float, int]], floa
     return points, time.process_time() - began
 
 
-def shares(seeds: int = 4) -> Table:
-    """Hypervolume shares. Without a known front, they are of the best of all the seeds together."""
-    yield "Case", "Berths", "Mean share", "Worst", "Time", "Mean with a priority", "Its time"
+def shares() -> Table:
+    """Hypervolume shares. Without a known front, they are of the best of all the runs together."""
+    yield "Case", "Berths", "Mean", "Worst", "Time", "With a priority: mean", "Worst", "Time ratio"
+    optimize(case("paper"))
     for name, choosing in itertools.product(FRONTS, (False, True)):
-        scenario = case(name, CHOOSING if choosing else None)
-        fronts, times = zip(*(_front(scenario, seed) for seed in range(seeds)), strict=True)
+        plain = case(name, CHOOSING if choosing else None)
+        both = itertools.product(range(_SEEDS), (plain, _with_a_priority(plain)))
+        fronts, times = zip(*(_front(scenario, seed) for seed, scenario in both), strict=True)
         best = layers(itertools.chain(*fronts), lambda point: point)[0]
         if known := (CHOSEN_FRONTS if choosing else FRONTS).get(name):
             best = known["front"]
@@ -52,11 +57,10 @@ def shares(seeds: int = 4) -> Table:
         yield (
             name,
             "chosen" if choosing else "given",
-            f"{fmean(own):.4f}",
-            f"{min(own):.4f}",
-            f"{median(times):.1f} s",
-            f"{fmean(own[1::2]):.4f}",
-            f"{median(times[1::2]):.1f} s",
+            *(f"{figure(own[::2]):.4f}" for figure in (fmean, min)),
+            f"{fmean(times[::2]):.1f} s",
+            *(f"{figure(own[1::2]):.4f}" for figure in (fmean, min)),
+            f"{fmean(times[1::2]) / fmean(times[::2]):.2f}",
         )
 
 

@@ -34,7 +34,7 @@ def _traffic(folder: str, weeks: int) -> Path:
 
 def large_terminal() -> Table:
     """`optimize` on a week and on ten, against first come, first served with every ship on time."""
-    yield "Calls", "Time", "Time / the week's", "Peak memory", "fcfs: cost, moves", "Cheapest plan"
+    yield "Calls", "Time", "Time / the week's", "Peak memory", "fcfs", "The best plan"
     with tempfile.TemporaryDirectory() as folder:
         command("optimize", "paper", "--out", Path(folder, "warm"))
         week = 0.0

@@ -1,6 +1,6 @@
 """The search against the exact solver, pymoo and the paper's algorithm."""
 
-from statistics import fmean, median
+from statistics import median
 
 from benchmarks.measures import CHOSEN_FRONTS, FRONTS, Table, case, share, timed
 from benchmarks.peer import pymoo_front
@@ -59,30 +59,18 @@ def _seconds_to_reach(front: Front, seconds: float, name: str, target: float) ->
 
 
 def against_pymoo() -> Table:
-    """Hypervolume shares on every case: ten seeds of ours, one of each peer."""
+    """Hypervolume shares on every case, with one seed each."""
     optimize(case("paper"))
-    yield (
-        "Case",
-        "memetic: mean",
-        "worst",
-        "time",
-        "pymoo",
-        "time",
-        "pymoo's time / ours to match it",
-        "paper's GA",
-    )
+    yield "Case", "memetic", "pymoo", "Its time", "Over ours to match it", "The paper's GA"
     for name in FRONTS:
-        ours = [timed(optimize, case(name), seed=seed) for seed in range(10)]
+        ours, seconds = timed(optimize, case(name), jobs=1)
         theirs, their_seconds = timed(pymoo_front, case(name), 0)
-        shares, target = [share(_points(front), name) for front, _ in ours], share(theirs, name)
-        matched = median(_seconds_to_reach(front, seconds, name, target) for front, seconds in ours)
+        target = share(theirs, name)
         yield (
             name,
-            f"{fmean(shares):.4f}",
-            f"{min(shares):.4f}",
-            f"{median(seconds for _, seconds in ours):.2f} s",
+            f"{share(_points(ours), name):.3f}",
             f"{target:.3f}",
             f"{their_seconds:.0f} s",
-            f"{their_seconds / matched:.0f}",
+            f"{their_seconds / _seconds_to_reach(ours, seconds, name, target):.0f}",
             f"{share(_points(optimize(case(name), 'paper')), name):.3f}",
         )

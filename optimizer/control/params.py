@@ -16,7 +16,7 @@ class ControlParams(NamedTuple):
     soon_share: float = 0.5
     """The ships that are ready within this share of a typical call may want several times the
     quay's cranes. The search is then so many times as long, up to the stakes."""
-    near_share: float = 0.5
+    near_share: float = 0.35
     """Of long, punctual calls, a replan searches only those within this share of the look-ahead.
     The others are there to be allowed for."""
     effort_for_futures: float = 100

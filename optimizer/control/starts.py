@@ -158,11 +158,13 @@ def rejoining(decoder: Decoder, plan: Individual, other: PartialOrder) -> list[I
 
     A run's first plan saw further than a replan does, so it is often the better one far ahead.
     """
-    head, tail = plan.genes.view(GENE), decoder.genome_of(other)
-    turns = np.argsort(head["vessel"])[tail["vessel"]]
+    whole = decoder.carrying_on(other)
+    # Rows of plain numbers are joined far faster than records.
+    head, tail = (one.genes.reshape(len(decoder.jobs), -1) for one in (plan, whole))
+    turns = np.argsort(plan.genes.view(GENE)["vessel"])[whole.genes.view(GENE)["vessel"]]
     cuts = range(max(sum(job.moored for job in decoder.jobs), 1), len(head))
-    joined = (decoder.completed(np.concatenate([head[:cut], tail[turns >= cut]])) for cut in cuts)
-    return [decoder.completed(tail), *heapq.nsmallest(1, joined, key=decoder.score)]
+    joined = (np.concatenate([head[:cut], tail[turns >= cut]]).ravel() for cut in cuts)
+    return [whole, *heapq.nsmallest(1, map(decoder.assess, joined), key=decoder.score)]
 
 
 def _is_queued(decoder: Decoder) -> bool:

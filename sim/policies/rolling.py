@@ -251,25 +251,23 @@ class Rolling(Following):
         situation = self.forecast.situation(view, vessels, self._last.promises)
         if not self._last.variant and set(reason.split("+")) <= {"batch", "interval"}:
             situation = situation.frozen()  # Nothing is off the plan.
-        usual = self.scenario.control.evaluations * len(vessels)
-        evaluations = round(usual * self._crowding(situation))
         has_new_ships = any(one.name not in self._last.partial_order.handling for one in vessels)
-        contest, is_punctual = None, False
+        share, until, contest = self._crowding(situation), math.inf, None
         if reason == "batch" and self._was_foreseen(view) and not has_new_ships:
-            evaluations = math.ceil(evaluations / 4)
+            share /= 4
         else:
             contest = self._contest(view, situation)
             self._was_contested = contest is not None
             self._in_doubt = bool(contest and any(contest.sampled.spreads))
-            is_punctual = self.scenario.control.uses_rollouts and not contest
-            # Rollouts take half of the usual time, and punctual calls need less mending.
-            if is_punctual or (self._in_doubt and not has_new_ships):
-                evaluations -= usual // 2
-        effort = Effort(evaluations, key=len(self.replan_log))
-        if is_punctual:
-            near = self.scenario.quay.mooring_hours + self._params.near_share * self.horizon.hours
-            effort = effort._replace(until=view.now + near)
-        others = [self.first_plan] if has_new_ships or is_punctual else []
+            if self._in_doubt and not has_new_ships:
+                share -= 0.5  # Rollouts take half of the usual time.
+            elif self.scenario.control.uses_rollouts and not contest:
+                near = self._params.near_share * self.horizon.hours
+                until = view.now + self.scenario.quay.mooring_hours + near
+        searched = sum(job.ready <= until for job in situation.jobs)
+        evaluations = math.ceil(share * self.scenario.control.evaluations * searched)
+        effort = Effort(evaluations, key=len(self.replan_log), until=until)
+        others = [self.first_plan] if has_new_ships or until < math.inf else []
         self.search(view, situation, effort, reason, began, others, contest)
 
     def search(
