@@ -68,6 +68,7 @@ def _plain(draw: random.Random, most_cranes: int) -> tuple[pd.DataFrame, dict[st
         "uncertainty.breakdowns": ["none", "none", {"mtbf_hours": 15}],
     }
     settings = {key: draw.choice(values) for key, values in choices.items()}
+    settings["control.futures"] = 8
     if draw.random() < 0.2:
         settings["uncertainty.pace"] = {"cv": draw.choice([0.2, 1]), "parts": draw.choice([2, 9])}
     if draw.random() < 0.2:

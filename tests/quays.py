@@ -68,6 +68,7 @@ def scenarios(draw, settings=None):
         "planning.instant_moves": st.booleans(),
         "planning.evaluations": st.sampled_from([1, 1500, 1500]),
         "control.evaluations": st.just(30),
+        "control.futures": st.just(8),
         "control.notice_hours": st.sampled_from([0, 0.2, 2]),
         "control.eta_updates": st.sampled_from([0, 0, 3]),
         "control.batch_size": st.sampled_from([0, 1, 3]),

@@ -1,5 +1,6 @@
 """What every report page shares: its numbers and its frame."""
 
+import functools
 import math
 from collections.abc import Sequence
 from pathlib import Path
@@ -44,6 +45,31 @@ def _number(value: float, decimals: int = 1) -> str:
     return f"{value:z,.{decimals}f}".replace("-", "\u2212")
 
 
+@jinja2.pass_context
+def _when(page: Any, hours: float) -> str:
+    moment = page["scenario"].timestamp(hours)
+    if moment:
+        return f"{moment.day} {moment:%b %H:%M}"
+    return in_words(page["scenario"], hours).replace("hour ", "hour\u00a0")
+
+
+@functools.cache
+def _pages(folder: Path) -> jinja2.Environment:
+    pages = jinja2.Environment(
+        loader=jinja2.FileSystemLoader([folder, Path(__file__).with_name("templates")]),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    pages.filters |= {
+        "number": _number,
+        "when": _when,
+        "records": lambda frame: frame.to_dict("records"),
+    }
+    return pages
+
+
 def hand_out(
     path: Path, scenario: Scenario, plan: Plan, departures: Departures, margins: Sequence[Margin]
 ) -> None:
@@ -63,33 +89,18 @@ def write_page(
     **parts: Any,
 ) -> Report:
     """The page is about `scenario`, and lists the assumptions of the one `given`, if another."""
-    pages = jinja2.Environment(
-        loader=jinja2.FileSystemLoader([template.parent, Path(__file__).with_name("templates")]),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-
-    def when(hours: float) -> str:
-        moment = scenario.timestamp(hours)
-        if moment:
-            return f"{moment.day} {moment:%b %H:%M}"
-        return in_words(scenario, hours).replace("hour ", "hour\u00a0")
-
-    pages.filters |= {
-        "number": _number,
-        "when": when,
-        "records": lambda frame: frame.to_dict("records"),
-    }
-    page = pages.get_template(template.name).render(
-        scenario=scenario,
-        answer=answer,
-        more=more,
-        manifest=read_manifest(path),
-        assumptions=assumptions.all_rows(given or scenario),
-        most={"log": _MOST_LOG_ROWS, "lines": _MOST_LINES},
-        **parts,
+    page = (
+        _pages(template.parent)
+        .get_template(template.name)
+        .render(
+            scenario=scenario,
+            answer=answer,
+            more=more,
+            manifest=read_manifest(path),
+            assumptions=assumptions.all_rows(given or scenario),
+            most={"log": _MOST_LOG_ROWS, "lines": _MOST_LINES},
+            **parts,
+        )
     )
     write_file(path / REPORT_PAGE, page)
     return Report(path / REPORT_PAGE, answer, more)

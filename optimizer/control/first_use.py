@@ -20,16 +20,19 @@ _NAP = 0.05
 
 
 def _parts(scenario: Scenario, searches: bool, replans: bool, rolls_out: bool) -> list[str]:
-    """The names of `optimizer.control.samples`, the slowest to compile first."""
+    """The names of `optimizer.control.samples`, the slowest to compile first.
+
+    The annealing comes late, since it has to wait for the decoding.
+    """
     rules = scenario.rules
     has_lanes = searches and not (rules.fixed_crews or rules.continuous)
     needed = {
         "rollouts": rolls_out,
         "decoding": searches or replans,
-        "annealing": searches or replans,
         "packing": searches and rules.fixed_crews,
         "beam": has_lanes,
         "sketches": has_lanes and len(scenario.calls) > FITTED.sketch.least_vessels,
+        "annealing": searches or replans,
         "partial_orders": replans or rolls_out,
     }
     return [part for part, is_needed in needed.items() if is_needed]

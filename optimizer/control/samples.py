@@ -29,7 +29,7 @@ def _decode(decoder: Decoder) -> None:
 
 
 def _anneal(decoder: Decoder) -> None:
-    """Compiled without being run, which would need a genome, and so wait for the decoding."""
+    """Compiled without being run, which would need a genome."""
     own = decoder.problem, decoder.genome, decoder.workspace
     arguments = (*own, STAND_STILL, decoder.new_archive(0), new_stream(0))
     anneal.compile(tuple(map(numba.typeof, arguments)))  # type: ignore[attr-defined]

@@ -261,10 +261,10 @@ class Rolling(Following):
             self._in_doubt = bool(contest and any(contest.sampled.spreads))
             if self._in_doubt and not has_new_ships:
                 share -= 0.5  # Rollouts take half of the usual time.
-            elif self.scenario.control.uses_rollouts and not contest:
+            elif self.scenario.control.uses_rollouts and not (contest or self.planner):
                 near = self._params.near_share * self.horizon.hours
                 until = view.now + self.scenario.quay.mooring_hours + near
-        searched = sum(job.ready <= until for job in situation.jobs)
+        searched = max(sum(job.ready <= until for job in situation.jobs), 1)
         evaluations = math.ceil(share * self.scenario.control.evaluations * searched)
         effort = Effort(evaluations, key=len(self.replan_log), until=until)
         others = [self.first_plan] if has_new_ships or until < math.inf else []

@@ -15,6 +15,9 @@ from optimizer.kernels import cache
 from optimizer.kernels.by_reference import pass_by_reference
 from optimizer.kernels.decorators import inner
 from optimizer.kernels.numba_insides import OPTIONS
+from optimizer.model.futures import Futures, sampled_futures
+from optimizer.model.situation import Situation
+from optimizer.rollout.encoding import new_model
 from scenarios import load_scenario
 
 CODE = """
@@ -103,10 +106,10 @@ def test_helpers_fill_the_cache_and_one_that_fails_stops_nothing(tmp_path):
 @pytest.mark.parametrize(
     ("settings", "asked", "parts"),
     [
-        ({}, "searches", "decoding annealing beam"),
+        ({}, "searches", "decoding beam annealing"),
         ({}, "replans", "decoding annealing partial_orders"),
         ({}, "rolls_out", "rollouts partial_orders"),
-        ({"planning.crews": "fixed"}, "searches", "decoding annealing packing"),
+        ({"planning.crews": "fixed"}, "searches", "decoding packing annealing"),
     ],
 )
 def test_only_what_a_command_and_quay_need_is_compiled(monkeypatch, settings, asked, parts):
@@ -123,6 +126,40 @@ def test_the_helpers_finish_every_part():
     for scenario in (load_scenario("storm"), load_scenario("paper", {"planning.crews": "fixed"})):
         compile_for(scenario, searches=True, rolls_out=True)
     assert [part for part in _samples() if not cache.holds(part)] == []
+
+
+CALLER = """
+from optimizer.kernels.decorators import entry, shared
+@shared
+def doubled(value):
+    return 2 * value
+@entry
+def caller(value):
+    return doubled(value) + 1
+"""
+
+
+def test_a_shared_function_has_one_copy_which_a_cached_caller_finds(tmp_path, monkeypatch):
+    """If only that copy is lost, it alone is made again."""
+    (tmp_path / "own").mkdir()
+    (tmp_path / "own" / "calling.py").write_text(CALLER)
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
+    use = "from own.calling import caller; assert caller(20) == 41; "
+    linked = "assert 'declare i32 @quaysim_' in caller.inspect_llvm(caller.signatures[0])"
+    assert compilations(tmp_path, code=use + linked) == 1
+    (copy,) = tmp_path.rglob("calling.doubled-*.nbc")
+    copy.unlink()
+    assert compilations(tmp_path, code=use + "assert caller.stats.cache_hits") == 1
+
+
+def test_futures_in_any_layout_run_on_the_same_machine_code():
+    """Another layout would take half a minute to compile."""
+    paper = load_scenario("paper", {"planning.futures": 3})
+    sampled = sampled_futures(paper, paper.calls, 0, 0.0)
+    by_column = sampled._replace(futures=Futures._make(map(np.asfortranarray, sampled.futures)))
+    start = Situation.at_start(paper)
+    kinds = {numba.typeof(new_model(start, one).futures) for one in (sampled, by_column)}
+    assert len(kinds) == 1
 
 
 def test_an_inner_function_is_compiled_once_and_gets_no_machine_code_of_its_own():

@@ -371,7 +371,8 @@ def test_a_wrapped_policy_runs_as_the_built_in_one_does(name):
         def decide(self, view):
             return self.inner.decide(view)
 
-    scenario = load_scenario("paper", {"planning.evaluations": 2000, "control.evaluations": 10})
+    quick = {"planning.evaluations": 2000, "control.evaluations": 10}
+    scenario = load_scenario("paper", quick | {"uncertainty.arrival.sd": 2})
     plan = optimize(scenario).cheapest.plan
     own = simulate(scenario, Wrapped(make_policy(name, scenario, plan)), plan)
     built_in = simulate(scenario, name, plan)
