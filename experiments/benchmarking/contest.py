@@ -274,8 +274,8 @@ def benchmark(
 
     A scenario goes by its `name`, or else by its file's, and a `scenario.toml` by its folder's.
     Each search has one core. `paper` gets whole generations of 150 evaluations, and `exact` counts
-    none. Both plan on the idealised quay, so their final plans are costed again on the real one,
-    and they have no curve.
+    none. Both plan on the idealised quay. Where the real one differs, their final plans are costed
+    again on that, and they have no curve.
     """
     asked = Contest.of(
         scenarios, algorithms, seeds, evaluations, time_limit, goal, target, best_known

@@ -28,7 +28,7 @@ def _with(tests: pd.DataFrame, algorithm: str) -> pd.DataFrame:
 def _by_scenario(tests: pd.DataFrame) -> str:
     """The verdicts on one pair of algorithms, each with the scenarios that it is for."""
     groups = tests.groupby("verdict", sort=False)["scenario"]
-    return "; ".join(f"{verdict} on {listing(names, MOST_NAMED)}" for verdict, names in groups)
+    return "; ".join(f"{verdict} ({listing(names, MOST_NAMED)})" for verdict, names in groups)
 
 
 def _ranking(result: Benchmark) -> list[Sentence]:
@@ -49,7 +49,8 @@ def _ranking(result: Benchmark) -> list[Sentence]:
         text = (
             f"By {words} against {other}, {best} won {counted(wins, 'scenario')}, tied "
             f"{row['ties']} and lost {losses}: {row['verdict']} (p = {row['p_value']:.2g}). "
-            f"For each scenario alone: {_by_scenario(_with(_with(by_seed, best), other))}."
+            "In each scenario alone, over its seeds: "
+            f"{_by_scenario(_with(_with(by_seed, best), other))}."
         )
         sentences.append(("Test", text))
     if (overall["verdict"] == "too few scenarios to tell").any():
@@ -84,10 +85,10 @@ def answer(result: Benchmark) -> list[Sentence]:
         sentences.append(("Caution", text))
     if (sizes := details.get("counted_by_vessel")) and runs["algorithm"].nunique() > 1:
         text = (
-            "The memetic algorithm spends an evaluation on "
-            "each vessel that a trial decodes. The public evaluator spends one on a whole plan, of "
-            f"up to {max(sizes.values()):,} vessels. So equal budgets give memetic far less work. "
-            "Compare with --time-limit too."
+            "Equal budgets handicap memetic. It is charged an evaluation for each plan that it "
+            "tries, and one more for each vessel that this changes. Other algorithms are charged "
+            f"one for a whole plan, of up to {max(sizes.values()):,} vessels. Compare with "
+            "--time-limit too."
         )
         sentences.append(("Caution", text))
     if details["goal"] == "both" and (runs["hypervolume_share"] == 0).any():

@@ -1,7 +1,8 @@
 """The entry point, and how each kind of failure ends.
 
-A command prints its answer to standard output, and progress and warnings to standard error. Its
-exit code is one of these:
+A command prints its answer to standard output, and progress and warnings to standard error. With
+`--json` the answer is one object, in which a table is a list of rows and a missing number is null.
+The exit code is one of these:
 
 - 0: it is done.
 - 1: a plan, a planner, a policy or an extension broke a rule, a replication failed, or a rerun
@@ -18,6 +19,7 @@ import gc
 import io
 import logging
 import os
+import re
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -119,6 +121,14 @@ def quaysim(
     """
 
 
+def _with_the_flag(message: str) -> str:
+    """A message may ask for a setting from someone who has given only a table."""
+    asked = re.search(r"\b[Ss]et ((?:input|columns)\.\w+)", message)
+    if not asked or "-set" in message:
+        return message
+    return f"{message} To set it, add --set {asked[1]}=... or put it in a scenario file."
+
+
 def _ending(error: Exception) -> tuple[str, int] | None:
     """The message and exit code of a failure that is not a bug."""
     from experiments.rerunning.rerun import RerunError
@@ -129,7 +139,7 @@ def _ending(error: Exception) -> tuple[str, int] | None:
     from sim import PolicyError
 
     if isinstance(error, InputError):
-        return str(error), 2
+        return _with_the_flag(str(error)), 2
     failures = IllegalPlanError, PlannerError, PolicyError, ReplicationError, RerunError
     if isinstance(error, failures):
         return str(error), 1

@@ -98,7 +98,7 @@ def optimize(
         )
         return
     _say_front(front)
-    say(f"All {counted(len(front), 'plan')}: {folder.path}")
+    say(f"The whole front, of {counted(len(front), 'plan')}: {folder.path / 'front.csv'}")
 
 
 def simulate(

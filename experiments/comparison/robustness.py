@@ -265,13 +265,12 @@ def _knock_on_table(trial: Trial, point: Point, base: Outcomes, runner: MonteCar
 def _fresh_table(trial: Trial, chosen: Point, cheapest: Point, runner: MonteCarlo) -> pd.DataFrame:
     """The chosen plan, and the cheapest on paper, in futures that played no part in the choice.
 
-    A user's own futures are all that there are.
+    A user's own futures are all that there are, and a plan that was asked about was not chosen.
     """
     points = [chosen] if chosen is cheapest else [chosen, cheapest]
-    arms = (
-        trial.arm(runner.folder, point, "base" if trial.futures else "fresh") for point in points
-    )
-    outcomes = runner.run([replace(arm, sample=_FRESH_SAMPLE) for arm in arms], trial.count)
+    name, sample = ("base", 0) if trial.futures or trial.plan else ("fresh", _FRESH_SAMPLE)
+    arms = (trial.arm(runner.folder, point, name) for point in points)
+    outcomes = runner.run([replace(arm, sample=sample) for arm in arms], trial.count)
     table = _plans_table(runner.folder.scenario, points, outcomes).drop(columns="non_dominated")
     versus = [
         paired(metric(own, "score"), metric(outcomes[-1], "score"), (point.name, cheapest.name), 1)

@@ -138,8 +138,9 @@ def price_of_steadiness(table: pd.DataFrame, unit: str) -> list[Sentence]:
         else f"Plan {loose['plan']}"
     )
     text = (
-        f"{what} has the best score, {figure(loose['score'])}, and its starts are off the first "
-        f"plan's by {figure(loose['start_deviation'])} hours in all."
+        f"{what} has the best score, {figure(loose['score'])}, in the futures that all plans were "
+        f"first tried in. Its starts are off the first plan's by "
+        f"{figure(loose['start_deviation'])} hours in all."
     )
     prices = []
     for kind in (CHOSEN, EVEN):
@@ -153,5 +154,6 @@ def price_of_steadiness(table: pd.DataFrame, unit: str) -> list[Sentence]:
                 f"(plan {best['plan']} scores {figure(best['score'])}, and is off by "
                 f"{figure(best['start_deviation'])})"
             )
-    cost = f" From there, an hour less of start deviation costs {', and '.join(prices)}."
+    change = "you give that up for buffers" if loose["kind"] == REPLANNING else "you add buffers"
+    cost = f" If {change}, each hour less of start deviation costs {', and '.join(prices)}."
     return [("Stability", text + (cost if prices else " No buffer that was tried is more stable."))]

@@ -34,7 +34,8 @@ def policy_in_words(policy: str) -> str:
     """How the quay is taken to be run."""
     if not policy:  # An earlier format did not say.
         return "replanning"
-    return f"the policy {policy}" + (f", which {_HOW[policy]}" if policy in _HOW else "")
+    name = f"the policy {policy}"
+    return f"a rule that {_HOW[policy]} ({name})" if policy in _HOW else name
 
 
 def just_in_time(scenario: Scenario, departures: Departures) -> list[Sentence]:

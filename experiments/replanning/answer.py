@@ -16,7 +16,7 @@ from experiments.replanning.news import (
 )
 from experiments.report.money import Money
 from experiments.report.today import the_day
-from experiments.report.words import MOST_NAMED, Sentence, figure, parted, relocations, ship
+from experiments.report.words import MOST_NAMED, Sentence, figure, parted, ship
 from optimizer.model.plan import TOLERANCE, costs_of, overstays
 from scenarios import Scenario
 from scenarios.errors import counted, listing
@@ -41,12 +41,16 @@ def _clauses(scenario: Scenario, own: Mapping[str, Change]) -> list[str]:
             f" instead of {form.format(before)}" if before is not None else ""
         )
 
+    def status() -> str:
+        name, _, before, after = own["status"]
+        if (before, after) == ("gone", "expected"):
+            return "is expected again"
+        if (before, after) == ("gone", "alongside") and "remaining" not in own:
+            after += f" with {math.ceil(scenario.call[name].workload):,} left to do"
+        return f"is {after}, though the old plan had it {before}"
+
     wording: dict[str, Callable[[], str]] = {
-        "status": lambda: (
-            "is expected again"
-            if own["status"][2:] == ("gone", "expected")
-            else "is {3}, where the old plan has it {2}".format(*own["status"])
-        ),
+        "status": status,
         "remaining": lambda: "has {1:,} left to do, not {0:,}".format(
             *map(math.ceil, own["remaining"][2:])
         ),
@@ -127,6 +131,13 @@ def _steadiness(result: Replanned) -> Iterator[Sentence]:
     )
 
 
+def _against(new: float, old: float, what: str, shown: Callable[[float], str]) -> str:
+    """An amount, and how much more or less that is."""
+    if shown(new) == shown(old):
+        return f"{shown(new)} {what} (the same)"
+    return f"{shown(new)} {what} ({shown(abs(new - old))} {'fewer' if new < old else 'more'})"
+
+
 def _gain(result: Replanned) -> str:
     scenario, unit = result.scenario, result.scenario.cost_unit
     old_way = "Carrying on with the old plan's berths, order and cranes"
@@ -138,7 +149,7 @@ def _gain(result: Replanned) -> str:
         )
     free = result._freely
     if abs(result.gain) < 0.05 and free and free.score < result.score - 0.05:
-        return f"{old_way} is best, since no change gains enough."
+        return f"{old_way} is best: no other berth, order or crane would gain enough."
     if abs(result.gain) < 0.05:
         return f"{old_way} is as good as any plan that was found."
     if result.gain < 0:
@@ -148,18 +159,18 @@ def _gain(result: Replanned) -> str:
             "late."
         )
     new, old = (costs_of(scenario, plan) for plan in (result.plan, result.carrying_on))
-    saving = ""
+    moves = result.plan.crane_moves, result.carrying_on.crane_moves
+    verdict = f"{old_way} would score worse."
     if scenario.prices:
-        saving = (
-            f"The new plan saves {figure(result.gain)} {unit} on the old one, with "
-            f"{new.gang_shifts} gang-shifts against {old.gang_shifts}. "
+        verdict = (
+            f"{old_way} would cost {figure(result.gain)} {unit} more, with "
+            f"{old.gang_shifts} gang-shifts against {new.gang_shifts}."
         )
     return (
-        f"{saving}The ships still to be worked now spend "
-        f"{figure(new.time_in_port)} hours in port and are {figure(new.late_hours)} hours late, "
-        f"with {relocations(result.plan.crane_moves)}. {old_way} would give "
-        f"{figure(old.time_in_port)} in port and {figure(old.late_hours)} late, with "
-        f"{result.carrying_on.crane_moves}."
+        f"{verdict} For the ships still to work, the new plan has "
+        f"{_against(new.time_in_port, old.time_in_port, 'hours in port', figure)}, "
+        f"{_against(new.late_hours, old.late_hours, 'hours late', figure)} and "
+        f"{_against(*moves, 'crane relocations', str)}."
     )
 
 
@@ -230,7 +241,7 @@ def _changes(result: Replanned) -> str:
         if one.field == "departure" and one.before is not None and not _is_slight(one)
     ]
     carries_on = plan == result.carrying_on and not result._is_by_hand
-    what = "Even so, times or cranes change" if carries_on else "The plan changes"
+    what = "The news itself changes times or crews" if carries_on else "The plan changes"
     changed = f"{what} for {len(ships)} of {counted(len(scenario.calls), 'ship')}."
     if shifts:
         changed += (

@@ -100,7 +100,8 @@ def news_in_short(news: Sequence[News], sailed: Sequence[Sequence[str]]) -> str:
     counts = Counter(one.kind for one in news)
     kinds = ", ".join(f"{counts[kind]} {words}" for kind, words in _COUNTED.items() if counts[kind])
     ships = counted(len({one.vessel for one in news}), "call")
-    text = f"There is news of {ships}: {kinds}." if news else "No call has changed."
+    changes = counted(sum(counts[kind] for kind in _COUNTED), "change")
+    text = f"The list has {changes}, to {ships}: {kinds}." if news else "No call has changed."
     if sailed:
         text += f" Gone since the old plan: {listing(itertools.starmap(_called, sailed))}."
     return text

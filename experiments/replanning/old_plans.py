@@ -53,7 +53,7 @@ def old_plan(given: Any, scenario: Scenario) -> Plan | None:
     if parts & {"replan", "board"}:
         return read_plan(Path(given, "plan.csv"), scenario)
     name, rows = (parts == {"front"} and _cheapest(Path(given))) or _of_the_timetable(Path(given))
-    log.info(f"Going on from the timetable in {given}{f', which is plan {name}' * bool(name)}.")
+    log.info(f"Going on from the timetable in {given}{f' (plans/{name}.csv)' * bool(name)}.")
     plan = read_plan(rows, scenario)
     return _from_the_present(plan, manifest[PRESENT]) if PRESENT in manifest else plan
 

@@ -8,7 +8,7 @@ from typing import Literal
 from scenarios import Quay, Scenario
 from scenarios.errors import counted, listing
 from scenarios.model import Control
-from scenarios.noise.distributions import ASSUMED, SET_BY_USER
+from scenarios.noise.distributions import ASSUMED, SET_BY_USER, Distribution
 from scenarios.noise.usual import MOORING_MINUTES, MOORING_SOURCE
 from scenarios.quay.model import Closure, Gangs, Outage, Tide
 from scenarios.reading.tables.typed_times import in_words
@@ -20,7 +20,7 @@ Row = tuple[str, str, str]
 
 _UNITS = {"teu": "TEU", "lifts": "lifts", None: "units"}
 _OBJECTIVES = {
-    "nominal": "cost on schedule",
+    "nominal": "the cost if every ship is on time",
     "mean": "mean cost",
     "cvar": "the cost of the worst 5%",
 }
@@ -29,6 +29,7 @@ _DEPARTURES = {
     "eta": "a new ETA",
     "breakdown": "a breakdown",
 }
+_SHARED_DELAY = "A delay that hits many ships"
 _CHANGEOVERS = "spent between each two vessels of a crane; idle cranes travel in no time"
 
 
@@ -44,8 +45,9 @@ def trust(scenario: Scenario) -> tuple[str, str]:
     """Whether the quay was ever held against a real one, and with what verdict."""
     if not scenario.fit:
         return "Trust", (
-            f"The crane rate, {_rate(scenario)}, and the mooring time are assumed. They have not "
-            "been fitted to the terminal's records, which quaysim backtest does."
+            f"The crane rate, {_rate(scenario)}, and the mooring time are assumed to be right. "
+            "They have not been fitted to the terminal's past calls. The command quaysim backtest "
+            "checks and fits them."
         )
     text = f"This quay was {scenario.fit.source}. {scenario.fit.verdict}"
     if not _is_as_fitted(scenario):
@@ -69,18 +71,24 @@ def _source(scenario: Scenario, *keys: str) -> str:
     return ASSUMED if at_default else SET_BY_USER
 
 
+def _in_full(noise: object) -> str:
+    if not isinstance(noise, Distribution):
+        return str(noise)
+    return f"8 in 10 from {noise.quantile(0.1):.2g} to {noise.quantile(0.9):.2g} ({noise})"
+
+
 def uncertainty_rows(scenario: Scenario) -> list[Row]:
     """Each uncertainty, and whether it was fitted, set by the user, or is a default assumption."""
     noise = scenario.uncertainty
     parts = {
         "Hours after its ETA that a ship comes": noise.arrival,
-        "Its work takes, over the planned time": noise.handling,
+        "Its work, as a multiple of the planned time": noise.handling,
         "Breakdowns": noise.breakdowns,
-        "Shared delay": noise.shared_delay,
+        _SHARED_DELAY: noise.shared_delay,
     }
-    off = {"Breakdowns": ASSUMED, "Shared delay": ASSUMED}
+    off = {"Breakdowns": ASSUMED, _SHARED_DELAY: ASSUMED}
     rows = [
-        (name, str(part), part.source) if part else (name, "none", off.get(name, SET_BY_USER))
+        (name, _in_full(part), part.source) if part else (name, "none", off.get(name, SET_BY_USER))
         for name, part in parts.items()
     ]
     made = (
@@ -319,7 +327,8 @@ def _price_rows(scenario: Scenario) -> dict[str, str]:
 
 def planning_rows(scenario: Scenario) -> list[Row]:
     """How plans were made and valued."""
-    planning, control, unit = scenario.planning, scenario.control, scenario.cost_unit
+    planning, control = scenario.planning, scenario.control
+    unit = "hours in port" if scenario.cost_unit == "hours" else scenario.cost_unit
 
     def if_set(value: float | None, unit: str) -> str:
         return f"{value:,.10g} {unit}" if value else ""
@@ -356,7 +365,7 @@ def planning_rows(scenario: Scenario) -> list[Row]:
         "Shifting a start by an hour costs": weight(control.change_penalty),
         "A change of place costs": weight(control.place_change_penalty),
         "Such a replan is first tried with": (
-            f"{control.futures} draws of the delays" if control.uses_rollouts else "no delays"
+            f"{control.futures} sets of random delays" if control.uses_rollouts else "no delays"
         ),
     }
     return [(name, value, "") for name, value in rows.items() if value]

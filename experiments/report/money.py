@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from experiments.report.score import score_parts
 from experiments.report.words import MOST_NAMED, Sentence, figure, ship
 from experiments.storage.gangs import GangRow, gang_rows
+from experiments.storage.shifts import gangs_needed, tasks_by_shift
 from optimizer import Plan
 from optimizer.model.gang_order import Margin
 from scenarios import Scenario
@@ -47,6 +48,22 @@ def in_a_year(scenario: Scenario, change: float, warmup: float | None) -> str:
     return f" If such traffic went on, that {verb} about {amount(scenario, yearly)} a year."
 
 
+def _standing_by(scenario: Scenario, plan: Plan, shifts: Sequence[GangRow]) -> dict[float, int]:
+    """A plan keeps a ship's whole crew with it, though by its bays one crane may be done early."""
+    if not (shifts and any(call.bays for call in scenario.calls)):
+        return {}
+    lifting = {
+        start: gangs_needed([task for task in tasks if task.bays or task.lifts])
+        for (start, _), tasks in tasks_by_shift(scenario, plan, scenario.quay.shifts).items()
+    }
+    spare = (
+        (row.start, row.gangs - max(lifting.get(row.start, row.gangs), row.ordered))
+        for row in shifts
+        if row.start >= plan.since - SAME_SECOND
+    )
+    return {start: gangs for start, gangs in spare if gangs > 0}
+
+
 @dataclass(frozen=True)
 class Money:
     """Of one plan."""
@@ -56,6 +73,8 @@ class Money:
     """In words, each part of the score that is not 0, the largest first."""
     shifts: Sequence[GangRow]
     now: float
+    standing_by: Mapping[float, int]
+    """By the start of a shift, the gangs that the ships' splits leave nothing to lift."""
 
     @classmethod
     def of(cls, scenario: Scenario, plan: Plan | None, margins: Sequence[Margin]) -> "Money | None":
@@ -73,7 +92,8 @@ class Money:
             for name, cost in parts
             if cost > 1e-6
         }
-        return cls(scenario, terms, gang_rows(scenario, plan, margins), plan.since)
+        shifts = gang_rows(scenario, plan, margins)
+        return cls(scenario, terms, shifts, plan.since, _standing_by(scenario, plan, shifts))
 
     @property
     def score(self) -> float:
@@ -92,7 +112,7 @@ class Money:
         return (
             f"The order is {listing(map(self._shift, self.shifts[:NEXT_SHIFTS]))}. The whole plan "
             f"has {counted(sum(row.gangs for row in self.shifts), 'gang-shift')}, and its gangs "
-            f"work {figure(worked)} of their {figure(paid)} paid hours."
+            f"are on a ship for {figure(worked)} of their {figure(paid)} paid hours."
         )
 
     def _margins(self) -> list[str]:
@@ -110,14 +130,25 @@ class Money:
         ]
         if savings:
             return [f"With delays allowed for, {', or '.join(savings)} on average."]
-        nothing = "With delays allowed for, adding or dropping a gang there would not save money."
-        return [nothing] if known else []
+        nothing = "With delays allowed for, one gang more or fewer in those shifts saves no money."
+        return [nothing] if known and not self.standing_by else []
+
+    def _not_needed(self) -> list[str]:
+        spare = (
+            f"{counted(gangs, 'gang')} from {in_words(self.scenario, start)}"
+            for start, gangs in self.standing_by.items()
+        )
+        text = (
+            "By the ships' bays, these would only stand by, and the work could do without them: "
+            f"{listing(spare, MOST_NAMED)}."
+        )
+        return [text] if self.standing_by else []
 
     def sentences(self, departures: Departures | None = None) -> list[Sentence]:
         """With `departures`, they name the ships that may be late with just these gangs."""
         parts = "; ".join(f"{name} {figure(cost)}" for name, cost in self.terms.items())
         total = f"If all goes to plan, the score is {amount(self.scenario, self.score)}: {parts}."
-        gangs = [self._order(), *self._margins()] if self.shifts else []
+        gangs = [self._order(), *self._not_needed(), *self._margins()] if self.shifts else []
         chances = {name: one.chance_late or 0 for name, one in (departures or {}).items()}
         at_risk = [
             f"{ship(name)} ({chances[name]:.0%})"

@@ -35,6 +35,17 @@ def _ships_today(scenario: Scenario, plan: Plan) -> list[Sentence]:
     return [("Ships", text)]
 
 
+def at_other_berths(scenario: Scenario, plan: Plan) -> list[Sentence]:
+    """The ships that a plan sends elsewhere than the list does."""
+    lines = [] if scenario.quay.length else timetable(scenario, plan)
+    moved = [
+        f"{ship(line.vessel)} at {berth(line.berth)} instead of {listed}"
+        for line in lines
+        if (listed := scenario.call[line.vessel].berth) and listed != line.berth
+    ]
+    return [("Berths", f"The plan has {listing(moved, MOST_NAMED)}.")] if moved else []
+
+
 def _gangs_today(scenario: Scenario, plan: Plan) -> list[Sentence]:
     """For a plan without prices, which orders no gangs but needs them."""
     shifts = tasks_by_shift(scenario, plan, scenario.quay.shifts)

@@ -87,4 +87,5 @@ def how_sure(low: float, high: float) -> str:
     """A 95% interval, to follow its value. It is left out if it is empty, or has no width."""
     if not low < high:
         return ""
-    return f" (95% sure: {figure(low)} to {figure(high)})"
+    ends = (f"{one:.3f}" if 0 < abs(one) < 0.01 else figure(one) for one in (low, high))
+    return " (95% sure: {} to {})".format(*ends)

@@ -66,7 +66,8 @@ class Search:
         """The front stored at a path; searched for and stored if it is not there, or `again`."""
         front = None if again else load_front(path)
         if front is None:
-            log.info(f"Planning {len(scenario.calls)} calls by the {self.algorithm} algorithm.")
+            how = f" by the algorithm {self.algorithm}" * (self.algorithm != "memetic")
+            log.info(f"Planning {len(scenario.calls)} calls{how}.")
             front = optimize(
                 scenario,
                 self.algorithm,

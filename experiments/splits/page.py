@@ -64,7 +64,7 @@ def _other_crews(split: Split) -> str:
     def with_a_crew(which: str, hours: float, change: str) -> str:
         if abs(hours - split.makespan) < 1 / 120:
             return f"With one crane {which} it takes as long."
-        difference = _hours(abs(hours - split.makespan))
+        difference = _hours(abs(round(60 * hours) - round(60 * split.makespan)) / 60)
         return f"With one crane {which} it takes {_hours(hours)}, which is {difference} {change}."
 
     more = with_a_crew("more", split.one_more, "less")

@@ -40,9 +40,11 @@ FILES = {
         "front.csv": "For each `plan` of the front: its `cost`, `time_in_port`, `late_hours`, "
         "`late_vessels`, `crane_moves`, `score`, and with prices `gang_shifts`. `objective` is "
         "what the search minimised, and no plan with as few relocations costs less than `bound`. "
-        "`pick` is `cheapest` for the best score, and `compromise` for the paper's choice. "
+        "`pick` is `cheapest` for the best score, and `compromise` for the paper's choice: the "
+        "plan nearest to the point that has the least of both objectives. "
         "`status` is `found`, `proven`, or `idealised` if the algorithm ignored a rule.",
-        "plans/": f"A file for each plan, such as `moves-12.csv` with 12 relocations. {_PLAN}",
+        "plans/": "A file for each plan, such as `moves-12.csv` with 12 relocations, or "
+        f"`term-3.csv` with the third least of a term. {_PLAN}",
         "convergence.csv": "The `cost` and `crane_moves` of the front after so many `evaluations`.",
         "timetable.csv": "For each `vessel` and `voyage`: its `berth` or `position`, `arrival`, "
         "`start`, `finish` and `departure` as planned, the most `cranes` at once, their "
@@ -112,12 +114,13 @@ FILES = {
         "robustness.csv": "For each `plan`: its `crane_moves`, `pick` and `promised_cost`; the "
         "columns of `summary.csv` for its cost; `mean_score`, `mean_late_hours` and the metrics of "
         "stability; and whether it is still `non_dominated`, and is `recommended`.",
-        "noise.csv": "Each `plan` at each `scale` of the noise, in a quarter of the replications, "
-        "with the columns of `robustness.csv`.",
+        "noise.csv": "Each `plan` at each `scale` of the noise, in a quarter of the replications "
+        "or in 30 if that is more. It has the columns of `summary.csv`, for its cost.",
         "knock_on.csv": "The `knock_on_hours` that other ships would be spared under a `plan` if "
         "one `vessel` alone ran to it.",
         "recommendation.csv": "The `plan` with the least mean score, in fresh futures that played "
-        "no part in choosing it. It has the columns of `robustness.csv`, and "
+        "no part in choosing it; or the plan that was asked about, in the usual futures. It "
+        "has the columns of `robustness.csv`, and "
         "`score_minus_cheapest` with its `verdict`.",
         "steadiness.csv": "The score and the metrics of stability for each `kind` and `setting` of "
         "buffers and for replanning, with the `plan` and the `policy` that follows it.",
@@ -145,13 +148,17 @@ FILES = {
     },
     "benchmark": {
         "benchmark.csv": "For each `scenario`, `algorithm` and `seed`: `best_cost`, `evaluations` "
-        "and `seconds`; the `gap` to the best known cost, with `evaluations_to_target` and "
-        "`seconds_to_target`, which `memetic` reports only after each round; and the "
+        "and `seconds`; the `gap` to the *best known* cost, which is the least of all these runs "
+        "and of any `--best-known` table, with `evaluations_to_target` and "
+        "`seconds_to_target`, which `memetic` reports only after each round, and for which its "
+        "first plans by simple rules are free; and the "
         "`hypervolume_share`. That is the area that the front beats, over the best known front's. "
         "It is measured from one relocation past that front's most, and an hour or 2% past its "
         "highest cost, whichever is more.",
-        "table.csv": "A summary for each scenario and algorithm. `table.md` and `table.tex` hold "
-        "the same, and the LaTeX needs the package booktabs.",
+        "table.csv": "For each scenario and algorithm, over the seeds: the mean and the worst "
+        "share and gap, the mean of each front's least cost, and how many seeds came within the "
+        "target, and how soon. `table.md` and `table.tex` hold the same, and the LaTeX needs the "
+        "package booktabs.",
         "rank_tests.csv": "Wilcoxon's signed-rank test of a `measure` between a `first` and a "
         "`second` algorithm: the scenarios that are `wins`, `ties` and `losses`, the `p_value` by "
         "Holm's method, and the `verdict`.",

@@ -34,7 +34,7 @@ _HEAD = 4
 """The rows of a sheet's title, remark and header."""
 _OUR_MARK = "Written by quaysim, which replaces it."
 _PROMISE = "A ship is gone by its promised departure in 9 cases of 10, its own delay included."
-_ADVICE = "If it is here by Arrive by, it keeps its start, and is gone by Sail by in 9 cases of 10."
+_ADVICE = "If it does arrive by the time under Arrive by, count on Sail by instead: 9 in 10 too."
 
 Row = dict[str, Any]
 """The cells by their headers. A pair is a number and its format."""
@@ -168,7 +168,7 @@ def _timetable_sheet(book: _Book, plan: Plan, departures: Departures, remark: st
         if has_dues:
             row["Due"] = None if call.due is None else book.time(call.due)
         row |= {"Most cranes": line.cranes, "Crane numbers": line.crane_numbers}
-        row["Moves an hour"] = paces[line.vessel], "0"
+        row["Moves an hour at the berth"] = paces[line.vessel], "0"
         if scenario.has_voyages:
             row["Voyage"] = call.voyage
         rows.append(row | {"Waits for": waits[line.vessel] or None})
@@ -208,7 +208,7 @@ def _shift_rows(scenario: Scenario, tasks: Sequence[Task], left: Mapping[str, in
             **_place(scenario, task.row.berth, task.row.position),
             **step,
             "Gang": gangs.get(task.row),
-            "Ship has left at handover": left.get(task.row.vessel),
+            "Lifts to go at handover": left.get(task.row.vessel),
         }
         for task in sorted(tasks, key=lambda task: task.row.start)
         for step in _steps(scenario, task, names_bays)
@@ -231,11 +231,12 @@ def _by_gang_sheet(book: _Book, shifts: Mapping[Span, Sequence[Row]]) -> None:
 def _shift_sheet(book: _Book, span: Span, tasks: Sequence[Task], rows: Sequence[Row]) -> None:
     scenario, names_bays = book.scenario, any(task.bays for task in tasks)
     day, (start, end) = _day(scenario, span[0]), (_clock(scenario, at) for at in span)
-    remark = (
-        f"{sum(task.lifts or 0 for task in tasks):,} lifts, in the unit of the calls' workloads"
-        f"{', or in moves where a bay is named' if names_bays else ''}."
-        f"\nGangs needed: {gangs_needed(tasks)}."
-    )
+    unit = ""
+    if scenario.workload_unit != "lifts":
+        unit = ", in the unit of the calls' workloads"
+        unit += ", or in moves where a bay is named" * names_bays
+    lifts = sum(task.lifts or 0 for task in tasks)
+    remark = f"{lifts:,} lifts{unit}.\nGangs needed: {gangs_needed(tasks)}."
     rows = sorted(rows, key=lambda row: row["Crane"])
     name = f"{day} {start.replace(':', '')}"
     book.sheet(name, f"{day}, {start} to {end}", remark, rows, group=["Crane"])

@@ -137,7 +137,7 @@ def carrying_on(decoder: Decoder, old: PartialOrder) -> list[Individual]:
 def _carrying_on(decoder: Decoder, old: PartialOrder, genome: Array) -> list[Individual]:
     has_pins = bool(_pins(decoder))
     if not (has_pins or len(decoder.problem.bookings)):
-        genomes = genome, decoder.held_to(genome, old), *_inherited(decoder, genome, old)
+        genomes = [genome, decoder.held_to(genome, old), *_inherited(decoder, genome, old)]
         return list(map(decoder.completed, genomes))
     pinned = _with_pins_applied(decoder, genome, old) if has_pins else genome
     commitments = _commitments(decoder, pinned)

@@ -11,7 +11,7 @@ from experiments.load import overload, overload_in_words
 from experiments.promises.words import just_in_time, policy_in_words
 from experiments.report.assumptions import trust
 from experiments.report.money import Money
-from experiments.report.today import the_day
+from experiments.report.today import at_other_berths, the_day
 from experiments.report.words import (
     MOST_NAMED,
     Sentence,
@@ -124,6 +124,7 @@ def _for_a_planner(results: Results, money: Money | None) -> list[Sentence]:
         return []
     return [
         *the_day(scenario, plan, money, results.departures, {}),
+        *at_other_berths(scenario, plan),
         *_worth_of_replanning(results),
         *windows_kept(results, best_overall(results)),
     ]

@@ -116,8 +116,9 @@ def of_the_policies(results: Results) -> list[Sentence]:
     cautions = []
     if doubtful or runs < ENOUGH_RUNS:
         cautions.append(
-            f"With {counted(runs, 'run')}, {'the ranking' if doubtful else 'the worst 5%'} is not "
-            "sure. Raise --replications."
+            f"With {counted(runs, 'run')}, "
+            f"{'the ranking is not sure' if doubtful else 'rare bad days may have been missed'}. "
+            "Raise --replications."
         )
     if results.warmup is not None:
         cautions.append(

@@ -27,12 +27,14 @@ def _recommendation(
     """What a robustness experiment concludes, from its `recommendation` and `knock_on` tables."""
     row, policy = fresh.iloc[0], follower(part)
     how = "without replanning" if policy == "fixed" else f"by {policy}"
-    runs = counted(row["replications"], "fresh run")
+    runs, is_given = counted(row["replications"], "run"), "plan" in part
     if "futures" in part:
         runs = f"your {counted(row['replications'], 'future')}"
-        runs += "" if "plan" in part else ", by which it was also chosen,"
+        runs += "" if is_given else ", by which it was also chosen,"
+    elif not is_given:
+        runs += " with fresh delays, which played no part in the choice,"
     opening = f"If the plan is to be followed {how}, choose {row['plan']}."
-    if "plan" in part:
+    if is_given:
         opening = f"Plan {row['plan']} was followed {how}.".replace("Plan given", "Your plan")
     tail = ""
     if row["replications"] >= ENOUGH_RUNS:
@@ -44,8 +46,9 @@ def _recommendation(
     )
     if len(fresh) > 1:
         text += (
-            f" Its score against {fresh['plan'].iloc[1]}, the best if all are on time, was "
-            f"{row['score_minus_cheapest']:+,.2f} {unit}: {row['verdict']}."
+            f" Its score there was {figure(row['mean_score'])}. Against {fresh['plan'].iloc[1]}, "
+            f"the best if all are on time, that is {row['score_minus_cheapest']:+,.2f} {unit}: "
+            f"{row['verdict']}."
         )
     culprits = knock_on[knock_on["ci_low"] > 0].head(3).to_dict("records")
     ships = listing(
@@ -53,7 +56,7 @@ def _recommendation(
     )
     blame = f"The uncertainty that delays other ships most is that of {ships}."
     return [
-        ("Robust plan", text),
+        ("Plan" if is_given else "Robust plan", text),
         ("Knock-on", blame if ships else "No one vessel clearly delays the others."),
     ]
 

@@ -68,6 +68,7 @@ def _changes(results: Results) -> list[Sentence]:
             effect = "makes no difference"
         else:
             effect = "makes no difference that these runs can show"
+            effect += how_sure(row["ci_low"], row["ci_high"])
         instead = " and ".join(str(first[key]) for key in changed)
         text = f"Under {policy}, {setting(row, changed)} instead of {instead} {effect}."
         if row["verdict"].endswith("is lower"):

@@ -52,6 +52,7 @@ def test_help_has_examples_and_loads_nothing_heavy(quaysim):
         ("study move-delay", "move-delays"),
         ("report .", "not a result folder"),
         ("calibrate calls.csv", "columns.actual"),
+        ("check paper --set prices.ship_hour=5EUR", "a valid number, with no unit"),
         ("generate --days 0", "days = 0"),
         ("optimize paper --out calls.csv", "is a file"),
     ],
@@ -62,6 +63,12 @@ def test_bad_input_exits_2_with_one_message_and_writes_nothing(quaysim, dated, w
     assert (ended.code, ended.out) == (2, "")
     assert message in ended.err
     assert [path.name for path in Path().iterdir()] == ["calls.csv"]
+
+
+def test_a_message_that_asks_for_a_setting_says_where_to_give_it(quaysim):
+    """The table alone has been given, and its date could be in March or in April."""
+    Path("calls.csv").write_text("Vessel,ETA,Moves\nAlder,03/04/2027 05:00,500\n")
+    assert "add --set input.date_order=" in quaysim("check", "calls.csv", "--cranes", 3).err
 
 
 def test_check_shows_what_was_understood_and_warns_of_overload(quaysim, dated):
