@@ -105,5 +105,5 @@ def test_generated_scenarios_go_by_their_folders_and_unequal_work_is_pointed_out
     words += ["--evaluations", 50, "--out", "out", "--algorithms"]
     ended = quaysim(*words, "memetic,tests.planners:Shuffler")
     assert set(pd.read_csv("out/benchmark.csv")["scenario"]) == {"berthed", "open"}
-    assert "spends an evaluation on each vessel" in " ".join(ended.out.split())
+    assert "Equal budgets handicap memetic" in " ".join(ended.out.split())
     assert "by commas" in quaysim(*words, "memetic", "tests.planners:Shuffler").err

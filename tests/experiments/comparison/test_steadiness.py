@@ -47,7 +47,7 @@ def test_robustness_draws_steadiness_and_its_plans_obey_their_rules(quaysim):
         "--out",
         "out",
     )
-    assert "an hour less of start deviation costs" in " ".join(quaysim(*words).out.split())
+    assert "each hour less of start deviation costs" in " ".join(quaysim(*words).out.split())
     table = Path("out/steadiness.csv").read_text()
     assert set(pd.read_csv("out/steadiness.csv")["kind"]) == {
         "even buffers",

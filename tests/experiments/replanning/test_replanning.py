@@ -459,7 +459,7 @@ def test_on_a_continuous_quay_a_stored_plan_can_be_carried_on(quaysim):
     assert quaysim("optimize", *words, "--out", "first").code == 0
     ended = quaysim("replan", *words, "--now", 6, "--plan", "first", "--broken", "1=14")
     assert "Carrying on with the old plan's berths" in " ".join(ended.out.split())
-    assert "New: crane 1 out of service from hour 6 until hour 14" in ended.out
+    assert "is new: crane 1 out of service from hour 6 until hour 14" in ended.out
 
 
 def test_a_ship_that_waits_for_the_tide_is_not_forgotten(tmp_path):

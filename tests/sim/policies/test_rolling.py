@@ -59,8 +59,8 @@ def test_a_crowd_of_long_punctual_calls_gets_a_longer_search_and_is_not_left_to_
     replans = simulate(scenario, "rolling").replans
     a_vessel = [one.evaluations / one.vessels / scenario.control.evaluations for one in replans]
     assert {one.chosen for one in replans} == {"memetic"}
-    assert max(a_vessel) == pytest.approx(2.5, abs=0.1)
-    assert a_vessel[-1] == pytest.approx(0.5, abs=0.1)
+    assert max(a_vessel) == pytest.approx(3, abs=0.1)
+    assert a_vessel[-1] == pytest.approx(1, abs=0.1)
 
 
 def test_a_replan_logs_the_evaluations_that_it_used():
