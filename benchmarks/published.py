@@ -70,14 +70,14 @@ def _starred(cost: float, is_proven: bool) -> str:
 
 
 def _summary(name: str, rows: list[_Row]) -> tuple[object, ...]:
-    gaps = [row.gap for row in rows]
+    gaps, reached = [row.gap for row in rows], median(row.reached for row in rows)
     return (
         name,
         sum(abs(gap) <= _ROUNDING for gap in gaps),
         sum(gap < -_ROUNDING for gap in gaps),
         f"{fmean(gaps):+z.2%}",
         f"{max(gaps):+z.2%}",
-        f"{median(row.reached for row in rows):.1f} s",
+        f"{reached:.1f} s" if reached < math.inf else "never",
         f"{sum(row.ours.seconds for row in rows):.0f} s",
         f"{sum(row.their_seconds for row in rows):,.0f} s",
     )

@@ -121,7 +121,7 @@ def folder_front(folder: Folder, jobs: int | None) -> Front:
     if not (folder.path / TIMETABLE).exists():  # One that is there may hold simulated departures.
         write_timetable(folder.path, front.scenario, front.cheapest.plan)
     if late := front.cheapest.late_vessels:
-        log.warning(f"Even on schedule, the cheapest plan has these vessels late: {listing(late)}.")
+        log.warning(f"Even on schedule, the best plan has these vessels late: {listing(late)}.")
     return front
 
 
