@@ -207,7 +207,8 @@ class Rolling(Following):
         """The further off the next ships may be, and the longer their calls, the larger it is.
 
         Long calls that are punctual get none. Their plans hold for days, and the rule, which looks
-        only hours ahead, would throw good ones out.
+        only hours ahead, would throw good ones out. But a plan that has lost the last contest has
+        to win one before it is followed again.
         """
         control, params = self.scenario.control, self._params
         if not control.uses_rollouts:
@@ -216,7 +217,7 @@ class Rolling(Following):
         spreads = [one.spread for one in forecasts if one.spread][:_NEXT_SHIPS]
         typical = situation.scenario.typical_hours
         is_punctual = max(spreads, default=0) < params.brief_share * typical
-        if is_punctual and self._stakes(situation) > 1:
+        if is_punctual and self._stakes(situation) > 1 and not self._last.is_overruled:
             return None
         doubt = min(max(spreads, default=0) / typical, 1) ** 2
         effort = doubt * self._stakes(situation) * control.evaluations

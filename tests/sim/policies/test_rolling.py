@@ -11,9 +11,13 @@ import pytest
 from benchmarks.days import LATE, fresh_day
 from experiments.intervals import mean_interval
 from optimizer import check_plan, optimize, read_plan
+from optimizer.control.advice import RuleVariant
+from optimizer.model.partial_order.order import partial_order_of
+from optimizer.model.situation import Situation
 from scenarios import Future, draw_future, load_scenario, on_schedule, read_actuals
 from sim import simulate
 from sim.policies.fcfs import FirstComeFirstServed
+from sim.policies.rolling import Rolling
 from sim.quay.engine import Engine
 from sim.quay.vessel import Vessel
 from sim.simulator import Simulator
@@ -379,3 +383,23 @@ def test_a_long_call_is_not_planned_again_on_arrival_just_after_its_notice(workl
     run = simulate(scenario, "rolling", future=actuals)
     before_work = [(one.time, one.reason) for one in run.replans if one.time <= 9]
     assert before_work == [(7, "eta"), (9, "batch")][:replans]
+
+
+def test_punctual_long_calls_get_rollouts_for_as_long_as_the_plan_has_lost():
+    """A plan that was just beaten by the rule is not trusted because the next ships are near."""
+    calls = [(name, 1 + at, 1 + at, 1200, 2) for at, name in enumerate("ABC")]
+    scenario = scenario_of(calls, 3, 2, {"planning.evaluations": 3000})
+    contests = []
+
+    class Looking(Rolling):
+        def search(self, view, situation, *rest):
+            stood = self._last
+            for last in (stood._replace(variant=RuleVariant()), stood):
+                self._last = last
+                contests.append(self._contest(view, situation) is not None)
+            super().search(view, situation, *rest)
+
+    plan = optimize(scenario).cheapest.plan
+    order = partial_order_of(Situation.at_start(scenario), plan)
+    simulate(scenario, lambda: Looking(scenario, order), plan)
+    assert contests[:2] == [True, False]
